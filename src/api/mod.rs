@@ -1,0 +1,157 @@
+//! The library's public surface. It is kept for good, so it wraps the inner types and shows little.
+
+mod error;
+mod stepper;
+mod store;
+
+use std::sync::Arc;
+
+pub use error::Error;
+pub use stepper::Stepper;
+pub use store::{Integer, Store};
+
+use crate::derivation::{self, Detail, Mark};
+use crate::render::endings::{self, Audience};
+use crate::render::formats::{Export, Format};
+use crate::render::{Charset, Notation, Printer, Screen};
+use crate::search::{self, Verdict};
+use crate::semantics::{self, Machine, Numbers, RuleSet, Semantics, Unset};
+use crate::syntax::{self, Library, Source};
+
+/// Which semantics a run follows, and for how long.
+///
+/// ```
+/// let mut settings = natsem::Settings::default();
+/// settings.rules = natsem::RuleSet::Eth;
+/// settings.max_steps = Some(10_000);
+/// ```
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The rule set. A first-line comment in the program does not change it.
+    pub rules: RuleSet,
+    /// Overrides what the rule set says about unset variables.
+    pub unset: Option<Unset>,
+    /// What variables range over.
+    pub numbers: Numbers,
+    /// Without a limit, a run that never ends and never repeats itself does not return.
+    pub max_steps: Option<u64>,
+}
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// It has a derivation.
+    Done,
+    /// No rule applies to one of its goals.
+    Stuck,
+    /// It has no finite derivation.
+    Diverges,
+    /// A limit stopped it, so nothing is known.
+    Limit,
+}
+
+/// The end of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// How it ended.
+    pub status: Status,
+    /// The final store, or the one where it stopped.
+    pub store: Store,
+    /// The rule applications.
+    pub steps: u64,
+    /// Why there is no result, unless the status is [`Status::Done`].
+    pub error: Option<Error>,
+}
+
+/// A parsed and checked program.
+#[derive(Clone, Debug)]
+pub struct Program(Arc<syntax::Program>);
+
+impl Program {
+    /// Reads a program in any course's notation.
+    ///
+    /// ```
+    /// let error = natsem::Program::parse("x := (1 + 2").unwrap_err();
+    /// assert_eq!(error.message(), "this `(` is never closed");
+    /// assert_eq!(error.position(), Some((1, 6)));
+    /// ```
+    pub fn parse(text: &str) -> Result<Program, Error> {
+        Ok(Program(
+            syntax::parse_program(&Source::new("<program>", text), &Library::default()).map_err(Error::of_all)?.program,
+        ))
+    }
+
+    /// The program in a course's notation. Parsing this gives the same program.
+    ///
+    /// ```
+    /// let program = natsem::Program::parse("while x != 0 { x = x - 1 }")?;
+    /// assert_eq!(program.to_text(natsem::RuleSet::Eth), "while x # 0 do x := x - 1 end");
+    /// # Ok::<(), natsem::Error>(())
+    /// ```
+    pub fn to_text(&self, rules: RuleSet) -> String {
+        Printer { program: &self.0, notation: Notation::new(rules, Screen::PLAIN.medium()) }.whole_program()
+    }
+
+    /// Finds a derivation from `store`, preferring the left branch of each choice.
+    ///
+    /// Fails only before the run: on a negative number under [`Numbers::Naturals`].
+    pub fn run(&self, store: &Store, settings: &Settings) -> Result<Outcome, Error> {
+        Ok(Outcome::of(&search::derive(&self.start(store, settings)?, None, settings.step_limit(), &mut ())))
+    }
+
+    /// A run that is paused at its first goal.
+    pub fn stepper(&self, store: &Store, settings: &Settings) -> Result<Stepper, Error> {
+        Ok(Stepper::new(self.start(store, settings)?, settings.step_limit()))
+    }
+
+    /// The derivation that [`Program::run`] finds, or as much of one as there is.
+    /// LaTeX and Typst come as fragments. Fails as `run` does, or if the tree is past the limits.
+    ///
+    /// ```
+    /// use natsem::{Format, Program, Settings, Store};
+    ///
+    /// let tree = Program::parse("skip")?.tree(&Store::default(), &Settings::default(), Format::Text)?;
+    /// assert_eq!(tree, "─────────────── Skip\n(skip, {}) ⇓ {}\n");
+    /// # Ok::<(), natsem::Error>(())
+    /// ```
+    pub fn tree(&self, store: &Store, settings: &Settings, format: Format) -> Result<String, Error> {
+        let (verdict, timeline) =
+            search::derive_timeline(&self.start(store, settings)?, None, settings.step_limit(), &mut ());
+        let problem = endings::verdict(&verdict, Audience::CommandLine, Screen::PLAIN);
+        let status = problem.as_ref().and_then(endings::Status::of).unwrap_or(endings::Status::Done);
+        let export = Export { format, standalone: false, charset: Charset::Unicode, width: None };
+        derivation::build(&timeline, 1, Detail::Complete, Mark::at_end(&verdict.machine, verdict.repeat()), &mut ())
+            .and_then(|derivation| export.tree(&derivation, status))
+            .map_err(|refusal| Error::of(refusal.diagnostic()))
+    }
+
+    fn start(&self, store: &Store, settings: &Settings) -> Result<Machine, Error> {
+        let semantics = Semantics { rules: settings.rules, unset: settings.unset, numbers: settings.numbers };
+        semantics::admit_store(&store.0, semantics).map_err(Error::of)?;
+        semantics::admit(&self.0, semantics, &store.0).map_err(Error::of)?;
+        Ok(Machine::new(self.0.clone(), semantics, store.0.clone()))
+    }
+}
+
+impl Settings {
+    fn step_limit(&self) -> u64 {
+        self.max_steps.unwrap_or(u64::MAX)
+    }
+}
+
+impl Outcome {
+    fn of(verdict: &Verdict) -> Outcome {
+        let problem = endings::verdict(verdict, Audience::CommandLine, Screen::PLAIN);
+        let status = match problem.as_ref().and_then(endings::Status::of) {
+            None => Status::Done,
+            Some(endings::Status::Stuck) => Status::Stuck,
+            Some(endings::Status::Diverges) => Status::Diverges,
+            Some(_) => Status::Limit,
+        };
+        let machine = &verdict.machine;
+        Outcome { status, store: Store(machine.store().clone()), steps: machine.steps(), error: problem.map(Error::of) }
+    }
+}

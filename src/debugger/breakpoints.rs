@@ -1,0 +1,271 @@
+//! Breakpoints and watches, and the observer that notices them.
+
+use std::sync::Arc;
+
+use crate::integer::Int;
+use crate::semantics::{
+    Cause, Choices, Conclusion, Fault, Flow, Goal, Machine, Observer, Rule, Unset, Value, Write, Writer,
+};
+use crate::syntax::{Name, Node, NodeId, Program, Sort, Source};
+
+/// A boolean expression, parsed as a program of its own.
+pub type Condition = Arc<Program>;
+
+#[derive(Clone)]
+pub enum Trigger {
+    /// The first statement that starts on a line.
+    Line {
+        source: Arc<Source>,
+        line: usize,
+        condition: Option<Condition>,
+    },
+    /// Where the condition turns true. Stopping wherever it holds would stop at every step.
+    Becomes(Condition),
+    Rule(Rule),
+    /// The body of a procedure.
+    Procedure(Name),
+    Watch(Name),
+}
+
+#[derive(Clone)]
+pub struct Breakpoint {
+    pub number: usize,
+    pub trigger: Trigger,
+}
+
+#[derive(Clone)]
+pub struct Hit {
+    pub number: usize,
+    pub reason: Reason,
+    /// The position to stop at when going backwards: a change is met before it happens.
+    pub from_ahead: u64,
+}
+
+#[derive(Clone)]
+pub enum Reason {
+    Reached,
+    Changed {
+        old: Option<Int>,
+        new: Option<Int>,
+        by: Goal,
+    },
+    /// The breakpoint's condition has no value.
+    Undefined(Condition, Box<Fault>),
+}
+
+/// The statements written in `source`, with their lines. Sequences only join others, so they are left out.
+pub fn statement_lines<'a>(
+    program: &'a Program,
+    source: &'a Arc<Source>,
+) -> impl Iterator<Item = (NodeId, usize)> + 'a {
+    let is_written = move |&id: &NodeId| {
+        program[id].sort() == Sort::Statement
+            && !matches!(program[id], Node::Seq(..))
+            && !program.span(id).range().is_empty()
+            && Arc::ptr_eq(program.source_of(id), source)
+    };
+    program.ids().filter(is_written).map(|id| (id, program.line_of(id)))
+}
+
+/// The leftmost and outermost statement that starts on a line.
+pub fn statement_on(program: &Program, source: &Arc<Source>, line: usize) -> Option<NodeId> {
+    let on_line = statement_lines(program, source).filter(|&(_, at)| at == line).map(|(id, _)| id);
+    on_line.min_by_key(|&id| (program.span(id).start, std::cmp::Reverse(id)))
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Truth {
+    Holds,
+    Fails,
+    Undefined,
+}
+
+struct Tracked {
+    number: usize,
+    condition: Condition,
+    was: Truth,
+}
+
+/// A set of breakpoints, resolved against one program.
+pub struct Lookout {
+    places: Vec<(NodeId, usize, Option<Condition>)>,
+    conditions: Vec<Tracked>,
+    rules: Vec<(Rule, usize)>,
+    watches: Vec<(Name, usize)>,
+    choices: Choices,
+    /// One bit for each class of names that a condition reads or a watch follows.
+    names: u64,
+    /// Whether a condition may have changed since it was last evaluated.
+    stale: bool,
+    pub hits: Vec<Hit>,
+}
+
+#[inline(always)]
+fn class_of(name: Name) -> u64 {
+    1 << (name.serial() % 64)
+}
+
+impl Lookout {
+    pub fn new(breakpoints: &[Breakpoint], program: &Program, choices: &Choices) -> Lookout {
+        let (mut places, mut conditions, mut rules, mut watches) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut names = 0;
+        for &Breakpoint { number, ref trigger } in breakpoints {
+            match trigger {
+                Trigger::Line { source, line, condition } => {
+                    places.extend(statement_on(program, source, *line).map(|id| (id, number, condition.clone())));
+                }
+                Trigger::Procedure(name) => {
+                    let procedure = program.procedures.iter().find(|procedure| procedure.name == *name);
+                    places.extend(procedure.map(|procedure| (procedure.body, number, None)));
+                }
+                Trigger::Becomes(condition) => {
+                    names = condition.free_names().into_iter().fold(names, |all, name| all | class_of(name));
+                    conditions.push(Tracked { number, condition: condition.clone(), was: Truth::Fails });
+                }
+                Trigger::Rule(rule) => rules.push((*rule, number)),
+                Trigger::Watch(name) => {
+                    names |= class_of(*name);
+                    watches.push((*name, number));
+                }
+            }
+        }
+        Lookout { places, conditions, rules, watches, choices: choices.clone(), names, stale: true, hits: Vec::new() }
+    }
+
+    /// Begins at the goal `machine` is at. Returns what would have stopped a run that arrived there fresh.
+    pub fn start_at(&mut self, machine: &Machine) -> Vec<Hit> {
+        self.conditions.iter_mut().for_each(|tracked| tracked.was = Truth::Fails);
+        self.stale = true;
+        if let Some(goal) = machine.next_goal() {
+            let _ = self.arrived(machine, goal.node);
+        }
+        std::mem::take(&mut self.hits)
+    }
+
+    fn hit(hits: &mut Vec<Hit>, machine: &Machine, number: usize, reason: Reason) {
+        hits.push(Hit { number, reason, from_ahead: machine.steps() });
+    }
+
+    #[inline(always)]
+    fn holds(machine: &Machine, condition: &Condition) -> Result<bool, Box<Fault>> {
+        match machine.quick_truth(condition) {
+            Some(holds) => Ok(holds),
+            None => Ok(machine.value_of(condition, condition.root)? == Value::Truth(true)),
+        }
+    }
+
+    #[inline(never)]
+    fn check_conditions(&mut self, machine: &Machine) {
+        self.stale = false;
+        for tracked in &mut self.conditions {
+            let (is, reason) = match Self::holds(machine, &tracked.condition) {
+                Ok(true) => (Truth::Holds, Reason::Reached),
+                // Variables get their values as the run goes on; until then the condition waits.
+                Err(fault) if !matches!(fault.cause, Cause::Unset(_)) => {
+                    (Truth::Undefined, Reason::Undefined(tracked.condition.clone(), fault))
+                }
+                _ => {
+                    tracked.was = Truth::Fails;
+                    continue;
+                }
+            };
+            if std::mem::replace(&mut tracked.was, is) != is {
+                Self::hit(&mut self.hits, machine, tracked.number, reason);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn check_places(&mut self, machine: &Machine, node: NodeId) {
+        for (_, number, condition) in self.places.iter().filter(|(place, ..)| *place == node) {
+            let reason = match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition))) {
+                Some((_, Ok(false))) => continue,
+                Some((condition, Err(fault))) => Reason::Undefined(condition.clone(), fault),
+                _ => Reason::Reached,
+            };
+            Self::hit(&mut self.hits, machine, *number, reason);
+        }
+    }
+
+    #[inline(never)]
+    fn check_rules(&mut self, machine: &Machine, node: NodeId) {
+        let (phrase, rules) = (&machine.program()[node], machine.semantics().rules);
+        for &(rule, number) in &self.rules {
+            let could_apply = [true, false].iter().any(|&first| Rule::of(phrase, rules, Some(first)) == Some(rule));
+            if could_apply && machine.rule_for(node, &self.choices) == Some(rule) {
+                Self::hit(&mut self.hits, machine, number, Reason::Reached);
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn check_watches(&mut self, machine: &Machine, write: &Write) {
+        let &Write { name, old, goal, writer } = write;
+        let new = machine.store().get(name);
+        let before = old.or((machine.unset() == Unset::Zero).then_some(&Int::ZERO));
+        if before == machine.store().read(name, machine.unset()) {
+            return;
+        }
+        let from_ahead = match writer {
+            Writer::Assignment | Writer::Local | Writer::Parameter => goal.step - 1,
+            Writer::Restore | Writer::Return => machine.steps() - 1,
+        };
+        for &(_, number) in self.watches.iter().filter(|(watched, _)| *watched == name) {
+            let reason = Reason::Changed { old: old.cloned(), new: new.cloned(), by: goal };
+            self.hits.push(Hit { number, reason, from_ahead });
+        }
+    }
+}
+
+impl Observer for Lookout {
+    #[inline(always)]
+    fn follows_expressions(&self) -> bool {
+        self.rules.iter().any(|(rule, _)| rule.is_for_expressions())
+    }
+
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        if self.stale {
+            self.check_conditions(machine);
+        }
+        if self.places.iter().any(|(place, ..)| *place == node) {
+            self.check_places(machine, node);
+        }
+        if !self.rules.is_empty() {
+            self.check_rules(machine, node);
+        }
+        Flow::pause_if(!self.hits.is_empty())
+    }
+
+    #[inline(always)]
+    fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
+        if self.names & class_of(write.name) != 0 {
+            self.stale = true;
+            if !self.watches.is_empty() {
+                self.check_watches(machine, write);
+            }
+        }
+        Flow::Continue
+    }
+
+    #[inline(always)]
+    fn called(&mut self, _: &Machine) -> Flow {
+        self.stale = true;
+        Flow::Continue
+    }
+
+    #[inline(always)]
+    fn concluded(&mut self, _: &Machine, conclusion: &Conclusion) -> Flow {
+        if conclusion.rule == Rule::Call {
+            self.stale = true;
+        }
+        Flow::Continue
+    }
+
+    /// An edit is the user's own doing, so it stops nothing.
+    fn edited(&mut self, machine: &Machine) {
+        let earlier = self.hits.len();
+        self.check_conditions(machine);
+        self.hits.truncate(earlier);
+    }
+}

@@ -1,0 +1,110 @@
+//! The judgments that a move reports.
+
+use std::collections::VecDeque;
+
+use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Rule, Stage, Store, Value};
+
+#[derive(Clone)]
+pub enum Outcome {
+    Value(Value),
+    Store(Store),
+}
+
+#[derive(Clone)]
+pub struct Judgment {
+    pub goal: Goal,
+    /// How far to indent it. Sequences and loops go on at the same level.
+    pub level: usize,
+    pub store: Store,
+    pub rule: Option<Rule>,
+    pub result: Option<Outcome>,
+    /// What its side conditions speak of: two operands, or the values of a statement's expressions.
+    pub values: Vec<Value>,
+    /// How many nested goals of one loop it stands for.
+    pub count: u64,
+}
+
+impl Judgment {
+    pub fn open(goal: Goal, level: usize, store: Store) -> Judgment {
+        Judgment { goal, level, store, rule: None, result: None, values: Vec::new(), count: 1 }
+    }
+}
+
+/// A list that may be very long, kept as its two ends.
+#[derive(Clone)]
+pub struct Abridged<T> {
+    pub first: Vec<T>,
+    pub omitted: usize,
+    pub last: VecDeque<T>,
+}
+
+impl<T> Default for Abridged<T> {
+    fn default() -> Self {
+        Abridged { first: Vec::new(), omitted: 0, last: VecDeque::new() }
+    }
+}
+
+impl<T> Abridged<T> {
+    const EACH_END: usize = 8;
+
+    pub fn push(&mut self, item: T) {
+        if self.first.len() < Self::EACH_END {
+            return self.first.push(item);
+        }
+        self.last.push_back(item);
+        if self.last.len() > Self::EACH_END {
+            self.last.pop_front();
+            self.omitted += 1;
+        }
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.first.iter_mut().chain(&mut self.last)
+    }
+}
+
+pub fn indents(stage: Stage) -> bool {
+    !matches!(stage, Stage::LastPremise(Rule::Seq) | Stage::Iterations { .. })
+}
+
+/// Only the innermost frames are counted, so that a line costs the same at any depth.
+pub fn level_in(machine: &Machine) -> usize {
+    machine.frames().take(64).filter(|frame| indents(frame.stage)).count()
+}
+
+/// Collects the conclusions of the goals that were open when a move began.
+/// Their own stores are not known here; the debugger fills them in.
+pub struct Reporter {
+    /// The step of the goal that the move began at.
+    pub began_at: u64,
+    /// Pause when the goal at this step has concluded.
+    pub awaited: Option<u64>,
+    pub concluded: Abridged<Judgment>,
+}
+
+impl Observer for Reporter {
+    #[inline(always)]
+    fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
+        if conclusion.goal.step > self.began_at {
+            return Flow::Continue;
+        }
+        self.record(machine, conclusion);
+        // The later iterations of a loop conclude under the step of its first.
+        Flow::pause_if(self.awaited.is_some_and(|step| conclusion.goal.step <= step))
+    }
+}
+
+impl Reporter {
+    #[inline(never)]
+    fn record(&mut self, machine: &Machine, conclusion: &Conclusion) {
+        let store = machine.store().clone();
+        let result = conclusion.value.cloned().map_or_else(|| Outcome::Store(store.clone()), Outcome::Value);
+        self.concluded.push(Judgment {
+            rule: Some(conclusion.rule),
+            result: Some(result),
+            values: conclusion.operand_values(),
+            count: conclusion.count,
+            ..Judgment::open(conclusion.goal, level_in(machine), store)
+        });
+    }
+}

@@ -1,0 +1,250 @@
+//! Moving through a run, in both directions.
+
+mod breakpoints;
+mod checkpoints;
+mod judgments;
+mod timeline;
+mod why;
+
+use std::collections::VecDeque;
+
+pub use breakpoints::{Breakpoint, Hit, Reason, Trigger, statement_lines, statement_on};
+pub use judgments::{Abridged, Judgment, Outcome};
+pub use timeline::{Reached, Timeline};
+pub use why::{Interrupted, Origin, Written, why};
+
+use crate::semantics::{AtChoice, Both, Branch, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, Stage, Store};
+use crate::syntax::Sort;
+use breakpoints::Lookout;
+use judgments::{Reporter, indents, level_in};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Forward {
+    Steps(u64),
+    /// Until the current goal concludes.
+    Over,
+    /// Until the goal around it concludes.
+    Out,
+    /// To a breakpoint or the end.
+    Continue,
+}
+
+/// Why a move ended where it did. Whether the run has ended too, the machine says.
+#[derive(Clone)]
+pub enum Stop {
+    /// It did what was asked, as far as the run allows.
+    Arrived,
+    Hit(Vec<Hit>),
+    Repeats(Repeat),
+    OutOfSteps,
+    Interrupted,
+}
+
+pub struct Moved {
+    pub concluded: Abridged<Judgment>,
+    pub stop: Stop,
+}
+
+#[derive(Clone)]
+pub struct Debugger {
+    timeline: Timeline,
+    /// No move goes past this many steps.
+    max_steps: u64,
+    /// The stores of open goals that were paused at lately, in step order. Any other takes a replay.
+    seen: VecDeque<(u64, Store)>,
+}
+
+impl Debugger {
+    const SEEN: usize = 256;
+
+    pub fn new(timeline: Timeline, max_steps: u64) -> Debugger {
+        Debugger { timeline, max_steps, seen: VecDeque::new() }
+    }
+
+    pub fn drop_checkpoints(&mut self) {
+        self.timeline.drop_checkpoints();
+    }
+
+    pub fn timeline(&self) -> &Timeline {
+        &self.timeline
+    }
+
+    pub fn machine(&self) -> &Machine {
+        self.timeline.now()
+    }
+
+    /// The breakpoints on the very first goal, which no move arrives at.
+    pub fn hits_at_start(&self, breakpoints: &[Breakpoint]) -> Vec<Hit> {
+        self.lookout(breakpoints).start_at(self.timeline.start())
+    }
+
+    fn lookout(&self, breakpoints: &[Breakpoint]) -> Lookout {
+        Lookout::new(breakpoints, self.machine().program(), self.timeline.choices())
+    }
+
+    pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Moved {
+        let began_at = self.machine().steps() + 1;
+        self.remember_store();
+        let mut lookout = self.lookout(breakpoints);
+        lookout.start_at(self.machine());
+        let mut watch = RepeatWatch::default();
+        let (until, awaited) = match movement {
+            Forward::Steps(count) => ((began_at - 1).saturating_add(count), None),
+            Forward::Over => (u64::MAX, Some(began_at)),
+            Forward::Out => (u64::MAX, self.machine().frames().next().map(|frame| frame.goal.step)),
+            Forward::Continue => (u64::MAX, None),
+        };
+        let until = until.min(self.max_steps);
+        let mut reporter = Reporter { began_at, awaited, concluded: Abridged::default() };
+        // Each set of observers is a machine of its own to the compiler, so unused ones cost nothing.
+        let timeline = &mut self.timeline;
+        let reached = match movement {
+            Forward::Continue if breakpoints.is_empty() => timeline.advance(until, &mut watch, pulse),
+            Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut lookout), pulse),
+            Forward::Steps(_) => timeline.advance(until, &mut Both(&mut reporter, &mut lookout), pulse),
+            Forward::Over | Forward::Out => {
+                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), pulse)
+            }
+        };
+        let mut concluded = reporter.concluded;
+        concluded.iter_mut().for_each(|judgment| self.fill_in(judgment));
+        let stop = if !lookout.hits.is_empty() {
+            Stop::Hit(lookout.hits)
+        } else if let Some(repeat) = watch.take(self.machine()) {
+            let repeat = repeat.sharpened(self.machine(), |position| self.timeline.machine_at(position));
+            if repeat.again > began_at {
+                self.seek(repeat.again - 1, &mut ());
+            }
+            Stop::Repeats(repeat)
+        } else if reached == Reached::Interrupt {
+            Stop::Interrupted
+        } else if self.machine().steps() >= self.max_steps && self.machine().next_goal().is_some() {
+            Stop::OutOfSteps
+        } else {
+            Stop::Arrived
+        };
+        let innermost = self.machine().frames().next().map_or(0, |frame| frame.goal.step);
+        self.forget_stores_after(innermost);
+        Moved { concluded, stop }
+    }
+
+    /// Goes to a position, passing any breakpoints.
+    pub fn seek(&mut self, position: u64, pulse: &mut dyn Pulse) -> Stop {
+        self.seen.clear();
+        if self.timeline.seek(position.min(self.max_steps), pulse) == Reached::Interrupt {
+            Stop::Interrupted
+        } else {
+            Stop::Arrived
+        }
+    }
+
+    /// Goes back to the latest breakpoint or watch, or else to the start. An interrupt leaves it in place.
+    pub fn reverse(&mut self, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Stop {
+        let now = self.machine().steps();
+        let mut lookout = self.lookout(breakpoints);
+        let mut latest: Vec<Hit> = Vec::new();
+        let mut keep_latest = |hits: Vec<Hit>| {
+            for hit in hits.into_iter().filter(|hit| hit.from_ahead < now) {
+                latest.retain(|kept| kept.from_ahead >= hit.from_ahead);
+                if latest.first().is_none_or(|kept| kept.from_ahead == hit.from_ahead) {
+                    latest.push(hit);
+                }
+            }
+            !latest.is_empty()
+        };
+        let mut end = now;
+        for checkpoint in self.timeline.checkpoints(now).iter().rev().filter(|_| !breakpoints.is_empty()) {
+            let mut machine = checkpoint.clone();
+            let on_first_goal = lookout.start_at(&machine);
+            let mut found = machine.steps() == 0 && keep_latest(on_first_goal);
+            loop {
+                let reached = self.timeline.replay(&mut machine, end, &mut lookout, pulse);
+                found |= keep_latest(std::mem::take(&mut lookout.hits));
+                match reached {
+                    Reached::Pause => {}
+                    Reached::Target if pulse.beat(Progress::Step(end)) == Flow::Continue => break,
+                    _ => return Stop::Interrupted,
+                }
+            }
+            end = checkpoint.steps();
+            if found {
+                break;
+            }
+        }
+        self.seek(latest.first().map_or(0, |hit| hit.from_ahead), &mut ());
+        if latest.is_empty() { Stop::Arrived } else { Stop::Hit(latest) }
+    }
+
+    /// The machine that an edit would change. A stuck run is edited at the goal that has no rule.
+    pub fn machine_to_edit(&self) -> Machine {
+        self.machine()
+            .fault()
+            .map_or_else(|| self.machine().clone(), |fault| self.timeline.machine_at(fault.goal.step - 1))
+    }
+
+    pub fn edit(&mut self, store: Store, text: &str) {
+        self.seek(self.machine().goal().map_or(0, |goal| goal.step - 1), &mut ());
+        self.timeline.edit(store, text);
+    }
+
+    pub fn choose(&mut self, branch: Branch) {
+        self.timeline.choose(branch);
+    }
+
+    /// Goes on to the next choice, if there is one and the run is not at one.
+    pub fn seek_choice(&mut self, pulse: &mut dyn Pulse) {
+        if !self.machine().is_at_choice() {
+            self.timeline.advance(self.max_steps, &mut Both(&mut RepeatWatch::default(), &mut AtChoice), pulse);
+        }
+    }
+
+    /// The goal the run is paused or stopped at.
+    pub fn current(&self) -> Option<Judgment> {
+        let goal = self.machine().goal()?;
+        Some(Judgment::open(goal, level_in(self.machine()), self.store_at(goal.step)))
+    }
+
+    /// The open goals above the current one, from the root down.
+    pub fn open_goals(&self) -> Abridged<Judgment> {
+        let machine = self.machine();
+        let mut frames: Vec<_> = machine.frames().collect();
+        frames.reverse();
+        let mut goals = Abridged::default();
+        let mut level = 0;
+        for frame in frames {
+            let count = if let Stage::Iterations { count } = frame.stage { count } else { 1 };
+            let rule = frame.rule(machine.program(), machine.semantics().rules);
+            goals.push(Judgment { rule, count, ..Judgment::open(frame.goal, level, machine.store().clone()) });
+            level += usize::from(indents(frame.stage));
+        }
+        goals.iter_mut().for_each(|judgment| judgment.store = self.store_at(judgment.goal.step));
+        goals
+    }
+
+    pub fn store_at(&self, step: u64) -> Store {
+        match self.seen.binary_search_by_key(&step, |(step, _)| *step) {
+            Ok(index) => self.seen[index].1.clone(),
+            Err(_) if step == self.machine().steps() + 1 => self.machine().store().clone(),
+            Err(_) => self.timeline.machine_at(step - 1).store().clone(),
+        }
+    }
+
+    fn fill_in(&self, judgment: &mut Judgment) {
+        judgment.store = self.store_at(judgment.goal.step);
+        if self.machine().program()[judgment.goal.node].sort() == Sort::Statement {
+            judgment.values = self.machine().side_values(judgment.goal.node, &judgment.store);
+        }
+    }
+
+    fn remember_store(&mut self) {
+        self.forget_stores_after(self.machine().steps());
+        self.seen.push_back((self.machine().steps() + 1, self.machine().store().clone()));
+        if self.seen.len() > Self::SEEN {
+            self.seen.pop_front();
+        }
+    }
+
+    fn forget_stores_after(&mut self, last: u64) {
+        self.seen.truncate(self.seen.partition_point(|(step, _)| *step <= last));
+    }
+}

@@ -1,0 +1,203 @@
+//! One run, with its past recomputed on demand.
+//!
+//! The machine is deterministic given its choices and the user's edits, so those and a few
+//! checkpoints are all the history there is. A *position* is a number of steps done: the machine at
+//! position `p` is paused at step `p + 1`, with the edits made there already in its store.
+
+use std::borrow::Cow;
+
+use super::checkpoints::Checkpoints;
+use crate::semantics::{Branch, Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Store};
+use crate::syntax::Name;
+
+#[derive(Clone)]
+pub struct Edit {
+    pub position: u64,
+    /// As the user typed it.
+    pub text: String,
+    pub store: Store,
+    /// The variables it changed, each with its [`Machine::owner_of`].
+    pub changed: Vec<(Name, u64)>,
+}
+
+/// Why a replay returned.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reached {
+    /// The position asked for, or the end of the run before it.
+    Target,
+    Pause,
+    Interrupt,
+}
+
+/// What decides a run besides the rules.
+#[derive(Clone, Default)]
+struct Script {
+    choices: Choices,
+    /// In order of position.
+    edits: Vec<Edit>,
+}
+
+impl Script {
+    /// Runs `machine` in slices; `between` sees it before each.
+    fn play<O: Observer>(
+        &self,
+        machine: &mut Machine,
+        until: u64,
+        observer: &mut O,
+        pulse: &mut dyn Pulse,
+        mut between: impl FnMut(&Machine),
+    ) -> Reached {
+        while machine.steps() < until && machine.next_goal().is_some() {
+            between(machine);
+            let later = &self.edits[self.edits.partition_point(|edit| edit.position <= machine.steps())..];
+            let stop = until.min(machine.steps() + SLICE).min(later.first().map_or(u64::MAX, |edit| edit.position));
+            let flow = machine.run(stop, &self.choices, observer);
+            for edit in later.iter().take_while(|edit| edit.position == stop) {
+                if machine.steps() == stop {
+                    machine.edit(edit.store.clone());
+                    observer.edited(machine);
+                }
+            }
+            if flow == Flow::Pause {
+                return Reached::Pause;
+            }
+            let goes_on = machine.steps() < until && machine.next_goal().is_some();
+            if goes_on && pulse.beat(Progress::Step(machine.steps() + 1)) == Flow::Pause {
+                return Reached::Interrupt;
+            }
+        }
+        Reached::Target
+    }
+}
+
+#[derive(Clone)]
+pub struct Timeline {
+    script: Script,
+    checkpoints: Checkpoints,
+    /// At most a slice before the present, so that a step back replays next to nothing.
+    recent: Option<Machine>,
+    now: Machine,
+}
+
+impl Timeline {
+    pub fn new(start: Machine, choices: Choices) -> Timeline {
+        let script = Script { choices, edits: Vec::new() };
+        Timeline { script, checkpoints: Checkpoints::new(start.clone()), recent: None, now: start }
+    }
+
+    pub fn now(&self) -> &Machine {
+        &self.now
+    }
+
+    pub fn start(&self) -> &Machine {
+        self.checkpoints.start()
+    }
+
+    pub fn choices(&self) -> &Choices {
+        &self.script.choices
+    }
+
+    pub fn edits(&self) -> &[Edit] {
+        &self.script.edits
+    }
+
+    /// The checkpoints up to `position`, in step order. Never empty.
+    pub fn checkpoints(&self, position: u64) -> &[Machine] {
+        self.checkpoints.up_to(position)
+    }
+
+    /// Frees nearly all the memory. Going back then replays from the start, once.
+    pub fn drop_checkpoints(&mut self) {
+        (self.checkpoints, self.recent) = (Checkpoints::new(self.start().clone()), None);
+    }
+
+    /// Takes note of a machine that someone else has run along this timeline.
+    pub fn record(&mut self, machine: &Machine) {
+        self.checkpoints.offer(machine);
+    }
+
+    /// Moves the present forward.
+    pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, pulse: &mut dyn Pulse) -> Reached {
+        let Timeline { script, checkpoints, recent, now } = self;
+        script.play(now, until, observer, pulse, |machine| {
+            checkpoints.offer(machine);
+            let is_near =
+                |recent: &Machine| recent.steps() <= machine.steps() && machine.effort() < recent.effort() + SLICE / 2;
+            if !recent.as_ref().is_some_and(is_near) {
+                *recent = Some(machine.clone());
+            }
+        })
+    }
+
+    /// Moves the present to `position`, or to the end of the run if that comes first.
+    pub fn seek(&mut self, position: u64, pulse: &mut dyn Pulse) -> Reached {
+        if let Cow::Owned(nearer) = self.nearest(position) {
+            self.now = nearer;
+        }
+        self.advance(position, &mut (), pulse)
+    }
+
+    /// The machine at a position, leaving the present where it is.
+    pub fn machine_at(&self, position: u64) -> Machine {
+        let mut machine = self.nearest(position).into_owned();
+        self.replay(&mut machine, position, &mut (), &mut ());
+        machine
+    }
+
+    /// Runs a copy of the machine along this timeline.
+    pub fn replay<O: Observer>(
+        &self,
+        machine: &mut Machine,
+        until: u64,
+        observer: &mut O,
+        pulse: &mut dyn Pulse,
+    ) -> Reached {
+        self.script.play(machine, until, observer, pulse, |_| {})
+    }
+
+    /// The best machine to reach `position` from; borrowed if that is the present.
+    fn nearest(&self, position: u64) -> Cow<'_, Machine> {
+        let earlier = self.checkpoints(position).iter().rev().take(1).chain(&self.recent);
+        let kept = earlier.filter(|machine| machine.steps() <= position).max_by_key(|machine| machine.steps());
+        let kept = kept.unwrap_or(self.start());
+        // A machine that is stuck at `position` has already tried the goal there.
+        let last_usable = position.checked_sub(u64::from(self.now.fault().is_some()));
+        if last_usable.is_some_and(|last| (kept.steps()..=last).contains(&self.now.steps())) {
+            Cow::Borrowed(&self.now)
+        } else {
+            Cow::Owned(kept.clone())
+        }
+    }
+
+    /// Replaces the store at the present goal. The old future is dropped.
+    pub fn edit(&mut self, store: Store, text: &str) {
+        let position = self.now.steps();
+        if position == 0 {
+            let start = Machine::new(self.now.program().clone(), self.now.semantics(), store);
+            *self = Timeline::new(start, self.script.choices.clone());
+            return;
+        }
+        self.drop_future();
+        self.script.choices.forget_from(self.now.choices_made());
+        let differences = store.iter().filter(|&(name, value)| self.now.store().get(name) != Some(value));
+        let changed = differences.map(|(name, _)| (name, self.now.owner_of(name))).collect();
+        self.script.edits.push(Edit { position, text: text.to_string(), store: store.clone(), changed });
+        self.now.edit(store);
+    }
+
+    /// Settles the choice at the present goal. The old future is dropped if it went the other way.
+    pub fn choose(&mut self, branch: Branch) {
+        let ordinal = self.now.choices_made();
+        if self.script.choices.branch(ordinal) != branch {
+            self.drop_future();
+            self.script.choices.decide(ordinal, branch);
+        }
+    }
+
+    fn drop_future(&mut self) {
+        let position = self.now.steps();
+        self.checkpoints.forget_from(position);
+        self.recent.take_if(|recent| recent.steps() >= position);
+        self.script.edits.retain(|edit| edit.position <= position);
+    }
+}

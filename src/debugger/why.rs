@@ -1,0 +1,136 @@
+//! Where a variable's value came from.
+
+use super::timeline::{Reached, Timeline};
+use crate::integer::Int;
+use crate::semantics::{Flow, Goal, Machine, Observer, Progress, Pulse, Write, Writer};
+use crate::syntax::{Name, Node, NodeId};
+
+pub enum Origin {
+    /// It has had this value, or none, since the run began.
+    Start,
+    /// It is a procedure's own variable and was never set.
+    ZeroStore {
+        call: u64,
+    },
+    Edit {
+        step: u64,
+        text: String,
+    },
+    Written(Written),
+}
+
+pub struct Written {
+    pub goal: Goal,
+    pub writer: Writer,
+    /// The variables that the write depends on, as they were read. `None` for one read as 0.
+    pub read: Vec<(Name, Option<Int>)>,
+    /// For the result of a call: the parameter that carried it, and the step that last set that.
+    pub inside: Option<(Name, Goal)>,
+}
+
+pub struct Interrupted;
+
+/// Locals and calls make several variables of one name; `owner` tells them apart.
+struct LastWrite {
+    name: Name,
+    owner: u64,
+    found: Option<(u64, Goal, Writer)>,
+}
+
+impl Observer for LastWrite {
+    #[inline(always)]
+    fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
+        if write.name == self.name && write.writer != Writer::Restore && machine.owner_of(self.name) == self.owner {
+            self.found = Some((machine.steps(), write.goal, write.writer));
+        }
+        Flow::Continue
+    }
+}
+
+pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Pulse) -> Result<Origin, Interrupted> {
+    let (now, owner) = (timeline.now().steps(), timeline.now().owner_of(name));
+    let edit = timeline.edits().iter().rfind(|edit| edit.position <= now && edit.changed.contains(&(name, owner)));
+    let edited_at = edit.map(|edit| edit.position);
+    let write = last_write(timeline, name, owner, edited_at.unwrap_or(owner.saturating_sub(1)), now, pulse)?;
+    let Some((position, goal, writer)) = write.filter(|&(position, ..)| Some(position) > edited_at) else {
+        return Ok(match edit {
+            Some(edit) => Origin::Edit { step: edit.position + 1, text: edit.text.clone() },
+            None if owner > 0 => Origin::ZeroStore { call: owner },
+            None => Origin::Start,
+        });
+    };
+    let mut inside = None;
+    let program = timeline.now().program();
+    if let (Writer::Return, Node::Call(call)) = (writer, &program[goal.node]) {
+        let mut pairs = call.variables.iter().zip(&program.procedures[call.procedure].variables);
+        if let Some((_, &parameter)) = pairs.find(|&(&argument, _)| argument == name) {
+            let write = last_write(timeline, parameter, goal.step, goal.step - 1, position, pulse)?;
+            inside = write.filter(|&(.., writer)| writer != Writer::Parameter).map(|(_, goal, _)| (parameter, goal));
+        }
+    }
+    Ok(Origin::Written(Written { goal, writer, read: values_read(timeline, goal, name, writer), inside }))
+}
+
+/// Searches backwards from `latest`, one stretch between checkpoints at a time.
+fn last_write(
+    timeline: &Timeline,
+    name: Name,
+    owner: u64,
+    earliest: u64,
+    mut latest: u64,
+    pulse: &mut dyn Pulse,
+) -> Result<Option<(u64, Goal, Writer)>, Interrupted> {
+    let mut observer = LastWrite { name, owner, found: None };
+    for checkpoint in timeline.checkpoints(latest).iter().rev() {
+        let stretch = timeline.replay(&mut checkpoint.clone(), latest, &mut observer, pulse);
+        if stretch == Reached::Interrupt || pulse.beat(Progress::Step(latest)) == Flow::Pause {
+            return Err(Interrupted);
+        }
+        latest = checkpoint.steps();
+        if observer.found.is_some() || latest <= earliest {
+            break;
+        }
+    }
+    Ok(observer.found)
+}
+
+fn values_read(timeline: &Timeline, goal: Goal, name: Name, writer: Writer) -> Vec<(Name, Option<Int>)> {
+    const MOST: usize = 12;
+    let machine = timeline.machine_at(goal.step - 1);
+    let program = machine.program();
+    let (expressions, variables): (&[NodeId], &[Name]) = match &program[goal.node] {
+        Node::Assign(_, value) | Node::Local { initial: value, .. } => (std::slice::from_ref(value), &[]),
+        Node::Call(call) => (&call.values, &call.variables),
+        _ => (&[], &[]),
+    };
+    // A parameter depends on its own argument alone.
+    let only = match &program[goal.node] {
+        Node::Call(call) if writer == Writer::Parameter => {
+            let procedure = &program.procedures[call.procedure];
+            procedure.values.iter().chain(&procedure.variables).position(|&parameter| parameter == name)
+        }
+        _ => None,
+    };
+    let mut read = Vec::new();
+    // Arithmetic never short-circuits, so its nodes are its steps, and an edit may fall between any two.
+    let mut position = goal.step - 1;
+    let mut note = |argument: usize, variable: Name, position: u64| {
+        let edit = timeline.edits().iter().rfind(|edit| (goal.step..=position).contains(&edit.position));
+        let entry = (variable, edit.map_or(machine.store(), |edit| &edit.store).get(variable).cloned());
+        if only.is_none_or(|only| only == argument) && read.len() < MOST && !read.contains(&entry) {
+            read.push(entry);
+        }
+    };
+    for (argument, &expression) in expressions.iter().enumerate() {
+        for id in program.phrase(expression) {
+            position += u64::from(machine.semantics().rules.derives_expressions());
+            if let Node::Var(variable) = program[id] {
+                note(argument, variable, position);
+            }
+        }
+    }
+    for (index, &variable) in variables.iter().enumerate() {
+        note(expressions.len() + index, variable, position);
+    }
+    read
+}

@@ -1,0 +1,82 @@
+//! Finding later points of a run without replaying all that lies between.
+
+use crate::debugger::Timeline;
+use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Stage};
+
+/// The step under which the goal that `machine` is at will conclude:
+/// its own, or for a later iteration of a loop, that of the first.
+pub fn anchor(machine: &Machine) -> u64 {
+    match machine.frames().next() {
+        Some(frame) if matches!(frame.stage, Stage::Iterations { .. }) => frame.goal.step,
+        _ => machine.steps() + 1,
+    }
+}
+
+/// The iterations done by the goal at step `anchor` (0 for any but a loop), if it is open in `machine`.
+pub fn progress(machine: &Machine, anchor: u64) -> Option<u64> {
+    let frame = machine.frames().find(|frame| frame.goal.step <= anchor).filter(|frame| frame.goal.step == anchor)?;
+    Some(if let Stage::Iterations { count } = frame.stage { count } else { 0 })
+}
+
+/// Moves `machine` to the last checkpoint of the past that still has `wanted`, if there is a later one.
+pub fn leap(timeline: &Timeline, machine: &mut Machine, wanted: impl Fn(&Machine) -> bool) {
+    let checkpoints = timeline.checkpoints(timeline.now().steps());
+    let later = &checkpoints[timeline.checkpoints(machine.steps()).len()..];
+    if later.first().is_some_and(&wanted) {
+        *machine = later[later.partition_point(wanted) - 1].clone();
+    }
+}
+
+/// Moves `machine`, which is at a later iteration of a loop, on to the last whole iteration that the
+/// past holds. Returns how many it passed, or `None`, without moving, if they are too few to fold.
+pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine) -> Option<u64> {
+    let (first, end) = (anchor(machine), timeline.now().steps());
+    let done = progress(machine, first)?;
+    let total = progress(timeline.now(), first).unwrap_or_else(|| {
+        let mut scout = machine.clone();
+        leap(timeline, &mut scout, |checkpoint| progress(checkpoint, first).is_some());
+        let mut counter = LoopCounter { first, stop_at: u64::MAX, count: progress(&scout, first).unwrap_or(done) };
+        timeline.replay(&mut scout, end, &mut counter, &mut ());
+        counter.count
+    });
+    let target = total - 1;
+    if target < done + 2 {
+        return None;
+    }
+    to_iteration(timeline, machine, first, target);
+    Some(target - done)
+}
+
+/// The step of the goal that follows `done` iterations, at least one, of the loop that began at step `first`.
+pub fn start_of_iteration(timeline: &Timeline, first: u64, done: u64) -> u64 {
+    let mut machine = timeline.machine_at(first - 1);
+    to_iteration(timeline, &mut machine, first, done);
+    machine.steps() + 1
+}
+
+fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64) {
+    leap(timeline, machine, |checkpoint| progress(checkpoint, first).is_some_and(|count| count < done));
+    timeline.replay(machine, timeline.now().steps(), &mut LoopCounter { first, stop_at: done, count: 0 }, &mut ());
+}
+
+/// Follows one loop to a given iteration, or to its end.
+struct LoopCounter {
+    first: u64,
+    stop_at: u64,
+    count: u64,
+}
+
+impl Observer for LoopCounter {
+    #[inline(always)]
+    fn looped(&mut self, _: &Machine, first: Goal, count: u64) -> Flow {
+        if first.step == self.first {
+            self.count = count;
+        }
+        Flow::pause_if(self.count == self.stop_at)
+    }
+
+    #[inline(always)]
+    fn concluded(&mut self, _: &Machine, conclusion: &Conclusion) -> Flow {
+        Flow::pause_if(conclusion.goal.step == self.first)
+    }
+}

@@ -1,0 +1,152 @@
+//! Derivation trees, built on demand by replaying a timeline.
+//!
+//! A tree is a flat list in step order, so its depth never touches the native stack. Parts that are
+//! not shown are jumped over at full speed and cost no memory.
+
+mod builder;
+mod jumps;
+mod stores;
+
+use std::sync::Arc;
+
+pub use jumps::start_of_iteration;
+pub use stores::{StoreId, Stored, Stores};
+
+use crate::debugger::Timeline;
+use crate::limits;
+use crate::semantics::{Fault, Goal, Machine, Pulse, Repeat, Rule, Semantics, Value};
+use crate::syntax::{Diagnostic, Program, Severity};
+use crate::words::{count, thousands};
+use builder::{Builder, Depth};
+
+pub struct Derivation {
+    pub program: Arc<Program>,
+    pub semantics: Semantics,
+    /// In step order; the first is the root.
+    pub nodes: Vec<Inference>,
+    pub stores: Stores,
+    /// The user's edits within the tree: the step, and the text.
+    pub edits: Vec<(u64, String)>,
+}
+
+pub struct Inference {
+    pub goal: Goal,
+    pub store: StoreId,
+    pub rule: Option<Rule>,
+    pub result: Option<Concluded>,
+    /// What its side conditions speak of: two operands, or the values of a statement's expressions.
+    pub values: Vec<Value>,
+    /// Indices into [`Derivation::nodes`].
+    pub premises: Vec<usize>,
+    pub fold: Option<Fold>,
+    pub mark: Option<Mark>,
+}
+
+#[derive(Clone, PartialEq)]
+pub enum Concluded {
+    Value(Value),
+    Store(StoreId),
+}
+
+/// The steps after a node, up to `last`, are not shown. If the node has a premise all the same,
+/// that is the descendant at which the tree goes on.
+#[derive(Clone, Copy)]
+pub struct Fold {
+    pub last: u64,
+    /// The iterations of a loop that lie between.
+    pub iterations: Option<u64>,
+}
+
+/// Why the tree of an unfinished run ends at this goal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mark {
+    Current,
+    NoRule,
+    /// It is the goal of this earlier step over again.
+    Repeats(u64),
+    Stopped,
+}
+
+impl Mark {
+    /// For a run that has ended without a result, in `machine`, or on finding `repeat`.
+    pub fn at_end(machine: &Machine, repeat: Option<&Repeat>) -> Mark {
+        match repeat {
+            Some(repeat) if repeat.again == machine.steps() + 1 => Mark::Repeats(repeat.first),
+            _ if machine.fault().is_some_and(Fault::is_stuck) => Mark::NoRule,
+            _ => Mark::Stopped,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Complete,
+    /// This many levels of premises.
+    Depth(usize),
+    /// Everything if the tree is small. Otherwise loops show their first and last iterations,
+    /// and there are as many levels as fit in about this many nodes.
+    Folded {
+        whole_up_to: usize,
+        nodes: usize,
+    },
+}
+
+impl Detail {
+    /// For a tree that is printed to a terminal.
+    pub const SCREEN: Detail = Detail::Folded { whole_up_to: 400, nodes: 120 };
+}
+
+pub enum Refusal {
+    NoSuchStep { last: u64 },
+    TooManyNodes,
+    TooManyBytes,
+    Interrupted,
+}
+
+impl Refusal {
+    pub fn diagnostic(&self) -> Diagnostic {
+        let too_large = |limit: String| {
+            Diagnostic::error(format!("an exported tree is limited to {limit}, and this one is larger"))
+                .help("take a part: `natsem tree --depth N` for its lower levels, `--from STEP` for a subtree")
+        };
+        match self {
+            Refusal::NoSuchStep { last } => {
+                Diagnostic::error(format!("the derivation has steps 1 to {}", thousands(last)))
+            }
+            Refusal::TooManyNodes => too_large(count(limits::TREE_NODES, "node")),
+            Refusal::TooManyBytes => too_large(format!("{} MiB", limits::TREE_BYTES / limits::MIB)),
+            Refusal::Interrupted => Diagnostic::new(Severity::Interrupted, "the tree was not drawn"),
+        }
+    }
+}
+
+/// The derivation of step `from`, as far as the timeline's present, whose goal gets `mark`.
+pub fn build(
+    timeline: &Timeline,
+    from: u64,
+    detail: Detail,
+    mark: Mark,
+    pulse: &mut dyn Pulse,
+) -> Result<Derivation, Refusal> {
+    let now = timeline.now();
+    let last = now.steps().max(now.goal().map_or(0, |goal| goal.step));
+    if !(1..=last).contains(&from) {
+        return Err(Refusal::NoSuchStep { last });
+    }
+    let mut attempt = |depth, most_nodes| Builder::new(timeline, depth, most_nodes, mark).build(from, pulse);
+    let (whole_up_to, nodes) = match detail {
+        Detail::Complete if from == 1 && last > limits::TREE_NODES as u64 => return Err(Refusal::TooManyNodes),
+        Detail::Complete => return attempt(Depth::All, limits::TREE_NODES),
+        Detail::Depth(levels) => return attempt(Depth::Exact(levels), limits::TREE_NODES),
+        Detail::Folded { whole_up_to, nodes } => (whole_up_to, nodes),
+    };
+    let tries = [(Depth::All, whole_up_to), (Depth::Folding(usize::MAX), nodes)];
+    let shallower = [32, 16, 12, 9, 7, 6, 5, 4, 3, 2].map(|levels| (Depth::Folding(levels), nodes));
+    for (depth, most_nodes) in tries.into_iter().chain(shallower) {
+        match attempt(depth, most_nodes) {
+            Err(Refusal::TooManyNodes) => {}
+            built => return built,
+        }
+    }
+    attempt(Depth::Folding(1), limits::TREE_NODES)
+}

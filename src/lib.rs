@@ -1,0 +1,44 @@
+//! Big-step ("natural") semantics for the small imperative language of semantics courses:
+//! IMP, While, SIMPL. This library is the core of the `natsem` REPL and debugger.
+//!
+//! It offers five things: parse a [`Program`], run it, step through it with a [`Stepper`],
+//! read and write a [`Store`], and draw the derivation tree.
+//!
+//! ```
+//! use natsem::{Program, Settings, Status, Store};
+//!
+//! let program = Program::parse("r := 1; while 0 < n do r := r * n; n := n - 1 od")?;
+//! let outcome = program.run(&"n = 5".parse::<Store>()?, &Settings::default())?;
+//! assert_eq!(outcome.status, Status::Done);
+//! assert_eq!(outcome.store.to_string(), "{n ↦ 0, r ↦ 120}");
+//! # Ok::<(), natsem::Error>(())
+//! ```
+
+#![forbid(unsafe_code)]
+#![warn(missing_docs)]
+
+mod api;
+mod cli;
+mod debugger;
+mod derivation;
+mod host;
+mod integer;
+mod limits;
+mod render;
+mod repl;
+mod search;
+mod semantics;
+mod session;
+mod syntax;
+mod view;
+mod words;
+
+pub use api::{Error, Integer, Outcome, Program, Settings, Status, Stepper, Store};
+pub use render::formats::Format;
+pub use semantics::{Numbers, RuleSet, Unset};
+
+/// The `natsem` binary. Not part of the library's interface.
+#[doc(hidden)]
+pub fn command_line() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,182 @@
+//! One line of text in which every part knows what it is, so that each format can set it its own way.
+
+use super::{Charset, Medium};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    Keyword,
+    Variable,
+    Number,
+    /// The operators and punctuation of a program.
+    Code,
+    /// The symbols of a judgment.
+    Math,
+    /// A metavariable or an abbreviation, such as `m₀` or `W`.
+    Meta,
+    RuleName,
+    Dim,
+    Heading,
+    Changed,
+    Current,
+    Bad,
+    Good,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Text {
+    string: String,
+    /// Where each run of one role ends.
+    runs: Vec<(u32, Role)>,
+}
+
+impl Text {
+    pub fn of(role: Role, text: impl AsRef<str>) -> Text {
+        Text::default().and(role, text)
+    }
+
+    pub fn plain(text: impl AsRef<str>) -> Text {
+        Text::of(Role::Plain, text)
+    }
+
+    pub fn dim(text: impl AsRef<str>) -> Text {
+        Text::of(Role::Dim, text)
+    }
+
+    /// A letter with a subscript.
+    pub fn indexed(letter: &str, index: usize) -> Text {
+        let lower = |digit: u8| char::from_u32('₀' as u32 + u32::from(digit - b'0'));
+        Text::of(Role::Meta, letter.chars().chain(index.to_string().bytes().filter_map(lower)).collect::<String>())
+    }
+
+    pub fn push(&mut self, role: Role, text: impl AsRef<str>) {
+        if text.as_ref().is_empty() {
+            return;
+        }
+        self.string.push_str(text.as_ref());
+        self.runs.pop_if(|(_, last)| *last == role);
+        self.runs.push((self.string.len() as u32, role));
+    }
+
+    pub fn append(&mut self, other: &Text) {
+        other.pieces().for_each(|(role, text)| self.push(role, text));
+    }
+
+    pub fn and(mut self, role: Role, text: impl AsRef<str>) -> Text {
+        self.push(role, text);
+        self
+    }
+
+    pub fn then(mut self, other: &Text) -> Text {
+        self.append(other);
+        self
+    }
+
+    pub fn joined(parts: impl IntoIterator<Item = Text>, role: Role, separator: &str) -> Text {
+        parts.into_iter().reduce(|all, part| all.and(role, separator).then(&part)).unwrap_or_default()
+    }
+
+    /// The same characters, all in one role.
+    pub fn cast_as(&self, role: Role) -> Text {
+        Text::of(role, &self.string)
+    }
+
+    pub fn as_str(&self) -> &str {
+        &self.string
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.string.is_empty()
+    }
+
+    pub fn pieces(&self) -> impl Iterator<Item = (Role, &str)> {
+        let starts = std::iter::once(0).chain(self.runs.iter().map(|&(end, _)| end));
+        starts.zip(&self.runs).map(|(start, &(end, role))| (role, &self.string[start as usize..end as usize]))
+    }
+
+    fn characters(&self) -> impl Iterator<Item = (char, Role)> {
+        self.pieces().flat_map(|(role, text)| text.chars().map(move |c| (c, role)))
+    }
+
+    /// In columns.
+    pub fn width(&self, medium: Medium) -> usize {
+        self.characters().map(|(c, role)| medium.tenths(c, role)).sum::<usize>().div_ceil(10)
+    }
+
+    /// With spaces added up to `width`.
+    pub fn padded(self, width: usize, medium: Medium) -> Text {
+        let missing = width.saturating_sub(self.width(medium));
+        self.and(Role::Plain, " ".repeat(missing))
+    }
+
+    fn slice(&self, range: std::ops::Range<usize>) -> Text {
+        let mut part = Text::default();
+        let first = self.runs.partition_point(|&(end, _)| end as usize <= range.start);
+        let mut start = range.start;
+        for &(end, role) in &self.runs[first..] {
+            let end = range.end.min(end as usize);
+            part.push(role, &self.string[start..end]);
+            start = end;
+            if end == range.end {
+                break;
+            }
+        }
+        part
+    }
+
+    /// At most `width` columns, ending in `…` if anything is left out.
+    pub fn cut(self, width: usize, medium: Medium) -> Text {
+        let fitting = |room: usize| {
+            let (mut used, mut end) = (0, 0);
+            for (c, role) in self.characters() {
+                used += medium.tenths(c, role);
+                if used > room {
+                    break;
+                }
+                end += c.len_utf8();
+            }
+            end
+        };
+        let room = width.saturating_mul(10);
+        if fitting(room) == self.string.len() {
+            return self;
+        }
+        self.slice(0..fitting(room.saturating_sub(medium.tenths('…', Role::Math)))).and(Role::Math, "…")
+    }
+
+    /// Lines of at most `width` columns, broken at spaces where there are any.
+    /// All but the first leave room for `indent`, which is the caller's to add.
+    pub fn wrapped(&self, width: usize, indent: usize, medium: Medium) -> Vec<Text> {
+        let mut lines = Vec::new();
+        let (mut start, mut at, mut used) = (0, 0, 0);
+        // The last space on this line, and the width up to just after it.
+        let mut space = None;
+        for (c, role) in self.characters() {
+            let room = 10 * if lines.is_empty() { width } else { width.saturating_sub(indent) }.max(4);
+            let tenths = medium.tenths(c, role);
+            if c == ' ' {
+                space = Some((at, used + tenths));
+            } else if used + tenths > room && at > start {
+                let (end, next, spent) = space.take().map_or((at, at, used), |(end, spent)| (end, end + 1, spent));
+                lines.push(self.slice(start..end));
+                (start, used) = (next, used - spent);
+            }
+            (at, used) = (at + c.len_utf8(), used + tenths);
+        }
+        lines.push(self.slice(start..self.string.len()));
+        lines
+    }
+
+    /// As [`Text::wrapped`], with the indentation added as spaces.
+    pub fn hanging(&self, width: usize, indent: usize, medium: Medium) -> Vec<Text> {
+        let lines = self.wrapped(width, indent, medium).into_iter().enumerate();
+        lines.map(|(index, line)| Text::plain(" ".repeat(if index == 0 { 0 } else { indent })).then(&line)).collect()
+    }
+
+    /// Without any styling.
+    pub fn shown(&self, charset: Charset) -> String {
+        let mut out = String::new();
+        self.pieces().for_each(|(role, text)| charset.write(text, role, &mut out));
+        out
+    }
+}

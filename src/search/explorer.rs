@@ -1,0 +1,297 @@
+//! Every way through a program's choices from one store.
+//!
+//! The vertices of the search are the situations in which a run meets a choice; equal ones are
+//! merged. An edge is the deterministic stretch from one branch to the next choice or to an end.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use crate::integer::Int;
+use crate::limits::MIB;
+use crate::semantics::{AtChoice, Bindings, Both, Branch, Choices, Fault, Flow, Machine, Progress, Pulse};
+use crate::semantics::{Repeat, RepeatWatch, SLICE, Situation};
+use crate::syntax::Name;
+
+pub const MOST_BYTES: usize = 256 * MIB;
+/// How long one path may keep the others waiting.
+pub const PATIENCE: u64 = 20_000_000;
+/// How many situations one side of a choice may fill the search with before the others get a turn.
+const DEPTH_FIRST_SITUATIONS: usize = 20_000;
+/// The time it takes to copy a machine and look its situation up, in steps.
+const COST_OF_A_FORK: u64 = 200;
+
+#[derive(Clone, Copy)]
+pub struct Budget {
+    /// For one derivation.
+    pub path_steps: u64,
+    /// For all paths together.
+    pub total_steps: u64,
+}
+
+impl Budget {
+    pub fn total(steps: u64) -> Budget {
+        Budget { path_steps: steps, total_steps: steps }
+    }
+}
+
+pub struct FinalStore {
+    pub store: Bindings,
+    pub choices: Choices,
+}
+
+pub enum Trouble {
+    Stuck(Fault),
+    Repeats(Repeat),
+    /// The choices lead back to a situation they have been in.
+    Cycle,
+}
+
+/// A path with no derivation.
+pub struct Failure {
+    pub trouble: Trouble,
+    pub choices: Choices,
+}
+
+#[derive(Default)]
+pub struct Behaviour {
+    /// Distinct, in the order found.
+    pub outcomes: Vec<FinalStore>,
+    /// Every path was followed to its end or to a proof that it has none.
+    pub complete: bool,
+    pub interrupted: bool,
+    pub stuck: Option<Failure>,
+    pub diverges: Option<Failure>,
+    /// The time it took, in steps.
+    pub effort: u64,
+}
+
+impl Behaviour {
+    /// In the order of their printed bindings: by name, then by value.
+    pub fn sorted_outcomes(&self) -> Vec<&FinalStore> {
+        let mut sorted: Vec<&FinalStore> = self.outcomes.iter().collect();
+        sorted.sort_by_cached_key(|outcome| {
+            outcome.store.iter().map(|(name, value)| (name.as_str(), value.clone())).collect::<Vec<_>>()
+        });
+        sorted
+    }
+}
+
+/// One branch of the choice in a numbered situation.
+type Edge = (usize, Branch);
+
+struct Vertex {
+    reached_by: Option<Edge>,
+    leads_to: [Option<usize>; 2],
+}
+
+struct Task {
+    machine: Machine,
+    watch: RepeatWatch,
+    edge: Option<Edge>,
+    /// The machine is at the choice of `edge` and has yet to take its branch.
+    is_fresh: bool,
+    bytes: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// Finds the leftmost outcome first. Gives way to `Fair` once that takes too long.
+    LeftFirst,
+    Fair,
+}
+
+pub struct Explorer {
+    start: Machine,
+    budget: Budget,
+    order: Order,
+    tasks: VecDeque<Task>,
+    numbers: HashMap<Situation, usize>,
+    vertices: Vec<Vertex>,
+    final_stores: HashSet<Vec<(Name, Int)>>,
+    /// The machine that found the first outcome.
+    pub first_done: Option<Machine>,
+    found: Behaviour,
+    steps: u64,
+    bytes: usize,
+    /// Some path was given up.
+    cut: bool,
+}
+
+pub fn explore(start: &Machine, budget: Budget, pulse: &mut dyn Pulse) -> Behaviour {
+    let mut explorer = Explorer::new(start, budget, Order::Fair);
+    let mut interrupted = false;
+    while !interrupted && explorer.advance() {
+        let (found, configurations) = (explorer.found.outcomes.len(), explorer.vertices.len());
+        interrupted = pulse.beat(Progress::Outcomes { found, configurations }) == Flow::Pause;
+    }
+    Behaviour { interrupted, ..explorer.finish() }
+}
+
+impl Explorer {
+    pub fn new(start: &Machine, budget: Budget, order: Order) -> Explorer {
+        let first =
+            Task { machine: start.clone(), watch: RepeatWatch::default(), edge: None, is_fresh: false, bytes: 0 };
+        Explorer {
+            start: start.clone(),
+            budget,
+            order,
+            tasks: VecDeque::from([first]),
+            numbers: HashMap::new(),
+            vertices: Vec::new(),
+            final_stores: HashSet::new(),
+            first_done: None,
+            found: Behaviour::default(),
+            steps: 0,
+            bytes: 0,
+            cut: false,
+        }
+    }
+
+    /// Works for about a slice, or to the first outcome. Returns whether there is more it can do.
+    pub fn advance(&mut self) -> bool {
+        let (until, had_outcome) = (self.found.effort + SLICE, self.first_done.is_some());
+        while self.steps < self.budget.total_steps && self.bytes <= MOST_BYTES {
+            let Some(task) = self.tasks.pop_front() else { break };
+            self.work_on(task);
+            let is_slow = self.found.effort > PATIENCE || self.vertices.len() > DEPTH_FIRST_SITUATIONS;
+            if self.order == Order::LeftFirst && is_slow {
+                self.order = Order::Fair;
+                self.tasks.make_contiguous().reverse();
+            }
+            if self.found.effort >= until || self.first_done.is_some() != had_outcome {
+                return !self.tasks.is_empty();
+            }
+        }
+        false
+    }
+
+    fn work_on(&mut self, mut task: Task) {
+        let (steps, effort) = (task.machine.steps(), task.machine.effort());
+        if task.is_fresh || !task.machine.is_at_choice() {
+            let mut choices = Choices::default();
+            if let Some((_, branch)) = task.edge.filter(|_| task.is_fresh) {
+                choices.decide(task.machine.choices_made(), branch);
+            }
+            let fuel = SLICE.min(self.budget.total_steps - self.steps);
+            let until = (steps + fuel).min(self.budget.path_steps);
+            let _ = task.machine.run(until, &choices, &mut Both(&mut task.watch, &mut AtChoice));
+            task.is_fresh = false;
+        }
+        self.steps += task.machine.effort() - effort;
+        self.found.effort += task.machine.effort() - effort;
+        let machine = &task.machine;
+        if let Some(repeat) = task.watch.take(machine) {
+            if self.found.diverges.is_none() {
+                let choices = self.choices_to(task.edge);
+                let repeat = repeat.sharpened(machine, |position| replay(&self.start, &choices, position));
+                self.found.diverges = Some(Failure { trouble: Trouble::Repeats(repeat), choices });
+            }
+        } else if machine.is_done() {
+            self.record_outcome(&task);
+        } else if let Some(fault) = machine.fault() {
+            self.cut |= !fault.is_stuck();
+            if fault.is_stuck() && self.found.stuck.is_none() {
+                let choices = self.choices_to(task.edge);
+                self.found.stuck = Some(Failure { trouble: Trouble::Stuck(fault.clone()), choices });
+            }
+        } else if machine.steps() >= self.budget.path_steps {
+            self.cut = true;
+        } else if machine.is_at_choice() {
+            self.fork(&task);
+        } else {
+            let bytes = machine.footprint_beyond(&self.start);
+            self.bytes = self.bytes - std::mem::replace(&mut task.bytes, bytes) + bytes;
+            return if self.order == Order::Fair { self.tasks.push_back(task) } else { self.tasks.push_front(task) };
+        }
+        self.bytes -= task.bytes;
+    }
+
+    fn fork(&mut self, task: &Task) {
+        let situation = task.machine.situation();
+        let size = situation.footprint();
+        self.found.effort += COST_OF_A_FORK + size as u64 / 4;
+        let fresh = self.vertices.len();
+        let number = *self.numbers.entry(situation).or_insert(fresh);
+        if let Some((from, branch)) = task.edge {
+            self.vertices[from].leads_to[branch as usize] = Some(number);
+        }
+        if number != fresh {
+            return;
+        }
+        self.vertices.push(Vertex { reached_by: task.edge, leads_to: [None; 2] });
+        let bytes = task.machine.footprint_beyond(&task.machine);
+        self.bytes += size + 2 * size_of::<Vertex>() + 2 * bytes;
+        let [left, right] = [Branch::Left, Branch::Right].map(|branch| {
+            let (machine, watch) = (task.machine.clone(), RepeatWatch::default());
+            Task { machine, watch, edge: Some((number, branch)), is_fresh: true, bytes }
+        });
+        if self.order == Order::Fair {
+            self.tasks.extend([left, right]);
+        } else {
+            self.tasks.push_front(right);
+            self.tasks.push_front(left);
+        }
+    }
+
+    fn record_outcome(&mut self, task: &Task) {
+        let store = task.machine.store();
+        if self.final_stores.insert(store.canonical(task.machine.unset())) {
+            let choices = self.choices_to(task.edge);
+            // Long lists of choices count for more than they take here, since they are printed too.
+            self.bytes += store.footprint() + 32 * choices.len() as usize;
+            self.found.outcomes.push(FinalStore { store: store.bindings(), choices });
+            self.first_done.get_or_insert_with(|| task.machine.clone());
+        }
+    }
+
+    fn choices_to(&self, edge: Option<Edge>) -> Choices {
+        let edges: Vec<Edge> = std::iter::successors(edge, |&(from, _)| self.vertices[from].reached_by).collect();
+        edges.into_iter().rev().map(|(_, branch)| branch).collect()
+    }
+
+    pub fn finish(mut self) -> Behaviour {
+        if self.found.diverges.is_none() {
+            self.found.diverges = self.cycle().map(|choices| Failure { trouble: Trouble::Cycle, choices });
+        }
+        Behaviour { complete: self.tasks.is_empty() && !self.cut, ..self.found }
+    }
+
+    /// The choices that lead into a cycle and once around it, if there is one.
+    fn cycle(&self) -> Option<Choices> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Visit {
+            Never,
+            OnPath,
+            Finished,
+        }
+        let mut visits = vec![Visit::Never; self.vertices.len()];
+        *visits.first_mut()? = Visit::OnPath;
+        // Each vertex of the path, with the number of its branches tried.
+        let mut path = vec![(0, 0)];
+        while let Some((vertex, tried)) = path.last_mut() {
+            let Some(&next) = self.vertices[*vertex].leads_to.get(*tried) else {
+                visits[*vertex] = Visit::Finished;
+                path.pop();
+                continue;
+            };
+            *tried += 1;
+            match next.map(|next| (next, visits[next])) {
+                Some((_, Visit::OnPath)) => {
+                    return Some(path.iter().map(|&(_, tried)| [Branch::Left, Branch::Right][tried - 1]).collect());
+                }
+                Some((next, Visit::Never)) => {
+                    visits[next] = Visit::OnPath;
+                    path.push((next, 0));
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+}
+
+/// The machine after `position` steps of a path that is known to have them.
+pub fn replay(start: &Machine, choices: &Choices, position: u64) -> Machine {
+    let mut machine = start.clone();
+    machine.run_to(position, choices);
+    machine
+}

@@ -1,0 +1,17 @@
+//! Questions that take more than one run: is there a derivation, what are all outcomes,
+//! do two programs agree, does a triple hold.
+
+mod derive;
+mod explorer;
+mod questions;
+mod stores;
+
+pub use derive::{Ending, Verdict, derive, derive_timeline};
+pub use explorer::{Behaviour, Budget, Failure, Trouble, explore};
+pub use questions::{Difference, Survey, Triple, Violation, equivalence, triple};
+pub use stores::{Range, Space};
+
+/// The steps that a search for all outcomes may take, unless told otherwise.
+pub const OUTCOME_STEPS: u64 = 100_000_000;
+/// The steps that `equiv` and `hoare` give a program on one store, unless told otherwise.
+pub const STEPS_PER_STORE: u64 = 100_000;

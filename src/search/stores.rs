@@ -1,0 +1,147 @@
+//! The initial stores that `equiv` and `hoare` try, small values first.
+
+use std::collections::HashSet;
+use std::fmt;
+use std::str::FromStr;
+
+use crate::integer::Int;
+use crate::semantics::{Numbers, Store};
+use crate::syntax::Name;
+
+/// Up to this many stores are all tried.
+const EXHAUSTIVE: u64 = 250_000;
+/// Otherwise: every store of the smallest values, up to this many, and then a sample.
+const SMALLEST: u64 = 20_000;
+const SAMPLE: u64 = 80_000;
+const SEED: u64 = 1987;
+
+/// Both ends are included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Range {
+    pub low: i64,
+    pub high: i64,
+}
+
+impl Range {
+    pub fn default_for(numbers: Numbers) -> Range {
+        Range { low: if numbers == Numbers::Naturals { 0 } else { -8 }, high: 8 }
+    }
+
+    fn len(self) -> u64 {
+        self.high.abs_diff(self.low).saturating_add(1)
+    }
+
+    /// The values by size: 0, 1, -1, 2, -2 and so on, as far as they are in the range.
+    fn value(self, rank: u64) -> i64 {
+        let (low, high, rank) = (i128::from(self.low), i128::from(self.high), i128::from(rank));
+        let paired = high.min(-low);
+        let value = match () {
+            _ if low >= 0 => low + rank,
+            _ if high <= 0 => high - rank,
+            _ if rank <= 2 * paired && rank % 2 == 1 => (rank + 1) / 2,
+            _ if rank <= 2 * paired => -rank / 2,
+            _ if high > paired => rank - paired,
+            _ => paired - rank,
+        };
+        value as i64
+    }
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}..{}", self.low, self.high)
+    }
+}
+
+impl FromStr for Range {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Range, Self::Err> {
+        let number = |text: &str| text.trim().trim_start_matches('=').parse().ok();
+        match text.split_once("..").and_then(|(low, high)| Some((number(low)?, number(high)?))) {
+            Some((low, high)) if low <= high => Ok(Range { low, high }),
+            Some(_) => Err("the low end comes first"),
+            None => Err("write two 64-bit integers as LO..HI, such as -3..10"),
+        }
+    }
+}
+
+/// A store of the space: the rank of each variable's value.
+pub type Ranks = Vec<u64>;
+
+pub struct Space {
+    /// The variables that vary, sorted.
+    pub names: Vec<Name>,
+    pub range: Range,
+    fixed: Store,
+}
+
+impl Space {
+    /// The variables of `fixed` keep their values.
+    pub fn new(names: HashSet<Name>, range: Range, fixed: Store) -> Space {
+        let mut names: Vec<Name> = names.into_iter().filter(|&name| fixed.get(name).is_none()).collect();
+        names.sort_by_cached_key(|name| name.as_str());
+        Space { names, range, fixed }
+    }
+
+    fn stores_over(&self, values: u64) -> u64 {
+        values.saturating_pow(self.names.len() as u32)
+    }
+
+    pub fn is_sampled(&self) -> bool {
+        self.stores_over(self.range.len()) > EXHAUSTIVE
+    }
+
+    /// How many of the smallest values are tried in every combination.
+    fn core_values(&self) -> u64 {
+        match self.is_sampled() {
+            true => (1..).take_while(|&values| self.stores_over(values) <= SMALLEST).last().unwrap_or(1),
+            false => self.range.len(),
+        }
+    }
+
+    pub fn planned(&self) -> u64 {
+        self.stores_over(self.core_values()) + if self.is_sampled() { SAMPLE } else { 0 }
+    }
+
+    pub fn store(&self, ranks: &[u64]) -> Store {
+        let mut store = self.fixed.clone();
+        for (&name, &rank) in self.names.iter().zip(ranks) {
+            store.set(name, Int::Small(self.range.value(rank)));
+        }
+        store
+    }
+
+    /// No store comes twice.
+    pub fn ranks(&self) -> impl Iterator<Item = Ranks> {
+        let (values, variables) = (self.core_values(), self.names.len());
+        let digits = move |mut index: u64| {
+            let mut ranks = vec![0; variables];
+            for rank in ranks.iter_mut().rev() {
+                (*rank, index) = (index % values, index / values);
+            }
+            ranks
+        };
+        let mut core: Vec<u64> = (0..self.stores_over(values)).collect();
+        core.sort_by_cached_key(|&index| {
+            let ranks = digits(index);
+            (ranks.iter().copied().max(), ranks.iter().sum::<u64>())
+        });
+        let sample = self.sample(values).take(if self.is_sampled() { SAMPLE as usize } else { 0 });
+        core.into_iter().map(digits).chain(sample)
+    }
+
+    /// Each store has a scale of its own, so that a wide range still gets its small values and its ends.
+    fn sample(&self, core_values: u64) -> impl Iterator<Item = Ranks> {
+        let mut random = fastrand::Rng::with_seed(SEED);
+        let mut seen = HashSet::new();
+        let (len, variables) = (self.range.len(), self.names.len());
+        let draw = move || {
+            let scale = if random.bool() { len } else { (len >> random.u32(..len.ilog2().max(1))).max(2) };
+            let mut rank = || if random.u8(..32) == 0 { len - 1 - random.u64(..2) } else { random.u64(..scale) };
+            (0..variables).map(|_| rank()).collect::<Ranks>()
+        };
+        let is_new = move |ranks: &Ranks| ranks.iter().any(|&rank| rank >= core_values) && seen.insert(ranks.clone());
+        std::iter::repeat_with(draw).filter(is_new)
+    }
+}

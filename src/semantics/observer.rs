@@ -1,0 +1,175 @@
+//! How the rest of natsem watches a run, and how it stops one.
+
+use super::{Goal, Machine, Rule, Value};
+use crate::integer::Int;
+use crate::syntax::{Name, Node, NodeId};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Flow {
+    Continue,
+    /// Stop at the next goal.
+    Pause,
+}
+
+impl Flow {
+    #[inline(always)]
+    pub fn pause_if(condition: bool) -> Flow {
+        if condition { Flow::Pause } else { Flow::Continue }
+    }
+
+    #[inline(always)]
+    fn or(self, other: Flow) -> Flow {
+        Flow::pause_if(self == Flow::Pause || other == Flow::Pause)
+    }
+}
+
+/// A goal has concluded. A statement's result is the machine's store.
+pub struct Conclusion<'a> {
+    pub goal: Goal,
+    pub rule: Rule,
+    pub value: Option<&'a Value>,
+    /// Of an operator or a relation.
+    pub operands: Option<(&'a Int, &'a Int)>,
+    /// How many nested goals of one loop conclude at once; 1 for any other rule.
+    pub count: u64,
+}
+
+impl Conclusion<'_> {
+    pub fn operand_values(&self) -> Vec<Value> {
+        self.operands.into_iter().flat_map(|(left, right)| [left, right]).cloned().map(Value::Number).collect()
+    }
+}
+
+/// A variable of the machine's store was given a value, or unset.
+pub struct Write<'a> {
+    pub name: Name,
+    pub old: Option<&'a Int>,
+    pub goal: Goal,
+    pub writer: Writer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Writer {
+    Assignment,
+    /// A `let` or `var` begins.
+    Local,
+    /// It ends, and the hidden value is back.
+    Restore,
+    /// A call begins; the old value is that of the caller's variable of this name.
+    Parameter,
+    /// It ends, and a variable argument has its result.
+    Return,
+}
+
+/// The machine is generic in its observer, so a hook that is not overridden costs nothing.
+#[allow(unused_variables)]
+pub trait Observer {
+    /// Without this, whole expressions may pass unreported, though their steps are counted.
+    #[inline(always)]
+    fn follows_expressions(&self) -> bool {
+        false
+    }
+
+    /// The machine has come to a goal. Not called for the goal that a run starts at.
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        Flow::Continue
+    }
+
+    #[inline(always)]
+    fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
+        Flow::Continue
+    }
+
+    #[inline(always)]
+    fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
+        Flow::Continue
+    }
+
+    /// The loop that began at `first` has done `count` iterations and is the next goal again.
+    #[inline(always)]
+    fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
+        Flow::Continue
+    }
+
+    /// A procedure's body is the next goal.
+    #[inline(always)]
+    fn called(&mut self, machine: &Machine) -> Flow {
+        Flow::Continue
+    }
+
+    /// A replay has made one of the user's edits to the store.
+    fn edited(&mut self, machine: &Machine) {}
+}
+
+impl Observer for () {}
+
+/// Pauses at every choice.
+pub struct AtChoice;
+
+impl Observer for AtChoice {
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        Flow::pause_if(matches!(machine.program()[node], Node::Choice(..)))
+    }
+}
+
+/// Two observers at once. Each is borrowed, so that its owner can read it afterwards.
+pub struct Both<'a, A, B>(pub &'a mut A, pub &'a mut B);
+
+impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
+    #[inline(always)]
+    fn follows_expressions(&self) -> bool {
+        self.0.follows_expressions() || self.1.follows_expressions()
+    }
+
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        self.0.arrived(machine, node).or(self.1.arrived(machine, node))
+    }
+
+    #[inline(always)]
+    fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
+        self.0.concluded(machine, conclusion).or(self.1.concluded(machine, conclusion))
+    }
+
+    #[inline(always)]
+    fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
+        self.0.wrote(machine, write).or(self.1.wrote(machine, write))
+    }
+
+    #[inline(always)]
+    fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
+        self.0.looped(machine, first, count).or(self.1.looped(machine, first, count))
+    }
+
+    #[inline(always)]
+    fn called(&mut self, machine: &Machine) -> Flow {
+        self.0.called(machine).or(self.1.called(machine))
+    }
+
+    fn edited(&mut self, machine: &Machine) {
+        self.0.edited(machine);
+        self.1.edited(machine);
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Progress {
+    Step(u64),
+    Outcomes { found: usize, configurations: usize },
+    Stores { tried: u64, planned: u64 },
+}
+
+/// Long work reports here between slices, and is told whether the user has interrupted it.
+pub trait Pulse {
+    fn beat(&mut self, progress: Progress) -> Flow;
+}
+
+/// For work that is known to be short, or that nobody can interrupt.
+impl Pulse for () {
+    fn beat(&mut self, _: Progress) -> Flow {
+        Flow::Continue
+    }
+}

@@ -1,0 +1,107 @@
+//! A stack whose copies share all but its top, so copying a machine 100,000 calls deep is instant.
+
+use std::sync::Arc;
+
+const SEGMENT: usize = 64;
+
+#[derive(Clone, Debug)]
+pub struct Stack<T> {
+    /// Empty only if the whole stack is.
+    top: Vec<T>,
+    below: Option<Arc<Segment<T>>>,
+}
+
+#[derive(Clone, Debug)]
+struct Segment<T> {
+    items: Vec<T>,
+    below: Option<Arc<Segment<T>>>,
+    /// The items in this segment and those below it.
+    height: usize,
+}
+
+impl<T> Default for Stack<T> {
+    fn default() -> Self {
+        Stack { top: Vec::new(), below: None }
+    }
+}
+
+impl<T: Clone> Stack<T> {
+    #[inline(always)]
+    pub fn push(&mut self, item: T) {
+        if self.top.len() == 2 * SEGMENT {
+            self.freeze();
+        }
+        self.top.push(item);
+    }
+
+    #[inline(always)]
+    pub fn pop(&mut self) -> Option<T> {
+        let item = self.top.pop();
+        if self.top.is_empty() && self.below.is_some() {
+            self.thaw();
+        }
+        item
+    }
+
+    #[inline(always)]
+    pub fn last(&self) -> Option<&T> {
+        self.top.last()
+    }
+
+    #[inline(always)]
+    pub fn last_mut(&mut self) -> Option<&mut T> {
+        self.top.last_mut()
+    }
+
+    pub fn len(&self) -> usize {
+        self.top.len() + height(&self.below)
+    }
+
+    /// From the top down.
+    pub fn iter(&self) -> impl Iterator<Item = &T> {
+        let segments = std::iter::successors(self.below.as_deref(), |segment| segment.below.as_deref());
+        self.top.iter().rev().chain(segments.flat_map(|segment| segment.items.iter().rev()))
+    }
+
+    /// The items, from the top down, that this stack does not share with `other`.
+    pub fn unshared<'a>(&'a self, other: &Self) -> impl Iterator<Item = &'a T> + use<'a, T> {
+        let (mut ours, mut theirs) = (&self.below, &other.below);
+        while let (Some(our), Some(their)) = (ours, theirs)
+            && !Arc::ptr_eq(our, their)
+        {
+            if our.height >= their.height { ours = &our.below } else { theirs = &their.below }
+        }
+        self.iter().take(self.len() - height(ours).min(height(theirs)))
+    }
+
+    /// Half stays on top, so that pushes and pops around one depth do not freeze and thaw in turn.
+    #[cold]
+    fn freeze(&mut self) {
+        let items = self.top.drain(..SEGMENT).collect();
+        let height = height(&self.below) + SEGMENT;
+        self.below = Some(Arc::new(Segment { items, below: self.below.take(), height }));
+    }
+
+    #[cold]
+    fn thaw(&mut self) {
+        if let Some(segment) = self.below.take() {
+            let mut segment = Arc::unwrap_or_clone(segment);
+            self.top.append(&mut segment.items);
+            self.below = segment.below.take();
+        }
+    }
+}
+
+fn height<T>(below: &Option<Arc<Segment<T>>>) -> usize {
+    below.as_ref().map_or(0, |segment| segment.height)
+}
+
+/// The derived drop would recurse once for each segment.
+impl<T> Drop for Segment<T> {
+    fn drop(&mut self) {
+        let mut below = self.below.take();
+        while let Some(mut segment) = below.and_then(Arc::into_inner) {
+            below = segment.below.take();
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! The store: a persistent map from names to integers.
+//!
+//! This is the only module that knows `im`. That crate is archived and has known faults, so only
+//! `get`, `get_mut`, `insert`, `remove`, `iter`, `len`, `ptr_eq` and `clone` are used.
+
+use std::hash::{BuildHasherDefault, Hasher};
+
+use super::Unset;
+use crate::integer::Int;
+use crate::syntax::Name;
+
+/// A store's contents, sorted by name.
+pub type Bindings = Vec<(Name, Int)>;
+
+/// A copy costs a pointer; a store that is not shared is updated in place.
+#[derive(Clone, Debug, Default)]
+pub struct Store {
+    map: im::HashMap<Name, Int, BuildHasherDefault<SerialHasher>>,
+    /// The size of the large integers in it.
+    integer_bytes: usize,
+}
+
+/// Names are numbered densely, so a name's number is a perfect hash and a lookup is one index.
+#[derive(Default)]
+struct SerialHasher(u32);
+
+impl Hasher for SerialHasher {
+    fn write(&mut self, _: &[u8]) {
+        unreachable!("a name hashes as one u32");
+    }
+
+    #[inline]
+    fn write_u32(&mut self, serial: u32) {
+        self.0 = serial;
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        self.0.into()
+    }
+}
+
+impl Store {
+    #[inline(always)]
+    pub fn get(&self, name: Name) -> Option<&Int> {
+        self.map.get(&name)
+    }
+
+    /// The value as the rules read it.
+    pub fn read(&self, name: Name, unset: Unset) -> Option<&Int> {
+        self.get(name).or((unset == Unset::Zero).then_some(&Int::ZERO))
+    }
+
+    /// Returns the old value.
+    #[inline(always)]
+    pub fn set(&mut self, name: Name, value: Int) -> Option<Int> {
+        if let Int::Small(new) = value
+            && let Some(Int::Small(slot)) = self.map.get_mut(&name)
+        {
+            return Some(Int::Small(std::mem::replace(slot, new)));
+        }
+        self.put(name, Some(value))
+    }
+
+    /// Sets or unsets a variable. Returns the old value.
+    pub fn put(&mut self, name: Name, value: Option<Int>) -> Option<Int> {
+        self.integer_bytes += value.as_ref().map_or(0, Int::heap_bytes);
+        let old = match value {
+            Some(value) => self.map.insert(name, value),
+            None => self.map.remove(&name),
+        };
+        self.integer_bytes -= old.as_ref().map_or(0, Int::heap_bytes);
+        old
+    }
+
+    pub fn len(&self) -> usize {
+        self.map.len()
+    }
+
+    /// In no particular order.
+    pub fn iter(&self) -> impl Iterator<Item = (Name, &Int)> {
+        self.map.iter().map(|(&name, value)| (name, value))
+    }
+
+    pub fn names(&self) -> Vec<Name> {
+        self.bindings().into_iter().map(|(name, _)| name).collect()
+    }
+
+    pub fn bindings(&self) -> Bindings {
+        let mut bindings: Bindings = self.iter().map(|(name, value)| (name, value.clone())).collect();
+        bindings.sort_by_cached_key(|(name, _)| name.as_str());
+        bindings
+    }
+
+    /// The contents in a form that is equal for stores that the rules cannot tell apart.
+    pub fn canonical(&self, unset: Unset) -> Vec<(Name, Int)> {
+        let matters = |(_, value): &(Name, &Int)| unset == Unset::Error || **value != Int::ZERO;
+        let mut bindings: Vec<_> = self.iter().filter(matters).map(|(name, value)| (name, value.clone())).collect();
+        bindings.sort_unstable_by_key(|(name, _)| name.serial());
+        bindings
+    }
+
+    /// Whether one is an untouched copy of the other.
+    pub fn is_copy_of(&self, other: &Store) -> bool {
+        self.map.ptr_eq(&other.map)
+    }
+
+    /// The variables that the rules read differently in the two stores. One may come twice.
+    pub fn differences<'a>(&'a self, other: &'a Store, unset: Unset) -> impl Iterator<Item = Name> + 'a {
+        let names = self.iter().chain(other.iter()).map(|(name, _)| name);
+        names.filter(move |&name| self.read(name, unset) != other.read(name, unset))
+    }
+
+    pub fn agrees_with(&self, other: &Store, unset: Unset) -> bool {
+        self.differences(other, unset).next().is_none()
+    }
+
+    #[inline]
+    pub fn integer_bytes(&self) -> usize {
+        self.integer_bytes
+    }
+
+    /// About how much memory the store takes if it shares nothing.
+    pub fn footprint(&self) -> usize {
+        const ROOT_NODE: usize = 1_100;
+        const PER_VARIABLE: usize = 64;
+        ROOT_NODE + self.len() * PER_VARIABLE + self.integer_bytes
+    }
+}
+
+impl FromIterator<(Name, Int)> for Store {
+    fn from_iter<I: IntoIterator<Item = (Name, Int)>>(bindings: I) -> Store {
+        let mut store = Store::default();
+        for (name, value) in bindings {
+            store.put(name, Some(value));
+        }
+        store
+    }
+}

@@ -1,0 +1,114 @@
+//! The rules for expressions, one node at a time.
+
+use super::{Halt, Run, Transition};
+use crate::integer::{ArithOp, Int, Undefined};
+use crate::semantics::{Cause, Conclusion, Control, Frame, Goal, Numbers, Observer, Rule, RuleSet, Stage, Value};
+use crate::syntax::{LogicOp, Node, Sort};
+
+impl<O: Observer> Run<'_, O> {
+    #[inline(never)]
+    pub(super) fn begin_expression(&mut self, goal: Goal) -> Transition {
+        let (rule, value) = match &self.program[goal.node] {
+            Node::Num(number) => (Rule::Num, Value::Number(number.clone())),
+            Node::Bool(holds) => (if *holds { Rule::True } else { Rule::False }, Value::Truth(*holds)),
+            Node::Var(name) => match self.machine.store.read(*name, self.machine.unset()) {
+                Some(number) => (Rule::Var, Value::Number(number.clone())),
+                None => return Err(self.fail(goal, goal.node, Cause::Unset(*name))),
+            },
+            operator => {
+                let first = operator.children().next().expect("an operator has an operand");
+                return self.open(goal, Stage::FirstValue, first);
+            }
+        };
+        let value = self.yields(goal, rule, value);
+        self.resume_with(value)
+    }
+
+    /// An expression has concluded: goes on with the goal whose premise it was.
+    fn resume_with(&mut self, mut value: Value) -> Transition {
+        loop {
+            let Some(Frame { goal, stage }) = self.machine.frames.pop() else {
+                self.machine.control = Control::Done(Some(value));
+                return Err(Halt);
+            };
+            let node = &self.program[goal.node];
+            let rules = self.machine.semantics.rules;
+            let rule_after = |first| Rule::of(node, rules, Some(first)).expect("the first operand settles the rule");
+            value = match (node, stage, value) {
+                (_, Stage::LastPremise(rule), value) => self.yields(goal, rule, value),
+                (Node::Call(call), Stage::Argument { index }, value) => {
+                    self.machine.operands.push(value);
+                    return self.arguments_from(goal, call, index as usize + 1);
+                }
+                (_, _, value) if node.sort() == Sort::Statement => return self.with_first_value(goal, value),
+                (_, Stage::SecondValue, second) => self.combine(goal, second)?,
+                (Node::Neg(_), _, Value::Number(number)) => {
+                    let negated = if self.has_naturals() { Int::ZERO } else { number.negated() };
+                    self.charge(ArithOp::Sub.cost(&Int::ZERO, &number));
+                    self.yields(goal, Rule::Neg, Value::Number(negated))
+                }
+                (Node::Not(_), _, Value::Truth(holds)) => self.yields(goal, rule_after(holds), Value::Truth(!holds)),
+                (&Node::Logic(op, _, second), _, Value::Truth(holds)) if rules.short_circuits() => {
+                    if holds != (op == LogicOp::Or) {
+                        return self.open(goal, Stage::LastPremise(rule_after(holds)), second);
+                    }
+                    self.yields(goal, rule_after(holds), Value::Truth(holds))
+                }
+                (&(Node::Arith(_, _, second) | Node::Rel(_, _, second) | Node::Logic(_, _, second)), _, first) => {
+                    self.machine.operands.push(first);
+                    return self.open(goal, Stage::SecondValue, second);
+                }
+                _ => unreachable!("the parser has checked sorts"),
+            };
+        }
+    }
+
+    /// Concludes an operator that has both its operands.
+    fn combine(&mut self, goal: Goal, second: Value) -> Result<Value, Halt> {
+        let first = self.machine.operands.pop();
+        let (rule, value, left, right) = match (&self.program[goal.node], first, second) {
+            (Node::Logic(op, ..), Some(Value::Truth(left)), Value::Truth(right)) => {
+                return Ok(match op {
+                    LogicOp::And => self.yields(goal, Rule::And, Value::Truth(left && right)),
+                    LogicOp::Or => self.yields(goal, Rule::Or, Value::Truth(left || right)),
+                });
+            }
+            (Node::Rel(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
+                self.charge(ArithOp::Sub.cost(&left, &right));
+                (Rule::Rel, Value::Truth(op.holds(&left, &right)), left, right)
+            }
+            (&Node::Arith(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
+                (Rule::Arith, Value::Number(self.calculate(goal, op, &left, &right)?), left, right)
+            }
+            _ => unreachable!("the parser has checked sorts"),
+        };
+        self.report(&Conclusion { goal, rule, value: Some(&value), operands: Some((&left, &right)), count: 1 });
+        Ok(value)
+    }
+
+    fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
+        self.charge(op.cost(left, right));
+        let result = op.apply(left, right).map_err(|undefined| match undefined {
+            Undefined::ZeroDivisor => self.fail(goal, goal.node, Cause::ZeroDivisor),
+            Undefined::TooLarge => self.fail(goal, goal.node, Cause::TooLarge),
+        })?;
+        if op == ArithOp::Sub && result.is_negative() {
+            if self.has_naturals() {
+                return Ok(Int::ZERO);
+            }
+            if self.machine.semantics.rules == RuleSet::Sf {
+                self.machine.below_zero.get_or_insert(goal.node);
+            }
+        }
+        Ok(result)
+    }
+
+    fn has_naturals(&self) -> bool {
+        self.machine.semantics.numbers == Numbers::Naturals
+    }
+
+    fn yields(&mut self, goal: Goal, rule: Rule, value: Value) -> Value {
+        self.report(&Conclusion { goal, rule, value: Some(&value), operands: None, count: 1 });
+        value
+    }
+}

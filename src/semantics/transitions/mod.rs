@@ -1,0 +1,125 @@
+//! The machine's transitions: the rules, read from conclusion to premises.
+//!
+//! A step *begins* a goal. That either opens a frame and names the first premise, or concludes at
+//! once. A conclusion *resumes* the innermost frame, which names its next premise or concludes in
+//! its turn. The step is over when some premise has been named.
+
+mod expressions;
+mod scopes;
+mod statements;
+
+use super::{Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Rule, Stage};
+use super::{Write, Writer};
+use crate::integer::Int;
+use crate::syntax::{Name, NodeId, Program};
+
+/// The machine's control says why it cannot go on.
+struct Halt;
+
+/// What a transition leads to.
+enum Next {
+    Premise(NodeId),
+    /// A statement has concluded with the machine's store.
+    Resume,
+}
+
+type Transition = Result<Next, Halt>;
+
+/// A machine while it runs.
+pub struct Run<'a, O> {
+    machine: &'a mut Machine,
+    program: &'a Program,
+    choices: &'a Choices,
+    observer: &'a mut O,
+    /// The run returns at the first goal with this many steps done. It only ever comes nearer.
+    horizon: u64,
+    flow: Flow,
+    derives_expressions: bool,
+}
+
+impl<'a, O: Observer> Run<'a, O> {
+    pub fn new(
+        machine: &'a mut Machine,
+        program: &'a Program,
+        until: u64,
+        choices: &'a Choices,
+        observer: &'a mut O,
+    ) -> Self {
+        let derives_expressions = machine.semantics.rules.derives_expressions();
+        Run { machine, program, choices, observer, horizon: until, flow: Flow::Continue, derives_expressions }
+    }
+
+    pub fn go(mut self) -> Flow {
+        let Control::At(mut node) = self.machine.control else { return Flow::Continue };
+        while self.machine.steps < self.horizon {
+            match self.step(node) {
+                Ok(next) => node = next,
+                Err(Halt) => return self.flow,
+            }
+            let flow = self.observer.arrived(self.machine, node);
+            self.heed(flow);
+        }
+        self.machine.control = Control::At(node);
+        self.flow
+    }
+
+    #[inline(always)]
+    fn step(&mut self, node: NodeId) -> Result<NodeId, Halt> {
+        self.machine.steps += 1;
+        let mut next = self.begin(Goal { step: self.machine.steps, node })?;
+        loop {
+            match next {
+                Next::Premise(premise) => return Ok(premise),
+                Next::Resume => next = self.resume()?,
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn heed(&mut self, flow: Flow) {
+        if flow == Flow::Pause {
+            (self.flow, self.horizon) = (flow, 0);
+        }
+    }
+
+    /// Counts work that takes more time than its steps show.
+    fn charge(&mut self, cost: u64) {
+        self.machine.surcharge += cost;
+        self.horizon = self.horizon.saturating_sub(cost);
+    }
+
+    #[inline(always)]
+    fn open(&mut self, goal: Goal, stage: Stage, premise: NodeId) -> Transition {
+        self.machine.frames.push(Frame { goal, stage });
+        Ok(Next::Premise(premise))
+    }
+
+    #[inline(always)]
+    fn conclude(&mut self, goal: Goal, rule: Rule) -> Transition {
+        self.report(&Conclusion { goal, rule, value: None, operands: None, count: 1 });
+        Ok(Next::Resume)
+    }
+
+    #[inline(always)]
+    fn report(&mut self, conclusion: &Conclusion) {
+        let flow = self.observer.concluded(self.machine, conclusion);
+        self.heed(flow);
+    }
+
+    #[inline(always)]
+    fn report_write(&mut self, goal: Goal, writer: Writer, name: Name, old: Option<&Int>) {
+        let flow = self.observer.wrote(self.machine, &Write { name, old, goal, writer });
+        self.heed(flow);
+    }
+
+    /// No rule derives `goal`, because of the phrase at `place`.
+    #[cold]
+    fn fail(&mut self, goal: Goal, place: NodeId, cause: Cause) -> Halt {
+        // A goal that fails before any premise is no rule application.
+        if goal.step == self.machine.steps {
+            self.machine.steps -= 1;
+        }
+        self.machine.control = Control::Stopped(Box::new(Fault { goal, place, cause }));
+        Halt
+    }
+}

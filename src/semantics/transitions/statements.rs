@@ -1,0 +1,169 @@
+//! The rules for statements.
+
+use super::{Halt, Next, Run, Transition};
+use crate::integer::Int;
+use crate::semantics::machine::derive_expression;
+use crate::semantics::{Branch, Conclusion, Control, Frame, Goal, Observer, Rule, Semantics, Stage, Value, Writer};
+use crate::syntax::{Name, Node, NodeId};
+
+impl<O: Observer> Run<'_, O> {
+    #[inline(always)]
+    pub(super) fn begin(&mut self, goal: Goal) -> Transition {
+        match self.program[goal.node] {
+            Node::Skip => self.conclude(goal, Rule::Skip),
+            Node::Assign(name, value) => match self.quick_number(value) {
+                Some(word) => self.assign(goal, name, Int::Small(word)),
+                None => self.first_value(goal, value),
+            },
+            Node::Seq(first, second) => self.open(goal, Stage::SeqFirst { second }, first),
+            Node::If { guard, then, otherwise } => match self.quick_truth(guard) {
+                Some(holds) => self.branch(goal, holds, then, otherwise),
+                None => self.first_value(goal, guard),
+            },
+            Node::While { guard, body } => match self.quick_truth(guard) {
+                Some(holds) => self.iterate(goal, holds, body),
+                None => self.first_value(goal, guard),
+            },
+            Node::Local { name, initial, body } => match self.quick_number(initial) {
+                Some(word) => self.enter_local(goal, name, Int::Small(word), body),
+                None => self.first_value(goal, initial),
+            },
+            Node::Call(ref call) => self.arguments_from(goal, call, 0),
+            Node::Choice(left, right) => self.choose(goal, left, right),
+            _ => self.begin_expression(goal),
+        }
+    }
+
+    /// Goes on with a statement whose first premise or side condition has this value.
+    pub(super) fn with_first_value(&mut self, goal: Goal, value: Value) -> Transition {
+        match (&self.program[goal.node], value) {
+            (&Node::Assign(name, _), Value::Number(number)) => {
+                self.check_room(goal, &number)?;
+                self.assign(goal, name, number)
+            }
+            (&Node::Local { name, body, .. }, Value::Number(number)) => {
+                self.check_room(goal, &number)?;
+                self.enter_local(goal, name, number, body)
+            }
+            (&Node::If { then, otherwise, .. }, Value::Truth(holds)) => self.branch(goal, holds, then, otherwise),
+            (&Node::While { body, .. }, Value::Truth(holds)) => self.iterate(goal, holds, body),
+            _ => unreachable!("the parser has checked sorts"),
+        }
+    }
+
+    /// A statement has concluded: goes on with the goal whose premise it was.
+    #[inline(always)]
+    pub(super) fn resume(&mut self) -> Transition {
+        let Some(frame) = self.machine.frames.last_mut() else {
+            self.machine.control = Control::Done(None);
+            return Err(Halt);
+        };
+        let Frame { goal, stage } = *frame;
+        if let Stage::SeqFirst { second } = stage {
+            frame.stage = Stage::LastPremise(Rule::Seq);
+            return Ok(Next::Premise(second));
+        }
+        self.machine.frames.pop();
+        match stage {
+            Stage::LastPremise(rule) => self.conclude(goal, rule),
+            Stage::LoopBody => self.loop_again(goal),
+            Stage::Iterations { count } => {
+                self.report(&Conclusion { goal, rule: Rule::WhileTrue, value: None, operands: None, count });
+                Ok(Next::Resume)
+            }
+            Stage::LocalBody => self.leave_local(goal),
+            Stage::CallBody => self.leave_call(goal),
+            _ => unreachable!("the other stages wait for a value"),
+        }
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, goal: Goal, name: Name, value: Int) -> Transition {
+        let old = self.machine.store.set(name, value);
+        self.report_write(goal, Writer::Assignment, name, old.as_ref());
+        self.conclude(goal, Rule::Assign)
+    }
+
+    #[inline(always)]
+    fn branch(&mut self, goal: Goal, holds: bool, then: NodeId, otherwise: NodeId) -> Transition {
+        let (rule, branch) = if holds { (Rule::IfTrue, then) } else { (Rule::IfFalse, otherwise) };
+        self.open(goal, Stage::LastPremise(rule), branch)
+    }
+
+    #[inline(always)]
+    fn iterate(&mut self, goal: Goal, holds: bool, body: NodeId) -> Transition {
+        if holds { self.open(goal, Stage::LoopBody, body) } else { self.conclude(goal, Rule::WhileFalse) }
+    }
+
+    /// The last premise of `while-true`. The frame below an iteration, if it counts any, is its own loop's.
+    #[inline(always)]
+    fn loop_again(&mut self, goal: Goal) -> Transition {
+        let (first, count) = match self.machine.frames.last_mut() {
+            Some(Frame { goal: first, stage: Stage::Iterations { count } }) => {
+                *count += 1;
+                (*first, *count)
+            }
+            _ => {
+                self.machine.frames.push(Frame { goal, stage: Stage::Iterations { count: 1 } });
+                (goal, 1)
+            }
+        };
+        let flow = self.observer.looped(self.machine, first, count);
+        self.heed(flow);
+        Ok(Next::Premise(goal.node))
+    }
+
+    fn choose(&mut self, goal: Goal, left: NodeId, right: NodeId) -> Transition {
+        let (rule, branch) = match self.choices.branch(self.machine.choices_made) {
+            Branch::Left => (Rule::ChoiceLeft, left),
+            Branch::Right => (Rule::ChoiceRight, right),
+        };
+        self.machine.choices_made += 1;
+        self.machine.last_choice = Some(goal);
+        self.open(goal, Stage::LastPremise(rule), branch)
+    }
+
+    /// The long way to a statement's first value: as a premise, or as a side condition.
+    #[inline(never)]
+    fn first_value(&mut self, goal: Goal, expression: NodeId) -> Transition {
+        if self.derives_expressions {
+            return self.open(goal, Stage::FirstValue, expression);
+        }
+        let value = self.side_condition(goal, expression)?;
+        self.with_first_value(goal, value)
+    }
+
+    pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
+        let machine = &self.machine;
+        let semantics = Semantics { unset: Some(machine.unset()), ..machine.semantics };
+        let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics);
+        self.charge(effort);
+        value.map_err(|fault| self.fail(goal, fault.place, fault.cause))
+    }
+
+    #[inline(always)]
+    pub(super) fn quick_number(&mut self, expression: NodeId) -> Option<i64> {
+        let found = self.machine.in_place(self.program).number(expression);
+        self.skip_steps(found)
+    }
+
+    #[inline(always)]
+    fn quick_truth(&mut self, expression: NodeId) -> Option<bool> {
+        let found = self.machine.in_place(self.program).truth(expression);
+        self.skip_steps(found)
+    }
+
+    /// Accepts a value found in place, unless a pause could fall among its steps.
+    #[inline(always)]
+    fn skip_steps<T>(&mut self, found: Option<(T, u32)>) -> Option<T> {
+        let (value, steps) = found?;
+        if self.derives_expressions {
+            let after = self.machine.steps + u64::from(steps);
+            if after > self.horizon || self.observer.follows_expressions() {
+                return None;
+            }
+            self.machine.steps = after;
+        }
+        Some(value)
+    }
+}

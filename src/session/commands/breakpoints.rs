@@ -1,0 +1,238 @@
+//! Commands that set, list and remove breakpoints, watches and displays.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::positive;
+use crate::debugger::{self, Breakpoint, Trigger};
+use crate::render::{Printer, Role, Text, schema};
+use crate::semantics::{self, Cause};
+use crate::session::running::TYPED;
+use crate::session::{Handled, Refused, Turn};
+use crate::syntax::{self, Diagnostic, Name, Node, Program, Sort, Source};
+use crate::words::{count, nearest, quote};
+
+/// The rest of `text`, if its first word is `word`.
+fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
+    text.strip_prefix(word).filter(|rest| !rest.starts_with(syntax::continues_word)).map(str::trim)
+}
+
+impl Turn<'_> {
+    pub(super) fn set_breakpoint(&mut self, place: &str) -> Handled {
+        let trigger = if place.is_empty() {
+            self.list_breakpoints();
+            return Ok(());
+        } else if let Some(condition) = after_word(place, "if") {
+            Trigger::Becomes(self.expression(condition, Some(Sort::Truth))?)
+        } else if let Some(name) = after_word(place, "rule") {
+            Trigger::Rule(schema::find_rule(self.session.state.semantics.rules, name).map_err(Diagnostic::error)?)
+        } else if place.starts_with(|first: char| first.is_ascii_digit() || first == '-') {
+            self.line_trigger(place)?
+        } else {
+            self.procedure_trigger(place)?
+        };
+        self.add(trigger);
+        Ok(())
+    }
+
+    fn line_trigger(&mut self, place: &str) -> Result<Trigger, Refused> {
+        let (number, rest) = place.split_once(char::is_whitespace).unwrap_or((place, ""));
+        let line = usize::try_from(positive(number, "the number of a line")?).unwrap_or(usize::MAX);
+        let condition = match (rest.trim(), after_word(rest.trim(), "if")) {
+            ("", _) => None,
+            (_, Some(condition)) => Some(self.expression(condition, Some(Sort::Truth))?),
+            _ => {
+                return Err(Diagnostic::error("only `if` and a condition can follow the line")
+                    .help("as in `:break 4 if n = 0`")
+                    .into());
+            }
+        };
+        let (program, source) = self.source_with(line)?;
+        if debugger::statement_on(&program, &source, line).is_some() {
+            return Ok(Trigger::Line { source, line, condition });
+        }
+        let error = Diagnostic::error(match line > source.line_count() {
+            true => format!("{} has only {}", source.name, count(source.line_count(), "line")),
+            false => format!("no statement starts on line {line} of {}", source.name),
+        });
+        let closest = debugger::statement_lines(&program, &source)
+            .map(|(_, at)| at)
+            .min_by_key(|&at| (at.abs_diff(line), at < line));
+        Err(closest
+            .into_iter()
+            .fold(error, |error, at| error.help(format!("the nearest statement is on line {at}")))
+            .into())
+    }
+
+    /// The text that a line number means: the one paused in, else the loaded file, else the last program.
+    fn source_with(&self, line: usize) -> Result<(Arc<Program>, Arc<Source>), Diagnostic> {
+        let paused = self
+            .session
+            .paused()
+            .and_then(|machine| Some((machine.program(), machine.program().source_of(machine.goal()?.node))));
+        let candidates: Vec<_> =
+            paused.into_iter().chain(self.programs().map(|program| (program, program.source()))).collect();
+        let (program, source) =
+            (candidates.iter().find(|(_, source)| line <= source.line_count()).or(candidates.first())).ok_or_else(
+                || {
+                    Diagnostic::error("there is no program yet, so there are no lines")
+                        .help("`:debug FILE` pauses at the start of one")
+                },
+            )?;
+        Ok(((*program).clone(), (*source).clone()))
+    }
+
+    /// The loaded file and the last program.
+    fn programs(&self) -> impl Iterator<Item = &Arc<Program>> {
+        let loaded = self.session.loaded.iter().flat_map(|loaded| &loaded.program);
+        loaded.chain(self.session.debugger().map(|(debugger, _)| debugger.machine().program()))
+    }
+
+    fn procedure_trigger(&self, name: &str) -> Result<Trigger, Diagnostic> {
+        let known = self.session.procedures();
+        let word = syntax::normal_form(name);
+        known.iter().find(|known| known.as_str() == word).map(|&name| Trigger::Procedure(name)).ok_or_else(|| {
+            Diagnostic::error(format!("there is no procedure {}", quote(name)))
+                .suggest(nearest(name, known.iter().map(|name| name.as_str())))
+                .help("`:break` takes LINE, LINE if B, if B, rule ID or PROCEDURE")
+        })
+    }
+
+    /// Parses an expression that will be evaluated later, and warns of what looks wrong with it now.
+    fn expression(&mut self, text: &str, sort: Option<Sort>) -> Result<Arc<Program>, Refused> {
+        let program = syntax::parse_expression(&Source::new(TYPED, text), sort, &self.session.variables())?;
+        if program.free_names().is_empty()
+            && let Err(fault) =
+                semantics::evaluate(&program, program.root, self.session.store(), self.session.semantics_here())
+            && fault.cause == Cause::ZeroDivisor
+        {
+            let why = fault.diagnostic(&program, self.session.store());
+            return Err(Diagnostic {
+                severity: syntax::Severity::Error,
+                message: "this divides by zero in every store".into(),
+                help: Vec::new(),
+                ..why
+            }
+            .into());
+        }
+        let mut known: HashSet<Name> = self.programs().flat_map(|program| program.written_names()).collect();
+        let has_program = self.programs().next().is_some();
+        known.extend(self.session.variables());
+        let mut candidates: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
+        candidates.sort_unstable();
+        let unknown = program.ids().find_map(|id| {
+            if let Node::Var(name) = program[id] { Some(name).filter(|name| !known.contains(name)) } else { None }
+        });
+        if let Some(name) = unknown.filter(|_| has_program) {
+            let warning =
+                Diagnostic::warning(format!("nothing in this program gives {} a value", quote(name.as_str())));
+            self.report(warning.suggest(nearest(name.as_str(), candidates)));
+        }
+        Ok(program)
+    }
+
+    /// A variable's name, as a command's argument.
+    pub(super) fn variable(&self, text: &str) -> Result<Name, Diagnostic> {
+        let name = Name::new(&syntax::normal_form(text));
+        match syntax::parse_expression(&Source::new(TYPED, text), None, &[name]) {
+            Ok(program) if matches!(program[program.root], Node::Var(read) if read == name) => Ok(name),
+            _ => Err(Diagnostic::error(format!("{} is not the name of a variable", quote(text)))),
+        }
+    }
+
+    pub(super) fn watch(&mut self, name: &str) -> Handled {
+        let variable =
+            self.variable(name).map_err(|error| error.help("`:break if B` stops when a condition turns true"))?;
+        // Only for its warning about a name that the program does not have.
+        let _ = self.expression(name, None);
+        self.add(Trigger::Watch(variable));
+        Ok(())
+    }
+
+    pub(super) fn display(&mut self, text: &str) -> Handled {
+        let program = self.expression(text, None)?;
+        self.session.last_number += 1;
+        self.session.displays.push((self.session.last_number, program));
+        self.print_displays();
+        Ok(())
+    }
+
+    fn add(&mut self, trigger: Trigger) {
+        self.session.last_number += 1;
+        let breakpoint = Breakpoint { number: self.session.last_number, trigger };
+        self.announce(self.describe(&breakpoint));
+        self.session.breakpoints.push(breakpoint);
+    }
+
+    pub(super) fn delete(&mut self, argument: &str) -> Handled {
+        let number = Some(argument)
+            .filter(|text| !text.is_empty())
+            .map(|text| positive(text, "the number of a breakpoint"))
+            .transpose()?;
+        let stays = |own: usize| number.is_some_and(|number| number != own as u64);
+        let session = &mut *self.session;
+        let before = session.breakpoints.len() + session.displays.len();
+        session.breakpoints.retain(|breakpoint| stays(breakpoint.number));
+        session.displays.retain(|(number, _)| stays(*number));
+        match (number, before - session.breakpoints.len() - session.displays.len()) {
+            (Some(number), 0) => {
+                return Err(Diagnostic::error(format!("nothing has the number {number}"))
+                    .help("`:break` lists them")
+                    .into());
+            }
+            (Some(number), _) => self.announce(Text::dim(format!("deleted number {number}"))),
+            (None, 0) => self.note("there is nothing to delete"),
+            (None, all) => self.announce(Text::dim(format!("deleted all {all}"))),
+        }
+        Ok(())
+    }
+
+    fn list_breakpoints(&mut self) {
+        let lines: Vec<Text> = self.session.breakpoints.iter().map(|breakpoint| self.describe(breakpoint)).collect();
+        if lines.is_empty() && self.session.displays.is_empty() {
+            self.note("there are no breakpoints; `:help break` shows how to set one");
+        }
+        lines.into_iter().for_each(|line| self.announce(line));
+        self.print_displays();
+    }
+
+    pub(in crate::session) fn describe(&self, breakpoint: &Breakpoint) -> Text {
+        let phrase = |program: &Arc<Program>| {
+            let printer = Printer { program, notation: self.notation() };
+            Text::of(Role::Keyword, "if ").then(&printer.phrase(program.root, self.screen.line_width() / 2))
+        };
+        let (kind, what) = match &breakpoint.trigger {
+            Trigger::Line { source, line, condition } => {
+                let place = Text::plain(format!("line {line} of {}", source.name));
+                (
+                    "breakpoint",
+                    condition
+                        .iter()
+                        .fold(place, |place, condition| place.and(Role::Plain, " ").then(&phrase(condition))),
+                )
+            }
+            Trigger::Becomes(condition) => ("breakpoint", phrase(condition)),
+            Trigger::Rule(rule) => ("breakpoint", Text::plain(format!("rule {}", rule.id()))),
+            Trigger::Procedure(name) => ("breakpoint", Text::plain("procedure ").and(Role::Variable, name.as_str())),
+            Trigger::Watch(name) => ("watch", Text::of(Role::Variable, name.as_str())),
+        };
+        Text::of(Role::Changed, format!("{kind} {}: ", breakpoint.number)).then(&what)
+    }
+
+    /// Moves line breakpoints from a file's old text to its new one.
+    pub(in crate::session) fn carry_breakpoints(&mut self, old: &Arc<Source>, program: &Program) {
+        let mut dropped = Vec::new();
+        self.session.breakpoints.retain_mut(|breakpoint| match &mut breakpoint.trigger {
+            Trigger::Line { source, line, .. } if Arc::ptr_eq(source, old) => {
+                *source = program.source().clone();
+                let stays = debugger::statement_on(program, source, *line).is_some();
+                dropped.extend((!stays).then(|| {
+                    format!("breakpoint {} is gone: line {line} no longer has a statement", breakpoint.number)
+                }));
+                stays
+            }
+            _ => true,
+        });
+        dropped.into_iter().for_each(|note| self.note(note));
+    }
+}

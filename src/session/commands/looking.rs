@@ -1,0 +1,222 @@
+//! Commands that show something and change nothing.
+
+use super::positive;
+use crate::debugger::{self, Interrupted, Origin, Written};
+use crate::derivation::{self, Detail, Mark};
+use crate::host::files;
+use crate::render::endings::Status;
+use crate::render::formats::{Export, Format, plain};
+use crate::render::sheet::{self, Page};
+use crate::render::steps::StepPrinter;
+use crate::render::{Printer, Role, Text, WHOLE, listing, schema};
+use crate::semantics::{Goal, Machine, Unset, Writer};
+use crate::session::{Handled, Turn, no_run};
+use crate::syntax::{Diagnostic, Name, Severity};
+use crate::words::{count, nearest, quote};
+
+impl Turn<'_> {
+    pub(super) fn store(&mut self, names: &str) -> Handled {
+        let words = names.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
+        let names: Vec<Name> = words.map(|word| self.variable(word)).collect::<Result<_, _>>()?;
+        let (store, notation, medium) = (self.session.store().clone(), self.notation(), self.screen.medium());
+        let changed = self.session.changes(&store);
+        let mut bindings = store.bindings();
+        bindings.retain(|(name, _)| names.is_empty() || names.contains(name));
+        let width = if names.is_empty() { self.screen.result_width() } else { WHOLE };
+        let binding = |(name, value): &(Name, _)| {
+            let text = notation.binding(*name, value, if width == WHOLE { WHOLE } else { width - 4 });
+            if changed.contains(name) { text.cast_as(Role::Changed) } else { text }
+        };
+        if names.is_empty() || !bindings.is_empty() {
+            let lines = listing::packed_store(bindings.iter().map(binding).collect(), self.screen);
+            self.print_all(lines);
+        }
+        for name in names.iter().filter(|&&name| store.get(name).is_none()) {
+            self.report(self.unset_note(*name));
+        }
+        if let Some(machine) = self.session.paused() {
+            let hidden = listing::hidden(machine, &names, self.screen.line_width(), self.screen);
+            let changed = bindings.iter().filter(|(name, _)| changed.contains(name)).take(50);
+            let changed =
+                Text::joined(changed.map(|(name, _)| Text::of(Role::Variable, name.as_str())), Role::Dim, ", ");
+            if !changed.is_empty() {
+                self.print(Text::dim("changed: ").then(&changed).cut(self.screen.line_width(), medium));
+            }
+            self.print_all(hidden);
+        }
+        Ok(())
+    }
+
+    fn unset_note(&self, name: Name) -> Diagnostic {
+        let reads_as = if self.session.semantics_here().unset() == Unset::Zero { ", so it reads as 0" } else { "" };
+        let known = self.session.store().names();
+        Diagnostic::note(format!("{} is not set{reads_as}", quote(name.as_str())))
+            .suggest(nearest(name.as_str(), known.iter().map(|name| name.as_str())))
+    }
+
+    pub(super) fn where_(&mut self, _: &str) -> Handled {
+        let debugger = &self.run()?.debugger;
+        let Some(current) = debugger.current() else {
+            self.note("the run has ended, so no goal is open; `:tree` shows its derivation");
+            return Ok(());
+        };
+        let printer = StepPrinter::new(debugger.machine(), self.screen);
+        let mut lines = printer.lines(&debugger.open_goals(), "open goal");
+        lines.push(printer.line(&current));
+        self.print_all(lines);
+        Ok(())
+    }
+
+    pub(super) fn list(&mut self, _: &str) -> Handled {
+        const AROUND: usize = 7;
+        const UNPAUSED_LINES: usize = 40;
+        let loaded = self.session.loaded.as_ref().and_then(|loaded| loaded.program.as_ref());
+        let (program, goal) = match (self.session.paused(), loaded) {
+            (Some(machine), _) => (machine.program(), machine.goal()),
+            (None, Some(loaded)) => (loaded, None),
+            (None, None) => (self.run()?.debugger.machine().program(), None),
+        };
+        let source = goal.map_or(program.source(), |goal| program.source_of(goal.node));
+        let (span, current) = goal.map(|goal| (program.span(goal.node), program.line_of(goal.node))).unzip();
+        let (first, last) =
+            current.map_or((1, UNPAUSED_LINES), |line| (line.saturating_sub(AROUND).max(1), line + AROUND));
+        let last = last.min(source.line_count()).max(current.unwrap_or(0));
+        let mut lines = vec![Text::dim(&source.name).cut(self.screen.line_width(), self.screen.medium())];
+        for number in first..=last {
+            let margin = listing::margin(
+                number,
+                last,
+                self.session.breakpoint_on(source, number).is_some(),
+                current == Some(number),
+            );
+            let indent = margin.width(self.screen.medium());
+            let line = listing::source_line(source, number, span, self.screen.line_width() - indent, self.screen);
+            lines.push(margin.then(&line.text));
+            if let Some(marked) = line.marked.filter(|_| current == Some(number)) {
+                let under = Text::dim(format!("{:>1$}", "│ ", indent)).and(Role::Plain, " ".repeat(marked.start));
+                lines.push(under.and(Role::Changed, "^".repeat(marked.len())));
+            }
+        }
+        lines.extend(
+            (last < source.line_count())
+                .then(|| Text::dim(format!("… {}", count(source.line_count() - last, "more line")))),
+        );
+        self.print_all(lines);
+        Ok(())
+    }
+
+    pub(super) fn tree(&mut self, step: &str) -> Handled {
+        let from = if step.is_empty() { 1 } else { positive(step, "the number of a step")? };
+        let (derivation, _) = self.derivation(from, Detail::SCREEN)?;
+        let page =
+            Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: ":tree" };
+        self.print_all(plain::lines(&sheet::lay_out(&derivation, page)));
+        Ok(())
+    }
+
+    fn derivation(&mut self, from: u64, detail: Detail) -> Result<(derivation::Derivation, Status), Diagnostic> {
+        let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
+        let status = match run.mark {
+            _ if run.debugger.machine().is_done() => Status::Done,
+            Mark::NoRule => Status::Stuck,
+            Mark::Repeats(_) => Status::Diverges,
+            Mark::Current | Mark::Stopped => Status::Limit,
+        };
+        let built = derivation::build(run.debugger.timeline(), from, detail, run.mark, self.pulse);
+        Ok((built.map_err(|refusal| refusal.diagnostic())?, status))
+    }
+
+    pub(super) fn export(&mut self, path: &str) -> Handled {
+        let path = files::typed_path(path);
+        files::refuse_sources(&path, &self.session.sources)?;
+        let format =
+            path.extension().and_then(|extension| Format::of_extension(extension.to_str()?)).ok_or_else(|| {
+                Diagnostic::error(format!("the name {} does not say which format to write", path.display()))
+                    .help("end it with .txt, .tex, .typ, .html or .json")
+            })?;
+        let (derivation, status) = self.derivation(1, Detail::Complete)?;
+        let export = Export { format, standalone: true, charset: self.screen.charset, width: None };
+        files::write_whole(&path, &export.tree(&derivation, status).map_err(|refusal| refusal.diagnostic())?)?;
+        self.say(Text::plain(format!("wrote {} ({})", path.display(), count(derivation.nodes.len(), "node"))));
+        Ok(())
+    }
+
+    pub(super) fn rule(&mut self, name: &str) -> Handled {
+        let (rules, medium, width) =
+            (self.session.state.semantics.rules, self.screen.medium(), self.screen.page_width());
+        let sheet = if name.is_empty() {
+            let nothing = || {
+                Diagnostic::error("no run is paused, so no rule is at work")
+                    .help("`:rule NAME` shows one rule, `:rules` all")
+            };
+            self.session.paused().ok_or_else(nothing)?;
+            let timeline = self.run()?.debugger.timeline();
+            let Some(sheet) = schema::at_work(timeline.now(), timeline.choices(), medium, width) else {
+                self.note("no rule applies to this goal");
+                return Ok(());
+            };
+            sheet
+        } else {
+            schema::rules_sheet(rules, Some(schema::find_rule(rules, name).map_err(Diagnostic::error)?), medium, width)
+        };
+        self.print_all(plain::lines(&sheet));
+        Ok(())
+    }
+
+    pub(super) fn why(&mut self, name: &str) -> Handled {
+        let name = self.variable(name)?;
+        let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
+        let machine = &run.debugger.machine().clone();
+        let origin = debugger::why(run.debugger.timeline(), name, self.pulse)
+            .map_err(|Interrupted| Diagnostic::new(Severity::Interrupted, "the search of the past was not finished"))?;
+        let value = match (machine.store().get(name), &origin) {
+            (Some(value), _) => self.notation().binding(name, value, self.screen.line_width() / 3),
+            (None, Origin::ZeroStore { .. }) => Text::of(Role::Variable, name.as_str()),
+            (None, _) => {
+                self.report(self.unset_note(name));
+                return Ok(());
+            }
+        };
+        match origin {
+            Origin::Start => self.say(value.and(Role::Plain, " has been so since this run began")),
+            Origin::ZeroStore { call } => {
+                self.say(value.and(Role::Plain, format!(" is 0: the call at step {call} began in the all-zero store")));
+            }
+            Origin::Edit { step, text } => {
+                self.say(value.and(Role::Plain, format!(" since your edit at step {step}: {}", quote(text))))
+            }
+            Origin::Written(written) => self.explain(value, &written, machine),
+        }
+        Ok(())
+    }
+
+    fn explain(&mut self, value: Text, written: &Written, machine: &Machine) {
+        let (program, notation, width) = (machine.program(), self.notation(), self.screen.line_width());
+        let place = |goal: Goal| {
+            let phrase = Printer { program, notation }.phrase(goal.node, width / 2);
+            Text::plain(format!("step {}, line {}: ", goal.step, program.line_of(goal.node))).then(&phrase)
+        };
+        let how = match written.writer {
+            Writer::Assignment => " was assigned at ",
+            Writer::Local | Writer::Restore => " was bound at ",
+            Writer::Parameter => " was passed in at ",
+            Writer::Return => " came back from the call at ",
+        };
+        self.say(value.and(Role::Plain, how).then(&place(written.goal)));
+        let read = written.read.iter().map(|(name, value)| match value {
+            Some(value) => notation.binding(*name, value, width / 3),
+            None => Text::of(Role::Variable, name.as_str()).and(Role::Plain, " (unset, so 0)"),
+        });
+        if !written.read.is_empty() {
+            self.say(Text::dim("  which read ").then(&Text::joined(read, Role::Math, ", ")));
+        }
+        if let Some((parameter, goal)) = written.inside {
+            self.say(
+                Text::dim("  and whose ")
+                    .and(Role::Variable, parameter.as_str())
+                    .and(Role::Dim, " was last set at ")
+                    .then(&place(goal)),
+            );
+        }
+    }
+}

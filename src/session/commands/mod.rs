@@ -1,0 +1,207 @@
+//! The one table of commands, which drives reading, help and completion.
+
+mod breakpoints;
+mod looking;
+mod moving;
+mod programs;
+
+use super::{Handled, Request, Turn};
+use crate::render::{Role, Text};
+use crate::syntax::Diagnostic;
+use crate::words::{list, nearest, quote};
+
+/// What follows a command's name, as far as reading and completion need to know.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Argument {
+    Nothing,
+    Number,
+    Path,
+    /// Statements, which may go on over several lines.
+    Program,
+    /// Variables, or an expression over them.
+    Names,
+    Breakpoint,
+    Rule,
+    RuleSet,
+    Command,
+}
+
+pub struct Command {
+    pub name: &'static str,
+    pub argument: Argument,
+    usage: &'static str,
+    summary: &'static str,
+    details: &'static str,
+    run: fn(&mut Turn, &str) -> Handled,
+}
+
+/// Prefixes that would be ambiguous, given to the command that is typed most.
+const SHORT_NAMES: [(&str, &str); 2] = [("s", "step"), ("c", "continue")];
+
+/// The command that starts each group in `:help`, and the group's title.
+const GROUPS: [(&str, &str); 5] =
+    [("load", "Run"), ("step", "Move"), ("store", "Look"), ("break", "Stop"), ("abort", "Session")];
+
+macro_rules! commands {
+    ($($name:literal $usage:literal $argument:ident => $method:ident, $summary:literal, $details:literal;)*) => {
+        &[$(Command {
+            name: $name,
+            argument: Argument::$argument,
+            usage: $usage,
+            summary: $summary,
+            details: $details,
+            run: |turn, argument| turn.$method(argument),
+        }),*]
+    };
+}
+
+pub const COMMANDS: &[Command] = commands! {
+    "load" "FILE" Path => load, "run a file as if it were typed, up to a breakpoint",
+        "The path may have spaces, quotes or `~`. A first line such as `// rules: eth` sets the rule set, unless you chose one.";
+    "reload" "" Nothing => reload, "read it again and rerun it from its first store",
+        "Breakpoints stay on the lines that still have a statement.";
+    "debug" "[FILE]" Path => debug, "pause at step 1 of a file, or of the last program",
+        "The last program starts from the store it started with.";
+    "outcomes" "[PROGRAM]" Program => outcomes, "list every final store of a program with choices",
+        "Without a program: the last one, from the store it started with. Each store comes with digits for `:choose`.";
+    "step" "[N | PROGRAM]" Program => step, "apply N rules, or pause at step 1 of a program",
+        "Also `:s`. A step shows the judgments that concluded, then the next goal. Enter repeats the last movement.";
+    "next" "" Nothing => next, "step over this goal with its premises", "";
+    "finish" "" Nothing => finish, "go on until the enclosing goal concludes", "";
+    "continue" "" Nothing => resume, "go on to a breakpoint or the end", "Also `:c`. Ctrl-C pauses the run where it is.";
+    "back" "[N]" Number => back, "go back N steps", "This also works after the run has ended or got stuck.";
+    "reverse" "" Nothing => reverse, "go back to a breakpoint or a watched change",
+        "It stops just before a watched change, or at step 1 if there is none.";
+    "goto" "STEP" Number => goto, "go to any step, earlier or later", "It passes breakpoints.";
+    "choose" "1|2" Number => choose, "take the left or the right branch of a choice",
+        "Several digits settle several choices in turn. Go back to a choice to pick again.";
+    "store" "[NAME…]" Names => store, "show the store here, and what locals and calls hide",
+        "Recent changes are marked. With names, their values are shown in full.";
+    "where" "" Nothing => where_, "show the open goals, from the root down", "";
+    "list" "" Nothing => list, "show the source, with the current phrase marked", "";
+    "tree" "[STEP]" Number => tree, "draw the derivation so far, or the last one",
+        "A large tree is folded. With a step, it draws the derivation of that goal.";
+    "export" "FILE" Path => export, "write the derivation: .txt .tex .typ .html .json",
+        "The file is a whole document with the complete tree. `natsem tree` has more options.";
+    "rule" "[NAME]" Rule => rule, "show the rule at work, filled in, or a named one",
+        "A name is an id such as `while-true`, or the course's name for the rule.";
+    "rules" "[SET]" RuleSet => rules, "show the rule set, or change it: simpl eth while sf",
+        "Steps differ between rule sets, so a paused run starts again.";
+    "why" "NAME" Names => why, "show what gave a variable its value",
+        "The assignment or call, with its step and the values it read.";
+    "view" "" Nothing => view, "open the full-screen view", "`?` there lists its keys; `q` comes back to the same step.";
+    "break" "[WHERE]" Breakpoint => set_breakpoint, "LINE [if B], if B, rule ID or PROCEDURE; or list them",
+        "`:break 4 if n = 0` stops on line 4 when n is 0. `:break if n = 0` stops wherever that turns true.";
+    "watch" "NAME" Names => watch, "stop when a variable changes", "";
+    "display" "EXPR" Names => display, "show a value at each stop", "";
+    "delete" "[N]" Number => delete, "remove a breakpoint, watch or display, or all", "";
+    "abort" "" Nothing => abort, "drop the paused run", "The store is the one from before the run.";
+    "undo" "" Nothing => undo, "take back the last input", "Inputs that only look or move are passed over.";
+    "reset" "" Nothing => reset, "empty the store", "Procedures and breakpoints stay. `:undo` brings the store back.";
+    "help" "[COMMAND]" Command => help, "list the commands, or explain one", "";
+    "quit" "" Nothing => quit, "leave (also Ctrl-D)", "";
+};
+
+/// The name and the argument, if `entry` is a command. A line may also start with `:=`.
+pub fn split_command(entry: &str) -> Option<(&str, &str)> {
+    let rest = entry.trim_start().strip_prefix(':').filter(|rest| !rest.starts_with(['=', ':']))?;
+    let (name, argument) = rest.split_once(char::is_whitespace).unwrap_or((rest, ""));
+    Some((name, argument.trim()))
+}
+
+/// By its name, or by any prefix that no other command has.
+pub fn find_command(name: &str) -> Result<&'static Command, Diagnostic> {
+    let lower = if name == "?" { "help".into() } else { name.to_lowercase() };
+    let full = SHORT_NAMES.iter().find(|(short, _)| *short == lower).map_or(&*lower, |(_, full)| full);
+    let matching: Vec<&Command> =
+        COMMANDS.iter().filter(|command| !full.is_empty() && command.name.starts_with(full)).collect();
+    let typed = quote(format!(":{name}"));
+    match matching[..] {
+        [only] => Ok(only),
+        [] => {
+            let near =
+                if full == "exit" { Some("quit") } else { nearest(full, COMMANDS.iter().map(|command| command.name)) };
+            let unknown = Diagnostic::error(format!("there is no command {typed}"));
+            Err(if near.is_some() {
+                unknown.suggest(near.map(|near| format!(":{near}")))
+            } else {
+                unknown.help("`:help` lists them")
+            })
+        }
+        _ => matching.iter().copied().find(|command| command.name == full).ok_or_else(|| {
+            let names: Vec<String> = matching.iter().map(|command| format!("`:{}`", command.name)).collect();
+            Diagnostic::error(format!("{typed} could be {}", list(&names, "or")))
+        }),
+    }
+}
+
+impl Command {
+    fn synopsis(&self) -> String {
+        format!(":{} {}", self.name, self.usage).trim_end().to_string()
+    }
+}
+
+/// A count of steps, or the number of a step, a line or a breakpoint. Commas may group its digits.
+fn positive(text: &str, what: &str) -> Result<u64, Diagnostic> {
+    let digits = text.trim_start_matches('#').replace([',', '_'], "");
+    match digits.parse() {
+        Ok(number) if number > 0 => Ok(number),
+        Err(_) if !digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()) => Ok(u64::MAX),
+        _ => Err(Diagnostic::error(format!("{} is not {what}", quote(text))).help("give a whole number, from 1 up")),
+    }
+}
+
+impl Turn<'_> {
+    pub(super) fn command(&mut self, name: &str, argument: &str) -> Handled {
+        let command = find_command(name)?;
+        let misuse = |what: &str| {
+            Diagnostic::error(format!("`:{}` {what}", command.name)).help(format!(
+                "`{}`: {}",
+                command.synopsis(),
+                command.summary
+            ))
+        };
+        if command.argument == Argument::Nothing && !argument.is_empty() {
+            return Err(misuse("takes no argument").into());
+        }
+        if argument.is_empty() && command.usage.starts_with(|first| first != '[') {
+            return Err(misuse("needs an argument").into());
+        }
+        (command.run)(self, argument)
+    }
+
+    fn help(&mut self, name: &str) -> Handled {
+        const SUMMARY_COLUMN: usize = 23;
+        if !name.is_empty() {
+            let command = find_command(name.trim_start_matches(':'))?;
+            self.say(Text::of(Role::Heading, command.synopsis()).and(Role::Plain, format!("  {}", command.summary)));
+            if !command.details.is_empty() {
+                self.say(Text::plain(format!("  {}", command.details)));
+            }
+            return Ok(());
+        }
+        self.say(Text::plain("Type statements to run them, an expression for its value, or a procedure."));
+        for command in COMMANDS {
+            if let Some((_, title)) = GROUPS.iter().find(|(first, _)| *first == command.name) {
+                self.print(Text::of(Role::Heading, title));
+            }
+            let synopsis =
+                Text::of(Role::Keyword, format!("  :{}", command.name)).and(Role::Plain, format!(" {}", command.usage));
+            let line = synopsis.padded(SUMMARY_COLUMN, self.screen.medium()).and(Role::Plain, command.summary);
+            self.print_all(self.screen.wrap(line, SUMMARY_COLUMN.min(self.screen.page_width() / 3)));
+        }
+        self.say(Text::dim("Any clear prefix works. Enter repeats a movement. `:help COMMAND` says more."));
+        Ok(())
+    }
+
+    fn view(&mut self, _: &str) -> Handled {
+        self.run()?;
+        self.reply.request = Some(Request::View);
+        Ok(())
+    }
+
+    fn quit(&mut self, _: &str) -> Handled {
+        self.reply.request = Some(Request::Quit);
+        Ok(())
+    }
+}

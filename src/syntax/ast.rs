@@ -1,0 +1,282 @@
+//! A program as an arena of nodes.
+//!
+//! A node's children come before it, so a pass over the arena sees them first and nothing recurses.
+
+use std::collections::{HashMap, HashSet};
+use std::ops::Index;
+use std::sync::Arc;
+
+use super::{Diagnostic, Name, Source, Span};
+use crate::integer::{ArithOp, Int, RelOp};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct NodeId(u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum LogicOp {
+    And,
+    Or,
+}
+
+#[derive(Clone, Debug)]
+#[repr(u8)]
+pub enum Node {
+    Num(Int),
+    Var(Name),
+    Neg(NodeId),
+    Arith(ArithOp, NodeId, NodeId),
+    Bool(bool),
+    Rel(RelOp, NodeId, NodeId),
+    Not(NodeId),
+    Logic(LogicOp, NodeId, NodeId),
+    Skip,
+    Assign(Name, NodeId),
+    Seq(NodeId, NodeId),
+    Choice(NodeId, NodeId),
+    If { guard: NodeId, then: NodeId, otherwise: NodeId },
+    While { guard: NodeId, body: NodeId },
+    Local { name: Name, initial: NodeId, body: NodeId },
+    Call(Box<Call>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Call {
+    pub name: Name,
+    pub values: Vec<NodeId>,
+    pub variables: Vec<Name>,
+    /// An index into [`Program::procedures`], set by linking.
+    pub procedure: usize,
+}
+
+#[derive(Clone, Debug)]
+pub struct Procedure {
+    pub name: Name,
+    pub values: Vec<Name>,
+    pub variables: Vec<Name>,
+    pub body: NodeId,
+    /// The name and the parameters, in the source of `body`.
+    pub header: Span,
+}
+
+impl Procedure {
+    /// `p(a, b; r)`.
+    pub fn signature(&self) -> String {
+        let list = |names: &[Name]| names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", ");
+        let space = if self.variables.is_empty() { "" } else { " " };
+        format!("{}({};{space}{})", self.name, list(&self.values), list(&self.variables))
+    }
+}
+
+/// The syntactic categories.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sort {
+    Number,
+    Truth,
+    Statement,
+}
+
+impl Node {
+    pub fn sort(&self) -> Sort {
+        match self {
+            Node::Num(_) | Node::Var(_) | Node::Neg(_) | Node::Arith(..) => Sort::Number,
+            Node::Bool(_) | Node::Rel(..) | Node::Not(_) | Node::Logic(..) => Sort::Truth,
+            _ => Sort::Statement,
+        }
+    }
+
+    /// The parts of the phrase, left to right.
+    pub fn children(&self) -> impl DoubleEndedIterator<Item = NodeId> {
+        let (fixed, listed): ([Option<NodeId>; 3], &[NodeId]) = match *self {
+            Node::Num(_) | Node::Var(_) | Node::Bool(_) | Node::Skip => ([None; 3], &[]),
+            Node::Neg(a) | Node::Not(a) | Node::Assign(_, a) => ([Some(a), None, None], &[]),
+            Node::Arith(_, a, b)
+            | Node::Rel(_, a, b)
+            | Node::Logic(_, a, b)
+            | Node::Seq(a, b)
+            | Node::Choice(a, b)
+            | Node::While { guard: a, body: b }
+            | Node::Local { initial: a, body: b, .. } => ([Some(a), Some(b), None], &[]),
+            Node::If { guard, then, otherwise } => ([Some(guard), Some(then), Some(otherwise)], &[]),
+            Node::Call(ref call) => ([None; 3], &call.values),
+        };
+        fixed.into_iter().flatten().chain(listed.iter().copied())
+    }
+
+    fn children_mut(&mut self) -> Vec<&mut NodeId> {
+        match self {
+            Node::Num(_) | Node::Var(_) | Node::Bool(_) | Node::Skip => vec![],
+            Node::Neg(a) | Node::Not(a) | Node::Assign(_, a) => vec![a],
+            Node::Arith(_, a, b) | Node::Rel(_, a, b) | Node::Logic(_, a, b) => vec![a, b],
+            Node::Seq(a, b) | Node::Choice(a, b) => vec![a, b],
+            Node::While { guard: a, body: b } | Node::Local { initial: a, body: b, .. } => vec![a, b],
+            Node::If { guard, then, otherwise } => vec![guard, then, otherwise],
+            Node::Call(call) => call.values.iter_mut().collect(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    node: Node,
+    /// The number of nodes in the phrase.
+    size: u32,
+    /// Written in brackets of its own.
+    grouped: bool,
+}
+
+/// One input, with the procedures it needs from earlier ones.
+#[derive(Debug)]
+pub struct Program {
+    entries: Vec<Entry>,
+    spans: Vec<Span>,
+    /// Each source with its first node. The input's own comes first.
+    sources: Vec<(NodeId, Arc<Source>)>,
+    pub procedures: Vec<Procedure>,
+    pub root: NodeId,
+}
+
+impl Index<NodeId> for Program {
+    type Output = Node;
+
+    #[inline(always)]
+    fn index(&self, id: NodeId) -> &Node {
+        &self.entries[id.index()].node
+    }
+}
+
+impl Program {
+    pub(super) fn new(source: &Arc<Source>) -> Program {
+        let first = NodeId(0);
+        let sources = vec![(first, source.clone())];
+        Program { entries: Vec::new(), spans: Vec::new(), sources, procedures: Vec::new(), root: first }
+    }
+
+    pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
+        let size = 1 + node.children().map(|child| self.size(child)).sum::<u32>();
+        self.entries.push(Entry { node, size, grouped: false });
+        self.spans.push(span);
+        NodeId(self.entries.len() as u32 - 1)
+    }
+
+    pub(super) fn mark_grouped(&mut self, id: NodeId) {
+        self.entries[id.index()].grouped = true;
+    }
+
+    pub(super) fn bind_call(&mut self, id: NodeId, procedure: usize) {
+        if let Node::Call(call) = &mut self.entries[id.index()].node {
+            call.procedure = procedure;
+        }
+    }
+
+    /// Copies a procedure of another program into this one.
+    pub(super) fn import(&mut self, from: &Program, procedure: &Procedure) {
+        self.sources.push((NodeId(self.entries.len() as u32), from.source_of(procedure.body).clone()));
+        let mut originals: Vec<NodeId> = from.phrase(procedure.body).collect();
+        originals.sort();
+        let mut copies = HashMap::new();
+        for id in originals {
+            let mut node = from[id].clone();
+            node.children_mut().into_iter().for_each(|child| *child = copies[&*child]);
+            let copy = self.add(node, from.span(id));
+            self.entries[copy.index()].grouped = from.is_grouped(id);
+            copies.insert(id, copy);
+        }
+        self.procedures.push(Procedure { body: copies[&procedure.body], ..procedure.clone() });
+    }
+
+    /// Every node, children first.
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = NodeId> + use<> {
+        (0..self.entries.len() as u32).map(NodeId)
+    }
+
+    /// The nodes of one phrase in pre-order. Calls are not followed.
+    pub fn phrase(&self, root: NodeId) -> impl Iterator<Item = NodeId> {
+        let mut pending = vec![root];
+        std::iter::from_fn(move || {
+            let id = pending.pop()?;
+            pending.extend(self[id].children().rev());
+            Some(id)
+        })
+    }
+
+    #[inline(always)]
+    pub fn size(&self, id: NodeId) -> u32 {
+        self.entries[id.index()].size
+    }
+
+    pub fn is_grouped(&self, id: NodeId) -> bool {
+        self.entries[id.index()].grouped
+    }
+
+    pub fn span(&self, id: NodeId) -> Span {
+        self.spans[id.index()]
+    }
+
+    pub fn source(&self) -> &Arc<Source> {
+        &self.sources[0].1
+    }
+
+    pub fn source_of(&self, id: NodeId) -> &Arc<Source> {
+        &self.sources[self.sources.partition_point(|(first, _)| *first <= id) - 1].1
+    }
+
+    pub fn line_of(&self, id: NodeId) -> usize {
+        self.source_of(id).line_of(self.span(id).start)
+    }
+
+    /// Places a diagnostic at a node.
+    pub fn point_at(&self, id: NodeId, diagnostic: Diagnostic, label: impl Into<String>) -> Diagnostic {
+        diagnostic.within(self.source_of(id)).at(self.span(id), label)
+    }
+
+    pub fn has_choice(&self) -> bool {
+        self.entries.iter().any(|entry| matches!(entry.node, Node::Choice(..)))
+    }
+
+    /// Whether the input has a statement or an expression, and not just procedures.
+    pub fn has_main(&self) -> bool {
+        self.procedures.is_empty() || !self.span(self.root).range().is_empty()
+    }
+
+    /// Every variable that something gives a value to: by assignment, as a local, or in a call.
+    pub fn written_names(&self) -> HashSet<Name> {
+        let mut names = HashSet::new();
+        for entry in &self.entries {
+            match &entry.node {
+                Node::Assign(name, _) | Node::Local { name, .. } => names.extend([*name]),
+                Node::Call(call) => names.extend(&call.variables),
+                _ => {}
+            }
+        }
+        names.extend(self.procedures.iter().flat_map(|procedure| procedure.values.iter().chain(&procedure.variables)));
+        names
+    }
+
+    /// The variables of the initial store that the main phrase can read or write.
+    pub fn free_names(&self) -> HashSet<Name> {
+        let mut free = HashSet::new();
+        let mut locals: Vec<Name> = Vec::new();
+        let mut pending = vec![(self.root, 0, None)];
+        while let Some((id, outer, bound)) = pending.pop() {
+            locals.truncate(outer);
+            locals.extend(bound);
+            let used = match &self[id] {
+                Node::Var(name) | Node::Assign(name, _) => std::slice::from_ref(name),
+                Node::Call(call) => &call.variables,
+                _ => &[],
+            };
+            free.extend(used.iter().filter(|name| !locals.contains(name)));
+            pending.extend(self[id].children().map(|child| match self[id] {
+                Node::Local { name, body, .. } if child == body => (child, locals.len(), Some(name)),
+                _ => (child, locals.len(), None),
+            }));
+        }
+        free
+    }
+}

@@ -1,0 +1,268 @@
+//! The grammar, over the skeleton that the layout pass leaves.
+//!
+//! ```text
+//! sequence  = [ choice { ";" choice } ]
+//! choice    = statement { "[]" statement }
+//! statement = "skip" | name assign expression | name arguments | Declare name
+//!           | "if" expression "then" sequence [ "else" sequence ] Close
+//!           | "while" expression "do" sequence Close
+//!           | "let" name assign expression "in" sequence Close
+//!           | "procedure" name parameters group | group
+//! group     = Open sequence Close
+//!
+//! expression = { "not" } relation, joined by "and", then by "or"
+//! relation   = { "-" } atom, joined by "* / %", then by "+ -", then by relations
+//! atom       = numeral | name | "true" | "false" | "(" expression ")" | "[" expression "]"
+//! ```
+//!
+//! Numbers and truth values share one grammar, since two with a common prefix take exponential
+//! time; `check` tells them apart. Lists and prefix operators are folded, so only brackets and
+//! bodies recurse, and the layout pass has bounded those.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use chumsky::input::MapExtra;
+use chumsky::pratt::{infix, left};
+use chumsky::prelude::*;
+
+use super::ast::{Call, LogicOp, Node, NodeId, Procedure, Program};
+use super::layout::Skeleton;
+use super::mismatch::Mismatch;
+use super::token::Kind;
+use super::{Name, Source, Span, lexer};
+use crate::integer::{ArithOp, Int, RelOp};
+
+type Tokens<'a> = &'a [Kind];
+type Extra = extra::Err<Mismatch>;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Goal {
+    Statements,
+    Expression,
+}
+
+/// The program, as far as it could be read, and the tokens that did not fit.
+pub fn parse(source: &Arc<Source>, skeleton: &Skeleton, goal: Goal) -> (Program, Vec<Mismatch>) {
+    let builder = Builder { source, skeleton, program: RefCell::new(Program::new(source)) };
+    let tokens = &skeleton.kinds[..];
+    let (root, mismatches) = match goal {
+        Goal::Statements => sequence(&builder).parse(tokens),
+        Goal::Expression => expression(&builder).map(Some).or(just(Kind::Invalid).to(None)).parse(tokens),
+    }
+    .into_output_errors();
+    let root = builder.or_skip(root.flatten(), Span::default());
+    let mut program = builder.program.into_inner();
+    program.root = root;
+    (program, mismatches)
+}
+
+/// A node, and its span with any brackets around it.
+#[derive(Clone, Copy)]
+struct Part {
+    id: NodeId,
+    span: Span,
+}
+
+struct Builder<'a> {
+    source: &'a Arc<Source>,
+    skeleton: &'a Skeleton,
+    program: RefCell<Program>,
+}
+
+impl<'a> Builder<'a> {
+    /// The text of the tokens just matched. Chumsky's spans count tokens.
+    fn span(&self, matched: &mut MapExtra<'a, '_, Tokens<'a>, Extra>) -> Span {
+        let tokens: SimpleSpan = matched.span();
+        self.skeleton.spans[tokens.start].to(self.skeleton.spans[tokens.end - 1])
+    }
+
+    fn add(&self, node: Node, span: Span) -> Part {
+        Part { id: self.program.borrow_mut().add(node, span), span }
+    }
+
+    fn join(&self, left: Part, right: Part, node: impl FnOnce(NodeId, NodeId) -> Node) -> Part {
+        self.add(node(left.id, right.id), left.span.to(right.span))
+    }
+
+    fn join_right(&self, parts: Vec<Option<Part>>, node: fn(NodeId, NodeId) -> Node) -> Option<Part> {
+        parts.into_iter().flatten().rev().reduce(|rest, part| self.join(part, rest, node))
+    }
+
+    fn or_skip(&self, part: Option<Part>, span: Span) -> NodeId {
+        part.unwrap_or_else(|| self.add(Node::Skip, span)).id
+    }
+
+    fn grouped(&self, id: NodeId, span: Span) -> Part {
+        self.program.borrow_mut().mark_grouped(id);
+        Part { id, span }
+    }
+
+    fn numeral(&self, digits: Span) -> Int {
+        Int::from_digits(self.source.slice(digits)).expect("the lexer passes only digits, within the limit")
+    }
+
+    fn token(&'a self, kind: Kind) -> impl Parser<'a, Tokens<'a>, Span, Extra> + Copy {
+        just(kind).map_with(move |_, matched| self.span(matched))
+    }
+
+    fn name(&'a self) -> impl Parser<'a, Tokens<'a>, Name, Extra> + Copy {
+        self.token(Kind::Name).map(move |span| Name::new(&lexer::normal_form(self.source.slice(span))))
+    }
+}
+
+fn expression<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Part, Extra> + Clone {
+    recursive(move |expression| {
+        let numeral = b.token(Kind::Numeral).map(move |digits| b.numeral(digits));
+        let leaf = choice((
+            b.name().map(Node::Var),
+            numeral.map(Node::Num),
+            just(Kind::Minus).ignore_then(numeral).map(|number| Node::Num(number.negated())),
+            just(Kind::True).to(Node::Bool(true)),
+            just(Kind::False).to(Node::Bool(false)),
+        ))
+        .map_with(move |node, matched| b.add(node, b.span(matched)));
+        let bracketed = choice((
+            expression.clone().delimited_by(just(Kind::LeftParen), just(Kind::RightParen)),
+            expression.delimited_by(just(Kind::LeftSquare), just(Kind::RightSquare)),
+        ))
+        .map_with(move |inner: Part, matched| b.grouped(inner.id, b.span(matched)));
+
+        let minus = b.token(Kind::Minus).then_ignore(just(Kind::Numeral).not());
+        let signed = minus
+            .repeated()
+            .foldr(leaf.or(bracketed), move |minus, operand| b.add(Node::Neg(operand.id), minus.to(operand.span)));
+
+        let arith = move |l, op, r| b.join(l, r, |l, r| Node::Arith(op, l, r));
+        let product =
+            select! { Kind::Times => ArithOp::Mul, Kind::Divide => ArithOp::Div, Kind::Remainder => ArithOp::Rem };
+        let sum = select! { Kind::Plus => ArithOp::Add, Kind::Minus => ArithOp::Sub };
+        let relation = select! {
+            Kind::Equals => RelOp::Eq,
+            Kind::DoubleEquals => RelOp::Eq,
+            Kind::NotEqual => RelOp::Ne,
+            Kind::Less => RelOp::Lt,
+            Kind::LessEqual => RelOp::Le,
+            Kind::Greater => RelOp::Gt,
+            Kind::GreaterEqual => RelOp::Ge,
+        };
+        let compared = signed
+            .pratt((
+                infix(left(3), product, move |l, op, r, _| arith(l, op, r)),
+                infix(left(2), sum, move |l, op, r, _| arith(l, op, r)),
+                infix(left(1), relation, move |l, op, r, _| b.join(l, r, |l, r| Node::Rel(op, l, r))),
+            ))
+            .boxed();
+
+        let or = select! { Kind::Or => (), Kind::OrWord => () };
+        b.token(Kind::Not)
+            .repeated()
+            .foldr(compared, move |not, operand: Part| b.add(Node::Not(operand.id), not.to(operand.span)))
+            .pratt((
+                infix(left(2), just(Kind::And), move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::And, l, r))),
+                infix(left(1), or, move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::Or, l, r))),
+            ))
+            .boxed()
+    })
+}
+
+/// `phrase`, which must reach one of `ends` or the end of the input; `None` after an error in it.
+fn whole<'a, T: Clone + 'a>(
+    phrase: impl Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a,
+    ends: &'static [Kind],
+) -> Boxed<'a, 'a, Tokens<'a>, Option<T>, Extra> {
+    // A `;` between brackets separates two argument lists, not two statements.
+    let lists = just(Kind::LeftParen).then(none_of([Kind::LeftParen, Kind::RightParen]).repeated()).ignored();
+    let rest = lists.or(none_of(ends).ignored()).repeated();
+    choice((phrase.map(Some).then_ignore(one_of(ends).ignored().or(end()).rewind()), just(Kind::Invalid).to(None)))
+        .recover_with(via_parser(rest.to(None)))
+        .boxed()
+}
+
+/// `(a, b; x, y)`.
+fn two_lists<'a, T: 'a>(
+    b: &'a Builder<'a>,
+    first: impl Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a,
+) -> impl Parser<'a, Tokens<'a>, (Vec<T>, Vec<Name>), Extra> + Clone {
+    let names = just(Kind::Semicolon).ignore_then(b.name().separated_by(just(Kind::Comma)).collect());
+    first
+        .separated_by(just(Kind::Comma))
+        .collect()
+        .then(names.or_not().map(Option::unwrap_or_default))
+        .delimited_by(just(Kind::LeftParen), just(Kind::RightParen))
+}
+
+fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>, Extra> + Clone {
+    let expression = expression(b);
+    let binding = b.name().then_ignore(just(Kind::Assign).or(just(Kind::Equals))).then(expression.clone());
+    let simple = choice((
+        binding.clone().map(|(name, value): (Name, Part)| Node::Assign(name, value.id)),
+        just(Kind::Skip).to(Node::Skip),
+        b.name()
+            .then(two_lists(b, expression.clone().map(|value: Part| value.id)))
+            .map(|(name, (values, variables))| Node::Call(Box::new(Call { name, values, variables, procedure: 0 }))),
+        just(Kind::Declare)
+            .ignore_then(b.name())
+            .map_with(move |name, matched| Node::Assign(name, b.add(Node::Num(Int::ZERO), b.span(matched)).id)),
+    ))
+    .map_with(move |node, matched| b.add(node, b.span(matched)));
+    let simple = whole(simple, &[Kind::Semicolon, Kind::Choice, Kind::Else, Kind::Close]);
+    let guard = whole(expression, &[Kind::Then, Kind::Do]);
+    let binding = whole(binding, &[Kind::In]);
+    let header = b.name().then(two_lists(b, b.name())).map_with(move |header, matched| (header, b.span(matched)));
+    let header = whole(header, &[Kind::Open]);
+
+    recursive(move |sequence| {
+        let body = sequence.clone().then(b.token(Kind::Close)).map(move |(body, close)| b.or_skip(body, close));
+        let conditional = just(Kind::If)
+            .ignore_then(guard.clone())
+            .then_ignore(just(Kind::Then))
+            .then(sequence.clone())
+            .then(just(Kind::Else).ignore_then(sequence.clone()).or_not())
+            .then(b.token(Kind::Close))
+            .map(move |(((guard, then), otherwise), close)| {
+                let (then, otherwise) = (b.or_skip(then, close), b.or_skip(otherwise.flatten(), close));
+                Some(Node::If { guard: guard?.id, then, otherwise })
+            });
+        let repetition = just(Kind::While)
+            .ignore_then(guard)
+            .then_ignore(just(Kind::Do))
+            .then(body.clone())
+            .map(|(guard, body)| Some(Node::While { guard: guard?.id, body }));
+        let local = just(Kind::Let)
+            .ignore_then(binding)
+            .then_ignore(just(Kind::In))
+            .then(body)
+            .map(|(binding, body)| binding.map(|(name, initial)| Node::Local { name, initial: initial.id, body }));
+        let compound = choice((conditional, repetition, local))
+            .map_with(move |node, matched| node.map(|node| b.add(node, b.span(matched))));
+
+        let group = sequence.delimited_by(just(Kind::Open), just(Kind::Close)).map_with(move |inner, matched| {
+            let span = b.span(matched);
+            b.grouped(b.or_skip(inner, span), span)
+        });
+        let procedure = just(Kind::Procedure).ignore_then(header).then(group.clone()).map(move |(header, body)| {
+            let ((name, (values, variables)), header) = header?;
+            b.program.borrow_mut().procedures.push(Procedure { name, values, variables, body: body.id, header });
+            None
+        });
+
+        // Keeps recovery from making a statement out of nothing.
+        let begins = none_of([Kind::Close, Kind::Else]).rewind();
+        let statement = choice((compound, group.map(Some), procedure, begins.ignore_then(simple))).boxed();
+        let alternatives = just(Kind::Choice).ignore_then(statement.clone()).repeated().collect::<Vec<_>>();
+        statement
+            .then(alternatives)
+            .map(move |(first, mut parts)| {
+                if parts.is_empty() {
+                    return first;
+                }
+                parts.insert(0, first);
+                b.join_right(parts, Node::Choice)
+            })
+            .separated_by(just(Kind::Semicolon))
+            .collect()
+            .map(move |parts| b.join_right(parts, Node::Seq))
+            .boxed()
+    })
+}

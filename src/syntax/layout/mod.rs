@@ -1,0 +1,336 @@
+//! Decides where every statement and body ends, so that the grammar need not.
+//!
+//! The result is a skeleton in one notation: a `Semicolon` between any two statements, `Open` before
+//! each group, `Then` and `Do` always present, and a `Close` at the end of each group and body.
+//! The skeleton is well formed even when the text is not. So one mistake gives one error, and
+//! what is left for the grammar to reject lies inside a single condition or simple statement.
+
+mod bodies;
+mod closing;
+mod phrases;
+
+use super::diagnostic::{Diagnostic, Findings};
+use super::token::{Kind, Token};
+use super::{Source, Span};
+use crate::limits;
+use crate::words::{quote, thousands};
+use bodies::{Body, Construct, Extent};
+use closing::Closing;
+use phrases::Phrase;
+
+#[derive(Default)]
+pub struct Skeleton {
+    pub kinds: Vec<Kind>,
+    pub spans: Vec<Span>,
+    pub open_end: OpenEnd,
+}
+
+/// Whether another line could still change what the input means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum OpenEnd {
+    #[default]
+    Closed,
+    /// An outermost body has no bracket or closer, so a later line could add to it or close it.
+    OpenBody,
+    /// The input ends with `;` inside such a body.
+    TrailingSeparator,
+}
+
+/// What the pass last saw in the current body.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Seen {
+    Nothing,
+    Statement,
+    Separator,
+    Choice,
+}
+
+/// The nesting limit is passed; the rest of the text is not read.
+struct TooDeep;
+
+struct Layout<'a> {
+    source: &'a Source,
+    tokens: &'a [Token],
+    findings: &'a mut Findings,
+    closing: Closing,
+    at: usize,
+    /// The first token on the line of the token `at`.
+    line_start: usize,
+    bodies: Vec<Body>,
+    seen: Seen,
+    skeleton: Skeleton,
+}
+
+pub fn statements(source: &Source, tokens: &[Token], findings: &mut Findings) -> Skeleton {
+    Layout::new(source, tokens, findings).finish(Layout::read_statements)
+}
+
+pub fn expression(source: &Source, tokens: &[Token], findings: &mut Findings) -> Skeleton {
+    Layout::new(source, tokens, findings).finish(|layout| {
+        layout.phrase(Phrase::Alone)?;
+        if let Some(rest) = layout.peek().filter(|_| !layout.findings.has_errors()) {
+            let error = Diagnostic::error(format!("{} cannot be part of an expression", layout.quoted(rest)));
+            layout.findings.push(error.at(rest.span, "the expression ends before this"));
+        }
+        Ok(())
+    })
+}
+
+impl<'a> Layout<'a> {
+    fn new(source: &'a Source, tokens: &'a [Token], findings: &'a mut Findings) -> Self {
+        let (closing, bodies, skeleton) = (Closing::of(tokens), Vec::new(), Skeleton::default());
+        Layout { source, tokens, findings, closing, at: 0, line_start: 0, bodies, seen: Seen::Nothing, skeleton }
+    }
+
+    fn finish(mut self, read: impl FnOnce(&mut Self) -> Result<(), TooDeep>) -> Skeleton {
+        if read(&mut self).is_ok() {
+            return self.skeleton;
+        }
+        let limit = thousands(limits::NESTING);
+        let error = Diagnostic::error(format!("nesting of brackets and bodies is limited to {limit} levels"))
+            .help("a flat sequence or sum can be any length; deep parts can move into procedures");
+        self.findings.push(error.at(self.previous_span(), "this goes one level deeper"));
+        Skeleton { kinds: vec![Kind::Invalid], spans: vec![Span::default()], ..Skeleton::default() }
+    }
+
+    fn peek(&self) -> Option<Token> {
+        self.tokens.get(self.at).copied()
+    }
+
+    fn kind_at(&self, index: usize) -> Option<Kind> {
+        self.tokens.get(index).map(|token| token.kind)
+    }
+
+    fn previous_span(&self) -> Span {
+        self.at.checked_sub(1).map_or(Span::default(), |before| self.tokens[before].span)
+    }
+
+    fn quoted(&self, token: Token) -> String {
+        quote(self.source.slice(token.span))
+    }
+
+    fn pass_over(&mut self) {
+        self.at += 1;
+        if self.peek().is_some_and(|token| token.starts_line) {
+            self.line_start = self.at;
+        }
+    }
+
+    fn emit(&mut self, kind: Kind, span: Span) {
+        self.skeleton.kinds.push(kind);
+        self.skeleton.spans.push(span);
+    }
+
+    /// Passes the current token on as a `kind`.
+    fn take_as(&mut self, kind: Kind) {
+        self.emit(kind, self.tokens[self.at].span);
+        self.pass_over();
+    }
+
+    /// Passes on a token that the text does not have.
+    fn insert(&mut self, kind: Kind) {
+        self.emit(kind, self.previous_span().after());
+    }
+
+    fn read_statements(&mut self) -> Result<(), TooDeep> {
+        while let Some(token) = self.peek() {
+            match token.kind {
+                Kind::Semicolon => {
+                    self.refuse_dangling_choice();
+                    if self.seen == Seen::Statement {
+                        self.seen = Seen::Separator;
+                    }
+                    self.pass_over();
+                }
+                Kind::Choice | Kind::OrWord => self.choice(token),
+                Kind::Else => self.otherwise(token),
+                Kind::Then | Kind::Do | Kind::In => self.stray_joint(token),
+                kind if kind.is_closer() => self.closer(token),
+                _ => self.statement(token)?,
+            }
+        }
+        if self.seen == Seen::Separator && self.bodies.last().is_some_and(|body| self.is_bare(body)) {
+            self.skeleton.open_end = OpenEnd::TrailingSeparator;
+        }
+        self.close_down_to(0);
+        self.refuse_dangling_choice();
+        Ok(())
+    }
+
+    fn choice(&mut self, token: Token) {
+        if matches!(self.seen, Seen::Nothing | Seen::Choice) {
+            let error = Diagnostic::error(format!("{} needs a statement on each side", self.quoted(token)));
+            self.findings.push(error.at(token.span, "no statement comes before this choice"));
+            return self.pass_over();
+        }
+        self.end_bodies_left_by_choice(token);
+        self.take_as(Kind::Choice);
+        self.seen = Seen::Choice;
+    }
+
+    fn refuse_dangling_choice(&mut self) {
+        if self.seen == Seen::Choice {
+            let error = Diagnostic::error("a choice needs a statement on each side")
+                .at(self.previous_span(), "no statement follows this");
+            self.findings.push(error.unfinished_if(self.peek().is_none()));
+            self.insert(Kind::Invalid);
+            self.seen = Seen::Statement;
+        }
+    }
+
+    fn stray_joint(&mut self, token: Token) {
+        let form = match token.kind {
+            Kind::Then => "`if b then S`",
+            Kind::Do => "`while b do S`",
+            _ => "`let x = a in S` or `var x := a in S end`",
+        };
+        let error = Diagnostic::error(format!("{} is out of place", self.quoted(token)));
+        self.findings.push(error.at(token.span, "here").help(format!("it belongs in {form}")));
+        self.pass_over();
+        if self.seen == Seen::Statement {
+            self.seen = Seen::Separator;
+        }
+    }
+
+    fn statement(&mut self, token: Token) -> Result<(), TooDeep> {
+        self.separate(token);
+        let keyword = self.keyword();
+        if let Some(body) = self.bodies.last_mut() {
+            body.first.get_or_insert(self.at);
+        }
+        self.seen = Seen::Statement;
+        match token.kind {
+            Kind::Skip => self.take_as(Kind::Skip),
+            Kind::If | Kind::While => {
+                self.take_as(token.kind);
+                self.phrase(Phrase::Condition)?;
+                let (joint, construct) =
+                    if token.kind == Kind::If { (Kind::Then, Construct::Then) } else { (Kind::Do, Construct::Loop) };
+                self.joint(joint, token);
+                self.open(construct, keyword)?;
+            }
+            Kind::Var | Kind::Let => {
+                self.take_as(Kind::Let);
+                self.phrase(Phrase::Simple)?;
+                self.joint(Kind::In, token);
+                self.open(if token.kind == Kind::Var { Construct::Var } else { Construct::Let }, keyword)?;
+            }
+            Kind::Procedure => self.procedure(token)?,
+            Kind::Name if self.starts_declaration(token) => self.declaration(),
+            kind if kind.group_closer().is_some() => self.group()?,
+            _ => self.phrase(Phrase::Simple)?,
+        }
+        Ok(())
+    }
+
+    /// Ends the open bodies that do not take in the statement at `token`, and joins it to the last one.
+    fn separate(&mut self, token: Token) {
+        if matches!(self.seen, Seen::Nothing | Seen::Choice) {
+            return;
+        }
+        let before = self.tokens[self.at - 1];
+        let implied = token.starts_line || matches!(before.kind, Kind::RightBrace | Kind::RightQuote);
+        if self.seen == Seen::Statement && !implied && before.kind != Kind::Invalid && token.kind != Kind::Invalid {
+            let error = Diagnostic::error("two statements on one line need `;` between them");
+            self.findings.push(error.at(token.span, "a `;` is missing before this"));
+        }
+        if token.kind == Kind::Procedure {
+            self.end_bodies_left_by_procedure(token);
+        } else {
+            self.end_bodies_left_by_statement(token);
+        }
+        self.insert(Kind::Semicolon);
+    }
+
+    /// The `then`, `do` or `in` that follows the head of `opener`.
+    fn joint(&mut self, joint: Kind, opener: Token) {
+        let next = self.peek();
+        let (wanted, opener_text) = (joint.spelling(), self.quoted(opener));
+        match next {
+            Some(next) if next.kind == joint => self.take_as(joint),
+            Some(next) if next.kind == Kind::LeftBrace && joint != Kind::In => self.insert(joint),
+            Some(next) if matches!(next.kind, Kind::Then | Kind::Do | Kind::In) => {
+                let error = Diagnostic::error(format!("{opener_text} goes with `{wanted}`, not {}", self.quoted(next)));
+                self.findings.push(error.at(next.span, format!("write `{wanted}` here")));
+                self.take_as(joint);
+            }
+            Some(next) if next.kind == Kind::Choice && joint != Kind::In => {
+                let error = Diagnostic::error(format!("{} chooses between statements", self.quoted(next)));
+                self.findings.push(error.at(next.span, "this is inside a condition").help("write `or` or `||`"));
+                while self.peek().is_some_and(|token| token.kind == Kind::Choice || token.kind.in_expression()) {
+                    self.pass_over();
+                }
+                if self.kind_at(self.at) == Some(joint) { self.take_as(joint) } else { self.insert(joint) }
+            }
+            _ => {
+                if self.skeleton.kinds.last() != Some(&Kind::Invalid) {
+                    let error = Diagnostic::error(format!("this {opener_text} has no `{wanted}`"))
+                        .at(self.previous_span(), format!("`{wanted}` should follow this"));
+                    self.findings.push(error.unfinished_if(next.is_none()));
+                }
+                self.insert(joint);
+            }
+        }
+    }
+
+    fn group(&mut self) -> Result<(), TooDeep> {
+        let (keyword, bracket) = (self.keyword(), self.tokens[self.at].kind);
+        self.take_as(Kind::Open);
+        self.open(Construct::Group(bracket), keyword)
+    }
+
+    fn procedure(&mut self, token: Token) -> Result<(), TooDeep> {
+        if !self.bodies.is_empty() {
+            let error = Diagnostic::error("a procedure can only be declared at the top level");
+            self.findings.push(error.at(token.span, "this one is inside a body").help("move it out"));
+        }
+        self.take_as(Kind::Procedure);
+        self.phrase(Phrase::Header)?;
+        if matches!(self.kind_at(self.at), Some(Kind::Begin | Kind::LeftBrace)) {
+            return self.group();
+        }
+        let error = Diagnostic::error("the body of a procedure goes between `begin` and `end`")
+            .at(self.previous_span(), "`begin` should follow this");
+        self.findings.push(error.unfinished_if(self.peek().is_none()));
+        self.insert(Kind::Open);
+        self.insert(Kind::Close);
+        self.seen = Seen::Separator;
+        Ok(())
+    }
+
+    fn starts_declaration(&self, token: Token) -> bool {
+        self.source.slice(token.span) == "int"
+            && self.tokens.get(self.at + 1).is_some_and(|next| next.kind == Kind::Name && !next.starts_line)
+    }
+
+    fn declaration(&mut self) {
+        loop {
+            self.take_as(Kind::Declare);
+            if self.kind_at(self.at) == Some(Kind::Name) {
+                self.take_as(Kind::Name);
+            }
+            match self.peek() {
+                Some(next) if next.kind == Kind::Comma => self.insert(Kind::Semicolon),
+                Some(next) if next.kind.assigns() => {
+                    let error = Diagnostic::error("`int` only declares: it gives each name the value 0");
+                    self.findings.push(error.at(next.span, "here").help("leave `int` out, as in `x := 1`"));
+                    self.pass_over();
+                    while self.peek().is_some_and(|token| token.kind.in_expression() && !token.starts_line) {
+                        self.pass_over();
+                    }
+                    return;
+                }
+                _ => return,
+            }
+        }
+    }
+
+    fn depth(&self) -> usize {
+        self.bodies.last().map_or(0, |body| body.depth)
+    }
+
+    /// Whether only layout says where this body ends.
+    fn is_bare(&self, body: &Body) -> bool {
+        body.extent == Extent::Layout && body.first.is_none_or(|first| self.tokens[first].kind.group_closer().is_none())
+    }
+}

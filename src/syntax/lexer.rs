@@ -1,0 +1,246 @@
+//! Text to tokens, each with the layout that open bodies depend on.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+use unicode_width::UnicodeWidthChar;
+
+use super::diagnostic::{Diagnostic, Findings};
+use super::token::{self, Kind, SYMBOLS, Token};
+use super::{Name, Span};
+use crate::limits;
+use crate::words::thousands;
+
+pub const TAB_WIDTH: u32 = 4;
+
+const BLOCK_COMMENTS: [(&str, &str); 3] = [("/*", "*/"), ("(*", "*)"), ("{-", "-}")];
+
+/// Where the text begins, which decides whether `#` is not-equal or a comment.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Statement,
+    Condition,
+}
+
+/// The tokens of `text`, comments included. `variables` are names that outrank a keyword in capitals.
+pub fn lex(text: &str, place: Place, variables: &[Name], findings: &mut Findings) -> Vec<Token> {
+    let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
+    let (mut tokens, mut errors) = Lexer::run(text, place, &variables);
+    let known = variables.len();
+    variables.extend(bound_capitals(text, &tokens));
+    if variables.len() > known {
+        (tokens, errors) = Lexer::run(text, place, &variables);
+    }
+    errors.into_iter().for_each(|error| findings.push(error));
+    tokens
+}
+
+/// Keywords in capitals that stand where only a variable can: assigned, declared or in a list.
+fn bound_capitals<'a>(text: &'a str, tokens: &[Token]) -> Vec<Cow<'a, str>> {
+    let mut bound = Vec::new();
+    let mut in_parameters = false;
+    for (index, token) in tokens.iter().enumerate() {
+        let before = index.checked_sub(1).map(|before| tokens[before]);
+        in_parameters = match token.kind {
+            Kind::LeftParen => index >= 2 && tokens[index - 2].kind == Kind::Procedure,
+            Kind::RightParen => false,
+            _ => in_parameters,
+        };
+        if text.as_bytes()[token.span.range()][0].is_ascii_lowercase() || !token.kind.is_keyword() {
+            continue;
+        }
+        let assigned = tokens.get(index + 1).is_some_and(|next| next.kind.assigns());
+        let listed = before.is_some_and(|before| {
+            before.kind == Kind::Comma || (&text[before.span.range()] == "int" && !token.starts_line)
+        });
+        let word = normal_form(&text[token.span.range()]);
+        if (assigned || listed || in_parameters) && token::capital_keyword(&word).is_some() {
+            bound.push(word);
+        }
+    }
+    bound
+}
+
+/// A word as typed: ligatures, italic letters and curly primes from slides become plain.
+pub fn normal_form(word: &str) -> Cow<'_, str> {
+    if word.is_ascii() {
+        return word.into();
+    }
+    let plain = word.chars().filter(|&c| !is_invisible(c)).map(|c| if is_prime(c) { '\'' } else { c });
+    plain.nfkc().flat_map(|c| if is_prime(c) { Some('\'') } else { (c != ' ').then_some(c) }).collect()
+}
+
+fn is_prime(c: char) -> bool {
+    matches!(c, '\'' | '’' | '‘' | '′' | '″' | '´' | 'ʼ' | 'ʹ')
+}
+
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2063}' | '\u{feff}')
+}
+
+fn starts_word(c: char) -> bool {
+    (c.is_alphabetic() && !is_prime(c)) || c == '_'
+}
+
+pub fn continues_word(c: char) -> bool {
+    c.is_ascii_alphanumeric()
+        || c == '_'
+        || is_prime(c)
+        || (!c.is_ascii() && (c.is_alphabetic() || is_combining_mark(c) || is_invisible(c) || is_digit_like(c)))
+}
+
+/// Subscripts and the digits of other scripts, but not `²`: `x²` is no name.
+fn is_digit_like(c: char) -> bool {
+    c.is_numeric() && !matches!(c, '²' | '³' | '¹' | '¼'..='¾' | '⁰'..='⁹')
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    variables: &'a HashSet<Cow<'a, str>>,
+    at: usize,
+    column: u32,
+    starts_line: bool,
+    place: Place,
+    after_operand: bool,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Lexer<'a> {
+    fn run(text: &'a str, place: Place, variables: &'a HashSet<Cow<'a, str>>) -> (Vec<Token>, Vec<Diagnostic>) {
+        let errors = Vec::new();
+        let mut lexer =
+            Lexer { text, variables, at: 0, column: 0, starts_line: true, place, after_operand: false, errors };
+        let tokens = std::iter::from_fn(|| lexer.next_token()).collect();
+        (tokens, lexer.errors)
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn length_while(&self, accept: impl Fn(char) -> bool) -> usize {
+        self.rest().find(|c| !accept(c)).unwrap_or(self.rest().len())
+    }
+
+    fn advance(&mut self, length: usize) {
+        for c in self.rest()[..length].chars() {
+            match c {
+                '\n' => (self.column, self.starts_line) = (0, true),
+                '\t' => self.column += TAB_WIDTH - self.column % TAB_WIDTH,
+                _ => self.column += c.width().unwrap_or(0) as u32,
+            }
+        }
+        self.at += length;
+    }
+
+    fn next_token(&mut self) -> Option<Token> {
+        self.advance(self.length_while(|c| c.is_whitespace() || is_invisible(c)));
+        let first = self.rest().chars().next()?;
+        let (kind, length) = if starts_word(first) {
+            self.word()
+        } else if first.is_ascii_digit() {
+            self.numeral()
+        } else if let Some(length) = self.comment() {
+            (Kind::Comment, length)
+        } else {
+            self.symbol(first)
+        };
+        let span = Span::new(self.at..self.at + length);
+        let token = Token { kind, span, column: self.column, starts_line: self.starts_line };
+        self.advance(length);
+        if kind != Kind::Comment {
+            self.starts_line = false;
+            self.after_operand = kind.ends_operand();
+            self.place = match kind {
+                Kind::If | Kind::While => Place::Condition,
+                _ if kind.in_expression() || kind == Kind::Invalid => self.place,
+                _ => Place::Statement,
+            };
+        }
+        Some(token)
+    }
+
+    fn word(&self) -> (Kind, usize) {
+        let length = self.length_while(continues_word);
+        let word = normal_form(&self.rest()[..length]);
+        let capital = || token::capital_keyword(&word).filter(|_| !self.variables.contains(&word));
+        (token::keyword(&word).or_else(capital).unwrap_or(Kind::Name), length)
+    }
+
+    fn numeral(&mut self) -> (Kind, usize) {
+        let length = self.length_while(|c| c.is_ascii_digit());
+        let after = &self.rest().as_bytes()[length..];
+        if after.first() == Some(&b'.') && after.get(1).is_some_and(u8::is_ascii_digit) {
+            let error = Diagnostic::error("the language has only whole numbers").help("`/` and `%` divide them");
+            return self.refuse(self.length_while(|c| c.is_ascii_digit() || c == '.'), error, "this has a fraction");
+        }
+        if length > limits::NUMERAL_DIGITS {
+            let limit = thousands(limits::NUMERAL_DIGITS);
+            let error = Diagnostic::error(format!("a numeral is limited to {limit} digits"));
+            return self.refuse(length, error, &format!("this one has {}", thousands(length)));
+        }
+        (Kind::Numeral, length)
+    }
+
+    fn comment(&mut self) -> Option<usize> {
+        let rest = self.rest();
+        if let Some((opener, closer)) = BLOCK_COMMENTS.iter().find(|(opener, _)| rest.starts_with(opener)) {
+            return Some(rest[2..].find(closer).map(|at| at + 4).unwrap_or_else(|| {
+                let error = Diagnostic::error(format!("this `{opener}` comment is never closed"));
+                self.refuse(2, error.help(format!("end it with `{closer}`")).unfinished_if(true), "it starts here");
+                rest.len()
+            }));
+        }
+        let spaced = |c: Option<char>| c.is_none_or(char::is_whitespace);
+        let to_line_end = rest.starts_with("//")
+            || (rest.starts_with('#') && !(self.place == Place::Condition && self.after_operand))
+            || (rest.starts_with("--")
+                && spaced(self.text[..self.at].chars().next_back())
+                && spaced(rest[2..].chars().next()));
+        to_line_end.then(|| self.length_while(|c| c != '\n'))
+    }
+
+    fn symbol(&mut self, first: char) -> (Kind, usize) {
+        let rest = self.rest();
+        if "+-*/%".contains(first) && rest[1..].starts_with('=') {
+            let error = Diagnostic::error(format!("`{first}=` is not part of the language"))
+                .help(format!("write the assignment out, as in `x := x {first} 1`"));
+            return self.refuse(2, error, "an operator from another dialect");
+        }
+        let lead = rest.as_bytes()[0];
+        if let Some(&(text, kind)) =
+            SYMBOLS.iter().find(|(text, _)| text.as_bytes()[0] == lead && rest.starts_with(text))
+        {
+            return (kind, text.len());
+        }
+        let mut length = self.length_while(|c| c == first);
+        let help = match first {
+            ':' => "an assignment is written `:=`, with no space inside",
+            '^' | '²' | '³' => "there is no power operator: multiply, as in `x * x`",
+            '"' => {
+                let line = &rest[1..self.length_while(|c| c != '\n')];
+                length = line.find('"').map_or(length, |at| at + 2);
+                "there are no strings: every variable holds an integer"
+            }
+            '\u{fffd}' => "the file has bytes that are not valid in its encoding; save it again as UTF-8",
+            _ => "remove it, or put it in a `//` comment",
+        };
+        let shown = if first.is_ascii_graphic() {
+            format!("`{first}`")
+        } else if first.is_control() {
+            format!("the control character U+{:04X}", first as u32)
+        } else {
+            format!("`{first}` (U+{:04X})", first as u32)
+        };
+        self.refuse(length, Diagnostic::error(format!("{shown} is not part of the language")).help(help), "here")
+    }
+
+    fn refuse(&mut self, length: usize, error: Diagnostic, label: &str) -> (Kind, usize) {
+        if self.errors.len() < 100 {
+            self.errors.push(error.at(Span::new(self.at..self.at + length), label));
+        }
+        (Kind::Invalid, length)
+    }
+}

@@ -1,0 +1,91 @@
+//! A program's text, and places in it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A range of bytes in a [`Source`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(range: Range<usize>) -> Span {
+        Span { start: range.start as u32, end: range.end as u32 }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end.max(self.end) }
+    }
+
+    /// The empty span just after this one.
+    pub fn after(self) -> Span {
+        Span { start: self.end, end: self.end }
+    }
+}
+
+/// Both count from 1; the column counts characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position {
+    pub line: usize,
+    pub column: usize,
+}
+
+/// Text whose lines all end in `\n`.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    text: String,
+    line_starts: Vec<u32>,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: &str) -> Arc<Source> {
+        let text = unify_line_ends(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a'));
+        let later_lines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(later_lines).collect();
+        Arc::new(Source { name: name.into(), text, line_starts })
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    pub fn slice(&self, span: Span) -> &str {
+        &self.text[span.range()]
+    }
+
+    pub fn line_count(&self) -> usize {
+        self.line_starts.len() - usize::from(self.text.ends_with('\n'))
+    }
+
+    pub fn line_of(&self, offset: u32) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
+    /// Line number `line`, without its line end.
+    pub fn line(&self, line: usize) -> Span {
+        let end = self.line_starts.get(line).map_or(self.text.len() as u32, |next| next - 1);
+        Span { start: self.line_starts[line - 1], end }
+    }
+
+    pub fn position(&self, offset: u32) -> Position {
+        let line = self.line_of(offset);
+        let before = Span { start: self.line(line).start, end: offset };
+        Position { line, column: self.slice(before).chars().count() + 1 }
+    }
+}
+
+pub fn unify_line_ends(text: &str) -> String {
+    const OTHERS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
+    if text.is_ascii() && !text.contains('\r') {
+        return text.to_string();
+    }
+    // `\r\r\n` is what converting a Windows file to Windows line ends once more leaves.
+    text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace(OTHERS, "\n")
+}

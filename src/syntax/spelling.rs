@@ -1,0 +1,157 @@
+//! Words that are not what their place calls for: misspelt keywords, keywords used as variables,
+//! and the constructs of other dialects.
+//!
+//! Each is reported here and then read as what was meant, so that later passes find nothing more.
+
+use std::collections::HashSet;
+
+use super::diagnostic::{Diagnostic, Findings};
+use super::token::{KEYWORDS, Kind, Token, keyword};
+use super::{Source, lexer};
+use crate::words::{nearest, quote};
+
+/// How much of the text a foreign construct takes with it.
+#[derive(PartialEq, Eq)]
+enum Reach {
+    Statement,
+    /// It has bodies and closers of its own, so nothing after it can be trusted.
+    Beyond,
+}
+
+const FOREIGN: [(&[&str], Reach, &str); 9] = [
+    (&["print", "write", "output"], Reach::Statement, "assign the value to a variable: a run shows the final store"),
+    (&["read", "input"], Reach::Statement, "give the variable a value first, or use `--store 'x=1'`"),
+    (&["abort", "assert"], Reach::Statement, "a statement with no derivation, such as `x := 1 / 0`, stops a run"),
+    (&["return", "break", "continue"], Reach::Statement, "a body always runs to its end; use a condition"),
+    (&["repeat"], Reach::Beyond, "`repeat S until b` can be written `S; while not b do S od`"),
+    (&["for"], Reach::Beyond, "count with a loop: `i := 1; while i <= n do S; i := i + 1 od`"),
+    (&["try", "throw", "raise"], Reach::Beyond, "there are no exceptions; test with `if` instead"),
+    (&["par"], Reach::Beyond, "there is no interleaving; `S1 [] S2` chooses one of two statements"),
+    (&["elif", "elsif", "elseif"], Reach::Beyond, "write `else if`"),
+];
+
+const OTHER_SPELLINGS: [(&str, &str); 5] =
+    [("endif", "fi"), ("endwhile", "od"), ("wend", "od"), ("proc", "procedure"), ("function", "procedure")];
+
+/// Mends `tokens`. Returns the offset from which further errors would only be noise, if there is one.
+pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> Option<u32> {
+    free_keywords(source, tokens, findings);
+    let word = |token: Token| lexer::normal_form(source.slice(token.span));
+    let procedures: HashSet<_> =
+        tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| word(pair[1])).collect();
+    let mut untrusted_from = None;
+    let mut awaited = None;
+    for index in 0..tokens.len() {
+        let token = tokens[index];
+        if token.kind == Kind::Name && !findings.is_full() && is_misplaced(tokens, index) {
+            let word = word(token);
+            let foreign =
+                FOREIGN.iter().find(|(words, ..)| words.iter().any(|known| known.eq_ignore_ascii_case(&word)));
+            if procedures.contains(&word) {
+                continue;
+            } else if let Some((_, reach, help)) = foreign {
+                // `print(x)` may be a call to a procedure from an earlier input; linking decides.
+                if *reach == Reach::Statement && is_call(tokens, index) {
+                    continue;
+                }
+                findings.push(not_in_language(&word, help).at(token.span, "a construct from another dialect"));
+                tokens[index].kind = Kind::Invalid;
+                if *reach == Reach::Beyond {
+                    untrusted_from.get_or_insert(token.span.start);
+                }
+            } else if let Some(meant) = meant_keyword(&word, tokens, index, awaited) {
+                let error = Diagnostic::error(format!("{} is not a keyword", quote(&word)));
+                findings.push(error.at(token.span, "a keyword belongs here").suggest(Some(meant)));
+                tokens[index].kind = keyword(meant).unwrap_or(Kind::Invalid);
+            }
+        }
+        awaited = match tokens[index].kind {
+            Kind::If => Some("then"),
+            Kind::While => Some("do"),
+            Kind::Var | Kind::Let => Some("in"),
+            kind if kind.in_expression() || kind == Kind::Assign => awaited,
+            _ => None,
+        };
+    }
+    untrusted_from
+}
+
+fn not_in_language(word: &str, help: &str) -> Diagnostic {
+    Diagnostic::error(format!("`{word}` is not part of the language")).help(help)
+}
+
+/// The error for a call such as `print(x)`, if the name is a construct of another dialect.
+pub fn foreign_call(word: &str) -> Option<Diagnostic> {
+    FOREIGN.iter().find(|(words, ..)| words.contains(&word)).map(|(_, _, help)| not_in_language(word, help))
+}
+
+fn is_call(tokens: &[Token], index: usize) -> bool {
+    tokens.get(index + 1).is_some_and(|next| next.kind == Kind::LeftParen)
+}
+
+/// Whether the name at `index` can be neither an operand nor the target of an assignment.
+fn is_misplaced(tokens: &[Token], index: usize) -> bool {
+    if tokens.get(index + 1).is_some_and(|next| next.kind.assigns() || next.kind == Kind::Comma) {
+        return false;
+    }
+    let Some(before) = index.checked_sub(1).map(|before| tokens[before].kind) else { return true };
+    match before {
+        // After the `;` of an argument list, a name is a variable argument.
+        Kind::Semicolon => tokens.get(index + 1).is_none_or(|next| next.kind != Kind::RightParen),
+        Kind::LeftParen | Kind::OrWord => false,
+        Kind::If | Kind::While | Kind::Var | Kind::Let | Kind::Procedure | Kind::Assign | Kind::Comma => false,
+        Kind::Invalid => false,
+        kind => kind.ends_operand() || !kind.in_expression(),
+    }
+}
+
+fn meant_keyword(word: &str, tokens: &[Token], index: usize, awaited: Option<&'static str>) -> Option<&'static str> {
+    if let Some(meant) = awaited {
+        return nearest(word, [meant, "and", "or"]);
+    }
+    let next = tokens.get(index + 1).filter(|next| !next.starts_line).map(|next| next.kind);
+    let declared =
+        index > 0 && tokens[index - 1].kind == Kind::Name && !tokens[index].starts_line && next != Some(Kind::Name);
+    if word == "int" || (declared && word.len() < 3) {
+        return None;
+    }
+    if is_call(tokens, index) {
+        let after = tokens[index..].iter().take(200).find(|token| !token.kind.in_expression())?;
+        let heads_a_body = matches!(after.kind, Kind::Do | Kind::Then | Kind::LeftBrace) && !after.starts_line;
+        return nearest(word, ["while", "if"]).filter(|_| heads_a_body);
+    }
+    let other = OTHER_SPELLINGS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word));
+    let has_head = next.is_some_and(|kind| kind.in_expression() && kind != Kind::RightParen);
+    let fits = |&(_, kind): &(&str, Kind)| match kind {
+        Kind::If | Kind::While | Kind::Var | Kind::Let | Kind::Procedure => has_head,
+        Kind::Else | Kind::Begin => true,
+        Kind::Skip | Kind::Fi | Kind::Od | Kind::End => !has_head,
+        _ => false,
+    };
+    other.map(|&(_, meant)| meant).or_else(|| nearest(word, KEYWORDS.into_iter().filter(fits).map(|(text, _)| text)))
+}
+
+/// Reads a keyword that is assigned to as a variable, there and next to any operator.
+fn free_keywords(source: &Source, tokens: &mut [Token], findings: &mut Findings) {
+    let mut freed: Vec<&str> = Vec::new();
+    for pair in tokens.windows(2).filter(|pair| pair[1].kind == Kind::Assign && pair[0].kind.is_keyword()) {
+        let word = source.slice(pair[0].span);
+        if !freed.contains(&word) && freed.len() < KEYWORDS.len() {
+            freed.push(word);
+            let error = Diagnostic::error(format!("`{word}` is a keyword, so it cannot be a variable"));
+            findings.push(error.at(pair[0].span, "assigned here").help(format!("call it `{word}_` or `{word}'`")));
+        }
+    }
+    if freed.is_empty() {
+        return;
+    }
+    let is_operator = |token: &Token| {
+        token.kind == Kind::Assign || (Kind::Plus as u8..=Kind::GreaterEqual as u8).contains(&(token.kind as u8))
+    };
+    for index in 0..tokens.len() {
+        let neighbours = &tokens[index.saturating_sub(1)..tokens.len().min(index + 2)];
+        if freed.contains(&source.slice(tokens[index].span)) && neighbours.iter().any(is_operator) {
+            tokens[index].kind = Kind::Name;
+        }
+    }
+}
