@@ -218,6 +218,8 @@ impl Lookout {
 }
 
 impl Observer for Lookout {
+    const FOLLOWS_WRITES: bool = true;
+
     #[inline(always)]
     fn follows_expressions(&self) -> bool {
         self.rules.iter().any(|(rule, _)| rule.is_for_expressions())

@@ -38,6 +38,8 @@ struct LastWrite {
 }
 
 impl Observer for LastWrite {
+    const FOLLOWS_WRITES: bool = true;
+
     #[inline(always)]
     fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
         if write.name == self.name && write.writer != Writer::Restore && machine.owner_of(self.name) == self.owner {

@@ -56,7 +56,7 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
     let is_bad = !matches!(diagnostic.severity, Severity::Warning | Severity::Note | Severity::Interrupted);
     for (index, &line) in lines.iter().enumerate() {
         // Empty lines stand for the others, so that ariadne's line numbers are the true ones.
- text.push_str(&"\n".repeat(line - index.checked_sub(1).map_or(1, |before| lines[before])));
+        text.push_str(&"\n".repeat(line - index.checked_sub(1).map_or(1, |before| lines[before])));
         let mut window = None;
         for (order, (span, message)) in diagnostic.labels.iter().enumerate() {
             if source.line_of(span.start) != line {
@@ -73,14 +73,18 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
         }
     }
     // From the right on each line, so that no two leaders cross.
- labels.sort_by_key(|&(place, _)| place);
+    labels.sort_by_key(|&(place, _)| place);
     let characters = if screen.charset == Charset::Ascii { CharSet::Ascii } else { CharSet::Unicode };
     let config = Config::new().with_color(colour).with_index_type(IndexType::Byte).with_char_set(characters);
-    let report =
-        Report::build(ReportKind::Error, ("", 0..0)).with_config(config.with_label_attach(LabelAttach::Start));
+    let report = Report::build(ReportKind::Error, ("", 0..0)).with_config(config.with_label_attach(LabelAttach::Start));
     let mut drawn = Vec::new();
     let cache = ("", ariadne::Source::from(text));
-    if report.with_labels((0..).zip(labels).map(|(order, (_, label))| label.with_order(order))).finish().write(cache, &mut drawn).is_err() {
+    if report
+        .with_labels((0..).zip(labels).map(|(order, (_, label))| label.with_order(order)))
+        .finish()
+        .write(cache, &mut drawn)
+        .is_err()
+    {
         return String::new();
     }
     // Ariadne's heading is dropped, and the place it names, which is in the excerpt, is made the true one.

@@ -116,7 +116,7 @@ impl Filler<'_> {
             "m2" => meta(course.store).and(Role::Meta, "''"),
             "zero" => meta(course.store).and(Role::Meta, "₀"),
             "lookup" => self.text("{m}({x})", Role::Math),
-"tt" | "ff" => self.notation.truth(key == "tt"),
+            "tt" | "ff" => self.notation.truth(key == "tt"),
             "fi" => closer(course.fi),
             "od" => closer(course.od),
             "end" => closer(course.local.2),
@@ -232,9 +232,9 @@ pub fn rules_sheet(rules: RuleSet, only: Option<Rule>, medium: Medium, width: us
 pub fn at_work(machine: &Machine, choices: &Choices, medium: Medium, width: usize) -> Option<Sheet> {
     let node = machine.next_goal()?.node;
     let rule = machine.rule_for(node, choices)?;
-if rule == Rule::Var {
-machine.value_of(machine.program(), node).ok()?;
-}
+    if rule == Rule::Var {
+        machine.value_of(machine.program(), node).ok()?;
+    }
     let rules = machine.semantics().rules;
     let notation = Notation::new(rules, medium);
     let mut filled = fillings(machine, node, notation, width.saturating_sub(8));
@@ -262,7 +262,7 @@ fn fillings(machine: &Machine, id: NodeId, notation: Notation, width: usize) -> 
     let (children, own_value): (&[(&str, &str)], &str) = match node {
         Node::Num(_) => (&[], "N"),
         Node::Var(_) => (&[], "lookup"),
-Node::Bool(_) | Node::Skip | Node::Call(_) => (&[], ""),
+        Node::Bool(_) | Node::Skip | Node::Call(_) => (&[], ""),
         Node::Neg(_) | Node::Assign(..) => (&[("E", "N")], ""),
         Node::Arith(..) => (&[("E1", "U"), ("E2", "V")], "N"),
         Node::Rel(..) => (&[("E1", "U"), ("E2", "V")], "t"),

@@ -108,7 +108,7 @@ impl RepeatWatch {
 fn repeated_call(machine: &Machine) -> Option<Repeat> {
     let calls = || {
         let calls = machine.scopes().filter_map(|scope| match scope {
-            Scope::Caller { goal, store } => Some((*goal, store)),
+            Scope::Caller { goal, store } => Some((*goal, &**store)),
             Scope::Local { .. } => None,
         });
         // The outermost call is made by the main program, which nothing calls again.

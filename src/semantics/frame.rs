@@ -65,7 +65,7 @@ impl Frame {
 #[derive(Clone, Debug)]
 pub enum Scope {
     Local { goal: Goal, name: Name, hidden: Option<Int> },
-    Caller { goal: Goal, store: Store },
+    Caller { goal: Goal, store: Box<Store> },
 }
 
 impl Scope {

@@ -3,13 +3,15 @@
 //! It gives up (`None`) on anything unusual: an unset variable, a zero divisor, an overflow.
 //! The frames then derive the same expression, so they alone define those cases.
 
-use super::{Machine, Numbers, RuleSet, Store, Unset};
+use super::{Machine, Numbers, RuleSet, Unset};
 use crate::integer::{ArithOp, Int};
 use crate::syntax::{LogicOp, Node, NodeId, Program};
 
 /// Bounds both the depth of recursion here and the steps that one short cut can take.
-pub const LARGEST: u32 = 64;
+const LARGEST: u32 = 64;
 
+/// Passed by value, so that it stays in registers.
+#[derive(Clone, Copy)]
 pub struct InPlace<'a> {
     program: &'a Program,
     machine: &'a Machine,
@@ -25,32 +27,80 @@ impl Machine {
 impl InPlace<'_> {
     /// The value, and the steps that its derivation has.
     #[inline(always)]
-    pub fn number(&self, id: NodeId) -> Option<(i64, u32)> {
+    pub fn number(self, id: NodeId) -> Option<(i64, u32)> {
         let size = self.program.size(id);
-        if size > LARGEST { None } else { Some((self.operation(id)?, size)) }
-    }
-
-    #[inline(always)]
-    pub fn truth(&self, id: NodeId) -> Option<(bool, u32)> {
-        let size = self.program.size(id);
-        match self.program[id] {
-            _ if size > LARGEST => None,
-            Node::Rel(op, left, right) => Some((op.holds(&self.operand(left)?, &self.operand(right)?), size)),
-            _ => self.connective(id),
+        let common = match self.program[id] {
+            Node::Arith(op, left, right) => {
+                self.leaves(left, right).and_then(|(left, right)| self.apply(op, left, right))
+            }
+            _ => self.leaf(id),
+        };
+        match common {
+            Some(word) => Some((word, size)),
+            None if size > LARGEST => None,
+            None => Some((self.any_number(id)?, size)),
         }
     }
 
-    fn connective(&self, id: NodeId) -> Option<(bool, u32)> {
+    #[inline(always)]
+    pub fn truth(self, id: NodeId) -> Option<(bool, u32)> {
+        if let Node::Rel(op, left, right) = self.program[id]
+            && let Some((left, right)) = self.leaves(left, right)
+        {
+            return Some((op.holds(&left, &right), 3));
+        }
+        if self.program.size(id) > LARGEST { None } else { self.any_truth(id) }
+    }
+
+    /// Most expressions are one operator on two of these, which is why that case takes no call.
+    #[inline(always)]
+    fn leaf(self, id: NodeId) -> Option<i64> {
+        let value = match &self.program[id] {
+            Node::Var(name) => self.machine.store.get(*name)?,
+            Node::Num(number) => number,
+            _ => return None,
+        };
+        if let Int::Small(word) = *value { Some(word) } else { None }
+    }
+
+    #[inline(always)]
+    fn leaves(self, left: NodeId, right: NodeId) -> Option<(i64, i64)> {
+        Some((self.leaf(left)?, self.leaf(right)?))
+    }
+
+    #[inline(always)]
+    fn operand(self, id: NodeId) -> Option<i64> {
+        self.leaf(id).or_else(|| self.any_number(id))
+    }
+
+    #[inline(never)]
+    fn any_number(self, id: NodeId) -> Option<i64> {
+        let machine = self.machine;
         match self.program[id] {
+            Node::Arith(op, left, right) => self.apply(op, self.operand(left)?, self.operand(right)?),
+            Node::Neg(operand) if machine.semantics.numbers == Numbers::Integers => {
+                self.operand(operand)?.checked_neg()
+            }
+            Node::Var(name) if machine.unset() == Unset::Zero && machine.store.get(name).is_none() => Some(0),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
+    fn any_truth(self, id: NodeId) -> Option<(bool, u32)> {
+        match self.program[id] {
+            Node::Rel(op, left, right) => {
+                Some((op.holds(&self.operand(left)?, &self.operand(right)?), self.program.size(id)))
+            }
             Node::Bool(holds) => Some((holds, 1)),
-            Node::Not(operand) => self.truth(operand).map(|(holds, steps)| (!holds, steps + 1)),
+            Node::Not(operand) => self.any_truth(operand).map(|(holds, steps)| (!holds, steps + 1)),
             Node::Logic(op, left, right) => {
-                let (first, first_steps) = self.truth(left)?;
+                let (first, first_steps) = self.any_truth(left)?;
                 let settled = first == (op == LogicOp::Or);
                 if settled && self.machine.semantics.rules.short_circuits() {
                     return Some((first, first_steps + 1));
                 }
-                let (second, second_steps) = self.truth(right)?;
+                let (second, second_steps) = self.any_truth(right)?;
                 Some((if settled { first } else { second }, first_steps + second_steps + 1))
             }
             _ => None,
@@ -58,40 +108,11 @@ impl InPlace<'_> {
     }
 
     #[inline(always)]
-    fn operation(&self, id: NodeId) -> Option<i64> {
-        match self.program[id] {
-            Node::Arith(op, left, right) => self.apply(op, self.operand(left)?, self.operand(right)?),
-            _ => self.operand(id),
+    fn apply(self, op: ArithOp, left: i64, right: i64) -> Option<i64> {
+        // The commonest operator need not wait for a jump table.
+        if op == ArithOp::Add {
+            return left.checked_add(right);
         }
-    }
-
-    /// Leaves are handled without a call.
-    #[inline(always)]
-    fn operand(&self, id: NodeId) -> Option<i64> {
-        match self.program[id] {
-            Node::Var(name) => match self.store().get(name) {
-                Some(Int::Small(word)) => Some(*word),
-                Some(Int::Big(_)) => None,
-                None => (self.machine.unset() == Unset::Zero).then_some(0),
-            },
-            Node::Num(Int::Small(word)) => Some(word),
-            _ => self.nested(id),
-        }
-    }
-
-    #[inline(never)]
-    fn nested(&self, id: NodeId) -> Option<i64> {
-        match self.program[id] {
-            Node::Arith(..) => self.operation(id),
-            Node::Neg(operand) if self.machine.semantics.numbers == Numbers::Integers => {
-                self.operand(operand)?.checked_neg()
-            }
-            _ => None,
-        }
-    }
-
-    #[inline(always)]
-    fn apply(&self, op: ArithOp, left: i64, right: i64) -> Option<i64> {
         let result = op.on_words(left, right)?;
         if result >= 0 || op != ArithOp::Sub {
             return Some(result);
@@ -101,10 +122,5 @@ impl InPlace<'_> {
             Numbers::Naturals => Some(0),
             Numbers::Integers => (semantics.rules != RuleSet::Sf || below_zero.is_some()).then_some(result),
         }
-    }
-
-    #[inline(always)]
-    fn store(&self) -> &Store {
-        &self.machine.store
     }
 }

@@ -32,7 +32,8 @@ pub struct Machine {
     pub(super) frames: Stack<Frame>,
     pub(super) operands: Stack<Value>,
     pub(super) scopes: Stack<Scope>,
-    pub(super) store: Store,
+    /// Boxed, so that a call and its return each move one word.
+    pub(super) store: Box<Store>,
     pub(super) steps: u64,
     /// The time that large integers have taken, in steps.
     pub(super) surcharge: u64,
@@ -56,7 +57,7 @@ impl Machine {
             frames: Stack::default(),
             operands: Stack::default(),
             scopes: Stack::default(),
-            store,
+            store: Box::new(store),
             steps: 0,
             surcharge: 0,
             open_calls: 0,
@@ -86,7 +87,7 @@ impl Machine {
 
     /// Replaces the store at the current goal.
     pub fn edit(&mut self, store: Store) {
-        self.store = store;
+        *self.store = store;
         self.last_edit = self.steps + 1;
     }
 

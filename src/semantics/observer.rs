@@ -19,7 +19,7 @@ impl Flow {
     }
 
     #[inline(always)]
-    fn or(self, other: Flow) -> Flow {
+    pub(super) fn or(self, other: Flow) -> Flow {
         Flow::pause_if(self == Flow::Pause || other == Flow::Pause)
     }
 }
@@ -65,6 +65,9 @@ pub enum Writer {
 /// The machine is generic in its observer, so a hook that is not overridden costs nothing.
 #[allow(unused_variables)]
 pub trait Observer {
+    /// Without this, the parameters of a call are not looked up for [`Observer::wrote`].
+    const FOLLOWS_WRITES: bool = false;
+
     /// Without this, whole expressions may pass unreported, though their steps are counted.
     #[inline(always)]
     fn follows_expressions(&self) -> bool {
@@ -119,6 +122,8 @@ impl Observer for AtChoice {
 pub struct Both<'a, A, B>(pub &'a mut A, pub &'a mut B);
 
 impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
+    const FOLLOWS_WRITES: bool = A::FOLLOWS_WRITES || B::FOLLOWS_WRITES;
+
     #[inline(always)]
     fn follows_expressions(&self) -> bool {
         self.0.follows_expressions() || self.1.follows_expressions()

@@ -28,19 +28,24 @@ impl<T> Default for Stack<T> {
 impl<T: Clone> Stack<T> {
     #[inline(always)]
     pub fn push(&mut self, item: T) {
+        self.push_with(|| item);
+    }
+
+    /// Makes room first, so that a large item is built in its place and not copied there.
+    #[inline(always)]
+    pub fn push_with(&mut self, item: impl FnOnce() -> T) {
         if self.top.len() == 2 * SEGMENT {
             self.freeze();
         }
-        self.top.push(item);
+        self.top.extend(std::iter::once_with(item));
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
-        let item = self.top.pop();
-        if self.top.is_empty() && self.below.is_some() {
+        if self.top.len() == 1 && self.below.is_some() {
             self.thaw();
         }
-        item
+        self.top.pop()
     }
 
     #[inline(always)]
@@ -86,7 +91,7 @@ impl<T: Clone> Stack<T> {
     fn thaw(&mut self) {
         if let Some(segment) = self.below.take() {
             let mut segment = Arc::unwrap_or_clone(segment);
-            self.top.append(&mut segment.items);
+            self.top.splice(..0, segment.items.drain(..));
             self.below = segment.below.take();
         }
     }

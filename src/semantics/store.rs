@@ -1,7 +1,7 @@
 //! The store: a persistent map from names to integers.
 //!
 //! This is the only module that knows `im`. That crate is archived and has known faults, so only
-//! `get`, `get_mut`, `insert`, `remove`, `iter`, `len`, `ptr_eq` and `clone` are used.
+//! `get`, `get_mut`, `insert`, `iter`, `ptr_eq` and `clone` are used.
 
 use std::hash::{BuildHasherDefault, Hasher};
 
@@ -15,7 +15,10 @@ pub type Bindings = Vec<(Name, Int)>;
 /// A copy costs a pointer; a store that is not shared is updated in place.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
-    map: im::HashMap<Name, Int, BuildHasherDefault<SerialHasher>>,
+    /// A variable that is unset again keeps its entry, since overwriting is far cheaper than removing and inserting.
+    map: im::HashMap<Name, Option<Int>, BuildHasherDefault<SerialHasher>>,
+    /// The number of variables that are set.
+    len: usize,
     /// The size of the large integers in it.
     integer_bytes: usize,
 }
@@ -43,7 +46,7 @@ impl Hasher for SerialHasher {
 impl Store {
     #[inline(always)]
     pub fn get(&self, name: Name) -> Option<&Int> {
-        self.map.get(&name)
+        self.map.get(&name)?.as_ref()
     }
 
     /// The value as the rules read it.
@@ -54,32 +57,57 @@ impl Store {
     /// Returns the old value.
     #[inline(always)]
     pub fn set(&mut self, name: Name, value: Int) -> Option<Int> {
-        if let Int::Small(new) = value
-            && let Some(Int::Small(slot)) = self.map.get_mut(&name)
-        {
-            return Some(Int::Small(std::mem::replace(slot, new)));
+        if let Int::Small(new) = value {
+            match self.map.get_mut(&name) {
+                Some(Some(Int::Small(slot))) => return Some(Int::Small(std::mem::replace(slot, new))),
+                Some(slot @ None) => {
+                    self.len += 1;
+                    return slot.replace(Int::Small(new));
+                }
+                _ => {}
+            }
         }
         self.put(name, Some(value))
+    }
+
+    /// Sets a variable to another's value, or to zero if that is unset. Returns the old value.
+    #[inline(always)]
+    pub fn copy(&mut self, name: Name, value: Option<&Int>) -> Option<Int> {
+        match value.unwrap_or(&Int::ZERO) {
+            &Int::Small(word) => self.set(name, Int::Small(word)),
+            big => self.put(name, Some(big.clone())),
+        }
     }
 
     /// Sets or unsets a variable. Returns the old value.
     pub fn put(&mut self, name: Name, value: Option<Int>) -> Option<Int> {
         self.integer_bytes += value.as_ref().map_or(0, Int::heap_bytes);
-        let old = match value {
-            Some(value) => self.map.insert(name, value),
-            None => self.map.remove(&name),
-        };
-        self.integer_bytes -= old.as_ref().map_or(0, Int::heap_bytes);
+        self.len += usize::from(value.is_some());
+        let old = self.map.insert(name, value).flatten();
+        self.forget(old)
+    }
+
+    /// Returns the old value.
+    #[inline]
+    pub fn unset(&mut self, name: Name) -> Option<Int> {
+        let old = self.map.get_mut(&name)?.take();
+        self.forget(old)
+    }
+
+    #[inline]
+    fn forget(&mut self, old: Option<Int>) -> Option<Int> {
+        self.integer_bytes -= old.as_ref()?.heap_bytes();
+        self.len -= 1;
         old
     }
 
     pub fn len(&self) -> usize {
-        self.map.len()
+        self.len
     }
 
     /// In no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Int)> {
-        self.map.iter().map(|(&name, value)| (name, value))
+        self.map.iter().filter_map(|(&name, value)| Some((name, value.as_ref()?)))
     }
 
     pub fn names(&self) -> Vec<Name> {

@@ -33,7 +33,7 @@
     })
     (body: body, width: width, height: height, left: start + (length - own) / 2, right: start + (length + own) / 2)
   }
-  let derivation(name, tree) = block(breakable: false, width: 100%, below: 1.6em, {
+  let derivation(name, tree) = block(breakable: false, width: 100%, above: 1.6em, below: 1.6em, {
     if name != none { block(below: 0pt, name + ":") }
     align(center, context tree().body)
   })

@@ -8,7 +8,7 @@ use std::fmt::Write;
 use unicode_normalization::UnicodeNormalization;
 
 use super::{metavariable, scripts};
-use crate::render::sheet::{Bar, Sheet};
+use crate::render::sheet::{Bar, Definition, Sheet};
 use crate::render::{Role, Text};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,6 +29,11 @@ pub fn write(sheet: &Sheet, package: Package, standalone: bool) -> String {
     if package == Package::Bussproofs {
         out.push_str("\\def\\ScoreOverhang{0pt}\n");
     }
+    let (before, after) = sheet.legends();
+    legend(sheet, before, &mut out);
+    if !before.is_empty() {
+        out.push_str("\\bigskip\n");
+    }
     for figure in &sheet.figures {
         if let Some(name) = &figure.name {
             let _ = writeln!(out, "${}$:\\par\\nopagebreak", math(name));
@@ -38,11 +43,7 @@ pub fn write(sheet: &Sheet, package: Package, standalone: bool) -> String {
         out.push_str(if package == Package::Ebproof { "\\end{prooftree}" } else { "\\DisplayProof" });
         out.push_str("\\par}\\bigskip\n");
     }
-    for definition in &sheet.legend {
-        for (index, line) in definition.lines(sheet).iter().enumerate() {
-            let _ = writeln!(out, "\\mbox{{{}${}$}}\\par", if index == 0 { "" } else { "\\qquad" }, math(line));
-        }
-    }
+    legend(sheet, after, &mut out);
     for line in sheet.notes.iter().flat_map(|note| note.wrapped(sheet.width, 0, sheet.medium)) {
         let _ = writeln!(out, "\\mbox{{${}$}}\\par", math(&line));
     }
@@ -51,6 +52,12 @@ pub fn write(sheet: &Sheet, package: Package, standalone: bool) -> String {
         out.push_str("\\end{document}\n");
     }
     out
+}
+
+fn legend(sheet: &Sheet, definitions: &[Definition], out: &mut String) {
+    for (index, line) in definitions.iter().flat_map(|definition| definition.lines(sheet).into_iter().enumerate()) {
+        let _ = writeln!(out, "\\mbox{{{}${}$}}\\par", if index == 0 { "" } else { "\\qquad" }, math(&line));
+    }
 }
 
 fn inference(sheet: &Sheet, index: usize, package: Package, out: &mut String) {

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::{metavariable, scripts};
 use crate::render::medium::is_unprintable;
-use crate::render::sheet::{Bar, Sheet};
+use crate::render::sheet::{Bar, Definition, Sheet};
 use crate::render::{Role, Text};
 
 const DEFINITIONS: &str = include_str!("definitions.typ");
@@ -15,20 +15,24 @@ pub fn write(sheet: &Sheet, standalone: bool) -> String {
         false => "// Needs no package. The definitions are local to this block.\n",
     });
     let _ = write!(out, "#{{\n{DEFINITIONS}");
+    let (before, after) = sheet.legends();
+    legend(sheet, before, &mut out);
     for figure in &sheet.figures {
         let _ = writeln!(out, "  derivation({}, () =>", figure.name.as_ref().map_or("none".into(), content));
         inference(sheet, figure.root, 2, &mut out);
         out.push_str("  )\n");
     }
-    for definition in &sheet.legend {
-        for (index, line) in definition.lines(sheet).iter().enumerate() {
-            let _ = writeln!(out, "  entry({}{})", if index == 0 { "" } else { "h(2em) + " }, content(line));
-        }
-    }
+    legend(sheet, after, &mut out);
     for line in sheet.notes.iter().flat_map(|note| note.wrapped(sheet.width, 0, sheet.medium)) {
         let _ = writeln!(out, "  entry({})", content(&line));
     }
     out + "}\n"
+}
+
+fn legend(sheet: &Sheet, definitions: &[Definition], out: &mut String) {
+    for (index, line) in definitions.iter().flat_map(|definition| definition.lines(sheet).into_iter().enumerate()) {
+        let _ = writeln!(out, "  entry({}{})", if index == 0 { "" } else { "h(2em) + " }, content(&line));
+    }
 }
 
 fn inference(sheet: &Sheet, index: usize, depth: usize, out: &mut String) {

@@ -121,6 +121,11 @@ impl<'a> Abbreviations<'a> {
         Some(name.clone())
     }
 
+    pub fn phrases_named(&self) -> usize {
+        self.given.borrow().phrases.len()
+    }
+
+    /// Phrases, then stores, then numbers.
     pub fn legend(&self, abridged: bool) -> Vec<Definition> {
         let (stores, notation) = (&self.derivation.stores, self.printer.notation);
         let room = if abridged { ABRIDGED_LINES * self.width.saturating_sub(12) } else { WHOLE };
@@ -166,7 +171,7 @@ fn long_phrases(printer: Printer, longer_than: usize) -> Vec<bool> {
         };
         let width: usize = parts.drain(..).map(width).sum();
         // A loop is in every goal of its own iterations, so it always gets a name.
-let is_long = width > 10 * longer_than || matches!(printer.program[id], Node::While { .. });
+        let is_long = width > 10 * longer_than || matches!(printer.program[id], Node::While { .. });
         widths.push(if is_long { NAME } else { width });
         is_long
     };

@@ -38,7 +38,15 @@ pub fn split(drafts: Vec<Draft>, page: Page) -> (Sheet, bool) {
 
 impl Sheet {
     pub fn empty(medium: Medium, width: usize) -> Sheet {
-        Sheet { items: Vec::new(), figures: Vec::new(), legend: Vec::new(), notes: Vec::new(), medium, width }
+        Sheet {
+            items: Vec::new(),
+            figures: Vec::new(),
+            legend: Vec::new(),
+            phrases: 0,
+            notes: Vec::new(),
+            medium,
+            width,
+        }
     }
 
     /// Adds one inference over plain premises, as a figure of its own. Returns its width.
@@ -99,23 +107,27 @@ impl Splitter {
             if shape.width <= self.page.width && shape.height <= self.tallest() {
                 return (item, shape);
             }
-            // The premise that weighs most among those still `whole`, or already cut, and at least so tall.
-            let heaviest = |whole: bool, least_height: usize| {
-                let places = (0..originals.len()).filter(|&place| (item.premises[place] == originals[place]) == whole);
-                let places = places.filter(|&place| self.items[item.premises[place]].refers_to.is_none());
+            let is_cut = |place: usize| {
+                item.premises[place] != originals[place] && self.items[item.premises[place]].refers_to.is_none()
+            };
+            // The last is the one a reader misses least: it is the rest of a sequence, or the loop again.
+            let last_cut = || (0..originals.len()).rfind(|&place| is_cut(place));
+            // The premise that weighs most among those still whole and at least so tall.
+            let heaviest = |least_height: usize| {
+                let places = (0..originals.len()).filter(|&place| item.premises[place] == originals[place]);
                 let shapes = places.map(|place| (self.shapes[item.premises[place]], place));
                 let too_tall = shape.height > self.tallest();
                 let weight =
                     |&(shape, place): &(Shape, usize)| (if too_tall { shape.height } else { shape.width }, place);
                 shapes.filter(|(shape, _)| shape.height >= least_height).max_by_key(weight).map(|(_, place)| place)
             };
-            if let Some(place) = heaviest(true, 2) {
+            if let Some(place) = heaviest(2) {
                 item.premises[place] = self.cut(originals[place]);
             } else if let Some(guard) = guard.take() {
                 item.label = name.clone();
                 let line = self.add_line(guard);
                 item.premises.push(line);
-            } else if let Some(place) = heaviest(false, 1).or(heaviest(true, 1)).or(heaviest(true, 0)) {
+            } else if let Some(place) = last_cut().or(heaviest(1)).or(heaviest(0)) {
                 item.premises[place] = self.add_name_of(originals[place]);
             } else {
                 self.overflows = true;

@@ -23,6 +23,8 @@ pub struct Sheet {
     pub figures: Vec<Figure>,
     /// Each entry is `name = meaning`.
     pub legend: Vec<Definition>,
+    /// How many entries at the start of the legend define phrases.
+    pub phrases: usize,
     pub notes: Vec<Text>,
     pub medium: Medium,
     pub width: usize,
@@ -39,11 +41,16 @@ pub struct Definition {
 }
 
 impl Sheet {
-/// The names that stand for a premise without its judgment, which makes a rule harder to check.
-fn bare_names(&self) -> usize {
-let premises = self.items.iter().filter(|item| item.bar != Bar::None).flat_map(|item| &item.premises);
-premises.filter(|&&premise| self.items[premise].refers_to.is_some()).count()
-}
+    /// The legend for before the figures and for after them. A document that runs over pages starts with its program.
+    pub fn legends(&self) -> (&[Definition], &[Definition]) {
+        self.legend.split_at(if self.figures.len() > 1 { self.phrases } else { 0 })
+    }
+
+    /// The names that stand for a premise without its judgment, which makes a rule harder to check.
+    fn bare_names(&self) -> usize {
+        let premises = self.items.iter().filter(|item| item.bar != Bar::None).flat_map(|item| &item.premises);
+        premises.filter(|&&premise| self.items[premise].refers_to.is_some()).count()
+    }
 }
 
 impl Definition {
@@ -115,7 +122,12 @@ pub fn lay_out(derivation: &Derivation, page: Page) -> Sheet {
         }
     }
     let (_, sheet, names) = best.expect("there is always a naming to try");
-    Sheet { legend: names.legend(page.abridged), notes: notes(derivation, page), ..sheet }
+    Sheet {
+        legend: names.legend(page.abridged),
+        phrases: names.phrases_named(),
+        notes: notes(derivation, page),
+        ..sheet
+    }
 }
 
 fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Abbreviations) -> Draft {

@@ -8,6 +8,7 @@ mod expressions;
 mod scopes;
 mod statements;
 
+use super::spares::Spares;
 use super::{Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Rule, Stage};
 use super::{Write, Writer};
 use crate::integer::Int;
@@ -35,6 +36,7 @@ pub struct Run<'a, O> {
     horizon: u64,
     flow: Flow,
     derives_expressions: bool,
+    spares: Spares,
 }
 
 impl<'a, O: Observer> Run<'a, O> {
@@ -46,7 +48,16 @@ impl<'a, O: Observer> Run<'a, O> {
         observer: &'a mut O,
     ) -> Self {
         let derives_expressions = machine.semantics.rules.derives_expressions();
-        Run { machine, program, choices, observer, horizon: until, flow: Flow::Continue, derives_expressions }
+        Run {
+            machine,
+            program,
+            choices,
+            observer,
+            horizon: until,
+            flow: Flow::Continue,
+            derives_expressions,
+            spares: Spares::default(),
+        }
     }
 
     pub fn go(mut self) -> Flow {

@@ -25,65 +25,80 @@ impl<O: Observer> Run<'_, O> {
         self.conclude(goal, Rule::Local)
     }
 
-    /// Puts the values of a call's arguments on the operand stack, from `first` on, and makes the call.
-    pub(super) fn arguments_from(&mut self, goal: Goal, call: &Call, first: usize) -> Transition {
-        if self.machine.open_calls >= limits::OPEN_CALLS {
-            return Err(self.fail(goal, goal.node, Cause::TooManyCalls));
+    /// The callee's store with its value parameters set, if they can all be found in place.
+    #[inline(always)]
+    pub(super) fn quick_arguments(&mut self, call: &Call) -> Option<Box<Store>> {
+        let (mut callee, mut steps) = (self.spares.take(call.procedure), 0);
+        for (&parameter, &argument) in self.program.procedures[call.procedure].values.iter().zip(&call.values) {
+            let (word, size) = self.machine.in_place(self.program).number(argument)?;
+            callee.set(parameter, Int::Small(word));
+            steps += size;
         }
-        for (index, &argument) in call.values.iter().enumerate().skip(first) {
-            let value = match self.quick_number(argument) {
-                Some(word) => Value::Number(Int::Small(word)),
-                None if self.derives_expressions => {
-                    return self.open(goal, Stage::Argument { index: index as u32 }, argument);
-                }
-                None => self.side_condition(goal, argument)?,
-            };
-            self.machine.operands.push(value);
-        }
-        self.check_room(goal, &Int::ZERO)?;
-        self.enter_call(goal, call)
+        self.skip_steps(Some((callee, steps)))
     }
 
-    fn enter_call(&mut self, goal: Goal, call: &Call) -> Transition {
-        let procedure = &self.program.procedures[call.procedure];
-        let mut callee = Store::default();
-        for &parameter in procedure.values.iter().rev() {
+    /// Derives a call's arguments from number `first` on; the earlier ones are on the operand stack.
+    #[inline(never)]
+    pub(super) fn arguments_from(&mut self, goal: Goal, call: &Call, first: usize) -> Transition {
+        for (index, &argument) in call.values.iter().enumerate().skip(first) {
+            if self.derives_expressions {
+                return self.open(goal, Stage::Argument { index: index as u32 }, argument);
+            }
+            let value = self.side_condition(goal, argument)?;
+            self.machine.operands.push(value);
+        }
+        let mut callee = self.spares.take(call.procedure);
+        for &parameter in self.program.procedures[call.procedure].values.iter().rev() {
             let Some(Value::Number(value)) = self.machine.operands.pop() else {
                 unreachable!("each argument has left its value");
             };
-            callee.put(parameter, Some(value));
+            callee.set(parameter, value);
         }
+        self.enter_call(goal, call, callee)
+    }
+
+    #[inline(always)]
+    pub(super) fn enter_call(&mut self, goal: Goal, call: &Call, mut callee: Box<Store>) -> Transition {
+        if self.machine.open_calls >= limits::OPEN_CALLS {
+            return Err(self.fail(goal, goal.node, Cause::TooManyCalls));
+        }
+        self.check_room(goal, &Int::ZERO)?;
+        let procedure = &self.program.procedures[call.procedure];
         for (&parameter, &argument) in procedure.variables.iter().zip(&call.variables) {
-            callee.put(parameter, Some(value_or_zero(&self.machine.store, argument)));
+            callee.copy(parameter, self.machine.store.get(argument));
         }
         let caller = std::mem::replace(&mut self.machine.store, callee);
         self.machine.hidden_bytes += caller.integer_bytes();
         self.machine.open_calls += 1;
-        self.machine.scopes.push(Scope::Caller { goal, store: caller });
-        for &name in procedure.values.iter().chain(&procedure.variables) {
-            let Some(Scope::Caller { store: caller, .. }) = self.machine.scopes.last() else { break };
-            let write = Write { name, old: caller.get(name), goal, writer: Writer::Parameter };
-            let flow = self.observer.wrote(self.machine, &write);
-            self.heed(flow);
+        self.machine.scopes.push_with(|| Scope::Caller { goal, store: caller });
+        let mut flow = self.observer.called(self.machine);
+        if O::FOLLOWS_WRITES
+            && let Some(Scope::Caller { store: caller, .. }) = self.machine.scopes.last()
+        {
+            for &name in procedure.values.iter().chain(&procedure.variables) {
+                let write = Write { name, old: caller.get(name), goal, writer: Writer::Parameter };
+                flow = flow.or(self.observer.wrote(self.machine, &write));
+            }
         }
-        let flow = self.observer.called(self.machine);
         self.heed(flow);
         self.open(goal, Stage::CallBody, procedure.body)
     }
 
+    #[inline(always)]
     pub(super) fn leave_call(&mut self, goal: Goal) -> Transition {
-        let (Node::Call(call), Some(Scope::Caller { store: caller, .. })) =
-            (&self.program[goal.node], self.machine.scopes.pop())
-        else {
-            unreachable!("a `CallBody` frame has its call and its scope");
+        let Node::Call(call) = &self.program[goal.node] else { unreachable!("a `CallBody` frame is a call's") };
+        let Some(Scope::Caller { store: caller, .. }) = self.machine.scopes.pop() else {
+            unreachable!("a `CallBody` frame has its scope");
         };
         self.machine.hidden_bytes -= caller.integer_bytes();
         self.machine.open_calls -= 1;
         let callee = std::mem::replace(&mut self.machine.store, caller);
-        for (&parameter, &argument) in self.program.procedures[call.procedure].variables.iter().zip(&call.variables) {
-            let old = self.machine.store.set(argument, value_or_zero(&callee, parameter));
+        let procedure = &self.program.procedures[call.procedure];
+        for (&parameter, &argument) in procedure.variables.iter().zip(&call.variables) {
+            let old = self.machine.store.copy(argument, callee.get(parameter));
             self.report_write(goal, Writer::Return, argument, old.as_ref());
         }
+        self.spares.keep(call.procedure, procedure, callee);
         self.conclude(goal, Rule::Call)
     }
 
@@ -93,8 +108,4 @@ impl<O: Observer> Run<'_, O> {
         let held = self.machine.hidden_bytes + self.machine.store.integer_bytes() + incoming.heap_bytes();
         if held > limits::HELD_INTEGER_BYTES { Err(self.fail(goal, goal.node, Cause::TooMuchHeld)) } else { Ok(()) }
     }
-}
-
-fn value_or_zero(store: &Store, name: Name) -> Int {
-    store.get(name).cloned().unwrap_or(Int::ZERO)
 }

@@ -28,7 +28,10 @@ impl<O: Observer> Run<'_, O> {
                 Some(word) => self.enter_local(goal, name, Int::Small(word), body),
                 None => self.first_value(goal, initial),
             },
-            Node::Call(ref call) => self.arguments_from(goal, call, 0),
+            Node::Call(ref call) => match self.quick_arguments(call) {
+                Some(callee) => self.enter_call(goal, call, callee),
+                None => self.arguments_from(goal, call, 0),
+            },
             Node::Choice(left, right) => self.choose(goal, left, right),
             _ => self.begin_expression(goal),
         }
@@ -142,7 +145,7 @@ impl<O: Observer> Run<'_, O> {
     }
 
     #[inline(always)]
-    pub(super) fn quick_number(&mut self, expression: NodeId) -> Option<i64> {
+    fn quick_number(&mut self, expression: NodeId) -> Option<i64> {
         let found = self.machine.in_place(self.program).number(expression);
         self.skip_steps(found)
     }
@@ -155,7 +158,7 @@ impl<O: Observer> Run<'_, O> {
 
     /// Accepts a value found in place, unless a pause could fall among its steps.
     #[inline(always)]
-    fn skip_steps<T>(&mut self, found: Option<(T, u32)>) -> Option<T> {
+    pub(super) fn skip_steps<T>(&mut self, found: Option<(T, u32)>) -> Option<T> {
         let (value, steps) = found?;
         if self.derives_expressions {
             let after = self.machine.steps + u64::from(steps);
