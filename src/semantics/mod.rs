@@ -9,7 +9,7 @@ mod in_place;
 mod machine;
 mod observer;
 mod rules;
-mod spares;
+
 mod stack;
 mod store;
 mod transitions;

@@ -1,7 +1,7 @@
 //! The store: a persistent map from names to integers.
 //!
 //! This is the only module that knows `im`. That crate is archived and has known faults, so only
-//! `get`, `get_mut`, `insert`, `iter`, `ptr_eq` and `clone` are used.
+//! `get`, `get_mut`, `insert`, `remove`, `iter`, `len`, `ptr_eq` and `clone` are used.
 
 use std::hash::{BuildHasherDefault, Hasher};
 
@@ -15,12 +15,20 @@ pub type Bindings = Vec<(Name, Int)>;
 /// A copy costs a pointer; a store that is not shared is updated in place.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
-    /// A variable that is unset again keeps its entry, since overwriting is far cheaper than removing and inserting.
-    map: im::HashMap<Name, Option<Int>, BuildHasherDefault<SerialHasher>>,
+    map: im::HashMap<Name, Entry, BuildHasherDefault<SerialHasher>>,
+    /// Only entries of this era count. So one increment empties the store, and the next call can
+    /// reuse its map: making and dropping a map costs more than all the rest of a call.
+    era: u64,
     /// The number of variables that are set.
     len: usize,
     /// The size of the large integers in it.
     integer_bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    era: u64,
+    value: Int,
 }
 
 /// Names are numbered densely, so a name's number is a perfect hash and a lookup is one index.
@@ -46,10 +54,11 @@ impl Hasher for SerialHasher {
 impl Store {
     #[inline(always)]
     pub fn get(&self, name: Name) -> Option<&Int> {
-        self.map.get(&name)?.as_ref()
+        self.map.get(&name).filter(|entry| entry.era == self.era).map(|entry| &entry.value)
     }
 
     /// The value as the rules read it.
+    #[inline(always)]
     pub fn read(&self, name: Name, unset: Unset) -> Option<&Int> {
         self.get(name).or((unset == Unset::Zero).then_some(&Int::ZERO))
     }
@@ -57,15 +66,15 @@ impl Store {
     /// Returns the old value.
     #[inline(always)]
     pub fn set(&mut self, name: Name, value: Int) -> Option<Int> {
-        if let Int::Small(new) = value {
-            match self.map.get_mut(&name) {
-                Some(Some(Int::Small(slot))) => return Some(Int::Small(std::mem::replace(slot, new))),
-                Some(slot @ None) => {
-                    self.len += 1;
-                    return slot.replace(Int::Small(new));
-                }
-                _ => {}
+        if let Int::Small(new) = value
+            && let Some(Entry { era, value: Int::Small(word) }) = self.map.get_mut(&name)
+        {
+            let old = std::mem::replace(word, new);
+            if std::mem::replace(era, self.era) == self.era {
+                return Some(Int::Small(old));
             }
+            self.len += 1;
+            return None;
         }
         self.put(name, Some(value))
     }
@@ -73,32 +82,35 @@ impl Store {
     /// Sets a variable to another's value, or to zero if that is unset. Returns the old value.
     #[inline(always)]
     pub fn copy(&mut self, name: Name, value: Option<&Int>) -> Option<Int> {
-        match value.unwrap_or(&Int::ZERO) {
-            &Int::Small(word) => self.set(name, Int::Small(word)),
-            big => self.put(name, Some(big.clone())),
+        match value {
+            None => self.set(name, Int::ZERO),
+            Some(&Int::Small(word)) => self.set(name, Int::Small(word)),
+            Some(big) => self.put(name, Some(big.clone())),
         }
     }
 
     /// Sets or unsets a variable. Returns the old value.
     pub fn put(&mut self, name: Name, value: Option<Int>) -> Option<Int> {
-        self.integer_bytes += value.as_ref().map_or(0, Int::heap_bytes);
-        self.len += usize::from(value.is_some());
-        let old = self.map.insert(name, value).flatten();
-        self.forget(old)
-    }
-
-    /// Returns the old value.
-    #[inline]
-    pub fn unset(&mut self, name: Name) -> Option<Int> {
-        let old = self.map.get_mut(&name)?.take();
-        self.forget(old)
-    }
-
-    #[inline]
-    fn forget(&mut self, old: Option<Int>) -> Option<Int> {
-        self.integer_bytes -= old.as_ref()?.heap_bytes();
+        let old = match value {
+            Some(value) => {
+                self.len += 1;
+                self.integer_bytes += value.heap_bytes();
+                self.map.insert(name, Entry { era: self.era, value })
+            }
+            None => self.map.remove(&name),
+        };
+        let old = old.filter(|entry| entry.era == self.era)?.value;
         self.len -= 1;
-        old
+        self.integer_bytes -= old.heap_bytes();
+        Some(old)
+    }
+
+    /// Unsets every variable, unless the map is too large to be worth keeping.
+    #[inline(always)]
+    pub fn recycled(mut self: Box<Store>) -> Option<Box<Store>> {
+        const ONE_NODE: usize = 32;
+        (self.era, self.len) = (self.era + 1, 0);
+        (self.integer_bytes == 0 && self.map.len() <= ONE_NODE).then_some(self)
     }
 
     pub fn len(&self) -> usize {
@@ -107,7 +119,7 @@ impl Store {
 
     /// In no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Int)> {
-        self.map.iter().filter_map(|(&name, value)| Some((name, value.as_ref()?)))
+        self.map.iter().filter(|(_, entry)| entry.era == self.era).map(|(&name, entry)| (name, &entry.value))
     }
 
     pub fn names(&self) -> Vec<Name> {
@@ -130,7 +142,7 @@ impl Store {
 
     /// Whether one is an untouched copy of the other.
     pub fn is_copy_of(&self, other: &Store) -> bool {
-        self.map.ptr_eq(&other.map)
+        self.era == other.era && self.map.ptr_eq(&other.map)
     }
 
     /// The variables that the rules read differently in the two stores. One may come twice.
@@ -150,7 +162,7 @@ impl Store {
 
     /// About how much memory the store takes if it shares nothing.
     pub fn footprint(&self) -> usize {
-        const ROOT_NODE: usize = 1_100;
+        const ROOT_NODE: usize = 1_350;
         const PER_VARIABLE: usize = 64;
         ROOT_NODE + self.len() * PER_VARIABLE + self.integer_bytes
     }

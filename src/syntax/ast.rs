@@ -60,8 +60,7 @@ pub struct Procedure {
     pub values: Vec<Name>,
     pub variables: Vec<Name>,
     pub body: NodeId,
-    /// The other variables that the body sets.
-    pub temporaries: Vec<Name>,
+
     /// The name and the parameters, in the source of `body`.
     pub header: Span,
 }
@@ -244,17 +243,6 @@ impl Program {
     /// Whether the input has a statement or an expression, and not just procedures.
     pub fn has_main(&self) -> bool {
         self.procedures.is_empty() || !self.span(self.root).range().is_empty()
-    }
-
-    /// The variables that a phrase assigns or passes as variable arguments, each once.
-    pub(super) fn assigned_in(&self, root: NodeId) -> Vec<Name> {
-        let assigned = self.phrase(root).flat_map(|id| match &self[id] {
-            Node::Assign(name, _) => std::slice::from_ref(name),
-            Node::Call(call) => &call.variables,
-            _ => &[],
-        });
-        let mut seen = HashSet::new();
-        assigned.copied().filter(|&name| seen.insert(name)).collect()
     }
 
     /// Every variable that something gives a value to: by assignment, as a local, or in a call.

@@ -243,10 +243,7 @@ fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>,
         });
         let procedure = just(Kind::Procedure).ignore_then(header).then(group.clone()).map(move |(header, body)| {
             let ((name, (values, variables)), header) = header?;
-            let mut program = b.program.borrow_mut();
-            let mut temporaries = program.assigned_in(body.id);
-            temporaries.retain(|name| !values.contains(name) && !variables.contains(name));
-            program.procedures.push(Procedure { name, values, variables, body: body.id, temporaries, header });
+            b.program.borrow_mut().procedures.push(Procedure { name, values, variables, body: body.id, header });
             None
         });
 

@@ -17,7 +17,7 @@ mod token;
 
 use std::sync::Arc;
 
-pub use ast::{Call, LogicOp, Node, NodeId, Procedure, Program, Sort};
+pub use ast::{Call, LogicOp, Node, NodeId, Program, Sort};
 pub use bindings::parse_bindings;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};

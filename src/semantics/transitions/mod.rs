@@ -8,9 +8,8 @@ mod expressions;
 mod scopes;
 mod statements;
 
-use super::spares::Spares;
 use super::{Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Rule, Stage};
-use super::{Write, Writer};
+use super::{Store, Write, Writer};
 use crate::integer::Int;
 use crate::syntax::{Name, NodeId, Program};
 
@@ -36,7 +35,9 @@ pub struct Run<'a, O> {
     horizon: u64,
     flow: Flow,
     derives_expressions: bool,
-    spares: Spares,
+    /// Empty stores from finished calls, for the next ones.
+    #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
+    spares: Vec<Box<Store>>,
 }
 
 impl<'a, O: Observer> Run<'a, O> {
@@ -56,7 +57,7 @@ impl<'a, O: Observer> Run<'a, O> {
             horizon: until,
             flow: Flow::Continue,
             derives_expressions,
-            spares: Spares::default(),
+            spares: Vec::new(),
         }
     }
 

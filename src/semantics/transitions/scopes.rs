@@ -28,7 +28,7 @@ impl<O: Observer> Run<'_, O> {
     /// The callee's store with its value parameters set, if they can all be found in place.
     #[inline(always)]
     pub(super) fn quick_arguments(&mut self, call: &Call) -> Option<Box<Store>> {
-        let (mut callee, mut steps) = (self.spares.take(call.procedure), 0);
+        let (mut callee, mut steps) = (self.spares.pop().unwrap_or_default(), 0);
         for (&parameter, &argument) in self.program.procedures[call.procedure].values.iter().zip(&call.values) {
             let (word, size) = self.machine.in_place(self.program).number(argument)?;
             callee.set(parameter, Int::Small(word));
@@ -47,7 +47,7 @@ impl<O: Observer> Run<'_, O> {
             let value = self.side_condition(goal, argument)?;
             self.machine.operands.push(value);
         }
-        let mut callee = self.spares.take(call.procedure);
+        let mut callee = self.spares.pop().unwrap_or_default();
         for &parameter in self.program.procedures[call.procedure].values.iter().rev() {
             let Some(Value::Number(value)) = self.machine.operands.pop() else {
                 unreachable!("each argument has left its value");
@@ -87,18 +87,20 @@ impl<O: Observer> Run<'_, O> {
     #[inline(always)]
     pub(super) fn leave_call(&mut self, goal: Goal) -> Transition {
         let Node::Call(call) = &self.program[goal.node] else { unreachable!("a `CallBody` frame is a call's") };
-        let Some(Scope::Caller { store: caller, .. }) = self.machine.scopes.pop() else {
-            unreachable!("a `CallBody` frame has its scope");
+        let callee = match self.machine.scopes.pop() {
+            Some(Scope::Caller { store: caller, .. }) => std::mem::replace(&mut self.machine.store, caller),
+            _ => unreachable!("a `CallBody` frame has its scope"),
         };
-        self.machine.hidden_bytes -= caller.integer_bytes();
+        self.machine.hidden_bytes -= self.machine.store.integer_bytes();
         self.machine.open_calls -= 1;
-        let callee = std::mem::replace(&mut self.machine.store, caller);
         let procedure = &self.program.procedures[call.procedure];
         for (&parameter, &argument) in procedure.variables.iter().zip(&call.variables) {
             let old = self.machine.store.copy(argument, callee.get(parameter));
             self.report_write(goal, Writer::Return, argument, old.as_ref());
         }
-        self.spares.keep(call.procedure, procedure, callee);
+        if let Some(spare) = callee.recycled() {
+            self.spares.push(spare);
+        }
         self.conclude(goal, Rule::Call)
     }
 
