@@ -14,13 +14,15 @@
 //! # Ok::<(), natsem::Error>(())
 //! ```
 
-#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 
 mod api;
 mod cli;
 mod debugger;
 mod derivation;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod host;
 mod integer;
 mod limits;

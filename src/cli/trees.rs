@@ -55,7 +55,7 @@ impl Context<'_> {
                 medium: export.medium(),
                 width: export.width(),
                 abridged: detail == Detail::SCREEN,
-                opener: "--from",
+                opener: Some("--from"),
             };
             self.console.print_all(plain::lines(&sheet::lay_out(&derivation, page)))?;
         } else {

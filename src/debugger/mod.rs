@@ -78,6 +78,10 @@ impl Debugger {
         self.lookout(breakpoints).start_at(self.timeline.start())
     }
 
+    fn repeat_watch(&self) -> RepeatWatch {
+        RepeatWatch::after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position))
+    }
+
     fn lookout(&self, breakpoints: &[Breakpoint]) -> Lookout {
         Lookout::new(breakpoints, self.machine().program(), self.timeline.choices())
     }
@@ -87,7 +91,7 @@ impl Debugger {
         self.remember_store();
         let mut lookout = self.lookout(breakpoints);
         lookout.start_at(self.machine());
-        let mut watch = RepeatWatch::default();
+        let mut watch = self.repeat_watch();
         let (until, awaited) = match movement {
             Forward::Steps(count) => ((began_at - 1).saturating_add(count), None),
             Forward::Over => (u64::MAX, Some(began_at)),
@@ -194,7 +198,8 @@ impl Debugger {
     /// Goes on to the next choice, if there is one and the run is not at one.
     pub fn seek_choice(&mut self, pulse: &mut dyn Pulse) {
         if !self.machine().is_at_choice() {
-            self.timeline.advance(self.max_steps, &mut Both(&mut RepeatWatch::default(), &mut AtChoice), pulse);
+            let mut watch = self.repeat_watch();
+            self.timeline.advance(self.max_steps, &mut Both(&mut watch, &mut AtChoice), pulse);
         }
     }
 

@@ -15,8 +15,20 @@ const LEVELS_AROUND_PRESENT: usize = 4;
 pub enum Depth {
     All,
     Exact(usize),
+    /// The open goals, and this many levels of the derivations that have concluded above them.
+    OpenGoals(usize),
     /// Loops fold, and their iterations count as one level. The present is always shown.
     Folding(usize),
+}
+
+impl Depth {
+    fn folds(self, level: usize) -> bool {
+        match self {
+            Depth::All => false,
+            Depth::Exact(levels) | Depth::Folding(levels) => level >= levels,
+            Depth::OpenGoals(levels) => level > levels,
+        }
+    }
 }
 
 struct Open {
@@ -66,7 +78,7 @@ impl<'a> Builder<'a> {
             if machine.program()[goal.node].sort() == Sort::Statement {
                 self.nodes[index].values = machine.side_values(goal.node, machine.store());
             }
-            if matches!(self.depth, Depth::Exact(levels) | Depth::Folding(levels) if level >= levels) {
+            if self.depth.folds(level) {
                 self.nodes[index].fold = self.jump_over(&mut machine, goal);
             } else if let Some(fold) = self.jump_iterations(&mut machine) {
                 self.nodes[index].fold = Some(fold);
@@ -91,6 +103,7 @@ impl<'a> Builder<'a> {
             let is_iteration =
                 node.goal.node == goal.node && matches!(machine.program()[goal.node], Node::While { .. });
             match (self.depth, node.fold) {
+                (Depth::OpenGoals(_), _) if jumps::progress(self.timeline.now(), jumps::anchor(machine)).is_some() => 0,
                 (Depth::Folding(_), Some(Fold { iterations: None, .. })) => 0,
                 (Depth::Folding(_), _) if is_iteration => parent.level,
                 _ => parent.level + 1,

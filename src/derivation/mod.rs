@@ -83,6 +83,8 @@ pub enum Detail {
     Complete,
     /// This many levels of premises.
     Depth(usize),
+    /// The goals that are still open, and this many levels of each premise that has concluded.
+    OpenGoals(usize),
     /// Everything if the tree is small. Otherwise loops show their first and last iterations,
     /// and there are as many levels as fit in about this many nodes.
     Folded {
@@ -138,6 +140,7 @@ pub fn build(
         Detail::Complete if from == 1 && last > limits::TREE_NODES as u64 => return Err(Refusal::TooManyNodes),
         Detail::Complete => return attempt(Depth::All, limits::TREE_NODES),
         Detail::Depth(levels) => return attempt(Depth::Exact(levels), limits::TREE_NODES),
+        Detail::OpenGoals(levels) => return attempt(Depth::OpenGoals(levels), limits::TREE_NODES),
         Detail::Folded { whole_up_to, nodes } => (whole_up_to, nodes),
     };
     let tries = [(Depth::All, whole_up_to), (Depth::Folding(usize::MAX), nodes)];

@@ -10,6 +10,8 @@ mod medium;
 mod notation;
 mod phrase;
 pub mod report;
+#[cfg(test)]
+mod round_trip_tests;
 pub mod schema;
 pub mod sheet;
 pub mod steps;

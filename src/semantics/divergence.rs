@@ -33,6 +33,8 @@ struct Witness {
 
 /// Pauses the run when it has found a repeat.
 pub struct RepeatWatch {
+    /// Before this many steps a repeat proves nothing, since an edit is still to come.
+    last_edit: u64,
     witness: Option<Witness>,
     patience: u64,
     renew_at: u64,
@@ -43,7 +45,7 @@ pub struct RepeatWatch {
 
 impl Default for RepeatWatch {
     fn default() -> Self {
-        RepeatWatch { witness: None, patience: 64, renew_at: 0, search_calls_at: 4, found: None }
+        RepeatWatch { last_edit: 0, witness: None, patience: 64, renew_at: 0, search_calls_at: 4, found: None }
     }
 }
 
@@ -55,7 +57,7 @@ impl Observer for RepeatWatch {
 
     #[inline(always)]
     fn called(&mut self, machine: &Machine) -> Flow {
-        if machine.open_calls() < self.search_calls_at {
+        if machine.open_calls() < self.search_calls_at || machine.steps() < self.last_edit {
             return Flow::Continue;
         }
         self.search_calls_at = 2 * machine.open_calls();
@@ -65,6 +67,11 @@ impl Observer for RepeatWatch {
 }
 
 impl RepeatWatch {
+    /// For a run whose store is edited after this many steps.
+    pub fn after_edit(last_edit: u64) -> RepeatWatch {
+        RepeatWatch { last_edit, ..RepeatWatch::default() }
+    }
+
     /// The repeat that paused the run, or that explains why it ran out of calls.
     pub fn take(&mut self, machine: &Machine) -> Option<Repeat> {
         let out_of_calls = machine.fault().is_some_and(|fault| fault.cause == Cause::TooManyCalls);
@@ -76,7 +83,10 @@ impl RepeatWatch {
         let (step, store) = (machine.steps() + 1, machine.store());
         let mut renew = step >= self.renew_at;
         match &mut self.witness {
-            Some(witness) if witness.loop_start == first.step && witness.step > machine.last_intervention() => {
+            Some(witness)
+                if witness.loop_start == first.step
+                    && witness.step > machine.last_intervention().max(self.last_edit) =>
+            {
                 let unset = machine.unset();
                 if witness.tell.is_none_or(|name| store.read(name, unset) == witness.store.read(name, unset)) {
                     witness.tell = store.differences(&witness.store, unset).next();

@@ -1,8 +1,7 @@
 //! Lines to entries. The real parser decides whether an entry is finished.
 
 use super::{Argument, find_command, split_command};
-use crate::limits;
-use crate::syntax::{self, Kind, OpenEnd, Severity, Source, unify_line_ends};
+use crate::syntax::{self, Kind, OpenEnd, unify_line_ends};
 
 #[derive(Default)]
 pub struct Entries {
@@ -91,12 +90,8 @@ fn ends_with_closer(line: &str) -> bool {
         .is_some_and(|last| last.kind.is_closer())
 }
 
-fn open_end(text: &str) -> Result<OpenEnd, syntax::Errors> {
-    syntax::open_end(&Source::new("", text))
-}
-
 fn parses(text: &str) -> bool {
-    open_end(text).is_ok()
+    syntax::outline(text).is_grammatical
 }
 
 /// The entries of a text that is no program as a whole, but is one good entry after another.
@@ -119,12 +114,12 @@ fn is_finished(entry: &str) -> bool {
         Some(_) => return true,
         None => entry,
     };
-    match open_end(text) {
-        _ if text.len() > limits::SOURCE_BYTES => true,
-        Ok(OpenEnd::Closed) => true,
-        Ok(OpenEnd::OpenBody) => !text.contains('\n'),
-        Ok(OpenEnd::TrailingSeparator) => false,
-        // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
-        Err(errors) => !errors.iter().any(|error| error.severity == Severity::Unfinished),
+    // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
+    let outline = syntax::outline(text);
+    match outline.open_end {
+        _ if outline.is_unfinished => false,
+        OpenEnd::Closed => true,
+        OpenEnd::OpenBody => !text.contains('\n'),
+        OpenEnd::TrailingSeparator => false,
     }
 }

@@ -169,6 +169,11 @@ impl Program {
         self.entries[id.index()].grouped = true;
     }
 
+    #[cfg(test)]
+    pub fn forget_brackets(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.grouped = false);
+    }
+
     pub(super) fn bind_call(&mut self, id: NodeId, procedure: usize) {
         if let Node::Call(call) = &mut self.entries[id.index()].node {
             call.procedure = procedure;

@@ -109,6 +109,10 @@ impl Findings {
         !self.errors.is_empty()
     }
 
+    pub fn is_unfinished(&self) -> bool {
+        self.errors.iter().any(|error| error.severity == Severity::Unfinished)
+    }
+
     pub fn error_count(&self) -> usize {
         self.errors.len()
     }

@@ -49,7 +49,7 @@ impl Mismatch {
         let before_text = quote(source.slice(before));
         // Tokens that the layout pass inserted have no text to point at.
         let found = token(self.token).filter(|(_, span)| !span.range().is_empty());
-        let at_end = skeleton.spans[self.token.min(skeleton.spans.len())..].iter().all(|span| span.range().is_empty());
+        let at_end = before == skeleton.last;
         let (found_kind, place) = found.map_or((None, before), |(kind, span)| (Some(kind), span));
         let found_text = quote(source.slice(place));
         let error = Diagnostic::error;

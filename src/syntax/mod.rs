@@ -69,10 +69,21 @@ pub fn parse_entry(source: &Arc<Source>, library: &Library, variables: &[Name]) 
     attempt(&[]).or_else(|errors| if capitals.is_empty() { Err(errors) } else { attempt(&capitals).or(Err(errors)) })
 }
 
-/// How an entry at the prompt ends, if it is grammatical.
-pub fn open_end(source: &Arc<Source>) -> Result<OpenEnd, Errors> {
-    let reading = Reading::of_entry(source, &[])?;
-    if reading.is_grammatical { Ok(reading.open_end) } else { Err(reading.findings.finish(source)) }
+/// What the REPL needs to know of an entry before it runs it.
+pub struct Outline {
+    pub is_grammatical: bool,
+    /// It has an error that more text could mend.
+    pub is_unfinished: bool,
+    pub open_end: OpenEnd,
+}
+
+pub fn outline(text: &str) -> Outline {
+    match Reading::of_entry(&Source::new("", text), &[]) {
+        Ok(Reading { is_grammatical, findings, open_end, .. }) => {
+            Outline { is_grammatical, is_unfinished: findings.is_unfinished(), open_end }
+        }
+        Err(_) => Outline { is_grammatical: false, is_unfinished: false, open_end: OpenEnd::Closed },
+    }
 }
 
 fn looks_like_expression(source: &Source, variables: &[Name]) -> bool {

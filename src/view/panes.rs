@@ -126,19 +126,16 @@ fn derivation(debugger: &Debugger, mark: Mark, room: Room) -> Pane {
         }
         roots.push(frame.goal.step);
     }
-    let tries: Vec<(u64, usize)> = match machine.is_done() {
-        true => (0..=levels).rev().map(|depth| (1, depth)).collect(),
-        false => roots
-            .iter()
-            .enumerate()
-            .rev()
-            .flat_map(|(up, &root)| (up..=levels.min(up + 3)).rev().map(move |depth| (root, depth)))
-            .collect(),
+    let tries: Vec<(u64, Detail)> = match machine.is_done() {
+        true => (0..=levels.min(5)).rev().map(|depth| (1, Detail::Depth(depth))).collect(),
+        false => {
+            roots.iter().rev().flat_map(|&root| [2, 1, 0].map(|levels| (root, Detail::OpenGoals(levels)))).collect()
+        }
     };
-    let page = Page { medium: room.screen.medium(), width: room.width, abridged: true, opener: "" };
+    let page = Page { medium: room.screen.medium(), width: room.width, abridged: true, opener: None };
     let mut pane = Pane::default();
-    for (root, depth) in tries {
-        let Ok(tree) = derivation::build(timeline, root, Detail::Depth(depth), mark, &mut ()) else { continue };
+    for (root, detail) in tries {
+        let Ok(tree) = derivation::build(timeline, root, detail, mark, &mut ()) else { continue };
         let sheet = sheet::lay_out(&tree, page);
         let is_whole = sheet.figures.len() == 1;
         let (lines, fits) = compact(sheet, room);

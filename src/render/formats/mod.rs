@@ -82,8 +82,7 @@ impl Export {
         let written = match self.format {
             Format::Json => json::tree(derivation, status, self.charset)?,
             _ => {
-                let page =
-                    Page { medium: self.medium(), width: self.width(), abridged: false, opener: "natsem tree --from" };
+                let page = Page { medium: self.medium(), width: self.width(), abridged: false, opener: Some("--from") };
                 self.sheet(&sheet::lay_out(derivation, page), Some(&derivation.program))
             }
         };

@@ -93,7 +93,8 @@ pub struct Page {
     /// Whether the legend may shorten what would fill many lines.
     pub abridged: bool,
     /// How the reader opens step N: the command, up to the number.
-    pub opener: &'static str,
+    /// Without one, a fold is only a dotted bar.
+    pub opener: Option<&'static str>,
 }
 
 /// Larger trees are not tried in several ways.
@@ -106,7 +107,7 @@ pub fn lay_out(derivation: &Derivation, page: Page) -> Sheet {
     let namings = [Naming::Nothing, Naming::Stores, Naming::Phrases { longer_than: page.width / 2 }, tightest];
     let attempt = |naming| {
         let names = Abbreviations::new(derivation, printer, naming, page.width);
-        let drafts = derivation.nodes.iter().map(|node| draft(derivation, node, printer, &names)).collect();
+        let drafts = derivation.nodes.iter().map(|node| draft(derivation, node, printer, &names, page)).collect();
         (figures::split(drafts, page), names)
     };
     let mut best = None;
@@ -130,7 +131,7 @@ pub fn lay_out(derivation: &Derivation, page: Page) -> Sheet {
     }
 }
 
-fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Abbreviations) -> Draft {
+fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Abbreviations, page: Page) -> Draft {
     let (notation, phrase) = (printer.notation, &derivation.program[node.goal.node]);
     let store = names.store(node.store);
     let (result, value) = match &node.result {
@@ -153,7 +154,8 @@ fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Ab
         ..Item::default()
     };
     if let Some(fold) = node.fold {
-        let label = Text::dim(format!("#{}: {}", node.goal.step, count(fold.last - node.goal.step, "step")));
+        let size = |_| Text::dim(format!("#{}: {}", node.goal.step, count(fold.last - node.goal.step, "step")));
+        let label = page.opener.map(size).unwrap_or_default();
         return Draft { item: Item { bar: Bar::Dotted, label, ..item }, ..Draft::default() };
     }
     if node.rule.is_some() || !node.premises.is_empty() {
@@ -190,8 +192,8 @@ fn notes(derivation: &Derivation, page: Page) -> Vec<Text> {
     notes.extend(loops.take(MOST_LOOPS).map(|(step, iterations, last)| {
         Text::dim(format!("#{step} folds {}, up to step {last}.", count(iterations, "iteration")))
     }));
-    notes.extend(folds().next().map(|(step, _)| {
-        Text::dim(format!("A dotted bar folds the steps above a goal; {} {step} opens #{step}.", page.opener))
+    notes.extend(folds().next().zip(page.opener).map(|((step, _), opener)| {
+        Text::dim(format!("A dotted bar folds the steps above a goal; {opener} {step} opens #{step}."))
     }));
     notes
 }

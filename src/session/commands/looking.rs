@@ -108,8 +108,12 @@ impl Turn<'_> {
     pub(super) fn tree(&mut self, step: &str) -> Handled {
         let from = if step.is_empty() { 1 } else { positive(step, "the number of a step")? };
         let (derivation, _) = self.derivation(from, Detail::SCREEN)?;
-        let page =
-            Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: ":tree" };
+        let page = Page {
+            medium: self.screen.medium(),
+            width: self.screen.page_width(),
+            abridged: true,
+            opener: Some(":tree"),
+        };
         self.print_all(plain::lines(&sheet::lay_out(&derivation, page)));
         Ok(())
     }

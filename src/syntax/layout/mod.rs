@@ -22,6 +22,8 @@ use phrases::Phrase;
 pub struct Skeleton {
     pub kinds: Vec<Kind>,
     pub spans: Vec<Span>,
+    /// The last token of the text.
+    pub last: Span,
     pub open_end: OpenEnd,
 }
 
@@ -78,7 +80,9 @@ pub fn expression(source: &Source, tokens: &[Token], findings: &mut Findings) ->
 
 impl<'a> Layout<'a> {
     fn new(source: &'a Source, tokens: &'a [Token], findings: &'a mut Findings) -> Self {
-        let (closing, bodies, skeleton) = (Closing::of(tokens), Vec::new(), Skeleton::default());
+        let skeleton =
+            Skeleton { last: tokens.last().map(|last| last.span).unwrap_or_default(), ..Skeleton::default() };
+        let (closing, bodies) = (Closing::of(tokens), Vec::new());
         Layout { source, tokens, findings, closing, at: 0, line_start: 0, bodies, seen: Seen::Nothing, skeleton }
     }
 

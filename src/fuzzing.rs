@@ -1,0 +1,149 @@
+//! What the fuzz targets in `tests/fuzz` call, and a quick seeded run of the same.
+//! Compiled only for them and for tests. Each function panics only if natsem has a fault.
+
+use crate::render::{Charset, Notation, Printer, Screen, report};
+use crate::semantics::{Flow, Progress, Pulse, RuleSet, Semantics, Store};
+use crate::session::{Argument, Entries, Output, Session, find_command, split_command};
+use crate::syntax::{self, Diagnostic, Library, Source};
+
+const SCREENS: [Screen; 3] = [
+    Screen::PLAIN,
+    Screen { charset: Charset::Ascii, columns: Some(20) },
+    Screen { charset: Charset::Unicode, columns: Some(80) },
+];
+
+/// Whatever decodes can be located in and tokenised.
+pub fn decoder(bytes: &[u8]) {
+    let Ok(text) = syntax::decode(bytes) else { return };
+    let source = Source::new("fuzz", &text);
+    assert!(!source.text().contains('\r'));
+    for token in syntax::tokens(source.text()) {
+        assert!(source.position(token.span.start).line <= source.line_count());
+        assert!(!source.slice(token.span).is_empty());
+    }
+}
+
+/// A text has errors that can be drawn, or is a program that prints and parses back.
+pub fn parser(text: &str) {
+    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &Library::default());
+    let parsed = match parse(text) {
+        Ok(parsed) => parsed,
+        Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
+    };
+    parsed.warnings.iter().for_each(|warning| draw(warning, Screen::PLAIN));
+    let print =
+        |program, rules| Printer { program, notation: Notation::new(rules, Screen::PLAIN.medium()) }.whole_program();
+    for rules in RuleSet::ALL {
+        let printed = print(&parsed.program, rules);
+        match parse(&printed) {
+            Ok(again) => assert_eq!(again.program.size(again.program.root), parsed.program.size(parsed.program.root)),
+            // Printing can add a bracket to each level.
+            Err(errors) => assert!(errors[0].message.contains("nesting"), "{printed}: {}", errors[0].message),
+        }
+    }
+}
+
+/// Any lines can be typed or pasted at the prompt. Commands that name a file are left out.
+pub fn commands(text: &str) {
+    let screen = SCREENS[text.len() % SCREENS.len()];
+    let mut session = Session::new(Semantics::default(), false, Store::default(), Some(300));
+    let mut reader = Entries::default();
+    let mut entries = match text.strip_prefix('\x1b') {
+        Some(pasted) => reader.paste(pasted),
+        None => text.lines().flat_map(|line| reader.line(line)).collect(),
+    };
+    entries.extend(reader.take());
+    let names_a_file = |entry: &str| {
+        let (name, argument) = split_command(entry)?;
+        Some(find_command(name).ok()?.argument == Argument::Path && !argument.is_empty())
+    };
+    for entry in entries.iter().filter(|entry| names_a_file(entry) != Some(true)) {
+        for output in session.enter(entry, screen, &mut Impatient(20)).outputs {
+            match output {
+                Output::Line(text) | Output::Event(text) => assert_printable(&text.shown(screen.charset), screen),
+                Output::Diagnostic(diagnostic) => draw(&diagnostic, screen),
+            }
+        }
+    }
+}
+
+fn draw(diagnostic: &Diagnostic, screen: Screen) {
+    assert_printable(&report::draw(diagnostic, screen, false).assemble(|text| text.shown(screen.charset)), screen);
+}
+
+fn assert_printable(shown: &str, screen: Screen) {
+    assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown:?}");
+    assert!(screen.charset != Charset::Ascii || shown.is_ascii(), "{shown:?}");
+}
+
+/// Presses Ctrl-C after so many beats.
+struct Impatient(u32);
+
+impl Pulse for Impatient {
+    fn beat(&mut self, _: Progress) -> Flow {
+        self.0 = self.0.saturating_sub(1);
+        Flow::pause_if(self.0 == 0)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The fuzzer's dictionary.
+    fn words() -> Vec<String> {
+        let entries = include_str!("../tests/fuzz/words.dict").lines().filter(|line| line.starts_with('"'));
+        entries.map(|line| line[1..line.len() - 1].replace("\\x0a", "\n").replace("\\\\", "\\")).collect()
+    }
+
+    fn soups(count: usize) -> impl Iterator<Item = String> {
+        let (words, mut random) = (words(), fastrand::Rng::with_seed(7));
+        (0..count).map(move |_| {
+            let length = random.usize(1..24);
+            let mut word = || match random.u8(..24) {
+                0 => random.char(..).to_string(),
+                1 => random.char('\0'..' ').to_string(),
+                _ => words[random.usize(..words.len())].clone() + " ",
+            };
+            (0..length).map(|_| word()).collect()
+        })
+    }
+
+    #[test]
+    fn no_bytes_make_the_decoder_panic() {
+        let mut random = fastrand::Rng::with_seed(7);
+        for soup in soups(1_000) {
+            let mut bytes = soup.into_bytes();
+            let at = random.usize(..bytes.len());
+            bytes[at] = random.u8(..);
+            decoder(&bytes);
+        }
+    }
+
+    #[test]
+    fn no_text_makes_the_parser_panic() {
+        soups(2_000).for_each(|soup| parser(&soup));
+    }
+
+    #[test]
+    fn no_entries_make_the_session_panic() {
+        let (words, mut random) = (words(), fastrand::Rng::with_seed(7));
+        let lines: Vec<&String> = words.iter().filter(|word| word.starts_with('\n')).collect();
+        for soup in soups(400) {
+            commands(&soup);
+            commands(&(0..20).map(|_| lines[random.usize(..lines.len())].as_str()).collect::<String>());
+        }
+    }
+
+    #[test]
+    fn what_the_fuzzer_found_stays_mended() {
+        let finds = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fuzz/finds")).unwrap();
+        let finds: Vec<Vec<u8>> = finds.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()).collect();
+        assert!(!finds.is_empty());
+        for bytes in finds {
+            decoder(&bytes);
+            parser(&String::from_utf8_lossy(&bytes));
+            commands(&String::from_utf8_lossy(&bytes));
+        }
+    }
+}
