@@ -93,7 +93,8 @@ mod tests {
     /// The fuzzer's dictionary.
     fn words() -> Vec<String> {
         let entries = include_str!("../tests/fuzz/words.dict").lines().filter(|line| line.starts_with('"'));
-        entries.map(|line| line[1..line.len() - 1].replace("\\x0a", "\n").replace("\\\\", "\\")).collect()
+        let entries = entries.map(|line| line[1..line.len() - 1].replace("\\x0a", "\n"));
+        entries.chain(["¬", "≤", "ﬁ", "𝑥", "′", "中"].map(String::from)).collect()
     }
 
     fn soups(count: usize) -> impl Iterator<Item = String> {

@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::cmp::Ordering;
 use std::fmt;
-use std::sync::Arc;
+use std::hash::{Hash, Hasher};
+use std::sync::{Arc, OnceLock};
 
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
@@ -14,7 +15,28 @@ use crate::limits;
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Int {
     Small(i64),
-    Big(Arc<BigInt>),
+    Big(Arc<Big>),
+}
+
+#[derive(Debug)]
+pub struct Big {
+    value: BigInt,
+    /// Finding these can take seconds, and a tree prints one number many times.
+    digits: OnceLock<String>,
+}
+
+impl PartialEq for Big {
+    fn eq(&self, other: &Big) -> bool {
+        self.value == other.value
+    }
+}
+
+impl Eq for Big {}
+
+impl Hash for Big {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.value.hash(state);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -129,7 +151,7 @@ impl Int {
     pub fn is_negative(&self) -> bool {
         match self {
             Int::Small(word) => *word < 0,
-            Int::Big(big) => big.is_negative(),
+            Int::Big(big) => big.value.is_negative(),
         }
     }
 
@@ -141,7 +163,7 @@ impl Int {
     pub fn heap_bytes(&self) -> usize {
         match self {
             Int::Small(_) => 0,
-            Int::Big(big) => big.bits() as usize / 8,
+            Int::Big(big) => big.value.bits() as usize / 8,
         }
     }
 
@@ -153,14 +175,14 @@ impl Int {
     fn widen(&self) -> Cow<'_, BigInt> {
         match self {
             Int::Small(word) => Cow::Owned(BigInt::from(*word)),
-            Int::Big(big) => Cow::Borrowed(big),
+            Int::Big(big) => Cow::Borrowed(&big.value),
         }
     }
 }
 
 impl From<BigInt> for Int {
-    fn from(big: BigInt) -> Int {
-        big.to_i64().map_or_else(|| Int::Big(Arc::new(big)), Int::Small)
+    fn from(value: BigInt) -> Int {
+        value.to_i64().map_or_else(|| Int::Big(Arc::new(Big { value, digits: OnceLock::new() })), Int::Small)
     }
 }
 
@@ -183,7 +205,10 @@ impl fmt::Display for Int {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Int::Small(word) => word.fmt(f),
-            Int::Big(big) => big.fmt(f),
+            Int::Big(big) => {
+                let digits = big.digits.get_or_init(|| big.value.magnitude().to_string());
+                f.pad_integral(!self.is_negative(), "", digits)
+            }
         }
     }
 }

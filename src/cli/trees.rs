@@ -41,7 +41,7 @@ impl Context<'_> {
             Mark::at_end(&verdict.machine, verdict.repeat()),
             &mut pulse,
         );
-        drop(pulse);
+        drop((pulse, timeline));
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         // A run that was stopped has no tree to be too large, so its own status is the answer.
         let stopped = problem.filter(|_| matches!(status, Status::Limit | Status::Interrupted));

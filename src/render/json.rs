@@ -11,7 +11,7 @@ use crate::derivation::{Concluded, Derivation, Inference, Refusal};
 use crate::integer::Int;
 use crate::limits;
 use crate::search::{Behaviour, Difference, Space, Survey, Verdict, Violation};
-use crate::semantics::Value;
+use crate::semantics::{Cause, Value};
 use crate::syntax::{Diagnostic, Name, NodeId};
 
 const VERSION: u32 = 1;
@@ -76,7 +76,8 @@ pub fn failure(status: Status, diagnostics: &[Diagnostic]) -> String {
 pub fn run(verdict: &Verdict, status: Status, problem: Option<&Diagnostic>) -> String {
     #[derive(Serialize)]
     struct Body {
-        store: StoreJson,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        store: Option<StoreJson>,
         steps: u64,
         #[serde(skip_serializing_if = "Option::is_none")]
         repeats: Option<[u64; 2]>,
@@ -85,8 +86,11 @@ pub fn run(verdict: &Verdict, status: Status, problem: Option<&Diagnostic>) -> S
     }
     let repeats = verdict.repeat().map(|repeat| [repeat.first, repeat.again]);
     let choices = (!verdict.choices.all_left()).then(|| verdict.choices.to_string());
-    let (store, steps) = (store(&verdict.machine.store().bindings()), verdict.machine.steps());
-    document(status, problem, Body { store, steps, repeats, choices })
+    let machine = &verdict.machine;
+    // Millions of digits would hold the refusal up for seconds.
+    let is_too_large = machine.fault().is_some_and(|fault| matches!(fault.cause, Cause::TooLarge | Cause::TooMuchHeld));
+    let store = (!is_too_large).then(|| store(&machine.store().bindings()));
+    document(status, problem, Body { store, steps: machine.steps(), repeats, choices })
 }
 
 #[derive(Serialize)]

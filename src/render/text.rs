@@ -81,6 +81,11 @@ impl Text {
         Text::of(role, &self.string)
     }
 
+    pub fn shrink_to_fit(&mut self) {
+        self.string.shrink_to_fit();
+        self.runs.shrink_to_fit();
+    }
+
     pub fn as_str(&self) -> &str {
         &self.string
     }

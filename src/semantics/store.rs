@@ -163,8 +163,9 @@ impl Store {
     /// About how much memory the store takes if it shares nothing.
     pub fn footprint(&self) -> usize {
         const ROOT_NODE: usize = 1_350;
-        const PER_VARIABLE: usize = 64;
-        ROOT_NODE + self.len() * PER_VARIABLE + self.integer_bytes
+        /// Past one node, the others are often far from full.
+        const PER_VARIABLE: usize = 160;
+        ROOT_NODE + self.len().saturating_sub(16) * PER_VARIABLE + self.integer_bytes
     }
 }
 

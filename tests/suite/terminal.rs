@@ -176,7 +176,8 @@ fn the_view_steps_both_ways_and_returns_at_the_same_step() {
                         (while 0 < n do C od, m) ⇓ m''
         C = r := r * n; n := n - 1   m = {n ↦ 3, r ↦ 20}
 
-        s step  b back  n next  c continue  r reverse  p breakpoint  ? help  q quit"#]].assert_eq(&terminal.screen());
+        s step  b back  n next  c continue  r reverse  p breakpoint  ? help  q quit"#]]
+    .assert_eq(&terminal.screen());
     assert!(terminal.emulator.screen().cell(4, 7).unwrap().inverse(), "the current phrase is marked");
     terminal.resize(40, 120);
     terminal.wait_until(|terminal| terminal.screen().lines().nth(39).is_some_and(|line| line.starts_with("s step")));

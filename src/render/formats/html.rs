@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::scripts;
+use super::{is_too_large, scripts};
 use crate::render::medium::is_unprintable;
 use crate::render::sheet::{Bar, Sheet};
 use crate::render::{Role, Text};
@@ -35,6 +35,9 @@ pub fn write(sheet: &Sheet, program: Option<&Program>) -> String {
         );
     }
     for (number, figure) in sheet.figures.iter().enumerate() {
+        if is_too_large(&writer.out) {
+            break;
+        }
         let caption = figure.name.as_ref().map(|name| format!("<figcaption>{}</figcaption>", spans(name)));
         let _ = write!(writer.out, "<figure id=\"d{number}\">{}", caption.unwrap_or_default());
         writer.inference(figure.root);

@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{metavariable, scripts};
+use super::{is_too_large, metavariable, scripts};
 use crate::render::sheet::{Bar, Definition, Sheet};
 use crate::render::{Role, Text};
 
@@ -35,6 +35,9 @@ pub fn write(sheet: &Sheet, package: Package, standalone: bool) -> String {
         out.push_str("\\bigskip\n");
     }
     for figure in &sheet.figures {
+        if is_too_large(&out) {
+            break;
+        }
         if let Some(name) = &figure.name {
             let _ = writeln!(out, "${}$:\\par\\nopagebreak", math(name));
         }

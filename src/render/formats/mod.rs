@@ -86,7 +86,7 @@ impl Export {
                 self.sheet(&sheet::lay_out(derivation, page), Some(&derivation.program))
             }
         };
-        if written.len() > limits::TREE_BYTES { Err(Refusal::TooManyBytes) } else { Ok(written) }
+        if is_too_large(&written) { Err(Refusal::TooManyBytes) } else { Ok(written) }
     }
 
     /// JSON has no layout, so it is drawn as text.
@@ -103,6 +103,11 @@ impl Export {
             Format::Html => html::write(sheet, program),
         }
     }
+}
+
+/// Such a document is refused, so a format need not finish it.
+fn is_too_large(document: &str) -> bool {
+    document.len() > limits::TREE_BYTES
 }
 
 /// A rule's name as its stem, superscript and subscript: `while_tt_ns` is `while`, `tt`, `ns`.

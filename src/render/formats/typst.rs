@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{metavariable, scripts};
+use super::{is_too_large, metavariable, scripts};
 use crate::render::medium::is_unprintable;
 use crate::render::sheet::{Bar, Definition, Sheet};
 use crate::render::{Role, Text};
@@ -18,6 +18,9 @@ pub fn write(sheet: &Sheet, standalone: bool) -> String {
     let (before, after) = sheet.legends();
     legend(sheet, before, &mut out);
     for figure in &sheet.figures {
+        if is_too_large(&out) {
+            break;
+        }
         let _ = writeln!(out, "  derivation({}, () =>", figure.name.as_ref().map_or("none".into(), content));
         inference(sheet, figure.root, 2, &mut out);
         out.push_str("  )\n");

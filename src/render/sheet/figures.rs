@@ -25,11 +25,11 @@ struct Splitter {
 }
 
 /// Also says whether some inference is too wide even alone.
-pub fn split(drafts: Vec<Draft>, page: Page) -> (Sheet, bool) {
+pub fn split(drafts: impl DoubleEndedIterator<Item = Draft> + ExactSizeIterator, page: Page) -> (Sheet, bool) {
     let count = drafts.len();
     let (items, shapes) = (vec![Item::default(); count], vec![Shape::default(); count]);
     let mut splitter = Splitter { items, shapes, page, unnumbered: Text::indexed("D", count), overflows: false };
-    for (index, draft) in drafts.into_iter().enumerate().rev() {
+    for (index, draft) in drafts.enumerate().rev() {
         (splitter.items[index], splitter.shapes[index]) = splitter.fit(draft);
     }
     let figures = splitter.number_figures();
@@ -92,6 +92,7 @@ impl Splitter {
     }
 
     fn fit(&mut self, Draft { mut item, sides, mut guard }: Draft) -> (Item, Shape) {
+        item.conclusion.shrink_to_fit();
         for side in sides {
             let line = self.add_line(side);
             item.premises.push(line);

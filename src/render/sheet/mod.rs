@@ -107,8 +107,10 @@ pub fn lay_out(derivation: &Derivation, page: Page) -> Sheet {
     let namings = [Naming::Nothing, Naming::Stores, Naming::Phrases { longer_than: page.width / 2 }, tightest];
     let attempt = |naming| {
         let names = Abbreviations::new(derivation, printer, naming, page.width);
-        let drafts = derivation.nodes.iter().map(|node| draft(derivation, node, printer, &names, page)).collect();
-        (figures::split(drafts, page), names)
+        let drafts = || derivation.nodes.iter().map(|node| draft(derivation, node, printer, &names, page));
+        // Names are numbered as they are first used, and the splitter starts from the end.
+        drafts().for_each(drop);
+        (figures::split(drafts(), page), names)
     };
     let mut best = None;
     for naming in namings.into_iter().skip(if derivation.nodes.len() > SMALL_TREE { namings.len() - 1 } else { 0 }) {

@@ -4,6 +4,7 @@ use super::positive;
 use crate::debugger::{self, Interrupted, Origin, Written};
 use crate::derivation::{self, Detail, Mark};
 use crate::host::files;
+use crate::limits;
 use crate::render::endings::Status;
 use crate::render::formats::{Export, Format, plain};
 use crate::render::sheet::{self, Page};
@@ -139,6 +140,11 @@ impl Turn<'_> {
                     .help("end it with .txt, .tex, .typ, .html or .json")
             })?;
         let (derivation, status) = self.derivation(1, Detail::Complete)?;
+        // Laying out a huge tree needs the memory more, and a run that has such a tree is quick to replay.
+        if let Some(run) = self.session.state.run.as_mut().filter(|_| derivation.nodes.len() > limits::TREE_NODES / 10)
+        {
+            run.debugger.drop_checkpoints();
+        }
         let export = Export { format, standalone: true, charset: self.screen.charset, width: None };
         files::write_whole(&path, &export.tree(&derivation, status).map_err(|refusal| refusal.diagnostic())?)?;
         self.say(Text::plain(format!("wrote {} ({})", path.display(), count(derivation.nodes.len(), "node"))));
