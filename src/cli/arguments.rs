@@ -12,6 +12,7 @@ use crate::render::formats::Format;
 use crate::search::Range;
 use crate::semantics::{Choices, Numbers, RuleSet, Store, Unset};
 use crate::syntax;
+use crate::words::nearest;
 
 /// A REPL and step-through debugger for IMP, While and SIMPL under big-step semantics.
 ///
@@ -29,13 +30,15 @@ pub struct Arguments {
 #[command(next_help_heading = "Options for every command")]
 pub struct Options {
     /// The rule set [default: a first line `// rules: SET`, else NATSEM_RULES, else simpl]
-    #[arg(long, global = true, value_name = "SET", value_parser = one_of(RuleSet::ALL.map(|rules| (rules.id(), rules))))]
+    #[arg(long, global = true, value_name = "SET")]
+    #[arg(value_parser = one_of(RuleSet::ALL.map(|rules| (rules.id(), rules))))]
     pub rules: Option<RuleSet>,
     /// What reading an unset variable gives [default: error under simpl, else zero]
     #[arg(long, global = true, value_parser = one_of([("zero", Unset::Zero), ("error", Unset::Error)]))]
     pub unset: Option<Unset>,
     /// With naturals, subtraction stops at 0 [default: integers]
-    #[arg(long, global = true, value_parser = one_of([("integers", Numbers::Integers), ("naturals", Numbers::Naturals)]))]
+    #[arg(long, global = true)]
+    #[arg(value_parser = one_of([("integers", Numbers::Integers), ("naturals", Numbers::Naturals)]))]
     pub numbers: Option<Numbers>,
     /// The initial store, as 'x=7, y=-2' or as natsem prints one
     #[arg(long, global = true, value_parser = |text: &str| syntax::parse_bindings(text).map(Store::from_iter))]
@@ -138,7 +141,8 @@ pub struct TreeArguments {
     #[arg(long, value_name = "N")]
     pub depth: Option<usize>,
     /// Draw the derivation of this step
-    #[arg(long, value_name = "STEP", default_value_t = 1, hide_default_value = true, value_parser = value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "STEP", default_value_t = 1, hide_default_value = true)]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
     pub from: u64,
     #[command(flatten)]
     pub path: PathArgument,
@@ -274,7 +278,7 @@ fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
     let command = Arguments::command();
     let names = || command.get_subcommands().map(clap::Command::get_name);
     match error.get(ContextKind::InvalidSubcommand).map(ToString::to_string) {
-        Some(word) => Path::new(&word).exists() || crate::words::nearest(&word, names()).is_none(),
+        Some(word) => Path::new(&word).exists() || nearest(&word, names()).is_none(),
         None => {
             error.kind() == ErrorKind::UnknownArgument && !words.iter().any(|word| names().any(|name| word == name))
         }

@@ -95,7 +95,10 @@ pub struct Lookout {
     choices: Choices,
     /// One bit for each class of names that a condition reads or a watch follows.
     names: u64,
-    /// Whether a condition may have changed since it was last evaluated.
+    /// One bit for each class of nodes that may have a breakpoint. Most goals need no closer look.
+    nodes: u64,
+    has_expression_rule: bool,
+    /// Whether a watch or a condition may have changed since the last goal.
     stale: bool,
     pub hits: Vec<Hit>,
 }
@@ -103,6 +106,11 @@ pub struct Lookout {
 #[inline(always)]
 fn class_of(name: Name) -> u64 {
     1 << (name.serial() % 64)
+}
+
+#[inline(always)]
+fn class_of_node(id: NodeId) -> u64 {
+    1 << (id.index() % 64)
 }
 
 impl Lookout {
@@ -129,7 +137,11 @@ impl Lookout {
                 }
             }
         }
-        Lookout { places, conditions, rules, watches, choices: choices.clone(), names, stale: true, hits: Vec::new() }
+        let nodes =
+            places.iter().fold(if rules.is_empty() { 0 } else { u64::MAX }, |all, (id, ..)| all | class_of_node(*id));
+        let has_expression_rule = rules.iter().any(|(rule, _)| rule.is_for_expressions());
+        let (choices, hits) = (choices.clone(), Vec::new());
+        Lookout { places, conditions, rules, watches, choices, names, nodes, has_expression_rule, stale: true, hits }
     }
 
     /// Begins at the goal `machine` is at. Returns what would have stopped a run that arrived there fresh.
@@ -159,6 +171,7 @@ impl Lookout {
         self.stale = false;
         for tracked in &mut self.conditions {
             let (is, reason) = match Self::holds(machine, &tracked.condition) {
+                Ok(true) if tracked.was == Truth::Holds => continue,
                 Ok(true) => (Truth::Holds, Reason::Reached),
                 // Variables get their values as the run goes on; until then the condition waits.
                 Err(fault) if !matches!(fault.cause, Cause::Unset(_)) => {
@@ -184,6 +197,9 @@ impl Lookout {
                 _ => Reason::Reached,
             };
             Self::hit(&mut self.hits, machine, *number, reason);
+        }
+        if !self.rules.is_empty() {
+            self.check_rules(machine, node);
         }
     }
 
@@ -222,19 +238,20 @@ impl Observer for Lookout {
 
     #[inline(always)]
     fn follows_expressions(&self) -> bool {
-        self.rules.iter().any(|(rule, _)| rule.is_for_expressions())
+        self.has_expression_rule
     }
 
     #[inline(always)]
     fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        let may_be_marked = self.nodes & class_of_node(node) != 0;
+        if !self.stale && !may_be_marked {
+            return Flow::Continue;
+        }
         if self.stale {
             self.check_conditions(machine);
         }
-        if self.places.iter().any(|(place, ..)| *place == node) {
+        if may_be_marked {
             self.check_places(machine, node);
-        }
-        if !self.rules.is_empty() {
-            self.check_rules(machine, node);
         }
         Flow::pause_if(!self.hits.is_empty())
     }

@@ -154,6 +154,7 @@ pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
     let printer = Printer { program, notation: Notation::new(machine.semantics().rules, screen.medium()) };
     let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
     Some(Diagnostic::note(format!(
-        "{phrase} on line {line} went below zero; with `--numbers naturals` subtraction stops at 0, as in Software Foundations"
+        "{phrase} on line {line} went below zero; \
+         with `--numbers naturals` subtraction stops at 0, as in Software Foundations"
     )))
 }

@@ -53,6 +53,8 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
     lines.dedup();
     let mut text = String::new();
     let mut labels = Vec::new();
+    let longest_label =
+        diagnostic.labels.iter().map(|(_, message)| screen.charset.show(message).chars().count()).max().unwrap_or(0);
     let is_bad = !matches!(diagnostic.severity, Severity::Warning | Severity::Note | Severity::Interrupted);
     for (index, &line) in lines.iter().enumerate() {
         // Empty lines stand for the others, so that ariadne's line numbers are the true ones.
@@ -62,7 +64,7 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
             if source.line_of(span.start) != line {
                 continue;
             }
-            let window = window.get_or_insert_with(|| Window::append(source, line, *span, screen, &mut text));
+            let window = window.get_or_insert_with(|| Window::append(source, *span, longest_label, screen, &mut text));
             let tint = match order {
                 0 if is_bad => Color::Red,
                 0 => Color::Yellow,
@@ -98,15 +100,20 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
 struct Window {
     /// For each character shown and for the end: its offset in the source, and in the excerpt.
     offsets: Vec<(usize, usize)>,
+    /// An underline stops at this character, so that its label has room on the screen.
+    reach: usize,
 }
 
 impl Window {
-    fn append(source: &Source, line: usize, focus: Span, screen: Screen, excerpt: &mut String) -> Window {
+    fn append(source: &Source, focus: Span, label_width: usize, screen: Screen, excerpt: &mut String) -> Window {
         let width = screen.columns.unwrap_or(120).saturating_sub(12).max(16);
-        let (text, line, focus) = (source.text(), source.line(line).range(), focus.start as usize);
+        let reach = width.saturating_sub(label_width).max(12);
+        let (text, line, focus) =
+            (source.text(), source.line(source.line_of(focus.start)).range(), focus.start as usize);
         let fits = line.len() <= 4 * width && Text::plain(&text[line.clone()]).width(screen.medium()) <= width;
+        let context = if fits { reach - 4 } else { (width / 3).min(reach - 4) };
         let from =
-            if fits { line.start } else { text.floor_char_boundary(focus.saturating_sub(width / 3)).max(line.start) };
+            text[line.start..focus].char_indices().nth_back(context).map_or(line.start, |(at, _)| line.start + at);
         let ellipsis = screen.charset.show("…");
         if from > line.start {
             excerpt.push_str(&ellipsis);
@@ -127,7 +134,7 @@ impl Window {
         offsets.push((end, excerpt.len()));
         // A label at the very end of a line needs something to stand under.
         excerpt.push_str(if end < line.end { &ellipsis } else { " " });
-        Window { offsets }
+        Window { offsets, reach }
     }
 
     /// The part of `span` that shows, in the excerpt; never empty.
@@ -135,6 +142,12 @@ impl Window {
         let index = |offset: u32| self.offsets.partition_point(|&(at, _)| at < offset as usize);
         let (first, last) = (index(span.start), self.offsets.len() - 1);
         let &(_, start) = self.offsets.get(first).filter(|&&(at, _)| at == span.start as usize)?;
-        Some(start..if first == last { start } else { self.offsets[index(span.end).clamp(first + 1, last)].1 })
+        Some(
+            start..if first == last {
+                start
+            } else {
+                self.offsets[index(span.end).min(self.reach).clamp(first + 1, last)].1
+            },
+        )
     }
 }

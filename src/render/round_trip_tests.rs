@@ -39,7 +39,8 @@ proptest! {
                 std::sync::Arc::get_mut(&mut original).unwrap().forget_brackets();
             }
             for rules in RuleSet::ALL {
-                let printed = Printer { program: &original, notation: Notation::new(rules, Screen::PLAIN.medium()) }.whole_program();
+                let printed = Printer { program: &original, notation: Notation::new(rules, Screen::PLAIN.medium()) }
+                    .whole_program();
                 let again = parse(&printed).unwrap_or_else(|errors| panic!("{printed}\n{}", errors[0].message));
                 prop_assert_eq!(structure(&again.program), expected.clone(), "{}", printed);
                 prop_assert!(again.warnings.is_empty(), "{}", printed);

@@ -156,12 +156,16 @@ impl Text {
         let (mut start, mut at, mut used) = (0, 0, 0);
         // The last space on this line, and the width up to just after it.
         let mut space = None;
+        let mut in_backticks = false;
         for (c, role) in self.characters() {
-            let room = 10 * if lines.is_empty() { width } else { width.saturating_sub(indent) }.max(4);
+            let room = |lines: &[Text]| 10 * if lines.is_empty() { width } else { width.saturating_sub(indent) }.max(4);
             let tenths = medium.tenths(c, role);
+            in_backticks ^= c == '`';
             if c == ' ' {
-                space = Some((at, used + tenths));
-            } else if used + tenths > room && at > start {
+                // Something to type stays in one piece if it can.
+                space = space.filter(|_| in_backticks).or(Some((at, used + tenths)));
+            }
+            while c != ' ' && used + tenths > room(&lines) && at > start {
                 let (end, next, spent) = space.take().map_or((at, at, used), |(end, spent)| (end, end + 1, spent));
                 lines.push(self.slice(start..end));
                 (start, used) = (next, used - spent);

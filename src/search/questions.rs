@@ -142,6 +142,7 @@ pub fn equivalence(
         // An outcome is only known to be missing from a search that is complete.
         let witness =
             [(0, 1), (1, 0)].into_iter().filter(|&(_, other)| sides[other].complete).find_map(|(side, other)| {
+                #[expect(clippy::mutable_key_type, reason = "an integer's cached digits are no part of its hash")]
                 let theirs: HashSet<_> = sides[other].outcomes.iter().map(canonical).collect();
                 Some((side, sides[side].outcomes.iter().position(|outcome| !theirs.contains(&canonical(outcome)))?))
             });

@@ -199,7 +199,10 @@ impl Session {
 
     /// The number of a breakpoint on a line.
     pub fn breakpoint_on(&self, text: &Arc<Source>, number: usize) -> Option<usize> {
-        let is_there = |breakpoint: &&Breakpoint| matches!(&breakpoint.trigger, Trigger::Line { source, line, .. } if *line == number && Arc::ptr_eq(source, text));
+        let is_there = |breakpoint: &&Breakpoint| match &breakpoint.trigger {
+            Trigger::Line { source, line, .. } => *line == number && Arc::ptr_eq(source, text),
+            _ => false,
+        };
         self.breakpoints.iter().find(is_there).map(|breakpoint| breakpoint.number)
     }
 

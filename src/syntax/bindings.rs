@@ -1,11 +1,14 @@
 //! A store as text: `x=7, y=-2`, or as natsem prints one, `{x ↦ 7, y ↦ -2}`.
 
+use std::collections::HashSet;
+
 use super::Name;
 use super::diagnostic::Findings;
 use super::lexer::{self, Place};
 use super::token::{Kind, Token};
 use crate::integer::Int;
-use crate::words::quote;
+use crate::limits;
+use crate::words::{quote, thousands};
 
 /// The bindings in the order written, or what is wrong with them.
 pub fn parse_bindings(text: &str) -> Result<Vec<(Name, Int)>, String> {
@@ -14,20 +17,17 @@ pub fn parse_bindings(text: &str) -> Result<Vec<(Name, Int)>, String> {
     let inner = inner.replace("|->", "=").replace("->", "=").replace(['↦', '→'], "=");
     let mut findings = Findings::default();
     let tokens = lexer::lex(&inner, Place::Condition, &[], &mut findings);
-    let mut bindings: Vec<(Name, Int)> = Vec::new();
+    let (mut bindings, mut named) = (Vec::new(), HashSet::new());
     for binding in tokens.split(|token| matches!(token.kind, Kind::Comma | Kind::Semicolon)) {
         let (Some(first), Some(last)) = (binding.first(), binding.last()) else { continue };
         let written = quote(&inner[first.span.to(last.span).range()]);
         let (name, value) = read(&inner, binding).ok_or_else(|| {
-            if last.span.range().len() > crate::limits::NUMERAL_DIGITS {
-                return format!(
-                    "a numeral is limited to {} digits",
-                    crate::words::thousands(crate::limits::NUMERAL_DIGITS)
-                );
+            if last.span.range().len() > limits::NUMERAL_DIGITS {
+                return format!("a numeral is limited to {} digits", thousands(limits::NUMERAL_DIGITS));
             }
             format!("{written} does not give a variable an integer; write a store as `x=7, y=-2`")
         })?;
-        if bindings.iter().any(|&(earlier, _)| earlier == name) {
+        if !named.insert(name) {
             return Err(format!("{} is given a value twice", quote(name.as_str())));
         }
         bindings.push((name, value));

@@ -40,6 +40,16 @@ pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
     Ok(text.into_owned())
 }
 
+/// Windows-1252 hardly ever forms UTF-8 by chance, so a stray byte does not outweigh what does.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let (mut sequences, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        sequences += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+        strays += usize::from(!chunk.invalid().is_empty());
+    }
+    sequences >= strays
+}
+
 /// Programs are mostly ASCII, which in UTF-16 makes every other byte zero.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let zeros = |parity| bytes.iter().skip(parity).step_by(2).take(512).filter(|&&byte| byte == 0).count();
@@ -47,7 +57,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     match (zeros(0) > most, zeros(1) > most) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ if is_mostly_utf8(bytes) => UTF_8,
         _ => WINDOWS_1252,
     }
 }

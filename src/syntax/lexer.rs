@@ -224,6 +224,12 @@ impl<'a> Lexer<'a> {
                 length = line.find('"').map_or(length, |at| at + 2);
                 "there are no strings: every variable holds an integer"
             }
+            '\x1b' => {
+                let code =
+                    rest[1..].strip_prefix('[').and_then(|code| code.find(|c: char| !c.is_ascii_digit() && c != ';'));
+                length = code.filter(|&at| rest[2 + at..].starts_with('m')).map_or(length, |at| at + 3);
+                "it starts a terminal's colour code; copy the program without its colours"
+            }
             '\u{fffd}' => "the file has bytes that are not valid in its encoding; save it again as UTF-8",
             _ => "remove it, or put it in a `//` comment",
         };

@@ -41,11 +41,12 @@ struct Key {
 const KEYS: [Key; 14] = {
     use Action::{Command, Cursor, Help, Leave, ToggleBreakpoint};
     use KeyCode::{Backspace, Char, Down, Enter, Esc, Home, Left, Right, Up};
-    const fn key(codes: &'static [KeyCode], shown: &'static str, short: &'static str, help: &'static str, action: Action) -> Key {
+    type Str = &'static str;
+    const fn key(codes: &'static [KeyCode], shown: Str, short: Str, help: Str, action: Action) -> Key {
         Key { codes, shown, short, help, action }
     }
     [
-        key(&[Char('s'), Right, Char(' '), Enter], "s", "step", "apply one rule (also Right, Space, Enter)", Command(":step")),
+        key(&[Char('s'), Right, Enter], "s", "step", "apply one rule (also Right, Enter)", Command(":step")),
         key(&[Char('b'), Left, Backspace], "b", "back", "go back one step (also Left, Backspace)", Command(":back")),
         key(&[Char('n')], "n", "next", "step over this goal with its premises", Command(":next")),
         key(&[Char('f')], "f", "", "go on until the enclosing goal concludes", Command(":finish")),

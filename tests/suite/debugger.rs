@@ -206,7 +206,9 @@ proptest! {
         for action in moves {
             let last = goals(&edits).len();
             let (entry, next) = match action {
-                Move::Step(count) if step < last => (format!(":step {}", count.min(last - step)), last.min(step + count)),
+                Move::Step(count) if step < last => {
+                    (format!(":step {}", count.min(last - step)), last.min(step + count))
+                }
                 Move::Step(_) => continue,
                 Move::Back(count) => (format!(":back {count}"), step.saturating_sub(count).max(1)),
                 Move::Goto(any) => (format!(":goto {}", any % last + 1), any % last + 1),
@@ -221,11 +223,17 @@ proptest! {
             expected.push(store_text(&goals(&edits)[step - 1]));
         }
         let (text, initial, rule_set) = (model.to_string(), store_text(&store), rules.to_string());
-        let debug = |entries: String| piped(&["debug", "-e", &text, "--store", &initial, "--rules", &rule_set], entries + "434343\n:where");
+        let debug = |entries: String| {
+            piped(&["debug", "-e", &text, "--store", &initial, "--rules", &rule_set], entries + "434343\n:where")
+        };
         let moved = debug(entries).out;
         let stores: Vec<&str> = moved.split("\n424242\n").skip(1).map(|rest| rest.lines().next().unwrap()).collect();
         prop_assert_eq!(stores, expected);
-        let replayed: String = edits.iter().filter(|(at, ..)| *at <= step).map(|(at, name, value)| format!(":goto {at}\n{name} := {value}\n")).collect();
+        let replayed: String = edits
+            .iter()
+            .filter(|(at, ..)| *at <= step)
+            .map(|(at, name, value)| format!(":goto {at}\n{name} := {value}\n"))
+            .collect();
         let fresh = debug(format!("{replayed}:goto {step}\n")).out;
         let open_goals = |out: &str| out.split_once("\n434343\n").unwrap().1.to_string();
         prop_assert_eq!(open_goals(&moved), open_goals(&fresh));

@@ -48,6 +48,7 @@ fn one_mistake_gives_one_error() {
         ("x := 1.5", "1:6 the language has only whole numbers", "`/`"),
         ("x := 2 ^ 3", "1:8 `^` is not part of the language", "multiply"),
         ("x := 7 mod 2", "1:8 `mod` is not an operator", "`%`"),
+        ("\x1b[1;31mx := 1", "1:1 the control character U+001B is not part of the language", "colour code"),
         ("x += 1", "1:3 `+=` is not part of the language", "x := x + 1"),
         ("x++", "1:2 `++` is not part of the language", "`x := x + 1`"),
         ("x := 1; print x + 1; y := 2", "1:9 `print` is not part of the language", "final store"),

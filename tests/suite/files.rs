@@ -26,7 +26,11 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
 fn every_variant_gives_the_result_of_the_clean_file() {
     let from_slides =
         CLEAN.replace("fi", "ﬁ").replace(":=", "≔").replace("while", "wh\u{200b}ile\u{200b}").replace('ö', "o\u{308}");
-    let others = [("tabs", CLEAN.replace("  ", "\t").into()), ("ligatures", from_slides.into())];
+    let others = [
+        ("tabs", CLEAN.replace("  ", "\t").into()),
+        ("ligatures", from_slides.into()),
+        ("a stray byte", [CLEAN.as_bytes(), b"// caf\xe9"].concat()),
+    ];
     for (variant, bytes) in variants(CLEAN).into_iter().chain(others) {
         let ran = piped(&["run", "-"], &bytes);
         assert_eq!((ran.out.as_str(), ran.err.as_str()), (RESULT, ""), "{variant}");

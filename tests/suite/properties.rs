@@ -50,7 +50,9 @@ proptest! {
         let start = program.stepper(&store, &settings(rules)).unwrap();
         for stride in [1, stride] {
             let mut stepper = start.clone();
-            for (index, goal_store) in oracle.goals.iter().enumerate().step_by(stride as usize).take(FUEL / stride as usize) {
+            for (index, goal_store) in
+                oracle.goals.iter().enumerate().step_by(stride as usize).take(FUEL / stride as usize)
+            {
                 prop_assert_eq!((stepper.steps(), stepper.store().to_string()), (index as u64, store_text(goal_store)));
                 if expected.is_ok() || index + (stride as usize) < oracle.goals.len() {
                     stepper.advance(stride);
@@ -59,7 +61,10 @@ proptest! {
             if expected != Err(NoResult::GaveUp) {
                 let mut at_once = start.clone();
                 prop_assert_eq!(stepper.advance(u64::MAX), at_once.advance(u64::MAX));
-                prop_assert_eq!((stepper.steps(), stepper.store(), stepper.goal()), (at_once.steps(), at_once.store(), at_once.goal()));
+                prop_assert_eq!(
+                    (stepper.steps(), stepper.store(), stepper.goal()),
+                    (at_once.steps(), at_once.store(), at_once.goal())
+                );
             }
         }
     }
@@ -86,7 +91,9 @@ proptest! {
     #![proptest_config(seeded(150))]
 
     #[test]
-    fn outcomes_are_those_of_brute_force(model in programs::program(7), store in model::store(), rules in model::rule_set()) {
+    fn outcomes_are_those_of_brute_force(
+        model in programs::program(7), store in model::store(), rules in model::rule_set(),
+    ) {
         let ends = enumerate(&model, rules, &store);
         prop_assume!(ends.as_ref().is_some_and(|ends| ends.len() > 1));
         let ends = ends.unwrap();
@@ -98,7 +105,9 @@ proptest! {
             stores.map(same_as).collect::<std::collections::BTreeSet<_>>()
         };
         let (text, initial, rule_set) = (model.to_string(), store_text(&store), rules.to_string());
-        let run = |extra: &[&str]| natsem(&[&["run", "--json", "-e", &text, "--store", &initial, "--rules", &rule_set], extra].concat()).json();
+        let run = |extra: &[&str]| {
+            natsem(&[&["run", "--json", "-e", &text, "--store", &initial, "--rules", &rule_set], extra].concat()).json()
+        };
         let all = run(&["--all"]);
         let found = all["outcomes"].as_array().unwrap();
         let expected = distinct(&mut ends.iter().flatten().cloned());

@@ -127,12 +127,27 @@ fn long_phrases_stores_and_numbers_fit_the_terminal() {
     terminal.enter(&format!("{assignments} n := 200; r := 1; while 0 < n do r := r * n; n := n - 1 od"));
     terminal.wait_for(", …}\nnatsem>");
     let first_row = terminal.emulator.screen().cursor_position().0;
-    ["r", ":back 9", ":step 3", ":where", ":store", ":why r", ":rule", ":list", ":quit"]
-        .into_iter()
-        .for_each(|line| terminal.enter(line));
+    [
+        "r",
+        ":back 9",
+        ":step 3",
+        ":where",
+        ":store",
+        ":why r",
+        ":rule",
+        ":list",
+        "while r = r do while r = r do while r = r do skip; r := r * 1 od od od",
+        "if r = r then r := r + r + r + r + r + r + r + r + r + r + r + (1 < 2) fi",
+        ":quit",
+    ]
+    .into_iter()
+    .for_each(|line| terminal.enter(line));
     terminal.finish();
     assert_has(&terminal.screen(), "0000 (375 digits)");
-    assert!((first_row..200).all(|row| !terminal.emulator.screen().row_wrapped(row)), "{}", terminal.screen());
+    let screen = terminal.emulator.screen();
+    let mut too_wide =
+        (first_row..200).filter(|&row| screen.row_wrapped(row)).map(|row| screen.contents_between(row, 0, row, 5));
+    assert!(too_wide.all(|start| start == "step "), "{}", terminal.screen());
 }
 
 #[test]

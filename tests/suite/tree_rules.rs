@@ -144,7 +144,8 @@ proptest! {
     fn every_node_follows_its_rule(model in programs::program(1), store in model::store(), rules in model::rule_set()) {
         prop_assume!(Oracle::new(&model, rules).run(store.clone()).is_ok());
         let (program, initial) = (Program::parse(&model.to_string()).unwrap(), store_text(&store).parse().unwrap());
-        let tree: Json = serde_json::from_str(&program.tree(&initial, &settings(rules), Format::Json).unwrap()).unwrap();
+        let tree: Json =
+            serde_json::from_str(&program.tree(&initial, &settings(rules), Format::Json).unwrap()).unwrap();
         let nodes = tree["nodes"].as_array().unwrap();
         let mut checker = Checker { program: &model, rules, nodes, next_id: 1 };
         checker.statement(&1.into(), &model.main, &store);

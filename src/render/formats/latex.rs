@@ -21,7 +21,8 @@ pub fn write(sheet: &Sheet, package: Package, standalone: bool) -> String {
     let name = if package == Package::Ebproof { "ebproof" } else { "bussproofs" };
     let mut out = match standalone {
         true => format!(
-            "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm]{{geometry}}\n\\usepackage{{{name}}}\n\\begin{{document}}\n"
+            "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm]{{geometry}}\n\
+             \\usepackage{{{name}}}\n\\begin{{document}}\n"
         ),
         false => format!("% Needs \\usepackage{{{name}}} in the preamble.\n"),
     };

@@ -12,6 +12,7 @@ pub use shape::{Shape, arrange};
 use super::notation::SideParts;
 use super::{Medium, Notation, Printer, Role, Text};
 use crate::derivation::{Concluded, Derivation, Inference, Mark};
+use crate::semantics::Rule;
 use crate::syntax::{Node, NodeId};
 use crate::words::count;
 use abbreviations::{Abbreviations, Naming};
@@ -112,10 +113,12 @@ pub fn lay_out(derivation: &Derivation, page: Page) -> Sheet {
         drafts().for_each(drop);
         (figures::split(drafts(), page), names)
     };
+    let has_loop = derivation.nodes.iter().any(|node| node.rule == Some(Rule::WhileTrue));
     let mut best = None;
     for naming in namings.into_iter().skip(if derivation.nodes.len() > SMALL_TREE { namings.len() - 1 } else { 0 }) {
         let ((sheet, overflows), names) = attempt(naming);
-        let cost = (overflows, sheet.figures.len() + sheet.bare_names());
+        let repeats_a_loop = has_loop && sheet.figures.len() > 1 && !matches!(naming, Naming::Phrases { .. });
+        let cost = (overflows, sheet.figures.len() + sheet.bare_names() + usize::from(repeats_a_loop));
         // Of layouts that all overflow, the last leaves nothing out.
         if best.as_ref().is_none_or(|(least, _, _)| cost < *least || *least >= (true, 0)) {
             best = Some((cost, sheet, names));
@@ -157,8 +160,12 @@ fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Ab
     };
     if let Some(fold) = node.fold {
         let size = |_| Text::dim(format!("#{}: {}", node.goal.step, count(fold.last - node.goal.step, "step")));
-        let label = page.opener.map(size).unwrap_or_default();
-        return Draft { item: Item { bar: Bar::Dotted, label, ..item }, ..Draft::default() };
+        let (size, item) = (page.opener.map(size), Item { bar: Bar::Dotted, ..item });
+        // Over the bar it takes no width, unless the tree goes on there.
+        return match item.premises.is_empty() {
+            true => Draft { item, sides: Vec::from_iter(size), guard: None },
+            false => Draft { item: Item { label: size.unwrap_or_default(), ..item }, ..Draft::default() },
+        };
     }
     if node.rule.is_some() || !node.premises.is_empty() {
         item.bar = Bar::Solid;

@@ -177,8 +177,12 @@ impl Turn<'_> {
         let name = self.variable(name)?;
         let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
         let machine = &run.debugger.machine().clone();
+        let is_abandoned = self.session.paused().is_none() && !machine.is_done();
         let origin = debugger::why(run.debugger.timeline(), name, self.pulse)
             .map_err(|Interrupted| Diagnostic::new(Severity::Interrupted, "the search of the past was not finished"))?;
+        if is_abandoned {
+            self.note("the last run had no result; this is about the point where it stopped");
+        }
         let value = match (machine.store().get(name), &origin) {
             (Some(value), _) => self.notation().binding(name, value, self.screen.line_width() / 3),
             (None, Origin::ZeroStore { .. }) => Text::of(Role::Variable, name.as_str()),

@@ -57,7 +57,8 @@ macro_rules! commands {
 
 pub const COMMANDS: &[Command] = commands! {
     "load" "FILE" Path => load, "run a file as if it were typed, up to a breakpoint",
-        "The path may have spaces, quotes or `~`. A first line such as `// rules: eth` sets the rule set, unless you chose one.";
+        "The path may have spaces, quotes or `~`. \
+         A first line such as `// rules: eth` sets the rule set, unless you chose one.";
     "reload" "" Nothing => reload, "read it again and rerun it from its first store",
         "Breakpoints stay on the lines that still have a statement.";
     "debug" "[FILE]" Path => debug, "pause at step 1 of a file, or of the last program",
@@ -68,7 +69,8 @@ pub const COMMANDS: &[Command] = commands! {
         "Also `:s`. A step shows the judgments that concluded, then the next goal. Enter repeats the last movement.";
     "next" "" Nothing => next, "step over this goal with its premises", "";
     "finish" "" Nothing => finish, "go on until the enclosing goal concludes", "";
-    "continue" "" Nothing => resume, "go on to a breakpoint or the end", "Also `:c`. Ctrl-C pauses the run where it is.";
+    "continue" "" Nothing => resume, "go on to a breakpoint or the end",
+        "Also `:c`. Ctrl-C pauses the run where it is.";
     "back" "[N]" Number => back, "go back N steps", "This also works after the run has ended or got stuck.";
     "reverse" "" Nothing => reverse, "go back to a breakpoint or a watched change",
         "It stops just before a watched change, or at step 1 if there is none.";
@@ -89,7 +91,8 @@ pub const COMMANDS: &[Command] = commands! {
         "Steps differ between rule sets, so a paused run starts again.";
     "why" "NAME" Names => why, "show what gave a variable its value",
         "The assignment or call, with its step and the values it read.";
-    "view" "" Nothing => view, "open the full-screen view", "`?` there lists its keys; `q` comes back to the same step.";
+    "view" "" Nothing => view, "open the full-screen view",
+        "`?` there lists its keys; `q` comes back to the same step.";
     "break" "[WHERE]" Breakpoint => set_breakpoint, "LINE [if B], if B, rule ID or PROCEDURE; or list them",
         "`:break 4 if n = 0` stops on line 4 when n is 0. `:break if n = 0` stops wherever that turns true.";
     "watch" "NAME" Names => watch, "stop when a variable changes", "";

@@ -231,7 +231,7 @@ impl Layout<'_> {
     fn unclear_layout(&self, body: &Body, first: Token, next: Token) -> Diagnostic {
         let keyword = self.quoted(self.tokens[body.keyword.index]);
         Diagnostic::warning(format!("the body of this {keyword} is read as one statement"))
-            .at(next.span, format!("this statement comes after the {keyword}"))
+            .at(next.span, "this is outside it")
             .at(first.span, "the body starts here")
             .help("to take both in, bracket them: `(S1; S2)`")
             .help("to keep this reading, bracket the body alone: `(S1); S2`")

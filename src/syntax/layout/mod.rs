@@ -137,7 +137,7 @@ impl<'a> Layout<'a> {
     }
 
     fn read_statements(&mut self) -> Result<(), TooDeep> {
-        while let Some(token) = self.peek() {
+        while let Some(token) = self.peek().filter(|_| !self.findings.is_full()) {
             match token.kind {
                 Kind::Semicolon => {
                     self.refuse_dangling_choice();

@@ -95,7 +95,11 @@ fn operator(ops: &'static [&'static str], operand: BoxedStrategy<Phrase>) -> imp
 
 fn number() -> BoxedStrategy<Phrase> {
     let extreme = prop::sample::select(&[i64::MAX, i64::MIN, 1 << 32][..]);
-    let leaf = prop_oneof![8 => (-2..6i64).prop_map(Phrase::Num), 10 => name().prop_map(Phrase::Var), 1 => extreme.prop_map(Phrase::Num)];
+    let leaf = prop_oneof![
+        8 => (-2..6i64).prop_map(Phrase::Num),
+        10 => name().prop_map(Phrase::Var),
+        1 => extreme.prop_map(Phrase::Num),
+    ];
     leaf.prop_recursive(3, 6, 2, |inner| {
         prop_oneof![
             8 => operator(&["+", "+", "+", "-", "-", "-", "*", "*", "/", "%"], inner.clone()),
@@ -106,9 +110,15 @@ fn number() -> BoxedStrategy<Phrase> {
 }
 
 fn truth() -> BoxedStrategy<Phrase> {
-    let leaf = prop_oneof![6 => operator(&["=", "!=", "<", "<=", ">", ">="], number()), 1 => any::<bool>().prop_map(Phrase::Bool)];
+    let leaf = prop_oneof![
+        6 => operator(&["=", "!=", "<", "<=", ">", ">="], number()),
+        1 => any::<bool>().prop_map(Phrase::Bool),
+    ];
     leaf.prop_recursive(2, 4, 2, |inner| {
-        prop_oneof![2 => operator(&["and", "or"], inner.clone()), 1 => inner.prop_map(|operand| Phrase::Unary("not", operand.into()))]
+        prop_oneof![
+            2 => operator(&["and", "or"], inner.clone()),
+            1 => inner.prop_map(|operand| Phrase::Unary("not", operand.into())),
+        ]
     })
     .boxed()
 }
@@ -122,7 +132,8 @@ fn statement(choices: u32, calls: u32) -> BoxedStrategy<Phrase> {
     let leaf = prop_oneof![
         8 => (name(), number()).prop_map(|(name, value)| Phrase::Assign(name, value.into())),
         1 => Just(Phrase::Skip),
-        calls => (0..2usize, number(), number(), name()).prop_map(|(index, a, b, result)| Phrase::Call(index, [a.into(), b.into()], result)),
+        calls => (0..2usize, number(), number(), name())
+            .prop_map(|(index, a, b, result)| Phrase::Call(index, [a.into(), b.into()], result)),
     ];
     leaf.prop_recursive(4, 20, 3, move |inner| {
         let counting = (name(), 1..7i64, inner.clone()).prop_map(|(counter, bound, body)| {
@@ -131,10 +142,12 @@ fn statement(choices: u32, calls: u32) -> BoxedStrategy<Phrase> {
         });
         prop_oneof![
             8 => (inner.clone(), inner.clone()).prop_map(|(first, second)| seq(first, second)),
-            3 => (truth(), inner.clone(), inner.clone()).prop_map(|(guard, a, b)| Phrase::If(guard.into(), a.into(), b.into())),
+            3 => (truth(), inner.clone(), inner.clone())
+                .prop_map(|(guard, a, b)| Phrase::If(guard.into(), a.into(), b.into())),
             3 => counting,
             1 => (truth(), inner.clone()).prop_map(|(guard, body)| Phrase::While(guard.into(), body.into())),
-            2 => (name(), number(), inner.clone()).prop_map(|(name, value, body)| Phrase::Local(name, value.into(), body.into())),
+            2 => (name(), number(), inner.clone())
+                .prop_map(|(name, value, body)| Phrase::Local(name, value.into(), body.into())),
             choices => (inner.clone(), inner).prop_map(|(left, right)| Phrase::Choice(left.into(), right.into())),
         ]
     })
