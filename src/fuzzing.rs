@@ -25,7 +25,7 @@ pub fn decoder(bytes: &[u8]) {
 
 /// A text has errors that can be drawn, or is a program that prints and parses back.
 pub fn parser(text: &str) {
-    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &Library::default());
+    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &Library::default(), &[]);
     let parsed = match parse(text) {
         Ok(parsed) => parsed,
         Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),

@@ -80,7 +80,9 @@ impl Program {
     /// ```
     pub fn parse(text: &str) -> Result<Program, Error> {
         Ok(Program(
-            syntax::parse_program(&Source::new("<program>", text), &Library::default()).map_err(Error::of_all)?.program,
+            syntax::parse_program(&Source::new("<program>", text), &Library::default(), &[])
+                .map_err(Error::of_all)?
+                .program,
         ))
     }
 

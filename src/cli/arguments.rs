@@ -237,7 +237,7 @@ impl OutputArguments {
     }
 
     pub fn format(&self) -> Format {
-        let by_extension = || Format::of_extension(self.output.as_ref()?.extension()?.to_str()?);
+        let by_extension = || Format::of_path(self.output.as_ref()?);
         self.format.or_else(by_extension).unwrap_or(Format::Text)
     }
 }

@@ -178,7 +178,8 @@ impl Context<'_> {
 
     /// Parses a program, and reports its warnings.
     fn parse(&mut self, source: &Arc<Source>) -> Result<Arc<Program>, Failure> {
-        let parsed = syntax::parse_program(source, &Library::default())?;
+        let variables = self.options.store.as_ref().map(Store::names).unwrap_or_default();
+        let parsed = syntax::parse_program(source, &Library::default(), &variables)?;
         parsed.warnings.iter().for_each(|warning| self.console.report(warning));
         Ok(parsed.program)
     }
@@ -200,7 +201,7 @@ impl Context<'_> {
 fn read(input: &Input) -> Result<Arc<Source>, Diagnostic> {
     match input {
         Input::File(path) => files::read_file(path),
-        Input::Stdin => files::read(io::stdin().lock(), "<stdin>"),
+        Input::Stdin => Ok(Source::new("<stdin>", &files::read(io::stdin().lock(), "<stdin>")?)),
         Input::Text(text) => Ok(Source::new("<text>", text)),
     }
 }

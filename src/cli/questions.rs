@@ -25,6 +25,15 @@ impl Context<'_> {
         }
         let sources = [read(first)?, read(second)?];
         let semantics = self.semantics(&sources)?;
+        if self.options.rules.is_none()
+            && RuleSet::declared_in(&sources[1]).is_ok_and(|rules| rules.is_some_and(|rules| rules != semantics.rules))
+        {
+            let note = format!(
+                "the programs name different rule sets; both run under {}, unless `--rules` says otherwise",
+                semantics.rules
+            );
+            self.console.report(&Diagnostic::note(note));
+        }
         let programs = [self.parse(&sources[0])?, self.parse(&sources[1])?];
         let space = self.space(&programs, arguments, semantics)?;
         let [a, b] = &programs;
@@ -58,7 +67,11 @@ impl Context<'_> {
         let semantics = self.semantics(std::slice::from_ref(&source))?;
         let program = self.parse(&source)?;
         let variables = Vec::from_iter(program.written_names());
-        let condition = |name, text| syntax::parse_expression(&Source::new(name, text), Some(Sort::Truth), &variables);
+        let condition = |name, text: &str| {
+            // On paper a triple's conditions stand in braces.
+            let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
+            syntax::parse_expression(&Source::new(name, text), Some(Sort::Truth), &variables)
+        };
         let (pre, post) = (condition("--pre", &arguments.pre)?, condition("--post", &arguments.post)?);
         let space = self.space(&[pre.clone(), program.clone(), post.clone()], &arguments.search, semantics)?;
         let triple = Triple { pre, program, post, total: arguments.total };

@@ -45,9 +45,12 @@ impl Context<'_> {
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         // A run that was stopped has no tree to be too large, so its own status is the answer.
         let stopped = problem.filter(|_| matches!(status, Status::Limit | Status::Interrupted));
-        let refuse = |refusal: Refusal| match (refusal.diagnostic(), &stopped) {
-            (refusal, Some(stopped)) => Diagnostic { severity: stopped.severity, ..refusal },
-            (refusal, None) => refusal,
+        let refuse = |refusal: Refusal| {
+            let is_too_large = matches!(refusal, Refusal::TooManyNodes | Refusal::TooManyBytes);
+            match (refusal.diagnostic(), &stopped) {
+                (refusal, Some(stopped)) if is_too_large => Diagnostic { severity: stopped.severity, ..refusal },
+                (refusal, _) => refusal,
+            }
         };
         let derivation = built.map_err(refuse)?;
         if is_on_screen || (self.is_text_on_stdout(&arguments.output) && self.console.has_colour()) {
@@ -104,7 +107,17 @@ impl Context<'_> {
 
     fn deliver(&mut self, document: &str, output: &OutputArguments) -> Result<(), Failure> {
         match output.file() {
-            Some(path) => Ok(files::write_whole(path, document)?),
+            Some(path) => {
+                files::write_whole(path, document)?;
+                if output.format.is_none() && path.extension().is_some() && Format::of_path(path).is_none() {
+                    let warning = Diagnostic::warning(format!(
+                        "{} holds plain text, since its extension names no format",
+                        path.display()
+                    ));
+                    self.console.report(&warning.help("use .tex, .typ, .html or .json, or `--format`"));
+                }
+                Ok(())
+            }
             None => Ok(self.console.print_document(document)?),
         }
     }

@@ -62,7 +62,7 @@ pub fn statement_lines<'a>(
         program[id].sort() == Sort::Statement
             && !matches!(program[id], Node::Seq(..))
             && !program.span(id).range().is_empty()
-            && Arc::ptr_eq(program.source_of(id), source)
+            && program.source_of(id).is_version_of(source)
     };
     program.ids().filter(is_written).map(|id| (id, program.line_of(id)))
 }

@@ -113,7 +113,7 @@ impl Refusal {
         };
         match self {
             Refusal::NoSuchStep { last } => {
-                Diagnostic::error(format!("the derivation has steps 1 to {}", thousands(last)))
+                Diagnostic::error(format!("the run has reached steps 1 to {}", thousands(last)))
             }
             Refusal::TooManyNodes => too_large(count(limits::TREE_NODES, "node")),
             Refusal::TooManyBytes => too_large(format!("{} MiB", limits::TREE_BYTES / limits::MIB)),

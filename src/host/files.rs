@@ -34,7 +34,7 @@ pub fn read_file(path: &Path) -> Result<Arc<Source>, Diagnostic> {
         return Err(cannot("it is a directory".into()));
     }
     match File::open(path) {
-        Ok(file) => read(file, &name),
+        Ok(file) => Ok(Source::of_file(&name, path.canonicalize().ok(), &read(file, &name)?)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             let advice = near_file(path).map(|near| format!("; did you mean {}?", near.display()));
             Err(cannot(format!("there is no such file{}", advice.unwrap_or_default())))
@@ -44,11 +44,11 @@ pub fn read_file(path: &Path) -> Result<Arc<Source>, Diagnostic> {
 }
 
 /// Reads no further than the limit, so an endless stream is refused too.
-pub fn read(reader: impl Read, name: &str) -> Result<Arc<Source>, Diagnostic> {
+pub fn read(reader: impl Read, name: &str) -> Result<String, Diagnostic> {
     let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
     let mut bytes = Vec::new();
     reader.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| cannot(cause(&error)))?;
-    Ok(Source::new(name, &syntax::decode(&bytes).map_err(|why| cannot(why.to_string()))?))
+    syntax::decode(&bytes).map_err(|why| cannot(why.to_string()))
 }
 
 fn near_file(path: &Path) -> Option<PathBuf> {

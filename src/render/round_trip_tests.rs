@@ -30,7 +30,7 @@ proptest! {
 
     #[test]
     fn printing_keeps_the_structure(model in programs::program(4)) {
-        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &Library::default());
+        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &Library::default(), &[]);
         let mut original = parse(&model.to_string()).unwrap_or_else(|errors| panic!("{errors:?}")).program;
         let expected = structure(&original);
         // Without the marks of written brackets, the printer must find the needed ones by itself.

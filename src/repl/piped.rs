@@ -7,6 +7,7 @@ use crate::host::files;
 use crate::limits;
 use crate::render::endings::Status;
 use crate::session::Entries;
+use crate::syntax::Source;
 
 pub fn read_entries(repl: &mut Repl, mut input: impl BufRead) -> io::Result<()> {
     let mut entries = Entries::default();
@@ -20,8 +21,8 @@ pub fn read_entries(repl: &mut Repl, mut input: impl BufRead) -> io::Result<()> 
             break;
         }
         match files::read(&bytes[..], "standard input") {
-            Ok(source) => {
-                for entry in source.text().lines().flat_map(|line| entries.line(line)) {
+            Ok(text) => {
+                for entry in Source::new("", &text).text().lines().flat_map(|line| entries.line(line)) {
                     repl.enter(&entry)?;
                 }
             }

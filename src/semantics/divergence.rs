@@ -161,7 +161,7 @@ impl Repeat {
             next_iteration(&mut tortoise, loop_start);
             next_iteration(&mut hare, loop_start);
         }
-        Repeat { first: tortoise.steps() + 1, again: hare.steps() + 1, store: tortoise.store().clone(), ..self }
+        Repeat { first: tortoise.steps() + 1, again: hare.steps() + 1, store: hare.store().clone(), ..self }
     }
 }
 

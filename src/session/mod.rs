@@ -200,7 +200,7 @@ impl Session {
     /// The number of a breakpoint on a line.
     pub fn breakpoint_on(&self, text: &Arc<Source>, number: usize) -> Option<usize> {
         let is_there = |breakpoint: &&Breakpoint| match &breakpoint.trigger {
-            Trigger::Line { source, line, .. } => *line == number && Arc::ptr_eq(source, text),
+            Trigger::Line { source, line, .. } => *line == number && source.is_version_of(text),
             _ => false,
         };
         self.breakpoints.iter().find(is_there).map(|breakpoint| breakpoint.number)

@@ -114,6 +114,16 @@ impl Turn<'_> {
         self.session.state.library.adopt(program);
         if let Some(run) = &mut self.session.state.run {
             run.debugger.edit(verdict.machine.store().clone(), text.trim());
+            let start = run.debugger.timeline().start();
+            let is_this_run = |loaded: &&mut Loaded| {
+                loaded.program.as_ref().is_some_and(|program| program.source().is_version_of(start.program().source()))
+            };
+            // An edit at step 1 sets the store that `:reload` starts from.
+            if let Some(loaded) =
+                self.session.loaded.as_mut().filter(is_this_run).filter(|_| run.debugger.machine().steps() == 0)
+            {
+                loaded.store = start.store().clone();
+            }
         }
         self.print_store();
         self.note("this edited the paused run's store; `:continue` goes on from here, `:abort` drops the run");
@@ -123,22 +133,23 @@ impl Turn<'_> {
     /// Reads a whole program, and runs it from `store` or else from the prompt's.
     pub(super) fn open(&mut self, origin: Origin, start: Start, store: Option<Store>) -> Handled {
         let store = store.unwrap_or_else(|| self.session.state.store.clone());
-        let (source, previous) = match origin {
-            Origin::Text(source) => (source, None),
+        let is_file = matches!(origin, Origin::File(_));
+        let source = match origin {
+            Origin::Text(source) => source,
             Origin::File(path) => {
                 let source = files::read_file(&path)?;
                 let same = self.session.loaded.take().filter(|loaded| files::is_same_file(&loaded.path, &path));
                 let program = same.and_then(|loaded| loaded.program);
                 self.session.sources.push(path.clone());
                 // Noted before parsing, so that `:reload` works once a mistake is mended.
-                self.session.loaded = Some(Loaded { path, store: store.clone(), program: program.clone() });
-                (source, Some(program))
+                self.session.loaded = Some(Loaded { path, store: store.clone(), program });
+                source
             }
         };
         let current = self.session.state.semantics;
         let declared = RuleSet::declared_in(&source).map_err(|error| error.within(&source));
         let rules = if self.session.rules_are_chosen { None } else { declared? }.unwrap_or(current.rules);
-        let parsed = syntax::parse_program(&source, &self.session.state.library)?;
+        let parsed = syntax::parse_program(&source, &self.session.state.library, &store.names())?;
         let program = self.admit(parsed, Semantics { rules, ..current }, &store)?;
         self.remember_for_undo();
         if rules != current.rules {
@@ -146,9 +157,9 @@ impl Turn<'_> {
             self.session.state.run = None;
             self.note(format!("the rule set is now {rules}, as the first line of {} asks", source.name));
         }
-        if let (Some(previous), Some(loaded)) = (previous, &mut self.session.loaded) {
+        if let Some(loaded) = self.session.loaded.as_mut().filter(|_| is_file) {
             loaded.program = Some(program.clone());
-            previous.into_iter().for_each(|previous| self.carry_breakpoints(previous.source(), &program));
+            self.carry_breakpoints(&program);
         }
         self.begin(program, store, start)
     }
@@ -163,6 +174,9 @@ impl Turn<'_> {
                 self.note("the paused run keeps the procedures it started with");
             }
             return Ok(());
+        }
+        if self.session.paused().is_some() && !self.run()?.debugger.timeline().edits().is_empty() {
+            self.note("the paused run is dropped, and your edits to its store with it; `:undo` brings it back");
         }
         self.session.last_movement = None;
         let machine = Machine::new(program, self.session.state.semantics, store);

@@ -7,7 +7,7 @@ use crate::integer::Int;
 use crate::render::endings::{self, Audience};
 use crate::render::steps::StepPrinter;
 use crate::render::{Printer, Role, Text};
-use crate::semantics::{self, Control, Machine};
+use crate::semantics::{self, Cause, Control, Fault, Machine};
 use crate::syntax::{Diagnostic, Severity};
 use crate::words::thousands;
 
@@ -71,7 +71,12 @@ impl Turn<'_> {
                     choice.step
                 )
             });
-            self.report(advice.into_iter().fold(failure, Diagnostic::help));
+            let is_set_since = |fault: &Fault| matches!(fault.cause, Cause::Unset(name) if self.session.state.store.get(name).is_some());
+            let stale = machine
+                .fault()
+                .filter(|fault| is_set_since(fault))
+                .map(|_| "this run began from an earlier store; `:load FILE` starts from the prompt's".to_string());
+            self.report(advice.into_iter().chain(stale).fold(failure, Diagnostic::help));
         }
         if let Some(note) = endings::below_zero(&machine, self.screen).filter(|_| !self.session.has_noted_naturals) {
             self.session.has_noted_naturals = true;

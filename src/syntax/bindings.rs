@@ -14,7 +14,7 @@ use crate::words::{quote, thousands};
 pub fn parse_bindings(text: &str) -> Result<Vec<(Name, Int)>, String> {
     let text = text.trim();
     let inner = text.strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
-    let inner = inner.replace("|->", "=").replace("->", "=").replace(['↦', '→'], "=");
+    let inner = unescaped(inner).replace("|->", "=").replace("->", "=").replace(['↦', '→'], "=");
     let mut findings = Findings::default();
     let tokens = lexer::lex(&inner, Place::Condition, &[], &mut findings);
     let (mut bindings, mut named) = (Vec::new(), HashSet::new());
@@ -33,6 +33,21 @@ pub fn parse_bindings(text: &str) -> Result<Vec<(Name, Int)>, String> {
         bindings.push((name, value));
     }
     Ok(bindings)
+}
+
+/// Undoes the `\u{…}` that `--ascii` prints for a letter.
+fn unescaped(text: &str) -> String {
+    let mut parts = text.split("\\u{");
+    let first = parts.next().unwrap_or_default().to_string();
+    parts.fold(first, |all, part| {
+        let letter = part
+            .split_once('}')
+            .and_then(|(code, rest)| Some((char::from_u32(u32::from_str_radix(code, 16).ok()?)?, rest)));
+        match letter {
+            Some((letter, rest)) => format!("{all}{letter}{rest}"),
+            None => format!("{all}\\u{{{part}"),
+        }
+    })
 }
 
 fn read(text: &str, binding: &[Token]) -> Option<(Name, Int)> {

@@ -142,8 +142,8 @@ impl<'a> Lexer<'a> {
             self.word()
         } else if first.is_ascii_digit() {
             self.numeral()
-        } else if let Some(length) = self.comment() {
-            (Kind::Comment, length)
+        } else if let Some(comment) = self.comment() {
+            comment
         } else {
             self.symbol(first)
         };
@@ -184,13 +184,13 @@ impl<'a> Lexer<'a> {
         (Kind::Numeral, length)
     }
 
-    fn comment(&mut self) -> Option<usize> {
+    fn comment(&mut self) -> Option<(Kind, usize)> {
         let rest = self.rest();
         if let Some((opener, closer)) = BLOCK_COMMENTS.iter().find(|(opener, _)| rest.starts_with(opener)) {
-            return Some(rest[2..].find(closer).map(|at| at + 4).unwrap_or_else(|| {
+            return Some(rest[2..].find(closer).map(|at| (Kind::Comment, at + 4)).unwrap_or_else(|| {
                 let error = Diagnostic::error(format!("this `{opener}` comment is never closed"));
                 self.refuse(2, error.help(format!("end it with `{closer}`")).unfinished_if(true), "it starts here");
-                rest.len()
+                (Kind::Invalid, rest.len())
             }));
         }
         let spaced = |c: Option<char>| c.is_none_or(char::is_whitespace);
@@ -199,7 +199,7 @@ impl<'a> Lexer<'a> {
             || (rest.starts_with("--")
                 && spaced(self.text[..self.at].chars().next_back())
                 && spaced(rest[2..].chars().next()));
-        to_line_end.then(|| self.length_while(|c| c != '\n'))
+        to_line_end.then(|| (Kind::Comment, self.length_while(|c| c != '\n')))
     }
 
     fn symbol(&mut self, first: char) -> (Kind, usize) {
@@ -217,6 +217,7 @@ impl<'a> Lexer<'a> {
         }
         let mut length = self.length_while(|c| c == first);
         let help = match first {
+            ':' if self.place == Place::Condition && self.after_operand => "a condition ends with `then` or `do`",
             ':' => "an assignment is written `:=`, with no space inside",
             '^' | '²' | '³' => "there is no power operator: multiply, as in `x * x`",
             '"' => {

@@ -7,7 +7,7 @@ use chumsky::util::MaybeRef;
 
 use super::layout::Skeleton;
 use super::token::Kind;
-use super::{Diagnostic, Source};
+use super::{Diagnostic, Source, Span, check};
 use crate::words::quote;
 
 /// Chumsky makes an error for every alternative it passes over, so this one is small and allocates nothing.
@@ -42,6 +42,16 @@ impl Mismatch {
         self.expected & (1 << kind as u8) != 0
     }
 
+    /// The text of the condition or simple statement that the token is in.
+    pub fn phrase(self, skeleton: &Skeleton) -> Span {
+        let belongs = |index: &usize| {
+            skeleton.kinds.get(*index).is_some_and(|&kind| kind.in_expression() || kind == Kind::Assign)
+        };
+        let first = (0..self.token).rev().take_while(belongs).last().unwrap_or(self.token);
+        let last = (self.token..).take_while(belongs).last().unwrap_or(self.token.saturating_sub(1));
+        skeleton.spans.get(first).zip(skeleton.spans.get(last)).map(|(first, &last)| first.to(last)).unwrap_or_default()
+    }
+
     pub fn explain(self, source: &Source, skeleton: &Skeleton) -> Diagnostic {
         let token = |index: usize| skeleton.kinds.get(index).map(|&kind| (kind, skeleton.spans[index]));
         let (before_kind, before) =
@@ -52,6 +62,7 @@ impl Mismatch {
         let at_end = before == skeleton.last;
         let (found_kind, place) = found.map_or((None, before), |(kind, span)| (Some(kind), span));
         let found_text = quote(source.slice(place));
+        let two_before = self.token.checked_sub(2).and_then(token).map_or("", |(_, span)| source.slice(span));
         let error = Diagnostic::error;
 
         if self.expects(Kind::Skip) {
@@ -73,7 +84,8 @@ impl Mismatch {
                 }
                 Some(Kind::LeftSquare) => error("there are no arrays".into()).at(place, "a variable holds one integer"),
                 _ => error(format!("{before_text} is not followed by `:=`"))
-                    .at(before, "a statement that starts with a name is an assignment or a call"),
+                    .at(before, "a statement starts here")
+                    .help("a statement that starts with a name is an assignment, `x := 1`, or a call, `p(1; x)`"),
             };
         }
         if self.expects(Kind::Numeral) && !self.expects(Kind::RightParen) {
@@ -83,9 +95,17 @@ impl Mismatch {
                 }
                 (_, Some(Kind::Not)) => error(format!("{found_text} binds less tightly than {before_text}"))
                     .at(place, "put this and its operand in brackets"),
-                (Kind::Equals, Some(Kind::Less | Kind::Greater)) => {
-                    error("the `=` comes second in `<=` and `>=`".into()).at(before.to(place), "here")
+                (Kind::Equals, Some(Kind::Less)) => {
+                    error("the `=` comes second in `<=`".into()).at(before.to(place), "here")
                 }
+                (Kind::Equals | Kind::Minus | Kind::DoubleEquals, Some(Kind::Greater)) => {
+                    error(format!("{} is not an operator", quote(source.slice(before.to(place)))))
+                        .at(before.to(place), "here")
+                        .help("at-least is `>=`; an implication is written `not a or b`")
+                }
+                (Kind::Times, Some(Kind::Times)) => error("there is no power operator".into())
+                    .at(before.to(place), "here")
+                    .help("multiply, as in `x * x`"),
                 (Kind::Open, _) => error("an expression is missing".into()).at(place, "here"),
                 _ => error(format!("an operand is missing after {before_text}"))
                     .at(before, "a number, a variable or a bracket should follow"),
@@ -106,6 +126,10 @@ impl Mismatch {
                 .unfinished_if(at_end);
         }
         match found_kind {
+            Some(Kind::Assign) if two_before == "||" => error("`||` joins conditions, not statements".into())
+                .at(place, "this assignment is inside an expression")
+                .help("`S1 [] S2` chooses one of two statements; there is no parallel composition"),
+            Some(Kind::Name | Kind::Numeral) if two_before == "#" => check::hash_is_no_comment(before),
             Some(Kind::Assign) => error(format!("{found_text} assigns; it cannot stand inside an expression"))
                 .at(place, "here")
                 .help("to compare, write `=`"),

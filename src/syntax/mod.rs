@@ -43,8 +43,10 @@ pub struct Parsed {
 pub type Errors = Vec<Diagnostic>;
 
 /// A file, or any other text that is a whole program.
-pub fn parse_program(source: &Arc<Source>, library: &Library) -> Result<Parsed, Errors> {
-    Reading::new(source, Goal::Statements, Place::Statement, &[])?.finish(library, Calls::All)
+pub fn parse_program(source: &Arc<Source>, library: &Library, variables: &[Name]) -> Result<Parsed, Errors> {
+    with_capitals(variables, |variables| {
+        Reading::new(source, Goal::Statements, Place::Statement, variables)?.finish(library, Calls::All)
+    })
 }
 
 /// An expression of the given sort, or of either.
@@ -60,10 +62,12 @@ pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, variables: &[N
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
-///
-/// `variables` are in the store. They outrank keywords in capitals only if nothing else parses.
 pub fn parse_entry(source: &Arc<Source>, library: &Library, variables: &[Name]) -> Result<Parsed, Errors> {
-    let attempt = |variables: &[Name]| Reading::of_entry(source, variables)?.finish(library, Calls::Reachable);
+    with_capitals(variables, |variables| Reading::of_entry(source, variables)?.finish(library, Calls::Reachable))
+}
+
+/// The `variables` of the store outrank keywords in capitals only if nothing else parses.
+fn with_capitals(variables: &[Name], attempt: impl Fn(&[Name]) -> Result<Parsed, Errors>) -> Result<Parsed, Errors> {
     let capitals: Vec<Name> =
         variables.iter().copied().filter(|name| token::capital_keyword(name.as_str()).is_some()).collect();
     attempt(&[]).or_else(|errors| if capitals.is_empty() { Err(errors) } else { attempt(&capitals).or(Err(errors)) })
@@ -145,13 +149,15 @@ impl Reading {
         };
         drop(tokens);
         let (program, mismatches) = grammar::parse(source, &skeleton, goal);
+        let mut misread = Vec::new();
         for mismatch in mismatches {
             if !findings.is_full() {
                 findings.push(mismatch.explain(source, &skeleton));
+                misread.push(mismatch.phrase(&skeleton));
             }
         }
         let is_grammatical = !findings.has_errors();
-        check::sorts(&program, &mut findings);
+        check::sorts(&program, &misread, &mut findings);
         if let Some(offset) = untrusted_from.flatten() {
             findings.drop_later(word_errors, offset);
         }

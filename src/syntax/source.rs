@@ -1,6 +1,7 @@
 //! A program's text, and places in it.
 
 use std::ops::Range;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// A range of bytes in a [`Source`].
@@ -40,16 +41,27 @@ pub struct Position {
 #[derive(Debug)]
 pub struct Source {
     pub name: String,
+    /// The file it was read from, by its canonical path.
+    pub file: Option<PathBuf>,
     text: String,
     line_starts: Vec<u32>,
 }
 
 impl Source {
     pub fn new(name: impl Into<String>, text: &str) -> Arc<Source> {
+        Source::of_file(name, None, text)
+    }
+
+    pub fn of_file(name: impl Into<String>, file: Option<PathBuf>, text: &str) -> Arc<Source> {
         let text = unify_line_ends(text.trim_start_matches('\u{feff}').trim_end_matches('\x1a'));
         let later_lines = text.match_indices('\n').map(|(at, _)| at as u32 + 1);
         let line_starts = std::iter::once(0).chain(later_lines).collect();
-        Arc::new(Source { name: name.into(), text, line_starts })
+        Arc::new(Source { name: name.into(), file, text, line_starts })
+    }
+
+    /// Whether the two are one text, or two readings of one file.
+    pub fn is_version_of(&self, other: &Source) -> bool {
+        std::ptr::eq(self, other) || (self.file.is_some() && self.file == other.file)
     }
 
     pub fn text(&self) -> &str {

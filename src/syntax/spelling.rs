@@ -18,16 +18,21 @@ enum Reach {
     Beyond,
 }
 
-const FOREIGN: [(&[&str], Reach, &str); 9] = [
+const FOREIGN: [(&[&str], Reach, &str); 10] = [
     (&["print", "write", "output"], Reach::Statement, "assign the value to a variable: a run shows the final store"),
     (&["read", "input"], Reach::Statement, "give the variable a value first, or use `--store 'x=1'`"),
     (&["abort", "assert"], Reach::Statement, "a statement with no derivation, such as `x := 1 / 0`, stops a run"),
     (&["return", "break", "continue"], Reach::Statement, "a body always runs to its end; use a condition"),
+    (&["call"], Reach::Statement, "a call is just the procedure's name and its arguments: `p(1; x)`"),
     (&["repeat"], Reach::Beyond, "`repeat S until b` can be written `S; while not b do S od`"),
     (&["for"], Reach::Beyond, "count with a loop: `i := 1; while i <= n do S; i := i + 1 od`"),
     (&["try", "throw", "raise"], Reach::Beyond, "there are no exceptions; test with `if` instead"),
     (&["par"], Reach::Beyond, "there is no interleaving; `S1 [] S2` chooses one of two statements"),
-    (&["elif", "elsif", "elseif"], Reach::Beyond, "write `else if`"),
+    (
+        &["elif", "elsif", "elseif"],
+        Reach::Beyond,
+        "write `else if`; where conditionals are closed, each `if` needs its own closer",
+    ),
 ];
 
 const OTHER_SPELLINGS: [(&str, &str); 5] =
@@ -43,7 +48,25 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> O
     let mut awaited = None;
     for index in 0..tokens.len() {
         let token = tokens[index];
-        if token.kind == Kind::Name && !findings.is_full() && is_misplaced(tokens, index) {
+        let before = index.checked_sub(1).map(|before| tokens[before].kind);
+        let ends_its_line = tokens.get(index + 1).is_none_or(|next| next.starts_line || next.kind == Kind::Semicolon);
+        if matches!(token.kind, Kind::If | Kind::While)
+            && before == Some(Kind::End)
+            && !token.starts_line
+            && ends_its_line
+        {
+            let error = Diagnostic::error("`end` closes a body by itself");
+            findings.push(error.at(token.span, format!("leave this {} out", quote(word(token)))));
+            tokens[index].kind = Kind::Semicolon;
+        } else if token.kind == Kind::Do
+            && awaited.is_none()
+            && (token.starts_line || before == Some(Kind::Semicolon))
+            && untrusted_from.is_none()
+        {
+            let help = "`do S while b` can be written `S; while b do S od`";
+            findings.push(not_in_language("do … while", help).at(token.span, "a construct from another dialect"));
+            untrusted_from = Some(token.span.start);
+        } else if token.kind == Kind::Name && !findings.is_full() && is_misplaced(tokens, index) {
             let word = word(token);
             let foreign =
                 FOREIGN.iter().find(|(words, ..)| words.iter().any(|known| known.eq_ignore_ascii_case(&word)));
@@ -69,7 +92,7 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> O
             Kind::If => Some("then"),
             Kind::While => Some("do"),
             Kind::Var | Kind::Let => Some("in"),
-            kind if kind.in_expression() || kind == Kind::Assign => awaited,
+            kind if kind.in_expression() || matches!(kind, Kind::Assign | Kind::Invalid | Kind::Comma) => awaited,
             _ => None,
         };
     }

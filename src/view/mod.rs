@@ -87,7 +87,7 @@ pub fn show(session: &mut Session, console: &Console) -> Result<(), Diagnostic> 
 }
 
 fn follow_keys(session: &mut Session, screen: &mut FullScreen, charset: Charset) -> io::Result<()> {
-    let mut focus = Focus::default();
+    let mut focus = Focus { message: about_choice(session).unwrap_or_default(), ..Focus::default() };
     loop {
         let mut panes = Panes::of(session, &focus, screen.layout()?, charset);
         screen.draw(&panes)?;
@@ -122,12 +122,24 @@ fn follow_keys(session: &mut Session, screen: &mut FullScreen, charset: Charset)
         };
         let columns = Some(screen.layout()?.width.max(20));
         let mut pulse = KeyPulse { screen, panes: &mut panes, guard: Guard::new(), due: Instant::now() + REDRAW_EVERY };
-        focus.message = summary(session.enter(&command, Screen { charset, columns }, &mut pulse));
+        let reply = session.enter(&command, Screen { charset, columns }, &mut pulse);
+        focus.message = about_choice(session).unwrap_or_else(|| summary(reply));
     }
 }
 
 fn is_control(press: KeyEvent, letter: char) -> bool {
     press.code == KeyCode::Char(letter) && press.modifiers.contains(KeyModifiers::CONTROL)
+}
+
+/// The prompt's advice names commands; here there are keys.
+fn about_choice(session: &Session) -> Option<Text> {
+    let machine = session.debugger()?.0.machine();
+    if machine.is_at_choice() {
+        return Some(Text::of(Role::Changed, "a choice:").and(Role::Plain, " 1 takes the left branch, 2 the right"));
+    }
+    let (fault, choice) = (machine.fault()?, machine.last_choice()?);
+    let cause = report::heading(&fault.diagnostic(machine.program(), machine.store()));
+    Some(cause.and(Role::Plain, format!("; step {} was a choice", choice.step)))
 }
 
 /// What the panes do not show anyway.

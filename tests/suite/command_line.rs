@@ -67,6 +67,8 @@ fn output_can_be_pasted_back_as_a_store() {
         assert_eq!(natsem(&["--store", store, "-e", "skip"]).out, "{x ↦ 7, y ↦ -2}\n");
     }
     assert_eq!(natsem(&["--ascii", "--store", "{}", "-e", "x := 7"]).out, "{x -> 7}\n");
+    let escaped = natsem(&["--ascii", "-e", "größe := 1"]).out;
+    assert_eq!(natsem(&["--store", &escaped, "-e", "skip"]).out, "{größe ↦ 1}\n");
     for store in ["x=1, x=2", "x=y", "1=2", "if=1"] {
         assert_eq!(natsem(&["--store", store, "-e", "skip"]).code, 2, "{store}");
     }

@@ -31,6 +31,7 @@ fn breakpoints_stop_in_both_directions() {
     assert_eq!(factorial(":break rule while-false\n:continue\n\n:reverse"), [72, 72]);
     assert_eq!(factorial(":break rule arith\n:continue\n\n:reverse"), [13, 17, 13]);
     assert_eq!(factorial(":break 6\n:delete 1\n:continue"), [0; 0]);
+    assert_eq!(factorial(":break 6\n:load examples/scopes.imp\n:load examples/../examples/factorial.imp"), [16]);
     let calls = piped(
         &["debug", "examples/fibonacci.imp"],
         ":break fib\n:continue\n:store n\n:continue\n:store n\n:reverse\nn",

@@ -136,6 +136,7 @@ fn comments() {
 
 #[test]
 fn a_keyword_in_capitals_is_a_variable_where_it_is_assigned() {
+    assert_eq!(natsem(&["--store", "In=1", "-e", "x := In"]).out, "{In ↦ 1, x ↦ 1}\n");
     assert_eq!(result("TRUE := 1; End = TRUE + 1; IF End > 1 THEN Done := End FI"), "{Done ↦ 2, End ↦ 2, TRUE ↦ 1}");
     assert_eq!(
         result("print := 1; for := print; try := for; abort := try"),
@@ -167,6 +168,10 @@ fn open_bodies_follow_the_layout() {
 
 #[test]
 fn an_else_belongs_to_the_nearest_if() {
+    for (indentation, warns) in [("", true), ("  ", false)] {
+        let ran = piped(&["-"], format!("if true then\n  if false then\n    y := 1\n{indentation}else\n    y := 2"));
+        assert_eq!((ran.last_line(), ran.err.contains("belongs to the nearest `if`")), ("{y ↦ 2}", warns));
+    }
     reads_as(
         "if true then if false then a := 1 else a := 2 fi else skip fi",
         &["if true then if false then a := 1 else a := 2"],

@@ -188,6 +188,22 @@ fn reload_starts_from_the_store_the_file_started_with() {
     std::fs::write(&file, "x := x + 1").unwrap();
     let ran = repl(&format!("x := 1\n:load {}\nx := 50\n:reload", path(&file)));
     assert_eq!(ran.out, "{x ↦ 1}\n{x ↦ 2}\n{x ↦ 50}\n{x ↦ 2}\n");
+    let after = |entries: &str| repl(&format!("{}\n:reload", entries.replace("FILE", path(&file))));
+    assert_eq!(after(":debug FILE\nx := 5\n:continue").last_line(), "{x ↦ 6}");
+    assert_has(&after(":load FILE\nx := 5").err, "your edits to its store with it");
+    assert_has(&after(":load FILE\n:abort\nx := 5").err, "`:load FILE` starts from the prompt's");
+}
+
+#[test]
+fn debugging_again_uses_the_procedures_as_they_are_now() {
+    let define = |value| format!("procedure q(; r) begin r := {value} end");
+    assert_eq!(repl(&format!("{}\nq(; z)\n{}\n:debug\n:continue", define(1), define(2))).last_line(), "{z ↦ 2}");
+}
+
+#[test]
+fn a_command_may_have_a_comment() {
+    let ran = repl(":debug examples/factorial.imp // open\n:step 3 // on\n:step // once\n:store // look");
+    assert_eq!((ran.out.contains("#5 "), ran.last_line(), ran.err.as_str()), (true, "{n ↦ 5}", ""));
 }
 
 #[test]

@@ -134,6 +134,7 @@ fn the_smallest_counterexample_comes_with_a_command_that_opens_it() {
     );
     let ran = natsem(&["equiv", "--rules", "eth", "-e", "x' := 1 [] x' := 2", "examples/conditional.imp"]);
     assert_eq!(ran.code, 1);
+    assert_has(&natsem(&["equiv", "-e", "// rules: eth", "-e", "// rules: sf"]).err, "both run under eth");
     assert_has(&ran.out, r"natsem debug -e 'x'\'' := 1 [] x'\'' := 2' --store 'a=0, max=0, x'\''=0' --rules eth");
 }
 
@@ -176,5 +177,6 @@ fn hoare_triples() {
         assert_eq!(hoare(program, "true", "true", &[]).code, 0);
         assert_eq!(hoare(program, "true", "true", &["--total", "--json"]).json()["store"]["x"], "2");
     }
+    assert_eq!(hoare("x := x + 1", "{x > 0}", "{ x > 1 }", &[]).code, 0);
     assert_has(&hoare("skip", "x > 99", "false", &[]).err, "warning: no store that was tried meets the precondition");
 }

@@ -204,6 +204,16 @@ fn the_view_steps_both_ways_and_returns_at_the_same_step() {
 }
 
 #[test]
+fn the_view_takes_a_choice_by_key() {
+    let mut terminal = Terminal::natsem(&["debug", "--view", "-e", "x := 1 / 0 [] x := 7"]);
+    terminal.wait_for("a choice: 1 takes the left branch, 2 the right");
+    terminal.send("c");
+    terminal.wait_for("division by zero; step 1 was a choice");
+    terminal.send("g2c");
+    terminal.wait_for("* x ↦ 7");
+}
+
+#[test]
 fn a_key_interrupts_a_long_run_in_the_view() {
     let mut terminal = Terminal::natsem(&["debug", "--view", "-e", ENDLESS]);
     terminal.wait_for("q quit");

@@ -150,7 +150,7 @@ fn depth_and_from_account_for_every_step() {
     }
     let inner = nodes(&["--from", "4"]);
     assert_eq!(inner.as_array().unwrap()[..], whole.as_array().unwrap()[3..3 + inner.as_array().unwrap().len()]);
-    assert_has(&natsem(&["tree", "--from", "99", "-e", "skip"]).err, "the derivation has steps 1 to 1");
+    assert_has(&natsem(&["tree", "--from", "99", "-e", "skip"]).err, "the run has reached steps 1 to 1");
 }
 
 #[test]
@@ -201,6 +201,7 @@ fn a_file_is_written_whole_and_never_over_the_source() {
     assert_has(&std::fs::read_to_string(&old).unwrap(), "Skip");
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 2);
     assert_has(&repl("skip\n:export tree.pdf").err, ".tex");
+    assert_has(&natsem(&["tree", "-e", "skip", "-o", path(&folder.path().join("tree.png"))]).err, "holds plain text");
     assert_has(&natsem(&["tree", "-e", "skip", "-o", path(&folder.path().join("no/such.txt"))]).err, "cannot write");
 }
 

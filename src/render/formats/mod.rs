@@ -5,6 +5,8 @@ pub(super) mod latex;
 pub mod plain;
 mod typst;
 
+use std::path::Path;
+
 use super::sheet::{self, Page, Sheet};
 use super::{Charset, Medium, json};
 use crate::derivation::{Derivation, Refusal};
@@ -31,7 +33,7 @@ pub enum Format {
 }
 
 impl Format {
-    pub(crate) const EXTENSIONS: [(&str, Format); 6] = [
+    const EXTENSIONS: [(&str, Format); 6] = [
         ("txt", Format::Text),
         ("tex", Format::Latex),
         ("typ", Format::Typst),
@@ -40,7 +42,8 @@ impl Format {
         ("json", Format::Json),
     ];
 
-    pub(crate) fn of_extension(extension: &str) -> Option<Format> {
+    pub(crate) fn of_path(path: &Path) -> Option<Format> {
+        let extension = path.extension()?.to_str()?;
         Format::EXTENSIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(extension)).map(|&(_, format)| format)
     }
 }

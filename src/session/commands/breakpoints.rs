@@ -219,11 +219,11 @@ impl Turn<'_> {
         Text::of(Role::Changed, format!("{kind} {}: ", breakpoint.number)).then(&what)
     }
 
-    /// Moves line breakpoints from a file's old text to its new one.
-    pub(in crate::session) fn carry_breakpoints(&mut self, old: &Arc<Source>, program: &Program) {
+    /// Drops the breakpoints on lines of this program's file that no longer have a statement.
+    pub(in crate::session) fn carry_breakpoints(&mut self, program: &Program) {
         let mut dropped = Vec::new();
         self.session.breakpoints.retain_mut(|breakpoint| match &mut breakpoint.trigger {
-            Trigger::Line { source, line, .. } if Arc::ptr_eq(source, old) => {
+            Trigger::Line { source, line, .. } if source.is_version_of(program.source()) => {
                 *source = program.source().clone();
                 let stays = debugger::statement_on(program, source, *line).is_some();
                 dropped.extend((!stays).then(|| {

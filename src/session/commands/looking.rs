@@ -134,11 +134,10 @@ impl Turn<'_> {
     pub(super) fn export(&mut self, path: &str) -> Handled {
         let path = files::typed_path(path);
         files::refuse_sources(&path, &self.session.sources)?;
-        let format =
-            path.extension().and_then(|extension| Format::of_extension(extension.to_str()?)).ok_or_else(|| {
-                Diagnostic::error(format!("the name {} does not say which format to write", path.display()))
-                    .help("end it with .txt, .tex, .typ, .html or .json")
-            })?;
+        let format = Format::of_path(&path).ok_or_else(|| {
+            Diagnostic::error(format!("the name {} does not say which format to write", path.display()))
+                .help("end it with .txt, .tex, .typ, .html or .json")
+        })?;
         let (derivation, status) = self.derivation(1, Detail::Complete)?;
         // Laying out a huge tree needs the memory more, and a run that has such a tree is quick to replay.
         if let Some(run) = self.session.state.run.as_mut().filter(|_| derivation.nodes.len() > limits::TREE_NODES / 10)

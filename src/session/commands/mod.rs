@@ -139,9 +139,26 @@ pub fn find_command(name: &str) -> Result<&'static Command, Diagnostic> {
 }
 
 impl Command {
+    /// A program keeps its comments, and a path may have `//` in it.
+    fn without_comment<'a>(&self, argument: &'a str) -> &'a str {
+        let starts_comment =
+            |&(at, _): &(usize, &str)| argument[..at].ends_with(' ') || (at == 0 && self.argument != Argument::Path);
+        match argument.match_indices("//").find(starts_comment).map(|(at, _)| argument[..at].trim_end()) {
+            Some(before) if self.argument != Argument::Program || (is_count(before) && !argument.contains('\n')) => {
+                before
+            }
+            _ => argument,
+        }
+    }
+
     fn synopsis(&self) -> String {
         format!(":{} {}", self.name, self.usage).trim_end().to_string()
     }
+}
+
+/// Whether the argument of `:step` is meant as a number and not as a program.
+fn is_count(argument: &str) -> bool {
+    argument.trim_start_matches('-').chars().all(|c| c.is_ascii_digit() || c == ',' || c == '_')
 }
 
 /// A count of steps, or the number of a step, a line or a breakpoint. Commas may group its digits.
@@ -157,6 +174,7 @@ fn positive(text: &str, what: &str) -> Result<u64, Diagnostic> {
 impl Turn<'_> {
     pub(super) fn command(&mut self, name: &str, argument: &str) -> Handled {
         let command = find_command(name)?;
+        let argument = command.without_comment(argument);
         let misuse = |what: &str| {
             Diagnostic::error(format!("`:{}` {what}", command.name)).help(format!(
                 "`{}`: {}",

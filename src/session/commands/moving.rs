@@ -1,6 +1,6 @@
 //! Commands that move through a run.
 
-use super::positive;
+use super::{is_count, positive};
 use crate::debugger::{Debugger, Forward, Stop};
 use crate::semantics::{Choices, Pulse};
 use crate::session::{Handled, Movement, Phase, Turn, no_run};
@@ -9,8 +9,7 @@ use crate::words::{count, thousands};
 
 impl Turn<'_> {
     pub(super) fn step(&mut self, argument: &str) -> Handled {
-        let is_count = argument.trim_start_matches('-').chars().all(|c| c.is_ascii_digit() || c == ',' || c == '_');
-        if !is_count {
+        if !is_count(argument) {
             return self.step_into(argument);
         }
         let steps = if argument.is_empty() { 1 } else { positive(argument, "a number of steps")? };

@@ -8,8 +8,8 @@ use crate::render::formats::plain;
 use crate::render::{Text, schema};
 use crate::search::{self, Budget};
 use crate::semantics::{Choices, Machine, RuleSet, Store};
-use crate::session::{Handled, Origin, Phase, Start, Turn};
-use crate::syntax::{Diagnostic, Sort};
+use crate::session::{Handled, Origin, Phase, Refused, Start, Turn};
+use crate::syntax::{self, Diagnostic, Sort};
 use crate::words::quote;
 
 impl Turn<'_> {
@@ -27,14 +27,24 @@ impl Turn<'_> {
         if !path.is_empty() {
             return self.open(Origin::File(files::typed_path(path)), Start::Paused(Choices::default()), None);
         }
-        let timeline = self.run()?.debugger.timeline();
-        let again = Timeline::new(timeline.start().clone(), timeline.choices().clone());
+        let again = Timeline::new(self.last_start()?, self.run()?.debugger.timeline().choices().clone());
         self.remember_for_undo();
         self.session.earlier_store = None;
         self.set_run(again, Phase::Paused);
         self.print_goal()?;
         self.print_displays();
         Ok(())
+    }
+
+    /// The last program at its first step, with the procedures as they are defined now.
+    fn last_start(&self) -> Result<Machine, Refused> {
+        let start = self.run()?.debugger.timeline().start();
+        let program = start.program();
+        if program.own_procedures().count() == program.procedures.len() {
+            return Ok(start.clone());
+        }
+        let parsed = syntax::parse_program(program.source(), &self.session.state.library, &start.store().names())?;
+        Ok(Machine::new(parsed.program, start.semantics(), start.store().clone()))
     }
 
     pub(super) fn step_into(&mut self, text: &str) -> Handled {
@@ -51,7 +61,7 @@ impl Turn<'_> {
 
     pub(super) fn outcomes(&mut self, text: &str) -> Handled {
         let start = match text {
-            "" => self.run()?.debugger.timeline().start().clone(),
+            "" => self.last_start()?,
             _ => Machine::new(self.parse(text)?, self.session.semantics_here(), self.session.store().clone()),
         };
         let program = start.program();

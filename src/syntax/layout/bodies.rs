@@ -42,7 +42,7 @@ pub struct Body {
     pub depth: usize,
     /// An inner body, and the closer it took although that stands further left.
     /// If this body ends up without a closer, the inner one is where it was forgotten.
-    suspect: Option<(Keyword, Token)>,
+    suspect: Option<(Keyword, Construct, Token)>,
 }
 
 impl Body {
@@ -118,18 +118,20 @@ impl Layout<'_> {
     }
 
     fn report_unclosed(&mut self, body: &mut Body, closer: Kind) {
-        let suspect = body.suspect.take().filter(|(_, taken)| body.accepts(taken.kind));
-        let opener = self.tokens[suspect.map_or(body.keyword, |(inner, _)| inner).index];
+        let suspect = body.suspect.take().filter(|(.., taken)| body.accepts(taken.kind));
+        let (keyword, construct) =
+            suspect.map_or((body.keyword, body.construct), |(inner, construct, _)| (inner, construct));
+        let opener = self.tokens[keyword.index];
         let (opener_text, closer_text) = (self.quoted(opener), closer.spelling());
         let mut error = Diagnostic::error(format!("this {opener_text} is never closed"))
             .at(opener.span, format!("its `{closer_text}` is missing"));
-        if let Some((_, taken)) = suspect {
+        if let Some((.., taken)) = suspect {
             error = error.at(taken.span, "by its indentation, this closes an outer one");
             if let Some(outer) = self.bodies.last_mut() {
                 outer.suspect = None;
             }
         }
-        let every = match body.construct {
+        let every = match construct {
             Construct::Loop => "loop",
             Construct::Then | Construct::Else => "conditional",
             _ => "",
@@ -151,7 +153,7 @@ impl Layout<'_> {
             && token.starts_line
             && token.column < body.keyword.indentation
         {
-            outer.suspect.get_or_insert((body.keyword, token));
+            outer.suspect.get_or_insert((body.keyword, body.construct, token));
         }
         self.take_as(Kind::Close);
     }
@@ -198,6 +200,19 @@ impl Layout<'_> {
         };
         self.close_down_to(index + 1);
         let then = self.pop();
+        let is_above = |outer: &Body| outer.construct == Construct::Then && outer.keyword.indentation == token.column;
+        if then.extent == Extent::UpToElse
+            && token.starts_line
+            && token.column < then.keyword.indentation
+            && self.bodies.iter().any(is_above)
+        {
+            let warning =
+                Diagnostic::warning("this `else` belongs to the nearest `if`, not to the one it is lined up with")
+                    .at(token.span, "this goes with the inner `if`")
+                    .at(self.tokens[then.keyword.index].span, "the inner `if`")
+                    .help("to give it to the outer one, put the inner conditional in brackets");
+            self.findings.push(warning);
+        }
         // A missing `fi` is reported at the `if`; an open branch is laid out under its `else`.
         let keyword = if then.extent == Extent::UpToElse { self.keyword() } else { then.keyword };
         self.take_as(Kind::Else);

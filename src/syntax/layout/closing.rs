@@ -8,17 +8,20 @@ pub struct Closing {
     /// The closer that makes the input's loops closed, if they are.
     pub loops: Option<Kind>,
     pub conditionals: Option<Kind>,
+    /// There are fewer `end`s than the `begin`s and `var`s need.
+    pub lacks_an_end: bool,
     with_else: HashSet<usize>,
 }
 
 impl Closing {
     pub fn of(tokens: &[Token]) -> Closing {
         let count = |kind| tokens.iter().filter(|token| token.kind == kind).count();
-        let spare_end = (count(Kind::End) > count(Kind::Begin) + count(Kind::Var)).then_some(Kind::End);
+        let (ends, needed) = (count(Kind::End), count(Kind::Begin) + count(Kind::Var));
+        let spare_end = (ends > needed).then_some(Kind::End);
         let closed_by = |closer| (count(closer) > 0).then_some(closer).or(spare_end);
         let (loops, conditionals) = (closed_by(Kind::Od), closed_by(Kind::Fi));
         let with_else = if conditionals.is_none() { match_elses(tokens, loops.is_some()) } else { HashSet::new() };
-        Closing { loops, conditionals, with_else }
+        Closing { loops, conditionals, lacks_an_end: ends < needed, with_else }
     }
 
     /// Whether the open `if` at this index has an `else`.

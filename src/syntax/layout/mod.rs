@@ -216,8 +216,13 @@ impl<'a> Layout<'a> {
             Kind::Var | Kind::Let => {
                 self.take_as(Kind::Let);
                 self.phrase(Phrase::Simple)?;
+                // With neither `in` nor `end` it was meant as a plain declaration, which is one mistake.
+                let is_declaration = self.kind_at(self.at) != Some(Kind::In) && self.closing.lacks_an_end;
                 self.joint(Kind::In, token);
-                self.open(if token.kind == Kind::Var { Construct::Var } else { Construct::Let }, keyword)?;
+                self.open(
+                    if token.kind == Kind::Var && !is_declaration { Construct::Var } else { Construct::Let },
+                    keyword,
+                )?;
             }
             Kind::Procedure => self.procedure(token)?,
             Kind::Name if self.starts_declaration(token) => self.declaration(),
@@ -270,6 +275,11 @@ impl<'a> Layout<'a> {
                 if self.skeleton.kinds.last() != Some(&Kind::Invalid) {
                     let error = Diagnostic::error(format!("this {opener_text} has no `{wanted}`"))
                         .at(self.previous_span(), format!("`{wanted}` should follow this"));
+                    let error = if joint == Kind::In {
+                        error.help("a plain variable needs no declaration: `x := 5`")
+                    } else {
+                        error
+                    };
                     self.findings.push(error.unfinished_if(next.is_none()));
                 }
                 self.insert(joint);
