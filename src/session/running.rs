@@ -175,9 +175,7 @@ impl Turn<'_> {
             }
             return Ok(());
         }
-        if self.session.paused().is_some() && !self.run()?.debugger.timeline().edits().is_empty() {
-            self.note("the paused run is dropped, and your edits to its store with it; `:undo` brings it back");
-        }
+
         self.session.last_movement = None;
         let machine = Machine::new(program, self.session.state.semantics, store);
         match start {
@@ -199,6 +197,10 @@ impl Turn<'_> {
     }
 
     pub(super) fn set_run(&mut self, timeline: Timeline, phase: Phase) {
+        let is_edited = |run: &Run| run.phase == Phase::Paused && !run.debugger.timeline().edits().is_empty();
+        if self.session.state.run.as_ref().is_some_and(is_edited) {
+            self.note("the paused run is dropped, and your edits to its store with it; `:undo` brings it back");
+        }
         let debugger = Debugger::new(timeline, self.session.max_steps);
         self.session.state.run = Some(Run { debugger, phase, mark: Mark::Current });
     }

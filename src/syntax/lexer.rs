@@ -40,13 +40,16 @@ pub fn lex(text: &str, place: Place, variables: &[Name], findings: &mut Findings
 /// Keywords in capitals that stand where only a variable can: assigned, declared or in a list.
 fn bound_capitals<'a>(text: &'a str, tokens: &[Token]) -> Vec<Cow<'a, str>> {
     let mut bound = Vec::new();
-    let mut in_parameters = false;
+    // The open brackets inside the lists of a call or of a procedure.
+    let mut in_lists = 0;
     for (index, token) in tokens.iter().enumerate() {
         let before = index.checked_sub(1).map(|before| tokens[before]);
-        in_parameters = match token.kind {
-            Kind::LeftParen => index >= 2 && tokens[index - 2].kind == Kind::Procedure,
-            Kind::RightParen => false,
-            _ => in_parameters,
+        let follows_name = before.is_some_and(|before| before.kind == Kind::Name) && !token.starts_line;
+        in_lists = match token.kind {
+            Kind::LeftParen if in_lists > 0 || follows_name => in_lists + 1,
+            Kind::RightParen if in_lists > 0 => in_lists - 1,
+            _ if token.starts_line && token.kind.is_keyword() => 0,
+            _ => in_lists,
         };
         if text.as_bytes()[token.span.range()][0].is_ascii_lowercase() || !token.kind.is_keyword() {
             continue;
@@ -56,7 +59,7 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token]) -> Vec<Cow<'a, str>> {
             before.kind == Kind::Comma || (&text[before.span.range()] == "int" && !token.starts_line)
         });
         let word = normal_form(&text[token.span.range()]);
-        if (assigned || listed || in_parameters) && token::capital_keyword(&word).is_some() {
+        if (assigned || listed || in_lists > 0) && token::capital_keyword(&word).is_some() {
             bound.push(word);
         }
     }

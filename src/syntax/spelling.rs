@@ -10,8 +10,8 @@ use super::token::{KEYWORDS, Kind, Token, keyword};
 use super::{Source, lexer};
 use crate::words::{nearest, quote};
 
-/// How much of the text a foreign construct takes with it.
-#[derive(PartialEq, Eq)]
+/// How much of the text a slip takes with it.
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Reach {
     Statement,
     /// It has bodies and closers of its own, so nothing after it can be trusted.
@@ -45,47 +45,24 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> O
     let procedures: HashSet<_> =
         tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| word(pair[1])).collect();
     let mut untrusted_from = None;
+    // The keyword that will end the head being read.
     let mut awaited = None;
     for index in 0..tokens.len() {
         let token = tokens[index];
-        let before = index.checked_sub(1).map(|before| tokens[before].kind);
-        let ends_its_line = tokens.get(index + 1).is_none_or(|next| next.starts_line || next.kind == Kind::Semicolon);
-        if matches!(token.kind, Kind::If | Kind::While)
-            && before == Some(Kind::End)
-            && !token.starts_line
-            && ends_its_line
-        {
-            let error = Diagnostic::error("`end` closes a body by itself");
-            findings.push(error.at(token.span, format!("leave this {} out", quote(word(token)))));
-            tokens[index].kind = Kind::Semicolon;
-        } else if token.kind == Kind::Do
-            && awaited.is_none()
-            && (token.starts_line || before == Some(Kind::Semicolon))
-            && untrusted_from.is_none()
-        {
-            let help = "`do S while b` can be written `S; while b do S od`";
-            findings.push(not_in_language("do … while", help).at(token.span, "a construct from another dialect"));
-            untrusted_from = Some(token.span.start);
-        } else if token.kind == Kind::Name && !findings.is_full() && is_misplaced(tokens, index) {
-            let word = word(token);
-            let foreign =
-                FOREIGN.iter().find(|(words, ..)| words.iter().any(|known| known.eq_ignore_ascii_case(&word)));
-            if procedures.contains(&word) {
-                continue;
-            } else if let Some((_, reach, help)) = foreign {
-                // `print(x)` may be a call to a procedure from an earlier input; linking decides.
-                if *reach == Reach::Statement && is_call(tokens, index) {
-                    continue;
-                }
-                findings.push(not_in_language(&word, help).at(token.span, "a construct from another dialect"));
-                tokens[index].kind = Kind::Invalid;
-                if *reach == Reach::Beyond {
-                    untrusted_from.get_or_insert(token.span.start);
-                }
-            } else if let Some(meant) = meant_keyword(&word, tokens, index, awaited) {
-                let error = Diagnostic::error(format!("{} is not a keyword", quote(&word)));
-                findings.push(error.at(token.span, "a keyword belongs here").suggest(Some(meant)));
-                tokens[index].kind = keyword(meant).unwrap_or(Kind::Invalid);
+        let slip = match token.kind {
+            _ if findings.is_full() => None,
+            Kind::If | Kind::While => after_end(tokens, index),
+            Kind::Do if awaited.is_none() && untrusted_from.is_none() => do_while(tokens, index),
+            Kind::Name if is_misplaced(source, tokens, index) && !procedures.contains(&word(token)) => {
+                wrong_word(&word(token), tokens, index, awaited)
+            }
+            _ => None,
+        };
+        if let Some(Slip { error, read_as, reach }) = slip {
+            findings.push(error);
+            tokens[index].kind = read_as;
+            if reach == Reach::Beyond {
+                untrusted_from.get_or_insert(token.span.start);
             }
         }
         awaited = match tokens[index].kind {
@@ -97,6 +74,51 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> O
         };
     }
     untrusted_from
+}
+
+struct Slip {
+    error: Diagnostic,
+    read_as: Kind,
+    reach: Reach,
+}
+
+impl Slip {
+    fn foreign(word: &str, token: Token, reach: Reach, help: &str) -> Slip {
+        let error = not_in_language(word, help).at(token.span, "a construct from another dialect");
+        Slip { error, read_as: Kind::Invalid, reach }
+    }
+}
+
+/// `end if` or `end while`.
+fn after_end(tokens: &[Token], index: usize) -> Option<Slip> {
+    let token = tokens[index];
+    let ends_its_line = tokens.get(index + 1).is_none_or(|next| next.starts_line || next.kind == Kind::Semicolon);
+    (tokens[..index].last()?.kind == Kind::End && !token.starts_line && ends_its_line).then(|| {
+        let label = format!("leave this `{}` out", token.kind.spelling());
+        let error = Diagnostic::error("`end` closes a body by itself").at(token.span, label);
+        Slip { error, read_as: Kind::Semicolon, reach: Reach::Statement }
+    })
+}
+
+fn do_while(tokens: &[Token], index: usize) -> Option<Slip> {
+    let token = tokens[index];
+    let starts_statement = token.starts_line || tokens[..index].last()?.kind == Kind::Semicolon;
+    let help = "`do S while b` can be written `S; while b do S od`";
+    starts_statement.then(|| Slip::foreign("do … while", token, Reach::Beyond, help))
+}
+
+fn wrong_word(word: &str, tokens: &[Token], index: usize, awaited: Option<&'static str>) -> Option<Slip> {
+    let token = tokens[index];
+    match FOREIGN.iter().find(|(words, ..)| words.iter().any(|known| known.eq_ignore_ascii_case(word))) {
+        // `print(x)` may be a call to a procedure from an earlier input; linking decides.
+        Some((_, Reach::Statement, _)) if is_call(tokens, index) => None,
+        Some(&(_, reach, help)) => Some(Slip::foreign(word, token, reach, help)),
+        None => meant_keyword(word, tokens, index, awaited).map(|meant| {
+            let error = Diagnostic::error(format!("{} is not a keyword", quote(word)));
+            let error = error.at(token.span, "a keyword belongs here").suggest(Some(meant));
+            Slip { error, read_as: keyword(meant).unwrap_or(Kind::Invalid), reach: Reach::Statement }
+        }),
+    }
 }
 
 fn not_in_language(word: &str, help: &str) -> Diagnostic {
@@ -113,12 +135,13 @@ fn is_call(tokens: &[Token], index: usize) -> bool {
 }
 
 /// Whether the name at `index` can be neither an operand nor the target of an assignment.
-fn is_misplaced(tokens: &[Token], index: usize) -> bool {
+fn is_misplaced(source: &Source, tokens: &[Token], index: usize) -> bool {
     if tokens.get(index + 1).is_some_and(|next| next.kind.assigns() || next.kind == Kind::Comma) {
         return false;
     }
     let Some(before) = index.checked_sub(1).map(|before| tokens[before].kind) else { return true };
     match before {
+        Kind::Name if source.slice(tokens[index - 1].span) == "int" && !tokens[index].starts_line => false,
         // After the `;` of an argument list, a name is a variable argument.
         Kind::Semicolon => tokens.get(index + 1).is_none_or(|next| next.kind != Kind::RightParen),
         Kind::LeftParen | Kind::OrWord => false,
@@ -133,9 +156,7 @@ fn meant_keyword(word: &str, tokens: &[Token], index: usize, awaited: Option<&'s
         return nearest(word, [meant, "and", "or"]);
     }
     let next = tokens.get(index + 1).filter(|next| !next.starts_line).map(|next| next.kind);
-    let declared =
-        index > 0 && tokens[index - 1].kind == Kind::Name && !tokens[index].starts_line && next != Some(Kind::Name);
-    if word == "int" || (declared && word.len() < 3) {
+    if word == "int" {
         return None;
     }
     if is_call(tokens, index) {

@@ -2,7 +2,7 @@
 
 use natsem::{Program, RuleSet};
 
-use crate::support::{natsem, piped, result};
+use crate::support::{assert_has, natsem, piped, result};
 
 #[track_caller]
 fn reads_as(expected: &str, spellings: &[&str]) {
@@ -142,6 +142,24 @@ fn a_keyword_in_capitals_is_a_variable_where_it_is_assigned() {
         result("print := 1; for := print; try := for; abort := try"),
         "{abort ↦ 1, for ↦ 1, print ↦ 1, try ↦ 1}"
     );
+}
+
+#[test]
+fn a_name_that_is_near_a_keyword_is_a_name_in_every_place() {
+    let places = [
+        "int X; X := X + 1",
+        "int a, X\nX = 1",
+        "procedure p(; r) begin r := 1 end; p(; X)",
+        "procedure p(a; r, s) begin r := a end\np((1); X, t); t := X",
+        "procedure p(X; r) begin r := X end; p(1; X)",
+        "X := 0\nwhile X < 1 or\nX = 7 do X := 1 +\nX",
+        "let X = 1 in y := X\nif [y = 1] then X := y else X := 2",
+    ];
+    for name in ["odd", "fin", "els", "print", "for", "repeat", "call", "endif", "iff", "whale", "ski", "Done", "END"] {
+        for place in places {
+            assert_has(&result(&place.replace('X', name)), &format!("{name} ↦ 1"));
+        }
+    }
 }
 
 #[test]
