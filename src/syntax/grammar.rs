@@ -171,9 +171,7 @@ fn whole<'a, T: Clone + 'a>(
     phrase: impl Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a,
     ends: &'static [Kind],
 ) -> Boxed<'a, 'a, Tokens<'a>, Option<T>, Extra> {
-    // A `;` between brackets separates two argument lists, not two statements.
-    let lists = just(Kind::LeftParen).then(none_of([Kind::LeftParen, Kind::RightParen]).repeated()).ignored();
-    let rest = lists.or(none_of(ends).ignored()).repeated();
+    let rest = none_of(ends).repeated();
     choice((phrase.map(Some).then_ignore(one_of(ends).ignored().or(end()).rewind()), just(Kind::Invalid).to(None)))
         .recover_with(via_parser(rest.to(None)))
         .boxed()
@@ -184,7 +182,7 @@ fn two_lists<'a, T: 'a>(
     b: &'a Builder<'a>,
     first: impl Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a,
 ) -> impl Parser<'a, Tokens<'a>, (Vec<T>, Vec<Name>), Extra> + Clone {
-    let names = just(Kind::Semicolon).ignore_then(b.name().separated_by(just(Kind::Comma)).collect());
+    let names = just(Kind::ListSeparator).ignore_then(b.name().separated_by(just(Kind::Comma)).collect());
     first
         .separated_by(just(Kind::Comma))
         .collect()
@@ -247,8 +245,10 @@ fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>,
             None
         });
 
-        // Keeps recovery from making a statement out of nothing.
-        let begins = none_of([Kind::Close, Kind::Else]).rewind();
+        // Recovery must not make a statement out of nothing. Nor may it take a second try at a compound one,
+        // which would double the time with each level of nesting.
+        let begins =
+            none_of([Kind::Close, Kind::Else, Kind::Open, Kind::If, Kind::While, Kind::Let, Kind::Procedure]).rewind();
         let statement = choice((compound, group.map(Some), procedure, begins.ignore_then(simple))).boxed();
         let alternatives = just(Kind::Choice).ignore_then(statement.clone()).repeated().collect::<Vec<_>>();
         statement

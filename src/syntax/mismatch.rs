@@ -114,7 +114,7 @@ impl Mismatch {
         }
         if self.expects(Kind::Name) && !self.expects(Kind::Numeral) {
             let mut missing = error(format!("a name should follow {before_text}")).at(place, "here");
-            if found.is_some() && matches!(before_kind, Kind::Semicolon | Kind::Comma) {
+            if found.is_some() && matches!(before_kind, Kind::ListSeparator | Kind::Comma) {
                 missing = missing.help("only variables can stand after the `;` of a call");
             }
             return missing.unfinished_if(at_end);
@@ -143,6 +143,11 @@ impl Mismatch {
             }
             Some(Kind::Name | Kind::Numeral | Kind::LeftParen | Kind::True | Kind::False) => {
                 error(format!("an operator is missing between {before_text} and {found_text}")).at(place, "before this")
+            }
+            Some(Kind::RightParen | Kind::RightSquare)
+                if self.expects(Kind::RightParen) || self.expects(Kind::RightSquare) =>
+            {
+                error(format!("{found_text} does not match the bracket that it closes")).at(place, "here")
             }
             _ if self.expects(Kind::Comma) => error(format!("{found_text} does not fit in this list"))
                 .at(place, "here")

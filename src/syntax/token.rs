@@ -61,6 +61,8 @@ pub enum Kind {
     Close,
     /// From the layout pass: the next name is declared by `int`.
     Declare,
+    /// From the layout pass: the `;` between the two lists of a call or a procedure.
+    ListSeparator,
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -66,6 +66,8 @@ fn one_mistake_gives_one_error() {
         ("x <- 1", "1:1 `x` is not followed by `:=`", "`x := 1`"),
         ("x := 2**3", "1:7 there is no power operator", "multiply"),
         ("if x > 0 => y > 0 then skip", "1:10 `=>` is not an operator", "not a or b"),
+        ("{ { x := (1 + 2] }; y := 1 }", "1:16 `]` does not match the bracket that it closes", "here"),
+        ("procedure p(a; r) begin end; p((1) + ; x); skip", "1:36 an operand is missing after `+`", "should follow"),
         ("x += 1", "1:3 `+=` is not part of the language", "x := x + 1"),
         ("x++", "1:2 `++` is not part of the language", "`x := x + 1`"),
         ("x := 1; print x + 1; y := 2", "1:9 `print` is not part of the language", "final store"),

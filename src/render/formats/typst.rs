@@ -75,7 +75,7 @@ fn content(text: &Text) -> String {
         _ => {
             let set =
                 piece.replace("A⟦", "𝒜⟦").replace("B⟦", "ℬ⟦").replace('-', "−").replace('*', "∗").replace('~', "∼");
-            format!("s({})", literal(&set.replace('✗', "×").replace('▶', "▷")))
+            format!("s({})", literal(&set))
         }
     };
     let pieces: Vec<String> = text.pieces().map(piece).collect();

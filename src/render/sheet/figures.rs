@@ -9,8 +9,9 @@ const MOST_PREMISES: usize = 5;
 #[derive(Default)]
 pub struct Draft {
     pub item: Item,
-    /// Side conditions that stand over the bar, after the premises.
-    pub sides: Vec<Text>,
+    /// Side conditions that stand over the bar, before the premises and after them.
+    pub before: Vec<Text>,
+    pub after: Vec<Text>,
     /// A side condition that stands beside the bar if there is room.
     pub guard: Option<Text>,
 }
@@ -91,12 +92,11 @@ impl Splitter {
         }
     }
 
-    fn fit(&mut self, Draft { mut item, sides, mut guard }: Draft) -> (Item, Shape) {
+    fn fit(&mut self, Draft { mut item, before, after, mut guard }: Draft) -> (Item, Shape) {
         item.conclusion.shrink_to_fit();
-        for side in sides {
-            let line = self.add_line(side);
-            item.premises.push(line);
-        }
+        let [before, after] =
+            [before, after].map(|sides| sides.into_iter().map(|side| self.add_line(side)).collect::<Vec<_>>());
+        item.premises = [before, item.premises, after].concat();
         self.group_surplus(&mut item.premises);
         let name = item.label.clone();
         if let Some(guard) = &guard {

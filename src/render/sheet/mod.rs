@@ -163,7 +163,7 @@ fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Ab
         let (size, item) = (page.opener.map(size), Item { bar: Bar::Dotted, ..item });
         // Over the bar it takes no width, unless the tree goes on there.
         return match item.premises.is_empty() {
-            true => Draft { item, sides: Vec::from_iter(size), guard: None },
+            true => Draft { item, before: Vec::from_iter(size), ..Draft::default() },
             false => Draft { item: Item { label: size.unwrap_or_default(), ..item }, ..Draft::default() },
         };
     }
@@ -173,8 +173,11 @@ fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Ab
     }
     let parts = SideParts { phrase: &|id| names.phrase(id), value: &|value| names.value(value), store: &store };
     let mut sides = notation.sides(phrase, &node.values, value, &parts);
-    let guard = if matches!(phrase, Node::If { .. } | Node::While { .. }) { sides.pop() } else { None };
-    Draft { item, sides, guard }
+    match phrase {
+        Node::If { .. } | Node::While { .. } => Draft { item, guard: sides.pop(), ..Draft::default() },
+        Node::Arith(..) | Node::Rel(..) => Draft { item, after: sides, ..Draft::default() },
+        _ => Draft { item, before: sides, ..Draft::default() },
+    }
 }
 
 fn notes(derivation: &Derivation, page: Page) -> Vec<Text> {

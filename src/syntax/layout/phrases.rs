@@ -34,7 +34,7 @@ impl Layout<'_> {
             if !belongs {
                 break;
             }
-            self.take_as(token.kind);
+            self.take_as(if token.kind == Kind::Semicolon { Kind::ListSeparator } else { token.kind });
             match token.kind {
                 Kind::LeftParen | Kind::LeftSquare => brackets.push(token),
                 Kind::RightParen | Kind::RightSquare => drop(brackets.pop()),
