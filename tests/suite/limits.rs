@@ -59,6 +59,11 @@ fn past_a_limit_the_repl_refuses_and_keeps_its_store() {
         ("while true do ".repeat(LONG), 2, "limited to 1,000 levels"),
         (format!("x := {}", "9".repeat(100_001)), 2, "limited to 100,000 digits"),
         ("x := 2; while true do x := x * x od".into(), 3, "limited to 2^24 bits"),
+        (
+            format!("x := 2; {} procedure q(x, n;) begin q(x, n + 1;) end; q(x, 0;)", "x := x * x;".repeat(20)),
+            3,
+            "1,024 MiB",
+        ),
         (format!("x := 2; {calls}(200001;)"), 3, "open calls are limited to 200,000"),
     ];
     for (entry, code, limit) in past {
