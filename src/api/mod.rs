@@ -10,7 +10,7 @@ pub use error::Error;
 pub use stepper::Stepper;
 pub use store::{Integer, Store};
 
-use crate::derivation::{self, Detail, Mark};
+use crate::derivation::{self, Detail};
 use crate::render::endings::{self, Audience};
 use crate::render::formats::{Export, Format};
 use crate::render::{Charset, Notation, Printer, Screen};
@@ -125,7 +125,7 @@ impl Program {
         let problem = endings::verdict(&verdict, Audience::CommandLine, Screen::PLAIN);
         let status = problem.as_ref().and_then(endings::Status::of).unwrap_or(endings::Status::Done);
         let export = Export { format, standalone: false, charset: Charset::Unicode, width: None };
-        derivation::build(&timeline, 1, Detail::Complete, Mark::at_end(&verdict.machine, verdict.repeat()), &mut ())
+        derivation::build(&timeline, 1, Detail::Complete, verdict.mark(), &mut ())
             .and_then(|derivation| export.tree(&derivation, status))
             .map_err(|refusal| Error::of(refusal.diagnostic()))
     }

@@ -2,7 +2,7 @@
 
 use super::arguments::{Input, OutputArguments, TreeArguments};
 use super::{Answer, Context, Failure};
-use crate::derivation::{self, Detail, Mark, Refusal};
+use crate::derivation::{self, Detail, Refusal};
 use crate::host::files;
 use crate::host::interrupt::Heartbeat;
 use crate::render::endings::Status;
@@ -34,13 +34,7 @@ impl Context<'_> {
         let mut pulse = Heartbeat::new("stops");
         let (verdict, timeline) =
             search::derive_timeline(&start, choices, self.options.max_steps.unwrap_or(TREE_STEPS), &mut pulse);
-        let built = derivation::build(
-            &timeline,
-            arguments.from,
-            detail,
-            Mark::at_end(&verdict.machine, verdict.repeat()),
-            &mut pulse,
-        );
+        let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut pulse);
         drop((pulse, timeline));
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         // A run that was stopped has no tree to be too large, so its own status is the answer.
@@ -54,12 +48,7 @@ impl Context<'_> {
         };
         let derivation = built.map_err(refuse)?;
         if is_on_screen || (self.is_text_on_stdout(&arguments.output) && self.console.has_colour()) {
-            let page = Page {
-                medium: export.medium(),
-                width: export.width(),
-                abridged: detail == Detail::SCREEN,
-                opener: Some("--from"),
-            };
+            let page = Page { abridged: detail == Detail::SCREEN, ..export.page() };
             self.console.print_all(plain::lines(&sheet::lay_out(&derivation, page)))?;
         } else {
             self.deliver(&export.tree(&derivation, status).map_err(refuse)?, &arguments.output)?;

@@ -171,7 +171,6 @@ impl Lookout {
         self.stale = false;
         for tracked in &mut self.conditions {
             let (is, reason) = match Self::holds(machine, &tracked.condition) {
-                Ok(true) if tracked.was == Truth::Holds => continue,
                 Ok(true) => (Truth::Holds, Reason::Reached),
                 // Variables get their values as the run goes on; until then the condition waits.
                 Err(fault) if !matches!(fault.cause, Cause::Unset(_)) => {

@@ -71,7 +71,7 @@ pub fn cause(error: &io::Error) -> String {
     message.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
-pub fn is_same_file(a: &Path, b: &Path) -> bool {
+fn is_same_file(a: &Path, b: &Path) -> bool {
     a.canonicalize().is_ok_and(|a| b.canonicalize().is_ok_and(|b| a == b))
 }
 

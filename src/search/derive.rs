@@ -6,6 +6,7 @@
 use super::OUTCOME_STEPS;
 use super::explorer::{Behaviour, Budget, Explorer, Order, PATIENCE, Trouble, replay};
 use crate::debugger::{Reached, Timeline};
+use crate::derivation::Mark;
 use crate::semantics::{AtChoice, Choices, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE};
 
 #[derive(Clone, Debug)]
@@ -32,6 +33,11 @@ pub struct Verdict {
 }
 
 impl Verdict {
+    /// What a tree shows at the goal where the path ended.
+    pub fn mark(&self) -> Mark {
+        Mark::at_end(&self.machine, self.repeat())
+    }
+
     pub fn repeat(&self) -> Option<&Repeat> {
         if let Ending::Repeats(repeat) = &self.ending { Some(repeat) } else { None }
     }

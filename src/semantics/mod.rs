@@ -9,7 +9,6 @@ mod in_place;
 mod machine;
 mod observer;
 mod rules;
-
 mod stack;
 mod store;
 mod transitions;

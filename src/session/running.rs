@@ -138,8 +138,8 @@ impl Turn<'_> {
             Origin::Text(source) => source,
             Origin::File(path) => {
                 let source = files::read_file(&path)?;
-                let same = self.session.loaded.take().filter(|loaded| files::is_same_file(&loaded.path, &path));
-                let program = same.and_then(|loaded| loaded.program);
+                let last = self.session.loaded.take().and_then(|loaded| loaded.program);
+                let program = last.filter(|program| program.source().is_version_of(&source));
                 self.session.sources.push(path.clone());
                 // Noted before parsing, so that `:reload` works once a mistake is mended.
                 self.session.loaded = Some(Loaded { path, store: store.clone(), program });
@@ -207,7 +207,7 @@ impl Turn<'_> {
 
     pub(super) fn mark_end(&mut self, verdict: &Verdict) {
         if let Some(run) = &mut self.session.state.run {
-            run.mark = Mark::at_end(&verdict.machine, verdict.repeat());
+            run.mark = verdict.mark();
         }
     }
 

@@ -60,7 +60,6 @@ pub struct Procedure {
     pub values: Vec<Name>,
     pub variables: Vec<Name>,
     pub body: NodeId,
-
     /// The name and the parameters, in the source of `body`.
     pub header: Span,
 }

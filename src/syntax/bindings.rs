@@ -39,13 +39,13 @@ pub fn parse_bindings(text: &str) -> Result<Vec<(Name, Int)>, String> {
 fn unescaped(text: &str) -> String {
     let mut parts = text.split("\\u{");
     let first = parts.next().unwrap_or_default().to_string();
-    parts.fold(first, |all, part| {
+    parts.fold(first, |all: String, part| {
         let letter = part
             .split_once('}')
             .and_then(|(code, rest)| Some((char::from_u32(u32::from_str_radix(code, 16).ok()?)?, rest)));
         match letter {
-            Some((letter, rest)) => format!("{all}{letter}{rest}"),
-            None => format!("{all}\\u{{{part}"),
+            Some((letter, rest)) => all + &format!("{letter}{rest}"),
+            None => all + "\\u{" + part,
         }
     })
 }

@@ -80,14 +80,15 @@ impl Export {
         })
     }
 
+    pub fn page(self) -> Page {
+        Page { medium: self.medium(), width: self.width(), abridged: false, opener: Some("--from") }
+    }
+
     /// `status` is that of the run, for the formats that record it.
     pub fn tree(self, derivation: &Derivation, status: Status) -> Result<String, Refusal> {
         let written = match self.format {
             Format::Json => json::tree(derivation, status, self.charset)?,
-            _ => {
-                let page = Page { medium: self.medium(), width: self.width(), abridged: false, opener: Some("--from") };
-                self.sheet(&sheet::lay_out(derivation, page), Some(&derivation.program))
-            }
+            _ => self.sheet(&sheet::lay_out(derivation, self.page()), Some(&derivation.program)),
         };
         if is_too_large(&written) { Err(Refusal::TooManyBytes) } else { Ok(written) }
     }
