@@ -18,10 +18,8 @@ fn rows_from(terminal: &Terminal, first: u16) -> String {
 /// Types the lines that follow a prompt, and returns what has appeared up to the next one.
 fn converse<'a>(terminal: &mut Terminal, first_row: u16, lines: impl Iterator<Item = &'a str>) -> String {
     for typed in lines.filter_map(typed_after_prompt) {
-        let row = terminal.emulator.screen().cursor_position().0;
         terminal.enter(typed);
-        terminal
-            .wait_until(|terminal| terminal.prompt().is_some() && terminal.emulator.screen().cursor_position().0 > row);
+        terminal.wait_until(|terminal| terminal.prompt().is_some());
     }
     rows_from(terminal, first_row)
 }

@@ -12,11 +12,17 @@ use crate::support::{BINARY, ROOT};
 /// Only a hung test waits this long.
 const PATIENCE: Duration = Duration::from_secs(60);
 
+/// The line editor turns bracketed paste on while it reads a line, and off with this when it has one.
+const LINE_ACCEPTED: &[u8] = b"\x1b[?2004l";
+
 pub struct Terminal {
     pub emulator: vt100::Parser,
     master: Box<dyn MasterPty>,
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
+    /// The last bytes received, since a sequence can be split between two reads.
+    tail: [u8; LINE_ACCEPTED.len()],
+    lines_accepted: usize,
     child: Box<dyn Child + Send + Sync>,
     _home: tempfile::TempDir,
 }
@@ -51,6 +57,8 @@ impl Terminal {
             master: pair.master,
             keys,
             output,
+            tail: Default::default(),
+            lines_accepted: 0,
             child,
             _home: home,
         }
@@ -64,13 +72,22 @@ impl Terminal {
         self.emulator.screen().contents().lines().map(str::trim_end).collect::<Vec<_>>().join("\n")
     }
 
+    fn receive(&mut self, bytes: &[u8]) {
+        self.emulator.process(bytes);
+        for &byte in bytes {
+            self.tail.rotate_left(1);
+            self.tail[LINE_ACCEPTED.len() - 1] = byte;
+            self.lines_accepted += usize::from(self.tail == LINE_ACCEPTED);
+        }
+    }
+
     /// Whether `done` came true before the output ended.
     #[track_caller]
     fn read_until(&mut self, done: impl Fn(&Terminal) -> bool) -> bool {
         let deadline = Instant::now() + PATIENCE;
         while !done(self) {
             match self.output.recv_timeout(deadline.saturating_duration_since(Instant::now())) {
-                Ok(bytes) => self.emulator.process(&bytes),
+                Ok(bytes) => self.receive(&bytes),
                 Err(RecvTimeoutError::Disconnected) => return false,
                 Err(RecvTimeoutError::Timeout) => panic!("nothing more came; the screen:\n{}", self.screen()),
             }
@@ -92,16 +109,18 @@ impl Terminal {
     pub fn prompt(&self) -> Option<String> {
         let (row, column) = self.emulator.screen().cursor_position();
         let line = self.emulator.screen().contents_between(row, 0, row, column);
-        typed_after_prompt(&line).is_some_and(str::is_empty).then_some(line)
+        let is_reading = self.emulator.screen().bracketed_paste();
+        (is_reading && typed_after_prompt(&line).is_some_and(str::is_empty)).then_some(line)
     }
 
-    /// Waits for a prompt, types a line, and waits for its echo.
+    /// Waits for a prompt, types a line, and waits until it is accepted.
+    /// The screen cannot tell that: half a redraw of the line looks like the next prompt.
     #[track_caller]
     pub fn enter(&mut self, line: &str) {
         self.wait_until(|terminal| terminal.prompt().is_some());
-        let before = (self.screen(), self.emulator.screen().cursor_position());
+        let before = self.lines_accepted;
         self.send(&format!("{line}\r"));
-        self.wait_until(|terminal| (terminal.screen(), terminal.emulator.screen().cursor_position()) != before);
+        self.wait_until(|terminal| terminal.lines_accepted > before);
     }
 
     pub fn resize(&mut self, rows: u16, cols: u16) {
