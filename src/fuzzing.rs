@@ -2,9 +2,9 @@
 //! Compiled only for them and for tests. Each function panics only if natsem has a fault.
 
 use crate::render::{Charset, Notation, Printer, Screen, report};
-use crate::semantics::{Flow, Progress, Pulse, RuleSet, Semantics, Store};
-use crate::session::{Argument, Entries, Output, Session, find_command, split_command};
-use crate::syntax::{self, Diagnostic, Library, Source};
+use crate::semantics::{Flow, Patience, Progress, Pulse, RuleSet};
+use crate::session::{Argument, Author, Entries, Listener, Output, Session, Setup, find_command, split_command};
+use crate::syntax::{self, Context, Diagnostic, Node, Program, Source};
 
 const SCREENS: [Screen; 3] = [
     Screen::PLAIN,
@@ -25,7 +25,7 @@ pub fn decoder(bytes: &[u8]) {
 
 /// A text has errors that can be drawn, or is a program that prints and parses back.
 pub fn parser(text: &str) {
-    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &Library::default(), &[]);
+    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &Context::default());
     let parsed = match parse(text) {
         Ok(parsed) => parsed,
         Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
@@ -36,20 +36,41 @@ pub fn parser(text: &str) {
     for rules in RuleSet::ALL {
         let printed = print(&parsed.program, rules);
         match parse(&printed) {
-            Ok(again) => assert_eq!(again.program.size(again.program.root), parsed.program.size(parsed.program.root)),
+            Ok(again) => assert_eq!(structure(&again.program), structure(&parsed.program), "{printed}"),
             // Printing can add a bracket to each level.
             Err(errors) => assert!(errors[0].message.contains("nesting"), "{printed}: {}", errors[0].message),
         }
     }
 }
 
+/// Each node in pre-order, without the identities of its children; their number is fixed by the node.
+pub(crate) fn structure(program: &Program) -> Vec<String> {
+    let roots = program.procedures.iter().map(|procedure| procedure.body).chain([program.root]);
+    let label = |id| match &program[id] {
+        Node::Num(number) => number.to_string(),
+        Node::Arith(op, ..) => format!("{op:?}"),
+        Node::Rel(op, ..) => format!("{op:?}"),
+        Node::Logic(op, ..) => format!("{op:?}"),
+        Node::Assign(name, _) => format!("assign {name}"),
+        Node::Local { name, .. } => format!("local {name}"),
+        Node::Call(call) => format!("{}/{} {:?}", call.name, call.values.len(), call.variables),
+        leaf if leaf.children().next().is_none() => format!("{leaf:?}"),
+        other => format!("{:?}", std::mem::discriminant(other)),
+    };
+    let signatures = program.procedures.iter().map(|procedure| procedure.signature());
+    let store = program.store.iter().flat_map(|store| &store.bindings).map(|(name, value)| format!("{name} ↦ {value}"));
+    roots.flat_map(|root| program.phrase(root)).map(label).chain(signatures).chain(store).collect()
+}
+
 /// Any lines can be typed or pasted at the prompt. Commands that name a file are left out.
 pub fn commands(text: &str) {
     let screen = SCREENS[text.len() % SCREENS.len()];
-    let mut session = Session::new(Semantics::default(), false, Store::default(), Some(300));
-    let mut reader = Entries::default();
+    let author = if text.len().is_multiple_of(2) { Author::Person } else { Author::Script };
+    let mut session = Session::new(Setup { max_steps: Some(300), author, ..Setup::default() });
+    let mut reader = Entries::of(author);
     let mut entries = match text.strip_prefix('\x1b') {
         Some(pasted) => reader.paste(pasted),
+        None if author == Author::Script => reader.script(&text.lines().map(String::from).collect::<Vec<_>>()),
         None => text.lines().flat_map(|line| reader.line(line)).collect(),
     };
     entries.extend(reader.take());
@@ -58,12 +79,7 @@ pub fn commands(text: &str) {
         Some(find_command(name).ok()?.argument == Argument::Path && !argument.is_empty())
     };
     for entry in entries.iter().filter(|entry| names_a_file(entry) != Some(true)) {
-        for output in session.enter(entry, screen, &mut Impatient(20)).outputs {
-            match output {
-                Output::Line(text) | Output::Event(text) => assert_printable(&text.shown(screen.charset), screen),
-                Output::Diagnostic(diagnostic) => draw(&diagnostic, screen),
-            }
-        }
+        session.enter(entry, screen, &mut Checker { patience: Patience(20), screen });
     }
 }
 
@@ -76,13 +92,24 @@ fn assert_printable(shown: &str, screen: Screen) {
     assert!(screen.charset != Charset::Ascii || shown.is_ascii(), "{shown:?}");
 }
 
-/// Presses Ctrl-C after so many beats.
-struct Impatient(u32);
+/// Checks each output, and presses Ctrl-C before long.
+struct Checker {
+    patience: Patience,
+    screen: Screen,
+}
 
-impl Pulse for Impatient {
-    fn beat(&mut self, _: Progress) -> Flow {
-        self.0 = self.0.saturating_sub(1);
-        Flow::pause_if(self.0 == 0)
+impl Pulse for Checker {
+    fn beat(&mut self, progress: Progress) -> Flow {
+        self.patience.beat(progress)
+    }
+}
+
+impl Listener for Checker {
+    fn show(&mut self, output: Output) {
+        match output {
+            Output::Line(text) | Output::Event(text) => assert_printable(&text.shown(self.screen.charset), self.screen),
+            Output::Diagnostic(diagnostic) => draw(&diagnostic, self.screen),
+        }
     }
 }
 

@@ -15,8 +15,8 @@ use crate::render::endings::{self, Audience};
 use crate::render::formats::{Export, Format};
 use crate::render::{Charset, Notation, Printer, Screen};
 use crate::search::{self, Verdict};
-use crate::semantics::{self, Machine, Numbers, RuleSet, Semantics, Unset};
-use crate::syntax::{self, Library, Source};
+use crate::semantics::{Initial, Machine, Numbers, RuleSet, Semantics, Unset};
+use crate::syntax::{self, Context, Source};
 
 /// Which semantics a run follows, and for how long.
 ///
@@ -71,7 +71,8 @@ pub struct Outcome {
 pub struct Program(Arc<syntax::Program>);
 
 impl Program {
-    /// Reads a program in any course's notation.
+    /// Reads a program in any course's notation. It may be a configuration, `(S, {x ↦ 7})`, whose store then
+    /// gives the variables that a run's own store lacks.
     ///
     /// ```
     /// let error = natsem::Program::parse("x := (1 + 2").unwrap_err();
@@ -80,9 +81,7 @@ impl Program {
     /// ```
     pub fn parse(text: &str) -> Result<Program, Error> {
         Ok(Program(
-            syntax::parse_program(&Source::new("<program>", text), &Library::default(), &[])
-                .map_err(Error::of_all)?
-                .program,
+            syntax::parse_program(&Source::new("<program>", text), &Context::default()).map_err(Error::of_all)?.program,
         ))
     }
 
@@ -126,15 +125,13 @@ impl Program {
         let status = problem.as_ref().and_then(endings::Status::of).unwrap_or(endings::Status::Done);
         let export = Export { format, standalone: false, charset: Charset::Unicode, width: None };
         derivation::build(&timeline, 1, Detail::Complete, verdict.mark(), &mut ())
-            .and_then(|derivation| export.tree(&derivation, status))
+            .and_then(|derivation| export.tree(&derivation, status, &mut ()))
             .map_err(|refusal| Error::of(refusal.diagnostic()))
     }
 
     fn start(&self, store: &Store, settings: &Settings) -> Result<Machine, Error> {
         let semantics = Semantics { rules: settings.rules, unset: settings.unset, numbers: settings.numbers };
-        semantics::admit_store(&store.0, semantics).map_err(Error::of)?;
-        semantics::admit(&self.0, semantics, &store.0).map_err(Error::of)?;
-        Ok(Machine::new(self.0.clone(), semantics, store.0.clone()))
+        Ok(Initial::exactly(store.0.clone()).start(self.0.clone(), semantics).map_err(Error::of)?.0)
     }
 }
 

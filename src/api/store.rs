@@ -5,7 +5,7 @@ use super::Error;
 use crate::integer::Int;
 use crate::render::{Notation, Screen, WHOLE};
 use crate::semantics::{self, RuleSet, Unset};
-use crate::syntax::{self, Diagnostic, Name};
+use crate::syntax::{self, Name};
 
 /// An integer of any size. It displays in decimal.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -74,8 +74,7 @@ impl FromStr for Store {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Store, Error> {
-        let bindings = syntax::parse_bindings(text).map_err(|why| Error::of(Diagnostic::error(why)))?;
-        Ok(Store(bindings.into_iter().collect()))
+        Ok(Store(syntax::parse_store(text).map_err(Error::of)?.bindings.into_iter().collect()))
     }
 }
 

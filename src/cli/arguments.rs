@@ -10,7 +10,7 @@ use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand,
 use crate::host::console::ColorChoice;
 use crate::render::formats::Format;
 use crate::search::Range;
-use crate::semantics::{Choices, Numbers, RuleSet, Store, Unset};
+use crate::semantics::{Choices, Initial, Numbers, RuleSet, Unset};
 use crate::syntax;
 use crate::words::nearest;
 
@@ -41,8 +41,8 @@ pub struct Options {
     #[arg(value_parser = one_of([("integers", Numbers::Integers), ("naturals", Numbers::Naturals)]))]
     pub numbers: Option<Numbers>,
     /// The initial store, as 'x=7, y=-2' or as natsem prints one
-    #[arg(long, global = true, value_parser = |text: &str| syntax::parse_bindings(text).map(Store::from_iter))]
-    pub store: Option<Store>,
+    #[arg(long, global = true, value_parser = initial_store)]
+    pub store: Option<Initial>,
     /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
     /// --all; 1,000,000 for trace; 100,000 a store for equiv and hoare]
     #[arg(long, global = true, value_name = "N")]
@@ -200,6 +200,11 @@ const FORMATS: [(&str, Format); 6] = [
     ("json", Format::Json),
 ];
 
+fn initial_store(text: &str) -> Result<Initial, String> {
+    let explained = |error: syntax::Diagnostic| [vec![error.message], error.help].concat().join("; ");
+    syntax::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
+}
+
 /// Keeps clap's traits off the library's public types.
 fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
     table: [(&'static str, T); N],
@@ -250,7 +255,7 @@ pub struct Call {
 impl Call {
     pub fn parse(mut words: Vec<OsString>) -> Result<Call, clap::Error> {
         let attempt = |words: &[OsString]| {
-            let matches = Arguments::command().try_get_matches_from(words)?;
+            let matches = Arguments::command().color(colour_of_help(words)).try_get_matches_from(words)?;
             Ok(Call { arguments: Arguments::from_arg_matches(&matches)?, matches })
         };
         attempt(&words).or_else(|error: clap::Error| {
@@ -273,6 +278,20 @@ impl Call {
     }
 }
 
+/// Clap prints help before it has read the options that follow.
+fn colour_of_help(words: &[OsString]) -> clap::ColorChoice {
+    let asks_for = |when: &str| has_option(words, "--color", when);
+    match (asks_for("never"), asks_for("always")) {
+        (true, _) => clap::ColorChoice::Never,
+        (_, true) => clap::ColorChoice::Always,
+        _ => clap::ColorChoice::Auto,
+    }
+}
+
+fn has_option(words: &[OsString], name: &str, value: &str) -> bool {
+    words.iter().any(|word| *word == *format!("{name}={value}")) || words.windows(2).any(|pair| pair == [name, value])
+}
+
 /// Whether the call has no command and is not just a misspelt one.
 fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
     let command = Arguments::command();
@@ -287,6 +306,5 @@ fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
 
 /// For a call that clap refused: whether a script is waiting for JSON all the same.
 pub fn asks_for_json(words: &[OsString]) -> bool {
-    words.iter().any(|word| word == "--json" || word == "--format=json")
-        || words.windows(2).any(|pair| pair == ["--format", "json"])
+    words.iter().any(|word| word == "--json") || has_option(words, "--format", "json")
 }

@@ -13,14 +13,14 @@ use std::sync::Arc;
 use clap::CommandFactory;
 
 use crate::host::console::{ColorChoice, Console};
-use crate::host::files;
+use crate::host::{files, interrupt};
 use crate::render::endings::Status;
 use crate::render::formats::Format;
-use crate::render::{Charset, json};
-use crate::repl::Repl;
-use crate::semantics::{self, Machine, RuleSet, Semantics, Store};
-use crate::session::{Origin, Request, Session};
-use crate::syntax::{self, Diagnostic, Library, Program, Source};
+use crate::render::{Charset, Notation, json};
+use crate::repl::{self, Repl};
+use crate::semantics::{self, Initial, Machine, RuleSet, Semantics};
+use crate::session::{Origin, Output, Request, Session, Setup};
+use crate::syntax::{self, Diagnostic, Program, Source};
 use crate::view;
 use arguments::{Arguments, Call, Command, Input, Options, PathArgument};
 
@@ -62,6 +62,9 @@ pub fn main() -> ExitCode {
         Ok(call) => answer(&call),
         Err(error) => refuse_call(&error, arguments::asks_for_json(&words)),
     };
+    if status == Status::Interrupted {
+        interrupt::end_by_ctrl_c();
+    }
     ExitCode::from(status.exit_code())
 }
 
@@ -111,7 +114,7 @@ fn answer(call: &Call) -> Status {
 impl Context<'_> {
     fn dispatch(&mut self, call: &Call) -> Answer {
         match &call.arguments.command {
-            None => Ok(Repl::new(self.session()?, &mut self.console).run(None)?),
+            None => Ok(Repl::new(self.session()?, &mut self.console).run(Vec::new(), None)?),
             Some(Command::Run { program, json, all: true, .. }) => self.all_outcomes(&program.input(), *json),
             Some(Command::Run { program, json, path, .. }) => self.run(&program.input(), path.choices.as_ref(), *json),
             Some(Command::Debug { program, view, path }) => {
@@ -137,17 +140,20 @@ impl Context<'_> {
         request.and(view::refusal()).map_or(Ok(()), Err)?;
         let mut session = self.session()?;
         let origin = if let Input::File(path) = input { Origin::File(path) } else { Origin::Text(read(&input)?) };
-        let mut reply = session.debug(origin, path.choices.clone().unwrap_or_default(), self.console.screen());
-        if reply.failure.is_some() {
-            return Err(reply.into_diagnostics().into());
+        let (choices, mut outputs) = (path.choices.clone().unwrap_or_default(), Vec::new());
+        if session.debug(origin, choices, self.console.screen(), &mut outputs).failure.is_some() {
+            let diagnostic = |output| if let Output::Diagnostic(diagnostic) = output { Some(diagnostic) } else { None };
+            return Err(Failure::Refused(outputs.into_iter().filter_map(diagnostic).collect()));
         }
-        reply.request = request.filter(|_| session.debugger().is_some());
-        Ok(Repl::new(session, &mut self.console).run(Some(reply))?)
+        let request = request.filter(|_| session.debugger().is_some());
+        Ok(Repl::new(session, &mut self.console).run(outputs, request)?)
     }
 
     fn session(&self) -> Result<Session, Diagnostic> {
-        let semantics = self.semantics(&[])?;
-        Ok(Session::new(semantics, self.options.rules.is_some(), self.store(semantics)?, self.options.max_steps))
+        let (semantics, initial) = (self.semantics(&[])?, self.initial());
+        semantics::admit_store(&initial.store(None), semantics)?;
+        let (rules_are_chosen, max_steps) = (self.options.rules.is_some(), self.options.max_steps);
+        Ok(Session::new(Setup { semantics, rules_are_chosen, initial, max_steps, author: repl::author() }))
     }
 
     /// The rule set comes from the flag, else a source's first line, else the environment.
@@ -171,15 +177,15 @@ impl Context<'_> {
         })
     }
 
-    fn store(&self, semantics: Semantics) -> Result<Store, Diagnostic> {
-        let store = self.options.store.clone().unwrap_or_default();
-        semantics::admit_store(&store, semantics).map(|()| store)
+    fn initial(&self) -> Initial {
+        self.options.store.clone().unwrap_or_default()
     }
 
     /// Parses a program, and reports its warnings.
-    fn parse(&mut self, source: &Arc<Source>) -> Result<Arc<Program>, Failure> {
-        let variables = self.options.store.as_ref().map(Store::names).unwrap_or_default();
-        let parsed = syntax::parse_program(source, &Library::default(), &variables)?;
+    fn parse(&mut self, source: &Arc<Source>, semantics: Semantics) -> Result<Arc<Program>, Failure> {
+        let variables = self.initial().store(None).names();
+        let closers = Notation::new(semantics.rules, self.console.screen().medium()).closers();
+        let parsed = syntax::parse_program(source, &syntax::Context { variables, closers, ..Default::default() })?;
         parsed.warnings.iter().for_each(|warning| self.console.report(warning));
         Ok(parsed.program)
     }
@@ -188,9 +194,9 @@ impl Context<'_> {
     fn start(&mut self, input: &Input) -> Result<Machine, Failure> {
         let source = read(input)?;
         let semantics = self.semantics(std::slice::from_ref(&source))?;
-        let (program, store) = (self.parse(&source)?, self.store(semantics)?);
-        semantics::admit(&program, semantics, &store)?.iter().for_each(|warning| self.console.report(warning));
-        Ok(Machine::new(program, semantics, store))
+        let (machine, warnings) = self.initial().start(self.parse(&source, semantics)?, semantics)?;
+        warnings.iter().for_each(|warning| self.console.report(warning));
+        Ok(machine)
     }
 
     fn print_json(&mut self, json: String) -> io::Result<()> {
@@ -200,7 +206,7 @@ impl Context<'_> {
 
 fn read(input: &Input) -> Result<Arc<Source>, Diagnostic> {
     match input {
-        Input::File(path) => files::read_file(path),
+        Input::File(path) => files::read_file(path, &mut ()),
         Input::Stdin => Ok(Source::new("<stdin>", &files::read(io::stdin().lock(), "<stdin>")?)),
         Input::Text(text) => Ok(Source::new("<text>", text)),
     }

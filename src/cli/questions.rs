@@ -8,11 +8,11 @@ use super::{Answer, Context, Failure, read};
 use crate::host::interrupt::Heartbeat;
 use crate::render::answers::{self, Answers};
 use crate::render::endings::Status;
-use crate::render::{Role, Text, json};
+use crate::render::{Role, Shell, Text, json};
 use crate::search::{self, Behaviour, Difference, Range, Space, Survey, Triple, Violation};
 use crate::semantics::{self, Choices, Numbers, RuleSet, Semantics, Store, Unset};
 use crate::syntax::{self, Diagnostic, Program, Sort, Source};
-use crate::words::{count, list};
+use crate::words::{count, list, quote};
 
 impl Context<'_> {
     pub(super) fn equivalence(&mut self, inputs: &[Input], arguments: &SearchArguments) -> Answer {
@@ -34,7 +34,7 @@ impl Context<'_> {
             );
             self.console.report(&Diagnostic::note(note));
         }
-        let programs = [self.parse(&sources[0])?, self.parse(&sources[1])?];
+        let programs = [self.parse(&sources[0], semantics)?, self.parse(&sources[1], semantics)?];
         let space = self.space(&programs, arguments, semantics)?;
         let [a, b] = &programs;
         let survey =
@@ -49,7 +49,9 @@ impl Context<'_> {
                 format!("The programs differ on {}:", self.answers(a, semantics).store(&store.bindings())),
             )?;
             for (side, letter) in ["A", "B"].into_iter().enumerate() {
-                let did = self.answers(&programs[side], semantics).behaviour(&sides[side]);
+                let did = self
+                    .answers(&programs[side], semantics)
+                    .behaviour(&sides[side], (side == *witness).then_some(*outcome));
                 self.say(Role::Plain, format!("  {letter} {did}"))?;
             }
             self.say(Role::Dim, "To step through them:")?;
@@ -65,7 +67,7 @@ impl Context<'_> {
         let input = arguments.program.input();
         let source = read(&input)?;
         let semantics = self.semantics(std::slice::from_ref(&source))?;
-        let program = self.parse(&source)?;
+        let program = self.parse(&source, semantics)?;
         let variables = Vec::from_iter(program.written_names());
         let condition = |name, text: &str| {
             // On paper a triple's conditions stand in braces.
@@ -90,7 +92,7 @@ impl Context<'_> {
                 Some(outcome) => {
                     format!("can end in {}, where the postcondition does not hold", answers.store(&outcome.store))
                 }
-                None => answers.behaviour(behaviour),
+                None => answers.behaviour(behaviour, None),
             };
             self.say(Role::Bad, format!("The triple fails on {}:", answers.store(&store.bindings())))?;
             self.say(Role::Plain, format!("  the precondition holds, but the program {what}"))?;
@@ -127,13 +129,23 @@ impl Context<'_> {
             ))
             .into());
         }
-        let mut names = HashSet::new();
+        let (mut names, mut fixed) = (HashSet::new(), Store::default());
         for program in programs {
+            let own = self.initial().store(program.store.as_ref());
+            if let Some((name, _)) =
+                own.iter().find(|&(name, value)| fixed.get(name).is_some_and(|other| other != value))
+            {
+                let error =
+                    Diagnostic::error(format!("the configurations give {} different values", quote(name.as_str())));
+                return Err(error.help("both programs run on the same stores; `--store` outranks theirs").into());
+            }
+            fixed.take_in(&own);
             // Every variable gets a value here, so the warnings about unset ones do not apply.
             semantics::admit(program, semantics, &Store::default())?;
             names.extend(program.free_names());
         }
-        Ok(Space::new(names, range, self.store(semantics)?))
+        semantics::admit_store(&fixed, semantics)?;
+        Ok(Space::new(names, range, fixed))
     }
 
     fn answers<'p>(&self, program: &'p Program, semantics: Semantics) -> Answers<'p> {
@@ -166,34 +178,27 @@ impl Context<'_> {
         store: &Store,
         choices: Option<&Choices>,
     ) -> std::io::Result<()> {
-        let mut words: Vec<String> = match input {
-            Input::File(path) => vec![path.display().to_string()],
-            _ => vec!["-e".into(), source.text().trim_end().into()],
+        let (shell, charset) = (Shell::HERE, self.console.screen().charset);
+        let mut command = match input {
+            Input::File(path) => format!("  natsem debug {}", shell.path(path, charset)),
+            _ => format!("  natsem debug -e {}", shell.word(source.text().trim_end(), charset)),
         };
-        let mut option = |name: &str, value: String| words.extend([name.to_string(), value]);
-        if store.len() > 0 {
-            option(
-                "--store",
-                store.bindings().iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(", "),
-            );
+        let bindings: Vec<String> = store.bindings().iter().map(|(name, value)| format!("{name}={value}")).collect();
+        // The command may be pasted where the environment names another rule set.
+        let rules_need_saying = self.options.rules.is_some()
+            || RuleSet::declared_in(source).ok().flatten().unwrap_or_default() != semantics.rules
+            || std::env::var_os("NATSEM_RULES").is_some();
+        let options = [
+            ("--store", (!bindings.is_empty()).then(|| bindings.join(", "))),
+            ("--rules", rules_need_saying.then(|| semantics.rules.to_string())),
+            ("--unset", semantics.unset.map(|unset| if unset == Unset::Zero { "zero" } else { "error" }.into())),
+            ("--numbers", (semantics.numbers == Numbers::Naturals).then(|| "naturals".into())),
+            ("--choices", choices.filter(|choices| !choices.all_left()).map(Choices::to_string)),
+        ];
+        for (name, value) in options {
+            command.extend(value.map(|value| format!(" {name} {}", shell.word(value, charset))));
         }
-        if RuleSet::declared_in(source).ok().flatten().unwrap_or_default() != semantics.rules {
-            option("--rules", semantics.rules.to_string());
-        }
-        semantics
-            .unset
-            .into_iter()
-            .for_each(|unset| option("--unset", if unset == Unset::Zero { "zero" } else { "error" }.into()));
-        if semantics.numbers == Numbers::Naturals {
-            option("--numbers", "naturals".into());
-        }
-        choices
-            .filter(|choices| !choices.all_left())
-            .into_iter()
-            .for_each(|choices| option("--choices", choices.to_string()));
-        let command =
-            format!("  natsem debug {}", words.iter().map(|word| for_shell(word)).collect::<Vec<_>>().join(" "));
-        self.console.print_all(command.replace('\t', "    ").lines().map(Text::plain))
+        self.console.print(&Text::plain(command))
     }
 }
 
@@ -201,9 +206,4 @@ impl Context<'_> {
 fn path_in(behaviour: &Behaviour, outcome: Option<usize>) -> Option<&Choices> {
     let failure = || behaviour.stuck.as_ref().or(behaviour.diverges.as_ref()).map(|failure| &failure.choices);
     outcome.map(|index| &behaviour.outcomes[index].choices).or_else(failure)
-}
-
-fn for_shell(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=".contains(c));
-    if is_plain { word.to_string() } else { format!("'{}'", word.replace('\'', "'\\''")) }
 }

@@ -9,10 +9,10 @@ use crate::host::interrupt::Heartbeat;
 use crate::render::answers::Answers;
 use crate::render::endings::{self, Audience, Status};
 use crate::render::steps::StepPrinter;
-use crate::render::{Notation, Text, WHOLE, json};
+use crate::render::{Notation, Text, WHOLE, json, listing};
 use crate::search::{self, Budget, Ending, Verdict};
-use crate::semantics::{Choices, Flow, Machine, Progress, Pulse};
-use crate::syntax::Diagnostic;
+use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse};
+use crate::syntax::{Diagnostic, Name, Node};
 
 const TRACE_STEPS: u64 = 1_000_000;
 
@@ -35,8 +35,12 @@ impl Context<'_> {
         let (machine, screen) = (&verdict.machine, self.console.screen());
         let mut problem = endings::verdict(verdict, Audience::CommandLine, screen);
         if matches!(verdict.ending, Ending::Fault | Ending::OutOfSteps) {
-            let store =
-                Notation::new(machine.semantics().rules, screen.medium()).store(&machine.store().bindings(), 56);
+            let program = machine.program();
+            let phrase = machine.goal().into_iter().flat_map(|goal| program.phrase(goal.node).take(100));
+            let read: Vec<Name> =
+                phrase.filter_map(|id| if let Node::Var(name) = program[id] { Some(name) } else { None }).collect();
+            let notation = Notation::new(machine.semantics().rules, screen.medium());
+            let store = notation.store_favouring(&machine.store().bindings(), 56, &|name| read.contains(&name));
             problem = problem.map(|problem| problem.help(format!("the store there: {}", store.as_str())));
         }
         let below_zero = endings::below_zero(machine, screen).filter(|_| self.options.numbers.is_none());
@@ -48,9 +52,12 @@ impl Context<'_> {
     /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
     fn print_store(&mut self, machine: &Machine) -> io::Result<()> {
         let screen = self.console.screen();
-        let width = if machine.is_done() { WHOLE } else { screen.result_width() };
-        self.console
-            .print(&Notation::new(machine.semantics().rules, screen.medium()).store(&machine.store().bindings(), width))
+        let (notation, bindings) =
+            (Notation::new(machine.semantics().rules, screen.medium()), machine.store().bindings());
+        match machine.is_done() {
+            true => self.console.print(&notation.store(&bindings, WHOLE)),
+            false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),
+        }
     }
 
     pub(super) fn all_outcomes(&mut self, input: &Input, json: bool) -> Answer {
@@ -71,24 +78,26 @@ impl Context<'_> {
 
     pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {
         let start = self.start(input)?;
-        let mut pulse = Heartbeat::silent();
+        let mut heartbeat = Heartbeat::silent();
+        let mut pulse = Errand::new(&mut heartbeat, Progress::Step(1));
         // Running is far faster than printing, and says where a run that repeats itself should stop.
         let mut verdict =
             search::derive(&start, Some(&choices), self.options.max_steps.unwrap_or(TRACE_STEPS), &mut pulse);
         let last = if matches!(verdict.ending, Ending::Interrupted) { 0 } else { verdict.machine.steps() };
-        let printer = StepPrinter::new(&start, self.console.screen());
-        let mut debugger = Debugger::new(Timeline::new(start.clone(), choices), u64::MAX);
+        let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
+        let at_start = debugger.clone();
+        let printer = StepPrinter::new(&at_start, self.console.screen());
         while debugger.machine().next_goal().is_some() {
             self.console.print_all(debugger.current().map(|goal| printer.line(&goal)))?;
             let steps = debugger.machine().steps();
             if steps == last {
                 break;
             }
-            if pulse.beat(Progress::Step(steps)) == Flow::Pause {
+            if pulse.beat(pulse.progress) == Flow::Pause {
                 verdict = Verdict { ending: Ending::Interrupted, machine: debugger.machine().clone(), ..verdict };
                 break;
             }
-            let moved = debugger.forward(Forward::Steps(1), &[], &mut ());
+            let moved = debugger.forward(Forward::Steps(1), &[], &mut pulse);
             self.console.print_all(printer.lines(&moved.concluded, "judgment"))?;
         }
         let (status, _) = self.report_verdict(&verdict, true);

@@ -49,9 +49,12 @@ impl Context<'_> {
         let derivation = built.map_err(refuse)?;
         if is_on_screen || (self.is_text_on_stdout(&arguments.output) && self.console.has_colour()) {
             let page = Page { abridged: detail == Detail::SCREEN, ..export.page() };
-            self.console.print_all(plain::lines(&sheet::lay_out(&derivation, page)))?;
+            self.console.print_all(plain::lines(
+                &sheet::lay_out(&derivation, page, &mut ()).map_err(|stop| refuse(stop.into()))?,
+            ))?;
         } else {
-            self.deliver(&export.tree(&derivation, status).map_err(refuse)?, &arguments.output)?;
+            let document = export.tree(&derivation, status, &mut Heartbeat::new("stops")).map_err(refuse)?;
+            self.deliver(&document, &arguments.output)?;
         }
         Ok(status)
     }
@@ -79,7 +82,7 @@ impl Context<'_> {
         if self.is_text_on_stdout(output) {
             self.console.print_all(plain::lines(&sheet))?;
         } else {
-            self.deliver(&export.sheet(&sheet, None), output)?;
+            self.deliver(&export.sheet(&sheet), output)?;
         }
         Ok(Status::Done)
     }

@@ -162,7 +162,7 @@ impl Lookout {
     fn holds(machine: &Machine, condition: &Condition) -> Result<bool, Box<Fault>> {
         match machine.quick_truth(condition) {
             Some(holds) => Ok(holds),
-            None => Ok(machine.value_of(condition, condition.root)? == Value::Truth(true)),
+            None => Ok(machine.value_of(condition, condition.root, &mut ())? == Value::Truth(true)),
         }
     }
 
@@ -207,7 +207,7 @@ impl Lookout {
         let (phrase, rules) = (&machine.program()[node], machine.semantics().rules);
         for &(rule, number) in &self.rules {
             let could_apply = [true, false].iter().any(|&first| Rule::of(phrase, rules, Some(first)) == Some(rule));
-            if could_apply && machine.rule_for(node, &self.choices) == Some(rule) {
+            if could_apply && machine.rule_for(node, &self.choices, &mut ()) == Some(rule) {
                 Self::hit(&mut self.hits, machine, number, Reason::Reached);
             }
         }

@@ -41,7 +41,16 @@ impl Checkpoints {
         }
         self.bytes += machine.footprint_beyond(last);
         self.machines.push(machine.clone());
-        if self.machines.len() > MOST || self.bytes > MOST_BYTES {
+        self.keep_within(MOST, MOST_BYTES);
+    }
+
+    /// For a run that is only kept for `:undo`.
+    pub fn thin_out(&mut self) {
+        self.keep_within(MOST / 8, MIB);
+    }
+
+    fn keep_within(&mut self, most: usize, most_bytes: usize) {
+        while self.machines.len() > most || self.bytes > most_bytes {
             let mut keep = false;
             self.machines.retain(|_| {
                 keep = !keep;

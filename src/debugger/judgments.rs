@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Rule, Stage, Store, Value};
+use crate::syntax::{Node, NodeId, Sort};
 
 #[derive(Clone)]
 pub enum Outcome {
@@ -70,6 +71,19 @@ pub fn indents(stage: Stage) -> bool {
 /// Only the innermost frames are counted, so that a line costs the same at any depth.
 pub fn level_in(machine: &Machine) -> usize {
     machine.frames().take(64).filter(|frame| indents(frame.stage)).count()
+}
+
+/// Pauses at the last of so many assignments, tests and calls.
+pub struct Actions(pub u64);
+
+impl Observer for Actions {
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        let node = &machine.program()[node];
+        let only_joins = matches!(node, Node::Skip | Node::Seq(..) | Node::Choice(..));
+        self.0 -= u64::from(node.sort() == Sort::Statement && !only_joins);
+        Flow::pause_if(self.0 == 0)
+    }
 }
 
 /// Collects the conclusions of the goals that were open when a move began.

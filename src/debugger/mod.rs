@@ -6,21 +6,25 @@ mod judgments;
 mod timeline;
 mod why;
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 pub use breakpoints::{Breakpoint, Hit, Reason, Trigger, statement_lines, statement_on};
 pub use judgments::{Abridged, Judgment, Outcome};
 pub use timeline::{Reached, Timeline};
-pub use why::{Interrupted, Origin, Written, why};
+pub use why::{Origin, Written, why};
 
+use crate::semantics::Patience;
 use crate::semantics::{AtChoice, Both, Branch, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, Stage, Store};
 use crate::syntax::Sort;
 use breakpoints::Lookout;
-use judgments::{Reporter, indents, level_in};
+use judgments::{Actions, Reporter, indents, level_in};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Forward {
     Steps(u64),
+    /// Past so many assignments, tests and calls, less one.
+    Actions(u64),
     /// Until the current goal concludes.
     Over,
     /// Until the goal around it concludes.
@@ -52,17 +56,36 @@ pub struct Debugger {
     max_steps: u64,
     /// The stores of open goals that were paused at lately, in step order. Any other takes a replay.
     seen: VecDeque<(u64, Store)>,
+    /// About the highest step number that the run will show.
+    last_step: OnceCell<u64>,
 }
 
 impl Debugger {
     const SEEN: usize = 256;
 
     pub fn new(timeline: Timeline, max_steps: u64) -> Debugger {
-        Debugger { timeline, max_steps, seen: VecDeque::new() }
+        Debugger { timeline, max_steps, seen: VecDeque::new(), last_step: OnceCell::new() }
     }
 
-    pub fn drop_checkpoints(&mut self) {
-        self.timeline.drop_checkpoints();
+    pub fn thin_out(&mut self) {
+        self.timeline.thin_out();
+    }
+
+    /// The digits to leave for step numbers, so that judgments line up. It takes a short look ahead.
+    pub fn step_digits(&self) -> usize {
+        const SLICES: u32 = 16;
+        const IF_ENDLESS: u64 = 999;
+        const IF_LONG: u64 = 9_999_999;
+        let last_of = |machine: &Machine| machine.steps().max(machine.goal().map_or(1, |goal| goal.step));
+        let last = *self.last_step.get_or_init(|| {
+            let (mut scout, mut watch) = (self.timeline.start().clone(), self.repeat_watch());
+            match self.timeline.replay(&mut scout, self.max_steps, &mut watch, &mut Patience(SLICES)) {
+                Reached::Target => last_of(&scout),
+                Reached::Pause => last_of(&scout).max(IF_ENDLESS),
+                Reached::Interrupt => IF_LONG,
+            }
+        });
+        last.max(last_of(self.machine())).ilog10() as usize + 1
     }
 
     pub fn timeline(&self) -> &Timeline {
@@ -79,7 +102,7 @@ impl Debugger {
     }
 
     fn repeat_watch(&self) -> RepeatWatch {
-        RepeatWatch::after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position))
+        RepeatWatch::after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position + 1))
     }
 
     fn lookout(&self, breakpoints: &[Breakpoint]) -> Lookout {
@@ -96,7 +119,7 @@ impl Debugger {
             Forward::Steps(count) => ((began_at - 1).saturating_add(count), None),
             Forward::Over => (u64::MAX, Some(began_at)),
             Forward::Out => (u64::MAX, self.machine().frames().next().map(|frame| frame.goal.step)),
-            Forward::Continue => (u64::MAX, None),
+            Forward::Actions(_) | Forward::Continue => (u64::MAX, None),
         };
         let until = until.min(self.max_steps);
         let mut reporter = Reporter { began_at, awaited, concluded: Abridged::default() };
@@ -105,13 +128,16 @@ impl Debugger {
         let reached = match movement {
             Forward::Continue if breakpoints.is_empty() => timeline.advance(until, &mut watch, pulse),
             Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut lookout), pulse),
+            Forward::Actions(count) => {
+                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut Actions(count), &mut lookout)), pulse)
+            }
             Forward::Steps(_) => timeline.advance(until, &mut Both(&mut reporter, &mut lookout), pulse),
             Forward::Over | Forward::Out => {
                 timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), pulse)
             }
         };
         let mut concluded = reporter.concluded;
-        concluded.iter_mut().for_each(|judgment| self.fill_in(judgment));
+        concluded.iter_mut().for_each(|judgment| self.fill_in(judgment, pulse));
         let stop = if !lookout.hits.is_empty() {
             Stop::Hit(lookout.hits)
         } else if let Some(repeat) = watch.take(self.machine()) {
@@ -189,10 +215,12 @@ impl Debugger {
     pub fn edit(&mut self, store: Store, text: &str) {
         self.seek(self.machine().goal().map_or(0, |goal| goal.step - 1), &mut ());
         self.timeline.edit(store, text);
+        self.last_step.take();
     }
 
     pub fn choose(&mut self, branch: Branch) {
         self.timeline.choose(branch);
+        self.last_step.take();
     }
 
     /// Goes on to the next choice, if there is one and the run is not at one.
@@ -234,10 +262,10 @@ impl Debugger {
         }
     }
 
-    fn fill_in(&self, judgment: &mut Judgment) {
+    fn fill_in(&self, judgment: &mut Judgment, pulse: &mut dyn Pulse) {
         judgment.store = self.store_at(judgment.goal.step);
         if self.machine().program()[judgment.goal.node].sort() == Sort::Statement {
-            judgment.values = self.machine().side_values(judgment.goal.node, &judgment.store);
+            judgment.values = self.machine().side_values(judgment.goal.node, &judgment.store, pulse);
         }
     }
 

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::checkpoints::Checkpoints;
-use crate::semantics::{Branch, Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Store};
+use crate::semantics::{Branch, Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Store, Unset};
 use crate::syntax::Name;
 
 #[derive(Clone)]
@@ -51,7 +51,10 @@ impl Script {
             between(machine);
             let later = &self.edits[self.edits.partition_point(|edit| edit.position <= machine.steps())..];
             let stop = until.min(machine.steps() + SLICE).min(later.first().map_or(u64::MAX, |edit| edit.position));
-            let flow = machine.run(stop, &self.choices, observer);
+            let flow = machine.run(stop, &self.choices, observer, pulse);
+            if machine.is_interrupted() {
+                return Reached::Interrupt;
+            }
             for edit in later.iter().take_while(|edit| edit.position == stop) {
                 if machine.steps() == stop {
                     machine.edit(edit.store.clone());
@@ -106,9 +109,9 @@ impl Timeline {
         self.checkpoints.up_to(position)
     }
 
-    /// Frees nearly all the memory. Going back then replays from the start, once.
-    pub fn drop_checkpoints(&mut self) {
-        (self.checkpoints, self.recent) = (Checkpoints::new(self.start().clone()), None);
+    /// Frees nearly all the memory. Going back then replays more.
+    pub fn thin_out(&mut self) {
+        self.checkpoints.thin_out();
     }
 
     /// Takes note of a machine that someone else has run along this timeline.
@@ -119,14 +122,19 @@ impl Timeline {
     /// Moves the present forward.
     pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, pulse: &mut dyn Pulse) -> Reached {
         let Timeline { script, checkpoints, recent, now } = self;
-        script.play(now, until, observer, pulse, |machine| {
+        let reached = script.play(now, until, observer, pulse, |machine| {
             checkpoints.offer(machine);
             let is_near =
                 |recent: &Machine| recent.steps() <= machine.steps() && machine.effort() < recent.effort() + SLICE / 2;
             if !recent.as_ref().is_some_and(is_near) {
                 *recent = Some(machine.clone());
             }
-        })
+        });
+        if self.now.is_interrupted() {
+            // Half a step is of no use, so the present is the start of that step.
+            self.seek(self.now.steps(), &mut ());
+        }
+        reached
     }
 
     /// Moves the present to `position`, or to the end of the run if that comes first.
@@ -139,8 +147,13 @@ impl Timeline {
 
     /// The machine at a position, leaving the present where it is.
     pub fn machine_at(&self, position: u64) -> Machine {
+        self.machine_at_heeding(position, &mut ())
+    }
+
+    /// After an interrupt, the machine is somewhere before the position.
+    pub fn machine_at_heeding(&self, position: u64, pulse: &mut dyn Pulse) -> Machine {
         let mut machine = self.nearest(position).into_owned();
-        self.replay(&mut machine, position, &mut (), &mut ());
+        self.replay(&mut machine, position, &mut (), pulse);
         machine
     }
 
@@ -179,8 +192,8 @@ impl Timeline {
         }
         self.drop_future();
         self.script.choices.forget_from(self.now.choices_made());
-        let differences = store.iter().filter(|&(name, value)| self.now.store().get(name) != Some(value));
-        let changed = differences.map(|(name, _)| (name, self.now.owner_of(name))).collect();
+        let differences = store.differences(self.now.store(), Unset::Error);
+        let changed = differences.map(|name| (name, self.now.owner_of(name))).collect();
         self.script.edits.push(Edit { position, text: text.to_string(), store: store.clone(), changed });
         self.now.edit(store);
     }

@@ -2,7 +2,7 @@
 
 use super::timeline::{Reached, Timeline};
 use crate::integer::Int;
-use crate::semantics::{Flow, Goal, Machine, Observer, Progress, Pulse, Write, Writer};
+use crate::semantics::{Flow, Goal, Interrupted, Machine, Observer, Progress, Pulse, Write, Writer};
 use crate::syntax::{Name, Node, NodeId};
 
 pub enum Origin {
@@ -27,8 +27,6 @@ pub struct Written {
     /// For the result of a call: the parameter that carried it, and the step that last set that.
     pub inside: Option<(Name, Goal)>,
 }
-
-pub struct Interrupted;
 
 /// Locals and calls make several variables of one name; `owner` tells them apart.
 struct LastWrite {

@@ -3,7 +3,7 @@
 use super::{Concluded, Derivation, Fold, Inference, Mark, Refusal, Stores, jumps};
 use crate::debugger::Timeline;
 use crate::limits;
-use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Progress, Pulse, Rule, Stage, Value, Write};
+use crate::semantics::{Conclusion, Errand, Flow, Goal, Machine, Observer, Progress, Pulse, Rule, Stage, Value, Write};
 use crate::syntax::{Node, Sort};
 
 /// The iterations that a folded loop shows before its gap.
@@ -59,7 +59,8 @@ impl<'a> Builder<'a> {
 
     pub fn build(mut self, from: u64, pulse: &mut dyn Pulse) -> Result<Derivation, Refusal> {
         let (timeline, now) = (self.timeline, self.timeline.now());
-        let mut machine = timeline.machine_at(from - 1);
+        let errand = &mut Errand::new(pulse, Progress::Drawing);
+        let mut machine = timeline.machine_at_heeding(from - 1, errand);
         while let Some(goal) = machine.next_goal().filter(|_| self.nodes.is_empty() || !self.open.is_empty()) {
             if self.nodes.len() >= self.most_nodes {
                 return Err(Refusal::TooManyNodes);
@@ -67,8 +68,8 @@ impl<'a> Builder<'a> {
             if self.stores.bytes() + self.value_bytes > limits::TREE_BYTES {
                 return Err(Refusal::TooManyBytes);
             }
-            if self.nodes.len().is_multiple_of(64) && pulse.beat(Progress::Step(goal.step)) == Flow::Pause {
-                return Err(Refusal::Interrupted);
+            if !errand.goes_on() {
+                break;
             }
             let level = self.add(&machine, goal);
             if machine.steps() == now.steps() {
@@ -76,16 +77,17 @@ impl<'a> Builder<'a> {
             }
             let index = self.nodes.len() - 1;
             if machine.program()[goal.node].sort() == Sort::Statement {
-                self.nodes[index].values = machine.side_values(goal.node, machine.store());
+                self.nodes[index].values = machine.side_values(goal.node, machine.store(), errand);
             }
             if self.depth.folds(level) {
-                self.nodes[index].fold = self.jump_over(&mut machine, goal);
-            } else if let Some(fold) = self.jump_iterations(&mut machine) {
+                self.nodes[index].fold = self.jump_over(&mut machine, goal, errand);
+            } else if let Some(fold) = self.jump_iterations(&mut machine, errand) {
                 self.nodes[index].fold = Some(fold);
             } else {
-                timeline.replay(&mut machine, goal.step, &mut self, &mut ());
+                timeline.replay(&mut machine, goal.step, &mut self, errand);
             }
         }
+        errand.finished(())?;
         self.settle_open_goals();
         let last = self.nodes.last().map_or(0, |node| node.fold.map_or(node.goal.step, |fold| fold.last));
         let edits = timeline.edits().iter().filter(|edit| (from..last).contains(&edit.position));
@@ -116,7 +118,7 @@ impl<'a> Builder<'a> {
         level
     }
 
-    fn jump_iterations(&mut self, machine: &mut Machine) -> Option<Fold> {
+    fn jump_iterations(&mut self, machine: &mut Machine, pulse: &mut dyn Pulse) -> Option<Fold> {
         let Depth::Folding(_) = self.depth else { return None };
         // A tree can start at any iteration, so these are counted on its own path.
         let node = machine.next_goal()?.node;
@@ -125,13 +127,13 @@ impl<'a> Builder<'a> {
         if shown != FIRST_ITERATIONS || jumps::anchor(machine) > machine.steps() {
             return None;
         }
-        let iterations = jumps::to_last_iteration(self.timeline, machine)?;
+        let iterations = jumps::to_last_iteration(self.timeline, machine, pulse)?;
         self.stores.lose_track();
         Some(Fold { last: machine.steps(), iterations: Some(iterations) })
     }
 
     /// Runs `goal` to its conclusion or, if it is still open at the present, to near there.
-    fn jump_over(&mut self, machine: &mut Machine, goal: Goal) -> Option<Fold> {
+    fn jump_over(&mut self, machine: &mut Machine, goal: Goal, pulse: &mut dyn Pulse) -> Option<Fold> {
         let (timeline, now) = (self.timeline, self.timeline.now());
         let anchor = jumps::anchor(machine);
         self.stores.lose_track();
@@ -141,13 +143,13 @@ impl<'a> Builder<'a> {
             let around = now.frames().filter(|frame| !matches!(frame.stage, Stage::Iterations { .. }));
             let around = around.take(LEVELS_AROUND_PRESENT.min(levels - 1)).map(|frame| frame.goal);
             let resume = around.take_while(|inner| inner.step > goal.step).last().or(now.goal())?;
-            *machine = timeline.machine_at(resume.step - 1);
+            *machine = timeline.machine_at_heeding(resume.step - 1, pulse);
             return Some(Fold { last: resume.step - 1, iterations: None });
         }
         jumps::leap(timeline, machine, |checkpoint| jumps::progress(checkpoint, anchor).is_some());
         self.skipping = Some(goal.step);
         let index = self.nodes.len() - 1;
-        timeline.replay(machine, now.steps(), self, &mut ());
+        timeline.replay(machine, now.steps(), self, pulse);
         self.skipping = None;
         let is_open = self.nodes[index].result.is_none();
         let last = if is_open { now.steps().max(now.goal().map_or(0, |goal| goal.step)) } else { machine.steps() };

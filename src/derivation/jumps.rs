@@ -1,7 +1,7 @@
 //! Finding later points of a run without replaying all that lies between.
 
 use crate::debugger::Timeline;
-use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Stage};
+use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Pulse, Stage};
 
 /// The step under which the goal that `machine` is at will conclude:
 /// its own, or for a later iteration of a loop, that of the first.
@@ -29,34 +29,34 @@ pub fn leap(timeline: &Timeline, machine: &mut Machine, wanted: impl Fn(&Machine
 
 /// Moves `machine`, which is at a later iteration of a loop, on to the last whole iteration that the
 /// past holds. Returns how many it passed, or `None`, without moving, if they are too few to fold.
-pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine) -> Option<u64> {
+pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine, pulse: &mut dyn Pulse) -> Option<u64> {
     let (first, end) = (anchor(machine), timeline.now().steps());
     let done = progress(machine, first)?;
     let total = progress(timeline.now(), first).unwrap_or_else(|| {
         let mut scout = machine.clone();
         leap(timeline, &mut scout, |checkpoint| progress(checkpoint, first).is_some());
         let mut counter = LoopCounter { first, stop_at: u64::MAX, count: progress(&scout, first).unwrap_or(done) };
-        timeline.replay(&mut scout, end, &mut counter, &mut ());
+        timeline.replay(&mut scout, end, &mut counter, pulse);
         counter.count
     });
     let target = total - 1;
     if target < done + 2 {
         return None;
     }
-    to_iteration(timeline, machine, first, target);
+    to_iteration(timeline, machine, first, target, pulse);
     Some(target - done)
 }
 
 /// The step of the goal that follows `done` iterations, at least one, of the loop that began at step `first`.
 pub fn start_of_iteration(timeline: &Timeline, first: u64, done: u64) -> u64 {
     let mut machine = timeline.machine_at(first - 1);
-    to_iteration(timeline, &mut machine, first, done);
+    to_iteration(timeline, &mut machine, first, done, &mut ());
     machine.steps() + 1
 }
 
-fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64) {
+fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64, pulse: &mut dyn Pulse) {
     leap(timeline, machine, |checkpoint| progress(checkpoint, first).is_some_and(|count| count < done));
-    timeline.replay(machine, timeline.now().steps(), &mut LoopCounter { first, stop_at: done, count: 0 }, &mut ());
+    timeline.replay(machine, timeline.now().steps(), &mut LoopCounter { first, stop_at: done, count: 0 }, pulse);
 }
 
 /// Follows one loop to a given iteration, or to its end.

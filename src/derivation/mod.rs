@@ -14,7 +14,7 @@ pub use stores::{StoreId, Stored, Stores};
 
 use crate::debugger::Timeline;
 use crate::limits;
-use crate::semantics::{Fault, Goal, Machine, Pulse, Repeat, Rule, Semantics, Value};
+use crate::semantics::{Fault, Goal, Interrupted, Machine, Pulse, Repeat, Rule, Semantics, Value};
 use crate::syntax::{Diagnostic, Program, Severity};
 use crate::words::{count, thousands};
 use builder::{Builder, Depth};
@@ -103,6 +103,12 @@ pub enum Refusal {
     TooManyNodes,
     TooManyBytes,
     Interrupted,
+}
+
+impl From<Interrupted> for Refusal {
+    fn from(_: Interrupted) -> Refusal {
+        Refusal::Interrupted
+    }
 }
 
 impl Refusal {

@@ -46,7 +46,8 @@ pub fn style_of(role: Role) -> ContentStyle {
 }
 
 pub fn is_dumb_terminal() -> bool {
-    std::env::var_os("TERM").is_some_and(|term| term == "dumb")
+    std::env::var_os("TERM")
+        .is_some_and(|term| ["dumb", "cons25", "emacs"].iter().any(|name| term.eq_ignore_ascii_case(name)))
 }
 
 /// Columns and rows. Some terminals report a size of nothing.
@@ -72,6 +73,20 @@ impl Console {
 
     pub fn has_colour(&self) -> bool {
         self.results.colour
+    }
+
+    /// Whether the prompt has colour. It stays on the terminal when results go elsewhere.
+    pub fn prompt_has_colour(&self) -> bool {
+        if self.results.is_terminal { self.results.colour } else { self.diagnostics.colour }
+    }
+
+    /// For what is said to the person at the terminal, and is no result.
+    pub fn tell(&mut self, text: Text) -> io::Result<()> {
+        if self.results.is_terminal {
+            return self.print_all(self.screen().wrap(text, 0));
+        }
+        let lines = self.screen_of(self.diagnostics).wrap(text, 0);
+        lines.iter().try_for_each(|line| writeln!(io::stderr(), "{}", self.styled(line, self.diagnostics)))
     }
 
     pub fn screen(&self) -> Screen {

@@ -4,15 +4,22 @@ use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::SystemTime;
 
+use super::waiting::Patient;
 use crate::limits;
-use crate::syntax::{self, Diagnostic, Source};
+use crate::semantics::{Errand, Progress, Pulse};
+use crate::syntax::{self, Diagnostic, Severity, Source};
 use crate::words::nearest;
 
 /// A path as typed at the prompt, where no shell has removed quotes or expanded `~`.
 pub fn typed_path(typed: &str) -> PathBuf {
     let quotes = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
-    let unquoted = quotes.iter().find_map(|&(open, close)| typed.strip_prefix(open)?.strip_suffix(close));
+    let unquoted = quotes.iter().find_map(|&(open, close)| {
+        let rest = typed.strip_prefix(open)?;
+        // Completion on Windows opens a quote and does not close it.
+        rest.strip_suffix(close).or((!Path::new(typed).exists()).then_some(rest))
+    });
     let path = match unquoted {
         Some(path) => path.to_string(),
         // Completion and a file dropped on the terminal put a backslash before special characters.
@@ -27,14 +34,17 @@ pub fn typed_path(typed: &str) -> PathBuf {
     }
 }
 
-pub fn read_file(path: &Path) -> Result<Arc<Source>, Diagnostic> {
+/// `pulse` is asked while a pipe or a device has nothing to read.
+pub fn read_file(path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
     let name = path.display().to_string();
     let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
     if path.is_dir() {
         return Err(cannot("it is a directory".into()));
     }
-    match File::open(path) {
-        Ok(file) => Ok(Source::of_file(&name, path.canonicalize().ok(), &read(file, &name)?)),
+    let mut errand = Errand::new(pulse, Progress::Waiting);
+    match Patient::open(path, &mut errand).map(|file| read(file, &name)) {
+        _ if errand.is_interrupted() => Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read"))),
+        Ok(text) => Ok(Source::of_file(&name, path.canonicalize().ok(), &text?)),
         Err(error) if error.kind() == io::ErrorKind::NotFound => {
             let advice = near_file(path).map(|near| format!("; did you mean {}?", near.display()));
             Err(cannot(format!("there is no such file{}", advice.unwrap_or_default())))
@@ -85,6 +95,16 @@ pub fn refuse_sources(path: &Path, sources: &[PathBuf]) -> Result<(), Diagnostic
         true => Err(cannot_write(path, "it is the program's source").help("choose another name")),
         false => Ok(()),
     }
+}
+
+/// Tells one content of a file from another, as far as the system says without reading it.
+#[derive(PartialEq, Eq)]
+pub struct Stamp(PathBuf, u64, Option<SystemTime>);
+
+/// `None` unless there is a regular file.
+pub fn stamp(path: &Path) -> Option<Stamp> {
+    let facts = fs::metadata(path).ok().filter(|facts| facts.is_file())?;
+    Some(Stamp(path.canonicalize().ok()?, facts.len(), facts.modified().ok()))
 }
 
 /// Writes all of `contents` or nothing.

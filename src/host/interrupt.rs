@@ -25,10 +25,17 @@ struct Signals {
 static SIGNALS: LazyLock<Signals> = LazyLock::new(|| {
     let signals = Signals { pressed: Arc::default(), unguarded: Arc::new(AtomicBool::new(true)) };
     // If a handler cannot be installed, Ctrl-C keeps its usual effect.
-    let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, 130, signals.unguarded.clone())
+    let _ = signal_hook::flag::register_conditional_default(SIGINT, signals.unguarded.clone())
         .and_then(|_| signal_hook::flag::register(SIGINT, signals.pressed.clone()));
     signals
 });
+
+/// Ends the process as Ctrl-C would have, so that a shell's loop around it ends too.
+pub fn end_by_ctrl_c() {
+    if cfg!(unix) {
+        let _ = signal_hook::low_level::emulate_default_handler(SIGINT);
+    }
+}
 
 /// While one lives, Ctrl-C only asks for a pause.
 pub struct Guard {
@@ -60,6 +67,8 @@ pub fn describe(progress: Progress) -> String {
             format!("{} from {}", count(found, "outcome"), count(configurations, "configuration"))
         }
         Progress::Stores { tried, planned } => format!("{} of {} tried", thousands(tried), count(planned, "store")),
+        Progress::Drawing => "drawing the tree".to_string(),
+        Progress::Waiting => "waiting for the file".to_string(),
     }
 }
 
@@ -88,6 +97,14 @@ impl Heartbeat {
         Heartbeat { guard: Guard::new(), effect: "", next_draw: None, has_drawn: false }
     }
 
+    /// Clears the line for other output.
+    pub fn wipe(&mut self) {
+        if self.has_drawn {
+            self.draw("");
+            self.has_drawn = false;
+        }
+    }
+
     fn draw(&mut self, line: &str) {
         let line: String = line.chars().take(terminal_size().0 - 1).collect();
         let _ = crossterm::execute!(io::stderr(), Print('\r'), Print(line), Clear(ClearType::UntilNewLine));
@@ -98,7 +115,8 @@ impl Heartbeat {
 impl Pulse for Heartbeat {
     fn beat(&mut self, progress: Progress) -> Flow {
         if self.next_draw.is_some_and(|due| Instant::now() >= due) {
-            self.draw(&format!("{}  (Ctrl-C {})", describe(progress), self.effect));
+            let effect = if matches!(progress, Progress::Drawing | Progress::Waiting) { "stops" } else { self.effect };
+            self.draw(&format!("{}  (Ctrl-C {effect})", describe(progress)));
             self.next_draw = Some(Instant::now() + REDRAW_EVERY);
         }
         let pressed = self.guard.take_press();
@@ -110,8 +128,6 @@ impl Pulse for Heartbeat {
 
 impl Drop for Heartbeat {
     fn drop(&mut self) {
-        if self.has_drawn {
-            self.draw("");
-        }
+        self.wipe();
     }
 }

@@ -3,3 +3,4 @@
 pub mod console;
 pub mod files;
 pub mod interrupt;
+pub mod waiting;

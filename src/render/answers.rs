@@ -1,7 +1,7 @@
 //! What the searches found, in words. None of them ever says "proved".
 
-use super::{Notation, Role, Screen, Text, WHOLE};
-use crate::search::{Behaviour, Failure, Space, Survey, Trouble};
+use super::{Notation, Role, Screen, Text, WHOLE, listing};
+use crate::search::{Behaviour, Failure, FinalStore, Space, Survey, Trouble};
 use crate::semantics::{Bindings, Choices, RuleSet, Store};
 use crate::syntax::Program;
 use crate::words::{count, list, thousands};
@@ -30,14 +30,20 @@ impl Answers<'_> {
         let medium = self.screen.medium();
         let sorted = behaviour.sorted_outcomes();
         let shown = &sorted[..self.screen.columns.map_or(sorted.len(), |_| MOST_OUTCOMES.min(sorted.len()))];
-        let room = self.screen.columns.map_or(WHOLE, |columns| columns / 2 - 2);
-        let stores: Vec<Text> = shown.iter().map(|outcome| self.notation().store(&outcome.store, room)).collect();
-        let column = stores.iter().map(|store| store.width(medium)).max().unwrap_or(0).min(60);
-        let line = |(store, choices): (Text, Text)| {
-            if choices.is_empty() { store } else { store.padded(column, medium).and(Role::Plain, "  ").then(&choices) }
-        };
-        let mut lines: Vec<Text> =
-            stores.into_iter().zip(shown.iter().map(|outcome| self.choices(&outcome.choices))).map(line).collect();
+        let wrapped = |outcome: &&FinalStore| listing::whole_store(&outcome.store, WHOLE, self.notation(), self.screen);
+        let stores: Vec<Vec<Text>> = shown.iter().map(wrapped).collect();
+        let column = stores.iter().flatten().map(|line| line.width(medium)).max().unwrap_or(0).min(60);
+        let mut lines = Vec::new();
+        for (store, outcome) in stores.into_iter().zip(shown) {
+            lines.extend(store);
+            let choices = self.choices(&outcome.choices);
+            let Some(last) = lines.pop_if(|_| !choices.is_empty()) else { continue };
+            let beside = last.clone().padded(column, medium).and(Role::Plain, "  ").then(&choices);
+            match beside.width(medium) <= self.screen.result_width() {
+                true => lines.push(beside),
+                false => lines.extend([last, Text::plain("  ").then(&choices)]),
+            }
+        }
         if shown.len() < sorted.len() {
             lines.push(Text::dim(format!(
                 "… and {} more; a pipe or a file gets them all",
@@ -83,10 +89,15 @@ impl Answers<'_> {
         }
     }
 
-    /// What the program did on one store, as a predicate.
-    pub fn behaviour(&self, behaviour: &Behaviour) -> String {
+    /// What the program did on one store, as a predicate. Of many outcomes, the `witness` is among those named.
+    pub fn behaviour(&self, behaviour: &Behaviour, witness: Option<usize>) -> String {
         const MOST: usize = 4;
-        let sorted = behaviour.sorted_outcomes();
+        let mut sorted = behaviour.sorted_outcomes();
+        let is_witness =
+            |outcome: &&FinalStore| witness.is_some_and(|at| outcome.store == behaviour.outcomes[at].store);
+        if let Some(place) = sorted.iter().position(is_witness).filter(|&place| place >= MOST) {
+            sorted.swap(MOST - 1, place);
+        }
         let mut stores: Vec<String> = sorted.iter().take(MOST).map(|outcome| self.store(&outcome.store)).collect();
         stores.extend((sorted.len() > MOST).then(|| count(sorted.len() - MOST, "other store")));
         let mut parts = Vec::from_iter((!stores.is_empty()).then(|| format!("ends in {}", list(&stores, "or"))));
@@ -96,7 +107,7 @@ impl Answers<'_> {
     }
 
     pub fn store(&self, bindings: &Bindings) -> String {
-        self.notation().store(bindings, self.screen.line_width()).as_str().to_string()
+        self.notation().store(bindings, WHOLE).as_str().to_string()
     }
 }
 

@@ -1,8 +1,8 @@
 //! How a run that gave no result is explained.
 
-use super::{Notation, Printer, Screen};
+use super::{Notation, Printer, Screen, Shell};
 use crate::search::{Behaviour, Ending, Survey, Verdict};
-use crate::semantics::{Cause, Fault, Machine, Repeat, Store};
+use crate::semantics::{Branch, Cause, Choices, Fault, Machine, Repeat, Store};
 use crate::syntax::{Diagnostic, Node, Program, Severity};
 use crate::words::{count, quote, thousands};
 
@@ -70,24 +70,61 @@ pub enum Audience {
     Prompt,
 }
 
-pub fn fault(fault: &Fault, program: &Program, store: &Store, audience: Audience) -> Diagnostic {
+pub fn fault(fault: &Fault, program: &Program, store: &Store, audience: Audience, screen: Screen) -> Diagnostic {
     let diagnostic = fault.diagnostic(program, store);
     let Cause::Unset(name) = fault.cause else { return diagnostic };
-    let (assignment, option) = (quote(format!("{name} := 0")), quote(format!("--store {name}=0")));
     diagnostic.help(match audience {
-        Audience::CommandLine => format!("give it one with {option}, or read unset variables as 0 with `--unset zero`"),
+        Audience::CommandLine => {
+            let store = Shell::HERE.word(format!("{name}=0"), screen.charset);
+            format!("give it one with `--store {store}`, or read unset variables as 0 with `--unset zero`")
+        }
         Audience::Prompt => {
-            format!("give it one, as in {assignment}; `natsem --unset zero` reads unset variables as 0")
+            format!("give it one, as in `{name} := 0`; `natsem --unset zero` reads unset variables as 0")
         }
     })
 }
 
-pub fn repeat(machine: &Machine, repeat: &Repeat, screen: Screen) -> Diagnostic {
+/// Whether a failure is the program's, or only that of the one path that was followed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Paths {
+    All,
+    One,
+}
+
+impl Paths {
+    pub fn followed_by(machine: &Machine) -> Paths {
+        if machine.choices_made() > 0 { Paths::One } else { Paths::All }
+    }
+}
+
+/// Names the last choice of a path that has failed, and how to take its other branch.
+pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) -> Option<String> {
+    const MOST_DIGITS: u64 = 60;
+    let (choice, ordinal) = (machine.last_choice()?, machine.choices_made() - 1);
+    let (went, other) = match choices.branch(ordinal) {
+        Branch::Left => ("left", Branch::Right),
+        Branch::Right => ("right", Branch::Left),
+    };
+    let mut changed = choices.clone();
+    changed.decide(ordinal, other);
+    let how = match audience {
+        Audience::Prompt => {
+            format!("`:goto {}`, then `:choose {}`, takes the other branch", choice.step, other as u8 + 1)
+        }
+        Audience::CommandLine if ordinal < MOST_DIGITS => format!("`--choices {changed}` takes the other branch"),
+        Audience::CommandLine => "`natsem run --all` tries the other paths".to_string(),
+    };
+    let line = machine.program().line_of(choice.node);
+    Some(format!("the run made a choice on line {line}: {how}; this path went {went}"))
+}
+
+pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) -> Diagnostic {
     let notation = Notation::new(machine.semantics().rules, screen.medium());
     let store = notation.store(&repeat.store.bindings(), screen.line_width() / 2);
     let kind = if matches!(machine.program()[repeat.node], Node::Call(_)) { "call" } else { "loop" };
+    let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
     let message = format!(
-        "no finite derivation: the goal of step {} comes up again at step {}, with the same store {}",
+        "{claim}: the goal of step {} comes up again at step {}, with the same store {}",
         repeat.first,
         repeat.again,
         store.as_str()
@@ -111,10 +148,11 @@ fn at_goal(machine: &Machine, diagnostic: Diagnostic, label: &str) -> Diagnostic
 /// `None` if the run has a result.
 pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<Diagnostic> {
     let machine = &verdict.machine;
+    let paths = if verdict.exhausted { Paths::All } else { Paths::followed_by(machine) };
     let diagnostic = match &verdict.ending {
         Ending::Done => return None,
-        Ending::Fault => fault(machine.fault()?, machine.program(), machine.store(), audience),
-        Ending::Repeats(found) => repeat(machine, found, screen),
+        Ending::Fault => fault(machine.fault()?, machine.program(), machine.store(), audience, screen),
+        Ending::Repeats(found) => repeat(machine, found, paths, screen),
         Ending::Cycle => {
             let message = "no finite derivation: no way through the choices leads to a result";
             return Some(at_goal(
@@ -136,7 +174,12 @@ pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<
             at_goal(machine, Diagnostic::new(Severity::Interrupted, message), "the next goal")
         }
     };
-    Some(if verdict.exhausted { diagnostic.help("every other way through the choices fails too") } else { diagnostic })
+    let advice = match diagnostic.severity {
+        _ if verdict.exhausted => Some("every other way through the choices fails too".to_string()),
+        Severity::Stuck | Severity::Diverges => other_branch(machine, &verdict.choices, audience),
+        _ => None,
+    };
+    Some(advice.into_iter().fold(diagnostic, Diagnostic::help))
 }
 
 /// Said once a program with choices has given one result.

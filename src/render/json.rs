@@ -1,5 +1,6 @@
 //! The JSON that scripts rely on. Fields are only ever added; `docs/json.md` describes them.
 
+use std::cell::RefCell;
 use std::collections::BTreeMap;
 
 use serde::Serialize;
@@ -11,7 +12,7 @@ use crate::derivation::{Concluded, Derivation, Inference, Refusal};
 use crate::integer::Int;
 use crate::limits;
 use crate::search::{Behaviour, Difference, Space, Survey, Verdict, Violation};
-use crate::semantics::{Cause, Value};
+use crate::semantics::{Cause, Errand, Value};
 use crate::syntax::{Diagnostic, Name, NodeId};
 
 const VERSION: u32 = 1;
@@ -219,12 +220,14 @@ const SHORTENED_PHRASE: usize = 60;
 /// Serialises one node at a time, so that the tree is never held twice.
 struct Nodes<'a> {
     derivation: &'a Derivation,
+    goes_on: &'a dyn Fn() -> bool,
     phrase_width: usize,
 }
 
 impl Serialize for Nodes<'_> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.derivation.nodes.iter().map(|node| self.node(node)))
+        serializer
+            .collect_seq(self.derivation.nodes.iter().take_while(|_| (self.goes_on)()).map(|node| self.node(node)))
     }
 }
 
@@ -263,7 +266,7 @@ impl Nodes<'_> {
     }
 }
 
-pub fn tree(derivation: &Derivation, status: Status, charset: Charset) -> Result<String, Refusal> {
+pub fn tree(derivation: &Derivation, status: Status, charset: Charset, errand: &mut Errand) -> Result<String, Refusal> {
     #[derive(Serialize)]
     struct Body<'a> {
         rules: &'static str,
@@ -279,6 +282,8 @@ pub fn tree(derivation: &Derivation, status: Status, charset: Charset) -> Result
     }
     let shortened =
         nodes.iter().map(|node| u64::from(derivation.program.size(node.goal.node))).sum::<u64>() > MOST_QUOTED;
-    let nodes = Nodes { derivation, phrase_width: if shortened { SHORTENED_PHRASE } else { WHOLE } };
+    let errand = RefCell::new(errand);
+    let goes_on = &|| errand.borrow_mut().goes_on();
+    let nodes = Nodes { derivation, goes_on, phrase_width: if shortened { SHORTENED_PHRASE } else { WHOLE } };
     Ok(within(document(status, None, Body { rules: derivation.semantics.rules.id(), shortened, nodes }), charset))
 }

@@ -1,7 +1,8 @@
 //! Source lines with highlighting, and a store with what it hides.
 
-use super::{Notation, Printer, Role, Screen, Text};
-use crate::semantics::{Machine, Scope};
+use super::{Notation, Printer, Role, Screen, Text, WHOLE};
+use crate::integer::Int;
+use crate::semantics::{Machine, Scope, Unset};
 use crate::syntax::{self, Kind, Name, Source, Span, TAB_WIDTH};
 use crate::words::count;
 
@@ -14,6 +15,7 @@ pub fn highlighted(text: &str) -> Text {
             Kind::Comment => Role::Dim,
             Kind::Numeral => Role::Number,
             Kind::Name => Role::Variable,
+            Kind::Invalid if text[token.span.range()].starts_with(syntax::is_judgment_symbol) => Role::Math,
             Kind::Invalid => Role::Bad,
             kind if kind.is_keyword() => Role::Keyword,
             _ => Role::Code,
@@ -74,6 +76,16 @@ pub fn margin(number: usize, last: usize, has_breakpoint: bool, is_current: bool
         .and(Role::Dim, format!("{number:>0$} │ ", last.to_string().len() + 1))
 }
 
+/// A result with all its variables, and numbers of at most `digits` columns.
+pub fn whole_store(bindings: &[(Name, Int)], digits: usize, notation: Notation, screen: Screen) -> Vec<Text> {
+    packed_store(bindings.iter().map(|(name, value)| notation.binding(*name, value, digits)).collect(), screen)
+}
+
+/// As [`whole_store`], with no number longer than a line.
+pub fn wrapped_store(bindings: &[(Name, Int)], notation: Notation, screen: Screen) -> Vec<Text> {
+    whole_store(bindings, screen.columns.map_or(WHOLE, |columns| columns - 4), notation, screen)
+}
+
 /// Bindings between braces, on as many lines as a terminal needs, with none of them split.
 pub fn packed_store(bindings: Vec<Text>, screen: Screen) -> Vec<Text> {
     let mut lines = Vec::new();
@@ -92,6 +104,33 @@ pub fn packed_store(bindings: Vec<Text>, screen: Screen) -> Vec<Text> {
     }
     lines.push(line.and(Role::Math, "}"));
     lines
+}
+
+/// How the store has changed from one machine to a later one: `n ↦ 4 (was 5)`.
+pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> {
+    const MOST: usize = 20;
+    let (notation, width) = (Notation::new(now.semantics().rules, screen.medium()), screen.line_width());
+    let call_of = |machine: &Machine| {
+        machine.scopes().find_map(|scope| if let Scope::Caller { goal, .. } = scope { Some(goal.step) } else { None })
+    };
+    if call_of(before) != call_of(now) {
+        let place = if now.open_calls() < before.open_calls() { "back from the call: " } else { "in the call: " };
+        return Some(Text::dim(place).then(&notation.store(&now.store().bindings(), width * 2 / 3)));
+    }
+    let mut names: Vec<Name> = now.store().differences(before.store(), Unset::Error).collect();
+    names.sort_by_cached_key(|name| name.as_str());
+    names.dedup();
+    let change = |&name: &Name| {
+        let new = match now.store().get(name) {
+            Some(value) => notation.binding(name, value, width / 3).cast_as(Role::Changed),
+            None => Text::of(Role::Changed, name.as_str()).and(Role::Plain, " is unset"),
+        };
+        match before.store().get(name) {
+            Some(old) => new.and(Role::Dim, " (was ").then(&notation.number(old, width / 4)).and(Role::Dim, ")"),
+            None => new,
+        }
+    };
+    (!names.is_empty()).then(|| Text::joined(names.iter().take(MOST).map(change), Role::Dim, ", "))
 }
 
 /// What the open locals and calls hide, innermost first; only of `names`, unless that is empty.

@@ -14,12 +14,14 @@ pub mod report;
 mod round_trip_tests;
 pub mod schema;
 pub mod sheet;
+mod shell;
 pub mod steps;
 mod text;
 
-pub use medium::{Charset, Medium};
+pub use medium::{Charset, Medium, is_unprintable};
 pub use notation::{Notation, WHOLE};
 pub use phrase::Printer;
+pub use shell::Shell;
 pub use text::{Role, Text};
 
 /// Where human-readable output is going.

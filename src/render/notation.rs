@@ -5,7 +5,7 @@ use super::phrase::role_of;
 use super::{Medium, Role, Text};
 use crate::integer::Int;
 use crate::semantics::{Rule, RuleSet, Value};
-use crate::syntax::{Name, Node, NodeId, Sort};
+use crate::syntax::{Closers, Name, Node, NodeId, Sort};
 use crate::words::thousands;
 
 /// As a width: leave nothing out.
@@ -70,6 +70,7 @@ impl Notation {
     }
 
     /// A store that is too wide first shortens its numbers, then leaves out variables that are not `favoured`.
+    /// One variable always stays.
     pub fn store_favouring(&self, bindings: &[(Name, Int)], width: usize, favoured: &dyn Fn(Name) -> bool) -> Text {
         const NARROWEST_NUMBER: usize = 12;
         let braced = |parts: Vec<Text>| {
@@ -103,9 +104,23 @@ impl Notation {
             kept -= 1;
             total -= sizes[kept];
         }
+        if kept == 0 && !bindings.is_empty() {
+            let others = (bindings.len() > 1).then_some(ellipsis);
+            let room = width.saturating_sub(2 + others.as_ref().map_or(0, |text| text.width(self.medium) + 2));
+            return braced([self.cut_binding(&bindings[order[0]], room)].into_iter().chain(others).collect());
+        }
         let mut shown: Vec<(usize, Text)> = order.iter().copied().zip(parts).take(kept).collect();
         shown.sort_by_key(|&(index, _)| index);
         braced(shown.into_iter().map(|(_, text)| text).chain((kept < bindings.len()).then_some(ellipsis)).collect())
+    }
+
+    /// The name gives way before the value.
+    pub fn cut_binding(&self, (name, value): &(Name, Int), width: usize) -> Text {
+        const SHORTEST_NAME: usize = 3;
+        let beside_name = width.saturating_sub(Text::of(Role::Variable, name.as_str()).width(self.medium) + 3);
+        let value = Text::of(Role::Math, " ↦ ").then(&self.number(value, beside_name.max(width / 2)));
+        let room = width.saturating_sub(value.width(self.medium)).max(SHORTEST_NAME);
+        Text::of(Role::Variable, name.as_str()).cut(room, self.medium).then(&value)
     }
 
     pub fn judgment(&self, sort: Sort, phrase: &Text, store: &Text, result: &Text) -> Text {
@@ -122,6 +137,10 @@ impl Notation {
     /// In place of a result that is not known.
     pub fn unknown(&self) -> Text {
         Text::of(Role::Math, "?")
+    }
+
+    pub fn closers(&self) -> Closers {
+        Closers { conditional: self.course.fi, repetition: self.course.od }
     }
 
     /// The course's letter for a store.

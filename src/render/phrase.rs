@@ -166,7 +166,11 @@ impl<'a> Printer<'a> {
             lines.push(format!("procedure {} begin {} end;", procedure.signature(), body.as_str()));
         }
         lines.push(self.phrase(self.program.root, WHOLE).as_str().to_string());
-        lines.join("\n")
+        let Some(store) = &self.program.store else { return lines.join("\n") };
+        let bindings = self.notation.store(&store.bindings, WHOLE);
+        let inside = &bindings.as_str()[1..bindings.as_str().len() - 1];
+        let store = if store.is_partial { format!("σ[{inside}]") } else { bindings.as_str().to_string() };
+        format!("({}, {store})", lines.join("\n"))
     }
 }
 

@@ -6,31 +6,16 @@ mod programs;
 use proptest::prelude::*;
 
 use super::{Notation, Printer, Screen};
+use crate::fuzzing::structure;
 use crate::semantics::RuleSet;
-use crate::syntax::{self, Library, Node, Program, Source};
-
-/// Each node in pre-order, without the identities of its children; their number is fixed by the node.
-fn structure(program: &Program) -> Vec<String> {
-    let roots = program.procedures.iter().map(|procedure| procedure.body).chain([program.root]);
-    let label = |id| match &program[id] {
-        Node::Arith(op, ..) => format!("{op:?}"),
-        Node::Rel(op, ..) => format!("{op:?}"),
-        Node::Logic(op, ..) => format!("{op:?}"),
-        Node::Assign(name, _) => format!("assign {name}"),
-        Node::Local { name, .. } => format!("local {name}"),
-        Node::Call(call) => format!("{}/{} {:?}", call.name, call.values.len(), call.variables),
-        leaf if leaf.children().next().is_none() => format!("{leaf:?}"),
-        other => format!("{:?}", std::mem::discriminant(other)),
-    };
-    roots.flat_map(|root| program.phrase(root)).map(label).collect()
-}
+use crate::syntax::{self, Context, Source};
 
 proptest! {
     #![proptest_config(programs::seeded(300))]
 
     #[test]
     fn printing_keeps_the_structure(model in programs::program(4)) {
-        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &Library::default(), &[]);
+        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &Context::default());
         let mut original = parse(&model.to_string()).unwrap_or_else(|errors| panic!("{errors:?}")).program;
         let expected = structure(&original);
         // Without the marks of written brackets, the printer must find the needed ones by itself.

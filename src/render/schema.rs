@@ -3,7 +3,7 @@
 use super::phrase::role_of;
 use super::sheet::{Bar, Definition, Item, Sheet};
 use super::{Medium, Notation, Printer, Role, Text};
-use crate::semantics::{Choices, Machine, Rule, RuleSet};
+use crate::semantics::{Choices, Machine, Pulse, Rule, RuleSet};
 use crate::syntax::{Name, Node, NodeId, Sort};
 use crate::words::{nearest, quote};
 
@@ -229,15 +229,21 @@ pub fn rules_sheet(rules: RuleSet, only: Option<Rule>, medium: Medium, width: us
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.
 /// What is too wide to write in stays a metavariable, and the legend gives its value.
-pub fn at_work(machine: &Machine, choices: &Choices, medium: Medium, width: usize) -> Option<Sheet> {
+pub fn at_work(
+    machine: &Machine,
+    choices: &Choices,
+    medium: Medium,
+    width: usize,
+    pulse: &mut dyn Pulse,
+) -> Option<Sheet> {
     let node = machine.next_goal()?.node;
-    let rule = machine.rule_for(node, choices)?;
+    let rule = machine.rule_for(node, choices, pulse)?;
     if rule == Rule::Var {
-        machine.value_of(machine.program(), node).ok()?;
+        machine.value_of(machine.program(), node, pulse).ok()?;
     }
     let rules = machine.semantics().rules;
     let notation = Notation::new(rules, medium);
-    let mut filled = fillings(machine, node, notation, width.saturating_sub(8));
+    let mut filled = fillings(machine, node, notation, width.saturating_sub(8), pulse);
     // The widest goes first.
     filled.sort_by_key(|(_, text)| text.width(medium));
     let blank = Filler { rules, notation, filled: &[] };
@@ -253,7 +259,13 @@ pub fn at_work(machine: &Machine, choices: &Choices, medium: Medium, width: usiz
     }
 }
 
-fn fillings(machine: &Machine, id: NodeId, notation: Notation, width: usize) -> Vec<(&'static str, Text)> {
+fn fillings(
+    machine: &Machine,
+    id: NodeId,
+    notation: Notation,
+    width: usize,
+    pulse: &mut dyn Pulse,
+) -> Vec<(&'static str, Text)> {
     let program = machine.program();
     let printer = Printer { program, notation };
     let (node, course) = (&program[id], notation.course);
@@ -281,7 +293,7 @@ fn fillings(machine: &Machine, id: NodeId, notation: Notation, width: usize) -> 
         values.push((value_key, child));
     }
     for (key, expression) in values.into_iter().filter(|(key, _)| !key.is_empty()) {
-        if let Ok(value) = machine.value_of(program, expression) {
+        if let Ok(value) = machine.value_of(program, expression, pulse) {
             filled.push((key, notation.value(&value, width)));
             filled.extend((key == "N").then(|| ("value", notation.value(&value, 20))));
         }
@@ -299,7 +311,7 @@ fn fillings(machine: &Machine, id: NodeId, notation: Notation, width: usize) -> 
             let values = call
                 .values
                 .iter()
-                .map(|&value| machine.value_of(program, value).map(|value| notation.value(&value, 20)));
+                .map(|&value| machine.value_of(program, value, pulse).map(|value| notation.value(&value, 20)));
             if let Ok(values) = values.collect::<Result<Vec<_>, _>>() {
                 filled.extend([("Ni", list(values.clone())), ("values", list(values))]);
             }

@@ -2,8 +2,7 @@
 
 use super::notation::SideParts;
 use super::{Notation, Printer, Role, Screen, Text};
-use crate::debugger::{Abridged, Judgment, Outcome};
-use crate::semantics::{Machine, Unset};
+use crate::debugger::{Abridged, Debugger, Judgment, Outcome};
 use crate::syntax::{Name, Node};
 use crate::words::{count, thousands};
 
@@ -14,12 +13,18 @@ const DEEPEST_LEVEL: usize = 8;
 pub struct StepPrinter<'a> {
     printer: Printer<'a>,
     width: usize,
+    step_digits: usize,
 }
 
 impl<'a> StepPrinter<'a> {
-    pub fn new(machine: &'a Machine, screen: Screen) -> StepPrinter<'a> {
+    pub fn new(debugger: &'a Debugger, screen: Screen) -> StepPrinter<'a> {
+        let (machine, step_digits) = (debugger.machine(), debugger.step_digits());
         let notation = Notation::new(machine.semantics().rules, screen.medium());
-        StepPrinter { printer: Printer { program: machine.program(), notation }, width: screen.line_width() }
+        StepPrinter {
+            printer: Printer { program: machine.program(), notation },
+            width: screen.line_width(),
+            step_digits,
+        }
     }
 
     pub fn lines(&self, judgments: &Abridged<Judgment>, omitted_noun: &str) -> Vec<Text> {
@@ -34,7 +39,7 @@ impl<'a> StepPrinter<'a> {
     pub fn line(&self, judgment: &Judgment) -> Text {
         let medium = self.printer.notation.medium;
         let indent = "  ".repeat(judgment.level.min(DEEPEST_LEVEL).min(self.width / 16));
-        let start = Text::dim(format!("#{} ", judgment.goal.step)).and(Role::Plain, indent);
+        let start = Text::dim(format!("#{:<1$} ", judgment.goal.step, self.step_digits)).and(Role::Plain, indent);
         let room = self.width.saturating_sub(start.width(medium));
         let whole = self.judgment(judgment, room);
         // The side condition gives way before the judgment is shortened.
@@ -78,14 +83,18 @@ impl<'a> StepPrinter<'a> {
             .collect();
         let before = judgment.store.bindings();
         let after = if let Some(Outcome::Store(store)) = &judgment.result { store.bindings() } else { Vec::new() };
+        let differs = |name| match &judgment.result {
+            Some(Outcome::Store(store)) => store.get(name) != judgment.store.get(name),
+            _ => false,
+        };
+        let has_change = before.iter().any(|&(name, _)| differs(name));
         let part = |index: usize, width: usize| match (index, &judgment.result) {
             (0, _) => self.printer.phrase(id, width),
+            (1, _) if has_change => notation.store_favouring(&before, width, &differs),
             (1, _) => notation.store_favouring(&before, width, &|name| mentioned.contains(&name)),
             (_, None) => notation.unknown(),
             (_, Some(Outcome::Value(value))) => notation.value(value, width),
-            (_, Some(Outcome::Store(store))) => notation.store_favouring(&after, width, &|name| {
-                store.read(name, Unset::Error) != judgment.store.read(name, Unset::Error)
-            }),
+            (_, Some(Outcome::Store(_))) => notation.store_favouring(&after, width, &differs),
         };
         let (sort, empty) = (program[id].sort(), Text::default());
         let mut room = room.saturating_sub(notation.judgment(sort, &empty, &empty, &empty).width(notation.medium));

@@ -129,6 +129,11 @@ impl Text {
         part
     }
 
+    /// Without the spaces at its start.
+    pub fn trimmed(&self) -> Text {
+        self.slice(self.string.len() - self.string.trim_start().len()..self.string.len())
+    }
+
     /// At most `width` columns, ending in `…` if anything is left out.
     pub fn cut(self, width: usize, medium: Medium) -> Text {
         let fitting = |room: usize| {
@@ -157,13 +162,15 @@ impl Text {
         // The last space on this line, and the width up to just after it.
         let mut space = None;
         let mut in_backticks = false;
+        let is_in_binding = |at: usize| self.string[..at].ends_with('↦') || self.string[at + 1..].starts_with('↦');
         for (c, role) in self.characters() {
             let room = |lines: &[Text]| 10 * if lines.is_empty() { width } else { width.saturating_sub(indent) }.max(4);
             let tenths = medium.tenths(c, role);
             in_backticks ^= c == '`';
             if c == ' ' {
-                // Something to type stays in one piece if it can.
-                space = space.filter(|_| in_backticks).or(Some((at, used + tenths)));
+                // Something to type stays in one piece if it can, and so does a short binding.
+                let stays = |&(_, spent): &(usize, usize)| in_backticks || (is_in_binding(at) && used - spent < 200);
+                space = space.filter(stays).or(Some((at, used + tenths)));
             }
             while c != ' ' && used + tenths > room(&lines) && at > start {
                 let (end, next, spent) = space.take().map_or((at, at, used), |(end, spent)| (end, end + 1, spent));

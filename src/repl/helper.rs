@@ -4,23 +4,32 @@ use std::borrow::Cow;
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
-use rustyline::{Context, hint, validate};
+use rustyline::history::FileHistory;
+use rustyline::{Context, Editor, hint, validate};
 
 use crate::host::console::style_of;
-use crate::render::{Role, Text, listing};
+use crate::render::{Role, Text, is_unprintable, listing};
 use crate::semantics::{Rule, RuleSet};
-use crate::session::{Argument, COMMANDS, Session, find_command, split_command};
+use crate::session::{Argument, COMMANDS, Session, Wait, find_command, split_command};
 use crate::syntax::{KEYWORDS, Name, continues_word};
 
+pub type LineEditor = Editor<Helper, FileHistory>;
+
 pub struct Helper {
+    wait: Wait,
     variables: Vec<Name>,
     procedures: Vec<Name>,
     rules: RuleSet,
 }
 
 impl Helper {
-    pub fn new(session: &Session) -> Helper {
-        Helper { variables: session.variables(), procedures: session.procedures(), rules: session.semantics().rules }
+    pub fn new(session: &Session, wait: Wait) -> Helper {
+        Helper {
+            wait,
+            variables: session.variables(),
+            procedures: session.procedures(),
+            rules: session.semantics().rules,
+        }
     }
 
     /// The words that can stand in an argument, after the words in `before`.
@@ -29,10 +38,11 @@ impl Helper {
         let keywords = || KEYWORDS.map(|(word, _)| word).to_vec();
         match (argument, before.trim()) {
             (Argument::Command, _) => COMMANDS.iter().map(|command| command.name).collect(),
+            (Argument::Topic, _) => [self.words(Argument::Command, ""), vec!["all", "syntax"]].concat(),
             (Argument::RuleSet, _) => RuleSet::ALL.map(RuleSet::id).to_vec(),
             (Argument::Rule, _) | (Argument::Breakpoint, "rule") => self.rules.rules().map(Rule::id).collect(),
             (Argument::Breakpoint, "") => [vec!["if", "rule"], names(&self.procedures)].concat(),
-            (Argument::Names | Argument::Breakpoint, _) => names(&self.variables),
+            (Argument::Names | Argument::Store | Argument::Breakpoint, _) => names(&self.variables),
             (Argument::Program, _) => [names(&self.variables), names(&self.procedures), keywords()].concat(),
             (Argument::Nothing | Argument::Number | Argument::Path, _) => Vec::new(),
         }
@@ -58,7 +68,10 @@ impl Completer for Helper {
             None => (Argument::Program, typed),
         };
         if argument == Argument::Path {
-            return FilenameCompleter::new().complete_path(line, cursor);
+            let (start, mut files) = FilenameCompleter::new().complete_path(line, cursor)?;
+            // Rustyline would send such a name to the terminal as it is.
+            files.retain(|file| !file.display.contains(is_unprintable) && !file.replacement.contains(is_unprintable));
+            return Ok((start, files));
         }
         let in_rule = argument == Argument::Rule || rest.trim_start().starts_with("rule ");
         let before = rest.trim_end_matches(|c| continues_word(c) || (in_rule && c == '-'));
@@ -77,7 +90,10 @@ impl Highlighter for Helper {
             Some((name, _)) => {
                 let (command, rest) = line.split_at(line.len() - line.trim_start().len() + 1 + name.len());
                 let argument = find_command(name).map(|command| command.argument);
-                let has_code = matches!(argument, Ok(Argument::Program | Argument::Names | Argument::Breakpoint));
+                let has_code = matches!(
+                    argument,
+                    Ok(Argument::Program | Argument::Names | Argument::Store | Argument::Breakpoint)
+                );
                 Text::of(Role::Heading, command).then(&if has_code {
                     listing::highlighted(rest)
                 } else {
@@ -94,14 +110,39 @@ impl Highlighter for Helper {
         style_of(if prompt.starts_with("step") { Role::Changed } else { Role::Good }).apply(prompt).to_string().into()
     }
 
+    fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {
+        style_of(Role::Dim).apply(hint).to_string().into()
+    }
+
     fn highlight_char(&self, line: &str, _: usize, kind: CmdKind) -> bool {
         // Each key would redraw all of a very long line.
         kind != CmdKind::MoveCursor && line.len() < 2_000
     }
 }
 
+/// Advice in place of an empty line. No key takes it as text.
+pub struct Advice(&'static str);
+
+impl hint::Hint for Advice {
+    fn display(&self) -> &str {
+        self.0
+    }
+
+    fn completion(&self) -> Option<&str> {
+        None
+    }
+}
+
 impl hint::Hinter for Helper {
-    type Hint = String;
+    type Hint = Advice;
+
+    fn hint(&self, line: &str, _: usize, _: &Context) -> Option<Advice> {
+        match self.wait {
+            Wait::Else if line.is_empty() => Some(Advice("(`else` may follow; Enter runs it)")),
+            Wait::MoreBody if line.is_empty() => Some(Advice("(more may follow; Enter runs it)")),
+            _ => None,
+        }
+    }
 }
 
 impl validate::Validator for Helper {}

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use rustyline::error::ReadlineError;
 
-use super::editor::LineEditor;
+use super::helper::LineEditor;
 use crate::host::console::Console;
 use crate::host::files;
 use crate::syntax::Diagnostic;

@@ -7,7 +7,7 @@ use super::OUTCOME_STEPS;
 use super::explorer::{Behaviour, Budget, Explorer, Order, PATIENCE, Trouble, replay};
 use crate::debugger::{Reached, Timeline};
 use crate::derivation::Mark;
-use crate::semantics::{AtChoice, Choices, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE};
+use crate::semantics::{AtChoice, Choices, Errand, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE};
 
 #[derive(Clone, Debug)]
 pub enum Ending {
@@ -62,7 +62,8 @@ pub fn derive_timeline(
         timeline = Timeline::new(start.clone(), verdict.choices.clone());
     }
     // A stuck machine has tried one goal more than it has steps.
-    let position = verdict.machine.steps() + u64::from(verdict.machine.fault().is_some());
+    let position =
+        verdict.machine.steps() + u64::from(verdict.machine.fault().is_some() && !verdict.machine.is_interrupted());
     let reached = if is_another_path { timeline.seek(position, pulse) } else { timeline.seek(position, &mut ()) };
     if reached == Reached::Interrupt {
         verdict = Verdict { ending: Ending::Interrupted, machine: timeline.now().clone(), exhausted: false, ..verdict };
@@ -76,86 +77,109 @@ fn derive_seeing(
     given: Option<&Choices>,
     max_steps: u64,
     pulse: &mut dyn Pulse,
-    mut see: impl FnMut(&Machine),
+    see: impl FnMut(&Machine),
 ) -> Verdict {
+    let errand = &mut Errand::new(pulse, Progress::Step(1));
     let choices = given.unwrap_or(Choices::ALL_LEFT);
-    let (mut machine, mut watch) = (start.clone(), RepeatWatch::default());
-    let mut ending = None;
-    let mut search = if given.is_some() { Search::Over } else { Search::AwaitsChoice };
+    let (machine, watch) = (start.clone(), RepeatWatch::default());
+    let mut path = Path { start, choices, max_steps, machine, watch, ending: None, see };
+
+    let mut alone_until = None;
+    while path.advance(errand) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
+        if given.is_none() && path.machine.choices_made() > 0 {
+            alone_until.get_or_insert(path.machine.effort() + PATIENCE);
+        }
+    }
+    if path.is_settled() || given.is_some() || path.machine.choices_made() == 0 {
+        return path.verdict();
+    }
+
+    let budget = Budget { path_steps: max_steps, total_steps: max_steps.saturating_mul(4).max(OUTCOME_STEPS) };
+    let mut explorer = Explorer::new(start, budget, Order::LeftFirst);
     loop {
-        if ending.is_none() {
-            see(&machine);
-            let _ = machine.run(max_steps.min(machine.steps() + SLICE), choices, &mut watch);
-            ending = ending_of(&mut machine, &mut watch, max_steps, |position| replay(start, choices, position));
+        let has_more = explorer.advance(errand) && explorer.first_done.is_none();
+        if has_more || errand.is_interrupted() {
+            path.advance(errand);
         }
-        if matches!(ending, Some(Ending::Done)) {
-            break;
+        if path.is_settled() {
+            return path.verdict();
         }
-        if matches!(search, Search::AwaitsChoice) && machine.choices_made() > 0 {
-            search = Search::StartsAt(machine.effort() + PATIENCE);
-        }
-        if matches!(search, Search::StartsAt(effort) if machine.effort() >= effort || ending.is_some()) {
-            let budget = Budget { path_steps: max_steps, total_steps: max_steps.saturating_mul(4).max(OUTCOME_STEPS) };
-            search = Search::Running(Box::new(Explorer::new(start, budget, Order::LeftFirst)));
-        }
-        if let Search::Running(explorer) = &mut search
-            && (!explorer.advance() || explorer.first_done.is_some())
-            && let Search::Running(mut explorer) = std::mem::replace(&mut search, Search::Over)
-        {
-            let done = explorer.first_done.take();
-            let mut behaviour = explorer.finish();
-            if let Some(machine) = done {
-                let choices = behaviour.outcomes.swap_remove(0).choices;
-                return Verdict { ending: Ending::Done, machine, choices, exhausted: false };
-            }
-            if behaviour.complete {
-                return no_derivation(start, behaviour, ending.map(|ending| (ending, machine)));
-            }
-            search = Search::GaveUp;
-        }
-        if ending.is_some() && !matches!(search, Search::Running(_)) {
-            break;
-        }
-        if pulse.beat(Progress::Step(machine.steps() + 1)) == Flow::Pause {
-            ending = Some(Ending::Interrupted);
+        if !has_more {
             break;
         }
     }
-    let is_limit = machine.fault().is_some_and(|fault| !fault.is_stuck());
-    let ending = match ending.unwrap_or(Ending::Interrupted) {
-        Ending::Fault | Ending::Repeats(_) if matches!(search, Search::GaveUp) && !is_limit => Ending::Undecided,
-        ending => ending,
-    };
-    Verdict { ending, machine, choices: choices.clone(), exhausted: false }
+    let done = explorer.first_done.take();
+    let mut behaviour = explorer.finish();
+    if let Some(machine) = done {
+        let choices = behaviour.outcomes.swap_remove(0).choices;
+        return Verdict { ending: Ending::Done, machine, choices, exhausted: false };
+    }
+    if behaviour.complete {
+        return no_derivation(start, behaviour, path.ending.map(|ending| (ending, path.machine)));
+    }
+
+    // The search has given up, so only a result of the preferred path says anything.
+    while path.advance(errand) {}
+    let is_limit = path.machine.fault().is_some_and(|fault| !fault.is_stuck());
+    if matches!(path.ending, Some(Ending::Fault | Ending::Repeats(_))) && !is_limit {
+        path.ending = Some(Ending::Undecided);
+    }
+    path.verdict()
 }
 
-enum Search {
-    AwaitsChoice,
-    StartsAt(u64),
-    Running(Box<Explorer>),
-    GaveUp,
-    Over,
-}
-
-/// Moves a machine that has repeated a goal back to the first repeat.
-fn ending_of(
-    machine: &mut Machine,
-    watch: &mut RepeatWatch,
+/// The preferred way through the choices.
+struct Path<'a, F> {
+    start: &'a Machine,
+    choices: &'a Choices,
     max_steps: u64,
-    replay: impl Fn(u64) -> Machine,
-) -> Option<Ending> {
-    if let Some(repeat) = watch.take(machine) {
-        let repeat = repeat.sharpened(machine, &replay);
-        if machine.steps() != repeat.again - 1 {
-            *machine = replay(repeat.again - 1);
+    machine: Machine,
+    watch: RepeatWatch,
+    ending: Option<Ending>,
+    see: F,
+}
+
+impl<F: FnMut(&Machine)> Path<'_, F> {
+    /// Runs one slice, unless it has ended, and listens for an interrupt. Returns whether it goes on.
+    fn advance(&mut self, errand: &mut Errand) -> bool {
+        if self.ending.is_none() {
+            (self.see)(&self.machine);
+            let until = self.max_steps.min(self.machine.steps() + SLICE);
+            let _ = self.machine.run(until, self.choices, &mut self.watch, errand);
+            self.ending = self.ending();
         }
-        Some(Ending::Repeats(repeat))
-    } else if machine.is_done() {
-        Some(Ending::Done)
-    } else if machine.fault().is_some() {
-        Some(Ending::Fault)
-    } else {
-        (machine.steps() >= max_steps).then_some(Ending::OutOfSteps)
+        errand.progress = Progress::Step(self.machine.steps() + 1);
+        if !self.machine.is_done() && errand.beat(errand.progress) == Flow::Pause {
+            self.ending = Some(Ending::Interrupted);
+        }
+        self.ending.is_none()
+    }
+
+    /// Moves a machine that has repeated a goal back to the first repeat.
+    fn ending(&mut self) -> Option<Ending> {
+        let replay = |position| replay(self.start, self.choices, position);
+        if let Some(repeat) = self.watch.take(&self.machine) {
+            let repeat = repeat.sharpened(&self.machine, replay);
+            if self.machine.steps() != repeat.again - 1 {
+                self.machine = replay(repeat.again - 1);
+            }
+            Some(Ending::Repeats(repeat))
+        } else if self.machine.is_done() {
+            Some(Ending::Done)
+        } else if self.machine.fault().is_some() {
+            Some(Ending::Fault)
+        } else {
+            (self.machine.steps() >= self.max_steps).then_some(Ending::OutOfSteps)
+        }
+    }
+
+    /// Whether no other path can change the answer.
+    fn is_settled(&self) -> bool {
+        matches!(self.ending, Some(Ending::Done | Ending::Interrupted))
+    }
+
+    fn verdict(self) -> Verdict {
+        let ending = self.ending.unwrap_or(Ending::Interrupted);
+        Verdict { ending, machine: self.machine, choices: self.choices.clone(), exhausted: false }
     }
 }
 
@@ -179,7 +203,7 @@ fn no_derivation(start: &Machine, behaviour: Behaviour, leftmost: Option<(Ending
 fn after_choices(start: &Machine, choices: &Choices) -> Machine {
     let mut machine = start.clone();
     while machine.next_goal().is_some() && !(machine.is_at_choice() && machine.choices_made() == choices.len()) {
-        let _ = machine.run(u64::MAX, choices, &mut AtChoice);
+        let _ = machine.run(u64::MAX, choices, &mut AtChoice, &mut ());
     }
     machine
 }

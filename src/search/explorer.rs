@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use crate::integer::Int;
 use crate::limits::MIB;
 use crate::semantics::{AtChoice, Bindings, Both, Branch, Choices, Fault, Flow, Machine, Progress, Pulse};
-use crate::semantics::{Repeat, RepeatWatch, SLICE, Situation};
+use crate::semantics::{Errand, Repeat, RepeatWatch, SLICE, Situation};
 use crate::syntax::Name;
 
 pub const MOST_BYTES: usize = 256 * MIB;
@@ -118,12 +118,12 @@ pub struct Explorer {
 
 pub fn explore(start: &Machine, budget: Budget, pulse: &mut dyn Pulse) -> Behaviour {
     let mut explorer = Explorer::new(start, budget, Order::Fair);
-    let mut interrupted = false;
-    while !interrupted && explorer.advance() {
+    let mut errand = Errand::new(pulse, Progress::Outcomes { found: 0, configurations: 0 });
+    while explorer.advance(&mut errand) && errand.beat(errand.progress) == Flow::Continue {
         let (found, configurations) = (explorer.found.outcomes.len(), explorer.vertices.len());
-        interrupted = pulse.beat(Progress::Outcomes { found, configurations }) == Flow::Pause;
+        errand.progress = Progress::Outcomes { found, configurations };
     }
-    Behaviour { interrupted, ..explorer.finish() }
+    Behaviour { interrupted: errand.is_interrupted(), ..explorer.finish() }
 }
 
 impl Explorer {
@@ -147,11 +147,11 @@ impl Explorer {
     }
 
     /// Works for about a slice, or to the first outcome. Returns whether there is more it can do.
-    pub fn advance(&mut self) -> bool {
+    pub fn advance(&mut self, pulse: &mut dyn Pulse) -> bool {
         let (until, had_outcome) = (self.found.effort + SLICE, self.first_done.is_some());
         while self.steps < self.budget.total_steps && self.bytes <= MOST_BYTES {
             let Some(task) = self.tasks.pop_front() else { break };
-            self.work_on(task);
+            self.work_on(task, pulse);
             let is_slow = self.found.effort > PATIENCE || self.vertices.len() > DEPTH_FIRST_SITUATIONS;
             if self.order == Order::LeftFirst && is_slow {
                 self.order = Order::Fair;
@@ -164,7 +164,7 @@ impl Explorer {
         false
     }
 
-    fn work_on(&mut self, mut task: Task) {
+    fn work_on(&mut self, mut task: Task, pulse: &mut dyn Pulse) {
         let (steps, effort) = (task.machine.steps(), task.machine.effort());
         if task.is_fresh || !task.machine.is_at_choice() {
             let mut choices = Choices::default();
@@ -173,7 +173,7 @@ impl Explorer {
             }
             let fuel = SLICE.min(self.budget.total_steps - self.steps);
             let until = (steps + fuel).min(self.budget.path_steps);
-            let _ = task.machine.run(until, &choices, &mut Both(&mut task.watch, &mut AtChoice));
+            let _ = task.machine.run(until, &choices, &mut Both(&mut task.watch, &mut AtChoice), pulse);
             task.is_fresh = false;
         }
         self.steps += task.machine.effort() - effort;

@@ -7,7 +7,7 @@ mod questions;
 mod stores;
 
 pub use derive::{Ending, Verdict, derive, derive_timeline};
-pub use explorer::{Behaviour, Budget, Failure, Trouble, explore};
+pub use explorer::{Behaviour, Budget, Failure, FinalStore, Trouble, explore};
 pub use questions::{Difference, Survey, Triple, Violation, equivalence, triple};
 pub use stores::{Range, Space};
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::explorer::{Behaviour, Budget, FinalStore, explore};
 use super::stores::{Ranks, Space};
-use crate::semantics::{Flow, Machine, Progress, Pulse, Semantics, Store, Value, evaluate};
+use crate::semantics::{Errand, Flow, Machine, Progress, Pulse, Semantics, Store, Value, evaluate};
 use crate::syntax::Program;
 
 /// The time that one search may take in all, in steps: some seconds.
@@ -37,22 +37,14 @@ enum Finding<C> {
 struct Trial<'a> {
     semantics: Semantics,
     budget: Budget,
-    pulse: &'a mut dyn Pulse,
-    progress: Progress,
+    errand: Errand<'a>,
     effort: u64,
-    interrupted: bool,
-}
-
-impl Pulse for Trial<'_> {
-    fn beat(&mut self, _: Progress) -> Flow {
-        self.interrupted |= self.pulse.beat(self.progress) == Flow::Pause;
-        Flow::pause_if(self.interrupted)
-    }
 }
 
 impl Trial<'_> {
     fn explore(&mut self, program: &Arc<Program>, store: &Store) -> Behaviour {
-        let behaviour = explore(&Machine::new(program.clone(), self.semantics, store.clone()), self.budget, self);
+        let start = Machine::new(program.clone(), self.semantics, store.clone());
+        let behaviour = explore(&start, self.budget, &mut self.errand);
         self.effort += behaviour.effort;
         behaviour
     }
@@ -60,7 +52,7 @@ impl Trial<'_> {
     /// `None` if the condition has no value.
     fn holds(&mut self, condition: &Arc<Program>, store: &Store) -> Option<bool> {
         self.effort += 4 * u64::from(condition.size(condition.root));
-        Some(evaluate(condition, condition.root, store, self.semantics).ok()? == Value::Truth(true))
+        Some(evaluate(condition, condition.root, store, self.semantics, &mut self.errand).ok()? == Value::Truth(true))
     }
 }
 
@@ -73,27 +65,29 @@ fn survey<C>(
 ) -> Survey<C> {
     let planned = space.planned();
     let (budget, progress) = (Budget::total(max_steps), Progress::Stores { tried: 0, planned });
-    let mut trial = Trial { semantics, budget, pulse, progress, effort: 0, interrupted: false };
+    let mut trial = Trial { semantics, budget, errand: Errand::new(pulse, progress), effort: 0 };
     let mut survey =
         Survey { counterexample: None, tried: 0, relevant: 0, undecided: 0, complete: false, interrupted: false };
     let most_effort = TOTAL_EFFORT.max(max_steps.saturating_mul(100));
     for ranks in space.ranks() {
-        trial.progress = Progress::Stores { tried: survey.tried, planned };
-        if trial.effort > most_effort || trial.beat(progress) == Flow::Pause {
+        trial.errand.progress = Progress::Stores { tried: survey.tried, planned };
+        if trial.effort > most_effort || trial.errand.beat(progress) == Flow::Pause {
             break;
         }
         trial.effort += COST_OF_A_VARIABLE * ranks.len() as u64;
         let finding = test(&mut trial, &space.store(&ranks));
+        if trial.errand.is_interrupted() {
+            break;
+        }
         survey.tried += 1;
         survey.relevant += u64::from(!matches!(finding, Finding::Irrelevant));
         survey.undecided += u64::from(matches!(finding, Finding::Undecided));
         if let Finding::Fails(how) = finding {
             let mut fails = |ranks: &Ranks| {
-                let goes_on = space.is_sampled() && !trial.interrupted && trial.effort <= most_effort;
-                if let Finding::Fails(how) = goes_on.then(|| test(&mut trial, &space.store(ranks)))? {
-                    Some(how)
-                } else {
-                    None
+                let goes_on = space.is_sampled() && !trial.errand.is_interrupted() && trial.effort <= most_effort;
+                match goes_on.then(|| test(&mut trial, &space.store(ranks)))? {
+                    Finding::Fails(how) => trial.errand.finished(how).ok(),
+                    _ => None,
                 }
             };
             let (ranks, how) = shrink(ranks, how, &mut fails);
@@ -101,7 +95,7 @@ fn survey<C>(
             break;
         }
     }
-    Survey { complete: survey.tried == planned, interrupted: trial.interrupted, ..survey }
+    Survey { complete: survey.tried == planned, interrupted: trial.errand.is_interrupted(), ..survey }
 }
 
 /// Makes a sampled counterexample as small as it will go, one variable at a time.

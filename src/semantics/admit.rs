@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Numbers, Semantics, Store, Unset};
-use crate::syntax::{Diagnostic, Node, Program};
+use crate::syntax::{Diagnostic, Node, NodeId, Program, foreign_value};
 use crate::words::{nearest, quote};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
@@ -15,11 +15,14 @@ pub fn admit(program: &Program, semantics: Semantics, store: &Store) -> Result<V
             return Err(program.point_at(id, error.help("use `--numbers integers` to allow it"), "here"));
         }
     }
-    Ok(if semantics.unset() == Unset::Zero { misspelt_variables(program, store) } else { Vec::new() })
+    Ok(slips(program, store, semantics.unset()))
 }
 
 pub fn admit_store(store: &Store, semantics: Semantics) -> Result<(), Diagnostic> {
-    match store.bindings().iter().find(|(_, value)| value.is_negative() && semantics.numbers == Numbers::Naturals) {
+    if semantics.numbers == Numbers::Integers {
+        return Ok(());
+    }
+    match store.bindings().iter().find(|(_, value)| value.is_negative()) {
         Some((name, _)) => {
             Err(Diagnostic::error(format!("{} is negative, so not a natural number", quote(name.as_str())))
                 .help("use `--numbers integers` to allow it"))
@@ -28,25 +31,38 @@ pub fn admit_store(store: &Store, semantics: Semantics) -> Result<(), Diagnostic
     }
 }
 
-/// Where unset means 0, a slip in a name would otherwise pass in silence.
-fn misspelt_variables(program: &Program, store: &Store) -> Vec<Diagnostic> {
+/// Where unset means 0, a slip in a name or a word of another dialect would otherwise pass in silence.
+fn slips(program: &Program, store: &Store, unset: Unset) -> Vec<Diagnostic> {
     const SHORTEST: usize = 3;
     const MOST: usize = 5;
+    let read_as_zero: Vec<NodeId> = match unset {
+        Unset::Zero => program.ids().collect(),
+        Unset::Error => program.own_procedures().flat_map(|procedure| program.phrase(procedure.body)).collect(),
+    };
+    if read_as_zero.is_empty() {
+        return Vec::new();
+    }
     let mut known = program.written_names();
     known.extend(store.iter().map(|(name, _)| name));
     let mut candidates: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
     candidates.sort_unstable();
     let mut seen = HashSet::new();
-    let unknown = program.ids().filter_map(|id| match program[id] {
+    let unknown = read_as_zero.into_iter().filter_map(|id| match program[id] {
         Node::Var(name) if !known.contains(&name) && seen.insert(name) => Some((id, name.as_str())),
         _ => None,
     });
     // `sum1` and `sum2` are more likely two variables than a slip.
     let is_numbered = |name: &str| name.ends_with(|last: char| !last.is_alphabetic());
+    let could_be_slip = |name: &str| name.len() >= SHORTEST && !is_numbered(name);
+    let mut looked_up = 0;
     let warning = |(id, name): (_, &str)| {
-        let near = nearest(name, candidates.iter().copied()).filter(|near| !is_numbered(near))?;
         let warning = Diagnostic::warning(format!("{} is never given a value, so it is 0", quote(name)));
-        Some(program.point_at(id, warning.suggest(Some(near)), "read here"))
+        if let Some(advice) = foreign_value(name) {
+            return Some(program.point_at(id, warning.help(advice), "here this is just a variable"));
+        }
+        looked_up += usize::from(could_be_slip(name));
+        let near = (could_be_slip(name) && looked_up <= MOST).then(|| nearest(name, candidates.iter().copied()))??;
+        (!is_numbered(near)).then(|| program.point_at(id, warning.suggest(Some(near)), "read here"))
     };
-    unknown.filter(|(_, name)| name.len() >= SHORTEST && !is_numbered(name)).take(MOST).filter_map(warning).collect()
+    unknown.filter_map(warning).take(MOST).collect()
 }

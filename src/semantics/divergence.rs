@@ -33,7 +33,7 @@ struct Witness {
 
 /// Pauses the run when it has found a repeat.
 pub struct RepeatWatch {
-    /// Before this many steps a repeat proves nothing, since an edit is still to come.
+    /// The step whose store is edited last. Until it is taken, a repeat proves nothing.
     last_edit: u64,
     witness: Option<Witness>,
     patience: u64,
@@ -67,7 +67,7 @@ impl Observer for RepeatWatch {
 }
 
 impl RepeatWatch {
-    /// For a run whose store is edited after this many steps.
+    /// For a run whose store is edited at this step.
     pub fn after_edit(last_edit: u64) -> RepeatWatch {
         RepeatWatch { last_edit, ..RepeatWatch::default() }
     }
@@ -173,7 +173,7 @@ fn next_iteration(machine: &mut Machine, loop_start: u64) {
             Flow::pause_if(first.step == self.0)
         }
     }
-    while machine.run(u64::MAX, Choices::ALL_LEFT, &mut Iteration(loop_start)) == Flow::Continue {
+    while machine.run(u64::MAX, Choices::ALL_LEFT, &mut Iteration(loop_start), &mut ()) == Flow::Continue {
         assert!(machine.next_goal().is_some(), "a loop that repeats a goal does not end");
     }
 }

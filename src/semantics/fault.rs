@@ -21,6 +21,8 @@ pub enum Cause {
     TooLarge,
     TooManyCalls,
     TooMuchHeld,
+    /// The user stopped one long step in the middle. The machine has the steps before it, and cannot go on.
+    Interrupted,
 }
 
 impl Fault {
@@ -58,6 +60,9 @@ impl Fault {
                 )),
                 "this would hold more",
             ),
+            Cause::Interrupted => {
+                (Diagnostic::new(Severity::Interrupted, "no value was found"), "this was being worked out")
+            }
         };
         program.point_at(self.place, diagnostic, label)
     }

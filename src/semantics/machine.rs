@@ -11,7 +11,8 @@ use std::sync::Arc;
 
 use super::stack::Stack;
 use super::transitions::Run;
-use super::{Choices, Fault, Flow, Frame, Goal, Observer, Rule, RuleSet, Scope, Semantics, Store, Unset, Value};
+use super::{Cause, Choices, Fault, Flow, Frame, Goal, Observer, Pulse, Rule, RuleSet, Scope, Semantics};
+use super::{Store, Unset, Value};
 use crate::integer::Int;
 use crate::syntax::{Name, Node, NodeId, Program, Sort};
 
@@ -72,16 +73,16 @@ impl Machine {
     /// Steps until `until` steps are done, the run ends or the observer pauses it.
     ///
     /// Large integers use fuel up faster, so it may return sooner, though never without a step.
-    /// The result says whether the observer asked for the pause.
-    pub fn run<O: Observer>(&mut self, until: u64, choices: &Choices, observer: &mut O) -> Flow {
+    /// The result says whether the observer asked for the pause. `pulse` is asked only inside a very long step.
+    pub fn run<O: Observer>(&mut self, until: u64, choices: &Choices, observer: &mut O, pulse: &mut dyn Pulse) -> Flow {
         let program = self.program.clone();
-        Run::new(self, &program, until, choices, observer).go()
+        Run::new(self, &program, until, choices, observer, pulse).go()
     }
 
     /// Steps until `position` steps are done or the run ends.
     pub fn run_to(&mut self, position: u64, choices: &Choices) {
         while self.steps < position && self.next_goal().is_some() {
-            let _ = self.run(position, choices, &mut ());
+            let _ = self.run(position, choices, &mut (), &mut ());
         }
     }
 
@@ -134,6 +135,10 @@ impl Machine {
 
     pub fn fault(&self) -> Option<&Fault> {
         if let Control::Stopped(fault) = &self.control { Some(fault) } else { None }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.fault().is_some_and(|fault| fault.cause == Cause::Interrupted)
     }
 
     pub fn is_done(&self) -> bool {
@@ -196,8 +201,13 @@ impl Machine {
     }
 
     /// The value of an expression, of this program or another, in the store here.
-    pub fn value_of(&self, program: &Arc<Program>, expression: NodeId) -> Result<Value, Box<Fault>> {
-        evaluate(program, expression, &self.store, Semantics { unset: Some(self.unset()), ..self.semantics })
+    pub fn value_of(
+        &self,
+        program: &Arc<Program>,
+        expression: NodeId,
+        pulse: &mut dyn Pulse,
+    ) -> Result<Value, Box<Fault>> {
+        evaluate(program, expression, &self.store, Semantics { unset: Some(self.unset()), ..self.semantics }, pulse)
     }
 
     /// The value of a condition, if that takes only a few machine words.
@@ -207,26 +217,26 @@ impl Machine {
     }
 
     /// The rule that will derive `node` in the store here, looking ahead at its guard if it has one.
-    pub fn rule_for(&self, node: NodeId, choices: &Choices) -> Option<Rule> {
+    pub fn rule_for(&self, node: NodeId, choices: &Choices, pulse: &mut dyn Pulse) -> Option<Rule> {
         let (phrase, rules) = (&self.program[node], self.semantics.rules);
         Rule::of(phrase, rules, None).or_else(|| {
             let first = match phrase {
                 Node::Choice(..) => choices.branch(self.choices_made) == super::Branch::Left,
-                _ => self.value_of(&self.program, phrase.children().next()?).ok()? == Value::Truth(true),
+                _ => self.value_of(&self.program, phrase.children().next()?, pulse).ok()? == Value::Truth(true),
             };
             Rule::of(phrase, rules, Some(first))
         })
     }
 
     /// The values in the side conditions of a statement that has begun in `store`.
-    pub fn side_values(&self, node: NodeId, store: &Store) -> Vec<Value> {
+    pub fn side_values(&self, node: NodeId, store: &Store, pulse: &mut dyn Pulse) -> Vec<Value> {
         if self.semantics.rules.derives_expressions() {
             return Vec::new();
         }
         // It has begun, so any unset variable in it was read as zero.
         let semantics = Semantics { unset: Some(Unset::Zero), ..self.semantics };
         let expressions = self.program[node].children().filter(|&child| self.program[child].sort() != Sort::Statement);
-        expressions.map_while(|expression| evaluate(&self.program, expression, store, semantics).ok()).collect()
+        expressions.map_while(|expression| evaluate(&self.program, expression, store, semantics, pulse).ok()).collect()
     }
 
     /// About how much memory this machine takes beyond what it shares with `other`.
@@ -286,8 +296,9 @@ pub fn evaluate(
     node: NodeId,
     store: &Store,
     semantics: Semantics,
+    pulse: &mut dyn Pulse,
 ) -> Result<Value, Box<Fault>> {
-    derive_expression(program, node, store, semantics).0
+    derive_expression(program, node, store, semantics, pulse).0
 }
 
 /// Runs a machine of its own on an expression. Also returns the time that took, in steps.
@@ -296,12 +307,15 @@ pub(super) fn derive_expression(
     node: NodeId,
     store: &Store,
     semantics: Semantics,
+    pulse: &mut dyn Pulse,
 ) -> (Result<Value, Box<Fault>>, u64) {
     // Side conditions short-circuit just as the premises of `simpl` do.
     let rules = if semantics.rules.derives_expressions() { semantics.rules } else { RuleSet::Simpl };
     let semantics = Semantics { rules, unset: Some(semantics.unset()), ..semantics };
     let mut machine = Machine { control: Control::At(node), ..Machine::new(program.clone(), semantics, store.clone()) };
-    machine.run_to(u64::MAX, Choices::ALL_LEFT);
+    while machine.next_goal().is_some() {
+        let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), pulse);
+    }
     let effort = machine.effort();
     match machine.control {
         Control::Done(Some(value)) => (Ok(value), effort),

@@ -1,4 +1,4 @@
-//! How the rest of natsem watches a run, and how it stops one.
+//! How the rest of natsem watches a run, and pauses it.
 
 use super::{Goal, Machine, Rule, Value};
 use crate::integer::Int;
@@ -157,24 +157,5 @@ impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
     fn edited(&mut self, machine: &Machine) {
         self.0.edited(machine);
         self.1.edited(machine);
-    }
-}
-
-#[derive(Clone, Copy, Debug)]
-pub enum Progress {
-    Step(u64),
-    Outcomes { found: usize, configurations: usize },
-    Stores { tried: u64, planned: u64 },
-}
-
-/// Long work reports here between slices, and is told whether the user has interrupted it.
-pub trait Pulse {
-    fn beat(&mut self, progress: Progress) -> Flow;
-}
-
-/// For work that is known to be short, or that nobody can interrupt.
-impl Pulse for () {
-    fn beat(&mut self, _: Progress) -> Flow {
-        Flow::Continue
     }
 }

@@ -105,6 +105,13 @@ impl Store {
         Some(old)
     }
 
+    /// Sets each variable that `newer` has.
+    pub fn take_in(&mut self, newer: &Store) {
+        for (name, value) in newer.iter() {
+            self.put(name, Some(value.clone()));
+        }
+    }
+
     /// Unsets every variable, unless the map is too large to be worth keeping.
     #[inline(always)]
     pub fn recycled(mut self: Box<Store>) -> Option<Box<Store>> {

@@ -1,36 +1,65 @@
 //! Lines to entries. The real parser decides whether an entry is finished.
 
-use super::{Argument, find_command, split_command};
-use crate::syntax::{self, Kind, OpenEnd, unify_line_ends};
+use super::{Argument, Author, find_command, split_command};
+use crate::syntax::{self, Kind, OpenEnd, Outline, unify_line_ends};
 
 #[derive(Default)]
 pub struct Entries {
+    author: Author,
     pending: String,
+    /// What the pending text lacked when it was last parsed.
+    wait: Wait,
     /// The length at which a long unfinished entry is next parsed for no other reason.
     parse_again_at: usize,
+}
+
+/// What an entry is waiting for.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Wait {
+    #[default]
+    Nothing,
+    /// A closer, an operand or the like.
+    Completion,
+    /// More of an open body. It could also run as it is.
+    MoreBody,
+    Else,
 }
 
 impl Entries {
     /// Up to this length an unfinished entry is parsed after every line.
     const SHORT: usize = 4_096;
 
+    pub fn of(author: Author) -> Entries {
+        Entries { author, ..Entries::default() }
+    }
+
     pub fn is_waiting(&self) -> bool {
         !self.pending.is_empty()
     }
 
+    pub fn wait(&self) -> Wait {
+        self.wait
+    }
+
     /// What has been typed of an unfinished entry, which is then forgotten.
     pub fn take(&mut self) -> Option<String> {
-        self.parse_again_at = 0;
+        (self.parse_again_at, self.wait) = (0, Wait::Nothing);
         Some(std::mem::take(&mut self.pending)).filter(|pending| !pending.is_empty())
     }
 
     /// The entries that one more line completes.
     pub fn line(&mut self, line: &str) -> Vec<String> {
         if self.is_waiting() && line.trim().is_empty() {
+            // A person gives up on an entry so. In a file, it is just an empty line.
+            let is_short = self.pending.len() < 8 * Self::SHORT;
+            if self.author == Author::Script && is_short && wait_of(&self.pending, self.author) == Wait::Completion {
+                self.append(line);
+                return Vec::new();
+            }
             return self.take().into_iter().collect();
         }
         let mut entries = Vec::new();
-        if split_command(line).is_some() {
+        if split_command(line).is_some() || (self.wait == Wait::Else && is_a_question(line)) {
             entries.extend(self.take());
         }
         self.append(line);
@@ -38,11 +67,55 @@ impl Entries {
         let may_end = !line.starts_with([' ', '\t']) && ends_with_closer(line);
         if self.pending.len() < Self::SHORT || may_end || self.pending.len() >= self.parse_again_at {
             self.parse_again_at = 2 * self.pending.len();
-            if is_finished(&self.pending) {
-                entries.push(self.take().unwrap_or_default());
+            entries.extend(self.take_if_finished());
+        }
+        entries
+    }
+
+    fn take_if_finished(&mut self) -> Option<String> {
+        self.wait = wait_of(&self.pending, self.author);
+        (self.wait == Wait::Nothing).then(|| self.take().unwrap_or_default())
+    }
+
+    /// The entries that some lines of a script complete. No entry ends inside a statement that they show to go on.
+    pub fn script(&mut self, lines: &[String]) -> Vec<String> {
+        let mut entries = Vec::new();
+        for chunk in lines.chunk_by(|_, next| split_command(next).is_none()) {
+            let (outline, first) = self.outline_with(chunk);
+            let mut continued = outline.continued_lines.into_iter().skip_while(|&line| line < first).peekable();
+            if split_command(&chunk[0]).is_some() {
+                entries.extend(self.take());
+            }
+            for (number, line) in (first..).zip(chunk) {
+                match continued.next_if_eq(&number) {
+                    Some(_) => {
+                        self.append(line);
+                        self.parse_again_at = 0;
+                    }
+                    None => entries.extend(self.line(line)),
+                }
             }
         }
         entries
+    }
+
+    /// Whether a line after these could still belong to a statement in them.
+    pub fn could_go_on(&self, lines: &[String]) -> bool {
+        lines.chunk_by(|_, next| split_command(next).is_none()).next_back().is_some_and(|chunk| {
+            let (outline, _) = self.outline_with(chunk);
+            outline.is_unfinished || outline.open_end != OpenEnd::Closed
+        })
+    }
+
+    /// Of the statements in the pending text and `chunk`, which has no command after its first line.
+    /// Also gives the number that the first line of `chunk` has there.
+    fn outline_with(&self, chunk: &[String]) -> (Outline, usize) {
+        let earlier = Some(&*self.pending).filter(|_| self.is_waiting() && split_command(&chunk[0]).is_none());
+        let mut lines: Vec<&str> = earlier.into_iter().flat_map(|pending| pending.split('\n')).collect();
+        let first = lines.len();
+        lines.extend(chunk.iter().map(String::as_str));
+        lines[0] = program_in(lines[0]).unwrap_or_default();
+        (syntax::outline(&lines.join("\n")), first)
     }
 
     /// The entries that a paste completes. Between commands it is one program, empty lines and all,
@@ -67,8 +140,10 @@ impl Entries {
             } else if let Some(parts) = in_parts(&self.pending) {
                 entries.extend(parts);
                 self.take();
-            } else if is_finished(&self.pending) || (ends_with_empty_line && parses(&self.pending)) {
+            } else if ends_with_empty_line && parses(&self.pending) {
                 entries.extend(self.take());
+            } else {
+                entries.extend(self.take_if_finished());
             }
         }
         entries
@@ -106,20 +181,32 @@ fn in_parts(text: &str) -> Option<Vec<String>> {
     parts.iter().all(|part| parses(part)).then_some(parts)
 }
 
-fn is_finished(entry: &str) -> bool {
-    let text = match split_command(entry) {
-        Some((name, argument)) if find_command(name).is_ok_and(|command| command.argument == Argument::Program) => {
-            argument
+/// An expression at the margin, which no statement can take in.
+fn is_a_question(line: &str) -> bool {
+    let kinds: Vec<Kind> = syntax::tokens(line).iter().map(|token| token.kind).collect();
+    let could_belong = matches!(kinds[..], [Kind::Minus, ..] | [Kind::Name, Kind::Equals, ..]);
+    !line.starts_with([' ', '\t']) && !could_belong && syntax::outline(line).is_expression
+}
+
+/// `None` for a command that takes no program.
+fn program_in(entry: &str) -> Option<&str> {
+    match split_command(entry) {
+        Some((name, argument)) => {
+            find_command(name).is_ok_and(|command| command.argument == Argument::Program).then_some(argument)
         }
-        Some(_) => return true,
-        None => entry,
-    };
+        None => Some(entry),
+    }
+}
+
+fn wait_of(entry: &str, author: Author) -> Wait {
+    let Some(text) = program_in(entry) else { return Wait::Nothing };
     // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
     let outline = syntax::outline(text);
     match outline.open_end {
-        _ if outline.is_unfinished => false,
-        OpenEnd::Closed => true,
-        OpenEnd::OpenBody => !text.contains('\n'),
-        OpenEnd::TrailingSeparator => false,
+        _ if outline.is_unfinished => Wait::Completion,
+        OpenEnd::TrailingSeparator => Wait::MoreBody,
+        OpenEnd::OpenBody if text.contains('\n') => Wait::MoreBody,
+        _ if outline.awaits_else && outline.is_grammatical && author == Author::Person => Wait::Else,
+        OpenEnd::OpenBody | OpenEnd::Closed => Wait::Nothing,
     }
 }

@@ -1,31 +1,59 @@
-//! The back end of the REPL, of piped input and of the full-screen view: an entry in, a reply out.
+//! The back end of the REPL, of piped input and of the full-screen view: an entry in, lines out.
 
 mod commands;
 mod entries;
 mod running;
+mod state;
 mod stops;
+mod turn;
+mod typed;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
-pub use entries::Entries;
+pub use entries::{Entries, Wait};
 pub use running::Origin;
 use running::Start;
+use state::{Past, State};
+use turn::{Handled, Refused, Turn, no_run};
 
-use crate::debugger::{Breakpoint, Debugger, Forward, Trigger};
+use crate::debugger::{Breakpoint, Debugger, Trigger};
 use crate::derivation::Mark;
+use crate::host::files::Stamp;
 use crate::render::endings::Status;
-use crate::render::{Notation, Screen, Text};
-use crate::semantics::{Choices, Machine, Pulse, Semantics, Store};
-use crate::syntax::{Diagnostic, Library, Name, Program, Source};
+use crate::render::{Screen, Text};
+use crate::semantics::{Choices, Flow, Initial, Machine, Progress, Pulse, Semantics, Store};
+use crate::syntax::{Diagnostic, Name, Source};
 
 pub enum Output {
     Line(Text),
     /// Why a run stopped. A line like any other, but the view shows only these and diagnostics.
     Event(Text),
     Diagnostic(Diagnostic),
+}
+
+/// The front end while an entry is handled. It gets each output at once, so a warning comes before its run.
+pub trait Listener: Pulse {
+    fn show(&mut self, output: Output);
+
+    /// With nobody to ask, the answer is yes.
+    fn confirms(&mut self, _question: &str) -> bool {
+        true
+    }
+}
+
+impl Pulse for Vec<Output> {
+    fn beat(&mut self, _: Progress) -> Flow {
+        Flow::Continue
+    }
+}
+
+impl Listener for Vec<Output> {
+    fn show(&mut self, output: Output) {
+        self.push(output);
+    }
 }
 
 /// What only the front end can do.
@@ -37,123 +65,57 @@ pub enum Request {
 
 #[derive(Default)]
 pub struct Reply {
-    pub outputs: Vec<Output>,
     pub request: Option<Request>,
     /// How the entry failed, if it did.
     pub failure: Option<Status>,
 }
 
-impl Reply {
-    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
-        let diagnostic = |output| if let Output::Diagnostic(diagnostic) = output { Some(diagnostic) } else { None };
-        self.outputs.into_iter().filter_map(diagnostic).collect()
-    }
+/// Who makes the entries.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Author {
+    /// At a terminal. A person gets tips, and is not left in the debugger by a mistake.
+    Person,
+    #[default]
+    Script,
 }
 
-/// Why an entry did nothing.
-pub struct Refused(Vec<Diagnostic>);
-
-impl From<Diagnostic> for Refused {
-    fn from(diagnostic: Diagnostic) -> Refused {
-        Refused(vec![diagnostic])
-    }
-}
-
-impl From<Vec<Diagnostic>> for Refused {
-    fn from(diagnostics: Vec<Diagnostic>) -> Refused {
-        Refused(diagnostics)
-    }
-}
-
-type Handled = Result<(), Refused>;
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Phase {
-    /// It has not paused yet, and perhaps never will.
-    Straight,
-    Paused,
-    /// It has ended, and the prompt is back. One can still go back into it.
-    Over {
-        has_paused: bool,
-    },
-}
-
-#[derive(Clone)]
-struct Run {
-    debugger: Debugger,
-    phase: Phase,
-    /// What a tree shows at the present goal.
-    mark: Mark,
-}
-
-/// What `:undo` takes back.
-#[derive(Clone)]
-struct State {
-    semantics: Semantics,
-    /// Changes only when a run has a result, so a failure never loses it.
-    store: Store,
-    library: Library,
-    /// The paused run, or the last one.
-    run: Option<Run>,
-}
-
-#[derive(Clone)]
-struct Loaded {
-    path: PathBuf,
-    /// The store it started with.
-    store: Store,
-    /// The last version that parsed.
-    program: Option<Arc<Program>>,
-}
-
-#[derive(Clone, Copy)]
-enum Movement {
-    Forward(Forward),
-    Back(u64),
-    Reverse,
+#[derive(Default)]
+pub struct Setup {
+    pub semantics: Semantics,
+    /// The user chose the rule set, so a file's first line does not.
+    pub rules_are_chosen: bool,
+    pub initial: Initial,
+    pub max_steps: Option<u64>,
+    pub author: Author,
 }
 
 pub struct Session {
     state: State,
-    /// Each with the entry that left it.
-    earlier_states: Vec<(String, State)>,
-    /// The user chose the rule set, so a file's first line does not.
-    rules_are_chosen: bool,
+    past: Past,
     max_steps: u64,
-    loaded: Option<Loaded>,
-    /// Every file read, which no export may overwrite.
+    author: Author,
+    /// Every file read, which no export may overwrite. `:undo` cannot take this back.
     sources: Vec<PathBuf>,
-    breakpoints: Vec<Breakpoint>,
-    /// Numbered in one series with the breakpoints.
-    displays: Vec<(usize, Arc<Program>)>,
-    last_number: usize,
-    last_movement: Option<Movement>,
-    /// The store before the latest entry that moved or changed it.
-    earlier_store: Option<Store>,
-    has_noted_naturals: bool,
+    /// The files as this session wrote them, which it may replace without asking.
+    exports: Vec<Stamp>,
 }
 
 impl Session {
-    pub fn new(semantics: Semantics, rules_are_chosen: bool, store: Store, max_steps: Option<u64>) -> Session {
+    pub fn new(Setup { semantics, rules_are_chosen, initial, max_steps, author }: Setup) -> Session {
+        let (semantics, store) = (initial.semantics(None, semantics), initial.store(None));
         Session {
-            state: State { semantics, store, library: Library::default(), run: None },
-            earlier_states: Vec::new(),
-            rules_are_chosen,
+            state: State { semantics, rules_are_chosen, store, ..State::default() },
+            past: Past::default(),
             max_steps: max_steps.unwrap_or(u64::MAX),
-            loaded: None,
+            author,
             sources: Vec::new(),
-            breakpoints: Vec::new(),
-            displays: Vec::new(),
-            last_number: 0,
-            last_movement: None,
-            earlier_store: None,
-            has_noted_naturals: false,
+            exports: Vec::new(),
         }
     }
 
-    /// Handles one whole entry: a command, some statements, an expression, or an empty line.
-    pub fn enter(&mut self, entry: &str, screen: Screen, pulse: &mut dyn Pulse) -> Reply {
-        self.turn(entry, screen, pulse, |turn| match split_command(entry) {
+    /// Handles one whole entry: a command, some statements, an expression, a store, or an empty line.
+    pub fn enter(&mut self, entry: &str, screen: Screen, listener: &mut dyn Listener) -> Reply {
+        Turn::take(self, entry, screen, listener, |turn| match split_command(entry) {
             Some((name, argument)) => turn.command(name, argument),
             None if entry.trim().is_empty() => turn.repeat_movement(),
             None => turn.typed(entry),
@@ -161,27 +123,14 @@ impl Session {
     }
 
     /// Pauses at the first step of a program given on the command line.
-    pub fn debug(&mut self, origin: Origin, choices: Choices, screen: Screen) -> Reply {
-        self.turn("the start", screen, &mut (), |turn| turn.open(origin, Start::Paused(choices), None))
+    pub fn debug(&mut self, origin: Origin, choices: Choices, screen: Screen, listener: &mut dyn Listener) -> Reply {
+        let initial = Initial::exactly(self.state.store.clone());
+        Turn::take(self, "the start", screen, listener, |turn| turn.open(origin, Start::Paused(choices), initial))
     }
 
     /// The goal the run is paused at, or else the store.
-    pub fn position(&mut self, screen: Screen) -> Reply {
-        self.turn("", screen, &mut (), |turn| turn.print_position())
-    }
-
-    fn turn(
-        &mut self,
-        entry: &str,
-        screen: Screen,
-        pulse: &mut dyn Pulse,
-        work: impl FnOnce(&mut Turn) -> Handled,
-    ) -> Reply {
-        let mut turn = Turn { session: self, entry, screen, pulse, reply: Reply::default() };
-        if let Err(Refused(diagnostics)) = work(&mut turn) {
-            diagnostics.into_iter().for_each(|diagnostic| turn.report(diagnostic));
-        }
-        turn.reply
+    pub fn position(&mut self, screen: Screen, listener: &mut dyn Listener) -> Reply {
+        Turn::take(self, "", screen, listener, |turn| turn.print_position())
     }
 
     pub fn prompt(&self) -> String {
@@ -203,11 +152,11 @@ impl Session {
             Trigger::Line { source, line, .. } => *line == number && source.is_version_of(text),
             _ => false,
         };
-        self.breakpoints.iter().find(is_there).map(|breakpoint| breakpoint.number)
+        self.state.breakpoints.iter().find(is_there).map(|breakpoint| breakpoint.number)
     }
 
     fn paused(&self) -> Option<&Machine> {
-        self.state.run.as_ref().filter(|run| run.phase == Phase::Paused).map(|run| run.debugger.machine())
+        self.state.paused()
     }
 
     /// The store at this point.
@@ -217,7 +166,7 @@ impl Session {
 
     /// The variables of `store` that the latest move or input has changed.
     pub fn changes(&self, store: &Store) -> HashSet<Name> {
-        let Some(earlier) = &self.earlier_store else { return HashSet::new() };
+        let Some(earlier) = &self.state.earlier_store else { return HashSet::new() };
         store.iter().filter(|&(name, value)| earlier.get(name) != Some(value)).map(|(name, _)| name).collect()
     }
 
@@ -234,72 +183,4 @@ impl Session {
     pub fn procedures(&self) -> Vec<Name> {
         self.state.library.names().collect()
     }
-}
-
-/// One entry while it is handled.
-struct Turn<'a> {
-    session: &'a mut Session,
-    entry: &'a str,
-    screen: Screen,
-    pulse: &'a mut dyn Pulse,
-    reply: Reply,
-}
-
-impl Turn<'_> {
-    fn print(&mut self, line: Text) {
-        self.reply.outputs.push(Output::Line(line));
-    }
-
-    fn print_all(&mut self, lines: impl IntoIterator<Item = Text>) {
-        self.reply.outputs.extend(lines.into_iter().map(Output::Line));
-    }
-
-    /// Prints prose, wrapped on a terminal.
-    fn say(&mut self, text: Text) {
-        let lines = self.screen.wrap(text, 2);
-        self.print_all(lines);
-    }
-
-    fn announce(&mut self, event: Text) {
-        self.reply.outputs.push(Output::Event(event.cut(self.screen.line_width(), self.screen.medium())));
-    }
-
-    fn report(&mut self, diagnostic: Diagnostic) {
-        self.reply.failure = Status::of(&diagnostic).or(self.reply.failure);
-        self.reply.outputs.push(Output::Diagnostic(diagnostic));
-    }
-
-    fn note(&mut self, message: impl Into<String>) {
-        self.report(Diagnostic::note(message));
-    }
-
-    fn notation(&self) -> Notation {
-        Notation::new(self.session.state.semantics.rules, self.screen.medium())
-    }
-
-    fn run(&self) -> Result<&Run, Diagnostic> {
-        self.session.state.run.as_ref().ok_or_else(no_run)
-    }
-
-    /// Called before an entry changes the state.
-    fn remember_for_undo(&mut self) {
-        const LEVELS: usize = 100;
-        const LEVELS_WITH_CHECKPOINTS: usize = 2;
-        let Session { earlier_states, state, .. } = self.session;
-        earlier_states.push((self.entry.to_string(), state.clone()));
-        earlier_states.drain(..earlier_states.len().saturating_sub(LEVELS));
-        if let Some((_, State { run: Some(run), .. })) = earlier_states.iter_mut().nth_back(LEVELS_WITH_CHECKPOINTS) {
-            run.debugger.drop_checkpoints();
-        }
-        self.remember_store();
-    }
-
-    fn remember_store(&mut self) {
-        self.session.earlier_store = Some(self.session.store().clone());
-    }
-}
-
-fn no_run() -> Diagnostic {
-    Diagnostic::error("there is no run yet")
-        .help("type a statement, or start one with `:load FILE`, `:debug FILE` or `:step PROGRAM`")
 }

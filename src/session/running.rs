@@ -1,22 +1,18 @@
-//! Starting runs: from a typed entry, from a file, and as an edit of a paused store.
+//! Starting runs: from a file or a text, again, and under other rules.
 
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{Handled, Loaded, Phase, Refused, Run, Turn};
+use super::state::{Loaded, Phase, Run};
+use super::{Handled, Refused, Turn};
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
 use crate::derivation::Mark;
 use crate::host::files;
-use crate::integer::RelOp;
-use crate::render::endings::{self, Audience};
-use crate::render::{Role, Text};
+use crate::render::endings::{self, Audience, Paths};
+use crate::render::{Notation, Role, Text};
 use crate::search::{self, Ending, Verdict};
-use crate::semantics::{self, Cause, Choices, Machine, RuleSet, Semantics, Store, Value};
-use crate::syntax::{self, Diagnostic, Node, Parsed, Program, Sort, Source};
-use crate::words::{nearest, quote};
-
-/// What diagnostics call text that was typed.
-pub const TYPED: &str = "<input>";
+use crate::semantics::{Choices, Initial, Machine, RuleSet, Semantics};
+use crate::syntax::{self, Parsed, Sort, Source};
 
 pub enum Origin {
     File(PathBuf),
@@ -30,142 +26,65 @@ pub enum Start {
 }
 
 impl Turn<'_> {
-    /// Parses and checks typed text, and reports its warnings.
-    pub(super) fn parse(&mut self, text: &str) -> Result<Arc<Program>, Refused> {
-        let session = &self.session;
-        let parsed = syntax::parse_entry(&Source::new(TYPED, text), &session.state.library, &session.variables())?;
-        self.admit(parsed, session.semantics_here(), &session.store().clone())
-    }
-
-    fn admit(&mut self, parsed: Parsed, semantics: Semantics, store: &Store) -> Result<Arc<Program>, Refused> {
-        let slips = semantics::admit(&parsed.program, semantics, store)?;
+    /// The machine at the first step, once the warnings about its program are reported.
+    pub(super) fn start(
+        &mut self,
+        parsed: Parsed,
+        initial: &Initial,
+        semantics: Semantics,
+    ) -> Result<Machine, Refused> {
+        let (machine, slips) = initial.start(parsed.program, semantics)?;
         parsed.warnings.into_iter().chain(slips).for_each(|warning| self.report(warning));
-        Ok(parsed.program)
+        Ok(machine)
     }
 
-    pub(super) fn typed(&mut self, text: &str) -> Handled {
-        let program = self.parse(text)?;
-        if program[program.root].sort() != Sort::Statement {
-            let value = self.evaluate(&program)?;
-            let shown = self.value_text(&value, self.screen.result_width());
-            self.print(shown);
-            return Ok(());
-        }
-        if program.procedures.is_empty() && program.span(program.root).range().is_empty() {
-            // Only a comment.
-            return Ok(());
-        }
-        if self.session.paused().is_some() && program.has_main() {
-            return self.edit(&program, text);
-        }
-        self.remember_for_undo();
-        self.begin(program, self.session.state.store.clone(), Start::Running)
-    }
-
-    /// A truth value at the prompt is `true` or `false` under every rule set, so that it can be typed back.
-    pub(super) fn value_text(&self, value: &Value, width: usize) -> Text {
-        match value {
-            Value::Truth(holds) => Text::of(Role::Keyword, holds.to_string()),
-            Value::Number(number) => self.notation().number(number, width),
-        }
-    }
-
-    fn evaluate(&mut self, program: &Arc<Program>) -> Result<Value, Diagnostic> {
-        let store = self.session.store().clone();
-        let value = semantics::evaluate(program, program.root, &store, self.session.semantics_here());
-        let advice = match program[program.root] {
-            Node::Rel(RelOp::Eq, left, right) => match program[left] {
-                Node::Var(name) if store.get(name).is_none() => {
-                    let assignment = format!("{name} := {}", program.source().slice(program.span(right)));
-                    Some(format!("on its own, `=` compares; to assign, write {}", quote(assignment)))
-                }
-                _ => None,
-            },
-            Node::Var(name) if store.get(name).is_none() => {
-                let word = if name.as_str() == "exit" { "quit" } else { name.as_str() };
-                let command = super::COMMANDS.iter().find(|command| command.name == word);
-                let keyword =
-                    || nearest(word, ["skip", "true", "false"]).map(|keyword| format!("did you mean `{keyword}`?"));
-                command.map(|command| format!("commands start with a colon: `:{}`", command.name)).or_else(keyword)
-            }
-            _ => None,
-        };
-        match (value, advice) {
-            (Ok(value), advice) => {
-                advice.into_iter().for_each(|advice| self.note(advice));
-                Ok(value)
-            }
-            (Err(fault), Some(advice)) if matches!(fault.cause, Cause::Unset(_)) => {
-                Err(fault.diagnostic(program, &store).help(advice))
-            }
-            (Err(fault), _) => Err(endings::fault(&fault, program, &store, Audience::Prompt)),
-        }
-    }
-
-    /// Runs a statement on the paused store. If it has no result, nothing changes.
-    fn edit(&mut self, program: &Arc<Program>, text: &str) -> Handled {
-        let store = self.run()?.debugger.machine_to_edit().store().clone();
-        let start = Machine::new(program.clone(), self.session.semantics_here(), store);
-        let verdict = search::derive(&start, None, self.session.max_steps, self.pulse);
-        if let Some(failure) = endings::verdict(&verdict, Audience::Prompt, self.screen) {
-            return Err(failure.help("the paused store is as it was").into());
-        }
-        self.remember_for_undo();
-        self.session.state.library.adopt(program);
-        if let Some(run) = &mut self.session.state.run {
-            run.debugger.edit(verdict.machine.store().clone(), text.trim());
-            let start = run.debugger.timeline().start();
-            let is_this_run = |loaded: &&mut Loaded| {
-                loaded.program.as_ref().is_some_and(|program| program.source().is_version_of(start.program().source()))
-            };
-            // An edit at step 1 sets the store that `:reload` starts from.
-            if let Some(loaded) =
-                self.session.loaded.as_mut().filter(is_this_run).filter(|_| run.debugger.machine().steps() == 0)
-            {
-                loaded.store = start.store().clone();
-            }
-        }
-        self.print_store();
-        self.note("this edited the paused run's store; `:continue` goes on from here, `:abort` drops the run");
-        self.settle(Stop::Arrived)
-    }
-
-    /// Reads a whole program, and runs it from `store` or else from the prompt's.
-    pub(super) fn open(&mut self, origin: Origin, start: Start, store: Option<Store>) -> Handled {
-        let store = store.unwrap_or_else(|| self.session.state.store.clone());
+    /// Reads a whole program and runs it.
+    pub(super) fn open(&mut self, origin: Origin, start: Start, initial: Initial) -> Handled {
         let is_file = matches!(origin, Origin::File(_));
         let source = match origin {
             Origin::Text(source) => source,
-            Origin::File(path) => {
-                let source = files::read_file(&path)?;
-                let last = self.session.loaded.take().and_then(|loaded| loaded.program);
-                let program = last.filter(|program| program.source().is_version_of(&source));
-                self.session.sources.push(path.clone());
-                // Noted before parsing, so that `:reload` works once a mistake is mended.
-                self.session.loaded = Some(Loaded { path, store: store.clone(), program });
-                source
-            }
+            Origin::File(path) => self.read(path, &initial)?,
         };
-        let current = self.session.state.semantics;
+        let current = self.session.semantics();
         let declared = RuleSet::declared_in(&source).map_err(|error| error.within(&source));
-        let rules = if self.session.rules_are_chosen { None } else { declared? }.unwrap_or(current.rules);
-        let parsed = syntax::parse_program(&source, &self.session.state.library, &store.names())?;
-        let program = self.admit(parsed, Semantics { rules, ..current }, &store)?;
-        self.remember_for_undo();
-        if rules != current.rules {
-            self.session.state.semantics.rules = rules;
-            self.session.state.run = None;
-            self.note(format!("the rule set is now {rules}, as the first line of {} asks", source.name));
-        }
-        if let Some(loaded) = self.session.loaded.as_mut().filter(|_| is_file) {
+        let rules = if self.session.state.rules_are_chosen { None } else { declared? }.unwrap_or(current.rules);
+        let mut context = self.context(&initial.store(None));
+        context.closers = Notation::new(rules, self.screen.medium()).closers();
+        context.library.forget(&source);
+        let machine =
+            self.start(syntax::parse_program(&source, &context)?, &initial, Semantics { rules, ..current })?;
+        let program = machine.program().clone();
+        let state = self.change();
+        (state.library, state.semantics.rules) = (context.library, rules);
+        state.mistake.take_if(|_| program.has_main());
+        if let Some(loaded) = state.loaded.as_mut().filter(|_| is_file) {
             loaded.program = Some(program.clone());
             self.carry_breakpoints(&program);
         }
-        self.begin(program, store, start)
+        if rules != current.rules {
+            self.note(format!("the rule set is now {rules}, as the first line of {} asks", source.name));
+            if !program.has_main() {
+                self.restart_under_new_rules()?;
+            }
+        }
+        self.begin(machine, start)
     }
 
-    pub(super) fn begin(&mut self, program: Arc<Program>, store: Store, start: Start) -> Handled {
-        self.session.state.library.adopt(&program);
+    /// The file counts as loaded before it is parsed, so that `:reload` works once a mistake in it is mended.
+    fn read(&mut self, path: PathBuf, initial: &Initial) -> Result<Arc<Source>, Refused> {
+        let source = files::read_file(&path, self.listener)?;
+        self.session.sources.push(path.clone());
+        let state = self.change();
+        let program = state.loaded_as(&source).and_then(|loaded| loaded.program.take());
+        state.loaded =
+            Some(Loaded { path, initial: initial.clone(), program, awaits_values: false, ignored: Vec::new() });
+        Ok(source)
+    }
+
+    pub(super) fn begin(&mut self, machine: Machine, start: Start) -> Handled {
+        let program = machine.program().clone();
+        self.change().library.adopt(&program);
+        self.remember_store();
         if !program.has_main() {
             for procedure in program.own_procedures() {
                 self.say(Text::dim("defined ").and(Role::Plain, procedure.signature()));
@@ -176,61 +95,96 @@ impl Turn<'_> {
             return Ok(());
         }
 
-        self.session.last_movement = None;
-        let machine = Machine::new(program, self.session.state.semantics, store);
+        let state = self.change();
+        state.last_movement = None;
+        state.mistake.iter_mut().for_each(|mistake| mistake.is_just_mended = false);
         match start {
-            Start::Paused(choices) => {
-                self.set_run(Timeline::new(machine, choices), Phase::Paused);
-                self.settle(Stop::Arrived)
-            }
-            Start::Running if machine.program().has_choice() && self.session.breakpoints.is_empty() => {
+            Start::Paused(choices) => self.restart(machine, choices),
+            Start::Running if program.has_choice() && self.session.state.breakpoints.is_empty() => {
                 self.derive(&machine)
             }
             Start::Running => {
                 self.set_run(Timeline::new(machine, Choices::default()), Phase::Straight);
-                match self.run()?.debugger.hits_at_start(&self.session.breakpoints) {
-                    hits if hits.is_empty() => self.advance(Forward::Continue),
+                match self.run()?.debugger.hits_at_start(&self.session.state.breakpoints) {
+                    hits if hits.is_empty() => self.go_forward(Forward::Continue),
                     hits => self.settle(Stop::Hit(hits)),
                 }
             }
         }
     }
 
-    pub(super) fn set_run(&mut self, timeline: Timeline, phase: Phase) {
-        let is_edited = |run: &Run| run.phase == Phase::Paused && !run.debugger.timeline().edits().is_empty();
-        if self.session.state.run.as_ref().is_some_and(is_edited) {
-            self.note("the paused run is dropped, and your edits to its store with it; `:undo` brings it back");
-        }
-        let debugger = Debugger::new(timeline, self.session.max_steps);
-        self.session.state.run = Some(Run { debugger, phase, mark: Mark::Current });
+    /// Pauses at the first step of a program that has run before.
+    pub(super) fn restart(&mut self, machine: Machine, choices: Choices) -> Handled {
+        self.change().earlier_store = None;
+        self.set_run(Timeline::new(machine, choices), Phase::Paused);
+        self.settle(Stop::Arrived)
     }
 
-    pub(super) fn mark_end(&mut self, verdict: &Verdict) {
-        if let Some(run) = &mut self.session.state.run {
+    fn set_run(&mut self, timeline: Timeline, phase: Phase) {
+        let debugger = Debugger::new(timeline, self.session.max_steps);
+        self.change().run = Some(Run { debugger, phase, mark: Mark::Current });
+    }
+
+    fn mark_end(&mut self, verdict: &Verdict) {
+        if let Some(run) = &mut self.change().run {
             run.mark = verdict.mark();
         }
     }
 
     /// A program with choices has a result if any of its paths has one.
     fn derive(&mut self, start: &Machine) -> Handled {
-        let (verdict, timeline) = search::derive_timeline(start, None, self.session.max_steps, self.pulse);
+        let (verdict, timeline) = search::derive_timeline(start, None, self.session.max_steps, self.listener);
         let is_settled = matches!(verdict.ending, Ending::Cycle | Ending::Undecided);
         self.set_run(timeline, if is_settled { Phase::Over { has_paused: false } } else { Phase::Straight });
-        match verdict.ending {
-            Ending::Done | Ending::Fault => self.settle(Stop::Arrived)?,
-            Ending::Repeats(ref repeat) => self.settle(Stop::Repeats(repeat.clone()))?,
-            Ending::OutOfSteps => self.settle(Stop::OutOfSteps)?,
-            Ending::Interrupted => self.settle(Stop::Interrupted)?,
+        let stop = match verdict.ending {
+            Ending::Done | Ending::Fault => Stop::Arrived,
+            Ending::Repeats(ref repeat) => Stop::Repeats(repeat.clone()),
+            Ending::OutOfSteps => Stop::OutOfSteps,
+            Ending::Interrupted => Stop::Interrupted,
             Ending::Cycle | Ending::Undecided => {
                 self.mark_end(&verdict);
                 return endings::verdict(&verdict, Audience::Prompt, self.screen)
                     .map_or(Ok(()), |failure| Err(failure.into()));
             }
-        }
+        };
+        self.settle_after(stop, if verdict.exhausted { Paths::All } else { Paths::followed_by(&verdict.machine) })?;
         if verdict.exhausted {
             self.note("every other way through the choices fails too");
         }
         endings::other_outcomes(&verdict, Audience::Prompt).into_iter().for_each(|note| self.report(note));
+        Ok(())
+    }
+
+    /// Steps are numbered differently now, so the run is made again, without its edits.
+    pub(super) fn restart_under_new_rules(&mut self) -> Handled {
+        let Some(run) = self.change().run.take() else { return Ok(()) };
+        let old = run.debugger.timeline();
+        let semantics = Semantics { rules: self.session.semantics().rules, ..old.start().semantics() };
+        let program = old.start().program().clone();
+        if program[program.root].sort() != Sort::Statement && !semantics.rules.derives_expressions() {
+            if run.phase == Phase::Paused {
+                self.note("the paused run is dropped, since an expression has no steps under it");
+            }
+            return Ok(());
+        }
+        let start = Machine::new(program, semantics, old.start().store().clone());
+        if run.phase == Phase::Paused {
+            self.set_run(Timeline::new(start, old.choices().clone()), Phase::Paused);
+            self.note("the paused run starts again under it");
+            return self.print_goal();
+        }
+        // A step under one rule set stands for at most one expression's steps under another.
+        let enough = (old.now().steps() + 1).saturating_mul(start.program().ids().len() as u64);
+        let is_edited = old.now().is_done() && !old.edits().is_empty();
+        let limit = if is_edited { self.session.max_steps } else { enough.min(self.session.max_steps) };
+        let (verdict, timeline) = search::derive_timeline(&start, Some(old.choices()), limit, self.listener);
+        self.set_run(timeline, run.phase);
+        self.mark_end(&verdict);
+        if is_edited && verdict.machine.is_done() {
+            self.remember_store();
+            self.change().store = verdict.machine.store().clone();
+            self.print_store();
+        }
         Ok(())
     }
 }

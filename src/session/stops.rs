@@ -1,56 +1,103 @@
 //! What is said and what changes when a move ends.
 
-use super::{Handled, Phase, Turn, no_run};
+use super::state::{Mistake, Phase, Remark};
+use super::{Author, Handled, Turn, no_run};
 use crate::debugger::{Forward, Hit, Reason, Stop};
 use crate::derivation::Mark;
 use crate::integer::Int;
-use crate::render::endings::{self, Audience};
+use crate::render::endings::{self, Audience, Paths};
 use crate::render::steps::StepPrinter;
-use crate::render::{Printer, Role, Text};
-use crate::semantics::{self, Cause, Control, Fault, Machine};
-use crate::syntax::{Diagnostic, Severity};
+use crate::render::{Printer, Role, Text, listing};
+use crate::semantics::{self, Cause, Control, Fault, Initial, Machine};
+use crate::syntax::{Diagnostic, Node, Severity};
 use crate::words::thousands;
 
-/// Up to this many steps at once are each reported; of more, only where they lead.
-const STEPS_SHOWN_SINGLY: u64 = 50;
+/// Up to this many moves at once are each reported; of more, only where they lead.
+const SHOWN_SINGLY: u64 = 50;
 
 impl Turn<'_> {
-    pub(super) fn advance(&mut self, movement: Forward) -> Handled {
+    pub(super) fn go_forward(&mut self, movement: Forward) -> Handled {
         let (movement, mut times) = match movement {
-            Forward::Steps(count) if count <= STEPS_SHOWN_SINGLY => (Forward::Steps(1), count),
+            Forward::Steps(count @ ..=SHOWN_SINGLY) => (Forward::Steps(1), count),
+            Forward::Actions(count @ ..=SHOWN_SINGLY) => (Forward::Actions(1), count),
             movement => (movement, 1),
         };
         loop {
-            let debugger = &mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger;
-            let moved = debugger.forward(movement, &self.session.breakpoints, self.pulse);
-            let printer = StepPrinter::new(debugger.machine(), self.screen);
-            let mut lines = printer.lines(&moved.concluded, "judgment");
+            let state = &mut self.session.state;
+            let debugger = &mut state.run.as_mut().ok_or_else(no_run)?.debugger;
+            let before = matches!(movement, Forward::Actions(_)).then(|| debugger.machine().clone());
+            let moved = debugger.forward(movement, &state.breakpoints, self.listener);
             times -= 1;
             let goes_on = times > 0 && matches!(moved.stop, Stop::Arrived) && debugger.machine().next_goal().is_some();
-            lines.extend(debugger.current().filter(|_| goes_on).map(|goal| printer.line(&goal)));
-            self.print_all(lines);
+            if let Some(before) = before {
+                self.print_advance(&before, movement == Forward::Actions(1))?;
+            } else if movement != Forward::Continue {
+                let printer = StepPrinter::new(debugger, self.screen);
+                let mut lines = printer.lines(&moved.concluded, "judgment");
+                lines.extend(debugger.current().filter(|_| goes_on).map(|goal| printer.line(&goal)));
+                self.print_all(lines);
+            }
             if !goes_on {
                 return self.settle(moved.stop);
             }
         }
     }
 
+    /// What has happened since `before`, and the source line that comes next.
+    fn print_advance(&mut self, before: &Machine, is_one_statement: bool) -> Handled {
+        let now = self.run()?.debugger.machine().clone();
+        let (program, width) = (now.program(), self.screen.line_width());
+        let mut events = Vec::new();
+        if let Some(goal) = before.next_goal().filter(|_| is_one_statement && now.fault().is_none())
+            && let Node::If { guard, .. } | Node::While { guard, .. } = program[goal.node]
+            && let Ok(value) = before.value_of(program, guard, self.listener)
+        {
+            let test = Printer { program, notation: self.notation() }.phrase(guard, width / 2);
+            events.push(test.and(Role::Plain, " is ").then(&self.value_text(&value, width)));
+        }
+        events.extend(listing::changes(before, &now, self.screen));
+        if !events.is_empty() {
+            self.announce(Text::plain("  ").then(&Text::joined(events, Role::Dim, "; ")));
+        }
+        if let Some(goal) = now.next_goal() {
+            let (source, number) = (program.source_of(goal.node), program.line_of(goal.node));
+            let margin = listing::margin(
+                number,
+                source.line_count(),
+                self.session.breakpoint_on(source, number).is_some(),
+                true,
+            );
+            let room = width.saturating_sub(margin.width(self.screen.medium()));
+            self.print(
+                margin
+                    .then(&listing::source_line(source, number, Some(program.span(goal.node)), room, self.screen).text),
+            );
+        }
+        Ok(())
+    }
+
     /// Reports where the run is now, and pauses or ends it.
     pub(super) fn settle(&mut self, stop: Stop) -> Handled {
+        self.settle_after(stop, Paths::followed_by(self.run()?.debugger.machine()))
+    }
+
+    pub(super) fn settle_after(&mut self, stop: Stop, paths: Paths) -> Handled {
         let machine = self.run()?.debugger.machine().clone();
         let mark = Mark::at_end(&machine, if let Stop::Repeats(repeat) = &stop { Some(repeat) } else { None });
         let failure = match (&stop, machine.fault()) {
-            (Stop::Repeats(repeat), _) => Some(endings::repeat(&machine, repeat, self.screen)),
-            (_, Some(fault)) => Some(endings::fault(fault, machine.program(), machine.store(), Audience::Prompt)),
+            (Stop::Repeats(repeat), _) => Some(endings::repeat(&machine, repeat, paths, self.screen)),
+            (_, Some(fault)) => Some(self.explain_fault(fault, &machine)?),
             (Stop::OutOfSteps, _) => Some(endings::out_of_steps(&machine)),
             _ => None,
         };
         let run = self.session.state.run.as_mut().ok_or_else(no_run)?;
         let has_paused = run.phase != Phase::Straight;
-        // A stuck run waits for an edit that mends it; one that never ends or hit a limit cannot be mended so.
-        let is_over = machine.is_done() || (failure.is_some() && mark != Mark::NoRule && !has_paused);
+        // For a script, a stuck run waits for an edit that mends it.
+        let waits = has_paused || (mark == Mark::NoRule && self.session.author == Author::Script);
+        let is_over = machine.is_done() || (failure.is_some() && !waits);
         run.phase = if is_over { Phase::Over { has_paused } } else { Phase::Paused };
         run.mark = if failure.is_some() { mark } else { Mark::Current };
+        let advice = endings::other_branch(&machine, run.debugger.timeline().choices(), Audience::Prompt);
 
         match stop {
             Stop::Hit(hits) => hits.iter().for_each(|hit| self.report_hit(hit, &machine)),
@@ -64,22 +111,9 @@ impl Turn<'_> {
             _ => {}
         }
         if let Some(failure) = failure {
-            let advice = machine.last_choice().filter(|_| has_paused).map(|choice| {
-                let line = machine.program().line_of(choice.node);
-                format!(
-                    "the run made a choice on line {line}: `:goto {}`, then `:choose`, takes the other branch",
-                    choice.step
-                )
-            });
-            let is_set_since = |fault: &Fault| matches!(fault.cause, Cause::Unset(name) if self.session.state.store.get(name).is_some());
-            let stale = machine
-                .fault()
-                .filter(|fault| is_set_since(fault))
-                .map(|_| "this run began from an earlier store; `:load FILE` starts from the prompt's".to_string());
-            self.report(advice.into_iter().chain(stale).fold(failure, Diagnostic::help));
+            self.report(advice.filter(|_| paths == Paths::One).into_iter().fold(failure, Diagnostic::help));
         }
-        if let Some(note) = endings::below_zero(&machine, self.screen).filter(|_| !self.session.has_noted_naturals) {
-            self.session.has_noted_naturals = true;
+        if let Some(note) = endings::below_zero(&machine, self.screen).filter(|_| self.is_first(Remark::Naturals)) {
             self.report(note);
         }
         match machine.control() {
@@ -88,12 +122,58 @@ impl Turn<'_> {
                 self.session.state.store = machine.store().clone();
                 self.print_store();
             }
-            _ if is_over => self.note("the store is as it was before; `:where`, `:tree` and `:back` look into the run"),
+            _ if is_over => self.note("the store is as it was; `:where`, `:tree` and `:back` look into the run"),
             _ => self.print_goal()?,
         }
         if has_paused || !is_over {
             self.print_displays();
         }
+        match machine.fault() {
+            Some(fault) if is_over && fault.is_stuck() => self.remember_mistake(fault)?,
+            None if !is_over && mark == Mark::Stopped => self.tip(
+                Remark::HowToStep,
+                "`:step` applies one rule; `:advance` goes to the next assignment, test or call.",
+            ),
+            None if machine.is_done() => {
+                let source = machine.program().source();
+                self.session.state.mistake.take_if(|mistake| mistake.source.is_version_of(source));
+                if machine.program().store.is_some() && !has_paused {
+                    self.tip(Remark::HowToDraw, "`:tree` draws the derivation; `:step` goes through it rule by rule.");
+                }
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    /// The way forward depends on whether the prompt is about to come back.
+    fn explain_fault(&self, fault: &Fault, machine: &Machine) -> Result<Diagnostic, Diagnostic> {
+        let (program, store) = (machine.program(), machine.store());
+        let Cause::Unset(name) = fault.cause else { return Ok(fault.diagnostic(program, store)) };
+        let diagnostic = match (self.session.author, self.run()?.phase) {
+            (Author::Script, _) => endings::fault(fault, program, store, Audience::Prompt, self.screen),
+            (Author::Person, Phase::Straight) => {
+                let advice = format!("give it one, as in `{name} := 0`; `:continue` then runs this again from the start");
+                return Ok(fault.diagnostic(program, store).help(advice));
+            }
+            (Author::Person, _) => fault.diagnostic(program, store).help(format!(
+                "give it one in the initial store: `:goto 1`, then `{name} := 0`; an edit here would spoil the derivation"
+            )),
+        };
+        Ok(match self.session.state.store.get(name) {
+            Some(_) => diagnostic.help("this run began from an earlier store; `:load FILE` starts from the prompt's"),
+            None => diagnostic,
+        })
+    }
+
+    fn remember_mistake(&mut self, fault: &Fault) -> Handled {
+        let start = self.run()?.debugger.timeline().start().clone();
+        let (program, initial) = (start.program(), Initial::exactly(start.store().clone()));
+        let variable = |id| if let Node::Var(name) = program[id] { Some(name) } else { None };
+        let blamed = program.phrase(fault.place).filter_map(variable).collect();
+        let state = self.change();
+        state.loaded_as(program.source()).into_iter().for_each(|loaded| loaded.awaits_values = true);
+        state.mistake = Some(Mistake { source: program.source().clone(), initial, blamed, is_just_mended: false });
         Ok(())
     }
 
@@ -107,7 +187,7 @@ impl Turn<'_> {
 
     pub(super) fn print_goal(&mut self) -> Handled {
         let debugger = &self.run()?.debugger;
-        let line = debugger.current().map(|goal| StepPrinter::new(debugger.machine(), self.screen).line(&goal));
+        let line = debugger.current().map(|goal| StepPrinter::new(debugger, self.screen).line(&goal));
         let at_choice = debugger.machine().is_at_choice();
         let branch = debugger.timeline().choices().branch(debugger.machine().choices_made());
         self.print_all(line);
@@ -121,20 +201,21 @@ impl Turn<'_> {
     }
 
     pub(super) fn print_store(&mut self) {
-        let store = self.session.store();
-        let changed = self.session.changes(store);
-        let text = self
-            .notation()
-            .store_favouring(&store.bindings(), self.screen.result_width(), &|name| changed.contains(&name));
-        self.print(text);
+        self.print_all(listing::wrapped_store(&self.session.store().bindings(), self.notation(), self.screen));
     }
 
     pub(super) fn print_displays(&mut self) {
         let (medium, width) = (self.screen.medium(), self.screen.line_width());
-        for (number, program) in self.session.displays.clone() {
+        for (number, program) in self.session.state.displays.clone() {
             let phrase = Printer { program: &program, notation: self.notation() }.phrase(program.root, width / 2);
             let store = self.session.store();
-            let value = match semantics::evaluate(&program, program.root, store, self.session.semantics_here()) {
+            let value = match semantics::evaluate(
+                &program,
+                program.root,
+                store,
+                self.session.semantics_here(),
+                self.listener,
+            ) {
                 Ok(value) => Text::of(Role::Math, " = ").then(&self.value_text(&value, width / 2 - 8)),
                 Err(fault) => Text::dim(format!(": {}", fault.diagnostic(&program, store).message)),
             };
@@ -143,7 +224,7 @@ impl Turn<'_> {
     }
 
     fn report_hit(&mut self, hit: &Hit, machine: &Machine) {
-        let breakpoint = self.session.breakpoints.iter().find(|breakpoint| breakpoint.number == hit.number);
+        let breakpoint = self.session.state.breakpoints.iter().find(|breakpoint| breakpoint.number == hit.number);
         let title = breakpoint.map(|breakpoint| self.describe(breakpoint)).unwrap_or_default();
         match &hit.reason {
             Reason::Reached => self.announce(title),

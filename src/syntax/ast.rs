@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{Diagnostic, Name, Source, Span};
+use super::{Diagnostic, GivenStore, Name, Source, Span};
 use crate::integer::{ArithOp, Int, RelOp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -139,6 +139,8 @@ pub struct Program {
     sources: Vec<(NodeId, Arc<Source>)>,
     pub procedures: Vec<Procedure>,
     pub root: NodeId,
+    /// The input is a configuration, with this initial store.
+    pub store: Option<GivenStore>,
 }
 
 impl Index<NodeId> for Program {
@@ -154,7 +156,7 @@ impl Program {
     pub(super) fn new(source: &Arc<Source>) -> Program {
         let first = NodeId(0);
         let sources = vec![(first, source.clone())];
-        Program { entries: Vec::new(), spans: Vec::new(), sources, procedures: Vec::new(), root: first }
+        Program { entries: Vec::new(), spans: Vec::new(), sources, procedures: Vec::new(), root: first, store: None }
     }
 
     pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {

@@ -11,7 +11,7 @@ use super::diagnostic::{Diagnostic, Findings};
 use super::token::{self, Kind, SYMBOLS, Token};
 use super::{Name, Span};
 use crate::limits;
-use crate::words::thousands;
+use crate::words::{quote, thousands};
 
 pub const TAB_WIDTH: u32 = 4;
 
@@ -24,17 +24,63 @@ pub enum Place {
     Condition,
 }
 
-/// The tokens of `text`, comments included. `variables` are names that outrank a keyword in capitals.
-pub fn lex(text: &str, place: Place, variables: &[Name], findings: &mut Findings) -> Vec<Token> {
+/// The tokens of some `parts` of `text`, comments included. `variables` are names that outrank a keyword in capitals.
+pub fn lex(text: &str, parts: &[Span], place: Place, variables: &[Name], findings: &mut Findings) -> Vec<Token> {
     let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
-    let (mut tokens, mut errors) = Lexer::run(text, place, &variables);
+    let (mut tokens, mut errors) = Lexer::new(text, place, &variables).run(parts);
     let known = variables.len();
     variables.extend(bound_capitals(text, &tokens));
     if variables.len() > known {
-        (tokens, errors) = Lexer::run(text, place, &variables);
+        (tokens, errors) = Lexer::new(text, place, &variables).run(parts);
     }
-    errors.into_iter().for_each(|error| findings.push(error));
+    let errors = errors.into_iter().map(|error| match written_out(text, &tokens, error.offset()) {
+        Some(assignment) => error.help(format!("write the assignment out: {}", quote(assignment))),
+        None => error,
+    });
+    errors.for_each(|error| findings.push(error));
     tokens
+}
+
+/// `y := y * x`, if the `*=` of `y *= x` stands at `offset`.
+fn written_out(text: &str, tokens: &[Token], offset: u32) -> Option<String> {
+    let index = tokens.binary_search_by_key(&offset, |token| token.span.start).ok()?;
+    let operator = text[tokens[index].span.range()].strip_suffix('=').filter(|sign| is_compound_sign(sign))?;
+    let name =
+        tokens[..index].last().filter(|name| name.kind == Kind::Name).map_or("x", |name| &text[name.span.range()]);
+    let mut depth = 0;
+    let belongs = |token: &&Token| {
+        depth += i32::from(token.kind == Kind::LeftParen) - i32::from(token.kind == Kind::RightParen);
+        token.kind.in_expression() && !token.starts_line && depth >= 0
+    };
+    let operand: Vec<Span> = tokens[index + 1..].iter().take_while(belongs).map(|token| token.span).collect();
+    Some(match operand[..] {
+        [] => format!("{name} := {name} {operator} …"),
+        [only] => format!("{name} := {name} {operator} {}", &text[only.range()]),
+        [first, .., last] => format!("{name} := {name} {operator} ({})", &text[first.to(last).range()]),
+    })
+}
+
+fn is_compound_sign(sign: &str) -> bool {
+    matches!(sign, "+" | "-" | "*" | "/" | "%")
+}
+
+/// The first token that is no comment.
+pub fn first_token(text: &str) -> Option<Token> {
+    let variables = HashSet::new();
+    let mut lexer = Lexer::new(text, Place::Statement, &variables);
+    std::iter::from_fn(|| lexer.next_token()).find(|token| token.kind != Kind::Comment)
+}
+
+/// The text with spaces in place of its comments, so that offsets stay as they are.
+pub fn without_comments(text: &str, place: Place) -> String {
+    let variables = HashSet::new();
+    let (mut lexer, mut kept) = (Lexer::new(text, place, &variables), String::new());
+    for comment in std::iter::from_fn(|| lexer.next_token()).filter(|token| token.kind == Kind::Comment) {
+        kept.push_str(&text[kept.len()..comment.span.range().start]);
+        kept.extend(comment.span.range().map(|_| ' '));
+    }
+    kept.push_str(&text[kept.len()..]);
+    kept
 }
 
 /// Keywords in capitals that stand where only a variable can: assigned, declared or in a list.
@@ -83,7 +129,11 @@ fn is_invisible(c: char) -> bool {
     matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2063}' | '\u{feff}')
 }
 
-fn starts_word(c: char) -> bool {
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || is_invisible(c)
+}
+
+pub fn starts_word(c: char) -> bool {
     (c.is_alphabetic() && !is_prime(c)) || c == '_'
 }
 
@@ -99,24 +149,41 @@ fn is_digit_like(c: char) -> bool {
     c.is_numeric() && !matches!(c, '²' | '³' | '¹' | '¼'..='¾' | '⁰'..='⁹')
 }
 
+fn column_after(column: u32, c: char) -> u32 {
+    column + if c == '\t' { TAB_WIDTH - column % TAB_WIDTH } else { c.width().unwrap_or(0) as u32 }
+}
+
+fn indentation_of(line: &str) -> u32 {
+    line.chars().take_while(|&c| is_blank(c)).fold(0, column_after)
+}
+
 struct Lexer<'a> {
     text: &'a str,
     variables: &'a HashSet<Cow<'a, str>>,
     at: usize,
     column: u32,
     starts_line: bool,
+    /// Where the comments that come before the first token of this line begin.
+    indentation: Option<u32>,
     place: Place,
     after_operand: bool,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Lexer<'a> {
-    fn run(text: &'a str, place: Place, variables: &'a HashSet<Cow<'a, str>>) -> (Vec<Token>, Vec<Diagnostic>) {
-        let errors = Vec::new();
-        let mut lexer =
-            Lexer { text, variables, at: 0, column: 0, starts_line: true, place, after_operand: false, errors };
-        let tokens = std::iter::from_fn(|| lexer.next_token()).collect();
-        (tokens, lexer.errors)
+    fn new(text: &'a str, place: Place, variables: &'a HashSet<Cow<'a, str>>) -> Lexer<'a> {
+        let (errors, indentation) = (Vec::new(), None);
+        Lexer { text, variables, at: 0, column: 0, starts_line: true, indentation, place, after_operand: false, errors }
+    }
+
+    fn run(mut self, parts: &[Span]) -> (Vec<Token>, Vec<Diagnostic>) {
+        let (text, mut tokens) = (self.text, Vec::new());
+        for part in parts {
+            self.text = &text[..part.range().end];
+            self.advance(part.range().start - self.at);
+            tokens.extend(std::iter::from_fn(|| self.next_token()));
+        }
+        (tokens, self.errors)
     }
 
     fn rest(&self) -> &'a str {
@@ -131,15 +198,18 @@ impl<'a> Lexer<'a> {
         for c in self.rest()[..length].chars() {
             match c {
                 '\n' => (self.column, self.starts_line) = (0, true),
-                '\t' => self.column += TAB_WIDTH - self.column % TAB_WIDTH,
-                _ => self.column += c.width().unwrap_or(0) as u32,
+                _ => self.column = column_after(self.column, c),
             }
         }
         self.at += length;
     }
 
     fn next_token(&mut self) -> Option<Token> {
-        self.advance(self.length_while(|c| c.is_whitespace() || is_invisible(c)));
+        let space = self.length_while(is_blank);
+        if self.rest()[..space].contains('\n') {
+            self.indentation = None;
+        }
+        self.advance(space);
         let first = self.rest().chars().next()?;
         let (kind, length) = if starts_word(first) {
             self.word()
@@ -151,10 +221,14 @@ impl<'a> Lexer<'a> {
             self.symbol(first)
         };
         let span = Span::new(self.at..self.at + length);
-        let token = Token { kind, span, column: self.column, starts_line: self.starts_line };
+        let column = self.indentation.unwrap_or(self.column);
+        let token = Token { kind, span, column, starts_line: self.starts_line };
         self.advance(length);
-        if kind != Kind::Comment {
-            self.starts_line = false;
+        if kind == Kind::Comment {
+            let last_line = || self.text[span.range()].rsplit_once('\n').map(|(_, line)| indentation_of(line));
+            self.indentation = if token.starts_line { Some(column) } else { last_line() };
+        } else {
+            (self.starts_line, self.indentation) = (false, None);
             self.after_operand = kind.ends_operand();
             self.place = match kind {
                 Kind::If | Kind::While => Place::Condition,
@@ -207,10 +281,18 @@ impl<'a> Lexer<'a> {
 
     fn symbol(&mut self, first: char) -> (Kind, usize) {
         let rest = self.rest();
-        if "+-*/%".contains(first) && rest[1..].starts_with('=') {
-            let error = Diagnostic::error(format!("`{first}=` is not part of the language"))
-                .help(format!("write the assignment out, as in `x := x {first} 1`"));
+        let (sign, after) = rest.split_at(first.len_utf8());
+        if is_compound_sign(sign) && after.starts_with('=') {
+            let error = Diagnostic::error(format!("`{first}=` is not part of the language"));
             return self.refuse(2, error, "an operator from another dialect");
+        }
+        if matches!(first, ':' | '<' | '>' | '!' | '=')
+            && after.starts_with(' ')
+            && let Some(beyond) = after.trim_start_matches(' ').strip_prefix('=')
+        {
+            let (whole, length) = (format!("{first}="), rest.len() - beyond.len());
+            self.refuse(length, Diagnostic::error(format!("`{whole}` has no space in it")), "remove the space");
+            return (SYMBOLS.iter().find(|(text, _)| *text == whole).map_or(Kind::Invalid, |&(_, kind)| kind), length);
         }
         let lead = rest.as_bytes()[0];
         if let Some(&(text, kind)) =
@@ -220,8 +302,10 @@ impl<'a> Lexer<'a> {
         }
         let mut length = self.length_while(|c| c == first);
         let help = match first {
-            ':' if self.place == Place::Condition && self.after_operand => "a condition ends with `then` or `do`",
-            ':' => "an assignment is written `:=`, with no space inside",
+            ':' if self.place == Place::Condition && after.lines().next().is_none_or(|line| line.trim().is_empty()) => {
+                "a condition ends with `then` or `do`"
+            }
+            ':' => "an assignment is written `:=`",
             '^' | '²' | '³' => "there is no power operator: multiply, as in `x * x`",
             '"' => {
                 let line = &rest[1..self.length_while(|c| c != '\n')];

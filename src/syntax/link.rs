@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::ast::{Call, Node, NodeId, Procedure, Program};
 use super::diagnostic::{Diagnostic, Findings};
-use super::{Name, spelling};
+use super::{Name, Source, spelling};
 use crate::words::{count, nearest, quote};
 
 /// The procedures that earlier inputs defined. A later definition replaces an earlier one.
@@ -17,6 +17,11 @@ impl Library {
         for (index, procedure) in program.own_procedures().enumerate() {
             self.0.insert(procedure.name, (program.clone(), index));
         }
+    }
+
+    /// Forgets what earlier readings of this file defined.
+    pub fn forget(&mut self, source: &Source) {
+        self.0.retain(|_, (home, _)| !home.source().is_version_of(source));
     }
 
     pub fn names(&self) -> impl Iterator<Item = Name> {

@@ -1,38 +1,57 @@
 //! Text to [`Program`]: decode, lex, mend spelling, lay out, parse, check, link.
 
 mod ast;
-mod bindings;
 mod check;
+mod configuration;
+mod cursor;
 mod decode;
 mod diagnostic;
+mod doubts;
 mod grammar;
+mod judgment;
 mod layout;
 mod lexer;
 mod link;
 mod mismatch;
 mod name;
+mod reading;
 mod source;
 mod spelling;
+mod stores;
 mod token;
 
 use std::sync::Arc;
 
 pub use ast::{Call, LogicOp, Node, NodeId, Program, Sort};
-pub use bindings::parse_bindings;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Severity};
-pub use layout::OpenEnd;
+pub use judgment::is_judgment_symbol;
+pub use layout::{Closers, OpenEnd};
 pub use lexer::{TAB_WIDTH, continues_word, normal_form};
 pub use link::Library;
 pub use name::Name;
 pub use source::{Position, Source, Span, unify_line_ends};
+pub use spelling::foreign_value;
+pub use stores::{GivenStore, parse_store};
 pub use token::{KEYWORDS, Kind, Token};
 
 use crate::limits;
+use configuration::Framing;
 use diagnostic::Findings;
 use grammar::Goal;
 use lexer::Place;
 use link::Calls;
+use reading::{Reader, Reading};
+use stores::StoreTerm;
+
+/// What reading a text depends on, besides the text.
+#[derive(Clone, Default)]
+pub struct Context {
+    pub library: Library,
+    /// Those of the store.
+    pub variables: Vec<Name>,
+    pub closers: Closers,
+}
 
 pub struct Parsed {
     pub program: Arc<Program>,
@@ -42,17 +61,26 @@ pub struct Parsed {
 /// Never empty, and in the order of the text.
 pub type Errors = Vec<Diagnostic>;
 
-/// A file, or any other text that is a whole program.
-pub fn parse_program(source: &Arc<Source>, library: &Library, variables: &[Name]) -> Result<Parsed, Errors> {
-    with_capitals(variables, |variables| {
-        Reading::new(source, Goal::Statements, Place::Statement, variables)?.finish(library, Calls::All)
+/// A file, or any other text that is a whole program or a configuration.
+pub fn parse_program(source: &Arc<Source>, context: &Context) -> Result<Parsed, Errors> {
+    let framing = framing(source)?;
+    with_capitals(Reader::new(source, &framing, context), |reader| {
+        let reading = reader.read(Goal::Statements, Place::Statement);
+        if framing.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
+            let error = Diagnostic::error("a program is a statement, but this is an expression");
+            let error = error.at(framing.parts[1], "this has a value, not a final store").within(source);
+            return Err(vec![error.help("at natsem's prompt, `:tree` and this configuration draws its derivation")]);
+        }
+        reading.finish(&framing, &context.library, Calls::All)
     })
 }
 
 /// An expression of the given sort, or of either.
 pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, variables: &[Name]) -> Result<Arc<Program>, Errors> {
-    let reading = Reading::new(source, Goal::Expression, Place::Condition, variables)?;
-    let program = reading.finish(&Library::default(), Calls::All)?.program;
+    refuse_too_large(source)?;
+    let (framing, context) = (Framing::none(source), Context { variables: variables.to_vec(), ..Context::default() });
+    let reading = Reader::new(source, &framing, &context).with_capitals().read(Goal::Expression, Place::Condition);
+    let program = reading.finish(&framing, &context.library, Calls::All)?.program;
     match sort {
         Some(sort) if program[program.root].sort() != sort => {
             Err(vec![check::wrong_sort(&program, program.root, sort).within(source)])
@@ -62,119 +90,87 @@ pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, variables: &[N
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
-pub fn parse_entry(source: &Arc<Source>, library: &Library, variables: &[Name]) -> Result<Parsed, Errors> {
-    with_capitals(variables, |variables| Reading::of_entry(source, variables)?.finish(library, Calls::Reachable))
+pub fn parse_entry(source: &Arc<Source>, context: &Context) -> Result<Parsed, Errors> {
+    let framing = framing(source)?;
+    with_capitals(Reader::new(source, &framing, context), |reader| {
+        reader.entry().finish(&framing, &context.library, Calls::Reachable)
+    })
 }
 
-/// The `variables` of the store outrank keywords in capitals only if nothing else parses.
-fn with_capitals(variables: &[Name], attempt: impl Fn(&[Name]) -> Result<Parsed, Errors>) -> Result<Parsed, Errors> {
-    let capitals: Vec<Name> =
-        variables.iter().copied().filter(|name| token::capital_keyword(name.as_str()).is_some()).collect();
-    attempt(&[]).or_else(|errors| if capitals.is_empty() { Err(errors) } else { attempt(&capitals).or(Err(errors)) })
+/// The store that an entry is, if it has that shape. `{x = 1}` is a program too.
+pub fn store_in_entry(source: &Arc<Source>) -> Option<Result<GivenStore, Diagnostic>> {
+    let start = lexer::first_token(source.text())?.span.start;
+    StoreTerm::read(&mut cursor::Cursor::new(source.text(), Span { start, ..source.whole() }), source.text())?;
+    let text = lexer::without_comments(source.text(), Place::Statement);
+    let term = StoreTerm::whole(&text, source.whole()).filter(|term| term.base.is_none() || !term.lists.is_empty())?;
+    let store = term.given(&text).map_err(|error| error.within(source));
+    (store.is_ok() || stores::has_store_arrow(&text)).then_some(store)
+}
+
+fn refuse_too_large(source: &Source) -> Result<(), Errors> {
+    if source.text().len() > limits::SOURCE_BYTES {
+        return Err(vec![Diagnostic::error(format!("cannot read {}: {}", source.name, decode::NotText::TooLarge))]);
+    }
+    Ok(())
+}
+
+fn framing(source: &Arc<Source>) -> Result<Framing, Errors> {
+    refuse_too_large(source)?;
+    Framing::of(source).map_err(|error| vec![error.within(source)])
+}
+
+/// The variables of the store outrank keywords in capitals only if nothing else parses.
+fn with_capitals(reader: Reader, attempt: impl Fn(&Reader) -> Result<Parsed, Errors>) -> Result<Parsed, Errors> {
+    attempt(&reader).or_else(|errors| {
+        let reader = reader.with_capitals();
+        if reader.has_capitals() { attempt(&reader).or(Err(errors)) } else { Err(errors) }
+    })
 }
 
 /// What the REPL needs to know of an entry before it runs it.
+#[derive(Default)]
 pub struct Outline {
     pub is_grammatical: bool,
+    pub is_expression: bool,
     /// It has an error that more text could mend.
     pub is_unfinished: bool,
     pub open_end: OpenEnd,
+    /// It ends with an open `if` that could still get an `else`.
+    pub awaits_else: bool,
+    /// The lines, counted from 0, whose end lies inside a compound statement.
+    pub continued_lines: Vec<usize>,
 }
 
 pub fn outline(text: &str) -> Outline {
-    match Reading::of_entry(&Source::new("", text), &[]) {
-        Ok(Reading { is_grammatical, findings, open_end, .. }) => {
-            Outline { is_grammatical, is_unfinished: findings.is_unfinished(), open_end }
+    let source = Source::new("", text);
+    let framing = match framing(&source) {
+        Ok(framing) => framing,
+        Err(errors) => {
+            return Outline { is_unfinished: errors[0].severity == Severity::Unfinished, ..Outline::default() };
         }
-        Err(_) => Outline { is_grammatical: false, is_unfinished: false, open_end: OpenEnd::Closed },
+    };
+    if store_in_entry(&source).is_some() {
+        return Outline { is_grammatical: true, ..Outline::default() };
+    }
+    let reading = Reader::new(&source, &framing, &Context::default()).entry();
+    let is_expression = reading.is_expression();
+    let Reading { is_grammatical, findings, skeleton, .. } = reading;
+    if framing.store.is_some() && framing.parts[1].end as usize != text.trim_end().len() {
+        // What follows the phrase has ended it.
+        return Outline { is_grammatical, ..Outline::default() };
+    }
+    let lines = |gap: &Span| source.line_of(gap.start) - 1..source.line_of(gap.end) - 1;
+    Outline {
+        is_grammatical,
+        is_expression,
+        is_unfinished: findings.is_unfinished(),
+        open_end: skeleton.open_end,
+        awaits_else: skeleton.awaits_else,
+        continued_lines: skeleton.inner_breaks.iter().flat_map(lines).collect(),
     }
 }
 
-fn looks_like_expression(source: &Source, variables: &[Name]) -> bool {
-    if source.text().len() > limits::SOURCE_BYTES {
-        return false;
-    }
-    let tokens = lexer::lex(source.text(), Place::Statement, variables, &mut Findings::default());
-    let kinds: Vec<Kind> = tokens.iter().map(|token| token.kind).filter(|&kind| kind != Kind::Comment).collect();
-    let is_call = kinds.starts_with(&[Kind::Name, Kind::LeftParen]);
-    !kinds.is_empty() && !is_call && kinds.iter().all(|&kind| kind.in_expression() || kind == Kind::Invalid)
-}
-
-/// The tokens of any text, right or wrong, for highlighting.
+/// The tokens of any text, right or wrong.
 pub fn tokens(text: &str) -> Vec<Token> {
-    lexer::lex(text, Place::Statement, &[], &mut Findings::default())
-}
-
-/// One way to read a source, up to and including the grammar.
-struct Reading {
-    program: Program,
-    findings: Findings,
-    open_end: OpenEnd,
-    is_grammatical: bool,
-    /// A keyword is misspelt or foreign, so statements were meant.
-    has_wrong_word: bool,
-}
-
-impl Reading {
-    fn of_entry(source: &Arc<Source>, variables: &[Name]) -> Result<Reading, Errors> {
-        let mut as_expression = None;
-        if looks_like_expression(source, variables) {
-            // `x # 0` is a comparison, but `x + 1 # a remark` has a comment.
-            for place in [Place::Condition, Place::Statement] {
-                let reading = Reading::new(source, Goal::Expression, place, variables)?;
-                if reading.is_grammatical {
-                    return Ok(reading);
-                }
-                as_expression.get_or_insert(reading);
-            }
-        }
-        let as_statements = Reading::new(source, Goal::Statements, Place::Statement, variables)?;
-        let statements_were_meant = as_statements.is_grammatical || as_statements.has_wrong_word;
-        Ok(as_expression.filter(|_| !statements_were_meant).unwrap_or(as_statements))
-    }
-
-    fn new(source: &Arc<Source>, goal: Goal, place: Place, variables: &[Name]) -> Result<Reading, Errors> {
-        if source.text().len() > limits::SOURCE_BYTES {
-            return Err(vec![Diagnostic::error(format!("cannot read {}: {}", source.name, decode::NotText::TooLarge))]);
-        }
-        let mut findings = Findings::default();
-        let mut tokens = lexer::lex(source.text(), place, variables, &mut findings);
-        tokens.retain(|token| token.kind != Kind::Comment);
-        let lexical_errors = findings.error_count();
-        let untrusted_from = (goal == Goal::Statements).then(|| spelling::mend(source, &mut tokens, &mut findings));
-        let word_errors = findings.error_count();
-        let skeleton = match goal {
-            Goal::Statements => layout::statements(source, &tokens, &mut findings),
-            Goal::Expression => layout::expression(source, &tokens, &mut findings),
-        };
-        drop(tokens);
-        let (program, mismatches) = grammar::parse(source, &skeleton, goal);
-        let mut misread = Vec::new();
-        for mismatch in mismatches {
-            if !findings.is_full() {
-                findings.push(mismatch.explain(source, &skeleton));
-                misread.push(mismatch.phrase(&skeleton));
-            }
-        }
-        let is_grammatical = !findings.has_errors();
-        check::sorts(&program, &misread, &mut findings);
-        if let Some(offset) = untrusted_from.flatten() {
-            findings.drop_later(word_errors, offset);
-        }
-        let has_wrong_word = word_errors > lexical_errors;
-        Ok(Reading { program, findings, open_end: skeleton.open_end, is_grammatical, has_wrong_word })
-    }
-
-    fn finish(mut self, library: &Library, calls: Calls) -> Result<Parsed, Errors> {
-        // After a syntax error a declaration may be missing, which would make its calls look wrong.
-        if self.is_grammatical {
-            link::link(&mut self.program, library, calls, &mut self.findings);
-        }
-        let failed = self.findings.has_errors();
-        let diagnostics = self.findings.finish(self.program.source());
-        if failed {
-            return Err(diagnostics);
-        }
-        Ok(Parsed { program: Arc::new(self.program), warnings: diagnostics })
-    }
+    lexer::lex(text, &[Span::new(0..text.len())], Place::Statement, &[], &mut Findings::default())
 }

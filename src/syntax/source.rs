@@ -68,6 +68,10 @@ impl Source {
         &self.text
     }
 
+    pub fn whole(&self) -> Span {
+        Span::new(0..self.text.len())
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         &self.text[span.range()]
     }

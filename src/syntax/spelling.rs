@@ -130,6 +130,18 @@ pub fn foreign_call(word: &str) -> Option<Diagnostic> {
     FOREIGN.iter().find(|(words, ..)| words.contains(&word)).map(|(_, _, help)| not_in_language(word, help))
 }
 
+/// What to do instead, if `word` gives a value in another dialect.
+pub fn foreign_value(word: &str) -> Option<&'static str> {
+    let is_one_of = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
+    if is_one_of(&["read", "input", "readint", "read_int", "readln", "getint", "scan"]) {
+        Some("there is no input: give the value in the initial store")
+    } else if is_one_of(&["random", "rand", "nondet", "havoc"]) {
+        Some("`x := 1 [] x := 2` chooses between values")
+    } else {
+        is_one_of(&["null", "nil", "none", "undefined", "tt", "ff"]).then_some("a variable holds an integer")
+    }
+}
+
 fn is_call(tokens: &[Token], index: usize) -> bool {
     tokens.get(index + 1).is_some_and(|next| next.kind == Kind::LeftParen)
 }

@@ -69,7 +69,7 @@ pub enum Kind {
 pub struct Token {
     pub kind: Kind,
     pub span: Span,
-    /// Display columns before the token on its line.
+    /// Display columns before the token on its line. Comments before the first token are part of it.
     pub column: u32,
     pub starts_line: bool,
 }
@@ -202,6 +202,10 @@ pub const SYMBOLS: &[(&str, Kind)] = &[
     ("{", Kind::LeftBrace),
     ("}", Kind::RightBrace),
 ];
+
+pub fn spellings(kind: Kind) -> impl Iterator<Item = &'static str> {
+    SYMBOLS.iter().filter(move |(_, own)| *own == kind).map(|&(text, _)| text)
+}
 
 pub fn keyword(word: &str) -> Option<Kind> {
     KEYWORDS.iter().find(|(text, _)| *text == word).map(|&(_, kind)| kind)

@@ -1,76 +1,26 @@
 //! The full-screen view. Each key is a command to the same session that the prompt uses.
 
+mod keys;
 mod panes;
 mod screen;
 mod terminal;
+mod tree;
 
 use std::io::{self, IsTerminal};
 use std::time::{Duration, Instant};
 
-use crossterm::event::{self, Event, KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use crate::host::console::{Console, is_dumb_terminal};
 use crate::host::files;
 use crate::host::interrupt::{self, Guard, REDRAW_EVERY};
 use crate::render::{Charset, Role, Screen, Text, report};
 use crate::semantics::{Flow, Progress, Pulse};
-use crate::session::{Output, Reply, Session};
+use crate::session::{Listener, Output, Session};
 use crate::syntax::Diagnostic;
-use panes::Panes;
+use keys::{Action, KEYS};
+use panes::{Focus, Panes};
 use terminal::FullScreen;
-
-#[derive(Clone, Copy)]
-enum Action {
-    Command(&'static str),
-    Cursor(isize),
-    ToggleBreakpoint,
-    Help,
-    Leave,
-}
-
-struct Key {
-    codes: &'static [KeyCode],
-    shown: &'static str,
-    /// For the line at the bottom; empty for a key that only the help lists.
-    short: &'static str,
-    help: &'static str,
-    action: Action,
-}
-
-#[rustfmt::skip]
-const KEYS: [Key; 14] = {
-    use Action::{Command, Cursor, Help, Leave, ToggleBreakpoint};
-    use KeyCode::{Backspace, Char, Down, Enter, Esc, Home, Left, Right, Up};
-    type Str = &'static str;
-    const fn key(codes: &'static [KeyCode], shown: Str, short: Str, help: Str, action: Action) -> Key {
-        Key { codes, shown, short, help, action }
-    }
-    [
-        key(&[Char('s'), Right, Enter], "s", "step", "apply one rule (also Right, Enter)", Command(":step")),
-        key(&[Char('b'), Left, Backspace], "b", "back", "go back one step (also Left, Backspace)", Command(":back")),
-        key(&[Char('n')], "n", "next", "step over this goal with its premises", Command(":next")),
-        key(&[Char('f')], "f", "", "go on until the enclosing goal concludes", Command(":finish")),
-        key(&[Char('c')], "c", "continue", "go on to a breakpoint or the end; any key pauses", Command(":continue")),
-        key(&[Char('r')], "r", "reverse", "go back to a breakpoint or a watched change", Command(":reverse")),
-        key(&[Char('g'), Home], "g", "", "go to step 1 (also Home)", Command(":goto 1")),
-        key(&[Char('1')], "1", "", "take the left branch of a choice", Command(":choose 1")),
-        key(&[Char('2')], "2", "", "take the right branch", Command(":choose 2")),
-        key(&[Char('k'), Up], "k", "", "move the line cursor up (also Up)", Cursor(-1)),
-        key(&[Char('j'), Down], "j", "", "move it down (also Down)", Cursor(1)),
-        key(&[Char('p')], "p", "breakpoint", "set or remove a breakpoint on the cursor's line", ToggleBreakpoint),
-        key(&[Char('?'), Char('h')], "?", "help", "show these keys", Help),
-        key(&[Char('q'), Esc], "q", "quit", "back to the prompt, at the same step (also Esc)", Leave),
-    ]
-};
-
-/// What the user has done in the view, apart from moving the run.
-#[derive(Default)]
-struct Focus {
-    /// The source line that the cursor was moved to; otherwise it follows the run.
-    cursor: Option<usize>,
-    shows_help: bool,
-    message: Text,
-}
 
 pub fn refusal() -> Option<Diagnostic> {
     let has_terminal = io::stdin().is_terminal() && io::stdout().is_terminal() && !is_dumb_terminal();
@@ -89,42 +39,55 @@ pub fn show(session: &mut Session, console: &Console) -> Result<(), Diagnostic> 
 fn follow_keys(session: &mut Session, screen: &mut FullScreen, charset: Charset) -> io::Result<()> {
     let mut focus = Focus { message: about_choice(session).unwrap_or_default(), ..Focus::default() };
     loop {
-        let mut panes = Panes::of(session, &focus, screen.layout()?, charset);
+        let mut panes = Panes::of(session, &focus, screen.area()?, charset);
         screen.draw(&panes)?;
         let Some(event) = screen.wait_for_event()? else { return Ok(()) };
         let Some(press) = event.as_key_press_event() else { continue };
         if is_control(press, 'c') || is_control(press, 'd') {
             return Ok(());
         }
-        let key = KEYS.iter().find(|key| key.codes.contains(&press.code));
-        let Some(key) = key.filter(|_| !std::mem::take(&mut focus.shows_help)) else {
-            focus.shows_help = false;
+        if is_control(press, 'z') {
+            screen.suspend()?;
             continue;
-        };
-        let command = match key.action {
-            Action::Leave => return Ok(()),
-            Action::Help => {
-                focus.shows_help = true;
-                continue;
-            }
-            Action::Cursor(by) => {
-                focus.cursor = Some(panes.cursor.saturating_add_signed(by).max(1));
-                continue;
-            }
-            Action::ToggleBreakpoint => match panes.breakpoint_at_cursor {
+        }
+        let was_help = std::mem::take(&mut focus.shows_help);
+        let Some(key) = KEYS.iter().find(|key| key.codes.contains(&press.code) && !was_help) else { continue };
+        if let Action::Leave = key.action {
+            return Ok(());
+        }
+        let Some(command) = act(key.action, &mut focus, &panes) else { continue };
+        let columns = Some(usize::from(screen.area()?.width).max(20));
+        let (guard, due) = (Guard::new(), Instant::now() + REDRAW_EVERY);
+        let mut watcher = Watcher { screen, panes: &mut panes, guard, due, remarks: Vec::new() };
+        session.enter(&command, Screen { charset, columns }, &mut watcher);
+        focus.message = about_choice(session).unwrap_or_else(|| Text::joined(watcher.remarks, Role::Dim, "; "));
+    }
+}
+
+/// Changes the focus, and gives the command for the session if the key has one.
+fn act(action: Action, focus: &mut Focus, panes: &Panes) -> Option<String> {
+    let scrolled = |rows: isize| Some(panes.tree_offset.saturating_add_signed(rows));
+    match action {
+        Action::Command(command) => {
+            (focus.cursor, focus.tree.offset) = (None, None);
+            return Some(command.to_string());
+        }
+        Action::ToggleBreakpoint if !focus.is_enlarged => {
+            return Some(match panes.breakpoint_at_cursor {
                 Some(number) => format!(":delete {number}"),
                 None => format!(":break {}", panes.cursor),
-            },
-            Action::Command(command) => {
-                focus.cursor = None;
-                command.to_string()
-            }
-        };
-        let columns = Some(screen.layout()?.width.max(20));
-        let mut pulse = KeyPulse { screen, panes: &mut panes, guard: Guard::new(), due: Instant::now() + REDRAW_EVERY };
-        let reply = session.enter(&command, Screen { charset, columns }, &mut pulse);
-        focus.message = about_choice(session).unwrap_or_else(|| summary(reply));
+            });
+        }
+        Action::Cursor(by) if focus.is_enlarged => focus.tree.offset = scrolled(by),
+        Action::Cursor(by) => focus.cursor = Some(panes.cursor.saturating_add_signed(by).max(1)),
+        Action::Scroll(by) => focus.tree.offset = scrolled(by * (panes.tree_rows as isize / 2).max(1)),
+        Action::Unfold(by) => focus.tree.unfold(by),
+        Action::ToggleEnlarged => (focus.is_enlarged, focus.tree.offset) = (!focus.is_enlarged, None),
+        Action::ToggleRule => focus.hides_rule = !focus.hides_rule,
+        Action::Help => focus.shows_help = true,
+        Action::ToggleBreakpoint | Action::Leave => {}
     }
+    None
 }
 
 fn is_control(press: KeyEvent, letter: char) -> bool {
@@ -142,31 +105,22 @@ fn about_choice(session: &Session) -> Option<Text> {
     Some(cause.and(Role::Plain, format!("; step {} was a choice", choice.step)))
 }
 
-/// What the panes do not show anyway.
-fn summary(reply: Reply) -> Text {
-    let remarks = reply.outputs.into_iter().filter_map(|output| match output {
-        Output::Line(_) => None,
-        Output::Event(text) => Some(text),
-        Output::Diagnostic(diagnostic) => Some(report::heading(&diagnostic)),
-    });
-    Text::joined(remarks, Role::Dim, "; ")
-}
-
-/// During a long move: shows the count, and lets any key pause it.
-struct KeyPulse<'a> {
+/// During a move: shows the count of a long one, lets any key pause it, and keeps what the panes do not show anyway.
+struct Watcher<'a> {
     screen: &'a mut FullScreen,
     panes: &'a mut Panes,
     guard: Guard,
     due: Instant,
+    remarks: Vec<Text>,
 }
 
-impl KeyPulse<'_> {
+impl Watcher<'_> {
     fn was_key_pressed(&mut self, progress: Progress) -> io::Result<bool> {
         self.panes.message =
             Text::of(Role::Changed, interrupt::describe(progress)).and(Role::Plain, "  (any key pauses)");
         self.screen.draw(self.panes)?;
-        while event::poll(Duration::ZERO)? {
-            if matches!(event::read()?, Event::Key(key) if key.is_press()) {
+        while let Some(event) = self.screen.event_within(Duration::ZERO)? {
+            if matches!(event, Event::Key(key) if key.is_press()) {
                 return Ok(true);
             }
         }
@@ -174,7 +128,7 @@ impl KeyPulse<'_> {
     }
 }
 
-impl Pulse for KeyPulse<'_> {
+impl Pulse for Watcher<'_> {
     fn beat(&mut self, progress: Progress) -> Flow {
         if Instant::now() < self.due {
             return Flow::Continue;
@@ -183,5 +137,15 @@ impl Pulse for KeyPulse<'_> {
         Flow::pause_if(
             self.guard.take_press() || self.screen.is_told_to_end() || self.was_key_pressed(progress).unwrap_or(true),
         )
+    }
+}
+
+impl Listener for Watcher<'_> {
+    fn show(&mut self, output: Output) {
+        match output {
+            Output::Line(_) => {}
+            Output::Event(text) => self.remarks.push(text),
+            Output::Diagnostic(diagnostic) => self.remarks.push(report::heading(&diagnostic)),
+        }
     }
 }

@@ -1,56 +1,16 @@
-//! Where each pane goes, and painting it there.
+//! Painting the panes.
 
 use ratatui::Frame;
 use ratatui::backend::FromCrossterm;
-use ratatui::layout::{Constraint, Layout, Rect};
+use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::Paragraph;
 
-use super::KEYS;
-use super::panes::{Pane, Panes};
+use super::keys::KEYS;
+use super::panes::{Pane, Panes, SMALLEST};
 use crate::host::console::style_of;
 use crate::render::{Charset, Medium, Role, Text};
-
-const SMALLEST: (u16, u16) = (40, 14);
-
-/// A pane's area includes the line of its title.
-#[derive(Clone, Copy)]
-pub struct Areas {
-    pub width: usize,
-    pub source: Rect,
-    pub store: Rect,
-    pub derivation: Rect,
-    pub rule: Rect,
-    message: Rect,
-    keys: Rect,
-}
-
-impl Areas {
-    pub fn within(whole: Rect) -> Areas {
-        let rule_rows = if whole.height >= 30 {
-            7
-        } else if whole.height >= 20 {
-            5
-        } else {
-            4
-        };
-        let rows = [
-            Constraint::Fill(8),
-            Constraint::Fill(9),
-            Constraint::Length(rule_rows),
-            Constraint::Length(1),
-            Constraint::Length(1),
-        ];
-        let [top, derivation, rule, message, keys] = Layout::vertical(rows).areas(whole);
-        let [source, store] = Layout::horizontal([Constraint::Fill(2), Constraint::Fill(1)]).spacing(1).areas(top);
-        Areas { width: whole.width.into(), source, store, derivation, rule, message, keys }
-    }
-
-    pub fn are_usable(&self) -> bool {
-        self.width >= SMALLEST.0.into() && self.keys.bottom() >= SMALLEST.1
-    }
-}
 
 pub struct Look {
     pub charset: Charset,
@@ -59,23 +19,22 @@ pub struct Look {
 
 impl Look {
     pub fn draw(&self, frame: &mut Frame, panes: &Panes) {
-        let (whole, areas) = (frame.area(), Areas::within(frame.area()));
-        if !areas.are_usable() {
+        let (whole, width) = (frame.area(), usize::from(frame.area().width));
+        if panes.shown.is_empty() {
             let text = Text::plain(format!("The view needs {} columns and {} rows; q leaves.", SMALLEST.0, SMALLEST.1));
-            return self.paint(frame, whole, &text.wrapped(areas.width, 0, self.medium()));
+            return self.paint(frame, whole, &text.wrapped(width, 0, self.medium()));
         }
         if panes.shows_help {
             let keys =
                 KEYS.iter().map(|key| Text::of(Role::Keyword, format!("  {}  ", key.shown)).and(Role::Plain, key.help));
             let lines = keys.chain([Text::default(), Text::dim("  Any key closes this help.")]).collect();
-            return self.pane(frame, whole, &Pane { title: "Keys".into(), lines });
+            return self.pane(frame, &Pane { area: whole, title: "Keys".into(), lines });
         }
-        self.pane(frame, areas.source, &panes.source);
-        self.pane(frame, areas.store, &panes.store);
-        self.pane(frame, areas.derivation, &panes.derivation);
-        self.pane(frame, areas.rule, &panes.rule);
-        self.paint(frame, areas.message, std::slice::from_ref(&panes.message));
-        self.paint(frame, areas.keys, &[self.key_line(areas.width)]);
+        panes.shown.iter().for_each(|pane| self.pane(frame, pane));
+        let message = (!panes.message.is_empty()).then(|| panes.message.trimmed().padded(width, self.medium()));
+        let bottom: Vec<Text> = message.into_iter().chain([self.key_line(width)]).collect();
+        let height = (bottom.len() as u16).min(whole.height);
+        self.paint(frame, Rect { y: whole.bottom() - height, height, ..whole }, &bottom);
     }
 
     /// If it is too narrow for all, the keys for help and for leaving stay.
@@ -96,11 +55,14 @@ impl Look {
         Medium::Terminal(self.charset)
     }
 
-    fn pane(&self, frame: &mut Frame, area: Rect, pane: &Pane) {
+    fn pane(&self, frame: &mut Frame, pane: &Pane) {
+        // The terminal may have shrunk since the panes were made.
+        let area = pane.area.intersection(frame.area());
         let title = Text::dim("─ ").and(Role::Heading, &pane.title).and(Role::Plain, " ");
         let stroke = "─".repeat(usize::from(area.width).saturating_sub(title.width(self.medium())));
-        let lines: Vec<Text> =
-            std::iter::once(title.and(Role::Dim, stroke)).chain(pane.lines.iter().cloned()).collect();
+        let lines: Vec<Text> = std::iter::once(title.and(Role::Dim, stroke))
+            .chain(pane.lines.iter().take(area.height.into()).cloned())
+            .collect();
         self.paint(frame, area, &lines);
     }
 

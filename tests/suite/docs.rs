@@ -82,7 +82,7 @@ fn every_link_leads_somewhere() {
 #[test]
 fn every_command_of_the_repl_is_documented() {
     let manual = std::fs::read_to_string(format!("{ROOT}/docs/repl.md")).unwrap();
-    let help = crate::support::repl(":help").out;
+    let help = crate::support::repl(":help all").out;
     let commands: Vec<&str> = help
         .lines()
         .filter(|line| line.starts_with("  :"))

@@ -3,11 +3,12 @@
 use std::path::Path;
 use std::process::Command;
 
+use unicode_normalization::UnicodeNormalization;
+
 use crate::support::{RULE_SETS, assert_has, natsem, path, piped};
 use crate::trees::FACTORIAL_25;
 
-const NAMES: &str =
-    "n_0 := 1; x' := n_0; größe := x' % 2; λ := 1; 合計 := 2; Żółć := 3; if n_0 != 1 & not true or λ >= 1 then skip fi";
+const NAMES: &str = "n_0 := 1; x' := n_0; größe := x' % 2; λ := 1; 合計 := 2; Żółć := 3; őșά := 4; if n_0 != 1 & not true or λ >= 1 then skip fi";
 const ARGUMENTS: &str = "procedure p(a, b, c, d, e, f, g, h, i; r) begin r := i end; p(1, 2, 3, 4, 5, 6, 7, 8, 9; z)";
 
 /// A4 with margins of 2 cm, in points, and a point of grace for the slant of a letter.
@@ -52,6 +53,10 @@ fn check_format(format: &str) {
         let names = document(&["tree", "--rules", rules, "-e", NAMES]);
         assert_has(&names, "n_0");
         assert!(format == "typst" || names.contains("[U+5408]"), "{names}");
+        assert_eq!(names.replace("[U+5408]", "").replace("[U+8A08]", "").matches("[U+").count(), 0, "{names}");
+        // A PDF of pdflatex has accents as characters of their own.
+        let letters: String = names.nfd().filter(char::is_ascii_alphabetic).collect();
+        assert!(letters.contains("Zolc") || (letters.contains("Zoc") && names.contains('ł')), "{names}");
         assert_has(&document(&["rules", rules]), "while-true");
     }
     for example in ["fibonacci", "scopes", "stuck", "diverges", "choice", "power"] {

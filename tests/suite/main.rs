@@ -2,8 +2,11 @@
 
 mod cases;
 mod command_line;
+mod configurations;
 mod debugger;
 mod diagnostics;
+mod divergence;
+mod doubts;
 mod exports;
 mod files;
 mod limits;
@@ -15,10 +18,19 @@ mod searches;
 mod support;
 mod tree_rules;
 mod trees;
+mod undo;
 
 #[cfg(unix)]
 mod docs;
 #[cfg(unix)]
+mod first_hour;
+#[cfg(unix)]
+mod pasted_commands;
+#[cfg(unix)]
 mod pty;
 #[cfg(unix)]
+mod signals;
+#[cfg(unix)]
 mod terminal;
+#[cfg(unix)]
+mod view;

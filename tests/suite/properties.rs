@@ -34,7 +34,9 @@ proptest! {
                     prop_assert_eq!(outcome.steps, oracle.goals.len() as u64);
                 }
                 Err(NoResult::Stuck) => prop_assert_eq!(outcome.status, Status::Stuck),
-                Err(_) => prop_assert!(matches!(outcome.status, Status::Limit | Status::Diverges)),
+                // Divergence may be claimed only of a run in which the oracle has met a goal inside its own derivation.
+                Err(_) if outcome.status == Status::Diverges => prop_assert!(oracle.has_repeated_a_goal),
+                Err(_) => prop_assert_eq!((outcome.status, outcome.steps), (Status::Limit, FUEL as u64)),
             }
         }
     }

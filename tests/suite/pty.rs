@@ -2,6 +2,8 @@
 
 use std::io::{Read, Write};
 use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
@@ -10,16 +12,20 @@ use portable_pty::{Child, CommandBuilder, MasterPty, PtySize};
 use crate::support::{BINARY, ROOT};
 
 /// Only a hung test waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+pub const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The line editor turns bracketed paste on while it reads a line, and off with this when it has one.
 const LINE_ACCEPTED: &[u8] = b"\x1b[?2004l";
+
+pub const CTRL_C: &str = "\x03";
+pub const ENDLESS: &str = "x := 0; while true do x := x + 1 od";
 
 pub struct Terminal {
     pub emulator: vt100::Parser,
     master: Box<dyn MasterPty>,
     keys: Box<dyn Write + Send>,
     output: Receiver<Vec<u8>>,
+    is_listening: Arc<AtomicBool>,
     /// The last bytes received, since a sequence can be split between two reads.
     tail: [u8; LINE_ACCEPTED.len()],
     lines_accepted: usize,
@@ -45,9 +51,13 @@ impl Terminal {
         let pair = portable_pty::native_pty_system().openpty(PtySize { rows, cols: 80, ..PtySize::default() }).unwrap();
         let child = pair.slave.spawn_command(command).unwrap();
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
+        let is_listening = Arc::new(AtomicBool::new(true));
+        let goes_on = is_listening.clone();
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
-            while let Ok(length @ 1..) = reader.read(&mut buffer) {
+            while goes_on.load(Ordering::SeqCst)
+                && let Ok(length @ 1..) = reader.read(&mut buffer)
+            {
                 let _ = sender.send(buffer[..length].to_vec());
             }
         });
@@ -57,6 +67,7 @@ impl Terminal {
             master: pair.master,
             keys,
             output,
+            is_listening,
             tail: Default::default(),
             lines_accepted: 0,
             child,
@@ -128,11 +139,40 @@ impl Terminal {
         self.master.resize(PtySize { rows, cols, ..PtySize::default() }).unwrap();
     }
 
+    /// Closes the terminal, as closing its window does.
+    pub fn hang_up(&mut self) {
+        self.is_listening.store(false, Ordering::SeqCst);
+        // The reader holds the terminal open until it next wakes, and a key makes the view redraw.
+        self.send("?");
+        self.read_until(|_| false);
+        let other = portable_pty::native_pty_system().openpty(PtySize::default()).unwrap();
+        // The writer sends Ctrl-D as it is dropped, which would leave the view in the ordinary way.
+        self.send("\x1b[200~");
+        (self.keys, self.master) = (other.master.take_writer().unwrap(), other.master);
+    }
+
     pub fn signal(&self, name: &str) {
         let id = self.child.process_id().unwrap().to_string();
         assert!(
             std::process::Command::new("sh").args(["-c", &format!("kill -{name} {id}")]).status().unwrap().success()
         );
+    }
+
+    /// Types each line, and returns what appeared after the last, up to the next prompt.
+    #[track_caller]
+    pub fn answer(&mut self, lines: &[&str]) -> String {
+        lines.iter().for_each(|line| self.enter(line));
+        self.wait_until(|terminal| terminal.prompt().is_some());
+        let screen = self.screen();
+        let mut rows: Vec<&str> =
+            screen.lines().rev().skip(1).take_while(|row| typed_after_prompt(row).is_none()).collect();
+        rows.reverse();
+        rows.join("\n")
+    }
+
+    #[track_caller]
+    pub fn wait_for_prompt(&mut self, start: &str) {
+        self.wait_until(|terminal| terminal.prompt().is_some_and(|shown| shown.starts_with(start)));
     }
 
     /// Reads to the end, and returns the exit code.

@@ -120,7 +120,7 @@ fn an_unfinished_entry_goes_on() {
         ("if x < 3 {\n  x := 5\n}\nx\n", "{x ↦ 5}\n5\n"),
         ("if x < 3 then\n  x := 5\n:store\n", "{x ↦ 5}\n{x ↦ 5}\n"),
         ("if x < 3 then\n  x := 5", "{x ↦ 5}\n"),
-        (":step while x < 1 do\n  x := 1\nod\n:continue", "#1 (while x < 1 do x := 1 od, {x ↦ 0}) ⇓ ?\n{x ↦ 1}\n"),
+        (":step while x < 1 do\n  x := 1\nod\n:continue", "#1  (while x < 1 do x := 1 od, {x ↦ 0}) ⇓ ?\n{x ↦ 1}\n"),
     ];
     for (input, output) in entries {
         let ran = piped(&["--store", "x=0"], input);
@@ -169,13 +169,17 @@ fn a_lone_equation_with_an_unset_variable_suggests_an_assignment() {
     for rules in ["simpl", "eth"] {
         assert_has(&piped(&["--rules", rules], "x = 5").err, "to assign, write `x := 5`");
     }
-    assert_has(&repl("quit").err, "`:quit`");
+    let again = repl("x := 1\nx = x + 1");
+    assert_eq!(again.last_line(), "false");
+    assert_has(&again.err, "to assign, write `x := x + 1`");
+    assert_eq!(repl("x := 1\nx == 2\nx = 1").err, "");
+    assert_has(&repl("tree").err, "`:tree`");
 }
 
 #[test]
 fn load_then_store_and_load_then_step() {
     let ran = repl(":load examples/factorial.imp\n:store\n:step\n:store\n:list");
-    assert!(ran.out.starts_with("{n ↦ 0, r ↦ 120}\n{n ↦ 0, r ↦ 120}\n#1 (n := 5; r := 1;"), "{}", ran.out);
+    assert!(ran.out.starts_with("{n ↦ 0, r ↦ 120}\n{n ↦ 0, r ↦ 120}\n#1  (n := 5; r := 1;"), "{}", ran.out);
     assert_has(&ran.out, "⇓ ?\n{}\n");
     assert_has(&ran.out, "▶ 2 │ n := 5;");
     assert_has(&ran.err, "as `:debug` does");
@@ -190,7 +194,9 @@ fn reload_starts_from_the_store_the_file_started_with() {
     assert_eq!(ran.out, "{x ↦ 1}\n{x ↦ 2}\n{x ↦ 50}\n{x ↦ 2}\n");
     let after = |entries: &str| repl(&format!("{}\n:reload", entries.replace("FILE", path(&file))));
     assert_eq!(after(":debug FILE\nx := 5\n:continue").last_line(), "{x ↦ 6}");
-    assert_has(&after(":load FILE\nx := 5").err, "your edits to its store with it");
+    assert_has(&after(":load FILE\nx := 5").err, "this drops your edit `x := 5` at step 3");
+    assert_has(&after("x := 1\n:load FILE\nx := 5").err, "ignores what you typed since for `x`");
+    assert_eq!(after("x := 1\n:load FILE\nx\n:store").err, "");
     assert_has(&after(":load FILE\n:abort\nx := 5").err, "`:load FILE` starts from the prompt's");
 }
 
@@ -208,8 +214,8 @@ fn a_command_may_have_a_comment() {
 
 #[test]
 fn a_files_first_line_sets_the_rules_unless_the_user_has() {
-    assert_has(&repl(":debug examples/gcd.imp").out, "#1 ⟨");
-    assert_has(&repl(":rules sf\n:debug examples/gcd.imp").out, "#1 {} ⊢");
+    assert_has(&repl(":debug examples/gcd.imp").out, "#1  ⟨");
+    assert_has(&repl(":rules sf\n:debug examples/gcd.imp").out, "#1  {} ⊢");
     assert_has(&repl("x := 1 + 1\n:rules eth\n:tree").out, "Ass_NS");
     assert_eq!(repl(":step x := 1\n:step\n:rules while").last_line(), "#1 (x := 1, {}) → ?");
 }
@@ -227,9 +233,50 @@ fn commands_go_by_any_clear_prefix() {
     assert_eq!(repl("x := 1\n:sto\n:deb\n:s\n:fin").last_line(), "{x ↦ 1}");
     assert_has(&repl(":re").err, "could be `:reload`, `:reverse` or `:reset`");
     assert_has(&repl(":stpe").err, "did you mean `:step`?");
-    assert_has(&repl(":load").err, "`:load FILE`");
+    assert_has(&repl(":load").err, "`:load FILE [STORE]`");
     assert_has(&repl(":step 0").err, "from 1 up");
     assert_has(&repl(":help br").out, ":break 4 if n = 0");
+}
+
+/// A new command must not take a prefix away from an old one.
+#[test]
+fn every_prefix_of_the_first_release_names_the_same_command() {
+    let released = "load reload debug outcomes step next finish continue back reverse goto choose store where list tree \
+                    export rule rules why view break watch display delete abort undo reset help quit";
+    let released: Vec<&str> = released.split(' ').collect();
+    let prefixes = released.iter().flat_map(|&name| (1..=name.len()).map(move |length| (&name[..length], name)));
+    let is_clear = |&(prefix, name): &(&str, &str)| {
+        prefix == name || released.iter().filter(|other| other.starts_with(prefix)).count() == 1
+    };
+    let clear: Vec<_> = prefixes.filter(is_clear).chain([("s", "step"), ("c", "continue"), ("?", "help")]).collect();
+    let ran = repl(&clear.iter().map(|(prefix, _)| format!(":help {prefix}\n")).collect::<String>());
+    let named: Vec<&str> = ran.out.lines().filter_map(|line| line.strip_prefix(':')?.split(' ').next()).collect();
+    assert_eq!(named, clear.iter().map(|&(_, name)| name).collect::<Vec<_>>());
+}
+
+#[test]
+fn a_file_on_standard_input_ends_as_the_file_does() {
+    let programs = [
+        "x := 0\nif x = 1 then begin\n  y := 1;\n\n  y := 2\nend",
+        "i := 0\nwhile i < 3 do\n  i := i + 1\n\n  // more\n\n  j := i\nod\nk := j",
+        "i := 0\nwhile i < 3 do\ni := i + 1;\n\nj := i * 2\nod",
+        "i := 9\nwhile i < 3 do\n  i := i + 1\n\n  j := i\nk := 1",
+        "i := 9\nwhile i < 3 do i := i + 1\nj := i\nod",
+        "if 1 < 0 then x := 1\n\nelse x := 2",
+        "x := 1 / 0\n[] x := 2",
+        "x := (1 +\n\n2)",
+        "procedure p(; r) begin\n  r := 1;\n\n  r := 2\nend\n\np(; x)",
+        "(while 0 < n do\n  n := n - 1\n\nod,\n\n{n -> 2}) ⇓ ?",
+    ];
+    let long = format!("x := 0\nif x = 1 then\n{}fi", "  x := x + 1\n\n".repeat(20_000));
+    for program in programs.into_iter().chain([&*long]) {
+        let ran = repl(program);
+        assert_eq!((ran.code, ran.last_line()), (0, &*crate::support::result(program)), "{program:.80}\n{}", ran.err);
+    }
+    assert_eq!(
+        repl("x := 0\nwhile x < 3 do x := x + 1\n42\nwhile x < 5 do x := x + 1 od").out,
+        "{x ↦ 0}\n{x ↦ 3}\n42\n{x ↦ 5}\n"
+    );
 }
 
 #[test]

@@ -108,6 +108,29 @@ fn divergence_is_never_claimed_of_a_program_that_ends_or_grows() {
     let mended = repl("x := 0\n:step while x = 0 do skip od\n:goto 500\nx := 1\n:goto 1\n:continue");
     assert_has(&mended.err, "edited");
     assert_eq!(mended.last_line(), "{x ↦ 1}");
+    let recursion = ":rules eth\nprocedure p(n;) begin if n > 0 then p(n;) fi end\n:step p(1;)";
+    for step in (2..20).step_by(2) {
+        let ran = repl(&format!("{recursion}\n:goto {step}\nn := 0\n:continue\n:goto 1\n:continue"));
+        assert_eq!((ran.code, ran.last_line()), (0, "{}"), "step {step}: {}", ran.err);
+    }
+}
+
+#[test]
+fn one_path_that_fails_is_not_said_to_be_the_program() {
+    let program = "(while true do skip od) [] x := 1";
+    for ran in [natsem(&["trace", "-e", program]), natsem(&["run", "--choices", "1", "-e", program])] {
+        ["this path through the choices never ends", "`--choices 2`"]
+            .iter()
+            .for_each(|part| assert_has(&ran.err, part));
+        assert!(ran.code == 1 && !ran.err.contains("no finite derivation"));
+    }
+    let watched = repl(&format!(":watch x\n{program}\n:goto 1\n:choose 2\n:continue"));
+    ["this path through the choices", "`:goto 1`, then `:choose 2`"]
+        .iter()
+        .for_each(|part| assert_has(&watched.err, part));
+    assert_eq!(watched.last_line(), "{x ↦ 1}");
+    assert_has(&natsem(&["trace", "-e", "(skip [] skip); (x := 1 / 0 [] skip)"]).err, "`--choices 12`");
+    assert_has(&repl("(while true do skip od) [] x := 1 / 0").err, "no finite derivation");
 }
 
 fn equiv(a: &str, b: &str, extra: &[&str]) -> Value {
@@ -126,16 +149,13 @@ fn a_loop_and_its_unrolling_have_no_counterexample() {
 }
 
 #[test]
-fn the_smallest_counterexample_comes_with_a_command_that_opens_it() {
+fn the_counterexample_is_the_smallest() {
     let found = equiv("x := y; y := x", "y := x; x := y", &[]);
     assert_eq!(
         (&found["store"], &found["a"]["outcomes"], &found["b"]["outcomes"]),
         (&json!({"x": "0", "y": "1"}), &json!([{"x": "1", "y": "1"}]), &json!([{"x": "0", "y": "0"}]))
     );
-    let ran = natsem(&["equiv", "--rules", "eth", "-e", "x' := 1 [] x' := 2", "examples/conditional.imp"]);
-    assert_eq!(ran.code, 1);
     assert_has(&natsem(&["equiv", "-e", "// rules: eth", "-e", "// rules: sf"]).err, "both run under eth");
-    assert_has(&ran.out, r"natsem debug -e 'x'\'' := 1 [] x'\'' := 2' --store 'a=0, max=0, x'\''=0' --rules eth");
 }
 
 #[test]

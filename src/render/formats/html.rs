@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::{is_too_large, scripts};
+use super::{GoesOn, scripts};
 use crate::render::medium::is_unprintable;
 use crate::render::sheet::{Bar, Sheet};
 use crate::render::{Role, Text};
@@ -20,7 +20,7 @@ struct Writer<'a> {
     out: String,
 }
 
-pub fn write(sheet: &Sheet, program: Option<&Program>) -> String {
+pub fn write(sheet: &Sheet, program: Option<&Program>, goes_on: GoesOn) -> String {
     let title = program.map_or("Rules".into(), |program| format!("Derivation of {}", escape(&program.source().name)));
     let out = format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
@@ -35,8 +35,8 @@ pub fn write(sheet: &Sheet, program: Option<&Program>) -> String {
         );
     }
     for (number, figure) in sheet.figures.iter().enumerate() {
-        if is_too_large(&writer.out) {
-            break;
+        if !goes_on(&writer.out) {
+            return writer.out;
         }
         let caption = figure.name.as_ref().map(|name| format!("<figcaption>{}</figcaption>", spans(name)));
         let _ = write!(writer.out, "<figure id=\"d{number}\">{}", caption.unwrap_or_default());

@@ -7,7 +7,7 @@ use std::fmt::Write;
 
 use unicode_normalization::UnicodeNormalization;
 
-use super::{is_too_large, metavariable, scripts};
+use super::{GoesOn, metavariable, scripts};
 use crate::render::sheet::{Bar, Definition, Sheet};
 use crate::render::{Role, Text};
 
@@ -17,7 +17,7 @@ pub enum Package {
     Bussproofs,
 }
 
-pub fn write(sheet: &Sheet, package: Package, standalone: bool) -> String {
+pub fn write(sheet: &Sheet, package: Package, standalone: bool, goes_on: GoesOn) -> String {
     let name = if package == Package::Ebproof { "ebproof" } else { "bussproofs" };
     let mut out = match standalone {
         true => format!(
@@ -36,8 +36,8 @@ pub fn write(sheet: &Sheet, package: Package, standalone: bool) -> String {
         out.push_str("\\bigskip\n");
     }
     for figure in &sheet.figures {
-        if is_too_large(&out) {
-            break;
+        if !goes_on(&out) {
+            return out;
         }
         if let Some(name) = &figure.name {
             let _ = writeln!(out, "${}$:\\par\\nopagebreak", math(name));
@@ -152,7 +152,14 @@ fn letters(text: &str) -> String {
 
 pub fn tenths_in_name(c: char) -> usize {
     match c {
-        _ if c.is_ascii() || accented(c).is_some() => 10,
+        _ if c.is_ascii() => 10,
+        _ if let Some(letter) = accented(c) => {
+            if letter.starts_with(['$']) || letter.starts_with("\\textrm") {
+                18
+            } else {
+                10
+            }
+        }
         _ if symbol(c).is_some() => 18,
         _ => 10 * format!("[U+{:04X}]", c as u32).len(),
     }
@@ -162,17 +169,27 @@ fn code_point(c: char) -> String {
     format!("\\texttt{{[U+{:04X}]}}", c as u32)
 }
 
-/// The letters beyond ASCII that Computer Modern typewriter has.
+/// The letters beyond ASCII that Computer Modern has. Where its typewriter type lacks one, the roman serves.
 fn accented(c: char) -> Option<String> {
     let named = [('ß', "ss"), ('æ', "ae"), ('Æ', "AE"), ('œ', "oe"), ('Œ', "OE"), ('ø', "o"), ('Ø', "O"), ('ı', "i")];
     if let Some((_, name)) = named.iter().find(|(letter, _)| *letter == c) {
         return Some(format!("{{\\{name}}}"));
     }
+    if matches!(c, 'ł' | 'Ł') {
+        return Some(format!("\\textrm{{\\{}}}", if c == 'ł' { 'l' } else { 'L' }));
+    }
     let [base, mark] = c.nfd().collect::<Vec<_>>()[..] else { return None };
     let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{308}\u{30a}\u{30c}\u{327}".chars();
-    let (_, accent) =
-        marks.zip("`'^~=u\"rvc".chars()).find(|&(known, _)| known == mark && base.is_ascii_alphabetic())?;
-    Some(if base == 'i' { format!("\\{accent}{{\\i}}") } else { format!("\\{accent}{{{base}}}") })
+    let accent = marks.zip("`'^~=u\"rvc".chars()).find(|&(known, _)| known == mark).map(|(_, accent)| accent);
+    Some(match (base, mark) {
+        ('α'..='ω', '\u{301}') => format!("$\\acute{{{}}}$", symbol(base)?),
+        _ if !base.is_ascii_alphabetic() => return None,
+        (_, '\u{307}') => format!("\\textrm{{\\.{{{base}}}}}"),
+        (_, '\u{30b}') => format!("\\textrm{{\\H{{{base}}}}}"),
+        (_, '\u{326}') => format!("\\textcommabelow{{{base}}}"),
+        ('i', _) => format!("\\{}{{\\i}}", accent?),
+        _ => format!("\\{}{{{base}}}", accent?),
+    })
 }
 
 /// For math mode.

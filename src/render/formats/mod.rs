@@ -12,6 +12,7 @@ use super::{Charset, Medium, json};
 use crate::derivation::{Derivation, Refusal};
 use crate::limits;
 use crate::render::endings::Status;
+use crate::semantics::{Errand, Progress, Pulse};
 use crate::syntax::Program;
 
 /// How a derivation tree is written.
@@ -85,31 +86,46 @@ impl Export {
     }
 
     /// `status` is that of the run, for the formats that record it.
-    pub fn tree(self, derivation: &Derivation, status: Status) -> Result<String, Refusal> {
+    pub fn tree(self, derivation: &Derivation, status: Status, pulse: &mut dyn Pulse) -> Result<String, Refusal> {
+        let errand = &mut Errand::new(pulse, Progress::Drawing);
         let written = match self.format {
-            Format::Json => json::tree(derivation, status, self.charset)?,
-            _ => self.sheet(&sheet::lay_out(derivation, self.page()), Some(&derivation.program)),
+            Format::Json => json::tree(derivation, status, self.charset, errand)?,
+            _ => {
+                let sheet = sheet::lay_out(derivation, self.page(), errand)?;
+                self.write(&sheet, Some(&derivation.program), &mut |out| !is_too_large(out) && errand.goes_on())
+            }
         };
-        if is_too_large(&written) { Err(Refusal::TooManyBytes) } else { Ok(written) }
+        if is_too_large(&written) { Err(Refusal::TooManyBytes) } else { Ok(errand.finished(written)?) }
     }
 
     /// JSON has no layout, so it is drawn as text.
-    pub fn sheet(self, sheet: &Sheet, program: Option<&Program>) -> String {
+    pub fn sheet(self, sheet: &Sheet) -> String {
+        self.write(sheet, None, &mut |_| true)
+    }
+
+    fn write(self, sheet: &Sheet, program: Option<&Program>, goes_on: GoesOn) -> String {
         match self.format {
             Format::Text | Format::Json => {
                 let mut out = String::new();
-                plain::draw(sheet, &mut |line| out.extend([&line.shown(self.charset), "\n"]));
+                for line in plain::draw(sheet) {
+                    if !goes_on(&out) {
+                        break;
+                    }
+                    out.extend([&line.shown(self.charset), "\n"]);
+                }
                 out
             }
-            Format::Latex => latex::write(sheet, latex::Package::Ebproof, self.standalone),
-            Format::Bussproofs => latex::write(sheet, latex::Package::Bussproofs, self.standalone),
-            Format::Typst => typst::write(sheet, self.standalone),
-            Format::Html => html::write(sheet, program),
+            Format::Latex => latex::write(sheet, latex::Package::Ebproof, self.standalone, goes_on),
+            Format::Bussproofs => latex::write(sheet, latex::Package::Bussproofs, self.standalone, goes_on),
+            Format::Typst => typst::write(sheet, self.standalone, goes_on),
+            Format::Html => html::write(sheet, program, goes_on),
         }
     }
 }
 
-/// Such a document is refused, so a format need not finish it.
+/// Asked with the document so far. Once it says no, the document is refused, so a format need not finish it.
+type GoesOn<'a> = &'a mut dyn FnMut(&str) -> bool;
+
 fn is_too_large(document: &str) -> bool {
     document.len() > limits::TREE_BYTES
 }

@@ -4,37 +4,27 @@ use crate::render::sheet::{Bar, Definition, Shape, Sheet, arrange};
 use crate::render::{Role, Text};
 
 pub fn lines(sheet: &Sheet) -> Vec<Text> {
-    let mut lines = Vec::new();
-    draw(sheet, &mut |line| lines.push(line));
-    lines
+    draw(sheet).collect()
 }
 
-pub fn draw(sheet: &Sheet, emit: &mut dyn FnMut(Text)) {
-    for (index, figure) in sheet.figures.iter().enumerate() {
-        if index > 0 {
-            emit(Text::default());
-        }
-        if let Some(name) = &figure.name {
-            emit(name.clone().and(Role::Dim, ":"));
-        }
-        let (_, mut pieces) = place(sheet, figure.root);
-        pieces.sort_by_key(|piece| (std::cmp::Reverse(piece.row), piece.column));
-        for row in pieces.chunk_by(|a, b| a.row == b.row) {
-            emit(
-                row.iter()
-                    .fold(Text::default(), |line, piece| line.padded(piece.column, sheet.medium).then(&piece.text)),
-            );
-        }
-    }
-    if !sheet.legend.is_empty() || !sheet.notes.is_empty() {
-        emit(Text::default());
-    }
-    for definition in &sheet.legend {
-        for (index, line) in definition.lines(sheet).iter().enumerate() {
-            emit(Text::plain(" ".repeat(if index == 0 { 0 } else { Definition::INDENT })).then(line));
-        }
-    }
-    sheet.notes.iter().flat_map(|note| note.hanging(sheet.width, 2, sheet.medium)).for_each(emit);
+pub fn draw(sheet: &Sheet) -> impl Iterator<Item = Text> {
+    let figures = sheet.figures.iter().enumerate().flat_map(|(index, figure)| {
+        let name = figure.name.as_ref().map(|name| name.clone().and(Role::Dim, ":"));
+        (index > 0).then(Text::default).into_iter().chain(name).chain(rows(sheet, figure.root))
+    });
+    let gap = (!sheet.legend.is_empty() || !sheet.notes.is_empty()).then(Text::default);
+    let indented = |(index, line)| Text::plain(" ".repeat(if index == 0 { 0 } else { Definition::INDENT })).then(&line);
+    let legend =
+        sheet.legend.iter().flat_map(move |definition| definition.lines(sheet).into_iter().enumerate().map(indented));
+    let notes = sheet.notes.iter().flat_map(|note| note.hanging(sheet.width, 2, sheet.medium));
+    figures.chain(gap).chain(legend).chain(notes)
+}
+
+fn rows(sheet: &Sheet, root: usize) -> Vec<Text> {
+    let (_, mut pieces) = place(sheet, root);
+    pieces.sort_by_key(|piece| (std::cmp::Reverse(piece.row), piece.column));
+    let add = |line: Text, piece: &Piece| line.padded(piece.column, sheet.medium).then(&piece.text);
+    pieces.chunk_by(|a, b| a.row == b.row).map(|row| row.iter().fold(Text::default(), add)).collect()
 }
 
 struct Piece {

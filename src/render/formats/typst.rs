@@ -2,14 +2,14 @@
 
 use std::fmt::Write;
 
-use super::{is_too_large, metavariable, scripts};
+use super::{GoesOn, metavariable, scripts};
 use crate::render::medium::is_unprintable;
 use crate::render::sheet::{Bar, Definition, Sheet};
 use crate::render::{Role, Text};
 
 const DEFINITIONS: &str = include_str!("definitions.typ");
 
-pub fn write(sheet: &Sheet, standalone: bool) -> String {
+pub fn write(sheet: &Sheet, standalone: bool, goes_on: GoesOn) -> String {
     let mut out = String::from(match standalone {
         true => "#set page(paper: \"a4\", margin: 2cm, numbering: \"1\")\n",
         false => "// Needs no package. The definitions are local to this block.\n",
@@ -18,8 +18,8 @@ pub fn write(sheet: &Sheet, standalone: bool) -> String {
     let (before, after) = sheet.legends();
     legend(sheet, before, &mut out);
     for figure in &sheet.figures {
-        if is_too_large(&out) {
-            break;
+        if !goes_on(&out) {
+            return out;
         }
         let _ = writeln!(out, "  derivation({}, () =>", figure.name.as_ref().map_or("none".into(), content));
         inference(sheet, figure.root, 2, &mut out);

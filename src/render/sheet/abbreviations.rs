@@ -8,8 +8,8 @@ use crate::derivation::{Derivation, StoreId, Stored};
 use crate::integer::Int;
 use crate::render::phrase::Part;
 use crate::render::{Printer, Role, Text, WHOLE};
-use crate::semantics::Value;
-use crate::syntax::{Node, NodeId, Sort};
+use crate::semantics::{Errand, Value};
+use crate::syntax::{Name, Node, NodeId, Sort};
 
 #[derive(Clone, Copy)]
 pub enum Naming {
@@ -126,7 +126,7 @@ impl<'a> Abbreviations<'a> {
     }
 
     /// Phrases, then stores, then numbers.
-    pub fn legend(&self, abridged: bool) -> Vec<Definition> {
+    pub fn legend(&self, abridged: bool, errand: &mut Errand) -> Vec<Definition> {
         let (stores, notation) = (&self.derivation.stores, self.printer.notation);
         let room = if abridged { ABRIDGED_LINES * self.width.saturating_sub(12) } else { WHOLE };
         let given = self.given.borrow();
@@ -134,10 +134,18 @@ impl<'a> Abbreviations<'a> {
             name: given.phrase_names[id].clone(),
             meaning: self.printer.abbreviated(*id, room, &|id| given.phrase_names.get(&id).cloned()),
         });
+        let mut earlier: &[(Name, Int)] = &[];
         let named_stores = stores.ids().filter(|_| !matches!(self.naming, Naming::Nothing)).map(|id| Definition {
             name: self.store(id),
             meaning: match stores.get(id) {
-                Stored::Whole(bindings) => notation.store(bindings, room),
+                Stored::Whole(bindings) => {
+                    let before = std::mem::replace(&mut earlier, bindings);
+                    let value_in = |store: &[(Name, Int)], name: Name| {
+                        let place = store.binary_search_by_key(&name.as_str(), |(own, _)| own.as_str());
+                        place.ok().map(|place| store[place].1.clone())
+                    };
+                    notation.store_favouring(bindings, room, &|name| value_in(before, name) != value_in(bindings, name))
+                }
                 Stored::Update { base, name, value, .. } => (self.store(*base).and(Role::Math, "["))
                     .and(Role::Variable, name.as_str())
                     .and(Role::Math, format!(" {} ", notation.course.update))
@@ -150,7 +158,7 @@ impl<'a> Abbreviations<'a> {
             name: Text::indexed("N", index),
             meaning: notation.number(number, room),
         });
-        phrases.chain(named_stores).chain(numbers).collect()
+        phrases.chain(named_stores).chain(numbers).take_while(|_| errand.goes_on()).collect()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{Bar, Figure, Item, Page, Shape, Sheet, arrange};
 use crate::render::{Medium, Role, Text};
+use crate::semantics::{Errand, Interrupted};
 
 const MOST_PREMISES: usize = 5;
 
@@ -26,15 +27,21 @@ struct Splitter {
 }
 
 /// Also says whether some inference is too wide even alone.
-pub fn split(drafts: impl DoubleEndedIterator<Item = Draft> + ExactSizeIterator, page: Page) -> (Sheet, bool) {
+pub fn split(
+    drafts: impl DoubleEndedIterator<Item = Draft> + ExactSizeIterator,
+    page: Page,
+    errand: &mut Errand,
+) -> Result<(Sheet, bool), Interrupted> {
+    errand.finished(())?;
     let count = drafts.len();
     let (items, shapes) = (vec![Item::default(); count], vec![Shape::default(); count]);
     let mut splitter = Splitter { items, shapes, page, unnumbered: Text::indexed("D", count), overflows: false };
-    for (index, draft) in drafts.enumerate().rev() {
+    for (index, draft) in drafts.enumerate().rev().take_while(|_| errand.goes_on()) {
         (splitter.items[index], splitter.shapes[index]) = splitter.fit(draft);
     }
+    errand.finished(())?;
     let figures = splitter.number_figures();
-    (Sheet { items: splitter.items, figures, ..Sheet::empty(page.medium, page.width) }, splitter.overflows)
+    Ok((Sheet { items: splitter.items, figures, ..Sheet::empty(page.medium, page.width) }, splitter.overflows))
 }
 
 impl Sheet {

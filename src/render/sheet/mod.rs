@@ -12,7 +12,7 @@ pub use shape::{Shape, arrange};
 use super::notation::SideParts;
 use super::{Medium, Notation, Printer, Role, Text};
 use crate::derivation::{Concluded, Derivation, Inference, Mark};
-use crate::semantics::Rule;
+use crate::semantics::{Errand, Interrupted, Progress, Pulse, Rule};
 use crate::syntax::{Node, NodeId};
 use crate::words::count;
 use abbreviations::{Abbreviations, Naming};
@@ -101,22 +101,23 @@ pub struct Page {
 /// Larger trees are not tried in several ways.
 const SMALL_TREE: usize = 2_000;
 
-pub fn lay_out(derivation: &Derivation, page: Page) -> Sheet {
+pub fn lay_out(derivation: &Derivation, page: Page, pulse: &mut dyn Pulse) -> Result<Sheet, Interrupted> {
+    let errand = &mut Errand::new(pulse, Progress::Drawing);
     let notation = Notation::new(derivation.semantics.rules, page.medium);
     let printer = Printer { program: &derivation.program, notation };
     let tightest = Naming::Phrases { longer_than: (page.width.saturating_sub(20) * 2 / 5).max(6) };
     let namings = [Naming::Nothing, Naming::Stores, Naming::Phrases { longer_than: page.width / 2 }, tightest];
-    let attempt = |naming| {
+    let mut attempt = |naming| {
         let names = Abbreviations::new(derivation, printer, naming, page.width);
         let drafts = || derivation.nodes.iter().map(|node| draft(derivation, node, printer, &names, page));
         // Names are numbered as they are first used, and the splitter starts from the end.
-        drafts().for_each(drop);
-        (figures::split(drafts(), page), names)
+        drafts().take_while(|_| errand.goes_on()).for_each(drop);
+        figures::split(drafts(), page, errand).map(|split| (split, names))
     };
     let has_loop = derivation.nodes.iter().any(|node| node.rule == Some(Rule::WhileTrue));
     let mut best = None;
     for naming in namings.into_iter().skip(if derivation.nodes.len() > SMALL_TREE { namings.len() - 1 } else { 0 }) {
-        let ((sheet, overflows), names) = attempt(naming);
+        let ((sheet, overflows), names) = attempt(naming)?;
         let repeats_a_loop = has_loop && sheet.figures.len() > 1 && !matches!(naming, Naming::Phrases { .. });
         let cost = (overflows, sheet.figures.len() + sheet.bare_names() + usize::from(repeats_a_loop));
         // Of layouts that all overflow, the last leaves nothing out.
@@ -128,12 +129,8 @@ pub fn lay_out(derivation: &Derivation, page: Page) -> Sheet {
         }
     }
     let (_, sheet, names) = best.expect("there is always a naming to try");
-    Sheet {
-        legend: names.legend(page.abridged),
-        phrases: names.phrases_named(),
-        notes: notes(derivation, page),
-        ..sheet
-    }
+    let legend = names.legend(page.abridged, errand);
+    errand.finished(Sheet { legend, phrases: names.phrases_named(), notes: notes(derivation, page), ..sheet })
 }
 
 fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Abbreviations, page: Page) -> Draft {
@@ -198,6 +195,9 @@ fn notes(derivation: &Derivation, page: Page) -> Vec<Text> {
     for (step, text) in &derivation.edits {
         let typed = text.split_whitespace().collect::<Vec<_>>().join(" ");
         notes.push(Text::dim(format!("† At step {step} the store was edited: ")).and(Role::Variable, typed));
+    }
+    if !derivation.edits.is_empty() {
+        notes.push(Text::dim("No rule changes a store so: with a †, this tree is not a derivation."));
     }
     let folds = || derivation.nodes.iter().filter_map(|node| Some((node.goal.step, node.fold?)));
     let loops = folds().filter_map(|(step, fold)| Some((step, fold.iterations?, fold.last)));

@@ -87,7 +87,7 @@ impl<O: Observer> Run<'_, O> {
     }
 
     fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
-        self.charge(op.cost(left, right));
+        self.afford(goal, op.cost(left, right))?;
         let result = op.apply(left, right).map_err(|undefined| match undefined {
             Undefined::ZeroDivisor => self.fail(goal, goal.node, Cause::ZeroDivisor),
             Undefined::TooLarge => self.fail(goal, goal.node, Cause::TooLarge),

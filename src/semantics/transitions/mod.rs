@@ -9,7 +9,7 @@ mod scopes;
 mod statements;
 
 use super::{Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Rule, Stage};
-use super::{Store, Write, Writer};
+use super::{Progress, Pulse, SLICE, Store, Write, Writer};
 use crate::integer::Int;
 use crate::syntax::{Name, NodeId, Program};
 
@@ -31,6 +31,9 @@ pub struct Run<'a, O> {
     program: &'a Program,
     choices: &'a Choices,
     observer: &'a mut O,
+    pulse: &'a mut dyn Pulse,
+    /// The cost of the work on large integers since `pulse` was last asked.
+    unreported: u64,
     /// The run returns at the first goal with this many steps done. It only ever comes nearer.
     horizon: u64,
     flow: Flow,
@@ -47,6 +50,7 @@ impl<'a, O: Observer> Run<'a, O> {
         until: u64,
         choices: &'a Choices,
         observer: &'a mut O,
+        pulse: &'a mut dyn Pulse,
     ) -> Self {
         let derives_expressions = machine.semantics.rules.derives_expressions();
         Run {
@@ -54,6 +58,8 @@ impl<'a, O: Observer> Run<'a, O> {
             program,
             choices,
             observer,
+            pulse,
+            unreported: 0,
             horizon: until,
             flow: Flow::Continue,
             derives_expressions,
@@ -100,6 +106,19 @@ impl<'a, O: Observer> Run<'a, O> {
         self.horizon = self.horizon.saturating_sub(cost);
     }
 
+    /// Charges for an operation of `goal` that is about to be done. One step can have very many.
+    fn afford(&mut self, goal: Goal, cost: u64) -> Result<(), Halt> {
+        self.charge(cost);
+        self.unreported += cost;
+        if self.unreported >= SLICE {
+            self.unreported = 0;
+            if self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause {
+                return Err(self.fail(goal, goal.node, Cause::Interrupted));
+            }
+        }
+        Ok(())
+    }
+
     #[inline(always)]
     fn open(&mut self, goal: Goal, stage: Stage, premise: NodeId) -> Transition {
         self.machine.frames.push(Frame { goal, stage });
@@ -128,7 +147,7 @@ impl<'a, O: Observer> Run<'a, O> {
     #[cold]
     fn fail(&mut self, goal: Goal, place: NodeId, cause: Cause) -> Halt {
         // A goal that fails before any premise is no rule application.
-        if goal.step == self.machine.steps {
+        if goal.step == self.machine.steps || cause == Cause::Interrupted {
             self.machine.steps -= 1;
         }
         self.machine.control = Control::Stopped(Box::new(Fault { goal, place, cause }));

@@ -4,6 +4,7 @@ use super::{Halt, Next, Run, Transition};
 use crate::integer::Int;
 use crate::semantics::machine::derive_expression;
 use crate::semantics::{Branch, Conclusion, Control, Frame, Goal, Observer, Rule, Semantics, Stage, Value, Writer};
+use crate::semantics::{Errand, Progress};
 use crate::syntax::{Name, Node, NodeId};
 
 impl<O: Observer> Run<'_, O> {
@@ -139,7 +140,8 @@ impl<O: Observer> Run<'_, O> {
     pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
         let machine = &self.machine;
         let semantics = Semantics { unset: Some(machine.unset()), ..machine.semantics };
-        let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics);
+        let mut errand = Errand::new(self.pulse, Progress::Step(goal.step));
+        let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics, &mut errand);
         self.charge(effort);
         value.map_err(|fault| self.fail(goal, fault.place, fault.cause))
     }

@@ -7,7 +7,7 @@ use super::positive;
 use crate::debugger::{self, Breakpoint, Trigger};
 use crate::render::{Printer, Role, Text, schema};
 use crate::semantics::{self, Cause};
-use crate::session::running::TYPED;
+use crate::session::typed::TYPED;
 use crate::session::{Handled, Refused, Turn};
 use crate::syntax::{self, Diagnostic, Name, Node, Program, Sort, Source};
 use crate::words::{count, nearest, quote};
@@ -84,7 +84,7 @@ impl Turn<'_> {
 
     /// The loaded file and the last program.
     fn programs(&self) -> impl Iterator<Item = &Arc<Program>> {
-        let loaded = self.session.loaded.iter().flat_map(|loaded| &loaded.program);
+        let loaded = self.session.state.loaded.iter().flat_map(|loaded| &loaded.program);
         loaded.chain(self.session.debugger().map(|(debugger, _)| debugger.machine().program()))
     }
 
@@ -102,8 +102,13 @@ impl Turn<'_> {
     fn expression(&mut self, text: &str, sort: Option<Sort>) -> Result<Arc<Program>, Refused> {
         let program = syntax::parse_expression(&Source::new(TYPED, text), sort, &self.session.variables())?;
         if program.free_names().is_empty()
-            && let Err(fault) =
-                semantics::evaluate(&program, program.root, self.session.store(), self.session.semantics_here())
+            && let Err(fault) = semantics::evaluate(
+                &program,
+                program.root,
+                self.session.store(),
+                self.session.semantics_here(),
+                self.listener,
+            )
             && fault.cause == Cause::ZeroDivisor
         {
             let why = fault.diagnostic(&program, self.session.store());
@@ -151,17 +156,18 @@ impl Turn<'_> {
 
     pub(super) fn display(&mut self, text: &str) -> Handled {
         let program = self.expression(text, None)?;
-        self.session.last_number += 1;
-        self.session.displays.push((self.session.last_number, program));
+        let state = self.change();
+        state.last_number += 1;
+        state.displays.push((state.last_number, program));
         self.print_displays();
         Ok(())
     }
 
     fn add(&mut self, trigger: Trigger) {
-        self.session.last_number += 1;
-        let breakpoint = Breakpoint { number: self.session.last_number, trigger };
+        self.change().last_number += 1;
+        let breakpoint = Breakpoint { number: self.session.state.last_number, trigger };
         self.announce(self.describe(&breakpoint));
-        self.session.breakpoints.push(breakpoint);
+        self.change().breakpoints.push(breakpoint);
     }
 
     pub(super) fn delete(&mut self, argument: &str) -> Handled {
@@ -170,11 +176,14 @@ impl Turn<'_> {
             .map(|text| positive(text, "the number of a breakpoint"))
             .transpose()?;
         let stays = |own: usize| number.is_some_and(|number| number != own as u64);
-        let session = &mut *self.session;
-        let before = session.breakpoints.len() + session.displays.len();
-        session.breakpoints.retain(|breakpoint| stays(breakpoint.number));
-        session.displays.retain(|(number, _)| stays(*number));
-        match (number, before - session.breakpoints.len() - session.displays.len()) {
+        let state = &self.session.state;
+        let numbers = state.breakpoints.iter().map(|breakpoint| breakpoint.number);
+        let doomed = numbers.chain(state.displays.iter().map(|&(number, _)| number)).filter(|&own| !stays(own)).count();
+        if doomed > 0 {
+            self.change().breakpoints.retain(|breakpoint| stays(breakpoint.number));
+            self.change().displays.retain(|(number, _)| stays(*number));
+        }
+        match (number, doomed) {
             (Some(number), 0) => {
                 return Err(Diagnostic::error(format!("nothing has the number {number}"))
                     .help("`:break` lists them")
@@ -188,8 +197,9 @@ impl Turn<'_> {
     }
 
     fn list_breakpoints(&mut self) {
-        let lines: Vec<Text> = self.session.breakpoints.iter().map(|breakpoint| self.describe(breakpoint)).collect();
-        if lines.is_empty() && self.session.displays.is_empty() {
+        let lines: Vec<Text> =
+            self.session.state.breakpoints.iter().map(|breakpoint| self.describe(breakpoint)).collect();
+        if lines.is_empty() && self.session.state.displays.is_empty() {
             self.note("there are no breakpoints; `:help break` shows how to set one");
         }
         lines.into_iter().for_each(|line| self.announce(line));
@@ -222,7 +232,7 @@ impl Turn<'_> {
     /// Drops the breakpoints on lines of this program's file that no longer have a statement.
     pub(in crate::session) fn carry_breakpoints(&mut self, program: &Program) {
         let mut dropped = Vec::new();
-        self.session.breakpoints.retain_mut(|breakpoint| match &mut breakpoint.trigger {
+        self.change().breakpoints.retain_mut(|breakpoint| match &mut breakpoint.trigger {
             Trigger::Line { source, line, .. } if source.is_version_of(program.source()) => {
                 *source = program.source().clone();
                 let stays = debugger::statement_on(program, source, *line).is_some();

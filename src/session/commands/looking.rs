@@ -1,16 +1,10 @@
 //! Commands that show something and change nothing.
 
-use super::positive;
-use crate::debugger::{self, Interrupted, Origin, Written};
-use crate::derivation::{self, Detail, Mark};
-use crate::host::files;
-use crate::limits;
-use crate::render::endings::Status;
-use crate::render::formats::{Export, Format, plain};
-use crate::render::sheet::{self, Page};
+use crate::debugger::{self, Origin, Written};
+use crate::render::formats::plain;
 use crate::render::steps::StepPrinter;
 use crate::render::{Printer, Role, Text, WHOLE, listing, schema};
-use crate::semantics::{Goal, Machine, Unset, Writer};
+use crate::semantics::{Goal, Interrupted, Machine, Unset, Writer};
 use crate::session::{Handled, Turn, no_run};
 use crate::syntax::{Diagnostic, Name, Severity};
 use crate::words::{count, nearest, quote};
@@ -61,7 +55,7 @@ impl Turn<'_> {
             self.note("the run has ended, so no goal is open; `:tree` shows its derivation");
             return Ok(());
         };
-        let printer = StepPrinter::new(debugger.machine(), self.screen);
+        let printer = StepPrinter::new(debugger, self.screen);
         let mut lines = printer.lines(&debugger.open_goals(), "open goal");
         lines.push(printer.line(&current));
         self.print_all(lines);
@@ -71,7 +65,7 @@ impl Turn<'_> {
     pub(super) fn list(&mut self, _: &str) -> Handled {
         const AROUND: usize = 7;
         const UNPAUSED_LINES: usize = 40;
-        let loaded = self.session.loaded.as_ref().and_then(|loaded| loaded.program.as_ref());
+        let loaded = self.session.state.loaded.as_ref().and_then(|loaded| loaded.program.as_ref());
         let (program, goal) = match (self.session.paused(), loaded) {
             (Some(machine), _) => (machine.program(), machine.goal()),
             (None, Some(loaded)) => (loaded, None),
@@ -106,50 +100,6 @@ impl Turn<'_> {
         Ok(())
     }
 
-    pub(super) fn tree(&mut self, step: &str) -> Handled {
-        let from = if step.is_empty() { 1 } else { positive(step, "the number of a step")? };
-        let (derivation, _) = self.derivation(from, Detail::SCREEN)?;
-        let page = Page {
-            medium: self.screen.medium(),
-            width: self.screen.page_width(),
-            abridged: true,
-            opener: Some(":tree"),
-        };
-        self.print_all(plain::lines(&sheet::lay_out(&derivation, page)));
-        Ok(())
-    }
-
-    fn derivation(&mut self, from: u64, detail: Detail) -> Result<(derivation::Derivation, Status), Diagnostic> {
-        let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
-        let status = match run.mark {
-            _ if run.debugger.machine().is_done() => Status::Done,
-            Mark::NoRule => Status::Stuck,
-            Mark::Repeats(_) => Status::Diverges,
-            Mark::Current | Mark::Stopped => Status::Limit,
-        };
-        let built = derivation::build(run.debugger.timeline(), from, detail, run.mark, self.pulse);
-        Ok((built.map_err(|refusal| refusal.diagnostic())?, status))
-    }
-
-    pub(super) fn export(&mut self, path: &str) -> Handled {
-        let path = files::typed_path(path);
-        files::refuse_sources(&path, &self.session.sources)?;
-        let format = Format::of_path(&path).ok_or_else(|| {
-            Diagnostic::error(format!("the name {} does not say which format to write", path.display()))
-                .help("end it with .txt, .tex, .typ, .html or .json")
-        })?;
-        let (derivation, status) = self.derivation(1, Detail::Complete)?;
-        // Laying out a huge tree needs the memory more, and a run that has such a tree is quick to replay.
-        if let Some(run) = self.session.state.run.as_mut().filter(|_| derivation.nodes.len() > limits::TREE_NODES / 10)
-        {
-            run.debugger.drop_checkpoints();
-        }
-        let export = Export { format, standalone: true, charset: self.screen.charset, width: None };
-        files::write_whole(&path, &export.tree(&derivation, status).map_err(|refusal| refusal.diagnostic())?)?;
-        self.say(Text::plain(format!("wrote {} ({})", path.display(), count(derivation.nodes.len(), "node"))));
-        Ok(())
-    }
-
     pub(super) fn rule(&mut self, name: &str) -> Handled {
         let (rules, medium, width) =
             (self.session.state.semantics.rules, self.screen.medium(), self.screen.page_width());
@@ -159,8 +109,8 @@ impl Turn<'_> {
                     .help("`:rule NAME` shows one rule, `:rules` all")
             };
             self.session.paused().ok_or_else(nothing)?;
-            let timeline = self.run()?.debugger.timeline();
-            let Some(sheet) = schema::at_work(timeline.now(), timeline.choices(), medium, width) else {
+            let timeline = self.session.state.run.as_ref().ok_or_else(no_run)?.debugger.timeline();
+            let Some(sheet) = schema::at_work(timeline.now(), timeline.choices(), medium, width, self.listener) else {
                 self.note("no rule applies to this goal");
                 return Ok(());
             };
@@ -177,7 +127,19 @@ impl Turn<'_> {
         let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
         let machine = &run.debugger.machine().clone();
         let is_abandoned = self.session.paused().is_none() && !machine.is_done();
-        let origin = debugger::why(run.debugger.timeline(), name, self.pulse)
+        if machine.is_done() && machine.store().get(name) != self.session.store().get(name) {
+            match self
+                .session
+                .store()
+                .get(name)
+                .map(|value| self.notation().binding(name, value, self.screen.line_width() / 3))
+            {
+                Some(value) => self.say(value.and(Role::Plain, " does not come from the last run")),
+                None => self.report(self.unset_note(name)),
+            }
+            return Ok(());
+        }
+        let origin = debugger::why(run.debugger.timeline(), name, self.listener)
             .map_err(|Interrupted| Diagnostic::new(Severity::Interrupted, "the search of the past was not finished"))?;
         if is_abandoned {
             self.note("the last run had no result; this is about the point where it stopped");

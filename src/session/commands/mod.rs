@@ -1,12 +1,13 @@
 //! The one table of commands, which drives reading, help and completion.
 
 mod breakpoints;
+mod help;
 mod looking;
 mod moving;
 mod programs;
+mod trees;
 
 use super::{Handled, Request, Turn};
-use crate::render::{Role, Text};
 use crate::syntax::Diagnostic;
 use crate::words::{list, nearest, quote};
 
@@ -18,12 +19,14 @@ pub enum Argument {
     Path,
     /// Statements, which may go on over several lines.
     Program,
+    Store,
     /// Variables, or an expression over them.
     Names,
     Breakpoint,
     Rule,
     RuleSet,
     Command,
+    Topic,
 }
 
 pub struct Command {
@@ -35,12 +38,9 @@ pub struct Command {
     run: fn(&mut Turn, &str) -> Handled,
 }
 
-/// Prefixes that would be ambiguous, given to the command that is typed most.
-const SHORT_NAMES: [(&str, &str); 2] = [("s", "step"), ("c", "continue")];
-
-/// The command that starts each group in `:help`, and the group's title.
-const GROUPS: [(&str, &str); 5] =
-    [("load", "Run"), ("step", "Move"), ("store", "Look"), ("break", "Stop"), ("abort", "Session")];
+/// Other names, and prefixes that would be ambiguous: each goes to the command that is typed most, or had it first.
+const SHORT_NAMES: [(&str, &str); 6] =
+    [("s", "step"), ("c", "continue"), ("l", "load"), ("a", "abort"), ("?", "help"), ("exit", "quit")];
 
 macro_rules! commands {
     ($($name:literal $usage:literal $argument:ident => $method:ident, $summary:literal, $details:literal;)*) => {
@@ -56,24 +56,28 @@ macro_rules! commands {
 }
 
 pub const COMMANDS: &[Command] = commands! {
-    "load" "FILE" Path => load, "run a file as if it were typed, up to a breakpoint",
-        "The path may have spaces, quotes or `~`. \
+    "load" "FILE [STORE]" Path => load, "run a file, up to a breakpoint",
+        "Also `:l`. It runs from the prompt's store, or from one such as `{x -> 7}` after the path. \
          A first line such as `// rules: eth` sets the rule set, unless you chose one.";
-    "reload" "" Nothing => reload, "read it again and rerun it from its first store",
-        "Breakpoints stay on the lines that still have a statement.";
-    "debug" "[FILE]" Path => debug, "pause at step 1 of a file, or of the last program",
+    "reload" "[STORE]" Store => reload, "read it again and rerun it",
+        "It runs from the store it started with, or from the one given. \
+         Breakpoints stay on the lines that still have a statement.";
+    "debug" "[FILE [STORE]]" Path => debug, "pause at step 1 of a file, or of the last program",
         "The last program starts from the store it started with.";
     "outcomes" "[PROGRAM]" Program => outcomes, "list every final store of a program with choices",
         "Without a program: the last one, from the store it started with. Each store comes with digits for `:choose`.";
     "step" "[N | PROGRAM]" Program => step, "apply N rules, or pause at step 1 of a program",
         "Also `:s`. A step shows the judgments that concluded, then the next goal. Enter repeats the last movement.";
+    "advance" "[N]" Number => advance, "go to the next assignment, test or call",
+        "It shows the source line there, and what changed on the way.";
     "next" "" Nothing => next, "step over this goal with its premises", "";
     "finish" "" Nothing => finish, "go on until the enclosing goal concludes", "";
-    "continue" "" Nothing => resume, "go on to a breakpoint or the end",
-        "Also `:c`. Ctrl-C pauses the run where it is.";
+    "continue" "[N]" Number => resume, "go on to a breakpoint or the end",
+        "Also `:c`. With N, it passes N - 1 stops. Ctrl-C pauses the run where it is. \
+         After an entry got stuck, it runs that again with the values typed since.";
     "back" "[N]" Number => back, "go back N steps", "This also works after the run has ended or got stuck.";
-    "reverse" "" Nothing => reverse, "go back to a breakpoint or a watched change",
-        "It stops just before a watched change, or at step 1 if there is none.";
+    "reverse" "[N]" Number => reverse, "go back to a breakpoint or a watched change",
+        "It stops just before a watched change, or at step 1 if there is none. With N, it passes N - 1 stops.";
     "goto" "STEP" Number => goto, "go to any step, earlier or later", "It passes breakpoints.";
     "choose" "1|2" Number => choose, "take the left or the right branch of a choice",
         "Several digits settle several choices in turn. Go back to a choice to pick again.";
@@ -81,8 +85,8 @@ pub const COMMANDS: &[Command] = commands! {
         "Recent changes are marked. With names, their values are shown in full.";
     "where" "" Nothing => where_, "show the open goals, from the root down", "";
     "list" "" Nothing => list, "show the source, with the current phrase marked", "";
-    "tree" "[STEP]" Number => tree, "draw the derivation so far, or the last one",
-        "A large tree is folded. With a step, it draws the derivation of that goal.";
+    "tree" "[STEP | PROGRAM]" Program => tree, "draw the derivation so far, or the last one",
+        "A large tree is folded. With a step, it draws the derivation of that goal. With a program, it runs that first.";
     "export" "FILE" Path => export, "write the derivation: .txt .tex .typ .html .json",
         "The file is a whole document with the complete tree. `natsem tree` has more options.";
     "rule" "[NAME]" Rule => rule, "show the rule at work, filled in, or a named one",
@@ -93,15 +97,17 @@ pub const COMMANDS: &[Command] = commands! {
         "The assignment or call, with its step and the values it read.";
     "view" "" Nothing => view, "open the full-screen view",
         "`?` there lists its keys; `q` comes back to the same step.";
-    "break" "[WHERE]" Breakpoint => set_breakpoint, "LINE [if B], if B, rule ID or PROCEDURE; or list them",
-        "`:break 4 if n = 0` stops on line 4 when n is 0. `:break if n = 0` stops wherever that turns true.";
+    "break" "[WHERE]" Breakpoint => set_breakpoint, "stop at LINE [if B], if B, rule ID or PROCEDURE",
+        "`:break 4 if n = 0` stops on line 4 when n is 0. `:break if n = 0` stops wherever that turns true. \
+         `:break` alone lists them.";
     "watch" "NAME" Names => watch, "stop when a variable changes", "";
     "display" "EXPR" Names => display, "show a value at each stop", "";
     "delete" "[N]" Number => delete, "remove a breakpoint, watch or display, or all", "";
     "abort" "" Nothing => abort, "drop the paused run", "The store is the one from before the run.";
     "undo" "" Nothing => undo, "take back the last input", "Inputs that only look or move are passed over.";
     "reset" "" Nothing => reset, "empty the store", "Procedures and breakpoints stay. `:undo` brings the store back.";
-    "help" "[COMMAND]" Command => help, "list the commands, or explain one", "";
+    "help" "[TOPIC]" Topic => help, "list the main commands, or explain one",
+        "`:help all` lists every command, and `:help syntax` the statements.";
     "quit" "" Nothing => quit, "leave (also Ctrl-D)", "";
 };
 
@@ -114,7 +120,7 @@ pub fn split_command(entry: &str) -> Option<(&str, &str)> {
 
 /// By its name, or by any prefix that no other command has.
 pub fn find_command(name: &str) -> Result<&'static Command, Diagnostic> {
-    let lower = if name == "?" { "help".into() } else { name.to_lowercase() };
+    let lower = name.to_lowercase();
     let full = SHORT_NAMES.iter().find(|(short, _)| *short == lower).map_or(&*lower, |(_, full)| full);
     let matching: Vec<&Command> =
         COMMANDS.iter().filter(|command| !full.is_empty() && command.name.starts_with(full)).collect();
@@ -122,13 +128,12 @@ pub fn find_command(name: &str) -> Result<&'static Command, Diagnostic> {
     match matching[..] {
         [only] => Ok(only),
         [] => {
-            let near =
-                if full == "exit" { Some("quit") } else { nearest(full, COMMANDS.iter().map(|command| command.name)) };
+            let near = nearest(full, COMMANDS.iter().map(|command| command.name));
             let unknown = Diagnostic::error(format!("there is no command {typed}"));
             Err(if near.is_some() {
                 unknown.suggest(near.map(|near| format!(":{near}")))
             } else {
-                unknown.help("`:help` lists them")
+                unknown.help("`:help all` lists them")
             })
         }
         _ => matching.iter().copied().find(|command| command.name == full).ok_or_else(|| {
@@ -144,7 +149,10 @@ impl Command {
         let starts_comment =
             |&(at, _): &(usize, &str)| argument[..at].ends_with(' ') || (at == 0 && self.argument != Argument::Path);
         match argument.match_indices("//").find(starts_comment).map(|(at, _)| argument[..at].trim_end()) {
-            Some(before) if self.argument != Argument::Program || (is_count(before) && !argument.contains('\n')) => {
+            Some(before)
+                if self.argument != Argument::Program
+                    || (is_count(before.trim_start_matches('#')) && !argument.contains('\n')) =>
+            {
                 before
             }
             _ => argument,
@@ -189,30 +197,6 @@ impl Turn<'_> {
             return Err(misuse("needs an argument").into());
         }
         (command.run)(self, argument)
-    }
-
-    fn help(&mut self, name: &str) -> Handled {
-        const SUMMARY_COLUMN: usize = 23;
-        if !name.is_empty() {
-            let command = find_command(name.trim_start_matches(':'))?;
-            self.say(Text::of(Role::Heading, command.synopsis()).and(Role::Plain, format!("  {}", command.summary)));
-            if !command.details.is_empty() {
-                self.say(Text::plain(format!("  {}", command.details)));
-            }
-            return Ok(());
-        }
-        self.say(Text::plain("Type statements to run them, an expression for its value, or a procedure."));
-        for command in COMMANDS {
-            if let Some((_, title)) = GROUPS.iter().find(|(first, _)| *first == command.name) {
-                self.print(Text::of(Role::Heading, title));
-            }
-            let synopsis =
-                Text::of(Role::Keyword, format!("  :{}", command.name)).and(Role::Plain, format!(" {}", command.usage));
-            let line = synopsis.padded(SUMMARY_COLUMN, self.screen.medium()).and(Role::Plain, command.summary);
-            self.print_all(self.screen.wrap(line, SUMMARY_COLUMN.min(self.screen.page_width() / 3)));
-        }
-        self.say(Text::dim("Any clear prefix works. Enter repeats a movement. `:help COMMAND` says more."));
-        Ok(())
     }
 
     fn view(&mut self, _: &str) -> Handled {

@@ -1,27 +1,41 @@
 //! Commands that move through a run.
 
 use super::{is_count, positive};
-use crate::debugger::{Debugger, Forward, Stop};
-use crate::semantics::{Choices, Pulse};
-use crate::session::{Handled, Movement, Phase, Turn, no_run};
+use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
+use crate::semantics::{Choices, Flow, Progress, Pulse};
+use crate::session::state::{Movement, Phase};
+use crate::session::{Handled, Refused, Start, Turn, no_run};
 use crate::syntax::{Diagnostic, Severity};
 use crate::words::{count, thousands};
+
+/// The argument, or 1 if there is none.
+fn how_many(argument: &str, what: &str) -> Result<u64, Diagnostic> {
+    if argument.is_empty() { Ok(1) } else { positive(argument, &format!("a number of {what}")) }
+}
 
 impl Turn<'_> {
     pub(super) fn step(&mut self, argument: &str) -> Handled {
         if !is_count(argument) {
-            return self.step_into(argument);
+            return self.derive_typed(argument, Start::Paused(Choices::default()));
         }
-        let steps = if argument.is_empty() { 1 } else { positive(argument, "a number of steps")? };
-        if self.run()?.phase == (Phase::Over { has_paused: false }) {
-            self.note("the last program ran to its end, so this starts it again, paused, as `:debug` does");
-            self.debug("")?;
-            self.session.last_movement = Some(Movement::Forward(Forward::Steps(steps)));
-            if argument.is_empty() {
-                return Ok(());
-            }
+        let movement = Movement::Forward(Forward::Steps(how_many(argument, "steps")?));
+        if self.has_started_again(movement)? && argument.is_empty() { Ok(()) } else { self.make(movement) }
+    }
+
+    pub(super) fn advance(&mut self, argument: &str) -> Handled {
+        let movement = Movement::Forward(Forward::Actions(how_many(argument, "statements")?));
+        if self.has_started_again(movement)? && argument.is_empty() { Ok(()) } else { self.make(movement) }
+    }
+
+    /// To step a program that never paused is to start it again.
+    fn has_started_again(&mut self, movement: Movement) -> Result<bool, Refused> {
+        if self.run()?.phase != (Phase::Over { has_paused: false }) {
+            return Ok(false);
         }
-        self.make(Movement::Forward(Forward::Steps(steps)))
+        self.note("no run is paused, so this starts the last program again, as `:debug` does");
+        self.debug("")?;
+        self.change().last_movement = Some(movement);
+        Ok(true)
     }
 
     pub(super) fn next(&mut self, _: &str) -> Handled {
@@ -32,20 +46,24 @@ impl Turn<'_> {
         self.make(Movement::Forward(Forward::Out))
     }
 
-    pub(super) fn resume(&mut self, _: &str) -> Handled {
-        self.make(Movement::Forward(Forward::Continue))
+    pub(super) fn resume(&mut self, argument: &str) -> Handled {
+        let stops = how_many(argument, "stops")?;
+        match self.session.state.mistake.clone().filter(|_| self.session.paused().is_none()) {
+            Some(mistake) => self.retry(mistake, Start::Running),
+            None => self.make(Movement::Continue(stops)),
+        }
     }
 
     pub(super) fn back(&mut self, argument: &str) -> Handled {
-        self.make(Movement::Back(if argument.is_empty() { 1 } else { positive(argument, "a number of steps")? }))
+        self.make(Movement::Back(how_many(argument, "steps")?))
     }
 
-    pub(super) fn reverse(&mut self, _: &str) -> Handled {
-        self.make(Movement::Reverse)
+    pub(super) fn reverse(&mut self, argument: &str) -> Handled {
+        self.make(Movement::Reverse(how_many(argument, "stops")?))
     }
 
     pub(in crate::session) fn repeat_movement(&mut self) -> Handled {
-        match self.session.last_movement {
+        match self.session.state.last_movement {
             Some(movement) if self.session.paused().is_some() => self.make(movement),
             _ => Ok(()),
         }
@@ -55,15 +73,21 @@ impl Turn<'_> {
         let run = self.run()?;
         let (position, is_over) = (run.debugger.machine().steps(), run.phase != Phase::Paused);
         let is_stuck = run.debugger.machine().fault().is_some();
-        self.session.last_movement = Some(movement);
+        self.session.state.last_movement = Some(movement);
         match movement {
-            Movement::Forward(_) if is_over => {
+            Movement::Forward(_) | Movement::Continue(_) if is_over => {
                 self.note("the run is over; `:back` goes back into it, and `:debug` starts it again");
                 Ok(())
             }
             Movement::Forward(forward) => {
                 self.remember_store();
-                self.advance(forward)
+                self.go_forward(forward)
+            }
+            Movement::Continue(stops) => {
+                let stop = self.pass_stops(stops, |debugger, breakpoints, pulse| {
+                    debugger.forward(Forward::Continue, breakpoints, pulse).stop
+                })?;
+                self.settle(stop)
             }
             _ if position == 0 && !is_over && !is_stuck => {
                 self.note("this is step 1, the start of the run");
@@ -75,15 +99,13 @@ impl Turn<'_> {
                 }
                 self.jump(|debugger, pulse| debugger.seek(position.saturating_sub(steps), pulse))
             }
-            Movement::Reverse => {
-                self.remember_store();
-                let debugger = &mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger;
-                let stop = debugger.reverse(&self.session.breakpoints, self.pulse);
+            Movement::Reverse(stops) => {
+                let stop = self.pass_stops(stops, Debugger::reverse)?;
                 match stop {
                     Stop::Arrived => {
                         self.note("no breakpoint or watch lies behind; this is step 1, the start of the run")
                     }
-                    Stop::Interrupted => {
+                    Stop::Interrupted if self.run()?.debugger.machine().steps() == position => {
                         return Err(Diagnostic::new(Severity::Interrupted, "the run is where it was").into());
                     }
                     _ => {}
@@ -93,9 +115,30 @@ impl Turn<'_> {
         }
     }
 
+    /// Moves until the last of so many stops, or until something else ends a move.
+    fn pass_stops(
+        &mut self,
+        stops: u64,
+        to_next: impl Fn(&mut Debugger, &[Breakpoint], &mut dyn Pulse) -> Stop,
+    ) -> Result<Stop, Diagnostic> {
+        self.remember_store();
+        let state = &mut self.session.state;
+        let debugger = &mut state.run.as_mut().ok_or_else(no_run)?.debugger;
+        for _ in 1..stops {
+            match to_next(debugger, &state.breakpoints, self.listener) {
+                Stop::Hit(_) if debugger.machine().next_goal().is_some() => {}
+                stop => return Ok(stop),
+            }
+            if self.listener.beat(Progress::Step(debugger.machine().steps() + 1)) == Flow::Pause {
+                return Ok(Stop::Interrupted);
+            }
+        }
+        Ok(to_next(debugger, &state.breakpoints, self.listener))
+    }
+
     fn jump(&mut self, movement: impl FnOnce(&mut Debugger, &mut dyn Pulse) -> Stop) -> Handled {
         self.remember_store();
-        let stop = movement(&mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger, self.pulse);
+        let stop = movement(&mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger, self.listener);
         self.jump_done(stop)
     }
 
@@ -125,10 +168,11 @@ impl Turn<'_> {
             };
             return Err(Diagnostic::error("the run is not paused at a choice").help(advice).into());
         }
-        self.remember_for_undo();
+        self.change();
+        self.remember_store();
         for ordinal in 0..choices.len() {
             let debugger = &mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger;
-            debugger.seek_choice(self.pulse);
+            debugger.seek_choice(self.listener);
             if !debugger.machine().is_at_choice() {
                 self.note(format!("the run met only {} of those", count(ordinal, "choice")));
                 break;

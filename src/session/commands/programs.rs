@@ -1,39 +1,87 @@
 //! Commands that start, restart and drop runs.
 
-use crate::debugger::Timeline;
+use std::path::PathBuf;
+
 use crate::host::files;
 use crate::render::answers::Answers;
 use crate::render::endings::Status;
 use crate::render::formats::plain;
 use crate::render::{Text, schema};
 use crate::search::{self, Budget};
-use crate::semantics::{Choices, Machine, RuleSet, Store};
-use crate::session::{Handled, Origin, Phase, Refused, Start, Turn};
-use crate::syntax::{self, Diagnostic, Sort};
-use crate::words::quote;
+use crate::semantics::{Choices, Initial, Machine, RuleSet, Store};
+use crate::session::state::{Mistake, Phase};
+use crate::session::typed::TYPED;
+use crate::session::{Handled, Origin, Refused, Start, Turn};
+use crate::syntax::{self, Diagnostic, Parsed, Sort, Source};
+use crate::words::{list, quote};
+
+fn store_argument(text: &str) -> Result<Initial, Diagnostic> {
+    let source = Source::new(TYPED, text);
+    Ok(Initial::given(&syntax::parse_store(source.text()).map_err(|error| error.within(&source))?))
+}
 
 impl Turn<'_> {
-    pub(super) fn load(&mut self, path: &str) -> Handled {
-        self.open(Origin::File(files::typed_path(path)), Start::Running, None)
+    pub(super) fn load(&mut self, argument: &str) -> Handled {
+        let (path, initial) = self.file_and_store(argument)?;
+        self.open(Origin::File(path), Start::Running, initial)
     }
 
-    pub(super) fn reload(&mut self, _: &str) -> Handled {
-        let nothing = || Diagnostic::error("no file has been loaded").help("`:load FILE` loads one");
-        let loaded = self.session.loaded.clone().ok_or_else(nothing)?;
-        self.open(Origin::File(loaded.path), Start::Running, Some(loaded.store))
-    }
-
-    pub(super) fn debug(&mut self, path: &str) -> Handled {
-        if !path.is_empty() {
-            return self.open(Origin::File(files::typed_path(path)), Start::Paused(Choices::default()), None);
+    /// A path may have spaces, so what follows it counts as a store only if the whole names no file.
+    fn file_and_store(&self, argument: &str) -> Result<(PathBuf, Initial), Diagnostic> {
+        const MOST_WORDS: usize = 64;
+        let whole = files::typed_path(argument);
+        let spaces = argument.match_indices(' ').take(if whole.exists() { 0 } else { MOST_WORDS });
+        let splits: Vec<_> =
+            spaces.map(|(at, _)| (files::typed_path(argument[..at].trim_end()), argument[at..].trim())).collect();
+        let on_a_file = splits.iter().rfind(|(path, _)| path.is_file());
+        match on_a_file.or_else(|| splits.iter().find(|(_, store)| syntax::parse_store(store).is_ok())) {
+            Some((path, store)) => Ok((path.clone(), store_argument(store)?)),
+            None => Ok((whole, Initial::falling_back_on(self.session.state.store.clone()))),
         }
-        let again = Timeline::new(self.last_start()?, self.run()?.debugger.timeline().choices().clone());
-        self.remember_for_undo();
-        self.session.earlier_store = None;
-        self.set_run(again, Phase::Paused);
-        self.print_goal()?;
-        self.print_displays();
-        Ok(())
+    }
+
+    pub(super) fn reload(&mut self, store: &str) -> Handled {
+        let given = (!store.is_empty()).then(|| store_argument(store)).transpose()?;
+        let Some(loaded) = self.session.state.loaded.clone() else {
+            let nothing = || Diagnostic::error("no file has been loaded").help("`:load FILE` loads one");
+            let mistake = self.session.state.mistake.clone().ok_or_else(nothing)?;
+            return self
+                .retry(Mistake { initial: given.unwrap_or(mistake.initial.clone()), ..mistake }, Start::Running);
+        };
+        if given.is_none() && !loaded.ignored.is_empty() {
+            const MOST: usize = 5;
+            let names: Vec<String> = loaded.ignored.iter().take(MOST).map(|name| quote(name.as_str())).collect();
+            self.note(format!(
+                "this starts from the store that the file started with, and ignores what you typed since for {}; \
+                 `:reload {{{} -> …}}` gives it another",
+                list(&names, "and"),
+                loaded.ignored[0]
+            ));
+        }
+        self.open(Origin::File(loaded.path), Start::Running, given.unwrap_or(loaded.initial))
+    }
+
+    /// Runs an entry that got stuck again, from its start.
+    pub(super) fn retry(&mut self, Mistake { source, initial, .. }: Mistake, start: Start) -> Handled {
+        if let Some(loaded) = self.session.state.loaded_as(&source).cloned() {
+            return self.open(Origin::File(loaded.path), start, loaded.initial);
+        }
+        let parsed = syntax::parse_entry(&source, &self.context(&initial.store(None)))?;
+        let machine = self.start(Parsed { warnings: Vec::new(), ..parsed }, &initial, self.session.semantics())?;
+        self.change().mistake = None;
+        self.begin(machine, start)
+    }
+
+    pub(super) fn debug(&mut self, argument: &str) -> Handled {
+        if !argument.is_empty() {
+            let (path, initial) = self.file_and_store(argument)?;
+            return self.open(Origin::File(path), Start::Paused(Choices::default()), initial);
+        }
+        if let Some(mistake) = self.session.state.mistake.clone().filter(|mistake| mistake.is_just_mended) {
+            return self.retry(mistake, Start::Paused(Choices::default()));
+        }
+        let choices = self.run()?.debugger.timeline().choices().clone();
+        self.restart(self.last_start()?, choices)
     }
 
     /// The last program at its first step, with the procedures as they are defined now.
@@ -43,26 +91,26 @@ impl Turn<'_> {
         if program.own_procedures().count() == program.procedures.len() {
             return Ok(start.clone());
         }
-        let parsed = syntax::parse_program(program.source(), &self.session.state.library, &start.store().names())?;
+        let parsed = syntax::parse_program(program.source(), &self.context(start.store()))?;
         Ok(Machine::new(parsed.program, start.semantics(), start.store().clone()))
     }
 
-    pub(super) fn step_into(&mut self, text: &str) -> Handled {
-        let program = self.parse(text)?;
-        let rules = self.session.state.semantics.rules;
-        if program[program.root].sort() != Sort::Statement && !rules.derives_expressions() {
+    /// Starts text that follows a command, which may be an expression where those have derivations.
+    pub(super) fn derive_typed(&mut self, text: &str, start: Start) -> Handled {
+        let parsed = self.parse(text)?;
+        let rules = self.session.semantics().rules;
+        if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.derives_expressions() {
             let error =
                 Diagnostic::error(format!("under {rules} an expression is a side condition, with no steps of its own"));
             return Err(error.help("type it alone for its value, or change to `:rules simpl`").into());
         }
-        self.remember_for_undo();
-        self.begin(program, self.session.state.store.clone(), Start::Paused(Choices::default()))
+        self.run_typed(parsed, start)
     }
 
     pub(super) fn outcomes(&mut self, text: &str) -> Handled {
         let start = match text {
             "" => self.last_start()?,
-            _ => Machine::new(self.parse(text)?, self.session.semantics_here(), self.session.store().clone()),
+            _ => self.start_here(self.parse(text)?)?,
         };
         let program = start.program();
         if program[program.root].sort() != Sort::Statement {
@@ -71,7 +119,7 @@ impl Turn<'_> {
                 .into());
         }
         let steps = Some(self.session.max_steps).filter(|&steps| steps < u64::MAX).unwrap_or(search::OUTCOME_STEPS);
-        let behaviour = search::explore(&start, Budget::total(steps), self.pulse);
+        let behaviour = search::explore(&start, Budget::total(steps), self.listener);
         let answers = Answers { program, rules: start.semantics().rules, screen: self.screen };
         self.print_all(answers.outcomes(&behaviour));
         answers.summary(&behaviour).into_iter().for_each(|line| self.say(Text::dim(line)));
@@ -80,51 +128,20 @@ impl Turn<'_> {
     }
 
     pub(super) fn rules(&mut self, name: &str) -> Handled {
-        let current = self.session.state.semantics.rules;
+        let current = self.session.semantics().rules;
         if name.is_empty() {
-            self.print_all(plain::lines(&schema::rules_sheet(
-                current,
-                None,
-                self.screen.medium(),
-                self.screen.page_width(),
-            )));
+            let sheet = schema::rules_sheet(current, None, self.screen.medium(), self.screen.page_width());
+            self.print_all(plain::lines(&sheet));
             self.say(Text::dim(format!(
                 "The rule set is {current}. `:rules simpl`, `eth`, `while` or `sf` changes it."
             )));
             return Ok(());
         }
         let rules = RuleSet::named(name).map_err(Diagnostic::error)?;
-        self.session.rules_are_chosen = true;
+        let state = self.change();
+        (state.semantics.rules, state.rules_are_chosen) = (rules, true);
         self.say(Text::plain(format!("The rule set is {rules}.")));
-        if rules == current {
-            return Ok(());
-        }
-        self.remember_for_undo();
-        self.session.state.semantics.rules = rules;
-        self.restart_under_new_rules()
-    }
-
-    /// Steps are numbered differently now, so the run is made again, without its edits.
-    fn restart_under_new_rules(&mut self) -> Handled {
-        let Some(run) = self.session.state.run.take() else { return Ok(()) };
-        let (old, semantics) = (run.debugger.timeline(), self.session.state.semantics);
-        let program = old.start().program().clone();
-        if program[program.root].sort() != Sort::Statement && !semantics.rules.derives_expressions() {
-            return Ok(());
-        }
-        let start = Machine::new(program, semantics, old.start().store().clone());
-        if run.phase == Phase::Paused {
-            self.set_run(Timeline::new(start, old.choices().clone()), Phase::Paused);
-            self.note("the paused run starts again under it");
-            return self.print_goal();
-        }
-        // A step under one rule set stands for at most one expression's steps under another.
-        let enough = (old.now().steps() + 1).saturating_mul(start.program().ids().len() as u64);
-        let (verdict, timeline) =
-            search::derive_timeline(&start, Some(old.choices()), enough.min(self.session.max_steps), self.pulse);
-        self.set_run(timeline, run.phase);
-        self.mark_end(&verdict);
-        Ok(())
+        if rules == current { Ok(()) } else { self.restart_under_new_rules() }
     }
 
     pub(super) fn abort(&mut self, _: &str) -> Handled {
@@ -132,18 +149,15 @@ impl Turn<'_> {
             self.note("no run is paused");
             return Ok(());
         }
-        self.remember_for_undo();
-        self.session.earlier_store = None;
-        if let Some(run) = &mut self.session.state.run {
-            run.phase = Phase::Over { has_paused: true };
-        }
+        let state = self.change();
+        state.earlier_store = None;
+        state.run.iter_mut().for_each(|run| run.phase = Phase::Over { has_paused: true });
         self.print_store();
         Ok(())
     }
 
     pub(super) fn undo(&mut self, _: &str) -> Handled {
-        self.remember_store();
-        let Some((entry, state)) = self.session.earlier_states.pop() else {
+        let Some((entry, state)) = self.session.past.take_latest() else {
             self.note("there is nothing to undo");
             return Ok(());
         };
@@ -153,8 +167,8 @@ impl Turn<'_> {
     }
 
     pub(super) fn reset(&mut self, _: &str) -> Handled {
-        self.remember_for_undo();
-        (self.session.state.store, self.session.state.run) = (Store::default(), None);
+        let state = self.change();
+        (state.store, state.run, state.mistake) = (Store::default(), None, None);
         self.print_store();
         Ok(())
     }

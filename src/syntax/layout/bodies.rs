@@ -46,6 +46,9 @@ pub struct Body {
 }
 
 impl Body {
+    pub fn could_get_else(&self) -> bool {
+        self.construct == Construct::Then && self.extent == Extent::Layout
+    }
     fn accepts(&self, closer: Kind) -> bool {
         match (self.construct, self.extent) {
             (Construct::Loop, Extent::Closer(_)) => matches!(closer, Kind::Od | Kind::End),
@@ -118,6 +121,7 @@ impl Layout<'_> {
     }
 
     fn report_unclosed(&mut self, body: &mut Body, closer: Kind) {
+        self.lacks_a_closer = true;
         let suspect = body.suspect.take().filter(|(.., taken)| body.accepts(taken.kind));
         let (keyword, construct) =
             suspect.map_or((body.keyword, body.construct), |(inner, construct, _)| (inner, construct));
@@ -245,11 +249,22 @@ impl Layout<'_> {
 
     fn unclear_layout(&self, body: &Body, first: Token, next: Token) -> Diagnostic {
         let keyword = self.quoted(self.tokens[body.keyword.index]);
-        Diagnostic::warning(format!("the body of this {keyword} is read as one statement"))
+        let warning = Diagnostic::warning(format!("the body of this {keyword} is read as one statement"))
             .at(next.span, "this is outside it")
-            .at(first.span, "the body starts here")
-            .help("to take both in, bracket them: `(S1; S2)`")
-            .help("to keep this reading, bracket the body alone: `(S1); S2`")
+            .at(first.span, "the body starts here");
+        let closer = match body.construct {
+            Construct::Loop => self.closers.repetition,
+            Construct::Then | Construct::Else => self.closers.conditional,
+            Construct::Group(_) | Construct::Var | Construct::Let => None,
+        };
+        match closer {
+            Some(closer) => warning
+                .help(format!("write `{closer}` where the body ends: `S1; S2 {closer}` or `S1 {closer}; S2`"))
+                .help("or bracket it: `(S1; S2)` or `(S1); S2`"),
+            None => warning
+                .help("to take both in, bracket them: `(S1; S2)`")
+                .help("to keep this reading, bracket the body alone: `(S1); S2`"),
+        }
     }
 
     pub(super) fn end_bodies_left_by_choice(&mut self, choice: Token) {

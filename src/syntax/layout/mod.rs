@@ -25,6 +25,17 @@ pub struct Skeleton {
     /// The last token of the text.
     pub last: Span,
     pub open_end: OpenEnd,
+    /// The input ends with an open `if` that could still get an `else`.
+    pub awaits_else: bool,
+    /// The gaps with a line end in them that lie inside a compound statement. Empty if a closer is missing.
+    pub inner_breaks: Vec<Span>,
+}
+
+/// The words that a course ends its bodies with, which advice names first.
+#[derive(Clone, Copy, Default)]
+pub struct Closers {
+    pub conditional: Option<&'static str>,
+    pub repetition: Option<&'static str>,
 }
 
 /// Whether another line could still change what the input means.
@@ -55,6 +66,8 @@ struct Layout<'a> {
     tokens: &'a [Token],
     findings: &'a mut Findings,
     closing: Closing,
+    closers: Closers,
+    lacks_a_closer: bool,
     at: usize,
     /// The first token on the line of the token `at`.
     line_start: usize,
@@ -63,8 +76,8 @@ struct Layout<'a> {
     skeleton: Skeleton,
 }
 
-pub fn statements(source: &Source, tokens: &[Token], findings: &mut Findings) -> Skeleton {
-    Layout::new(source, tokens, findings).finish(Layout::read_statements)
+pub fn statements(source: &Source, tokens: &[Token], closers: Closers, findings: &mut Findings) -> Skeleton {
+    Layout { closers, ..Layout::new(source, tokens, findings) }.finish(Layout::read_statements)
 }
 
 pub fn expression(source: &Source, tokens: &[Token], findings: &mut Findings) -> Skeleton {
@@ -82,8 +95,19 @@ impl<'a> Layout<'a> {
     fn new(source: &'a Source, tokens: &'a [Token], findings: &'a mut Findings) -> Self {
         let skeleton =
             Skeleton { last: tokens.last().map(|last| last.span).unwrap_or_default(), ..Skeleton::default() };
-        let (closing, bodies) = (Closing::of(tokens), Vec::new());
-        Layout { source, tokens, findings, closing, at: 0, line_start: 0, bodies, seen: Seen::Nothing, skeleton }
+        Layout {
+            source,
+            tokens,
+            findings,
+            closing: Closing::of(tokens),
+            closers: Closers::default(),
+            lacks_a_closer: false,
+            at: 0,
+            line_start: 0,
+            bodies: Vec::new(),
+            seen: Seen::Nothing,
+            skeleton,
+        }
     }
 
     fn finish(mut self, read: impl FnOnce(&mut Self) -> Result<(), TooDeep>) -> Skeleton {
@@ -138,6 +162,12 @@ impl<'a> Layout<'a> {
 
     fn read_statements(&mut self) -> Result<(), TooDeep> {
         while let Some(token) = self.peek().filter(|_| !self.findings.is_full()) {
+            let ends_a_body = (token.kind == Kind::Else || token.kind.is_closer()) && !self.bodies.is_empty();
+            // Alone on its line, `[]` is the empty store.
+            let has_branch = || self.tokens.get(self.at + 1).is_some_and(|next| !next.starts_line);
+            if ends_a_body || (matches!(token.kind, Kind::Choice | Kind::OrWord) && has_branch()) {
+                self.note_inner_break(token);
+            }
             match token.kind {
                 Kind::Semicolon => {
                     self.refuse_dangling_choice();
@@ -156,9 +186,20 @@ impl<'a> Layout<'a> {
         if self.seen == Seen::Separator && self.bodies.last().is_some_and(|body| self.is_bare(body)) {
             self.skeleton.open_end = OpenEnd::TrailingSeparator;
         }
+        self.skeleton.awaits_else = self.bodies.iter().any(Body::could_get_else);
         self.close_down_to(0);
         self.refuse_dangling_choice();
+        if self.lacks_a_closer {
+            self.skeleton.inner_breaks.clear();
+        }
         Ok(())
+    }
+
+    /// `token` goes on with a statement that began before it.
+    fn note_inner_break(&mut self, token: Token) {
+        if token.starts_line && self.at > 0 {
+            self.skeleton.inner_breaks.push(Span { start: self.previous_span().end, end: token.span.start });
+        }
     }
 
     fn choice(&mut self, token: Token) {
@@ -201,6 +242,7 @@ impl<'a> Layout<'a> {
         let keyword = self.keyword();
         if let Some(body) = self.bodies.last_mut() {
             body.first.get_or_insert(self.at);
+            self.note_inner_break(token);
         }
         self.seen = Seen::Statement;
         match token.kind {

@@ -22,7 +22,7 @@ impl Layout<'_> {
         let has_lists =
             phrase == Phrase::Header || (phrase == Phrase::Simple && self.kind_at(first + 1) == Some(Kind::LeftParen));
         let mut brackets: Vec<Token> = Vec::new();
-        let mut invalid = false;
+        let (mut invalid, margin) = (false, self.tokens.get(self.line_start).map_or(0, |first| first.column));
         while let Some(token) = self.peek() {
             let belongs = match token.kind {
                 Kind::Semicolon => has_lists && !brackets.is_empty(),
@@ -33,6 +33,12 @@ impl Layout<'_> {
             };
             if !belongs {
                 break;
+            }
+            if token.kind == Kind::Remainder && token.starts_line && token.column <= margin {
+                let warning = Diagnostic::warning("this `%` takes a remainder; it does not start a comment")
+                    .at(token.span, "it goes on from the line before")
+                    .help("start a comment with `//`; to keep the remainder, indent this line");
+                self.findings.push(warning);
             }
             self.take_as(if token.kind == Kind::Semicolon { Kind::ListSeparator } else { token.kind });
             match token.kind {

@@ -30,6 +30,9 @@ pub struct Oracle<'a> {
     pub edits: Vec<(usize, String, i64)>,
     /// The store of each goal, in step order.
     pub goals: Vec<Store>,
+    /// A statement came up inside its own derivation, in the same store.
+    pub has_repeated_a_goal: bool,
+    open: Vec<(*const Phrase, Store)>,
     calls: usize,
 }
 
@@ -62,7 +65,16 @@ pub fn derives_expressions(rules: RuleSet) -> bool {
 
 impl<'a> Oracle<'a> {
     pub fn new(program: &'a Program, rules: RuleSet) -> Oracle<'a> {
-        Oracle { program, rules, choices: None, edits: Vec::new(), goals: Vec::new(), calls: 0 }
+        Oracle {
+            program,
+            rules,
+            choices: None,
+            edits: Vec::new(),
+            goals: Vec::new(),
+            has_repeated_a_goal: false,
+            open: Vec::new(),
+            calls: 0,
+        }
     }
 
     pub fn run(&mut self, mut store: Store) -> Result<Store, NoResult> {
@@ -120,6 +132,16 @@ impl<'a> Oracle<'a> {
     }
 
     fn execute(&mut self, phrase: &Phrase, store: &mut Store) -> Result<(), NoResult> {
+        let mut goal = (phrase as *const Phrase, store.clone());
+        goal.1.retain(|_, value| *value != BigInt::ZERO || (self.rules == RuleSet::Simpl && self.calls == 0));
+        self.has_repeated_a_goal |= self.open.contains(&goal);
+        self.open.push(goal);
+        self.apply_rule(phrase, store)?;
+        self.open.pop();
+        Ok(())
+    }
+
+    fn apply_rule(&mut self, phrase: &Phrase, store: &mut Store) -> Result<(), NoResult> {
         self.begin_goal(store)?;
         match phrase {
             Phrase::Skip => {}

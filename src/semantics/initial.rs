@@ -1,0 +1,55 @@
+//! Which store a run starts from.
+
+use std::sync::Arc;
+
+use super::{Machine, Semantics, Store, Unset, admit, admit_store};
+use crate::syntax::{Diagnostic, GivenStore, Program};
+
+#[derive(Clone, Default)]
+pub struct Initial {
+    /// For a program that is no configuration, and so has no store of its own.
+    fallback: Store,
+    /// These variables outrank either.
+    given: Store,
+    /// The other variables are not known, so they do not read as 0.
+    is_partial: bool,
+}
+
+impl Initial {
+    pub fn falling_back_on(fallback: Store) -> Initial {
+        Initial { fallback, ..Initial::default() }
+    }
+
+    pub fn exactly(given: Store) -> Initial {
+        Initial { given, ..Initial::default() }
+    }
+
+    pub fn given(store: &GivenStore) -> Initial {
+        Initial { is_partial: store.is_partial, ..Initial::exactly(store.bindings.iter().cloned().collect()) }
+    }
+
+    pub fn overridden_by(&mut self, newer: &Store) {
+        self.given.take_in(newer);
+    }
+
+    /// With the store of a configuration, if there is one.
+    pub fn store(&self, own: Option<&GivenStore>) -> Store {
+        let mut store = own.map_or_else(|| self.fallback.clone(), |own| own.bindings.iter().cloned().collect());
+        store.take_in(&self.given);
+        store
+    }
+
+    pub fn semantics(&self, own: Option<&GivenStore>, semantics: Semantics) -> Semantics {
+        let is_partial = self.is_partial || own.is_some_and(|own| own.is_partial);
+        Semantics { unset: semantics.unset.or(is_partial.then_some(Unset::Error)), ..semantics }
+    }
+
+    /// The machine at the first step and the warnings about its run, or why it cannot start.
+    pub fn start(&self, program: Arc<Program>, semantics: Semantics) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
+        let (store, semantics) =
+            (self.store(program.store.as_ref()), self.semantics(program.store.as_ref(), semantics));
+        admit_store(&store, semantics)?;
+        let warnings = admit(&program, semantics, &store)?;
+        Ok((Machine::new(program, semantics, store), warnings))
+    }
+}

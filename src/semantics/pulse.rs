@@ -1,0 +1,75 @@
+//! How long work tells its progress, and learns that the user has interrupted it.
+
+use super::Flow;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Progress {
+    Step(u64),
+    Outcomes { found: usize, configurations: usize },
+    Stores { tried: u64, planned: u64 },
+    Drawing,
+    Waiting,
+}
+
+/// Long work reports here between slices, and is told whether the user has interrupted it.
+pub trait Pulse {
+    fn beat(&mut self, progress: Progress) -> Flow;
+}
+
+pub struct Interrupted;
+
+/// For work that is known to be short, or that nobody can interrupt.
+impl Pulse for () {
+    fn beat(&mut self, _: Progress) -> Flow {
+        Flow::Continue
+    }
+}
+
+/// Interrupts after so many beats: for a look ahead that is not worth a wait.
+pub struct Patience(pub u32);
+
+impl Pulse for Patience {
+    fn beat(&mut self, _: Progress) -> Flow {
+        self.0 = self.0.saturating_sub(1);
+        Flow::pause_if(self.0 == 0)
+    }
+}
+
+/// For a part of some work: it reports the progress of the whole, and remembers an interrupt.
+pub struct Errand<'a> {
+    pulse: &'a mut dyn Pulse,
+    pub progress: Progress,
+    items: u64,
+    is_interrupted: bool,
+}
+
+impl<'a> Errand<'a> {
+    pub fn new(pulse: &'a mut dyn Pulse, progress: Progress) -> Errand<'a> {
+        Errand { pulse, progress, items: 0, is_interrupted: false }
+    }
+
+    /// Asked before each of many small items.
+    pub fn goes_on(&mut self) -> bool {
+        self.items += 1;
+        if self.items.is_multiple_of(64) {
+            let _ = self.beat(self.progress);
+        }
+        !self.is_interrupted
+    }
+
+    /// `result`, unless an interrupt has cut the work short.
+    pub fn finished<T>(&self, result: T) -> Result<T, Interrupted> {
+        if self.is_interrupted { Err(Interrupted) } else { Ok(result) }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.is_interrupted
+    }
+}
+
+impl Pulse for Errand<'_> {
+    fn beat(&mut self, _: Progress) -> Flow {
+        self.is_interrupted = self.is_interrupted || self.pulse.beat(self.progress) == Flow::Pause;
+        Flow::pause_if(self.is_interrupted)
+    }
+}

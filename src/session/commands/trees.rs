@@ -1,0 +1,113 @@
+//! Commands that draw a derivation.
+
+use std::path::Path;
+
+use super::{is_count, positive};
+use crate::derivation::{self, Derivation, Detail, Mark, Refusal};
+use crate::host::files;
+use crate::limits;
+use crate::render::endings::Status;
+use crate::render::formats::{Export, Format, plain};
+use crate::render::sheet::{self, Page};
+use crate::render::{Shell, Text};
+use crate::session::state::Remark;
+use crate::session::{Handled, Refused, Start, Turn, no_run};
+use crate::syntax::Diagnostic;
+use crate::words::count;
+
+impl From<Refusal> for Refused {
+    fn from(refusal: Refusal) -> Refused {
+        refusal.diagnostic().into()
+    }
+}
+
+impl Turn<'_> {
+    pub(super) fn tree(&mut self, argument: &str) -> Handled {
+        let from = match argument {
+            "" => 1,
+            _ if is_count(argument.trim_start_matches('#')) => positive(argument, "the number of a step")?,
+            program => {
+                self.is_first(Remark::HowToDraw);
+                self.derive_typed(program, Start::Running)?;
+                1
+            }
+        };
+        let (derivation, status) = self.derivation(from, Detail::SCREEN)?;
+        let (medium, width) = (self.screen.medium(), self.screen.page_width());
+        let page = Page { medium, width, abridged: true, opener: Some(":tree") };
+        let sheet = sheet::lay_out(&derivation, page, self.listener).map_err(Refusal::from)?;
+        self.print_all(plain::draw(&sheet));
+        if status == Status::Done {
+            self.tip(Remark::HowToExport, "`:export tree.tex` writes it for LaTeX; also .typ, .html or .txt.");
+        }
+        Ok(())
+    }
+
+    fn derivation(&mut self, from: u64, detail: Detail) -> Result<(Derivation, Status), Refused> {
+        let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
+        let status = match run.mark {
+            _ if run.debugger.machine().is_done() => Status::Done,
+            Mark::NoRule => Status::Stuck,
+            Mark::Repeats(_) => Status::Diverges,
+            Mark::Current | Mark::Stopped => Status::Limit,
+        };
+        Ok((derivation::build(run.debugger.timeline(), from, detail, run.mark, self.listener)?, status))
+    }
+
+    pub(super) fn export(&mut self, path: &str) -> Handled {
+        let path = files::typed_path(path);
+        files::refuse_sources(&path, &self.session.sources)?;
+        let format = Format::of_path(&path).ok_or_else(|| self.unknown_format(&path))?;
+        let (derivation, status) = self.derivation(1, Detail::Complete)?;
+        let is_the_users = files::stamp(&path).is_some_and(|stamp| !self.session.exports.contains(&stamp));
+        if is_the_users && !self.listener.confirms(&format!("{} exists. Replace it?", path.display())) {
+            self.note("nothing was written; `:export` takes another name");
+            return Ok(());
+        }
+        // Laying out a huge tree needs the memory more, and a run that has such a tree is quick to replay.
+        if let Some(run) = self.session.state.run.as_mut().filter(|_| derivation.nodes.len() > limits::TREE_NODES / 10)
+        {
+            run.debugger.thin_out();
+        }
+        let export = Export { format, standalone: true, charset: self.screen.charset, width: None };
+        files::write_whole(&path, &export.tree(&derivation, status, self.listener)?)?;
+        self.session.exports.extend(files::stamp(&path));
+        let wrote = format!("wrote {} ({})", path.display(), count(derivation.nodes.len(), "node"));
+        self.say(Text::plain(match self.typesetting(&path, format) {
+            Some(command) => format!("{wrote}; in a shell, `{command}` makes a PDF"),
+            None => wrote,
+        }));
+        if let Some((step, _)) = derivation.edits.first() {
+            let warning =
+                Diagnostic::warning(format!("this tree is not a derivation: its store was edited at step {step}"));
+            self.report(
+                warning.help("for one to hand in, give the value at the start: `:goto 1`, assign it, `:continue`"),
+            );
+        } else if status != Status::Done {
+            self.note("the run has no result so far, so the tree is not finished");
+        }
+        Ok(())
+    }
+
+    fn typesetting(&self, path: &Path, format: Format) -> Option<String> {
+        let tool = match format {
+            Format::Latex | Format::Bussproofs => "pdflatex",
+            Format::Typst => "typst compile",
+            Format::Text | Format::Html | Format::Json => return None,
+        };
+        Some(format!("{tool} {}", Shell::HERE.path(path, self.screen.charset)))
+    }
+
+    fn unknown_format(&self, path: &Path) -> Diagnostic {
+        let latex = path.with_extension("tex");
+        match self.typesetting(&latex, Format::Latex) {
+            Some(command) if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pdf")) => {
+                Diagnostic::error("natsem writes the source of a PDF, not the PDF")
+                    .help(format!("`:export {}`, and then in a shell `{command}`", latex.display()))
+                    .help("with no LaTeX, export .html and print that from a browser")
+            }
+            _ => Diagnostic::error(format!("the name {} does not say which format to write", path.display()))
+                .help("end it with .txt, .tex, .typ, .html or .json"),
+        }
+    }
+}

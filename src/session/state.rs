@@ -1,0 +1,140 @@
+//! All that a later answer can depend on, in one value, so that `:undo` takes all of it back.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use crate::debugger::{Breakpoint, Debugger, Forward};
+use crate::derivation::Mark;
+use crate::semantics::{Initial, Machine, Semantics, Store};
+use crate::syntax::{Library, Name, Program, Source};
+
+#[derive(Clone, Default)]
+pub struct State {
+    pub semantics: Semantics,
+    /// The user chose the rule set, so a file's first line does not.
+    pub rules_are_chosen: bool,
+    /// Changes only when a run has a result, so a failure never loses it.
+    pub store: Store,
+    /// The store before the latest entry that moved or changed it.
+    pub earlier_store: Option<Store>,
+    pub library: Library,
+    /// The paused run, or the last one.
+    pub run: Option<Run>,
+    pub loaded: Option<Loaded>,
+    pub mistake: Option<Mistake>,
+    pub breakpoints: Vec<Breakpoint>,
+    /// Numbered in one series with the breakpoints.
+    pub displays: Vec<(usize, Arc<Program>)>,
+    pub last_number: usize,
+    pub last_movement: Option<Movement>,
+    pub said: Vec<Remark>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Phase {
+    /// It has not paused yet, and perhaps never will.
+    Straight,
+    Paused,
+    /// It has ended, and the prompt is back. One can still go back into it.
+    Over {
+        has_paused: bool,
+    },
+}
+
+#[derive(Clone)]
+pub struct Run {
+    pub debugger: Debugger,
+    pub phase: Phase,
+    /// What a tree shows at the present goal.
+    pub mark: Mark,
+}
+
+#[derive(Clone)]
+pub struct Loaded {
+    pub path: PathBuf,
+    pub initial: Initial,
+    /// The last version that parsed.
+    pub program: Option<Arc<Program>>,
+    /// It got stuck, so the values that are typed next are meant for it.
+    pub awaits_values: bool,
+    /// The variables that were given values at the prompt since, which `initial` lacks.
+    pub ignored: Vec<Name>,
+}
+
+/// An entry that got stuck before it was stepped. It can run again with the values typed since.
+#[derive(Clone)]
+pub struct Mistake {
+    pub source: Arc<Source>,
+    pub initial: Initial,
+    /// The variables of the phrase that had no value.
+    pub blamed: Vec<Name>,
+    /// The last run only gave one of those a value.
+    pub is_just_mended: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Movement {
+    Forward(Forward),
+    /// To the last of so many stops.
+    Continue(u64),
+    Back(u64),
+    Reverse(u64),
+}
+
+/// What is said only once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Remark {
+    Naturals,
+    HowToStep,
+    HowToDraw,
+    HowToExport,
+}
+
+impl State {
+    pub fn paused(&self) -> Option<&Machine> {
+        self.run.as_ref().filter(|run| run.phase == Phase::Paused).map(|run| run.debugger.machine())
+    }
+
+    /// The loaded file, if `source` is a reading of it.
+    pub fn loaded_as(&mut self, source: &Source) -> Option<&mut Loaded> {
+        let is_it =
+            |loaded: &&mut Loaded| loaded.program.as_ref().is_some_and(|own| own.source().is_version_of(source));
+        self.loaded.as_mut().filter(is_it)
+    }
+
+    /// Passes values that were typed at the prompt on to whatever waits for them.
+    pub fn take_note_of(&mut self, typed: &Store) {
+        if let Some(mistake) = &mut self.mistake {
+            mistake.initial.overridden_by(typed);
+            mistake.is_just_mended = mistake.blamed.iter().any(|&name| typed.get(name).is_some());
+        }
+        match &mut self.loaded {
+            Some(loaded) if loaded.awaits_values => loaded.initial.overridden_by(typed),
+            Some(loaded) => {
+                loaded.ignored.retain(|&name| typed.get(name).is_none());
+                loaded.ignored.extend(typed.names());
+            }
+            None => {}
+        }
+    }
+}
+
+/// The states that `:undo` can bring back, each with the entry that left it.
+#[derive(Default)]
+pub struct Past(Vec<(String, State)>);
+
+impl Past {
+    pub fn remember(&mut self, entry: &str, state: &State) {
+        const LEVELS: usize = 100;
+        const LEVELS_WITH_ALL_CHECKPOINTS: usize = 2;
+        self.0.push((entry.to_string(), state.clone()));
+        self.0.drain(..self.0.len().saturating_sub(LEVELS));
+        if let Some((_, State { run: Some(run), .. })) = self.0.iter_mut().nth_back(LEVELS_WITH_ALL_CHECKPOINTS) {
+            run.debugger.thin_out();
+        }
+    }
+
+    pub fn take_latest(&mut self) -> Option<(String, State)> {
+        self.0.pop()
+    }
+}

@@ -1,0 +1,190 @@
+//! An entry that is no command: statements, a configuration, an expression or a store.
+
+use std::sync::Arc;
+
+use super::{Handled, Refused, Start, Turn};
+use crate::debugger::Stop;
+use crate::integer::RelOp;
+use crate::render::endings::{self, Audience};
+use crate::render::{Role, Text};
+use crate::search;
+use crate::semantics::{self, Cause, Initial, Machine, Store, Unset, Value};
+use crate::syntax::{self, Context, GivenStore, Name, Node, Parsed, Program, Sort, Source};
+use crate::words::{nearest, quote};
+
+/// What diagnostics call text that was typed.
+pub const TYPED: &str = "<input>";
+
+impl Turn<'_> {
+    pub(super) fn context(&self, store: &Store) -> Context {
+        let variables = store.iter().map(|(name, _)| name).collect();
+        Context { library: self.session.state.library.clone(), variables, closers: self.notation().closers() }
+    }
+
+    pub(super) fn parse(&self, text: &str) -> Result<Parsed, Refused> {
+        Ok(syntax::parse_entry(&Source::new(TYPED, text), &self.context(self.session.store()))?)
+    }
+
+    /// A machine for text that belongs to this point of a paused run, if there is one.
+    pub(super) fn start_here(&mut self, parsed: Parsed) -> Result<Machine, Refused> {
+        let semantics =
+            if parsed.program.store.is_some() { self.session.semantics() } else { self.session.semantics_here() };
+        self.start(parsed, &Initial::falling_back_on(self.session.store().clone()), semantics)
+    }
+
+    pub(super) fn typed(&mut self, text: &str) -> Handled {
+        if let Some((name, argument)) = self.bare_command(text) {
+            return self.command(name, argument);
+        }
+        let parsed = self.parse(text);
+        let is_a_program = parsed.is_ok() && (text.trim() != "empty_st" || self.is_variable("empty_st"));
+        let store = syntax::store_in_entry(&Source::new(TYPED, text));
+        let also_a_store = match store {
+            Some(store) if !is_a_program => return self.set_store(&store?, text),
+            other => other.and_then(Result::ok),
+        };
+        let parsed = parsed?;
+        let program = parsed.program.clone();
+        if program[program.root].sort() != Sort::Statement {
+            let start = self.start_here(parsed)?;
+            return self.evaluate(&start);
+        }
+        if program.procedures.is_empty() && program.span(program.root).range().is_empty() && program.store.is_none() {
+            // Only a comment.
+            return Ok(());
+        }
+        if self.session.paused().is_some() && program.has_main() && program.store.is_none() {
+            self.edit(parsed, text)?;
+        } else {
+            self.run_typed(parsed, Start::Running)?;
+        }
+        if also_a_store.is_some_and(|store| store.bindings.len() < self.session.store().len()) {
+            self.note("this is also a statement, so the other variables stay; `{x -> 1}` or `[]` replaces the store");
+        }
+        Ok(())
+    }
+
+    /// `quit` for `:quit`, and the like.
+    fn bare_command<'t>(&self, text: &'t str) -> Option<(&'t str, &'t str)> {
+        let (word, rest) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
+        let is_topic = rest.trim().trim_start_matches(':').chars().all(|c| c.is_ascii_alphabetic());
+        let is_command = if word == "help" { is_topic } else { matches!(word, "exit" | "quit") && rest.is_empty() };
+        (is_command && !self.is_variable(word)).then_some((word, rest.trim()))
+    }
+
+    fn is_variable(&self, word: &str) -> bool {
+        let name = Name::new(word);
+        self.session.store().get(name).is_some()
+            || self.session.paused().is_some_and(|machine| machine.program().written_names().contains(&name))
+    }
+
+    /// Runs a typed program from the prompt's store, or from its own.
+    pub(super) fn run_typed(&mut self, parsed: Parsed, start: Start) -> Handled {
+        let program = parsed.program.clone();
+        let initial = Initial::falling_back_on(self.session.state.store.clone());
+        let machine = self.start(parsed, &initial, self.session.semantics())?;
+        if program.store.is_some() || matches!(start, Start::Paused(_)) {
+            self.change().mistake = None;
+        }
+        self.begin(machine, start)?;
+        if program.store.is_none() && program.has_main() && self.run()?.debugger.machine().is_done() {
+            let (written, free) = (program.written_names(), program.free_names());
+            let assigned =
+                self.session.store().iter().filter(|(name, _)| written.contains(name) && free.contains(name));
+            let assigned = assigned.map(|(name, value)| (name, value.clone())).collect();
+            self.change().take_note_of(&assigned);
+        }
+        Ok(())
+    }
+
+    fn set_store(&mut self, given: &GivenStore, text: &str) -> Handled {
+        let store = Initial::given(given).store(None);
+        semantics::admit_store(&store, self.session.semantics())?;
+        if self.session.paused().is_some() {
+            return self.replace_paused_store(store, text);
+        }
+        self.change().take_note_of(&store);
+        self.remember_store();
+        self.change().store = store;
+        self.print_store();
+        Ok(())
+    }
+
+    /// A truth value at the prompt is `true` or `false` under every rule set, so that it can be typed back.
+    pub(super) fn value_text(&self, value: &Value, width: usize) -> Text {
+        match value {
+            Value::Truth(holds) => Text::of(Role::Keyword, holds.to_string()),
+            Value::Number(number) => self.notation().number(number, width),
+        }
+    }
+
+    fn evaluate(&mut self, start: &Machine) -> Handled {
+        let (program, store) = (start.program(), start.store());
+        let value = start.value_of(program, program.root, self.listener);
+        let advice = advice_on(program, store, value.as_ref().ok());
+        match (value, advice) {
+            (Ok(value), advice) => {
+                self.print(self.value_text(&value, self.screen.result_width()));
+                advice.into_iter().for_each(|advice| self.note(advice));
+                Ok(())
+            }
+            (Err(fault), Some(advice)) if matches!(fault.cause, Cause::Unset(_)) => {
+                Err(fault.diagnostic(program, store).help(advice).into())
+            }
+            (Err(fault), _) => Err(endings::fault(&fault, program, store, Audience::Prompt, self.screen).into()),
+        }
+    }
+
+    /// Runs a statement on the paused store. If it has no result, nothing changes.
+    fn edit(&mut self, parsed: Parsed, text: &str) -> Handled {
+        let store = self.run()?.debugger.machine_to_edit().store().clone();
+        let start = self.start(parsed, &Initial::exactly(store), self.session.semantics_here())?;
+        let verdict = search::derive(&start, None, self.session.max_steps, self.listener);
+        if let Some(failure) = endings::verdict(&verdict, Audience::Prompt, self.screen) {
+            return Err(failure.help("the paused store is as it was").into());
+        }
+        self.change().library.adopt(start.program());
+        self.replace_paused_store(verdict.machine.store().clone(), text)
+    }
+
+    fn replace_paused_store(&mut self, store: Store, text: &str) -> Handled {
+        self.change();
+        self.remember_store();
+        let state = self.change();
+        let debugger = &mut state.run.as_mut().ok_or_else(super::no_run)?.debugger;
+        debugger.edit(store.clone(), text.trim());
+        let (is_at_start, source) = (debugger.machine().steps() == 0, debugger.machine().program().source().clone());
+        if let Some(loaded) = state.loaded_as(&source).filter(|_| is_at_start) {
+            loaded.initial = Initial::exactly(store);
+        }
+        self.print_store();
+        self.note(match is_at_start {
+            true => "this set the store that the paused run starts from; `:continue` runs it, `:abort` drops it",
+            false => "this edited the paused run's store; `:continue` goes on from here, `:abort` drops the run",
+        });
+        self.settle(Stop::Arrived)
+    }
+}
+
+/// What an expression at the prompt may have been meant as.
+fn advice_on(program: &Arc<Program>, store: &Store, value: Option<&Value>) -> Option<String> {
+    let text = |id| program.source().slice(program.span(id));
+    match program[program.root] {
+        Node::Rel(RelOp::Eq, left, right) if program.store.is_none() && !text(program.root).contains("==") => {
+            let Node::Var(name) = program[left] else { return None };
+            let is_read_again = program.phrase(right).any(|id| matches!(program[id], Node::Var(read) if read == name));
+            let is_doubtful =
+                store.read(name, Unset::Error).is_none() || is_read_again || value == Some(&Value::Truth(false));
+            is_doubtful.then(|| {
+                format!("on its own, `=` compares; to assign, write {}", quote(format!("{name} := {}", text(right))))
+            })
+        }
+        Node::Var(name) if store.get(name).is_none() => {
+            let command = super::COMMANDS.iter().find(|command| command.name == name.as_str());
+            let keyword =
+                || nearest(name.as_str(), ["skip", "true", "false"]).map(|word| format!("did you mean `{word}`?"));
+            command.map(|command| format!("commands start with a colon: `:{}`", command.name)).or_else(keyword)
+        }
+        _ => None,
+    }
+}

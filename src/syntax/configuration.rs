@@ -1,0 +1,48 @@
+//! An exercise as it is set: `(S, {x ↦ 7}) ⇓ ?` is the program `S` with its initial store.
+
+use super::lexer::{self, Place};
+use super::stores::{GivenStore, StoreTerm};
+use super::token::Kind;
+use super::{Diagnostic, Source, Span, judgment};
+
+/// Where an input's program stands, and what stands around it.
+pub struct Framing {
+    /// In the order of the text.
+    pub parts: Vec<Span>,
+    pub store: Option<GivenStore>,
+    /// A result that is written after the arrow.
+    pub claim: Option<Span>,
+}
+
+impl Framing {
+    pub fn none(source: &Source) -> Framing {
+        Framing { parts: vec![source.whole()], store: None, claim: None }
+    }
+
+    pub fn of(source: &Source) -> Result<Framing, Diagnostic> {
+        let Some(start) = start_of_configuration(source) else { return Ok(Framing::none(source)) };
+        let piece = Span { start, ..source.whole() };
+        // A `#` is a comment after a statement, but not-equal in `(x # 0, {x ↦ 1})`.
+        for place in [Place::Statement, Place::Condition] {
+            let text = lexer::without_comments(source.text(), place);
+            let Some(judgment) = judgment::read(&text, piece).transpose()? else { continue };
+            let is_a_name = |result| StoreTerm::whole(&text, result).is_some_and(|term| term.lists.is_empty());
+            return Ok(Framing {
+                parts: vec![Span { start: 0, end: start }, judgment.phrase],
+                store: Some(judgment.store.given(&text)?),
+                claim: judgment.result.filter(|&result| &text[result.range()] != "?" && !is_a_name(result)),
+            });
+        }
+        Ok(Framing::none(source))
+    }
+}
+
+/// It is the first thing in the input or, after procedures, the last that starts at the margin with a bracket.
+fn start_of_configuration(source: &Source) -> Option<u32> {
+    let first = lexer::first_token(source.text())?;
+    let start = match first.kind {
+        Kind::Procedure => ["\n(", "\n⟨", "\n<"].iter().filter_map(|line| source.text().rfind(line)).max()? as u32 + 1,
+        _ => first.span.start,
+    };
+    judgment::may_start(source.text(), Span { start, ..source.whole() }).then_some(start)
+}

@@ -1,0 +1,99 @@
+//! A place in a piece of text, for the notation around phrases: judgments and stores.
+
+use super::Span;
+use super::lexer::{continues_word, is_blank, starts_word};
+
+const BRACKETS: [(char, char); 5] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩'), ('⟦', '⟧')];
+
+/// Offsets are those of the whole text. A copy is a way back.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    /// Up to the end of the piece.
+    text: &'a str,
+    at: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(text: &'a str, piece: Span) -> Cursor<'a> {
+        let mut cursor = Cursor { text: &text[..piece.range().end], at: piece.range().start };
+        cursor.pass(0);
+        cursor
+    }
+
+    /// What is left. It never starts with a space.
+    pub fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    pub fn is_at_end(&self) -> bool {
+        self.at == self.text.len()
+    }
+
+    /// From here up to `later`, without the space before that.
+    pub fn up_to(&self, later: &Cursor) -> Span {
+        Span::new(self.at..self.at + self.text[self.at..later.at].trim_end_matches(is_blank).len())
+    }
+
+    pub fn to_end(self) -> Span {
+        self.up_to(&Cursor { at: self.text.len(), ..self })
+    }
+
+    /// Passes `length` bytes, which it returns, and the space after them.
+    pub fn pass(&mut self, length: usize) -> Span {
+        let passed = Span::new(self.at..self.at + length);
+        self.at = self.text.len() - self.text[self.at + length..].trim_start_matches(is_blank).len();
+        passed
+    }
+
+    /// The first of `spellings` that stands here.
+    pub fn eat(&mut self, spellings: &[&str]) -> Option<Span> {
+        spellings.iter().find(|spelling| self.rest().starts_with(**spelling)).map(|spelling| self.pass(spelling.len()))
+    }
+
+    pub fn word(&mut self) -> Option<Span> {
+        let rest = self.rest();
+        rest.starts_with(starts_word).then(|| self.pass(rest.find(|c| !continues_word(c)).unwrap_or(rest.len())))
+    }
+
+    /// A bracket and all up to its partner; what lies between them.
+    pub fn group(&mut self) -> Option<Span> {
+        let rest = self.rest();
+        let &(first, last) = BRACKETS.iter().find(|&&(opener, _)| rest.starts_with(opener))?;
+        let mut depth = 0;
+        let end = rest.find(|c| {
+            depth += i32::from(c == first) - i32::from(c == last);
+            depth == 0
+        })?;
+        let inside = Span::new(self.at + first.len_utf8()..self.at + end);
+        self.pass(end + last.len_utf8());
+        Some(inside)
+    }
+
+    /// Passes a group, a word or one character. False at the end, and at a bracket that has no partner.
+    pub fn pass_item(&mut self) -> bool {
+        match self.rest().chars().next() {
+            Some(c) if BRACKETS.iter().any(|&(opener, _)| c == opener) => self.group().is_some(),
+            Some(c) if BRACKETS.iter().all(|&(_, closer)| c != closer) => {
+                self.word().unwrap_or_else(|| self.pass(c.len_utf8()));
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// The pieces between separators that stand outside all brackets. Empty ones are left out.
+    pub fn split(mut self, separators: &[&str]) -> Vec<Span> {
+        let (mut pieces, mut start) = (Vec::new(), self);
+        loop {
+            let end = self;
+            if self.eat(separators).is_some() {
+                pieces.push(start.up_to(&end));
+                start = self;
+            } else if !self.pass_item() {
+                pieces.push(start.to_end());
+                pieces.retain(|piece| !piece.range().is_empty());
+                return pieces;
+            }
+        }
+    }
+}

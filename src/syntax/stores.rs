@@ -1,0 +1,166 @@
+//! Stores as courses write them: `{x ↦ 7}`, `[x := 7]`, `(X !-> 2; Y !-> 3)`, `∅`, `σ[x ↦ 1]`.
+
+use std::collections::HashMap;
+
+use super::cursor::Cursor;
+use super::lexer::{self, normal_form};
+use super::token::{self, Kind};
+use super::{Diagnostic, Name, Span};
+use crate::integer::Int;
+use crate::limits;
+use crate::words::{quote, thousands};
+
+/// A spelling comes before its prefixes.
+const JOINTS: [&str; 16] = ["↦", "⟼", "→", "|->", "!->", "->", "←", "<--", "<-", "::=", ":=", "∶=", "≔", "⩴", "=", ":"];
+const EMPTY: [&str; 3] = ["∅", "⌀", "empty_st"];
+
+/// The shape of a store, before any of its bindings is read.
+pub struct StoreTerm {
+    /// The store that it is an update of, unless that is the empty one.
+    pub base: Option<Span>,
+    /// What stands in each pair of brackets. Later lists override earlier ones.
+    pub lists: Vec<Span>,
+}
+
+pub struct WrittenBinding {
+    pub name: Span,
+    pub value: Span,
+}
+
+/// A store whose values are all numerals.
+#[derive(Clone, Debug, Default)]
+pub struct GivenStore {
+    pub bindings: Vec<(Name, Int)>,
+    /// It updates a store that is only named, so nothing is known of its other variables.
+    pub is_partial: bool,
+}
+
+impl StoreTerm {
+    /// The store that stands at the cursor, which moves past it.
+    pub fn read(cursor: &mut Cursor, text: &str) -> Option<StoreTerm> {
+        let mut ahead = *cursor;
+        let mut term = StoreTerm { base: None, lists: Vec::new() };
+        if let Some(word) = ahead.word() {
+            term.base = Some(word).filter(|word| !EMPTY.contains(&&text[word.range()]));
+        } else if ahead.eat(&EMPTY).is_none() {
+            let is_round = ahead.rest().starts_with('(');
+            let list = ahead.rest().starts_with(['{', '[', '(']).then(|| ahead.group())??;
+            if is_round && !text[list.range()].contains("!->") {
+                return None;
+            }
+            term.lists.push(list);
+        }
+        while ahead.rest().starts_with('[') {
+            term.lists.push(ahead.group()?);
+        }
+        *cursor = ahead;
+        Some(term)
+    }
+
+    /// The store that is all of `piece`.
+    pub fn whole(text: &str, piece: Span) -> Option<StoreTerm> {
+        let mut cursor = Cursor::new(text, piece);
+        StoreTerm::read(&mut cursor, text).filter(|_| cursor.is_at_end())
+    }
+
+    pub fn given(&self, text: &str) -> Result<GivenStore, Diagnostic> {
+        let mut given = GivenStore { bindings: Vec::new(), is_partial: self.base.is_some() };
+        // Where each variable is, and the list that last set it.
+        let mut known: HashMap<Name, (usize, Span)> = HashMap::new();
+        for &list in &self.lists {
+            for binding in bindings_in(text, list)? {
+                let (name, value) = (variable(text, binding.name)?, numeral(text, &binding)?);
+                let index = known.get(&name).map_or(given.bindings.len(), |&(index, _)| index);
+                match known.insert(name, (index, list)) {
+                    None => given.bindings.push((name, value)),
+                    Some((_, earlier)) if earlier != list => given.bindings[index].1 = value,
+                    Some(_) => {
+                        let error = Diagnostic::error(format!("{} is given a value twice", quote(name.as_str())));
+                        return Err(error.at(binding.name, "again here"));
+                    }
+                }
+            }
+        }
+        Ok(given)
+    }
+}
+
+pub fn bindings_in(text: &str, list: Span) -> Result<Vec<WrittenBinding>, Diagnostic> {
+    let pieces = Cursor::new(text, list).split(&[",", ";"]).into_iter();
+    let binding = |piece: Span| {
+        let start = Cursor::new(text, piece);
+        let mut cursor = start;
+        loop {
+            let name = start.up_to(&cursor);
+            if cursor.eat(&JOINTS).is_some() && !name.range().is_empty() && !cursor.is_at_end() {
+                return Ok(WrittenBinding { name, value: cursor.to_end() });
+            }
+            if !cursor.pass_item() {
+                return Err(no_binding(text, piece));
+            }
+        }
+    };
+    pieces.filter(|piece| !EMPTY.contains(&&text[piece.range()])).map(binding).collect()
+}
+
+fn no_binding(text: &str, piece: Span) -> Diagnostic {
+    Diagnostic::error(format!("{} does not give a variable an integer", quote(&text[piece.range()])))
+        .at(piece, "in this store")
+        .help("write a store as `{x -> 7, y -> -2}`")
+}
+
+fn variable(text: &str, written: Span) -> Result<Name, Diagnostic> {
+    let word = unescaped(&text[written.range()]);
+    let word = normal_form(&word);
+    let is_word = word.starts_with(lexer::starts_word) && word.chars().all(lexer::continues_word);
+    if is_word && token::keyword(&word).is_none() {
+        return Ok(Name::new(&word));
+    }
+    Err(Diagnostic::error(format!("{} is not the name of a variable", quote(word))).at(written, "in this store"))
+}
+
+fn numeral(text: &str, binding: &WrittenBinding) -> Result<Int, Diagnostic> {
+    let mut cursor = Cursor::new(text, binding.value);
+    let minus: Vec<&str> = token::spellings(Kind::Minus).collect();
+    let is_negative = cursor.eat(&minus).is_some();
+    match Int::from_digits(cursor.rest()) {
+        Some(value) => Ok(if is_negative { value.negated() } else { value }),
+        None if cursor.rest().len() > limits::NUMERAL_DIGITS => {
+            let error = format!("a numeral is limited to {} digits", thousands(limits::NUMERAL_DIGITS));
+            Err(Diagnostic::error(error).at(binding.value, "this is longer"))
+        }
+        None => Err(no_binding(text, binding.name.to(binding.value))),
+    }
+}
+
+/// Undoes the `\u{…}` that `--ascii` prints for a letter.
+fn unescaped(text: &str) -> String {
+    let mut parts = text.split("\\u{");
+    let first = parts.next().unwrap_or_default().to_string();
+    parts.fold(first, |all: String, part| {
+        let letter = part
+            .split_once('}')
+            .and_then(|(code, rest)| Some((char::from_u32(u32::from_str_radix(code, 16).ok()?)?, rest)));
+        match letter {
+            Some((letter, rest)) => all + &format!("{letter}{rest}"),
+            None => all + "\\u{" + part,
+        }
+    })
+}
+
+/// A store on its own, as an option or an argument gives it. It needs no brackets: `x=7, y=-2`.
+pub fn parse_store(text: &str) -> Result<GivenStore, Diagnostic> {
+    let all = Span::new(0..text.len());
+    let term = StoreTerm::whole(text, all).filter(|term| term.base.is_none() || !term.lists.is_empty());
+    let mut start = Cursor::new(text, all);
+    if let Some(bracket) = start.eat(&["{", "["]).filter(|_| Cursor::new(text, all).group().is_none()) {
+        let error = Diagnostic::error(format!("this {} is never closed", quote(&text[bracket.range()])));
+        return Err(error.at(bracket, "the store starts here"));
+    }
+    term.unwrap_or(StoreTerm { base: None, lists: vec![all] }).given(text)
+}
+
+/// Whether a text that is no program was surely meant as a store.
+pub fn has_store_arrow(text: &str) -> bool {
+    JOINTS[..6].iter().any(|joint| text.contains(joint))
+}
