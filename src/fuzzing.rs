@@ -1,9 +1,12 @@
 //! What the fuzz targets in `tests/fuzz` call, and a quick seeded run of the same.
 //! Compiled only for them and for tests. Each function panics only if natsem has a fault.
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 use crate::render::{Charset, Notation, Printer, Screen, report};
 use crate::semantics::{Flow, Patience, Progress, Pulse, RuleSet};
-use crate::session::{Argument, Author, Entries, Listener, Output, Session, Setup, find_command, split_command};
+use crate::session::{Author, Entries, Files, Listener, Output, Session, Setup, Stamp};
 use crate::syntax::{self, Context, Diagnostic, Node, Program, Source};
 
 const SCREENS: [Screen; 3] = [
@@ -62,11 +65,11 @@ pub(crate) fn structure(program: &Program) -> Vec<String> {
     roots.flat_map(|root| program.phrase(root)).map(label).chain(signatures).chain(store).collect()
 }
 
-/// Any lines can be typed or pasted at the prompt. Commands that name a file are left out.
+/// Any lines can be typed or pasted at the prompt.
 pub fn commands(text: &str) {
     let screen = SCREENS[text.len() % SCREENS.len()];
     let author = if text.len().is_multiple_of(2) { Author::Person } else { Author::Script };
-    let mut session = Session::new(Setup { max_steps: Some(300), author, ..Setup::default() });
+    let mut session = Session::new(Setup { max_steps: Some(300), author, ..Setup::default() }, Box::new(Shelf));
     let mut reader = Entries::of(author);
     let mut entries = match text.strip_prefix('\x1b') {
         Some(pasted) => reader.paste(pasted),
@@ -74,11 +77,7 @@ pub fn commands(text: &str) {
         None => text.lines().flat_map(|line| reader.line(line)).collect(),
     };
     entries.extend(reader.take());
-    let names_a_file = |entry: &str| {
-        let (name, argument) = split_command(entry)?;
-        Some(find_command(name).ok()?.argument == Argument::Path && !argument.is_empty())
-    };
-    for entry in entries.iter().filter(|entry| names_a_file(entry) != Some(true)) {
+    for entry in &entries {
         session.enter(entry, screen, &mut Checker { patience: Patience(20), screen });
     }
 }
@@ -90,6 +89,40 @@ fn draw(diagnostic: &Diagnostic, screen: Screen) {
 fn assert_printable(shown: &str, screen: Screen) {
     assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown:?}");
     assert!(screen.charset != Charset::Ascii || shown.is_ascii(), "{shown:?}");
+}
+
+/// The only files there are. Whatever is written is dropped.
+struct Shelf;
+
+const FILES: [(&str, &str); 2] =
+    [("p.imp", include_str!("../examples/factorial.imp")), ("q.imp", include_str!("../examples/fibonacci.imp"))];
+
+impl Files for Shelf {
+    fn typed_path(&self, typed: &str) -> PathBuf {
+        typed.into()
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        self.stamp(path).is_some()
+    }
+
+    fn stamp(&self, path: &Path) -> Option<Stamp> {
+        FILES.iter().find(|(name, _)| path == Path::new(name)).map(|_| Stamp {
+            file: path.into(),
+            bytes: 0,
+            modified: None,
+        })
+    }
+
+    fn read(&self, path: &Path, _: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+        let file = FILES.iter().find(|(name, _)| path == Path::new(name));
+        file.map(|&(name, text)| Source::of_file(name, Some(path.into()), text))
+            .ok_or(Diagnostic::error("no such file"))
+    }
+
+    fn write(&self, _: &Path, _: &str) -> Result<(), Diagnostic> {
+        Ok(())
+    }
 }
 
 /// Checks each output, and presses Ctrl-C before long.

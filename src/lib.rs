@@ -17,22 +17,19 @@
 #![warn(missing_docs)]
 
 mod api;
-mod cli;
 mod debugger;
 mod derivation;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod host;
 mod integer;
 mod limits;
 mod render;
-mod repl;
 mod search;
 mod semantics;
 mod session;
 mod syntax;
-mod view;
+mod terminal;
 mod words;
 
 pub use api::{Error, Integer, Outcome, Program, Settings, Status, Stepper, Store};
@@ -42,5 +39,5 @@ pub use semantics::{Numbers, RuleSet, Unset};
 /// The `natsem` binary. Not part of the library's interface.
 #[doc(hidden)]
 pub fn command_line() -> std::process::ExitCode {
-    cli::main()
+    terminal::cli::main()
 }

@@ -2,6 +2,7 @@
 
 mod commands;
 mod entries;
+mod files;
 mod running;
 mod state;
 mod stops;
@@ -14,6 +15,7 @@ use std::sync::Arc;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
 pub use entries::{Entries, Wait};
+pub use files::{Files, Stamp};
 pub use running::Origin;
 use running::Start;
 use state::{Past, State};
@@ -21,7 +23,6 @@ use turn::{Handled, Refused, Turn, no_run};
 
 use crate::debugger::{Breakpoint, Debugger, Trigger};
 use crate::derivation::Mark;
-use crate::host::files::Stamp;
 use crate::render::endings::Status;
 use crate::render::{Screen, Text};
 use crate::semantics::{Choices, Flow, Initial, Machine, Progress, Pulse, Semantics, Store};
@@ -94,6 +95,7 @@ pub struct Session {
     past: Past,
     max_steps: u64,
     author: Author,
+    files: Box<dyn Files>,
     /// Every file read, which no export may overwrite. `:undo` cannot take this back.
     sources: Vec<PathBuf>,
     /// The files as this session wrote them, which it may replace without asking.
@@ -101,13 +103,17 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(Setup { semantics, rules_are_chosen, initial, max_steps, author }: Setup) -> Session {
+    pub fn new(
+        Setup { semantics, rules_are_chosen, initial, max_steps, author }: Setup,
+        files: Box<dyn Files>,
+    ) -> Session {
         let (semantics, store) = (initial.semantics(None, semantics), initial.store(None));
         Session {
             state: State { semantics, rules_are_chosen, store, ..State::default() },
             past: Past::default(),
             max_steps: max_steps.unwrap_or(u64::MAX),
             author,
+            files,
             sources: Vec::new(),
             exports: Vec::new(),
         }

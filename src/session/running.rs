@@ -7,7 +7,6 @@ use super::state::{Loaded, Phase, Run};
 use super::{Handled, Refused, Turn};
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
 use crate::derivation::Mark;
-use crate::host::files;
 use crate::render::endings::{self, Audience, Paths};
 use crate::render::{Notation, Role, Text};
 use crate::search::{self, Ending, Verdict};
@@ -72,7 +71,7 @@ impl Turn<'_> {
 
     /// The file counts as loaded before it is parsed, so that `:reload` works once a mistake in it is mended.
     fn read(&mut self, path: PathBuf, initial: &Initial) -> Result<Arc<Source>, Refused> {
-        let source = files::read_file(&path, self.listener)?;
+        let source = self.session.files.read(&path, self.listener)?;
         self.session.sources.push(path.clone());
         let state = self.change();
         let program = state.loaded_as(&source).and_then(|loaded| loaded.program.take());

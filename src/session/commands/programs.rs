@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use crate::host::files;
 use crate::render::answers::Answers;
 use crate::render::endings::Status;
 use crate::render::formats::plain;
@@ -29,11 +28,12 @@ impl Turn<'_> {
     /// A path may have spaces, so what follows it counts as a store only if the whole names no file.
     fn file_and_store(&self, argument: &str) -> Result<(PathBuf, Initial), Diagnostic> {
         const MOST_WORDS: usize = 64;
-        let whole = files::typed_path(argument);
-        let spaces = argument.match_indices(' ').take(if whole.exists() { 0 } else { MOST_WORDS });
-        let splits: Vec<_> =
-            spaces.map(|(at, _)| (files::typed_path(argument[..at].trim_end()), argument[at..].trim())).collect();
-        let on_a_file = splits.iter().rfind(|(path, _)| path.is_file());
+        let whole = self.session.files.typed_path(argument);
+        let spaces = argument.match_indices(' ').take(if self.session.files.exists(&whole) { 0 } else { MOST_WORDS });
+        let splits: Vec<_> = spaces
+            .map(|(at, _)| (self.session.files.typed_path(argument[..at].trim_end()), argument[at..].trim()))
+            .collect();
+        let on_a_file = splits.iter().rfind(|(path, _)| self.session.files.stamp(path).is_some());
         match on_a_file.or_else(|| splits.iter().find(|(_, store)| syntax::parse_store(store).is_ok())) {
             Some((path, store)) => Ok((path.clone(), store_argument(store)?)),
             None => Ok((whole, Initial::falling_back_on(self.session.state.store.clone()))),

@@ -4,7 +4,6 @@ use std::path::Path;
 
 use super::{is_count, positive};
 use crate::derivation::{self, Derivation, Detail, Mark, Refusal};
-use crate::host::files;
 use crate::limits;
 use crate::render::endings::Status;
 use crate::render::formats::{Export, Format, plain};
@@ -55,11 +54,11 @@ impl Turn<'_> {
     }
 
     pub(super) fn export(&mut self, path: &str) -> Handled {
-        let path = files::typed_path(path);
-        files::refuse_sources(&path, &self.session.sources)?;
+        let path = self.session.files.typed_path(path);
+        self.session.files.refuse_sources(&path, &self.session.sources)?;
         let format = Format::of_path(&path).ok_or_else(|| self.unknown_format(&path))?;
         let (derivation, status) = self.derivation(1, Detail::Complete)?;
-        let is_the_users = files::stamp(&path).is_some_and(|stamp| !self.session.exports.contains(&stamp));
+        let is_the_users = self.session.files.stamp(&path).is_some_and(|stamp| !self.session.exports.contains(&stamp));
         if is_the_users && !self.listener.confirms(&format!("{} exists. Replace it?", path.display())) {
             self.note("nothing was written; `:export` takes another name");
             return Ok(());
@@ -70,8 +69,8 @@ impl Turn<'_> {
             run.debugger.thin_out();
         }
         let export = Export { format, standalone: true, charset: self.screen.charset, width: None };
-        files::write_whole(&path, &export.tree(&derivation, status, self.listener)?)?;
-        self.session.exports.extend(files::stamp(&path));
+        self.session.files.write(&path, &export.tree(&derivation, status, self.listener)?)?;
+        self.session.exports.extend(self.session.files.stamp(&path));
         let wrote = format!("wrote {} ({})", path.display(), count(derivation.nodes.len(), "node"));
         self.say(Text::plain(match self.typesetting(&path, format) {
             Some(command) => format!("{wrote}; in a shell, `{command}` makes a PDF"),

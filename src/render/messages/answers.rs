@@ -1,0 +1,134 @@
+//! What the searches found, in words. None of them ever says "proved".
+
+use crate::render::{Notation, Role, Screen, Text, WHOLE, listing};
+use crate::search::{Behaviour, Failure, FinalStore, Space, Survey, Trouble};
+use crate::semantics::{Bindings, Choices, RuleSet, Store};
+use crate::syntax::Program;
+use crate::words::{count, list, thousands};
+
+/// On a terminal; a pipe gets every outcome.
+const MOST_OUTCOMES: usize = 250;
+
+pub struct Answers<'a> {
+    pub program: &'a Program,
+    pub rules: RuleSet,
+    pub screen: Screen,
+}
+
+impl Answers<'_> {
+    fn notation(&self) -> Notation {
+        Notation::new(self.rules, self.screen.medium())
+    }
+
+    fn choices(&self, choices: &Choices) -> Text {
+        let text = if choices.len() == 0 { String::new() } else { format!("choices {choices}") };
+        Text::dim(text).cut(self.screen.columns.map_or(WHOLE, |columns| columns / 2), self.screen.medium())
+    }
+
+    /// Each final store with the choices that reach it.
+    pub fn outcomes(&self, behaviour: &Behaviour) -> Vec<Text> {
+        let medium = self.screen.medium();
+        let sorted = behaviour.sorted_outcomes();
+        let shown = &sorted[..self.screen.columns.map_or(sorted.len(), |_| MOST_OUTCOMES.min(sorted.len()))];
+        let wrapped = |outcome: &&FinalStore| listing::whole_store(&outcome.store, WHOLE, self.notation(), self.screen);
+        let stores: Vec<Vec<Text>> = shown.iter().map(wrapped).collect();
+        let column = stores.iter().flatten().map(|line| line.width(medium)).max().unwrap_or(0).min(60);
+        let mut lines = Vec::new();
+        for (store, outcome) in stores.into_iter().zip(shown) {
+            lines.extend(store);
+            let choices = self.choices(&outcome.choices);
+            let Some(last) = lines.pop_if(|_| !choices.is_empty()) else { continue };
+            let beside = last.clone().padded(column, medium).and(Role::Plain, "  ").then(&choices);
+            match beside.width(medium) <= self.screen.result_width() {
+                true => lines.push(beside),
+                false => lines.extend([last, Text::plain("  ").then(&choices)]),
+            }
+        }
+        if shown.len() < sorted.len() {
+            lines.push(Text::dim(format!(
+                "… and {} more; a pipe or a file gets them all",
+                thousands(sorted.len() - shown.len())
+            )));
+        }
+        lines
+    }
+
+    /// Whether the search was complete, and which paths have no outcome.
+    pub fn summary(&self, behaviour: &Behaviour) -> Vec<String> {
+        let found = count(behaviour.outcomes.len(), "outcome");
+        let mut lines = vec![match behaviour {
+            Behaviour { complete: true, .. } => format!("{found}; the search was complete."),
+            Behaviour { interrupted: true, .. } => {
+                format!("{found} so far; the search was interrupted, so there may be more.")
+            }
+            _ => format!("{found} so far; a limit stopped the search, so there may be more."),
+        }];
+        lines.extend(
+            behaviour
+                .stuck
+                .iter()
+                .chain(&behaviour.diverges)
+                .map(|failure| format!("A path {}.", self.failure(failure))),
+        );
+        lines
+    }
+
+    /// A predicate: "gets stuck …" or "diverges …".
+    fn failure(&self, failure: &Failure) -> String {
+        let what = match &failure.trouble {
+            Trouble::Stuck(fault) => {
+                let message = fault.diagnostic(self.program, &Store::default()).message;
+                format!("gets stuck on line {} ({message})", self.program.line_of(fault.place))
+            }
+            Trouble::Repeats(repeat) => format!("diverges (step {} repeats step {})", repeat.again, repeat.first),
+            Trouble::Cycle => "diverges (it can make the same choices for ever)".to_string(),
+        };
+        match self.choices(&failure.choices) {
+            choices if choices.is_empty() => what,
+            choices => format!("{what}, with {}", choices.as_str()),
+        }
+    }
+
+    /// What the program did on one store, as a predicate. Of many outcomes, the `witness` is among those named.
+    pub fn behaviour(&self, behaviour: &Behaviour, witness: Option<usize>) -> String {
+        const MOST: usize = 4;
+        let mut sorted = behaviour.sorted_outcomes();
+        let is_witness =
+            |outcome: &&FinalStore| witness.is_some_and(|at| outcome.store == behaviour.outcomes[at].store);
+        if let Some(place) = sorted.iter().position(is_witness).filter(|&place| place >= MOST) {
+            sorted.swap(MOST - 1, place);
+        }
+        let mut stores: Vec<String> = sorted.iter().take(MOST).map(|outcome| self.store(&outcome.store)).collect();
+        stores.extend((sorted.len() > MOST).then(|| count(sorted.len() - MOST, "other store")));
+        let mut parts = Vec::from_iter((!stores.is_empty()).then(|| format!("ends in {}", list(&stores, "or"))));
+        parts.extend(behaviour.stuck.iter().chain(&behaviour.diverges).map(|failure| self.failure(failure)));
+        parts.extend((!behaviour.complete).then(|| "runs into a limit".to_string()));
+        parts.join(", or ")
+    }
+
+    pub fn store(&self, bindings: &Bindings) -> String {
+        self.notation().store(bindings, WHOLE).as_str().to_string()
+    }
+}
+
+/// Which stores a search tried, and how many it could not decide.
+pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
+    const MOST_NAMES: usize = 8;
+    let tried = count(survey.tried, "store");
+    let names: Vec<&str> = space.names.iter().map(|name| name.as_str()).collect();
+    let names = if names.len() > MOST_NAMES { count(names.len(), "variable") } else { list(&names, "and") };
+    let over = format!("{names} in {}", space.range);
+    let which = match (space.is_sampled(), survey.complete) {
+        _ if space.names.is_empty() => format!("Tried {tried}, since no variable varies"),
+        (true, _) => format!("Tried {tried} with {over}: the smallest, then a sample with a fixed seed"),
+        (false, true) => format!("Tried all {tried} with {over}"),
+        (false, false) => format!("Tried {tried} of {} with {over}", thousands(space.planned())),
+    };
+    let stopped = match survey {
+        Survey { interrupted: true, .. } => " The search was interrupted.",
+        Survey { complete: false, counterexample: None, .. } => " The search reached its time limit.",
+        _ => "",
+    };
+    let advice = if survey.undecided > 0 { " (a limit came first; see `--max-steps`)" } else { "" };
+    format!("{which}. {} left undecided{advice}.{stopped}", thousands(survey.undecided))
+}

@@ -1,0 +1,203 @@
+//! How a run that gave no result is explained.
+
+use crate::render::{Notation, Printer, Screen, Shell};
+use crate::search::{Behaviour, Ending, Survey, Verdict};
+use crate::semantics::{Branch, Cause, Choices, Fault, Machine, Repeat, Store};
+use crate::syntax::{Diagnostic, Node, Program, Severity};
+use crate::words::{count, quote, thousands};
+
+/// The answers that scripts can tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Done,
+    NoCounterexample,
+    Stuck,
+    Diverges,
+    Counterexample,
+    Error,
+    Limit,
+    Interrupted,
+}
+
+impl Status {
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Status::Done | Status::NoCounterexample => 0,
+            Status::Stuck | Status::Diverges | Status::Counterexample => 1,
+            Status::Error => 2,
+            Status::Limit => 3,
+            Status::Interrupted => 130,
+        }
+    }
+
+    pub fn of_behaviour(behaviour: &Behaviour) -> Status {
+        match behaviour {
+            Behaviour { interrupted: true, .. } => Status::Interrupted,
+            Behaviour { complete: false, .. } => Status::Limit,
+            Behaviour { outcomes, .. } if !outcomes.is_empty() => Status::Done,
+            Behaviour { diverges: Some(_), .. } => Status::Diverges,
+            _ => Status::Stuck,
+        }
+    }
+
+    pub fn of_survey<C>(survey: &Survey<C>) -> Status {
+        match survey {
+            Survey { counterexample: Some(_), .. } => Status::Counterexample,
+            Survey { interrupted: true, .. } => Status::Interrupted,
+            Survey { undecided, relevant, .. } if *undecided > 0 && undecided == relevant => Status::Limit,
+            _ => Status::NoCounterexample,
+        }
+    }
+
+    /// `None` for a diagnostic that is no failure.
+    pub fn of(diagnostic: &Diagnostic) -> Option<Status> {
+        match diagnostic.severity {
+            Severity::Error | Severity::Unfinished => Some(Status::Error),
+            Severity::Stuck => Some(Status::Stuck),
+            Severity::Diverges => Some(Status::Diverges),
+            Severity::Limit => Some(Status::Limit),
+            Severity::Interrupted => Some(Status::Interrupted),
+            Severity::Warning | Severity::Note => None,
+        }
+    }
+}
+
+/// Who reads the advice, since the way forward differs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    CommandLine,
+    Prompt,
+}
+
+pub fn fault(fault: &Fault, program: &Program, store: &Store, audience: Audience, screen: Screen) -> Diagnostic {
+    let diagnostic = fault.diagnostic(program, store);
+    let Cause::Unset(name) = fault.cause else { return diagnostic };
+    diagnostic.help(match audience {
+        Audience::CommandLine => {
+            let store = Shell::HERE.word(format!("{name}=0"), screen.charset);
+            format!("give it one with `--store {store}`, or read unset variables as 0 with `--unset zero`")
+        }
+        Audience::Prompt => {
+            format!("give it one, as in `{name} := 0`; `natsem --unset zero` reads unset variables as 0")
+        }
+    })
+}
+
+/// Whether a failure is the program's, or only that of the one path that was followed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Paths {
+    All,
+    One,
+}
+
+impl Paths {
+    pub fn followed_by(machine: &Machine) -> Paths {
+        if machine.choices_made() > 0 { Paths::One } else { Paths::All }
+    }
+}
+
+/// Names the last choice of a path that has failed, and how to take its other branch.
+pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) -> Option<String> {
+    const MOST_DIGITS: u64 = 60;
+    let (choice, ordinal) = (machine.last_choice()?, machine.choices_made() - 1);
+    let (went, other) = match choices.branch(ordinal) {
+        Branch::Left => ("left", Branch::Right),
+        Branch::Right => ("right", Branch::Left),
+    };
+    let mut changed = choices.clone();
+    changed.decide(ordinal, other);
+    let how = match audience {
+        Audience::Prompt => {
+            format!("`:goto {}`, then `:choose {}`, takes the other branch", choice.step, other as u8 + 1)
+        }
+        Audience::CommandLine if ordinal < MOST_DIGITS => format!("`--choices {changed}` takes the other branch"),
+        Audience::CommandLine => "`natsem run --all` tries the other paths".to_string(),
+    };
+    let line = machine.program().line_of(choice.node);
+    Some(format!("the run made a choice on line {line}: {how}; this path went {went}"))
+}
+
+pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) -> Diagnostic {
+    let notation = Notation::new(machine.semantics().rules, screen.medium());
+    let store = notation.store(&repeat.store.bindings(), screen.line_width() / 2);
+    let kind = if matches!(machine.program()[repeat.node], Node::Call(_)) { "call" } else { "loop" };
+    let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
+    let message = format!(
+        "{claim}: the goal of step {} comes up again at step {}, with the same store {}",
+        repeat.first,
+        repeat.again,
+        store.as_str()
+    );
+    let diagnostic = Diagnostic::new(Severity::Diverges, message);
+    machine.program().point_at(repeat.node, diagnostic, format!("this {kind} is part of its own derivation"))
+}
+
+pub fn out_of_steps(machine: &Machine) -> Diagnostic {
+    let message = format!("stopped after {}; whether the program ends is unknown", count(machine.steps(), "step"));
+    at_goal(machine, Diagnostic::new(Severity::Limit, message).help("`--max-steps` sets the limit"), "the next goal")
+}
+
+fn at_goal(machine: &Machine, diagnostic: Diagnostic, label: &str) -> Diagnostic {
+    match machine.goal() {
+        Some(goal) => machine.program().point_at(goal.node, diagnostic, label),
+        None => diagnostic,
+    }
+}
+
+/// `None` if the run has a result.
+pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<Diagnostic> {
+    let machine = &verdict.machine;
+    let paths = if verdict.exhausted { Paths::All } else { Paths::followed_by(machine) };
+    let diagnostic = match &verdict.ending {
+        Ending::Done => return None,
+        Ending::Fault => fault(machine.fault()?, machine.program(), machine.store(), audience, screen),
+        Ending::Repeats(found) => repeat(machine, found, paths, screen),
+        Ending::Cycle => {
+            let message = "no finite derivation: no way through the choices leads to a result";
+            return Some(at_goal(
+                machine,
+                Diagnostic::new(Severity::Diverges, message),
+                "this comes up again and again",
+            ));
+        }
+        Ending::OutOfSteps => out_of_steps(machine),
+        Ending::Undecided => {
+            let unknown = Diagnostic::new(
+                Severity::Limit,
+                "no derivation was found within the search's limits; whether one exists is unknown",
+            );
+            at_goal(machine, unknown, "the path that always goes left fails here")
+        }
+        Ending::Interrupted => {
+            let message = format!("at step {}", thousands(machine.steps() + 1));
+            at_goal(machine, Diagnostic::new(Severity::Interrupted, message), "the next goal")
+        }
+    };
+    let advice = match diagnostic.severity {
+        _ if verdict.exhausted => Some("every other way through the choices fails too".to_string()),
+        Severity::Stuck | Severity::Diverges => other_branch(machine, &verdict.choices, audience),
+        _ => None,
+    };
+    Some(advice.into_iter().fold(diagnostic, Diagnostic::help))
+}
+
+/// Said once a program with choices has given one result.
+pub fn other_outcomes(verdict: &Verdict, audience: Audience) -> Option<Diagnostic> {
+    let how = if audience == Audience::Prompt { "`:outcomes`" } else { "`natsem run --all`" };
+    let taken =
+        if verdict.choices.all_left() { "each choice went left" } else { "going left at each choice gave no result" };
+    let applies = matches!(verdict.ending, Ending::Done) && verdict.machine.choices_made() > 0;
+    applies.then(|| Diagnostic::note(format!("{taken}; other outcomes may exist, and {how} lists them")))
+}
+
+/// Under `sf`, whose book counts in naturals.
+pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
+    let (program, id) = (machine.program(), machine.below_zero()?);
+    let printer = Printer { program, notation: Notation::new(machine.semantics().rules, screen.medium()) };
+    let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
+    Some(Diagnostic::note(format!(
+        "{phrase} on line {line} went below zero; \
+         with `--numbers naturals` subtraction stops at 0, as in Software Foundations"
+    )))
+}

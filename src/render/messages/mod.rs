@@ -1,0 +1,9 @@
+//! What natsem says about inputs, runs and searches: to people, and as JSON.
+
+pub mod answers;
+pub mod endings;
+pub mod json;
+pub mod report;
+mod shell;
+
+pub use shell::Shell;

@@ -1,0 +1,200 @@
+//! Values, stores, judgments and side conditions in a course's notation.
+
+mod course;
+pub mod listing;
+mod medium;
+pub mod phrase;
+#[cfg(test)]
+mod round_trip_tests;
+pub mod steps;
+mod text;
+
+pub use medium::{Charset, Medium, is_unprintable, lowered};
+pub use phrase::Printer;
+pub use text::{Role, Text};
+
+use crate::integer::Int;
+use crate::semantics::{Rule, RuleSet, Value};
+use crate::syntax::{Closers, Name, Node, NodeId, Sort};
+use crate::words::thousands;
+use course::{Course, Form};
+use phrase::role_of;
+
+/// As a width: leave nothing out.
+pub const WHOLE: usize = usize::MAX;
+
+/// Past this, finding a number's leading digits takes longer than a user should wait for a summary.
+const QUICK_BITS: u64 = 1 << 19;
+
+#[derive(Clone, Copy)]
+pub struct Notation {
+    pub(super) course: &'static Course,
+    pub medium: Medium,
+}
+
+impl Notation {
+    pub fn new(rules: RuleSet, medium: Medium) -> Notation {
+        Notation { course: Course::of(rules), medium }
+    }
+
+    /// A long number keeps its two ends and says how long it is.
+    pub fn number(&self, number: &Int, width: usize) -> Text {
+        const SHORTEST: usize = 9;
+        if width != WHOLE && number.bits() > QUICK_BITS {
+            let (sign, size) = (if number.is_negative() { "-" } else { "" }, thousands(number.bits()));
+            let last = number.last_digits();
+            let last = &last[last.len() - width.saturating_sub(size.len() + 12).clamp(3, last.len())..];
+            return Text::of(Role::Number, sign)
+                .and(Role::Math, "…")
+                .and(Role::Number, last)
+                .and(Role::Dim, format!(" ({size} bits)"));
+        }
+        let digits = number.to_string();
+        if digits.len() <= width.max(SHORTEST) {
+            return Text::of(Role::Number, digits);
+        }
+        let size = format!(" ({} digits)", thousands(digits.trim_start_matches('-').len()));
+        let size = if width >= size.len() + 2 * SHORTEST { size } else { String::new() };
+        let kept = width.max(SHORTEST) - size.len() - Text::of(Role::Math, "…").width(self.medium);
+        let (first, last) = (&digits[..kept - kept / 2], &digits[digits.len() - kept / 2..]);
+        Text::of(Role::Number, first).and(Role::Math, "…").and(Role::Number, last).and(Role::Dim, size)
+    }
+
+    pub fn truth(&self, holds: bool) -> Text {
+        Text::of(Role::Keyword, self.course.truths[usize::from(holds)])
+    }
+
+    pub fn value(&self, value: &Value, width: usize) -> Text {
+        match value {
+            Value::Number(number) => self.number(number, width),
+            Value::Truth(holds) => self.truth(*holds),
+        }
+    }
+
+    pub fn binding(&self, name: Name, value: &Int, width: usize) -> Text {
+        let name = Text::of(Role::Variable, name.as_str()).and(Role::Math, " ↦ ");
+        let room = if width == WHOLE { WHOLE } else { width.saturating_sub(name.width(self.medium)) };
+        name.then(&self.number(value, room))
+    }
+
+    pub fn store(&self, bindings: &[(Name, Int)], width: usize) -> Text {
+        self.store_favouring(bindings, width, &|_| false)
+    }
+
+    /// A store that is too wide first shortens its numbers, then leaves out variables that are not `favoured`.
+    /// One variable always stays.
+    pub fn store_favouring(&self, bindings: &[(Name, Int)], width: usize, favoured: &dyn Fn(Name) -> bool) -> Text {
+        const NARROWEST_NUMBER: usize = 12;
+        let braced = |parts: Vec<Text>| {
+            Text::of(Role::Math, "{").then(&Text::joined(parts, Role::Math, ", ")).and(Role::Math, "}")
+        };
+        if width == WHOLE {
+            return braced(bindings.iter().map(|(name, value)| self.binding(*name, value, WHOLE)).collect());
+        }
+        let (mut order, others): (Vec<usize>, Vec<usize>) =
+            (0..bindings.len()).partition(|&index| favoured(bindings[index].0));
+        order.extend(others);
+        order.truncate(width / 4 + 1);
+        let texts = |digits: usize| -> Vec<Text> {
+            let text = |(name, value): &(Name, Int)| {
+                Text::of(Role::Variable, name.as_str()).and(Role::Math, " ↦ ").then(&self.number(value, digits))
+            };
+            order.iter().map(|&index| text(&bindings[index])).collect()
+        };
+        let widths = |texts: &[Text]| texts.iter().map(|text| text.width(self.medium) + 2).collect::<Vec<_>>();
+        let mut parts = texts(width);
+        if widths(&parts).iter().sum::<usize>() > width {
+            let is_long = |&&index: &&usize| bindings[index].1.bits() > 40;
+            let long = order.iter().filter(is_long).count().max(1);
+            let spare = width.saturating_sub(widths(&texts(NARROWEST_NUMBER)).iter().sum());
+            parts = texts(NARROWEST_NUMBER + spare / long);
+        }
+        let mut kept = parts.len();
+        let (sizes, ellipsis) = (widths(&parts), Text::of(Role::Math, "…"));
+        let mut total: usize = sizes.iter().sum();
+        while kept > 0 && total + if kept < bindings.len() { ellipsis.width(self.medium) + 2 } else { 0 } > width {
+            kept -= 1;
+            total -= sizes[kept];
+        }
+        if kept == 0 && !bindings.is_empty() {
+            let others = (bindings.len() > 1).then_some(ellipsis);
+            let room = width.saturating_sub(2 + others.as_ref().map_or(0, |text| text.width(self.medium) + 2));
+            return braced([self.cut_binding(&bindings[order[0]], room)].into_iter().chain(others).collect());
+        }
+        let mut shown: Vec<(usize, Text)> = order.iter().copied().zip(parts).take(kept).collect();
+        shown.sort_by_key(|&(index, _)| index);
+        braced(shown.into_iter().map(|(_, text)| text).chain((kept < bindings.len()).then_some(ellipsis)).collect())
+    }
+
+    /// The name gives way before the value.
+    pub fn cut_binding(&self, (name, value): &(Name, Int), width: usize) -> Text {
+        const SHORTEST_NAME: usize = 3;
+        let beside_name = width.saturating_sub(Text::of(Role::Variable, name.as_str()).width(self.medium) + 3);
+        let value = Text::of(Role::Math, " ↦ ").then(&self.number(value, beside_name.max(width / 2)));
+        let room = width.saturating_sub(value.width(self.medium)).max(SHORTEST_NAME);
+        Text::of(Role::Variable, name.as_str()).cut(room, self.medium).then(&value)
+    }
+
+    pub fn judgment(&self, sort: Sort, phrase: &Text, store: &Text, result: &Text) -> Text {
+        let goal = match self.course.form {
+            Form::Pair(open, close) => {
+                Text::of(Role::Math, open).then(phrase).and(Role::Math, ", ").then(store).and(Role::Math, close)
+            }
+            Form::Turnstile => store.clone().and(Role::Math, " ⊢ ").then(phrase),
+        };
+        let arrow = if sort == Sort::Statement { self.course.arrow } else { "⇓" };
+        goal.and(Role::Math, " ").and(Role::Math, arrow).and(Role::Math, " ").then(result)
+    }
+
+    /// In place of a result that is not known.
+    pub fn unknown(&self) -> Text {
+        Text::of(Role::Math, "?")
+    }
+
+    pub fn closers(&self) -> Closers {
+        Closers { conditional: self.course.fi, repetition: self.course.od }
+    }
+
+    /// The course's letter for a store.
+    pub fn store_letter(&self) -> Text {
+        Text::of(Role::Meta, self.course.store)
+    }
+
+    pub fn rule_name(&self, rule: Rule, phrase: &Node) -> Text {
+        Text::of(Role::RuleName, self.course.rule_name(rule, Some(phrase)))
+    }
+
+    /// `A⟦e⟧σ` or `B⟦b⟧σ`.
+    pub fn meaning(&self, sort: Sort, phrase: &Text, store: &Text) -> Text {
+        Text::of(Role::Math, if sort == Sort::Truth { "B⟦" } else { "A⟦" })
+            .then(phrase)
+            .and(Role::Math, "⟧")
+            .then(store)
+    }
+
+    /// The side conditions of one rule application, from the `values` that it recorded.
+    pub fn sides(&self, node: &Node, values: &[Value], result: Option<&Value>, parts: &SideParts) -> Vec<Text> {
+        let equation = |left: Text, right: &Value| left.and(Role::Math, " = ").then(&(parts.value)(right));
+        let operator = match *node {
+            Node::Arith(op, ..) => self.course.arithmetic(op),
+            Node::Rel(op, ..) => self.course.relation(op),
+            _ => {
+                let side = |(expression, value): (NodeId, &Value)| {
+                    let sort = if matches!(value, Value::Truth(_)) { Sort::Truth } else { Sort::Number };
+                    equation(self.meaning(sort, &(parts.phrase)(expression), parts.store), value)
+                };
+                return node.children().zip(values).map(side).collect();
+            }
+        };
+        let ([left, right], Some(result)) = (values, result) else { return Vec::new() };
+        let operation = (parts.value)(left).and(role_of(operator), format!(" {operator} ")).then(&(parts.value)(right));
+        vec![equation(operation, result)]
+    }
+}
+
+/// How the parts of a side condition are to be written.
+pub struct SideParts<'a> {
+    pub phrase: &'a dyn Fn(NodeId) -> Text,
+    pub value: &'a dyn Fn(&Value) -> Text,
+    pub store: &'a Text,
+}

@@ -1,0 +1,35 @@
+//! Printing in any course's notation and parsing again keeps a program's structure.
+
+#[path = "../../../tests/suite/model/programs.rs"]
+mod programs;
+
+use proptest::prelude::*;
+
+use crate::fuzzing::structure;
+use crate::render::{Notation, Printer, Screen};
+use crate::semantics::RuleSet;
+use crate::syntax::{self, Context, Source};
+
+proptest! {
+    #![proptest_config(programs::seeded(300))]
+
+    #[test]
+    fn printing_keeps_the_structure(model in programs::program(4)) {
+        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &Context::default());
+        let mut original = parse(&model.to_string()).unwrap_or_else(|errors| panic!("{errors:?}")).program;
+        let expected = structure(&original);
+        // Without the marks of written brackets, the printer must find the needed ones by itself.
+        for bare in [false, true] {
+            if bare {
+                std::sync::Arc::get_mut(&mut original).unwrap().forget_brackets();
+            }
+            for rules in RuleSet::ALL {
+                let printed = Printer { program: &original, notation: Notation::new(rules, Screen::PLAIN.medium()) }
+                    .whole_program();
+                let again = parse(&printed).unwrap_or_else(|errors| panic!("{printed}\n{}", errors[0].message));
+                prop_assert_eq!(structure(&again.program), expected.clone(), "{}", printed);
+                prop_assert!(again.warnings.is_empty(), "{}", printed);
+            }
+        }
+    }
+}

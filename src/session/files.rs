@@ -1,0 +1,43 @@
+//! All that a session needs of a file system.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::SystemTime;
+
+use crate::semantics::Pulse;
+use crate::syntax::{Diagnostic, Source};
+
+pub trait Files {
+    /// A path as typed at the prompt, where no shell has removed quotes or expanded `~`.
+    fn typed_path(&self, typed: &str) -> PathBuf;
+
+    fn exists(&self, path: &Path) -> bool;
+
+    /// `None` unless there is a regular file.
+    fn stamp(&self, path: &Path) -> Option<Stamp>;
+
+    /// `pulse` is asked while a pipe or a device has nothing to read.
+    fn read(&self, path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic>;
+
+    /// Writes all of `contents` or nothing.
+    fn write(&self, path: &Path, contents: &str) -> Result<(), Diagnostic>;
+
+    /// Asked before the work of an export, so that a source is never overwritten.
+    fn refuse_sources(&self, path: &Path, sources: &[PathBuf]) -> Result<(), Diagnostic> {
+        let identity = |path| self.stamp(path).map(|stamp| stamp.file);
+        match identity(path).is_some_and(|file| sources.iter().any(|source| identity(source).as_ref() == Some(&file))) {
+            true => Err(Diagnostic::error(format!("cannot write {}: it is the program's source", path.display()))
+                .help("choose another name")),
+            false => Ok(()),
+        }
+    }
+}
+
+/// Tells one content of a file from another, as far as that is known without reading it.
+#[derive(PartialEq, Eq)]
+pub struct Stamp {
+    /// By its canonical path.
+    pub file: PathBuf,
+    pub bytes: u64,
+    pub modified: Option<SystemTime>,
+}

@@ -1,0 +1,310 @@
+//! The command line's grammar. Names and flags here are a contract.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::error::{ContextKind, ErrorKind};
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
+
+use crate::render::formats::Format;
+use crate::search::Range;
+use crate::semantics::{Choices, Initial, Numbers, RuleSet, Unset};
+use crate::syntax;
+use crate::terminal::console::ColorChoice;
+use crate::words::nearest;
+
+/// A REPL and step-through debugger for IMP, While and SIMPL under big-step semantics.
+///
+/// With no command it opens the REPL. `natsem FILE` means `natsem run FILE`.
+#[derive(Parser)]
+#[command(name = "natsem", version, max_term_width = 100)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    /// The rule set [default: a first line `// rules: SET`, else NATSEM_RULES, else simpl]
+    #[arg(long, global = true, value_name = "SET")]
+    #[arg(value_parser = one_of(RuleSet::ALL.map(|rules| (rules.id(), rules))))]
+    pub rules: Option<RuleSet>,
+    /// What reading an unset variable gives [default: error under simpl, else zero]
+    #[arg(long, global = true, value_parser = one_of([("zero", Unset::Zero), ("error", Unset::Error)]))]
+    pub unset: Option<Unset>,
+    /// With naturals, subtraction stops at 0 [default: integers]
+    #[arg(long, global = true)]
+    #[arg(value_parser = one_of([("integers", Numbers::Integers), ("naturals", Numbers::Naturals)]))]
+    pub numbers: Option<Numbers>,
+    /// The initial store, as 'x=7, y=-2' or as natsem prints one
+    #[arg(long, global = true, value_parser = initial_store)]
+    pub store: Option<Initial>,
+    /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
+    /// --all; 1,000,000 for trace; 100,000 a store for equiv and hoare]
+    #[arg(long, global = true, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// When to use colour; auto obeys NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// Print only ASCII
+    #[arg(long, global = true)]
+    pub ascii: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the final store
+    Run {
+        #[command(flatten)]
+        program: ProgramArgument,
+        /// Print one JSON object, on failure too
+        #[arg(long)]
+        json: bool,
+        /// List every outcome of the program's choices
+        #[arg(long, conflicts_with = "choices")]
+        all: bool,
+        #[command(flatten)]
+        path: PathArgument,
+    },
+    /// Open the REPL, paused at step 1
+    Debug {
+        #[command(flatten)]
+        program: ProgramArgument,
+        /// Start in the full-screen view
+        #[arg(long)]
+        view: bool,
+        #[command(flatten)]
+        path: PathArgument,
+    },
+    /// Print what stepping through the program would
+    Trace {
+        #[command(flatten)]
+        program: ProgramArgument,
+        #[command(flatten)]
+        path: PathArgument,
+    },
+    /// Draw the derivation
+    Tree(TreeArguments),
+    /// Draw the inference rules of a rule set
+    Rules {
+        /// A rule set, or one rule by its id or its name
+        name: Option<String>,
+        #[command(flatten)]
+        output: OutputArguments,
+    },
+    /// Search for a store on which two programs differ
+    Equiv {
+        /// The programs that are not given with -e
+        #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
+        paths: Vec<PathBuf>,
+        /// A program, as text
+        #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+        texts: Vec<String>,
+        #[command(flatten)]
+        search: SearchArguments,
+    },
+    /// Search for a counterexample to a Hoare triple
+    Hoare(HoareArguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct ProgramArgument {
+    /// A file, or - for standard input
+    #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    /// The program, as text
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<String>,
+}
+
+#[derive(Args)]
+pub struct PathArgument {
+    /// The branch of each choice in turn, such as 121; later ones go left
+    #[arg(long, value_name = "DIGITS")]
+    pub choices: Option<Choices>,
+}
+
+#[derive(Args)]
+pub struct TreeArguments {
+    #[command(flatten)]
+    pub program: ProgramArgument,
+    #[command(flatten)]
+    pub output: OutputArguments,
+    /// Fold what lies more than N levels above the root
+    #[arg(long, value_name = "N")]
+    pub depth: Option<usize>,
+    /// Draw the derivation of this step
+    #[arg(long, value_name = "STEP", default_value_t = 1, hide_default_value = true)]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
+    pub from: u64,
+    #[command(flatten)]
+    pub path: PathArgument,
+}
+
+#[derive(Args)]
+pub struct OutputArguments {
+    /// [default: by the extension of -o, else text]
+    #[arg(long, value_parser = one_of(FORMATS))]
+    pub format: Option<Format>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// The width to fit, in columns [default: that of the terminal or the page]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(20..))]
+    pub width: Option<u16>,
+    /// A whole A4 document rather than a fragment (LaTeX, Typst)
+    #[arg(long)]
+    pub standalone: bool,
+}
+
+#[derive(Args)]
+pub struct HoareArguments {
+    #[command(flatten)]
+    pub program: ProgramArgument,
+    /// The precondition
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub pre: String,
+    /// The postcondition
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub post: String,
+    /// The program must also end, on every path
+    #[arg(long)]
+    pub total: bool,
+    #[command(flatten)]
+    pub search: SearchArguments,
+}
+
+#[derive(Args)]
+pub struct SearchArguments {
+    /// The values of each variable, both ends included [default: -8..8]
+    #[arg(long, value_name = "LO..HI", allow_hyphen_values = true)]
+    pub range: Option<Range>,
+    /// Print one JSON object, on failure too
+    #[arg(long)]
+    pub json: bool,
+}
+
+const FORMATS: [(&str, Format); 6] = [
+    ("text", Format::Text),
+    ("latex", Format::Latex),
+    ("bussproofs", Format::Bussproofs),
+    ("typst", Format::Typst),
+    ("html", Format::Html),
+    ("json", Format::Json),
+];
+
+fn initial_store(text: &str) -> Result<Initial, String> {
+    let explained = |error: syntax::Diagnostic| [vec![error.message], error.help].concat().join("; ");
+    syntax::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
+}
+
+/// Keeps clap's traits off the library's public types.
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    table: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    let value_of = move |word: String| {
+        table.iter().find(|(name, _)| *name == word).map(|&(_, value)| value).ok_or("unknown value")
+    };
+    PossibleValuesParser::new(table.map(|(name, _)| name)).try_map(value_of)
+}
+
+/// Where a program comes from.
+#[derive(Clone)]
+pub enum Input {
+    File(PathBuf),
+    Stdin,
+    Text(String),
+}
+
+impl Input {
+    fn at(path: PathBuf) -> Input {
+        if path.as_os_str() == "-" { Input::Stdin } else { Input::File(path) }
+    }
+}
+
+impl ProgramArgument {
+    pub fn input(&self) -> Input {
+        self.file.clone().map_or_else(|| Input::Text(self.text.clone().unwrap_or_default()), Input::at)
+    }
+}
+
+impl OutputArguments {
+    /// `None` for standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    }
+
+    pub fn format(&self) -> Format {
+        let by_extension = || Format::of_path(self.output.as_ref()?);
+        self.format.or_else(by_extension).unwrap_or(Format::Text)
+    }
+}
+
+pub struct Call {
+    pub arguments: Arguments,
+    matches: ArgMatches,
+}
+
+impl Call {
+    pub fn parse(mut words: Vec<OsString>) -> Result<Call, clap::Error> {
+        let attempt = |words: &[OsString]| {
+            let matches = Arguments::command().color(colour_of_help(words)).try_get_matches_from(words)?;
+            Ok(Call { arguments: Arguments::from_arg_matches(&matches)?, matches })
+        };
+        attempt(&words).or_else(|error: clap::Error| {
+            if !means_run(&error, &words) {
+                return Err(error);
+            }
+            words.insert(1, "run".into());
+            attempt(&words)
+        })
+    }
+
+    /// The programs of `equiv`, in the order written.
+    pub fn compared(&self, paths: &[PathBuf], texts: &[String]) -> Vec<Input> {
+        let places =
+            |id| self.matches.subcommand().and_then(|(_, matches)| matches.indices_of(id)).into_iter().flatten();
+        let files = places("paths").zip(paths.iter().cloned().map(Input::at));
+        let mut inputs: Vec<_> = files.chain(places("texts").zip(texts.iter().cloned().map(Input::Text))).collect();
+        inputs.sort_by_key(|&(place, _)| place);
+        inputs.into_iter().map(|(_, input)| input).collect()
+    }
+}
+
+/// Clap prints help before it has read the options that follow.
+fn colour_of_help(words: &[OsString]) -> clap::ColorChoice {
+    let asks_for = |when: &str| has_option(words, "--color", when);
+    match (asks_for("never"), asks_for("always")) {
+        (true, _) => clap::ColorChoice::Never,
+        (_, true) => clap::ColorChoice::Always,
+        _ => clap::ColorChoice::Auto,
+    }
+}
+
+fn has_option(words: &[OsString], name: &str, value: &str) -> bool {
+    words.iter().any(|word| *word == *format!("{name}={value}")) || words.windows(2).any(|pair| pair == [name, value])
+}
+
+/// Whether the call has no command and is not just a misspelt one.
+fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
+    let command = Arguments::command();
+    let names = || command.get_subcommands().map(clap::Command::get_name);
+    match error.get(ContextKind::InvalidSubcommand).map(ToString::to_string) {
+        Some(word) => Path::new(&word).exists() || nearest(&word, names()).is_none(),
+        None => {
+            error.kind() == ErrorKind::UnknownArgument && !words.iter().any(|word| names().any(|name| word == name))
+        }
+    }
+}
+
+/// For a call that clap refused: whether a script is waiting for JSON all the same.
+pub fn asks_for_json(words: &[OsString]) -> bool {
+    words.iter().any(|word| word == "--json") || has_option(words, "--format", "json")
+}

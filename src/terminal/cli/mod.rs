@@ -1,0 +1,217 @@
+//! The `natsem` command: from arguments to an exit code.
+
+mod arguments;
+mod questions;
+mod runs;
+mod trees;
+
+use std::ffi::OsString;
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::CommandFactory;
+
+use crate::render::endings::Status;
+use crate::render::formats::Format;
+use crate::render::{Charset, Notation, json};
+use crate::semantics::{self, Initial, Machine, RuleSet, Semantics};
+use crate::session::{Files, Origin, Output, Request, Session, Setup};
+use crate::syntax::{self, Diagnostic, Program, Source};
+use crate::terminal::console::{ColorChoice, Console};
+use crate::terminal::files::{self, Disk};
+use crate::terminal::interrupt;
+use crate::terminal::repl::{self, Repl};
+use crate::terminal::view;
+use arguments::{Arguments, Call, Command, Input, Options, PathArgument};
+
+/// Why a command gave no answer.
+enum Failure {
+    Refused(Vec<Diagnostic>),
+    Io(io::Error),
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(diagnostic: Diagnostic) -> Failure {
+        Failure::Refused(vec![diagnostic])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Failure {
+    fn from(diagnostics: Vec<Diagnostic>) -> Failure {
+        Failure::Refused(diagnostics)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Failure {
+        Failure::Io(error)
+    }
+}
+
+type Answer = Result<Status, Failure>;
+
+/// What every command works with.
+struct Context<'a> {
+    options: &'a Options,
+    console: Console,
+}
+
+pub fn main() -> ExitCode {
+    let words: Vec<OsString> = std::env::args_os().collect();
+    let status = match Call::parse(words.clone()) {
+        Ok(call) => answer(&call),
+        Err(error) => refuse_call(&error, arguments::asks_for_json(&words)),
+    };
+    if status == Status::Interrupted {
+        interrupt::end_by_ctrl_c();
+    }
+    ExitCode::from(status.exit_code())
+}
+
+fn refuse_call(error: &clap::Error, json: bool) -> Status {
+    if !error.use_stderr() {
+        // Help or the version, which a closed pipe may cut short.
+        let _ = error.print();
+        return Status::Done;
+    }
+    let text = error.render().to_string();
+    let _ = text.lines().try_for_each(|line| writeln!(io::stderr(), "{}", Charset::Unicode.show(line)));
+    if json {
+        let cause: Vec<&str> = text.lines().take_while(|line| !line.is_empty()).map(str::trim).collect();
+        let refusal = Diagnostic::error(cause.join(" ").trim_start_matches("error: "));
+        let mut console = Console::new(ColorChoice::Never, Charset::Unicode);
+        let _ = console.print_document(&json::failure(Status::Error, &[refusal]));
+    }
+    Status::Error
+}
+
+fn answer(call: &Call) -> Status {
+    let Arguments { command, options } = &call.arguments;
+    let charset = if options.ascii { Charset::Ascii } else { Charset::Unicode };
+    let mut context = Context { options, console: Console::new(options.color, charset) };
+    let answer = context.dispatch(call).and_then(|status| Ok(context.console.flush().map(|()| status)?));
+    let diagnostics = match answer {
+        Ok(status) => return status,
+        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Done,
+        Err(Failure::Io(error)) => vec![Diagnostic::error(format!("input or output failed: {}", files::cause(&error)))],
+        Err(Failure::Refused(diagnostics)) => diagnostics,
+    };
+    diagnostics.iter().for_each(|diagnostic| context.console.report(diagnostic));
+    let status = diagnostics.iter().find_map(Status::of).unwrap_or(Status::Error);
+    let wants_json = match command {
+        Some(Command::Run { json, .. }) => *json,
+        Some(Command::Equiv { search, .. }) => search.json,
+        Some(Command::Hoare(hoare)) => hoare.search.json,
+        Some(Command::Tree(tree)) => tree.output.format == Some(Format::Json),
+        _ => false,
+    };
+    if wants_json {
+        let _ = context.print_json(json::failure(status, &diagnostics));
+    }
+    status
+}
+
+impl Context<'_> {
+    fn dispatch(&mut self, call: &Call) -> Answer {
+        match &call.arguments.command {
+            None => Ok(Repl::new(self.session()?, &mut self.console).run(Vec::new(), None)?),
+            Some(Command::Run { program, json, all: true, .. }) => self.all_outcomes(&program.input(), *json),
+            Some(Command::Run { program, json, path, .. }) => self.run(&program.input(), path.choices.as_ref(), *json),
+            Some(Command::Debug { program, view, path }) => {
+                self.debug(program.input(), path, view.then_some(Request::View))
+            }
+            Some(Command::Trace { program, path }) => {
+                self.trace(&program.input(), path.choices.clone().unwrap_or_default())
+            }
+            Some(Command::Tree(arguments)) => self.tree(arguments),
+            Some(Command::Rules { name, output }) => self.rules(name.as_deref(), output),
+            Some(Command::Equiv { paths, texts, search }) => self.equivalence(&call.compared(paths, texts), search),
+            Some(Command::Hoare(arguments)) => self.triple(arguments),
+            Some(Command::Completions { shell }) => {
+                let mut script = Vec::new();
+                clap_complete::generate(*shell, &mut Arguments::command(), "natsem", &mut script);
+                self.console.print_document(&String::from_utf8_lossy(&script))?;
+                Ok(Status::Done)
+            }
+        }
+    }
+
+    fn debug(&mut self, input: Input, path: &PathArgument, request: Option<Request>) -> Answer {
+        request.and(view::refusal()).map_or(Ok(()), Err)?;
+        let mut session = self.session()?;
+        let origin = if let Input::File(path) = input { Origin::File(path) } else { Origin::Text(read(&input)?) };
+        let (choices, mut outputs) = (path.choices.clone().unwrap_or_default(), Vec::new());
+        if session.debug(origin, choices, self.console.screen(), &mut outputs).failure.is_some() {
+            let diagnostic = |output| if let Output::Diagnostic(diagnostic) = output { Some(diagnostic) } else { None };
+            return Err(Failure::Refused(outputs.into_iter().filter_map(diagnostic).collect()));
+        }
+        let request = request.filter(|_| session.debugger().is_some());
+        Ok(Repl::new(session, &mut self.console).run(outputs, request)?)
+    }
+
+    fn session(&self) -> Result<Session, Diagnostic> {
+        let (semantics, initial) = (self.semantics(&[])?, self.initial());
+        semantics::admit_store(&initial.store(None), semantics)?;
+        let (rules_are_chosen, max_steps) = (self.options.rules.is_some(), self.options.max_steps);
+        Ok(Session::new(
+            Setup { semantics, rules_are_chosen, initial, max_steps, author: repl::author() },
+            Box::new(Disk),
+        ))
+    }
+
+    /// The rule set comes from the flag, else a source's first line, else the environment.
+    fn semantics(&self, sources: &[Arc<Source>]) -> Result<Semantics, Diagnostic> {
+        let mut rules = self.options.rules;
+        for source in sources {
+            if rules.is_none() {
+                rules = RuleSet::declared_in(source).map_err(|error| error.within(source))?;
+            }
+        }
+        if let (None, Some(name)) = (rules, std::env::var_os("NATSEM_RULES").filter(|name| !name.is_empty())) {
+            rules = Some(
+                RuleSet::named(&name.to_string_lossy())
+                    .map_err(|why| Diagnostic::error(format!("NATSEM_RULES: {why}")))?,
+            );
+        }
+        Ok(Semantics {
+            rules: rules.unwrap_or_default(),
+            unset: self.options.unset,
+            numbers: self.options.numbers.unwrap_or_default(),
+        })
+    }
+
+    fn initial(&self) -> Initial {
+        self.options.store.clone().unwrap_or_default()
+    }
+
+    /// Parses a program, and reports its warnings.
+    fn parse(&mut self, source: &Arc<Source>, semantics: Semantics) -> Result<Arc<Program>, Failure> {
+        let variables = self.initial().store(None).names();
+        let closers = Notation::new(semantics.rules, self.console.screen().medium()).closers();
+        let parsed = syntax::parse_program(source, &syntax::Context { variables, closers, ..Default::default() })?;
+        parsed.warnings.iter().for_each(|warning| self.console.report(warning));
+        Ok(parsed.program)
+    }
+
+    /// A machine at the first step of the program.
+    fn start(&mut self, input: &Input) -> Result<Machine, Failure> {
+        let source = read(input)?;
+        let semantics = self.semantics(std::slice::from_ref(&source))?;
+        let (machine, warnings) = self.initial().start(self.parse(&source, semantics)?, semantics)?;
+        warnings.iter().for_each(|warning| self.console.report(warning));
+        Ok(machine)
+    }
+
+    fn print_json(&mut self, json: String) -> io::Result<()> {
+        self.console.print_document(&json::within(json, self.console.screen().charset))
+    }
+}
+
+fn read(input: &Input) -> Result<Arc<Source>, Diagnostic> {
+    match input {
+        Input::File(path) => Disk.read(path, &mut ()),
+        Input::Stdin => Ok(Source::new("<stdin>", &files::read(io::stdin().lock(), "<stdin>")?)),
+        Input::Text(text) => Ok(Source::new("<text>", text)),
+    }
+}

@@ -1,0 +1,109 @@
+//! `natsem run` and `natsem trace`.
+
+use std::io;
+
+use super::arguments::Input;
+use super::{Answer, Context};
+use crate::debugger::{Debugger, Forward, Timeline};
+use crate::render::answers::Answers;
+use crate::render::endings::{self, Audience, Status};
+use crate::render::steps::StepPrinter;
+use crate::render::{Notation, Text, WHOLE, json, listing};
+use crate::search::{self, Budget, Ending, Verdict};
+use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse};
+use crate::syntax::{Diagnostic, Name, Node};
+use crate::terminal::interrupt::Heartbeat;
+
+const TRACE_STEPS: u64 = 1_000_000;
+
+impl Context<'_> {
+    pub(super) fn run(&mut self, input: &Input, choices: Option<&Choices>, json: bool) -> Answer {
+        let start = self.start(input)?;
+        let verdict =
+            search::derive(&start, choices, self.options.max_steps.unwrap_or(u64::MAX), &mut Heartbeat::new("stops"));
+        let (status, problem) = self.report_verdict(&verdict, choices.is_none());
+        if json {
+            self.print_json(json::run(&verdict, status, problem.as_ref()))?;
+        } else if matches!(status, Status::Done | Status::Interrupted) {
+            self.print_store(&verdict.machine)?;
+        }
+        Ok(status)
+    }
+
+    /// Reports how a run ended. Returns its status, and the diagnostic if it failed.
+    pub(super) fn report_verdict(&mut self, verdict: &Verdict, has_searched: bool) -> (Status, Option<Diagnostic>) {
+        let (machine, screen) = (&verdict.machine, self.console.screen());
+        let mut problem = endings::verdict(verdict, Audience::CommandLine, screen);
+        if matches!(verdict.ending, Ending::Fault | Ending::OutOfSteps) {
+            let program = machine.program();
+            let phrase = machine.goal().into_iter().flat_map(|goal| program.phrase(goal.node).take(100));
+            let read: Vec<Name> =
+                phrase.filter_map(|id| if let Node::Var(name) = program[id] { Some(name) } else { None }).collect();
+            let notation = Notation::new(machine.semantics().rules, screen.medium());
+            let store = notation.store_favouring(&machine.store().bindings(), 56, &|name| read.contains(&name));
+            problem = problem.map(|problem| problem.help(format!("the store there: {}", store.as_str())));
+        }
+        let below_zero = endings::below_zero(machine, screen).filter(|_| self.options.numbers.is_none());
+        let others = endings::other_outcomes(verdict, Audience::CommandLine).filter(|_| has_searched);
+        [&below_zero, &others, &problem].into_iter().flatten().for_each(|diagnostic| self.console.report(diagnostic));
+        (problem.as_ref().and_then(Status::of).unwrap_or(Status::Done), problem)
+    }
+
+    /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
+    fn print_store(&mut self, machine: &Machine) -> io::Result<()> {
+        let screen = self.console.screen();
+        let (notation, bindings) =
+            (Notation::new(machine.semantics().rules, screen.medium()), machine.store().bindings());
+        match machine.is_done() {
+            true => self.console.print(&notation.store(&bindings, WHOLE)),
+            false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),
+        }
+    }
+
+    pub(super) fn all_outcomes(&mut self, input: &Input, json: bool) -> Answer {
+        let start = self.start(input)?;
+        let budget = Budget::total(self.options.max_steps.unwrap_or(search::OUTCOME_STEPS));
+        let behaviour = search::explore(&start, budget, &mut Heartbeat::new("stops"));
+        if json {
+            self.print_json(json::outcomes(&behaviour))?;
+        } else {
+            let screen = self.console.screen();
+            let answers = Answers { program: start.program(), rules: start.semantics().rules, screen };
+            self.console.print_all(answers.outcomes(&behaviour))?;
+            self.console
+                .print_all(answers.summary(&behaviour).into_iter().flat_map(|line| screen.wrap(Text::dim(line), 2)))?;
+        }
+        Ok(Status::of_behaviour(&behaviour))
+    }
+
+    pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {
+        let start = self.start(input)?;
+        let mut heartbeat = Heartbeat::silent();
+        let mut pulse = Errand::new(&mut heartbeat, Progress::Step(1));
+        // Running is far faster than printing, and says where a run that repeats itself should stop.
+        let mut verdict =
+            search::derive(&start, Some(&choices), self.options.max_steps.unwrap_or(TRACE_STEPS), &mut pulse);
+        let last = if matches!(verdict.ending, Ending::Interrupted) { 0 } else { verdict.machine.steps() };
+        let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
+        let at_start = debugger.clone();
+        let printer = StepPrinter::new(&at_start, self.console.screen());
+        while debugger.machine().next_goal().is_some() {
+            self.console.print_all(debugger.current().map(|goal| printer.line(&goal)))?;
+            let steps = debugger.machine().steps();
+            if steps == last {
+                break;
+            }
+            if pulse.beat(pulse.progress) == Flow::Pause {
+                verdict = Verdict { ending: Ending::Interrupted, machine: debugger.machine().clone(), ..verdict };
+                break;
+            }
+            let moved = debugger.forward(Forward::Steps(1), &[], &mut pulse);
+            self.console.print_all(printer.lines(&moved.concluded, "judgment"))?;
+        }
+        let (status, _) = self.report_verdict(&verdict, true);
+        if matches!(status, Status::Done | Status::Interrupted) {
+            self.print_store(&verdict.machine)?;
+        }
+        Ok(status)
+    }
+}

@@ -1,0 +1,126 @@
+//! Reading programs and writing exports.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::waiting::Patient;
+use crate::limits;
+use crate::semantics::{Errand, Progress, Pulse};
+use crate::session::{Files, Stamp};
+use crate::syntax::{self, Diagnostic, Severity, Source};
+use crate::words::nearest;
+
+pub struct Disk;
+
+impl Files for Disk {
+    fn typed_path(&self, typed: &str) -> PathBuf {
+        typed_path(typed)
+    }
+
+    fn exists(&self, path: &Path) -> bool {
+        path.exists()
+    }
+
+    fn stamp(&self, path: &Path) -> Option<Stamp> {
+        let facts = fs::metadata(path).ok().filter(|facts| facts.is_file())?;
+        Some(Stamp { file: path.canonicalize().ok()?, bytes: facts.len(), modified: facts.modified().ok() })
+    }
+
+    fn read(&self, path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+        read_file(path, pulse)
+    }
+
+    fn write(&self, path: &Path, contents: &str) -> Result<(), Diagnostic> {
+        replace(path, contents.as_bytes())
+            .map_err(|error| Diagnostic::error(format!("cannot write {}: {}", path.display(), cause(&error))))
+    }
+}
+
+fn typed_path(typed: &str) -> PathBuf {
+    let quotes = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
+    let unquoted = quotes.iter().find_map(|&(open, close)| {
+        let rest = typed.strip_prefix(open)?;
+        // Completion on Windows opens a quote and does not close it.
+        rest.strip_suffix(close).or((!Path::new(typed).exists()).then_some(rest))
+    });
+    let path = match unquoted {
+        Some(path) => path.to_string(),
+        // Completion and a file dropped on the terminal put a backslash before special characters.
+        None if cfg!(unix) && !Path::new(typed).exists() => {
+            rustyline::completion::unescape(typed, Some('\\')).into_owned()
+        }
+        None => typed.to_string(),
+    };
+    match (Path::new(&path).strip_prefix("~"), dirs::home_dir()) {
+        (Ok(rest), Some(home)) => home.join(rest),
+        _ => path.into(),
+    }
+}
+
+fn read_file(path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+    let name = path.display().to_string();
+    let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
+    if path.is_dir() {
+        return Err(cannot("it is a directory".into()));
+    }
+    let mut errand = Errand::new(pulse, Progress::Waiting);
+    match Patient::open(path, &mut errand).map(|file| read(file, &name)) {
+        _ if errand.is_interrupted() => Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read"))),
+        Ok(text) => Ok(Source::of_file(&name, path.canonicalize().ok(), &text?)),
+        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+            let advice = near_file(path).map(|near| format!("; did you mean {}?", near.display()));
+            Err(cannot(format!("there is no such file{}", advice.unwrap_or_default())))
+        }
+        Err(error) => Err(cannot(cause(&error))),
+    }
+}
+
+/// Reads no further than the limit, so an endless stream is refused too.
+pub fn read(reader: impl Read, name: &str) -> Result<String, Diagnostic> {
+    let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
+    let mut bytes = Vec::new();
+    reader.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| cannot(cause(&error)))?;
+    syntax::decode(&bytes).map_err(|why| cannot(why.to_string()))
+}
+
+fn near_file(path: &Path) -> Option<PathBuf> {
+    let wanted = path.file_name()?.to_str()?;
+    let entries = fs::read_dir(directory_of(path)).ok()?.take(2_000);
+    let mut names: Vec<String> = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()).collect();
+    names.sort();
+    let with_extension =
+        names.iter().map(String::as_str).find(|name| name.rsplit_once('.').is_some_and(|(stem, _)| stem == wanted));
+    with_extension.or_else(|| nearest(wanted, names.iter().map(String::as_str))).map(|name| path.with_file_name(name))
+}
+
+fn directory_of(path: &Path) -> &Path {
+    path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The system's message without its error number.
+pub fn cause(error: &io::Error) -> String {
+    let message = error.to_string();
+    message.split(" (os error").next().unwrap_or_default().to_lowercase()
+}
+
+fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        // A device or a pipe cannot be replaced, and a directory gives the right error.
+        return fs::write(path, contents);
+    }
+    if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
+        return Err(io::Error::other("it is read-only"));
+    }
+    let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
+    let create = |draft: &Path| File::create_new(draft);
+    let mut draft = tempfile::Builder::new().prefix(".natsem").make_in(directory_of(&target), create)?;
+    draft.as_file_mut().write_all(contents)?;
+    draft.as_file().sync_all()?;
+    if let Some(existing) = existing {
+        draft.as_file().set_permissions(existing.permissions())?;
+    }
+    draft.persist(target).map(drop).map_err(|failure| failure.error)
+}

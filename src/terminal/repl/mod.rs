@@ -1,0 +1,158 @@
+//! The REPL: lines from a terminal or a pipe, into a session, and its output back.
+
+mod helper;
+mod history;
+mod keyboard;
+mod piped;
+
+use std::io::{self, IsTerminal};
+
+use crate::render::endings::Status;
+use crate::render::{Role, Screen, Text};
+use crate::semantics::{Flow, Progress, Pulse};
+use crate::session::{Author, Entries, Listener, Output, Reply, Request, Session};
+use crate::terminal::console::Console;
+use crate::terminal::interrupt::Heartbeat;
+use crate::terminal::view;
+use keyboard::{Keyboard, Typed};
+
+pub struct Repl<'a> {
+    session: Session,
+    console: &'a mut Console,
+    /// `None` for a script.
+    keyboard: Option<Keyboard>,
+    /// Of the last entry that failed.
+    failure: Option<Status>,
+    has_quit: bool,
+}
+
+/// Who is on standard input.
+pub fn author() -> Author {
+    if io::stdin().is_terminal() { Author::Person } else { Author::Script }
+}
+
+impl<'a> Repl<'a> {
+    pub fn new(session: Session, console: &'a mut Console) -> Repl<'a> {
+        Repl { session, console, keyboard: None, failure: None, has_quit: false }
+    }
+
+    /// Shows what a program given on the command line has led to, then reads entries until the end.
+    pub fn run(mut self, first: Vec<Output>, request: Option<Request>) -> io::Result<Status> {
+        if author() == Author::Person {
+            let rules = self.session.semantics().rules;
+            self.console.tell(
+                Text::of(Role::Heading, concat!("natsem ", env!("CARGO_PKG_VERSION")))
+                    .and(Role::Dim, format!(", rule set {rules}. Try x := 7, or :help. Ctrl-D leaves.")),
+            )?;
+            self.keyboard = Some(Keyboard::new(self.console)?);
+        }
+        self.handle(|_, _, listener| {
+            first.into_iter().for_each(|output| listener.show(output));
+            Reply { request, failure: None }
+        })?;
+        if self.keyboard.is_some() {
+            return self.converse().map(|()| Status::Done);
+        }
+        piped::read_script(|part| match part {
+            Ok(entry) => self.enter(&entry).map(|()| Flow::pause_if(self.has_quit)),
+            Err(refusal) => {
+                self.failure = Some(Status::Error);
+                self.console.report(&refusal);
+                Ok(Flow::Continue)
+            }
+        })?;
+        Ok(self.failure.unwrap_or(Status::Done))
+    }
+
+    fn converse(&mut self) -> io::Result<()> {
+        let mut entries = Entries::of(Author::Person);
+        while let Some(keyboard) = self.keyboard.as_mut().filter(|_| !self.has_quit) {
+            let finished = match keyboard.entry_line(&self.session, &entries, self.console)? {
+                Typed::Text(text) => entries.paste(&text),
+                Typed::Interrupt => {
+                    entries.take();
+                    continue;
+                }
+                Typed::End if entries.is_waiting() => entries.take().into_iter().collect(),
+                Typed::End => break,
+            };
+            for entry in finished {
+                self.keyboard.iter_mut().for_each(|keyboard| keyboard.remember(&entry, self.console));
+                self.enter(&entry)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn enter(&mut self, entry: &str) -> io::Result<()> {
+        if self.has_quit {
+            return Ok(());
+        }
+        self.handle(|session, screen, listener| session.enter(entry, screen, listener))
+    }
+
+    fn handle(&mut self, work: impl FnOnce(&mut Session, Screen, &mut dyn Listener) -> Reply) -> io::Result<()> {
+        let (screen, keyboard) = (self.console.screen(), self.keyboard.as_mut());
+        let mut printing =
+            Printing { console: self.console, keyboard, heartbeat: Heartbeat::new("pauses"), result: Ok(()) };
+        let reply = work(&mut self.session, screen, &mut printing);
+        printing.finish()?;
+        self.failure = reply.failure.or(self.failure);
+        match reply.request {
+            Some(Request::Quit) => self.has_quit = true,
+            Some(Request::View) => match view::show(&mut self.session, self.console) {
+                Ok(()) => return self.show_position(),
+                Err(refusal) => {
+                    self.failure = Some(Status::Error);
+                    self.console.report(&refusal);
+                }
+            },
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn show_position(&mut self) -> io::Result<()> {
+        self.handle(Session::position)
+    }
+}
+
+struct Printing<'a> {
+    console: &'a mut Console,
+    keyboard: Option<&'a mut Keyboard>,
+    heartbeat: Heartbeat,
+    /// Nothing more is printed after a failure.
+    result: io::Result<()>,
+}
+
+impl Printing<'_> {
+    fn finish(mut self) -> io::Result<()> {
+        self.heartbeat.wipe();
+        self.result.and_then(|()| self.console.flush())
+    }
+}
+
+impl Pulse for Printing<'_> {
+    fn beat(&mut self, progress: Progress) -> Flow {
+        if self.result.is_ok() {
+            self.result = self.console.flush();
+        }
+        self.heartbeat.beat(progress)
+    }
+}
+
+impl Listener for Printing<'_> {
+    fn show(&mut self, output: Output) {
+        self.heartbeat.wipe();
+        match output {
+            Output::Line(text) | Output::Event(text) if self.result.is_ok() => self.result = self.console.print(&text),
+            Output::Line(_) | Output::Event(_) => {}
+            Output::Diagnostic(diagnostic) => self.console.report(&diagnostic),
+        }
+    }
+
+    fn confirms(&mut self, question: &str) -> bool {
+        self.heartbeat.wipe();
+        self.keyboard.as_mut().is_none_or(|keyboard| keyboard.confirms(question, self.console))
+    }
+}
