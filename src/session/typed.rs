@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use super::{Handled, Refused, Start, Turn};
+use super::state::Mistake;
+use super::{Author, Handled, Refused, Start, Turn};
 use crate::debugger::Stop;
 use crate::integer::RelOp;
 use crate::render::endings::{self, Audience};
 use crate::render::{Role, Text};
 use crate::search;
-use crate::semantics::{self, Cause, Initial, Machine, Store, Unset, Value};
+use crate::semantics::{self, Cause, Choices, Initial, Machine, Store, Unset, Value};
 use crate::syntax::{self, Context, GivenStore, Name, Node, Parsed, Program, Sort, Source};
 use crate::words::{nearest, quote};
 
@@ -37,7 +38,12 @@ impl Turn<'_> {
             return self.command(name, argument);
         }
         let parsed = self.parse(text);
-        let is_a_program = parsed.is_ok() && (text.trim() != "empty_st" || self.is_variable("empty_st"));
+        let is_a_program = match text.trim() {
+            "empty_st" => self.is_variable("empty_st"),
+            // A script may have it as an empty group.
+            "{}" => self.session.author == Author::Script,
+            _ => parsed.is_ok(),
+        };
         let store = syntax::store_in_entry(&Source::new(TYPED, text));
         let also_a_store = match store {
             Some(store) if !is_a_program => return self.set_store(&store?, text),
@@ -45,7 +51,8 @@ impl Turn<'_> {
         };
         let parsed = parsed?;
         let program = parsed.program.clone();
-        if program[program.root].sort() != Sort::Statement {
+        let is_an_exercise = program.store.is_some() && self.session.semantics().rules.derives_expressions();
+        if program[program.root].sort() != Sort::Statement && !is_an_exercise {
             let start = self.start_here(parsed)?;
             return self.evaluate(&start);
         }
@@ -147,7 +154,22 @@ impl Turn<'_> {
         self.replace_paused_store(verdict.machine.store().clone(), text)
     }
 
+    /// Someone who only went back to look at a mistake means a missing value for the start, not for here.
+    fn mistake_mended_by(&mut self, edited: &Store) -> Option<Mistake> {
+        let (mistake, paused) = (self.session.state.mistake.as_ref()?, self.session.paused()?);
+        let is_new = |&(name, _): &(Name, _)| paused.store().get(name).is_none();
+        let added: Store = edited.iter().filter(is_new).map(|(name, value)| (name, value.clone())).collect();
+        let is_mended = mistake.source.is_version_of(paused.program().source())
+            && mistake.blamed.iter().any(|&name| added.get(name).is_some());
+        is_mended.then(|| self.change().take_note_of(&added))?;
+        self.session.state.mistake.clone()
+    }
+
     fn replace_paused_store(&mut self, store: Store, text: &str) -> Handled {
+        if let Some(mistake) = self.mistake_mended_by(&store) {
+            self.note("the entry that got stuck starts again with this value; `:continue` runs it");
+            return self.retry(mistake, Start::Paused(Choices::default()));
+        }
         self.change();
         self.remember_store();
         let state = self.change();

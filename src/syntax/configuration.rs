@@ -1,5 +1,6 @@
 //! An exercise as it is set: `(S, {x ↦ 7}) ⇓ ?` is the program `S` with its initial store.
 
+use super::cursor::Cursor;
 use super::lexer::{self, Place};
 use super::stores::{GivenStore, StoreTerm};
 use super::token::Kind;
@@ -35,6 +36,24 @@ impl Framing {
         }
         Ok(Framing::none(source))
     }
+}
+
+/// The one error for a text that is no program and has a piece of a configuration in it.
+pub fn misshapen(source: &Source) -> Option<Diagnostic> {
+    let text = lexer::without_comments(source.text(), Place::Statement);
+    let starts_a_store = |&(at, _): &(usize, &str)| {
+        let mut cursor = Cursor::new(&text, Span::new(at + 1..text.len()));
+        cursor.word().is_some() && cursor.eat(&["->", "↦", "→", "|->"]).is_some()
+    };
+    let (at, mark) = text.match_indices(['{', ',']).find(starts_a_store).or(text.rmatch_indices('⇓').next())?;
+    let label = match (mark, text[..at].trim_end().ends_with(',')) {
+        ("{", true) => "the program and this store need a pair of brackets around them",
+        ("{", false) => "a comma should come before this store",
+        (",", _) => "the store after this needs braces",
+        _ => "no program with a store comes before this",
+    };
+    let error = Diagnostic::error("this is not quite a configuration").at(Span::new(at..at + mark.len()), label);
+    Some(error.help("a program with its initial store is written `(S, {x -> 7})`"))
 }
 
 /// It is the first thing in the input or, after procedures, the last that starts at the margin with a bracket.

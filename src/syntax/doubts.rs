@@ -47,7 +47,7 @@ fn reads_as_operand(remark: &str, is_variable: &mut impl FnMut(&str) -> bool) ->
             (true, Kind::Name) if !is_variable(&remark[token.span.range()]) => return false,
             (true, Kind::Name | Kind::Numeral) => wants_operand = false,
             (true, Kind::LeftParen | Kind::Minus) | (false, Kind::RightParen) => {}
-            (false, Kind::Plus | Kind::Minus | Kind::Times | Kind::Divide | Kind::Remainder) => wants_operand = true,
+            (false, kind) if kind.is_arithmetic_operator() => wants_operand = true,
             (false, Kind::Semicolon | Kind::Else | Kind::Comment) => return true,
             (false, kind) => return kind.is_closer(),
             (true, _) => return false,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::configuration::Framing;
+use super::configuration::{self, Framing};
 use super::diagnostic::Findings;
 use super::grammar::{self, Goal};
 use super::layout::{self, Skeleton};
@@ -125,7 +125,13 @@ impl Reading {
             let warning = Diagnostic::warning("natsem derives its own result, and does not compare it with this one");
             self.findings.push(warning.at(claim, "write `?` here"));
         }
-        let failed = self.findings.has_errors();
+        let (failed, source) = (self.findings.has_errors(), self.program.source());
+        if failed
+            && framing.store.is_none()
+            && let Some(error) = configuration::misshapen(source)
+        {
+            return Err(vec![error.within(source)]);
+        }
         let diagnostics = self.findings.finish(self.program.source());
         if failed {
             return Err(diagnostics);

@@ -85,6 +85,10 @@ impl Kind {
             || matches!(self, Self::LeftParen | Self::RightParen | Self::LeftSquare | Self::RightSquare)
     }
 
+    pub fn is_arithmetic_operator(self) -> bool {
+        matches!(self, Self::Plus | Self::Minus | Self::Times | Self::Divide | Self::Remainder)
+    }
+
     pub fn is_closer(self) -> bool {
         matches!(self, Self::Fi | Self::Od | Self::End | Self::RightParen | Self::RightBrace | Self::RightQuote)
     }

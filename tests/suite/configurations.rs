@@ -89,6 +89,7 @@ fn commands_take_a_configuration() {
     assert_has(&repl(":tree (y := x, {x -> 7})").out, "(y := x, {x ↦ 7}) ⇓ {x ↦ 7, y ↦ 7}");
     assert_has(&repl(":tree (x # 5, {x -> 7}) ⇓ ?").out, "(x != 5, {x ↦ 7}) ⇓ true");
     assert_eq!(repl("(x + 1, {x -> 7})\n:store").out, "8\n{}\n");
+    assert_has(&repl("skip\n(x + 1, {x -> 7})\n:tree").out, "(x + 1, {x ↦ 7}) ⇓ 8");
     assert_has(&repl(":outcomes (y := x [] skip, {x -> 7})").out, "{x ↦ 7, y ↦ 7}");
     assert_eq!(repl(":step skip\n(y := x, {x -> 7})\n:store").last_line(), "{x ↦ 7, y ↦ 7}");
     assert_eq!(natsem(&["--store", "x=1", "-e", "(z := x + y, {x -> 7, y -> 2})"]).out, "{x ↦ 1, y ↦ 2, z ↦ 3}\n");

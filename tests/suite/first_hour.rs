@@ -31,12 +31,20 @@ fn a_mistake_returns_to_the_prompt_and_runs_again_once_it_is_mended() {
 #[test]
 fn a_stuck_entry_can_be_stepped_and_an_edited_tree_is_no_derivation() {
     let (mut terminal, folder) = in_a_folder();
-    terminal.answer(&["y := z + 1", ":back"]);
+    terminal.answer(&["w := v + 1", ":back"]);
     assert_eq!(terminal.prompt().unwrap(), "step 2> ");
+    assert!(!terminal.answer(&["v := 3", ":continue", ":tree"]).contains(['†', '✗', '?']));
+    assert_eq!(
+        terminal.answer(&[":load p.imp z=1", "a := b", "b := 2", ":reload"]),
+        "{a ↦ 2, b ↦ 2, w ↦ 1, y ↦ 2, z ↦ 1}"
+    );
+    assert_eq!(terminal.answer(&["{}"]), "{}");
+    assert_has(&terminal.answer(&[":step y := z + 1", ":continue"]), "`:goto 1`, then `z := 0`");
     assert_has(&terminal.answer(&["z := 3", ":continue", ":export t.txt"]), "this tree is not a derivation");
     assert_has(&std::fs::read_to_string(folder.path().join("t.txt")).unwrap(), "not a derivation");
     assert!(!terminal.answer(&[":goto 1", "z := 3", ":continue", ":export t.txt"]).contains("not a derivation"));
     assert_has(&terminal.answer(&["v := u", "u := 1", ":step"]), "#1 (v := u, {u ↦ 1, ");
+    assert_has(&terminal.answer(&[":a"]), "dropped the paused run");
 }
 
 #[test]

@@ -265,6 +265,7 @@ fn a_file_on_standard_input_ends_as_the_file_does() {
         "if 1 < 0 then x := 1\n\nelse x := 2",
         "x := 1 / 0\n[] x := 2",
         "x := (1 +\n\n2)",
+        "x := 1\n  + 2",
         "procedure p(; r) begin\n  r := 1;\n\n  r := 2\nend\n\np(; x)",
         "(while 0 < n do\n  n := n - 1\n\nod,\n\n{n -> 2}) ⇓ ?",
     ];

@@ -10,7 +10,7 @@ use crate::search::{self, Budget};
 use crate::semantics::{Choices, Initial, Machine, RuleSet, Store};
 use crate::session::state::{Mistake, Phase};
 use crate::session::typed::TYPED;
-use crate::session::{Handled, Origin, Refused, Start, Turn};
+use crate::session::{Author, Handled, Origin, Refused, Start, Turn};
 use crate::syntax::{self, Diagnostic, Parsed, Sort, Source};
 use crate::words::{list, quote};
 
@@ -42,7 +42,9 @@ impl Turn<'_> {
 
     pub(super) fn reload(&mut self, store: &str) -> Handled {
         let given = (!store.is_empty()).then(|| store_argument(store)).transpose()?;
-        let Some(loaded) = self.session.state.loaded.clone() else {
+        let is_typed = |mistake: &Mistake| mistake.is_just_mended && mistake.source.file.is_none();
+        let awaits_typed_entry = given.is_none() && self.session.state.mistake.as_ref().is_some_and(is_typed);
+        let Some(loaded) = self.session.state.loaded.clone().filter(|_| !awaits_typed_entry) else {
             let nothing = || Diagnostic::error("no file has been loaded").help("`:load FILE` loads one");
             let mistake = self.session.state.mistake.clone().ok_or_else(nothing)?;
             return self
@@ -62,7 +64,7 @@ impl Turn<'_> {
     }
 
     /// Runs an entry that got stuck again, from its start.
-    pub(super) fn retry(&mut self, Mistake { source, initial, .. }: Mistake, start: Start) -> Handled {
+    pub(in crate::session) fn retry(&mut self, Mistake { source, initial, .. }: Mistake, start: Start) -> Handled {
         if let Some(loaded) = self.session.state.loaded_as(&source).cloned() {
             return self.open(Origin::File(loaded.path), start, loaded.initial);
         }
@@ -152,6 +154,9 @@ impl Turn<'_> {
         let state = self.change();
         state.earlier_store = None;
         state.run.iter_mut().for_each(|run| run.phase = Phase::Over { has_paused: true });
+        if self.session.author == Author::Person {
+            self.note("`:abort` dropped the paused run; `:undo` brings it back");
+        }
         self.print_store();
         Ok(())
     }

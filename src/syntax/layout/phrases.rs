@@ -34,6 +34,10 @@ impl Layout<'_> {
             if !belongs {
                 break;
             }
+            let is_assignment = self.kind_at(first + 1) == Some(Kind::Assign);
+            if is_assignment && token.column > margin && token.kind.is_arithmetic_operator() {
+                self.note_inner_break(token);
+            }
             if token.kind == Kind::Remainder && token.starts_line && token.column <= margin {
                 let warning = Diagnostic::warning("this `%` takes a remainder; it does not start a comment")
                     .at(token.span, "it goes on from the line before")

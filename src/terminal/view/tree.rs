@@ -52,7 +52,9 @@ pub fn shown(debugger: &Debugger, mark: Mark, focus: &TreeFocus, room: Room) -> 
         let is_in_one_piece = sheet.figures.len() == 1;
         is_all = attempt.root == 1 && tree.nodes.iter().all(|node| node.fold.is_none());
         (root, lines) = (attempt.root, compact(sheet, room));
-        if focus.unfolded > 0 || (lines.len() <= room.rows && (is_in_one_piece || is_all)) {
+        if focus.unfolded > 0
+            || (lines.len() <= room.rows && (is_in_one_piece || is_all || debugger.machine().is_done()))
+        {
             break;
         }
     }
