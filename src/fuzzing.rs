@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::render::{Charset, Notation, Printer, Screen, report};
-use crate::semantics::{Flow, Patience, Progress, Pulse, RuleSet};
+use crate::rules::{Request, RuleSet, Rules};
+use crate::semantics::{Flow, Patience, Progress, Pulse, Semantics};
 use crate::session::{Author, Entries, Files, Listener, Output, Session, Setup, Stamp};
-use crate::syntax::{self, Context, Diagnostic, Node, Program, Source};
+use crate::syntax::{self, Context, Diagnostic, Node, Piece, Program, Sort, Source};
 
 const SCREENS: [Screen; 3] = [
     Screen::PLAIN,
@@ -20,7 +21,7 @@ pub fn decoder(bytes: &[u8]) {
     let Ok(text) = syntax::decode(bytes) else { return };
     let source = Source::new("fuzz", &text);
     assert!(!source.text().contains('\r'));
-    for token in syntax::tokens(source.text()) {
+    for token in syntax::tokens(source.text(), &Context::default()) {
         assert!(source.position(token.span.start).line <= source.line_count());
         assert!(!source.slice(token.span).is_empty());
     }
@@ -34,8 +35,9 @@ pub fn parser(text: &str) {
         Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
     };
     parsed.warnings.iter().for_each(|warning| draw(warning, Screen::PLAIN));
-    let print =
-        |program, rules| Printer { program, notation: Notation::new(rules, Screen::PLAIN.medium()) }.whole_program();
+    let print = |program, rules| {
+        Printer { program, notation: Notation::new(&Rules::of(rules), Screen::PLAIN.medium()) }.whole_program()
+    };
     for rules in RuleSet::ALL {
         let printed = print(&parsed.program, rules);
         match parse(&printed) {
@@ -67,10 +69,16 @@ pub(crate) fn structure(program: &Program) -> Vec<String> {
 
 /// Any lines can be typed or pasted at the prompt.
 pub fn commands(text: &str) {
+    converse(text, Semantics::default());
+}
+
+fn converse(text: &str, semantics: Semantics) {
     let screen = SCREENS[text.len() % SCREENS.len()];
     let author = if text.len().is_multiple_of(2) { Author::Person } else { Author::Script };
-    let mut session = Session::new(Setup { max_steps: Some(300), author, ..Setup::default() }, Box::new(Shelf));
+    let mut session =
+        Session::new(Setup { semantics, max_steps: Some(300), author, ..Setup::default() }, Box::new(Shelf));
     let mut reader = Entries::of(author);
+    reader.context = session.context();
     let mut entries = match text.strip_prefix('\x1b') {
         Some(pasted) => reader.paste(pasted),
         None if author == Author::Script => reader.script(&text.lines().map(String::from).collect::<Vec<_>>()),
@@ -80,6 +88,46 @@ pub fn commands(text: &str) {
     for entry in &entries {
         session.enter(entry, screen, &mut Checker { patience: Patience(20), screen });
     }
+}
+
+/// A rule file has errors that can be drawn, or rules that can be drawn, written out, read back and applied.
+/// Lines after a `§` are typed at the prompt under it.
+pub fn rules(text: &str) {
+    let (file, typed) = text.split_once('§').unwrap_or((text, ""));
+    let load = |file: &str| {
+        let mut read = |path: &Path| {
+            if path == "fuzz.rules" {
+                Ok(Source::of_file("fuzz.rules", Some(path.into()), file))
+            } else {
+                Shelf.read(path, &mut ())
+            }
+        };
+        Rules::load(&[Request::File("fuzz.rules".into())], &mut read)
+    };
+    let rules = match load(file) {
+        Ok(rules) => rules,
+        Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
+    };
+    let ids = |rules: &Rules| rules.schemas().iter().map(|rule| rule.id).collect::<Vec<_>>();
+    let again = load(&rules.text()).unwrap_or_else(|errors| panic!("{}\n{}", rules.text(), errors[0].message));
+    assert_eq!(ids(&again), ids(&rules));
+    let forms = rules.dialect.forms.iter().take(4).map(|form| {
+        form.written(|hole| match hole {
+            Piece::Phrase(Sort::Statement) => "x := x + 1".into(),
+            Piece::Phrase(Sort::Truth) => "x > 1".into(),
+            Piece::Phrase(Sort::Number) => "y + 1".into(),
+            Piece::Variable | Piece::Word(_) => "y".into(),
+        })
+    });
+    const CORE: &str = "while x < 2 & true do let y = -x in if y = 0 then x := 1 else (x := 2 [] p(x; y)) fi od";
+    let trial = |program| {
+        format!(
+            "{{x -> 0, y -> 1}}\n:step {program}\n\n:rule\n:step 3\n:rule\n:where\n:continue\n:why x\n:tree\n:export t.tex\n:outcomes\n"
+        )
+    };
+    let trials: String = forms.chain([CORE.into()]).map(trial).collect();
+    let entries = format!(":rules\nprocedure p(n; r) begin r := n end\n{trials}{typed}");
+    converse(&entries, Semantics::default().under(rules));
 }
 
 fn draw(diagnostic: &Diagnostic, screen: Screen) {
@@ -94,8 +142,11 @@ fn assert_printable(shown: &str, screen: Screen) {
 /// The only files there are. Whatever is written is dropped.
 struct Shelf;
 
-const FILES: [(&str, &str); 2] =
-    [("p.imp", include_str!("../examples/factorial.imp")), ("q.imp", include_str!("../examples/fibonacci.imp"))];
+const FILES: [(&str, &str); 3] = [
+    ("p.imp", include_str!("../examples/factorial.imp")),
+    ("q.imp", include_str!("../examples/fibonacci.imp")),
+    ("r.rules", include_str!("../examples/rules/for.rules")),
+];
 
 impl Files for Shelf {
     fn typed_path(&self, typed: &str) -> PathBuf {
@@ -196,6 +247,25 @@ mod tests {
         }
     }
 
+    /// Each example and each course, with a few words dropped, doubled or exchanged.
+    #[test]
+    fn no_rule_file_makes_the_reader_or_the_machine_panic() {
+        let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/rules")).unwrap();
+        let mut files: Vec<String> =
+            examples.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
+        files.sort();
+        files.extend(RuleSet::ALL.map(|course| course.text().to_string()));
+        let mut random = fastrand::Rng::with_seed(7);
+        for file in files.iter().cycle().take(300) {
+            let mut words: Vec<&str> = file.split_inclusive([' ', '\n', ',', '⟨', '[']).collect();
+            for _ in 0..random.usize(..3) {
+                let (at, other) = (random.usize(..words.len()), words[random.usize(..words.len())]);
+                words.splice(at..=at, [other, words[at]].into_iter().take(random.usize(..3)).collect::<Vec<_>>());
+            }
+            rules(&words.concat());
+        }
+    }
+
     #[test]
     fn what_the_fuzzer_found_stays_mended() {
         let finds = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fuzz/finds")).unwrap();
@@ -205,6 +275,7 @@ mod tests {
             decoder(&bytes);
             parser(&String::from_utf8_lossy(&bytes));
             commands(&String::from_utf8_lossy(&bytes));
+            rules(&String::from_utf8_lossy(&bytes));
         }
     }
 }

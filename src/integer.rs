@@ -39,7 +39,7 @@ impl Hash for Big {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum ArithOp {
     Add,
     Sub,
@@ -48,7 +48,7 @@ pub enum ArithOp {
     Rem,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum RelOp {
     Eq,
     Ne,
@@ -66,6 +66,7 @@ pub enum Undefined {
 }
 
 impl ArithOp {
+    pub const ALL: [ArithOp; 5] = [Self::Add, Self::Sub, Self::Mul, Self::Div, Self::Rem];
     /// The result, if there is one and it fits a word.
     #[inline(always)]
     pub fn on_words(self, left: i64, right: i64) -> Option<i64> {
@@ -103,6 +104,18 @@ impl ArithOp {
         Ok(result.into())
     }
 
+    /// As [`ArithOp::apply`], but a quotient is rounded down, so a remainder has the sign of the divisor.
+    pub fn apply_flooring(self, left: &Int, right: &Int) -> Result<Int, Undefined> {
+        let truncated = self.apply(left, right)?;
+        let is_rounded_up =
+            || Ok(left.is_negative() != right.is_negative() && Self::Rem.apply(left, right)? != Int::ZERO);
+        match self {
+            Self::Div if is_rounded_up()? => Self::Sub.apply(&truncated, &Int::Small(1)),
+            Self::Rem if is_rounded_up()? => Self::Add.apply(&truncated, right),
+            _ => Ok(truncated),
+        }
+    }
+
     /// Roughly how many ordinary steps the operation is worth in time.
     pub fn cost(self, left: &Int, right: &Int) -> u64 {
         let (left, right) = (left.heap_bytes() as u64 / 8, right.heap_bytes() as u64 / 8);
@@ -114,6 +127,7 @@ impl ArithOp {
 }
 
 impl RelOp {
+    pub const ALL: [RelOp; 6] = [Self::Eq, Self::Ne, Self::Lt, Self::Le, Self::Gt, Self::Ge];
     #[inline(always)]
     pub fn holds<T: Ord>(self, left: &T, right: &T) -> bool {
         match self {

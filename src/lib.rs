@@ -23,8 +23,10 @@ mod derivation;
 #[doc(hidden)]
 pub mod fuzzing;
 mod integer;
+mod interned;
 mod limits;
 mod render;
+mod rules;
 mod search;
 mod semantics;
 mod session;
@@ -34,7 +36,7 @@ mod words;
 
 pub use api::{Error, Integer, Outcome, Program, Settings, Status, Stepper, Store};
 pub use render::formats::Format;
-pub use semantics::{Numbers, RuleSet, Unset};
+pub use rules::{Numbers, RuleSet, Unset};
 
 /// The `natsem` binary. Not part of the library's interface.
 #[doc(hidden)]

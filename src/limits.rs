@@ -4,6 +4,8 @@ pub const MIB: usize = 1 << 20;
 
 pub const SOURCE_BYTES: usize = 16 * MIB;
 pub const NESTING: usize = 1_000;
+/// Only forms that are short for larger phrases can reach this.
+pub const PROGRAM_NODES: usize = SOURCE_BYTES;
 /// Parsing a numeral takes quadratic time.
 pub const NUMERAL_DIGITS: usize = 100_000;
 /// One multiplication cannot be interrupted, so its size is bounded.
@@ -11,5 +13,25 @@ pub const INTEGER_BITS: u64 = 1 << 24;
 pub const OPEN_CALLS: usize = 200_000;
 /// The large integers in a run's store, with those that its open calls and locals hide.
 pub const HELD_INTEGER_BYTES: usize = 1024 * MIB;
+pub const RULE_FILE_BYTES: usize = MIB;
+/// In one rule set, those that others are based on included.
+pub const RULE_FILES: usize = 32;
+pub const FORMS: usize = 500;
+/// For one kind of phrase. A machine keeps those still in question as the bits of a word.
+pub const RULES_OF_A_PHRASE: usize = 64;
+/// Premises and conditions of one rule; words and parts of one form.
+pub const RULE_PARTS: usize = 64;
+/// One premise, condition or conclusion. So its terms may be walked by recursion.
+pub const PREMISE_BYTES: usize = 500;
+/// Of a call whose rule is followed as written.
+pub const WRITTEN_ARGUMENTS: u32 = 100;
+/// Of a phrase that rules have made, not counting what it takes from the source. Its depth is within `NESTING`.
+pub const MADE_NODES: u32 = 10_000;
+/// A loop of written rules takes constant space if no more tails than this lead from one round to the next.
+pub const ROUND_TAILS: usize = 64;
+/// The open goals whose rules are followed as written.
+pub const OPEN_APPLICATIONS: usize = 500_000;
+/// The stores, phrases and integers that they hold.
+pub const APPLICATION_BYTES: usize = 512 * MIB;
 pub const TREE_NODES: usize = 1_000_000;
 pub const TREE_BYTES: usize = 256 * MIB;

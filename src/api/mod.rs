@@ -14,8 +14,9 @@ use crate::derivation::{self, Detail};
 use crate::render::endings::{self, Audience};
 use crate::render::formats::{Export, Format};
 use crate::render::{Charset, Notation, Printer, Screen};
+use crate::rules::{Numbers, RuleSet, Rules, Unset};
 use crate::search::{self, Verdict};
-use crate::semantics::{Initial, Machine, Numbers, RuleSet, Semantics, Unset};
+use crate::semantics::{Initial, Machine, Semantics};
 use crate::syntax::{self, Context, Source};
 
 /// Which semantics a run follows, and for how long.
@@ -93,7 +94,7 @@ impl Program {
     /// # Ok::<(), natsem::Error>(())
     /// ```
     pub fn to_text(&self, rules: RuleSet) -> String {
-        Printer { program: &self.0, notation: Notation::new(rules, Screen::PLAIN.medium()) }.whole_program()
+        Printer { program: &self.0, notation: Notation::new(&Rules::of(rules), Screen::PLAIN.medium()) }.whole_program()
     }
 
     /// Finds a derivation from `store`, preferring the left branch of each choice.
@@ -130,8 +131,9 @@ impl Program {
     }
 
     fn start(&self, store: &Store, settings: &Settings) -> Result<Machine, Error> {
-        let semantics = Semantics { rules: settings.rules, unset: settings.unset, numbers: settings.numbers };
-        Ok(Initial::exactly(store.0.clone()).start(self.0.clone(), semantics).map_err(Error::of)?.0)
+        let semantics =
+            Semantics { rules: Rules::of(settings.rules), unset: settings.unset, numbers: Some(settings.numbers) };
+        Ok(Initial::exactly(store.0.clone()).start(self.0.clone(), &semantics).map_err(Error::of)?.0)
     }
 }
 

@@ -32,7 +32,7 @@ impl Stepper {
         let position = self.machine.steps().saturating_add(steps).min(self.max_steps);
         self.machine.run_to(position, Choices::ALL_LEFT);
         match self.machine.control() {
-            Control::At(_) => (self.machine.steps() >= self.max_steps).then_some(Status::Limit),
+            Control::At(_) | Control::Choosing(_) => (self.machine.steps() >= self.max_steps).then_some(Status::Limit),
             Control::Done(_) => Some(Status::Done),
             Control::Stopped(fault) => Some(if fault.is_stuck() { Status::Stuck } else { Status::Limit }),
         }
@@ -50,8 +50,8 @@ impl Stepper {
 
     /// The phrase of the goal that comes next or that has no rule, in the rule set's notation.
     pub fn goal(&self) -> Option<String> {
-        let notation = Notation::new(self.machine.semantics().rules, Screen::PLAIN.medium());
+        let notation = Notation::new(self.machine.rules(), Screen::PLAIN.medium());
         let printer = Printer { program: self.machine.program(), notation };
-        Some(printer.phrase(self.machine.goal()?.node, WHOLE).as_str().to_string())
+        Some(printer.phrase(self.machine.phrase()?, WHOLE).as_str().to_string())
     }
 }

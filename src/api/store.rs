@@ -4,7 +4,8 @@ use std::str::FromStr;
 use super::Error;
 use crate::integer::Int;
 use crate::render::{Notation, Screen, WHOLE};
-use crate::semantics::{self, RuleSet, Unset};
+use crate::rules::{RuleSet, Rules, Unset};
+use crate::semantics;
 use crate::syntax::{self, Name};
 
 /// An integer of any size. It displays in decimal.
@@ -80,6 +81,10 @@ impl FromStr for Store {
 
 impl fmt::Display for Store {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(Notation::new(RuleSet::default(), Screen::PLAIN.medium()).store(&self.0.bindings(), WHOLE).as_str())
+        f.write_str(
+            Notation::new(&Rules::of(RuleSet::default()), Screen::PLAIN.medium())
+                .store(&self.0.bindings(), WHOLE)
+                .as_str(),
+        )
     }
 }

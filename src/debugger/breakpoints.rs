@@ -3,10 +3,13 @@
 use std::sync::Arc;
 
 use crate::integer::Int;
-use crate::semantics::{
-    Cause, Choices, Conclusion, Fault, Flow, Goal, Machine, Observer, Rule, Unset, Value, Write, Writer,
-};
+use crate::rules::{Rule, RuleSchema, Unset};
+use crate::semantics::{Application, Cause, Choices, Conclusion, Fault, Flow, Foreseen, Goal, Machine, Observer};
+use crate::semantics::{Value, Write, Writer};
 use crate::syntax::{Name, Node, NodeId, Program, Sort, Source};
+
+/// How far ahead a goal's rule is looked for. If it takes longer to settle, the run stops where it does.
+const LOOK_AHEAD: u64 = 2_000;
 
 /// A boolean expression, parsed as a program of its own.
 pub type Condition = Arc<Program>;
@@ -90,7 +93,9 @@ struct Tracked {
 pub struct Lookout {
     places: Vec<(NodeId, usize, Option<Condition>)>,
     conditions: Vec<Tracked>,
-    rules: Vec<(Rule, usize)>,
+    rules: Vec<(Arc<RuleSchema>, usize)>,
+    /// The steps of the open goals whose rule the look ahead could not tell.
+    unsettled: Vec<u64>,
     watches: Vec<(Name, usize)>,
     choices: Choices,
     /// One bit for each class of names that a condition reads or a watch follows.
@@ -114,13 +119,17 @@ fn class_of_node(id: NodeId) -> u64 {
 }
 
 impl Lookout {
-    pub fn new(breakpoints: &[Breakpoint], program: &Program, choices: &Choices) -> Lookout {
+    pub fn new(breakpoints: &[Breakpoint], machine: &Machine, choices: &Choices) -> Lookout {
+        let program = machine.program();
         let (mut places, mut conditions, mut rules, mut watches) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut names = 0;
         for &Breakpoint { number, ref trigger } in breakpoints {
             match trigger {
                 Trigger::Line { source, line, condition } => {
-                    places.extend(statement_on(program, source, *line).map(|id| (id, number, condition.clone())));
+                    let first = statement_on(program, source, *line).map(|id| program.original_of(id));
+                    let copies = statement_lines(program, source)
+                        .filter(|&(id, at)| at == *line && Some(program.original_of(id)) == first);
+                    places.extend(copies.map(|(id, _)| (id, number, condition.clone())));
                 }
                 Trigger::Procedure(name) => {
                     let procedure = program.procedures.iter().find(|procedure| procedure.name == *name);
@@ -130,7 +139,10 @@ impl Lookout {
                     names = condition.free_names().into_iter().fold(names, |all, name| all | class_of(name));
                     conditions.push(Tracked { number, condition: condition.clone(), was: Truth::Fails });
                 }
-                Trigger::Rule(rule) => rules.push((*rule, number)),
+                Trigger::Rule(rule) => {
+                    let schemas = machine.rules().schemas().into_iter().filter(|schema| schema.id == *rule);
+                    rules.extend(schemas.map(|schema| (schema.clone(), number)));
+                }
                 Trigger::Watch(name) => {
                     names |= class_of(*name);
                     watches.push((*name, number));
@@ -139,9 +151,21 @@ impl Lookout {
         }
         let nodes =
             places.iter().fold(if rules.is_empty() { 0 } else { u64::MAX }, |all, (id, ..)| all | class_of_node(*id));
-        let has_expression_rule = rules.iter().any(|(rule, _)| rule.is_for_expressions());
-        let (choices, hits) = (choices.clone(), Vec::new());
-        Lookout { places, conditions, rules, watches, choices, names, nodes, has_expression_rule, stale: true, hits }
+        let has_expression_rule = rules.iter().any(|(rule, _)| rule.conclusion.sort != Sort::Statement);
+        let (choices, hits, unsettled) = (choices.clone(), Vec::new(), Vec::new());
+        Lookout {
+            places,
+            conditions,
+            rules,
+            unsettled,
+            watches,
+            choices,
+            names,
+            nodes,
+            has_expression_rule,
+            stale: true,
+            hits,
+        }
     }
 
     /// Begins at the goal `machine` is at. Returns what would have stopped a run that arrived there fresh.
@@ -189,7 +213,9 @@ impl Lookout {
 
     #[inline(never)]
     fn check_places(&mut self, machine: &Machine, node: NodeId) {
-        for (_, number, condition) in self.places.iter().filter(|(place, ..)| *place == node) {
+        // Of the phrases that rules make for a statement, only one of its own kind is that statement again.
+        let is_here = |place: NodeId| place == node && machine.head_at(node) == machine.program()[node].head();
+        for (_, number, condition) in self.places.iter().filter(|(place, ..)| is_here(*place)) {
             let reason = match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition))) {
                 Some((_, Ok(false))) => continue,
                 Some((condition, Err(fault))) => Reason::Undefined(condition.clone(), fault),
@@ -204,12 +230,19 @@ impl Lookout {
 
     #[inline(never)]
     fn check_rules(&mut self, machine: &Machine, node: NodeId) {
-        let (phrase, rules) = (&machine.program()[node], machine.semantics().rules);
-        for &(rule, number) in &self.rules {
-            let could_apply = [true, false].iter().any(|&first| Rule::of(phrase, rules, Some(first)) == Some(rule));
-            if could_apply && machine.rule_for(node, &self.choices, &mut ()) == Some(rule) {
-                Self::hit(&mut self.hits, machine, number, Reason::Reached);
+        let head = machine.head_at(node);
+        if self.rules.iter().any(|(rule, _)| rule.is_about(head)) {
+            match machine.rule_for(node, &self.choices, LOOK_AHEAD, &mut ()) {
+                Foreseen::Rule(rule) => self.hit_rule(machine, rule),
+                Foreseen::Unsettled => self.unsettled.push(machine.steps() + 1),
+                Foreseen::NoRule => {}
             }
+        }
+    }
+
+    fn hit_rule(&mut self, machine: &Machine, rule: Rule) {
+        for &(_, number) in self.rules.iter().filter(|(own, _)| own.id == rule) {
+            Self::hit(&mut self.hits, machine, number, Reason::Reached);
         }
     }
 
@@ -223,7 +256,7 @@ impl Lookout {
         }
         let from_ahead = match writer {
             Writer::Assignment | Writer::Local | Writer::Parameter => goal.step - 1,
-            Writer::Restore | Writer::Return => machine.steps() - 1,
+            Writer::Restore | Writer::Return | Writer::Rule => machine.steps() - 1,
         };
         for &(_, number) in self.watches.iter().filter(|(watched, _)| *watched == name) {
             let reason = Reason::Changed { old: old.cloned(), new: new.cloned(), by: goal };
@@ -278,6 +311,17 @@ impl Observer for Lookout {
             self.stale = true;
         }
         Flow::Continue
+    }
+
+    fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
+        if let Some(rule) = self.unsettled.pop_if(|step| *step == goal.step).and(application.rule()) {
+            self.hit_rule(machine, rule);
+        }
+        Flow::Continue
+    }
+
+    fn switched(&mut self, _: &Machine) {
+        self.stale = true;
     }
 
     /// An edit is the user's own doing, so it stops nothing.

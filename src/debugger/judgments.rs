@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
-use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Rule, Stage, Store, Value};
-use crate::syntax::{Node, NodeId, Sort};
+use crate::rules::Rule;
+use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, OpenGoal, Side, Store, Value};
+use crate::syntax::{Head, NodeId, Sort, Term};
 
 #[derive(Clone)]
 pub enum Outcome {
@@ -14,20 +15,20 @@ pub enum Outcome {
 #[derive(Clone)]
 pub struct Judgment {
     pub goal: Goal,
+    pub phrase: Term,
     /// How far to indent it. Sequences and loops go on at the same level.
     pub level: usize,
     pub store: Store,
     pub rule: Option<Rule>,
     pub result: Option<Outcome>,
-    /// What its side conditions speak of: two operands, or the values of a statement's expressions.
-    pub values: Vec<Value>,
+    pub sides: Vec<Side>,
     /// How many nested goals of one loop it stands for.
     pub count: u64,
 }
 
 impl Judgment {
-    pub fn open(goal: Goal, level: usize, store: Store) -> Judgment {
-        Judgment { goal, level, store, rule: None, result: None, values: Vec::new(), count: 1 }
+    pub fn open(goal: Goal, phrase: Term, level: usize, store: Store) -> Judgment {
+        Judgment { goal, phrase, level, store, rule: None, result: None, sides: Vec::new(), count: 1 }
     }
 }
 
@@ -64,13 +65,13 @@ impl<T> Abridged<T> {
     }
 }
 
-pub fn indents(stage: Stage) -> bool {
-    !matches!(stage, Stage::LastPremise(Rule::Seq) | Stage::Iterations { .. })
+pub fn indents(open: &OpenGoal) -> bool {
+    open.stage.iterations().is_none() && !(open.stage.is_last_premise() && open.rule == Some(Rule::Seq))
 }
 
 /// Only the innermost frames are counted, so that a line costs the same at any depth.
 pub fn level_in(machine: &Machine) -> usize {
-    machine.frames().take(64).filter(|frame| indents(frame.stage)).count()
+    machine.open_goals().take(64).filter(indents).count()
 }
 
 /// Pauses at the last of so many assignments, tests and calls.
@@ -79,10 +80,20 @@ pub struct Actions(pub u64);
 impl Observer for Actions {
     #[inline(always)]
     fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
-        let node = &machine.program()[node];
-        let only_joins = matches!(node, Node::Skip | Node::Seq(..) | Node::Choice(..));
-        self.0 -= u64::from(node.sort() == Sort::Statement && !only_joins);
+        let head = machine.head_at(node);
+        let only_joins = matches!(head, Head::Skip | Head::Seq | Head::Choice);
+        self.0 -= u64::from(head.sort() == Sort::Statement && !only_joins);
         Flow::pause_if(self.0 == 0)
+    }
+}
+
+/// Pauses after the step in which a machine that has made so many choices makes another.
+pub struct NextChoice(pub u64);
+
+impl Observer for NextChoice {
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, _: NodeId) -> Flow {
+        Flow::pause_if(machine.choices_made() > self.0)
     }
 }
 
@@ -116,9 +127,9 @@ impl Reporter {
         self.concluded.push(Judgment {
             rule: Some(conclusion.rule),
             result: Some(result),
-            values: conclusion.operand_values(),
+            sides: conclusion.sides(machine.program()),
             count: conclusion.count,
-            ..Judgment::open(conclusion.goal, level_in(machine), store)
+            ..Judgment::open(conclusion.goal, conclusion.phrase(), level_in(machine), store)
         });
     }
 }

@@ -15,10 +15,9 @@ pub use timeline::{Reached, Timeline};
 pub use why::{Origin, Written, why};
 
 use crate::semantics::Patience;
-use crate::semantics::{AtChoice, Both, Branch, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, Stage, Store};
-use crate::syntax::Sort;
+use crate::semantics::{Both, Choices, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, Store};
 use breakpoints::Lookout;
-use judgments::{Actions, Reporter, indents, level_in};
+use judgments::{Actions, NextChoice, Reporter, indents, level_in};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Forward {
@@ -106,7 +105,7 @@ impl Debugger {
     }
 
     fn lookout(&self, breakpoints: &[Breakpoint]) -> Lookout {
-        Lookout::new(breakpoints, self.machine().program(), self.timeline.choices())
+        Lookout::new(breakpoints, self.machine(), self.timeline.choices())
     }
 
     pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Moved {
@@ -218,37 +217,33 @@ impl Debugger {
         self.last_step.take();
     }
 
-    pub fn choose(&mut self, branch: Branch) {
-        self.timeline.choose(branch);
+    /// Settles the next choices, and goes just past the last of them. Returns how many the run has met.
+    pub fn choose(&mut self, choices: &Choices, pulse: &mut dyn Pulse) -> u64 {
+        let first = self.machine().choices_made();
+        self.timeline.choose(choices);
         self.last_step.take();
-    }
-
-    /// Goes on to the next choice, if there is one and the run is not at one.
-    pub fn seek_choice(&mut self, pulse: &mut dyn Pulse) {
-        if !self.machine().is_at_choice() {
+        self.seen.clear();
+        if let Some(last) = choices.len().checked_sub(1) {
             let mut watch = self.repeat_watch();
-            self.timeline.advance(self.max_steps, &mut Both(&mut watch, &mut AtChoice), pulse);
+            self.timeline.advance(self.max_steps, &mut Both(&mut watch, &mut NextChoice(first + last)), pulse);
         }
+        self.machine().choices_made() - first
     }
 
     /// The goal the run is paused or stopped at.
     pub fn current(&self) -> Option<Judgment> {
         let goal = self.machine().goal()?;
-        Some(Judgment::open(goal, level_in(self.machine()), self.store_at(goal.step)))
+        Some(Judgment::open(goal, self.machine().phrase()?, level_in(self.machine()), self.store_at(goal.step)))
     }
 
     /// The open goals above the current one, from the root down.
     pub fn open_goals(&self) -> Abridged<Judgment> {
         let machine = self.machine();
-        let mut frames: Vec<_> = machine.frames().collect();
-        frames.reverse();
-        let mut goals = Abridged::default();
-        let mut level = 0;
-        for frame in frames {
-            let count = if let Stage::Iterations { count } = frame.stage { count } else { 1 };
-            let rule = frame.rule(machine.program(), machine.semantics().rules);
-            goals.push(Judgment { rule, count, ..Judgment::open(frame.goal, level, machine.store().clone()) });
-            level += usize::from(indents(frame.stage));
+        let (mut goals, mut level) = (Abridged::default(), 0);
+        for open in machine.open_goals().collect::<Vec<_>>().into_iter().rev() {
+            let judgment = Judgment::open(open.goal, open.phrase(), level, machine.store().clone());
+            goals.push(Judgment { rule: open.rule, count: open.stage.iterations().unwrap_or(1), ..judgment });
+            level += usize::from(indents(&open));
         }
         goals.iter_mut().for_each(|judgment| judgment.store = self.store_at(judgment.goal.step));
         goals
@@ -264,9 +259,7 @@ impl Debugger {
 
     fn fill_in(&self, judgment: &mut Judgment, pulse: &mut dyn Pulse) {
         judgment.store = self.store_at(judgment.goal.step);
-        if self.machine().program()[judgment.goal.node].sort() == Sort::Statement {
-            judgment.values = self.machine().side_values(judgment.goal.node, &judgment.store, pulse);
-        }
+        judgment.sides.extend(self.machine().core_sides(&judgment.phrase, &judgment.store, pulse));
     }
 
     fn remember_store(&mut self) {

@@ -7,7 +7,8 @@
 use std::borrow::Cow;
 
 use super::checkpoints::Checkpoints;
-use crate::semantics::{Branch, Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Store, Unset};
+use crate::rules::Unset;
+use crate::semantics::{Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Store};
 use crate::syntax::Name;
 
 #[derive(Clone)]
@@ -186,7 +187,7 @@ impl Timeline {
     pub fn edit(&mut self, store: Store, text: &str) {
         let position = self.now.steps();
         if position == 0 {
-            let start = Machine::new(self.now.program().clone(), self.now.semantics(), store);
+            let start = Machine::new(self.now.program().clone(), self.now.semantics().clone(), store);
             *self = Timeline::new(start, self.script.choices.clone());
             return;
         }
@@ -198,12 +199,13 @@ impl Timeline {
         self.now.edit(store);
     }
 
-    /// Settles the choice at the present goal. The old future is dropped if it went the other way.
-    pub fn choose(&mut self, branch: Branch) {
-        let ordinal = self.now.choices_made();
-        if self.script.choices.branch(ordinal) != branch {
-            self.drop_future();
-            self.script.choices.decide(ordinal, branch);
+    /// Settles the next choices. The old future is dropped if one went the other way.
+    pub fn choose(&mut self, next: &Choices) {
+        for (ordinal, index) in (self.now.choices_made()..).zip(0..next.len()) {
+            if self.script.choices.branch(ordinal) != next.branch(index) {
+                self.drop_future();
+                self.script.choices.decide(ordinal, next.branch(index));
+            }
         }
     }
 

@@ -3,7 +3,7 @@
 use super::timeline::{Reached, Timeline};
 use crate::integer::Int;
 use crate::semantics::{Flow, Goal, Interrupted, Machine, Observer, Progress, Pulse, Write, Writer};
-use crate::syntax::{Name, Node, NodeId};
+use crate::syntax::{Head, Name, Node, NodeId, Term};
 
 pub enum Origin {
     /// It has had this value, or none, since the run began.
@@ -21,6 +21,7 @@ pub enum Origin {
 
 pub struct Written {
     pub goal: Goal,
+    pub phrase: Term,
     pub writer: Writer,
     /// The variables that the write depends on, as they were read. `None` for one read as 0.
     pub read: Vec<(Name, Option<Int>)>,
@@ -68,7 +69,9 @@ pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Pulse) -> Result<Ori
             inside = write.filter(|&(.., writer)| writer != Writer::Parameter).map(|(_, goal, _)| (parameter, goal));
         }
     }
-    Ok(Origin::Written(Written { goal, writer, read: values_read(timeline, goal, name, writer), inside }))
+    let machine = timeline.machine_at(goal.step - 1);
+    let read = values_read(timeline, &machine, goal, name, writer);
+    Ok(Origin::Written(Written { goal, phrase: machine.phrase_at(goal.node), writer, read, inside }))
 }
 
 /// Searches backwards from `latest`, one stretch between checkpoints at a time.
@@ -94,10 +97,30 @@ fn last_write(
     Ok(observer.found)
 }
 
-fn values_read(timeline: &Timeline, goal: Goal, name: Name, writer: Writer) -> Vec<(Name, Option<Int>)> {
+/// `machine` is at `goal`.
+fn values_read(
+    timeline: &Timeline,
+    machine: &Machine,
+    goal: Goal,
+    name: Name,
+    writer: Writer,
+) -> Vec<(Name, Option<Int>)> {
     const MOST: usize = 12;
-    let machine = timeline.machine_at(goal.step - 1);
-    let program = machine.program();
+    let (program, phrase) = (machine.program(), machine.phrase_at(goal.node));
+    let mut read = Vec::new();
+    if let Term::Made(made) = &phrase {
+        let variables = made
+            .parts
+            .last()
+            .filter(|_| made.head == Head::Assign)
+            .into_iter()
+            .flat_map(|value| program.variables_in(value));
+        for variable in variables.take(MOST) {
+            let entry = (variable, machine.store().get(variable).cloned());
+            read.extend((!read.contains(&entry)).then_some(entry));
+        }
+        return read;
+    }
     let (expressions, variables): (&[NodeId], &[Name]) = match &program[goal.node] {
         Node::Assign(_, value) | Node::Local { initial: value, .. } => (std::slice::from_ref(value), &[]),
         Node::Call(call) => (&call.values, &call.variables),
@@ -111,7 +134,6 @@ fn values_read(timeline: &Timeline, goal: Goal, name: Name, writer: Writer) -> V
         }
         _ => None,
     };
-    let mut read = Vec::new();
     // Arithmetic never short-circuits, so its nodes are its steps, and an edit may fall between any two.
     let mut position = goal.step - 1;
     let mut note = |argument: usize, variable: Name, position: u64| {
@@ -123,7 +145,7 @@ fn values_read(timeline: &Timeline, goal: Goal, name: Name, writer: Writer) -> V
     };
     for (argument, &expression) in expressions.iter().enumerate() {
         for id in program.phrase(expression) {
-            position += u64::from(machine.semantics().rules.derives_expressions());
+            position += u64::from(machine.rules().switches.derives_expressions);
             if let Node::Var(variable) = program[id] {
                 note(argument, variable, position);
             }

@@ -3,8 +3,9 @@
 use super::{Concluded, Derivation, Fold, Inference, Mark, Refusal, Stores, jumps};
 use crate::debugger::Timeline;
 use crate::limits;
-use crate::semantics::{Conclusion, Errand, Flow, Goal, Machine, Observer, Progress, Pulse, Rule, Stage, Value, Write};
-use crate::syntax::{Node, Sort};
+use crate::rules::Rule;
+use crate::semantics::{Application, Conclusion, Errand, Flow, Goal, Machine, Observer, Progress, Pulse, Value, Write};
+use crate::syntax::Term;
 
 /// The iterations that a folded loop shows before its gap.
 const FIRST_ITERATIONS: usize = 2;
@@ -34,6 +35,16 @@ impl Depth {
 struct Open {
     index: usize,
     level: usize,
+    /// The same for all goals of one loop.
+    anchor: u64,
+}
+
+/// Which events of the machine concern the tree.
+#[derive(Clone, Copy)]
+enum Heeding {
+    All,
+    /// While the goal at this step is jumped over, none of the goals inside it.
+    UpTo(u64),
 }
 
 pub struct Builder<'a> {
@@ -46,15 +57,14 @@ pub struct Builder<'a> {
     stores: Stores,
     /// The path from the root to the newest node.
     open: Vec<Open>,
-    /// While a folded goal is jumped over: its step.
-    skipping: Option<u64>,
+    heeding: Heeding,
     value_bytes: usize,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(timeline: &'a Timeline, depth: Depth, most_nodes: usize, mark: Mark) -> Builder<'a> {
         let (nodes, stores, open) = (Vec::new(), Stores::default(), Vec::new());
-        Builder { timeline, depth, most_nodes, mark, nodes, stores, open, skipping: None, value_bytes: 0 }
+        Builder { timeline, depth, most_nodes, mark, nodes, stores, open, heeding: Heeding::All, value_bytes: 0 }
     }
 
     pub fn build(mut self, from: u64, pulse: &mut dyn Pulse) -> Result<Derivation, Refusal> {
@@ -76,9 +86,7 @@ impl<'a> Builder<'a> {
                 break;
             }
             let index = self.nodes.len() - 1;
-            if machine.program()[goal.node].sort() == Sort::Statement {
-                self.nodes[index].values = machine.side_values(goal.node, machine.store(), errand);
-            }
+            self.nodes[index].sides = machine.core_sides(&self.nodes[index].phrase, machine.store(), errand);
             if self.depth.folds(level) {
                 self.nodes[index].fold = self.jump_over(&mut machine, goal, errand);
             } else if let Some(fold) = self.jump_iterations(&mut machine, errand) {
@@ -92,39 +100,61 @@ impl<'a> Builder<'a> {
         let last = self.nodes.last().map_or(0, |node| node.fold.map_or(node.goal.step, |fold| fold.last));
         let edits = timeline.edits().iter().filter(|edit| (from..last).contains(&edit.position));
         let edits = edits.map(|edit| (edit.position + 1, edit.text.clone())).collect();
-        let (program, semantics) = (now.program().clone(), now.semantics());
+        let (program, semantics) = (now.program().clone(), now.semantics().clone());
         Ok(Derivation { program, semantics, nodes: self.nodes, stores: self.stores, edits })
     }
 
     /// Adds the goal as a premise of the innermost open one. Returns its level.
     fn add(&mut self, machine: &Machine, goal: Goal) -> usize {
-        let index = self.nodes.len();
-        let level = self.open.last().map_or(0, |parent| {
-            let node = &mut self.nodes[parent.index];
-            node.premises.push(index);
-            let is_iteration =
-                node.goal.node == goal.node && matches!(machine.program()[goal.node], Node::While { .. });
-            match (self.depth, node.fold) {
-                (Depth::OpenGoals(_), _) if jumps::progress(self.timeline.now(), jumps::anchor(machine)).is_some() => 0,
-                (Depth::Folding(_), Some(Fold { iterations: None, .. })) => 0,
-                (Depth::Folding(_), _) if is_iteration => parent.level,
-                _ => parent.level + 1,
-            }
+        let (index, anchor) = (self.nodes.len(), jumps::anchor(machine));
+        let level = self.level_of(machine, anchor);
+        if let Some(parent) = self.open.last() {
+            self.nodes[parent.index].premises.push(index);
+        }
+        let (phrase, store) = (machine.phrase_at(goal.node), self.stores.take_in(machine.store()));
+        self.value_bytes += size_of::<Term>() * phrase.made_size() as usize;
+        let (is_iteration, sides, premises) = (anchor < goal.step, Vec::new(), Vec::new());
+        self.nodes.push(Inference {
+            goal,
+            phrase,
+            is_iteration,
+            store,
+            rule: None,
+            result: None,
+            sides,
+            premises,
+            fold: None,
+            mark: None,
         });
-        let store = self.stores.take_in(machine.store());
-        let (values, premises) = (Vec::new(), Vec::new());
-        self.nodes.push(Inference { goal, store, rule: None, result: None, values, premises, fold: None, mark: None });
-        self.open.push(Open { index, level });
+        self.open.push(Open { index, level, anchor });
         level
+    }
+
+    /// Of the goal that `machine` is at. It is what [`Depth`] counts.
+    fn level_of(&self, machine: &Machine, anchor: u64) -> usize {
+        let Some(parent) = self.open.last() else { return 0 };
+        let follows_a_gap = matches!(self.nodes[parent.index].fold, Some(Fold { iterations: None, .. }));
+        match self.depth {
+            Depth::OpenGoals(_) if jumps::progress(self.timeline.now(), jumps::lasting_anchor(machine)).is_some() => 0,
+            Depth::Folding(_) if follows_a_gap => 0,
+            Depth::Folding(_) => self.iterations_of(anchor).next().map_or(parent.level + 1, |earlier| earlier.level),
+            Depth::All | Depth::Exact(_) | Depth::OpenGoals(_) => parent.level + 1,
+        }
+    }
+
+    /// The open goals of one loop, innermost first.
+    fn iterations_of(&self, anchor: u64) -> impl Iterator<Item = &Open> {
+        let inside = self.open.iter().rev().take_while(move |open| self.nodes[open.index].goal.step >= anchor);
+        inside.filter(move |open| open.anchor == anchor)
     }
 
     fn jump_iterations(&mut self, machine: &mut Machine, pulse: &mut dyn Pulse) -> Option<Fold> {
         let Depth::Folding(_) = self.depth else { return None };
         // A tree can start at any iteration, so these are counted on its own path.
-        let node = machine.next_goal()?.node;
-        let path = self.open.iter().rev().skip(1).map(|open| &self.nodes[open.index]);
-        let shown = path.take_while(|outer| outer.goal.node == node).take(FIRST_ITERATIONS + 1).count();
-        if shown != FIRST_ITERATIONS || jumps::anchor(machine) > machine.steps() {
+        let anchor = jumps::anchor(machine);
+        if anchor > machine.steps()
+            || self.iterations_of(anchor).take(FIRST_ITERATIONS + 2).count() != FIRST_ITERATIONS + 1
+        {
             return None;
         }
         let iterations = jumps::to_last_iteration(self.timeline, machine, pulse)?;
@@ -135,22 +165,22 @@ impl<'a> Builder<'a> {
     /// Runs `goal` to its conclusion or, if it is still open at the present, to near there.
     fn jump_over(&mut self, machine: &mut Machine, goal: Goal, pulse: &mut dyn Pulse) -> Option<Fold> {
         let (timeline, now) = (self.timeline, self.timeline.now());
-        let anchor = jumps::anchor(machine);
+        let anchor = jumps::lasting_anchor(machine);
         self.stores.lose_track();
         if let Depth::Folding(levels) = self.depth
             && jumps::progress(now, anchor).is_some()
         {
-            let around = now.frames().filter(|frame| !matches!(frame.stage, Stage::Iterations { .. }));
+            let around = now.frames().filter(|frame| frame.stage.iterations().is_none());
             let around = around.take(LEVELS_AROUND_PRESENT.min(levels - 1)).map(|frame| frame.goal);
             let resume = around.take_while(|inner| inner.step > goal.step).last().or(now.goal())?;
             *machine = timeline.machine_at_heeding(resume.step - 1, pulse);
             return Some(Fold { last: resume.step - 1, iterations: None });
         }
+        self.heeding = Heeding::UpTo(goal.step);
         jumps::leap(timeline, machine, |checkpoint| jumps::progress(checkpoint, anchor).is_some());
-        self.skipping = Some(goal.step);
         let index = self.nodes.len() - 1;
         timeline.replay(machine, now.steps(), self, pulse);
-        self.skipping = None;
+        self.heeding = Heeding::All;
         let is_open = self.nodes[index].result.is_none();
         let last = if is_open { now.steps().max(now.goal().map_or(0, |goal| goal.step)) } else { machine.steps() };
         if is_open {
@@ -163,16 +193,16 @@ impl<'a> Builder<'a> {
     /// Gives the goals that are open at the present the rules they have so far, and marks the present.
     fn settle_open_goals(&mut self) {
         let now = self.timeline.now();
-        let mut frames = now.frames().peekable();
+        let mut frames = now.open_goals().peekable();
         for open in self.open.drain(..).rev() {
             let node = &mut self.nodes[open.index];
             while frames.next_if(|frame| frame.goal.step > node.goal.step).is_some() {}
             if now.goal() == Some(node.goal) {
                 node.mark = Some(self.mark);
-                node.values.clear();
-            } else {
+                (node.rule, node.sides) = (None, Vec::new());
+            } else if node.rule.is_none() {
                 // A later iteration has no frame of its own and finds that of the first.
-                node.rule = frames.peek().and_then(|frame| frame.rule(now.program(), now.semantics().rules));
+                node.rule = frames.peek().and_then(|frame| frame.rule);
             }
         }
     }
@@ -181,11 +211,26 @@ impl<'a> Builder<'a> {
 impl Observer for Builder<'_> {
     #[inline(always)]
     fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
-        if self.skipping.is_some_and(|step| conclusion.goal.step > step) {
+        if !self.heeds(conclusion.goal) {
             return Flow::Continue;
         }
         self.close(machine, conclusion);
         Flow::Pause
+    }
+
+    /// The application of a later iteration is gone by the time it concludes.
+    fn applied(&mut self, _: &Machine, goal: Goal, application: &Application) -> Flow {
+        if self.heeds(goal)
+            && let Some(open) = self.open.last().filter(|open| self.nodes[open.index].goal == goal)
+        {
+            let node = &mut self.nodes[open.index];
+            (node.rule, node.sides) = (application.rule(), application.sides());
+        }
+        Flow::Continue
+    }
+
+    fn switched(&mut self, _: &Machine) {
+        self.stores.lose_track();
     }
 
     #[inline(always)]
@@ -205,6 +250,11 @@ impl Observer for Builder<'_> {
 }
 
 impl Builder<'_> {
+    #[inline(always)]
+    fn heeds(&self, goal: Goal) -> bool {
+        !matches!(self.heeding, Heeding::UpTo(step) if goal.step > step)
+    }
+
     /// Closes the goal, and with the first goal of a loop all its later ones.
     #[inline(never)]
     fn close(&mut self, machine: &Machine, conclusion: &Conclusion) {
@@ -213,8 +263,10 @@ impl Builder<'_> {
         }
         while let Some(open) = self.open.pop_if(|open| self.nodes[open.index].goal.step >= conclusion.goal.step) {
             let node = &mut self.nodes[open.index];
-            node.rule = Some(conclusion.rule);
-            node.values.extend(conclusion.operand_values());
+            node.rule.get_or_insert(conclusion.rule);
+            if node.goal == conclusion.goal && node.sides.is_empty() {
+                node.sides = conclusion.sides(machine.program());
+            }
             node.result = Some(match conclusion.value {
                 Some(value) => {
                     if let Value::Number(number) = value {

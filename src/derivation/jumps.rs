@@ -1,21 +1,29 @@
 //! Finding later points of a run without replaying all that lies between.
 
 use crate::debugger::Timeline;
-use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Pulse, Stage};
+use crate::limits;
+use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Pulse};
 
 /// The step under which the goal that `machine` is at will conclude:
 /// its own, or for a later iteration of a loop, that of the first.
 pub fn anchor(machine: &Machine) -> u64 {
     match machine.frames().next() {
-        Some(frame) if matches!(frame.stage, Stage::Iterations { .. }) => frame.goal.step,
+        Some(frame) if frame.stage.iterations().is_some() => frame.goal.step,
         _ => machine.steps() + 1,
     }
+}
+
+/// A step that has a frame for just as long as the goal that `machine` is at is open.
+/// The frame of a written rule's tail may give way to an outer one.
+pub fn lasting_anchor(machine: &Machine) -> u64 {
+    let tails = machine.frames().take_while(|frame| frame.stage.is_written_tail());
+    tails.take(limits::ROUND_TAILS).last().map_or_else(|| anchor(machine), |outermost| outermost.goal.step)
 }
 
 /// The iterations done by the goal at step `anchor` (0 for any but a loop), if it is open in `machine`.
 pub fn progress(machine: &Machine, anchor: u64) -> Option<u64> {
     let frame = machine.frames().find(|frame| frame.goal.step <= anchor).filter(|frame| frame.goal.step == anchor)?;
-    Some(if let Stage::Iterations { count } = frame.stage { count } else { 0 })
+    Some(frame.stage.iterations().unwrap_or(0))
 }
 
 /// Moves `machine` to the last checkpoint of the past that still has `wanted`, if there is a later one.
@@ -77,6 +85,6 @@ impl Observer for LoopCounter {
 
     #[inline(always)]
     fn concluded(&mut self, _: &Machine, conclusion: &Conclusion) -> Flow {
-        Flow::pause_if(conclusion.goal.step == self.first)
+        Flow::pause_if(conclusion.goal.step <= self.first)
     }
 }

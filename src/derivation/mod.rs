@@ -14,8 +14,9 @@ pub use stores::{StoreId, Stored, Stores};
 
 use crate::debugger::Timeline;
 use crate::limits;
-use crate::semantics::{Fault, Goal, Interrupted, Machine, Pulse, Repeat, Rule, Semantics, Value};
-use crate::syntax::{Diagnostic, Program, Severity};
+use crate::rules::Rule;
+use crate::semantics::{Fault, Goal, Interrupted, Machine, Pulse, Repeat, Semantics, Side, Value};
+use crate::syntax::{Diagnostic, Program, Severity, Term};
 use crate::words::{count, thousands};
 use builder::{Builder, Depth};
 
@@ -31,11 +32,13 @@ pub struct Derivation {
 
 pub struct Inference {
     pub goal: Goal,
+    pub phrase: Term,
+    /// It is the goal of a loop over again.
+    pub is_iteration: bool,
     pub store: StoreId,
     pub rule: Option<Rule>,
     pub result: Option<Concluded>,
-    /// What its side conditions speak of: two operands, or the values of a statement's expressions.
-    pub values: Vec<Value>,
+    pub sides: Vec<Side>,
     /// Indices into [`Derivation::nodes`].
     pub premises: Vec<usize>,
     pub fold: Option<Fold>,

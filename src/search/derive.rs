@@ -7,7 +7,7 @@ use super::OUTCOME_STEPS;
 use super::explorer::{Behaviour, Budget, Explorer, Order, PATIENCE, Trouble, replay};
 use crate::debugger::{Reached, Timeline};
 use crate::derivation::Mark;
-use crate::semantics::{AtChoice, Choices, Errand, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE};
+use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE};
 
 #[derive(Clone, Debug)]
 pub enum Ending {
@@ -94,31 +94,41 @@ fn derive_seeing(
         return path.verdict();
     }
 
-    let budget = Budget { path_steps: max_steps, total_steps: max_steps.saturating_mul(4).max(OUTCOME_STEPS) };
-    let mut explorer = Explorer::new(start, budget, Order::LeftFirst);
-    loop {
-        let has_more = explorer.advance(errand) && explorer.first_done.is_none();
+    search_beside(path, errand)
+}
+
+/// Gives the search and the preferred path a slice each in turn, until one of them has the answer.
+fn search_beside(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> Verdict {
+    let budget =
+        Budget { path_steps: path.max_steps, total_steps: path.max_steps.saturating_mul(4).max(OUTCOME_STEPS) };
+    let mut explorer = Explorer::new(path.start, budget, Order::LeftFirst);
+    let mut has_more = true;
+    while has_more && !path.is_settled() {
+        has_more = explorer.advance(errand) && explorer.first_done.is_none();
         if has_more || errand.is_interrupted() {
             path.advance(errand);
         }
-        if path.is_settled() {
-            return path.verdict();
+    }
+    if path.is_settled() {
+        return path.verdict();
+    }
+    let (done, mut behaviour) = (explorer.first_done.take(), explorer.finish());
+    match done {
+        Some(machine) => Verdict {
+            ending: Ending::Done,
+            machine,
+            choices: behaviour.outcomes.swap_remove(0).choices,
+            exhausted: false,
+        },
+        None if behaviour.complete => {
+            no_derivation(path.start, behaviour, path.ending.map(|ending| (ending, path.machine)))
         }
-        if !has_more {
-            break;
-        }
+        None => last_hope(path, errand),
     }
-    let done = explorer.first_done.take();
-    let mut behaviour = explorer.finish();
-    if let Some(machine) = done {
-        let choices = behaviour.outcomes.swap_remove(0).choices;
-        return Verdict { ending: Ending::Done, machine, choices, exhausted: false };
-    }
-    if behaviour.complete {
-        return no_derivation(start, behaviour, path.ending.map(|ending| (ending, path.machine)));
-    }
+}
 
-    // The search has given up, so only a result of the preferred path says anything.
+/// The search has given up, so only a result of the preferred path says anything.
+fn last_hope(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> Verdict {
     while path.advance(errand) {}
     let is_limit = path.machine.fault().is_some_and(|fault| !fault.is_stuck());
     if matches!(path.ending, Some(Ending::Fault | Ending::Repeats(_))) && !is_limit {
@@ -201,9 +211,6 @@ fn no_derivation(start: &Machine, behaviour: Behaviour, leftmost: Option<(Ending
 
 /// The machine at the choice that follows the listed ones.
 fn after_choices(start: &Machine, choices: &Choices) -> Machine {
-    let mut machine = start.clone();
-    while machine.next_goal().is_some() && !(machine.is_at_choice() && machine.choices_made() == choices.len()) {
-        let _ = machine.run(u64::MAX, choices, &mut AtChoice, &mut ());
-    }
-    machine
+    let waiting = replay(start, &choices.clone().asking(), u64::MAX);
+    replay(start, choices, waiting.steps() - 1)
 }

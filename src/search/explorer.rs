@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use crate::integer::Int;
 use crate::limits::MIB;
-use crate::semantics::{AtChoice, Bindings, Both, Branch, Choices, Fault, Flow, Machine, Progress, Pulse};
+use crate::semantics::{Bindings, Branch, Choices, Fault, Flow, Machine, Progress, Pulse};
 use crate::semantics::{Errand, Repeat, RepeatWatch, SLICE, Situation};
 use crate::syntax::Name;
 
@@ -87,8 +87,6 @@ struct Task {
     machine: Machine,
     watch: RepeatWatch,
     edge: Option<Edge>,
-    /// The machine is at the choice of `edge` and has yet to take its branch.
-    is_fresh: bool,
     bytes: usize,
 }
 
@@ -128,8 +126,7 @@ pub fn explore(start: &Machine, budget: Budget, pulse: &mut dyn Pulse) -> Behavi
 
 impl Explorer {
     pub fn new(start: &Machine, budget: Budget, order: Order) -> Explorer {
-        let first =
-            Task { machine: start.clone(), watch: RepeatWatch::default(), edge: None, is_fresh: false, bytes: 0 };
+        let first = Task { machine: start.clone(), watch: RepeatWatch::default(), edge: None, bytes: 0 };
         Explorer {
             start: start.clone(),
             budget,
@@ -166,16 +163,12 @@ impl Explorer {
 
     fn work_on(&mut self, mut task: Task, pulse: &mut dyn Pulse) {
         let (steps, effort) = (task.machine.steps(), task.machine.effort());
-        if task.is_fresh || !task.machine.is_at_choice() {
-            let mut choices = Choices::default();
-            if let Some((_, branch)) = task.edge.filter(|_| task.is_fresh) {
-                choices.decide(task.machine.choices_made(), branch);
-            }
-            let fuel = SLICE.min(self.budget.total_steps - self.steps);
-            let until = (steps + fuel).min(self.budget.path_steps);
-            let _ = task.machine.run(until, &choices, &mut Both(&mut task.watch, &mut AtChoice), pulse);
-            task.is_fresh = false;
+        let mut choices = Choices::asking_from(task.machine.choices_made());
+        if let Some((_, branch)) = task.edge.filter(|_| task.machine.is_choosing()) {
+            choices.decide(task.machine.choices_made(), branch);
         }
+        let fuel = SLICE.min(self.budget.total_steps - self.steps);
+        let _ = task.machine.run((steps + fuel).min(self.budget.path_steps), &choices, &mut task.watch, pulse);
         self.steps += task.machine.effort() - effort;
         self.found.effort += task.machine.effort() - effort;
         let machine = &task.machine;
@@ -193,10 +186,10 @@ impl Explorer {
                 let choices = self.choices_to(task.edge);
                 self.found.stuck = Some(Failure { trouble: Trouble::Stuck(fault.clone()), choices });
             }
+        } else if machine.is_choosing() {
+            self.fork(&task);
         } else if machine.steps() >= self.budget.path_steps {
             self.cut = true;
-        } else if machine.is_at_choice() {
-            self.fork(&task);
         } else {
             let bytes = machine.footprint_beyond(&self.start);
             self.bytes = self.bytes - std::mem::replace(&mut task.bytes, bytes) + bytes;
@@ -222,7 +215,7 @@ impl Explorer {
         self.bytes += size + 2 * size_of::<Vertex>() + 2 * bytes;
         let [left, right] = [Branch::Left, Branch::Right].map(|branch| {
             let (machine, watch) = (task.machine.clone(), RepeatWatch::default());
-            Task { machine, watch, edge: Some((number, branch)), is_fresh: true, bytes }
+            Task { machine, watch, edge: Some((number, branch)), bytes }
         });
         if self.order == Order::Fair {
             self.tasks.extend([left, right]);

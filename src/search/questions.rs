@@ -35,7 +35,7 @@ enum Finding<C> {
 
 /// Runs programs for a search, keeping count of the time and passing interrupts on.
 struct Trial<'a> {
-    semantics: Semantics,
+    semantics: &'a Semantics,
     budget: Budget,
     errand: Errand<'a>,
     effort: u64,
@@ -43,7 +43,7 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn explore(&mut self, program: &Arc<Program>, store: &Store) -> Behaviour {
-        let start = Machine::new(program.clone(), self.semantics, store.clone());
+        let start = Machine::new(program.clone(), self.semantics.clone(), store.clone());
         let behaviour = explore(&start, self.budget, &mut self.errand);
         self.effort += behaviour.effort;
         behaviour
@@ -58,7 +58,7 @@ impl Trial<'_> {
 
 fn survey<C>(
     space: &Space,
-    semantics: Semantics,
+    semantics: &Semantics,
     max_steps: u64,
     pulse: &mut dyn Pulse,
     test: impl Fn(&mut Trial, &Store) -> Finding<C>,
@@ -126,7 +126,7 @@ pub struct Difference {
 pub fn equivalence(
     programs: [&Arc<Program>; 2],
     space: &Space,
-    semantics: Semantics,
+    semantics: &Semantics,
     max_steps: u64,
     pulse: &mut dyn Pulse,
 ) -> Survey<Difference> {
@@ -165,7 +165,7 @@ pub struct Violation {
 pub fn triple(
     triple: &Triple,
     space: &Space,
-    semantics: Semantics,
+    semantics: &Semantics,
     max_steps: u64,
     pulse: &mut dyn Pulse,
 ) -> Survey<Violation> {

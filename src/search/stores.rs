@@ -5,7 +5,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::integer::Int;
-use crate::semantics::{Numbers, Store};
+use crate::rules::Numbers;
+use crate::semantics::Store;
 use crate::syntax::Name;
 
 /// Up to this many stores are all tried.

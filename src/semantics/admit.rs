@@ -2,24 +2,25 @@
 
 use std::collections::HashSet;
 
-use super::{Numbers, Semantics, Store, Unset};
+use super::{Semantics, Store};
+use crate::rules::{Numbers, Unset};
 use crate::syntax::{Diagnostic, Node, NodeId, Program, foreign_value};
 use crate::words::{nearest, quote};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
-pub fn admit(program: &Program, semantics: Semantics, store: &Store) -> Result<Vec<Diagnostic>, Diagnostic> {
-    if semantics.numbers == Numbers::Naturals {
+pub fn admit(program: &Program, semantics: &Semantics, store: &Store) -> Result<Vec<Diagnostic>, Diagnostic> {
+    if semantics.numbers() == Numbers::Naturals {
         let negative = |&id: &_| matches!(&program[id], Node::Num(number) if number.is_negative());
         if let Some(id) = program.ids().find(negative) {
             let error = Diagnostic::error("a negative numeral is not a natural number");
             return Err(program.point_at(id, error.help("use `--numbers integers` to allow it"), "here"));
         }
     }
-    Ok(slips(program, store, semantics.unset()))
+    Ok(slips(program, store, semantics))
 }
 
-pub fn admit_store(store: &Store, semantics: Semantics) -> Result<(), Diagnostic> {
-    if semantics.numbers == Numbers::Integers {
+pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnostic> {
+    if semantics.numbers() == Numbers::Integers {
         return Ok(());
     }
     match store.bindings().iter().find(|(_, value)| value.is_negative()) {
@@ -32,10 +33,10 @@ pub fn admit_store(store: &Store, semantics: Semantics) -> Result<(), Diagnostic
 }
 
 /// Where unset means 0, a slip in a name or a word of another dialect would otherwise pass in silence.
-fn slips(program: &Program, store: &Store, unset: Unset) -> Vec<Diagnostic> {
+fn slips(program: &Program, store: &Store, semantics: &Semantics) -> Vec<Diagnostic> {
     const SHORTEST: usize = 3;
     const MOST: usize = 5;
-    let read_as_zero: Vec<NodeId> = match unset {
+    let read_as_zero: Vec<NodeId> = match semantics.unset() {
         Unset::Zero => program.ids().collect(),
         Unset::Error => program.own_procedures().flat_map(|procedure| program.phrase(procedure.body)).collect(),
     };
@@ -43,7 +44,7 @@ fn slips(program: &Program, store: &Store, unset: Unset) -> Vec<Diagnostic> {
         return Vec::new();
     }
     let mut known = program.written_names();
-    known.extend(store.iter().map(|(name, _)| name));
+    known.extend(store.iter().map(|(name, _)| name).chain(semantics.rules.variables()));
     let mut candidates: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
     candidates.sort_unstable();
     let mut seen = HashSet::new();

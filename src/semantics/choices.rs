@@ -15,10 +15,25 @@ pub enum Branch {
 pub struct Choices {
     rights: BTreeSet<u64>,
     listed: u64,
+    /// At a choice that is not listed, the machine waits.
+    is_asking: bool,
 }
 
 impl Choices {
-    pub const ALL_LEFT: &Choices = &Choices { rights: BTreeSet::new(), listed: 0 };
+    pub const ALL_LEFT: &Choices = &Choices { rights: BTreeSet::new(), listed: 0, is_asking: false };
+
+    /// For a machine that has made so many choices, and is to wait at its next one.
+    pub fn asking_from(ordinal: u64) -> Choices {
+        Choices { listed: ordinal, ..Choices::default() }.asking()
+    }
+
+    pub fn asking(self) -> Choices {
+        Choices { is_asking: true, ..self }
+    }
+
+    pub(super) fn answer(&self, ordinal: u64) -> Option<Branch> {
+        (!self.is_asking || ordinal < self.listed).then(|| self.branch(ordinal))
+    }
 
     pub fn branch(&self, ordinal: u64) -> Branch {
         if self.rights.contains(&ordinal) { Branch::Right } else { Branch::Left }

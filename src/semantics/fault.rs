@@ -1,14 +1,17 @@
 //! Why a run cannot go on, and how to say so.
 
-use super::{Goal, Store};
+use super::{Goal, Store, Unmet};
 use crate::limits;
-use crate::syntax::{Diagnostic, Name, NodeId, Program, Severity};
+use crate::syntax::{Diagnostic, Name, NodeId, Program, Severity, Term};
 use crate::words::{nearest, quote, thousands};
 
 #[derive(Clone, Debug)]
 pub struct Fault {
     /// The goal that has no rule.
     pub goal: Goal,
+    pub phrase: Term,
+    /// With [`Cause::NoRule`]: why each of its rules does not apply.
+    pub unmet: Vec<Unmet>,
     /// The phrase to blame: the goal's own, or a part of its side condition.
     pub place: NodeId,
     pub cause: Cause,
@@ -18,17 +21,28 @@ pub struct Fault {
 pub enum Cause {
     Unset(Name),
     ZeroDivisor,
+    /// Of those that are written for the phrase.
+    NoRule,
     TooLarge,
     TooManyCalls,
+    TooManyApplications,
+    TooManyArguments,
+    TooLargeAPhrase,
     TooMuchHeld,
     /// The user stopped one long step in the middle. The machine has the steps before it, and cannot go on.
     Interrupted,
 }
 
-impl Fault {
+impl Cause {
     /// Whether the rules give no derivation, as opposed to natsem giving up.
+    pub fn is_stuck(self) -> bool {
+        matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule)
+    }
+}
+
+impl Fault {
     pub fn is_stuck(&self) -> bool {
-        matches!(self.cause, Cause::Unset(_) | Cause::ZeroDivisor)
+        self.cause.is_stuck()
     }
 
     /// The cause and its place. How to give a variable a value depends on who asks, so callers add that.
@@ -44,6 +58,32 @@ impl Fault {
             Cause::ZeroDivisor => {
                 (stuck("division by zero").help("test the divisor first, with `if`"), "the divisor is 0")
             }
+            Cause::NoRule if self.unmet.is_empty() => (stuck("this statement has none"), "a run cannot get past this"),
+            Cause::NoRule => (stuck("each has a condition that fails"), "at this goal"),
+            Cause::TooManyApplications => (
+                limit(format!(
+                    "the open goals of written rules are limited to {} and {} MiB",
+                    thousands(limits::OPEN_APPLICATIONS),
+                    limits::APPLICATION_BYTES / limits::MIB
+                ))
+                .help(
+                    "check that the rules reach a base case; a last premise that gives the rule's result takes no room",
+                ),
+                "this would be one more",
+            ),
+            Cause::TooManyArguments => (
+                limit(format!("a written rule for calls is limited to {} arguments", limits::WRITTEN_ARGUMENTS)),
+                "this has more",
+            ),
+            Cause::TooLargeAPhrase => (
+                limit(format!(
+                    "a phrase that rules make is limited to {} nodes and {} levels",
+                    thousands(limits::MADE_NODES),
+                    thousands(limits::NESTING)
+                ))
+                .help("check that no rule makes a larger phrase each time round"),
+                "the rules for this would make a larger one",
+            ),
             Cause::TooLarge => (
                 limit(format!("an integer is limited to 2^{} bits", limits::INTEGER_BITS.ilog2())),
                 "the result would be larger",

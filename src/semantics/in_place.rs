@@ -3,8 +3,9 @@
 //! It gives up (`None`) on anything unusual: an unset variable, a zero divisor, an overflow.
 //! The frames then derive the same expression, so they alone define those cases.
 
-use super::{Machine, Numbers, RuleSet, Unset};
+use super::Machine;
 use crate::integer::{ArithOp, Int};
+use crate::rules::{Division, Numbers, Unset};
 use crate::syntax::{LogicOp, Node, NodeId, Program};
 
 /// Bounds both the depth of recursion here and the steps that one short cut can take.
@@ -78,9 +79,7 @@ impl InPlace<'_> {
         let machine = self.machine;
         match self.program[id] {
             Node::Arith(op, left, right) => self.apply(op, self.operand(left)?, self.operand(right)?),
-            Node::Neg(operand) if machine.semantics.numbers == Numbers::Integers => {
-                self.operand(operand)?.checked_neg()
-            }
+            Node::Neg(operand) if machine.switches.numbers == Numbers::Integers => self.operand(operand)?.checked_neg(),
             Node::Var(name) if machine.unset() == Unset::Zero && machine.store.get(name).is_none() => Some(0),
             _ => None,
         }
@@ -97,7 +96,7 @@ impl InPlace<'_> {
             Node::Logic(op, left, right) => {
                 let (first, first_steps) = self.any_truth(left)?;
                 let settled = first == (op == LogicOp::Or);
-                if settled && self.machine.semantics.rules.short_circuits() {
+                if settled && self.machine.switches.short_circuits {
                     return Some((first, first_steps + 1));
                 }
                 let (second, second_steps) = self.any_truth(right)?;
@@ -114,13 +113,12 @@ impl InPlace<'_> {
             return left.checked_add(right);
         }
         let result = op.on_words(left, right)?;
-        if result >= 0 || op != ArithOp::Sub {
-            return Some(result);
-        }
-        let Machine { semantics, below_zero, .. } = self.machine;
-        match semantics.numbers {
-            Numbers::Naturals => Some(0),
-            Numbers::Integers => (semantics.rules != RuleSet::Sf || below_zero.is_some()).then_some(result),
+        let Machine { switches, below_zero, .. } = self.machine;
+        match op {
+            ArithOp::Sub if result < 0 && switches.numbers == Numbers::Naturals => Some(0),
+            ArithOp::Sub if result < 0 => (!switches.warns_below_zero || below_zero.is_some()).then_some(result),
+            ArithOp::Div | ArithOp::Rem if (left ^ right) < 0 && switches.division == Division::Floor => None,
+            _ => Some(result),
         }
     }
 }

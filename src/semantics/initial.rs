@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Machine, Semantics, Store, Unset, admit, admit_store};
+use super::{Machine, Semantics, Store, admit, admit_store};
+use crate::rules::Unset;
 use crate::syntax::{Diagnostic, GivenStore, Program};
 
 #[derive(Clone, Default)]
@@ -39,17 +40,21 @@ impl Initial {
         store
     }
 
-    pub fn semantics(&self, own: Option<&GivenStore>, semantics: Semantics) -> Semantics {
+    pub fn semantics(&self, own: Option<&GivenStore>, semantics: &Semantics) -> Semantics {
         let is_partial = self.is_partial || own.is_some_and(|own| own.is_partial);
-        Semantics { unset: semantics.unset.or(is_partial.then_some(Unset::Error)), ..semantics }
+        Semantics { unset: semantics.unset.or(is_partial.then_some(Unset::Error)), ..semantics.clone() }
     }
 
     /// The machine at the first step and the warnings about its run, or why it cannot start.
-    pub fn start(&self, program: Arc<Program>, semantics: Semantics) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
+    pub fn start(
+        &self,
+        program: Arc<Program>,
+        semantics: &Semantics,
+    ) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
         let (store, semantics) =
             (self.store(program.store.as_ref()), self.semantics(program.store.as_ref(), semantics));
-        admit_store(&store, semantics)?;
-        let warnings = admit(&program, semantics, &store)?;
+        admit_store(&store, &semantics)?;
+        let warnings = admit(&program, &semantics, &store)?;
         Ok((Machine::new(program, semantics, store), warnings))
     }
 }

@@ -2,24 +2,28 @@
 //!
 //! A machine is a **control** (the goal it is paused at), a stack of **frames** (the open goals and
 //! how far each has got) and a **store**. Two side stacks hold what frames wait with: the values of
-//! concluded operands, and the scopes that locals and calls hide.
+//! concluded operands, and the scopes that locals and calls hide. A third has the applications of the rules that
+//! are followed as they are written: those of a user's file, and any rule on a phrase that is not in the source.
 //!
 //! One step begins the goal, concludes whatever that completes, and ends at the next goal in
 //! pre-order; `transitions` has the rules. A copy of a machine is a checkpoint or a fork.
 
 use std::sync::Arc;
 
+use super::frame::core_rule;
 use super::stack::Stack;
 use super::transitions::Run;
-use super::{Cause, Choices, Fault, Flow, Frame, Goal, Observer, Pulse, Rule, RuleSet, Scope, Semantics};
-use super::{Store, Unset, Value};
-use crate::integer::Int;
-use crate::syntax::{Name, Node, NodeId, Program, Sort};
+use super::{Application, Cause, Choices, Fault, Flow, Frame, Goal, Observer, OpenGoal, Pulse, Scope, Semantics};
+use super::{Stage, Store, Value};
+use crate::rules::{Heads, Rule, Rules, Switches, Unset};
+use crate::syntax::{Head, Name, Node, NodeId, Program, Term};
 
 #[derive(Clone, Debug)]
 pub enum Control {
     /// Paused at this goal, with the machine's store.
     At(NodeId),
+    /// In the middle of a step, at a choice of this goal that is yet to be decided. Only a search sees this.
+    Choosing(Goal),
     /// The root has concluded; with a value, if it is an expression.
     Done(Option<Value>),
     Stopped(Box<Fault>),
@@ -29,7 +33,12 @@ pub enum Control {
 pub struct Machine {
     pub(super) program: Arc<Program>,
     pub(super) semantics: Semantics,
+    pub(super) switches: Switches,
     pub(super) control: Control,
+    /// The phrase of the next goal, if a rule has made it.
+    pub(super) made: Option<Term>,
+    pub(super) applications: Stack<Box<Application>>,
+    pub(super) application_bytes: usize,
     pub(super) frames: Stack<Frame>,
     pub(super) operands: Stack<Value>,
     pub(super) scopes: Stack<Scope>,
@@ -44,8 +53,8 @@ pub struct Machine {
     pub(super) choices_made: u64,
     pub(super) last_choice: Option<Goal>,
     /// The step whose store the user last edited.
-    last_edit: u64,
-    /// The first subtraction whose result was negative. Kept only under `sf`.
+    pub(super) last_edit: u64,
+    /// The first subtraction whose result was negative, if the rule set warns of that.
     pub(super) below_zero: Option<NodeId>,
 }
 
@@ -54,7 +63,11 @@ impl Machine {
         Machine {
             control: Control::At(program.root),
             program,
+            switches: semantics.switches(),
             semantics,
+            made: None,
+            applications: Stack::default(),
+            application_bytes: 0,
             frames: Stack::default(),
             operands: Stack::default(),
             scopes: Stack::default(),
@@ -96,8 +109,12 @@ impl Machine {
         &self.program
     }
 
-    pub fn semantics(&self) -> Semantics {
-        self.semantics
+    pub fn semantics(&self) -> &Semantics {
+        &self.semantics
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.semantics.rules
     }
 
     pub fn control(&self) -> &Control {
@@ -130,7 +147,42 @@ impl Machine {
 
     /// The goal the machine is paused or stopped at.
     pub fn goal(&self) -> Option<Goal> {
-        self.fault().map(|fault| fault.goal).or(self.next_goal())
+        match &self.control {
+            Control::Choosing(goal) => Some(*goal),
+            Control::Stopped(fault) => Some(fault.goal),
+            Control::At(_) | Control::Done(_) => self.next_goal(),
+        }
+    }
+
+    /// That of the goal the machine is paused or stopped at.
+    pub fn phrase(&self) -> Option<Term> {
+        self.fault().map(|fault| fault.phrase.clone()).or_else(|| Some(self.phrase_at(self.next_goal()?.node)))
+    }
+
+    /// For an observer, which is told only the node of the next goal.
+    pub fn phrase_at(&self, node: NodeId) -> Term {
+        self.made.clone().unwrap_or(Term::Source(node))
+    }
+
+    #[inline]
+    pub fn head_at(&self, node: NodeId) -> Head {
+        self.made.as_ref().map_or_else(|| self.program[node].head(), |made| self.program.head(made))
+    }
+
+    /// Whether the next goal is one for the general frame.
+    pub(super) fn follows_written_rules(&self, node: NodeId) -> bool {
+        let head = self.program[node].head();
+        self.made.is_some() || matches!(head, Head::Form(_)) || self.switches.replaced.contains(head)
+    }
+
+    pub fn has_written_rules(&self) -> bool {
+        !self.switches.replaced.is_empty() || !self.rules().dialect.forms.is_empty()
+    }
+
+    /// False only if no run of the program can make a choice.
+    pub fn may_choose(&self) -> bool {
+        !self.switches.replaced.is_empty()
+            || self.program.ids().any(|id| matches!(self.program[id], Node::Choice(..) | Node::Form(_)))
     }
 
     pub fn fault(&self) -> Option<&Fault> {
@@ -145,13 +197,28 @@ impl Machine {
         matches!(self.control, Control::Done(_))
     }
 
-    pub fn is_at_choice(&self) -> bool {
-        self.next_goal().is_some_and(|goal| matches!(self.program[goal.node], Node::Choice(..)))
+    pub fn is_choosing(&self) -> bool {
+        matches!(self.control, Control::Choosing(_))
     }
 
     /// The open goals above the current one, innermost first.
     pub fn frames(&self) -> impl Iterator<Item = &Frame> {
         self.frames.iter()
+    }
+
+    /// As [`Machine::frames`], each with its rule.
+    pub fn open_goals(&self) -> impl Iterator<Item = OpenGoal<'_>> {
+        let mut applications = self.applications.iter().map(Box::as_ref);
+        self.frames().map(move |&Frame { goal, stage }| {
+            let application = stage.has_application().then(|| applications.next()).flatten();
+            let rule = match (stage, application) {
+                (_, Some(application)) => application.rule(),
+                (Stage::LastPremise(rule), _) => Some(rule),
+                (Stage::LoopBody | Stage::Iterations { .. }, _) => Some(Rule::WhileTrue),
+                _ => core_rule(&self.program[goal.node], self.switches.short_circuits, None),
+            };
+            OpenGoal { goal, stage, rule, application }
+        })
     }
 
     pub fn depth(&self) -> usize {
@@ -188,7 +255,7 @@ impl Machine {
     /// A procedure's body starts in the all-zero store under every rule set.
     #[inline]
     pub fn unset(&self) -> Unset {
-        if self.open_calls > 0 { Unset::Zero } else { self.semantics.unset() }
+        if self.open_calls > 0 { Unset::Zero } else { self.switches.unset }
     }
 
     /// The step of the local or call that `name` belongs to here; 0 for the program's own variables.
@@ -207,7 +274,7 @@ impl Machine {
         expression: NodeId,
         pulse: &mut dyn Pulse,
     ) -> Result<Value, Box<Fault>> {
-        evaluate(program, expression, &self.store, Semantics { unset: Some(self.unset()), ..self.semantics }, pulse)
+        evaluate(program, expression, &self.store, &self.semantics.with_unset(self.unset()), pulse)
     }
 
     /// The value of a condition, if that takes only a few machine words.
@@ -216,77 +283,13 @@ impl Machine {
         self.in_place(program).truth(program.root).map(|(holds, _)| holds)
     }
 
-    /// The rule that will derive `node` in the store here, looking ahead at its guard if it has one.
-    pub fn rule_for(&self, node: NodeId, choices: &Choices, pulse: &mut dyn Pulse) -> Option<Rule> {
-        let (phrase, rules) = (&self.program[node], self.semantics.rules);
-        Rule::of(phrase, rules, None).or_else(|| {
-            let first = match phrase {
-                Node::Choice(..) => choices.branch(self.choices_made) == super::Branch::Left,
-                _ => self.value_of(&self.program, phrase.children().next()?, pulse).ok()? == Value::Truth(true),
-            };
-            Rule::of(phrase, rules, Some(first))
-        })
-    }
-
-    /// The values in the side conditions of a statement that has begun in `store`.
-    pub fn side_values(&self, node: NodeId, store: &Store, pulse: &mut dyn Pulse) -> Vec<Value> {
-        if self.semantics.rules.derives_expressions() {
-            return Vec::new();
-        }
-        // It has begun, so any unset variable in it was read as zero.
-        let semantics = Semantics { unset: Some(Unset::Zero), ..self.semantics };
-        let expressions = self.program[node].children().filter(|&child| self.program[child].sort() != Sort::Statement);
-        expressions.map_while(|expression| evaluate(&self.program, expression, store, semantics, pulse).ok()).collect()
-    }
-
     /// About how much memory this machine takes beyond what it shares with `other`.
     pub fn footprint_beyond(&self, other: &Machine) -> usize {
         let frames = self.frames.unshared(&other.frames).count() * size_of::<Frame>();
         let scopes: usize = self.scopes.unshared(&other.scopes).map(Scope::footprint).sum();
-        size_of::<Machine>() + frames + scopes + self.store.footprint()
-    }
-
-    /// All that the future of a machine at a statement depends on.
-    /// The frames are left out: they follow from the statement and the open calls.
-    pub fn situation(&self) -> Situation {
-        let bindings =
-            |store: &Store, unset| store.canonical(unset).into_iter().map(|(name, value)| Fact::Holds(name, value));
-        let unset_at = |calls: usize| if calls > 0 { Unset::Zero } else { self.semantics.unset() };
-        let mut calls = self.open_calls;
-        let mut facts: Vec<Fact> = self.goal().map(|goal| Fact::Inside(goal.node)).into_iter().collect();
-        facts.extend(bindings(&self.store, unset_at(calls)));
-        for scope in self.scopes() {
-            match scope {
-                Scope::Local { goal, name, hidden } => {
-                    facts.push(Fact::Inside(goal.node));
-                    let hidden = hidden.clone().filter(|value| unset_at(calls) == Unset::Error || *value != Int::ZERO);
-                    facts.extend(hidden.map(|value| Fact::Holds(*name, value)));
-                }
-                Scope::Caller { goal, store } => {
-                    calls -= 1;
-                    facts.push(Fact::Inside(goal.node));
-                    facts.extend(bindings(store, unset_at(calls)));
-                }
-            }
-        }
-        Situation(facts.into())
-    }
-}
-
-/// Two machines in equal situations have the same outcomes.
-#[derive(PartialEq, Eq, Hash)]
-pub struct Situation(Box<[Fact]>);
-
-#[derive(PartialEq, Eq, Hash)]
-enum Fact {
-    Inside(NodeId),
-    Holds(Name, Int),
-}
-
-impl Situation {
-    pub fn footprint(&self) -> usize {
-        let integers = self.0.iter().map(|fact| if let Fact::Holds(_, value) = fact { value.heap_bytes() } else { 0 });
-        size_of_val(&*self.0) + integers.sum::<usize>()
+        let applications = self.applications.unshared(&other.applications);
+        let applications: usize = applications.map(|own| size_of::<Application>() + own.slots.bytes).sum();
+        size_of::<Machine>() + frames + scopes + applications + self.store.footprint()
     }
 }
 
@@ -295,10 +298,10 @@ pub fn evaluate(
     program: &Arc<Program>,
     node: NodeId,
     store: &Store,
-    semantics: Semantics,
+    semantics: &Semantics,
     pulse: &mut dyn Pulse,
 ) -> Result<Value, Box<Fault>> {
-    derive_expression(program, node, store, semantics, pulse).0
+    derive_expression(program, node, store, semantics.clone(), pulse).0
 }
 
 /// Runs a machine of its own on an expression. Also returns the time that took, in steps.
@@ -309,10 +312,9 @@ pub(super) fn derive_expression(
     semantics: Semantics,
     pulse: &mut dyn Pulse,
 ) -> (Result<Value, Box<Fault>>, u64) {
-    // Side conditions short-circuit just as the premises of `simpl` do.
-    let rules = if semantics.rules.derives_expressions() { semantics.rules } else { RuleSet::Simpl };
-    let semantics = Semantics { rules, unset: Some(semantics.unset()), ..semantics };
     let mut machine = Machine { control: Control::At(node), ..Machine::new(program.clone(), semantics, store.clone()) };
+    // An expression means what the core says, whatever rules a file gives for its judgments.
+    (machine.switches.derives_expressions, machine.switches.replaced) = (true, Heads::NONE);
     while machine.next_goal().is_some() {
         let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), pulse);
     }

@@ -1,8 +1,9 @@
 //! How the rest of natsem watches a run, and pauses it.
 
-use super::{Goal, Machine, Rule, Value};
+use super::{Application, Goal, Machine, Side, Value};
 use crate::integer::Int;
-use crate::syntax::{Name, Node, NodeId};
+use crate::rules::{Place, Rule};
+use crate::syntax::{Name, NodeId, Program, Term};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
@@ -33,11 +34,23 @@ pub struct Conclusion<'a> {
     pub operands: Option<(&'a Int, &'a Int)>,
     /// How many nested goals of one loop conclude at once; 1 for any other rule.
     pub count: u64,
+    /// If the rule was followed as it is written.
+    pub application: Option<&'a Application>,
 }
 
 impl Conclusion<'_> {
-    pub fn operand_values(&self) -> Vec<Value> {
-        self.operands.into_iter().flat_map(|(left, right)| [left, right]).cloned().map(Value::Number).collect()
+    pub fn phrase(&self) -> Term {
+        self.application.map_or(Term::Source(self.goal.node), |application| application.phrase().clone())
+    }
+
+    /// But for those of a core statement, which are known when it begins.
+    pub fn sides(&self, program: &Program) -> Vec<Side> {
+        let Some(((left, right), value)) = self.operands.zip(self.value) else {
+            return self.application.map(Application::sides).unwrap_or_default();
+        };
+        let operation =
+            Term::new(program[self.goal.node].head(), [left, right].map(|operand| Term::Number(operand.clone())));
+        vec![Side { condition: Term::equation(operation, value.clone().into()), place: Place::AfterPremises }]
     }
 }
 
@@ -60,6 +73,8 @@ pub enum Writer {
     Parameter,
     /// It ends, and a variable argument has its result.
     Return,
+    /// A written rule updates its store, or goes on in another.
+    Rule,
 }
 
 /// The machine is generic in its observer, so a hook that is not overridden costs nothing.
@@ -102,21 +117,27 @@ pub trait Observer {
         Flow::Continue
     }
 
+    /// A goal begins whose rules are followed as they are written.
+    #[inline(always)]
+    fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
+        Flow::Continue
+    }
+
+    /// Its rule is settled, and goes on to a premise or concludes.
+    #[inline(always)]
+    fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
+        Flow::Continue
+    }
+
+    /// A written rule has put another store in the place of the machine's.
+    #[inline(always)]
+    fn switched(&mut self, machine: &Machine) {}
+
     /// A replay has made one of the user's edits to the store.
     fn edited(&mut self, machine: &Machine) {}
 }
 
 impl Observer for () {}
-
-/// Pauses at every choice.
-pub struct AtChoice;
-
-impl Observer for AtChoice {
-    #[inline(always)]
-    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
-        Flow::pause_if(matches!(machine.program()[node], Node::Choice(..)))
-    }
-}
 
 /// Two observers at once. Each is borrowed, so that its owner can read it afterwards.
 pub struct Both<'a, A, B>(pub &'a mut A, pub &'a mut B);
@@ -152,6 +173,21 @@ impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
     #[inline(always)]
     fn called(&mut self, machine: &Machine) -> Flow {
         self.0.called(machine).or(self.1.called(machine))
+    }
+
+    #[inline(always)]
+    fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
+        self.0.applying(machine, goal, phrase).or(self.1.applying(machine, goal, phrase))
+    }
+
+    #[inline(always)]
+    fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
+        self.0.applied(machine, goal, application).or(self.1.applied(machine, goal, application))
+    }
+
+    fn switched(&mut self, machine: &Machine) {
+        self.0.switched(machine);
+        self.1.switched(machine);
     }
 
     fn edited(&mut self, machine: &Machine) {

@@ -5,8 +5,8 @@
 
 use std::hash::{BuildHasherDefault, Hasher};
 
-use super::Unset;
 use crate::integer::Int;
+use crate::rules::Unset;
 use crate::syntax::Name;
 
 /// A store's contents, sorted by name.

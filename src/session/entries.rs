@@ -1,11 +1,14 @@
 //! Lines to entries. The real parser decides whether an entry is finished.
 
 use super::{Argument, Author, find_command, split_command};
-use crate::syntax::{self, Kind, OpenEnd, Outline, unify_line_ends};
+use crate::rules::Request;
+use crate::syntax::{self, Context, Kind, OpenEnd, Outline, unify_line_ends};
 
 #[derive(Default)]
 pub struct Entries {
     author: Author,
+    /// That of the session. It is set anew for each of the [`batches`].
+    pub context: Context,
     pending: String,
     /// What the pending text lacked when it was last parsed.
     wait: Wait,
@@ -52,19 +55,19 @@ impl Entries {
         if self.is_waiting() && line.trim().is_empty() {
             // A person gives up on an entry so. In a file, it is just an empty line.
             let is_short = self.pending.len() < 8 * Self::SHORT;
-            if self.author == Author::Script && is_short && wait_of(&self.pending, self.author) == Wait::Completion {
+            if self.author == Author::Script && is_short && self.lack() == Wait::Completion {
                 self.append(line);
                 return Vec::new();
             }
             return self.take().into_iter().collect();
         }
         let mut entries = Vec::new();
-        if split_command(line).is_some() || (self.wait == Wait::Else && is_a_question(line)) {
+        if split_command(line).is_some() || (self.wait == Wait::Else && self.is_a_question(line)) {
             entries.extend(self.take());
         }
         self.append(line);
         // Parsing after every line would take quadratic time. A long entry ends at the margin.
-        let may_end = !line.starts_with([' ', '\t']) && ends_with_closer(line);
+        let may_end = !line.starts_with([' ', '\t']) && self.ends_with_closer(line);
         if self.pending.len() < Self::SHORT || may_end || self.pending.len() >= self.parse_again_at {
             self.parse_again_at = 2 * self.pending.len();
             entries.extend(self.take_if_finished());
@@ -73,7 +76,7 @@ impl Entries {
     }
 
     fn take_if_finished(&mut self) -> Option<String> {
-        self.wait = wait_of(&self.pending, self.author);
+        self.wait = self.lack();
         (self.wait == Wait::Nothing).then(|| self.take().unwrap_or_default())
     }
 
@@ -115,7 +118,7 @@ impl Entries {
         let first = lines.len();
         lines.extend(chunk.iter().map(String::as_str));
         lines[0] = program_in(lines[0]).unwrap_or_default();
-        (syntax::outline(&lines.join("\n")), first)
+        (syntax::outline(&lines.join("\n"), &self.context), first)
     }
 
     /// The entries that a paste completes. Between commands it is one program, empty lines and all,
@@ -137,10 +140,10 @@ impl Entries {
             let ends_with_empty_line = self.pending.rsplit('\n').next().is_some_and(|last| last.trim().is_empty());
             if self.pending.trim().is_empty() {
                 self.take();
-            } else if let Some(parts) = in_parts(&self.pending) {
+            } else if let Some(parts) = self.in_parts(&self.pending) {
                 entries.extend(parts);
                 self.take();
-            } else if ends_with_empty_line && parses(&self.pending) {
+            } else if ends_with_empty_line && self.parses(&self.pending) {
                 entries.extend(self.take());
             } else {
                 entries.extend(self.take_if_finished());
@@ -155,37 +158,66 @@ impl Entries {
         }
         self.pending.push_str(line);
     }
-}
 
-fn ends_with_closer(line: &str) -> bool {
-    let tokens = syntax::tokens(line);
-    tokens
-        .iter()
-        .rfind(|token| !matches!(token.kind, Kind::Comment | Kind::Semicolon))
-        .is_some_and(|last| last.kind.is_closer())
-}
-
-fn parses(text: &str) -> bool {
-    syntax::outline(text).is_grammatical
-}
-
-/// The entries of a text that is no program as a whole, but is one good entry after another.
-fn in_parts(text: &str) -> Option<Vec<String>> {
-    if parses(text) {
-        return None;
+    fn ends_with_closer(&self, line: &str) -> bool {
+        let tokens = syntax::tokens(line, &self.context);
+        tokens
+            .iter()
+            .rfind(|token| !matches!(token.kind, Kind::Comment | Kind::Semicolon))
+            .is_some_and(|last| last.kind.is_closer())
     }
-    let mut entries = Entries::default();
-    let mut parts: Vec<String> = text.lines().flat_map(|line| entries.line(line)).collect();
-    parts.extend(entries.take());
-    parts.retain(|part| !part.trim().is_empty());
-    parts.iter().all(|part| parses(part)).then_some(parts)
+
+    fn parses(&self, text: &str) -> bool {
+        syntax::outline(text, &self.context).is_grammatical
+    }
+
+    /// The entries of a text that is no program as a whole, but is one good entry after another.
+    fn in_parts(&self, text: &str) -> Option<Vec<String>> {
+        if self.parses(text) {
+            return None;
+        }
+        let mut entries = Entries { context: self.context.clone(), ..Entries::default() };
+        let mut parts: Vec<String> = text.lines().flat_map(|line| entries.line(line)).collect();
+        parts.extend(entries.take());
+        parts.retain(|part| !part.trim().is_empty());
+        parts.iter().all(|part| self.parses(part)).then_some(parts)
+    }
+
+    /// An expression at the margin, which no statement can take in.
+    fn is_a_question(&self, line: &str) -> bool {
+        let kinds: Vec<Kind> = syntax::tokens(line, &self.context).iter().map(|token| token.kind).collect();
+        let could_belong = matches!(kinds[..], [Kind::Minus, ..] | [Kind::Name, Kind::Equals, ..]);
+        !line.starts_with([' ', '\t']) && !could_belong && syntax::outline(line, &self.context).is_expression
+    }
+
+    /// What the pending text waits for.
+    fn lack(&self) -> Wait {
+        let Some(text) = program_in(&self.pending) else { return Wait::Nothing };
+        // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
+        let outline = syntax::outline(text, &self.context);
+        match outline.open_end {
+            _ if outline.is_unfinished => Wait::Completion,
+            OpenEnd::TrailingSeparator => Wait::MoreBody,
+            OpenEnd::OpenBody if text.contains('\n') => Wait::MoreBody,
+            _ if outline.awaits_else && outline.is_grammatical && self.author == Author::Person => Wait::Else,
+            OpenEnd::OpenBody | OpenEnd::Closed => Wait::Nothing,
+        }
+    }
 }
 
-/// An expression at the margin, which no statement can take in.
-fn is_a_question(line: &str) -> bool {
-    let kinds: Vec<Kind> = syntax::tokens(line).iter().map(|token| token.kind).collect();
-    let could_belong = matches!(kinds[..], [Kind::Minus, ..] | [Kind::Name, Kind::Equals, ..]);
-    !line.starts_with([' ', '\t']) && !could_belong && syntax::outline(line).is_expression
+/// Parts lines after each that can change the rules, and with them how the later lines are read.
+pub fn batches(lines: &[String]) -> impl Iterator<Item = &[String]> {
+    let last = lines.iter().rposition(|line| !line.trim().is_empty()).unwrap_or(0);
+    let mut index = 0;
+    lines.split_inclusive(move |line| {
+        let can_change = match split_command(line) {
+            Some((name, _)) => find_command(name)
+                .is_ok_and(|command| matches!(command.name, "rules" | "load" | "reload" | "debug" | "undo")),
+            None => index == 0 && Request::is_declared_by(line),
+        };
+        index += 1;
+        can_change && index <= last
+    })
 }
 
 /// `None` for a command that takes no program.
@@ -195,18 +227,5 @@ fn program_in(entry: &str) -> Option<&str> {
             find_command(name).is_ok_and(|command| command.argument == Argument::Program).then_some(argument)
         }
         None => Some(entry),
-    }
-}
-
-fn wait_of(entry: &str, author: Author) -> Wait {
-    let Some(text) = program_in(entry) else { return Wait::Nothing };
-    // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
-    let outline = syntax::outline(text);
-    match outline.open_end {
-        _ if outline.is_unfinished => Wait::Completion,
-        OpenEnd::TrailingSeparator => Wait::MoreBody,
-        OpenEnd::OpenBody if text.contains('\n') => Wait::MoreBody,
-        _ if outline.awaits_else && outline.is_grammatical && author == Author::Person => Wait::Else,
-        OpenEnd::OpenBody | OpenEnd::Closed => Wait::Nothing,
     }
 }

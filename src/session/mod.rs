@@ -3,6 +3,7 @@
 mod commands;
 mod entries;
 mod files;
+mod rulebook;
 mod running;
 mod state;
 mod stops;
@@ -14,7 +15,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
-pub use entries::{Entries, Wait};
+pub use entries::{Entries, Wait, batches};
 pub use files::{Files, Stamp};
 pub use running::Origin;
 use running::Start;
@@ -26,7 +27,7 @@ use crate::derivation::Mark;
 use crate::render::endings::Status;
 use crate::render::{Screen, Text};
 use crate::semantics::{Choices, Flow, Initial, Machine, Progress, Pulse, Semantics, Store};
-use crate::syntax::{Diagnostic, Name, Source};
+use crate::syntax::{Context, Diagnostic, Name, Source};
 
 pub enum Output {
     Line(Text),
@@ -95,6 +96,8 @@ pub struct Session {
     past: Past,
     max_steps: u64,
     author: Author,
+    /// It has had an entry.
+    has_begun: bool,
     files: Box<dyn Files>,
     /// Every file read, which no export may overwrite. `:undo` cannot take this back.
     sources: Vec<PathBuf>,
@@ -107,14 +110,16 @@ impl Session {
         Setup { semantics, rules_are_chosen, initial, max_steps, author }: Setup,
         files: Box<dyn Files>,
     ) -> Session {
-        let (semantics, store) = (initial.semantics(None, semantics), initial.store(None));
+        let (semantics, store) = (initial.semantics(None, &semantics), initial.store(None));
+        let sources = semantics.rules.files().filter_map(|source| source.file.clone()).collect();
         Session {
             state: State { semantics, rules_are_chosen, store, ..State::default() },
             past: Past::default(),
             max_steps: max_steps.unwrap_or(u64::MAX),
             author,
             files,
-            sources: Vec::new(),
+            has_begun: false,
+            sources,
             exports: Vec::new(),
         }
     }
@@ -143,8 +148,17 @@ impl Session {
         self.paused().and_then(Machine::goal).map_or("natsem> ".into(), |goal| format!("step {}> ", goal.step))
     }
 
-    pub fn semantics(&self) -> Semantics {
-        self.state.semantics
+    pub fn semantics(&self) -> &Semantics {
+        &self.state.semantics
+    }
+
+    /// What the next entry is read with.
+    pub fn context(&self) -> Context {
+        Context {
+            library: self.state.library.clone(),
+            variables: self.variables(),
+            dialect: self.semantics().rules.dialect.clone(),
+        }
     }
 
     /// Of the paused run, or the last one; with the mark for its present goal.
@@ -178,8 +192,7 @@ impl Session {
 
     /// The semantics at this point: inside a procedure, unset variables are zero.
     fn semantics_here(&self) -> Semantics {
-        self.paused()
-            .map_or(self.state.semantics, |machine| Semantics { unset: Some(machine.unset()), ..machine.semantics() })
+        self.paused().map_or(self.state.semantics.clone(), |machine| machine.semantics().with_unset(machine.unset()))
     }
 
     pub fn variables(&self) -> Vec<Name> {

@@ -1,4 +1,4 @@
-//! Starting runs: from a file or a text, again, and under other rules.
+//! Starting runs: from a file or a text, and again.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -8,10 +8,10 @@ use super::{Handled, Refused, Turn};
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
 use crate::derivation::Mark;
 use crate::render::endings::{self, Audience, Paths};
-use crate::render::{Notation, Role, Text};
+use crate::render::{Role, Text};
 use crate::search::{self, Ending, Verdict};
-use crate::semantics::{Choices, Initial, Machine, RuleSet, Semantics};
-use crate::syntax::{self, Parsed, Sort, Source};
+use crate::semantics::{Choices, Initial, Machine, Semantics};
+use crate::syntax::{self, Context, Parsed, Source};
 
 pub enum Origin {
     File(PathBuf),
@@ -32,7 +32,7 @@ impl Turn<'_> {
         initial: &Initial,
         semantics: Semantics,
     ) -> Result<Machine, Refused> {
-        let (machine, slips) = initial.start(parsed.program, semantics)?;
+        let (machine, slips) = initial.start(parsed.program, &semantics)?;
         parsed.warnings.into_iter().chain(slips).for_each(|warning| self.report(warning));
         Ok(machine)
     }
@@ -44,24 +44,23 @@ impl Turn<'_> {
             Origin::Text(source) => source,
             Origin::File(path) => self.read(path, &initial)?,
         };
-        let current = self.session.semantics();
-        let declared = RuleSet::declared_in(&source).map_err(|error| error.within(&source));
-        let rules = if self.session.state.rules_are_chosen { None } else { declared? }.unwrap_or(current.rules);
-        let mut context = self.context(&initial.store(None));
-        context.closers = Notation::new(rules, self.screen.medium()).closers();
+        let (current, rules) = (self.session.semantics().clone(), self.rules_for(&source)?);
+        let mut context = Context { dialect: rules.dialect.clone(), ..self.context(&initial.store(None)) };
         context.library.forget(&source);
-        let machine =
-            self.start(syntax::parse_program(&source, &context)?, &initial, Semantics { rules, ..current })?;
+        let machine = self.start(syntax::parse_program(&source, &context)?, &initial, current.under(rules.clone()))?;
         let program = machine.program().clone();
         let state = self.change();
-        (state.library, state.semantics.rules) = (context.library, rules);
+        (state.library, state.semantics.rules) = (context.library, rules.clone());
         state.mistake.take_if(|_| program.has_main());
         if let Some(loaded) = state.loaded.as_mut().filter(|_| is_file) {
             loaded.program = Some(program.clone());
             self.carry_breakpoints(&program);
         }
-        if rules != current.rules {
-            self.note(format!("the rule set is now {rules}, as the first line of {} asks", source.name));
+        if !rules.is_like(&current.rules) {
+            self.note(match rules.requests == current.rules.requests {
+                true => format!("the rules of {rules} have changed"),
+                false => format!("the rule set is now {rules}, as the first line of {} asks", source.name),
+            });
             if !program.has_main() {
                 self.restart_under_new_rules()?;
             }
@@ -99,7 +98,7 @@ impl Turn<'_> {
         state.mistake.iter_mut().for_each(|mistake| mistake.is_just_mended = false);
         match start {
             Start::Paused(choices) => self.restart(machine, choices),
-            Start::Running if program.has_choice() && self.session.state.breakpoints.is_empty() => {
+            Start::Running if machine.may_choose() && self.session.state.breakpoints.is_empty() => {
                 self.derive(&machine)
             }
             Start::Running => {
@@ -119,12 +118,12 @@ impl Turn<'_> {
         self.settle(Stop::Arrived)
     }
 
-    fn set_run(&mut self, timeline: Timeline, phase: Phase) {
+    pub(super) fn set_run(&mut self, timeline: Timeline, phase: Phase) {
         let debugger = Debugger::new(timeline, self.session.max_steps);
         self.change().run = Some(Run { debugger, phase, mark: Mark::Current });
     }
 
-    fn mark_end(&mut self, verdict: &Verdict) {
+    pub(super) fn mark_end(&mut self, verdict: &Verdict) {
         if let Some(run) = &mut self.change().run {
             run.mark = verdict.mark();
         }
@@ -151,39 +150,6 @@ impl Turn<'_> {
             self.note("every other way through the choices fails too");
         }
         endings::other_outcomes(&verdict, Audience::Prompt).into_iter().for_each(|note| self.report(note));
-        Ok(())
-    }
-
-    /// Steps are numbered differently now, so the run is made again, without its edits.
-    pub(super) fn restart_under_new_rules(&mut self) -> Handled {
-        let Some(run) = self.change().run.take() else { return Ok(()) };
-        let old = run.debugger.timeline();
-        let semantics = Semantics { rules: self.session.semantics().rules, ..old.start().semantics() };
-        let program = old.start().program().clone();
-        if program[program.root].sort() != Sort::Statement && !semantics.rules.derives_expressions() {
-            if run.phase == Phase::Paused {
-                self.note("the paused run is dropped, since an expression has no steps under it");
-            }
-            return Ok(());
-        }
-        let start = Machine::new(program, semantics, old.start().store().clone());
-        if run.phase == Phase::Paused {
-            self.set_run(Timeline::new(start, old.choices().clone()), Phase::Paused);
-            self.note("the paused run starts again under it");
-            return self.print_goal();
-        }
-        // A step under one rule set stands for at most one expression's steps under another.
-        let enough = (old.now().steps() + 1).saturating_mul(start.program().ids().len() as u64);
-        let is_edited = old.now().is_done() && !old.edits().is_empty();
-        let limit = if is_edited { self.session.max_steps } else { enough.min(self.session.max_steps) };
-        let (verdict, timeline) = search::derive_timeline(&start, Some(old.choices()), limit, self.listener);
-        self.set_run(timeline, run.phase);
-        self.mark_end(&verdict);
-        if is_edited && verdict.machine.is_done() {
-            self.remember_store();
-            self.change().store = verdict.machine.store().clone();
-            self.print_store();
-        }
         Ok(())
     }
 }

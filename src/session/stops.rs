@@ -9,7 +9,7 @@ use crate::render::endings::{self, Audience, Paths};
 use crate::render::steps::StepPrinter;
 use crate::render::{Printer, Role, Text, listing};
 use crate::semantics::{self, Cause, Control, Fault, Initial, Machine};
-use crate::syntax::{Diagnostic, Node, Severity};
+use crate::syntax::{Diagnostic, Head, Node, Severity};
 use crate::words::thousands;
 
 /// Up to this many moves at once are each reported; of more, only where they lead.
@@ -49,6 +49,7 @@ impl Turn<'_> {
         let (program, width) = (now.program(), self.screen.line_width());
         let mut events = Vec::new();
         if let Some(goal) = before.next_goal().filter(|_| is_one_statement && now.fault().is_none())
+            && before.phrase() == Some(goal.node.into())
             && let Node::If { guard, .. } | Node::While { guard, .. } = program[goal.node]
             && let Ok(value) = before.value_of(program, guard, self.listener)
         {
@@ -69,8 +70,17 @@ impl Turn<'_> {
             );
             let room = width.saturating_sub(margin.width(self.screen.medium()));
             self.print(
-                margin
-                    .then(&listing::source_line(source, number, Some(program.span(goal.node)), room, self.screen).text),
+                margin.then(
+                    &listing::source_line(
+                        source,
+                        number,
+                        Some(program.span(goal.node)),
+                        room,
+                        self.screen,
+                        &self.session.context(),
+                    )
+                    .text,
+                ),
             );
         }
         Ok(())
@@ -149,9 +159,11 @@ impl Turn<'_> {
     /// The way forward depends on whether the prompt is about to come back.
     fn explain_fault(&self, fault: &Fault, machine: &Machine) -> Result<Diagnostic, Diagnostic> {
         let (program, store) = (machine.program(), machine.store());
-        let Cause::Unset(name) = fault.cause else { return Ok(fault.diagnostic(program, store)) };
+        let Cause::Unset(name) = fault.cause else {
+            return Ok(endings::fault(fault, machine, Audience::Prompt, self.screen));
+        };
         let diagnostic = match (self.session.author, self.run()?.phase) {
-            (Author::Script, _) => endings::fault(fault, program, store, Audience::Prompt, self.screen),
+            (Author::Script, _) => endings::fault(fault, machine, Audience::Prompt, self.screen),
             (Author::Person, Phase::Straight) => {
                 let advice = format!("give it one, as in `{name} := 0`; `:continue` then runs this again from the start");
                 return Ok(fault.diagnostic(program, store).help(advice));
@@ -169,8 +181,8 @@ impl Turn<'_> {
     fn remember_mistake(&mut self, fault: &Fault) -> Handled {
         let start = self.run()?.debugger.timeline().start().clone();
         let (program, initial) = (start.program(), Initial::exactly(start.store().clone()));
-        let variable = |id| if let Node::Var(name) = program[id] { Some(name) } else { None };
-        let blamed = program.phrase(fault.place).filter_map(variable).collect();
+        let unset = if let Cause::Unset(name) = fault.cause { Some(name) } else { None };
+        let blamed = program.variables_in(&fault.place.into()).chain(unset).collect();
         let state = self.change();
         state.loaded_as(program.source()).into_iter().for_each(|loaded| loaded.awaits_values = true);
         state.mistake = Some(Mistake { source: program.source().clone(), initial, blamed, is_just_mended: false });
@@ -188,14 +200,17 @@ impl Turn<'_> {
     pub(super) fn print_goal(&mut self) -> Handled {
         let debugger = &self.run()?.debugger;
         let line = debugger.current().map(|goal| StepPrinter::new(debugger, self.screen).line(&goal));
-        let at_choice = debugger.machine().is_at_choice();
+        let (machine, at_choice) = (debugger.machine(), debugger.machine().is_at_choice());
+        let is_core = machine.next_goal().is_some_and(|goal| machine.head_at(goal.node) == Head::Choice);
         let branch = debugger.timeline().choices().branch(debugger.machine().choices_made());
         self.print_all(line);
         if at_choice {
-            self.announce(Text::dim(format!(
-                "a choice: `:choose 1` or `:choose 2` takes a branch; a step takes {}",
-                branch as u8 + 1
-            )));
+            let how = if is_core {
+                "a choice: `:choose 1` or `:choose 2` takes a branch"
+            } else {
+                "rules overlap: `:choose 1` takes the first, `:choose 2` another"
+            };
+            self.announce(Text::dim(format!("{how}; a step takes {}", branch as u8 + 1)));
         }
         Ok(())
     }
@@ -209,16 +224,12 @@ impl Turn<'_> {
         for (number, program) in self.session.state.displays.clone() {
             let phrase = Printer { program: &program, notation: self.notation() }.phrase(program.root, width / 2);
             let store = self.session.store();
-            let value = match semantics::evaluate(
-                &program,
-                program.root,
-                store,
-                self.session.semantics_here(),
-                self.listener,
-            ) {
-                Ok(value) => Text::of(Role::Math, " = ").then(&self.value_text(&value, width / 2 - 8)),
-                Err(fault) => Text::dim(format!(": {}", fault.diagnostic(&program, store).message)),
-            };
+            let value =
+                match semantics::evaluate(&program, program.root, store, &self.session.semantics_here(), self.listener)
+                {
+                    Ok(value) => Text::of(Role::Math, " = ").then(&self.value_text(&value, width / 2 - 8)),
+                    Err(fault) => Text::dim(format!(": {}", fault.diagnostic(&program, store).message)),
+                };
             self.announce(Text::dim(format!("display {number}: ")).then(&phrase).then(&value).cut(width, medium));
         }
     }

@@ -68,6 +68,7 @@ impl Turn<'_> {
             diagnostics.into_iter().for_each(|diagnostic| turn.report(diagnostic));
         }
         turn.announce_dropped_edits();
+        turn.session.has_begun = true;
         turn.reply
     }
 
@@ -141,7 +142,7 @@ impl Turn<'_> {
     }
 
     pub fn notation(&self) -> Notation {
-        Notation::new(self.session.state.semantics.rules, self.screen.medium())
+        Notation::new(&self.session.state.semantics.rules, self.screen.medium())
     }
 
     pub fn run(&self) -> Result<&Run, Diagnostic> {

@@ -8,8 +8,9 @@ use crate::debugger::Stop;
 use crate::integer::RelOp;
 use crate::render::endings::{self, Audience};
 use crate::render::{Role, Text};
+use crate::rules::Unset;
 use crate::search;
-use crate::semantics::{self, Cause, Choices, Initial, Machine, Store, Unset, Value};
+use crate::semantics::{self, Cause, Choices, Initial, Machine, Store, Value};
 use crate::syntax::{self, Context, GivenStore, Name, Node, Parsed, Program, Sort, Source};
 use crate::words::{nearest, quote};
 
@@ -18,24 +19,30 @@ pub const TYPED: &str = "<input>";
 
 impl Turn<'_> {
     pub(super) fn context(&self, store: &Store) -> Context {
-        let variables = store.iter().map(|(name, _)| name).collect();
-        Context { library: self.session.state.library.clone(), variables, closers: self.notation().closers() }
+        let (library, dialect) = (self.session.state.library.clone(), self.session.semantics().rules.dialect.clone());
+        Context { library, variables: store.iter().map(|(name, _)| name).collect(), dialect }
     }
 
     pub(super) fn parse(&self, text: &str) -> Result<Parsed, Refused> {
-        Ok(syntax::parse_entry(&Source::new(TYPED, text), &self.context(self.session.store()))?)
+        Ok(syntax::parse_entry(&Source::new(TYPED, text), &self.session.context())?)
     }
 
     /// A machine for text that belongs to this point of a paused run, if there is one.
     pub(super) fn start_here(&mut self, parsed: Parsed) -> Result<Machine, Refused> {
-        let semantics =
-            if parsed.program.store.is_some() { self.session.semantics() } else { self.session.semantics_here() };
+        let semantics = if parsed.program.store.is_some() {
+            self.session.semantics().clone()
+        } else {
+            self.session.semantics_here()
+        };
         self.start(parsed, &Initial::falling_back_on(self.session.store().clone()), semantics)
     }
 
     pub(super) fn typed(&mut self, text: &str) -> Handled {
         if let Some((name, argument)) = self.bare_command(text) {
             return self.command(name, argument);
+        }
+        if crate::rules::Request::is_declared_by(text) {
+            self.heed_first_line(text)?;
         }
         let parsed = self.parse(text);
         let is_a_program = match text.trim() {
@@ -44,14 +51,14 @@ impl Turn<'_> {
             "{}" => self.session.author == Author::Script,
             _ => parsed.is_ok(),
         };
-        let store = syntax::store_in_entry(&Source::new(TYPED, text));
+        let store = syntax::store_in_entry(&Source::new(TYPED, text), &self.context(&Store::default()));
         let also_a_store = match store {
             Some(store) if !is_a_program => return self.set_store(&store?, text),
             other => other.and_then(Result::ok),
         };
         let parsed = parsed?;
         let program = parsed.program.clone();
-        let is_an_exercise = program.store.is_some() && self.session.semantics().rules.derives_expressions();
+        let is_an_exercise = program.store.is_some() && self.session.semantics().rules.switches.derives_expressions;
         if program[program.root].sort() != Sort::Statement && !is_an_exercise {
             let start = self.start_here(parsed)?;
             return self.evaluate(&start);
@@ -89,7 +96,7 @@ impl Turn<'_> {
     pub(super) fn run_typed(&mut self, parsed: Parsed, start: Start) -> Handled {
         let program = parsed.program.clone();
         let initial = Initial::falling_back_on(self.session.state.store.clone());
-        let machine = self.start(parsed, &initial, self.session.semantics())?;
+        let machine = self.start(parsed, &initial, self.session.semantics().clone())?;
         if program.store.is_some() || matches!(start, Start::Paused(_)) {
             self.change().mistake = None;
         }
@@ -138,7 +145,7 @@ impl Turn<'_> {
             (Err(fault), Some(advice)) if matches!(fault.cause, Cause::Unset(_)) => {
                 Err(fault.diagnostic(program, store).help(advice).into())
             }
-            (Err(fault), _) => Err(endings::fault(&fault, program, store, Audience::Prompt, self.screen).into()),
+            (Err(fault), _) => Err(endings::fault(&fault, start, Audience::Prompt, self.screen).into()),
         }
     }
 

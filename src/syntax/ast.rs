@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{Diagnostic, GivenStore, Name, Source, Span};
+use super::{Diagnostic, Form, GivenStore, Name, Source, Span};
 use crate::integer::{ArithOp, Int, RelOp};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -18,7 +18,7 @@ impl NodeId {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum LogicOp {
     And,
     Or,
@@ -43,6 +43,15 @@ pub enum Node {
     While { guard: NodeId, body: NodeId },
     Local { name: Name, initial: NodeId, body: NodeId },
     Call(Box<Call>),
+    Form(Box<FormNode>),
+}
+
+/// A statement beyond the core. Each list is in the order of the form's holes.
+#[derive(Clone, Debug)]
+pub struct FormNode {
+    pub form: Form,
+    pub names: Vec<Name>,
+    pub phrases: Vec<NodeId>,
 }
 
 #[derive(Clone, Debug)]
@@ -74,7 +83,7 @@ impl Procedure {
 }
 
 /// The syntactic categories.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Sort {
     Number,
     Truth,
@@ -83,11 +92,7 @@ pub enum Sort {
 
 impl Node {
     pub fn sort(&self) -> Sort {
-        match self {
-            Node::Num(_) | Node::Var(_) | Node::Neg(_) | Node::Arith(..) => Sort::Number,
-            Node::Bool(_) | Node::Rel(..) | Node::Not(_) | Node::Logic(..) => Sort::Truth,
-            _ => Sort::Statement,
-        }
+        self.head().sort()
     }
 
     /// The parts of the phrase, left to right.
@@ -104,6 +109,7 @@ impl Node {
             | Node::Local { initial: a, body: b, .. } => ([Some(a), Some(b), None], &[]),
             Node::If { guard, then, otherwise } => ([Some(guard), Some(then), Some(otherwise)], &[]),
             Node::Call(ref call) => ([None; 3], &call.values),
+            Node::Form(ref node) => ([None; 3], &node.phrases),
         };
         fixed.into_iter().flatten().chain(listed.iter().copied())
     }
@@ -117,6 +123,7 @@ impl Node {
             Node::While { guard: a, body: b } | Node::Local { initial: a, body: b, .. } => vec![a, b],
             Node::If { guard, then, otherwise } => vec![guard, then, otherwise],
             Node::Call(call) => call.values.iter_mut().collect(),
+            Node::Form(node) => node.phrases.iter_mut().collect(),
         }
     }
 }
@@ -137,6 +144,8 @@ pub struct Program {
     spans: Vec<Span>,
     /// Each source with its first node. The input's own comes first.
     sources: Vec<(NodeId, Arc<Source>)>,
+    /// Each statement that a short form has repeated, with the one it is a copy of.
+    originals: HashMap<NodeId, NodeId>,
     pub procedures: Vec<Procedure>,
     pub root: NodeId,
     /// The input is a configuration, with this initial store.
@@ -153,10 +162,18 @@ impl Index<NodeId> for Program {
 }
 
 impl Program {
-    pub(super) fn new(source: &Arc<Source>) -> Program {
+    pub fn new(source: &Arc<Source>) -> Program {
         let first = NodeId(0);
         let sources = vec![(first, source.clone())];
-        Program { entries: Vec::new(), spans: Vec::new(), sources, procedures: Vec::new(), root: first, store: None }
+        Program {
+            entries: Vec::new(),
+            spans: Vec::new(),
+            sources,
+            originals: HashMap::new(),
+            procedures: Vec::new(),
+            root: first,
+            store: None,
+        }
     }
 
     pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
@@ -184,17 +201,33 @@ impl Program {
     /// Copies a procedure of another program into this one.
     pub(super) fn import(&mut self, from: &Program, procedure: &Procedure) {
         self.sources.push((NodeId(self.entries.len() as u32), from.source_of(procedure.body).clone()));
-        let mut originals: Vec<NodeId> = from.phrase(procedure.body).collect();
-        originals.sort();
+        let body = self.copy(Some(from), procedure.body);
+        self.procedures.push(Procedure { body, ..procedure.clone() });
+    }
+
+    /// Copies a phrase of another program, or else of this one.
+    pub(super) fn copy(&mut self, from: Option<&Program>, root: NodeId) -> NodeId {
+        let mut ids: Vec<NodeId> = from.unwrap_or(self).phrase(root).collect();
+        ids.sort();
         let mut copies = HashMap::new();
-        for id in originals {
-            let mut node = from[id].clone();
-            node.children_mut().into_iter().for_each(|child| *child = copies[&*child]);
-            let copy = self.add(node, from.span(id));
-            self.entries[copy.index()].grouped = from.is_grouped(id);
+        for id in ids {
+            let home = from.unwrap_or(self);
+            let (mut entry, span) = (home.entries[id.index()].clone(), home.span(id));
+            entry.node.children_mut().into_iter().for_each(|child| *child = copies[&*child]);
+            let copy = NodeId(self.entries.len() as u32);
+            if from.is_none() && entry.node.sort() == Sort::Statement {
+                self.originals.insert(copy, self.original_of(id));
+            }
+            self.entries.push(entry);
+            self.spans.push(span);
             copies.insert(id, copy);
         }
-        self.procedures.push(Procedure { body: copies[&procedure.body], ..procedure.clone() });
+        copies[&root]
+    }
+
+    /// The statement as it was written, if this one is a copy.
+    pub fn original_of(&self, id: NodeId) -> NodeId {
+        self.originals.get(&id).copied().unwrap_or(id)
     }
 
     /// Every node, children first.
@@ -242,10 +275,6 @@ impl Program {
         diagnostic.within(self.source_of(id)).at(self.span(id), label)
     }
 
-    pub fn has_choice(&self) -> bool {
-        self.entries.iter().any(|entry| matches!(entry.node, Node::Choice(..)))
-    }
-
     /// Whether the input has a statement or an expression, and not just procedures.
     pub fn has_main(&self) -> bool {
         self.procedures.is_empty() || !self.span(self.root).range().is_empty()
@@ -258,6 +287,7 @@ impl Program {
             match &entry.node {
                 Node::Assign(name, _) | Node::Local { name, .. } => names.extend([*name]),
                 Node::Call(call) => names.extend(&call.variables),
+                Node::Form(node) => names.extend(&node.names),
                 _ => {}
             }
         }
@@ -276,6 +306,7 @@ impl Program {
             let used = match &self[id] {
                 Node::Var(name) | Node::Assign(name, _) => std::slice::from_ref(name),
                 Node::Call(call) => &call.variables,
+                Node::Form(node) => &node.names,
                 _ => &[],
             };
             free.extend(used.iter().filter(|name| !locals.contains(name)));

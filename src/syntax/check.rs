@@ -1,22 +1,18 @@
 //! Numbers where numbers belong, and truth values where truth values do.
 
-use super::Span;
 use super::ast::{Node, NodeId, Program, Sort};
 use super::diagnostic::{Diagnostic, Findings};
+use super::{Head, Piece, Span};
 use crate::words::quote;
 
 /// Nodes in the `misread` phrases are only part of what was meant, so their sorts say nothing.
 pub fn sorts(program: &Program, misread: &[Span], findings: &mut Findings) {
     for id in program.ids() {
         let node = &program[id];
-        let wanted = match node {
-            Node::Not(_) | Node::Logic(..) | Node::If { .. } | Node::While { .. } => Sort::Truth,
-            _ => Sort::Number,
-        };
-        let mut expressions = node.children().filter(|&child| program[child].sort() != Sort::Statement);
         let is_misread = |id| misread.iter().any(|phrase| phrase.range().contains(&program.span(id).range().start));
-        if let Some(wrong) =
-            expressions.find(|&child| program[child].sort() != wanted && !findings.is_full() && !is_misread(child))
+        let mut children = node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.head(), index)));
+        if let Some((wrong, wanted)) = children
+            .find(|&(child, wanted)| program[child].sort() != wanted && !findings.is_full() && !is_misread(child))
         {
             findings.push(match (node, &program[wrong]) {
                 (&Node::Rel(_, _, right), Node::Rel(..)) if follows_hash(program, right) => {
@@ -30,6 +26,25 @@ pub fn sorts(program: &Program, misread: &[Span], findings: &mut Findings) {
                 _ => wrong_sort(program, wrong, wanted),
             });
         }
+    }
+}
+
+/// Of a phrase's child with this number. Names are no children.
+pub fn wanted_sort(head: Head, child: usize) -> Sort {
+    match head {
+        Head::Not | Head::Logic(_) => Sort::Truth,
+        Head::If | Head::While if child == 0 => Sort::Truth,
+        Head::Local if child == 0 => Sort::Number,
+        Head::If | Head::While | Head::Local | Head::Seq | Head::Choice => Sort::Statement,
+        Head::Form(form) => {
+            let mut sorts =
+                form.holes().filter_map(|hole| if let Piece::Phrase(sort) = hole { Some(sort) } else { None });
+            sorts.nth(child).unwrap_or(Sort::Statement)
+        }
+        Head::Neg | Head::Arith(_) | Head::Rel(_) | Head::Assign | Head::Call { .. } | Head::Schematic(_) => {
+            Sort::Number
+        }
+        Head::Num | Head::Var | Head::Bool(_) | Head::Skip | Head::Atom => Sort::Number,
     }
 }
 

@@ -1,10 +1,11 @@
 //! An exercise as it is set: `(S, {x ↦ 7}) ⇓ ?` is the program `S` with its initial store.
 
 use super::cursor::Cursor;
+use super::judgment::{self, Arrow};
 use super::lexer::{self, Place};
 use super::stores::{GivenStore, StoreTerm};
 use super::token::Kind;
-use super::{Diagnostic, Source, Span, judgment};
+use super::{Diagnostic, Dialect, Source, Span};
 
 /// Where an input's program stands, and what stands around it.
 pub struct Framing {
@@ -20,13 +21,13 @@ impl Framing {
         Framing { parts: vec![source.whole()], store: None, claim: None }
     }
 
-    pub fn of(source: &Source) -> Result<Framing, Diagnostic> {
-        let Some(start) = start_of_configuration(source) else { return Ok(Framing::none(source)) };
+    pub fn of(source: &Source, dialect: &Dialect) -> Result<Framing, Diagnostic> {
+        let Some(start) = start_of_configuration(source, dialect) else { return Ok(Framing::none(source)) };
         let piece = Span { start, ..source.whole() };
         // A `#` is a comment after a statement, but not-equal in `(x # 0, {x ↦ 1})`.
         for place in [Place::Statement, Place::Condition] {
-            let text = lexer::without_comments(source.text(), place);
-            let Some(judgment) = judgment::read(&text, piece).transpose()? else { continue };
+            let text = lexer::without_comments(source.text(), place, dialect);
+            let Some(judgment) = judgment::read(&text, piece, Arrow::Optional).transpose()? else { continue };
             let is_a_name = |result| StoreTerm::whole(&text, result).is_some_and(|term| term.lists.is_empty());
             return Ok(Framing {
                 parts: vec![Span { start: 0, end: start }, judgment.phrase],
@@ -39,8 +40,8 @@ impl Framing {
 }
 
 /// The one error for a text that is no program and has a piece of a configuration in it.
-pub fn misshapen(source: &Source) -> Option<Diagnostic> {
-    let text = lexer::without_comments(source.text(), Place::Statement);
+pub fn misshapen(source: &Source, dialect: &Dialect) -> Option<Diagnostic> {
+    let text = lexer::without_comments(source.text(), Place::Statement, dialect);
     let starts_a_store = |&(at, _): &(usize, &str)| {
         let mut cursor = Cursor::new(&text, Span::new(at + 1..text.len()));
         cursor.word().is_some() && cursor.eat(&["->", "↦", "→", "|->"]).is_some()
@@ -57,8 +58,8 @@ pub fn misshapen(source: &Source) -> Option<Diagnostic> {
 }
 
 /// It is the first thing in the input or, after procedures, the last that starts at the margin with a bracket.
-fn start_of_configuration(source: &Source) -> Option<u32> {
-    let first = lexer::first_token(source.text())?;
+fn start_of_configuration(source: &Source, dialect: &Dialect) -> Option<u32> {
+    let first = lexer::first_token(source.text(), dialect)?;
     let start = match first.kind {
         Kind::Procedure => ["\n(", "\n⟨", "\n<"].iter().filter_map(|line| source.text().rfind(line)).max()? as u32 + 1,
         _ => first.span.start,

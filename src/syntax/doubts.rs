@@ -6,7 +6,7 @@ use super::diagnostic::{Diagnostic, Findings};
 use super::layout::Skeleton;
 use super::lexer::normal_form;
 use super::token::{Kind, Token};
-use super::{Name, Source};
+use super::{Context, Name, Source};
 use crate::words::quote;
 
 /// `tokens` still has its comments.
@@ -42,7 +42,7 @@ fn reads_as_operand(remark: &str, is_variable: &mut impl FnMut(&str) -> bool) ->
     const LONGEST: usize = 200;
     let remark = &remark[..remark.floor_char_boundary(LONGEST)];
     let mut wants_operand = true;
-    for token in super::tokens(remark) {
+    for token in super::tokens(remark, &Context::default()) {
         match (wants_operand, token.kind) {
             (true, Kind::Name) if !is_variable(&remark[token.span.range()]) => return false,
             (true, Kind::Name | Kind::Numeral) => wants_operand = false,

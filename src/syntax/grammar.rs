@@ -8,6 +8,7 @@
 //!           | "while" expression "do" sequence Close
 //!           | "let" name assign expression "in" sequence Close
 //!           | "procedure" name parameters group | group
+//!           | Form { Word | NamePart name | Part expression | Open sequence Close }
 //! group     = Open sequence Close
 //!
 //! expression = { "not" } relation, joined by "and", then by "or"
@@ -19,7 +20,7 @@
 //! time; `check` tells them apart. Lists and prefix operators are folded, so only brackets and
 //! bodies recurse, and the layout pass has bounded those.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use chumsky::input::MapExtra;
@@ -30,8 +31,10 @@ use super::ast::{Call, LogicOp, Node, NodeId, Procedure, Program};
 use super::layout::Skeleton;
 use super::mismatch::Mismatch;
 use super::token::Kind;
-use super::{Name, Source, Span, lexer};
+use super::{Diagnostic, Dialect, Form, Name, Source, Span, Term, lexer};
 use crate::integer::{ArithOp, Int, RelOp};
+use crate::limits;
+use crate::words::thousands;
 
 type Tokens<'a> = &'a [Kind];
 type Extra = extra::Err<Mismatch>;
@@ -42,9 +45,15 @@ pub enum Goal {
     Expression,
 }
 
-/// The program, as far as it could be read, and the tokens that did not fit.
-pub fn parse(source: &Arc<Source>, skeleton: &Skeleton, goal: Goal) -> (Program, Vec<Mismatch>) {
-    let builder = Builder { source, skeleton, program: RefCell::new(Program::new(source)) };
+/// The program as far as it could be read, the tokens that did not fit, and why it is too large if it is.
+pub fn parse(
+    source: &Arc<Source>,
+    skeleton: &Skeleton,
+    dialect: &Dialect,
+    goal: Goal,
+) -> (Program, Vec<Mismatch>, Option<Diagnostic>) {
+    let builder =
+        Builder { source, skeleton, dialect, program: RefCell::new(Program::new(source)), overflow: Cell::new(None) };
     let tokens = &skeleton.kinds[..];
     let (root, mismatches) = match goal {
         Goal::Statements => sequence(&builder).parse(tokens),
@@ -54,7 +63,13 @@ pub fn parse(source: &Arc<Source>, skeleton: &Skeleton, goal: Goal) -> (Program,
     let root = builder.or_skip(root.flatten(), Span::default());
     let mut program = builder.program.into_inner();
     program.root = root;
-    (program, mismatches)
+    let too_large = builder.overflow.get().map(|span| {
+        let limit = thousands(limits::PROGRAM_NODES);
+        Diagnostic::error(format!("a program is limited to {limit} nodes, with its short forms written out"))
+            .at(span, "this makes it larger")
+            .help("a form with rules in place of `means` is not written out")
+    });
+    (program, mismatches, too_large)
 }
 
 /// A node, and its span with any brackets around it.
@@ -67,7 +82,9 @@ struct Part {
 struct Builder<'a> {
     source: &'a Arc<Source>,
     skeleton: &'a Skeleton,
+    dialect: &'a Dialect,
     program: RefCell<Program>,
+    overflow: Cell<Option<Span>>,
 }
 
 impl<'a> Builder<'a> {
@@ -85,8 +102,33 @@ impl<'a> Builder<'a> {
         self.add(node(left.id, right.id), left.span.to(right.span))
     }
 
-    fn join_right(&self, parts: Vec<Option<Part>>, node: fn(NodeId, NodeId) -> Node) -> Option<Part> {
-        parts.into_iter().flatten().rev().reduce(|rest, part| self.join(part, rest, node))
+    fn sequence(&self, parts: Vec<Option<Part>>) -> Option<Part> {
+        parts.into_iter().flatten().rev().reduce(|rest, part| self.join(part, rest, Node::Seq))
+    }
+
+    fn form(&self, form: Form, parts: &[Term], span: Span) -> Option<Part> {
+        let added = self.program.borrow_mut().add_form(form, parts, self.dialect, span);
+        let id = added.inspect_err(|_| self.overflow.set(self.overflow.get().or(Some(span)))).ok()??;
+        Some(Part { id, span })
+    }
+
+    /// Statements with `[]` or an infix form before each but the first.
+    fn join_alternatives(&self, first: Option<Part>, others: Vec<(Option<Form>, Option<Part>)>) -> Option<Part> {
+        let parts = std::iter::once((None, first)).chain(others).filter_map(|(form, part)| Some((form, part?)));
+        let join = |(form, right): (Option<Form>, Part), (earlier, left): (Option<Form>, Part)| {
+            let sides = [Term::Source(left.id), Term::Source(right.id)];
+            let joined = form.and_then(|form| self.form(form, &sides, left.span.to(right.span)));
+            (earlier, joined.unwrap_or_else(|| self.join(left, right, Node::Choice)))
+        };
+        parts.rev().reduce(join).map(|(_, whole)| whole)
+    }
+
+    /// A token that may stand for a form.
+    fn mark(&'a self, kind: Kind) -> impl Parser<'a, Tokens<'a>, Option<Form>, Extra> + Copy {
+        just(kind).map_with(move |_, matched| {
+            let tokens: SimpleSpan = matched.span();
+            self.skeleton.forms.get(&tokens.start).copied()
+        })
     }
 
     fn or_skip(&self, part: Option<Part>, span: Span) -> NodeId {
@@ -205,6 +247,12 @@ fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>,
     ))
     .map_with(move |node, matched| b.add(node, b.span(matched)));
     let simple = whole(simple, &[Kind::Semicolon, Kind::Choice, Kind::Else, Kind::Close]);
+    let after_part =
+        &[Kind::Word, Kind::Part, Kind::NamePart, Kind::Open, Kind::Semicolon, Kind::Choice, Kind::Else, Kind::Close];
+    let flat_part = choice((
+        just(Kind::NamePart).ignore_then(whole(b.name().map(Term::Name), after_part)),
+        just(Kind::Part).ignore_then(whole(expression.clone().map(|part: Part| Term::Source(part.id)), after_part)),
+    ));
     let guard = whole(expression, &[Kind::Then, Kind::Do]);
     let binding = whole(binding, &[Kind::In]);
     let header = b.name().then(two_lists(b, b.name())).map_with(move |header, matched| (header, b.span(matched)));
@@ -227,6 +275,12 @@ fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>,
             .then_ignore(just(Kind::Do))
             .then(body.clone())
             .map(|(guard, body)| Some(Node::While { guard: guard?.id, body }));
+        let words = just(Kind::Word).repeated();
+        let part = flat_part.or(just(Kind::Open).ignore_then(body.clone()).map(|body| Some(Term::Source(body))));
+        let form = b.mark(Kind::Form).then_ignore(words).then(part.then_ignore(words).repeated().collect::<Vec<_>>());
+        let form = form.map_with(move |(form, parts), matched| {
+            b.form(form?, &parts.into_iter().collect::<Option<Vec<Term>>>()?, b.span(matched))
+        });
         let local = just(Kind::Let)
             .ignore_then(binding)
             .then_ignore(just(Kind::In))
@@ -247,22 +301,25 @@ fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>,
 
         // Recovery must not make a statement out of nothing. Nor may it take a second try at a compound one,
         // which would double the time with each level of nesting.
-        let begins =
-            none_of([Kind::Close, Kind::Else, Kind::Open, Kind::If, Kind::While, Kind::Let, Kind::Procedure]).rewind();
-        let statement = choice((compound, group.map(Some), procedure, begins.ignore_then(simple))).boxed();
-        let alternatives = just(Kind::Choice).ignore_then(statement.clone()).repeated().collect::<Vec<_>>();
+        let begins = none_of([
+            Kind::Close,
+            Kind::Else,
+            Kind::Open,
+            Kind::If,
+            Kind::While,
+            Kind::Let,
+            Kind::Procedure,
+            Kind::Form,
+        ])
+        .rewind();
+        let statement = choice((compound, group.map(Some), procedure, form, begins.ignore_then(simple))).boxed();
+        let alternatives = b.mark(Kind::Choice).then(statement.clone()).repeated().collect::<Vec<_>>();
         statement
             .then(alternatives)
-            .map(move |(first, mut parts)| {
-                if parts.is_empty() {
-                    return first;
-                }
-                parts.insert(0, first);
-                b.join_right(parts, Node::Choice)
-            })
+            .map(move |(first, others)| b.join_alternatives(first, others))
             .separated_by(just(Kind::Semicolon))
             .collect()
-            .map(move |parts| b.join_right(parts, Node::Seq))
+            .map(move |parts| b.sequence(parts))
             .boxed()
     })
 }

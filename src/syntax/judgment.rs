@@ -14,6 +14,13 @@ const TURNSTILES: [&str; 2] = ["⊢", "|-"];
 /// A spelling comes before its prefixes.
 const ARROWS: [&str; 11] = ["→", "⟶", "-->", "->", "⇓", "↓", "⇒", "⟹", "==>", "=>", "||"];
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Arrow {
+    Optional,
+    /// So a last `||` is one, whatever follows it.
+    Expected,
+}
+
 /// With no arrow or result, it is a configuration.
 pub struct WrittenJudgment {
     pub phrase: Span,
@@ -28,6 +35,11 @@ pub fn is_judgment_symbol(c: char) -> bool {
     brackets.chain(TURNSTILES).chain(ARROWS).chain(["?↦∅"]).any(|symbol| symbol.contains(c))
 }
 
+/// Whether a gap between these two texts is inside a judgment.
+pub fn is_beside_arrow(before: &str, after: &str) -> bool {
+    ARROWS.iter().chain(&TURNSTILES).any(|arrow| before.ends_with(arrow) || after.starts_with(arrow))
+}
+
 /// Whether a judgment could start here. It is quick, so that a plain program is read only once.
 pub fn may_start(text: &str, piece: Span) -> bool {
     let mut cursor = Cursor::new(text, piece);
@@ -37,9 +49,9 @@ pub fn may_start(text: &str, piece: Span) -> bool {
 }
 
 /// The judgment that is all of `piece`; `None` if it does not have the shape of one. `text` has no comments.
-pub fn read(text: &str, piece: Span) -> Option<Result<WrittenJudgment, Diagnostic>> {
+pub fn read(text: &str, piece: Span, arrow: Arrow) -> Option<Result<WrittenJudgment, Diagnostic>> {
     let start = Cursor::new(text, piece);
-    after_store(text, start).map(Ok).or_else(|| pair(text, start))
+    after_store(text, start, arrow).map(Ok).or_else(|| pair(text, start))
 }
 
 /// An arrow, with the letter that some courses put after it.
@@ -60,7 +72,7 @@ fn remainder(cursor: Cursor) -> Option<Span> {
 }
 
 /// `σ ⊢ c → σ'` and `st =[ c ]=> st'`.
-fn after_store(text: &str, mut cursor: Cursor) -> Option<WrittenJudgment> {
+fn after_store(text: &str, mut cursor: Cursor, need: Arrow) -> Option<WrittenJudgment> {
     let store = StoreTerm::read(&mut cursor, text)?;
     if cursor.eat(&TURNSTILES).is_none() {
         cursor.rest().starts_with("=[").then(|| cursor.eat(&["="]))?;
@@ -69,13 +81,17 @@ fn after_store(text: &str, mut cursor: Cursor) -> Option<WrittenJudgment> {
         return Some(WrittenJudgment { phrase, store, result: remainder(cursor) });
     }
     let start = cursor;
-    let mut parts = (start.to_end(), None);
+    let (mut parts, mut has_other_arrow) = ((start.to_end(), None), false);
     loop {
         let (before, is_or) = (cursor, cursor.rest().starts_with("||"));
         match arrow(&mut cursor) {
             // `||` is also "or", so there it is an arrow only before what no condition can start with.
-            Some(span) if is_or && span.range().len() == 2 && !cursor.rest().starts_with(['?', '{']) => {}
-            Some(_) => parts = (start.up_to(&before), remainder(cursor)),
+            Some(span) if is_or && span.range().len() == 2 && !cursor.rest().starts_with(['?', '{']) => {
+                if need == Arrow::Expected && !has_other_arrow {
+                    parts = (start.up_to(&before), remainder(cursor));
+                }
+            }
+            Some(_) => (parts, has_other_arrow) = ((start.up_to(&before), remainder(cursor)), true),
             None if cursor.pass_item() => {}
             None => return Some(WrittenJudgment { phrase: parts.0, store, result: parts.1 }),
         }

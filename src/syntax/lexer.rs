@@ -9,7 +9,7 @@ use unicode_width::UnicodeWidthChar;
 
 use super::diagnostic::{Diagnostic, Findings};
 use super::token::{self, Kind, SYMBOLS, Token};
-use super::{Name, Span};
+use super::{Dialect, Name, Span, Word};
 use crate::limits;
 use crate::words::{quote, thousands};
 
@@ -25,13 +25,20 @@ pub enum Place {
 }
 
 /// The tokens of some `parts` of `text`, comments included. `variables` are names that outrank a keyword in capitals.
-pub fn lex(text: &str, parts: &[Span], place: Place, variables: &[Name], findings: &mut Findings) -> Vec<Token> {
+pub fn lex(
+    text: &str,
+    parts: &[Span],
+    place: Place,
+    variables: &[Name],
+    dialect: &Dialect,
+    findings: &mut Findings,
+) -> Vec<Token> {
     let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
-    let (mut tokens, mut errors) = Lexer::new(text, place, &variables).run(parts);
+    let (mut tokens, mut errors) = Lexer::new(text, place, &variables, dialect).run(parts);
     let known = variables.len();
-    variables.extend(bound_capitals(text, &tokens));
+    variables.extend(bound_capitals(text, &tokens, dialect));
     if variables.len() > known {
-        (tokens, errors) = Lexer::new(text, place, &variables).run(parts);
+        (tokens, errors) = Lexer::new(text, place, &variables, dialect).run(parts);
     }
     let errors = errors.into_iter().map(|error| match written_out(text, &tokens, error.offset()) {
         Some(assignment) => error.help(format!("write the assignment out: {}", quote(assignment))),
@@ -65,16 +72,16 @@ fn is_compound_sign(sign: &str) -> bool {
 }
 
 /// The first token that is no comment.
-pub fn first_token(text: &str) -> Option<Token> {
+pub fn first_token(text: &str, dialect: &Dialect) -> Option<Token> {
     let variables = HashSet::new();
-    let mut lexer = Lexer::new(text, Place::Statement, &variables);
+    let mut lexer = Lexer::new(text, Place::Statement, &variables, dialect);
     std::iter::from_fn(|| lexer.next_token()).find(|token| token.kind != Kind::Comment)
 }
 
 /// The text with spaces in place of its comments, so that offsets stay as they are.
-pub fn without_comments(text: &str, place: Place) -> String {
+pub fn without_comments(text: &str, place: Place, dialect: &Dialect) -> String {
     let variables = HashSet::new();
-    let (mut lexer, mut kept) = (Lexer::new(text, place, &variables), String::new());
+    let (mut lexer, mut kept) = (Lexer::new(text, place, &variables, dialect), String::new());
     for comment in std::iter::from_fn(|| lexer.next_token()).filter(|token| token.kind == Kind::Comment) {
         kept.push_str(&text[kept.len()..comment.span.range().start]);
         kept.extend(comment.span.range().map(|_| ' '));
@@ -83,8 +90,8 @@ pub fn without_comments(text: &str, place: Place) -> String {
     kept
 }
 
-/// Keywords in capitals that stand where only a variable can: assigned, declared or in a list.
-fn bound_capitals<'a>(text: &'a str, tokens: &[Token]) -> Vec<Cow<'a, str>> {
+/// Keywords in capitals or in a dialect's spelling that stand where only a variable can: assigned, declared or in a list.
+fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec<Cow<'a, str>> {
     let mut bound = Vec::new();
     // The open brackets inside the lists of a call or of a procedure.
     let mut in_lists = 0;
@@ -97,7 +104,8 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token]) -> Vec<Cow<'a, str>> {
             _ if token.starts_line && token.kind.is_keyword() => 0,
             _ => in_lists,
         };
-        if text.as_bytes()[token.span.range()][0].is_ascii_lowercase() || !token.kind.is_keyword() {
+        let is_soft = text.as_bytes()[token.span.range()][0].is_ascii_uppercase() || !dialect.spellings.is_empty();
+        if !is_soft || token.kind == Kind::Name || !text[token.span.range()].starts_with(starts_word) {
             continue;
         }
         let assigned = tokens.get(index + 1).is_some_and(|next| next.kind.assigns());
@@ -105,7 +113,8 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token]) -> Vec<Cow<'a, str>> {
             before.kind == Kind::Comma || (&text[before.span.range()] == "int" && !token.starts_line)
         });
         let word = normal_form(&text[token.span.range()]);
-        if (assigned || listed || in_lists > 0) && token::capital_keyword(&word).is_some() {
+        let is_capital = token::capital_keyword(&word).is_some();
+        if (assigned || listed || (in_lists > 0 && is_capital)) && (is_capital || dialect.kind_of(&word).is_some()) {
             bound.push(word);
         }
     }
@@ -117,12 +126,13 @@ pub fn normal_form(word: &str) -> Cow<'_, str> {
     if word.is_ascii() {
         return word.into();
     }
+    let word = word.replace('″', "''").replace('‴', "'''");
     let plain = word.chars().filter(|&c| !is_invisible(c)).map(|c| if is_prime(c) { '\'' } else { c });
     plain.nfkc().flat_map(|c| if is_prime(c) { Some('\'') } else { (c != ' ').then_some(c) }).collect()
 }
 
 fn is_prime(c: char) -> bool {
-    matches!(c, '\'' | '’' | '‘' | '′' | '″' | '´' | 'ʼ' | 'ʹ')
+    matches!(c, '\'' | '’' | '‘' | '′' | '″' | '‴' | '´' | 'ʼ' | 'ʹ')
 }
 
 fn is_invisible(c: char) -> bool {
@@ -160,20 +170,34 @@ fn indentation_of(line: &str) -> u32 {
 struct Lexer<'a> {
     text: &'a str,
     variables: &'a HashSet<Cow<'a, str>>,
+    dialect: &'a Dialect,
+    condition_starters: Vec<Word>,
     at: usize,
     column: u32,
     starts_line: bool,
     /// Where the comments that come before the first token of this line begin.
     indentation: Option<u32>,
     place: Place,
-    after_operand: bool,
+    /// Of the last token that is no comment.
+    previous: Kind,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Lexer<'a> {
-    fn new(text: &'a str, place: Place, variables: &'a HashSet<Cow<'a, str>>) -> Lexer<'a> {
-        let (errors, indentation) = (Vec::new(), None);
-        Lexer { text, variables, at: 0, column: 0, starts_line: true, indentation, place, after_operand: false, errors }
+    fn new(text: &'a str, place: Place, variables: &'a HashSet<Cow<'a, str>>, dialect: &'a Dialect) -> Lexer<'a> {
+        Lexer {
+            text,
+            variables,
+            dialect,
+            condition_starters: dialect.condition_starters(),
+            at: 0,
+            column: 0,
+            starts_line: true,
+            indentation: None,
+            place,
+            previous: Kind::Semicolon,
+            errors: Vec::new(),
+        }
     }
 
     fn run(mut self, parts: &[Span]) -> (Vec<Token>, Vec<Diagnostic>) {
@@ -211,7 +235,9 @@ impl<'a> Lexer<'a> {
         }
         self.advance(space);
         let first = self.rest().chars().next()?;
-        let (kind, length) = if starts_word(first) {
+        let (kind, length) = if self.dialect.comments.iter().any(|start| self.rest().starts_with(start)) {
+            (Kind::Comment, self.length_while(|c| c != '\n'))
+        } else if starts_word(first) {
             self.word()
         } else if first.is_ascii_digit() {
             self.numeral()
@@ -229,8 +255,13 @@ impl<'a> Lexer<'a> {
             self.indentation = if token.starts_line { Some(column) } else { last_line() };
         } else {
             (self.starts_line, self.indentation) = (false, None);
-            self.after_operand = kind.ends_operand();
-            self.place = match kind {
+            let text = &self.text[span.range()];
+            let starts_condition = |word: &Word| {
+                word.kind.map_or(token::is_spelt(text, word.text), |own| own == kind && word.is_keyword())
+            };
+            let is_keyword = !self.previous.awaits_operand() && self.condition_starters.iter().any(starts_condition);
+            self.previous = if is_keyword { Kind::If } else { kind };
+            self.place = match self.previous {
                 Kind::If | Kind::While => Place::Condition,
                 _ if kind.in_expression() || kind == Kind::Invalid => self.place,
                 _ => Place::Statement,
@@ -242,8 +273,16 @@ impl<'a> Lexer<'a> {
     fn word(&self) -> (Kind, usize) {
         let length = self.length_while(continues_word);
         let word = normal_form(&self.rest()[..length]);
-        let capital = || token::capital_keyword(&word).filter(|_| !self.variables.contains(&word));
-        (token::keyword(&word).or_else(capital).unwrap_or(Kind::Name), length)
+        let fits_here = |kind: &Kind| match kind {
+            Kind::True | Kind::False | Kind::Not => true,
+            _ if kind.in_expression() || *kind == Kind::Assign => self.previous.ends_operand(),
+            _ => !self.previous.awaits_operand(),
+        };
+        let soft = || token::capital_keyword(&word).or_else(|| self.dialect.kind_of(&word).filter(fits_here));
+        (
+            token::keyword(&word).or_else(|| soft().filter(|_| !self.variables.contains(&word))).unwrap_or(Kind::Name),
+            length,
+        )
     }
 
     fn numeral(&mut self) -> (Kind, usize) {
@@ -272,7 +311,7 @@ impl<'a> Lexer<'a> {
         }
         let spaced = |c: Option<char>| c.is_none_or(char::is_whitespace);
         let to_line_end = rest.starts_with("//")
-            || (rest.starts_with('#') && !(self.place == Place::Condition && self.after_operand))
+            || (rest.starts_with('#') && !(self.place == Place::Condition && self.previous.ends_operand()))
             || (rest.starts_with("--")
                 && spaced(self.text[..self.at].chars().next_back())
                 && spaced(rest[2..].chars().next()));
@@ -282,7 +321,18 @@ impl<'a> Lexer<'a> {
     fn symbol(&mut self, first: char) -> (Kind, usize) {
         let rest = self.rest();
         let (sign, after) = rest.split_at(first.len_utf8());
+        let spellings =
+            self.dialect.spellings.iter().filter(|(text, word)| word.kind.is_some() && rest.starts_with(text));
+        let core = SYMBOLS.iter().find(|(text, _)| text.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(text));
+        if let Some(&(text, Word { kind: Some(kind), .. })) = spellings.max_by_key(|(text, _)| text.len())
+            && core.is_none_or(|(own, _)| own.len() <= text.len())
+        {
+            return (kind, text.len());
+        }
         if is_compound_sign(sign) && after.starts_with('=') {
+            if self.dialect.form_with(&rest[..2]).is_some() {
+                return (Kind::Symbol, 2);
+            }
             let error = Diagnostic::error(format!("`{first}=` is not part of the language"));
             return self.refuse(2, error, "an operator from another dialect");
         }
@@ -294,11 +344,11 @@ impl<'a> Lexer<'a> {
             self.refuse(length, Diagnostic::error(format!("`{whole}` has no space in it")), "remove the space");
             return (SYMBOLS.iter().find(|(text, _)| *text == whole).map_or(Kind::Invalid, |&(_, kind)| kind), length);
         }
-        let lead = rest.as_bytes()[0];
-        if let Some(&(text, kind)) =
-            SYMBOLS.iter().find(|(text, _)| text.as_bytes()[0] == lead && rest.starts_with(text))
-        {
+        if let Some(&(text, kind)) = core {
             return (kind, text.len());
+        }
+        if self.dialect.form_with(sign).is_some() {
+            return (Kind::Symbol, sign.len());
         }
         let mut length = self.length_while(|c| c == first);
         let help = match first {

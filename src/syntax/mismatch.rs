@@ -18,6 +18,8 @@ pub struct Mismatch {
     expected: u64,
 }
 
+const _: () = assert!((Kind::ListSeparator as u32) < u64::BITS, "each kind needs a bit, and this is the last");
+
 impl<'a> Error<'a, &'a [Kind]> for Mismatch {
     fn merge(self, other: Self) -> Self {
         Mismatch { token: self.token, expected: self.expected | other.expected }
@@ -60,6 +62,7 @@ impl Mismatch {
         // Tokens that the layout pass inserted have no text to point at.
         let found = token(self.token).filter(|(_, span)| !span.range().is_empty());
         let at_end = before == skeleton.last;
+        let before_kind = if before_kind == Kind::Part { Kind::Word } else { before_kind };
         let (found_kind, place) = found.map_or((None, before), |(kind, span)| (Some(kind), span));
         let found_text = quote(source.slice(place));
         let two_before = self.token.checked_sub(2).and_then(token).map_or("", |(_, span)| source.slice(span));

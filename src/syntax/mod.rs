@@ -3,41 +3,50 @@
 mod ast;
 mod check;
 mod configuration;
-mod cursor;
+pub mod cursor;
 mod decode;
 mod diagnostic;
+mod dialect;
 mod doubts;
+mod expansion;
+mod form;
 mod grammar;
-mod judgment;
+pub mod judgment;
 mod layout;
 mod lexer;
 mod link;
+mod marks;
 mod mismatch;
 mod name;
 mod reading;
+pub mod schema;
 mod source;
 mod spelling;
-mod stores;
+pub mod stores;
+mod term;
 mod token;
 
 use std::sync::Arc;
 
 pub use ast::{Call, LogicOp, Node, NodeId, Program, Sort};
+pub use check::wanted_sort;
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Diagnostic, Findings, Severity};
+pub use dialect::{Closers, Dialect};
+pub use form::{BODY, Ending, Form, Piece, Word};
 pub use judgment::is_judgment_symbol;
-pub use layout::{Closers, OpenEnd};
-pub use lexer::{TAB_WIDTH, continues_word, normal_form};
+pub use layout::OpenEnd;
+pub use lexer::{TAB_WIDTH, continues_word, is_blank, normal_form};
 pub use link::Library;
 pub use name::Name;
 pub use source::{Position, Source, Span, unify_line_ends};
 pub use spelling::foreign_value;
 pub use stores::{GivenStore, parse_store};
+pub use term::{Head, Missing, Parts, Schematic, Term};
 pub use token::{KEYWORDS, Kind, Token};
 
 use crate::limits;
 use configuration::Framing;
-use diagnostic::Findings;
 use grammar::Goal;
 use lexer::Place;
 use link::Calls;
@@ -50,7 +59,7 @@ pub struct Context {
     pub library: Library,
     /// Those of the store.
     pub variables: Vec<Name>,
-    pub closers: Closers,
+    pub dialect: Arc<Dialect>,
 }
 
 pub struct Parsed {
@@ -63,7 +72,7 @@ pub type Errors = Vec<Diagnostic>;
 
 /// A file, or any other text that is a whole program or a configuration.
 pub fn parse_program(source: &Arc<Source>, context: &Context) -> Result<Parsed, Errors> {
-    let framing = framing(source)?;
+    let framing = framing(source, context)?;
     with_capitals(Reader::new(source, &framing, context), |reader| {
         let reading = reader.read(Goal::Statements, Place::Statement);
         if framing.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
@@ -71,16 +80,16 @@ pub fn parse_program(source: &Arc<Source>, context: &Context) -> Result<Parsed, 
             let error = error.at(framing.parts[1], "this has a value, not a final store").within(source);
             return Err(vec![error.help("at natsem's prompt, `:tree` and this configuration draws its derivation")]);
         }
-        reading.finish(&framing, &context.library, Calls::All)
+        reading.finish(&framing, context, Calls::All)
     })
 }
 
 /// An expression of the given sort, or of either.
-pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, variables: &[Name]) -> Result<Arc<Program>, Errors> {
+pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, context: &Context) -> Result<Arc<Program>, Errors> {
     refuse_too_large(source)?;
-    let (framing, context) = (Framing::none(source), Context { variables: variables.to_vec(), ..Context::default() });
-    let reading = Reader::new(source, &framing, &context).with_capitals().read(Goal::Expression, Place::Condition);
-    let program = reading.finish(&framing, &context.library, Calls::All)?.program;
+    let framing = Framing::none(source);
+    let reading = Reader::new(source, &framing, context).with_capitals().read(Goal::Expression, Place::Condition);
+    let program = reading.finish(&framing, context, Calls::All)?.program;
     match sort {
         Some(sort) if program[program.root].sort() != sort => {
             Err(vec![check::wrong_sort(&program, program.root, sort).within(source)])
@@ -91,17 +100,17 @@ pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, variables: &[N
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
 pub fn parse_entry(source: &Arc<Source>, context: &Context) -> Result<Parsed, Errors> {
-    let framing = framing(source)?;
+    let framing = framing(source, context)?;
     with_capitals(Reader::new(source, &framing, context), |reader| {
-        reader.entry().finish(&framing, &context.library, Calls::Reachable)
+        reader.entry().finish(&framing, context, Calls::Reachable)
     })
 }
 
 /// The store that an entry is, if it has that shape. `{x = 1}` is a program too.
-pub fn store_in_entry(source: &Arc<Source>) -> Option<Result<GivenStore, Diagnostic>> {
-    let start = lexer::first_token(source.text())?.span.start;
+pub fn store_in_entry(source: &Arc<Source>, context: &Context) -> Option<Result<GivenStore, Diagnostic>> {
+    let start = lexer::first_token(source.text(), &context.dialect)?.span.start;
     StoreTerm::read(&mut cursor::Cursor::new(source.text(), Span { start, ..source.whole() }), source.text())?;
-    let text = lexer::without_comments(source.text(), Place::Statement);
+    let text = lexer::without_comments(source.text(), Place::Statement, &context.dialect);
     let term = StoreTerm::whole(&text, source.whole()).filter(|term| term.base.is_none() || !term.lists.is_empty())?;
     let store = term.given(&text).map_err(|error| error.within(source));
     (store.is_ok() || stores::has_store_arrow(&text)).then_some(store)
@@ -114,9 +123,9 @@ fn refuse_too_large(source: &Source) -> Result<(), Errors> {
     Ok(())
 }
 
-fn framing(source: &Arc<Source>) -> Result<Framing, Errors> {
+fn framing(source: &Arc<Source>, context: &Context) -> Result<Framing, Errors> {
     refuse_too_large(source)?;
-    Framing::of(source).map_err(|error| vec![error.within(source)])
+    Framing::of(source, &context.dialect).map_err(|error| vec![error.within(source)])
 }
 
 /// The variables of the store outrank keywords in capitals only if nothing else parses.
@@ -141,18 +150,18 @@ pub struct Outline {
     pub continued_lines: Vec<usize>,
 }
 
-pub fn outline(text: &str) -> Outline {
+pub fn outline(text: &str, context: &Context) -> Outline {
     let source = Source::new("", text);
-    let framing = match framing(&source) {
+    let framing = match framing(&source, context) {
         Ok(framing) => framing,
         Err(errors) => {
             return Outline { is_unfinished: errors[0].severity == Severity::Unfinished, ..Outline::default() };
         }
     };
-    if store_in_entry(&source).is_some() {
+    if store_in_entry(&source, context).is_some() {
         return Outline { is_grammatical: true, ..Outline::default() };
     }
-    let reading = Reader::new(&source, &framing, &Context::default()).entry();
+    let reading = Reader::new(&source, &framing, context).entry();
     let is_expression = reading.is_expression();
     let Reading { is_grammatical, findings, skeleton, .. } = reading;
     if framing.store.is_some() && framing.parts[1].end as usize != text.trim_end().len() {
@@ -170,7 +179,20 @@ pub fn outline(text: &str) -> Outline {
     }
 }
 
-/// The tokens of any text, right or wrong.
-pub fn tokens(text: &str) -> Vec<Token> {
-    lexer::lex(text, &[Span::new(0..text.len())], Place::Statement, &[], &mut Findings::default())
+/// The tokens of any text, right or wrong. Those that are a word of one of the dialect's forms say so.
+pub fn tokens(text: &str, context: &Context) -> Vec<Token> {
+    let findings = &mut Findings::default();
+    let mut tokens = lexer::lex(text, &[Span::new(0..text.len())], Place::Statement, &[], &context.dialect, findings);
+    let source = (!context.dialect.forms.is_empty()).then(|| Source::new("", text));
+    if let Some(source) = source.filter(|source| source.text().len() == text.len()) {
+        let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != Kind::Comment).collect();
+        marks::mark(&source, &mut marked, context, findings);
+        for word in marked.iter().filter(|token| matches!(token.kind, Kind::Word | Kind::Choice)) {
+            let index = tokens.partition_point(|token| token.span.start < word.span.start);
+            if tokens[index].kind == Kind::Name {
+                tokens[index].kind = Kind::Word;
+            }
+        }
+    }
+    tokens
 }

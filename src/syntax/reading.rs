@@ -8,8 +8,11 @@ use super::grammar::{self, Goal};
 use super::layout::{self, Skeleton};
 use super::lexer::{self, Place};
 use super::link::{self, Calls};
+use super::marks::{self, Marks};
 use super::token::{self, Kind, Token};
-use super::{Context, Diagnostic, Errors, Library, Name, Parsed, Program, Sort, Source, check, doubts, spelling};
+use super::{
+    Context, Diagnostic, Errors, Name, Parsed, Program, Severity, Sort, Source, Span, check, doubts, spelling,
+};
 
 pub struct Reader<'a> {
     source: &'a Arc<Source>,
@@ -27,6 +30,10 @@ pub struct Reading {
     pub findings: Findings,
     pub skeleton: Skeleton,
     pub is_grammatical: bool,
+    /// The phrases that have a syntax error in them.
+    misread: Vec<Span>,
+    /// From this place on, the errors after the first so many would only be noise.
+    untrusted: Option<(usize, u32)>,
     /// A keyword is misspelt or foreign, so statements were meant.
     has_wrong_word: bool,
 }
@@ -39,7 +46,9 @@ impl<'a> Reader<'a> {
     }
 
     pub fn with_capitals(self) -> Reader<'a> {
-        let is_capital = |name: &Name| token::capital_keyword(name.as_str()).is_some();
+        let is_capital = |name: &Name| {
+            token::capital_keyword(name.as_str()).or(self.context.dialect.kind_of(name.as_str())).is_some()
+        };
         Reader { capitals: self.variables.iter().copied().filter(is_capital).collect(), ..self }
     }
 
@@ -48,7 +57,7 @@ impl<'a> Reader<'a> {
     }
 
     fn lex(&self, place: Place, findings: &mut Findings) -> Vec<Token> {
-        lexer::lex(self.source.text(), &self.framing.parts, place, &self.capitals, findings)
+        lexer::lex(self.source.text(), &self.framing.parts, place, &self.capitals, &self.context.dialect, findings)
     }
 
     /// As an expression if it can be one, else as statements.
@@ -70,31 +79,58 @@ impl<'a> Reader<'a> {
     }
 
     fn looks_like_expression(&self) -> bool {
-        let tokens = self.lex(Place::Statement, &mut Findings::default());
-        let kinds: Vec<Kind> = tokens.iter().map(|token| token.kind).filter(|&kind| kind != Kind::Comment).collect();
-        let is_call = kinds.starts_with(&[Kind::Name, Kind::LeftParen]);
-        !kinds.is_empty() && !is_call && kinds.iter().all(|&kind| kind.in_expression() || kind == Kind::Invalid)
+        let mut tokens = self.lex(Place::Statement, &mut Findings::default());
+        tokens.retain(|token| token.kind != Kind::Comment);
+        self.could_be_expression(&tokens)
+    }
+
+    /// A call is none, and neither is a form, unless the store has a variable of its keyword's name.
+    pub fn could_be_expression(&self, tokens: &[Token]) -> bool {
+        let starts_form = || {
+            let mut marked = tokens.to_vec();
+            marks::mark(self.source, &mut marked, self.context, &mut Findings::default());
+            let is_variable = self.variables.iter().any(|name| name.as_str() == self.source.slice(tokens[0].span));
+            marked[0].kind == Kind::Form && (!is_variable || marked[1].kind == Kind::NamePart)
+        };
+        !tokens.is_empty()
+            && tokens.iter().all(|token| token.kind.in_expression() || token.kind == Kind::Invalid)
+            && !matches!(tokens, [Token { kind: Kind::Name, .. }, Token { kind: Kind::LeftParen, .. }, ..])
+            && !starts_form()
     }
 
     pub fn read(&self, goal: Goal, place: Place) -> Reading {
-        let (source, mut findings) = (self.source, Findings::default());
+        let mut findings = Findings::default();
         let mut tokens = self.lex(place, &mut findings);
-        doubts::about_comments(source, &tokens, &self.variables, &mut findings);
+        doubts::about_comments(self.source, &tokens, &self.variables, &mut findings);
         tokens.retain(|token| token.kind != Kind::Comment);
-        let lexical_errors = findings.error_count();
-        let mut untrusted_from = None;
+        let mut reading = self.parse(tokens, findings, goal);
+        check::sorts(&reading.program, &reading.misread, &mut reading.findings);
+        reading.drop_noise();
+        reading
+    }
+
+    /// `tokens` has no comments.
+    pub fn parse(&self, mut tokens: Vec<Token>, mut findings: Findings, goal: Goal) -> Reading {
+        let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, findings.error_count());
+        let mut marks = Marks::default();
+        if goal == Goal::Statements {
+            marks = marks::mark(source, &mut tokens, self.context, &mut findings);
+        }
+        marks::refuse_symbols(source, &mut tokens, self.context, &mut findings);
+        let mut untrusted_from = marks.untrusted_from;
         if goal == Goal::Statements {
             doubts::about_assertions(source, &mut tokens, &mut findings);
-            untrusted_from = spelling::mend(source, &mut tokens, &mut findings);
+            untrusted_from = untrusted_from.into_iter().chain(spelling::mend(source, &mut tokens, &mut findings)).min();
         }
         let word_errors = findings.error_count();
         let skeleton = match goal {
-            Goal::Statements => layout::statements(source, &tokens, self.context.closers, &mut findings),
+            Goal::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut findings),
             Goal::Expression => layout::expression(source, &tokens, &mut findings),
         };
         drop(tokens);
         doubts::about_declarations(source, &skeleton, &mut findings);
-        let (program, mismatches) = grammar::parse(source, &skeleton, goal);
+        let (program, mismatches, too_large) = grammar::parse(source, &skeleton, dialect, goal);
+        too_large.into_iter().for_each(|error| findings.push(error));
         let mut misread = Vec::new();
         for mismatch in mismatches {
             if !findings.is_full() {
@@ -102,24 +138,35 @@ impl<'a> Reader<'a> {
                 misread.push(mismatch.phrase(&skeleton));
             }
         }
-        let is_grammatical = !findings.has_errors();
-        check::sorts(&program, &misread, &mut findings);
-        if let Some(offset) = untrusted_from {
-            findings.drop_later(word_errors, offset);
-        }
-        Reading { program, findings, skeleton, is_grammatical, has_wrong_word: word_errors > lexical_errors }
+        let (is_grammatical, has_wrong_word) = (!findings.has_errors(), word_errors > lexical_errors);
+        let untrusted = untrusted_from.map(|offset| (word_errors, offset));
+        Reading { program, findings, skeleton, is_grammatical, misread, untrusted, has_wrong_word }
     }
 }
 
 impl Reading {
+    fn drop_noise(&mut self) {
+        if let Some((kept, offset)) = self.untrusted {
+            self.findings.drop_later(kept, offset);
+        }
+    }
+
+    /// A rule must have one reading, so here a warning is an error too.
+    pub fn into_schema(mut self) -> Result<Program, Diagnostic> {
+        self.drop_noise();
+        match self.findings.finish(self.program.source()).into_iter().next() {
+            Some(first) => Err(Diagnostic { severity: Severity::Error, source: None, ..first }),
+            None => Ok(self.program),
+        }
+    }
     pub fn is_expression(&self) -> bool {
         self.is_grammatical && self.program[self.program.root].sort() != Sort::Statement
     }
 
-    pub fn finish(mut self, framing: &Framing, library: &Library, calls: Calls) -> Result<Parsed, Errors> {
+    pub fn finish(mut self, framing: &Framing, context: &Context, calls: Calls) -> Result<Parsed, Errors> {
         // After a syntax error a declaration may be missing, which would make its calls look wrong.
         if self.is_grammatical {
-            link::link(&mut self.program, library, calls, &mut self.findings);
+            link::link(&mut self.program, &context.library, calls, &mut self.findings);
         }
         if let Some(claim) = framing.claim {
             let warning = Diagnostic::warning("natsem derives its own result, and does not compare it with this one");
@@ -128,7 +175,7 @@ impl Reading {
         let (failed, source) = (self.findings.has_errors(), self.program.source());
         if failed
             && framing.store.is_none()
-            && let Some(error) = configuration::misshapen(source)
+            && let Some(error) = configuration::misshapen(source, &context.dialect)
         {
             return Err(vec![error.within(source)]);
         }

@@ -1,7 +1,7 @@
 //! A program's text, and places in it.
 
 use std::ops::Range;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// A range of bytes in a [`Source`].
@@ -22,6 +22,16 @@ impl Span {
 
     pub fn to(self, last: Span) -> Span {
         Span { start: self.start, end: last.end.max(self.end) }
+    }
+
+    /// From a count within `whole` to one in the text that `whole` is part of.
+    pub fn inside(self, whole: Span) -> Span {
+        let place = |offset: u32| (whole.start + offset).min(whole.end);
+        Span { start: place(self.start), end: place(self.end) }
+    }
+
+    pub fn contains(self, inner: Span) -> bool {
+        self.start <= inner.start && inner.end <= self.end
     }
 
     /// The empty span just after this one.
@@ -62,6 +72,13 @@ impl Source {
     /// Whether the two are one text, or two readings of one file.
     pub fn is_version_of(&self, other: &Source) -> bool {
         std::ptr::eq(self, other) || (self.file.is_some() && self.file == other.file)
+    }
+
+    /// A path that this text gives. If it is a file, the path is relative to it.
+    pub fn beside(&self, path: &Path) -> PathBuf {
+        let is_named_by_path = !self.name.contains(char::REPLACEMENT_CHARACTER);
+        let own = self.file.as_deref().map(|file| if is_named_by_path { Path::new(&self.name) } else { file });
+        own.and_then(Path::parent).unwrap_or(Path::new("")).join(path)
     }
 
     pub fn text(&self) -> &str {

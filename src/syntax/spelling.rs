@@ -85,6 +85,8 @@ struct Slip {
 impl Slip {
     fn foreign(word: &str, token: Token, reach: Reach, help: &str) -> Slip {
         let error = not_in_language(word, help).at(token.span, "a construct from another dialect");
+        let error =
+            if reach == Reach::Beyond { error.help("a rule file can add a statement: see `--rules`") } else { error };
         Slip { error, read_as: Kind::Invalid, reach }
     }
 }
@@ -158,7 +160,7 @@ fn is_misplaced(source: &Source, tokens: &[Token], index: usize) -> bool {
         Kind::Semicolon => tokens.get(index + 1).is_none_or(|next| next.kind != Kind::RightParen),
         Kind::LeftParen | Kind::OrWord => false,
         Kind::If | Kind::While | Kind::Var | Kind::Let | Kind::Procedure | Kind::Assign | Kind::Comma => false,
-        Kind::Invalid => false,
+        Kind::Invalid | Kind::Part | Kind::NamePart => false,
         kind => kind.ends_operand() || !kind.in_expression(),
     }
 }

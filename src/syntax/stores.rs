@@ -16,6 +16,7 @@ const EMPTY: [&str; 3] = ["∅", "⌀", "empty_st"];
 
 /// The shape of a store, before any of its bindings is read.
 pub struct StoreTerm {
+    pub span: Span,
     /// The store that it is an update of, unless that is the empty one.
     pub base: Option<Span>,
     /// What stands in each pair of brackets. Later lists override earlier ones.
@@ -24,6 +25,7 @@ pub struct StoreTerm {
 
 pub struct WrittenBinding {
     pub name: Span,
+    pub joint: Span,
     pub value: Span,
 }
 
@@ -39,7 +41,7 @@ impl StoreTerm {
     /// The store that stands at the cursor, which moves past it.
     pub fn read(cursor: &mut Cursor, text: &str) -> Option<StoreTerm> {
         let mut ahead = *cursor;
-        let mut term = StoreTerm { base: None, lists: Vec::new() };
+        let mut term = StoreTerm { span: Span::default(), base: None, lists: Vec::new() };
         if let Some(word) = ahead.word() {
             term.base = Some(word).filter(|word| !EMPTY.contains(&&text[word.range()]));
         } else if ahead.eat(&EMPTY).is_none() {
@@ -53,6 +55,7 @@ impl StoreTerm {
         while ahead.rest().starts_with('[') {
             term.lists.push(ahead.group()?);
         }
+        term.span = cursor.up_to(&ahead);
         *cursor = ahead;
         Some(term)
     }
@@ -92,8 +95,8 @@ pub fn bindings_in(text: &str, list: Span) -> Result<Vec<WrittenBinding>, Diagno
         let mut cursor = start;
         loop {
             let name = start.up_to(&cursor);
-            if cursor.eat(&JOINTS).is_some() && !name.range().is_empty() && !cursor.is_at_end() {
-                return Ok(WrittenBinding { name, value: cursor.to_end() });
+            if let Some(joint) = cursor.eat(&JOINTS).filter(|_| !name.range().is_empty() && !cursor.is_at_end()) {
+                return Ok(WrittenBinding { name, joint, value: cursor.to_end() });
             }
             if !cursor.pass_item() {
                 return Err(no_binding(text, piece));
@@ -157,7 +160,7 @@ pub fn parse_store(text: &str) -> Result<GivenStore, Diagnostic> {
         let error = Diagnostic::error(format!("this {} is never closed", quote(&text[bracket.range()])));
         return Err(error.at(bracket, "the store starts here"));
     }
-    term.unwrap_or(StoreTerm { base: None, lists: vec![all] }).given(text)
+    term.unwrap_or(StoreTerm { span: all, base: None, lists: vec![all] }).given(text)
 }
 
 /// Whether a text that is no program was surely meant as a store.

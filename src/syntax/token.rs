@@ -2,7 +2,7 @@
 
 use super::Span;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Kind {
     Numeral,
     Name,
@@ -55,7 +55,19 @@ pub enum Kind {
     Comment,
     /// Stands for text whose error is already reported.
     Invalid,
-    /// From the layout pass: the start of a group of statements.
+    /// Only a form of the dialect has this, or has a symbol with this in it.
+    Symbol,
+    /// The marks of a form: its start, one of its words, the start of a variable and of an expression.
+    Form,
+    Word,
+    NamePart,
+    Part,
+    /// The start of a body that ends at a `Joint`, and of one that ends as a loop's does.
+    Body,
+    LastBody,
+    Joint,
+    FormEnd,
+    /// From the layout pass: the start of a group of statements, or of a form's body.
     Open,
     /// From the layout pass: the end of a group or of a body, written or not.
     Close,
@@ -83,6 +95,17 @@ impl Kind {
     pub fn in_expression(self) -> bool {
         self as u8 <= Self::OrWord as u8
             || matches!(self, Self::LeftParen | Self::RightParen | Self::LeftSquare | Self::RightSquare)
+    }
+
+    /// Whether a name after this token is surely a variable.
+    pub fn awaits_operand(self) -> bool {
+        let is_operator =
+            self.in_expression() && !self.ends_operand() && !matches!(self, Self::LeftParen | Self::OrWord);
+        is_operator
+            || matches!(
+                self,
+                Self::Assign | Self::Comma | Self::If | Self::While | Self::Var | Self::Let | Self::Procedure
+            )
     }
 
     pub fn is_arithmetic_operator(self) -> bool {
@@ -223,6 +246,12 @@ pub fn capital_keyword(word: &str) -> Option<Kind> {
     if word == "IFB" || word == "TEST" {
         return Some(Kind::If);
     }
-    let (text, kind) = KEYWORDS.iter().find(|(text, _)| text.eq_ignore_ascii_case(word))?;
-    (word[1..] == text[1..] || !word.bytes().any(|byte| byte.is_ascii_lowercase())).then_some(*kind)
+    KEYWORDS.iter().find(|(text, _)| is_spelt(word, text)).map(|&(_, kind)| kind)
+}
+
+/// Whether `word` is `keyword`: as it is, with a capital, or all in capitals.
+pub fn is_spelt(word: &str, keyword: &str) -> bool {
+    word == keyword
+        || (word.eq_ignore_ascii_case(keyword)
+            && (word.get(1..) == keyword.get(1..) || !word.bytes().any(|byte| byte.is_ascii_lowercase())))
 }

@@ -14,11 +14,14 @@ mod model;
 mod notation;
 mod properties;
 mod repl;
+mod rule_errors;
+mod rule_files;
 mod searches;
 mod support;
 mod tree_rules;
 mod trees;
 mod undo;
+mod written_rules;
 
 #[cfg(unix)]
 mod docs;

@@ -14,7 +14,7 @@ fn the_conditional_of_the_slides_goes_judgment_by_judgment() {
         #3     (x, {x ↦ 7}) ⇓ 7                 Identifier
         #4     (5, {x ↦ 7}) ⇓ ?
         #4     (5, {x ↦ 7}) ⇓ 5                 Numeral
-        #2   (x > 5, {x ↦ 7}) ⇓ true            Relation: 7 > 5 = true
+        #2   (x > 5, {x ↦ 7}) ⇓ true            Relation: (7 > 5) = true
         #5   (y := 2 + 3, {x ↦ 7}) ⇓ ?
         #6     (2 + 3, {x ↦ 7}) ⇓ ?
         #7       (2, {x ↦ 7}) ⇓ ?

@@ -76,3 +76,34 @@ pub fn path(path: &Path) -> &str {
 pub fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "no {part:?} in:\n{text}");
 }
+
+/// A temporary folder with these files in it, in which natsem runs.
+pub struct Folder(pub tempfile::TempDir);
+
+impl Folder {
+    pub fn with(files: &[(&str, &str)]) -> Folder {
+        let folder = Folder(tempfile::tempdir().unwrap());
+        files.iter().for_each(|(name, text)| folder.write(name, text));
+        folder
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        let path = self.0.path().join(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, text).unwrap();
+    }
+
+    pub fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = command(arguments);
+        command.current_dir(self.0.path());
+        command
+    }
+
+    pub fn natsem(&self, arguments: &[&str]) -> Ran {
+        finish(self.command(arguments), "")
+    }
+
+    pub fn repl(&self, entries: &str) -> Ran {
+        finish(self.command(&[]), entries)
+    }
+}

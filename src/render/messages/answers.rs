@@ -1,8 +1,9 @@
 //! What the searches found, in words. None of them ever says "proved".
 
 use crate::render::{Notation, Role, Screen, Text, WHOLE, listing};
+use crate::rules::Rules;
 use crate::search::{Behaviour, Failure, FinalStore, Space, Survey, Trouble};
-use crate::semantics::{Bindings, Choices, RuleSet, Store};
+use crate::semantics::{Bindings, Choices, Store};
 use crate::syntax::Program;
 use crate::words::{count, list, thousands};
 
@@ -11,7 +12,7 @@ const MOST_OUTCOMES: usize = 250;
 
 pub struct Answers<'a> {
     pub program: &'a Program,
-    pub rules: RuleSet,
+    pub rules: &'a Rules,
     pub screen: Screen,
 }
 

@@ -1,9 +1,14 @@
 //! How a run that gave no result is explained.
 
+use std::path::Path;
+use std::sync::Arc;
+
+use super::unmet;
 use crate::render::{Notation, Printer, Screen, Shell};
+use crate::rules::{Request, RuleSet, Rules};
 use crate::search::{Behaviour, Ending, Survey, Verdict};
-use crate::semantics::{Branch, Cause, Choices, Fault, Machine, Repeat, Store};
-use crate::syntax::{Diagnostic, Node, Program, Severity};
+use crate::semantics::{Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
+use crate::syntax::{Diagnostic, Severity, Source, Term};
 use crate::words::{count, quote, thousands};
 
 /// The answers that scripts can tell apart.
@@ -70,8 +75,19 @@ pub enum Audience {
     Prompt,
 }
 
-pub fn fault(fault: &Fault, program: &Program, store: &Store, audience: Audience, screen: Screen) -> Diagnostic {
-    let diagnostic = fault.diagnostic(program, store);
+/// Of a fault in the machine's program and store.
+pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Screen) -> Diagnostic {
+    const MOST_RULES: usize = 8;
+    let printer = Printer { program: machine.program(), notation: Notation::new(machine.rules(), screen.medium()) };
+    let mut diagnostic = fault.diagnostic(machine.program(), machine.store());
+    if !matches!(fault.phrase, Term::Source(_)) && fault.place == fault.goal.node {
+        diagnostic =
+            diagnostic.help(format!("the rules for this have led to `{}`", printer.phrase(&fault.phrase, 50).as_str()));
+    }
+    diagnostic.help.extend(fault.unmet.iter().take(MOST_RULES).map(|own| unmet::explained(own, printer)));
+    diagnostic.help.extend(
+        fault.unmet.len().checked_sub(MOST_RULES + 1).map(|more| format!("and {}", count(more + 1, "more rule"))),
+    );
     let Cause::Unset(name) = fault.cause else { return diagnostic };
     diagnostic.help(match audience {
         Audience::CommandLine => {
@@ -119,9 +135,13 @@ pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) ->
 }
 
 pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) -> Diagnostic {
-    let notation = Notation::new(machine.semantics().rules, screen.medium());
+    let notation = Notation::new(machine.rules(), screen.medium());
     let store = notation.store(&repeat.store.bindings(), screen.line_width() / 2);
-    let kind = if matches!(machine.program()[repeat.node], Node::Call(_)) { "call" } else { "loop" };
+    let kind = match repeat.recurrence {
+        Recurrence::Loop { .. } => "loop",
+        Recurrence::Call => "call",
+        Recurrence::Rule => "goal",
+    };
     let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
     let message = format!(
         "{claim}: the goal of step {} comes up again at step {}, with the same store {}",
@@ -151,7 +171,7 @@ pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<
     let paths = if verdict.exhausted { Paths::All } else { Paths::followed_by(machine) };
     let diagnostic = match &verdict.ending {
         Ending::Done => return None,
-        Ending::Fault => fault(machine.fault()?, machine.program(), machine.store(), audience, screen),
+        Ending::Fault => fault(machine.fault()?, machine, audience, screen),
         Ending::Repeats(found) => repeat(machine, found, paths, screen),
         Ending::Cycle => {
             let message = "no finite derivation: no way through the choices leads to a result";
@@ -191,13 +211,25 @@ pub fn other_outcomes(verdict: &Verdict, audience: Audience) -> Option<Diagnosti
     applies.then(|| Diagnostic::note(format!("{taken}; other outcomes may exist, and {how} lists them")))
 }
 
-/// Under `sf`, whose book counts in naturals.
+/// A first line that the user's own choice outranks may have statements that the program needs.
+pub fn unheeded_files(source: &Arc<Source>, rules: &Rules) -> Option<Diagnostic> {
+    let declared = Request::declared_in(source).ok()?;
+    let is_in_force = |path: &&Path| rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name());
+    let unheeded = declared.iter().filter_map(Request::file).find(|path| !is_in_force(path))?;
+    Some(Diagnostic::note(format!(
+        "the first line of {} asks for {}, but you chose {rules}",
+        source.name,
+        unheeded.display()
+    )))
+}
+
+/// For a course whose book counts in naturals.
 pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
     let (program, id) = (machine.program(), machine.below_zero()?);
-    let printer = Printer { program, notation: Notation::new(machine.semantics().rules, screen.medium()) };
+    let printer = Printer { program, notation: Notation::new(machine.rules(), screen.medium()) };
     let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
+    let book = if machine.rules().base() == RuleSet::Sf { ", as in Software Foundations" } else { "" };
     Some(Diagnostic::note(format!(
-        "{phrase} on line {line} went below zero; \
-         with `--numbers naturals` subtraction stops at 0, as in Software Foundations"
+        "{phrase} on line {line} went below zero; with `--numbers naturals` subtraction stops at 0{book}"
     )))
 }

@@ -9,11 +9,11 @@ use super::endings::Status;
 use crate::derivation::{Concluded, Derivation, Inference, Refusal};
 use crate::integer::Int;
 use crate::limits;
-use crate::render::notation::SideParts;
-use crate::render::{Charset, Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::render::notation::Relations;
+use crate::render::{Charset, Medium, Notation, Printer, WHOLE};
 use crate::search::{Behaviour, Difference, Space, Survey, Verdict, Violation};
 use crate::semantics::{Cause, Errand, Value};
-use crate::syntax::{Diagnostic, Name, NodeId};
+use crate::syntax::{Diagnostic, Name};
 
 const VERSION: u32 = 1;
 
@@ -234,31 +234,23 @@ impl Serialize for Nodes<'_> {
 impl Nodes<'_> {
     fn node(&self, node: &Inference) -> NodeJson {
         let Derivation { program, stores, nodes, edits, semantics } = self.derivation;
-        let notation = Notation::new(semantics.rules, Medium::Terminal(Charset::Unicode));
+        let notation = Notation::new(&semantics.rules, Medium::Terminal(Charset::Unicode));
         let printer = Printer { program, notation };
-        let (phrase, step) = (&program[node.goal.node], node.goal.step);
+        let (head, step) = (program.head(&node.phrase), node.goal.step);
         let width = if step == nodes[0].goal.step { WHOLE } else { self.phrase_width };
-        let parts = SideParts {
-            phrase: &|id: NodeId| printer.phrase(id, width),
-            value: &|value| notation.value(value, WHOLE),
-            store: &notation.store_letter(),
-        };
-        let value = if let Some(Concluded::Value(value)) = &node.result { Some(value) } else { None };
         let edits = edits.iter().filter(|(at, _)| *at == step).map(|(_, text)| text.as_str());
         NodeJson {
             id: step,
             rule: node.rule.map(|rule| rule.id()),
-            name: node.rule.map(|rule| notation.rule_name(rule, phrase).as_str().to_string()),
-            phrase: printer.phrase(node.goal.node, width).as_str().to_string(),
+            name: node.rule.map(|rule| notation.rule_name(rule, head).as_str().to_string()),
+            phrase: printer.phrase(&node.phrase, width).as_str().to_string(),
             store: store(&stores.bindings(node.store)),
             result: node.result.as_ref().map(|result| match result {
                 Concluded::Store(after) => ResultJson::Store(store(&stores.bindings(*after))),
                 Concluded::Value(Value::Number(number)) => ResultJson::Number(number.to_string()),
                 Concluded::Value(Value::Truth(holds)) => ResultJson::Truth(*holds),
             }),
-            side: Text::joined(notation.sides(phrase, &node.values, value, &parts), Role::Math, ", ")
-                .as_str()
-                .to_string(),
+            side: printer.sides(&node.sides, width, WHOLE, Relations::Bare).as_str().to_string(),
             premises: node.premises.iter().map(|&premise| nodes[premise].goal.step).collect(),
             folded: node.fold.map(|fold| fold.last - step),
             edit: edits.map(str::to_string).reduce(|all, edit| all + "; " + &edit),
@@ -269,7 +261,7 @@ impl Nodes<'_> {
 pub fn tree(derivation: &Derivation, status: Status, charset: Charset, errand: &mut Errand) -> Result<String, Refusal> {
     #[derive(Serialize)]
     struct Body<'a> {
-        rules: &'static str,
+        rules: String,
         #[serde(skip_serializing_if = "std::ops::Not::not")]
         shortened: bool,
         nodes: Nodes<'a>,
@@ -280,10 +272,12 @@ pub fn tree(derivation: &Derivation, status: Status, charset: Charset, errand: &
     if nodes.iter().map(|node| stores.printed_size(node.store) + after(node)).sum::<usize>() > limits::TREE_BYTES {
         return Err(Refusal::TooManyBytes);
     }
-    let shortened =
-        nodes.iter().map(|node| u64::from(derivation.program.size(node.goal.node))).sum::<u64>() > MOST_QUOTED;
+    let shortened = nodes.iter().map(|node| derivation.program.size_of(&node.phrase)).sum::<u64>() > MOST_QUOTED;
     let errand = RefCell::new(errand);
     let goes_on = &|| errand.borrow_mut().goes_on();
     let nodes = Nodes { derivation, goes_on, phrase_width: if shortened { SHORTENED_PHRASE } else { WHOLE } };
-    Ok(within(document(status, None, Body { rules: derivation.semantics.rules.id(), shortened, nodes }), charset))
+    Ok(within(
+        document(status, None, Body { rules: derivation.semantics.rules.to_string(), shortened, nodes }),
+        charset,
+    ))
 }

@@ -5,5 +5,6 @@ pub mod endings;
 pub mod json;
 pub mod report;
 mod shell;
+mod unmet;
 
 pub use shell::Shell;

@@ -2,22 +2,23 @@
 
 use crate::integer::Int;
 use crate::render::{Notation, Printer, Role, Screen, Text, WHOLE};
-use crate::semantics::{Machine, Scope, Unset};
-use crate::syntax::{self, Kind, Name, Source, Span, TAB_WIDTH};
+use crate::rules::Unset;
+use crate::semantics::{Machine, Scope};
+use crate::syntax::{self, Context, Kind, Name, Source, Span, TAB_WIDTH};
 use crate::words::count;
 
 /// `text` with every token in its role. All its bytes are kept, in order.
-pub fn highlighted(text: &str) -> Text {
+pub fn highlighted(text: &str, context: &Context) -> Text {
     let mut styled = Text::default();
     let mut at = 0;
-    for token in syntax::tokens(text) {
+    for token in syntax::tokens(text, context) {
         let role = match token.kind {
             Kind::Comment => Role::Dim,
             Kind::Numeral => Role::Number,
             Kind::Name => Role::Variable,
             Kind::Invalid if text[token.span.range()].starts_with(syntax::is_judgment_symbol) => Role::Math,
             Kind::Invalid => Role::Bad,
-            kind if kind.is_keyword() => Role::Keyword,
+            kind if kind.is_keyword() || kind == Kind::Word => Role::Keyword,
             _ => Role::Code,
         };
         styled.push(Role::Plain, &text[at..token.span.range().start]);
@@ -35,7 +36,14 @@ pub struct SourceLine {
 }
 
 /// Line `number` in at most `width` columns, moved along if need be so that `mark` shows.
-pub fn source_line(source: &Source, number: usize, mark: Option<Span>, width: usize, screen: Screen) -> SourceLine {
+pub fn source_line(
+    source: &Source,
+    number: usize,
+    mark: Option<Span>,
+    width: usize,
+    screen: Screen,
+    context: &Context,
+) -> SourceLine {
     let (line, medium) = (source.line(number), screen.medium());
     let mark = mark.filter(|mark| mark.start <= line.end && mark.end >= line.start);
     let text = source.slice(line);
@@ -52,7 +60,7 @@ pub fn source_line(source: &Source, number: usize, mark: Option<Span>, width: us
     let mut shown = Text::of(Role::Math, if from > 0 { "…" } else { "" });
     let (mut at, mut column) = (from, shown.width(medium));
     let mut columns: Option<std::ops::Range<usize>> = None;
-    for (role, piece) in highlighted(&text[from..to]).pieces() {
+    for (role, piece) in highlighted(&text[from..to], context).pieces() {
         for c in piece.chars() {
             let is_marked = marked.as_ref().is_some_and(|marked| marked.contains(&at));
             let tab = TAB_WIDTH as usize;
@@ -109,7 +117,7 @@ pub fn packed_store(bindings: Vec<Text>, screen: Screen) -> Vec<Text> {
 /// How the store has changed from one machine to a later one: `n ↦ 4 (was 5)`.
 pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> {
     const MOST: usize = 20;
-    let (notation, width) = (Notation::new(now.semantics().rules, screen.medium()), screen.line_width());
+    let (notation, width) = (Notation::new(now.rules(), screen.medium()), screen.line_width());
     let call_of = |machine: &Machine| {
         machine.scopes().find_map(|scope| if let Scope::Caller { goal, .. } = scope { Some(goal.step) } else { None })
     };
@@ -136,7 +144,7 @@ pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> 
 /// What the open locals and calls hide, innermost first; only of `names`, unless that is empty.
 pub fn hidden(machine: &Machine, names: &[Name], width: usize, screen: Screen) -> Vec<Text> {
     const MOST: usize = 6;
-    let notation = Notation::new(machine.semantics().rules, screen.medium());
+    let notation = Notation::new(machine.rules(), screen.medium());
     let printer = Printer { program: machine.program(), notation };
     let wanted = |name: &Name| names.is_empty() || names.contains(name);
     let mut scopes = machine.scopes().filter(|scope| match scope {

@@ -1,6 +1,6 @@
 //! Values, stores, judgments and side conditions in a course's notation.
 
-mod course;
+mod formula;
 pub mod listing;
 mod medium;
 pub mod phrase;
@@ -9,16 +9,16 @@ mod round_trip_tests;
 pub mod steps;
 mod text;
 
+pub use formula::{Formula, Relations};
 pub use medium::{Charset, Medium, is_unprintable, lowered};
 pub use phrase::Printer;
 pub use text::{Role, Text};
 
 use crate::integer::Int;
-use crate::semantics::{Rule, RuleSet, Value};
-use crate::syntax::{Closers, Name, Node, NodeId, Sort};
+use crate::rules::{Course, Rule, Rules, Stencil};
+use crate::semantics::Value;
+use crate::syntax::{Head, Name, Sort};
 use crate::words::thousands;
-use course::{Course, Form};
-use phrase::role_of;
 
 /// As a width: leave nothing out.
 pub const WHOLE: usize = usize::MAX;
@@ -33,8 +33,8 @@ pub struct Notation {
 }
 
 impl Notation {
-    pub fn new(rules: RuleSet, medium: Medium) -> Notation {
-        Notation { course: Course::of(rules), medium }
+    pub fn new(rules: &Rules, medium: Medium) -> Notation {
+        Notation { course: rules.course, medium }
     }
 
     /// A long number keeps its two ends and says how long it is.
@@ -136,14 +136,12 @@ impl Notation {
     }
 
     pub fn judgment(&self, sort: Sort, phrase: &Text, store: &Text, result: &Text) -> Text {
-        let goal = match self.course.form {
-            Form::Pair(open, close) => {
-                Text::of(Role::Math, open).then(phrase).and(Role::Math, ", ").then(store).and(Role::Math, close)
-            }
-            Form::Turnstile => store.clone().and(Role::Math, " ⊢ ").then(phrase),
-        };
-        let arrow = if sort == Sort::Statement { self.course.arrow } else { "⇓" };
-        goal.and(Role::Math, " ").and(Role::Math, arrow).and(Role::Math, " ").then(result)
+        self.course.judgment(sort).iter().fold(Text::default(), |text, piece| match piece {
+            Stencil::Symbols(symbols) => text.and(Role::Math, symbols),
+            Stencil::Phrase => text.then(phrase),
+            Stencil::Store => text.then(store),
+            Stencil::Result => text.then(result),
+        })
     }
 
     /// In place of a result that is not known.
@@ -151,50 +149,12 @@ impl Notation {
         Text::of(Role::Math, "?")
     }
 
-    pub fn closers(&self) -> Closers {
-        Closers { conditional: self.course.fi, repetition: self.course.od }
-    }
-
     /// The course's letter for a store.
     pub fn store_letter(&self) -> Text {
         Text::of(Role::Meta, self.course.store)
     }
 
-    pub fn rule_name(&self, rule: Rule, phrase: &Node) -> Text {
-        Text::of(Role::RuleName, self.course.rule_name(rule, Some(phrase)))
+    pub fn rule_name(&self, rule: Rule, head: Head) -> Text {
+        Text::of(Role::RuleName, self.course.rule_name(rule, head))
     }
-
-    /// `A⟦e⟧σ` or `B⟦b⟧σ`.
-    pub fn meaning(&self, sort: Sort, phrase: &Text, store: &Text) -> Text {
-        Text::of(Role::Math, if sort == Sort::Truth { "B⟦" } else { "A⟦" })
-            .then(phrase)
-            .and(Role::Math, "⟧")
-            .then(store)
-    }
-
-    /// The side conditions of one rule application, from the `values` that it recorded.
-    pub fn sides(&self, node: &Node, values: &[Value], result: Option<&Value>, parts: &SideParts) -> Vec<Text> {
-        let equation = |left: Text, right: &Value| left.and(Role::Math, " = ").then(&(parts.value)(right));
-        let operator = match *node {
-            Node::Arith(op, ..) => self.course.arithmetic(op),
-            Node::Rel(op, ..) => self.course.relation(op),
-            _ => {
-                let side = |(expression, value): (NodeId, &Value)| {
-                    let sort = if matches!(value, Value::Truth(_)) { Sort::Truth } else { Sort::Number };
-                    equation(self.meaning(sort, &(parts.phrase)(expression), parts.store), value)
-                };
-                return node.children().zip(values).map(side).collect();
-            }
-        };
-        let ([left, right], Some(result)) = (values, result) else { return Vec::new() };
-        let operation = (parts.value)(left).and(role_of(operator), format!(" {operator} ")).then(&(parts.value)(right));
-        vec![equation(operation, result)]
-    }
-}
-
-/// How the parts of a side condition are to be written.
-pub struct SideParts<'a> {
-    pub phrase: &'a dyn Fn(NodeId) -> Text,
-    pub value: &'a dyn Fn(&Value) -> Text,
-    pub store: &'a Text,
 }

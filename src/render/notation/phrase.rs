@@ -2,13 +2,13 @@
 //!
 //! What is printed parses back to the same structure, with no warning.
 
-use super::course::Course;
 use super::{Notation, Role, Text, WHOLE};
 use crate::integer::{ArithOp, Int};
-use crate::syntax::{LogicOp, Name, Node, NodeId, Program};
+use crate::syntax::schema::{ANY_OPERATOR, ANY_RELATION};
+use crate::syntax::{BODY, Ending, Form, Head, Kind, LogicOp, Piece, Program, Schematic, Term};
 
 /// A shortened phrase does not climb down a left operand larger than this to find its first word.
-const DEEP: u32 = 200;
+const DEEP: u64 = 200;
 
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
@@ -16,37 +16,44 @@ pub struct Printer<'a> {
     pub notation: Notation,
 }
 
-#[derive(Clone, Copy)]
-pub enum Part<'a> {
+#[derive(Clone)]
+pub enum Part {
     Word(Role, &'static str),
-    Numeral(&'a Int),
-    Child { id: NodeId, bracketed: bool },
+    Numeral(Int),
+    Child { term: Term, bracketed: bool },
 }
+
+const SPACE: Part = Part::Word(Role::Code, " ");
 
 /// The role of a piece of concrete syntax.
 pub fn role_of(spelling: &str) -> Role {
     if spelling.starts_with(char::is_alphabetic) { Role::Keyword } else { Role::Code }
 }
 
-impl<'a> Printer<'a> {
-    /// At most `width` columns.
-    pub fn phrase(&self, id: NodeId, width: usize) -> Text {
-        self.abbreviated(id, width, &|_| None)
-    }
+fn word(spelling: &'static str) -> Part {
+    Part::Word(role_of(spelling), spelling)
+}
 
-    /// A child of `parent`, with the brackets that it has there.
-    pub fn part_of(&self, parent: NodeId, child: NodeId, width: usize) -> Text {
-        let mut parts = Vec::new();
-        self.parts(parent, &mut parts);
-        let phrase = self.phrase(child, width);
-        match parts.iter().any(|part| matches!(*part, Part::Child { id, bracketed: true } if id == child)) {
-            true => Text::of(Role::Code, "(").then(&phrase).and(Role::Code, ")"),
-            false => phrase,
-        }
+fn child(term: &Term, bracketed: bool) -> Part {
+    Part::Child { term: term.clone(), bracketed }
+}
+
+fn infix(left: Part, operator: Part, right: Part) -> [Part; 5] {
+    [left, SPACE, operator, SPACE, right]
+}
+
+fn closed(closer: Option<&'static str>) -> impl Iterator<Item = Part> {
+    closer.into_iter().flat_map(|closer| [SPACE, word(closer)])
+}
+
+impl Printer<'_> {
+    /// At most `width` columns.
+    pub fn phrase(&self, phrase: impl Into<Term>, width: usize) -> Text {
+        self.abbreviated(&phrase.into(), width, &|_| None)
     }
 
     /// The phrase, with each part of it that `name_of` knows replaced by its name.
-    pub fn abbreviated(&self, root: NodeId, width: usize, name_of: &dyn Fn(NodeId) -> Option<Text>) -> Text {
+    pub fn abbreviated(&self, root: &Term, width: usize, name_of: &dyn Fn(&Term) -> Option<Text>) -> Text {
         let mut text = Text::default();
         let mut pending = Vec::new();
         self.push_parts(root, &mut pending);
@@ -54,20 +61,22 @@ impl<'a> Printer<'a> {
         while let Some(part) = pending.pop().filter(|_| text.as_str().len() / 8 <= width) {
             match part {
                 Part::Word(role, word) => text.push(role, word),
-                Part::Numeral(number) => text.append(&self.notation.number(number, width)),
-                Part::Child { id, bracketed } => {
-                    let is_deep_on_the_left = |left| width != WHOLE && self.program.size(left) > DEEP;
-                    if let Some(name) = name_of(id) {
+                Part::Numeral(number) => text.append(&self.notation.number(&number, width)),
+                Part::Child { term, bracketed } => {
+                    let is_deep_on_the_left = || {
+                        let is_an_operation = matches!(self.program.head(&term), Head::Arith(_) | Head::Logic(_));
+                        let is_deep = |left: &Term| self.program.size_of(left) > DEEP && name_of(left).is_none();
+                        width != WHOLE && is_an_operation && is_deep(&self.program.parts(&term)[0])
+                    };
+                    if let Some(name) = name_of(&term) {
                         text.append(&name);
                     } else if bracketed {
                         text.push(Role::Code, "(");
-                        pending.extend([Part::Word(Role::Code, ")"), Part::Child { id, bracketed: false }]);
-                    } else if matches!(self.program[id], Node::Arith(_, left, _) | Node::Logic(_, left, _)
-                        if is_deep_on_the_left(left) && name_of(left).is_none())
-                    {
+                        pending.extend([word(")"), Part::Child { term, bracketed: false }]);
+                    } else if is_deep_on_the_left() {
                         text.push(Role::Math, "…");
                     } else {
-                        self.push_parts(id, &mut pending);
+                        self.push_parts(&term, &mut pending);
                     }
                 }
             }
@@ -75,86 +84,144 @@ impl<'a> Printer<'a> {
         text.cut(width, self.notation.medium)
     }
 
-    fn push_parts(&self, id: NodeId, pending: &mut Vec<Part<'a>>) {
+    fn push_parts(&self, term: &Term, pending: &mut Vec<Part>) {
         let start = pending.len();
-        self.parts(id, pending);
+        self.parts(term, pending);
         pending[start..].reverse();
     }
 
-    /// Appends the node's own words and its children, left to right.
-    pub fn parts(&self, id: NodeId, parts: &mut Vec<Part<'a>>) {
-        let (program, course) = (self.program, self.notation.course);
-        let word = |spelling| Part::Word(role_of(spelling), spelling);
-        let name = |name: Name| Part::Word(Role::Variable, name.as_str());
-        let child = |id, bracketed| Part::Child { id, bracketed };
-        let space = word(" ");
-        let infix = |left, operator, right| [left, space, word(operator), space, right];
+    /// Appends the phrase's own words and its children, left to right.
+    pub fn parts(&self, term: &Term, parts: &mut Vec<Part>) {
+        let (program, course, head) = (self.program, self.notation.course, self.program.head(term));
+        let spelt = |kind| word(course.spelling(kind));
         let operand = |inner, tighter_by| {
-            child(inner, program.is_grouped(inner) || binding(&program[inner]) < binding(&program[id]) + tighter_by)
+            child(inner, program.is_bracketed(inner) || binding(program.head(inner)) < binding(head) + tighter_by)
         };
-        let is_list = |id| matches!(program[id], Node::Seq(..) | Node::Choice(..));
-        let body =
-            |inner, closer: Option<_>| child(inner, closer.is_none() && (is_list(inner) || program.is_grouped(inner)));
-        let closed = |closer: Option<_>| closer.into_iter().flat_map(move |closer| [space, word(closer)]);
-        match program[id] {
-            Node::Num(ref number) => parts.push(Part::Numeral(number)),
-            Node::Var(variable) => parts.push(name(variable)),
-            Node::Bool(holds) => parts.push(word(if holds { "true" } else { "false" })),
+        match (head, &program.parts(term)[..]) {
+            (Head::Num, _) => parts.extend(program.numeral(term).cloned().map(Part::Numeral)),
+            (Head::Atom, _) => parts.extend(if let Term::Name(name) = term {
+                Some(Part::Word(Role::Variable, name.as_str()))
+            } else {
+                None
+            }),
+            (Head::Var, [name]) => parts.push(child(name, false)),
+            (Head::Bool(holds), _) => parts.push(spelt(if holds { Kind::True } else { Kind::False })),
             // `-4` would be a numeral.
-            Node::Neg(inner) => parts.extend([word("-"), child(inner, !matches!(program[inner], Node::Var(_)))]),
-            Node::Not(inner) => {
-                parts.push(word(course.not));
-                parts.extend((role_of(course.not) == Role::Keyword).then_some(space));
-                parts.push(child(inner, !matches!(program[inner], Node::Bool(_) | Node::Not(_))));
+            (Head::Neg, [inner]) => parts.extend([word("-"), child(inner, program.head(inner) != Head::Var)]),
+            (Head::Not, [inner]) => {
+                parts.push(spelt(Kind::Not));
+                parts.extend((role_of(course.spelling(Kind::Not)) == Role::Keyword).then_some(SPACE));
+                parts.push(child(inner, !matches!(program.head(inner), Head::Bool(_) | Head::Not)));
             }
-            Node::Arith(op, left, right) => {
-                parts.extend(infix(operand(left, 0), course.arithmetic(op), operand(right, 1)))
+            (Head::Arith(_) | Head::Rel(_) | Head::Logic(_) | Head::Schematic(_), [left, right]) => {
+                parts.extend(infix(operand(left, 0), self.operator(head), operand(right, 1)));
             }
-            Node::Rel(op, left, right) => parts.extend(infix(operand(left, 0), course.relation(op), operand(right, 1))),
-            Node::Logic(op, left, right) => {
-                parts.extend(infix(operand(left, 0), course.connective(op), operand(right, 1)))
+            (Head::Skip, _) => parts.push(spelt(Kind::Skip)),
+            (Head::Assign, [name, value]) => {
+                parts.extend(infix(child(name, false), spelt(Kind::Assign), child(value, false)))
             }
-            Node::Skip => parts.push(word("skip")),
-            Node::Assign(variable, value) => parts.extend(infix(name(variable), ":=", child(value, false))),
-            Node::Seq(first, second) => {
-                let as_written = |inner| is_list(inner) && program.is_grouped(inner);
-                let first_needs = matches!(program[first], Node::Seq(..)) || ends_open(&program[first], course);
+            (Head::Seq, [first, second]) => {
+                let as_written = |inner| self.is_list(inner) && program.is_bracketed(inner);
+                let first_needs = program.head(first) == Head::Seq || self.ends_open(first);
                 parts.extend([
                     child(first, first_needs || as_written(first)),
                     word("; "),
                     child(second, as_written(second)),
                 ]);
             }
-            Node::Choice(left, right) => {
-                let left_needs = is_list(left) || ends_open(&program[left], course);
-                let right_needs = ends_open(&program[right], course)
-                    || (is_list(right) && (program.is_grouped(right) || matches!(program[right], Node::Seq(..))));
-                parts.extend(infix(child(left, left_needs), "[]", child(right, right_needs)));
-            }
-            Node::If { guard, then, otherwise } => {
-                parts.extend([word("if"), space, child(guard, false), space, word("then"), space]);
-                parts.extend(infix(body(then, course.fi), "else", body(otherwise, course.fi)));
-                parts.extend(closed(course.fi));
-            }
-            Node::While { guard, body: inner } => {
-                parts.extend([word("while"), space]);
-                parts.extend(infix(child(guard, false), "do", body(inner, course.od)));
-                parts.extend(closed(course.od));
-            }
-            Node::Local { name: variable, initial, body: inner } => {
-                let (keyword, binder, closer) = course.local;
-                parts.extend([word(keyword), space, name(variable), space, word(binder), space]);
-                parts.extend(infix(child(initial, false), "in", body(inner, closer)));
+            (Head::Choice, [left, right]) => parts.extend(self.alternatives(left, spelt(Kind::Choice), right)),
+            (Head::If, [guard, then, otherwise]) => {
+                let closer = course.closers.conditional;
+                parts.extend([spelt(Kind::If), SPACE, child(guard, false), SPACE, spelt(Kind::Then), SPACE]);
+                parts.extend(infix(self.body(then, closer), spelt(Kind::Else), self.body(otherwise, closer)));
                 parts.extend(closed(closer));
             }
-            Node::Call(ref call) => {
-                let listed = |(index, item)| (index > 0).then_some(word(", ")).into_iter().chain([item]);
-                parts.extend([name(call.name), word("(")]);
-                parts.extend(call.values.iter().map(|&value| child(value, false)).enumerate().flat_map(listed));
-                parts.push(word(if call.variables.is_empty() { ";" } else { "; " }));
-                parts.extend(call.variables.iter().map(|&variable| name(variable)).enumerate().flat_map(listed));
+            (Head::While, [guard, body]) => {
+                parts.extend([spelt(Kind::While), SPACE]);
+                parts.extend(infix(child(guard, false), spelt(Kind::Do), self.body(body, course.closers.repetition)));
+                parts.extend(closed(course.closers.repetition));
+            }
+            (Head::Local, [name, initial, body]) => {
+                let (keyword, binder, closer) = course.local;
+                parts.extend([word(keyword), SPACE, child(name, false), SPACE, word(binder), SPACE]);
+                parts.extend(infix(child(initial, false), spelt(Kind::In), self.body(body, closer)));
+                parts.extend(closed(closer));
+            }
+            (Head::Call { values, variables }, [name, arguments @ ..]) => {
+                let listed = |(index, item)| (index > 0).then(|| word(", ")).into_iter().chain([child(item, false)]);
+                let (first, second) = arguments.split_at(values as usize);
+                parts.extend([child(name, false), word("(")]);
+                parts.extend(first.iter().enumerate().flat_map(listed));
+                parts.push(word(if variables == 0 { ";" } else { "; " }));
+                parts.extend(second.iter().take(variables as usize).enumerate().flat_map(listed));
                 parts.push(word(")"));
             }
+            (Head::Form(form), [left, right]) if let Some(joint) = form.infix() => {
+                parts.extend(self.alternatives(left, word(joint.text), right));
+            }
+            (Head::Form(form), holes) => self.form(form, holes, parts),
+            _ => unreachable!("a phrase has the parts that its head says"),
+        }
+    }
+
+    pub fn operator(&self, head: Head) -> Part {
+        match (self.notation.course.operator(head), head) {
+            (Some(spelling), _) => word(spelling),
+            (None, Head::Schematic(Schematic::AnyArith)) => Part::Word(Role::Plain, ANY_OPERATOR),
+            (None, _) => Part::Word(Role::Plain, ANY_RELATION),
+        }
+    }
+
+    fn form(&self, form: Form, holes: &[Term], parts: &mut Vec<Part>) {
+        let (pieces, mut holes) = (form.pieces(), holes.iter());
+        let last_body = form.ending().map(|_| form.required_pieces().len() - 1);
+        for (index, &piece) in pieces[..last_body.map_or(pieces.len(), |last| last + 1)].iter().enumerate() {
+            parts.extend(form.has_space_before(index).then_some(SPACE));
+            let Piece::Word(own) = piece else {
+                parts.extend(holes.next().map(|hole| match piece {
+                    BODY if Some(index) == last_body => self.body(hole, self.closer(form)),
+                    BODY => child(hole, self.ends_open(hole) || self.program.is_bracketed(hole)),
+                    _ => child(hole, self.program.is_bracketed(hole)),
+                }));
+                continue;
+            };
+            parts.push(word(own.text));
+        }
+        parts.extend(closed(self.closer(form)));
+    }
+
+    /// One text closes all its loops or none, so a form follows the course in that.
+    fn closer(&self, form: Form) -> Option<&'static str> {
+        let (Some(Ending::Closer(own)), closers) = (form.ending(), self.notation.course.closers) else { return None };
+        if own.kind == Some(Kind::Fi) { closers.conditional } else { closers.repetition }.and(Some(own.text))
+    }
+
+    fn alternatives(&self, left: &Term, joint: Part, right: &Term) -> [Part; 5] {
+        let is_grouped = self.is_list(right) && self.program.is_bracketed(right);
+        let right_needs = self.ends_open(right) || is_grouped || self.program.head(right) == Head::Seq;
+        infix(child(left, self.is_list(left) || self.ends_open(left)), joint, child(right, right_needs))
+    }
+
+    fn body(&self, body: &Term, closer: Option<&str>) -> Part {
+        child(body, closer.is_none() && (self.is_list(body) || self.program.is_bracketed(body)))
+    }
+
+    fn is_list(&self, term: &Term) -> bool {
+        match self.program.head(term) {
+            Head::Form(form) => form.infix().is_some(),
+            head => matches!(head, Head::Seq | Head::Choice),
+        }
+    }
+
+    /// Whether what follows the statement could be read as part of its body.
+    fn ends_open(&self, term: &Term) -> bool {
+        let course = self.notation.course;
+        match self.program.head(term) {
+            Head::If => course.closers.conditional.is_none(),
+            Head::While => course.closers.repetition.is_none(),
+            Head::Local => course.local.2.is_none(),
+            Head::Form(form) => form.ending().is_some() && self.closer(form).is_none(),
+            _ => false,
         }
     }
 
@@ -175,24 +242,14 @@ impl<'a> Printer<'a> {
 }
 
 /// How tightly an expression's operator binds.
-fn binding(node: &Node) -> u8 {
-    match node {
-        Node::Logic(LogicOp::Or, ..) => 1,
-        Node::Logic(LogicOp::And, ..) => 2,
-        Node::Not(_) => 3,
-        Node::Rel(..) => 4,
-        Node::Arith(ArithOp::Add | ArithOp::Sub, ..) => 5,
-        Node::Arith(..) => 6,
+pub fn binding(head: Head) -> u8 {
+    match head {
+        Head::Logic(LogicOp::Or) => 1,
+        Head::Logic(LogicOp::And) => 2,
+        Head::Not => 3,
+        Head::Rel(_) | Head::Schematic(Schematic::AnyRel | Schematic::Same) => 4,
+        Head::Arith(ArithOp::Add | ArithOp::Sub) | Head::Schematic(Schematic::AnyArith) => 5,
+        Head::Arith(_) => 6,
         _ => 7,
-    }
-}
-
-/// Whether what follows the statement could be read as part of its body.
-fn ends_open(node: &Node, course: &Course) -> bool {
-    match node {
-        Node::If { .. } => course.fi.is_none(),
-        Node::While { .. } => course.od.is_none(),
-        Node::Local { .. } => course.local.2.is_none(),
-        _ => false,
     }
 }

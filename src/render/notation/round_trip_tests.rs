@@ -7,7 +7,7 @@ use proptest::prelude::*;
 
 use crate::fuzzing::structure;
 use crate::render::{Notation, Printer, Screen};
-use crate::semantics::RuleSet;
+use crate::rules::{RuleSet, Rules};
 use crate::syntax::{self, Context, Source};
 
 proptest! {
@@ -24,7 +24,7 @@ proptest! {
                 std::sync::Arc::get_mut(&mut original).unwrap().forget_brackets();
             }
             for rules in RuleSet::ALL {
-                let printed = Printer { program: &original, notation: Notation::new(rules, Screen::PLAIN.medium()) }
+                let printed = Printer { program: &original, notation: Notation::new(&Rules::of(rules), Screen::PLAIN.medium()) }
                     .whole_program();
                 let again = parse(&printed).unwrap_or_else(|errors| panic!("{printed}\n{}", errors[0].message));
                 prop_assert_eq!(structure(&again.program), expected.clone(), "{}", printed);

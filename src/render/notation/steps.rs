@@ -1,9 +1,8 @@
 //! Judgments one to a line, as stepping and `trace` print them.
 
 use crate::debugger::{Abridged, Debugger, Judgment, Outcome};
-use crate::render::notation::SideParts;
 use crate::render::{Notation, Printer, Role, Screen, Text};
-use crate::syntax::{Name, Node};
+use crate::syntax::Name;
 use crate::words::{count, thousands};
 
 /// Rule names start in this column where the judgment leaves room.
@@ -19,7 +18,7 @@ pub struct StepPrinter<'a> {
 impl<'a> StepPrinter<'a> {
     pub fn new(debugger: &'a Debugger, screen: Screen) -> StepPrinter<'a> {
         let (machine, step_digits) = (debugger.machine(), debugger.step_digits());
-        let notation = Notation::new(machine.semantics().rules, screen.medium());
+        let notation = Notation::new(machine.rules(), screen.medium());
         StepPrinter {
             printer: Printer { program: machine.program(), notation },
             width: screen.line_width(),
@@ -61,26 +60,17 @@ impl<'a> StepPrinter<'a> {
 
     fn rule(&self, judgment: &Judgment) -> (Text, Text) {
         let Some(rule) = judgment.rule else { return Default::default() };
-        let (notation, node) = (self.printer.notation, &self.printer.program[judgment.goal.node]);
-        let name = notation.rule_name(rule, node);
+        let name = self.printer.notation.rule_name(rule, self.printer.program.head(&judgment.phrase));
         if judgment.count > 1 {
             return (name.and(Role::Dim, format!(" × {}", thousands(judgment.count))), Text::default());
         }
-        let parts = SideParts {
-            phrase: &|id| self.printer.phrase(id, self.width / 3),
-            value: &|value| notation.value(value, self.width / 4),
-            store: &notation.store_letter(),
-        };
-        let result = if let Some(Outcome::Value(value)) = &judgment.result { Some(value) } else { None };
-        (name, Text::joined(notation.sides(node, &judgment.values, result, &parts), Role::Math, ", "))
+        (name, self.printer.sides(&judgment.sides, self.width / 3, self.width / 4, super::Relations::Bracketed))
     }
 
     /// The phrase, the store and the result share `room`; what one does not need goes to the others.
     pub fn judgment(&self, judgment: &Judgment, room: usize) -> Text {
-        let (program, notation, id) = (self.printer.program, self.printer.notation, judgment.goal.node);
-        let mentioned: Vec<Name> = (program.phrase(id).take(40))
-            .filter_map(|id| if let Node::Var(name) | Node::Assign(name, _) = program[id] { Some(name) } else { None })
-            .collect();
+        let (program, notation, phrase) = (self.printer.program, self.printer.notation, &judgment.phrase);
+        let mentioned: Vec<Name> = program.variables_in(phrase).take(20).collect();
         let before = judgment.store.bindings();
         let after = if let Some(Outcome::Store(store)) = &judgment.result { store.bindings() } else { Vec::new() };
         let differs = |name| match &judgment.result {
@@ -89,14 +79,14 @@ impl<'a> StepPrinter<'a> {
         };
         let has_change = before.iter().any(|&(name, _)| differs(name));
         let part = |index: usize, width: usize| match (index, &judgment.result) {
-            (0, _) => self.printer.phrase(id, width),
+            (0, _) => self.printer.phrase(phrase, width),
             (1, _) if has_change => notation.store_favouring(&before, width, &differs),
             (1, _) => notation.store_favouring(&before, width, &|name| mentioned.contains(&name)),
             (_, None) => notation.unknown(),
             (_, Some(Outcome::Value(value))) => notation.value(value, width),
             (_, Some(Outcome::Store(_))) => notation.store_favouring(&after, width, &differs),
         };
-        let (sort, empty) = (program[id].sort(), Text::default());
+        let (sort, empty) = (program.head(phrase).sort(), Text::default());
         let mut room = room.saturating_sub(notation.judgment(sort, &empty, &empty, &empty).width(notation.medium));
         let mut parts = [0, 1, 2].map(|index| part(index, room));
         let mut order = [0, 1, 2];

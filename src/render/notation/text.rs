@@ -1,6 +1,7 @@
 //! One line of text in which every part knows what it is, so that each format can set it its own way.
 
 use super::{Charset, Medium};
+use crate::words::subscript;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -45,8 +46,7 @@ impl Text {
 
     /// A letter with a subscript.
     pub fn indexed(letter: &str, index: usize) -> Text {
-        let lower = |digit: u8| char::from_u32('₀' as u32 + u32::from(digit - b'0'));
-        Text::of(Role::Meta, letter.chars().chain(index.to_string().bytes().filter_map(lower)).collect::<String>())
+        Text::of(Role::Meta, letter.to_string() + &subscript(&index.to_string()))
     }
 
     pub fn push(&mut self, role: Role, text: impl AsRef<str>) {

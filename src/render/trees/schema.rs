@@ -1,234 +1,172 @@
 //! The inference rules themselves, as the courses print them or filled in for one goal.
 
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
 use super::sheet::{Bar, Definition, Item, Sheet};
-use crate::render::notation::phrase::role_of;
-use crate::render::{Medium, Notation, Printer, Role, Text};
-use crate::semantics::{Choices, Machine, Pulse, Rule, RuleSet};
-use crate::syntax::{Name, Node, NodeId, Sort};
-use crate::words::{nearest, quote};
+use crate::render::notation::{Formula, Relations, lowered};
+use crate::render::{Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::rules::{Category, Claim, Judgment, Metavariable, Place, Rule, RuleSchema, Rules};
+use crate::semantics::{Choices, Foreseen, Machine, Preview, Pulse};
+use crate::syntax::{Head, Missing, Program, Schematic, Term};
 
-/// The placeholders of the templates below that each course has its own metavariable for.
-/// `{m}`, `{m1}` and `{m2}` are stores; the other placeholders are concrete syntax.
-pub const KEYS: [&str; 15] = ["C", "C1", "C2", "E", "E1", "E2", "B", "B1", "B2", "x", "N", "U", "V", "t", "t2"];
+/// The steps that are spent on finding out which rule is at work.
+const LOOK_AHEAD: u64 = 200_000;
 
-/// A phrase, a store and a result.
-type Judgment = [&'static str; 3];
-
-#[derive(Default)]
-struct Template {
-    /// An expression premise becomes a side condition where the course has it so.
-    expressions: &'static [[&'static str; 2]],
-    statements: &'static [Judgment],
-    side: &'static str,
-    conclusion: Judgment,
+/// Draws one rule.
+struct Drawing<'a> {
+    rules: &'a Rules,
+    rule: &'a RuleSchema,
+    printer: Printer<'a>,
+    /// For each metavariable.
+    names: Vec<Text>,
+    /// At a goal: its head, and what is filled in.
+    operator: Option<Head>,
+    filled: HashMap<Term, Term>,
+    store: Option<Text>,
+    width: usize,
 }
 
-fn template(rule: Rule) -> Template {
-    const IF: &str = "if {B} then {C1} else {C2}{fi}";
-    const WHILE: &str = "while {B} do {C}{od}";
-    const OPERANDS: &[[&str; 2]] = &[["{E1}", "{U}"], ["{E2}", "{V}"]];
-    const BOTH: &[[&str; 2]] = &[["{B1}", "{t}"], ["{B2}", "{t2}"]];
-    let rule_of = |expressions, statements, phrase, result| Template {
-        expressions,
-        statements,
-        side: "",
-        conclusion: [phrase, "{m}", result],
-    };
-    let expression = |premises, phrase, result| rule_of(premises, &[], phrase, result);
-    match rule {
-        Rule::Num => expression(&[], "{N}", "{N}"),
-        Rule::Var => expression(&[], "{x}", "{lookup}"),
-        Rule::True => expression(&[], "true", "{tt}"),
-        Rule::False => expression(&[], "false", "{ff}"),
-        Rule::Neg => expression(&[["{E}", "{N}"]], "-{E}", "-{N}"),
-        Rule::Arith => Template { side: "{U} {op} {V} = {N}", ..expression(OPERANDS, "{E1} {op} {E2}", "{N}") },
-        Rule::Rel => Template { side: "{U} {rel} {V} = {t}", ..expression(OPERANDS, "{E1} {rel} {E2}", "{t}") },
-        Rule::NotTrue => expression(&[["{B}", "{tt}"]], "{not}{B}", "{ff}"),
-        Rule::NotFalse => expression(&[["{B}", "{ff}"]], "{not}{B}", "{tt}"),
-        Rule::AndTrue => expression(&[["{B1}", "{tt}"], ["{B2}", "{t}"]], "{B1} {and} {B2}", "{t}"),
-        Rule::AndFalse => expression(&[["{B1}", "{ff}"]], "{B1} {and} {B2}", "{ff}"),
-        Rule::OrTrue => expression(&[["{B1}", "{tt}"]], "{B1} {or} {B2}", "{tt}"),
-        Rule::OrFalse => expression(&[["{B1}", "{ff}"], ["{B2}", "{t}"]], "{B1} {or} {B2}", "{t}"),
-        Rule::Not => expression(&[["{B}", "{t}"]], "{not}{B}", "¬{t}"),
-        Rule::And => expression(BOTH, "{B1} {and} {B2}", "{t} ∧ {t2}"),
-        Rule::Or => expression(BOTH, "{B1} {or} {B2}", "{t} ∨ {t2}"),
-        Rule::Skip => expression(&[], "skip", "{m}"),
-        Rule::Assign => expression(&[["{E}", "{N}"]], "{x} := {E}", "{m}[{x} {to} {value}]"),
-        Rule::Seq => rule_of(&[], &[["{C1}", "{m}", "{m1}"], ["{C2}", "{m1}", "{m2}"]], "{C1}; {C2}", "{m2}"),
-        Rule::IfTrue => rule_of(&[["{B}", "{tt}"]], &[["{C1}", "{m}", "{m1}"]], IF, "{m1}"),
-        Rule::IfFalse => rule_of(&[["{B}", "{ff}"]], &[["{C2}", "{m}", "{m1}"]], IF, "{m1}"),
-        Rule::WhileTrue => {
-            rule_of(&[["{B}", "{tt}"]], &[["{C}", "{m}", "{m1}"], [WHILE, "{m1}", "{m2}"]], WHILE, "{m2}")
-        }
-        Rule::WhileFalse => expression(&[["{B}", "{ff}"]], WHILE, "{m}"),
-        Rule::Local => rule_of(
-            &[["{E}", "{N}"]],
-            &[["{C}", "{m}[{x} {to} {value}]", "{m1}"]],
-            "{let} {x} {binds} {E} in {C}{end}",
-            "{m1}[{x} {to} {m}({x})]",
-        ),
-        Rule::Call => rule_of(
-            &[["{Ei}", "{Ni}"]],
-            &[["{C}", "{zero}[{xi} {to} {values}][{yj} {to} {m}({zj})]", "{m1}"]],
-            "{p}({Ei}; {zj})",
-            "{m}[{zj} {to} {m1}({yj})]",
-        ),
-        Rule::ChoiceLeft => rule_of(&[], &[["{C1}", "{m}", "{m1}"]], "{C1} [] {C2}", "{m1}"),
-        Rule::ChoiceRight => rule_of(&[], &[["{C2}", "{m}", "{m1}"]], "{C1} [] {C2}", "{m1}"),
+impl<'a> Drawing<'a> {
+    fn new(rules: &'a Rules, rule: &'a RuleSchema, printer: Printer<'a>) -> Drawing<'a> {
+        let names = names_in_course(rules, rule).iter().map(|name| Text::of(Role::Meta, name)).collect();
+        Drawing { rules, rule, printer, names, operator: None, filled: HashMap::new(), store: None, width: WHOLE }
     }
-}
 
-/// The rule with this id or display name.
-pub fn find_rule(rules: RuleSet, wanted: &str) -> Result<Rule, String> {
-    let course = Notation::new(rules, Medium::Html).course;
-    let names = || {
-        rules
-            .rules()
-            .flat_map(|rule| course.rule_names(rule).into_iter().chain([rule.id()]).map(move |name| (name, rule)))
-    };
-    names().find(|(name, _)| name.eq_ignore_ascii_case(wanted)).map(|(_, rule)| rule).ok_or_else(|| {
-        let advice = match nearest(wanted, names().map(|(name, _)| name)) {
-            Some(near) => format!("did you mean `{near}`?"),
-            None => format!("its rules are {}", rules.rules().map(Rule::id).collect::<Vec<_>>().join(", ")),
+    fn name(&self, name: u32) -> Text {
+        let store = self.store.as_ref().filter(|_| self.rule.conclusion.store == Term::Meta(name));
+        store.unwrap_or(&self.names[name as usize]).clone()
+    }
+
+    fn phrase(&self, phrase: &Term) -> Text {
+        let name_of = |part: &Term| if let Term::Meta(name) = part { Some(self.name(*name)) } else { None };
+        name_of(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, self.width, &name_of))
+    }
+
+    fn fill(&self, term: &Term, is_filled: fn(&Term) -> bool) -> Term {
+        let term = term.rewritten(&mut |part| is_filled(part).then(|| self.filled.get(part).cloned())?);
+        self.operator.map_or(term.clone(), |operator| term.with_operator(operator))
+    }
+
+    /// A condition keeps its meanings, and anything else has their values.
+    fn formula(&self, term: &Term, is_a_condition: bool) -> Text {
+        let term = self.fill(term, if is_a_condition { |part| matches!(part, Term::Meta(_)) } else { |_| true });
+        // A store that is written out is not applied to a name.
+        let letter = self.names.len() as u32;
+        let term = term.rewritten(&mut |part| match (part.made()?.head, &part.made()?.parts[..]) {
+            (head @ Head::Schematic(Schematic::Lookup(_)), [store, name]) if *store == self.rule.conclusion.store => {
+                Some(Term::new(head, [Term::Meta(letter), name.clone()]))
+            }
+            _ => None,
+        });
+        let start = self.rule.conclusion.store.metavariables().next().unwrap_or(0);
+        let formula = Formula {
+            printer: self.printer,
+            relations: Relations::Bracketed,
+            phrase: &|phrase| self.phrase(phrase),
+            value: &|value| self.printer.notation.value(value, self.width),
+            name: &|name| if name == letter { self.names[start as usize].clone() } else { self.name(name) },
         };
-        format!("{rules} has no rule {}; {advice}", quote(wanted))
-    })
-}
-
-struct Filler<'a> {
-    rules: RuleSet,
-    notation: Notation,
-    filled: &'a [(&'static str, Text)],
-}
-
-impl Filler<'_> {
-    fn placeholder(&self, key: &str) -> Text {
-        if let Some((_, text)) = self.filled.iter().find(|(filled, _)| *filled == key) {
-            return text.clone();
-        }
-        let course = self.notation.course;
-        let meta = |text: &str| Text::of(Role::Meta, text);
-        let syntax = |spelling: &str| Text::of(role_of(spelling), spelling);
-        let closer = |closer: Option<&str>| closer.map(|closer| syntax(" ").then(&syntax(closer))).unwrap_or_default();
-        match key {
-            "m" => meta(course.store),
-            "m1" => meta(course.store).and(Role::Meta, "'"),
-            "m2" => meta(course.store).and(Role::Meta, "''"),
-            "zero" => meta(course.store).and(Role::Meta, "₀"),
-            "lookup" => self.text("{m}({x})", Role::Math),
-            "tt" | "ff" => self.notation.truth(key == "tt"),
-            "fi" => closer(course.fi),
-            "od" => closer(course.od),
-            "end" => closer(course.local.2),
-            "let" => syntax(course.local.0),
-            "binds" => syntax(course.local.1),
-            "not" => syntax(course.not).and(Role::Code, if role_of(course.not) == Role::Keyword { " " } else { "" }),
-            "and" => syntax(course.and),
-            "or" => syntax(course.or),
-            "to" => Text::of(Role::Math, course.update),
-            "op" | "rel" => Text::of(Role::Plain, key),
-            "Ei" | "Ni" => self.placeholder(&key[..1]).and(Role::Meta, "ᵢ"),
-            "xi" => meta("xᵢ"),
-            "yj" => meta("yⱼ"),
-            "zj" => meta("zⱼ"),
-            "value" | "values" => {
-                let (phrase, value) = if key == "value" { ("E", "N") } else { ("Ei", "Ni") };
-                match self.rules.derives_expressions() {
-                    true => self.placeholder(value),
-                    false => self.notation.meaning(Sort::Number, &self.placeholder(phrase), &self.placeholder("m")),
-                }
-            }
-            _ => meta(KEYS.iter().position(|known| *known == key).map_or(key, |index| course.metavariables[index])),
-        }
+        formula.text(&term)
     }
 
-    /// `symbols` is the role of what is neither a placeholder nor a word.
-    fn text(&self, template: &str, symbols: Role) -> Text {
-        let mut text = Text::default();
-        for (index, part) in template.split(['{', '}']).enumerate() {
-            if index % 2 == 1 {
-                text.append(&self.placeholder(part));
-            } else {
-                part.chars()
-                    .for_each(|c| text.push(if c.is_alphabetic() { Role::Keyword } else { symbols }, c.to_string()));
-            }
-        }
-        text
-    }
-
-    fn judgment(&self, sort: Sort, [phrase, store, result]: Judgment) -> Text {
-        let (store, result) = (self.text(store, Role::Math), self.text(result, Role::Math));
-        self.notation.judgment(sort, &self.text(phrase, Role::Code), &store, &result)
+    fn judgment(&self, judgment: &Judgment) -> Text {
+        let phrase = self.phrase(&self.fill(&judgment.phrase, |_| true));
+        let [store, result] = [&judgment.store, &judgment.result].map(|term| self.formula(term, false));
+        self.printer.notation.judgment(judgment.sort, &phrase, &store, &result)
     }
 
     /// Adds the rule to `sheet`, and returns its width.
-    fn draw(&self, rule: Rule, mut label: Text, sheet: &mut Sheet) -> usize {
-        let template = template(rule);
-        let (mut premises, mut guard) = (Vec::new(), None);
-        for &[phrase, value] in template.expressions {
-            if self.rules.derives_expressions() {
-                premises.push(self.judgment(Sort::Number, [phrase, "{m}", value]));
-            } else if phrase == "{B}" {
-                let meaning = self.notation.meaning(Sort::Truth, &self.placeholder("B"), &self.placeholder("m"));
-                guard = Some(meaning.and(Role::Math, " = ").then(&self.text(value, Role::Math)));
+    fn draw(&self, name: Text, sheet: &mut Sheet) -> usize {
+        let (mut above, mut beside) = (Vec::new(), Vec::new());
+        for (index, premise) in self.rule.premises.iter().enumerate() {
+            match (self.rule.as_side(index, self.rules.switches.derives_expressions), &premise.claim) {
+                (Some((condition, Place::Beside)), _) => beside.push(self.formula(&condition, true)),
+                (Some((condition, _)), _) => above.push(self.formula(&condition, true)),
+                (None, Claim::Judgment(judgment)) => above.push(self.judgment(judgment)),
+                (None, Claim::Condition(_)) => {}
             }
         }
-        premises.extend(template.statements.iter().map(|&premise| self.judgment(Sort::Statement, premise)));
-        premises.extend((!template.side.is_empty()).then(|| self.text(template.side, Role::Math)));
-        if let Some(guard) = guard {
-            label = label.and(Role::Plain, "  if ").then(&guard);
-        }
-        let sort = if rule.is_for_expressions() { Sort::Number } else { Sort::Statement };
-        let conclusion = self.judgment(sort, template.conclusion);
-        sheet.push_rule(Item { conclusion, bar: Bar::Solid, label, ..Item::default() }, premises)
+        let label = if beside.is_empty() {
+            name
+        } else {
+            name.and(Role::Plain, "  if ").then(&Text::joined(beside, Role::Math, ", "))
+        };
+        sheet.push_rule(
+            Item { conclusion: self.judgment(&self.rule.conclusion), bar: Bar::Solid, label, ..Item::default() },
+            above,
+        )
     }
 
-    fn notes(&self, rule: Rule) -> Option<Text> {
-        let note = |parts: &[&str]| {
-            let part = |(index, part): (usize, &&str)| {
-                if index % 2 == 0 { Text::plain(part) } else { self.text(part, Role::Code) }
-            };
-            parts.iter().enumerate().map(part).fold(Text::default(), |all, part| all.then(&part))
+    fn notes(&self) -> Vec<Text> {
+        let restored = self
+            .rule
+            .subterms()
+            .filter_map(|term| term.parts_of(Head::Schematic(Schematic::Lookup(Missing::StaysUnset))));
+        let again = |parts: &[Term]| {
+            let name = self.formula(&parts[1], true);
+            Text::plain("If ")
+                .then(&name)
+                .and(Role::Plain, format!(" was unset before, {} leaves it unset again.", self.rule.id.id()))
         };
-        match rule {
-            Rule::Local => Some(note(&["If ", "{x}", " was unset before a local, it is unset again afterwards."])),
-            Rule::Call => Some(note(&[
-                "In a call, ",
-                "{p}({xi}; {yj})",
-                " has the body ",
-                "{C}",
-                ", and ",
-                "{zero}",
-                " maps every variable to 0.",
-            ])),
-            _ => None,
-        }
+        let call = self.rule.conclusion.phrase.made().zip(self.rule.declared.split_last()).map(
+            |(call, (body, parameters))| {
+                let header = Term::new(call.head, call.parts[..1].iter().chain(parameters).cloned());
+                let [header, body] = [&header, body].map(|phrase| self.phrase(&self.fill(phrase, |_| true)));
+                (Text::plain("In a call, ")
+                    .then(&header)
+                    .and(Role::Plain, " has the body ")
+                    .then(&body)
+                    .and(Role::Plain, ", and "))
+                .then(&Text::indexed(self.rules.course.store, 0))
+                .and(Role::Plain, " maps every variable to 0.")
+            },
+        );
+        restored.take(1).map(again).chain(call).collect()
     }
 }
 
-/// The rules of a rule set, or one of them, each under its id.
-pub fn rules_sheet(rules: RuleSet, only: Option<Rule>, medium: Medium, width: usize) -> Sheet {
-    let notation = Notation::new(rules, medium);
-    let filler = Filler { rules, notation, filled: &[] };
-    let mut sheet = Sheet::empty(medium, width);
-    for rule in rules.rules().filter(|&rule| only.is_none_or(|only| only == rule)) {
-        let names = notation.course.rule_names(rule);
-        filler.draw(
-            rule,
-            Text::of(Role::RuleName, if names.len() > 1 { format!("{}, …", names[0]) } else { names[0].into() }),
-            &mut sheet,
-        );
-        sheet.figures.last_mut().expect("just drawn").name = Some(Text::dim(rule.id()));
-        if names.len() > 1 {
-            sheet.notes.push(Text::plain(format!("Each operator has a name for {}: {}.", rule.id(), names.join(", "))));
+/// A rule takes the course's letter for its stores, and a built-in one those for its phrases too, if no two then clash.
+fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
+    let mut names: Vec<String> = rule.metavariables.iter().map(|own| own.name.clone()).collect();
+    let stem = |name: &str| name.trim_end_matches(|c: char| c == '\'' || lowered(c).is_some()).len();
+    for category in rule.metavariables.iter().map(|own| own.category) {
+        let letter = match category {
+            Category::Store => Some(rules.course.store.to_string()),
+            Category::Phrase(sort) if rules.is_built_in(rule) => rules.course.letter(sort).map(String::from),
+            Category::Phrase(_) | Category::Variable | Category::Value => None,
+        };
+        let renamed = |(name, own): (&String, &Metavariable)| match &letter {
+            Some(letter) if own.category == category => format!("{letter}{}", &name[stem(name)..]),
+            _ => name.clone(),
+        };
+        let renamed: Vec<String> = names.iter().zip(&rule.metavariables).map(renamed).collect();
+        if renamed.iter().collect::<HashSet<_>>().len() == renamed.len() {
+            names = renamed;
         }
-        sheet.notes.extend(filler.notes(rule));
+    }
+    names
+}
+
+/// Some rules of a rule set, each under its id.
+pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, width: usize) -> Sheet {
+    let mut sheet = Sheet::empty(medium, width);
+    for rule in schemas {
+        let program = Program::new(&rule.source);
+        let drawing = Drawing::new(rules, rule, Printer { program: &program, notation: Notation::new(rules, medium) });
+        let (id, names) = (rule.id.id(), rules.course.rule_names(rule.id));
+        let name = Text::of(Role::RuleName, names[0]).and(Role::Plain, if names.len() > 1 { ", …" } else { "" });
+        drawing.draw(name, &mut sheet);
+        sheet.figures.iter_mut().last().into_iter().for_each(|figure| figure.name = Some(Text::dim(id)));
+        if names.len() > 1 {
+            sheet.notes.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
+        }
+        sheet.notes.extend(drawing.notes());
     }
     sheet
 }
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.
-/// What is too wide to write in stays a metavariable, and the legend gives its value.
 pub fn at_work(
     machine: &Machine,
     choices: &Choices,
@@ -237,94 +175,57 @@ pub fn at_work(
     pulse: &mut dyn Pulse,
 ) -> Option<Sheet> {
     let node = machine.next_goal()?.node;
-    let rule = machine.rule_for(node, choices, pulse)?;
-    if rule == Rule::Var {
-        machine.value_of(machine.program(), node, pulse).ok()?;
-    }
-    let rules = machine.semantics().rules;
-    let notation = Notation::new(rules, medium);
-    let mut filled = fillings(machine, node, notation, width.saturating_sub(8), pulse);
-    // The widest goes first.
-    filled.sort_by_key(|(_, text)| text.width(medium));
-    let blank = Filler { rules, notation, filled: &[] };
-    let mut legend = Vec::new();
-    loop {
-        let (filler, mut sheet) = (Filler { rules, notation, filled: &filled }, Sheet::empty(medium, width));
-        if filler.draw(rule, notation.rule_name(rule, &machine.program()[node]), &mut sheet) <= width
-            || filled.is_empty()
-        {
-            return Some(Sheet { legend, notes: filler.notes(rule).into_iter().collect(), ..sheet });
+    let rule = match machine.rule_for(node, choices, LOOK_AHEAD, pulse) {
+        Foreseen::Rule(Rule::Var) if machine.phrase_at(node) == node.into() => {
+            machine.value_of(machine.program(), node, pulse).ok().and(Some(Rule::Var)).map(Some)?
         }
-        legend.extend(filled.pop().map(|(key, meaning)| Definition { name: blank.placeholder(key), meaning }));
-    }
+        Foreseen::Rule(rule) => Some(rule),
+        Foreseen::Unsettled => None,
+        Foreseen::NoRule => return None,
+    };
+    let mut sheet = Sheet::empty(medium, width);
+    let previews = machine.previews(rule, pulse).unwrap_or_else(|| {
+        let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
+        schemas.map(|schema| Preview { rule: schema.clone(), known: HashMap::new() }).collect()
+    });
+    previews.into_iter().for_each(|preview| fill_in(machine, machine.head_at(node), preview, &mut sheet));
+    sheet.notes.extend((sheet.figures.len() > 1).then(|| Text::dim("A premise will settle which of these applies.")));
+    Some(sheet)
 }
 
-fn fillings(
-    machine: &Machine,
-    id: NodeId,
-    notation: Notation,
-    width: usize,
-    pulse: &mut dyn Pulse,
-) -> Vec<(&'static str, Text)> {
-    let program = machine.program();
-    let printer = Printer { program, notation };
-    let (node, course) = (&program[id], notation.course);
-    let name = |name: Name| Text::of(Role::Variable, name.as_str());
-    // For each child: its placeholder, and that of its value.
-    let (children, own_value): (&[(&str, &str)], &str) = match node {
-        Node::Num(_) => (&[], "N"),
-        Node::Var(_) => (&[], "lookup"),
-        Node::Bool(_) | Node::Skip | Node::Call(_) => (&[], ""),
-        Node::Neg(_) | Node::Assign(..) => (&[("E", "N")], ""),
-        Node::Arith(..) => (&[("E1", "U"), ("E2", "V")], "N"),
-        Node::Rel(..) => (&[("E1", "U"), ("E2", "V")], "t"),
-        Node::Not(_) => (&[("B", "t")], ""),
-        Node::Logic(..) if machine.semantics().rules.short_circuits() => (&[("B1", ""), ("B2", "")], "t"),
-        Node::Logic(..) => (&[("B1", "t"), ("B2", "t2")], ""),
-        Node::Seq(..) | Node::Choice(..) => (&[("C1", ""), ("C2", "")], ""),
-        Node::If { .. } => (&[("B", ""), ("C1", ""), ("C2", "")], ""),
-        Node::While { .. } => (&[("B", ""), ("C", "")], ""),
-        Node::Local { .. } => (&[("E", "N"), ("C", "")], ""),
+/// What is too wide to write in stays a metavariable, and the legend gives its value.
+fn fill_in(machine: &Machine, head: Head, Preview { rule, known }: Preview, sheet: &mut Sheet) {
+    let (notation, room) = (Notation::new(machine.rules(), sheet.medium), sheet.width.saturating_sub(8));
+    let printer = Printer { program: machine.program(), notation };
+    let store = notation.store(&machine.store().bindings(), room);
+    let mut drawing = Drawing {
+        operator: Some(head),
+        filled: known,
+        store: Some(store.clone()),
+        width: room,
+        ..Drawing::new(machine.rules(), &rule, printer)
     };
-    let mut filled = vec![("m", notation.store(&machine.store().bindings(), width))];
-    let mut values = vec![(own_value, id)];
-    for (child, &(key, value_key)) in node.children().zip(children) {
-        filled.push((key, printer.part_of(id, child, width)));
-        values.push((value_key, child));
-    }
-    for (key, expression) in values.into_iter().filter(|(key, _)| !key.is_empty()) {
-        if let Ok(value) = machine.value_of(program, expression, pulse) {
-            filled.push((key, notation.value(&value, width)));
-            filled.extend((key == "N").then(|| ("value", notation.value(&value, 20))));
+    let meaning = |name: u32| match drawing.filled.get(&Term::Meta(name)) {
+        Some(value) if rule.category(name) == Category::Value => Some(drawing.formula(value, false)),
+        Some(phrase) => Some(printer.phrase(phrase, room)),
+        None => (rule.conclusion.store == Term::Meta(name)).then(|| store.clone()),
+    };
+    let mut fillings: Vec<(u32, Text)> =
+        (0..rule.metavariables.len() as u32).filter_map(|name| Some((name, meaning(name)?))).collect();
+    // The widest goes first.
+    fillings.sort_by_key(|(_, text)| text.width(sheet.medium));
+    let name = notation.rule_name(rule.id, head);
+    let is_too_wide =
+        |drawing: &Drawing| drawing.draw(name.clone(), &mut Sheet::empty(sheet.medium, WHOLE)) > sheet.width;
+    let mut legend = Vec::new();
+    while let Some((widest, meaning)) = fillings.pop_if(|_| is_too_wide(&drawing)) {
+        if drawing.filled.remove(&Term::Meta(widest)).is_none() {
+            drawing.store = None;
         }
+        legend.push(Definition { name: drawing.name(widest), meaning });
     }
-    match *node {
-        Node::Var(variable) | Node::Assign(variable, _) | Node::Local { name: variable, .. } => {
-            filled.push(("x", name(variable)))
-        }
-        Node::Arith(op, ..) => filled.push(("op", Text::of(Role::Code, course.arithmetic(op)))),
-        Node::Rel(op, ..) => filled.push(("rel", Text::of(Role::Code, course.relation(op)))),
-        Node::Call(ref call) => {
-            let procedure = &program.procedures[call.procedure];
-            let list = |items: Vec<Text>| Text::joined(items, Role::Code, ", ").cut(width, notation.medium);
-            let names = |names: &[_]| list(names.iter().copied().map(name).collect());
-            let values = call
-                .values
-                .iter()
-                .map(|&value| machine.value_of(program, value, pulse).map(|value| notation.value(&value, 20)));
-            if let Ok(values) = values.collect::<Result<Vec<_>, _>>() {
-                filled.extend([("Ni", list(values.clone())), ("values", list(values))]);
-            }
-            filled.extend([("p", name(call.name)), ("C", printer.phrase(procedure.body, width))]);
-            filled.push(("Ei", list(call.values.iter().map(|&value| printer.phrase(value, width)).collect())));
-            filled.extend([
-                ("xi", names(&procedure.values)),
-                ("yj", names(&procedure.variables)),
-                ("zj", names(&call.variables)),
-            ]);
-        }
-        _ => {}
-    }
-    filled.retain(|(_, text)| !text.is_empty());
-    filled
+    drawing.draw(name, sheet);
+    legend.retain(|new| sheet.legend.iter().all(|old| old.name != new.name));
+    sheet.legend.extend(legend);
+    sheet.notes.extend(drawing.notes());
 }

@@ -1,9 +1,26 @@
 //! The rules for expressions, one node at a time.
 
+use super::written::Sequel;
 use super::{Halt, Run, Transition};
 use crate::integer::{ArithOp, Int, Undefined};
-use crate::semantics::{Cause, Conclusion, Control, Frame, Goal, Numbers, Observer, Rule, RuleSet, Stage, Value};
-use crate::syntax::{LogicOp, Node, Sort};
+use crate::rules::{Division, Numbers, Rule, Switches};
+use crate::semantics::frame::core_rule;
+use crate::semantics::{Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Value};
+use crate::syntax::{LogicOp, Node, NodeId, Sort};
+
+/// An operation as the rule set has it.
+pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, switches: &Switches) -> Result<Int, Cause> {
+    let result =
+        if switches.division == Division::Floor { op.apply_flooring(left, right) } else { op.apply(left, right) };
+    match result {
+        Ok(result) if switches.numbers == Numbers::Naturals && op == ArithOp::Sub && result.is_negative() => {
+            Ok(Int::ZERO)
+        }
+        Ok(result) => Ok(result),
+        Err(Undefined::ZeroDivisor) => Err(Cause::ZeroDivisor),
+        Err(Undefined::TooLarge) => Err(Cause::TooLarge),
+    }
+}
 
 impl<O: Observer> Run<'_, O> {
     #[inline(never)]
@@ -25,17 +42,24 @@ impl<O: Observer> Run<'_, O> {
     }
 
     /// An expression has concluded: goes on with the goal whose premise it was.
-    fn resume_with(&mut self, mut value: Value) -> Transition {
+    pub(super) fn resume_with(&mut self, mut value: Value) -> Transition {
         loop {
             let Some(Frame { goal, stage }) = self.machine.frames.pop() else {
                 self.machine.control = Control::Done(Some(value));
                 return Err(Halt);
             };
             let node = &self.program[goal.node];
-            let rules = self.machine.semantics.rules;
-            let rule_after = |first| Rule::of(node, rules, Some(first)).expect("the first operand settles the rule");
+            let short_circuits = self.machine.switches.short_circuits;
+            let rule_after =
+                |first| core_rule(node, short_circuits, Some(first)).expect("the first operand settles the rule");
             value = match (node, stage, value) {
                 (_, Stage::LastPremise(rule), value) => self.yields(goal, rule, value),
+                (_, stage, value) if stage.has_application() => {
+                    match self.resume_written(Frame { goal, stage }, Some(value))? {
+                        Sequel::Next(next) => return Ok(next),
+                        Sequel::Value(value) => value,
+                    }
+                }
                 (Node::Call(call), Stage::Argument { index }, value) => {
                     self.machine.operands.push(value);
                     return self.arguments_from(goal, call, index as usize + 1);
@@ -48,7 +72,7 @@ impl<O: Observer> Run<'_, O> {
                     self.yields(goal, Rule::Neg, Value::Number(negated))
                 }
                 (Node::Not(_), _, Value::Truth(holds)) => self.yields(goal, rule_after(holds), Value::Truth(!holds)),
-                (&Node::Logic(op, _, second), _, Value::Truth(holds)) if rules.short_circuits() => {
+                (&Node::Logic(op, _, second), _, Value::Truth(holds)) if short_circuits => {
                     if holds != (op == LogicOp::Or) {
                         return self.open(goal, Stage::LastPremise(rule_after(holds)), second);
                     }
@@ -82,33 +106,39 @@ impl<O: Observer> Run<'_, O> {
             }
             _ => unreachable!("the parser has checked sorts"),
         };
-        self.report(&Conclusion { goal, rule, value: Some(&value), operands: Some((&left, &right)), count: 1 });
+        self.report(&Conclusion {
+            goal,
+            rule,
+            value: Some(&value),
+            operands: Some((&left, &right)),
+            count: 1,
+            application: None,
+        });
         Ok(value)
     }
 
     fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
         self.afford(goal, op.cost(left, right))?;
-        let result = op.apply(left, right).map_err(|undefined| match undefined {
-            Undefined::ZeroDivisor => self.fail(goal, goal.node, Cause::ZeroDivisor),
-            Undefined::TooLarge => self.fail(goal, goal.node, Cause::TooLarge),
-        })?;
+        let result =
+            arithmetic(op, left, right, &self.machine.switches).map_err(|cause| self.fail(goal, goal.node, cause))?;
         if op == ArithOp::Sub && result.is_negative() {
-            if self.has_naturals() {
-                return Ok(Int::ZERO);
-            }
-            if self.machine.semantics.rules == RuleSet::Sf {
-                self.machine.below_zero.get_or_insert(goal.node);
-            }
+            self.note_below_zero(goal.node);
         }
         Ok(result)
     }
 
+    pub(super) fn note_below_zero(&mut self, node: NodeId) {
+        if self.machine.switches.warns_below_zero {
+            self.machine.below_zero.get_or_insert(node);
+        }
+    }
+
     fn has_naturals(&self) -> bool {
-        self.machine.semantics.numbers == Numbers::Naturals
+        self.machine.switches.numbers == Numbers::Naturals
     }
 
     fn yields(&mut self, goal: Goal, rule: Rule, value: Value) -> Value {
-        self.report(&Conclusion { goal, rule, value: Some(&value), operands: None, count: 1 });
+        self.report(&Conclusion { goal, rule, value: Some(&value), operands: None, count: 1, application: None });
         value
     }
 }

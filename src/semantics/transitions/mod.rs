@@ -7,11 +7,17 @@
 mod expressions;
 mod scopes;
 mod statements;
+mod written;
 
-use super::{Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Rule, Stage};
+pub(super) use expressions::arithmetic;
+
+use super::{
+    Application, Branch, Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Stage,
+};
 use super::{Progress, Pulse, SLICE, Store, Write, Writer};
 use crate::integer::Int;
-use crate::syntax::{Name, NodeId, Program};
+use crate::rules::Rule;
+use crate::syntax::{Head, Name, NodeId, Program};
 
 /// The machine's control says why it cannot go on.
 struct Halt;
@@ -38,6 +44,10 @@ pub struct Run<'a, O> {
     horizon: u64,
     flow: Flow,
     derives_expressions: bool,
+    /// Without any, each goal is one for the core's own transitions.
+    has_written_rules: bool,
+    #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
+    spare_applications: Vec<Box<Application>>,
     /// Empty stores from finished calls, for the next ones.
     #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
     spares: Vec<Box<Store>>,
@@ -52,7 +62,8 @@ impl<'a, O: Observer> Run<'a, O> {
         observer: &'a mut O,
         pulse: &'a mut dyn Pulse,
     ) -> Self {
-        let derives_expressions = machine.semantics.rules.derives_expressions();
+        let (derives_expressions, has_written_rules) =
+            (machine.switches.derives_expressions, machine.has_written_rules());
         Run {
             machine,
             program,
@@ -63,12 +74,17 @@ impl<'a, O: Observer> Run<'a, O> {
             horizon: until,
             flow: Flow::Continue,
             derives_expressions,
+            has_written_rules,
+            spare_applications: Vec::new(),
             spares: Vec::new(),
         }
     }
 
     pub fn go(mut self) -> Flow {
-        let Control::At(mut node) = self.machine.control else { return Flow::Continue };
+        if let Control::Choosing(goal) = self.machine.control {
+            self.finish_step(goal);
+        }
+        let Control::At(mut node) = self.machine.control else { return self.flow };
         while self.machine.steps < self.horizon {
             match self.step(node) {
                 Ok(next) => node = next,
@@ -84,7 +100,41 @@ impl<'a, O: Observer> Run<'a, O> {
     #[inline(always)]
     fn step(&mut self, node: NodeId) -> Result<NodeId, Halt> {
         self.machine.steps += 1;
-        let mut next = self.begin(Goal { step: self.machine.steps, node })?;
+        let goal = Goal { step: self.machine.steps, node };
+        let is_written = self.has_written_rules && self.machine.follows_written_rules(node);
+        let next = if is_written { self.begin_written(goal)? } else { self.begin(goal)? };
+        self.next_premise(next)
+    }
+
+    /// The step that has waited for a choice.
+    #[inline(never)]
+    fn finish_step(&mut self, goal: Goal) {
+        let is_written = self.machine.frames.last().is_some_and(|frame| frame.goal == goal);
+        let next = if is_written { self.resume_choice(goal) } else { self.choose(goal) };
+        if let Ok(node) = next.and_then(|next| self.next_premise(next)) {
+            self.machine.control = Control::At(node);
+        }
+    }
+
+    /// The branch of a choice that `goal` has.
+    fn decide(&mut self, goal: Goal) -> Result<Branch, Halt> {
+        let Some(branch) = self.choices.answer(self.machine.choices_made) else {
+            self.machine.control = Control::Choosing(goal);
+            return Err(Halt);
+        };
+        self.machine.choices_made += 1;
+        self.machine.last_choice = Some(Goal { step: self.machine.steps, ..goal });
+        Ok(branch)
+    }
+
+    /// Whether an expression has a derivation other than the core's.
+    #[inline(always)]
+    fn has_own_expressions(&self) -> bool {
+        self.has_written_rules && self.machine.switches.replaced.contains(Head::Num)
+    }
+
+    #[inline(always)]
+    fn next_premise(&mut self, mut next: Next) -> Result<NodeId, Halt> {
         loop {
             match next {
                 Next::Premise(premise) => return Ok(premise),
@@ -127,7 +177,7 @@ impl<'a, O: Observer> Run<'a, O> {
 
     #[inline(always)]
     fn conclude(&mut self, goal: Goal, rule: Rule) -> Transition {
-        self.report(&Conclusion { goal, rule, value: None, operands: None, count: 1 });
+        self.report(&Conclusion { goal, rule, value: None, operands: None, count: 1, application: None });
         Ok(Next::Resume)
     }
 
@@ -150,7 +200,8 @@ impl<'a, O: Observer> Run<'a, O> {
         if goal.step == self.machine.steps || cause == Cause::Interrupted {
             self.machine.steps -= 1;
         }
-        self.machine.control = Control::Stopped(Box::new(Fault { goal, place, cause }));
+        self.machine.control =
+            Control::Stopped(Box::new(Fault { goal, phrase: goal.node.into(), unmet: Vec::new(), place, cause }));
         Halt
     }
 }

@@ -3,7 +3,8 @@
 use super::{Halt, Run, Transition};
 use crate::integer::Int;
 use crate::limits;
-use crate::semantics::{Cause, Goal, Observer, Rule, Scope, Stage, Store, Value, Write, Writer};
+use crate::rules::Rule;
+use crate::semantics::{Cause, Goal, Observer, Scope, Stage, Store, Value, Write, Writer};
 use crate::syntax::{Call, Name, Node, NodeId};
 
 impl<O: Observer> Run<'_, O> {
@@ -59,14 +60,26 @@ impl<O: Observer> Run<'_, O> {
 
     #[inline(always)]
     pub(super) fn enter_call(&mut self, goal: Goal, call: &Call, mut callee: Box<Store>) -> Transition {
-        if self.machine.open_calls >= limits::OPEN_CALLS {
-            return Err(self.fail(goal, goal.node, Cause::TooManyCalls));
-        }
-        self.check_room(goal, &Int::ZERO)?;
         let procedure = &self.program.procedures[call.procedure];
         for (&parameter, &argument) in procedure.variables.iter().zip(&call.variables) {
             callee.copy(parameter, self.machine.store.get(argument));
         }
+        self.push_caller(goal, callee, procedure.values.iter().chain(&procedure.variables))?;
+        self.open(goal, Stage::CallBody, procedure.body)
+    }
+
+    /// Hides the machine's store behind the callee's.
+    #[inline(always)]
+    pub(super) fn push_caller<'n>(
+        &mut self,
+        goal: Goal,
+        callee: Box<Store>,
+        parameters: impl Iterator<Item = &'n Name>,
+    ) -> Result<(), Halt> {
+        if self.machine.open_calls >= limits::OPEN_CALLS {
+            return Err(self.fail(goal, goal.node, Cause::TooManyCalls));
+        }
+        self.check_room(goal, &Int::ZERO)?;
         let caller = std::mem::replace(&mut self.machine.store, callee);
         self.machine.hidden_bytes += caller.integer_bytes();
         self.machine.open_calls += 1;
@@ -75,24 +88,31 @@ impl<O: Observer> Run<'_, O> {
         if O::FOLLOWS_WRITES
             && let Some(Scope::Caller { store: caller, .. }) = self.machine.scopes.last()
         {
-            for &name in procedure.values.iter().chain(&procedure.variables) {
+            for &name in parameters {
                 let write = Write { name, old: caller.get(name), goal, writer: Writer::Parameter };
                 flow = flow.or(self.observer.wrote(self.machine, &write));
             }
         }
         self.heed(flow);
-        self.open(goal, Stage::CallBody, procedure.body)
+        Ok(())
+    }
+
+    /// Brings the caller's store back. Returns the callee's.
+    #[inline(always)]
+    pub(super) fn pop_caller(&mut self) -> Box<Store> {
+        let callee = match self.machine.scopes.pop() {
+            Some(Scope::Caller { store: caller, .. }) => std::mem::replace(&mut self.machine.store, caller),
+            _ => unreachable!("a call has its scope"),
+        };
+        self.machine.hidden_bytes -= self.machine.store.integer_bytes();
+        self.machine.open_calls -= 1;
+        callee
     }
 
     #[inline(always)]
     pub(super) fn leave_call(&mut self, goal: Goal) -> Transition {
         let Node::Call(call) = &self.program[goal.node] else { unreachable!("a `CallBody` frame is a call's") };
-        let callee = match self.machine.scopes.pop() {
-            Some(Scope::Caller { store: caller, .. }) => std::mem::replace(&mut self.machine.store, caller),
-            _ => unreachable!("a `CallBody` frame has its scope"),
-        };
-        self.machine.hidden_bytes -= self.machine.store.integer_bytes();
-        self.machine.open_calls -= 1;
+        let callee = self.pop_caller();
         let procedure = &self.program.procedures[call.procedure];
         for (&parameter, &argument) in procedure.variables.iter().zip(&call.variables) {
             let old = self.machine.store.copy(argument, callee.get(parameter));

@@ -2,8 +2,9 @@
 
 use super::{Halt, Next, Run, Transition};
 use crate::integer::Int;
+use crate::rules::Rule;
 use crate::semantics::machine::derive_expression;
-use crate::semantics::{Branch, Conclusion, Control, Frame, Goal, Observer, Rule, Semantics, Stage, Value, Writer};
+use crate::semantics::{Branch, Conclusion, Control, Frame, Goal, Observer, Stage, Value, Writer};
 use crate::semantics::{Errand, Progress};
 use crate::syntax::{Name, Node, NodeId};
 
@@ -33,7 +34,8 @@ impl<O: Observer> Run<'_, O> {
                 Some(callee) => self.enter_call(goal, call, callee),
                 None => self.arguments_from(goal, call, 0),
             },
-            Node::Choice(left, right) => self.choose(goal, left, right),
+            Node::Choice(..) => self.choose(goal),
+            Node::Form(_) => self.begin_written(goal),
             _ => self.begin_expression(goal),
         }
     }
@@ -72,11 +74,22 @@ impl<O: Observer> Run<'_, O> {
             Stage::LastPremise(rule) => self.conclude(goal, rule),
             Stage::LoopBody => self.loop_again(goal),
             Stage::Iterations { count } => {
-                self.report(&Conclusion { goal, rule: Rule::WhileTrue, value: None, operands: None, count });
+                self.report(&Conclusion {
+                    goal,
+                    rule: Rule::WhileTrue,
+                    value: None,
+                    operands: None,
+                    count,
+                    application: None,
+                });
                 Ok(Next::Resume)
             }
             Stage::LocalBody => self.leave_local(goal),
             Stage::CallBody => self.leave_call(goal),
+            Stage::Applying | Stage::Tail | Stage::Rounds { .. } => {
+                let sequel = self.resume_written(Frame { goal, stage }, None)?;
+                self.follow(sequel)
+            }
             _ => unreachable!("the other stages wait for a value"),
         }
     }
@@ -117,13 +130,14 @@ impl<O: Observer> Run<'_, O> {
         Ok(Next::Premise(goal.node))
     }
 
-    fn choose(&mut self, goal: Goal, left: NodeId, right: NodeId) -> Transition {
-        let (rule, branch) = match self.choices.branch(self.machine.choices_made) {
+    pub(super) fn choose(&mut self, goal: Goal) -> Transition {
+        let Node::Choice(left, right) = self.program[goal.node] else {
+            unreachable!("only a choice waits with no frame")
+        };
+        let (rule, branch) = match self.decide(goal)? {
             Branch::Left => (Rule::ChoiceLeft, left),
             Branch::Right => (Rule::ChoiceRight, right),
         };
-        self.machine.choices_made += 1;
-        self.machine.last_choice = Some(goal);
         self.open(goal, Stage::LastPremise(rule), branch)
     }
 
@@ -139,7 +153,7 @@ impl<O: Observer> Run<'_, O> {
 
     pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
         let machine = &self.machine;
-        let semantics = Semantics { unset: Some(machine.unset()), ..machine.semantics };
+        let semantics = machine.semantics.with_unset(machine.unset());
         let mut errand = Errand::new(self.pulse, Progress::Step(goal.step));
         let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics, &mut errand);
         self.charge(effort);
@@ -164,7 +178,7 @@ impl<O: Observer> Run<'_, O> {
         let (value, steps) = found?;
         if self.derives_expressions {
             let after = self.machine.steps + u64::from(steps);
-            if after > self.horizon || self.observer.follows_expressions() {
+            if after > self.horizon || self.observer.follows_expressions() || self.has_own_expressions() {
                 return None;
             }
             self.machine.steps = after;

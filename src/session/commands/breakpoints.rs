@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::positive;
 use crate::debugger::{self, Breakpoint, Trigger};
-use crate::render::{Printer, Role, Text, schema};
+use crate::render::{Printer, Role, Text};
 use crate::semantics::{self, Cause};
 use crate::session::typed::TYPED;
 use crate::session::{Handled, Refused, Turn};
@@ -25,7 +25,7 @@ impl Turn<'_> {
         } else if let Some(condition) = after_word(place, "if") {
             Trigger::Becomes(self.expression(condition, Some(Sort::Truth))?)
         } else if let Some(name) = after_word(place, "rule") {
-            Trigger::Rule(schema::find_rule(self.session.state.semantics.rules, name).map_err(Diagnostic::error)?)
+            Trigger::Rule(self.session.semantics().rules.find(name).map_err(Diagnostic::error)?.id)
         } else if place.starts_with(|first: char| first.is_ascii_digit() || first == '-') {
             self.line_trigger(place)?
         } else {
@@ -100,13 +100,13 @@ impl Turn<'_> {
 
     /// Parses an expression that will be evaluated later, and warns of what looks wrong with it now.
     fn expression(&mut self, text: &str, sort: Option<Sort>) -> Result<Arc<Program>, Refused> {
-        let program = syntax::parse_expression(&Source::new(TYPED, text), sort, &self.session.variables())?;
+        let program = syntax::parse_expression(&Source::new(TYPED, text), sort, &self.session.context())?;
         if program.free_names().is_empty()
             && let Err(fault) = semantics::evaluate(
                 &program,
                 program.root,
                 self.session.store(),
-                self.session.semantics_here(),
+                &self.session.semantics_here(),
                 self.listener,
             )
             && fault.cause == Cause::ZeroDivisor
@@ -139,7 +139,11 @@ impl Turn<'_> {
     /// A variable's name, as a command's argument.
     pub(super) fn variable(&self, text: &str) -> Result<Name, Diagnostic> {
         let name = Name::new(&syntax::normal_form(text));
-        match syntax::parse_expression(&Source::new(TYPED, text), None, &[name]) {
+        match syntax::parse_expression(
+            &Source::new(TYPED, text),
+            None,
+            &syntax::Context { variables: vec![name], ..Default::default() },
+        ) {
             Ok(program) if matches!(program[program.root], Node::Var(read) if read == name) => Ok(name),
             _ => Err(Diagnostic::error(format!("{} is not the name of a variable", quote(text)))),
         }

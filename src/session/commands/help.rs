@@ -82,8 +82,15 @@ impl Turn<'_> {
     }
 
     fn syntax(&mut self) {
-        for (title, example) in EXAMPLES {
-            self.print_row(Text::dim(format!("  {title}")), &listing::highlighted(example), 17);
+        let context = self.session.context();
+        let forms = context
+            .dialect
+            .forms
+            .iter()
+            .enumerate()
+            .map(|(index, form)| (if index == 0 { "rule files add" } else { "" }, form.to_string()));
+        for (title, example) in EXAMPLES.map(|(title, example)| (title, example.to_string())).into_iter().chain(forms) {
+            self.print_row(Text::dim(format!("  {title}")), &listing::highlighted(&example, &context), 17);
         }
         self.say(Text::dim(
             "Other courses' spellings work too: `end` for `fi` and `od`, braces, indentation, `::=`, `≤`, `¬`. \

@@ -4,9 +4,10 @@ use crate::debugger::{self, Origin, Written};
 use crate::render::formats::plain;
 use crate::render::steps::StepPrinter;
 use crate::render::{Printer, Role, Text, WHOLE, listing, schema};
-use crate::semantics::{Goal, Interrupted, Machine, Unset, Writer};
+use crate::rules::Unset;
+use crate::semantics::{Goal, Interrupted, Machine, Writer};
 use crate::session::{Handled, Turn, no_run};
-use crate::syntax::{Diagnostic, Name, Severity};
+use crate::syntax::{Diagnostic, Name, Severity, Term};
 use crate::words::{count, nearest, quote};
 
 impl Turn<'_> {
@@ -77,6 +78,7 @@ impl Turn<'_> {
             current.map_or((1, UNPAUSED_LINES), |line| (line.saturating_sub(AROUND).max(1), line + AROUND));
         let last = last.min(source.line_count()).max(current.unwrap_or(0));
         let mut lines = vec![Text::dim(&source.name).cut(self.screen.line_width(), self.screen.medium())];
+        let context = self.session.context();
         for number in first..=last {
             let margin = listing::margin(
                 number,
@@ -85,7 +87,8 @@ impl Turn<'_> {
                 current == Some(number),
             );
             let indent = margin.width(self.screen.medium());
-            let line = listing::source_line(source, number, span, self.screen.line_width() - indent, self.screen);
+            let line =
+                listing::source_line(source, number, span, self.screen.line_width() - indent, self.screen, &context);
             lines.push(margin.then(&line.text));
             if let Some(marked) = line.marked.filter(|_| current == Some(number)) {
                 let under = Text::dim(format!("{:>1$}", "│ ", indent)).and(Role::Plain, " ".repeat(marked.start));
@@ -102,7 +105,7 @@ impl Turn<'_> {
 
     pub(super) fn rule(&mut self, name: &str) -> Handled {
         let (rules, medium, width) =
-            (self.session.state.semantics.rules, self.screen.medium(), self.screen.page_width());
+            (self.session.state.semantics.rules.clone(), self.screen.medium(), self.screen.page_width());
         let sheet = if name.is_empty() {
             let nothing = || {
                 Diagnostic::error("no run is paused, so no rule is at work")
@@ -116,7 +119,7 @@ impl Turn<'_> {
             };
             sheet
         } else {
-            schema::rules_sheet(rules, Some(schema::find_rule(rules, name).map_err(Diagnostic::error)?), medium, width)
+            schema::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], medium, width)
         };
         self.print_all(plain::lines(&sheet));
         Ok(())
@@ -167,17 +170,18 @@ impl Turn<'_> {
 
     fn explain(&mut self, value: Text, written: &Written, machine: &Machine) {
         let (program, notation, width) = (machine.program(), self.notation(), self.screen.line_width());
-        let place = |goal: Goal| {
-            let phrase = Printer { program, notation }.phrase(goal.node, width / 2);
+        let place = |goal: Goal, phrase: &Term| {
+            let phrase = Printer { program, notation }.phrase(phrase, width / 2);
             Text::plain(format!("step {}, line {}: ", goal.step, program.line_of(goal.node))).then(&phrase)
         };
         let how = match written.writer {
             Writer::Assignment => " was assigned at ",
+            Writer::Rule => " was set by the rule at ",
             Writer::Local | Writer::Restore => " was bound at ",
             Writer::Parameter => " was passed in at ",
             Writer::Return => " came back from the call at ",
         };
-        self.say(value.and(Role::Plain, how).then(&place(written.goal)));
+        self.say(value.and(Role::Plain, how).then(&place(written.goal, &written.phrase)));
         let read = written.read.iter().map(|(name, value)| match value {
             Some(value) => notation.binding(*name, value, width / 3),
             None => Text::of(Role::Variable, name.as_str()).and(Role::Plain, " (unset, so 0)"),
@@ -190,7 +194,7 @@ impl Turn<'_> {
                 Text::dim("  and whose ")
                     .and(Role::Variable, parameter.as_str())
                     .and(Role::Dim, " was last set at ")
-                    .then(&place(goal)),
+                    .then(&place(goal, &goal.node.into())),
             );
         }
     }

@@ -60,7 +60,7 @@ pub const COMMANDS: &[Command] = commands! {
         "Also `:l`. It runs from the prompt's store, or from one such as `{x -> 7}` after the path. \
          A first line such as `// rules: eth` sets the rule set, unless you chose one.";
     "reload" "[STORE]" Store => reload, "read it again and rerun it",
-        "It runs from the store it started with, or from the one given. \
+        "Rule files are read again too. It runs from the store it started with, or from the one given. \
          Breakpoints stay on the lines that still have a statement.";
     "debug" "[FILE [STORE]]" Path => debug, "pause at step 1 of a file, or of the last program",
         "The last program starts from the store it started with.";
@@ -91,8 +91,8 @@ pub const COMMANDS: &[Command] = commands! {
         "The file is a whole document with the complete tree. `natsem tree` has more options.";
     "rule" "[NAME]" Rule => rule, "show the rule at work, filled in, or a named one",
         "A name is an id such as `while-true`, or the course's name for the rule.";
-    "rules" "[SET]" RuleSet => rules, "show the rule set, or change it: simpl eth while sf",
-        "Steps differ between rule sets, so a paused run starts again.";
+    "rules" "[SET | FILE]" RuleSet => rules, "show the rule set, or change it: simpl eth while sf",
+        "A `.rules` file goes on top of the rules in force, and a course's name starts afresh. Steps differ between rule sets, so a paused run starts again.";
     "why" "NAME" Names => why, "show what gave a variable its value",
         "The assignment or call, with its step and the values it read.";
     "view" "" Nothing => view, "open the full-screen view",

@@ -170,15 +170,9 @@ impl Turn<'_> {
         }
         self.change();
         self.remember_store();
-        for ordinal in 0..choices.len() {
-            let debugger = &mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger;
-            debugger.seek_choice(self.listener);
-            if !debugger.machine().is_at_choice() {
-                self.note(format!("the run met only {} of those", count(ordinal, "choice")));
-                break;
-            }
-            debugger.choose(choices.branch(ordinal));
-            debugger.forward(Forward::Steps(1), &[], &mut ());
+        let met = self.session.state.run.as_mut().ok_or_else(no_run)?.debugger.choose(&choices, self.listener);
+        if met < choices.len() {
+            self.note(format!("the run met only {} of those", count(met, "choice")));
         }
         self.settle(Stop::Arrived)
     }

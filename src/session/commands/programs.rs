@@ -2,12 +2,12 @@
 
 use std::path::PathBuf;
 
+use crate::render::Text;
 use crate::render::answers::Answers;
 use crate::render::endings::Status;
-use crate::render::formats::plain;
-use crate::render::{Text, schema};
+use crate::rules::Request;
 use crate::search::{self, Budget};
-use crate::semantics::{Choices, Initial, Machine, RuleSet, Store};
+use crate::semantics::{Choices, Initial, Machine, Store};
 use crate::session::state::{Mistake, Phase};
 use crate::session::typed::TYPED;
 use crate::session::{Author, Handled, Origin, Refused, Start, Turn};
@@ -42,6 +42,14 @@ impl Turn<'_> {
 
     pub(super) fn reload(&mut self, store: &str) -> Handled {
         let given = (!store.is_empty()).then(|| store_argument(store)).transpose()?;
+        let program = self.session.state.loaded.as_ref().and_then(|loaded| loaded.program.as_ref());
+        let names_its_rules = !self.session.state.rules_are_chosen
+            && program.is_some_and(|program| Request::declared_in(program.source()).is_ok_and(|own| !own.is_empty()));
+        let has_new_rules = !names_its_rules && self.read_rule_files_again()?;
+        let has_rule_files = self.session.semantics().rules.files().next().is_some();
+        if has_rule_files && self.session.state.loaded.is_none() && self.session.state.mistake.is_none() {
+            return self.rerun_typed(has_new_rules);
+        }
         let is_typed = |mistake: &Mistake| mistake.is_just_mended && mistake.source.file.is_none();
         let awaits_typed_entry = given.is_none() && self.session.state.mistake.as_ref().is_some_and(is_typed);
         let Some(loaded) = self.session.state.loaded.clone().filter(|_| !awaits_typed_entry) else {
@@ -63,13 +71,30 @@ impl Turn<'_> {
         self.open(Origin::File(loaded.path), Start::Running, given.unwrap_or(loaded.initial))
     }
 
+    /// With only rule files loaded, the last entry is what they are being tried on.
+    fn rerun_typed(&mut self, has_new_rules: bool) -> Handled {
+        let Some(run) = self.session.state.run.as_ref().filter(|_| has_new_rules) else {
+            if !has_new_rules {
+                self.note("the rule files are as they were");
+            }
+            return Ok(());
+        };
+        if run.phase == Phase::Paused {
+            return self.restart_under_new_rules();
+        }
+        let start = run.debugger.timeline().start();
+        let (source, initial) = (start.program().source().clone(), Initial::exactly(start.store().clone()));
+        self.retry(Mistake { source, initial, blamed: Vec::new(), is_just_mended: false }, Start::Running)
+    }
+
     /// Runs an entry that got stuck again, from its start.
     pub(in crate::session) fn retry(&mut self, Mistake { source, initial, .. }: Mistake, start: Start) -> Handled {
         if let Some(loaded) = self.session.state.loaded_as(&source).cloned() {
             return self.open(Origin::File(loaded.path), start, loaded.initial);
         }
         let parsed = syntax::parse_entry(&source, &self.context(&initial.store(None)))?;
-        let machine = self.start(Parsed { warnings: Vec::new(), ..parsed }, &initial, self.session.semantics())?;
+        let machine =
+            self.start(Parsed { warnings: Vec::new(), ..parsed }, &initial, self.session.semantics().clone())?;
         self.change().mistake = None;
         self.begin(machine, start)
     }
@@ -94,14 +119,14 @@ impl Turn<'_> {
             return Ok(start.clone());
         }
         let parsed = syntax::parse_program(program.source(), &self.context(start.store()))?;
-        Ok(Machine::new(parsed.program, start.semantics(), start.store().clone()))
+        Ok(Machine::new(parsed.program, start.semantics().clone(), start.store().clone()))
     }
 
     /// Starts text that follows a command, which may be an expression where those have derivations.
     pub(super) fn derive_typed(&mut self, text: &str, start: Start) -> Handled {
         let parsed = self.parse(text)?;
-        let rules = self.session.semantics().rules;
-        if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.derives_expressions() {
+        let rules = &self.session.semantics().rules;
+        if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.switches.derives_expressions {
             let error =
                 Diagnostic::error(format!("under {rules} an expression is a side condition, with no steps of its own"));
             return Err(error.help("type it alone for its value, or change to `:rules simpl`").into());
@@ -122,28 +147,11 @@ impl Turn<'_> {
         }
         let steps = Some(self.session.max_steps).filter(|&steps| steps < u64::MAX).unwrap_or(search::OUTCOME_STEPS);
         let behaviour = search::explore(&start, Budget::total(steps), self.listener);
-        let answers = Answers { program, rules: start.semantics().rules, screen: self.screen };
+        let answers = Answers { program, rules: start.rules(), screen: self.screen };
         self.print_all(answers.outcomes(&behaviour));
         answers.summary(&behaviour).into_iter().for_each(|line| self.say(Text::dim(line)));
         self.reply.failure = Some(Status::of_behaviour(&behaviour)).filter(|&status| status != Status::Done);
         Ok(())
-    }
-
-    pub(super) fn rules(&mut self, name: &str) -> Handled {
-        let current = self.session.semantics().rules;
-        if name.is_empty() {
-            let sheet = schema::rules_sheet(current, None, self.screen.medium(), self.screen.page_width());
-            self.print_all(plain::lines(&sheet));
-            self.say(Text::dim(format!(
-                "The rule set is {current}. `:rules simpl`, `eth`, `while` or `sf` changes it."
-            )));
-            return Ok(());
-        }
-        let rules = RuleSet::named(name).map_err(Diagnostic::error)?;
-        let state = self.change();
-        (state.semantics.rules, state.rules_are_chosen) = (rules, true);
-        self.say(Text::plain(format!("The rule set is {rules}.")));
-        if rules == current { Ok(()) } else { self.restart_under_new_rules() }
     }
 
     pub(super) fn abort(&mut self, _: &str) -> Handled {

@@ -14,6 +14,8 @@ pub enum Construct {
     Loop,
     Var,
     Let,
+    /// A body in the middle of a form.
+    Part,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -37,6 +39,8 @@ pub struct Body {
     construct: Construct,
     keyword: Keyword,
     pub extent: Extent,
+    /// The closer that advice names.
+    usual_closer: Option<&'static str>,
     /// The index of the body's first token.
     pub first: Option<usize>,
     pub depth: usize,
@@ -46,6 +50,9 @@ pub struct Body {
 }
 
 impl Body {
+    fn spelling_of(&self, closer: Kind) -> &'static str {
+        self.usual_closer.filter(|_| closer == Kind::Joint).unwrap_or(closer.spelling())
+    }
     pub fn could_get_else(&self) -> bool {
         self.construct == Construct::Then && self.extent == Extent::Layout
     }
@@ -64,13 +71,23 @@ impl Layout<'_> {
     }
 
     pub(super) fn open(&mut self, construct: Construct, keyword: Keyword) -> Result<(), TooDeep> {
-        let closer = match construct {
-            Construct::Group(bracket) => bracket.group_closer(),
-            Construct::Then | Construct::Else => self.closing.conditionals,
-            Construct::Loop => self.closing.loops,
-            Construct::Var => Some(Kind::End),
-            Construct::Let => None,
+        let (closer, usual) = match construct {
+            Construct::Group(bracket) => (bracket.group_closer(), None),
+            Construct::Then | Construct::Else => (self.closing.conditionals, self.closers.conditional),
+            Construct::Loop => (self.closing.loops, self.closers.repetition),
+            Construct::Var => (Some(Kind::End), None),
+            Construct::Let | Construct::Part => (None, None),
         };
+        self.open_until(construct, keyword, closer, usual)
+    }
+
+    pub(super) fn open_until(
+        &mut self,
+        construct: Construct,
+        keyword: Keyword,
+        closer: Option<Kind>,
+        usual_closer: Option<&'static str>,
+    ) -> Result<(), TooDeep> {
         let extent = match closer {
             Some(closer) => Extent::Closer(closer),
             None if self.closing.has_else(keyword.index) => Extent::UpToElse,
@@ -82,7 +99,7 @@ impl Layout<'_> {
                 !matches!(body.construct, Construct::Group(_)) && body.first == Some(keyword.index)
             });
         let depth = self.depth() + usize::from(!brackets_a_body);
-        self.bodies.push(Body { construct, keyword, extent, first: None, depth, suspect: None });
+        self.bodies.push(Body { construct, keyword, extent, usual_closer, first: None, depth, suspect: None });
         self.seen = Seen::Nothing;
         if depth > limits::NESTING { Err(TooDeep) } else { Ok(()) }
     }
@@ -126,7 +143,7 @@ impl Layout<'_> {
         let (keyword, construct) =
             suspect.map_or((body.keyword, body.construct), |(inner, construct, _)| (inner, construct));
         let opener = self.tokens[keyword.index];
-        let (opener_text, closer_text) = (self.quoted(opener), closer.spelling());
+        let (opener_text, closer_text) = (self.quoted(opener), body.spelling_of(closer));
         let mut error = Diagnostic::error(format!("this {opener_text} is never closed"))
             .at(opener.span, format!("its `{closer_text}` is missing"));
         if let Some((.., taken)) = suspect {
@@ -145,6 +162,12 @@ impl Layout<'_> {
             _ => error.help(format!("add `{closer_text}`: once an input uses it, every {every} needs a closer")),
         };
         self.findings.push(error.unfinished_if(self.peek().is_none()));
+    }
+
+    /// Ends the innermost body in the middle of a form, if there is one.
+    pub(super) fn close_part(&mut self) -> bool {
+        let index = self.bodies.iter().rposition(|body| body.construct == Construct::Part);
+        index.inspect(|index| self.close_down_to(index + 1)).map(|_| self.pop()).is_some()
     }
 
     pub(super) fn closer(&mut self, token: Token) {
@@ -169,7 +192,7 @@ impl Layout<'_> {
             Extent::Closer(wanted) => Some((index, wanted)),
             _ => None,
         });
-        let is_word = |kind: Kind| kind.is_keyword();
+        let is_word = |kind: Kind| kind.is_keyword() || kind == Kind::Joint;
         let Some((index, wanted)) = innermost.filter(|&(_, wanted)| is_word(wanted) == is_word(token.kind)) else {
             let help = match self.bodies.last().map(|body| body.construct) {
                 Some(Construct::Loop) if token.kind == Kind::Fi => "a loop ends with `od`",
@@ -183,7 +206,7 @@ impl Layout<'_> {
         };
         let opener = self.tokens[self.bodies[index].keyword.index];
         let error = Diagnostic::error(format!("{found} does not close {}", self.quoted(opener)))
-            .at(token.span, format!("write `{}` here", wanted.spelling()))
+            .at(token.span, format!("write `{}` here", self.bodies[index].spelling_of(wanted)))
             .at(opener.span, "to close this");
         self.findings.push(error);
         self.close_down_to(index + 1);
@@ -252,12 +275,7 @@ impl Layout<'_> {
         let warning = Diagnostic::warning(format!("the body of this {keyword} is read as one statement"))
             .at(next.span, "this is outside it")
             .at(first.span, "the body starts here");
-        let closer = match body.construct {
-            Construct::Loop => self.closers.repetition,
-            Construct::Then | Construct::Else => self.closers.conditional,
-            Construct::Group(_) | Construct::Var | Construct::Let => None,
-        };
-        match closer {
+        match body.usual_closer {
             Some(closer) => warning
                 .help(format!("write `{closer}` where the body ends: `S1; S2 {closer}` or `S1 {closer}; S2`"))
                 .help("or bracket it: `(S1; S2)` or `(S1); S2`"),

@@ -7,11 +7,15 @@
 
 mod bodies;
 mod closing;
+mod forms;
 mod phrases;
 
+use std::collections::HashMap;
+
 use super::diagnostic::{Diagnostic, Findings};
+use super::marks::Marks;
 use super::token::{Kind, Token};
-use super::{Source, Span};
+use super::{Closers, Form, Source, Span};
 use crate::limits;
 use crate::words::{quote, thousands};
 use bodies::{Body, Construct, Extent};
@@ -22,6 +26,8 @@ use phrases::Phrase;
 pub struct Skeleton {
     pub kinds: Vec<Kind>,
     pub spans: Vec<Span>,
+    /// For each `Form`, and each `Choice` that is a form, by its index.
+    pub forms: HashMap<usize, Form>,
     /// The last token of the text.
     pub last: Span,
     pub open_end: OpenEnd,
@@ -29,13 +35,6 @@ pub struct Skeleton {
     pub awaits_else: bool,
     /// The gaps with a line end in them that lie inside a compound statement. Empty if a closer is missing.
     pub inner_breaks: Vec<Span>,
-}
-
-/// The words that a course ends its bodies with, which advice names first.
-#[derive(Clone, Copy, Default)]
-pub struct Closers {
-    pub conditional: Option<&'static str>,
-    pub repetition: Option<&'static str>,
 }
 
 /// Whether another line could still change what the input means.
@@ -64,6 +63,7 @@ struct TooDeep;
 struct Layout<'a> {
     source: &'a Source,
     tokens: &'a [Token],
+    marks: &'a Marks,
     findings: &'a mut Findings,
     closing: Closing,
     closers: Closers,
@@ -76,12 +76,18 @@ struct Layout<'a> {
     skeleton: Skeleton,
 }
 
-pub fn statements(source: &Source, tokens: &[Token], closers: Closers, findings: &mut Findings) -> Skeleton {
-    Layout { closers, ..Layout::new(source, tokens, findings) }.finish(Layout::read_statements)
+pub fn statements(
+    source: &Source,
+    tokens: &[Token],
+    marks: &Marks,
+    closers: Closers,
+    findings: &mut Findings,
+) -> Skeleton {
+    Layout { closers, ..Layout::new(source, tokens, marks, findings) }.finish(Layout::read_statements)
 }
 
 pub fn expression(source: &Source, tokens: &[Token], findings: &mut Findings) -> Skeleton {
-    Layout::new(source, tokens, findings).finish(|layout| {
+    Layout::new(source, tokens, &Marks::default(), findings).finish(|layout| {
         layout.phrase(Phrase::Alone)?;
         if let Some(rest) = layout.peek().filter(|_| !layout.findings.has_errors()) {
             let error = Diagnostic::error(format!("{} cannot be part of an expression", layout.quoted(rest)));
@@ -92,14 +98,15 @@ pub fn expression(source: &Source, tokens: &[Token], findings: &mut Findings) ->
 }
 
 impl<'a> Layout<'a> {
-    fn new(source: &'a Source, tokens: &'a [Token], findings: &'a mut Findings) -> Self {
+    fn new(source: &'a Source, tokens: &'a [Token], marks: &'a Marks, findings: &'a mut Findings) -> Self {
         let skeleton =
             Skeleton { last: tokens.last().map(|last| last.span).unwrap_or_default(), ..Skeleton::default() };
         Layout {
             source,
             tokens,
             findings,
-            closing: Closing::of(tokens),
+            marks,
+            closing: Closing::of(tokens, marks),
             closers: Closers::default(),
             lacks_a_closer: false,
             at: 0,
@@ -179,6 +186,11 @@ impl<'a> Layout<'a> {
                 Kind::Choice | Kind::OrWord => self.choice(token),
                 Kind::Else => self.otherwise(token),
                 Kind::Then | Kind::Do | Kind::In => self.stray_joint(token),
+                Kind::Joint => self.joint_of_form(token)?,
+                // What is left of a form with an error in it.
+                Kind::Word | Kind::NamePart | Kind::Part | Kind::Body | Kind::LastBody | Kind::FormEnd => {
+                    self.pass_over()
+                }
                 kind if kind.is_closer() => self.closer(token),
                 _ => self.statement(token)?,
             }
@@ -209,7 +221,7 @@ impl<'a> Layout<'a> {
             return self.pass_over();
         }
         self.end_bodies_left_by_choice(token);
-        self.take_as(Kind::Choice);
+        self.take_with_form(Kind::Choice);
         self.seen = Seen::Choice;
     }
 
@@ -265,6 +277,10 @@ impl<'a> Layout<'a> {
                     if token.kind == Kind::Var && !is_declaration { Construct::Var } else { Construct::Let },
                     keyword,
                 )?;
+            }
+            Kind::Form => {
+                self.take_with_form(Kind::Form);
+                self.segment(keyword)?;
             }
             Kind::Procedure => self.procedure(token)?,
             Kind::Name if self.starts_declaration(token) => self.declaration(),

@@ -1,15 +1,16 @@
 //! The command line's grammar. Names and flags here are a contract.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 
 use crate::render::formats::Format;
+use crate::rules::{Numbers, Request, RuleSet, Unset};
 use crate::search::Range;
-use crate::semantics::{Choices, Initial, Numbers, RuleSet, Unset};
+use crate::semantics::{Choices, Initial};
 use crate::syntax;
 use crate::terminal::console::ColorChoice;
 use crate::words::nearest;
@@ -29,16 +30,16 @@ pub struct Arguments {
 #[derive(Args)]
 #[command(next_help_heading = "Options for every command")]
 pub struct Options {
-    /// The rule set [default: a first line `// rules: SET`, else NATSEM_RULES, else simpl]
-    #[arg(long, global = true, value_name = "SET")]
-    #[arg(value_parser = one_of(RuleSet::ALL.map(|rules| (rules.id(), rules))))]
-    pub rules: Option<RuleSet>,
+    /// A course, or a .rules file on top of those before [default: a first line `// rules: SET`, else
+    /// NATSEM_RULES, else simpl]
+    #[arg(long, global = true, value_name = "SET", value_parser = CourseOrFile)]
+    pub rules: Vec<Request>,
     /// What reading an unset variable gives [default: error under simpl, else zero]
-    #[arg(long, global = true, value_parser = one_of([("zero", Unset::Zero), ("error", Unset::Error)]))]
+    #[arg(long, global = true, value_parser = one_of(Unset::WORDS))]
     pub unset: Option<Unset>,
     /// With naturals, subtraction stops at 0 [default: integers]
     #[arg(long, global = true)]
-    #[arg(value_parser = one_of([("integers", Numbers::Integers), ("naturals", Numbers::Naturals)]))]
+    #[arg(value_parser = one_of(Numbers::WORDS))]
     pub numbers: Option<Numbers>,
     /// The initial store, as 'x=7, y=-2' or as natsem prints one
     #[arg(long, global = true, value_parser = initial_store)]
@@ -91,7 +92,7 @@ pub enum Command {
     Tree(TreeArguments),
     /// Draw the inference rules of a rule set
     Rules {
-        /// A rule set, or one rule by its id or its name
+        /// A course, a .rules file, or one rule by its id or its name
         name: Option<String>,
         #[command(flatten)]
         output: OutputArguments,
@@ -152,7 +153,7 @@ pub struct TreeArguments {
 pub struct OutputArguments {
     /// [default: by the extension of -o, else text]
     #[arg(long, value_parser = one_of(FORMATS))]
-    pub format: Option<Format>,
+    pub format: Option<Writing>,
     /// Write to this file
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
@@ -191,14 +192,46 @@ pub struct SearchArguments {
     pub json: bool,
 }
 
-const FORMATS: [(&str, Format); 6] = [
-    ("text", Format::Text),
-    ("latex", Format::Latex),
-    ("bussproofs", Format::Bussproofs),
-    ("typst", Format::Typst),
-    ("html", Format::Html),
-    ("json", Format::Json),
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Writing {
+    Drawn(Format),
+    /// Rules as a file that natsem reads.
+    RuleFile,
+}
+
+const FORMATS: [(&str, Writing); 7] = [
+    ("text", Writing::Drawn(Format::Text)),
+    ("latex", Writing::Drawn(Format::Latex)),
+    ("bussproofs", Writing::Drawn(Format::Bussproofs)),
+    ("typst", Writing::Drawn(Format::Typst)),
+    ("html", Writing::Drawn(Format::Html)),
+    ("json", Writing::Drawn(Format::Json)),
+    ("rules", Writing::RuleFile),
 ];
+
+/// Help and completion offer the courses.
+#[derive(Clone)]
+struct CourseOrFile;
+
+impl TypedValueParser for CourseOrFile {
+    type Value = Request;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Request, clap::Error> {
+        let request = |value: OsString| {
+            value.into_string().map_or_else(|path| Ok(Request::File(path.into())), |name| Request::named(&name))
+        };
+        OsStringValueParser::new().try_map(request).parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(RuleSet::ALL.into_iter().map(|course| PossibleValue::new(course.id()))))
+    }
+}
 
 fn initial_store(text: &str) -> Result<Initial, String> {
     let explained = |error: syntax::Diagnostic| [vec![error.message], error.help].concat().join("; ");
@@ -241,9 +274,17 @@ impl OutputArguments {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
+    /// `None` if neither the option nor the file's name says.
+    pub fn writing(&self) -> Option<Writing> {
+        let by_extension = |path: &PathBuf| match path.extension() {
+            Some(extension) if extension == "rules" => Some(Writing::RuleFile),
+            _ => Format::of_path(path).map(Writing::Drawn),
+        };
+        self.format.or_else(|| by_extension(self.output.as_ref()?))
+    }
+
     pub fn format(&self) -> Format {
-        let by_extension = || Format::of_path(self.output.as_ref()?);
-        self.format.or_else(by_extension).unwrap_or(Format::Text)
+        if let Some(Writing::Drawn(format)) = self.writing() { format } else { Format::Text }
     }
 }
 

@@ -14,8 +14,9 @@ use clap::CommandFactory;
 
 use crate::render::endings::Status;
 use crate::render::formats::Format;
-use crate::render::{Charset, Notation, json};
-use crate::semantics::{self, Initial, Machine, RuleSet, Semantics};
+use crate::render::{Charset, endings, json};
+use crate::rules::{self, Rules};
+use crate::semantics::{self, Initial, Machine, Semantics};
 use crate::session::{Files, Origin, Output, Request, Session, Setup};
 use crate::syntax::{self, Diagnostic, Program, Source};
 use crate::terminal::console::{ColorChoice, Console};
@@ -23,7 +24,7 @@ use crate::terminal::files::{self, Disk};
 use crate::terminal::interrupt;
 use crate::terminal::repl::{self, Repl};
 use crate::terminal::view;
-use arguments::{Arguments, Call, Command, Input, Options, PathArgument};
+use arguments::{Arguments, Call, Command, Input, Options, PathArgument, Writing};
 
 /// Why a command gave no answer.
 enum Failure {
@@ -103,7 +104,7 @@ fn answer(call: &Call) -> Status {
         Some(Command::Run { json, .. }) => *json,
         Some(Command::Equiv { search, .. }) => search.json,
         Some(Command::Hoare(hoare)) => hoare.search.json,
-        Some(Command::Tree(tree)) => tree.output.format == Some(Format::Json),
+        Some(Command::Tree(tree)) => tree.output.format == Some(Writing::Drawn(Format::Json)),
         _ => false,
     };
     if wants_json {
@@ -150,10 +151,10 @@ impl Context<'_> {
         Ok(Repl::new(session, &mut self.console).run(outputs, request)?)
     }
 
-    fn session(&self) -> Result<Session, Diagnostic> {
+    fn session(&mut self) -> Result<Session, Failure> {
         let (semantics, initial) = (self.semantics(&[])?, self.initial());
-        semantics::admit_store(&initial.store(None), semantics)?;
-        let (rules_are_chosen, max_steps) = (self.options.rules.is_some(), self.options.max_steps);
+        semantics::admit_store(&initial.store(None), &semantics)?;
+        let (rules_are_chosen, max_steps) = (!self.options.rules.is_empty(), self.options.max_steps);
         Ok(Session::new(
             Setup { semantics, rules_are_chosen, initial, max_steps, author: repl::author() },
             Box::new(Disk),
@@ -161,24 +162,29 @@ impl Context<'_> {
     }
 
     /// The rule set comes from the flag, else a source's first line, else the environment.
-    fn semantics(&self, sources: &[Arc<Source>]) -> Result<Semantics, Diagnostic> {
-        let mut rules = self.options.rules;
+    fn semantics(&mut self, sources: &[Arc<Source>]) -> Result<Semantics, Failure> {
+        let rules = load(&self.requests(sources)?)?;
+        if !self.options.rules.is_empty() {
+            sources
+                .iter()
+                .filter_map(|source| endings::unheeded_files(source, &rules))
+                .for_each(|note| self.console.report(&note));
+        }
+        Ok(Semantics { rules, unset: self.options.unset, numbers: self.options.numbers })
+    }
+
+    fn requests(&self, sources: &[Arc<Source>]) -> Result<Vec<rules::Request>, Diagnostic> {
+        let mut requests = self.options.rules.clone();
         for source in sources {
-            if rules.is_none() {
-                rules = RuleSet::declared_in(source).map_err(|error| error.within(source))?;
+            if requests.is_empty() {
+                requests = rules::Request::declared_in(source)?;
             }
         }
-        if let (None, Some(name)) = (rules, std::env::var_os("NATSEM_RULES").filter(|name| !name.is_empty())) {
-            rules = Some(
-                RuleSet::named(&name.to_string_lossy())
-                    .map_err(|why| Diagnostic::error(format!("NATSEM_RULES: {why}")))?,
-            );
+        match std::env::var_os("NATSEM_RULES").filter(|_| requests.is_empty()) {
+            Some(list) => rules::Request::list(&list.to_string_lossy())
+                .map_err(|why| Diagnostic::error(format!("NATSEM_RULES: {why}"))),
+            None => Ok(requests),
         }
-        Ok(Semantics {
-            rules: rules.unwrap_or_default(),
-            unset: self.options.unset,
-            numbers: self.options.numbers.unwrap_or_default(),
-        })
     }
 
     fn initial(&self) -> Initial {
@@ -186,10 +192,10 @@ impl Context<'_> {
     }
 
     /// Parses a program, and reports its warnings.
-    fn parse(&mut self, source: &Arc<Source>, semantics: Semantics) -> Result<Arc<Program>, Failure> {
+    fn parse(&mut self, source: &Arc<Source>, semantics: &Semantics) -> Result<Arc<Program>, Failure> {
         let variables = self.initial().store(None).names();
-        let closers = Notation::new(semantics.rules, self.console.screen().medium()).closers();
-        let parsed = syntax::parse_program(source, &syntax::Context { variables, closers, ..Default::default() })?;
+        let dialect = semantics.rules.dialect.clone();
+        let parsed = syntax::parse_program(source, &syntax::Context { variables, dialect, ..Default::default() })?;
         parsed.warnings.iter().for_each(|warning| self.console.report(warning));
         Ok(parsed.program)
     }
@@ -198,7 +204,7 @@ impl Context<'_> {
     fn start(&mut self, input: &Input) -> Result<Machine, Failure> {
         let source = read(input)?;
         let semantics = self.semantics(std::slice::from_ref(&source))?;
-        let (machine, warnings) = self.initial().start(self.parse(&source, semantics)?, semantics)?;
+        let (machine, warnings) = self.initial().start(self.parse(&source, &semantics)?, &semantics)?;
         warnings.iter().for_each(|warning| self.console.report(warning));
         Ok(machine)
     }
@@ -206,6 +212,10 @@ impl Context<'_> {
     fn print_json(&mut self, json: String) -> io::Result<()> {
         self.console.print_document(&json::within(json, self.console.screen().charset))
     }
+}
+
+fn load(requests: &[rules::Request]) -> Result<Arc<Rules>, Failure> {
+    Ok(Rules::load(requests, &mut |path| Disk.read(path, &mut ()))?)
 }
 
 fn read(input: &Input) -> Result<Arc<Source>, Diagnostic> {

@@ -8,8 +8,9 @@ use super::{Answer, Context, Failure, read};
 use crate::render::answers::{self, Answers};
 use crate::render::endings::Status;
 use crate::render::{Role, Shell, Text, json};
+use crate::rules::{Numbers, Request, Unset};
 use crate::search::{self, Behaviour, Difference, Range, Space, Survey, Triple, Violation};
-use crate::semantics::{self, Choices, Numbers, RuleSet, Semantics, Store, Unset};
+use crate::semantics::{self, Choices, Semantics, Store};
 use crate::syntax::{self, Diagnostic, Program, Sort, Source};
 use crate::terminal::interrupt::Heartbeat;
 use crate::words::{count, list, quote};
@@ -24,9 +25,9 @@ impl Context<'_> {
             return Err(Diagnostic::error("only one of the programs can come from standard input").into());
         }
         let sources = [read(first)?, read(second)?];
-        let semantics = self.semantics(&sources)?;
-        if self.options.rules.is_none()
-            && RuleSet::declared_in(&sources[1]).is_ok_and(|rules| rules.is_some_and(|rules| rules != semantics.rules))
+        let semantics = &self.semantics(&sources)?;
+        if self.options.rules.is_empty()
+            && Request::declared_in(&sources[1]).is_ok_and(|own| !own.is_empty() && own != semantics.rules.requests)
         {
             let note = format!(
                 "the programs name different rule sets; both run under {}, unless `--rules` says otherwise",
@@ -66,13 +67,13 @@ impl Context<'_> {
     pub(super) fn triple(&mut self, arguments: &HoareArguments) -> Answer {
         let input = arguments.program.input();
         let source = read(&input)?;
-        let semantics = self.semantics(std::slice::from_ref(&source))?;
+        let semantics = &self.semantics(std::slice::from_ref(&source))?;
         let program = self.parse(&source, semantics)?;
-        let variables = Vec::from_iter(program.written_names());
+        let context = syntax::Context { variables: Vec::from_iter(program.written_names()), ..Default::default() };
         let condition = |name, text: &str| {
             // On paper a triple's conditions stand in braces.
             let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
-            syntax::parse_expression(&Source::new(name, text), Some(Sort::Truth), &variables)
+            syntax::parse_expression(&Source::new(name, text), Some(Sort::Truth), &context)
         };
         let (pre, post) = (condition("--pre", &arguments.pre)?, condition("--post", &arguments.post)?);
         let space = self.space(&[pre.clone(), program.clone(), post.clone()], &arguments.search, semantics)?;
@@ -120,16 +121,16 @@ impl Context<'_> {
         &self,
         programs: &[Arc<Program>],
         arguments: &SearchArguments,
-        semantics: Semantics,
+        semantics: &Semantics,
     ) -> Result<Space, Failure> {
-        let range = arguments.range.unwrap_or(Range::default_for(semantics.numbers));
-        if range.low < 0 && semantics.numbers == Numbers::Naturals {
+        let range = arguments.range.unwrap_or(Range::default_for(semantics.numbers()));
+        if range.low < 0 && semantics.numbers() == Numbers::Naturals {
             return Err(Diagnostic::error(format!(
                 "the range {range} has negative values, which are not natural numbers"
             ))
             .into());
         }
-        let (mut names, mut fixed) = (HashSet::new(), Store::default());
+        let (mut names, mut fixed) = (HashSet::from_iter(semantics.rules.variables()), Store::default());
         for program in programs {
             let own = self.initial().store(program.store.as_ref());
             if let Some((name, _)) =
@@ -148,8 +149,8 @@ impl Context<'_> {
         Ok(Space::new(names, range, fixed))
     }
 
-    fn answers<'p>(&self, program: &'p Program, semantics: Semantics) -> Answers<'p> {
-        Answers { program, rules: semantics.rules, screen: self.console.screen() }
+    fn answers<'p>(&self, program: &'p Program, semantics: &'p Semantics) -> Answers<'p> {
+        Answers { program, rules: &semantics.rules, screen: self.console.screen() }
     }
 
     fn say(&mut self, role: Role, sentence: impl AsRef<str>) -> std::io::Result<()> {
@@ -173,8 +174,8 @@ impl Context<'_> {
     fn print_debug_command(
         &mut self,
         input: &Input,
-        source: &Source,
-        semantics: Semantics,
+        source: &Arc<Source>,
+        semantics: &Semantics,
         store: &Store,
         choices: Option<&Choices>,
     ) -> std::io::Result<()> {
@@ -185,14 +186,26 @@ impl Context<'_> {
         };
         let bindings: Vec<String> = store.bindings().iter().map(|(name, value)| format!("{name}={value}")).collect();
         // The command may be pasted where the environment names another rule set.
-        let rules_need_saying = self.options.rules.is_some()
-            || RuleSet::declared_in(source).ok().flatten().unwrap_or_default() != semantics.rules
-            || std::env::var_os("NATSEM_RULES").is_some();
+        let (requests, declared) = (&semantics.rules.requests, Request::declared_in(source).unwrap_or_default());
+        let is_implied =
+            declared == *requests || (declared.is_empty() && requests[..] == [Request::Course(Default::default())]);
+        let rules_need_saying =
+            !self.options.rules.is_empty() || !is_implied || std::env::var_os("NATSEM_RULES").is_some();
+        command
+            .extend((!bindings.is_empty()).then(|| format!(" --store {}", shell.word(bindings.join(", "), charset))));
+        command.extend(requests.iter().filter(|_| rules_need_saying).map(|request| match request {
+            Request::Course(course) => format!(" --rules {course}"),
+            Request::File(path) => format!(" --rules {}", shell.path(path, charset)),
+        }));
         let options = [
-            ("--store", (!bindings.is_empty()).then(|| bindings.join(", "))),
-            ("--rules", rules_need_saying.then(|| semantics.rules.to_string())),
             ("--unset", semantics.unset.map(|unset| if unset == Unset::Zero { "zero" } else { "error" }.into())),
-            ("--numbers", (semantics.numbers == Numbers::Naturals).then(|| "naturals".into())),
+            (
+                "--numbers",
+                semantics
+                    .numbers
+                    .filter(|&own| own != semantics.rules.switches.numbers)
+                    .map(|own| if own == Numbers::Naturals { "naturals" } else { "integers" }.to_string()),
+            ),
             ("--choices", choices.filter(|choices| !choices.all_left()).map(Choices::to_string)),
         ];
         for (name, value) in options {

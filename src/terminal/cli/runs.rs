@@ -11,7 +11,7 @@ use crate::render::steps::StepPrinter;
 use crate::render::{Notation, Text, WHOLE, json, listing};
 use crate::search::{self, Budget, Ending, Verdict};
 use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse};
-use crate::syntax::{Diagnostic, Name, Node};
+use crate::syntax::{Diagnostic, Name};
 use crate::terminal::interrupt::Heartbeat;
 
 const TRACE_STEPS: u64 = 1_000_000;
@@ -35,11 +35,9 @@ impl Context<'_> {
         let (machine, screen) = (&verdict.machine, self.console.screen());
         let mut problem = endings::verdict(verdict, Audience::CommandLine, screen);
         if matches!(verdict.ending, Ending::Fault | Ending::OutOfSteps) {
-            let program = machine.program();
-            let phrase = machine.goal().into_iter().flat_map(|goal| program.phrase(goal.node).take(100));
             let read: Vec<Name> =
-                phrase.filter_map(|id| if let Node::Var(name) = program[id] { Some(name) } else { None }).collect();
-            let notation = Notation::new(machine.semantics().rules, screen.medium());
+                machine.phrase().iter().flat_map(|phrase| machine.program().variables_in(phrase).take(50)).collect();
+            let notation = Notation::new(machine.rules(), screen.medium());
             let store = notation.store_favouring(&machine.store().bindings(), 56, &|name| read.contains(&name));
             problem = problem.map(|problem| problem.help(format!("the store there: {}", store.as_str())));
         }
@@ -52,8 +50,7 @@ impl Context<'_> {
     /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
     fn print_store(&mut self, machine: &Machine) -> io::Result<()> {
         let screen = self.console.screen();
-        let (notation, bindings) =
-            (Notation::new(machine.semantics().rules, screen.medium()), machine.store().bindings());
+        let (notation, bindings) = (Notation::new(machine.rules(), screen.medium()), machine.store().bindings());
         match machine.is_done() {
             true => self.console.print(&notation.store(&bindings, WHOLE)),
             false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),
@@ -68,7 +65,7 @@ impl Context<'_> {
             self.print_json(json::outcomes(&behaviour))?;
         } else {
             let screen = self.console.screen();
-            let answers = Answers { program: start.program(), rules: start.semantics().rules, screen };
+            let answers = Answers { program: start.program(), rules: start.rules(), screen };
             self.console.print_all(answers.outcomes(&behaviour))?;
             self.console
                 .print_all(answers.summary(&behaviour).into_iter().flat_map(|line| screen.wrap(Text::dim(line), 2)))?;

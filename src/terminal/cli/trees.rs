@@ -1,24 +1,40 @@
 //! `natsem tree` and `natsem rules`.
 
-use super::arguments::{Input, OutputArguments, TreeArguments};
-use super::{Answer, Context, Failure};
+use super::arguments::{Input, OutputArguments, TreeArguments, Writing};
+use super::{Answer, Context, Failure, load};
 use crate::derivation::{self, Detail, Refusal};
 use crate::render::endings::Status;
 use crate::render::formats::{Export, Format, plain};
-use crate::render::schema;
 use crate::render::sheet::{self, Page};
+use crate::render::{Charset, schema};
+use crate::rules::{Request, RuleSchema, RuleSet, Rules};
 use crate::search;
-use crate::semantics::RuleSet;
 use crate::session::Files;
 use crate::syntax::Diagnostic;
 use crate::terminal::files::Disk;
 use crate::terminal::interrupt::Heartbeat;
 use crate::words::nearest;
+use std::sync::Arc;
 
 const TREE_STEPS: u64 = 100_000_000;
 
+fn refuse_rule_files(rules: &Rules, output: &OutputArguments) -> Result<(), Diagnostic> {
+    let files: Vec<_> = rules.files().filter_map(|source| source.file.clone()).collect();
+    output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &files))
+}
+
+/// A user's text must not drive a terminal.
+fn rule_file_within(text: &str, charset: Charset) -> String {
+    text.lines().map(|line| charset.show(&line.replace('\t', "  ")) + "\n").collect()
+}
+
 impl Context<'_> {
     pub(super) fn tree(&mut self, arguments: &TreeArguments) -> Answer {
+        if arguments.output.format == Some(Writing::RuleFile) {
+            return Err(Diagnostic::error("a tree cannot be written as a rule file")
+                .help("`natsem rules` takes that format")
+                .into());
+        }
         let input = arguments.program.input();
         match (&input, arguments.output.file()) {
             (Input::File(source), Some(output)) => Disk.refuse_sources(output, std::slice::from_ref(source))?,
@@ -27,6 +43,7 @@ impl Context<'_> {
             _ => {}
         }
         let start = self.start(&input)?;
+        refuse_rule_files(start.rules(), &arguments.output)?;
         let (export, choices) = (self.export(&arguments.output), arguments.path.choices.as_ref());
         let is_on_screen = self.is_text_on_stdout(&arguments.output) && self.console.screen().columns.is_some();
         let detail =
@@ -61,25 +78,54 @@ impl Context<'_> {
     }
 
     pub(super) fn rules(&mut self, name: Option<&str>, output: &OutputArguments) -> Answer {
-        let current = self.semantics(&[])?.rules;
-        let (rules, only) = match name.map(|name| (name, RuleSet::named(name))) {
-            None => (current, None),
-            Some((_, Ok(rules))) => (rules, None),
-            Some((name, Err(why))) if nearest(name, RuleSet::ALL.map(RuleSet::id)).is_some() => {
-                return Err(Diagnostic::error(why).into());
+        let rules = match name.map(Request::named) {
+            Some(Ok(course @ Request::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
+                load(&[course])?
             }
-            Some((name, Err(_))) => {
-                let advice = "the rule sets are simpl, eth, while and sf";
-                (current, Some(schema::find_rule(current, name).map_err(|why| Diagnostic::error(why).help(advice))?))
+            Some(Ok(request))
+                if request
+                    .file()
+                    .is_none_or(|path| path.extension().is_some_and(|end| end == "rules") || path.exists()) =>
+            {
+                load(&[self.requests(&[])?, vec![request]].concat())?
             }
+            _ => return self.one_rule_or_all(name, output),
         };
+        self.write_rules(&rules, None, output)
+    }
+
+    fn one_rule_or_all(&mut self, name: Option<&str>, output: &OutputArguments) -> Answer {
+        let rules = self.semantics(&[])?.rules;
+        let find = |name| {
+            rules.find(name).map_err(|why| match Request::named(name) {
+                Err(no_course) if nearest(name, RuleSet::ALL.map(RuleSet::id)).is_some() => {
+                    Diagnostic::error(no_course)
+                }
+                _ => Diagnostic::error(why).help("the rule sets are simpl, eth, while and sf"),
+            })
+        };
+        self.write_rules(&rules, name.map(find).transpose()?, output)
+    }
+
+    fn write_rules(&mut self, rules: &Rules, only: Option<&Arc<RuleSchema>>, output: &OutputArguments) -> Answer {
+        refuse_rule_files(rules, output)?;
+        if output.writing() == Some(Writing::RuleFile) {
+            let text = only.map_or_else(|| rules.text(), |rule| rule.text());
+            self.deliver(&rule_file_within(&text, self.console.screen().charset), output)?;
+            return Ok(Status::Done);
+        }
         let export = self.export(output);
         if export.format == Format::Json {
             return Err(Diagnostic::error("rules have no JSON form")
                 .help("choose text, latex, bussproofs, typst or html")
                 .into());
         }
-        let sheet = schema::rules_sheet(rules, only, export.medium(), export.width());
+        let sheet = schema::rules_sheet(
+            rules,
+            &only.map_or_else(|| rules.schemas(), |rule| vec![rule]),
+            export.medium(),
+            export.width(),
+        );
         if self.is_text_on_stdout(output) {
             self.console.print_all(plain::lines(&sheet))?;
         } else {
@@ -102,7 +148,7 @@ impl Context<'_> {
         match output.file() {
             Some(path) => {
                 Disk.write(path, document)?;
-                if output.format.is_none() && path.extension().is_some() && Format::of_path(path).is_none() {
+                if output.writing().is_none() && path.extension().is_some() {
                     let warning = Diagnostic::warning(format!(
                         "{} holds plain text, since its extension names no format",
                         path.display()

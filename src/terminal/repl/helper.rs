@@ -1,6 +1,7 @@
 //! Highlighting and completion of the line being typed.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
 use rustyline::highlight::{CmdKind, Highlighter};
@@ -8,42 +9,44 @@ use rustyline::history::FileHistory;
 use rustyline::{Context, Editor, hint, validate};
 
 use crate::render::{Role, Text, is_unprintable, listing};
-use crate::semantics::{Rule, RuleSet};
+use crate::rules::{RuleSet, Rules};
 use crate::session::{Argument, COMMANDS, Session, Wait, find_command, split_command};
-use crate::syntax::{KEYWORDS, Name, continues_word};
+use crate::syntax::{self, KEYWORDS, Name, continues_word};
 use crate::terminal::console::style_of;
 
 pub type LineEditor = Editor<Helper, FileHistory>;
 
 pub struct Helper {
     wait: Wait,
-    variables: Vec<Name>,
+    context: syntax::Context,
     procedures: Vec<Name>,
-    rules: RuleSet,
+    rules: Arc<Rules>,
 }
 
 impl Helper {
     pub fn new(session: &Session, wait: Wait) -> Helper {
         Helper {
             wait,
-            variables: session.variables(),
+            context: session.context(),
             procedures: session.procedures(),
-            rules: session.semantics().rules,
+            rules: session.semantics().rules.clone(),
         }
     }
 
     /// The words that can stand in an argument, after the words in `before`.
     fn words(&self, argument: Argument, before: &str) -> Vec<&'static str> {
         let names = |names: &[Name]| names.iter().map(|name| name.as_str()).collect::<Vec<_>>();
-        let keywords = || KEYWORDS.map(|(word, _)| word).to_vec();
+        let keywords = || KEYWORDS.map(|(word, _)| word).into_iter().chain(self.context.dialect.keywords()).collect();
         match (argument, before.trim()) {
             (Argument::Command, _) => COMMANDS.iter().map(|command| command.name).collect(),
             (Argument::Topic, _) => [self.words(Argument::Command, ""), vec!["all", "syntax"]].concat(),
             (Argument::RuleSet, _) => RuleSet::ALL.map(RuleSet::id).to_vec(),
-            (Argument::Rule, _) | (Argument::Breakpoint, "rule") => self.rules.rules().map(Rule::id).collect(),
+            (Argument::Rule, _) | (Argument::Breakpoint, "rule") => {
+                self.rules.schemas().iter().map(|rule| rule.id.id()).collect()
+            }
             (Argument::Breakpoint, "") => [vec!["if", "rule"], names(&self.procedures)].concat(),
-            (Argument::Names | Argument::Store | Argument::Breakpoint, _) => names(&self.variables),
-            (Argument::Program, _) => [names(&self.variables), names(&self.procedures), keywords()].concat(),
+            (Argument::Names | Argument::Store | Argument::Breakpoint, _) => names(&self.context.variables),
+            (Argument::Program, _) => [names(&self.context.variables), names(&self.procedures), keywords()].concat(),
             (Argument::Nothing | Argument::Number | Argument::Path, _) => Vec::new(),
         }
     }
@@ -67,11 +70,23 @@ impl Completer for Helper {
             }
             None => (Argument::Program, typed),
         };
-        if argument == Argument::Path {
-            let (start, mut files) = FilenameCompleter::new().complete_path(line, cursor)?;
+        if matches!(argument, Argument::Path | Argument::RuleSet) {
+            let (start, mut found) = FilenameCompleter::new().complete_path(line, cursor)?;
             // Rustyline would send such a name to the terminal as it is.
-            files.retain(|file| !file.display.contains(is_unprintable) && !file.replacement.contains(is_unprintable));
-            return Ok((start, files));
+            found.retain(|file| !file.display.contains(is_unprintable) && !file.replacement.contains(is_unprintable));
+            if argument == Argument::RuleSet {
+                let courses: Vec<Pair> = self
+                    .words(argument, "")
+                    .into_iter()
+                    .filter(|word| word.starts_with(&typed[start..]))
+                    .map(pair)
+                    .collect();
+                let is_a_folder =
+                    |file: &Pair| file.replacement.ends_with(std::path::MAIN_SEPARATOR) && courses.is_empty();
+                found.retain(|file| file.display.ends_with(".rules") || is_a_folder(file));
+                found.splice(..0, courses);
+            }
+            return Ok((start, found));
         }
         let in_rule = argument == Argument::Rule || rest.trim_start().starts_with("rule ");
         let before = rest.trim_end_matches(|c| continues_word(c) || (in_rule && c == '-'));
@@ -95,12 +110,12 @@ impl Highlighter for Helper {
                     Ok(Argument::Program | Argument::Names | Argument::Store | Argument::Breakpoint)
                 );
                 Text::of(Role::Heading, command).then(&if has_code {
-                    listing::highlighted(rest)
+                    listing::highlighted(rest, &self.context)
                 } else {
                     Text::plain(rest)
                 })
             }
-            None => listing::highlighted(line),
+            None => listing::highlighted(line, &self.context),
         };
         // Rustyline has measured the line itself, so its characters must stay as they are.
         text.pieces().map(|(role, piece)| style_of(role).apply(piece).to_string()).collect::<String>().into()

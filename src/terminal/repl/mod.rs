@@ -10,7 +10,8 @@ use std::io::{self, IsTerminal};
 use crate::render::endings::Status;
 use crate::render::{Role, Screen, Text};
 use crate::semantics::{Flow, Progress, Pulse};
-use crate::session::{Author, Entries, Listener, Output, Reply, Request, Session};
+use crate::session::{Author, Entries, Listener, Output, Reply, Request, Session, batches};
+use crate::syntax::{Context, Diagnostic, unify_line_ends};
 use crate::terminal::console::Console;
 use crate::terminal::interrupt::Heartbeat;
 use crate::terminal::view;
@@ -39,7 +40,7 @@ impl<'a> Repl<'a> {
     /// Shows what a program given on the command line has led to, then reads entries until the end.
     pub fn run(mut self, first: Vec<Output>, request: Option<Request>) -> io::Result<Status> {
         if author() == Author::Person {
-            let rules = self.session.semantics().rules;
+            let rules = &self.session.semantics().rules;
             self.console.tell(
                 Text::of(Role::Heading, concat!("natsem ", env!("CARGO_PKG_VERSION")))
                     .and(Role::Dim, format!(", rule set {rules}. Try x := 7, or :help. Ctrl-D leaves.")),
@@ -53,35 +54,33 @@ impl<'a> Repl<'a> {
         if self.keyboard.is_some() {
             return self.converse().map(|()| Status::Done);
         }
-        piped::read_script(|part| match part {
-            Ok(entry) => self.enter(&entry).map(|()| Flow::pause_if(self.has_quit)),
-            Err(refusal) => {
-                self.failure = Some(Status::Error);
-                self.console.report(&refusal);
-                Ok(Flow::Continue)
-            }
-        })?;
+        piped::read_script(&mut self)?;
         Ok(self.failure.unwrap_or(Status::Done))
     }
 
     fn converse(&mut self) -> io::Result<()> {
         let mut entries = Entries::of(Author::Person);
         while let Some(keyboard) = self.keyboard.as_mut().filter(|_| !self.has_quit) {
-            let finished = match keyboard.entry_line(&self.session, &entries, self.console)? {
-                Typed::Text(text) => entries.paste(&text),
-                Typed::Interrupt => {
-                    entries.take();
-                    continue;
+            match keyboard.entry_line(&self.session, &entries, self.console)? {
+                Typed::Text(text) => {
+                    for batch in batches(&unify_line_ends(&text).split('\n').map(String::from).collect::<Vec<_>>()) {
+                        entries.context = self.session.context();
+                        self.remember_and_enter(entries.paste(&batch.join("\n")))?;
+                    }
                 }
-                Typed::End if entries.is_waiting() => entries.take().into_iter().collect(),
+                Typed::Interrupt => drop(entries.take()),
+                Typed::End if entries.is_waiting() => self.remember_and_enter(entries.take())?,
                 Typed::End => break,
-            };
-            for entry in finished {
-                self.keyboard.iter_mut().for_each(|keyboard| keyboard.remember(&entry, self.console));
-                self.enter(&entry)?;
             }
         }
         Ok(())
+    }
+
+    fn remember_and_enter(&mut self, entries: impl IntoIterator<Item = String>) -> io::Result<()> {
+        entries.into_iter().try_for_each(|entry| {
+            self.keyboard.iter_mut().for_each(|keyboard| keyboard.remember(&entry, self.console));
+            self.enter(&entry)
+        })
     }
 
     fn enter(&mut self, entry: &str) -> io::Result<()> {
@@ -114,6 +113,21 @@ impl<'a> Repl<'a> {
 
     fn show_position(&mut self) -> io::Result<()> {
         self.handle(Session::position)
+    }
+}
+
+impl piped::Recipient for Repl<'_> {
+    fn context(&self) -> Context {
+        self.session.context()
+    }
+
+    fn take(&mut self, entry: &str) -> io::Result<Flow> {
+        self.enter(entry).map(|()| Flow::pause_if(self.has_quit))
+    }
+
+    fn refuse(&mut self, refusal: &Diagnostic) {
+        self.failure = Some(Status::Error);
+        self.console.report(refusal);
     }
 }
 

@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use crate::limits;
 use crate::semantics::Flow;
-use crate::session::{Author, Entries};
-use crate::syntax::{Diagnostic, Source};
+use crate::session::{Author, Entries, batches};
+use crate::syntax::{Context, Diagnostic, Source};
 use crate::terminal::files;
 use crate::terminal::waiting::{self, Input};
 
@@ -17,31 +17,43 @@ const PATIENCE: Duration = Duration::from_millis(250);
 /// Larger than the buffer of standard input, which is then passed by and hides nothing.
 const BUFFER: usize = 64 * 1024;
 
-/// Gives `take` each entry, or why a part of the input is refused, until it asks for a pause.
-pub fn read_script(mut take: impl FnMut(Result<String, Diagnostic>) -> io::Result<Flow>) -> io::Result<()> {
+pub trait Recipient {
+    fn context(&self) -> Context;
+
+    /// After a pause, nothing more is read.
+    fn take(&mut self, entry: &str) -> io::Result<Flow>;
+
+    /// Of a part of the input that is no text.
+    fn refuse(&mut self, refusal: &Diagnostic);
+}
+
+pub fn read_script(recipient: &mut impl Recipient) -> io::Result<()> {
     let mut input = BufReader::with_capacity(BUFFER, io::stdin());
     // Lines cannot be told apart in UTF-16 before it is decoded, so such input is read whole.
     let is_wide = input.fill_buf()?.iter().take(2).any(|&byte| matches!(byte, 0 | 0xfe | 0xff));
     let mut entries = Entries::of(Author::Script);
     loop {
+        entries.context = recipient.context();
         let (lines, pause) = gather(&mut input, is_wide, &entries)?;
-        let mut parts: Vec<Result<String, Diagnostic>> = entries.script(&lines).into_iter().map(Ok).collect();
-        let is_last = matches!(pause, Pause::End | Pause::NotText(_));
+        for batch in batches(&lines) {
+            entries.context = recipient.context();
+            for entry in entries.script(batch) {
+                if recipient.take(&entry)? == Flow::Pause {
+                    return Ok(());
+                }
+            }
+        }
         match pause {
             Pause::Quiet => {}
-            Pause::End => parts.extend(entries.take().map(Ok)),
-            Pause::TooLong(refusal) | Pause::NotText(refusal) => {
+            Pause::End => return entries.take().map_or(Ok(()), |entry| recipient.take(&entry).map(drop)),
+            Pause::TooLong(refusal) => {
                 entries.take();
-                parts.push(Err(refusal));
+                recipient.refuse(&refusal);
             }
-        }
-        for part in parts {
-            if take(part)? == Flow::Pause {
+            Pause::NotText(refusal) => {
+                recipient.refuse(&refusal);
                 return Ok(());
             }
-        }
-        if is_last {
-            return Ok(());
         }
     }
 }

@@ -97,12 +97,15 @@ fn source(session: &Session, machine: &Machine, cursor: usize, room: Room, chars
     let text = program.source_of(node.unwrap_or(program.root));
     let (span, current) = node.map(|node| (program.span(node), program.line_of(node))).unzip();
     let last = (cursor + room.rows / 2).max(room.rows).min(text.line_count().max(cursor));
+    let context = session.context();
     let line = |number| {
         let margin =
             listing::margin(number, last, session.breakpoint_on(text, number).is_some(), current == Some(number));
         let width = room.width.saturating_sub(margin.width(room.medium));
         let margin = if number == cursor && current != Some(number) { margin.cast_as(Role::Current) } else { margin };
-        margin.then(&listing::source_line(text, number, span, width, Screen { charset, columns: Some(width) }).text)
+        margin.then(
+            &listing::source_line(text, number, span, width, Screen { charset, columns: Some(width) }, &context).text,
+        )
     };
     (last.saturating_sub(room.rows) + 1..=last).map(line).collect()
 }
@@ -115,7 +118,7 @@ fn store_title(machine: &Machine) -> String {
 }
 
 fn store(session: &Session, machine: &Machine, room: Room) -> Vec<Text> {
-    let notation = Notation::new(machine.semantics().rules, room.medium);
+    let notation = Notation::new(machine.rules(), room.medium);
     let changed = session.changes(machine.store());
     let mut bindings = machine.store().bindings();
     let total = bindings.len();

@@ -5,7 +5,7 @@ use crate::derivation::{self, Detail, Mark};
 use crate::render::formats::plain;
 use crate::render::sheet::{self, Page, Sheet};
 use crate::render::{Medium, Role, Text};
-use crate::semantics::{Patience, Stage};
+use crate::semantics::Patience;
 use crate::words::{count, thousands};
 
 /// A key must be answered soon, so a tree that takes longer than this many beats gives way to a smaller one.
@@ -98,7 +98,7 @@ fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<Attempt> {
     // The goal and those below it, one level at a time. Of a loop's goals only the latest is next in line.
     let mut roots: Vec<u64> = machine.goal().map(|goal| goal.step).into_iter().collect();
     for frame in machine.frames().take(levels) {
-        if let Stage::Iterations { count: count @ 2.. } = frame.stage {
+        if let Some(count @ 2..) = frame.stage.iterations() {
             roots.push(derivation::start_of_iteration(timeline, frame.goal.step, count - 1));
             break;
         }

@@ -113,7 +113,7 @@ fn spans(text: &Text) -> String {
         Role::Changed | Role::Bad => format!("<strong>{}</strong>", escape(piece)),
         Role::RuleName => match scripts(piece) {
             (stem, "", "") => escape(stem),
-            (stem, above, below) => format!("{}<sup>{above}</sup><sub>{below}</sub>", escape(stem)),
+            (stem, above, below) => format!("{}<sup>{}</sup><sub>{}</sub>", escape(stem), escape(above), escape(below)),
         },
         _ => escape(piece),
     };

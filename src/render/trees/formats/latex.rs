@@ -106,6 +106,7 @@ fn math(text: &Text) -> String {
             Role::RuleName => match scripts(piece) {
                 (stem, "", "") => write!(out, "\\textsc{{{}}}", letters(stem)),
                 (stem, above, below) => {
+                    let (above, below) = (symbols(above), symbols(below));
                     write!(out, "\\textsc{{{}}}^{{\\mathrm{{{above}}}}}_{{\\mathrm{{{below}}}}}", letters(stem))
                 }
             },
@@ -128,6 +129,7 @@ fn symbols(text: &str) -> String {
         ' ' => "\\ ".to_string(),
         '(' | ')' => c.to_string(),
         _ if c.is_ascii_alphanumeric() => c.to_string(),
+        '\'' | '_' | '.' | '@' | '$' | '^' | '\\' | '`' => format!("\\texttt{{\\symbol{{{}}}}}", c as u32),
         _ => format!(
             "{{{}}}",
             symbol(c).unwrap_or_else(|| if "+-=<>/,;:?![]|".contains(c) { c.to_string() } else { code_point(c) })
@@ -238,6 +240,10 @@ fn symbol(c: char) -> Option<String> {
         '𝒜' => "mathcal{A}",
         'ℬ' => "mathcal{B}",
         '⇓' => "Downarrow",
+        '↓' => "downarrow",
+        '⇒' => "Rightarrow",
+        '⟹' => "Longrightarrow",
+        '⟶' => "longrightarrow",
         '→' => "rightarrow",
         '←' => "leftarrow",
         '↦' => "mapsto",

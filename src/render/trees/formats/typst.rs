@@ -65,9 +65,14 @@ fn content(text: &Text) -> String {
             let (stem, above, below) = scripts(piece);
             format!("r({}, {}, {})", literal(stem), literal(above), literal(below))
         }
-        // Metavariables are natsem's own single letters, so they are safe as math.
         Role::Meta => {
             let (letter, subscript, primes) = metavariable(piece);
+            // A longer name would be looked up as Typst's own.
+            let is_a_letter = letter.chars().count() == 1
+                && letter.starts_with(|c: char| c.is_ascii_alphabetic() || ('Α'..='ω').contains(&c));
+            let letter = if is_a_letter { letter } else { format!("italic({})", literal(&letter)) };
+            let subscript =
+                if subscript.contains(['i', 'j']) && subscript.len() > 1 { literal(&subscript) } else { subscript };
             let subscript = if subscript.is_empty() { subscript } else { format!("_({subscript})") };
             format!("${letter}{}{subscript}$", "'".repeat(primes))
         }

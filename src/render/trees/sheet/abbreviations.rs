@@ -1,7 +1,7 @@
 //! Names for stores, long phrases and long numbers, and the legend that defines them.
 
 use std::cell::RefCell;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::Definition;
 use crate::derivation::{Derivation, StoreId, Stored};
@@ -9,7 +9,7 @@ use crate::integer::Int;
 use crate::render::notation::phrase::Part;
 use crate::render::{Printer, Role, Text, WHOLE};
 use crate::semantics::{Errand, Value};
-use crate::syntax::{Name, Node, NodeId, Sort};
+use crate::syntax::{Head, Name, Sort, Term};
 
 #[derive(Clone, Copy)]
 pub enum Naming {
@@ -30,15 +30,14 @@ pub struct Abbreviations<'a> {
     printer: Printer<'a>,
     naming: Naming,
     width: usize,
-    /// For each node of the program: whether it goes by a name.
-    is_long: Vec<bool>,
+    widths: RefCell<Widths>,
     given: RefCell<Given>,
 }
 
 #[derive(Default)]
 struct Given {
-    phrases: Vec<NodeId>,
-    phrase_names: HashMap<NodeId, Text>,
+    phrases: Vec<Term>,
+    phrase_names: HashMap<Term, Text>,
     numbers: Vec<Int>,
     number_indices: HashMap<Int, usize>,
     /// How many names each letter has so far.
@@ -47,11 +46,17 @@ struct Given {
 
 impl<'a> Abbreviations<'a> {
     pub fn new(derivation: &'a Derivation, printer: Printer<'a>, naming: Naming, width: usize) -> Self {
-        let is_long = match naming {
-            Naming::Phrases { longer_than } => long_phrases(printer, longer_than),
-            _ => Vec::new(),
-        };
-        Abbreviations { derivation, printer, naming, width, is_long, given: RefCell::default() }
+        let mut widths = Widths::default();
+        if let Naming::Phrases { longer_than } = naming {
+            let loops =
+                derivation.nodes.iter().filter(|node| node.is_iteration).map(|node| printer.program.head(&node.phrase));
+            widths = Widths { longer_than, loops: loops.chain([Head::While]).collect(), ..widths };
+            for id in printer.program.ids() {
+                let width = widths.measure(printer, &id.into());
+                widths.of_source.push(width);
+            }
+        }
+        Abbreviations { derivation, printer, naming, width, widths: RefCell::new(widths), given: RefCell::default() }
     }
 
     /// Stands for something that cannot fit, without the work of printing it. Such a layout is never chosen.
@@ -90,32 +95,33 @@ impl<'a> Abbreviations<'a> {
         }
     }
 
-    pub fn phrase(&self, id: NodeId) -> Text {
+    pub fn phrase(&self, phrase: &Term) -> Text {
         match self.naming {
             Naming::Phrases { .. } => {
-                self.name(id).unwrap_or_else(|| self.printer.abbreviated(id, WHOLE, &|id| self.name(id)))
+                self.name(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, WHOLE, &|part| self.name(part)))
             }
-            _ if self.printer.program.size(id) as usize > self.width => self.too_wide(),
-            _ => self.printer.phrase(id, WHOLE),
+            _ if self.printer.program.size_of(phrase) > self.width as u64 => self.too_wide(),
+            _ => self.printer.phrase(phrase, WHOLE),
         }
     }
 
-    fn name(&self, id: NodeId) -> Option<Text> {
-        if !self.is_long[id.index()] {
+    fn name(&self, phrase: &Term) -> Option<Text> {
+        let mut widths = self.widths.borrow_mut();
+        if widths.of(self.printer, phrase).is_some() {
             return None;
         }
         let Given { phrases, phrase_names, counts, .. } = &mut *self.given.borrow_mut();
-        let name = phrase_names.entry(id).or_insert_with(|| {
-            let node = &self.printer.program[id];
-            let letter = match node.sort() {
-                Sort::Statement if matches!(node, Node::While { .. }) => "W",
+        let name = phrase_names.entry(phrase.clone()).or_insert_with(|| {
+            let head = self.printer.program.head(phrase);
+            let letter = match head.sort() {
+                Sort::Statement if widths.loops.contains(&head) => "W",
                 Sort::Statement => "S",
                 Sort::Truth => "B",
                 Sort::Number => "E",
             };
             let count = counts.entry(letter).or_default();
             *count += 1;
-            phrases.push(id);
+            phrases.push(phrase.clone());
             if (letter, *count) == ("W", 1) { Text::of(Role::Meta, letter) } else { Text::indexed(letter, *count) }
         });
         Some(name.clone())
@@ -130,9 +136,9 @@ impl<'a> Abbreviations<'a> {
         let (stores, notation) = (&self.derivation.stores, self.printer.notation);
         let room = if abridged { ABRIDGED_LINES * self.width.saturating_sub(12) } else { WHOLE };
         let given = self.given.borrow();
-        let phrases = given.phrases.iter().map(|id| Definition {
-            name: given.phrase_names[id].clone(),
-            meaning: self.printer.abbreviated(*id, room, &|id| given.phrase_names.get(&id).cloned()),
+        let phrases = given.phrases.iter().map(|phrase| Definition {
+            name: given.phrase_names[phrase].clone(),
+            meaning: self.printer.abbreviated(phrase, room, &|part| given.phrase_names.get(part).cloned()),
         });
         let mut earlier: &[(Name, Int)] = &[];
         let named_stores = stores.ids().filter(|_| !matches!(self.naming, Naming::Nothing)).map(|id| Definition {
@@ -162,26 +168,44 @@ impl<'a> Abbreviations<'a> {
     }
 }
 
-/// Children first: a phrase is long if it is so even with its own long parts named.
-fn long_phrases(printer: Printer, longer_than: usize) -> Vec<bool> {
-    const NAME: usize = 30;
-    let medium = printer.notation.medium;
-    let tenths = |role, word: &str| word.chars().map(|c| medium.tenths(c, role)).sum::<usize>();
-    let mut widths: Vec<usize> = Vec::new();
-    let mut parts = Vec::new();
-    let is_long = |id| {
-        printer.parts(id, &mut parts);
+/// In tenths of a column, with its own long parts named. `None` for a phrase that is long, and so goes by a name.
+type Width = Option<usize>;
+
+#[derive(Default)]
+struct Widths {
+    longer_than: usize,
+    /// A loop is in every goal of its own iterations, so it always gets a name.
+    loops: HashSet<Head>,
+    /// Filled children first, so that nothing recurses over the source.
+    of_source: Vec<Width>,
+    of_made: HashMap<Term, Width>,
+}
+
+impl Widths {
+    fn of(&mut self, printer: Printer, phrase: &Term) -> Width {
+        match phrase {
+            Term::Source(id) => self.of_source[id.index()],
+            Term::Name(name) => {
+                Some(name.as_str().chars().map(|c| printer.notation.medium.tenths(c, Role::Variable)).sum())
+            }
+            _ => self.of_made.get(phrase).copied().unwrap_or_else(|| {
+                let width = self.measure(printer, phrase);
+                *self.of_made.entry(phrase.clone()).or_insert(width)
+            }),
+        }
+    }
+
+    fn measure(&mut self, printer: Printer, phrase: &Term) -> Width {
+        const NAME: usize = 30;
+        let mut parts = Vec::new();
+        printer.parts(phrase, &mut parts);
         let width = |part| match part {
-            Part::Word(role, word) => tenths(role, word),
+            Part::Word(role, word) => word.chars().map(|c| printer.notation.medium.tenths(c, role)).sum(),
             Part::Numeral(Int::Small(word)) => 10 * word.to_string().len(),
             Part::Numeral(big) => 3 * big.bits() as usize + 20,
-            Part::Child { id, bracketed } => widths[id.index()] + if bracketed { 20 } else { 0 },
+            Part::Child { term, bracketed } => self.of(printer, &term).unwrap_or(NAME) + if bracketed { 20 } else { 0 },
         };
-        let width: usize = parts.drain(..).map(width).sum();
-        // A loop is in every goal of its own iterations, so it always gets a name.
-        let is_long = width > 10 * longer_than || matches!(printer.program[id], Node::While { .. });
-        widths.push(if is_long { NAME } else { width });
-        is_long
-    };
-    printer.program.ids().map(is_long).collect()
+        let width: usize = parts.into_iter().map(width).sum();
+        (width <= 10 * self.longer_than && !self.loops.contains(&printer.program.head(phrase))).then_some(width)
+    }
 }

@@ -13,8 +13,8 @@ pub struct Draft {
     /// Side conditions that stand over the bar, before the premises and after them.
     pub before: Vec<Text>,
     pub after: Vec<Text>,
-    /// A side condition that stands beside the bar if there is room.
-    pub guard: Option<Text>,
+    /// These stand beside the bar if there is room.
+    pub beside: Vec<Text>,
 }
 
 struct Splitter {
@@ -58,17 +58,52 @@ impl Sheet {
     }
 
     /// Adds one inference over plain premises, as a figure of its own. Returns its width.
-    pub fn push_rule(&mut self, mut item: Item, premises: Vec<Text>) -> usize {
-        let premises: Vec<Item> =
-            premises.into_iter().map(|conclusion| Item { conclusion, ..Item::default() }).collect();
-        let shapes: Vec<Shape> = premises.iter().map(|premise| arrange(premise, &[], self.medium).0).collect();
-        item.premises = (self.items.len()..).take(premises.len()).collect();
-        let width = arrange(&item, &shapes, self.medium).0.width;
-        self.items.extend(premises);
-        self.figures.push(Figure { name: None, root: self.items.len() });
-        self.items.push(item);
-        width
+    pub fn push_rule(&mut self, item: Item, premises: Vec<Text>) -> usize {
+        let width_of = |row: &[Text]| row.iter().map(|premise| premise.width(self.medium) + 4).sum::<usize>();
+        let room = self.width.saturating_sub(item.label.width(self.medium)).max(item.conclusion.width(self.medium));
+        let mut rows: Vec<Vec<Text>> = vec![Vec::new()];
+        let is_one_row =
+            premises.len() <= MOST_PREMISES && width_of(&premises) <= room.saturating_add(2 * premises.len() + 2);
+        for premise in premises {
+            let has_room = |row: &&mut Vec<Text>| {
+                is_one_row || row.is_empty() || width_of(row) + premise.width(self.medium) <= room
+            };
+            match rows.last_mut().filter(has_room) {
+                Some(row) => row.push(premise),
+                None => rows.push(vec![premise]),
+            }
+        }
+        // Several rows stand on one another, with no bar between.
+        let lines = if is_one_row {
+            rows.concat()
+        } else {
+            rows.into_iter().map(|row| Text::joined(row, Role::Math, "    ")).collect()
+        };
+        let mut above: Vec<(usize, Shape)> = Vec::new();
+        for conclusion in lines {
+            let under = if is_one_row { Vec::new() } else { std::mem::take(&mut above) };
+            above.push(self.push_item(Item { conclusion, ..Item::default() }, under));
+        }
+        let (root, shape) = self.push_item(item, above);
+        self.figures.push(Figure { name: None, root });
+        shape.width
     }
+
+    fn push_item(&mut self, item: Item, premises: Vec<(usize, Shape)>) -> (usize, Shape) {
+        let (premises, shapes): (_, Vec<Shape>) = premises.into_iter().unzip();
+        self.items.push(Item { premises, ..item });
+        (self.items.len() - 1, arrange(&self.items[self.items.len() - 1], &shapes, self.medium).0)
+    }
+}
+
+/// A way to make an inference smaller. Each names a premise by its place.
+enum Remedy {
+    /// Only its conclusion stays, under the name of its derivation.
+    Cut(usize),
+    /// The side conditions move from beside the bar to over it.
+    RaiseSides,
+    /// Only the name of its derivation stays.
+    Name(usize),
 }
 
 impl Splitter {
@@ -99,15 +134,15 @@ impl Splitter {
         }
     }
 
-    fn fit(&mut self, Draft { mut item, before, after, mut guard }: Draft) -> (Item, Shape) {
+    fn fit(&mut self, Draft { mut item, before, after, mut beside }: Draft) -> (Item, Shape) {
         item.conclusion.shrink_to_fit();
         let [before, after] =
             [before, after].map(|sides| sides.into_iter().map(|side| self.add_line(side)).collect::<Vec<_>>());
         item.premises = [before, item.premises, after].concat();
         self.group_surplus(&mut item.premises);
         let name = item.label.clone();
-        if let Some(guard) = &guard {
-            item.label = name.clone().and(Role::Plain, "  if ").then(guard);
+        if !beside.is_empty() {
+            item.label = name.clone().and(Role::Plain, "  if ").then(&Text::joined(beside.clone(), Role::Math, ", "));
         }
         let originals = item.premises.clone();
         loop {
@@ -115,33 +150,38 @@ impl Splitter {
             if shape.width <= self.page.width && shape.height <= self.tallest() {
                 return (item, shape);
             }
-            let is_cut = |place: usize| {
-                item.premises[place] != originals[place] && self.items[item.premises[place]].refers_to.is_none()
-            };
-            // The last is the one a reader misses least: it is the rest of a sequence, or the loop again.
-            let last_cut = || (0..originals.len()).rfind(|&place| is_cut(place));
-            // The premise that weighs most among those still whole and at least so tall.
-            let heaviest = |least_height: usize| {
-                let places = (0..originals.len()).filter(|&place| item.premises[place] == originals[place]);
-                let shapes = places.map(|place| (self.shapes[item.premises[place]], place));
-                let too_tall = shape.height > self.tallest();
-                let weight =
-                    |&(shape, place): &(Shape, usize)| (if too_tall { shape.height } else { shape.width }, place);
-                shapes.filter(|(shape, _)| shape.height >= least_height).max_by_key(weight).map(|(_, place)| place)
-            };
-            if let Some(place) = heaviest(2) {
-                item.premises[place] = self.cut(originals[place]);
-            } else if let Some(guard) = guard.take() {
-                item.label = name.clone();
-                let line = self.add_line(guard);
-                item.premises.push(line);
-            } else if let Some(place) = last_cut().or(heaviest(1)).or(heaviest(0)) {
-                item.premises[place] = self.add_name_of(originals[place]);
-            } else {
-                self.overflows = true;
-                return (item, shape);
+            let can_raise = !beside.is_empty() && item.premises.len() < MOST_PREMISES;
+            match self.remedy(&item.premises, &originals, shape, can_raise) {
+                Some(Remedy::Cut(place)) => item.premises[place] = self.cut(originals[place]),
+                Some(Remedy::Name(place)) => item.premises[place] = self.add_name_of(originals[place]),
+                Some(Remedy::RaiseSides) => {
+                    item.label = name.clone();
+                    item.premises.push(self.add_line(Text::joined(std::mem::take(&mut beside), Role::Math, ", ")));
+                }
+                None => {
+                    self.overflows = true;
+                    return (item, shape);
+                }
             }
         }
+    }
+
+    /// The one that a reader minds least. `originals` are the premises as they were before any.
+    fn remedy(&self, premises: &[usize], originals: &[usize], shape: Shape, can_raise: bool) -> Option<Remedy> {
+        let (whole, changed): (Vec<usize>, Vec<usize>) =
+            (0..originals.len()).partition(|&place| premises[place] == originals[place]);
+        let heaviest = |least_height: usize| {
+            let shapes = whole.iter().map(|&place| (self.shapes[premises[place]], place));
+            let weight = |&(own, place): &(Shape, usize)| {
+                (if shape.height > self.tallest() { own.height } else { own.width }, place)
+            };
+            shapes.filter(|(own, _)| own.height >= least_height).max_by_key(weight).map(|(_, place)| place)
+        };
+        // The last is the one a reader misses least: it is the rest of a sequence, or the loop again.
+        let last_cut = changed.into_iter().rfind(|&place| self.items[premises[place]].refers_to.is_none());
+        (heaviest(2).map(Remedy::Cut))
+            .or(can_raise.then_some(Remedy::RaiseSides))
+            .or(last_cut.or(heaviest(1)).or(heaviest(0)).map(Remedy::Name))
     }
 
     /// The conclusion of `root` under the name of its derivation.

@@ -10,10 +10,11 @@ mod shape;
 pub use shape::{Shape, arrange};
 
 use crate::derivation::{Concluded, Derivation, Inference, Mark};
-use crate::render::notation::SideParts;
+use crate::render::notation::{Formula, Relations};
 use crate::render::{Medium, Notation, Printer, Role, Text};
-use crate::semantics::{Errand, Interrupted, Progress, Pulse, Rule};
-use crate::syntax::{Node, NodeId};
+use crate::rules::{Place, Rule};
+use crate::semantics::{Errand, Interrupted, Progress, Pulse};
+use crate::syntax::NodeId;
 use crate::words::count;
 use abbreviations::{Abbreviations, Naming};
 use figures::Draft;
@@ -103,7 +104,7 @@ const SMALL_TREE: usize = 2_000;
 
 pub fn lay_out(derivation: &Derivation, page: Page, pulse: &mut dyn Pulse) -> Result<Sheet, Interrupted> {
     let errand = &mut Errand::new(pulse, Progress::Drawing);
-    let notation = Notation::new(derivation.semantics.rules, page.medium);
+    let notation = Notation::new(&derivation.semantics.rules, page.medium);
     let printer = Printer { program: &derivation.program, notation };
     let tightest = Naming::Phrases { longer_than: (page.width.saturating_sub(20) * 2 / 5).max(6) };
     let namings = [Naming::Nothing, Naming::Stores, Naming::Phrases { longer_than: page.width / 2 }, tightest];
@@ -114,7 +115,7 @@ pub fn lay_out(derivation: &Derivation, page: Page, pulse: &mut dyn Pulse) -> Re
         drafts().take_while(|_| errand.goes_on()).for_each(drop);
         figures::split(drafts(), page, errand).map(|split| (split, names))
     };
-    let has_loop = derivation.nodes.iter().any(|node| node.rule == Some(Rule::WhileTrue));
+    let has_loop = derivation.nodes.iter().any(|node| node.is_iteration || node.rule == Some(Rule::WhileTrue));
     let mut best = None;
     for naming in namings.into_iter().skip(if derivation.nodes.len() > SMALL_TREE { namings.len() - 1 } else { 0 }) {
         let ((sheet, overflows), names) = attempt(naming)?;
@@ -134,13 +135,13 @@ pub fn lay_out(derivation: &Derivation, page: Page, pulse: &mut dyn Pulse) -> Re
 }
 
 fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Abbreviations, page: Page) -> Draft {
-    let (notation, phrase) = (printer.notation, &derivation.program[node.goal.node]);
-    let store = names.store(node.store);
-    let (result, value) = match &node.result {
-        None => (notation.unknown(), None),
-        Some(Concluded::Store(after)) => (names.store(*after), None),
-        Some(Concluded::Value(value)) => (names.value(value), Some(value)),
+    let (notation, head) = (printer.notation, derivation.program.head(&node.phrase));
+    let result_of = |node: &Inference| match &node.result {
+        None => notation.unknown(),
+        Some(Concluded::Store(after)) => names.store(*after),
+        Some(Concluded::Value(value)) => names.value(value),
     };
+    let (store, result) = (names.store(node.store), result_of(node));
     let is_edited = derivation.edits.binary_search_by_key(&node.goal.step, |(step, _)| *step).is_ok();
     let conclusion = match node.mark {
         None => Text::default(),
@@ -148,7 +149,7 @@ fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Ab
         Some(_) => Text::of(Role::Changed, "▶ "),
     }
     .and(Role::Changed, if is_edited { "† " } else { "" })
-    .then(&notation.judgment(phrase.sort(), &names.phrase(node.goal.node), &store, &result));
+    .then(&notation.judgment(head.sort(), &names.phrase(&node.phrase), &store, &result));
     let mut item = Item {
         conclusion,
         goal: Some((node.goal.step, node.goal.node)),
@@ -166,14 +167,27 @@ fn draft(derivation: &Derivation, node: &Inference, printer: Printer, names: &Ab
     }
     if node.rule.is_some() || !node.premises.is_empty() {
         item.bar = Bar::Solid;
-        item.label = node.rule.map(|rule| notation.rule_name(rule, phrase)).unwrap_or_default();
+        item.label = node.rule.map(|rule| notation.rule_name(rule, head)).unwrap_or_default();
     }
-    let parts = SideParts { phrase: &|id| names.phrase(id), value: &|value| names.value(value), store: &store };
-    let mut sides = notation.sides(phrase, &node.values, value, &parts);
-    match phrase {
-        Node::If { .. } | Node::While { .. } => Draft { item, guard: sides.pop(), ..Draft::default() },
-        Node::Arith(..) | Node::Rel(..) => Draft { item, after: sides, ..Draft::default() },
-        _ => Draft { item, before: sides, ..Draft::default() },
+    let name = |premise: u32| match premise.checked_sub(1).and_then(|premise| node.premises.get(premise as usize)) {
+        Some(&premise) => result_of(&derivation.nodes[premise]),
+        None => store.clone(),
+    };
+    let formula = Formula {
+        printer,
+        phrase: &|phrase| names.phrase(phrase),
+        value: &|value| names.value(value),
+        name: &name,
+        relations: Relations::Bracketed,
+    };
+    let sides = |place| {
+        node.sides.iter().filter(|side| side.place == place).map(|side| formula.text(&side.condition)).collect()
+    };
+    Draft {
+        item,
+        before: sides(Place::BeforePremises),
+        after: sides(Place::AfterPremises),
+        beside: sides(Place::Beside),
     }
 }
 

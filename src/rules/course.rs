@@ -1,0 +1,86 @@
+//! How a course writes its judgments, its phrases and the names of its rules.
+
+use super::Rule;
+use crate::integer::{ArithOp, RelOp};
+use crate::interned::Interner;
+use crate::syntax::{Closers, Head, Kind, LogicOp, Sort};
+
+/// A piece of a judgment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stencil {
+    Symbols(&'static str),
+    Phrase,
+    Store,
+    Result,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Course {
+    /// By sort: the judgment, and the letter for its phrase if the course has given one.
+    pub(super) judgments: [(Vec<Stencil>, Option<char>); 3],
+    /// The letter for a store.
+    pub store: &'static str,
+    /// As in `m[x ← 1]`.
+    pub update: &'static str,
+    /// False and true, as values.
+    pub truths: [&'static str; 2],
+    pub closers: Closers,
+    /// The keyword of a local, its binder and its closer.
+    pub local: (&'static str, &'static str, Option<&'static str>),
+    /// Where the course's is not the usual one. Later entries outrank earlier ones, here and in `names`.
+    pub(super) spellings: Vec<(Kind, &'static str)>,
+    /// With a head, the name is that for one operator.
+    pub(super) names: Vec<(Rule, Option<Head>, &'static str)>,
+}
+
+impl Course {
+    pub(super) fn interned(self) -> &'static Course {
+        static COURSES: Interner<Course> = Interner::new();
+        COURSES.get(Box::new(self))
+    }
+
+    pub fn judgment(&self, sort: Sort) -> &[Stencil] {
+        &self.judgments[sort as usize].0
+    }
+
+    pub fn letter(&self, sort: Sort) -> Option<char> {
+        self.judgments[sort as usize].1
+    }
+
+    /// The name of `rule` as applied to a phrase with this head.
+    pub fn rule_name(&self, rule: Rule, head: Head) -> &'static str {
+        let named = self.names.iter().rfind(|&&(own, only, _)| own == rule && only.is_none_or(|only| only == head));
+        named.map_or_else(|| rule.id(), |(.., name)| name)
+    }
+
+    /// Every name that `rule` goes by. Never empty.
+    pub fn rule_names(&self, rule: Rule) -> Vec<&'static str> {
+        let names: Vec<_> = self.names.iter().filter(|(own, ..)| *own == rule).map(|&(.., name)| name).collect();
+        if names.is_empty() { vec![rule.id()] } else { names }
+    }
+
+    pub fn spelling(&self, kind: Kind) -> &'static str {
+        self.spellings.iter().rfind(|(own, _)| *own == kind).map_or_else(|| kind.spelling(), |(_, text)| text)
+    }
+
+    /// Of an operator, a relation or a connective.
+    pub fn operator(&self, head: Head) -> Option<&'static str> {
+        OPERATORS.iter().find(|(own, _)| *own == head).map(|&(_, kind)| self.spelling(kind))
+    }
+}
+
+pub(super) const OPERATORS: [(Head, Kind); 13] = [
+    (Head::Arith(ArithOp::Add), Kind::Plus),
+    (Head::Arith(ArithOp::Sub), Kind::Minus),
+    (Head::Arith(ArithOp::Mul), Kind::Times),
+    (Head::Arith(ArithOp::Div), Kind::Divide),
+    (Head::Arith(ArithOp::Rem), Kind::Remainder),
+    (Head::Rel(RelOp::Eq), Kind::Equals),
+    (Head::Rel(RelOp::Ne), Kind::NotEqual),
+    (Head::Rel(RelOp::Lt), Kind::Less),
+    (Head::Rel(RelOp::Le), Kind::LessEqual),
+    (Head::Rel(RelOp::Gt), Kind::Greater),
+    (Head::Rel(RelOp::Ge), Kind::GreaterEqual),
+    (Head::Logic(LogicOp::And), Kind::And),
+    (Head::Logic(LogicOp::Or), Kind::Or),
+];

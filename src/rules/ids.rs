@@ -1,0 +1,131 @@
+//! What the built-in rule sets and the rules are called.
+
+use std::fmt;
+
+use crate::syntax::Name;
+
+/// A course's rules. The rule set decides the shape of a derivation and how it is printed,
+/// never which notation is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RuleSet {
+    /// `(C, m) ⇓ m'`, with expressions derived as premises. An unset variable has no value.
+    #[default]
+    Simpl,
+    /// `⟨s, σ⟩ → σ'`, with expressions as side conditions.
+    Eth,
+    /// `(S, σ) → σ'`, with expressions as side conditions.
+    While,
+    /// `σ ⊢ c → σ'`, with expressions derived as premises and no short circuit.
+    Sf,
+}
+
+impl RuleSet {
+    pub(crate) const ALL: [RuleSet; 4] = [RuleSet::Simpl, RuleSet::Eth, RuleSet::While, RuleSet::Sf];
+
+    pub(crate) fn id(self) -> &'static str {
+        match self {
+            RuleSet::Simpl => "simpl",
+            RuleSet::Eth => "eth",
+            RuleSet::While => "while",
+            RuleSet::Sf => "sf",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<RuleSet> {
+        RuleSet::ALL.into_iter().find(|rules| rules.id().eq_ignore_ascii_case(name))
+    }
+
+    pub(crate) fn text(self) -> &'static str {
+        match self {
+            RuleSet::Simpl => include_str!("simpl.rules"),
+            RuleSet::Eth => include_str!("eth.rules"),
+            RuleSet::While => include_str!("while.rules"),
+            RuleSet::Sf => include_str!("sf.rules"),
+        }
+    }
+}
+
+impl fmt::Display for RuleSet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.id())
+    }
+}
+
+/// A rule's id. Those that the machine has transitions for are variants of their own.
+/// The boolean rules are named for the value of their first operand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Rule {
+    Num,
+    Var,
+    True,
+    False,
+    Neg,
+    Arith,
+    Rel,
+    NotTrue,
+    NotFalse,
+    AndTrue,
+    AndFalse,
+    OrTrue,
+    OrFalse,
+    Not,
+    And,
+    Or,
+    Skip,
+    Assign,
+    Seq,
+    IfTrue,
+    IfFalse,
+    WhileTrue,
+    WhileFalse,
+    Local,
+    Call,
+    ChoiceLeft,
+    ChoiceRight,
+    Written(Name),
+}
+
+impl Rule {
+    /// The ids are part of the JSON format.
+    const IDS: [(Rule, &str); 27] = [
+        (Rule::Num, "num"),
+        (Rule::Var, "var"),
+        (Rule::True, "true"),
+        (Rule::False, "false"),
+        (Rule::Neg, "neg"),
+        (Rule::Arith, "arith"),
+        (Rule::Rel, "rel"),
+        (Rule::NotTrue, "not-true"),
+        (Rule::NotFalse, "not-false"),
+        (Rule::AndTrue, "and-true"),
+        (Rule::AndFalse, "and-false"),
+        (Rule::OrTrue, "or-true"),
+        (Rule::OrFalse, "or-false"),
+        (Rule::Not, "not"),
+        (Rule::And, "and"),
+        (Rule::Or, "or"),
+        (Rule::Skip, "skip"),
+        (Rule::Assign, "assign"),
+        (Rule::Seq, "seq"),
+        (Rule::IfTrue, "if-true"),
+        (Rule::IfFalse, "if-false"),
+        (Rule::WhileTrue, "while-true"),
+        (Rule::WhileFalse, "while-false"),
+        (Rule::Local, "local"),
+        (Rule::Call, "call"),
+        (Rule::ChoiceLeft, "choice-left"),
+        (Rule::ChoiceRight, "choice-right"),
+    ];
+
+    pub fn named(id: &str) -> Rule {
+        Rule::IDS.iter().find(|(_, own)| *own == id).map_or_else(|| Rule::Written(Name::new(id)), |&(rule, _)| rule)
+    }
+
+    pub fn id(self) -> &'static str {
+        match self {
+            Rule::Written(name) => name.as_str(),
+            core => Rule::IDS.iter().find(|(rule, _)| *rule == core).map_or("", |(_, id)| id),
+        }
+    }
+}

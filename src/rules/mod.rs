@@ -1,0 +1,24 @@
+//! Rule files: reading them, checking them, and preparing their rules to be matched.
+//!
+//! The `.rules` files here are the four built-in courses. They are the specification; the machine's own
+//! transitions are a fast way to follow them.
+
+mod check;
+mod course;
+mod ids;
+mod lists;
+pub mod plan;
+mod reader;
+mod request;
+mod schema;
+mod set;
+mod stack;
+mod switches;
+mod writing;
+
+pub use course::{Course, Stencil};
+pub use ids::{Rule, RuleSet};
+pub use request::{Reading, Request};
+pub use schema::{Category, Claim, Judgment, Metavariable, Place, RuleSchema};
+pub use set::Rules;
+pub use switches::{Division, Heads, Numbers, Switches, Unset};

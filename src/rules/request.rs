@@ -1,0 +1,90 @@
+//! How a user asks for rules: by a course's name or by a file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::RuleSet;
+use crate::syntax::{Diagnostic, Source};
+use crate::words::{nearest, quote};
+
+const EXTENSION: &str = ".rules";
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Request {
+    Course(RuleSet),
+    File(PathBuf),
+}
+
+/// Gives the text of a rule file.
+pub type Reading<'a> = &'a mut dyn FnMut(&Path) -> Result<Arc<Source>, Diagnostic>;
+
+impl Request {
+    pub fn named(name: &str) -> Result<Request, String> {
+        match RuleSet::named(name) {
+            Some(course) => Ok(Request::Course(course)),
+            None if name.contains(['.', '/', '\\']) => Ok(Request::File(name.into())),
+            None => Err(unknown(name)),
+        }
+    }
+
+    /// Several, one after another. A path may have spaces.
+    pub fn list(text: &str) -> Result<Vec<Request>, String> {
+        let (mut requests, rest) = Request::leading(text);
+        requests.extend((!rest.is_empty()).then(|| Request::named(rest)).transpose()?);
+        Ok(requests)
+    }
+
+    /// Those at the start of `text`, and the rest of it.
+    fn leading(text: &str) -> (Vec<Request>, &str) {
+        let is_gap = |c: char| c.is_whitespace() || matches!(c, ',' | '+');
+        let is_quote = |c: char| "\"'“”‘’".contains(c);
+        let (mut requests, mut rest) = (Vec::new(), text.trim());
+        loop {
+            let word = rest.split(is_gap).next().unwrap_or_default();
+            let ends = rest.match_indices(EXTENSION).map(|(at, _)| at + EXTENSION.len());
+            let mut ends = ends.filter(|&end| rest[end..].chars().next().is_none_or(|c| is_gap(c) || is_quote(c)));
+            let has_course = requests.iter().any(|request| matches!(request, Request::Course(_)));
+            let (request, end) = match (RuleSet::named(word), ends.next()) {
+                (Some(course), _) if !has_course => (Request::Course(course), word.len()),
+                (None, Some(end)) => (Request::File(rest[..end].trim_start_matches(is_quote).into()), end),
+                _ => return (requests, rest),
+            };
+            requests.push(request);
+            rest = rest[end..].trim_start_matches(is_quote).trim_start_matches(is_gap);
+        }
+    }
+
+    /// What a first line such as `// rules: eth loops.rules` asks for. Words after those are a remark.
+    pub fn declared_in(source: &Arc<Source>) -> Result<Vec<Request>, Diagnostic> {
+        let line = source.line(1);
+        let list = source.slice(line).split_once(':').filter(|_| Request::is_declared_by(source.slice(line)));
+        match Request::leading(list.unwrap_or_default().1) {
+            (requests, rest) if requests.is_empty() && !rest.is_empty() => {
+                Err(Diagnostic::error(unknown(rest.split_whitespace().next().unwrap_or(rest)))
+                    .at(line, "named here")
+                    .within(source))
+            }
+            (requests, _) => Ok(requests.into_iter().map(|request| request.relative_to(source)).collect()),
+        }
+    }
+
+    pub fn is_declared_by(line: &str) -> bool {
+        line.trim_start().strip_prefix("//").is_some_and(|comment| comment.trim_start().starts_with("rules:"))
+    }
+
+    pub(super) fn relative_to(self, source: &Source) -> Request {
+        if let Request::File(path) = &self { Request::File(source.beside(path)) } else { self }
+    }
+
+    pub fn file(&self) -> Option<&Path> {
+        if let Request::File(path) = self { Some(path) } else { None }
+    }
+}
+
+fn unknown(name: &str) -> String {
+    let advice = match nearest(name, RuleSet::ALL.map(RuleSet::id)) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None => format!("choose simpl, eth, while or sf, or give a file whose name ends in `{EXTENSION}`"),
+    };
+    format!("there is no rule set {}; {advice}", quote(name))
+}

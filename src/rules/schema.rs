@@ -1,0 +1,189 @@
+//! One inference rule, as terms over its metavariables.
+
+use std::sync::Arc;
+
+use super::Rule;
+use crate::integer::RelOp;
+use crate::syntax::{Head, Parts, Schematic, Sort, Source, Span, Term};
+
+#[derive(Clone, Debug)]
+pub struct RuleSchema {
+    pub id: Rule,
+    /// A `Term::Meta` is an index into these.
+    pub metavariables: Vec<Metavariable>,
+    /// As written: those above the bar, then those beside it.
+    pub premises: Vec<Premise>,
+    pub conclusion: Judgment,
+    /// In a rule for calls: what stands for the procedure's two lists of parameters, and for its body.
+    pub declared: Parts,
+    /// The premises that are judgments, in the order of their derivation.
+    pub order: Vec<usize>,
+    pub source: Arc<Source>,
+    /// Of its name, and of all of it.
+    pub name_span: Span,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub struct Metavariable {
+    /// With subscripts.
+    pub name: String,
+    pub category: Category,
+    pub list: Option<List>,
+    /// Where it is written.
+    pub uses: Vec<Span>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Category {
+    Phrase(Sort),
+    Variable,
+    /// In a phrase it stands for its numeral.
+    Value,
+    Store,
+}
+
+/// In a rule for calls, `aᵢ` stands for each value argument and `zⱼ` for each variable argument.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum List {
+    Values,
+    Variables,
+}
+
+#[derive(Clone, Debug)]
+pub struct Premise {
+    pub claim: Claim,
+    pub is_beside: bool,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Claim {
+    Judgment(Judgment),
+    Condition(Term),
+}
+
+#[derive(Clone, Debug)]
+pub struct Judgment {
+    pub sort: Sort,
+    pub phrase: Term,
+    pub store: Term,
+    pub result: Term,
+    pub span: Span,
+}
+
+/// Where a side condition stands in a tree.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Place {
+    BeforePremises,
+    AfterPremises,
+    Beside,
+}
+
+/// What a condition does, once the names that it needs are known.
+pub enum Effect<'a> {
+    Tests,
+    Defines(u32, &'a Term),
+}
+
+/// `None` while the condition waits for a name.
+pub fn effect_of(condition: &Term, is_known: impl Fn(u32) -> bool) -> Option<Effect<'_>> {
+    let is_ready = |term: &Term| term.metavariables().all(&is_known);
+    let equated = [Head::Rel(RelOp::Eq), Head::Schematic(Schematic::Same)].map(|head| condition.parts_of(head));
+    match equated.into_iter().flatten().next() {
+        _ if is_ready(condition) => Some(Effect::Tests),
+        Some([Term::Meta(name), other]) if is_ready(other) => Some(Effect::Defines(*name, other)),
+        Some([other, Term::Meta(name)]) if is_ready(other) => Some(Effect::Defines(*name, other)),
+        _ => None,
+    }
+}
+
+impl Judgment {
+    /// That `found` is its result.
+    pub fn ends_in(&self, found: Term) -> Term {
+        match self.sort {
+            Sort::Statement => Term::schematic(Schematic::Same, [found, self.result.clone()]),
+            Sort::Number | Sort::Truth => Term::equation(found, self.result.clone()),
+        }
+    }
+
+    /// Of an expression's: `A⟦a⟧σ`.
+    pub fn meaning(&self) -> Term {
+        Term::schematic(Schematic::Meaning(self.sort), [self.phrase.clone(), self.store.clone()])
+    }
+
+    pub fn terms(&self) -> [&Term; 3] {
+        [&self.phrase, &self.store, &self.result]
+    }
+
+    pub fn rewritten(&self, rewrite: &mut impl FnMut(&Term) -> Term) -> Judgment {
+        let [phrase, store, result] = self.terms().map(rewrite);
+        Judgment { phrase, store, result, ..*self }
+    }
+}
+
+impl Claim {
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Claim::Judgment(judgment) => judgment.terms().to_vec(),
+            Claim::Condition(condition) => vec![condition],
+        }
+    }
+
+    pub fn rewritten(&self, rewrite: &mut impl FnMut(&Term) -> Term) -> Claim {
+        match self {
+            Claim::Judgment(judgment) => Claim::Judgment(judgment.rewritten(rewrite)),
+            Claim::Condition(condition) => Claim::Condition(rewrite(condition)),
+        }
+    }
+}
+
+impl RuleSchema {
+    pub fn category(&self, metavariable: u32) -> Category {
+        self.metavariables[metavariable as usize].category
+    }
+
+    /// Every term of the rule, with its parts.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let premises = self.premises.iter().flat_map(|premise| premise.claim.terms());
+        premises.chain(self.conclusion.terms()).flat_map(Term::subterms)
+    }
+
+    /// The kinds of phrase that it concludes about. One call stands for all.
+    pub fn heads(&self) -> Vec<Head> {
+        match &self.conclusion.phrase {
+            Term::Made(made) => match made.head {
+                Head::Schematic(Schematic::AnyArith) => crate::integer::ArithOp::ALL.map(Head::Arith).to_vec(),
+                Head::Schematic(Schematic::AnyRel) => RelOp::ALL.map(Head::Rel).to_vec(),
+                head => vec![head],
+            },
+            &Term::Truth(holds) => vec![Head::Bool(holds)],
+            _ if self.conclusion.sort == Sort::Truth => vec![Head::Bool(false), Head::Bool(true)],
+            _ => vec![Head::Num],
+        }
+    }
+
+    pub fn is_about(&self, head: Head) -> bool {
+        match (head, self.conclusion.phrase.made().map(|made| made.head)) {
+            (Head::Call { .. }, own) => matches!(own, Some(Head::Call { .. })),
+            (Head::Arith(_) | Head::Rel(_), Some(Head::Schematic(_))) | (_, None) => self.heads().contains(&head),
+            (_, Some(own)) => own == head,
+        }
+    }
+
+    /// The premise as a side condition, with its place; `None` if it is a node of the tree.
+    pub fn as_side(&self, index: usize, derives_expressions: bool) -> Option<(Term, Place)> {
+        let is_node = |premise: &Premise| matches!(&premise.claim, Claim::Judgment(own) if derives_expressions || own.sort == Sort::Statement);
+        let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
+        let (condition, is_guard) = match &premise.claim {
+            Claim::Judgment(judgment) => (judgment.ends_in(judgment.meaning()), judgment.sort == Sort::Truth),
+            Claim::Condition(condition) => (condition.clone(), false),
+        };
+        let place = match self.premises[..index].iter().any(is_node) {
+            _ if premise.is_beside || is_guard => Place::Beside,
+            true => Place::AfterPremises,
+            false => Place::BeforePremises,
+        };
+        Some((condition, place))
+    }
+}

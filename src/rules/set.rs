@@ -1,0 +1,208 @@
+//! A rule set: files on top of one another, of which the later ones have the last word.
+
+use std::collections::{HashMap, HashSet};
+use std::fmt;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::lists;
+use super::plan::Plan;
+use super::reader::{self, Settings};
+use super::stack::{self, Layer};
+use super::{Course, Heads, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
+use crate::limits;
+use crate::syntax::{Diagnostic, Dialect, Errors, Form, Head, Name, Sort, Source, Term};
+use crate::words::{nearest, quote};
+
+pub struct Rules {
+    /// What it was made from, to make it again.
+    pub requests: Vec<Request>,
+    pub course: &'static Course,
+    pub switches: Switches,
+    pub dialect: Arc<Dialect>,
+    pub(super) levels: Vec<Level>,
+    plans: Mutex<HashMap<Head, Arc<Plan>>>,
+}
+
+/// A file in its place.
+pub(super) struct Level {
+    pub layer: Layer,
+    /// Those that it declares. Earlier rules for them no longer hold.
+    pub forms: Vec<Form>,
+    /// A course whose rules have `A⟦ ⟧` for premises is passed over where expressions are derived.
+    derives_expressions: bool,
+    /// A course's are read only when they are needed, which most runs never do.
+    schemas: OnceLock<Vec<Arc<RuleSchema>>>,
+}
+
+impl Level {
+    pub fn schemas(&self) -> &[Arc<RuleSchema>] {
+        let read =
+            || reader::schemas(&self.layer.file, &Dialect::default()).expect("the tests read the built-in files");
+        self.schemas.get_or_init(read)
+    }
+}
+
+impl Rules {
+    pub fn of(course: RuleSet) -> Arc<Rules> {
+        static COURSES: [OnceLock<Arc<Rules>>; 4] = [const { OnceLock::new() }; 4];
+        let make = || Rules::build(&[Request::Course(course)], &mut |_| unreachable!("a course names no file"));
+        COURSES[course as usize].get_or_init(|| Arc::new(make().expect("the tests read the built-in files"))).clone()
+    }
+
+    pub fn load(requests: &[Request], read: Reading) -> Result<Arc<Rules>, Errors> {
+        match requests {
+            [] => Ok(Rules::of(RuleSet::default())),
+            [Request::Course(course)] => Ok(Rules::of(*course)),
+            _ => Rules::build(requests, read).map(Arc::new),
+        }
+    }
+
+    fn build(requests: &[Request], read: Reading) -> Result<Rules, Errors> {
+        let (mut settings, mut levels) = (Settings::new(), Vec::new());
+        for layer in stack::layers(requests, read)? {
+            let forms = settings.take_in(&layer)?;
+            let schemas = OnceLock::new();
+            if layer.course.is_some() {
+                settings.switches.replaced = Heads::NONE;
+            } else {
+                let own = reader::schemas(&layer.file, &settings.dialect)?;
+                let heads = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.heads());
+                settings.switches.replaced = heads.fold(settings.switches.replaced, Heads::with);
+            }
+            levels.push(Level { layer, forms, derives_expressions: settings.switches.derives_expressions, schemas });
+        }
+        let Settings { course, switches, mut dialect, .. } = settings;
+        dialect.closers = course.closers;
+        let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
+        let rules = Rules { requests, course, switches, dialect, levels, plans: Mutex::default() };
+        rules.refuse_clashes().map_err(|error| vec![error])?;
+        Ok(rules)
+    }
+
+    fn refuse_clashes(&self) -> Result<(), Diagnostic> {
+        let is_a_course = |level: &&Level| level.layer.course.is_some();
+        let ids = |level: &Level| level.layer.file.rules.iter().map(|rule| rule.id).collect::<Vec<_>>();
+        let mut seen: HashSet<Rule> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
+        if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
+            return Ok(());
+        }
+        let mut named = HashMap::new();
+        for schema in self.schemas() {
+            if let Some(earlier) = named.insert(schema.id, schema) {
+                let (own, other) = if self.is_built_in(schema) { (earlier, schema) } else { (schema, earlier) };
+                let error = Diagnostic::error(format!("two rules are named {}", quote(own.id.id())));
+                let place = format!("line {} of {}", other.source.line_of(other.name_span.start), other.source.name);
+                let error = error.at(own.name_span, "this is one").within(&own.source);
+                return Err(error.help(format!("the other is on {place}; give each a name of its own")));
+            }
+        }
+        Ok(())
+    }
+
+    /// The course under all its files.
+    pub fn base(&self) -> RuleSet {
+        self.levels.iter().rev().find_map(|level| level.layer.course).unwrap_or_default()
+    }
+
+    /// The user's.
+    pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
+        self.levels.iter().filter(|level| level.layer.course.is_none()).map(|level| &level.layer.file.source)
+    }
+
+    pub fn is_built_in(&self, schema: &RuleSchema) -> bool {
+        !self.files().any(|file| Arc::ptr_eq(file, &schema.source))
+    }
+
+    /// Whether the two were read from the same texts.
+    pub fn is_like(&self, other: &Rules) -> bool {
+        let texts =
+            |rules: &'_ Rules| rules.levels.iter().map(|level| level.layer.file.source.clone()).collect::<Vec<_>>();
+        let (own, other) = (texts(self), texts(other));
+        own.len() == other.len() && own.iter().zip(&other).all(|(own, other)| own.text() == other.text())
+    }
+
+    /// The level whose rules hold for a phrase with this head.
+    fn level_for(&self, head: Head) -> Option<&Level> {
+        let is_passed_over = |level: &Level| {
+            let is_for_other_phrases =
+                matches!(head, Head::Form(_)) || (self.switches.derives_expressions && !level.derives_expressions);
+            level.layer.course.is_some() && is_for_other_phrases
+        };
+        self.levels.iter().rev().filter(|level| !is_passed_over(level)).find(|level| {
+            matches!(head, Head::Form(form) if level.forms.contains(&form))
+                || level.schemas().iter().any(|schema| schema.is_about(head))
+        })
+    }
+
+    /// The rules that hold, in the order of their files.
+    pub fn schemas(&self) -> Vec<&Arc<RuleSchema>> {
+        let mut levels = HashMap::new();
+        let mut holds = |level: &Level, head: Head| match head {
+            Head::Form(form) if !self.dialect.forms.contains(&form) => false,
+            _ if head.sort() != Sort::Statement && !self.switches.derives_expressions => false,
+            _ => levels.entry(head).or_insert_with(|| self.level_for(head)).is_some_and(|own| std::ptr::eq(own, level)),
+        };
+        let all = self.levels.iter().flat_map(|level| level.schemas().iter().map(move |schema| (level, schema)));
+        let held = all.filter(|(level, schema)| schema.heads().into_iter().any(|head| holds(level, head)));
+        held.map(|(_, schema)| schema).collect()
+    }
+
+    /// The rule with this id or display name.
+    pub fn find(&self, wanted: &str) -> Result<&Arc<RuleSchema>, String> {
+        let schemas = self.schemas();
+        let ids = || schemas.iter().map(|&schema| (schema.id.id(), schema));
+        let names_of = |(_, schema): (_, &'_ Arc<RuleSchema>)| self.course.rule_names(schema.id);
+        let names: Vec<_> =
+            ids().chain(ids().flat_map(|id| names_of(id).into_iter().map(move |name| (name, id.1)))).collect();
+        let found = names.iter().find(|(name, _)| *name == wanted);
+        found
+            .or(names.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)))
+            .map(|&(_, schema)| schema)
+            .ok_or_else(|| {
+                let advice = match nearest(wanted, names.iter().map(|&(name, _)| name)) {
+                    Some(near) => format!("did you mean `{near}`?"),
+                    None => format!("its rules are {}", ids().map(|(id, _)| id).collect::<Vec<_>>().join(", ")),
+                };
+                format!("{self} has no rule {}; {advice}", quote(wanted))
+            })
+    }
+
+    /// The variables that the user's rules name themselves, whatever the program.
+    pub fn variables(&self) -> Vec<Name> {
+        let schemas = self.levels.iter().filter(|level| level.layer.course.is_none()).flat_map(Level::schemas);
+        schemas
+            .flat_map(|schema| schema.subterms())
+            .filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
+            .collect()
+    }
+
+    /// How to apply the rules for a phrase with this head. `None` for a call with too many arguments.
+    pub fn plan(&self, head: Head) -> Option<Arc<Plan>> {
+        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(plan) = plans.get(&head) {
+            return Some(plan.clone());
+        }
+        let schemas = self.level_for(head).into_iter().flat_map(Level::schemas);
+        let schemas = schemas.filter(|schema| schema.is_about(head)).map(|schema| match head {
+            Head::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
+            Head::Call { values, variables } => lists::written_out(schema, values, variables).ok().map(Arc::new),
+            _ => Some(schema.clone()),
+        });
+        let plan = Plan::new(head, &schemas.collect::<Option<Vec<_>>>()?, self.switches.derives_expressions);
+        Some(plans.entry(head).or_insert(Arc::new(plan)).clone())
+    }
+}
+
+/// `eth`, or `eth + loops.rules`.
+impl fmt::Display for Rules {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.base().fmt(f)?;
+        self.files().try_for_each(|file| write!(f, " + {}", file.name))
+    }
+}
+
+impl fmt::Debug for Rules {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

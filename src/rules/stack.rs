@@ -1,0 +1,88 @@
+//! Which files a rule set consists of, from the bottom up.
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use super::reader::{Keyword, RuleFile};
+use super::{Reading, Request, RuleSet};
+use crate::limits;
+use crate::syntax::{Diagnostic, Errors, Source};
+
+#[derive(Clone)]
+pub struct Layer {
+    pub file: Arc<RuleFile>,
+    /// If it is a built-in one, whose rules the machine's own transitions follow.
+    pub course: Option<RuleSet>,
+}
+
+pub fn layers(requests: &[Request], read: Reading) -> Result<Vec<Layer>, Errors> {
+    let mut stack = Stack { layers: course(RuleSet::Simpl), open: Vec::new(), read };
+    for request in requests {
+        match request {
+            Request::Course(set) => {
+                while stack.layers.pop_if(|layer| layer.course.is_some()).is_some() {}
+                stack.layers.extend(course(*set));
+            }
+            Request::File(path) => stack.add(path, &|error| error)?,
+        }
+    }
+    Ok(stack.layers)
+}
+
+/// The other courses are based on `simpl`, which gives every rule and switch.
+fn course(set: RuleSet) -> Vec<Layer> {
+    static FILES: LazyLock<[Arc<RuleFile>; 4]> = LazyLock::new(|| {
+        let read = |set: RuleSet| RuleFile::read(Source::new(format!("{set}.rules"), set.text()));
+        RuleSet::ALL.map(|set| Arc::new(read(set).expect("the tests read the built-in files")))
+    });
+    let sets = [RuleSet::Simpl].into_iter().chain((set != RuleSet::Simpl).then_some(set));
+    sets.map(|set| Layer { file: FILES[set as usize].clone(), course: Some(set) }).collect()
+}
+
+struct Stack<'a> {
+    layers: Vec<Layer>,
+    /// The files whose bases are being read, outermost first.
+    open: Vec<Arc<Source>>,
+    read: Reading<'a>,
+}
+
+impl Stack<'_> {
+    /// `placed` says where the file was asked for.
+    fn add(&mut self, path: &Path, placed: &dyn Fn(Diagnostic) -> Diagnostic) -> Result<(), Errors> {
+        let refuse = |error: Diagnostic| vec![placed(error)];
+        let source = (self.read)(path).map_err(refuse)?;
+        if let Some(start) = self.open.iter().position(|open| open.is_version_of(&source)) {
+            let names: Vec<&str> = self.open[start..].iter().chain([&source]).map(|open| &*open.name).collect();
+            let error = Diagnostic::error(format!("a file is based on itself: {}", names.join(" is based on ")));
+            return Err(refuse(error.help("one of them must be based on a course, such as `eth`, or on nothing")));
+        }
+        if self.layers.iter().any(|layer| layer.file.source.is_version_of(&source)) {
+            return Ok(());
+        }
+        if self.open.len() + self.layers.iter().filter(|layer| layer.course.is_none()).count() >= limits::RULE_FILES {
+            return Err(refuse(Diagnostic::error(format!("a rule set is limited to {} files", limits::RULE_FILES))));
+        }
+        let file = RuleFile::read(source.clone())?;
+        self.open.push(source.clone());
+        for line in file.lines.iter().filter(|line| line.keyword == Keyword::BasedOn) {
+            let placed = |error: Diagnostic| error.at(line.argument, "named here").within(&source);
+            let bases = Request::list(file.slice(line.argument)).map_err(|why| vec![placed(Diagnostic::error(why))])?;
+            for base in bases {
+                match base.relative_to(&source) {
+                    Request::Course(set) => self.put_under(set),
+                    Request::File(path) => self.add(&path, &placed)?,
+                }
+            }
+        }
+        self.open.pop();
+        self.layers.push(Layer { file: Arc::new(file), course: None });
+        Ok(())
+    }
+
+    /// A course that a file is based on takes the place of the one in force, under the files that are on that.
+    fn put_under(&mut self, set: RuleSet) {
+        let start = self.layers.iter().rposition(|layer| layer.course == Some(RuleSet::Simpl)).unwrap_or(0);
+        let length = self.layers[start..].iter().take_while(|layer| layer.course.is_some()).count();
+        self.layers.splice(start..start + length, course(set));
+    }
+}

@@ -1,0 +1,55 @@
+//! A rule set as one file, to copy and edit.
+
+use std::sync::Arc;
+
+use super::reader::Keyword;
+use super::{RuleSchema, Rules};
+
+impl RuleSchema {
+    /// As it stands in its file.
+    pub fn text(&self) -> String {
+        format!("{}\n", self.source.slice(self.span))
+    }
+}
+
+impl Rules {
+    /// Read as a user's file, this gives the same rules.
+    pub fn text(&self) -> String {
+        if self.files().next().is_none() {
+            return self.base().text().to_string();
+        }
+        let held: Vec<&Arc<RuleSchema>> = self.schemas().into_iter().filter(|rule| !self.is_built_in(rule)).collect();
+        let last_course = self.levels.iter().rposition(|level| level.layer.course.is_some()).unwrap_or(0);
+        let mut text = format!("based on {}\n", self.base());
+        for (index, level) in self.levels.iter().enumerate().filter(|(_, level)| level.layer.course.is_none()) {
+            let (file, later) = (&level.layer.file, &self.levels[index + 1..]);
+            let is_replaced = |form| later.iter().flat_map(|level| &level.forms).any(|other| other.is_like(form));
+            let is_redefined =
+                |id| later.iter().flat_map(|level| &level.layer.file.rules).any(|rule| rule.id.id() == id);
+            let mut parts: Vec<(u32, String)> = Vec::new();
+            let mut form_holds = true;
+            for line in &file.lines {
+                let first_word = file.slice(line.argument).split_whitespace().next().unwrap_or_default();
+                let holds = match line.keyword {
+                    Keyword::BasedOn | Keyword::SmallStep => false,
+                    Keyword::Syntax => {
+                        let form = super::reader::form_in(file, line.argument);
+                        form_holds = form.is_ok_and(|(form, _)| !is_replaced(form));
+                        form_holds
+                    }
+                    Keyword::Means => form_holds,
+                    Keyword::Spelling | Keyword::Comment => true,
+                    Keyword::Name => !is_redefined(first_word) && self.find(first_word).is_ok(),
+                    _ => index > last_course,
+                };
+                parts.extend(holds.then(|| (line.span.start, format!("{}\n", file.slice(line.span)))));
+            }
+            let own = held.iter().filter(|rule| Arc::ptr_eq(&rule.source, &file.source));
+            parts.extend(own.map(|rule| (rule.span.start, format!("\n{}\n", rule.text()))));
+            parts.sort();
+            text.push('\n');
+            text.extend(parts.into_iter().map(|(_, part)| part));
+        }
+        text.replace("\n\n\n", "\n\n").trim_end().to_string() + "\n"
+    }
+}

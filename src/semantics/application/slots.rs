@@ -1,0 +1,301 @@
+//! What an application has found out so far, and how it works out more.
+
+use std::borrow::Cow;
+
+use crate::integer::{ArithOp, Int, RelOp};
+use crate::rules::Numbers;
+use crate::rules::plan::{Check, GOAL, START, Shape, Slot};
+use crate::semantics::machine::derive_expression;
+use crate::semantics::{Cause, Flow, Machine, Progress, Pulse, SLICE, Store, Value, arithmetic};
+use crate::syntax::{Head, LogicOp, Missing, Name, NodeId, Program, Schematic, Sort, Term};
+
+#[derive(Clone, Debug, Default)]
+pub enum Datum {
+    #[default]
+    Empty,
+    /// A phrase, a name or a value.
+    Term(Term),
+    Store(Box<Store>),
+    /// What an unset variable is put back to.
+    Unset,
+    Undefined(NodeId, Cause),
+}
+
+#[derive(Clone, Debug)]
+pub struct Slots {
+    pub data: Vec<Datum>,
+    /// The store that is the machine's own. It has no copy here, so the machine can update it in place.
+    pub live: Option<Slot>,
+    /// About how much memory they hold.
+    pub bytes: usize,
+}
+
+/// Why a term has no value.
+#[derive(Clone, Copy)]
+pub enum Lack {
+    Undefined(NodeId, Cause),
+    /// It needs a store that is not at hand. Only a look ahead or back meets this.
+    Unknown,
+}
+
+impl Slots {
+    pub fn new(count: usize) -> Slots {
+        Slots { data: vec![Datum::Empty; count], live: None, bytes: 0 }
+    }
+
+    pub fn clear(&mut self) {
+        self.data.fill_with(Datum::default);
+    }
+
+    pub fn take_goal(&mut self, program: &Program, phrase: Term) {
+        let mut free = self.data[START as usize + 1..].iter_mut();
+        let mut take = |part| free.next().into_iter().zip([part]).for_each(|(slot, part)| *slot = Datum::Term(part));
+        program.for_each_part(&phrase, &mut take);
+        if let Head::Call { .. } = program.head(&phrase) {
+            program.declared_parts(&phrase).into_iter().for_each(take);
+        }
+        self.data[GOAL as usize] = Datum::Term(phrase);
+        (self.live, self.bytes) = (Some(START), size_of_val(&self.data[..]));
+    }
+
+    pub fn term(&self, slot: Slot) -> Option<&Term> {
+        if let Datum::Term(term) = &self.data[slot as usize] { Some(term) } else { None }
+    }
+
+    pub fn put(&mut self, slot: Slot, datum: Datum) {
+        self.bytes += match &datum {
+            Datum::Term(Term::Number(number)) => number.heap_bytes(),
+            Datum::Store(store) => store.footprint(),
+            _ => 0,
+        };
+        self.data[slot as usize] = datum;
+    }
+
+    /// A phrase of the plan, with what its slots hold.
+    pub fn phrase(&self, term: &Term) -> Term {
+        term.rewritten(&mut |part| if let Term::Meta(slot) = part { self.term(*slot).cloned() } else { None })
+    }
+
+    /// A name or a value of the plan that needs no working out. `None` for [`Datum::Unset`].
+    pub fn leaf<'a>(&'a self, term: &'a Term) -> Option<&'a Term> {
+        if let Term::Meta(slot) = term { self.term(*slot) } else { Some(term) }
+    }
+
+    pub fn name(&self, term: &Term) -> Name {
+        let Some(&Term::Name(name)) = self.leaf(term) else { unreachable!("a rule's sorts are checked") };
+        name
+    }
+
+    /// Does the checks up to the first that fails.
+    pub fn first_failure<'p>(&mut self, checks: &'p [Check], evaluator: &mut Evaluator) -> Option<&'p Check> {
+        checks.iter().find(|check| !self.passes(check, evaluator))
+    }
+
+    fn passes(&mut self, check: &Check, evaluator: &mut Evaluator) -> bool {
+        let outcome = match check {
+            Check::Compute(slot, term) => {
+                if let Datum::Empty = self.data[*slot as usize] {
+                    let datum = evaluator.datum(self, term);
+                    self.put(*slot, datum);
+                }
+                return true;
+            }
+            Check::Matches(slot, shape) => return self.matches(*slot, shape, &evaluator.machine.program),
+            Check::Defined(slot, _) => match self.data[*slot as usize] {
+                Datum::Undefined(place, cause) => Err(Lack::Undefined(place, cause)),
+                _ => Ok(true),
+            },
+            Check::Holds(test) => evaluator.truth(self, &test.condition, None),
+        };
+        outcome.unwrap_or_else(|lack| match lack {
+            Lack::Undefined(place, cause) => {
+                evaluator.limit = evaluator.limit.or((!cause.is_stuck()).then_some((place, cause)));
+                false
+            }
+            Lack::Unknown => true,
+        })
+    }
+
+    fn matches(&mut self, slot: Slot, shape: &Shape, program: &Program) -> bool {
+        let Some(phrase) = self.term(slot) else { return false };
+        match shape {
+            Shape::Value => matches!(program.head(phrase), Head::Num | Head::Bool(_)),
+            Shape::Phrase(other) => self.leaf(other).is_some_and(|other| program.is_same_phrase(phrase, other)),
+            Shape::Head(head, _) if program.head(phrase) != *head => false,
+            Shape::Head(_, slots) => {
+                program
+                    .parts(phrase)
+                    .into_iter()
+                    .zip(slots)
+                    .for_each(|(part, &slot)| self.put(slot, Datum::Term(part)));
+                true
+            }
+        }
+    }
+}
+
+pub struct Evaluator<'a> {
+    machine: &'a Machine,
+    pulse: &'a mut dyn Pulse,
+    /// What is blamed for a phrase that has no place in the source.
+    pub origin: NodeId,
+    /// The time it has taken, in steps.
+    pub cost: u64,
+    reported: u64,
+    pub has_gone_below_zero: bool,
+    /// A limit that a check has run into. Then nothing is known of its rule.
+    pub limit: Option<(NodeId, Cause)>,
+}
+
+impl<'a> Evaluator<'a> {
+    pub fn new(machine: &'a Machine, origin: NodeId, pulse: &'a mut dyn Pulse) -> Evaluator<'a> {
+        Evaluator { machine, pulse, origin, cost: 0, reported: 0, has_gone_below_zero: false, limit: None }
+    }
+
+    /// Whether an expression's judgment has the result that its meaning gives.
+    pub fn knows_expressions(&self) -> bool {
+        !self.machine.switches.replaced.contains(Head::Num)
+    }
+
+    fn datum(&mut self, slots: &Slots, term: &Term) -> Datum {
+        let found = match term.parts_of(Head::Schematic(Schematic::Lookup(Missing::StaysUnset))) {
+            Some([store, name]) => self.store(slots, store).map(|store| {
+                store.get(slots.name(name)).cloned().map_or(Datum::Unset, |value| Datum::Term(Term::Number(value)))
+            }),
+            _ => self.value(slots, term, None).map(|value| Datum::Term(value.into())),
+        };
+        found.unwrap_or_else(|lack| match lack {
+            Lack::Undefined(place, cause) => {
+                self.limit = self.limit.or((cause == Cause::Interrupted).then_some((place, cause)));
+                Datum::Undefined(place, cause)
+            }
+            Lack::Unknown => Datum::Empty,
+        })
+    }
+
+    fn store<'s>(&mut self, slots: &'s Slots, term: &Term) -> Result<Cow<'s, Store>, Lack>
+    where
+        'a: 's,
+    {
+        if let &Term::Meta(slot) = term {
+            return match &slots.data[slot as usize] {
+                _ if slots.live == Some(slot) => Ok(Cow::Borrowed(self.machine.store())),
+                Datum::Store(store) => Ok(Cow::Borrowed(store)),
+                _ => Err(Lack::Unknown),
+            };
+        }
+        let (base, updates) = term.updates();
+        let mut store = if let Term::Meta(_) = base { self.store(slots, base)?.into_owned() } else { Store::default() };
+        for (name, value) in updates {
+            let is_unset = matches!(value, Term::Meta(slot) if matches!(slots.data[*slot as usize], Datum::Unset));
+            store.put(slots.name(name), (!is_unset).then(|| self.number(slots, value, None)).transpose()?);
+        }
+        Ok(Cow::Owned(store))
+    }
+
+    fn number(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<Int, Lack> {
+        let Value::Number(number) = self.value(slots, term, store)? else { unreachable!("a rule's sorts are checked") };
+        Ok(number)
+    }
+
+    fn truth(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<bool, Lack> {
+        Ok(self.value(slots, term, store)? == Value::Truth(true))
+    }
+
+    /// Of a formula over values, or with a `store`, of a phrase.
+    pub fn value(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<Value, Lack> {
+        let term = match term {
+            Term::Meta(slot) => match &slots.data[*slot as usize] {
+                Datum::Term(held) => held,
+                &Datum::Undefined(place, cause) => return Err(Lack::Undefined(place, cause)),
+                Datum::Empty | Datum::Store(_) | Datum::Unset => return Err(Lack::Unknown),
+            },
+            _ => term,
+        };
+        match term {
+            Term::Number(number) => Ok(Value::Number(number.clone())),
+            Term::Truth(holds) => Ok(Value::Truth(*holds)),
+            Term::Source(id) => self.meaning(*id, store.unwrap_or(self.machine.store())),
+            Term::Made(made) => self.operation(slots, made.head, &made.parts, store),
+            Term::Name(_) | Term::Meta(_) => Err(Lack::Unknown),
+        }
+    }
+
+    fn meaning(&mut self, id: NodeId, store: &Store) -> Result<Value, Lack> {
+        let (machine, program) = (self.machine, &self.machine.program);
+        let in_place = std::ptr::eq(store, machine.store()).then(|| machine.in_place(program));
+        let quick = in_place.and_then(|in_place| match program[id].sort() {
+            Sort::Truth => in_place.truth(id).map(|(holds, _)| Value::Truth(holds)),
+            _ => in_place.number(id).map(|(word, _)| Value::Number(Int::Small(word))),
+        });
+        quick.map(Ok).unwrap_or_else(|| {
+            let (value, effort) =
+                derive_expression(program, id, store, machine.semantics.with_unset(machine.unset()), self.pulse);
+            self.cost += effort;
+            value.map_err(|fault| Lack::Undefined(fault.place, fault.cause))
+        })
+    }
+
+    fn operation(&mut self, slots: &Slots, head: Head, parts: &[Term], store: Option<&Store>) -> Result<Value, Lack> {
+        let switches = &self.machine.switches;
+        Ok(match (head, parts) {
+            (Head::Schematic(Schematic::Meaning(_)), [phrase, within]) => {
+                let within = self.store(slots, within)?;
+                self.value(slots, phrase, Some(&within))?
+            }
+            (Head::Schematic(Schematic::Lookup(missing)), [within, name]) => {
+                let within = self.store(slots, within)?;
+                self.read(&within, slots.name(name), missing)?
+            }
+            (Head::Var, [name]) => self.read(store.ok_or(Lack::Unknown)?, slots.name(name), Missing::AsRead)?,
+            (Head::Schematic(Schematic::Same), [first, second]) => Value::Truth(match slots.leaf(first) {
+                Some(Term::Name(name)) => *name == slots.name(second),
+                _ => self.store(slots, first)?.agrees_with(&*self.store(slots, second)?, self.machine.unset()),
+            }),
+            (Head::Neg, [operand]) => {
+                let number = self.number(slots, operand, store)?;
+                self.cost += ArithOp::Sub.cost(&Int::ZERO, &number);
+                Value::Number(if switches.numbers == Numbers::Naturals { Int::ZERO } else { number.negated() })
+            }
+            (Head::Arith(op), [left, right]) => {
+                let (left, right) = (self.number(slots, left, store)?, self.number(slots, right, store)?);
+                Value::Number(self.calculate(op, &left, &right)?)
+            }
+            (Head::Rel(op), [left, right]) => match (self.value(slots, left, store)?, self.value(slots, right, store)?)
+            {
+                (Value::Number(left), Value::Number(right)) => Value::Truth(op.holds(&left, &right)),
+                (left, right) => Value::Truth((left == right) == (op == RelOp::Eq)),
+            },
+            (Head::Not, [operand]) => Value::Truth(!self.truth(slots, operand, store)?),
+            (Head::Logic(op), [left, right]) => {
+                let first = self.truth(slots, left, store)?;
+                let is_settled = first == (op == LogicOp::Or);
+                if is_settled && (switches.short_circuits || store.is_none()) {
+                    return Ok(Value::Truth(first));
+                }
+                let second = self.truth(slots, right, store)?;
+                Value::Truth(if is_settled { first } else { second })
+            }
+            _ => return Err(Lack::Unknown),
+        })
+    }
+
+    fn read(&self, store: &Store, name: Name, missing: Missing) -> Result<Value, Lack> {
+        let value = store.read(name, self.machine.unset()).or((missing == Missing::Zero).then_some(&Int::ZERO));
+        value.cloned().map(Value::Number).ok_or(Lack::Undefined(self.origin, Cause::Unset(name)))
+    }
+
+    fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Lack> {
+        self.cost += op.cost(left, right);
+        if self.cost - self.reported >= SLICE {
+            self.reported = self.cost;
+            if self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause {
+                return Err(Lack::Undefined(self.origin, Cause::Interrupted));
+            }
+        }
+        let result =
+            arithmetic(op, left, right, &self.machine.switches).map_err(|cause| Lack::Undefined(self.origin, cause))?;
+        self.has_gone_below_zero |= op == ArithOp::Sub && result.is_negative();
+        Ok(result)
+    }
+}

@@ -1,0 +1,60 @@
+//! What a rule set adds to the notation that is always read.
+
+use std::collections::HashMap;
+
+use super::form::{Form, Piece, Word};
+use super::token::Kind;
+use super::{Sort, Term};
+
+#[derive(Clone, Default)]
+pub struct Dialect {
+    pub forms: Vec<Form>,
+    /// The forms that are short for another phrase. Its metavariables are numbered as the form's holes.
+    pub meanings: HashMap<Form, Term>,
+    /// Each further spelling, with the word that it stands for.
+    pub spellings: Vec<(&'static str, Word)>,
+    /// Each starts a comment that goes to the end of its line.
+    pub comments: Vec<&'static str>,
+    pub closers: Closers,
+}
+
+/// The words that a course ends its bodies with.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Closers {
+    pub conditional: Option<&'static str>,
+    pub repetition: Option<&'static str>,
+}
+
+impl Dialect {
+    /// Those that the core lacks.
+    pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
+        let words = self.forms.iter().flat_map(|form| form.words()).filter(|word| word.kind.is_none());
+        let texts = words.map(|word| word.text).chain(self.spellings.iter().map(|&(text, _)| text));
+        texts.filter(|text| text.starts_with(super::lexer::starts_word))
+    }
+
+    /// The token of the core that `word` is one more spelling of.
+    pub(super) fn kind_of(&self, word: &str) -> Option<Kind> {
+        self.spellings.iter().rfind(|(text, _)| *text == word)?.1.kind
+    }
+
+    /// The form that has `symbol` in one of its own symbols.
+    pub(super) fn form_with(&self, symbol: &str) -> Option<Form> {
+        let has_it = |word: Word| word.kind.is_none() && !word.is_keyword() && word.text.contains(symbol);
+        let is_spelt_so = |word: Word| self.spellings.iter().any(|&(text, own)| own == word && text.contains(symbol));
+        self.forms.iter().copied().find(|form| form.words().any(|word| has_it(word) || is_spelt_so(word)))
+    }
+
+    /// The words that a condition follows, so that a `#` after them is not-equal.
+    pub(super) fn condition_starters(&self) -> Vec<Word> {
+        let pairs = self.forms.iter().flat_map(|form| form.pieces().windows(2));
+        let mut words: Vec<Word> = pairs
+            .filter_map(
+                |pair| if let [Piece::Word(word), Piece::Phrase(Sort::Truth)] = *pair { Some(word) } else { None },
+            )
+            .collect();
+        let spelt = self.spellings.iter().filter(|(_, word)| words.contains(word));
+        words.extend(spelt.map(|&(text, _)| Word { text, kind: None }).collect::<Vec<_>>());
+        words
+    }
+}

@@ -1,0 +1,66 @@
+//! The statements of a dialect's forms, whose words and parts are marked already.
+
+use super::bodies::{Construct, Keyword};
+use super::phrases::Phrase;
+use super::{Layout, Seen, TooDeep};
+use crate::syntax::form::Ending;
+use crate::syntax::token::{Kind, Token};
+
+impl Layout<'_> {
+    /// Passes on a mark, with the form that it stands for if it has one.
+    pub(super) fn take_with_form(&mut self, kind: Kind) {
+        self.skeleton.forms.extend(self.marks.forms.get(&self.at).map(|&form| (self.skeleton.kinds.len(), form)));
+        self.take_as(kind);
+    }
+
+    /// Words and parts up to the end of the form, or to its next body.
+    pub(super) fn segment(&mut self, keyword: Keyword) -> Result<(), TooDeep> {
+        while let Some(token) = self.peek() {
+            self.note_inner_break(token);
+            match token.kind {
+                Kind::Word => self.take_as(Kind::Word),
+                Kind::Part | Kind::NamePart => {
+                    self.take_as(token.kind);
+                    self.phrase(Phrase::Alone)?;
+                }
+                Kind::Body => {
+                    let awaited = self.marks.awaited.get(&self.at).map(|word| word.text);
+                    self.take_as(Kind::Open);
+                    return self.open_until(Construct::Part, keyword, Some(Kind::Joint), awaited);
+                }
+                Kind::LastBody => {
+                    let closer = match self.marks.forms.get(&self.at).and_then(|form| form.ending()) {
+                        Some(Ending::Closer(word)) => Some(word),
+                        Some(Ending::Open) | None => None,
+                    };
+                    let (construct, needed) = match closer.and_then(|word| word.kind) {
+                        None => (Construct::Let, None),
+                        Some(Kind::Fi) => (Construct::Else, self.closing.conditional_forms),
+                        Some(_) => (Construct::Loop, self.closing.loop_forms),
+                    };
+                    self.take_as(Kind::Open);
+                    return self.open_until(construct, keyword, needed, closer.map(|word| word.text));
+                }
+                _ => break,
+            }
+        }
+        if self.kind_at(self.at) == Some(Kind::FormEnd) {
+            self.pass_over();
+        }
+        Ok(())
+    }
+
+    /// The word that ends one body of a form, and what follows it.
+    pub(super) fn joint_of_form(&mut self, token: Token) -> Result<(), TooDeep> {
+        self.note_inner_break(token);
+        let keyword = self.keyword();
+        // Without its body, an error has been reported.
+        if !self.close_part() {
+            self.pass_over();
+            return Ok(());
+        }
+        self.take_as(Kind::Close);
+        self.seen = Seen::Statement;
+        self.segment(keyword)
+    }
+}
