@@ -13,6 +13,8 @@ use crate::limits;
 
 /// `Big` never holds a value that fits `Small`, so derived equality and hashing are right.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+// With a wider tag the store's map packs its own into it, and each look-up must unpack that.
+#[repr(u8)]
 pub enum Int {
     Small(i64),
     Big(Arc<Big>),

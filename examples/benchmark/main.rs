@@ -1,5 +1,6 @@
 //! The figures in `docs/performance.md`: `cargo run --release --example benchmark`.
 //!
+//! Given the path of another build of natsem, it also compares the two.
 //! Needs python3, lua5.4, swipl and GNU time. It fails if one is missing or if any results disagree.
 
 mod measure;
@@ -29,7 +30,9 @@ fn main() -> Result<()> {
     let bench = Bench { natsem: natsem.display().to_string(), python, folder: tempfile::tempdir()? };
     bench.against_interpreters()?;
     println!("\n| Measure | Result |\n| --- | --- |");
+    std::env::args().nth(1).map_or(Ok(()), |other| bench.against_build(&other))?;
     bench.against_rules()?;
+    bench.written_rules()?;
     bench.start_up()?;
     bench.growth()?;
     divergence_check()?;
@@ -115,9 +118,45 @@ impl Bench {
         Ok(())
     }
 
+    fn against_build(&self, other: &str) -> Result<()> {
+        let other = std::fs::canonicalize(other)?.display().to_string();
+        for (name, size) in [("sum", 5_000_000), ("nested", 1_500), ("fibonacci", 29), ("factorial", 20_000)] {
+            let ours = self.natsem("run", name, size);
+            let theirs: Call = [other.clone()].into_iter().chain(ours[1..].iter().cloned()).collect();
+            if output(&ours)?.0 != output(&theirs)?.0 {
+                return Err(format!("the two builds disagree on {name}").into());
+            }
+            let times = best_times(&[ours, theirs], 3 * ROUNDS)?;
+            println!("| {name} of {size} | {:.2} × the other build |", times[0] / times[1]);
+        }
+        Ok(())
+    }
+
+    /// The summing loop, with a `while` of the user's own.
+    fn written_rules(&self) -> Result<()> {
+        for course in ["simpl", "eth"] {
+            let under = |name| {
+                [self.natsem("run", name, 2_000_000), call(&["--rules", course, "--rules", "loops.rules"])].concat()
+            };
+            let calls = [under("sum-written"), under("sum")];
+            if output(&calls[0])?.0 != output(&calls[1])?.0 {
+                return Err("the written rules and the core disagree".into());
+            }
+            let times = best_times(&calls, ROUNDS)?;
+            println!("| a loop by a user's rules, under `{course}` | {:.1} × the core's |", times[0] / times[1]);
+        }
+        let [short, long] =
+            [10_000, 30_000_000].map(|rounds| with_peak_memory(&self.natsem("run", "sum-written", rounds)));
+        println!("| its memory at 10,000 and at 30,000,000 rounds | {:.1} and {:.1} MiB |", short?.1, long?.1);
+        Ok(())
+    }
+
     fn start_up(&self) -> Result<()> {
-        let times = best_times(&[call(&[&self.natsem, "-e", "skip"]), call(&[&self.python, "-c", "pass"])], 100)?;
-        println!("| start-up | {}, {:.2} × `python3 -c pass` |", millis(times[0]), times[0] / times[1]);
+        let natsem = |options: &[&str]| call(&[&[&self.natsem, "-e", "skip"], options].concat());
+        let times =
+            best_times(&[natsem(&[]), natsem(&["--rules", "loops.rules"]), call(&[&self.python, "-c", "pass"])], 100)?;
+        println!("| start-up | {}, {:.2} × `python3 -c pass` |", millis(times[0]), times[0] / times[2]);
+        println!("| start-up with a rule file | {} |", millis(times[1]));
         Ok(())
     }
 

@@ -63,8 +63,7 @@ pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Pulse) -> Result<Ori
     let mut inside = None;
     let program = timeline.now().program();
     if let (Writer::Return, Node::Call(call)) = (writer, &program[goal.node]) {
-        let mut pairs = call.variables.iter().zip(&program.procedures[call.procedure].variables);
-        if let Some((_, &parameter)) = pairs.find(|&(&argument, _)| argument == name) {
+        if let Some(&(parameter, _)) = call.link.variables.iter().find(|&&(_, argument)| argument == name) {
             let write = last_write(timeline, parameter, goal.step, goal.step - 1, position, pulse)?;
             inside = write.filter(|&(.., writer)| writer != Writer::Parameter).map(|(_, goal, _)| (parameter, goal));
         }
@@ -129,7 +128,7 @@ fn values_read(
     // A parameter depends on its own argument alone.
     let only = match &program[goal.node] {
         Node::Call(call) if writer == Writer::Parameter => {
-            let procedure = &program.procedures[call.procedure];
+            let procedure = &program.procedures[call.link.procedure];
             procedure.values.iter().chain(&procedure.variables).position(|&parameter| parameter == name)
         }
         _ => None,

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::schema::{Category, Claim, Effect, Judgment, Place, RuleSchema, effect_of};
+use crate::integer::RelOp;
 use crate::syntax::{Head, Schematic, Sort, Term};
 
 /// In the terms of a plan, a `Term::Meta` is a slot.
@@ -75,6 +76,8 @@ pub enum Shape {
 #[derive(Debug)]
 pub struct Test {
     pub condition: Term,
+    /// If it only asks for one truth value in a slot, as most do.
+    pub shortcut: Option<(Slot, bool)>,
     pub premise: usize,
     /// What it depends on: each as the rule has it, and as a term of the plan.
     pub atoms: Vec<(Term, Term)>,
@@ -259,8 +262,12 @@ impl Planner<'_> {
                     .into_iter()
                     .map(|atom| (self.as_written(premise, &atom), self.lower(&atom)))
                     .collect();
-                let test = Test { condition: self.lower(&condition), premise, atoms };
-                self.checks.push(Check::Holds(test));
+                let condition = self.lower(&condition);
+                let shortcut = match condition.parts_of(Head::Rel(RelOp::Eq)) {
+                    Some(&[Term::Meta(slot), Term::Truth(wanted)]) => Some((slot, wanted)),
+                    _ => None,
+                };
+                self.checks.push(Check::Holds(Test { condition, shortcut, premise, atoms }));
             }
         }
     }

@@ -57,6 +57,8 @@ pub struct Frame {
 
 /// How far the rule of an open goal has got.
 #[derive(Clone, Copy, Debug)]
+// Tags of their own, here and in `Scope`, are quicker to read than ones packed into a field.
+#[repr(u32)]
 pub enum Stage {
     /// The first premise is under way, and is an expression: an operand, a guard, or a value to bind.
     FirstValue,
@@ -151,6 +153,7 @@ pub(super) fn core_rule(node: &Node, short_circuits: bool, first: Option<bool>) 
 
 /// What an open local or call hides. Kept apart from the frames, which stay plain words.
 #[derive(Clone, Debug)]
+#[repr(u64)]
 pub enum Scope {
     Local { goal: Goal, name: Name, hidden: Option<Int> },
     Caller { goal: Goal, store: Box<Store> },

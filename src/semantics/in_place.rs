@@ -3,6 +3,8 @@
 //! It gives up (`None`) on anything unusual: an unset variable, a zero divisor, an overflow.
 //! The frames then derive the same expression, so they alone define those cases.
 
+use std::hint::cold_path;
+
 use super::Machine;
 use crate::integer::{ArithOp, Int};
 use crate::rules::{Division, Numbers, Unset};
@@ -57,11 +59,15 @@ impl InPlace<'_> {
     #[inline(always)]
     fn leaf(self, id: NodeId) -> Option<i64> {
         let value = match &self.program[id] {
-            Node::Var(name) => self.machine.store.get(*name)?,
-            Node::Num(number) => number,
-            _ => return None,
+            Node::Var(name) => self.machine.store.get(*name),
+            Node::Num(number) => Some(number),
+            _ => None,
         };
-        if let Int::Small(word) = *value { Some(word) } else { None }
+        let Some(&Int::Small(word)) = value else {
+            cold_path();
+            return None;
+        };
+        Some(word)
     }
 
     #[inline(always)]
@@ -108,11 +114,10 @@ impl InPlace<'_> {
 
     #[inline(always)]
     fn apply(self, op: ArithOp, left: i64, right: i64) -> Option<i64> {
-        // The commonest operator need not wait for a jump table.
-        if op == ArithOp::Add {
-            return left.checked_add(right);
-        }
         let result = op.on_words(left, right)?;
+        if (result | left | right) >= 0 {
+            return Some(result);
+        }
         let Machine { switches, below_zero, .. } = self.machine;
         match op {
             ArithOp::Sub if result < 0 && switches.numbers == Numbers::Naturals => Some(0),

@@ -47,7 +47,7 @@ pub struct Machine {
     pub(super) steps: u64,
     /// The time that large integers have taken, in steps.
     pub(super) surcharge: u64,
-    pub(super) open_calls: usize,
+    pub(super) open_calls: u32,
     /// The size of the large integers in `scopes`.
     pub(super) hidden_bytes: usize,
     pub(super) choices_made: u64,
@@ -176,13 +176,12 @@ impl Machine {
     }
 
     pub fn has_written_rules(&self) -> bool {
-        !self.switches.replaced.is_empty() || !self.rules().dialect.forms.is_empty()
+        !self.switches.replaced.is_empty() || self.program.has_forms()
     }
 
     /// False only if no run of the program can make a choice.
     pub fn may_choose(&self) -> bool {
-        !self.switches.replaced.is_empty()
-            || self.program.ids().any(|id| matches!(self.program[id], Node::Choice(..) | Node::Form(_)))
+        self.has_written_rules() || self.program.ids().any(|id| matches!(self.program[id], Node::Choice(..)))
     }
 
     pub fn fault(&self) -> Option<&Fault> {
@@ -232,7 +231,7 @@ impl Machine {
 
     #[inline(always)]
     pub fn open_calls(&self) -> usize {
-        self.open_calls
+        self.open_calls as usize
     }
 
     pub fn choices_made(&self) -> u64 {

@@ -83,6 +83,9 @@ pub trait Observer {
     /// Without this, the parameters of a call are not looked up for [`Observer::wrote`].
     const FOLLOWS_WRITES: bool = false;
 
+    /// Without this, a small assignment may pass unreported, though its steps are counted.
+    const FOLLOWS_STATEMENTS: bool = true;
+
     /// Without this, whole expressions may pass unreported, though their steps are counted.
     #[inline(always)]
     fn follows_expressions(&self) -> bool {
@@ -137,7 +140,9 @@ pub trait Observer {
     fn edited(&mut self, machine: &Machine) {}
 }
 
-impl Observer for () {}
+impl Observer for () {
+    const FOLLOWS_STATEMENTS: bool = false;
+}
 
 /// Two observers at once. Each is borrowed, so that its owner can read it afterwards.
 pub struct Both<'a, A, B>(pub &'a mut A, pub &'a mut B);

@@ -30,7 +30,7 @@ fn bindings(store: &Store, unset: Unset) -> impl Iterator<Item = Fact> + use<> {
 impl Machine {
     /// Of a machine that waits for a choice. The core's frames and all tails are left out: they follow from the rest.
     pub fn situation(&self) -> Situation {
-        let unset_at = |calls: usize| if calls > 0 { Unset::Zero } else { self.switches.unset };
+        let unset_at = |calls: u32| if calls > 0 { Unset::Zero } else { self.switches.unset };
         let mut calls = self.open_calls;
         let mut facts: Vec<Fact> = self.goal().map(|goal| Fact::Inside(goal.node)).into_iter().collect();
         facts.extend(bindings(&self.store, unset_at(calls)));

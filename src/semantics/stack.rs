@@ -1,5 +1,6 @@
 //! A stack whose copies share all but its top, so copying a machine 100,000 calls deep is instant.
 
+use std::hint::cold_path;
 use std::sync::Arc;
 
 const SEGMENT: usize = 64;
@@ -34,16 +35,19 @@ impl<T: Clone> Stack<T> {
     /// Makes room first, so that a large item is built in its place and not copied there.
     #[inline(always)]
     pub fn push_with(&mut self, item: impl FnOnce() -> T) {
-        if self.top.len() == 2 * SEGMENT {
-            self.freeze();
+        if self.top.len() == self.top.capacity() {
+            self.make_room();
         }
         self.top.extend(std::iter::once_with(item));
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
-        if self.top.len() == 1 && self.below.is_some() {
-            self.thaw();
+        if self.top.len() == 1 {
+            cold_path();
+            if self.below.is_some() {
+                self.thaw();
+            }
         }
         self.top.pop()
     }
@@ -55,7 +59,8 @@ impl<T: Clone> Stack<T> {
 
     #[inline(always)]
     pub fn last_mut(&mut self) -> Option<&mut T> {
-        self.top.last_mut()
+        let last = self.top.len().wrapping_sub(1);
+        self.top.get_mut(last)
     }
 
     pub fn len(&self) -> usize {
@@ -81,7 +86,10 @@ impl<T: Clone> Stack<T> {
 
     /// Half stays on top, so that pushes and pops around one depth do not freeze and thaw in turn.
     #[cold]
-    fn freeze(&mut self) {
+    fn make_room(&mut self) {
+        if self.top.len() < 2 * SEGMENT {
+            return self.top.reserve_exact((2 * self.top.len()).clamp(4, 2 * SEGMENT) - self.top.len());
+        }
         let items = self.top.drain(..SEGMENT).collect();
         let height = height(&self.below) + SEGMENT;
         self.below = Some(Arc::new(Segment { items, below: self.below.take(), height }));

@@ -4,6 +4,7 @@
 //! `get`, `get_mut`, `insert`, `remove`, `iter`, `len`, `ptr_eq` and `clone` are used.
 
 use std::hash::{BuildHasherDefault, Hasher};
+use std::hint::cold_path;
 
 use crate::integer::Int;
 use crate::rules::Unset;
@@ -76,6 +77,7 @@ impl Store {
             self.len += 1;
             return None;
         }
+        cold_path();
         self.put(name, Some(value))
     }
 
@@ -85,7 +87,10 @@ impl Store {
         match value {
             None => self.set(name, Int::ZERO),
             Some(&Int::Small(word)) => self.set(name, Int::Small(word)),
-            Some(big) => self.put(name, Some(big.clone())),
+            Some(big) => {
+                cold_path();
+                self.put(name, Some(big.clone()))
+            }
         }
     }
 

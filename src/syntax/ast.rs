@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::{Diagnostic, Form, GivenStore, Name, Source, Span};
 use crate::integer::{ArithOp, Int, RelOp};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NodeId(u32);
 
 impl NodeId {
@@ -59,8 +59,18 @@ pub struct Call {
     pub name: Name,
     pub values: Vec<NodeId>,
     pub variables: Vec<Name>,
-    /// An index into [`Program::procedures`], set by linking.
+    pub link: Link,
+}
+
+/// What linking finds out about a call.
+#[derive(Clone, Debug, Default)]
+pub struct Link {
+    /// An index into [`Program::procedures`].
     pub procedure: usize,
+    pub body: NodeId,
+    /// Each parameter with its argument.
+    pub values: Box<[(Name, NodeId)]>,
+    pub variables: Box<[(Name, Name)]>,
 }
 
 #[derive(Clone, Debug)]
@@ -146,6 +156,7 @@ pub struct Program {
     sources: Vec<(NodeId, Arc<Source>)>,
     /// Each statement that a short form has repeated, with the one it is a copy of.
     originals: HashMap<NodeId, NodeId>,
+    has_forms: bool,
     pub procedures: Vec<Procedure>,
     pub root: NodeId,
     /// The input is a configuration, with this initial store.
@@ -170,6 +181,7 @@ impl Program {
             spans: Vec::new(),
             sources,
             originals: HashMap::new(),
+            has_forms: false,
             procedures: Vec::new(),
             root: first,
             store: None,
@@ -178,6 +190,7 @@ impl Program {
 
     pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
         let size = 1 + node.children().map(|child| self.size(child)).sum::<u32>();
+        self.has_forms |= matches!(node, Node::Form(_));
         self.entries.push(Entry { node, size, grouped: false });
         self.spans.push(span);
         NodeId(self.entries.len() as u32 - 1)
@@ -194,7 +207,10 @@ impl Program {
 
     pub(super) fn bind_call(&mut self, id: NodeId, procedure: usize) {
         if let Node::Call(call) = &mut self.entries[id.index()].node {
-            call.procedure = procedure;
+            let Procedure { values, variables, body, .. } = &self.procedures[procedure];
+            let values = values.iter().copied().zip(call.values.iter().copied()).collect();
+            let variables = variables.iter().copied().zip(call.variables.iter().copied()).collect();
+            call.link = Link { procedure, body: *body, values, variables };
         }
     }
 
@@ -218,6 +234,7 @@ impl Program {
             if from.is_none() && entry.node.sort() == Sort::Statement {
                 self.originals.insert(copy, self.original_of(id));
             }
+            self.has_forms |= matches!(entry.node, Node::Form(_));
             self.entries.push(entry);
             self.spans.push(span);
             copies.insert(id, copy);
@@ -273,6 +290,11 @@ impl Program {
     /// Places a diagnostic at a node.
     pub fn point_at(&self, id: NodeId, diagnostic: Diagnostic, label: impl Into<String>) -> Diagnostic {
         diagnostic.within(self.source_of(id)).at(self.span(id), label)
+    }
+
+    /// Whether it has a statement beyond the core.
+    pub fn has_forms(&self) -> bool {
+        self.has_forms
     }
 
     /// Whether the input has a statement or an expression, and not just procedures.

@@ -238,9 +238,11 @@ fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>,
     let simple = choice((
         binding.clone().map(|(name, value): (Name, Part)| Node::Assign(name, value.id)),
         just(Kind::Skip).to(Node::Skip),
-        b.name()
-            .then(two_lists(b, expression.clone().map(|value: Part| value.id)))
-            .map(|(name, (values, variables))| Node::Call(Box::new(Call { name, values, variables, procedure: 0 }))),
+        b.name().then(two_lists(b, expression.clone().map(|value: Part| value.id))).map(
+            |(name, (values, variables))| {
+                Node::Call(Box::new(Call { name, values, variables, link: Default::default() }))
+            },
+        ),
         just(Kind::Declare)
             .ignore_then(b.name())
             .map_with(move |name, matched| Node::Assign(name, b.add(Node::Num(Int::ZERO), b.span(matched)).id)),

@@ -28,7 +28,7 @@ mod token;
 
 use std::sync::Arc;
 
-pub use ast::{Call, LogicOp, Node, NodeId, Program, Sort};
+pub use ast::{Call, Link, LogicOp, Node, NodeId, Program, Sort};
 pub use check::wanted_sort;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Findings, Severity};

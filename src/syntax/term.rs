@@ -352,7 +352,7 @@ impl Program {
     pub fn declared_parts(&self, term: &Term) -> Parts {
         let Term::Source(id) = term else { return Parts::new() };
         let Node::Call(call) = &self[*id] else { return Parts::new() };
-        let procedure = &self.procedures[call.procedure];
+        let procedure = &self.procedures[call.link.procedure];
         let parameters = procedure.values.iter().chain(&procedure.variables);
         parameters.copied().map(Term::Name).chain([Term::Source(procedure.body)]).collect()
     }

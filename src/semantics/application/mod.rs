@@ -53,7 +53,7 @@ impl Application {
 
     /// The slots must be empty.
     pub(super) fn start(&mut self, program: &Program, phrase: Term) {
-        self.slots.take_goal(program, phrase);
+        self.slots.take_goal(program, self.plan.head, phrase);
         (self.candidates, self.leg) = (u64::MAX.checked_shr(64 - self.plan.routes.len() as u32).unwrap_or(0), 0);
     }
 
@@ -92,6 +92,7 @@ impl Application {
     }
 
     /// The candidates that make the same move as the preferred one.
+    #[inline]
     pub(super) fn first_party(&self) -> u64 {
         if self.candidates.is_power_of_two() {
             return self.candidates;

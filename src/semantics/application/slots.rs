@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use crate::integer::{ArithOp, Int, RelOp};
 use crate::rules::Numbers;
-use crate::rules::plan::{Check, GOAL, START, Shape, Slot};
+use crate::rules::plan::{Check, GOAL, START, Shape, Slot, Test};
 use crate::semantics::machine::derive_expression;
 use crate::semantics::{Cause, Flow, Machine, Progress, Pulse, SLICE, Store, Value, arithmetic};
 use crate::syntax::{Head, LogicOp, Missing, Name, NodeId, Program, Schematic, Sort, Term};
@@ -28,6 +28,7 @@ pub struct Slots {
     pub live: Option<Slot>,
     /// About how much memory they hold.
     pub bytes: usize,
+    pub has_stores: bool,
 }
 
 /// Why a term has no value.
@@ -40,22 +41,30 @@ pub enum Lack {
 
 impl Slots {
     pub fn new(count: usize) -> Slots {
-        Slots { data: vec![Datum::Empty; count], live: None, bytes: 0 }
+        Slots { data: vec![Datum::Empty; count], live: None, bytes: 0, has_stores: false }
     }
 
     pub fn clear(&mut self) {
         self.data.fill_with(Datum::default);
     }
 
-    pub fn take_goal(&mut self, program: &Program, phrase: Term) {
+    pub fn drop_stores(&mut self) {
+        self.data.iter_mut().filter(|datum| matches!(datum, Datum::Store(_))).for_each(|store| *store = Datum::Empty);
+    }
+
+    pub fn take_goal(&mut self, program: &Program, head: Head, phrase: Term) {
         let mut free = self.data[START as usize + 1..].iter_mut();
-        let mut take = |part| free.next().into_iter().zip([part]).for_each(|(slot, part)| *slot = Datum::Term(part));
+        let mut take = |part| {
+            if let Some(slot) = free.next() {
+                *slot = Datum::Term(part);
+            }
+        };
         program.for_each_part(&phrase, &mut take);
-        if let Head::Call { .. } = program.head(&phrase) {
+        if let Head::Call { .. } = head {
             program.declared_parts(&phrase).into_iter().for_each(take);
         }
         self.data[GOAL as usize] = Datum::Term(phrase);
-        (self.live, self.bytes) = (Some(START), size_of_val(&self.data[..]));
+        (self.live, self.bytes, self.has_stores) = (Some(START), size_of_val(&self.data[..]), false);
     }
 
     pub fn term(&self, slot: Slot) -> Option<&Term> {
@@ -68,12 +77,16 @@ impl Slots {
             Datum::Store(store) => store.footprint(),
             _ => 0,
         };
+        self.has_stores |= matches!(datum, Datum::Store(_));
         self.data[slot as usize] = datum;
     }
 
     /// A phrase of the plan, with what its slots hold.
     pub fn phrase(&self, term: &Term) -> Term {
-        term.rewritten(&mut |part| if let Term::Meta(slot) = part { self.term(*slot).cloned() } else { None })
+        match self.leaf(term) {
+            Some(whole) if matches!(term, Term::Meta(_)) => whole.clone(),
+            _ => term.rewritten(&mut |part| if let Term::Meta(slot) = part { self.term(*slot).cloned() } else { None }),
+        }
     }
 
     /// A name or a value of the plan that needs no working out. `None` for [`Datum::Unset`].
@@ -91,12 +104,15 @@ impl Slots {
         checks.iter().find(|check| !self.passes(check, evaluator))
     }
 
+    #[inline]
     fn passes(&mut self, check: &Check, evaluator: &mut Evaluator) -> bool {
         let outcome = match check {
             Check::Compute(slot, term) => {
                 if let Datum::Empty = self.data[*slot as usize] {
-                    let datum = evaluator.datum(self, term);
-                    self.put(*slot, datum);
+                    match evaluator.quick_meaning(self, term) {
+                        Some(value) => self.data[*slot as usize] = Datum::Term(value),
+                        None => self.put(*slot, evaluator.datum(self, term)),
+                    }
                 }
                 return true;
             }
@@ -105,6 +121,11 @@ impl Slots {
                 Datum::Undefined(place, cause) => Err(Lack::Undefined(place, cause)),
                 _ => Ok(true),
             },
+            Check::Holds(Test { shortcut: Some((slot, wanted)), .. })
+                if let Some(Term::Truth(holds)) = self.term(*slot) =>
+            {
+                return holds == wanted;
+            }
             Check::Holds(test) => evaluator.truth(self, &test.condition, None),
         };
         outcome.unwrap_or_else(|lack| match lack {
@@ -157,6 +178,24 @@ impl<'a> Evaluator<'a> {
         !self.machine.switches.replaced.contains(Head::Num)
     }
 
+    /// Most of what rules work out is the meaning of a part of the goal, in the machine's store.
+    #[inline]
+    fn quick_meaning(&self, slots: &Slots, term: &Term) -> Option<Term> {
+        let Term::Made(made) = term else { return None };
+        let (Head::Schematic(Schematic::Meaning(sort)), &[Term::Meta(phrase), Term::Meta(store)]) =
+            (made.head, &made.parts[..])
+        else {
+            return None;
+        };
+        let in_place = self.machine.in_place(&self.machine.program);
+        match (slots.term(phrase).filter(|_| slots.live == Some(store))?, sort) {
+            (&Term::Source(id), Sort::Truth) => in_place.truth(id).map(|(holds, _)| Term::Truth(holds)),
+            (&Term::Source(id), _) => in_place.number(id).map(|(word, _)| Term::Number(Int::Small(word))),
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
     fn datum(&mut self, slots: &Slots, term: &Term) -> Datum {
         let found = match term.parts_of(Head::Schematic(Schematic::Lookup(Missing::StaysUnset))) {
             Some([store, name]) => self.store(slots, store).map(|store| {

@@ -46,11 +46,12 @@ pub struct RepeatWatch {
     loops: LoopWatch,
     recursion: RecursionWatch,
     /// The open calls are searched each time their number has doubled.
-    calls_searched: usize,
+    search_calls_at: usize,
     found: Option<Repeat>,
 }
 
 impl Observer for RepeatWatch {
+    const FOLLOWS_STATEMENTS: bool = false;
     #[inline(always)]
     fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
         if count.is_multiple_of(STRIDE) { self.compare_loop(machine, first) } else { Flow::Continue }
@@ -58,7 +59,7 @@ impl Observer for RepeatWatch {
 
     #[inline(always)]
     fn called(&mut self, machine: &Machine) -> Flow {
-        if machine.open_calls() < self.calls_searched.max(2) * 2 { Flow::Continue } else { self.search_calls(machine) }
+        if machine.open_calls() < self.search_calls_at { Flow::Continue } else { self.search_calls(machine) }
     }
 
     fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
@@ -96,7 +97,7 @@ impl RepeatWatch {
         if machine.steps() < self.last_edit {
             return Flow::Continue;
         }
-        self.calls_searched = machine.open_calls();
+        self.search_calls_at = 2 * machine.open_calls();
         self.note(calls::repeated(machine))
     }
 }

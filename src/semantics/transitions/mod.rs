@@ -11,6 +11,8 @@ mod written;
 
 pub(super) use expressions::arithmetic;
 
+use std::hint::cold_path;
+
 use super::{
     Application, Branch, Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Stage,
 };
@@ -31,6 +33,16 @@ enum Next {
 
 type Transition = Result<Next, Halt>;
 
+/// How the judgments of expressions are derived.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Expressions {
+    /// Not at all.
+    Conditions,
+    Core,
+    /// By a user's rules, so no short cut knows their steps.
+    Written,
+}
+
 /// A machine while it runs.
 pub struct Run<'a, O> {
     machine: &'a mut Machine,
@@ -43,9 +55,7 @@ pub struct Run<'a, O> {
     /// The run returns at the first goal with this many steps done. It only ever comes nearer.
     horizon: u64,
     flow: Flow,
-    derives_expressions: bool,
-    /// Without any, each goal is one for the core's own transitions.
-    has_written_rules: bool,
+    expressions: Expressions,
     #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
     spare_applications: Vec<Box<Application>>,
     /// Empty stores from finished calls, for the next ones.
@@ -62,8 +72,11 @@ impl<'a, O: Observer> Run<'a, O> {
         observer: &'a mut O,
         pulse: &'a mut dyn Pulse,
     ) -> Self {
-        let (derives_expressions, has_written_rules) =
-            (machine.switches.derives_expressions, machine.has_written_rules());
+        let expressions = match machine.switches.derives_expressions {
+            false => Expressions::Conditions,
+            true if machine.switches.replaced.contains(Head::Num) => Expressions::Written,
+            true => Expressions::Core,
+        };
         Run {
             machine,
             program,
@@ -73,45 +86,73 @@ impl<'a, O: Observer> Run<'a, O> {
             unreported: 0,
             horizon: until,
             flow: Flow::Continue,
-            derives_expressions,
-            has_written_rules,
+            expressions,
             spare_applications: Vec::new(),
             spares: Vec::new(),
         }
     }
 
     pub fn go(mut self) -> Flow {
-        if let Control::Choosing(goal) = self.machine.control {
-            self.finish_step(goal);
+        let is_plain = !self.machine.has_written_rules() && !self.machine.is_choosing();
+        if is_plain {
+            self.steps::<false>()
+        } else {
+            self.steps::<true>()
         }
-        let Control::At(mut node) = self.machine.control else { return self.flow };
-        while self.machine.steps < self.horizon {
-            match self.step(node) {
-                Ok(next) => node = next,
-                Err(Halt) => return self.flow,
-            }
-            let flow = self.observer.arrived(self.machine, node);
-            self.heed(flow);
-        }
-        self.machine.control = Control::At(node);
         self.flow
     }
 
+    /// With `WRITTEN` false, every goal is one for the core's transitions, and asking would cost a tenth of the time.
+    #[inline(never)]
+    fn steps<const WRITTEN: bool>(&mut self) {
+        if let (true, &Control::Choosing(goal)) = (WRITTEN, &self.machine.control) {
+            self.finish_step(goal);
+        }
+        let Control::At(mut node) = self.machine.control else { return };
+        // The two loops and the hints show the compiler how hot this is. Only then does it inline the look-ups of `im`.
+        loop {
+            let concluded = loop {
+                if self.machine.steps >= self.horizon {
+                    cold_path();
+                    self.machine.control = Control::At(node);
+                    return;
+                }
+                match self.begin_step::<WRITTEN>(node) {
+                    Ok(Next::Premise(premise)) => node = self.arrive(premise),
+                    other => break other,
+                }
+            };
+            match self.next_premise::<WRITTEN>(concluded) {
+                Ok(premise) => node = premise,
+                Err(Halt) => return cold_path(),
+            }
+        }
+    }
+
     #[inline(always)]
-    fn step(&mut self, node: NodeId) -> Result<NodeId, Halt> {
+    fn begin_step<const WRITTEN: bool>(&mut self, node: NodeId) -> Transition {
         self.machine.steps += 1;
         let goal = Goal { step: self.machine.steps, node };
-        let is_written = self.has_written_rules && self.machine.follows_written_rules(node);
-        let next = if is_written { self.begin_written(goal)? } else { self.begin(goal)? };
-        self.next_premise(next)
+        if WRITTEN && self.machine.follows_written_rules(node) {
+            self.begin_written(goal)
+        } else {
+            self.begin::<WRITTEN>(goal)
+        }
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, premise: NodeId) -> NodeId {
+        let flow = self.observer.arrived(self.machine, premise);
+        self.heed(flow);
+        premise
     }
 
     /// The step that has waited for a choice.
     #[inline(never)]
     fn finish_step(&mut self, goal: Goal) {
         let is_written = self.machine.frames.last().is_some_and(|frame| frame.goal == goal);
-        let next = if is_written { self.resume_choice(goal) } else { self.choose(goal) };
-        if let Ok(node) = next.and_then(|next| self.next_premise(next)) {
+        let decided = if is_written { self.resume_choice(goal) } else { self.choose(goal) };
+        if let Ok(node) = self.next_premise::<true>(decided) {
             self.machine.control = Control::At(node);
         }
     }
@@ -127,18 +168,13 @@ impl<'a, O: Observer> Run<'a, O> {
         Ok(branch)
     }
 
-    /// Whether an expression has a derivation other than the core's.
     #[inline(always)]
-    fn has_own_expressions(&self) -> bool {
-        self.has_written_rules && self.machine.switches.replaced.contains(Head::Num)
-    }
-
-    #[inline(always)]
-    fn next_premise(&mut self, mut next: Next) -> Result<NodeId, Halt> {
+    fn next_premise<const WRITTEN: bool>(&mut self, begun: Transition) -> Result<NodeId, Halt> {
+        let mut next = begun?;
         loop {
             match next {
-                Next::Premise(premise) => return Ok(premise),
-                Next::Resume => next = self.resume()?,
+                Next::Premise(premise) => return Ok(self.arrive(premise)),
+                Next::Resume => next = self.resume::<WRITTEN>()?,
             }
         }
     }

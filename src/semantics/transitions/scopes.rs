@@ -1,11 +1,11 @@
 //! The rules that hide part of the store and bring it back: locals and calls.
 
-use super::{Halt, Run, Transition};
+use super::{Expressions, Halt, Run, Transition};
 use crate::integer::Int;
 use crate::limits;
 use crate::rules::Rule;
 use crate::semantics::{Cause, Goal, Observer, Scope, Stage, Store, Value, Write, Writer};
-use crate::syntax::{Call, Name, Node, NodeId};
+use crate::syntax::{Call, Link, Name, Node, NodeId};
 
 impl<O: Observer> Run<'_, O> {
     pub(super) fn enter_local(&mut self, goal: Goal, name: Name, value: Int, body: NodeId) -> Transition {
@@ -30,7 +30,7 @@ impl<O: Observer> Run<'_, O> {
     #[inline(always)]
     pub(super) fn quick_arguments(&mut self, call: &Call) -> Option<Box<Store>> {
         let (mut callee, mut steps) = (self.spares.pop().unwrap_or_default(), 0);
-        for (&parameter, &argument) in self.program.procedures[call.procedure].values.iter().zip(&call.values) {
+        for &(parameter, argument) in &call.link.values {
             let (word, size) = self.machine.in_place(self.program).number(argument)?;
             callee.set(parameter, Int::Small(word));
             steps += size;
@@ -42,14 +42,14 @@ impl<O: Observer> Run<'_, O> {
     #[inline(never)]
     pub(super) fn arguments_from(&mut self, goal: Goal, call: &Call, first: usize) -> Transition {
         for (index, &argument) in call.values.iter().enumerate().skip(first) {
-            if self.derives_expressions {
+            if self.expressions != Expressions::Conditions {
                 return self.open(goal, Stage::Argument { index: index as u32 }, argument);
             }
             let value = self.side_condition(goal, argument)?;
             self.machine.operands.push(value);
         }
         let mut callee = self.spares.pop().unwrap_or_default();
-        for &parameter in self.program.procedures[call.procedure].values.iter().rev() {
+        for &(parameter, _) in call.link.values.iter().rev() {
             let Some(Value::Number(value)) = self.machine.operands.pop() else {
                 unreachable!("each argument has left its value");
             };
@@ -60,23 +60,27 @@ impl<O: Observer> Run<'_, O> {
 
     #[inline(always)]
     pub(super) fn enter_call(&mut self, goal: Goal, call: &Call, mut callee: Box<Store>) -> Transition {
-        let procedure = &self.program.procedures[call.procedure];
-        for (&parameter, &argument) in procedure.variables.iter().zip(&call.variables) {
+        let Link { body, values, variables, .. } = &call.link;
+        for &(parameter, argument) in variables {
             callee.copy(parameter, self.machine.store.get(argument));
         }
-        self.push_caller(goal, callee, procedure.values.iter().chain(&procedure.variables))?;
-        self.open(goal, Stage::CallBody, procedure.body)
+        self.push_caller(
+            goal,
+            callee,
+            values.iter().map(|&(name, _)| name).chain(variables.iter().map(|&(name, _)| name)),
+        )?;
+        self.open(goal, Stage::CallBody, *body)
     }
 
     /// Hides the machine's store behind the callee's.
     #[inline(always)]
-    pub(super) fn push_caller<'n>(
+    pub(super) fn push_caller(
         &mut self,
         goal: Goal,
         callee: Box<Store>,
-        parameters: impl Iterator<Item = &'n Name>,
+        parameters: impl Iterator<Item = Name>,
     ) -> Result<(), Halt> {
-        if self.machine.open_calls >= limits::OPEN_CALLS {
+        if self.machine.open_calls() >= limits::OPEN_CALLS {
             return Err(self.fail(goal, goal.node, Cause::TooManyCalls));
         }
         self.check_room(goal, &Int::ZERO)?;
@@ -88,7 +92,7 @@ impl<O: Observer> Run<'_, O> {
         if O::FOLLOWS_WRITES
             && let Some(Scope::Caller { store: caller, .. }) = self.machine.scopes.last()
         {
-            for &name in parameters {
+            for name in parameters {
                 let write = Write { name, old: caller.get(name), goal, writer: Writer::Parameter };
                 flow = flow.or(self.observer.wrote(self.machine, &write));
             }
@@ -113,8 +117,7 @@ impl<O: Observer> Run<'_, O> {
     pub(super) fn leave_call(&mut self, goal: Goal) -> Transition {
         let Node::Call(call) = &self.program[goal.node] else { unreachable!("a `CallBody` frame is a call's") };
         let callee = self.pop_caller();
-        let procedure = &self.program.procedures[call.procedure];
-        for (&parameter, &argument) in procedure.variables.iter().zip(&call.variables) {
+        for &(parameter, argument) in &call.link.variables {
             let old = self.machine.store.copy(argument, callee.get(parameter));
             self.report_write(goal, Writer::Return, argument, old.as_ref());
         }

@@ -1,6 +1,8 @@
 //! The rules for statements.
 
-use super::{Halt, Next, Run, Transition};
+use std::hint::cold_path;
+
+use super::{Expressions, Halt, Next, Run, Transition};
 use crate::integer::Int;
 use crate::rules::Rule;
 use crate::semantics::machine::derive_expression;
@@ -10,16 +12,19 @@ use crate::syntax::{Name, Node, NodeId};
 
 impl<O: Observer> Run<'_, O> {
     #[inline(always)]
-    pub(super) fn begin(&mut self, goal: Goal) -> Transition {
+    pub(super) fn begin<const WRITTEN: bool>(&mut self, goal: Goal) -> Transition {
         match self.program[goal.node] {
             Node::Skip => self.conclude(goal, Rule::Skip),
             Node::Assign(name, value) => match self.quick_number(value) {
                 Some(word) => self.assign(goal, name, Int::Small(word)),
                 None => self.first_value(goal, value),
             },
+            Node::Seq(first, second) if self.skips::<WRITTEN>(first) => {
+                self.last_premise::<WRITTEN>(goal, Rule::Seq, second)
+            }
             Node::Seq(first, second) => self.open(goal, Stage::SeqFirst { second }, first),
             Node::If { guard, then, otherwise } => match self.quick_truth(guard) {
-                Some(holds) => self.branch(goal, holds, then, otherwise),
+                Some(holds) => self.branch::<WRITTEN>(goal, holds, then, otherwise),
                 None => self.first_value(goal, guard),
             },
             Node::While { guard, body } => match self.quick_truth(guard) {
@@ -35,8 +40,10 @@ impl<O: Observer> Run<'_, O> {
                 None => self.arguments_from(goal, call, 0),
             },
             Node::Choice(..) => self.choose(goal),
-            Node::Form(_) => self.begin_written(goal),
-            _ => self.begin_expression(goal),
+            _ => {
+                cold_path();
+                self.begin_expression(goal)
+            }
         }
     }
 
@@ -51,7 +58,9 @@ impl<O: Observer> Run<'_, O> {
                 self.check_room(goal, &number)?;
                 self.enter_local(goal, name, number, body)
             }
-            (&Node::If { then, otherwise, .. }, Value::Truth(holds)) => self.branch(goal, holds, then, otherwise),
+            (&Node::If { then, otherwise, .. }, Value::Truth(holds)) => {
+                self.branch::<true>(goal, holds, then, otherwise)
+            }
             (&Node::While { body, .. }, Value::Truth(holds)) => self.iterate(goal, holds, body),
             _ => unreachable!("the parser has checked sorts"),
         }
@@ -59,19 +68,26 @@ impl<O: Observer> Run<'_, O> {
 
     /// A statement has concluded: goes on with the goal whose premise it was.
     #[inline(always)]
-    pub(super) fn resume(&mut self) -> Transition {
-        let Some(frame) = self.machine.frames.last_mut() else {
-            self.machine.control = Control::Done(None);
-            return Err(Halt);
+    pub(super) fn resume<const WRITTEN: bool>(&mut self) -> Transition {
+        let Frame { goal, stage } = loop {
+            let Some(frame) = self.machine.frames.last_mut() else {
+                cold_path();
+                self.machine.control = Control::Done(None);
+                return Err(Halt);
+            };
+            let Frame { goal, stage } = *frame;
+            if let Stage::SeqFirst { second } = stage {
+                frame.stage = Stage::LastPremise(Rule::Seq);
+                if self.skips::<WRITTEN>(second) {
+                    continue;
+                }
+                return Ok(Next::Premise(second));
+            }
+            self.machine.frames.pop();
+            let Stage::LastPremise(rule) = stage else { break Frame { goal, stage } };
+            self.conclude(goal, rule)?;
         };
-        let Frame { goal, stage } = *frame;
-        if let Stage::SeqFirst { second } = stage {
-            frame.stage = Stage::LastPremise(Rule::Seq);
-            return Ok(Next::Premise(second));
-        }
-        self.machine.frames.pop();
         match stage {
-            Stage::LastPremise(rule) => self.conclude(goal, rule),
             Stage::LoopBody => self.loop_again(goal),
             Stage::Iterations { count } => {
                 self.report(&Conclusion {
@@ -86,7 +102,7 @@ impl<O: Observer> Run<'_, O> {
             }
             Stage::LocalBody => self.leave_local(goal),
             Stage::CallBody => self.leave_call(goal),
-            Stage::Applying | Stage::Tail | Stage::Rounds { .. } => {
+            Stage::Applying | Stage::Tail | Stage::Rounds { .. } if WRITTEN => {
                 let sequel = self.resume_written(Frame { goal, stage }, None)?;
                 self.follow(sequel)
             }
@@ -102,9 +118,36 @@ impl<O: Observer> Run<'_, O> {
     }
 
     #[inline(always)]
-    fn branch(&mut self, goal: Goal, holds: bool, then: NodeId, otherwise: NodeId) -> Transition {
+    fn branch<const WRITTEN: bool>(&mut self, goal: Goal, holds: bool, then: NodeId, otherwise: NodeId) -> Transition {
         let (rule, branch) = if holds { (Rule::IfTrue, then) } else { (Rule::IfFalse, otherwise) };
-        self.open(goal, Stage::LastPremise(rule), branch)
+        self.last_premise::<WRITTEN>(goal, rule, branch)
+    }
+
+    #[inline(always)]
+    fn last_premise<const WRITTEN: bool>(&mut self, goal: Goal, rule: Rule, premise: NodeId) -> Transition {
+        if self.skips::<WRITTEN>(premise) {
+            self.conclude(goal, rule)
+        } else {
+            self.open(goal, Stage::LastPremise(rule), premise)
+        }
+    }
+
+    /// Does a premise that is a small assignment at once, if nobody could tell. Its goal then needs no frame for it.
+    #[inline(always)]
+    fn skips<const WRITTEN: bool>(&mut self, premise: NodeId) -> bool {
+        let (false, &Node::Assign(name, value)) = (WRITTEN || O::FOLLOWS_STATEMENTS, &self.program[premise]) else {
+            return false;
+        };
+        let Some((word, steps)) = self.machine.in_place(self.program).number(value) else { return false };
+        let after =
+            self.machine.steps + 1 + if self.expressions == Expressions::Conditions { 0 } else { u64::from(steps) };
+        if after > self.horizon {
+            cold_path();
+            return false;
+        }
+        self.machine.steps = after;
+        self.machine.store.set(name, Int::Small(word));
+        true
     }
 
     #[inline(always)]
@@ -144,7 +187,7 @@ impl<O: Observer> Run<'_, O> {
     /// The long way to a statement's first value: as a premise, or as a side condition.
     #[inline(never)]
     fn first_value(&mut self, goal: Goal, expression: NodeId) -> Transition {
-        if self.derives_expressions {
+        if self.expressions != Expressions::Conditions {
             return self.open(goal, Stage::FirstValue, expression);
         }
         let value = self.side_condition(goal, expression)?;
@@ -175,10 +218,14 @@ impl<O: Observer> Run<'_, O> {
     /// Accepts a value found in place, unless a pause could fall among its steps.
     #[inline(always)]
     pub(super) fn skip_steps<T>(&mut self, found: Option<(T, u32)>) -> Option<T> {
-        let (value, steps) = found?;
-        if self.derives_expressions {
+        let Some((value, steps)) = found else {
+            cold_path();
+            return None;
+        };
+        if self.expressions != Expressions::Conditions {
             let after = self.machine.steps + u64::from(steps);
-            if after > self.horizon || self.observer.follows_expressions() || self.has_own_expressions() {
+            if after > self.horizon || self.observer.follows_expressions() || self.expressions == Expressions::Written {
+                cold_path();
                 return None;
             }
             self.machine.steps = after;

@@ -3,7 +3,8 @@
 use super::{Halt, Next, Run, Transition};
 use crate::integer::Int;
 use crate::limits;
-use crate::rules::plan::{Aim, Base, Move, Slot};
+use crate::rules::Unset;
+use crate::rules::plan::{Aim, Base, Leg, Move};
 use crate::semantics::application::{Application, Datum, Evaluator, Slots};
 use crate::semantics::{Branch, Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Store, Value, Writer};
 use crate::syntax::{Head, NodeId, Sort, Term};
@@ -113,7 +114,9 @@ impl<O: Observer> Run<'_, O> {
 
     /// Does one leg: its checks, a choice if the rules that are left disagree, and their move.
     fn go_on(&mut self, goal: Goal, mut application: Box<Application>) -> Applied {
-        self.narrow(goal, &mut application).map_err(|halt| self.blame(halt, application.phrase()))?;
+        if !application.candidates.is_power_of_two() || !application.route().legs[application.leg].checks.is_empty() {
+            self.narrow(goal, &mut application).map_err(|halt| self.blame(halt, application.phrase()))?;
+        }
         while let party = application.first_party()
             && party != application.candidates
         {
@@ -126,24 +129,22 @@ impl<O: Observer> Run<'_, O> {
                 }
             }
         }
-        let leg = application.leg;
-        let is_last = |own: &crate::rules::plan::Leg| own.is_tail || matches!(own.next.aim, Aim::Conclude(_));
-        let is_settled = application.routes().all(|route| is_last(&route.legs[leg]));
+        let (leg, live) = (application.leg, application.slots.live);
+        let (mut is_settled, mut keeps) = (true, Keeps { live: false, base: false });
+        for route in application.routes() {
+            let Leg { next, is_tail, .. } = &route.legs[leg];
+            is_settled &= *is_tail || matches!(next.aim, Aim::Conclude(_));
+            keeps.live |= live.is_some_and(|live| route.needs_after(live, leg));
+            keeps.base |= matches!(next.base, Base::Slot(base) if route.needs_after(base, leg));
+        }
         if is_settled {
+            keeps.live = false;
             application.candidates &= application.candidates.wrapping_neg();
         }
         if application.candidates.is_power_of_two() {
             let flow = self.observer.applied(self.machine, goal, &application);
             self.heed(flow);
         }
-        let is_needed = |slot: Option<Slot>| {
-            slot.is_some_and(|slot| application.routes().any(|route| route.needs_after(slot, leg)))
-        };
-        let base = if let Base::Slot(slot) = application.route().legs[leg].next.base { Some(slot) } else { None };
-        let keeps = Keeps {
-            live: !is_settled && is_needed(application.slots.live),
-            base: base != application.slots.live && is_needed(base),
-        };
         let Application { plan, slots, candidates, .. } = &mut *application;
         let next = &plan.routes[candidates.trailing_zeros() as usize].legs[leg].next;
         if let Err(halt) = self.prepare_store(goal, plan.head, slots, next, keeps) {
@@ -194,18 +195,39 @@ impl<O: Observer> Run<'_, O> {
         next: &Move,
         keeps: Keeps,
     ) -> Result<(), Halt> {
-        let updates = next.updates.iter().map(|(name, value)| {
-            (slots.name(name), slots.leaf(value).and_then(|value| self.program.numeral(value)).cloned())
-        });
-        if next.base == Base::Zero {
-            let mut callee = self.spares.pop().unwrap_or_default();
-            let names: Vec<_> = updates.map(|(name, value)| (callee.put(name, value), name).1).collect();
-            return self.push_caller(goal, callee, names.iter());
-        }
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
-        if is_live && next.updates.is_empty() && !matches!(next.aim, Aim::Derive { sort: Sort::Statement, .. }) {
+        let is_changed = !next.updates.is_empty() || matches!(next.aim, Aim::Derive { sort: Sort::Statement, .. });
+        if is_live && next.updates.is_empty() && !(is_changed && keeps.live) {
+            slots.live.take_if(|_| is_changed);
             return Ok(());
         }
+        self.change_store(goal, head, slots, next, keeps)
+    }
+
+    #[inline(never)]
+    fn change_store(
+        &mut self,
+        goal: Goal,
+        head: Head,
+        slots: &mut Slots,
+        next: &Move,
+        keeps: Keeps,
+    ) -> Result<(), Halt> {
+        let program = self.program;
+        let update = |slots: &Slots, (name, value): &(Term, Term)| {
+            (slots.name(name), slots.leaf(value).and_then(|value| program.numeral(value)).cloned())
+        };
+        if next.base == Base::Zero {
+            let callee = next.updates.iter().map(|own| update(slots, own)).fold(
+                self.spares.pop().unwrap_or_default(),
+                |mut callee, (name, value)| {
+                    callee.put(name, value);
+                    callee
+                },
+            );
+            return self.push_caller(goal, callee, next.updates.iter().map(|(name, _)| slots.name(name)));
+        }
+        let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
         if let Some(live) = slots.live.take().filter(|_| keeps.live) {
             slots.put(live, Datum::Store(self.machine.store.clone()));
         }
@@ -219,11 +241,10 @@ impl<O: Observer> Run<'_, O> {
         }
         let writer =
             if let (Head::Call { .. }, Aim::Conclude(_)) = (head, &next.aim) { Writer::Return } else { Writer::Rule };
-        for (name, value) in &next.updates {
-            let (name, value) = (slots.name(name), slots.leaf(value).and_then(|value| self.program.numeral(value)));
-            self.check_room(goal, value.unwrap_or(&Int::ZERO))?;
+        for (name, value) in next.updates.iter().map(|own| update(slots, own)) {
+            self.check_room(goal, value.as_ref().unwrap_or(&Int::ZERO))?;
             let old = match value {
-                Some(value) => self.machine.store.set(name, value.clone()),
+                Some(value) => self.machine.store.set(name, value),
                 None => self.machine.store.put(name, None),
             };
             self.report_write(goal, writer, name, old.as_ref());
@@ -235,7 +256,7 @@ impl<O: Observer> Run<'_, O> {
         let old = std::mem::replace(&mut self.machine.store, store);
         self.observer.switched(self.machine);
         if O::FOLLOWS_WRITES {
-            let mut changed: Vec<_> = old.differences(&self.machine.store, crate::rules::Unset::Error).collect();
+            let mut changed: Vec<_> = old.differences(&self.machine.store, Unset::Error).collect();
             changed.sort_by_key(|name| name.as_str());
             changed.dedup();
             changed.into_iter().for_each(|name| self.report_write(goal, Writer::Rule, name, old.get(name)));
@@ -245,13 +266,8 @@ impl<O: Observer> Run<'_, O> {
     /// Returns the node of the next goal. A made phrase has that of the goal that made it.
     fn open_premise(&mut self, goal: Goal, mut application: Box<Application>, phrase: Term, is_tail: bool) -> NodeId {
         let node = if let Term::Source(node) = phrase { node } else { goal.node };
-        if is_tail {
-            application
-                .slots
-                .data
-                .iter_mut()
-                .filter(|datum| matches!(datum, Datum::Store(_)))
-                .for_each(|store| *store = Datum::Empty);
+        if is_tail && application.slots.has_stores {
+            application.slots.drop_stores();
         }
         self.suspend(goal, if is_tail { Stage::Tail } else { Stage::Applying }, application);
         let round = is_tail.then(|| self.round_begun_by(node, &phrase)).flatten();
