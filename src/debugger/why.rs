@@ -62,11 +62,11 @@ pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Pulse) -> Result<Ori
     };
     let mut inside = None;
     let program = timeline.now().program();
-    if let (Writer::Return, Node::Call(call)) = (writer, &program[goal.node]) {
-        if let Some(&(parameter, _)) = call.link.variables.iter().find(|&&(_, argument)| argument == name) {
-            let write = last_write(timeline, parameter, goal.step, goal.step - 1, position, pulse)?;
-            inside = write.filter(|&(.., writer)| writer != Writer::Parameter).map(|(_, goal, _)| (parameter, goal));
-        }
+    if let (Writer::Return, Node::Call(call)) = (writer, &program[goal.node])
+        && let Some(&(parameter, _)) = call.link.variables.iter().find(|&&(_, argument)| argument == name)
+    {
+        let write = last_write(timeline, parameter, goal.step, goal.step - 1, position, pulse)?;
+        inside = write.filter(|&(.., writer)| writer != Writer::Parameter).map(|(_, goal, _)| (parameter, goal));
     }
     let machine = timeline.machine_at(goal.step - 1);
     let read = values_read(timeline, &machine, goal, name, writer);

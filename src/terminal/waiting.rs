@@ -37,6 +37,20 @@ pub fn wait_for<T>(_: T, _: Duration) -> Input {
     Input::Unknown
 }
 
+/// Returns when the other end is gone, or with false if this system cannot tell.
+#[cfg(unix)]
+pub fn wait_until_closed(input: impl std::os::fd::AsFd) -> bool {
+    use rustix::event::{PollFd, PollFlags, poll};
+    let mut polled = [PollFd::new(&input, PollFlags::empty())];
+    while poll(&mut polled, None) == Err(rustix::io::Errno::INTR) {}
+    polled[0].revents().intersects(PollFlags::HUP | PollFlags::ERR)
+}
+
+#[cfg(not(unix))]
+pub fn wait_until_closed<T>(_: T) -> bool {
+    false
+}
+
 /// A file that may be a pipe or a device, and so may keep its reader waiting.
 pub struct Patient<'a> {
     file: File,

@@ -18,7 +18,8 @@ use super::panes::Panes;
 use super::screen;
 use crate::render::Charset;
 use crate::terminal::interrupt::REDRAW_EVERY;
-use crate::terminal::waiting::{self, Input};
+use crate::render::endings::Status;
+use crate::terminal::waiting;
 
 /// A signal that ends the process is put off while the view is open, until the terminal is restored.
 /// SIGHUP is left alone: there is no terminal to restore then.
@@ -34,6 +35,13 @@ static ENDINGS: LazyLock<Endings> = LazyLock::new(|| {
         let _ = flag::register_conditional_default(signal, endings.view_is_closed.clone())
             .and_then(|_| flag::register_usize(signal, endings.received.clone(), signal as usize));
     }
+    // Crossterm spins once the terminal is gone, inside a call that nothing can break off.
+    let view_is_closed = endings.view_is_closed.clone();
+    std::thread::spawn(move || {
+        if waiting::wait_until_closed(io::stdin()) && !view_is_closed.load(Ordering::SeqCst) {
+            std::process::exit(Status::Error.exit_code().into());
+        }
+    });
     endings
 });
 
@@ -116,18 +124,7 @@ impl FullScreen {
         Ok(None)
     }
 
-    /// Crossterm spins once the terminal is gone, so it is never left to wait.
     pub fn event_within(&self, patience: Duration) -> io::Result<Option<Event>> {
-        let mut input = Input::Quiet;
-        for patience in [Duration::ZERO, patience] {
-            input = waiting::wait_for(io::stdin(), patience);
-            if input == Input::Closed {
-                return Err(io::Error::other("the terminal is gone"));
-            }
-            if event::poll(Duration::ZERO)? {
-                return event::read().map(Some);
-            }
-        }
-        (input == Input::Unknown && event::poll(patience)?).then(event::read).transpose()
+        event::poll(patience)?.then(event::read).transpose()
     }
 }
