@@ -1,6 +1,8 @@
 //! What the fuzz targets in `tests/fuzz` call, and a quick seeded run of the same.
 //! Compiled only for them and for tests. Each function panics only if natsem has a fault.
 
+use std::convert::Infallible;
+use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -29,7 +31,8 @@ pub fn decoder(bytes: &[u8]) {
 
 /// A text has errors that can be drawn, or is a program that prints and parses back.
 pub fn parser(text: &str) {
-    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &Context::default());
+    let context = Context { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..Context::default() };
+    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &context);
     let parsed = match parse(text) {
         Ok(parsed) => parsed,
         Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
@@ -59,6 +62,7 @@ pub(crate) fn structure(program: &Program) -> Vec<String> {
         Node::Assign(name, _) => format!("assign {name}"),
         Node::Local { name, .. } => format!("local {name}"),
         Node::Call(call) => format!("{}/{} {:?}", call.name, call.values.len(), call.variables),
+        Node::Form(node) => format!("{} {:?}", node.form, node.names),
         leaf if leaf.children().next().is_none() => format!("{leaf:?}"),
         other => format!("{:?}", std::mem::discriminant(other)),
     };
@@ -79,15 +83,20 @@ fn converse(text: &str, semantics: Semantics) {
         Session::new(Setup { semantics, max_steps: Some(300), author, ..Setup::default() }, Box::new(Shelf));
     let mut reader = Entries::of(author);
     reader.context = session.context();
-    let mut entries = match text.strip_prefix('\x1b') {
+    let mut enter = |entry: &str| {
+        session.enter(entry, screen, &mut Checker { patience: Patience(20), screen });
+        ControlFlow::<Infallible, _>::Continue(session.context())
+    };
+    let entries = match text.strip_prefix('\x1b') {
         Some(pasted) => reader.paste(pasted),
-        None if author == Author::Script => reader.script(&text.lines().map(String::from).collect::<Vec<_>>()),
+        None if author == Author::Script => {
+            let ControlFlow::Continue(()) =
+                reader.script(&text.lines().map(String::from).collect::<Vec<_>>(), &mut enter);
+            Vec::new()
+        }
         None => text.lines().flat_map(|line| reader.line(line)).collect(),
     };
-    entries.extend(reader.take());
-    for entry in &entries {
-        session.enter(entry, screen, &mut Checker { patience: Patience(20), screen });
-    }
+    entries.into_iter().chain(reader.take()).for_each(|entry| drop(enter(&entry)));
 }
 
 /// A rule file has errors that can be drawn, or rules that can be drawn, written out, read back and applied.
@@ -111,7 +120,7 @@ pub fn rules(text: &str) {
     let ids = |rules: &Rules| rules.schemas().iter().map(|rule| rule.id).collect::<Vec<_>>();
     let again = load(&rules.text()).unwrap_or_else(|errors| panic!("{}\n{}", rules.text(), errors[0].message));
     assert_eq!(ids(&again), ids(&rules));
-    let forms = rules.dialect.forms.iter().take(4).map(|form| {
+    let forms = rules.dialect.forms.iter().rev().take(3).map(|form| {
         form.written(|hole| match hole {
             Piece::Phrase(Sort::Statement) => "x := x + 1".into(),
             Piece::Phrase(Sort::Truth) => "x > 1".into(),

@@ -33,5 +33,8 @@ pub const ROUND_TAILS: usize = 64;
 pub const OPEN_APPLICATIONS: usize = 500_000;
 /// The stores, phrases and integers that they hold.
 pub const APPLICATION_BYTES: usize = 512 * MIB;
+/// All that a run has printed is kept, since going back and comparing outcomes need it.
+pub const OUTPUT_LINES: usize = 2_000_000;
+pub const OUTPUT_BYTES: usize = 64 * MIB;
 pub const TREE_NODES: usize = 1_000_000;
 pub const TREE_BYTES: usize = 256 * MIB;

@@ -16,7 +16,7 @@ use crate::render::formats::{Export, Format};
 use crate::render::{Charset, Notation, Printer, Screen};
 use crate::rules::{Numbers, RuleSet, Rules, Unset};
 use crate::search::{self, Verdict};
-use crate::semantics::{Initial, Machine, Semantics};
+use crate::semantics::{Initial, Machine, Semantics, admit_input};
 use crate::syntax::{self, Context, Source};
 
 /// Which semantics a run follows, and for how long.
@@ -37,6 +37,8 @@ pub struct Settings {
     pub numbers: Numbers,
     /// Without a limit, a run that never ends and never repeats itself does not return.
     pub max_steps: Option<u64>,
+    /// The integers that `read` takes, in order. With none left, the run is stuck.
+    pub input: Vec<Integer>,
 }
 
 /// How a run ended.
@@ -63,6 +65,8 @@ pub struct Outcome {
     pub store: Store,
     /// The rule applications.
     pub steps: u64,
+    /// The lines that it printed.
+    pub output: Vec<String>,
     /// Why there is no result, unless the status is [`Status::Done`].
     pub error: Option<Error>,
 }
@@ -81,9 +85,8 @@ impl Program {
     /// assert_eq!(error.position(), Some((1, 6)));
     /// ```
     pub fn parse(text: &str) -> Result<Program, Error> {
-        Ok(Program(
-            syntax::parse_program(&Source::new("<program>", text), &Context::default()).map_err(Error::of_all)?.program,
-        ))
+        let context = Context { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..Context::default() };
+        Ok(Program(syntax::parse_program(&Source::new("<program>", text), &context).map_err(Error::of_all)?.program))
     }
 
     /// The program in a course's notation. Parsing this gives the same program.
@@ -133,7 +136,9 @@ impl Program {
     fn start(&self, store: &Store, settings: &Settings) -> Result<Machine, Error> {
         let semantics =
             Semantics { rules: Rules::of(settings.rules), unset: settings.unset, numbers: Some(settings.numbers) };
-        Ok(Initial::exactly(store.0.clone()).start(self.0.clone(), &semantics).map_err(Error::of)?.0)
+        let input: Vec<_> = settings.input.iter().map(|integer| integer.0.clone()).collect();
+        admit_input(&input, &semantics).map_err(Error::of)?;
+        Ok(Initial::exactly(store.0.clone()).start(self.0.clone(), &semantics).map_err(Error::of)?.0.with_input(input))
     }
 }
 
@@ -153,6 +158,13 @@ impl Outcome {
             Some(_) => Status::Limit,
         };
         let machine = &verdict.machine;
-        Outcome { status, store: Store(machine.store().clone()), steps: machine.steps(), error: problem.map(Error::of) }
+        let output = machine.output().lines_after(0).into_iter().map(String::from).collect();
+        Outcome {
+            status,
+            store: Store(machine.store().clone()),
+            steps: machine.steps(),
+            output,
+            error: problem.map(Error::of),
+        }
     }
 }

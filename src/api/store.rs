@@ -10,7 +10,7 @@ use crate::syntax::{self, Name};
 
 /// An integer of any size. It displays in decimal.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Integer(Int);
+pub struct Integer(pub(super) Int);
 
 impl Integer {
     /// The value, if it fits.

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use super::checkpoints::Checkpoints;
 use crate::rules::Unset;
-use crate::semantics::{Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Store};
+use crate::semantics::{Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Showing, Store};
 use crate::syntax::Name;
 
 #[derive(Clone)]
@@ -39,20 +39,23 @@ struct Script {
 }
 
 impl Script {
-    /// Runs `machine` in slices; `between` sees it before each.
+    /// Runs `machine` in slices; `between` sees it before each. Only the present has that, and prints and asks.
     fn play<O: Observer>(
         &self,
         machine: &mut Machine,
         until: u64,
         observer: &mut O,
         pulse: &mut dyn Pulse,
-        mut between: impl FnMut(&Machine),
+        mut between: Option<&mut dyn FnMut(&Machine)>,
     ) -> Reached {
         while machine.steps() < until && machine.next_goal().is_some() {
-            between(machine);
+            between.iter_mut().for_each(|see| see(machine));
             let later = &self.edits[self.edits.partition_point(|edit| edit.position <= machine.steps())..];
             let stop = until.min(machine.steps() + SLICE).min(later.first().map_or(u64::MAX, |edit| edit.position));
             let flow = machine.run(stop, &self.choices, observer, pulse);
+            if between.is_some() {
+                machine.attend(Showing::All, pulse);
+            }
             if machine.is_interrupted() {
                 return Reached::Interrupt;
             }
@@ -123,14 +126,15 @@ impl Timeline {
     /// Moves the present forward.
     pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, pulse: &mut dyn Pulse) -> Reached {
         let Timeline { script, checkpoints, recent, now } = self;
-        let reached = script.play(now, until, observer, pulse, |machine| {
+        let mut keep = |machine: &Machine| {
             checkpoints.offer(machine);
             let is_near =
                 |recent: &Machine| recent.steps() <= machine.steps() && machine.effort() < recent.effort() + SLICE / 2;
             if !recent.as_ref().is_some_and(is_near) {
                 *recent = Some(machine.clone());
             }
-        });
+        };
+        let reached = script.play(now, until, observer, pulse, Some(&mut keep));
         if self.now.is_interrupted() {
             // Half a step is of no use, so the present is the start of that step.
             self.seek(self.now.steps(), &mut ());
@@ -166,7 +170,7 @@ impl Timeline {
         observer: &mut O,
         pulse: &mut dyn Pulse,
     ) -> Reached {
-        self.script.play(machine, until, observer, pulse, |_| {})
+        self.script.play(machine, until, observer, pulse, None)
     }
 
     /// The best machine to reach `position` from; borrowed if that is the present.
@@ -187,7 +191,8 @@ impl Timeline {
     pub fn edit(&mut self, store: Store, text: &str) {
         let position = self.now.steps();
         if position == 0 {
-            let start = Machine::new(self.now.program().clone(), self.now.semantics().clone(), store);
+            let start = Machine::new(self.now.program().clone(), self.now.semantics().clone(), store)
+                .with_input(self.now.unread_input());
             *self = Timeline::new(start, self.script.choices.clone());
             return;
         }
@@ -211,6 +216,7 @@ impl Timeline {
 
     fn drop_future(&mut self) {
         let position = self.now.steps();
+        self.now.forget_later_output();
         self.checkpoints.forget_from(position);
         self.recent.take_if(|recent| recent.steps() >= position);
         self.script.edits.retain(|edit| edit.position <= position);

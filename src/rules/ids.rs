@@ -32,10 +32,6 @@ impl RuleSet {
         }
     }
 
-    pub(crate) fn named(name: &str) -> Option<RuleSet> {
-        RuleSet::ALL.into_iter().find(|rules| rules.id().eq_ignore_ascii_case(name))
-    }
-
     pub(crate) fn text(self) -> &'static str {
         match self {
             RuleSet::Simpl => include_str!("simpl.rules"),
@@ -49,6 +45,28 @@ impl RuleSet {
 impl fmt::Display for RuleSet {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.id())
+    }
+}
+
+/// A built-in file that goes on top of any course.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Addition {
+    /// It is always there.
+    Common,
+    ForInclusive,
+    ForExclusive,
+}
+
+impl Addition {
+    pub const ALL: [Addition; 3] = [Addition::Common, Addition::ForInclusive, Addition::ForExclusive];
+
+    pub fn id(self) -> &'static str {
+        ["common", "for-inclusive", "for-exclusive"][self as usize]
+    }
+
+    pub(super) fn text(self) -> &'static str {
+        [include_str!("common.rules"), include_str!("for-inclusive.rules"), include_str!("for-exclusive.rules")]
+            [self as usize]
     }
 }
 

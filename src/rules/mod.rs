@@ -1,10 +1,11 @@
 //! Rule files: reading them, checking them, and preparing their rules to be matched.
 //!
-//! The `.rules` files here are the four built-in courses. They are the specification; the machine's own
+//! The `.rules` files here are the four built-in courses and what can go on top of them. They are the specification; the machine's own
 //! transitions are a fast way to follow them.
 
 mod check;
 mod course;
+mod effects;
 mod ids;
 mod lists;
 pub mod plan;
@@ -17,7 +18,7 @@ mod switches;
 mod writing;
 
 pub use course::{Course, Stencil};
-pub use ids::{Rule, RuleSet};
+pub use ids::{Addition, Rule, RuleSet};
 pub use request::{Reading, Request};
 pub use schema::{Category, Claim, Judgment, Metavariable, Place, RuleSchema};
 pub use set::Rules;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::RuleSet;
+use super::{Addition, RuleSet};
 use crate::syntax::{Diagnostic, Source};
 use crate::words::{nearest, quote};
 
@@ -12,6 +12,7 @@ const EXTENSION: &str = ".rules";
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Request {
     Course(RuleSet),
+    Addition(Addition),
     File(PathBuf),
 }
 
@@ -19,9 +20,19 @@ pub enum Request {
 pub type Reading<'a> = &'a mut dyn FnMut(&Path) -> Result<Arc<Source>, Diagnostic>;
 
 impl Request {
+    /// Each with its name.
+    pub fn built_in() -> impl Iterator<Item = (&'static str, Request)> {
+        let courses = RuleSet::ALL.map(|course| (course.id(), Request::Course(course)));
+        courses.into_iter().chain(Addition::ALL.map(|addition| (addition.id(), Request::Addition(addition))))
+    }
+
+    fn by_name(name: &str) -> Option<Request> {
+        Request::built_in().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, request)| request)
+    }
+
     pub fn named(name: &str) -> Result<Request, String> {
-        match RuleSet::named(name) {
-            Some(course) => Ok(Request::Course(course)),
+        match Request::by_name(name) {
+            Some(request) => Ok(request),
             None if name.contains(['.', '/', '\\']) => Ok(Request::File(name.into())),
             None => Err(unknown(name)),
         }
@@ -44,10 +55,11 @@ impl Request {
             let ends = rest.match_indices(EXTENSION).map(|(at, _)| at + EXTENSION.len());
             let mut ends = ends.filter(|&end| rest[end..].chars().next().is_none_or(|c| is_gap(c) || is_quote(c)));
             let has_course = requests.iter().any(|request| matches!(request, Request::Course(_)));
-            let (request, end) = match (RuleSet::named(word), ends.next()) {
-                (Some(course), _) if !has_course => (Request::Course(course), word.len()),
+            let (request, end) = match (Request::by_name(word), ends.next()) {
+                (Some(Request::Course(_)), _) if has_course => return (requests, rest),
+                (Some(request), _) => (request, word.len()),
                 (None, Some(end)) => (Request::File(rest[..end].trim_start_matches(is_quote).into()), end),
-                _ => return (requests, rest),
+                (None, None) => return (requests, rest),
             };
             requests.push(request);
             rest = rest[end..].trim_start_matches(is_quote).trim_start_matches(is_gap);
@@ -82,7 +94,7 @@ impl Request {
 }
 
 fn unknown(name: &str) -> String {
-    let advice = match nearest(name, RuleSet::ALL.map(RuleSet::id)) {
+    let advice = match nearest(name, Request::built_in().map(|(own, _)| own)) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("choose simpl, eth, while or sf, or give a file whose name ends in `{EXTENSION}`"),
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Rule;
 use crate::integer::RelOp;
-use crate::syntax::{Head, Parts, Schematic, Sort, Source, Span, Term};
+use crate::syntax::{self, Head, Parts, Schematic, Sort, Source, Span, Term};
 
 #[derive(Clone, Debug)]
 pub struct RuleSchema {
@@ -165,6 +165,11 @@ impl RuleSchema {
 
     pub fn is_about(&self, head: Head) -> bool {
         match (head, self.conclusion.phrase.made().map(|made| made.head)) {
+            (Head::Form(form), Some(Head::Form(own)))
+                if let (Some(effect), Some(own)) = (form.effect(), own.effect()) =>
+            {
+                (effect == syntax::Effect::Read) == (own == syntax::Effect::Read)
+            }
             (Head::Call { .. }, own) => matches!(own, Some(Head::Call { .. })),
             (Head::Arith(_) | Head::Rel(_), Some(Head::Schematic(_))) | (_, None) => self.heads().contains(&head),
             (_, Some(own)) => own == head,

@@ -7,7 +7,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::lists;
 use super::plan::Plan;
 use super::reader::{self, Settings};
-use super::stack::{self, Layer};
+use super::stack::{self, Layer, Origin};
+use super::{Addition, effects};
 use super::{Course, Heads, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
 use crate::limits;
 use crate::syntax::{Diagnostic, Dialect, Errors, Form, Head, Name, Sort, Source, Term};
@@ -20,6 +21,8 @@ pub struct Rules {
     pub switches: Switches,
     pub dialect: Arc<Dialect>,
     pub(super) levels: Vec<Level>,
+    /// Stand for the rules of all `print`s and `read`s.
+    effects: OnceLock<Vec<Arc<RuleSchema>>>,
     plans: Mutex<HashMap<Head, Arc<Plan>>>,
 }
 
@@ -30,14 +33,15 @@ pub(super) struct Level {
     pub forms: Vec<Form>,
     /// A course whose rules have `A⟦ ⟧` for premises is passed over where expressions are derived.
     derives_expressions: bool,
-    /// A course's are read only when they are needed, which most runs never do.
+    /// What its rules are read with.
+    dialect: Dialect,
+    /// A built-in file's are read only when they are needed, which most runs never do.
     schemas: OnceLock<Vec<Arc<RuleSchema>>>,
 }
 
 impl Level {
     pub fn schemas(&self) -> &[Arc<RuleSchema>] {
-        let read =
-            || reader::schemas(&self.layer.file, &Dialect::default()).expect("the tests read the built-in files");
+        let read = || reader::schemas(&self.layer.file, &self.dialect).expect("the tests read the built-in files");
         self.schemas.get_or_init(read)
     }
 }
@@ -62,32 +66,41 @@ impl Rules {
         for layer in stack::layers(requests, read)? {
             let forms = settings.take_in(&layer)?;
             let schemas = OnceLock::new();
-            if layer.course.is_some() {
+            if layer.course().is_some() {
                 settings.switches.replaced = Heads::NONE;
-            } else {
+            } else if layer.origin == Origin::User {
                 let own = reader::schemas(&layer.file, &settings.dialect)?;
                 let heads = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.heads());
                 settings.switches.replaced = heads.fold(settings.switches.replaced, Heads::with);
             }
-            levels.push(Level { layer, forms, derives_expressions: settings.switches.derives_expressions, schemas });
+            let dialect = if layer.course().is_some() { Dialect::default() } else { settings.dialect.clone() };
+            levels.push(Level {
+                layer,
+                forms,
+                dialect,
+                derives_expressions: settings.switches.derives_expressions,
+                schemas,
+            });
         }
         let Settings { course, switches, mut dialect, .. } = settings;
         dialect.closers = course.closers;
         let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
-        let rules = Rules { requests, course, switches, dialect, levels, plans: Mutex::default() };
+        let rules =
+            Rules { requests, course, switches, dialect, levels, effects: OnceLock::new(), plans: Mutex::default() };
         rules.refuse_clashes().map_err(|error| vec![error])?;
         Ok(rules)
     }
 
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
-        let is_a_course = |level: &&Level| level.layer.course.is_some();
+        let is_a_course = |level: &&Level| level.layer.origin != Origin::User;
         let ids = |level: &Level| level.layer.file.rules.iter().map(|rule| rule.id).collect::<Vec<_>>();
         let mut seen: HashSet<Rule> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
         if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
             return Ok(());
         }
         let mut named = HashMap::new();
-        for schema in self.schemas() {
+        // A user's rule may have the name of one that they never asked for.
+        for schema in self.listed() {
             if let Some(earlier) = named.insert(schema.id, schema) {
                 let (own, other) = if self.is_built_in(schema) { (earlier, schema) } else { (schema, earlier) };
                 let error = Diagnostic::error(format!("two rules are named {}", quote(own.id.id())));
@@ -101,16 +114,22 @@ impl Rules {
 
     /// The course under all its files.
     pub fn base(&self) -> RuleSet {
-        self.levels.iter().rev().find_map(|level| level.layer.course).unwrap_or_default()
+        self.levels.iter().rev().find_map(|level| level.layer.course()).unwrap_or_default()
     }
 
     /// The user's.
     pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
-        self.levels.iter().filter(|level| level.layer.course.is_none()).map(|level| &level.layer.file.source)
+        self.levels.iter().filter(|level| level.layer.origin == Origin::User).map(|level| &level.layer.file.source)
     }
 
     pub fn is_built_in(&self, schema: &RuleSchema) -> bool {
         !self.files().any(|file| Arc::ptr_eq(file, &schema.source))
+    }
+
+    /// The forms that a user's file declares, or an addition that the user asked for.
+    pub fn added_forms(&self) -> impl Iterator<Item = Form> {
+        let is_added = |form: &Form| self.levels[1..].iter().any(|level| level.forms.contains(form));
+        self.dialect.forms.iter().copied().filter(is_added)
     }
 
     /// Whether the two were read from the same texts.
@@ -126,7 +145,11 @@ impl Rules {
         let is_passed_over = |level: &Level| {
             let is_for_other_phrases =
                 matches!(head, Head::Form(_)) || (self.switches.derives_expressions && !level.derives_expressions);
-            level.layer.course.is_some() && is_for_other_phrases
+            match level.layer.origin {
+                Origin::Course(_) => is_for_other_phrases,
+                Origin::Addition(_) => !matches!(head, Head::Form(form) if level.forms.contains(&form)),
+                Origin::User => false,
+            }
         };
         self.levels.iter().rev().filter(|level| !is_passed_over(level)).find(|level| {
             matches!(head, Head::Form(form) if level.forms.contains(&form))
@@ -134,15 +157,29 @@ impl Rules {
         })
     }
 
-    /// The rules that hold, in the order of their files.
+    /// Those that are drawn as the rule set: the common ones only if they were asked for.
+    pub fn listed(&self) -> Vec<&Arc<RuleSchema>> {
+        if self.requests.contains(&Request::Addition(Addition::Common)) {
+            self.schemas()
+        } else {
+            self.held_in(&self.levels[1..])
+        }
+    }
+
+    /// The rules that hold, in the order of their files, and then the common ones.
     pub fn schemas(&self) -> Vec<&Arc<RuleSchema>> {
+        let common = self.held_in(&self.levels[..1]).into_iter().chain(self.effects.get_or_init(effects::samples));
+        self.held_in(&self.levels[1..]).into_iter().chain(common).collect()
+    }
+
+    fn held_in<'a>(&'a self, some: &'a [Level]) -> Vec<&'a Arc<RuleSchema>> {
         let mut levels = HashMap::new();
         let mut holds = |level: &Level, head: Head| match head {
             Head::Form(form) if !self.dialect.forms.contains(&form) => false,
             _ if head.sort() != Sort::Statement && !self.switches.derives_expressions => false,
             _ => levels.entry(head).or_insert_with(|| self.level_for(head)).is_some_and(|own| std::ptr::eq(own, level)),
         };
-        let all = self.levels.iter().flat_map(|level| level.schemas().iter().map(move |schema| (level, schema)));
+        let all = some.iter().flat_map(|level| level.schemas().iter().map(move |schema| (level, schema)));
         let held = all.filter(|(level, schema)| schema.heads().into_iter().any(|head| holds(level, head)));
         held.map(|(_, schema)| schema).collect()
     }
@@ -169,7 +206,7 @@ impl Rules {
 
     /// The variables that the user's rules name themselves, whatever the program.
     pub fn variables(&self) -> Vec<Name> {
-        let schemas = self.levels.iter().filter(|level| level.layer.course.is_none()).flat_map(Level::schemas);
+        let schemas = self.levels.iter().filter(|level| level.layer.origin == Origin::User).flat_map(Level::schemas);
         schemas
             .flat_map(|schema| schema.subterms())
             .filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
@@ -188,7 +225,11 @@ impl Rules {
             Head::Call { values, variables } => lists::written_out(schema, values, variables).ok().map(Arc::new),
             _ => Some(schema.clone()),
         });
-        let plan = Plan::new(head, &schemas.collect::<Option<Vec<_>>>()?, self.switches.derives_expressions);
+        let schemas = match head {
+            Head::Form(form) if let Some(effect) = form.effect() => vec![Arc::new(effects::rule_for(form, effect))],
+            _ => schemas.collect::<Option<Vec<_>>>()?,
+        };
+        let plan = Plan::new(head, &schemas, self.switches.derives_expressions);
         Some(plans.entry(head).or_insert(Arc::new(plan)).clone())
     }
 }
@@ -197,7 +238,11 @@ impl Rules {
 impl fmt::Display for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.base().fmt(f)?;
-        self.files().try_for_each(|file| write!(f, " + {}", file.name))
+        self.levels[1..].iter().try_for_each(|level| match level.layer.origin {
+            Origin::Course(_) => Ok(()),
+            Origin::Addition(addition) => write!(f, " + {}", addition.id()),
+            Origin::User => write!(f, " + {}", level.layer.file.source.name),
+        })
     }
 }
 

@@ -1,28 +1,55 @@
 //! Which files a rule set consists of, from the bottom up.
 
 use std::path::Path;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use super::reader::{Keyword, RuleFile};
-use super::{Reading, Request, RuleSet};
+use super::{Addition, Reading, Request, RuleSet};
 use crate::limits;
 use crate::syntax::{Diagnostic, Errors, Source};
 
 #[derive(Clone)]
 pub struct Layer {
     pub file: Arc<RuleFile>,
-    /// If it is a built-in one, whose rules the machine's own transitions follow.
-    pub course: Option<RuleSet>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// The machine's own transitions follow its rules.
+    Course(RuleSet),
+    Addition(Addition),
+    User,
+}
+
+impl Layer {
+    pub fn course(&self) -> Option<RuleSet> {
+        if let Origin::Course(course) = self.origin { Some(course) } else { None }
+    }
+
+    fn built_in(origin: Origin, name: &str, text: &str) -> Layer {
+        let file =
+            RuleFile::read(Source::new(format!("{name}.rules"), text)).expect("the tests read the built-in files");
+        Layer { file: Arc::new(file), origin }
+    }
+
+    fn of(addition: Addition) -> Layer {
+        Layer::built_in(Origin::Addition(addition), addition.id(), addition.text())
+    }
 }
 
 pub fn layers(requests: &[Request], read: Reading) -> Result<Vec<Layer>, Errors> {
-    let mut stack = Stack { layers: course(RuleSet::Simpl), open: Vec::new(), read };
+    let mut stack = Stack { layers: vec![Layer::of(Addition::Common)], open: Vec::new(), read };
+    if !matches!(requests.first(), Some(Request::Course(_))) {
+        stack.layers.extend(course(RuleSet::Simpl));
+    }
     for request in requests {
         match request {
             Request::Course(set) => {
-                while stack.layers.pop_if(|layer| layer.course.is_some()).is_some() {}
+                while stack.layers.pop_if(|layer| layer.course().is_some()).is_some() {}
                 stack.layers.extend(course(*set));
             }
+            Request::Addition(addition) => stack.add_built_in(*addition),
             Request::File(path) => stack.add(path, &|error| error)?,
         }
     }
@@ -31,12 +58,8 @@ pub fn layers(requests: &[Request], read: Reading) -> Result<Vec<Layer>, Errors>
 
 /// The other courses are based on `simpl`, which gives every rule and switch.
 fn course(set: RuleSet) -> Vec<Layer> {
-    static FILES: LazyLock<[Arc<RuleFile>; 4]> = LazyLock::new(|| {
-        let read = |set: RuleSet| RuleFile::read(Source::new(format!("{set}.rules"), set.text()));
-        RuleSet::ALL.map(|set| Arc::new(read(set).expect("the tests read the built-in files")))
-    });
     let sets = [RuleSet::Simpl].into_iter().chain((set != RuleSet::Simpl).then_some(set));
-    sets.map(|set| Layer { file: FILES[set as usize].clone(), course: Some(set) }).collect()
+    sets.map(|set| Layer::built_in(Origin::Course(set), set.id(), set.text())).collect()
 }
 
 struct Stack<'a> {
@@ -59,7 +82,9 @@ impl Stack<'_> {
         if self.layers.iter().any(|layer| layer.file.source.is_version_of(&source)) {
             return Ok(());
         }
-        if self.open.len() + self.layers.iter().filter(|layer| layer.course.is_none()).count() >= limits::RULE_FILES {
+        if self.open.len() + self.layers.iter().filter(|layer| layer.origin == Origin::User).count()
+            >= limits::RULE_FILES
+        {
             return Err(refuse(Diagnostic::error(format!("a rule set is limited to {} files", limits::RULE_FILES))));
         }
         let file = RuleFile::read(source.clone())?;
@@ -70,19 +95,27 @@ impl Stack<'_> {
             for base in bases {
                 match base.relative_to(&source) {
                     Request::Course(set) => self.put_under(set),
+                    Request::Addition(addition) => self.add_built_in(addition),
                     Request::File(path) => self.add(&path, &placed)?,
                 }
             }
         }
         self.open.pop();
-        self.layers.push(Layer { file: Arc::new(file), course: None });
+        self.layers.push(Layer { file: Arc::new(file), origin: Origin::User });
         Ok(())
+    }
+
+    fn add_built_in(&mut self, addition: Addition) {
+        if addition != Addition::Common {
+            self.layers.retain(|layer| layer.origin != Origin::Addition(addition));
+            self.layers.push(Layer::of(addition));
+        }
     }
 
     /// A course that a file is based on takes the place of the one in force, under the files that are on that.
     fn put_under(&mut self, set: RuleSet) {
-        let start = self.layers.iter().rposition(|layer| layer.course == Some(RuleSet::Simpl)).unwrap_or(0);
-        let length = self.layers[start..].iter().take_while(|layer| layer.course.is_some()).count();
+        let start = self.layers.iter().rposition(|layer| layer.course() == Some(RuleSet::Simpl)).unwrap_or(0);
+        let length = self.layers[start..].iter().take_while(|layer| layer.course().is_some()).count();
         self.layers.splice(start..start + length, course(set));
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::reader::Keyword;
-use super::{RuleSchema, Rules};
+use super::{Request, RuleSchema, Rules};
 
 impl RuleSchema {
     /// As it stands in its file.
@@ -15,13 +15,16 @@ impl RuleSchema {
 impl Rules {
     /// Read as a user's file, this gives the same rules.
     pub fn text(&self) -> String {
-        if self.files().next().is_none() {
-            return self.base().text().to_string();
+        match self.requests[..] {
+            [Request::Course(course)] => return course.text().to_string(),
+            [Request::Addition(addition)] => return addition.text().to_string(),
+            _ => {}
         }
-        let held: Vec<&Arc<RuleSchema>> = self.schemas().into_iter().filter(|rule| !self.is_built_in(rule)).collect();
-        let last_course = self.levels.iter().rposition(|level| level.layer.course.is_some()).unwrap_or(0);
+        let held: Vec<&Arc<RuleSchema>> = self.listed();
+        let last_course = self.levels.iter().rposition(|level| level.layer.course().is_some()).unwrap_or(0);
         let mut text = format!("based on {}\n", self.base());
-        for (index, level) in self.levels.iter().enumerate().filter(|(_, level)| level.layer.course.is_none()) {
+        for (index, level) in self.levels.iter().enumerate().skip(1).filter(|(_, level)| level.layer.course().is_none())
+        {
             let (file, later) = (&level.layer.file, &self.levels[index + 1..]);
             let is_replaced = |form| later.iter().flat_map(|level| &level.forms).any(|other| other.is_like(form));
             let is_redefined =

@@ -7,7 +7,7 @@ use super::OUTCOME_STEPS;
 use super::explorer::{Behaviour, Budget, Explorer, Order, PATIENCE, Trouble, replay};
 use crate::debugger::{Reached, Timeline};
 use crate::derivation::Mark;
-use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE};
+use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE, Showing};
 
 #[derive(Clone, Debug)]
 pub enum Ending {
@@ -82,7 +82,8 @@ fn derive_seeing(
     let errand = &mut Errand::new(pulse, Progress::Step(1));
     let choices = given.unwrap_or(Choices::ALL_LEFT);
     let (machine, watch) = (start.clone(), RepeatWatch::default());
-    let mut path = Path { start, choices, max_steps, machine, watch, ending: None, see };
+    let showing = if given.is_some() { Showing::All } else { Showing::Common };
+    let mut path = Path { start, choices, showing, max_steps, machine, watch, ending: None, see };
 
     let mut alone_until = None;
     while path.advance(errand) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
@@ -90,11 +91,10 @@ fn derive_seeing(
             alone_until.get_or_insert(path.machine.effort() + PATIENCE);
         }
     }
-    if path.is_settled() || given.is_some() || path.machine.choices_made() == 0 {
-        return path.verdict();
-    }
-
-    search_beside(path, errand)
+    let is_the_answer = path.is_settled() || given.is_some() || path.machine.choices_made() == 0;
+    let verdict = if is_the_answer { path.verdict() } else { search_beside(path, errand) };
+    verdict.machine.show_output(Showing::All, errand);
+    verdict
 }
 
 /// Gives the search and the preferred path a slice each in turn, until one of them has the answer.
@@ -141,6 +141,7 @@ fn last_hope(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> Verdi
 struct Path<'a, F> {
     start: &'a Machine,
     choices: &'a Choices,
+    showing: Showing,
     max_steps: u64,
     machine: Machine,
     watch: RepeatWatch,
@@ -155,6 +156,10 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
             (self.see)(&self.machine);
             let until = self.max_steps.min(self.machine.steps() + SLICE);
             let _ = self.machine.run(until, self.choices, &mut self.watch, errand);
+            // Lines after the first repeat would belong to no step of the answer.
+            if !self.watch.has_found() {
+                self.machine.attend(self.showing, errand);
+            }
             self.ending = self.ending();
         }
         errand.progress = Progress::Step(self.machine.steps() + 1);

@@ -7,7 +7,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 
 use crate::integer::Int;
 use crate::limits::MIB;
-use crate::semantics::{Bindings, Branch, Choices, Fault, Flow, Machine, Progress, Pulse};
+use crate::semantics::{Bindings, Branch, Cause, Choices, Fault, Flow, Machine, Output, Progress, Pulse};
 use crate::semantics::{Errand, Repeat, RepeatWatch, SLICE, Situation};
 use crate::syntax::Name;
 
@@ -35,6 +35,7 @@ impl Budget {
 
 pub struct FinalStore {
     pub store: Bindings,
+    pub output: Output,
     pub choices: Choices,
 }
 
@@ -58,6 +59,8 @@ pub struct Behaviour {
     /// Every path was followed to its end or to a proof that it has none.
     pub complete: bool,
     pub interrupted: bool,
+    /// Some path is stuck only because it wants more input.
+    pub lacks_input: bool,
     pub stuck: Option<Failure>,
     pub diverges: Option<Failure>,
     /// The time it took, in steps.
@@ -69,7 +72,8 @@ impl Behaviour {
     pub fn sorted_outcomes(&self) -> Vec<&FinalStore> {
         let mut sorted: Vec<&FinalStore> = self.outcomes.iter().collect();
         sorted.sort_by_cached_key(|outcome| {
-            outcome.store.iter().map(|(name, value)| (name.as_str(), value.clone())).collect::<Vec<_>>()
+            let bindings: Vec<_> = outcome.store.iter().map(|(name, value)| (name.as_str(), value.clone())).collect();
+            (bindings, outcome.output.lines_after(0).join("\n"))
         });
         sorted
     }
@@ -104,7 +108,7 @@ pub struct Explorer {
     tasks: VecDeque<Task>,
     numbers: HashMap<Situation, usize>,
     vertices: Vec<Vertex>,
-    final_stores: HashSet<Vec<(Name, Int)>>,
+    final_stores: HashSet<(Vec<(Name, Int)>, Output)>,
     /// The machine that found the first outcome.
     pub first_done: Option<Machine>,
     found: Behaviour,
@@ -162,7 +166,7 @@ impl Explorer {
     }
 
     fn work_on(&mut self, mut task: Task, pulse: &mut dyn Pulse) {
-        let (steps, effort) = (task.machine.steps(), task.machine.effort());
+        let (steps, effort, printed) = (task.machine.steps(), task.machine.effort(), task.machine.output().bytes());
         let mut choices = Choices::asking_from(task.machine.choices_made());
         if let Some((_, branch)) = task.edge.filter(|_| task.machine.is_choosing()) {
             choices.decide(task.machine.choices_made(), branch);
@@ -171,6 +175,7 @@ impl Explorer {
         let _ = task.machine.run((steps + fuel).min(self.budget.path_steps), &choices, &mut task.watch, pulse);
         self.steps += task.machine.effort() - effort;
         self.found.effort += task.machine.effort() - effort;
+        self.bytes += task.machine.output().bytes() - printed;
         let machine = &task.machine;
         if let Some(repeat) = task.watch.take(machine) {
             if self.found.diverges.is_none() {
@@ -182,6 +187,7 @@ impl Explorer {
             self.record_outcome(&task);
         } else if let Some(fault) = machine.fault() {
             self.cut |= !fault.is_stuck();
+            self.found.lacks_input |= matches!(fault.cause, Cause::NoInput(_));
             if fault.is_stuck() && self.found.stuck.is_none() {
                 let choices = self.choices_to(task.edge);
                 self.found.stuck = Some(Failure { trouble: Trouble::Stuck(fault.clone()), choices });
@@ -226,12 +232,12 @@ impl Explorer {
     }
 
     fn record_outcome(&mut self, task: &Task) {
-        let store = task.machine.store();
-        if self.final_stores.insert(store.canonical(task.machine.unset())) {
+        let (store, output) = (task.machine.store(), task.machine.output().clone());
+        if self.final_stores.insert((store.canonical(task.machine.unset()), output.clone())) {
             let choices = self.choices_to(task.edge);
             // Long lists of choices count for more than they take here, since they are printed too.
-            self.bytes += store.footprint() + 32 * choices.len() as usize;
-            self.found.outcomes.push(FinalStore { store: store.bindings(), choices });
+            self.bytes += store.footprint() + output.bytes() + 32 * choices.len() as usize;
+            self.found.outcomes.push(FinalStore { store: store.bindings(), output, choices });
             self.first_done.get_or_insert_with(|| task.machine.clone());
         }
     }

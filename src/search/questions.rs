@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::explorer::{Behaviour, Budget, FinalStore, explore};
 use super::stores::{Ranks, Space};
+use crate::integer::Int;
 use crate::semantics::{Errand, Flow, Machine, Progress, Pulse, Semantics, Store, Value, evaluate};
 use crate::syntax::Program;
 
@@ -36,6 +37,7 @@ enum Finding<C> {
 /// Runs programs for a search, keeping count of the time and passing interrupts on.
 struct Trial<'a> {
     semantics: &'a Semantics,
+    input: &'a [Int],
     budget: Budget,
     errand: Errand<'a>,
     effort: u64,
@@ -43,8 +45,13 @@ struct Trial<'a> {
 
 impl Trial<'_> {
     fn explore(&mut self, program: &Arc<Program>, store: &Store) -> Behaviour {
-        let start = Machine::new(program.clone(), self.semantics.clone(), store.clone());
-        let behaviour = explore(&start, self.budget, &mut self.errand);
+        let start =
+            Machine::new(program.clone(), self.semantics.clone(), store.clone()).with_input(self.input.to_vec());
+        let mut behaviour = explore(&start, self.budget, &mut self.errand);
+        if behaviour.lacks_input {
+            // With more input it might do anything.
+            (behaviour.complete, behaviour.stuck) = (false, None);
+        }
         self.effort += behaviour.effort;
         behaviour
     }
@@ -65,7 +72,7 @@ fn survey<C>(
 ) -> Survey<C> {
     let planned = space.planned();
     let (budget, progress) = (Budget::total(max_steps), Progress::Stores { tried: 0, planned });
-    let mut trial = Trial { semantics, budget, errand: Errand::new(pulse, progress), effort: 0 };
+    let mut trial = Trial { semantics, input: &space.input, budget, errand: Errand::new(pulse, progress), effort: 0 };
     let mut survey =
         Survey { counterexample: None, tried: 0, relevant: 0, undecided: 0, complete: false, interrupted: false };
     let most_effort = TOTAL_EFFORT.max(max_steps.saturating_mul(100));
@@ -130,7 +137,9 @@ pub fn equivalence(
     max_steps: u64,
     pulse: &mut dyn Pulse,
 ) -> Survey<Difference> {
-    let canonical = |outcome: &FinalStore| Store::from_iter(outcome.store.iter().cloned()).canonical(semantics.unset());
+    let canonical = |outcome: &FinalStore| {
+        (Store::from_iter(outcome.store.iter().cloned()).canonical(semantics.unset()), outcome.output.clone())
+    };
     survey(space, semantics, max_steps, pulse, |trial, store| {
         let sides = programs.map(|program| trial.explore(program, store));
         // An outcome is only known to be missing from a search that is complete.

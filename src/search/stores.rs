@@ -75,14 +75,16 @@ pub struct Space {
     pub names: Vec<Name>,
     pub range: Range,
     fixed: Store,
+    /// What each run may read.
+    pub input: Vec<Int>,
 }
 
 impl Space {
     /// The variables of `fixed` keep their values.
-    pub fn new(names: HashSet<Name>, range: Range, fixed: Store) -> Space {
+    pub fn new(names: HashSet<Name>, range: Range, fixed: Store, input: Vec<Int>) -> Space {
         let mut names: Vec<Name> = names.into_iter().filter(|&name| fixed.get(name).is_none()).collect();
         names.sort_by_cached_key(|name| name.as_str());
-        Space { names, range, fixed }
+        Space { names, range, fixed, input }
     }
 
     fn stores_over(&self, values: u64) -> u64 {

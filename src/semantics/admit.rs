@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Semantics, Store};
+use crate::integer::Int;
 use crate::rules::{Numbers, Unset};
 use crate::syntax::{Diagnostic, Node, NodeId, Program, foreign_value};
 use crate::words::{nearest, quote};
@@ -30,6 +31,15 @@ pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnosti
         }
         None => Ok(()),
     }
+}
+
+pub fn admit_input(input: &[Int], semantics: &Semantics) -> Result<(), Diagnostic> {
+    if semantics.numbers() == Numbers::Naturals && input.iter().any(Int::is_negative) {
+        return Err(
+            Diagnostic::error("a negative input is not a natural number").help("use `--numbers integers` to allow it")
+        );
+    }
+    Ok(())
 }
 
 /// Where unset means 0, a slip in a name or a word of another dialect would otherwise pass in silence.

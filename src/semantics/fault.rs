@@ -1,6 +1,6 @@
 //! Why a run cannot go on, and how to say so.
 
-use super::{Goal, Store, Unmet};
+use super::{Goal, Obstacle, Store, Unmet};
 use crate::limits;
 use crate::syntax::{Diagnostic, Name, NodeId, Program, Severity, Term};
 use crate::words::{nearest, quote, thousands};
@@ -23,6 +23,9 @@ pub enum Cause {
     ZeroDivisor,
     /// Of those that are written for the phrase.
     NoRule,
+    /// For a `read` of this variable.
+    NoInput(Name),
+    TooMuchOutput,
     TooLarge,
     TooManyCalls,
     TooManyApplications,
@@ -36,7 +39,7 @@ pub enum Cause {
 impl Cause {
     /// Whether the rules give no derivation, as opposed to natsem giving up.
     pub fn is_stuck(self) -> bool {
-        matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule)
+        matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_))
     }
 }
 
@@ -59,6 +62,20 @@ impl Fault {
                 (stuck("division by zero").help("test the divisor first, with `if`"), "the divisor is 0")
             }
             Cause::NoRule if self.unmet.is_empty() => (stuck("this statement has none"), "a run cannot get past this"),
+            Cause::NoRule if let [Unmet { rule, obstacle: Obstacle::False(_), .. }] = &self.unmet[..] => {
+                (stuck(&format!("the condition of {} is false", quote(rule.id.id()))), "at this goal")
+            }
+            Cause::NoInput(name) => {
+                (stuck(&format!("there is no input left for {}", quote(name.as_str()))), "read here")
+            }
+            Cause::TooMuchOutput => (
+                limit(format!(
+                    "the output of a run is limited to {} lines and {} MiB",
+                    thousands(limits::OUTPUT_LINES),
+                    limits::OUTPUT_BYTES / limits::MIB
+                )),
+                "this would print more",
+            ),
             Cause::NoRule => (stuck("each has a condition that fails"), "at this goal"),
             Cause::TooManyApplications => (
                 limit(format!(

@@ -37,6 +37,14 @@ impl Observer for Settling {
 impl Machine {
     /// The rule that will derive the goal at `node`. It looks at most `steps` ahead.
     pub fn rule_for(&self, node: NodeId, choices: &Choices, steps: u64, pulse: &mut dyn Pulse) -> Foreseen {
+        if let Head::Form(form) = self.head_at(node)
+            && form.effect().is_some()
+        {
+            return self
+                .rules()
+                .plan(Head::Form(form))
+                .map_or(Foreseen::NoRule, |plan| Foreseen::Rule(plan.routes[0].rule.id));
+        }
         if self.follows_written_rules(node) {
             let start =
                 Machine::new(self.program.clone(), self.semantics.with_unset(self.unset()), self.store().clone());
@@ -44,6 +52,7 @@ impl Machine {
                 control: Control::At(node),
                 made: self.made.clone(),
                 choices_made: self.choices_made,
+                dialogue: self.dialogue.clone(),
                 ..start
             };
             let mut settling = Settling(None);

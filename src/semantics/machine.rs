@@ -10,6 +10,7 @@
 
 use std::sync::Arc;
 
+use super::dialogue::Dialogue;
 use super::frame::core_rule;
 use super::stack::Stack;
 use super::transitions::Run;
@@ -44,6 +45,7 @@ pub struct Machine {
     pub(super) scopes: Stack<Scope>,
     /// Boxed, so that a call and its return each move one word.
     pub(super) store: Box<Store>,
+    pub(super) dialogue: Dialogue,
     pub(super) steps: u64,
     /// The time that large integers have taken, in steps.
     pub(super) surcharge: u64,
@@ -72,6 +74,7 @@ impl Machine {
             operands: Stack::default(),
             scopes: Stack::default(),
             store: Box::new(store),
+            dialogue: Dialogue::default(),
             steps: 0,
             surcharge: 0,
             open_calls: 0,
@@ -242,9 +245,9 @@ impl Machine {
         self.last_choice
     }
 
-    /// After this step, the rules alone have decided the run: no choice, no edit.
+    /// After this step, the rules alone have decided the run: no choice, no edit, no input.
     pub fn last_intervention(&self) -> u64 {
-        self.last_edit.max(self.last_choice.map_or(0, |choice| choice.step))
+        self.last_edit.max(self.dialogue.last_read).max(self.last_choice.map_or(0, |choice| choice.step))
     }
 
     pub fn below_zero(&self) -> Option<NodeId> {

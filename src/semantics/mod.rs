@@ -3,6 +3,7 @@
 mod admit;
 mod application;
 mod choices;
+mod dialogue;
 mod divergence;
 mod fault;
 mod foresight;
@@ -18,9 +19,10 @@ mod stack;
 mod store;
 mod transitions;
 
-pub use admit::{admit, admit_store};
+pub use admit::{admit, admit_input, admit_store};
 pub use application::{Application, Obstacle, Unmet};
 pub use choices::{Branch, Choices};
+pub use dialogue::{Output, Showing};
 pub use divergence::{Recurrence, Repeat, RepeatWatch};
 pub use fault::{Cause, Fault};
 pub use foresight::{Foreseen, Preview};

@@ -1,6 +1,8 @@
 //! How long work tells its progress, and learns that the user has interrupted it.
 
 use super::Flow;
+use crate::integer::Int;
+use crate::syntax::Name;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Progress {
@@ -14,6 +16,16 @@ pub enum Progress {
 /// Long work reports here between slices, and is told whether the user has interrupted it.
 pub trait Pulse {
     fn beat(&mut self, progress: Progress) -> Flow;
+
+    /// What a run has printed. Returns whether there is anyone to see it.
+    fn show_lines(&mut self, _lines: &[&str]) -> bool {
+        false
+    }
+
+    /// Integers for a `read`, the first of them for this variable. `None` if nobody gives any.
+    fn ask_for(&mut self, _variable: Name) -> Option<Vec<Int>> {
+        None
+    }
 }
 
 pub struct Interrupted;
@@ -71,5 +83,13 @@ impl Pulse for Errand<'_> {
     fn beat(&mut self, _: Progress) -> Flow {
         self.is_interrupted = self.is_interrupted || self.pulse.beat(self.progress) == Flow::Pause;
         Flow::pause_if(self.is_interrupted)
+    }
+
+    fn show_lines(&mut self, lines: &[&str]) -> bool {
+        self.pulse.show_lines(lines)
+    }
+
+    fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
+        self.pulse.ask_for(variable)
     }
 }

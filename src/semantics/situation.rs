@@ -1,7 +1,7 @@
 //! All that the future of a machine depends on, so that a search can tell where it has been.
 
 use super::application::{Application, Datum};
-use super::{Machine, Scope, Stage, Store};
+use super::{Machine, Output, Scope, Stage, Store};
 use crate::integer::Int;
 use crate::rules::Unset;
 use crate::syntax::{Name, NodeId, Term};
@@ -14,6 +14,8 @@ pub struct Situation(Box<[Fact]>);
 enum Fact {
     Inside(NodeId),
     Holds(Name, Int),
+    /// It has read so many integers, and printed this.
+    Dialogue(usize, Output),
     Applying {
         node: NodeId,
         leg: u32,
@@ -34,6 +36,9 @@ impl Machine {
         let mut calls = self.open_calls;
         let mut facts: Vec<Fact> = self.goal().map(|goal| Fact::Inside(goal.node)).into_iter().collect();
         facts.extend(bindings(&self.store, unset_at(calls)));
+        if self.dialogue.read > 0 || !self.output().is_empty() {
+            facts.push(Fact::Dialogue(self.dialogue.read, self.output().clone()));
+        }
         for scope in self.scopes() {
             match scope {
                 Scope::Local { goal, name, hidden } => {
@@ -80,6 +85,8 @@ impl Situation {
         let held = self.0.iter().map(|fact| match fact {
             Fact::Holds(_, value) | Fact::Slot(Some(Term::Number(value))) => value.heap_bytes(),
             Fact::Slot(Some(term)) => 16 * term.made_size() as usize,
+            // Each situation may have a few lines of its own.
+            Fact::Dialogue(_, output) => output.bytes().min(1_000),
             Fact::Inside(_) | Fact::Applying { .. } | Fact::Slot(None) => 0,
         });
         size_of_val(&*self.0) + held.sum::<usize>()

@@ -1,5 +1,7 @@
 //! Lines to entries. The real parser decides whether an entry is finished.
 
+use std::ops::ControlFlow;
+
 use super::{Argument, Author, find_command, split_command};
 use crate::rules::Request;
 use crate::syntax::{self, Context, Kind, OpenEnd, Outline, unify_line_ends};
@@ -7,7 +9,7 @@ use crate::syntax::{self, Context, Kind, OpenEnd, Outline, unify_line_ends};
 #[derive(Default)]
 pub struct Entries {
     author: Author,
-    /// That of the session. It is set anew for each of the [`batches`].
+    /// That of the session. It is set anew for each of the [`batches`], and in a script after each entry.
     pub context: Context,
     pending: String,
     /// What the pending text lacked when it was last parsed.
@@ -80,26 +82,31 @@ impl Entries {
         (self.wait == Wait::Nothing).then(|| self.take().unwrap_or_default())
     }
 
-    /// The entries that some lines of a script complete. No entry ends inside a statement that they show to go on.
-    pub fn script(&mut self, lines: &[String]) -> Vec<String> {
-        let mut entries = Vec::new();
+    /// Hands on the entries that some lines of a script complete, until `enter` stops it or gives the next context.
+    /// No entry ends inside a statement that the lines show to go on.
+    pub fn script<Stop>(
+        &mut self,
+        lines: &[String],
+        mut enter: impl FnMut(&str) -> ControlFlow<Stop, Context>,
+    ) -> ControlFlow<Stop> {
         for chunk in lines.chunk_by(|_, next| split_command(next).is_none()) {
             let (outline, first) = self.outline_with(chunk);
             let mut continued = outline.continued_lines.into_iter().skip_while(|&line| line < first).peekable();
-            if split_command(&chunk[0]).is_some() {
-                entries.extend(self.take());
+            if let Some(entry) = split_command(&chunk[0]).and_then(|_| self.take()) {
+                self.context = enter(&entry)?;
             }
             for (number, line) in (first..).zip(chunk) {
-                match continued.next_if_eq(&number) {
-                    Some(_) => {
-                        self.append(line);
-                        self.parse_again_at = 0;
-                    }
-                    None => entries.extend(self.line(line)),
+                if continued.next_if_eq(&number).is_some() {
+                    self.append(line);
+                    self.parse_again_at = 0;
+                    continue;
+                }
+                for entry in self.line(line) {
+                    self.context = enter(&entry)?;
                 }
             }
         }
-        entries
+        ControlFlow::Continue(())
     }
 
     /// Whether a line after these could still belong to a statement in them.

@@ -24,6 +24,7 @@ use turn::{Handled, Refused, Turn, no_run};
 
 use crate::debugger::{Breakpoint, Debugger, Trigger};
 use crate::derivation::Mark;
+use crate::integer::Int;
 use crate::render::endings::Status;
 use crate::render::{Screen, Text};
 use crate::semantics::{Choices, Flow, Initial, Machine, Progress, Pulse, Semantics, Store};
@@ -87,6 +88,7 @@ pub struct Setup {
     /// The user chose the rule set, so a file's first line does not.
     pub rules_are_chosen: bool,
     pub initial: Initial,
+    pub input: Vec<Int>,
     pub max_steps: Option<u64>,
     pub author: Author,
 }
@@ -107,13 +109,13 @@ pub struct Session {
 
 impl Session {
     pub fn new(
-        Setup { semantics, rules_are_chosen, initial, max_steps, author }: Setup,
+        Setup { semantics, rules_are_chosen, initial, input, max_steps, author }: Setup,
         files: Box<dyn Files>,
     ) -> Session {
         let (semantics, store) = (initial.semantics(None, &semantics), initial.store(None));
         let sources = semantics.rules.files().filter_map(|source| source.file.clone()).collect();
         Session {
-            state: State { semantics, rules_are_chosen, store, ..State::default() },
+            state: State { semantics, rules_are_chosen, store, input, ..State::default() },
             past: Past::default(),
             max_steps: max_steps.unwrap_or(u64::MAX),
             author,

@@ -10,12 +10,21 @@ use crate::render::formats::plain;
 use crate::render::{Text, endings, schema};
 use crate::rules::{Request, Rules};
 use crate::search;
-use crate::semantics::Machine;
+use crate::semantics::{Flow, Machine, Progress, Pulse};
 use crate::syntax::{self, Diagnostic, Program, Severity, Sort, Source};
 use crate::words::list;
 
 /// What a run may take to get as far as before, when written rules make the two hard to compare.
 const SPARE_STEPS: u64 = 1_000_000;
+
+/// For a run that is only made again: it neither prints nor asks.
+struct Unseen<'a>(&'a mut dyn Pulse);
+
+impl Pulse for Unseen<'_> {
+    fn beat(&mut self, progress: Progress) -> Flow {
+        self.0.beat(progress)
+    }
+}
 
 impl Turn<'_> {
     fn load_rules(&mut self, requests: &[Request]) -> Result<Arc<Rules>, Refused> {
@@ -63,7 +72,7 @@ impl Turn<'_> {
         let current = self.session.semantics().rules.clone();
         if argument.is_empty() {
             let sheet =
-                schema::rules_sheet(&current, &current.schemas(), self.screen.medium(), self.screen.page_width());
+                schema::rules_sheet(&current, &current.listed(), self.screen.medium(), self.screen.page_width());
             self.print_all(plain::lines(&sheet));
             self.say(Text::dim(format!(
                 "The rule set is {current}. `:rules simpl`, `eth`, `while` or `sf` changes it, and `:rules FILE` adds to it."
@@ -76,7 +85,7 @@ impl Turn<'_> {
         };
         let mut requests: Vec<Request> =
             Request::list(argument).map_err(Diagnostic::error)?.into_iter().map(typed).collect();
-        if requests.first().is_some_and(|first| first.file().is_some()) {
+        if requests.first().is_some_and(|first| !matches!(first, Request::Course(_))) {
             requests.splice(
                 ..0,
                 current.requests.iter().filter(|own| !requests.contains(own)).cloned().collect::<Vec<_>>(),
@@ -109,7 +118,8 @@ impl Turn<'_> {
 
     /// The program of `start` as the rules in force read it; `None` if they cannot.
     fn read_again(&self, start: &Machine) -> Option<Arc<Program>> {
-        if start.rules().dialect.forms.is_empty() {
+        let (old, new) = (&start.rules().dialect, &self.session.semantics().rules.dialect);
+        if old.forms == new.forms && old.meanings == new.meanings {
             return Some(start.program().clone());
         }
         syntax::parse_entry(start.program().source(), &self.context(start.store())).ok().map(|parsed| parsed.program)
@@ -137,7 +147,8 @@ impl Turn<'_> {
                 return Ok(());
             }
         };
-        let start = Machine::new(program, semantics, old.start().store().clone());
+        let start =
+            Machine::new(program, semantics, old.start().store().clone()).with_input(old.start().unread_input());
         if run.phase == Phase::Paused {
             self.set_run(Timeline::new(start, old.choices().clone()), Phase::Paused);
             self.note("the paused run starts again under it");
@@ -148,7 +159,8 @@ impl Turn<'_> {
         let enough = if start.has_written_rules() { enough.saturating_add(SPARE_STEPS) } else { enough };
         let is_edited = old.now().is_done() && !old.edits().is_empty();
         let limit = if is_edited { self.session.max_steps } else { enough.min(self.session.max_steps) };
-        let (verdict, timeline) = search::derive_timeline(&start, Some(old.choices()), limit, self.listener);
+        let (verdict, timeline) =
+            search::derive_timeline(&start, Some(old.choices()), limit, &mut Unseen(self.listener));
         self.set_run(timeline, run.phase);
         self.mark_end(&verdict);
         if is_edited && verdict.machine.is_done() {

@@ -34,7 +34,7 @@ impl Turn<'_> {
     ) -> Result<Machine, Refused> {
         let (machine, slips) = initial.start(parsed.program, &semantics)?;
         parsed.warnings.into_iter().chain(slips).for_each(|warning| self.report(warning));
-        Ok(machine)
+        Ok(machine.with_input(self.session.state.input.clone()))
     }
 
     /// Reads a whole program and runs it.
@@ -114,7 +114,8 @@ impl Turn<'_> {
     /// Pauses at the first step of a program that has run before.
     pub(super) fn restart(&mut self, machine: Machine, choices: Choices) -> Handled {
         self.change().earlier_store = None;
-        self.set_run(Timeline::new(machine, choices), Phase::Paused);
+        let input = machine.unread_input();
+        self.set_run(Timeline::new(machine.with_input(input), choices), Phase::Paused);
         self.settle(Stop::Arrived)
     }
 

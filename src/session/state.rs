@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use crate::debugger::{Breakpoint, Debugger, Forward};
 use crate::derivation::Mark;
+use crate::integer::Int;
 use crate::semantics::{Initial, Machine, Semantics, Store};
 use crate::syntax::{Library, Name, Program, Source};
 
@@ -17,6 +18,8 @@ pub struct State {
     pub store: Store,
     /// The store before the latest entry that moved or changed it.
     pub earlier_store: Option<Store>,
+    /// Given at the start, and not yet read by a typed entry.
+    pub input: Vec<Int>,
     pub library: Library,
     /// The paused run, or the last one.
     pub run: Option<Run>,

@@ -130,6 +130,9 @@ impl Turn<'_> {
             Control::Done(Some(value)) => self.print(self.value_text(value, self.screen.result_width())),
             Control::Done(None) => {
                 self.session.state.store = machine.store().clone();
+                if machine.program().source().file.is_none() {
+                    self.session.state.input = machine.unread_input();
+                }
                 self.print_store();
             }
             _ if is_over => self.note("the store is as it was; `:where`, `:tree` and `:back` look into the run"),

@@ -19,8 +19,7 @@ pub const TYPED: &str = "<input>";
 
 impl Turn<'_> {
     pub(super) fn context(&self, store: &Store) -> Context {
-        let (library, dialect) = (self.session.state.library.clone(), self.session.semantics().rules.dialect.clone());
-        Context { library, variables: store.iter().map(|(name, _)| name).collect(), dialect }
+        Context { variables: store.iter().map(|(name, _)| name).collect(), ..self.session.context() }
     }
 
     pub(super) fn parse(&self, text: &str) -> Result<Parsed, Refused> {
@@ -207,6 +206,14 @@ fn advice_on(program: &Arc<Program>, store: &Store, value: Option<&Value>) -> Op
             is_doubtful.then(|| {
                 format!("on its own, `=` compares; to assign, write {}", quote(format!("{name} := {}", text(right))))
             })
+        }
+        Node::Rel(RelOp::Lt, left, right)
+            if matches!(program[left], Node::Var(_)) && text(program.root).contains("<-") =>
+        {
+            let assignment = quote(format!("{} := {}", text(left), text(right).trim_start_matches('-').trim()));
+            Some(format!(
+                "on its own, `<-` compares with a negative number; to assign, write {assignment} or end it with `;`"
+            ))
         }
         Node::Var(name) if store.get(name).is_none() => {
             let command = super::COMMANDS.iter().find(|command| command.name == name.as_str());

@@ -2,14 +2,22 @@
 
 use super::ast::{Node, NodeId, Program, Sort};
 use super::diagnostic::{Diagnostic, Findings};
+use super::outside::BOOLEANS;
 use super::{Head, Piece, Span};
 use crate::words::quote;
 
 /// Nodes in the `misread` phrases are only part of what was meant, so their sorts say nothing.
 pub fn sorts(program: &Program, misread: &[Span], findings: &mut Findings) {
+    let is_misread = |id| misread.iter().any(|phrase| phrase.range().contains(&program.span(id).range().start));
+    let is_boolean = |id| matches!(program[id], Node::Assign(_, value) | Node::Local { initial: value, .. } if program[value].sort() == Sort::Truth && !is_misread(value));
+    // Each use of such a variable would be one more error.
+    if let Some(first) = program.ids().find(|&id| is_boolean(id)).and_then(|id| program[id].children().next()) {
+        let error = Diagnostic::error("boolean variables are not part of the language");
+        findings.push(error.at(program.span(first), "this is a truth value").help(BOOLEANS));
+        return;
+    }
     for id in program.ids() {
         let node = &program[id];
-        let is_misread = |id| misread.iter().any(|phrase| phrase.range().contains(&program.span(id).range().start));
         let mut children = node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.head(), index)));
         if let Some((wrong, wanted)) = children
             .find(|&(child, wanted)| program[child].sort() != wanted && !findings.is_full() && !is_misread(child))
@@ -68,6 +76,6 @@ pub fn wrong_sort(program: &Program, id: NodeId, wanted: Sort) -> Diagnostic {
     } else {
         Diagnostic::error("a truth value stands where a number belongs")
             .at(span, "this is a boolean expression")
-            .help("variables hold only numbers: use `if b then x := 1 else x := 0`")
+            .help(BOOLEANS)
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::form::{Form, Piece, Word};
+use super::marks::{PRINTING, READING};
 use super::token::Kind;
 use super::{Sort, Term};
 
@@ -30,7 +31,8 @@ impl Dialect {
     pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
         let words = self.forms.iter().flat_map(|form| form.words()).filter(|word| word.kind.is_none());
         let texts = words.map(|word| word.text).chain(self.spellings.iter().map(|&(text, _)| text));
-        texts.filter(|text| text.starts_with(super::lexer::starts_word))
+        let effects = PRINTING.into_iter().chain(READING).filter(|_| !self.forms.is_empty());
+        texts.filter(|text| text.starts_with(super::lexer::starts_word)).chain(effects)
     }
 
     /// The token of the core that `word` is one more spelling of.
@@ -55,6 +57,7 @@ impl Dialect {
             .collect();
         let spelt = self.spellings.iter().filter(|(_, word)| words.contains(word));
         words.extend(spelt.map(|&(text, _)| Word { text, kind: None }).collect::<Vec<_>>());
+        words.extend(super::preamble::ELSE_IF.map(|text| Word { text, kind: None }));
         words
     }
 }

@@ -142,7 +142,11 @@ pub fn about_declarations(source: &Source, skeleton: &Skeleton, findings: &mut F
                 let Some((own, outer)) = blocks.split_last_mut() else { continue };
                 let is_declared = skeleton.kinds[..index].last() == Some(&Kind::Declare);
                 if is_declared && outer.iter().any(|names| names.contains(&word)) {
-                    let warning = format!("this `int` sets the outer {} to 0; it makes no local", quote(&word));
+                    let keyword = quote(source.slice(skeleton.spans[index - 1]));
+                    let keyword = if keyword == "`,`" { "declaration".to_string() } else { keyword };
+                    let to =
+                        if skeleton.kinds.get(index + 1).is_some_and(|next| next.assigns()) { "" } else { " to 0" };
+                    let warning = format!("this {keyword} sets the outer {}{to}; it makes no local", quote(&word));
                     let local = format!("for a local, write {}", quote(format!("var {word} := 0 in … end")));
                     findings.push(Diagnostic::warning(warning).at(span, "this is used outside too").help(local));
                 }

@@ -64,6 +64,15 @@ struct Shape {
     pieces: Vec<Piece>,
     /// For each piece: whether a space is printed before it.
     spaces: Vec<bool>,
+    effect: Option<Effect>,
+}
+
+/// What a statement does outside its store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Effect {
+    Print,
+    PrintStore,
+    Read,
 }
 
 /// Equal shapes are one form for the life of the process, so a program can outlive the rule file that it was read by.
@@ -88,7 +97,44 @@ impl Hash for Form {
 
 impl Form {
     pub fn new(pieces: Vec<Piece>, spaces: Vec<bool>) -> Form {
-        Form(SHAPES.get(Box::new(Shape { pieces, spaces })))
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None })))
+    }
+
+    /// A keyword and a list. A text in it is a word, with its quotes.
+    pub(super) fn with_effect(effect: Effect, keyword: &str, items: &[Piece]) -> Form {
+        let word = |text| (Piece::Word(Word::new(text)), false);
+        let listed = items.iter().flat_map(|&item| [word(","), (item, true)]).skip(1);
+        let brackets = [word("("), word(")")].into_iter().filter(|_| items.is_empty() && effect == Effect::Print);
+        let (pieces, spaces) = [word(keyword)].into_iter().chain(listed).chain(brackets).unzip();
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: Some(effect) })))
+    }
+
+    pub fn sample_of(effect: Effect) -> Form {
+        match effect {
+            Effect::Print => Form::with_effect(effect, "print", &[Piece::Phrase(Sort::Number)]),
+            Effect::PrintStore => Form::with_effect(effect, "print", &[]),
+            Effect::Read => Form::with_effect(effect, "read", &[Piece::Variable]),
+        }
+    }
+
+    pub fn effect(self) -> Option<Effect> {
+        self.0.effect
+    }
+
+    /// The line of a `print`, from the values of its expressions. A space parts two items, unless a text has one there.
+    pub fn printed(self, mut values: impl Iterator<Item = String>) -> String {
+        let items = self.pieces().iter().filter_map(|piece| match piece {
+            Piece::Word(word) => word.text.starts_with('"').then(|| super::text::unquoted(word.text)),
+            Piece::Phrase(_) | Piece::Variable => values.next(),
+        });
+        let join = |line: String, item: String| {
+            let is_parted = line.is_empty()
+                || line.ends_with(char::is_whitespace)
+                || item.is_empty()
+                || item.starts_with(char::is_whitespace);
+            line + if is_parted { "" } else { " " } + &item
+        };
+        items.fold(String::new(), join)
     }
 
     pub fn pieces(self) -> &'static [Piece] {

@@ -3,7 +3,7 @@
 //! ```text
 //! sequence  = [ choice { ";" choice } ]
 //! choice    = statement { "[]" statement }
-//! statement = "skip" | name assign expression | name arguments | Declare name
+//! statement = "skip" | name assign expression | name arguments | Declare name [ assign expression ]
 //!           | "if" expression "then" sequence [ "else" sequence ] Close
 //!           | "while" expression "do" sequence Close
 //!           | "let" name assign expression "in" sequence Close
@@ -236,7 +236,10 @@ fn sequence<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Part>,
     let expression = expression(b);
     let binding = b.name().then_ignore(just(Kind::Assign).or(just(Kind::Equals))).then(expression.clone());
     let simple = choice((
-        binding.clone().map(|(name, value): (Name, Part)| Node::Assign(name, value.id)),
+        just(Kind::Declare)
+            .or_not()
+            .ignore_then(binding.clone())
+            .map(|(name, value): (Name, Part)| Node::Assign(name, value.id)),
         just(Kind::Skip).to(Node::Skip),
         b.name().then(two_lists(b, expression.clone().map(|value: Part| value.id))).map(
             |(name, (values, variables))| {

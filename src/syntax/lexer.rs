@@ -9,9 +9,9 @@ use unicode_width::UnicodeWidthChar;
 
 use super::diagnostic::{Diagnostic, Findings};
 use super::token::{self, Kind, SYMBOLS, Token};
-use super::{Dialect, Name, Span, Word};
+use super::{Dialect, Name, Span, Word, remarks, text};
 use crate::limits;
-use crate::words::{quote, thousands};
+use crate::words::thousands;
 
 pub const TAB_WIDTH: u32 = 4;
 
@@ -40,35 +40,8 @@ pub fn lex(
     if variables.len() > known {
         (tokens, errors) = Lexer::new(text, place, &variables, dialect).run(parts);
     }
-    let errors = errors.into_iter().map(|error| match written_out(text, &tokens, error.offset()) {
-        Some(assignment) => error.help(format!("write the assignment out: {}", quote(assignment))),
-        None => error,
-    });
-    errors.for_each(|error| findings.push(error));
+    errors.into_iter().for_each(|error| findings.push(error));
     tokens
-}
-
-/// `y := y * x`, if the `*=` of `y *= x` stands at `offset`.
-fn written_out(text: &str, tokens: &[Token], offset: u32) -> Option<String> {
-    let index = tokens.binary_search_by_key(&offset, |token| token.span.start).ok()?;
-    let operator = text[tokens[index].span.range()].strip_suffix('=').filter(|sign| is_compound_sign(sign))?;
-    let name =
-        tokens[..index].last().filter(|name| name.kind == Kind::Name).map_or("x", |name| &text[name.span.range()]);
-    let mut depth = 0;
-    let belongs = |token: &&Token| {
-        depth += i32::from(token.kind == Kind::LeftParen) - i32::from(token.kind == Kind::RightParen);
-        token.kind.in_expression() && !token.starts_line && depth >= 0
-    };
-    let operand: Vec<Span> = tokens[index + 1..].iter().take_while(belongs).map(|token| token.span).collect();
-    Some(match operand[..] {
-        [] => format!("{name} := {name} {operator} …"),
-        [only] => format!("{name} := {name} {operator} {}", &text[only.range()]),
-        [first, .., last] => format!("{name} := {name} {operator} ({})", &text[first.to(last).range()]),
-    })
-}
-
-fn is_compound_sign(sign: &str) -> bool {
-    matches!(sign, "+" | "-" | "*" | "/" | "%")
 }
 
 /// The first token that is no comment.
@@ -95,9 +68,16 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec
     let mut bound = Vec::new();
     // The open brackets inside the lists of a call or of a procedure.
     let mut in_lists = 0;
+    let declared =
+        tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| &text[pair[1].span.range()]);
+    let (procedures, mut is_in_call): (HashSet<&str>, _) = (declared.collect(), false);
+    bound.extend(procedures.iter().map(|name| normal_form(name)).filter(|name| dialect.kind_of(name).is_some()));
     for (index, token) in tokens.iter().enumerate() {
         let before = index.checked_sub(1).map(|before| tokens[before]);
         let follows_name = before.is_some_and(|before| before.kind == Kind::Name) && !token.starts_line;
+        if in_lists == 0 && token.kind == Kind::LeftParen {
+            is_in_call = before.is_some_and(|before| procedures.contains(&text[before.span.range()]));
+        }
         in_lists = match token.kind {
             Kind::LeftParen if in_lists > 0 || follows_name => in_lists + 1,
             Kind::RightParen if in_lists > 0 => in_lists - 1,
@@ -114,7 +94,9 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec
         });
         let word = normal_form(&text[token.span.range()]);
         let is_capital = token::capital_keyword(&word).is_some();
-        if (assigned || listed || (in_lists > 0 && is_capital)) && (is_capital || dialect.kind_of(&word).is_some()) {
+        if (assigned || listed || (in_lists > 0 && (is_capital || (is_in_call && token.kind.is_closer()))))
+            && (is_capital || dialect.kind_of(&word).is_some())
+        {
             bound.push(word);
         }
     }
@@ -275,8 +257,11 @@ impl<'a> Lexer<'a> {
         let word = normal_form(&self.rest()[..length]);
         let fits_here = |kind: &Kind| match kind {
             Kind::True | Kind::False | Kind::Not => true,
-            _ if kind.in_expression() || *kind == Kind::Assign => self.previous.ends_operand(),
-            _ => !self.previous.awaits_operand(),
+            _ if kind.in_expression() || *kind == Kind::Assign => self.previous.ends_operand() && !self.starts_line,
+            _ => {
+                !self.previous.awaits_operand()
+                    && !matches!(self.previous, Kind::LeftParen | Kind::LeftSquare | Kind::OrWord)
+            }
         };
         let soft = || token::capital_keyword(&word).or_else(|| self.dialect.kind_of(&word).filter(fits_here));
         (
@@ -314,8 +299,40 @@ impl<'a> Lexer<'a> {
             || (rest.starts_with('#') && !(self.place == Place::Condition && self.previous.ends_operand()))
             || (rest.starts_with("--")
                 && spaced(self.text[..self.at].chars().next_back())
-                && spaced(rest[2..].chars().next()));
-        to_line_end.then(|| (Kind::Comment, self.length_while(|c| c != '\n')))
+                && spaced(rest[2..].chars().next()))
+            || self.starts_remark();
+        to_line_end
+            .then(|| (Kind::Comment, self.length_while(|c| c != '\n')))
+            .or_else(|| Some((Kind::Comment, self.type_length()?)))
+    }
+
+    /// `%` and `--text`, at the start of a line.
+    fn starts_remark(&self) -> bool {
+        let rest = self.rest();
+        let Some(remark) = rest.strip_prefix('%').or(rest.strip_prefix("--")).filter(|_| self.starts_line) else {
+            return false;
+        };
+        let remark = remark.split('\n').next().unwrap_or_default();
+        let is_in_expression = self.previous.in_expression() || self.previous.awaits_operand();
+        match rest.starts_with('%') {
+            true => !self.previous.ends_operand() || !remarks::could_be_operand(remark),
+            // At the prompt, such a line alone is an expression.
+            false if is_in_expression || self.text.trim() == rest.trim() && !rest.trim().contains('\n') => {
+                !remarks::could_be_operand(remark)
+            }
+            false => !remarks::could_be_decrement(remark),
+        }
+    }
+
+    /// Of `: int` after a name. It says nothing that is not so anyway.
+    fn type_length(&self) -> Option<usize> {
+        let rest =
+            self.rest().strip_prefix(':').filter(|_| self.previous == Kind::Name)?.trim_start_matches([' ', '\t']);
+        let word = rest.split(|c| !continues_word(c)).next()?;
+        ["int", "integer"]
+            .iter()
+            .any(|own| token::is_spelt(word, own))
+            .then(|| self.rest().len() - rest.len() + word.len())
     }
 
     fn symbol(&mut self, first: char) -> (Kind, usize) {
@@ -329,7 +346,14 @@ impl<'a> Lexer<'a> {
         {
             return (kind, text.len());
         }
-        if is_compound_sign(sign) && after.starts_with('=') {
+        if let Some(length) = text::length(rest) {
+            return (Kind::Symbol, length);
+        }
+        // Pascal's last word.
+        if first == '.' && self.previous == Kind::End && after.trim().is_empty() {
+            return (Kind::Semicolon, 1);
+        }
+        if "+-*/%".contains(first) && after.starts_with('=') {
             if self.dialect.form_with(&rest[..2]).is_some() {
                 return (Kind::Symbol, 2);
             }
@@ -357,10 +381,10 @@ impl<'a> Lexer<'a> {
             }
             ':' => "an assignment is written `:=`",
             '^' | '²' | '³' => "there is no power operator: multiply, as in `x * x`",
-            '"' => {
-                let line = &rest[1..self.length_while(|c| c != '\n')];
-                length = line.find('"').map_or(length, |at| at + 2);
-                "there are no strings: every variable holds an integer"
+            _ if text::starts_text(rest) && (first != '\'' || self.previous != Kind::Numeral) => {
+                let error = Diagnostic::error("this text is never closed")
+                    .help("end it on the same line; `\\n` in it starts a new one");
+                return self.refuse(self.length_while(|c| c != '\n'), error, "its closing quote is missing");
             }
             '\x1b' => {
                 let code =

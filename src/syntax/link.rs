@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::ast::{Call, Node, NodeId, Procedure, Program};
 use super::diagnostic::{Diagnostic, Findings};
-use super::{Name, Source, spelling};
+use super::{Name, Source};
 use crate::words::{count, nearest, quote};
 
 /// The procedures that earlier inputs defined. A later definition replaces an earlier one.
@@ -115,12 +115,11 @@ impl Linker<'_> {
         let name = call.name.as_str();
         let mut known: Vec<&str> = self.indices.keys().copied().chain(self.library.names()).map(Name::as_str).collect();
         known.sort();
-        let diagnostic = match (spelling::foreign_call(name), calls, nearest(name, known)) {
-            (Some(foreign), ..) => foreign,
-            (None, Calls::Reachable, near) => {
+        let diagnostic = match (calls, nearest(name, known)) {
+            (Calls::Reachable, near) => {
                 Diagnostic::warning(format!("there is no procedure {} yet", quote(name))).suggest(near)
             }
-            (None, Calls::All, near) => {
+            (Calls::All, near) => {
                 let error = Diagnostic::error(format!("there is no procedure {}", quote(name))).suggest(near);
                 if near.is_some() { error } else { error.help("declare it: `procedure p(x; y) begin S end`") }
             }

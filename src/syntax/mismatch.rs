@@ -74,18 +74,10 @@ impl Mismatch {
                 .help("a statement is an assignment such as `x := 1`, a call, `skip`, `if`, `while`, `let` or `var`");
         }
         if self.expects(Kind::Assign) {
-            let name = source.slice(before);
             return match found_kind {
                 Some(Kind::DoubleEquals) => {
                     error("`==` compares; it does not assign".into()).at(place, "write `:=` here")
                 }
-                Some(Kind::Plus | Kind::Minus) if token(self.token + 1).map(|(kind, _)| kind) == found_kind => {
-                    let sign = source.slice(place);
-                    error(format!("`{sign}{sign}` is not part of the language"))
-                        .at(place, "an operator from another dialect")
-                        .help(format!("write {}", quote(format!("{name} := {name} {sign} 1"))))
-                }
-                Some(Kind::LeftSquare) => error("there are no arrays".into()).at(place, "a variable holds one integer"),
                 _ => error(format!("{before_text} is not followed by `:=`"))
                     .at(before, "a statement starts here")
                     .help("a statement that starts with a name is an assignment, `x := 1`, or a call, `p(1; x)`"),
@@ -136,11 +128,16 @@ impl Mismatch {
             Some(Kind::Assign) => error(format!("{found_text} assigns; it cannot stand inside an expression"))
                 .at(place, "here")
                 .help("to compare, write `=`"),
+            Some(Kind::LeftParen) if super::marks::READING.contains(&source.slice(before)) => {
+                error(format!("{before_text} cannot be part of an expression"))
+                    .at(before, "here")
+                    .help("read into a variable first: `x := read()` or `read x`")
+            }
             Some(Kind::LeftParen) if before_kind == Kind::Name => error("a call has no value".into())
                 .at(before, "this is inside an expression")
                 .help("a procedure gives results through its variable arguments: `p(x; result)`"),
             Some(Kind::Name) if matches!(source.slice(place), "mod" | "div") => {
-                error(format!("{found_text} is not an operator"))
+                error(format!("{found_text} is a name in this input, so not an operator"))
                     .at(place, "here")
                     .help("`/` divides; `%` is the remainder")
             }

@@ -18,12 +18,16 @@ mod link;
 mod marks;
 mod mismatch;
 mod name;
+mod outside;
+mod preamble;
 mod reading;
+mod remarks;
 pub mod schema;
 mod source;
 mod spelling;
 pub mod stores;
 mod term;
+pub mod text;
 mod token;
 
 use std::sync::Arc;
@@ -33,7 +37,7 @@ pub use check::wanted_sort;
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Findings, Severity};
 pub use dialect::{Closers, Dialect};
-pub use form::{BODY, Ending, Form, Piece, Word};
+pub use form::{BODY, Effect, Ending, Form, Piece, Word};
 pub use judgment::is_judgment_symbol;
 pub use layout::OpenEnd;
 pub use lexer::{TAB_WIDTH, continues_word, is_blank, normal_form};
@@ -41,7 +45,7 @@ pub use link::Library;
 pub use name::Name;
 pub use source::{Position, Source, Span, unify_line_ends};
 pub use spelling::foreign_value;
-pub use stores::{GivenStore, parse_store};
+pub use stores::{GivenStore, parse_integers, parse_store};
 pub use term::{Head, Missing, Parts, Schematic, Term};
 pub use token::{KEYWORDS, Kind, Token};
 
@@ -60,6 +64,15 @@ pub struct Context {
     /// Those of the store.
     pub variables: Vec<Name>,
     pub dialect: Arc<Dialect>,
+}
+
+impl Context {
+    /// Those that `tokens` could call.
+    fn procedures<'a>(&self, source: &'a Source, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
+        let declarations = tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure);
+        let known = self.library.names().map(|name| -> &str { name.as_str() });
+        known.chain(declarations.map(|pair| source.slice(pair[1].span)))
+    }
 }
 
 pub struct Parsed {
@@ -186,8 +199,11 @@ pub fn tokens(text: &str, context: &Context) -> Vec<Token> {
     let source = (!context.dialect.forms.is_empty()).then(|| Source::new("", text));
     if let Some(source) = source.filter(|source| source.text().len() == text.len()) {
         let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != Kind::Comment).collect();
+        preamble::rewrite(&source, &mut marked, context);
         marks::mark(&source, &mut marked, context, findings);
-        for word in marked.iter().filter(|token| matches!(token.kind, Kind::Word | Kind::Choice)) {
+        for word in
+            marked.iter().filter(|token| matches!(token.kind, Kind::Word | Kind::Choice | Kind::Else | Kind::Declare))
+        {
             let index = tokens.partition_point(|token| token.span.start < word.span.start);
             if tokens[index].kind == Kind::Name {
                 tokens[index].kind = Kind::Word;

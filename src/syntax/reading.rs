@@ -11,7 +11,8 @@ use super::link::{self, Calls};
 use super::marks::{self, Marks};
 use super::token::{self, Kind, Token};
 use super::{
-    Context, Diagnostic, Errors, Name, Parsed, Program, Severity, Sort, Source, Span, check, doubts, spelling,
+    Context, Diagnostic, Errors, Name, Parsed, Program, Severity, Sort, Source, Span, check, doubts, outside, preamble,
+    spelling,
 };
 
 pub struct Reader<'a> {
@@ -36,6 +37,8 @@ pub struct Reading {
     untrusted: Option<(usize, u32)>,
     /// A keyword is misspelt or foreign, so statements were meant.
     has_wrong_word: bool,
+    /// If the text has errors, this is the one to give.
+    outside: Option<Diagnostic>,
 }
 
 impl<'a> Reader<'a> {
@@ -49,7 +52,10 @@ impl<'a> Reader<'a> {
         let is_capital = |name: &Name| {
             token::capital_keyword(name.as_str()).or(self.context.dialect.kind_of(name.as_str())).is_some()
         };
-        Reader { capitals: self.variables.iter().copied().filter(is_capital).collect(), ..self }
+        Reader {
+            capitals: self.variables.iter().copied().chain(self.context.library.names()).filter(is_capital).collect(),
+            ..self
+        }
     }
 
     pub fn has_capitals(&self) -> bool {
@@ -88,9 +94,15 @@ impl<'a> Reader<'a> {
     pub fn could_be_expression(&self, tokens: &[Token]) -> bool {
         let starts_form = || {
             let mut marked = tokens.to_vec();
-            marks::mark(self.source, &mut marked, self.context, &mut Findings::default());
+            let mut findings = Findings::default();
+            marks::mark(self.source, &mut marked, self.context, &mut findings);
             let is_variable = self.variables.iter().any(|name| name.as_str() == self.source.slice(tokens[0].span));
-            marked[0].kind == Kind::Form && (!is_variable || marked[1].kind == Kind::NamePart)
+            // `x <- 1` and `x--1` are expressions too, and `x--` is not.
+            let is_meant = match marked.get(1).map(|second| second.kind) {
+                Some(Kind::NamePart) => !tokens[tokens.len() - 1].kind.ends_operand(),
+                _ => !is_variable || tokens.get(1).is_some_and(|next| matches!(next.kind, Kind::Name | Kind::Numeral)),
+            };
+            marked[0].kind == Kind::Form && is_meant && !findings.has_errors()
         };
         !tokens.is_empty()
             && tokens.iter().all(|token| token.kind.in_expression() || token.kind == Kind::Invalid)
@@ -114,8 +126,10 @@ impl<'a> Reader<'a> {
         let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, findings.error_count());
         let mut marks = Marks::default();
         if goal == Goal::Statements {
+            preamble::rewrite(source, &mut tokens, self.context);
             marks = marks::mark(source, &mut tokens, self.context, &mut findings);
         }
+        let outside = outside::first(source, &tokens, self.context);
         marks::refuse_symbols(source, &mut tokens, self.context, &mut findings);
         let mut untrusted_from = marks.untrusted_from;
         if goal == Goal::Statements {
@@ -138,9 +152,10 @@ impl<'a> Reader<'a> {
                 misread.push(mismatch.phrase(&skeleton));
             }
         }
-        let (is_grammatical, has_wrong_word) = (!findings.has_errors(), word_errors > lexical_errors);
+        let (is_grammatical, has_wrong_word) =
+            (!findings.has_errors(), word_errors > lexical_errors || outside.is_some());
         let untrusted = untrusted_from.map(|offset| (word_errors, offset));
-        Reading { program, findings, skeleton, is_grammatical, misread, untrusted, has_wrong_word }
+        Reading { program, findings, skeleton, is_grammatical, misread, untrusted, has_wrong_word, outside }
     }
 }
 
@@ -177,6 +192,9 @@ impl Reading {
             && framing.store.is_none()
             && let Some(error) = configuration::misshapen(source, &context.dialect)
         {
+            return Err(vec![error.within(source)]);
+        }
+        if let Some(error) = self.outside.filter(|_| failed) {
             return Err(vec![error.within(source)]);
         }
         let diagnostics = self.findings.finish(self.program.source());

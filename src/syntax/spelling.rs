@@ -18,25 +18,20 @@ enum Reach {
     Beyond,
 }
 
-const FOREIGN: [(&[&str], Reach, &str); 10] = [
-    (&["print", "write", "output"], Reach::Statement, "assign the value to a variable: a run shows the final store"),
-    (&["read", "input"], Reach::Statement, "give the variable a value first, or use `--store 'x=1'`"),
-    (&["abort", "assert"], Reach::Statement, "a statement with no derivation, such as `x := 1 / 0`, stops a run"),
-    (&["return", "break", "continue"], Reach::Statement, "a body always runs to its end; use a condition"),
-    (&["call"], Reach::Statement, "a call is just the procedure's name and its arguments: `p(1; x)`"),
-    (&["repeat"], Reach::Beyond, "`repeat S until b` can be written `S; while not b do S od`"),
-    (&["for"], Reach::Beyond, "count with a loop: `i := 1; while i <= n do S; i := i + 1 od`"),
-    (&["try", "throw", "raise"], Reach::Beyond, "there are no exceptions; test with `if` instead"),
-    (&["par"], Reach::Beyond, "there is no interleaving; `S1 [] S2` chooses one of two statements"),
+/// Those that a rule set can add.
+const FOREIGN: [(&str, &str, &str); 2] = [
     (
-        &["elif", "elsif", "elseif"],
-        Reach::Beyond,
-        "write `else if`; where conditionals are closed, each `if` needs its own closer",
+        "for",
+        "courses disagree on whether the bound of `for x := a1 to a2` counts",
+        "choose a meaning: with `--rules for-inclusive` it counts, and with `--rules for-exclusive` it does not; \
+         a first line `// rules: for-inclusive` or `:rules` does the same",
     ),
+    ("par", "`par` is not part of the language", "there is no interleaving; `S1 [] S2` chooses one of two statements"),
 ];
 
-const OTHER_SPELLINGS: [(&str, &str); 5] =
-    [("endif", "fi"), ("endwhile", "od"), ("wend", "od"), ("proc", "procedure"), ("function", "procedure")];
+pub fn is_foreign(word: &str) -> bool {
+    FOREIGN.iter().any(|(known, ..)| known.eq_ignore_ascii_case(word))
+}
 
 /// Mends `tokens`. Returns the offset from which further errors would only be noise, if there is one.
 pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> Option<u32> {
@@ -53,7 +48,7 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> O
             _ if findings.is_full() => None,
             Kind::If | Kind::While => after_end(tokens, index),
             Kind::Do if awaited.is_none() && untrusted_from.is_none() => do_while(tokens, index),
-            Kind::Name if is_misplaced(source, tokens, index) && !procedures.contains(&word(token)) => {
+            Kind::Name if is_misplaced(tokens, index) && !procedures.contains(&word(token)) => {
                 wrong_word(&word(token), tokens, index, awaited)
             }
             _ => None,
@@ -69,6 +64,8 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> O
             Kind::If => Some("then"),
             Kind::While => Some("do"),
             Kind::Var | Kind::Let => Some("in"),
+            // A body may follow a condition in brackets.
+            Kind::RightParen if tokens.get(index + 2).is_some_and(|after| after.kind == Kind::LeftParen) => None,
             kind if kind.in_expression() || matches!(kind, Kind::Assign | Kind::Invalid | Kind::Comma) => awaited,
             _ => None,
         };
@@ -83,11 +80,9 @@ struct Slip {
 }
 
 impl Slip {
-    fn foreign(word: &str, token: Token, reach: Reach, help: &str) -> Slip {
-        let error = not_in_language(word, help).at(token.span, "a construct from another dialect");
-        let error =
-            if reach == Reach::Beyond { error.help("a rule file can add a statement: see `--rules`") } else { error };
-        Slip { error, read_as: Kind::Invalid, reach }
+    fn foreign(message: &str, token: Token, help: &str) -> Slip {
+        let error = Diagnostic::error(message).at(token.span, "a construct from another dialect").help(help);
+        Slip { error, read_as: Kind::Invalid, reach: Reach::Beyond }
     }
 }
 
@@ -105,16 +100,14 @@ fn after_end(tokens: &[Token], index: usize) -> Option<Slip> {
 fn do_while(tokens: &[Token], index: usize) -> Option<Slip> {
     let token = tokens[index];
     let starts_statement = token.starts_line || tokens[..index].last()?.kind == Kind::Semicolon;
-    let help = "`do S while b` can be written `S; while b do S od`";
-    starts_statement.then(|| Slip::foreign("do … while", token, Reach::Beyond, help))
+    let help = "`do S while b` can be written `S; while b do S od`, or added by a rule file";
+    starts_statement.then(|| Slip::foreign("`do … while` is not part of the language", token, help))
 }
 
 fn wrong_word(word: &str, tokens: &[Token], index: usize, awaited: Option<&'static str>) -> Option<Slip> {
     let token = tokens[index];
-    match FOREIGN.iter().find(|(words, ..)| words.iter().any(|known| known.eq_ignore_ascii_case(word))) {
-        // `print(x)` may be a call to a procedure from an earlier input; linking decides.
-        Some((_, Reach::Statement, _)) if is_call(tokens, index) => None,
-        Some(&(_, reach, help)) => Some(Slip::foreign(word, token, reach, help)),
+    match FOREIGN.iter().find(|(known, ..)| known.eq_ignore_ascii_case(word)) {
+        Some(&(_, message, help)) => Some(Slip::foreign(message, token, help)),
         None => meant_keyword(word, tokens, index, awaited).map(|meant| {
             let error = Diagnostic::error(format!("{} is not a keyword", quote(word)));
             let error = error.at(token.span, "a keyword belongs here").suggest(Some(meant));
@@ -123,20 +116,11 @@ fn wrong_word(word: &str, tokens: &[Token], index: usize, awaited: Option<&'stat
     }
 }
 
-fn not_in_language(word: &str, help: &str) -> Diagnostic {
-    Diagnostic::error(format!("`{word}` is not part of the language")).help(help)
-}
-
-/// The error for a call such as `print(x)`, if the name is a construct of another dialect.
-pub fn foreign_call(word: &str) -> Option<Diagnostic> {
-    FOREIGN.iter().find(|(words, ..)| words.contains(&word)).map(|(_, _, help)| not_in_language(word, help))
-}
-
 /// What to do instead, if `word` gives a value in another dialect.
 pub fn foreign_value(word: &str) -> Option<&'static str> {
     let is_one_of = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(word));
     if is_one_of(&["read", "input", "readint", "read_int", "readln", "getint", "scan"]) {
-        Some("there is no input: give the value in the initial store")
+        Some("to read an integer, write `read x` or `x := read()`")
     } else if is_one_of(&["random", "rand", "nondet", "havoc"]) {
         Some("`x := 1 [] x := 2` chooses between values")
     } else {
@@ -149,18 +133,17 @@ fn is_call(tokens: &[Token], index: usize) -> bool {
 }
 
 /// Whether the name at `index` can be neither an operand nor the target of an assignment.
-fn is_misplaced(source: &Source, tokens: &[Token], index: usize) -> bool {
+fn is_misplaced(tokens: &[Token], index: usize) -> bool {
     if tokens.get(index + 1).is_some_and(|next| next.kind.assigns() || next.kind == Kind::Comma) {
         return false;
     }
     let Some(before) = index.checked_sub(1).map(|before| tokens[before].kind) else { return true };
     match before {
-        Kind::Name if source.slice(tokens[index - 1].span) == "int" && !tokens[index].starts_line => false,
         // After the `;` of an argument list, a name is a variable argument.
         Kind::Semicolon => tokens.get(index + 1).is_none_or(|next| next.kind != Kind::RightParen),
         Kind::LeftParen | Kind::OrWord => false,
         Kind::If | Kind::While | Kind::Var | Kind::Let | Kind::Procedure | Kind::Assign | Kind::Comma => false,
-        Kind::Invalid | Kind::Part | Kind::NamePart => false,
+        Kind::Invalid | Kind::Part | Kind::NamePart | Kind::Declare => false,
         kind => kind.ends_operand() || !kind.in_expression(),
     }
 }
@@ -178,7 +161,6 @@ fn meant_keyword(word: &str, tokens: &[Token], index: usize, awaited: Option<&'s
         let heads_a_body = matches!(after.kind, Kind::Do | Kind::Then | Kind::LeftBrace) && !after.starts_line;
         return nearest(word, ["while", "if"]).filter(|_| heads_a_body);
     }
-    let other = OTHER_SPELLINGS.iter().find(|(spelling, _)| spelling.eq_ignore_ascii_case(word));
     let has_head = next.is_some_and(|kind| kind.in_expression() && kind != Kind::RightParen);
     let fits = |&(_, kind): &(&str, Kind)| match kind {
         Kind::If | Kind::While | Kind::Var | Kind::Let | Kind::Procedure => has_head,
@@ -186,7 +168,7 @@ fn meant_keyword(word: &str, tokens: &[Token], index: usize, awaited: Option<&'s
         Kind::Skip | Kind::Fi | Kind::Od | Kind::End => !has_head,
         _ => false,
     };
-    other.map(|&(_, meant)| meant).or_else(|| nearest(word, KEYWORDS.into_iter().filter(fits).map(|(text, _)| text)))
+    nearest(word, KEYWORDS.into_iter().filter(fits).map(|(text, _)| text))
 }
 
 /// Reads a keyword that is assigned to as a variable, there and next to any operator.

@@ -163,6 +163,18 @@ pub fn parse_store(text: &str) -> Result<GivenStore, Diagnostic> {
     term.unwrap_or(StoreTerm { span: all, base: None, lists: vec![all] }).given(text)
 }
 
+/// The input of a program: `3 -4` or `3, -4`.
+pub fn parse_integers(text: &str) -> Result<Vec<Int>, String> {
+    let integer = |word: &str| {
+        let digits = token::spellings(Kind::Minus).find_map(|minus| word.strip_prefix(minus));
+        let value = Int::from_digits(digits.unwrap_or(word.strip_prefix('+').unwrap_or(word)));
+        value
+            .map(|value| if digits.is_some() { value.negated() } else { value })
+            .ok_or(format!("{} is not an integer", quote(word)))
+    };
+    text.split(|c: char| c == ',' || lexer::is_blank(c)).filter(|word| !word.is_empty()).map(integer).collect()
+}
+
 /// Whether a text that is no program was surely meant as a store.
 pub fn has_store_arrow(text: &str) -> bool {
     JOINTS[..6].iter().any(|joint| text.contains(joint))

@@ -88,6 +88,10 @@ pub enum Schematic {
     EmptyStore,
     /// Whether two stores agree, or two variables are one.
     Same,
+    /// The integer so far ahead in the input. Its part is the variable that it is for.
+    Input(u32),
+    /// That a `print` of this form gives its line: the values, or the store.
+    Output(Form),
 }
 
 /// What looking up an unset variable gives.

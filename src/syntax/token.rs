@@ -55,7 +55,7 @@ pub enum Kind {
     Comment,
     /// Stands for text whose error is already reported.
     Invalid,
-    /// Only a form of the dialect has this, or has a symbol with this in it.
+    /// Only a form of the dialect has this, or has a symbol with this in it. Also a text in quotes.
     Symbol,
     /// The marks of a form: its start, one of its words, the start of a variable and of an expression.
     Form,
@@ -71,7 +71,7 @@ pub enum Kind {
     Open,
     /// From the layout pass: the end of a group or of a body, written or not.
     Close,
-    /// From the layout pass: the next name is declared by `int`.
+    /// The next name is declared, by `int` or by a `var` that makes no local.
     Declare,
     /// From the layout pass: the `;` between the two lists of a call or a procedure.
     ListSeparator,
@@ -91,6 +91,11 @@ impl Kind {
         matches!(self, Self::Numeral | Self::Name | Self::True | Self::False | Self::RightParen | Self::RightSquare)
     }
 
+    pub fn starts_operand(self) -> bool {
+        use Kind::*;
+        matches!(self, Numeral | Name | True | False | LeftParen | LeftSquare | Minus | Not)
+    }
+
     /// Whether the token can be part of an expression.
     pub fn in_expression(self) -> bool {
         self as u8 <= Self::OrWord as u8
@@ -104,12 +109,28 @@ impl Kind {
         is_operator
             || matches!(
                 self,
-                Self::Assign | Self::Comma | Self::If | Self::While | Self::Var | Self::Let | Self::Procedure
+                Self::Assign
+                    | Self::Comma
+                    | Self::If
+                    | Self::While
+                    | Self::Var
+                    | Self::Let
+                    | Self::Procedure
+                    | Self::Declare
             )
     }
 
     pub fn is_arithmetic_operator(self) -> bool {
         matches!(self, Self::Plus | Self::Minus | Self::Times | Self::Divide | Self::Remainder)
+    }
+
+    /// Whether a word of its own may close what this starts.
+    pub fn opens_body(self) -> bool {
+        matches!(self, Self::If | Self::While | Self::Begin | Self::Var)
+    }
+
+    pub fn closes_body(self) -> bool {
+        matches!(self, Self::Fi | Self::Od | Self::End)
     }
 
     pub fn is_closer(self) -> bool {
@@ -187,6 +208,7 @@ pub const SYMBOLS: &[(&str, Kind)] = &[
     ("-", Kind::Minus),
     ("×", Kind::Times),
     ("∗", Kind::Times),
+    ("⋆", Kind::Times),
     ("·", Kind::Times),
     ("⋅", Kind::Times),
     ("*", Kind::Times),

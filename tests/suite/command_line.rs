@@ -12,12 +12,15 @@ const CONDITIONAL: &str = "if x > 5 then y := 2 + 3 else y := 3 + 4 fi";
 #[test]
 fn the_json_of_a_run() {
     let done = natsem(&["run", "--json", "--store", "x=7", "-e", CONDITIONAL]);
-    assert_eq!(done.out, "{\"version\":1,\"status\":\"done\",\"store\":{\"x\":\"7\",\"y\":\"5\"},\"steps\":8}\n");
+    assert_eq!(
+        done.out,
+        "{\"version\":1,\"status\":\"done\",\"store\":{\"x\":\"7\",\"y\":\"5\"},\"steps\":8,\"output\":[]}\n"
+    );
     let stuck = natsem(&["run", "--json", "-e", "let t = 2 in skip;\nu := t"]).json();
     let message = "no rule applies: `t` has no value";
     assert_eq!(
         stuck,
-        json!({"version": 1, "status": "stuck", "message": message, "line": 2, "column": 6, "store": {}, "steps": 5})
+        json!({"version": 1, "status": "stuck", "message": message, "line": 2, "column": 6, "store": {}, "steps": 5, "output": []})
     );
     let limit = natsem(&["run", "--json", "--max-steps", "7", "--store", "x=7", "-e", CONDITIONAL]).json();
     assert_eq!((&limit["status"], &limit["steps"]), (&json!("limit"), &json!(7)));

@@ -32,7 +32,6 @@ fn one_mistake_gives_one_error() {
         ("whiel (x < 1) { x := 1 }", "1:1 `whiel` is not a keyword", "did you mean `while`?"),
         ("if x < 1 thn skip fi", "1:10 `thn` is not a keyword", "did you mean `then`?"),
         ("if x < 1 then skip esle skip fi", "1:20 `esle` is not a keyword", "did you mean `else`?"),
-        ("if x < 1 then x := 1 endif", "1:22 `endif` is not a keyword", "did you mean `fi`?"),
         ("x := 1;\nskpi", "2:1 `skpi` is not a keyword", "did you mean `skip`?"),
         ("done := 1; x := done + 1", "1:1 `done` is a keyword, so it cannot be a variable", "done_"),
         ("x := 1 +; y := 2", "1:8 an operand is missing after `+`", "should follow"),
@@ -42,12 +41,12 @@ fn one_mistake_gives_one_error() {
         ("if x := 1 then skip fi", "1:6 `:=` assigns; it cannot stand inside an expression", "write `=`"),
         ("if x =< 1 then skip fi", "1:6 the `=` comes second in `<=`", "here"),
         ("if x < 1 | x > 2 then skip fi", "1:10 `|` chooses between statements", "write `or`"),
-        ("x := true", "1:6 a truth value stands where a number belongs", "if b then"),
+        ("x := true", "1:6 boolean variables are not part of the language", "if b then"),
+        ("x := 1 + true", "1:10 a truth value stands where a number belongs", "if b then"),
         ("while x do skip od", "1:7 a number stands where a truth value belongs", "`x != 0`"),
         ("if 1 < x < 3 then skip fi", "1:4 relations do not chain", "a < b and b < c"),
         ("x := 1.5", "1:6 the language has only whole numbers", "`/`"),
         ("x := 2 ^ 3", "1:8 `^` is not part of the language", "multiply"),
-        ("x := 7 mod 2", "1:8 `mod` is not an operator", "`%`"),
         ("\x1b[1;31mx := 1", "1:1 the control character U+001B is not part of the language", "colour code"),
         (
             "while x > 0 do\n  if x = 2 then y := 1\n  x := x - 1\nend",
@@ -61,16 +60,11 @@ fn one_mistake_gives_one_error() {
         ("do x := x - 1 while x > 0", "1:1 `do … while` is not part of the language", "S; while b"),
         ("procedure p() begin end; call p()", "1:26 `call` is not part of the language", "`p(1; x)`"),
         ("x := 1 || x := 2", "1:13 `||` joins conditions, not statements", "[]"),
-        ("var x := 5; y := x", "1:10 this `var` has no `in`", "no declaration"),
         ("x := (*3)", "1:6 this `(*` comment is never closed", "`*)`"),
-        ("x <- 1", "1:1 `x` is not followed by `:=`", "`x := 1`"),
         ("x := 2**3", "1:7 there is no power operator", "multiply"),
         ("if x > 0 => y > 0 then skip", "1:10 `=>` is not an operator", "not a or b"),
         ("{ { x := (1 + 2] }; y := 1 }", "1:16 `]` does not match the bracket that it closes", "here"),
         ("procedure p(a; r) begin end; p((1) + ; x); skip", "1:36 an operand is missing after `+`", "should follow"),
-        ("x += 1", "1:3 `+=` is not part of the language", "x := x + 1"),
-        ("y *= x; z := 1", "1:3 `*=` is not part of the language", "`y := y * x`"),
-        ("(total -= a + 1)", "1:8 `-=` is not part of the language", "`total := total - (a + 1)`"),
         ("x : = 3", "1:3 `:=` has no space in it", "remove the space"),
         ("if x < = 3 then skip fi", "1:6 `<=` has no space in it", "remove the space"),
         ("{ x > 0 }\nx := 1\n{ x + 1 = 2 }", "1:1 an assertion in braces is not part of the language", "natsem hoare"),
@@ -86,11 +80,6 @@ fn one_mistake_gives_one_error() {
         ("(x := 1) ⇓ ?", "1:10 this is not quite a configuration", "`(S, {x -> 7})`"),
         ("⟨x := 1⟩ → ?", "1:1 this configuration has no store", "after a comma"),
         ("(x + 1, {x -> 1}) ⇓ ?", "1:2 a program is a statement, but this is an expression", "`:tree`"),
-        ("x++", "1:2 `++` is not part of the language", "`x := x + 1`"),
-        ("x := 1; print x + 1; y := 2", "1:9 `print` is not part of the language", "final store"),
-        ("print(x)", "1:1 `print` is not part of the language", "final store"),
-        ("abort", "1:1 `abort` is not part of the language", "no derivation"),
-        ("for i := 1 to 9 do skip od", "1:1 `for` is not part of the language", "while i <= n"),
         ("try skip catch skip end", "1:1 `try` is not part of the language", "exceptions"),
         ("x := 1 par x := 2", "1:8 `par` is not part of the language", "[]"),
         ("x := 1 /* note", "1:8 this `/*` comment is never closed", "`*/`"),
@@ -117,14 +106,14 @@ fn one_mistake_gives_one_error() {
 
 #[test]
 fn independent_errors_come_in_one_go() {
-    let program = "x := 1 +;\nwhlie x do\n  y := (2;\n  z := 1 < 2\nod;\nprint z;\nw := $";
+    let program = "x := 1 +;\nwhlie x do\n  y := (2;\n  z := 1 + (1 < 2)\nod;\nread 3;\nw := $";
     expect![[r#"
         1:8 an operand is missing after `+`
         2:1 `whlie` is not a keyword
         2:7 a number stands where a truth value belongs
         3:8 this `(` is never closed
-        4:8 a truth value stands where a number belongs
-        6:1 `print` is not part of the language
+        4:13 a truth value stands where a number belongs
+        6:1 `read` is not followed by `:=`
         7:6 `$` is not part of the language"#]]
     .assert_eq(&errors(program).join("\n"));
 }

@@ -31,7 +31,7 @@ fn a_text_with_another_reading_gets_a_warning() {
         ("x := 1\n--note", "{x ↦ 1}", "nor a comment"),
         ("int level; level = 1; { int level; level = 2; }", "{level ↦ 2}", "`var level := 0 in"),
         ("int a; if (a < 1) { skip } else { int b, a; }", "{a ↦ 0}", "`var a := 0 in"),
-        ("amount := read", "{amount ↦ 0}", "there is no input"),
+        ("amount := read", "{amount ↦ 0}", "write `read x`"),
         ("die := random % 6", "{die ↦ 0}", "chooses between values"),
     ];
     for (program, store, advice) in doubtful {
@@ -39,7 +39,7 @@ fn a_text_with_another_reading_gets_a_warning() {
         assert_eq!((ran.last_line(), ran.err.matches("warning:").count()), (store, 1), "{program}\n{}", ran.err);
         assert_has(&ran.err, advice);
     }
-    assert_has(&natsem(&["-e", "procedure p(; r) begin r := input end; p(; x)"]).err, "there is no input");
+    assert_has(&natsem(&["-e", "procedure p(; r) begin r := input end; p(; x)"]).err, "write `read x`");
 }
 
 #[test]

@@ -169,10 +169,10 @@ fn help_fits_the_screen_and_needs_no_colon() {
 
 #[test]
 fn every_example_of_the_syntax_runs() {
-    let mut terminal = Terminal::natsem(&["--store", "x=1, y=2, n=3"]);
+    let mut terminal = Terminal::natsem(&["--store", "x=1, y=2, n=3", "--input", "4"]);
     let help = terminal.answer(&[":help syntax"]);
     let examples: Vec<&str> = help.lines().take_while(|line| line.starts_with("  ")).map(|line| &line[17..]).collect();
-    assert_eq!(examples.len(), 13);
+    assert_eq!(examples.len(), 18);
     for example in examples {
         let answer = terminal.answer(&[example]);
         assert!(

@@ -1,10 +1,12 @@
 //! natsem as its users meet it: through the binary, a terminal and the public library.
 
+mod additions;
 mod cases;
 mod command_line;
 mod configurations;
 mod debugger;
 mod diagnostics;
+mod dialogue;
 mod divergence;
 mod doubts;
 mod exports;

@@ -5,7 +5,7 @@ use natsem::{Program, RuleSet};
 use crate::support::{assert_has, natsem, piped, result};
 
 #[track_caller]
-fn reads_as(expected: &str, spellings: &[&str]) {
+pub fn reads_as(expected: &str, spellings: &[&str]) {
     for text in spellings {
         let program = Program::parse(text).unwrap_or_else(|error| panic!("{text}\n{error}"));
         assert_eq!(program.to_text(RuleSet::Simpl), expected, "{text}");

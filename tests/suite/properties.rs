@@ -41,6 +41,35 @@ proptest! {
         }
     }
 
+    #[test]
+    fn added_statements_agree_with_the_oracle(
+        model in programs::program_with_additions(), store in model::store(), input in prop::collection::vec(-3..9i64, 0..12),
+    ) {
+        let original = Program::parse(&model.to_string()).unwrap();
+        for rules in model::RULE_SETS {
+            let mut oracle = Oracle::new(&model, rules);
+            oracle.input = input.clone().into_iter();
+            let expected = oracle.run(store.clone());
+            let mut settings = settings(rules);
+            settings.input = input.iter().map(|&value| value.into()).collect();
+            for program in [&original, &Program::parse(&original.to_text(rules)).unwrap()] {
+                let outcome = program.run(&store_text(&store).parse().unwrap(), &settings).unwrap();
+                match &expected {
+                    Ok(expected) => {
+                        let found = (outcome.status, outcome.store.to_string(), outcome.steps);
+                        prop_assert_eq!(found, (Status::Done, store_text(expected), oracle.goals.len() as u64));
+                    }
+                    Err(NoResult::Stuck) => prop_assert_eq!(outcome.status, Status::Stuck),
+                    Err(_) => {
+                        prop_assert!(outcome.status != Status::Diverges || oracle.has_repeated_a_goal || oracle.goals.len() <= FUEL);
+                        continue;
+                    }
+                }
+                prop_assert_eq!(&outcome.output, &oracle.output);
+            }
+        }
+    }
+
     /// Strides of one take every expression through the frames; longer ones also take the short cuts.
     #[test]
     fn steps_of_any_stride_meet_the_oracles_goals(

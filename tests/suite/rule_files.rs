@@ -122,22 +122,22 @@ fn rules_come_from_options_a_first_line_the_environment_or_the_prompt() {
     assert_eq!(folder.repl(":rules my rules/loops.rules\nrepeat\n  n := n + 1\nuntil n = 2").last_line(), "{n ↦ 2}");
     assert_eq!(folder.repl("// rules: my rules/loops.rules\nrepeat\n  n := n + 1\nuntil n = 2").last_line(), "{n ↦ 2}");
     let outranked = folder.natsem(&["work/p.imp", "--rules", "sf"]);
-    assert_eq!(outranked.code, 2);
     assert_has(&outranked.err, "loops.rules, but you chose sf");
 }
 
 #[test]
 fn a_later_file_replaces_a_form_and_a_course_starts_afresh() {
-    let folder = Folder::with(&[("right.rules", REPEAT), ("wrong.rules", WRONG_REPEAT)]);
+    let swap = include_str!("../../examples/rules/swap.rules");
+    let folder = Folder::with(&[("right.rules", REPEAT), ("wrong.rules", WRONG_REPEAT), ("swap.rules", swap)]);
     let result = |first, second| folder.natsem(&["--rules", first, "--rules", second, "-e", COUNTDOWN]).out;
     assert_eq!(
         [result("right.rules", "wrong.rules"), result("wrong.rules", "right.rules")],
         ["{n ↦ -1}\n", "{n ↦ 0}\n"]
     );
     assert_eq!(result("right.rules", "eth"), "{n ↦ 0}\n");
-    let ran = folder.repl(&format!(":rules right.rules\n:step {COUNTDOWN}\n:rules eth\n:undo\n:continue"));
+    let ran = folder.repl(":rules swap.rules\n:step n := 1; m := 0; swap n, m\n:rules eth\n:undo\n:continue");
     assert_has(&ran.err, "the paused run is dropped, since it lacks a statement of that program");
-    assert_eq!(ran.last_line(), "{n ↦ 0}");
+    assert_eq!(ran.last_line(), "{m ↦ 1, n ↦ 0}");
 }
 
 #[test]

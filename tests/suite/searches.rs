@@ -41,7 +41,7 @@ fn a_program_whose_paths_all_fail_has_no_result() {
 #[test]
 fn all_outcomes() {
     let two = natsem(&["run", "--all", "--json", "-e", "x := 1 [] (x := 2; x := x + 2)"]).out;
-    assert!(two.starts_with(r#"{"version":1,"status":"done","outcomes":[{"x":"1"},{"x":"4"}],"complete":true,"may_diverge":false,"may_get_stuck":false"#), "{two}");
+    assert!(two.starts_with(r#"{"version":1,"status":"done","outcomes":[{"x":"1"},{"x":"4"}],"output":[[],[]],"complete":true,"may_diverge":false,"may_get_stuck":false"#), "{two}");
     let rounds = run("while i < 200 do (x := x + 1 [] skip); i := i + 1 end", &["--all"]);
     assert_eq!((rounds["outcomes"].as_array().unwrap().len(), &rounds["complete"]), (201, &json!(true)));
     let flags = |program| {

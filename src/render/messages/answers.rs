@@ -4,7 +4,7 @@ use crate::render::{Notation, Role, Screen, Text, WHOLE, listing};
 use crate::rules::Rules;
 use crate::search::{Behaviour, Failure, FinalStore, Space, Survey, Trouble};
 use crate::semantics::{Bindings, Choices, Store};
-use crate::syntax::Program;
+use crate::syntax::{Program, text};
 use crate::words::{count, list, thousands};
 
 /// On a terminal; a pipe gets every outcome.
@@ -31,9 +31,13 @@ impl Answers<'_> {
         let medium = self.screen.medium();
         let sorted = behaviour.sorted_outcomes();
         let shown = &sorted[..self.screen.columns.map_or(sorted.len(), |_| MOST_OUTCOMES.min(sorted.len()))];
-        let wrapped = |outcome: &&FinalStore| listing::whole_store(&outcome.store, WHOLE, self.notation(), self.screen);
+        let wrapped = |outcome: &&FinalStore| {
+            let printed = outcome.output.lines_after(0).into_iter().map(listing::printed_line);
+            printed.chain(listing::whole_store(&outcome.store, WHOLE, self.notation(), self.screen)).collect()
+        };
         let stores: Vec<Vec<Text>> = shown.iter().map(wrapped).collect();
-        let column = stores.iter().flatten().map(|line| line.width(medium)).max().unwrap_or(0).min(60);
+        let column =
+            stores.iter().filter_map(|lines| lines.last()).map(|line| line.width(medium)).max().unwrap_or(0).min(60);
         let mut lines = Vec::new();
         for (store, outcome) in stores.into_iter().zip(shown) {
             lines.extend(store);
@@ -95,16 +99,26 @@ impl Answers<'_> {
         const MOST: usize = 4;
         let mut sorted = behaviour.sorted_outcomes();
         let is_witness =
-            |outcome: &&FinalStore| witness.is_some_and(|at| outcome.store == behaviour.outcomes[at].store);
+            |outcome: &&FinalStore| witness.is_some_and(|at| std::ptr::eq(*outcome, &behaviour.outcomes[at]));
         if let Some(place) = sorted.iter().position(is_witness).filter(|&place| place >= MOST) {
             sorted.swap(MOST - 1, place);
         }
-        let mut stores: Vec<String> = sorted.iter().take(MOST).map(|outcome| self.store(&outcome.store)).collect();
+        let ending = |outcome: &&FinalStore| match outcome.output.is_empty() {
+            true => self.store(&outcome.store),
+            false => format!("{} after printing {}", self.store(&outcome.store), self.output(outcome)),
+        };
+        let mut stores: Vec<String> = sorted.iter().take(MOST).map(ending).collect();
         stores.extend((sorted.len() > MOST).then(|| count(sorted.len() - MOST, "other store")));
         let mut parts = Vec::from_iter((!stores.is_empty()).then(|| format!("ends in {}", list(&stores, "or"))));
         parts.extend(behaviour.stuck.iter().chain(&behaviour.diverges).map(|failure| self.failure(failure)));
         parts.extend((!behaviour.complete).then(|| "runs into a limit".to_string()));
         parts.join(", or ")
+    }
+
+    fn output(&self, outcome: &FinalStore) -> String {
+        const LONGEST: usize = 200;
+        let all = Text::plain(text::quoted(&outcome.output.lines_after(0).join("\n")));
+        all.cut(LONGEST, self.screen.medium()).as_str().to_string()
     }
 
     pub fn store(&self, bindings: &Bindings) -> String {

@@ -88,6 +88,9 @@ pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Scree
     diagnostic.help.extend(
         fault.unmet.len().checked_sub(MOST_RULES + 1).map(|more| format!("and {}", count(more + 1, "more rule"))),
     );
+    if let Cause::NoInput(_) = fault.cause {
+        return diagnostic.help("give integers with `--input '3 4'`; on a terminal, natsem asks for them");
+    }
     let Cause::Unset(name) = fault.cause else { return diagnostic };
     diagnostic.help(match audience {
         Audience::CommandLine => {

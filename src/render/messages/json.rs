@@ -12,7 +12,7 @@ use crate::limits;
 use crate::render::notation::Relations;
 use crate::render::{Charset, Medium, Notation, Printer, WHOLE};
 use crate::search::{Behaviour, Difference, Space, Survey, Verdict, Violation};
-use crate::semantics::{Cause, Errand, Value};
+use crate::semantics::{Cause, Errand, Output, Value};
 use crate::syntax::{Diagnostic, Name};
 
 const VERSION: u32 = 1;
@@ -22,6 +22,10 @@ type StoreJson = BTreeMap<&'static str, String>;
 
 fn store(bindings: &[(Name, Int)]) -> StoreJson {
     bindings.iter().map(|(name, value)| (name.as_str(), value.to_string())).collect()
+}
+
+fn lines(output: &Output) -> Vec<String> {
+    output.lines_after(0).into_iter().map(String::from).collect()
 }
 
 #[derive(Serialize)]
@@ -80,6 +84,7 @@ pub fn run(verdict: &Verdict, status: Status, problem: Option<&Diagnostic>) -> S
         #[serde(skip_serializing_if = "Option::is_none")]
         store: Option<StoreJson>,
         steps: u64,
+        output: Vec<String>,
         #[serde(skip_serializing_if = "Option::is_none")]
         repeats: Option<[u64; 2]>,
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -91,12 +96,13 @@ pub fn run(verdict: &Verdict, status: Status, problem: Option<&Diagnostic>) -> S
     // Millions of digits would hold the refusal up for seconds.
     let is_too_large = machine.fault().is_some_and(|fault| matches!(fault.cause, Cause::TooLarge | Cause::TooMuchHeld));
     let store = (!is_too_large).then(|| store(&machine.store().bindings()));
-    document(status, problem, Body { store, steps: machine.steps(), repeats, choices })
+    document(status, problem, Body { store, steps: machine.steps(), output: lines(machine.output()), repeats, choices })
 }
 
 #[derive(Serialize)]
 struct Outcomes {
     outcomes: Vec<StoreJson>,
+    output: Vec<Vec<String>>,
     complete: bool,
     may_diverge: bool,
     may_get_stuck: bool,
@@ -108,6 +114,7 @@ impl Outcomes {
         let sorted = behaviour.sorted_outcomes();
         Outcomes {
             outcomes: sorted.iter().map(|outcome| store(&outcome.store)).collect(),
+            output: sorted.iter().map(|outcome| lines(&outcome.output)).collect(),
             complete: behaviour.complete,
             may_diverge: behaviour.diverges.is_some(),
             may_get_stuck: behaviour.stuck.is_some(),

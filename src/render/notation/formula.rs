@@ -4,7 +4,7 @@ use super::phrase::{Part, binding};
 use super::{Printer, Role, Text};
 use crate::integer::RelOp;
 use crate::semantics::{Side, Value};
-use crate::syntax::{Head, LogicOp, Schematic, Sort, Term};
+use crate::syntax::{Effect, Form, Head, LogicOp, Schematic, Sort, Term, text};
 
 /// How the leaves of a formula are to be written.
 pub struct Formula<'a> {
@@ -51,6 +51,12 @@ impl Formula<'_> {
                 self.text(store).and(Role::Math, "(").then(&self.text(name)).and(Role::Math, ")")
             }
             (Head::Schematic(Schematic::Update), _) => self.updates(term),
+            (Head::Rel(RelOp::Eq), [value, input])
+                if matches!(self.printer.program.head(input), Head::Schematic(Schematic::Input(_))) =>
+            {
+                Text::plain("reads ").then(&self.text(value))
+            }
+            (Head::Schematic(Schematic::Output(form)), parts) => Text::plain("prints ").then(&self.output(form, parts)),
             (Head::Schematic(Schematic::ZeroStore), _) => Text::indexed(self.printer.notation.course.store, 0),
             (Head::Not, [inner]) if let Some([left, right]) = inner.parts_of(Head::Schematic(Schematic::Same)) => {
                 self.text(left).and(Role::Math, " ≠ ").then(&self.text(right))
@@ -64,6 +70,15 @@ impl Formula<'_> {
             }
             _ => Text::of(Role::Math, "{}"),
         }
+    }
+
+    /// The line in quotes, if its values are known.
+    fn output(&self, form: Form, parts: &[Term]) -> Text {
+        if form.effect() == Some(Effect::Print) && parts.iter().all(|part| matches!(part, Term::Number(_))) {
+            let line = form.printed(parts.iter().map(|part| self.text(part).as_str().to_string()));
+            return Text::of(Role::Variable, text::quoted(&line));
+        }
+        Text::joined(parts.iter().map(|part| self.text(part)), Role::Math, ", ")
     }
 
     /// With its spaces.

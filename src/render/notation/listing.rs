@@ -15,6 +15,7 @@ pub fn highlighted(text: &str, context: &Context) -> Text {
         let role = match token.kind {
             Kind::Comment => Role::Dim,
             Kind::Numeral => Role::Number,
+            Kind::Symbol if syntax::text::starts_text(&text[token.span.range()]) => Role::Number,
             Kind::Name => Role::Variable,
             Kind::Invalid if text[token.span.range()].starts_with(syntax::is_judgment_symbol) => Role::Math,
             Kind::Invalid => Role::Bad,
@@ -26,6 +27,11 @@ pub fn highlighted(text: &str, context: &Context) -> Text {
         at = token.span.range().end;
     }
     styled.and(Role::Plain, &text[at..])
+}
+
+/// A line that a run has printed.
+pub fn printed_line(line: &str) -> Text {
+    Text::plain(line.replace('\t', &" ".repeat(TAB_WIDTH as usize)))
 }
 
 /// One line of a source, ready to print.

@@ -27,7 +27,11 @@ const SPACE: Part = Part::Word(Role::Code, " ");
 
 /// The role of a piece of concrete syntax.
 pub fn role_of(spelling: &str) -> Role {
-    if spelling.starts_with(char::is_alphabetic) { Role::Keyword } else { Role::Code }
+    match spelling.chars().next() {
+        Some('"') => Role::Variable,
+        Some(first) if first.is_alphabetic() => Role::Keyword,
+        _ => Role::Code,
+    }
 }
 
 fn word(spelling: &'static str) -> Part {

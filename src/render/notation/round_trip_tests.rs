@@ -1,6 +1,7 @@
 //! Printing in any course's notation and parsing again keeps a program's structure.
 
 #[path = "../../../tests/suite/model/programs.rs"]
+#[expect(dead_code, reason = "only the oracle reads what a short form means")]
 mod programs;
 
 use proptest::prelude::*;
@@ -14,8 +15,9 @@ proptest! {
     #![proptest_config(programs::seeded(300))]
 
     #[test]
-    fn printing_keeps_the_structure(model in programs::program(4)) {
-        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &Context::default());
+    fn printing_keeps_the_structure(model in prop_oneof![2 => programs::program(4), 1 => programs::program_with_additions()]) {
+        let context = Context { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..Context::default() };
+        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &context);
         let mut original = parse(&model.to_string()).unwrap_or_else(|errors| panic!("{errors:?}")).program;
         let expected = structure(&original);
         // Without the marks of written brackets, the printer must find the needed ones by itself.

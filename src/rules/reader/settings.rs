@@ -9,7 +9,7 @@ use super::lines::{Keyword, Line, RuleFile};
 use super::rule;
 use crate::interned;
 use crate::limits;
-use crate::rules::stack::Layer;
+use crate::rules::stack::{Layer, Origin};
 use crate::rules::{Course, Division, Numbers, Rule, RuleSet, Switches, Unset};
 use crate::syntax::schema::Schema;
 use crate::syntax::{self, Context, Diagnostic, Dialect, Errors, Findings, Form, Kind, Node, Piece, Sort, Span, Word};
@@ -45,7 +45,7 @@ impl Settings {
     /// Returns the forms that the file declares.
     pub fn take_in(&mut self, layer: &Layer) -> Result<Vec<Form>, Errors> {
         let (file, mut findings, mut declared) = (&*layer.file, Findings::default(), Vec::new());
-        if layer.course == Some(RuleSet::Simpl) {
+        if layer.course() == Some(RuleSet::Simpl) {
             self.course.spellings.clear();
         }
         let own: HashSet<Rule> = file.rules.iter().map(|rule| rule.id).collect();
@@ -56,14 +56,14 @@ impl Settings {
         self.ids.extend(own);
         // A form may be used above its line.
         for line in file.lines.iter().filter(|line| line.keyword == Keyword::Syntax) {
-            self.declare(file, line, &mut declared).unwrap_or_else(|error| findings.push(error));
+            self.declare(layer, line, &mut declared).unwrap_or_else(|error| findings.push(error));
         }
         if !findings.has_errors() {
             for line in &file.lines {
                 self.set(layer, line, &declared).unwrap_or_else(|error| findings.push(error));
             }
         }
-        if layer.course.is_some() {
+        if layer.course().is_some() {
             // The rules that a course leaves to `simpl` keep their own letters.
             self.course.judgments.iter_mut().for_each(|(_, letter)| *letter = None);
         }
@@ -82,7 +82,7 @@ impl Settings {
             Keyword::Judgment => self.course.set_judgment(file, line)?,
             Keyword::Update => self.course.set_update(file, line)?,
             Keyword::Truths => self.course.set_truths(file, line)?,
-            Keyword::Prints if layer.course.is_some() => self.print_like(file.slice(line.argument)),
+            Keyword::Prints if layer.course().is_some() => self.print_like(file.slice(line.argument)),
             Keyword::Prints => self.set_printing(file, line)?,
             Keyword::Name => self.set_name(file, line)?,
             Keyword::Expressions => {
@@ -126,10 +126,13 @@ impl Settings {
         Ok(())
     }
 
-    fn declare(&mut self, file: &RuleFile, line: &Line, declared: &mut Vec<Declared>) -> Set {
+    fn declare(&mut self, layer: &Layer, line: &Line, declared: &mut Vec<Declared>) -> Set {
+        let file = &*layer.file;
         let (form, holes) = form_in(file, line.argument)?;
         let example = file.slice(line.argument);
-        let as_core = Schema { context: &self.core(), is_statement: letters::is_statement }.phrase(example).ok();
+        let as_core = (layer.origin == Origin::User)
+            .then(|| Schema { context: &self.core(), is_statement: letters::is_statement }.phrase(example).ok())
+            .flatten();
         let is_statement = |core: &syntax::Program| {
             core[core.root].sort() == Sort::Statement && !matches!(core[core.root], Node::Call(_))
         };

@@ -286,6 +286,11 @@ impl<'a> Evaluator<'a> {
                 let within = self.store(slots, within)?;
                 self.read(&within, slots.name(name), missing)?
             }
+            (Head::Schematic(Schematic::Input(ahead)), [name]) => {
+                let lack = Lack::Undefined(self.origin, Cause::NoInput(slots.name(name)));
+                Value::Number(self.machine.dialogue.peek(ahead).ok_or(lack)?)
+            }
+            (Head::Schematic(Schematic::Output(_)), _) => Value::Truth(true),
             (Head::Var, [name]) => self.read(store.ok_or(Lack::Unknown)?, slots.name(name), Missing::AsRead)?,
             (Head::Schematic(Schematic::Same), [first, second]) => Value::Truth(match slots.leaf(first) {
                 Some(Term::Name(name)) => *name == slots.name(second),

@@ -74,6 +74,10 @@ impl RepeatWatch {
         RepeatWatch { last_edit, ..RepeatWatch::default() }
     }
 
+    pub fn has_found(&self) -> bool {
+        self.found.is_some()
+    }
+
     /// The repeat that paused the run, or that explains why it ran out of calls.
     pub fn take(&mut self, machine: &Machine) -> Option<Repeat> {
         let out_of_calls = machine.fault().is_some_and(|fault| fault.cause == Cause::TooManyCalls);

@@ -4,6 +4,7 @@
 //! once. A conclusion *resumes* the innermost frame, which names its next premise or concludes in
 //! its turn. The step is over when some premise has been named.
 
+mod effects;
 mod expressions;
 mod scopes;
 mod statements;
@@ -164,6 +165,7 @@ impl<'a, O: Observer> Run<'a, O> {
             return Err(Halt);
         };
         self.machine.choices_made += 1;
+        self.machine.dialogue.common_lines.get_or_insert(self.machine.dialogue.output.len());
         self.machine.last_choice = Some(Goal { step: self.machine.steps, ..goal });
         Ok(branch)
     }

@@ -153,6 +153,12 @@ impl<O: Observer> Run<'_, O> {
         match &next.aim {
             Aim::Conclude(value) => {
                 let value = value.as_ref().and_then(|value| Value::of(self.program, slots.leaf(value)?));
+                if let Head::Form(form) = plan.head
+                    && let Some(effect) = form.effect()
+                {
+                    self.take_effect(goal, form, effect, &application)
+                        .map_err(|halt| self.blame(halt, application.phrase()))?;
+                }
                 Ok(self.conclude_written(goal, application, value, 1))
             }
             Aim::Derive { phrase, .. } => {

@@ -15,13 +15,18 @@ const COMMON: [&str; 10] =
 const GROUPS: [(&str, &str); 5] =
     [("load", "Run"), ("step", "Move"), ("store", "Look"), ("break", "Stop"), ("abort", "Session")];
 
-const EXAMPLES: [(&str, &str); 13] = [
+const EXAMPLES: [(&str, &str); 18] = [
     ("assignment", "x := 2 * y + 1"),
+    ("", "x += 2; n++; x, y := y, x"),
     ("nothing", "skip"),
     ("sequence", "x := 1; y := x"),
     ("group", "(x := 1; y := x); z := y"),
     ("conditional", "if x < 5 and not (y = 0) then y := 1 else y := 2 fi"),
     ("loop", "while 0 < n do n := n - 1 od"),
+    ("", "repeat n := n + 1 until n > 2"),
+    ("", "for (i := 0; i < 3; i++) x += i"),
+    ("assertion", "assert x > 0"),
+    ("input, output", "read n; print \"twice:\", 2 * n"),
     ("local", "let t = x in (x := y; y := t)"),
     ("", "var t := x in x := y; y := t end"),
     ("choice", "x := 1 [] x := 2"),
@@ -83,10 +88,9 @@ impl Turn<'_> {
 
     fn syntax(&mut self) {
         let context = self.session.context();
-        let forms = context
-            .dialect
-            .forms
-            .iter()
+        let rules = self.session.semantics().rules.clone();
+        let forms = rules
+            .added_forms()
             .enumerate()
             .map(|(index, form)| (if index == 0 { "rule files add" } else { "" }, form.to_string()));
         for (title, example) in EXAMPLES.map(|(title, example)| (title, example.to_string())).into_iter().chain(forms) {

@@ -119,7 +119,8 @@ impl Turn<'_> {
             return Ok(start.clone());
         }
         let parsed = syntax::parse_program(program.source(), &self.context(start.store()))?;
-        Ok(Machine::new(parsed.program, start.semantics().clone(), start.store().clone()))
+        Ok(Machine::new(parsed.program, start.semantics().clone(), start.store().clone())
+            .with_input(start.unread_input()))
     }
 
     /// Starts text that follows a command, which may be an expression where those have derivations.

@@ -23,6 +23,10 @@ pub enum Extent {
     /// Up to a closer; this is the one to ask for when it is missing.
     Closer(Kind),
     UpToElse,
+    /// The body of a local that `begin var x := a;` makes.
+    RestOfBlock,
+    /// The `else` of an `elif`, which ends when the conditional in it does.
+    OneConditional,
     /// One statement, plus what is laid out under it.
     Layout,
 }
@@ -115,7 +119,8 @@ impl Layout<'_> {
                 .help("write `skip` to do nothing");
             self.findings.push(error.unfinished_if(self.peek().is_none()));
         }
-        let outermost = || self.bodies.iter().all(|outer| outer.extent == Extent::Layout);
+        let outermost =
+            || self.bodies.iter().all(|outer| matches!(outer.extent, Extent::Layout | Extent::OneConditional));
         if self.skeleton.open_end == OpenEnd::Closed && self.is_bare(&body) && outermost() {
             self.skeleton.open_end = OpenEnd::OpenBody;
         }
@@ -134,6 +139,13 @@ impl Layout<'_> {
                 self.report_unclosed(&mut body, closer);
             }
             self.insert(Kind::Close);
+        }
+    }
+
+    /// A conditional has ended, and with it those that it is the `elif` of.
+    fn close_chain(&mut self) {
+        while self.bodies.last().is_some_and(|body| body.extent == Extent::OneConditional) {
+            self.close_down_to(self.bodies.len() - 1);
         }
     }
 
@@ -183,6 +195,7 @@ impl Layout<'_> {
             outer.suspect.get_or_insert((body.keyword, body.construct, token));
         }
         self.take_as(Kind::Close);
+        self.close_chain();
     }
 
     /// A closer that fits no open body: the wrong one for the innermost, or one too many.
@@ -267,6 +280,7 @@ impl Layout<'_> {
                 warned = true;
             }
             self.close_down_to(self.bodies.len() - 1);
+            self.close_chain();
         }
     }
 
@@ -288,6 +302,7 @@ impl Layout<'_> {
     pub(super) fn end_bodies_left_by_choice(&mut self, choice: Token) {
         while self.laid_out_body().is_some_and(|(_, first)| choice.starts_line && choice.column < first.column) {
             self.close_down_to(self.bodies.len() - 1);
+            self.close_chain();
         }
     }
 

@@ -13,8 +13,6 @@ pub struct Closing {
     /// The same for the last bodies of forms that end as loops do, and as conditionals do.
     pub loop_forms: Option<Kind>,
     pub conditional_forms: Option<Kind>,
-    /// There are fewer `end`s than the `begin`s and `var`s need.
-    pub lacks_an_end: bool,
     with_else: HashSet<usize>,
 }
 
@@ -40,7 +38,7 @@ impl Closing {
                 .is_some_and(|closer| if closer == Kind::Fi { conditional_forms } else { loop_forms }.is_some()),
         };
         let with_else = if conditionals.is_none() { match_elses(tokens, is_closed) } else { HashSet::new() };
-        Closing { loops, conditionals, loop_forms, conditional_forms, lacks_an_end: ends < needed, with_else }
+        Closing { loops, conditionals, loop_forms, conditional_forms, with_else }
     }
 
     /// Whether the open `if` at this index has an `else`.

@@ -260,30 +260,40 @@ impl<'a> Layout<'a> {
         match token.kind {
             Kind::Skip => self.take_as(Kind::Skip),
             Kind::If | Kind::While => {
+                if self.at > 0 && self.previous_span() == token.span {
+                    self.bodies.last_mut().into_iter().for_each(|otherwise| otherwise.extent = Extent::OneConditional);
+                }
                 self.take_as(token.kind);
+                let first = self.at;
                 self.phrase(Phrase::Condition)?;
                 let (joint, construct) =
                     if token.kind == Kind::If { (Kind::Then, Construct::Then) } else { (Kind::Do, Construct::Loop) };
-                self.joint(joint, token);
+                if self.needs_no_joint(first) {
+                    self.insert(joint)
+                } else {
+                    self.joint(joint, token)
+                }
                 self.open(construct, keyword)?;
+            }
+            Kind::Let if self.source.slice(token.span).eq_ignore_ascii_case("var") => {
+                self.take_as(Kind::Let);
+                self.phrase(Phrase::Simple)?;
+                self.insert(Kind::In);
+                self.open(Construct::Let, keyword)?;
+                self.bodies.last_mut().into_iter().for_each(|body| body.extent = Extent::RestOfBlock);
             }
             Kind::Var | Kind::Let => {
                 self.take_as(Kind::Let);
                 self.phrase(Phrase::Simple)?;
-                // With neither `in` nor `end` it was meant as a plain declaration, which is one mistake.
-                let is_declaration = self.kind_at(self.at) != Some(Kind::In) && self.closing.lacks_an_end;
                 self.joint(Kind::In, token);
-                self.open(
-                    if token.kind == Kind::Var && !is_declaration { Construct::Var } else { Construct::Let },
-                    keyword,
-                )?;
+                self.open(if token.kind == Kind::Var { Construct::Var } else { Construct::Let }, keyword)?;
             }
             Kind::Form => {
                 self.take_with_form(Kind::Form);
                 self.segment(keyword)?;
             }
             Kind::Procedure => self.procedure(token)?,
-            Kind::Name if self.starts_declaration(token) => self.declaration(),
+            Kind::Declare => self.declaration()?,
             kind if kind.group_closer().is_some() => self.group()?,
             _ => self.phrase(Phrase::Simple)?,
         }
@@ -307,6 +317,23 @@ impl<'a> Layout<'a> {
             self.end_bodies_left_by_statement(token);
         }
         self.insert(Kind::Semicolon);
+    }
+
+    /// Whether the condition from token `first` up to here is all in one pair of brackets, and a statement follows.
+    fn needs_no_joint(&self, first: usize) -> bool {
+        let mut depth = 0;
+        let closer = self.tokens[first..self.at].iter().position(|token| {
+            depth += i32::from(token.kind == Kind::LeftParen) - i32::from(token.kind == Kind::RightParen);
+            depth == 0
+        });
+        let starts_statement = |kind: Kind| {
+            matches!(
+                kind,
+                Kind::Name | Kind::Skip | Kind::If | Kind::While | Kind::Var | Kind::Let | Kind::Form | Kind::Declare
+            ) || kind.group_closer().is_some()
+        };
+        closer.is_some_and(|closer| closer > 0 && first + closer + 1 == self.at)
+            && self.kind_at(self.at).is_some_and(starts_statement)
     }
 
     /// The `then`, `do` or `in` that follows the head of `opener`.
@@ -370,30 +397,14 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    fn starts_declaration(&self, token: Token) -> bool {
-        self.source.slice(token.span) == "int"
-            && self.tokens.get(self.at + 1).is_some_and(|next| next.kind == Kind::Name && !next.starts_line)
-    }
-
-    fn declaration(&mut self) {
+    fn declaration(&mut self) -> Result<(), TooDeep> {
         loop {
             self.take_as(Kind::Declare);
-            if self.kind_at(self.at) == Some(Kind::Name) {
-                self.take_as(Kind::Name);
+            self.phrase(Phrase::Declared)?;
+            if self.kind_at(self.at) != Some(Kind::Comma) {
+                return Ok(());
             }
-            match self.peek() {
-                Some(next) if next.kind == Kind::Comma => self.insert(Kind::Semicolon),
-                Some(next) if next.kind.assigns() => {
-                    let error = Diagnostic::error("`int` only declares: it gives each name the value 0");
-                    self.findings.push(error.at(next.span, "here").help("leave `int` out, as in `x := 1`"));
-                    self.pass_over();
-                    while self.peek().is_some_and(|token| token.kind.in_expression() && !token.starts_line) {
-                        self.pass_over();
-                    }
-                    return;
-                }
-                _ => return,
-            }
+            self.insert(Kind::Semicolon);
         }
     }
 

@@ -10,6 +10,8 @@ pub enum Phrase {
     Condition,
     /// An assignment, a call, or the binding of a local.
     Simple,
+    /// One name of a declaration, perhaps with its value.
+    Declared,
     Header,
     /// An input that is one expression.
     Alone,
@@ -27,6 +29,7 @@ impl Layout<'_> {
             let belongs = match token.kind {
                 Kind::Semicolon => has_lists && !brackets.is_empty(),
                 Kind::RightParen => !brackets.is_empty(),
+                Kind::Comma if phrase == Phrase::Declared => !brackets.is_empty(),
                 Kind::Assign | Kind::Comma | Kind::Invalid => true,
                 kind if !kind.in_expression() => false,
                 _ => self.at == first || phrase == Phrase::Alone || !self.starts_next(token, phrase, brackets.len()),
@@ -77,10 +80,18 @@ impl Layout<'_> {
         let complete = open_brackets == 0 && (before.ends_operand() || before == Kind::Invalid);
         match token.kind {
             Kind::Name if next == Some(Kind::Assign) => token.starts_line || before.ends_operand(),
-            Kind::Name if next == Some(Kind::Equals) && phrase == Phrase::Simple && token.starts_line => true,
+            Kind::Name
+                if next == Some(Kind::Equals)
+                    && matches!(phrase, Phrase::Simple | Phrase::Declared)
+                    && token.starts_line =>
+            {
+                true
+            }
             Kind::Name => complete && (token.starts_line || matches!(next, Some(Kind::Equals | Kind::LeftParen))),
             Kind::LeftParen => complete && (token.starts_line || (phrase == Phrase::Condition && before != Kind::Name)),
-            Kind::OrWord => phrase == Phrase::Simple && complete && self.statement_starts_at(self.at + 1),
+            Kind::OrWord => {
+                matches!(phrase, Phrase::Simple | Phrase::Declared) && complete && self.statement_starts_at(self.at + 1)
+            }
             _ => false,
         }
     }

@@ -7,8 +7,9 @@ use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, Ty
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
 
+use crate::integer::Int;
 use crate::render::formats::Format;
-use crate::rules::{Numbers, Request, RuleSet, Unset};
+use crate::rules::{Numbers, Request, Unset};
 use crate::search::Range;
 use crate::semantics::{Choices, Initial};
 use crate::syntax;
@@ -44,6 +45,9 @@ pub struct Options {
     /// The initial store, as 'x=7, y=-2' or as natsem prints one
     #[arg(long, global = true, value_parser = initial_store)]
     pub store: Option<Initial>,
+    /// The integers that `read` takes, as '3 4' [default: it asks on a terminal]
+    #[arg(long, global = true, value_name = "INTEGERS", allow_hyphen_values = true, value_parser = integers)]
+    pub input: Option<Integers>,
     /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
     /// --all; 1,000,000 for trace; 100,000 a store for equiv and hoare]
     #[arg(long, global = true, value_name = "N")]
@@ -229,8 +233,15 @@ impl TypedValueParser for CourseOrFile {
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(RuleSet::ALL.into_iter().map(|course| PossibleValue::new(course.id()))))
+        Some(Box::new(Request::built_in().map(|(name, _)| PossibleValue::new(name))))
     }
+}
+
+#[derive(Clone)]
+pub struct Integers(pub Vec<Int>);
+
+fn integers(text: &str) -> Result<Integers, String> {
+    syntax::parse_integers(text).map(Integers)
 }
 
 fn initial_store(text: &str) -> Result<Initial, String> {

@@ -12,13 +12,15 @@ use std::sync::Arc;
 
 use clap::CommandFactory;
 
+use crate::integer::Int;
 use crate::render::endings::Status;
 use crate::render::formats::Format;
 use crate::render::{Charset, endings, json};
 use crate::rules::{self, Rules};
 use crate::semantics::{self, Initial, Machine, Semantics};
-use crate::session::{Files, Origin, Output, Request, Session, Setup};
+use crate::session::{Author, Files, Origin, Output, Request, Session, Setup};
 use crate::syntax::{self, Diagnostic, Program, Source};
+use crate::terminal::audience::{Audience, Shows};
 use crate::terminal::console::{ColorChoice, Console};
 use crate::terminal::files::{self, Disk};
 use crate::terminal::interrupt;
@@ -156,7 +158,14 @@ impl Context<'_> {
         semantics::admit_store(&initial.store(None), &semantics)?;
         let (rules_are_chosen, max_steps) = (!self.options.rules.is_empty(), self.options.max_steps);
         Ok(Session::new(
-            Setup { semantics, rules_are_chosen, initial, max_steps, author: repl::author() },
+            Setup {
+                input: self.input(&semantics)?,
+                semantics,
+                rules_are_chosen,
+                initial,
+                max_steps,
+                author: repl::author(),
+            },
             Box::new(Disk),
         ))
     }
@@ -191,6 +200,16 @@ impl Context<'_> {
         self.options.store.clone().unwrap_or_default()
     }
 
+    fn input(&self, semantics: &Semantics) -> Result<Vec<Int>, Diagnostic> {
+        let input = self.options.input.clone().map(|input| input.0).unwrap_or_default();
+        semantics::admit_input(&input, semantics).map(|()| input)
+    }
+
+    /// With `--input`, nobody is asked for more.
+    fn audience(&mut self, shows: Shows) -> Audience<'_> {
+        Audience::new(&mut self.console, shows, self.options.input.is_none() && repl::author() == Author::Person)
+    }
+
     /// Parses a program, and reports its warnings.
     fn parse(&mut self, source: &Arc<Source>, semantics: &Semantics) -> Result<Arc<Program>, Failure> {
         let variables = self.initial().store(None).names();
@@ -206,7 +225,7 @@ impl Context<'_> {
         let semantics = self.semantics(std::slice::from_ref(&source))?;
         let (machine, warnings) = self.initial().start(self.parse(&source, &semantics)?, &semantics)?;
         warnings.iter().for_each(|warning| self.console.report(warning));
-        Ok(machine)
+        Ok(machine.with_input(self.input(&semantics)?))
     }
 
     fn print_json(&mut self, json: String) -> io::Result<()> {

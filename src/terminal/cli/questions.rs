@@ -11,7 +11,7 @@ use crate::render::{Role, Shell, Text, json};
 use crate::rules::{Numbers, Request, Unset};
 use crate::search::{self, Behaviour, Difference, Range, Space, Survey, Triple, Violation};
 use crate::semantics::{self, Choices, Semantics, Store};
-use crate::syntax::{self, Diagnostic, Program, Sort, Source};
+use crate::syntax::{self, Diagnostic, Effect, Head, Program, Sort, Source};
 use crate::terminal::interrupt::Heartbeat;
 use crate::words::{count, list, quote};
 
@@ -69,7 +69,11 @@ impl Context<'_> {
         let source = read(&input)?;
         let semantics = &self.semantics(std::slice::from_ref(&source))?;
         let program = self.parse(&source, semantics)?;
-        let context = syntax::Context { variables: Vec::from_iter(program.written_names()), ..Default::default() };
+        let context = syntax::Context {
+            variables: Vec::from_iter(program.written_names()),
+            dialect: semantics.rules.dialect.clone(),
+            ..Default::default()
+        };
         let condition = |name, text: &str| {
             // On paper a triple's conditions stand in braces.
             let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
@@ -118,7 +122,7 @@ impl Context<'_> {
     }
 
     fn space(
-        &self,
+        &mut self,
         programs: &[Arc<Program>],
         arguments: &SearchArguments,
         semantics: &Semantics,
@@ -146,7 +150,16 @@ impl Context<'_> {
             names.extend(program.free_names());
         }
         semantics::admit_store(&fixed, semantics)?;
-        Ok(Space::new(names, range, fixed))
+        let reads = |program: &Arc<Program>| {
+            program
+                .ids()
+                .any(|id| matches!(program[id].head(), Head::Form(form) if form.effect() == Some(Effect::Read)))
+        };
+        if self.options.input.is_none() && programs.iter().any(reads) {
+            let warning = Diagnostic::warning("a run that reads is left undecided, since there is no input");
+            self.console.report(&warning.help("give every run the same integers with `--input '3 4'`"));
+        }
+        Ok(Space::new(names, range, fixed, self.input(semantics)?))
     }
 
     fn answers<'p>(&self, program: &'p Program, semantics: &'p Semantics) -> Answers<'p> {
@@ -195,9 +208,16 @@ impl Context<'_> {
             .extend((!bindings.is_empty()).then(|| format!(" --store {}", shell.word(bindings.join(", "), charset))));
         command.extend(requests.iter().filter(|_| rules_need_saying).map(|request| match request {
             Request::Course(course) => format!(" --rules {course}"),
+            Request::Addition(addition) => format!(" --rules {}", addition.id()),
             Request::File(path) => format!(" --rules {}", shell.path(path, charset)),
         }));
+        let input = self
+            .options
+            .input
+            .as_ref()
+            .map(|input| input.0.iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" "));
         let options = [
+            ("--input", input),
             ("--unset", semantics.unset.map(|unset| if unset == Unset::Zero { "zero" } else { "error" }.into())),
             (
                 "--numbers",

@@ -12,6 +12,7 @@ use crate::render::{Notation, Text, WHOLE, json, listing};
 use crate::search::{self, Budget, Ending, Verdict};
 use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse};
 use crate::syntax::{Diagnostic, Name};
+use crate::terminal::audience::Shows;
 use crate::terminal::interrupt::Heartbeat;
 
 const TRACE_STEPS: u64 = 1_000_000;
@@ -19,8 +20,10 @@ const TRACE_STEPS: u64 = 1_000_000;
 impl Context<'_> {
     pub(super) fn run(&mut self, input: &Input, choices: Option<&Choices>, json: bool) -> Answer {
         let start = self.start(input)?;
-        let verdict =
-            search::derive(&start, choices, self.options.max_steps.unwrap_or(u64::MAX), &mut Heartbeat::new("stops"));
+        let max_steps = self.options.max_steps.unwrap_or(u64::MAX);
+        let mut audience = self.audience(if json { Shows::Nothing } else { Shows::Output });
+        let verdict = search::derive(&start, choices, max_steps, &mut audience);
+        audience.finish()?;
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         if json {
             self.print_json(json::run(&verdict, status, problem.as_ref()))?;
@@ -75,11 +78,11 @@ impl Context<'_> {
 
     pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {
         let start = self.start(input)?;
+        // Running is far faster than printing, and says where a run that repeats itself should stop.
+        let max_steps = self.options.max_steps.unwrap_or(TRACE_STEPS);
+        let mut verdict = search::derive(&start, Some(&choices), max_steps, &mut self.audience(Shows::Nothing));
         let mut heartbeat = Heartbeat::silent();
         let mut pulse = Errand::new(&mut heartbeat, Progress::Step(1));
-        // Running is far faster than printing, and says where a run that repeats itself should stop.
-        let mut verdict =
-            search::derive(&start, Some(&choices), self.options.max_steps.unwrap_or(TRACE_STEPS), &mut pulse);
         let last = if matches!(verdict.ending, Ending::Interrupted) { 0 } else { verdict.machine.steps() };
         let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
         let at_start = debugger.clone();
@@ -94,7 +97,10 @@ impl Context<'_> {
                 verdict = Verdict { ending: Ending::Interrupted, machine: debugger.machine().clone(), ..verdict };
                 break;
             }
+            let printed = debugger.machine().output().len();
             let moved = debugger.forward(Forward::Steps(1), &[], &mut pulse);
+            self.console
+                .print_all(debugger.machine().output().lines_after(printed).into_iter().map(listing::printed_line))?;
             self.console.print_all(printer.lines(&moved.concluded, "judgment"))?;
         }
         let (status, _) = self.report_verdict(&verdict, true);

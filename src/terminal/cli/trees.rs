@@ -11,6 +11,7 @@ use crate::rules::{Request, RuleSchema, RuleSet, Rules};
 use crate::search;
 use crate::session::Files;
 use crate::syntax::Diagnostic;
+use crate::terminal::audience::Shows;
 use crate::terminal::files::Disk;
 use crate::terminal::interrupt::Heartbeat;
 use crate::words::nearest;
@@ -49,9 +50,9 @@ impl Context<'_> {
         let detail =
             arguments.depth.map_or(if is_on_screen { Detail::SCREEN } else { Detail::Complete }, Detail::Depth);
 
-        let mut pulse = Heartbeat::new("stops");
-        let (verdict, timeline) =
-            search::derive_timeline(&start, choices, self.options.max_steps.unwrap_or(TREE_STEPS), &mut pulse);
+        let max_steps = self.options.max_steps.unwrap_or(TREE_STEPS);
+        let mut pulse = self.audience(Shows::Nothing);
+        let (verdict, timeline) = search::derive_timeline(&start, choices, max_steps, &mut pulse);
         let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut pulse);
         drop((pulse, timeline));
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
@@ -122,7 +123,7 @@ impl Context<'_> {
         }
         let sheet = schema::rules_sheet(
             rules,
-            &only.map_or_else(|| rules.schemas(), |rule| vec![rule]),
+            &only.map_or_else(|| rules.listed(), |rule| vec![rule]),
             export.medium(),
             export.width(),
         );

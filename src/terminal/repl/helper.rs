@@ -9,7 +9,7 @@ use rustyline::history::FileHistory;
 use rustyline::{Context, Editor, hint, validate};
 
 use crate::render::{Role, Text, is_unprintable, listing};
-use crate::rules::{RuleSet, Rules};
+use crate::rules::{Request, Rules};
 use crate::session::{Argument, COMMANDS, Session, Wait, find_command, split_command};
 use crate::syntax::{self, KEYWORDS, Name, continues_word};
 use crate::terminal::console::style_of;
@@ -40,7 +40,7 @@ impl Helper {
         match (argument, before.trim()) {
             (Argument::Command, _) => COMMANDS.iter().map(|command| command.name).collect(),
             (Argument::Topic, _) => [self.words(Argument::Command, ""), vec!["all", "syntax"]].concat(),
-            (Argument::RuleSet, _) => RuleSet::ALL.map(RuleSet::id).to_vec(),
+            (Argument::RuleSet, _) => Request::built_in().map(|(name, _)| name).collect(),
             (Argument::Rule, _) | (Argument::Breakpoint, "rule") => {
                 self.rules.schemas().iter().map(|rule| rule.id.id()).collect()
             }

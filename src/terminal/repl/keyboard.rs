@@ -62,10 +62,15 @@ impl Keyboard {
 
     /// Anything but a yes is a no.
     pub fn confirms(&mut self, question: &str, console: &mut Console) -> bool {
+        let answer = self.answer(&format!("{question} [y/N] "), console);
+        answer.is_some_and(|text| ["y", "yes"].contains(&&*text.trim().to_lowercase()))
+    }
+
+    /// `None` after Ctrl-C or Ctrl-D.
+    pub fn answer(&mut self, question: &str, console: &mut Console) -> Option<String> {
         self.editor.set_helper(None);
-        let prompt = format!("{} [y/N] ", console.screen().charset.show(question));
-        let answer = console.flush().and_then(|()| self.line(&prompt));
-        matches!(answer, Ok(Typed::Text(text)) if ["y", "yes"].contains(&&*text.trim().to_lowercase()))
+        let prompt = console.screen().charset.show(question);
+        if let Ok(Typed::Text(text)) = console.flush().and_then(|()| self.line(&prompt)) { Some(text) } else { None }
     }
 
     fn line(&mut self, prompt: &str) -> io::Result<Typed> {

@@ -7,11 +7,13 @@ mod piped;
 
 use std::io::{self, IsTerminal};
 
+use crate::integer::Int;
 use crate::render::endings::Status;
-use crate::render::{Role, Screen, Text};
+use crate::render::{Role, Screen, Text, listing};
 use crate::semantics::{Flow, Progress, Pulse};
 use crate::session::{Author, Entries, Listener, Output, Reply, Request, Session, batches};
-use crate::syntax::{Context, Diagnostic, unify_line_ends};
+use crate::syntax::{Context, Diagnostic, Name, unify_line_ends};
+use crate::terminal::audience;
 use crate::terminal::console::Console;
 use crate::terminal::interrupt::Heartbeat;
 use crate::terminal::view;
@@ -152,6 +154,17 @@ impl Pulse for Printing<'_> {
             self.result = self.console.flush();
         }
         self.heartbeat.beat(progress)
+    }
+
+    fn show_lines(&mut self, lines: &[&str]) -> bool {
+        lines.iter().for_each(|line| self.show(Output::Line(listing::printed_line(line))));
+        true
+    }
+
+    fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
+        self.heartbeat.wipe();
+        let keyboard = self.keyboard.as_mut()?;
+        audience::ask_for(variable, self.console, |prompt, console| keyboard.answer(prompt, console))
     }
 }
 

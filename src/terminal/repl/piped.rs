@@ -3,6 +3,7 @@
 //! A later line can show that a statement goes on, so lines are gathered for as long as they come without a wait.
 
 use std::io::{self, BufRead, BufReader, Read, Stdin};
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use crate::limits;
@@ -36,11 +37,12 @@ pub fn read_script(recipient: &mut impl Recipient) -> io::Result<()> {
         entries.context = recipient.context();
         let (lines, pause) = gather(&mut input, is_wide, &entries)?;
         for batch in batches(&lines) {
-            entries.context = recipient.context();
-            for entry in entries.script(batch) {
-                if recipient.take(&entry)? == Flow::Pause {
-                    return Ok(());
-                }
+            let enter = |entry: &str| match recipient.take(entry) {
+                Ok(Flow::Continue) => ControlFlow::Continue(recipient.context()),
+                end => ControlFlow::Break(end.map(drop)),
+            };
+            if let ControlFlow::Break(end) = entries.script(batch, enter) {
+                return end;
             }
         }
         match pause {

@@ -11,6 +11,7 @@ use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
+use crate::render::listing;
 use crate::render::{Charset, Role, Screen, Text, report};
 use crate::semantics::{Flow, Progress, Pulse};
 use crate::session::{Listener, Output, Session};
@@ -58,9 +59,10 @@ fn follow_keys(session: &mut Session, screen: &mut FullScreen, charset: Charset)
         let Some(command) = act(key.action, &mut focus, &panes) else { continue };
         let columns = Some(usize::from(screen.area()?.width).max(20));
         let (guard, due) = (Guard::new(), Instant::now() + REDRAW_EVERY);
-        let mut watcher = Watcher { screen, panes: &mut panes, guard, due, remarks: Vec::new() };
+        let mut watcher = Watcher { screen, panes: &mut panes, guard, due, remarks: Vec::new(), printed: None };
         session.enter(&command, Screen { charset, columns }, &mut watcher);
-        focus.message = about_choice(session).unwrap_or_else(|| Text::joined(watcher.remarks, Role::Dim, "; "));
+        focus.message = about_choice(session)
+            .unwrap_or_else(|| Text::joined(watcher.printed.into_iter().chain(watcher.remarks), Role::Dim, "; "));
     }
 }
 
@@ -112,6 +114,7 @@ struct Watcher<'a> {
     guard: Guard,
     due: Instant,
     remarks: Vec<Text>,
+    printed: Option<Text>,
 }
 
 impl Watcher<'_> {
@@ -137,6 +140,12 @@ impl Pulse for Watcher<'_> {
         Flow::pause_if(
             self.guard.take_press() || self.screen.is_told_to_end() || self.was_key_pressed(progress).unwrap_or(true),
         )
+    }
+
+    /// The one row for messages has room only for the last.
+    fn show_lines(&mut self, lines: &[&str]) -> bool {
+        self.printed = lines.last().map(|last| Text::dim("printed: ").then(&listing::printed_line(last)));
+        true
     }
 }
 

@@ -17,8 +17,8 @@ use signal_hook::flag;
 use super::panes::Panes;
 use super::screen;
 use crate::render::Charset;
-use crate::terminal::interrupt::REDRAW_EVERY;
 use crate::render::endings::Status;
+use crate::terminal::interrupt::REDRAW_EVERY;
 use crate::terminal::waiting;
 
 /// A signal that ends the process is put off while the view is open, until the terminal is restored.

@@ -32,6 +32,8 @@ pub struct Oracle<'a> {
     pub goals: Vec<Store>,
     /// A statement came up inside its own derivation, in the same store.
     pub has_repeated_a_goal: bool,
+    pub input: std::vec::IntoIter<i64>,
+    pub output: Vec<String>,
     open: Vec<(*const Phrase, Store)>,
     calls: usize,
 }
@@ -72,6 +74,8 @@ impl<'a> Oracle<'a> {
             edits: Vec::new(),
             goals: Vec::new(),
             has_repeated_a_goal: false,
+            input: Vec::new().into_iter(),
+            output: Vec::new(),
             open: Vec::new(),
             calls: 0,
         }
@@ -132,6 +136,9 @@ impl<'a> Oracle<'a> {
     }
 
     fn execute(&mut self, phrase: &Phrase, store: &mut Store) -> Result<(), NoResult> {
+        if let Phrase::Short(_, meaning) = phrase {
+            return self.execute(meaning, store);
+        }
         let mut goal = (phrase as *const Phrase, store.clone());
         goal.1.retain(|_, value| *value != BigInt::ZERO || (self.rules == RuleSet::Simpl && self.calls == 0));
         self.has_repeated_a_goal |= self.open.contains(&goal);
@@ -182,6 +189,29 @@ impl<'a> Oracle<'a> {
                 self.execute(&self.program.procedures[*procedure], &mut callee)?;
                 self.calls -= 1;
                 store.insert(result.to_string(), callee["z"].clone());
+            }
+            Phrase::Repeat(body, guard) => {
+                self.execute(body, store)?;
+                if !self.holds(guard, store)? {
+                    self.execute(phrase, store)?;
+                }
+            }
+            Phrase::Assert(condition) => self.holds(condition, store)?.then_some(()).ok_or(NoResult::Stuck)?,
+            Phrase::Abort => return Err(NoResult::Stuck),
+            Phrase::Print(items) => {
+                let values: Result<String, _> =
+                    items.iter().map(|item| Ok(format!(" {}", self.number(item, store)?))).collect();
+                self.output.push(format!("({}", values?));
+            }
+            Phrase::Read(name) => {
+                store.insert(name.to_string(), self.input.next().ok_or(NoResult::Stuck)?.into());
+                // What is left of the input is part of a goal.
+                self.open.iter_mut().for_each(|(phrase, _)| *phrase = std::ptr::null());
+            }
+            Phrase::AssignTwo([x, y], _) if x == y => return Err(NoResult::Stuck),
+            Phrase::AssignTwo(names, [first, second]) => {
+                let values = [self.number(first, store)?, self.number(second, store)?];
+                store.extend(names.map(String::from).into_iter().zip(values));
             }
             expression => panic!("{expression} is no statement"),
         }

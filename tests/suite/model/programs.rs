@@ -38,6 +38,15 @@ pub enum Phrase {
     Local(Name, Box<Phrase>, Box<Phrase>),
     /// Of procedure 0 or 1. Both are declared as `(x, y; z)`.
     Call(usize, [Box<Phrase>; 2], Name),
+    /// The rest come only from [`program_with_additions`].
+    Repeat(Box<Phrase>, Box<Phrase>),
+    Assert(Box<Phrase>),
+    Abort,
+    Print(Vec<Phrase>),
+    Read(Name),
+    AssignTwo([Name; 2], [Box<Phrase>; 2]),
+    /// A text, and the statement that it is short for.
+    Short(String, Box<Phrase>),
 }
 
 #[derive(Clone)]
@@ -62,6 +71,15 @@ impl fmt::Display for Phrase {
             Phrase::While(guard, body) => write!(f, "while {guard} do {body} od"),
             Phrase::Local(name, initial, body) => write!(f, "var {name} := {initial} in {body} end"),
             Phrase::Call(procedure, [first, second], result) => write!(f, "p{procedure}({first}, {second}; {result})"),
+            Phrase::Repeat(body, guard) => write!(f, "repeat {body} until {guard}"),
+            Phrase::Assert(condition) => write!(f, "assert {condition}"),
+            Phrase::Abort => write!(f, "abort"),
+            Phrase::Print(items) => {
+                write!(f, "print(\"(\"{})", items.iter().map(|item| format!(", {item}")).collect::<String>())
+            }
+            Phrase::Read(name) => write!(f, "read {name}"),
+            Phrase::AssignTwo([x, y], [a, b]) => write!(f, "{x}, {y} := {a}, {b}"),
+            Phrase::Short(text, _) => write!(f, "{text}"),
         }
     }
 }
@@ -152,6 +170,43 @@ fn statement(choices: u32, calls: u32) -> BoxedStrategy<Phrase> {
         ]
     })
     .boxed()
+}
+
+/// With no choice, and with the statements that every rule set has beyond the core.
+pub fn program_with_additions() -> impl Strategy<Value = Program> {
+    fn update(name: Name, op: &'static str, operand: Phrase) -> Box<Phrase> {
+        Phrase::Assign(name, binary(op, Phrase::Var(name), operand).into()).into()
+    }
+    let leaf = prop_oneof![
+        4 => statement(0, 0),
+        4 => prop::collection::vec(number(), 0..3).prop_map(Phrase::Print),
+        2 => name().prop_map(Phrase::Read),
+        3 => (name(), prop::sample::select(&["+", "-", "*", "/", "%"][..]), number())
+            .prop_map(|(name, op, operand)| Phrase::Short(format!("{name} {op}= {operand}"), update(name, op, operand))),
+        2 => (name(), prop::sample::select(&["+", "-"][..]))
+            .prop_map(|(name, op)| Phrase::Short(format!("{name}{op}{op}"), update(name, op, Phrase::Num(1)))),
+        2 => (name(), name(), number(), number()).prop_map(|(x, y, a, b)| Phrase::AssignTwo([x, y], [a.into(), b.into()])),
+        1 => truth().prop_map(|condition| Phrase::Assert(condition.into())),
+    ];
+    let statement = leaf.prop_recursive(3, 10, 3, |inner| {
+        let counting = (name(), 1..4i64, inner.clone()).prop_map(|(i, bound, body)| {
+            let (text, guard) = (
+                format!("(for ({i} = 0; {i} < {bound}; {i}++) {{ {body} }})"),
+                binary("<", Phrase::Var(i), Phrase::Num(bound)),
+            );
+            let rest = Phrase::While(guard.into(), seq(body, *update(i, "+", Phrase::Num(1))).into());
+            Phrase::Short(text, seq(Phrase::Assign(i, Phrase::Num(0).into()), rest).into())
+        });
+        prop_oneof![
+            6 => (inner.clone(), inner.clone()).prop_map(|(first, second)| seq(first, second)),
+            3 => (inner.clone(), truth()).prop_map(|(body, guard)| Phrase::Repeat(body.into(), guard.into())),
+            2 => counting,
+            1 => (truth(), inner).prop_map(|(guard, then)| Phrase::If(guard.into(), then.into(), Phrase::Abort.into())),
+        ]
+    });
+    let call = Phrase::Call(0, [Phrase::Var("x").into(), Phrase::Num(2).into()], "y");
+    (statement.clone(), statement)
+        .prop_map(move |(body, main)| Program { procedures: [body, Phrase::Skip], main: seq(main, call.clone()) })
 }
 
 /// `choices` is the weight of a choice among statements; a sequence has 8.

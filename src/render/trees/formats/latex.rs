@@ -143,6 +143,8 @@ fn letters(text: &str) -> String {
     let one = |c: char| match c {
         ' ' => "\\ ".to_string(),
         '_' => "\\symbol{95}".to_string(),
+        '"' | '\\' | '{' | '}' | '^' | '~' => format!("\\texttt{{\\symbol{{{}}}}}", c as u32),
+        '*' | '@' => c.to_string(),
         '\'' => "$'$".to_string(),
         '#' | '%' | '&' | '$' => format!("\\{c}"),
         _ if c.is_ascii_alphanumeric() || "().,:;+-=/?![]".contains(c) => c.to_string(),

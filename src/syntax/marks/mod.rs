@@ -4,15 +4,19 @@
 //! expressions, so it is matched by looking ahead once. Later passes see one notation for every form,
 //! and the grammar has no alternatives that a rule file could make slow.
 
+mod effects;
+mod segments;
+
+use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
-use smallvec::SmallVec;
+pub use effects::{PRINTING, READING};
+use segments::Attempt;
 
 use super::diagnostic::{Diagnostic, Findings};
-use super::form::{BODY, Form, Piece, Word};
-use super::lexer::normal_form;
-use super::token::{self, Kind, Token};
-use super::{Context, Sort, Source};
+use super::form::{Form, Piece, Word};
+use super::token::{Kind, Token};
+use super::{Context, Sort, Source, spelling, text};
 use crate::words::{nearest, quote};
 
 /// What the marks among the tokens stand for, by their index.
@@ -38,23 +42,14 @@ struct Unfinished {
     conditionals: usize,
 }
 
-/// How far a segment got.
-struct Attempt {
-    form: Form,
-    /// Each piece that was found, with the index after its last token.
-    found: SmallVec<[(Piece, usize); 8]>,
-    /// The piece after those.
-    next_piece: usize,
-    end: usize,
-    is_whole: bool,
-}
-
 struct Marker<'a> {
     source: &'a Source,
     context: &'a Context,
     tokens: &'a [Token],
     findings: &'a mut Findings,
     procedures: HashSet<&'a str>,
+    /// Each name of the input, and whether it is seen to be a variable.
+    names: OnceCell<HashMap<&'a str, bool>>,
     at: usize,
     /// The token `at` is a slip for this word, and is reported.
     meant: Option<&'static str>,
@@ -64,21 +59,36 @@ struct Marker<'a> {
     /// For each open bracket: whether it groups statements.
     brackets: Vec<bool>,
     is_in_condition: bool,
+    /// The index after a condition that is all in brackets. A body may start there with no `then` or `do`.
+    after_brackets: Option<usize>,
+    infixes: Vec<Form>,
+    /// Whether some form starts as an assignment does.
+    shares_assignment: bool,
+    /// The loops, conditionals and blocks so far, less the closers.
+    unclosed: isize,
+    /// The input has more `end`s than those could take.
+    has_spare_end: bool,
 }
 
 pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, findings: &mut Findings) -> Marks {
     if context.dialect.forms.is_empty() {
         return Marks::default();
     }
-    let declared =
-        tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| source.slice(pair[1].span));
-    let procedures = declared.chain(context.library.names().map(|name| name.as_str())).collect();
+    let procedures = context.procedures(source, tokens).collect();
+    let forms = &context.dialect.forms;
+    let balance = |token: &Token| isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
     let mut marker = Marker {
+        after_brackets: None,
+        infixes: forms.iter().copied().filter(|form| form.infix().is_some()).collect(),
+        shares_assignment: forms.iter().any(|form| matches!(form.pieces(), [Piece::Variable, Piece::Word(word), ..] if word.kind.is_some_and(Kind::assigns))),
+        unclosed: 0,
+        has_spare_end: tokens.iter().map(balance).sum::<isize>() < 0,
         source,
         context,
         tokens,
         findings,
         procedures,
+        names: OnceCell::new(),
         at: 0,
         meant: None,
         marked: Vec::with_capacity(tokens.len()),
@@ -88,7 +98,10 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, finding
         is_in_condition: false,
     };
     while let Some(&token) = marker.tokens.get(marker.at) {
-        let starts_statement = marker.starts_statement(token);
+        let follows_brackets =
+            marker.after_brackets == Some(marker.at) && matches!(token.kind, Kind::Name | Kind::LeftParen);
+        marker.is_in_condition &= !follows_brackets;
+        let starts_statement = follows_brackets || marker.starts_statement(token);
         if !(marker.goes_on() || marker.joins() || (starts_statement && marker.begins(token))) {
             marker.pass(token, starts_statement);
         }
@@ -102,7 +115,12 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, finding
 pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &Context, findings: &mut Findings) {
     for token in tokens.iter_mut().filter(|token| token.kind == Kind::Symbol) {
         let symbol = source.slice(token.span);
-        let error = Diagnostic::error(format!("{} is out of place", quote(symbol))).at(token.span, "here");
+        let error = match text::starts_text(symbol) {
+            true => Diagnostic::error("a text can only be printed")
+                .help("every variable holds an integer; a text is a part of `print \"n is\", n`"),
+            false => Diagnostic::error(format!("{} is out of place", quote(symbol))),
+        };
+        let error = error.at(token.span, "here");
         let forms = context.dialect.form_with(symbol).into_iter();
         findings.push(forms.fold(error, |error, form| error.help(format!("it belongs in `{form}`"))));
         token.kind = Kind::Invalid;
@@ -142,7 +160,12 @@ impl Marker<'_> {
             _ => {}
         }
         match token.kind {
-            Kind::If | Kind::While => self.is_in_condition = true,
+            Kind::If | Kind::While => {
+                let is_bracketed = self.kind_at(self.at + 1) == Some(Kind::LeftParen);
+                self.after_brackets =
+                    is_bracketed.then(|| self.partner_of(self.at + 1)).flatten().map(|closer| closer + 1);
+                self.is_in_condition = true;
+            }
             kind if !kind.in_expression() && kind != Kind::Invalid => self.is_in_condition = false,
             _ => {}
         }
@@ -151,110 +174,9 @@ impl Marker<'_> {
             let has_ended = usize::from(token.kind == Kind::Else);
             form.conditionals = (form.conditionals + usize::from(token.kind == Kind::If)).saturating_sub(has_ended);
         }
+        self.unclosed += isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
         self.marked.push(token);
         self.at += 1;
-    }
-
-    /// The index after the word, if it stands at `index`.
-    fn word_at(&self, index: usize, word: Word) -> Option<usize> {
-        let token = self.tokens.get(index)?;
-        if let Some(kind) = word.kind {
-            return (token.kind == kind || (kind.assigns() && token.kind.assigns())).then_some(index + 1);
-        }
-        if self.meant == Some(word.text) && index == self.at {
-            return Some(index + 1);
-        }
-        let others = self.context.dialect.spellings.iter().filter(|(_, own)| *own == word).map(|&(text, _)| text);
-        std::iter::once(word.text).chain(others).find_map(|text| match token.kind {
-            Kind::Name => token::is_spelt(&normal_form(self.source.slice(token.span)), text).then_some(index + 1),
-            // A new symbol may be several of the core's.
-            _ if self.source.text()[token.span.range().start..].starts_with(text) => {
-                let end = token.span.start + text.len() as u32;
-                Some(index + 1 + self.tokens[index..].iter().take(text.len()).position(|last| last.span.end == end)?)
-            }
-            _ => None,
-        })
-    }
-
-    /// The index after the expression that starts at `start`.
-    fn expression_end(&self, start: usize, sort: Sort, next: Option<Piece>) -> usize {
-        let (mut depth, mut is_complete) = (0, false);
-        let starts_assignment =
-            |index| self.kind_at(index) == Some(Kind::Name) && self.kind_at(index + 1) == Some(Kind::Assign);
-        for (index, token) in self.tokens.iter().enumerate().skip(start) {
-            let is_after_it = depth == 0 && is_complete;
-            let ends = match token.kind {
-                _ if is_after_it && matches!(next, Some(Piece::Word(word)) if self.word_at(index, word).is_some()) => {
-                    true
-                }
-                _ if token.starts_line && starts_assignment(index) => true,
-                Kind::RightParen | Kind::RightSquare => depth == 0,
-                Kind::Name | Kind::Numeral | Kind::True | Kind::False | Kind::Not | Kind::LeftParen => is_after_it,
-                Kind::OrWord if is_after_it => {
-                    let operand_follows = self.kind_at(index + 1).is_some_and(Kind::in_expression);
-                    sort == Sort::Number || !operand_follows || starts_assignment(index + 1)
-                }
-                kind => !kind.in_expression() && kind != Kind::Invalid,
-            };
-            if ends {
-                return index;
-            }
-            depth += i32::from(matches!(token.kind, Kind::LeftParen | Kind::LeftSquare));
-            depth -= i32::from(matches!(token.kind, Kind::RightParen | Kind::RightSquare));
-            is_complete = token.kind.ends_operand();
-        }
-        self.tokens.len()
-    }
-
-    /// The segment of `form` that starts with piece number `first`.
-    fn attempt(&self, form: Form, first: usize) -> Attempt {
-        let pieces = form.required_pieces();
-        let mut attempt = Attempt { form, found: SmallVec::new(), next_piece: first, end: self.at, is_whole: false };
-        while let Some(&piece) = pieces.get(attempt.next_piece).filter(|&&piece| piece != BODY) {
-            let (at, next) = (attempt.end, pieces.get(attempt.next_piece + 1).copied());
-            let end = match piece {
-                Piece::Word(word) => self.word_at(at, word).or_else(|| {
-                    let may_go = matches!(word.kind, Some(Kind::Do | Kind::Then)) && next == Some(BODY) && at > self.at;
-                    (may_go && self.kind_at(at) == Some(Kind::LeftBrace)).then_some(at)
-                }),
-                Piece::Variable => (self.kind_at(at) == Some(Kind::Name)).then_some(at + 1),
-                Piece::Phrase(sort) => Some(self.expression_end(at, sort, next)).filter(|&end| end > at),
-            };
-            let Some(end) = end else { return attempt };
-            attempt.found.push((piece, end));
-            (attempt.next_piece, attempt.end) = (attempt.next_piece + 1, end);
-        }
-        // A new keyword stays free as a name, and the `while` of `do S while b` may start a loop after all.
-        attempt.is_whole = match (self.kind_at(self.at), self.kind_at(attempt.end)) {
-            (Some(Kind::While | Kind::If), Some(Kind::Do | Kind::Then | Kind::LeftBrace)) => {
-                pieces.len() > attempt.next_piece
-            }
-            _ => !(self.is_a_name() && attempt.end == self.at + 1),
-        };
-        attempt
-    }
-
-    /// Whether the token here is being assigned to or called.
-    fn is_a_name(&self) -> bool {
-        let is_declared = || self.procedures.contains(self.source.slice(self.tokens[self.at].span));
-        self.kind_at(self.at) == Some(Kind::Name)
-            && self
-                .kind_at(self.at + 1)
-                .is_some_and(|next| next.assigns() || (next == Kind::LeftParen && is_declared()))
-    }
-
-    /// Those of the attempts that get furthest, whole ones first.
-    fn best(&self, forms: impl Iterator<Item = Form>, first: usize) -> Vec<Attempt> {
-        let mut best: Vec<Attempt> = Vec::new();
-        let rank = |attempt: &Attempt| (attempt.is_whole, attempt.end, attempt.next_piece);
-        for attempt in forms.map(|form| self.attempt(form, first)) {
-            let has_a_word = attempt.found.iter().any(|(piece, _)| matches!(piece, Piece::Word(_)));
-            if has_a_word && best.first().is_none_or(|best| rank(&attempt) >= rank(best)) {
-                best.retain(|other| rank(other) == rank(&attempt));
-                best.push(attempt);
-            }
-        }
-        best
     }
 
     /// Reports the name here if it is a slip for one of `words`, and reads it as that.
@@ -278,8 +200,13 @@ impl Marker<'_> {
     /// The first segment of a form.
     fn begins(&mut self, token: Token) -> bool {
         let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(Kind::LeftParen);
-        let forms = self.context.dialect.forms.iter().copied().filter(|form| !is_a_call && form.infix().is_none());
+        let is_an_assignment = self.kind_at(self.at + 1) == Some(Kind::Assign) && !self.shares_assignment;
+        let forms = if is_a_call || is_an_assignment { &[] } else { &self.context.dialect.forms[..] };
+        let forms = forms.iter().copied().filter(|form| form.infix().is_none());
         let best = self.best(forms.clone(), 0);
+        if !best.first().is_some_and(|attempt| attempt.is_whole) && self.meant.is_none() && self.begins_effect(token) {
+            return true;
+        }
         let Some(attempt) = best.first() else {
             let keywords =
                 forms.filter_map(|form| if let Piece::Word(word) = form.pieces()[0] { Some(word) } else { None });
@@ -290,16 +217,24 @@ impl Marker<'_> {
                 Kind::Name => {
                     attempt.found[0].0 == Piece::Variable
                         || self.is_a_name()
-                        || self.kind_at(self.at + 1) == Some(Kind::LeftParen) && attempt.end == self.at + 1
+                        || attempt.end == self.at + 1
+                            && (self.kind_at(self.at + 1) == Some(Kind::LeftParen)
+                                || spelling::is_foreign(self.source.slice(token.span)))
                 }
                 kind => kind != Kind::Do && kind != Kind::Symbol,
             };
             return !could_be_core && self.refuse(attempt);
         }
-        let start = self.marked.len();
-        self.marked.push(Token { kind: Kind::Form, ..token });
-        self.take(best, start);
+        if self.is_an_operand(attempt) {
+            return false;
+        }
+        self.start(best, token);
         true
+    }
+
+    fn start(&mut self, attempts: Vec<Attempt>, token: Token) {
+        self.marked.push(Token { kind: Kind::Form, ..token });
+        self.take(attempts, self.marked.len() - 1);
     }
 
     /// A later segment, after a body.
@@ -334,11 +269,16 @@ impl Marker<'_> {
 
     /// A form that stands between two statements.
     fn joins(&mut self) -> bool {
-        if !self.is_among_statements() || self.follows_an_operator() || self.is_a_name() || self.marked.is_empty() {
+        if self.infixes.is_empty()
+            || !self.is_among_statements()
+            || self.follows_an_operator()
+            || self.is_a_name()
+            || self.marked.is_empty()
+        {
             return false;
         }
         let found = |&form: &Form| Some((form, self.word_at(self.at, form.infix()?)?));
-        let Some((form, end)) = self.context.dialect.forms.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
+        let Some((form, end)) = self.infixes.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
             return false;
         };
         let token = self.tokens[self.at];
@@ -399,6 +339,7 @@ impl Marker<'_> {
             Some([_]) => {
                 self.marks.forms.insert(self.marked.len(), form);
                 self.push_mark(Kind::LastBody);
+                self.unclosed += isize::from(form.required_pieces().len() < form.pieces().len());
             }
             _ => self.push_mark(Kind::FormEnd),
         }
@@ -416,10 +357,16 @@ impl Marker<'_> {
         let error = Diagnostic::error(format!("this {} lacks {wanted}", quote(self.source.slice(token.span))))
             .at(last.span, format!("{wanted} should follow this"))
             .help(format!("it is written `{}`", attempt.form));
-        self.findings.push(error.unfinished_if(attempt.end == self.tokens.len()));
+        self.give_up(error.unfinished_if(attempt.end == self.tokens.len()), attempt.end);
+        true
+    }
+
+    /// The tokens up to `end` are a statement with this error in it.
+    fn give_up(&mut self, error: Diagnostic, end: usize) {
+        let token = self.tokens[self.at];
+        self.findings.push(error);
         self.marks.untrusted_from.get_or_insert(token.span.start);
         self.marked.push(Token { kind: Kind::Invalid, ..token });
-        (self.at, self.meant) = (attempt.end, None);
-        true
+        (self.at, self.meant) = (end, None);
     }
 }
