@@ -15,7 +15,7 @@ pub use timeline::{Reached, Timeline};
 pub use why::{Origin, Written, why};
 
 use crate::semantics::Patience;
-use crate::semantics::{Both, Choices, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, Store};
+use crate::semantics::{Both, Choices, Flow, Machine, Progress, Proofs, Pulse, Repeat, RepeatWatch, Store};
 use breakpoints::Lookout;
 use judgments::{Actions, NextChoice, Reporter, indents, level_in};
 
@@ -77,7 +77,7 @@ impl Debugger {
         const IF_LONG: u64 = 9_999_999;
         let last_of = |machine: &Machine| machine.steps().max(machine.goal().map_or(1, |goal| goal.step));
         let last = *self.last_step.get_or_init(|| {
-            let (mut scout, mut watch) = (self.timeline.start().clone(), self.repeat_watch());
+            let (mut scout, mut watch) = (self.timeline.start().clone(), self.repeat_watch(Proofs::Repeats));
             match self.timeline.replay(&mut scout, self.max_steps, &mut watch, &mut Patience(SLICES)) {
                 Reached::Target => last_of(&scout),
                 Reached::Pause => last_of(&scout).max(IF_ENDLESS),
@@ -100,8 +100,8 @@ impl Debugger {
         self.lookout(breakpoints).start_at(self.timeline.start())
     }
 
-    fn repeat_watch(&self) -> RepeatWatch {
-        RepeatWatch::after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position + 1))
+    fn repeat_watch(&self, proofs: Proofs) -> RepeatWatch {
+        RepeatWatch::new(proofs).after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position + 1))
     }
 
     fn lookout(&self, breakpoints: &[Breakpoint]) -> Lookout {
@@ -113,7 +113,9 @@ impl Debugger {
         self.remember_store();
         let mut lookout = self.lookout(breakpoints);
         lookout.start_at(self.machine());
-        let mut watch = self.repeat_watch();
+        let awaits_nothing =
+            breakpoints.is_empty() && self.max_steps == u64::MAX && !matches!(movement, Forward::Actions(_));
+        let mut watch = self.repeat_watch(if awaits_nothing { Proofs::Any } else { Proofs::Repeats });
         let (until, awaited) = match movement {
             Forward::Steps(count) => ((began_at - 1).saturating_add(count), None),
             Forward::Over => (u64::MAX, Some(began_at)),
@@ -141,7 +143,7 @@ impl Debugger {
             Stop::Hit(lookout.hits)
         } else if let Some(repeat) = watch.take(self.machine()) {
             let repeat = repeat.sharpened(self.machine(), |position| self.timeline.machine_at(position));
-            if repeat.again > began_at {
+            if repeat.again > began_at || (repeat.is_runaway() && repeat.again == began_at) {
                 self.seek(repeat.again - 1, &mut ());
             }
             Stop::Repeats(repeat)
@@ -224,7 +226,7 @@ impl Debugger {
         self.last_step.take();
         self.seen.clear();
         if let Some(last) = choices.len().checked_sub(1) {
-            let mut watch = self.repeat_watch();
+            let mut watch = self.repeat_watch(Proofs::Repeats);
             self.timeline.advance(self.max_steps, &mut Both(&mut watch, &mut NextChoice(first + last)), pulse);
         }
         self.machine().choices_made() - first

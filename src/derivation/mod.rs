@@ -67,6 +67,8 @@ pub enum Mark {
     NoRule,
     /// It is the goal of this earlier step over again.
     Repeats(u64),
+    /// It is a loop that is known never to end.
+    RunsAway,
     Stopped,
 }
 
@@ -74,6 +76,7 @@ impl Mark {
     /// For a run that has ended without a result, in `machine`, or on finding `repeat`.
     pub fn at_end(machine: &Machine, repeat: Option<&Repeat>) -> Mark {
         match repeat {
+            Some(repeat) if repeat.again == machine.steps() + 1 && repeat.is_runaway() => Mark::RunsAway,
             Some(repeat) if repeat.again == machine.steps() + 1 => Mark::Repeats(repeat.first),
             _ if machine.fault().is_some_and(Fault::is_stuck) => Mark::NoRule,
             _ => Mark::Stopped,

@@ -44,19 +44,19 @@ impl Verdict {
 }
 
 /// With `given` choices, only that path is followed.
-pub fn derive(start: &Machine, given: Option<&Choices>, max_steps: u64, pulse: &mut dyn Pulse) -> Verdict {
-    derive_seeing(start, given, max_steps, pulse, |_| {})
+pub fn derive(start: &Machine, given: Option<&Choices>, budget: Budget, pulse: &mut dyn Pulse) -> Verdict {
+    derive_seeing(start, given, budget, pulse, |_| {})
 }
 
 /// As [`derive`], and with a timeline whose present is where the reported path ended.
 pub fn derive_timeline(
     start: &Machine,
     given: Option<&Choices>,
-    max_steps: u64,
+    budget: Budget,
     pulse: &mut dyn Pulse,
 ) -> (Verdict, Timeline) {
     let mut timeline = Timeline::new(start.clone(), given.cloned().unwrap_or_default());
-    let mut verdict = derive_seeing(start, given, max_steps, pulse, |machine| timeline.record(machine));
+    let mut verdict = derive_seeing(start, given, budget, pulse, |machine| timeline.record(machine));
     let is_another_path = given.is_none() && !verdict.choices.all_left();
     if is_another_path {
         timeline = Timeline::new(start.clone(), verdict.choices.clone());
@@ -75,15 +75,15 @@ pub fn derive_timeline(
 fn derive_seeing(
     start: &Machine,
     given: Option<&Choices>,
-    max_steps: u64,
+    budget: Budget,
     pulse: &mut dyn Pulse,
     see: impl FnMut(&Machine),
 ) -> Verdict {
     let errand = &mut Errand::new(pulse, Progress::Step(1));
     let choices = given.unwrap_or(Choices::ALL_LEFT);
-    let (machine, watch) = (start.clone(), RepeatWatch::default());
+    let (machine, watch) = (start.clone(), RepeatWatch::new(budget.proofs));
     let showing = if given.is_some() { Showing::All } else { Showing::Common };
-    let mut path = Path { start, choices, showing, max_steps, machine, watch, ending: None, see };
+    let mut path = Path { start, choices, showing, budget, machine, watch, ending: None, see };
 
     let mut alone_until = None;
     while path.advance(errand) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
@@ -99,8 +99,7 @@ fn derive_seeing(
 
 /// Gives the search and the preferred path a slice each in turn, until one of them has the answer.
 fn search_beside(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> Verdict {
-    let budget =
-        Budget { path_steps: path.max_steps, total_steps: path.max_steps.saturating_mul(4).max(OUTCOME_STEPS) };
+    let budget = Budget { total_steps: path.budget.path_steps.saturating_mul(4).max(OUTCOME_STEPS), ..path.budget };
     let mut explorer = Explorer::new(path.start, budget, Order::LeftFirst);
     let mut has_more = true;
     while has_more && !path.is_settled() {
@@ -121,7 +120,7 @@ fn search_beside(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> V
             exhausted: false,
         },
         None if behaviour.complete => {
-            no_derivation(path.start, behaviour, path.ending.map(|ending| (ending, path.machine)))
+            no_derivation(path.start, behaviour.explained(path.start), path.ending.map(|ending| (ending, path.machine)))
         }
         None => last_hope(path, errand),
     }
@@ -142,7 +141,7 @@ struct Path<'a, F> {
     start: &'a Machine,
     choices: &'a Choices,
     showing: Showing,
-    max_steps: u64,
+    budget: Budget,
     machine: Machine,
     watch: RepeatWatch,
     ending: Option<Ending>,
@@ -154,7 +153,7 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
     fn advance(&mut self, errand: &mut Errand) -> bool {
         if self.ending.is_none() {
             (self.see)(&self.machine);
-            let until = self.max_steps.min(self.machine.steps() + SLICE);
+            let until = self.budget.path_steps.min(self.machine.steps() + SLICE);
             let _ = self.machine.run(until, self.choices, &mut self.watch, errand);
             // Lines after the first repeat would belong to no step of the answer.
             if !self.watch.has_found() {
@@ -172,6 +171,10 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
     /// Moves a machine that has repeated a goal back to the first repeat.
     fn ending(&mut self) -> Option<Ending> {
         let replay = |position| replay(self.start, self.choices, position);
+        let is_out_of_steps = self.machine.steps() >= self.budget.path_steps;
+        if is_out_of_steps {
+            self.watch.stop_waiting();
+        }
         if let Some(repeat) = self.watch.take(&self.machine) {
             let repeat = repeat.sharpened(&self.machine, replay);
             if self.machine.steps() != repeat.again - 1 {
@@ -183,7 +186,7 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
         } else if self.machine.fault().is_some() {
             Some(Ending::Fault)
         } else {
-            (self.machine.steps() >= self.max_steps).then_some(Ending::OutOfSteps)
+            is_out_of_steps.then_some(Ending::OutOfSteps)
         }
     }
 

@@ -8,7 +8,7 @@ use std::collections::{HashMap, HashSet, VecDeque};
 use crate::integer::Int;
 use crate::limits::MIB;
 use crate::semantics::{Bindings, Branch, Cause, Choices, Fault, Flow, Machine, Output, Progress, Pulse};
-use crate::semantics::{Errand, Repeat, RepeatWatch, SLICE, Situation};
+use crate::semantics::{Errand, Proofs, Repeat, RepeatWatch, SLICE, Situation};
 use crate::syntax::Name;
 
 pub const MOST_BYTES: usize = 256 * MIB;
@@ -25,11 +25,20 @@ pub struct Budget {
     pub path_steps: u64,
     /// For all paths together.
     pub total_steps: u64,
+    pub proofs: Proofs,
 }
 
 impl Budget {
-    pub fn total(steps: u64) -> Budget {
-        Budget { path_steps: steps, total_steps: steps }
+    /// A user who gives a limit wants the run to go that far, so a runaway does not end it.
+    pub fn new(given: Option<u64>, default: u64) -> Budget {
+        let steps = given.unwrap_or(default);
+        let proofs = if given.is_some() { Proofs::Repeats } else { Proofs::RepeatsFirst };
+        Budget { path_steps: steps, total_steps: steps, proofs }
+    }
+
+    /// With many paths to go, none waits for a plain repeat.
+    fn watch(self) -> RepeatWatch {
+        RepeatWatch::new(if self.proofs == Proofs::Repeats { Proofs::Repeats } else { Proofs::Any })
     }
 }
 
@@ -68,6 +77,21 @@ pub struct Behaviour {
 }
 
 impl Behaviour {
+    /// With the bounds of a runaway, which are worth finding only if they are shown.
+    pub fn explained(mut self, start: &Machine) -> Behaviour {
+        if let Some(Failure { trouble: Trouble::Repeats(repeat), choices }) = &mut self.diverges
+            && repeat.is_runaway()
+        {
+            *repeat = repeat.clone().sharpened(start, |position| replay(start, choices, position));
+        }
+        self
+    }
+    /// The choices worth stepping through: those of one outcome, or else of a path that fails.
+    pub fn path_to(&self, outcome: Option<usize>) -> Option<&Choices> {
+        let failure = || self.stuck.as_ref().or(self.diverges.as_ref()).map(|failure| &failure.choices);
+        outcome.map(|index| &self.outcomes[index].choices).or_else(failure)
+    }
+
     /// In the order of their printed bindings: by name, then by value.
     pub fn sorted_outcomes(&self) -> Vec<&FinalStore> {
         let mut sorted: Vec<&FinalStore> = self.outcomes.iter().collect();
@@ -130,7 +154,7 @@ pub fn explore(start: &Machine, budget: Budget, pulse: &mut dyn Pulse) -> Behavi
 
 impl Explorer {
     pub fn new(start: &Machine, budget: Budget, order: Order) -> Explorer {
-        let first = Task { machine: start.clone(), watch: RepeatWatch::default(), edge: None, bytes: 0 };
+        let first = Task { machine: start.clone(), watch: budget.watch(), edge: None, bytes: 0 };
         Explorer {
             start: start.clone(),
             budget,
@@ -180,7 +204,8 @@ impl Explorer {
         if let Some(repeat) = task.watch.take(machine) {
             if self.found.diverges.is_none() {
                 let choices = self.choices_to(task.edge);
-                let repeat = repeat.sharpened(machine, |position| replay(&self.start, &choices, position));
+                let replay = |position| replay(&self.start, &choices, position);
+                let repeat = if repeat.is_runaway() { repeat } else { repeat.sharpened(machine, replay) };
                 self.found.diverges = Some(Failure { trouble: Trouble::Repeats(repeat), choices });
             }
         } else if machine.is_done() {
@@ -220,7 +245,7 @@ impl Explorer {
         let bytes = task.machine.footprint_beyond(&task.machine);
         self.bytes += size + 2 * size_of::<Vertex>() + 2 * bytes;
         let [left, right] = [Branch::Left, Branch::Right].map(|branch| {
-            let (machine, watch) = (task.machine.clone(), RepeatWatch::default());
+            let (machine, watch) = (task.machine.clone(), self.budget.watch());
             Task { machine, watch, edge: Some((number, branch)), bytes }
         });
         if self.order == Order::Fair {

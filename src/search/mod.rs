@@ -2,14 +2,18 @@
 //! do two programs agree, does a triple hold.
 
 mod derive;
+mod equivalence;
 mod explorer;
-mod questions;
 mod stores;
+mod survey;
+mod triple;
 
 pub use derive::{Ending, Verdict, derive, derive_timeline};
+pub use equivalence::{Difference, Reference, equivalence};
 pub use explorer::{Behaviour, Budget, Failure, FinalStore, Trouble, explore};
-pub use questions::{Difference, Survey, Triple, Violation, equivalence, triple};
 pub use stores::{Range, Space};
+pub use survey::{Doubt, Inquiry, Survey, Tally};
+pub use triple::{Triple, Violation, triple};
 
 /// The steps that a search for all outcomes may take, unless told otherwise.
 pub const OUTCOME_STEPS: u64 = 100_000_000;

@@ -15,6 +15,8 @@ const EXHAUSTIVE: u64 = 250_000;
 const SMALLEST: u64 = 20_000;
 const SAMPLE: u64 = 80_000;
 const SEED: u64 = 1987;
+/// Of the values near numerals, the smallest so many are tried.
+const MOST_NUMERALS: usize = 150;
 
 /// Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,11 +72,17 @@ impl FromStr for Range {
 /// A store of the space: the rank of each variable's value.
 pub type Ranks = Vec<u64>;
 
+fn size(ranks: &[u64]) -> (Option<u64>, u64) {
+    (ranks.iter().copied().max(), ranks.iter().sum())
+}
+
 pub struct Space {
     /// The variables that vary, sorted.
     pub names: Vec<Name>,
     pub range: Range,
     fixed: Store,
+    /// The further values that are worth a try, by size.
+    numerals: Vec<i64>,
     /// What each run may read.
     pub input: Vec<Int>,
 }
@@ -84,7 +92,53 @@ impl Space {
     pub fn new(names: HashSet<Name>, range: Range, fixed: Store, input: Vec<Int>) -> Space {
         let mut names: Vec<Name> = names.into_iter().filter(|&name| fixed.get(name).is_none()).collect();
         names.sort_by_cached_key(|name| name.as_str());
-        Space { names, range, fixed, input }
+        Space { names, range, fixed, numerals: Vec::new(), input }
+    }
+
+    /// With these numerals and their neighbours. Small values and the sign are left to the range, since a user
+    /// who has narrowed it means to keep them out.
+    pub fn near(self, numerals: impl Iterator<Item = i64>) -> Space {
+        let Range { low, high } = self.range;
+        let is_wanted = |value: &i64| {
+            let is_tried = (low..=high).contains(value) && !self.is_sampled();
+            let is_small = value.unsigned_abs() <= Range::default_for(Numbers::Integers).high as u64;
+            !is_tried && !is_small && (low < 0 || *value > 0) && (high > 0 || *value < 0)
+        };
+        let around = |numeral: i64| [numeral.saturating_sub(1), numeral, numeral.saturating_add(1)];
+        let mut numerals: Vec<i64> = numerals.flat_map(around).filter(is_wanted).collect();
+        numerals.sort_unstable_by_key(|&value| (value.unsigned_abs(), value < 0));
+        numerals.dedup();
+        numerals.truncate(MOST_NUMERALS);
+        Space { numerals, ..self }
+    }
+
+    /// The values of the stores in which some variable is near a numeral, small ones first.
+    pub fn with_numerals(&self) -> Vec<Vec<i64>> {
+        let (variables, more) = (self.names.len(), self.numerals.len() as u64);
+        if more == 0 || variables == 0 {
+            return Vec::new();
+        }
+        let fits = |small: &u64| self.stores_over(small + more) <= SMALLEST;
+        let small = (3..=17).rfind(fits).unwrap_or(3).min(self.range.len());
+        let mut all: Vec<Ranks> = if fits(&small) {
+            self.combinations(small + more).collect()
+        } else {
+            let mut random = fastrand::Rng::with_seed(SEED);
+            let alone =
+                move |(index, rank, rest)| (0..variables).map(|own| if own == index { rank } else { rest }).collect();
+            let places = (small..small + more).flat_map(|rank| (0..variables).map(move |index| (index, rank)));
+            let singles = places.flat_map(|(index, rank)| (0..small.min(2)).map(move |rest| (index, rank, rest)));
+            let mut rank = move || if random.bool() { random.u64(..small) } else { small + random.u64(..more) };
+            let drawn = std::iter::repeat_with(|| (0..variables).map(|_| rank()).collect());
+            singles.map(alone).chain(drawn).take(SMALLEST as usize * 10 / variables.max(10)).collect()
+        };
+        all.retain(|ranks| ranks.iter().any(|&rank| rank >= small));
+        all.sort_by_cached_key(|ranks| (size(ranks), ranks.clone()));
+        all.dedup();
+        let value = |&rank: &u64| {
+            rank.checked_sub(small).map_or_else(|| self.range.value(rank), |at| self.numerals[at as usize])
+        };
+        all.iter().map(|ranks| ranks.iter().map(value).collect()).collect()
     }
 
     fn stores_over(&self, values: u64) -> u64 {
@@ -108,16 +162,26 @@ impl Space {
     }
 
     pub fn store(&self, ranks: &[u64]) -> Store {
+        self.store_of(ranks.iter().map(|&rank| self.range.value(rank)))
+    }
+
+    pub fn store_of(&self, values: impl Iterator<Item = i64>) -> Store {
         let mut store = self.fixed.clone();
-        for (&name, &rank) in self.names.iter().zip(ranks) {
-            store.set(name, Int::Small(self.range.value(rank)));
+        for (&name, value) in self.names.iter().zip(values) {
+            store.set(name, Int::Small(value));
         }
         store
     }
 
     /// No store comes twice.
     pub fn ranks(&self) -> impl Iterator<Item = Ranks> {
-        let (values, variables) = (self.core_values(), self.names.len());
+        let values = self.core_values();
+        self.combinations(values).chain(self.sample(values).take(if self.is_sampled() { SAMPLE as usize } else { 0 }))
+    }
+
+    /// Of so many ranks, small ones first.
+    fn combinations(&self, values: u64) -> impl Iterator<Item = Ranks> {
+        let variables = self.names.len();
         let digits = move |mut index: u64| {
             let mut ranks = vec![0; variables];
             for rank in ranks.iter_mut().rev() {
@@ -125,13 +189,9 @@ impl Space {
             }
             ranks
         };
-        let mut core: Vec<u64> = (0..self.stores_over(values)).collect();
-        core.sort_by_cached_key(|&index| {
-            let ranks = digits(index);
-            (ranks.iter().copied().max(), ranks.iter().sum::<u64>())
-        });
-        let sample = self.sample(values).take(if self.is_sampled() { SAMPLE as usize } else { 0 });
-        core.into_iter().map(digits).chain(sample)
+        let mut all: Vec<u64> = (0..self.stores_over(values)).collect();
+        all.sort_by_cached_key(|&index| size(&digits(index)));
+        all.into_iter().map(digits)
     }
 
     /// Each store has a scale of its own, so that a wide range still gets its small values and its ends.

@@ -314,7 +314,16 @@ pub(super) fn derive_expression(
     semantics: Semantics,
     pulse: &mut dyn Pulse,
 ) -> (Result<Value, Box<Fault>>, u64) {
-    let mut machine = Machine { control: Control::At(node), ..Machine::new(program.clone(), semantics, store.clone()) };
+    derive_value(Machine::new(program.clone(), semantics, store.clone()), node, pulse)
+}
+
+/// As [`derive_expression`], on a machine that is at its start.
+pub(super) fn derive_value(
+    mut machine: Machine,
+    node: NodeId,
+    pulse: &mut dyn Pulse,
+) -> (Result<Value, Box<Fault>>, u64) {
+    machine.control = Control::At(node);
     // An expression means what the core says, whatever rules a file gives for its judgments.
     (machine.switches.derives_expressions, machine.switches.replaced) = (true, Heads::NONE);
     while machine.next_goal().is_some() {

@@ -2,6 +2,7 @@
 
 mod admit;
 mod application;
+mod assertion;
 mod choices;
 mod dialogue;
 mod divergence;
@@ -21,9 +22,10 @@ mod transitions;
 
 pub use admit::{admit, admit_input, admit_store};
 pub use application::{Application, Obstacle, Unmet};
+pub use assertion::{Judged, judge};
 pub use choices::{Branch, Choices};
 pub use dialogue::{Output, Showing};
-pub use divergence::{Recurrence, Repeat, RepeatWatch};
+pub use divergence::{Bound, Proofs, Recurrence, Repeat, RepeatWatch};
 pub use fault::{Cause, Fault};
 pub use foresight::{Foreseen, Preview};
 pub use frame::{Frame, Goal, OpenGoal, Scope, Side, Stage, Value};

@@ -9,6 +9,7 @@ pub enum Progress {
     Step(u64),
     Outcomes { found: usize, configurations: usize },
     Stores { tried: u64, planned: u64 },
+    Files { done: usize, all: usize },
     Drawing,
     Waiting,
 }

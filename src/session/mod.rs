@@ -27,6 +27,7 @@ use crate::derivation::Mark;
 use crate::integer::Int;
 use crate::render::endings::Status;
 use crate::render::{Screen, Text};
+use crate::search::Budget;
 use crate::semantics::{Choices, Flow, Initial, Machine, Progress, Pulse, Semantics, Store};
 use crate::syntax::{Context, Diagnostic, Name, Source};
 
@@ -96,7 +97,7 @@ pub struct Setup {
 pub struct Session {
     state: State,
     past: Past,
-    max_steps: u64,
+    max_steps: Option<u64>,
     author: Author,
     /// It has had an entry.
     has_begun: bool,
@@ -117,7 +118,7 @@ impl Session {
         Session {
             state: State { semantics, rules_are_chosen, store, input, ..State::default() },
             past: Past::default(),
-            max_steps: max_steps.unwrap_or(u64::MAX),
+            max_steps,
             author,
             files,
             has_begun: false,
@@ -175,6 +176,10 @@ impl Session {
             _ => false,
         };
         self.state.breakpoints.iter().find(is_there).map(|breakpoint| breakpoint.number)
+    }
+
+    fn budget(&self, default: u64) -> Budget {
+        Budget::new(self.max_steps, default)
     }
 
     fn paused(&self) -> Option<&Machine> {

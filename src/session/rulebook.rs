@@ -158,7 +158,8 @@ impl Turn<'_> {
         let enough = (old.now().steps() + 1).saturating_mul(start.program().ids().len() as u64);
         let enough = if start.has_written_rules() { enough.saturating_add(SPARE_STEPS) } else { enough };
         let is_edited = old.now().is_done() && !old.edits().is_empty();
-        let limit = if is_edited { self.session.max_steps } else { enough.min(self.session.max_steps) };
+        let limit = self.session.max_steps.into_iter().chain((!is_edited).then_some(enough)).min();
+        let limit = search::Budget::new(limit, u64::MAX);
         let (verdict, timeline) =
             search::derive_timeline(&start, Some(old.choices()), limit, &mut Unseen(self.listener));
         self.set_run(timeline, run.phase);

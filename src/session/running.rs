@@ -120,7 +120,7 @@ impl Turn<'_> {
     }
 
     pub(super) fn set_run(&mut self, timeline: Timeline, phase: Phase) {
-        let debugger = Debugger::new(timeline, self.session.max_steps);
+        let debugger = Debugger::new(timeline, self.session.max_steps.unwrap_or(u64::MAX));
         self.change().run = Some(Run { debugger, phase, mark: Mark::Current });
     }
 
@@ -132,7 +132,7 @@ impl Turn<'_> {
 
     /// A program with choices has a result if any of its paths has one.
     fn derive(&mut self, start: &Machine) -> Handled {
-        let (verdict, timeline) = search::derive_timeline(start, None, self.session.max_steps, self.listener);
+        let (verdict, timeline) = search::derive_timeline(start, None, self.session.budget(u64::MAX), self.listener);
         let is_settled = matches!(verdict.ending, Ending::Cycle | Ending::Undecided);
         self.set_run(timeline, if is_settled { Phase::Over { has_paused: false } } else { Phase::Straight });
         let stop = match verdict.ending {

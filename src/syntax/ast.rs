@@ -6,7 +6,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{Diagnostic, Form, GivenStore, Name, Source, Span};
+use super::{Diagnostic, Effect, Form, GivenStore, Name, Source, Span};
 use crate::integer::{ArithOp, Int, RelOp};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -295,6 +295,17 @@ impl Program {
     /// Whether it has a statement beyond the core.
     pub fn has_forms(&self) -> bool {
         self.has_forms
+    }
+
+    pub fn has_effect(&self, effect: Effect) -> bool {
+        self.entries.iter().any(|entry| matches!(&entry.node, Node::Form(node) if node.form.effect() == Some(effect)))
+    }
+
+    /// Those that fit a word.
+    pub fn numerals(&self) -> impl Iterator<Item = i64> {
+        self.entries
+            .iter()
+            .filter_map(|entry| if let Node::Num(Int::Small(word)) = entry.node { Some(word) } else { None })
     }
 
     /// Whether the input has a statement or an expression, and not just procedures.

@@ -242,10 +242,17 @@ impl<'a> Lexer<'a> {
                 word.kind.map_or(token::is_spelt(text, word.text), |own| own == kind && word.is_keyword())
             };
             let is_keyword = !self.previous.awaits_operand() && self.condition_starters.iter().any(starts_condition);
-            self.previous = if is_keyword { Kind::If } else { kind };
+            let is_factorial = text == "!" && self.previous.ends_operand() && !token.starts_line;
+            self.previous = if is_keyword {
+                Kind::If
+            } else if is_factorial {
+                Kind::RightParen
+            } else {
+                kind
+            };
             self.place = match self.previous {
                 Kind::If | Kind::While => Place::Condition,
-                _ if kind.in_expression() || kind == Kind::Invalid => self.place,
+                _ if kind.in_expression() || matches!(kind, Kind::Invalid | Kind::Comma) => self.place,
                 _ => Place::Statement,
             };
         }

@@ -1,5 +1,6 @@
 //! Text to [`Program`]: decode, lex, mend spelling, lay out, parse, check, link.
 
+mod assertion;
 mod ast;
 mod check;
 mod configuration;
@@ -32,6 +33,7 @@ mod token;
 
 use std::sync::Arc;
 
+pub use assertion::{Assertion, Function};
 pub use ast::{Call, Link, LogicOp, Node, NodeId, Program, Sort};
 pub use check::wanted_sort;
 pub use decode::decode;
@@ -99,9 +101,30 @@ pub fn parse_program(source: &Arc<Source>, context: &Context) -> Result<Parsed, 
 
 /// An expression of the given sort, or of either.
 pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, context: &Context) -> Result<Arc<Program>, Errors> {
+    parse_alone(source, Goal::Expression, sort, context)
+}
+
+/// A condition of a triple.
+pub fn parse_assertion(source: &Arc<Source>, context: &Context) -> Result<Assertion, Errors> {
+    let context = Context { dialect: Arc::new(Assertion::dialect(&context.dialect)), ..context.clone() };
+    let program = parse_alone(source, Goal::Assertion, Some(Sort::Truth), &context).map_err(|mut errors| {
+        errors[0]
+            .help
+            .extend(source.text().contains("=>").then(|| "`=>` is implication; at-least is `>=`".to_string()));
+        errors
+    })?;
+    Assertion::new(program).map_err(|error| vec![error])
+}
+
+fn parse_alone(
+    source: &Arc<Source>,
+    goal: Goal,
+    sort: Option<Sort>,
+    context: &Context,
+) -> Result<Arc<Program>, Errors> {
     refuse_too_large(source)?;
     let framing = Framing::none(source);
-    let reading = Reader::new(source, &framing, context).with_capitals().read(Goal::Expression, Place::Condition);
+    let reading = Reader::new(source, &framing, context).with_capitals().read(goal, Place::Condition);
     let program = reading.finish(&framing, context, Calls::All)?.program;
     match sort {
         Some(sort) if program[program.root].sort() != sort => {

@@ -139,7 +139,7 @@ impl<'a> Reader<'a> {
         let word_errors = findings.error_count();
         let skeleton = match goal {
             Goal::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut findings),
-            Goal::Expression => layout::expression(source, &tokens, &mut findings),
+            Goal::Expression | Goal::Assertion => layout::expression(source, &tokens, &mut findings),
         };
         drop(tokens);
         doubts::about_declarations(source, &skeleton, &mut findings);

@@ -13,6 +13,9 @@ pub enum Kind {
     Times,
     Divide,
     Remainder,
+    /// Only the condition of a triple has these two.
+    Power,
+    Implies,
     /// A single `=`: a relation, or an assignment at the start of a statement.
     Equals,
     DoubleEquals,

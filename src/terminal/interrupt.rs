@@ -67,6 +67,7 @@ pub fn describe(progress: Progress) -> String {
             format!("{} from {}", count(found, "outcome"), count(configurations, "configuration"))
         }
         Progress::Stores { tried, planned } => format!("{} of {} tried", thousands(tried), count(planned, "store")),
+        Progress::Files { done, all } => format!("{} of {} graded", thousands(done), count(all, "file")),
         Progress::Drawing => "drawing the tree".to_string(),
         Progress::Waiting => "waiting for the file".to_string(),
     }

@@ -138,7 +138,7 @@ fn a_trace_is_what_stepping_prints() {
 
 #[test]
 fn a_closed_pipe_ends_quietly() {
-    let mut call = command(&["trace", "-e", "x := 0; while true do x := x + 1 od"]);
+    let mut call = command(&["trace", "-e", "x := 0; while x < x + 1 do x := x + 1 od"]);
     let mut child = call.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     child.stdout.take().unwrap().read_exact(&mut [0; 10]).unwrap();
     let output = child.wait_with_output().unwrap();

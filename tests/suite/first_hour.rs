@@ -136,7 +136,7 @@ fn siblings_line_up_whatever_their_step_numbers() {
 #[test]
 fn a_warning_comes_before_its_run() {
     let mut terminal = Terminal::natsem(&["--store", "x=0"]);
-    terminal.enter("while true do x := x + 1; skip");
+    terminal.enter("while x < x + 1 do x := x + 1; skip");
     terminal.wait_for("write `od` where the body ends");
     assert!(terminal.prompt().is_none());
 }

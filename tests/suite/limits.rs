@@ -58,7 +58,7 @@ fn past_a_limit_the_repl_refuses_and_keeps_its_store() {
         (format!("x := {}1{}", "(".repeat(1_001), ")".repeat(1_001)), 2, "limited to 1,000 levels"),
         ("while true do ".repeat(LONG), 2, "limited to 1,000 levels"),
         (format!("x := {}", "9".repeat(100_001)), 2, "limited to 100,000 digits"),
-        ("x := 2; while true do x := x * x od".into(), 3, "limited to 2^24 bits"),
+        ("x := 2; while x > x / 2 do x := x * x od".into(), 3, "limited to 2^24 bits"),
         (
             format!("x := 2; {} procedure q(x, n;) begin q(x, n + 1;) end; q(x, 0;)", "x := x * x;".repeat(20)),
             3,

@@ -18,7 +18,7 @@ pub const PATIENCE: Duration = Duration::from_secs(60);
 const LINE_ACCEPTED: &[u8] = b"\x1b[?2004l";
 
 pub const CTRL_C: &str = "\x03";
-pub const ENDLESS: &str = "x := 0; while true do x := x + 1 od";
+pub const ENDLESS: &str = "x := 0; while x < x + 1 do x := x + 1 od";
 
 pub struct Terminal {
     pub emulator: vt100::Parser,

@@ -167,7 +167,7 @@ fn failure_differs_from_a_result_but_a_limit_does_not() {
     let undecided = equiv("while x != 0 do x := x - 1 od", "x := 0", &["--max-steps", "500", "--range", "-2..3"]);
     assert_eq!(
         (&undecided["status"], &undecided["tried"], &undecided["undecided"]),
-        (&json!("no-counterexample"), &json!(6), &json!(2))
+        (&json!("limit"), &json!(6), &json!(2))
     );
     assert_eq!(equiv("while true do x := x + 1 od", "skip", &["--max-steps", "500"])["status"], "limit");
 }
@@ -198,5 +198,8 @@ fn hoare_triples() {
         assert_eq!(hoare(program, "true", "true", &["--total", "--json"]).json()["store"]["x"], "2");
     }
     assert_eq!(hoare("x := x + 1", "{x > 0}", "{ x > 1 }", &[]).code, 0);
-    assert_has(&hoare("skip", "x > 99", "false", &[]).err, "warning: no store that was tried meets the precondition");
+    assert_has(
+        &hoare("skip", "x > 9 * 9 * 9", "false", &[]).err,
+        "warning: no store that was tried meets the precondition",
+    );
 }

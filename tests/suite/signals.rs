@@ -42,7 +42,7 @@ fn ctrl_c_ends_a_command_with_what_it_has() {
             "1 outcome so far; the search was interrupted",
         ),
         (
-            &["equiv", "--max-steps", "99999999999", "-e", "skip", "-e", "while x > 0 do x := x + 1 od"],
+            &["equiv", "--max-steps", "99999999999", "-e", "skip", "-e", "while x < x + 1 do x := x + 1 od"],
             "The search was interrupted.",
         ),
     ];

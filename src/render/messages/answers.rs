@@ -1,9 +1,10 @@
 //! What the searches found, in words. None of them ever says "proved".
 
-use crate::render::{Notation, Role, Screen, Text, WHOLE, listing};
+use super::endings;
+use crate::render::{Charset, Notation, Printer, Role, Screen, Shell, Text, WHOLE, listing};
 use crate::rules::Rules;
-use crate::search::{Behaviour, Failure, FinalStore, Space, Survey, Trouble};
-use crate::semantics::{Bindings, Choices, Store};
+use crate::search::{Behaviour, Difference, Doubt, Failure, FinalStore, Space, Survey, Trouble};
+use crate::semantics::{Bindings, Choices, Recurrence, Store};
 use crate::syntax::{Program, text};
 use crate::words::{count, list, thousands};
 
@@ -85,6 +86,10 @@ impl Answers<'_> {
                 let message = fault.diagnostic(self.program, &Store::default()).message;
                 format!("gets stuck on line {} ({message})", self.program.line_of(fault.place))
             }
+            Trouble::Repeats(repeat) if let Recurrence::Runaway { bounds, .. } = &repeat.recurrence => {
+                let printer = Printer { program: self.program, notation: self.notation() };
+                format!("diverges ({})", endings::runaway(repeat, bounds, printer))
+            }
             Trouble::Repeats(repeat) => format!("diverges (step {} repeats step {})", repeat.again, repeat.first),
             Trouble::Cycle => "diverges (it can make the same choices for ever)".to_string(),
         };
@@ -115,6 +120,15 @@ impl Answers<'_> {
         parts.join(", or ")
     }
 
+    /// `unseen` says what happens on a store where a result is missing.
+    pub fn doubt(&self, doubt: &Doubt, unseen: &str) -> String {
+        match doubt {
+            Doubt::NothingTested => "no store met the precondition".to_string(),
+            Doubt::Unseen(store) => format!("on {} {unseen}", self.store(&store.bindings())),
+            Doubt::NothingDecided => "a limit stopped every run".to_string(),
+        }
+    }
+
     fn output(&self, outcome: &FinalStore) -> String {
         const LONGEST: usize = 200;
         let all = Text::plain(text::quoted(&outcome.output.lines_after(0).join("\n")));
@@ -126,10 +140,21 @@ impl Answers<'_> {
     }
 }
 
+/// As `--store` takes it.
+pub fn as_option(store: &Store) -> String {
+    store.bindings().iter().map(|(name, value)| format!("{name}={value}")).collect::<Vec<_>>().join(", ")
+}
+
+/// For programs that differ only in a variable that one of them never mentions.
+pub fn advice_on(difference: &Difference) -> Option<String> {
+    let names: Vec<&str> = difference.agreed.as_ref()?.iter().map(|name| name.as_str()).collect();
+    Some(format!("`--on {}` compares only those that both have", Shell::HERE.word(names.join(","), Charset::Unicode)))
+}
+
 /// Which stores a search tried, and how many it could not decide.
 pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
     const MOST_NAMES: usize = 8;
-    let tried = count(survey.tried, "store");
+    let tried = count(survey.range.tried, "store");
     let names: Vec<&str> = space.names.iter().map(|name| name.as_str()).collect();
     let names = if names.len() > MOST_NAMES { count(names.len(), "variable") } else { list(&names, "and") };
     let over = format!("{names} in {}", space.range);
@@ -144,6 +169,11 @@ pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
         Survey { complete: false, counterexample: None, .. } => " The search reached its time limit.",
         _ => "",
     };
-    let advice = if survey.undecided > 0 { " (a limit came first; see `--max-steps`)" } else { "" };
-    format!("{which}. {} left undecided{advice}.{stopped}", thousands(survey.undecided))
+    let undecided = survey.range.undecided + survey.numerals.undecided;
+    let advice = if undecided > 0 { " (a limit came first; see `--max-steps`)" } else { "" };
+    let more = match survey.numerals.tried {
+        0 => String::new(),
+        more => format!(", and {} more with values near the numerals", thousands(more)),
+    };
+    format!("{which}{more}. {} left undecided{advice}.{stopped}", thousands(undecided))
 }

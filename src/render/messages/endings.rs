@@ -7,13 +7,12 @@ use super::unmet;
 use crate::render::{Notation, Printer, Screen, Shell};
 use crate::rules::{Request, RuleSet, Rules};
 use crate::search::{Behaviour, Ending, Survey, Verdict};
-use crate::semantics::{Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
+use crate::semantics::{Bound, Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
 use crate::syntax::{Diagnostic, Severity, Source, Term};
-use crate::words::{count, quote, thousands};
+use crate::words::{count, list, quote, thousands};
 
 /// The answers that scripts can tell apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Status {
     Done,
     NoCounterexample,
@@ -25,7 +24,25 @@ pub enum Status {
     Interrupted,
 }
 
+impl serde::Serialize for Status {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.word())
+    }
+}
+
 impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Status::Done => "done",
+            Status::NoCounterexample => "no-counterexample",
+            Status::Stuck => "stuck",
+            Status::Diverges => "diverges",
+            Status::Counterexample => "counterexample",
+            Status::Error => "error",
+            Status::Limit => "limit",
+            Status::Interrupted => "interrupted",
+        }
+    }
     pub fn exit_code(self) -> u8 {
         match self {
             Status::Done | Status::NoCounterexample => 0,
@@ -50,7 +67,7 @@ impl Status {
         match survey {
             Survey { counterexample: Some(_), .. } => Status::Counterexample,
             Survey { interrupted: true, .. } => Status::Interrupted,
-            Survey { undecided, relevant, .. } if *undecided > 0 && undecided == relevant => Status::Limit,
+            survey if survey.doubt().is_some() => Status::Limit,
             _ => Status::NoCounterexample,
         }
     }
@@ -140,12 +157,18 @@ pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) ->
 pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) -> Diagnostic {
     let notation = Notation::new(machine.rules(), screen.medium());
     let store = notation.store(&repeat.store.bindings(), screen.line_width() / 2);
-    let kind = match repeat.recurrence {
+    let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
+    let kind = match &repeat.recurrence {
         Recurrence::Loop { .. } => "loop",
         Recurrence::Call => "call",
         Recurrence::Rule => "goal",
+        Recurrence::Runaway { bounds, .. } => {
+            let reason = runaway(repeat, bounds, Printer { program: machine.program(), notation });
+            let diagnostic = Diagnostic::new(Severity::Diverges, format!("{claim}: {reason}"));
+            let diagnostic = diagnostic.help(format!("the store at step {}: {}", repeat.first, store.as_str()));
+            return machine.program().point_at(repeat.node, diagnostic, "this loop never ends");
+        }
     };
-    let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
     let message = format!(
         "{claim}: the goal of step {} comes up again at step {}, with the same store {}",
         repeat.first,
@@ -154,6 +177,22 @@ pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) 
     );
     let diagnostic = Diagnostic::new(Severity::Diverges, message);
     machine.program().point_at(repeat.node, diagnostic, format!("this {kind} is part of its own derivation"))
+}
+
+/// Why a loop never ends.
+pub fn runaway(repeat: &Repeat, bounds: &[Bound], printer: Printer) -> String {
+    let stated = |&Bound { name, low, high }: &Bound| match (low, high) {
+        (Some(low), Some(high)) if low == high => format!("{name} = {low}"),
+        (Some(low), Some(high)) => format!("{low} ≤ {name} ≤ {high}"),
+        (Some(low), None) => format!("{name} ≥ {low}"),
+        (None, high) => format!("{name} ≤ {}", high.unwrap_or_default()),
+    };
+    let guard = printer.program[repeat.node].children().next().unwrap_or(repeat.node);
+    let holds = format!("{} always holds", quote(printer.phrase(guard, 50).as_str()));
+    match bounds.iter().map(stated).collect::<Vec<_>>() {
+        stated if stated.is_empty() => format!("from step {} on, {holds}", repeat.first),
+        stated => format!("from step {} on, {}, so {holds}", repeat.first, list(&stated, "and")),
+    }
 }
 
 pub fn out_of_steps(machine: &Machine) -> Diagnostic {

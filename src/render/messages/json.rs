@@ -6,12 +6,13 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use super::endings::Status;
+use super::grades::Row;
 use crate::derivation::{Concluded, Derivation, Inference, Refusal};
 use crate::integer::Int;
 use crate::limits;
 use crate::render::notation::Relations;
 use crate::render::{Charset, Medium, Notation, Printer, WHOLE};
-use crate::search::{Behaviour, Difference, Space, Survey, Verdict, Violation};
+use crate::search::{Behaviour, Difference, Space, Survey, Tally, Verdict, Violation};
 use crate::semantics::{Cause, Errand, Output, Value};
 use crate::syntax::{Diagnostic, Name};
 
@@ -90,7 +91,7 @@ pub fn run(verdict: &Verdict, status: Status, problem: Option<&Diagnostic>) -> S
         #[serde(skip_serializing_if = "Option::is_none")]
         choices: Option<String>,
     }
-    let repeats = verdict.repeat().map(|repeat| [repeat.first, repeat.again]);
+    let repeats = verdict.repeat().filter(|repeat| !repeat.is_runaway()).map(|repeat| [repeat.first, repeat.again]);
     let choices = (!verdict.choices.all_left()).then(|| verdict.choices.to_string());
     let machine = &verdict.machine;
     // Millions of digits would hold the refusal up for seconds.
@@ -153,12 +154,21 @@ fn survey<C>(survey: &Survey<C>, space: &Space, particulars: impl Serialize) -> 
         exhaustive: bool,
         variables: Vec<&'static str>,
         range: [String; 2],
+        numerals: Numerals,
     }
+    #[derive(Serialize)]
+    struct Numerals {
+        tried: u64,
+        met_precondition: u64,
+        undecided: u64,
+    }
+    let Tally { tried, relevant, undecided, .. } = survey.numerals;
     let body = Body {
         store: survey.counterexample.as_ref().map(|(initial, _)| store(&initial.bindings())),
         particulars,
-        tried: survey.tried,
-        undecided: survey.undecided,
+        tried: survey.range.tried,
+        undecided: survey.range.undecided,
+        numerals: Numerals { tried, met_precondition: relevant, undecided },
         exhaustive: survey.complete && !space.is_sampled(),
         variables: space.names.iter().map(|name| name.as_str()).collect(),
         range: [space.range.low.to_string(), space.range.high.to_string()],
@@ -191,7 +201,13 @@ pub fn triple(found: &Survey<Violation>, space: &Space) -> String {
     let violation = found.counterexample.as_ref().map(|(_, violation)| violation);
     let result = violation.and_then(|violation| Some(store(&violation.behaviour.outcomes[violation.outcome?].store)));
     let program = violation.map(|violation| Side::of(&violation.behaviour));
-    survey(found, space, Particulars { result, program, met_precondition: found.relevant })
+    survey(found, space, Particulars { result, program, met_precondition: found.range.relevant })
+}
+
+/// The row's document, with two more fields in front.
+pub fn graded(row: &Row) -> String {
+    let (file, command) = (serde_json::Value::from(&*row.file), serde_json::Value::from(row.command.as_deref()));
+    format!("{{\"file\":{file},\"command\":{command},{}", &row.document[1..])
 }
 
 #[derive(Serialize)]

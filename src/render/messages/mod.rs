@@ -2,6 +2,7 @@
 
 pub mod answers;
 pub mod endings;
+pub mod grades;
 pub mod json;
 pub mod report;
 mod shell;

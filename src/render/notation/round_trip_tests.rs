@@ -1,7 +1,7 @@
 //! Printing in any course's notation and parsing again keeps a program's structure.
 
 #[path = "../../../tests/suite/model/programs.rs"]
-#[expect(dead_code, reason = "only the oracle reads what a short form means")]
+#[expect(dead_code, reason = "the suite uses the rest")]
 mod programs;
 
 use proptest::prelude::*;

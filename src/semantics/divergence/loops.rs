@@ -85,7 +85,7 @@ pub fn first_repeat(repeat: Repeat, start: u64, found_by: &Machine, replay: impl
 }
 
 /// Runs to the next goal of a loop that is known never to end, and to meet no more choices.
-fn next_iteration(machine: &mut Machine, loop_start: u64) {
+pub fn next_iteration(machine: &mut Machine, loop_start: u64) {
     struct Iteration(u64);
     impl Observer for Iteration {
         fn looped(&mut self, _: &Machine, first: Goal, _: u64) -> Flow {

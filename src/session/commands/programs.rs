@@ -6,7 +6,7 @@ use crate::render::Text;
 use crate::render::answers::Answers;
 use crate::render::endings::Status;
 use crate::rules::Request;
-use crate::search::{self, Budget};
+use crate::search;
 use crate::semantics::{Choices, Initial, Machine, Store};
 use crate::session::state::{Mistake, Phase};
 use crate::session::typed::TYPED;
@@ -146,8 +146,8 @@ impl Turn<'_> {
                 .help("type it alone for its value")
                 .into());
         }
-        let steps = Some(self.session.max_steps).filter(|&steps| steps < u64::MAX).unwrap_or(search::OUTCOME_STEPS);
-        let behaviour = search::explore(&start, Budget::total(steps), self.listener);
+        let behaviour =
+            search::explore(&start, self.session.budget(search::OUTCOME_STEPS), self.listener).explained(&start);
         let answers = Answers { program, rules: start.rules(), screen: self.screen };
         self.print_all(answers.outcomes(&behaviour));
         answers.summary(&behaviour).into_iter().for_each(|line| self.say(Text::dim(line)));

@@ -47,7 +47,7 @@ impl Turn<'_> {
         let status = match run.mark {
             _ if run.debugger.machine().is_done() => Status::Done,
             Mark::NoRule => Status::Stuck,
-            Mark::Repeats(_) => Status::Diverges,
+            Mark::Repeats(_) | Mark::RunsAway => Status::Diverges,
             Mark::Current | Mark::Stopped => Status::Limit,
         };
         Ok((derivation::build(run.debugger.timeline(), from, detail, run.mark, self.listener)?, status))

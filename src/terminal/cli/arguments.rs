@@ -11,7 +11,7 @@ use crate::integer::Int;
 use crate::render::formats::Format;
 use crate::rules::{Numbers, Request, Unset};
 use crate::search::Range;
-use crate::semantics::{Choices, Initial};
+use crate::semantics::{Choices, Initial, Semantics, admit_input};
 use crate::syntax;
 use crate::terminal::console::ColorChoice;
 use crate::words::nearest;
@@ -49,7 +49,7 @@ pub struct Options {
     #[arg(long, global = true, value_name = "INTEGERS", allow_hyphen_values = true, value_parser = integers)]
     pub input: Option<Integers>,
     /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
-    /// --all; 1,000,000 for trace; 100,000 a store for equiv and hoare]
+    /// --all; 1,000,000 for trace; 100,000 a store for equiv, grade and hoare]
     #[arg(long, global = true, value_name = "N")]
     pub max_steps: Option<u64>,
     /// When to use colour; auto obeys NO_COLOR
@@ -110,8 +110,10 @@ pub enum Command {
         #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
         texts: Vec<String>,
         #[command(flatten)]
-        search: SearchArguments,
+        comparison: ComparisonArguments,
     },
+    /// Compare each of many programs with a reference
+    Grade(GradeArguments),
     /// Search for a counterexample to a Hoare triple
     Hoare(HoareArguments),
     /// Print a completion script for a shell
@@ -187,11 +189,38 @@ pub struct HoareArguments {
 }
 
 #[derive(Args)]
+pub struct GradeArguments {
+    /// The program that is right
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub reference: PathBuf,
+    /// The submissions
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub comparison: ComparisonArguments,
+    /// Print a table for a spreadsheet
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
+}
+
+#[derive(Args)]
+pub struct ComparisonArguments {
+    /// Compare only these variables, as s,r
+    #[arg(long, value_name = "VARIABLES")]
+    pub on: Vec<String>,
+    /// Try only stores that meet this condition
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub pre: Option<String>,
+    #[command(flatten)]
+    pub search: SearchArguments,
+}
+
+#[derive(Args)]
 pub struct SearchArguments {
     /// The values of each variable, both ends included [default: -8..8]
     #[arg(long, value_name = "LO..HI", allow_hyphen_values = true)]
     pub range: Option<Range>,
-    /// Print one JSON object, on failure too
+    /// Print one JSON object for each answer, on failure too
     #[arg(long)]
     pub json: bool,
 }
@@ -268,8 +297,15 @@ pub enum Input {
 }
 
 impl Input {
-    fn at(path: PathBuf) -> Input {
+    pub fn at(path: PathBuf) -> Input {
         if path.as_os_str() == "-" { Input::Stdin } else { Input::File(path) }
+    }
+}
+
+impl Options {
+    pub fn input(&self, semantics: &Semantics) -> Result<Vec<Int>, syntax::Diagnostic> {
+        let input = self.input.clone().map(|input| input.0).unwrap_or_default();
+        admit_input(&input, semantics).map(|()| input)
     }
 }
 
@@ -350,6 +386,8 @@ fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
     let names = || command.get_subcommands().map(clap::Command::get_name);
     match error.get(ContextKind::InvalidSubcommand).map(ToString::to_string) {
         Some(word) => Path::new(&word).exists() || nearest(&word, names()).is_none(),
+        // A program may be in a file of this name.
+        None if words.iter().any(|word| word == "grade") && Path::new("grade").is_file() => true,
         None => {
             error.kind() == ErrorKind::UnknownArgument && !words.iter().any(|word| names().any(|name| word == name))
         }

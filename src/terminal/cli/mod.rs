@@ -1,8 +1,10 @@
 //! The `natsem` command: from arguments to an exit code.
 
 mod arguments;
+mod grade;
 mod questions;
 mod runs;
+mod searching;
 mod trees;
 
 use std::ffi::OsString;
@@ -12,7 +14,6 @@ use std::sync::Arc;
 
 use clap::CommandFactory;
 
-use crate::integer::Int;
 use crate::render::endings::Status;
 use crate::render::formats::Format;
 use crate::render::{Charset, endings, json};
@@ -104,7 +105,8 @@ fn answer(call: &Call) -> Status {
     let status = diagnostics.iter().find_map(Status::of).unwrap_or(Status::Error);
     let wants_json = match command {
         Some(Command::Run { json, .. }) => *json,
-        Some(Command::Equiv { search, .. }) => search.json,
+        Some(Command::Equiv { comparison, .. }) => comparison.search.json,
+        Some(Command::Grade(grade)) => grade.comparison.search.json,
         Some(Command::Hoare(hoare)) => hoare.search.json,
         Some(Command::Tree(tree)) => tree.output.format == Some(Writing::Drawn(Format::Json)),
         _ => false,
@@ -129,7 +131,10 @@ impl Context<'_> {
             }
             Some(Command::Tree(arguments)) => self.tree(arguments),
             Some(Command::Rules { name, output }) => self.rules(name.as_deref(), output),
-            Some(Command::Equiv { paths, texts, search }) => self.equivalence(&call.compared(paths, texts), search),
+            Some(Command::Equiv { paths, texts, comparison }) => {
+                self.equivalence(&call.compared(paths, texts), comparison)
+            }
+            Some(Command::Grade(arguments)) => self.grade(arguments),
             Some(Command::Hoare(arguments)) => self.triple(arguments),
             Some(Command::Completions { shell }) => {
                 let mut script = Vec::new();
@@ -159,7 +164,7 @@ impl Context<'_> {
         let (rules_are_chosen, max_steps) = (!self.options.rules.is_empty(), self.options.max_steps);
         Ok(Session::new(
             Setup {
-                input: self.input(&semantics)?,
+                input: self.options.input(&semantics)?,
                 semantics,
                 rules_are_chosen,
                 initial,
@@ -200,11 +205,6 @@ impl Context<'_> {
         self.options.store.clone().unwrap_or_default()
     }
 
-    fn input(&self, semantics: &Semantics) -> Result<Vec<Int>, Diagnostic> {
-        let input = self.options.input.clone().map(|input| input.0).unwrap_or_default();
-        semantics::admit_input(&input, semantics).map(|()| input)
-    }
-
     /// With `--input`, nobody is asked for more.
     fn audience(&mut self, shows: Shows) -> Audience<'_> {
         Audience::new(&mut self.console, shows, self.options.input.is_none() && repl::author() == Author::Person)
@@ -225,7 +225,7 @@ impl Context<'_> {
         let semantics = self.semantics(std::slice::from_ref(&source))?;
         let (machine, warnings) = self.initial().start(self.parse(&source, &semantics)?, &semantics)?;
         warnings.iter().for_each(|warning| self.console.report(warning));
-        Ok(machine.with_input(self.input(&semantics)?))
+        Ok(machine.with_input(self.options.input(&semantics)?))
     }
 
     fn print_json(&mut self, json: String) -> io::Result<()> {

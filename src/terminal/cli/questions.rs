@@ -1,22 +1,33 @@
 //! `natsem equiv` and `natsem hoare`.
 
-use std::collections::HashSet;
+use std::io;
 use std::sync::Arc;
 
-use super::arguments::{HoareArguments, Input, SearchArguments};
+use super::arguments::{ComparisonArguments, HoareArguments, Input, SearchArguments};
+use super::searching::{self, Search};
 use super::{Answer, Context, Failure, read};
-use crate::render::answers::{self, Answers};
 use crate::render::endings::Status;
-use crate::render::{Role, Shell, Text, json};
-use crate::rules::{Numbers, Request, Unset};
-use crate::search::{self, Behaviour, Difference, Range, Space, Survey, Triple, Violation};
-use crate::semantics::{self, Choices, Semantics, Store};
-use crate::syntax::{self, Diagnostic, Effect, Head, Program, Sort, Source};
+use crate::render::{Role, Text, answers, json};
+use crate::rules::{Request, RuleSet};
+use crate::search::{self, Doubt, Reference, Space, Survey, Triple, Violation};
+use crate::semantics::{Choices, Semantics, Store};
+use crate::syntax::{Assertion, Diagnostic, Program, Source};
 use crate::terminal::interrupt::Heartbeat;
 use crate::words::{count, list, quote};
 
-impl Context<'_> {
-    pub(super) fn equivalence(&mut self, inputs: &[Input], arguments: &SearchArguments) -> Answer {
+impl<'a> Context<'a> {
+    pub(super) fn search(
+        &self,
+        arguments: &SearchArguments,
+        pre: Option<&str>,
+        about: &Program,
+        semantics: Semantics,
+    ) -> Result<Search<'a>, Failure> {
+        let pre = pre.map(|text| searching::condition("--pre", text, about, &semantics)).transpose()?;
+        Ok(Search { options: self.options, semantics, range: arguments.range, pre, screen: self.console.screen() })
+    }
+
+    pub(super) fn equivalence(&mut self, inputs: &[Input], arguments: &ComparisonArguments) -> Answer {
         let [first, second] = inputs else {
             let error = Diagnostic::error(format!("equiv compares two programs, not {}", inputs.len()));
             return Err(error.help("each is a file, - for standard input, or -e TEXT").into());
@@ -25,74 +36,79 @@ impl Context<'_> {
             return Err(Diagnostic::error("only one of the programs can come from standard input").into());
         }
         let sources = [read(first)?, read(second)?];
-        let semantics = &self.semantics(&sources)?;
-        if self.options.rules.is_empty()
-            && Request::declared_in(&sources[1]).is_ok_and(|own| !own.is_empty() && own != semantics.rules.requests)
-        {
-            let note = format!(
-                "the programs name different rule sets; both run under {}, unless `--rules` says otherwise",
-                semantics.rules
-            );
-            self.console.report(&Diagnostic::note(note));
-        }
-        let programs = [self.parse(&sources[0], semantics)?, self.parse(&sources[1], semantics)?];
-        let space = self.space(&programs, arguments, semantics)?;
-        let [a, b] = &programs;
-        let survey =
-            search::equivalence([a, b], &space, semantics, self.steps_per_store(), &mut Heartbeat::new("stops"));
-        if arguments.json {
+        let semantics = self.semantics(&sources)?;
+        self.remark_on_first_lines(&sources, &semantics);
+        let (a, b) = (self.parse(&sources[0], &semantics)?, self.parse(&sources[1], &semantics)?);
+        let (programs, search) = ([&a, &b], self.search(&arguments.search, arguments.pre.as_deref(), &a, semantics)?);
+        let on = searching::compared(&arguments.on, &programs)?;
+        let space = search.space(&programs, None, search.fixed(&programs)?)?;
+        search.lack_of_input(&programs).inspect(|warning| self.console.report(warning));
+        let (reference, inquiry) = (Reference::new(a.clone()), search.inquiry(&space));
+        let survey = search::equivalence(&reference, &b, on.as_deref(), inquiry, &mut Heartbeat::new("stops"));
+        self.warn_if_untested(&survey);
+        if arguments.search.json {
             self.print_json(json::equivalence(&survey, &space))?;
             return Ok(Status::of_survey(&survey));
         }
-        if let Some((store, Difference { sides, witness: (witness, outcome) })) = &survey.counterexample {
-            self.say(
-                Role::Bad,
-                format!("The programs differ on {}:", self.answers(a, semantics).store(&store.bindings())),
-            )?;
+        let commands = |store: &Store, choices: [Option<&Choices>; 2]| {
+            [0, 1].map(|side| search.debug_command(&inputs[side], &sources[side], store, choices[side]))
+        };
+        if let Some((store, difference)) = &survey.counterexample {
+            self.say(Role::Bad, format!("The programs differ on {}:", search.answers(&a).store(&store.bindings())))?;
             for (side, letter) in ["A", "B"].into_iter().enumerate() {
-                let did = self
-                    .answers(&programs[side], semantics)
-                    .behaviour(&sides[side], (side == *witness).then_some(*outcome));
+                let did =
+                    search.answers(programs[side]).behaviour(&difference.sides[side], difference.outcome_of(side));
                 self.say(Role::Plain, format!("  {letter} {did}"))?;
             }
-            self.say(Role::Dim, "To step through them:")?;
-            for side in 0..2 {
-                let choices = path_in(&sides[side], (side == *witness).then_some(*outcome));
-                self.print_debug_command(&inputs[side], &sources[side], semantics, store, choices)?;
+            if let Some(advice) = answers::advice_on(difference) {
+                self.say(Role::Changed, format!("Only a variable that one of them never mentions differs; {advice}."))?;
             }
+            self.offer("them", &commands(store, [0, 1].map(|side| difference.path_of(side))))?;
         }
-        self.conclude(&survey, &space)
+        self.conclude(&survey, &space, &search.answers(&a), "one program ends and the other runs into a limit")?;
+        if let Some(Doubt::Unseen(store)) = survey.doubt() {
+            self.offer("them", &commands(store, [None; 2]))?;
+        }
+        if search.pre.is_some() {
+            self.say(Role::Dim, format!("{} met the precondition.", count(survey.relevant(), "store")))?;
+        }
+        Ok(Status::of_survey(&survey))
+    }
+
+    fn remark_on_first_lines(&mut self, sources: &[Arc<Source>; 2], Semantics { rules, .. }: &Semantics) {
+        let [first, second] = sources.each_ref().map(|source| Request::declared_in(source).unwrap_or_default());
+        if !self.options.rules.is_empty() || second.is_empty() || first == second {
+            return;
+        }
+        self.console.report(&if first.is_empty() {
+            Diagnostic::warning(format!("the first line of the second program decides the rules: {rules}"))
+                .help("choose them yourself with `--rules`; `natsem grade` never lets a submission choose")
+        } else {
+            Diagnostic::note(format!(
+                "the programs name different rule sets; both run under {rules}, unless `--rules` says otherwise"
+            ))
+        });
     }
 
     pub(super) fn triple(&mut self, arguments: &HoareArguments) -> Answer {
         let input = arguments.program.input();
         let source = read(&input)?;
-        let semantics = &self.semantics(std::slice::from_ref(&source))?;
-        let program = self.parse(&source, semantics)?;
-        let context = syntax::Context {
-            variables: Vec::from_iter(program.written_names()),
-            dialect: semantics.rules.dialect.clone(),
-            ..Default::default()
-        };
-        let condition = |name, text: &str| {
-            // On paper a triple's conditions stand in braces.
-            let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
-            syntax::parse_expression(&Source::new(name, text), Some(Sort::Truth), &context)
-        };
-        let (pre, post) = (condition("--pre", &arguments.pre)?, condition("--post", &arguments.post)?);
-        let space = self.space(&[pre.clone(), program.clone(), post.clone()], &arguments.search, semantics)?;
-        let triple = Triple { pre, program, post, total: arguments.total };
-        let survey = search::triple(&triple, &space, semantics, self.steps_per_store(), &mut Heartbeat::new("stops"));
-        if survey.relevant == 0 && !survey.interrupted {
-            let warning = Diagnostic::warning("no store that was tried meets the precondition, so nothing was tested");
-            self.console.report(&warning.help("widen the values with `--range`, or fix some with `--store`"));
-        }
+        let semantics = self.semantics(std::slice::from_ref(&source))?;
+        let program = &self.parse(&source, &semantics)?;
+        let search = self.search(&arguments.search, Some(&arguments.pre), program, semantics)?;
+        let post = &searching::condition("--post", &arguments.post, program, &search.semantics)?;
+        let space = search.space(&[program], Some(post), search.fixed(&[program])?)?;
+        let warnings = search.lack_of_input(&[program]).into_iter().chain(changed_constant(program, post, &search));
+        warnings.for_each(|warning| self.console.report(&warning));
+        let triple = Triple { program, post, total: arguments.total };
+        let survey = search::triple(triple, search.inquiry(&space), &mut Heartbeat::new("stops"));
+        self.warn_if_untested(&survey);
         if arguments.search.json {
             self.print_json(json::triple(&survey, &space))?;
             return Ok(Status::of_survey(&survey));
         }
+        let answers = search.answers(program);
         if let Some((store, Violation { behaviour, outcome })) = &survey.counterexample {
-            let answers = self.answers(&triple.program, semantics);
             let what = match outcome.map(|index| &behaviour.outcomes[index]) {
                 Some(outcome) => {
                     format!("can end in {}, where the postcondition does not hold", answers.store(&outcome.store))
@@ -101,11 +117,13 @@ impl Context<'_> {
             };
             self.say(Role::Bad, format!("The triple fails on {}:", answers.store(&store.bindings())))?;
             self.say(Role::Plain, format!("  the precondition holds, but the program {what}"))?;
-            self.say(Role::Dim, "To step through it:")?;
-            self.print_debug_command(&input, &source, semantics, store, path_in(behaviour, *outcome))?;
+            self.offer("it", &[search.debug_command(&input, &source, store, behaviour.path_to(*outcome))])?;
         }
-        let status = self.conclude(&survey, &space)?;
-        let own = triple.program.free_names();
+        self.conclude(&survey, &space, &answers, "a limit comes before the end")?;
+        if let Some(Doubt::Unseen(store)) = survey.doubt() {
+            self.offer("it", &[search.debug_command(&input, &source, store, None)])?;
+        }
+        let own = program.free_names();
         let logical: Vec<&str> =
             space.names.iter().filter(|name| !own.contains(name)).map(|name| name.as_str()).collect();
         let logical = if logical.is_empty() {
@@ -113,130 +131,53 @@ impl Context<'_> {
         } else {
             format!(" Logical, so never changed: {}.", list(&logical, "and"))
         };
-        self.say(Role::Dim, format!("{} met the precondition.{logical}", count(survey.relevant, "store")))?;
-        Ok(status)
+        self.say(Role::Dim, format!("{} met the precondition.{logical}", count(survey.relevant(), "store")))?;
+        Ok(Status::of_survey(&survey))
     }
 
-    fn steps_per_store(&self) -> u64 {
-        self.options.max_steps.unwrap_or(search::STEPS_PER_STORE)
-    }
-
-    fn space(
-        &mut self,
-        programs: &[Arc<Program>],
-        arguments: &SearchArguments,
-        semantics: &Semantics,
-    ) -> Result<Space, Failure> {
-        let range = arguments.range.unwrap_or(Range::default_for(semantics.numbers()));
-        if range.low < 0 && semantics.numbers() == Numbers::Naturals {
-            return Err(Diagnostic::error(format!(
-                "the range {range} has negative values, which are not natural numbers"
-            ))
-            .into());
-        }
-        let (mut names, mut fixed) = (HashSet::from_iter(semantics.rules.variables()), Store::default());
-        for program in programs {
-            let own = self.initial().store(program.store.as_ref());
-            if let Some((name, _)) =
-                own.iter().find(|&(name, value)| fixed.get(name).is_some_and(|other| other != value))
-            {
-                let error =
-                    Diagnostic::error(format!("the configurations give {} different values", quote(name.as_str())));
-                return Err(error.help("both programs run on the same stores; `--store` outranks theirs").into());
-            }
-            fixed.take_in(&own);
-            // Every variable gets a value here, so the warnings about unset ones do not apply.
-            semantics::admit(program, semantics, &Store::default())?;
-            names.extend(program.free_names());
-        }
-        semantics::admit_store(&fixed, semantics)?;
-        let reads = |program: &Arc<Program>| {
-            program
-                .ids()
-                .any(|id| matches!(program[id].head(), Head::Form(form) if form.effect() == Some(Effect::Read)))
-        };
-        if self.options.input.is_none() && programs.iter().any(reads) {
-            let warning = Diagnostic::warning("a run that reads is left undecided, since there is no input");
-            self.console.report(&warning.help("give every run the same integers with `--input '3 4'`"));
-        }
-        Ok(Space::new(names, range, fixed, self.input(semantics)?))
-    }
-
-    fn answers<'p>(&self, program: &'p Program, semantics: &'p Semantics) -> Answers<'p> {
-        Answers { program, rules: &semantics.rules, screen: self.console.screen() }
-    }
-
-    fn say(&mut self, role: Role, sentence: impl AsRef<str>) -> std::io::Result<()> {
+    pub(super) fn say(&mut self, role: Role, sentence: impl AsRef<str>) -> io::Result<()> {
         let indent = if sentence.as_ref().starts_with(' ') { 4 } else { 0 };
         self.console.print_all(self.console.screen().wrap(Text::of(role, sentence), indent))
     }
 
-    fn conclude<C>(&mut self, survey: &Survey<C>, space: &Space) -> Answer {
-        let status = Status::of_survey(survey);
-        match status {
-            Status::NoCounterexample => self.say(Role::Good, "No counterexample found.")?,
-            Status::Interrupted => self.say(Role::Changed, "No counterexample so far.")?,
-            Status::Limit => self.say(Role::Changed, "Unknown: a limit stopped every run.")?,
-            _ => {}
-        }
-        self.say(Role::Dim, answers::coverage(survey, space))?;
-        Ok(status)
+    fn offer(&mut self, what: &str, commands: &[String]) -> io::Result<()> {
+        self.say(Role::Dim, format!("To step through {what}:"))?;
+        self.console.print_all(commands.iter().map(|command| Text::plain(format!("  {command}"))))
     }
 
-    /// On one line however long, so that it can be copied.
-    fn print_debug_command(
-        &mut self,
-        input: &Input,
-        source: &Arc<Source>,
-        semantics: &Semantics,
-        store: &Store,
-        choices: Option<&Choices>,
-    ) -> std::io::Result<()> {
-        let (shell, charset) = (Shell::HERE, self.console.screen().charset);
-        let mut command = match input {
-            Input::File(path) => format!("  natsem debug {}", shell.path(path, charset)),
-            _ => format!("  natsem debug -e {}", shell.word(source.text().trim_end(), charset)),
-        };
-        let bindings: Vec<String> = store.bindings().iter().map(|(name, value)| format!("{name}={value}")).collect();
-        // The command may be pasted where the environment names another rule set.
-        let (requests, declared) = (&semantics.rules.requests, Request::declared_in(source).unwrap_or_default());
-        let is_implied =
-            declared == *requests || (declared.is_empty() && requests[..] == [Request::Course(Default::default())]);
-        let rules_need_saying =
-            !self.options.rules.is_empty() || !is_implied || std::env::var_os("NATSEM_RULES").is_some();
-        command
-            .extend((!bindings.is_empty()).then(|| format!(" --store {}", shell.word(bindings.join(", "), charset))));
-        command.extend(requests.iter().filter(|_| rules_need_saying).map(|request| match request {
-            Request::Course(course) => format!(" --rules {course}"),
-            Request::Addition(addition) => format!(" --rules {}", addition.id()),
-            Request::File(path) => format!(" --rules {}", shell.path(path, charset)),
-        }));
-        let input = self
-            .options
-            .input
-            .as_ref()
-            .map(|input| input.0.iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" "));
-        let options = [
-            ("--input", input),
-            ("--unset", semantics.unset.map(|unset| if unset == Unset::Zero { "zero" } else { "error" }.into())),
-            (
-                "--numbers",
-                semantics
-                    .numbers
-                    .filter(|&own| own != semantics.rules.switches.numbers)
-                    .map(|own| if own == Numbers::Naturals { "naturals" } else { "integers" }.to_string()),
-            ),
-            ("--choices", choices.filter(|choices| !choices.all_left()).map(Choices::to_string)),
-        ];
-        for (name, value) in options {
-            command.extend(value.map(|value| format!(" {name} {}", shell.word(value, charset))));
+    fn warn_if_untested<C>(&mut self, survey: &Survey<C>) {
+        if let Some(Doubt::NothingTested) = survey.doubt() {
+            let warning = Diagnostic::warning("no store that was tried meets the precondition, so nothing was tested");
+            self.console.report(&warning.help("widen the values with `--range`, or fix some with `--store`"));
         }
-        self.console.print(&Text::plain(command))
+    }
+
+    /// `unseen` says what happens on a store where a result is missing.
+    fn conclude<C>(
+        &mut self,
+        survey: &Survey<C>,
+        space: &Space,
+        answers: &answers::Answers,
+        unseen: &str,
+    ) -> io::Result<()> {
+        match (Status::of_survey(survey), survey.doubt()) {
+            (_, Some(doubt)) => self.say(Role::Changed, format!("Unknown: {}.", answers.doubt(&doubt, unseen)))?,
+            (Status::NoCounterexample, _) => self.say(Role::Good, "No counterexample found.")?,
+            (Status::Interrupted, _) => self.say(Role::Changed, "No counterexample so far.")?,
+            _ => {}
+        }
+        self.say(Role::Dim, answers::coverage(survey, space))
     }
 }
 
-/// The choices worth stepping through: those of one outcome, or else of a path that fails.
-fn path_in(behaviour: &Behaviour, outcome: Option<usize>) -> Option<&Choices> {
-    let failure = || behaviour.stuck.as_ref().or(behaviour.diverges.as_ref()).map(|failure| &failure.choices);
-    outcome.map(|index| &behaviour.outcomes[index].choices).or_else(failure)
+/// A capital in both conditions is meant to stand for one value. In Software Foundations every variable has one.
+fn changed_constant(program: &Program, post: &Assertion, search: &Search) -> Option<Diagnostic> {
+    let (pre, post) = (search.pre.as_ref()?.names(), post.names());
+    let (written, free) = (program.written_names(), program.free_names());
+    let changed = pre.intersection(&post).filter(|name| written.contains(name) && free.contains(name));
+    let name = changed.map(|name| name.as_str()).filter(|name| name.starts_with(char::is_uppercase)).min()?;
+    (search.semantics.rules.base() != RuleSet::Sf).then(|| {
+        Diagnostic::warning(format!("the program assigns {}, so it is not the same in the two conditions", quote(name)))
+            .help(format!("`old({name})` in the postcondition is its first value"))
+    })
 }

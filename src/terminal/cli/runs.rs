@@ -20,9 +20,9 @@ const TRACE_STEPS: u64 = 1_000_000;
 impl Context<'_> {
     pub(super) fn run(&mut self, input: &Input, choices: Option<&Choices>, json: bool) -> Answer {
         let start = self.start(input)?;
-        let max_steps = self.options.max_steps.unwrap_or(u64::MAX);
+        let budget = Budget::new(self.options.max_steps, u64::MAX);
         let mut audience = self.audience(if json { Shows::Nothing } else { Shows::Output });
-        let verdict = search::derive(&start, choices, max_steps, &mut audience);
+        let verdict = search::derive(&start, choices, budget, &mut audience);
         audience.finish()?;
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         if json {
@@ -62,8 +62,8 @@ impl Context<'_> {
 
     pub(super) fn all_outcomes(&mut self, input: &Input, json: bool) -> Answer {
         let start = self.start(input)?;
-        let budget = Budget::total(self.options.max_steps.unwrap_or(search::OUTCOME_STEPS));
-        let behaviour = search::explore(&start, budget, &mut Heartbeat::new("stops"));
+        let budget = Budget::new(self.options.max_steps, search::OUTCOME_STEPS);
+        let behaviour = search::explore(&start, budget, &mut Heartbeat::new("stops")).explained(&start);
         if json {
             self.print_json(json::outcomes(&behaviour))?;
         } else {
@@ -79,8 +79,8 @@ impl Context<'_> {
     pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {
         let start = self.start(input)?;
         // Running is far faster than printing, and says where a run that repeats itself should stop.
-        let max_steps = self.options.max_steps.unwrap_or(TRACE_STEPS);
-        let mut verdict = search::derive(&start, Some(&choices), max_steps, &mut self.audience(Shows::Nothing));
+        let budget = Budget::new(self.options.max_steps, TRACE_STEPS);
+        let mut verdict = search::derive(&start, Some(&choices), budget, &mut self.audience(Shows::Nothing));
         let mut heartbeat = Heartbeat::silent();
         let mut pulse = Errand::new(&mut heartbeat, Progress::Step(1));
         let last = if matches!(verdict.ending, Ending::Interrupted) { 0 } else { verdict.machine.steps() };

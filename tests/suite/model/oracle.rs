@@ -34,6 +34,7 @@ pub struct Oracle<'a> {
     pub has_repeated_a_goal: bool,
     pub input: std::vec::IntoIter<i64>,
     pub output: Vec<String>,
+    pub fuel: usize,
     open: Vec<(*const Phrase, Store)>,
     calls: usize,
 }
@@ -76,6 +77,7 @@ impl<'a> Oracle<'a> {
             has_repeated_a_goal: false,
             input: Vec::new().into_iter(),
             output: Vec::new(),
+            fuel: FUEL,
             open: Vec::new(),
             calls: 0,
         }
@@ -94,7 +96,7 @@ impl<'a> Oracle<'a> {
                 .map(|(_, name, value)| (name.clone(), BigInt::from(*value))),
         );
         self.goals.push(store.clone());
-        if step > FUEL { Err(NoResult::GaveUp) } else { Ok(()) }
+        if step > self.fuel { Err(NoResult::GaveUp) } else { Ok(()) }
     }
 
     pub fn evaluate(&mut self, phrase: &Phrase, store: &mut Store) -> Result<Value, NoResult> {

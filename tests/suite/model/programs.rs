@@ -209,6 +209,24 @@ pub fn program_with_additions() -> impl Strategy<Value = Program> {
         .prop_map(move |(body, main)| Program { procedures: [body, Phrase::Skip], main: seq(main, call.clone()) })
 }
 
+/// A loop that counts for some dozens of rounds, towards its end or away from it, and may get stuck on the way.
+pub fn long_loop() -> impl Strategy<Value = Program> {
+    let relation = prop::sample::select(&["!=", "<", "<=", ">", ">="][..]);
+    let test =
+        (name(), relation, -40..40i64).prop_map(|(name, op, bound)| binary(op, Phrase::Var(name), Phrase::Num(bound)));
+    let test = test.boxed();
+    let guard = prop_oneof![4 => test.clone(), 1 => operator(&["and", "or"], test.clone()), 1 => truth()];
+    let count = (name(), -2..3i64)
+        .prop_map(|(name, by)| Phrase::Assign(name, binary("+", Phrase::Var(name), Phrase::Num(by)).into()));
+    let late =
+        (test, statement(0, 0)).prop_map(|(test, then)| Phrase::If(test.into(), Phrase::Skip.into(), then.into()));
+    let part = prop_oneof![5 => count, 2 => late, 1 => statement(0, 0)];
+    (guard, prop::collection::vec(part, 1..5)).prop_map(|(guard, parts)| Program {
+        procedures: [Phrase::Skip, Phrase::Skip],
+        main: Phrase::While(guard.into(), parts.into_iter().reduce(seq).unwrap().into()),
+    })
+}
+
 /// `choices` is the weight of a choice among statements; a sequence has 8.
 pub fn program(choices: u32) -> impl Strategy<Value = Program> {
     let recursive = statement(0, 0).prop_map(|body| {

@@ -202,6 +202,7 @@ fn notes(derivation: &Derivation, page: Page) -> Vec<Text> {
             Mark::Repeats(first) => {
                 Some(format!("▶ Step {step} is the goal of step {first} again: the tree has no end."))
             }
+            Mark::RunsAway => Some(format!("▶ This loop, step {step}, never ends, so it has no derivation.")),
             Mark::Stopped => Some(format!("▶ The run stopped at this goal, step {step}.")),
         }));
     }

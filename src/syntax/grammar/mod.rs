@@ -10,31 +10,28 @@
 //!           | "procedure" name parameters group | group
 //!           | Form { Word | NamePart name | Part expression | Open sequence Close }
 //! group     = Open sequence Close
-//!
-//! expression = { "not" } relation, joined by "and", then by "or"
-//! relation   = { "-" } atom, joined by "* / %", then by "+ -", then by relations
-//! atom       = numeral | name | "true" | "false" | "(" expression ")" | "[" expression "]"
 //! ```
 //!
-//! Numbers and truth values share one grammar, since two with a common prefix take exponential
-//! time; `check` tells them apart. Lists and prefix operators are folded, so only brackets and
+//! Lists and prefix operators are folded, so only brackets and
 //! bodies recurse, and the layout pass has bounded those.
+
+mod expressions;
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 
 use chumsky::input::MapExtra;
-use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
-use super::ast::{Call, LogicOp, Node, NodeId, Procedure, Program};
+use super::ast::{Call, Node, NodeId, Procedure, Program};
 use super::layout::Skeleton;
 use super::mismatch::Mismatch;
 use super::token::Kind;
 use super::{Diagnostic, Dialect, Form, Name, Source, Span, Term, lexer};
-use crate::integer::{ArithOp, Int, RelOp};
+use crate::integer::Int;
 use crate::limits;
 use crate::words::thousands;
+use expressions::{assertion, expression};
 
 type Tokens<'a> = &'a [Kind];
 type Extra = extra::Err<Mismatch>;
@@ -43,6 +40,7 @@ type Extra = extra::Err<Mismatch>;
 pub enum Goal {
     Statements,
     Expression,
+    Assertion,
 }
 
 /// The program as far as it could be read, the tokens that did not fit, and why it is too large if it is.
@@ -58,6 +56,7 @@ pub fn parse(
     let (root, mismatches) = match goal {
         Goal::Statements => sequence(&builder).parse(tokens),
         Goal::Expression => expression(&builder).map(Some).or(just(Kind::Invalid).to(None)).parse(tokens),
+        Goal::Assertion => assertion(&builder).map(Some).or(just(Kind::Invalid).to(None)).parse(tokens),
     }
     .into_output_errors();
     let root = builder.or_skip(root.flatten(), Span::default());
@@ -151,61 +150,6 @@ impl<'a> Builder<'a> {
     fn name(&'a self) -> impl Parser<'a, Tokens<'a>, Name, Extra> + Copy {
         self.token(Kind::Name).map(move |span| Name::new(&lexer::normal_form(self.source.slice(span))))
     }
-}
-
-fn expression<'a>(b: &'a Builder<'a>) -> impl Parser<'a, Tokens<'a>, Part, Extra> + Clone {
-    recursive(move |expression| {
-        let numeral = b.token(Kind::Numeral).map(move |digits| b.numeral(digits));
-        let leaf = choice((
-            b.name().map(Node::Var),
-            numeral.map(Node::Num),
-            just(Kind::Minus).ignore_then(numeral).map(|number| Node::Num(number.negated())),
-            just(Kind::True).to(Node::Bool(true)),
-            just(Kind::False).to(Node::Bool(false)),
-        ))
-        .map_with(move |node, matched| b.add(node, b.span(matched)));
-        let bracketed = choice((
-            expression.clone().delimited_by(just(Kind::LeftParen), just(Kind::RightParen)),
-            expression.delimited_by(just(Kind::LeftSquare), just(Kind::RightSquare)),
-        ))
-        .map_with(move |inner: Part, matched| b.grouped(inner.id, b.span(matched)));
-
-        let minus = b.token(Kind::Minus).then_ignore(just(Kind::Numeral).not());
-        let signed = minus
-            .repeated()
-            .foldr(leaf.or(bracketed), move |minus, operand| b.add(Node::Neg(operand.id), minus.to(operand.span)));
-
-        let arith = move |l, op, r| b.join(l, r, |l, r| Node::Arith(op, l, r));
-        let product =
-            select! { Kind::Times => ArithOp::Mul, Kind::Divide => ArithOp::Div, Kind::Remainder => ArithOp::Rem };
-        let sum = select! { Kind::Plus => ArithOp::Add, Kind::Minus => ArithOp::Sub };
-        let relation = select! {
-            Kind::Equals => RelOp::Eq,
-            Kind::DoubleEquals => RelOp::Eq,
-            Kind::NotEqual => RelOp::Ne,
-            Kind::Less => RelOp::Lt,
-            Kind::LessEqual => RelOp::Le,
-            Kind::Greater => RelOp::Gt,
-            Kind::GreaterEqual => RelOp::Ge,
-        };
-        let compared = signed
-            .pratt((
-                infix(left(3), product, move |l, op, r, _| arith(l, op, r)),
-                infix(left(2), sum, move |l, op, r, _| arith(l, op, r)),
-                infix(left(1), relation, move |l, op, r, _| b.join(l, r, |l, r| Node::Rel(op, l, r))),
-            ))
-            .boxed();
-
-        let or = select! { Kind::Or => (), Kind::OrWord => () };
-        b.token(Kind::Not)
-            .repeated()
-            .foldr(compared, move |not, operand: Part| b.add(Node::Not(operand.id), not.to(operand.span)))
-            .pratt((
-                infix(left(2), just(Kind::And), move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::And, l, r))),
-                infix(left(1), or, move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::Or, l, r))),
-            ))
-            .boxed()
-    })
 }
 
 /// `phrase`, which must reach one of `ends` or the end of the input; `None` after an error in it.

@@ -1,0 +1,139 @@
+//! The table of `natsem grade`.
+
+use super::answers::{self, Answers};
+use super::endings::Status;
+use super::json;
+use crate::render::{Charset, Role, Screen, Text};
+use crate::search::{Difference, Space, Survey};
+use crate::syntax::Diagnostic;
+use crate::words::{count, list, thousands};
+
+const LONGEST_DETAIL: usize = 1_000;
+
+pub struct Row {
+    pub file: String,
+    pub status: Status,
+    /// As `--store` takes it.
+    pub counterexample: Option<String>,
+    pub detail: String,
+    /// The one that opens the file where it fails.
+    pub command: Option<String>,
+    /// What `equiv --json` would print.
+    pub document: String,
+}
+
+impl Row {
+    pub fn refused(file: String, errors: &[Diagnostic]) -> Row {
+        let status = errors.iter().find_map(Status::of).unwrap_or(Status::Error);
+        let detail = errors.iter().find(|error| Status::of(error).is_some()).map(|error| match error.position() {
+            Some(at) => format!("line {}, column {}: {}", at.line, at.column, error.message),
+            None => error.message.clone(),
+        });
+        let (detail, document) = (detail.unwrap_or_default(), json::failure(status, errors));
+        Row { file, status, counterexample: None, detail, command: None, document }
+    }
+
+    pub fn compared(file: String, survey: &Survey<Difference>, space: &Space, [reference, own]: &[Answers; 2]) -> Row {
+        let detail = match (&survey.counterexample, survey.doubt()) {
+            (Some((store, difference)), _) => {
+                let did = |answers: &Answers, side: usize| {
+                    answers.behaviour(&difference.sides[side], difference.outcome_of(side))
+                };
+                let advice = answers::advice_on(difference).map(|advice| format!("; {advice}")).unwrap_or_default();
+                format!(
+                    "on {} it {}, but the reference {}{advice}",
+                    own.store(&store.bindings()),
+                    did(own, 1),
+                    did(reference, 0)
+                )
+            }
+            (_, Some(doubt)) => own.doubt(&doubt, "one program ends and the other runs into a limit"),
+            _ => {
+                let tried = count(survey.range.tried + survey.numerals.tried, "store");
+                format!("{tried} tried, {} undecided", thousands(survey.range.undecided + survey.numerals.undecided))
+            }
+        };
+        let counterexample = survey.counterexample.as_ref().map(|(store, _)| answers::as_option(store));
+        let (status, document) = (Status::of_survey(survey), json::equivalence(survey, space));
+        Row { file, status, counterexample, detail, command: None, document }
+    }
+
+    /// One line for a pipe. A terminal gets the details of a failure under it.
+    pub fn lines(&self, name_column: usize, screen: Screen) -> Vec<Text> {
+        let medium = screen.medium();
+        let role = match self.status {
+            Status::NoCounterexample => Role::Good,
+            Status::Limit | Status::Interrupted => Role::Changed,
+            _ => Role::Bad,
+        };
+        let head = Text::plain(&self.file).padded(name_column, medium).and(role, self.status.word());
+        let indented = |role, text: &str| Text::of(role, format!("  {text}"));
+        let detail = indented(Role::Plain, &self.detail).cut(LONGEST_DETAIL, medium);
+        let command = self.command.iter().map(|command| indented(Role::Dim, command));
+        match screen.columns {
+            None => vec![command.fold(head.then(&detail), |line, command| line.then(&command))],
+            Some(_) if self.status == Status::NoCounterexample => screen.wrap(head.then(&detail.cast_as(Role::Dim)), 2),
+            Some(_) => std::iter::once(head).chain(screen.wrap(detail, 2)).chain(command).collect(),
+        }
+    }
+
+    pub fn csv(&self, charset: Charset) -> String {
+        let detail = Text::plain(&self.detail).cut(LONGEST_DETAIL, Screen::PLAIN.medium());
+        let (counterexample, command) = (self.counterexample.as_deref(), self.command.as_deref());
+        let cells =
+            [&self.file, self.status.word(), counterexample.unwrap_or(""), detail.as_str(), command.unwrap_or("")];
+        record(cells.map(|cell| inert(charset.show(cell))))
+    }
+}
+
+/// A spreadsheet takes a cell that starts so for a formula. In some countries it also starts a cell at each `;`.
+fn inert(cell: String) -> String {
+    let is_formula =
+        |part: &str| part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
+    cell.split(';')
+        .map(|part| if is_formula(part) { format!("'{part}") } else { part.into() })
+        .collect::<Vec<_>>()
+        .join(";")
+}
+
+pub fn csv_header() -> String {
+    record(["file", "status", "counterexample", "detail", "command"])
+}
+
+fn record(cells: [impl AsRef<[u8]>; 5]) -> String {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(cells).expect("a vector takes any bytes");
+    String::from_utf8_lossy(&writer.into_inner().expect("a vector takes any bytes")).into_owned()
+}
+
+pub fn name_column(names: impl Iterator<Item = String>, screen: Screen) -> usize {
+    const WIDEST: usize = 40;
+    names.map(|name| Text::plain(name).width(screen.medium())).max().unwrap_or(0).min(WIDEST) + 2
+}
+
+/// `statuses` are those of the files that were begun, of so many.
+pub fn overall(statuses: &[Status], files: usize) -> Status {
+    match (|status| statuses.contains(&status), statuses.len() < files) {
+        (has, is_cut) if is_cut || has(Status::Interrupted) => Status::Interrupted,
+        (has, _) if has(Status::Counterexample) || has(Status::Error) => Status::Counterexample,
+        (has, _) if has(Status::Limit) => Status::Limit,
+        _ => Status::NoCounterexample,
+    }
+}
+
+pub fn summary(statuses: &[Status], files: usize) -> String {
+    let with = |status| statuses.iter().filter(|&&own| own == status).count();
+    let others = [
+        (with(Status::Counterexample), "with a counterexample"),
+        (with(Status::Error), "with an error"),
+        (with(Status::Limit), "undecided"),
+        (with(Status::Interrupted) + files - statuses.len(), "not graded"),
+    ];
+    let others: Vec<String> = others
+        .iter()
+        .filter(|(number, _)| *number > 0)
+        .map(|(number, what)| format!("{} {what}", thousands(number)))
+        .collect();
+    let rest = if others.is_empty() { String::new() } else { format!("; {}", list(&others, "and")) };
+    format!("{} of {} passed{rest}.", thousands(with(Status::NoCounterexample)), count(files, "file"))
+}

@@ -1,0 +1,158 @@
+//! Searches for a store on which two programs differ.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use super::explorer::{Behaviour, FinalStore, MOST_BYTES};
+use super::survey::{Finding, Inquiry, Survey, Trial, survey};
+use crate::integer::Int;
+use crate::rules::Unset;
+use crate::semantics::{Bindings, Choices, Output, Pulse, Semantics, Store};
+use crate::syntax::{Effect, Name, Program};
+
+/// What each side did on a store where they differ.
+pub struct Difference {
+    pub sides: [Behaviour; 2],
+    /// A side, and the index of an outcome of it that the other side lacks.
+    witness: (usize, usize),
+    /// The variables that both programs mention, if they differ in none of those here.
+    pub agreed: Option<Vec<Name>>,
+}
+
+impl Difference {
+    /// The index of the witness, if this side has it.
+    pub fn outcome_of(&self, side: usize) -> Option<usize> {
+        let (owner, index) = self.witness;
+        (side == owner && index < self.sides[side].outcomes.len()).then_some(index)
+    }
+
+    pub fn path_of(&self, side: usize) -> Option<&Choices> {
+        self.sides[side].path_to(self.outcome_of(side))
+    }
+}
+
+/// As much of a behaviour as a comparison needs.
+struct Results {
+    outcomes: Vec<(Bindings, Output)>,
+    complete: bool,
+    effort: u64,
+}
+
+impl Results {
+    fn of(Behaviour { outcomes, complete, effort, .. }: Behaviour) -> Results {
+        let outcomes = outcomes.into_iter().map(|FinalStore { store, output, .. }| (store, output)).collect();
+        Results { outcomes, complete, effort }
+    }
+
+    fn bytes(&self) -> usize {
+        const OVERHEAD: usize = 400;
+        let values = |store: &Bindings| store.iter().map(|(_, value)| 64 + value.heap_bytes()).sum::<usize>();
+        OVERHEAD + self.outcomes.iter().map(|(store, output)| values(store) + output.bytes()).sum::<usize>()
+    }
+}
+
+/// An initial store, and the steps that a run from it may take.
+type Run = (Bindings, u64);
+
+/// The first program of a comparison.
+pub struct Reference {
+    pub program: Arc<Program>,
+    /// The variables that can matter to it; `None` if any can.
+    names: Option<HashSet<Name>>,
+    /// `None` if it is compared only once.
+    known: Option<Mutex<HashMap<Run, Arc<OnceLock<Results>>>>>,
+    bytes: AtomicUsize,
+}
+
+impl Reference {
+    pub fn new(program: Arc<Program>) -> Reference {
+        Reference { program, names: None, known: None, bytes: AtomicUsize::new(0) }
+    }
+
+    /// One that keeps its results, for comparisons that all have these semantics and the same input.
+    pub fn shared(program: Arc<Program>, semantics: &Semantics) -> Reference {
+        let sees_whole_store = semantics.rules.files().next().is_some() || program.has_effect(Effect::PrintStore);
+        let names = (!sees_whole_store).then(|| program.free_names());
+        Reference { names, known: Some(Mutex::default()), ..Reference::new(program) }
+    }
+
+    /// Also returns the part of the store that it leaves alone, and its outcomes lack.
+    fn results(&self, trial: &mut Trial, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
+        let Some(known) = &self.known else {
+            return (Arc::new(Results::of(trial.explore(&self.program, store)).into()), Vec::new());
+        };
+        let matters = |(name, _): &(Name, Int)| self.names.as_ref().is_none_or(|names| names.contains(name));
+        let (own, untouched): (Bindings, Bindings) = store.canonical(Unset::Error).into_iter().partition(matters);
+        let (run, mut known) = ((own.clone(), trial.max_steps), known.lock().unwrap_or_else(PoisonError::into_inner));
+        let cell = match self.bytes.load(Ordering::Relaxed) <= MOST_BYTES {
+            true => known.entry(run).or_default().clone(),
+            false => known.get(&run).cloned().unwrap_or_default(),
+        };
+        drop(known);
+        let before = trial.effort;
+        let results = cell.get_or_init(|| {
+            let results = Results::of(trial.explore(&self.program, &own.into_iter().collect()));
+            self.bytes.fetch_add(results.bytes(), Ordering::Relaxed);
+            results
+        });
+        // A verdict must not depend on which comparison came first.
+        trial.effort = before + results.effort;
+        (cell, untouched)
+    }
+}
+
+/// A side, and the index of an outcome of it that the other side lacks in the variables `on`, or in any.
+fn witness(sides: [(&Results, &[(Name, Int)]); 2], on: Option<&[Name]>, unset: Unset) -> Option<(usize, usize)> {
+    let counts = |(name, value): &&(Name, Int)| {
+        on.is_none_or(|on| on.contains(name)) && (unset == Unset::Error || *value != Int::ZERO)
+    };
+    let seen = sides.map(|(results, untouched)| {
+        let seen = results.outcomes.iter().map(|(store, output)| {
+            let mut bindings: Vec<&(Name, Int)> = store.iter().chain(untouched).filter(counts).collect();
+            bindings.sort_unstable_by_key(|(name, _)| name.serial());
+            (bindings, output)
+        });
+        seen.collect::<Vec<_>>()
+    });
+    if seen[0] == seen[1] {
+        return None;
+    }
+    // An outcome is only known to be missing from a search that is complete.
+    [(0, 1), (1, 0)].into_iter().filter(|&(_, other)| sides[other].0.complete).find_map(|(side, other)| {
+        #[expect(clippy::mutable_key_type, reason = "an integer's cached digits are no part of its hash")]
+        let theirs: HashSet<_> = seen[other].iter().collect();
+        Some((side, seen[side].iter().position(|outcome| !theirs.contains(outcome))?))
+    })
+}
+
+pub fn equivalence(
+    reference: &Reference,
+    other: &Arc<Program>,
+    on: Option<&[Name]>,
+    inquiry: Inquiry,
+    pulse: &mut dyn Pulse,
+) -> Survey<Difference> {
+    let (programs, unset) = ([&reference.program, other], inquiry.semantics.unset());
+    survey(inquiry, pulse, |trial, store| {
+        let (first, untouched) = reference.results(trial, store);
+        let (first, second) = (first.wait(), &Results::of(trial.explore(other, store)));
+        let results = [(first, &untouched[..]), (second, &[])];
+        if let Some(found) = witness(results, on, unset) {
+            let [own, theirs] = programs.map(|program| program.free_names());
+            let mut shared: Vec<Name> = own.intersection(&theirs).copied().collect();
+            shared.sort_by_key(|name| name.as_str());
+            let is_agreed = on.is_none() && !shared.is_empty() && witness(results, Some(&shared), unset).is_none();
+            let sides = programs.map(|program| trial.explore(program, store).explained(&trial.start(program, store)));
+            return Finding::Fails(Difference { sides, witness: found, agreed: is_agreed.then_some(shared) });
+        }
+        let lags = |side: &Results, other: &Results| !side.complete && !other.outcomes.is_empty();
+        if lags(first, second) || lags(second, first) {
+            Finding::Unseen
+        } else if first.complete && second.complete {
+            Finding::Holds
+        } else {
+            Finding::Undecided
+        }
+    })
+}

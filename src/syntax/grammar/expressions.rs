@@ -1,0 +1,128 @@
+//! The grammar of expressions, and of the conditions of a triple.
+//!
+//! ```text
+//! expression = { "not" } relation, joined by "and", then by "or"
+//! relation   = { "-" } atom, joined by "* / %", then by "+ -", then by relations
+//! atom       = numeral | name | "true" | "false" | "(" expression ")" | "[" expression "]"
+//!
+//! assertion  = expression, joined by "=>" to the right, with power in place of atom
+//! power      = ( atom | name "(" assertion { "," assertion } ")" ) { "!" }, joined by "^" to the right
+//! ```
+//!
+//! Numbers and truth values share one grammar, since two with a common prefix take exponential
+//! time; `check` tells them apart.
+
+use chumsky::pratt::{infix, left};
+use chumsky::prelude::*;
+
+use super::{Builder, Extra, Part, Tokens};
+use crate::integer::{ArithOp, RelOp};
+use crate::syntax::{Call, Kind, LogicOp, Name, Node, Span};
+
+pub(super) trait Phrase<'a>: Parser<'a, Tokens<'a>, Part, Extra> + Clone + 'a {}
+
+impl<'a, P: Parser<'a, Tokens<'a>, Part, Extra> + Clone + 'a> Phrase<'a> for P {}
+
+pub(super) fn expression<'a>(b: &'a Builder<'a>) -> impl Phrase<'a> {
+    recursive(move |expression| operators(b, atom(b, expression)))
+}
+
+fn atom<'a>(b: &'a Builder<'a>, expression: impl Phrase<'a>) -> impl Phrase<'a> {
+    let numeral = b.token(Kind::Numeral).map(move |digits| b.numeral(digits));
+    let leaf = choice((
+        b.name().map(Node::Var),
+        numeral.map(Node::Num),
+        just(Kind::Minus).ignore_then(numeral).map(|number| Node::Num(number.negated())),
+        just(Kind::True).to(Node::Bool(true)),
+        just(Kind::False).to(Node::Bool(false)),
+    ))
+    .map_with(move |node, matched| b.add(node, b.span(matched)));
+    let bracketed = choice((
+        expression.clone().delimited_by(just(Kind::LeftParen), just(Kind::RightParen)),
+        expression.delimited_by(just(Kind::LeftSquare), just(Kind::RightSquare)),
+    ))
+    .map_with(move |inner: Part, matched| b.grouped(inner.id, b.span(matched)));
+
+    leaf.or(bracketed)
+}
+
+fn operators<'a>(b: &'a Builder<'a>, operand: impl Phrase<'a>) -> impl Phrase<'a> {
+    let minus = b.token(Kind::Minus).then_ignore(just(Kind::Numeral).not());
+    let signed =
+        minus.repeated().foldr(operand, move |minus, operand| b.add(Node::Neg(operand.id), minus.to(operand.span)));
+
+    let arith = move |l, op, r| b.join(l, r, |l, r| Node::Arith(op, l, r));
+    let product =
+        select! { Kind::Times => ArithOp::Mul, Kind::Divide => ArithOp::Div, Kind::Remainder => ArithOp::Rem };
+    let sum = select! { Kind::Plus => ArithOp::Add, Kind::Minus => ArithOp::Sub };
+    let relation = select! {
+        Kind::Equals => RelOp::Eq,
+        Kind::DoubleEquals => RelOp::Eq,
+        Kind::NotEqual => RelOp::Ne,
+        Kind::Less => RelOp::Lt,
+        Kind::LessEqual => RelOp::Le,
+        Kind::Greater => RelOp::Gt,
+        Kind::GreaterEqual => RelOp::Ge,
+    };
+    let compared = signed
+        .pratt((
+            infix(left(3), product, move |l, op, r, _| arith(l, op, r)),
+            infix(left(2), sum, move |l, op, r, _| arith(l, op, r)),
+            infix(left(1), relation, move |l, op, r, _| b.join(l, r, |l, r| Node::Rel(op, l, r))),
+        ))
+        .boxed();
+
+    let or = select! { Kind::Or => (), Kind::OrWord => () };
+    b.token(Kind::Not)
+        .repeated()
+        .foldr(compared, move |not, operand: Part| b.add(Node::Not(operand.id), not.to(operand.span)))
+        .pratt((
+            infix(left(2), just(Kind::And), move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::And, l, r))),
+            infix(left(1), or, move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::Or, l, r))),
+        ))
+        .boxed()
+}
+
+pub(super) fn assertion<'a>(b: &'a Builder<'a>) -> impl Phrase<'a> {
+    let apply = move |name: Name, arguments: &[Part], span: Span| {
+        let result = Name::new(&format!("#{}", b.program.borrow().ids().len()));
+        let (values, variables) = (arguments.iter().map(|argument| argument.id).collect(), vec![result]);
+        b.add(Node::Call(Box::new(Call { name, values, variables, link: Default::default() })), span);
+        b.add(Node::Var(result), span)
+    };
+    recursive(move |assertion| {
+        let arguments = assertion.clone().separated_by(just(Kind::Comma)).collect::<Vec<Part>>();
+        let application = b
+            .name()
+            .then(arguments.delimited_by(just(Kind::LeftParen), just(Kind::RightParen)))
+            .map_with(move |(name, arguments), matched| apply(name, &arguments, b.span(matched)));
+        let bang = b.token(Kind::Not).filter(move |&span| b.source.slice(span) == "!");
+        let factorial = application
+            .or(atom(b, assertion))
+            .foldl(bang.repeated(), move |operand, bang| apply(Name::new("!"), &[operand], operand.span.to(bang)));
+        let power = joined_to_the_right(factorial, Kind::Power, move |base, exponent| {
+            apply(Name::new("^"), &[base, exponent], base.span.to(exponent.span))
+        });
+        // `-2` is one numeral, but `-2 ^ n` is a negation.
+        let negation = b
+            .token(Kind::Minus)
+            .then_ignore(just(Kind::Numeral).then(one_of([Kind::Power, Kind::Not])).rewind())
+            .then(power.clone())
+            .map(move |(minus, operand)| b.add(Node::Neg(operand.id), minus.to(operand.span)));
+        joined_to_the_right(operators(b, negation.or(power)), Kind::Implies, move |premise, conclusion| {
+            b.join(b.add(Node::Not(premise.id), premise.span), conclusion, |l, r| Node::Logic(LogicOp::Or, l, r))
+        })
+    })
+}
+
+fn joined_to_the_right<'a>(
+    operand: impl Phrase<'a>,
+    operator: Kind,
+    join: impl Fn(Part, Part) -> Part + Clone + 'a,
+) -> Boxed<'a, 'a, Tokens<'a>, Part, Extra> {
+    let all = operand.separated_by(just(operator)).at_least(1).collect::<Vec<Part>>();
+    all.map(move |parts| {
+        parts.into_iter().rev().reduce(|right, left| join(left, right)).expect("there is at least one")
+    })
+    .boxed()
+}
