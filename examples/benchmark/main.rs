@@ -33,6 +33,7 @@ fn main() -> Result<()> {
     std::env::args().nth(1).map_or(Ok(()), |other| bench.against_build(&other))?;
     bench.against_rules()?;
     bench.written_rules()?;
+    bench.grading()?;
     bench.start_up()?;
     bench.growth()?;
     divergence_check()?;
@@ -123,7 +124,11 @@ impl Bench {
         for (name, size) in [("sum", 5_000_000), ("nested", 1_500), ("fibonacci", 29), ("factorial", 20_000)] {
             let ours = self.natsem("run", name, size);
             let theirs: Call = [other.clone()].into_iter().chain(ours[1..].iter().cloned()).collect();
-            if output(&ours)?.0 != output(&theirs)?.0 {
+            let answer = |call: &Call| -> Result<_> {
+                let json: serde_json::Value = serde_json::from_str(&output(call)?.0)?;
+                Ok([json["store"].clone(), json["steps"].clone()])
+            };
+            if answer(&ours)? != answer(&theirs)? {
                 return Err(format!("the two builds disagree on {name}").into());
             }
             let times = best_times(&[ours, theirs], 3 * ROUNDS)?;
@@ -148,6 +153,41 @@ impl Bench {
         let [short, long] =
             [10_000, 30_000_000].map(|rounds| with_peak_memory(&self.natsem("run", "sum-written", rounds)));
         println!("| its memory at 10,000 and at 30,000,000 rounds | {:.1} and {:.1} MiB |", short?.1, long?.1);
+        Ok(())
+    }
+
+    /// A class in which a third is right with a counter of its own, a third is wrong and a third loops for ever.
+    fn grading(&self) -> Result<()> {
+        let write = |name: String, text: String| -> Result<String> {
+            let file = self.folder.path().join(name);
+            std::fs::write(&file, text)?;
+            Ok(file.display().to_string())
+        };
+        let reference = write("reference.imp".into(), "s := 0; while 0 < n do s := s + n; n := n - 1 od".into())?;
+        let submission = |number: usize| {
+            let (i, (test, stride)) = (format!("i{number}"), [("<=", 1), ("<", 1), ("<=", 0)][number % 3]);
+            let text = format!("s := 0; {i} := 1; while {i} {test} n do s := s + {i}; {i} := {i} + {stride} od");
+            write(format!("submission-{number}.imp"), text)
+        };
+        let files: Call = (0..300).map(submission).collect::<Result<_>>()?;
+        let grade = [call(&[&self.natsem, "grade", "--on", "s", &reference]), files].concat();
+        let mut best = f64::INFINITY;
+        for _ in 0..ROUNDS {
+            let start = Instant::now();
+            let table = std::process::Command::new(&grade[0]).args(&grade[1..]).output()?.stdout;
+            best = best.min(start.elapsed().as_secs_f64());
+            if !String::from_utf8(table)?.ends_with("100 of 300 files passed; 200 with a counterexample.\n") {
+                return Err("the grades are wrong".into());
+            }
+        }
+        println!("| grading 300 files | {best:.2} s |");
+        let loops =
+            ["x := x - 1; y := y + z", "y := y + z; x := x - 1"].map(|body| format!("while x # 0 do {body} end"));
+        let equiv = call(&[&self.natsem, "equiv", "-e", &loops[0], "-e", &loops[1]]);
+        println!(
+            "| `equiv` of two loops that run away on 2,312 of 4,913 stores | {:.2} s |",
+            best_times(&[equiv], ROUNDS)?[0]
+        );
         Ok(())
     }
 
