@@ -68,9 +68,7 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec
     let mut bound = Vec::new();
     // The open brackets inside the lists of a call or of a procedure.
     let mut in_lists = 0;
-    let declared =
-        tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| &text[pair[1].span.range()]);
-    let (procedures, mut is_in_call): (HashSet<&str>, _) = (declared.collect(), false);
+    let (procedures, mut is_in_call): (HashSet<&str>, _) = (token::declared_procedures(text, tokens).collect(), false);
     bound.extend(procedures.iter().map(|name| normal_form(name)).filter(|name| dialect.kind_of(name).is_some()));
     for (index, token) in tokens.iter().enumerate() {
         let before = index.checked_sub(1).map(|before| tokens[before]);

@@ -71,9 +71,8 @@ pub struct Context {
 impl Context {
     /// Those that `tokens` could call.
     fn procedures<'a>(&self, source: &'a Source, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
-        let declarations = tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure);
         let known = self.library.names().map(|name| -> &str { name.as_str() });
-        known.chain(declarations.map(|pair| source.slice(pair[1].span)))
+        known.chain(token::declared_procedures(source.text(), tokens))
     }
 }
 

@@ -33,6 +33,9 @@ pub fn first(source: &Source, tokens: &[Token], context: &Context) -> Option<Dia
                 .help(help),
         )
     };
+    let refuse_label = |span| {
+        refuse("labels such as `[S]^1` are", span, "remove the brackets and the number; a tree numbers its own steps")
+    };
     let is_declared = |word: &str| context.procedures(source, tokens).any(|name| name == word);
     tokens.iter().enumerate().find_map(|(index, token)| {
         let before = tokens[..index].last().map(|before| before.kind);
@@ -53,20 +56,12 @@ pub fn first(source: &Source, tokens: &[Token], context: &Context) -> Option<Dia
                 refuse("boolean variables are", next?.span, BOOLEANS)
             }
             (Kind::RightSquare, Some(Kind::Invalid | Kind::Numeral)) if touches.is_some_and(is_a_label(source)) => {
-                refuse(
-                    "labels such as `[S]^1` are",
-                    token.span.to(next?.span),
-                    "remove the brackets and the number; a tree numbers its own steps",
-                )
+                refuse_label(token.span.to(next?.span))
             }
             (Kind::LeftSquare, Some(kind))
                 if kind == Kind::Skip || after.is_some_and(|after| after.kind == Kind::Assign) =>
             {
-                refuse(
-                    "labels such as `[S]^1` are",
-                    token.span,
-                    "remove the brackets and the number; a tree numbers its own steps",
-                )
+                refuse_label(token.span)
             }
             (Kind::Plus | Kind::Minus, Some(kind)) if kind == token.kind && touches.is_some() => {
                 let has_no_operand = after.is_none_or(|after| !after.kind.starts_operand());

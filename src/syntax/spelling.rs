@@ -6,7 +6,7 @@
 use std::collections::HashSet;
 
 use super::diagnostic::{Diagnostic, Findings};
-use super::token::{KEYWORDS, Kind, Token, keyword};
+use super::token::{KEYWORDS, Kind, Token, declared_procedures, keyword};
 use super::{Source, lexer};
 use crate::words::{nearest, quote};
 
@@ -37,8 +37,7 @@ pub fn is_foreign(word: &str) -> bool {
 pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Findings) -> Option<u32> {
     free_keywords(source, tokens, findings);
     let word = |token: Token| lexer::normal_form(source.slice(token.span));
-    let procedures: HashSet<_> =
-        tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| word(pair[1])).collect();
+    let procedures: HashSet<_> = declared_procedures(source.text(), tokens).map(lexer::normal_form).collect();
     let mut untrusted_from = None;
     // The keyword that will end the head being read.
     let mut awaited = None;

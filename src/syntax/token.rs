@@ -166,6 +166,11 @@ impl Kind {
     }
 }
 
+/// The name after each `procedure`, as it is written.
+pub fn declared_procedures<'a>(text: &'a str, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
+    tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| &text[pair[1].span.range()])
+}
+
 pub const KEYWORDS: [(&str, Kind); 20] = [
     ("skip", Kind::Skip),
     ("if", Kind::If),

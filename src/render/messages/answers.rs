@@ -11,6 +11,9 @@ use crate::words::{count, list, thousands};
 /// On a terminal; a pipe gets every outcome.
 const MOST_OUTCOMES: usize = 250;
 
+/// What happens on a store where a comparison lacks a result.
+pub const ONLY_ONE_ENDS: &str = "one program ends and the other runs into a limit";
+
 pub struct Answers<'a> {
     pub program: &'a Program,
     pub rules: &'a Rules,

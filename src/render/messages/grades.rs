@@ -47,7 +47,7 @@ impl Row {
                     did(reference, 0)
                 )
             }
-            (_, Some(doubt)) => own.doubt(&doubt, "one program ends and the other runs into a limit"),
+            (_, Some(doubt)) => own.doubt(&doubt, answers::ONLY_ONE_ENDS),
             _ => {
                 let tried = count(survey.range.tried + survey.numerals.tried, "store");
                 format!("{tried} tried, {} undecided", thousands(survey.range.undecided + survey.numerals.undecided))

@@ -2,7 +2,7 @@
 //!
 //! With no choice or edit between the two, the inner one leads to a third, and so on for ever. A goal can recur
 //! in three ways, and each has a search of its own. All follow Brent: keep one witness, compare with it, and
-//! replace it ever more rarely. A claim always rests on comparing whole stores, never on a hash.
+//! replace it ever more rarely. Such a claim rests on comparing whole stores, never on a hash.
 //!
 //! A loop whose store keeps changing *runs away* if it keeps coming up within some bounds.
 

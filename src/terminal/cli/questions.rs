@@ -65,7 +65,7 @@ impl<'a> Context<'a> {
             }
             self.offer("them", &commands(store, [0, 1].map(|side| difference.path_of(side))))?;
         }
-        self.conclude(&survey, &space, &search.answers(&a), "one program ends and the other runs into a limit")?;
+        self.conclude(&survey, &space, &search.answers(&a), answers::ONLY_ONE_ENDS)?;
         if let Some(Doubt::Unseen(store)) = survey.doubt() {
             self.offer("them", &commands(store, [None; 2]))?;
         }
