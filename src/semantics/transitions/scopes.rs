@@ -113,12 +113,16 @@ impl<O: Observer> Run<'_, O> {
         callee
     }
 
+    /// `unwritten` is an assignment that ends the body, and that the callee's store lacks.
     #[inline(always)]
-    pub(super) fn leave_call(&mut self, goal: Goal) -> Transition {
+    pub(super) fn leave_call(&mut self, goal: Goal, unwritten: Option<(Name, i64)>) -> Transition {
         let Node::Call(call) = &self.program[goal.node] else { unreachable!("a `CallBody` frame is a call's") };
         let callee = self.pop_caller();
         for &(parameter, argument) in &call.link.variables {
-            let old = self.machine.store.copy(argument, callee.get(parameter));
+            let old = match unwritten {
+                Some((name, word)) if name == parameter => self.machine.store.set(argument, Int::Small(word)),
+                _ => self.machine.store.copy(argument, callee.get(parameter)),
+            };
             self.report_write(goal, Writer::Return, argument, old.as_ref());
         }
         if let Some(spare) = callee.recycled() {

@@ -19,7 +19,8 @@ impl<O: Observer> Run<'_, O> {
                 Some(word) => self.assign(goal, name, Int::Small(word)),
                 None => self.first_value(goal, value),
             },
-            Node::Seq(first, second) if self.skips::<WRITTEN>(first) => {
+            Node::Seq(first, second) if let Some((name, word)) = self.skipped::<WRITTEN>(first) => {
+                self.machine.store.set(name, Int::Small(word));
                 self.last_premise::<WRITTEN>(goal, Rule::Seq, second)
             }
             Node::Seq(first, second) => self.open(goal, Stage::SeqFirst { second }, first),
@@ -78,10 +79,9 @@ impl<O: Observer> Run<'_, O> {
             let Frame { goal, stage } = *frame;
             if let Stage::SeqFirst { second } = stage {
                 frame.stage = Stage::LastPremise(Rule::Seq);
-                if self.skips::<WRITTEN>(second) {
-                    continue;
-                }
-                return Ok(Next::Premise(second));
+                let Some((name, word)) = self.skipped::<WRITTEN>(second) else { return Ok(Next::Premise(second)) };
+                self.assign_last(name, word)?;
+                continue;
             }
             self.machine.frames.pop();
             let Stage::LastPremise(rule) = stage else { break Frame { goal, stage } };
@@ -101,7 +101,7 @@ impl<O: Observer> Run<'_, O> {
                 Ok(Next::Resume)
             }
             Stage::LocalBody => self.leave_local(goal),
-            Stage::CallBody => self.leave_call(goal),
+            Stage::CallBody => self.leave_call(goal, None),
             Stage::Applying | Stage::Tail | Stage::Rounds { .. } if WRITTEN => {
                 let sequel = self.resume_written(Frame { goal, stage }, None)?;
                 self.follow(sequel)
@@ -125,29 +125,46 @@ impl<O: Observer> Run<'_, O> {
 
     #[inline(always)]
     fn last_premise<const WRITTEN: bool>(&mut self, goal: Goal, rule: Rule, premise: NodeId) -> Transition {
-        if self.skips::<WRITTEN>(premise) {
-            self.conclude(goal, rule)
-        } else {
-            self.open(goal, Stage::LastPremise(rule), premise)
-        }
+        let Some((name, word)) = self.skipped::<WRITTEN>(premise) else {
+            return self.open(goal, Stage::LastPremise(rule), premise);
+        };
+        self.assign_last(name, word)
     }
 
-    /// Does a premise that is a small assignment at once, if nobody could tell. Its goal then needs no frame for it.
+    /// Makes a skipped assignment that is a last premise, and concludes the goals that it ends. If one is a call,
+    /// the value goes straight to the caller, since nobody will see the callee's store again.
     #[inline(always)]
-    fn skips<const WRITTEN: bool>(&mut self, premise: NodeId) -> bool {
+    fn assign_last(&mut self, name: Name, word: i64) -> Transition {
+        while let Some(&Frame { goal, stage }) = self.machine.frames.last() {
+            match stage {
+                Stage::LastPremise(_) => self.machine.frames.pop(),
+                Stage::CallBody => {
+                    self.machine.frames.pop();
+                    return self.leave_call(goal, Some((name, word)));
+                }
+                _ => break,
+            };
+        }
+        self.machine.store.set(name, Int::Small(word));
+        Ok(Next::Resume)
+    }
+
+    /// Takes the steps of a premise that is a small assignment at once, if nobody could tell. Its goal then needs no
+    /// frame for it. Returns what is to be assigned.
+    #[inline(always)]
+    fn skipped<const WRITTEN: bool>(&mut self, premise: NodeId) -> Option<(Name, i64)> {
         let (false, &Node::Assign(name, value)) = (WRITTEN || O::FOLLOWS_STATEMENTS, &self.program[premise]) else {
-            return false;
+            return None;
         };
-        let Some((word, steps)) = self.machine.in_place(self.program).number(value) else { return false };
+        let (word, steps) = self.machine.in_place(self.program).number(value)?;
         let after =
             self.machine.steps + 1 + if self.expressions == Expressions::Conditions { 0 } else { u64::from(steps) };
         if after > self.horizon {
             cold_path();
-            return false;
+            return None;
         }
         self.machine.steps = after;
-        self.machine.store.set(name, Int::Small(word));
-        true
+        Some((name, word))
     }
 
     #[inline(always)]
