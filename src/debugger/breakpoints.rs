@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::integer::Int;
 use crate::rules::{Rule, RuleSchema, Unset};
 use crate::semantics::{Application, Cause, Choices, Conclusion, Fault, Flow, Foreseen, Goal, Machine, Observer};
-use crate::semantics::{Value, Write, Writer};
+use crate::semantics::{Errand, Progress, Shared, Value, Write, Writer};
 use crate::syntax::{Name, Node, NodeId, Program, Sort, Source};
 
 /// How far ahead a goal's rule is looked for. If it takes longer to settle, the run stops where it does.
@@ -90,7 +90,9 @@ struct Tracked {
 }
 
 /// A set of breakpoints, resolved against one program.
-pub struct Lookout {
+pub struct Lookout<'a, 'p> {
+    /// A condition, or the guard that settles a rule, can take long to work out.
+    pulse: &'a Shared<'p>,
     places: Vec<(NodeId, usize, Option<Condition>)>,
     conditions: Vec<Tracked>,
     rules: Vec<(Arc<RuleSchema>, usize)>,
@@ -118,8 +120,8 @@ fn class_of_node(id: NodeId) -> u64 {
     1 << (id.index() % 64)
 }
 
-impl Lookout {
-    pub fn new(breakpoints: &[Breakpoint], machine: &Machine, choices: &Choices) -> Lookout {
+impl<'a, 'p> Lookout<'a, 'p> {
+    pub fn new(breakpoints: &[Breakpoint], machine: &Machine, choices: &Choices, pulse: &'a Shared<'p>) -> Self {
         let program = machine.program();
         let (mut places, mut conditions, mut rules, mut watches) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut names = 0;
@@ -154,6 +156,7 @@ impl Lookout {
         let has_expression_rule = rules.iter().any(|(rule, _)| rule.conclusion.sort != Sort::Statement);
         let (choices, hits, unsettled) = (choices.clone(), Vec::new(), Vec::new());
         Lookout {
+            pulse,
             places,
             conditions,
             rules,
@@ -183,10 +186,14 @@ impl Lookout {
     }
 
     #[inline(always)]
-    fn holds(machine: &Machine, condition: &Condition) -> Result<bool, Box<Fault>> {
-        match machine.quick_truth(condition) {
-            Some(holds) => Ok(holds),
-            None => Ok(machine.value_of(condition, condition.root, &mut ())? == Value::Truth(true)),
+    fn holds(machine: &Machine, condition: &Condition, mut pulse: &Shared) -> Result<bool, Box<Fault>> {
+        if let Some(holds) = machine.quick_truth(condition) {
+            return Ok(holds);
+        }
+        let errand = &mut Errand::new(&mut pulse, Progress::Step(machine.steps() + 1));
+        match machine.value_of(condition, condition.root, errand) {
+            Err(fault) if fault.cause == Cause::Interrupted => Ok(false),
+            value => Ok(value? == Value::Truth(true)),
         }
     }
 
@@ -194,7 +201,7 @@ impl Lookout {
     fn check_conditions(&mut self, machine: &Machine) {
         self.stale = false;
         for tracked in &mut self.conditions {
-            let (is, reason) = match Self::holds(machine, &tracked.condition) {
+            let (is, reason) = match Self::holds(machine, &tracked.condition, self.pulse) {
                 Ok(true) => (Truth::Holds, Reason::Reached),
                 // Variables get their values as the run goes on; until then the condition waits.
                 Err(fault) if !matches!(fault.cause, Cause::Unset(_)) => {
@@ -216,11 +223,12 @@ impl Lookout {
         // Of the phrases that rules make for a statement, only one of its own kind is that statement again.
         let is_here = |place: NodeId| place == node && machine.head_at(node) == machine.program()[node].head();
         for (_, number, condition) in self.places.iter().filter(|(place, ..)| is_here(*place)) {
-            let reason = match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition))) {
-                Some((_, Ok(false))) => continue,
-                Some((condition, Err(fault))) => Reason::Undefined(condition.clone(), fault),
-                _ => Reason::Reached,
-            };
+            let reason =
+                match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition, self.pulse))) {
+                    Some((_, Ok(false))) => continue,
+                    Some((condition, Err(fault))) => Reason::Undefined(condition.clone(), fault),
+                    _ => Reason::Reached,
+                };
             Self::hit(&mut self.hits, machine, *number, reason);
         }
         if !self.rules.is_empty() {
@@ -232,7 +240,8 @@ impl Lookout {
     fn check_rules(&mut self, machine: &Machine, node: NodeId) {
         let head = machine.head_at(node);
         if self.rules.iter().any(|(rule, _)| rule.is_about(head)) {
-            match machine.rule_for(node, &self.choices, LOOK_AHEAD, &mut ()) {
+            let errand = &mut Errand::new(&mut self.pulse, Progress::Step(machine.steps() + 1));
+            match machine.rule_for(node, &self.choices, LOOK_AHEAD, errand) {
                 Foreseen::Rule(rule) => self.hit_rule(machine, rule),
                 Foreseen::Unsettled => self.unsettled.push(machine.steps() + 1),
                 Foreseen::NoRule => {}
@@ -265,7 +274,7 @@ impl Lookout {
     }
 }
 
-impl Observer for Lookout {
+impl Observer for Lookout<'_, '_> {
     const FOLLOWS_WRITES: bool = true;
 
     #[inline(always)]
@@ -285,7 +294,7 @@ impl Observer for Lookout {
         if may_be_marked {
             self.check_places(machine, node);
         }
-        Flow::pause_if(!self.hits.is_empty())
+        Flow::pause_if(!self.hits.is_empty() || self.pulse.is_interrupted())
     }
 
     #[inline(always)]

@@ -14,8 +14,8 @@ pub use judgments::{Abridged, Judgment, Outcome};
 pub use timeline::{Reached, Timeline};
 pub use why::{Origin, Written, why};
 
-use crate::semantics::Patience;
 use crate::semantics::{Both, Choices, Flow, Machine, Progress, Proofs, Pulse, Repeat, RepeatWatch, Store};
+use crate::semantics::{Patience, Shared};
 use breakpoints::Lookout;
 use judgments::{Actions, NextChoice, Reporter, indents, level_in};
 
@@ -95,23 +95,28 @@ impl Debugger {
         self.timeline.now()
     }
 
-    /// The breakpoints on the very first goal, which no move arrives at.
-    pub fn hits_at_start(&self, breakpoints: &[Breakpoint]) -> Vec<Hit> {
-        self.lookout(breakpoints).start_at(self.timeline.start())
+    /// What stops a run at its very first goal, which no move arrives at.
+    pub fn stop_at_start(&self, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Option<Stop> {
+        let shared = Shared::new(pulse);
+        match self.lookout(breakpoints, &shared).start_at(self.timeline.start()) {
+            _ if shared.is_interrupted() => Some(Stop::Interrupted),
+            hits => (!hits.is_empty()).then_some(Stop::Hit(hits)),
+        }
     }
 
     fn repeat_watch(&self, proofs: Proofs) -> RepeatWatch {
         RepeatWatch::new(proofs).after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position + 1))
     }
 
-    fn lookout(&self, breakpoints: &[Breakpoint]) -> Lookout {
-        Lookout::new(breakpoints, self.machine(), self.timeline.choices())
+    fn lookout<'a, 'p>(&self, breakpoints: &[Breakpoint], pulse: &'a Shared<'p>) -> Lookout<'a, 'p> {
+        Lookout::new(breakpoints, self.machine(), self.timeline.choices(), pulse)
     }
 
     pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Moved {
         let began_at = self.machine().steps() + 1;
         self.remember_store();
-        let mut lookout = self.lookout(breakpoints);
+        let shared = Shared::new(pulse);
+        let (mut lookout, pulse) = (self.lookout(breakpoints, &shared), &mut &shared);
         lookout.start_at(self.machine());
         let awaits_nothing =
             breakpoints.is_empty() && self.max_steps == u64::MAX && !matches!(movement, Forward::Actions(_));
@@ -122,7 +127,7 @@ impl Debugger {
             Forward::Out => (u64::MAX, self.machine().frames().next().map(|frame| frame.goal.step)),
             Forward::Actions(_) | Forward::Continue => (u64::MAX, None),
         };
-        let until = until.min(self.max_steps);
+        let until = if shared.is_interrupted() { 0 } else { until.min(self.max_steps) };
         let mut reporter = Reporter { began_at, awaited, concluded: Abridged::default() };
         // Each set of observers is a machine of its own to the compiler, so unused ones cost nothing.
         let timeline = &mut self.timeline;
@@ -137,7 +142,7 @@ impl Debugger {
                 timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), pulse)
             }
         };
-        let mut concluded = reporter.concluded;
+        let (mut concluded, is_interrupted) = (reporter.concluded, shared.is_interrupted());
         concluded.iter_mut().for_each(|judgment| self.fill_in(judgment, pulse));
         let stop = if !lookout.hits.is_empty() {
             Stop::Hit(lookout.hits)
@@ -147,7 +152,7 @@ impl Debugger {
                 self.seek(repeat.again - 1, &mut ());
             }
             Stop::Repeats(repeat)
-        } else if reached == Reached::Interrupt {
+        } else if is_interrupted || reached == Reached::Interrupt {
             Stop::Interrupted
         } else if self.machine().steps() >= self.max_steps && self.machine().next_goal().is_some() {
             Stop::OutOfSteps
@@ -172,7 +177,8 @@ impl Debugger {
     /// Goes back to the latest breakpoint or watch, or else to the start. An interrupt leaves it in place.
     pub fn reverse(&mut self, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Stop {
         let now = self.machine().steps();
-        let mut lookout = self.lookout(breakpoints);
+        let shared = Shared::new(pulse);
+        let (mut lookout, pulse) = (self.lookout(breakpoints, &shared), &mut &shared);
         let mut latest: Vec<Hit> = Vec::new();
         let mut keep_latest = |hits: Vec<Hit>| {
             for hit in hits.into_iter().filter(|hit| hit.from_ahead < now) {
@@ -192,7 +198,7 @@ impl Debugger {
                 let reached = self.timeline.replay(&mut machine, end, &mut lookout, pulse);
                 found |= keep_latest(std::mem::take(&mut lookout.hits));
                 match reached {
-                    Reached::Pause => {}
+                    Reached::Pause if !shared.is_interrupted() => {}
                     Reached::Target if pulse.beat(Progress::Step(end)) == Flow::Continue => break,
                     _ => return Stop::Interrupted,
                 }

@@ -32,7 +32,7 @@ pub use frame::{Frame, Goal, OpenGoal, Scope, Side, Stage, Value};
 pub use initial::Initial;
 pub use machine::{Control, Machine, evaluate};
 pub use observer::{Both, Conclusion, Flow, Observer, Write, Writer};
-pub use pulse::{Errand, Interrupted, Patience, Progress, Pulse};
+pub use pulse::{Errand, Interrupted, Patience, Progress, Pulse, Shared};
 pub use settings::Semantics;
 pub use situation::Situation;
 pub use store::{Bindings, Store};

@@ -1,5 +1,7 @@
 //! How long work tells its progress, and learns that the user has interrupted it.
 
+use std::cell::{Cell, RefCell};
+
 use super::Flow;
 use crate::integer::Int;
 use crate::syntax::Name;
@@ -45,6 +47,37 @@ impl Pulse for Patience {
     fn beat(&mut self, _: Progress) -> Flow {
         self.0 = self.0.saturating_sub(1);
         Flow::pause_if(self.0 == 0)
+    }
+}
+
+/// One pulse for two kinds of work that take turns, such as a machine and its observer. An interrupt reaches both.
+pub struct Shared<'a> {
+    pulse: RefCell<&'a mut dyn Pulse>,
+    is_interrupted: Cell<bool>,
+}
+
+impl<'a> Shared<'a> {
+    pub fn new(pulse: &'a mut dyn Pulse) -> Shared<'a> {
+        Shared { pulse: RefCell::new(pulse), is_interrupted: Cell::new(false) }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.is_interrupted.get()
+    }
+}
+
+impl Pulse for &Shared<'_> {
+    fn beat(&mut self, progress: Progress) -> Flow {
+        self.is_interrupted.set(self.is_interrupted() || self.pulse.borrow_mut().beat(progress) == Flow::Pause);
+        Flow::pause_if(self.is_interrupted())
+    }
+
+    fn show_lines(&mut self, lines: &[&str]) -> bool {
+        self.pulse.borrow_mut().show_lines(lines)
+    }
+
+    fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
+        self.pulse.borrow_mut().ask_for(variable)
     }
 }
 

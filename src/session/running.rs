@@ -103,9 +103,10 @@ impl Turn<'_> {
             }
             Start::Running => {
                 self.set_run(Timeline::new(machine, Choices::default()), Phase::Straight);
-                match self.run()?.debugger.hits_at_start(&self.session.state.breakpoints) {
-                    hits if hits.is_empty() => self.go_forward(Forward::Continue),
-                    hits => self.settle(Stop::Hit(hits)),
+                let state = &self.session.state;
+                match state.run.as_ref().and_then(|run| run.debugger.stop_at_start(&state.breakpoints, self.listener)) {
+                    Some(stop) => self.settle(stop),
+                    None => self.go_forward(Forward::Continue),
                 }
             }
         }
