@@ -180,8 +180,13 @@ impl Files for Shelf {
             .ok_or(Diagnostic::error("no such file"))
     }
 
-    fn write(&self, _: &Path, _: &str) -> Result<(), Diagnostic> {
-        Ok(())
+    fn write(
+        &self,
+        _: &Path,
+        mut document: crate::render::formats::Document,
+        _: &mut dyn Pulse,
+    ) -> Result<(), Diagnostic> {
+        document.try_for_each(|piece| piece.map(drop)).map_err(|refusal| refusal.diagnostic())
     }
 }
 

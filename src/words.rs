@@ -59,5 +59,9 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 
 /// With its digits lowered: `a12` as `a₁₂`.
 pub fn subscript(text: &str) -> String {
-    text.chars().map(|c| c.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(c)).collect()
+    text.chars().map(lowered_digit).collect()
+}
+
+pub fn lowered_digit(c: char) -> char {
+    c.to_digit(10).and_then(|digit| char::from_u32('₀' as u32 + digit)).unwrap_or(c)
 }

@@ -36,6 +36,7 @@ fn main() -> Result<()> {
     bench.grading()?;
     bench.start_up()?;
     bench.growth()?;
+    bench.large_export()?;
     divergence_check()?;
     bench.long_loop()?;
     bench.deep_recursion()
@@ -210,6 +211,19 @@ impl Bench {
                 (best_times(&calls, 3)?, with_peak_memory(&calls[1])?.1 / with_peak_memory(&calls[0])?.1);
             println!("| ten times the {title} | {:.1} × the time, {memory:.1} × the memory |", times[1] / times[0]);
         }
+        Ok(())
+    }
+
+    fn large_export(&self) -> Result<()> {
+        let file = self.folder.path().join("tree").display().to_string();
+        let calls = ["text", "json"]
+            .map(|format| [self.natsem("tree", "sum", 70_000), call(&["--format", format, "-o", &file])].concat());
+        let (times, memory) = (best_times(&calls, 3)?, with_peak_memory(&calls[0])?.1);
+        println!(
+            "| a tree of 910,000 nodes as text | {:.1} s, {:.1} × its JSON, {memory:.0} MiB |",
+            times[0],
+            times[0] / times[1]
+        );
         Ok(())
     }
 

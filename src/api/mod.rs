@@ -129,13 +129,17 @@ impl Program {
         let status = problem.as_ref().and_then(endings::Status::of).unwrap_or(endings::Status::Done);
         let export = Export { format, standalone: false, charset: Charset::Unicode, width: None };
         derivation::build(&timeline, 1, Detail::Complete, verdict.mark(), &mut ())
-            .and_then(|derivation| export.tree(&derivation, status, &mut ()))
+            .and_then(|derivation| export.tree(&derivation, status, &mut ())?.collect())
             .map_err(|refusal| Error::of(refusal.diagnostic()))
     }
 
     fn start(&self, store: &Store, settings: &Settings) -> Result<Machine, Error> {
-        let semantics =
-            Semantics { rules: Rules::of(settings.rules), unset: settings.unset, numbers: Some(settings.numbers) };
+        let semantics = Semantics {
+            rules: Rules::of(settings.rules),
+            unset: settings.unset,
+            numbers: Some(settings.numbers),
+            base: None,
+        };
         let input: Vec<_> = settings.input.iter().map(|integer| integer.0.clone()).collect();
         admit_input(&input, &semantics).map_err(Error::of)?;
         Ok(Initial::exactly(store.0.clone()).start(self.0.clone(), &semantics).map_err(Error::of)?.0.with_input(input))

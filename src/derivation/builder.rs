@@ -1,6 +1,6 @@
 //! Turns the machine's events into a tree, one step at a time.
 
-use super::{Concluded, Derivation, Fold, Inference, Mark, Refusal, Stores, jumps};
+use super::{Concluded, Derivation, Fold, Inference, Mark, Owner, Refusal, Stores, jumps};
 use crate::debugger::Timeline;
 use crate::limits;
 use crate::rules::Rule;
@@ -63,7 +63,7 @@ pub struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub fn new(timeline: &'a Timeline, depth: Depth, most_nodes: usize, mark: Mark) -> Builder<'a> {
-        let (nodes, stores, open) = (Vec::new(), Stores::default(), Vec::new());
+        let (nodes, stores, open) = (Vec::new(), Stores::over(timeline.now().semantics().base), Vec::new());
         Builder { timeline, depth, most_nodes, mark, nodes, stores, open, heeding: Heeding::All, value_bytes: 0 }
     }
 
@@ -111,7 +111,7 @@ impl<'a> Builder<'a> {
         if let Some(parent) = self.open.last() {
             self.nodes[parent.index].premises.push(index);
         }
-        let (phrase, store) = (machine.phrase_at(goal.node), self.stores.take_in(machine.store()));
+        let (phrase, store) = (machine.phrase_at(goal.node), self.stores.take_in(machine.store(), owner(machine)));
         self.value_bytes += size_of::<Term>() * phrase.made_size() as usize;
         let (is_iteration, sides, premises) = (anchor < goal.step, Vec::new(), Vec::new());
         self.nodes.push(Inference {
@@ -208,6 +208,10 @@ impl<'a> Builder<'a> {
     }
 }
 
+fn owner(machine: &Machine) -> Owner {
+    if machine.open_calls() > 0 { Owner::Call } else { Owner::Program }
+}
+
 impl Observer for Builder<'_> {
     #[inline(always)]
     fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
@@ -274,7 +278,7 @@ impl Builder<'_> {
                     }
                     Concluded::Value(value.clone())
                 }
-                None => Concluded::Store(self.stores.take_in(machine.store())),
+                None => Concluded::Store(self.stores.take_in(machine.store(), owner(machine))),
             });
         }
     }

@@ -10,7 +10,7 @@ mod stores;
 use std::sync::Arc;
 
 pub use jumps::start_of_iteration;
-pub use stores::{StoreId, Stored, Stores};
+pub use stores::{Owner, StoreId, Stored, Stores};
 
 use crate::debugger::Timeline;
 use crate::limits;

@@ -21,8 +21,15 @@ impl StoreId {
 }
 
 pub enum Stored {
-    Whole(Arc<[(Name, Int)]>),
-    Update { base: StoreId, name: Name, value: Int, len: usize },
+    Whole(Whole),
+    /// `origin` is the whole store at the start of its chain.
+    Update {
+        base: StoreId,
+        origin: StoreId,
+        name: Name,
+        value: Int,
+        len: usize,
+    },
 }
 
 /// What has happened to the machine's store since the last one was taken in.
@@ -34,23 +41,54 @@ enum Since {
     OneWrite(Name),
 }
 
+/// Whose variables a store has.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Owner {
+    Program,
+    Call,
+}
+
+type Whole = Arc<[(Name, Int)]>;
+
 #[derive(Default)]
 pub struct Stores {
-    table: Vec<Stored>,
+    /// The store, known only by this name, that the program's are updates of.
+    base: Option<Name>,
+    table: Vec<(Stored, Owner)>,
     printed_sizes: Vec<usize>,
-    known: HashMap<Arc<[(Name, Int)]>, StoreId>,
+    known: HashMap<(Whole, Option<Owner>), StoreId>,
+    /// By origin and variable.
+    first_updates: HashMap<(StoreId, Name), StoreId>,
     last: Option<(Store, StoreId)>,
     since: Since,
     bytes: usize,
 }
 
 impl Stores {
-    pub fn get(&self, id: StoreId) -> &Stored {
-        &self.table[id.index()]
+    pub fn over(base: Option<Name>) -> Stores {
+        Stores { base, ..Stores::default() }
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = StoreId> {
-        (0..self.table.len() as u32).map(StoreId)
+    pub fn base(&self) -> Option<Name> {
+        self.base
+    }
+
+    pub fn get(&self, id: StoreId) -> &Stored {
+        &self.table[id.index()].0
+    }
+
+    /// Without a base, equal stores are one, and this speaks of the first of them.
+    pub fn is_in_call(&self, id: StoreId) -> bool {
+        self.table[id.index()].1 == Owner::Call
+    }
+
+    pub fn has(&self, id: StoreId, name: Name) -> bool {
+        match self.get(id) {
+            Stored::Whole(bindings) => bindings.binary_search_by_key(&name.as_str(), |(own, _)| own.as_str()).is_ok(),
+            &Stored::Update { origin, .. } => {
+                self.first_updates.get(&(origin, name)).is_some_and(|first| first.0 <= id.0) || self.has(origin, name)
+            }
+        }
     }
 
     /// The number of variables.
@@ -95,22 +133,26 @@ impl Stores {
         self.since = Since::Unknown;
     }
 
-    pub(super) fn take_in(&mut self, store: &Store) -> StoreId {
+    pub fn take_in(&mut self, store: &Store, owner: Owner) -> StoreId {
         let id = match (&self.last, self.since) {
             (Some((last, id)), _) if last.is_copy_of(store) => *id,
             (&Some((ref last, base)), Since::OneWrite(name)) if store.len() > SMALL && store.len() >= last.len() => {
                 match store.get(name) {
                     Some(value) if last.get(name) != Some(value) => {
-                        self.push(Stored::Update { base, name, value: value.clone(), len: store.len() }, store)
+                        let origin = if let Stored::Update { origin, .. } = self.get(base) { *origin } else { base };
+                        let update = Stored::Update { base, origin, name, value: value.clone(), len: store.len() };
+                        let id = self.push(update, owner, store);
+                        self.first_updates.entry((origin, name)).or_insert(id);
+                        id
                     }
                     _ => base,
                 }
             }
             _ => {
-                let bindings: Arc<[(Name, Int)]> = store.bindings().into();
-                self.known.get(&bindings).copied().unwrap_or_else(|| {
-                    let id = self.push(Stored::Whole(bindings.clone()), store);
-                    self.known.insert(bindings, id);
+                let key: (Whole, _) = (store.bindings().into(), self.base.and(Some(owner)));
+                self.known.get(&key).copied().unwrap_or_else(|| {
+                    let id = self.push(Stored::Whole(key.0.clone()), owner, store);
+                    self.known.insert(key, id);
                     id
                 })
             }
@@ -119,13 +161,13 @@ impl Stores {
         id
     }
 
-    fn push(&mut self, stored: Stored, store: &Store) -> StoreId {
+    fn push(&mut self, stored: Stored, owner: Owner, store: &Store) -> StoreId {
         let printed_size = |variables: usize, integer_bytes: usize| 8 * variables + 2 * integer_bytes;
         let whole = printed_size(store.len(), store.integer_bytes());
         self.bytes +=
             if let Stored::Update { value, .. } = &stored { printed_size(1, value.heap_bytes()) } else { whole };
         self.printed_sizes.push(whole);
-        self.table.push(stored);
+        self.table.push((stored, owner));
         StoreId(self.table.len() as u32 - 1)
     }
 }

@@ -8,4 +8,4 @@ mod trees;
 pub use messages::{Shell, answers, endings, grades, json, report};
 pub use notation::{Charset, Medium, Notation, Printer, Role, Text, WHOLE, is_unprintable, listing, steps};
 pub use screen::Screen;
-pub use trees::{formats, schema, sheet};
+pub use trees::{drafts, formats, schema, sheet};

@@ -9,9 +9,14 @@ use crate::syntax::{Closers, Head, Kind, LogicOp, Sort};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stencil {
     Symbols(&'static str),
-    Phrase,
-    Store,
-    Result,
+    /// The phrase, the store and the result are 0, 1 and 2.
+    Hole(usize),
+}
+
+/// What a course has a way of writing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Template {
+    Judgment(Sort),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -39,8 +44,10 @@ impl Course {
         COURSES.get(Box::new(self))
     }
 
-    pub fn judgment(&self, sort: Sort) -> &[Stencil] {
-        &self.judgments[sort as usize].0
+    pub fn stencil(&self, template: Template) -> &[Stencil] {
+        match template {
+            Template::Judgment(sort) => &self.judgments[sort as usize].0,
+        }
     }
 
     pub fn letter(&self, sort: Sort) -> Option<char> {

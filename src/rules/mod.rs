@@ -17,7 +17,7 @@ mod stack;
 mod switches;
 mod writing;
 
-pub use course::{Course, Stencil};
+pub use course::{Course, Stencil, Template};
 pub use ids::{Addition, Rule, RuleSet};
 pub use request::{Reading, Request};
 pub use schema::{Category, Claim, Judgment, Metavariable, Place, RuleSchema};

@@ -352,7 +352,7 @@ impl Planner<'_> {
             .bound(value)
             .filter(|value| value.parts_of(Head::Schematic(Schematic::Meaning(Sort::Number))).is_some())
         {
-            self.route.sides.push((Term::equation(meaning, parts[2].clone()), Place::BeforePremises));
+            self.route.sides.push((Term::equation(meaning, parts[2].clone()), Place::InStore));
         }
         Term::schematic(Schematic::Update, parts)
     }

@@ -78,6 +78,8 @@ pub enum Place {
     BeforePremises,
     AfterPremises,
     Beside,
+    /// It only gives the value of an update that the rule has in a store, so a tree leaves it out.
+    InStore,
 }
 
 /// What a condition does, once the names that it needs are known.
@@ -177,15 +179,16 @@ impl RuleSchema {
     }
 
     /// The premise as a side condition, with its place; `None` if it is a node of the tree.
+    /// Where expressions are conditions, nothing but a judgment stands over a bar.
     pub fn as_side(&self, index: usize, derives_expressions: bool) -> Option<(Term, Place)> {
         let is_node = |premise: &Premise| matches!(&premise.claim, Claim::Judgment(own) if derives_expressions || own.sort == Sort::Statement);
         let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
-        let (condition, is_guard) = match &premise.claim {
-            Claim::Judgment(judgment) => (judgment.ends_in(judgment.meaning()), judgment.sort == Sort::Truth),
-            Claim::Condition(condition) => (condition.clone(), false),
+        let condition = match &premise.claim {
+            Claim::Judgment(judgment) => judgment.ends_in(judgment.meaning()),
+            Claim::Condition(condition) => condition.clone(),
         };
         let place = match self.premises[..index].iter().any(is_node) {
-            _ if premise.is_beside || is_guard => Place::Beside,
+            _ if premise.is_beside || !derives_expressions => Place::Beside,
             true => Place::AfterPremises,
             false => Place::BeforePremises,
         };

@@ -144,7 +144,7 @@ impl Machine {
             let (sort, value) =
                 (self.program[expression].sort(), evaluate(&self.program, expression, store, &semantics, pulse).ok()?);
             let meaning = Term::schematic(Schematic::Meaning(sort), [expression.into(), Term::Meta(0)]);
-            let place = if sort == Sort::Truth { Place::Beside } else { Place::BeforePremises };
+            let place = if sort == Sort::Truth { Place::Beside } else { Place::InStore };
             Some(Side { condition: Term::equation(meaning, value.into()), place })
         };
         self.program[node]

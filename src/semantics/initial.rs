@@ -3,8 +3,7 @@
 use std::sync::Arc;
 
 use super::{Machine, Semantics, Store, admit, admit_store};
-use crate::rules::Unset;
-use crate::syntax::{Diagnostic, GivenStore, Program};
+use crate::syntax::{Diagnostic, GivenStore, Name, Program};
 
 #[derive(Clone, Default)]
 pub struct Initial {
@@ -12,8 +11,8 @@ pub struct Initial {
     fallback: Store,
     /// These variables outrank either.
     given: Store,
-    /// The other variables are not known, so they do not read as 0.
-    is_partial: bool,
+    /// The store that `given` is an update of.
+    base: Option<Name>,
 }
 
 impl Initial {
@@ -26,7 +25,7 @@ impl Initial {
     }
 
     pub fn given(store: &GivenStore) -> Initial {
-        Initial { is_partial: store.is_partial, ..Initial::exactly(store.bindings.iter().cloned().collect()) }
+        Initial { base: store.base, ..Initial::exactly(store.bindings.iter().cloned().collect()) }
     }
 
     pub fn overridden_by(&mut self, newer: &Store) {
@@ -41,8 +40,7 @@ impl Initial {
     }
 
     pub fn semantics(&self, own: Option<&GivenStore>, semantics: &Semantics) -> Semantics {
-        let is_partial = self.is_partial || own.is_some_and(|own| own.is_partial);
-        Semantics { unset: semantics.unset.or(is_partial.then_some(Unset::Error)), ..semantics.clone() }
+        Semantics { base: self.base.or(own.map_or(semantics.base, |own| own.base)), ..semantics.clone() }
     }
 
     /// The machine at the first step and the warnings about its run, or why it cannot start.

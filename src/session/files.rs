@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
+use crate::render::formats::Document;
 use crate::semantics::Pulse;
 use crate::syntax::{Diagnostic, Source};
 
@@ -19,8 +20,8 @@ pub trait Files {
     /// `pulse` is asked while a pipe or a device has nothing to read.
     fn read(&self, path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic>;
 
-    /// Writes all of `contents` or nothing.
-    fn write(&self, path: &Path, contents: &str) -> Result<(), Diagnostic>;
+    /// Writes all of `document` or nothing. `pulse` is asked between its pieces, and while a pipe takes no more.
+    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Pulse) -> Result<(), Diagnostic>;
 
     /// Asked before the work of an export, so that a source is never overwritten.
     fn refuse_sources(&self, path: &Path, sources: &[PathBuf]) -> Result<(), Diagnostic> {

@@ -73,7 +73,7 @@ impl Turn<'_> {
         if argument.is_empty() {
             let sheet =
                 schema::rules_sheet(&current, &current.listed(), self.screen.medium(), self.screen.page_width());
-            self.print_all(plain::lines(&sheet));
+            self.print_all(plain::lines(sheet));
             self.say(Text::dim(format!(
                 "The rule set is {current}. `:rules simpl`, `eth`, `while` or `sf` changes it, and `:rules FILE` adds to it."
             )));

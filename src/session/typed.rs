@@ -118,7 +118,8 @@ impl Turn<'_> {
         }
         self.change().take_note_of(&store);
         self.remember_store();
-        self.change().store = store;
+        let state = self.change();
+        (state.store, state.semantics.base) = (store, given.base);
         self.print_store();
         Ok(())
     }

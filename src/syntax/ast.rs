@@ -328,6 +328,13 @@ impl Program {
         names
     }
 
+    /// Every variable that it has.
+    pub fn all_names(&self) -> HashSet<Name> {
+        let read =
+            self.entries.iter().filter_map(|entry| if let Node::Var(name) = entry.node { Some(name) } else { None });
+        self.written_names().into_iter().chain(read).collect()
+    }
+
     /// The variables of the initial store that the main phrase can read or write.
     pub fn free_names(&self) -> HashSet<Name> {
         let mut free = HashSet::new();

@@ -34,7 +34,7 @@ pub struct WrittenBinding {
 pub struct GivenStore {
     pub bindings: Vec<(Name, Int)>,
     /// It updates a store that is only named, so nothing is known of its other variables.
-    pub is_partial: bool,
+    pub base: Option<Name>,
 }
 
 impl StoreTerm {
@@ -67,7 +67,8 @@ impl StoreTerm {
     }
 
     pub fn given(&self, text: &str) -> Result<GivenStore, Diagnostic> {
-        let mut given = GivenStore { bindings: Vec::new(), is_partial: self.base.is_some() };
+        let base = self.base.map(|base| Name::new(&canonical(&text[base.range()])));
+        let mut given = GivenStore { bindings: Vec::new(), base };
         // Where each variable is, and the list that last set it.
         let mut known: HashMap<Name, (usize, Span)> = HashMap::new();
         for &list in &self.lists {
@@ -85,6 +86,17 @@ impl StoreTerm {
             }
         }
         Ok(given)
+    }
+}
+
+/// Of a store or any other metavariable: `σ₁`, `σ_1` and `σ1` are one name.
+pub fn canonical(word: &str) -> String {
+    let word = normal_form(word);
+    match word.split_once('_') {
+        Some((stem, index)) if index.starts_with(|c: char| c.is_ascii_digit()) || matches!(index, "i" | "j") => {
+            format!("{stem}{index}")
+        }
+        _ => word.into_owned(),
     }
 }
 

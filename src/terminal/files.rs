@@ -1,13 +1,15 @@
 //! Reading programs and writing exports.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::waiting::Patient;
+use crate::derivation::Refusal;
 use crate::limits;
-use crate::semantics::{Errand, Progress, Pulse};
+use crate::render::formats::Document;
+use crate::semantics::{Errand, Progress, Pulse, Shared};
 use crate::session::{Files, Stamp};
 use crate::syntax::{self, Diagnostic, Severity, Source};
 use crate::words::nearest;
@@ -32,9 +34,15 @@ impl Files for Disk {
         read_file(path, pulse)
     }
 
-    fn write(&self, path: &Path, contents: &str) -> Result<(), Diagnostic> {
-        replace(path, contents.as_bytes())
-            .map_err(|error| Diagnostic::error(format!("cannot write {}: {}", path.display(), cause(&error))))
+    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Pulse) -> Result<(), Diagnostic> {
+        let shared = Shared::new(pulse);
+        replace(path, document, &shared).map_err(|failure| match failure {
+            Unwritten::Refused(refusal) => refusal.diagnostic(),
+            Unwritten::Io(_) if shared.is_interrupted() => {
+                Diagnostic::new(Severity::Interrupted, format!("{} was not written", path.display()))
+            }
+            Unwritten::Io(error) => Diagnostic::error(format!("cannot write {}: {}", path.display(), cause(&error))),
+        })
     }
 }
 
@@ -105,22 +113,42 @@ pub fn cause(error: &io::Error) -> String {
     message.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
-fn replace(path: &Path, contents: &[u8]) -> io::Result<()> {
+enum Unwritten {
+    Refused(Refusal),
+    Io(io::Error),
+}
+
+impl From<io::Error> for Unwritten {
+    fn from(error: io::Error) -> Unwritten {
+        Unwritten::Io(error)
+    }
+}
+
+fn pour(document: Document, file: impl Write, mut pulse: &Shared) -> Result<(), Unwritten> {
+    let (mut file, mut errand) = (BufWriter::new(file), Errand::new(&mut pulse, Progress::Drawing));
+    for piece in document {
+        let piece = if errand.goes_on() { piece } else { Err(Refusal::Interrupted) };
+        file.write_all(piece.map_err(Unwritten::Refused)?.as_bytes())?;
+    }
+    Ok(file.flush()?)
+}
+
+fn replace(path: &Path, document: Document, pulse: &Shared) -> Result<(), Unwritten> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe cannot be replaced, and a directory gives the right error.
-        return fs::write(path, contents);
+        return pour(document, Patient::open_to_write(path, &mut { pulse })?, pulse);
     }
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
-        return Err(io::Error::other("it is read-only"));
+        return Err(io::Error::other("it is read-only").into());
     }
     let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
     let create = |draft: &Path| File::create_new(draft);
     let mut draft = tempfile::Builder::new().prefix(".natsem").make_in(directory_of(&target), create)?;
-    draft.as_file_mut().write_all(contents)?;
+    pour(document, draft.as_file_mut(), pulse)?;
     draft.as_file().sync_all()?;
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;
     }
-    draft.persist(target).map(drop).map_err(|failure| failure.error)
+    draft.persist(target).map(drop).map_err(|failure| failure.error.into())
 }

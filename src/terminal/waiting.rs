@@ -1,7 +1,7 @@
-//! Waiting for input without going deaf: to Ctrl-C, or to a terminal that is gone.
+//! Waiting for a file without going deaf: to Ctrl-C, or to a terminal that is gone.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::fs::{File, OpenOptions};
+use std::io::{self, Read, Write};
 use std::path::Path;
 use std::time::Duration;
 
@@ -51,28 +51,75 @@ pub fn wait_until_closed<T>(_: T) -> bool {
     false
 }
 
-/// A file that may be a pipe or a device, and so may keep its reader waiting.
+/// A file that may be a pipe or a device, and so may keep its reader or its writer waiting.
 pub struct Patient<'a> {
     file: File,
     pulse: &'a mut dyn Pulse,
 }
 
+/// Between two tries at a pipe that has no reader, or no room.
+const NAP: Duration = Duration::from_millis(2);
+
+/// Opening a named pipe would otherwise wait for its other end.
+fn without_waiting() -> OpenOptions {
+    #[cfg_attr(not(unix), expect(unused_mut, reason = "only Unix has the flag"))]
+    let mut options = File::options();
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, rustix::fs::OFlags::NONBLOCK.bits() as i32);
+    options
+}
+
+fn heed(pulse: &mut dyn Pulse) -> io::Result<()> {
+    if pulse.beat(Progress::Waiting) == Flow::Pause { Err(io::Error::other("interrupted")) } else { Ok(()) }
+}
+
+#[cfg(unix)]
+fn lacks_reader(path: &Path, error: &io::Error) -> bool {
+    let is_a_pipe = path.metadata().is_ok_and(|facts| std::os::unix::fs::FileTypeExt::is_fifo(&facts.file_type()));
+    is_a_pipe && rustix::io::Errno::from_io_error(error) == Some(rustix::io::Errno::NXIO)
+}
+
+#[cfg(not(unix))]
+fn lacks_reader(_: &Path, _: &io::Error) -> bool {
+    false
+}
+
 impl<'a> Patient<'a> {
     pub fn open(path: &Path, pulse: &'a mut dyn Pulse) -> io::Result<Patient<'a>> {
-        let mut options = File::options();
-        // Opening a named pipe would otherwise wait for a writer.
-        #[cfg(unix)]
-        std::os::unix::fs::OpenOptionsExt::custom_flags(&mut options, rustix::fs::OFlags::NONBLOCK.bits() as i32);
-        Ok(Patient { file: options.read(true).open(path)?, pulse })
+        Ok(Patient { file: without_waiting().read(true).open(path)?, pulse })
+    }
+
+    pub fn open_to_write(path: &Path, pulse: &'a mut dyn Pulse) -> io::Result<Patient<'a>> {
+        loop {
+            match without_waiting().write(true).open(path) {
+                Err(error) if lacks_reader(path, &error) => heed(pulse).map(|()| std::thread::sleep(NAP))?,
+                opened => return Ok(Patient { file: opened?, pulse }),
+            }
+        }
+    }
+}
+
+impl Write for Patient<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        loop {
+            match self.file.write(bytes) {
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
+                    heed(self.pulse).map(|()| std::thread::sleep(NAP))?;
+                }
+                result => return result,
+            }
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
     }
 }
 
 impl Read for Patient<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            if self.pulse.beat(Progress::Waiting) == Flow::Pause {
-                return Err(io::Error::other("interrupted"));
-            }
+            heed(self.pulse)?;
             if wait_for(&self.file, REDRAW_EVERY) != Input::Quiet {
                 match self.file.read(buffer) {
                     Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}

@@ -45,11 +45,13 @@ fn a_loop_that_reads_is_not_said_to_diverge() {
 fn a_tree_and_a_trace_note_what_was_read_and_printed() {
     let options = ["--rules", "eth", "--input", "3", "-e", "read x; print \"x is\", x"];
     expect![[r#"
-               reads 3                 A⟦x⟧{x ↦ 3} = 3  prints "x is 3"
-        ────────────────────── read  ──────────────────────────────────── print
-        ⟨read x, {}⟩ → {x ↦ 3}       ⟨print "x is", x, {x ↦ 3}⟩ → {x ↦ 3}
-        ───────────────────────────────────────────────────────────────── Seq_NS
-                     ⟨read x; print "x is", x, {}⟩ → {x ↦ 3}
+        ────────────────────── read (1)  ──────────────────────────────────── print (2)
+        ⟨read x, {}⟩ → {x ↦ 3}           ⟨print "x is", x, {x ↦ 3}⟩ → {x ↦ 3}
+        ───────────────────────────────────────────────────────────────────── Seq_NS
+                       ⟨read x; print "x is", x, {}⟩ → {x ↦ 3}
+
+        (1) reads 3
+        (2) A⟦x⟧{x ↦ 3} = 3, prints "x is 3"
         #1 ⟨read x; print "x is", x, {}⟩ → ?
         #2   ⟨read x, {}⟩ → ?
         #2   ⟨read x, {}⟩ → {x ↦ 3}             read: reads 3

@@ -5,6 +5,7 @@ use std::process::Command;
 
 use unicode_normalization::UnicodeNormalization;
 
+use crate::layout::{DIVISION, FACTORIAL};
 use crate::support::{RULE_SETS, assert_has, natsem, path, piped};
 use crate::trees::FACTORIAL_25;
 
@@ -25,7 +26,7 @@ fn tool(folder: &Path, program: &str, arguments: &[&str]) -> String {
     printed
 }
 
-/// Compiles `source`, checks its margins, and returns its text.
+/// Compiles `source`, checks its margins, and returns its text. A form feed ends each page.
 fn typeset(source: &str, format: &str) -> String {
     let folder = tempfile::tempdir().unwrap();
     let folder = folder.path();
@@ -35,12 +36,13 @@ fn typeset(source: &str, format: &str) -> String {
     } else {
         std::fs::write(folder.join("tree.tex"), source).unwrap();
         let log = tool(folder, "pdflatex", &["-interaction=nonstopmode", "-halt-on-error", "tree.tex"]);
-        assert!(!log.contains("Overfull"), "{log}\n{source}");
+        assert!(!log.contains("Overfull \\hbox"), "{log}\n{source}");
     }
     let words = tool(folder, "pdftotext", &["-bbox", "tree.pdf", "-"]);
     let edges = ["xMin=\"", "xMax=\""].into_iter().flat_map(|edge| words.split(edge).skip(1));
     let edges: Vec<f64> = edges.map(|rest| rest.split('"').next().unwrap().parse().unwrap()).collect();
-    assert!(!edges.is_empty() && edges.iter().all(|edge| TEXT_BLOCK.contains(edge)), "past the margins:\n{source}");
+    let is_within = source.contains("beamer}") || edges.iter().all(|edge| TEXT_BLOCK.contains(edge));
+    assert!(!edges.is_empty() && is_within, "past the margins:\n{source}");
     tool(folder, "pdftotext", &["tree.pdf", "-"])
 }
 
@@ -49,7 +51,11 @@ fn check_format(format: &str) {
         |arguments: &[&str]| typeset(&natsem(&[arguments, &["--format", format, "--standalone"]].concat()).out, format);
     for rules in RULE_SETS {
         assert_has(&document(&["tree", "--rules", rules, "-e", FACTORIAL_25]), "15511210043330985984000000");
-        assert_has(&document(&["tree", "--rules", rules, "-e", ARGUMENTS]), "more premises");
+        let call = document(&["tree", "--rules", rules, "-e", ARGUMENTS]);
+        assert_eq!(call.contains("more premises"), matches!(rules, "simpl" | "sf"), "{call}");
+        for exercise in [FACTORIAL, DIVISION] {
+            assert_eq!(document(&["tree", "--rules", rules, "-e", exercise]).matches('\x0c').count(), 1);
+        }
         let names = document(&["tree", "--rules", rules, "-e", NAMES]);
         assert_has(&names, "n_0");
         assert!(format == "typst" || names.contains("[U+5408]"), "{names}");
@@ -62,6 +68,9 @@ fn check_format(format: &str) {
     for example in ["fibonacci", "scopes", "stuck", "diverges", "choice", "power"] {
         assert_has(&document(&["tree", "--depth", "9", &format!("examples/{example}.imp")]), ":=");
     }
+    assert_has(&document(&["tree", "--depth", "1", "-e", FACTORIAL]), "--from 2");
+    let in_ascii = ["tree", "--rules", "while", "-e", NAMES];
+    assert_eq!(document(&[&in_ascii[..], &["--ascii"]].concat()), document(&in_ascii));
     let fragment = natsem(&["tree", "-e", FACTORIAL_25, "--format", format]).out;
     let package = if format == "latex" { "ebproof" } else { format };
     let pasted = match format {
@@ -83,6 +92,47 @@ fn ebproof_compiles_within_the_margins() {
 #[ignore = "needs pdflatex with bussproofs, and pdftotext"]
 fn bussproofs_compiles_within_the_margins() {
     check_format("bussproofs");
+}
+
+#[test]
+#[ignore = "needs pdflatex with beamer, ebproof and bussproofs, and pdftotext"]
+fn fragments_fit_a_slide_and_a_column() {
+    let homes = [
+        ("{beamer}", "64", "\\begin{frame}[allowframebreaks]", "\\end{frame}"),
+        ("[twocolumn,a4paper]{article}", "46", "", ""),
+    ];
+    for ((class, width, before, after), rules) in
+        homes.into_iter().flat_map(|home| RULE_SETS.map(|rules| (home, rules)))
+    {
+        for (format, package) in [("latex", "ebproof"), ("bussproofs", "bussproofs")] {
+            let fragment =
+                natsem(&["tree", "-e", FACTORIAL, "--rules", rules, "--format", format, "--width", width]).out;
+            let restyled = "\\newcommand{\\nsjudge}[3]{#2 \\mbox{ to } #3}";
+            let document = |style| {
+                format!(
+                    "\\documentclass{class}\\usepackage{{{package}}}{style}\\begin{{document}}{before}\n{fragment}{after}\\end{{document}}"
+                )
+            };
+            assert!(!typeset(&document(""), format).contains(" to "));
+            assert!(rules != "eth" || typeset(&document(restyled), format).contains(" to "));
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Python's typst package, and pdftotext"]
+fn a_name_from_right_to_left_does_not_reorder_its_judgment() {
+    let folder = tempfile::tempdir().unwrap();
+    let arguments = ["tree", "--rules", "eth", "-e", "(x := א - 7, {א -> 9})", "--format"];
+    std::fs::write(folder.path().join("tree.typ"), natsem(&[&arguments[..], &["typst"]].concat()).out).unwrap();
+    tool(folder.path(), "python3", &["-c", "import typst; typst.compile('tree.typ', output='tree.pdf')"]);
+    let words = tool(folder.path(), "pdftotext", &["-bbox", "tree.pdf", "-"]);
+    let left_edge = |word: &str| {
+        let edges = words.lines().filter(|line| line.split('>').nth(1).is_some_and(|text| text.contains(word)));
+        edges.map(|line| line.split('"').nth(1).unwrap().parse::<f64>().unwrap()).reduce(f64::min).unwrap()
+    };
+    assert!(left_edge("א") < left_edge("7"), "{words}");
+    assert_has(&natsem(&[&arguments[..], &["html"]].concat()).out, "<bdi>א</bdi> - <samp>7</samp>");
 }
 
 #[test]

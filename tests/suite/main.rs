@@ -12,6 +12,7 @@ mod doubts;
 mod exports;
 mod files;
 mod grading;
+mod layout;
 mod limits;
 mod model;
 mod notation;

@@ -71,6 +71,48 @@ fn ctrl_c_is_heard_inside_one_long_expression() {
 }
 
 #[test]
+fn ctrl_c_is_heard_while_a_breakpoint_is_looked_at() {
+    let products = format!("x * x{} < 0", " - x * x + x * x".repeat(2_000));
+    let stops = [
+        ("rule if-true".to_string(), format!("if {products} then skip end")),
+        (format!("if {products}"), "skip".into()),
+    ];
+    for (breakpoint, program) in stops {
+        let mut terminal = Terminal::start(&[BINARY, "--rules", "eth"], 2_000, |_| {});
+        terminal.enter(&format!("x := 3; {}", "x := x * x; ".repeat(19)));
+        terminal.enter(&format!("\x1b[200~:break {breakpoint}\x1b[201~"));
+        terminal.enter(&format!("\x1b[200~{program}\x1b[201~"));
+        terminal.wait_for("(Ctrl-C pauses)");
+        terminal.send(CTRL_C);
+        terminal.wait_for_prompt("step 1> ");
+    }
+}
+
+#[test]
+fn an_export_to_a_named_pipe_can_be_given_up_on() {
+    let folder = tempfile::tempdir().unwrap();
+    let pipe = folder.path().join("pipe.txt");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    let mut terminal = Terminal::start(&[BINARY], 24, |command| command.cwd(folder.path()));
+    terminal.enter("i := 0; while i < 2000 do i := i + 1 od");
+    let give_up = |terminal: &mut Terminal, times| {
+        terminal.wait_for("waiting for the file");
+        terminal.send(CTRL_C);
+        terminal
+            .wait_until(|terminal| terminal.screen().matches("interrupted: pipe.txt was not written").count() == times);
+    };
+    terminal.enter(":export pipe.txt");
+    give_up(&mut terminal, 1);
+    terminal.enter(":export pipe.txt");
+    let never_read = std::fs::File::open(&pipe).unwrap();
+    give_up(&mut terminal, 2);
+    drop(never_read);
+    terminal.enter(":export pipe.txt");
+    assert_has(&std::fs::read_to_string(&pipe).unwrap(), "While-False");
+    terminal.wait_for("wrote pipe.txt");
+}
+
+#[test]
 fn ctrl_c_stops_an_export_and_no_file_is_written() {
     let folder = tempfile::tempdir().unwrap();
     let mut terminal = Terminal::start(&[BINARY], 24, |command| command.cwd(folder.path()));

@@ -12,17 +12,14 @@ pub const FACTORIAL_25: &str = "n := 25; r := 1; while 0 < n do r := r * n; n :=
 #[test]
 fn the_conditional_of_the_slides_has_their_eight_nodes() {
     expect![[r#"
-                                                                      ─────────── Numeral  ─────────── Numeral
-                                                                      (2, m₀) ⇓ 2          (3, m₀) ⇓ 3  2 + 3 = 5
-        ─────────── Identifier  ─────────── Numeral                   ─────────────────────────────────────────── Arithmetic
-        (x, m₀) ⇓ 7             (5, m₀) ⇓ 5  (7 > 5) = true                         (2 + 3, m₀) ⇓ 5
-        ─────────────────────────────────────────────────── Relation             ───────────────────── Assignment
-                        (x > 5, m₀) ⇓ true                                       (y := 2 + 3, m₀) ⇓ m₁
-                        ────────────────────────────────────────────────────────────────────────────── If-True
-                                    (if x > 5 then y := 2 + 3 else y := 3 + 4 fi, m₀) ⇓ m₁
-
-        m₀ = {x ↦ 7}
-        m₁ = {x ↦ 7, y ↦ 5}
+                                                                         ──────────────── Numeral  ──────────────── Numeral
+                                                                         (2, {x ↦ 7}) ⇓ 2          (3, {x ↦ 7}) ⇓ 3  2 + 3 = 5
+        ──────────────── Identifier  ──────────────── Numeral            ───────────────────────────────────────────────────── Arithmetic
+        (x, {x ↦ 7}) ⇓ 7             (5, {x ↦ 7}) ⇓ 5  (7 > 5) = true                    (2 + 3, {x ↦ 7}) ⇓ 5
+        ───────────────────────────────────────────────────────────── Relation  ────────────────────────────────────── Assignment
+                           (x > 5, {x ↦ 7}) ⇓ true                              (y := 2 + 3, {x ↦ 7}) ⇓ {x ↦ 7, y ↦ 5}
+                           ─────────────────────────────────────────────────────────────────────────────────────────── If-True
+                                     (if x > 5 then y := 2 + 3 else y := 3 + 4 fi, {x ↦ 7}) ⇓ {x ↦ 7, y ↦ 5}
     "#]].assert_eq(&natsem(&["tree", "--store", "x=7", "--width", "130", "-e", CONDITIONAL]).out);
     let tree = natsem(&["tree", "--store", "x=7", "--format", "json", "-e", CONDITIONAL]).json();
     assert_eq!(
@@ -36,11 +33,12 @@ fn the_conditional_of_the_slides_has_their_eight_nodes() {
 #[test]
 fn a_small_tree_stays_whole_and_unabbreviated() {
     expect![[r#"
-                            A⟦1⟧{} = 1
                       ────────────────────── Ass_NS
                       ⟨x := 1, {}⟩ → {x ↦ 1}
         ────────────────────────────────────────────────── IfT_NS  if B⟦x < 1⟧{} = tt
         ⟨if x < 1 then x := 1 else skip end, {}⟩ → {x ↦ 1}
+
+        x is read while unset, as 0.
     "#]]
     .assert_eq(&natsem(&["tree", "--rules", "eth", "-e", "if x < 1 then x := 1 end"]).out);
 }
@@ -76,7 +74,7 @@ fn trees_fit_their_width_and_define_every_name() {
 fn wide_characters_line_up() {
     let tree = natsem(&["tree", "--rules", "eth", "-e", "合計 := 1"]).out;
     let lines: Vec<&str> = tree.lines().collect();
-    assert_eq!(lines[1].matches('─').count(), lines[2].width(), "{tree}");
+    assert_eq!(lines[0].matches('─').count(), lines[1].width(), "{tree}");
 }
 
 #[test]
@@ -156,7 +154,7 @@ fn depth_and_from_account_for_every_step() {
 #[test]
 fn a_large_store_is_written_as_updates() {
     let program: String = (0..40).map(|index| format!("v{index} := {index}; ")).collect();
-    assert_has(&piped(&["tree", "-"], &program).out, "m₄₀ = m₃₉[v39 ← 39]");
+    assert_has(&piped(&["tree", "-"], &program).out, "m₃₉ = m₃₈[v38 ← 38]");
     let tree = piped(&["tree", "--format", "json", "-"], &program).json();
     assert_eq!(tree["nodes"][0]["result"], piped(&["run", "--json", "-"], &program).json()["store"]);
 }

@@ -235,6 +235,6 @@ fn a_users_names_stay_text_in_every_format() {
     let tree = |format| under(rules, &["tree", "-e", "wait $ skip end", "--format", format]).out;
     assert_has(&tree("html"), "<sup>&lt;b&gt;\\end</sup><sub>#$&quot;}</sub>");
     assert!(!tree("latex").contains("\\end}"), "{}", tree("latex"));
-    assert_has(&tree("typst"), r##"r("a", "<b>\\end", "#$\"}")"##);
+    assert_has(&tree("typst"), r##"rule("a", sub: "#$\"}", sup: "<b>\\end")"##);
     assert_has(&under(rules, &["rules", "--format", "typst"]).out, "$italic(\"st\")'$");
 }

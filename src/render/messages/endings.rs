@@ -109,6 +109,11 @@ pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Scree
         return diagnostic.help("give integers with `--input '3 4'`; on a terminal, natsem asks for them");
     }
     let Cause::Unset(name) = fault.cause else { return diagnostic };
+    if let Some(base) = machine.semantics().base {
+        let (base, update) = (crate::words::subscript(base.as_str()), machine.rules().course.update);
+        return diagnostic
+            .help(format!("nothing says what it is in `{base}`; give it a value, as in `{base}[{name} {update} 0]`"));
+    }
     diagnostic.help(match audience {
         Audience::CommandLine => {
             let store = Shell::HERE.word(format!("{name}=0"), screen.charset);

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_width::UnicodeWidthChar;
 
 use super::Role;
-use crate::render::formats::latex;
+use crate::render::formats::tex_letters;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {
@@ -91,6 +91,12 @@ impl Charset {
 
     /// Appends `text` so that it is safe for a terminal and within the charset.
     pub fn write(self, text: &str, role: Role, out: &mut String) {
+        // Each unprintable character has one of these bytes.
+        let is_suspect = |byte: u8| byte < b' ' || matches!(byte, 0x7f | 0xc2 | 0xa6..=0xae);
+        let has_suspects = text.bytes().fold(false, |any, byte| any | is_suspect(byte));
+        if self == Charset::Unicode && !(has_suspects && text.contains(is_unprintable)) {
+            return out.push_str(text);
+        }
         for c in text.chars() {
             match self.stand_in(c, role) {
                 Some(stand_in) => out.push_str(&stand_in),
@@ -109,23 +115,38 @@ impl Charset {
 impl Medium {
     /// In tenths of a column. On a page a column is one typewriter character, and the widths of
     /// other type are estimates that err on the wide side.
+    #[inline]
     pub fn tenths(self, c: char, role: Role) -> usize {
+        if matches!((self, c), (Medium::Terminal(_), ' '..='~') | (Medium::Terminal(Charset::Unicode), '₀'..='₉')) {
+            10
+        } else {
+            self.tenths_of_any(c, role)
+        }
+    }
+
+    fn tenths_of_any(self, c: char, role: Role) -> usize {
         let columns = 10 * c.width().unwrap_or(1);
         match self {
             Medium::Terminal(charset) => charset.stand_in(c, role).map_or(columns, |shown| 10 * shown.chars().count()),
             Medium::Html => columns,
             Medium::Latex | Medium::Typst => match (role, c) {
-                (Role::Variable, _) if self == Medium::Latex => latex::tenths_in_name(c),
+                (Role::Variable, _) if self == Medium::Latex => tex_letters::tenths_in_name(c),
                 (Role::Variable, _) => columns,
-                (_, ' ' | ',') => 7,
+                (Role::Code, _) if c.is_ascii() => 10,
+                (Role::Keyword | Role::RuleName | Role::Dim | Role::Plain, 'm' | 'w' | 'M' | 'W') => 17,
+                (Role::Keyword, _) => 12,
+                (Role::RuleName, 'i' | 'I' | '-' | '_') => 6,
+                (Role::RuleName, 'A'..='Z') => 13,
+                (_, ' ' | ',') => 6,
                 (_, '(' | ')' | '⟨' | '⟩' | '[' | ']') => 8,
                 (Role::RuleName | Role::Dim, _) => 10,
-                (_, '→' | '↦' | '←' | 'W' | '…') => 22,
+                (_, '→' | '↦' | '←' | '⇒' | 'W' | '…') => 22,
+                (_, '⟶' | '⟹' | '⟼') => 33,
                 (Role::Meta, _) if lowered(c).is_some() => 9,
+                (Role::Meta, 'σ' | 's' | 't' | '\'') => 12,
                 (Role::Meta, _) => 18,
-                (Role::Keyword, _) => 12,
-                (Role::Code, _) if c.is_ascii() => 10,
                 (_, '0'..='9' | 'a'..='z' | '{' | '}') => 10,
+                (_, '⇓' | '⊢') => 13,
                 _ => 16,
             },
         }

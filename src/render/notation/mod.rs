@@ -1,6 +1,7 @@
 //! Values, stores, judgments and side conditions in a course's notation.
 
 mod formula;
+mod line;
 pub mod listing;
 mod medium;
 pub mod phrase;
@@ -10,15 +11,16 @@ pub mod steps;
 mod text;
 
 pub use formula::{Formula, Relations};
+pub use line::Line;
 pub use medium::{Charset, Medium, is_unprintable, lowered};
 pub use phrase::Printer;
 pub use text::{Role, Text};
 
 use crate::integer::Int;
-use crate::rules::{Course, Rule, Rules, Stencil};
+use crate::rules::{Course, Rule, Rules};
 use crate::semantics::Value;
 use crate::syntax::{Head, Name, Sort};
-use crate::words::thousands;
+use crate::words::{subscript, thousands};
 
 /// As a width: leave nothing out.
 pub const WHOLE: usize = usize::MAX;
@@ -136,12 +138,25 @@ impl Notation {
     }
 
     pub fn judgment(&self, sort: Sort, phrase: &Text, store: &Text, result: &Text) -> Text {
-        self.course.judgment(sort).iter().fold(Text::default(), |text, piece| match piece {
-            Stencil::Symbols(symbols) => text.and(Role::Math, symbols),
-            Stencil::Phrase => text.then(phrase),
-            Stencil::Store => text.then(store),
-            Stencil::Result => text.then(result),
-        })
+        Line::judgment(sort, phrase.clone(), store.clone(), result.clone()).text(*self)
+    }
+
+    /// `σ[x ↦ 1, y ↦ 2]`.
+    pub fn update(&self, base: Text, bindings: &[(Name, Int)], width: usize) -> Text {
+        let joint = format!(" {} ", self.course.update);
+        let binding = |(name, value): &(Name, Int)| {
+            Text::of(Role::Variable, name.as_str()).and(Role::Math, &joint).then(&self.number(value, width))
+        };
+        match Text::joined(bindings.iter().take(width).map(binding), Role::Math, ", ") {
+            all if all.is_empty() => base,
+            all => base.and(Role::Math, "[").then(&all.cut(width, self.medium)).and(Role::Math, "]"),
+        }
+    }
+
+    /// With its last digits lowered.
+    pub fn metavariable(&self, name: &str) -> Text {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'');
+        Text::of(Role::Meta, stem).and(Role::Meta, subscript(&name[stem.len()..]))
     }
 
     /// In place of a result that is not known.

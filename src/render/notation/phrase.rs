@@ -229,18 +229,22 @@ impl Printer<'_> {
         }
     }
 
-    /// The whole input: its procedures, one to a line, and then its statements.
+    /// One to a line.
+    pub fn procedures(&self) -> impl Iterator<Item = Text> {
+        self.program.procedures.iter().map(|procedure| {
+            let header = Text::of(Role::Keyword, "procedure ").and(Role::Variable, procedure.signature());
+            header.and(Role::Keyword, " begin ").then(&self.phrase(procedure.body, WHOLE)).and(Role::Keyword, " end")
+        })
+    }
+
+    /// The whole input: its procedures, and then its statements.
     pub fn whole_program(&self) -> String {
-        let mut lines: Vec<String> = Vec::new();
-        for procedure in &self.program.procedures {
-            let body = self.phrase(procedure.body, WHOLE);
-            lines.push(format!("procedure {} begin {} end;", procedure.signature(), body.as_str()));
-        }
+        let mut lines: Vec<String> = self.procedures().map(|line| format!("{};", line.as_str())).collect();
         lines.push(self.phrase(self.program.root, WHOLE).as_str().to_string());
         let Some(store) = &self.program.store else { return lines.join("\n") };
         let bindings = self.notation.store(&store.bindings, WHOLE);
         let inside = &bindings.as_str()[1..bindings.as_str().len() - 1];
-        let store = if store.is_partial { format!("σ[{inside}]") } else { bindings.as_str().to_string() };
+        let store = store.base.map_or_else(|| bindings.as_str().to_string(), |base| format!("{base}[{inside}]"));
         format!("({}, {store})", lines.join("\n"))
     }
 }

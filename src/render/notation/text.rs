@@ -1,7 +1,10 @@
 //! One line of text in which every part knows what it is, so that each format can set it its own way.
 
+use compact_str::{CompactString, ToCompactString};
+use smallvec::SmallVec;
+
 use super::{Charset, Medium};
-use crate::words::subscript;
+use crate::words::lowered_digit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
@@ -24,11 +27,12 @@ pub enum Role {
     Good,
 }
 
+/// A short one needs no allocation. A large tree has millions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Text {
-    string: String,
+    string: CompactString,
     /// Where each run of one role ends.
-    runs: Vec<(u32, Role)>,
+    runs: SmallVec<[(u32, Role); 3]>,
 }
 
 impl Text {
@@ -46,7 +50,9 @@ impl Text {
 
     /// A letter with a subscript.
     pub fn indexed(letter: &str, index: usize) -> Text {
-        Text::of(Role::Meta, letter.to_string() + &subscript(&index.to_string()))
+        let mut name = CompactString::new(letter);
+        name.extend(index.to_compact_string().chars().map(lowered_digit));
+        Text::of(Role::Meta, name)
     }
 
     pub fn push(&mut self, role: Role, text: impl AsRef<str>) {
@@ -54,12 +60,23 @@ impl Text {
             return;
         }
         self.string.push_str(text.as_ref());
-        self.runs.pop_if(|(_, last)| *last == role);
-        self.runs.push((self.string.len() as u32, role));
+        match self.runs.last_mut() {
+            Some((end, last)) if *last == role => *end = self.string.len() as u32,
+            _ => self.runs.push((self.string.len() as u32, role)),
+        }
+    }
+
+    pub fn with_room_for(bytes: usize) -> Text {
+        Text { string: CompactString::with_capacity(bytes), runs: SmallVec::with_capacity(bytes / 6) }
     }
 
     pub fn append(&mut self, other: &Text) {
-        other.pieces().for_each(|(role, text)| self.push(role, text));
+        let start = self.string.len() as u32;
+        self.string.push_str(&other.string);
+        if self.runs.last().zip(other.runs.first()).is_some_and(|((_, last), (_, first))| last == first) {
+            self.runs.pop();
+        }
+        self.runs.extend(other.runs.iter().map(|&(end, role)| (start + end, role)));
     }
 
     pub fn and(mut self, role: Role, text: impl AsRef<str>) -> Text {
@@ -81,11 +98,6 @@ impl Text {
         Text::of(role, &self.string)
     }
 
-    pub fn shrink_to_fit(&mut self) {
-        self.string.shrink_to_fit();
-        self.runs.shrink_to_fit();
-    }
-
     pub fn as_str(&self) -> &str {
         &self.string
     }
@@ -105,7 +117,12 @@ impl Text {
 
     /// In columns.
     pub fn width(&self, medium: Medium) -> usize {
-        self.characters().map(|(c, role)| medium.tenths(c, role)).sum::<usize>().div_ceil(10)
+        let tenths: usize = match medium {
+            // Here the roles make no difference.
+            Medium::Terminal(Charset::Unicode) => self.string.chars().map(|c| medium.tenths(c, Role::Plain)).sum(),
+            _ => self.characters().map(|(c, role)| medium.tenths(c, role)).sum(),
+        };
+        tenths.div_ceil(10)
     }
 
     /// With spaces added up to `width`.
@@ -154,9 +171,8 @@ impl Text {
         self.slice(0..fitting(room.saturating_sub(medium.tenths('…', Role::Math)))).and(Role::Math, "…")
     }
 
-    /// Lines of at most `width` columns, broken at spaces where there are any.
-    /// All but the first leave room for `indent`, which is the caller's to add.
-    pub fn wrapped(&self, width: usize, indent: usize, medium: Medium) -> Vec<Text> {
+    /// Lines broken at spaces where there are any: one width is for the first, and one for the others.
+    pub fn wrapped_in(&self, widths: [usize; 2], medium: Medium) -> Vec<Text> {
         let mut lines = Vec::new();
         let (mut start, mut at, mut used) = (0, 0, 0);
         // The last space on this line, and the width up to just after it.
@@ -164,7 +180,7 @@ impl Text {
         let mut in_backticks = false;
         let is_in_binding = |at: usize| self.string[..at].ends_with('↦') || self.string[at + 1..].starts_with('↦');
         for (c, role) in self.characters() {
-            let room = |lines: &[Text]| 10 * if lines.is_empty() { width } else { width.saturating_sub(indent) }.max(4);
+            let room = |lines: &[Text]| widths[lines.len().min(1)].max(4).saturating_mul(10);
             let tenths = medium.tenths(c, role);
             in_backticks ^= c == '`';
             if c == ' ' {
@@ -183,16 +199,19 @@ impl Text {
         lines
     }
 
-    /// As [`Text::wrapped`], with the indentation added as spaces.
+    /// Lines of at most `width` columns, of which all but the first are indented.
     pub fn hanging(&self, width: usize, indent: usize, medium: Medium) -> Vec<Text> {
-        let lines = self.wrapped(width, indent, medium).into_iter().enumerate();
+        let lines = self.wrapped_in([width, width.saturating_sub(indent)], medium).into_iter().enumerate();
         lines.map(|(index, line)| Text::plain(" ".repeat(if index == 0 { 0 } else { indent })).then(&line)).collect()
     }
 
     /// Without any styling.
     pub fn shown(&self, charset: Charset) -> String {
-        let mut out = String::new();
-        self.pieces().for_each(|(role, text)| charset.write(text, role, &mut out));
+        let mut out = String::with_capacity(self.string.len() + 1);
+        match charset {
+            Charset::Unicode => charset.write(&self.string, Role::Plain, &mut out),
+            Charset::Ascii => self.pieces().for_each(|(role, text)| charset.write(text, role, &mut out)),
+        }
         out
     }
 }

@@ -1,5 +1,12 @@
 //! Derivations and rules as figures, and the formats that draw them.
+//!
+//! `drafts` puts each node into words, `layout` splits the nodes into the figures of a `sheet`, and `formats` only
+//! draw what is decided there.
 
+mod abbreviations;
+pub mod drafts;
 pub mod formats;
+pub mod layout;
 pub mod schema;
+mod shape;
 pub mod sheet;

@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::sheet::{Bar, Definition, Item, Sheet};
-use crate::render::notation::{Formula, Relations, lowered};
+use super::sheet::{Aside, Bar, Block, Defined, Definition, Figure, Item, Label, Sheet};
+use crate::render::notation::{Formula, Line, Relations, lowered};
 use crate::render::{Medium, Notation, Printer, Role, Text, WHOLE};
 use crate::rules::{Category, Claim, Judgment, Metavariable, Place, Rule, RuleSchema, Rules};
 use crate::semantics::{Choices, Foreseen, Machine, Preview, Pulse};
@@ -70,32 +70,26 @@ impl<'a> Drawing<'a> {
         formula.text(&term)
     }
 
-    fn judgment(&self, judgment: &Judgment) -> Text {
+    fn judgment(&self, judgment: &Judgment) -> Item {
         let phrase = self.phrase(&self.fill(&judgment.phrase, |_| true));
         let [store, result] = [&judgment.store, &judgment.result].map(|term| self.formula(term, false));
-        self.printer.notation.judgment(judgment.sort, &phrase, &store, &result)
+        Item { conclusion: Line::judgment(judgment.sort, phrase, store, result), ..Item::default() }
     }
 
-    /// Adds the rule to `sheet`, and returns its width.
-    fn draw(&self, name: Text, sheet: &mut Sheet) -> usize {
+    /// The rule on one row of premises, with its conditions beside its bar.
+    fn draw(&self, name: Text) -> Item {
         let (mut above, mut beside) = (Vec::new(), Vec::new());
         for (index, premise) in self.rule.premises.iter().enumerate() {
             match (self.rule.as_side(index, self.rules.switches.derives_expressions), &premise.claim) {
                 (Some((condition, Place::Beside)), _) => beside.push(self.formula(&condition, true)),
-                (Some((condition, _)), _) => above.push(self.formula(&condition, true)),
+                (Some((condition, _)), _) => above.push(Item::line(self.formula(&condition, true))),
                 (None, Claim::Judgment(judgment)) => above.push(self.judgment(judgment)),
                 (None, Claim::Condition(_)) => {}
             }
         }
-        let label = if beside.is_empty() {
-            name
-        } else {
-            name.and(Role::Plain, "  if ").then(&Text::joined(beside, Role::Math, ", "))
-        };
-        sheet.push_rule(
-            Item { conclusion: self.judgment(&self.rule.conclusion), bar: Bar::Solid, label, ..Item::default() },
-            above,
-        )
+        let aside =
+            if beside.is_empty() { Aside::Nothing } else { Aside::Conditions(Text::joined(beside, Role::Math, ", ")) };
+        Item { bar: Bar::Solid, label: Label { name, aside }, premises: above, ..self.judgment(&self.rule.conclusion) }
     }
 
     fn notes(&self) -> Vec<Text> {
@@ -148,22 +142,78 @@ fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
     names
 }
 
+/// Rules as they are added to a sheet.
+struct Collection {
+    notation: Notation,
+    width: usize,
+    blocks: Vec<Block>,
+    notes_so_far: usize,
+    legend: Vec<Definition>,
+    remarks: Vec<Text>,
+}
+
+impl Collection {
+    fn new(notation: Notation, width: usize) -> Collection {
+        Collection { notation, width, blocks: Vec::new(), notes_so_far: 0, legend: Vec::new(), remarks: Vec::new() }
+    }
+
+    fn fits(&self, rule: &Item) -> bool {
+        rule.premises.len() <= Item::MOST_PREMISES && rule.width(self.notation) <= self.width
+    }
+
+    /// A rule that is too wide has its premises in several rows, and then its conditions in a note.
+    fn add(&mut self, name: Option<Text>, mut rule: Item) {
+        let mut note = Vec::new();
+        if let Aside::Conditions(conditions) = &rule.label.aside
+            && !self.fits(&self.in_rows(rule.clone()))
+        {
+            self.notes_so_far += 1;
+            note.push(Definition::note(self.notes_so_far, conditions.clone()));
+            rule.label.aside = Aside::Note(self.notes_so_far);
+        }
+        self.blocks.extend([Block::Figure(Figure::of(name, self.in_rows(rule))), Block::Legend(note)]);
+    }
+
+    /// Several rows stand on one another, with no bar between.
+    fn in_rows(&self, mut rule: Item) -> Item {
+        const GAP: &str = "    ";
+        if self.fits(&rule) {
+            return rule;
+        }
+        let width = |text: &Text| text.width(self.notation.medium);
+        let room = self.width.saturating_sub(width(&rule.label.text()) + 1).max(width(&rule.text(self.notation)));
+        let mut rows: Vec<Text> = Vec::new();
+        for premise in rule.premises.drain(..).map(|premise| premise.text(self.notation)) {
+            match rows.last_mut().filter(|row| width(row) + GAP.len() + width(&premise) <= room) {
+                Some(row) => row.append(&Text::plain(GAP).then(&premise)),
+                None => rows.push(premise),
+            }
+        }
+        let premises = rows.into_iter().fold(Vec::new(), |premises, row| vec![Item { premises, ..Item::line(row) }]);
+        Item { premises, ..rule }
+    }
+
+    fn into_sheet(self) -> Sheet<'static> {
+        let blocks = self.blocks.into_iter().chain([Block::Legend(self.legend), Block::Notes(self.remarks)]);
+        Sheet::of(self.notation, self.width, "Rules", blocks)
+    }
+}
+
 /// Some rules of a rule set, each under its id.
-pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, width: usize) -> Sheet {
-    let mut sheet = Sheet::empty(medium, width);
+pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, width: usize) -> Sheet<'static> {
+    let mut all = Collection::new(Notation::new(rules, medium), width);
     for rule in schemas {
         let program = Program::new(&rule.source);
-        let drawing = Drawing::new(rules, rule, Printer { program: &program, notation: Notation::new(rules, medium) });
+        let drawing = Drawing::new(rules, rule, Printer { program: &program, notation: all.notation });
         let (id, names) = (rule.id.id(), rules.course.rule_names(rule.id));
         let name = Text::of(Role::RuleName, names[0]).and(Role::Plain, if names.len() > 1 { ", …" } else { "" });
-        drawing.draw(name, &mut sheet);
-        sheet.figures.iter_mut().last().into_iter().for_each(|figure| figure.name = Some(Text::dim(id)));
+        all.add(Some(Text::dim(id)), drawing.draw(name));
         if names.len() > 1 {
-            sheet.notes.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
+            all.remarks.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
         }
-        sheet.notes.extend(drawing.notes());
+        all.remarks.extend(drawing.notes());
     }
-    sheet
+    all.into_sheet()
 }
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.
@@ -173,7 +223,7 @@ pub fn at_work(
     medium: Medium,
     width: usize,
     pulse: &mut dyn Pulse,
-) -> Option<Sheet> {
+) -> Option<Sheet<'static>> {
     let node = machine.next_goal()?.node;
     let rule = match machine.rule_for(node, choices, LOOK_AHEAD, pulse) {
         Foreseen::Rule(Rule::Var) if machine.phrase_at(node) == node.into() => {
@@ -183,19 +233,20 @@ pub fn at_work(
         Foreseen::Unsettled => None,
         Foreseen::NoRule => return None,
     };
-    let mut sheet = Sheet::empty(medium, width);
+    let mut all = Collection::new(Notation::new(machine.rules(), medium), width);
     let previews = machine.previews(rule, pulse).unwrap_or_else(|| {
         let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
         schemas.map(|schema| Preview { rule: schema.clone(), known: HashMap::new() }).collect()
     });
-    previews.into_iter().for_each(|preview| fill_in(machine, machine.head_at(node), preview, &mut sheet));
-    sheet.notes.extend((sheet.figures.len() > 1).then(|| Text::dim("A premise will settle which of these applies.")));
-    Some(sheet)
+    let is_unsettled = previews.len() > 1;
+    previews.into_iter().for_each(|preview| fill_in(machine, machine.head_at(node), preview, &mut all));
+    all.remarks.extend(is_unsettled.then(|| Text::dim("A premise will settle which of these applies.")));
+    Some(all.into_sheet())
 }
 
 /// What is too wide to write in stays a metavariable, and the legend gives its value.
-fn fill_in(machine: &Machine, head: Head, Preview { rule, known }: Preview, sheet: &mut Sheet) {
-    let (notation, room) = (Notation::new(machine.rules(), sheet.medium), sheet.width.saturating_sub(8));
+fn fill_in(machine: &Machine, head: Head, Preview { rule, known }: Preview, all: &mut Collection) {
+    let (notation, room) = (all.notation, all.width.saturating_sub(8));
     let printer = Printer { program: machine.program(), notation };
     let store = notation.store(&machine.store().bindings(), room);
     let mut drawing = Drawing {
@@ -213,19 +264,18 @@ fn fill_in(machine: &Machine, head: Head, Preview { rule, known }: Preview, shee
     let mut fillings: Vec<(u32, Text)> =
         (0..rule.metavariables.len() as u32).filter_map(|name| Some((name, meaning(name)?))).collect();
     // The widest goes first.
-    fillings.sort_by_key(|(_, text)| text.width(sheet.medium));
+    fillings.sort_by_key(|(_, text)| text.width(notation.medium));
     let name = notation.rule_name(rule.id, head);
-    let is_too_wide =
-        |drawing: &Drawing| drawing.draw(name.clone(), &mut Sheet::empty(sheet.medium, WHOLE)) > sheet.width;
+    let is_too_wide = |drawing: &Drawing| drawing.draw(name.clone()).width(notation) > all.width;
     let mut legend = Vec::new();
     while let Some((widest, meaning)) = fillings.pop_if(|_| is_too_wide(&drawing)) {
         if drawing.filled.remove(&Term::Meta(widest)).is_none() {
             drawing.store = None;
         }
-        legend.push(Definition { name: drawing.name(widest), meaning });
+        legend.push(Definition { name: drawing.name(widest), meaning, kind: Defined::Formula });
     }
-    drawing.draw(name, sheet);
-    legend.retain(|new| sheet.legend.iter().all(|old| old.name != new.name));
-    sheet.legend.extend(legend);
-    sheet.notes.extend(drawing.notes());
+    all.add(None, drawing.draw(name));
+    legend.retain(|new| all.legend.iter().all(|old| old.name != new.name));
+    all.legend.extend(legend);
+    all.remarks.extend(drawing.notes());
 }

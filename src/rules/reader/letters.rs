@@ -1,18 +1,8 @@
 //! What the letter of a metavariable says about it.
 
 use crate::rules::schema::{Category, List};
-use crate::syntax::{Sort, normal_form};
-
-/// `σ₁`, `σ_1` and `σ1` are one name.
-pub fn canonical(word: &str) -> String {
-    let word = normal_form(word);
-    match word.split_once('_') {
-        Some((stem, index)) if index.starts_with(|c: char| c.is_ascii_digit()) || matches!(index, "i" | "j") => {
-            format!("{stem}{index}")
-        }
-        _ => word.into_owned(),
-    }
-}
+use crate::syntax::Sort;
+pub use crate::syntax::stores::canonical;
 
 /// Without its digits and primes.
 pub fn stem(name: &str) -> &str {

@@ -29,7 +29,7 @@ impl Course {
         };
         let store = written.store.base.filter(|_| written.store.lists.is_empty());
         let store = store.ok_or_else(|| line.refuse("the store of this judgment should be a name"))?;
-        let mut holes = [(phrase, Stencil::Phrase), (store, Stencil::Store), (result, Stencil::Result)];
+        let mut holes = [(phrase, Stencil::Hole(0)), (store, Stencil::Hole(1)), (result, Stencil::Hole(2))];
         holes.sort_by_key(|(span, _)| span.start);
         let (mut stencil, mut at) = (Vec::new(), line.argument.start);
         for (span, hole) in holes {

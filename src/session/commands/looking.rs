@@ -121,7 +121,7 @@ impl Turn<'_> {
         } else {
             schema::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], medium, width)
         };
-        self.print_all(plain::lines(&sheet));
+        self.print_all(plain::lines(sheet));
         Ok(())
     }
 

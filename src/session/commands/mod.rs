@@ -87,7 +87,7 @@ pub const COMMANDS: &[Command] = commands! {
     "list" "" Nothing => list, "show the source, with the current phrase marked", "";
     "tree" "[STEP | PROGRAM]" Program => tree, "draw the derivation so far, or the last one",
         "A large tree is folded. With a step, it draws the derivation of that goal. With a program, it runs that first.";
-    "export" "FILE" Path => export, "write the derivation: .txt .tex .typ .html .json",
+    "export" "FILE" Path => export, "write the derivation: .txt .tex .typ .html .json .tree",
         "The file is a whole document with the complete tree. `natsem tree` has more options.";
     "rule" "[NAME]" Rule => rule, "show the rule at work, filled in, or a named one",
         "A name is an id such as `while-true`, or the course's name for the rule.";

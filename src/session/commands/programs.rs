@@ -183,6 +183,7 @@ impl Turn<'_> {
     pub(super) fn reset(&mut self, _: &str) -> Handled {
         let state = self.change();
         (state.store, state.run, state.mistake) = (Store::default(), None, None);
+        state.semantics.base = None;
         self.print_store();
         Ok(())
     }

@@ -5,9 +5,9 @@ use std::path::Path;
 use super::{is_count, positive};
 use crate::derivation::{self, Derivation, Detail, Mark, Refusal};
 use crate::limits;
+use crate::render::drafts::{self, Page};
 use crate::render::endings::Status;
 use crate::render::formats::{Export, Format, plain};
-use crate::render::sheet::{self, Page};
 use crate::render::{Shell, Text};
 use crate::session::state::Remark;
 use crate::session::{Handled, Refused, Start, Turn, no_run};
@@ -34,8 +34,8 @@ impl Turn<'_> {
         let (derivation, status) = self.derivation(from, Detail::SCREEN)?;
         let (medium, width) = (self.screen.medium(), self.screen.page_width());
         let page = Page { medium, width, abridged: true, opener: Some(":tree") };
-        let sheet = sheet::lay_out(&derivation, page, self.listener).map_err(Refusal::from)?;
-        self.print_all(plain::draw(&sheet));
+        let (sheet, _) = drafts::lay_out(&derivation, page, self.listener).map_err(Refusal::from)?;
+        self.print_all(plain::lines(sheet));
         if status == Status::Done {
             self.tip(Remark::HowToExport, "`:export tree.tex` writes it for LaTeX; also .typ, .html or .txt.");
         }
@@ -69,7 +69,7 @@ impl Turn<'_> {
             run.debugger.thin_out();
         }
         let export = Export { format, standalone: true, charset: self.screen.charset, width: None };
-        self.session.files.write(&path, &export.tree(&derivation, status, self.listener)?)?;
+        self.session.files.write(&path, export.tree(&derivation, status, self.listener)?, self.listener)?;
         self.session.exports.extend(self.session.files.stamp(&path));
         let wrote = format!("wrote {} ({})", path.display(), count(derivation.nodes.len(), "node"));
         self.say(Text::plain(match self.typesetting(&path, format) {
@@ -92,7 +92,7 @@ impl Turn<'_> {
         let tool = match format {
             Format::Latex | Format::Bussproofs => "pdflatex",
             Format::Typst => "typst compile",
-            Format::Text | Format::Html | Format::Json => return None,
+            Format::Text | Format::Html | Format::Json | Format::Outline => return None,
         };
         Some(format!("{tool} {}", Shell::HERE.path(path, self.screen.charset)))
     }
@@ -106,7 +106,7 @@ impl Turn<'_> {
                     .help("with no LaTeX, export .html and print that from a browser")
             }
             _ => Diagnostic::error(format!("the name {} does not say which format to write", path.display()))
-                .help("end it with .txt, .tex, .typ, .html or .json"),
+                .help("end it with .txt, .tex, .typ, .html, .json or .tree"),
         }
     }
 }

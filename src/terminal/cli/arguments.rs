@@ -232,13 +232,14 @@ pub enum Writing {
     RuleFile,
 }
 
-const FORMATS: [(&str, Writing); 7] = [
+const FORMATS: [(&str, Writing); 8] = [
     ("text", Writing::Drawn(Format::Text)),
     ("latex", Writing::Drawn(Format::Latex)),
     ("bussproofs", Writing::Drawn(Format::Bussproofs)),
     ("typst", Writing::Drawn(Format::Typst)),
     ("html", Writing::Drawn(Format::Html)),
     ("json", Writing::Drawn(Format::Json)),
+    ("outline", Writing::Drawn(Format::Outline)),
     ("rules", Writing::RuleFile),
 ];
 

@@ -184,7 +184,7 @@ impl Context<'_> {
                 .filter_map(|source| endings::unheeded_files(source, &rules))
                 .for_each(|note| self.console.report(&note));
         }
-        Ok(Semantics { rules, unset: self.options.unset, numbers: self.options.numbers })
+        Ok(Semantics { rules, unset: self.options.unset, numbers: self.options.numbers, base: None })
     }
 
     fn requests(&self, sources: &[Arc<Source>]) -> Result<Vec<rules::Request>, Diagnostic> {

@@ -3,9 +3,10 @@
 use super::arguments::{Input, OutputArguments, TreeArguments, Writing};
 use super::{Answer, Context, Failure, load};
 use crate::derivation::{self, Detail, Refusal};
+use crate::render::drafts::{self, Page};
 use crate::render::endings::Status;
-use crate::render::formats::{Export, Format, plain};
-use crate::render::sheet::{self, Page};
+use crate::render::formats::{Document, Export, Format, plain};
+use crate::render::sheet::Sheet;
 use crate::render::{Charset, schema};
 use crate::rules::{Request, RuleSchema, RuleSet, Rules};
 use crate::search;
@@ -45,7 +46,7 @@ impl Context<'_> {
         }
         let start = self.start(&input)?;
         refuse_rule_files(start.rules(), &arguments.output)?;
-        let (export, choices) = (self.export(&arguments.output), arguments.path.choices.as_ref());
+        let (export, choices) = (self.export(&arguments.output)?, arguments.path.choices.as_ref());
         let is_on_screen = self.is_text_on_stdout(&arguments.output) && self.console.screen().columns.is_some();
         let detail =
             arguments.depth.map_or(if is_on_screen { Detail::SCREEN } else { Detail::Complete }, Detail::Depth);
@@ -68,12 +69,11 @@ impl Context<'_> {
         let derivation = built.map_err(refuse)?;
         if is_on_screen || (self.is_text_on_stdout(&arguments.output) && self.console.has_colour()) {
             let page = Page { abridged: detail == Detail::SCREEN, ..export.page() };
-            self.console.print_all(plain::lines(
-                &sheet::lay_out(&derivation, page, &mut ()).map_err(|stop| refuse(stop.into()))?,
-            ))?;
+            let (sheet, _) = drafts::lay_out(&derivation, page, &mut ()).map_err(|stop| refuse(stop.into()))?;
+            self.console.print_all(plain::lines(sheet))?;
         } else {
             let document = export.tree(&derivation, status, &mut Heartbeat::new("stops")).map_err(refuse)?;
-            self.deliver(&document, &arguments.output)?;
+            self.deliver(document, &arguments.output)?;
         }
         Ok(status)
     }
@@ -112,12 +112,14 @@ impl Context<'_> {
         refuse_rule_files(rules, output)?;
         if output.writing() == Some(Writing::RuleFile) {
             let text = only.map_or_else(|| rules.text(), |rule| rule.text());
-            self.deliver(&rule_file_within(&text, self.console.screen().charset), output)?;
+            let text = rule_file_within(&text, self.console.screen().charset);
+            self.deliver(Box::new(std::iter::once(Ok(text))), output)?;
             return Ok(Status::Done);
         }
-        let export = self.export(output);
-        if export.format == Format::Json {
-            return Err(Diagnostic::error("rules have no JSON form")
+        let export = self.export(output)?;
+        if let Format::Json | Format::Outline = export.format {
+            let form = if export.format == Format::Json { "JSON form" } else { "outline" };
+            return Err(Diagnostic::error(format!("rules have no {form}"))
                 .help("choose text, latex, bussproofs, typst or html")
                 .into());
         }
@@ -127,38 +129,43 @@ impl Context<'_> {
             export.medium(),
             export.width(),
         );
-        if self.is_text_on_stdout(output) {
-            self.console.print_all(plain::lines(&sheet))?;
-        } else {
-            self.deliver(&export.sheet(&sheet), output)?;
+        self.show(sheet, export, output).map(|()| Status::Done)
+    }
+
+    fn show(&mut self, sheet: Sheet, export: Export, output: &OutputArguments) -> Result<(), Failure> {
+        match self.is_text_on_stdout(output) {
+            true => Ok(self.console.print_all(plain::lines(sheet))?),
+            false => self.deliver(export.sheet(sheet), output),
         }
-        Ok(Status::Done)
     }
 
     fn is_text_on_stdout(&self, output: &OutputArguments) -> bool {
         output.format() == Format::Text && output.file().is_none()
     }
 
-    fn export(&self, output: &OutputArguments) -> Export {
+    fn export(&self, output: &OutputArguments) -> Result<Export, Diagnostic> {
         let screen = self.console.screen();
         let width = output.width.map(usize::from).or(screen.columns.filter(|_| self.is_text_on_stdout(output)));
-        Export { format: output.format(), standalone: output.standalone, charset: screen.charset, width }
+        let export = Export { format: output.format(), standalone: output.standalone, charset: screen.charset, width };
+        export.refuse_width().map(|()| export)
     }
 
-    fn deliver(&mut self, document: &str, output: &OutputArguments) -> Result<(), Failure> {
+    fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), Failure> {
         match output.file() {
             Some(path) => {
-                Disk.write(path, document)?;
+                Disk.write(path, document, &mut Heartbeat::new("stops"))?;
                 if output.writing().is_none() && path.extension().is_some() {
                     let warning = Diagnostic::warning(format!(
                         "{} holds plain text, since its extension names no format",
                         path.display()
                     ));
-                    self.console.report(&warning.help("use .tex, .typ, .html or .json, or `--format`"));
+                    self.console.report(&warning.help("use .tex, .typ, .html, .json or .tree, or `--format`"));
                 }
                 Ok(())
             }
-            None => Ok(self.console.print_document(document)?),
+            None => document.try_for_each(|piece| {
+                Ok(self.console.print_document(&piece.map_err(|refusal| refusal.diagnostic())?)?)
+            }),
         }
     }
 }

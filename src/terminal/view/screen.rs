@@ -22,7 +22,7 @@ impl Look {
         let (whole, width) = (frame.area(), usize::from(frame.area().width));
         if panes.shown.is_empty() {
             let text = Text::plain(format!("The view needs {} columns and {} rows; q leaves.", SMALLEST.0, SMALLEST.1));
-            return self.paint(frame, whole, &text.wrapped(width, 0, self.medium()));
+            return self.paint(frame, whole, &text.hanging(width, 0, self.medium()));
         }
         if panes.shows_help {
             let keys =

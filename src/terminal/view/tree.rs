@@ -2,8 +2,9 @@
 
 use crate::debugger::Debugger;
 use crate::derivation::{self, Detail, Mark};
+use crate::render::drafts::{self, Page};
 use crate::render::formats::plain;
-use crate::render::sheet::{self, Page, Sheet};
+use crate::render::sheet::{Block, Sheet};
 use crate::render::{Medium, Role, Text};
 use crate::semantics::Patience;
 use crate::words::{count, thousands};
@@ -48,8 +49,8 @@ pub fn shown(debugger: &Debugger, mark: Mark, focus: &TreeFocus, room: Room) -> 
         let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, mark, pulse) else {
             continue;
         };
-        let Ok(sheet) = sheet::lay_out(&tree, page, pulse) else { continue };
-        let is_in_one_piece = sheet.figures.len() == 1;
+        let Ok((sheet, figures)) = drafts::lay_out(&tree, page, pulse) else { continue };
+        let is_in_one_piece = figures == 1;
         is_all = attempt.root == 1 && tree.nodes.iter().all(|node| node.fold.is_none());
         (root, lines) = (attempt.root, compact(sheet, room));
         if focus.unfolded > 0
@@ -111,21 +112,29 @@ fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<Attempt> {
 }
 
 /// The figures with no row between them, and the legend run together under them.
-pub fn compact(mut sheet: Sheet, room: Room) -> Vec<Text> {
-    let legend = std::mem::take(&mut sheet.legend);
-    sheet.notes.clear();
-    let mut lines: Vec<Text> = Vec::new();
-    for line in plain::draw(&sheet).filter(|line| !line.is_empty()) {
-        // A figure's name goes on its first row, if that starts with enough space.
-        let indent = line.as_str().len() - line.as_str().trim_start().len();
-        match lines.last_mut().filter(|name| name.as_str().ends_with(':') && name.width(room.medium) < indent) {
-            Some(name) => *name = name.clone().padded(indent, room.medium).then(&line.trimmed()),
-            None => lines.push(line),
+pub fn compact(sheet: Sheet, room: Room) -> Vec<Text> {
+    let (mut lines, mut legend): (Vec<Text>, _) = (Vec::new(), Vec::new());
+    for block in sheet.blocks {
+        match block {
+            Block::Figure(figure) => {
+                let mut rows: Vec<Text> = plain::figure(&figure, sheet.notation).collect();
+                // A figure's name goes on its first row, if that starts with enough space.
+                let indent = rows[0].as_str().len() - rows[0].as_str().trim_start().len();
+                match figure.name.map(|name| name.and(Role::Dim, ":")) {
+                    Some(name) if name.width(room.medium) < indent => {
+                        rows[0] = name.padded(indent, room.medium).then(&rows[0].trimmed());
+                    }
+                    name => lines.extend(name),
+                }
+                lines.extend(rows);
+            }
+            Block::Legend(definitions) => legend.extend(definitions),
+            Block::Notes(_) => {}
         }
     }
     let figure_rows = lines.len();
     for definition in legend {
-        let entry = definition.name.and(Role::Math, " = ").then(&definition.meaning);
+        let entry = definition.start().then(&definition.meaning);
         let fits_beside = |line: &Text| line.width(room.medium) + 3 + entry.width(room.medium) <= room.width;
         match lines[figure_rows..].last_mut().filter(|line| fits_beside(line)) {
             Some(line) => line.append(&Text::plain("   ").then(&entry)),

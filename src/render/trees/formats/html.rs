@@ -3,71 +3,85 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::{GoesOn, scripts};
-use crate::render::is_unprintable;
-use crate::render::sheet::{Bar, Sheet};
-use crate::render::{Role, Text};
+use super::{Setter, scripts};
+use crate::render::sheet::{Bar, Block, Defined, Item, Sheet};
+use crate::render::{Notation, Role, Text, is_unprintable};
 use crate::syntax::{Program, Source};
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
 
-struct Writer<'a> {
-    sheet: &'a Sheet,
-    program: Option<&'a Program>,
+pub struct Html<'a> {
+    pub notation: Notation,
+    pub program: Option<&'a Program>,
     /// Those that some judgment points into.
-    sources: Vec<&'a Arc<Source>>,
-    out: String,
+    pub sources: Vec<&'a Arc<Source>>,
 }
 
-pub fn write(sheet: &Sheet, program: Option<&Program>, goes_on: GoesOn) -> String {
-    let title = program.map_or("Rules".into(), |program| format!("Derivation of {}", escape(&program.source().name)));
-    let out = format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<main>\n<h1>{title}</h1>\n"
-    );
-    let mut writer = Writer { sheet, program, sources: Vec::new(), out };
-    if program.is_some() {
-        writer.out.push_str(
+impl Setter for Html<'_> {
+    fn start(&mut self, sheet: &Sheet) -> String {
+        let title = escape(&sheet.title);
+        let hint = self.program.map_or("", |_| {
             "<p class=\"hint\">Point at a judgment, or reach it with Tab, to see its source. \
-             A click or Enter folds its premises.</p>\n",
-        );
+             A click or Enter folds its premises.</p>\n"
+        });
+        format!(
+            "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
+             <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<main>\n<h1>{title}</h1>\n{hint}"
+        )
     }
-    for (number, figure) in sheet.figures.iter().enumerate() {
-        if !goes_on(&writer.out) {
-            return writer.out;
+
+    fn block(&mut self, block: &Block) -> String {
+        let mut out = String::new();
+        match block {
+            Block::Figure(figure) => {
+                let caption = figure.name.as_ref().map(|name| format!("<figcaption>{}</figcaption>", spans(name)));
+                let _ = write!(out, "<figure id=\"d{}\">{}", figure.number, caption.unwrap_or_default());
+                self.inference(&figure.root, &mut out);
+                out.push_str("</figure>\n");
+            }
+            Block::Legend(definitions) => {
+                out.push_str("<dl>\n");
+                for definition in definitions {
+                    let class = if definition.kind == Defined::Conditions { " class=\"note\"" } else { "" };
+                    let _ = writeln!(
+                        out,
+                        "<dt{class}>{}</dt><dd>{}</dd>",
+                        spans(&definition.name),
+                        spans(&definition.meaning)
+                    );
+                }
+                out.push_str("</dl>\n");
+            }
+            Block::Notes(notes) => notes.iter().for_each(|note| out.extend(["<p>", &spans(note), "</p>\n"])),
         }
-        let caption = figure.name.as_ref().map(|name| format!("<figcaption>{}</figcaption>", spans(name)));
-        let _ = write!(writer.out, "<figure id=\"d{number}\">{}", caption.unwrap_or_default());
-        writer.inference(figure.root);
-        writer.out.push_str("</figure>\n");
+        out
     }
-    let Writer { sources, mut out, .. } = writer;
-    out.push_str("<dl>\n");
-    for definition in &sheet.legend {
-        let _ = writeln!(out, "<dt>{}</dt><dd>{}</dd>", spans(&definition.name), spans(&definition.meaning));
-    }
-    out.push_str("</dl>\n");
-    sheet.notes.iter().for_each(|note| out.extend(["<p>", &spans(note), "</p>\n"]));
-    out.push_str("</main>\n");
-    if !sources.is_empty() {
-        out.push_str("<aside>\n");
-        for source in sources {
-            // A parser drops one line end after the tag, so the source's own first one survives.
-            let _ = writeln!(out, "<h2>{}</h2><pre>\n{}</pre>", escape(&source.name), escape(source.text()));
+
+    fn end(&mut self) -> String {
+        let mut out = String::from("</main>\n");
+        if !self.sources.is_empty() {
+            out.push_str("<aside>\n");
+            for source in &self.sources {
+                // A parser drops one line end after the tag, so the source's own first one survives.
+                let _ = writeln!(out, "<h2>{}</h2><pre>\n{}</pre>", escape(&source.name), isolated(source.text()));
+            }
+            out.push_str("<dl id=\"names\" aria-live=\"polite\"></dl>\n</aside>\n");
         }
-        out.push_str("<dl id=\"names\" aria-live=\"polite\"></dl>\n</aside>\n");
+        format!("{out}<script>\n{SCRIPT}</script>\n</body>\n</html>\n")
     }
-    let _ = write!(out, "<script>\n{SCRIPT}</script>\n</body>\n</html>\n");
-    out
+
+    fn escaped(&self, c: char) -> String {
+        format!("&#{};", c as u32)
+    }
 }
 
-impl Writer<'_> {
-    fn inference(&mut self, index: usize) {
-        let item = &self.sheet.items[index];
+impl Html<'_> {
+    fn inference(&mut self, item: &Item, out: &mut String) {
+        let conclusion = spans(&item.text(self.notation));
         if let Some(figure) = item.refers_to {
-            let _ = write!(self.out, "<a href=\"#d{figure}\">{}</a>", spans(&item.conclusion));
+            let _ = write!(out, "<a href=\"#d{figure}\">{conclusion}</a>");
             return;
         }
         let bar = match item.bar {
@@ -75,7 +89,7 @@ impl Writer<'_> {
             Bar::Solid => " solid",
             Bar::Dotted => " dotted",
         };
-        let _ = write!(self.out, "<div class=\"inference{bar}\">");
+        let _ = write!(out, "<div class=\"inference{bar}\">");
         let folds = item.bar != Bar::None && !item.premises.is_empty();
         match self.program.zip(item.goal) {
             Some((program, (step, node))) => {
@@ -87,37 +101,50 @@ impl Writer<'_> {
                 });
                 let state = if folds { " aria-expanded=\"true\"" } else { "" };
                 let place = format!("{number} {} {}", span.start, span.end);
-                let _ = write!(
-                    self.out,
-                    "<button title=\"step {step}\" data-source=\"{place}\"{state}>{}</button>",
-                    spans(&item.conclusion)
-                );
+                let _ =
+                    write!(out, "<button title=\"step {step}\" data-source=\"{place}\"{state}>{conclusion}</button>");
             }
-            None => self.out.extend(["<p>", &spans(&item.conclusion), "</p>"]),
+            None => out.extend(["<p>", &conclusion, "</p>"]),
         }
-        self.out.push_str("<div class=\"premises\">");
-        item.premises.iter().for_each(|&premise| self.inference(premise));
-        self.out.push_str("</div>");
-        if !item.label.is_empty() {
-            self.out.extend(["<small>", &spans(&item.label), "</small>"]);
+        out.push_str("<div class=\"premises\">");
+        item.premises.iter().for_each(|premise| self.inference(premise, out));
+        out.push_str("</div>");
+        let label = item.label.text();
+        if !label.is_empty() {
+            out.extend(["<small>", &spans(&label), "</small>"]);
         }
-        self.out.push_str("</div>");
+        out.push_str("</div>");
     }
 }
 
 fn spans(text: &Text) -> String {
     let span = |(role, piece): (Role, &str)| match role {
-        Role::Keyword => format!("<b>{}</b>", escape(piece)),
-        Role::Meta => format!("<var>{}</var>", escape(piece)),
-        Role::Number => format!("<samp>{}</samp>", escape(piece)),
-        Role::Changed | Role::Bad => format!("<strong>{}</strong>", escape(piece)),
+        Role::Keyword => format!("<b>{}</b>", isolated(piece)),
+        Role::Meta => format!("<var>{}</var>", isolated(piece)),
+        Role::Number => format!("<samp>{}</samp>", isolated(piece)),
+        Role::Changed | Role::Bad => format!("<strong>{}</strong>", isolated(piece)),
         Role::RuleName => match scripts(piece) {
             (stem, "", "") => escape(stem),
             (stem, above, below) => format!("{}<sup>{}</sup><sub>{}</sub>", escape(stem), escape(above), escape(below)),
         },
-        _ => escape(piece),
+        _ => isolated(piece),
     };
     text.pieces().map(span).collect()
+}
+
+/// A word that reads from right to left must not reorder its neighbours.
+fn isolated(text: &str) -> String {
+    let is_foreign = |c: char| c >= '\u{590}' && c.is_alphabetic() && crate::render::notation::lowered(c).is_none();
+    let continues = |a: &char, b: &char| is_foreign(*a) == is_foreign(*b);
+    let run = |run: &[char]| match escape(&String::from_iter(run)) {
+        word if is_foreign(run[0]) => format!("<bdi>{word}</bdi>"),
+        other => other,
+    };
+    if text.contains(is_foreign) {
+        Vec::from_iter(text.chars()).chunk_by(continues).map(run).collect()
+    } else {
+        escape(text)
+    }
 }
 
 /// Keeps the length in UTF-8 of what is shown, since judgments point into the source by byte.

@@ -1,15 +1,20 @@
-//! A sheet as LaTeX, in pure ASCII and with no macros of its own.
-//!
-//! Only the fonts of a minimal TeX are used. A user's text reaches the output one known character
-//! at a time, and a character that pdflatex cannot set is written as its code point.
+//! A sheet as LaTeX in pure ASCII, for a person to paste and change. A few macros give all of its notation.
 
 use std::fmt::Write;
 
-use unicode_normalization::UnicodeNormalization;
+use super::tex_letters::{code, letters, math, push_apart};
+use super::{Setter, macros, metavariable, scripts};
+use crate::render::notation::Line;
+use crate::render::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Sheet};
+use crate::render::{Notation, Role, Text};
+use crate::rules::Stencil;
 
-use super::{GoesOn, metavariable, scripts};
-use crate::render::sheet::{Bar, Definition, Sheet};
-use crate::render::{Role, Text};
+/// Of a column, in points.
+const COLUMN: f64 = 4.725;
+/// On A4 with margins of 2 cm.
+pub const PAGE: usize = 102;
+/// TeX's largest length is 16,383 points.
+pub const WIDEST: usize = 3_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Package {
@@ -17,255 +22,239 @@ pub enum Package {
     Bussproofs,
 }
 
-pub fn write(sheet: &Sheet, package: Package, standalone: bool, goes_on: GoesOn) -> String {
-    let name = if package == Package::Ebproof { "ebproof" } else { "bussproofs" };
-    let mut out = match standalone {
-        true => format!(
-            "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm]{{geometry}}\n\
-             \\usepackage{{{name}}}\n\\begin{{document}}\n"
-        ),
-        false => format!("% Needs \\usepackage{{{name}}} in the preamble.\n"),
-    };
-    out.push_str("\\begingroup\\small\\raggedright\\setlength{\\parindent}{0pt}\\setlength{\\parskip}{0pt}\n");
-    if package == Package::Bussproofs {
-        out.push_str("\\def\\ScoreOverhang{0pt}\n");
-    }
-    let (before, after) = sheet.legends();
-    legend(sheet, before, &mut out);
-    if !before.is_empty() {
-        out.push_str("\\bigskip\n");
-    }
-    for figure in &sheet.figures {
-        if !goes_on(&out) {
-            return out;
-        }
-        if let Some(name) = &figure.name {
-            let _ = writeln!(out, "${}$:\\par\\nopagebreak", math(name));
-        }
-        out.push_str(if package == Package::Ebproof { "{\\centering\\begin{prooftree}\n" } else { "{\\centering\n" });
-        inference(sheet, figure.root, package, &mut out);
-        out.push_str(if package == Package::Ebproof { "\\end{prooftree}" } else { "\\DisplayProof" });
-        out.push_str("\\par}\\bigskip\n");
-    }
-    legend(sheet, after, &mut out);
-    for line in sheet.notes.iter().flat_map(|note| note.wrapped(sheet.width, 0, sheet.medium)) {
-        let _ = writeln!(out, "\\mbox{{${}$}}\\par", math(&line));
-    }
-    out.push_str("\\endgroup\n");
-    if standalone {
-        out.push_str("\\end{document}\n");
-    }
-    out
+pub struct Latex {
+    pub package: Package,
+    pub standalone: bool,
+    pub notation: Notation,
+    pub width: usize,
 }
 
-fn legend(sheet: &Sheet, definitions: &[Definition], out: &mut String) {
-    for (index, line) in definitions.iter().flat_map(|definition| definition.lines(sheet).into_iter().enumerate()) {
-        let _ = writeln!(out, "\\mbox{{{}${}$}}\\par", if index == 0 { "" } else { "\\qquad" }, math(&line));
-    }
-}
+/// Each with its number of arguments.
+const MACROS: [(&str, usize, &str); 6] = [
+    ("nsphrase", 1, r"\mbox{\ttfamily\frenchspacing #1}"),
+    ("kw", 1, r"\mbox{\rmfamily\bfseries #1}"),
+    ("nsmeaning", 2, r"\mathcal{#1}[\![\nsphrase{#2}]\!]"),
+    ("nsrule", 1, r"\mbox{\fontsize{8}{9}\rmfamily\scshape #1}"),
+    ("nsif", 1, r"\mbox{\fontsize{8}{9}\selectfont\ \ if $#1$}"),
+    ("nsentry", 1, r"\mbox{$#1$}\qquad"),
+];
 
-fn inference(sheet: &Sheet, index: usize, package: Package, out: &mut String) {
-    let item = &sheet.items[index];
-    item.premises.iter().for_each(|&premise| inference(sheet, premise, package, out));
-    let (conclusion, count) = (math(&item.conclusion), item.premises.len());
-    let label =
-        if item.label.is_empty() { String::new() } else { format!("{{\\footnotesize${}$}}", math(&item.label)) };
-    let is_hypothesis = item.bar == Bar::None && count == 0;
-    let _ = match package {
-        Package::Ebproof if is_hypothesis => writeln!(out, "  \\hypo{{{conclusion}}}"),
-        Package::Bussproofs if is_hypothesis => writeln!(out, "  \\AxiomC{{${conclusion}$}}"),
-        Package::Ebproof => {
-            let style = match item.bar {
-                Bar::None => "[no rule]",
-                Bar::Solid => "",
-                Bar::Dotted => "[dashed]",
+impl Setter for Latex {
+    fn start(&mut self, sheet: &Sheet) -> String {
+        let package = if self.package == Package::Ebproof { "ebproof" } else { "bussproofs" };
+        let courses = macros(self.notation, sheet.templates).map(|(name, stencil)| {
+            let piece = |piece: &Stencil| match *piece {
+                Stencil::Symbols(symbols) => math(symbols).replace(" / ", "\\mathbin{/}"),
+                Stencil::Hole(0) => "\\nsphrase{#1}".to_string(),
+                Stencil::Hole(hole) => format!("#{}", hole + 1),
             };
-            let label = if label.is_empty() { label } else { format!("[{label}]") };
-            writeln!(out, "  \\infer{style}{count}{label}{{{conclusion}}}")
-        }
-        Package::Bussproofs => {
-            let style = match item.bar {
-                Bar::None => "\\noLine",
-                Bar::Solid => "",
-                Bar::Dotted => "\\dashedLine",
-            };
-            let axiom = if count == 0 { "\\AxiomC{}" } else { "" };
-            let label = if label.is_empty() { label } else { format!("\\RightLabel{label}") };
-            let arity = ["Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary"][count];
-            writeln!(out, "  {axiom}{label}{style}\\{arity}InfC{{${conclusion}$}}")
-        }
-    };
-}
+            let holes = stencil.iter().filter(|piece| matches!(piece, Stencil::Hole(_))).count();
+            (format!("ns{name}"), holes, stencil.iter().map(piece).collect())
+        });
+        let all = courses.chain(MACROS.map(|(name, holes, body)| (name.to_string(), holes, body.to_string())));
+        let command = if self.standalone { "newcommand" } else { "providecommand" };
+        let define = |(name, holes, body): (String, usize, String)| {
+            format!(
+                "\\{command}{{\\{name}}}[{holes}]{{{}}}\n",
+                if self.standalone { body } else { with_parameter(&body) }
+            )
+        };
+        let definitions: String = all.map(define).collect();
+        let paper = match self.width.checked_sub(PAGE + 1) {
+            Some(_) => format!(",paperwidth={:.0}pt,paperheight=297mm", self.width as f64 * COLUMN + 115.0),
+            None => String::new(),
+        };
+        let start = match self.standalone {
+            true => format!(
+                "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm{paper}]{{geometry}}\n\
+                 \\usepackage{{{package}}}\n{definitions}\\begin{{document}}\n\\begingroup\n"
+            ),
+            false => format!(
+                "% Needs \\usepackage{{{package}}} in the preamble. A macro defined there outranks the one here.\n\
+                 \\begingroup\n% \\p1 stands for the first argument, since a beamer frame refuses the usual sign.\n\
+                 \\expandafter\\let\\expandafter\\p\\csname c_parameter_token\\endcsname\n{definitions}"
+            ),
+        };
+        let spacing = match self.package {
+            Package::Ebproof => "\\ebproofset{separation=9pt, label separation=3pt, right label template=\\inserttext}",
+            Package::Bussproofs => "\\def\\ScoreOverhang{0pt}\\def\\defaultHypSeparation{\\hskip 9pt}",
+        };
+        format!(
+            "{start}\\fontsize{{9}}{{12}}\\selectfont\\raggedright\\setlength{{\\parindent}}{{0pt}}\\setlength{{\\parskip}}{{0pt}}\n{spacing}\n"
+        )
+    }
 
-fn math(text: &Text) -> String {
-    let mut out = String::new();
-    for (role, piece) in text.pieces() {
-        let _ = match role {
-            Role::Keyword => write!(out, "\\textbf{{{}}}", letters(piece)),
-            Role::Variable => write!(out, "\\texttt{{{}}}", letters(piece)),
-            Role::RuleName => match scripts(piece) {
-                (stem, "", "") => write!(out, "\\textsc{{{}}}", letters(stem)),
-                (stem, above, below) => {
-                    let (above, below) = (symbols(above), symbols(below));
-                    write!(out, "\\textsc{{{}}}^{{\\mathrm{{{above}}}}}_{{\\mathrm{{{below}}}}}", letters(stem))
+    fn block(&mut self, block: &Block) -> String {
+        let mut out = String::from("\n");
+        match block {
+            Block::Figure(figure) => {
+                out.push_str("\\bigskip\n");
+                if let Some(name) = &figure.name {
+                    let _ = writeln!(out, "{}:\\par\\nopagebreak", prose(name));
                 }
-            },
-            Role::Meta => {
-                let (letter, subscript, primes) = metavariable(piece);
-                let subscript = if subscript.is_empty() { subscript } else { format!("_{{{subscript}}}") };
-                write!(out, "{{{}{}{subscript}}}", symbols(&letter), "'".repeat(primes))
+                let is_ebproof = self.package == Package::Ebproof;
+                out.push_str(if is_ebproof { "{\\centering\\begin{prooftree}\n" } else { "{\\centering\n" });
+                self.inference(&figure.root, 1, &mut out);
+                out.push_str(if is_ebproof { "\\end{prooftree}" } else { "\\DisplayProof" });
+                out.push_str("\\par}\\medskip\n");
             }
-            Role::Plain | Role::Dim | Role::Heading => write!(out, "\\textrm{{{}}}", letters(piece)),
-            _ => write!(out, "{}", symbols(piece)),
+            Block::Legend(definitions) => {
+                out.push_str("\\nopagebreak\n");
+                out.extend(definitions.chunk_by(|a, b| a.kind == b.kind).map(|alike| self.legend(alike)));
+            }
+            Block::Notes(notes) => {
+                let lines = notes.iter().flat_map(|note| note.wrapped_in([self.width; 2], self.notation.medium));
+                out.extend(lines.map(|line| format!("\\mbox{{{}}}\\par\n", prose(&line))));
+            }
+        }
+        out
+    }
+
+    fn end(&mut self) -> String {
+        format!("\\par\\endgroup\n{}", if self.standalone { "\\end{document}\n" } else { "" })
+    }
+}
+
+fn with_parameter(body: &str) -> String {
+    body.split("\\#").map(|part| part.replace('#', "\\p")).collect::<Vec<_>>().join("\\#")
+}
+
+impl Latex {
+    /// Short entries share a line.
+    fn legend(&self, definitions: &[Definition]) -> String {
+        /// TeX holds a paragraph in memory.
+        const PARAGRAPH: usize = 200;
+        let entry = |definition: &Definition| {
+            let set = |line: &Text| match definition.kind {
+                Defined::Phrase => format!("\\nsphrase{{{}}}", phrase(line)),
+                Defined::Formula | Defined::Conditions => formula(line),
+            };
+            let lines: Vec<String> = definition.lines(self.width, self.notation.medium).iter().map(set).collect();
+            let joint = if definition.kind == Defined::Conditions { "\\enspace " } else { " = " };
+            let entry = format!(
+                "\\nsentry{{{}{joint}{}}}",
+                formula(&definition.name),
+                lines.join("}\\par\n\\nsentry{\\qquad ")
+            );
+            if lines.len() > 1 { format!("\\par{entry}\\par\n") } else { entry + "\n" }
+        };
+        definitions.chunks(PARAGRAPH).map(|some| some.iter().map(entry).collect::<String>() + "\\par\n").collect()
+    }
+
+    fn line(&self, line: &Line) -> String {
+        match line {
+            Line::Text(text) => formula(text),
+            Line::Phrase(text) => phrase(text),
+            Line::Filled(template, holes) => {
+                let holes: String = holes.iter().map(|hole| format!("{{{}}}", self.line(hole))).collect();
+                format!("\\ns{}{holes}", super::macro_name(self.notation, *template))
+            }
+        }
+    }
+
+    /// Premises come first, as both packages need, and are indented by their depth.
+    fn inference(&self, item: &Item, depth: usize, out: &mut String) {
+        item.premises.iter().for_each(|premise| self.inference(premise, depth + 1, out));
+        let mark = if item.mark.is_empty() { String::new() } else { format!("\\mbox{{{}}}", prose(&item.mark)) };
+        let (conclusion, count, label) = (mark + &self.line(&item.conclusion), item.premises.len(), label(&item.label));
+        let is_hypothesis = item.bar == Bar::None && count == 0;
+        out.push_str(&"  ".repeat(depth));
+        let _ = match self.package {
+            Package::Ebproof if is_hypothesis => writeln!(out, "\\hypo{{{conclusion}}}"),
+            Package::Bussproofs if is_hypothesis => writeln!(out, "\\AxiomC{{${conclusion}$}}"),
+            Package::Ebproof => {
+                let style = match item.bar {
+                    Bar::None => "[no rule]",
+                    Bar::Solid => "",
+                    Bar::Dotted => "[dashed]",
+                };
+                let label = match label.contains(['[', ']']) {
+                    _ if label.is_empty() => label,
+                    true => format!("[{{{label}}}]"),
+                    false => format!("[{label}]"),
+                };
+                writeln!(out, "\\infer{style}{count}{label}{{{conclusion}}}")
+            }
+            Package::Bussproofs => {
+                let style = match item.bar {
+                    Bar::None => "\\noLine",
+                    Bar::Solid => "",
+                    Bar::Dotted => "\\dashedLine",
+                };
+                let axiom = if count == 0 { "\\AxiomC{}" } else { "" };
+                let label = if label.is_empty() { label } else { format!("\\RightLabel{{{label}}}") };
+                let arity = ["Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary"][count];
+                writeln!(out, "{axiom}{label}{style}\\{arity}InfC{{${conclusion}$}}")
+            }
         };
     }
-    out
 }
 
-/// For math mode. Each symbol is in braces, so that the spaces written are the only ones.
-fn symbols(text: &str) -> String {
-    let text = text.replace("A⟦", "𝒜⟦").replace("B⟦", "ℬ⟦");
-    let one = |c: char| match c {
-        ' ' => "\\ ".to_string(),
-        '(' | ')' => c.to_string(),
-        _ if c.is_ascii_alphanumeric() => c.to_string(),
-        '\'' | '_' | '.' | '@' | '$' | '^' | '\\' | '`' => format!("\\texttt{{\\symbol{{{}}}}}", c as u32),
-        _ => format!(
-            "{{{}}}",
-            symbol(c).unwrap_or_else(|| if "+-=<>/,;:?![]|".contains(c) { c.to_string() } else { code_point(c) })
-        ),
+fn label(label: &Label) -> String {
+    match &label.aside {
+        Aside::Nothing => prose(&label.name),
+        Aside::Conditions(conditions) => format!("{}\\nsif{{{}}}", prose(&label.name), formula(conditions)),
+        Aside::Note(number) => format!("{}\\nsrule{{ ({number})}}", prose(&label.name)),
+    }
+}
+
+/// Inside `\nsphrase`.
+fn phrase(text: &Text) -> String {
+    let piece = |(role, piece): (Role, &str)| match role {
+        Role::Keyword => format!("\\kw{{{}}}", letters(piece)),
+        Role::Meta | Role::Math => format!("${}$", formula(&Text::of(role, piece))),
+        _ => code(piece),
     };
-    text.chars().map(one).collect()
+    text.pieces().map(piece).collect()
 }
 
 /// For text mode.
-fn letters(text: &str) -> String {
-    let one = |c: char| match c {
-        ' ' => "\\ ".to_string(),
-        '_' => "\\symbol{95}".to_string(),
-        '"' | '\\' | '{' | '}' | '^' | '~' => format!("\\texttt{{\\symbol{{{}}}}}", c as u32),
-        '*' | '@' => c.to_string(),
-        '\'' => "$'$".to_string(),
-        '#' | '%' | '&' | '$' => format!("\\{c}"),
-        _ if c.is_ascii_alphanumeric() || "().,:;+-=/?![]".contains(c) => c.to_string(),
-        '<' | '>' | '|' => format!("${c}$"),
-        _ => accented(c).or_else(|| symbol(c).map(|symbol| format!("${symbol}$"))).unwrap_or_else(|| code_point(c)),
-    };
-    text.chars().map(one).collect()
-}
-
-pub fn tenths_in_name(c: char) -> usize {
-    match c {
-        _ if c.is_ascii() => 10,
-        _ if let Some(letter) = accented(c) => {
-            if letter.starts_with(['$']) || letter.starts_with("\\textrm") {
-                18
-            } else {
-                10
-            }
+fn prose(text: &Text) -> String {
+    let piece = |(role, piece): (Role, &str)| match role {
+        Role::Plain | Role::Dim | Role::Heading | Role::Bad | Role::Good | Role::Changed => letters(piece),
+        Role::RuleName => {
+            let (stem, above, below) = scripts(piece);
+            let script =
+                |sign, text: &str| Some(format!("{sign}{{\\mathrm{{{}}}}}", math(text))).filter(|_| !text.is_empty());
+            let scripts: String = [script('^', above), script('_', below)].into_iter().flatten().collect();
+            format!(
+                "\\nsrule{{{}{}}}",
+                letters(stem),
+                if scripts.is_empty() { scripts } else { format!("${scripts}$") }
+            )
         }
-        _ if symbol(c).is_some() => 18,
-        _ => 10 * format!("[U+{:04X}]", c as u32).len(),
-    }
-}
-
-fn code_point(c: char) -> String {
-    format!("\\texttt{{[U+{:04X}]}}", c as u32)
-}
-
-/// The letters beyond ASCII that Computer Modern has. Where its typewriter type lacks one, the roman serves.
-fn accented(c: char) -> Option<String> {
-    let named = [('ß', "ss"), ('æ', "ae"), ('Æ', "AE"), ('œ', "oe"), ('Œ', "OE"), ('ø', "o"), ('Ø', "O"), ('ı', "i")];
-    if let Some((_, name)) = named.iter().find(|(letter, _)| *letter == c) {
-        return Some(format!("{{\\{name}}}"));
-    }
-    if matches!(c, 'ł' | 'Ł') {
-        return Some(format!("\\textrm{{\\{}}}", if c == 'ł' { 'l' } else { 'L' }));
-    }
-    let [base, mark] = c.nfd().collect::<Vec<_>>()[..] else { return None };
-    let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{308}\u{30a}\u{30c}\u{327}".chars();
-    let accent = marks.zip("`'^~=u\"rvc".chars()).find(|&(known, _)| known == mark).map(|(_, accent)| accent);
-    Some(match (base, mark) {
-        ('α'..='ω', '\u{301}') => format!("$\\acute{{{}}}$", symbol(base)?),
-        _ if !base.is_ascii_alphabetic() => return None,
-        (_, '\u{307}') => format!("\\textrm{{\\.{{{base}}}}}"),
-        (_, '\u{30b}') => format!("\\textrm{{\\H{{{base}}}}}"),
-        (_, '\u{326}') => format!("\\textcommabelow{{{base}}}"),
-        ('i', _) => format!("\\{}{{\\i}}", accent?),
-        _ => format!("\\{}{{{base}}}", accent?),
-    })
+        Role::Meta | Role::Math => format!("${}$", formula(&Text::of(role, piece))),
+        _ => format!("\\nsphrase{{{}}}", phrase(&Text::of(role, piece))),
+    };
+    text.pieces().map(piece).collect()
 }
 
 /// For math mode.
-fn symbol(c: char) -> Option<String> {
-    const GREEK: [&str; 25] = [
-        "alpha",
-        "beta",
-        "gamma",
-        "delta",
-        "varepsilon",
-        "zeta",
-        "eta",
-        "theta",
-        "iota",
-        "kappa",
-        "lambda",
-        "mu",
-        "nu",
-        "xi",
-        "mathit{o}",
-        "pi",
-        "rho",
-        "varsigma",
-        "sigma",
-        "tau",
-        "upsilon",
-        "varphi",
-        "chi",
-        "psi",
-        "omega",
-    ];
-    let name = match c {
-        'α'..='ω' => GREEK[c as usize - 'α' as usize],
-        'Γ' => "Gamma",
-        'Δ' => "Delta",
-        'Θ' => "Theta",
-        'Λ' => "Lambda",
-        'Ξ' => "Xi",
-        'Π' => "Pi",
-        'Σ' => "Sigma",
-        'Φ' => "Phi",
-        'Ψ' => "Psi",
-        'Ω' => "Omega",
-        '⟦' => return Some("[\\![".into()),
-        '⟧' => return Some("]\\!]".into()),
-        '𝒜' => "mathcal{A}",
-        'ℬ' => "mathcal{B}",
-        '⇓' => "Downarrow",
-        '↓' => "downarrow",
-        '⇒' => "Rightarrow",
-        '⟹' => "Longrightarrow",
-        '⟶' => "longrightarrow",
-        '→' => "rightarrow",
-        '←' => "leftarrow",
-        '↦' => "mapsto",
-        '⊢' => "vdash",
-        '⟨' => "langle",
-        '⟩' => "rangle",
-        '≤' => "leq",
-        '≥' => "geq",
-        '≠' => "neq",
-        '¬' => "neg",
-        '∧' => "wedge",
-        '∨' => "vee",
-        '~' => "sim",
-        '*' => "ast",
-        '…' => "ldots",
-        '▶' => "triangleright",
-        '✗' | '×' => "times",
-        '†' => "dagger",
-        '{' | '}' | '#' | '%' | '&' => return Some(format!("\\{c}")),
-        _ => return None,
-    };
-    Some(format!("\\{name}"))
+fn formula(text: &Text) -> String {
+    let mut out = String::new();
+    for part in super::parts_of(text) {
+        let set = match part {
+            super::Part::Meaning(letter, inside) => format!("\\nsmeaning{{{letter}}}{{{}}}", phrase(&inside)),
+            super::Part::Piece(Role::Keyword, word) => format!("\\kw{{{}}}", letters(word)),
+            super::Part::Piece(Role::Variable, name) => format!("\\nsphrase{{{}}}", code(name)),
+            super::Part::Piece(Role::Code, symbols) if !super::is_mathematical(symbols) => {
+                format!("\\nsphrase{{{}}}", code(symbols))
+            }
+            super::Part::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => math(symbols),
+            super::Part::Piece(Role::Meta, name) => {
+                let (letter, subscript, primes) = metavariable(name);
+                let letter =
+                    if letter.chars().count() > 1 { format!("\\mathit{{{}}}", math(&letter)) } else { math(&letter) };
+                let subscript = match subscript.len() {
+                    0 => subscript,
+                    1 => format!("_{subscript}"),
+                    _ => format!("_{{{subscript}}}"),
+                };
+                format!("{letter}{}{subscript}", "'".repeat(primes))
+            }
+            super::Part::Piece(role, words) => format!("\\mbox{{{}}}", prose(&Text::of(role, words))),
+        };
+        push_apart(&mut out, &set);
+    }
+    out
 }

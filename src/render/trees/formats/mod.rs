@@ -1,19 +1,26 @@
 //! A laid-out sheet, drawn in each output format.
 
 mod html;
-pub(in crate::render) mod latex;
+mod latex;
+mod outline;
 pub mod plain;
+mod setting;
+pub(in crate::render) mod tex_letters;
 mod typst;
 
 use std::path::Path;
 
-use super::sheet::{self, Page, Sheet};
+use super::abbreviations::Naming;
+use super::drafts::{self, Drafts, Page};
+use super::sheet::Sheet;
 use crate::derivation::{Derivation, Refusal};
 use crate::limits;
 use crate::render::endings::Status;
-use crate::render::{Charset, Medium, json};
-use crate::semantics::{Errand, Progress, Pulse};
-use crate::syntax::Program;
+use crate::render::{Charset, Medium, Notation, Printer, Text, json};
+use crate::semantics::{Errand, Progress, Pulse, Semantics};
+use crate::syntax::{Diagnostic, Program};
+use crate::words::thousands;
+use setting::{Part, Setter, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
 
 /// How a derivation tree is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,16 +38,19 @@ pub enum Format {
     Html,
     /// A flat list of nodes.
     Json,
+    /// Plain text from the top down, one judgment a line, as `natsem check` reads it.
+    Outline,
 }
 
 impl Format {
-    const EXTENSIONS: [(&str, Format); 6] = [
+    const EXTENSIONS: [(&str, Format); 7] = [
         ("txt", Format::Text),
         ("tex", Format::Latex),
         ("typ", Format::Typst),
         ("html", Format::Html),
         ("htm", Format::Html),
         ("json", Format::Json),
+        ("tree", Format::Outline),
     ];
 
     pub(crate) fn of_path(path: &Path) -> Option<Format> {
@@ -58,10 +68,13 @@ pub struct Export {
     pub width: Option<usize>,
 }
 
+/// It is made piece by piece, as it is written.
+pub type Document<'a> = Box<dyn Iterator<Item = Result<String, Refusal>> + 'a>;
+
 impl Export {
     pub fn medium(self) -> Medium {
         match self.format {
-            Format::Text | Format::Json => Medium::Terminal(self.charset),
+            Format::Text | Format::Json | Format::Outline => Medium::Terminal(self.charset),
             Format::Latex | Format::Bussproofs => Medium::Latex,
             Format::Typst => Medium::Typst,
             Format::Html => Medium::Html,
@@ -74,11 +87,19 @@ impl Export {
         self.width.unwrap_or(match (self.medium(), self.standalone) {
             (Medium::Terminal(_), _) => 80,
             (Medium::Html, _) => 104,
-            (Medium::Latex, true) => 102,
+            (Medium::Latex, true) => latex::PAGE,
             (Medium::Latex, false) => 72,
-            (Medium::Typst, true) => 100,
+            (Medium::Typst, true) => typst::PAGE,
             (Medium::Typst, false) => 94,
         })
+    }
+
+    pub fn refuse_width(self) -> Result<(), Diagnostic> {
+        if self.medium() != Medium::Latex || self.width() <= latex::WIDEST {
+            return Ok(());
+        }
+        let error = Diagnostic::error(format!("TeX cannot set a width of {} columns", thousands(self.width())));
+        Err(error.help(format!("`--width` can be at most {}; an A4 page has {}", latex::WIDEST, latex::PAGE)))
     }
 
     pub fn page(self) -> Page {
@@ -86,59 +107,62 @@ impl Export {
     }
 
     /// `status` is that of the run, for the formats that record it.
-    pub fn tree(self, derivation: &Derivation, status: Status, pulse: &mut dyn Pulse) -> Result<String, Refusal> {
+    pub fn tree<'a>(
+        self,
+        tree: &'a Derivation,
+        status: Status,
+        pulse: &mut dyn Pulse,
+    ) -> Result<Document<'a>, Refusal> {
         let errand = &mut Errand::new(pulse, Progress::Drawing);
-        let written = match self.format {
-            Format::Json => json::tree(derivation, status, self.charset, errand)?,
-            _ => {
-                let sheet = sheet::lay_out(derivation, self.page(), errand)?;
-                self.write(&sheet, Some(&derivation.program), &mut |out| !is_too_large(out) && errand.goes_on())
+        Ok(match self.format {
+            Format::Json => {
+                let json = json::tree(tree, status, self.charset, errand)?;
+                limited([errand.finished(json)?].into_iter())
             }
-        };
-        if is_too_large(&written) { Err(Refusal::TooManyBytes) } else { Ok(errand.finished(written)?) }
+            Format::Outline => {
+                let drafts = Drafts::new(tree, Naming::Statements { longer_than: self.width() / 2 }, self.page());
+                self.lines(outline::lines(drafts, self.preamble(&tree.program, &tree.semantics)))
+            }
+            _ => self.sheet(drafts::lay_out(tree, self.page(), errand)?.0),
+        })
     }
 
-    /// JSON has no layout, so it is drawn as text.
-    pub fn sheet(self, sheet: &Sheet) -> String {
-        self.write(sheet, None, &mut |_| true)
+    /// What `natsem check` must know before it reads an outline.
+    fn preamble(self, program: &Program, semantics: &Semantics) -> Vec<Text> {
+        let printer = Printer { program, notation: Notation::new(&semantics.rules, self.medium()) };
+        let options = semantics.options().map(|options| Text::dim(format!("// It holds with {options}")));
+        [Text::dim(format!("// rules: {}", semantics.rules))]
+            .into_iter()
+            .chain(options)
+            .chain(printer.procedures())
+            .collect()
     }
 
-    fn write(self, sheet: &Sheet, program: Option<&Program>, goes_on: GoesOn) -> String {
+    fn lines<'a>(self, lines: impl Iterator<Item = Text> + 'a) -> Document<'a> {
+        limited(lines.map(move |line| line.shown(self.charset) + "\n"))
+    }
+
+    /// JSON and outlines have no layout, so they are drawn as text.
+    pub fn sheet(self, sheet: Sheet) -> Document {
+        let (Export { standalone, charset, .. }, Sheet { notation, width, program, .. }) = (self, &sheet);
+        let (notation, width, program) = (*notation, *width, *program);
+        let latex = |package| latex::Latex { package, standalone, notation, width };
         match self.format {
-            Format::Text | Format::Json => {
-                let mut out = String::new();
-                for line in plain::draw(sheet) {
-                    if !goes_on(&out) {
-                        break;
-                    }
-                    out.extend([&line.shown(self.charset), "\n"]);
-                }
-                out
+            Format::Text | Format::Json | Format::Outline => self.lines(plain::lines(sheet)),
+            Format::Latex => limited(setting::set(latex(latex::Package::Ebproof), sheet, charset)),
+            Format::Bussproofs => limited(setting::set(latex(latex::Package::Bussproofs), sheet, charset)),
+            Format::Typst => limited(setting::set(typst::Typst { standalone, notation, width }, sheet, charset)),
+            Format::Html => {
+                limited(setting::set(html::Html { notation, program, sources: Vec::new() }, sheet, charset))
             }
-            Format::Latex => latex::write(sheet, latex::Package::Ebproof, self.standalone, goes_on),
-            Format::Bussproofs => latex::write(sheet, latex::Package::Bussproofs, self.standalone, goes_on),
-            Format::Typst => typst::write(sheet, self.standalone, goes_on),
-            Format::Html => html::write(sheet, program, goes_on),
         }
     }
 }
 
-/// Asked with the document so far. Once it says no, the document is refused, so a format need not finish it.
-type GoesOn<'a> = &'a mut dyn FnMut(&str) -> bool;
-
-fn is_too_large(document: &str) -> bool {
-    document.len() > limits::TREE_BYTES
-}
-
-/// A rule's name as its stem, superscript and subscript: `while_tt_ns` is `while`, `tt`, `ns`.
-fn scripts(name: &str) -> (&str, &str, &str) {
-    let (rest, subscript) = name.rsplit_once('_').unwrap_or((name, ""));
-    let (stem, superscript) = rest.split_once('_').unwrap_or((rest, ""));
-    (stem, superscript, subscript)
-}
-
-/// A metavariable as its letter, subscript and primes.
-fn metavariable(text: &str) -> (String, String, usize) {
-    let letter = text.chars().filter(|&c| c != '\'' && crate::render::notation::lowered(c).is_none()).collect();
-    (letter, text.chars().filter_map(crate::render::notation::lowered).collect(), text.matches('\'').count())
+fn limited<'a>(pieces: impl Iterator<Item = String> + 'a) -> Document<'a> {
+    let mut bytes = 0;
+    Box::new(pieces.map(move |piece| {
+        bytes += piece.len();
+        if bytes > limits::TREE_BYTES { Err(Refusal::TooManyBytes) } else { Ok(piece) }
+    }))
 }

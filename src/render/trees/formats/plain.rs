@@ -1,57 +1,90 @@
 //! A sheet as lines of text.
 
-use crate::render::sheet::{Bar, Definition, Shape, Sheet, arrange};
-use crate::render::{Role, Text};
+use compact_str::CompactString;
 
-pub fn lines(sheet: &Sheet) -> Vec<Text> {
-    draw(sheet).collect()
+use crate::render::sheet::{Bar, Block, Definition, Figure, Item, Sheet};
+use crate::render::trees::shape::{Geometry, Shape, Starts, Step, columns};
+use crate::render::{Notation, Role, Text};
+
+pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
+    let (Sheet { notation, width, blocks, .. }, mut follows_legend) = (sheet, None);
+    // An empty line parts the blocks, but notes go on from a legend.
+    blocks.flat_map(move |block| {
+        let earlier = follows_legend.replace(matches!(block, Block::Legend(_)));
+        let is_parted = earlier.is_some_and(|is_legend| !is_legend || !matches!(block, Block::Notes(_)));
+        let mut lines = Vec::from_iter(is_parted.then(Text::default));
+        match block {
+            Block::Figure(own) => {
+                lines.extend(own.name.as_ref().map(|name| name.clone().and(Role::Dim, ":")));
+                lines.extend(figure(&own, notation));
+            }
+            Block::Legend(definitions) => {
+                lines.extend(definitions.iter().flat_map(|own| definition(own, notation, width)))
+            }
+            Block::Notes(notes) => lines.extend(notes.iter().flat_map(|note| note.hanging(width, 2, notation.medium))),
+        }
+        lines
+    })
 }
 
-pub fn draw(sheet: &Sheet) -> impl Iterator<Item = Text> {
-    let figures = sheet.figures.iter().enumerate().flat_map(|(index, figure)| {
-        let name = figure.name.as_ref().map(|name| name.clone().and(Role::Dim, ":"));
-        (index > 0).then(Text::default).into_iter().chain(name).chain(rows(sheet, figure.root))
-    });
-    let gap = (!sheet.legend.is_empty() || !sheet.notes.is_empty()).then(Text::default);
-    let indented = |(index, line)| Text::plain(" ".repeat(if index == 0 { 0 } else { Definition::INDENT })).then(&line);
-    let legend =
-        sheet.legend.iter().flat_map(move |definition| definition.lines(sheet).into_iter().enumerate().map(indented));
-    let notes = sheet.notes.iter().flat_map(|note| note.hanging(sheet.width, 2, sheet.medium));
-    figures.chain(gap).chain(legend).chain(notes)
+pub fn definition(definition: &Definition, notation: Notation, width: usize) -> impl Iterator<Item = Text> {
+    let start = |index| if index == 0 { definition.start() } else { Text::plain(" ".repeat(Definition::INDENT)) };
+    definition.lines(width, notation.medium).into_iter().enumerate().map(move |(index, line)| start(index).then(&line))
 }
 
-fn rows(sheet: &Sheet, root: usize) -> Vec<Text> {
-    let (_, mut pieces) = place(sheet, root);
-    pieces.sort_by_key(|piece| (std::cmp::Reverse(piece.row), piece.column));
-    let add = |line: Text, piece: &Piece| line.padded(piece.column, sheet.medium).then(&piece.text);
-    pieces.chunk_by(|a, b| a.row == b.row).map(|row| row.iter().fold(Text::default(), add)).collect()
+/// From the top down, without its name.
+pub fn figure(figure: &Figure, notation: Notation) -> impl Iterator<Item = Text> + use<> {
+    let mut rows = Vec::new();
+    Placed::of(&figure.root, notation, Geometry { medium: notation.medium, squeeze: figure.squeeze })
+        .paint(0, 0, &mut rows);
+    rows.into_iter().rev().map(|row| row.text)
 }
 
-struct Piece {
-    /// Counted up from the conclusion.
-    row: usize,
-    column: usize,
+struct Placed {
+    conclusion: Text,
+    label: Text,
+    step: Step,
+    shape: Shape,
+    starts: Starts,
+    premises: Vec<Placed>,
+}
+
+struct Row {
     text: Text,
+    width: i32,
 }
 
-fn place(sheet: &Sheet, index: usize) -> (Shape, Vec<Piece>) {
-    let item = &sheet.items[index];
-    let (shapes, premises): (Vec<_>, Vec<_>) = item.premises.iter().map(|&premise| place(sheet, premise)).unzip();
-    let (shape, starts) = arrange(item, &shapes, sheet.medium);
-    let mut pieces = vec![Piece { row: 0, column: shape.left, text: item.conclusion.clone() }];
-    if item.bar != Bar::None {
-        let stroke = if item.bar == Bar::Solid { "─" } else { "┄" };
-        let bar = Text::dim(stroke.repeat(shape.bar_right - shape.bar_left));
-        let text = if item.label.is_empty() { bar } else { bar.and(Role::Plain, " ").then(&item.label) };
-        pieces.push(Piece { row: 1, column: shape.bar_left, text });
+impl Row {
+    fn pad_to(&mut self, column: i32) -> &mut Text {
+        self.text.push(Role::Plain, CompactString::const_new(" ").repeat((column - self.width).max(0) as usize));
+        &mut self.text
     }
-    let rows = pieces.len();
-    for (premise, start) in premises.into_iter().zip(starts) {
-        pieces.extend(premise.into_iter().map(|piece| Piece {
-            row: piece.row + rows,
-            column: piece.column + start,
-            ..piece
-        }));
+}
+
+impl Placed {
+    fn of(item: &Item, notation: Notation, geometry: Geometry) -> Placed {
+        let premises: Vec<Placed> = item.premises.iter().map(|own| Placed::of(own, notation, geometry)).collect();
+        let (conclusion, label) = (item.text(notation), item.label.text());
+        let width = |text: &Text| columns(text.width(notation.medium));
+        let step = Step { conclusion: width(&conclusion), label: width(&label), bar: item.bar };
+        let (shape, starts) = geometry.arrange(step, &Vec::from_iter(premises.iter().map(|premise| premise.shape)));
+        Placed { conclusion, label, step, shape, starts, premises }
     }
-    (shape, pieces)
+
+    /// Rows are counted up from the conclusion, and each is filled from the left.
+    fn paint(&self, row: usize, column: i32, rows: &mut Vec<Row>) {
+        let above = row + 1 + usize::from(self.step.bar != Bar::None);
+        rows.resize_with(rows.len().max(above), || Row { text: Text::with_room_for(256), width: 0 });
+        rows[row].pad_to(column + self.shape.conclusion.left).append(&self.conclusion);
+        rows[row].width = column + self.shape.conclusion.right;
+        if self.step.bar != Bar::None {
+            let (bar, stroke) = (self.shape.bar, if self.step.bar == Bar::Solid { "─" } else { "┄" });
+            let text = rows[row + 1].pad_to(column + bar.left);
+            text.push(Role::Dim, stroke.repeat((bar.right - bar.left).max(0) as usize));
+            text.push(Role::Plain, if self.label.is_empty() { "" } else { " " });
+            text.append(&self.label);
+            rows[row + 1].width = column + bar.right + self.step.label + self.step.label.signum();
+        }
+        self.premises.iter().zip(&self.starts).for_each(|(premise, start)| premise.paint(above, column + start, rows));
+    }
 }

@@ -1,13 +1,7 @@
-  set text(font: "New Computer Modern", size: 9pt, top-edge: 0.8em, bottom-edge: -0.3em)
-  let k(word) = text(weight: "bold", word)
-  let v(name) = text(font: "DejaVu Sans Mono", size: 0.87em, name)
-  let s(symbols) = text(font: "New Computer Modern Math", symbols)
-  let r(stem, above, below) = if below == "" { smallcaps(stem) } else {
-    math.equation(math.attach(text(font: "New Computer Modern", smallcaps(stem)), tr: if above != "" { above }, br: below))
-  }
-  // Gives a box, its size, and where in it the conclusion starts and ends.
+  // The layout, which needs no editing. `infer` gives a box, its size, and where in it the conclusion starts and ends.
   let infer(conclusion, bar: "solid", name: none, ..premises) = {
-    let (premises, row, gap) = (premises.pos(), 12pt, 14pt)
+    let conclusion = box(conclusion)
+    let (premises, row, gap) = (premises.pos(), 12pt, 9pt)
     let (starts, extent) = ((), -gap)
     for premise in premises {
       starts.push(extent + gap)
@@ -19,7 +13,7 @@
     let overhang = (length - (to - from)) / 2
     let shift = calc.max(0pt, overhang - from)
     let start = from + shift - overhang
-    let name = if name != none { text(size: 8pt, name) }
+    let name = if name != none { box(text(size: 8pt, name)) }
     let named = if name == none { 0pt } else { 4pt + measure(name).width }
     let step = if bar == none { row } else { row + 3pt }
     let width = calc.max(extent + shift, start + length + named)
@@ -33,8 +27,8 @@
     })
     (body: body, width: width, height: height, left: start + (length - own) / 2, right: start + (length + own) / 2)
   }
-  let derivation(name, tree) = block(breakable: false, width: 100%, above: 1.6em, below: 1.6em, {
+  let derivation(name, tree) = block(breakable: false, width: 100%, above: 1.6em, below: 1em, sticky: true, {
     if name != none { block(below: 0pt, name + ":") }
     align(center, context tree().body)
   })
-  let entry(body) = block(above: 0.25em, below: 0.25em, body)
+  let legend(..entries) = block(above: 0.3em, below: 0.3em, par(leading: 0.3em, justify: false, entries.pos().map(box).join(h(2em, weak: true) + " ")))

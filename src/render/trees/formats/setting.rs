@@ -1,0 +1,93 @@
+//! What the formats with markup have in common.
+
+use crate::render::notation::lowered;
+use crate::render::sheet::{Block, Sheet};
+use crate::render::{Charset, Notation, Role, Text};
+use crate::rules::{Stencil, Template};
+use crate::syntax::Sort;
+
+pub trait Setter {
+    fn start(&mut self, sheet: &Sheet) -> String;
+
+    fn block(&mut self, block: &Block) -> String;
+
+    fn end(&mut self) -> String;
+
+    /// A character beyond ASCII, in ASCII.
+    fn escaped(&self, c: char) -> String {
+        c.to_string()
+    }
+}
+
+pub fn set<'a>(mut setter: impl Setter + 'a, mut sheet: Sheet<'a>, charset: Charset) -> impl Iterator<Item = String> {
+    let (mut start, mut has_ended) = (Some(setter.start(&sheet)), false);
+    std::iter::from_fn(move || {
+        let piece = start.take().or_else(|| Some(setter.block(&sheet.blocks.next()?)));
+        let piece = piece.or_else(|| (!std::mem::replace(&mut has_ended, true)).then(|| setter.end()))?;
+        let within = |c: char| if c.is_ascii() { c.to_string() } else { setter.escaped(c) };
+        Some(if charset == Charset::Ascii { piece.chars().map(within).collect() } else { piece })
+    })
+}
+
+/// Judgments that a course writes alike share a macro.
+pub fn macro_name(notation: Notation, template: Template) -> &'static str {
+    let is_like = |sort| notation.course.stencil(Template::Judgment(sort)) == notation.course.stencil(template);
+    match template {
+        Template::Judgment(_) if is_like(Sort::Statement) => "judge",
+        Template::Judgment(_) if is_like(Sort::Number) => "value",
+        Template::Judgment(_) => "truth",
+    }
+}
+
+/// Each once.
+pub fn macros(notation: Notation, templates: &[Template]) -> impl Iterator<Item = (&'static str, &'static [Stencil])> {
+    let name = move |template: &Template| macro_name(notation, *template);
+    let is_first =
+        move |&(index, own): &(usize, &Template)| templates[..index].iter().all(|other| name(other) != name(own));
+    templates.iter().enumerate().filter(is_first).map(move |(_, own)| (name(own), notation.course.stencil(*own)))
+}
+
+pub enum Part<'a> {
+    Piece(Role, &'a str),
+    /// `A⟦…⟧` or `B⟦…⟧`.
+    Meaning(char, Text),
+}
+
+/// Of a formula.
+pub fn parts_of(text: &Text) -> Vec<Part<'_>> {
+    let (mut parts, mut open): (_, Option<(char, Text)>) = (Vec::new(), None);
+    for (role, mut piece) in text.pieces() {
+        if let Some((letter, inside)) = open.take() {
+            let Some(rest) = piece.strip_prefix('⟧').filter(|_| role == Role::Math) else {
+                open = Some((letter, inside.and(role, piece)));
+                continue;
+            };
+            parts.push(Part::Meaning(letter, inside));
+            piece = rest;
+        }
+        let opener = [('A', "A⟦"), ('B', "B⟦")].into_iter().find(|(_, own)| role == Role::Math && piece.ends_with(own));
+        parts.push(Part::Piece(role, &piece[..piece.len() - opener.map_or(0, |(_, own)| own.len())]));
+        open = opener.map(|(letter, _)| (letter, Text::default()));
+    }
+    // A line can end inside one.
+    parts.extend(open.map(|(letter, inside)| Part::Meaning(letter, inside)));
+    parts
+}
+
+/// Whether an operator of the language is also one of mathematics.
+pub fn is_mathematical(operator: &str) -> bool {
+    matches!(operator.trim(), "+" | "-" | "*" | "<" | ">" | "=" | "≤" | "≥" | "≠")
+}
+
+/// A rule's name as its stem, superscript and subscript: `while_tt_ns` is `while`, `tt`, `ns`.
+pub fn scripts(name: &str) -> (&str, &str, &str) {
+    let (rest, subscript) = name.rsplit_once('_').unwrap_or((name, ""));
+    let (stem, superscript) = rest.split_once('_').unwrap_or((rest, ""));
+    (stem, superscript, subscript)
+}
+
+/// A metavariable as its letter, subscript and primes.
+pub fn metavariable(text: &str) -> (String, String, usize) {
+    let letter = text.chars().filter(|&c| c != '\'' && lowered(c).is_none()).collect();
+    (letter, text.chars().filter_map(lowered).collect(), text.matches('\'').count())
+}
