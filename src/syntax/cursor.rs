@@ -1,7 +1,7 @@
 //! A place in a piece of text, for the notation around phrases: judgments and stores.
 
-use super::Span;
 use super::lexer::{continues_word, is_blank, starts_word};
+use super::{Span, text};
 
 const BRACKETS: [(char, char); 5] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩'), ('⟦', '⟧')];
 
@@ -59,9 +59,12 @@ impl<'a> Cursor<'a> {
     pub fn group(&mut self) -> Option<Span> {
         let rest = self.rest();
         let &(first, last) = BRACKETS.iter().find(|&&(opener, _)| rest.starts_with(opener))?;
-        let mut depth = 0;
-        let end = rest.find(|c| {
-            depth += i32::from(c == first) - i32::from(c == last);
+        let (mut depth, mut quoted_until) = (0, 0);
+        let (end, _) = rest.char_indices().find(|&(at, c)| {
+            if at >= quoted_until {
+                quoted_until = at + self.quoted_at(self.at + at).unwrap_or(0);
+                depth += i32::from(c == first) - i32::from(c == last);
+            }
             depth == 0
         })?;
         let inside = Span::new(self.at + first.len_utf8()..self.at + end);
@@ -69,12 +72,18 @@ impl<'a> Cursor<'a> {
         Some(inside)
     }
 
-    /// Passes a group, a word or one character. False at the end, and at a bracket that has no partner.
+    /// The length of the text in quotes that starts at an offset. Straight after a word, a quote is a prime.
+    fn quoted_at(&self, at: usize) -> Option<usize> {
+        let (before, rest) = self.text.split_at(at);
+        (text::starts_text(rest) && !before.ends_with(continues_word)).then(|| text::length(rest))?
+    }
+
+    /// Passes a group, a word, a text in quotes or one character. False at the end, and at a bracket that has no partner.
     pub fn pass_item(&mut self) -> bool {
         match self.rest().chars().next() {
             Some(c) if BRACKETS.iter().any(|&(opener, _)| c == opener) => self.group().is_some(),
             Some(c) if BRACKETS.iter().all(|&(_, closer)| c != closer) => {
-                self.word().unwrap_or_else(|| self.pass(c.len_utf8()));
+                self.word().unwrap_or_else(|| self.pass(self.quoted_at(self.at).unwrap_or(c.len_utf8())));
                 true
             }
             _ => false,

@@ -37,6 +37,7 @@ fn every_example_does_what_it_says() {
         ("conditional", "{a ↦ 3, max ↦ 8}"),
         ("diverges", "diverges"),
         ("division", "{q ↦ 3, x ↦ 2, y ↦ 5}"),
+        ("exercise", "{x ↦ 1, y ↦ 6}"),
         ("factorial", "{n ↦ 0, r ↦ 120}"),
         ("fibonacci", "{result ↦ 55}"),
         ("gcd", "{a ↦ 12, b ↦ 12}"),
