@@ -6,6 +6,9 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::marking::{self, Demands};
+use crate::render::formats::{Document, Export, Format};
+use crate::render::marks::{Marks, Telling};
 use crate::render::{Charset, Notation, Printer, Screen, report};
 use crate::rules::{Request, RuleSet, Rules};
 use crate::semantics::{Flow, Patience, Progress, Pulse, Semantics};
@@ -82,10 +85,10 @@ fn converse(text: &str, semantics: Semantics) {
     let mut session =
         Session::new(Setup { semantics, max_steps: Some(300), author, ..Setup::default() }, Box::new(Shelf));
     let mut reader = Entries::of(author);
-    reader.context = session.context();
+    reader.expected = session.expectation();
     let mut enter = |entry: &str| {
         session.enter(entry, screen, &mut Checker { patience: Patience(20), screen });
-        ControlFlow::<Infallible, _>::Continue(session.context())
+        ControlFlow::<Infallible, _>::Continue(session.expectation())
     };
     let entries = match text.strip_prefix('\x1b') {
         Some(pasted) => reader.paste(pasted),
@@ -139,6 +142,29 @@ pub fn rules(text: &str) {
     converse(&entries, Semantics::default().under(rules));
 }
 
+/// A derivation has errors or marks that can be drawn, and then can be typeset.
+pub fn derivations(text: &str) {
+    let source = Source::new("fuzz.tree", text);
+    let course = RuleSet::ALL[text.len() % RuleSet::ALL.len()];
+    let rules = Request::declared_in(&source)
+        .ok()
+        .and_then(|own| Rules::load(&own, &mut |path| Shelf.read(path, &mut ())).ok());
+    let semantics = Semantics::default()
+        .under(rules.filter(|_| Request::is_declared_by(text)).unwrap_or_else(|| Rules::of(course)));
+    let marked = match marking::mark(&source, &semantics, &Demands::default(), &mut Patience(200)) {
+        Ok(marked) => marked,
+        Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
+    };
+    let marks = Marks::new(&marked, if text.len().is_multiple_of(5) { Telling::Hints } else { Telling::Everything });
+    marks.reports().iter().for_each(|report| draw(report, SCREENS[text.len() % SCREENS.len()]));
+    for format in [Format::Text, Format::Latex, Format::Typst, Format::Outline, Format::Json] {
+        let (export, notes) =
+            (Export { format, standalone: false, charset: Charset::Ascii, width: Some(40) }, marks.notes());
+        let document = export.marked(&marked, marks.status(), &notes, &mut Patience(200));
+        document.into_iter().flatten().flatten().for_each(|piece| assert_printable(&piece, SCREENS[1]));
+    }
+}
+
 fn draw(diagnostic: &Diagnostic, screen: Screen) {
     assert_printable(&report::draw(diagnostic, screen, false).assemble(|text| text.shown(screen.charset)), screen);
 }
@@ -180,12 +206,7 @@ impl Files for Shelf {
             .ok_or(Diagnostic::error("no such file"))
     }
 
-    fn write(
-        &self,
-        _: &Path,
-        mut document: crate::render::formats::Document,
-        _: &mut dyn Pulse,
-    ) -> Result<(), Diagnostic> {
+    fn write(&self, _: &Path, mut document: Document, _: &mut dyn Pulse) -> Result<(), Diagnostic> {
         document.try_for_each(|piece| piece.map(drop)).map_err(|refusal| refusal.diagnostic())
     }
 }
@@ -261,23 +282,36 @@ mod tests {
         }
     }
 
-    /// Each example and each course, with a few words dropped, doubled or exchanged.
     #[test]
     fn no_rule_file_makes_the_reader_or_the_machine_panic() {
-        let examples = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/rules")).unwrap();
+        let courses = RuleSet::ALL.map(|course| course.text().to_string());
+        mangled([examples("rules"), courses.to_vec()].concat(), 300).for_each(|file| rules(&file));
+    }
+
+    #[test]
+    fn no_derivation_makes_the_marker_panic() {
+        mangled(examples("derivations"), 1_000).chain(soups(200)).for_each(|file| derivations(&file));
+    }
+
+    fn examples(folder: &str) -> Vec<String> {
+        let entries = std::fs::read_dir(format!("{}/examples/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap();
         let mut files: Vec<String> =
-            examples.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
+            entries.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap()).collect();
         files.sort();
-        files.extend(RuleSet::ALL.map(|course| course.text().to_string()));
+        files
+    }
+
+    /// The files in turn, each with a few words dropped, doubled or exchanged.
+    fn mangled(files: Vec<String>, count: usize) -> impl Iterator<Item = String> {
         let mut random = fastrand::Rng::with_seed(7);
-        for file in files.iter().cycle().take(300) {
+        files.into_iter().cycle().take(count).map(move |file| {
             let mut words: Vec<&str> = file.split_inclusive([' ', '\n', ',', '⟨', '[']).collect();
             for _ in 0..random.usize(..3) {
                 let (at, other) = (random.usize(..words.len()), words[random.usize(..words.len())]);
                 words.splice(at..=at, [other, words[at]].into_iter().take(random.usize(..3)).collect::<Vec<_>>());
             }
-            rules(&words.concat());
-        }
+            words.concat()
+        })
     }
 
     #[test]
@@ -288,6 +322,7 @@ mod tests {
         for bytes in finds {
             decoder(&bytes);
             parser(&String::from_utf8_lossy(&bytes));
+            derivations(&String::from_utf8_lossy(&bytes));
             commands(&String::from_utf8_lossy(&bytes));
             rules(&String::from_utf8_lossy(&bytes));
         }

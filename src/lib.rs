@@ -25,6 +25,7 @@ pub mod fuzzing;
 mod integer;
 mod interned;
 mod limits;
+mod marking;
 mod render;
 mod rules;
 mod search;

@@ -36,5 +36,13 @@ pub const APPLICATION_BYTES: usize = 512 * MIB;
 /// All that a run has printed is kept, since going back and comparing outcomes need it.
 pub const OUTPUT_LINES: usize = 2_000_000;
 pub const OUTPUT_BYTES: usize = 64 * MIB;
+/// Of a written derivation.
+pub const MARKED_LINES: usize = 500_000;
+pub const MARKED_STORES: usize = 300_000;
+/// The nodes of one phrase, with its names written out.
+pub const MARKED_PHRASE: usize = 1_000_000;
+/// For the conditions of all its nodes.
+pub const MARKING_STEPS: u64 = 200_000_000;
+pub const PRACTICE_STEPS: u64 = 1_000;
 pub const TREE_NODES: usize = 1_000_000;
 pub const TREE_BYTES: usize = 256 * MIB;

@@ -37,6 +37,7 @@ fn main() -> Result<()> {
     bench.start_up()?;
     bench.growth()?;
     bench.large_export()?;
+    bench.marking()?;
     divergence_check()?;
     bench.long_loop()?;
     bench.deep_recursion()
@@ -223,6 +224,22 @@ impl Bench {
             "| a tree of 910,000 nodes as text | {:.1} s, {:.1} × its JSON, {memory:.0} MiB |",
             times[0],
             times[0] / times[1]
+        );
+        Ok(())
+    }
+
+    fn marking(&self) -> Result<()> {
+        let check = |rounds: u64| -> Result<Call> {
+            let file = self.folder.path().join(format!("{rounds}.tree")).display().to_string();
+            output(&[self.natsem("tree", "sum", rounds), call(&["-o", &file])].concat())?;
+            Ok(call(&[&self.natsem, "check", &file]))
+        };
+        let calls = [check(770)?, check(7_700)?];
+        let (times, memory) =
+            (best_times(&calls, 3)?, [with_peak_memory(&calls[0])?.1, with_peak_memory(&calls[1])?.1]);
+        println!(
+            "| marking 10,000 and 100,000 nodes | {:.2} and {:.2} s, {:.0} and {:.0} MiB |",
+            times[0], times[1], memory[0], memory[1]
         );
         Ok(())
     }

@@ -60,9 +60,14 @@ impl Course {
         named.map_or_else(|| rule.id(), |(.., name)| name)
     }
 
+    /// Its display names. With a head, one is for that operator.
+    pub fn names_of(&self, rule: Rule) -> impl Iterator<Item = (Option<Head>, &'static str)> {
+        self.names.iter().filter(move |(own, ..)| *own == rule).map(|&(_, only, name)| (only, name))
+    }
+
     /// Every name that `rule` goes by. Never empty.
     pub fn rule_names(&self, rule: Rule) -> Vec<&'static str> {
-        let names: Vec<_> = self.names.iter().filter(|(own, ..)| *own == rule).map(|&(.., name)| name).collect();
+        let names: Vec<_> = self.names_of(rule).map(|(_, name)| name).collect();
         if names.is_empty() { vec![rule.id()] } else { names }
     }
 

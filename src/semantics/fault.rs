@@ -32,6 +32,8 @@ pub enum Cause {
     TooManyArguments,
     TooLargeAPhrase,
     TooMuchHeld,
+    /// In marking a derivation.
+    TooMuchWork,
     /// The user stopped one long step in the middle. The machine has the steps before it, and cannot go on.
     Interrupted,
 }
@@ -41,33 +43,11 @@ impl Cause {
     pub fn is_stuck(self) -> bool {
         matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_))
     }
-}
 
-impl Fault {
-    pub fn is_stuck(&self) -> bool {
-        self.cause.is_stuck()
-    }
-
-    /// The cause and its place. How to give a variable a value depends on who asks, so callers add that.
-    pub fn diagnostic(&self, program: &Program, store: &Store) -> Diagnostic {
-        let stuck = |why: &str| Diagnostic::new(Severity::Stuck, format!("no rule applies: {why}"));
+    /// For one that is not stuck: the limit or the interrupt, and a label for its place.
+    pub fn given_up(self) -> (Diagnostic, &'static str) {
         let limit = |what: String| Diagnostic::new(Severity::Limit, what);
-        let (diagnostic, label) = match self.cause {
-            Cause::Unset(name) => {
-                let names = store.names();
-                let near = nearest(name.as_str(), names.iter().map(|name| name.as_str()));
-                (stuck(&format!("{} has no value", quote(name.as_str()))).suggest(near), "read here, but not set")
-            }
-            Cause::ZeroDivisor => {
-                (stuck("division by zero").help("test the divisor first, with `if`"), "the divisor is 0")
-            }
-            Cause::NoRule if self.unmet.is_empty() => (stuck("this statement has none"), "a run cannot get past this"),
-            Cause::NoRule if let [Unmet { rule, obstacle: Obstacle::False(_), .. }] = &self.unmet[..] => {
-                (stuck(&format!("the condition of {} is false", quote(rule.id.id()))), "at this goal")
-            }
-            Cause::NoInput(name) => {
-                (stuck(&format!("there is no input left for {}", quote(name.as_str()))), "read here")
-            }
+        match self {
             Cause::TooMuchOutput => (
                 limit(format!(
                     "the output of a run is limited to {} lines and {} MiB",
@@ -76,7 +56,6 @@ impl Fault {
                 )),
                 "this would print more",
             ),
-            Cause::NoRule => (stuck("each has a condition that fails"), "at this goal"),
             Cause::TooManyApplications => (
                 limit(format!(
                     "the open goals of written rules are limited to {} and {} MiB",
@@ -117,9 +96,46 @@ impl Fault {
                 )),
                 "this would hold more",
             ),
-            Cause::Interrupted => {
+            Cause::TooMuchWork => (
+                limit(format!(
+                    "the conditions of a derivation are limited to {} steps in all",
+                    thousands(limits::MARKING_STEPS)
+                )),
+                "this would take more",
+            ),
+            Cause::Interrupted | Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_) => {
                 (Diagnostic::new(Severity::Interrupted, "no value was found"), "this was being worked out")
             }
+        }
+    }
+}
+
+impl Fault {
+    pub fn is_stuck(&self) -> bool {
+        self.cause.is_stuck()
+    }
+
+    /// The cause and its place. How to give a variable a value depends on who asks, so callers add that.
+    pub fn diagnostic(&self, program: &Program, store: &Store) -> Diagnostic {
+        let stuck = |why: &str| Diagnostic::new(Severity::Stuck, format!("no rule applies: {why}"));
+        let (diagnostic, label) = match self.cause {
+            Cause::Unset(name) => {
+                let names = store.names();
+                let near = nearest(name.as_str(), names.iter().map(|name| name.as_str()));
+                (stuck(&format!("{} has no value", quote(name.as_str()))).suggest(near), "read here, but not set")
+            }
+            Cause::ZeroDivisor => {
+                (stuck("division by zero").help("test the divisor first, with `if`"), "the divisor is 0")
+            }
+            Cause::NoRule if self.unmet.is_empty() => (stuck("this statement has none"), "a run cannot get past this"),
+            Cause::NoRule if let [Unmet { rule, obstacle: Obstacle::False(_), .. }] = &self.unmet[..] => {
+                (stuck(&format!("the condition of {} is false", quote(rule.id.id()))), "at this goal")
+            }
+            Cause::NoInput(name) => {
+                (stuck(&format!("there is no input left for {}", quote(name.as_str()))), "read here")
+            }
+            Cause::NoRule => (stuck("each has a condition that fails"), "at this goal"),
+            other => other.given_up(),
         };
         program.point_at(self.place, diagnostic, label)
     }

@@ -13,6 +13,7 @@ pub enum Progress {
     Stores { tried: u64, planned: u64 },
     Files { done: usize, all: usize },
     Drawing,
+    Marking,
     Waiting,
 }
 

@@ -10,12 +10,20 @@ use crate::syntax::{self, Context, Kind, OpenEnd, Outline, unify_line_ends};
 pub struct Entries {
     author: Author,
     /// That of the session. It is set anew for each of the [`batches`], and in a script after each entry.
-    pub context: Context,
+    pub expected: Expectation,
     pending: String,
     /// What the pending text lacked when it was last parsed.
     wait: Wait,
     /// The length at which a long unfinished entry is next parsed for no other reason.
     parse_again_at: usize,
+}
+
+/// How the next entry is read.
+#[derive(Clone, Default)]
+pub struct Expectation {
+    pub context: Context,
+    /// Unless it is a command, it is one line, whatever that says.
+    pub is_answer: bool,
 }
 
 /// What an entry is waiting for.
@@ -87,22 +95,22 @@ impl Entries {
     pub fn script<Stop>(
         &mut self,
         lines: &[String],
-        mut enter: impl FnMut(&str) -> ControlFlow<Stop, Context>,
+        mut enter: impl FnMut(&str) -> ControlFlow<Stop, Expectation>,
     ) -> ControlFlow<Stop> {
         for chunk in lines.chunk_by(|_, next| split_command(next).is_none()) {
             let (outline, first) = self.outline_with(chunk);
             let mut continued = outline.continued_lines.into_iter().skip_while(|&line| line < first).peekable();
             if let Some(entry) = split_command(&chunk[0]).and_then(|_| self.take()) {
-                self.context = enter(&entry)?;
+                self.expected = enter(&entry)?;
             }
             for (number, line) in (first..).zip(chunk) {
-                if continued.next_if_eq(&number).is_some() {
+                if continued.next_if_eq(&number).is_some() && !self.expected.is_answer {
                     self.append(line);
                     self.parse_again_at = 0;
                     continue;
                 }
                 for entry in self.line(line) {
-                    self.context = enter(&entry)?;
+                    self.expected = enter(&entry)?;
                 }
             }
         }
@@ -111,10 +119,11 @@ impl Entries {
 
     /// Whether a line after these could still belong to a statement in them.
     pub fn could_go_on(&self, lines: &[String]) -> bool {
-        lines.chunk_by(|_, next| split_command(next).is_none()).next_back().is_some_and(|chunk| {
-            let (outline, _) = self.outline_with(chunk);
-            outline.is_unfinished || outline.open_end != OpenEnd::Closed
-        })
+        !self.expected.is_answer
+            && lines.chunk_by(|_, next| split_command(next).is_none()).next_back().is_some_and(|chunk| {
+                let (outline, _) = self.outline_with(chunk);
+                outline.is_unfinished || outline.open_end != OpenEnd::Closed
+            })
     }
 
     /// Of the statements in the pending text and `chunk`, which has no command after its first line.
@@ -125,7 +134,7 @@ impl Entries {
         let first = lines.len();
         lines.extend(chunk.iter().map(String::as_str));
         lines[0] = program_in(lines[0]).unwrap_or_default();
-        (syntax::outline(&lines.join("\n"), &self.context), first)
+        (syntax::outline(&lines.join("\n"), &self.expected.context), first)
     }
 
     /// The entries that a paste completes. Between commands it is one program, empty lines and all,
@@ -133,8 +142,8 @@ impl Entries {
     pub fn paste(&mut self, text: &str) -> Vec<String> {
         let text = unify_line_ends(text);
         let lines: Vec<&str> = text.split('\n').collect();
-        if let [line] = lines[..] {
-            return self.line(line);
+        if lines.len() == 1 || self.expected.is_answer {
+            return lines.into_iter().flat_map(|line| self.line(line)).collect();
         }
         let mut entries = Vec::new();
         for chunk in lines.chunk_by(|_, next| split_command(next).is_none()) {
@@ -167,7 +176,7 @@ impl Entries {
     }
 
     fn ends_with_closer(&self, line: &str) -> bool {
-        let tokens = syntax::tokens(line, &self.context);
+        let tokens = syntax::tokens(line, &self.expected.context);
         tokens
             .iter()
             .rfind(|token| !matches!(token.kind, Kind::Comment | Kind::Semicolon))
@@ -175,7 +184,7 @@ impl Entries {
     }
 
     fn parses(&self, text: &str) -> bool {
-        syntax::outline(text, &self.context).is_grammatical
+        syntax::outline(text, &self.expected.context).is_grammatical
     }
 
     /// The entries of a text that is no program as a whole, but is one good entry after another.
@@ -183,7 +192,7 @@ impl Entries {
         if self.parses(text) {
             return None;
         }
-        let mut entries = Entries { context: self.context.clone(), ..Entries::default() };
+        let mut entries = Entries { expected: self.expected.clone(), ..Entries::default() };
         let mut parts: Vec<String> = text.lines().flat_map(|line| entries.line(line)).collect();
         parts.extend(entries.take());
         parts.retain(|part| !part.trim().is_empty());
@@ -192,16 +201,17 @@ impl Entries {
 
     /// An expression at the margin, which no statement can take in.
     fn is_a_question(&self, line: &str) -> bool {
-        let kinds: Vec<Kind> = syntax::tokens(line, &self.context).iter().map(|token| token.kind).collect();
+        let kinds: Vec<Kind> = syntax::tokens(line, &self.expected.context).iter().map(|token| token.kind).collect();
         let could_belong = matches!(kinds[..], [Kind::Minus, ..] | [Kind::Name, Kind::Equals, ..]);
-        !line.starts_with([' ', '\t']) && !could_belong && syntax::outline(line, &self.context).is_expression
+        !line.starts_with([' ', '\t']) && !could_belong && syntax::outline(line, &self.expected.context).is_expression
     }
 
     /// What the pending text waits for.
     fn lack(&self) -> Wait {
-        let Some(text) = program_in(&self.pending) else { return Wait::Nothing };
+        let is_answer = self.expected.is_answer && split_command(&self.pending).is_none();
+        let Some(text) = program_in(&self.pending).filter(|_| !is_answer) else { return Wait::Nothing };
         // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
-        let outline = syntax::outline(text, &self.context);
+        let outline = syntax::outline(text, &self.expected.context);
         match outline.open_end {
             _ if outline.is_unfinished => Wait::Completion,
             OpenEnd::TrailingSeparator => Wait::MoreBody,
@@ -212,14 +222,15 @@ impl Entries {
     }
 }
 
-/// Parts lines after each that can change the rules, and with them how the later lines are read.
+/// Parts lines after each that can change how the later ones are read.
 pub fn batches(lines: &[String]) -> impl Iterator<Item = &[String]> {
     let last = lines.iter().rposition(|line| !line.trim().is_empty()).unwrap_or(0);
     let mut index = 0;
     lines.split_inclusive(move |line| {
         let can_change = match split_command(line) {
-            Some((name, _)) => find_command(name)
-                .is_ok_and(|command| matches!(command.name, "rules" | "load" | "reload" | "debug" | "undo")),
+            Some((name, _)) => find_command(name).is_ok_and(|command| {
+                matches!(command.name, "rules" | "load" | "reload" | "debug" | "undo" | "practice")
+            }),
             None => index == 0 && Request::is_declared_by(line),
         };
         index += 1;

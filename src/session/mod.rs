@@ -15,11 +15,11 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
-pub use entries::{Entries, Wait, batches};
+pub use entries::{Entries, Expectation, Wait, batches};
 pub use files::{Files, Stamp};
 pub use running::Origin;
 use running::Start;
-use state::{Past, State};
+use state::{Lesson, Past, State};
 use turn::{Handled, Refused, Turn, no_run};
 
 use crate::debugger::{Breakpoint, Debugger, Trigger};
@@ -83,6 +83,12 @@ pub enum Author {
     Script,
 }
 
+pub enum Exercise {
+    Given(Box<Machine>),
+    /// From this seed, or from any.
+    Made(Option<u64>),
+}
+
 #[derive(Default)]
 pub struct Setup {
     pub semantics: Semantics,
@@ -131,6 +137,7 @@ impl Session {
     pub fn enter(&mut self, entry: &str, screen: Screen, listener: &mut dyn Listener) -> Reply {
         Turn::take(self, entry, screen, listener, |turn| match split_command(entry) {
             Some((name, argument)) => turn.command(name, argument),
+            None if turn.session.is_asking() => turn.answer(entry),
             None if entry.trim().is_empty() => turn.repeat_movement(),
             None => turn.typed(entry),
         })
@@ -142,12 +149,45 @@ impl Session {
         Turn::take(self, "the start", screen, listener, |turn| turn.open(origin, Start::Paused(choices), initial))
     }
 
+    /// Starts practice on a program given on the command line, or on the one of a seed.
+    pub fn practice(&mut self, exercise: Exercise, screen: Screen, listener: &mut dyn Listener) -> Reply {
+        Turn::take(self, "the start", screen, listener, |turn| match exercise {
+            Exercise::Given(start) => turn.practise_on(&start),
+            Exercise::Made(seed) => turn.practise_on_seed(seed),
+        })
+    }
+
+    /// Ends practice, if a question is open.
+    pub fn stop_asking(&mut self, screen: Screen, listener: &mut dyn Listener) -> Reply {
+        Turn::take(self, "Ctrl-C", screen, listener, |turn| {
+            turn.end_practice();
+            Ok(())
+        })
+    }
+
+    pub fn is_asking(&self) -> bool {
+        matches!(self.state.lesson, Some(Lesson::Asking(_)))
+    }
+
+    /// What an answer to the open question could be, if that is a word.
+    pub fn possible_answers(&self) -> Vec<&'static str> {
+        let Some(Lesson::Asking(practice)) = &self.state.lesson else { return Vec::new() };
+        practice.words()
+    }
+
+    pub fn expectation(&self) -> Expectation {
+        Expectation { context: self.context(), is_answer: self.is_asking() }
+    }
+
     /// The goal the run is paused at, or else the store.
     pub fn position(&mut self, screen: Screen, listener: &mut dyn Listener) -> Reply {
         Turn::take(self, "", screen, listener, |turn| turn.print_position())
     }
 
     pub fn prompt(&self) -> String {
+        if self.is_asking() {
+            return "answer> ".into();
+        }
         self.paused().and_then(Machine::goal).map_or("natsem> ".into(), |goal| format!("step {}> ", goal.step))
     }
 

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::debugger::{Breakpoint, Debugger, Forward};
 use crate::derivation::Mark;
 use crate::integer::Int;
+use crate::marking::practice::Practice;
 use crate::semantics::{Initial, Machine, Semantics, Store};
 use crate::syntax::{Library, Name, Program, Source};
 
@@ -31,6 +32,15 @@ pub struct State {
     pub last_number: usize,
     pub last_movement: Option<Movement>,
     pub said: Vec<Remark>,
+    pub lesson: Option<Lesson>,
+}
+
+#[derive(Clone)]
+pub enum Lesson {
+    /// An entry that is no command is an answer.
+    Asking(Practice),
+    /// Until something else is run, its tree is the one to draw.
+    Over(Practice),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

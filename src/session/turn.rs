@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::state::{Phase, Remark, Run, State};
+use super::state::{Lesson, Phase, Remark, Run, State};
 use super::{Author, Listener, Output, Reply, Session};
 use crate::render::endings::Status;
 use crate::render::{Notation, Screen, Text};
@@ -77,6 +77,7 @@ impl Turn<'_> {
         if self.edits_before.is_none() {
             self.edits_before = Some(Edits::of(&self.session.state));
             self.session.past.remember(self.entry, &self.session.state);
+            self.session.state.lesson.take_if(|lesson| matches!(lesson, Lesson::Over(_)));
         }
         &mut self.session.state
     }
@@ -84,6 +85,7 @@ impl Turn<'_> {
     /// The store as it is now is what the next marks of change compare with.
     pub fn remember_store(&mut self) {
         self.session.state.earlier_store = Some(self.session.store().clone());
+        self.session.state.lesson.take_if(|lesson| matches!(lesson, Lesson::Over(_)));
     }
 
     fn announce_dropped_edits(&mut self) {

@@ -13,6 +13,8 @@ pub enum Severity {
     Diverges,
     Limit,
     Interrupted,
+    /// In a derivation that someone has written.
+    Mistake,
     Warning,
     Note,
 }
@@ -25,11 +27,20 @@ pub struct Diagnostic {
     /// The first label is the place of the diagnostic.
     pub labels: Vec<(Span, String)>,
     pub help: Vec<String>,
+    /// Lines that follow the help as they are.
+    pub example: Vec<String>,
 }
 
 impl Diagnostic {
     pub fn new(severity: Severity, message: impl Into<String>) -> Diagnostic {
-        Diagnostic { severity, message: message.into(), source: None, labels: Vec::new(), help: Vec::new() }
+        Diagnostic {
+            severity,
+            message: message.into(),
+            source: None,
+            labels: Vec::new(),
+            help: Vec::new(),
+            example: Vec::new(),
+        }
     }
 
     pub fn error(message: impl Into<String>) -> Diagnostic {

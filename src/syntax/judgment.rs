@@ -35,6 +35,10 @@ pub fn is_judgment_symbol(c: char) -> bool {
     brackets.chain(TURNSTILES).chain(ARROWS).chain(["?↦∅"]).any(|symbol| symbol.contains(c))
 }
 
+pub fn has_arrow(text: &str) -> bool {
+    ARROWS.iter().any(|arrow| *arrow != "||" && text.contains(arrow))
+}
+
 /// Whether a gap between these two texts is inside a judgment.
 pub fn is_beside_arrow(before: &str, after: &str) -> bool {
     ARROWS.iter().chain(&TURNSTILES).any(|arrow| before.ends_with(arrow) || after.starts_with(arrow))

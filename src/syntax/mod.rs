@@ -20,6 +20,7 @@ mod marks;
 mod mismatch;
 mod name;
 mod outside;
+pub mod phrasebook;
 mod preamble;
 mod reading;
 mod remarks;
@@ -48,7 +49,7 @@ pub use name::Name;
 pub use source::{Position, Source, Span, unify_line_ends};
 pub use spelling::foreign_value;
 pub use stores::{GivenStore, parse_integers, parse_store};
-pub use term::{Head, Missing, Parts, Schematic, Term};
+pub use term::{Head, Made, Missing, Parts, Schematic, Term};
 pub use token::{KEYWORDS, Kind, Token};
 
 use crate::limits;

@@ -166,12 +166,15 @@ impl Reading {
         }
     }
 
-    /// A rule must have one reading, so here a warning is an error too.
-    pub fn into_schema(mut self) -> Result<Program, Diagnostic> {
+    /// For a piece of a larger text: its first error, or else its warnings. They have no source yet.
+    pub fn into_phrase(mut self) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
         self.drop_noise();
-        match self.findings.finish(self.program.source()).into_iter().next() {
-            Some(first) => Err(Diagnostic { severity: Severity::Error, source: None, ..first }),
-            None => Ok(self.program),
+        let has_failed = self.findings.has_errors();
+        let mut found =
+            self.findings.finish(self.program.source()).into_iter().map(|own| Diagnostic { source: None, ..own });
+        match has_failed.then(|| found.next()).flatten() {
+            Some(first) => Err(Diagnostic { severity: Severity::Error, ..first }),
+            None => Ok((self.program, found.collect())),
         }
     }
     pub fn is_expression(&self) -> bool {

@@ -124,7 +124,7 @@ fn no_binding(text: &str, piece: Span) -> Diagnostic {
         .help("write a store as `{x -> 7, y -> -2}`")
 }
 
-fn variable(text: &str, written: Span) -> Result<Name, Diagnostic> {
+pub fn variable(text: &str, written: Span) -> Result<Name, Diagnostic> {
     let word = unescaped(&text[written.range()]);
     let word = normal_form(&word);
     let is_word = word.starts_with(lexer::starts_word) && word.chars().all(lexer::continues_word);
@@ -149,7 +149,7 @@ fn numeral(text: &str, binding: &WrittenBinding) -> Result<Int, Diagnostic> {
 }
 
 /// Undoes the `\u{…}` that `--ascii` prints for a letter.
-fn unescaped(text: &str) -> String {
+pub(super) fn unescaped(text: &str) -> String {
     let mut parts = text.split("\\u{");
     let first = parts.next().unwrap_or_default().to_string();
     parts.fold(first, |all: String, part| {

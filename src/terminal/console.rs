@@ -85,6 +85,12 @@ impl Console {
         if self.results.is_terminal {
             return self.print_all(self.screen().wrap(text, 0));
         }
+        self.tell_aside(text)
+    }
+
+    /// On standard error, since standard output has a document.
+    pub fn tell_aside(&mut self, text: Text) -> io::Result<()> {
+        self.flush()?;
         let lines = self.screen_of(self.diagnostics).wrap(text, 0);
         lines.iter().try_for_each(|line| writeln!(io::stderr(), "{}", self.styled(line, self.diagnostics)))
     }

@@ -16,6 +16,19 @@ use crate::words::nearest;
 
 pub struct Disk;
 
+impl Disk {
+    /// For one of many files, which must not hold up the others.
+    pub fn refuse_endless(path: &Path) -> Result<(), Diagnostic> {
+        match path.exists() && !path.is_file() && !path.is_dir() {
+            true => Err(Diagnostic::error(format!(
+                "cannot read {}: it is a pipe or a device, which may never end",
+                path.display()
+            ))),
+            false => Ok(()),
+        }
+    }
+}
+
 impl Files for Disk {
     fn typed_path(&self, typed: &str) -> PathBuf {
         typed_path(typed)

@@ -69,6 +69,7 @@ pub fn describe(progress: Progress) -> String {
         Progress::Stores { tried, planned } => format!("{} of {} tried", thousands(tried), count(planned, "store")),
         Progress::Files { done, all } => format!("{} of {} graded", thousands(done), count(all, "file")),
         Progress::Drawing => "drawing the tree".to_string(),
+        Progress::Marking => "marking".to_string(),
         Progress::Waiting => "waiting for the file".to_string(),
     }
 }
@@ -116,7 +117,11 @@ impl Heartbeat {
 impl Pulse for Heartbeat {
     fn beat(&mut self, progress: Progress) -> Flow {
         if self.next_draw.is_some_and(|due| Instant::now() >= due) {
-            let effect = if matches!(progress, Progress::Drawing | Progress::Waiting) { "stops" } else { self.effect };
+            let effect = if matches!(progress, Progress::Drawing | Progress::Marking | Progress::Waiting) {
+                "stops"
+            } else {
+                self.effect
+            };
             self.draw(&format!("{}  (Ctrl-C {effect})", describe(progress)));
             self.next_draw = Some(Instant::now() + REDRAW_EVERY);
         }

@@ -194,5 +194,6 @@ impl Drop for Terminal {
 pub fn typed_after_prompt(line: &str) -> Option<&str> {
     let (prompt, typed) = line.split_once('>')?;
     let is_step = prompt.strip_prefix("step ").is_some_and(|step| step.parse::<u64>().is_ok());
-    (is_step || prompt == "natsem" || prompt.trim_start() == "...").then(|| typed.strip_prefix(' ').unwrap_or(typed))
+    (is_step || matches!(prompt, "natsem" | "answer") || prompt.trim_start() == "...")
+        .then(|| typed.strip_prefix(' ').unwrap_or(typed))
 }

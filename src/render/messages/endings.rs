@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::unmet;
-use crate::render::{Notation, Printer, Screen, Shell};
+use crate::render::{Notation, Printer, Role, Screen, Shell};
 use crate::rules::{Request, RuleSet, Rules};
 use crate::search::{Behaviour, Ending, Survey, Verdict};
 use crate::semantics::{Bound, Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
@@ -19,6 +19,9 @@ pub enum Status {
     Stuck,
     Diverges,
     Counterexample,
+    Correct,
+    Incorrect,
+    Incomplete,
     Error,
     Limit,
     Interrupted,
@@ -38,15 +41,26 @@ impl Status {
             Status::Stuck => "stuck",
             Status::Diverges => "diverges",
             Status::Counterexample => "counterexample",
+            Status::Correct => "correct",
+            Status::Incorrect => "incorrect",
+            Status::Incomplete => "incomplete",
             Status::Error => "error",
             Status::Limit => "limit",
             Status::Interrupted => "interrupted",
         }
     }
+    pub fn role(self) -> Role {
+        match self {
+            _ if self.exit_code() == 0 => Role::Good,
+            Status::Limit | Status::Interrupted | Status::Incomplete => Role::Changed,
+            _ => Role::Bad,
+        }
+    }
+
     pub fn exit_code(self) -> u8 {
         match self {
-            Status::Done | Status::NoCounterexample => 0,
-            Status::Stuck | Status::Diverges | Status::Counterexample => 1,
+            Status::Done | Status::NoCounterexample | Status::Correct => 0,
+            Status::Stuck | Status::Diverges | Status::Counterexample | Status::Incorrect | Status::Incomplete => 1,
             Status::Error => 2,
             Status::Limit => 3,
             Status::Interrupted => 130,
@@ -80,6 +94,7 @@ impl Status {
             Severity::Diverges => Some(Status::Diverges),
             Severity::Limit => Some(Status::Limit),
             Severity::Interrupted => Some(Status::Interrupted),
+            Severity::Mistake => Some(Status::Incorrect),
             Severity::Warning | Severity::Note => None,
         }
     }

@@ -1,4 +1,4 @@
-//! The table of `natsem grade`.
+//! The tables of `natsem grade` and `natsem check`.
 
 use super::answers::{self, Answers};
 use super::endings::Status;
@@ -61,18 +61,17 @@ impl Row {
     /// One line for a pipe. A terminal gets the details of a failure under it.
     pub fn lines(&self, name_column: usize, screen: Screen) -> Vec<Text> {
         let medium = screen.medium();
-        let role = match self.status {
-            Status::NoCounterexample => Role::Good,
-            Status::Limit | Status::Interrupted => Role::Changed,
-            _ => Role::Bad,
-        };
-        let head = Text::plain(&self.file).padded(name_column, medium).and(role, self.status.word());
+        let head = Text::plain(&self.file).padded(name_column, medium).and(self.status.role(), self.status.word());
         let indented = |role, text: &str| Text::of(role, format!("  {text}"));
         let detail = indented(Role::Plain, &self.detail).cut(LONGEST_DETAIL, medium);
         let command = self.command.iter().map(|command| indented(Role::Dim, command));
         match screen.columns {
             None => vec![command.fold(head.then(&detail), |line, command| line.then(&command))],
-            Some(_) if self.status == Status::NoCounterexample => screen.wrap(head.then(&detail.cast_as(Role::Dim)), 2),
+            Some(_)
+                if self.status.exit_code() == 0 || matches!(self.status, Status::Incorrect | Status::Incomplete) =>
+            {
+                screen.wrap(head.then(&detail.cast_as(Role::Dim)), 2)
+            }
             Some(_) => std::iter::once(head).chain(screen.wrap(detail, 2)).chain(command).collect(),
         }
     }

@@ -4,8 +4,10 @@ pub mod answers;
 pub mod endings;
 pub mod grades;
 pub mod json;
+pub mod marks;
 pub mod report;
 mod shell;
-mod unmet;
+mod speech;
+pub mod unmet;
 
 pub use shell::Shell;

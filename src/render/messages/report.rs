@@ -33,6 +33,7 @@ pub fn heading(diagnostic: &Diagnostic) -> Text {
         Severity::Diverges => ("diverges", Role::Bad),
         Severity::Limit => ("limit", Role::Bad),
         Severity::Interrupted => ("interrupted", Role::Changed),
+        Severity::Mistake => ("mistake", Role::Bad),
         Severity::Warning => ("warning", Role::Changed),
         Severity::Note => ("note", Role::RuleName),
     };
@@ -44,7 +45,8 @@ pub fn draw(diagnostic: &Diagnostic, screen: Screen, colour: bool) -> Drawn {
     let help =
         diagnostic.help.iter().flat_map(|help| screen.wrap(Text::of(Role::Good, "help: ").and(Role::Plain, help), 6));
     let excerpt = source.map(|source| excerpt(diagnostic, source, screen, colour)).unwrap_or_default();
-    Drawn { heading: screen.wrap(heading(diagnostic), 2), excerpt, help: help.collect() }
+    let example = diagnostic.example.iter().flat_map(|line| screen.wrap(Text::plain(format!("      {line}")), 12));
+    Drawn { heading: screen.wrap(heading(diagnostic), 2), excerpt, help: help.chain(example).collect() }
 }
 
 fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: bool) -> String {

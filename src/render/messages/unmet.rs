@@ -1,9 +1,13 @@
 //! Why each rule for a goal does not apply.
 
+use crate::integer::RelOp;
+use crate::marking::attempt;
 use crate::render::notation::{Formula, Relations};
 use crate::render::{Printer, Role, Text, WHOLE};
-use crate::semantics::{Cause, Obstacle, Unmet};
-use crate::syntax::Term;
+use crate::rules::RuleSchema;
+use crate::rules::plan::Slot;
+use crate::semantics::{Cause, Obstacle, Store, Unmet, Value};
+use crate::syntax::{Head, Schematic, Term};
 use crate::words::{list, quote};
 
 const VALUE_WIDTH: usize = 24;
@@ -30,14 +34,69 @@ pub fn explained(Unmet { rule, premise, obstacle }: &Unmet, printer: Printer) ->
             format!("{needs}, but {} has no value", quote(variable.as_str()))
         }
         Obstacle::Undefined(..) => format!("{needs}, but that divides by zero"),
-        Obstacle::False(values) if values.is_empty() => format!("{needs}, which does not hold"),
-        Obstacle::False(values) => {
-            let fact = |(term, value): &(Term, _)| {
-                format!("{} is {}", formula.text(term).as_str(), (formula.value)(value).as_str())
-            };
-            let mut facts: Vec<String> = values.iter().map(fact).collect();
-            facts.dedup();
-            format!("{needs}, but {}", list(&facts, "and"))
-        }
+        Obstacle::False(values) => format!("{needs}, {}", against(values, &formula)),
     }
+}
+
+/// What speaks against a condition.
+fn against(values: &[(Term, Value)], formula: &Formula) -> String {
+    let telling = values.iter().filter(|(term, _)| Value::of(formula.printer.program, term).is_none());
+    let mut facts: Vec<String> = telling
+        .map(|(term, value)| format!("{} is {}", formula.text(term).as_str(), (formula.value)(value).as_str()))
+        .collect();
+    facts.dedup();
+    if facts.is_empty() { "which does not hold".to_string() } else { format!("but {}", list(&facts, "and")) }
+}
+
+/// With the goal's own phrases and stores. `name` is the rule's.
+pub fn at_node(unmet: &attempt::Unmet, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
+    let values = match &unmet.but {
+        Ok(values) => values,
+        Err(Cause::Unset(variable)) => {
+            return format!("{name} needs the value of `{variable}`, which the store does not give");
+        }
+        Err(_) => return format!("{name} would divide by zero here"),
+    };
+    let Some(needs) = &unmet.needs else {
+        let written = unmet.premise.map_or("", |premise| rule.source.slice(rule.premises[premise].span));
+        return format!("{name} needs `{written}`, which does not hold");
+    };
+    if let Some([meaning, Term::Truth(wanted)]) = needs.parts_of(Head::Rel(RelOp::Eq))
+        && let Some([guard, store]) = meaning.parts_of(Head::Schematic(Schematic::Meaning(crate::syntax::Sort::Truth)))
+    {
+        let [guard, store, wanted, other] = [
+            (formula.phrase)(guard),
+            formula.text(store),
+            formula.text(&Term::Truth(*wanted)),
+            formula.text(&Term::Truth(!wanted)),
+        ]
+        .map(|text| text.as_str().to_string());
+        return match unmet.is_about_a_node {
+            true => format!("{name} needs its premise about `{guard}` to end in {wanted}, but that ends in {other}"),
+            false => format!("{name} needs `{guard}` to be {wanted} in `{store}`, but there it is {other}"),
+        };
+    }
+    format!("{name} needs `{}`, {}", formula.text(needs).as_str(), against(values, formula))
+}
+
+/// As [`at_node`], with each store written out.
+pub fn in_stores(
+    unmet: &attempt::Unmet,
+    rule: &RuleSchema,
+    name: &str,
+    printer: Printer,
+    stores: &[(Slot, Store)],
+) -> String {
+    let notation = printer.notation;
+    let store = |slot| {
+        stores.iter().find(|(own, _)| *own == slot).map(|(_, store)| notation.store(&store.bindings(), 2 * VALUE_WIDTH))
+    };
+    let formula = Formula {
+        printer,
+        phrase: &|phrase| printer.phrase(phrase, 2 * VALUE_WIDTH),
+        value: &|value| notation.value(value, VALUE_WIDTH),
+        name: &|slot| store(slot).unwrap_or(notation.unknown()),
+        relations: Relations::Bracketed,
+    };
+    at_node(unmet, rule, name, &formula)
 }

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use super::abbreviations::{Abbreviations, Naming};
-use super::layout::{self, Inference, Node, Tree};
+use super::layout::{self, Inference, Namesakes, Node, Tree};
 use super::sheet::{Bar, Definition, Item, Sheet};
 use crate::derivation::{self, Concluded, Derivation, Mark};
 use crate::render::notation::{Formula, Line, Relations};
@@ -48,7 +48,8 @@ pub fn lay_out<'a>(
     let namings = Naming::worth_trying(page.width, derivation.nodes.len());
     let namings = namings.filter(|&naming| naming != Naming::Nothing || !derivation.nodes.iter().any(applies_a_store));
     let ways = namings.map(|naming| Drafts::new(derivation, naming, page));
-    let (sheet, figures) = layout::lay_out(ways, page.width, &mut Errand::new(pulse, Progress::Drawing))?;
+    let (sheet, figures) =
+        layout::lay_out(ways, page.width, Namesakes::ToSaveASplit, &mut Errand::new(pulse, Progress::Drawing))?;
     let (title, program) = (format!("Derivation of {}", derivation.program.source().name), Some(&*derivation.program));
     Ok((Sheet { title, program, ..sheet }, figures))
 }

@@ -10,3 +10,5 @@ pub mod layout;
 pub mod schema;
 mod shape;
 pub mod sheet;
+pub mod typesetter;
+mod written;

@@ -110,12 +110,12 @@ impl Settings {
 
     fn print_like(&mut self, example: &str) {
         self.course
-            .set_spellings(&Schema { context: &self.core(), is_statement: letters::is_statement }.words(example));
+            .set_spellings(&Schema { context: &self.core(), is_statement: &letters::is_statement }.words(example));
     }
 
     fn set_printing(&mut self, file: &RuleFile, line: &Line) -> Set {
         let (context, example) = (self.core(), file.slice(line.argument));
-        let schema = Schema { context: &context, is_statement: letters::is_statement };
+        let schema = Schema { context: &context, is_statement: &letters::is_statement };
         if example.len() > limits::PREMISE_BYTES || schema.phrase(example).is_err() {
             return Err(line.refuse("this is not a built-in phrase in a notation that natsem reads"));
         }
@@ -131,7 +131,7 @@ impl Settings {
         let (form, holes) = form_in(file, line.argument)?;
         let example = file.slice(line.argument);
         let as_core = (layer.origin == Origin::User)
-            .then(|| Schema { context: &self.core(), is_statement: letters::is_statement }.phrase(example).ok())
+            .then(|| Schema { context: &self.core(), is_statement: &letters::is_statement }.phrase(example).ok())
             .flatten();
         let is_statement = |core: &syntax::Program| {
             core[core.root].sort() == Sort::Statement && !matches!(core[core.root], Node::Call(_))

@@ -106,7 +106,7 @@ impl<'a> Terms<'a> {
     }
 
     fn schema(&self) -> Schema<'_> {
-        Schema { context: self.context, is_statement: letters::is_statement }
+        Schema { context: self.context, is_statement: &letters::is_statement }
     }
 
     pub fn parse(&self, span: Span) -> Result<Program, Diagnostic> {

@@ -3,10 +3,12 @@
 //! An application has the slots of a [`Plan`], the routes that are still in question, and the leg that they are at.
 
 mod slots;
+mod trial;
 
 use std::sync::Arc;
 
 pub use slots::{Datum, Evaluator, Lack, Slots};
+pub use trial::{Trial, Updates};
 
 use super::{Cause, Side, Value};
 use crate::rules::plan::{Aim, Check, GOAL, Leg, Plan, Route, START};

@@ -173,6 +173,10 @@ impl<'a> Evaluator<'a> {
         Evaluator { machine, pulse, origin, cost: 0, reported: 0, has_gone_below_zero: false, limit: None }
     }
 
+    pub fn program(&self) -> &Program {
+        &self.machine.program
+    }
+
     /// Whether an expression's judgment has the result that its meaning gives.
     pub fn knows_expressions(&self) -> bool {
         !self.machine.switches.replaced.contains(Head::Num)

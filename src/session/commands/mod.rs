@@ -1,9 +1,11 @@
 //! The one table of commands, which drives reading, help and completion.
 
 mod breakpoints;
+mod checking;
 mod help;
 mod looking;
 mod moving;
+mod practice;
 mod programs;
 mod trees;
 
@@ -39,8 +41,16 @@ pub struct Command {
 }
 
 /// Other names, and prefixes that would be ambiguous: each goes to the command that is typed most, or had it first.
-const SHORT_NAMES: [(&str, &str); 6] =
-    [("s", "step"), ("c", "continue"), ("l", "load"), ("a", "abort"), ("?", "help"), ("exit", "quit")];
+const SHORT_NAMES: [(&str, &str); 8] = [
+    ("s", "step"),
+    ("c", "continue"),
+    ("ch", "choose"),
+    ("practise", "practice"),
+    ("l", "load"),
+    ("a", "abort"),
+    ("?", "help"),
+    ("exit", "quit"),
+];
 
 macro_rules! commands {
     ($($name:literal $usage:literal $argument:ident => $method:ident, $summary:literal, $details:literal;)*) => {
@@ -66,6 +76,10 @@ pub const COMMANDS: &[Command] = commands! {
         "The last program starts from the store it started with.";
     "outcomes" "[PROGRAM]" Program => outcomes, "list every final store of a program with choices",
         "Without a program: the last one, from the store it started with. Each store comes with digits for `:choose`.";
+    "check" "FILE" Path => check, "mark a derivation that you have written",
+        "It is plain text, one judgment a line; `:export FILE.tree` writes an example. `natsem check` has more options.";
+    "practice" "[PROGRAM]" Program => practice, "derive a tree by answering questions",
+        "With no program it makes one; a number is the seed for that. `?` gives a hint, and a second `?` the answer.";
     "step" "[N | PROGRAM]" Program => step, "apply N rules, or pause at step 1 of a program",
         "Also `:s`. A step shows the judgments that concluded, then the next goal. Enter repeats the last movement.";
     "advance" "[N]" Number => advance, "go to the next assignment, test or call",
@@ -206,6 +220,7 @@ impl Turn<'_> {
     }
 
     fn quit(&mut self, _: &str) -> Handled {
+        self.end_practice();
         self.reply.request = Some(Request::Quit);
         Ok(())
     }

@@ -156,6 +156,10 @@ impl Turn<'_> {
     }
 
     pub(super) fn abort(&mut self, _: &str) -> Handled {
+        if self.session.is_asking() {
+            self.end_practice();
+            return Ok(());
+        }
         if self.session.paused().is_none() {
             self.note("no run is paused");
             return Ok(());
@@ -177,7 +181,7 @@ impl Turn<'_> {
         };
         self.session.state = state;
         self.note(format!("took back {}", quote(entry.trim())));
-        self.print_position()
+        if self.session.is_asking() { self.ask() } else { self.print_position() }
     }
 
     pub(super) fn reset(&mut self, _: &str) -> Handled {

@@ -9,7 +9,7 @@ use crate::render::drafts::{self, Page};
 use crate::render::endings::Status;
 use crate::render::formats::{Export, Format, plain};
 use crate::render::{Shell, Text};
-use crate::session::state::Remark;
+use crate::session::state::{Lesson, Remark};
 use crate::session::{Handled, Refused, Start, Turn, no_run};
 use crate::syntax::Diagnostic;
 use crate::words::count;
@@ -43,6 +43,10 @@ impl Turn<'_> {
     }
 
     fn derivation(&mut self, from: u64, detail: Detail) -> Result<(Derivation, Status), Refused> {
+        if let (Some(Lesson::Asking(practice) | Lesson::Over(practice)), 1) = (&self.session.state.lesson, from) {
+            let status = if practice.question().is_none() { Status::Done } else { Status::Limit };
+            return Ok((practice.so_far(self.listener)?, status));
+        }
         let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
         let status = match run.mark {
             _ if run.debugger.machine().is_done() => Status::Done,

@@ -4,8 +4,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::error::{ContextKind, ErrorKind};
-use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand, ValueHint, value_parser};
+use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
 
 use crate::integer::Int;
 use crate::render::formats::Format;
@@ -14,7 +13,6 @@ use crate::search::Range;
 use crate::semantics::{Choices, Initial, Semantics, admit_input};
 use crate::syntax;
 use crate::terminal::console::ColorChoice;
-use crate::words::nearest;
 
 /// A REPL and step-through debugger for IMP, While and SIMPL under big-step semantics.
 ///
@@ -101,6 +99,10 @@ pub enum Command {
         #[command(flatten)]
         output: OutputArguments,
     },
+    /// Mark derivations that are written as plain text, or typeset one
+    Check(CheckArguments),
+    /// Derive a tree by answering questions
+    Practice(PracticeArguments),
     /// Search for a store on which two programs differ
     Equiv {
         /// The programs that are not given with -e
@@ -169,6 +171,41 @@ pub struct OutputArguments {
     /// A whole A4 document rather than a fragment (LaTeX, Typst)
     #[arg(long)]
     pub standalone: bool,
+}
+
+#[derive(Args)]
+pub struct CheckArguments {
+    /// One judgment a line, the root first and premises indented; - for standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// What the root must be about, as '⟨S, {x ↦ 3}⟩'
+    #[arg(long, value_name = "CONFIGURATION", allow_hyphen_values = true)]
+    pub goal: Option<String>,
+    /// Say where each mistake is and of what kind, but not what is right
+    #[arg(long)]
+    pub hints: bool,
+    /// Count a missing or unknown rule name as a mistake
+    #[arg(long)]
+    pub require_names: bool,
+    /// Print one JSON object for each file, on failure too
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub output: OutputArguments,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct PracticeArguments {
+    /// A file [default: a small program of natsem's making]
+    #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    /// The program, as text
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<String>,
+    /// Make the program that this number made before
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
 }
 
 #[derive(Args)]
@@ -316,7 +353,16 @@ impl ProgramArgument {
     }
 }
 
+impl PracticeArguments {
+    pub fn input(&self) -> Option<Input> {
+        self.file.clone().map(Input::at).or(self.text.clone().map(Input::Text))
+    }
+}
+
 impl OutputArguments {
+    pub fn is_given(&self) -> bool {
+        self.format.is_some() || self.output.is_some() || self.width.is_some() || self.standalone
+    }
     /// `None` for standard output.
     pub fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
@@ -334,68 +380,4 @@ impl OutputArguments {
     pub fn format(&self) -> Format {
         if let Some(Writing::Drawn(format)) = self.writing() { format } else { Format::Text }
     }
-}
-
-pub struct Call {
-    pub arguments: Arguments,
-    matches: ArgMatches,
-}
-
-impl Call {
-    pub fn parse(mut words: Vec<OsString>) -> Result<Call, clap::Error> {
-        let attempt = |words: &[OsString]| {
-            let matches = Arguments::command().color(colour_of_help(words)).try_get_matches_from(words)?;
-            Ok(Call { arguments: Arguments::from_arg_matches(&matches)?, matches })
-        };
-        attempt(&words).or_else(|error: clap::Error| {
-            if !means_run(&error, &words) {
-                return Err(error);
-            }
-            words.insert(1, "run".into());
-            attempt(&words)
-        })
-    }
-
-    /// The programs of `equiv`, in the order written.
-    pub fn compared(&self, paths: &[PathBuf], texts: &[String]) -> Vec<Input> {
-        let places =
-            |id| self.matches.subcommand().and_then(|(_, matches)| matches.indices_of(id)).into_iter().flatten();
-        let files = places("paths").zip(paths.iter().cloned().map(Input::at));
-        let mut inputs: Vec<_> = files.chain(places("texts").zip(texts.iter().cloned().map(Input::Text))).collect();
-        inputs.sort_by_key(|&(place, _)| place);
-        inputs.into_iter().map(|(_, input)| input).collect()
-    }
-}
-
-/// Clap prints help before it has read the options that follow.
-fn colour_of_help(words: &[OsString]) -> clap::ColorChoice {
-    let asks_for = |when: &str| has_option(words, "--color", when);
-    match (asks_for("never"), asks_for("always")) {
-        (true, _) => clap::ColorChoice::Never,
-        (_, true) => clap::ColorChoice::Always,
-        _ => clap::ColorChoice::Auto,
-    }
-}
-
-fn has_option(words: &[OsString], name: &str, value: &str) -> bool {
-    words.iter().any(|word| *word == *format!("{name}={value}")) || words.windows(2).any(|pair| pair == [name, value])
-}
-
-/// Whether the call has no command and is not just a misspelt one.
-fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
-    let command = Arguments::command();
-    let names = || command.get_subcommands().map(clap::Command::get_name);
-    match error.get(ContextKind::InvalidSubcommand).map(ToString::to_string) {
-        Some(word) => Path::new(&word).exists() || nearest(&word, names()).is_none(),
-        // A program may be in a file of this name.
-        None if words.iter().any(|word| word == "grade") && Path::new("grade").is_file() => true,
-        None => {
-            error.kind() == ErrorKind::UnknownArgument && !words.iter().any(|word| names().any(|name| word == name))
-        }
-    }
-}
-
-/// For a call that clap refused: whether a script is waiting for JSON all the same.
-pub fn asks_for_json(words: &[OsString]) -> bool {
-    words.iter().any(|word| word == "--json") || has_option(words, "--format", "json")
 }

@@ -19,7 +19,7 @@ use crate::render::{Role, json};
 use crate::search::{self, Doubt, Reference};
 use crate::semantics::{Flow, Progress, Pulse, Store};
 use crate::session::Files;
-use crate::syntax::{self, Diagnostic, Errors, Name, Source};
+use crate::syntax::{self, Errors, Name, Source};
 use crate::terminal::files::Disk;
 use crate::terminal::interrupt::Heartbeat;
 
@@ -49,11 +49,7 @@ impl Grader<'_> {
             let command = source.map(|source| self.search.debug_command(&input, source, &self.fixed, None));
             Row { command, ..Row::refused(file.clone(), &errors) }
         };
-        if path.exists() && !path.is_file() && !path.is_dir() {
-            let error = Diagnostic::error(format!("cannot read {file}: it is a pipe or a device, which may never end"));
-            return refused(vec![error], None);
-        }
-        match Disk.read(path, &mut &*self) {
+        match Disk::refuse_endless(path).and_then(|()| Disk.read(path, &mut &*self)) {
             Ok(source) => self.compare(&input, &source).unwrap_or_else(|errors| refused(errors, Some(&source))),
             Err(error) => refused(vec![error], None),
         }

@@ -1,6 +1,8 @@
 //! The `natsem` command: from arguments to an exit code.
 
 mod arguments;
+mod call;
+mod check;
 mod grade;
 mod questions;
 mod runs;
@@ -19,7 +21,7 @@ use crate::render::formats::Format;
 use crate::render::{Charset, endings, json};
 use crate::rules::{self, Rules};
 use crate::semantics::{self, Initial, Machine, Semantics};
-use crate::session::{Author, Files, Origin, Output, Request, Session, Setup};
+use crate::session::{Author, Exercise, Files, Origin, Output, Request, Session, Setup};
 use crate::syntax::{self, Diagnostic, Program, Source};
 use crate::terminal::audience::{Audience, Shows};
 use crate::terminal::console::{ColorChoice, Console};
@@ -27,12 +29,21 @@ use crate::terminal::files::{self, Disk};
 use crate::terminal::interrupt;
 use crate::terminal::repl::{self, Repl};
 use crate::terminal::view;
-use arguments::{Arguments, Call, Command, Input, Options, PathArgument, Writing};
+use arguments::{Arguments, Command, Input, Options, PathArgument, PracticeArguments, Writing};
+use call::Call;
 
 /// Why a command gave no answer.
 enum Failure {
     Refused(Vec<Diagnostic>),
     Io(io::Error),
+}
+
+impl Failure {
+    /// Of a session that could not start.
+    fn in_outputs(outputs: Vec<Output>) -> Failure {
+        let diagnostic = |output| if let Output::Diagnostic(diagnostic) = output { Some(diagnostic) } else { None };
+        Failure::Refused(outputs.into_iter().filter_map(diagnostic).collect())
+    }
 }
 
 impl From<Diagnostic> for Failure {
@@ -65,7 +76,7 @@ pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let status = match Call::parse(words.clone()) {
         Ok(call) => answer(&call),
-        Err(error) => refuse_call(&error, arguments::asks_for_json(&words)),
+        Err(error) => refuse_call(&error, call::asks_for_json(&words)),
     };
     if status == Status::Interrupted {
         interrupt::end_by_ctrl_c();
@@ -107,6 +118,7 @@ fn answer(call: &Call) -> Status {
         Some(Command::Run { json, .. }) => *json,
         Some(Command::Equiv { comparison, .. }) => comparison.search.json,
         Some(Command::Grade(grade)) => grade.comparison.search.json,
+        Some(Command::Check(check)) => check.json || check.output.format == Some(Writing::Drawn(Format::Json)),
         Some(Command::Hoare(hoare)) => hoare.search.json,
         Some(Command::Tree(tree)) => tree.output.format == Some(Writing::Drawn(Format::Json)),
         _ => false,
@@ -134,6 +146,8 @@ impl Context<'_> {
             Some(Command::Equiv { paths, texts, comparison }) => {
                 self.equivalence(&call.compared(paths, texts), comparison)
             }
+            Some(Command::Check(arguments)) => self.check(arguments),
+            Some(Command::Practice(arguments)) => self.practice(arguments),
             Some(Command::Grade(arguments)) => self.grade(arguments),
             Some(Command::Hoare(arguments)) => self.triple(arguments),
             Some(Command::Completions { shell }) => {
@@ -151,11 +165,20 @@ impl Context<'_> {
         let origin = if let Input::File(path) = input { Origin::File(path) } else { Origin::Text(read(&input)?) };
         let (choices, mut outputs) = (path.choices.clone().unwrap_or_default(), Vec::new());
         if session.debug(origin, choices, self.console.screen(), &mut outputs).failure.is_some() {
-            let diagnostic = |output| if let Output::Diagnostic(diagnostic) = output { Some(diagnostic) } else { None };
-            return Err(Failure::Refused(outputs.into_iter().filter_map(diagnostic).collect()));
+            return Err(Failure::in_outputs(outputs));
         }
         let request = request.filter(|_| session.debugger().is_some());
         Ok(Repl::new(session, &mut self.console).run(outputs, request)?)
+    }
+
+    fn practice(&mut self, arguments: &PracticeArguments) -> Answer {
+        let start = arguments.input().map(|input| self.start(&input)).transpose()?;
+        let exercise = start.map_or(Exercise::Made(arguments.seed), |start| Exercise::Given(Box::new(start)));
+        let (mut session, mut outputs) = (self.session()?, Vec::new());
+        if session.practice(exercise, self.console.screen(), &mut outputs).failure.is_some() {
+            return Err(Failure::in_outputs(outputs));
+        }
+        Ok(Repl::new(session, &mut self.console).run(outputs, None)?)
     }
 
     fn session(&mut self) -> Result<Session, Failure> {

@@ -20,7 +20,7 @@ use std::sync::Arc;
 
 const TREE_STEPS: u64 = 100_000_000;
 
-fn refuse_rule_files(rules: &Rules, output: &OutputArguments) -> Result<(), Diagnostic> {
+pub(super) fn refuse_rule_files(rules: &Rules, output: &OutputArguments) -> Result<(), Diagnostic> {
     let files: Vec<_> = rules.files().filter_map(|source| source.file.clone()).collect();
     output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &files))
 }
@@ -143,14 +143,14 @@ impl Context<'_> {
         output.format() == Format::Text && output.file().is_none()
     }
 
-    fn export(&self, output: &OutputArguments) -> Result<Export, Diagnostic> {
+    pub(super) fn export(&self, output: &OutputArguments) -> Result<Export, Diagnostic> {
         let screen = self.console.screen();
         let width = output.width.map(usize::from).or(screen.columns.filter(|_| self.is_text_on_stdout(output)));
         let export = Export { format: output.format(), standalone: output.standalone, charset: screen.charset, width };
         export.refuse_width().map(|()| export)
     }
 
-    fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), Failure> {
+    pub(super) fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), Failure> {
         match output.file() {
             Some(path) => {
                 Disk.write(path, document, &mut Heartbeat::new("stops"))?;

@@ -21,6 +21,8 @@ pub struct Helper {
     context: syntax::Context,
     procedures: Vec<Name>,
     rules: Arc<Rules>,
+    /// While a question is open.
+    answers: Option<Vec<&'static str>>,
 }
 
 impl Helper {
@@ -30,6 +32,7 @@ impl Helper {
             context: session.context(),
             procedures: session.procedures(),
             rules: session.semantics().rules.clone(),
+            answers: session.is_asking().then(|| session.possible_answers()),
         }
     }
 
@@ -58,6 +61,14 @@ impl Completer for Helper {
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
         let pair = |word: &str| Pair { display: word.to_string(), replacement: word.to_string() };
         let typed = &line[..cursor];
+        if let Some(answers) = self.answers.as_ref().filter(|_| split_command(typed).is_none()) {
+            let stem = typed.rsplit([' ', ',', '{']).next().unwrap_or_default();
+            let mut words: Vec<&str> =
+                answers.iter().copied().filter(|word| word.to_lowercase().starts_with(&stem.to_lowercase())).collect();
+            words.sort_unstable();
+            words.dedup();
+            return Ok((cursor - stem.len(), words.into_iter().map(pair).collect()));
+        }
         if typed.rsplit('\n').next().is_some_and(|line| line.trim().is_empty()) {
             // At the start of a line, Tab indents.
             return Ok((cursor, vec![pair("    ")]));
@@ -115,6 +126,7 @@ impl Highlighter for Helper {
                     Text::plain(rest)
                 })
             }
+            None if self.answers.is_some() => Text::plain(line),
             None => listing::highlighted(line, &self.context),
         };
         // Rustyline has measured the line itself, so its characters must stay as they are.

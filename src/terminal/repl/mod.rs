@@ -11,8 +11,8 @@ use crate::integer::Int;
 use crate::render::endings::Status;
 use crate::render::{Role, Screen, Text, listing};
 use crate::semantics::{Flow, Progress, Pulse};
-use crate::session::{Author, Entries, Listener, Output, Reply, Request, Session, batches};
-use crate::syntax::{Context, Diagnostic, Name, unify_line_ends};
+use crate::session::{Author, Entries, Expectation, Listener, Output, Reply, Request, Session, batches, split_command};
+use crate::syntax::{Diagnostic, Name, unify_line_ends};
 use crate::terminal::audience;
 use crate::terminal::console::Console;
 use crate::terminal::interrupt::Heartbeat;
@@ -41,11 +41,13 @@ impl<'a> Repl<'a> {
 
     /// Shows what a program given on the command line has led to, then reads entries until the end.
     pub fn run(mut self, first: Vec<Output>, request: Option<Request>) -> io::Result<Status> {
+        let is_for_practice = self.session.is_asking();
         if author() == Author::Person {
             let rules = &self.session.semantics().rules;
+            let advice = if is_for_practice { "" } else { " Try x := 7, or :help. Ctrl-D leaves." };
             self.console.tell(
                 Text::of(Role::Heading, concat!("natsem ", env!("CARGO_PKG_VERSION")))
-                    .and(Role::Dim, format!(", rule set {rules}. Try x := 7, or :help. Ctrl-D leaves.")),
+                    .and(Role::Dim, format!(", rule set {rules}.{advice}")),
             )?;
             self.keyboard = Some(Keyboard::new(self.console)?);
         }
@@ -54,21 +56,27 @@ impl<'a> Repl<'a> {
             Reply { request, failure: None }
         })?;
         if self.keyboard.is_some() {
-            return self.converse().map(|()| Status::Done);
+            return self.converse(is_for_practice).map(|()| Status::Done);
         }
         piped::read_script(&mut self)?;
+        self.handle(Session::stop_asking)?;
         Ok(self.failure.unwrap_or(Status::Done))
     }
 
-    fn converse(&mut self) -> io::Result<()> {
+    /// Someone who came only to practise leaves natsem when they leave that.
+    fn converse(&mut self, is_for_practice: bool) -> io::Result<()> {
         let mut entries = Entries::of(Author::Person);
         while let Some(keyboard) = self.keyboard.as_mut().filter(|_| !self.has_quit) {
             match keyboard.entry_line(&self.session, &entries, self.console)? {
                 Typed::Text(text) => {
                     for batch in batches(&unify_line_ends(&text).split('\n').map(String::from).collect::<Vec<_>>()) {
-                        entries.context = self.session.context();
+                        entries.expected = self.session.expectation();
                         self.remember_and_enter(entries.paste(&batch.join("\n")))?;
                     }
+                }
+                Typed::Interrupt | Typed::End if self.session.is_asking() && !entries.is_waiting() => {
+                    self.handle(Session::stop_asking)?;
+                    self.has_quit = is_for_practice;
                 }
                 Typed::Interrupt => drop(entries.take()),
                 Typed::End if entries.is_waiting() => self.remember_and_enter(entries.take())?,
@@ -80,7 +88,11 @@ impl<'a> Repl<'a> {
 
     fn remember_and_enter(&mut self, entries: impl IntoIterator<Item = String>) -> io::Result<()> {
         entries.into_iter().try_for_each(|entry| {
-            self.keyboard.iter_mut().for_each(|keyboard| keyboard.remember(&entry, self.console));
+            let is_answer = self.session.is_asking() && split_command(&entry).is_none();
+            self.keyboard
+                .iter_mut()
+                .filter(|_| !is_answer)
+                .for_each(|keyboard| keyboard.remember(&entry, self.console));
             self.enter(&entry)
         })
     }
@@ -119,8 +131,8 @@ impl<'a> Repl<'a> {
 }
 
 impl piped::Recipient for Repl<'_> {
-    fn context(&self) -> Context {
-        self.session.context()
+    fn expectation(&self) -> Expectation {
+        self.session.expectation()
     }
 
     fn take(&mut self, entry: &str) -> io::Result<Flow> {

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use crate::limits;
 use crate::semantics::Flow;
-use crate::session::{Author, Entries, batches};
-use crate::syntax::{Context, Diagnostic, Source};
+use crate::session::{Author, Entries, Expectation, batches};
+use crate::syntax::{Diagnostic, Source};
 use crate::terminal::files;
 use crate::terminal::waiting::{self, Input};
 
@@ -19,7 +19,7 @@ const PATIENCE: Duration = Duration::from_millis(250);
 const BUFFER: usize = 64 * 1024;
 
 pub trait Recipient {
-    fn context(&self) -> Context;
+    fn expectation(&self) -> Expectation;
 
     /// After a pause, nothing more is read.
     fn take(&mut self, entry: &str) -> io::Result<Flow>;
@@ -34,11 +34,11 @@ pub fn read_script(recipient: &mut impl Recipient) -> io::Result<()> {
     let is_wide = input.fill_buf()?.iter().take(2).any(|&byte| matches!(byte, 0 | 0xfe | 0xff));
     let mut entries = Entries::of(Author::Script);
     loop {
-        entries.context = recipient.context();
+        entries.expected = recipient.expectation();
         let (lines, pause) = gather(&mut input, is_wide, &entries)?;
         for batch in batches(&lines) {
             let enter = |entry: &str| match recipient.take(entry) {
-                Ok(Flow::Continue) => ControlFlow::Continue(recipient.context()),
+                Ok(Flow::Continue) => ControlFlow::Continue(recipient.expectation()),
                 end => ControlFlow::Break(end.map(drop)),
             };
             if let ControlFlow::Break(end) = entries.script(batch, enter) {

@@ -36,7 +36,7 @@ const MACROS: [(&str, usize, &str); 6] = [
     ("nsmeaning", 2, r"\mathcal{#1}[\![\nsphrase{#2}]\!]"),
     ("nsrule", 1, r"\mbox{\fontsize{8}{9}\rmfamily\scshape #1}"),
     ("nsif", 1, r"\mbox{\fontsize{8}{9}\selectfont\ \ if $#1$}"),
-    ("nsentry", 1, r"\mbox{$#1$}\qquad"),
+    ("nsentry", 1, r"\mbox{$#1$}\qquad\ignorespaces"),
 ];
 
 impl Setter for Latex {

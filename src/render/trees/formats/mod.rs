@@ -12,11 +12,14 @@ use std::path::Path;
 
 use super::abbreviations::Naming;
 use super::drafts::{self, Drafts, Page};
+use super::layout::{self, Namesakes};
 use super::sheet::Sheet;
+use super::written::Written;
 use crate::derivation::{Derivation, Refusal};
 use crate::limits;
+use crate::marking::Marked;
 use crate::render::endings::Status;
-use crate::render::{Charset, Medium, Notation, Printer, Text, json};
+use crate::render::{Charset, Medium, Notation, Printer, Text, WHOLE, json};
 use crate::semantics::{Errand, Progress, Pulse, Semantics};
 use crate::syntax::{Diagnostic, Program};
 use crate::words::thousands;
@@ -124,6 +127,29 @@ impl Export {
                 self.lines(outline::lines(drafts, self.preamble(&tree.program, &tree.semantics)))
             }
             _ => self.sheet(drafts::lay_out(tree, self.page(), errand)?.0),
+        })
+    }
+
+    /// A derivation as its author wrote it, with `notes` on its mistakes.
+    pub fn marked<'a>(
+        self,
+        marked: &'a Marked,
+        status: Status,
+        notes: &'a [Text],
+        pulse: &mut dyn Pulse,
+    ) -> Result<Document<'a>, Refusal> {
+        let (errand, paper) = (&mut Errand::new(pulse, Progress::Drawing), &marked.paper);
+        let written = |widest| Written::new(marked, notes, self.medium(), widest);
+        Ok(match self.format {
+            Format::Json => limited([json::within(json::written(marked, status, errand)?, self.charset)].into_iter()),
+            Format::Outline => {
+                self.lines(outline::lines(written(WHOLE), self.preamble(&paper.program, &paper.semantics)))
+            }
+            _ => {
+                let ways = [WHOLE, self.width().saturating_sub(20) * 2 / 5].map(written);
+                let (sheet, _) = layout::lay_out(ways, self.width(), Namesakes::LastResort, errand)?;
+                self.sheet(Sheet { title: paper.source.name.clone(), ..sheet })
+            }
         })
     }
 

@@ -9,7 +9,8 @@ use unicode_normalization::UnicodeNormalization;
 pub fn code(text: &str) -> String {
     with_spaces_and_hyphens(text, |c| match c {
         '#' | '%' | '&' | '$' => format!("\\{c}"),
-        '_' | '"' | '\\' | '{' | '}' | '^' | '~' | '`' => format!("\\symbol{{{}}}", c as u32),
+        '~' => "$\\sim$".to_string(),
+        '_' | '"' | '\\' | '{' | '}' | '^' | '`' => format!("\\symbol{{{}}}", c as u32),
         _ if c.is_ascii_graphic() => c.to_string(),
         _ => beyond_ascii(c),
     })
@@ -154,6 +155,8 @@ fn symbol(c: char) -> Option<String> {
         'Φ' => "Phi",
         'Ψ' => "Psi",
         'Ω' => "Omega",
+        _ if let Some(plain) = crate::render::notation::lowered(c) => return Some(format!("{{}}_{plain}")),
+        '∅' => "emptyset",
         '⟦' => return Some("[\\![".into()),
         '⟧' => return Some("]\\!]".into()),
         '⇓' => "Downarrow",

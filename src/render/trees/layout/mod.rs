@@ -71,6 +71,23 @@ impl Inference {
     }
 }
 
+/// When a way with more names than the first is taken.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Namesakes {
+    ToSaveASplit,
+    /// Only if the first does not fit at all.
+    LastResort,
+}
+
+/// What a reader minds about a layout, the worst first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cost {
+    overflows: bool,
+    has_unwanted_names: bool,
+    pieces: usize,
+    cuts_inside_iterations: usize,
+}
+
 /// A tree with more nodes is never squeezed.
 const TINY_TREE: usize = 100;
 
@@ -78,6 +95,7 @@ const TINY_TREE: usize = 100;
 pub fn lay_out<'a, T: Tree + 'a>(
     trees: impl IntoIterator<Item = T>,
     width: usize,
+    more_names: Namesakes,
     errand: &mut Errand,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
     let mut ways = Vec::new();
@@ -94,19 +112,23 @@ pub fn lay_out<'a, T: Tree + 'a>(
             width,
         })
     });
-    let mut best: Option<((bool, usize, usize), Split, usize)> = None;
+    let mut best: Option<(Cost, Split, usize)> = None;
     for (style, way) in styles.flat_map(|style| (0..ways.len()).map(move |way| (style, way))) {
         let (parts, tree) = &ways[way];
         let split = Split::of(parts, style, errand)?;
         let pieces = split.pieces();
-        let size = pieces + split.bare_names() + usize::from(pieces > 1 && tree.quotes_loops());
-        let cost = (split.overflows, size, split.cuts_inside_iterations(parts));
+        let cost = Cost {
+            overflows: split.overflows,
+            has_unwanted_names: way > 0 && more_names == Namesakes::LastResort,
+            pieces: pieces + split.bare_names() + usize::from(pieces > 1 && tree.quotes_loops()),
+            cuts_inside_iterations: split.cuts_inside_iterations(parts),
+        };
         let is_worth_it = style.geometry.squeeze != Squeeze::MOST || pieces == 1;
         // Of layouts that all overflow, the last leaves nothing out.
-        if is_worth_it && best.as_ref().is_none_or(|(least, ..)| cost < *least || least.0) {
+        if is_worth_it && best.as_ref().is_none_or(|(least, ..)| cost < *least || least.overflows) {
             best = Some((cost, split, way));
         }
-        if cost == (false, 1, 0) {
+        if cost == (Cost { pieces: 1, ..Cost::default() }) {
             break;
         }
     }

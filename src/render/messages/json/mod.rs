@@ -1,20 +1,23 @@
 //! The JSON that scripts rely on. Fields are only ever added; `docs/json.md` describes them.
 
-use std::cell::RefCell;
+mod trees;
+
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+pub use trees::{tree, written};
+
 use super::endings::Status;
 use super::grades::Row;
-use crate::derivation::{Concluded, Derivation, Inference, Refusal};
+use super::marks::Marks;
 use crate::integer::Int;
-use crate::limits;
-use crate::render::notation::Relations;
-use crate::render::{Charset, Medium, Notation, Printer, WHOLE};
+use crate::marking::written::Node;
+use crate::marking::{Marked, Mistake};
+use crate::render::Charset;
 use crate::search::{Behaviour, Difference, Space, Survey, Tally, Verdict, Violation};
-use crate::semantics::{Cause, Errand, Output, Value};
-use crate::syntax::{Diagnostic, Name};
+use crate::semantics::{Cause, Output};
+use crate::syntax::{Diagnostic, Name, Position};
 
 const VERSION: u32 = 1;
 
@@ -210,97 +213,39 @@ pub fn graded(row: &Row) -> String {
     format!("{{\"file\":{file},\"command\":{command},{}", &row.document[1..])
 }
 
-#[derive(Serialize)]
-#[serde(untagged)]
-enum ResultJson {
-    Store(StoreJson),
-    Number(String),
-    Truth(bool),
+pub fn for_file(row: &Row) -> String {
+    format!("{{\"file\":{},{}", serde_json::Value::from(&*row.file), &row.document[1..])
 }
 
-#[derive(Serialize)]
-struct NodeJson {
-    id: u64,
-    rule: Option<&'static str>,
-    name: Option<String>,
-    phrase: String,
-    store: StoreJson,
-    result: Option<ResultJson>,
-    #[serde(skip_serializing_if = "String::is_empty")]
-    side: String,
-    premises: Vec<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    folded: Option<u64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    edit: Option<String>,
-}
-
-/// Every goal of a long sequence quotes the rest of it, so past this many phrase nodes in all
-/// the phrases of all nodes but the root are shortened.
-const MOST_QUOTED: u64 = 4_000_000;
-const SHORTENED_PHRASE: usize = 60;
-
-/// Serialises one node at a time, so that the tree is never held twice.
-struct Nodes<'a> {
-    derivation: &'a Derivation,
-    goes_on: &'a dyn Fn() -> bool,
-    phrase_width: usize,
-}
-
-impl Serialize for Nodes<'_> {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer
-            .collect_seq(self.derivation.nodes.iter().take_while(|_| (self.goes_on)()).map(|node| self.node(node)))
-    }
-}
-
-impl Nodes<'_> {
-    fn node(&self, node: &Inference) -> NodeJson {
-        let Derivation { program, stores, nodes, edits, semantics } = self.derivation;
-        let notation = Notation::new(&semantics.rules, Medium::Terminal(Charset::Unicode));
-        let printer = Printer { program, notation };
-        let (head, step) = (program.head(&node.phrase), node.goal.step);
-        let width = if step == nodes[0].goal.step { WHOLE } else { self.phrase_width };
-        let edits = edits.iter().filter(|(at, _)| *at == step).map(|(_, text)| text.as_str());
-        NodeJson {
-            id: step,
-            rule: node.rule.map(|rule| rule.id()),
-            name: node.rule.map(|rule| notation.rule_name(rule, head).as_str().to_string()),
-            phrase: printer.phrase(&node.phrase, width).as_str().to_string(),
-            store: store(&stores.bindings(node.store)),
-            result: node.result.as_ref().map(|result| match result {
-                Concluded::Store(after) => ResultJson::Store(store(&stores.bindings(*after))),
-                Concluded::Value(Value::Number(number)) => ResultJson::Number(number.to_string()),
-                Concluded::Value(Value::Truth(holds)) => ResultJson::Truth(*holds),
-            }),
-            side: printer.sides(&node.sides, width, WHOLE, Relations::Bare).as_str().to_string(),
-            premises: node.premises.iter().map(|&premise| nodes[premise].goal.step).collect(),
-            folded: node.fold.map(|fold| fold.last - step),
-            edit: edits.map(str::to_string).reduce(|all, edit| all + "; " + &edit),
-        }
-    }
-}
-
-pub fn tree(derivation: &Derivation, status: Status, charset: Charset, errand: &mut Errand) -> Result<String, Refusal> {
+pub fn marks(marked: &Marked, marks: &Marks) -> String {
     #[derive(Serialize)]
-    struct Body<'a> {
-        rules: String,
-        #[serde(skip_serializing_if = "std::ops::Not::not")]
-        shortened: bool,
-        nodes: Nodes<'a>,
+    struct Place {
+        line: usize,
+        column: usize,
     }
-    let (nodes, stores) = (&derivation.nodes, &derivation.stores);
-    let after =
-        |node: &Inference| if let Some(Concluded::Store(id)) = node.result { stores.printed_size(id) } else { 0 };
-    if nodes.iter().map(|node| stores.printed_size(node.store) + after(node)).sum::<usize>() > limits::TREE_BYTES {
-        return Err(Refusal::TooManyBytes);
+    #[derive(Serialize)]
+    struct MistakeJson {
+        #[serde(flatten)]
+        place: Place,
+        kind: &'static str,
+        message: String,
     }
-    let shortened = nodes.iter().map(|node| derivation.program.size_of(&node.phrase)).sum::<u64>() > MOST_QUOTED;
-    let errand = RefCell::new(errand);
-    let goes_on = &|| errand.borrow_mut().goes_on();
-    let nodes = Nodes { derivation, goes_on, phrase_width: if shortened { SHORTENED_PHRASE } else { WHOLE } };
-    Ok(within(
-        document(status, None, Body { rules: derivation.semantics.rules.to_string(), shortened, nodes }),
-        charset,
-    ))
+    #[derive(Serialize)]
+    struct Body {
+        nodes: usize,
+        correct: usize,
+        mistakes: Vec<MistakeJson>,
+        open: Vec<Place>,
+    }
+    let place = |node: &Node| {
+        let Position { line, column } = marked.paper.source.position(node.places.whole.start);
+        Place { line, column }
+    };
+    let mistake = |own: &Mistake| MistakeJson {
+        place: place(&marked.nodes[own.culprit(&marked.nodes)]),
+        kind: own.kind(),
+        message: Charset::Unicode.show(&marks.message(own)),
+    };
+    let ((nodes, correct), mistakes) = (marked.score(), marked.mistakes.iter().map(mistake).collect());
+    document(marks.status(), None, Body { nodes, correct, mistakes, open: marked.open_goals().map(place).collect() })
 }

@@ -1,0 +1,143 @@
+//! The side conditions that are written under a node.
+
+use super::attempt::{Attempt, Case};
+use super::stores::{StoreId, Updated};
+use super::written::{Equated, Fact, Statement};
+use crate::integer::RelOp;
+use crate::rules::plan::Slot;
+use crate::semantics::{Cause, Pulse, Value, evaluate};
+use crate::syntax::{Effect, Head, NodeId, Schematic, Sort, Span, Term};
+
+pub enum Misstated {
+    /// The rule works this phrase out in another store.
+    Store {
+        phrase: NodeId,
+        written: Span,
+        id: StoreId,
+        due: Slot,
+    },
+    /// The rule has no use for the meaning of this phrase.
+    Phrase(NodeId),
+    /// With the value that its first side has.
+    False(Value),
+    Undefined(Cause),
+    /// With the line that the rule prints, if it prints one.
+    Output(Option<String>),
+    Input,
+}
+
+impl Attempt {
+    /// Each phrase that a condition works out, with the slot of its store.
+    fn meanings(&self) -> impl Iterator<Item = (Sort, &Term, Slot)> {
+        let parts = self.conditions.iter().flat_map(|(condition, _)| condition.subterms()).filter_map(Term::made);
+        parts.filter_map(|made| match (made.head, &made.parts[..]) {
+            (Head::Schematic(Schematic::Meaning(sort)), [phrase, Term::Meta(slot)]) => Some((sort, phrase, *slot)),
+            _ => None,
+        })
+    }
+}
+
+impl Case<'_> {
+    pub fn misstated(&self, fact: &Fact, attempt: &Attempt, pulse: &mut dyn Pulse) -> Option<Misstated> {
+        let effect = if let Head::Form(form) = self.machine.program()[self.conclusion.phrase].head() {
+            form.effect()
+        } else {
+            None
+        };
+        match &fact.statement {
+            Statement::Reads(_) => (effect != Some(Effect::Read)).then_some(Misstated::Input),
+            Statement::Prints(_) if !matches!(effect, Some(Effect::Print | Effect::PrintStore)) => {
+                Some(Misstated::Output(None))
+            }
+            Statement::Prints(written) => {
+                let due = self.printed(attempt).filter(|due| written.as_ref().is_some_and(|written| written != due))?;
+                Some(Misstated::Output(Some(due)))
+            }
+            Statement::Equal(sides) if self.is_about_names(sides, attempt) => None,
+            Statement::Equal(sides) => sides
+                .iter()
+                .find_map(|side| self.misplaced(side, attempt))
+                .or_else(|| self.untrue(sides, attempt, pulse)),
+        }
+    }
+
+    /// Whether it is the rule's own `x ≠ y`, which is about the variables and not their values.
+    fn is_about_names(&self, sides: &[Equated], attempt: &Attempt) -> bool {
+        let (program, &[Equated::Expression(phrase, _)]) = (self.machine.program(), sides) else { return false };
+        let as_written = |condition: &Term| {
+            let names = condition.parts_of(Head::Not)?[0].parts_of(Head::Schematic(Schematic::Same))?;
+            Some(Term::new(Head::Rel(RelOp::Ne), names.iter().map(|name| Term::new(Head::Var, [name.clone()]))))
+        };
+        let mut conditions = attempt.conditions.iter().filter_map(|(condition, _)| as_written(condition));
+        conditions.any(|condition| program.is_same_phrase(&condition, &phrase.into()))
+    }
+
+    fn printed(&self, attempt: &Attempt) -> Option<String> {
+        let line = |made: &crate::syntax::Made| {
+            let Head::Schematic(Schematic::Output(form)) = made.head else { return None };
+            let values = made.parts.iter().map(|part| Some(self.machine.program().numeral(part)?.to_string()));
+            Some(form.printed(values.collect::<Option<Vec<_>>>()?.into_iter()))
+        };
+        attempt.conditions.iter().find_map(|(condition, _)| line(condition.made()?))
+    }
+
+    fn misplaced(&self, side: &Equated, attempt: &Attempt) -> Option<Misstated> {
+        let &Equated::Meaning { phrase, store, written_store } = side else { return None };
+        let program = self.machine.program();
+        let due: Vec<Slot> = attempt
+            .meanings()
+            .filter(|(_, own, _)| program.reads_alike(own, &phrase.into()))
+            .map(|(.., slot)| slot)
+            .collect();
+        let is_right = |&slot: &Slot| {
+            attempt.store_id_in(slot).is_none_or(|id| self.stores.is(store, &Updated::same_as(id), self.unset))
+        };
+        if let Some(&first) = due.first() {
+            return (!due.iter().any(is_right)).then_some(Misstated::Store {
+                phrase,
+                written: written_store,
+                id: store,
+                due: first,
+            });
+        }
+        let own = &program[self.conclusion.phrase];
+        let expressions =
+            own.children().chain([self.conclusion.phrase]).filter(|&part| program[part].sort() != Sort::Statement);
+        expressions
+            .flat_map(|part| program.phrase(part))
+            .all(|part| part != phrase)
+            .then_some(Misstated::Phrase(phrase))
+    }
+
+    fn untrue(&self, sides: &[Equated], attempt: &Attempt, pulse: &mut dyn Pulse) -> Option<Misstated> {
+        let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
+        let bare = guard.map_or(Some(self.conclusion.store), |(.., slot)| attempt.store_id_in(slot));
+        let mut values = Vec::new();
+        for side in sides {
+            let (phrase, known) = match side {
+                Equated::Value(value) => {
+                    values.push(value.clone());
+                    continue;
+                }
+                Equated::Meaning { phrase, store, .. } => (*phrase, self.stores.get(*store)),
+                Equated::Expression(phrase, _) => (*phrase, self.stores.get(bare?)),
+            };
+            let semantics = self.machine.semantics().with_unset(known.unset(self.unset));
+            match evaluate(self.machine.program(), phrase, &known.store, &semantics, pulse) {
+                Ok(value) => values.push(value),
+                Err(fault) => return Some(Misstated::Undefined(fault.cause)),
+            }
+        }
+        let is_a_truth = |value: &Value| matches!(value, Value::Truth(_));
+        if values.iter().any(is_a_truth) {
+            // As in `3 = 1 = false`.
+            let runs = values.chunk_by(|a, b| !is_a_truth(a) && !is_a_truth(b));
+            let truth = |run: &[Value]| {
+                if is_a_truth(&run[0]) { run[0].clone() } else { Value::Truth(run.iter().all(|own| *own == run[0])) }
+            };
+            values = runs.map(truth).collect();
+        }
+        values.extend((values.len() == 1).then_some(Value::Truth(true)));
+        values.iter().any(|value| *value != values[0]).then(|| Misstated::False(values[0].clone()))
+    }
+}

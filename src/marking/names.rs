@@ -1,0 +1,44 @@
+//! Rule names as people write them: `WhT_NS`, `whT`, `while-true`, `[while_tt]`.
+
+use std::collections::HashMap;
+
+use crate::rules::{Rule, Rules};
+use crate::syntax::Head;
+
+/// What courses put after a name, to tell their two semantics apart.
+const SUFFIXES: [&str; 2] = ["ns", "sos"];
+
+/// With a head, the name is that for one operator.
+pub struct RuleNames(HashMap<String, Vec<(Rule, Option<Head>)>>);
+
+fn bare(name: &str) -> String {
+    let name = crate::syntax::normal_form(name).to_lowercase();
+    let name: String = name.chars().filter(|&c| c.is_alphanumeric() || !"-_^{}. \u{a0}–".contains(c)).collect();
+    SUFFIXES
+        .iter()
+        .find_map(|suffix| name.strip_suffix(suffix).filter(|stem| !stem.is_empty()))
+        .unwrap_or(&name)
+        .to_string()
+}
+
+impl RuleNames {
+    pub fn of(rules: &Rules, ids: impl IntoIterator<Item = Rule>) -> RuleNames {
+        let mut names: HashMap<String, Vec<_>> = HashMap::new();
+        for rule in ids {
+            for (only, name) in rules.course.names_of(rule).chain([(None, rule.id())]) {
+                names.entry(bare(name)).or_default().push((rule, only));
+            }
+        }
+        RuleNames(names)
+    }
+
+    pub fn has(&self, name: &str) -> bool {
+        self.0.contains_key(&bare(name))
+    }
+
+    pub fn is_of(&self, name: &str, rule: Rule, head: Head) -> bool {
+        self.0
+            .get(&bare(name))
+            .is_some_and(|all| all.iter().any(|&(own, only)| own == rule && only.is_none_or(|only| only == head)))
+    }
+}

@@ -1,0 +1,260 @@
+//! What the names of a derivation stand for, and the phrases and stores that are written with them.
+
+use std::collections::HashMap;
+
+use super::lines::Definition;
+use crate::limits;
+use crate::marking::stores::{Known, StoreId, Stores, Updated};
+use crate::semantics::{Pulse, Semantics, Updates, Value};
+use crate::syntax::phrasebook::{Phrasebook, Quoted};
+use crate::syntax::stores::{StoreTerm, bindings_in, canonical, variable};
+use crate::syntax::{Diagnostic, Findings, Name, NodeId, Sort, Span, Word};
+use crate::words::{quote, thousands};
+
+/// After a store's letter, this names the store in which a procedure's body starts.
+const ZERO: &str = "_zero";
+
+pub struct Vocabulary<'a> {
+    /// With no comments.
+    pub text: &'a str,
+    pub semantics: &'a Semantics,
+    pub phrases: Phrasebook,
+    pub stores: Stores,
+    pub pulse: &'a mut dyn Pulse,
+    pub entries: Vec<Entry>,
+    by_name: HashMap<String, usize>,
+    /// By their text, since most come many times.
+    read_phrases: HashMap<(&'a str, Option<Sort>), NodeId>,
+    read_stores: HashMap<&'a str, StoreId>,
+    bases: HashMap<Name, StoreId>,
+}
+
+pub struct Entry {
+    pub definition: Definition,
+    pub meaning: Meaning,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Meaning {
+    Unread,
+    /// It waits for the names in it.
+    Open,
+    Store(StoreId),
+    Phrase(NodeId),
+    Broken,
+}
+
+/// Why a piece of text has no meaning yet.
+pub enum Lack {
+    Error(Diagnostic),
+    /// These entries must be read first.
+    Entries(Vec<usize>),
+    /// It uses a definition that has had its error.
+    Reported,
+}
+
+impl From<Diagnostic> for Lack {
+    fn from(error: Diagnostic) -> Lack {
+        Lack::Error(error)
+    }
+}
+
+impl Lack {
+    pub fn report(self, findings: &mut Findings) {
+        if let Lack::Error(error) = self {
+            findings.push(error);
+        }
+    }
+}
+
+impl<'a> Vocabulary<'a> {
+    pub fn new(text: &'a str, semantics: &'a Semantics, phrases: Phrasebook, pulse: &'a mut dyn Pulse) -> Self {
+        let (stores, entries, by_name, read_phrases, read_stores, bases) = Default::default();
+        Vocabulary { text, semantics, phrases, stores, pulse, entries, by_name, read_phrases, read_stores, bases }
+    }
+
+    /// Goes on with another text, in which no name is defined yet.
+    pub fn turn_to(&mut self, text: &'a str) {
+        (self.text, self.read_phrases, self.read_stores) = (text, HashMap::new(), HashMap::new());
+    }
+
+    pub fn quoted(&self, place: Span) -> Quoted<'a> {
+        Quoted { text: &self.text[place.range()], place }
+    }
+
+    /// In any order. A chain of names can be as long as the file, so nothing here recurses.
+    pub fn define(&mut self, definitions: Vec<Definition>, findings: &mut Findings) {
+        for definition in definitions {
+            let index =
+                *self.by_name.entry(canonical(&self.text[definition.name.range()])).or_insert(self.entries.len());
+            match self.entries.get_mut(index) {
+                Some(earlier) => earlier.definition.meanings.extend(definition.meanings),
+                None => self.entries.push(Entry { definition, meaning: Meaning::Unread }),
+            }
+        }
+        let mut pending: Vec<usize> = (0..self.entries.len()).rev().collect();
+        while let Some(index) = pending.pop().filter(|_| !findings.is_full()) {
+            if !matches!(self.entries[index].meaning, Meaning::Unread | Meaning::Open) {
+                continue;
+            }
+            self.entries[index].meaning = Meaning::Open;
+            self.entries[index].meaning = match self.meaning_of(self.entries[index].definition.meanings[0]) {
+                Ok(meaning) => meaning,
+                Err(Lack::Entries(needed))
+                    if needed.iter().all(|&other| self.entries[other].meaning == Meaning::Unread) =>
+                {
+                    pending.extend([index].into_iter().chain(needed));
+                    continue;
+                }
+                Err(Lack::Entries(_)) => {
+                    let name = self.entries[index].definition.name;
+                    let error = Diagnostic::error(format!("{} is defined by itself", quote(&self.text[name.range()])));
+                    findings.push(
+                        error.at(name, "here").help("give the new one a name of its own, as in `σ1 = σ0[x ↦ 1]`"),
+                    );
+                    Meaning::Broken
+                }
+                Err(lack) => {
+                    lack.report(findings);
+                    Meaning::Broken
+                }
+            };
+        }
+        (0..self.entries.len())
+            .for_each(|index| self.compare_meanings(index).unwrap_or_else(|lack| lack.report(findings)));
+    }
+
+    fn compare_meanings(&mut self, index: usize) -> Result<(), Lack> {
+        let Entry { definition: Definition { name, meanings }, meaning } = &self.entries[index];
+        let (name, meanings, meaning) = (*name, meanings.clone(), *meaning);
+        for &other in &meanings[1..] {
+            let is_same = match (meaning, self.meaning_of(other)?) {
+                (Meaning::Store(first), Meaning::Store(second)) => {
+                    self.stores.is(first, &Updated::same_as(second), self.semantics.unset())
+                }
+                (first, second) => first == second || first == Meaning::Broken,
+            };
+            if !is_same {
+                let error = Diagnostic::error(format!("{} has two meanings", quote(&self.text[name.range()])));
+                return Err(error.at(other, "this is not the same").at(meanings[0], "as this").into());
+            }
+        }
+        Ok(())
+    }
+
+    fn meaning_of(&mut self, span: Span) -> Result<Meaning, Lack> {
+        let written = &self.text[span.range()];
+        match StoreTerm::whole(self.text, span) {
+            Some(_) if let Some(meaning) = self.defined(written)? => Ok(meaning),
+            Some(_) if Word::new(written).kind.is_none() => self.store(span).map(Meaning::Store),
+            _ => self.phrase(span, None).map(Meaning::Phrase),
+        }
+    }
+
+    fn defined(&self, word: &str) -> Result<Option<Meaning>, Lack> {
+        let Some(&index) = self.by_name.get(&canonical(word)) else { return Ok(None) };
+        match self.entries[index].meaning {
+            Meaning::Unread | Meaning::Open => Err(Lack::Entries(vec![index])),
+            Meaning::Broken => Err(Lack::Reported),
+            meaning => Ok(Some(meaning)),
+        }
+    }
+
+    pub fn phrase(&mut self, span: Span, sort: Option<Sort>) -> Result<NodeId, Lack> {
+        let quoted = self.quoted(span);
+        if let Some(&id) = self.read_phrases.get(&(quoted.text, sort)) {
+            return Ok(id);
+        }
+        let id = self.rewritten_phrase(quoted, sort)?;
+        self.read_phrases.insert((quoted.text, sort), id);
+        Ok(id)
+    }
+
+    pub fn rewritten_phrase(&mut self, quoted: Quoted, sort: Option<Sort>) -> Result<NodeId, Lack> {
+        // A variable may have the name of a store.
+        let could_be_a_phrase = |index: &usize| {
+            let store = StoreTerm::whole(self.text, self.entries[*index].definition.meanings[0]);
+            store.is_none_or(|store| store.base.is_some() && store.lists.is_empty())
+        };
+        let has_words = quoted.text.contains(char::is_alphabetic) && !self.entries.is_empty();
+        let names = if has_words { self.phrases.names_in(quoted.text) } else { Vec::new() };
+        let mut used: Vec<usize> =
+            names.iter().filter_map(|name| self.by_name.get(name).copied()).filter(could_be_a_phrase).collect();
+        if used.iter().any(|&index| self.entries[index].meaning == Meaning::Broken) {
+            return Err(Lack::Reported);
+        }
+        used.retain(|&index| matches!(self.entries[index].meaning, Meaning::Unread | Meaning::Open));
+        if !used.is_empty() {
+            return Err(Lack::Entries(used));
+        }
+        let named = |name: &str| match self.entries[*self.by_name.get(name)?].meaning {
+            Meaning::Phrase(id) => Some(id),
+            _ => None,
+        };
+        Ok(self.phrases.read(quoted, sort, &named)?)
+    }
+
+    pub fn store(&mut self, span: Span) -> Result<StoreId, Lack> {
+        let written = &self.text[span.range()];
+        if let Some(&id) = self.read_stores.get(written) {
+            return Ok(id);
+        }
+        let term = StoreTerm::whole(self.text, span).ok_or_else(|| {
+            let error = Diagnostic::error("a store belongs here").at(span, "this is not one");
+            error.help("write `{x ↦ 1}`, a name, an update such as `σ0[x ↦ 1]`, or `?`")
+        })?;
+        if self.stores.len() >= limits::MARKED_STORES {
+            let limit = thousands(limits::MARKED_STORES);
+            return Err(Diagnostic::error(format!("a derivation is limited to {limit} stores"))
+                .at(span, "this is one more")
+                .into());
+        }
+        let from = term.base.map(|base| self.named_store(base)).transpose()?.flatten();
+        let id = match from {
+            Some(id) if term.lists.is_empty() => id,
+            _ => self.updated(from, &term.lists)?,
+        };
+        self.read_stores.insert(written, id);
+        Ok(id)
+    }
+
+    /// `None` for the store in which every variable is 0.
+    fn named_store(&mut self, name: Span) -> Result<Option<StoreId>, Lack> {
+        let word = &self.text[name.range()];
+        match self.defined(word)? {
+            Some(Meaning::Store(id)) => Ok(Some(id)),
+            None if word.ends_with(ZERO) => Ok(None),
+            None if Word::new(word).kind.is_none() && !matches!(word, "tt" | "ff") => {
+                let base = Name::new(&canonical(word));
+                let any = Known { base: Some(base), ..Known::default() };
+                Ok(Some(*self.bases.entry(base).or_insert_with(|| self.stores.add(any, None))))
+            }
+            _ => Err(Diagnostic::error(format!("{} is not a store", quote(word)))
+                .at(name, "a store belongs here")
+                .into()),
+        }
+    }
+
+    fn updated(&mut self, from: Option<StoreId>, lists: &[Span]) -> Result<StoreId, Lack> {
+        let (start, mut updates) = (from.map(|from| self.stores.get(from).clone()).unwrap_or_default(), Updates::new());
+        for &list in lists {
+            for binding in bindings_in(self.text, list)? {
+                let name = variable(self.text, binding.name)?;
+                let value = match self.kept_value(binding.value, name, &start)? {
+                    Some(kept) => kept,
+                    None => match self.value(binding.value, &start)? {
+                        Value::Number(number) => Some(number),
+                        Value::Truth(_) => {
+                            return Err(Diagnostic::error("a variable holds a number")
+                                .at(binding.value, "this is none")
+                                .into());
+                        }
+                    },
+                };
+                updates.push((name, value));
+            }
+        }
+        let way = Updated { from, updates };
+        Ok(self.stores.add(self.stores.worked_out(&way), from.and(Some(way))))
+    }
+}

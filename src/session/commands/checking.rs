@@ -1,0 +1,22 @@
+//! `:check`.
+
+use crate::marking::{self, Demands};
+use crate::render::endings::Status;
+use crate::render::marks::{Marks, Telling};
+use crate::session::{Handled, Turn};
+
+impl Turn<'_> {
+    pub(super) fn check(&mut self, path: &str) -> Handled {
+        let path = self.session.files.typed_path(path);
+        let source = self.session.files.read(&path, self.listener).map_err(marking::unreadable)?;
+        self.session.sources.push(path);
+        let rules = self.rules_for(&source)?;
+        let semantics = crate::semantics::Semantics { base: None, ..self.session.semantics().under(rules) };
+        let marked = marking::mark(&source, &semantics, &Demands::default(), self.listener)?;
+        let marks = Marks::new(&marked, Telling::Everything);
+        marks.reports().into_iter().for_each(|report| self.report(report));
+        self.say(marks.verdict());
+        self.reply.failure = Some(marks.status()).filter(|&status| status != Status::Correct);
+        Ok(())
+    }
+}

@@ -1,0 +1,261 @@
+//! `:practice`: questions about a derivation, and what is said to their answers.
+
+use super::is_count;
+use crate::derivation::{Concluded, Derivation, Refusal};
+use crate::limits;
+use crate::marking;
+use crate::marking::practice::{Help, Objection, Practice, Question, Unfit};
+use crate::render::drafts::{self, Page};
+use crate::render::endings::{self, Audience};
+use crate::render::formats::plain;
+use crate::render::{Notation, Printer, Role, Text, WHOLE, schema, unmet};
+use crate::semantics::Machine;
+use crate::session::state::Lesson;
+use crate::session::{Author, Handled, Turn};
+use crate::syntax::{Diagnostic, Head, Severity, Sort};
+use crate::words::{count, list, quote, thousands};
+
+impl Turn<'_> {
+    pub(super) fn practice(&mut self, argument: &str) -> Handled {
+        if is_count(argument) {
+            let seed = Some(argument).filter(|seed| !seed.is_empty()).map(|seed| seed.parse());
+            let seed = seed.transpose().map_err(|_| {
+                Diagnostic::error(format!("{} is not a seed", quote(argument))).help("give a whole number, from 0 up")
+            })?;
+            return self.practise_on_seed(seed);
+        }
+        let start = self.start_here(self.parse(argument)?)?;
+        self.practise_on(&start)
+    }
+
+    pub(in crate::session) fn practise_on_seed(&mut self, seed: Option<u64>) -> Handled {
+        let (seed, semantics) = (seed.unwrap_or_else(|| fastrand::u64(1..10_000)), self.session.semantics().clone());
+        let start = marking::exercise(seed, &semantics).ok_or_else(|| {
+            Diagnostic::error(format!("under {}, no small program of natsem's has a derivation", semantics.rules))
+                .help("give one of your own")
+        })?;
+        self.say(Text::dim(format!("This is the program of seed {seed}; `:practice {seed}` gives it again.")));
+        self.practise_on(&start)
+    }
+
+    pub(in crate::session) fn practise_on(&mut self, start: &Machine) -> Handled {
+        let (program, rules) = (start.program(), start.rules());
+        if program[program.root].sort() != Sort::Statement && !rules.switches.derives_expressions {
+            return Err(
+                Diagnostic::error(format!("under {rules} an expression has no derivation to practise on")).into()
+            );
+        }
+        let practice = Practice::new(start, self.listener).map_err(|unfit| match unfit {
+            Unfit::NoDerivation(verdict) if verdict.machine.steps() >= limits::PRACTICE_STEPS => {
+                let limit = thousands(limits::PRACTICE_STEPS);
+                Diagnostic::error(format!("practice is limited to derivations of {limit} nodes"))
+                    .help("start from smaller numbers")
+            }
+            Unfit::NoDerivation(verdict) => {
+                let failure = endings::verdict(&verdict, Audience::Prompt, self.screen);
+                failure
+                    .unwrap_or(Diagnostic::error("this has no derivation"))
+                    .help("practice needs a program that ends")
+            }
+            Unfit::Refused(refusal) => refusal,
+        })?;
+        let printer = self.printer(&practice.tree);
+        let (phrase, store) =
+            (printer.phrase(program.root, WHOLE), printer.notation.store(&start.store().bindings(), WHOLE));
+        let goal =
+            printer.notation.judgment(program[program.root].sort(), &phrase, &store, &printer.notation.unknown());
+        self.say(Text::of(Role::Heading, "Derive ").then(&goal));
+        self.say(Text::dim("`?` gives a hint, and a second `?` the answer. Ctrl-C or `:abort` stops."));
+        self.change().lesson = Some(Lesson::Asking(practice));
+        self.ask()
+    }
+
+    fn printer<'a>(&self, tree: &'a Derivation) -> Printer<'a> {
+        Printer { program: &tree.program, notation: Notation::new(&tree.semantics.rules, self.screen.medium()) }
+    }
+
+    /// Draws the tree so far and puts the next question, or ends.
+    pub(in crate::session) fn ask(&mut self) -> Handled {
+        let Some(Lesson::Asking(practice)) = self.session.state.lesson.clone() else { return Ok(()) };
+        let mut tree = practice.so_far(self.listener)?;
+        let page = Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: None };
+        // Of a tree in pieces, only the one around the question is of use.
+        while practice.question().is_some() && drafts::lay_out(&tree, page, self.listener).map_err(Refusal::from)?.1 > 1
+        {
+            let Some(&inner) = tree.nodes[0].premises.last().filter(|_| tree.nodes[0].mark.is_none()) else { break };
+            tree.nodes.drain(..inner);
+            tree.nodes.iter_mut().flat_map(|node| &mut node.premises).for_each(|premise| *premise -= inner);
+        }
+        if tree.nodes.len() > 1 || practice.question().is_none() {
+            self.print(Text::default());
+            let (sheet, _) = drafts::lay_out(&tree, page, self.listener).map_err(Refusal::from)?;
+            self.print_all(plain::lines(sheet));
+        }
+        self.print(Text::default());
+        match practice.question() {
+            Some(question) => self.put(question, &practice),
+            None => self.end_practice(),
+        }
+        Ok(())
+    }
+
+    fn put(&mut self, question: Question, practice: &Practice) {
+        let (tree, (number, all)) = (&*practice.tree, practice.progress());
+        let (printer, node, width) = (self.printer(tree), &tree.nodes[question.node()], self.screen.line_width());
+        let (sort, notation) = (tree.program.head(&node.phrase).sort(), printer.notation);
+        let asked = match (question, sort) {
+            (Question::Rule(_), _) => "Which rule? ",
+            (Question::Result(_), Sort::Statement) => "What store? ",
+            (Question::Result(_), _) => "What value? ",
+        };
+        let (phrase, store) =
+            (printer.phrase(&node.phrase, 2 * width), notation.store(&tree.stores.bindings(node.store), width));
+        let start = Text::dim(format!("{number}/{all} ")).and(Role::Heading, asked);
+        self.say(start.then(&notation.judgment(sort, &phrase, &store, &notation.unknown())));
+    }
+
+    /// An entry that is no command, while a question is open.
+    pub(in crate::session) fn answer(&mut self, answer: &str) -> Handled {
+        let Some(Lesson::Asking(mut practice)) = self.session.state.lesson.clone() else { return Ok(()) };
+        let (Some(question), answer) = (practice.question(), answer.split("//").next().unwrap_or_default().trim())
+        else {
+            return Ok(());
+        };
+        let goes_on = match answer {
+            "" => false,
+            "quit" | "exit" => return self.quit(""),
+            "?" | "help" if practice.help < Help::Hinted => {
+                practice.help = Help::Hinted;
+                self.hint(question, &practice);
+                false
+            }
+            "?" | "??" | "help" => {
+                practice.help = Help::Told;
+                self.say(
+                    Text::plain("The answer is ").then(&self.solution(question, &practice.tree)).and(Role::Plain, "."),
+                );
+                practice.pass();
+                true
+            }
+            _ => match practice.answer(answer, self.listener) {
+                Ok(()) => {
+                    self.print(Text::of(Role::Good, "Right."));
+                    true
+                }
+                Err(objection) => {
+                    self.object(objection, question, &practice);
+                    false
+                }
+            },
+        };
+        self.session.state.lesson = Some(Lesson::Asking(practice));
+        if goes_on { self.ask() } else { Ok(()) }
+    }
+
+    fn solution(&self, question: Question, tree: &Derivation) -> Text {
+        let (node, notation) = (&tree.nodes[question.node()], self.printer(tree).notation);
+        match (question, &node.result) {
+            (Question::Result(_), Some(Concluded::Store(after))) => {
+                notation.store(&tree.stores.bindings(*after), self.screen.line_width())
+            }
+            (Question::Result(_), Some(Concluded::Value(value))) => notation.value(value, self.screen.line_width()),
+            _ => node.rule.map(|rule| notation.rule_name(rule, tree.program.head(&node.phrase))).unwrap_or_default(),
+        }
+    }
+
+    fn hint(&mut self, question: Question, practice: &Practice) {
+        let (plan, node) = (practice.plan(question.node()), &practice.tree.nodes[question.node()]);
+        let rules = plan.iter().flat_map(|plan| &plan.routes).map(|route| &route.rule);
+        let rules: Vec<_> =
+            rules.filter(|rule| matches!(question, Question::Rule(_)) || Some(rule.id) == node.rule).collect();
+        self.print_all(plain::lines(schema::rules_sheet(
+            &practice.tree.semantics.rules,
+            &rules,
+            self.screen.medium(),
+            self.screen.page_width(),
+        )));
+        self.say(Text::dim(match (question, &node.result) {
+            (Question::Rule(_), _) => "It is one of these. Whose conditions hold here?",
+            (_, Some(Concluded::Store(_))) => {
+                "Fill this rule in. Answer with the change, as in `x = 4`, or with `same`."
+            }
+            _ => "Fill this rule in.",
+        }));
+    }
+
+    fn object(&mut self, objection: Objection, question: Question, practice: &Practice) {
+        let (printer, node) = (self.printer(&practice.tree), &practice.tree.nodes[question.node()]);
+        let phrase = format!("`{}`", printer.phrase(&node.phrase, 40).as_str());
+        let reason = match objection {
+            // A slip of the hand is no failure of a script.
+            Objection::Unreadable(error) => return self.report(Diagnostic { severity: Severity::Note, ..error }),
+            Objection::OtherPhrase => format!("that rule is for another kind of phrase than {phrase}"),
+            Objection::Inapplicable(rule, own, stores) => {
+                let name = practice.tree.semantics.rules.course.rule_name(rule.id, printer.program.head(&node.phrase));
+                own.map_or(format!("{name} leads to no derivation here"), |own| {
+                    unmet::in_stores(&own, &rule, name, printer, &stores)
+                })
+            }
+            Objection::Value(_) if node.premises.is_empty() && printer.program.head(&node.phrase) == Head::Var => {
+                format!("a variable has the value that the store gives it, and {phrase} has another")
+            }
+            Objection::Value(_) if node.premises.is_empty() => format!("{phrase} stands for itself"),
+            Objection::Value(value) => format!(
+                "the values of the premises do not make {phrase} come to {}",
+                printer.notation.value(&value, 24).as_str()
+            ),
+            Objection::Store(wrong) => {
+                let named = |keeps: bool| {
+                    wrong
+                        .iter()
+                        .filter(move |own| own.1 == keeps)
+                        .take(4)
+                        .map(|(name, _)| format!("`{name}`"))
+                        .collect::<Vec<_>>()
+                };
+                let [changed, kept] =
+                    [false, true].map(|keeps| Some(list(&named(keeps), "and")).filter(|names| !names.is_empty()));
+                let reasons = [
+                    changed.map(|names| format!("gives {names} another value than that")),
+                    kept.map(|names| format!("leaves {names} as before")),
+                ];
+                format!("{phrase} {}", list(&Vec::from_iter(reasons.into_iter().flatten()), "and"))
+            }
+        };
+        self.say(Text::of(Role::Bad, "No: ").and(Role::Plain, format!("{reason}. Try again.")));
+    }
+
+    /// Gives the tally. The tree stays for `:tree` and `:export`.
+    pub(in crate::session) fn end_practice(&mut self) {
+        let Some(Lesson::Asking(practice)) = self.session.state.lesson.clone() else { return };
+        let is_whole = practice.question().is_none();
+        if !is_whole {
+            self.change();
+        }
+        let (right, asked) = practice
+            .tally
+            .iter()
+            .fold((0, 0), |(right, asked), (_, own)| (right + own.at_first_try, asked + own.asked));
+        let start = if is_whole {
+            "Done. ".to_string()
+        } else {
+            format!("Stopped with {} left. ", count(practice.progress().1 - asked, "question"))
+        };
+        self.say(
+            Text::of(Role::Heading, start).and(Role::Plain, format!("Right at the first try: {right} of {asked}.")),
+        );
+        let column =
+            practice.tally.iter().map(|(name, _)| Text::plain(name).width(self.screen.medium())).max().unwrap_or(0) + 4;
+        for (name, score) in &practice.tally {
+            let told = if score.told > 0 { format!(", {} told", score.told) } else { String::new() };
+            let name = Text::of(Role::RuleName, format!("  {name}")).padded(column, self.screen.medium());
+            self.print(
+                name.and(Role::Plain, format!("{} of {}", score.at_first_try, score.asked)).and(Role::Dim, told),
+            );
+        }
+        self.session.state.lesson = Some(Lesson::Over(practice));
+        if self.session.author == Author::Person && is_whole {
+            self.say(Text::dim("`:export tree.tex` writes the tree, and `:practice` makes another exercise."));
+        }
+    }
+}

@@ -1,0 +1,298 @@
+//! The phrases of a written derivation, in one arena. Equal phrases are one node, so comparing them is quick, and a
+//! name stands for its phrase as a tree.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::ast::{Call, Link, Node, NodeId, Procedure, Program};
+use super::grammar::Goal;
+use super::schema::Schema;
+use super::stores::{canonical, unescaped};
+use super::{Context, Diagnostic, Dialect, Head, Kind, Name, Parts, Sort, Source, Span, Term, check};
+use crate::integer::{Int, RelOp};
+use crate::limits;
+use crate::words::{count, quote, thousands};
+
+pub struct Phrasebook {
+    /// It is shared only for as long as an expression is worked out.
+    program: Arc<Program>,
+    context: Context,
+    known: HashMap<Key, NodeId>,
+    /// For each procedure: its place among the program's.
+    procedures: HashMap<Name, usize>,
+    pub warnings: Vec<Diagnostic>,
+}
+
+/// Brackets count only around a sequence, where they say at which `;` it is split.
+#[derive(PartialEq, Eq, Hash)]
+enum Key {
+    Number(Int),
+    Phrase { head: Head, parts: Parts, is_grouped: bool },
+}
+
+/// Gives the phrase that a name stands for, by its canonical spelling.
+pub type Names<'a> = &'a dyn Fn(&str) -> Option<NodeId>;
+
+/// A text, and its place in the source. The two differ if it was rewritten.
+#[derive(Clone, Copy)]
+pub struct Quoted<'a> {
+    pub text: &'a str,
+    pub place: Span,
+}
+
+impl Quoted<'_> {
+    fn span_of(self, inner: Span) -> Span {
+        if self.text.len() == self.place.range().len() && !self.text.starts_with(' ') {
+            inner.inside(self.place)
+        } else {
+            self.place
+        }
+    }
+
+    fn placed(self, mut found: Diagnostic) -> Diagnostic {
+        found.labels.iter_mut().for_each(|(span, _)| *span = self.span_of(*span));
+        found.source = None;
+        if found.labels.is_empty() { found.at(self.place, "here") } else { found }
+    }
+}
+
+impl Phrasebook {
+    pub fn new(source: &Arc<Source>, dialect: Arc<Dialect>) -> Phrasebook {
+        let mut program = Program::new(source);
+        // A machine needs a root, though none of these is run.
+        program.add(Node::Skip, Span::default());
+        let context = Context { dialect, ..Context::default() };
+        Phrasebook {
+            program: Arc::new(program),
+            context,
+            known: HashMap::new(),
+            procedures: HashMap::new(),
+            warnings: Vec::new(),
+        }
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    fn arena(&mut self) -> &mut Program {
+        Arc::get_mut(&mut self.program).expect("no machine outlives its expression")
+    }
+
+    /// The words of a text that are no keywords of the core, in their canonical spelling.
+    pub fn names_in(&self, text: &str) -> Vec<String> {
+        let tokens = Schema { context: &self.context, is_statement: &|_| false }.tokens(text).into_iter();
+        tokens.filter(|token| token.kind == Kind::Name).map(|token| canonical(&text[token.span.range()])).collect()
+    }
+
+    fn parse(&mut self, quoted: Quoted, goal: Option<Goal>, names: Names) -> Result<Program, Diagnostic> {
+        let is_statement =
+            |word: &str| names(&canonical(word)).is_some_and(|id| self.program[id].sort() == Sort::Statement);
+        let schema = Schema { context: &self.context, is_statement: &is_statement };
+        let (program, warnings) = schema.written(quoted.text, goal).map_err(|error| quoted.placed(error))?;
+        self.warnings.extend(warnings.into_iter().map(|warning| quoted.placed(warning)));
+        Ok(program)
+    }
+
+    /// The procedures that a text declares. Their bodies are read later, since they may call one another.
+    pub fn declare(&mut self, quoted: Quoted) -> Result<(), Diagnostic> {
+        for procedure in self.parse(quoted, Some(Goal::Statements), &|_| None)?.procedures {
+            let (header, index) = (quoted.span_of(procedure.header), self.program.procedures.len());
+            if self.procedures.insert(procedure.name, index).is_some() {
+                let error =
+                    Diagnostic::error(format!("procedure {} is declared twice", quote(procedure.name.as_str())));
+                return Err(error.at(header, "again here"));
+            }
+            self.arena().procedures.push(Procedure { header, body: NodeId::default(), ..procedure });
+        }
+        Ok(())
+    }
+
+    /// The bodies of the procedures in a text that was declared.
+    pub fn define(&mut self, quoted: Quoted) -> Result<(), Diagnostic> {
+        let parsed = self.parse(quoted, Some(Goal::Statements), &|_| None)?;
+        for procedure in &parsed.procedures {
+            let (body, index) =
+                (self.take_in(&parsed, procedure.body, quoted, &|_| None)?, self.procedures[&procedure.name]);
+            self.arena().procedures[index].body = body;
+        }
+        Ok(())
+    }
+
+    /// With `sort` a statement's, `x = 1` is an assignment.
+    pub fn read(&mut self, quoted: Quoted, sort: Option<Sort>, names: Names) -> Result<NodeId, Diagnostic> {
+        if let Some(number) = Int::from_digits(quoted.text) {
+            return Ok(self.numeral(number, quoted.place));
+        }
+        let plain = quoted.text.contains("\\u{").then(|| format!(" {}", unescaped(quoted.text)));
+        let quoted = Quoted { text: plain.as_deref().unwrap_or(quoted.text), ..quoted };
+        let mut parsed =
+            self.parse(quoted, sort.filter(|&sort| sort != Sort::Statement).map(|_| Goal::Expression), names)?;
+        if sort == Some(Sort::Statement) && matches!(parsed[parsed.root], Node::Rel(RelOp::Eq, ..)) {
+            parsed = self.parse(quoted, Some(Goal::Statements), names).unwrap_or(parsed);
+        }
+        if !parsed.procedures.is_empty() || parsed.span(parsed.root).range().is_empty() {
+            let error = Diagnostic::error("a phrase belongs here").at(quoted.place, "this is not one");
+            return Err(error.help("a procedure is declared on lines of its own"));
+        }
+        self.take_in(&parsed, parsed.root, quoted, names)
+    }
+
+    fn numeral(&mut self, number: Int, span: Span) -> NodeId {
+        self.intern(Key::Number(number.clone()), Node::Num(number), span)
+    }
+
+    fn intern(&mut self, key: Key, node: Node, span: Span) -> NodeId {
+        if let Some(&id) = self.known.get(&key) {
+            return id;
+        }
+        let procedure = if let Node::Call(call) = &node { self.procedures.get(&call.name).copied() } else { None };
+        let arena = self.arena();
+        let id = arena.add(node, span);
+        procedure.into_iter().for_each(|procedure| arena.bind_call(id, procedure));
+        if let Key::Phrase { is_grouped: true, .. } = key {
+            arena.mark_grouped(id);
+        }
+        self.known.insert(key, id);
+        id
+    }
+
+    /// A sequence that is part of another stays one part.
+    fn grouped(&mut self, id: NodeId) -> NodeId {
+        let (node, parts) = (self.program[id].clone(), self.program.parts(&id.into()));
+        match node.head() {
+            head @ Head::Seq => self.intern(Key::Phrase { head, parts, is_grouped: true }, node, self.program.span(id)),
+            _ => id,
+        }
+    }
+
+    fn take_in(&mut self, parsed: &Program, root: NodeId, quoted: Quoted, names: Names) -> Result<NodeId, Diagnostic> {
+        let mut ids: Vec<NodeId> = parsed.phrase(root).collect();
+        ids.sort();
+        let mut copies: HashMap<NodeId, NodeId> = HashMap::new();
+        for id in ids {
+            let (span, written) = (quoted.span_of(parsed.span(id)), parsed.source().slice(parsed.span(id)));
+            let named = match parsed[id] {
+                Node::Var(name) => names(&canonical(name.as_str())),
+                Node::Skip => names(&canonical(written)),
+                _ => None,
+            };
+            let copy = match (&parsed[id], named) {
+                (_, Some(named)) => named,
+                (Node::Num(number), _) => self.numeral(number.clone(), span),
+                (node, _) => {
+                    let mut parts = parsed.parts(&id.into());
+                    for (index, part) in parts.iter_mut().filter(|part| matches!(part, Term::Source(_))).enumerate() {
+                        let &mut Term::Source(child) = part else { continue };
+                        let (mut copy, wanted) = (copies[&child], check::wanted_sort(node.head(), index));
+                        if self.program[copy].sort() != wanted {
+                            return Err(quoted.placed(check::wrong_sort(parsed, child, wanted)));
+                        }
+                        if node.head() == Head::Seq && (parsed.is_grouped(child) || parsed[child].head() != Head::Seq) {
+                            copy = self.grouped(copy);
+                        }
+                        *part = copy.into();
+                    }
+                    self.compound(node, parts, span, names)?
+                }
+            };
+            copies.insert(id, copy);
+        }
+        Ok(copies[&root])
+    }
+
+    fn compound(&mut self, like: &Node, parts: Parts, span: Span, names: Names) -> Result<NodeId, Diagnostic> {
+        let refuse = |message: String| Diagnostic::error(message).at(span, "here");
+        let child = |part: &Term| if let Term::Source(id) = part { Some(*id) } else { None };
+        if parts.iter().filter_map(child).map(|id| self.program.size(id) as usize).sum::<usize>()
+            >= limits::MARKED_PHRASE
+        {
+            let limit = thousands(limits::MARKED_PHRASE);
+            return Err(refuse(format!("with its names written out, a phrase is limited to {limit} nodes")));
+        }
+        let node = match like {
+            Node::Bool(_) => like.clone(),
+            Node::Assign(name, _) if names(&canonical(name.as_str())).is_some() => {
+                let error = refuse(format!("{} is both a variable and the name of a phrase", quote(name.as_str())));
+                return Err(
+                    error.help("a store is defined as `σ0 = {x ↦ 3}`; give a phrase a name that no variable has")
+                );
+            }
+            Node::Call(call) => {
+                self.refuse_misfit(call).map_err(|why| {
+                    refuse(why).help("declare it above the derivation: `procedure p(x; r) begin … end`")
+                })?;
+                let values = parts.iter().filter_map(child).collect();
+                Node::Call(Box::new(Call { values, link: Link::default(), ..(**call).clone() }))
+            }
+            _ => Node::of(like.head(), &parts).ok_or_else(|| refuse("this is not a phrase".into()))?,
+        };
+        Ok(self.intern(Key::Phrase { head: node.head(), parts, is_grouped: false }, node, span))
+    }
+
+    fn refuse_misfit(&self, call: &Call) -> Result<(), String> {
+        let name = quote(call.name.as_str());
+        let index = self.procedures.get(&call.name).ok_or_else(|| format!("there is no procedure {name}"))?;
+        let Procedure { values, variables, .. } = &self.program.procedures[*index];
+        match (values.len(), variables.len()) == (call.values.len(), call.variables.len()) {
+            true => Ok(()),
+            false => {
+                Err(format!("{name} takes {} and {}", count(values.len(), "value"), count(variables.len(), "variable")))
+            }
+        }
+    }
+}
+
+impl Program {
+    /// As [`Program::is_same_phrase`], but a sequence may be nested in any way that no brackets speak against.
+    pub fn reads_alike(&self, first: &Term, second: &Term) -> bool {
+        let mut pending = vec![(first.clone(), second.clone())];
+        while let Some((first, second)) = pending.pop() {
+            if first == second {
+                continue;
+            }
+            let (head, mut parts) = (self.head(&first), [&first, &second].map(|own| self.parts(own).into_vec()));
+            if head != self.head(&second) || head == Head::Atom || self.numeral(&first) != self.numeral(&second) {
+                return false;
+            }
+            let size = |term: &Term| self.size_of(term);
+            if head == Head::Seq && size(&parts[0][0]) != size(&parts[1][0]) {
+                let mut groups = Vec::new();
+                parts = [&first, &second].map(|own| self.statements_of(own, &mut groups));
+                if parts[0].len() != parts[1].len() || do_cross(groups) {
+                    return false;
+                }
+            }
+            let [left, right] = parts;
+            pending.extend(left.into_iter().zip(right));
+        }
+        true
+    }
+
+    /// Of a sequence, however it is nested. Each bracketed part adds its range to `groups`.
+    fn statements_of(&self, sequence: &Term, groups: &mut Vec<(usize, usize)>) -> Vec<Term> {
+        let (mut statements, mut pending) = (Vec::new(), vec![Ok(sequence.clone())]);
+        while let Some(next) = pending.pop() {
+            match next {
+                Ok(term) if self.head(&term) == Head::Seq => {
+                    pending.extend(self.is_bracketed(&term).then_some(Err(statements.len())));
+                    pending.extend(self.parts(&term).into_iter().rev().map(Ok));
+                }
+                Ok(statement) => statements.push(statement),
+                Err(start) => groups.push((start, statements.len())),
+            }
+        }
+        statements
+    }
+}
+
+fn do_cross(mut ranges: Vec<(usize, usize)>) -> bool {
+    ranges.sort_by_key(|&(start, end)| (start, std::cmp::Reverse(end)));
+    let mut open_ends: Vec<usize> = Vec::new();
+    ranges.into_iter().any(|(start, end)| {
+        while open_ends.pop_if(|open| *open <= start).is_some() {}
+        let crosses = open_ends.last().is_some_and(|&open| open < end);
+        open_ends.push(end);
+        crosses
+    })
+}
