@@ -134,7 +134,7 @@ pub fn rules(text: &str) {
     const CORE: &str = "while x < 2 & true do let y = -x in if y = 0 then x := 1 else (x := 2 [] p(x; y)) fi od";
     let trial = |program| {
         format!(
-            "{{x -> 0, y -> 1}}\n:step {program}\n\n:rule\n:step 3\n:rule\n:where\n:continue\n:why x\n:tree\n:export t.tex\n:outcomes\n"
+            "{{x -> 0, y -> 1}}\n:step {program}\n\n:rule\n:step 3\n:rule\n:where\n:continue\n:why x\n:tree\n:export t.tex\n:outcomes\n:sequence 9\n\n"
         )
     };
     let trials: String = forms.chain([CORE.into()]).map(trial).collect();

@@ -30,6 +30,7 @@ mod render;
 mod rules;
 mod search;
 mod semantics;
+mod sequence;
 mod session;
 mod syntax;
 mod terminal;

@@ -43,6 +43,15 @@ pub const MARKED_STORES: usize = 300_000;
 pub const MARKED_PHRASE: usize = 1_000_000;
 /// For the conditions of all its nodes.
 pub const MARKING_STEPS: u64 = 200_000_000;
+/// The goals that are tried for one arrow of a written sequence.
+pub const ARROW_GOALS: u64 = 2_000_000;
+/// The steps within one small step, which a call or another premise with `*` takes; and how deep those nest.
+pub const INNER_STEPS: u64 = 10_000_000;
+pub const INNER_RUNS: usize = 10_000;
+/// The ways in which one configuration can step.
+pub const STEPS_OF_A_GOAL: usize = 10_000;
+/// The configurations that a search through small steps keeps.
+pub const SEARCH_BYTES: usize = 512 * MIB;
 pub const PRACTICE_STEPS: u64 = 1_000;
 pub const TREE_NODES: usize = 1_000_000;
 pub const TREE_BYTES: usize = 256 * MIB;

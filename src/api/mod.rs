@@ -142,7 +142,11 @@ impl Program {
         };
         let input: Vec<_> = settings.input.iter().map(|integer| integer.0.clone()).collect();
         admit_input(&input, &semantics).map_err(Error::of)?;
-        Ok(Initial::exactly(store.0.clone()).start(self.0.clone(), &semantics).map_err(Error::of)?.0.with_input(input))
+        Ok(Initial::exactly(store.0.clone())
+            .start(self.0.clone(), &semantics, crate::rules::Gait::Big)
+            .map_err(Error::of)?
+            .0
+            .with_input(input))
     }
 }
 

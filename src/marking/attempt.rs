@@ -6,8 +6,8 @@ use super::stores::{StoreId, Stores, Updated};
 use super::written::{Claim, Ending};
 use crate::rules::plan::{Aim, Base, Move, Plan, Route, START, Slot};
 use crate::rules::{Place, RuleSchema, Unset};
-use crate::semantics::{Cause, Machine, Obstacle, Pulse, Trial, Value};
-use crate::syntax::{NodeId, Sort, Term};
+use crate::semantics::{Cause, Cost, Machine, Obstacle, Pulse, Trial, Value};
+use crate::syntax::{Sort, Term};
 
 pub struct Attempt {
     pub rule: Arc<RuleSchema>,
@@ -76,9 +76,6 @@ pub struct Case<'a> {
     pub premises: &'a [&'a Claim],
 }
 
-/// The time that a try has taken, or the limit that it has run into.
-pub type Cost = Result<u64, (NodeId, Cause)>;
-
 impl Case<'_> {
     /// `None` if the rule is for a phrase of another shape.
     pub fn attempt(
@@ -89,7 +86,7 @@ impl Case<'_> {
         pairing: Pairing,
         pulse: &mut dyn Pulse,
     ) -> (Option<Attempt>, Cost) {
-        let trial = Trial::new(self.machine, plan, phrase, self.conclusion.phrase, pulse);
+        let trial = Trial::new(self.machine, plan, phrase, self.conclusion.phrase);
         let mut trial = trial.starting_in(self.stores.get(self.conclusion.store).store.clone());
         let mut attempt = Attempt {
             rule: route.rule.clone(),
@@ -102,7 +99,7 @@ impl Case<'_> {
             is_result_right: true,
         };
         for leg in &route.legs {
-            match trial.obstacle(&leg.checks).filter(|_| attempt.unmet.is_none()) {
+            match trial.obstacle(&leg.checks, pulse).filter(|_| attempt.unmet.is_none()) {
                 Some((_, Obstacle::OtherPhrase)) => return (None, trial.cost()),
                 Some(obstacle) => attempt.unmet = Some(Unmet::of(obstacle, self.machine, plan, route, &trial)),
                 None => {}

@@ -25,7 +25,7 @@ pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
         maker.forms.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
         let text = format!("({}, {{x -> {}, y -> {}}})", maker.program(), maker.below(5), maker.below(5));
         let program = syntax::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
-        let (start, _) = Initial::default().start(program, semantics).ok()?;
+        let (start, _) = Initial::default().start(program, semantics, crate::rules::Gait::Big).ok()?;
         let mut machine = start.clone();
         let _ = machine.run(NODES.end() + 1, Choices::ALL_LEFT, &mut (), &mut Patience(4));
         let is_plain = machine.store().iter().all(|(_, value)| !value.is_negative()) && machine.below_zero().is_none();

@@ -10,6 +10,7 @@ mod names;
 pub mod practice;
 mod reader;
 mod referee;
+pub mod steps;
 pub mod stores;
 pub mod written;
 
@@ -20,13 +21,14 @@ use std::sync::Arc;
 pub use exercises::exercise;
 pub use reader::{Goal, unreadable};
 
-use crate::rules::Rule;
+use crate::rules::{Gait, Rule};
 use crate::semantics::{Cause, Errand, Progress, Pulse, Semantics, Shared};
 use crate::syntax::{Errors, Source, Span};
 use attempt::Attempt;
 use facts::Misstated;
 use reader::Reading;
 use referee::Referee;
+use steps::Misstep;
 use stores::Known;
 use written::{Ending, Node, Paper, Standing};
 
@@ -79,6 +81,8 @@ pub enum Flaw {
     /// The node is not what the part that it cites concludes.
     Citation,
     Goal(GoalPart),
+    /// Of a configuration in a sequence.
+    Step(Misstep),
 }
 
 #[derive(Clone, Copy)]
@@ -103,12 +107,16 @@ impl Flaw {
             | Flaw::Phrase(_)
             | Flaw::Store(_)
             | Flaw::Citation
+            | Flaw::Step(_)
             | Flaw::Goal(_) => None,
         }
     }
 }
 
 impl Mistake {
+    fn plain(node: usize, flaw: Flaw) -> Mistake {
+        Mistake { node, flaw, attempt: None, remedy: None }
+    }
     /// As JSON has it.
     pub fn kind(&self) -> &'static str {
         let has_no_result =
@@ -122,6 +130,9 @@ impl Mistake {
             Flaw::Unmet | Flaw::Fact(..) => "condition",
             Flaw::Result | Flaw::Citation => "result",
             Flaw::Goal(_) => "goal",
+            Flaw::Step(Misstep::Name(..) | Misstep::AfterEnd { .. }) => "rule",
+            Flaw::Step(Misstep::Elsewhere { is_phrase_right: true, .. }) => "store",
+            Flaw::Step(_) => "phrase",
         }
     }
 
@@ -139,7 +150,15 @@ impl Mistake {
 impl Marked {
     /// Those that apply a rule, or fail to. The mere name of a part is none.
     pub fn is_counted(&self, index: usize) -> bool {
-        self.nodes[index].standing == Standing::ByRule
+        self.nodes[index].standing == Standing::ByRule || (self.is_a_sequence() && index > 0)
+    }
+
+    pub fn is_a_sequence(&self) -> bool {
+        self.gait() == Gait::Small
+    }
+
+    pub fn gait(&self) -> Gait {
+        if steps::link_of(&self.nodes[0]).is_some() { Gait::Small } else { Gait::Big }
     }
 
     pub fn rightly_named(&self, index: usize) -> Option<Rule> {
@@ -154,9 +173,10 @@ impl Marked {
     pub fn score(&self) -> (usize, usize) {
         let wrong: HashSet<usize> = self.mistakes.iter().map(|mistake| mistake.node).collect();
         let counted = (0..self.nodes.len()).filter(|index| self.is_counted(*index) || wrong.contains(index));
+        let is_open = |node: &Node| steps::link_of(node).map_or(node.is_open(), |link| link.is_unknown);
         (
             counted.clone().count(),
-            counted.filter(|index| !wrong.contains(index) && !self.nodes[*index].is_open()).count(),
+            counted.filter(|index| !wrong.contains(index) && !is_open(&self.nodes[*index])).count(),
         )
     }
 }
@@ -167,46 +187,56 @@ pub fn mark(
     demands: &Demands,
     pulse: &mut dyn Pulse,
 ) -> Result<Marked, Errors> {
-    let Reading { paper, nodes, goal } = reader::read(source, demands.goal.as_ref(), semantics, pulse)?;
-    let shared = Shared::new(pulse);
+    let Reading { paper, mut nodes, goal } = reader::read(source, demands.goal.as_ref(), semantics, pulse)?;
+    let mut rules = vec![None; nodes.len()];
+    let judged = match nodes[0].standing {
+        Standing::InSequence(_) => steps::judge(&paper, &mut nodes, demands.naming, pulse),
+        _ => judge_tree(&paper, &nodes, demands.naming, &mut rules, pulse),
+    };
+    let (mut mistakes, mut unknown_names) = judged.map_err(|(index, cause)| match cause {
+        Cause::Interrupted => vec![reader::interrupted(source)],
+        _ => vec![cause.given_up().0.at(nodes[index].places.whole, "here").within(source)],
+    })?;
+    let missed = goal.as_ref().and_then(|goal| missed(goal, &nodes[0], &paper));
+    mistakes.splice(..0, missed.map(|part| Mistake::plain(0, Flaw::Goal(part))));
+    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(&nodes)].places.whole.start);
+    let mut seen = HashSet::new();
+    unknown_names.retain(|&name| demands.naming == Naming::Optional && seen.insert(source.slice(name)));
+    Ok(Marked { paper, nodes, rules, mistakes, unknown_names, goal })
+}
+
+/// The mistakes, and the uses of names that no rule has; or the node at which marking was given up.
+type Judged = Result<(Vec<Mistake>, Vec<Span>), (usize, Cause)>;
+
+/// It fills `rules` in, as [`Marked`] has them.
+fn judge_tree(
+    paper: &Paper,
+    nodes: &[Node],
+    naming: Naming,
+    rules: &mut [Option<(Rule, bool)>],
+    pulse: &mut dyn Pulse,
+) -> Judged {
+    let (shared, source, mut mistakes) = (Shared::new(pulse), &paper.source, Vec::new());
     let (mut for_conditions, mut for_nodes) = (&shared, &shared);
     let (mut referee, mut errand) =
-        (Referee::new(&paper, demands.naming, &mut for_conditions), Errand::new(&mut for_nodes, Progress::Marking));
-    let plain = |node, flaw| Mistake { node, flaw, attempt: None, remedy: None };
-    let mut mistakes = Vec::from_iter(
-        goal.as_ref().and_then(|goal| missed(goal, &nodes[0], &paper)).map(|part| plain(0, Flaw::Goal(part))),
-    );
-    let mut rules = vec![None; nodes.len()];
+        (Referee::new(paper, naming, &mut for_conditions), Errand::new(&mut for_nodes, Progress::Marking));
     for (index, node) in nodes.iter().enumerate() {
         let judged = match node.standing {
             _ if !errand.goes_on() => Err(Cause::Interrupted),
-            Standing::ByRule => referee.judge(&nodes, index),
+            Standing::ByRule => referee.judge(nodes, index),
             Standing::Citing if !referee.cites_rightly(node, &nodes[node.premises[0]].claim) => {
-                Ok((None, vec![plain(index, Flaw::Citation)]))
+                Ok((None, vec![Mistake::plain(index, Flaw::Citation)]))
             }
-            Standing::Citing | Standing::Again(_) => continue,
+            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => continue,
         };
-        let (attempt, found) = judged.map_err(|cause| match cause {
-            Cause::Interrupted => vec![reader::interrupted(source)],
-            _ => vec![cause.given_up().0.at(node.places.whole, "at this judgment").within(source)],
-        })?;
-        let names = |rule| {
-            node.rule.is_some_and(|name| {
-                referee.names.is_of(source.slice(name), rule, paper.program[node.claim.phrase].head())
-            })
-        };
+        let (attempt, found) = judged.map_err(|cause| (index, cause))?;
+        let head = paper.program[node.claim.phrase].head();
+        let names = |rule| node.rule.is_some_and(|name| referee.names.is_of(source.slice(name), rule, head));
         rules[index] = attempt.map(|attempt| (attempt.rule.id, names(attempt.rule.id)));
         mistakes.extend(found);
     }
-    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(&nodes)].places.whole.start);
-    let mut seen = HashSet::new();
-    let is_unknown = |name: &Span| {
-        demands.naming == Naming::Optional
-            && seen.insert(source.slice(*name))
-            && !referee.names.has(source.slice(*name))
-    };
-    let unknown_names = nodes.iter().filter_map(|node| node.rule).filter(is_unknown).collect();
-    Ok(Marked { paper, nodes, rules, mistakes, unknown_names, goal })
+    let names = nodes.iter().filter_map(|node| node.rule);
+    Ok((mistakes, names.filter(|&name| !referee.names.has(source.slice(name))).collect()))
 }
 
 /// A store that is only named may go by another name than the goal's.

@@ -22,6 +22,10 @@ fn bare(name: &str) -> String {
 }
 
 impl RuleNames {
+    pub fn all_of(rules: &Rules) -> RuleNames {
+        RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id))
+    }
+
     pub fn of(rules: &Rules, ids: impl IntoIterator<Item = Rule>) -> RuleNames {
         let mut names: HashMap<String, Vec<_>> = HashMap::new();
         for rule in ids {

@@ -214,10 +214,10 @@ impl Practice {
         });
         let (mut results, mut known) = (results, vec![(START, machine.store().clone())]);
         let (route, phrase) = (route.foresight.as_deref().unwrap_or(route), nodes[node].phrase.clone());
-        let mut trial =
-            Trial::new(&machine, plan, phrase, nodes[node].goal.node, pulse).starting_in(machine.store().clone());
+        let mut trial = Trial::new(&machine, plan, phrase, nodes[node].goal.node).starting_in(machine.store().clone());
         let unmet = route.legs.iter().find_map(|leg| {
-            let unmet = trial.obstacle(&leg.checks).map(|obstacle| Unmet::of(obstacle, &machine, plan, route, &trial));
+            let unmet =
+                trial.obstacle(&leg.checks, pulse).map(|obstacle| Unmet::of(obstacle, &machine, plan, route, &trial));
             if let (Aim::Derive { result, .. }, Some(store)) = (&leg.next.aim, results.next()) {
                 trial.give_store(*result, store.clone());
                 known.push((*result, store));

@@ -34,14 +34,7 @@ struct Judged {
 
 impl<'a> Referee<'a> {
     pub fn new(paper: &'a Paper, naming: Naming, pulse: &'a mut dyn Pulse) -> Referee<'a> {
-        let rules = &paper.semantics.rules;
-        Referee {
-            paper,
-            names: RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id)),
-            naming,
-            pulse,
-            work: 0,
-        }
+        Referee { paper, names: RuleNames::all_of(&paper.semantics.rules), naming, pulse, work: 0 }
     }
 
     fn unset_at(&self, node: &Node) -> Unset {

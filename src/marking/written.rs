@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::stores::{StoreId, Stores};
 use crate::integer::Int;
 use crate::semantics::{Semantics, Value};
+use crate::syntax::transition::Count;
 use crate::syntax::{Diagnostic, NodeId, Program, Sort, Source, Span};
 
 /// The names and phrases of a file.
@@ -71,6 +72,18 @@ pub enum Standing {
     Citing,
     /// It stands for the part with this name, which is marked where it is first used.
     Again(Span),
+    /// A configuration, in a list that has them in order.
+    InSequence(Link),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Link {
+    /// Of the arrow before it.
+    pub count: Option<Count>,
+    /// Otherwise it is a final store, and its claim's phrase says nothing.
+    pub has_phrase: bool,
+    /// It is `?`.
+    pub is_unknown: bool,
 }
 
 #[derive(Clone)]
@@ -112,7 +125,11 @@ impl Equated {
 
 impl Node {
     pub fn is_open(&self) -> bool {
-        self.standing == Standing::ByRule && (self.has_gap || self.claim.result.is_none())
+        match self.standing {
+            Standing::ByRule => self.has_gap || self.claim.result.is_none(),
+            Standing::InSequence(_) => self.has_gap,
+            Standing::Citing | Standing::Again(_) => false,
+        }
     }
 }
 

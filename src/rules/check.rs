@@ -1,6 +1,6 @@
 //! Whether a rule can be run: every name comes from somewhere, and everything has the right sort.
 
-use super::schema::{Category, Claim, Effect, Judgment, RuleSchema, effect_of};
+use super::schema::{Category, Claim, Effect, Judgment, Relation, RuleSchema, effect_of};
 use crate::integer::RelOp;
 use crate::syntax::{Diagnostic, Head, Schematic, Sort, Span, Term, wanted_sort};
 use crate::words::quote;
@@ -33,12 +33,12 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
     }
     let waiting = judgments.iter().flat_map(|(_, own)| [(&own.phrase, own.span), (&own.store, own.span)]);
     let waiting = waiting.chain(conditions.iter().map(|(condition, span)| (condition, *span)));
-    checker.refuse_unknown(waiting.chain([(&rule.conclusion.result, rule.conclusion.span)]))?;
-    checker.within = rule.conclusion.span;
-    match rule.conclusion.sort {
-        Sort::Statement => checker.store(&rule.conclusion.result)?,
-        sort => checker.expect_value(&rule.conclusion.result, sort)?,
-    }
+    let Judgment { result, span, sort, .. } = &rule.conclusion;
+    checker
+        .refuse_unknown(waiting.chain(rule.conclusion.next().into_iter().chain([result]).map(|own| (own, *span))))?;
+    checker.within = *span;
+    rule.conclusion.next().map_or(Ok(()), |next| checker.phrase(next, *sort))?;
+    if rule.conclusion.gives_a_store() { checker.store(result) } else { checker.expect_value(result, *sort) }?;
     Ok(order)
 }
 
@@ -108,7 +108,7 @@ impl Checker<'_> {
         Diagnostic::error(message).at(self.place_of(term), "here")
     }
 
-    /// The phrase of the conclusion, which gives its names.
+    /// The phrase of the conclusion, or the one that a premise steps to. It gives its names.
     fn pattern(&mut self, term: &Term, sort: Sort) -> Checked {
         fn learn(known: &mut [Option<Sort>], rule: &RuleSchema, term: &Term, sort: Sort) {
             match term {
@@ -233,7 +233,8 @@ impl Checker<'_> {
     fn judgment(&mut self, judgment: &Judgment) -> Result<Term, Diagnostic> {
         self.within = judgment.span;
         self.phrase(&judgment.phrase, judgment.sort).and(self.store(&judgment.store))?;
-        Ok(judgment.ends_in(if judgment.sort == Sort::Statement { judgment.store.clone() } else { judgment.meaning() }))
+        judgment.next().map_or(Ok(()), |next| self.pattern(next, judgment.sort))?;
+        Ok(judgment.ends_in(if judgment.gives_a_store() { judgment.store.clone() } else { judgment.meaning() }))
     }
 
     fn refuse_unknown<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> Checked {
@@ -269,6 +270,10 @@ impl Checker<'_> {
                     "a value is the result of a premise, or stands alone in an equation: `n = A⟦a⟧{}`",
                     self.store_name()
                 ),
+            ),
+            Category::Phrase(_) if matches!(self.rule.conclusion.relation, Relation::Steps(_)) => (
+                format!("{written} comes from nowhere"),
+                "a phrase is a part of the conclusion's first one, or what a premise steps to".to_string(),
             ),
             Category::Phrase(_) | Category::Variable => {
                 let parts: Vec<String> =

@@ -9,7 +9,7 @@ use crate::syntax::{Closers, Head, Kind, LogicOp, Sort};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Stencil {
     Symbols(&'static str),
-    /// The phrase, the store and the result are 0, 1 and 2.
+    /// The phrase, the store and the result are 0, 1 and 2. What is raised after a step's arrow is 3.
     Hole(usize),
 }
 
@@ -17,12 +17,29 @@ pub enum Stencil {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Template {
     Judgment(Sort),
+    Configuration,
+    /// That of a small step. Its only hole is what is raised after it.
+    Arrow,
+    Step,
+}
+
+/// How a course writes its small steps.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Steps {
+    pub(super) configuration: Vec<Stencil>,
+    pub(super) arrow: Vec<Stencil>,
+    pub(super) step: Vec<Stencil>,
+    /// An expression steps to an expression, with no store after it.
+    pub expressions_step_alone: bool,
+    /// A sequence ends in `skip` with a store, and not in a store alone.
+    pub is_skip_final: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Course {
     /// By sort: the judgment, and the letter for its phrase if the course has given one.
     pub(super) judgments: [(Vec<Stencil>, Option<char>); 3],
+    pub steps: Steps,
     /// The letter for a store.
     pub store: &'static str,
     /// As in `m[x ← 1]`.
@@ -47,6 +64,9 @@ impl Course {
     pub fn stencil(&self, template: Template) -> &[Stencil] {
         match template {
             Template::Judgment(sort) => &self.judgments[sort as usize].0,
+            Template::Configuration => &self.steps.configuration,
+            Template::Arrow => &self.steps.arrow,
+            Template::Step => &self.steps.step,
         }
     }
 

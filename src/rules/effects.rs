@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::Rule;
-use super::schema::{Category, Claim, Judgment, Metavariable, Premise, RuleSchema};
+use super::schema::{Category, Claim, Judgment, Metavariable, Premise, Relation, RuleSchema};
+use super::{Gait, Rule};
 use crate::syntax::{Effect, Form, Head, Parts, Schematic, Sort, Source, Span, Term};
 use crate::words::subscript;
 
-pub fn rule_for(form: Form, effect: Effect) -> RuleSchema {
+pub fn rule_for(form: Form, effect: Effect, gait: Gait) -> RuleSchema {
     let (count, span, store) = (form.holes().count() as u32, Span::default(), Term::Meta(0));
     let (parts, values): (Parts, Parts) =
         (1..=count).map(|index| (Term::Meta(index), Term::Meta(count + index))).unzip();
@@ -34,6 +34,7 @@ pub fn rule_for(form: Form, effect: Effect) -> RuleSchema {
                 sort: Sort::Number,
                 phrase: part,
                 store: store.clone(),
+                relation: Relation::Ends,
                 result: value,
                 span,
             }));
@@ -45,11 +46,19 @@ pub fn rule_for(form: Form, effect: Effect) -> RuleSchema {
         Effect::PrintStore => Some(Claim::Condition(Term::schematic(Schematic::Output(form), [store.clone()]))),
         Effect::Read => None,
     });
+    let relation = if gait == Gait::Small { Relation::Steps(None) } else { Relation::Ends };
     RuleSchema {
         id: Rule::named(if effect == Effect::Read { "read" } else { "print" }),
         metavariables: metavariables.collect(),
         premises: claims.into_iter().map(|claim| Premise { claim, is_beside: false, span }).collect(),
-        conclusion: Judgment { sort: Sort::Statement, phrase: Term::new(Head::Form(form), parts), store, result, span },
+        conclusion: Judgment {
+            sort: Sort::Statement,
+            phrase: Term::new(Head::Form(form), parts),
+            store,
+            relation,
+            result,
+            span,
+        },
         declared: Parts::new(),
         order,
         source: Source::new("natsem itself", ""),
@@ -59,6 +68,6 @@ pub fn rule_for(form: Form, effect: Effect) -> RuleSchema {
 }
 
 /// Those of `print a` and `read x`, which stand for all.
-pub fn samples() -> Vec<Arc<RuleSchema>> {
-    [Effect::Print, Effect::Read].map(|effect| Arc::new(rule_for(Form::sample_of(effect), effect))).to_vec()
+pub fn samples(gait: Gait) -> Vec<Arc<RuleSchema>> {
+    [Effect::Print, Effect::Read].map(|effect| Arc::new(rule_for(Form::sample_of(effect), effect, gait))).to_vec()
 }

@@ -48,6 +48,14 @@ impl fmt::Display for RuleSet {
     }
 }
 
+/// The two parts of a rule file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Gait {
+    Big,
+    /// The rules after the line `small-step`.
+    Small,
+}
+
 /// A built-in file that goes on top of any course.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Addition {

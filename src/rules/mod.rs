@@ -18,8 +18,8 @@ mod switches;
 mod writing;
 
 pub use course::{Course, Stencil, Template};
-pub use ids::{Addition, Rule, RuleSet};
+pub use ids::{Addition, Gait, Rule, RuleSet};
 pub use request::{Reading, Request};
-pub use schema::{Category, Claim, Judgment, Metavariable, Place, RuleSchema};
+pub use schema::{Category, Claim, Judgment, Metavariable, Place, Relation, RuleSchema};
 pub use set::Rules;
 pub use switches::{Division, Heads, Numbers, Switches, Unset};

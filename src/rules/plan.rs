@@ -7,7 +7,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::schema::{Category, Claim, Effect, Judgment, Place, RuleSchema, effect_of};
+use super::schema::{Category, Claim, Effect, Judgment, Place, Relation, RuleSchema, effect_of};
 use crate::integer::RelOp;
 use crate::syntax::{Head, Schematic, Sort, Term};
 
@@ -46,6 +46,8 @@ pub struct Route {
 pub struct Leg {
     pub checks: Vec<Check>,
     pub next: Move,
+    /// If the move is one small step: the slot for the phrase that it leads to.
+    pub next_phrase: Option<Slot>,
     /// Equal for equal moves.
     pub move_number: usize,
     /// The rule ends with this premise's result.
@@ -70,7 +72,12 @@ pub enum Shape {
     Head(Head, Vec<Slot>),
     /// A numeral or a truth value.
     Value,
+    /// In an auxiliary form, which may have to unset a variable again.
+    ValueOrUnset,
     Phrase(Term),
+    /// These two say whether a step has left a phrase.
+    Any,
+    Nothing,
 }
 
 #[derive(Debug)]
@@ -106,7 +113,7 @@ pub enum Aim {
         sort: Sort,
         result: Slot,
     },
-    /// With a value, for an expression.
+    /// With the value of an expression, or with the phrase that a small step leads to.
     Conclude(Option<Term>),
 }
 
@@ -224,11 +231,13 @@ impl Planner<'_> {
     }
 
     fn matches(&mut self, pattern: &Term, slot: Slot) {
+        self.known_from.insert(slot, self.route.legs.len());
         let shape = match pattern {
             Term::Meta(name) => match self.route.bindings[*name as usize].replace(Term::Meta(slot)) {
                 Some(earlier) => Shape::Phrase(earlier),
-                None if self.route.rule.category(*name) == Category::Value => Shape::Value,
-                None => return,
+                None if self.route.rule.category(*name) != Category::Value => return,
+                None if matches!(self.head, Head::Form(form) if form.is_auxiliary()) => Shape::ValueOrUnset,
+                None => Shape::Value,
             },
             Term::Made(made) => {
                 let slots: Vec<Slot> =
@@ -301,6 +310,12 @@ impl Planner<'_> {
         let phrase = self.lower(&judgment.phrase.with_operator(self.head));
         self.end_leg(&judgment.store, Aim::Derive { phrase, sort: judgment.sort, result });
         self.known_from.insert(result, self.route.legs.len());
+        if let Relation::Steps(next) = &judgment.relation {
+            let slot = self.slot(Content::Part(result, 0));
+            self.route.legs.last_mut().into_iter().for_each(|leg| leg.next_phrase = Some(slot));
+            self.checks.push(Check::Matches(slot, if next.is_some() { Shape::Any } else { Shape::Nothing }));
+            next.iter().for_each(|next| self.matches(&next.with_operator(self.head), slot));
+        }
         self.route.bindings.push(Some(Term::Meta(result)));
         judgment.ends_in(Term::Meta(self.route.bindings.len() as u32 - 1))
     }
@@ -311,8 +326,9 @@ impl Planner<'_> {
 
     fn conclude(&mut self, conclusion: &Judgment) {
         self.premise = None;
-        if conclusion.sort == Sort::Statement {
-            return self.end_leg(&conclusion.result, Aim::Conclude(None));
+        if conclusion.gives_a_store() {
+            let next = conclusion.next().map(|next| self.lower(&next.with_operator(self.head)));
+            return self.end_leg(&conclusion.result, Aim::Conclude(next));
         }
         let value = self.defined(&conclusion.result.with_operator(self.head));
         self.end_leg(&conclusion.store, Aim::Conclude(Some(value)));
@@ -338,7 +354,7 @@ impl Planner<'_> {
         let fresh = self.table.moves.len();
         let move_number = *self.table.moves.entry(next.clone()).or_insert(fresh);
         let (checks, statements_before) = (std::mem::take(&mut self.checks), self.statements());
-        self.route.legs.push(Leg { checks, next, move_number, is_tail: false, statements_before });
+        self.route.legs.push(Leg { checks, next, next_phrase: None, move_number, is_tail: false, statements_before });
     }
 
     /// A store that the rule cannot do without. The meanings in its updates become side conditions.

@@ -68,8 +68,18 @@ pub struct Judgment {
     pub sort: Sort,
     pub phrase: Term,
     pub store: Term,
+    pub relation: Relation,
+    /// After a step it is a store, for an expression too.
     pub result: Term,
     pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub enum Relation {
+    /// In a final store or a value: by a big step, or by all its small ones.
+    Ends,
+    /// Once, to this phrase or else to a final store.
+    Steps(Option<Term>),
 }
 
 /// Where a side condition stands in a tree.
@@ -103,10 +113,19 @@ pub fn effect_of(condition: &Term, is_known: impl Fn(u32) -> bool) -> Option<Eff
 impl Judgment {
     /// That `found` is its result.
     pub fn ends_in(&self, found: Term) -> Term {
-        match self.sort {
-            Sort::Statement => Term::schematic(Schematic::Same, [found, self.result.clone()]),
-            Sort::Number | Sort::Truth => Term::equation(found, self.result.clone()),
+        match self.gives_a_store() {
+            true => Term::schematic(Schematic::Same, [found, self.result.clone()]),
+            false => Term::equation(found, self.result.clone()),
         }
+    }
+
+    pub fn gives_a_store(&self) -> bool {
+        self.sort == Sort::Statement || matches!(self.relation, Relation::Steps(_))
+    }
+
+    /// The phrase that it steps to.
+    pub fn next(&self) -> Option<&Term> {
+        if let Relation::Steps(next) = &self.relation { next.as_ref() } else { None }
     }
 
     /// Of an expression's: `A⟦a⟧σ`.
@@ -114,20 +133,21 @@ impl Judgment {
         Term::schematic(Schematic::Meaning(self.sort), [self.phrase.clone(), self.store.clone()])
     }
 
-    pub fn terms(&self) -> [&Term; 3] {
-        [&self.phrase, &self.store, &self.result]
+    pub fn terms(&self) -> Vec<&Term> {
+        [&self.phrase, &self.store, &self.result].into_iter().chain(self.next()).collect()
     }
 
     pub fn rewritten(&self, rewrite: &mut impl FnMut(&Term) -> Term) -> Judgment {
-        let [phrase, store, result] = self.terms().map(rewrite);
-        Judgment { phrase, store, result, ..*self }
+        let [phrase, store, result] = [&self.phrase, &self.store, &self.result].map(&mut *rewrite);
+        let relation = self.next().map_or(self.relation.clone(), |next| Relation::Steps(Some(rewrite(next))));
+        Judgment { phrase, store, relation, result, ..*self }
     }
 }
 
 impl Claim {
     pub fn terms(&self) -> Vec<&Term> {
         match self {
-            Claim::Judgment(judgment) => judgment.terms().to_vec(),
+            Claim::Judgment(judgment) => judgment.terms(),
             Claim::Condition(condition) => vec![condition],
         }
     }
@@ -181,7 +201,7 @@ impl RuleSchema {
     /// The premise as a side condition, with its place; `None` if it is a node of the tree.
     /// Where expressions are conditions, nothing but a judgment stands over a bar.
     pub fn as_side(&self, index: usize, derives_expressions: bool) -> Option<(Term, Place)> {
-        let is_node = |premise: &Premise| matches!(&premise.claim, Claim::Judgment(own) if derives_expressions || own.sort == Sort::Statement);
+        let is_node = |premise: &Premise| matches!(&premise.claim, Claim::Judgment(own) if derives_expressions || own.gives_a_store());
         let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
         let condition = match &premise.claim {
             Claim::Judgment(judgment) => judgment.ends_in(judgment.meaning()),

@@ -9,7 +9,7 @@ use super::plan::Plan;
 use super::reader::{self, Settings};
 use super::stack::{self, Layer, Origin};
 use super::{Addition, effects};
-use super::{Course, Heads, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
+use super::{Course, Gait, Heads, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
 use crate::limits;
 use crate::syntax::{Diagnostic, Dialect, Errors, Form, Head, Name, Sort, Source, Term};
 use crate::words::{nearest, quote};
@@ -17,6 +17,8 @@ use crate::words::{nearest, quote};
 pub struct Rules {
     /// What it was made from, to make it again.
     pub requests: Vec<Request>,
+    /// The part of the files whose rules these are.
+    pub gait: Gait,
     pub course: &'static Course,
     pub switches: Switches,
     pub dialect: Arc<Dialect>,
@@ -24,6 +26,7 @@ pub struct Rules {
     /// Stand for the rules of all `print`s and `read`s.
     effects: OnceLock<Vec<Arc<RuleSchema>>>,
     plans: Mutex<HashMap<Head, Arc<Plan>>>,
+    small_steps: OnceLock<Box<Rules>>,
 }
 
 /// A file in its place.
@@ -33,6 +36,7 @@ pub(super) struct Level {
     pub forms: Vec<Form>,
     /// A course whose rules have `A⟦ ⟧` for premises is passed over where expressions are derived.
     derives_expressions: bool,
+    gait: Gait,
     /// What its rules are read with.
     dialect: Dialect,
     /// A built-in file's are read only when they are needed, which most runs never do.
@@ -41,7 +45,8 @@ pub(super) struct Level {
 
 impl Level {
     pub fn schemas(&self) -> &[Arc<RuleSchema>] {
-        let read = || reader::schemas(&self.layer.file, &self.dialect).expect("the tests read the built-in files");
+        let read =
+            || reader::schemas(&self.layer.file, self.gait, &self.dialect).expect("the tests read the built-in files");
         self.schemas.get_or_init(read)
     }
 }
@@ -62,19 +67,52 @@ impl Rules {
     }
 
     fn build(requests: &[Request], read: Reading) -> Result<Rules, Errors> {
-        let (mut settings, mut levels) = (Settings::new(), Vec::new());
-        for layer in stack::layers(requests, read)? {
+        let rules = Rules::of_layers(requests, stack::layers(requests, read)?, Gait::Big)?;
+        if rules.files().next().is_some() {
+            let steps = rules.read_small_steps()?;
+            rules.small_steps.get_or_init(|| steps);
+        }
+        Ok(rules)
+    }
+
+    fn read_small_steps(&self) -> Result<Box<Rules>, Errors> {
+        let layers = self.levels.iter().map(|level| level.layer.whole()).collect();
+        Rules::of_layers(&self.requests, layers, Gait::Small).map(Box::new)
+    }
+
+    /// The same files, with the rules, names and notation of their small-step parts.
+    pub fn small_steps(&self) -> &Rules {
+        match self.gait {
+            Gait::Big => {
+                self.small_steps.get_or_init(|| self.read_small_steps().expect("the tests read the built-in files"))
+            }
+            Gait::Small => self,
+        }
+    }
+
+    pub fn in_gait(&self, gait: Gait) -> &Rules {
+        if gait == Gait::Small { self.small_steps() } else { self }
+    }
+
+    fn of_layers(requests: &[Request], layers: Vec<Layer>, gait: Gait) -> Result<Rules, Errors> {
+        let (mut settings, mut levels) = (Settings::new(gait), Vec::<Level>::new());
+        for layer in layers {
             let forms = settings.take_in(&layer)?;
             let schemas = OnceLock::new();
             if layer.course().is_some() {
                 settings.switches.replaced = Heads::NONE;
             } else if layer.origin == Origin::User {
-                let own = reader::schemas(&layer.file, &settings.dialect)?;
+                let own = reader::schemas(&layer.file, gait, &settings.dialect)?;
                 let heads = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.heads());
                 settings.switches.replaced = heads.fold(settings.switches.replaced, Heads::with);
             }
-            let dialect = if layer.course().is_some() { Dialect::default() } else { settings.dialect.clone() };
+            let dialect = match (layer.course(), gait) {
+                (Some(_), Gait::Big) => Dialect::default(),
+                (Some(_), Gait::Small) => levels[0].dialect.clone(),
+                (None, _) => settings.dialect.clone(),
+            };
             levels.push(Level {
+                gait,
                 layer,
                 forms,
                 dialect,
@@ -82,18 +120,20 @@ impl Rules {
                 schemas,
             });
         }
-        let Settings { course, switches, mut dialect, .. } = settings;
+        let Settings { course, mut switches, mut dialect, .. } = settings;
+        // In a small-step rule, an expression that is taken whole is always a condition.
+        switches.derives_expressions &= gait == Gait::Big;
         dialect.closers = course.closers;
         let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
-        let rules =
-            Rules { requests, course, switches, dialect, levels, effects: OnceLock::new(), plans: Mutex::default() };
+        let (effects, plans, small_steps) = Default::default();
+        let rules = Rules { requests, gait, course, switches, dialect, levels, effects, plans, small_steps };
         rules.refuse_clashes().map_err(|error| vec![error])?;
         Ok(rules)
     }
 
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
         let is_a_course = |level: &&Level| level.layer.origin != Origin::User;
-        let ids = |level: &Level| level.layer.file.rules.iter().map(|rule| rule.id).collect::<Vec<_>>();
+        let ids = |level: &Level| level.layer.file.rules(self.gait).map(|rule| rule.id).collect::<Vec<_>>();
         let mut seen: HashSet<Rule> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
         if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
             return Ok(());
@@ -146,7 +186,9 @@ impl Rules {
             let is_for_other_phrases =
                 matches!(head, Head::Form(_)) || (self.switches.derives_expressions && !level.derives_expressions);
             match level.layer.origin {
+                Origin::Course(course) if self.gait == Gait::Small => course != self.base(),
                 Origin::Course(_) => is_for_other_phrases,
+                Origin::Addition(_) if self.gait == Gait::Small => false,
                 Origin::Addition(_) => !matches!(head, Head::Form(form) if level.forms.contains(&form)),
                 Origin::User => false,
             }
@@ -168,7 +210,8 @@ impl Rules {
 
     /// The rules that hold, in the order of their files, and then the common ones.
     pub fn schemas(&self) -> Vec<&Arc<RuleSchema>> {
-        let common = self.held_in(&self.levels[..1]).into_iter().chain(self.effects.get_or_init(effects::samples));
+        let common =
+            self.held_in(&self.levels[..1]).into_iter().chain(self.effects.get_or_init(|| effects::samples(self.gait)));
         self.held_in(&self.levels[1..]).into_iter().chain(common).collect()
     }
 
@@ -176,7 +219,9 @@ impl Rules {
         let mut levels = HashMap::new();
         let mut holds = |level: &Level, head: Head| match head {
             Head::Form(form) if !self.dialect.forms.contains(&form) => false,
-            _ if head.sort() != Sort::Statement && !self.switches.derives_expressions => false,
+            _ if head.sort() != Sort::Statement && !self.switches.derives_expressions && self.gait == Gait::Big => {
+                false
+            }
             _ => levels.entry(head).or_insert_with(|| self.level_for(head)).is_some_and(|own| std::ptr::eq(own, level)),
         };
         let all = some.iter().flat_map(|level| level.schemas().iter().map(move |schema| (level, schema)));
@@ -213,6 +258,10 @@ impl Rules {
             .collect()
     }
 
+    pub fn has_rules_for(&self, form: Form) -> bool {
+        self.plan(Head::Form(form)).is_some_and(|plan| !plan.routes.is_empty())
+    }
+
     /// How to apply the rules for a phrase with this head. `None` for a call with too many arguments.
     pub fn plan(&self, head: Head) -> Option<Arc<Plan>> {
         let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
@@ -226,7 +275,9 @@ impl Rules {
             _ => Some(schema.clone()),
         });
         let schemas = match head {
-            Head::Form(form) if let Some(effect) = form.effect() => vec![Arc::new(effects::rule_for(form, effect))],
+            Head::Form(form) if let Some(effect) = form.effect() => {
+                vec![Arc::new(effects::rule_for(form, effect, self.gait))]
+            }
             _ => schemas.collect::<Option<Vec<_>>>()?,
         };
         let plan = Plan::new(head, &schemas, self.switches.derives_expressions);

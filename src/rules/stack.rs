@@ -27,7 +27,21 @@ impl Layer {
         if let Origin::Course(course) = self.origin { Some(course) } else { None }
     }
 
+    /// With its small-step part.
+    pub fn whole(&self) -> Layer {
+        match self.origin {
+            Origin::Course(set) => Layer::read(self.origin, set.id(), set.text()),
+            Origin::Addition(addition) => Layer::read(self.origin, addition.id(), addition.text()),
+            Origin::User => self.clone(),
+        }
+    }
+
+    /// Without its small-step part, which most runs never need.
     fn built_in(origin: Origin, name: &str, text: &str) -> Layer {
+        Layer::read(origin, name, text.split_once("\nsmall-step").map_or(text, |(big, _)| big))
+    }
+
+    fn read(origin: Origin, name: &str, text: &str) -> Layer {
         let file =
             RuleFile::read(Source::new(format!("{name}.rules"), text)).expect("the tests read the built-in files");
         Layer { file: Arc::new(file), origin }

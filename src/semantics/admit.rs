@@ -4,12 +4,18 @@ use std::collections::HashSet;
 
 use super::{Semantics, Store};
 use crate::integer::Int;
-use crate::rules::{Numbers, Unset};
+use crate::rules::{Gait, Numbers, Rules, Unset};
 use crate::syntax::{Diagnostic, Node, NodeId, Program, foreign_value};
 use crate::words::{nearest, quote};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
-pub fn admit(program: &Program, semantics: &Semantics, store: &Store) -> Result<Vec<Diagnostic>, Diagnostic> {
+pub fn admit(
+    program: &Program,
+    semantics: &Semantics,
+    store: &Store,
+    gait: Gait,
+) -> Result<Vec<Diagnostic>, Diagnostic> {
+    refuse_other_gait(program, &semantics.rules, gait)?;
     if semantics.numbers() == Numbers::Naturals {
         let negative = |&id: &_| matches!(&program[id], Node::Num(number) if number.is_negative());
         if let Some(id) = program.ids().find(negative) {
@@ -18,6 +24,28 @@ pub fn admit(program: &Program, semantics: &Semantics, store: &Store) -> Result<
         }
     }
     Ok(slips(program, store, semantics))
+}
+
+/// A statement with no rule at all, such as `abort`, is only stuck.
+fn refuse_other_gait(program: &Program, rules: &Rules, gait: Gait) -> Result<(), Diagnostic> {
+    let (mut seen, other) = (HashSet::new(), if gait == Gait::Big { Gait::Small } else { Gait::Big });
+    let first_uses = program.ids().take_while(|_| program.has_forms()).filter_map(|id| match &program[id] {
+        Node::Form(node) if seen.insert(node.form) => Some((id, node.form)),
+        _ => None,
+    });
+    let is_foreign =
+        |&(_, form): &_| !rules.in_gait(gait).has_rules_for(form) && rules.in_gait(other).has_rules_for(form);
+    let Some((id, form)) = first_uses.into_iter().find(is_foreign) else { return Ok(()) };
+    let error = match gait {
+        Gait::Small => Diagnostic::error(format!("`{form}` has no small-step rules"))
+            .help("give it some, below a line `small-step` in its rule file"),
+        Gait::Big if form.infix().is_some() => Diagnostic::error(format!("`{form}` has no big-step rules"))
+            .help("a big-step premise runs its statement to the end at once, so no such rule can interleave two")
+            .help("`natsem sequence` and `:sequence` take small steps; `natsem sequence --all` lists every outcome"),
+        Gait::Big => Diagnostic::error(format!("`{form}` has no big-step rules"))
+            .help("`natsem sequence` and `:sequence` take it in small steps"),
+    };
+    Err(program.point_at(id, error, "here"))
 }
 
 pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnostic> {

@@ -6,10 +6,11 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Cause, Control, Machine, Pulse};
+use super::{Cause, Control, Machine, Pulse, Store};
 use crate::integer::Int;
+use crate::limits;
 use crate::rules::Numbers;
-use crate::syntax::Term;
+use crate::syntax::{Effect, Form, Term};
 
 /// The lines that a run has printed. A copy costs a pointer.
 #[derive(Clone, Debug, Default)]
@@ -38,7 +39,30 @@ impl Output {
         self.0.as_ref().map_or(0, |last| last.bytes)
     }
 
-    pub(super) fn push(&mut self, text: &str) {
+    /// Adds what a `print` of this form gives. Returns its length.
+    pub fn print<'a>(
+        &mut self,
+        form: Form,
+        values: impl Iterator<Item = &'a Int>,
+        store: &Store,
+    ) -> Result<usize, Cause> {
+        let text = if form.effect() == Some(Effect::PrintStore) {
+            let bindings = store.bindings().into_iter().map(|(name, value)| format!("{name} ↦ {value}"));
+            format!("{{{}}}", bindings.collect::<Vec<_>>().join(", "))
+        } else {
+            form.printed(values.map(ToString::to_string))
+        };
+        // Each `print` ends its line, so a last `\n` adds nothing.
+        let lines = text.strip_suffix('\n').unwrap_or(&text).split('\n');
+        if self.len() + lines.clone().count() > limits::OUTPUT_LINES || self.bytes() + text.len() > limits::OUTPUT_BYTES
+        {
+            return Err(Cause::TooMuchOutput);
+        }
+        lines.for_each(|line| self.push(line));
+        Ok(text.len())
+    }
+
+    fn push(&mut self, text: &str) {
         let mut hasher = DefaultHasher::new();
         (&*self, text).hash(&mut hasher);
         let (count, bytes, hash) = (self.len() + 1, self.bytes() + text.len() + 1, hasher.finish());

@@ -32,6 +32,9 @@ pub enum Cause {
     TooManyArguments,
     TooLargeAPhrase,
     TooMuchHeld,
+    /// These two are of one small step.
+    TooLongAStep,
+    TooDeepAStep,
     /// In marking a derivation.
     TooMuchWork,
     /// The user stopped one long step in the middle. The machine has the steps before it, and cannot go on.
@@ -95,6 +98,20 @@ impl Cause {
                     thousands(limits::HELD_INTEGER_BYTES / limits::MIB)
                 )),
                 "this would hold more",
+            ),
+            Cause::TooLongAStep => (
+                limit(format!(
+                    "one small step is limited to {} steps within it, and to {} outcomes",
+                    thousands(limits::INNER_STEPS),
+                    thousands(limits::STEPS_OF_A_GOAL)
+                ))
+                .help("a call is one step, in which its body takes all of its own"),
+                "this would take more",
+            ),
+            Cause::TooDeepAStep => (
+                limit(format!("open calls within one small step are limited to {}", thousands(limits::INNER_RUNS)))
+                    .help("check that the recursion reaches its base case"),
+                "this would be one more",
             ),
             Cause::TooMuchWork => (
                 limit(format!(

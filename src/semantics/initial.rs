@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{Machine, Semantics, Store, admit, admit_store};
+use crate::rules::Gait;
 use crate::syntax::{Diagnostic, GivenStore, Name, Program};
 
 #[derive(Clone, Default)]
@@ -48,11 +49,12 @@ impl Initial {
         &self,
         program: Arc<Program>,
         semantics: &Semantics,
+        gait: Gait,
     ) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
         let (store, semantics) =
             (self.store(program.store.as_ref()), self.semantics(program.store.as_ref(), semantics));
         admit_store(&store, &semantics)?;
-        let warnings = admit(&program, &semantics, &store)?;
+        let warnings = admit(&program, &semantics, &store, gait)?;
         Ok((Machine::new(program, semantics, store), warnings))
     }
 }

@@ -21,7 +21,7 @@ mod store;
 mod transitions;
 
 pub use admit::{admit, admit_input, admit_store};
-pub use application::{Application, Obstacle, Trial, Unmet, Updates};
+pub use application::{Application, Cost, Obstacle, Trial, Unmet, Updates};
 pub use assertion::{Judged, judge};
 pub use choices::{Branch, Choices};
 pub use dialogue::{Output, Showing};

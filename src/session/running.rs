@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::state::{Loaded, Phase, Run};
+use super::state::{Loaded, Phase, Run, Stepped};
 use super::{Handled, Refused, Turn};
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
 use crate::derivation::Mark;
 use crate::render::endings::{self, Audience, Paths};
 use crate::render::{Role, Text};
+use crate::rules::Gait;
 use crate::search::{self, Ending, Verdict};
 use crate::semantics::{Choices, Initial, Machine, Semantics};
 use crate::syntax::{self, Context, Parsed, Source};
@@ -32,7 +33,23 @@ impl Turn<'_> {
         initial: &Initial,
         semantics: Semantics,
     ) -> Result<Machine, Refused> {
-        let (machine, slips) = initial.start(parsed.program, &semantics)?;
+        let program = parsed.program.clone();
+        self.start_in(Gait::Big, parsed, initial, &semantics).inspect_err(|_| {
+            // It may have only small steps, and then `:sequence` is what the message points to.
+            if let Ok((start, _)) = initial.start(program, &semantics, Gait::Small) {
+                self.session.state.stepped = Some(Stepped::of(start.with_input(self.session.state.input.clone())));
+            }
+        })
+    }
+
+    pub(super) fn start_in(
+        &mut self,
+        gait: Gait,
+        parsed: Parsed,
+        initial: &Initial,
+        semantics: &Semantics,
+    ) -> Result<Machine, Refused> {
+        let (machine, slips) = initial.start(parsed.program, semantics, gait)?;
         parsed.warnings.into_iter().chain(slips).for_each(|warning| self.report(warning));
         Ok(machine.with_input(self.session.state.input.clone()))
     }
@@ -122,7 +139,8 @@ impl Turn<'_> {
 
     pub(super) fn set_run(&mut self, timeline: Timeline, phase: Phase) {
         let debugger = Debugger::new(timeline, self.session.max_steps.unwrap_or(u64::MAX));
-        self.change().run = Some(Run { debugger, phase, mark: Mark::Current });
+        let state = self.change();
+        (state.run, state.stepped) = (Some(Run { debugger, phase, mark: Mark::Current }), None);
     }
 
     pub(super) fn mark_end(&mut self, verdict: &Verdict) {

@@ -7,7 +7,7 @@ use crate::debugger::{Breakpoint, Debugger, Forward};
 use crate::derivation::Mark;
 use crate::integer::Int;
 use crate::marking::practice::Practice;
-use crate::semantics::{Initial, Machine, Semantics, Store};
+use crate::semantics::{Choices, Initial, Machine, Semantics, Store};
 use crate::syntax::{Library, Name, Program, Source};
 
 #[derive(Clone, Default)]
@@ -30,9 +30,25 @@ pub struct State {
     /// Numbered in one series with the breakpoints.
     pub displays: Vec<(usize, Arc<Program>)>,
     pub last_number: usize,
-    pub last_movement: Option<Movement>,
+    pub last_movement: Option<Again>,
     pub said: Vec<Remark>,
     pub lesson: Option<Lesson>,
+    /// The last program, if it was taken in small steps and not run.
+    pub stepped: Option<Stepped>,
+}
+
+#[derive(Clone)]
+pub struct Stepped {
+    pub start: Machine,
+    pub choices: Choices,
+    /// How many of its steps.
+    pub shown: u64,
+}
+
+impl Stepped {
+    pub fn of(start: Machine) -> Stepped {
+        Stepped { start, choices: Choices::default(), shown: 0 }
+    }
 }
 
 #[derive(Clone)]
@@ -85,6 +101,13 @@ pub struct Mistake {
     pub is_just_mended: bool,
 }
 
+/// What Enter alone does.
+#[derive(Clone, Copy)]
+pub enum Again {
+    Move(Movement),
+    SmallStep,
+}
+
 #[derive(Clone, Copy)]
 pub enum Movement {
     Forward(Forward),
@@ -101,6 +124,7 @@ pub enum Remark {
     HowToStep,
     HowToDraw,
     HowToExport,
+    HowToGoOn,
 }
 
 impl State {

@@ -65,6 +65,8 @@ struct Shape {
     /// For each piece: whether a space is printed before it.
     spaces: Vec<bool>,
     effect: Option<Effect>,
+    /// Only small steps make it, so no program has it.
+    is_auxiliary: bool,
 }
 
 /// What a statement does outside its store.
@@ -97,7 +99,16 @@ impl Hash for Form {
 
 impl Form {
     pub fn new(pieces: Vec<Piece>, spaces: Vec<bool>) -> Form {
-        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None })))
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None, is_auxiliary: false })))
+    }
+
+    pub fn as_auxiliary(self) -> Form {
+        let (pieces, spaces) = (self.0.pieces.clone(), self.0.spaces.clone());
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None, is_auxiliary: true })))
+    }
+
+    pub fn is_auxiliary(self) -> bool {
+        self.0.is_auxiliary
     }
 
     /// A keyword and a list. A text in it is a word, with its quotes.
@@ -106,7 +117,7 @@ impl Form {
         let listed = items.iter().flat_map(|&item| [word(","), (item, true)]).skip(1);
         let brackets = [word("("), word(")")].into_iter().filter(|_| items.is_empty() && effect == Effect::Print);
         let (pieces, spaces) = [word(keyword)].into_iter().chain(listed).chain(brackets).unzip();
-        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: Some(effect) })))
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: Some(effect), is_auxiliary: false })))
     }
 
     pub fn sample_of(effect: Effect) -> Form {

@@ -31,6 +31,7 @@ pub mod stores;
 mod term;
 pub mod text;
 mod token;
+pub mod transition;
 
 use std::sync::Arc;
 

@@ -19,15 +19,12 @@ enum Reach {
 }
 
 /// Those that a rule set can add.
-const FOREIGN: [(&str, &str, &str); 2] = [
-    (
-        "for",
-        "courses disagree on whether the bound of `for x := a1 to a2` counts",
-        "choose a meaning: with `--rules for-inclusive` it counts, and with `--rules for-exclusive` it does not; \
+const FOREIGN: [(&str, &str, &str); 1] = [(
+    "for",
+    "courses disagree on whether the bound of `for x := a1 to a2` counts",
+    "choose a meaning: with `--rules for-inclusive` it counts, and with `--rules for-exclusive` it does not; \
          a first line `// rules: for-inclusive` or `:rules` does the same",
-    ),
-    ("par", "`par` is not part of the language", "there is no interleaving; `S1 [] S2` chooses one of two statements"),
-];
+)];
 
 pub fn is_foreign(word: &str) -> bool {
     FOREIGN.iter().any(|(known, ..)| known.eq_ignore_ascii_case(word))

@@ -181,6 +181,17 @@ impl Term {
         Term::new(Head::Rel(RelOp::Eq), [left, right])
     }
 
+    /// Stands in an auxiliary form for the value of a variable that has none.
+    pub fn unset() -> Term {
+        Term::new(Head::Var, [Term::Name(Name::new("unset"))])
+    }
+
+    /// Whether it looks a name up in a store, or updates one.
+    pub fn applies_a_store(&self) -> bool {
+        let mut heads = self.subterms().filter_map(Term::made).map(|made| made.head);
+        heads.any(|head| matches!(head, Head::Schematic(Schematic::Lookup(_) | Schematic::Update)))
+    }
+
     pub fn schematic(head: Schematic, parts: impl IntoIterator<Item = Term>) -> Term {
         Term::new(Head::Schematic(head), parts)
     }
@@ -403,7 +414,12 @@ impl Program {
             if first == second {
                 continue;
             }
-            if head != self.head(&second) || head == Head::Atom || self.numeral(&first) != self.numeral(&second) {
+            let differ_in_size = matches!((&first, &second), (&Term::Source(own), &Term::Source(other)) if self.size(own) != self.size(other));
+            if differ_in_size
+                || head != self.head(&second)
+                || head == Head::Atom
+                || self.numeral(&first) != self.numeral(&second)
+            {
                 return false;
             }
             pending.extend(self.parts(&first).into_iter().zip(self.parts(&second)));

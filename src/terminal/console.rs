@@ -32,7 +32,7 @@ pub struct Console {
 pub fn style_of(role: Role) -> ContentStyle {
     let style = ContentStyle::new();
     match role {
-        Role::Plain | Role::Variable | Role::Code | Role::Math => style,
+        Role::Plain | Role::Power | Role::Variable | Role::Code | Role::Math => style,
         Role::Keyword => style.blue().bold(),
         Role::Number => style.dark_cyan(),
         Role::Meta => style.dark_magenta(),

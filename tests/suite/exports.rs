@@ -64,9 +64,15 @@ fn check_format(format: &str) {
         let letters: String = names.nfd().filter(char::is_ascii_alphabetic).collect();
         assert!(letters.contains("Zolc") || (letters.contains("Zoc") && names.contains('ł')), "{names}");
         assert_has(&document(&["rules", rules]), "while-true");
+        assert_has(&document(&["rules", rules, "--small-step"]), "par-left");
+        assert_has(&document(&["sequence", "--rules", rules, "-e", FACTORIAL]), "while");
+        assert_has(&document(&["sequence", "--rules", rules, "--trees", "examples/scopes.imp"]), "restore");
     }
     for example in ["fibonacci", "scopes", "stuck", "diverges", "choice", "power"] {
         assert_has(&document(&["tree", "--depth", "9", &format!("examples/{example}.imp")]), ":=");
+    }
+    for written in ["countdown", "numbered", "slip", "unfinished", "sequence"] {
+        assert_has(&document(&["check", &format!("examples/derivations/{written}.tree")]), ":=");
     }
     assert_has(&document(&["tree", "--depth", "1", "-e", FACTORIAL]), "--from 2");
     let in_ascii = ["tree", "--rules", "while", "-e", NAMES];

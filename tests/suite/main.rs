@@ -25,6 +25,7 @@ mod rule_errors;
 mod rule_files;
 mod runaways;
 mod searches;
+mod sequences;
 mod support;
 mod tree_rules;
 mod trees;

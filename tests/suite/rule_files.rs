@@ -15,6 +15,7 @@ fn every_example_has_its_result_under_every_course() {
         ("do-while", "x := 5; do x := x + 1; while x < 7 do x := x + 1 od while x < 9 od", "{x ↦ 9}"),
         ("for", "s := 1; for i := 1 to 3 do double s; s := s + i od", "{i ↦ 3, s ↦ 19}"),
         ("havoc", "havoc x upto 1 + 2", "{x ↦ 3}"),
+        ("one-step-loop", "while x < 3 do x := x + 1 od", "{x ↦ 3}"),
         ("repeat", COUNTDOWN, "{n ↦ 0}"),
         ("repeat-wrong", COUNTDOWN, "{n ↦ -1}"),
         ("swap", "a := 1; b := 2; swap a, b", "{a ↦ 2, b ↦ 1}"),

@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::{self, Arrow};
 use crate::syntax::stores::{StoreTerm, bindings_in};
+use crate::syntax::transition;
 use crate::syntax::{Diagnostic, Source, Span, TAB_WIDTH, Word, continues_word, is_blank, text};
 
 const BRANCHES: [char; 9] = ['│', '├', '└', '─', '┣', '┗', '━', '┃', '╰'];
@@ -30,6 +31,8 @@ pub enum Kind {
     /// `...`.
     Gap,
     Fact,
+    /// Of a sequence: it starts with an arrow, or is the first.
+    Step,
     Unreadable(Diagnostic),
 }
 
@@ -131,7 +134,9 @@ pub fn lines(source: &Source, text: &str) -> Vec<Line> {
     let (mut lines, mut last_number): (Vec<Line>, _) = (Vec::new(), None);
     // The depth of the root, while its premises may follow.
     let mut root_depth = None;
-    for (column, number, mut span) in all {
+    let starts_with_arrow = |span: Span| transition::arrow(&mut Cursor::new(text, span)).is_some();
+    let first_arrow = all.iter().position(|&(.., span)| starts_with_arrow(span));
+    for (index, (column, number, mut span)) in all.into_iter().enumerate() {
         last_number = number.filter(|_| !only_count).or(last_number);
         let depth = match (number.filter(|_| !only_count), last_number) {
             (Some(number), _) => number.saturating_mul(2),
@@ -147,7 +152,13 @@ pub fn lines(source: &Source, text: &str) -> Vec<Line> {
             continue;
         }
         let is_under_root = root_depth.is_some_and(|root| depth > root);
-        let kind = kind_of(text, span, is_under_root);
+        let kind = match kind_of(text, span, is_under_root) {
+            _ if first_arrow.is_some() && starts_with_arrow(span) => Kind::Step,
+            Kind::Fact if first_arrow == Some(index + 1) || (root_depth.is_none() && is_a_chain(text, span)) => {
+                Kind::Step
+            }
+            kind => kind,
+        };
         match (lines.last_mut(), &kind) {
             (Some(last), _) if goes_on(text, last, depth, &kind, is_under_root) => last.extend_to(span),
             _ => {
@@ -159,6 +170,12 @@ pub fn lines(source: &Source, text: &str) -> Vec<Line> {
         }
     }
     lines
+}
+
+/// Whether a line has steps from a first configuration such as `c / st`.
+fn is_a_chain(text: &str, line: Span) -> bool {
+    let (first, steps) = transition::chain(text, line);
+    !steps.is_empty() && matches!(transition::configuration(text, first), Some(Ok(own)) if own.phrase.is_some())
 }
 
 impl Line {
@@ -185,7 +202,7 @@ fn goes_on(text: &str, last: &Line, depth: usize, kind: &Kind, is_under_root: bo
             Kind::Definitions(definitions) => {
                 depth > last.depth && !is_of_store(definitions) && !is_of_own_line(text, last)
             }
-            Kind::Judgment(_) | Kind::Procedure | Kind::Heading | Kind::Gap | Kind::Unreadable(_) => false,
+            Kind::Judgment(_) | Kind::Procedure | Kind::Heading | Kind::Gap | Kind::Step | Kind::Unreadable(_) => false,
         }
 }
 
@@ -262,27 +279,41 @@ fn stated(text: &str, line: Span, judgment: judgment::WrittenJudgment) -> Stated
         return Stated { span: line, phrase, store, result: None, rule: None, condition: None };
     };
     let (rest, condition) = split_at_word(text, rest, &["if", "since", "because"]);
-    let (mut result, mut rule) = split_at_word(text, rest, &["by"]);
-    let mut name = rule.unwrap_or(result);
-    let written = &text[name.range()];
-    if let Some(opener) = [('(', ')'), ('[', ']')]
-        .iter()
-        .find(|(_, closer)| written.ends_with(*closer))
-        .and_then(|(opener, _)| written.rfind(*opener))
-    {
-        let inside = Span::new(name.range().start + opener + 1..name.range().end - 1);
-        let before = Cursor::new(text, Span { end: inside.start - 1, ..name }).to_end();
+    let (result, rule) = labelled(text, rest);
+    Stated { span: Span { end: result.end, ..line }, phrase, store, result: Some(result), rule, condition }
+}
+
+/// What stands before a last `(…)` or `[…]`, and what in it.
+fn last_group(text: &str, span: Span) -> Option<(Span, Span)> {
+    let start = Cursor::new(text, span);
+    let (mut last, mut cursor) = (start, start);
+    while cursor.pass_item() && !cursor.is_at_end() {
+        last = cursor;
+    }
+    let before = start.up_to(&last);
+    last.rest().starts_with(['(', '[']).then(|| last.group())?.map(|inside| (before, inside))
+}
+
+/// The names on a line that has nothing else.
+pub fn label_alone(text: &str, line: Span) -> Option<Span> {
+    let mut cursor = Cursor::new(text, line);
+    let in_brackets = || {
+        last_group(text, line).filter(|(before, _)| before.range().is_empty() && text[line.range()].starts_with('['))
+    };
+    cursor.eat(&["by "]).map(|_| cursor.to_end()).or_else(|| in_brackets().map(|(_, inside)| inside))
+}
+
+/// Parts a result or a configuration from the name of its rule.
+pub fn labelled(text: &str, span: Span) -> (Span, Option<Span>) {
+    let (mut result, mut rule) = split_at_word(text, span, &["by"]);
+    if let Some((before, inside)) = last_group(text, rule.unwrap_or(result)) {
         let is_a_name =
             text[inside.range()].trim().starts_with(char::is_alphabetic) && bindings_in(text, inside).is_err();
-        if rule.is_some() && opener == 0 {
-            name = inside;
-            rule = Some(name);
-        } else if rule.is_none()
-            && is_a_name
-            && !before.range().is_empty()
-            && (before.end + 1 < inside.start || written.ends_with(']'))
-        {
-            (result, rule) = (before, Some(inside));
+        let is_apart = before.end + 1 < inside.start || text[inside.range().end..].starts_with(']');
+        match (rule, before.range().is_empty()) {
+            (Some(_), true) => rule = Some(inside),
+            (None, false) if is_a_name && is_apart => (result, rule) = (before, Some(inside)),
+            _ => {}
         }
     }
     let trimmed = |span: Span| {
@@ -292,8 +323,7 @@ fn stated(text: &str, line: Span, judgment: judgment::WrittenJudgment) -> Stated
         )
         .to_end()
     };
-    let (result, rule) = (trimmed(result), rule.map(trimmed).filter(|rule| !rule.range().is_empty()));
-    Stated { span: Span { end: result.end, ..line }, phrase, store, result: Some(result), rule, condition }
+    (trimmed(result), rule.map(trimmed).filter(|rule| !rule.range().is_empty()))
 }
 
 /// What stands before the first of some words outside brackets, and what after it.

@@ -2,6 +2,7 @@
 
 mod formulas;
 mod lines;
+mod sequence;
 mod tree;
 mod vocabulary;
 
@@ -10,6 +11,7 @@ use std::sync::Arc;
 use super::stores::StoreId;
 use super::written::{Ending, Named, Node, Paper};
 use crate::limits;
+use crate::rules::Gait;
 use crate::semantics::{Errand, Progress, Pulse, Semantics, Shared};
 use crate::syntax::judgment::{self, Arrow};
 use crate::syntax::phrasebook::Phrasebook;
@@ -57,7 +59,8 @@ pub fn read(
     }
     let (text, shared) = (lines::without_comments(source), Shared::new(pulse));
     let (lines, mut findings, mut for_values) = (lines::lines(source, &text), Findings::default(), &shared);
-    let phrases = Phrasebook::new(source, semantics.rules.dialect.clone());
+    let gait = if sequence::is_a_sequence(&text, &lines) { Gait::Small } else { Gait::Big };
+    let phrases = Phrasebook::new(source, semantics.rules.in_gait(gait).dialect.clone());
     let mut vocabulary = Vocabulary::new(&text, semantics, phrases, &mut for_values);
 
     let procedures: Vec<Span> =
@@ -74,17 +77,23 @@ pub fn read(
     let definitions = |line: &Line| if let Kind::Definitions(all) = &line.kind { all.clone() } else { Vec::new() };
     vocabulary.define(lines.iter().flat_map(definitions).collect(), &mut findings);
 
-    let (mut assembly, mut for_lines) = (Assembly::new(&mut vocabulary, &mut findings), &shared);
+    let mut for_lines = &shared;
     let mut errand = Errand::new(&mut for_lines, Progress::Marking);
-    for line in lines.into_iter().take_while(|_| errand.goes_on()) {
-        if !assembly.is_hopeless() {
-            assembly.take(line);
+    let lines = lines.into_iter().take_while(|_| errand.goes_on());
+    let nodes = if gait == Gait::Small {
+        vocabulary.configurations(lines, &mut findings)
+    } else {
+        let mut assembly = Assembly::new(&mut vocabulary, &mut findings);
+        for line in lines {
+            if !assembly.is_hopeless() {
+                assembly.take(line);
+            }
         }
-    }
+        assembly.finish()
+    };
     if shared.is_interrupted() {
         return Err(vec![interrupted(source)]);
     }
-    let nodes = assembly.finish();
     if findings.has_errors() {
         return Err(findings.finish(source));
     }

@@ -2,9 +2,10 @@
 
 use super::endings::Status;
 use super::speech::{Speech, VALUE_WIDTH};
-use super::unmet;
+use super::{missteps, unmet};
 use crate::marking::attempt::{Attempt, Due, Start, Wanted};
 use crate::marking::facts::Misstated;
+use crate::marking::steps::Misstep;
 use crate::marking::written::{Ending, Node};
 use crate::marking::{Flaw, GoalPart, Marked, Mistake};
 use crate::render::notation::{Formula, Relations};
@@ -73,25 +74,33 @@ impl<'a> Marks<'a> {
             .iter()
             .take(100)
             .map(|mistake| &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
+        let noun = if self.marked.is_a_sequence() { "step" } else { "node" };
         match self.status() {
             Status::Incorrect => {
                 let mistakes = count(self.marked.mistakes.len(), "mistake");
-                format!("{mistakes}, on {}; {right} of {} right", lines(culprits.collect()), count(nodes, "node"))
+                format!("{mistakes}, on {}; {right} of {} right", lines(culprits.collect()), count(nodes, noun))
+            }
+            Status::Incomplete if self.marked.is_a_sequence() => {
+                format!(
+                    "no mistake so far; steps are missing after {}",
+                    lines(self.marked.open_goals().take(100).collect())
+                )
             }
             Status::Incomplete => format!(
                 "no mistake so far; {} open, on {}",
                 count(open, "goal"),
                 lines(self.marked.open_goals().take(100).collect())
             ),
-            _ if nodes == 1 => "its one node follows its rule".to_string(),
-            _ => format!("all {} follow their rules", count(nodes, "node")),
+            _ if nodes == 0 => "its one configuration has no step".to_string(),
+            _ if nodes == 1 => format!("its one {noun} follows its rule"),
+            _ => format!("all {} follow their rules", count(nodes, noun)),
         }
     }
 
     /// The warnings, the first mistakes, and the notes.
     pub fn reports(&self) -> Vec<Diagnostic> {
         let Marked { paper, mistakes, unknown_names, .. } = self.marked;
-        let rules = &paper.semantics.rules;
+        let rules = paper.semantics.rules.in_gait(self.marked.gait());
         let unknown = unknown_names.first().map(|&first| {
             let names: Vec<String> = unknown_names.iter().take(5).map(|&name| self.speech.quoted(name)).collect();
             let known = rules.schemas().into_iter().flat_map(|rule| rules.course.rule_names(rule.id));
@@ -117,7 +126,9 @@ impl<'a> Marks<'a> {
             Flaw::Phrase(_) | Flaw::Goal(GoalPart::Phrase) | Flaw::NoRule => culprit.places.phrase,
             Flaw::Store(_) | Flaw::Goal(GoalPart::Store) => culprit.places.store,
             Flaw::Result | Flaw::Goal(GoalPart::Result) => culprit.places.result,
-            Flaw::Premises | Flaw::Unmet | Flaw::Fact(..) | Flaw::Citation => culprit.places.whole,
+            Flaw::Step(Misstep::Name(Some(name), _)) => name,
+            Flaw::Step(Misstep::Elsewhere { is_phrase_right: true, .. }) => culprit.places.store,
+            Flaw::Premises | Flaw::Unmet | Flaw::Fact(..) | Flaw::Citation | Flaw::Step(_) => culprit.places.whole,
         };
         let report = Diagnostic::new(Severity::Mistake, self.message(mistake)).at(place, "here");
         let report = match (&mistake.flaw, &mistake.attempt) {
@@ -236,7 +247,10 @@ impl<'a> Marks<'a> {
         };
         let Some(attempt) = mistake.attempt.as_deref() else {
             let goal = || self.marked.goal.as_ref().map_or("", |goal| goal.source.text().trim());
-            return match mistake.flaw {
+            return match &mistake.flaw {
+                Flaw::Step(misstep) => {
+                    missteps::message(misstep, &self.marked.nodes[mistake.node - 1], node, speech, self.telling)
+                }
                 Flaw::Goal(GoalPart::Phrase) => format!("the root is about another phrase than the goal, `{}`", goal()),
                 Flaw::Goal(GoalPart::Store) => format!("the root starts in another store than the goal, `{}`", goal()),
                 Flaw::Goal(GoalPart::Result) => told("the root has another result than the goal", &|| {

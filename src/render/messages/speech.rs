@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
-use crate::marking::stores::{StoreId, Updated};
+use crate::marking::stores::{Known, StoreId, Updated};
 use crate::marking::written::Paper;
 use crate::render::{Charset, Medium, Notation, Printer, Role, Text};
-use crate::syntax::{NodeId, Span, Term};
+use crate::syntax::{Name, NodeId, Span, Term};
 
 const PHRASE_WIDTH: usize = 48;
 pub const VALUE_WIDTH: usize = 24;
@@ -34,14 +34,22 @@ impl<'a> Speech<'a> {
     }
 
     pub fn phrase(&self, phrase: &Term) -> Text {
+        self.phrase_within(phrase, PHRASE_WIDTH)
+    }
+
+    pub fn phrase_within(&self, phrase: &Term, width: usize) -> Text {
         let name = |part: &Term| if let Term::Source(id) = part { self.names.get(id).map(Text::plain) } else { None };
-        name(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, PHRASE_WIDTH, &name))
+        name(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, width, &name))
     }
 
     /// As in "where `x` is 2, not 3".
     pub fn difference(&self, written: StoreId, due: &Updated) -> String {
+        self.difference_from(written, &self.paper.stores.worked_out(due))
+    }
+
+    pub fn difference_from(&self, written: StoreId, due: &Known) -> String {
         const MOST: usize = 3;
-        let (own, due) = (self.paper.stores.get(written), self.paper.stores.worked_out(due));
+        let own = self.paper.stores.get(written);
         match (own.base, due.base) {
             (Some(base), other) if other != own.base => {
                 return format!("and `{base}` is never defined, so it could be any store");
@@ -54,7 +62,7 @@ impl<'a> Speech<'a> {
         names.sort_by_cached_key(|name| name.as_str());
         names.dedup();
         let one = |&name| {
-            let [is, is_not] = [&due, own].map(|known| {
+            let [is, is_not] = [due, own].map(|known| {
                 known.store.read(name, unset).map(|value| self.printer.notation.number(value, VALUE_WIDTH))
             });
             let lacking = if own.base.is_some() { "not given" } else { "unset" };
@@ -81,14 +89,16 @@ impl<'a> Speech<'a> {
             Some(from) if is_a_name(&from) && set.len() == way.updates.len() => {
                 notation.update(self.written(from), &set, PHRASE_WIDTH)
             }
-            _ => match worked_out() {
-                known if let Some(base) = known.base => {
-                    notation.update(Text::of(Role::Plain, base.as_str()), &known.store.bindings(), PHRASE_WIDTH)
-                }
-                known => notation.store_favouring(&known.store.bindings(), PHRASE_WIDTH, &|name| {
-                    set.iter().any(|(own, _)| *own == name)
-                }),
-            },
+            _ => self.store(&worked_out(), &|name| set.iter().any(|(own, _)| *own == name)),
+        }
+    }
+
+    /// A large one keeps the variables that are `favoured`.
+    pub fn store(&self, known: &Known, favoured: &dyn Fn(Name) -> bool) -> Text {
+        let (notation, bindings) = (self.printer.notation, known.store.bindings());
+        match known.base {
+            Some(base) => notation.update(Text::of(Role::Plain, base.as_str()), &bindings, PHRASE_WIDTH),
+            None => notation.store_favouring(&bindings, PHRASE_WIDTH, favoured),
         }
     }
 }

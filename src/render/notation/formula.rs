@@ -51,6 +51,7 @@ impl Formula<'_> {
                 self.text(store).and(Role::Math, "(").then(&self.text(name)).and(Role::Math, ")")
             }
             (Head::Schematic(Schematic::Update), _) => self.updates(term),
+            (Head::Var, [name]) => self.text(name),
             (Head::Rel(RelOp::Eq), [value, input])
                 if matches!(self.printer.program.head(input), Head::Schematic(Schematic::Input(_))) =>
             {

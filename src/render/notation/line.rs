@@ -7,7 +7,10 @@ use crate::syntax::Sort;
 #[derive(Clone)]
 pub enum Line {
     Text(Text),
+    /// One in a template's hole for a phrase.
     Phrase(Text),
+    /// A phrase anywhere else.
+    Code(Text),
     /// With a line for each hole.
     Filled(Template, Vec<Line>),
 }
@@ -23,6 +26,14 @@ impl Line {
         Line::Filled(Template::Judgment(sort), vec![Line::Phrase(phrase), Line::Text(store), Line::Text(result)])
     }
 
+    /// Without a phrase it is a final store.
+    pub fn configuration((phrase, store): (Option<Text>, Text)) -> Line {
+        match phrase {
+            Some(phrase) => Line::Filled(Template::Configuration, vec![Line::Phrase(phrase), Line::Text(store)]),
+            None => Line::Text(store),
+        }
+    }
+
     pub fn text(&self, notation: Notation) -> Text {
         let mut text = Text::with_room_for(64);
         self.append_to(&mut text, notation);
@@ -31,7 +42,7 @@ impl Line {
 
     fn append_to(&self, text: &mut Text, notation: Notation) {
         match self {
-            Line::Text(own) | Line::Phrase(own) => text.append(own),
+            Line::Text(own) | Line::Phrase(own) | Line::Code(own) => text.append(own),
             Line::Filled(template, holes) => notation.course.stencil(*template).iter().for_each(|piece| match *piece {
                 Stencil::Symbols(symbols) => text.push(Role::Math, symbols),
                 Stencil::Hole(hole) => holes[hole].append_to(text, notation),

@@ -17,8 +17,9 @@ pub use phrase::Printer;
 pub use text::{Role, Text};
 
 use crate::integer::Int;
-use crate::rules::{Course, Rule, Rules};
+use crate::rules::{Course, Rule, Rules, Template};
 use crate::semantics::Value;
+use crate::syntax::transition::Count;
 use crate::syntax::{Head, Name, Sort};
 use crate::words::{subscript, thousands};
 
@@ -139,6 +140,38 @@ impl Notation {
 
     pub fn judgment(&self, sort: Sort, phrase: &Text, store: &Text, result: &Text) -> Text {
         Line::judgment(sort, phrase.clone(), store.clone(), result.clone()).text(*self)
+    }
+
+    /// What follows the arrow of so many steps.
+    fn power(&self, count: Count) -> Line {
+        let sign = match count {
+            Count::ONE => String::new(),
+            Count::Exactly(steps) => steps.to_string(),
+            Count::AtLeast(least) => if least == 0 { "*" } else { "+" }.to_string(),
+        };
+        Line::Text(Text::of(
+            Role::Power,
+            match (self.medium, count) {
+                (Medium::Terminal(Charset::Unicode), _) => count.raised(),
+                (Medium::Terminal(Charset::Ascii), Count::Exactly(_)) if count != Count::ONE => format!("^{sign}"),
+                _ => sign,
+            },
+        ))
+    }
+
+    pub fn arrow(&self, count: Count) -> Line {
+        Line::Filled(Template::Arrow, vec![self.power(count)])
+    }
+
+    /// The judgment of a small-step rule.
+    pub fn step(&self, sort: Sort, phrase: Text, store: Text, count: Count, to: (Option<Text>, Text)) -> Line {
+        let to = match to {
+            (Some(phrase), _) if sort != Sort::Statement && self.course.steps.expressions_step_alone => {
+                Line::Code(phrase)
+            }
+            other => Line::configuration(other),
+        };
+        Line::Filled(Template::Step, vec![Line::Phrase(phrase), Line::Text(store), to, self.power(count)])
     }
 
     /// `σ[x ↦ 1, y ↦ 2]`.

@@ -19,6 +19,8 @@ pub enum Role {
     /// A metavariable or an abbreviation, such as `m₀` or `W`.
     Meta,
     RuleName,
+    /// What is raised after an arrow.
+    Power,
     Dim,
     Heading,
     Changed,
@@ -144,6 +146,17 @@ impl Text {
             }
         }
         part
+    }
+
+    /// With the runs from the first to the last that differ from `earlier` marked.
+    pub fn marking_change_from(&self, earlier: &Text) -> Text {
+        let (own, earlier): (Vec<_>, Vec<_>) = (self.pieces().collect(), earlier.pieces().collect());
+        let same_end = own.iter().rev().zip(earlier.iter().rev()).take_while(|(new, old)| new == old).count();
+        let changed = own.iter().zip(&earlier).take_while(|(new, old)| new == old).count()..own.len() - same_end;
+        let marked = |text: Text, (index, (role, piece))| {
+            text.and(if changed.contains(&index) { Role::Changed } else { role }, piece)
+        };
+        own.into_iter().enumerate().fold(Text::default(), marked)
     }
 
     /// Without the spaces at its start.

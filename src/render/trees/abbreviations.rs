@@ -24,6 +24,10 @@ pub enum Naming {
     Statements {
         longer_than: usize,
     },
+    /// Phrases of the source that are too long. Those that small steps make are too many to keep.
+    Sources {
+        longer_than: usize,
+    },
 }
 
 impl Naming {
@@ -39,9 +43,6 @@ impl Naming {
         all.filter(move |&naming| nodes <= SMALL_TREE || naming == tight)
     }
 }
-
-/// The lines that an abridged legend gives one entry.
-const ABRIDGED_LINES: usize = 3;
 
 /// Names are given out as judgments ask for them, so they are numbered in reading order.
 pub struct Abbreviations<'a> {
@@ -84,10 +85,16 @@ struct Legend {
 impl<'a> Abbreviations<'a> {
     pub fn new(printer: Printer<'a>, stores: &'a Stores, mut loops: HashSet<Head>, naming: Naming, page: Page) -> Self {
         let (mut widths, mut variables) = (Widths::default(), HashSet::new());
-        if let Naming::Phrases { longer_than } | Naming::Statements { longer_than } = naming {
+        if let Naming::Phrases { longer_than } | Naming::Statements { longer_than } | Naming::Sources { longer_than } =
+            naming
+        {
             loops.insert(Head::While);
-            widths =
-                Widths { longer_than, loops, names_expressions: matches!(naming, Naming::Phrases { .. }), ..widths };
+            widths = Widths {
+                longer_than,
+                loops,
+                names_expressions: !matches!(naming, Naming::Statements { .. }),
+                ..widths
+            };
             for id in printer.program.ids() {
                 let width = widths.measure(printer, &id.into());
                 widths.of_source.push(width);
@@ -116,27 +123,37 @@ impl<'a> Abbreviations<'a> {
 
     fn name(&self, named: Named, letter: &'static str) -> Text {
         self.note_use(&named);
-        let Given { names, counts, .. } = &mut *self.given.borrow_mut();
-        let fresh = || {
-            let count = counts.entry(letter).or_default();
-            loop {
-                *count += 1;
-                let index = if (letter, *count) == ("W", 1) { String::new() } else { count.to_string() };
-                if !self.variables.contains(&*format!("{letter}{index}")) {
-                    return Text::of(Role::Meta, crate::words::subscript(&format!("{letter}{index}")));
-                }
+        let known = self.given.borrow().names.get(&named).cloned();
+        known.unwrap_or_else(|| {
+            let name = self.fresh_name(letter);
+            self.given.borrow_mut().names.entry(named).or_insert(name).clone()
+        })
+    }
+
+    pub fn fresh_name(&self, letter: &'static str) -> Text {
+        let counts = &mut self.given.borrow_mut().counts;
+        let count = counts.entry(letter).or_default();
+        loop {
+            *count += 1;
+            let index = if (letter, *count) == ("W", 1) { String::new() } else { count.to_string() };
+            if !self.variables.contains(&*format!("{letter}{index}")) {
+                return Text::of(Role::Meta, crate::words::subscript(&format!("{letter}{index}")));
             }
-        };
-        names.entry(named).or_insert_with(fresh).clone()
+        }
+    }
+
+    pub fn store_name(&self, index: usize) -> Text {
+        let letter = self.printer.notation.course.store;
+        // The store that all are updates of may have such a name itself.
+        let taken = self.stores.base().and_then(|base| base.as_str().strip_prefix(letter)?.parse::<u32>().ok());
+        Text::indexed(letter, index + taken.map_or(0, |taken| taken as usize + 1))
     }
 
     pub fn store(&self, id: StoreId) -> Text {
-        let (stores, letter) = (self.stores, self.printer.notation.course.store);
+        let stores = self.stores;
         if self.naming != Naming::Nothing {
             self.note_use(&Named::Store(id));
-            // The store that all are updates of may have such a name itself.
-            let taken = stores.base().and_then(|base| base.as_str().strip_prefix(letter)?.parse::<u32>().ok());
-            return Text::indexed(letter, id.index() + taken.map_or(0, |taken| taken as usize + 1));
+            return self.store_name(id.index());
         }
         match (stores.len_of(id) <= self.page.width / 4).then(|| stores.bindings(id)) {
             Some(bindings) if bindings.iter().all(|(_, value)| self.could_fit(value)) => {
@@ -176,7 +193,7 @@ impl<'a> Abbreviations<'a> {
             return known;
         }
         let text = match self.naming {
-            Naming::Phrases { .. } | Naming::Statements { .. } => self
+            Naming::Phrases { .. } | Naming::Statements { .. } | Naming::Sources { .. } => self
                 .name_of(phrase)
                 .unwrap_or_else(|| self.printer.abbreviated(phrase, WHOLE, &|part| self.name_of(part))),
             _ if self.printer.program.size_of(phrase) > self.page.width as u64 => self.too_wide(),
@@ -187,15 +204,17 @@ impl<'a> Abbreviations<'a> {
         text
     }
 
-    /// A part that no judgment names is written out.
+    /// A part that no judgment names is written out, unless a sequence is bound to name it later.
     fn phrase_in_full(&self, phrase: &Term, room: usize) -> Text {
         let has_name = |part: &Term| self.given.borrow().names.contains_key(&Named::Phrase(part.clone()));
-        self.printer.abbreviated(phrase, room, &|part| has_name(part).then(|| self.name_of(part))?)
+        let names_all = matches!(self.naming, Naming::Sources { .. }) && !self.page.abridged;
+        self.printer.abbreviated(phrase, room, &|part| (names_all || has_name(part)).then(|| self.name_of(part))?)
     }
 
     fn name_of(&self, phrase: &Term) -> Option<Text> {
         let mut widths = self.widths.borrow_mut();
-        if widths.of(self.printer, phrase).is_some() {
+        let is_never_named = matches!(self.naming, Naming::Sources { .. }) && !matches!(phrase, Term::Source(_));
+        if is_never_named || widths.of(self.printer, phrase).is_some() {
             return None;
         }
         let head = self.printer.program.head(phrase);
@@ -233,7 +252,7 @@ impl<'a> Abbreviations<'a> {
 
     fn definition(&self, named: &Named) -> Definition {
         let notation = self.printer.notation;
-        let room = if self.page.abridged { ABRIDGED_LINES * self.page.width.saturating_sub(12) } else { WHOLE };
+        let room = self.page.legend_room();
         let given = || self.given.borrow().names[named].clone();
         let (name, meaning, kind) = match named {
             Named::Phrase(phrase) => (given(), self.phrase_in_full(phrase, room), Defined::Phrase),

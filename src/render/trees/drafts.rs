@@ -24,6 +24,14 @@ pub struct Page {
     pub opener: Option<&'static str>,
 }
 
+impl Page {
+    /// For one entry of a legend, in columns.
+    pub fn legend_room(self) -> usize {
+        const ABRIDGED_LINES: usize = 3;
+        if self.abridged { ABRIDGED_LINES * self.width.saturating_sub(12) } else { crate::render::WHOLE }
+    }
+}
+
 pub struct Drafts<'a> {
     derivation: &'a Derivation,
     printer: Printer<'a>,
@@ -41,10 +49,7 @@ pub fn lay_out<'a>(
     pulse: &mut dyn Pulse,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
     // A store that is written out is not applied to a name or updated.
-    let applies_a_store = |node: &derivation::Inference| {
-        let parts = shown_sides(node).flat_map(|side| side.condition.subterms()).filter_map(Term::made);
-        parts.into_iter().any(|part| matches!(part.head, Head::Schematic(Schematic::Lookup(_) | Schematic::Update)))
-    };
+    let applies_a_store = |node: &derivation::Inference| shown_sides(node).any(|side| side.condition.applies_a_store());
     let namings = Naming::worth_trying(page.width, derivation.nodes.len());
     let namings = namings.filter(|&naming| naming != Naming::Nothing || !derivation.nodes.iter().any(applies_a_store));
     let ways = namings.map(|naming| Drafts::new(derivation, naming, page));

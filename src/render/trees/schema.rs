@@ -6,8 +6,9 @@ use std::sync::Arc;
 use super::sheet::{Aside, Bar, Block, Defined, Definition, Figure, Item, Label, Sheet};
 use crate::render::notation::{Formula, Line, Relations, lowered};
 use crate::render::{Medium, Notation, Printer, Role, Text, WHOLE};
-use crate::rules::{Category, Claim, Judgment, Metavariable, Place, Rule, RuleSchema, Rules};
+use crate::rules::{Category, Claim, Gait, Judgment, Metavariable, Place, Relation, Rule, RuleSchema, Rules};
 use crate::semantics::{Choices, Foreseen, Machine, Preview, Pulse};
+use crate::syntax::transition::Count;
 use crate::syntax::{Head, Missing, Program, Schematic, Term};
 
 /// The steps that are spent on finding out which rule is at work.
@@ -73,7 +74,16 @@ impl<'a> Drawing<'a> {
     fn judgment(&self, judgment: &Judgment) -> Item {
         let phrase = self.phrase(&self.fill(&judgment.phrase, |_| true));
         let [store, result] = [&judgment.store, &judgment.result].map(|term| self.formula(term, false));
-        Item { conclusion: Line::judgment(judgment.sort, phrase, store, result), ..Item::default() }
+        let (sort, next) = (judgment.sort, judgment.next().map(|next| self.phrase(next)));
+        let conclusion = match (self.rules.gait, &judgment.relation) {
+            (Gait::Big, _) => Line::judgment(sort, phrase, store, result),
+            (Gait::Small, relation) => {
+                let count = if matches!(relation, Relation::Ends) { Count::AtLeast(0) } else { Count::ONE };
+                let last = self.rules.course.steps.is_skip_final.then(|| self.phrase(&Term::new(Head::Skip, [])));
+                self.printer.notation.step(sort, phrase, store, count, (next.or(last), result))
+            }
+        };
+        Item { conclusion, ..Item::default() }
     }
 
     /// The rule on one row of premises, with its conditions beside its bar.
@@ -99,9 +109,13 @@ impl<'a> Drawing<'a> {
             .filter_map(|term| term.parts_of(Head::Schematic(Schematic::Lookup(Missing::StaysUnset))));
         let again = |parts: &[Term]| {
             let name = self.formula(&parts[1], true);
-            Text::plain("If ")
-                .then(&name)
-                .and(Role::Plain, format!(" was unset before, {} leaves it unset again.", self.rule.id.id()))
+            Text::plain("If ").then(&name).and(
+                Role::Plain,
+                match self.rules.gait {
+                    Gait::Big => format!(" was unset before, {} leaves it unset again.", self.rule.id.id()),
+                    Gait::Small => format!(" has no value, {} keeps `unset` for it.", self.rule.id.id()),
+                },
+            )
         };
         let call = self.rule.conclusion.phrase.made().zip(self.rule.declared.split_last()).map(
             |(call, (body, parameters))| {
@@ -161,8 +175,8 @@ impl Collection {
         rule.premises.len() <= Item::MOST_PREMISES && rule.width(self.notation) <= self.width
     }
 
-    /// A rule that is too wide has its premises in several rows, and then its conditions in a note.
-    fn add(&mut self, name: Option<Text>, mut rule: Item) {
+    /// A rule that is too wide has its premises in several rows, then its conditions in a note, then its name above it.
+    fn add(&mut self, mut name: Option<Text>, mut rule: Item) {
         let mut note = Vec::new();
         if let Aside::Conditions(conditions) = &rule.label.aside
             && !self.fits(&self.in_rows(rule.clone()))
@@ -170,6 +184,10 @@ impl Collection {
             self.notes_so_far += 1;
             note.push(Definition::note(self.notes_so_far, conditions.clone()));
             rule.label.aside = Aside::Note(self.notes_so_far);
+        }
+        if let Some(id) = name.as_mut().filter(|_| !self.fits(&self.in_rows(rule.clone()))) {
+            let own = std::mem::take(&mut rule.label.name);
+            id.append(&if own.as_str() == id.as_str() { Text::default() } else { Text::dim(", ").then(&own) });
         }
         self.blocks.extend([Block::Figure(Figure::of(name, self.in_rows(rule))), Block::Legend(note)]);
     }
@@ -213,7 +231,8 @@ pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, 
         }
         all.remarks.extend(drawing.notes());
     }
-    all.into_sheet()
+    let sheet = all.into_sheet();
+    if rules.gait == Gait::Small { Sheet { templates: super::sequences::TEMPLATES, ..sheet } } else { sheet }
 }
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.

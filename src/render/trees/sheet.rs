@@ -3,6 +3,7 @@
 use crate::render::notation::Line;
 use crate::render::{Medium, Notation, Role, Text};
 use crate::rules::Template;
+use crate::syntax::transition::Count;
 use crate::syntax::{NodeId, Program, Sort};
 
 /// The blocks are made as they are drawn, so a large tree is never held as text.
@@ -19,8 +20,19 @@ pub struct Sheet<'a> {
 
 pub enum Block {
     Figure(Box<Figure>),
+    Rows(Vec<Row>),
     Legend(Vec<Definition>),
     Notes(Vec<Text>),
+}
+
+/// One configuration of a sequence.
+pub struct Row {
+    pub mark: Text,
+    /// The steps that lead to it.
+    pub arrow: Option<Count>,
+    pub configuration: Line,
+    pub rules: Vec<Text>,
+    pub remark: Text,
 }
 
 pub struct Figure {
@@ -106,9 +118,21 @@ impl Block {
     fn is_empty(&self) -> bool {
         match self {
             Block::Figure(_) => false,
+            Block::Rows(rows) => rows.is_empty(),
             Block::Legend(definitions) => definitions.is_empty(),
             Block::Notes(notes) => notes.is_empty(),
         }
+    }
+}
+
+impl Row {
+    /// Its rules and its remark.
+    pub fn label(&self) -> Text {
+        Text::joined(
+            self.rules.iter().chain(Some(&self.remark).filter(|own| !own.is_empty())).cloned(),
+            Role::Dim,
+            ", ",
+        )
     }
 }
 

@@ -112,7 +112,7 @@ impl Tree for Written<'_> {
             Standing::ByRule if node.has_gap => Bar::Dotted,
             Standing::ByRule if node.claim.result.is_none() && node.premises.is_empty() && name.is_empty() => Bar::None,
             Standing::ByRule => Bar::Solid,
-            Standing::Citing | Standing::Again(_) => Bar::Dotted,
+            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => Bar::Dotted,
         };
         let is_over_bar = paper.semantics.rules.switches.derives_expressions && !node.premises.is_empty();
         let place = if is_over_bar { Place::AfterPremises } else { Place::Beside };

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::limits;
-use crate::rules::Rule;
+use crate::rules::{Gait, Rule};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::is_beside_arrow;
 use crate::syntax::{Diagnostic, Errors, Findings, Source, Span, is_blank, normal_form};
@@ -27,10 +27,12 @@ pub enum Keyword {
     Spelling,
     Comment,
     SmallStep,
+    Final,
+    Auxiliary,
 }
 
 /// Each with an example of what follows it.
-const KEYWORDS: [(&str, Keyword, &str); 16] = [
+const KEYWORDS: [(&str, Keyword, &str); 18] = [
     ("based on", Keyword::BasedOn, "eth"),
     ("syntax", Keyword::Syntax, "repeat S until b"),
     ("means", Keyword::Means, "x := x * 2"),
@@ -47,6 +49,8 @@ const KEYWORDS: [(&str, Keyword, &str); 16] = [
     ("spelling", Keyword::Spelling, "endwhile for od"),
     ("comment", Keyword::Comment, "%"),
     ("small-step", Keyword::SmallStep, ""),
+    ("final", Keyword::Final, "skip"),
+    ("auxiliary", Keyword::Auxiliary, "restore(x, a)"),
 ];
 
 const STROKES: [char; 5] = ['-', '─', '—', '–', '━'];
@@ -57,18 +61,22 @@ pub struct RuleFile {
     /// The source with spaces in place of its comments.
     pub text: String,
     pub lines: Vec<Line>,
-    /// The big-step ones.
-    pub rules: Vec<WrittenRule>,
+    rules: Vec<WrittenRule>,
+    /// That of the part that is being read.
+    gait: Gait,
 }
 
 pub struct Line {
     pub keyword: Keyword,
+    /// A line that holds for both parts counts as one of the first.
+    pub gait: Gait,
     pub span: Span,
     pub argument: Span,
 }
 
 pub struct WrittenRule {
     pub id: Rule,
+    pub gait: Gait,
     pub name: Span,
     pub above: Vec<Span>,
     pub beside: Vec<Span>,
@@ -102,7 +110,7 @@ impl RuleFile {
             line.find("//").map_or(line.to_string(), |at| line[..at].to_string() + &" ".repeat(line.len() - at))
         };
         let text = source.text().split('\n').map(blanked).collect::<Vec<_>>().join("\n");
-        let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new() };
+        let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new(), gait: Gait::Big };
         let (mut findings, mut paragraph) = (Findings::default(), Vec::new());
         for number in 1..=file.source.line_count() {
             let whole = file.source.line(number);
@@ -113,10 +121,17 @@ impl RuleFile {
             } else if !span.range().is_empty() {
                 paragraph.push(span);
             }
+            if setting.as_ref().is_some_and(|line| line.keyword == Keyword::SmallStep) {
+                file.gait = Gait::Small;
+            }
             file.lines.extend(setting);
         }
         file.take_rules(&paragraph).unwrap_or_else(|error| findings.push(error));
         if findings.has_errors() { Err(findings.finish(&file.source)) } else { Ok(file) }
+    }
+
+    pub fn rules(&self, gait: Gait) -> impl Iterator<Item = &WrittenRule> {
+        self.rules.iter().filter(move |rule| rule.gait == gait)
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -137,7 +152,12 @@ impl RuleFile {
                 let length = cursor.rest().find(is_blank).unwrap_or(cursor.rest().len());
                 (normal_form(&cursor.rest()[..length]) == word).then(|| cursor.pass(length))?;
             }
-            (!cursor.rest().starts_with("= ")).then(|| Line { keyword, span, argument: cursor.to_end() })
+            let gait = match keyword {
+                Keyword::Final | Keyword::Auxiliary => Gait::Small,
+                Keyword::Judgment | Keyword::Name => self.gait,
+                _ => Gait::Big,
+            };
+            (!cursor.rest().starts_with("= ")).then(|| Line { keyword, gait, span, argument: cursor.to_end() })
         })
     }
 
@@ -165,10 +185,8 @@ impl RuleFile {
                 .source
                 .line(self.source.line_of(lines[0].start))
                 .to(self.source.line(self.source.line_of(conclusion.start)));
-            if self.lines.iter().all(|line| line.keyword != Keyword::SmallStep) {
-                let id = Rule::named(self.slice(name));
-                self.rules.push(WrittenRule { id, name, above, beside, conclusion: *conclusion, span });
-            }
+            let (id, gait) = (Rule::named(self.slice(name)), self.gait);
+            self.rules.push(WrittenRule { id, gait, name, above, beside, conclusion: *conclusion, span });
             lines = &lines[bar + 2..];
         }
         Ok(())

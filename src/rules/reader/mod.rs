@@ -6,6 +6,7 @@ mod lines;
 mod notation;
 mod rule;
 mod settings;
+mod steps;
 mod terms;
 
 pub use forms::form_in;

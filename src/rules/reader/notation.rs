@@ -12,9 +12,24 @@ use crate::syntax::{Diagnostic, Kind, Sort, Span, Word, is_blank};
 use crate::words::quote;
 
 /// Longer symbols would crowd out what a judgment says.
-const LONGEST: usize = 60;
+pub(super) const LONGEST: usize = 60;
 
-type Set = Result<(), Diagnostic>;
+pub(super) type Set = Result<(), Diagnostic>;
+
+/// The symbols of an example around its holes, which are numbered as they are given.
+pub(super) fn stencil<const N: usize>(file: &RuleFile, example: Span, holes: [Span; N]) -> Vec<Stencil> {
+    let mut holes: Vec<(usize, Span)> = holes.into_iter().enumerate().collect();
+    holes.sort_by_key(|(_, span)| span.start);
+    let symbols =
+        |start, end| Stencil::Symbols(interned::text(&file.slice(Span { start, end }).replace(is_blank, " ")));
+    let (mut stencil, mut at) = (Vec::new(), example.start);
+    for (hole, span) in holes {
+        stencil.extend([symbols(at, span.start), Stencil::Hole(hole)]);
+        at = span.end;
+    }
+    stencil.extend((at < example.end).then(|| symbols(at, example.end)));
+    stencil
+}
 
 impl Course {
     /// A statement's judgment also serves expressions, and an arithmetic one booleans, until a later line says otherwise.
@@ -29,14 +44,7 @@ impl Course {
         };
         let store = written.store.base.filter(|_| written.store.lists.is_empty());
         let store = store.ok_or_else(|| line.refuse("the store of this judgment should be a name"))?;
-        let mut holes = [(phrase, Stencil::Hole(0)), (store, Stencil::Hole(1)), (result, Stencil::Hole(2))];
-        holes.sort_by_key(|(span, _)| span.start);
-        let (mut stencil, mut at) = (Vec::new(), line.argument.start);
-        for (span, hole) in holes {
-            let symbols = file.slice(Span { start: at, end: span.start }).replace(is_blank, " ");
-            stencil.extend([Stencil::Symbols(interned::text(&symbols)), hole]);
-            at = span.end;
-        }
+        let stencil = stencil(file, line.argument, [phrase, store, result]);
         let served: &[Sort] = match sort {
             Sort::Statement => &[Sort::Statement, Sort::Number, Sort::Truth],
             Sort::Number => &[Sort::Number, Sort::Truth],

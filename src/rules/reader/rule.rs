@@ -5,12 +5,14 @@ use std::sync::Arc;
 
 use super::letters;
 use super::lines::{RuleFile, WrittenRule};
+use super::steps::{self, Target};
 use super::terms::{Terms, Within};
 use crate::limits;
 use crate::rules::lists::{self, ANY_CALL};
-use crate::rules::schema::{Category, Claim, Judgment, List, Premise, RuleSchema};
-use crate::rules::{Rule, check};
+use crate::rules::schema::{Category, Claim, Judgment, List, Premise, Relation, RuleSchema};
+use crate::rules::{Gait, Rule, check};
 use crate::syntax::judgment::{self, Arrow, WrittenJudgment};
+use crate::syntax::transition::{Count, WrittenConfiguration};
 use crate::syntax::{Context, Diagnostic, Dialect, Errors, Findings, Head, Node, Parts, Program, Sort, Span, Term};
 use crate::words::quote;
 
@@ -20,10 +22,10 @@ fn context_for(dialect: &Dialect) -> Context {
     Context { dialect: Arc::new(dialect), ..Context::default() }
 }
 
-pub fn schemas(file: &RuleFile, dialect: &Dialect) -> Result<Vec<Arc<RuleSchema>>, Errors> {
+pub fn schemas(file: &RuleFile, gait: Gait, dialect: &Dialect) -> Result<Vec<Arc<RuleSchema>>, Errors> {
     let (context, mut findings, mut schemas) = (context_for(dialect), Findings::default(), Vec::new());
     let (mut names, mut counts) = (HashMap::new(), HashMap::<Head, usize>::new());
-    for written in &file.rules {
+    for written in file.rules(gait) {
         if let Some(first) = names.insert(written.id, written.name) {
             let error = Diagnostic::error(format!("two rules are named {}", quote(written.id.id())));
             findings
@@ -65,7 +67,14 @@ pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -
             .help("a variable of the program needs a name of two letters or more"));
     }
     let nothing = Term::Truth(true);
-    let conclusion = Judgment { sort: Sort::Statement, phrase: nothing.clone(), store: nothing, result, span: text };
+    let conclusion = Judgment {
+        sort: Sort::Statement,
+        phrase: nothing.clone(),
+        store: nothing,
+        relation: Relation::Ends,
+        result,
+        span: text,
+    };
     let rule = terms.into_schema(Rule::Skip, conclusion, text, text)?;
     check::meaning(&rule).map(|()| rule.conclusion.result)
 }
@@ -75,6 +84,8 @@ struct Parsed {
     written: WrittenJudgment,
     result: Span,
     program: Program,
+    /// For one small step, with the phrase that it leads to. Then `result` is a store.
+    step: Option<Option<Span>>,
     span: Span,
 }
 
@@ -82,12 +93,25 @@ impl Parsed {
     fn is_statement(&self) -> bool {
         self.program[self.program.root].sort() == Sort::Statement
     }
+
+    fn gives_a_store(&self) -> bool {
+        self.step.is_some() || self.is_statement()
+    }
 }
 
 fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic> {
-    let conclusion = terms.judgment(rule.conclusion)?.ok_or_else(|| {
-        let error = Diagnostic::error("a rule's conclusion is a judgment").at(rule.conclusion, "this is not one");
-        error.help("write it as `⟨S, σ⟩ → σ'`, or in ASCII as `<S, s> -> s'`")
+    let conclusion = terms.judgment(rule.conclusion, rule.gait)?;
+    let conclusion = conclusion.filter(|own| own.step.is_some() == (rule.gait == Gait::Small)).ok_or_else(|| {
+        let (what, advice) = match rule.gait {
+            Gait::Big => {
+                ("a rule's conclusion is a judgment", "write it as `⟨S, σ⟩ → σ'`, or in ASCII as `<S, s> -> s'`")
+            }
+            Gait::Small => (
+                "after `small-step`, a rule's conclusion is one step",
+                "write it as `⟨S, σ⟩ → ⟨S', σ'⟩` or `⟨S, σ⟩ → σ'`; big-step rules go above the line `small-step`",
+            ),
+        };
+        Diagnostic::error(what).at(rule.conclusion, "this is not one").help(advice)
     })?;
     let pattern = terms.pattern(&conclusion)?;
     let pieces = rule.above.iter().map(|&span| (span, false)).chain(rule.beside.iter().map(|&span| (span, true)));
@@ -95,13 +119,13 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     for (span, is_beside) in pieces {
         match terms.file.slice(span).starts_with("procedure ") {
             true => declared = terms.declaration(span, &pattern)?,
-            false => parsed.push((terms.judgment(span)?, span, is_beside)),
+            false => parsed.push((terms.judgment(span, rule.gait)?, span, is_beside)),
         }
     }
     // Position says what is a store, and conditions need to know.
     for judgment in parsed.iter().filter_map(|(judgment, ..)| judgment.as_ref()).chain([&conclusion]) {
         terms.note_store(judgment.written.store.span)?;
-        judgment.is_statement().then(|| terms.note_store(judgment.result)).transpose()?;
+        judgment.gives_a_store().then(|| terms.note_store(judgment.result)).transpose()?;
     }
     // Values are named before the phrases that use them are read.
     let mut ends = Vec::new();
@@ -126,7 +150,8 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     }
     let result = terms.result(&conclusion)?;
     let conclusion = terms.complete(&conclusion, pattern, result)?;
-    let schema = RuleSchema { premises, declared, ..terms.into_schema(rule.id, conclusion, rule.name, rule.span)? };
+    let mut schema = RuleSchema { premises, declared, ..terms.into_schema(rule.id, conclusion, rule.name, rule.span)? };
+    steps::keep_unset(&mut schema);
     let order = check::order(&schema)?;
     if schema.heads() == [ANY_CALL] {
         [0, 2].into_iter().try_for_each(|length| lists::written_out(&schema, length, length).map(drop))?;
@@ -135,8 +160,17 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
 }
 
 impl Terms<'_> {
-    fn judgment(&self, span: Span) -> Result<Option<Parsed>, Diagnostic> {
+    fn judgment(&self, span: Span, gait: Gait) -> Result<Option<Parsed>, Diagnostic> {
         self.refuse_too_long(span)?;
+        match steps::step_in(&self.file.text, span) {
+            Ok(Some(step)) if gait == Gait::Small => return self.step(step, span).map(Some),
+            Ok(Some(steps::WrittenStep { target: Target::Configuration(_), .. })) => {
+                let error = Diagnostic::error("this is a small step, but a big-step rule ends in a store or a value");
+                return Err(error.at(span, "here").help("small-step rules go below a line `small-step`"));
+            }
+            Err(error) if gait == Gait::Small => return Err(error),
+            _ => {}
+        }
         let Some(written) = judgment::read(&self.file.text, span, Arrow::Expected).transpose()? else {
             return Ok(None);
         };
@@ -145,7 +179,25 @@ impl Terms<'_> {
                 .at(span, "an arrow and a result should follow")
                 .help("as in `⟨S, σ⟩ → σ'`")
         })?;
-        Ok(Some(Parsed { program: self.parse(written.phrase)?, written, result, span }))
+        Ok(Some(Parsed { program: self.parse(written.phrase)?, written, result, step: None, span }))
+    }
+
+    fn step(&self, step: steps::WrittenStep, span: Span) -> Result<Parsed, Diagnostic> {
+        let program = self.parse(step.phrase)?;
+        let is_statement = program[program.root].sort() == Sort::Statement;
+        let (result, next) = match (step.target, step.count) {
+            (Target::Alone(end), Count::AtLeast(_)) => (end, None),
+            (Target::Configuration(_), Count::AtLeast(_)) => {
+                let error = Diagnostic::error("a premise with `*` goes on to its end")
+                    .at(step.arrow, "so only a store or a value can follow this");
+                return Err(error.help("as in `⟨S, σ⟩ →* σ'`"));
+            }
+            (Target::Configuration(WrittenConfiguration { phrase, store }), _) => (store, Some(phrase)),
+            (Target::Alone(store), _) if is_statement => (store, Some(None)),
+            (Target::Alone(next), _) => (step.store.span, Some(Some(next))),
+        };
+        let written = WrittenJudgment { phrase: step.phrase, store: step.store, result: Some(result) };
+        Ok(Parsed { program, written, result, step: next, span })
     }
 
     /// The phrase of the conclusion.
@@ -216,7 +268,7 @@ impl Terms<'_> {
     }
 
     fn result(&mut self, judgment: &Parsed) -> Result<Term, Diagnostic> {
-        if judgment.is_statement() { self.store(judgment.result) } else { self.value(judgment.result) }
+        if judgment.gives_a_store() { self.store(judgment.result) } else { self.value(judgment.result) }
     }
 
     fn complete(&mut self, judgment: &Parsed, phrase: Term, result: Term) -> Result<Judgment, Diagnostic> {
@@ -231,7 +283,19 @@ impl Terms<'_> {
             }
             _ => judgment.program[judgment.program.root].sort(),
         };
-        Ok(Judgment { sort, phrase, store: self.store(judgment.written.store.span)?, result, span: judgment.span })
+        let relation = match judgment.step {
+            Some(Some(next)) => Relation::Steps(Some(self.phrase(&self.parse(next)?, next, Within::Premise)?)),
+            Some(None) => Relation::Steps(None),
+            None => Relation::Ends,
+        };
+        Ok(Judgment {
+            sort,
+            phrase,
+            store: self.store(judgment.written.store.span)?,
+            relation,
+            result,
+            span: judgment.span,
+        })
     }
 
     fn into_schema(

@@ -6,11 +6,12 @@ use std::sync::Arc;
 use super::forms::form_in;
 use super::letters;
 use super::lines::{Keyword, Line, RuleFile};
+use super::notation::Set;
 use super::rule;
 use crate::interned;
 use crate::limits;
 use crate::rules::stack::{Layer, Origin};
-use crate::rules::{Course, Division, Numbers, Rule, RuleSet, Switches, Unset};
+use crate::rules::{Course, Division, Gait, Numbers, Rule, RuleSet, Switches, Unset};
 use crate::syntax::schema::Schema;
 use crate::syntax::{self, Context, Diagnostic, Dialect, Errors, Findings, Form, Kind, Node, Piece, Sort, Span, Word};
 use crate::words::{list, nearest, quote};
@@ -19,7 +20,8 @@ pub struct Settings {
     pub course: Course,
     pub switches: Switches,
     pub dialect: Dialect,
-    /// Of all rules so far.
+    gait: Gait,
+    /// Of all its rules so far.
     ids: HashSet<Rule>,
 }
 
@@ -30,11 +32,10 @@ struct Declared {
     form: Option<(Form, Vec<Span>)>,
 }
 
-type Set = Result<(), Diagnostic>;
-
 impl Settings {
-    pub fn new() -> Settings {
+    pub fn new(gait: Gait) -> Settings {
         Settings {
+            gait,
             course: Course::default(),
             switches: Switches::BLANK,
             dialect: Dialect::default(),
@@ -47,19 +48,25 @@ impl Settings {
         let (file, mut findings, mut declared) = (&*layer.file, Findings::default(), Vec::new());
         if layer.course() == Some(RuleSet::Simpl) {
             self.course.spellings.clear();
+            self.course.steps = Default::default();
         }
-        let own: HashSet<Rule> = file.rules.iter().map(|rule| rule.id).collect();
+        let own: HashSet<Rule> = file.rules(self.gait).map(|rule| rule.id).collect();
         self.course.names.retain(|(rule, ..)| !own.contains(rule));
         if own.contains(&Rule::And) || own.contains(&Rule::AndTrue) {
             self.switches.short_circuits = !own.contains(&Rule::And);
         }
         self.ids.extend(own);
         // A form may be used above its line.
-        for line in file.lines.iter().filter(|line| line.keyword == Keyword::Syntax) {
+        let gait = self.gait;
+        let lines = file.lines.iter().filter(|line| match line.keyword {
+            Keyword::Name => line.gait == gait,
+            _ => line.gait == gait || line.gait == Gait::Big,
+        });
+        for line in lines.clone().filter(|line| matches!(line.keyword, Keyword::Syntax | Keyword::Auxiliary)) {
             self.declare(layer, line, &mut declared).unwrap_or_else(|error| findings.push(error));
         }
         if !findings.has_errors() {
-            for line in &file.lines {
+            for line in lines {
                 self.set(layer, line, &declared).unwrap_or_else(|error| findings.push(error));
             }
         }
@@ -77,7 +84,12 @@ impl Settings {
         let (file, switches) = (&*layer.file, &mut self.switches);
         match line.keyword {
             Keyword::BasedOn if line.argument.range().is_empty() => return Err(line.refuse("this names no rule set")),
-            Keyword::BasedOn | Keyword::Syntax | Keyword::SmallStep => {}
+            Keyword::SmallStep if !line.argument.range().is_empty() => {
+                return Err(line.refuse("`small-step` stands alone on its line"));
+            }
+            Keyword::BasedOn | Keyword::Syntax | Keyword::Auxiliary | Keyword::SmallStep => {}
+            Keyword::Final => self.course.steps.is_skip_final = one_of(file, line, [("skip", true), ("store", false)])?,
+            Keyword::Judgment if line.gait == Gait::Small => self.course.set_step(file, line)?,
             Keyword::Means => self.set_meaning(file, line, declared)?,
             Keyword::Judgment => self.course.set_judgment(file, line)?,
             Keyword::Update => self.course.set_update(file, line)?,
@@ -129,6 +141,7 @@ impl Settings {
     fn declare(&mut self, layer: &Layer, line: &Line, declared: &mut Vec<Declared>) -> Set {
         let file = &*layer.file;
         let (form, holes) = form_in(file, line.argument)?;
+        let form = if line.keyword == Keyword::Auxiliary { form.as_auxiliary() } else { form };
         let example = file.slice(line.argument);
         let as_core = (layer.origin == Origin::User)
             .then(|| Schema { context: &self.core(), is_statement: &letters::is_statement }.phrase(example).ok())
@@ -155,7 +168,7 @@ impl Settings {
         }
         self.dialect.forms.retain(|earlier| !earlier.is_like(form));
         self.dialect.meanings.retain(|earlier, _| !earlier.is_like(form));
-        if self.dialect.forms.len() == limits::FORMS {
+        if self.dialect.forms.iter().filter(|own| own.is_auxiliary() == form.is_auxiliary()).count() == limits::FORMS {
             return Err(Diagnostic::error(format!("a rule set is limited to {} forms", limits::FORMS))
                 .at(line.span, "this is one more"));
         }

@@ -85,8 +85,13 @@ impl Slots {
     pub fn phrase(&self, term: &Term) -> Term {
         match self.leaf(term) {
             Some(whole) if matches!(term, Term::Meta(_)) => whole.clone(),
-            _ => term.rewritten(&mut |part| if let Term::Meta(slot) = part { self.term(*slot).cloned() } else { None }),
+            _ => term.rewritten(&mut |part| if let Term::Meta(slot) = part { self.held(*slot) } else { None }),
         }
+    }
+
+    /// What a slot holds, as part of a phrase.
+    pub fn held(&self, slot: Slot) -> Option<Term> {
+        self.term(slot).cloned().or_else(|| matches!(self.data[slot as usize], Datum::Unset).then(Term::unset))
     }
 
     /// A name or a value of the plan that needs no working out. `None` for [`Datum::Unset`].
@@ -138,9 +143,15 @@ impl Slots {
     }
 
     fn matches(&mut self, slot: Slot, shape: &Shape, program: &Program) -> bool {
-        let Some(phrase) = self.term(slot) else { return false };
+        let Some(phrase) = self.term(slot) else { return matches!(shape, Shape::Nothing) };
         match shape {
-            Shape::Value => matches!(program.head(phrase), Head::Num | Head::Bool(_)),
+            Shape::Any => true,
+            Shape::Nothing => false,
+            Shape::ValueOrUnset if program.is_same_phrase(phrase, &Term::unset()) => {
+                self.put(slot, Datum::Unset);
+                true
+            }
+            Shape::Value | Shape::ValueOrUnset => matches!(program.head(phrase), Head::Num | Head::Bool(_)),
             Shape::Phrase(other) => self.leaf(other).is_some_and(|other| program.is_same_phrase(phrase, other)),
             Shape::Head(head, _) if program.head(phrase) != *head => false,
             Shape::Head(_, slots) => {
@@ -171,10 +182,6 @@ pub struct Evaluator<'a> {
 impl<'a> Evaluator<'a> {
     pub fn new(machine: &'a Machine, origin: NodeId, pulse: &'a mut dyn Pulse) -> Evaluator<'a> {
         Evaluator { machine, pulse, origin, cost: 0, reported: 0, has_gone_below_zero: false, limit: None }
-    }
-
-    pub fn program(&self) -> &Program {
-        &self.machine.program
     }
 
     /// Whether an expression's judgment has the result that its meaning gives.

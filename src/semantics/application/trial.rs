@@ -6,21 +6,30 @@ use crate::rules::plan::{Check, Move, Plan, START, Slot};
 use crate::semantics::{Cause, Machine, Pulse, Store};
 use crate::syntax::{NodeId, Term};
 
+#[derive(Clone)]
 pub struct Trial<'a> {
     slots: Slots,
-    evaluator: Evaluator<'a>,
+    machine: &'a Machine,
+    origin: NodeId,
+    cost: Cost,
 }
+
+/// The time that a trial has taken, in steps, or the limit that it has run into.
+pub type Cost = Result<u64, (NodeId, Cause)>;
 
 /// Each variable with its new value, or with none if it is unset again.
 pub type Updates = Vec<(crate::syntax::Name, Option<Int>)>;
 
+/// With the premise to blame.
+type Failure = Option<(Option<usize>, Obstacle)>;
+
 impl<'a> Trial<'a> {
     /// `machine` gives the program, the semantics and the input. `origin` is blamed for what has no place there.
-    pub fn new(machine: &'a Machine, plan: &Plan, phrase: Term, origin: NodeId, pulse: &'a mut dyn Pulse) -> Self {
+    pub fn new(machine: &'a Machine, plan: &Plan, phrase: Term, origin: NodeId) -> Self {
         let mut slots = Slots::new(plan.slots);
         slots.take_goal(machine.program(), plan.head, phrase);
         slots.live = None;
-        Trial { slots, evaluator: Evaluator::new(machine, origin, pulse) }
+        Trial { slots, machine, origin, cost: Ok(0) }
     }
 
     pub fn starting_in(mut self, store: Store) -> Self {
@@ -36,12 +45,18 @@ impl<'a> Trial<'a> {
         self.slots.put(slot, Datum::Term(term));
     }
 
-    /// The first check that fails, with the premise to blame. The later ones are done too, for what they work out.
-    /// One that needs what is not known passes.
-    pub fn obstacle(&mut self, checks: &[Check]) -> Option<(Option<usize>, Obstacle)> {
-        let failures = checks.chunks(1).filter_map(|check| self.slots.first_failure(check, &mut self.evaluator));
-        let first = failures.reduce(|first, _| first)?;
-        Some(self.slots.obstacle(first, &mut self.evaluator))
+    /// The first check that fails. One that needs what is not known passes.
+    pub fn first_obstacle(&mut self, checks: &[Check], pulse: &mut dyn Pulse) -> Failure {
+        let mut evaluator = Evaluator::new(self.machine, self.origin, pulse);
+        let failure = self.slots.first_failure(checks, &mut evaluator);
+        let failure = failure.map(|check| self.slots.obstacle(check, &mut evaluator));
+        self.cost = self.cost.and_then(|before| evaluator.limit.map_or(Ok(before + evaluator.cost), Err));
+        failure
+    }
+
+    /// As [`Trial::first_obstacle`], but the later checks are done too, for what they work out.
+    pub fn obstacle(&mut self, checks: &[Check], pulse: &mut dyn Pulse) -> Failure {
+        checks.chunks(1).filter_map(|check| self.first_obstacle(check, pulse)).reduce(|first, _| first)
     }
 
     /// A term of the plan, with what its slots hold. A store stays a slot.
@@ -51,22 +66,21 @@ impl<'a> Trial<'a> {
 
     /// As [`Trial::filled`], if all of it is known.
     pub fn known(&self, term: &Term) -> Option<Term> {
-        term.metavariables().all(|slot| self.slots.term(slot).is_some()).then(|| self.filled(term))
+        term.metavariables().all(|slot| self.slots.held(slot).is_some()).then(|| self.filled(term))
     }
 
     pub fn updates(&self, next: &Move) -> Option<Updates> {
         let update = |(name, value): &(Term, Term)| {
             let value = match value {
                 Term::Meta(slot) if matches!(self.slots.data[*slot as usize], Datum::Unset) => None,
-                _ => Some(self.evaluator.program().numeral(self.slots.leaf(value)?)?.clone()),
+                _ => Some(self.machine.program().numeral(self.slots.leaf(value)?)?.clone()),
             };
             Some((self.slots.name(name), value))
         };
         next.updates.iter().map(update).collect()
     }
 
-    /// The time it has taken, in steps, or the limit that it has run into.
-    pub fn cost(&self) -> Result<u64, (NodeId, Cause)> {
-        self.evaluator.limit.map_or(Ok(self.evaluator.cost), Err)
+    pub fn cost(&self) -> Cost {
+        self.cost
     }
 }

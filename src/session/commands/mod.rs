@@ -7,6 +7,7 @@ mod looking;
 mod moving;
 mod practice;
 mod programs;
+mod sequences;
 mod trees;
 
 use super::{Handled, Request, Turn};
@@ -101,6 +102,9 @@ pub const COMMANDS: &[Command] = commands! {
     "list" "" Nothing => list, "show the source, with the current phrase marked", "";
     "tree" "[STEP | PROGRAM]" Program => tree, "draw the derivation so far, or the last one",
         "A large tree is folded. With a step, it draws the derivation of that goal. With a program, it runs that first.";
+    "sequence" "[N | PROGRAM]" Program => sequence, "show the small steps of this program, or the first N",
+        "It starts from the store that the paused or last program started with. After N steps, Enter gives one more. \
+         `natsem sequence` has more options.";
     "export" "FILE" Path => export, "write the derivation: .txt .tex .typ .html .json .tree",
         "The file is a whole document with the complete tree. `natsem tree` has more options.";
     "rule" "[NAME]" Rule => rule, "show the rule at work, filled in, or a named one",

@@ -3,7 +3,7 @@
 use super::{is_count, positive};
 use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
 use crate::semantics::{Choices, Flow, Progress, Pulse};
-use crate::session::state::{Movement, Phase};
+use crate::session::state::{Again, Movement, Phase};
 use crate::session::{Handled, Refused, Start, Turn, no_run};
 use crate::syntax::{Diagnostic, Severity};
 use crate::words::{count, thousands};
@@ -34,7 +34,7 @@ impl Turn<'_> {
         }
         self.note("no run is paused, so this starts the last program again, as `:debug` does");
         self.debug("")?;
-        self.change().last_movement = Some(movement);
+        self.change().last_movement = Some(Again::Move(movement));
         Ok(true)
     }
 
@@ -64,7 +64,8 @@ impl Turn<'_> {
 
     pub(in crate::session) fn repeat_movement(&mut self) -> Handled {
         match self.session.state.last_movement {
-            Some(movement) if self.session.paused().is_some() => self.make(movement),
+            Some(Again::SmallStep) => self.next_small_step(),
+            Some(Again::Move(movement)) if self.session.paused().is_some() => self.make(movement),
             _ => Ok(()),
         }
     }
@@ -73,7 +74,7 @@ impl Turn<'_> {
         let run = self.run()?;
         let (position, is_over) = (run.debugger.machine().steps(), run.phase != Phase::Paused);
         let is_stuck = run.debugger.machine().fault().is_some();
-        self.session.state.last_movement = Some(movement);
+        self.session.state.last_movement = Some(Again::Move(movement));
         match movement {
             Movement::Forward(_) | Movement::Continue(_) if is_over => {
                 self.note("the run is over; `:back` goes back into it, and `:debug` starts it again");

@@ -47,7 +47,8 @@ pub struct Options {
     #[arg(long, global = true, value_name = "INTEGERS", allow_hyphen_values = true, value_parser = integers)]
     pub input: Option<Integers>,
     /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
-    /// --all; 1,000,000 for trace; 100,000 a store for equiv, grade and hoare]
+    /// run --all; 1,000,000 for trace; 100,000 for sequence, and 2,000,000 with --all; 100,000 a store
+    /// for equiv, grade and hoare]
     #[arg(long, global = true, value_name = "N")]
     pub max_steps: Option<u64>,
     /// When to use colour; auto obeys NO_COLOR
@@ -92,14 +93,19 @@ pub enum Command {
     },
     /// Draw the derivation
     Tree(TreeArguments),
+    /// Print the sequence of small steps
+    Sequence(SequenceArguments),
     /// Draw the inference rules of a rule set
     Rules {
         /// A course, a .rules file, or one rule by its id or its name
         name: Option<String>,
+        /// Those for small steps
+        #[arg(long)]
+        small_step: bool,
         #[command(flatten)]
         output: OutputArguments,
     },
-    /// Mark derivations that are written as plain text, or typeset one
+    /// Mark derivations and sequences that are written as plain text, or typeset one
     Check(CheckArguments),
     /// Derive a tree by answering questions
     Practice(PracticeArguments),
@@ -155,6 +161,23 @@ pub struct TreeArguments {
     pub from: u64,
     #[command(flatten)]
     pub path: PathArgument,
+}
+
+#[derive(Args)]
+#[command(mut_arg("depth", |arg| arg.help("With --trees, fold what lies more than N levels above a step")))]
+#[command(mut_arg("from", |arg| arg.help("Start with this step")))]
+pub struct SequenceArguments {
+    #[command(flatten)]
+    pub tree: TreeArguments,
+    /// Draw the derivation of each step too
+    #[arg(long)]
+    pub trees: bool,
+    /// Print one JSON object, on failure too
+    #[arg(long, conflicts_with = "format")]
+    pub json: bool,
+    /// List every outcome of the program's choices and interleavings
+    #[arg(long, conflicts_with_all = ["choices", "trees", "format", "output", "from"])]
+    pub all: bool,
 }
 
 #[derive(Args)]

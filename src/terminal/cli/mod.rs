@@ -7,6 +7,7 @@ mod grade;
 mod questions;
 mod runs;
 mod searching;
+mod sequences;
 mod trees;
 
 use std::ffi::OsString;
@@ -19,7 +20,7 @@ use clap::CommandFactory;
 use crate::render::endings::Status;
 use crate::render::formats::Format;
 use crate::render::{Charset, endings, json};
-use crate::rules::{self, Rules};
+use crate::rules::{self, Gait, Rules};
 use crate::semantics::{self, Initial, Machine, Semantics};
 use crate::session::{Author, Exercise, Files, Origin, Output, Request, Session, Setup};
 use crate::syntax::{self, Diagnostic, Program, Source};
@@ -121,6 +122,7 @@ fn answer(call: &Call) -> Status {
         Some(Command::Check(check)) => check.json || check.output.format == Some(Writing::Drawn(Format::Json)),
         Some(Command::Hoare(hoare)) => hoare.search.json,
         Some(Command::Tree(tree)) => tree.output.format == Some(Writing::Drawn(Format::Json)),
+        Some(Command::Sequence(sequence)) => sequence.wants_json(),
         _ => false,
     };
     if wants_json {
@@ -142,7 +144,10 @@ impl Context<'_> {
                 self.trace(&program.input(), path.choices.clone().unwrap_or_default())
             }
             Some(Command::Tree(arguments)) => self.tree(arguments),
-            Some(Command::Rules { name, output }) => self.rules(name.as_deref(), output),
+            Some(Command::Sequence(arguments)) => self.sequence(arguments),
+            Some(Command::Rules { name, small_step, output }) => {
+                self.rules(name.as_deref(), if *small_step { Gait::Small } else { Gait::Big }, output)
+            }
             Some(Command::Equiv { paths, texts, comparison }) => {
                 self.equivalence(&call.compared(paths, texts), comparison)
             }
@@ -244,9 +249,13 @@ impl Context<'_> {
 
     /// A machine at the first step of the program.
     fn start(&mut self, input: &Input) -> Result<Machine, Failure> {
+        self.start_in(Gait::Big, input)
+    }
+
+    fn start_in(&mut self, gait: Gait, input: &Input) -> Result<Machine, Failure> {
         let source = read(input)?;
         let semantics = self.semantics(std::slice::from_ref(&source))?;
-        let (machine, warnings) = self.initial().start(self.parse(&source, &semantics)?, &semantics)?;
+        let (machine, warnings) = self.initial().start(self.parse(&source, &semantics)?, &semantics, gait)?;
         warnings.iter().for_each(|warning| self.console.report(warning));
         Ok(machine.with_input(self.options.input(&semantics)?))
     }

@@ -64,16 +64,20 @@ impl Context<'_> {
         let start = self.start(input)?;
         let budget = Budget::new(self.options.max_steps, search::OUTCOME_STEPS);
         let behaviour = search::explore(&start, budget, &mut Heartbeat::new("stops")).explained(&start);
+        self.print_behaviour(&behaviour, &start, json)
+    }
+
+    pub(super) fn print_behaviour(&mut self, behaviour: &search::Behaviour, start: &Machine, json: bool) -> Answer {
         if json {
-            self.print_json(json::outcomes(&behaviour))?;
+            self.print_json(json::outcomes(behaviour))?;
         } else {
             let screen = self.console.screen();
             let answers = Answers { program: start.program(), rules: start.rules(), screen };
-            self.console.print_all(answers.outcomes(&behaviour))?;
+            self.console.print_all(answers.outcomes(behaviour))?;
             self.console
-                .print_all(answers.summary(&behaviour).into_iter().flat_map(|line| screen.wrap(Text::dim(line), 2)))?;
+                .print_all(answers.summary(behaviour).into_iter().flat_map(|line| screen.wrap(Text::dim(line), 2)))?;
         }
-        Ok(Status::of_behaviour(&behaviour))
+        Ok(Status::of_behaviour(behaviour))
     }
 
     pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {

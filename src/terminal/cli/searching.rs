@@ -85,7 +85,9 @@ impl Search<'_> {
         let conditions = || self.pre.iter().chain(post);
         let texts = || programs.iter().copied().chain(conditions().map(|condition| &condition.program));
         // Every variable gets a value here, so the warnings about unset ones do not apply.
-        texts().try_for_each(|text| semantics::admit(text, semantics, &Store::default()).map(drop))?;
+        texts().try_for_each(|text| {
+            semantics::admit(text, semantics, &Store::default(), crate::rules::Gait::Big).map(drop)
+        })?;
         let mut names = HashSet::from_iter(semantics.rules.variables());
         names.extend(
             programs.iter().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)),

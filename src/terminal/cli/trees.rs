@@ -8,8 +8,9 @@ use crate::render::endings::Status;
 use crate::render::formats::{Document, Export, Format, plain};
 use crate::render::sheet::Sheet;
 use crate::render::{Charset, schema};
-use crate::rules::{Request, RuleSchema, RuleSet, Rules};
+use crate::rules::{Gait, Request, RuleSchema, RuleSet, Rules};
 use crate::search;
+use crate::semantics::Machine;
 use crate::session::Files;
 use crate::syntax::Diagnostic;
 use crate::terminal::audience::Shows;
@@ -31,9 +32,10 @@ fn rule_file_within(text: &str, charset: Charset) -> String {
 }
 
 impl Context<'_> {
-    pub(super) fn tree(&mut self, arguments: &TreeArguments) -> Answer {
+    /// The machine at the first step, if the output would overwrite nothing that it is read from.
+    pub(super) fn start_for_output(&mut self, arguments: &TreeArguments, gait: Gait) -> Result<Machine, Failure> {
         if arguments.output.format == Some(Writing::RuleFile) {
-            return Err(Diagnostic::error("a tree cannot be written as a rule file")
+            return Err(Diagnostic::error("a derivation cannot be written as a rule file")
                 .help("`natsem rules` takes that format")
                 .into());
         }
@@ -44,8 +46,13 @@ impl Context<'_> {
             (Input::Stdin, Some(output)) if output.is_file() => Disk.refuse_sources(output, &["/dev/stdin".into()])?,
             _ => {}
         }
-        let start = self.start(&input)?;
+        let start = self.start_in(gait, &input)?;
         refuse_rule_files(start.rules(), &arguments.output)?;
+        Ok(start)
+    }
+
+    pub(super) fn tree(&mut self, arguments: &TreeArguments) -> Answer {
+        let start = self.start_for_output(arguments, Gait::Big)?;
         let (export, choices) = (self.export(&arguments.output)?, arguments.path.choices.as_ref());
         let is_on_screen = self.is_text_on_stdout(&arguments.output) && self.console.screen().columns.is_some();
         let detail =
@@ -78,7 +85,7 @@ impl Context<'_> {
         Ok(status)
     }
 
-    pub(super) fn rules(&mut self, name: Option<&str>, output: &OutputArguments) -> Answer {
+    pub(super) fn rules(&mut self, name: Option<&str>, gait: Gait, output: &OutputArguments) -> Answer {
         let rules = match name.map(Request::named) {
             Some(Ok(course @ Request::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
                 load(&[course])?
@@ -90,13 +97,14 @@ impl Context<'_> {
             {
                 load(&[self.requests(&[])?, vec![request]].concat())?
             }
-            _ => return self.one_rule_or_all(name, output),
+            _ => return self.one_rule_or_all(name, gait, output),
         };
-        self.write_rules(&rules, None, output)
+        self.write_rules(&rules, gait, None, output)
     }
 
-    fn one_rule_or_all(&mut self, name: Option<&str>, output: &OutputArguments) -> Answer {
-        let rules = self.semantics(&[])?.rules;
+    fn one_rule_or_all(&mut self, name: Option<&str>, gait: Gait, output: &OutputArguments) -> Answer {
+        let both = self.semantics(&[])?.rules;
+        let rules = both.in_gait(gait);
         let find = |name| {
             rules.find(name).map_err(|why| match Request::named(name) {
                 Err(no_course) if nearest(name, RuleSet::ALL.map(RuleSet::id)).is_some() => {
@@ -105,10 +113,16 @@ impl Context<'_> {
                 _ => Diagnostic::error(why).help("the rule sets are simpl, eth, while and sf"),
             })
         };
-        self.write_rules(&rules, name.map(find).transpose()?, output)
+        self.write_rules(&both, gait, name.map(find).transpose()?, output)
     }
 
-    fn write_rules(&mut self, rules: &Rules, only: Option<&Arc<RuleSchema>>, output: &OutputArguments) -> Answer {
+    fn write_rules(
+        &mut self,
+        rules: &Rules,
+        gait: Gait,
+        only: Option<&Arc<RuleSchema>>,
+        output: &OutputArguments,
+    ) -> Answer {
         refuse_rule_files(rules, output)?;
         if output.writing() == Some(Writing::RuleFile) {
             let text = only.map_or_else(|| rules.text(), |rule| rule.text());
@@ -123,6 +137,7 @@ impl Context<'_> {
                 .help("choose text, latex, bussproofs, typst or html")
                 .into());
         }
+        let rules = rules.in_gait(gait);
         let sheet = schema::rules_sheet(
             rules,
             &only.map_or_else(|| rules.listed(), |rule| vec![rule]),

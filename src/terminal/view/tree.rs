@@ -129,7 +129,7 @@ pub fn compact(sheet: Sheet, room: Room) -> Vec<Text> {
                 lines.extend(rows);
             }
             Block::Legend(definitions) => legend.extend(definitions),
-            Block::Notes(_) => {}
+            Block::Rows(_) | Block::Notes(_) => {}
         }
     }
     let figure_rows = lines.len();

@@ -1,11 +1,13 @@
 //! The JSON that scripts rely on. Fields are only ever added; `docs/json.md` describes them.
 
+mod sequences;
 mod trees;
 
 use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+pub use sequences::{sequence, written_sequence};
 pub use trees::{tree, written};
 
 use super::endings::Status;

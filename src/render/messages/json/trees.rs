@@ -57,8 +57,8 @@ struct NodeJson {
 
 /// Every goal of a long sequence quotes the rest of it, so past this many phrase nodes in all
 /// the phrases of all nodes but the root are shortened.
-const MOST_QUOTED: u64 = 4_000_000;
-const SHORTENED_PHRASE: usize = 60;
+pub(super) const MOST_QUOTED: u64 = 4_000_000;
+pub(super) const SHORTENED_PHRASE: usize = 60;
 
 /// Serialises one node at a time, so that the tree is never held twice.
 struct Nodes<'a> {

@@ -41,6 +41,20 @@ impl Setter for Html<'_> {
                 self.inference(&figure.root, &mut out);
                 out.push_str("</figure>\n");
             }
+            Block::Rows(rows) => {
+                out.push_str("<table>\n");
+                for row in rows {
+                    let arrow =
+                        row.arrow.map(|count| self.notation.arrow(count).text(self.notation)).unwrap_or_default();
+                    let configuration = row.mark.clone().then(&row.configuration.text(self.notation));
+                    let [arrow, configuration, label] = [arrow, configuration, row.label()].map(|text| spans(&text));
+                    let _ = writeln!(
+                        out,
+                        "<tr><td>{arrow}</td><td>{configuration}</td><td><small>{label}</small></td></tr>"
+                    );
+                }
+                out.push_str("</table>\n");
+            }
             Block::Legend(definitions) => {
                 out.push_str("<dl>\n");
                 for definition in definitions {
@@ -122,6 +136,7 @@ fn spans(text: &Text) -> String {
         Role::Keyword => format!("<b>{}</b>", isolated(piece)),
         Role::Meta => format!("<var>{}</var>", isolated(piece)),
         Role::Number => format!("<samp>{}</samp>", isolated(piece)),
+        Role::Power => format!("<sup>{}</sup>", escape(piece)),
         Role::Changed | Role::Bad => format!("<strong>{}</strong>", isolated(piece)),
         Role::RuleName => match scripts(piece) {
             (stem, "", "") => escape(stem),

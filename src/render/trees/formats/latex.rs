@@ -3,11 +3,12 @@
 use std::fmt::Write;
 
 use super::tex_letters::{code, letters, math, push_apart};
-use super::{Setter, macros, metavariable, scripts};
+use super::{CODE, Setter, macros, metavariable, scripts};
 use crate::render::notation::Line;
-use crate::render::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Sheet};
+use crate::render::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Row, Sheet};
 use crate::render::{Notation, Role, Text};
-use crate::rules::Stencil;
+use crate::rules::{Stencil, Template};
+use crate::syntax::transition::Count;
 
 /// Of a column, in points.
 const COLUMN: f64 = 4.725;
@@ -39,19 +40,23 @@ const MACROS: [(&str, usize, &str); 6] = [
     ("nsentry", 1, r"\mbox{$#1$}\qquad\ignorespaces"),
 ];
 
+/// An arrow, a configuration, and its rules at the right margin.
+const ROW: (&str, usize, &str) =
+    ("nsrow", 3, r"\mbox{$#1$\enspace$#2$}\hfill\allowbreak\hspace*{\fill}\quad#3\par\smallskip");
+
 impl Setter for Latex {
     fn start(&mut self, sheet: &Sheet) -> String {
         let package = if self.package == Package::Ebproof { "ebproof" } else { "bussproofs" };
-        let courses = macros(self.notation, sheet.templates).map(|(name, stencil)| {
+        let courses = macros(self.notation, sheet.templates).map(|(name, holes, stencil)| {
             let piece = |piece: &Stencil| match *piece {
                 Stencil::Symbols(symbols) => math(symbols).replace(" / ", "\\mathbin{/}"),
-                Stencil::Hole(0) => "\\nsphrase{#1}".to_string(),
+                Stencil::Hole(0) if holes[0] == CODE => "\\nsphrase{#1}".to_string(),
                 Stencil::Hole(hole) => format!("#{}", hole + 1),
             };
-            let holes = stencil.iter().filter(|piece| matches!(piece, Stencil::Hole(_))).count();
-            (format!("ns{name}"), holes, stencil.iter().map(piece).collect())
+            (format!("ns{name}"), holes.len(), stencil.iter().map(piece).collect())
         });
-        let all = courses.chain(MACROS.map(|(name, holes, body)| (name.to_string(), holes, body.to_string())));
+        let own = MACROS.into_iter().chain(sheet.templates.contains(&Template::Arrow).then_some(ROW));
+        let all = courses.chain(own.map(|(name, holes, body)| (name.to_string(), holes, body.to_string())));
         let command = if self.standalone { "newcommand" } else { "providecommand" };
         let define = |(name, holes, body): (String, usize, String)| {
             format!(
@@ -98,6 +103,10 @@ impl Setter for Latex {
                 out.push_str(if is_ebproof { "\\end{prooftree}" } else { "\\DisplayProof" });
                 out.push_str("\\par}\\medskip\n");
             }
+            Block::Rows(rows) => {
+                out.push_str("\\medskip\n");
+                out.extend(rows.iter().map(|row| self.row(row)));
+            }
             Block::Legend(definitions) => {
                 out.push_str("\\nopagebreak\n");
                 out.extend(definitions.chunk_by(|a, b| a.kind == b.kind).map(|alike| self.legend(alike)));
@@ -141,10 +150,22 @@ impl Latex {
         definitions.chunks(PARAGRAPH).map(|some| some.iter().map(entry).collect::<String>() + "\\par\n").collect()
     }
 
+    fn row(&self, row: &Row) -> String {
+        let arrow = self.line(&self.notation.arrow(row.arrow.unwrap_or(Count::ONE)));
+        let arrow = if row.arrow.is_some() { arrow } else { format!("\\phantom{{{arrow}}}") };
+        format!(
+            "\\nsrow{{{arrow}}}{{{}{}}}{{{}}}\n",
+            mark(&row.mark),
+            self.line(&row.configuration),
+            prose(&row.label())
+        )
+    }
+
     fn line(&self, line: &Line) -> String {
         match line {
             Line::Text(text) => formula(text),
             Line::Phrase(text) => phrase(text),
+            Line::Code(text) => format!("\\nsphrase{{{}}}", phrase(text)),
             Line::Filled(template, holes) => {
                 let holes: String = holes.iter().map(|hole| format!("{{{}}}", self.line(hole))).collect();
                 format!("\\ns{}{holes}", super::macro_name(self.notation, *template))
@@ -155,8 +176,8 @@ impl Latex {
     /// Premises come first, as both packages need, and are indented by their depth.
     fn inference(&self, item: &Item, depth: usize, out: &mut String) {
         item.premises.iter().for_each(|premise| self.inference(premise, depth + 1, out));
-        let mark = if item.mark.is_empty() { String::new() } else { format!("\\mbox{{{}}}", prose(&item.mark)) };
-        let (conclusion, count, label) = (mark + &self.line(&item.conclusion), item.premises.len(), label(&item.label));
+        let (conclusion, count, label) =
+            (mark(&item.mark) + &self.line(&item.conclusion), item.premises.len(), label(&item.label));
         let is_hypothesis = item.bar == Bar::None && count == 0;
         out.push_str(&"  ".repeat(depth));
         let _ = match self.package {
@@ -188,6 +209,10 @@ impl Latex {
             }
         };
     }
+}
+
+fn mark(mark: &Text) -> String {
+    if mark.is_empty() { String::new() } else { format!("\\mbox{{{}}}", prose(mark)) }
 }
 
 fn label(label: &Label) -> String {
@@ -241,6 +266,7 @@ fn formula(text: &Text) -> String {
                 format!("\\nsphrase{{{}}}", code(symbols))
             }
             super::Part::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => math(symbols),
+            super::Part::Piece(Role::Power, sign) => format!("^{{{}}}", math(sign)),
             super::Part::Piece(Role::Meta, name) => {
                 let (letter, subscript, primes) = metavariable(name);
                 let letter =

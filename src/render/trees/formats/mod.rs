@@ -13,8 +13,10 @@ use std::path::Path;
 use super::abbreviations::Naming;
 use super::drafts::{self, Drafts, Page};
 use super::layout::{self, Namesakes};
+use super::sequences::{Excerpt, Presentation};
 use super::sheet::Sheet;
 use super::written::Written;
+use super::written_sequence;
 use crate::derivation::{Derivation, Refusal};
 use crate::limits;
 use crate::marking::Marked;
@@ -23,7 +25,7 @@ use crate::render::{Charset, Medium, Notation, Printer, Text, WHOLE, json};
 use crate::semantics::{Errand, Progress, Pulse, Semantics};
 use crate::syntax::{Diagnostic, Program};
 use crate::words::thousands;
-use setting::{Part, Setter, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
+use setting::{CODE, Part, Setter, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
 
 /// How a derivation tree is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -141,6 +143,17 @@ impl Export {
         let (errand, paper) = (&mut Errand::new(pulse, Progress::Drawing), &marked.paper);
         let written = |widest| Written::new(marked, notes, self.medium(), widest);
         Ok(match self.format {
+            Format::Json if marked.is_a_sequence() => {
+                limited([json::within(json::written_sequence(marked, status)?, self.charset)].into_iter())
+            }
+            _ if marked.is_a_sequence() => {
+                let width = if self.format == Format::Outline { WHOLE } else { self.width() };
+                self.rows(
+                    written_sequence::sheet(marked, notes, self.medium(), width),
+                    &paper.program,
+                    &paper.semantics,
+                )
+            }
             Format::Json => limited([json::within(json::written(marked, status, errand)?, self.charset)].into_iter()),
             Format::Outline => {
                 self.lines(outline::lines(written(WHOLE), self.preamble(&paper.program, &paper.semantics)))
@@ -151,6 +164,30 @@ impl Export {
                 self.sheet(Sheet { title: paper.source.name.clone(), ..sheet })
             }
         })
+    }
+
+    /// `status` and `problem` say how it ends, for the formats that record that.
+    pub fn sequence<'a>(
+        self,
+        all: &'a Presentation,
+        excerpt: Excerpt,
+        status: Status,
+        problem: Option<&Diagnostic>,
+    ) -> Document<'a> {
+        let machine = &all.sequence.start.machine;
+        match self.format {
+            Format::Json => limited(
+                json::sequence(&all.sequence, status, problem).map(move |piece| json::within(piece, self.charset)),
+            ),
+            _ => self.rows(all.sheet(excerpt, self.page()), machine.program(), machine.semantics()),
+        }
+    }
+
+    fn rows<'a>(self, sheet: Sheet<'a>, program: &Program, semantics: &Semantics) -> Document<'a> {
+        match self.format {
+            Format::Outline => self.lines(outline::sequence(sheet, self.preamble(program, semantics))),
+            _ => self.sheet(sheet),
+        }
     }
 
     /// What `natsem check` must know before it reads an outline.

@@ -3,9 +3,10 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use crate::render::sheet::{Bar, Definition};
+use super::plain;
+use crate::render::sheet::{Bar, Block, Defined, Definition, Sheet};
 use crate::render::trees::layout::Tree;
-use crate::render::{Role, Text};
+use crate::render::{Role, Text, WHOLE};
 use crate::rules::Place;
 
 /// A loop's goal from this depth on, and any other from twice this, starts a part of its own.
@@ -33,6 +34,26 @@ pub fn lines<T: Tree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item = Text
     };
     let gap = (!notes.is_empty()).then(Text::default);
     head.into_iter().chain([Text::default()]).chain(Entries::new(tree).map(with_name)).chain(gap).chain(notes)
+}
+
+/// A sequence, with no line broken, and with all that `natsem check` does not read as comments.
+pub fn sequence(sheet: Sheet, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
+    let (notation, comment) = (sheet.notation, |line: Text| Text::dim("// ").then(&line));
+    let lines = move |block| match block {
+        Block::Rows(rows) => plain::rows(&rows, notation, WHOLE),
+        Block::Figure(figure) => {
+            figure.name.clone().into_iter().chain(plain::figure(&figure, notation)).map(comment).collect()
+        }
+        Block::Legend(definitions) => {
+            let entry = |own: Definition| match own.start().then(&own.meaning) {
+                line if own.kind == Defined::Conditions => comment(line),
+                line => line,
+            };
+            definitions.into_iter().map(entry).collect()
+        }
+        Block::Notes(notes) => notes.into_iter().map(comment).collect(),
+    };
+    preamble.into_iter().chain(sheet.blocks.flat_map(move |block| [Text::default()].into_iter().chain(lines(block))))
 }
 
 enum Pending {

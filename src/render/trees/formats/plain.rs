@@ -2,9 +2,10 @@
 
 use compact_str::CompactString;
 
-use crate::render::sheet::{Bar, Block, Definition, Figure, Item, Sheet};
+use crate::render::sheet::{self, Bar, Block, Definition, Figure, Item, Sheet};
 use crate::render::trees::shape::{Geometry, Shape, Starts, Step, columns};
-use crate::render::{Notation, Role, Text};
+use crate::render::{Notation, Role, Text, WHOLE};
+use crate::syntax::transition::Count;
 
 pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
     let (Sheet { notation, width, blocks, .. }, mut follows_legend) = (sheet, None);
@@ -18,6 +19,7 @@ pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
                 lines.extend(own.name.as_ref().map(|name| name.clone().and(Role::Dim, ":")));
                 lines.extend(figure(&own, notation));
             }
+            Block::Rows(own) => lines.extend(rows(&own, notation, width)),
             Block::Legend(definitions) => {
                 lines.extend(definitions.iter().flat_map(|own| definition(own, notation, width)))
             }
@@ -25,6 +27,44 @@ pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
         }
         lines
     })
+}
+
+/// As `natsem check` reads them. The rules start in one column if all fit there. Otherwise they end at the right margin,
+/// on the next line if need be.
+pub fn rows(rows: &[sheet::Row], notation: Notation, width: usize) -> Vec<Text> {
+    const WIDEST: usize = 60;
+    let (medium, gap) = (notation.medium, notation.arrow(Count::ONE).text(notation).width(notation.medium));
+    let margin = rows.iter().map(|row| row.mark.width(medium)).max().unwrap_or(0);
+    let start = |row: &sheet::Row| {
+        let arrow = row.arrow.map(|count| notation.arrow(count).text(notation)).unwrap_or_default().padded(gap, medium);
+        row.mark
+            .clone()
+            .padded(margin, medium)
+            .then(&arrow)
+            .and(Role::Plain, " ")
+            .then(&row.configuration.text(notation))
+    };
+    let label = |row: &sheet::Row| {
+        let names = Text::joined(row.rules.iter().cloned(), Role::Dim, ", ");
+        let names = if names.is_empty() { names } else { Text::dim("  by ").then(&names) };
+        if row.remark.is_empty() { names } else { names.and(Role::Dim, "  // ").then(&row.remark) }
+    };
+    let parts: Vec<(Text, Text)> = rows.iter().map(|row| (start(row), label(row))).collect();
+    let longest = parts.iter().map(|(_, label)| label.width(medium)).max().unwrap_or(0);
+    let starts = parts.iter().filter(|(_, label)| !label.is_empty()).map(|(start, _)| start.width(medium));
+    let column = starts.filter(|&own| own <= WIDEST || width != WHOLE).max().unwrap_or(0);
+    let lines = |(start, label): (Text, Text)| {
+        let column = if column + longest <= width { column } else { width.saturating_sub(label.width(medium)) };
+        match start.width(medium) + label.width(medium) <= width {
+            _ if label.is_empty() => vec![start],
+            true => vec![start.padded(column, medium).then(&label)],
+            false => {
+                let label = Text::plain(" ".repeat(column.max(gap))).then(&label).hanging(width, gap + 5, medium);
+                [start].into_iter().chain(label).collect()
+            }
+        }
+    };
+    parts.into_iter().flat_map(lines).collect()
 }
 
 pub fn definition(definition: &Definition, notation: Notation, width: usize) -> impl Iterator<Item = Text> {

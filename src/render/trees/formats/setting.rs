@@ -36,15 +36,38 @@ pub fn macro_name(notation: Notation, template: Template) -> &'static str {
         Template::Judgment(_) if is_like(Sort::Statement) => "judge",
         Template::Judgment(_) if is_like(Sort::Number) => "value",
         Template::Judgment(_) => "truth",
+        Template::Configuration => "config",
+        Template::Arrow => "leads",
+        Template::Step => "step",
     }
 }
 
-/// Each once.
-pub fn macros(notation: Notation, templates: &[Template]) -> impl Iterator<Item = (&'static str, &'static [Stencil])> {
+/// What the holes of a template are for.
+fn holes(template: Template) -> &'static [&'static str] {
+    match template {
+        Template::Judgment(_) => &[CODE, "store", "result"],
+        Template::Configuration => &[CODE, "store"],
+        Template::Arrow => &["power"],
+        Template::Step => &[CODE, "store", "result", "power"],
+    }
+}
+
+/// The hole for a phrase.
+pub const CODE: &str = "code";
+
+/// Each once, with its holes.
+pub fn macros(
+    notation: Notation,
+    templates: &[Template],
+) -> impl Iterator<Item = (&'static str, &'static [&'static str], &'static [Stencil])> {
     let name = move |template: &Template| macro_name(notation, *template);
     let is_first =
         move |&(index, own): &(usize, &Template)| templates[..index].iter().all(|other| name(other) != name(own));
-    templates.iter().enumerate().filter(is_first).map(move |(_, own)| (name(own), notation.course.stencil(*own)))
+    templates
+        .iter()
+        .enumerate()
+        .filter(is_first)
+        .map(move |(_, own)| (name(own), holes(*own), notation.course.stencil(*own)))
 }
 
 pub enum Part<'a> {

@@ -2,14 +2,18 @@
 
 use std::fmt::Write;
 
-use super::{Part, Setter, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
+use super::{CODE, Part, Setter, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
 use crate::render::notation::Line;
-use crate::render::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Sheet};
+use crate::render::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Row, Sheet};
 use crate::render::{Notation, Role, Text, is_unprintable};
-use crate::rules::Stencil;
+use crate::rules::{Stencil, Template};
+use crate::syntax::transition::Count;
 
 const STYLE: &str = include_str!("style.typ");
 const LAYOUT: &str = include_str!("layout.typ");
+
+const ROW: &str = "  let row(arrow, configuration, rules) = block(above: 0.5em, below: 0.5em, \
+                   box(arrow + h(0.5em) + configuration) + h(1em) + h(1fr) + box(text(size: 8pt, rules)))\n";
 
 /// Of a column, in points.
 const COLUMN: f64 = 4.8;
@@ -33,14 +37,12 @@ impl Setter for Typst {
             false => "// Needs no package. The definitions are local to this block.\n".to_string(),
         };
         let _ = write!(out, "#{{\n{STYLE}");
-        for (name, stencil) in macros(self.notation, sheet.templates) {
-            const HOLES: [&str; 3] = ["code", "store", "result"];
+        for (name, holes, stencil) in macros(self.notation, sheet.templates) {
             let piece = |piece: &Stencil| match *piece {
                 Stencil::Symbols(symbols) => math(symbols),
-                Stencil::Hole(0) => " phrase(code) ".to_string(),
-                Stencil::Hole(hole) => format!(" {} ", HOLES[hole]),
+                Stencil::Hole(hole) if holes[hole] == CODE => " phrase(code) ".to_string(),
+                Stencil::Hole(hole) => format!(" {} ", holes[hole]),
             };
-            let holes = &HOLES[..stencil.iter().filter(|piece| matches!(piece, Stencil::Hole(_))).count()];
             let body: String = stencil.iter().map(piece).collect();
             let _ = writeln!(
                 out,
@@ -49,7 +51,7 @@ impl Setter for Typst {
                 body.split_whitespace().collect::<Vec<_>>().join(" ")
             );
         }
-        out + LAYOUT
+        out + if sheet.templates.contains(&Template::Arrow) { ROW } else { "" } + LAYOUT
     }
 
     fn block(&mut self, block: &Block) -> String {
@@ -60,6 +62,7 @@ impl Setter for Typst {
                 self.inference(&figure.root, 2, &mut out);
                 out.push_str("  )\n");
             }
+            Block::Rows(rows) => out.extend(["\n".to_string()].into_iter().chain(rows.iter().map(|row| self.row(row)))),
             Block::Legend(definitions) => {
                 for alike in definitions.chunk_by(|a, b| a.kind == b.kind) {
                     let entries = alike.iter().flat_map(|definition| self.entry(definition));
@@ -102,10 +105,17 @@ impl Typst {
         lines.iter().enumerate().map(line).collect()
     }
 
+    fn row(&self, row: &Row) -> String {
+        let arrow = self.line(&self.notation.arrow(row.arrow.unwrap_or(Count::ONE)));
+        let arrow = if row.arrow.is_some() { arrow } else { format!("hide({arrow})") };
+        format!("  row({arrow}, {}{}, {})\n", mark(&row.mark), self.line(&row.configuration), prose(&row.label()))
+    }
+
     fn line(&self, line: &Line) -> String {
         match line {
             Line::Text(text) => format!("${}$", formula(text)),
             Line::Phrase(text) => phrase(text),
+            Line::Code(text) => format!("phrase({})", phrase(text)),
             Line::Filled(template, holes) => {
                 let holes: Vec<String> = holes.iter().map(|hole| self.line(hole)).collect();
                 format!("{}({})", macro_name(self.notation, *template), holes.join(", "))
@@ -115,8 +125,7 @@ impl Typst {
 
     fn inference(&self, item: &Item, depth: usize, out: &mut String) {
         let indent = "  ".repeat(depth);
-        let mark = if item.mark.is_empty() { String::new() } else { prose(&item.mark) + " + " };
-        let _ = write!(out, "{indent}infer({mark}{}", self.line(&item.conclusion));
+        let _ = write!(out, "{indent}infer({}{}", mark(&item.mark), self.line(&item.conclusion));
         out.push_str(match item.bar {
             Bar::None => ", bar: none",
             Bar::Solid => "",
@@ -132,6 +141,10 @@ impl Typst {
         }
         out.push_str("),\n");
     }
+}
+
+fn mark(mark: &Text) -> String {
+    if mark.is_empty() { String::new() } else { prose(mark) + " + " }
 }
 
 fn label(label: &Label) -> String {
@@ -193,6 +206,7 @@ fn formula(text: &Text) -> String {
             Part::Piece(Role::Code, symbols) if !is_mathematical(symbols) => format!("name({})", literal(symbols)),
             Part::Piece(Role::Variable, name) => format!("name({})", literal(name)),
             Part::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => math(symbols),
+            Part::Piece(Role::Power, sign) => format!("\"\"^({})", math(sign)),
             Part::Piece(Role::Meta, name) => {
                 let (letter, subscript, primes) = metavariable(name);
                 let is_a_letter = letter.chars().count() == 1

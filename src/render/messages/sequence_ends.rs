@@ -1,0 +1,43 @@
+//! How a sequence that has no final store is explained.
+
+use super::endings::{self, Audience};
+use crate::render::Screen;
+use crate::sequence::{End, Sequence};
+use crate::syntax::{Diagnostic, Severity};
+use crate::words::{count, thousands};
+
+pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Option<Diagnostic> {
+    let Sequence { start, last, end, .. } = sequence;
+    let mut machine = start.machine.clone();
+    machine.edit(last.at.store.clone());
+    Some(match end {
+        End::Final => return None,
+        End::Stuck(fault) | End::Halted(fault) => endings::fault(fault, &machine, audience, screen),
+        End::Repeats(first) => {
+            let earlier = if *first == 0 {
+                "the first configuration".to_string()
+            } else {
+                format!("the configuration of step {}", thousands(first))
+            };
+            Diagnostic::new(Severity::Diverges, format!("step {} comes back to {earlier}", thousands(last.steps)))
+        }
+        End::Endless => Diagnostic::new(
+            Severity::Diverges,
+            format!("step {} has a premise that never ends", thousands(last.steps + 1)),
+        ),
+        End::OutOfSteps => {
+            Diagnostic::new(Severity::Limit, format!("the sequence goes on after {}", count(last.steps, "step")))
+                .help("`--max-steps N` allows more")
+        }
+    })
+}
+
+/// For a path that nobody has chosen.
+pub fn other_paths(sequence: &Sequence) -> Option<Diagnostic> {
+    let note = || {
+        Diagnostic::note(
+            "this is one of several sequences; `natsem sequence --all` lists their outcomes, and `--choices` picks one",
+        )
+    };
+    (sequence.last.choices_made > 0 && sequence.choices.len() == 0).then(note)
+}
