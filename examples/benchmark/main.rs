@@ -38,6 +38,7 @@ fn main() -> Result<()> {
     bench.growth()?;
     bench.large_export()?;
     bench.marking()?;
+    bench.small_steps()?;
     divergence_check()?;
     bench.long_loop()?;
     bench.deep_recursion()
@@ -240,6 +241,28 @@ impl Bench {
         println!(
             "| marking 10,000 and 100,000 nodes | {:.2} and {:.2} s, {:.0} and {:.0} MiB |",
             times[0], times[1], memory[0], memory[1]
+        );
+        Ok(())
+    }
+
+    fn small_steps(&self) -> Result<()> {
+        const ROUNDS_ADDED: u64 = 100_000;
+        let options = call(&["--rules", "eth", "--max-steps", "100000000"]);
+        // The time of the steps is what a longer first loop adds, so the later statements do not count.
+        let runs = |statements: usize| -> Result<[Call; 2]> {
+            let file = self.folder.path().join(format!("steps-{statements}.imp")).display().to_string();
+            std::fs::write(&file, format!("while 0 < n do n := n - 1 od;\n{}", "x := x + 1;\n".repeat(statements)))?;
+            let run = |rounds: u64| call(&[&self.natsem, "sequence", &file, "--store", &format!("n={rounds}")]);
+            Ok([1_000, 1_000 + ROUNDS_ADDED].map(|rounds| [run(rounds), options.clone()].concat()))
+        };
+        let times = best_times(&[runs(100)?, runs(100_000)?].concat(), 5)?;
+        let [short, long] = [0, 2].map(|first| (times[first + 1] - times[first]) / (3 * ROUNDS_ADDED) as f64 * 1e6);
+        println!("| a small step at the start of 100 and of 100,000 statements | {short:.1} and {long:.1} µs |");
+        let memory = |rounds| with_peak_memory(&[self.natsem("sequence", "sum", rounds), options.clone()].concat());
+        println!(
+            "| the sequence of a loop of 1,000 and of 100,000 rounds | {:.1} and {:.1} MiB |",
+            memory(1_000)?.1,
+            memory(100_000)?.1
         );
         Ok(())
     }
