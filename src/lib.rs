@@ -15,6 +15,8 @@
 //! ```
 
 #![warn(missing_docs)]
+// Much of the core is there for the command line, which a browser lacks.
+#![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 mod api;
 mod debugger;
@@ -33,7 +35,11 @@ mod semantics;
 mod sequence;
 mod session;
 mod syntax;
+#[cfg(not(target_family = "wasm"))]
 mod terminal;
+/// The playground's back end. Not part of the library's interface.
+#[doc(hidden)]
+pub mod web;
 mod words;
 
 pub use api::{Error, Integer, Outcome, Program, Settings, Status, Stepper, Store};
@@ -41,6 +47,7 @@ pub use render::formats::Format;
 pub use rules::{Numbers, RuleSet, Unset};
 
 /// The `natsem` binary. Not part of the library's interface.
+#[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub fn command_line() -> std::process::ExitCode {
     terminal::cli::main()

@@ -55,8 +55,30 @@ pub struct Debugger {
     max_steps: u64,
     /// The stores of open goals that were paused at lately, in step order. Any other takes a replay.
     seen: VecDeque<(u64, Store)>,
-    /// About the highest step number that the run will show.
-    last_step: OnceCell<u64>,
+    last_step: OnceCell<LastStep>,
+}
+
+/// The highest step number that a run will show.
+#[derive(Clone, Copy)]
+pub enum LastStep {
+    Known(u64),
+    /// The run is endless, or long.
+    Guessed(u64),
+}
+
+impl LastStep {
+    pub fn known(self) -> Option<u64> {
+        if let LastStep::Known(step) = self { Some(step) } else { None }
+    }
+
+    pub fn or_guess(self) -> u64 {
+        let (LastStep::Known(step) | LastStep::Guessed(step)) = self;
+        step
+    }
+}
+
+fn last_of(machine: &Machine) -> u64 {
+    machine.steps().max(machine.goal().map_or(1, |goal| goal.step))
 }
 
 impl Debugger {
@@ -70,21 +92,24 @@ impl Debugger {
         self.timeline.thin_out();
     }
 
-    /// The digits to leave for step numbers, so that judgments line up. It takes a short look ahead.
+    /// The digits to leave for step numbers, so that judgments line up.
     pub fn step_digits(&self) -> usize {
+        self.last_step().or_guess().max(last_of(self.machine())).ilog10() as usize + 1
+    }
+
+    /// It takes a short look ahead.
+    pub fn last_step(&self) -> LastStep {
         const SLICES: u32 = 16;
         const IF_ENDLESS: u64 = 999;
         const IF_LONG: u64 = 9_999_999;
-        let last_of = |machine: &Machine| machine.steps().max(machine.goal().map_or(1, |goal| goal.step));
-        let last = *self.last_step.get_or_init(|| {
+        *self.last_step.get_or_init(|| {
             let (mut scout, mut watch) = (self.timeline.start().clone(), self.repeat_watch(Proofs::Repeats));
             match self.timeline.replay(&mut scout, self.max_steps, &mut watch, &mut Patience(SLICES)) {
-                Reached::Target => last_of(&scout),
-                Reached::Pause => last_of(&scout).max(IF_ENDLESS),
-                Reached::Interrupt => IF_LONG,
+                Reached::Target => LastStep::Known(last_of(&scout)),
+                Reached::Pause => LastStep::Guessed(last_of(&scout).max(IF_ENDLESS)),
+                Reached::Interrupt => LastStep::Guessed(IF_LONG),
             }
-        });
-        last.max(last_of(self.machine())).ilog10() as usize + 1
+        })
     }
 
     pub fn timeline(&self) -> &Timeline {

@@ -11,7 +11,7 @@ use crate::rules::plan::{Aim, Base, Plan, Route, START, Slot};
 use crate::rules::{Rule, RuleSchema, Unset};
 use crate::search::{self, Budget, Verdict};
 use crate::semantics::{Branch, Choices, Machine, Pulse, Store, Trial, Value};
-use crate::syntax::{self, Diagnostic, Name, Term};
+use crate::syntax::{self, Diagnostic, Head, Name, Term};
 
 #[derive(Clone)]
 pub struct Practice {
@@ -101,19 +101,34 @@ impl Practice {
         self.questions.get(self.answered).copied()
     }
 
-    /// Those that an answer to the question at hand could be.
-    pub fn words(&self) -> Vec<&'static str> {
-        let (rules, Some(question)) = (&self.tree.semantics.rules, self.question()) else { return Vec::new() };
-        match (question, &self.tree.nodes[question.node()].result) {
+    /// The answers of one word that the open question could have.
+    pub fn answers(&self) -> Vec<&'static str> {
+        let (Derivation { program, semantics, nodes, .. }, Some(question)) = (&*self.tree, self.question()) else {
+            return Vec::new();
+        };
+        let (rules, node) = (&semantics.rules, &nodes[question.node()]);
+        match (question, &node.result) {
             (Question::Rule(_), _) => {
-                rules.schemas().iter().flat_map(|rule| rules.course.rule_names(rule.id)).collect()
+                let is_in_question = |head: &Head| match head {
+                    Head::Form(_) => *head == program.head(&node.phrase),
+                    _ => head.sort() == program.head(&node.phrase).sort(),
+                };
+                let schemas = rules.schemas().into_iter().filter(|rule| rule.heads().iter().any(is_in_question));
+                let mut names: Vec<_> = schemas.flat_map(|rule| rules.course.rule_names(rule.id)).collect();
+                names.dedup();
+                names
             }
             (_, Some(Concluded::Value(Value::Truth(_)))) => rules.course.truths.to_vec(),
-            (_, Some(Concluded::Store(_))) => {
-                self.tree.program.all_names().into_iter().map(Name::as_str).chain(["same"]).collect()
-            }
+            (_, Some(Concluded::Store(_))) => vec!["same"],
             _ => Vec::new(),
         }
+    }
+
+    /// Those, and the variables that an answer could name.
+    pub fn words(&self) -> Vec<&'static str> {
+        let is_for_a_store = self.answers() == ["same"];
+        let names = self.tree.program.all_names().into_iter().filter(|_| is_for_a_store).map(Name::as_str);
+        names.chain(self.answers()).collect()
     }
 
     /// The number of the question at hand, and of all.

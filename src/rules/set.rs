@@ -157,6 +157,16 @@ impl Rules {
         self.levels.iter().rev().find_map(|level| level.layer.course()).unwrap_or_default()
     }
 
+    /// Whether a file says which course it goes on.
+    pub fn is_based_by_a_file(&self) -> bool {
+        let lines = self
+            .levels
+            .iter()
+            .filter(|level| level.layer.origin == Origin::User)
+            .flat_map(|level| &level.layer.file.lines);
+        lines.into_iter().any(|line| line.keyword == reader::Keyword::BasedOn)
+    }
+
     /// The user's.
     pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
         self.levels.iter().filter(|level| level.layer.origin == Origin::User).map(|level| &level.layer.file.source)

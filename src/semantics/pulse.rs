@@ -1,10 +1,12 @@
 //! How long work tells its progress, and learns that the user has interrupted it.
 
 use std::cell::{Cell, RefCell};
+use std::fmt;
 
 use super::Flow;
 use crate::integer::Int;
 use crate::syntax::Name;
+use crate::words::{count, thousands};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Progress {
@@ -15,6 +17,24 @@ pub enum Progress {
     Drawing,
     Marking,
     Waiting,
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match *self {
+            Progress::Step(step) => write!(f, "step {}", thousands(step)),
+            Progress::Outcomes { found, configurations } => {
+                write!(f, "{} from {}", count(found, "outcome"), count(configurations, "configuration"))
+            }
+            Progress::Stores { tried, planned } => {
+                write!(f, "{} of {} tried", thousands(tried), count(planned, "store"))
+            }
+            Progress::Files { done, all } => write!(f, "{} of {} graded", thousands(done), count(all, "file")),
+            Progress::Drawing => f.write_str("drawing the tree"),
+            Progress::Marking => f.write_str("marking"),
+            Progress::Waiting => f.write_str("waiting for the file"),
+        }
+    }
 }
 
 /// Long work reports here between slices, and is told whether the user has interrupted it.

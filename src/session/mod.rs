@@ -23,8 +23,9 @@ use state::{Lesson, Past, State};
 use turn::{Handled, Refused, Turn, no_run};
 
 use crate::debugger::{Breakpoint, Debugger, Trigger};
-use crate::derivation::Mark;
+use crate::derivation::{self, Derivation, Detail, Mark, Refusal};
 use crate::integer::Int;
+use crate::marking::practice::Practice;
 use crate::render::endings::Status;
 use crate::render::{Screen, Text};
 use crate::search::Budget;
@@ -166,13 +167,12 @@ impl Session {
     }
 
     pub fn is_asking(&self) -> bool {
-        matches!(self.state.lesson, Some(Lesson::Asking(_)))
+        self.open_practice().is_some()
     }
 
-    /// What an answer to the open question could be, if that is a word.
-    pub fn possible_answers(&self) -> Vec<&'static str> {
-        let Some(Lesson::Asking(practice)) = &self.state.lesson else { return Vec::new() };
-        practice.words()
+    /// While it has a question.
+    pub fn open_practice(&self) -> Option<&Practice> {
+        if let Some(Lesson::Asking(practice)) = &self.state.lesson { Some(practice) } else { None }
     }
 
     pub fn expectation(&self) -> Expectation {
@@ -218,6 +218,35 @@ impl Session {
         self.state.breakpoints.iter().find(is_there).map(|breakpoint| breakpoint.number)
     }
 
+    /// Those on the lines of a file: each line, with the number of its breakpoint.
+    pub fn breakpoints_in(&self, name: &str) -> impl Iterator<Item = (usize, usize)> {
+        self.state.breakpoints.iter().filter_map(move |breakpoint| match &breakpoint.trigger {
+            Trigger::Line { source, line, .. } if source.name == name => Some((*line, breakpoint.number)),
+            _ => None,
+        })
+    }
+
+    /// That of the lesson, or else of the run, with its status. `None` if there is neither.
+    pub fn derivation(
+        &self,
+        from: u64,
+        detail: Detail,
+        pulse: &mut dyn Pulse,
+    ) -> Option<Result<(Derivation, Status), Refusal>> {
+        if let (Some(Lesson::Asking(practice) | Lesson::Over(practice)), 1) = (&self.state.lesson, from) {
+            let status = if practice.question().is_none() { Status::Done } else { Status::Limit };
+            return Some(practice.so_far(pulse).map(|tree| (tree, status)));
+        }
+        let run = self.state.run.as_ref()?;
+        let status = match run.mark {
+            _ if run.debugger.machine().is_done() => Status::Done,
+            Mark::NoRule => Status::Stuck,
+            Mark::Repeats(_) | Mark::RunsAway => Status::Diverges,
+            Mark::Current | Mark::Stopped => Status::Limit,
+        };
+        Some(derivation::build(run.debugger.timeline(), from, detail, run.mark, pulse).map(|tree| (tree, status)))
+    }
+
     fn budget(&self, default: u64) -> Budget {
         Budget::new(self.max_steps, default)
     }
@@ -235,6 +264,10 @@ impl Session {
     pub fn changes(&self, store: &Store) -> HashSet<Name> {
         let Some(earlier) = &self.state.earlier_store else { return HashSet::new() };
         store.iter().filter(|&(name, value)| earlier.get(name) != Some(value)).map(|(name, _)| name).collect()
+    }
+
+    pub fn earlier_value(&self, name: Name) -> Option<&Int> {
+        self.state.earlier_store.as_ref()?.get(name)
     }
 
     /// The semantics at this point: inside a procedure, unset variables are zero.

@@ -11,7 +11,6 @@ use signal_hook::consts::SIGINT;
 
 use super::console::{is_dumb_terminal, terminal_size};
 use crate::semantics::{Flow, Progress, Pulse};
-use crate::words::{count, thousands};
 
 const QUIET_FOR: Duration = Duration::from_secs(1);
 pub const REDRAW_EVERY: Duration = Duration::from_millis(100);
@@ -57,20 +56,6 @@ impl Guard {
 impl Drop for Guard {
     fn drop(&mut self) {
         SIGNALS.unguarded.store(self.was_unguarded, Ordering::Relaxed);
-    }
-}
-
-pub fn describe(progress: Progress) -> String {
-    match progress {
-        Progress::Step(step) => format!("step {}", thousands(step)),
-        Progress::Outcomes { found, configurations } => {
-            format!("{} from {}", count(found, "outcome"), count(configurations, "configuration"))
-        }
-        Progress::Stores { tried, planned } => format!("{} of {} tried", thousands(tried), count(planned, "store")),
-        Progress::Files { done, all } => format!("{} of {} graded", thousands(done), count(all, "file")),
-        Progress::Drawing => "drawing the tree".to_string(),
-        Progress::Marking => "marking".to_string(),
-        Progress::Waiting => "waiting for the file".to_string(),
     }
 }
 
@@ -122,7 +107,7 @@ impl Pulse for Heartbeat {
             } else {
                 self.effect
             };
-            self.draw(&format!("{}  (Ctrl-C {effect})", describe(progress)));
+            self.draw(&format!("{progress}  (Ctrl-C {effect})"));
             self.next_draw = Some(Instant::now() + REDRAW_EVERY);
         }
         let pressed = self.guard.take_press();

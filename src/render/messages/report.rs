@@ -20,6 +20,11 @@ pub struct Drawn {
 }
 
 impl Drawn {
+    /// Of one that has no colour.
+    pub fn lines(self) -> impl Iterator<Item = Text> {
+        let excerpt: Vec<Text> = self.excerpt.lines().map(Text::plain).collect();
+        self.heading.into_iter().chain(excerpt).chain(self.help)
+    }
     pub fn assemble(&self, show: impl Fn(&Text) -> String) -> String {
         let lines = |texts: &[Text]| texts.iter().map(|text| show(text) + "\n").collect::<String>();
         lines(&self.heading) + &self.excerpt + &lines(&self.help)

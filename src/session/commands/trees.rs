@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::{is_count, positive};
-use crate::derivation::{self, Derivation, Detail, Mark, Refusal};
+use crate::derivation::{Derivation, Detail, Refusal};
 use crate::limits;
 use crate::render::drafts::{self, Page};
 use crate::render::endings::Status;
 use crate::render::formats::{Export, Format, plain};
 use crate::render::{Shell, Text};
-use crate::session::state::{Lesson, Remark};
+use crate::session::state::Remark;
 use crate::session::{Handled, Refused, Start, Turn, no_run};
 use crate::syntax::Diagnostic;
 use crate::words::count;
@@ -43,18 +43,7 @@ impl Turn<'_> {
     }
 
     fn derivation(&mut self, from: u64, detail: Detail) -> Result<(Derivation, Status), Refused> {
-        if let (Some(Lesson::Asking(practice) | Lesson::Over(practice)), 1) = (&self.session.state.lesson, from) {
-            let status = if practice.question().is_none() { Status::Done } else { Status::Limit };
-            return Ok((practice.so_far(self.listener)?, status));
-        }
-        let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
-        let status = match run.mark {
-            _ if run.debugger.machine().is_done() => Status::Done,
-            Mark::NoRule => Status::Stuck,
-            Mark::Repeats(_) | Mark::RunsAway => Status::Diverges,
-            Mark::Current | Mark::Stopped => Status::Limit,
-        };
-        Ok((derivation::build(run.debugger.timeline(), from, detail, run.mark, self.listener)?, status))
+        Ok(self.session.derivation(from, detail, self.listener).ok_or_else(no_run)??)
     }
 
     pub(super) fn export(&mut self, path: &str) -> Handled {

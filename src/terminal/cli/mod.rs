@@ -10,12 +10,16 @@ mod searching;
 mod sequences;
 mod trees;
 
+#[cfg(not(windows))]
+use std::env::args_os;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::CommandFactory;
+#[cfg(windows)]
+use wild::args_os;
 
 use crate::render::endings::Status;
 use crate::render::formats::Format;
@@ -74,7 +78,7 @@ struct Context<'a> {
 }
 
 pub fn main() -> ExitCode {
-    let words: Vec<OsString> = std::env::args_os().collect();
+    let words: Vec<OsString> = args_os().collect();
     let status = match Call::parse(words.clone()) {
         Ok(call) => answer(&call),
         Err(error) => refuse_call(&error, call::asks_for_json(&words)),

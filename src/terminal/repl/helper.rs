@@ -32,7 +32,9 @@ impl Helper {
             context: session.context(),
             procedures: session.procedures(),
             rules: session.semantics().rules.clone(),
-            answers: session.is_asking().then(|| session.possible_answers()),
+            answers: session
+                .is_asking()
+                .then(|| session.open_practice().map(|practice| practice.words()).unwrap_or_default()),
         }
     }
 

@@ -18,7 +18,7 @@ use crate::session::{Listener, Output, Session};
 use crate::syntax::Diagnostic;
 use crate::terminal::console::{Console, is_dumb_terminal};
 use crate::terminal::files;
-use crate::terminal::interrupt::{self, Guard, REDRAW_EVERY};
+use crate::terminal::interrupt::{Guard, REDRAW_EVERY};
 use keys::{Action, KEYS};
 use panes::{Focus, Panes};
 use terminal::FullScreen;
@@ -119,8 +119,7 @@ struct Watcher<'a> {
 
 impl Watcher<'_> {
     fn was_key_pressed(&mut self, progress: Progress) -> io::Result<bool> {
-        self.panes.message =
-            Text::of(Role::Changed, interrupt::describe(progress)).and(Role::Plain, "  (any key pauses)");
+        self.panes.message = Text::of(Role::Changed, progress.to_string()).and(Role::Plain, "  (any key pauses)");
         self.screen.draw(self.panes)?;
         while let Some(event) = self.screen.event_within(Duration::ZERO)? {
             if matches!(event, Event::Key(key) if key.is_press()) {

@@ -8,7 +8,7 @@ use crate::render::sheet::{Bar, Block, Defined, Item, Sheet};
 use crate::render::{Notation, Role, Text, is_unprintable};
 use crate::syntax::{Program, Source};
 
-const STYLE: &str = include_str!("page.css");
+const STYLE: &str = concat!(include_str!("sheet.css"), include_str!("page.css"));
 const SCRIPT: &str = include_str!("page.js");
 
 pub struct Html<'a> {
@@ -28,7 +28,7 @@ impl Setter for Html<'_> {
         format!(
             "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
              <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body>\n<main>\n<h1>{title}</h1>\n{hint}"
+             <title>{title}</title>\n<style>\n{STYLE}</style>\n</head>\n<body class=\"sheet\">\n<main>\n<h1>{title}</h1>\n{hint}"
         )
     }
 
@@ -61,7 +61,7 @@ impl Setter for Html<'_> {
                     let class = if definition.kind == Defined::Conditions { " class=\"note\"" } else { "" };
                     let _ = writeln!(
                         out,
-                        "<dt{class}>{}</dt><dd>{}</dd>",
+                        "<div><dt{class}>{}</dt><dd>{}</dd></div>",
                         spans(&definition.name),
                         spans(&definition.meaning)
                     );

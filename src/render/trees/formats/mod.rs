@@ -222,6 +222,11 @@ impl Export {
     }
 }
 
+/// Of the pieces of a web page: those of its figures, to go into another page.
+pub fn without_frame(pieces: &[String]) -> &[String] {
+    if let [_start, blocks @ .., _end] = pieces { blocks } else { &[] }
+}
+
 fn limited<'a>(pieces: impl Iterator<Item = String> + 'a) -> Document<'a> {
     let mut bytes = 0;
     Box::new(pieces.map(move |piece| {

@@ -1,0 +1,157 @@
+//! Each tab's subject, for the page or as a document.
+
+use std::path::Path;
+
+use super::Playground;
+use super::protocol::{Download, Subject};
+use super::scribe::Scribe;
+use super::shelf::DERIVATION;
+use crate::debugger::Timeline;
+use crate::derivation::{self, Detail, Mark, Refusal};
+use crate::marking::{self, Demands};
+use crate::render::answers::Answers;
+use crate::render::drafts::{self, Page};
+use crate::render::endings::{Audience, Status};
+use crate::render::formats::{self, Document, Export, Format};
+use crate::render::marks::{Marks, Telling};
+use crate::render::sequences::{Excerpt, Presentation};
+use crate::render::{Charset, Notation, Text, schema, sequence_ends};
+use crate::rules::Gait;
+use crate::semantics::{Choices, Patience};
+use crate::sequence::{self, Sequence, Start};
+use crate::session::Session;
+use crate::syntax::{Diagnostic, Errors, Source};
+
+/// A sequence is drawn again after each edit, so it gets fewer steps than on the command line.
+const SEQUENCE_STEPS: u64 = 10_000;
+
+/// A tree is drawn again after each step, and a pane shows only a few of its pieces at a time.
+const PANE: Detail = Detail::Folded { whole_up_to: 100, nodes: 60 };
+
+/// What a subject is made into.
+#[derive(Clone, Copy)]
+struct Medium {
+    export: Export,
+    /// For a pane, which takes what is large in part.
+    is_abridged: bool,
+}
+
+impl Medium {
+    fn page(self) -> Page {
+        if self.is_abridged { Page { abridged: true, opener: None, ..self.export.page() } } else { self.export.page() }
+    }
+
+    fn text_of(self, document: Document) -> Result<Option<String>, Errors> {
+        let pieces: Vec<String> = document.collect::<Result<_, _>>().map_err(refused)?;
+        Ok(Some(if self.is_abridged { formats::without_frame(&pieces) } else { &pieces }.concat()))
+    }
+}
+
+fn refused(refusal: impl Into<Refusal>) -> Errors {
+    vec![refusal.into().diagnostic()]
+}
+
+impl Playground {
+    pub(super) fn draw(&self, subject: &Subject, scribe: &mut Scribe) -> Result<(), Errors> {
+        let export =
+            Export { format: Format::Html, standalone: false, charset: Charset::Unicode, width: scribe.screen.columns };
+        scribe.reply.html = self.render(subject, Medium { export, is_abridged: true }, scribe)?;
+        Ok(())
+    }
+
+    pub(super) fn export(
+        &self,
+        subject: &Subject,
+        extension: &str,
+        standalone: bool,
+        scribe: &mut Scribe,
+    ) -> Result<(), Errors> {
+        let stem = match subject {
+            Subject::Sequence { .. } => "sequence",
+            Subject::Rules { .. } | Subject::RuleAtWork => "rules",
+            Subject::Tree { .. } | Subject::Goal | Subject::Derivation { .. } | Subject::Practice => "tree",
+        };
+        let name = format!("{stem}.{extension}");
+        let format = Format::of_path(Path::new(&name)).unwrap_or(Format::Text);
+        let export = Export { format, standalone, charset: Charset::Unicode, width: None };
+        let text = self.render(subject, Medium { export, is_abridged: false }, scribe)?;
+        scribe.reply.document = text.map(|text| Download { name, text });
+        Ok(())
+    }
+
+    /// `None` if there is nothing to draw.
+    fn render(&self, subject: &Subject, medium: Medium, scribe: &mut Scribe) -> Result<Option<String>, Errors> {
+        let (export, width) = (medium.export, medium.export.width());
+        match subject {
+            Subject::Tree { root } => tree(self.session.as_ref(), *root, medium, scribe),
+            Subject::Practice => tree(self.lesson.as_ref(), 1, medium, scribe),
+            Subject::RuleAtWork => {
+                let Some((debugger, _)) = self.session.as_ref().and_then(Session::debugger) else { return Ok(None) };
+                let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
+                let sheet = schema::at_work(machine, choices, export.medium(), width, &mut Patience(4));
+                sheet.map_or(Ok(None), |sheet| medium.text_of(export.sheet(sheet)))
+            }
+            Subject::Goal => {
+                let timeline = Timeline::new(self.start(Gait::Big)?, Choices::default());
+                let goal = derivation::build(&timeline, 1, Detail::Complete, Mark::Stopped, scribe).map_err(refused)?;
+                medium.text_of(export.tree(&goal, Status::Limit, scribe).map_err(refused)?)
+            }
+            Subject::Sequence { trees, choices } => {
+                let choices = if choices.is_empty() { Ok(Choices::default()) } else { choices.parse() };
+                let (start, choices) =
+                    (Start::of(self.start(Gait::Small)?), choices.map_err(|why| vec![Diagnostic::error(why)])?);
+                let all = Presentation::of(Sequence::of(start, choices, SEQUENCE_STEPS, scribe));
+                if let Some(failure) = sequence_ends::failure(&all.sequence, Audience::Prompt, scribe.screen) {
+                    scribe.report(&Diagnostic { help: Vec::new(), ..failure });
+                }
+                let excerpt =
+                    Excerpt { after: 0, until: u64::MAX, is_continued: false, trees: trees.then_some(usize::MAX) };
+                medium.text_of(export.sheet(all.sheet(excerpt, medium.page())))
+            }
+            Subject::Derivation { text, .. } if text.trim().is_empty() => Ok(None),
+            Subject::Derivation { text, hints } => {
+                let source = Source::new(DERIVATION, text);
+                let marked = marking::mark(&source, &self.semantics_for(&source)?, &Demands::default(), scribe)?;
+                let marks = Marks::new(&marked, if *hints { Telling::Hints } else { Telling::Everything });
+                scribe.remark(&marks.verdict());
+                marks.reports().iter().for_each(|report| scribe.report(report));
+                let notes = if medium.is_abridged { Vec::new() } else { marks.notes() };
+                medium.text_of(export.marked(&marked, marks.status(), &notes, scribe).map_err(refused)?)
+            }
+            Subject::Rules { small_steps } => {
+                let semantics = self.semantics_for(&self.program())?;
+                let rules = semantics.rules.in_gait(if *small_steps { Gait::Small } else { Gait::Big });
+                let mut listed = rules.listed();
+                listed.sort_by_key(|rule| rules.is_built_in(rule));
+                medium.text_of(export.sheet(schema::rules_sheet(rules, &listed, export.medium(), width)))
+            }
+        }
+    }
+
+    /// Of its small steps.
+    pub(super) fn outcomes(&self, scribe: &mut Scribe) -> Result<(), Errors> {
+        const MOST: usize = 100;
+        const STORE_WIDTH: usize = 60;
+        let start = Start::of(self.start(Gait::Small)?);
+        let (behaviour, machine, screen) =
+            (start.behaviour(sequence::OUTCOME_STEPS, scribe), &start.machine, scribe.screen);
+        let notation = Notation::new(machine.rules(), screen.medium());
+        let outcomes = behaviour.outcomes.iter().take(MOST);
+        scribe.reply.options = outcomes
+            .map(|own| (notation.store(&own.store, STORE_WIDTH).as_str().into(), own.choices.to_string()))
+            .collect();
+        let answers = Answers { program: machine.program(), rules: machine.rules(), screen };
+        answers.summary(&behaviour).into_iter().for_each(|line| scribe.remark(&Text::dim(line)));
+        Ok(())
+    }
+}
+
+fn tree(session: Option<&Session>, root: u64, medium: Medium, scribe: &mut Scribe) -> Result<Option<String>, Errors> {
+    let detail = if medium.is_abridged { PANE } else { Detail::Complete };
+    let Some(built) = session.and_then(|session| session.derivation(root, detail, scribe)) else { return Ok(None) };
+    let (tree, status) = built.map_err(refused)?;
+    medium.text_of(match medium.is_abridged {
+        true => medium.export.sheet(drafts::lay_out(&tree, medium.page(), scribe).map_err(refused)?.0),
+        false => medium.export.tree(&tree, status, scribe).map_err(refused)?,
+    })
+}
