@@ -1,0 +1,165 @@
+// The playground: it passes texts to natsem, and shows what comes back.
+
+import { Backend, latestOnly } from "./backend";
+import { Controls } from "./controls";
+import { Dialogue } from "./dialogue";
+import { announce, block, button, copy, download, element, input, lines } from "./dom";
+import { Editor } from "./editor";
+import type { Field, Problem, Reply, Request } from "./protocol";
+import { Tabs } from "./tabs";
+import { exampleIn, keep, linkTo, original, restored, type Work } from "./work";
+
+const TYPING_PAUSE_MS = 200;
+
+const backend = new Backend({
+  progress(text) {
+    controls.showProgress(text);
+  },
+  restarted(why) {
+    isStale = true;
+    block("trouble").textContent = `natsem had to start again (${why}). Your text is as it was.`;
+  },
+});
+const controls = new Controls(
+  (entry) => act({ ask: "enter", entry }),
+  () => {
+    backend.stop();
+  },
+);
+const prompt: Dialogue = new Dialogue("prompt", (entry) => act({ ask: "enter", entry }, prompt));
+const course = element("course", HTMLSelectElement);
+const picker = element("examples", HTMLSelectElement);
+
+const editor = (field: Field, label: string, placeholder: string) =>
+  new Editor(block(`${field}-editor`), {
+    label,
+    placeholder,
+    edited(text) {
+      change(field, text);
+    },
+    ...(field === "program" && { toggleBreakpoint: (line: number) => void act({ ask: "toggleBreakpoint", line }) }),
+  });
+const editors: Record<Field, Editor> = {
+  program: editor("program", "Program", "x := 1; while x < 3 do x := x + 1 od"),
+  ruleFile: editor("ruleFile", "Rule file", "Your own statements and rules go here, on top of the rule set."),
+  derivation: editor("derivation", "Your derivation", "One judgment a line, the root first, premises indented."),
+};
+const tabs = new Tabs(backend, editors.derivation, (id) => {
+  change("tab", id);
+});
+
+/** natsem has an older exercise than the page. */
+let isStale = true;
+/** Those of the texts themselves, which stay while the run moves. */
+let standing: Problem[] = [];
+let loading: Promise<void> = Promise.resolve();
+let hasRun = false;
+let typing: number | undefined;
+const examples = (await backend.ask({ ask: "examples" }))?.examples ?? [];
+let [hash, work] = [location.hash, original(location.hash, examples)];
+
+function show(reply: Reply | null): void {
+  hasRun = Boolean(reply?.view);
+  controls.show(reply?.view ?? null);
+  block("remarks").replaceChildren(...lines(reply?.remarks ?? []));
+  editors.program.showCurrent(reply?.view?.current ?? null);
+  if (reply?.view) editors.program.breakpoints = reply.view.breakpoints;
+  const problems = reply?.problems === standing ? standing : [...standing, ...(reply?.problems ?? [])];
+  for (const field of ["program", "ruleFile"] as const) {
+    editors[field].showProblems(problems.filter((problem) => problem.field === field));
+  }
+  prompt.prompt = reply?.view?.prompt ?? "natsem> ";
+}
+
+function loaded(): Promise<void> {
+  if (isStale) loading = load();
+  return loading;
+}
+
+async function load(): Promise<void> {
+  isStale = false;
+  const { program, store, input, rules, ruleFile } = work;
+  const exercise = { program, store, input, rules, ruleFile };
+  const reply = await backend.ask({ ask: "load", exercise, breakpoints: editors.program.breakpoints });
+  standing = reply?.problems ?? [];
+  [course.value, course.disabled] = reply?.course ?? [work.rules, false];
+  course.title = course.disabled ? "A first line or the rule file sets this" : "";
+  tabs.reset();
+  show(reply);
+}
+
+const refresh = latestOnly(async () => {
+  await loaded();
+  tabs.draw();
+  for (const own of Object.values(editors)) {
+    const { text } = own;
+    own.highlight(text, (await backend.ask({ ask: "highlight", text }))?.tokens ?? []);
+  }
+});
+
+/** Moves or changes the run. What is typed at a prompt is answered there. */
+async function act(request: Request, dialogue?: Dialogue): Promise<void> {
+  await loaded();
+  // The remarks say why there is none.
+  if (!hasRun && !dialogue) return;
+  block("trouble").textContent = "";
+  const reply = await backend.ask(request, dialogue?.columns);
+  if (!reply) {
+    refresh();
+    return;
+  }
+  dialogue?.show(reply.transcript);
+  if (reply.document) download(reply.document);
+  show(dialogue ? { ...reply, remarks: [] } : reply);
+  tabs.follow();
+}
+
+function change(field: keyof Work, value: string): void {
+  work[field] = value;
+  if (!keep(hash, work)) announce("This browser does not keep your work. Copy a link to it before you leave.");
+  if (field === "tab") return;
+  if (field !== "derivation") {
+    isStale = true;
+    backend.stop();
+  }
+  clearTimeout(typing);
+  typing = window.setTimeout(refresh, TYPING_PAUSE_MS);
+}
+
+function open(): void {
+  backend.stop();
+  hash = location.hash;
+  work = restored(hash, original(hash, examples));
+  for (const field of ["program", "ruleFile", "derivation"] as const) editors[field].open(work[field]);
+  for (const field of ["store", "input"] as const) input(field).value = work[field];
+  picker.value = exampleIn(hash, examples)?.id ?? "";
+  isStale = true;
+  refresh();
+  tabs.select(work.tab);
+}
+
+for (const field of ["store", "input"] as const) {
+  input(field).oninput = () => {
+    change(field, input(field).value);
+  };
+}
+course.onchange = () => {
+  change("rules", course.value);
+};
+picker.append(...examples.map(({ id, title }) => new Option(title, id)));
+picker.onchange = () => (location.hash = picker.value === examples[0]?.id ? "" : `example=${picker.value}`);
+button("link").onclick = () => copy(linkTo(work), "a link to all that you have written");
+button("start-over").onclick = () => {
+  const first = original(hash, examples);
+  for (const field of ["program", "ruleFile", "derivation"] as const) editors[field].replace(first[field]);
+  for (const field of ["store", "input"] as const) change(field, (input(field).value = first[field]));
+  change("rules", first.rules);
+  announce("It is as the link gave it. Ctrl-Z in an editor brings your text back.");
+};
+button("theme").onclick = () => {
+  const { style } = document.documentElement;
+  const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  style.colorScheme = isDark ? "light" : "dark";
+};
+window.onhashchange = open;
+open();

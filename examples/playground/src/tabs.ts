@@ -1,0 +1,197 @@
+// The tabs, each of which draws one subject and can export it.
+
+import { latestOnly, type Backend } from "./backend";
+import { Dialogue } from "./dialogue";
+import { announce, block, button, choices, columnsOf, copy, download, element, input, lines } from "./dom";
+import type { Editor } from "./editor";
+import type { Reply, Subject } from "./protocol";
+
+const IDS = ["tree", "sequence", "check", "practice", "rules"] as const;
+type Id = (typeof IDS)[number];
+
+const stepOf = (judgment: Element) => Number(judgment.getAttribute("title")?.replace("step ", ""));
+
+export class Tabs {
+  #shown: Id = "tree";
+  /** The step whose derivation is drawn. */
+  #root = 1;
+  readonly #folded = new Set<number>();
+  #choices = "";
+  readonly #practice: Dialogue;
+
+  readonly draw = latestOnly(() => this.#draw());
+
+  constructor(
+    private readonly backend: Backend,
+    private readonly derivation: Editor,
+    selected: (id: string) => void,
+  ) {
+    IDS.forEach((id, index) => {
+      button(`${id}-tab`).onclick = () => {
+        this.select(id);
+        selected(id);
+      };
+      button(`${id}-tab`).onkeydown = ({ key }) => {
+        const next = IDS.at((index + ({ ArrowRight: 1, ArrowLeft: -1 }[key] ?? 0)) % IDS.length);
+        if (next === undefined || next === id) return;
+        button(`${next}-tab`).focus();
+        button(`${next}-tab`).click();
+      };
+    });
+    for (const id of ["shows-rule", "step-trees", "hints", "small-step-rules"]) input(id).onchange = this.draw;
+    block("tree-figure").onclick = ({ target }) => {
+      if (target instanceof Element) this.#fold(target.closest("button"));
+    };
+    block("tabs").addEventListener("click", (event) => {
+      const link = event.target instanceof Element ? event.target.closest("a") : null;
+      if (!link) return;
+      // The address belongs to the exercise, so the name of a piece only scrolls to it.
+      event.preventDefault();
+      link.closest(".sheet")?.querySelector(link.hash)?.scrollIntoView({ behavior: "smooth", block: "nearest" });
+    });
+    button("whole-tree").onclick = () => {
+      this.#root = 1;
+      this.draw();
+    };
+    button("outcomes").onclick = () => this.#listOutcomes();
+    button("begin-derivation").onclick = () => this.#beginDerivation();
+    button("copy").onclick = () => this.#export(false);
+    button("download").onclick = () => this.#export(true);
+    this.#practice = new Dialogue("answer", async (entry) => {
+      this.#practise(await backend.ask({ ask: "answer", entry }, this.#practice.columns));
+    });
+    button("practise-program").onclick = () => this.#beginPractice(null);
+    button("practise-any").onclick = () => this.#beginPractice(1 + Math.floor(Math.random() * 9999));
+    let width = 0;
+    new ResizeObserver(([entry]) => {
+      if (width !== 0 && width !== entry?.contentRect.width) this.draw();
+      width = entry?.contentRect.width ?? 0;
+    }).observe(block("tabs"));
+  }
+
+  select(wanted: string): void {
+    this.#shown = IDS.find((id) => id === wanted) ?? "tree";
+    for (const id of IDS) {
+      button(`${id}-tab`).ariaSelected = String(id === this.#shown);
+      button(`${id}-tab`).tabIndex = id === this.#shown ? 0 : -1;
+      block(`${id}-panel`).hidden = id !== this.#shown;
+    }
+    this.draw();
+  }
+
+  /** Forgets what belonged to another run. */
+  reset(): void {
+    [this.#root, this.#choices] = [1, ""];
+    this.#folded.clear();
+    block("outcome-list").replaceChildren();
+  }
+
+  /** The run has moved. */
+  follow(): void {
+    this.#root = 1;
+    if (this.#shown === "tree") this.draw();
+  }
+
+  #subject(): Subject {
+    const subjects: Record<Id, Subject> = {
+      tree: { kind: "tree", root: this.#root },
+      sequence: { kind: "sequence", trees: input("step-trees").checked, choices: this.#choices },
+      check: { kind: "derivation", text: this.derivation.text, hints: input("hints").checked },
+      practice: { kind: "practice" },
+      rules: { kind: "rules", smallSteps: input("small-step-rules").checked },
+    };
+    return subjects[this.#shown];
+  }
+
+  async #drawInto(figure: HTMLElement, subject: Subject): Promise<Reply | null> {
+    const reply = await this.backend.ask({ ask: "draw", subject }, columnsOf(figure));
+    // natsem has escaped it, as for an exported page.
+    figure.innerHTML = reply?.html ?? "";
+    return reply;
+  }
+
+  async #draw(): Promise<void> {
+    const id = this.#shown;
+    if (id === "practice") return;
+    const showsRule = id === "tree" && input("shows-rule").checked;
+    const [reply, rule] = await Promise.all([
+      this.#drawInto(block(`${id}-figure`), this.#subject()),
+      showsRule ? this.#drawInto(block("rule-figure"), { kind: "ruleAtWork" }) : null,
+    ]);
+    if (!rule) block("rule-figure").replaceChildren();
+    block(`${id}-remarks`).replaceChildren(...lines(reply?.remarks ?? []));
+    if (id === "check") this.derivation.showProblems(reply?.problems.filter((own) => own.field === "derivation") ?? []);
+    if (id === "tree") this.#dressTree();
+  }
+
+  #dressTree(): void {
+    const figure = block("tree-figure");
+    button("whole-tree").hidden = this.#root === 1;
+    for (const judgment of figure.querySelectorAll("button[aria-expanded]")) {
+      judgment.ariaExpanded = String(!this.#folded.has(stepOf(judgment)));
+    }
+    const goal = figure.querySelector("button:has(> strong)");
+    goal?.classList.add("current");
+    const [place, pane] = [goal?.getBoundingClientRect(), figure.getBoundingClientRect()];
+    if (place && (place.top < pane.top || place.bottom > pane.bottom)) {
+      figure.scrollTop += place.top - pane.top - pane.height / 2;
+    }
+  }
+
+  #fold(judgment: Element | null): void {
+    if (!judgment) return;
+    const step = stepOf(judgment);
+    if (judgment.parentElement?.classList.contains("dotted")) {
+      this.#root = step;
+      this.draw();
+    } else if (judgment.ariaExpanded !== null) {
+      if (!this.#folded.delete(step)) this.#folded.add(step);
+      judgment.ariaExpanded = String(!this.#folded.has(step));
+    }
+  }
+
+  async #listOutcomes(): Promise<void> {
+    const reply = await this.backend.ask({ ask: "outcomes" });
+    const replay = (digits: string) => {
+      this.#choices = digits;
+      this.draw();
+    };
+    block("outcome-list").replaceChildren(...choices(reply?.options ?? [], replay), ...lines(reply?.remarks ?? []));
+  }
+
+  async #exported(subject: Subject, extension: string, standalone: boolean): Promise<Reply["document"]> {
+    const reply = await this.backend.ask({ ask: "export", subject, extension, standalone });
+    if (reply && !reply.document) announce(reply.remarks[0]?.map(([, text]) => text).join("") ?? "Nothing is drawn.");
+    return reply?.document ?? null;
+  }
+
+  async #beginDerivation(): Promise<void> {
+    const goal = await this.#exported({ kind: "goal" }, "tree", false);
+    if (!goal) return;
+    if (this.derivation.text.trim()) announce("Ctrl-Z in the editor brings back what was there.");
+    this.derivation.replace(goal.text);
+  }
+
+  async #export(isAFile: boolean): Promise<void> {
+    const format = element("format", HTMLSelectElement);
+    const written = await this.#exported(this.#subject(), format.value, isAFile);
+    if (written && isAFile) download(written);
+    else if (written) await copy(written.text, `it as ${format.selectedOptions[0]?.text ?? "text"}`);
+  }
+
+  async #beginPractice(seed: number | null): Promise<void> {
+    this.#practice.clear();
+    this.#practise(await this.backend.ask({ ask: "practise", seed }, this.#practice.columns));
+    block("answer-entry").focus();
+  }
+
+  #practise(reply: Reply | null): void {
+    const answer = (entry: string) => {
+      this.#practice.enter(entry);
+      block("answer-entry").focus();
+    };
+    block("answer-options").replaceChildren(...choices(reply?.options ?? [], answer));
+    block("answer").hidden = !reply?.options.length;
+    this.#practice.show(reply?.transcript ?? []);
+  }
+}

@@ -1,0 +1,279 @@
+// The built playground in Chromium, as a student uses it.
+
+import { readFileSync, readdirSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { expect, test, type Page } from "@playwright/test";
+
+const COUNTDOWN = "n := 2;\nwhile 0 < n do\n  n := n - 1\nod";
+/** natsem cannot prove that this has no end, and does not reach it. */
+const ENDLESS = "x := 0; while x < 100000000000000 do x := x + 1 od";
+
+async function open(page: Page, parts: Record<string, string> = {}) {
+  const hash = Object.entries(parts).map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
+  await page.goto(hash.length ? `#${hash.join("&")}` : "");
+  await expect(page.locator("#position")).not.toContainText("loading");
+}
+
+const press = (page: Page, name: string) => page.getByRole("button", { name: new RegExp(`^${name}`) }).click();
+const editor = (page: Page, name: string) => page.getByRole("textbox", { name, exact: true });
+const clipboard = (page: Page) => page.evaluate(() => navigator.clipboard.readText());
+
+async function write(page: Page, name: string, text: string) {
+  await editor(page, name).press("Control+a");
+  await page.keyboard.insertText(text);
+}
+
+async function type(page: Page, field: string, entry: string) {
+  await page.locator(field).fill(entry);
+  await page.locator(field).press("Enter");
+}
+
+test.beforeEach(({ page, baseURL }) => {
+  page.on("pageerror", (error) => {
+    throw error;
+  });
+  page.on("request", (request) => {
+    expect(request.url().replace("blob:", "")).toContain(baseURL);
+  });
+});
+
+test("a link opens its exercise, and the buttons move through it", async ({ page }) => {
+  await open(page, { program: "y := x + 1; x := y * 2", store: "x = 7", rules: "eth" });
+  const [position, current] = [page.locator("#position"), page.locator("#program-editor .current")];
+  await expect(position).toHaveText("step 1 of 3");
+  await expect(page.locator("#program-editor .number").first()).toHaveText("1");
+  await press(page, "Step");
+  await expect(current).toHaveText("y := x + 1");
+  await expect(page.locator("#rule-figure")).toContainText("AssNS");
+  await press(page, "Advance");
+  await expect(page.locator("#bindings .changed")).toHaveText("y8new");
+  await press(page, "Back");
+  await expect(position).toHaveText("step 2 of 3");
+  await press(page, "Run");
+  await expect(position).toHaveText("done in 3 steps");
+  await expect(page.locator("#bindings")).toContainText("x16was 7");
+  await page.locator("#slider").fill("3");
+  await expect(current).toHaveText("x := y * 2");
+});
+
+test("a link that a person has typed keeps its plus and its ampersand", async ({ page }) => {
+  await page.goto("#program=if true & true then x:=1+2 fi&rules=while");
+  await expect(editor(page, "Program")).toHaveText("if true & true then x:=1+2 fi");
+  await page.goto(`#${new URLSearchParams({ program: "y := 1 + 2", store: "%" }).toString()}`);
+  await expect(editor(page, "Program")).toHaveText("y := 1 + 2");
+  await expect(page.locator("#remarks")).toContainText("the initial store");
+});
+
+test("an error is shown in its place until it is mended", async ({ page }) => {
+  await open(page, { program: "𝑥 := 1;\ny := 𝑥 $ 2" });
+  await expect(page.locator(".cm-lintRange-error")).toHaveText("$");
+  await expect(page.locator("#remarks")).toContainText("(line 2)");
+  await write(page, "Program", "y := z");
+  await expect(page.locator(".cm-lintRange-error")).toHaveCount(0);
+  await press(page, "Run");
+  await expect(page.locator(".cm-lintRange-error")).toHaveText("z");
+});
+
+test("a breakpoint in the gutter stops the run, and moves with its line", async ({ page }) => {
+  await open(page, { program: COUNTDOWN, rules: "eth" });
+  await page.locator("#program-editor .cm-lineNumbers").getByText("3").click();
+  await expect(page.locator("#remarks")).toContainText("breakpoint 1: line 3");
+  await editor(page, "Program").press("Control+Home");
+  await page.keyboard.type("skip;\n");
+  await page.keyboard.press("Control+Enter");
+  await expect(page.locator("#remarks")).toContainText("line 4");
+  await expect(page.locator("#program-editor .current")).toHaveText("n := n - 1");
+});
+
+test("the tree folds, and a part of a large one opens", async ({ page }) => {
+  await open(page, { program: "x := 0; while x < 200 do x := x + 1 od" });
+  await press(page, "Run");
+  await expect(page.locator("#position")).toContainText("done");
+  const root = page.locator("#tree-figure button[title='step 1']");
+  await expect(page.locator("#tree-figure .dotted").first()).toBeVisible();
+  await root.click();
+  await expect(page.locator("#tree-figure button[title='step 2']")).toBeHidden();
+  await root.click();
+  const address = page.url();
+  await page.locator("#tree-figure a").first().click();
+  expect(page.url()).toBe(address);
+  await page.locator("#tree-figure .dotted > button").first().click();
+  await expect(root).toHaveCount(0);
+  await press(page, "Back to the whole tree");
+  await expect(root).toBeVisible();
+});
+
+test("an endless loop leaves the page alive, and Stop pauses it where it is", async ({ page }) => {
+  await open(page, { program: ENDLESS });
+  await press(page, "Run");
+  await expect(page.locator("#position")).toContainText("…");
+  await page.keyboard.press("Escape");
+  await expect(page.locator("#remarks")).toContainText("paused at step");
+  await expect(page.locator("#bindings")).toContainText(/x\d{4}/);
+  await press(page, "Run");
+  await expect(page.locator("#position")).toContainText("…");
+  await write(page, "Program", "skip");
+  await expect(page.locator("#position")).toHaveText("step 1 of 1");
+  await expect(page.locator("#trouble")).toBeEmpty();
+});
+
+for (const [fault, code] of Object.entries({ crashes: "throw new Error('out of memory')", hangs: "for (;;);" })) {
+  test(`a worker that ${fault} loses no text`, async ({ page }) => {
+    await open(page, { program: COUNTDOWN });
+    await expect(page.locator("#rule-figure")).toContainText("Sequencing");
+    await page.workers()[0]?.evaluate(`const usual = self.onmessage; self.onmessage = (event) => {
+      if (event.data.request.ask !== "enter") return usual(event);
+      postMessage({ progress: "step 1" }); ${code}
+    }; 0`);
+    await press(page, "Step");
+    await expect(page.locator("#trouble, #position").filter({ hasText: /again|…/ })).toBeVisible();
+    await page.keyboard.press("Escape");
+    await expect(page.locator("#trouble")).toContainText("Your text is as it was");
+    await press(page, "Run");
+    await expect(page.locator("#bindings")).toContainText("n0");
+  });
+}
+
+test("work survives a reload and another link, and a link carries all of it", async ({ page, browser }) => {
+  await open(page);
+  await write(page, "Program", "x := y + 1 // 100% & 'ż'");
+  await page.locator("#store").fill("y = 2");
+  await page.locator("#course").selectOption("sf");
+  await page.reload();
+  await page.locator("#examples").selectOption("gcd");
+  await expect(editor(page, "Program")).toContainText("a := 84");
+  await page.goBack();
+  await expect(editor(page, "Program")).toHaveText("x := y + 1 // 100% & 'ż'");
+  await press(page, "Copy link");
+  const other = await browser.newPage();
+  await other.goto(await clipboard(page));
+  await expect(editor(other, "Program")).toHaveText("x := y + 1 // 100% & 'ż'");
+  await expect(other.locator("#tree-figure")).toContainText("{y ↦ 2} ⊢ x := y + 1");
+  await press(page, "Start over");
+  await expect(editor(page, "Program")).toContainText("if x > 5");
+});
+
+test("whatever a link holds stays text", async ({ page }) => {
+  const markup = "<img src=x onerror=document.title=1><b id=made>";
+  const ruleFile = `name skip ${markup.replaceAll(" ", "/")}\njudgment <S, s> -> s'`;
+  const derivation = `<print "${markup}", {}> -> {} by ${markup}`;
+  await open(page, { program: `print "${markup}"; skip`, rulefile: ruleFile, derivation, tab: markup });
+  await press(page, "Run");
+  await expect(page.locator("#output")).toHaveText(markup);
+  for (const [tab, id] of Object.entries({ "Derivation": "tree", "Small steps": "sequence", "Mark mine": "check", "Rules": "rules" })) {
+    await page.getByRole("tab", { name: tab }).click();
+    await expect(page.locator(`#${id}-figure`)).toContainText("<img");
+  }
+  await type(page, "#prompt-entry", `:load ${markup}`);
+  await expect(page.locator("#prompt-log")).toContainText(`no file ${markup}`);
+  await expect(page.locator("img:not(.cm-widgetBuffer), #made")).toHaveCount(0);
+});
+
+test("the tree is copied and downloaded in each format", async ({ page }) => {
+  await open(page, { program: COUNTDOWN, rules: "eth" });
+  await press(page, "Run");
+  const marks = { LaTeX: ["\\nsjudge", "\\documentclass"], Typst: ["infer(", "#set page"], text: ["WhT_NS", "───"] } as const;
+  for (const [format, [inBoth, inFile]] of Object.entries(marks)) {
+    await page.locator("#format").selectOption({ label: format });
+    await page.locator("#copy").click();
+    await expect.poll(() => clipboard(page)).toContain(inBoth);
+    const [file] = await Promise.all([page.waitForEvent("download"), press(page, "Download")]);
+    expect(readFileSync(await file.path(), "utf8")).toContain(inFile);
+  }
+});
+
+test("the prompt takes the REPL's commands", async ({ page }) => {
+  await open(page, { program: COUNTDOWN, rules: "eth" });
+  await type(page, "#prompt-entry", ":step 2");
+  await expect(page.locator("#position")).toContainText("step 3");
+  await type(page, "#prompt-entry", ":why n");
+  await expect(page.locator("#prompt-log")).toContainText("n := 2");
+  await page.keyboard.press("ArrowUp");
+  await expect(page.locator("#prompt-entry")).toHaveValue(":why n");
+  await type(page, "#prompt-entry", ":load examples/gcd.imp");
+  await expect(page.locator("#bindings")).toContainText("a12");
+  const [file] = await Promise.all([page.waitForEvent("download"), type(page, "#prompt-entry", ":export hw.tex")]);
+  expect(file.suggestedFilename()).toBe("hw.tex");
+});
+
+test("each outcome of a race has its sequence", async ({ page }) => {
+  await open(page, { example: "race" });
+  await expect(page.locator("#sequence-figure tr").last()).toContainText("{x ↦ 4}");
+  await press(page, "All outcomes");
+  await page.locator("#outcome-list").getByText("{x ↦ 3}").click();
+  await expect(page.locator("#sequence-figure tr").last()).toContainText("{x ↦ 3}");
+});
+
+test("a derivation is marked as it is written", async ({ page }) => {
+  await open(page, { example: "slip" });
+  await expect(page.locator("#check-remarks")).toContainText("this premise starts in `s0`");
+  await expect(page.locator("#derivation-editor .cm-lintRange-error")).toHaveText("s0");
+  await press(page, "Start from the program");
+  await expect(page.locator("#check-remarks")).toContainText("incomplete");
+  await write(page, "Your derivation", "(skip, {}) ⇓ {}");
+  await expect(page.locator("#check-remarks")).toContainText("correct: its one node");
+});
+
+test("practice asks, and ends with a tally", async ({ page }) => {
+  await open(page, { program: "if x < 1 then x := 5 fi", rules: "eth", tab: "practice" });
+  await press(page, "Ask me");
+  await page.locator("#answer-options").getByText("IfT_NS").click();
+  await expect(page.locator("#answer-log")).toContainText("What store?");
+  await type(page, "#answer-entry", "x = 5");
+  await expect(page.locator("#answer-log")).toContainText("Right at the first try: 2 of 2");
+});
+
+test("a rule file adds a statement, and its errors are in their place", async ({ page }) => {
+  await open(page, { example: "repeat" });
+  await expect(page.locator("#rules-figure figure").first()).toContainText("repeat");
+  await write(page, "Rule file", "syntax double x\nmeans x := y");
+  await expect(page.locator("#ruleFile-editor .cm-lintRange-error")).toHaveText("y");
+  await write(page, "Rule file", "syntax double x\nmeans x := x * 2");
+  await write(page, "Program", "n := 21; double n");
+  await page.keyboard.press("Control+Enter");
+  await expect(page.locator("#bindings")).toContainText("n42");
+});
+
+test("every example opens, and only the race has no big steps", async ({ page }) => {
+  await open(page);
+  const ids = await page.locator("#examples option:not([hidden])").evaluateAll((all) => all.map((own) => own.getAttribute("value")));
+  expect(ids.length).toBeGreaterThan(10);
+  for (const id of ids) {
+    await page.goto("about:blank");
+    await open(page, { example: id ?? "" });
+    await expect(page.locator("#position")).toContainText(id === "race" ? "no run" : "step 1");
+  }
+});
+
+test("the keyboard reaches the tabs and moves the run", async ({ page }) => {
+  await open(page, { program: COUNTDOWN, rules: "eth" });
+  await expect(page.locator("#position")).toContainText("step 1");
+  await page.keyboard.press("s");
+  await expect(page.locator("#position")).toContainText("step 2");
+  await editor(page, "Program").press("F10");
+  await expect(page.locator("#position")).toContainText("step 3");
+  await page.keyboard.press("Tab");
+  await expect(page.locator("#store")).toBeFocused();
+  await page.getByRole("tab", { name: "Derivation" }).press("ArrowRight");
+  await expect(page.locator("#sequence-figure")).toContainText("WhileSOS");
+});
+
+test("it is dark when asked, and no wider than a phone", async ({ page }) => {
+  await page.emulateMedia({ colorScheme: "dark" });
+  await page.setViewportSize({ width: 360, height: 700 });
+  await open(page, { example: "factorial" });
+  await expect(page.locator("body")).toHaveCSS("background-color", "rgb(22, 24, 29)");
+  await press(page, "Run");
+  for (const tab of await page.getByRole("tab").all()) {
+    await tab.click();
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  }
+  await page.locator("#theme").click();
+  await expect(page.locator("body")).toHaveCSS("background-color", "rgb(255, 255, 255)");
+});
+
+test("all of it is at most 1 MB gzipped", () => {
+  const folder = new URL("../../../target/playground/", import.meta.url);
+  const sizes = readdirSync(folder).map((name) => gzipSync(readFileSync(new URL(name, folder))).length);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(1_000_000);
+});
