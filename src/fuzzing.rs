@@ -238,7 +238,7 @@ mod tests {
 
     /// The fuzzer's dictionary.
     fn words() -> Vec<String> {
-        let entries = include_str!("../tests/fuzz/words.dict").lines().filter(|line| line.starts_with('"'));
+        let entries = include_str!("../tests/fuzz-inputs/words.dict").lines().filter(|line| line.starts_with('"'));
         let entries = entries.map(|line| line[1..line.len() - 1].replace("\\x0a", "\n"));
         entries.chain(["¬", "≤", "ﬁ", "𝑥", "′", "中"].map(String::from)).collect()
     }
@@ -316,7 +316,7 @@ mod tests {
 
     #[test]
     fn what_the_fuzzer_found_stays_mended() {
-        let finds = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fuzz/finds")).unwrap();
+        let finds = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fuzz-inputs/finds")).unwrap();
         let finds: Vec<Vec<u8>> = finds.map(|entry| std::fs::read(entry.unwrap().path()).unwrap()).collect();
         assert!(!finds.is_empty());
         for bytes in finds {

@@ -24,7 +24,7 @@ fn converse<'a>(terminal: &mut Terminal, first_row: u16, lines: impl Iterator<It
     rows_from(terminal, first_row)
 }
 
-fn replay(block: &str, session: &mut Option<Terminal>) -> String {
+fn replay(block: &str, folder: &std::path::Path, session: &mut Option<Terminal>) -> String {
     if !block.starts_with("$ ") {
         let terminal = session.as_mut().expect("a block that goes on needs a session");
         return converse(terminal, terminal.emulator.screen().cursor_position().0, block.lines());
@@ -32,7 +32,7 @@ fn replay(block: &str, session: &mut Option<Terminal>) -> String {
     let mut shown = String::new();
     for part in format!("\n{block}").split("\n$ ").skip(1) {
         let command = part.lines().next().unwrap();
-        let terminal = session.insert(Terminal::start(&["sh", "-c", command], ROWS, |_| {}));
+        let terminal = session.insert(Terminal::start(&["sh", "-c", command], ROWS, |command| command.cwd(folder)));
         if part.lines().any(|line| typed_after_prompt(line).is_some()) {
             terminal.wait_until(|terminal| terminal.prompt().is_some());
         } else {
@@ -54,11 +54,14 @@ fn every_transcript_is_real_output() {
     let mut blocks = 0;
     for page in pages() {
         let text = std::fs::read_to_string(&page).unwrap();
+        // What a page writes stays out of the project.
+        let folder = tempfile::tempdir().unwrap();
+        std::os::unix::fs::symlink(format!("{ROOT}/examples"), folder.path().join("examples")).unwrap();
         let mut parts = text.split(FENCE);
         let (mut real, mut session) = (parts.next().unwrap().to_string(), None);
         for part in parts {
             let (block, rest) = part.split_once("```\n").unwrap();
-            real += &format!("{FENCE}{}```\n{rest}", replay(block, &mut session));
+            real += &format!("{FENCE}{}```\n{rest}", replay(block, folder.path(), &mut session));
             blocks += 1;
         }
         expect_test::expect_file![page].assert_eq(&real);

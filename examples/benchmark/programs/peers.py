@@ -2,7 +2,7 @@
 import sys
 
 
-def total(n):
+def total(n: int) -> int:
     s = 0
     i = 0
     while i < n:
@@ -11,7 +11,7 @@ def total(n):
     return s
 
 
-def nested(n):
+def nested(n: int) -> int:
     s = 0
     i = 1
     while i <= n:
@@ -26,13 +26,13 @@ def nested(n):
     return s
 
 
-def fibonacci(n):
+def fibonacci(n: int) -> int:
     if n < 2:
         return n
     return fibonacci(n - 1) + fibonacci(n - 2)
 
 
-def factorial(n):
+def factorial(n: int) -> int:
     r = 1
     while 0 < n:
         r = r * n
