@@ -9,6 +9,7 @@ mod effects;
 mod ids;
 mod lists;
 pub mod plan;
+mod planner;
 mod reader;
 mod request;
 mod schema;

@@ -123,7 +123,7 @@ impl Mismatch {
         match found_kind {
             Some(Kind::Assign) if two_before == "||" => error("`||` joins conditions, not statements".into())
                 .at(place, "this assignment is inside an expression")
-                .help("`S1 [] S2` chooses one of two statements; there is no parallel composition"),
+                .help("`S1 [] S2` chooses one of two statements, and `S1 par S2` interleaves them in small steps"),
             Some(Kind::Name | Kind::Numeral) if two_before == "#" => check::hash_is_no_comment(before),
             Some(Kind::Assign) => error(format!("{found_text} assigns; it cannot stand inside an expression"))
                 .at(place, "here")

@@ -237,13 +237,12 @@ impl Turn<'_> {
             .iter()
             .fold((0, 0), |(right, asked), (_, own)| (right + own.at_first_try, asked + own.asked));
         let start = if is_whole {
-            "Done. ".to_string()
+            "Done.".to_string()
         } else {
-            format!("Stopped with {} left. ", count(practice.progress().1 - asked, "question"))
+            format!("Stopped with {} left.", count(practice.progress().1 - asked, "question"))
         };
-        self.say(
-            Text::of(Role::Heading, start).and(Role::Plain, format!("Right at the first try: {right} of {asked}.")),
-        );
+        let score = if asked > 0 { format!(" Right at the first try: {right} of {asked}.") } else { String::new() };
+        self.say(Text::of(Role::Heading, start).and(Role::Plain, score));
         let column =
             practice.tally.iter().map(|(name, _)| Text::plain(name).width(self.screen.medium())).max().unwrap_or(0) + 4;
         for (name, score) in &practice.tally {

@@ -106,6 +106,7 @@ impl Setter for Latex {
             Block::Rows(rows) => {
                 out.push_str("\\medskip\n");
                 out.extend(rows.iter().map(|row| self.row(row)));
+                out.push_str("\\medskip\n");
             }
             Block::Legend(definitions) => {
                 out.push_str("\\nopagebreak\n");

@@ -102,9 +102,12 @@ pub fn is_mathematical(operator: &str) -> bool {
     matches!(operator.trim(), "+" | "-" | "*" | "<" | ">" | "=" | "≤" | "≥" | "≠")
 }
 
-/// A rule's name as its stem, superscript and subscript: `while_tt_ns` is `while`, `tt`, `ns`.
+/// A rule's name as its stem, superscript and subscript: `while_tt_ns` is `while`, `tt`, `ns`. `CS_Asgn` is one word.
 pub fn scripts(name: &str) -> (&str, &str, &str) {
     let (rest, subscript) = name.rsplit_once('_').unwrap_or((name, ""));
+    if subscript.contains(char::is_uppercase) && subscript.contains(char::is_lowercase) {
+        return (name, "", "");
+    }
     let (stem, superscript) = rest.split_once('_').unwrap_or((rest, ""));
     (stem, superscript, subscript)
 }

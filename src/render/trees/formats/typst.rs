@@ -39,7 +39,7 @@ impl Setter for Typst {
         let _ = write!(out, "#{{\n{STYLE}");
         for (name, holes, stencil) in macros(self.notation, sheet.templates) {
             let piece = |piece: &Stencil| match *piece {
-                Stencil::Symbols(symbols) => math(symbols),
+                Stencil::Symbols(symbols) => math(symbols).replace(" \\/ ", " class(\"binary\", \\/) "),
                 Stencil::Hole(hole) if holes[hole] == CODE => " phrase(code) ".to_string(),
                 Stencil::Hole(hole) => format!(" {} ", holes[hole]),
             };
