@@ -112,6 +112,11 @@ impl Case<'_> {
     fn untrue(&self, sides: &[Equated], attempt: &Attempt, pulse: &mut dyn Pulse) -> Option<Misstated> {
         let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
         let bare = guard.map_or(Some(self.conclusion.store), |(.., slot)| attempt.store_id_in(slot));
+        self.untrue_in(bare, sides, pulse)
+    }
+
+    /// An expression that names no store is worked out in `bare`.
+    pub fn untrue_in(&self, bare: Option<StoreId>, sides: &[Equated], pulse: &mut dyn Pulse) -> Option<Misstated> {
         let mut values = Vec::new();
         for side in sides {
             let (phrase, known) = match side {

@@ -130,7 +130,7 @@ impl Mistake {
             Flaw::Unmet | Flaw::Fact(..) => "condition",
             Flaw::Result | Flaw::Citation => "result",
             Flaw::Goal(_) => "goal",
-            Flaw::Step(Misstep::Name(..) | Misstep::AfterEnd { .. }) => "rule",
+            Flaw::Step(Misstep::Name(..) | Misstep::AfterEnd(_)) => "rule",
             Flaw::Step(Misstep::Elsewhere { is_phrase_right: true, .. }) => "store",
             Flaw::Step(_) => "phrase",
         }

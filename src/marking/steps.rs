@@ -3,13 +3,15 @@
 use std::collections::HashSet;
 use std::rc::Rc;
 
+use super::attempt::Case;
 use super::names::RuleNames;
 use super::stores::Known;
-use super::written::{Link, Node, Paper, Standing};
+use super::written::{Link, Node, Paper, Standing, Statement};
 use super::{Flaw, Judged, Mistake, Naming};
 use crate::integer::Int;
 use crate::limits;
 use crate::rules::{Rule, Unset};
+use crate::search::Trouble;
 use crate::semantics::{Cause, Machine, Progress, Pulse, Store};
 use crate::sequence::{Configuration, Engine, Input, Proof, Start};
 use crate::syntax::transition::Count;
@@ -19,8 +21,8 @@ use crate::syntax::{Head, Span, Term};
 const NEAR: u64 = 50;
 
 pub enum Misstep {
-    /// The configuration before it is final, or else stuck.
-    AfterEnd { is_final: bool },
+    /// The configuration before it is final, or else stuck for this cause.
+    AfterEnd(Option<Cause>),
     /// With what follows in so many steps, the likeliest first; and the steps that it does take, if it is near.
     Elsewhere { due: Vec<Configuration>, rules: Vec<(Rule, Head)>, is_phrase_right: bool, takes: Option<u64> },
     /// It is not among all that follow, or not among those that were tried.
@@ -66,7 +68,9 @@ pub fn names_in(paper: &Paper, label: Span) -> impl Iterator<Item = Span> {
 pub(super) fn judge(paper: &Paper, nodes: &mut [Node], naming: Naming, pulse: &mut dyn Pulse) -> Judged {
     let (mut follower, mut mistakes, last) = (Follower::new(paper, naming, pulse), Vec::new(), nodes.len() - 1);
     for index in 1..=last {
-        let flaw = follower.judge(&nodes[index - 1], &nodes[index]).map_err(|cause| (index, cause))?;
+        let (before, node) = (&nodes[index - 1], &nodes[index]);
+        let flaw =
+            follower.judge(before, node).map_err(|cause| (index, cause))?.or_else(|| follower.misstated(before, node));
         mistakes.extend(flaw.map(|flaw| Mistake::plain(index, flaw)));
     }
     nodes[last].has_gap = nodes[last].has_gap || follower.goes_on(nodes).map_err(|cause| (last, cause))?;
@@ -175,7 +179,9 @@ impl<'a> Follower<'a> {
             Reach::Missed { .. }
                 if matches!(self.search(&start, &from, &|_, _| true, 1..=1)?, Reach::Missed { .. }) =>
             {
-                Misstep::AfterEnd { is_final: start.is_final(&from) }
+                let trouble = Engine::new(&start, self.pulse).why_stuck(&from).map_err(|halt| halt.cause)?;
+                let cause = if let Trouble::Stuck(fault) = trouble { fault.cause } else { Cause::NoRule };
+                Misstep::AfterEnd((!start.is_final(&from)).then_some(cause))
             }
             Reach::Missed { is_certain, .. } if *distances.end() == u64::MAX || !is_certain => {
                 Misstep::Unreached { is_certain }
@@ -196,6 +202,21 @@ impl<'a> Follower<'a> {
             }
         };
         Ok(Some(Flaw::Step(misstep)))
+    }
+
+    fn misstated(&mut self, before: &Node, node: &Node) -> Option<Flaw> {
+        let (Paper { stores, semantics, .. }, start) = (self.paper, self.start(before, None));
+        let case = Case {
+            machine: &start.machine,
+            stores,
+            unset: semantics.unset(),
+            conclusion: &before.claim,
+            premises: &[],
+        };
+        node.facts.iter().find_map(|fact| {
+            let Statement::Equal(sides) = &fact.statement else { return None };
+            Some(Flaw::Fact(fact.span, case.untrue_in(Some(before.claim.store), sides, self.pulse)?))
+        })
     }
 
     /// Each name must be that of one of the rules of a step that leads there.
@@ -233,9 +254,14 @@ impl<'a> Follower<'a> {
             stores.get(node.claim.store).is(stores.get(last.claim.store), self.paper.semantics.unset())
                 && self.is_phrase(&self.configuration(node), &from)
         };
-        if earlier.iter().any(is_again) {
+        let (has_been_here, start) = (earlier.iter().any(is_again), self.start(last, None));
+        // `⇒*` may stand for no step at all.
+        let is_back = |own: &Self, found: &Configuration| {
+            own.is_phrase(found, &from) && found.store.agrees_with(&from.store, start.machine.unset())
+        };
+        if has_been_here && matches!(self.search(&start, &from, &is_back, 1..=u64::MAX)?, Reach::Found(..)) {
             return Ok(false);
         }
-        Ok(matches!(self.search(&self.start(last, None), &from, &|_, _| true, 1..=1)?, Reach::Found(..)))
+        Ok(matches!(self.search(&start, &from, &|_, _| true, 1..=1)?, Reach::Found(..)))
     }
 }

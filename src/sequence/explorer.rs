@@ -78,7 +78,10 @@ impl Search<'_, '_> {
         for taken in 1.. {
             if self.engine.start().is_final(&at) {
                 if self.known_finals.insert(at.key(self.engine.unset())) {
-                    self.ends.finals.push((at, self.choices_to(vertex)));
+                    let choices = self.choices_to(vertex);
+                    // Endless outcomes have ever longer choices, which take time too.
+                    self.steps += choices.len();
+                    self.ends.finals.push((at, choices));
                 }
                 break;
             }

@@ -174,6 +174,7 @@ fn what_people_write_is_read() {
         ),
         "⟨x := 1 [] x := 2, ∅⟩ → {x ↦ 2}\n  ⟨x := 2, ∅⟩ → {x ↦ 2}".into(),
         "⟨var x := 1 in skip end, σ⟩ → σ[x ↦ 1][x ↦ σ(x)]\n  ⟨skip, σ[x ↦ 1]⟩ → σ[x ↦ 1]".into(),
+        "// rules: simpl\n(x, {x ↦ 3}) ⇓ 3\n  m(x) = 3".into(),
         "// rules: sf\nempty_st =[ X := 2 ]=> (X !-> 2) (E_Asgn)\n  empty_st |- 2 => 2".into(),
     ];
     for text in right {

@@ -138,6 +138,8 @@ fn each_outcome_of_an_interleaving_can_be_replayed() {
     }
     let lost_update = |rules| as_json(rules, "x := 0; (x++ par x++)", &["--all"])["outcomes"].as_array().unwrap().len();
     assert_eq!(["eth", "simpl"].map(lost_update), [1, 2]);
+    let endless = as_json("eth", "x := 1 par while x = 0 do y++ end", &["--all", "--max-steps", "40000"]);
+    assert!(endless["complete"] == false && endless["choices"].to_string().len() < 50_000);
     let looping = as_json("eth", "x := 1 [] while true do skip end", &["--all"]);
     assert_eq!((&looping["may_diverge"], &looping["complete"]), (&json!(true), &json!(true)));
     assert_has(&sequence("eth", RACE, &[]).err, "one of several sequences");
@@ -300,6 +302,19 @@ fn sequences_are_read_as_people_write_them() {
         ("sf", "C = X := 1 + 1\nC / empty_st\n--> X := 2 / empty_st\n--> skip / (X !-> 2)", "correct"),
         ("eth", "⟨skip, {}⟩\n→ nonsense here\nand more", "error"),
         ("eth", "→ {}", "error"),
+        ("eth", "<x := 1, {}>\n=>* <x := 1, {}>", "incomplete"),
+        ("eth", "<while true do skip end, {}>\n=>* <while true do skip end, {}>", "correct"),
+        ("eth", "<x := 1, {}>\n=> ...", "incomplete"),
+        ("eth", "<x := 1; skip, {}> ->1 {x -> 1}", "incorrect 1:phrase"),
+        ("eth", "<if x > 0 then abort end, {}>\n=> <skip, {}> by IfF if B[[x > 0]]σ = ff\n=> {}", "correct"),
+        ("eth", "<if x > 0 then abort end, {}>\n=> <skip, {}> since x > 0\n=> {}", "incorrect 2:condition"),
+        (
+            "sf",
+            "skip; if true then skip else skip / {}\n--> if true then skip else skip / {}\n  by CS_SeqFinish if 1 = 2",
+            "incorrect 2:condition",
+        ),
+        ("sf", "let x = 1 in skip / {}\n-->* skip / {}", "correct"),
+        ("simpl", "(x := y, {})\n--> stuck", "correct"),
     ];
     for (rules, text, expected) in cases {
         assert_eq!(

@@ -2,9 +2,9 @@
 
 use super::vocabulary::{Lack, Vocabulary};
 use crate::integer::Int;
-use crate::marking::stores::Known;
+use crate::marking::stores::{Known, StoreId};
 use crate::marking::written::{Equated, Fact, Statement};
-use crate::semantics::{Value, evaluate};
+use crate::semantics::{Cause, Value, evaluate};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::phrasebook::Quoted;
 use crate::syntax::stores::{StoreTerm, variable};
@@ -86,9 +86,12 @@ impl Vocabulary<'_> {
             (self.phrases.program(), self.semantics.with_unset(known.unset(self.semantics.unset())));
         evaluate(program, phrase, &known.store, &semantics, self.pulse).map_err(|fault| {
             let Diagnostic { message, .. } = fault.diagnostic(program, &known.store);
-            Diagnostic::error(format!("this has no value: {}", message.trim_start_matches("no rule applies: ")))
-                .at(place, "here")
-                .into()
+            let error = Diagnostic::error(format!("this has no value: {}", message.trim_start_matches("no rule applies: ")));
+            let advice = match (fault.cause, known.base) {
+                (Cause::Unset(name), Some(base)) => Some(format!("`{base}` is never defined, so it could be any store; write `{base}[{name} ↦ 3]` for one that has `{name}`")),
+                _ => None,
+            };
+            advice.into_iter().fold(error.at(place, "here"), Diagnostic::help).into()
         })
     }
 
@@ -174,7 +177,12 @@ impl Vocabulary<'_> {
         })
     }
 
-    pub fn fact(&mut self, span: Span) -> Result<Fact, Lack> {
+    /// Of a judgment that starts in `store`.
+    pub fn fact(&mut self, span: Span, store: Option<StoreId>) -> Result<Fact, Lack> {
+        self.with_own_store(store, |own| own.any_fact(span))
+    }
+
+    fn any_fact(&mut self, span: Span) -> Result<Fact, Lack> {
         let written = &self.text[span.range()];
         if let Some(Value::Number(number)) = written.strip_prefix("reads ").and_then(|rest| literal(rest.trim())) {
             return Ok(Fact { span, statement: Statement::Reads(number) });
@@ -209,6 +217,7 @@ impl Vocabulary<'_> {
             _ => Diagnostic::error(format!("{} is neither a judgment nor a condition", quote(written)))
                 .at(span, "this line cannot be read")
                 .help("a judgment is written `⟨S, σ⟩ → σ'` or `<S, s> -> s'`, and a comment starts with `//`")
+                .help("a condition is written `B[[0 < n]]s = ff`, `0 < n = ff` or `not (0 < n)`")
                 .into(),
         })
     }

@@ -154,6 +154,7 @@ pub fn lines(source: &Source, text: &str) -> Vec<Line> {
         let is_under_root = root_depth.is_some_and(|root| depth > root);
         let kind = match kind_of(text, span, is_under_root) {
             _ if first_arrow.is_some() && starts_with_arrow(span) => Kind::Step,
+            Kind::Definitions(_) if first_arrow == Some(index + 1) && is_a_configuration(text, span) => Kind::Step,
             Kind::Fact if first_arrow == Some(index + 1) || (root_depth.is_none() && is_a_chain(text, span)) => {
                 Kind::Step
             }
@@ -175,7 +176,12 @@ pub fn lines(source: &Source, text: &str) -> Vec<Line> {
 /// Whether a line has steps from a first configuration such as `c / st`.
 fn is_a_chain(text: &str, line: Span) -> bool {
     let (first, steps) = transition::chain(text, line);
-    !steps.is_empty() && matches!(transition::configuration(text, first), Some(Ok(own)) if own.phrase.is_some())
+    !steps.is_empty() && is_a_configuration(text, first)
+}
+
+/// One with a phrase.
+pub fn is_a_configuration(text: &str, span: Span) -> bool {
+    matches!(transition::configuration(text, span), Some(Ok(own)) if own.phrase.is_some())
 }
 
 impl Line {
@@ -278,9 +284,13 @@ fn stated(text: &str, line: Span, judgment: judgment::WrittenJudgment) -> Stated
     let Some(rest) = judgment.result else {
         return Stated { span: line, phrase, store, result: None, rule: None, condition: None };
     };
-    let (rest, condition) = split_at_word(text, rest, &["if", "since", "because"]);
+    let (rest, condition) = without_condition(text, rest);
     let (result, rule) = labelled(text, rest);
     Stated { span: Span { end: result.end, ..line }, phrase, store, result: Some(result), rule, condition }
+}
+
+pub fn without_condition(text: &str, span: Span) -> (Span, Option<Span>) {
+    split_at_word(text, span, &["if", "since", "because"])
 }
 
 /// What stands before a last `(…)` or `[…]`, and what in it.

@@ -146,7 +146,7 @@ impl<'v, 'a> Assembly<'v, 'a> {
             Kind::Judgment(stated) => self.judgment(stated, holder),
             Kind::Unreadable(error) => Err(error.into()),
             Kind::Fact => {
-                let fact = self.vocabulary.fact(span)?;
+                let fact = self.vocabulary.fact(span, owner.map(|owner| self.drafts[owner].node.claim.store))?;
                 let owner = owner_or("this condition")?;
                 self.drafts[owner].node.facts.push(fact);
                 Ok(Holder::Fact(owner))
@@ -164,7 +164,9 @@ impl<'v, 'a> Assembly<'v, 'a> {
 
     fn judgment(&mut self, stated: Stated, holder: Option<Holder>) -> Result<Holder, Lack> {
         let (claim, places) = self.vocabulary.claim(stated)?;
-        let facts = Vec::from_iter(stated.condition.map(|condition| self.vocabulary.fact(condition)).transpose()?);
+        let facts = Vec::from_iter(
+            stated.condition.map(|condition| self.vocabulary.fact(condition, Some(claim.store))).transpose()?,
+        );
         let is_a_condition = !self.vocabulary.semantics.rules.switches.derives_expressions
             && self.vocabulary.phrases.program()[claim.phrase].sort() != Sort::Statement;
         let index = self.drafts.len();

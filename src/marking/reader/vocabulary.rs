@@ -201,7 +201,9 @@ impl<'a> Vocabulary<'a> {
         }
         let term = StoreTerm::whole(self.text, span).ok_or_else(|| {
             let error = Diagnostic::error("a store belongs here").at(span, "this is not one");
-            error.help("write `{x ↦ 1}`, a name, an update such as `σ0[x ↦ 1]`, or `?`")
+            error.help(
+                "write `{x ↦ 1}`, a name, an update such as `σ0[x ↦ 1]`, or `?`; a rule's name follows it after `by`",
+            )
         })?;
         if self.stores.len() >= limits::MARKED_STORES {
             let limit = thousands(limits::MARKED_STORES);
@@ -216,6 +218,17 @@ impl<'a> Vocabulary<'a> {
         };
         self.read_stores.insert(written, id);
         Ok(id)
+    }
+
+    /// Meanwhile the course's letter for a store is `own`, unless the text has another use for it.
+    pub fn with_own_store<T>(&mut self, own: Option<StoreId>, read: impl FnOnce(&mut Self) -> T) -> T {
+        let letter = self.semantics.rules.course.store;
+        let is_free = matches!(self.defined(letter), Ok(None)) && !self.bases.contains_key(&Name::new(letter));
+        let Some(own) = own.filter(|_| is_free) else { return read(self) };
+        self.read_stores.insert(letter, own);
+        let result = read(self);
+        self.read_stores.remove(letter);
+        result
     }
 
     /// `None` for the store in which every variable is 0.

@@ -103,14 +103,17 @@ impl<'a> Marks<'a> {
         let rules = paper.semantics.rules.in_gait(self.marked.gait());
         let unknown = unknown_names.first().map(|&first| {
             let names: Vec<String> = unknown_names.iter().take(5).map(|&name| self.speech.quoted(name)).collect();
+            let (kind, option) = if self.marked.is_a_sequence() { ("small-step ", " --small-step") } else { ("", "") };
             let known = rules.schemas().into_iter().flat_map(|rule| rules.course.rule_names(rule.id));
             let note = Diagnostic::note(format!(
-                "{rules} has no rule named {}; such a name is passed over",
+                "{rules} has no {kind}rule named {}; such a name is passed over",
                 list(&names, "or")
             ));
             let note =
                 note.at(first, "named here").suggest(nearest(paper.source.slice(first), known)).within(&paper.source);
-            note.help("`natsem rules` shows the names; a first line such as `// rules: eth` chooses the course")
+            note.help(format!(
+                "`natsem rules{option}` shows the names; a first line such as `// rules: eth` chooses the course"
+            ))
         });
         let more = (mistakes.len() > MOST_REPORTS)
             .then(|| Diagnostic::note(format!("these are the first {MOST_REPORTS} mistakes; `--json` lists all")));
@@ -255,6 +258,9 @@ impl<'a> Marks<'a> {
                 Flaw::Goal(GoalPart::Store) => format!("the root starts in another store than the goal, `{}`", goal()),
                 Flaw::Goal(GoalPart::Result) => told("the root has another result than the goal", &|| {
                     format!("the root has another result than the goal, `{}`", goal())
+                }),
+                Flaw::Fact(span, _) => told("a condition is stated wrongly", &|| {
+                    format!("{} does not hold before this step", speech.quoted(*span))
                 }),
                 Flaw::Citation => format!(
                     "this is not what its part concludes, {}",

@@ -7,7 +7,8 @@ use crate::marking::stores::Known;
 use crate::marking::written::Node;
 use crate::render::Notation;
 use crate::render::notation::Line;
-use crate::rules::Rule;
+use crate::rules::{Rule, Unset};
+use crate::semantics::Cause;
 use crate::sequence::Configuration;
 use crate::syntax::Head;
 use crate::syntax::transition::Count;
@@ -27,7 +28,7 @@ pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, t
     let start = paper.stores.get(before.claim.store);
     let shown = |due: &Configuration| {
         let known = Known { store: due.store.clone(), base: start.base };
-        let store = if known.is(start, paper.semantics.unset()) {
+        let store = if known.is(start, Unset::Error) {
             speech.written(before.places.store)
         } else {
             speech.store(&known, &|name| known.store.get(name) != start.store.get(name))
@@ -40,10 +41,14 @@ pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, t
         _ => 1,
     };
     match misstep {
-        Misstep::AfterEnd { is_final: true } => {
-            "the configuration before this is final, so nothing follows it".to_string()
+        Misstep::AfterEnd(Some(Cause::Unset(name))) => {
+            format!("this step needs the value of `{name}`, which the store before it does not give")
         }
-        Misstep::AfterEnd { .. } => "the configuration before this is stuck: no rule applies to it".to_string(),
+        Misstep::AfterEnd(Some(Cause::ZeroDivisor)) => {
+            "the configuration before this is stuck: it divides by zero".to_string()
+        }
+        Misstep::AfterEnd(None) => "the configuration before this is final, so nothing follows it".to_string(),
+        Misstep::AfterEnd(_) => "the configuration before this is stuck: no rule applies to it".to_string(),
         Misstep::Unreached { is_certain: true } => "no number of steps leads to this".to_string(),
         Misstep::Unreached { .. } => {
             "natsem has tried very many steps, and none leads to this; write a configuration between".to_string()

@@ -7,6 +7,7 @@ use super::abbreviations::{Abbreviations, Naming};
 use super::drafts::Page;
 use super::sheet::{Defined, Definition};
 use crate::derivation::Stores;
+use crate::render::notation::Line;
 use crate::render::{Printer, Text, WHOLE};
 use crate::rules::Unset;
 use crate::semantics::Store;
@@ -113,7 +114,8 @@ impl<'a> Namer<'a> {
     /// Its phrase, if it has one, and its store.
     pub fn parts(&self, configuration: &Configuration) -> (Option<Text>, Text) {
         let store = self.store(&configuration.store, false);
-        let rest = self.room.line.saturating_sub(store.width(self.printer.notation.medium) + 6);
+        let around = Line::configuration((Some(Text::default()), store.clone())).text(self.printer.notation);
+        let rest = self.room.line.saturating_sub(around.width(self.printer.notation.medium));
         (configuration.phrase.as_ref().map(|phrase| self.phrase(phrase, rest)), store)
     }
 
