@@ -146,7 +146,8 @@ impl RuleFile {
     fn setting(&self, span: Span) -> Option<Line> {
         let keywords =
             KEYWORDS.iter().map(|&(word, keyword, _)| (word, keyword)).chain([("judgement", Keyword::Judgment)]);
-        keywords.into_iter().find_map(|(words, keyword)| {
+        let first = normal_form(self.slice(span).split(is_blank).next().unwrap_or_default());
+        keywords.filter(|(words, _)| words.starts_with(&*first)).find_map(|(words, keyword)| {
             let mut cursor = Cursor::new(&self.text, span);
             for word in words.split(' ') {
                 let length = cursor.rest().find(is_blank).unwrap_or(cursor.rest().len());
