@@ -77,7 +77,13 @@ impl InPlace<'_> {
 
     #[inline(always)]
     fn operand(self, id: NodeId) -> Option<i64> {
-        self.leaf(id).or_else(|| self.any_number(id))
+        match self.program[id] {
+            Node::Arith(op, left, right) => {
+                let common = self.leaves(left, right).and_then(|(left, right)| self.apply(op, left, right));
+                common.or_else(|| self.any_number(id))
+            }
+            _ => self.leaf(id).or_else(|| self.any_number(id)),
+        }
     }
 
     #[inline(never)]
