@@ -2,8 +2,10 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 use std::sync::Arc;
+
+use glob::MatchOptions;
 
 use super::waiting::Patient;
 use crate::derivation::Refusal;
@@ -80,6 +82,19 @@ fn typed_path(typed: &str) -> PathBuf {
     }
 }
 
+/// The files that a name with `*` or `?` stands for, since the shells of Windows leave that to the program.
+/// A name that is a file, or matches none, stands for itself.
+pub fn matching(path: PathBuf) -> Vec<PathBuf> {
+    let options =
+        MatchOptions { case_sensitive: !cfg!(windows), require_literal_leading_dot: true, ..MatchOptions::new() };
+    let pattern = path.to_str().filter(|text| text.contains(['*', '?']) && !path.exists());
+    let found = pattern.and_then(|pattern| glob::glob_with(&pattern.replace('[', "[[]"), options).ok());
+    // A folder that cannot be listed stays, to get its own error.
+    let found =
+        Vec::from_iter(found.into_iter().flatten().map(|file| file.unwrap_or_else(|error| error.path().into())));
+    if found.is_empty() { vec![path] } else { found }
+}
+
 fn read_file(path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
     let name = path.display().to_string();
     let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
@@ -90,7 +105,7 @@ fn read_file(path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnost
     match Patient::open(path, &mut errand).map(|file| read(file, &name)) {
         _ if errand.is_interrupted() => Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read"))),
         Ok(text) => Ok(Source::of_file(&name, path.canonicalize().ok(), &text?)),
-        Err(error) if error.kind() == io::ErrorKind::NotFound => {
+        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename) => {
             let advice = near_file(path).map(|near| format!("; did you mean {}?", near.display()));
             Err(cannot(format!("there is no such file{}", advice.unwrap_or_default())))
         }
@@ -146,9 +161,16 @@ fn pour(document: Document, file: impl Write, mut pulse: &Shared) -> Result<(), 
     Ok(file.flush()?)
 }
 
+/// Such as `NUL`, which has no metadata.
+fn is_a_windows_device(path: &Path) -> bool {
+    std::path::absolute(path).is_ok_and(|whole| {
+        matches!(whole.components().next(), Some(Component::Prefix(prefix)) if matches!(prefix.kind(), Prefix::DeviceNS(_)))
+    })
+}
+
 fn replace(path: &Path, document: Document, pulse: &Shared) -> Result<(), Unwritten> {
     let existing = fs::metadata(path).ok();
-    if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+    if is_a_windows_device(path) || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe cannot be replaced, and a directory gives the right error.
         return pour(document, Patient::open_to_write(path, &mut { pulse })?, pulse);
     }

@@ -148,6 +148,40 @@ fn only_a_class_that_passes_exits_with_0() {
 }
 
 #[test]
+fn a_pattern_that_the_shell_has_left_stands_for_its_files() {
+    let right = "<skip, {}> -> {}";
+    let folder = Folder::with(&[
+        ("sum.imp", SUM),
+        ("week [1]/b.imp", SUM),
+        ("week [1]/a.imp", SUM),
+        ("week [1]/._a.imp", "what macOS leaves"),
+        ("1.tree", right),
+        ("2.tree", right),
+    ]);
+    let graded = folder.natsem(&["grade", "sum.imp", "week [1]/*.imp", "none*.imp"]).out.replace('\\', "/");
+    expect![[r#"
+        week [1]/a.imp  no-counterexample  289 stores tried, 0 undecided
+        week [1]/b.imp  no-counterexample  289 stores tried, 0 undecided
+        none*.imp       error  cannot read none*.imp: there is no such file
+        2 of 3 files passed; 1 with an error.
+    "#]]
+    .assert_eq(&graded);
+    assert_eq!(folder.natsem(&["check", "?.tree"]).last_line(), "2 of 2 files correct.");
+}
+
+#[test]
+fn marks_that_nobody_reads_are_no_pass() {
+    let folder = Folder::with(&[("sum.imp", SUM), ("wrong.imp", "s := 1"), ("wrong.tree", "<skip, {}> -> {x -> 1}")]);
+    for call in
+        [&["grade", "sum.imp", "wrong.imp"][..], &["check", "wrong.tree"], &["check", "wrong.tree", "wrong.tree"]]
+    {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        assert_eq!(folder.command(call).stdout(writer).output().unwrap().status.code(), Some(2), "{call:?}");
+    }
+}
+
+#[test]
 fn a_row_of_json_is_that_of_equiv() {
     let (folder, files) = (class(), ["counter.imp", "stops early.imp", "forgets.imp", "=broken.imp", "sum.imp"]);
     for options in [&["--json"][..], &["--json", "--on", "s", "--rules", "eth"]] {

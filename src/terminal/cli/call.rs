@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
-use super::arguments::{Arguments, Command, Input};
+use super::arguments::{Arguments, CheckArguments, Command, GradeArguments, Input};
+use crate::terminal::files;
 use crate::words::nearest;
 
 pub struct Call {
@@ -18,7 +19,13 @@ impl Call {
     pub fn parse(mut words: Vec<OsString>) -> Result<Call, clap::Error> {
         let attempt = |words: &[OsString]| {
             let matches = Arguments::command().color(colour_of_help(words)).try_get_matches_from(words)?;
-            Ok(Call { arguments: Arguments::from_arg_matches(&matches)?, matches })
+            let mut arguments = Arguments::from_arg_matches(&matches)?;
+            if let Some(Command::Grade(GradeArguments { files, .. }) | Command::Check(CheckArguments { files, .. })) =
+                &mut arguments.command
+            {
+                *files = files.drain(..).flat_map(files::matching).collect();
+            }
+            Ok(Call { arguments, matches })
         };
         match attempt(&words) {
             Err(error) if !means_run(&error, &words) => return Err(error),

@@ -102,9 +102,7 @@ impl Context<'_> {
             let statuses = self.print_rows(arguments, &receiver, &grader.is_stopped);
             grader.is_stopped.store(true, Ordering::Relaxed);
             statuses
-        });
-        // With nobody to read the rows, the exit code must still not say that all have passed.
-        let statuses = statuses.map_err(|error| io::Error::other(error.to_string()))?;
+        })?;
         if !arguments.csv && !comparison.search.json {
             self.say(Role::Dim, grades::summary(&statuses, files.len()))?;
         }

@@ -10,16 +10,12 @@ mod searching;
 mod sequences;
 mod trees;
 
-#[cfg(not(windows))]
-use std::env::args_os;
 use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::CommandFactory;
-#[cfg(windows)]
-use wild::args_os;
 
 use crate::render::endings::Status;
 use crate::render::formats::Format;
@@ -78,7 +74,7 @@ struct Context<'a> {
 }
 
 pub fn main() -> ExitCode {
-    let words: Vec<OsString> = args_os().collect();
+    let words: Vec<OsString> = std::env::args_os().collect();
     let status = match Call::parse(words.clone()) {
         Ok(call) => answer(&call),
         Err(error) => refuse_call(&error, call::asks_for_json(&words)),
@@ -111,9 +107,11 @@ fn answer(call: &Call) -> Status {
     let charset = if options.ascii { Charset::Ascii } else { Charset::Unicode };
     let mut context = Context { options, console: Console::new(options.color, charset) };
     let answer = context.dispatch(call).and_then(|status| Ok(context.console.flush().map(|()| status)?));
+    // With nobody to read the marks, the exit code must still not say that all have passed.
+    let gives_marks = matches!(command, Some(Command::Grade(_) | Command::Check(_)));
     let diagnostics = match answer {
         Ok(status) => return status,
-        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => return Status::Done,
+        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe && !gives_marks => return Status::Done,
         Err(Failure::Io(error)) => vec![Diagnostic::error(format!("input or output failed: {}", files::cause(&error)))],
         Err(Failure::Refused(diagnostics)) => diagnostics,
     };
