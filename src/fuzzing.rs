@@ -1,4 +1,4 @@
-//! What the fuzz targets in `tests/fuzz` call, and a quick seeded run of the same.
+//! What the fuzz targets in `tests/.fuzz` call, and a quick seeded run of the same.
 //! Compiled only for them and for tests. Each function panics only if natsem has a fault.
 
 use std::convert::Infallible;
