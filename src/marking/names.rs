@@ -2,24 +2,11 @@
 
 use std::collections::HashMap;
 
-use crate::rules::{Rule, Rules};
+use crate::rules::{Rule, Rules, bare};
 use crate::syntax::Head;
-
-/// What courses put after a name, to tell their two semantics apart.
-const SUFFIXES: [&str; 2] = ["ns", "sos"];
 
 /// With a head, the name is that for one operator.
 pub struct RuleNames(HashMap<String, Vec<(Rule, Option<Head>)>>);
-
-fn bare(name: &str) -> String {
-    let name = crate::syntax::normal_form(name).to_lowercase();
-    let name: String = name.chars().filter(|&c| c.is_alphanumeric() || !"-_^{}. \u{a0}–".contains(c)).collect();
-    SUFFIXES
-        .iter()
-        .find_map(|suffix| name.strip_suffix(suffix).filter(|stem| !stem.is_empty()))
-        .unwrap_or(&name)
-        .to_string()
-}
 
 impl RuleNames {
     pub fn all_of(rules: &Rules) -> RuleNames {

@@ -155,3 +155,16 @@ impl Rule {
         }
     }
 }
+
+/// A rule's name without what people vary: `WhT_NS` and `wht` are the same.
+pub fn bare(name: &str) -> String {
+    /// What courses put after a name, to tell their two semantics apart.
+    const SUFFIXES: [&str; 2] = ["ns", "sos"];
+    let name = crate::syntax::normal_form(name).to_lowercase();
+    let name: String = name.chars().filter(|&c| c.is_alphanumeric() || !"-_^{}. \u{a0}–".contains(c)).collect();
+    SUFFIXES
+        .iter()
+        .find_map(|suffix| name.strip_suffix(suffix).filter(|stem| !stem.is_empty()))
+        .unwrap_or(&name)
+        .to_string()
+}

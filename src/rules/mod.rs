@@ -19,7 +19,7 @@ mod switches;
 mod writing;
 
 pub use course::{Course, Stencil, Template};
-pub use ids::{Addition, Gait, Rule, RuleSet};
+pub use ids::{Addition, Gait, Rule, RuleSet, bare};
 pub use request::{Reading, Request};
 pub use schema::{Category, Claim, Judgment, Metavariable, Place, Relation, RuleSchema};
 pub use set::Rules;

@@ -249,6 +249,7 @@ impl Rules {
         let found = names.iter().find(|(name, _)| *name == wanted);
         found
             .or(names.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)))
+            .or_else(|| names.iter().find(|(name, _)| super::bare(name) == super::bare(wanted)))
             .map(|&(_, schema)| schema)
             .ok_or_else(|| {
                 let advice = match nearest(wanted, names.iter().map(|&(name, _)| name)) {

@@ -160,6 +160,7 @@ fn rules_are_drawn_for_each_rule_set() {
             repl(&format!(":rules {rules}\n:rule while-true")).out.split_once('\n').unwrap().1
         );
     }
+    assert_has(&natsem(&["rules", "--rules", "eth", "wht"]).out, "WhT_NS");
     assert_has(&natsem(&["rules", "whle-true"]).err, "did you mean `");
 }
 
