@@ -15,11 +15,8 @@ use crate::semantics::{Flow, Patience, Progress, Pulse, Semantics};
 use crate::session::{Author, Entries, Files, Listener, Output, Session, Setup, Stamp};
 use crate::syntax::{self, Context, Diagnostic, Node, Piece, Program, Sort, Source};
 
-const SCREENS: [Screen; 3] = [
-    Screen::PLAIN,
-    Screen { charset: Charset::Ascii, columns: Some(20) },
-    Screen { charset: Charset::Unicode, columns: Some(80) },
-];
+const SCREENS: [Screen; 3] =
+    [Screen::PLAIN, Screen::terminal(Charset::Ascii, Some(20)), Screen::terminal(Charset::Unicode, Some(80))];
 
 /// Whatever decodes can be located in and tokenised.
 pub fn decoder(bytes: &[u8]) {

@@ -16,7 +16,7 @@ use crate::debugger::Timeline;
 use crate::limits;
 use crate::rules::Rule;
 use crate::semantics::{Fault, Goal, Interrupted, Machine, Pulse, Repeat, Semantics, Side, Value};
-use crate::syntax::{Diagnostic, Program, Severity, Term};
+use crate::syntax::{Advice, Diagnostic, Program, Severity, Term};
 use crate::words::{count, thousands};
 use builder::{Builder, Depth};
 
@@ -120,8 +120,12 @@ impl From<Interrupted> for Refusal {
 impl Refusal {
     pub fn diagnostic(&self) -> Diagnostic {
         let too_large = |limit: String| {
-            Diagnostic::error(format!("an exported tree is limited to {limit}, and this one is larger"))
-                .help("take a part: `natsem tree --depth N` for its lower levels, `--from STEP` for a subtree")
+            Diagnostic::error(format!("an exported tree is limited to {limit}, and this one is larger")).help(
+                Advice::or_on_a_page(
+                    "take a part: `natsem tree --depth N` for its lower levels, `--from STEP` for a subtree",
+                    "take a part: open a judgment under a dashed bar, or go back to an earlier step",
+                ),
+            )
         };
         match self {
             Refusal::NoSuchStep { last } => {

@@ -1,16 +1,22 @@
 //! Where human-readable output is going.
 
 use super::{Charset, Medium, Text, WHOLE};
+use crate::syntax::Front;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Screen {
     pub charset: Charset,
     /// `None` for a pipe or a file, where results are never shortened.
     pub columns: Option<usize>,
+    pub front: Front,
 }
 
 impl Screen {
-    pub const PLAIN: Screen = Screen { charset: Charset::Unicode, columns: None };
+    pub const PLAIN: Screen = Screen { charset: Charset::Unicode, columns: None, front: Front::Terminal };
+
+    pub const fn terminal(charset: Charset, columns: Option<usize>) -> Screen {
+        Screen { charset, columns, ..Screen::PLAIN }
+    }
 
     pub fn medium(self) -> Medium {
         Medium::Terminal(self.charset)

@@ -1,5 +1,6 @@
 //! How a user asks for rules: by a course's name or by a file.
 
+use std::fmt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -90,6 +91,17 @@ impl Request {
 
     pub fn file(&self) -> Option<&Path> {
         if let Request::File(path) = self { Some(path) } else { None }
+    }
+}
+
+/// As a user would name it.
+impl fmt::Display for Request {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Request::Course(course) => f.write_str(course.id()),
+            Request::Addition(addition) => f.write_str(addition.id()),
+            Request::File(path) => path.display().fmt(f),
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{Semantics, Store};
 use crate::integer::Int;
 use crate::rules::{Gait, Numbers, Rules, Unset};
-use crate::syntax::{Diagnostic, Node, NodeId, Program, foreign_value};
+use crate::syntax::{Advice, Diagnostic, Node, NodeId, Program, foreign_value};
 use crate::words::{nearest, quote};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
@@ -20,10 +20,14 @@ pub fn admit(
         let negative = |&id: &_| matches!(&program[id], Node::Num(number) if number.is_negative());
         if let Some(id) = program.ids().find(negative) {
             let error = Diagnostic::error("a negative numeral is not a natural number");
-            return Err(program.point_at(id, error.help("use `--numbers integers` to allow it"), "here"));
+            return Err(program.point_at(id, error.help(allow_integers()), "here"));
         }
     }
     Ok(slips(program, store, semantics))
+}
+
+fn allow_integers() -> Advice {
+    Advice::or_on_a_page("use `--numbers integers` to allow it", "a line `numbers integers` under Rules allows it")
 }
 
 /// A statement with no rule at all, such as `abort`, is only stuck.
@@ -41,9 +45,14 @@ fn refuse_other_gait(program: &Program, rules: &Rules, gait: Gait) -> Result<(),
             .help("give it some, below a line `small-step` in its rule file"),
         Gait::Big if form.infix().is_some() => Diagnostic::error(format!("`{form}` has no big-step rules"))
             .help("a big-step premise runs its statement to the end at once, so no such rule can interleave two")
-            .help("`natsem sequence` and `:sequence` take small steps; `natsem sequence --all` lists every outcome"),
-        Gait::Big => Diagnostic::error(format!("`{form}` has no big-step rules"))
-            .help("`natsem sequence` and `:sequence` take it in small steps"),
+            .help(Advice::or_on_a_page(
+                "`natsem sequence` and `:sequence` take small steps; `natsem sequence --all` lists every outcome",
+                "the tab Small steps has its sequences, and all outcomes",
+            )),
+        Gait::Big => Diagnostic::error(format!("`{form}` has no big-step rules")).help(Advice::or_on_a_page(
+            "`natsem sequence` and `:sequence` take it in small steps",
+            "the tab Small steps has its sequence",
+        )),
     };
     Err(program.point_at(id, error, "here"))
 }
@@ -55,7 +64,7 @@ pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnosti
     match store.bindings().iter().find(|(_, value)| value.is_negative()) {
         Some((name, _)) => {
             Err(Diagnostic::error(format!("{} is negative, so not a natural number", quote(name.as_str())))
-                .help("use `--numbers integers` to allow it"))
+                .help(allow_integers()))
         }
         None => Ok(()),
     }
@@ -63,9 +72,7 @@ pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnosti
 
 pub fn admit_input(input: &[Int], semantics: &Semantics) -> Result<(), Diagnostic> {
     if semantics.numbers() == Numbers::Naturals && input.iter().any(Int::is_negative) {
-        return Err(
-            Diagnostic::error("a negative input is not a natural number").help("use `--numbers integers` to allow it")
-        );
+        return Err(Diagnostic::error("a negative input is not a natural number").help(allow_integers()));
     }
     Ok(())
 }

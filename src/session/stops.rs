@@ -168,12 +168,16 @@ impl Turn<'_> {
         let diagnostic = match (self.session.author, self.run()?.phase) {
             (Author::Script, _) => endings::fault(fault, machine, Audience::Prompt, self.screen),
             (Author::Person, Phase::Straight) => {
-                let advice = format!("give it one, as in `{name} := 0`; `:continue` then runs this again from the start");
+                let advice =
+                    format!("give it one, as in `{name} := 0`; `:continue` then runs this again from the start");
                 return Ok(fault.diagnostic(program, store).help(advice));
             }
-            (Author::Person, _) => fault.diagnostic(program, store).help(format!(
-                "give it one in the initial store: `:goto 1`, then `{name} := 0`; an edit here would spoil the derivation"
-            )),
+            (Author::Person, _) => {
+                let advice = format!(
+                    "give it one in the initial store: `:goto 1`, then `{name} := 0`; an edit here would spoil the derivation"
+                );
+                fault.diagnostic(program, store).help(endings::give_a_value(name, advice))
+            }
         };
         Ok(match self.session.state.store.get(name) {
             Some(_) => diagnostic.help("this run began from an earlier store; `:load FILE` starts from the prompt's"),

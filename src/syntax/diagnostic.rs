@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Position, Source, Span};
+use super::{Advice, Position, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -26,7 +26,7 @@ pub struct Diagnostic {
     pub source: Option<Arc<Source>>,
     /// The first label is the place of the diagnostic.
     pub labels: Vec<(Span, String)>,
-    pub help: Vec<String>,
+    pub help: Vec<Advice>,
     /// Lines that follow the help as they are.
     pub example: Vec<String>,
 }
@@ -65,7 +65,7 @@ impl Diagnostic {
         self
     }
 
-    pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
+    pub fn help(mut self, help: impl Into<Advice>) -> Diagnostic {
         self.help.push(help.into());
         self
     }

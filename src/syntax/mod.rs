@@ -1,5 +1,6 @@
 //! Text to [`Program`]: decode, lex, mend spelling, lay out, parse, check, link.
 
+mod advice;
 mod assertion;
 mod ast;
 mod check;
@@ -35,6 +36,7 @@ pub mod transition;
 
 use std::sync::Arc;
 
+pub use advice::{Advice, Front};
 pub use assertion::{Assertion, Function};
 pub use ast::{Call, Link, LogicOp, Node, NodeId, Program, Sort};
 pub use check::wanted_sort;
@@ -109,9 +111,7 @@ pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, context: &Cont
 pub fn parse_assertion(source: &Arc<Source>, context: &Context) -> Result<Assertion, Errors> {
     let context = Context { dialect: Arc::new(Assertion::dialect(&context.dialect)), ..context.clone() };
     let program = parse_alone(source, Goal::Assertion, Some(Sort::Truth), &context).map_err(|mut errors| {
-        errors[0]
-            .help
-            .extend(source.text().contains("=>").then(|| "`=>` is implication; at-least is `>=`".to_string()));
+        errors[0].help.extend(source.text().contains("=>").then(|| "`=>` is implication; at-least is `>=`".into()));
         errors
     })?;
     Assertion::new(program).map_err(|error| vec![error])

@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::diagnostic::{Diagnostic, Findings};
 use super::token::{KEYWORDS, Kind, Token, declared_procedures, keyword};
-use super::{Source, lexer};
+use super::{Advice, Source, lexer};
 use crate::words::{nearest, quote};
 
 /// How much of the text a slip takes with it.
@@ -18,16 +18,9 @@ enum Reach {
     Beyond,
 }
 
-/// Those that a rule set can add.
-const FOREIGN: [(&str, &str, &str); 1] = [(
-    "for",
-    "courses disagree on whether the bound of `for x := a1 to a2` counts",
-    "choose a meaning: with `--rules for-inclusive` it counts, and with `--rules for-exclusive` it does not; \
-         a first line `// rules: for-inclusive` or `:rules` does the same",
-)];
-
+/// It starts a statement that a rule set can add.
 pub fn is_foreign(word: &str) -> bool {
-    FOREIGN.iter().any(|(known, ..)| known.eq_ignore_ascii_case(word))
+    word.eq_ignore_ascii_case("for")
 }
 
 /// Mends `tokens`. Returns the offset from which further errors would only be noise, if there is one.
@@ -76,9 +69,18 @@ struct Slip {
 }
 
 impl Slip {
-    fn foreign(message: &str, token: Token, help: &str) -> Slip {
+    fn foreign(message: &str, token: Token, help: impl Into<Advice>) -> Slip {
         let error = Diagnostic::error(message).at(token.span, "a construct from another dialect").help(help);
         Slip { error, read_as: Kind::Invalid, reach: Reach::Beyond }
+    }
+
+    fn counting_loop(token: Token) -> Slip {
+        let advice = Advice::or_on_a_page(
+            "choose a meaning: with `--rules for-inclusive` it counts, and with `--rules for-exclusive` it does not; \
+             a first line `// rules: for-inclusive` or `:rules` does the same",
+            "with a first line `// rules: for-inclusive` it counts, and with `// rules: for-exclusive` it does not",
+        );
+        Slip::foreign("courses disagree on whether the bound of `for x := a1 to a2` counts", token, advice)
     }
 }
 
@@ -102,9 +104,9 @@ fn do_while(tokens: &[Token], index: usize) -> Option<Slip> {
 
 fn wrong_word(word: &str, tokens: &[Token], index: usize, awaited: Option<&'static str>) -> Option<Slip> {
     let token = tokens[index];
-    match FOREIGN.iter().find(|(known, ..)| known.eq_ignore_ascii_case(word)) {
-        Some(&(_, message, help)) => Some(Slip::foreign(message, token, help)),
-        None => meant_keyword(word, tokens, index, awaited).map(|meant| {
+    match is_foreign(word) {
+        true => Some(Slip::counting_loop(token)),
+        false => meant_keyword(word, tokens, index, awaited).map(|meant| {
             let error = Diagnostic::error(format!("{} is not a keyword", quote(word)));
             let error = error.at(token.span, "a keyword belongs here").suggest(Some(meant));
             Slip { error, read_as: keyword(meant).unwrap_or(Kind::Invalid), reach: Reach::Statement }

@@ -101,7 +101,7 @@ impl Console {
 
     fn screen_of(&self, stream: Stream) -> Screen {
         const NARROWEST: usize = 20;
-        Screen { charset: self.charset, columns: stream.is_terminal.then(|| terminal_size().0.max(NARROWEST)) }
+        Screen::terminal(self.charset, stream.is_terminal.then(|| terminal_size().0.max(NARROWEST)))
     }
 
     pub fn print(&mut self, text: &Text) -> io::Result<()> {

@@ -8,16 +8,16 @@ use super::scribe::Scribe;
 use super::shelf::DERIVATION;
 use crate::debugger::Timeline;
 use crate::derivation::{self, Detail, Mark, Refusal};
-use crate::marking::{self, Demands};
+use crate::marking::{self, Demands, Marked};
 use crate::render::answers::Answers;
 use crate::render::drafts::{self, Page};
 use crate::render::endings::{Audience, Status};
 use crate::render::formats::{self, Document, Export, Format};
 use crate::render::marks::{Marks, Telling};
 use crate::render::sequences::{Excerpt, Presentation};
-use crate::render::{Charset, Notation, Text, schema, sequence_ends};
+use crate::render::{Charset, Notation, Printer, Screen, Text, WHOLE, schema, sequence_ends};
 use crate::rules::Gait;
-use crate::semantics::{Choices, Patience};
+use crate::semantics::{Choices, Machine, Patience};
 use crate::sequence::{self, Sequence, Start};
 use crate::session::Session;
 use crate::syntax::{Diagnostic, Errors, Source};
@@ -94,7 +94,10 @@ impl Playground {
             Subject::Goal => {
                 let timeline = Timeline::new(self.start(Gait::Big)?, Choices::default());
                 let goal = derivation::build(&timeline, 1, Detail::Complete, Mark::Stopped, scribe).map_err(refused)?;
-                medium.text_of(export.tree(&goal, Status::Limit, scribe).map_err(refused)?)
+                let outline = medium.text_of(export.tree(&goal, Status::Limit, scribe).map_err(refused)?)?;
+                // Its comments say where the run stopped, and fix rules that the page's menu should choose.
+                let lines = outline.iter().flat_map(|text| text.lines()).filter(|line| !line.starts_with("//"));
+                Ok(Some(format!("{}\n", Vec::from_iter(lines).join("\n").trim())))
             }
             Subject::Sequence { trees, choices } => {
                 let choices = if choices.is_empty() { Ok(Choices::default()) } else { choices.parse() };
@@ -102,7 +105,7 @@ impl Playground {
                     (Start::of(self.start(Gait::Small)?), choices.map_err(|why| vec![Diagnostic::error(why)])?);
                 let all = Presentation::of(Sequence::of(start, choices, SEQUENCE_STEPS, scribe));
                 if let Some(failure) = sequence_ends::failure(&all.sequence, Audience::Prompt, scribe.screen) {
-                    scribe.report(&Diagnostic { help: Vec::new(), ..failure });
+                    scribe.report(&failure);
                 }
                 let excerpt =
                     Excerpt { after: 0, until: u64::MAX, is_continued: false, trees: trees.then_some(usize::MAX) };
@@ -114,6 +117,9 @@ impl Playground {
                 let marked = marking::mark(&source, &self.semantics_for(&source)?, &Demands::default(), scribe)?;
                 let marks = Marks::new(&marked, if *hints { Telling::Hints } else { Telling::Everything });
                 scribe.remark(&marks.verdict());
+                if let Some(part) = self.start(marked.gait()).ok().and_then(|start| difference(&marked, &start)) {
+                    scribe.report(&Diagnostic::note(format!("this derivation is not about the page's {part}")));
+                }
                 marks.reports().iter().for_each(|report| scribe.report(report));
                 let notes = if medium.is_abridged { Vec::new() } else { marks.notes() };
                 medium.text_of(export.marked(&marked, marks.status(), &notes, scribe).map_err(refused)?)
@@ -144,6 +150,18 @@ impl Playground {
         answers.summary(&behaviour).into_iter().for_each(|line| scribe.remark(&Text::dim(line)));
         Ok(())
     }
+}
+
+/// What the root of a derivation does not have from the exercise.
+fn difference(marked: &Marked, start: &Machine) -> Option<&'static str> {
+    let (paper, root) = (&marked.paper, &marked.nodes[0].claim);
+    let notation = Notation::new(start.rules(), Screen::PLAIN.medium());
+    let printed = |program, phrase| Printer { program, notation }.phrase(phrase, WHOLE);
+    if printed(&paper.program, root.phrase).as_str() != printed(start.program(), start.program().root).as_str() {
+        return Some("program");
+    }
+    let is_the_same = paper.stores.get(root.store).store.agrees_with(start.store(), paper.semantics.unset());
+    (!is_the_same).then_some("initial store")
 }
 
 fn tree(session: Option<&Session>, root: u64, medium: Medium, scribe: &mut Scribe) -> Result<Option<String>, Errors> {

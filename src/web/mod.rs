@@ -15,7 +15,7 @@ use crate::render::{Charset, Screen, listing};
 use crate::rules::{self, Gait, RuleSet, Rules};
 use crate::semantics::{self, Choices, Initial, Machine, Semantics};
 use crate::session::{self, Author, Files, Listener, Origin, Session, Setup};
-use crate::syntax::{self, Diagnostic, Errors, Source};
+use crate::syntax::{self, Diagnostic, Errors, Front, Source};
 use protocol::{Exercise, Request};
 use scribe::Scribe;
 use shelf::{PROGRAM, RULE_FILE, Shelf};
@@ -39,10 +39,15 @@ pub struct Playground {
     lesson: Option<Session>,
 }
 
+fn names_a_course(requests: &[rules::Request]) -> bool {
+    requests.iter().any(|request| matches!(request, rules::Request::Course(_)))
+}
+
 impl Playground {
     /// Both are JSON. `columns` is the width of the pane that the reply is for.
     pub fn handle(&mut self, request: &str, columns: usize, host: &dyn Host) -> String {
-        let mut scribe = Scribe::new(host, Screen { charset: Charset::Unicode, columns: Some(columns.clamp(30, 400)) });
+        let screen = Screen { charset: Charset::Unicode, columns: Some(columns.clamp(30, 400)), front: Front::Page };
+        let mut scribe = Scribe::new(host, screen);
         let request = serde_json::from_str(request).map_err(|why| vec![Diagnostic::error(why.to_string())]);
         if let Err(errors) = request.and_then(|request| self.answer(request, &mut scribe)) {
             errors.iter().for_each(|error| scribe.report(error));
@@ -94,7 +99,7 @@ impl Playground {
         (self.shelf.exercise, self.session) = (Rc::new(exercise), None);
         let mut session = self.new_session()?;
         let course = session.semantics().rules.base();
-        let is_declared = rules::Request::declared_in(&self.program()).is_ok_and(|own| !own.is_empty());
+        let is_declared = rules::Request::declared_in(&self.program()).is_ok_and(|own| names_a_course(&own));
         let is_based = session.semantics().rules.is_based_by_a_file();
         scribe.reply.course = Some((course.id(), is_declared || is_based));
         let mut said = Vec::new();
@@ -105,6 +110,9 @@ impl Playground {
                 scribe.report(&Diagnostic::note("this program has no big-step derivation, but it has small steps"));
             }
             _ => said.into_iter().for_each(|output| scribe.show(output)),
+        }
+        if self.store_is_passed_over() {
+            scribe.report(&Diagnostic::note("this program has its own store, so Initial store is not used"));
         }
         // One whose line has lost its statement just goes.
         for line in breakpoints {
@@ -117,8 +125,19 @@ impl Playground {
     fn enter(&mut self, entry: &str, scribe: &mut Scribe) -> Result<(), Errors> {
         let session = self.session.take().map_or_else(|| self.new_session(), Ok)?;
         let session = self.session.insert(session);
+        let rules_before = session.semantics().rules.clone();
         if session.enter(entry, scribe.screen, scribe).request.is_some() {
             scribe.report(&Diagnostic::note("that command is for a terminal"));
+        }
+        let rules = &session.semantics().rules;
+        if !rules.is_like(&rules_before) {
+            let names = rules.requests.iter().map(rules::Request::to_string).filter(|name| name != RULE_FILE);
+            scribe.reply.rules = Some(Vec::from_iter(names).join(" "));
+            if rules::Request::declared_in(&Source::new(PROGRAM, &self.shelf.exercise.program))
+                .is_ok_and(|own| names_a_course(&own))
+            {
+                scribe.report(&Diagnostic::note("the program's first line outranks this"));
+            }
         }
         (scribe.reply.view, scribe.reply.document) = (view::of(session, scribe.screen), self.shelf.written.take());
         Ok(())
@@ -136,25 +155,42 @@ impl Playground {
         Source::new(PROGRAM, &self.shelf.exercise.program)
     }
 
-    /// A first line outranks the page's choice, and the page's rule file goes on top of either.
+    /// A course in a first line outranks the page's, and anything else there goes on top of it.
+    fn requests_for(&self, source: &Arc<Source>) -> Result<Vec<rules::Request>, Diagnostic> {
+        let declared = rules::Request::declared_in(source)?;
+        let mut requests = match &*source.name {
+            _ if names_a_course(&declared) => Vec::new(),
+            PROGRAM => rules::Request::list(&self.shelf.exercise.rules).map_err(Diagnostic::error)?,
+            _ => self.requests_for(&self.program())?,
+        };
+        requests.retain(|request| !declared.contains(request));
+        Ok([requests, declared].concat())
+    }
+
+    /// The page's rule file goes on top of all.
     fn semantics_for(&self, source: &Arc<Source>) -> Result<Semantics, Errors> {
-        let Exercise { rules, rule_file, .. } = &*self.shelf.exercise;
-        let mut requests = rules::Request::declared_in(source).map_err(|error| vec![error])?;
-        if requests.is_empty() && source.name != PROGRAM {
-            return self.semantics_for(&self.program());
-        }
-        if requests.is_empty() {
-            requests = rules::Request::list(rules).map_err(|why| vec![Diagnostic::error(why)])?;
-        }
-        requests.extend((!rule_file.trim().is_empty()).then(|| rules::Request::File(RULE_FILE.into())));
+        let mut requests = self.requests_for(source).map_err(|error| vec![error])?;
+        let has_a_file = !self.shelf.exercise.rule_file.trim().is_empty();
+        requests.extend(has_a_file.then(|| rules::Request::File(RULE_FILE.into())));
         Ok(Semantics::default().under(Rules::load(&requests, &mut |path| self.shelf.read(path, &mut ()))?))
+    }
+
+    /// As at the prompt, a configuration runs on its own store. The field may be left from another exercise.
+    fn store_is_passed_over(&self) -> bool {
+        let is_a_configuration = |semantics: Semantics| {
+            let context = syntax::Context { dialect: semantics.rules.dialect.clone(), ..Default::default() };
+            syntax::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
+        };
+        !self.shelf.exercise.store.trim().is_empty()
+            && self.semantics_for(&self.program()).is_ok_and(is_a_configuration)
     }
 
     fn setup(&self) -> Result<Setup, Errors> {
         let (exercise, semantics) = (&self.shelf.exercise, self.semantics_for(&self.program())?);
-        let store = Source::new("the initial store", &exercise.store);
+        let store = Source::new("the initial store", if self.store_is_passed_over() { "" } else { &exercise.store });
         let given = syntax::parse_store(store.text()).map_err(|error| vec![error.within(&store)])?;
-        let input = syntax::parse_integers(&exercise.input).map_err(|why| vec![Diagnostic::error(why)])?;
+        let input = syntax::parse_integers(&exercise.input)
+            .map_err(|why| vec![Diagnostic::error(format!("under Input, {why}"))])?;
         semantics::admit_input(&input, &semantics).map_err(|error| vec![error])?;
         let initial = Initial::given(&given);
         Ok(Setup { semantics, rules_are_chosen: true, initial, input, max_steps: None, author: Author::Person })

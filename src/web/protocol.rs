@@ -83,6 +83,8 @@ pub struct Reply {
     pub view: Option<View>,
     /// The course in force, and whether a text has set that.
     pub course: Option<(&'static str, bool)>,
+    /// What the prompt has chosen, for the page to take over.
+    pub rules: Option<String>,
     pub tokens: Vec<(String, usize)>,
     /// Each label with what to send for it.
     pub options: Vec<(String, String)>,

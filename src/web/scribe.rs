@@ -42,7 +42,7 @@ impl<'a> Scribe<'a> {
             name => format!(" ({name})"),
         });
         self.remark(&report::heading(diagnostic).and(Role::Dim, place.unwrap_or_default()));
-        let help = diagnostic.help.iter().map(|help| Text::of(Role::Good, "help: ").and(Role::Plain, help));
+        let help = report::help(diagnostic, self.screen);
         let example = diagnostic.example.iter().map(|line| Text::plain(format!("  {line}")));
         self.reply.remarks.extend(help.chain(example).map(|line| Line::from(&line)));
 

@@ -31,18 +31,24 @@ pub fn of(session: &Session, screen: Screen) -> Option<View> {
     let (step, last) = (machine.steps() + 1, debugger.last_step());
     let hidden = listing::hidden(machine, &[], VALUE_WIDTH, screen).into_iter().chain(left_out);
     let output = machine.output().lines_after(machine.output().len().saturating_sub(MOST_ROWS));
+    let origin = match program.source() {
+        source if source.name == PROGRAM => String::new(),
+        source if source.file.is_some() => format!("{}: ", Charset::Unicode.show(&source.name)),
+        _ => "from the prompt: ".into(),
+    };
     Some(View {
         step,
         last_step: step.max(last.or_guess() + 1),
         is_done: machine.is_done(),
         is_at_choice: machine.is_at_choice(),
-        position: match (goal, last.known()) {
-            (None, _) => format!("done in {}", count(machine.steps(), "step")),
-            (Some(goal), Some(last)) if goal.step <= last => {
-                format!("step {} of {}", thousands(goal.step), thousands(last))
-            }
-            (Some(goal), _) => format!("step {}", thousands(goal.step)),
-        },
+        position: origin
+            + &match (goal, last.known()) {
+                (None, _) => format!("done in {}", count(machine.steps(), "step")),
+                (Some(goal), Some(last)) if goal.step <= last => {
+                    format!("step {} of {}", thousands(goal.step), thousands(last))
+                }
+                (Some(goal), _) => format!("step {}", thousands(goal.step)),
+            },
         prompt: session.prompt(),
         current: in_editor.map(|node| Range::of(program.span(node), program.source_of(node))),
         breakpoints: session.breakpoints_in(PROGRAM).map(|(line, _)| line).collect(),

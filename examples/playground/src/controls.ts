@@ -16,7 +16,7 @@ const KEYS: Record<string, string[]> = {
 function pressed(event: KeyboardEvent): string | undefined {
   if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) return "run";
   const { target } = event;
-  const isTyping = target instanceof Element && target.matches("input[type=text], textarea, select, [contenteditable]");
+  const isTyping = target instanceof Element && target.matches("input[type=text], textarea, [contenteditable]");
   if (event.ctrlKey || event.metaKey || event.altKey || (isTyping && event.key.length === 1)) return undefined;
   return Object.keys(KEYS).find((id) => KEYS[id]?.includes(event.key));
 }
@@ -55,7 +55,8 @@ export class Controls {
     };
     document.addEventListener("keydown", (event) => {
       const id = pressed(event);
-      if (id === undefined || button(id).ariaDisabled === "true") return;
+      // A menu would take the letter for the start of one of its entries.
+      if (id === undefined || (button(id).ariaDisabled === "true" && event.key.length > 1)) return;
       event.preventDefault();
       button(id).click();
     });
@@ -67,6 +68,7 @@ export class Controls {
     slider.max = String(view?.lastStep ?? 1);
     if (!this.#isSliding) slider.value = String(view?.step ?? 1);
     slider.ariaValueText = view?.position ?? "";
+    if (!view?.isAtChoice && block("choice").contains(document.activeElement)) button("step").focus();
     block("choice").hidden = !view?.isAtChoice;
     block("bindings").replaceChildren(...(view?.store ?? []).map(row));
     block("hidden").replaceChildren(...lines(view?.hidden ?? []));

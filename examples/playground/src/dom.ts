@@ -40,7 +40,30 @@ export function choices(options: [string, string][], pick: (value: string) => vo
   });
 }
 
-/** How many characters of its type fit into an element. */
+const sources = new WeakMap<Element, string>();
+
+/** Shows HTML that natsem has escaped. A piece that is there already stays, and so needs no new layout. */
+export function showPieces(pane: HTMLElement, html: string): void {
+  const template = make("template", "");
+  template.innerHTML = html;
+  const old = new Map([...pane.children].map((piece) => [sources.get(piece), piece]));
+  const pieces = [...template.content.children].map((fresh) => {
+    const source = fresh.outerHTML;
+    const piece = old.get(source) ?? fresh;
+    old.delete(source);
+    sources.set(piece, source);
+    return piece;
+  });
+  const wanted = new Set(pieces);
+  for (const piece of [...pane.children]) if (!wanted.has(piece)) piece.remove();
+  let next = pane.firstElementChild;
+  for (const piece of pieces) {
+    if (piece === next) next = piece.nextElementSibling;
+    else pane.insertBefore(piece, next);
+  }
+}
+
+/** How many characters of its type fit into an element. This waits for the page's layout. */
 export function columnsOf(pane: HTMLElement): number {
   const context = new OffscreenCanvas(1, 1).getContext("2d");
   const style = getComputedStyle(pane);

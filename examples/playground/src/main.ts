@@ -7,9 +7,11 @@ import { announce, block, button, copy, download, element, input, lines } from "
 import { Editor } from "./editor";
 import type { Field, Problem, Reply, Request } from "./protocol";
 import { Tabs } from "./tabs";
-import { exampleIn, keep, linkTo, original, restored, type Work } from "./work";
+import { exampleIn, keep, linkTo, original, restored, unknownIn, type Work } from "./work";
 
 const TYPING_PAUSE_MS = 200;
+const HOW_TO_WRITE = "One judgment a line, the root first, premises indented. A judgment can be typed as";
+const A_JUDGMENT = "<x := 1, {x -> 0}> -> {x -> 1}";
 
 const backend = new Backend({
   progress(text) {
@@ -42,7 +44,7 @@ const editor = (field: Field, label: string, placeholder: string) =>
 const editors: Record<Field, Editor> = {
   program: editor("program", "Program", "x := 1; while x < 3 do x := x + 1 od"),
   ruleFile: editor("ruleFile", "Rule file", "Your own statements and rules go here, on top of the rule set."),
-  derivation: editor("derivation", "Your derivation", "One judgment a line, the root first, premises indented."),
+  derivation: editor("derivation", "Your derivation", `${HOW_TO_WRITE}\n${A_JUDGMENT}`),
 };
 const tabs = new Tabs(backend, editors.derivation, (id) => {
   change("tab", id);
@@ -110,6 +112,7 @@ async function act(request: Request, dialogue?: Dialogue): Promise<void> {
   }
   dialogue?.show(reply.transcript);
   if (reply.document) download(reply.document);
+  if (reply.rules !== null) change("rules", reply.rules);
   show(dialogue ? { ...reply, remarks: [] } : reply);
   tabs.follow();
 }
@@ -118,12 +121,22 @@ function change(field: keyof Work, value: string): void {
   work[field] = value;
   if (!keep(hash, work)) announce("This browser does not keep your work. Copy a link to it before you leave.");
   if (field === "tab") return;
-  if (field !== "derivation") {
+  if (field !== "derivation" && field !== "hide") {
     isStale = true;
     backend.stop();
   }
   clearTimeout(typing);
   typing = window.setTimeout(refresh, TYPING_PAUSE_MS);
+}
+
+/** What a lecturer can keep from a class, each with its checkbox and the state that hides it. */
+const HIDDEN = [
+  ["rule", input("shows-rule"), false],
+  ["answers", input("hints"), true],
+] as const;
+
+function showHidden(): void {
+  for (const [name, box, hides] of HIDDEN) box.checked = work.hide.split(",").includes(name) === hides;
 }
 
 function open(): void {
@@ -132,7 +145,10 @@ function open(): void {
   work = restored(hash, original(hash, examples));
   for (const field of ["program", "ruleFile", "derivation"] as const) editors[field].open(work[field]);
   for (const field of ["store", "input"] as const) input(field).value = work[field];
+  showHidden();
   picker.value = exampleIn(hash, examples)?.id ?? "";
+  const unknown = unknownIn(hash, examples);
+  if (unknown !== null) announce(`This link asks for ${unknown}, which the page does not have.`);
   isStale = true;
   refresh();
   tabs.select(work.tab);
@@ -142,6 +158,11 @@ for (const field of ["store", "input"] as const) {
   input(field).oninput = () => {
     change(field, input(field).value);
   };
+}
+for (const [, box] of HIDDEN) {
+  box.addEventListener("change", () => {
+    change("hide", HIDDEN.flatMap(([name, own, hides]) => (own.checked === hides ? [name] : [])).join());
+  });
 }
 course.onchange = () => {
   change("rules", course.value);
@@ -153,7 +174,8 @@ button("start-over").onclick = () => {
   const first = original(hash, examples);
   for (const field of ["program", "ruleFile", "derivation"] as const) editors[field].replace(first[field]);
   for (const field of ["store", "input"] as const) change(field, (input(field).value = first[field]));
-  change("rules", first.rules);
+  for (const field of ["rules", "hide"] as const) change(field, first[field]);
+  showHidden();
   announce("It is as the link gave it. Ctrl-Z in an editor brings your text back.");
 };
 button("theme").onclick = () => {

@@ -88,6 +88,8 @@ export interface Reply {
   view: View | null;
   /** The course in force, and whether a text has set that. */
   course: [id: string, isFixed: boolean] | null;
+  /** What the prompt has chosen, for the page to take over. */
+  rules: string | null;
   /** Each role with its length. */
   tokens: [role: string, length: number][];
   /** What the user could pick next, each with what to send for it. */

@@ -2,12 +2,12 @@
 
 import { latestOnly, type Backend } from "./backend";
 import { Dialogue } from "./dialogue";
-import { announce, block, button, choices, columnsOf, copy, download, element, input, lines } from "./dom";
+import { announce, block, button, choices, columnsOf, copy, download, element, input, lines, showPieces } from "./dom";
 import type { Editor } from "./editor";
 import type { Reply, Subject } from "./protocol";
+import { TABS } from "./work";
 
-const IDS = ["tree", "sequence", "check", "practice", "rules"] as const;
-type Id = (typeof IDS)[number];
+type Id = (typeof TABS)[number];
 
 const stepOf = (judgment: Element) => Number(judgment.getAttribute("title")?.replace("step ", ""));
 
@@ -17,6 +17,8 @@ export class Tabs {
   #root = 1;
   readonly #folded = new Set<number>();
   #choices = "";
+  /** Of the tab that is shown, until its width changes. */
+  #columns: number | null = null;
   readonly #practice: Dialogue;
 
   readonly draw = latestOnly(() => this.#draw());
@@ -26,13 +28,13 @@ export class Tabs {
     private readonly derivation: Editor,
     selected: (id: string) => void,
   ) {
-    IDS.forEach((id, index) => {
+    TABS.forEach((id, index) => {
       button(`${id}-tab`).onclick = () => {
         this.select(id);
         selected(id);
       };
       button(`${id}-tab`).onkeydown = ({ key }) => {
-        const next = IDS.at((index + ({ ArrowRight: 1, ArrowLeft: -1 }[key] ?? 0)) % IDS.length);
+        const next = TABS.at((index + ({ ArrowRight: 1, ArrowLeft: -1 }[key] ?? 0)) % TABS.length);
         if (next === undefined || next === id) return;
         button(`${next}-tab`).focus();
         button(`${next}-tab`).click();
@@ -64,19 +66,19 @@ export class Tabs {
     button("practise-any").onclick = () => this.#beginPractice(1 + Math.floor(Math.random() * 9999));
     let width = 0;
     new ResizeObserver(([entry]) => {
-      if (width !== 0 && width !== entry?.contentRect.width) this.draw();
+      if (width !== 0 && width !== entry?.contentRect.width) this.#measureAndDraw();
       width = entry?.contentRect.width ?? 0;
     }).observe(block("tabs"));
   }
 
   select(wanted: string): void {
-    this.#shown = IDS.find((id) => id === wanted) ?? "tree";
-    for (const id of IDS) {
+    this.#shown = TABS.find((id) => id === wanted) ?? "tree";
+    for (const id of TABS) {
       button(`${id}-tab`).ariaSelected = String(id === this.#shown);
       button(`${id}-tab`).tabIndex = id === this.#shown ? 0 : -1;
       block(`${id}-panel`).hidden = id !== this.#shown;
     }
-    this.draw();
+    this.#measureAndDraw();
   }
 
   /** Forgets what belonged to another run. */
@@ -103,22 +105,21 @@ export class Tabs {
     return subjects[this.#shown];
   }
 
-  async #drawInto(figure: HTMLElement, subject: Subject): Promise<Reply | null> {
-    const reply = await this.backend.ask({ ask: "draw", subject }, columnsOf(figure));
-    // natsem has escaped it, as for an exported page.
-    figure.innerHTML = reply?.html ?? "";
-    return reply;
+  #measureAndDraw(): void {
+    this.#columns = null;
+    this.draw();
   }
 
   async #draw(): Promise<void> {
     const id = this.#shown;
     if (id === "practice") return;
+    const figure = block(`${id}-figure`);
+    const columns = (this.#columns ??= columnsOf(figure));
+    const drawn = (subject: Subject) => this.backend.ask({ ask: "draw", subject }, columns);
     const showsRule = id === "tree" && input("shows-rule").checked;
-    const [reply, rule] = await Promise.all([
-      this.#drawInto(block(`${id}-figure`), this.#subject()),
-      showsRule ? this.#drawInto(block("rule-figure"), { kind: "ruleAtWork" }) : null,
-    ]);
-    if (!rule) block("rule-figure").replaceChildren();
+    const [reply, rule] = await Promise.all([drawn(this.#subject()), showsRule ? drawn({ kind: "ruleAtWork" }) : null]);
+    showPieces(figure, reply?.html ?? "");
+    showPieces(block("rule-figure"), rule?.html ?? "");
     block(`${id}-remarks`).replaceChildren(...lines(reply?.remarks ?? []));
     if (id === "check") this.derivation.showProblems(reply?.problems.filter((own) => own.field === "derivation") ?? []);
     if (id === "tree") this.#dressTree();

@@ -7,9 +7,22 @@ import type { Example, Exercise } from "./protocol";
 export interface Work extends Exercise {
   derivation: string;
   tab: string;
+  /** Any of `rule` and `answers`, with commas. */
+  hide: string;
 }
 
-const BLANK: Work = { program: "", store: "", input: "", rules: "simpl", ruleFile: "", derivation: "", tab: "tree" };
+export const TABS = ["tree", "sequence", "check", "practice", "rules"] as const;
+
+const BLANK: Work = {
+  program: "",
+  store: "",
+  input: "",
+  rules: "simpl",
+  ruleFile: "",
+  derivation: "",
+  tab: "tree",
+  hide: "",
+};
 const FIELDS = Object.keys(BLANK) as (keyof Work)[];
 const nameInLink = (field: string) => field.toLowerCase();
 
@@ -30,14 +43,21 @@ function partsOf(hash: string): Map<string, string> {
 
 export function exampleIn(hash: string, examples: Example[]): Example | undefined {
   const parts = partsOf(hash);
-  const isBare = !FIELDS.some((field) => field !== "tab" && field !== "rules" && parts.has(nameInLink(field)));
+  const isBare = !FIELDS.some((field) => !["tab", "rules", "hide"].includes(field) && parts.has(nameInLink(field)));
   return examples.find(({ id }) => id === parts.get("example")) ?? (isBare ? examples[0] : undefined);
+}
+
+/** A slip in a link that a person has typed. */
+export function unknownIn(hash: string, examples: Example[]): string | null {
+  const [example, tab] = ["example", "tab"].map((name) => partsOf(hash).get(name));
+  if (example !== undefined && !examples.some(({ id }) => id === example)) return `the example “${example}”`;
+  return tab === undefined || TABS.some((id) => id === tab) ? null : `the tab “${tab}”`;
 }
 
 /** As the link gives it. */
 export function original(hash: string, examples: Example[]): Work {
   const [parts, example] = [partsOf(hash), exampleIn(hash, examples)];
-  const work = example ? { ...example.exercise, derivation: example.derivation, tab: example.tab } : { ...BLANK };
+  const work = { ...BLANK, ...(example && { ...example.exercise, derivation: example.derivation, tab: example.tab }) };
   for (const field of FIELDS) work[field] = parts.get(nameInLink(field)) ?? work[field];
   return work;
 }

@@ -196,6 +196,63 @@ test("the prompt takes the REPL's commands", async ({ page }) => {
   expect(file.suggestedFilename()).toBe("hw.tex");
 });
 
+test("the page follows the rule set that the prompt or a first line chooses", async ({ page }) => {
+  await open(page, { program: "for i := 1 to 3 do s := i od" });
+  await type(page, "#prompt-entry", ":rules eth");
+  await expect(page.locator("#course")).toHaveValue("eth");
+  await type(page, "#prompt-entry", ":rules for-exclusive");
+  await expect(page.locator("#position")).toContainText("step 1");
+  await press(page, "Run");
+  await expect(page.locator("#bindings")).toContainText("s2");
+  await open(page, { program: "// rules: for-inclusive\nfor i := 1 to 3 do s := i od", rules: "while" });
+  await expect(page.locator("#course")).toHaveValue("while");
+  await press(page, "Run");
+  await expect(page.locator("#bindings")).toContainText("s3");
+});
+
+test("a configuration runs on its own store, and another program is named", async ({ page }) => {
+  await open(page, { program: "(y := x, {x -> 1}) ⇓ ?", store: "x = 7" });
+  await expect(page.locator("#remarks")).toContainText("Initial store is not used");
+  await press(page, "Run");
+  await expect(page.locator("#bindings")).toContainText("y1");
+  await type(page, "#prompt-entry", ":debug gcd.imp");
+  await expect(page.locator("#position")).toContainText("gcd.imp: step 1");
+});
+
+test("advice names what the page has", async ({ page }) => {
+  const cases = [
+    ["x := t", "under Initial store, as in `t = 0`", ""],
+    ["read x", "under Input", ""],
+    ["// rules: sf\nX := 1 - 2", "`numbers naturals` under Rules", ""],
+    ["x := -1", "`numbers integers` under Rules", "numbers naturals"],
+    ["for i := 1 to 2 do skip od", "with a first line `// rules: for-inclusive`", ""],
+  ] as const;
+  for (const [program, advice, rulefile] of cases) {
+    await page.goto("about:blank");
+    await open(page, { program, rulefile });
+    await press(page, "Run");
+    await expect(page.locator("#remarks")).toContainText(advice);
+    await expect(page.locator("#remarks")).not.toContainText("--");
+  }
+  await type(page, "#prompt-entry", ":help");
+  await expect(page.locator("#prompt-log")).toContainText(":undo");
+  await expect(page.locator("#prompt-log")).not.toContainText(":view");
+});
+
+test("a link keeps what a lecturer has hidden, and a slip in one is named", async ({ page }) => {
+  await open(page, { example: "slip", tab: "practise" });
+  await expect(page.locator("#toast")).toContainText("the tab “practise”");
+  await page.locator("#shows-rule").uncheck();
+  await page.getByRole("tab", { name: "Mark mine" }).click();
+  await page.locator("#hints").check();
+  await press(page, "Copy link");
+  const link = await clipboard(page);
+  await page.goto("about:blank");
+  await page.goto(link);
+  await expect(page.locator("#hints")).toBeChecked();
+  await expect(page.locator("#shows-rule")).not.toBeChecked();
+});
+
 test("each outcome of a race has its sequence", async ({ page }) => {
   await open(page, { example: "race" });
   await expect(page.locator("#sequence-figure tr").last()).toContainText("{x ↦ 4}");
@@ -210,8 +267,13 @@ test("a derivation is marked as it is written", async ({ page }) => {
   await expect(page.locator("#derivation-editor .cm-lintRange-error")).toHaveText("s0");
   await press(page, "Start from the program");
   await expect(page.locator("#check-remarks")).toContainText("incomplete");
+  await expect(page.locator("#check-remarks")).not.toContainText("not about");
+  await expect(editor(page, "Your derivation")).not.toContainText("//");
+  await page.locator("#store").fill("x = 2");
+  await expect(page.locator("#check-remarks")).toContainText("not about the page's initial store");
   await write(page, "Your derivation", "(skip, {}) ⇓ {}");
   await expect(page.locator("#check-remarks")).toContainText("correct: its one node");
+  await expect(page.locator("#check-remarks")).toContainText("not about the page's program");
 });
 
 test("practice asks, and ends with a tally", async ({ page }) => {
@@ -256,6 +318,15 @@ test("the keyboard reaches the tabs and moves the run", async ({ page }) => {
   await expect(page.locator("#store")).toBeFocused();
   await page.getByRole("tab", { name: "Derivation" }).press("ArrowRight");
   await expect(page.locator("#sequence-figure")).toContainText("WhileSOS");
+});
+
+test("the keys still move the run after a menu or a choice", async ({ page }) => {
+  await open(page, { program: "x := 1 [] x := 2; skip", rules: "eth" });
+  await page.locator("#examples").press("s");
+  await expect(page.locator("#position")).toContainText("step 2");
+  await page.locator("#right").press("Enter");
+  await expect(page.locator("#program-editor .current")).toHaveText("x := 2");
+  await expect(page.locator("#step")).toBeFocused();
 });
 
 test("it is dark when asked, and no wider than a phone", async ({ page }) => {

@@ -16,13 +16,19 @@ use crate::semantics::{Errand, Progress, Pulse, Semantics, Shared};
 use crate::syntax::judgment::{self, Arrow};
 use crate::syntax::phrasebook::Phrasebook;
 use crate::syntax::stores::StoreTerm;
-use crate::syntax::{Diagnostic, Errors, Findings, NodeId, Severity, Source, Span};
+use crate::syntax::{Advice, Diagnostic, Errors, Findings, NodeId, Severity, Source, Span};
 use crate::words::thousands;
 use lines::{Kind, Line};
 use tree::Assembly;
 use vocabulary::{Lack, Meaning, Vocabulary};
 
-const EXAMPLE: &str = "write one judgment a line, the root first, premises indented: `natsem tree --format outline -e 'x := 1; skip'` shows how";
+fn how_to_write() -> Advice {
+    let form = "write one judgment a line, the root first, premises indented";
+    Advice::or_on_a_page(
+        format!("{form}: `natsem tree --format outline -e 'x := 1; skip'` shows how"),
+        format!("{form}: the example \"A derivation with a slip\" shows how"),
+    )
+}
 
 /// What the root must be about.
 pub struct Goal {
@@ -55,7 +61,7 @@ pub fn read(
     if let Some((form, line)) = lines::other_form(source) {
         let line = source.position(line.start).line;
         let error = Diagnostic::error(format!("{} is {form} (line {line}), but natsem marks an outline", source.name));
-        return Err(refuse(error.help(EXAMPLE)));
+        return Err(refuse(error.help(how_to_write())));
     }
     let (text, shared) = (lines::without_comments(source), Shared::new(pulse));
     let (lines, mut findings, mut for_values) = (lines::lines(source, &text), Findings::default(), &shared);
@@ -104,7 +110,7 @@ pub fn read(
 pub fn unreadable(mut error: Diagnostic) -> Diagnostic {
     if let Some((cause, _)) = error.message.split_once("; copy the program") {
         error.message = format!("{cause}, and natsem marks an outline");
-        error.help.push(EXAMPLE.to_string());
+        error.help.push(how_to_write());
     }
     error
 }

@@ -274,7 +274,7 @@ impl<'v, 'a> Assembly<'v, 'a> {
             .iter()
             .find(is_main)
             .or(self.roots.first())
-            .ok_or_else(|| Diagnostic::error("there is no judgment in this file").help(super::EXAMPLE))?;
+            .ok_or_else(|| Diagnostic::error("there is no judgment in this file").help(super::how_to_write()))?;
         let (mut nodes, mut visits): (Vec<Node>, _) = (Vec::new(), vec![Visit::NotYet; self.drafts.len()]);
         let mut pending = vec![Ok((root, None, None))];
         while let Some(next) = pending.pop() {

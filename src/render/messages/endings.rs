@@ -8,7 +8,7 @@ use crate::render::{Notation, Printer, Role, Screen, Shell};
 use crate::rules::{Request, RuleSet, Rules};
 use crate::search::{Behaviour, Ending, Survey, Verdict};
 use crate::semantics::{Bound, Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
-use crate::syntax::{Diagnostic, Severity, Source, Term};
+use crate::syntax::{Advice, Diagnostic, Name, Severity, Source, Term};
 use crate::words::{count, list, quote, thousands};
 
 /// The answers that scripts can tell apart.
@@ -116,12 +116,19 @@ pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Scree
         diagnostic =
             diagnostic.help(format!("the rules for this have led to `{}`", printer.phrase(&fault.phrase, 50).as_str()));
     }
-    diagnostic.help.extend(fault.unmet.iter().take(MOST_RULES).map(|own| unmet::explained(own, printer)));
+    diagnostic.help.extend(fault.unmet.iter().take(MOST_RULES).map(|own| unmet::explained(own, printer).into()));
     diagnostic.help.extend(
-        fault.unmet.len().checked_sub(MOST_RULES + 1).map(|more| format!("and {}", count(more + 1, "more rule"))),
+        fault
+            .unmet
+            .len()
+            .checked_sub(MOST_RULES + 1)
+            .map(|more| format!("and {}", count(more + 1, "more rule")).into()),
     );
     if let Cause::NoInput(_) = fault.cause {
-        return diagnostic.help("give integers with `--input '3 4'`; on a terminal, natsem asks for them");
+        return diagnostic.help(Advice::or_on_a_page(
+            "give integers with `--input '3 4'`; on a terminal, natsem asks for them",
+            "give integers under Input, as in `3 4`",
+        ));
     }
     let Cause::Unset(name) = fault.cause else { return diagnostic };
     if let Some(base) = machine.semantics().base {
@@ -129,7 +136,7 @@ pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Scree
         return diagnostic
             .help(format!("nothing says what it is in `{base}`; give it a value, as in `{base}[{name} {update} 0]`"));
     }
-    diagnostic.help(match audience {
+    let advice = match audience {
         Audience::CommandLine => {
             let store = Shell::HERE.word(format!("{name}=0"), screen.charset);
             format!("give it one with `--store {store}`, or read unset variables as 0 with `--unset zero`")
@@ -137,7 +144,13 @@ pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Scree
         Audience::Prompt => {
             format!("give it one, as in `{name} := 0`; `natsem --unset zero` reads unset variables as 0")
         }
-    })
+    };
+    diagnostic.help(give_a_value(name, advice))
+}
+
+/// A page has a field for that.
+pub fn give_a_value(name: Name, advice: String) -> Advice {
+    Advice::or_on_a_page(advice, format!("give it one under Initial store, as in `{name} = 0`"))
 }
 
 /// Whether a failure is the program's, or only that of the one path that was followed.
@@ -291,7 +304,9 @@ pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
     let printer = Printer { program, notation: Notation::new(machine.rules(), screen.medium()) };
     let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
     let book = if machine.rules().base() == RuleSet::Sf { ", as in Software Foundations" } else { "" };
+    let naturals = Advice::or_on_a_page("`--numbers naturals`", "a line `numbers naturals` under Rules");
+    let naturals = naturals.at(screen.front);
     Some(Diagnostic::note(format!(
-        "{phrase} on line {line} went below zero; with `--numbers naturals` subtraction stops at 0{book}"
+        "{phrase} on line {line} went below zero; with {naturals} subtraction stops at 0{book}"
     )))
 }

@@ -13,7 +13,7 @@ use crate::render::trees::typesetter;
 use crate::render::{Printer, Role, Text};
 use crate::rules::{Place, Rule};
 use crate::semantics::Cause;
-use crate::syntax::{Diagnostic, NodeId, Severity, Span, Term};
+use crate::syntax::{Advice, Diagnostic, NodeId, Severity, Span, Term};
 use crate::words::{count, list, nearest, quote};
 
 const MOST_REPORTS: usize = 20;
@@ -111,12 +111,17 @@ impl<'a> Marks<'a> {
             ));
             let note =
                 note.at(first, "named here").suggest(nearest(paper.source.slice(first), known)).within(&paper.source);
-            note.help(format!(
-                "`natsem rules{option}` shows the names; a first line such as `// rules: eth` chooses the course"
+            note.help(Advice::or_on_a_page(
+                format!(
+                    "`natsem rules{option}` shows the names; a first line such as `// rules: eth` chooses the course"
+                ),
+                "the tab Rules shows the names, and the menu Rule set chooses the course",
             ))
         });
-        let more = (mistakes.len() > MOST_REPORTS)
-            .then(|| Diagnostic::note(format!("these are the first {MOST_REPORTS} mistakes; `--json` lists all")));
+        let more = (mistakes.len() > MOST_REPORTS).then(|| {
+            Diagnostic::note(format!("these are the first {MOST_REPORTS} mistakes"))
+                .help(Advice::or_on_a_page("`--json` lists all", "mend them to see the next"))
+        });
         let first = mistakes.iter().take(MOST_REPORTS).map(|mistake| self.report(mistake));
         paper.warnings.iter().cloned().chain(first).chain(more).chain(unknown).collect()
     }

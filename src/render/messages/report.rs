@@ -31,6 +31,10 @@ impl Drawn {
     }
 }
 
+pub fn help(diagnostic: &Diagnostic, screen: Screen) -> impl Iterator<Item = Text> {
+    diagnostic.help.iter().map(move |advice| Text::of(Role::Good, "help: ").and(Role::Plain, advice.at(screen.front)))
+}
+
 pub fn heading(diagnostic: &Diagnostic) -> Text {
     let (word, role) = match diagnostic.severity {
         Severity::Error | Severity::Unfinished => ("error", Role::Bad),
@@ -47,8 +51,7 @@ pub fn heading(diagnostic: &Diagnostic) -> Text {
 
 pub fn draw(diagnostic: &Diagnostic, screen: Screen, colour: bool) -> Drawn {
     let source = diagnostic.source.as_ref().filter(|_| !diagnostic.labels.is_empty());
-    let help =
-        diagnostic.help.iter().flat_map(|help| screen.wrap(Text::of(Role::Good, "help: ").and(Role::Plain, help), 6));
+    let help = help(diagnostic, screen).flat_map(|help| screen.wrap(help, 6));
     let excerpt = source.map(|source| excerpt(diagnostic, source, screen, colour)).unwrap_or_default();
     let example = diagnostic.example.iter().flat_map(|line| screen.wrap(Text::plain(format!("      {line}")), 12));
     Drawn { heading: screen.wrap(heading(diagnostic), 2), excerpt, help: help.chain(example).collect() }

@@ -3,7 +3,7 @@
 use super::endings::{self, Audience};
 use crate::render::Screen;
 use crate::sequence::{End, Sequence};
-use crate::syntax::{Diagnostic, Severity};
+use crate::syntax::{Advice, Diagnostic, Severity};
 use crate::words::{count, thousands};
 
 pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Option<Diagnostic> {
@@ -27,17 +27,17 @@ pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Optio
         ),
         End::OutOfSteps => {
             Diagnostic::new(Severity::Limit, format!("the sequence goes on after {}", count(last.steps, "step")))
-                .help("`--max-steps N` allows more")
+                .help(Advice::or_on_a_page("`--max-steps N` allows more", "start from smaller numbers"))
         }
     })
 }
 
 /// For a path that nobody has chosen.
-pub fn other_paths(sequence: &Sequence) -> Option<Diagnostic> {
-    let note = || {
-        Diagnostic::note(
-            "this is one of several sequences; `natsem sequence --all` lists their outcomes, and `--choices` picks one",
-        )
-    };
+pub fn other_paths(sequence: &Sequence, screen: Screen) -> Option<Diagnostic> {
+    let how = Advice::or_on_a_page(
+        "`natsem sequence --all` lists their outcomes, and `--choices` picks one",
+        "the tab Small steps lists their outcomes",
+    );
+    let note = || Diagnostic::note(format!("this is one of several sequences; {}", how.at(screen.front)));
     (sequence.last.choices_made > 0 && sequence.choices.len() == 0).then(note)
 }

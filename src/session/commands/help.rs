@@ -3,6 +3,7 @@
 use super::{COMMANDS, Command, find_command};
 use crate::render::{Role, Text, listing};
 use crate::session::{Handled, Turn};
+use crate::syntax::Front;
 
 const SUMMARY_COLUMN: usize = 25;
 
@@ -10,6 +11,8 @@ const SUMMARY_COLUMN: usize = 25;
 const MAIN: [&str; 4] = ["load", "step", "store", "tree"];
 const COMMON: [&str; 10] =
     ["export", "advance", "continue", "back", "view", "break", "rules", "reload", "undo", "quit"];
+
+const FOR_A_TERMINAL: [&str; 2] = ["view", "quit"];
 
 /// The command that starts each group in `:help all`, and the group's title.
 const GROUPS: [(&str, &str); 5] =
@@ -81,6 +84,9 @@ impl Turn<'_> {
     }
 
     fn list_command(&mut self, command: &Command) {
+        if self.screen.front == Front::Page && FOR_A_TERMINAL.contains(&command.name) {
+            return;
+        }
         let synopsis =
             Text::of(Role::Keyword, format!("  :{}", command.name)).and(Role::Plain, format!(" {}", command.usage));
         self.print_row(synopsis, &Text::plain(command.summary), SUMMARY_COLUMN);

@@ -75,7 +75,7 @@ impl Turn<'_> {
             return Ok(());
         }
         let failure = sequence_ends::failure(&all.sequence, Audience::Prompt, self.screen);
-        sequence_ends::other_paths(&all.sequence)
+        sequence_ends::other_paths(&all.sequence, self.screen)
             .into_iter()
             .chain(failure)
             .for_each(|diagnostic| self.report(diagnostic));

@@ -335,7 +335,9 @@ fn integers(text: &str) -> Result<Integers, String> {
 }
 
 fn initial_store(text: &str) -> Result<Initial, String> {
-    let explained = |error: syntax::Diagnostic| [vec![error.message], error.help].concat().join("; ");
+    let explained = |error: syntax::Diagnostic| {
+        error.help.iter().fold(error.message, |text, advice| text + "; " + advice.at(syntax::Front::Terminal))
+    };
     syntax::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
 }
 

@@ -50,7 +50,7 @@ impl Context<'_> {
         } else {
             self.deliver(export.sequence(&shown, excerpt, status, problem.as_ref()), output)?;
         }
-        sequence_ends::other_paths(&shown.sequence)
+        sequence_ends::other_paths(&shown.sequence, self.console.screen())
             .iter()
             .chain(&problem)
             .for_each(|diagnostic| self.console.report(diagnostic));

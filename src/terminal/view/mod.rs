@@ -60,7 +60,7 @@ fn follow_keys(session: &mut Session, screen: &mut FullScreen, charset: Charset)
         let columns = Some(usize::from(screen.area()?.width).max(20));
         let (guard, due) = (Guard::new(), Instant::now() + REDRAW_EVERY);
         let mut watcher = Watcher { screen, panes: &mut panes, guard, due, remarks: Vec::new(), printed: None };
-        session.enter(&command, Screen { charset, columns }, &mut watcher);
+        session.enter(&command, Screen::terminal(charset, columns), &mut watcher);
         focus.message = about_choice(session)
             .unwrap_or_else(|| Text::joined(watcher.printed.into_iter().chain(watcher.remarks), Role::Dim, "; "));
     }

@@ -104,7 +104,7 @@ fn source(session: &Session, machine: &Machine, cursor: usize, room: Room, chars
         let width = room.width.saturating_sub(margin.width(room.medium));
         let margin = if number == cursor && current != Some(number) { margin.cast_as(Role::Current) } else { margin };
         margin.then(
-            &listing::source_line(text, number, span, width, Screen { charset, columns: Some(width) }, &context).text,
+            &listing::source_line(text, number, span, width, Screen::terminal(charset, Some(width)), &context).text,
         )
     };
     (last.saturating_sub(room.rows) + 1..=last).map(line).collect()

@@ -1,0 +1,31 @@
+//! A way forward, in words that the reader can follow where they are.
+
+/// Where natsem is used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Front {
+    Terminal,
+    /// The playground, which has fields and tabs in place of options.
+    Page,
+}
+
+#[derive(Clone, Debug)]
+pub struct Advice {
+    usual: String,
+    on_a_page: Option<String>,
+}
+
+impl Advice {
+    pub fn or_on_a_page(usual: impl Into<String>, on_a_page: impl Into<String>) -> Advice {
+        Advice { usual: usual.into(), on_a_page: Some(on_a_page.into()) }
+    }
+
+    pub fn at(&self, front: Front) -> &str {
+        self.on_a_page.as_ref().filter(|_| front == Front::Page).unwrap_or(&self.usual)
+    }
+}
+
+impl<T: Into<String>> From<T> for Advice {
+    fn from(usual: T) -> Advice {
+        Advice { usual: usual.into(), on_a_page: None }
+    }
+}
