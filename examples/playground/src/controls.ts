@@ -28,6 +28,7 @@ function row({ name, value, was }: Binding): HTMLElement {
 
 export class Controls {
   #view: View | null = null;
+  #position = "loading …";
   #isBusy = false;
   #isSliding = false;
 
@@ -63,7 +64,7 @@ export class Controls {
   }
 
   show(view: View | null): void {
-    this.#view = view;
+    [this.#view, this.#position] = [view, view?.position ?? "no run"];
     const slider = input("slider");
     slider.max = String(view?.lastStep ?? 1);
     if (!this.#isSliding) slider.value = String(view?.step ?? 1);
@@ -81,7 +82,7 @@ export class Controls {
   showProgress(text: string | null): void {
     const view = this.#view;
     this.#isBusy = text !== null;
-    block("position").textContent = text === null ? (view?.position ?? "no run") : `${text} …`;
+    block("position").textContent = text === null ? this.#position : `${text} …`;
     const canMove = view !== null && !this.#isBusy;
     const enabled = {
       back: canMove && view.step > 1,

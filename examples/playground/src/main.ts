@@ -113,8 +113,10 @@ async function act(request: Request, dialogue?: Dialogue): Promise<void> {
   dialogue?.show(reply.transcript);
   if (reply.document) download(reply.document);
   if (reply.rules !== null) change("rules", reply.rules);
-  show(dialogue ? { ...reply, remarks: [] } : reply);
   tabs.follow();
+  // The request for the tree leaves first, so that the worker draws it while the panes change.
+  await Promise.resolve();
+  show(dialogue ? { ...reply, remarks: [] } : reply);
 }
 
 function change(field: keyof Work, value: string): void {

@@ -259,6 +259,9 @@ test("each outcome of a race has its sequence", async ({ page }) => {
   await press(page, "All outcomes");
   await page.locator("#outcome-list").getByText("{x ↦ 3}").click();
   await expect(page.locator("#sequence-figure tr").last()).toContainText("{x ↦ 3}");
+  await type(page, "#prompt-entry", ":sequence 1");
+  await type(page, "#prompt-entry", "");
+  await expect(page.locator("#prompt-log")).toContainText("⟨x := x + 2, {x ↦ 2}⟩");
 });
 
 test("a derivation is marked as it is written", async ({ page }) => {
