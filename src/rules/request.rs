@@ -55,9 +55,8 @@ impl Request {
             let word = rest.split(is_gap).next().unwrap_or_default();
             let ends = rest.match_indices(EXTENSION).map(|(at, _)| at + EXTENSION.len());
             let mut ends = ends.filter(|&end| rest[end..].chars().next().is_none_or(|c| is_gap(c) || is_quote(c)));
-            let has_course = requests.iter().any(|request| matches!(request, Request::Course(_)));
             let (request, end) = match (Request::by_name(word), ends.next()) {
-                (Some(Request::Course(_)), _) if has_course => return (requests, rest),
+                (Some(Request::Course(_)), _) if requests.iter().any(Request::is_a_course) => return (requests, rest),
                 (Some(request), _) => (request, word.len()),
                 (None, Some(end)) => (Request::File(rest[..end].trim_start_matches(is_quote).into()), end),
                 (None, None) => return (requests, rest),
@@ -87,6 +86,10 @@ impl Request {
 
     pub(super) fn relative_to(self, source: &Source) -> Request {
         if let Request::File(path) = &self { Request::File(source.beside(path)) } else { self }
+    }
+
+    pub fn is_a_course(&self) -> bool {
+        matches!(self, Request::Course(_))
     }
 
     pub fn file(&self) -> Option<&Path> {

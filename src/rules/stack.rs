@@ -54,7 +54,7 @@ impl Layer {
 
 pub fn layers(requests: &[Request], read: Reading) -> Result<Vec<Layer>, Errors> {
     let mut stack = Stack { layers: vec![Layer::of(Addition::Common)], open: Vec::new(), read };
-    if !matches!(requests.first(), Some(Request::Course(_))) {
+    if !requests.first().is_some_and(Request::is_a_course) {
         stack.layers.extend(course(RuleSet::Simpl));
     }
     for request in requests {

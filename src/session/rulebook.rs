@@ -85,7 +85,7 @@ impl Turn<'_> {
         };
         let mut requests: Vec<Request> =
             Request::list(argument).map_err(Diagnostic::error)?.into_iter().map(typed).collect();
-        if requests.first().is_some_and(|first| !matches!(first, Request::Course(_))) {
+        if requests.first().is_some_and(|first| !first.is_a_course()) {
             requests.splice(
                 ..0,
                 current.requests.iter().filter(|own| !requests.contains(own)).cloned().collect::<Vec<_>>(),

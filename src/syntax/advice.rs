@@ -8,6 +8,16 @@ pub enum Front {
     Page,
 }
 
+impl Front {
+    pub fn words<'a>(self, usual: &'a str, on_a_page: &'a str) -> &'a str {
+        match self {
+            Front::Terminal => usual,
+            Front::Page => on_a_page,
+        }
+    }
+}
+
+/// For a diagnostic, which is made before its front is known.
 #[derive(Clone, Debug)]
 pub struct Advice {
     usual: String,
@@ -20,7 +30,7 @@ impl Advice {
     }
 
     pub fn at(&self, front: Front) -> &str {
-        self.on_a_page.as_ref().filter(|_| front == Front::Page).unwrap_or(&self.usual)
+        front.words(&self.usual, self.on_a_page.as_ref().unwrap_or(&self.usual))
     }
 }
 

@@ -39,8 +39,8 @@ pub struct Playground {
     lesson: Option<Session>,
 }
 
-fn names_a_course(requests: &[rules::Request]) -> bool {
-    requests.iter().any(|request| matches!(request, rules::Request::Course(_)))
+fn declares_a_course(source: &Arc<Source>) -> bool {
+    rules::Request::declared_in(source).is_ok_and(|own| own.iter().any(rules::Request::is_a_course))
 }
 
 impl Playground {
@@ -99,7 +99,7 @@ impl Playground {
         (self.shelf.exercise, self.session) = (Rc::new(exercise), None);
         let mut session = self.new_session()?;
         let course = session.semantics().rules.base();
-        let is_declared = rules::Request::declared_in(&self.program()).is_ok_and(|own| names_a_course(&own));
+        let is_declared = declares_a_course(&self.program());
         let is_based = session.semantics().rules.is_based_by_a_file();
         scribe.reply.course = Some((course.id(), is_declared || is_based));
         let mut said = Vec::new();
@@ -111,7 +111,7 @@ impl Playground {
             }
             _ => said.into_iter().for_each(|output| scribe.show(output)),
         }
-        if self.store_is_passed_over() {
+        if self.store_is_passed_over(session.semantics()) {
             scribe.report(&Diagnostic::note("this program has its own store, so Initial store is not used"));
         }
         // One whose line has lost its statement just goes.
@@ -123,24 +123,27 @@ impl Playground {
     }
 
     fn enter(&mut self, entry: &str, scribe: &mut Scribe) -> Result<(), Errors> {
-        let session = self.session.take().map_or_else(|| self.new_session(), Ok)?;
-        let session = self.session.insert(session);
+        let mut session = self.session.take().map_or_else(|| self.new_session(), Ok)?;
         let rules_before = session.semantics().rules.clone();
         if session.enter(entry, scribe.screen, scribe).request.is_some() {
             scribe.report(&Diagnostic::note("that command is for a terminal"));
         }
         let rules = &session.semantics().rules;
         if !rules.is_like(&rules_before) {
-            let names = rules.requests.iter().map(rules::Request::to_string).filter(|name| name != RULE_FILE);
-            scribe.reply.rules = Some(Vec::from_iter(names).join(" "));
-            if rules::Request::declared_in(&Source::new(PROGRAM, &self.shelf.exercise.program))
-                .is_ok_and(|own| names_a_course(&own))
-            {
-                scribe.report(&Diagnostic::note("the program's first line outranks this"));
-            }
+            self.hand_over(rules, scribe);
         }
-        (scribe.reply.view, scribe.reply.document) = (view::of(session, scribe.screen), self.shelf.written.take());
+        scribe.reply.view = view::of(self.session.insert(session), scribe.screen);
+        scribe.reply.document = self.shelf.written.take();
         Ok(())
+    }
+
+    /// The rules that the prompt has chosen become the page's.
+    fn hand_over(&self, rules: &Rules, scribe: &mut Scribe) {
+        let names = rules.requests.iter().map(rules::Request::to_string).filter(|name| name != RULE_FILE);
+        scribe.reply.rules = Some(Vec::from_iter(names).join(" "));
+        if declares_a_course(&self.program()) {
+            scribe.report(&Diagnostic::note("the program's first line outranks this"));
+        }
     }
 
     fn offer_answers(&self, scribe: &mut Scribe) {
@@ -159,7 +162,7 @@ impl Playground {
     fn requests_for(&self, source: &Arc<Source>) -> Result<Vec<rules::Request>, Diagnostic> {
         let declared = rules::Request::declared_in(source)?;
         let mut requests = match &*source.name {
-            _ if names_a_course(&declared) => Vec::new(),
+            _ if declared.iter().any(rules::Request::is_a_course) => Vec::new(),
             PROGRAM => rules::Request::list(&self.shelf.exercise.rules).map_err(Diagnostic::error)?,
             _ => self.requests_for(&self.program())?,
         };
@@ -176,18 +179,16 @@ impl Playground {
     }
 
     /// As at the prompt, a configuration runs on its own store. The field may be left from another exercise.
-    fn store_is_passed_over(&self) -> bool {
-        let is_a_configuration = |semantics: Semantics| {
-            let context = syntax::Context { dialect: semantics.rules.dialect.clone(), ..Default::default() };
-            syntax::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
-        };
+    fn store_is_passed_over(&self, semantics: &Semantics) -> bool {
+        let context = syntax::Context { dialect: semantics.rules.dialect.clone(), ..Default::default() };
         !self.shelf.exercise.store.trim().is_empty()
-            && self.semantics_for(&self.program()).is_ok_and(is_a_configuration)
+            && syntax::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
     }
 
     fn setup(&self) -> Result<Setup, Errors> {
         let (exercise, semantics) = (&self.shelf.exercise, self.semantics_for(&self.program())?);
-        let store = Source::new("the initial store", if self.store_is_passed_over() { "" } else { &exercise.store });
+        let store = if self.store_is_passed_over(&semantics) { "" } else { &exercise.store };
+        let store = Source::new("the initial store", store);
         let given = syntax::parse_store(store.text()).map_err(|error| vec![error.within(&store)])?;
         let input = syntax::parse_integers(&exercise.input)
             .map_err(|why| vec![Diagnostic::error(format!("under Input, {why}"))])?;

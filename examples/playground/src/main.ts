@@ -122,8 +122,9 @@ async function act(request: Request, dialogue?: Dialogue): Promise<void> {
 function change(field: keyof Work, value: string): void {
   work[field] = value;
   if (!keep(hash, work)) announce("This browser does not keep your work. Copy a link to it before you leave.");
-  if (field === "tab") return;
-  if (field !== "derivation" && field !== "hide") {
+  // The tabs draw these themselves.
+  if (field === "tab" || field === "hide") return;
+  if (field !== "derivation") {
     isStale = true;
     backend.stop();
   }

@@ -304,8 +304,7 @@ pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
     let printer = Printer { program, notation: Notation::new(machine.rules(), screen.medium()) };
     let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
     let book = if machine.rules().base() == RuleSet::Sf { ", as in Software Foundations" } else { "" };
-    let naturals = Advice::or_on_a_page("`--numbers naturals`", "a line `numbers naturals` under Rules");
-    let naturals = naturals.at(screen.front);
+    let naturals = screen.front.words("`--numbers naturals`", "a line `numbers naturals` under Rules");
     Some(Diagnostic::note(format!(
         "{phrase} on line {line} went below zero; with {naturals} subtraction stops at 0{book}"
     )))

@@ -34,10 +34,10 @@ pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Optio
 
 /// For a path that nobody has chosen.
 pub fn other_paths(sequence: &Sequence, screen: Screen) -> Option<Diagnostic> {
-    let how = Advice::or_on_a_page(
+    let how = screen.front.words(
         "`natsem sequence --all` lists their outcomes, and `--choices` picks one",
         "the tab Small steps lists their outcomes",
     );
-    let note = || Diagnostic::note(format!("this is one of several sequences; {}", how.at(screen.front)));
+    let note = || Diagnostic::note(format!("this is one of several sequences; {how}"));
     (sequence.last.choices_made > 0 && sequence.choices.len() == 0).then(note)
 }

@@ -12,7 +12,7 @@ use crate::render::{Notation, Printer, Role, Text, WHOLE, schema, unmet};
 use crate::semantics::Machine;
 use crate::session::state::Lesson;
 use crate::session::{Author, Handled, Turn};
-use crate::syntax::{Advice, Diagnostic, Head, Severity, Sort};
+use crate::syntax::{Diagnostic, Head, Severity, Sort};
 use crate::words::{count, list, quote, thousands};
 
 impl Turn<'_> {
@@ -65,8 +65,7 @@ impl Turn<'_> {
         let goal =
             printer.notation.judgment(program[program.root].sort(), &phrase, &store, &printer.notation.unknown());
         self.say(Text::of(Role::Heading, "Derive ").then(&goal));
-        let how_to_stop = Advice::or_on_a_page("Ctrl-C or `:abort`", "`:abort`");
-        let how_to_stop = how_to_stop.at(self.screen.front);
+        let how_to_stop = self.screen.front.words("Ctrl-C or `:abort`", "`:abort`");
         self.say(Text::dim(format!("`?` gives a hint, and a second `?` the answer. {how_to_stop} stops.")));
         self.change().lesson = Some(Lesson::Asking(practice));
         self.ask()
@@ -256,11 +255,11 @@ impl Turn<'_> {
         }
         self.session.state.lesson = Some(Lesson::Over(practice));
         if self.session.author == Author::Person && is_whole {
-            let next = Advice::or_on_a_page(
+            let next = self.screen.front.words(
                 "`:export tree.tex` writes the tree, and `:practice` makes another exercise.",
                 "Under Practice, Copy and Download give the tree, and Make one up gives another exercise.",
             );
-            self.say(Text::dim(next.at(self.screen.front)));
+            self.say(Text::dim(next));
         }
     }
 }
