@@ -104,7 +104,7 @@ impl Program {
     ///
     /// Fails only before the run: on a negative number under [`Numbers::Naturals`].
     pub fn run(&self, store: &Store, settings: &Settings) -> Result<Outcome, Error> {
-        Ok(Outcome::of(&search::derive(&self.start(store, settings)?, None, settings.budget(), &mut ())))
+        Ok(Outcome::of(&search::derive(&self.start(store, settings)?, None, settings.step_limits(), &mut ())))
     }
 
     /// A run that is paused at its first goal.
@@ -124,7 +124,7 @@ impl Program {
     /// ```
     pub fn tree(&self, store: &Store, settings: &Settings, format: Format) -> Result<String, Error> {
         let (verdict, timeline) =
-            search::derive_timeline(&self.start(store, settings)?, None, settings.budget(), &mut ());
+            search::derive_timeline(&self.start(store, settings)?, None, settings.step_limits(), &mut ());
         let problem = endings::verdict(&verdict, Audience::CommandLine, Screen::PLAIN);
         let status = problem.as_ref().and_then(endings::Status::of).unwrap_or(endings::Status::Done);
         let export = Export { format, standalone: false, charset: Charset::Unicode, width: None };
@@ -151,8 +151,8 @@ impl Program {
 }
 
 impl Settings {
-    fn budget(&self) -> search::Budget {
-        search::Budget::new(self.max_steps, u64::MAX)
+    fn step_limits(&self) -> search::StepLimits {
+        search::StepLimits::new(self.max_steps, u64::MAX)
     }
 
     fn step_limit(&self) -> u64 {

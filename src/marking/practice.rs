@@ -9,7 +9,7 @@ use crate::derivation::{self, Concluded, Derivation, Detail, Mark};
 use crate::limits;
 use crate::rules::plan::{Aim, Base, Plan, Route, START, Slot};
 use crate::rules::{Rule, RuleSchema, Unset};
-use crate::search::{self, Budget, Verdict};
+use crate::search::{self, StepLimits, Verdict};
 use crate::semantics::{Branch, Choices, Machine, Pulse, Store, Trial, Value};
 use crate::syntax::{self, Diagnostic, Head, Name, Term};
 
@@ -80,7 +80,7 @@ impl Practice {
 
     fn along(start: &Machine, choices: Option<&Choices>, pulse: &mut dyn Pulse) -> Result<Practice, Unfit> {
         let (verdict, timeline) =
-            search::derive_timeline(start, choices, Budget::new(Some(limits::PRACTICE_STEPS), 0), pulse);
+            search::derive_timeline(start, choices, StepLimits::new(Some(limits::PRACTICE_STEPS), 0), pulse);
         if !verdict.machine.is_done() {
             return Err(Unfit::NoDerivation(Box::new(verdict)));
         }

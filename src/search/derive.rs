@@ -4,7 +4,7 @@
 //! If it fails or takes long, a search of the other paths runs beside it, turn and turn about.
 
 use super::OUTCOME_STEPS;
-use super::explorer::{Behaviour, Budget, Explorer, Order, PATIENCE, Trouble, replay};
+use super::explorer::{Behaviour, Explorer, Order, PATIENCE, StepLimits, Trouble, replay};
 use crate::debugger::{Reached, Timeline};
 use crate::derivation::Mark;
 use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE, Showing};
@@ -44,19 +44,19 @@ impl Verdict {
 }
 
 /// With `given` choices, only that path is followed.
-pub fn derive(start: &Machine, given: Option<&Choices>, budget: Budget, pulse: &mut dyn Pulse) -> Verdict {
-    derive_seeing(start, given, budget, pulse, |_| {})
+pub fn derive(start: &Machine, given: Option<&Choices>, step_limits: StepLimits, pulse: &mut dyn Pulse) -> Verdict {
+    derive_seeing(start, given, step_limits, pulse, |_| {})
 }
 
 /// As [`derive`], and with a timeline whose present is where the reported path ended.
 pub fn derive_timeline(
     start: &Machine,
     given: Option<&Choices>,
-    budget: Budget,
+    step_limits: StepLimits,
     pulse: &mut dyn Pulse,
 ) -> (Verdict, Timeline) {
     let mut timeline = Timeline::new(start.clone(), given.cloned().unwrap_or_default());
-    let mut verdict = derive_seeing(start, given, budget, pulse, |machine| timeline.record(machine));
+    let mut verdict = derive_seeing(start, given, step_limits, pulse, |machine| timeline.record(machine));
     let is_another_path = given.is_none() && !verdict.choices.all_left();
     if is_another_path {
         timeline = Timeline::new(start.clone(), verdict.choices.clone());
@@ -75,15 +75,15 @@ pub fn derive_timeline(
 fn derive_seeing(
     start: &Machine,
     given: Option<&Choices>,
-    budget: Budget,
+    step_limits: StepLimits,
     pulse: &mut dyn Pulse,
     see: impl FnMut(&Machine),
 ) -> Verdict {
     let errand = &mut Errand::new(pulse, Progress::Step(1));
     let choices = given.unwrap_or(Choices::ALL_LEFT);
-    let (machine, watch) = (start.clone(), RepeatWatch::new(budget.proofs));
+    let (machine, watch) = (start.clone(), RepeatWatch::new(step_limits.proofs));
     let showing = if given.is_some() { Showing::All } else { Showing::Common };
-    let mut path = Path { start, choices, showing, budget, machine, watch, ending: None, see };
+    let mut path = Path { start, choices, showing, step_limits, machine, watch, ending: None, see };
 
     let mut alone_until = None;
     while path.advance(errand) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
@@ -99,8 +99,11 @@ fn derive_seeing(
 
 /// Gives the search and the preferred path a slice each in turn, until one of them has the answer.
 fn search_beside(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> Verdict {
-    let budget = Budget { total_steps: path.budget.path_steps.saturating_mul(4).max(OUTCOME_STEPS), ..path.budget };
-    let mut explorer = Explorer::new(path.start, budget, Order::LeftFirst);
+    let step_limits = StepLimits {
+        total_steps: path.step_limits.path_steps.saturating_mul(4).max(OUTCOME_STEPS),
+        ..path.step_limits
+    };
+    let mut explorer = Explorer::new(path.start, step_limits, Order::LeftFirst);
     let mut has_more = true;
     while has_more && !path.is_settled() {
         has_more = explorer.advance(errand) && explorer.first_done.is_none();
@@ -141,7 +144,7 @@ struct Path<'a, F> {
     start: &'a Machine,
     choices: &'a Choices,
     showing: Showing,
-    budget: Budget,
+    step_limits: StepLimits,
     machine: Machine,
     watch: RepeatWatch,
     ending: Option<Ending>,
@@ -153,7 +156,7 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
     fn advance(&mut self, errand: &mut Errand) -> bool {
         if self.ending.is_none() {
             (self.see)(&self.machine);
-            let until = self.budget.path_steps.min(self.machine.steps() + SLICE);
+            let until = self.step_limits.path_steps.min(self.machine.steps() + SLICE);
             let _ = self.machine.run(until, self.choices, &mut self.watch, errand);
             // Lines after the first repeat would belong to no step of the answer.
             if !self.watch.has_found() {
@@ -171,7 +174,7 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
     /// Moves a machine that has repeated a goal back to the first repeat.
     fn ending(&mut self) -> Option<Ending> {
         let replay = |position| replay(self.start, self.choices, position);
-        let is_out_of_steps = self.machine.steps() >= self.budget.path_steps;
+        let is_out_of_steps = self.machine.steps() >= self.step_limits.path_steps;
         if is_out_of_steps {
             self.watch.stop_waiting();
         }

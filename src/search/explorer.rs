@@ -20,7 +20,7 @@ const DEPTH_FIRST_SITUATIONS: usize = 20_000;
 const COST_OF_A_FORK: u64 = 200;
 
 #[derive(Clone, Copy)]
-pub struct Budget {
+pub struct StepLimits {
     /// For one derivation.
     pub path_steps: u64,
     /// For all paths together.
@@ -28,12 +28,12 @@ pub struct Budget {
     pub proofs: Proofs,
 }
 
-impl Budget {
+impl StepLimits {
     /// A user who gives a limit wants the run to go that far, so a runaway does not end it.
-    pub fn new(given: Option<u64>, default: u64) -> Budget {
+    pub fn new(given: Option<u64>, default: u64) -> StepLimits {
         let steps = given.unwrap_or(default);
         let proofs = if given.is_some() { Proofs::Repeats } else { Proofs::RepeatsFirst };
-        Budget { path_steps: steps, total_steps: steps, proofs }
+        StepLimits { path_steps: steps, total_steps: steps, proofs }
     }
 
     /// With many paths to go, none waits for a plain repeat.
@@ -127,7 +127,7 @@ pub enum Order {
 
 pub struct Explorer {
     start: Machine,
-    budget: Budget,
+    step_limits: StepLimits,
     order: Order,
     tasks: VecDeque<Task>,
     numbers: HashMap<Situation, usize>,
@@ -142,8 +142,8 @@ pub struct Explorer {
     cut: bool,
 }
 
-pub fn explore(start: &Machine, budget: Budget, pulse: &mut dyn Pulse) -> Behaviour {
-    let mut explorer = Explorer::new(start, budget, Order::Fair);
+pub fn explore(start: &Machine, step_limits: StepLimits, pulse: &mut dyn Pulse) -> Behaviour {
+    let mut explorer = Explorer::new(start, step_limits, Order::Fair);
     let mut errand = Errand::new(pulse, Progress::Outcomes { found: 0, configurations: 0 });
     while explorer.advance(&mut errand) && errand.beat(errand.progress) == Flow::Continue {
         let (found, configurations) = (explorer.found.outcomes.len(), explorer.vertices.len());
@@ -153,11 +153,11 @@ pub fn explore(start: &Machine, budget: Budget, pulse: &mut dyn Pulse) -> Behavi
 }
 
 impl Explorer {
-    pub fn new(start: &Machine, budget: Budget, order: Order) -> Explorer {
-        let first = Task { machine: start.clone(), watch: budget.watch(), edge: None, bytes: 0 };
+    pub fn new(start: &Machine, step_limits: StepLimits, order: Order) -> Explorer {
+        let first = Task { machine: start.clone(), watch: step_limits.watch(), edge: None, bytes: 0 };
         Explorer {
             start: start.clone(),
-            budget,
+            step_limits,
             order,
             tasks: VecDeque::from([first]),
             numbers: HashMap::new(),
@@ -174,7 +174,7 @@ impl Explorer {
     /// Works for about a slice, or to the first outcome. Returns whether there is more it can do.
     pub fn advance(&mut self, pulse: &mut dyn Pulse) -> bool {
         let (until, had_outcome) = (self.found.effort + SLICE, self.first_done.is_some());
-        while self.steps < self.budget.total_steps && self.bytes <= MOST_BYTES {
+        while self.steps < self.step_limits.total_steps && self.bytes <= MOST_BYTES {
             let Some(task) = self.tasks.pop_front() else { break };
             self.work_on(task, pulse);
             let is_slow = self.found.effort > PATIENCE || self.vertices.len() > DEPTH_FIRST_SITUATIONS;
@@ -195,8 +195,8 @@ impl Explorer {
         if let Some((_, branch)) = task.edge.filter(|_| task.machine.is_choosing()) {
             choices.decide(task.machine.choices_made(), branch);
         }
-        let fuel = SLICE.min(self.budget.total_steps - self.steps);
-        let _ = task.machine.run((steps + fuel).min(self.budget.path_steps), &choices, &mut task.watch, pulse);
+        let fuel = SLICE.min(self.step_limits.total_steps - self.steps);
+        let _ = task.machine.run((steps + fuel).min(self.step_limits.path_steps), &choices, &mut task.watch, pulse);
         self.steps += task.machine.effort() - effort;
         self.found.effort += task.machine.effort() - effort;
         self.bytes += task.machine.output().bytes() - printed;
@@ -219,7 +219,7 @@ impl Explorer {
             }
         } else if machine.is_choosing() {
             self.fork(&task);
-        } else if machine.steps() >= self.budget.path_steps {
+        } else if machine.steps() >= self.step_limits.path_steps {
             self.cut = true;
         } else {
             let bytes = machine.footprint_beyond(&self.start);
@@ -245,7 +245,7 @@ impl Explorer {
         let bytes = task.machine.footprint_beyond(&task.machine);
         self.bytes += size + 2 * size_of::<Vertex>() + 2 * bytes;
         let [left, right] = [Branch::Left, Branch::Right].map(|branch| {
-            let (machine, watch) = (task.machine.clone(), self.budget.watch());
+            let (machine, watch) = (task.machine.clone(), self.step_limits.watch());
             Task { machine, watch, edge: Some((number, branch)), bytes }
         });
         if self.order == Order::Fair {

@@ -10,7 +10,7 @@ mod triple;
 
 pub use derive::{Ending, Verdict, derive, derive_timeline};
 pub use equivalence::{Difference, Reference, equivalence};
-pub use explorer::{Behaviour, Budget, Failure, FinalStore, Trouble, explore};
+pub use explorer::{Behaviour, Failure, FinalStore, StepLimits, Trouble, explore};
 pub use stores::{Range, Space};
 pub use survey::{Doubt, Inquiry, Survey, Tally};
 pub use triple::{Triple, Violation, triple};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::explorer::{Behaviour, Budget, explore};
+use super::explorer::{Behaviour, StepLimits, explore};
 use super::stores::{Ranks, Space};
 use crate::integer::Int;
 use crate::semantics::{Errand, Flow, Judged, Machine, Progress, Proofs, Pulse, Semantics, Store, judge};
@@ -98,8 +98,8 @@ impl Trial<'_> {
     }
 
     pub fn explore(&mut self, program: &Arc<Program>, store: &Store) -> Behaviour {
-        let budget = Budget { proofs: Proofs::Any, ..Budget::new(None, self.max_steps) };
-        let mut behaviour = explore(&self.start(program, store), budget, &mut self.errand);
+        let step_limits = StepLimits { proofs: Proofs::Any, ..StepLimits::new(None, self.max_steps) };
+        let mut behaviour = explore(&self.start(program, store), step_limits, &mut self.errand);
         if behaviour.lacks_input {
             // With more input it might do anything.
             (behaviour.complete, behaviour.stuck) = (false, None);

@@ -28,7 +28,7 @@ use crate::integer::Int;
 use crate::marking::practice::Practice;
 use crate::render::endings::Status;
 use crate::render::{Screen, Text};
-use crate::search::Budget;
+use crate::search::StepLimits;
 use crate::semantics::{Choices, Flow, Initial, Machine, Progress, Pulse, Semantics, Store};
 use crate::syntax::{Context, Diagnostic, Name, Source};
 
@@ -247,8 +247,8 @@ impl Session {
         Some(derivation::build(run.debugger.timeline(), from, detail, run.mark, pulse).map(|tree| (tree, status)))
     }
 
-    fn budget(&self, default: u64) -> Budget {
-        Budget::new(self.max_steps, default)
+    fn step_limits(&self, default: u64) -> StepLimits {
+        StepLimits::new(self.max_steps, default)
     }
 
     fn paused(&self) -> Option<&Machine> {

@@ -159,7 +159,7 @@ impl Turn<'_> {
         let enough = if start.has_written_rules() { enough.saturating_add(SPARE_STEPS) } else { enough };
         let is_edited = old.now().is_done() && !old.edits().is_empty();
         let limit = self.session.max_steps.into_iter().chain((!is_edited).then_some(enough)).min();
-        let limit = search::Budget::new(limit, u64::MAX);
+        let limit = search::StepLimits::new(limit, u64::MAX);
         let (verdict, timeline) =
             search::derive_timeline(&start, Some(old.choices()), limit, &mut Unseen(self.listener));
         self.set_run(timeline, run.phase);

@@ -151,7 +151,8 @@ impl Turn<'_> {
 
     /// A program with choices has a result if any of its paths has one.
     fn derive(&mut self, start: &Machine) -> Handled {
-        let (verdict, timeline) = search::derive_timeline(start, None, self.session.budget(u64::MAX), self.listener);
+        let (verdict, timeline) =
+            search::derive_timeline(start, None, self.session.step_limits(u64::MAX), self.listener);
         let is_settled = matches!(verdict.ending, Ending::Cycle | Ending::Undecided);
         self.set_run(timeline, if is_settled { Phase::Over { has_paused: false } } else { Phase::Straight });
         let stop = match verdict.ending {

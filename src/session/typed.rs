@@ -153,7 +153,7 @@ impl Turn<'_> {
     fn edit(&mut self, parsed: Parsed, text: &str) -> Handled {
         let store = self.run()?.debugger.machine_to_edit().store().clone();
         let start = self.start(parsed, &Initial::exactly(store), self.session.semantics_here())?;
-        let verdict = search::derive(&start, None, self.session.budget(u64::MAX), self.listener);
+        let verdict = search::derive(&start, None, self.session.step_limits(u64::MAX), self.listener);
         if let Some(failure) = endings::verdict(&verdict, Audience::Prompt, self.screen) {
             return Err(failure.help("the paused store is as it was").into());
         }

@@ -147,7 +147,7 @@ impl Turn<'_> {
                 .into());
         }
         let behaviour =
-            search::explore(&start, self.session.budget(search::OUTCOME_STEPS), self.listener).explained(&start);
+            search::explore(&start, self.session.step_limits(search::OUTCOME_STEPS), self.listener).explained(&start);
         let answers = Answers { program, rules: start.rules(), screen: self.screen };
         self.print_all(answers.outcomes(&behaviour));
         answers.summary(&behaviour).into_iter().for_each(|line| self.say(Text::dim(line)));

@@ -9,7 +9,7 @@ use crate::render::answers::Answers;
 use crate::render::endings::{self, Audience, Status};
 use crate::render::steps::StepPrinter;
 use crate::render::{Notation, Text, WHOLE, json, listing};
-use crate::search::{self, Budget, Ending, Verdict};
+use crate::search::{self, Ending, StepLimits, Verdict};
 use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse};
 use crate::syntax::{Diagnostic, Name};
 use crate::terminal::audience::Shows;
@@ -20,9 +20,9 @@ const TRACE_STEPS: u64 = 1_000_000;
 impl Context<'_> {
     pub(super) fn run(&mut self, input: &Input, choices: Option<&Choices>, json: bool) -> Answer {
         let start = self.start(input)?;
-        let budget = Budget::new(self.options.max_steps, u64::MAX);
+        let step_limits = StepLimits::new(self.options.max_steps, u64::MAX);
         let mut audience = self.audience(if json { Shows::Nothing } else { Shows::Output });
-        let verdict = search::derive(&start, choices, budget, &mut audience);
+        let verdict = search::derive(&start, choices, step_limits, &mut audience);
         audience.finish()?;
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         if json {
@@ -62,8 +62,8 @@ impl Context<'_> {
 
     pub(super) fn all_outcomes(&mut self, input: &Input, json: bool) -> Answer {
         let start = self.start(input)?;
-        let budget = Budget::new(self.options.max_steps, search::OUTCOME_STEPS);
-        let behaviour = search::explore(&start, budget, &mut Heartbeat::new("stops")).explained(&start);
+        let step_limits = StepLimits::new(self.options.max_steps, search::OUTCOME_STEPS);
+        let behaviour = search::explore(&start, step_limits, &mut Heartbeat::new("stops")).explained(&start);
         self.print_behaviour(&behaviour, &start, json)
     }
 
@@ -83,8 +83,8 @@ impl Context<'_> {
     pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {
         let start = self.start(input)?;
         // Running is far faster than printing, and says where a run that repeats itself should stop.
-        let budget = Budget::new(self.options.max_steps, TRACE_STEPS);
-        let mut verdict = search::derive(&start, Some(&choices), budget, &mut self.audience(Shows::Nothing));
+        let step_limits = StepLimits::new(self.options.max_steps, TRACE_STEPS);
+        let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.audience(Shows::Nothing));
         let mut heartbeat = Heartbeat::silent();
         let mut pulse = Errand::new(&mut heartbeat, Progress::Step(1));
         let last = if matches!(verdict.ending, Ending::Interrupted) { 0 } else { verdict.machine.steps() };

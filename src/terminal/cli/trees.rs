@@ -58,9 +58,9 @@ impl Context<'_> {
         let detail =
             arguments.depth.map_or(if is_on_screen { Detail::SCREEN } else { Detail::Complete }, Detail::Depth);
 
-        let budget = search::Budget::new(self.options.max_steps, TREE_STEPS);
+        let step_limits = search::StepLimits::new(self.options.max_steps, TREE_STEPS);
         let mut pulse = self.audience(Shows::Nothing);
-        let (verdict, timeline) = search::derive_timeline(&start, choices, budget, &mut pulse);
+        let (verdict, timeline) = search::derive_timeline(&start, choices, step_limits, &mut pulse);
         let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut pulse);
         drop((pulse, timeline));
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
