@@ -55,6 +55,8 @@ pub fn wait_until_closed<T>(_: T) -> bool {
 pub struct Patient<'a> {
     file: File,
     pulse: &'a mut dyn Pulse,
+    /// Until then, a pipe that reads as empty is only waiting for one.
+    has_had_a_writer: bool,
 }
 
 /// Between two tries at a pipe that has no reader, or no room.
@@ -86,14 +88,14 @@ fn lacks_reader(_: &Path, _: &io::Error) -> bool {
 
 impl<'a> Patient<'a> {
     pub fn open(path: &Path, pulse: &'a mut dyn Pulse) -> io::Result<Patient<'a>> {
-        Ok(Patient { file: without_waiting().read(true).open(path)?, pulse })
+        Ok(Patient { file: without_waiting().read(true).open(path)?, pulse, has_had_a_writer: false })
     }
 
     pub fn open_to_write(path: &Path, pulse: &'a mut dyn Pulse) -> io::Result<Patient<'a>> {
         loop {
             match without_waiting().write(true).open(path) {
                 Err(error) if lacks_reader(path, &error) => heed(pulse).map(|()| std::thread::sleep(NAP))?,
-                opened => return Ok(Patient { file: opened?, pulse }),
+                opened => return Ok(Patient { file: opened?, pulse, has_had_a_writer: true }),
             }
         }
     }
@@ -120,10 +122,14 @@ impl Read for Patient<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
             heed(self.pulse)?;
-            if wait_for(&self.file, REDRAW_EVERY) != Input::Quiet {
-                match self.file.read(buffer) {
-                    Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
-                    result => return result,
+            // On macOS `poll` never says that a pipe's writer has gone, so it reads even when all is quiet.
+            let is_quiet = wait_for(&self.file, REDRAW_EVERY) == Input::Quiet;
+            match self.file.read(buffer) {
+                Ok(0) if is_quiet && !self.has_had_a_writer => {}
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.has_had_a_writer = true,
+                result => {
+                    self.has_had_a_writer = true;
+                    return result;
                 }
             }
         }

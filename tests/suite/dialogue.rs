@@ -93,8 +93,7 @@ fn output_is_part_of_an_outcome() {
 
 #[test]
 fn output_has_a_limit() {
-    let ran =
-        natsem(&["run", "--json", "-e", &format!("i := 0; while true do i++; print '{}' od", "x".repeat(50_000))]);
+    let ran = piped(&["run", "--json", "-"], format!("i := 0; while true do i++; print '{}' od", "x".repeat(50_000)));
     assert_eq!(ran.code, 3);
     assert_has(&ran.err, "the output of a run is limited to 2,000,000 lines and 64 MiB");
 }
