@@ -165,3 +165,19 @@ fn keys_enlarge_unfold_and_scroll_the_tree_and_hide_the_rule() {
     assert_has(&after(&mut terminal, &"J".repeat(30)), "{n ↦ 0, r ↦ 120}");
     assert_eq!(after(&mut terminal, "-t"), small);
 }
+
+#[test]
+fn the_view_asks_for_what_is_read() {
+    let mut terminal = Terminal::natsem(&["debug", "--view", "-e", "read x; print x"]);
+    terminal.wait_for("at step 1");
+    terminal.send("ss");
+    terminal.wait_for("x? ");
+    terminal.send("q\r");
+    terminal.wait_for("`q` is not an integer");
+    terminal.send("43\x7f2\r");
+    terminal.wait_for("x ↦ 42");
+    terminal.send("q");
+    terminal.wait_for_prompt("step 3> ");
+    terminal.enter(":continue");
+    terminal.wait_for("42\n{x ↦ 42}");
+}

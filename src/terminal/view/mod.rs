@@ -11,11 +11,12 @@ use std::time::{Duration, Instant};
 
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
+use crate::integer::Int;
 use crate::render::listing;
 use crate::render::{Charset, Role, Screen, Text, report};
 use crate::semantics::{Flow, Progress, Pulse};
 use crate::session::{Listener, Output, Session};
-use crate::syntax::Diagnostic;
+use crate::syntax::{self, Diagnostic, Name};
 use crate::terminal::console::{Console, is_dumb_terminal};
 use crate::terminal::files;
 use crate::terminal::interrupt::{Guard, REDRAW_EVERY};
@@ -128,6 +129,34 @@ impl Watcher<'_> {
         }
         Ok(false)
     }
+
+    /// Asks in the row for messages. `None` if the user gives no answer.
+    fn integers_for(&mut self, variable: Name) -> io::Result<Option<Vec<Int>>> {
+        const HOW: &str = "type an integer and Enter; Esc gives none";
+        let (mut typed, mut remark) = (String::new(), HOW.to_string());
+        loop {
+            let question =
+                Text::of(Role::Changed, format!("{variable}? ")).and(Role::Plain, &typed).and(Role::Current, " ");
+            self.panes.message = question.and(Role::Dim, format!("  ({remark})"));
+            self.screen.draw(self.panes)?;
+            let Some(event) = self.screen.wait_for_event()? else { return Ok(None) };
+            match event.as_key_press_event() {
+                Some(press) if press.code == KeyCode::Esc || is_control(press, 'c') || is_control(press, 'd') => {
+                    return Ok(None);
+                }
+                Some(KeyEvent { code: KeyCode::Char(c), .. }) => typed.push(c),
+                Some(KeyEvent { code: KeyCode::Backspace, .. }) => drop(typed.pop()),
+                Some(KeyEvent { code: KeyCode::Enter, .. }) => {
+                    match syntax::parse_integers(&std::mem::take(&mut typed)) {
+                        Ok(integers) if integers.is_empty() => {}
+                        Ok(integers) => return Ok(Some(integers)),
+                        Err(why) => remark = format!("{why}; {HOW}"),
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
 }
 
 impl Pulse for Watcher<'_> {
@@ -139,6 +168,10 @@ impl Pulse for Watcher<'_> {
         Flow::pause_if(
             self.guard.take_press() || self.screen.is_told_to_end() || self.was_key_pressed(progress).unwrap_or(true),
         )
+    }
+
+    fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
+        self.integers_for(variable).ok().flatten()
     }
 
     /// The one row for messages has room only for the last.
