@@ -10,6 +10,7 @@ const EXCEPTIONS: &str = "there are no exceptions; test with `if`, or stop the r
 const JUMPS: &str = "a body always runs to its end; put the test in the loop's condition";
 const PROCEDURES: &str = "declare `procedure p(x; y) begin S end`, and call it by its name alone: `p(1; x)`";
 const FUNCTIONS: &str = "a procedure gives its result in a variable argument: `procedure f(x; r) begin r := x end`";
+const HEADERS: &str = "remove it: the inputs are variables of the initial store, and the outputs are in the final one";
 pub const BOOLEANS: &str = "variables hold only numbers: use `if b then x := 1 else x := 0`";
 const ARRAYS: &str = "a variable holds one integer";
 
@@ -75,6 +76,13 @@ pub fn first(source: &Source, tokens: &[Token], context: &Context) -> Option<Dia
                     token.span.to(next?.span),
                     &format!("`x{sign}{sign}` works as a statement of its own"),
                 )
+            }
+            (Kind::Name, Some(Kind::Name))
+                if text(token) == "def" && after.is_some_and(|after| text(after) == "with") =>
+            {
+                let rest = tokens[index..].iter().take_while(|own| own.span == token.span || !own.starts_line);
+                let end = rest.clone().find(|own| text(own) == "as").or(rest.last())?;
+                refuse("headers such as `def … with input … output … as` are", token.span.to(end.span), HEADERS)
             }
             (Kind::Procedure, Some(Kind::Name)) if after.is_some_and(|after| text(after) == "is") => {
                 refuse("`procedure p is` is", token.span, PROCEDURES)

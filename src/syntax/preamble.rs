@@ -49,11 +49,18 @@ pub fn rewrite(source: &Source, tokens: &mut Vec<Token>, context: &Context) {
     }
 }
 
-/// Of `program F;` or `program F(x, y);`.
+/// Of `program`, `program F;` or `program F(x, y);`.
 fn header_length(source: &Source, tokens: &[Token]) -> usize {
-    let [keyword, Token { kind: Kind::Name, starts_line: false, .. }, rest @ ..] = tokens else { return 0 };
+    let [keyword, name, rest @ ..] = tokens else { return 0 };
     if keyword.kind != Kind::Name || !token::is_spelt(source.slice(keyword.span), "program") {
         return 0;
+    }
+    if name.kind != Kind::Name || name.starts_line {
+        // A variable of that name has an operator or an assignment after it, and a procedure a bracket.
+        let starts_statement = matches!(name.kind, Kind::Name | Kind::Var | Kind::Begin | Kind::Semicolon | Kind::Skip);
+        return usize::from(
+            starts_statement || matches!(name.kind, Kind::If | Kind::While | Kind::Let | Kind::Procedure),
+        );
     }
     let has_list = rest.first().is_some_and(|next| next.kind == Kind::LeftParen && !next.starts_line);
     let listed = rest.iter().skip(1).take_while(|token| matches!(token.kind, Kind::Name | Kind::Comma)).count();
