@@ -10,7 +10,7 @@ use crate::marking::{self, Demands};
 use crate::render::formats::{Document, Export, Format};
 use crate::render::marks::{Marks, Telling};
 use crate::render::{Charset, Notation, Printer, Screen, report};
-use crate::rules::{Request, RuleSet, Rules};
+use crate::rules::{NamedBy, Request, RuleSet, Rules};
 use crate::semantics::{Flow, Patience, Progress, Pulse, Semantics};
 use crate::session::{Author, Entries, Files, Listener, Output, Session, Setup, Stamp};
 use crate::syntax::{self, Context, Diagnostic, Node, Piece, Program, Sort, Source};
@@ -104,14 +104,14 @@ fn converse(text: &str, semantics: Semantics) {
 pub fn rules(text: &str) {
     let (file, typed) = text.split_once('§').unwrap_or((text, ""));
     let load = |file: &str| {
-        let mut read = |path: &Path| {
+        let mut read = |path: &Path, _| {
             if path == "fuzz.rules" {
                 Ok(Source::of_file("fuzz.rules", Some(path.into()), file))
             } else {
                 Shelf.read(path, &mut ())
             }
         };
-        Rules::load(&[Request::File("fuzz.rules".into())], &mut read)
+        Rules::load(&[Request::File("fuzz.rules".into())], NamedBy::User, &mut read)
     };
     let rules = match load(file) {
         Ok(rules) => rules,
@@ -145,7 +145,7 @@ pub fn derivations(text: &str) {
     let course = RuleSet::ALL[text.len() % RuleSet::ALL.len()];
     let rules = Request::declared_in(&source)
         .ok()
-        .and_then(|own| Rules::load(&own, &mut |path| Shelf.read(path, &mut ())).ok());
+        .and_then(|own| Rules::load(&own, NamedBy::File, &mut |path, _| Shelf.read(path, &mut ())).ok());
     let semantics = Semantics::default()
         .under(rules.filter(|_| Request::is_declared_by(text)).unwrap_or_else(|| Rules::of(course)));
     let marked = match marking::mark(&source, &semantics, &Demands::default(), &mut Patience(200)) {
@@ -157,7 +157,7 @@ pub fn derivations(text: &str) {
     for format in [Format::Text, Format::Latex, Format::Typst, Format::Outline, Format::Json] {
         let (export, notes) =
             (Export { format, standalone: false, charset: Charset::Ascii, width: Some(40) }, marks.notes());
-        let document = export.marked(&marked, marks.status(), &notes, &mut Patience(200));
+        let document = export.marked(&marked, marked.status(), &notes, &mut Patience(200));
         document.into_iter().flatten().flatten().for_each(|piece| assert_printable(&piece, SCREENS[1]));
     }
 }

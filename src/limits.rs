@@ -16,7 +16,12 @@ pub const HELD_INTEGER_BYTES: usize = 1024 * MIB;
 pub const RULE_FILE_BYTES: usize = MIB;
 /// In one rule set, those that others are based on included.
 pub const RULE_FILES: usize = 32;
+/// The courses and files that one rule set names, each as often as it is named.
+pub const RULE_REQUESTS: usize = 100;
+/// The lines of one rule file that are no part of a rule.
+pub const RULE_FILE_SETTINGS: usize = 4_000;
 pub const FORMS: usize = 500;
+pub const COMMENT_STARTS: usize = 64;
 /// For one kind of phrase. A machine keeps those still in question as the bits of a word.
 pub const RULES_OF_A_PHRASE: usize = 64;
 /// Premises and conditions of one rule; words and parts of one form.
@@ -38,16 +43,19 @@ pub const OUTPUT_LINES: usize = 2_000_000;
 pub const OUTPUT_BYTES: usize = 64 * MIB;
 /// Of a written derivation.
 pub const MARKED_LINES: usize = 500_000;
-pub const MARKED_STORES: usize = 300_000;
 /// The nodes of one phrase, with its names written out.
 pub const MARKED_PHRASE: usize = 1_000_000;
-/// For the conditions of all its nodes.
-pub const MARKING_STEPS: u64 = 200_000_000;
-/// The goals that are tried for one arrow of a written sequence.
-pub const ARROW_GOALS: u64 = 2_000_000;
+/// The budget of one written derivation. A long text takes long to read, so each of its bytes adds some steps.
+pub const BUDGET_STEPS: u64 = 200_000_000;
+pub const BUDGET_STEPS_PER_BYTE: u64 = 100;
+pub const BUDGET_BYTES: usize = 1024 * MIB;
 /// The steps within one small step, which a call or another premise with `*` takes; and how deep those nest.
 pub const INNER_STEPS: u64 = 10_000_000;
 pub const INNER_RUNS: usize = 10_000;
+/// The derivations of one small step, with those of the steps within it that are under way.
+pub const STEP_BYTES: usize = 256 * MIB;
+/// How deep the premises of one small step nest. A browser's stack cannot grow, so there the count goes on through calls.
+pub const STEP_LEVELS: usize = if cfg!(target_family = "wasm") { 200 } else { NESTING };
 /// The ways in which one configuration can step.
 pub const STEPS_OF_A_GOAL: usize = 10_000;
 /// The configurations that a search through small steps keeps.

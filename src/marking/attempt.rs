@@ -2,12 +2,16 @@
 
 use std::sync::Arc;
 
+use super::budget::Budget;
 use super::stores::{StoreId, Stores, Updated};
 use super::written::{Claim, Ending};
 use crate::rules::plan::{Aim, Base, Move, Plan, Route, START, Slot};
 use crate::rules::{Place, RuleSchema, Unset};
-use crate::semantics::{Cause, Cost, Machine, Obstacle, Pulse, Trial, Value};
+use crate::semantics::{Cause, Expense, Machine, Obstacle, Trial, Value};
 use crate::syntax::{Sort, Term};
+
+/// The time it takes to hold one premise of a rule against a node, apart from comparing the two.
+const STEPS_PER_PREMISE: u64 = 40;
 
 pub struct Attempt {
     pub rule: Arc<RuleSchema>,
@@ -67,25 +71,19 @@ pub enum Pairing {
 }
 
 /// A node, and what its rules are applied with.
-pub struct Case<'a> {
+pub struct Case<'a, 'b> {
     pub machine: &'a Machine,
     pub stores: &'a Stores,
     /// How the stores here read a variable that they lack, unless they are only partly given.
     pub unset: Unset,
     pub conclusion: &'a Claim,
     pub premises: &'a [&'a Claim],
+    pub budget: &'a Budget<'b>,
 }
 
-impl Case<'_> {
-    /// `None` if the rule is for a phrase of another shape.
-    pub fn attempt(
-        &self,
-        plan: &Plan,
-        route: &Route,
-        phrase: Term,
-        pairing: Pairing,
-        pulse: &mut dyn Pulse,
-    ) -> (Option<Attempt>, Cost) {
+impl Case<'_, '_> {
+    /// `None` if the rule is for a phrase of another shape, or the budget has stopped.
+    pub fn attempt(&self, plan: &Plan, route: &Route, phrase: Term, pairing: Pairing) -> Option<Attempt> {
         let trial = Trial::new(self.machine, plan, phrase, self.conclusion.phrase);
         let mut trial = trial.starting_in(self.stores.get(self.conclusion.store).store.clone());
         let mut attempt = Attempt {
@@ -99,8 +97,13 @@ impl Case<'_> {
             is_result_right: true,
         };
         for leg in &route.legs {
-            match trial.obstacle(&leg.checks, pulse).filter(|_| attempt.unmet.is_none()) {
-                Some((_, Obstacle::OtherPhrase)) => return (None, trial.cost()),
+            let obstacle = trial.obstacle(&leg.checks, &mut { self.budget });
+            if let Some((_, limit)) = trial.limit() {
+                self.budget.stop_at(limit);
+            }
+            self.budget.allows(Expense::steps(STEPS_PER_PREMISE + self.premises.len() as u64)).then_some(())?;
+            match obstacle.filter(|_| attempt.unmet.is_none()) {
+                Some((_, Obstacle::OtherPhrase)) => return None,
                 Some(obstacle) => attempt.unmet = Some(Unmet::of(obstacle, self.machine, plan, route, &trial)),
                 None => {}
             }
@@ -120,12 +123,12 @@ impl Case<'_> {
             }
         }
         attempt.is_result_right = match (&self.conclusion.result, &attempt.result) {
-            (Some(Ending::Store(id)), Some(Due::Store(due))) => self.stores.is(*id, &due.way, self.unset),
+            (Some(Ending::Store(id)), Some(Due::Store(due))) => self.stores.is(*id, &due.way, self.unset, self.budget),
             (Some(Ending::Value(value)), Some(Due::Value(due))) => value == due,
             _ => true,
         };
         attempt.conditions = route.sides.iter().map(|(side, place)| (trial.filled(side), *place)).collect();
-        (Some(attempt), trial.cost())
+        Some(attempt)
     }
 
     fn pair(
@@ -140,12 +143,12 @@ impl Case<'_> {
         let program = self.machine.program();
         let is_phrase_right = |&place: &usize| {
             let written = self.premises[place].phrase;
-            phrase
-                .as_ref()
-                .map_or(program[written].sort() == sort, |phrase| program.reads_alike(phrase, &written.into()))
+            phrase.as_ref().map_or(program[written].sort() == sort, |phrase| {
+                self.budget.reads_alike(program, phrase, &written.into())
+            })
         };
         let is_store_right = |&place: &usize| {
-            store.as_ref().is_none_or(|due| self.stores.is(self.premises[place].store, &due.way, unset))
+            store.as_ref().is_none_or(|due| self.stores.is(self.premises[place].store, &due.way, unset, self.budget))
         };
         let mut free = so_far.extra.iter().copied();
         let given = match pairing {

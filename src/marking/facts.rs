@@ -3,9 +3,9 @@
 use super::attempt::{Attempt, Case};
 use super::stores::{StoreId, Updated};
 use super::written::{Equated, Fact, Statement};
-use crate::integer::RelOp;
+use crate::integer::{Int, RelOp};
 use crate::rules::plan::Slot;
-use crate::semantics::{Cause, Pulse, Value, evaluate};
+use crate::semantics::{Cause, Expense, Output, Value, evaluate};
 use crate::syntax::{Effect, Head, NodeId, Schematic, Sort, Span, Term};
 
 pub enum Misstated {
@@ -23,7 +23,10 @@ pub enum Misstated {
     Undefined(Cause),
     /// With the line that the rule prints, if it prints one.
     Output(Option<String>),
-    Input,
+    /// With the integers that the rule reads.
+    Input(Vec<Int>),
+    /// It may be true, but the rule has no use for it.
+    Irrelevant,
 }
 
 impl Attempt {
@@ -37,15 +40,17 @@ impl Attempt {
     }
 }
 
-impl Case<'_> {
-    pub fn misstated(&self, fact: &Fact, attempt: &Attempt, pulse: &mut dyn Pulse) -> Option<Misstated> {
+impl Case<'_, '_> {
+    pub fn misstated(&self, fact: &Fact, attempt: &Attempt) -> Option<Misstated> {
         let effect = if let Head::Form(form) = self.machine.program()[self.conclusion.phrase].head() {
             form.effect()
         } else {
             None
         };
         match &fact.statement {
-            Statement::Reads(_) => (effect != Some(Effect::Read)).then_some(Misstated::Input),
+            Statement::Reads(value) => {
+                Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(Misstated::Input)
+            }
             Statement::Prints(_) if !matches!(effect, Some(Effect::Print | Effect::PrintStore)) => {
                 Some(Misstated::Output(None))
             }
@@ -57,7 +62,13 @@ impl Case<'_> {
             Statement::Equal(sides) => sides
                 .iter()
                 .find_map(|side| self.misplaced(side, attempt))
-                .or_else(|| self.untrue(sides, attempt, pulse)),
+                .or_else(|| self.untrue(sides, attempt))
+                .or_else(|| {
+                    let conditions: Vec<&Term> = attempt.conditions.iter().map(|(condition, _)| condition).collect();
+                    let is_placed = sides.iter().any(|side| matches!(side, Equated::Meaning { .. }));
+                    let is_asked_for = is_placed || self.asks_for(fact, &[self.conclusion.phrase.into()], &conditions);
+                    (!is_asked_for).then_some(Misstated::Irrelevant)
+                }),
         }
     }
 
@@ -75,8 +86,10 @@ impl Case<'_> {
     fn printed(&self, attempt: &Attempt) -> Option<String> {
         let line = |made: &crate::syntax::Made| {
             let Head::Schematic(Schematic::Output(form)) = made.head else { return None };
-            let values = made.parts.iter().map(|part| Some(self.machine.program().numeral(part)?.to_string()));
-            Some(form.printed(values.collect::<Option<Vec<_>>>()?.into_iter()))
+            let values = made.parts.iter().map(|part| self.machine.program().numeral(part));
+            let (values, store) = (values.collect::<Option<Vec<_>>>()?, self.machine.store());
+            let is_allowed = self.budget.allows(Output::expense(form, values.iter().copied(), store));
+            is_allowed.then(|| form.printed(values.iter().map(ToString::to_string)))
         };
         attempt.conditions.iter().find_map(|(condition, _)| line(condition.made()?))
     }
@@ -86,11 +99,13 @@ impl Case<'_> {
         let program = self.machine.program();
         let due: Vec<Slot> = attempt
             .meanings()
-            .filter(|(_, own, _)| program.reads_alike(own, &phrase.into()))
+            .filter(|(_, own, _)| self.budget.reads_alike(program, own, &phrase.into()))
             .map(|(.., slot)| slot)
             .collect();
         let is_right = |&slot: &Slot| {
-            attempt.store_id_in(slot).is_none_or(|id| self.stores.is(store, &Updated::same_as(id), self.unset))
+            attempt
+                .store_id_in(slot)
+                .is_none_or(|id| self.stores.is(store, &Updated::same_as(id), self.unset, self.budget))
         };
         if let Some(&first) = due.first() {
             return (!due.iter().any(is_right)).then_some(Misstated::Store {
@@ -105,18 +120,18 @@ impl Case<'_> {
             own.children().chain([self.conclusion.phrase]).filter(|&part| program[part].sort() != Sort::Statement);
         expressions
             .flat_map(|part| program.phrase(part))
-            .all(|part| part != phrase)
+            .all(|part| part != phrase && self.budget.allows(Expense::steps(1)))
             .then_some(Misstated::Phrase(phrase))
     }
 
-    fn untrue(&self, sides: &[Equated], attempt: &Attempt, pulse: &mut dyn Pulse) -> Option<Misstated> {
+    fn untrue(&self, sides: &[Equated], attempt: &Attempt) -> Option<Misstated> {
         let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
         let bare = guard.map_or(Some(self.conclusion.store), |(.., slot)| attempt.store_id_in(slot));
-        self.untrue_in(bare, sides, pulse)
+        self.untrue_in(bare, sides)
     }
 
     /// An expression that names no store is worked out in `bare`.
-    pub fn untrue_in(&self, bare: Option<StoreId>, sides: &[Equated], pulse: &mut dyn Pulse) -> Option<Misstated> {
+    pub fn untrue_in(&self, bare: Option<StoreId>, sides: &[Equated]) -> Option<Misstated> {
         let mut values = Vec::new();
         for side in sides {
             let (phrase, known) = match side {
@@ -128,9 +143,13 @@ impl Case<'_> {
                 Equated::Expression(phrase, _) => (*phrase, self.stores.get(bare?)),
             };
             let semantics = self.machine.semantics().with_unset(known.unset(self.unset));
-            match evaluate(self.machine.program(), phrase, &known.store, &semantics, pulse) {
+            match evaluate(self.machine.program(), phrase, &known.store, &semantics, &mut { self.budget }) {
                 Ok(value) => values.push(value),
-                Err(fault) => return Some(Misstated::Undefined(fault.cause)),
+                Err(fault) if fault.is_stuck() => return Some(Misstated::Undefined(fault.cause)),
+                Err(fault) => {
+                    self.budget.stop_at(fault.cause);
+                    return None;
+                }
             }
         }
         let is_a_truth = |value: &Value| matches!(value, Value::Truth(_));

@@ -4,12 +4,16 @@
 //! once, where it was made, and no tree of natsem's own is compared with.
 
 pub mod attempt;
+mod budget;
 mod exercises;
 pub mod facts;
+mod goal;
+mod leaps;
 mod names;
 pub mod practice;
 mod reader;
 mod referee;
+mod relevance;
 pub mod steps;
 pub mod stores;
 pub mod written;
@@ -19,31 +23,20 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 pub use exercises::exercise;
-pub use reader::{Goal, unreadable};
+pub use goal::{Demands, Goal, GoalPart, Naming};
+pub use reader::{read_goal, unreadable};
 
 use crate::rules::{Gait, Rule};
-use crate::semantics::{Cause, Errand, Progress, Pulse, Semantics, Shared};
-use crate::syntax::{Errors, Source, Span};
+use crate::semantics::{Expense, Pulse, Semantics};
+use crate::syntax::{Diagnostic, Errors, Severity, Source, Span};
 use attempt::Attempt;
+use budget::Budget;
 use facts::Misstated;
+use names::RuleNames;
 use reader::Reading;
 use referee::Referee;
 use steps::Misstep;
-use stores::Known;
-use written::{Ending, Node, Paper, Standing};
-
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Naming {
-    #[default]
-    Optional,
-    Required,
-}
-
-#[derive(Default)]
-pub struct Demands {
-    pub goal: Option<Arc<Source>>,
-    pub naming: Naming,
-}
+use written::{Node, Paper, Standing};
 
 pub struct Marked {
     pub paper: Paper,
@@ -54,7 +47,13 @@ pub struct Marked {
     pub mistakes: Vec<Mistake>,
     /// The first use of each name that the rule set lacks.
     pub unknown_names: Vec<Span>,
-    pub goal: Option<Goal>,
+    pub goal: Goal,
+    /// The steps that the arrows of a sequence stand for, beyond one each.
+    pub skipped: u64,
+    /// How many of the nodes were judged: all, unless there is a limit.
+    pub judged: usize,
+    /// The limit that marking stopped at.
+    pub limit: Option<Diagnostic>,
 }
 
 pub struct Mistake {
@@ -83,13 +82,6 @@ pub enum Flaw {
     Goal(GoalPart),
     /// Of a configuration in a sequence.
     Step(Misstep),
-}
-
-#[derive(Clone, Copy)]
-pub enum GoalPart {
-    Phrase,
-    Store,
-    Result,
 }
 
 impl Flaw {
@@ -150,7 +142,8 @@ impl Mistake {
 impl Marked {
     /// Those that apply a rule, or fail to. The mere name of a part is none.
     pub fn is_counted(&self, index: usize) -> bool {
-        self.nodes[index].standing == Standing::ByRule || (self.is_a_sequence() && index > 0)
+        let node = &self.nodes[index];
+        node.standing == Standing::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
     }
 
     pub fn is_a_sequence(&self) -> bool {
@@ -174,82 +167,89 @@ impl Marked {
         let wrong: HashSet<usize> = self.mistakes.iter().map(|mistake| mistake.node).collect();
         let counted = (0..self.nodes.len()).filter(|index| self.is_counted(*index) || wrong.contains(index));
         let is_open = |node: &Node| steps::link_of(node).map_or(node.is_open(), |link| link.is_unknown);
-        (
-            counted.clone().count(),
-            counted.filter(|index| !wrong.contains(index) && !is_open(&self.nodes[*index])).count(),
-        )
+        let is_right = |&index: &usize| index < self.judged && !wrong.contains(&index) && !is_open(&self.nodes[index]);
+        (counted.clone().count(), counted.filter(is_right).count())
     }
 }
 
+/// An error is one of the text or of the goal, an interrupt, or a limit that came before the text was read.
 pub fn mark(
     source: &Arc<Source>,
     semantics: &Semantics,
     demands: &Demands,
     pulse: &mut dyn Pulse,
 ) -> Result<Marked, Errors> {
-    let Reading { paper, mut nodes, goal } = reader::read(source, demands.goal.as_ref(), semantics, pulse)?;
-    let mut rules = vec![None; nodes.len()];
-    let judged = match nodes[0].standing {
-        Standing::InSequence(_) => steps::judge(&paper, &mut nodes, demands.naming, pulse),
-        _ => judge_tree(&paper, &nodes, demands.naming, &mut rules, pulse),
-    };
-    let (mut mistakes, mut unknown_names) = judged.map_err(|(index, cause)| match cause {
-        Cause::Interrupted => vec![reader::interrupted(source)],
-        _ => vec![cause.given_up().0.at(nodes[index].places.whole, "here").within(source)],
-    })?;
-    let missed = goal.as_ref().and_then(|goal| missed(goal, &nodes[0], &paper));
-    mistakes.splice(..0, missed.map(|part| Mistake::plain(0, Flaw::Goal(part))));
-    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(&nodes)].places.whole.start);
+    let budget = &Budget::of(source, pulse);
+    let read = reader::read(source, demands, semantics, budget);
+    let Reading { paper, nodes, goal } = budget.reason_to_stop().map_or(read, |why| Err(vec![why.within(source)]))?;
+    let mut mistakes = Vec::from_iter(goal.wrong_start(&nodes[0], &paper, budget));
+    let has_right_start = mistakes.is_empty();
+    mistakes.extend(goal::wrong_kind(demands.kind, &nodes));
+    let (rules, unknown_names) = (vec![None; nodes.len()], Vec::new());
+    let mut marked = Marked { paper, nodes, rules, mistakes, unknown_names, goal, skipped: 0, judged: 0, limit: None };
+    if marked.is_a_sequence() {
+        steps::judge(&mut marked, demands, budget);
+    } else {
+        judge_tree(&mut marked, demands, budget);
+    }
+    let Marked { paper, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
+    mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, paper, budget)).flatten());
+    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(nodes)].places.whole.start);
     let mut seen = HashSet::new();
     unknown_names.retain(|&name| demands.naming == Naming::Optional && seen.insert(source.slice(name)));
-    Ok(Marked { paper, nodes, rules, mistakes, unknown_names, goal })
+    match budget.reason_to_stop().map(|why| why.within(source)) {
+        Some(why) if why.severity == Severity::Interrupted => Err(vec![why]),
+        limit => Ok(Marked { limit, ..marked }),
+    }
 }
 
-/// The mistakes, and the uses of names that no rule has; or the node at which marking was given up.
-type Judged = Result<(Vec<Mistake>, Vec<Span>), (usize, Cause)>;
+impl Marked {
+    /// Takes the mistakes of the next node, unless the budget has stopped and made them void. Returns whether it did.
+    fn take_verdict(&mut self, mistakes: impl IntoIterator<Item = Mistake>, budget: &Budget) -> bool {
+        /// What a mistake holds, and the time it takes to put it in words.
+        const MISTAKE: Expense = Expense { steps: 500, bytes: 1_500 };
+        let (known, source) = (self.mistakes.len(), &self.paper.source);
+        self.mistakes.extend(mistakes);
+        for mistake in &self.mistakes[known..] {
+            // To find its column is to count the characters before it.
+            let start = self.nodes[mistake.node].places.whole.start;
+            let column = u64::from(start - source.line(source.line_of(start)).start);
+            budget.allows(Expense { steps: MISTAKE.steps + column / 32, ..MISTAKE });
+        }
+        if budget.goes_on() {
+            self.judged += 1;
+        } else {
+            self.mistakes.truncate(known);
+        }
+        budget.goes_on()
+    }
+}
 
-/// It fills `rules` in, as [`Marked`] has them.
-fn judge_tree(
-    paper: &Paper,
-    nodes: &[Node],
-    naming: Naming,
-    rules: &mut [Option<(Rule, bool)>],
-    pulse: &mut dyn Pulse,
-) -> Judged {
-    let (shared, source, mut mistakes) = (Shared::new(pulse), &paper.source, Vec::new());
-    let (mut for_conditions, mut for_nodes) = (&shared, &shared);
-    let (mut referee, mut errand) =
-        (Referee::new(paper, naming, &mut for_conditions), Errand::new(&mut for_nodes, Progress::Marking));
-    for (index, node) in nodes.iter().enumerate() {
-        let judged = match node.standing {
-            _ if !errand.goes_on() => Err(Cause::Interrupted),
+fn judge_tree(marked: &mut Marked, demands: &Demands, budget: &Budget) {
+    let names = RuleNames::all_of(&marked.paper.semantics.rules);
+    for index in 0..marked.nodes.len() {
+        let Marked { paper, nodes, .. } = &*marked;
+        let (referee, node) = (Referee { paper, names: &names, naming: demands.naming, budget }, &nodes[index]);
+        budget.move_to(node.places.whole);
+        let (attempt, found) = match node.standing {
             Standing::ByRule => referee.judge(nodes, index),
             Standing::Citing if !referee.cites_rightly(node, &nodes[node.premises[0]].claim) => {
-                Ok((None, vec![Mistake::plain(index, Flaw::Citation)]))
+                (None, vec![Mistake::plain(index, Flaw::Citation)])
             }
-            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => continue,
+            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => (None, Vec::new()),
         };
-        let (attempt, found) = judged.map_err(|cause| (index, cause))?;
         let head = paper.program[node.claim.phrase].head();
-        let names = |rule| node.rule.is_some_and(|name| referee.names.is_of(source.slice(name), rule, head));
-        rules[index] = attempt.map(|attempt| (attempt.rule.id, names(attempt.rule.id)));
-        mistakes.extend(found);
+        let is_named = |rule| node.rule.is_some_and(|name| names.is_of(paper.source.slice(name), rule, head));
+        let rule = attempt.map(|attempt| (attempt.rule.id, is_named(attempt.rule.id)));
+        let unknown = node
+            .rule
+            .filter(|&name| rule.is_none_or(|(_, is_named)| !is_named) && !names.has(paper.source.slice(name)));
+        if !marked.take_verdict(found, budget) {
+            break;
+        }
+        marked.rules[index] = rule;
+        marked.unknown_names.extend(unknown);
     }
-    let names = nodes.iter().filter_map(|node| node.rule);
-    Ok((mistakes, names.filter(|&name| !referee.names.has(source.slice(name))).collect()))
-}
-
-/// A store that is only named may go by another name than the goal's.
-fn missed(goal: &Goal, root: &Node, Paper { program, stores, semantics, .. }: &Paper) -> Option<GoalPart> {
-    let is_same = |own, due| {
-        let (own, due): (&Known, &Known) = (stores.get(own), stores.get(due));
-        own.is(&Known { base: due.base.and(own.base.or(due.base)), store: due.store.clone() }, semantics.unset())
-    };
-    match (&root.claim.result, &goal.result) {
-        _ if !program.reads_alike(&goal.phrase.into(), &root.claim.phrase.into()) => Some(GoalPart::Phrase),
-        _ if goal.store.is_some_and(|due| !is_same(root.claim.store, due)) => Some(GoalPart::Store),
-        (&Some(Ending::Store(own)), &Some(Ending::Store(due))) => (!is_same(own, due)).then_some(GoalPart::Result),
-        (Some(own), Some(due)) => (own != due).then_some(GoalPart::Result),
-        _ => None,
-    }
+    let wrong_input = demands.input.as_ref().and_then(|input| goal::wrong_input(input, &marked.nodes, &marked.paper));
+    marked.mistakes.extend(wrong_input);
 }

@@ -5,6 +5,9 @@ use std::collections::HashMap;
 use crate::rules::{Rule, Rules, bare};
 use crate::syntax::Head;
 
+/// The words that people put around a name.
+pub const FILLERS: [&str; 7] = ["by", "the", "rule", "rules", "axiom", "using", "via"];
+
 /// With a head, the name is that for one operator.
 pub struct RuleNames(HashMap<String, Vec<(Rule, Option<Head>)>>);
 
@@ -23,13 +26,20 @@ impl RuleNames {
         RuleNames(names)
     }
 
+    /// The rules that have this name. It may stand in a phrase such as `by the Skip rule`.
+    fn find(&self, name: &str) -> Option<&[(Rule, Option<Head>)]> {
+        let is_filler = |word: &str| FILLERS.iter().any(|filler| filler.eq_ignore_ascii_case(word));
+        let without_fillers = || name.split_whitespace().filter(|word| !is_filler(word)).collect::<String>();
+        let inner = || self.0.get(&bare(without_fillers().trim_matches(['(', ')', '[', ']', ':'])));
+        self.0.get(&bare(name)).or_else(inner).map(Vec::as_slice)
+    }
+
     pub fn has(&self, name: &str) -> bool {
-        self.0.contains_key(&bare(name))
+        self.find(name).is_some()
     }
 
     pub fn is_of(&self, name: &str, rule: Rule, head: Head) -> bool {
-        self.0
-            .get(&bare(name))
+        self.find(name)
             .is_some_and(|all| all.iter().any(|&(own, only)| own == rule && only.is_none_or(|only| only == head)))
     }
 }

@@ -203,7 +203,7 @@ impl Practice {
     fn judge_rule(&mut self, node: usize, answer: &str, pulse: &mut dyn Pulse) -> Result<(), Objection> {
         let (rules, head) = (&self.tree.semantics.rules, self.tree.program.head(&self.tree.nodes[node].phrase));
         let names = RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id));
-        let answer = answer.trim_start_matches("by ").trim_matches(['(', ')', '[', ']', ' ']);
+        let answer = answer.trim();
         if !names.has(answer) {
             let error = Diagnostic::error(format!("{rules} has no rule {}", crate::words::quote(answer)));
             return Err(Objection::Unreadable(error.help("Tab completes the names; `?` gives a hint")));

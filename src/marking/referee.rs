@@ -3,24 +3,20 @@
 use std::rc::Rc;
 
 use super::attempt::{Attempt, Case, Pairing};
-use super::facts::Misstated;
+use super::budget::Budget;
 use super::names::RuleNames;
 use super::stores::Updated;
-use super::written::{Claim, Ending, Node, Paper, Statement};
+use super::written::{Claim, Ending, Node, Paper};
 use super::{Flaw, Mistake, Naming};
-use crate::integer::Int;
-use crate::limits;
 use crate::rules::Unset;
-use crate::semantics::{Cause, Machine, Pulse, Store};
-use crate::syntax::{self, Effect, Head, NodeId, Program, Term};
+use crate::semantics::{Cause, Expense, Machine, Store};
+use crate::syntax::{self, Head, NodeId, Program, Term};
 
-pub struct Referee<'a> {
+pub struct Referee<'a, 'b> {
     pub paper: &'a Paper,
-    pub names: RuleNames,
-    naming: Naming,
-    pulse: &'a mut dyn Pulse,
-    /// The time that the conditions have taken, in steps.
-    work: u64,
+    pub names: &'a RuleNames,
+    pub naming: Naming,
+    pub budget: &'a Budget<'b>,
 }
 
 /// An attempt with what is wrong by it.
@@ -32,11 +28,7 @@ struct Judged {
     has_name: bool,
 }
 
-impl<'a> Referee<'a> {
-    pub fn new(paper: &'a Paper, naming: Naming, pulse: &'a mut dyn Pulse) -> Referee<'a> {
-        Referee { paper, names: RuleNames::all_of(&paper.semantics.rules), naming, pulse, work: 0 }
-    }
-
+impl Referee<'_, '_> {
     fn unset_at(&self, node: &Node) -> Unset {
         if node.is_in_call { Unset::Zero } else { self.paper.semantics.unset() }
     }
@@ -44,53 +36,46 @@ impl<'a> Referee<'a> {
     /// Whether a node that cites a part says what that part concludes.
     pub fn cites_rightly(&self, node: &Node, cited: &Claim) -> bool {
         let Paper { program, stores, .. } = self.paper;
-        let is_same = |own, other| stores.is(own, &Updated::same_as(other), self.unset_at(node));
+        let is_same = |own, other| stores.is(own, &Updated::same_as(other), self.unset_at(node), self.budget);
         let is_same_result = match (&node.claim.result, &cited.result) {
             (&Some(Ending::Store(own)), &Some(Ending::Store(other))) => is_same(own, other),
             (own, other) => own.is_none() || other.is_none() || own == other,
         };
-        program.reads_alike(&node.claim.phrase.into(), &cited.phrase.into())
+        self.budget.reads_alike(program, &node.claim.phrase.into(), &cited.phrase.into())
             && is_same(node.claim.store, cited.store)
             && is_same_result
     }
 
-    /// Any integers may be the input, so they are the ones that the node says.
-    fn input(&self, node: &Node) -> Option<Vec<Int>> {
-        let syntax::Node::Form(form) = &self.paper.program[node.claim.phrase] else { return None };
-        let mut stated = node
-            .facts
-            .iter()
-            .filter_map(|fact| if let Statement::Reads(value) = &fact.statement { Some(value) } else { None });
-        let after =
-            if let Some(Ending::Store(id)) = node.claim.result { Some(&self.paper.stores.get(id).store) } else { None };
-        let value = |&name| stated.next().or(after.and_then(|after| after.get(name))).cloned().unwrap_or(Int::ZERO);
-        (form.form.effect() == Some(Effect::Read)).then(|| form.names.iter().map(value).collect())
-    }
-
-    /// Its mistakes, and the attempt of the rule that it is judged by. An error is a limit or an interrupt.
-    pub fn judge(&mut self, nodes: &[Node], index: usize) -> Result<(Option<Rc<Attempt>>, Vec<Mistake>), Cause> {
+    /// Its mistakes, and the attempt of the rule that it is judged by.
+    pub fn judge(&self, nodes: &[Node], index: usize) -> (Option<Rc<Attempt>>, Vec<Mistake>) {
         let (Paper { program, semantics, stores, source, .. }, node) = (self.paper, &nodes[index]);
         let (head, unset) = (program[node.claim.phrase].head(), self.unset_at(node));
-        let plan = semantics.rules.plan(head).ok_or(Cause::TooManyArguments)?;
+        let Some(plan) = semantics.rules.plan(head) else {
+            self.budget.stop_at(Cause::TooManyArguments);
+            return (None, Vec::new());
+        };
         let machine = Machine::new(
             program.clone(),
             semantics.with_unset(stores.get(node.claim.store).unset(unset)),
             Store::default(),
         );
-        let machine = if let Some(input) = self.input(node) { machine.with_input(input) } else { machine };
+        let machine = if let Some(input) = node.input(self.paper) { machine.with_input(input) } else { machine };
         let premises: Vec<&Claim> = node.premises.iter().map(|&premise| &nodes[premise].claim).collect();
-        let case = Case { machine: &machine, stores, unset, conclusion: &node.claim, premises: &premises };
+        let case = Case {
+            machine: &machine,
+            stores,
+            unset,
+            conclusion: &node.claim,
+            premises: &premises,
+            budget: self.budget,
+        };
         let name = node.rule.map(|name| source.slice(name));
         let mut all = Vec::new();
-        for phrase in splittings(program, node.claim.phrase, &premises) {
+        for phrase in splittings(program, node.claim.phrase, &premises, self.budget) {
             for route in &plan.routes {
-                let mut attempt = |pairing| {
-                    let (attempt, cost) = case.attempt(&plan, route, phrase.clone(), pairing, self.pulse);
-                    self.work += cost.map_err(|(_, cause)| cause)?;
-                    Ok(attempt)
-                };
+                let attempt = |pairing| case.attempt(&plan, route, phrase.clone(), pairing);
                 let is_complete = route.legs.len() == premises.len() + 1 && !node.has_gap;
-                let Some(mut best) = attempt(if is_complete { Pairing::InOrder } else { Pairing::ByPhrase })? else {
+                let Some(mut best) = attempt(if is_complete { Pairing::InOrder } else { Pairing::ByPhrase }) else {
                     continue;
                 };
                 if is_complete && !best.are_premises_right() {
@@ -99,15 +84,11 @@ impl<'a> Referee<'a> {
                             && !other.is_in_order()
                             && (other.are_premises_right() || best.wanted.iter().any(|own| !own.is_phrase_right))
                     };
-                    best = attempt(Pairing::ByPhrase)?.filter(is_only_out_of_order).unwrap_or(best);
+                    best = attempt(Pairing::ByPhrase).filter(is_only_out_of_order).unwrap_or(best);
                 }
                 let has_name = name.is_some_and(|name| self.names.is_of(name, route.rule.id, head));
                 all.push(Judged::of(best, node, has_name));
             }
-        }
-        self.work += node.facts.iter().map(|fact| fact.size(program)).sum::<u64>();
-        if self.work > limits::MARKING_STEPS {
-            return Err(Cause::TooMuchWork);
         }
         let mistake = |flaw, attempt, remedy| Mistake { node: index, flaw, attempt, remedy };
         // A rule that is named is the one that is meant, unless another fits far better.
@@ -115,19 +96,10 @@ impl<'a> Referee<'a> {
             (judged.distance > 0, judged.distance + if judged.has_name { 0 } else { 2 }, !judged.has_name)
         };
         let Some(meant) = (0..all.len()).min_by_key(|&place| rank(&all[place])) else {
-            return Ok((
-                None,
-                Vec::from_iter((node.claim.result.is_some()).then(|| mistake(Flaw::NoRule, None, None))),
-            ));
+            return (None, Vec::from_iter(node.claim.result.is_some().then(|| mistake(Flaw::NoRule, None, None))));
         };
         let Judged { attempt, mut flaws, has_name, .. } = all.swap_remove(meant);
-        let misstated =
-            node.facts.iter().find_map(|fact| Some((fact.span, case.misstated(fact, &attempt, self.pulse)?)));
-        if let Some((_, Misstated::Undefined(cause))) =
-            misstated.as_ref().filter(|(_, own)| matches!(own, Misstated::Undefined(cause) if !cause.is_stuck()))
-        {
-            return Err(*cause);
-        }
+        let misstated = node.facts.iter().find_map(|fact| Some((fact.span, case.misstated(fact, &attempt)?)));
         // The node itself has one mistake at most, since the others may only follow from that.
         flaws.extend(misstated.map(|(span, misstated)| Flaw::Fact(span, misstated)));
         let first = flaws.iter().filter_map(Flaw::precedence).min();
@@ -140,7 +112,7 @@ impl<'a> Referee<'a> {
         let remedy = all.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
         let (attempt, remedy) = (Rc::new(attempt), remedy.map(|other| Rc::new(other.attempt)));
         let mistakes = flaws.into_iter().map(|flaw| mistake(flaw, Some(attempt.clone()), remedy.clone())).collect();
-        Ok((Some(attempt), mistakes))
+        (Some(attempt), mistakes)
     }
 }
 
@@ -176,7 +148,8 @@ impl Judged {
 }
 
 /// The ways to see a phrase. `a; b; c` may be split at any `;` outside brackets, and the premises say where.
-fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim]) -> Vec<Term> {
+fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
+    const STEPS_PER_STATEMENT: u64 = 8;
     let mut ways = vec![Term::Source(phrase)];
     let size = |premise: &&&Claim| program.size(premise.phrase);
     let (syntax::Node::Seq(first, mut rest), Some(left), Some(right)) =
@@ -189,6 +162,7 @@ fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim]) -> Vec<Ter
     while let syntax::Node::Seq(next, later) = program[rest]
         && !program.is_grouped(rest)
         && (size_before(rest) < left || program.size(rest) > right)
+        && budget.allows(Expense::steps(STEPS_PER_STATEMENT))
     {
         before.push(next.into());
         rest = later;

@@ -1,8 +1,12 @@
 //! The stores that a derivation writes. One may be an update of a store that is only named.
 
+use super::budget::Budget;
 use crate::rules::Unset;
-use crate::semantics::{Store, Updates};
+use crate::semantics::{Expense, Store, Updates};
 use crate::syntax::Name;
+
+/// The time it takes to set a variable in a copy of a store.
+pub const STEPS_PER_UPDATE: u64 = 40;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct StoreId(u32);
@@ -28,10 +32,6 @@ pub struct Stores {
 }
 
 impl Stores {
-    pub fn len(&self) -> usize {
-        self.table.len()
-    }
-
     pub fn get(&self, id: StoreId) -> &Known {
         &self.table[id.0 as usize].0
     }
@@ -48,11 +48,12 @@ impl Stores {
     }
 
     /// `unset` is what the rule set says.
-    pub fn is(&self, id: StoreId, wanted: &Updated, unset: Unset) -> bool {
+    pub fn is(&self, id: StoreId, wanted: &Updated, unset: Unset, budget: &Budget) -> bool {
         let (known, way) = &self.table[id.0 as usize];
         (wanted.from == Some(id) && wanted.updates.is_empty())
             || way.as_ref() == Some(wanted)
-            || known.is(&self.worked_out(wanted), unset)
+            || (budget.allows(Expense::steps(STEPS_PER_UPDATE * wanted.updates.len() as u64))
+                && known.is_within(&self.worked_out(wanted), unset, budget))
     }
 }
 
@@ -66,6 +67,12 @@ impl Known {
     /// Of a store that is only named, no variable is known to be 0.
     pub fn unset(&self, otherwise: Unset) -> Unset {
         if self.base.is_some() { Unset::Error } else { otherwise }
+    }
+
+    /// [`Known::is`], counted.
+    pub fn is_within(&self, other: &Known, unset: Unset, budget: &Budget) -> bool {
+        let steps = if self.store.is_copy_of(&other.store) { 1 } else { self.store.steps_to_compare(&other.store) };
+        budget.allows(Expense::steps(steps)) && self.is(other, unset)
     }
 
     pub fn is(&self, other: &Known, unset: Unset) -> bool {

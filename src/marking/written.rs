@@ -6,7 +6,7 @@ use super::stores::{StoreId, Stores};
 use crate::integer::Int;
 use crate::semantics::{Semantics, Value};
 use crate::syntax::transition::Count;
-use crate::syntax::{Diagnostic, NodeId, Program, Sort, Source, Span};
+use crate::syntax::{self, Diagnostic, Effect, Name, NodeId, Program, Sort, Source, Span};
 
 /// The names and phrases of a file.
 pub struct Paper {
@@ -90,6 +90,8 @@ pub struct Link {
 pub struct Fact {
     pub span: Span,
     pub statement: Statement,
+    /// The variables of its look-ups and inner meanings. Only their values are left in the statement.
+    pub looked_up: Vec<Name>,
 }
 
 #[derive(Clone)]
@@ -97,7 +99,7 @@ pub enum Statement {
     /// One alone says that it is true.
     Equal(Vec<Equated>),
     Reads(Int),
-    /// With the line, if it is in quotes.
+    /// With the line, if it is in quotes or a number.
     Prints(Option<String>),
 }
 
@@ -124,23 +126,24 @@ impl Equated {
 }
 
 impl Node {
+    /// What a `read` takes. Any integers may be the input, so they are the ones that the node says.
+    pub fn input(&self, paper: &Paper) -> Option<Vec<Int>> {
+        let syntax::Node::Form(form) = &paper.program[self.claim.phrase] else { return None };
+        let mut stated = self
+            .facts
+            .iter()
+            .filter_map(|fact| if let Statement::Reads(value) = &fact.statement { Some(value) } else { None });
+        let after =
+            if let Some(Ending::Store(id)) = self.claim.result { Some(&paper.stores.get(id).store) } else { None };
+        let value = |&name| stated.next().or(after.and_then(|after| after.get(name))).cloned().unwrap_or(Int::ZERO);
+        (form.form.effect() == Some(Effect::Read)).then(|| form.names.iter().map(value).collect())
+    }
+
     pub fn is_open(&self) -> bool {
         match self.standing {
-            Standing::ByRule => self.has_gap || self.claim.result.is_none(),
+            Standing::ByRule | Standing::Citing => self.has_gap || self.claim.result.is_none(),
             Standing::InSequence(_) => self.has_gap,
-            Standing::Citing | Standing::Again(_) => false,
+            Standing::Again(_) => false,
         }
-    }
-}
-
-impl Fact {
-    /// The nodes of its phrases.
-    pub fn size(&self, program: &Program) -> u64 {
-        let Statement::Equal(sides) = &self.statement else { return 0 };
-        let size = |side: &Equated| match side {
-            Equated::Value(_) => 0,
-            Equated::Meaning { phrase, .. } | Equated::Expression(phrase, _) => u64::from(program.size(*phrase)),
-        };
-        sides.iter().map(size).sum()
     }
 }

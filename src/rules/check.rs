@@ -1,6 +1,6 @@
 //! Whether a rule can be run: every name comes from somewhere, and everything has the right sort.
 
-use super::schema::{Category, Claim, Effect, Judgment, Relation, RuleSchema, effect_of};
+use super::schema::{Category, Claim, Effect, Judgment, Relation, RuleSchema, conjuncts, effect_of};
 use crate::integer::RelOp;
 use crate::syntax::{Diagnostic, Head, Schematic, Sort, Span, Term, wanted_sort};
 use crate::words::quote;
@@ -16,7 +16,9 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
     for (index, premise) in rule.premises.iter().enumerate() {
         match &premise.claim {
             Claim::Judgment(judgment) => judgments.push((index, judgment)),
-            Claim::Condition(condition) => conditions.push((condition.clone(), premise.span)),
+            Claim::Condition(condition) => {
+                conditions.extend(conjuncts(condition).into_iter().map(|part| (part, premise.span)))
+            }
         }
     }
     loop {
@@ -243,9 +245,9 @@ impl Checker<'_> {
         let is_given = |name: u32| {
             self.rule.premises.iter().any(|premise| match &premise.claim {
                 Claim::Judgment(judgment) => judgment.result == Term::Meta(name),
-                Claim::Condition(condition) => {
-                    matches!(effect_of(condition, |own| own != name), Some(Effect::Defines(..)))
-                }
+                Claim::Condition(condition) => conjuncts(condition)
+                    .iter()
+                    .any(|part| matches!(effect_of(part, |own| own != name), Some(Effect::Defines(..)))),
             }) && matches!(self.rule.category(name), Category::Value | Category::Store)
         };
         let Some(&(name, span)) = unknown.iter().find(|&&(name, _)| !is_given(name)).or(unknown.first()) else {

@@ -3,6 +3,7 @@
 use super::Rule;
 use crate::integer::{ArithOp, RelOp};
 use crate::interned::Interner;
+use crate::syntax::transition::unicode_arrow;
 use crate::syntax::{Closers, Head, Kind, LogicOp, Sort};
 
 /// A piece of a judgment.
@@ -68,6 +69,14 @@ impl Course {
             Template::Arrow => &self.steps.arrow,
             Template::Step => &self.steps.step,
         }
+    }
+
+    /// Whether its big steps of statements are written with this arrow.
+    pub fn has_arrow(&self, arrow: char) -> bool {
+        let symbols = self.stencil(Template::Judgment(Sort::Statement)).iter();
+        let mut symbols =
+            symbols.filter_map(|piece| if let Stencil::Symbols(text) = piece { Some(text) } else { None });
+        symbols.any(|text| text.contains(['→', '⟶', '⇒', '⟹', '-', '=']) && unicode_arrow(text) == arrow)
     }
 
     pub fn letter(&self, sort: Sort) -> Option<char> {

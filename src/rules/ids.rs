@@ -18,10 +18,31 @@ pub enum RuleSet {
     While,
     /// `σ ⊢ c → σ'`, with expressions derived as premises and no short circuit.
     Sf,
+    /// `st =[ c ]=> st'` over the natural numbers, with expressions as side conditions.
+    SfBook,
 }
 
 impl RuleSet {
-    pub(crate) const ALL: [RuleSet; 4] = [RuleSet::Simpl, RuleSet::Eth, RuleSet::While, RuleSet::Sf];
+    pub(crate) const ALL: [RuleSet; 5] = [RuleSet::Simpl, RuleSet::Eth, RuleSet::While, RuleSet::Sf, RuleSet::SfBook];
+
+    /// The course that its file is based on. Only `simpl` gives every rule and switch itself.
+    pub(crate) fn base(self) -> Option<RuleSet> {
+        match self {
+            RuleSet::Simpl => None,
+            RuleSet::Eth | RuleSet::While | RuleSet::Sf => Some(RuleSet::Simpl),
+            RuleSet::SfBook => Some(RuleSet::Sf),
+        }
+    }
+
+    /// The course whose file has its small steps.
+    pub(crate) fn with_small_steps(self) -> RuleSet {
+        if self == RuleSet::SfBook { RuleSet::Sf } else { self }
+    }
+
+    /// As in `simpl, eth, while, sf or sf-book`.
+    pub(crate) fn listed(joint: &str) -> String {
+        crate::words::list(&RuleSet::ALL.map(RuleSet::id), joint)
+    }
 
     pub(crate) fn id(self) -> &'static str {
         match self {
@@ -29,6 +50,7 @@ impl RuleSet {
             RuleSet::Eth => "eth",
             RuleSet::While => "while",
             RuleSet::Sf => "sf",
+            RuleSet::SfBook => "sf-book",
         }
     }
 
@@ -38,6 +60,7 @@ impl RuleSet {
             RuleSet::Eth => include_str!("eth.rules"),
             RuleSet::While => include_str!("while.rules"),
             RuleSet::Sf => include_str!("sf.rules"),
+            RuleSet::SfBook => include_str!("sf-book.rules"),
         }
     }
 }
@@ -54,6 +77,13 @@ pub enum Gait {
     Big,
     /// The rules after the line `small-step`.
     Small,
+}
+
+impl Gait {
+    /// What a derivation by such rules is called, in `--kind` and in JSON.
+    pub fn answer(self) -> &'static str {
+        if self == Gait::Big { "tree" } else { "sequence" }
+    }
 }
 
 /// A built-in file that goes on top of any course.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::plan::{Aim, Base, Check, FIRST_PART, GOAL, Leg, Move, Plan, Route, START, Shape, Slot, Test};
-use super::schema::{Category, Claim, Effect, Judgment, Place, Relation, RuleSchema, effect_of};
+use super::schema::{Category, Claim, Effect, Judgment, Place, Relation, RuleSchema, conjuncts, effect_of};
 use crate::integer::RelOp;
 use crate::syntax::{Head, Schematic, Sort, Term};
 
@@ -64,8 +64,10 @@ impl Planner<'_> {
         let sides =
             (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_side(index, derives_expressions)?)));
         let sides: Vec<(usize, (Term, Place))> = sides.collect();
-        let mut waiting: Vec<(usize, Term)> =
-            sides.iter().map(|(index, (condition, _))| (*index, condition.clone())).collect();
+        let mut waiting: Vec<(usize, Term)> = sides
+            .iter()
+            .flat_map(|(index, (condition, _))| conjuncts(condition).into_iter().map(|part| (*index, part)))
+            .collect();
         for &index in rule.order.iter().filter(|index| sides.iter().all(|(side, _)| side != *index)) {
             planner.take_conditions(&mut waiting);
             if let Claim::Judgment(judgment) = &rule.premises[index].claim {

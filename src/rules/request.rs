@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Addition, RuleSet};
+use crate::limits;
 use crate::syntax::{Diagnostic, Source};
 use crate::words::{nearest, quote};
 
-const EXTENSION: &str = ".rules";
+pub(super) const EXTENSION: &str = ".rules";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Request {
@@ -17,8 +18,16 @@ pub enum Request {
     File(PathBuf),
 }
 
+/// Who has asked for a rule file. A file may be someone else's, so it cannot make natsem wait for a pipe or show a secret.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum NamedBy {
+    User,
+    /// By its first line, or after `based on`.
+    File,
+}
+
 /// Gives the text of a rule file.
-pub type Reading<'a> = &'a mut dyn FnMut(&Path) -> Result<Arc<Source>, Diagnostic>;
+pub type Reading<'a> = &'a mut dyn FnMut(&Path, NamedBy) -> Result<Arc<Source>, Diagnostic>;
 
 impl Request {
     /// Each with its name.
@@ -51,7 +60,8 @@ impl Request {
         let is_gap = |c: char| c.is_whitespace() || matches!(c, ',' | '+');
         let is_quote = |c: char| "\"'“”‘’".contains(c);
         let (mut requests, mut rest) = (Vec::new(), text.trim());
-        loop {
+        // A list that is longer is refused when its rules are loaded.
+        while requests.len() <= limits::RULE_REQUESTS {
             let word = rest.split(is_gap).next().unwrap_or_default();
             let ends = rest.match_indices(EXTENSION).map(|(at, _)| at + EXTENSION.len());
             let mut ends = ends.filter(|&end| rest[end..].chars().next().is_none_or(|c| is_gap(c) || is_quote(c)));
@@ -64,6 +74,7 @@ impl Request {
             requests.push(request);
             rest = rest[end..].trim_start_matches(is_quote).trim_start_matches(is_gap);
         }
+        (requests, "")
     }
 
     /// What a first line such as `// rules: eth loops.rules` asks for. Words after those are a remark.
@@ -111,7 +122,7 @@ impl fmt::Display for Request {
 fn unknown(name: &str) -> String {
     let advice = match nearest(name, Request::built_in().map(|(own, _)| own)) {
         Some(near) => format!("did you mean `{near}`?"),
-        None => format!("choose simpl, eth, while or sf, or give a file whose name ends in `{EXTENSION}`"),
+        None => format!("choose {}, or give a file whose name ends in `{EXTENSION}`", RuleSet::listed("or")),
     };
     format!("there is no rule set {}; {advice}", quote(name))
 }

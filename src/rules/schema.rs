@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Rule;
 use crate::integer::RelOp;
-use crate::syntax::{self, Head, Parts, Schematic, Sort, Source, Span, Term};
+use crate::syntax::{self, Head, LogicOp, Parts, Schematic, Sort, Source, Span, Term};
 
 #[derive(Clone, Debug)]
 pub struct RuleSchema {
@@ -108,6 +108,12 @@ pub fn effect_of(condition: &Term, is_known: impl Fn(u32) -> bool) -> Option<Eff
         Some([other, Term::Meta(name)]) if is_ready(other) => Some(Effect::Defines(*name, other)),
         _ => None,
     }
+}
+
+/// The parts of a condition that `and` joins. Each is tested as soon as it can be, as if a comma stood there.
+pub fn conjuncts(condition: &Term) -> Vec<Term> {
+    let parts = condition.parts_of(Head::Logic(LogicOp::And));
+    parts.map_or_else(|| vec![condition.clone()], |parts| parts.iter().flat_map(conjuncts).collect())
 }
 
 impl Judgment {

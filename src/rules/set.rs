@@ -9,7 +9,7 @@ use super::plan::Plan;
 use super::reader::{self, Settings};
 use super::stack::{self, Layer, Origin};
 use super::{Addition, effects};
-use super::{Course, Gait, Heads, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
+use super::{Course, Gait, Heads, NamedBy, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
 use crate::limits;
 use crate::syntax::{Diagnostic, Dialect, Errors, Form, Head, Name, Sort, Source, Term};
 use crate::words::{nearest, quote};
@@ -53,21 +53,23 @@ impl Level {
 
 impl Rules {
     pub fn of(course: RuleSet) -> Arc<Rules> {
-        static COURSES: [OnceLock<Arc<Rules>>; 4] = [const { OnceLock::new() }; 4];
-        let make = || Rules::build(&[Request::Course(course)], &mut |_| unreachable!("a course names no file"));
+        static COURSES: [OnceLock<Arc<Rules>>; RuleSet::ALL.len()] = [const { OnceLock::new() }; _];
+        let make = || {
+            Rules::build(&[Request::Course(course)], NamedBy::User, &mut |_, _| unreachable!("a course names no file"))
+        };
         COURSES[course as usize].get_or_init(|| Arc::new(make().expect("the tests read the built-in files"))).clone()
     }
 
-    pub fn load(requests: &[Request], read: Reading) -> Result<Arc<Rules>, Errors> {
+    pub fn load(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Arc<Rules>, Errors> {
         match requests {
             [] => Ok(Rules::of(RuleSet::default())),
             [Request::Course(course)] => Ok(Rules::of(*course)),
-            _ => Rules::build(requests, read).map(Arc::new),
+            _ => Rules::build(requests, named_by, read).map(Arc::new),
         }
     }
 
-    fn build(requests: &[Request], read: Reading) -> Result<Rules, Errors> {
-        let rules = Rules::of_layers(requests, stack::layers(requests, read)?, Gait::Big)?;
+    fn build(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Rules, Errors> {
+        let rules = Rules::of_layers(requests, stack::layers(requests, named_by, read)?, Gait::Big)?;
         if rules.files().next().is_some() {
             let steps = rules.read_small_steps()?;
             rules.small_steps.get_or_init(|| steps);
@@ -167,6 +169,10 @@ impl Rules {
         lines.into_iter().any(|line| line.keyword == reader::Keyword::BasedOn)
     }
 
+    pub fn has_addition(&self, addition: Addition) -> bool {
+        self.levels.iter().any(|level| level.layer.origin == Origin::Addition(addition))
+    }
+
     /// The user's.
     pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
         self.levels.iter().filter(|level| level.layer.origin == Origin::User).map(|level| &level.layer.file.source)
@@ -196,7 +202,7 @@ impl Rules {
             let is_for_other_phrases =
                 matches!(head, Head::Form(_)) || (self.switches.derives_expressions && !level.derives_expressions);
             match level.layer.origin {
-                Origin::Course(course) if self.gait == Gait::Small => course != self.base(),
+                Origin::Course(course) if self.gait == Gait::Small => course != self.base().with_small_steps(),
                 Origin::Course(_) => is_for_other_phrases,
                 Origin::Addition(_) if self.gait == Gait::Small => false,
                 Origin::Addition(_) => !matches!(head, Head::Form(form) if level.forms.contains(&form)),

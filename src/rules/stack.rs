@@ -4,7 +4,8 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::reader::{Keyword, RuleFile};
-use super::{Addition, Reading, Request, RuleSet};
+use super::request::EXTENSION;
+use super::{Addition, NamedBy, Reading, Request, RuleSet};
 use crate::limits;
 use crate::syntax::{Diagnostic, Errors, Source};
 
@@ -52,42 +53,60 @@ impl Layer {
     }
 }
 
-pub fn layers(requests: &[Request], read: Reading) -> Result<Vec<Layer>, Errors> {
-    let mut stack = Stack { layers: vec![Layer::of(Addition::Common)], open: Vec::new(), read };
+pub fn layers(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Vec<Layer>, Errors> {
+    let mut stack = Stack { layers: vec![Layer::of(Addition::Common)], open: Vec::new(), requests: 0, read };
     if !requests.first().is_some_and(Request::is_a_course) {
         stack.layers.extend(course(RuleSet::Simpl));
     }
     for request in requests {
+        stack.count_request().map_err(|error| vec![error])?;
         match request {
             Request::Course(set) => {
                 while stack.layers.pop_if(|layer| layer.course().is_some()).is_some() {}
                 stack.layers.extend(course(*set));
             }
             Request::Addition(addition) => stack.add_built_in(*addition),
-            Request::File(path) => stack.add(path, &|error| error)?,
+            Request::File(path) => stack.add(path, named_by, &|error| error)?,
         }
     }
     Ok(stack.layers)
 }
 
-/// The other courses are based on `simpl`, which gives every rule and switch.
+/// With those that it is based on.
 fn course(set: RuleSet) -> Vec<Layer> {
-    let sets = [RuleSet::Simpl].into_iter().chain((set != RuleSet::Simpl).then_some(set));
-    sets.map(|set| Layer::built_in(Origin::Course(set), set.id(), set.text())).collect()
+    let sets = Vec::from_iter(std::iter::successors(Some(set), |set| set.base()));
+    sets.into_iter().rev().map(|set| Layer::built_in(Origin::Course(set), set.id(), set.text())).collect()
+}
+
+/// Its errors quote its lines, so they are shown only if it is surely meant for a rule file.
+fn read_file(source: &Arc<Source>, named_by: NamedBy) -> Result<RuleFile, Option<Errors>> {
+    let name = source.file.as_ref().map_or(source.name.clone(), |file| file.display().to_string());
+    let may_quote =
+        || named_by == NamedBy::User || (name.ends_with(EXTENSION) && RuleFile::has_a_setting_or_bar(source));
+    RuleFile::read(source.clone()).map_err(|errors| may_quote().then_some(errors))
 }
 
 struct Stack<'a> {
     layers: Vec<Layer>,
     /// The files whose bases are being read, outermost first.
     open: Vec<Arc<Source>>,
+    /// How many it has met.
+    requests: usize,
     read: Reading<'a>,
 }
 
 impl Stack<'_> {
+    fn count_request(&mut self) -> Result<(), Diagnostic> {
+        self.requests += 1;
+        let error =
+            || Diagnostic::error(format!("a rule set may name courses and files {} times", limits::RULE_REQUESTS));
+        if self.requests > limits::RULE_REQUESTS { Err(error()) } else { Ok(()) }
+    }
+
     /// `placed` says where the file was asked for.
-    fn add(&mut self, path: &Path, placed: &dyn Fn(Diagnostic) -> Diagnostic) -> Result<(), Errors> {
+    fn add(&mut self, path: &Path, named_by: NamedBy, placed: &dyn Fn(Diagnostic) -> Diagnostic) -> Result<(), Errors> {
         let refuse = |error: Diagnostic| vec![placed(error)];
-        let source = (self.read)(path).map_err(refuse)?;
+        let source = (self.read)(path, named_by).map_err(refuse)?;
         if let Some(start) = self.open.iter().position(|open| open.is_version_of(&source)) {
             let names: Vec<&str> = self.open[start..].iter().chain([&source]).map(|open| &*open.name).collect();
             let error = Diagnostic::error(format!("a file is based on itself: {}", names.join(" is based on ")));
@@ -101,16 +120,21 @@ impl Stack<'_> {
         {
             return Err(refuse(Diagnostic::error(format!("a rule set is limited to {} files", limits::RULE_FILES))));
         }
-        let file = RuleFile::read(source.clone())?;
+        let no_rule_file = || {
+            let error = Diagnostic::error(format!("{} is not a rule file", source.name));
+            refuse(error.help("if it is meant for one, choose it yourself as the rule set, to see what is wrong in it"))
+        };
+        let file = read_file(&source, named_by).map_err(|errors| errors.unwrap_or_else(no_rule_file))?;
         self.open.push(source.clone());
         for line in file.lines.iter().filter(|line| line.keyword == Keyword::BasedOn) {
             let placed = |error: Diagnostic| error.at(line.argument, "named here").within(&source);
             let bases = Request::list(file.slice(line.argument)).map_err(|why| vec![placed(Diagnostic::error(why))])?;
             for base in bases {
+                self.count_request().map_err(|error| vec![placed(error)])?;
                 match base.relative_to(&source) {
                     Request::Course(set) => self.put_under(set),
                     Request::Addition(addition) => self.add_built_in(addition),
-                    Request::File(path) => self.add(&path, &placed)?,
+                    Request::File(path) => self.add(&path, NamedBy::File, &placed)?,
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! Searches for a store on which two programs differ.
 
+use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -134,9 +135,11 @@ pub fn equivalence(
     pulse: &mut dyn Pulse,
 ) -> Survey<Difference> {
     let (programs, unset) = ([&reference.program, other], inquiry.semantics.unset());
-    survey(inquiry, pulse, |trial, store| {
+    let efforts = Cell::new((0, 0));
+    let found = survey(inquiry, pulse, |trial, store| {
         let (first, untouched) = reference.results(trial, store);
         let (first, second) = (first.wait(), &Results::of(trial.explore(other, store)));
+        efforts.update(|(of_first, of_second)| (of_first + first.effort, of_second + second.effort));
         let results = [(first, &untouched[..]), (second, &[])];
         if let Some(found) = witness(results, on, unset) {
             let [own, theirs] = programs.map(|program| program.free_names());
@@ -150,9 +153,12 @@ pub fn equivalence(
         if lags(first, second) || lags(second, first) {
             Finding::Unseen
         } else if first.complete && second.complete {
-            Finding::Holds
+            if first.outcomes.is_empty() { Finding::Vacuous } else { Finding::Holds }
         } else {
             Finding::Undecided
         }
-    })
+    });
+    // A submission must not pass by wasting the time in which more stores would have been tried.
+    let (of_reference, of_other) = efforts.get();
+    Survey { is_too_slow: reference.known.is_some() && !found.complete && of_other > 2 * of_reference, ..found }
 }

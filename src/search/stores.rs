@@ -17,6 +17,10 @@ const SAMPLE: u64 = 80_000;
 const SEED: u64 = 1987;
 /// Of the values near numerals, the smallest so many are tried.
 const MOST_NUMERALS: usize = 150;
+/// Among the stores of larger values, each variable takes every value up to this one, and then some up to the largest.
+const CONSECUTIVE: i64 = 100;
+const LARGEST: i64 = 5_000;
+const LARGER_STORES: usize = 400;
 
 /// Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,12 +34,17 @@ impl Range {
         Range { low: if numbers == Numbers::Naturals { 0 } else { -8 }, high: 8 }
     }
 
+    /// The inverse of [`Range::value`], for a range that starts at 0 or lies evenly around it.
+    pub(super) fn rank(self, value: i64) -> u64 {
+        if self.low >= 0 { value.unsigned_abs() } else { 2 * value.unsigned_abs() - u64::from(value > 0) }
+    }
+
     fn len(self) -> u64 {
         self.high.abs_diff(self.low).saturating_add(1)
     }
 
     /// The values by size: 0, 1, -1, 2, -2 and so on, as far as they are in the range.
-    fn value(self, rank: u64) -> i64 {
+    pub(super) fn value(self, rank: u64) -> i64 {
         let (low, high, rank) = (i128::from(self.low), i128::from(self.high), i128::from(rank));
         let paired = high.min(-low);
         let value = match () {
@@ -85,6 +94,8 @@ pub struct Space {
     numerals: Vec<i64>,
     /// What each run may read.
     pub input: Vec<Int>,
+    /// Where the values of the stores beyond the range lie, unless the user has chosen the range.
+    pub wider: Option<Range>,
 }
 
 impl Space {
@@ -92,7 +103,7 @@ impl Space {
     pub fn new(names: HashSet<Name>, range: Range, fixed: Store, input: Vec<Int>) -> Space {
         let mut names: Vec<Name> = names.into_iter().filter(|&name| fixed.get(name).is_none()).collect();
         names.sort_by_cached_key(|name| name.as_str());
-        Space { names, range, fixed, numerals: Vec::new(), input }
+        Space { names, range, fixed, numerals: Vec::new(), input, wider: None }
     }
 
     /// With these numerals and their neighbours. Small values and the sign are left to the range, since a user
@@ -139,6 +150,41 @@ impl Space {
             rank.checked_sub(small).map_or_else(|| self.range.value(rank), |at| self.numerals[at as usize])
         };
         all.iter().map(|ranks| ranks.iter().map(value).collect()).collect()
+    }
+
+    /// With a sample of values beyond the range, which must be the default one.
+    pub fn widened(self) -> Space {
+        Space { wider: Some(Range { low: if self.range.low < 0 { -LARGEST } else { 0 }, high: LARGEST }), ..self }
+    }
+
+    /// The values of the stores in which some variable lies beyond the range. No store comes twice.
+    ///
+    /// A variable's values depend only on its name, so all submissions meet the same ones, whatever else they have.
+    pub fn with_larger_values(&self) -> Vec<Vec<i64>> {
+        let columns: Vec<Vec<i64>> =
+            self.names.iter().filter(|_| self.wider.is_some()).map(|&name| self.larger_values(name)).collect();
+        let (mut seen, rows) = (HashSet::new(), 0..columns.first().map_or(0, Vec::len));
+        let is_new =
+            |values: &Vec<i64>| values.iter().any(|value| value.abs() > self.range.high) && seen.insert(values.clone());
+        rows.map(|row| columns.iter().map(|column| column[row]).collect()).filter(is_new).collect()
+    }
+
+    fn larger_values(&self, name: Name) -> Vec<i64> {
+        let seed = name.as_str().bytes().fold(SEED, |seed, byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
+        let (mut random, Range { low, high }) = (fastrand::Rng::with_seed(seed), self.range);
+        let mut values = Vec::from_iter(high + 1..=CONSECUTIVE);
+        // By 64 bits, so that the order is the same on every system.
+        values.sort_by_cached_key(|_| random.u64(..));
+        // The scales take turns, so that each is met even if slow runs cut the sample short.
+        for scale in [LARGEST / 25, LARGEST / 5, LARGEST].into_iter().cycle().take(LARGER_STORES - values.len()) {
+            let value = random.i64(high + 1..=scale);
+            values.push(match random.u8(..8) {
+                0 | 1 => random.i64(low..=high),
+                2 if low < 0 => -value,
+                _ => value,
+            });
+        }
+        values
     }
 
     fn stores_over(&self, values: u64) -> u64 {

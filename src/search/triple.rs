@@ -33,6 +33,8 @@ pub fn triple(Triple { program, post, total }: Triple, inquiry: Inquiry, pulse: 
         let outcome = behaviour.outcomes.iter().position(breaks);
         if outcome.is_some() || (total && (behaviour.stuck.is_some() || behaviour.diverges.is_some())) {
             Finding::Fails(Violation { behaviour: behaviour.explained(&trial.start(program, store)), outcome })
+        } else if is_decided && behaviour.outcomes.is_empty() {
+            Finding::Vacuous
         } else if is_decided {
             Finding::Holds
         } else if total {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{Semantics, Store};
 use crate::integer::Int;
 use crate::rules::{Gait, Numbers, Rules, Unset};
-use crate::syntax::{Advice, Diagnostic, Node, NodeId, Program, foreign_value};
+use crate::syntax::{Advice, Diagnostic, Name, Node, NodeId, Program, foreign_value};
 use crate::words::{nearest, quote};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
@@ -23,7 +23,8 @@ pub fn admit(
             return Err(program.point_at(id, error.help(allow_integers()), "here"));
         }
     }
-    Ok(slips(program, store, semantics))
+    let given: Vec<Name> = store.iter().map(|(name, _)| name).collect();
+    Ok(slips(program, &given, semantics).into_iter().map(|slip| slip.warning(program, "it is 0")).collect())
 }
 
 fn allow_integers() -> Advice {
@@ -77,8 +78,27 @@ pub fn admit_input(input: &[Int], semantics: &Semantics) -> Result<(), Diagnosti
     Ok(())
 }
 
+/// A variable that is read and never given a value, and that looks like a mistake.
+pub struct Slip {
+    place: NodeId,
+    name: &'static str,
+    advice: Advice,
+}
+
+impl Slip {
+    fn warning(self, program: &Program, consequence: &str) -> Diagnostic {
+        let warning = Diagnostic::warning(format!("{} is never given a value, so {consequence}", quote(self.name)));
+        let label = if foreign_value(self.name).is_some() { "here this is just a variable" } else { "read here" };
+        program.point_at(self.place, warning.help(self.advice), label)
+    }
+
+    pub fn as_in_a_search(self, program: &Program) -> Diagnostic {
+        self.warning(program, "it has whatever value it starts with")
+    }
+}
+
 /// Where unset means 0, a slip in a name or a word of another dialect would otherwise pass in silence.
-fn slips(program: &Program, store: &Store, semantics: &Semantics) -> Vec<Diagnostic> {
+pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<Slip> {
     const SHORTEST: usize = 3;
     const MOST: usize = 5;
     let read_as_zero: Vec<NodeId> = match semantics.unset() {
@@ -89,7 +109,7 @@ fn slips(program: &Program, store: &Store, semantics: &Semantics) -> Vec<Diagnos
         return Vec::new();
     }
     let mut known = program.written_names();
-    known.extend(store.iter().map(|(name, _)| name).chain(semantics.rules.variables()));
+    known.extend(given.iter().copied().chain(semantics.rules.variables()));
     let mut candidates: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
     candidates.sort_unstable();
     let mut seen = HashSet::new();
@@ -101,14 +121,13 @@ fn slips(program: &Program, store: &Store, semantics: &Semantics) -> Vec<Diagnos
     let is_numbered = |name: &str| name.ends_with(|last: char| !last.is_alphabetic());
     let could_be_slip = |name: &str| name.len() >= SHORTEST && !is_numbered(name);
     let mut looked_up = 0;
-    let warning = |(id, name): (_, &str)| {
-        let warning = Diagnostic::warning(format!("{} is never given a value, so it is 0", quote(name)));
+    let slip = |(place, name): (_, &'static str)| {
         if let Some(advice) = foreign_value(name) {
-            return Some(program.point_at(id, warning.help(advice), "here this is just a variable"));
+            return Some(Slip { place, name, advice: advice.into() });
         }
         looked_up += usize::from(could_be_slip(name));
         let near = (could_be_slip(name) && looked_up <= MOST).then(|| nearest(name, candidates.iter().copied()))??;
-        (!is_numbered(near)).then(|| program.point_at(id, warning.suggest(Some(near)), "read here"))
+        (!is_numbered(near)).then(|| Slip { place, name, advice: format!("did you mean `{near}`?").into() })
     };
-    unknown.filter_map(warning).take(MOST).collect()
+    unknown.filter_map(slip).take(MOST).collect()
 }

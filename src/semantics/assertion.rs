@@ -54,7 +54,7 @@ impl Judge<'_> {
             let read_in = earlier.filter(|_| function == Function::Old).unwrap_or(&store);
             let number = |&argument: &NodeId| match self.value(argument, read_in)? {
                 Value::Number(number) => Some(number),
-                Value::Truth(_) => None,
+                Value::Truth(holds) => Some(Int::Small(holds.into())),
             };
             let arguments: Option<Vec<Int>> = call.values.iter().map(number).collect();
             let result = arguments.and_then(|arguments| self.apply(function, arguments));

@@ -6,7 +6,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::{Cause, Control, Machine, Pulse, Store};
+use super::{Cause, Control, Expense, Machine, Pulse, Store};
 use crate::integer::Int;
 use crate::limits;
 use crate::rules::Numbers;
@@ -37,6 +37,16 @@ impl Output {
 
     pub fn bytes(&self) -> usize {
         self.0.as_ref().map_or(0, |last| last.bytes)
+    }
+
+    /// What [`Output::print`] takes.
+    pub fn expense<'a>(form: Form, values: impl Iterator<Item = &'a Int>, store: &'a Store) -> Expense {
+        const PER_VALUE: Expense = Expense { steps: 20, bytes: 100 };
+        let printed_store = (form.effect() == Some(Effect::PrintStore)).then(|| store.iter().map(|(_, value)| value));
+        let texts = form.words().map(|word| word.text.len() as u64).sum::<u64>();
+        let start = Expense { steps: texts / 8, bytes: PER_VALUE.bytes + texts };
+        let values = values.chain(printed_store.into_iter().flatten());
+        values.fold(start, |sum, value| sum + PER_VALUE + Expense::of_digits(value))
     }
 
     /// Adds what a `print` of this form gives. Returns its length.

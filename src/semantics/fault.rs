@@ -32,11 +32,11 @@ pub enum Cause {
     TooManyArguments,
     TooLargeAPhrase,
     TooMuchHeld,
-    /// These two are of one small step.
+    /// These four limit one small step.
     TooLongAStep,
+    TooLargeAStep,
     TooDeepAStep,
-    /// In marking a derivation.
-    TooMuchWork,
+    TooManyCallsInAStep,
     /// The user stopped one long step in the middle. The machine has the steps before it, and cannot go on.
     Interrupted,
 }
@@ -108,17 +108,26 @@ impl Cause {
                 .help("a call is one step, in which its body takes all of its own"),
                 "this would take more",
             ),
+            Cause::TooLargeAStep => (
+                limit(format!(
+                    "the derivation of one small step is limited to {} MiB",
+                    limits::STEP_BYTES / limits::MIB
+                ))
+                .help("check that no rule derives the same statement twice, at each level of its nesting"),
+                "this would need more",
+            ),
             Cause::TooDeepAStep => (
+                limit(format!(
+                    "the premises of one small step are limited to {} levels",
+                    thousands(limits::STEP_LEVELS)
+                ))
+                .help("each operator of a chain such as `1 + 1 + …` is a level; in a browser, so is each open call"),
+                "this would be one more",
+            ),
+            Cause::TooManyCallsInAStep => (
                 limit(format!("open calls within one small step are limited to {}", thousands(limits::INNER_RUNS)))
                     .help("check that the recursion reaches its base case"),
                 "this would be one more",
-            ),
-            Cause::TooMuchWork => (
-                limit(format!(
-                    "the conditions of a derivation are limited to {} steps in all",
-                    thousands(limits::MARKING_STEPS)
-                )),
-                "this would take more",
             ),
             Cause::Interrupted | Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_) => {
                 (Diagnostic::new(Severity::Interrupted, "no value was found"), "this was being worked out")

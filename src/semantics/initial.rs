@@ -29,6 +29,10 @@ impl Initial {
         Initial { base: store.base, ..Initial::exactly(store.bindings.iter().cloned().collect()) }
     }
 
+    pub fn base(&self) -> Option<Name> {
+        self.base
+    }
+
     pub fn overridden_by(&mut self, newer: &Store) {
         self.given.take_in(newer);
     }

@@ -15,9 +15,12 @@ use super::frame::core_rule;
 use super::stack::Stack;
 use super::transitions::Run;
 use super::{Application, Cause, Choices, Fault, Flow, Frame, Goal, Observer, OpenGoal, Pulse, Scope, Semantics};
-use super::{Stage, Store, Value};
+use super::{Expense, Stage, Store, Value};
 use crate::rules::{Heads, Rule, Rules, Switches, Unset};
 use crate::syntax::{Head, Name, Node, NodeId, Program, Term};
+
+/// The time it takes to set a machine up.
+const STEPS_TO_START: u64 = 40;
 
 #[derive(Clone, Debug)]
 pub enum Control {
@@ -84,6 +87,11 @@ impl Machine {
             last_edit: 0,
             below_zero: None,
         }
+    }
+
+    /// For a machine at its start: with another phrase of its program as the root.
+    pub fn at(self, root: NodeId) -> Machine {
+        Machine { control: Control::At(root), ..self }
     }
 
     /// Steps until `until` steps are done, the run ends or the observer pauses it.
@@ -180,6 +188,11 @@ impl Machine {
 
     pub fn has_written_rules(&self) -> bool {
         !self.switches.replaced.is_empty() || self.program.has_forms()
+    }
+
+    /// Whether a user's rules derive the values of expressions.
+    pub fn has_written_expressions(&self) -> bool {
+        self.switches.derives_expressions && self.switches.replaced.contains(Head::Num)
     }
 
     /// False only if no run of the program can make a choice.
@@ -318,17 +331,15 @@ pub(super) fn derive_expression(
 }
 
 /// As [`derive_expression`], on a machine that is at its start.
-pub(super) fn derive_value(
-    mut machine: Machine,
-    node: NodeId,
-    pulse: &mut dyn Pulse,
-) -> (Result<Value, Box<Fault>>, u64) {
-    machine.control = Control::At(node);
+pub(super) fn derive_value(machine: Machine, node: NodeId, pulse: &mut dyn Pulse) -> (Result<Value, Box<Fault>>, u64) {
+    let mut machine = machine.at(node);
     // An expression means what the core says, whatever rules a file gives for its judgments.
     (machine.switches.derives_expressions, machine.switches.replaced) = (true, Heads::NONE);
     while machine.next_goal().is_some() {
         let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), pulse);
     }
+    // The value is there already, so a budget that is spent by now stops only what comes next.
+    let _ = pulse.spend(Expense::steps(STEPS_TO_START + machine.steps));
     let effort = machine.effort();
     match machine.control {
         Control::Done(Some(value)) => (Ok(value), effort),

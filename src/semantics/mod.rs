@@ -20,8 +20,8 @@ mod stack;
 mod store;
 mod transitions;
 
-pub use admit::{admit, admit_input, admit_store};
-pub use application::{Application, Cost, Obstacle, Trial, Unmet, Updates};
+pub use admit::{admit, admit_input, admit_store, slips};
+pub use application::{Application, Obstacle, Trial, Unmet, Updates};
 pub use assertion::{Judged, judge};
 pub use choices::{Branch, Choices};
 pub use dialogue::{Output, Showing};
@@ -32,11 +32,11 @@ pub use frame::{Frame, Goal, OpenGoal, Scope, Side, Stage, Value};
 pub use initial::Initial;
 pub use machine::{Control, Machine, evaluate};
 pub use observer::{Both, Conclusion, Flow, Observer, Write, Writer};
-pub use pulse::{Errand, Interrupted, Patience, Progress, Pulse, Shared};
+pub use pulse::{Errand, Expense, Interrupted, Patience, Progress, Pulse, Shared};
 pub use settings::Semantics;
 pub use situation::Situation;
 pub use store::{Bindings, Store};
-use transitions::arithmetic;
+pub use transitions::arithmetic;
 
 /// How many steps a long run takes between two looks at the world: a fraction of a millisecond.
 pub const SLICE: u64 = 1 << 16;

@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::fmt;
 
 use super::Flow;
-use crate::integer::Int;
+use crate::integer::{ArithOp, Int};
 use crate::syntax::Name;
 use crate::words::{count, thousands};
 
@@ -37,9 +37,49 @@ impl fmt::Display for Progress {
     }
 }
 
+/// What some work takes: time, counted in steps of the machine, and memory.
+#[derive(Clone, Copy, Default)]
+pub struct Expense {
+    pub steps: u64,
+    pub bytes: u64,
+}
+
+impl Expense {
+    pub fn steps(steps: u64) -> Expense {
+        Expense { steps, bytes: 0 }
+    }
+
+    pub fn bytes(bytes: usize) -> Expense {
+        Expense { steps: 0, bytes: bytes as u64 }
+    }
+
+    /// To find the digits of an integer is about as slow as to square it four times.
+    pub fn of_digits(number: &Int) -> Expense {
+        Expense { steps: 4 * ArithOp::Mul.cost(number, number), bytes: 5 * number.heap_bytes() as u64 }
+    }
+
+    /// A result is never larger than its operands together.
+    pub fn of_operation(op: ArithOp, left: &Int, right: &Int) -> Expense {
+        Expense { steps: op.cost(left, right), bytes: (left.heap_bytes() + right.heap_bytes()) as u64 }
+    }
+}
+
+impl std::ops::Add for Expense {
+    type Output = Expense;
+
+    fn add(self, other: Expense) -> Expense {
+        Expense { steps: self.steps + other.steps, bytes: self.bytes + other.bytes }
+    }
+}
+
 /// Long work reports here between slices, and is told whether the user has interrupted it.
 pub trait Pulse {
     fn beat(&mut self, progress: Progress) -> Flow;
+
+    /// Counts work against a budget, if there is one. Once that is spent, the work stops as if it were interrupted.
+    fn spend(&mut self, _expense: Expense) -> Flow {
+        Flow::Continue
+    }
 
     /// What a run has printed. Returns whether there is anyone to see it.
     fn show_lines(&mut self, _lines: &[&str]) -> bool {
@@ -93,6 +133,10 @@ impl Pulse for &Shared<'_> {
         Flow::pause_if(self.is_interrupted())
     }
 
+    fn spend(&mut self, expense: Expense) -> Flow {
+        self.pulse.borrow_mut().spend(expense)
+    }
+
     fn show_lines(&mut self, lines: &[&str]) -> bool {
         self.pulse.borrow_mut().show_lines(lines)
     }
@@ -138,6 +182,10 @@ impl Pulse for Errand<'_> {
     fn beat(&mut self, _: Progress) -> Flow {
         self.is_interrupted = self.is_interrupted || self.pulse.beat(self.progress) == Flow::Pause;
         Flow::pause_if(self.is_interrupted)
+    }
+
+    fn spend(&mut self, expense: Expense) -> Flow {
+        self.pulse.spend(expense)
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {

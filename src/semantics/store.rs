@@ -10,6 +10,11 @@ use crate::integer::Int;
 use crate::rules::Unset;
 use crate::syntax::Name;
 
+/// The size of one node of the map.
+const NODE_BYTES: usize = 1_350;
+/// Past one node, the others are often far from full.
+const VARIABLE_BYTES: usize = 160;
+
 /// A store's contents, sorted by name.
 pub type Bindings = Vec<(Name, Int)>;
 
@@ -167,6 +172,18 @@ impl Store {
         self.differences(other, unset).next().is_none()
     }
 
+    /// The most time that [`Store::agrees_with`] can take.
+    pub fn steps_to_compare(&self, other: &Store) -> u64 {
+        (4 * (self.len + other.len) + self.integer_bytes.min(other.integer_bytes) / 32) as u64
+    }
+
+    /// About how much memory a copy takes for itself once so many of its variables are set.
+    pub fn footprint_of_updates(&self, variables: usize) -> usize {
+        let levels = 1 + self.len.max(1).ilog(16) as usize;
+        (variables * levels * NODE_BYTES)
+            .min(NODE_BYTES + (self.len + variables).saturating_sub(16) * 4 * VARIABLE_BYTES)
+    }
+
     #[inline]
     pub fn integer_bytes(&self) -> usize {
         self.integer_bytes
@@ -174,10 +191,7 @@ impl Store {
 
     /// About how much memory the store takes if it shares nothing.
     pub fn footprint(&self) -> usize {
-        const ROOT_NODE: usize = 1_350;
-        /// Past one node, the others are often far from full.
-        const PER_VARIABLE: usize = 160;
-        ROOT_NODE + self.len().saturating_sub(16) * PER_VARIABLE + self.integer_bytes
+        NODE_BYTES + self.len().saturating_sub(16) * VARIABLE_BYTES + self.integer_bytes
     }
 }
 

@@ -10,14 +10,21 @@ use crate::limits;
 use crate::rules::Unset;
 use crate::rules::plan::{Aim, Base, Leg, Plan, Route, START, Slot};
 use crate::search::Trouble;
-use crate::semantics::{Cause, Fault, Flow, Goal, Obstacle, Progress, Pulse, Store, Trial, Unmet};
+use crate::semantics::{Cause, Expense, Fault, Flow, Goal, Obstacle, Output, Progress, Pulse, Store, Trial, Unmet};
 use crate::syntax::{Effect, Head, NodeId, Schematic, Sort, Term};
 
 /// The stack that one level of premises may need, and how much more is taken at a time.
 const HEADROOM: usize = 64 << 10;
 const MORE_STACK: usize = 1 << 20;
-/// The goals between two looks at the world.
+/// The goals and proofs between two looks at the world.
 const BEAT: u64 = 4_096;
+/// About what one goal or one proof takes, the native stack included.
+const NODE: Expense = Expense { steps: 30, bytes: 1_000 };
+/// The time it takes to try one more rule or to go on with one.
+const LEG_STEPS: u64 = 10;
+/// A step with more goals and proofs than this counts as several.
+const NODES_OF_A_STEP: u64 = 32;
+const NODES_OF_A_FURTHER_STEP: u64 = 4;
 
 type Steps = Vec<Rc<Proof>>;
 
@@ -32,7 +39,15 @@ pub struct Engine<'a> {
     open_calls: usize,
     /// The steps that the premises with `*` of the present step may still take.
     fuel: u64,
-    goals: u64,
+    /// The goals and proofs of the innermost step that is under way, or else of the last one; and of all steps.
+    nodes_of_step: u64,
+    nodes: u64,
+    /// About how much memory the steps that are under way hold.
+    bytes: usize,
+    /// The memory of the searches that are under way, one inside another.
+    pub search_bytes: usize,
+    /// The goals that are open, through all calls.
+    open_goals: usize,
     pub progress: Progress,
     /// The innermost reason for a goal to have no step. It is looked for only while this is `Some`.
     trouble: Option<Option<Trouble>>,
@@ -69,7 +84,11 @@ impl<'a> Engine<'a> {
             open_runs: 0,
             open_calls: 0,
             fuel: 0,
-            goals: 0,
+            nodes_of_step: 0,
+            nodes: 0,
+            bytes: 0,
+            search_bytes: 0,
+            open_goals: 0,
             progress: Progress::Step(1),
             trouble: None,
         }
@@ -79,9 +98,27 @@ impl<'a> Engine<'a> {
         self.start
     }
 
-    /// How many it has tried to derive.
-    pub fn goals(&self) -> u64 {
-        self.goals
+    /// How many steps the last one counts as, against a limit on steps.
+    pub fn weight_of_last_step(&self) -> u64 {
+        1 + self.nodes_of_step.saturating_sub(NODES_OF_A_STEP) / NODES_OF_A_FURTHER_STEP
+    }
+
+    /// Tells the budget, if there is one.
+    pub fn spend(&mut self, expense: Expense, from: &Configuration, place: NodeId) -> Result<(), Halt> {
+        if self.pulse.spend(expense) == Flow::Pause { Err(halt(from, place, Cause::Interrupted)) } else { Ok(()) }
+    }
+
+    /// Counts a goal or a proof, which holds so many bytes beside its own.
+    fn count_node(&mut self, bytes: usize, from: &Configuration, place: NodeId) -> Result<(), Halt> {
+        (self.nodes, self.nodes_of_step) = (self.nodes + 1, self.nodes_of_step + 1);
+        self.bytes += NODE.bytes as usize + bytes;
+        if self.bytes > limits::STEP_BYTES {
+            return Err(halt(from, place, Cause::TooLargeAStep));
+        }
+        if self.nodes.is_multiple_of(BEAT) && self.pulse.beat(self.progress) == Flow::Pause {
+            return Err(halt(from, place, Cause::Interrupted));
+        }
+        self.spend(Expense::steps(NODE.steps + bytes as u64 / 64), from, place)
     }
 
     pub fn is_at_top(&self) -> bool {
@@ -95,11 +132,19 @@ impl<'a> Engine<'a> {
     /// Every step that a configuration can take.
     pub fn steps(&mut self, from: &Configuration) -> Result<Steps, Halt> {
         let root = self.start.machine.program().root;
-        match self.open_runs {
-            0 => self.fuel = limits::INNER_STEPS,
-            _ => self.fuel = self.fuel.checked_sub(1).ok_or_else(|| halt(from, root, Cause::TooLongAStep))?,
+        if self.is_at_top() {
+            self.fuel = limits::INNER_STEPS;
         }
-        self.derive(from, root, 0)
+        let outer_bytes = self.bytes;
+        self.nodes_of_step = 0;
+        let steps = self.derive(from, root, 0);
+        // The proofs are the caller's from here on, and it keeps only where they lead.
+        self.bytes = outer_bytes;
+        if !self.is_at_top() && steps.is_ok() {
+            let left = self.fuel.checked_sub(self.weight_of_last_step());
+            self.fuel = left.ok_or_else(|| halt(from, root, Cause::TooLongAStep))?;
+        }
+        steps
     }
 
     /// For a configuration that is not final and has no step.
@@ -123,13 +168,10 @@ impl<'a> Engine<'a> {
         let Some(phrase) = from.phrase.as_ref().filter(|_| !start.is_final(from)) else { return Ok(Vec::new()) };
         let source = |part: &Term| if let Term::Source(id) = part { Some(*id) } else { None };
         let origin = source(phrase).or_else(|| phrase.made()?.parts.iter().find_map(source)).unwrap_or(outer);
-        self.goals += 1;
-        if self.goals.is_multiple_of(BEAT) && self.pulse.beat(self.progress) == Flow::Pause {
-            return Err(halt(from, origin, Cause::Interrupted));
-        }
+        self.count_node(0, from, origin)?;
         let head = start.machine.program().head(phrase);
-        if depth > limits::NESTING {
-            return Err(halt(from, origin, Cause::TooLargeAPhrase));
+        if if cfg!(target_family = "wasm") { self.open_goals } else { depth } > limits::STEP_LEVELS {
+            return Err(halt(from, origin, Cause::TooDeepAStep));
         }
         let plan = start
             .machine
@@ -145,9 +187,12 @@ impl<'a> Engine<'a> {
         let way = Way { trial, stores: vec![(START, from.store.clone())], premises: Vec::new(), world: from.clone() };
         let mut question =
             Question { from, plan: &plan, origin, depth, shared: Vec::new(), unmet: Vec::new(), found: Vec::new() };
-        for route in &plan.routes {
-            stacker::maybe_grow(HEADROOM, MORE_STACK, || self.follow(&mut question, route, &route.legs, way.clone()))?;
-        }
+        self.open_goals += 1;
+        let followed = plan.routes.iter().try_for_each(|route| {
+            stacker::maybe_grow(HEADROOM, MORE_STACK, || self.follow(&mut question, route, &route.legs, way.clone()))
+        });
+        self.open_goals -= 1;
+        followed?;
         if question.found.is_empty() {
             self.note(|| Trouble::Stuck(Fault { unmet: question.unmet, ..*halt(from, origin, Cause::NoRule) }));
         }
@@ -156,8 +201,11 @@ impl<'a> Engine<'a> {
 
     fn follow(&mut self, question: &mut Question, route: &Route, legs: &[Leg], mut way: Way) -> Result<(), Halt> {
         let [leg, later @ ..] = legs else { return Ok(()) };
+        self.spend(Expense::steps(LEG_STEPS), question.from, question.origin)?;
         let obstacle = way.trial.first_obstacle(&leg.checks, self.pulse);
-        way.trial.cost().map_err(|(place, cause)| halt(question.from, place, cause))?;
+        if let Some((place, cause)) = way.trial.limit() {
+            return Err(halt(question.from, place, cause));
+        }
         match obstacle {
             Some((_, Obstacle::Undefined(place, cause))) => {
                 self.note(|| Trouble::Stuck(*halt(question.from, place, cause)))
@@ -212,11 +260,13 @@ impl<'a> Engine<'a> {
     /// A premise with `*`: each way to an end.
     fn run(&mut self, from: &Configuration, origin: NodeId, is_a_call: bool) -> Result<Steps, Halt> {
         if self.open_runs >= limits::INNER_RUNS {
-            return Err(halt(from, origin, Cause::TooDeepAStep));
+            return Err(halt(from, origin, Cause::TooManyCallsInAStep));
         }
+        let nodes_of_step = self.nodes_of_step;
         (self.open_runs, self.open_calls) = (self.open_runs + 1, self.open_calls + usize::from(is_a_call));
         let ends = explorer::explore(self, from.clone(), u64::MAX);
         (self.open_runs, self.open_calls) = (self.open_runs - 1, self.open_calls - usize::from(is_a_call));
+        self.nodes_of_step = nodes_of_step;
         if let Some(halted) = ends.halt {
             return Err(halted);
         }
@@ -226,6 +276,7 @@ impl<'a> Engine<'a> {
         if let Some(failure) = ends.stuck.or(ends.cycle).filter(|_| ends.finals.is_empty()) {
             self.note(|| failure.trouble);
         }
+        ends.finals.iter().try_for_each(|(last, _)| self.count_node(last.store.footprint(), from, origin))?;
         let proof = |(to, _)| {
             Rc::new(Proof {
                 rule: None,
@@ -261,6 +312,7 @@ impl<'a> Engine<'a> {
             return Err(halt(from, question.origin, Cause::TooLargeAPhrase));
         }
         let sides: Vec<_> = route.sides.iter().map(|(side, place)| (way.trial.filled(side), *place)).collect();
+        self.count_node(store.footprint_of_updates(leg.next.updates.len()), from, question.origin)?;
         let mut to = Configuration { phrase, store, ..way.world };
         if let Head::Form(form) = question.plan.head {
             let values =
@@ -269,6 +321,7 @@ impl<'a> Engine<'a> {
                 Some(Effect::Read) => to.read += form.holes().count(),
                 Some(_) => {
                     let values = values.filter_map(|value| program.numeral(value));
+                    self.spend(Output::expense(form, values.clone(), &from.store), from, question.origin)?;
                     to.output.print(form, values, &from.store).map_err(|cause| halt(from, question.origin, cause))?;
                 }
                 None => {}

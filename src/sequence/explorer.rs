@@ -8,11 +8,9 @@ use super::engine::{Engine, Halt};
 use super::{Configuration, Key, digits_for};
 use crate::limits;
 use crate::search::{Failure, Trouble};
-use crate::semantics::{Choices, Progress};
+use crate::semantics::{Choices, Expense, Progress};
 
 const STRETCH: usize = 64;
-/// About what a configuration in the queue does not share with others.
-const WAITING_BYTES: usize = 2_048;
 
 #[derive(Default)]
 pub struct Ends {
@@ -39,32 +37,32 @@ struct Search<'e, 'a> {
     known: HashMap<Key, usize>,
     known_finals: HashSet<Key>,
     queue: VecDeque<(usize, Configuration)>,
-    /// About how much memory it takes.
-    bytes: usize,
     steps: u64,
     ends: Ends,
 }
 
 /// It takes about `most_steps` in all.
 pub fn explore(engine: &mut Engine, from: Configuration, most_steps: u64) -> Ends {
-    let (known, known_finals, ends) = Default::default();
+    let ((known, known_finals, ends), outer_bytes) = (Default::default(), engine.search_bytes);
     let mut search = Search {
         engine,
         vertices: vec![Vertex::default()],
         known,
         known_finals,
         queue: [(0, from)].into(),
-        bytes: 0,
         steps: 0,
         ends,
     };
-    while search.steps < most_steps && search.bytes + search.queue.len() * WAITING_BYTES < limits::SEARCH_BYTES {
+    while search.steps < most_steps && search.engine.search_bytes < limits::SEARCH_BYTES {
         let Some((vertex, configuration)) = search.queue.pop_front() else { break };
+        // The first was never counted.
+        search.engine.search_bytes -= if vertex == 0 { 0 } else { configuration.footprint() };
         if let Err(halt) = search.expand(vertex, configuration) {
             search.ends.halt = Some(halt);
             break;
         }
     }
+    search.engine.search_bytes = outer_bytes;
     let cycle = search.cycle().map(|choices| Failure { trouble: Trouble::Cycle, choices });
     Ends { is_complete: search.queue.is_empty() && search.ends.halt.is_none(), cycle, ..search.ends }
 }
@@ -77,16 +75,22 @@ impl Search<'_, '_> {
         }
         for taken in 1.. {
             if self.engine.start().is_final(&at) {
-                if self.known_finals.insert(at.key(self.engine.unset())) {
+                // What is left of the input is no part of an outcome, unless more steps come after it.
+                let read = if self.engine.is_at_top() { 0 } else { at.read };
+                let key = self.key(&Configuration { read, ..at.clone() })?;
+                let bytes = key.footprint() + at.footprint();
+                if self.known_finals.insert(key) {
                     let choices = self.choices_to(vertex);
+                    self.engine.search_bytes += bytes;
                     // Endless outcomes have ever longer choices, which take time too.
                     self.steps += choices.len();
                     self.ends.finals.push((at, choices));
                 }
                 break;
             }
-            self.steps += 1;
-            match &self.engine.steps(&at)?[..] {
+            let steps = self.engine.steps(&at)?;
+            self.steps += self.engine.weight_of_last_step();
+            match &steps[..] {
                 [] if self.ends.stuck.is_some() => break,
                 [] => {
                     let failure =
@@ -96,7 +100,9 @@ impl Search<'_, '_> {
                 }
                 [only] if taken < STRETCH => at = only.to.clone(),
                 several => {
-                    (0..).zip(several).for_each(|(place, step)| self.link(vertex, (place, several.len()), &step.to));
+                    (0..)
+                        .zip(several)
+                        .try_for_each(|(place, step)| self.link(vertex, (place, several.len()), &step.to))?;
                     break;
                 }
             }
@@ -104,16 +110,23 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    fn link(&mut self, from: usize, pick: Pick, to: &Configuration) {
-        let key = to.key(self.engine.unset());
+    fn key(&mut self, configuration: &Configuration) -> Result<Key, Halt> {
+        let (key, root) = (configuration.key(self.engine.unset()), self.engine.start().machine.program().root);
+        self.engine.spend(Expense::steps(key.steps_to_look_up()), configuration, root).map(|()| key)
+    }
+
+    fn link(&mut self, from: usize, pick: Pick, to: &Configuration) -> Result<(), Halt> {
+        let key = self.key(to)?;
         let size = key.footprint();
         let vertex = *self.known.entry(key).or_insert_with(|| {
-            self.bytes += size + size_of::<Vertex>();
+            self.engine.search_bytes += size + size_of::<Vertex>() + to.footprint();
             self.queue.push_back((self.vertices.len(), to.clone()));
             self.vertices.push(Vertex { reached_by: Some((from, pick)), leads_to: Vec::new() });
             self.vertices.len() - 1
         });
         self.vertices[from].leads_to.push((vertex, pick));
+        self.engine.search_bytes += size_of::<(usize, Pick)>();
+        Ok(())
     }
 
     fn choices_to(&self, vertex: usize) -> Choices {

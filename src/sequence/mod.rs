@@ -14,7 +14,7 @@ use crate::rules::plan::Slot;
 use crate::rules::{Place, Rule, Unset};
 use crate::search::{Behaviour, FinalStore, Trouble};
 use crate::semantics::{Bindings, Branch, Cause, Machine, Output, Pulse, Store};
-use crate::syntax::{Head, Program, Term};
+use crate::syntax::{Head, Made, Program, Term};
 
 /// For a path, and for all paths together.
 pub const DEFAULT_STEPS: u64 = 100_000;
@@ -75,25 +75,40 @@ impl Configuration {
     pub fn key(&self, unset: Unset) -> Key {
         Key(self.phrase.clone(), self.store.canonical(unset), self.read, self.output.clone())
     }
+
+    /// About how much memory it does not share with the configuration before it.
+    pub fn footprint(&self) -> usize {
+        size_of::<Configuration>() + self.store.footprint_of_updates(1)
+    }
 }
 
 impl Key {
-    fn footprint(&self) -> usize {
-        const MADE_NODE: usize = 64;
+    /// The time it takes to make it, to hash it and to compare it.
+    pub fn steps_to_look_up(&self) -> u64 {
+        self.footprint() as u64 / 8
+    }
+
+    pub fn footprint(&self) -> usize {
+        const MADE_NODE: usize = size_of::<Made>() + 32;
         let integers: usize = self.1.iter().map(|binding| size_of_val(binding) + binding.1.heap_bytes()).sum();
         2 * size_of::<Key>() + integers + MADE_NODE * self.0.as_ref().map_or(0, Term::made_size) as usize
     }
 }
 
 impl Proof {
+    /// It and its premises, from the root up.
+    pub fn nodes(&self) -> impl Iterator<Item = &Proof> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let proof = pending.pop()?;
+            pending.extend(proof.premises.iter().rev().map(|premise| &**premise));
+            Some(proof)
+        })
+    }
+
     /// Each with the head of its phrase, from the root up.
     pub fn rules(&self, program: &Program) -> Vec<(Rule, Head)> {
-        let (mut rules, mut pending) = (Vec::new(), vec![self]);
-        while let Some(proof) = pending.pop() {
-            rules.extend(proof.rule.zip(proof.from.phrase.as_ref().map(|phrase| program.head(phrase))));
-            pending.extend(proof.premises.iter().rev().map(|premise| &**premise));
-        }
-        rules
+        self.nodes().filter_map(|proof| Some((proof.rule?, program.head(proof.from.phrase.as_ref()?)))).collect()
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use crate::render::formats::Document;
+use crate::rules::NamedBy;
 use crate::semantics::Pulse;
 use crate::syntax::{Diagnostic, Source};
 
@@ -22,6 +23,18 @@ pub trait Files {
 
     /// Writes all of `document` or nothing. `pulse` is asked between its pieces, and while a pipe takes no more.
     fn write(&self, path: &Path, document: Document, pulse: &mut dyn Pulse) -> Result<(), Diagnostic>;
+
+    /// For a file that must not hold up other work.
+    fn refuse_endless(&self, _path: &Path) -> Result<(), Diagnostic> {
+        Ok(())
+    }
+
+    fn read_rules(&self, path: &Path, named_by: NamedBy, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+        if named_by == NamedBy::File {
+            self.refuse_endless(path)?;
+        }
+        self.read(path, pulse)
+    }
 
     /// Asked before the work of an export, so that a source is never overwritten.
     fn refuse_sources(&self, path: &Path, sources: &[PathBuf]) -> Result<(), Diagnostic> {

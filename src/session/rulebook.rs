@@ -6,9 +6,10 @@ use super::state::Phase;
 use super::typed::TYPED;
 use super::{Author, Handled, Refused, Turn};
 use crate::debugger::Timeline;
+use crate::render::endings::Audience;
 use crate::render::formats::plain;
 use crate::render::{Text, endings, schema};
-use crate::rules::{Request, Rules};
+use crate::rules::{NamedBy, Request, Rules};
 use crate::search;
 use crate::semantics::{Flow, Machine, Progress, Pulse};
 use crate::syntax::{self, Diagnostic, Program, Severity, Sort, Source};
@@ -27,24 +28,28 @@ impl Pulse for Unseen<'_> {
 }
 
 impl Turn<'_> {
-    fn load_rules(&mut self, requests: &[Request]) -> Result<Arc<Rules>, Refused> {
+    fn load_rules(&mut self, requests: &[Request], named_by: NamedBy) -> Result<Arc<Rules>, Refused> {
         let (session, listener) = (&mut *self.session, &mut *self.listener);
-        Ok(Rules::load(requests, &mut |path| {
+        let rules = Rules::load(requests, named_by, &mut |path, named_by| {
             session.sources.push(path.to_path_buf());
-            session.files.read(path, listener)
-        })?)
+            session.files.read_rules(path, named_by, listener)
+        })?;
+        if !rules.is_like(&self.session.semantics().rules) {
+            rules.warnings().into_iter().for_each(|warning| self.report(warning));
+        }
+        Ok(rules)
     }
 
     /// Those of its first line, unless the user has chosen.
     pub(super) fn rules_for(&mut self, source: &Arc<Source>) -> Result<Arc<Rules>, Refused> {
         let current = self.session.semantics().rules.clone();
         if self.session.state.rules_are_chosen {
-            endings::unheeded_files(source, &current).into_iter().for_each(|note| self.report(note));
+            endings::unheeded_rules(source, &current, Audience::Prompt).into_iter().for_each(|note| self.report(note));
             return Ok(current);
         }
         match Request::declared_in(source)? {
             requests if requests.is_empty() => Ok(current),
-            requests => self.load_rules(&requests),
+            requests => self.load_rules(&requests, NamedBy::File),
         }
     }
 
@@ -75,7 +80,7 @@ impl Turn<'_> {
                 schema::rules_sheet(&current, &current.listed(), self.screen.medium(), self.screen.page_width());
             self.print_all(plain::lines(sheet));
             self.say(Text::dim(format!(
-                "The rule set is {current}. `:rules simpl`, `eth`, `while` or `sf` changes it, and `:rules FILE` adds to it."
+                "The rule set is {current}. `:rules simpl`, `eth`, `while`, `sf` or `sf-book` changes it, and `:rules FILE` adds to it."
             )));
             return Ok(());
         }
@@ -91,7 +96,7 @@ impl Turn<'_> {
                 current.requests.iter().filter(|own| !requests.contains(own)).cloned().collect::<Vec<_>>(),
             );
         }
-        let rules = self.load_rules(&requests)?;
+        let rules = self.load_rules(&requests, NamedBy::User)?;
         self.change().rules_are_chosen = true;
         self.say(Text::plain(format!("The rule set is {rules}.")));
         self.change_rules(rules)
@@ -100,7 +105,7 @@ impl Turn<'_> {
     /// Returns whether any has changed.
     pub(super) fn read_rule_files_again(&mut self) -> Result<bool, Refused> {
         let current = self.session.semantics().rules.clone();
-        let rules = self.load_rules(&current.requests)?;
+        let rules = self.load_rules(&current.requests, NamedBy::User)?;
         if rules.is_like(&current) {
             return Ok(false);
         }

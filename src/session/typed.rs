@@ -10,7 +10,7 @@ use crate::render::endings::{self, Audience};
 use crate::render::{Role, Text};
 use crate::rules::Unset;
 use crate::search;
-use crate::semantics::{self, Cause, Choices, Initial, Machine, Store, Value};
+use crate::semantics::{self, Cause, Choices, Control, Initial, Machine, Store, Value};
 use crate::syntax::{self, Context, GivenStore, Name, Node, Parsed, Program, Sort, Source};
 use crate::words::{nearest, quote};
 
@@ -134,7 +134,16 @@ impl Turn<'_> {
 
     fn evaluate(&mut self, start: &Machine) -> Handled {
         let (program, store) = (start.program(), start.store());
-        let value = start.value_of(program, program.root, self.listener);
+        let value = match start.has_written_expressions() {
+            true => {
+                let verdict = search::derive(start, None, self.session.step_limits(u64::MAX), self.listener);
+                match (verdict.machine.control(), endings::verdict(&verdict, Audience::Prompt, self.screen)) {
+                    (Control::Done(Some(value)), _) => Ok(value.clone()),
+                    (_, failure) => return Err(Vec::from_iter(failure).into()),
+                }
+            }
+            false => start.value_of(program, program.root, self.listener),
+        };
         let advice = advice_on(program, store, value.as_ref().ok());
         match (value, advice) {
             (Ok(value), advice) => {

@@ -46,6 +46,12 @@ impl Function {
     }
 }
 
+/// Whether it is `old(…)` in a triple's condition, which takes a phrase of either sort. No procedure has such a result.
+pub(super) fn is_old(call: &Call) -> bool {
+    Function::named(call.name) == Some(Function::Old)
+        && call.variables.first().is_some_and(|own| own.as_str().starts_with('#'))
+}
+
 pub struct Assertion {
     pub program: Arc<Program>,
 }

@@ -1,5 +1,6 @@
 //! Numbers where numbers belong, and truth values where truth values do.
 
+use super::assertion::is_old;
 use super::ast::{Node, NodeId, Program, Sort};
 use super::diagnostic::{Diagnostic, Findings};
 use super::outside::BOOLEANS;
@@ -18,6 +19,9 @@ pub fn sorts(program: &Program, misread: &[Span], findings: &mut Findings) {
     }
     for id in program.ids() {
         let node = &program[id];
+        if matches!(node, Node::Call(call) if is_old(call)) {
+            continue;
+        }
         let mut children = node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.head(), index)));
         if let Some((wrong, wanted)) = children
             .find(|&(child, wanted)| program[child].sort() != wanted && !findings.is_full() && !is_misread(child))

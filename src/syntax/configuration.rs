@@ -39,6 +39,11 @@ impl Framing {
     }
 }
 
+/// The text of a program with spaces in place of its comments.
+pub fn without_comments(source: &Source, dialect: &Dialect) -> String {
+    lexer::without_comments(source.text(), Place::Statement, dialect)
+}
+
 /// The one error for a text that is no program and has a piece of a configuration in it.
 pub fn misshapen(source: &Source, dialect: &Dialect) -> Option<Diagnostic> {
     let text = lexer::without_comments(source.text(), Place::Statement, dialect);
@@ -58,7 +63,7 @@ pub fn misshapen(source: &Source, dialect: &Dialect) -> Option<Diagnostic> {
 }
 
 /// It is the first thing in the input or, after procedures, the last that starts at the margin with a bracket.
-fn start_of_configuration(source: &Source, dialect: &Dialect) -> Option<u32> {
+pub fn start_of_configuration(source: &Source, dialect: &Dialect) -> Option<u32> {
     let first = lexer::first_token(source.text(), dialect)?;
     let start = match first.kind {
         Kind::Procedure => ["\n(", "\n⟨", "\n<"].iter().filter_map(|line| source.text().rfind(line)).max()? as u32 + 1,

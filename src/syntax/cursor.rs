@@ -5,6 +5,32 @@ use super::{Span, text};
 
 const BRACKETS: [(char, char); 5] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩'), ('⟦', '⟧')];
 
+/// How far a cursor has to look to find the partner of each bracket and quote of a line, in all.
+/// For one that has no partner, that is the rest of the line.
+pub fn bytes_in_brackets(line: &str) -> u64 {
+    let cursor = Cursor { text: line, at: 0 };
+    let (mut depths, mut unclosed_quotes, mut quoted_until, mut bytes) = ([0u64; BRACKETS.len()], Vec::new(), 0, 0);
+    let mut open = 0;
+    for (at, c) in line.char_indices() {
+        bytes += open;
+        if at < quoted_until || c.is_ascii_alphanumeric() || c == ' ' {
+            continue;
+        }
+        if let Some(kind) = BRACKETS.iter().position(|&(opener, _)| c == opener) {
+            (depths[kind], open) = (depths[kind] + 1, open + 1);
+        } else if let Some(kind) = BRACKETS.iter().position(|&(_, closer)| c == closer).filter(|&kind| depths[kind] > 0)
+        {
+            (depths[kind], open) = (depths[kind] - 1, open - 1);
+        } else if cursor.starts_text_at(at) {
+            let length = (!unclosed_quotes.contains(&c)).then(|| text::length(&line[at..]));
+            unclosed_quotes.extend((length == Some(None)).then_some(c));
+            open += u64::from(length.flatten().is_none());
+            quoted_until = at + length.flatten().unwrap_or(0);
+        }
+    }
+    bytes
+}
+
 /// Offsets are those of the whole text. A copy is a way back.
 #[derive(Clone, Copy)]
 pub struct Cursor<'a> {
@@ -72,10 +98,15 @@ impl<'a> Cursor<'a> {
         Some(inside)
     }
 
-    /// The length of the text in quotes that starts at an offset. Straight after a word, a quote is a prime.
-    fn quoted_at(&self, at: usize) -> Option<usize> {
+    /// Straight after a word, a quote is a prime.
+    fn starts_text_at(&self, at: usize) -> bool {
         let (before, rest) = self.text.split_at(at);
-        (text::starts_text(rest) && !before.ends_with(continues_word)).then(|| text::length(rest))?
+        text::starts_text(rest) && !before.ends_with(continues_word)
+    }
+
+    /// The length of the text in quotes that starts at an offset.
+    fn quoted_at(&self, at: usize) -> Option<usize> {
+        self.starts_text_at(at).then(|| text::length(&self.text[at..]))?
     }
 
     /// Passes a group, a word, a text in quotes or one character. False at the end, and at a bracket that has no partner.

@@ -329,12 +329,12 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Of `: int` after a name. It says nothing that is not so anyway.
+    /// Of `: int` or `: nat` after a name. It is passed over, since the rule set says what variables range over.
     fn type_length(&self) -> Option<usize> {
         let rest =
             self.rest().strip_prefix(':').filter(|_| self.previous == Kind::Name)?.trim_start_matches([' ', '\t']);
         let word = rest.split(|c| !continues_word(c)).next()?;
-        ["int", "integer"]
+        ["int", "integer", "nat", "natural"]
             .iter()
             .any(|own| token::is_spelt(word, own))
             .then(|| self.rest().len() - rest.len() + word.len())

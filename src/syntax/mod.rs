@@ -38,8 +38,9 @@ use std::sync::Arc;
 
 pub use advice::{Advice, Front};
 pub use assertion::{Assertion, Function};
-pub use ast::{Call, Link, LogicOp, Node, NodeId, Program, Sort};
+pub use ast::{Call, Link, LogicOp, Node, NodeId, Procedure, Program, Sort};
 pub use check::wanted_sort;
+pub use configuration::{start_of_configuration, without_comments};
 pub use decode::decode;
 pub use diagnostic::{Diagnostic, Findings, Severity};
 pub use dialect::{Closers, Dialect};

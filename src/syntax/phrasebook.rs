@@ -1,7 +1,7 @@
 //! The phrases of a written derivation, in one arena. Equal phrases are one node, so comparing them is quick, and a
 //! name stands for its phrase as a tree.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::ast::{Call, Link, Node, NodeId, Procedure, Program};
@@ -20,6 +20,10 @@ pub struct Phrasebook {
     known: HashMap<Key, NodeId>,
     /// For each procedure: its place among the program's.
     procedures: HashMap<Name, usize>,
+    /// The goal's procedures, until the derivation declares them once more.
+    given: HashSet<Name>,
+    /// While the goal is read: the procedures that it calls without a declaration.
+    undeclared: Option<Vec<Name>>,
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -67,6 +71,8 @@ impl Phrasebook {
             context,
             known: HashMap::new(),
             procedures: HashMap::new(),
+            given: HashSet::new(),
+            undeclared: None,
             warnings: Vec::new(),
         }
     }
@@ -81,6 +87,7 @@ impl Phrasebook {
 
     /// The words of a text that are no keywords of the core, in their canonical spelling.
     pub fn names_in(&self, text: &str) -> Vec<String> {
+        let text = &unescaped(text);
         let tokens = Schema { context: &self.context, is_statement: &|_| false }.tokens(text).into_iter();
         tokens.filter(|token| token.kind == Kind::Name).map(|token| canonical(&text[token.span.range()])).collect()
     }
@@ -97,13 +104,19 @@ impl Phrasebook {
     /// The procedures that a text declares. Their bodies are read later, since they may call one another.
     pub fn declare(&mut self, quoted: Quoted) -> Result<(), Diagnostic> {
         for procedure in self.parse(quoted, Some(Goal::Statements), &|_| None)?.procedures {
-            let (header, index) = (quoted.span_of(procedure.header), self.program.procedures.len());
-            if self.procedures.insert(procedure.name, index).is_some() {
-                let error =
-                    Diagnostic::error(format!("procedure {} is declared twice", quote(procedure.name.as_str())));
-                return Err(error.at(header, "again here"));
+            let (header, name) = (quoted.span_of(procedure.header), procedure.name);
+            let procedure = Procedure { header, body: NodeId::default(), ..procedure };
+            match self.procedures.get(&name).copied() {
+                Some(index) if self.given.remove(&name) => self.arena().procedures[index] = procedure,
+                Some(_) => {
+                    let error = Diagnostic::error(format!("procedure {} is declared twice", quote(name.as_str())));
+                    return Err(error.at(header, "again here"));
+                }
+                None => {
+                    self.procedures.insert(name, self.program.procedures.len());
+                    self.arena().procedures.push(procedure);
+                }
             }
-            self.arena().procedures.push(Procedure { header, body: NodeId::default(), ..procedure });
         }
         Ok(())
     }
@@ -119,6 +132,30 @@ impl Phrasebook {
         Ok(())
     }
 
+    /// The program of a goal, with the procedures that it declares there or in the text before it. It comes before
+    /// all other phrases. Also returns the procedures that it calls and does not declare.
+    pub fn read_goal(&mut self, before: Quoted, program: Quoted) -> Result<(NodeId, Vec<Name>), Diagnostic> {
+        let texts =
+            Vec::from_iter([before, program].into_iter().filter(|own| own.text.to_lowercase().contains("procedure ")));
+        self.undeclared = Some(Vec::new());
+        texts.iter().try_for_each(|&text| self.declare(text))?;
+        texts.iter().try_for_each(|&text| self.define(text))?;
+        let root = self.read(program, None, &|_| None)?;
+        self.given = self.procedures.keys().copied().collect();
+        Ok((root, self.undeclared.take().unwrap_or_default()))
+    }
+
+    /// Lets the goal's calls mean the procedures that the derivation has declared since.
+    pub fn link_calls(&mut self) {
+        for id in self.program.ids() {
+            if let Node::Call(call) = &self.program[id]
+                && let Some(&procedure) = self.procedures.get(&call.name)
+            {
+                self.arena().bind_call(id, procedure);
+            }
+        }
+    }
+
     /// With `sort` a statement's, `x = 1` is an assignment.
     pub fn read(&mut self, quoted: Quoted, sort: Option<Sort>, names: Names) -> Result<NodeId, Diagnostic> {
         if let Some(number) = Int::from_digits(quoted.text) {
@@ -127,11 +164,16 @@ impl Phrasebook {
         let plain = quoted.text.contains("\\u{").then(|| format!(" {}", unescaped(quoted.text)));
         let quoted = Quoted { text: plain.as_deref().unwrap_or(quoted.text), ..quoted };
         let mut parsed =
-            self.parse(quoted, sort.filter(|&sort| sort != Sort::Statement).map(|_| Goal::Expression), names)?;
+            self.parse(quoted, sort.filter(|&sort| sort != Sort::Statement).map(|_| Goal::Expression), names);
+        if sort.is_none() {
+            // A variable may be named like a statement, as in `print * 2`.
+            parsed = parsed.or_else(|error| self.parse(quoted, Some(Goal::Expression), names).or(Err(error)));
+        }
+        let mut parsed = parsed?;
         if sort == Some(Sort::Statement) && matches!(parsed[parsed.root], Node::Rel(RelOp::Eq, ..)) {
             parsed = self.parse(quoted, Some(Goal::Statements), names).unwrap_or(parsed);
         }
-        if !parsed.procedures.is_empty() || parsed.span(parsed.root).range().is_empty() {
+        if (!parsed.procedures.is_empty() && self.undeclared.is_none()) || parsed.span(parsed.root).range().is_empty() {
             let error = Diagnostic::error("a phrase belongs here").at(quoted.place, "this is not one");
             return Err(error.help("a procedure is declared on lines of its own"));
         }
@@ -219,9 +261,12 @@ impl Phrasebook {
                 );
             }
             Node::Call(call) => {
-                self.refuse_misfit(call).map_err(|why| {
-                    refuse(why).help("declare it above the derivation: `procedure p(x; r) begin … end`")
-                })?;
+                match &mut self.undeclared {
+                    Some(undeclared) if !self.procedures.contains_key(&call.name) => undeclared.push(call.name),
+                    _ => self.refuse_misfit(call).map_err(|why| {
+                        refuse(why).help("declare it above the derivation: `procedure p(x; r) begin … end`")
+                    })?,
+                }
                 let values = parts.iter().filter_map(child).collect();
                 Node::Call(Box::new(Call { values, link: Link::default(), ..(**call).clone() }))
             }

@@ -77,7 +77,7 @@ impl Slip {
     fn counting_loop(token: Token) -> Slip {
         let advice = Advice::or_on_a_page(
             "choose a meaning: with `--rules for-inclusive` it counts, and with `--rules for-exclusive` it does not; \
-             a first line `// rules: for-inclusive` or `:rules` does the same",
+             `:rules` does the same, and so does a first line `// rules: for-inclusive` unless `--rules` outranks it",
             "with a first line `// rules: for-inclusive` it counts, and with `// rules: for-exclusive` it does not",
         );
         Slip::foreign("courses disagree on whether the bound of `for x := a1 to a2` counts", token, advice)

@@ -1,6 +1,6 @@
 //! Stores as courses write them: `{x ↦ 7}`, `[x := 7]`, `(X !-> 2; Y !-> 3)`, `∅`, `σ[x ↦ 1]`.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::cursor::Cursor;
 use super::lexer::{self, normal_form};
@@ -12,6 +12,8 @@ use crate::words::{quote, thousands};
 
 /// A spelling comes before its prefixes.
 const JOINTS: [&str; 16] = ["↦", "⟼", "→", "|->", "!->", "->", "←", "<--", "<-", "::=", ":=", "∶=", "≔", "⩴", "=", ":"];
+/// The joint of Software Foundations, whose newest binding stands first.
+const PREPENDS: &str = "!->";
 const EMPTY: [&str; 3] = ["∅", "⌀", "empty_st"];
 
 /// The shape of a store, before any of its bindings is read.
@@ -46,9 +48,17 @@ impl StoreTerm {
             term.base = Some(word).filter(|word| !EMPTY.contains(&&text[word.range()]));
         } else if ahead.eat(&EMPTY).is_none() {
             let is_round = ahead.rest().starts_with('(');
-            let list = ahead.rest().starts_with(['{', '[', '(']).then(|| ahead.group())??;
-            if is_round && !text[list.range()].contains("!->") {
+            let mut list = ahead.rest().starts_with(['{', '[', '(']).then(|| ahead.group())??;
+            if is_round && !text[list.range()].contains(PREPENDS) {
                 return None;
+            }
+            // `(X !-> 2; st)` is an update of `st`.
+            if let Some(at) = text[list.range()].rfind(';').filter(|_| is_round) {
+                let mut last = Cursor::new(text, Span { start: list.start + at as u32 + 1, ..list });
+                if let Some(word) = last.word().filter(|word| last.is_at_end() && !EMPTY.contains(&&text[word.range()]))
+                {
+                    (term.base, list.end) = (Some(word), list.start + at as u32);
+                }
             }
             term.lists.push(list);
         }
@@ -69,19 +79,13 @@ impl StoreTerm {
     pub fn given(&self, text: &str) -> Result<GivenStore, Diagnostic> {
         let base = self.base.map(|base| Name::new(&canonical(&text[base.range()])));
         let mut given = GivenStore { bindings: Vec::new(), base };
-        // Where each variable is, and the list that last set it.
-        let mut known: HashMap<Name, (usize, Span)> = HashMap::new();
+        let mut places: HashMap<Name, usize> = HashMap::new();
         for &list in &self.lists {
-            for binding in bindings_in(text, list)? {
-                let (name, value) = (variable(text, binding.name)?, numeral(text, &binding)?);
-                let index = known.get(&name).map_or(given.bindings.len(), |&(index, _)| index);
-                match known.insert(name, (index, list)) {
-                    None => given.bindings.push((name, value)),
-                    Some((_, earlier)) if earlier != list => given.bindings[index].1 = value,
-                    Some(_) => {
-                        let error = Diagnostic::error(format!("{} is given a value twice", quote(name.as_str())));
-                        return Err(error.at(binding.name, "again here"));
-                    }
+            for (name, binding) in variables_set_in(text, list)? {
+                let value = numeral(text, &binding)?;
+                match *places.entry(name).or_insert(given.bindings.len()) {
+                    place if place < given.bindings.len() => given.bindings[place].1 = value,
+                    _ => given.bindings.push((name, value)),
                 }
             }
         }
@@ -116,6 +120,22 @@ pub fn bindings_in(text: &str, list: Span) -> Result<Vec<WrittenBinding>, Diagno
         }
     };
     pieces.filter(|piece| !EMPTY.contains(&&text[piece.range()])).map(binding).collect()
+}
+
+/// The bindings of one pair of brackets. A variable comes once, except that in Software Foundations'
+/// `(X !-> 2; X !-> 1)` each binding updates those to its right.
+pub fn variables_set_in(text: &str, list: Span) -> Result<Vec<(Name, WrittenBinding)>, Diagnostic> {
+    let (mut set, mut seen) = (Vec::new(), HashSet::new());
+    for binding in bindings_in(text, list)? {
+        let name = variable(text, binding.name)?;
+        if seen.insert(name) {
+            set.push((name, binding));
+        } else if &text[binding.joint.range()] != PREPENDS {
+            let error = Diagnostic::error(format!("{} is given a value twice", quote(name.as_str())));
+            return Err(error.at(binding.name, "again here"));
+        }
+    }
+    Ok(set)
 }
 
 fn no_binding(text: &str, piece: Span) -> Diagnostic {

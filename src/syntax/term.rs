@@ -386,7 +386,12 @@ impl Program {
 
     /// The number of nodes, those of the source too.
     pub fn size_of(&self, term: &Term) -> u64 {
-        let size = |term: &Term| if let Term::Source(id) = term { u64::from(self.size(*id)) } else { 1 };
+        let size = |term: &Term| match term {
+            Term::Source(id) => u64::from(self.size(*id)),
+            // In a source, a name is part of its node.
+            Term::Name(_) => 0,
+            _ => 1,
+        };
         if term.made().is_some() { term.subterms().map(size).sum() } else { size(term) }
     }
 
@@ -404,6 +409,12 @@ impl Program {
                 }
             }
         })
+    }
+
+    /// The most time that it can take to compare two phrases.
+    pub fn steps_to_compare(&self, first: &Term, second: &Term) -> u64 {
+        const PER_NODE: u64 = 8;
+        if first == second { 0 } else { PER_NODE * self.size_of(first).min(self.size_of(second)) }
     }
 
     /// Whether two terms are the same phrase, wherever each was written or made.

@@ -51,6 +51,11 @@ pub fn raised_digit(c: char) -> Option<char> {
     char::from_digit(RAISED.iter().position(|&own| own == c)? as u32, 10)
 }
 
+/// The one character that an arrow in any spelling stands for.
+pub fn unicode_arrow(written: &str) -> char {
+    if written.contains(['=', '⇒', '⟹']) { '⇒' } else { '→' }
+}
+
 /// The arrow at the cursor, with the marks that touch it.
 pub fn arrow(cursor: &mut Cursor) -> Option<WrittenArrow> {
     let rest = cursor.rest();

@@ -5,7 +5,7 @@ use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 use crossterm::style::{ContentStyle, Stylize};
 
 use crate::render::{Charset, Role, Screen, Text, report};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Severity};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum ColorChoice {
@@ -26,6 +26,8 @@ pub struct Console {
     charset: Charset,
     results: Stream,
     diagnostics: Stream,
+    /// The first ones that were reported.
+    warnings: Vec<Diagnostic>,
 }
 
 /// Only the sixteen colours, which a terminal's theme keeps readable.
@@ -68,7 +70,7 @@ impl Console {
         #[cfg(windows)]
         crossterm::ansi_support::supports_ansi();
         let (results, diagnostics) = (stream(io::stdout().is_terminal()), stream(io::stderr().is_terminal()));
-        Console { out: BufWriter::new(io::stdout()), charset, results, diagnostics }
+        Console { out: BufWriter::new(io::stdout()), charset, results, diagnostics, warnings: Vec::new() }
     }
 
     pub fn has_colour(&self) -> bool {
@@ -123,9 +125,17 @@ impl Console {
 
     /// If standard error cannot be written there is nobody left to tell, so this does not fail.
     pub fn report(&mut self, diagnostic: &Diagnostic) {
+        const MOST_WARNINGS: usize = 100;
+        if diagnostic.severity == Severity::Warning && self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(diagnostic.clone());
+        }
         let _ = self.flush();
         let drawn = report::draw(diagnostic, self.screen_of(self.diagnostics), self.diagnostics.colour);
         let _ = io::stderr().write_all(drawn.assemble(|text| self.styled(text, self.diagnostics)).as_bytes());
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
     }
 
     fn styled(&self, text: &Text, stream: Stream) -> String {

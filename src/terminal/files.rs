@@ -1,11 +1,12 @@
 //! Reading programs and writing exports.
 
+use std::ffi::OsStr;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Component, Path, PathBuf, Prefix};
 use std::sync::Arc;
 
-use glob::MatchOptions;
+use glob::{MatchOptions, Pattern};
 
 use super::waiting::Patient;
 use crate::derivation::Refusal;
@@ -18,9 +19,8 @@ use crate::words::nearest;
 
 pub struct Disk;
 
-impl Disk {
-    /// For one of many files, which must not hold up the others.
-    pub fn refuse_endless(path: &Path) -> Result<(), Diagnostic> {
+impl Files for Disk {
+    fn refuse_endless(&self, path: &Path) -> Result<(), Diagnostic> {
         match path.exists() && !path.is_file() && !path.is_dir() {
             true => Err(Diagnostic::error(format!(
                 "cannot read {}: it is a pipe or a device, which may never end",
@@ -29,9 +29,7 @@ impl Disk {
             false => Ok(()),
         }
     }
-}
 
-impl Files for Disk {
     fn typed_path(&self, typed: &str) -> PathBuf {
         typed_path(typed)
     }
@@ -85,14 +83,58 @@ fn typed_path(typed: &str) -> PathBuf {
 /// The files that a name with `*` or `?` stands for, since the shells of Windows leave that to the program.
 /// A name that is a file, or matches none, stands for itself.
 pub fn matching(path: PathBuf) -> Vec<PathBuf> {
-    let options =
-        MatchOptions { case_sensitive: !cfg!(windows), require_literal_leading_dot: true, ..MatchOptions::new() };
-    let pattern = path.to_str().filter(|text| text.contains(['*', '?']) && !path.exists());
-    let found = pattern.and_then(|pattern| glob::glob_with(&pattern.replace('[', "[[]"), options).ok());
-    // A folder that cannot be listed stays, to get its own error.
-    let found =
-        Vec::from_iter(found.into_iter().flatten().map(|file| file.unwrap_or_else(|error| error.path().into())));
+    if path.exists() || !path.to_string_lossy().contains(['*', '?']) {
+        return vec![path];
+    }
+    let mut found = vec![PathBuf::new()];
+    for component in path.components() {
+        found = match component {
+            Component::Normal(name) if name == "**" => {
+                found.iter().flat_map(|folder| with_subfolders(folder)).collect()
+            }
+            Component::Normal(name) if let Some(pattern) = wildcard(name) => {
+                let options = MatchOptions {
+                    case_sensitive: !cfg!(windows),
+                    require_literal_leading_dot: true,
+                    ..MatchOptions::new()
+                };
+                let is_wanted = |name: &OsStr| pattern.matches_with(&name.to_string_lossy(), options);
+                found.iter().flat_map(|folder| entries(folder, is_wanted)).collect()
+            }
+            _ => found.iter().map(|folder| folder.join(component)).collect(),
+        };
+    }
+    // A file in a folder that cannot be searched stays, to get its own error.
+    found.retain(|file| {
+        file.symlink_metadata().err().is_none_or(|error| error.kind() == io::ErrorKind::PermissionDenied)
+    });
     if found.is_empty() { vec![path] } else { found }
+}
+
+fn wildcard(name: &OsStr) -> Option<Pattern> {
+    let name = Some(name.to_string_lossy()).filter(|name| name.contains(['*', '?']))?;
+    Pattern::new(&name.replace('[', "[[]")).ok()
+}
+
+/// In order. `glob` has a walk of its own, but that cannot take a name that is not UTF-8.
+fn entries(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Vec<PathBuf> {
+    match fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder }) {
+        Ok(entries) => {
+            let mut names =
+                Vec::from_iter(entries.flatten().map(|entry| entry.file_name()).filter(|name| is_wanted(name)));
+            names.sort();
+            names.iter().map(|name| folder.join(name)).collect()
+        }
+        // A folder that cannot be listed stays, to get its own error.
+        Err(_) => Vec::from_iter(folder.is_dir().then(|| folder.into())),
+    }
+}
+
+/// Hidden folders and links are left out.
+fn with_subfolders(folder: &Path) -> Vec<PathBuf> {
+    let inner = entries(folder, |name| !name.as_encoded_bytes().starts_with(b"."));
+    let inner = inner.into_iter().filter(|own| own != folder && own.is_dir() && !own.is_symlink());
+    [folder.into()].into_iter().chain(inner.flat_map(|own| with_subfolders(&own))).collect()
 }
 
 fn read_file(path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
@@ -168,8 +210,36 @@ fn is_a_windows_device(path: &Path) -> bool {
     })
 }
 
+/// natsem's own output, where that is the file. To replace it would lose what else is written there.
+#[cfg(unix)]
+fn standard_stream(path: &Path) -> Option<File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+    let wanted = fs::metadata(path).ok().filter(|facts| facts.is_file())?;
+    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let is_it =
+        |stream: &File| stream.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (wanted.dev(), wanted.ino()));
+    streams.into_iter().flatten().map(File::from).find(is_it)
+}
+
+#[cfg(not(unix))]
+fn standard_stream(_: &Path) -> Option<File> {
+    None
+}
+
+/// Where a path leads through its links, also if no file is there yet.
+fn link_target(path: &Path) -> io::Result<PathBuf> {
+    const MOST_LINKS: usize = 40;
+    let next = |link: &PathBuf| Some(directory_of(link).join(link.read_link().ok()?));
+    let last = std::iter::successors(Some(path.to_path_buf()), next).take(MOST_LINKS).last();
+    last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its links go round in a circle"))
+}
+
 fn replace(path: &Path, document: Document, pulse: &Shared) -> Result<(), Unwritten> {
     let existing = fs::metadata(path).ok();
+    if let Some(stream) = standard_stream(path) {
+        return pour(document, stream, pulse);
+    }
     if is_a_windows_device(path) || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe cannot be replaced, and a directory gives the right error.
         return pour(document, Patient::open_to_write(path, &mut { pulse })?, pulse);
@@ -177,7 +247,7 @@ fn replace(path: &Path, document: Document, pulse: &Shared) -> Result<(), Unwrit
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(io::Error::other("it is read-only").into());
     }
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_path_buf());
+    let target = link_target(path)?;
     let create = |draft: &Path| File::create_new(draft);
     let mut draft = tempfile::Builder::new().prefix(".natsem").make_in(directory_of(&target), create)?;
     pour(document, draft.as_file_mut(), pulse)?;

@@ -1,5 +1,6 @@
 //! Each tab's subject, for the page or as a document.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use super::Playground;
@@ -15,6 +16,7 @@ use crate::render::endings::{Audience, Status};
 use crate::render::formats::{self, Document, Export, Format};
 use crate::render::marks::{Marks, Telling};
 use crate::render::sequences::{Excerpt, Presentation};
+use crate::render::verdicts::{MarkSummary, RulesChosenBy};
 use crate::render::{Charset, Notation, Printer, Screen, Text, WHOLE, schema, sequence_ends};
 use crate::rules::Gait;
 use crate::semantics::{Choices, Machine, Patience};
@@ -116,13 +118,13 @@ impl Playground {
                 let source = Source::new(DERIVATION, text);
                 let marked = marking::mark(&source, &self.semantics_for(&source)?, &Demands::default(), scribe)?;
                 let marks = Marks::new(&marked, if *hints { Telling::Hints } else { Telling::Everything });
-                scribe.remark(&marks.verdict());
+                scribe.remark(&MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());
                 if let Some(part) = self.start(marked.gait()).ok().and_then(|start| difference(&marked, &start)) {
                     scribe.report(&Diagnostic::note(format!("this derivation is not about the page's {part}")));
                 }
                 marks.reports().iter().for_each(|report| scribe.report(report));
                 let notes = if medium.is_abridged { Vec::new() } else { marks.notes() };
-                medium.text_of(export.marked(&marked, marks.status(), &notes, scribe).map_err(refused)?)
+                medium.text_of(export.marked(&marked, marked.status(), &notes, scribe).map_err(refused)?)
             }
             Subject::Rules { small_steps } => {
                 let semantics = self.semantics_for(&self.program())?;
@@ -157,7 +159,17 @@ fn difference(marked: &Marked, start: &Machine) -> Option<&'static str> {
     let (paper, root) = (&marked.paper, &marked.nodes[0].claim);
     let notation = Notation::new(start.rules(), Screen::PLAIN.medium());
     let printed = |program, phrase| Printer { program, notation }.phrase(phrase, WHOLE);
-    if printed(&paper.program, root.phrase).as_str() != printed(start.program(), start.program().root).as_str() {
+    let declared = |program| {
+        let printer = Printer { program, notation };
+        let lines = printer.procedures().map(|line| line.as_str().to_string());
+        program.procedures.iter().map(|procedure| procedure.name).zip(lines).collect::<HashMap<_, _>>()
+    };
+    let due = declared(start.program());
+    let has_another_body =
+        declared(&paper.program).iter().any(|(name, own)| due.get(name).is_some_and(|due| due != own));
+    if has_another_body
+        || printed(&paper.program, root.phrase).as_str() != printed(start.program(), start.program().root).as_str()
+    {
         return Some("program");
     }
     let is_the_same = paper.stores.get(root.store).store.agrees_with(start.store(), paper.semantics.unset());

@@ -12,7 +12,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::render::{Charset, Screen, listing};
-use crate::rules::{self, Gait, RuleSet, Rules};
+use crate::rules::{self, Gait, NamedBy, RuleSet, Rules};
 use crate::semantics::{self, Choices, Initial, Machine, Semantics};
 use crate::session::{self, Author, Files, Listener, Origin, Session, Setup};
 use crate::syntax::{self, Diagnostic, Errors, Front, Source};
@@ -102,6 +102,7 @@ impl Playground {
         let is_declared = declares_a_course(&self.program());
         let is_based = session.semantics().rules.is_based_by_a_file();
         scribe.reply.course = Some((course.id(), is_declared || is_based));
+        session.semantics().rules.warnings().iter().for_each(|warning| scribe.report(warning));
         let mut said = Vec::new();
         let failure = session.debug(Origin::File(PROGRAM.into()), Choices::default(), scribe.screen, &mut said).failure;
         match failure {
@@ -175,7 +176,8 @@ impl Playground {
         let mut requests = self.requests_for(source).map_err(|error| vec![error])?;
         let has_a_file = !self.shelf.exercise.rule_file.trim().is_empty();
         requests.extend(has_a_file.then(|| rules::Request::File(RULE_FILE.into())));
-        Ok(Semantics::default().under(Rules::load(&requests, &mut |path| self.shelf.read(path, &mut ()))?))
+        Ok(Semantics::default()
+            .under(Rules::load(&requests, NamedBy::User, &mut |path, _| self.shelf.read(path, &mut ()))?))
     }
 
     /// As at the prompt, a configuration runs on its own store. The field may be left from another exercise.

@@ -91,3 +91,35 @@ fn what_is_no_program_gets_one_line_that_names_the_cause() {
         }
     }
 }
+
+#[cfg(unix)]
+#[test]
+fn an_output_is_written_through_a_link_or_a_stream() {
+    let folder = crate::support::Folder::with(&[]);
+    let at = |name| folder.0.path().join(name);
+    std::os::unix::fs::symlink("tree.txt", at("link.txt")).unwrap();
+    assert_eq!(folder.natsem(&["tree", "-e", "skip", "-o", "link.txt"]).code, 0);
+    let tree = std::fs::read_to_string(at("tree.txt")).unwrap();
+    assert!(at("link.txt").is_symlink() && tree.contains("Skip"));
+
+    let script = "{ echo before; \"$0\" tree -e skip -o /dev/stdout; echo after; } > log";
+    let shell = std::process::Command::new("sh")
+        .args(["-c", script, crate::support::BINARY])
+        .current_dir(folder.0.path())
+        .status();
+    assert!(shell.unwrap().success());
+    assert_eq!(std::fs::read_to_string(at("log")).unwrap(), format!("before\n{tree}after\n"));
+}
+
+/// Other systems refuse such a name.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_wildcard_finds_a_name_that_is_not_utf8() {
+    use std::os::unix::ffi::OsStrExt;
+    let folder =
+        crate::support::Folder::with(&[("class/a.tree", "(skip, {}) ⇓ {}"), ("class/late/b.tree", "(skip, {}) ⇓ {}")]);
+    std::fs::write(folder.0.path().join(std::ffi::OsStr::from_bytes(b"class/M\xfcller.tree")), "(skip, {}) ⇓ {}")
+        .unwrap();
+    assert_eq!(folder.natsem(&["check", "cl*/*.tree"]).last_line(), "2 of 2 files correct.");
+    assert_eq!(folder.natsem(&["check", "**/?*.tree"]).last_line(), "3 of 3 files correct.");
+}

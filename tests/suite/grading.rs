@@ -85,7 +85,7 @@ fn conditions_have_the_functions_of_the_courses() {
         ("gdc(a, b) = 1", "no function `gdc`"),
         ("abs(a, b) = 1", "takes 1 value"),
         ("a ^ = 1", "`^`"),
-        ("old(a > 0)", "a truth value"),
+        ("abs(a > 0) = 1", "a truth value"),
     ] {
         assert_has(hoare("true", "skip", post, &[])["message"].as_str().unwrap(), message);
     }
@@ -123,13 +123,13 @@ fn each_file_gets_a_row_in_order() {
     assert_eq!((ran.code, &*ran.err), (1, ""));
     expect![[r#"
         endless.imp      limit  on {n ↦ 1, s ↦ 0} one program ends and the other runs into a limit  natsem debug endless.imp --store 'n=1, s=0'
-        counter.imp      no-counterexample  4,913 stores tried, 0 undecided
+        counter.imp      no-counterexample  5,311 stores tried, 136 undecided: 4,913 with i, n and s in -8..8; 398 more with values in -5000..4986
         stops early.imp  counterexample  on {n ↦ 1, s ↦ 0} it ends in {n ↦ 1, s ↦ 0}, but the reference ends in {n ↦ 0, s ↦ 1}  natsem debug 'stops early.imp' --store 'n=1, s=0'
         forgets.imp      counterexample  on {n ↦ 1, s ↦ 0} it diverges (from step 4 on, n ≥ 1, so `0 < n` always holds), but the reference ends in {n ↦ 0, s ↦ 1}  natsem debug forgets.imp --store 'n=1, s=0'
         own-rules.imp    error  line 2, column 1: `sum` is not followed by `:=`  natsem debug own-rules.imp --rules simpl
         own-store.imp    counterexample  on {n ↦ 1, s ↦ 0} it ends in {n ↦ 1, s ↦ 0}, but the reference ends in {n ↦ 0, s ↦ 1}  natsem debug own-store.imp --store 'n=1, s=0'
         none.imp         error  cannot read none.imp: there is no such file
-        sum.imp          no-counterexample  289 stores tried, 0 undecided
+        sum.imp          no-counterexample  671 stores tried, 136 undecided: 289 with n and s in -8..8; 382 more with values in -4432..4986
         2 of 8 files passed; 3 with a counterexample, 2 with an error and 1 undecided.
     "#]].assert_eq(&ran.out);
 }
@@ -160,8 +160,8 @@ fn a_pattern_that_the_shell_has_left_stands_for_its_files() {
     ]);
     let graded = folder.natsem(&["grade", "sum.imp", "week [1]/*.imp", "none*.imp"]).out.replace('\\', "/");
     expect![[r#"
-        week [1]/a.imp  no-counterexample  289 stores tried, 0 undecided
-        week [1]/b.imp  no-counterexample  289 stores tried, 0 undecided
+        week [1]/a.imp  no-counterexample  671 stores tried, 0 undecided: 289 with n and s in -8..8; 382 more with values in -4432..4986
+        week [1]/b.imp  no-counterexample  671 stores tried, 0 undecided: 289 with n and s in -8..8; 382 more with values in -4432..4986
         none*.imp       error  cannot read none*.imp: there is no such file
         2 of 3 files passed; 1 with an error.
     "#]]
@@ -204,6 +204,6 @@ fn no_cell_of_the_table_is_a_formula() {
         '=broken.imp,error,,"line 2, column 7: a number stands where a truth value belongs",natsem debug '=broken.imp'
         forgets.imp,counterexample,"n=1, s=0","on {n ↦ 1, s ↦ 0} it diverges (from step 4 on, n ≥ 1, so `0 < n` always holds), but the reference ends in {n ↦ 0, s ↦ 1}","natsem debug forgets.imp --store 'n=1, s=0'"
         '@a;'+1,error,,cannot read @a;'+1: there is no such file,
-        sum.imp,no-counterexample,,"289 stores tried, 0 undecided",
+        sum.imp,no-counterexample,,"671 stores tried, 0 undecided: 289 with n and s in -8..8; 382 more with values in -4432..4986",
     "#]].assert_eq(&ran.out);
 }

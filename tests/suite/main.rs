@@ -13,6 +13,7 @@ mod exports;
 mod files;
 mod grading;
 mod layout;
+mod lazy_answers;
 mod limits;
 mod marked_trees;
 mod marking;
@@ -23,15 +24,20 @@ mod properties;
 mod repl;
 mod rule_errors;
 mod rule_files;
+mod rule_meanings;
 mod runaways;
 mod searches;
 mod sequences;
+mod sf_book;
 mod support;
 mod tree_rules;
 mod trees;
 mod undo;
+mod wider_sample;
 mod written_rules;
 
+#[cfg(unix)]
+mod budget;
 #[cfg(unix)]
 mod docs;
 #[cfg(unix)]

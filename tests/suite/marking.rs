@@ -7,7 +7,7 @@ use crate::support::{Folder, ROOT, Ran, assert_has, natsem, piped, repl};
 
 const LOOP: &str = "// rules: eth\nW = while 0 < n do n := n - 1 end\nσ0 = {n ↦ 0}\nσ1 = {n ↦ 1}\nσ2 = {n ↦ 2}\n";
 
-fn check(text: &str, options: &[&str]) -> Ran {
+pub fn check(text: &str, options: &[&str]) -> Ran {
     piped(&[&["check", "-"], options].concat(), text)
 }
 
@@ -33,7 +33,7 @@ fn the_examples_have_their_statuses() {
     let mistakes = json!([{"line": 8, "column": 3, "kind": "store", "message": message}]);
     assert_eq!(
         slip.json(),
-        json!({"version": 1, "status": "incorrect", "nodes": 3, "correct": 2, "mistakes": mistakes, "open": []})
+        json!({"version": 1, "status": "incorrect", "nodes": 3, "correct": 2, "mistakes": mistakes, "open": [], "kind": "tree", "skipped": 0, "rules": "eth"})
     );
     assert_eq!([slip.code, check(&example("unfinished"), &[]).code, check(&example("countdown"), &[]).code], [1, 1, 0]);
     assert_eq!(check(&example("unfinished"), &["--json"]).json()["open"], json!([{"line": 3, "column": 1}]));
@@ -255,10 +255,10 @@ fn several_files_give_a_row_each() {
     let folder = Folder::with(&[("a.tree", &example("countdown")), ("b.tree", &example("slip")), ("c.tree", "x")]);
     let ran = folder.natsem(&["check", "a.tree", "b.tree", "c.tree"]);
     expect![[r#"
-        a.tree  correct  all 3 nodes follow their rules
-        b.tree  incorrect  1 mistake, on line 8; 2 of 3 nodes right
+        a.tree  correct  all 3 nodes follow their rules (a tree, by the rules it names, eth)
+        b.tree  incorrect  1 mistake, on line 8; 2 of 3 nodes right (a tree, by the rules it names, eth)
         c.tree  error  line 1, column 1: this name stands under no judgment
-        1 of 3 files correct.
+        1 of 3 files correct; 1 incorrect and 1 with an error.
     "#]]
     .assert_eq(&ran.out);
     let rows = folder.natsem(&["check", "--json", "a.tree", "b.tree"]);

@@ -290,3 +290,12 @@ fn the_rule_at_work_is_filled_in() {
     "#]]
     .assert_eq(&piped(&["--store", "x=1"], ":step if x < 2 then x := 0\n:rule").out);
 }
+
+#[test]
+fn what_is_shown_says_what_it_is() {
+    let exported = crate::support::Folder::with(&[]).repl("x := 1\n:export a.txt\n:sequence y := 5\n:export b.txt");
+    assert_eq!(exported.err.matches("this is the tree of the last run, `x := 1`").count(), 1, "{exported:?}");
+    let rule = repl("procedure p(x; r) begin r := x end\n:step p(1; y)\n:next\n:goto 1\n:rule").out;
+    assert!(rule.contains("m_zero[x ← ") && rule.contains("m_zero maps every variable to 0"), "{rule}");
+    assert_has(&repl(":help all").out, ":sequence [N | PROGRAM] ");
+}

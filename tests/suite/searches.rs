@@ -199,7 +199,7 @@ fn hoare_triples() {
     }
     assert_eq!(hoare("x := x + 1", "{x > 0}", "{ x > 1 }", &[]).code, 0);
     assert_has(
-        &hoare("skip", "x > 9 * 9 * 9", "false", &[]).err,
+        &hoare("skip", "x > 9 * 9 * 9 * 9", "false", &[]).err,
         "warning: no store that was tried meets the precondition",
     );
 }

@@ -22,6 +22,11 @@ impl Ran {
         serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {self:?}"))
     }
 
+    /// One JSON object a line.
+    pub fn rows(&self) -> impl Iterator<Item = Value> {
+        self.out.lines().map(|line| serde_json::from_str(line).unwrap_or_else(|error| panic!("{error}: {line}")))
+    }
+
     pub fn last_line(&self) -> &str {
         self.out.lines().last().unwrap_or_default()
     }

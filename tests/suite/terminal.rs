@@ -150,3 +150,15 @@ fn help_has_colour_only_where_it_is_wanted() {
         assert_eq!((0..100).any(is_bold), has_style, "{words:?}");
     }
 }
+
+#[test]
+fn practice_takes_the_loaded_file_and_quit_ends_only_that() {
+    let mut terminal = Terminal::natsem(&[]);
+    terminal.enter(":load examples/conditional.imp x=7");
+    terminal.enter(":practice");
+    terminal.wait_for_prompt("answer> ");
+    assert_has(&terminal.screen(), "This is examples/conditional.imp");
+    terminal.enter("quit");
+    terminal.wait_for("Stopped with");
+    terminal.wait_for_prompt("natsem> ");
+}

@@ -1,18 +1,40 @@
 //! Values and side conditions as people write them: `3 - 1`, `σ(x)`, `B⟦0 < n⟧σ1 = tt`, `(3 = 1) = false`.
 
+use std::collections::HashSet;
+
 use super::vocabulary::{Lack, Vocabulary};
 use crate::integer::Int;
 use crate::marking::stores::{Known, StoreId};
 use crate::marking::written::{Equated, Fact, Statement};
-use crate::semantics::{Cause, Value, evaluate};
+use crate::rules::Unset;
+use crate::semantics::{Cause, Expense, Value, evaluate};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::phrasebook::Quoted;
 use crate::syntax::stores::{StoreTerm, variable};
-use crate::syntax::{Diagnostic, Name, NodeId, Sort, Span, Word, parse_integers, text};
+use crate::syntax::{Diagnostic, Name, Node, NodeId, Sort, Span, Term, Word, parse_integers, text};
 use crate::words::quote;
 
 /// Reading a store can read the stores in its values. This bounds that recursion.
 const DEEPEST: usize = 16;
+
+/// Where the variables of a value are read.
+#[derive(Clone, Copy)]
+pub enum Variables<'a> {
+    /// In `{x ↦ n}` there is no store to read `n` in.
+    None,
+    Of(&'a Known),
+}
+
+fn no_value(name: Name, base: Option<Name>, place: Span) -> Diagnostic {
+    let error =
+        Diagnostic::error(format!("this has no value: {} has none here", quote(name.as_str()))).at(place, "here");
+    error.help(match base {
+        Some(base) => format!(
+            "`{base}` is never defined, so it could be any store; write `{base}[{name} ↦ 3]` for one that has `{name}`"
+        ),
+        None => "write a number, or `?` for a whole result that you do not know yet".into(),
+    })
+}
 
 enum Atom {
     Meaning { phrase: Span, store: Span },
@@ -73,26 +95,51 @@ fn sides_of(text: &str, span: Span) -> Vec<Span> {
         if cursor.eat(&["<=", ">=", "!=", "==", "/=", "~=", "=<", "=>"]).is_none() && cursor.eat(&["="]).is_some() {
             sides.push(start.up_to(&end));
             start = cursor;
-        } else if end.rest() == cursor.rest() && !cursor.pass_item() {
+        } else if end.rest().len() == cursor.rest().len() && !cursor.pass_item() {
             sides.push(start.to_end());
             return sides;
         }
     }
 }
 
-impl Vocabulary<'_> {
-    fn evaluated(&mut self, phrase: NodeId, known: &Known, place: Span) -> Result<Value, Lack> {
-        let (program, semantics) =
-            (self.phrases.program(), self.semantics.with_unset(known.unset(self.semantics.unset())));
-        evaluate(program, phrase, &known.store, &semantics, self.pulse).map_err(|fault| {
-            let Diagnostic { message, .. } = fault.diagnostic(program, &known.store);
-            let error = Diagnostic::error(format!("this has no value: {}", message.trim_start_matches("no rule applies: ")));
-            let advice = match (fault.cause, known.base) {
-                (Cause::Unset(name), Some(base)) => Some(format!("`{base}` is never defined, so it could be any store; write `{base}[{name} ↦ 3]` for one that has `{name}`")),
-                _ => None,
-            };
-            advice.into_iter().fold(error.at(place, "here"), Diagnostic::help).into()
+impl Vocabulary<'_, '_> {
+    fn evaluated(&mut self, phrase: NodeId, known: &Known, unset: Unset, place: Span) -> Result<Value, Lack> {
+        let (program, semantics) = (self.phrases.program(), self.semantics.with_unset(known.unset(unset)));
+        evaluate(program, phrase, &known.store, &semantics, &mut { self.budget }).map_err(|fault| match fault.cause {
+            Cause::Unset(name) => no_value(name, known.base, place).into(),
+            Cause::ZeroDivisor => Diagnostic::error("this has no value: division by zero").at(place, "here").into(),
+            limit => {
+                self.budget.stop_at(limit);
+                Lack::Reported
+            }
         })
+    }
+
+    /// The variables of a phrase. One may come twice.
+    fn variables_in(&self, phrase: NodeId) -> Result<Vec<Name>, Lack> {
+        let program = self.phrases.program();
+        self.spend(Expense::steps(program.size(phrase).into()))?;
+        Ok(program
+            .phrase(phrase)
+            .filter_map(|id| if let Node::Var(name) = program[id] { Some(name) } else { None })
+            .collect())
+    }
+
+    /// Under `unset zero` any name has a value, so a slip or a guess in a store would pass for 0.
+    /// Only the variables of the judgments' own phrases may.
+    pub fn refuse_unknown_names(&mut self) -> Result<(), Lack> {
+        let (program, mut unknown) = (self.phrases.program(), std::mem::take(&mut self.read_as_zero));
+        let bodies = program.procedures.iter().map(|procedure| procedure.body);
+        let (mut pending, mut seen) = (Vec::from_iter(self.subjects.iter().copied().chain(bodies)), HashSet::new());
+        while let Some(id) = pending.pop().filter(|_| !unknown.is_empty()) {
+            program.for_each_part(&id.into(), |part| match part {
+                Term::Name(name) => drop(unknown.remove(&name)),
+                Term::Source(part) if seen.insert(part) => pending.push(part),
+                _ => {}
+            });
+        }
+        let first = unknown.into_iter().min_by_key(|&(name, place)| (place.start, name.as_str()));
+        first.map_or(Ok(()), |(name, place)| Err(no_value(name, None, place).into()))
     }
 
     fn expression(&mut self, span: Span) -> Result<NodeId, Lack> {
@@ -128,7 +175,10 @@ impl Vocabulary<'_> {
                     .map(Value::Truth),
             };
             let written = match value {
-                Some(Value::Number(number)) => format!("({number})"),
+                Some(Value::Number(number)) => {
+                    self.spend(Expense::of_digits(&number))?;
+                    format!("({number})")
+                }
                 Some(Value::Truth(holds)) => holds.to_string(),
                 None => continue,
             };
@@ -146,16 +196,25 @@ impl Vocabulary<'_> {
     fn value_of_atom(&mut self, atom: Atom, place: Span) -> Result<Value, Lack> {
         let (Atom::Meaning { phrase, store } | Atom::Lookup { name: phrase, store }) = atom;
         let (store, phrase) = (self.store(store)?, self.expression(phrase)?);
-        self.evaluated(phrase, &self.stores.get(store).clone(), place)
+        self.looked_up.extend(self.variables_in(phrase)?);
+        self.evaluated(phrase, &self.stores.get(store).clone(), self.semantics.unset(), place)
     }
 
-    /// A variable in it is read in `known`.
-    pub fn value(&mut self, span: Span, known: &Known) -> Result<Value, Lack> {
+    pub fn value(&mut self, span: Span, variables: Variables) -> Result<Value, Lack> {
         if let Some(value) = literal(&self.text[span.range()]) {
             return Ok(value);
         }
         let formula = self.formula(span)?;
-        self.evaluated(formula, known, span)
+        let Variables::Of(known) = variables else {
+            return self.evaluated(formula, &Known::default(), Unset::Error, span);
+        };
+        let value = self.evaluated(formula, known, self.semantics.unset(), span)?;
+        if known.unset(self.semantics.unset()) == Unset::Zero {
+            for name in self.variables_in(formula)?.into_iter().filter(|&name| known.store.get(name).is_none()) {
+                self.read_as_zero.entry(name).or_insert(span);
+            }
+        }
+        Ok(value)
     }
 
     /// For `σ'[x ↦ σ(x)]`: the value that `name` gets back, which may be none.
@@ -179,17 +238,21 @@ impl Vocabulary<'_> {
 
     /// Of a judgment that starts in `store`.
     pub fn fact(&mut self, span: Span, store: Option<StoreId>) -> Result<Fact, Lack> {
-        self.with_own_store(store, |own| own.any_fact(span))
+        self.looked_up.clear();
+        let statement = self.with_own_store(store, |own| own.statement(span))?;
+        self.spend(Expense::bytes(size_of_val(&self.looked_up[..])))?;
+        Ok(Fact { span, statement, looked_up: std::mem::take(&mut self.looked_up) })
     }
 
-    fn any_fact(&mut self, span: Span) -> Result<Fact, Lack> {
+    fn statement(&mut self, span: Span) -> Result<Statement, Lack> {
         let written = &self.text[span.range()];
         if let Some(Value::Number(number)) = written.strip_prefix("reads ").and_then(|rest| literal(rest.trim())) {
-            return Ok(Fact { span, statement: Statement::Reads(number) });
+            return Ok(Statement::Reads(number));
         }
         if let Some(line) = written.strip_prefix("prints ").map(str::trim) {
-            let line = (text::length(line) == Some(line.len())).then(|| text::unquoted(line));
-            return Ok(Fact { span, statement: Statement::Prints(line) });
+            let number = || matches!(literal(line), Some(Value::Number(_))).then(|| line.to_string());
+            let line = (text::length(line) == Some(line.len())).then(|| text::unquoted(line)).or_else(number);
+            return Ok(Statement::Prints(line));
         }
         // `=` also stands inside a condition, as in `not x = 1 = ff`.
         let sides = sides_of(self.text, span);
@@ -199,9 +262,7 @@ impl Vocabulary<'_> {
         let mut first_lack = None;
         for sides in [Some(sides.clone()), before_verdict, Some(vec![span])].into_iter().flatten() {
             match sides.into_iter().map(|side| self.side(side)).collect::<Result<Vec<_>, _>>() {
-                Ok(sides) if self.is_an_equation(&sides) => {
-                    return Ok(Fact { span, statement: Statement::Equal(sides) });
-                }
+                Ok(sides) if self.is_an_equation(&sides) => return Ok(Statement::Equal(sides)),
                 Ok(_) => {}
                 Err(lack) => first_lack = first_lack.or(Some(lack)),
             }

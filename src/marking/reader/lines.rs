@@ -2,15 +2,20 @@
 
 use std::collections::HashSet;
 
-use crate::syntax::cursor::Cursor;
+use crate::marking::budget::Budget;
+use crate::semantics::Expense;
+use crate::syntax::cursor::{self, Cursor};
 use crate::syntax::judgment::{self, Arrow};
 use crate::syntax::stores::{StoreTerm, bindings_in};
 use crate::syntax::transition;
 use crate::syntax::{Diagnostic, Source, Span, TAB_WIDTH, Word, continues_word, is_blank, text};
 
+/// The time it takes to find out what a line is, and to take it apart.
+const STEPS_PER_BYTE: u64 = 40;
 const BRANCHES: [char; 9] = ['│', '├', '└', '─', '┣', '┗', '━', '┃', '╰'];
 const BULLETS: [&str; 13] = ["- ", "* ", "+ ", "• ", "◦ ", "‣ ", "· ", "▪ ", "– ", "| ", "|-- ", "`-- ", "+-- "];
 const GAPS: [&str; 4] = ["...", "…", "⋮", "⋯"];
+const BEFORE_CONDITION: [&str; 3] = ["if", "since", "because"];
 const DEFINES: [&str; 3] = ["=", "≡", "≜"];
 
 pub struct Line {
@@ -58,16 +63,8 @@ pub struct Definition {
 /// The source with spaces in place of its comments and of Markdown's marks.
 pub fn without_comments(source: &Source) -> String {
     let blanked = |line: &str| {
-        let mut rest = line;
         let is_markup = line.trim_start().starts_with(['#', '%']) || line.trim_start().starts_with("```");
-        while let Some(at) = rest.find(['/', '"', '“']).filter(|_| !is_markup) {
-            if rest[at..].starts_with("//") {
-                rest = &rest[at..];
-                return line[..line.len() - rest.len()].to_string() + &" ".repeat(rest.len());
-            }
-            rest = &rest[at + text::length(&rest[at..]).unwrap_or(rest[at..].ceil_char_boundary(1))..];
-        }
-        if is_markup { " ".repeat(line.len()) } else { line.to_string() }
+        if is_markup { " ".repeat(line.len()) } else { text::without_comment(line) }
     };
     source.text().split('\n').map(blanked).collect::<Vec<_>>().join("\n")
 }
@@ -121,7 +118,7 @@ fn indentation(text: &str, line: Span) -> (usize, Option<usize>, Span) {
 }
 
 /// Those that are not empty. `text` has no comments.
-pub fn lines(source: &Source, text: &str) -> Vec<Line> {
+pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<Line> {
     let all = (1..=source.line_count()).map(|number| indentation(text, source.line(number)));
     let is_a_rule =
         |span: &Span| text[span.range()].len() > 2 && text[span.range()].chars().all(|c| matches!(c, '-' | '='));
@@ -137,6 +134,14 @@ pub fn lines(source: &Source, text: &str) -> Vec<Line> {
     let starts_with_arrow = |span: Span| transition::arrow(&mut Cursor::new(text, span)).is_some();
     let first_arrow = all.iter().position(|&(.., span)| starts_with_arrow(span));
     for (index, (column, number, mut span)) in all.into_iter().enumerate() {
+        budget.move_to(span);
+        // A line may turn out to go on with the one before it, which is then looked at again.
+        let before = lines.last().filter(|last| matches!(last.kind, Kind::Definitions(_)) && column > last.depth);
+        let again = before.map_or(0, |last| last.span.range().len() as u64 / 2);
+        let scans = cursor::bytes_in_brackets(&text[span.range()]);
+        if !budget.allows(Expense::steps(STEPS_PER_BYTE * span.range().len() as u64 + scans + again)) {
+            break;
+        }
         last_number = number.filter(|_| !only_count).or(last_number);
         let depth = match (number.filter(|_| !only_count), last_number) {
             (Some(number), _) => number.saturating_mul(2),
@@ -290,7 +295,12 @@ fn stated(text: &str, line: Span, judgment: judgment::WrittenJudgment) -> Stated
 }
 
 pub fn without_condition(text: &str, span: Span) -> (Span, Option<Span>) {
-    split_at_word(text, span, &["if", "since", "because"])
+    split_at_word(text, span, &BEFORE_CONDITION)
+}
+
+/// Whether a rule's name or a condition follows this word.
+pub fn starts_a_remark(word: &str) -> bool {
+    word == "by" || BEFORE_CONDITION.contains(&word)
 }
 
 /// What stands before a last `(…)` or `[…]`, and what in it.

@@ -1,6 +1,7 @@
 //! From the text of a derivation to its nodes. Each line that cannot be read gets an error of its own.
 
 mod formulas;
+mod goal;
 mod lines;
 mod sequence;
 mod tree;
@@ -8,19 +9,21 @@ mod vocabulary;
 
 use std::sync::Arc;
 
-use super::stores::StoreId;
-use super::written::{Ending, Named, Node, Paper};
+pub use goal::read_goal;
+
+use super::budget::Budget;
+use super::written::{Named, Node, Paper};
+use super::{Demands, Goal};
 use crate::limits;
 use crate::rules::Gait;
-use crate::semantics::{Errand, Progress, Pulse, Semantics, Shared};
-use crate::syntax::judgment::{self, Arrow};
+use crate::semantics::Semantics;
 use crate::syntax::phrasebook::Phrasebook;
-use crate::syntax::stores::StoreTerm;
-use crate::syntax::{Advice, Diagnostic, Errors, Findings, NodeId, Severity, Source, Span};
+use crate::syntax::{Advice, Diagnostic, Errors, Findings, Source, Span};
 use crate::words::thousands;
+use goal::GoalText;
 use lines::{Kind, Line};
 use tree::Assembly;
-use vocabulary::{Lack, Meaning, Vocabulary};
+use vocabulary::{Meaning, Vocabulary};
 
 fn how_to_write() -> Advice {
     let form = "write one judgment a line, the root first, premises indented";
@@ -30,25 +33,18 @@ fn how_to_write() -> Advice {
     )
 }
 
-/// What the root must be about.
-pub struct Goal {
-    pub source: Arc<Source>,
-    pub phrase: NodeId,
-    pub store: Option<StoreId>,
-    pub result: Option<Ending>,
-}
-
 pub struct Reading {
     pub paper: Paper,
     pub nodes: Vec<Node>,
-    pub goal: Option<Goal>,
+    pub goal: Goal,
 }
 
+/// The answer is void if the budget has stopped.
 pub fn read(
     source: &Arc<Source>,
-    goal: Option<&Arc<Source>>,
+    demands: &Demands,
     semantics: &Semantics,
-    pulse: &mut dyn Pulse,
+    budget: &Budget,
 ) -> Result<Reading, Errors> {
     let refuse = |error: Diagnostic| vec![error.within(source)];
     if source.line_count() > limits::MARKED_LINES {
@@ -63,29 +59,37 @@ pub fn read(
         let error = Diagnostic::error(format!("{} is {form} (line {line}), but natsem marks an outline", source.name));
         return Err(refuse(error.help(how_to_write())));
     }
-    let (text, shared) = (lines::without_comments(source), Shared::new(pulse));
-    let (lines, mut findings, mut for_values) = (lines::lines(source, &text), Findings::default(), &shared);
-    let gait = if sequence::is_a_sequence(&text, &lines) { Gait::Small } else { Gait::Big };
+    let text = lines::without_comments(source);
+    let (lines, mut findings) = (lines::lines(source, &text, budget), Findings::default());
+    let gait = sequence::kind_of(&text, &lines, demands.kind, semantics);
     let phrases = Phrasebook::new(source, semantics.rules.in_gait(gait).dialect.clone());
-    let mut vocabulary = Vocabulary::new(&text, semantics, phrases, &mut for_values);
+    let goal = demands.goal.as_ref().map(|goal| GoalText::of(goal, semantics));
+    let mut vocabulary = Vocabulary::new(&text, semantics, phrases, budget);
+    let goal = vocabulary.goal(goal.as_ref(), demands).map_err(|error| vec![error])?;
+    vocabulary.turn_to(&text);
 
     let procedures: Vec<Span> =
         lines.iter().filter(|line| matches!(line.kind, Kind::Procedure)).map(|line| line.span).collect();
     for step in [Phrasebook::declare, Phrasebook::define] {
         for &span in &procedures {
+            budget.move_to(span);
             let quoted = vocabulary.quoted(span);
-            step(&mut vocabulary.phrases, quoted).map_err(refuse)?;
+            vocabulary
+                .parsed(quoted, |phrases| step(phrases, quoted))
+                .unwrap_or_else(|lack| lack.report(&mut findings));
+            if findings.has_errors() {
+                return Err(findings.finish(source));
+            }
         }
+        vocabulary.phrases.link_calls();
     }
-    // Before any name is defined, so that the author's names cannot change what it asks for.
-    let goal = goal.map(|goal| vocabulary.goal(goal).map_err(|error| vec![error.within(goal)])).transpose()?;
-    vocabulary.turn_to(&text);
     let definitions = |line: &Line| if let Kind::Definitions(all) = &line.kind { all.clone() } else { Vec::new() };
     vocabulary.define(lines.iter().flat_map(definitions).collect(), &mut findings);
 
-    let mut for_lines = &shared;
-    let mut errand = Errand::new(&mut for_lines, Progress::Marking);
-    let lines = lines.into_iter().take_while(|_| errand.goes_on());
+    let lines = lines.into_iter().take_while(|line| {
+        budget.move_to(line.span);
+        budget.goes_on()
+    });
     let nodes = if gait == Gait::Small {
         vocabulary.configurations(lines, &mut findings)
     } else {
@@ -97,9 +101,7 @@ pub fn read(
         }
         assembly.finish()
     };
-    if shared.is_interrupted() {
-        return Err(vec![interrupted(source)]);
-    }
+    vocabulary.refuse_unknown_names().unwrap_or_else(|lack| lack.report(&mut findings));
     if findings.has_errors() {
         return Err(findings.finish(source));
     }
@@ -115,51 +117,7 @@ pub fn unreadable(mut error: Diagnostic) -> Diagnostic {
     error
 }
 
-pub fn interrupted(source: &Source) -> Diagnostic {
-    Diagnostic::new(Severity::Interrupted, format!("{} was not marked", source.name))
-}
-
-impl<'a> Vocabulary<'a> {
-    /// A configuration, perhaps with a result, or a program alone.
-    fn goal(&mut self, source: &'a Arc<Source>) -> Result<Goal, Diagnostic> {
-        self.turn_to(source.text());
-        let written = judgment::read(self.text, source.whole(), Arrow::Optional).transpose()?;
-        let goal = (|| {
-            let Some(judgment) = written else {
-                return Ok(Goal {
-                    source: source.clone(),
-                    phrase: self.phrase(source.whole(), None)?,
-                    store: None,
-                    result: None,
-                });
-            };
-            let (phrase, store) = (self.phrase(judgment.phrase, None)?, self.store(judgment.store.span)?);
-            let is_a_name = |result: Span| {
-                StoreTerm::whole(self.text, result).is_some_and(|own| own.base.is_some() && own.lists.is_empty())
-            };
-            let is_given = |&result: &Span| {
-                !is_a_name(result) || matches!(&self.text[result.range()], "tt" | "ff" | "true" | "false")
-            };
-            let result = match judgment.result.filter(is_given) {
-                Some(result) => {
-                    let stated = lines::Stated {
-                        span: source.whole(),
-                        phrase: judgment.phrase,
-                        store: judgment.store.span,
-                        result: Some(result),
-                        rule: None,
-                        condition: None,
-                    };
-                    self.claim(stated)?.0.result
-                }
-                None => None,
-            };
-            Ok(Goal { source: source.clone(), phrase, store: Some(store), result })
-        })();
-        self.phrases.warnings.clear();
-        goal.map_err(|lack| if let Lack::Error(error) = lack { error } else { unreachable!("a goal has no names") })
-    }
-
+impl Vocabulary<'_, '_> {
     fn into_paper(self, source: &Arc<Source>, mut findings: Findings) -> Paper {
         let named = |entry: &vocabulary::Entry| Named {
             name: entry.definition.name,

@@ -1,38 +1,69 @@
 //! From lines to the configurations of a written sequence.
 
-use super::lines::{self, Kind, Line};
+use super::lines::{self, Kind, Line, Stated};
 use super::vocabulary::{Lack, Vocabulary};
 use crate::marking::stores::StoreId;
 use crate::marking::written::{Claim, Link, Node, Places, Standing};
+use crate::rules::Gait;
+use crate::semantics::{Expense, Semantics};
+use crate::syntax::cursor::Cursor;
+use crate::syntax::stores::StoreTerm;
 use crate::syntax::transition::{self, Count, WrittenArrow, WrittenConfiguration};
 use crate::syntax::{Diagnostic, Findings, NodeId, Span};
 use crate::words::quote;
 
-/// Whether a line starts with an arrow, or the first could not be a big step.
-pub fn is_a_sequence(text: &str, lines: &[Line]) -> bool {
-    let has_phrase = |piece: Span| lines::is_a_configuration(text, lines::labelled(text, piece).0);
-    let is_small = |arrow: WrittenArrow| arrow.count != Count::ONE || text[arrow.span.range()].ends_with(['1', '₁']);
-    let first = lines.iter().find(|line| !matches!(line.kind, Kind::Definitions(_) | Kind::Procedure));
-    lines.iter().any(|line| matches!(line.kind, Kind::Step))
-        || first.is_some_and(|first| {
-            let (before, after) = transition::chain(text, first.span);
-            has_phrase(before) && after.first().is_some_and(|&(arrow, next)| is_small(arrow) || has_phrase(next))
-        })
+/// It is a sequence if a line starts with an arrow, or if the first could not be a big step.
+pub fn kind_of(text: &str, lines: &[Line], demanded: Option<Gait>, semantics: &Semantics) -> Gait {
+    let has_phrase = |piece: Span| lines::is_a_configuration(text, parts_of(text, piece).0);
+    let mut work = lines.iter().filter(|line| !matches!(line.kind, Kind::Definitions(_) | Kind::Procedure));
+    let (first, is_alone) = (work.next(), work.next().is_none());
+    let is_small = |arrow: WrittenArrow| {
+        let written = &text[arrow.span.range()];
+        // One line can be either. Only the course's own arrow for big steps says that it is not what was asked for.
+        let is_of_big_steps = semantics.rules.course.has_arrow(transition::unicode_arrow(written));
+        arrow.count != Count::ONE
+            || written.ends_with(['1', '₁'])
+            || (is_alone && demanded == Some(Gait::Small) && !is_of_big_steps)
+    };
+    let starts_a_sequence = |first: &Line| {
+        let (before, after) = transition::chain(text, first.span);
+        let has_no_step = is_alone && !matches!(first.kind, Kind::Judgment(Stated { result: Some(_), .. }));
+        has_phrase(before) && after.first().map_or(has_no_step, |&(arrow, next)| is_small(arrow) || has_phrase(next))
+    };
+    let has_steps = lines.iter().any(|line| matches!(line.kind, Kind::Step));
+    if has_steps || first.is_some_and(starts_a_sequence) { Gait::Small } else { Gait::Big }
 }
 
-/// The configuration, the names of its rules, and their condition. An `if` may also be part of `c / st`.
+/// The configuration, the names of its rules, and their condition.
 fn parts_of(text: &str, piece: Span) -> (Span, Option<Span>, Option<Span>) {
-    let (before, condition) = lines::without_condition(text, piece);
-    match (lines::labelled(text, before), lines::labelled(text, piece)) {
-        ((span, rule), _) if matches!(transition::configuration(text, span), Some(Ok(_))) => (span, rule, condition),
-        (_, (span, label)) => {
-            let (rule, condition) = label.map(|label| lines::without_condition(text, label)).unzip();
-            (span, rule, condition.flatten())
+    let from_store = Span { start: store_after_slash(text, piece).unwrap_or(piece.start), ..piece };
+    let with_phrase = |store: Span| Span { start: piece.start, ..store };
+    let (before, condition) = lines::without_condition(text, from_store);
+    let (store, rule) = lines::labelled(text, before);
+    if matches!(transition::configuration(text, with_phrase(store)), Some(Ok(_))) {
+        return (with_phrase(store), rule, condition);
+    }
+    // That `if` was a part of `<S, s>`, whose brackets are also relations.
+    let (store, label) = lines::labelled(text, from_store);
+    let (rule, condition) = label.map(|label| lines::without_condition(text, label)).unzip();
+    (with_phrase(store), rule, condition.flatten())
+}
+
+/// Where the store of `c / st` starts. With no brackets around it, its phrase may have an `if` or a variable `by`.
+fn store_after_slash(text: &str, piece: Span) -> Option<u32> {
+    let mut cursor = Cursor::new(text, piece);
+    while cursor.pass_item() {
+        let mut after = cursor;
+        let Some(store) = after.eat(&["/"]).and_then(|_| StoreTerm::read(&mut after, text)) else { continue };
+        let is_followed_by_a_word = { after }.word().is_some_and(|word| lines::starts_a_remark(&text[word.range()]));
+        if is_followed_by_a_word || matches!(after.rest(), "" | "," | ".") || after.rest().starts_with('(') {
+            return Some(store.span.start);
         }
     }
+    None
 }
 
-impl Vocabulary<'_> {
+impl Vocabulary<'_, '_> {
     /// In order. Each line that cannot be read has its error in `findings`.
     pub fn configurations(&mut self, lines: impl Iterator<Item = Line>, findings: &mut Findings) -> Vec<Node> {
         let (mut nodes, mut has_begun): (Vec<Node>, _) = (Vec::new(), false);
@@ -80,6 +111,8 @@ impl Vocabulary<'_> {
         piece: Span,
         start: Option<StoreId>,
     ) -> Result<Node, Lack> {
+        self.budget.move_to(piece);
+        self.spend(Expense::bytes(3 * size_of::<Node>()))?;
         let is_open = arrow.is_some() && matches!(&self.text[piece.range()], "?" | "..." | "…");
         let (span, rule, condition) = if is_open { (piece, None, None) } else { parts_of(self.text, piece) };
         let whole = arrow.map_or(span, |(arrow, _)| arrow.to(span));
@@ -94,6 +127,7 @@ impl Vocabulary<'_> {
         };
         let phrase =
             written.phrase.map(|phrase| self.phrase(phrase, Some(crate::syntax::Sort::Statement))).transpose()?;
+        self.subjects.extend(phrase);
         let store = if is_open { self.stores.add(Default::default(), None) } else { self.store(written.store)? };
         let link = Link { count: arrow.map(|(_, count)| count), has_phrase: phrase.is_some(), is_unknown: is_open };
         Ok(Node {

@@ -2,13 +2,14 @@
 
 use std::collections::HashMap;
 
+use super::formulas::Variables;
 use super::lines::{Kind, Line, Stated};
 use super::vocabulary::{Lack, Vocabulary};
-use crate::marking::stores::Updated;
+use crate::marking::stores::{StoreId, Updated};
 use crate::marking::written::{Claim, Ending, Equated, Fact, Node, Places, Standing, Statement};
-use crate::semantics::Value;
+use crate::semantics::{Expense, Value};
 use crate::syntax::stores::{StoreTerm, canonical};
-use crate::syntax::{Diagnostic, Findings, Head, Sort, Span};
+use crate::syntax::{Diagnostic, Findings, Head, NodeId, Sort, Span};
 use crate::words::{nearest, quote};
 
 enum Child {
@@ -31,8 +32,8 @@ enum Holder {
     Unreadable,
 }
 
-pub struct Assembly<'v, 'a> {
-    vocabulary: &'v mut Vocabulary<'a>,
+pub struct Assembly<'v, 'a, 'b> {
+    vocabulary: &'v mut Vocabulary<'a, 'b>,
     findings: &'v mut Findings,
     drafts: Vec<Draft>,
     /// The roots, in the order of the text. At most one has no heading.
@@ -43,51 +44,63 @@ pub struct Assembly<'v, 'a> {
     holders: Vec<(usize, Holder)>,
 }
 
-impl Vocabulary<'_> {
+impl Vocabulary<'_, '_> {
     pub fn claim(&mut self, stated: Stated) -> Result<(Claim, Places), Lack> {
         let result = stated.result.ok_or_else(|| {
             let error =
                 Diagnostic::error("this judgment has no result").at(stated.span, "an arrow and a result should follow");
             error.help("write `?` for one that you do not know yet")
         })?;
-        let is_a_store = StoreTerm::whole(self.text, result).is_some()
-            && !matches!(&self.text[result.range()], "tt" | "ff" | "true" | "false");
-        let (phrase, store) =
-            (self.phrase(stated.phrase, is_a_store.then_some(Sort::Statement))?, self.store(stated.store)?);
-        let ending = match (&self.text[result.range()], self.phrases.program()[phrase].sort()) {
-            ("?", _) => None,
-            (_, Sort::Statement) => Some(Ending::Store(self.store(result)?)),
-            (_, sort) => {
-                let refusal = |label: &str| {
-                    let wanted = if sort == Sort::Truth { "a truth value" } else { "a number" };
-                    Diagnostic::error(format!("the result of {} is {wanted}", quote(&self.text[stated.phrase.range()])))
-                        .at(result, label)
-                };
-                let (for_store, for_value) = (refusal("this is a store or a name"), refusal("this is not"));
-                match self.value(result, &self.stores.get(store).clone()) {
-                    _ if is_a_store && self.phrases.program()[phrase].head() == Head::Var => {
-                        let help = "a statement's name needs a line such as `W = while 0 < n do n := n - 1 end`";
-                        return Err(for_store
-                            .at(stated.phrase, "this is not defined, so it is a variable")
-                            .help(help)
-                            .into());
-                    }
-                    Ok(value) if matches!(value, Value::Truth(_)) == (sort == Sort::Truth) && !is_a_store => {
-                        Some(Ending::Value(value))
-                    }
-                    _ if is_a_store => return Err(for_store.into()),
-                    Ok(_) => return Err(for_value.into()),
-                    Err(lack) => return Err(lack),
-                }
-            }
-        };
+        // Its node is copied once, when the parts are linked.
+        self.spend(Expense::bytes(3 * size_of::<Node>()))?;
+        let sort = self.is_a_store(result).then_some(Sort::Statement);
+        let (mut phrase, store) = (self.phrase(stated.phrase, sort)?, self.store(stated.store)?);
+        let has_a_value = sort.is_none() && &self.text[result.range()] != "?";
+        if has_a_value && matches!(self.phrases.program()[phrase].head(), Head::Form(_)) {
+            // A variable may be named like a statement, as in `(print - 1, m) ⇓ 0`.
+            phrase = self.phrase(stated.phrase, Some(Sort::Number)).unwrap_or(phrase);
+        }
+        self.subjects.push(phrase);
         let places = Places { whole: stated.span, phrase: stated.phrase, store: stated.store, result };
-        Ok((Claim { phrase, store, result: ending }, places))
+        Ok((Claim { phrase, store, result: self.ending(phrase, store, stated.phrase, result)? }, places))
+    }
+
+    fn is_a_store(&self, result: Span) -> bool {
+        StoreTerm::whole(self.text, result).is_some()
+            && !matches!(&self.text[result.range()], "tt" | "ff" | "true" | "false")
+    }
+
+    /// The result of a judgment whose phrase stands at `place`; `None` for `?`.
+    pub fn ending(
+        &mut self,
+        phrase: NodeId,
+        store: StoreId,
+        place: Span,
+        result: Span,
+    ) -> Result<Option<Ending>, Lack> {
+        let (text, head) = (self.text, self.phrases.program()[phrase].head());
+        let refusal = |label: &str| {
+            let wanted = if head.sort() == Sort::Truth { "a truth value" } else { "a number" };
+            Diagnostic::error(format!("the result of {} is {wanted}", quote(&text[place.range()]))).at(result, label)
+        };
+        match head.sort() {
+            _ if &text[result.range()] == "?" => Ok(None),
+            Sort::Statement => Ok(Some(Ending::Store(self.store(result)?))),
+            _ if self.is_a_store(result) && head == Head::Var => {
+                let error = refusal("this is a store or a name").at(place, "this is not defined, so it is a variable");
+                Err(error.help("a statement's name needs a line such as `W = while 0 < n do n := n - 1 end`").into())
+            }
+            _ if self.is_a_store(result) => Err(refusal("this is a store or a name").into()),
+            sort => match self.value(result, Variables::Of(&self.stores.get(store).clone()))? {
+                value if matches!(value, Value::Truth(_)) == (sort == Sort::Truth) => Ok(Some(Ending::Value(value))),
+                _ => Err(refusal("this is not").into()),
+            },
+        }
     }
 }
 
-impl<'v, 'a> Assembly<'v, 'a> {
-    pub fn new(vocabulary: &'v mut Vocabulary<'a>, findings: &'v mut Findings) -> Self {
+impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
+    pub fn new(vocabulary: &'v mut Vocabulary<'a, 'b>, findings: &'v mut Findings) -> Self {
         let (drafts, roots, parts, heading, holders) = Default::default();
         Assembly { vocabulary, findings, drafts, roots, parts, heading, holders }
     }
@@ -176,8 +189,8 @@ impl<'v, 'a> Assembly<'v, 'a> {
                     Equated::Meaning { phrase: claim.phrase, store: claim.store, written_store: places.store };
                 let stated =
                     if let Some(Ending::Value(value)) = claim.result { Some(Equated::Value(value)) } else { None };
-                let own =
-                    stated.map(|value| Fact { span: places.whole, statement: Statement::Equal(vec![meaning, value]) });
+                let statement = stated.map(|value| Statement::Equal(vec![meaning, value]));
+                let own = statement.map(|statement| Fact { span: places.whole, statement, looked_up: Vec::new() });
                 self.drafts[owner].node.facts.extend(own.into_iter().chain(facts));
                 return Ok(Holder::Fact(owner));
             }
@@ -221,7 +234,7 @@ impl<'v, 'a> Assembly<'v, 'a> {
 
     /// The root first, and each node before its premises. Empty after an error.
     pub fn finish(mut self) -> Vec<Node> {
-        if self.findings.has_errors() {
+        if self.findings.has_errors() || !self.vocabulary.budget.goes_on() {
             return Vec::new();
         }
         self.link().unwrap_or_else(|error| {
@@ -252,13 +265,16 @@ impl<'v, 'a> Assembly<'v, 'a> {
         };
         let premises: Vec<_> = children.iter().chain(&by_part.map(Child::Part)).map(child).collect::<Result<_, _>>()?;
         if let [(cited, Some(_))] = premises[..] {
-            let (own, other, Vocabulary { phrases, stores, semantics, .. }) =
+            let (own, other, Vocabulary { phrases, stores, semantics, budget, .. }) =
                 (&node.claim, &self.drafts[cited].node.claim, &*self.vocabulary);
-            let is_same_goal = phrases.program().reads_alike(&own.phrase.into(), &other.phrase.into())
-                && stores.is(own.store, &Updated::same_as(other.store), semantics.unset());
+            let is_same_goal = budget.reads_alike(phrases.program(), &own.phrase.into(), &other.phrase.into())
+                && stores.is(own.store, &Updated::same_as(other.store), semantics.unset(), budget);
             if by_part.is_some() || (is_same_goal && node.rule.is_none()) {
                 let node = &mut self.drafts[index].node;
                 (node.standing, node.rule) = (Standing::Citing, None);
+                // It applies no rule, so its conditions are marked with the node that does.
+                let facts = std::mem::take(&mut node.facts);
+                self.drafts[cited].node.facts.extend(facts);
             }
         }
         Ok(premises)

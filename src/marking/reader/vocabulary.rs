@@ -2,25 +2,38 @@
 
 use std::collections::HashMap;
 
+use super::formulas::Variables;
 use super::lines::Definition;
-use crate::limits;
-use crate::marking::stores::{Known, StoreId, Stores, Updated};
-use crate::semantics::{Pulse, Semantics, Updates, Value};
+use crate::marking::budget::Budget;
+use crate::marking::stores::{Known, STEPS_PER_UPDATE, StoreId, Stores, Updated};
+use crate::semantics::{Expense, Semantics, Updates, Value};
 use crate::syntax::phrasebook::{Phrasebook, Quoted};
-use crate::syntax::stores::{StoreTerm, bindings_in, canonical, variable};
+use crate::syntax::stores::{StoreTerm, canonical, variables_set_in};
 use crate::syntax::{Diagnostic, Findings, Name, NodeId, Sort, Span, Word};
-use crate::words::{quote, thousands};
+use crate::words::quote;
 
 /// After a store's letter, this names the store in which a procedure's body starts.
 const ZERO: &str = "_zero";
 
-pub struct Vocabulary<'a> {
+/// The time it takes to start the parser, and to read one byte of a phrase or a store.
+const STEPS_PER_PHRASE: u64 = 500;
+const STEPS_PER_BYTE: u64 = 30;
+/// What a node takes in the arena and in its index.
+const NODE_BYTES: usize = 250;
+
+pub struct Vocabulary<'a, 'b> {
     /// With no comments.
     pub text: &'a str,
     pub semantics: &'a Semantics,
     pub phrases: Phrasebook,
     pub stores: Stores,
-    pub pulse: &'a mut dyn Pulse,
+    pub budget: &'a Budget<'b>,
+    /// The variables of the look-ups and meanings in the condition that is being read.
+    pub looked_up: Vec<Name>,
+    /// The names in values that no store has, each with its first use. They were read as 0.
+    pub read_as_zero: HashMap<Name, Span>,
+    /// The phrases of the judgments and configurations so far.
+    pub subjects: Vec<NodeId>,
     pub entries: Vec<Entry>,
     by_name: HashMap<String, usize>,
     /// By their text, since most come many times.
@@ -32,6 +45,8 @@ pub struct Vocabulary<'a> {
 pub struct Entry {
     pub definition: Definition,
     pub meaning: Meaning,
+    /// Otherwise it is a store, and a variable may have its name.
+    could_be_a_phrase: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -49,7 +64,7 @@ pub enum Lack {
     Error(Diagnostic),
     /// These entries must be read first.
     Entries(Vec<usize>),
-    /// It uses a definition that has had its error.
+    /// It uses a definition that has had its error, or the budget has stopped.
     Reported,
 }
 
@@ -67,10 +82,42 @@ impl Lack {
     }
 }
 
-impl<'a> Vocabulary<'a> {
-    pub fn new(text: &'a str, semantics: &'a Semantics, phrases: Phrasebook, pulse: &'a mut dyn Pulse) -> Self {
+impl<'a, 'b> Vocabulary<'a, 'b> {
+    pub fn new(text: &'a str, semantics: &'a Semantics, phrases: Phrasebook, budget: &'a Budget<'b>) -> Self {
         let (stores, entries, by_name, read_phrases, read_stores, bases) = Default::default();
-        Vocabulary { text, semantics, phrases, stores, pulse, entries, by_name, read_phrases, read_stores, bases }
+        let (looked_up, read_as_zero, subjects) = Default::default();
+        Vocabulary {
+            text,
+            semantics,
+            phrases,
+            stores,
+            budget,
+            looked_up,
+            read_as_zero,
+            subjects,
+            entries,
+            by_name,
+            read_phrases,
+            read_stores,
+            bases,
+        }
+    }
+
+    pub fn spend(&self, expense: Expense) -> Result<(), Lack> {
+        if self.budget.allows(expense) { Ok(()) } else { Err(Lack::Reported) }
+    }
+
+    /// What `parse` makes of a text, with its time and its new nodes counted.
+    pub fn parsed<T>(
+        &mut self,
+        quoted: Quoted,
+        parse: impl FnOnce(&mut Phrasebook) -> Result<T, Diagnostic>,
+    ) -> Result<T, Lack> {
+        self.spend(Expense::steps(STEPS_PER_PHRASE + STEPS_PER_BYTE * quoted.text.len() as u64))?;
+        let known = self.phrases.program().ids().len();
+        let parsed = parse(&mut self.phrases);
+        self.spend(Expense::bytes(NODE_BYTES * (self.phrases.program().ids().len() - known)))?;
+        Ok(parsed?)
     }
 
     /// Goes on with another text, in which no name is defined yet.
@@ -89,11 +136,15 @@ impl<'a> Vocabulary<'a> {
                 *self.by_name.entry(canonical(&self.text[definition.name.range()])).or_insert(self.entries.len());
             match self.entries.get_mut(index) {
                 Some(earlier) => earlier.definition.meanings.extend(definition.meanings),
-                None => self.entries.push(Entry { definition, meaning: Meaning::Unread }),
+                None => {
+                    let store = StoreTerm::whole(self.text, definition.meanings[0]);
+                    let could_be_a_phrase = store.is_none_or(|store| store.base.is_some() && store.lists.is_empty());
+                    self.entries.push(Entry { definition, meaning: Meaning::Unread, could_be_a_phrase });
+                }
             }
         }
         let mut pending: Vec<usize> = (0..self.entries.len()).rev().collect();
-        while let Some(index) = pending.pop().filter(|_| !findings.is_full()) {
+        while let Some(index) = pending.pop().filter(|_| !findings.is_full() && self.budget.goes_on()) {
             if !matches!(self.entries[index].meaning, Meaning::Unread | Meaning::Open) {
                 continue;
             }
@@ -125,12 +176,12 @@ impl<'a> Vocabulary<'a> {
     }
 
     fn compare_meanings(&mut self, index: usize) -> Result<(), Lack> {
-        let Entry { definition: Definition { name, meanings }, meaning } = &self.entries[index];
+        let Entry { definition: Definition { name, meanings }, meaning, .. } = &self.entries[index];
         let (name, meanings, meaning) = (*name, meanings.clone(), *meaning);
         for &other in &meanings[1..] {
             let is_same = match (meaning, self.meaning_of(other)?) {
                 (Meaning::Store(first), Meaning::Store(second)) => {
-                    self.stores.is(first, &Updated::same_as(second), self.semantics.unset())
+                    self.stores.is(first, &Updated::same_as(second), self.semantics.unset(), self.budget)
                 }
                 (first, second) => first == second || first == Meaning::Broken,
             };
@@ -144,6 +195,8 @@ impl<'a> Vocabulary<'a> {
 
     fn meaning_of(&mut self, span: Span) -> Result<Meaning, Lack> {
         let written = &self.text[span.range()];
+        self.budget.move_to(span);
+        self.spend(Expense::steps(written.len() as u64))?;
         match StoreTerm::whole(self.text, span) {
             Some(_) if let Some(meaning) = self.defined(written)? => Ok(meaning),
             Some(_) if Word::new(written).kind.is_none() => self.store(span).map(Meaning::Store),
@@ -171,15 +224,14 @@ impl<'a> Vocabulary<'a> {
     }
 
     pub fn rewritten_phrase(&mut self, quoted: Quoted, sort: Option<Sort>) -> Result<NodeId, Lack> {
-        // A variable may have the name of a store.
-        let could_be_a_phrase = |index: &usize| {
-            let store = StoreTerm::whole(self.text, self.entries[*index].definition.meanings[0]);
-            store.is_none_or(|store| store.base.is_some() && store.lists.is_empty())
-        };
         let has_words = quoted.text.contains(char::is_alphabetic) && !self.entries.is_empty();
+        self.spend(Expense::steps(quoted.text.len() as u64))?;
         let names = if has_words { self.phrases.names_in(quoted.text) } else { Vec::new() };
-        let mut used: Vec<usize> =
-            names.iter().filter_map(|name| self.by_name.get(name).copied()).filter(could_be_a_phrase).collect();
+        let mut used: Vec<usize> = names
+            .iter()
+            .filter_map(|name| self.by_name.get(name).copied())
+            .filter(|&index| self.entries[index].could_be_a_phrase)
+            .collect();
         if used.iter().any(|&index| self.entries[index].meaning == Meaning::Broken) {
             return Err(Lack::Reported);
         }
@@ -187,11 +239,12 @@ impl<'a> Vocabulary<'a> {
         if !used.is_empty() {
             return Err(Lack::Entries(used));
         }
-        let named = |name: &str| match self.entries[*self.by_name.get(name)?].meaning {
-            Meaning::Phrase(id) => Some(id),
+        let meaning = |name: String| match self.entries[*self.by_name.get(&name)?].meaning {
+            Meaning::Phrase(id) => Some((name, id)),
             _ => None,
         };
-        Ok(self.phrases.read(quoted, sort, &named)?)
+        let named: HashMap<String, NodeId> = names.into_iter().filter_map(meaning).collect();
+        self.parsed(quoted, |phrases| phrases.read(quoted, sort, &|name| named.get(name).copied()))
     }
 
     pub fn store(&mut self, span: Span) -> Result<StoreId, Lack> {
@@ -199,18 +252,13 @@ impl<'a> Vocabulary<'a> {
         if let Some(&id) = self.read_stores.get(written) {
             return Ok(id);
         }
+        self.spend(Expense::steps(STEPS_PER_BYTE * written.len() as u64))?;
         let term = StoreTerm::whole(self.text, span).ok_or_else(|| {
             let error = Diagnostic::error("a store belongs here").at(span, "this is not one");
             error.help(
                 "write `{x ↦ 1}`, a name, an update such as `σ0[x ↦ 1]`, or `?`; a rule's name follows it after `by`",
             )
         })?;
-        if self.stores.len() >= limits::MARKED_STORES {
-            let limit = thousands(limits::MARKED_STORES);
-            return Err(Diagnostic::error(format!("a derivation is limited to {limit} stores"))
-                .at(span, "this is one more")
-                .into());
-        }
         let from = term.base.map(|base| self.named_store(base)).transpose()?.flatten();
         let id = match from {
             Some(id) if term.lists.is_empty() => id,
@@ -250,12 +298,12 @@ impl<'a> Vocabulary<'a> {
 
     fn updated(&mut self, from: Option<StoreId>, lists: &[Span]) -> Result<StoreId, Lack> {
         let (start, mut updates) = (from.map(|from| self.stores.get(from).clone()).unwrap_or_default(), Updates::new());
+        let variables = if from.is_some() { Variables::Of(&start) } else { Variables::None };
         for &list in lists {
-            for binding in bindings_in(self.text, list)? {
-                let name = variable(self.text, binding.name)?;
+            for (name, binding) in variables_set_in(self.text, list)? {
                 let value = match self.kept_value(binding.value, name, &start)? {
                     Some(kept) => kept,
-                    None => match self.value(binding.value, &start)? {
+                    None => match self.value(binding.value, variables)? {
                         Value::Number(number) => Some(number),
                         Value::Truth(_) => {
                             return Err(Diagnostic::error("a variable holds a number")
@@ -267,6 +315,8 @@ impl<'a> Vocabulary<'a> {
                 updates.push((name, value));
             }
         }
+        let bytes = start.store.footprint_of_updates(updates.len()) + size_of_val(&updates[..]);
+        self.spend(Expense { steps: STEPS_PER_UPDATE * updates.len() as u64, bytes: bytes as u64 })?;
         let way = Updated { from, updates };
         Ok(self.stores.add(self.stores.worked_out(&way), from.and(Some(way))))
     }

@@ -3,9 +3,9 @@
 use super::endings;
 use crate::render::{Charset, Notation, Printer, Role, Screen, Shell, Text, WHOLE, listing};
 use crate::rules::Rules;
-use crate::search::{Behaviour, Difference, Doubt, Failure, FinalStore, Space, Survey, Trouble};
+use crate::search::{Behaviour, Difference, Doubt, Failure, FinalStore, Range, Space, Survey, Trouble};
 use crate::semantics::{Bindings, Choices, Recurrence, Store};
-use crate::syntax::{Program, text};
+use crate::syntax::{Diagnostic, Program, text};
 use crate::words::{count, list, thousands};
 
 /// On a terminal; a pipe gets every outcome.
@@ -129,6 +129,7 @@ impl Answers<'_> {
             Doubt::NothingTested => "no store met the precondition".to_string(),
             Doubt::Unseen(store) => format!("on {} {unseen}", self.store(&store.bindings())),
             Doubt::NothingDecided => "a limit stopped every run".to_string(),
+            Doubt::TooSlow(tried) => format!("its runs spent the whole budget on the first {}", count(tried, "store")),
         }
     }
 
@@ -154,13 +155,46 @@ pub fn advice_on(difference: &Difference) -> Option<String> {
     Some(format!("`--on {}` compares only those that both have", Shell::HERE.word(names.join(","), Charset::Unicode)))
 }
 
-/// Which stores a search tried, and how many it could not decide.
-pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
+/// For a search that passes without having seen a single result.
+pub fn vacuous<C>(survey: &Survey<C>) -> Option<Diagnostic> {
+    let warning = || Diagnostic::warning("no run that was tried has a result, so there was nothing to compare");
+    survey.is_vacuous().then(warning)
+}
+
+fn varied(space: &Space) -> String {
     const MOST_NAMES: usize = 8;
-    let tried = count(survey.range.tried, "store");
     let names: Vec<&str> = space.names.iter().map(|name| name.as_str()).collect();
     let names = if names.len() > MOST_NAMES { count(names.len(), "variable") } else { list(&names, "and") };
-    let over = format!("{names} in {}", space.range);
+    format!("{names} in {}", space.range)
+}
+
+/// The stores beyond the range, each kind as in `400 more with values in -4980..4992`.
+fn beyond_range<C>(survey: &Survey<C>) -> Vec<String> {
+    let near = (survey.numerals.tried > 0)
+        .then(|| format!("{} more with values near the numerals", thousands(survey.numerals.tried)));
+    let larger = |values: Range| format!("{} more with values in {values}", thousands(survey.sampled.tried));
+    near.into_iter().chain(survey.sampled.values.map(larger)).collect()
+}
+
+/// Which variables took which values, for a row of a table.
+pub fn short_coverage<C>(survey: &Survey<C>, space: &Space) -> String {
+    let (tried, undecided) = (survey.total(|tally| tally.tried), survey.total(|tally| tally.undecided));
+    let in_range = format!("{} with {}", thousands(survey.range.tried), varied(space));
+    let which = if space.names.is_empty() {
+        "no variable varies".into()
+    } else {
+        [vec![in_range], beyond_range(survey)].concat().join("; ")
+    };
+    let unmet = (survey.relevant() < tried).then(|| format!("; {} met the precondition", thousands(survey.relevant())));
+    let input: Vec<String> = space.input.iter().take(8).map(ToString::to_string).collect();
+    let input = (!input.is_empty()).then(|| format!("; always with the input {}", input.join(" ")));
+    let (unmet, input) = (unmet.unwrap_or_default(), input.unwrap_or_default());
+    format!("{} tried, {} undecided: {which}{unmet}{input}", count(tried, "store"), thousands(undecided))
+}
+
+/// Which stores a search tried, and how many it could not decide.
+pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
+    let (tried, over) = (count(survey.range.tried, "store"), varied(space));
     let which = match (space.is_sampled(), survey.complete) {
         _ if space.names.is_empty() => format!("Tried {tried}, since no variable varies"),
         (true, _) => format!("Tried {tried} with {over}: the smallest, then a sample with a fixed seed"),
@@ -169,14 +203,11 @@ pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
     };
     let stopped = match survey {
         Survey { interrupted: true, .. } => " The search was interrupted.",
-        Survey { complete: false, counterexample: None, .. } => " The search reached its time limit.",
+        Survey { complete: false, counterexample: None, .. } => " The search reached its limit on steps.",
         _ => "",
     };
-    let undecided = survey.range.undecided + survey.numerals.undecided;
+    let undecided = survey.total(|tally| tally.undecided);
     let advice = if undecided > 0 { " (a limit came first; see `--max-steps`)" } else { "" };
-    let more = match survey.numerals.tried {
-        0 => String::new(),
-        more => format!(", and {} more with values near the numerals", thousands(more)),
-    };
+    let more: String = beyond_range(survey).iter().map(|stores| format!(", and {stores}")).collect();
     format!("{which}{more}. {} left undecided{advice}.{stopped}", thousands(undecided))
 }

@@ -287,15 +287,22 @@ pub fn other_outcomes(verdict: &Verdict, audience: Audience) -> Option<Diagnosti
 }
 
 /// A first line that the user's own choice outranks may have statements that the program needs.
-pub fn unheeded_files(source: &Arc<Source>, rules: &Rules) -> Option<Diagnostic> {
-    let declared = Request::declared_in(source).ok()?;
-    let is_in_force = |path: &&Path| rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name());
-    let unheeded = declared.iter().filter_map(Request::file).find(|path| !is_in_force(path))?;
-    Some(Diagnostic::note(format!(
-        "the first line of {} asks for {}, but you chose {rules}",
-        source.name,
-        unheeded.display()
-    )))
+pub fn unheeded_rules(source: &Arc<Source>, rules: &Rules, audience: Audience) -> Option<Diagnostic> {
+    let is_in_force = |request: &Request| match request {
+        Request::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),
+        Request::Addition(addition) => rules.has_addition(*addition),
+        Request::Course(_) => true,
+    };
+    let unheeded = Request::declared_in(source).ok()?.into_iter().find(|request| !is_in_force(request))?;
+    let (choice, how) = match audience {
+        Audience::CommandLine => ("`--rules`", format!("a further `--rules {unheeded}`")),
+        Audience::Prompt => ("your choice", format!("`:rules {unheeded}`")),
+    };
+    let message = format!(
+        "the first line of {} asks for {unheeded}, but you chose {rules}, and {choice} outranks it",
+        source.name
+    );
+    Some(Diagnostic::note(message).help(format!("{how} adds it")))
 }
 
 /// For a course whose book counts in naturals.

@@ -5,7 +5,7 @@ use super::endings::Status;
 use super::json;
 use crate::render::{Charset, Role, Screen, Text};
 use crate::search::{Difference, Space, Survey};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Diagnostic, Severity};
 use crate::words::{count, list, thousands};
 
 const LONGEST_DETAIL: usize = 1_000;
@@ -20,17 +20,15 @@ pub struct Row {
     pub command: Option<String>,
     /// What `equiv --json` would print.
     pub document: String,
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl Row {
     pub fn refused(file: String, errors: &[Diagnostic]) -> Row {
         let status = errors.iter().find_map(Status::of).unwrap_or(Status::Error);
-        let detail = errors.iter().find(|error| Status::of(error).is_some()).map(|error| match error.position() {
-            Some(at) => format!("line {}, column {}: {}", at.line, at.column, error.message),
-            None => error.message.clone(),
-        });
+        let detail = errors.iter().find(|error| Status::of(error).is_some()).map(|error| placed(error, &file));
         let (detail, document) = (detail.unwrap_or_default(), json::failure(status, errors));
-        Row { file, status, counterexample: None, detail, command: None, document }
+        Row { file, status, counterexample: None, detail, command: None, document, warnings: Vec::new() }
     }
 
     pub fn compared(file: String, survey: &Survey<Difference>, space: &Space, [reference, own]: &[Answers; 2]) -> Row {
@@ -48,22 +46,37 @@ impl Row {
                 )
             }
             (_, Some(doubt)) => own.doubt(&doubt, answers::ONLY_ONE_ENDS),
-            _ => {
-                let tried = count(survey.range.tried + survey.numerals.tried, "store");
-                format!("{tried} tried, {} undecided", thousands(survey.range.undecided + survey.numerals.undecided))
-            }
+            _ => answers::short_coverage(survey, space),
         };
         let counterexample = survey.counterexample.as_ref().map(|(store, _)| answers::as_option(store));
         let (status, document) = (Status::of_survey(survey), json::equivalence(survey, space));
-        Row { file, status, counterexample, detail, command: None, document }
+        Row {
+            file,
+            status,
+            counterexample,
+            detail,
+            command: None,
+            document,
+            warnings: Vec::from_iter(answers::vacuous(survey)),
+        }
+    }
+
+    /// The first warning may be the cause of a failure, or make a pass doubtful.
+    fn detail_with_warning(&self) -> String {
+        let Some(first) = self.warnings.first() else { return self.detail.clone() };
+        let severity = if first.severity == Severity::Warning { "warning" } else { "note" };
+        let more =
+            if self.warnings.len() > 1 { format!(" (and {} more)", self.warnings.len() - 1) } else { String::new() };
+        format!("{}; {severity}: {}{more}", self.detail, placed(first, &self.file))
     }
 
     /// One line for a pipe. A terminal gets the details of a failure under it.
     pub fn lines(&self, name_column: usize, screen: Screen) -> Vec<Text> {
         let medium = screen.medium();
-        let head = Text::plain(&self.file).padded(name_column, medium).and(self.status.role(), self.status.word());
+        let name = Text::plain(&self.file).padded(name_column, medium).and(Role::Plain, "  ");
+        let head = name.and(self.status.role(), self.status.word());
         let indented = |role, text: &str| Text::of(role, format!("  {text}"));
-        let detail = indented(Role::Plain, &self.detail).cut(LONGEST_DETAIL, medium);
+        let detail = indented(Role::Plain, &self.detail_with_warning()).cut(LONGEST_DETAIL, medium);
         let command = self.command.iter().map(|command| indented(Role::Dim, command));
         match screen.columns {
             None => vec![command.fold(head.then(&detail), |line, command| line.then(&command))],
@@ -77,11 +90,23 @@ impl Row {
     }
 
     pub fn csv(&self, charset: Charset) -> String {
-        let detail = Text::plain(&self.detail).cut(LONGEST_DETAIL, Screen::PLAIN.medium());
+        let detail = Text::plain(self.detail_with_warning()).cut(LONGEST_DETAIL, Screen::PLAIN.medium());
         let (counterexample, command) = (self.counterexample.as_deref(), self.command.as_deref());
         let cells =
             [&self.file, self.status.word(), counterexample.unwrap_or(""), detail.as_str(), command.unwrap_or("")];
         record(cells.map(|cell| inert(charset.show(cell))))
+    }
+}
+
+/// A message with its place, which may be in another file than that of the row.
+fn placed(diagnostic: &Diagnostic, file: &str) -> String {
+    let other =
+        diagnostic.source.as_ref().filter(|source| source.name != file).map(|source| format!("{}, ", source.name));
+    match diagnostic.position() {
+        Some(at) => {
+            format!("{}line {}, column {}: {}", other.unwrap_or_default(), at.line, at.column, diagnostic.message)
+        }
+        None => diagnostic.message.clone(),
     }
 }
 
@@ -107,7 +132,7 @@ fn record(cells: [impl AsRef<[u8]>; 5]) -> String {
 
 pub fn name_column(names: impl Iterator<Item = String>, screen: Screen) -> usize {
     const WIDEST: usize = 40;
-    names.map(|name| Text::plain(name).width(screen.medium())).max().unwrap_or(0).min(WIDEST) + 2
+    names.map(|name| Text::plain(name).width(screen.medium())).max().unwrap_or(0).min(WIDEST)
 }
 
 /// `statuses` are those of the files that were begun, of so many.
@@ -121,18 +146,31 @@ pub fn overall(statuses: &[Status], files: usize) -> Status {
 }
 
 pub fn summary(statuses: &[Status], files: usize) -> String {
-    let with = |status| statuses.iter().filter(|&&own| own == status).count();
-    let others = [
-        (with(Status::Counterexample), "with a counterexample"),
-        (with(Status::Error), "with an error"),
-        (with(Status::Limit), "undecided"),
-        (with(Status::Interrupted) + files - statuses.len(), "not graded"),
+    let kinds = [
+        (Status::Counterexample, "with a counterexample"),
+        (Status::Error, "with an error"),
+        (Status::Limit, "undecided"),
     ];
-    let others: Vec<String> = others
-        .iter()
-        .filter(|(number, _)| *number > 0)
-        .map(|(number, what)| format!("{} {what}", thousands(number)))
-        .collect();
-    let rest = if others.is_empty() { String::new() } else { format!("; {}", list(&others, "and")) };
-    format!("{} of {} passed{rest}.", thousands(with(Status::NoCounterexample)), count(files, "file"))
+    tally(statuses, files, (Status::NoCounterexample, "passed"), &kinds, "not graded")
+}
+
+pub fn summary_of_marks(statuses: &[Status], files: usize) -> String {
+    let kinds = [
+        (Status::Incorrect, "incorrect"),
+        (Status::Incomplete, "incomplete"),
+        (Status::Error, "with an error"),
+        (Status::Limit, "undecided"),
+    ];
+    tally(statuses, files, (Status::Correct, "correct"), &kinds, "not marked")
+}
+
+/// Each status comes with the words for it. `rest` is for the files that an interrupt has left.
+fn tally(statuses: &[Status], files: usize, pass: (Status, &str), others: &[(Status, &str)], rest: &str) -> String {
+    let with = |status| statuses.iter().filter(|&&own| own == status).count();
+    let left = (with(Status::Interrupted) + files - statuses.len(), rest);
+    let others =
+        others.iter().map(|&(status, words)| (with(status), words)).chain([left]).filter(|&(number, _)| number > 0);
+    let others: Vec<String> = others.map(|(number, words)| format!("{} {words}", thousands(number))).collect();
+    let others = if others.is_empty() { String::new() } else { format!("; {}", list(&others, "and")) };
+    format!("{} of {} {}{others}.", thousands(with(pass.0)), count(files, "file"), pass.1)
 }

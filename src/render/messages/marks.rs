@@ -1,8 +1,7 @@
 //! A mistake in a written derivation, in words.
 
-use super::endings::Status;
 use super::speech::{Speech, VALUE_WIDTH};
-use super::{missteps, unmet};
+use super::{missteps, unmet, wrong_goals};
 use crate::marking::attempt::{Attempt, Due, Start, Wanted};
 use crate::marking::facts::Misstated;
 use crate::marking::steps::Misstep;
@@ -10,10 +9,10 @@ use crate::marking::written::{Ending, Node};
 use crate::marking::{Flaw, GoalPart, Marked, Mistake};
 use crate::render::notation::{Formula, Relations};
 use crate::render::trees::typesetter;
-use crate::render::{Printer, Role, Text};
-use crate::rules::{Place, Rule};
+use crate::render::{Printer, Text};
+use crate::rules::{Place, Rule, RuleSet};
 use crate::semantics::Cause;
-use crate::syntax::{Advice, Diagnostic, NodeId, Severity, Span, Term};
+use crate::syntax::{Advice, Diagnostic, NodeId, Severity, Sort, Span, Term};
 use crate::words::{count, list, nearest, quote};
 
 const MOST_REPORTS: usize = 20;
@@ -36,70 +35,14 @@ impl<'a> Marks<'a> {
         Marks { marked, speech: Speech::new(&marked.paper), telling }
     }
 
-    pub fn status(&self) -> Status {
-        match self.marked {
-            marked if !marked.mistakes.is_empty() => Status::Incorrect,
-            marked if marked.open_goals().next().is_some() => Status::Incomplete,
-            _ => Status::Correct,
-        }
-    }
-
-    pub fn verdict(&self) -> Text {
-        Text::of(self.status().role(), format!("{}:", self.status().word()))
-            .and(Role::Plain, " ")
-            .and(Role::Plain, self.summary())
-    }
-
     /// The first mistakes, for under a typeset tree.
     pub fn notes(&self) -> Vec<Text> {
         self.marked.mistakes.iter().take(MOST_REPORTS).map(|mistake| typesetter::note(&self.report(mistake))).collect()
     }
 
-    /// What follows the status.
-    pub fn summary(&self) -> String {
-        let ((nodes, right), open) = (self.marked.score(), self.marked.open_goals().count());
-        let lines = |nodes: Vec<&Node>| {
-            let mut lines: Vec<String> = nodes
-                .iter()
-                .map(|node| self.marked.paper.source.line_of(node.places.whole.start).to_string())
-                .collect();
-            lines.dedup();
-            let noun = if lines.len() == 1 { "line" } else { "lines" };
-            lines.splice(lines.len().min(5).., (lines.len() > 5).then(|| "more".to_string()));
-            format!("{noun} {}", list(&lines, "and"))
-        };
-        let culprits = self
-            .marked
-            .mistakes
-            .iter()
-            .take(100)
-            .map(|mistake| &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
-        let noun = if self.marked.is_a_sequence() { "step" } else { "node" };
-        match self.status() {
-            Status::Incorrect => {
-                let mistakes = count(self.marked.mistakes.len(), "mistake");
-                format!("{mistakes}, on {}; {right} of {} right", lines(culprits.collect()), count(nodes, noun))
-            }
-            Status::Incomplete if self.marked.is_a_sequence() => {
-                format!(
-                    "no mistake so far; steps are missing after {}",
-                    lines(self.marked.open_goals().take(100).collect())
-                )
-            }
-            Status::Incomplete => format!(
-                "no mistake so far; {} open, on {}",
-                count(open, "goal"),
-                lines(self.marked.open_goals().take(100).collect())
-            ),
-            _ if nodes == 0 => "its one configuration has no step".to_string(),
-            _ if nodes == 1 => format!("its one {noun} follows its rule"),
-            _ => format!("all {} follow their rules", count(nodes, noun)),
-        }
-    }
-
     /// The warnings, the first mistakes, and the notes.
     pub fn reports(&self) -> Vec<Diagnostic> {
-        let Marked { paper, mistakes, unknown_names, .. } = self.marked;
+        let Marked { paper, mistakes, unknown_names, limit, .. } = self.marked;
         let rules = paper.semantics.rules.in_gait(self.marked.gait());
         let unknown = unknown_names.first().map(|&first| {
             let names: Vec<String> = unknown_names.iter().take(5).map(|&name| self.speech.quoted(name)).collect();
@@ -123,7 +66,7 @@ impl<'a> Marks<'a> {
                 .help(Advice::or_on_a_page("`--json` lists all", "mend them to see the next"))
         });
         let first = mistakes.iter().take(MOST_REPORTS).map(|mistake| self.report(mistake));
-        paper.warnings.iter().cloned().chain(first).chain(more).chain(unknown).collect()
+        paper.warnings.iter().cloned().chain(first).chain(more).chain(unknown).chain(limit.clone()).collect()
     }
 
     pub fn report(&self, mistake: &Mistake) -> Diagnostic {
@@ -136,7 +79,10 @@ impl<'a> Marks<'a> {
             Flaw::Result | Flaw::Goal(GoalPart::Result) => culprit.places.result,
             Flaw::Step(Misstep::Name(Some(name), _)) => name,
             Flaw::Step(Misstep::Elsewhere { is_phrase_right: true, .. }) => culprit.places.store,
-            Flaw::Premises | Flaw::Unmet | Flaw::Fact(..) | Flaw::Citation | Flaw::Step(_) => culprit.places.whole,
+            Flaw::Goal(GoalPart::Procedure(index)) => self.marked.paper.program.procedures[index].header,
+            Flaw::Premises | Flaw::Unmet | Flaw::Fact(..) | Flaw::Citation | Flaw::Step(_) | Flaw::Goal(_) => {
+                culprit.places.whole
+            }
         };
         let report = Diagnostic::new(Severity::Mistake, self.message(mistake)).at(place, "here");
         let report = match (&mistake.flaw, &mistake.attempt) {
@@ -254,18 +200,14 @@ impl<'a> Marks<'a> {
             if self.telling == Telling::Hints { hint.to_string() } else { all() }
         };
         let Some(attempt) = mistake.attempt.as_deref() else {
-            let goal = || self.marked.goal.as_ref().map_or("", |goal| goal.source.text().trim());
             return match &mistake.flaw {
                 Flaw::Step(misstep) => {
                     missteps::message(misstep, &self.marked.nodes[mistake.node - 1], node, speech, self.telling)
                 }
-                Flaw::Goal(GoalPart::Phrase) => format!("the root is about another phrase than the goal, `{}`", goal()),
-                Flaw::Goal(GoalPart::Store) => format!("the root starts in another store than the goal, `{}`", goal()),
-                Flaw::Goal(GoalPart::Result) => told("the root has another result than the goal", &|| {
-                    format!("the root has another result than the goal, `{}`", goal())
-                }),
-                Flaw::Fact(span, _) => told("a condition is stated wrongly", &|| {
-                    format!("{} does not hold before this step", speech.quoted(*span))
+                Flaw::Goal(part) => wrong_goals::message(part, self.marked, speech, self.telling),
+                Flaw::Fact(span, misstated) => told("a condition is stated wrongly", &|| match misstated {
+                    Misstated::False(_) => format!("{} does not hold before this step", speech.quoted(*span)),
+                    _ => self.about_any_fact(*span, misstated, "the rule of this step"),
                 }),
                 Flaw::Citation => format!(
                     "this is not what its part concludes, {}",
@@ -286,7 +228,7 @@ impl<'a> Marks<'a> {
                 };
                 told(&what, &|| format!("{what}; this one is {rule}"))
             }
-            Flaw::Premises => self.about_premises(attempt, node, rule),
+            Flaw::Premises => self.about_premises(attempt, node, rule) + self.other_course(attempt),
             &Flaw::Phrase(place) => told("this premise is about the wrong phrase", &|| {
                 let due = attempt.wanted[place]
                     .phrase
@@ -394,6 +336,18 @@ impl<'a> Marks<'a> {
         }
     }
 
+    /// The book's own trees have no premises about expressions, unlike those of the course that `sf` follows.
+    fn other_course(&self, attempt: &Attempt) -> &'static str {
+        let lacks_only_expressions =
+            attempt.missing().next().is_some() && attempt.missing().all(|own| own.sort != Sort::Statement);
+        let program = &self.marked.paper.program;
+        let has_no_expression =
+            || self.marked.nodes.iter().take(1_000).all(|node| program[node.claim.phrase].sort() == Sort::Statement);
+        let is_of_the_book =
+            self.marked.paper.semantics.rules.base() == RuleSet::Sf && lacks_only_expressions && has_no_expression();
+        if is_of_the_book { "; for trees as the book has them, choose the rule set `sf-book`" } else { "" }
+    }
+
     fn are_parts_of_missing(&self, attempt: &Attempt, node: &Node) -> bool {
         let program = &self.marked.paper.program;
         let parts: Vec<Term> =
@@ -420,6 +374,17 @@ impl<'a> Marks<'a> {
                 )
             }
             Misstated::Phrase(own) => format!("{rule} has no condition about {}", phrase(own)),
+            _ => self.about_any_fact(span, misstated, rule),
+        }
+    }
+
+    /// What can be wrong with a condition in a sequence too.
+    fn about_any_fact(&self, span: Span, misstated: &Misstated, rule: &str) -> String {
+        let speech = &self.speech;
+        match misstated {
+            Misstated::Irrelevant | Misstated::Store { .. } | Misstated::Phrase(_) => {
+                format!("{rule} does not ask for {}", speech.quoted(span))
+            }
             Misstated::False(value) => match speech.paper.source.slice(span).contains('=') {
                 true => format!(
                     "{} does not hold: it comes to {}",
@@ -434,7 +399,11 @@ impl<'a> Marks<'a> {
             Misstated::Undefined(_) => format!("{} divides by zero", speech.quoted(span)),
             Misstated::Output(Some(line)) => format!("this statement prints {}", quote(line)),
             Misstated::Output(None) => "this statement prints nothing".to_string(),
-            Misstated::Input => "this statement reads nothing".to_string(),
+            Misstated::Input(read) if read.is_empty() => "this statement reads nothing".to_string(),
+            Misstated::Input(read) => {
+                let number = |value| speech.printer.notation.number(value, VALUE_WIDTH).as_str().to_string();
+                format!("this statement reads {}", list(&read.iter().map(number).collect::<Vec<_>>(), "and"))
+            }
         }
     }
 }

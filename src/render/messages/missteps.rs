@@ -49,10 +49,12 @@ pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, t
         }
         Misstep::AfterEnd(None) => "the configuration before this is final, so nothing follows it".to_string(),
         Misstep::AfterEnd(_) => "the configuration before this is stuck: no rule applies to it".to_string(),
-        Misstep::Unreached { is_certain: true } => "no number of steps leads to this".to_string(),
-        Misstep::Unreached { .. } => {
-            "natsem has tried very many steps, and none leads to this; write a configuration between".to_string()
+        Misstep::Endless => "no number of steps leads to this: the configuration before it never ends".to_string(),
+        Misstep::Unreached => "no number of steps leads to this".to_string(),
+        Misstep::Name(Some(name), rules) if rules.is_empty() => {
+            format!("{} is not a rule of any of these steps", speech.quoted(*name))
         }
+        Misstep::Name(None, rules) if rules.is_empty() => "these steps do not name their rules".to_string(),
         Misstep::Name(name, rules) => {
             let what = name.map_or("this step does not name its rule".to_string(), |name| {
                 format!("{} is not a rule of this step", speech.quoted(name))

@@ -11,5 +11,7 @@ pub mod sequence_ends;
 mod shell;
 mod speech;
 pub mod unmet;
+pub mod verdicts;
+mod wrong_goals;
 
 pub use shell::Shell;

@@ -58,7 +58,7 @@ impl Formula<'_> {
                 Text::plain("reads ").then(&self.text(value))
             }
             (Head::Schematic(Schematic::Output(form)), parts) => Text::plain("prints ").then(&self.output(form, parts)),
-            (Head::Schematic(Schematic::ZeroStore), _) => Text::indexed(self.printer.notation.course.store, 0),
+            (Head::Schematic(Schematic::ZeroStore), _) => self.printer.notation.zero_store(),
             (Head::Not, [inner]) if let Some([left, right]) = inner.parts_of(Head::Schematic(Schematic::Same)) => {
                 self.text(left).and(Role::Math, " ≠ ").then(&self.text(right))
             }

@@ -126,7 +126,7 @@ impl<'a> Drawing<'a> {
                     .and(Role::Plain, " has the body ")
                     .then(&body)
                     .and(Role::Plain, ", and "))
-                .then(&Text::indexed(self.rules.course.store, 0))
+                .then(&self.printer.notation.zero_store())
                 .and(Role::Plain, " maps every variable to 0.")
             },
         );

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::steps::step_in;
 use crate::limits;
 use crate::rules::{Gait, Rule};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::is_beside_arrow;
-use crate::syntax::{Diagnostic, Errors, Findings, Source, Span, is_blank, normal_form};
-use crate::words::{nearest, quote};
+use crate::syntax::{Diagnostic, Errors, Findings, Source, Span, is_blank, normal_form, text};
+use crate::words::{nearest, quote, thousands};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Keyword {
@@ -85,6 +86,10 @@ pub struct WrittenRule {
     pub span: Span,
 }
 
+fn starts_with_a_bar(line: &str) -> bool {
+    line.chars().take_while(|c| STROKES.contains(c)).count() >= 3
+}
+
 impl Line {
     /// An error in its argument, with an example of a good one.
     pub fn refuse(&self, message: impl Into<String>) -> Diagnostic {
@@ -106,16 +111,20 @@ impl RuleFile {
                 source.name
             ))]);
         }
-        let blanked = |line: &str| {
-            line.find("//").map_or(line.to_string(), |at| line[..at].to_string() + &" ".repeat(line.len() - at))
-        };
-        let text = source.text().split('\n').map(blanked).collect::<Vec<_>>().join("\n");
+        let text = source.text().split('\n').map(text::without_comment).collect::<Vec<_>>().join("\n");
         let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new(), gait: Gait::Big };
         let (mut findings, mut paragraph) = (Findings::default(), Vec::new());
         for number in 1..=file.source.line_count() {
             let whole = file.source.line(number);
             let span = Cursor::new(&file.text, whole).to_end();
-            let setting = file.setting(span);
+            // A form may start with the word of a setting, as in `update x / st --> skip / st`.
+            let is_a_conclusion = paragraph.last().is_some_and(|&before| file.is_bar(before));
+            let setting = file.setting(span).filter(|line| !is_a_conclusion && !file.is_a_premise(line));
+            if setting.is_some() && file.lines.len() == limits::RULE_FILE_SETTINGS {
+                let limit = thousands(limits::RULE_FILE_SETTINGS);
+                let error = Diagnostic::error(format!("a rule file is limited to {limit} lines beside its rules"));
+                return Err(vec![error.at(span, "this is one more").within(&file.source)]);
+            }
             if setting.is_some() || file.source.slice(whole).chars().all(is_blank) {
                 file.take_rules(&std::mem::take(&mut paragraph)).unwrap_or_else(|error| findings.push(error));
             } else if !span.range().is_empty() {
@@ -128,6 +137,21 @@ impl RuleFile {
         }
         file.take_rules(&paragraph).unwrap_or_else(|error| findings.push(error));
         if findings.has_errors() { Err(findings.finish(&file.source)) } else { Ok(file) }
+    }
+
+    /// Whether a text that cannot be read has at least some of the look of a rule file.
+    pub fn has_a_setting_or_bar(source: &Source) -> bool {
+        let is_a_setting =
+            |line: &str| KEYWORDS.iter().any(|(words, ..)| line.split(is_blank).next() == words.split(' ').next());
+        source.text().lines().map(str::trim_start).any(|line| is_a_setting(line) || starts_with_a_bar(line))
+    }
+
+    /// Only the lines that give a phrase or a judgment have an arrow between two configurations.
+    fn is_a_premise(&self, line: &Line) -> bool {
+        !matches!(line.keyword, Keyword::Judgment | Keyword::Syntax | Keyword::Auxiliary | Keyword::Means)
+            && self.gait == Gait::Small
+            && line.span.range().len() <= limits::RULE_PARTS * limits::PREMISE_BYTES
+            && self.pieces(line.span).first().is_some_and(|&first| matches!(step_in(&self.text, first), Ok(Some(_))))
     }
 
     pub fn rules(&self, gait: Gait) -> impl Iterator<Item = &WrittenRule> {
@@ -163,7 +187,7 @@ impl RuleFile {
     }
 
     fn is_bar(&self, line: Span) -> bool {
-        self.slice(line).chars().take_while(|c| STROKES.contains(c)).count() >= 3
+        starts_with_a_bar(self.slice(line))
     }
 
     /// Lines with no empty one between them.

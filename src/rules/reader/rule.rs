@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use super::forms::form_in;
 use super::letters;
 use super::lines::{RuleFile, WrittenRule};
 use super::steps::{self, Target};
@@ -13,8 +14,10 @@ use crate::rules::schema::{Category, Claim, Judgment, List, Premise, Relation, R
 use crate::rules::{Gait, Rule, check};
 use crate::syntax::judgment::{self, Arrow, WrittenJudgment};
 use crate::syntax::transition::{Count, WrittenConfiguration};
-use crate::syntax::{Context, Diagnostic, Dialect, Errors, Findings, Head, Node, Parts, Program, Sort, Span, Term};
-use crate::words::quote;
+use crate::syntax::{
+    Context, Diagnostic, Dialect, Errors, Findings, Form, Head, KEYWORDS, Kind, Node, Parts, Program, Sort, Span, Term,
+};
+use crate::words::{nearest, quote};
 
 /// A rule has its short forms written out as terms, and no comments but the file's own.
 fn context_for(dialect: &Dialect) -> Context {
@@ -100,7 +103,9 @@ impl Parsed {
 }
 
 fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic> {
-    let conclusion = terms.judgment(rule.conclusion, rule.gait)?;
+    let conclusion = terms
+        .judgment(rule.conclusion, rule.gait)
+        .map_err(|error| terms.lacking_form(rule.conclusion).unwrap_or(error))?;
     let conclusion = conclusion.filter(|own| own.step.is_some() == (rule.gait == Gait::Small)).ok_or_else(|| {
         let (what, advice) = match rule.gait {
             Gait::Big => {
@@ -180,6 +185,27 @@ impl Terms<'_> {
                 .help("as in `⟨S, σ⟩ → σ'`")
         })?;
         Ok(Some(Parsed { program: self.parse(written.phrase)?, written, result, step: None, span }))
+    }
+
+    /// For a conclusion whose phrase cannot be read, but would be a form with a keyword of its own.
+    fn lacking_form(&self, conclusion: Span) -> Option<Diagnostic> {
+        let text = &self.file.text;
+        let of_step = || Some(steps::step_in(text, conclusion).ok()??.phrase);
+        let phrase = judgment::read(text, conclusion, Arrow::Expected)
+            .and_then(Result::ok)
+            .map(|own| own.phrase)
+            .or_else(of_step)?;
+        let (form, _) = form_in(self.file, phrase).ok().filter(|_| self.parse(phrase).is_err())?;
+        let first = form.words().next()?;
+        let starts_alike = |other: &Form| other.words().next().is_some_and(|own| own.text == first.text);
+        let is_a_slip = nearest(first.text, self.dialect.keywords().chain(KEYWORDS.map(|(word, _)| word))).is_some();
+        let is_new = matches!(first.kind, None | Some(Kind::Do)) && !self.dialect.forms.iter().any(starts_alike);
+        (is_new && (first.kind.is_some() || !is_a_slip)).then(|| {
+            let line = format!("syntax {}", self.file.slice(phrase).trim());
+            Diagnostic::error(format!("this statement has no form yet: add `{line}`"))
+                .at(phrase, "no `syntax` line declares this")
+                .help("it goes on a line of its own, above the rules")
+        })
     }
 
     fn step(&self, step: steps::WrittenStep, span: Span) -> Result<Parsed, Diagnostic> {

@@ -67,6 +67,9 @@ impl Settings {
         }
         if !findings.has_errors() {
             for line in lines {
+                if findings.is_full() {
+                    break;
+                }
                 self.set(layer, line, &declared).unwrap_or_else(|error| findings.push(error));
             }
         }
@@ -244,6 +247,9 @@ impl Settings {
 
     fn add_comment(&mut self, file: &RuleFile, line: &Line) -> Set {
         match file.words(line.argument)[..] {
+            [_] if self.dialect.comments.len() == limits::COMMENT_STARTS => {
+                Err(line.refuse(format!("a rule set is limited to {} kinds of comment", limits::COMMENT_STARTS)))
+            }
             [start] if start.len() <= 8 && !start.contains(syntax::continues_word) => {
                 self.dialect.comments.retain(|own| *own != start);
                 self.dialect.comments.push(interned::text(start));

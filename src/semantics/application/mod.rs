@@ -8,7 +8,7 @@ mod trial;
 use std::sync::Arc;
 
 pub use slots::{Datum, Evaluator, Lack, Slots};
-pub use trial::{Cost, Trial, Updates};
+pub use trial::{Trial, Updates};
 
 use super::{Cause, Side, Value};
 use crate::rules::plan::{Aim, Check, GOAL, Leg, Plan, Route, START};

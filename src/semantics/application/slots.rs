@@ -6,7 +6,7 @@ use crate::integer::{ArithOp, Int, RelOp};
 use crate::rules::Numbers;
 use crate::rules::plan::{Check, GOAL, START, Shape, Slot, Test};
 use crate::semantics::machine::derive_expression;
-use crate::semantics::{Cause, Flow, Machine, Progress, Pulse, SLICE, Store, Value, arithmetic};
+use crate::semantics::{Cause, Expense, Flow, Machine, Progress, Pulse, SLICE, Store, Value, arithmetic};
 use crate::syntax::{Head, LogicOp, Missing, Name, NodeId, Program, Schematic, Sort, Term};
 
 #[derive(Clone, Debug, Default)]
@@ -121,7 +121,7 @@ impl Slots {
                 }
                 return true;
             }
-            Check::Matches(slot, shape) => return self.matches(*slot, shape, &evaluator.machine.program),
+            Check::Matches(slot, shape) => return self.matches(*slot, shape, evaluator),
             Check::Defined(slot, _) => match self.data[*slot as usize] {
                 Datum::Undefined(place, cause) => Err(Lack::Undefined(place, cause)),
                 _ => Ok(true),
@@ -142,7 +142,8 @@ impl Slots {
         })
     }
 
-    fn matches(&mut self, slot: Slot, shape: &Shape, program: &Program) -> bool {
+    fn matches(&mut self, slot: Slot, shape: &Shape, evaluator: &mut Evaluator) -> bool {
+        let program = &*evaluator.machine.program;
         let Some(phrase) = self.term(slot) else { return matches!(shape, Shape::Nothing) };
         match shape {
             Shape::Any => true,
@@ -152,7 +153,10 @@ impl Slots {
                 true
             }
             Shape::Value | Shape::ValueOrUnset => matches!(program.head(phrase), Head::Num | Head::Bool(_)),
-            Shape::Phrase(other) => self.leaf(other).is_some_and(|other| program.is_same_phrase(phrase, other)),
+            Shape::Phrase(other) => self.leaf(other).is_some_and(|other| {
+                evaluator.visited += program.steps_to_compare(phrase, other);
+                program.is_same_phrase(phrase, other)
+            }),
             Shape::Head(head, _) if program.head(phrase) != *head => false,
             Shape::Head(_, slots) => {
                 program
@@ -174,6 +178,8 @@ pub struct Evaluator<'a> {
     /// The time it has taken, in steps.
     pub cost: u64,
     reported: u64,
+    /// The terms and variables that it has gone over. A run takes them as part of its step, but a budget counts them.
+    pub visited: u64,
     pub has_gone_below_zero: bool,
     /// A limit that a check has run into. Then nothing is known of its rule.
     pub limit: Option<(NodeId, Cause)>,
@@ -181,7 +187,7 @@ pub struct Evaluator<'a> {
 
 impl<'a> Evaluator<'a> {
     pub fn new(machine: &'a Machine, origin: NodeId, pulse: &'a mut dyn Pulse) -> Evaluator<'a> {
-        Evaluator { machine, pulse, origin, cost: 0, reported: 0, has_gone_below_zero: false, limit: None }
+        Evaluator { machine, pulse, origin, cost: 0, reported: 0, visited: 0, has_gone_below_zero: false, limit: None }
     }
 
     /// Whether an expression's judgment has the result that its meaning gives.
@@ -288,6 +294,7 @@ impl<'a> Evaluator<'a> {
 
     fn operation(&mut self, slots: &Slots, head: Head, parts: &[Term], store: Option<&Store>) -> Result<Value, Lack> {
         let switches = &self.machine.switches;
+        self.visited += 1;
         Ok(match (head, parts) {
             (Head::Schematic(Schematic::Meaning(_)), [phrase, within]) => {
                 let within = self.store(slots, within)?;
@@ -305,11 +312,15 @@ impl<'a> Evaluator<'a> {
             (Head::Var, [name]) => self.read(store.ok_or(Lack::Unknown)?, slots.name(name), Missing::AsRead)?,
             (Head::Schematic(Schematic::Same), [first, second]) => Value::Truth(match slots.leaf(first) {
                 Some(Term::Name(name)) => *name == slots.name(second),
-                _ => self.store(slots, first)?.agrees_with(&*self.store(slots, second)?, self.machine.unset()),
+                _ => {
+                    let (first, second) = (self.store(slots, first)?, self.store(slots, second)?);
+                    self.visited += first.steps_to_compare(&second);
+                    first.agrees_with(&second, self.machine.unset())
+                }
             }),
             (Head::Neg, [operand]) => {
                 let number = self.number(slots, operand, store)?;
-                self.cost += ArithOp::Sub.cost(&Int::ZERO, &number);
+                self.afford(ArithOp::Sub, &Int::ZERO, &number)?;
                 Value::Number(if switches.numbers == Numbers::Naturals { Int::ZERO } else { number.negated() })
             }
             (Head::Arith(op), [left, right]) => {
@@ -340,14 +351,24 @@ impl<'a> Evaluator<'a> {
         value.cloned().map(Value::Number).ok_or(Lack::Undefined(self.origin, Cause::Unset(name)))
     }
 
-    fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Lack> {
-        self.cost += op.cost(left, right);
-        if self.cost - self.reported >= SLICE {
-            self.reported = self.cost;
-            if self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause {
-                return Err(Lack::Undefined(self.origin, Cause::Interrupted));
-            }
+    /// Counts an operation that is about to be done.
+    fn afford(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<(), Lack> {
+        let expense = Expense::of_operation(op, left, right);
+        if expense.bytes == 0 {
+            return Ok(());
         }
+        self.cost += expense.steps;
+        let is_due = self.cost - self.reported >= SLICE;
+        if is_due {
+            self.reported = self.cost;
+        }
+        let stops = self.pulse.spend(expense) == Flow::Pause
+            || (is_due && self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause);
+        if stops { Err(Lack::Undefined(self.origin, Cause::Interrupted)) } else { Ok(()) }
+    }
+
+    fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Lack> {
+        self.afford(op, left, right)?;
         let result =
             arithmetic(op, left, right, &self.machine.switches).map_err(|cause| Lack::Undefined(self.origin, cause))?;
         self.has_gone_below_zero |= op == ArithOp::Sub && result.is_negative();

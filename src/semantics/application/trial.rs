@@ -3,7 +3,7 @@
 use super::{Datum, Evaluator, Obstacle, Slots};
 use crate::integer::Int;
 use crate::rules::plan::{Check, Move, Plan, START, Slot};
-use crate::semantics::{Cause, Machine, Pulse, Store};
+use crate::semantics::{Cause, Expense, Flow, Machine, Pulse, Store};
 use crate::syntax::{NodeId, Term};
 
 #[derive(Clone)]
@@ -11,11 +11,11 @@ pub struct Trial<'a> {
     slots: Slots,
     machine: &'a Machine,
     origin: NodeId,
-    cost: Cost,
+    limit: Option<(NodeId, Cause)>,
 }
 
-/// The time that a trial has taken, in steps, or the limit that it has run into.
-pub type Cost = Result<u64, (NodeId, Cause)>;
+/// The time that it takes to go over one term of a rule.
+const STEPS_PER_TERM: u64 = 4;
 
 /// Each variable with its new value, or with none if it is unset again.
 pub type Updates = Vec<(crate::syntax::Name, Option<Int>)>;
@@ -29,7 +29,7 @@ impl<'a> Trial<'a> {
         let mut slots = Slots::new(plan.slots);
         slots.take_goal(machine.program(), plan.head, phrase);
         slots.live = None;
-        Trial { slots, machine, origin, cost: Ok(0) }
+        Trial { slots, machine, origin, limit: None }
     }
 
     pub fn starting_in(mut self, store: Store) -> Self {
@@ -50,7 +50,9 @@ impl<'a> Trial<'a> {
         let mut evaluator = Evaluator::new(self.machine, self.origin, pulse);
         let failure = self.slots.first_failure(checks, &mut evaluator);
         let failure = failure.map(|check| self.slots.obstacle(check, &mut evaluator));
-        self.cost = self.cost.and_then(|before| evaluator.limit.map_or(Ok(before + evaluator.cost), Err));
+        let Evaluator { limit, visited, .. } = evaluator;
+        let is_spent = pulse.spend(Expense::steps(STEPS_PER_TERM * (visited + checks.len() as u64))) == Flow::Pause;
+        self.limit = self.limit.or(limit).or(is_spent.then_some((self.origin, Cause::Interrupted)));
         failure
     }
 
@@ -80,7 +82,8 @@ impl<'a> Trial<'a> {
         next.updates.iter().map(update).collect()
     }
 
-    pub fn cost(&self) -> Cost {
-        self.cost
+    /// The first that a check has run into, or an interrupt. Then nothing is known of the rule.
+    pub fn limit(&self) -> Option<(NodeId, Cause)> {
+        self.limit
     }
 }

@@ -5,7 +5,7 @@ use super::{Halt, Run, Transition};
 use crate::integer::{ArithOp, Int, Undefined};
 use crate::rules::{Division, Numbers, Rule, Switches};
 use crate::semantics::frame::core_rule;
-use crate::semantics::{Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Value};
+use crate::semantics::{Cause, Conclusion, Control, Expense, Frame, Goal, Observer, Stage, Value};
 use crate::syntax::{LogicOp, Node, NodeId, Sort};
 
 /// An operation as the rule set has it.
@@ -67,8 +67,8 @@ impl<O: Observer> Run<'_, O> {
                 (_, _, value) if node.sort() == Sort::Statement => return self.with_first_value(goal, value),
                 (_, Stage::SecondValue, second) => self.combine(goal, second)?,
                 (Node::Neg(_), _, Value::Number(number)) => {
+                    self.afford(goal, Expense::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
                     let negated = if self.has_naturals() { Int::ZERO } else { number.negated() };
-                    self.charge(ArithOp::Sub.cost(&Int::ZERO, &number));
                     self.yields(goal, Rule::Neg, Value::Number(negated))
                 }
                 (Node::Not(_), _, Value::Truth(holds)) => self.yields(goal, rule_after(holds), Value::Truth(!holds)),
@@ -98,7 +98,7 @@ impl<O: Observer> Run<'_, O> {
                 });
             }
             (Node::Rel(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
-                self.charge(ArithOp::Sub.cost(&left, &right));
+                self.afford(goal, Expense::of_operation(ArithOp::Sub, &left, &right))?;
                 (Rule::Rel, Value::Truth(op.holds(&left, &right)), left, right)
             }
             (&Node::Arith(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
@@ -118,7 +118,7 @@ impl<O: Observer> Run<'_, O> {
     }
 
     fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
-        self.afford(goal, op.cost(left, right))?;
+        self.afford(goal, Expense::of_operation(op, left, right))?;
         let result =
             arithmetic(op, left, right, &self.machine.switches).map_err(|cause| self.fail(goal, goal.node, cause))?;
         if op == ArithOp::Sub && result.is_negative() {

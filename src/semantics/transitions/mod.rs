@@ -10,17 +10,17 @@ mod scopes;
 mod statements;
 mod written;
 
-pub(super) use expressions::arithmetic;
+pub use expressions::arithmetic;
 
 use std::hint::cold_path;
 
 use super::{
     Application, Branch, Cause, Choices, Conclusion, Control, Fault, Flow, Frame, Goal, Machine, Observer, Stage,
 };
-use super::{Progress, Pulse, SLICE, Store, Write, Writer};
+use super::{Expense, Progress, Pulse, SLICE, Store, Write, Writer};
 use crate::integer::Int;
 use crate::rules::Rule;
-use crate::syntax::{Head, Name, NodeId, Program};
+use crate::syntax::{Name, NodeId, Program};
 
 /// The machine's control says why it cannot go on.
 struct Halt;
@@ -75,7 +75,7 @@ impl<'a, O: Observer> Run<'a, O> {
     ) -> Self {
         let expressions = match machine.switches.derives_expressions {
             false => Expressions::Conditions,
-            true if machine.switches.replaced.contains(Head::Num) => Expressions::Written,
+            true if machine.has_written_expressions() => Expressions::Written,
             true => Expressions::Core,
         };
         Run {
@@ -195,14 +195,20 @@ impl<'a, O: Observer> Run<'a, O> {
     }
 
     /// Charges for an operation of `goal` that is about to be done. One step can have very many.
-    fn afford(&mut self, goal: Goal, cost: u64) -> Result<(), Halt> {
-        self.charge(cost);
-        self.unreported += cost;
-        if self.unreported >= SLICE {
+    fn afford(&mut self, goal: Goal, expense: Expense) -> Result<(), Halt> {
+        if expense.bytes == 0 {
+            return Ok(());
+        }
+        self.charge(expense.steps);
+        self.unreported += expense.steps;
+        let is_due = self.unreported >= SLICE;
+        if is_due {
             self.unreported = 0;
-            if self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause {
-                return Err(self.fail(goal, goal.node, Cause::Interrupted));
-            }
+        }
+        if self.pulse.spend(expense) == Flow::Pause
+            || (is_due && self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause)
+        {
+            return Err(self.fail(goal, goal.node, Cause::Interrupted));
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use crate::marking::{self, Demands};
 use crate::render::endings::Status;
 use crate::render::marks::{Marks, Telling};
+use crate::render::verdicts::{MarkSummary, RulesChosenBy};
 use crate::session::{Handled, Turn};
 
 impl Turn<'_> {
@@ -15,8 +16,8 @@ impl Turn<'_> {
         let marked = marking::mark(&source, &semantics, &Demands::default(), self.listener)?;
         let marks = Marks::new(&marked, Telling::Everything);
         marks.reports().into_iter().for_each(|report| self.report(report));
-        self.say(marks.verdict());
-        self.reply.failure = Some(marks.status()).filter(|&status| status != Status::Correct);
+        self.say(MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());
+        self.reply.failure = Some(marked.status()).filter(|&status| status != Status::Correct);
         Ok(())
     }
 }

@@ -109,7 +109,7 @@ impl Turn<'_> {
     }
 
     fn print_row(&mut self, left: Text, right: &Text, column: usize) {
-        let line = left.padded(column, self.screen.medium()).then(right);
+        let line = left.padded(column - 1, self.screen.medium()).and(Role::Plain, " ").then(right);
         self.print_all(self.screen.wrap(line, column.min(self.screen.page_width() / 3)));
     }
 }

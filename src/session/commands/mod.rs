@@ -80,7 +80,8 @@ pub const COMMANDS: &[Command] = commands! {
     "check" "FILE" Path => check, "mark a derivation that you have written",
         "It is plain text, one judgment a line; `:export FILE.tree` writes an example. `natsem check` has more options.";
     "practice" "[PROGRAM]" Program => practice, "derive a tree by answering questions",
-        "With no program it makes one; a number is the seed for that. `?` gives a hint, and a second `?` the answer.";
+        "With no program it takes the file just loaded, or else makes one; a number is the seed for that. \
+         `?` gives a hint, and a second `?` the answer.";
     "step" "[N | PROGRAM]" Program => step, "apply N rules, or pause at step 1 of a program",
         "Also `:s`. A step shows the judgments that concluded, then the next goal. Enter repeats the last movement.";
     "advance" "[N]" Number => advance, "go to the next assignment, test or call",
@@ -109,7 +110,7 @@ pub const COMMANDS: &[Command] = commands! {
         "The file is a whole document with the complete tree. `natsem tree` has more options.";
     "rule" "[NAME]" Rule => rule, "show the rule at work, filled in, or a named one",
         "A name is an id such as `while-true`, or the course's name for the rule.";
-    "rules" "[SET | FILE]" RuleSet => rules, "show the rule set, or change it: simpl eth while sf",
+    "rules" "[SET | FILE]" RuleSet => rules, "show the rule set, or change it: simpl eth while sf sf-book",
         "A `.rules` file goes on top of the rules in force, and a course's name starts afresh. Steps differ between rule sets, so a paused run starts again.";
     "why" "NAME" Names => why, "show what gave a variable its value",
         "The assignment or call, with its step and the values it read.";

@@ -12,11 +12,14 @@ use crate::render::{Notation, Printer, Role, Text, WHOLE, schema, unmet};
 use crate::semantics::Machine;
 use crate::session::state::Lesson;
 use crate::session::{Author, Handled, Turn};
-use crate::syntax::{Diagnostic, Head, Severity, Sort};
+use crate::syntax::{Diagnostic, Front, Head, Severity, Sort};
 use crate::words::{count, list, quote, thousands};
 
 impl Turn<'_> {
     pub(super) fn practice(&mut self, argument: &str) -> Handled {
+        if let Some(start) = argument.is_empty().then(|| self.loaded_start()).flatten() {
+            return self.practise_on(&start);
+        }
         if is_count(argument) {
             let seed = Some(argument).filter(|seed| !seed.is_empty()).map(|seed| seed.parse());
             let seed = seed.transpose().map_err(|_| {
@@ -26,6 +29,21 @@ impl Turn<'_> {
         }
         let start = self.start_here(self.parse(argument)?)?;
         self.practise_on(&start)
+    }
+
+    /// A person who has just loaded a file means that one. A script keeps getting a program of natsem's.
+    fn loaded_start(&mut self) -> Option<Machine> {
+        let state = &self.session.state;
+        let (start, loaded) =
+            (state.run.as_ref()?.debugger.timeline().start(), state.loaded.as_ref()?.program.as_ref()?);
+        let is_fresh =
+            self.session.author == Author::Person && state.lesson.is_none() && self.screen.front == Front::Terminal;
+        let start = (is_fresh && loaded.source().is_version_of(start.program().source())).then(|| start.clone())?;
+        self.say(Text::dim(format!(
+            "This is {}; `:practice 1` or another number makes a program up.",
+            start.program().source().name
+        )));
+        Some(start.clone().with_input(start.unread_input()))
     }
 
     pub(in crate::session) fn practise_on_seed(&mut self, seed: Option<u64>) -> Handled {
@@ -124,6 +142,7 @@ impl Turn<'_> {
         };
         let goes_on = match answer {
             "" => false,
+            "quit" | "exit" if self.session.author == Author::Person => return self.abort(""),
             "quit" | "exit" => return self.quit(""),
             "?" | "help" if practice.help < Help::Hinted => {
                 practice.help = Help::Hinted;

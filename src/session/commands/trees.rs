@@ -1,6 +1,7 @@
 //! Commands that draw a derivation.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::{is_count, positive};
 use crate::derivation::{Derivation, Detail, Refusal};
@@ -8,10 +9,10 @@ use crate::limits;
 use crate::render::drafts::{self, Page};
 use crate::render::endings::Status;
 use crate::render::formats::{Export, Format, plain};
-use crate::render::{Shell, Text};
+use crate::render::{Printer, Shell, Text};
 use crate::session::state::Remark;
 use crate::session::{Handled, Refused, Start, Turn, no_run};
-use crate::syntax::Diagnostic;
+use crate::syntax::{Advice, Diagnostic};
 use crate::words::count;
 
 impl From<Refusal> for Refused {
@@ -36,10 +37,28 @@ impl Turn<'_> {
         let page = Page { medium, width, abridged: true, opener: Some(":tree") };
         let (sheet, _) = drafts::lay_out(&derivation, page, self.listener).map_err(Refusal::from)?;
         self.print_all(plain::lines(sheet));
+        self.say_whose_tree(&derivation);
         if status == Status::Done {
             self.tip(Remark::HowToExport, "`:export tree.tex` writes it for LaTeX; also .typ, .html or .txt.");
         }
         Ok(())
+    }
+
+    /// After `:sequence` of another program, the last thing on the screen is not what the tree is about.
+    fn say_whose_tree(&mut self, derivation: &Derivation) {
+        const WIDTH: usize = 40;
+        let program = &derivation.program;
+        if self.session.state.stepped.as_ref().is_some_and(|own| !Arc::ptr_eq(own.start.program(), program)) {
+            let phrase = Printer { program, notation: self.notation() }.phrase(program.root, WIDTH);
+            let note = Diagnostic::note(format!(
+                "this is the tree of the last run, `{}`, not the last sequence",
+                phrase.as_str()
+            ));
+            self.report(note.help(Advice::or_on_a_page(
+                "in a shell, `natsem sequence -o FILE` writes a sequence",
+                "under Small steps, Copy and Download give a sequence",
+            )));
+        }
     }
 
     fn derivation(&mut self, from: u64, detail: Detail) -> Result<(Derivation, Status), Refused> {
@@ -69,6 +88,7 @@ impl Turn<'_> {
             Some(command) => format!("{wrote}; in a shell, `{command}` makes a PDF"),
             None => wrote,
         }));
+        self.say_whose_tree(&derivation);
         if let Some((step, _)) = derivation.edits.first() {
             let warning =
                 Diagnostic::warning(format!("this tree is not a derivation: its store was edited at step {step}"));

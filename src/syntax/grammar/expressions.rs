@@ -16,8 +16,8 @@ use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
 use super::{Builder, Extra, Part, Tokens};
-use crate::integer::{ArithOp, RelOp};
-use crate::syntax::{Call, Kind, LogicOp, Name, Node, Span};
+use crate::integer::{ArithOp, Int, RelOp};
+use crate::syntax::{Call, Kind, LogicOp, Name, Node, Sort, Span};
 
 pub(super) trait Phrase<'a>: Parser<'a, Tokens<'a>, Part, Extra> + Clone + 'a {}
 
@@ -85,10 +85,17 @@ fn operators<'a>(b: &'a Builder<'a>, operand: impl Phrase<'a>) -> impl Phrase<'a
 
 pub(super) fn assertion<'a>(b: &'a Builder<'a>) -> impl Phrase<'a> {
     let apply = move |name: Name, arguments: &[Part], span: Span| {
+        let is_about_a_condition =
+            matches!(arguments, [only] if name.as_str() == "old" && b.program.borrow()[only.id].sort() == Sort::Truth);
         let result = Name::new(&format!("#{}", b.program.borrow().ids().len()));
         let (values, variables) = (arguments.iter().map(|argument| argument.id).collect(), vec![result]);
         b.add(Node::Call(Box::new(Call { name, values, variables, link: Default::default() })), span);
-        b.add(Node::Var(result), span)
+        let value = b.add(Node::Var(result), span);
+        if !is_about_a_condition {
+            return value;
+        }
+        // A variable holds a number, so a truth value comes back as 1 or 0.
+        b.add(Node::Rel(RelOp::Eq, value.id, b.add(Node::Num(Int::Small(1)), span).id), span)
     };
     recursive(move |assertion| {
         let arguments = assertion.clone().separated_by(just(Kind::Comma)).collect::<Vec<Part>>();

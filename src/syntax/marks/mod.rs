@@ -4,12 +4,14 @@
 //! expressions, so it is matched by looking ahead once. Later passes see one notation for every form,
 //! and the grammar has no alternatives that a rule file could make slow.
 
+mod closers;
 mod effects;
 mod segments;
 
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 
+use closers::Closed;
 pub use effects::{PRINTING, READING};
 use segments::Attempt;
 
@@ -40,6 +42,8 @@ struct Unfinished {
     brackets: usize,
     /// The conditionals in the body that could take an `else`.
     conditionals: usize,
+    /// The built-in statements in the body that still wait for their closers.
+    open_bodies: usize,
 }
 
 struct Marker<'a> {
@@ -68,6 +72,7 @@ struct Marker<'a> {
     unclosed: isize,
     /// The input has more `end`s than those could take.
     has_spare_end: bool,
+    closed: Closed,
 }
 
 pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, findings: &mut Findings) -> Marks {
@@ -83,6 +88,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, finding
         shares_assignment: forms.iter().any(|form| matches!(form.pieces(), [Piece::Variable, Piece::Word(word), ..] if word.kind.is_some_and(Kind::assigns))),
         unclosed: 0,
         has_spare_end: tokens.iter().map(balance).sum::<isize>() < 0,
+        closed: Closed::in_input(source, tokens, forms),
         source,
         context,
         tokens,
@@ -173,6 +179,11 @@ impl Marker<'_> {
         if let Some(form) = self.unfinished.last_mut().filter(|form| form.brackets == depth) {
             let has_ended = usize::from(token.kind == Kind::Else);
             form.conditionals = (form.conditionals + usize::from(token.kind == Kind::If)).saturating_sub(has_ended);
+            // The `if` of an `elif` has no text of its own, and no closer.
+            let opens = self.closed.awaits_closer(token.kind)
+                && self.marked.last().is_none_or(|before| before.span != token.span);
+            form.open_bodies =
+                (form.open_bodies + usize::from(opens)).saturating_sub(usize::from(token.kind.closes_body()));
         }
         self.unclosed += isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
         self.marked.push(token);
@@ -243,7 +254,8 @@ impl Marker<'_> {
             return false;
         };
         let is_for_a_conditional = self.kind_at(self.at) == Some(Kind::Else) && form.conditionals > 0;
-        if self.is_in_condition || self.follows_an_operator() || is_for_a_conditional {
+        let closes_inner_body = self.kind_at(self.at).is_some_and(Kind::closes_body) && form.open_bodies > 0;
+        if self.is_in_condition || self.follows_an_operator() || is_for_a_conditional || closes_inner_body {
             return false;
         }
         let (candidates, next_piece, start) = (form.candidates.clone(), form.next_piece, form.start);
@@ -334,6 +346,7 @@ impl Marker<'_> {
                     start,
                     brackets: self.brackets.len(),
                     conditionals: 0,
+                    open_bodies: 0,
                 });
             }
             Some([_]) => {

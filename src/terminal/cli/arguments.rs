@@ -8,7 +8,7 @@ use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
 
 use crate::integer::Int;
 use crate::render::formats::Format;
-use crate::rules::{Numbers, Request, Unset};
+use crate::rules::{Gait, Numbers, Request, Unset};
 use crate::search::Range;
 use crate::semantics::{Choices, Initial, Semantics, admit_input};
 use crate::syntax;
@@ -201,9 +201,12 @@ pub struct CheckArguments {
     /// One judgment a line, the root first and premises indented; - for standard input
     #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
     pub files: Vec<PathBuf>,
-    /// What the root must be about, as '⟨S, {x ↦ 3}⟩'
-    #[arg(long, value_name = "CONFIGURATION", allow_hyphen_values = true)]
-    pub goal: Option<String>,
+    /// What the root must be about, as '⟨S, {x ↦ 3}⟩' or as a file, which may declare procedures
+    #[arg(long, value_name = "CONFIGURATION", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+    pub goal: Option<OsString>,
+    /// Demand a tree, or a sequence in single steps
+    #[arg(long, value_parser = one_of([Gait::Big, Gait::Small].map(|gait| (gait.answer(), gait))))]
+    pub kind: Option<Gait>,
     /// Say where each mistake is and of what kind, but not what is right
     #[arg(long)]
     pub hints: bool,

@@ -16,10 +16,11 @@ use super::{Answer, Context, read};
 use crate::render::endings::Status;
 use crate::render::grades::{self, Row};
 use crate::render::{Role, json};
+use crate::rules::Unset;
 use crate::search::{self, Doubt, Reference};
-use crate::semantics::{Flow, Progress, Pulse, Store};
+use crate::semantics::{self, Flow, Progress, Pulse, Store};
 use crate::session::Files;
-use crate::syntax::{self, Errors, Name, Source};
+use crate::syntax::{self, Errors, Name, Parsed, Source};
 use crate::terminal::files::Disk;
 use crate::terminal::interrupt::Heartbeat;
 
@@ -33,6 +34,8 @@ struct Grader<'a> {
     on: Option<Vec<Name>>,
     /// A submission that is a configuration cannot choose its store.
     fixed: Store,
+    /// The variables that the exercise gives a value: those of the reference and of the first store.
+    known: Vec<Name>,
     is_stopped: AtomicBool,
 }
 
@@ -49,7 +52,7 @@ impl Grader<'_> {
             let command = source.map(|source| self.search.debug_command(&input, source, &self.fixed, None));
             Row { command, ..Row::refused(file.clone(), &errors) }
         };
-        match Disk::refuse_endless(path).and_then(|()| Disk.read(path, &mut &*self)) {
+        match Disk.refuse_endless(path).and_then(|()| Disk.read(path, &mut &*self)) {
             Ok(source) => self.compare(&input, &source).unwrap_or_else(|errors| refused(errors, Some(&source))),
             Err(error) => refused(vec![error], None),
         }
@@ -58,8 +61,13 @@ impl Grader<'_> {
     fn compare(&self, input: &Input, source: &Arc<Source>) -> Result<Row, Errors> {
         let Grader { search, reference, .. } = self;
         let (variables, dialect) = (self.fixed.names(), search.semantics.rules.dialect.clone());
-        let program =
-            syntax::parse_program(source, &syntax::Context { variables, dialect, ..Default::default() })?.program;
+        let Parsed { program, mut warnings } =
+            syntax::parse_program(source, &syntax::Context { variables, dialect, ..Default::default() })?;
+        warnings.extend(
+            semantics::slips(&program, &self.known, &search.semantics.with_unset(Unset::Zero))
+                .into_iter()
+                .map(|slip| slip.as_in_a_search(&program)),
+        );
         let space =
             search.space(&[&reference.program, &program], None, self.fixed.clone()).map_err(|error| vec![error])?;
         let survey = search::equivalence(reference, &program, self.on.as_deref(), search.inquiry(&space), &mut &*self);
@@ -69,7 +77,9 @@ impl Grader<'_> {
             _ => None,
         };
         let answers = [&reference.program, &program].map(|program| search.answers(program));
-        Ok(Row { command, ..Row::compared(source.name.clone(), &survey, &space, &answers) })
+        let mut row = Row { command, ..Row::compared(source.name.clone(), &survey, &space, &answers) };
+        row.warnings.splice(..0, warnings);
+        Ok(row)
     }
 
     /// Sends each row with its file's number.
@@ -92,8 +102,9 @@ impl Context<'_> {
         // A fault of the call or of the reference is no submission's.
         search.space(&[&program], None, fixed.clone())?;
         search.lack_of_input(&[&program]).inspect(|warning| self.console.report(warning));
+        let known = program.free_names().into_iter().chain(fixed.names()).collect();
         let reference = Reference::shared(program, &search.semantics);
-        let grader = &Grader { search, reference, on, fixed, is_stopped: AtomicBool::new(false) };
+        let grader = &Grader { search, reference, on, fixed, known, is_stopped: AtomicBool::new(false) };
         let pool = &rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build().map_err(io::Error::other)?;
 
         let (sender, receiver) = mpsc::channel();
@@ -132,7 +143,7 @@ impl Context<'_> {
                 heartbeat.wipe();
                 match (arguments.csv, arguments.comparison.search.json) {
                     (true, _) => self.console.print_document(&row.csv(screen.charset))?,
-                    (_, true) => self.print_json(json::graded(&row))?,
+                    (_, true) => self.print_json_line(json::graded(&row))?,
                     _ => self.console.print_all(row.lines(column, screen))?,
                 }
                 self.console.flush()?;

@@ -20,10 +20,10 @@ use clap::CommandFactory;
 use crate::render::endings::Status;
 use crate::render::formats::Format;
 use crate::render::{Charset, endings, json};
-use crate::rules::{self, Gait, Rules};
+use crate::rules::{self, Gait, NamedBy, Rules};
 use crate::semantics::{self, Initial, Machine, Semantics};
 use crate::session::{Author, Exercise, Files, Origin, Output, Request, Session, Setup};
-use crate::syntax::{self, Diagnostic, Program, Source};
+use crate::syntax::{self, Diagnostic, Errors, Program, Source};
 use crate::terminal::audience::{Audience, Shows};
 use crate::terminal::console::{ColorChoice, Console};
 use crate::terminal::files::{self, Disk};
@@ -207,28 +207,33 @@ impl Context<'_> {
 
     /// The rule set comes from the flag, else a source's first line, else the environment.
     fn semantics(&mut self, sources: &[Arc<Source>]) -> Result<Semantics, Failure> {
-        let rules = load(&self.requests(sources)?)?;
-        if !self.options.rules.is_empty() {
-            sources
-                .iter()
-                .filter_map(|source| endings::unheeded_files(source, &rules))
-                .for_each(|note| self.console.report(&note));
-        }
+        let (requests, named_by) = self.requests(sources)?;
+        let semantics = self.semantics_of(&requests, named_by)?;
+        let notes = sources
+            .iter()
+            .filter_map(|source| endings::unheeded_rules(source, &semantics.rules, endings::Audience::CommandLine));
+        let notes = notes.filter(|_| !self.options.rules.is_empty());
+        semantics.rules.warnings().into_iter().chain(notes).for_each(|remark| self.console.report(&remark));
+        Ok(semantics)
+    }
+
+    fn semantics_of(&self, requests: &[rules::Request], named_by: NamedBy) -> Result<Semantics, Errors> {
+        let rules = Rules::load(requests, named_by, &mut |path, named_by| Disk.read_rules(path, named_by, &mut ()))?;
         Ok(Semantics { rules, unset: self.options.unset, numbers: self.options.numbers, base: None })
     }
 
-    fn requests(&self, sources: &[Arc<Source>]) -> Result<Vec<rules::Request>, Diagnostic> {
-        let mut requests = self.options.rules.clone();
+    fn requests(&self, sources: &[Arc<Source>]) -> Result<(Vec<rules::Request>, NamedBy), Diagnostic> {
+        if !self.options.rules.is_empty() {
+            return Ok((self.options.rules.clone(), NamedBy::User));
+        }
         for source in sources {
-            if requests.is_empty() {
-                requests = rules::Request::declared_in(source)?;
+            let declared = rules::Request::declared_in(source)?;
+            if !declared.is_empty() {
+                return Ok((declared, NamedBy::File));
             }
         }
-        match std::env::var_os("NATSEM_RULES").filter(|_| requests.is_empty()) {
-            Some(list) => rules::Request::list(&list.to_string_lossy())
-                .map_err(|why| Diagnostic::error(format!("NATSEM_RULES: {why}"))),
-            None => Ok(requests),
-        }
+        let listed = rules::Request::list(&std::env::var_os("NATSEM_RULES").unwrap_or_default().to_string_lossy());
+        Ok((listed.map_err(|why| Diagnostic::error(format!("NATSEM_RULES: {why}")))?, NamedBy::User))
     }
 
     fn initial(&self) -> Initial {
@@ -262,13 +267,15 @@ impl Context<'_> {
         Ok(machine.with_input(self.options.input(&semantics)?))
     }
 
+    /// The one answer of a call, with the warnings that were shown on the way to it.
     fn print_json(&mut self, json: String) -> io::Result<()> {
+        let json = json::with_warnings(&json, self.console.warnings());
+        self.print_json_line(json)
+    }
+
+    fn print_json_line(&mut self, json: String) -> io::Result<()> {
         self.console.print_document(&json::within(json, self.console.screen().charset))
     }
-}
-
-fn load(requests: &[rules::Request]) -> Result<Arc<Rules>, Failure> {
-    Ok(Rules::load(requests, &mut |path| Disk.read(path, &mut ()))?)
 }
 
 fn read(input: &Input) -> Result<Arc<Source>, Diagnostic> {

@@ -150,6 +150,7 @@ impl<'a> Context<'a> {
             let warning = Diagnostic::warning("no store that was tried meets the precondition, so nothing was tested");
             self.console.report(&warning.help("widen the values with `--range`, or fix some with `--store`"));
         }
+        answers::vacuous(survey).inspect(|warning| self.console.report(warning));
     }
 
     /// `unseen` says what happens on a store where a result is missing.
@@ -176,7 +177,7 @@ fn changed_constant(program: &Program, post: &Assertion, search: &Search) -> Opt
     let (written, free) = (program.written_names(), program.free_names());
     let changed = pre.intersection(&post).filter(|name| written.contains(name) && free.contains(name));
     let name = changed.map(|name| name.as_str()).filter(|name| name.starts_with(char::is_uppercase)).min()?;
-    (search.semantics.rules.base() != RuleSet::Sf).then(|| {
+    (!matches!(search.semantics.rules.base(), RuleSet::Sf | RuleSet::SfBook)).then(|| {
         Diagnostic::warning(format!("the program assigns {}, so it is not the same in the two conditions", quote(name)))
             .help(format!("`old({name})` in the postcondition is its first value"))
     })

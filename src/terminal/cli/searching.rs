@@ -93,7 +93,8 @@ impl Search<'_> {
             programs.iter().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)),
         );
         let input = self.options.input(semantics)?;
-        Ok(Space::new(names, range, fixed, input).near(texts().flat_map(|text| text.numerals())))
+        let space = Space::new(names, range, fixed, input).near(texts().flat_map(|text| text.numerals()));
+        Ok(if self.range.is_none() { space.widened() } else { space })
     }
 
     pub fn inquiry<'a>(&'a self, space: &'a Space) -> Inquiry<'a> {

@@ -1,14 +1,14 @@
 //! `natsem tree` and `natsem rules`.
 
 use super::arguments::{Input, OutputArguments, TreeArguments, Writing};
-use super::{Answer, Context, Failure, load};
+use super::{Answer, Context, Failure};
 use crate::derivation::{self, Detail, Refusal};
 use crate::render::drafts::{self, Page};
 use crate::render::endings::Status;
 use crate::render::formats::{Document, Export, Format, plain};
 use crate::render::sheet::Sheet;
 use crate::render::{Charset, schema};
-use crate::rules::{Gait, Request, RuleSchema, RuleSet, Rules};
+use crate::rules::{Gait, NamedBy, Request, RuleSchema, RuleSet, Rules};
 use crate::search;
 use crate::semantics::Machine;
 use crate::session::Files;
@@ -88,14 +88,16 @@ impl Context<'_> {
     pub(super) fn rules(&mut self, name: Option<&str>, gait: Gait, output: &OutputArguments) -> Answer {
         let rules = match name.map(Request::named) {
             Some(Ok(course @ Request::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
-                load(&[course])?
+                self.semantics_of(&[course], NamedBy::User)?.rules
             }
             Some(Ok(request))
                 if request
                     .file()
                     .is_none_or(|path| path.extension().is_some_and(|end| end == "rules") || path.exists()) =>
             {
-                load(&[self.requests(&[])?, vec![request]].concat())?
+                let rules = self.semantics_of(&[self.requests(&[])?.0, vec![request]].concat(), NamedBy::User)?.rules;
+                rules.warnings().iter().for_each(|warning| self.console.report(warning));
+                rules
             }
             _ => return self.one_rule_or_all(name, gait, output),
         };
@@ -110,7 +112,7 @@ impl Context<'_> {
                 Err(no_course) if nearest(name, RuleSet::ALL.map(RuleSet::id)).is_some() => {
                     Diagnostic::error(no_course)
                 }
-                _ => Diagnostic::error(why).help("the rule sets are simpl, eth, while and sf"),
+                _ => Diagnostic::error(why).help(format!("the rule sets are {}", RuleSet::listed("and"))),
             })
         };
         self.write_rules(&both, gait, name.map(find).transpose()?, output)

@@ -19,7 +19,7 @@ use crate::marking::{Marked, Mistake};
 use crate::render::Charset;
 use crate::search::{Behaviour, Difference, Space, Survey, Tally, Verdict, Violation};
 use crate::semantics::{Cause, Output};
-use crate::syntax::{Diagnostic, Name, Position};
+use crate::syntax::{Diagnostic, Name, Position, Severity};
 
 const VERSION: u32 = 1;
 
@@ -159,21 +159,24 @@ fn survey<C>(survey: &Survey<C>, space: &Space, particulars: impl Serialize) -> 
         exhaustive: bool,
         variables: Vec<&'static str>,
         range: [String; 2],
-        numerals: Numerals,
+        numerals: Counts,
+        sampled: Counts,
     }
     #[derive(Serialize)]
-    struct Numerals {
+    struct Counts {
         tried: u64,
         met_precondition: u64,
         undecided: u64,
     }
-    let Tally { tried, relevant, undecided, .. } = survey.numerals;
+    let counts =
+        |&Tally { tried, relevant, undecided, .. }: &Tally| Counts { tried, met_precondition: relevant, undecided };
     let body = Body {
         store: survey.counterexample.as_ref().map(|(initial, _)| store(&initial.bindings())),
         particulars,
         tried: survey.range.tried,
         undecided: survey.range.undecided,
-        numerals: Numerals { tried, met_precondition: relevant, undecided },
+        numerals: counts(&survey.numerals),
+        sampled: counts(&survey.sampled),
         exhaustive: survey.complete && !space.is_sampled(),
         variables: space.names.iter().map(|name| name.as_str()).collect(),
         range: [space.range.low.to_string(), space.range.high.to_string()],
@@ -209,14 +212,33 @@ pub fn triple(found: &Survey<Violation>, space: &Space) -> String {
     survey(found, space, Particulars { result, program, met_precondition: found.range.relevant })
 }
 
+/// A document with more fields at its end.
+fn extended(document: &str, more: impl Serialize) -> String {
+    let more = serde_json::to_string(&more).expect("every key is a string");
+    match (document.trim_end().strip_suffix('}'), more.strip_prefix('{')) {
+        (Some(open), Some(fields)) if fields != "}" => format!("{open},{fields}\n"),
+        _ => document.to_string(),
+    }
+}
+
+pub fn with_warnings(document: &str, warnings: &[Diagnostic]) -> String {
+    #[derive(Serialize)]
+    struct Warnings {
+        #[serde(skip_serializing_if = "Vec::is_empty")]
+        warnings: Vec<Problem>,
+    }
+    let warnings = warnings.iter().filter(|own| own.severity == Severity::Warning);
+    extended(document, Warnings { warnings: warnings.map(Problem::of).collect() })
+}
+
 /// The row's document, with two more fields in front.
 pub fn graded(row: &Row) -> String {
     let (file, command) = (serde_json::Value::from(&*row.file), serde_json::Value::from(row.command.as_deref()));
-    format!("{{\"file\":{file},\"command\":{command},{}", &row.document[1..])
+    with_warnings(&format!("{{\"file\":{file},\"command\":{command},{}", &row.document[1..]), &row.warnings)
 }
 
 pub fn for_file(row: &Row) -> String {
-    format!("{{\"file\":{},{}", serde_json::Value::from(&*row.file), &row.document[1..])
+    with_warnings(&format!("{{\"file\":{},{}", serde_json::Value::from(&*row.file), &row.document[1..]), &row.warnings)
 }
 
 pub fn marks(marked: &Marked, marks: &Marks) -> String {
@@ -238,6 +260,12 @@ pub fn marks(marked: &Marked, marks: &Marks) -> String {
         correct: usize,
         mistakes: Vec<MistakeJson>,
         open: Vec<Place>,
+        kind: &'static str,
+        skipped: u64,
+        rules: String,
+        /// Scripts that met a limit have always had this list.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        errors: Option<[Problem; 0]>,
     }
     let place = |node: &Node| {
         let Position { line, column } = marked.paper.source.position(node.places.whole.start);
@@ -249,5 +277,8 @@ pub fn marks(marked: &Marked, marks: &Marks) -> String {
         message: Charset::Unicode.show(&marks.message(own)),
     };
     let ((nodes, correct), mistakes) = (marked.score(), marked.mistakes.iter().map(mistake).collect());
-    document(marks.status(), None, Body { nodes, correct, mistakes, open: marked.open_goals().map(place).collect() })
+    let (open, rules) = (marked.open_goals().map(place).collect(), marked.paper.semantics.rules.to_string());
+    let (kind, errors) = (marked.gait().answer(), marked.limit.as_ref().map(|_| []));
+    let body = Body { nodes, correct, mistakes, open, kind, skipped: marked.skipped, rules, errors };
+    document(marked.status(), marked.limit.as_ref(), body)
 }

@@ -114,6 +114,9 @@ pub fn scripts(name: &str) -> (&str, &str, &str) {
 
 /// A metavariable as its letter, subscript and primes.
 pub fn metavariable(text: &str) -> (String, String, usize) {
+    if let Some(letter) = text.strip_suffix("_zero") {
+        return (letter.into(), "zero".into(), 0);
+    }
     let letter = text.chars().filter(|&c| c != '\'' && lowered(c).is_none()).collect();
     (letter, text.chars().filter_map(lowered).collect(), text.matches('\'').count())
 }

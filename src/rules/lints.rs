@@ -1,0 +1,69 @@
+//! Warnings about a user's rules that can be run, but will not do what they seem to say.
+
+use std::sync::Arc;
+
+use super::stack::Origin;
+use super::{Category, Claim, Gait, Relation, RuleSchema, Rules};
+use crate::syntax::{Diagnostic, Sort, Term};
+use crate::words::quote;
+
+const MOST_WARNINGS: usize = 20;
+
+impl Rules {
+    pub fn warnings(&self) -> Vec<Diagnostic> {
+        if self.files().next().is_none() {
+            return Vec::new();
+        }
+        let of_part = |rules: &Rules| {
+            let unused = rules.own_schemas().filter_map(|rule| unused_result(rule));
+            rules.dropped_rule().into_iter().chain(unused.take(MOST_WARNINGS)).collect::<Vec<_>>()
+        };
+        [of_part(self), of_part(self.small_steps())].concat()
+    }
+
+    fn own_schemas(&self) -> impl Iterator<Item = &Arc<RuleSchema>> {
+        self.levels.iter().filter(|level| level.layer.origin == Origin::User).flat_map(|level| level.schemas())
+    }
+
+    /// The first rule for an expression, where no statement ever asks for one.
+    fn dropped_rule(&self) -> Option<Diagnostic> {
+        let rule = self.own_schemas().find(|rule| rule.conclusion.sort != Sort::Statement)?;
+        let steps_an_expression = |rule: &&Arc<RuleSchema>| {
+            let mut judgments = rule.premises.iter().filter_map(|premise| match &premise.claim {
+                Claim::Judgment(judgment) => Some(judgment),
+                Claim::Condition(_) => None,
+            });
+            rule.conclusion.sort == Sort::Statement
+                && judgments.any(|own| own.sort != Sort::Statement && matches!(own.relation, Relation::Steps(_)))
+        };
+        let (why, advice) = match self.gait {
+            Gait::Big if !self.switches.derives_expressions => {
+                ("expressions are side conditions", "a line `expressions premises` lets rules derive them")
+            }
+            Gait::Small if !self.schemas().iter().any(steps_an_expression) => (
+                "expressions take no small steps",
+                "give the statements rules whose premise is a step of an expression",
+            ),
+            _ => return None,
+        };
+        let warning = Diagnostic::warning(format!("rule {} is never used: under {self}, {why}", quote(rule.id.id())));
+        Some(warning.at(rule.name_span, "this is a rule for an expression").within(&rule.source).help(advice))
+    }
+}
+
+/// A store that a premise finds and nothing else mentions is most likely a slip in a name.
+/// A value may well go unused, as the dividend does in a rule for a zero divisor.
+fn unused_result(rule: &RuleSchema) -> Option<Diagnostic> {
+    let is_used_once = |&name: &u32| rule.subterms().filter(|&term| *term == Term::Meta(name)).count() == 1;
+    let found = rule.premises.iter().flat_map(|premise| premise.claim.terms()).flat_map(Term::metavariables);
+    let mut found = found.filter(|&name| rule.category(name) == Category::Store);
+    let unused = &rule.metavariables[found.find(is_used_once)? as usize];
+    let place = *unused.uses.first()?;
+    let warning = Diagnostic::warning(format!(
+        "{} is never used in rule {}",
+        quote(rule.source.slice(place)),
+        quote(rule.id.id())
+    ));
+    let warning = warning.at(place, "this premise finds it").within(&rule.source);
+    Some(warning.help("should a later premise start from it, or the conclusion have it?"))
+}
