@@ -2,40 +2,10 @@
 
 import { readFileSync, readdirSync } from "node:fs";
 import { gzipSync } from "node:zlib";
-import { expect, test, type Page } from "@playwright/test";
+import { expect, type Page } from "@playwright/test";
+import { COUNTDOWN, editor, open, press, test, type, write } from "./support";
 
-const COUNTDOWN = "n := 2;\nwhile 0 < n do\n  n := n - 1\nod";
-/** natsem cannot prove that this has no end, and does not reach it. */
-const ENDLESS = "x := 0; while x < 100000000000000 do x := x + 1 od";
-
-async function open(page: Page, parts: Record<string, string> = {}) {
-  const hash = Object.entries(parts).map(([name, value]) => `${name}=${encodeURIComponent(value)}`);
-  await page.goto(hash.length ? `#${hash.join("&")}` : "");
-  await expect(page.locator("#position")).not.toContainText("loading");
-}
-
-const press = (page: Page, name: string) => page.getByRole("button", { name: new RegExp(`^${name}`) }).click();
-const editor = (page: Page, name: string) => page.getByRole("textbox", { name, exact: true });
 const clipboard = (page: Page) => page.evaluate(() => navigator.clipboard.readText());
-
-async function write(page: Page, name: string, text: string) {
-  await editor(page, name).press("Control+a");
-  await page.keyboard.insertText(text);
-}
-
-async function type(page: Page, field: string, entry: string) {
-  await page.locator(field).fill(entry);
-  await page.locator(field).press("Enter");
-}
-
-test.beforeEach(({ page, baseURL }) => {
-  page.on("pageerror", (error) => {
-    throw error;
-  });
-  page.on("request", (request) => {
-    expect(request.url().replace("blob:", "")).toContain(baseURL);
-  });
-});
 
 test("a link opens its exercise, and the buttons move through it", async ({ page }) => {
   await open(page, { program: "y := x + 1; x := y * 2", store: "x = 7", rules: "eth" });
@@ -102,37 +72,6 @@ test("the tree folds, and a part of a large one opens", async ({ page }) => {
   await press(page, "Back to the whole tree");
   await expect(root).toBeVisible();
 });
-
-test("an endless loop leaves the page alive, and Stop pauses it where it is", async ({ page }) => {
-  await open(page, { program: ENDLESS });
-  await press(page, "Run");
-  await expect(page.locator("#position")).toContainText("…");
-  await page.keyboard.press("Escape");
-  await expect(page.locator("#remarks")).toContainText("paused at step");
-  await expect(page.locator("#bindings")).toContainText(/x\d{4}/);
-  await press(page, "Run");
-  await expect(page.locator("#position")).toContainText("…");
-  await write(page, "Program", "skip");
-  await expect(page.locator("#position")).toHaveText("step 1 of 1");
-  await expect(page.locator("#trouble")).toBeEmpty();
-});
-
-for (const [fault, code] of Object.entries({ crashes: "throw new Error('out of memory')", hangs: "for (;;);" })) {
-  test(`a worker that ${fault} loses no text`, async ({ page }) => {
-    await open(page, { program: COUNTDOWN });
-    await expect(page.locator("#rule-figure")).toContainText("Sequencing");
-    await page.workers()[0]?.evaluate(`const usual = self.onmessage; self.onmessage = (event) => {
-      if (event.data.request.ask !== "enter") return usual(event);
-      postMessage({ progress: "step 1" }); ${code}
-    }; 0`);
-    await press(page, "Step");
-    await expect(page.locator("#trouble, #position").filter({ hasText: /again|…/ })).toBeVisible();
-    await page.keyboard.press("Escape");
-    await expect(page.locator("#trouble")).toContainText("Your text is as it was");
-    await press(page, "Run");
-    await expect(page.locator("#bindings")).toContainText("n0");
-  });
-}
 
 test("work survives a reload and another link, and a link carries all of it", async ({ page, browser }) => {
   await open(page);
