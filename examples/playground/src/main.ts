@@ -4,14 +4,17 @@ import { Backend, latestOnly } from "./backend";
 import { Controls } from "./controls";
 import { Dialogue } from "./dialogue";
 import { announce, block, button, copy, download, element, input, lines } from "./dom";
+import { Drafts, watchOtherTabs } from "./drafts";
 import { Editor } from "./editor";
 import type { Field, Problem, Reply, Request } from "./protocol";
 import { Tabs } from "./tabs";
-import { exampleIn, keep, linkTo, original, restored, unknownIn, type Work } from "./work";
+import { Versions } from "./versions";
+import { exampleIn, FIELDS, isText, LABELS, linkTo, original, unknownIn, type TextField, type Work } from "./work";
 
 const TYPING_PAUSE_MS = 200;
 const HOW_TO_WRITE = "One judgment a line, the root first, premises indented. A judgment can be typed as";
 const A_JUDGMENT = "<x := 1, {x -> 0}> -> {x -> 1}";
+const NOT_KEPT = "This browser does not keep your work. Copy a link to it before you leave.";
 
 const backend = new Backend({
   progress(text) {
@@ -32,9 +35,9 @@ const prompt: Dialogue = new Dialogue("prompt", (entry) => act({ ask: "enter", e
 const course = element("course", HTMLSelectElement);
 const picker = element("examples", HTMLSelectElement);
 
-const editor = (field: Field, label: string, placeholder: string) =>
+const editor = (field: Field, placeholder: string) =>
   new Editor(block(`${field}-editor`), {
-    label,
+    label: LABELS[field],
     placeholder,
     edited(text) {
       change(field, text);
@@ -42,12 +45,22 @@ const editor = (field: Field, label: string, placeholder: string) =>
     ...(field === "program" && { toggleBreakpoint: (line: number) => void act({ ask: "toggleBreakpoint", line }) }),
   });
 const editors: Record<Field, Editor> = {
-  program: editor("program", "Program", "x := 1; while x < 3 do x := x + 1 od"),
-  ruleFile: editor("ruleFile", "Rule file", "Your own statements and rules go here, on top of the rule set."),
-  derivation: editor("derivation", "Your derivation", `${HOW_TO_WRITE}\n${A_JUDGMENT}`),
+  program: editor("program", "x := 1; while x < 3 do x := x + 1 od"),
+  ruleFile: editor("ruleFile", "Your own statements and rules go here, on top of the rule set."),
+  derivation: editor("derivation", `${HOW_TO_WRITE}\n${A_JUDGMENT}`),
 };
 const tabs = new Tabs(backend, editors.derivation, (id) => {
   change("tab", id);
+});
+const versions = new Versions({
+  open({ field, text }) {
+    replaceText(field, text);
+    announce(`That version is now under ${LABELS[field]}.`);
+  },
+  discard(version) {
+    drafts.discard(version);
+    showKept();
+  },
 });
 
 /** natsem has an older exercise than the page. */
@@ -58,7 +71,7 @@ let loading: Promise<void> = Promise.resolve();
 let hasRun = false;
 let typing: number | undefined;
 const examples = (await backend.ask({ ask: "examples" }))?.examples ?? [];
-let [hash, work] = [location.hash, original(location.hash, examples)];
+let drafts: Drafts;
 
 function show(reply: Reply | null): void {
   hasRun = Boolean(reply?.view);
@@ -80,11 +93,11 @@ function loaded(): Promise<void> {
 
 async function load(): Promise<void> {
   isStale = false;
-  const { program, store, input, rules, ruleFile } = work;
+  const { program, store, input, rules, ruleFile } = drafts.work;
   const exercise = { program, store, input, rules, ruleFile };
   const reply = await backend.ask({ ask: "load", exercise, breakpoints: editors.program.breakpoints });
   standing = reply?.problems ?? [];
-  [course.value, course.disabled] = reply?.course ?? [work.rules, false];
+  [course.value, course.disabled] = reply?.course ?? [drafts.work.rules, false];
   course.title = course.disabled ? "A first line or the rule file sets this" : "";
   tabs.reset();
   show(reply);
@@ -119,9 +132,14 @@ async function act(request: Request, dialogue?: Dialogue): Promise<void> {
   show(dialogue ? { ...reply, remarks: [] } : reply);
 }
 
+function showKept(): void {
+  block("unkept").textContent = drafts.isKept ? "" : NOT_KEPT;
+  versions.show(drafts.others);
+}
+
 function change(field: keyof Work, value: string): void {
-  work[field] = value;
-  if (!keep(hash, work)) announce("This browser does not keep your work. Copy a link to it before you leave.");
+  drafts.write(field, value);
+  showKept();
   // The tabs draw these themselves.
   if (field === "tab" || field === "hide") return;
   if (field !== "derivation") {
@@ -132,6 +150,15 @@ function change(field: keyof Work, value: string): void {
   typing = window.setTimeout(refresh, TYPING_PAUSE_MS);
 }
 
+/** The text that was there stays among the other versions. */
+function replaceText(field: TextField, text: string): void {
+  drafts.setAside(field);
+  if (field === "store" || field === "input") input(field).value = text;
+  else editors[field].replace(text);
+  // An editor that stays empty reports no edit.
+  change(field, text);
+}
+
 /** What a lecturer can keep from a class, each with its checkbox and the state that hides it. */
 const HIDDEN = [
   ["rule", input("shows-rule"), false],
@@ -139,13 +166,15 @@ const HIDDEN = [
 ] as const;
 
 function showHidden(): void {
-  for (const [name, box, hides] of HIDDEN) box.checked = work.hide.split(",").includes(name) === hides;
+  for (const [name, box, hides] of HIDDEN) box.checked = drafts.work.hide.split(",").includes(name) === hides;
 }
 
 function open(): void {
   backend.stop();
-  hash = location.hash;
-  work = restored(hash, original(hash, examples));
+  const { hash } = location;
+  drafts = new Drafts(hash, original(hash, examples));
+  const { work } = drafts;
+  showKept();
   for (const field of ["program", "ruleFile", "derivation"] as const) editors[field].open(work[field]);
   for (const field of ["store", "input"] as const) input(field).value = work[field];
   showHidden();
@@ -172,12 +201,10 @@ course.onchange = () => {
 };
 picker.append(...examples.map(({ id, title }) => new Option(title, id)));
 picker.onchange = () => (location.hash = picker.value === examples[0]?.id ? "" : `example=${picker.value}`);
-button("link").onclick = () => copy(linkTo(work), "a link to all that you have written");
+button("link").onclick = () => copy(linkTo(drafts.work), "a link to all that you have written");
 button("start-over").onclick = () => {
-  const first = original(hash, examples);
-  for (const field of ["program", "ruleFile", "derivation"] as const) editors[field].replace(first[field]);
-  for (const field of ["store", "input"] as const) change(field, (input(field).value = first[field]));
-  for (const field of ["rules", "hide"] as const) change(field, first[field]);
+  for (const field of FIELDS.filter(isText)) replaceText(field, drafts.original[field]);
+  for (const field of ["rules", "hide"] as const) change(field, drafts.original[field]);
   showHidden();
   announce("It is as the link gave it. Ctrl-Z in an editor brings your text back.");
 };
@@ -186,5 +213,6 @@ button("theme").onclick = () => {
   const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   style.colorScheme = isDark ? "light" : "dark";
 };
+watchOtherTabs(showKept);
 window.onhashchange = open;
 open();

@@ -1,6 +1,4 @@
-// All that the user writes: as a link, and as the browser keeps it.
-//
-// Each link has its own copy, so opening one never overwrites the work on another.
+// All that the user writes, and the links that hold it.
 
 import type { Example, Exercise } from "./protocol";
 
@@ -23,7 +21,19 @@ const BLANK: Work = {
   tab: "tree",
   hide: "",
 };
-const FIELDS = Object.keys(BLANK) as (keyof Work)[];
+export const FIELDS = Object.keys(BLANK) as (keyof Work)[];
+
+/** The fields that are typed, by the names that the page gives them. The others are settings. */
+export const LABELS = {
+  program: "Program",
+  store: "Initial store",
+  input: "Input",
+  ruleFile: "Rule file",
+  derivation: "Your derivation",
+} as const;
+export type TextField = keyof typeof LABELS;
+export const isText = (field: keyof Work): field is TextField => field in LABELS;
+
 const nameInLink = (field: string) => field.toLowerCase();
 
 function decoded(value: string): string {
@@ -43,7 +53,7 @@ function partsOf(hash: string): Map<string, string> {
 
 export function exampleIn(hash: string, examples: Example[]): Example | undefined {
   const parts = partsOf(hash);
-  const isBare = !FIELDS.some((field) => !["tab", "rules", "hide"].includes(field) && parts.has(nameInLink(field)));
+  const isBare = !FIELDS.some((field) => isText(field) && parts.has(nameInLink(field)));
   return examples.find(({ id }) => id === parts.get("example")) ?? (isBare ? examples[0] : undefined);
 }
 
@@ -69,26 +79,4 @@ export function linkTo(work: Work): string {
   const given = FIELDS.filter((field) => field === "program" || field === "rules" || work[field] !== BLANK[field]);
   const parts = given.map((field) => `${nameInLink(field)}=${escaped(work[field])}`);
   return `${location.href.split("#", 1).join()}#${parts.join("&")}`;
-}
-
-const keyOf = (hash: string) => `natsem-1 ${hash}`;
-
-export function restored(hash: string, work: Work): Work {
-  try {
-    const kept = JSON.parse(localStorage.getItem(keyOf(hash)) ?? "{}") as Record<string, unknown>;
-    const own = FIELDS.filter((field) => typeof kept[field] === "string").map((field) => [field, kept[field]]);
-    return { ...work, ...(Object.fromEntries(own) as Partial<Work>) };
-  } catch {
-    return work;
-  }
-}
-
-/** Whether the browser has kept it. */
-export function keep(hash: string, work: Work): boolean {
-  try {
-    localStorage.setItem(keyOf(hash), JSON.stringify(work));
-    return true;
-  } catch {
-    return false;
-  }
 }
