@@ -1,6 +1,6 @@
 // A CodeMirror editor that shows what natsem says about its text, and knows no language itself.
 
-import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { setDiagnostics } from "@codemirror/lint";
 import { EditorState, RangeSet, StateEffect, StateField, type Extension, type RangeValue } from "@codemirror/state";
 import { Decoration, EditorView, GutterMarker, gutter, keymap, lineNumbers, placeholder } from "@codemirror/view";
@@ -87,9 +87,14 @@ export class Editor {
     this.#view.setState(EditorState.create({ doc: text, extensions: this.#extensions }));
   }
 
-  /** As an edit, which can be undone. */
+  /** As an edit, which can be undone apart from the typing before and after it. */
   replace(text: string): void {
-    this.#view.dispatch({ changes: { from: 0, to: this.#view.state.doc.length, insert: text } });
+    const changes = { from: 0, to: this.#view.state.doc.length, insert: text };
+    this.#view.dispatch({ changes, annotations: isolateHistory.of("full") });
+  }
+
+  focus(): void {
+    this.#view.focus();
   }
 
   /** An answer can be about a text that has become shorter since. */

@@ -5,6 +5,7 @@ import { Controls } from "./controls";
 import { Dialogue } from "./dialogue";
 import { announce, block, button, copy, download, element, input, lines } from "./dom";
 import { Drafts, watchOtherTabs } from "./drafts";
+import { openDropsIn, refuseOtherDrops } from "./drop";
 import { Editor } from "./editor";
 import type { Field, Problem, Reply, Request } from "./protocol";
 import { Tabs } from "./tabs";
@@ -14,6 +15,7 @@ import { exampleIn, FIELDS, isText, LABELS, linkTo, original, unknownIn, type Te
 const TYPING_PAUSE_MS = 200;
 const HOW_TO_WRITE = "One judgment a line, the root first, premises indented. A judgment can be typed as";
 const A_JUDGMENT = "<x := 1, {x -> 0}> -> {x -> 1}";
+const EDITED: Field[] = ["program", "ruleFile", "derivation"];
 const NOT_KEPT = "This browser does not keep your work. Copy a link to it before you leave.";
 
 const backend = new Backend({
@@ -70,6 +72,7 @@ let standing: Problem[] = [];
 let loading: Promise<void> = Promise.resolve();
 let hasRun = false;
 let typing: number | undefined;
+refuseOtherDrops();
 const examples = (await backend.ask({ ask: "examples" }))?.examples ?? [];
 let drafts: Drafts;
 
@@ -175,7 +178,7 @@ function open(): void {
   drafts = new Drafts(hash, original(hash, examples));
   const { work } = drafts;
   showKept();
-  for (const field of ["program", "ruleFile", "derivation"] as const) editors[field].open(work[field]);
+  for (const field of EDITED) editors[field].open(work[field]);
   for (const field of ["store", "input"] as const) input(field).value = work[field];
   showHidden();
   picker.value = exampleIn(hash, examples)?.id ?? "";
@@ -213,6 +216,7 @@ button("theme").onclick = () => {
   const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
   style.colorScheme = isDark ? "light" : "dark";
 };
+for (const field of EDITED) openDropsIn(field, editors[field]);
 watchOtherTabs(showKept);
 window.onhashchange = open;
 open();
