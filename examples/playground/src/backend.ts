@@ -5,11 +5,17 @@ import type { FromWorker, Reply, Request, ToWorker } from "./protocol";
 /** Past this, work that does not hear a stop is ended with its worker. */
 const STOP_WITHIN_MS = 2000;
 
+/** Why a worker is gone. It is `outdated` if its work was about a text that has changed since. */
+export type Loss = { kind: "crashed"; why: string } | { kind: "interrupted" } | { kind: "outdated" };
+
 export interface Watcher {
   /** With `null` once the work is over. */
   progress(text: string | null): void;
-  restarted(why: string): void;
+  lost(loss: Loss, request: Request): void;
 }
+
+/** A verdict from marking that was cut short could call a right step wrong. */
+const isMarking = (request: Request) => "subject" in request && request.subject.kind === "derivation";
 
 export class Backend {
   #worker: Worker | null = null;
@@ -17,56 +23,84 @@ export class Backend {
   #stop: (() => void) | null = null;
   /** A new worker is told this first. */
   #lastLoad: Request | null = null;
+  /** It is aborted when the exercise changes. */
+  #exercise = new AbortController();
 
   constructor(private readonly watcher: Watcher) {}
 
-  /** `null` if the worker was lost over it. */
-  ask(request: Request, columns = 80): Promise<Reply | null> {
+  /** `null` if the worker was lost over it, if it is marking that was stopped, or if it was `unwanted` before its turn. */
+  ask(request: Request, columns = 80, unwanted?: AbortSignal): Promise<Reply | null> {
+    const outdated = AbortSignal.any([this.#exercise.signal, ...(unwanted ? [unwanted] : [])]);
     const reply = this.#queue.then(async () => {
       if (request.ask === "load") this.#lastLoad = request;
-      else if (!this.#worker && this.#lastLoad && !(await this.#send(this.#lastLoad, columns))) return null;
-      return this.#send(request, columns);
+      else if (!this.#worker && this.#lastLoad && !(await this.#send(this.#lastLoad, columns, outdated))) return null;
+      return unwanted?.aborted ? null : this.#send(request, columns, outdated);
     });
     this.#queue = reply;
     return reply;
   }
 
+  /** The user has said stop. */
   stop(): void {
     this.#stop?.();
   }
 
-  #send(request: Request, columns: number): Promise<Reply | null> {
+  /** Stops the work on all that has been asked so far, since the exercise has changed. */
+  outdate(): void {
+    this.#exercise.abort();
+    this.#exercise = new AbortController();
+  }
+
+  #send(request: Request, columns: number, outdated: AbortSignal): Promise<Reply | null> {
     const worker = (this.#worker ??= new Worker(new URL("worker.js", import.meta.url), { type: "module" }));
-    const leash = URL.createObjectURL(new Blob(["go on"]));
+    const stopUrl = URL.createObjectURL(new Blob(["go on"]));
     let deadline: number | undefined;
+    let hearsStop = true;
     return new Promise((resolve) => {
       const finish = (reply: Reply | null) => {
         clearTimeout(deadline);
-        URL.revokeObjectURL(leash);
+        outdated.removeEventListener("abort", askToStop);
+        URL.revokeObjectURL(stopUrl);
         this.#stop = null;
         this.watcher.progress(null);
         resolve(reply);
       };
-      const drop = (why: string) => {
+      const drop = (loss: Loss) => {
+        worker.onmessage = worker.onerror = null;
         worker.terminate();
         this.#worker = null;
         finish(null);
-        this.watcher.restarted(why);
+        this.watcher.lost(outdated.aborted ? { kind: "outdated" } : loss, request);
+      };
+      // After an edit, even work that hears no stop gets this time, since to end it would also end the run and practice.
+      const askToStop = () => {
+        URL.revokeObjectURL(stopUrl);
+        deadline ??= window.setTimeout(() => {
+          drop({ kind: "interrupted" });
+        }, STOP_WITHIN_MS);
       };
       this.#stop = () => {
-        URL.revokeObjectURL(leash);
-        // The first request also waits for the download.
-        if (request.ask !== "examples") deadline ??= window.setTimeout(drop, STOP_WITHIN_MS, "it did not stop");
+        if (hearsStop) askToStop();
+        else drop({ kind: "interrupted" });
       };
+      outdated.addEventListener("abort", askToStop);
       worker.onerror = (event) => {
-        drop(event.message || "it could not be loaded");
+        drop({ kind: "crashed", why: event.message || "it could not be loaded" });
       };
       worker.onmessage = ({ data }: MessageEvent<FromWorker>) => {
-        if ("reply" in data) finish(data.reply);
-        else if ("crash" in data) drop(data.crash);
-        else this.watcher.progress(data.progress);
+        if ("reply" in data) {
+          const wasStopped = deadline !== undefined;
+          finish(wasStopped && isMarking(request) ? null : data.reply);
+        } else if ("crash" in data) {
+          drop({ kind: "crashed", why: data.crash });
+        } else {
+          hearsStop = data.hearsStop;
+          // Work that was outdated while it waited is stopped once it turns out to be long.
+          if (outdated.aborted) askToStop();
+          this.watcher.progress(data.progress);
+        }
       };
-      worker.postMessage({ request, columns, leash } satisfies ToWorker);
+      worker.postMessage({ request, columns, stopUrl } satisfies ToWorker);
     });
   }
 }

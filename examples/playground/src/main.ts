@@ -1,6 +1,7 @@
 // The playground: it passes texts to natsem, and shows what comes back.
 
 import { Backend, latestOnly } from "./backend";
+import { clearLoss, showLoss } from "./banner";
 import { Controls } from "./controls";
 import { Dialogue } from "./dialogue";
 import { announce, block, button, copy, download, element, input, lines } from "./dom";
@@ -21,10 +22,12 @@ const NOT_KEPT = "This browser does not keep your work. Copy a link to it before
 const backend = new Backend({
   progress(text) {
     controls.showProgress(text);
+    if (text !== null) tabs.hideOutdatedMarks();
   },
-  restarted(why) {
+  lost(loss, request) {
     isStale = true;
-    block("trouble").textContent = `natsem had to start again (${why}). Your text is as it was.`;
+    showLoss(loss);
+    void recover(request);
   },
 });
 const controls = new Controls(
@@ -115,17 +118,21 @@ const refresh = latestOnly(async () => {
   }
 });
 
+/** Shows the run at its start, where a new worker has it. What was lost is not asked again, or this might never end. */
+async function recover(lost: Request): Promise<void> {
+  if (lost.ask === "examples" || lost.ask === "load") return;
+  await loaded();
+  if (lost.ask !== "draw") tabs.follow();
+}
+
 /** Moves or changes the run. What is typed at a prompt is answered there. */
 async function act(request: Request, dialogue?: Dialogue): Promise<void> {
+  clearLoss();
   await loaded();
   // The remarks say why there is none.
   if (!hasRun && !dialogue) return;
-  block("trouble").textContent = "";
   const reply = await backend.ask(request, dialogue?.columns);
-  if (!reply) {
-    refresh();
-    return;
-  }
+  if (!reply) return;
   dialogue?.show(reply.transcript);
   if (reply.document) download(reply.document);
   if (reply.rules !== null) change("rules", reply.rules);
@@ -143,12 +150,14 @@ function showKept(): void {
 function change(field: keyof Work, value: string): void {
   drafts.write(field, value);
   showKept();
+  clearLoss();
   // The tabs draw these themselves.
   if (field === "tab" || field === "hide") return;
   if (field !== "derivation") {
     isStale = true;
-    backend.stop();
+    backend.outdate();
   }
+  tabs.outdate();
   clearTimeout(typing);
   typing = window.setTimeout(refresh, TYPING_PAUSE_MS);
 }
@@ -173,7 +182,9 @@ function showHidden(): void {
 }
 
 function open(): void {
-  backend.stop();
+  backend.outdate();
+  tabs.outdate();
+  clearLoss();
   const { hash } = location;
   drafts = new Drafts(hash, original(hash, examples));
   const { work } = drafts;
@@ -185,8 +196,8 @@ function open(): void {
   const unknown = unknownIn(hash, examples);
   if (unknown !== null) announce(`This link asks for ${unknown}, which the page does not have.`);
   isStale = true;
-  refresh();
   tabs.select(work.tab);
+  refresh();
 }
 
 for (const field of ["store", "input"] as const) {

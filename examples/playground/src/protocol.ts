@@ -102,7 +102,13 @@ export interface ToWorker {
   /** The width of the pane that the reply is for. */
   columns: number;
   /** An address that stops being there when the user says stop. */
-  leash: string;
+  stopUrl: string;
 }
 
-export type FromWorker = { reply: Reply } | { progress: string } | { crash: string };
+export interface Progress {
+  progress: string;
+  /** Whether the host lets the worker ask for `stopUrl`. */
+  hearsStop: boolean;
+}
+
+export type FromWorker = { reply: Reply } | Progress | { crash: string };

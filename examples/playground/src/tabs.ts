@@ -1,13 +1,16 @@
 // The tabs, each of which draws one subject and can export it.
 
 import { latestOnly, type Backend } from "./backend";
+import { clearLoss } from "./banner";
 import { Dialogue } from "./dialogue";
 import { announce, block, button, choices, columnsOf, copy, download, element, input, lines, showPieces } from "./dom";
 import type { Editor } from "./editor";
-import type { Reply, Subject } from "./protocol";
+import type { Line, Reply, Request, Subject } from "./protocol";
 import { TABS } from "./work";
 
 type Id = (typeof TABS)[number];
+
+const NOT_DRAWN: Line = [["dim", "interrupted: click the tab to try again"]];
 
 const stepOf = (judgment: Element) => Number(judgment.getAttribute("title")?.replace("step ", ""));
 
@@ -19,9 +22,17 @@ export class Tabs {
   #choices = "";
   /** Of the tab that is shown, until its width changes. */
   #columns: number | null = null;
+  /** It is aborted when a text changes. */
+  #texts = new AbortController();
+  #areMarksOutdated = false;
   readonly #practice: Dialogue;
 
   readonly draw = latestOnly(() => this.#draw());
+
+  readonly #drawForUser = () => {
+    clearLoss();
+    this.draw();
+  };
 
   constructor(
     private readonly backend: Backend,
@@ -31,6 +42,7 @@ export class Tabs {
     TABS.forEach((id, index) => {
       button(`${id}-tab`).onclick = () => {
         this.select(id);
+        this.draw();
         selected(id);
       };
       button(`${id}-tab`).onkeydown = ({ key }) => {
@@ -40,7 +52,7 @@ export class Tabs {
         button(`${next}-tab`).click();
       };
     });
-    for (const id of ["shows-rule", "step-trees", "hints", "small-step-rules"]) input(id).onchange = this.draw;
+    for (const id of ["shows-rule", "step-trees", "hints", "small-step-rules"]) input(id).onchange = this.#drawForUser;
     block("tree-figure").onclick = ({ target }) => {
       if (target instanceof Element) this.#fold(target.closest("button"));
     };
@@ -53,14 +65,14 @@ export class Tabs {
     });
     button("whole-tree").onclick = () => {
       this.#root = 1;
-      this.draw();
+      this.#drawForUser();
     };
     button("outcomes").onclick = () => this.#listOutcomes();
     button("begin-derivation").onclick = () => this.#beginDerivation();
     button("copy").onclick = () => this.#export(false);
     button("download").onclick = () => this.#export(true);
     this.#practice = new Dialogue("answer", async (entry) => {
-      this.#practise(await backend.ask({ ask: "answer", entry }, this.#practice.columns));
+      this.#practise(await this.#askForUser({ ask: "answer", entry }, this.#practice.columns));
     });
     button("practise-program").onclick = () => this.#beginPractice(null);
     button("practise-any").onclick = () => this.#beginPractice(1 + Math.floor(Math.random() * 9999));
@@ -78,7 +90,22 @@ export class Tabs {
       button(`${id}-tab`).tabIndex = id === this.#shown ? 0 : -1;
       block(`${id}-panel`).hidden = id !== this.#shown;
     }
-    this.#measureAndDraw();
+    this.#columns = null;
+  }
+
+  /** A text has changed, so no drawing that is under way is to be shown. */
+  outdate(): void {
+    this.#texts.abort();
+    this.#texts = new AbortController();
+    this.#areMarksOutdated = true;
+  }
+
+  /** Marks stay through an edit so that they do not flicker, but not through long work, which the user may stop. */
+  hideOutdatedMarks(): void {
+    if (!this.#areMarksOutdated) return;
+    this.#areMarksOutdated = false;
+    for (const id of ["check-remarks", "check-figure"]) block(id).replaceChildren();
+    this.derivation.showProblems([]);
   }
 
   /** Forgets what belonged to another run. */
@@ -105,6 +132,11 @@ export class Tabs {
     return subjects[this.#shown];
   }
 
+  #askForUser(request: Request, columns?: number): Promise<Reply | null> {
+    clearLoss();
+    return this.backend.ask(request, columns);
+  }
+
   #measureAndDraw(): void {
     this.#columns = null;
     this.draw();
@@ -115,13 +147,18 @@ export class Tabs {
     if (id === "practice") return;
     const figure = block(`${id}-figure`);
     const columns = (this.#columns ??= columnsOf(figure));
-    const drawn = (subject: Subject) => this.backend.ask({ ask: "draw", subject }, columns);
+    const { signal } = this.#texts;
+    const drawn = (subject: Subject) => this.backend.ask({ ask: "draw", subject }, columns, signal);
     const showsRule = id === "tree" && input("shows-rule").checked;
     const [reply, rule] = await Promise.all([drawn(this.#subject()), showsRule ? drawn({ kind: "ruleAtWork" }) : null]);
+    if (signal.aborted) return;
     showPieces(figure, reply?.html ?? "");
     showPieces(block("rule-figure"), rule?.html ?? "");
-    block(`${id}-remarks`).replaceChildren(...lines(reply?.remarks ?? []));
-    if (id === "check") this.derivation.showProblems(reply?.problems.filter((own) => own.field === "derivation") ?? []);
+    block(`${id}-remarks`).replaceChildren(...lines(reply?.remarks ?? [NOT_DRAWN]));
+    if (id === "check") {
+      this.#areMarksOutdated = false;
+      this.derivation.showProblems(reply?.problems.filter((own) => own.field === "derivation") ?? []);
+    }
     if (id === "tree") this.#dressTree();
   }
 
@@ -144,7 +181,7 @@ export class Tabs {
     const step = stepOf(judgment);
     if (judgment.parentElement?.classList.contains("dotted")) {
       this.#root = step;
-      this.draw();
+      this.#drawForUser();
     } else if (judgment.ariaExpanded !== null) {
       if (!this.#folded.delete(step)) this.#folded.add(step);
       judgment.ariaExpanded = String(!this.#folded.has(step));
@@ -152,17 +189,18 @@ export class Tabs {
   }
 
   async #listOutcomes(): Promise<void> {
-    const reply = await this.backend.ask({ ask: "outcomes" });
+    const reply = await this.#askForUser({ ask: "outcomes" });
     const replay = (digits: string) => {
       this.#choices = digits;
-      this.draw();
+      this.#drawForUser();
     };
     block("outcome-list").replaceChildren(...choices(reply?.options ?? [], replay), ...lines(reply?.remarks ?? []));
   }
 
   async #exported(subject: Subject, extension: string, standalone: boolean): Promise<Reply["document"]> {
-    const reply = await this.backend.ask({ ask: "export", subject, extension, standalone });
-    if (reply && !reply.document) announce(reply.remarks[0]?.map(([, text]) => text).join("") ?? "Nothing is drawn.");
+    const reply = await this.#askForUser({ ask: "export", subject, extension, standalone });
+    if (!reply) announce("That was interrupted.");
+    else if (!reply.document) announce(reply.remarks[0]?.map(([, text]) => text).join("") ?? "Nothing is drawn.");
     return reply?.document ?? null;
   }
 
@@ -182,7 +220,7 @@ export class Tabs {
 
   async #beginPractice(seed: number | null): Promise<void> {
     this.#practice.clear();
-    this.#practise(await this.backend.ask({ ask: "practise", seed }, this.#practice.columns));
+    this.#practise(await this.#askForUser({ ask: "practise", seed }, this.#practice.columns));
     block("answer-entry").focus();
   }
 
