@@ -28,7 +28,7 @@ export class Backend {
 
   constructor(private readonly watcher: Watcher) {}
 
-  /** `null` if the worker was lost over it, if it is marking that was stopped, or if it was `unwanted` before its turn. */
+  /** `null` if the worker was lost over it, if it is marking that was stopped, or if it was `unwanted` first. */
   ask(request: Request, columns = 80, unwanted?: AbortSignal): Promise<Reply | null> {
     const outdated = AbortSignal.any([this.#exercise.signal, ...(unwanted ? [unwanted] : [])]);
     const reply = this.#queue.then(async () => {
@@ -72,7 +72,7 @@ export class Backend {
         finish(null);
         this.watcher.lost(outdated.aborted ? { kind: "outdated" } : loss, request);
       };
-      // After an edit, even work that hears no stop gets this time, since to end it would also end the run and practice.
+      // After an edit, even work that hears no stop gets time to finish, since a new worker starts the run again.
       const askToStop = () => {
         URL.revokeObjectURL(stopUrl);
         deadline ??= window.setTimeout(() => {
