@@ -3,7 +3,7 @@
 import { readFileSync, readdirSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, type Page } from "@playwright/test";
-import { COUNTDOWN, editor, open, press, test, type, write } from "./support";
+import { COUNTDOWN, editor, open, press, showTab, test, type, write } from "./support";
 
 const clipboard = (page: Page) => page.evaluate(() => navigator.clipboard.readText());
 
@@ -289,4 +289,14 @@ test("all of it is at most 1 MB gzipped", () => {
   const folder = new URL("../../../target/playground/", import.meta.url);
   const sizes = readdirSync(folder).map((name) => gzipSync(readFileSync(new URL(name, folder))).length);
   expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(1_000_000);
+});
+
+test("the menu offers sf-book, which draws and marks in the book's notation", async ({ page }) => {
+  await open(page, { program: "X := 1 - 2", derivation: "empty_st =[ X := 2 ]=> (X !-> 2)  (E_Asgn)" });
+  await page.locator("#course").selectOption("sf-book");
+  await press(page, "Run");
+  await expect(page.locator("#tree-figure")).toContainText("E_Asgn");
+  await expect(page.locator("#bindings")).toContainText("X0");
+  await showTab(page, "Mark mine");
+  await expect(page.locator("#check-remarks")).toContainText(/^correct/);
 });

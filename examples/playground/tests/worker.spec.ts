@@ -175,3 +175,12 @@ for (const [host, prepare] of Object.entries({ "an ordinary host": null, "a host
     });
   });
 }
+
+for (const rules of ["simpl", "eth", "sf"]) {
+  test(`endless recursion in Small steps gets the limit's message under ${rules}`, async ({ page }) => {
+    const program = "procedure p(n; r) begin if true then (let t = 1 in (p(n + 1; r); skip)) fi; skip end; p(0; r)";
+    await open(page, { program, rules, tab: "sequence" });
+    await expect(page.locator("#sequence-remarks")).toContainText("limited to 200 levels");
+    await expect(banner(page)).toBeEmpty();
+  });
+}
