@@ -6,21 +6,23 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::marking::{self, Demands};
-use crate::render::formats::{Document, Export, Format};
-use crate::render::marks::{Marks, Telling};
-use crate::render::{Charset, Notation, Printer, Screen, report};
+use crate::base::{self, Diagnostic, Flow, Patience, Progress, Pulse, Source};
+use crate::check::messages::{Marks, Telling};
+use crate::check::{self, Demands};
+use crate::machine::Semantics;
+use crate::notation::{Charset, Notation, Printer};
+use crate::output::{Screen, report};
 use crate::rules::{NamedBy, Request, RuleSet, Rules};
-use crate::semantics::{Flow, Patience, Progress, Pulse, Semantics};
 use crate::session::{Author, Entries, Files, Listener, Output, Session, Setup, Stamp};
-use crate::syntax::{self, Context, Diagnostic, Node, Piece, Program, Sort, Source};
+use crate::syntax::{self, Context, Node, Piece, Program, Sort};
+use crate::typeset::formats::{Document, Export, Format};
 
 const SCREENS: [Screen; 3] =
     [Screen::PLAIN, Screen::terminal(Charset::Ascii, Some(20)), Screen::terminal(Charset::Unicode, Some(80))];
 
 /// Whatever decodes can be located in and tokenised.
 pub fn decoder(bytes: &[u8]) {
-    let Ok(text) = syntax::decode(bytes) else { return };
+    let Ok(text) = base::decode(bytes) else { return };
     let source = Source::new("fuzz", &text);
     assert!(!source.text().contains('\r'));
     for token in syntax::tokens(source.text(), &Context::default()) {
@@ -148,7 +150,7 @@ pub fn derivations(text: &str) {
         .and_then(|own| Rules::load(&own, NamedBy::File, &mut |path, _| Shelf.read(path, &mut ())).ok());
     let semantics = Semantics::default()
         .under(rules.filter(|_| Request::is_declared_by(text)).unwrap_or_else(|| Rules::of(course)));
-    let marked = match marking::mark(&source, &semantics, &Demands::default(), &mut Patience(200)) {
+    let marked = match check::mark(&source, &semantics, &Demands::default(), &mut Patience(200)) {
         Ok(marked) => marked,
         Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
     };

@@ -19,36 +19,35 @@
 #![cfg_attr(target_family = "wasm", allow(dead_code, unused_imports))]
 
 mod api;
+mod base;
+mod check;
 mod debugger;
 mod derivation;
+mod front;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod integer;
-mod interned;
-mod limits;
-mod marking;
-mod render;
+mod machine;
+mod notation;
+mod output;
+mod practice;
 mod rules;
 mod search;
-mod semantics;
-mod sequence;
 mod session;
+mod small_step;
 mod syntax;
-#[cfg(not(target_family = "wasm"))]
-mod terminal;
-/// The playground's back end. Not part of the library's interface.
-#[doc(hidden)]
-pub mod web;
-mod words;
+mod typeset;
 
 pub use api::{Error, Integer, Outcome, Program, Settings, Status, Stepper, Store};
-pub use render::formats::Format;
+/// The playground's back end. Not part of the library's interface.
+#[doc(hidden)]
+pub use front::web;
 pub use rules::{Numbers, RuleSet, Unset};
+pub use typeset::formats::Format;
 
 /// The `natsem` binary. Not part of the library's interface.
 #[cfg(not(target_family = "wasm"))]
 #[doc(hidden)]
 pub fn command_line() -> std::process::ExitCode {
-    terminal::cli::main()
+    front::cli::main()
 }

@@ -1,7 +1,8 @@
 use std::fmt;
 
-use crate::render::{Charset, Screen, report};
-use crate::syntax::Diagnostic;
+use crate::base::Diagnostic;
+use crate::notation::Charset;
+use crate::output::{Screen, report};
 
 /// What is wrong with a program or a store, or why a run has no result.
 ///

@@ -10,14 +10,16 @@ pub use error::Error;
 pub use stepper::Stepper;
 pub use store::{Integer, Store};
 
+use crate::base::Source;
 use crate::derivation::{self, Detail};
-use crate::render::endings::{self, Audience};
-use crate::render::formats::{Export, Format};
-use crate::render::{Charset, Notation, Printer, Screen};
+use crate::machine::{Initial, Machine, Semantics, admit_input};
+use crate::notation::{Charset, Notation, Printer};
+use crate::output::Screen;
 use crate::rules::{Numbers, RuleSet, Rules, Unset};
+use crate::search::messages::endings::{self, Audience};
 use crate::search::{self, Verdict};
-use crate::semantics::{Initial, Machine, Semantics, admit_input};
-use crate::syntax::{self, Context, Source};
+use crate::syntax::{self, Context};
+use crate::typeset::formats::{Export, Format};
 
 /// Which semantics a run follows, and for how long.
 ///

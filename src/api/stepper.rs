@@ -1,6 +1,7 @@
 use super::{Status, Store};
-use crate::render::{Notation, Printer, Screen, WHOLE};
-use crate::semantics::{Choices, Control, Machine};
+use crate::machine::{Choices, Control, Machine};
+use crate::notation::{Notation, Printer, WHOLE};
+use crate::output::Screen;
 
 /// A run that moves one rule application at a time. Every choice goes left.
 ///

@@ -2,11 +2,11 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::Error;
-use crate::integer::Int;
-use crate::render::{Notation, Screen, WHOLE};
+use crate::base::{Int, Name};
+use crate::notation::{Notation, WHOLE};
+use crate::output::Screen;
 use crate::rules::{RuleSet, Rules, Unset};
-use crate::semantics;
-use crate::syntax::{self, Name};
+use crate::{machine, syntax};
 
 /// An integer of any size. It displays in decimal.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -43,7 +43,7 @@ impl fmt::Display for Integer {
 /// # Ok::<(), natsem::Error>(())
 /// ```
 #[derive(Clone, Debug, Default)]
-pub struct Store(pub(super) semantics::Store);
+pub struct Store(pub(super) machine::Store);
 
 impl Store {
     /// The value of a variable, if it is set.

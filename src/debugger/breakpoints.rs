@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use crate::integer::Int;
+use crate::base::{Errand, Flow, Int, Name, Progress, Shared, Source};
+use crate::machine::{
+    Application, Cause, Choices, Conclusion, Fault, Foreseen, Goal, Machine, Observer, Value, Write, Writer,
+};
 use crate::rules::{Rule, RuleSchema, Unset};
-use crate::semantics::{Application, Cause, Choices, Conclusion, Fault, Flow, Foreseen, Goal, Machine, Observer};
-use crate::semantics::{Errand, Progress, Shared, Value, Write, Writer};
-use crate::syntax::{Name, Node, NodeId, Program, Sort, Source};
+use crate::syntax::{Node, NodeId, Program, Sort};
 
 /// How far ahead a goal's rule is looked for. If it takes longer to settle, the run stops where it does.
 const LOOK_AHEAD: u64 = 2_000;

@@ -1,7 +1,7 @@
 //! A bounded set of copies of the machine, spread evenly over the time a run has taken.
 
-use crate::limits::MIB;
-use crate::semantics::{Machine, SLICE};
+use crate::base::limits::MIB;
+use crate::machine::{Machine, SLICE};
 
 /// At least half are left after thinning, so a replay takes about a thousandth of the run or less.
 const MOST: usize = 2048;

@@ -2,8 +2,9 @@
 
 use std::collections::VecDeque;
 
+use crate::base::Flow;
+use crate::machine::{Conclusion, Goal, Machine, Observer, OpenGoal, Side, Store, Value};
 use crate::rules::Rule;
-use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, OpenGoal, Side, Store, Value};
 use crate::syntax::{Head, NodeId, Sort, Term};
 
 #[derive(Clone)]

@@ -3,7 +3,10 @@
 mod breakpoints;
 mod checkpoints;
 mod judgments;
+pub mod listing;
+pub mod stuck;
 mod timeline;
+pub mod trace;
 mod why;
 
 use std::cell::OnceCell;
@@ -14,8 +17,8 @@ pub use judgments::{Abridged, Judgment, Outcome};
 pub use timeline::{Reached, Timeline};
 pub use why::{Origin, Written, why};
 
-use crate::semantics::{Both, Choices, Flow, Machine, Progress, Proofs, Pulse, Repeat, RepeatWatch, Store};
-use crate::semantics::{Patience, Shared};
+use crate::base::{Flow, Patience, Progress, Pulse, Shared};
+use crate::machine::{Both, Choices, Machine, Proofs, Repeat, RepeatWatch, Store};
 use breakpoints::Lookout;
 use judgments::{Actions, NextChoice, Reporter, indents, level_in};
 

@@ -7,9 +7,9 @@
 use std::borrow::Cow;
 
 use super::checkpoints::Checkpoints;
+use crate::base::{Flow, Name, Progress, Pulse};
+use crate::machine::{Choices, Machine, Observer, SLICE, Showing, Store};
 use crate::rules::Unset;
-use crate::semantics::{Choices, Flow, Machine, Observer, Progress, Pulse, SLICE, Showing, Store};
-use crate::syntax::Name;
 
 #[derive(Clone)]
 pub struct Edit {

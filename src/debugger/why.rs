@@ -1,9 +1,9 @@
 //! Where a variable's value came from.
 
 use super::timeline::{Reached, Timeline};
-use crate::integer::Int;
-use crate::semantics::{Flow, Goal, Interrupted, Machine, Observer, Progress, Pulse, Write, Writer};
-use crate::syntax::{Head, Name, Node, NodeId, Term};
+use crate::base::{Flow, Int, Interrupted, Name, Progress, Pulse};
+use crate::machine::{Goal, Machine, Observer, Write, Writer};
+use crate::syntax::{Head, Node, NodeId, Term};
 
 pub enum Origin {
     /// It has had this value, or none, since the run began.

@@ -1,10 +1,10 @@
 //! Turns the machine's events into a tree, one step at a time.
 
 use super::{Concluded, Derivation, Fold, Inference, Mark, Owner, Refusal, Stores, jumps};
+use crate::base::{Errand, Flow, Progress, Pulse, limits};
 use crate::debugger::Timeline;
-use crate::limits;
+use crate::machine::{Application, Conclusion, Goal, Machine, Observer, Value, Write};
 use crate::rules::Rule;
-use crate::semantics::{Application, Conclusion, Errand, Flow, Goal, Machine, Observer, Progress, Pulse, Value, Write};
 use crate::syntax::Term;
 
 /// The iterations that a folded loop shows before its gap.

@@ -1,8 +1,8 @@
 //! Finding later points of a run without replaying all that lies between.
 
+use crate::base::{Flow, Pulse, limits};
 use crate::debugger::Timeline;
-use crate::limits;
-use crate::semantics::{Conclusion, Flow, Goal, Machine, Observer, Pulse};
+use crate::machine::{Conclusion, Goal, Machine, Observer};
 
 /// The step under which the goal that `machine` is at will conclude:
 /// its own, or for a later iteration of a loop, that of the first.

@@ -12,12 +12,12 @@ use std::sync::Arc;
 pub use jumps::start_of_iteration;
 pub use stores::{Owner, StoreId, Stored, Stores};
 
+use crate::base::words::{count, thousands};
+use crate::base::{Advice, Diagnostic, Interrupted, Pulse, Severity, limits};
 use crate::debugger::Timeline;
-use crate::limits;
+use crate::machine::{Fault, Goal, Machine, Repeat, Semantics, Side, Value};
 use crate::rules::Rule;
-use crate::semantics::{Fault, Goal, Interrupted, Machine, Pulse, Repeat, Semantics, Side, Value};
-use crate::syntax::{Advice, Diagnostic, Program, Severity, Term};
-use crate::words::{count, thousands};
+use crate::syntax::{Program, Term};
 use builder::{Builder, Depth};
 
 pub struct Derivation {

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::integer::Int;
-use crate::semantics::{Bindings, Store};
-use crate::syntax::Name;
+use crate::base::{Int, Name};
+use crate::machine::{Bindings, Store};
 
 /// With more variables than this, a copy for each assignment would make a tree quadratic.
 const SMALL: usize = 24;

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::syntax::Name;
+use crate::base::Name;
 
 /// A course's rules. The rule set decides the shape of a derivation and how it is printed,
 /// never which notation is read.
@@ -41,7 +41,7 @@ impl RuleSet {
 
     /// As in `simpl, eth, while, sf or sf-book`.
     pub(crate) fn listed(joint: &str) -> String {
-        crate::words::list(&RuleSet::ALL.map(RuleSet::id), joint)
+        crate::base::words::list(&RuleSet::ALL.map(RuleSet::id), joint)
     }
 
     pub(crate) fn id(self) -> &'static str {
@@ -56,11 +56,11 @@ impl RuleSet {
 
     pub(crate) fn text(self) -> &'static str {
         match self {
-            RuleSet::Simpl => include_str!("simpl.rules"),
-            RuleSet::Eth => include_str!("eth.rules"),
-            RuleSet::While => include_str!("while.rules"),
-            RuleSet::Sf => include_str!("sf.rules"),
-            RuleSet::SfBook => include_str!("sf-book.rules"),
+            RuleSet::Simpl => include_str!("builtin/simpl.rules"),
+            RuleSet::Eth => include_str!("builtin/eth.rules"),
+            RuleSet::While => include_str!("builtin/while.rules"),
+            RuleSet::Sf => include_str!("builtin/sf.rules"),
+            RuleSet::SfBook => include_str!("builtin/sf-book.rules"),
         }
     }
 }
@@ -103,8 +103,11 @@ impl Addition {
     }
 
     pub(super) fn text(self) -> &'static str {
-        [include_str!("common.rules"), include_str!("for-inclusive.rules"), include_str!("for-exclusive.rules")]
-            [self as usize]
+        [
+            include_str!("builtin/common.rules"),
+            include_str!("builtin/for-inclusive.rules"),
+            include_str!("builtin/for-exclusive.rules"),
+        ][self as usize]
     }
 }
 

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::stack::Origin;
+use super::layers::Origin;
 use super::{Category, Claim, Gait, Relation, RuleSchema, Rules};
-use crate::syntax::{Diagnostic, Sort, Term};
-use crate::words::quote;
+use crate::base::Diagnostic;
+use crate::base::words::quote;
+use crate::syntax::{Sort, Term};
 
 const MOST_WARNINGS: usize = 20;
 

@@ -3,25 +3,19 @@
 //! The `.rules` files here are the built-in courses and what can go on top of them. They are the specification; the machine's own
 //! transitions are a fast way to follow them.
 
-mod check;
-mod course;
-mod effects;
+pub mod compile;
 mod ids;
+mod layers;
 mod lints;
-mod lists;
-pub mod plan;
-mod planner;
-mod reader;
+mod options;
+mod parse;
+mod print;
 mod request;
 mod schema;
 mod set;
-mod stack;
-mod switches;
-mod writing;
 
-pub use course::{Course, Stencil, Template};
 pub use ids::{Addition, Gait, Rule, RuleSet, bare};
+pub use options::{Division, Heads, Numbers, Switches, Unset};
 pub use request::{NamedBy, Reading, Request};
 pub use schema::{Category, Claim, Judgment, Metavariable, Place, Relation, RuleSchema};
 pub use set::Rules;
-pub use switches::{Division, Heads, Numbers, Switches, Unset};

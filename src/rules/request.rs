@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Addition, RuleSet};
-use crate::limits;
-use crate::syntax::{Diagnostic, Source};
-use crate::words::{nearest, quote};
+use crate::base::words::{nearest, quote};
+use crate::base::{Diagnostic, Source, limits};
 
 pub(super) const EXTENSION: &str = ".rules";
 

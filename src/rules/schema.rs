@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Rule;
-use crate::integer::RelOp;
-use crate::syntax::{self, Head, LogicOp, Parts, Schematic, Sort, Source, Span, Term};
+use crate::base::{RelOp, Source, Span};
+use crate::syntax::{self, Head, LogicOp, Parts, Schematic, Sort, Term};
 
 #[derive(Clone, Debug)]
 pub struct RuleSchema {
@@ -181,7 +181,7 @@ impl RuleSchema {
     pub fn heads(&self) -> Vec<Head> {
         match &self.conclusion.phrase {
             Term::Made(made) => match made.head {
-                Head::Schematic(Schematic::AnyArith) => crate::integer::ArithOp::ALL.map(Head::Arith).to_vec(),
+                Head::Schematic(Schematic::AnyArith) => crate::base::ArithOp::ALL.map(Head::Arith).to_vec(),
                 Head::Schematic(Schematic::AnyRel) => RelOp::ALL.map(Head::Rel).to_vec(),
                 head => vec![head],
             },

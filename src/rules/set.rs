@@ -4,15 +4,15 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::lists;
-use super::plan::Plan;
-use super::reader::{self, Settings};
-use super::stack::{self, Layer, Origin};
-use super::{Addition, effects};
-use super::{Course, Gait, Heads, NamedBy, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
-use crate::limits;
-use crate::syntax::{Diagnostic, Dialect, Errors, Form, Head, Name, Sort, Source, Term};
-use crate::words::{nearest, quote};
+use super::compile::plan::Plan;
+use super::compile::{calls, effects};
+use super::layers::{self, Layer, Origin};
+use super::parse::{self, Settings};
+use super::{Addition, Gait, Heads, NamedBy, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
+use crate::base::words::{nearest, quote};
+use crate::base::{Diagnostic, Name, Source, limits};
+use crate::notation::Course;
+use crate::syntax::{Dialect, Errors, Form, Head, Sort, Term};
 
 pub struct Rules {
     /// What it was made from, to make it again.
@@ -46,7 +46,7 @@ pub(super) struct Level {
 impl Level {
     pub fn schemas(&self) -> &[Arc<RuleSchema>] {
         let read =
-            || reader::schemas(&self.layer.file, self.gait, &self.dialect).expect("the tests read the built-in files");
+            || parse::schemas(&self.layer.file, self.gait, &self.dialect).expect("the tests read the built-in files");
         self.schemas.get_or_init(read)
     }
 }
@@ -69,7 +69,7 @@ impl Rules {
     }
 
     fn build(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Rules, Errors> {
-        let rules = Rules::of_layers(requests, stack::layers(requests, named_by, read)?, Gait::Big)?;
+        let rules = Rules::of_layers(requests, layers::layers(requests, named_by, read)?, Gait::Big)?;
         if rules.files().next().is_some() {
             let steps = rules.read_small_steps()?;
             rules.small_steps.get_or_init(|| steps);
@@ -104,7 +104,7 @@ impl Rules {
             if layer.course().is_some() {
                 settings.switches.replaced = Heads::NONE;
             } else if layer.origin == Origin::User {
-                let own = reader::schemas(&layer.file, gait, &settings.dialect)?;
+                let own = parse::schemas(&layer.file, gait, &settings.dialect)?;
                 let heads = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.heads());
                 settings.switches.replaced = heads.fold(settings.switches.replaced, Heads::with);
             }
@@ -166,7 +166,7 @@ impl Rules {
             .iter()
             .filter(|level| level.layer.origin == Origin::User)
             .flat_map(|level| &level.layer.file.lines);
-        lines.into_iter().any(|line| line.keyword == reader::Keyword::BasedOn)
+        lines.into_iter().any(|line| line.keyword == parse::Keyword::BasedOn)
     }
 
     pub fn has_addition(&self, addition: Addition) -> bool {
@@ -288,7 +288,7 @@ impl Rules {
         let schemas = self.level_for(head).into_iter().flat_map(Level::schemas);
         let schemas = schemas.filter(|schema| schema.is_about(head)).map(|schema| match head {
             Head::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
-            Head::Call { values, variables } => lists::written_out(schema, values, variables).ok().map(Arc::new),
+            Head::Call { values, variables } => calls::written_out(schema, values, variables).ok().map(Arc::new),
             _ => Some(schema.clone()),
         });
         let schemas = match head {

@@ -5,9 +5,10 @@
 
 use super::OUTCOME_STEPS;
 use super::explorer::{Behaviour, Explorer, Order, PATIENCE, StepLimits, Trouble, replay};
+use crate::base::{Errand, Flow, Progress, Pulse};
 use crate::debugger::{Reached, Timeline};
 use crate::derivation::Mark;
-use crate::semantics::{Choices, Errand, Flow, Machine, Progress, Pulse, Repeat, RepeatWatch, SLICE, Showing};
+use crate::machine::{Choices, Machine, Repeat, RepeatWatch, SLICE, Showing};
 
 #[derive(Clone, Debug)]
 pub enum Ending {

@@ -6,11 +6,11 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::explorer::{Behaviour, FinalStore, MOST_BYTES};
-use super::survey::{Finding, Inquiry, Survey, Trial, survey};
-use crate::integer::Int;
+use super::testing::{Finding, Inquiry, Survey, Trial, survey};
+use crate::base::{Int, Name, Pulse};
+use crate::machine::{Bindings, Choices, Output, Semantics, Store};
 use crate::rules::Unset;
-use crate::semantics::{Bindings, Choices, Output, Pulse, Semantics, Store};
-use crate::syntax::{Effect, Name, Program};
+use crate::syntax::{Effect, Program};
 
 /// What each side did on a store where they differ.
 pub struct Difference {

@@ -5,11 +5,11 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use crate::integer::Int;
-use crate::limits::MIB;
-use crate::semantics::{Bindings, Branch, Cause, Choices, Fault, Flow, Machine, Output, Progress, Pulse};
-use crate::semantics::{Errand, Proofs, Repeat, RepeatWatch, SLICE, Situation};
-use crate::syntax::Name;
+use crate::base::limits::MIB;
+use crate::base::{Errand, Flow, Int, Name, Progress, Pulse};
+use crate::machine::{
+    Bindings, Branch, Cause, Choices, Fault, Machine, Output, Proofs, Repeat, RepeatWatch, SLICE, Situation,
+};
 
 pub const MOST_BYTES: usize = 256 * MIB;
 /// How long one path may keep the others waiting.

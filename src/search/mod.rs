@@ -4,15 +4,16 @@
 mod derive;
 mod equivalence;
 mod explorer;
+pub mod messages;
 mod stores;
-mod survey;
+mod testing;
 mod triple;
 
 pub use derive::{Ending, Verdict, derive, derive_timeline};
 pub use equivalence::{Difference, Reference, equivalence};
 pub use explorer::{Behaviour, Failure, FinalStore, StepLimits, Trouble, explore};
 pub use stores::{Range, Space};
-pub use survey::{Doubt, Inquiry, Survey, Tally};
+pub use testing::{Doubt, Inquiry, Survey, Tally};
 pub use triple::{Triple, Violation, triple};
 
 /// The steps that a search for all outcomes may take, unless told otherwise.

@@ -4,10 +4,9 @@ use std::collections::HashSet;
 use std::fmt;
 use std::str::FromStr;
 
-use crate::integer::Int;
+use crate::base::{Int, Name};
+use crate::machine::Store;
 use crate::rules::Numbers;
-use crate::semantics::Store;
-use crate::syntax::Name;
 
 /// Up to this many stores are all tried.
 const EXHAUSTIVE: u64 = 250_000;

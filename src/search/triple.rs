@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::explorer::{Behaviour, FinalStore};
-use super::survey::{Finding, Inquiry, Survey, survey};
-use crate::semantics::{Judged, Pulse};
+use super::testing::{Finding, Inquiry, Survey, survey};
+use crate::base::Pulse;
+use crate::machine::Judged;
 use crate::syntax::{Assertion, Program};
 
 /// But for the precondition, which picks the stores.

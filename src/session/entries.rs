@@ -3,8 +3,9 @@
 use std::ops::ControlFlow;
 
 use super::{Argument, Author, find_command, split_command};
+use crate::base::unify_line_ends;
 use crate::rules::Request;
-use crate::syntax::{self, Context, Kind, OpenEnd, Outline, unify_line_ends};
+use crate::syntax::{self, Context, Kind, OpenEnd, Outline};
 
 #[derive(Default)]
 pub struct Entries {

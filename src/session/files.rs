@@ -4,10 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use crate::render::formats::Document;
+use crate::base::{Diagnostic, Pulse, Source};
 use crate::rules::NamedBy;
-use crate::semantics::Pulse;
-use crate::syntax::{Diagnostic, Source};
+use crate::typeset::formats::Document;
 
 pub trait Files {
     /// A path as typed at the prompt, where no shell has removed quotes or expanded `~`.

@@ -1,13 +1,13 @@
 //! The back end of the REPL, of piped input and of the full-screen view: an entry in, lines out.
 
 mod commands;
+mod context;
 mod entries;
 mod files;
-mod rulebook;
+mod rules;
 mod running;
 mod state;
 mod stops;
-mod turn;
 mod typed;
 
 use std::collections::HashSet;
@@ -18,19 +18,20 @@ pub use commands::{Argument, COMMANDS, find_command, split_command};
 pub use entries::{Entries, Expectation, Wait, batches};
 pub use files::{Files, Stamp};
 pub use running::Origin;
-use running::Start;
-use state::{Lesson, Past, State};
-use turn::{Handled, Refused, Turn, no_run};
 
+use crate::base::{Diagnostic, Flow, Int, Name, Progress, Pulse, Source};
 use crate::debugger::{Breakpoint, Debugger, Trigger};
 use crate::derivation::{self, Derivation, Detail, Mark, Refusal};
-use crate::integer::Int;
-use crate::marking::practice::Practice;
-use crate::render::endings::Status;
-use crate::render::{Screen, Text};
+use crate::machine::{Choices, Initial, Machine, Semantics, Store};
+use crate::notation::Text;
+use crate::output::Screen;
+use crate::practice::Practice;
 use crate::search::StepLimits;
-use crate::semantics::{Choices, Flow, Initial, Machine, Progress, Pulse, Semantics, Store};
-use crate::syntax::{Context, Diagnostic, Name, Source};
+use crate::search::messages::endings::Status;
+use crate::syntax::Context;
+use context::Turn;
+use running::Start;
+use state::{Lesson, Past, State};
 
 pub enum Output {
     Line(Text),

@@ -3,16 +3,17 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use super::context::{Handled, Refused, Turn};
 use super::state::{Loaded, Phase, Run, Stepped};
-use super::{Handled, Refused, Turn};
+use crate::base::Source;
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
 use crate::derivation::Mark;
-use crate::render::endings::{self, Audience, Paths};
-use crate::render::{Role, Text};
+use crate::machine::{Choices, Initial, Machine, Semantics};
+use crate::notation::{Role, Text};
 use crate::rules::Gait;
+use crate::search::messages::endings::{self, Audience, Paths};
 use crate::search::{self, Ending, Verdict};
-use crate::semantics::{Choices, Initial, Machine, Semantics};
-use crate::syntax::{self, Context, Parsed, Source};
+use crate::syntax::{self, Context, Parsed};
 
 pub enum Origin {
     File(PathBuf),

@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use crate::base::{Int, Name, Source};
 use crate::debugger::{Breakpoint, Debugger, Forward};
 use crate::derivation::Mark;
-use crate::integer::Int;
-use crate::marking::practice::Practice;
-use crate::semantics::{Choices, Initial, Machine, Semantics, Store};
-use crate::syntax::{Library, Name, Program, Source};
+use crate::machine::{Choices, Initial, Machine, Semantics, Store};
+use crate::practice::Practice;
+use crate::syntax::{Library, Program};
 
 #[derive(Clone, Default)]
 pub struct State {

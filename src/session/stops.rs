@@ -1,16 +1,17 @@
 //! What is said and what changes when a move ends.
 
+use super::Author;
+use super::context::{Handled, Turn, no_run};
 use super::state::{Mistake, Phase, Remark};
-use super::{Author, Handled, Turn, no_run};
-use crate::debugger::{Forward, Hit, Reason, Stop};
+use crate::base::words::thousands;
+use crate::base::{Diagnostic, Int, Severity};
+use crate::debugger::trace::StepPrinter;
+use crate::debugger::{Forward, Hit, Reason, Stop, listing};
 use crate::derivation::Mark;
-use crate::integer::Int;
-use crate::render::endings::{self, Audience, Paths};
-use crate::render::steps::StepPrinter;
-use crate::render::{Printer, Role, Text, listing};
-use crate::semantics::{self, Cause, Control, Fault, Initial, Machine};
-use crate::syntax::{Diagnostic, Head, Node, Severity};
-use crate::words::thousands;
+use crate::machine::{self, Cause, Control, Fault, Initial, Machine};
+use crate::notation::{Printer, Role, Text};
+use crate::search::messages::endings::{self, Audience, Paths};
+use crate::syntax::{Head, Node};
 
 /// Up to this many moves at once are each reported; of more, only where they lead.
 const SHOWN_SINGLY: u64 = 50;
@@ -232,8 +233,7 @@ impl Turn<'_> {
             let phrase = Printer { program: &program, notation: self.notation() }.phrase(program.root, width / 2);
             let store = self.session.store();
             let value =
-                match semantics::evaluate(&program, program.root, store, &self.session.semantics_here(), self.listener)
-                {
+                match machine::evaluate(&program, program.root, store, &self.session.semantics_here(), self.listener) {
                     Ok(value) => Text::of(Role::Math, " = ").then(&self.value_text(&value, width / 2 - 8)),
                     Err(fault) => Text::dim(format!(": {}", fault.diagnostic(&program, store).message)),
                 };

@@ -2,17 +2,19 @@
 
 use std::sync::Arc;
 
+use super::Author;
+use super::context::{Handled, Refused, Turn};
+use super::running::Start;
 use super::state::Mistake;
-use super::{Author, Handled, Refused, Start, Turn};
+use crate::base::words::{nearest, quote};
+use crate::base::{Name, RelOp, Source};
 use crate::debugger::Stop;
-use crate::integer::RelOp;
-use crate::render::endings::{self, Audience};
-use crate::render::{Role, Text};
+use crate::machine::{self, Cause, Choices, Control, Initial, Machine, Store, Value};
+use crate::notation::{Role, Text};
 use crate::rules::Unset;
 use crate::search;
-use crate::semantics::{self, Cause, Choices, Control, Initial, Machine, Store, Value};
-use crate::syntax::{self, Context, GivenStore, Name, Node, Parsed, Program, Sort, Source};
-use crate::words::{nearest, quote};
+use crate::search::messages::endings::{self, Audience};
+use crate::syntax::{self, Context, GivenStore, Node, Parsed, Program, Sort};
 
 /// What diagnostics call text that was typed.
 pub const TYPED: &str = "<input>";
@@ -112,7 +114,7 @@ impl Turn<'_> {
 
     fn set_store(&mut self, given: &GivenStore, text: &str) -> Handled {
         let store = Initial::given(given).store(None);
-        semantics::admit_store(&store, self.session.semantics())?;
+        machine::admit_store(&store, self.session.semantics())?;
         if self.session.paused().is_some() {
             return self.replace_paused_store(store, text);
         }
@@ -189,7 +191,7 @@ impl Turn<'_> {
         self.change();
         self.remember_store();
         let state = self.change();
-        let debugger = &mut state.run.as_mut().ok_or_else(super::no_run)?.debugger;
+        let debugger = &mut state.run.as_mut().ok_or_else(super::context::no_run)?.debugger;
         debugger.edit(store.clone(), text.trim());
         let (is_at_start, source) = (debugger.machine().steps() == 0, debugger.machine().program().source().clone());
         if let Some(loaded) = state.loaded_as(&source).filter(|_| is_at_start) {

@@ -1,11 +1,12 @@
 //! An exercise as it is set: `(S, {x ↦ 7}) ⇓ ?` is the program `S` with its initial store.
 
+use super::Dialect;
 use super::cursor::Cursor;
 use super::judgment::{self, Arrow};
+use super::lexer::token::Kind;
 use super::lexer::{self, Place};
 use super::stores::{GivenStore, StoreTerm};
-use super::token::Kind;
-use super::{Diagnostic, Dialect, Source, Span};
+use crate::base::{Diagnostic, Source, Span};
 
 /// Where an input's program stands, and what stands around it.
 pub struct Framing {

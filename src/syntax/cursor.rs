@@ -1,7 +1,7 @@
 //! A place in a piece of text, for the notation around phrases: judgments and stores.
 
-use super::lexer::{continues_word, is_blank, starts_word};
-use super::{Span, text};
+use super::lexer::{continues_word, is_blank, starts_word, strings};
+use crate::base::Span;
 
 const BRACKETS: [(char, char); 5] = [('(', ')'), ('[', ']'), ('{', '}'), ('⟨', '⟩'), ('⟦', '⟧')];
 
@@ -22,7 +22,7 @@ pub fn bytes_in_brackets(line: &str) -> u64 {
         {
             (depths[kind], open) = (depths[kind] - 1, open - 1);
         } else if cursor.starts_text_at(at) {
-            let length = (!unclosed_quotes.contains(&c)).then(|| text::length(&line[at..]));
+            let length = (!unclosed_quotes.contains(&c)).then(|| strings::length(&line[at..]));
             unclosed_quotes.extend((length == Some(None)).then_some(c));
             open += u64::from(length.flatten().is_none());
             quoted_until = at + length.flatten().unwrap_or(0);
@@ -101,12 +101,12 @@ impl<'a> Cursor<'a> {
     /// Straight after a word, a quote is a prime.
     fn starts_text_at(&self, at: usize) -> bool {
         let (before, rest) = self.text.split_at(at);
-        text::starts_text(rest) && !before.ends_with(continues_word)
+        strings::starts_text(rest) && !before.ends_with(continues_word)
     }
 
     /// The length of the text in quotes that starts at an offset.
     fn quoted_at(&self, at: usize) -> Option<usize> {
-        self.starts_text_at(at).then(|| text::length(&self.text[at..]))?
+        self.starts_text_at(at).then(|| strings::length(&self.text[at..]))?
     }
 
     /// Passes a group, a word, a text in quotes or one character. False at the end, and at a bracket that has no partner.

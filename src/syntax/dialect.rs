@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::form::{Form, Piece, Word};
-use super::marks::{PRINTING, READING};
-use super::token::Kind;
+use super::ast::production::{Form, Piece, Word};
+use super::lexer::token::Kind;
+use super::productions::{PRINTING, READING};
 use super::{Sort, Term};
 
 #[derive(Clone, Default)]
@@ -57,7 +57,7 @@ impl Dialect {
             .collect();
         let spelt = self.spellings.iter().filter(|(_, word)| words.contains(word));
         words.extend(spelt.map(|&(text, _)| Word { text, kind: None }).collect::<Vec<_>>());
-        words.extend(super::preamble::ELSE_IF.map(|text| Word { text, kind: None }));
+        words.extend(super::layout::preamble::ELSE_IF.map(|text| Word { text, kind: None }));
         words
     }
 }

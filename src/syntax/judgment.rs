@@ -5,8 +5,8 @@
 use super::cursor::Cursor;
 use super::lexer::is_blank;
 use super::stores::StoreTerm;
-use super::{Diagnostic, Span};
-use crate::words::quote;
+use crate::base::words::quote;
+use crate::base::{Diagnostic, Span};
 
 const PAIRS: [(&str, &str); 5] =
     [("(", ")"), ("⟨", "⟩"), ("<", ">"), ("\u{2329}", "\u{232a}"), ("\u{3008}", "\u{3009}")];

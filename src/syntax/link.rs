@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::ast::{Call, Node, NodeId, Procedure, Program};
-use super::diagnostic::{Diagnostic, Findings};
-use super::{Name, Source};
-use crate::words::{count, nearest, quote};
+use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::words::{count, nearest, quote};
+use crate::base::{Name, Source};
 
 /// The procedures that earlier inputs defined. A later definition replaces an earlier one.
 #[derive(Clone, Default)]

@@ -1,67 +1,51 @@
 //! Text to [`Program`]: decode, lex, mend spelling, lay out, parse, check, link.
 
-mod advice;
-mod assertion;
 mod ast;
-mod check;
 mod configuration;
 pub mod cursor;
-mod decode;
-mod diagnostic;
 mod dialect;
-mod doubts;
-mod expansion;
-mod form;
+pub mod fragment;
 mod grammar;
 pub mod judgment;
 mod layout;
-mod lexer;
+pub mod lexer;
 mod link;
-mod marks;
-mod mismatch;
-mod name;
-mod outside;
+mod lints;
 pub mod phrasebook;
-mod preamble;
-mod reading;
-mod remarks;
-pub mod schema;
-mod source;
-mod spelling;
+mod pipeline;
+mod productions;
 pub mod stores;
-mod term;
-pub mod text;
-mod token;
 pub mod transition;
 
 use std::sync::Arc;
 
-pub use advice::{Advice, Front};
-pub use assertion::{Assertion, Function};
+pub use ast::assertion::{Assertion, Function};
+pub use ast::production::{BODY, Effect, Ending, Form, Piece, Word};
+pub use ast::term::{Head, Made, Missing, Parts, Schematic, Term};
 pub use ast::{Call, Link, LogicOp, Node, NodeId, Procedure, Program, Sort};
-pub use check::wanted_sort;
 pub use configuration::{start_of_configuration, without_comments};
-pub use decode::decode;
-pub use diagnostic::{Diagnostic, Findings, Severity};
 pub use dialect::{Closers, Dialect};
-pub use form::{BODY, Effect, Ending, Form, Piece, Word};
 pub use judgment::is_judgment_symbol;
 pub use layout::OpenEnd;
+pub use lexer::token::{KEYWORDS, Kind, Token};
 pub use lexer::{TAB_WIDTH, continues_word, is_blank, normal_form};
 pub use link::Library;
-pub use name::Name;
-pub use source::{Position, Source, Span, unify_line_ends};
-pub use spelling::foreign_value;
-pub use stores::{GivenStore, parse_integers, parse_store};
-pub use term::{Head, Made, Missing, Parts, Schematic, Term};
-pub use token::{KEYWORDS, Kind, Token};
+pub use lints::sorts::wanted_sort;
+pub use lints::spelling::foreign_value;
+pub use stores::{GivenStore, canonical, parse_integers, parse_store};
 
-use crate::limits;
+use crate::base::decode::{self};
+use crate::base::diagnostic::{Diagnostic, Findings, Severity};
+use crate::base::limits;
+use crate::base::name::Name;
+use crate::base::source::{Source, Span};
 use configuration::Framing;
 use grammar::Goal;
-use lexer::Place;
+use layout::preamble;
+use lexer::{Place, token};
 use link::Calls;
-use reading::{Reader, Reading};
+use lints::sorts;
+use pipeline::{Reader, Reading};
 use stores::StoreTerm;
 
 /// What reading a text depends on, besides the text.
@@ -130,7 +114,7 @@ fn parse_alone(
     let program = reading.finish(&framing, context, Calls::All)?.program;
     match sort {
         Some(sort) if program[program.root].sort() != sort => {
-            Err(vec![check::wrong_sort(&program, program.root, sort).within(source)])
+            Err(vec![sorts::wrong_sort(&program, program.root, sort).within(source)])
         }
         _ => Ok(program),
     }
@@ -225,7 +209,7 @@ pub fn tokens(text: &str, context: &Context) -> Vec<Token> {
     if let Some(source) = source.filter(|source| source.text().len() == text.len()) {
         let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != Kind::Comment).collect();
         preamble::rewrite(&source, &mut marked, context);
-        marks::mark(&source, &mut marked, context, findings);
+        productions::mark(&source, &mut marked, context, findings);
         for word in
             marked.iter().filter(|token| matches!(token.kind, Kind::Word | Kind::Choice | Kind::Else | Kind::Declare))
         {

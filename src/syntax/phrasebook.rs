@@ -5,13 +5,13 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::ast::{Call, Link, Node, NodeId, Procedure, Program};
+use super::fragment::Schema;
 use super::grammar::Goal;
-use super::schema::Schema;
+use super::lints::sorts;
 use super::stores::{canonical, unescaped};
-use super::{Context, Diagnostic, Dialect, Head, Kind, Name, Parts, Sort, Source, Span, Term, check};
-use crate::integer::{Int, RelOp};
-use crate::limits;
-use crate::words::{count, quote, thousands};
+use super::{Context, Dialect, Head, Kind, Parts, Sort, Term};
+use crate::base::words::{count, quote, thousands};
+use crate::base::{Diagnostic, Int, Name, RelOp, Source, Span, limits};
 
 pub struct Phrasebook {
     /// It is shared only for as long as an expression is worked out.
@@ -226,9 +226,9 @@ impl Phrasebook {
                     let mut parts = parsed.parts(&id.into());
                     for (index, part) in parts.iter_mut().filter(|part| matches!(part, Term::Source(_))).enumerate() {
                         let &mut Term::Source(child) = part else { continue };
-                        let (mut copy, wanted) = (copies[&child], check::wanted_sort(node.head(), index));
+                        let (mut copy, wanted) = (copies[&child], sorts::wanted_sort(node.head(), index));
                         if self.program[copy].sort() != wanted {
-                            return Err(quoted.placed(check::wrong_sort(parsed, child, wanted)));
+                            return Err(quoted.placed(sorts::wrong_sort(parsed, child, wanted)));
                         }
                         if node.head() == Head::Seq && (parsed.is_grouped(child) || parsed[child].head() != Head::Seq) {
                             copy = self.grouped(copy);

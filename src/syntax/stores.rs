@@ -3,12 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::cursor::Cursor;
+use super::lexer::token::{self, Kind};
 use super::lexer::{self, normal_form};
-use super::token::{self, Kind};
-use super::{Diagnostic, Name, Span};
-use crate::integer::Int;
-use crate::limits;
-use crate::words::{quote, thousands};
+use crate::base::words::{quote, thousands};
+use crate::base::{Diagnostic, Int, Name, Span, limits};
 
 /// A spelling comes before its prefixes.
 const JOINTS: [&str; 16] = ["↦", "⟼", "→", "|->", "!->", "->", "←", "<--", "<-", "::=", ":=", "∶=", "≔", "⩴", "=", ":"];

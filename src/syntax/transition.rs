@@ -6,7 +6,7 @@ use super::cursor::Cursor;
 use super::judgment::{self, Arrow};
 use super::lexer::is_blank;
 use super::stores::StoreTerm;
-use super::{Diagnostic, Span};
+use crate::base::{Diagnostic, Span};
 
 /// A spelling comes before its prefixes.
 const ARROWS: [&str; 8] = ["→", "⟶", "-->", "->", "⇒", "⟹", "==>", "=>"];

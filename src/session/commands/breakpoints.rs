@@ -4,13 +4,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::positive;
+use crate::base::words::{count, nearest, quote};
+use crate::base::{Diagnostic, Name, Severity, Source};
 use crate::debugger::{self, Breakpoint, Trigger};
-use crate::render::{Printer, Role, Text};
-use crate::semantics::{self, Cause};
+use crate::machine::{self, Cause};
+use crate::notation::{Printer, Role, Text};
+use crate::session::context::{Handled, Refused, Turn};
 use crate::session::typed::TYPED;
-use crate::session::{Handled, Refused, Turn};
-use crate::syntax::{self, Diagnostic, Name, Node, Program, Sort, Source};
-use crate::words::{count, nearest, quote};
+use crate::syntax::{self, Node, Program, Sort};
 
 /// The rest of `text`, if its first word is `word`.
 fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
@@ -102,7 +103,7 @@ impl Turn<'_> {
     fn expression(&mut self, text: &str, sort: Option<Sort>) -> Result<Arc<Program>, Refused> {
         let program = syntax::parse_expression(&Source::new(TYPED, text), sort, &self.session.context())?;
         if program.free_names().is_empty()
-            && let Err(fault) = semantics::evaluate(
+            && let Err(fault) = machine::evaluate(
                 &program,
                 program.root,
                 self.session.store(),
@@ -113,7 +114,7 @@ impl Turn<'_> {
         {
             let why = fault.diagnostic(&program, self.session.store());
             return Err(Diagnostic {
-                severity: syntax::Severity::Error,
+                severity: Severity::Error,
                 message: "this divides by zero in every store".into(),
                 help: Vec::new(),
                 ..why

@@ -1,19 +1,19 @@
 //! `:check`.
 
-use crate::marking::{self, Demands};
-use crate::render::endings::Status;
-use crate::render::marks::{Marks, Telling};
-use crate::render::verdicts::{MarkSummary, RulesChosenBy};
-use crate::session::{Handled, Turn};
+use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
+use crate::check::messages::{Marks, Telling};
+use crate::check::{self, Demands};
+use crate::search::messages::endings::Status;
+use crate::session::context::{Handled, Turn};
 
 impl Turn<'_> {
     pub(super) fn check(&mut self, path: &str) -> Handled {
         let path = self.session.files.typed_path(path);
-        let source = self.session.files.read(&path, self.listener).map_err(marking::unreadable)?;
+        let source = self.session.files.read(&path, self.listener).map_err(check::unreadable)?;
         self.session.sources.push(path);
         let rules = self.rules_for(&source)?;
-        let semantics = crate::semantics::Semantics { base: None, ..self.session.semantics().under(rules) };
-        let marked = marking::mark(&source, &semantics, &Demands::default(), self.listener)?;
+        let semantics = crate::machine::Semantics { base: None, ..self.session.semantics().under(rules) };
+        let marked = check::mark(&source, &semantics, &Demands::default(), self.listener)?;
         let marks = Marks::new(&marked, Telling::Everything);
         marks.reports().into_iter().for_each(|report| self.report(report));
         self.say(MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());

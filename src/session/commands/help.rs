@@ -1,9 +1,10 @@
 //! `:help`, from the table of commands.
 
 use super::{COMMANDS, Command, find_command};
-use crate::render::{Role, Text, listing};
-use crate::session::{Handled, Turn};
-use crate::syntax::Front;
+use crate::base::Front;
+use crate::debugger::listing;
+use crate::notation::{Role, Text};
+use crate::session::context::{Handled, Turn};
 
 const SUMMARY_COLUMN: usize = 25;
 

@@ -1,14 +1,16 @@
 //! Commands that show something and change nothing.
 
-use crate::debugger::{self, Origin, Written};
-use crate::render::formats::plain;
-use crate::render::steps::StepPrinter;
-use crate::render::{Printer, Role, Text, WHOLE, listing, schema};
+use crate::base::words::{count, nearest, quote};
+use crate::base::{Diagnostic, Interrupted, Name, Severity};
+use crate::debugger::trace::StepPrinter;
+use crate::debugger::{self, Origin, Written, listing};
+use crate::machine::{Goal, Machine, Writer};
+use crate::notation::{Printer, Role, Text, WHOLE};
 use crate::rules::Unset;
-use crate::semantics::{Goal, Interrupted, Machine, Writer};
-use crate::session::{Handled, Turn, no_run};
-use crate::syntax::{Diagnostic, Name, Severity, Term};
-use crate::words::{count, nearest, quote};
+use crate::session::context::{Handled, Turn, no_run};
+use crate::syntax::Term;
+use crate::typeset::formats::plain;
+use crate::typeset::rules;
 
 impl Turn<'_> {
     pub(super) fn store(&mut self, names: &str) -> Handled {
@@ -113,13 +115,13 @@ impl Turn<'_> {
             };
             self.session.paused().ok_or_else(nothing)?;
             let timeline = self.session.state.run.as_ref().ok_or_else(no_run)?.debugger.timeline();
-            let Some(sheet) = schema::at_work(timeline.now(), timeline.choices(), medium, width, self.listener) else {
+            let Some(sheet) = rules::at_work(timeline.now(), timeline.choices(), medium, width, self.listener) else {
                 self.note("no rule applies to this goal");
                 return Ok(());
             };
             sheet
         } else {
-            schema::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], medium, width)
+            rules::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], medium, width)
         };
         self.print_all(plain::lines(sheet));
         Ok(())

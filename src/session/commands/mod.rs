@@ -10,9 +10,10 @@ mod programs;
 mod sequences;
 mod trees;
 
-use super::{Handled, Request, Turn};
-use crate::syntax::Diagnostic;
-use crate::words::{list, nearest, quote};
+use super::Request;
+use super::context::{Handled, Turn};
+use crate::base::Diagnostic;
+use crate::base::words::{list, nearest, quote};
 
 /// What follows a command's name, as far as reading and completion need to know.
 #[derive(Clone, Copy, PartialEq, Eq)]

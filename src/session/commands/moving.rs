@@ -1,12 +1,13 @@
 //! Commands that move through a run.
 
 use super::{is_count, positive};
+use crate::base::words::{count, thousands};
+use crate::base::{Diagnostic, Flow, Progress, Pulse, Severity};
 use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
-use crate::semantics::{Choices, Flow, Progress, Pulse};
+use crate::machine::Choices;
+use crate::session::context::{Handled, Refused, Turn, no_run};
+use crate::session::running::Start;
 use crate::session::state::{Again, Movement, Phase};
-use crate::session::{Handled, Refused, Start, Turn, no_run};
-use crate::syntax::{Diagnostic, Severity};
-use crate::words::{count, thousands};
 
 /// The argument, or 1 if there is none.
 fn how_many(argument: &str, what: &str) -> Result<u64, Diagnostic> {

@@ -1,19 +1,21 @@
 //! `:practice`: questions about a derivation, and what is said to their answers.
 
 use super::is_count;
+use crate::base::words::{count, list, quote, thousands};
+use crate::base::{Diagnostic, Front, Severity, limits};
+use crate::debugger::stuck;
 use crate::derivation::{Concluded, Derivation, Refusal};
-use crate::limits;
-use crate::marking;
-use crate::marking::practice::{Help, Objection, Practice, Question, Unfit};
-use crate::render::drafts::{self, Page};
-use crate::render::endings::{self, Audience};
-use crate::render::formats::plain;
-use crate::render::{Notation, Printer, Role, Text, WHOLE, schema, unmet};
-use crate::semantics::Machine;
+use crate::machine::Machine;
+use crate::notation::{Notation, Printer, Role, Text, WHOLE};
+use crate::practice::{self, Help, Objection, Practice, Question, Unfit};
+use crate::search::messages::endings::{self, Audience};
+use crate::session::Author;
+use crate::session::context::{Handled, Turn};
 use crate::session::state::Lesson;
-use crate::session::{Author, Handled, Turn};
-use crate::syntax::{Diagnostic, Front, Head, Severity, Sort};
-use crate::words::{count, list, quote, thousands};
+use crate::syntax::{Head, Sort};
+use crate::typeset::formats::plain;
+use crate::typeset::inferences::{self, Page};
+use crate::typeset::rules;
 
 impl Turn<'_> {
     pub(super) fn practice(&mut self, argument: &str) -> Handled {
@@ -48,7 +50,7 @@ impl Turn<'_> {
 
     pub(in crate::session) fn practise_on_seed(&mut self, seed: Option<u64>) -> Handled {
         let (seed, semantics) = (seed.unwrap_or_else(|| fastrand::u64(1..10_000)), self.session.semantics().clone());
-        let start = marking::exercise(seed, &semantics).ok_or_else(|| {
+        let start = practice::exercise(seed, &semantics).ok_or_else(|| {
             Diagnostic::error(format!("under {}, no small program of natsem's has a derivation", semantics.rules))
                 .help("give one of your own")
         })?;
@@ -99,7 +101,8 @@ impl Turn<'_> {
         let mut tree = practice.so_far(self.listener)?;
         let page = Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: None };
         // Of a tree in pieces, only the one around the question is of use.
-        while practice.question().is_some() && drafts::lay_out(&tree, page, self.listener).map_err(Refusal::from)?.1 > 1
+        while practice.question().is_some()
+            && inferences::lay_out(&tree, page, self.listener).map_err(Refusal::from)?.1 > 1
         {
             let Some(&inner) = tree.nodes[0].premises.last().filter(|_| tree.nodes[0].mark.is_none()) else { break };
             tree.nodes.drain(..inner);
@@ -107,7 +110,7 @@ impl Turn<'_> {
         }
         if tree.nodes.len() > 1 || practice.question().is_none() {
             self.print(Text::default());
-            let (sheet, _) = drafts::lay_out(&tree, page, self.listener).map_err(Refusal::from)?;
+            let (sheet, _) = inferences::lay_out(&tree, page, self.listener).map_err(Refusal::from)?;
             self.print_all(plain::lines(sheet));
         }
         self.print(Text::default());
@@ -188,7 +191,7 @@ impl Turn<'_> {
         let rules = plan.iter().flat_map(|plan| &plan.routes).map(|route| &route.rule);
         let rules: Vec<_> =
             rules.filter(|rule| matches!(question, Question::Rule(_)) || Some(rule.id) == node.rule).collect();
-        self.print_all(plain::lines(schema::rules_sheet(
+        self.print_all(plain::lines(rules::rules_sheet(
             &practice.tree.semantics.rules,
             &rules,
             self.screen.medium(),
@@ -213,7 +216,7 @@ impl Turn<'_> {
             Objection::Inapplicable(rule, own, stores) => {
                 let name = practice.tree.semantics.rules.course.rule_name(rule.id, printer.program.head(&node.phrase));
                 own.map_or(format!("{name} leads to no derivation here"), |own| {
-                    unmet::in_stores(&own, &rule, name, printer, &stores)
+                    stuck::in_stores(&own, &rule, name, printer, &stores)
                 })
             }
             Objection::Value(_) if node.premises.is_empty() && printer.program.head(&node.phrase) == Head::Var => {

@@ -2,17 +2,20 @@
 
 use std::path::PathBuf;
 
-use crate::render::Text;
-use crate::render::answers::Answers;
-use crate::render::endings::Status;
+use crate::base::words::{list, quote};
+use crate::base::{Diagnostic, Source};
+use crate::machine::{Choices, Initial, Machine, Store};
+use crate::notation::Text;
 use crate::rules::Request;
 use crate::search;
-use crate::semantics::{Choices, Initial, Machine, Store};
+use crate::search::messages::answers::Answers;
+use crate::search::messages::endings::Status;
+use crate::session::context::{Handled, Refused, Turn};
+use crate::session::running::Start;
 use crate::session::state::{Mistake, Phase};
 use crate::session::typed::TYPED;
-use crate::session::{Author, Handled, Origin, Refused, Start, Turn};
-use crate::syntax::{self, Diagnostic, Parsed, Sort, Source};
-use crate::words::{list, quote};
+use crate::session::{Author, Origin};
+use crate::syntax::{self, Parsed, Sort};
 
 fn store_argument(text: &str) -> Result<Initial, Diagnostic> {
     let source = Source::new(TYPED, text);

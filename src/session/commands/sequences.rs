@@ -1,17 +1,17 @@
 //! `:sequence`: the small steps of a program.
 
 use super::{is_count, positive};
-use crate::render::drafts::Page;
-use crate::render::endings::Audience;
-use crate::render::formats::plain;
-use crate::render::sequence_ends;
-use crate::render::sequences::{Excerpt, Presentation};
+use crate::base::Diagnostic;
+use crate::machine::{Choices, Initial, Machine, admit};
 use crate::rules::Gait;
-use crate::semantics::{Choices, Initial, Machine, admit};
-use crate::sequence::{self, Sequence, Start};
+use crate::search::messages::endings::Audience;
+use crate::session::context::{Handled, Refused, Turn};
 use crate::session::state::{Again, Remark, Stepped};
-use crate::session::{Handled, Refused, Turn};
-use crate::syntax::{Diagnostic, Sort};
+use crate::small_step::typeset::{Excerpt, Presentation};
+use crate::small_step::{self, Sequence, Start, messages};
+use crate::syntax::Sort;
+use crate::typeset::formats::plain;
+use crate::typeset::inferences::Page;
 
 impl Turn<'_> {
     pub(super) fn sequence(&mut self, argument: &str) -> Handled {
@@ -63,7 +63,7 @@ impl Turn<'_> {
     fn show_steps(&mut self, until: u64, is_continued: bool) -> Handled {
         let Some(Stepped { start, choices, shown }) = self.session.state.stepped.clone() else { return Ok(()) };
         // A little more than is asked for, so that the names are those of the whole.
-        let most_steps = self.session.max_steps.unwrap_or(sequence::DEFAULT_STEPS).min(until.saturating_add(1_000));
+        let most_steps = self.session.max_steps.unwrap_or(small_step::DEFAULT_STEPS).min(until.saturating_add(1_000));
         let all = Presentation::of(Sequence::of(Start::of(start), choices, most_steps, self.listener));
         let page = Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: None };
         self.print_all(plain::lines(all.sheet(Excerpt { after: shown, until, is_continued, trees: None }, page)));
@@ -74,8 +74,8 @@ impl Turn<'_> {
             self.tip(Remark::HowToGoOn, "Enter gives one more step.");
             return Ok(());
         }
-        let failure = sequence_ends::failure(&all.sequence, Audience::Prompt, self.screen);
-        sequence_ends::other_paths(&all.sequence, self.screen)
+        let failure = messages::failure(&all.sequence, Audience::Prompt, self.screen);
+        messages::other_paths(&all.sequence, self.screen)
             .into_iter()
             .chain(failure)
             .for_each(|diagnostic| self.report(diagnostic));

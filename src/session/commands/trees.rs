@@ -4,16 +4,17 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::{is_count, positive};
+use crate::base::words::count;
+use crate::base::{Advice, Diagnostic, limits};
 use crate::derivation::{Derivation, Detail, Refusal};
-use crate::limits;
-use crate::render::drafts::{self, Page};
-use crate::render::endings::Status;
-use crate::render::formats::{Export, Format, plain};
-use crate::render::{Printer, Shell, Text};
+use crate::notation::{Printer, Text};
+use crate::output::Shell;
+use crate::search::messages::endings::Status;
+use crate::session::context::{Handled, Refused, Turn, no_run};
+use crate::session::running::Start;
 use crate::session::state::Remark;
-use crate::session::{Handled, Refused, Start, Turn, no_run};
-use crate::syntax::{Advice, Diagnostic};
-use crate::words::count;
+use crate::typeset::formats::{Export, Format, plain};
+use crate::typeset::inferences::{self, Page};
 
 impl From<Refusal> for Refused {
     fn from(refusal: Refusal) -> Refused {
@@ -35,7 +36,7 @@ impl Turn<'_> {
         let (derivation, status) = self.derivation(from, Detail::SCREEN)?;
         let (medium, width) = (self.screen.medium(), self.screen.page_width());
         let page = Page { medium, width, abridged: true, opener: Some(":tree") };
-        let (sheet, _) = drafts::lay_out(&derivation, page, self.listener).map_err(Refusal::from)?;
+        let (sheet, _) = inferences::lay_out(&derivation, page, self.listener).map_err(Refusal::from)?;
         self.print_all(plain::lines(sheet));
         self.say_whose_tree(&derivation);
         if status == Status::Done {

@@ -16,8 +16,8 @@ use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
 use super::{Builder, Extra, Part, Tokens};
-use crate::integer::{ArithOp, Int, RelOp};
-use crate::syntax::{Call, Kind, LogicOp, Name, Node, Sort, Span};
+use crate::base::{ArithOp, Int, Name, RelOp, Span};
+use crate::syntax::{Call, Kind, LogicOp, Node, Sort};
 
 pub(super) trait Phrase<'a>: Parser<'a, Tokens<'a>, Part, Extra> + Clone + 'a {}
 

@@ -15,6 +15,7 @@
 //! Lists and prefix operators are folded, so only brackets and
 //! bodies recurse, and the layout pass has bounded those.
 
+mod error;
 mod expressions;
 
 use std::cell::{Cell, RefCell};
@@ -25,12 +26,11 @@ use chumsky::prelude::*;
 
 use super::ast::{Call, Node, NodeId, Procedure, Program};
 use super::layout::Skeleton;
-use super::mismatch::Mismatch;
-use super::token::Kind;
-use super::{Diagnostic, Dialect, Form, Name, Source, Span, Term, lexer};
-use crate::integer::Int;
-use crate::limits;
-use crate::words::thousands;
+use super::lexer::token::Kind;
+use super::{Dialect, Form, Term, lexer};
+use crate::base::words::thousands;
+use crate::base::{Diagnostic, Int, Name, Source, Span, limits};
+use error::Mismatch;
 use expressions::{assertion, expression};
 
 type Tokens<'a> = &'a [Kind];

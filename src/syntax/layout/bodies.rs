@@ -1,9 +1,8 @@
 //! The stack of unfinished bodies: opening them, and ending them by closer or by layout.
 
 use super::{Layout, OpenEnd, Seen, TooDeep};
-use crate::limits;
-use crate::syntax::Diagnostic;
-use crate::syntax::token::{Kind, Token};
+use crate::base::{Diagnostic, limits};
+use crate::syntax::lexer::token::{Kind, Token};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Construct {

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use crate::syntax::form::Ending;
-use crate::syntax::marks::Marks;
-use crate::syntax::token::{Kind, Token};
+use crate::syntax::ast::production::Ending;
+use crate::syntax::lexer::token::{Kind, Token};
+use crate::syntax::productions::Marks;
 
 pub struct Closing {
     /// The closer that makes the input's loops closed, if they are.

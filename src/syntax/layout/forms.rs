@@ -3,8 +3,8 @@
 use super::bodies::{Construct, Keyword};
 use super::phrases::Phrase;
 use super::{Layout, Seen, TooDeep};
-use crate::syntax::form::Ending;
-use crate::syntax::token::{Kind, Token};
+use crate::syntax::ast::production::Ending;
+use crate::syntax::lexer::token::{Kind, Token};
 
 impl Layout<'_> {
     /// Passes on a mark, with the form that it stands for if it has one.

@@ -9,15 +9,16 @@ mod bodies;
 mod closing;
 mod forms;
 mod phrases;
+pub mod preamble;
 
 use std::collections::HashMap;
 
-use super::diagnostic::{Diagnostic, Findings};
-use super::marks::Marks;
-use super::token::{Kind, Token};
-use super::{Closers, Form, Source, Span};
-use crate::limits;
-use crate::words::{quote, thousands};
+use super::lexer::token::{Kind, Token};
+use super::productions::Marks;
+use super::{Closers, Form};
+use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::words::{quote, thousands};
+use crate::base::{Source, Span, limits};
 use bodies::{Body, Construct, Extent};
 use closing::Closing;
 use phrases::Phrase;

@@ -1,9 +1,8 @@
 //! Where a condition, a simple statement or a procedure's header ends.
 
 use super::{Layout, TooDeep};
-use crate::limits;
-use crate::syntax::Diagnostic;
-use crate::syntax::token::{Kind, Token};
+use crate::base::{Diagnostic, limits};
+use crate::syntax::lexer::token::{Kind, Token};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phrase {

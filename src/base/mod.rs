@@ -1,0 +1,20 @@
+//! What every layer needs: integers, names, source texts, diagnostics, limits and progress.
+
+pub mod advice;
+pub mod decode;
+pub mod diagnostic;
+mod integer;
+pub mod interned;
+pub mod limits;
+pub mod name;
+mod progress;
+pub mod source;
+pub mod words;
+
+pub use advice::{Advice, Front};
+pub use decode::decode;
+pub use diagnostic::{Diagnostic, Findings, Severity};
+pub use integer::{ArithOp, Int, RelOp, Undefined};
+pub use name::Name;
+pub use progress::{Errand, Expense, Flow, Interrupted, Patience, Progress, Pulse, Shared};
+pub use source::{Position, Source, Span, unify_line_ends};

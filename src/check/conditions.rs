@@ -1,0 +1,167 @@
+//! The side conditions that are written under a node.
+
+use super::attempt::{Attempt, Case};
+use super::stores::{StoreId, Updated};
+use super::submission::{Equated, Fact, Statement};
+use crate::base::{Expense, Int, RelOp, Span};
+use crate::machine::{Cause, Output, Value, evaluate};
+use crate::rules::compile::plan::Slot;
+use crate::syntax::{Effect, Head, NodeId, Schematic, Sort, Term};
+
+pub enum Misstated {
+    /// The rule works this phrase out in another store.
+    Store {
+        phrase: NodeId,
+        written: Span,
+        id: StoreId,
+        due: Slot,
+    },
+    /// The rule has no use for the meaning of this phrase.
+    Phrase(NodeId),
+    /// With the value that its first side has.
+    False(Value),
+    Undefined(Cause),
+    /// With the line that the rule prints, if it prints one.
+    Output(Option<String>),
+    /// With the integers that the rule reads.
+    Input(Vec<Int>),
+    /// It may be true, but the rule has no use for it.
+    Irrelevant,
+}
+
+impl Attempt {
+    /// Each phrase that a condition works out, with the slot of its store.
+    fn meanings(&self) -> impl Iterator<Item = (Sort, &Term, Slot)> {
+        let parts = self.conditions.iter().flat_map(|(condition, _)| condition.subterms()).filter_map(Term::made);
+        parts.filter_map(|made| match (made.head, &made.parts[..]) {
+            (Head::Schematic(Schematic::Meaning(sort)), [phrase, Term::Meta(slot)]) => Some((sort, phrase, *slot)),
+            _ => None,
+        })
+    }
+}
+
+impl Case<'_, '_> {
+    pub fn misstated(&self, fact: &Fact, attempt: &Attempt) -> Option<Misstated> {
+        let effect = if let Head::Form(form) = self.machine.program()[self.conclusion.phrase].head() {
+            form.effect()
+        } else {
+            None
+        };
+        match &fact.statement {
+            Statement::Reads(value) => {
+                Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(Misstated::Input)
+            }
+            Statement::Prints(_) if !matches!(effect, Some(Effect::Print | Effect::PrintStore)) => {
+                Some(Misstated::Output(None))
+            }
+            Statement::Prints(written) => {
+                let due = self.printed(attempt).filter(|due| written.as_ref().is_some_and(|written| written != due))?;
+                Some(Misstated::Output(Some(due)))
+            }
+            Statement::Equal(sides) if self.is_about_names(sides, attempt) => None,
+            Statement::Equal(sides) => sides
+                .iter()
+                .find_map(|side| self.misplaced(side, attempt))
+                .or_else(|| self.untrue(sides, attempt))
+                .or_else(|| {
+                    let conditions: Vec<&Term> = attempt.conditions.iter().map(|(condition, _)| condition).collect();
+                    let is_placed = sides.iter().any(|side| matches!(side, Equated::Meaning { .. }));
+                    let is_asked_for = is_placed || self.asks_for(fact, &[self.conclusion.phrase.into()], &conditions);
+                    (!is_asked_for).then_some(Misstated::Irrelevant)
+                }),
+        }
+    }
+
+    /// Whether it is the rule's own `x ≠ y`, which is about the variables and not their values.
+    fn is_about_names(&self, sides: &[Equated], attempt: &Attempt) -> bool {
+        let (program, &[Equated::Expression(phrase, _)]) = (self.machine.program(), sides) else { return false };
+        let as_written = |condition: &Term| {
+            let names = condition.parts_of(Head::Not)?[0].parts_of(Head::Schematic(Schematic::Same))?;
+            Some(Term::new(Head::Rel(RelOp::Ne), names.iter().map(|name| Term::new(Head::Var, [name.clone()]))))
+        };
+        let mut conditions = attempt.conditions.iter().filter_map(|(condition, _)| as_written(condition));
+        conditions.any(|condition| program.is_same_phrase(&condition, &phrase.into()))
+    }
+
+    fn printed(&self, attempt: &Attempt) -> Option<String> {
+        let line = |made: &crate::syntax::Made| {
+            let Head::Schematic(Schematic::Output(form)) = made.head else { return None };
+            let values = made.parts.iter().map(|part| self.machine.program().numeral(part));
+            let (values, store) = (values.collect::<Option<Vec<_>>>()?, self.machine.store());
+            let is_allowed = self.budget.allows(Output::expense(form, values.iter().copied(), store));
+            is_allowed.then(|| form.printed(values.iter().map(ToString::to_string)))
+        };
+        attempt.conditions.iter().find_map(|(condition, _)| line(condition.made()?))
+    }
+
+    fn misplaced(&self, side: &Equated, attempt: &Attempt) -> Option<Misstated> {
+        let &Equated::Meaning { phrase, store, written_store } = side else { return None };
+        let program = self.machine.program();
+        let due: Vec<Slot> = attempt
+            .meanings()
+            .filter(|(_, own, _)| self.budget.reads_alike(program, own, &phrase.into()))
+            .map(|(.., slot)| slot)
+            .collect();
+        let is_right = |&slot: &Slot| {
+            attempt
+                .store_id_in(slot)
+                .is_none_or(|id| self.stores.is(store, &Updated::same_as(id), self.unset, self.budget))
+        };
+        if let Some(&first) = due.first() {
+            return (!due.iter().any(is_right)).then_some(Misstated::Store {
+                phrase,
+                written: written_store,
+                id: store,
+                due: first,
+            });
+        }
+        let own = &program[self.conclusion.phrase];
+        let expressions =
+            own.children().chain([self.conclusion.phrase]).filter(|&part| program[part].sort() != Sort::Statement);
+        expressions
+            .flat_map(|part| program.phrase(part))
+            .all(|part| part != phrase && self.budget.allows(Expense::steps(1)))
+            .then_some(Misstated::Phrase(phrase))
+    }
+
+    fn untrue(&self, sides: &[Equated], attempt: &Attempt) -> Option<Misstated> {
+        let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
+        let bare = guard.map_or(Some(self.conclusion.store), |(.., slot)| attempt.store_id_in(slot));
+        self.untrue_in(bare, sides)
+    }
+
+    /// An expression that names no store is worked out in `bare`.
+    pub fn untrue_in(&self, bare: Option<StoreId>, sides: &[Equated]) -> Option<Misstated> {
+        let mut values = Vec::new();
+        for side in sides {
+            let (phrase, known) = match side {
+                Equated::Value(value) => {
+                    values.push(value.clone());
+                    continue;
+                }
+                Equated::Meaning { phrase, store, .. } => (*phrase, self.stores.get(*store)),
+                Equated::Expression(phrase, _) => (*phrase, self.stores.get(bare?)),
+            };
+            let semantics = self.machine.semantics().with_unset(known.unset(self.unset));
+            match evaluate(self.machine.program(), phrase, &known.store, &semantics, &mut { self.budget }) {
+                Ok(value) => values.push(value),
+                Err(fault) if fault.is_stuck() => return Some(Misstated::Undefined(fault.cause)),
+                Err(fault) => {
+                    self.budget.stop_at(fault.cause);
+                    return None;
+                }
+            }
+        }
+        let is_a_truth = |value: &Value| matches!(value, Value::Truth(_));
+        if values.iter().any(is_a_truth) {
+            // As in `3 = 1 = false`.
+            let runs = values.chunk_by(|a, b| !is_a_truth(a) && !is_a_truth(b));
+            let truth = |run: &[Value]| {
+                if is_a_truth(&run[0]) { run[0].clone() } else { Value::Truth(run.iter().all(|own| *own == run[0])) }
+            };
+            values = runs.map(truth).collect();
+        }
+        values.extend((values.len() == 1).then_some(Value::Truth(true)));
+        values.iter().any(|value| *value != values[0]).then(|| Misstated::False(values[0].clone()))
+    }
+}

@@ -1,0 +1,43 @@
+//! An answer to another exercise than the one that was set, in words.
+
+use super::Telling;
+use super::printer::{Speech, VALUE_WIDTH};
+use crate::check::submission::Ending;
+use crate::check::{GoalPart, Marked};
+use crate::notation::Text;
+
+const PHRASE_WIDTH: usize = 120;
+
+pub fn message(part: &GoalPart, marked: &Marked, speech: &Speech, telling: Telling) -> String {
+    let (Marked { goal, paper, .. }, notation) = (marked, speech.printer.notation);
+    let store = |id| speech.store(paper.stores.get(id), &|_| false);
+    let quoted = |text: Option<Text>| format!("`{}`", text.unwrap_or_default().as_str());
+    let answer = if marked.is_a_sequence() { "the sequence" } else { "the root" };
+    match part {
+        GoalPart::Kind if marked.is_a_sequence() => {
+            "this is a sequence of small steps, but a tree was asked for".into()
+        }
+        GoalPart::Kind => "this is a tree, but a sequence of small steps was asked for".into(),
+        GoalPart::SingleSteps => "this arrow is not for a single step, but each step was asked for".into(),
+        &GoalPart::Procedure(index) => {
+            format!("procedure `{}` is not the one that the goal declares", goal.procedures[index].name)
+        }
+        GoalPart::Phrase => {
+            let phrase = goal.phrase.map(|phrase| speech.printer.phrase(phrase, PHRASE_WIDTH));
+            format!("{answer} is about another phrase than the goal, {}", quoted(phrase))
+        }
+        GoalPart::Store => format!("{answer} starts in another store than the goal, {}", quoted(goal.store.map(store))),
+        GoalPart::Result if telling == Telling::Hints => format!("{answer} has another result than the goal"),
+        GoalPart::Result => {
+            let result = goal.result.as_ref().map(|result| match result {
+                Ending::Store(id) => store(*id),
+                Ending::Value(value) => notation.value(value, VALUE_WIDTH),
+            });
+            format!("{answer} has another result than the goal, {}", quoted(result))
+        }
+        GoalPart::Input(None) => "this reads more integers than the input has".into(),
+        GoalPart::Input(Some(due)) => {
+            format!("this does not read the next integer of the input, {}", notation.number(due, VALUE_WIDTH).as_str())
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The phrases and stores of a written derivation, in its author's own names.
+
+use std::collections::HashMap;
+
+use crate::base::{Name, Span};
+use crate::check::stores::{Known, StoreId, Updated};
+use crate::check::submission::Paper;
+use crate::notation::{Charset, Medium, Notation, Printer, Role, Text};
+use crate::syntax::{NodeId, Term};
+
+const PHRASE_WIDTH: usize = 48;
+pub const VALUE_WIDTH: usize = 24;
+
+pub struct Speech<'a> {
+    pub paper: &'a Paper,
+    pub printer: Printer<'a>,
+    names: HashMap<NodeId, &'a str>,
+}
+
+impl<'a> Speech<'a> {
+    pub fn new(paper: &'a Paper) -> Speech<'a> {
+        let notation = Notation::new(&paper.semantics.rules, Medium::Terminal(Charset::Unicode));
+        let named = paper.legend.iter().rev().filter_map(|named| Some((named.phrase?, paper.source.slice(named.name))));
+        // A name for `skip` or `0` would stand for each.
+        let names = named.filter(|(id, _)| paper.program.size(*id) > 1).collect();
+        Speech { paper, printer: Printer { program: &paper.program, notation }, names }
+    }
+
+    pub fn written(&self, span: Span) -> Text {
+        Text::plain(self.paper.source.slice(span)).cut(PHRASE_WIDTH, self.printer.notation.medium)
+    }
+
+    pub fn quoted(&self, span: Span) -> String {
+        format!("`{}`", self.written(span).as_str())
+    }
+
+    pub fn phrase(&self, phrase: &Term) -> Text {
+        self.phrase_within(phrase, PHRASE_WIDTH)
+    }
+
+    pub fn phrase_within(&self, phrase: &Term, width: usize) -> Text {
+        let name = |part: &Term| if let Term::Source(id) = part { self.names.get(id).map(Text::plain) } else { None };
+        name(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, width, &name))
+    }
+
+    /// As in "where `x` is 2, not 3".
+    pub fn difference(&self, written: StoreId, due: &Updated) -> String {
+        self.difference_from(written, &self.paper.stores.worked_out(due))
+    }
+
+    pub fn difference_from(&self, written: StoreId, due: &Known) -> String {
+        const MOST: usize = 3;
+        let own = self.paper.stores.get(written);
+        match (own.base, due.base) {
+            (Some(base), other) if other != own.base => {
+                return format!("and `{base}` is never defined, so it could be any store");
+            }
+            (None, Some(base)) => return format!("which keeps the other variables of `{base}`"),
+            _ => {}
+        }
+        let unset = own.unset(self.paper.semantics.unset());
+        let mut names: Vec<_> = own.store.differences(&due.store, unset).collect();
+        names.sort_by_cached_key(|name| name.as_str());
+        names.dedup();
+        let one = |&name| {
+            let [is, is_not] = [due, own].map(|known| {
+                known.store.read(name, unset).map(|value| self.printer.notation.number(value, VALUE_WIDTH))
+            });
+            let lacking = if own.base.is_some() { "not given" } else { "unset" };
+            match (is, is_not) {
+                (Some(is), None) => format!("`{name}` is {}", is.as_str()),
+                (is, is_not) => format!(
+                    "`{name}` is {}, not {}",
+                    is.as_ref().map_or(lacking, Text::as_str),
+                    is_not.unwrap_or_default().as_str()
+                ),
+            }
+        };
+        let more = (names.len() > MOST).then(|| format!("{} more differ", names.len() - MOST));
+        format!("where {}", names.iter().take(MOST).map(one).chain(more).collect::<Vec<_>>().join("; "))
+    }
+
+    /// `from` is where the store that is updated is written.
+    pub fn updated(&self, from: Option<Span>, way: &Updated) -> Text {
+        let (notation, worked_out) = (self.printer.notation, || self.paper.stores.worked_out(way));
+        let set: Vec<_> = way.updates.iter().filter_map(|(name, value)| Some((*name, value.clone()?))).collect();
+        let is_a_name = |from: &Span| self.paper.source.slice(*from).chars().all(crate::syntax::continues_word);
+        match from {
+            Some(from) if way.updates.is_empty() => self.written(from),
+            Some(from) if is_a_name(&from) && set.len() == way.updates.len() => {
+                notation.update(self.written(from), &set, PHRASE_WIDTH)
+            }
+            _ => self.store(&worked_out(), &|name| set.iter().any(|(own, _)| *own == name)),
+        }
+    }
+
+    /// A large one keeps the variables that are `favoured`.
+    pub fn store(&self, known: &Known, favoured: &dyn Fn(Name) -> bool) -> Text {
+        let (notation, bindings) = (self.printer.notation, known.store.bindings());
+        match known.base {
+            Some(base) => notation.update(Text::of(Role::Plain, base.as_str()), &bindings, PHRASE_WIDTH),
+            None => notation.store_favouring(&bindings, PHRASE_WIDTH, favoured),
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! A mistake in a written sequence, in words.
+
+use super::Telling;
+use super::printer::Speech;
+use crate::base::words::{count, list};
+use crate::check::sequence::{Misstep, link_of};
+use crate::check::stores::Known;
+use crate::check::submission::Node;
+use crate::machine::Cause;
+use crate::notation::Notation;
+use crate::notation::print::Line;
+use crate::rules::{Rule, Unset};
+use crate::small_step::Configuration;
+use crate::syntax::Head;
+use crate::syntax::transition::Count;
+
+const PHRASE_WIDTH: usize = 160;
+
+pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, telling: Telling) -> String {
+    let paper = speech.paper;
+    let notation = Notation::new(paper.semantics.rules.small_steps(), speech.printer.notation.medium);
+    let names = |rules: &[(Rule, Head)]| {
+        list(
+            &rules.iter().take(8).map(|&(rule, head)| notation.course.rule_name(rule, head)).collect::<Vec<_>>(),
+            "and",
+        )
+    };
+    let start = paper.stores.get(before.claim.store);
+    let shown = |due: &Configuration| {
+        let known = Known { store: due.store.clone(), base: start.base };
+        let store = if known.is(start, Unset::Error) {
+            speech.written(before.places.store)
+        } else {
+            speech.store(&known, &|name| known.store.get(name) != start.store.get(name))
+        };
+        let phrase = due.phrase.as_ref().map(|phrase| speech.phrase_within(phrase, PHRASE_WIDTH));
+        format!("`{}`", Line::configuration((phrase, store)).text(notation).as_str())
+    };
+    let steps = match link_of(node).and_then(|link| link.count) {
+        Some(Count::Exactly(steps)) => steps,
+        _ => 1,
+    };
+    match misstep {
+        Misstep::AfterEnd(Some(Cause::Unset(name))) => {
+            format!("this step needs the value of `{name}`, which the store before it does not give")
+        }
+        Misstep::AfterEnd(Some(Cause::ZeroDivisor)) => {
+            "the configuration before this is stuck: it divides by zero".to_string()
+        }
+        Misstep::AfterEnd(None) => "the configuration before this is final, so nothing follows it".to_string(),
+        Misstep::AfterEnd(_) => "the configuration before this is stuck: no rule applies to it".to_string(),
+        Misstep::Endless => "no number of steps leads to this: the configuration before it never ends".to_string(),
+        Misstep::Unreached => "no number of steps leads to this".to_string(),
+        Misstep::Name(Some(name), rules) if rules.is_empty() => {
+            format!("{} is not a rule of any of these steps", speech.quoted(*name))
+        }
+        Misstep::Name(None, rules) if rules.is_empty() => "these steps do not name their rules".to_string(),
+        Misstep::Name(name, rules) => {
+            let what = name.map_or("this step does not name its rule".to_string(), |name| {
+                format!("{} is not a rule of this step", speech.quoted(name))
+            });
+            if telling == Telling::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
+        }
+        Misstep::Elsewhere { is_phrase_right: true, .. } if telling == Telling::Hints => {
+            "this step ends in the wrong store".to_string()
+        }
+        Misstep::Elsewhere { .. } if telling == Telling::Hints => {
+            "this configuration does not follow from the one before".to_string()
+        }
+        Misstep::Elsewhere { due, rules, is_phrase_right, takes } => {
+            let by = if rules.is_empty() || (due.len() > 1 && !is_phrase_right) {
+                String::new()
+            } else {
+                format!(" by {}", names(rules))
+            };
+            let leads = if steps == 1 { "one step leads".to_string() } else { format!("{steps} steps lead") };
+            let instead = match (&due[..], is_phrase_right) {
+                ([], _) => format!("the sequence ends before {}", count(steps, "step")),
+                ([first, ..], true) => {
+                    let difference = speech
+                        .difference_from(node.claim.store, &Known { store: first.store.clone(), base: start.base });
+                    format!("{leads}{by} to {}, {difference}", shown(first))
+                }
+                _ => format!("{leads}{by} to {}", list(&due.iter().map(shown).collect::<Vec<_>>(), "or")),
+            };
+            match takes.filter(|_| !is_phrase_right) {
+                Some(takes) => format!("this takes {}, not {steps}: {instead}", count(takes, "step")),
+                None => format!("this does not follow: {instead}"),
+            }
+        }
+    }
+}

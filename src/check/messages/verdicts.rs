@@ -1,0 +1,106 @@
+//! What a marked derivation comes to, in one line.
+
+use crate::base::words::{count, list};
+use crate::check::Marked;
+use crate::check::sequence::link_of;
+use crate::check::submission::Node;
+use crate::notation::{Role, Text};
+use crate::search::messages::endings::Status;
+use crate::syntax::transition::Count;
+
+/// Whose choice the rules were, where that is worth saying.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum RulesChosenBy {
+    #[default]
+    Marker,
+    /// By the first line of the file that is marked.
+    Author,
+}
+
+pub struct MarkSummary<'a> {
+    pub marked: &'a Marked,
+    pub rules: RulesChosenBy,
+}
+
+impl Marked {
+    /// An answer to another exercise is wrong whatever the rest of it says. Any other limit leaves the verdict open.
+    pub fn status(&self) -> Status {
+        match () {
+            _ if self.mistakes.iter().any(|mistake| mistake.kind() == "goal") => Status::Incorrect,
+            _ if self.limit.is_some() => Status::Limit,
+            _ if !self.mistakes.is_empty() => Status::Incorrect,
+            _ if self.open_goals().next().is_some() => Status::Incomplete,
+            _ => Status::Correct,
+        }
+    }
+}
+
+impl MarkSummary<'_> {
+    pub fn verdict(&self) -> Text {
+        let status = self.marked.status();
+        Text::of(status.role(), format!("{}:", status.word())).and(Role::Plain, format!(" {}", self.detail()))
+    }
+
+    /// What follows the status.
+    pub fn detail(&self) -> String {
+        format!("{} ({})", self.score(), self.subject())
+    }
+
+    fn has_leaps(&self) -> bool {
+        let mut counts = self.marked.nodes.iter().filter_map(|node| link_of(node)?.count);
+        self.marked.skipped > 0 || counts.any(|count| count != Count::ONE)
+    }
+
+    fn lines<'n>(&self, nodes: impl Iterator<Item = &'n Node>) -> String {
+        let line = |node: &Node| self.marked.paper.source.line_of(node.places.whole.start).to_string();
+        let mut lines: Vec<String> = nodes.take(100).map(line).collect();
+        lines.dedup();
+        let noun = if lines.len() == 1 { "line" } else { "lines" };
+        lines.splice(lines.len().min(5).., (lines.len() > 5).then(|| "more".to_string()));
+        format!("{noun} {}", list(&lines, "and"))
+    }
+
+    fn score(&self) -> String {
+        let (marked, (nodes, right)) = (self.marked, self.marked.score());
+        let noun = match (marked.is_a_sequence(), self.has_leaps()) {
+            (false, _) => "node",
+            (true, false) => "step",
+            (true, true) => "arrow",
+        };
+        let culprits = marked.mistakes.iter().map(|mistake| &marked.nodes[mistake.culprit(&marked.nodes)]);
+        let mistakes = || format!("{}, on {}", count(marked.mistakes.len(), "mistake"), self.lines(culprits.clone()));
+        let open = || self.lines(marked.open_goals());
+        if let Some(limit) = &marked.limit {
+            let stopped = format!("stopped on line {}: {}", limit.position().map_or(1, |at| at.line), limit.message);
+            return if marked.mistakes.is_empty() { stopped } else { format!("{}; {stopped}", mistakes()) };
+        }
+        match marked.status() {
+            Status::Incorrect => format!("{}; {right} of {} right", mistakes(), count(nodes, noun)),
+            Status::Incomplete if marked.is_a_sequence() => {
+                format!("no mistake so far; steps are missing after {}", open())
+            }
+            Status::Incomplete => {
+                format!("no mistake so far; {} open, on {}", count(marked.open_goals().count(), "goal"), open())
+            }
+            _ if nodes == 0 => "its one configuration has no step".to_string(),
+            _ if self.has_leaps() && nodes == 1 => "its one arrow is true".to_string(),
+            _ if self.has_leaps() => format!("all {} are true", count(nodes, noun)),
+            _ if nodes == 1 => format!("its one {noun} follows its rule"),
+            _ => format!("all {} follow their rules", count(nodes, noun)),
+        }
+    }
+
+    /// What was marked, and what the author was free to choose.
+    fn subject(&self) -> String {
+        let Marked { paper, goal, skipped, .. } = self.marked;
+        let kind = match (self.marked.is_a_sequence(), skipped) {
+            (false, _) => "a tree".to_string(),
+            (true, 0) => "a sequence".to_string(),
+            (true, _) => format!("a sequence that passes over {}", count(skipped, "step")),
+        };
+        let rules =
+            (self.rules == RulesChosenBy::Author).then(|| format!("by the rules it names, {}", paper.semantics.rules));
+        let procedures = goal.undeclared.first().map(|name| format!("with its own `{name}`"));
+        [kind].into_iter().chain(rules).chain(procedures).collect::<Vec<_>>().join(", ")
+    }
+}

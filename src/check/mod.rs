@@ -1,0 +1,256 @@
+//! Judging a derivation that someone has written, and asking for one step by step.
+//!
+//! Each node is held against the rules of `rules/` with its premises as they are written. So a slip is reported
+//! once, where it was made, and no tree of natsem's own is compared with.
+
+pub mod attempt;
+mod budget;
+mod conditions;
+mod goal;
+pub mod messages;
+pub mod names;
+mod parse;
+mod reachability;
+mod relevance;
+pub mod sequence;
+mod stores;
+pub mod submission;
+mod tree;
+pub mod typeset;
+
+use std::collections::HashSet;
+use std::rc::Rc;
+use std::sync::Arc;
+
+pub use goal::{Demands, Goal, GoalPart, Naming};
+pub use parse::goal::read_goal;
+pub use parse::unreadable;
+
+use crate::base::{Diagnostic, Expense, Pulse, Severity, Source, Span};
+use crate::machine::Semantics;
+use crate::rules::{Gait, Rule};
+use crate::syntax::Errors;
+use attempt::Attempt;
+use budget::Budget;
+use conditions::Misstated;
+use names::RuleNames;
+use parse::Reading;
+use sequence::Misstep;
+use submission::{Node, Paper, Standing};
+use tree::Referee;
+
+pub struct Marked {
+    pub paper: Paper,
+    pub nodes: Vec<Node>,
+    /// For each node: the rule that it was judged by, and whether it names that.
+    pub rules: Vec<Option<(Rule, bool)>>,
+    /// In the order of the text.
+    pub mistakes: Vec<Mistake>,
+    /// The first use of each name that the rule set lacks.
+    pub unknown_names: Vec<Span>,
+    pub goal: Goal,
+    /// The steps that the arrows of a sequence stand for, beyond one each.
+    pub skipped: u64,
+    /// How many of the nodes were judged: all, unless there is a limit.
+    pub judged: usize,
+    /// The limit that marking stopped at.
+    pub limit: Option<Diagnostic>,
+}
+
+pub struct Mistake {
+    pub node: usize,
+    pub flaw: Flaw,
+    /// Of the rule that the node seems to mean.
+    pub attempt: Option<Rc<Attempt>>,
+    /// Of the rule that applies, if that one does not.
+    pub remedy: Option<Rc<Attempt>>,
+}
+
+pub enum Flaw {
+    NoRule,
+    /// It belongs to another rule.
+    Name,
+    NoName,
+    Premises,
+    /// These two are of the premise that stands for this one of the rule's.
+    Phrase(usize),
+    Store(usize),
+    Unmet,
+    Fact(Span, Misstated),
+    Result,
+    /// The node is not what the part that it cites concludes.
+    Citation,
+    Goal(GoalPart),
+    /// Of a configuration in a sequence.
+    Step(Misstep),
+}
+
+impl Flaw {
+    /// Of those that one node can have only one of: the lowest is reported.
+    fn precedence(&self) -> Option<u8> {
+        match self {
+            Flaw::Premises => Some(0),
+            Flaw::Fact(_, Misstated::Store { .. }) => Some(1),
+            Flaw::Unmet => Some(2),
+            Flaw::Fact(..) => Some(3),
+            Flaw::Result => Some(4),
+            Flaw::NoRule
+            | Flaw::Name
+            | Flaw::NoName
+            | Flaw::Phrase(_)
+            | Flaw::Store(_)
+            | Flaw::Citation
+            | Flaw::Step(_)
+            | Flaw::Goal(_) => None,
+        }
+    }
+}
+
+impl Mistake {
+    fn plain(node: usize, flaw: Flaw) -> Mistake {
+        Mistake { node, flaw, attempt: None, remedy: None }
+    }
+    /// As JSON has it.
+    pub fn kind(&self) -> &'static str {
+        let has_no_result =
+            || self.attempt.as_ref().and_then(|own| own.unmet.as_ref()).is_some_and(|unmet| unmet.premise.is_none());
+        match self.flaw {
+            Flaw::NoRule | Flaw::Name | Flaw::NoName => "rule",
+            Flaw::Premises => "premises",
+            Flaw::Phrase(_) => "phrase",
+            Flaw::Store(_) => "store",
+            Flaw::Unmet if has_no_result() => "result",
+            Flaw::Unmet | Flaw::Fact(..) => "condition",
+            Flaw::Result | Flaw::Citation => "result",
+            Flaw::Goal(_) => "goal",
+            Flaw::Step(Misstep::Name(..) | Misstep::AfterEnd(_)) => "rule",
+            Flaw::Step(Misstep::Elsewhere { is_phrase_right: true, .. }) => "store",
+            Flaw::Step(_) => "phrase",
+        }
+    }
+
+    /// The node on whose line it is.
+    pub fn culprit(&self, nodes: &[Node]) -> usize {
+        let given = |place: usize| Some(nodes[self.node].premises[self.attempt.as_ref()?.wanted[place].given?]);
+        if let Flaw::Phrase(place) | Flaw::Store(place) = self.flaw {
+            given(place).unwrap_or(self.node)
+        } else {
+            self.node
+        }
+    }
+}
+
+impl Marked {
+    /// Those that apply a rule, or fail to. The mere name of a part is none.
+    pub fn is_counted(&self, index: usize) -> bool {
+        let node = &self.nodes[index];
+        node.standing == Standing::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
+    }
+
+    pub fn is_a_sequence(&self) -> bool {
+        self.gait() == Gait::Small
+    }
+
+    pub fn gait(&self) -> Gait {
+        if sequence::link_of(&self.nodes[0]).is_some() { Gait::Small } else { Gait::Big }
+    }
+
+    pub fn rightly_named(&self, index: usize) -> Option<Rule> {
+        self.rules[index].filter(|&(_, is_named)| is_named).map(|(rule, _)| rule)
+    }
+
+    pub fn open_goals(&self) -> impl Iterator<Item = &Node> {
+        self.nodes.iter().filter(|node| node.is_open())
+    }
+
+    /// The number of nodes, and of those that are closed and have no mistake.
+    pub fn score(&self) -> (usize, usize) {
+        let wrong: HashSet<usize> = self.mistakes.iter().map(|mistake| mistake.node).collect();
+        let counted = (0..self.nodes.len()).filter(|index| self.is_counted(*index) || wrong.contains(index));
+        let is_open = |node: &Node| sequence::link_of(node).map_or(node.is_open(), |link| link.is_unknown);
+        let is_right = |&index: &usize| index < self.judged && !wrong.contains(&index) && !is_open(&self.nodes[index]);
+        (counted.clone().count(), counted.filter(is_right).count())
+    }
+}
+
+/// An error is one of the text or of the goal, an interrupt, or a limit that came before the text was read.
+pub fn mark(
+    source: &Arc<Source>,
+    semantics: &Semantics,
+    demands: &Demands,
+    pulse: &mut dyn Pulse,
+) -> Result<Marked, Errors> {
+    let budget = &Budget::of(source, pulse);
+    let read = parse::read(source, demands, semantics, budget);
+    let Reading { paper, nodes, goal } = budget.reason_to_stop().map_or(read, |why| Err(vec![why.within(source)]))?;
+    let mut mistakes = Vec::from_iter(goal.wrong_start(&nodes[0], &paper, budget));
+    let has_right_start = mistakes.is_empty();
+    mistakes.extend(goal::wrong_kind(demands.kind, &nodes));
+    let (rules, unknown_names) = (vec![None; nodes.len()], Vec::new());
+    let mut marked = Marked { paper, nodes, rules, mistakes, unknown_names, goal, skipped: 0, judged: 0, limit: None };
+    if marked.is_a_sequence() {
+        sequence::judge(&mut marked, demands, budget);
+    } else {
+        judge_tree(&mut marked, demands, budget);
+    }
+    let Marked { paper, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
+    mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, paper, budget)).flatten());
+    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(nodes)].places.whole.start);
+    let mut seen = HashSet::new();
+    unknown_names.retain(|&name| demands.naming == Naming::Optional && seen.insert(source.slice(name)));
+    match budget.reason_to_stop().map(|why| why.within(source)) {
+        Some(why) if why.severity == Severity::Interrupted => Err(vec![why]),
+        limit => Ok(Marked { limit, ..marked }),
+    }
+}
+
+impl Marked {
+    /// Takes the mistakes of the next node, unless the budget has stopped and made them void. Returns whether it did.
+    fn take_verdict(&mut self, mistakes: impl IntoIterator<Item = Mistake>, budget: &Budget) -> bool {
+        /// What a mistake holds, and the time it takes to put it in words.
+        const MISTAKE: Expense = Expense { steps: 500, bytes: 1_500 };
+        let (known, source) = (self.mistakes.len(), &self.paper.source);
+        self.mistakes.extend(mistakes);
+        for mistake in &self.mistakes[known..] {
+            // To find its column is to count the characters before it.
+            let start = self.nodes[mistake.node].places.whole.start;
+            let column = u64::from(start - source.line(source.line_of(start)).start);
+            budget.allows(Expense { steps: MISTAKE.steps + column / 32, ..MISTAKE });
+        }
+        if budget.goes_on() {
+            self.judged += 1;
+        } else {
+            self.mistakes.truncate(known);
+        }
+        budget.goes_on()
+    }
+}
+
+fn judge_tree(marked: &mut Marked, demands: &Demands, budget: &Budget) {
+    let names = RuleNames::all_of(&marked.paper.semantics.rules);
+    for index in 0..marked.nodes.len() {
+        let Marked { paper, nodes, .. } = &*marked;
+        let (referee, node) = (Referee { paper, names: &names, naming: demands.naming, budget }, &nodes[index]);
+        budget.move_to(node.places.whole);
+        let (attempt, found) = match node.standing {
+            Standing::ByRule => referee.judge(nodes, index),
+            Standing::Citing if !referee.cites_rightly(node, &nodes[node.premises[0]].claim) => {
+                (None, vec![Mistake::plain(index, Flaw::Citation)])
+            }
+            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => (None, Vec::new()),
+        };
+        let head = paper.program[node.claim.phrase].head();
+        let is_named = |rule| node.rule.is_some_and(|name| names.is_of(paper.source.slice(name), rule, head));
+        let rule = attempt.map(|attempt| (attempt.rule.id, is_named(attempt.rule.id)));
+        let unknown = node
+            .rule
+            .filter(|&name| rule.is_none_or(|(_, is_named)| !is_named) && !names.has(paper.source.slice(name)));
+        if !marked.take_verdict(found, budget) {
+            break;
+        }
+        marked.rules[index] = rule;
+        marked.unknown_names.extend(unknown);
+    }
+    let wrong_input = demands.input.as_ref().and_then(|input| goal::wrong_input(input, &marked.nodes, &marked.paper));
+    marked.mistakes.extend(wrong_input);
+}

@@ -1,0 +1,103 @@
+//! Whether a rule asks for a side condition at all. `0 < 1` is true, but says nothing of the guard `0 < n` where `n` is 3.
+//!
+//! People turn a condition round and put its values in, so its shape is left free. It must speak of a variable that
+//! the rule reads, or else only of numbers that the rule works with.
+
+use super::attempt::Case;
+use super::submission::{Ending, Equated, Fact, Statement};
+use crate::base::{Expense, Int, Name};
+use crate::machine::{Value, arithmetic, evaluate};
+use crate::syntax::{Head, Schematic, Sort, Term};
+
+impl Case<'_, '_> {
+    /// `phrases` are those that the rules are applied to, and `conditions` the rules' own, with their values.
+    pub fn asks_for(&self, fact: &Fact, phrases: &[Term], conditions: &[&Term]) -> bool {
+        let (program, Statement::Equal(sides)) = (self.machine.program(), &fact.statement) else { return true };
+        let written = sides.iter().map(|side| match side {
+            Equated::Value(value) => Term::from(value.clone()),
+            Equated::Meaning { phrase, .. } | Equated::Expression(phrase, _) => Term::Source(*phrase),
+        });
+        let (mut variables, mut numbers) = (fact.looked_up.clone(), Vec::new());
+        for part in self.parts_of(written.collect()) {
+            variables.extend(name_in(&part));
+            numbers.extend(program.numeral(&part).cloned());
+        }
+        let in_conditions = || conditions.iter().flat_map(|condition| condition.subterms());
+        if variables.is_empty() {
+            let results = self.premises.iter().copied().chain([self.conclusion]);
+            let results = results.filter_map(|claim| match &claim.result {
+                Some(Ending::Value(Value::Number(number))) => Some(number),
+                _ => None,
+            });
+            for known in in_conditions().filter_map(|part| program.numeral(part)).chain(results) {
+                numbers.retain(|number| number != known);
+            }
+            if numbers.is_empty() && !conditions.is_empty() {
+                return true;
+            }
+        }
+        // Of a statement, the rule reads only the expressions and variables that stand directly in it.
+        let own = phrases.iter().flat_map(|phrase| match program.head(phrase).sort() {
+            Sort::Statement => [program.parts(phrase), program.declared_parts(phrase)].concat(),
+            Sort::Number | Sort::Truth => vec![phrase.clone()],
+        });
+        let is_read = |part: &Term| matches!(part, Term::Name(_)) || program.head(part).sort() != Sort::Statement;
+        let roots = own.filter(is_read).chain(conditions.iter().map(|&condition| condition.clone()));
+        let parts = self.parts_of(roots.collect());
+        if !variables.is_empty() {
+            variables.sort_unstable_by_key(|name| name.serial());
+            let is_written = |name: Name| variables.binary_search_by_key(&name.serial(), |own| own.serial()).is_ok();
+            return parts.iter().filter_map(name_in).any(is_written);
+        }
+        let mut values = parts.iter().filter_map(|part| self.number_of(part));
+        let has_a_truth = || parts.iter().any(|part| program.head(part).sort() == Sort::Truth);
+        if numbers.is_empty() {
+            return has_a_truth() || values.next().is_some();
+        }
+        values.any(|value| {
+            let is_counted = self.budget.allows(Expense::steps(numbers.len() as u64));
+            numbers.retain(|number| *number != value);
+            numbers.is_empty() || !is_counted
+        })
+    }
+
+    /// The terms with all their parts, as far as the budget goes.
+    fn parts_of(&self, mut terms: Vec<Term>) -> Vec<Term> {
+        const STEPS_PER_PART: u64 = 4;
+        let mut next = 0;
+        while next < terms.len() && self.budget.allows(Expense::steps(STEPS_PER_PART)) {
+            let term = terms[next].clone();
+            self.machine.program().for_each_part(&term, |part| terms.push(part));
+            next += 1;
+        }
+        terms
+    }
+
+    /// The value of an arithmetic phrase in the store of the conclusion, or of a formula over values.
+    fn number_of(&self, term: &Term) -> Option<Int> {
+        let (program, known) = (self.machine.program(), self.stores.get(self.conclusion.store));
+        match (term, program.head(term)) {
+            (_, Head::Num) => program.numeral(term).cloned(),
+            (&Term::Source(id), head) if head.sort() == Sort::Number => {
+                match evaluate(program, id, &known.store, self.machine.semantics(), &mut { self.budget }).ok()? {
+                    Value::Number(number) => Some(number),
+                    Value::Truth(_) => None,
+                }
+            }
+            (Term::Made(made), Head::Var) => known.store.read(name_in(&made.parts[0])?, self.machine.unset()).cloned(),
+            (Term::Made(made), Head::Schematic(Schematic::Meaning(_))) => self.number_of(&made.parts[0]),
+            (Term::Made(made), Head::Neg) => self.number_of(&made.parts[0]).map(|number| number.negated()),
+            (Term::Made(made), Head::Arith(op)) => {
+                let (left, right) = (self.number_of(&made.parts[0])?, self.number_of(&made.parts[1])?);
+                let expense = Expense::of_operation(op, &left, &right);
+                self.budget.allows(Expense { steps: expense.steps + 1, ..expense }).then_some(())?;
+                arithmetic(op, &left, &right, &self.machine.semantics().switches()).ok()
+            }
+            _ => None,
+        }
+    }
+}
+
+fn name_in(term: &Term) -> Option<Name> {
+    if let Term::Name(name) = term { Some(*name) } else { None }
+}

@@ -1,0 +1,184 @@
+//! Judges one node by its own rule, and by its premises as they are written.
+
+use std::rc::Rc;
+
+use super::attempt::{Attempt, Case, Pairing};
+use super::budget::Budget;
+use super::names::RuleNames;
+use super::stores::Updated;
+use super::submission::{Claim, Ending, Node, Paper};
+use super::{Flaw, Mistake, Naming};
+use crate::base::Expense;
+use crate::machine::{Cause, Machine, Store};
+use crate::rules::Unset;
+use crate::syntax::{self, Head, NodeId, Program, Term};
+
+pub struct Referee<'a, 'b> {
+    pub paper: &'a Paper,
+    pub names: &'a RuleNames,
+    pub naming: Naming,
+    pub budget: &'a Budget<'b>,
+}
+
+/// An attempt with what is wrong by it.
+struct Judged {
+    attempt: Attempt,
+    flaws: Vec<Flaw>,
+    /// How unlikely it is that the author meant this rule.
+    distance: usize,
+    has_name: bool,
+}
+
+impl Referee<'_, '_> {
+    fn unset_at(&self, node: &Node) -> Unset {
+        if node.is_in_call { Unset::Zero } else { self.paper.semantics.unset() }
+    }
+
+    /// Whether a node that cites a part says what that part concludes.
+    pub fn cites_rightly(&self, node: &Node, cited: &Claim) -> bool {
+        let Paper { program, stores, .. } = self.paper;
+        let is_same = |own, other| stores.is(own, &Updated::same_as(other), self.unset_at(node), self.budget);
+        let is_same_result = match (&node.claim.result, &cited.result) {
+            (&Some(Ending::Store(own)), &Some(Ending::Store(other))) => is_same(own, other),
+            (own, other) => own.is_none() || other.is_none() || own == other,
+        };
+        self.budget.reads_alike(program, &node.claim.phrase.into(), &cited.phrase.into())
+            && is_same(node.claim.store, cited.store)
+            && is_same_result
+    }
+
+    /// Its mistakes, and the attempt of the rule that it is judged by.
+    pub fn judge(&self, nodes: &[Node], index: usize) -> (Option<Rc<Attempt>>, Vec<Mistake>) {
+        let (Paper { program, semantics, stores, source, .. }, node) = (self.paper, &nodes[index]);
+        let (head, unset) = (program[node.claim.phrase].head(), self.unset_at(node));
+        let Some(plan) = semantics.rules.plan(head) else {
+            self.budget.stop_at(Cause::TooManyArguments);
+            return (None, Vec::new());
+        };
+        let machine = Machine::new(
+            program.clone(),
+            semantics.with_unset(stores.get(node.claim.store).unset(unset)),
+            Store::default(),
+        );
+        let machine = if let Some(input) = node.input(self.paper) { machine.with_input(input) } else { machine };
+        let premises: Vec<&Claim> = node.premises.iter().map(|&premise| &nodes[premise].claim).collect();
+        let case = Case {
+            machine: &machine,
+            stores,
+            unset,
+            conclusion: &node.claim,
+            premises: &premises,
+            budget: self.budget,
+        };
+        let name = node.rule.map(|name| source.slice(name));
+        let mut all = Vec::new();
+        for phrase in splittings(program, node.claim.phrase, &premises, self.budget) {
+            for route in &plan.routes {
+                let attempt = |pairing| case.attempt(&plan, route, phrase.clone(), pairing);
+                let is_complete = route.legs.len() == premises.len() + 1 && !node.has_gap;
+                let Some(mut best) = attempt(if is_complete { Pairing::InOrder } else { Pairing::ByPhrase }) else {
+                    continue;
+                };
+                if is_complete && !best.are_premises_right() {
+                    let is_only_out_of_order = |other: &Attempt| {
+                        other.extra.is_empty()
+                            && !other.is_in_order()
+                            && (other.are_premises_right() || best.wanted.iter().any(|own| !own.is_phrase_right))
+                    };
+                    best = attempt(Pairing::ByPhrase).filter(is_only_out_of_order).unwrap_or(best);
+                }
+                let has_name = name.is_some_and(|name| self.names.is_of(name, route.rule.id, head));
+                all.push(Judged::of(best, node, has_name));
+            }
+        }
+        let mistake = |flaw, attempt, remedy| Mistake { node: index, flaw, attempt, remedy };
+        // A rule that is named is the one that is meant, unless another fits far better.
+        let rank = |judged: &Judged| {
+            (judged.distance > 0, judged.distance + if judged.has_name { 0 } else { 2 }, !judged.has_name)
+        };
+        let Some(meant) = (0..all.len()).min_by_key(|&place| rank(&all[place])) else {
+            return (None, Vec::from_iter(node.claim.result.is_some().then(|| mistake(Flaw::NoRule, None, None))));
+        };
+        let Judged { attempt, mut flaws, has_name, .. } = all.swap_remove(meant);
+        let misstated = node.facts.iter().find_map(|fact| Some((fact.span, case.misstated(fact, &attempt)?)));
+        // The node itself has one mistake at most, since the others may only follow from that.
+        flaws.extend(misstated.map(|(span, misstated)| Flaw::Fact(span, misstated)));
+        let first = flaws.iter().filter_map(Flaw::precedence).min();
+        flaws.retain(|flaw| flaw.precedence().is_none() || flaw.precedence() == first);
+        flaws.extend(match name {
+            Some(name) if !has_name && self.names.has(name) => Some(Flaw::Name),
+            _ if !has_name && self.naming == Naming::Required && !node.is_open() => Some(Flaw::NoName),
+            _ => None,
+        });
+        let remedy = all.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
+        let (attempt, remedy) = (Rc::new(attempt), remedy.map(|other| Rc::new(other.attempt)));
+        let mistakes = flaws.into_iter().map(|flaw| mistake(flaw, Some(attempt.clone()), remedy.clone())).collect();
+        (Some(attempt), mistakes)
+    }
+}
+
+impl Judged {
+    fn of(attempt: Attempt, node: &Node, has_name: bool) -> Judged {
+        let mut flaws = Vec::new();
+        let is_short = attempt.missing().next().is_some() && !node.is_open();
+        if is_short || !attempt.extra.is_empty() || !attempt.is_in_order() {
+            flaws.push(Flaw::Premises);
+        } else {
+            for (place, wanted) in attempt.wanted.iter().enumerate() {
+                flaws.extend(
+                    (!wanted.is_phrase_right)
+                        .then_some(Flaw::Phrase(place))
+                        .or((!wanted.is_store_right).then_some(Flaw::Store(place))),
+                );
+            }
+        }
+        // A goal that is still open claims nothing, unless it names its rule or has begun on it.
+        let is_claimed = |unmet: &super::attempt::Unmet| {
+            node.claim.result.is_some() || (unmet.but.is_ok() && (has_name || !node.premises.is_empty()))
+        };
+        flaws.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| Flaw::Unmet));
+        flaws.extend((!attempt.is_result_right).then_some(Flaw::Result));
+        let distance = |flaw: &Flaw| match flaw {
+            Flaw::Unmet if attempt.unmet.as_ref().is_some_and(|unmet| unmet.is_about_a_node) => 4,
+            Flaw::Premises => 3 + attempt.extra.len().saturating_sub(1).min(1),
+            Flaw::Phrase(_) => 3,
+            _ => 2,
+        };
+        Judged { distance: flaws.iter().map(distance).sum(), attempt, flaws, has_name }
+    }
+}
+
+/// The ways to see a phrase. `a; b; c` may be split at any `;` outside brackets, and the premises say where.
+fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
+    const STEPS_PER_STATEMENT: u64 = 8;
+    let mut ways = vec![Term::Source(phrase)];
+    let size = |premise: &&&Claim| program.size(premise.phrase);
+    let (syntax::Node::Seq(first, mut rest), Some(left), Some(right)) =
+        (program[phrase].clone(), premises.first().as_ref().map(size), premises.last().as_ref().map(size))
+    else {
+        return ways;
+    };
+    let mut before = vec![Term::Source(first)];
+    let size_before = |rest: NodeId| program.size(phrase) - program.size(rest) - 1;
+    while let syntax::Node::Seq(next, later) = program[rest]
+        && !program.is_grouped(rest)
+        && (size_before(rest) < left || program.size(rest) > right)
+        && budget.allows(Expense::steps(STEPS_PER_STATEMENT))
+    {
+        before.push(next.into());
+        rest = later;
+        if size_before(rest) == left || program.size(rest) == right {
+            ways.push(Term::new(Head::Seq, [joined(&before), rest.into()]));
+        }
+    }
+    ways
+}
+
+/// A short sequence nests as it is read, and a long one so that its depth stays small.
+fn joined(statements: &[Term]) -> Term {
+    const SHORT: usize = 64;
+    match statements.split_at(if statements.len() > SHORT { statements.len() / 2 } else { 1 }) {
+        ([only], []) => only.clone(),
+        (first, rest) => Term::new(Head::Seq, [joined(first), joined(rest)]),
+    }
+}

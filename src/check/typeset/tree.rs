@@ -1,0 +1,141 @@
+//! The nodes of a written derivation, in its author's words, names and parts.
+
+use std::collections::{HashMap, HashSet};
+
+use super::Typesetter;
+use crate::check::Marked;
+use crate::check::submission::{Ending, Equated, Fact, Standing, Statement};
+use crate::notation::print::Line;
+use crate::notation::{Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::rules::Place;
+use crate::syntax::Sort;
+use crate::syntax::lexer::strings;
+use crate::typeset::layout::{Inference, Node, Tree};
+use crate::typeset::sheet::{Bar, Definition, Item};
+
+pub struct Written<'a> {
+    marked: &'a Marked,
+    setter: Typesetter<'a>,
+    notes: &'a [Text],
+    /// Those that a mistake is on.
+    culprits: HashSet<usize>,
+    /// For each node. One that rightly cites a part is that part.
+    premises: Vec<Vec<usize>>,
+    part_names: HashMap<usize, Text>,
+}
+
+impl<'a> Written<'a> {
+    pub fn new(marked: &'a Marked, notes: &'a [Text], medium: Medium, widest: usize) -> Written<'a> {
+        let Marked { paper, nodes, mistakes, .. } = marked;
+        let (setter, culprits) =
+            (Typesetter::new(paper, medium, widest), mistakes.iter().map(|own| own.culprit(nodes)));
+        let culprits: HashSet<usize> = culprits.collect();
+        let is_only_a_citation = |index: usize| {
+            nodes[index].standing == Standing::Citing && nodes[index].part.is_none() && !culprits.contains(&index)
+        };
+        let cited = |&index: &usize| if is_only_a_citation(index) { nodes[index].premises[0] } else { index };
+        let premises = nodes.iter().map(|node| node.premises.iter().map(cited).collect()).collect();
+        let named = nodes
+            .iter()
+            .enumerate()
+            .filter_map(|(index, node)| Some((index, setter.name(paper.source.slice(node.part?)))));
+        Written { marked, part_names: named.collect(), setter, notes, culprits, premises }
+    }
+
+    fn fact(&self, fact: &Fact) -> Text {
+        let (notation, program) = (self.setter.notation, &*self.marked.paper.program);
+        let sides = match &fact.statement {
+            Statement::Equal(sides) => sides,
+            Statement::Reads(value) => return Text::plain("reads ").then(&notation.number(value, WHOLE)),
+            Statement::Prints(line) => {
+                return Text::plain("prints ").and(Role::Variable, strings::quoted(line.as_deref().unwrap_or("…")));
+            }
+        };
+        let side = |side: &Equated| match *side {
+            Equated::Value(ref value) => notation.value(value, WHOLE),
+            Equated::Meaning { phrase, written_store, .. } => {
+                let opener = Text::of(Role::Math, if program[phrase].sort() == Sort::Truth { "B⟦" } else { "A⟦" });
+                let phrase = Printer { program, notation }.phrase(phrase, 1_000);
+                opener.then(&phrase).and(Role::Math, "⟧").then(&self.setter.store(written_store))
+            }
+            Equated::Expression(_, span) => self.setter.phrase_in_full(span),
+        };
+        Text::joined(sides.iter().map(side), Role::Math, " = ")
+    }
+}
+
+impl Tree for Written<'_> {
+    fn notation(&self) -> Notation {
+        self.setter.notation
+    }
+
+    fn node(&self, index: usize) -> Node<'_> {
+        let nodes = &self.marked.nodes;
+        let comes_again = |last: &usize| nodes[*last].claim.phrase == nodes[index].claim.phrase;
+        let is_loop = self.premises[index].last().is_some_and(comes_again);
+        Node {
+            premises: &self.premises[index],
+            site: nodes[index].claim.phrase,
+            is_loop,
+            name: self.part_names.get(&index),
+        }
+    }
+
+    fn conclusion(&self, index: usize) -> Item {
+        let (node, setter) = (&self.marked.nodes[index], &self.setter);
+        let result = match &node.claim.result {
+            Some(Ending::Store(_)) => setter.store(node.places.result),
+            Some(Ending::Value(value)) => setter.notation.value(value, WHOLE),
+            None => setter.notation.unknown(),
+        };
+        let sort = self.marked.paper.program[node.claim.phrase].sort();
+        Item {
+            mark: Text::of(Role::Bad, if self.culprits.contains(&index) { "✗ " } else { "" }),
+            conclusion: Line::judgment(
+                sort,
+                setter.phrase(node.places.phrase),
+                setter.store(node.places.store),
+                result,
+            ),
+            ..Item::default()
+        }
+    }
+
+    fn inference(&self, index: usize) -> Inference {
+        let (Marked { paper, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
+        let head = paper.program[nodes[index].claim.phrase].head();
+        let name = match (node.standing, self.marked.rightly_named(index), node.rule) {
+            (Standing::Again(part), ..) => self.setter.name(paper.source.slice(part)),
+            (_, Some(rule), _) => self.setter.notation.rule_name(rule, head),
+            (_, None, name) => Text::of(Role::RuleName, name.map_or("", |name| paper.source.slice(name))),
+        };
+        let bar = match node.standing {
+            Standing::ByRule if node.has_gap => Bar::Dotted,
+            Standing::ByRule if node.claim.result.is_none() && node.premises.is_empty() && name.is_empty() => Bar::None,
+            Standing::ByRule => Bar::Solid,
+            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => Bar::Dotted,
+        };
+        let is_over_bar = paper.semantics.rules.switches.derives_expressions && !node.premises.is_empty();
+        let place = if is_over_bar { Place::AfterPremises } else { Place::Beside };
+        let facts = node.facts.iter().filter(|_| bar != Bar::None);
+        Inference { bar, name, conditions: facts.map(|fact| (place, self.fact(fact))).collect() }
+    }
+
+    fn begin_legend(&self) {
+        self.setter.begin_legend();
+    }
+
+    fn new_definitions(&self) -> Vec<Definition> {
+        self.setter.new_definitions()
+    }
+
+    fn notes(&self) -> Vec<Text> {
+        self.notes.to_vec()
+    }
+
+    fn letter(&self) -> &'static str {
+        let is_free =
+            |letter: &&str| self.part_names.values().take(1_000).all(|name| !name.as_str().starts_with(letter));
+        ["D", "T", "R"].into_iter().find(is_free).unwrap_or("Q")
+    }
+}

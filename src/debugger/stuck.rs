@@ -1,0 +1,102 @@
+//! Why each rule for a goal does not apply.
+
+use crate::base::RelOp;
+use crate::base::words::{list, quote};
+use crate::check::attempt;
+use crate::machine::{Cause, Obstacle, Store, Unmet, Value};
+use crate::notation::print::{Formula, Relations};
+use crate::notation::{Printer, Role, Text, WHOLE};
+use crate::rules::RuleSchema;
+use crate::rules::compile::plan::Slot;
+use crate::syntax::{Head, Schematic, Term};
+
+const VALUE_WIDTH: usize = 24;
+
+/// One sentence, with the rule's own words and names.
+pub fn explained(Unmet { rule, premise, obstacle }: &Unmet, printer: Printer) -> String {
+    let id = quote(rule.id.id());
+    let span = premise.map_or(rule.conclusion.span, |premise| rule.premises[premise].span);
+    let needs = format!("{id} needs `{}`", rule.source.slice(span));
+    let name = |name: u32| Text::of(Role::Meta, &rule.metavariables[name as usize].name);
+    let name_of = |part: &Term| if let Term::Meta(own) = part { Some(name(*own)) } else { None };
+    let phrase = |phrase: &Term| name_of(phrase).unwrap_or_else(|| printer.abbreviated(phrase, WHOLE, &name_of));
+    let formula = Formula {
+        printer,
+        phrase: &phrase,
+        value: &|value| printer.notation.value(value, VALUE_WIDTH),
+        name: &name,
+        relations: Relations::Bracketed,
+    };
+    match obstacle {
+        Obstacle::OtherPhrase => format!("{id} is only for `{}`", phrase(&rule.conclusion.phrase).as_str()),
+        Obstacle::PassedOver => format!("{id} was not the rule that the run chose"),
+        Obstacle::Undefined(_, Cause::Unset(variable)) => {
+            format!("{needs}, but {} has no value", quote(variable.as_str()))
+        }
+        Obstacle::Undefined(..) => format!("{needs}, but that divides by zero"),
+        Obstacle::False(values) => format!("{needs}, {}", against(values, &formula)),
+    }
+}
+
+/// What speaks against a condition.
+fn against(values: &[(Term, Value)], formula: &Formula) -> String {
+    let telling = values.iter().filter(|(term, _)| Value::of(formula.printer.program, term).is_none());
+    let mut facts: Vec<String> = telling
+        .map(|(term, value)| format!("{} is {}", formula.text(term).as_str(), (formula.value)(value).as_str()))
+        .collect();
+    facts.dedup();
+    if facts.is_empty() { "which does not hold".to_string() } else { format!("but {}", list(&facts, "and")) }
+}
+
+/// With the goal's own phrases and stores. `name` is the rule's.
+pub fn at_node(unmet: &attempt::Unmet, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
+    let values = match &unmet.but {
+        Ok(values) => values,
+        Err(Cause::Unset(variable)) => {
+            return format!("{name} needs the value of `{variable}`, which the store does not give");
+        }
+        Err(_) => return format!("{name} would divide by zero here"),
+    };
+    let Some(needs) = &unmet.needs else {
+        let written = unmet.premise.map_or("", |premise| rule.source.slice(rule.premises[premise].span));
+        return format!("{name} needs `{written}`, which does not hold");
+    };
+    if let Some([meaning, Term::Truth(wanted)]) = needs.parts_of(Head::Rel(RelOp::Eq))
+        && let Some([guard, store]) = meaning.parts_of(Head::Schematic(Schematic::Meaning(crate::syntax::Sort::Truth)))
+    {
+        let [guard, store, wanted, other] = [
+            (formula.phrase)(guard),
+            formula.text(store),
+            formula.text(&Term::Truth(*wanted)),
+            formula.text(&Term::Truth(!wanted)),
+        ]
+        .map(|text| text.as_str().to_string());
+        return match unmet.is_about_a_node {
+            true => format!("{name} needs its premise about `{guard}` to end in {wanted}, but that ends in {other}"),
+            false => format!("{name} needs `{guard}` to be {wanted} in `{store}`, but there it is {other}"),
+        };
+    }
+    format!("{name} needs `{}`, {}", formula.text(needs).as_str(), against(values, formula))
+}
+
+/// As [`at_node`], with each store written out.
+pub fn in_stores(
+    unmet: &attempt::Unmet,
+    rule: &RuleSchema,
+    name: &str,
+    printer: Printer,
+    stores: &[(Slot, Store)],
+) -> String {
+    let notation = printer.notation;
+    let store = |slot| {
+        stores.iter().find(|(own, _)| *own == slot).map(|(_, store)| notation.store(&store.bindings(), 2 * VALUE_WIDTH))
+    };
+    let formula = Formula {
+        printer,
+        phrase: &|phrase| printer.phrase(phrase, 2 * VALUE_WIDTH),
+        value: &|value| notation.value(value, VALUE_WIDTH),
+        name: &|slot| store(slot).unwrap_or(notation.unknown()),
+        relations: Relations::Bracketed,
+    };
+    at_node(unmet, rule, name, &formula)
+}

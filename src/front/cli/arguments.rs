@@ -1,0 +1,411 @@
+//! The command line's grammar. Names and flags here are a contract.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
+
+use crate::base::{Diagnostic, Front, Int};
+use crate::front::terminal::console::ColorChoice;
+use crate::machine::{Choices, Initial, Semantics, admit_input};
+use crate::rules::{Gait, Numbers, Request, Unset};
+use crate::search::Range;
+use crate::syntax;
+use crate::typeset::formats::Format;
+
+/// A REPL and step-through debugger for IMP, While and SIMPL under big-step semantics.
+///
+/// With no command it opens the REPL. `natsem FILE` means `natsem run FILE`.
+#[derive(Parser)]
+#[command(name = "natsem", version, max_term_width = 100)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    /// A course, or a .rules file on top of those before [default: a first line `// rules: SET`, else
+    /// NATSEM_RULES, else simpl]
+    #[arg(long, global = true, value_name = "SET", value_parser = CourseOrFile)]
+    pub rules: Vec<Request>,
+    /// What reading an unset variable gives [default: error under simpl, else zero]
+    #[arg(long, global = true, value_parser = one_of(Unset::WORDS))]
+    pub unset: Option<Unset>,
+    /// With naturals, subtraction stops at 0 [default: integers]
+    #[arg(long, global = true)]
+    #[arg(value_parser = one_of(Numbers::WORDS))]
+    pub numbers: Option<Numbers>,
+    /// The initial store, as 'x=7, y=-2' or as natsem prints one
+    #[arg(long, global = true, value_parser = initial_store)]
+    pub store: Option<Initial>,
+    /// The integers that `read` takes, as '3 4' [default: it asks on a terminal]
+    #[arg(long, global = true, value_name = "INTEGERS", allow_hyphen_values = true, value_parser = integers)]
+    pub input: Option<Integers>,
+    /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
+    /// run --all; 1,000,000 for trace; 100,000 for sequence, and 2,000,000 with --all; 100,000 a store
+    /// for equiv, grade and hoare]
+    #[arg(long, global = true, value_name = "N")]
+    pub max_steps: Option<u64>,
+    /// When to use colour; auto obeys NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto")]
+    pub color: ColorChoice,
+    /// Print only ASCII
+    #[arg(long, global = true)]
+    pub ascii: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Print the final store
+    Run {
+        #[command(flatten)]
+        program: ProgramArgument,
+        /// Print one JSON object, on failure too
+        #[arg(long)]
+        json: bool,
+        /// List every outcome of the program's choices
+        #[arg(long, conflicts_with = "choices")]
+        all: bool,
+        #[command(flatten)]
+        path: PathArgument,
+    },
+    /// Open the REPL, paused at step 1
+    Debug {
+        #[command(flatten)]
+        program: ProgramArgument,
+        /// Start in the full-screen view
+        #[arg(long)]
+        view: bool,
+        #[command(flatten)]
+        path: PathArgument,
+    },
+    /// Print what stepping through the program would
+    Trace {
+        #[command(flatten)]
+        program: ProgramArgument,
+        #[command(flatten)]
+        path: PathArgument,
+    },
+    /// Draw the derivation
+    Tree(TreeArguments),
+    /// Print the sequence of small steps
+    Sequence(SequenceArguments),
+    /// Draw the inference rules of a rule set
+    Rules {
+        /// A course, a .rules file, or one rule by its id or its name
+        name: Option<String>,
+        /// Those for small steps
+        #[arg(long)]
+        small_step: bool,
+        #[command(flatten)]
+        output: OutputArguments,
+    },
+    /// Mark derivations and sequences that are written as plain text, or typeset one
+    Check(CheckArguments),
+    /// Derive a tree by answering questions
+    Practice(PracticeArguments),
+    /// Search for a store on which two programs differ
+    Equiv {
+        /// The programs that are not given with -e
+        #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
+        paths: Vec<PathBuf>,
+        /// A program, as text
+        #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+        texts: Vec<String>,
+        #[command(flatten)]
+        comparison: ComparisonArguments,
+    },
+    /// Compare each of many programs with a reference
+    Grade(GradeArguments),
+    /// Search for a counterexample to a Hoare triple
+    Hoare(HoareArguments),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+#[group(required = true, multiple = false)]
+pub struct ProgramArgument {
+    /// A file, or - for standard input
+    #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    /// The program, as text
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<String>,
+}
+
+#[derive(Args)]
+pub struct PathArgument {
+    /// The branch of each choice in turn, such as 121; later ones go left
+    #[arg(long, value_name = "DIGITS")]
+    pub choices: Option<Choices>,
+}
+
+#[derive(Args)]
+pub struct TreeArguments {
+    #[command(flatten)]
+    pub program: ProgramArgument,
+    #[command(flatten)]
+    pub output: OutputArguments,
+    /// Fold what lies more than N levels above the root
+    #[arg(long, value_name = "N")]
+    pub depth: Option<usize>,
+    /// Draw the derivation of this step
+    #[arg(long, value_name = "STEP", default_value_t = 1, hide_default_value = true)]
+    #[arg(value_parser = value_parser!(u64).range(1..))]
+    pub from: u64,
+    #[command(flatten)]
+    pub path: PathArgument,
+}
+
+#[derive(Args)]
+#[command(mut_arg("depth", |arg| arg.help("With --trees, fold what lies more than N levels above a step")))]
+#[command(mut_arg("from", |arg| arg.help("Start with this step")))]
+pub struct SequenceArguments {
+    #[command(flatten)]
+    pub tree: TreeArguments,
+    /// Draw the derivation of each step too
+    #[arg(long)]
+    pub trees: bool,
+    /// Print one JSON object, on failure too
+    #[arg(long, conflicts_with = "format")]
+    pub json: bool,
+    /// List every outcome of the program's choices and interleavings
+    #[arg(long, conflicts_with_all = ["choices", "trees", "format", "output", "from"])]
+    pub all: bool,
+}
+
+#[derive(Args)]
+pub struct OutputArguments {
+    /// [default: by the extension of -o, else text]
+    #[arg(long, value_parser = one_of(FORMATS))]
+    pub format: Option<Writing>,
+    /// Write to this file
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    /// The width to fit, in columns [default: that of the terminal or the page]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u16).range(20..))]
+    pub width: Option<u16>,
+    /// A whole A4 document rather than a fragment (LaTeX, Typst)
+    #[arg(long)]
+    pub standalone: bool,
+}
+
+#[derive(Args)]
+pub struct CheckArguments {
+    /// One judgment a line, the root first and premises indented; - for standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    /// What the root must be about, as '⟨S, {x ↦ 3}⟩' or as a file, which may declare procedures
+    #[arg(long, value_name = "CONFIGURATION", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
+    pub goal: Option<OsString>,
+    /// Demand a tree, or a sequence in single steps
+    #[arg(long, value_parser = one_of([Gait::Big, Gait::Small].map(|gait| (gait.answer(), gait))))]
+    pub kind: Option<Gait>,
+    /// Say where each mistake is and of what kind, but not what is right
+    #[arg(long)]
+    pub hints: bool,
+    /// Count a missing or unknown rule name as a mistake
+    #[arg(long)]
+    pub require_names: bool,
+    /// Print one JSON object for each file, on failure too
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    pub output: OutputArguments,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub struct PracticeArguments {
+    /// A file [default: a small program of natsem's making]
+    #[arg(value_name = "PROGRAM", value_hint = ValueHint::FilePath)]
+    file: Option<PathBuf>,
+    /// The program, as text
+    #[arg(short = 'e', value_name = "TEXT", allow_hyphen_values = true)]
+    text: Option<String>,
+    /// Make the program that this number made before
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u64>,
+}
+
+#[derive(Args)]
+pub struct HoareArguments {
+    #[command(flatten)]
+    pub program: ProgramArgument,
+    /// The precondition
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub pre: String,
+    /// The postcondition
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub post: String,
+    /// The program must also end, on every path
+    #[arg(long)]
+    pub total: bool,
+    #[command(flatten)]
+    pub search: SearchArguments,
+}
+
+#[derive(Args)]
+pub struct GradeArguments {
+    /// The program that is right
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub reference: PathBuf,
+    /// The submissions
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub files: Vec<PathBuf>,
+    #[command(flatten)]
+    pub comparison: ComparisonArguments,
+    /// Print a table for a spreadsheet
+    #[arg(long, conflicts_with = "json")]
+    pub csv: bool,
+}
+
+#[derive(Args)]
+pub struct ComparisonArguments {
+    /// Compare only these variables, as s,r
+    #[arg(long, value_name = "VARIABLES")]
+    pub on: Vec<String>,
+    /// Try only stores that meet this condition
+    #[arg(long, value_name = "B", allow_hyphen_values = true)]
+    pub pre: Option<String>,
+    #[command(flatten)]
+    pub search: SearchArguments,
+}
+
+#[derive(Args)]
+pub struct SearchArguments {
+    /// The values of each variable, both ends included [default: -8..8]
+    #[arg(long, value_name = "LO..HI", allow_hyphen_values = true)]
+    pub range: Option<Range>,
+    /// Print one JSON object for each answer, on failure too
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Writing {
+    Drawn(Format),
+    /// Rules as a file that natsem reads.
+    RuleFile,
+}
+
+const FORMATS: [(&str, Writing); 8] = [
+    ("text", Writing::Drawn(Format::Text)),
+    ("latex", Writing::Drawn(Format::Latex)),
+    ("bussproofs", Writing::Drawn(Format::Bussproofs)),
+    ("typst", Writing::Drawn(Format::Typst)),
+    ("html", Writing::Drawn(Format::Html)),
+    ("json", Writing::Drawn(Format::Json)),
+    ("outline", Writing::Drawn(Format::Outline)),
+    ("rules", Writing::RuleFile),
+];
+
+/// Help and completion offer the courses.
+#[derive(Clone)]
+struct CourseOrFile;
+
+impl TypedValueParser for CourseOrFile {
+    type Value = Request;
+
+    fn parse_ref(
+        &self,
+        command: &clap::Command,
+        argument: Option<&clap::Arg>,
+        value: &OsStr,
+    ) -> Result<Request, clap::Error> {
+        let request = |value: OsString| {
+            value.into_string().map_or_else(|path| Ok(Request::File(path.into())), |name| Request::named(&name))
+        };
+        OsStringValueParser::new().try_map(request).parse_ref(command, argument, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new(Request::built_in().map(|(name, _)| PossibleValue::new(name))))
+    }
+}
+
+#[derive(Clone)]
+pub struct Integers(pub Vec<Int>);
+
+fn integers(text: &str) -> Result<Integers, String> {
+    syntax::parse_integers(text).map(Integers)
+}
+
+fn initial_store(text: &str) -> Result<Initial, String> {
+    let explained = |error: Diagnostic| {
+        error.help.iter().fold(error.message, |text, advice| text + "; " + advice.at(Front::Terminal))
+    };
+    syntax::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
+}
+
+/// Keeps clap's traits off the library's public types.
+fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
+    table: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    let value_of = move |word: String| {
+        table.iter().find(|(name, _)| *name == word).map(|&(_, value)| value).ok_or("unknown value")
+    };
+    PossibleValuesParser::new(table.map(|(name, _)| name)).try_map(value_of)
+}
+
+/// Where a program comes from.
+#[derive(Clone)]
+pub enum Input {
+    File(PathBuf),
+    Stdin,
+    Text(String),
+}
+
+impl Input {
+    pub fn at(path: PathBuf) -> Input {
+        if path.as_os_str() == "-" { Input::Stdin } else { Input::File(path) }
+    }
+}
+
+impl Options {
+    pub fn input(&self, semantics: &Semantics) -> Result<Vec<Int>, Diagnostic> {
+        let input = self.input.clone().map(|input| input.0).unwrap_or_default();
+        admit_input(&input, semantics).map(|()| input)
+    }
+}
+
+impl ProgramArgument {
+    pub fn input(&self) -> Input {
+        self.file.clone().map_or_else(|| Input::Text(self.text.clone().unwrap_or_default()), Input::at)
+    }
+}
+
+impl PracticeArguments {
+    pub fn input(&self) -> Option<Input> {
+        self.file.clone().map(Input::at).or(self.text.clone().map(Input::Text))
+    }
+}
+
+impl OutputArguments {
+    pub fn is_given(&self) -> bool {
+        self.format.is_some() || self.output.is_some() || self.width.is_some() || self.standalone
+    }
+    /// `None` for standard output.
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-")
+    }
+
+    /// `None` if neither the option nor the file's name says.
+    pub fn writing(&self) -> Option<Writing> {
+        let by_extension = |path: &PathBuf| match path.extension() {
+            Some(extension) if extension == "rules" => Some(Writing::RuleFile),
+            _ => Format::of_path(path).map(Writing::Drawn),
+        };
+        self.format.or_else(|| by_extension(self.output.as_ref()?))
+    }
+
+    pub fn format(&self) -> Format {
+        if let Some(Writing::Drawn(format)) = self.writing() { format } else { Format::Text }
+    }
+}

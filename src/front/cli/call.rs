@@ -1,0 +1,91 @@
+//! From the words of a call to its arguments. A call with no command is `run`.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use clap::error::{ContextKind, ErrorKind};
+use clap::{ArgMatches, CommandFactory, FromArgMatches};
+
+use super::arguments::{Arguments, CheckArguments, Command, GradeArguments, Input};
+use crate::base::words::nearest;
+use crate::front::terminal::files;
+
+pub struct Call {
+    pub arguments: Arguments,
+    matches: ArgMatches,
+}
+
+impl Call {
+    pub fn parse(mut words: Vec<OsString>) -> Result<Call, clap::Error> {
+        let attempt = |words: &[OsString]| {
+            let matches = Arguments::command().color(colour_of_help(words)).try_get_matches_from(words)?;
+            let mut arguments = Arguments::from_arg_matches(&matches)?;
+            if let Some(Command::Grade(GradeArguments { files, .. }) | Command::Check(CheckArguments { files, .. })) =
+                &mut arguments.command
+            {
+                *files = files.drain(..).flat_map(files::matching).collect();
+            }
+            Ok(Call { arguments, matches })
+        };
+        match attempt(&words) {
+            Err(error) if !means_run(&error, &words) => return Err(error),
+            Ok(call) if !call.may_mean_run(&words) => return Ok(call),
+            _ => words.insert(1, "run".into()),
+        }
+        attempt(&words)
+    }
+
+    /// `practice` needs no argument, so it parses where a file of that name is meant.
+    fn may_mean_run(&self, words: &[OsString]) -> bool {
+        matches!(&self.arguments.command, Some(Command::Practice(own)) if own.input().is_none() && own.seed.is_none())
+            && names_a_file(words)
+    }
+
+    /// The programs of `equiv`, in the order written.
+    pub fn compared(&self, paths: &[PathBuf], texts: &[String]) -> Vec<Input> {
+        let places =
+            |id| self.matches.subcommand().and_then(|(_, matches)| matches.indices_of(id)).into_iter().flatten();
+        let files = places("paths").zip(paths.iter().cloned().map(Input::at));
+        let mut inputs: Vec<_> = files.chain(places("texts").zip(texts.iter().cloned().map(Input::Text))).collect();
+        inputs.sort_by_key(|&(place, _)| place);
+        inputs.into_iter().map(|(_, input)| input).collect()
+    }
+}
+
+/// Clap prints help before it has read the options that follow.
+fn colour_of_help(words: &[OsString]) -> clap::ColorChoice {
+    let asks_for = |when: &str| has_option(words, "--color", when);
+    match (asks_for("never"), asks_for("always")) {
+        (true, _) => clap::ColorChoice::Never,
+        (_, true) => clap::ColorChoice::Always,
+        _ => clap::ColorChoice::Auto,
+    }
+}
+
+fn has_option(words: &[OsString], name: &str, value: &str) -> bool {
+    words.iter().any(|word| *word == *format!("{name}={value}")) || words.windows(2).any(|pair| pair == [name, value])
+}
+
+/// Whether the call has no command and is not just a misspelt one.
+fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
+    let command = Arguments::command();
+    let names = || command.get_subcommands().map(clap::Command::get_name);
+    match error.get(ContextKind::InvalidSubcommand).map(ToString::to_string) {
+        Some(word) => Path::new(&word).exists() || nearest(&word, names()).is_none(),
+        None if names_a_file(words) => true,
+        None => {
+            error.kind() == ErrorKind::UnknownArgument && !words.iter().any(|word| names().any(|name| word == name))
+        }
+    }
+}
+
+/// `natsem FILE` ran a file of one of these names before there was such a command, and still does.
+fn names_a_file(words: &[OsString]) -> bool {
+    let is_in_call = |name: &&str| words.iter().any(|word| word == name);
+    ["grade", "check", "practice", "sequence"].iter().copied().filter(is_in_call).any(|name| Path::new(name).is_file())
+}
+
+/// For a call that clap refused: whether a script is waiting for JSON all the same.
+pub fn asks_for_json(words: &[OsString]) -> bool {
+    words.iter().any(|word| word == "--json") || has_option(words, "--format", "json")
+}

@@ -1,0 +1,230 @@
+//! `natsem check`: marking what students have written.
+
+use std::ffi::OsStr;
+use std::path::Path;
+use std::sync::Arc;
+
+use super::arguments::{CheckArguments, Input, Writing};
+use super::table::{self, Row};
+use super::{Answer, Context, Failure, read};
+use crate::base::words::{count, quote};
+use crate::base::{Diagnostic, Errand, Flow, Progress, Pulse, Severity, Source};
+use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
+use crate::check::messages::{Marks, Telling};
+use crate::check::{self, Demands, Goal, Marked, Naming};
+use crate::front::terminal::files::Disk;
+use crate::front::terminal::interrupt::Heartbeat;
+use crate::machine::{self, Semantics};
+use crate::notation::Role;
+use crate::output::json;
+use crate::rules::{NamedBy, Request};
+use crate::search::messages::endings::{self, Audience, Status};
+use crate::session::Files;
+use crate::syntax::Errors;
+
+/// What every file of a call is marked against.
+struct Exercise {
+    demands: Demands,
+    /// For a file whose first line names no rules, or has no say.
+    semantics: Semantics,
+    /// `--rules` or the goal's first line has chosen them.
+    are_rules_fixed: bool,
+    /// The files are someone else's work, so it is worth saying where one has chosen its rules.
+    is_for_others: bool,
+}
+
+impl CheckArguments {
+    fn telling(&self) -> Telling {
+        if self.hints { Telling::Hints } else { Telling::Everything }
+    }
+
+    fn typesets(&self) -> bool {
+        self.output.is_given()
+    }
+}
+
+/// The file of that name, or else the text itself.
+fn goal_source(argument: &OsStr) -> Result<Arc<Source>, Diagnostic> {
+    let (path, text) = (Path::new(argument), argument.to_string_lossy());
+    // No phrase ends in a dot and a word.
+    let is_a_path =
+        path.extension().is_some_and(|end| end.to_string_lossy().chars().all(char::is_alphabetic) && !end.is_empty());
+    if is_a_path || (path.exists() && !path.is_dir()) {
+        Disk.read(path, &mut ())
+    } else {
+        Ok(Source::new("--goal", &text))
+    }
+}
+
+/// Whether its first line may add statements.
+fn adds_rules(path: &Path) -> bool {
+    let source = Disk.refuse_endless(path).and_then(|()| Disk.read(path, &mut ()));
+    source.and_then(|own| Request::declared_in(&own)).is_ok_and(|all| !all.iter().all(Request::is_a_course))
+}
+
+fn own_rules_warning(whose: &str) -> Diagnostic {
+    Diagnostic::warning(format!("{whose} marked by rules that the first line chooses"))
+        .help("a student can choose any rules so; give yours with `--rules`, which outranks that line")
+}
+
+impl Context<'_> {
+    fn exercise(&mut self, arguments: &CheckArguments) -> Result<Exercise, Failure> {
+        let goal = arguments.goal.as_deref().map(goal_source).transpose()?;
+        let semantics = self.semantics(goal.as_slice())?;
+        let are_rules_fixed = !self.options.rules.is_empty() || self.requests(goal.as_slice())?.1 == NamedBy::File;
+        let input = self.options.input.as_ref().map(|_| self.options.input(&semantics)).transpose()?;
+        machine::admit_store(&self.initial().store(None), &semantics)?;
+        let naming = if arguments.require_names { Naming::Required } else { Naming::Optional };
+        let is_for_others = goal.is_some() || arguments.kind.is_some() || arguments.files.len() > 1;
+        let demands = Demands { goal, store: self.options.store.clone(), input, kind: arguments.kind, naming };
+        match check::read_goal(&demands, &semantics) {
+            Ok(goal) => self.warn_of_freedom(&goal, &demands)?,
+            // It may have a statement that only the files' own rules know. Each that lacks it then gets its row.
+            Err(_) if !are_rules_fixed && arguments.files.iter().any(|path| path == "-" || adds_rules(path)) => {}
+            Err(error) => return Err(error.into()),
+        }
+        Ok(Exercise { demands, semantics, are_rules_fixed, is_for_others })
+    }
+
+    /// What a goal leaves to the answers, they can choose so as to make the exercise trivial.
+    fn warn_of_freedom(&mut self, goal: &Goal, demands: &Demands) -> Result<(), Diagnostic> {
+        if let Some(name) = goal.undeclared.first() {
+            let message =
+                format!("the goal does not declare {}, so an answer could give it any body", quote(name.as_str()));
+            let severity = if demands.kind.is_some() { Severity::Error } else { Severity::Warning };
+            let remark = Diagnostic::new(severity, message)
+                .help("give `--goal` a file with the procedures, and the configuration under them");
+            if remark.is_error() {
+                return Err(remark);
+            }
+            self.console.report(&remark);
+        }
+        if goal.phrase.is_some() && goal.store.is_none() {
+            let warning = Diagnostic::warning("the goal has no store, so an answer may start in any");
+            self.console.report(&warning.help("give one with `--store`; `--store '{}'` is the empty one"));
+        }
+        Ok(())
+    }
+
+    fn semantics_of_answer(
+        &self,
+        source: &Arc<Source>,
+        exercise: &Exercise,
+    ) -> Result<(Semantics, RulesChosenBy), Errors> {
+        let declared = if exercise.are_rules_fixed { Ok(Vec::new()) } else { Request::declared_in(source) };
+        let declared = declared.map_err(|error| vec![error])?;
+        if declared.is_empty() || declared == exercise.semantics.rules.requests {
+            return Ok((exercise.semantics.clone(), RulesChosenBy::Marker));
+        }
+        if let Some(file) = declared.iter().find_map(Request::file).filter(|_| exercise.demands.kind.is_some()) {
+            let error =
+                Diagnostic::error(format!("with `--kind`, an answer cannot choose the rule file {}", file.display()));
+            let error = error.at(source.line(1), "named here").within(source);
+            return Err(vec![error.help("if those are the rules of the exercise, give them with `--rules`")]);
+        }
+        let chosen_by = if exercise.is_for_others { RulesChosenBy::Author } else { RulesChosenBy::Marker };
+        Ok((self.semantics_of(&declared, NamedBy::File)?, chosen_by))
+    }
+
+    fn mark(&self, path: &Path, exercise: &Exercise, pulse: &mut dyn Pulse) -> Result<(Marked, RulesChosenBy), Errors> {
+        let source = read(&Input::at(path.into())).map_err(|error| vec![check::unreadable(error)])?;
+        let (semantics, chosen_by) = self.semantics_of_answer(&source, exercise)?;
+        let mut marked = check::mark(&source, &semantics, &exercise.demands, pulse)?;
+        let rules = &semantics.rules;
+        let unheeded = endings::unheeded_rules(&source, rules, Audience::CommandLine);
+        let about_rules = if Arc::ptr_eq(rules, &exercise.semantics.rules) { Vec::new() } else { rules.warnings() };
+        marked.paper.warnings.splice(..0, unheeded.into_iter().chain(about_rules));
+        Ok((marked, chosen_by))
+    }
+
+    pub(super) fn check(&mut self, arguments: &CheckArguments) -> Answer {
+        let output = &arguments.output;
+        let refusal = match (&arguments.files[..], output.file()) {
+            _ if output.format == Some(Writing::RuleFile) => Some("a derivation cannot be written as a rule file"),
+            ([_, _, ..], _) if arguments.typesets() => Some("only one file at a time can be typeset"),
+            (_, None) if arguments.typesets() && arguments.json => {
+                Some("the tree and the JSON would both be printed; give the tree a file with `-o`")
+            }
+            _ => None,
+        };
+        refusal.map_or(Ok(()), |refusal| Err(Diagnostic::error(refusal)))?;
+        let exercise = &self.exercise(arguments)?;
+        let [file] = &arguments.files[..] else { return self.check_all(arguments, exercise) };
+        let sources =
+            Vec::from_iter(exercise.demands.goal.iter().filter_map(|goal| goal.file.clone()).chain([file.clone()]));
+        output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &sources))?;
+        let (export, (marked, rules)) =
+            (self.export(output)?, self.mark(file, exercise, &mut Heartbeat::new("stops"))?);
+        let (marks, verdict) =
+            (Marks::new(&marked, arguments.telling()), MarkSummary { marked: &marked, rules }.verdict());
+        let own_rules = (rules == RulesChosenBy::Author).then(|| own_rules_warning("this file is"));
+        own_rules.into_iter().chain(marks.reports()).for_each(|report| self.console.report(&report));
+        if arguments.typesets() {
+            super::trees::refuse_rule_files(&marked.paper.semantics.rules, output)?;
+            let notes = marks.notes();
+            let document = export.marked(&marked, marked.status(), &notes, &mut Heartbeat::new("stops"));
+            self.deliver(document.map_err(|refusal| refusal.diagnostic())?, output)?;
+        }
+        match (arguments.json, arguments.typesets() && output.file().is_none()) {
+            (true, _) => self.print_json(json::marks(&marked, &marks))?,
+            (_, true) => self.console.tell_aside(verdict)?,
+            _ => self.console.print_all(self.console.screen().wrap(verdict, 2))?,
+        }
+        Ok(marked.status())
+    }
+
+    fn row(
+        &self,
+        path: &Path,
+        arguments: &CheckArguments,
+        exercise: &Exercise,
+        pulse: &mut dyn Pulse,
+    ) -> (Row, RulesChosenBy) {
+        let file = path.display().to_string();
+        let marked =
+            Disk.refuse_endless(path).map_err(|error| vec![error]).and_then(|()| self.mark(path, exercise, pulse));
+        let (marked, rules) = match marked {
+            Ok(marked) => marked,
+            Err(errors) => return (Row::refused(file, &errors), RulesChosenBy::Marker),
+        };
+        let (status, detail) = (marked.status(), MarkSummary { marked: &marked, rules }.detail());
+        let document = arguments.json.then(|| json::marks(&marked, &Marks::new(&marked, arguments.telling())));
+        let (document, warnings) = (document.unwrap_or_default(), marked.paper.warnings);
+        (Row { file, status, counterexample: None, detail, command: None, document, warnings }, rules)
+    }
+
+    fn check_all(&mut self, arguments: &CheckArguments, exercise: &Exercise) -> Answer {
+        let (screen, all) = (self.console.screen(), arguments.files.len());
+        let column = table::name_column(arguments.files.iter().map(|file| file.display().to_string()), screen);
+        let (mut heartbeat, mut statuses, mut with_own_rules) = (Heartbeat::new("stops"), Vec::new(), 0);
+        for (done, path) in arguments.files.iter().enumerate() {
+            let mut errand = Errand::new(&mut heartbeat, Progress::Files { done, all });
+            if errand.beat(errand.progress) == Flow::Pause {
+                statuses.push(Status::Interrupted);
+                break;
+            }
+            let (row, rules) = self.row(path, arguments, exercise, &mut errand);
+            with_own_rules += usize::from(rules == RulesChosenBy::Author);
+            heartbeat.wipe();
+            match arguments.json {
+                true => self.print_json_line(json::for_file(&row))?,
+                false => self.console.print_all(row.lines(column, screen))?,
+            }
+            self.console.flush()?;
+            statuses.push(row.status);
+            if row.status == Status::Interrupted {
+                break;
+            }
+        }
+        drop(heartbeat);
+        if !arguments.json {
+            self.say(Role::Dim, table::summary_of_marks(&statuses, all))?;
+        }
+        if with_own_rules > 0 {
+            let verb = if with_own_rules == 1 { "is" } else { "are" };
+            self.console.report(&own_rules_warning(&format!("{} {verb}", count(with_own_rules, "file"))));
+        }
+        let worst_first = [Status::Interrupted, Status::Error, Status::Incorrect, Status::Incomplete, Status::Limit];
+        Ok(worst_first.into_iter().find(|status| statuses.contains(status)).unwrap_or(Status::Correct))
+    }
+}

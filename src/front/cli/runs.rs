@@ -1,0 +1,117 @@
+//! `natsem run` and `natsem trace`.
+
+use std::io;
+
+use super::arguments::Input;
+use super::{Answer, Context};
+use crate::base::{Diagnostic, Errand, Flow, Name, Progress, Pulse};
+use crate::debugger::trace::StepPrinter;
+use crate::debugger::{Debugger, Forward, Timeline, listing};
+use crate::front::terminal::interrupt::Heartbeat;
+use crate::front::terminal::program_io::Shows;
+use crate::machine::{Choices, Machine};
+use crate::notation::{Notation, Text, WHOLE};
+use crate::output::json;
+use crate::search::messages::answers::Answers;
+use crate::search::messages::endings::{self, Audience, Status};
+use crate::search::{self, Ending, StepLimits, Verdict};
+
+const TRACE_STEPS: u64 = 1_000_000;
+
+impl Context<'_> {
+    pub(super) fn run(&mut self, input: &Input, choices: Option<&Choices>, json: bool) -> Answer {
+        let start = self.start(input)?;
+        let step_limits = StepLimits::new(self.options.max_steps, u64::MAX);
+        let mut audience = self.audience(if json { Shows::Nothing } else { Shows::Output });
+        let verdict = search::derive(&start, choices, step_limits, &mut audience);
+        audience.finish()?;
+        let (status, problem) = self.report_verdict(&verdict, choices.is_none());
+        if json {
+            self.print_json(json::run(&verdict, status, problem.as_ref()))?;
+        } else if matches!(status, Status::Done | Status::Interrupted) {
+            self.print_store(&verdict.machine)?;
+        }
+        Ok(status)
+    }
+
+    /// Reports how a run ended. Returns its status, and the diagnostic if it failed.
+    pub(super) fn report_verdict(&mut self, verdict: &Verdict, has_searched: bool) -> (Status, Option<Diagnostic>) {
+        let (machine, screen) = (&verdict.machine, self.console.screen());
+        let mut problem = endings::verdict(verdict, Audience::CommandLine, screen);
+        if matches!(verdict.ending, Ending::Fault | Ending::OutOfSteps) {
+            let read: Vec<Name> =
+                machine.phrase().iter().flat_map(|phrase| machine.program().variables_in(phrase).take(50)).collect();
+            let notation = Notation::new(machine.rules(), screen.medium());
+            let store = notation.store_favouring(&machine.store().bindings(), 56, &|name| read.contains(&name));
+            problem = problem.map(|problem| problem.help(format!("the store there: {}", store.as_str())));
+        }
+        let below_zero = endings::below_zero(machine, screen).filter(|_| self.options.numbers.is_none());
+        let others = endings::other_outcomes(verdict, Audience::CommandLine).filter(|_| has_searched);
+        [&below_zero, &others, &problem].into_iter().flatten().for_each(|diagnostic| self.console.report(diagnostic));
+        (problem.as_ref().and_then(Status::of).unwrap_or(Status::Done), problem)
+    }
+
+    /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
+    fn print_store(&mut self, machine: &Machine) -> io::Result<()> {
+        let screen = self.console.screen();
+        let (notation, bindings) = (Notation::new(machine.rules(), screen.medium()), machine.store().bindings());
+        match machine.is_done() {
+            true => self.console.print(&notation.store(&bindings, WHOLE)),
+            false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),
+        }
+    }
+
+    pub(super) fn all_outcomes(&mut self, input: &Input, json: bool) -> Answer {
+        let start = self.start(input)?;
+        let step_limits = StepLimits::new(self.options.max_steps, search::OUTCOME_STEPS);
+        let behaviour = search::explore(&start, step_limits, &mut Heartbeat::new("stops")).explained(&start);
+        self.print_behaviour(&behaviour, &start, json)
+    }
+
+    pub(super) fn print_behaviour(&mut self, behaviour: &search::Behaviour, start: &Machine, json: bool) -> Answer {
+        if json {
+            self.print_json(json::outcomes(behaviour))?;
+        } else {
+            let screen = self.console.screen();
+            let answers = Answers { program: start.program(), rules: start.rules(), screen };
+            self.console.print_all(answers.outcomes(behaviour))?;
+            self.console
+                .print_all(answers.summary(behaviour).into_iter().flat_map(|line| screen.wrap(Text::dim(line), 2)))?;
+        }
+        Ok(Status::of_behaviour(behaviour))
+    }
+
+    pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {
+        let start = self.start(input)?;
+        // Running is far faster than printing, and says where a run that repeats itself should stop.
+        let step_limits = StepLimits::new(self.options.max_steps, TRACE_STEPS);
+        let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.audience(Shows::Nothing));
+        let mut heartbeat = Heartbeat::silent();
+        let mut pulse = Errand::new(&mut heartbeat, Progress::Step(1));
+        let last = if matches!(verdict.ending, Ending::Interrupted) { 0 } else { verdict.machine.steps() };
+        let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
+        let at_start = debugger.clone();
+        let printer = StepPrinter::new(&at_start, self.console.screen());
+        while debugger.machine().next_goal().is_some() {
+            self.console.print_all(debugger.current().map(|goal| printer.line(&goal)))?;
+            let steps = debugger.machine().steps();
+            if steps == last {
+                break;
+            }
+            if pulse.beat(pulse.progress) == Flow::Pause {
+                verdict = Verdict { ending: Ending::Interrupted, machine: debugger.machine().clone(), ..verdict };
+                break;
+            }
+            let printed = debugger.machine().output().len();
+            let moved = debugger.forward(Forward::Steps(1), &[], &mut pulse);
+            self.console
+                .print_all(debugger.machine().output().lines_after(printed).into_iter().map(listing::printed_line))?;
+            self.console.print_all(printer.lines(&moved.concluded, "judgment"))?;
+        }
+        let (status, _) = self.report_verdict(&verdict, true);
+        if matches!(status, Status::Done | Status::Interrupted) {
+            self.print_store(&verdict.machine)?;
+        }
+        Ok(status)
+    }
+}

@@ -1,0 +1,165 @@
+//! What `equiv`, `grade` and `hoare` share: the stores to try, and the command that opens a run on one.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::arguments::{Input, Options};
+use crate::base::words::{nearest, quote};
+use crate::base::{Diagnostic, Name, Source};
+use crate::machine::{self, Choices, Semantics, Store};
+use crate::output::{Screen, Shell};
+use crate::rules::{Numbers, Request, Unset};
+use crate::search::messages::answers::{Answers, as_option};
+use crate::search::{self, Inquiry, Range, Space};
+use crate::syntax::{self, Assertion, Effect, Errors, Program};
+
+pub struct Search<'a> {
+    pub options: &'a Options,
+    pub semantics: Semantics,
+    pub range: Option<Range>,
+    pub pre: Option<Assertion>,
+    pub screen: Screen,
+}
+
+/// A condition about some programs, from the option with this name.
+pub fn condition(name: &str, text: &str, about: &Program, semantics: &Semantics) -> Result<Assertion, Errors> {
+    let (variables, dialect) = (Vec::from_iter(about.written_names()), semantics.rules.dialect.clone());
+    // On paper a triple's conditions stand in braces.
+    let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
+    syntax::parse_assertion(&Source::new(name, text), &syntax::Context { variables, dialect, ..Default::default() })
+}
+
+/// Those of `--on`. A slip there would let every pair of programs agree.
+pub fn compared(words: &[String], programs: &[&Arc<Program>]) -> Result<Option<Vec<Name>>, Diagnostic> {
+    let known: HashSet<Name> = programs.iter().flat_map(|program| program.free_names()).collect();
+    let name = |word: &str| {
+        Some(Name::new(&syntax::normal_form(word))).filter(|name| known.contains(name)).ok_or_else(|| {
+            let whose = if programs.len() == 1 { "the reference does not mention" } else { "neither program mentions" };
+            let mut known: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
+            known.sort();
+            Diagnostic::error(format!("--on has {}, which {whose}", quote(word))).suggest(nearest(word, known))
+        })
+    };
+    let names: Vec<Name> = words
+        .iter()
+        .flat_map(|list| list.split([',', ' ']))
+        .filter(|word| !word.is_empty())
+        .map(name)
+        .collect::<Result<_, _>>()?;
+    if names.is_empty() && !words.is_empty() {
+        return Err(Diagnostic::error("--on has no variable").help("list them, as in `--on s,r`"));
+    }
+    Ok(Some(names).filter(|names| !names.is_empty()))
+}
+
+impl Search<'_> {
+    /// The variables that `--store` and the configurations among `programs` give a value.
+    pub fn fixed(&self, programs: &[&Arc<Program>]) -> Result<Store, Diagnostic> {
+        let mut fixed = Store::default();
+        for program in programs {
+            let own = self.options.store.clone().unwrap_or_default().store(program.store.as_ref());
+            if let Some((name, _)) =
+                own.iter().find(|&(name, value)| fixed.get(name).is_some_and(|other| other != value))
+            {
+                let error =
+                    Diagnostic::error(format!("the configurations give {} different values", quote(name.as_str())));
+                return Err(error.help("both programs run on the same stores; `--store` outranks theirs"));
+            }
+            fixed.take_in(&own);
+        }
+        machine::admit_store(&fixed, &self.semantics).map(|()| fixed)
+    }
+
+    pub fn space(
+        &self,
+        programs: &[&Arc<Program>],
+        post: Option<&Assertion>,
+        fixed: Store,
+    ) -> Result<Space, Diagnostic> {
+        let semantics = &self.semantics;
+        let range = self.range.unwrap_or(Range::default_for(semantics.numbers()));
+        if range.low < 0 && semantics.numbers() == Numbers::Naturals {
+            return Err(Diagnostic::error(format!(
+                "the range {range} has negative values, which are not natural numbers"
+            )));
+        }
+        let conditions = || self.pre.iter().chain(post);
+        let texts = || programs.iter().copied().chain(conditions().map(|condition| &condition.program));
+        // Every variable gets a value here, so the warnings about unset ones do not apply.
+        texts().try_for_each(|text| {
+            machine::admit(text, semantics, &Store::default(), crate::rules::Gait::Big).map(drop)
+        })?;
+        let mut names = HashSet::from_iter(semantics.rules.variables());
+        names.extend(
+            programs.iter().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)),
+        );
+        let input = self.options.input(semantics)?;
+        let space = Space::new(names, range, fixed, input).near(texts().flat_map(|text| text.numerals()));
+        Ok(if self.range.is_none() { space.widened() } else { space })
+    }
+
+    pub fn inquiry<'a>(&'a self, space: &'a Space) -> Inquiry<'a> {
+        let max_steps = self.options.max_steps.unwrap_or(search::STEPS_PER_STORE);
+        Inquiry { space, pre: self.pre.as_ref(), semantics: &self.semantics, max_steps }
+    }
+
+    pub fn lack_of_input(&self, programs: &[&Arc<Program>]) -> Option<Diagnostic> {
+        (self.options.input.is_none() && programs.iter().any(|program| program.has_effect(Effect::Read))).then(|| {
+            Diagnostic::warning("a run that reads is left undecided, since there is no input")
+                .help("give every run the same integers with `--input '3 4'`")
+        })
+    }
+
+    pub fn answers<'a>(&'a self, program: &'a Program) -> Answers<'a> {
+        Answers { program, rules: &self.semantics.rules, screen: self.screen }
+    }
+
+    /// On one line however long, so that it can be copied.
+    pub fn debug_command(
+        &self,
+        input: &Input,
+        source: &Arc<Source>,
+        store: &Store,
+        choices: Option<&Choices>,
+    ) -> String {
+        let (shell, charset, semantics) = (Shell::HERE, self.screen.charset, &self.semantics);
+        let mut command = match input {
+            Input::File(path) => format!("natsem debug {}", shell.path(path, charset)),
+            _ => format!("natsem debug -e {}", shell.word(source.text().trim_end(), charset)),
+        };
+        // The command may be pasted where the environment names another rule set.
+        let requests = &semantics.rules.requests;
+        let is_implied = Request::declared_in(source).is_ok_and(|declared| {
+            declared == *requests || (declared.is_empty() && requests[..] == [Request::Course(Default::default())])
+        });
+        let rules_need_saying =
+            !self.options.rules.is_empty() || !is_implied || std::env::var_os("NATSEM_RULES").is_some();
+        command.extend((store.len() > 0).then(|| format!(" --store {}", shell.word(as_option(store), charset))));
+        command.extend(requests.iter().filter(|_| rules_need_saying).map(|request| match request {
+            Request::Course(course) => format!(" --rules {course}"),
+            Request::Addition(addition) => format!(" --rules {}", addition.id()),
+            Request::File(path) => format!(" --rules {}", shell.path(path, charset)),
+        }));
+        let input = self
+            .options
+            .input
+            .as_ref()
+            .map(|input| input.0.iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" "));
+        let options = [
+            ("--input", input),
+            ("--unset", semantics.unset.map(|unset| if unset == Unset::Zero { "zero" } else { "error" }.into())),
+            (
+                "--numbers",
+                semantics
+                    .numbers
+                    .filter(|&own| own != semantics.rules.switches.numbers)
+                    .map(|own| if own == Numbers::Naturals { "naturals" } else { "integers" }.to_string()),
+            ),
+            ("--choices", choices.filter(|choices| !choices.all_left()).map(Choices::to_string)),
+        ];
+        for (name, value) in options {
+            command.extend(value.map(|value| format!(" {name} {}", shell.word(value, charset))));
+        }
+        command
+    }
+}

@@ -1,0 +1,189 @@
+//! `natsem tree` and `natsem rules`.
+
+use super::arguments::{Input, OutputArguments, TreeArguments, Writing};
+use super::{Answer, Context, Failure};
+use crate::base::Diagnostic;
+use crate::base::words::nearest;
+use crate::derivation::{self, Detail, Refusal};
+use crate::front::terminal::files::Disk;
+use crate::front::terminal::interrupt::Heartbeat;
+use crate::front::terminal::program_io::Shows;
+use crate::machine::Machine;
+use crate::notation::Charset;
+use crate::rules::{Gait, NamedBy, Request, RuleSchema, RuleSet, Rules};
+use crate::search;
+use crate::search::messages::endings::Status;
+use crate::session::Files;
+use crate::typeset::formats::{Document, Export, Format, plain};
+use crate::typeset::inferences::{self, Page};
+use crate::typeset::rules;
+use crate::typeset::sheet::Sheet;
+use std::sync::Arc;
+
+const TREE_STEPS: u64 = 100_000_000;
+
+pub(super) fn refuse_rule_files(rules: &Rules, output: &OutputArguments) -> Result<(), Diagnostic> {
+    let files: Vec<_> = rules.files().filter_map(|source| source.file.clone()).collect();
+    output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &files))
+}
+
+/// A user's text must not drive a terminal.
+fn rule_file_within(text: &str, charset: Charset) -> String {
+    text.lines().map(|line| charset.show(&line.replace('\t', "  ")) + "\n").collect()
+}
+
+impl Context<'_> {
+    /// The machine at the first step, if the output would overwrite nothing that it is read from.
+    pub(super) fn start_for_output(&mut self, arguments: &TreeArguments, gait: Gait) -> Result<Machine, Failure> {
+        if arguments.output.format == Some(Writing::RuleFile) {
+            return Err(Diagnostic::error("a derivation cannot be written as a rule file")
+                .help("`natsem rules` takes that format")
+                .into());
+        }
+        let input = arguments.program.input();
+        match (&input, arguments.output.file()) {
+            (Input::File(source), Some(output)) => Disk.refuse_sources(output, std::slice::from_ref(source))?,
+            // Where the system has this name, it leads to a file that standard input was redirected from.
+            (Input::Stdin, Some(output)) if output.is_file() => Disk.refuse_sources(output, &["/dev/stdin".into()])?,
+            _ => {}
+        }
+        let start = self.start_in(gait, &input)?;
+        refuse_rule_files(start.rules(), &arguments.output)?;
+        Ok(start)
+    }
+
+    pub(super) fn tree(&mut self, arguments: &TreeArguments) -> Answer {
+        let start = self.start_for_output(arguments, Gait::Big)?;
+        let (export, choices) = (self.export(&arguments.output)?, arguments.path.choices.as_ref());
+        let is_on_screen = self.is_text_on_stdout(&arguments.output) && self.console.screen().columns.is_some();
+        let detail =
+            arguments.depth.map_or(if is_on_screen { Detail::SCREEN } else { Detail::Complete }, Detail::Depth);
+
+        let step_limits = search::StepLimits::new(self.options.max_steps, TREE_STEPS);
+        let mut pulse = self.audience(Shows::Nothing);
+        let (verdict, timeline) = search::derive_timeline(&start, choices, step_limits, &mut pulse);
+        let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut pulse);
+        drop((pulse, timeline));
+        let (status, problem) = self.report_verdict(&verdict, choices.is_none());
+        // A run that was stopped has no tree to be too large, so its own status is the answer.
+        let stopped = problem.filter(|_| matches!(status, Status::Limit | Status::Interrupted));
+        let refuse = |refusal: Refusal| {
+            let is_too_large = matches!(refusal, Refusal::TooManyNodes | Refusal::TooManyBytes);
+            match (refusal.diagnostic(), &stopped) {
+                (refusal, Some(stopped)) if is_too_large => Diagnostic { severity: stopped.severity, ..refusal },
+                (refusal, _) => refusal,
+            }
+        };
+        let derivation = built.map_err(refuse)?;
+        if is_on_screen || (self.is_text_on_stdout(&arguments.output) && self.console.has_colour()) {
+            let page = Page { abridged: detail == Detail::SCREEN, ..export.page() };
+            let (sheet, _) = inferences::lay_out(&derivation, page, &mut ()).map_err(|stop| refuse(stop.into()))?;
+            self.console.print_all(plain::lines(sheet))?;
+        } else {
+            let document = export.tree(&derivation, status, &mut Heartbeat::new("stops")).map_err(refuse)?;
+            self.deliver(document, &arguments.output)?;
+        }
+        Ok(status)
+    }
+
+    pub(super) fn rules(&mut self, name: Option<&str>, gait: Gait, output: &OutputArguments) -> Answer {
+        let rules = match name.map(Request::named) {
+            Some(Ok(course @ Request::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
+                self.semantics_of(&[course], NamedBy::User)?.rules
+            }
+            Some(Ok(request))
+                if request
+                    .file()
+                    .is_none_or(|path| path.extension().is_some_and(|end| end == "rules") || path.exists()) =>
+            {
+                let rules = self.semantics_of(&[self.requests(&[])?.0, vec![request]].concat(), NamedBy::User)?.rules;
+                rules.warnings().iter().for_each(|warning| self.console.report(warning));
+                rules
+            }
+            _ => return self.one_rule_or_all(name, gait, output),
+        };
+        self.write_rules(&rules, gait, None, output)
+    }
+
+    fn one_rule_or_all(&mut self, name: Option<&str>, gait: Gait, output: &OutputArguments) -> Answer {
+        let both = self.semantics(&[])?.rules;
+        let rules = both.in_gait(gait);
+        let find = |name| {
+            rules.find(name).map_err(|why| match Request::named(name) {
+                Err(no_course) if nearest(name, RuleSet::ALL.map(RuleSet::id)).is_some() => {
+                    Diagnostic::error(no_course)
+                }
+                _ => Diagnostic::error(why).help(format!("the rule sets are {}", RuleSet::listed("and"))),
+            })
+        };
+        self.write_rules(&both, gait, name.map(find).transpose()?, output)
+    }
+
+    fn write_rules(
+        &mut self,
+        rules: &Rules,
+        gait: Gait,
+        only: Option<&Arc<RuleSchema>>,
+        output: &OutputArguments,
+    ) -> Answer {
+        refuse_rule_files(rules, output)?;
+        if output.writing() == Some(Writing::RuleFile) {
+            let text = only.map_or_else(|| rules.text(), |rule| rule.text());
+            let text = rule_file_within(&text, self.console.screen().charset);
+            self.deliver(Box::new(std::iter::once(Ok(text))), output)?;
+            return Ok(Status::Done);
+        }
+        let export = self.export(output)?;
+        if let Format::Json | Format::Outline = export.format {
+            let form = if export.format == Format::Json { "JSON form" } else { "outline" };
+            return Err(Diagnostic::error(format!("rules have no {form}"))
+                .help("choose text, latex, bussproofs, typst or html")
+                .into());
+        }
+        let rules = rules.in_gait(gait);
+        let sheet = rules::rules_sheet(
+            rules,
+            &only.map_or_else(|| rules.listed(), |rule| vec![rule]),
+            export.medium(),
+            export.width(),
+        );
+        self.show(sheet, export, output).map(|()| Status::Done)
+    }
+
+    fn show(&mut self, sheet: Sheet, export: Export, output: &OutputArguments) -> Result<(), Failure> {
+        match self.is_text_on_stdout(output) {
+            true => Ok(self.console.print_all(plain::lines(sheet))?),
+            false => self.deliver(export.sheet(sheet), output),
+        }
+    }
+
+    fn is_text_on_stdout(&self, output: &OutputArguments) -> bool {
+        output.format() == Format::Text && output.file().is_none()
+    }
+
+    pub(super) fn export(&self, output: &OutputArguments) -> Result<Export, Diagnostic> {
+        let screen = self.console.screen();
+        let width = output.width.map(usize::from).or(screen.columns.filter(|_| self.is_text_on_stdout(output)));
+        let export = Export { format: output.format(), standalone: output.standalone, charset: screen.charset, width };
+        export.refuse_width().map(|()| export)
+    }
+
+    pub(super) fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), Failure> {
+        match output.file() {
+            Some(path) => {
+                Disk.write(path, document, &mut Heartbeat::new("stops"))?;
+                if output.writing().is_none() && path.extension().is_some() {
+                    let warning = Diagnostic::warning(format!(
+                        "{} holds plain text, since its extension names no format",
+                        path.display()
+                    ));
+                    self.console.report(&warning.help("use .tex, .typ, .html, .json or .tree, or `--format`"));
+                }
+                Ok(())
+            }
+            None => document.try_for_each(|piece| {
+                Ok(self.console.print_document(&piece.map_err(|refusal| refusal.diagnostic())?)?)
+            }),
+        }
+    }
+}

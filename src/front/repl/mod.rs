@@ -1,0 +1,197 @@
+//! The REPL: lines from a terminal or a pipe, into a session, and its output back.
+
+mod helper;
+mod history;
+mod keyboard;
+mod piped;
+
+use std::io::{self, IsTerminal};
+
+use super::terminal::console::Console;
+use super::terminal::interrupt::Heartbeat;
+use super::terminal::program_io;
+use super::view;
+use crate::base::{Diagnostic, Flow, Int, Name, Progress, Pulse, unify_line_ends};
+use crate::debugger::listing;
+use crate::notation::{Role, Text};
+use crate::output::Screen;
+use crate::search::messages::endings::Status;
+use crate::session::{Author, Entries, Expectation, Listener, Output, Reply, Request, Session, batches, split_command};
+use keyboard::{Keyboard, Typed};
+
+pub struct Repl<'a> {
+    session: Session,
+    console: &'a mut Console,
+    /// `None` for a script.
+    keyboard: Option<Keyboard>,
+    /// Of the last entry that failed.
+    failure: Option<Status>,
+    has_quit: bool,
+}
+
+/// Who is on standard input.
+pub fn author() -> Author {
+    if io::stdin().is_terminal() { Author::Person } else { Author::Script }
+}
+
+impl<'a> Repl<'a> {
+    pub fn new(session: Session, console: &'a mut Console) -> Repl<'a> {
+        Repl { session, console, keyboard: None, failure: None, has_quit: false }
+    }
+
+    /// Shows what a program given on the command line has led to, then reads entries until the end.
+    pub fn run(mut self, first: Vec<Output>, request: Option<Request>) -> io::Result<Status> {
+        let is_for_practice = self.session.is_asking();
+        if author() == Author::Person {
+            let rules = &self.session.semantics().rules;
+            let advice = if is_for_practice { "" } else { " Try x := 7, or :help. Ctrl-D leaves." };
+            self.console.tell(
+                Text::of(Role::Heading, concat!("natsem ", env!("CARGO_PKG_VERSION")))
+                    .and(Role::Dim, format!(", rule set {rules}.{advice}")),
+            )?;
+            self.keyboard = Some(Keyboard::new(self.console)?);
+        }
+        self.handle(|_, _, listener| {
+            first.into_iter().for_each(|output| listener.show(output));
+            Reply { request, failure: None }
+        })?;
+        if self.keyboard.is_some() {
+            return self.converse(is_for_practice).map(|()| Status::Done);
+        }
+        piped::read_script(&mut self)?;
+        self.handle(Session::stop_asking)?;
+        Ok(self.failure.unwrap_or(Status::Done))
+    }
+
+    /// Someone who came only to practise leaves natsem when they leave that.
+    fn converse(&mut self, is_for_practice: bool) -> io::Result<()> {
+        let mut entries = Entries::of(Author::Person);
+        while let Some(keyboard) = self.keyboard.as_mut().filter(|_| !self.has_quit) {
+            match keyboard.entry_line(&self.session, &entries, self.console)? {
+                Typed::Text(text) => {
+                    for batch in batches(&unify_line_ends(&text).split('\n').map(String::from).collect::<Vec<_>>()) {
+                        entries.expected = self.session.expectation();
+                        self.remember_and_enter(entries.paste(&batch.join("\n")))?;
+                    }
+                }
+                Typed::Interrupt | Typed::End if self.session.is_asking() && !entries.is_waiting() => {
+                    self.handle(Session::stop_asking)?;
+                    self.has_quit = is_for_practice;
+                }
+                Typed::Interrupt => drop(entries.take()),
+                Typed::End if entries.is_waiting() => self.remember_and_enter(entries.take())?,
+                Typed::End => break,
+            }
+        }
+        Ok(())
+    }
+
+    fn remember_and_enter(&mut self, entries: impl IntoIterator<Item = String>) -> io::Result<()> {
+        entries.into_iter().try_for_each(|entry| {
+            let is_answer = self.session.is_asking() && split_command(&entry).is_none();
+            self.keyboard
+                .iter_mut()
+                .filter(|_| !is_answer)
+                .for_each(|keyboard| keyboard.remember(&entry, self.console));
+            self.enter(&entry)
+        })
+    }
+
+    fn enter(&mut self, entry: &str) -> io::Result<()> {
+        if self.has_quit {
+            return Ok(());
+        }
+        self.handle(|session, screen, listener| session.enter(entry, screen, listener))
+    }
+
+    fn handle(&mut self, work: impl FnOnce(&mut Session, Screen, &mut dyn Listener) -> Reply) -> io::Result<()> {
+        let (screen, keyboard) = (self.console.screen(), self.keyboard.as_mut());
+        let mut printing =
+            Printing { console: self.console, keyboard, heartbeat: Heartbeat::new("pauses"), result: Ok(()) };
+        let reply = work(&mut self.session, screen, &mut printing);
+        printing.finish()?;
+        self.failure = reply.failure.or(self.failure);
+        match reply.request {
+            Some(Request::Quit) => self.has_quit = true,
+            Some(Request::View) => match view::show(&mut self.session, self.console) {
+                Ok(()) => return self.show_position(),
+                Err(refusal) => {
+                    self.failure = Some(Status::Error);
+                    self.console.report(&refusal);
+                }
+            },
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn show_position(&mut self) -> io::Result<()> {
+        self.handle(Session::position)
+    }
+}
+
+impl piped::Recipient for Repl<'_> {
+    fn expectation(&self) -> Expectation {
+        self.session.expectation()
+    }
+
+    fn take(&mut self, entry: &str) -> io::Result<Flow> {
+        self.enter(entry).map(|()| Flow::pause_if(self.has_quit))
+    }
+
+    fn refuse(&mut self, refusal: &Diagnostic) {
+        self.failure = Some(Status::Error);
+        self.console.report(refusal);
+    }
+}
+
+struct Printing<'a> {
+    console: &'a mut Console,
+    keyboard: Option<&'a mut Keyboard>,
+    heartbeat: Heartbeat,
+    /// Nothing more is printed after a failure.
+    result: io::Result<()>,
+}
+
+impl Printing<'_> {
+    fn finish(mut self) -> io::Result<()> {
+        self.heartbeat.wipe();
+        self.result.and_then(|()| self.console.flush())
+    }
+}
+
+impl Pulse for Printing<'_> {
+    fn beat(&mut self, progress: Progress) -> Flow {
+        if self.result.is_ok() {
+            self.result = self.console.flush();
+        }
+        self.heartbeat.beat(progress)
+    }
+
+    fn show_lines(&mut self, lines: &[&str]) -> bool {
+        lines.iter().for_each(|line| self.show(Output::Line(listing::printed_line(line))));
+        true
+    }
+
+    fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
+        self.heartbeat.wipe();
+        let keyboard = self.keyboard.as_mut()?;
+        program_io::ask_for(variable, self.console, |prompt, console| keyboard.answer(prompt, console))
+    }
+}
+
+impl Listener for Printing<'_> {
+    fn show(&mut self, output: Output) {
+        self.heartbeat.wipe();
+        match output {
+            Output::Line(text) | Output::Event(text) if self.result.is_ok() => self.result = self.console.print(&text),
+            Output::Line(_) | Output::Event(_) => {}
+            Output::Diagnostic(diagnostic) => self.console.report(&diagnostic),
+        }
+    }
+
+    fn confirms(&mut self, question: &str) -> bool {
+        self.heartbeat.wipe();
+        self.keyboard.as_mut().is_none_or(|keyboard| keyboard.confirms(question, self.console))
+    }
+}

@@ -1,0 +1,149 @@
+//! Results to standard output, diagnostics to standard error, each in colour if it is a terminal.
+
+use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
+
+use crossterm::style::{ContentStyle, Stylize};
+
+use crate::base::{Diagnostic, Severity};
+use crate::notation::{Charset, Role, Text};
+use crate::output::{Screen, report};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub enum ColorChoice {
+    #[default]
+    Auto,
+    Always,
+    Never,
+}
+
+#[derive(Clone, Copy)]
+struct Stream {
+    is_terminal: bool,
+    colour: bool,
+}
+
+pub struct Console {
+    out: BufWriter<Stdout>,
+    charset: Charset,
+    results: Stream,
+    diagnostics: Stream,
+    /// The first ones that were reported.
+    warnings: Vec<Diagnostic>,
+}
+
+/// Only the sixteen colours, which a terminal's theme keeps readable.
+pub fn style_of(role: Role) -> ContentStyle {
+    let style = ContentStyle::new();
+    match role {
+        Role::Plain | Role::Power | Role::Variable | Role::Code | Role::Math => style,
+        Role::Keyword => style.blue().bold(),
+        Role::Number => style.dark_cyan(),
+        Role::Meta => style.dark_magenta(),
+        Role::RuleName | Role::Good => style.dark_green(),
+        Role::Dim => style.dim(),
+        Role::Heading => style.bold(),
+        Role::Changed => style.dark_yellow().bold(),
+        Role::Current => style.reverse(),
+        Role::Bad => style.red().bold(),
+    }
+}
+
+pub fn is_dumb_terminal() -> bool {
+    std::env::var_os("TERM")
+        .is_some_and(|term| ["dumb", "cons25", "emacs"].iter().any(|name| term.eq_ignore_ascii_case(name)))
+}
+
+/// Columns and rows. Some terminals report a size of nothing.
+pub fn terminal_size() -> (usize, usize) {
+    let size = crossterm::terminal::size().ok().filter(|&(columns, rows)| columns > 0 && rows > 0);
+    size.map_or((80, 24), |(columns, rows)| (columns.into(), rows.into()))
+}
+
+impl Console {
+    pub fn new(choice: ColorChoice, charset: Charset) -> Console {
+        let is_unwanted = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) || is_dumb_terminal();
+        let stream = |is_terminal: bool| Stream {
+            is_terminal,
+            colour: choice == ColorChoice::Always || (choice == ColorChoice::Auto && is_terminal && !is_unwanted),
+        };
+        // Crossterm would otherwise obey `NO_COLOR` even against `--color always`.
+        crossterm::style::force_color_output(true);
+        #[cfg(windows)]
+        crossterm::ansi_support::supports_ansi();
+        let (results, diagnostics) = (stream(io::stdout().is_terminal()), stream(io::stderr().is_terminal()));
+        Console { out: BufWriter::new(io::stdout()), charset, results, diagnostics, warnings: Vec::new() }
+    }
+
+    pub fn has_colour(&self) -> bool {
+        self.results.colour
+    }
+
+    /// Whether the prompt has colour. It stays on the terminal when results go elsewhere.
+    pub fn prompt_has_colour(&self) -> bool {
+        if self.results.is_terminal { self.results.colour } else { self.diagnostics.colour }
+    }
+
+    /// For what is said to the person at the terminal, and is no result.
+    pub fn tell(&mut self, text: Text) -> io::Result<()> {
+        if self.results.is_terminal {
+            return self.print_all(self.screen().wrap(text, 0));
+        }
+        self.tell_aside(text)
+    }
+
+    /// On standard error, since standard output has a document.
+    pub fn tell_aside(&mut self, text: Text) -> io::Result<()> {
+        self.flush()?;
+        let lines = self.screen_of(self.diagnostics).wrap(text, 0);
+        lines.iter().try_for_each(|line| writeln!(io::stderr(), "{}", self.styled(line, self.diagnostics)))
+    }
+
+    pub fn screen(&self) -> Screen {
+        self.screen_of(self.results)
+    }
+
+    fn screen_of(&self, stream: Stream) -> Screen {
+        const NARROWEST: usize = 20;
+        Screen::terminal(self.charset, stream.is_terminal.then(|| terminal_size().0.max(NARROWEST)))
+    }
+
+    pub fn print(&mut self, text: &Text) -> io::Result<()> {
+        writeln!(self.out, "{}", self.styled(text, self.results))
+    }
+
+    pub fn print_all(&mut self, lines: impl IntoIterator<Item = Text>) -> io::Result<()> {
+        lines.into_iter().try_for_each(|line| self.print(&line))
+    }
+
+    /// For a document in some format, which has made its own text safe.
+    pub fn print_document(&mut self, document: &str) -> io::Result<()> {
+        self.out.write_all(document.as_bytes())
+    }
+
+    pub fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+
+    /// If standard error cannot be written there is nobody left to tell, so this does not fail.
+    pub fn report(&mut self, diagnostic: &Diagnostic) {
+        const MOST_WARNINGS: usize = 100;
+        if diagnostic.severity == Severity::Warning && self.warnings.len() < MOST_WARNINGS {
+            self.warnings.push(diagnostic.clone());
+        }
+        let _ = self.flush();
+        let drawn = report::draw(diagnostic, self.screen_of(self.diagnostics), self.diagnostics.colour);
+        let _ = io::stderr().write_all(drawn.assemble(|text| self.styled(text, self.diagnostics)).as_bytes());
+    }
+
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    fn styled(&self, text: &Text, stream: Stream) -> String {
+        if !stream.colour {
+            return text.shown(self.charset);
+        }
+        let piece = |(role, piece)| style_of(role).apply(Text::of(role, piece).shown(self.charset)).to_string();
+        text.pieces().map(piece).collect()
+    }
+}

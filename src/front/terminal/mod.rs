@@ -1,0 +1,7 @@
+//! The front ends for a terminal, and what they share: standard streams, files and signals.
+
+pub mod console;
+pub mod files;
+pub mod interrupt;
+pub mod program_io;
+pub mod waiting;

@@ -1,0 +1,97 @@
+//! The user, while a command runs a program: they see what it prints, and give what it reads.
+
+use std::io::{self, Write};
+
+use super::console::Console;
+use super::interrupt::{Guard, Heartbeat, REDRAW_EVERY};
+use super::waiting::{self, Input};
+use crate::base::{Diagnostic, Flow, Int, Name, Progress, Pulse};
+use crate::debugger::listing;
+use crate::syntax;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Shows {
+    Output,
+    /// Standard output is for a document.
+    Nothing,
+}
+
+pub struct Audience<'a> {
+    console: &'a mut Console,
+    heartbeat: Heartbeat,
+    shows: Shows,
+    can_answer: bool,
+    /// Ctrl-C came in place of an answer.
+    is_interrupted: bool,
+    /// A failure to print stops the run.
+    result: io::Result<()>,
+}
+
+impl<'a> Audience<'a> {
+    pub fn new(console: &'a mut Console, shows: Shows, can_answer: bool) -> Audience<'a> {
+        Audience {
+            console,
+            heartbeat: Heartbeat::new("stops"),
+            shows,
+            can_answer,
+            is_interrupted: false,
+            result: Ok(()),
+        }
+    }
+
+    pub fn finish(self) -> io::Result<()> {
+        self.result
+    }
+}
+
+impl Pulse for Audience<'_> {
+    fn beat(&mut self, progress: Progress) -> Flow {
+        if self.result.is_err() || self.is_interrupted { Flow::Pause } else { self.heartbeat.beat(progress) }
+    }
+
+    fn show_lines(&mut self, lines: &[&str]) -> bool {
+        if self.shows == Shows::Output && self.result.is_ok() {
+            self.heartbeat.wipe();
+            self.result = self
+                .console
+                .print_all(lines.iter().copied().map(listing::printed_line))
+                .and_then(|()| self.console.flush());
+        }
+        true
+    }
+
+    fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
+        self.heartbeat.wipe();
+        self.can_answer.then(|| {
+            ask_for(variable, self.console, |question, console| answer(question, console, &mut self.is_interrupted))
+        })?
+    }
+}
+
+/// Until an answer is integers, or `answer` gives none.
+pub fn ask_for(
+    variable: Name,
+    console: &mut Console,
+    mut answer: impl FnMut(&str, &mut Console) -> Option<String>,
+) -> Option<Vec<Int>> {
+    loop {
+        match syntax::parse_integers(&answer(&format!("{variable}? "), console)?) {
+            Ok(integers) if integers.is_empty() => {}
+            Ok(integers) => return Some(integers),
+            Err(why) => console.report(&Diagnostic::error(why).help("type an integer; Ctrl-D gives none")),
+        }
+    }
+}
+
+/// The question goes to standard error, which is no part of a result.
+fn answer(question: &str, console: &mut Console, is_interrupted: &mut bool) -> Option<String> {
+    let (guard, mut line) = (Guard::new(), String::new());
+    write!(io::stderr(), "{}", console.screen().charset.show(question)).ok()?;
+    while !*is_interrupted && waiting::wait_for(io::stdin(), REDRAW_EVERY) == Input::Quiet {
+        *is_interrupted = guard.take_press();
+    }
+    if *is_interrupted || io::stdin().read_line(&mut line).ok()? == 0 {
+        return writeln!(io::stderr()).ok().and(None);
+    }
+    Some(line)
+}

@@ -1,0 +1,160 @@
+//! What each pane shows, and where. The others take only the rows they need; the tree gets the rest.
+
+use ratatui::layout::{Constraint, Layout, Rect};
+
+use super::tree::{self, Room, TreeFocus};
+use crate::base::Patience;
+use crate::base::words::{count, thousands};
+use crate::debugger::{Debugger, listing};
+use crate::machine::Machine;
+use crate::notation::{Charset, Medium, Notation, Role, Text};
+use crate::output::Screen;
+use crate::session::Session;
+use crate::typeset::rules;
+
+/// Columns and rows.
+pub const SMALLEST: (u16, u16) = (40, 14);
+
+/// What the user has done in the view, apart from moving the run.
+#[derive(Default)]
+pub struct Focus {
+    /// The source line that the cursor was moved to; otherwise it follows the run.
+    pub cursor: Option<usize>,
+    pub tree: TreeFocus,
+    pub is_enlarged: bool,
+    pub hides_rule: bool,
+    pub shows_help: bool,
+    pub message: Text,
+}
+
+pub struct Pane {
+    /// It includes the line of the title.
+    pub area: Rect,
+    pub title: String,
+    pub lines: Vec<Text>,
+}
+
+#[derive(Default)]
+pub struct Panes {
+    /// Empty if the terminal is too small.
+    pub shown: Vec<Pane>,
+    /// For the row above the keys, which the panes have while it is empty.
+    pub message: Text,
+    pub shows_help: bool,
+    /// The source line that the cursor is on.
+    pub cursor: usize,
+    pub breakpoint_at_cursor: Option<usize>,
+    pub tree_offset: usize,
+    pub tree_rows: usize,
+}
+
+impl Panes {
+    pub fn of(session: &Session, focus: &Focus, whole: Rect, charset: Charset) -> Panes {
+        let is_usable = whole.width >= SMALLEST.0 && whole.height >= SMALLEST.1;
+        let Some((debugger, mark)) = session.debugger().filter(|_| is_usable) else { return Panes::default() };
+        let (machine, medium) = (debugger.machine(), Medium::Terminal(charset));
+        let room =
+            |area: Rect| Room { medium, width: area.width.into(), rows: usize::from(area.height).saturating_sub(1) };
+        let (program, node) = (machine.program(), machine.goal().map(|goal| goal.node));
+        let text = program.source_of(node.unwrap_or(program.root));
+        let current = node.map(|node| program.line_of(node));
+        let cursor = focus.cursor.or(current).unwrap_or(usize::MAX).min(text.line_count().max(current.unwrap_or(1)));
+
+        let most_top_rows = usize::from(whole.height) * 3 / 10;
+        let most_store = Room { medium, width: usize::from(whole.width) / 3, rows: most_top_rows };
+        let (store_title, store_lines) = (store_title(machine), store(session, machine, most_store));
+        let store_width = store_lines.iter().map(|line| line.width(medium)).fold(store_title.len() + 6, usize::max);
+        let top_rows = text.line_count().max(store_lines.len()).min(most_top_rows);
+        let most_rule = Room { rows: (usize::from(whole.height) / 5).clamp(3, 6), ..room(whole) };
+        let rule_lines = if focus.hides_rule || focus.is_enlarged { Vec::new() } else { rule(debugger, most_rule) };
+
+        let titled = |rows: usize| Constraint::Length(if rows == 0 { 0 } else { rows as u16 + 1 });
+        let top = titled(if focus.is_enlarged { 0 } else { top_rows });
+        let bottom = Constraint::Length(1 + u16::from(!focus.message.is_empty()));
+        let [top, middle, low, _] =
+            Layout::vertical([top, Constraint::Fill(1), titled(rule_lines.len()), bottom]).areas(whole);
+        let columns = [Constraint::Fill(1), Constraint::Length(store_width.min(most_store.width) as u16)];
+        let [left, right] = Layout::horizontal(columns).spacing(1).areas(top);
+
+        let tree = tree::shown(debugger, mark, &focus.tree, room(middle));
+        let shown = vec![
+            Pane { area: left, title: text.name.clone(), lines: source(session, machine, cursor, room(left), charset) },
+            Pane { area: right, title: store_title, lines: store_lines },
+            Pane { area: middle, title: tree.title, lines: tree.lines },
+            Pane { area: low, title: "Rule".into(), lines: rule_lines },
+        ];
+        Panes {
+            shown,
+            message: focus.message.clone(),
+            shows_help: focus.shows_help,
+            cursor,
+            breakpoint_at_cursor: session.breakpoint_on(text, cursor),
+            tree_offset: tree.offset,
+            tree_rows: room(middle).rows,
+        }
+    }
+}
+
+fn source(session: &Session, machine: &Machine, cursor: usize, room: Room, charset: Charset) -> Vec<Text> {
+    let (program, node) = (machine.program(), machine.goal().map(|goal| goal.node));
+    let text = program.source_of(node.unwrap_or(program.root));
+    let (span, current) = node.map(|node| (program.span(node), program.line_of(node))).unzip();
+    let last = (cursor + room.rows / 2).max(room.rows).min(text.line_count().max(cursor));
+    let context = session.context();
+    let line = |number| {
+        let margin =
+            listing::margin(number, last, session.breakpoint_on(text, number).is_some(), current == Some(number));
+        let width = room.width.saturating_sub(margin.width(room.medium));
+        let margin = if number == cursor && current != Some(number) { margin.cast_as(Role::Current) } else { margin };
+        margin.then(
+            &listing::source_line(text, number, span, width, Screen::terminal(charset, Some(width)), &context).text,
+        )
+    };
+    (last.saturating_sub(room.rows) + 1..=last).map(line).collect()
+}
+
+fn store_title(machine: &Machine) -> String {
+    match machine.open_calls() {
+        0 => "Store".to_string(),
+        calls => format!("Store, {} deep", count(calls, "call")),
+    }
+}
+
+fn store(session: &Session, machine: &Machine, room: Room) -> Vec<Text> {
+    let notation = Notation::new(machine.rules(), room.medium);
+    let changed = session.changes(machine.store());
+    let mut bindings = machine.store().bindings();
+    let total = bindings.len();
+    if total > room.rows {
+        bindings.sort_by_key(|(name, _)| !changed.contains(name));
+        bindings.truncate(room.rows.saturating_sub(1));
+        bindings.sort_by_key(|(name, _)| name.as_str());
+    }
+    let line = |binding: &(_, _)| {
+        let text = notation.cut_binding(binding, room.width.saturating_sub(2));
+        if changed.contains(&binding.0) {
+            Text::of(Role::Changed, "* ").then(&text.cast_as(Role::Changed))
+        } else {
+            Text::plain("  ").then(&text)
+        }
+    };
+    let mut lines: Vec<Text> = bindings.iter().map(line).collect();
+    lines.extend((total == 0).then(|| Text::dim("  (empty)")));
+    lines
+        .extend((bindings.len() < total).then(|| Text::dim(format!("  … {} more", thousands(total - bindings.len())))));
+    lines
+}
+
+/// Empty once the run has ended.
+fn rule(debugger: &Debugger, room: Room) -> Vec<Text> {
+    let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
+    let mut patience = Patience(4);
+    let mut lines = match rules::at_work(machine, choices, room.medium, room.width, &mut patience) {
+        Some(sheet) => tree::compact(sheet, room),
+        None if machine.is_done() => Vec::new(),
+        None if patience.0 == 0 => vec![Text::dim("The rule depends on a value that takes long to find.")],
+        None => vec![Text::of(Role::Bad, "No rule applies to this goal.")],
+    };
+    lines.truncate(room.rows);
+    lines
+}

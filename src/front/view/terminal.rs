@@ -1,0 +1,130 @@
+//! Taking over the terminal, and giving it back on every way out.
+
+use std::io::{self, Stdout};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock};
+use std::time::Duration;
+
+use crossterm::cursor::Show;
+use crossterm::event::{self, Event};
+use crossterm::terminal::{self, EnterAlternateScreen, LeaveAlternateScreen};
+use ratatui::Terminal;
+use ratatui::backend::CrosstermBackend;
+use ratatui::layout::Rect;
+use signal_hook::consts::{SIGINT, TERM_SIGNALS};
+use signal_hook::flag;
+
+use super::panes::Panes;
+use super::screen;
+use crate::front::terminal::interrupt::REDRAW_EVERY;
+use crate::front::terminal::waiting;
+use crate::notation::Charset;
+use crate::search::messages::endings::Status;
+
+/// A signal that ends the process is put off while the view is open, until the terminal is restored.
+/// SIGHUP is left alone: there is no terminal to restore then.
+struct Endings {
+    view_is_closed: Arc<AtomicBool>,
+    received: Arc<AtomicUsize>,
+}
+
+static ENDINGS: LazyLock<Endings> = LazyLock::new(|| {
+    let endings = Endings { view_is_closed: Arc::new(AtomicBool::new(true)), received: Arc::default() };
+    for &signal in TERM_SIGNALS.iter().filter(|&&signal| signal != SIGINT) {
+        // If a handler cannot be installed, the signal keeps its usual effect.
+        let _ = flag::register_conditional_default(signal, endings.view_is_closed.clone())
+            .and_then(|_| flag::register_usize(signal, endings.received.clone(), signal as usize));
+    }
+    // Crossterm spins once the terminal is gone, inside a call that nothing can break off.
+    let view_is_closed = endings.view_is_closed.clone();
+    std::thread::spawn(move || {
+        if waiting::wait_until_closed(io::stdin()) && !view_is_closed.load(Ordering::SeqCst) {
+            std::process::exit(Status::Error.exit_code().into());
+        }
+    });
+    endings
+});
+
+/// Restores the terminal when dropped, so also on an error or a panic.
+struct Takeover;
+
+fn take_over() -> io::Result<()> {
+    terminal::enable_raw_mode()?;
+    crossterm::execute!(io::stdout(), EnterAlternateScreen)
+}
+
+fn give_back() {
+    let _ = crossterm::execute!(io::stdout(), LeaveAlternateScreen, Show);
+    let _ = terminal::disable_raw_mode();
+}
+
+impl Drop for Takeover {
+    fn drop(&mut self) {
+        give_back();
+        ENDINGS.view_is_closed.store(true, Ordering::SeqCst);
+        let signal = ENDINGS.received.load(Ordering::SeqCst);
+        if signal != 0 {
+            let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
+        }
+    }
+}
+
+pub struct FullScreen {
+    terminal: Terminal<CrosstermBackend<Stdout>>,
+    charset: Charset,
+    colour: bool,
+    _takeover: Takeover,
+}
+
+impl FullScreen {
+    pub fn enter(charset: Charset, colour: bool) -> io::Result<FullScreen> {
+        ENDINGS.view_is_closed.store(false, Ordering::SeqCst);
+        let takeover = Takeover;
+        take_over()?;
+        Ok(FullScreen {
+            terminal: Terminal::new(CrosstermBackend::new(io::stdout()))?,
+            charset,
+            colour,
+            _takeover: takeover,
+        })
+    }
+
+    pub fn area(&self) -> io::Result<Rect> {
+        Ok(self.terminal.size()?.into())
+    }
+
+    /// Does what Ctrl-Z would outside raw mode.
+    pub fn suspend(&mut self) -> io::Result<()> {
+        #[cfg(unix)]
+        {
+            give_back();
+            signal_hook::low_level::raise(signal_hook::consts::SIGTSTP)?;
+            take_over()?;
+        }
+        // Resizing clears the screen, and unlike `clear` it does not ask the terminal where its cursor is.
+        self.terminal.resize(self.area()?)
+    }
+
+    pub fn draw(&mut self, panes: &Panes) -> io::Result<()> {
+        let look = screen::Look { charset: self.charset, colour: self.colour };
+        self.terminal.draw(|frame| look.draw(frame, panes)).map(drop)
+    }
+
+    pub fn is_told_to_end(&self) -> bool {
+        ENDINGS.received.load(Ordering::SeqCst) != 0
+    }
+
+    /// `None` once the process is told to end.
+    pub fn wait_for_event(&self) -> io::Result<Option<Event>> {
+        while !self.is_told_to_end() {
+            if let Some(event) = self.event_within(REDRAW_EVERY)? {
+                return Ok(Some(event));
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn event_within(&self, patience: Duration) -> io::Result<Option<Event>> {
+        event::poll(patience)?.then(event::read).transpose()
+    }
+}

@@ -1,0 +1,145 @@
+//! The part of the derivation that its pane shows.
+
+use crate::base::Patience;
+use crate::base::words::{count, thousands};
+use crate::debugger::Debugger;
+use crate::derivation::{self, Detail, Mark};
+use crate::notation::{Medium, Role, Text};
+use crate::typeset::formats::plain;
+use crate::typeset::inferences::{self, Page};
+use crate::typeset::sheet::{Block, Sheet};
+
+/// A key must be answered soon, so a tree that takes longer than this many beats gives way to a smaller one.
+pub const PATIENCE: u32 = 4_000;
+
+/// The room under a pane's title.
+#[derive(Clone, Copy)]
+pub struct Room {
+    pub medium: Medium,
+    pub width: usize,
+    pub rows: usize,
+}
+
+#[derive(Default)]
+pub struct TreeFocus {
+    /// 0 is the part that fits. From 1 on it is all of the tree, folded less and less.
+    unfolded: u8,
+    /// The first row shown; otherwise the pane follows the current goal.
+    pub offset: Option<usize>,
+}
+
+impl TreeFocus {
+    pub fn unfold(&mut self, by: i8) {
+        const MOST: u8 = 3;
+        *self = TreeFocus { unfolded: self.unfolded.saturating_add_signed(by).min(MOST), offset: None };
+    }
+}
+
+pub struct Shown {
+    pub title: String,
+    pub lines: Vec<Text>,
+    pub offset: usize,
+}
+
+pub fn shown(debugger: &Debugger, mark: Mark, focus: &TreeFocus, room: Room) -> Shown {
+    let page = Page { medium: room.medium, width: room.width, abridged: true, opener: None };
+    let (mut root, mut lines, mut is_all) = (1, Vec::new(), false);
+    for attempt in attempts(debugger, focus.unfolded, room.rows) {
+        let pulse = &mut Patience(PATIENCE);
+        let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, mark, pulse) else {
+            continue;
+        };
+        let Ok((sheet, figures)) = inferences::lay_out(&tree, page, pulse) else { continue };
+        let is_in_one_piece = figures == 1;
+        is_all = attempt.root == 1 && tree.nodes.iter().all(|node| node.fold.is_none());
+        (root, lines) = (attempt.root, compact(sheet, room));
+        if focus.unfolded > 0
+            || (lines.len() <= room.rows && (is_in_one_piece || is_all || debugger.machine().is_done()))
+        {
+            break;
+        }
+    }
+    let machine = debugger.machine();
+    let state = match machine.goal() {
+        Some(goal) => format!("at step {}", thousands(goal.step)),
+        None => format!("done in {}", count(machine.steps(), "step")),
+    };
+    let part = if root > 1 { format!(" of #{root}") } else { String::new() };
+    let present = lines.iter().position(|line| line.as_str().contains(['▶', '✗']));
+    let offset = focus.offset.unwrap_or(present.map_or(0, |row| row.saturating_sub(room.rows / 2)));
+    let offset = offset.min(lines.len().saturating_sub(room.rows));
+    let more = match lines.len() > room.rows {
+        true => format!("; rows {}-{} of {}, J and K scroll", offset + 1, offset + room.rows, lines.len()),
+        false => if is_all { "" } else { "; + unfolds" }.to_string(),
+    };
+    Shown { title: format!("Derivation{part}, {state}{more}"), lines: lines.split_off(offset), offset }
+}
+
+struct Attempt {
+    root: u64,
+    detail: Detail,
+}
+
+/// From the most of the tree to the least. The last is just the current goal.
+fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<Attempt> {
+    let (timeline, machine) = (debugger.timeline(), debugger.machine());
+    let mut attempts = Vec::new();
+    if unfolded > 0 {
+        let times = 4usize.pow(u32::from(unfolded) - 1);
+        attempts.push(Attempt { root: 1, detail: Detail::Folded { whole_up_to: 400 * times, nodes: 120 * times } });
+    }
+    if machine.steps() <= 3 * rows as u64 {
+        attempts.push(Attempt { root: 1, detail: Detail::Complete });
+    }
+    let levels = rows.saturating_sub(1) / 2;
+    if machine.is_done() {
+        attempts.extend((0..=levels.min(5)).rev().map(|depth| Attempt { root: 1, detail: Detail::Depth(depth) }));
+        return attempts;
+    }
+    // The goal and those below it, one level at a time. Of a loop's goals only the latest is next in line.
+    let mut roots: Vec<u64> = machine.goal().map(|goal| goal.step).into_iter().collect();
+    for frame in machine.frames().take(levels) {
+        if let Some(count @ 2..) = frame.stage.iterations() {
+            roots.push(derivation::start_of_iteration(timeline, frame.goal.step, count - 1));
+            break;
+        }
+        roots.push(frame.goal.step);
+    }
+    for &root in roots.iter().rev() {
+        attempts.extend([2, 1, 0].map(|levels| Attempt { root, detail: Detail::OpenGoals(levels) }));
+    }
+    attempts
+}
+
+/// The figures with no row between them, and the legend run together under them.
+pub fn compact(sheet: Sheet, room: Room) -> Vec<Text> {
+    let (mut lines, mut legend): (Vec<Text>, _) = (Vec::new(), Vec::new());
+    for block in sheet.blocks {
+        match block {
+            Block::Figure(figure) => {
+                let mut rows: Vec<Text> = plain::figure(&figure, sheet.notation).collect();
+                // A figure's name goes on its first row, if that starts with enough space.
+                let indent = rows[0].as_str().len() - rows[0].as_str().trim_start().len();
+                match figure.name.map(|name| name.and(Role::Dim, ":")) {
+                    Some(name) if name.width(room.medium) < indent => {
+                        rows[0] = name.padded(indent, room.medium).then(&rows[0].trimmed());
+                    }
+                    name => lines.extend(name),
+                }
+                lines.extend(rows);
+            }
+            Block::Legend(definitions) => legend.extend(definitions),
+            Block::Rows(_) | Block::Notes(_) => {}
+        }
+    }
+    let figure_rows = lines.len();
+    for definition in legend {
+        let entry = definition.start().then(&definition.meaning);
+        let fits_beside = |line: &Text| line.width(room.medium) + 3 + entry.width(room.medium) <= room.width;
+        match lines[figure_rows..].last_mut().filter(|line| fits_beside(line)) {
+            Some(line) => line.append(&Text::plain("   ").then(&entry)),
+            None => lines.extend(entry.hanging(room.width, 4, room.medium)),
+        }
+    }
+    lines
+}

@@ -1,0 +1,80 @@
+//! A goal of a written rule that comes up again while it waits for a premise.
+
+use super::{Recurrence, Repeat};
+use crate::base::Flow;
+use crate::machine::{Choices, Goal, Machine, Observer, Store};
+use crate::syntax::Term;
+
+/// A copy of the store slows the run down, so none is made until so many applications are open.
+const SHALLOWEST: usize = 64;
+
+struct Witness {
+    goal: Goal,
+    /// The applications around it.
+    depth: usize,
+    phrase: Term,
+    store: Store,
+}
+
+impl Witness {
+    fn of(machine: &Machine, goal: Goal, phrase: &Term) -> Witness {
+        Witness { goal, depth: machine.applications.len(), phrase: phrase.clone(), store: machine.store().clone() }
+    }
+
+    fn repeated_by(&self, machine: &Machine, goal: Goal, phrase: &Term) -> Option<Repeat> {
+        let is_same = self.goal.node == goal.node
+            && self.phrase == *phrase
+            && self.store.agrees_with(machine.store(), machine.unset());
+        let (first, again, recurrence) = (self.goal.step, goal.step, Recurrence::Rule);
+        is_same.then(|| Repeat { node: goal.node, first, again, store: self.store.clone(), recurrence })
+    }
+}
+
+#[derive(Default)]
+pub struct RecursionWatch(Option<Witness>);
+
+impl RecursionWatch {
+    /// `goal` is about to begin. The witness is open for as long as each such goal is deeper than it.
+    pub fn compare(&mut self, machine: &Machine, goal: Goal, phrase: &Term, last_edit: u64) -> Option<Repeat> {
+        let depth = machine.applications.len();
+        let is_of_use = |witness: &Witness| {
+            (witness.depth + 1..2 * witness.depth).contains(&depth)
+                && witness.goal.step > machine.last_intervention().max(last_edit)
+        };
+        match &self.0 {
+            Some(witness) if is_of_use(witness) => return witness.repeated_by(machine, goal, phrase),
+            _ => self.0 = (depth >= SHALLOWEST).then(|| Witness::of(machine, goal, phrase)),
+        }
+        None
+    }
+}
+
+/// Compares each goal at the repeat's node with all such that are open.
+struct Earliest<'a> {
+    repeat: &'a Repeat,
+    open: Vec<Witness>,
+    found: Option<Repeat>,
+}
+
+impl Observer for Earliest<'_> {
+    fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
+        const MOST_OPEN: usize = 2 * SHALLOWEST;
+        while self.open.pop_if(|open| open.depth >= machine.applications.len()).is_some() {}
+        if goal.node == self.repeat.node && self.found.is_none() {
+            self.found = self.open.iter().find_map(|open| open.repeated_by(machine, goal, phrase));
+            self.open.push(Witness::of(machine, goal, phrase));
+        }
+        Flow::pause_if(self.found.is_some() || self.open.len() > MOST_OPEN)
+    }
+}
+
+pub fn first_repeat(repeat: Repeat, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
+    let mut earliest = Earliest { repeat: &repeat, open: Vec::new(), found: None };
+    let _ = replay(found_by.last_intervention().min(repeat.first)).run(
+        repeat.again,
+        Choices::ALL_LEFT,
+        &mut earliest,
+        &mut (),
+    );
+    earliest.found.unwrap_or(repeat)
+}

@@ -1,0 +1,168 @@
+//! Why a run cannot go on, and how to say so.
+
+use super::{Goal, Obstacle, Store, Unmet};
+use crate::base::words::{nearest, quote, thousands};
+use crate::base::{Diagnostic, Name, Severity, limits};
+use crate::syntax::{NodeId, Program, Term};
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    /// The goal that has no rule.
+    pub goal: Goal,
+    pub phrase: Term,
+    /// With [`Cause::NoRule`]: why each of its rules does not apply.
+    pub unmet: Vec<Unmet>,
+    /// The phrase to blame: the goal's own, or a part of its side condition.
+    pub place: NodeId,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    Unset(Name),
+    ZeroDivisor,
+    /// Of those that are written for the phrase.
+    NoRule,
+    /// For a `read` of this variable.
+    NoInput(Name),
+    TooMuchOutput,
+    TooLarge,
+    TooManyCalls,
+    TooManyApplications,
+    TooManyArguments,
+    TooLargeAPhrase,
+    TooMuchHeld,
+    /// These four limit one small step.
+    TooLongAStep,
+    TooLargeAStep,
+    TooDeepAStep,
+    TooManyCallsInAStep,
+    /// The user stopped one long step in the middle. The machine has the steps before it, and cannot go on.
+    Interrupted,
+}
+
+impl Cause {
+    /// Whether the rules give no derivation, as opposed to natsem giving up.
+    pub fn is_stuck(self) -> bool {
+        matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_))
+    }
+
+    /// For one that is not stuck: the limit or the interrupt, and a label for its place.
+    pub fn given_up(self) -> (Diagnostic, &'static str) {
+        let limit = |what: String| Diagnostic::new(Severity::Limit, what);
+        match self {
+            Cause::TooMuchOutput => (
+                limit(format!(
+                    "the output of a run is limited to {} lines and {} MiB",
+                    thousands(limits::OUTPUT_LINES),
+                    limits::OUTPUT_BYTES / limits::MIB
+                )),
+                "this would print more",
+            ),
+            Cause::TooManyApplications => (
+                limit(format!(
+                    "the open goals of written rules are limited to {} and {} MiB",
+                    thousands(limits::OPEN_APPLICATIONS),
+                    limits::APPLICATION_BYTES / limits::MIB
+                ))
+                .help(
+                    "check that the rules reach a base case; a last premise that gives the rule's result takes no room",
+                ),
+                "this would be one more",
+            ),
+            Cause::TooManyArguments => (
+                limit(format!("a written rule for calls is limited to {} arguments", limits::WRITTEN_ARGUMENTS)),
+                "this has more",
+            ),
+            Cause::TooLargeAPhrase => (
+                limit(format!(
+                    "a phrase that rules make is limited to {} nodes and {} levels",
+                    thousands(limits::MADE_NODES),
+                    thousands(limits::NESTING)
+                ))
+                .help("check that no rule makes a larger phrase each time round"),
+                "the rules for this would make a larger one",
+            ),
+            Cause::TooLarge => (
+                limit(format!("an integer is limited to 2^{} bits", limits::INTEGER_BITS.ilog2())),
+                "the result would be larger",
+            ),
+            Cause::TooManyCalls => (
+                limit(format!("open calls are limited to {}", thousands(limits::OPEN_CALLS)))
+                    .help("check that the recursion reaches its base case"),
+                "this would be one more",
+            ),
+            Cause::TooMuchHeld => (
+                limit(format!(
+                    "the integers of a run are limited to {} MiB in all",
+                    thousands(limits::HELD_INTEGER_BYTES / limits::MIB)
+                )),
+                "this would hold more",
+            ),
+            Cause::TooLongAStep => (
+                limit(format!(
+                    "one small step is limited to {} steps within it, and to {} outcomes",
+                    thousands(limits::INNER_STEPS),
+                    thousands(limits::STEPS_OF_A_GOAL)
+                ))
+                .help("a call is one step, in which its body takes all of its own"),
+                "this would take more",
+            ),
+            Cause::TooLargeAStep => (
+                limit(format!(
+                    "the derivation of one small step is limited to {} MiB",
+                    limits::STEP_BYTES / limits::MIB
+                ))
+                .help("check that no rule derives the same statement twice, at each level of its nesting"),
+                "this would need more",
+            ),
+            Cause::TooDeepAStep => (
+                limit(format!(
+                    "the premises of one small step are limited to {} levels",
+                    thousands(limits::STEP_LEVELS)
+                ))
+                .help("each operator of a chain such as `1 + 1 + …` is a level; in a browser, so is each open call"),
+                "this would be one more",
+            ),
+            Cause::TooManyCallsInAStep => (
+                limit(format!("open calls within one small step are limited to {}", thousands(limits::INNER_RUNS)))
+                    .help("check that the recursion reaches its base case"),
+                "this would be one more",
+            ),
+            Cause::Interrupted | Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_) => {
+                (Diagnostic::new(Severity::Interrupted, "no value was found"), "this was being worked out")
+            }
+        }
+    }
+}
+
+impl Fault {
+    pub fn is_stuck(&self) -> bool {
+        self.cause.is_stuck()
+    }
+
+    /// The cause and its place. How to give a variable a value depends on who asks, so callers add that.
+    pub fn diagnostic(&self, program: &Program, store: &Store) -> Diagnostic {
+        let stuck = |why: &str| Diagnostic::new(Severity::Stuck, format!("no rule applies: {why}"));
+        let (diagnostic, label) = match self.cause {
+            Cause::Unset(name) => {
+                let names = store.names();
+                let near = nearest(name.as_str(), names.iter().map(|name| name.as_str()));
+                (stuck(&format!("{} has no value", quote(name.as_str()))).suggest(near), "read here, but not set")
+            }
+            Cause::ZeroDivisor => {
+                (stuck("division by zero").help("test the divisor first, with `if`"), "the divisor is 0")
+            }
+            Cause::NoRule if self.unmet.is_empty() => (stuck("this statement has none"), "a run cannot get past this"),
+            Cause::NoRule if let [Unmet { rule, obstacle: Obstacle::False(_), .. }] = &self.unmet[..] => {
+                (stuck(&format!("the condition of {} is false", quote(rule.id.id()))), "at this goal")
+            }
+            Cause::NoInput(name) => {
+                (stuck(&format!("there is no input left for {}", quote(name.as_str()))), "read here")
+            }
+            Cause::NoRule => (stuck("each has a condition that fails"), "at this goal"),
+            other => other.given_up(),
+        };
+        program.point_at(self.place, diagnostic, label)
+    }
+}

@@ -1,0 +1,170 @@
+//! What the machine remembers about the goals that are still open.
+
+use super::{Application, Store};
+use crate::base::{Int, Name};
+use crate::rules::{Place, Rule};
+use crate::syntax::{Head, LogicOp, Node, NodeId, Program, Term};
+
+/// A judgment to derive, less its store, which only a replay knows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Goal {
+    /// Its place in the derivation, in pre-order from 1.
+    pub step: u64,
+    /// Its phrase. If a rule has made that, then the phrase of the source that it was made for.
+    pub node: NodeId,
+}
+
+/// What an expression concludes with.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Value {
+    Number(Int),
+    Truth(bool),
+}
+
+impl Value {
+    /// Of a numeral or a truth value.
+    pub fn of(program: &Program, term: &Term) -> Option<Value> {
+        if let Head::Bool(holds) = program.head(term) {
+            Some(Value::Truth(holds))
+        } else {
+            program.numeral(term).cloned().map(Value::Number)
+        }
+    }
+}
+
+impl From<Value> for Term {
+    fn from(value: Value) -> Term {
+        match value {
+            Value::Number(number) => Term::Number(number),
+            Value::Truth(holds) => Term::Truth(holds),
+        }
+    }
+}
+
+/// A side condition with its values. A `Term::Meta` is a store: 0 is the goal's, and `k` the result of premise `k`.
+#[derive(Clone, Debug)]
+pub struct Side {
+    pub condition: Term,
+    pub place: Place,
+}
+
+/// An open goal.
+#[derive(Clone, Copy, Debug)]
+pub struct Frame {
+    pub goal: Goal,
+    pub stage: Stage,
+}
+
+/// How far the rule of an open goal has got.
+#[derive(Clone, Copy, Debug)]
+// Tags of their own, here and in `Scope`, are quicker to read than ones packed into a field.
+#[repr(u32)]
+pub enum Stage {
+    /// The first premise is under way, and is an expression: an operand, a guard, or a value to bind.
+    FirstValue,
+    /// The second operand is under way; the first waits on the operand stack.
+    SecondValue,
+    /// Argument `index` of a call is under way; the earlier ones wait on the operand stack.
+    Argument { index: u32 },
+    /// The last premise of this rule is under way, and its result will be the goal's.
+    LastPremise(Rule),
+    /// `(C, m) ⇓ m'` is under way; `(C', m')` comes next.
+    SeqFirst { second: NodeId },
+    /// The guard held and the body is under way; the loop comes again next.
+    LoopBody,
+    /// Stands for `count` nested goals of one loop, each waiting for its last premise.
+    /// The frame's goal is the outermost. They all conclude together, so a loop needs one frame.
+    Iterations { count: u64 },
+    /// The body of a `let` or `var` is under way; its [`Scope::Local`] comes back afterwards.
+    LocalBody,
+    /// The body of a procedure is under way; its [`Scope::Caller`] comes back afterwards.
+    CallBody,
+    /// A premise of a written rule is under way. This stage and the next two each have an [`Application`].
+    Applying,
+    /// As `LastPremise`.
+    Tail,
+    /// As `Iterations`. It also stands for the tails that lead from each goal of the loop to the next.
+    Rounds { count: u64 },
+}
+
+impl Stage {
+    pub fn iterations(self) -> Option<u64> {
+        if let Stage::Iterations { count } | Stage::Rounds { count } = self { Some(count) } else { None }
+    }
+
+    pub fn is_last_premise(self) -> bool {
+        matches!(self, Stage::LastPremise(_) | Stage::Tail)
+    }
+
+    pub fn is_written_tail(self) -> bool {
+        matches!(self, Stage::Tail | Stage::Rounds { .. })
+    }
+
+    pub fn has_application(self) -> bool {
+        matches!(self, Stage::Applying) || self.is_written_tail()
+    }
+}
+
+/// A frame, with what is known of its goal.
+#[derive(Clone, Copy)]
+pub struct OpenGoal<'a> {
+    pub goal: Goal,
+    pub stage: Stage,
+    /// Once the premises so far have settled it.
+    pub rule: Option<Rule>,
+    pub application: Option<&'a Application>,
+}
+
+impl OpenGoal<'_> {
+    pub fn phrase(&self) -> Term {
+        self.application.map_or(Term::Source(self.goal.node), |application| application.phrase().clone())
+    }
+}
+
+/// The rule for a core phrase. Where it has two, `first` picks: the value of the guard or first
+/// operand, or whether a choice goes left. `None` while that is unknown.
+pub(super) fn core_rule(node: &Node, short_circuits: bool, first: Option<bool>) -> Option<Rule> {
+    let pick = |when_true, when_false| first.map(|holds| if holds { when_true } else { when_false });
+    match node {
+        Node::Num(_) => Some(Rule::Num),
+        Node::Var(_) => Some(Rule::Var),
+        Node::Bool(true) => Some(Rule::True),
+        Node::Bool(false) => Some(Rule::False),
+        Node::Neg(_) => Some(Rule::Neg),
+        Node::Arith(..) => Some(Rule::Arith),
+        Node::Rel(..) => Some(Rule::Rel),
+        Node::Not(_) if !short_circuits => Some(Rule::Not),
+        Node::Logic(LogicOp::And, ..) if !short_circuits => Some(Rule::And),
+        Node::Logic(LogicOp::Or, ..) if !short_circuits => Some(Rule::Or),
+        Node::Not(_) => pick(Rule::NotTrue, Rule::NotFalse),
+        Node::Logic(LogicOp::And, ..) => pick(Rule::AndTrue, Rule::AndFalse),
+        Node::Logic(LogicOp::Or, ..) => pick(Rule::OrTrue, Rule::OrFalse),
+        Node::Skip => Some(Rule::Skip),
+        Node::Assign(..) => Some(Rule::Assign),
+        Node::Seq(..) => Some(Rule::Seq),
+        Node::Choice(..) => pick(Rule::ChoiceLeft, Rule::ChoiceRight),
+        Node::If { .. } => pick(Rule::IfTrue, Rule::IfFalse),
+        Node::While { .. } => pick(Rule::WhileTrue, Rule::WhileFalse),
+        Node::Local { .. } => Some(Rule::Local),
+        Node::Call(_) => Some(Rule::Call),
+        Node::Form(_) => None,
+    }
+}
+
+/// What an open local or call hides. Kept apart from the frames, which stay plain words.
+#[derive(Clone, Debug)]
+#[repr(u64)]
+pub enum Scope {
+    Local { goal: Goal, name: Name, hidden: Option<Int> },
+    Caller { goal: Goal, store: Box<Store> },
+}
+
+impl Scope {
+    pub fn footprint(&self) -> usize {
+        size_of::<Scope>()
+            + match self {
+                Scope::Local { hidden, .. } => hidden.as_ref().map_or(0, Int::heap_bytes),
+                Scope::Caller { store, .. } => store.footprint(),
+            }
+    }
+}

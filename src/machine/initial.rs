@@ -1,0 +1,65 @@
+//! Which store a run starts from.
+
+use std::sync::Arc;
+
+use super::{Machine, Semantics, Store, admit, admit_store};
+use crate::base::{Diagnostic, Name};
+use crate::rules::Gait;
+use crate::syntax::{GivenStore, Program};
+
+#[derive(Clone, Default)]
+pub struct Initial {
+    /// For a program that is no configuration, and so has no store of its own.
+    fallback: Store,
+    /// These variables outrank either.
+    given: Store,
+    /// The store that `given` is an update of.
+    base: Option<Name>,
+}
+
+impl Initial {
+    pub fn falling_back_on(fallback: Store) -> Initial {
+        Initial { fallback, ..Initial::default() }
+    }
+
+    pub fn exactly(given: Store) -> Initial {
+        Initial { given, ..Initial::default() }
+    }
+
+    pub fn given(store: &GivenStore) -> Initial {
+        Initial { base: store.base, ..Initial::exactly(store.bindings.iter().cloned().collect()) }
+    }
+
+    pub fn base(&self) -> Option<Name> {
+        self.base
+    }
+
+    pub fn overridden_by(&mut self, newer: &Store) {
+        self.given.take_in(newer);
+    }
+
+    /// With the store of a configuration, if there is one.
+    pub fn store(&self, own: Option<&GivenStore>) -> Store {
+        let mut store = own.map_or_else(|| self.fallback.clone(), |own| own.bindings.iter().cloned().collect());
+        store.take_in(&self.given);
+        store
+    }
+
+    pub fn semantics(&self, own: Option<&GivenStore>, semantics: &Semantics) -> Semantics {
+        Semantics { base: self.base.or(own.map_or(semantics.base, |own| own.base)), ..semantics.clone() }
+    }
+
+    /// The machine at the first step and the warnings about its run, or why it cannot start.
+    pub fn start(
+        &self,
+        program: Arc<Program>,
+        semantics: &Semantics,
+        gait: Gait,
+    ) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
+        let (store, semantics) =
+            (self.store(program.store.as_ref()), self.semantics(program.store.as_ref(), semantics));
+        admit_store(&store, &semantics)?;
+        let warnings = admit(&program, &semantics, &store, gait)?;
+        Ok((Machine::new(program, semantics, store), warnings))
+    }
+}

@@ -1,0 +1,178 @@
+//! The rules of one goal, while they are followed as they are written.
+//!
+//! An application has the slots of a [`Plan`], the routes that are still in question, and the leg that they are at.
+
+mod slots;
+pub mod trial;
+
+use std::sync::Arc;
+
+pub use slots::{Datum, Evaluator, Lack, Slots};
+
+use super::{Cause, Side, Value};
+use crate::rules::compile::plan::{Aim, Check, GOAL, Leg, Plan, Route, START};
+use crate::rules::{Rule, RuleSchema};
+use crate::syntax::{NodeId, Program, Term};
+
+#[derive(Clone, Debug)]
+pub struct Application {
+    pub(super) plan: Arc<Plan>,
+    pub(super) slots: Slots,
+    /// One bit for each route.
+    pub(super) candidates: u64,
+    pub(super) leg: usize,
+}
+
+/// Why a rule does not apply to a goal.
+#[derive(Clone, Debug)]
+pub struct Unmet {
+    pub rule: Arc<RuleSchema>,
+    /// The premise to blame, if it is not the conclusion.
+    pub premise: Option<usize>,
+    pub obstacle: Obstacle,
+}
+
+#[derive(Clone, Debug)]
+pub enum Obstacle {
+    OtherPhrase,
+    /// With the values that it depends on, each under its term in the rule.
+    False(Vec<(Term, Value)>),
+    Undefined(NodeId, Cause),
+    /// It may apply, but the run chose another.
+    PassedOver,
+}
+
+fn members(set: u64) -> impl Iterator<Item = usize> {
+    let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
+    rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
+}
+
+impl Application {
+    pub(super) fn new(plan: Arc<Plan>) -> Application {
+        Application { slots: Slots::new(plan.slots), plan, candidates: 0, leg: 0 }
+    }
+
+    /// The slots must be empty.
+    pub(super) fn start(&mut self, program: &Program, phrase: Term) {
+        self.slots.take_goal(program, self.plan.head, phrase);
+        (self.candidates, self.leg) = (u64::MAX.checked_shr(64 - self.plan.routes.len() as u32).unwrap_or(0), 0);
+    }
+
+    pub fn phrase(&self) -> &Term {
+        self.slots.term(GOAL).expect("an application starts with its goal")
+    }
+
+    /// The preferred one.
+    pub(super) fn route(&self) -> &Route {
+        &self.plan.routes[self.candidates.trailing_zeros() as usize]
+    }
+
+    /// The rule, once the premises so far have settled it.
+    pub fn rule(&self) -> Option<Rule> {
+        self.candidates.is_power_of_two().then(|| self.route().rule.id)
+    }
+
+    /// The rule's side conditions, as far as their values are known.
+    pub fn sides(&self) -> Vec<Side> {
+        let Some(route) = self.rule().map(|_| self.route()) else { return Vec::new() };
+        let store_number = |slot| {
+            let gives_it = |leg: &Leg| matches!(leg.next.aim, Aim::Derive { result, .. } if result == slot);
+            let premise =
+                route.legs.iter().position(gives_it).filter(|&premise| route.legs[premise].is_for_a_statement());
+            if slot == START {
+                Some(0)
+            } else {
+                premise.filter(|&premise| premise < self.leg).map(|premise| premise as u32 + 1)
+            }
+        };
+        let known = |slot| store_number(slot).map(Term::Meta).or_else(|| self.slots.term(slot).cloned());
+        let sides = route.sides.iter().filter(|(side, _)| side.metavariables().all(|slot| known(slot).is_some()));
+        let filled =
+            |side: &Term| side.rewritten(&mut |part| if let Term::Meta(slot) = part { known(*slot) } else { None });
+        sides.map(|(side, place)| Side { condition: filled(side), place: *place }).collect()
+    }
+
+    /// The candidates that make the same move as the preferred one.
+    #[inline]
+    pub(super) fn first_party(&self) -> u64 {
+        if self.candidates.is_power_of_two() {
+            return self.candidates;
+        }
+        let move_of = |route: usize| self.plan.routes[route].legs[self.leg].move_number;
+        let first = move_of(self.candidates.trailing_zeros() as usize);
+        members(self.candidates).filter(|&route| move_of(route) == first).fold(0, |party, route| party | 1 << route)
+    }
+
+    pub(super) fn routes(&self) -> impl Iterator<Item = &Route> {
+        members(self.candidates).map(|route| &self.plan.routes[route])
+    }
+
+    /// Drops the candidates whose checks fail at this leg. If none is left, it says why for each rule.
+    pub(super) fn narrow(&mut self, evaluator: &mut Evaluator) -> Result<(), (NodeId, Cause, Vec<Unmet>)> {
+        let before = self.candidates;
+        for route in members(before) {
+            if self.slots.first_failure(&self.plan.routes[route].legs[self.leg].checks, evaluator).is_some() {
+                self.candidates &= !(1 << route);
+            }
+        }
+        // An expression's judgment is settled by its value, unless a user's rules derive it.
+        if self.candidates != 0 && self.first_party() != self.candidates && evaluator.knows_expressions() {
+            for route in members(self.candidates) {
+                if self.slots.foreseen_failure(&self.plan.routes[route], self.leg, evaluator).is_some() {
+                    self.candidates &= !(1 << route);
+                }
+            }
+        }
+        match evaluator.limit {
+            Some((place, cause)) => Err((place, cause, Vec::new())),
+            None if self.candidates == 0 => Err(self.explain(before, evaluator)),
+            None => Ok(()),
+        }
+    }
+
+    /// `last` are the routes that have failed just now.
+    #[cold]
+    fn explain(&mut self, last: u64, evaluator: &mut Evaluator) -> (NodeId, Cause, Vec<Unmet>) {
+        let (routes, slots) = (&self.plan.routes, &mut self.slots);
+        let taken = members(last).next().map_or(&[][..], |route| &routes[route].legs[..self.leg]);
+        let unmet = routes.iter().map(|route| {
+            let shared =
+                route.legs.iter().zip(taken).take_while(|(own, taken)| own.move_number == taken.move_number).count();
+            let failed = route.legs[..=shared].iter().find_map(|leg| slots.first_failure(&leg.checks, evaluator));
+            let (premise, obstacle) = match failed.or_else(|| slots.foreseen_failure(route, shared, evaluator)) {
+                None => (None, Obstacle::PassedOver),
+                Some(check) => slots.obstacle(check, evaluator),
+            };
+            Unmet { rule: route.rule.clone(), premise, obstacle }
+        });
+        let unmet: Vec<Unmet> = unmet.collect();
+        let undefined = |route: usize| {
+            if let Obstacle::Undefined(place, cause) = unmet[route].obstacle { Some((place, cause)) } else { None }
+        };
+        match members(last).map(undefined).collect::<Option<Vec<_>>>().as_deref() {
+            Some(&[(place, cause), ..]) => (place, cause, Vec::new()),
+            _ => (evaluator.origin, Cause::NoRule, unmet),
+        }
+    }
+}
+
+impl Slots {
+    fn foreseen_failure<'p>(&mut self, route: &'p Route, leg: usize, evaluator: &mut Evaluator) -> Option<&'p Check> {
+        let legs = &route.foresight.as_ref()?.legs[..=route.legs[leg].statements_before];
+        legs.iter().find_map(|leg| self.first_failure(&leg.checks, evaluator))
+    }
+
+    fn obstacle(&self, check: &Check, evaluator: &mut Evaluator) -> (Option<usize>, Obstacle) {
+        let (premise, term, atoms) = match check {
+            Check::Holds(test) => (Some(test.premise), test.condition.clone(), &test.atoms[..]),
+            Check::Defined(slot, premise) => (*premise, Term::Meta(*slot), &[][..]),
+            Check::Matches(..) | Check::Compute(..) => return (None, Obstacle::OtherPhrase),
+        };
+        if let Err(Lack::Undefined(place, cause)) = evaluator.value(self, &term, None) {
+            return (premise, Obstacle::Undefined(place, cause));
+        }
+        let values =
+            atoms.iter().filter_map(|(written, own)| Some((written.clone(), evaluator.value(self, own, None).ok()?)));
+        (premise, Obstacle::False(values.collect()))
+    }
+}

@@ -1,0 +1,157 @@
+//! What can be said of a goal before it is derived: its rule, and what that rule's names stand for.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::frame::core_rule;
+use super::interpreter::{Application, Evaluator};
+use super::{Branch, Choices, Control, Goal, Machine, Observer, Side, Store, Value, evaluate};
+use crate::base::{Flow, Pulse};
+use crate::rules::{Category, Place, Rule, RuleSchema, Unset};
+use crate::syntax::{Head, Node, NodeId, Schematic, Sort, Term};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Foreseen {
+    Rule(Rule),
+    NoRule,
+    /// A premise that takes longer than the look ahead will settle it.
+    Unsettled,
+}
+
+/// A rule at one goal.
+pub struct Preview {
+    pub rule: Arc<RuleSchema>,
+    /// The metavariables, meanings and look-ups that are known before any statement is derived.
+    pub known: HashMap<Term, Term>,
+}
+
+/// Waits for the rule of a machine's first goal.
+struct Settling(Option<Rule>);
+
+impl Observer for Settling {
+    fn applied(&mut self, _: &Machine, goal: Goal, application: &Application) -> Flow {
+        self.0 = self.0.or(application.rule().filter(|_| goal.step == 1));
+        Flow::pause_if(self.0.is_some())
+    }
+}
+
+impl Machine {
+    /// The rule that will derive the goal at `node`. It looks at most `steps` ahead.
+    pub fn rule_for(&self, node: NodeId, choices: &Choices, steps: u64, pulse: &mut dyn Pulse) -> Foreseen {
+        if let Head::Form(form) = self.head_at(node)
+            && form.effect().is_some()
+        {
+            return self
+                .rules()
+                .plan(Head::Form(form))
+                .map_or(Foreseen::NoRule, |plan| Foreseen::Rule(plan.routes[0].rule.id));
+        }
+        if self.follows_written_rules(node) {
+            let start =
+                Machine::new(self.program.clone(), self.semantics.with_unset(self.unset()), self.store().clone());
+            let mut scout = Machine {
+                control: Control::At(node),
+                made: self.made.clone(),
+                choices_made: self.choices_made,
+                dialogue: self.dialogue.clone(),
+                ..start
+            };
+            let mut settling = Settling(None);
+            let _ = scout.run(steps, choices, &mut settling, pulse);
+            let has_no_rule = scout
+                .fault()
+                .is_some_and(|fault| fault.is_stuck() && (fault.goal.step == 1 || scout.is_in_expression()));
+            return settling.0.map_or(if has_no_rule { Foreseen::NoRule } else { Foreseen::Unsettled }, Foreseen::Rule);
+        }
+        let (phrase, short_circuits) = (&self.program[node], self.switches.short_circuits);
+        let rule = core_rule(phrase, short_circuits, None).or_else(|| {
+            let first = match phrase {
+                Node::Choice(..) => choices.branch(self.choices_made) == Branch::Left,
+                _ => self.value_of(&self.program, phrase.children().next()?, pulse).ok()? == Value::Truth(true),
+            };
+            core_rule(phrase, short_circuits, Some(first))
+        });
+        rule.map_or(Foreseen::NoRule, Foreseen::Rule)
+    }
+
+    fn is_in_expression(&self) -> bool {
+        self.phrase().is_some_and(|phrase| self.program.head(&phrase).sort() != Sort::Statement)
+    }
+
+    /// Each rule for the next goal, or only the `wanted` one.
+    pub fn previews(&self, wanted: Option<Rule>, pulse: &mut dyn Pulse) -> Option<Vec<Preview>> {
+        let phrase = self.phrase()?;
+        let plan = self.semantics.rules.plan(self.program.head(&phrase))?;
+        let (mut application, mut evaluator) =
+            (Application::new(plan.clone()), Evaluator::new(self, self.next_goal()?.node, pulse));
+        application.start(&self.program, phrase);
+        let preview = |route: &crate::rules::compile::plan::Route| {
+            let route = route.foresight.as_deref().unwrap_or(route);
+            let slots = &mut application.slots;
+            // Also those after one that fails.
+            for check in route.legs[0].checks.chunks(1) {
+                slots.first_failure(check, &mut evaluator);
+            }
+            let known = |term: &Term| {
+                let is_a_value = match term {
+                    Term::Meta(name) => route.rule.category(*name) == Category::Value,
+                    _ => matches!(term.made()?.head, Head::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)))
+                        .then_some(true)?,
+                };
+                let own = route.bound(term)?;
+                let meaning = if is_a_value {
+                    evaluator.value(slots, &own, None).ok()?.into()
+                } else {
+                    slots.leaf(&own)?.clone()
+                };
+                Some((term.clone(), meaning)).filter(|(_, meaning)| meaning.metavariables().next().is_none())
+            };
+            let declared = route.rule.declared.iter();
+            Preview {
+                rule: route.rule.clone(),
+                known: route.rule.subterms().chain(declared).filter_map(known).collect(),
+            }
+        };
+        Some(
+            plan.routes
+                .iter()
+                .filter(|route| wanted.is_none_or(|wanted| route.rule.id == wanted))
+                .map(preview)
+                .collect(),
+        )
+    }
+
+    /// Whether the next step makes a choice.
+    pub fn is_at_choice(&self) -> bool {
+        let Some(goal) = self.next_goal() else { return false };
+        if self.applications.len() == 0 && !self.follows_written_rules(goal.node) {
+            return matches!(self.program[goal.node], Node::Choice(..));
+        }
+        let mut scout = self.clone();
+        let _ = scout.run(goal.step, &Choices::asking_from(self.choices_made), &mut (), &mut crate::base::Patience(16));
+        scout.is_choosing()
+    }
+
+    /// The side conditions of a core statement that has begun in `store`.
+    pub fn core_sides(&self, phrase: &Term, store: &Store, pulse: &mut dyn Pulse) -> Vec<Side> {
+        let &Term::Source(node) = phrase else { return Vec::new() };
+        let head = self.program[node].head();
+        if self.switches.derives_expressions || self.switches.replaced.contains(head) || matches!(head, Head::Form(_)) {
+            return Vec::new();
+        }
+        // It has begun, so any unset variable in it was read as zero.
+        let semantics = self.semantics.with_unset(Unset::Zero);
+        let side = |expression: NodeId| {
+            let (sort, value) =
+                (self.program[expression].sort(), evaluate(&self.program, expression, store, &semantics, pulse).ok()?);
+            let meaning = Term::schematic(Schematic::Meaning(sort), [expression.into(), Term::Meta(0)]);
+            let place = if sort == Sort::Truth { Place::Beside } else { Place::InStore };
+            Some(Side { condition: Term::equation(meaning, value.into()), place })
+        };
+        self.program[node]
+            .children()
+            .filter(|&child| self.program[child].sort() != Sort::Statement)
+            .map_while(side)
+            .collect()
+    }
+}

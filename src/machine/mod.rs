@@ -1,0 +1,42 @@
+//! What programs mean: the rules, the store, and the one machine that applies them.
+
+mod assertion;
+mod choices;
+mod divergence;
+mod fast_path;
+mod fault;
+mod frame;
+mod initial;
+mod interpreter;
+mod io;
+mod lookahead;
+mod observer;
+mod semantics;
+mod stack;
+mod state;
+mod state_key;
+mod store;
+mod transitions;
+mod validation;
+
+pub use assertion::{Judged, judge};
+pub use choices::{Branch, Choices};
+pub use divergence::bounds::Bound;
+pub use divergence::{Proofs, Recurrence, Repeat, RepeatWatch};
+pub use fault::{Cause, Fault};
+pub use frame::{Frame, Goal, OpenGoal, Scope, Side, Stage, Value};
+pub use initial::Initial;
+pub use interpreter::trial::{Trial, Updates};
+pub use interpreter::{Application, Obstacle, Unmet};
+pub use io::{Output, Showing};
+pub use lookahead::{Foreseen, Preview};
+pub use observer::{Both, Conclusion, Observer, Write, Writer};
+pub use semantics::Semantics;
+pub use state::{Control, Machine, evaluate};
+pub use state_key::Situation;
+pub use store::{Bindings, Store};
+pub use transitions::expressions::arithmetic;
+pub use validation::{admit, admit_input, admit_store, slips};
+
+/// How many steps a long run takes between two looks at the world: a fraction of a millisecond.
+pub const SLICE: u64 = 1 << 16;

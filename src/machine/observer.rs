@@ -1,0 +1,182 @@
+//! How the rest of natsem watches a run, and pauses it.
+
+use super::{Application, Goal, Machine, Side, Value};
+use crate::base::{Flow, Int, Name};
+use crate::rules::{Place, Rule};
+use crate::syntax::{NodeId, Program, Term};
+
+/// A goal has concluded. A statement's result is the machine's store.
+pub struct Conclusion<'a> {
+    pub goal: Goal,
+    pub rule: Rule,
+    pub value: Option<&'a Value>,
+    /// Of an operator or a relation.
+    pub operands: Option<(&'a Int, &'a Int)>,
+    /// How many nested goals of one loop conclude at once; 1 for any other rule.
+    pub count: u64,
+    /// If the rule was followed as it is written.
+    pub application: Option<&'a Application>,
+}
+
+impl Conclusion<'_> {
+    pub fn phrase(&self) -> Term {
+        self.application.map_or(Term::Source(self.goal.node), |application| application.phrase().clone())
+    }
+
+    /// But for those of a core statement, which are known when it begins.
+    pub fn sides(&self, program: &Program) -> Vec<Side> {
+        let Some(((left, right), value)) = self.operands.zip(self.value) else {
+            return self.application.map(Application::sides).unwrap_or_default();
+        };
+        let operation =
+            Term::new(program[self.goal.node].head(), [left, right].map(|operand| Term::Number(operand.clone())));
+        vec![Side { condition: Term::equation(operation, value.clone().into()), place: Place::AfterPremises }]
+    }
+}
+
+/// A variable of the machine's store was given a value, or unset.
+pub struct Write<'a> {
+    pub name: Name,
+    pub old: Option<&'a Int>,
+    pub goal: Goal,
+    pub writer: Writer,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Writer {
+    Assignment,
+    /// A `let` or `var` begins.
+    Local,
+    /// It ends, and the hidden value is back.
+    Restore,
+    /// A call begins; the old value is that of the caller's variable of this name.
+    Parameter,
+    /// It ends, and a variable argument has its result.
+    Return,
+    /// A written rule updates its store, or goes on in another.
+    Rule,
+}
+
+/// The machine is generic in its observer, so a hook that is not overridden costs nothing.
+#[allow(unused_variables)]
+pub trait Observer {
+    /// Without this, the parameters of a call are not looked up for [`Observer::wrote`].
+    const FOLLOWS_WRITES: bool = false;
+
+    /// Without this, a small assignment may pass unreported, though its steps are counted.
+    const FOLLOWS_STATEMENTS: bool = true;
+
+    /// Without this, whole expressions may pass unreported, though their steps are counted.
+    #[inline(always)]
+    fn follows_expressions(&self) -> bool {
+        false
+    }
+
+    /// The machine has come to a goal. Not called for the goal that a run starts at.
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        Flow::Continue
+    }
+
+    #[inline(always)]
+    fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
+        Flow::Continue
+    }
+
+    #[inline(always)]
+    fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
+        Flow::Continue
+    }
+
+    /// The loop that began at `first` has done `count` iterations and is the next goal again.
+    #[inline(always)]
+    fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
+        Flow::Continue
+    }
+
+    /// A procedure's body is the next goal.
+    #[inline(always)]
+    fn called(&mut self, machine: &Machine) -> Flow {
+        Flow::Continue
+    }
+
+    /// A goal begins whose rules are followed as they are written.
+    #[inline(always)]
+    fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
+        Flow::Continue
+    }
+
+    /// Its rule is settled, and goes on to a premise or concludes.
+    #[inline(always)]
+    fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
+        Flow::Continue
+    }
+
+    /// A written rule has put another store in the place of the machine's.
+    #[inline(always)]
+    fn switched(&mut self, machine: &Machine) {}
+
+    /// A replay has made one of the user's edits to the store.
+    fn edited(&mut self, machine: &Machine) {}
+}
+
+impl Observer for () {
+    const FOLLOWS_STATEMENTS: bool = false;
+}
+
+/// Two observers at once. Each is borrowed, so that its owner can read it afterwards.
+pub struct Both<'a, A, B>(pub &'a mut A, pub &'a mut B);
+
+impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
+    const FOLLOWS_WRITES: bool = A::FOLLOWS_WRITES || B::FOLLOWS_WRITES;
+
+    #[inline(always)]
+    fn follows_expressions(&self) -> bool {
+        self.0.follows_expressions() || self.1.follows_expressions()
+    }
+
+    #[inline(always)]
+    fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
+        self.0.arrived(machine, node).or(self.1.arrived(machine, node))
+    }
+
+    #[inline(always)]
+    fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
+        self.0.concluded(machine, conclusion).or(self.1.concluded(machine, conclusion))
+    }
+
+    #[inline(always)]
+    fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
+        self.0.wrote(machine, write).or(self.1.wrote(machine, write))
+    }
+
+    #[inline(always)]
+    fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
+        self.0.looped(machine, first, count).or(self.1.looped(machine, first, count))
+    }
+
+    #[inline(always)]
+    fn called(&mut self, machine: &Machine) -> Flow {
+        self.0.called(machine).or(self.1.called(machine))
+    }
+
+    #[inline(always)]
+    fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
+        self.0.applying(machine, goal, phrase).or(self.1.applying(machine, goal, phrase))
+    }
+
+    #[inline(always)]
+    fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
+        self.0.applied(machine, goal, application).or(self.1.applied(machine, goal, application))
+    }
+
+    fn switched(&mut self, machine: &Machine) {
+        self.0.switched(machine);
+        self.1.switched(machine);
+    }
+
+    fn edited(&mut self, machine: &Machine) {
+        self.0.edited(machine);
+        self.1.edited(machine);
+    }
+}

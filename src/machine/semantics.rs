@@ -1,0 +1,53 @@
+//! A rule set, with the options that outrank it.
+
+use std::sync::Arc;
+
+use crate::base::Name;
+use crate::rules::{Numbers, RuleSet, Rules, Switches, Unset};
+
+#[derive(Clone, Debug)]
+pub struct Semantics {
+    pub rules: Arc<Rules>,
+    pub unset: Option<Unset>,
+    pub numbers: Option<Numbers>,
+    /// The initial store is an update of one that is known only by this name, so no other variable reads as 0.
+    pub base: Option<Name>,
+}
+
+impl Default for Semantics {
+    fn default() -> Semantics {
+        Semantics { rules: Rules::of(RuleSet::default()), unset: None, numbers: None, base: None }
+    }
+}
+
+impl Semantics {
+    pub fn unset(&self) -> Unset {
+        self.unset.or(self.base.and(Some(Unset::Error))).unwrap_or(self.rules.switches.unset)
+    }
+
+    pub fn numbers(&self) -> Numbers {
+        self.numbers.unwrap_or(self.rules.switches.numbers)
+    }
+
+    pub fn switches(&self) -> Switches {
+        Switches { unset: self.unset(), numbers: self.numbers(), ..self.rules.switches }
+    }
+
+    /// Those that outrank the rule set, as they are typed.
+    pub fn options(&self) -> Option<String> {
+        let own = self.rules.switches;
+        let unset = Unset::WORDS.iter().filter(|&&(_, unset)| self.unset == Some(unset) && unset != own.unset);
+        let numbers =
+            Numbers::WORDS.iter().filter(|&&(_, numbers)| self.numbers == Some(numbers) && numbers != own.numbers);
+        let unset = unset.map(|(word, _)| format!("--unset {word}"));
+        unset.chain(numbers.map(|(word, _)| format!("--numbers {word}"))).reduce(|first, second| first + " " + &second)
+    }
+
+    pub fn with_unset(&self, unset: Unset) -> Semantics {
+        Semantics { unset: Some(unset), ..self.clone() }
+    }
+
+    pub fn under(&self, rules: Arc<Rules>) -> Semantics {
+        Semantics { rules, ..self.clone() }
+    }
+}

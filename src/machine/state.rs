@@ -1,0 +1,351 @@
+//! The machine's state.
+//!
+//! A machine is a **control** (the goal it is paused at), a stack of **frames** (the open goals and
+//! how far each has got) and a **store**. Two side stacks hold what frames wait with: the values of
+//! concluded operands, and the scopes that locals and calls hide. A third has the applications of the rules that
+//! are followed as they are written: those of a user's file, and any rule on a phrase that is not in the source.
+//!
+//! One step begins the goal, concludes whatever that completes, and ends at the next goal in
+//! pre-order; `transitions` has the rules. A copy of a machine is a checkpoint or a fork.
+
+use std::sync::Arc;
+
+use super::frame::core_rule;
+use super::io::Dialogue;
+use super::stack::Stack;
+use super::transitions::Run;
+use super::{
+    Application, Cause, Choices, Fault, Frame, Goal, Observer, OpenGoal, Scope, Semantics, Stage, Store, Value,
+};
+use crate::base::{Expense, Flow, Name, Pulse};
+use crate::rules::{Heads, Rule, Rules, Switches, Unset};
+use crate::syntax::{Head, Node, NodeId, Program, Term};
+
+/// The time it takes to set a machine up.
+const STEPS_TO_START: u64 = 40;
+
+#[derive(Clone, Debug)]
+pub enum Control {
+    /// Paused at this goal, with the machine's store.
+    At(NodeId),
+    /// In the middle of a step, at a choice of this goal that is yet to be decided. Only a search sees this.
+    Choosing(Goal),
+    /// The root has concluded; with a value, if it is an expression.
+    Done(Option<Value>),
+    Stopped(Box<Fault>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Machine {
+    pub(super) program: Arc<Program>,
+    pub(super) semantics: Semantics,
+    pub(super) switches: Switches,
+    pub(super) control: Control,
+    /// The phrase of the next goal, if a rule has made it.
+    pub(super) made: Option<Term>,
+    pub(super) applications: Stack<Box<Application>>,
+    pub(super) application_bytes: usize,
+    pub(super) frames: Stack<Frame>,
+    pub(super) operands: Stack<Value>,
+    pub(super) scopes: Stack<Scope>,
+    /// Boxed, so that a call and its return each move one word.
+    pub store: Box<Store>,
+    pub(super) dialogue: Dialogue,
+    pub(super) steps: u64,
+    /// The time that large integers have taken, in steps.
+    pub(super) surcharge: u64,
+    pub(super) open_calls: u32,
+    /// The size of the large integers in `scopes`.
+    pub(super) hidden_bytes: usize,
+    pub(super) choices_made: u64,
+    pub(super) last_choice: Option<Goal>,
+    /// The step whose store the user last edited.
+    pub(super) last_edit: u64,
+    /// The first subtraction whose result was negative, if the rule set warns of that.
+    pub(super) below_zero: Option<NodeId>,
+}
+
+impl Machine {
+    pub fn new(program: Arc<Program>, semantics: Semantics, store: Store) -> Machine {
+        Machine {
+            control: Control::At(program.root),
+            program,
+            switches: semantics.switches(),
+            semantics,
+            made: None,
+            applications: Stack::default(),
+            application_bytes: 0,
+            frames: Stack::default(),
+            operands: Stack::default(),
+            scopes: Stack::default(),
+            store: Box::new(store),
+            dialogue: Dialogue::default(),
+            steps: 0,
+            surcharge: 0,
+            open_calls: 0,
+            hidden_bytes: 0,
+            choices_made: 0,
+            last_choice: None,
+            last_edit: 0,
+            below_zero: None,
+        }
+    }
+
+    /// For a machine at its start: with another phrase of its program as the root.
+    pub fn at(self, root: NodeId) -> Machine {
+        Machine { control: Control::At(root), ..self }
+    }
+
+    /// Steps until `until` steps are done, the run ends or the observer pauses it.
+    ///
+    /// Large integers use fuel up faster, so it may return sooner, though never without a step.
+    /// The result says whether the observer asked for the pause. `pulse` is asked only inside a very long step.
+    pub fn run<O: Observer>(&mut self, until: u64, choices: &Choices, observer: &mut O, pulse: &mut dyn Pulse) -> Flow {
+        let program = self.program.clone();
+        Run::new(self, &program, until, choices, observer, pulse).go()
+    }
+
+    /// Steps until `position` steps are done or the run ends.
+    pub fn run_to(&mut self, position: u64, choices: &Choices) {
+        while self.steps < position && self.next_goal().is_some() {
+            let _ = self.run(position, choices, &mut (), &mut ());
+        }
+    }
+
+    /// Replaces the store at the current goal.
+    pub fn edit(&mut self, store: Store) {
+        *self.store = store;
+        self.last_edit = self.steps + 1;
+    }
+
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    pub fn semantics(&self) -> &Semantics {
+        &self.semantics
+    }
+
+    pub fn rules(&self) -> &Rules {
+        &self.semantics.rules
+    }
+
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
+    #[inline(always)]
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    /// The rule applications so far.
+    #[inline(always)]
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    /// The time the run has taken, in steps.
+    pub fn effort(&self) -> u64 {
+        self.steps + self.surcharge
+    }
+
+    /// The goal that the next step begins.
+    pub fn next_goal(&self) -> Option<Goal> {
+        match self.control {
+            Control::At(node) => Some(Goal { step: self.steps + 1, node }),
+            _ => None,
+        }
+    }
+
+    /// The goal the machine is paused or stopped at.
+    pub fn goal(&self) -> Option<Goal> {
+        match &self.control {
+            Control::Choosing(goal) => Some(*goal),
+            Control::Stopped(fault) => Some(fault.goal),
+            Control::At(_) | Control::Done(_) => self.next_goal(),
+        }
+    }
+
+    /// That of the goal the machine is paused or stopped at.
+    pub fn phrase(&self) -> Option<Term> {
+        self.fault().map(|fault| fault.phrase.clone()).or_else(|| Some(self.phrase_at(self.next_goal()?.node)))
+    }
+
+    /// For an observer, which is told only the node of the next goal.
+    pub fn phrase_at(&self, node: NodeId) -> Term {
+        self.made.clone().unwrap_or(Term::Source(node))
+    }
+
+    #[inline]
+    pub fn head_at(&self, node: NodeId) -> Head {
+        self.made.as_ref().map_or_else(|| self.program[node].head(), |made| self.program.head(made))
+    }
+
+    /// Whether the next goal is one for the general frame.
+    pub(super) fn follows_written_rules(&self, node: NodeId) -> bool {
+        let head = self.program[node].head();
+        self.made.is_some() || matches!(head, Head::Form(_)) || self.switches.replaced.contains(head)
+    }
+
+    pub fn has_written_rules(&self) -> bool {
+        !self.switches.replaced.is_empty() || self.program.has_forms()
+    }
+
+    /// Whether a user's rules derive the values of expressions.
+    pub fn has_written_expressions(&self) -> bool {
+        self.switches.derives_expressions && self.switches.replaced.contains(Head::Num)
+    }
+
+    /// False only if no run of the program can make a choice.
+    pub fn may_choose(&self) -> bool {
+        self.has_written_rules() || self.program.ids().any(|id| matches!(self.program[id], Node::Choice(..)))
+    }
+
+    pub fn fault(&self) -> Option<&Fault> {
+        if let Control::Stopped(fault) = &self.control { Some(fault) } else { None }
+    }
+
+    pub fn is_interrupted(&self) -> bool {
+        self.fault().is_some_and(|fault| fault.cause == Cause::Interrupted)
+    }
+
+    pub fn is_done(&self) -> bool {
+        matches!(self.control, Control::Done(_))
+    }
+
+    pub fn is_choosing(&self) -> bool {
+        matches!(self.control, Control::Choosing(_))
+    }
+
+    /// The open goals above the current one, innermost first.
+    pub fn frames(&self) -> impl Iterator<Item = &Frame> {
+        self.frames.iter()
+    }
+
+    /// As [`Machine::frames`], each with its rule.
+    pub fn open_goals(&self) -> impl Iterator<Item = OpenGoal<'_>> {
+        let mut applications = self.applications.iter().map(Box::as_ref);
+        self.frames().map(move |&Frame { goal, stage }| {
+            let application = stage.has_application().then(|| applications.next()).flatten();
+            let rule = match (stage, application) {
+                (_, Some(application)) => application.rule(),
+                (Stage::LastPremise(rule), _) => Some(rule),
+                (Stage::LoopBody | Stage::Iterations { .. }, _) => Some(Rule::WhileTrue),
+                _ => core_rule(&self.program[goal.node], self.switches.short_circuits, None),
+            };
+            OpenGoal { goal, stage, rule, application }
+        })
+    }
+
+    pub fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    /// Innermost first.
+    pub fn scopes(&self) -> impl Iterator<Item = &Scope> {
+        self.scopes.iter()
+    }
+
+    #[inline(always)]
+    pub fn open_calls(&self) -> usize {
+        self.open_calls as usize
+    }
+
+    pub fn choices_made(&self) -> u64 {
+        self.choices_made
+    }
+
+    pub fn last_choice(&self) -> Option<Goal> {
+        self.last_choice
+    }
+
+    /// After this step, the rules alone have decided the run: no choice, no edit, no input.
+    pub fn last_intervention(&self) -> u64 {
+        self.last_edit.max(self.dialogue.last_read).max(self.last_choice.map_or(0, |choice| choice.step))
+    }
+
+    pub fn below_zero(&self) -> Option<NodeId> {
+        self.below_zero
+    }
+
+    /// A procedure's body starts in the all-zero store under every rule set.
+    #[inline]
+    pub fn unset(&self) -> Unset {
+        if self.open_calls > 0 { Unset::Zero } else { self.switches.unset }
+    }
+
+    /// The step of the local or call that `name` belongs to here; 0 for the program's own variables.
+    pub fn owner_of(&self, name: Name) -> u64 {
+        let owner = self.scopes().find_map(|scope| match scope {
+            Scope::Local { name: bound, .. } if *bound != name => None,
+            Scope::Local { goal, .. } | Scope::Caller { goal, .. } => Some(goal.step),
+        });
+        owner.unwrap_or(0)
+    }
+
+    /// The value of an expression, of this program or another, in the store here.
+    pub fn value_of(
+        &self,
+        program: &Arc<Program>,
+        expression: NodeId,
+        pulse: &mut dyn Pulse,
+    ) -> Result<Value, Box<Fault>> {
+        evaluate(program, expression, &self.store, &self.semantics.with_unset(self.unset()), pulse)
+    }
+
+    /// The value of a condition, if that takes only a few machine words.
+    #[inline]
+    pub fn quick_truth(&self, program: &Program) -> Option<bool> {
+        self.in_place(program).truth(program.root).map(|(holds, _)| holds)
+    }
+
+    /// About how much memory this machine takes beyond what it shares with `other`.
+    pub fn footprint_beyond(&self, other: &Machine) -> usize {
+        let frames = self.frames.unshared(&other.frames).count() * size_of::<Frame>();
+        let scopes: usize = self.scopes.unshared(&other.scopes).map(Scope::footprint).sum();
+        let applications = self.applications.unshared(&other.applications);
+        let applications: usize = applications.map(|own| size_of::<Application>() + own.slots.bytes).sum();
+        size_of::<Machine>() + frames + scopes + applications + self.store.footprint()
+    }
+}
+
+/// The value of an expression.
+pub fn evaluate(
+    program: &Arc<Program>,
+    node: NodeId,
+    store: &Store,
+    semantics: &Semantics,
+    pulse: &mut dyn Pulse,
+) -> Result<Value, Box<Fault>> {
+    derive_expression(program, node, store, semantics.clone(), pulse).0
+}
+
+/// Runs a machine of its own on an expression. Also returns the time that took, in steps.
+pub(super) fn derive_expression(
+    program: &Arc<Program>,
+    node: NodeId,
+    store: &Store,
+    semantics: Semantics,
+    pulse: &mut dyn Pulse,
+) -> (Result<Value, Box<Fault>>, u64) {
+    derive_value(Machine::new(program.clone(), semantics, store.clone()), node, pulse)
+}
+
+/// As [`derive_expression`], on a machine that is at its start.
+pub(super) fn derive_value(machine: Machine, node: NodeId, pulse: &mut dyn Pulse) -> (Result<Value, Box<Fault>>, u64) {
+    let mut machine = machine.at(node);
+    // An expression means what the core says, whatever rules a file gives for its judgments.
+    (machine.switches.derives_expressions, machine.switches.replaced) = (true, Heads::NONE);
+    while machine.next_goal().is_some() {
+        let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), pulse);
+    }
+    // The value is there already, so a budget that is spent by now stops only what comes next.
+    let _ = pulse.spend(Expense::steps(STEPS_TO_START + machine.steps));
+    let effort = machine.effort();
+    match machine.control {
+        Control::Done(Some(value)) => (Ok(value), effort),
+        Control::Stopped(fault) => (Err(fault), effort),
+        _ => unreachable!("an expression concludes with a value or has no rule"),
+    }
+}

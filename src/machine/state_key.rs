@@ -1,0 +1,94 @@
+//! All that the future of a machine depends on, so that a search can tell where it has been.
+
+use super::interpreter::{Application, Datum};
+use super::{Machine, Output, Scope, Stage, Store};
+use crate::base::{Int, Name};
+use crate::rules::Unset;
+use crate::syntax::{NodeId, Term};
+
+/// Two machines in equal situations have the same outcomes.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Situation(Box<[Fact]>);
+
+#[derive(PartialEq, Eq, Hash)]
+enum Fact {
+    Inside(NodeId),
+    Holds(Name, Int),
+    /// It has read so many integers, and printed this.
+    Dialogue(usize, Output),
+    Applying {
+        node: NodeId,
+        leg: u32,
+        candidates: u64,
+    },
+    /// The next slot of an application. The bindings of a store follow it.
+    Slot(Option<Term>),
+}
+
+fn bindings(store: &Store, unset: Unset) -> impl Iterator<Item = Fact> + use<> {
+    store.canonical(unset).into_iter().map(|(name, value)| Fact::Holds(name, value))
+}
+
+impl Machine {
+    /// Of a machine that waits for a choice. The core's frames and all tails are left out: they follow from the rest.
+    pub fn situation(&self) -> Situation {
+        let unset_at = |calls: u32| if calls > 0 { Unset::Zero } else { self.switches.unset };
+        let mut calls = self.open_calls;
+        let mut facts: Vec<Fact> = self.goal().map(|goal| Fact::Inside(goal.node)).into_iter().collect();
+        facts.extend(bindings(&self.store, unset_at(calls)));
+        if self.dialogue.read > 0 || !self.output().is_empty() {
+            facts.push(Fact::Dialogue(self.dialogue.read, self.output().clone()));
+        }
+        for scope in self.scopes() {
+            match scope {
+                Scope::Local { goal, name, hidden } => {
+                    facts.push(Fact::Inside(goal.node));
+                    let hidden = hidden.clone().filter(|value| unset_at(calls) == Unset::Error || *value != Int::ZERO);
+                    facts.extend(hidden.map(|value| Fact::Holds(*name, value)));
+                }
+                Scope::Caller { goal, store } => {
+                    calls -= 1;
+                    facts.push(Fact::Inside(goal.node));
+                    facts.extend(bindings(store, unset_at(calls)));
+                }
+            }
+        }
+        for open in self.open_goals().take(if self.applications.len() == 0 { 0 } else { usize::MAX }) {
+            match (open.stage, open.application) {
+                (Stage::Applying, Some(application)) => {
+                    facts.extend(application.facts(open.goal.node, self.switches.unset))
+                }
+                // So that it is known which call each application belongs to.
+                (Stage::CallBody, _) => facts.push(Fact::Inside(open.goal.node)),
+                _ => {}
+            }
+        }
+        Situation(facts.into())
+    }
+}
+
+impl Application {
+    fn facts(&self, node: NodeId, unset: Unset) -> Vec<Fact> {
+        let mut facts = vec![Fact::Applying { node, leg: self.leg as u32, candidates: self.candidates }];
+        for datum in &self.slots.data {
+            facts.push(Fact::Slot(if let Datum::Term(term) = datum { Some(term.clone()) } else { None }));
+            if let Datum::Store(store) = datum {
+                facts.extend(bindings(store, unset));
+            }
+        }
+        facts
+    }
+}
+
+impl Situation {
+    pub fn footprint(&self) -> usize {
+        let held = self.0.iter().map(|fact| match fact {
+            Fact::Holds(_, value) | Fact::Slot(Some(Term::Number(value))) => value.heap_bytes(),
+            Fact::Slot(Some(term)) => 16 * term.made_size() as usize,
+            // Each situation may have a few lines of its own.
+            Fact::Dialogue(_, output) => output.bytes().min(1_000),
+            Fact::Inside(_) | Fact::Applying { .. } | Fact::Slot(None) => 0,
+        });
+        size_of_val(&*self.0) + held.sum::<usize>()
+    }
+}

@@ -1,0 +1,28 @@
+//! What `print` and `read` do outside the store, once their rule concludes.
+
+use super::{Halt, Run};
+use crate::machine::{Application, Goal, Observer};
+use crate::syntax::{Effect, Form, Head, Schematic};
+
+impl<O: Observer> Run<'_, O> {
+    pub(super) fn take_effect(
+        &mut self,
+        goal: Goal,
+        form: Form,
+        effect: Effect,
+        application: &Application,
+    ) -> Result<(), Halt> {
+        if effect == Effect::Read {
+            self.machine.dialogue.read += form.holes().count();
+            self.machine.dialogue.last_read = self.machine.steps;
+            return Ok(());
+        }
+        let sides = application.sides();
+        let values = sides.iter().filter_map(|side| side.condition.parts_of(Head::Schematic(Schematic::Output(form))));
+        let values = values.flatten().filter_map(|value| self.program.numeral(value));
+        let printed = self.machine.dialogue.output.print(form, values, &self.machine.store);
+        let length = printed.map_err(|cause| self.fail(goal, goal.node, cause))?;
+        self.charge(length as u64 / 4);
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! The rules for expressions, one node at a time.
+
+use super::interpreted::Sequel;
+use super::{Halt, Run, Transition};
+use crate::base::{ArithOp, Expense, Int, Undefined};
+use crate::machine::frame::core_rule;
+use crate::machine::{Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Value};
+use crate::rules::{Division, Numbers, Rule, Switches};
+use crate::syntax::{LogicOp, Node, NodeId, Sort};
+
+/// An operation as the rule set has it.
+pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, switches: &Switches) -> Result<Int, Cause> {
+    let result =
+        if switches.division == Division::Floor { op.apply_flooring(left, right) } else { op.apply(left, right) };
+    match result {
+        Ok(result) if switches.numbers == Numbers::Naturals && op == ArithOp::Sub && result.is_negative() => {
+            Ok(Int::ZERO)
+        }
+        Ok(result) => Ok(result),
+        Err(Undefined::ZeroDivisor) => Err(Cause::ZeroDivisor),
+        Err(Undefined::TooLarge) => Err(Cause::TooLarge),
+    }
+}
+
+impl<O: Observer> Run<'_, O> {
+    #[inline(never)]
+    pub(super) fn begin_expression(&mut self, goal: Goal) -> Transition {
+        let (rule, value) = match &self.program[goal.node] {
+            Node::Num(number) => (Rule::Num, Value::Number(number.clone())),
+            Node::Bool(holds) => (if *holds { Rule::True } else { Rule::False }, Value::Truth(*holds)),
+            Node::Var(name) => match self.machine.store.read(*name, self.machine.unset()) {
+                Some(number) => (Rule::Var, Value::Number(number.clone())),
+                None => return Err(self.fail(goal, goal.node, Cause::Unset(*name))),
+            },
+            operator => {
+                let first = operator.children().next().expect("an operator has an operand");
+                return self.open(goal, Stage::FirstValue, first);
+            }
+        };
+        let value = self.yields(goal, rule, value);
+        self.resume_with(value)
+    }
+
+    /// An expression has concluded: goes on with the goal whose premise it was.
+    pub(super) fn resume_with(&mut self, mut value: Value) -> Transition {
+        loop {
+            let Some(Frame { goal, stage }) = self.machine.frames.pop() else {
+                self.machine.control = Control::Done(Some(value));
+                return Err(Halt);
+            };
+            let node = &self.program[goal.node];
+            let short_circuits = self.machine.switches.short_circuits;
+            let rule_after =
+                |first| core_rule(node, short_circuits, Some(first)).expect("the first operand settles the rule");
+            value = match (node, stage, value) {
+                (_, Stage::LastPremise(rule), value) => self.yields(goal, rule, value),
+                (_, stage, value) if stage.has_application() => {
+                    match self.resume_written(Frame { goal, stage }, Some(value))? {
+                        Sequel::Next(next) => return Ok(next),
+                        Sequel::Value(value) => value,
+                    }
+                }
+                (Node::Call(call), Stage::Argument { index }, value) => {
+                    self.machine.operands.push(value);
+                    return self.arguments_from(goal, call, index as usize + 1);
+                }
+                (_, _, value) if node.sort() == Sort::Statement => return self.with_first_value(goal, value),
+                (_, Stage::SecondValue, second) => self.combine(goal, second)?,
+                (Node::Neg(_), _, Value::Number(number)) => {
+                    self.afford(goal, Expense::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
+                    let negated = if self.has_naturals() { Int::ZERO } else { number.negated() };
+                    self.yields(goal, Rule::Neg, Value::Number(negated))
+                }
+                (Node::Not(_), _, Value::Truth(holds)) => self.yields(goal, rule_after(holds), Value::Truth(!holds)),
+                (&Node::Logic(op, _, second), _, Value::Truth(holds)) if short_circuits => {
+                    if holds != (op == LogicOp::Or) {
+                        return self.open(goal, Stage::LastPremise(rule_after(holds)), second);
+                    }
+                    self.yields(goal, rule_after(holds), Value::Truth(holds))
+                }
+                (&(Node::Arith(_, _, second) | Node::Rel(_, _, second) | Node::Logic(_, _, second)), _, first) => {
+                    self.machine.operands.push(first);
+                    return self.open(goal, Stage::SecondValue, second);
+                }
+                _ => unreachable!("the parser has checked sorts"),
+            };
+        }
+    }
+
+    /// Concludes an operator that has both its operands.
+    fn combine(&mut self, goal: Goal, second: Value) -> Result<Value, Halt> {
+        let first = self.machine.operands.pop();
+        let (rule, value, left, right) = match (&self.program[goal.node], first, second) {
+            (Node::Logic(op, ..), Some(Value::Truth(left)), Value::Truth(right)) => {
+                return Ok(match op {
+                    LogicOp::And => self.yields(goal, Rule::And, Value::Truth(left && right)),
+                    LogicOp::Or => self.yields(goal, Rule::Or, Value::Truth(left || right)),
+                });
+            }
+            (Node::Rel(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
+                self.afford(goal, Expense::of_operation(ArithOp::Sub, &left, &right))?;
+                (Rule::Rel, Value::Truth(op.holds(&left, &right)), left, right)
+            }
+            (&Node::Arith(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
+                (Rule::Arith, Value::Number(self.calculate(goal, op, &left, &right)?), left, right)
+            }
+            _ => unreachable!("the parser has checked sorts"),
+        };
+        self.report(&Conclusion {
+            goal,
+            rule,
+            value: Some(&value),
+            operands: Some((&left, &right)),
+            count: 1,
+            application: None,
+        });
+        Ok(value)
+    }
+
+    fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
+        self.afford(goal, Expense::of_operation(op, left, right))?;
+        let result =
+            arithmetic(op, left, right, &self.machine.switches).map_err(|cause| self.fail(goal, goal.node, cause))?;
+        if op == ArithOp::Sub && result.is_negative() {
+            self.note_below_zero(goal.node);
+        }
+        Ok(result)
+    }
+
+    pub(super) fn note_below_zero(&mut self, node: NodeId) {
+        if self.machine.switches.warns_below_zero {
+            self.machine.below_zero.get_or_insert(node);
+        }
+    }
+
+    fn has_naturals(&self) -> bool {
+        self.machine.switches.numbers == Numbers::Naturals
+    }
+
+    fn yields(&mut self, goal: Goal, rule: Rule, value: Value) -> Value {
+        self.report(&Conclusion { goal, rule, value: Some(&value), operands: None, count: 1, application: None });
+        value
+    }
+}

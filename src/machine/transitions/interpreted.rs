@@ -1,0 +1,343 @@
+//! The one kind of frame for any rule that is followed as it is written.
+
+use super::{Halt, Next, Run, Transition};
+use crate::base::{Int, limits};
+use crate::machine::interpreter::{Application, Datum, Evaluator, Slots};
+use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Store, Value, Writer};
+use crate::rules::Unset;
+use crate::rules::compile::plan::{Aim, Base, Leg, Move};
+use crate::syntax::{Head, NodeId, Sort, Term};
+
+const MOST_SPARES: usize = 16;
+
+/// What a rule leads to.
+pub(super) enum Sequel {
+    Next(Next),
+    /// An expression has concluded.
+    Value(Value),
+}
+
+type Applied = Result<Sequel, Halt>;
+
+impl<O: Observer> Run<'_, O> {
+    #[inline(never)]
+    pub(super) fn begin_written(&mut self, goal: Goal) -> Transition {
+        let phrase = self.machine.made.take().unwrap_or(Term::Source(goal.node));
+        let head = self.program.head(&phrase);
+        let is_full = self.machine.applications.len() >= limits::OPEN_APPLICATIONS
+            || self.machine.application_bytes > limits::APPLICATION_BYTES;
+        let Some(mut application) = self.application_for(head).filter(|_| !is_full) else {
+            let halt =
+                self.fail(goal, goal.node, if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments });
+            return Err(self.blame(halt, &phrase));
+        };
+        let flow = self.observer.applying(self.machine, goal, &phrase);
+        self.heed(flow);
+        application.start(self.program, phrase);
+        let sequel = self.go_on(goal, application)?;
+        self.follow(sequel)
+    }
+
+    /// The innermost frame is an application's, and its premise has concluded.
+    #[inline(never)]
+    pub(super) fn resume_written(&mut self, Frame { goal, stage }: Frame, value: Option<Value>) -> Applied {
+        let mut application = self.take_application();
+        if !matches!(stage, Stage::Applying) {
+            return Ok(self.conclude_written(goal, application, value, stage.iterations().unwrap_or(1)));
+        }
+        let next = &application.route().legs[application.leg - 1].next;
+        let (Aim::Derive { result, .. }, base) = (&next.aim, next.base) else {
+            unreachable!("a premise was under way")
+        };
+        let (result, slots) = (*result, &mut application.slots);
+        match value {
+            Some(value) => slots.put(result, Datum::Term(value.into())),
+            None if base == Base::Zero => {
+                slots.put(result, Datum::Store(self.pop_caller()));
+                self.observer.switched(self.machine);
+            }
+            None => slots.live = Some(result),
+        }
+        self.go_on(goal, application)
+    }
+
+    /// The choice that the innermost application has waited for is decided.
+    pub(super) fn resume_choice(&mut self, goal: Goal) -> Transition {
+        self.machine.frames.pop();
+        let application = self.take_application();
+        let sequel = self.go_on(goal, application)?;
+        self.follow(sequel)
+    }
+
+    pub(super) fn follow(&mut self, sequel: Sequel) -> Transition {
+        match sequel {
+            Sequel::Next(next) => Ok(next),
+            Sequel::Value(value) => self.resume_with(value),
+        }
+    }
+
+    fn application_for(&mut self, head: Head) -> Option<Box<Application>> {
+        match self.spare_applications.iter().rposition(|spare| spare.plan.head == head) {
+            Some(index) => Some(self.spare_applications.swap_remove(index)),
+            None => Some(Box::new(Application::new(self.machine.semantics.rules.plan(head)?))),
+        }
+    }
+
+    fn take_application(&mut self) -> Box<Application> {
+        let application = self.machine.applications.pop().expect("such a frame has its application");
+        self.machine.application_bytes -= application.slots.bytes;
+        application
+    }
+
+    fn suspend(&mut self, goal: Goal, stage: Stage, application: Box<Application>) {
+        self.machine.application_bytes += application.slots.bytes;
+        self.machine.applications.push(application);
+        self.machine.frames.push(Frame { goal, stage });
+    }
+
+    fn recycle(&mut self, mut application: Box<Application>) {
+        if self.spare_applications.len() < MOST_SPARES {
+            application.slots.clear();
+            self.spare_applications.push(application);
+        }
+    }
+
+    /// The goal that has failed has this phrase.
+    #[cold]
+    fn blame(&mut self, halt: Halt, phrase: &Term) -> Halt {
+        if let Control::Stopped(fault) = &mut self.machine.control {
+            fault.phrase = phrase.clone();
+        }
+        halt
+    }
+
+    /// Does one leg: its checks, a choice if the rules that are left disagree, and their move.
+    fn go_on(&mut self, goal: Goal, mut application: Box<Application>) -> Applied {
+        if !application.candidates.is_power_of_two() || !application.route().legs[application.leg].checks.is_empty() {
+            self.narrow(goal, &mut application).map_err(|halt| self.blame(halt, application.phrase()))?;
+        }
+        while let party = application.first_party()
+            && party != application.candidates
+        {
+            match self.decide(goal) {
+                Ok(Branch::Left) => application.candidates = party,
+                Ok(Branch::Right) => application.candidates &= !party,
+                Err(halt) => {
+                    self.suspend(goal, Stage::Applying, application);
+                    return Err(halt);
+                }
+            }
+        }
+        let (leg, live) = (application.leg, application.slots.live);
+        let (mut is_settled, mut keeps) = (true, Keeps { live: false, base: false });
+        for route in application.routes() {
+            let Leg { next, is_tail, .. } = &route.legs[leg];
+            is_settled &= *is_tail || matches!(next.aim, Aim::Conclude(_));
+            keeps.live |= live.is_some_and(|live| route.needs_after(live, leg));
+            keeps.base |= matches!(next.base, Base::Slot(base) if route.needs_after(base, leg));
+        }
+        if is_settled {
+            keeps.live = false;
+            application.candidates &= application.candidates.wrapping_neg();
+        }
+        if application.candidates.is_power_of_two() {
+            let flow = self.observer.applied(self.machine, goal, &application);
+            self.heed(flow);
+        }
+        let Application { plan, slots, candidates, .. } = &mut *application;
+        let next = &plan.routes[candidates.trailing_zeros() as usize].legs[leg].next;
+        if let Err(halt) = self.prepare_store(goal, plan.head, slots, next, keeps) {
+            return Err(self.blame(halt, application.phrase()));
+        }
+        match &next.aim {
+            Aim::Conclude(value) => {
+                let value = value.as_ref().and_then(|value| Value::of(self.program, slots.leaf(value)?));
+                if let Head::Form(form) = plan.head
+                    && let Some(effect) = form.effect()
+                {
+                    self.take_effect(goal, form, effect, &application)
+                        .map_err(|halt| self.blame(halt, application.phrase()))?;
+                }
+                Ok(self.conclude_written(goal, application, value, 1))
+            }
+            Aim::Derive { phrase, .. } => {
+                const NODE_BYTES: usize = 128;
+                slots.bytes += NODE_BYTES * phrase.made_size() as usize;
+                let phrase = slots.phrase(phrase);
+                if phrase.made_size() > limits::MADE_NODES || phrase.made_depth() as usize > limits::NESTING {
+                    let halt = self.fail(goal, goal.node, Cause::TooLargeAPhrase);
+                    return Err(self.blame(halt, application.phrase()));
+                }
+                application.leg += 1;
+                Ok(Sequel::Next(Next::Premise(self.open_premise(goal, application, phrase, is_settled))))
+            }
+        }
+    }
+
+    fn narrow(&mut self, goal: Goal, application: &mut Application) -> Result<(), Halt> {
+        let mut evaluator = Evaluator::new(self.machine, goal.node, self.pulse);
+        let narrowed = application.narrow(&mut evaluator);
+        let Evaluator { cost, has_gone_below_zero, .. } = evaluator;
+        self.charge(cost);
+        if has_gone_below_zero {
+            self.note_below_zero(goal.node);
+        }
+        narrowed.map_err(|(place, cause, unmet)| {
+            let halt = self.fail(goal, place, cause);
+            if let Control::Stopped(fault) = &mut self.machine.control {
+                fault.unmet = unmet;
+            }
+            halt
+        })
+    }
+
+    /// Makes the machine's store the one that the move starts or ends in.
+    fn prepare_store(
+        &mut self,
+        goal: Goal,
+        head: Head,
+        slots: &mut Slots,
+        next: &Move,
+        keeps: Keeps,
+    ) -> Result<(), Halt> {
+        let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
+        let is_changed = !next.updates.is_empty() || matches!(next.aim, Aim::Derive { sort: Sort::Statement, .. });
+        if is_live && next.updates.is_empty() && !(is_changed && keeps.live) {
+            slots.live.take_if(|_| is_changed);
+            return Ok(());
+        }
+        self.change_store(goal, head, slots, next, keeps)
+    }
+
+    #[inline(never)]
+    fn change_store(
+        &mut self,
+        goal: Goal,
+        head: Head,
+        slots: &mut Slots,
+        next: &Move,
+        keeps: Keeps,
+    ) -> Result<(), Halt> {
+        let program = self.program;
+        let update = |slots: &Slots, (name, value): &(Term, Term)| {
+            (slots.name(name), slots.leaf(value).and_then(|value| program.numeral(value)).cloned())
+        };
+        if next.base == Base::Zero {
+            let callee = next.updates.iter().map(|own| update(slots, own)).fold(
+                self.spares.pop().unwrap_or_default(),
+                |mut callee, (name, value)| {
+                    callee.put(name, value);
+                    callee
+                },
+            );
+            return self.push_caller(goal, callee, next.updates.iter().map(|(name, _)| slots.name(name)));
+        }
+        let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
+        if let Some(live) = slots.live.take().filter(|_| keeps.live) {
+            slots.put(live, Datum::Store(self.machine.store.clone()));
+        }
+        if !is_live {
+            let kept = match next.base {
+                Base::Slot(slot) if keeps.base => slots.data[slot as usize].clone(),
+                Base::Slot(slot) => std::mem::take(&mut slots.data[slot as usize]),
+                Base::Empty | Base::Zero => Datum::Empty,
+            };
+            self.switch_store(goal, if let Datum::Store(store) = kept { store } else { Box::default() });
+        }
+        let writer =
+            if let (Head::Call { .. }, Aim::Conclude(_)) = (head, &next.aim) { Writer::Return } else { Writer::Rule };
+        for (name, value) in next.updates.iter().map(|own| update(slots, own)) {
+            self.check_room(goal, value.as_ref().unwrap_or(&Int::ZERO))?;
+            let old = match value {
+                Some(value) => self.machine.store.set(name, value),
+                None => self.machine.store.put(name, None),
+            };
+            self.report_write(goal, writer, name, old.as_ref());
+        }
+        Ok(())
+    }
+
+    fn switch_store(&mut self, goal: Goal, store: Box<Store>) {
+        let old = std::mem::replace(&mut self.machine.store, store);
+        self.observer.switched(self.machine);
+        if O::FOLLOWS_WRITES {
+            let mut changed: Vec<_> = old.differences(&self.machine.store, Unset::Error).collect();
+            changed.sort_by_key(|name| name.as_str());
+            changed.dedup();
+            changed.into_iter().for_each(|name| self.report_write(goal, Writer::Rule, name, old.get(name)));
+        }
+    }
+
+    /// Returns the node of the next goal. A made phrase has that of the goal that made it.
+    fn open_premise(&mut self, goal: Goal, mut application: Box<Application>, phrase: Term, is_tail: bool) -> NodeId {
+        let node = if let Term::Source(node) = phrase { node } else { goal.node };
+        if is_tail && application.slots.has_stores {
+            application.slots.drop_stores();
+        }
+        self.suspend(goal, if is_tail { Stage::Tail } else { Stage::Applying }, application);
+        let round = is_tail.then(|| self.round_begun_by(node, &phrase)).flatten();
+        self.machine.made = Some(phrase).filter(|phrase| !matches!(phrase, Term::Source(_)));
+        round.into_iter().for_each(|inner| self.begin_round(inner));
+        node
+    }
+
+    /// If the next goal is one of the open tails over again: how many lie inside that one.
+    fn round_begun_by(&self, node: NodeId, phrase: &Term) -> Option<usize> {
+        let head = self.program.head(phrase);
+        let tails =
+            self.machine.frames.iter().take(limits::ROUND_TAILS).take_while(|frame| frame.stage.is_written_tail());
+        let recurs = |(frame, application): &(&Frame, &Application)| {
+            // A smaller phrase may just be a part of the open one.
+            frame.goal.node == node
+                && application.plan.head == head
+                && application.phrase().made_size() <= phrase.made_size()
+        };
+        tails
+            .zip(self.machine.applications.iter().map(Box::as_ref))
+            .enumerate()
+            .filter(|(_, tail)| recurs(tail))
+            .last()
+            .map(|(inner, _)| inner)
+    }
+
+    /// The tails all conclude together, so the outermost can stand for the others: a loop needs one frame.
+    fn begin_round(&mut self, inner: usize) {
+        for _ in 0..inner {
+            self.machine.frames.pop();
+            let application = self.take_application();
+            self.recycle(application);
+        }
+        let Some(frame) = self.machine.frames.last_mut() else { return };
+        let (first, count) = (frame.goal, frame.stage.iterations().unwrap_or(0) + 1);
+        frame.stage = Stage::Rounds { count };
+        let flow = self.observer.looped(self.machine, first, count);
+        self.heed(flow);
+    }
+
+    fn conclude_written(
+        &mut self,
+        goal: Goal,
+        application: Box<Application>,
+        value: Option<Value>,
+        count: u64,
+    ) -> Sequel {
+        let rule = application.route().rule.id;
+        self.report(&Conclusion {
+            goal,
+            rule,
+            value: value.as_ref(),
+            operands: None,
+            count,
+            application: Some(&application),
+        });
+        self.recycle(application);
+        value.map_or(Sequel::Next(Next::Resume), Sequel::Value)
+    }
+}
+
+/// Which stores a later leg needs again.
+#[derive(Clone, Copy)]
+struct Keeps {
+    live: bool,
+    base: bool,
+}

@@ -1,0 +1,251 @@
+//! The rules for statements.
+
+use std::hint::cold_path;
+
+use super::{Expressions, Halt, Next, Run, Transition};
+use crate::base::{Errand, Int, Name, Progress};
+use crate::machine::state::derive_expression;
+use crate::machine::{Branch, Conclusion, Control, Frame, Goal, Observer, Stage, Value, Writer};
+use crate::rules::Rule;
+use crate::syntax::{Node, NodeId};
+
+impl<O: Observer> Run<'_, O> {
+    #[inline(always)]
+    pub(super) fn begin<const WRITTEN: bool>(&mut self, goal: Goal) -> Transition {
+        match self.program[goal.node] {
+            Node::Skip => self.conclude(goal, Rule::Skip),
+            Node::Assign(name, value) => match self.quick_number(value) {
+                Some(word) => self.assign(goal, name, Int::Small(word)),
+                None => self.first_value(goal, value),
+            },
+            Node::Seq(first, second) if let Some((name, word)) = self.skipped::<WRITTEN>(first) => {
+                self.machine.store.set(name, Int::Small(word));
+                self.last_premise::<WRITTEN>(goal, Rule::Seq, second)
+            }
+            Node::Seq(first, second) => self.open(goal, Stage::SeqFirst { second }, first),
+            Node::If { guard, then, otherwise } => match self.quick_truth(guard) {
+                Some(holds) => self.branch::<WRITTEN>(goal, holds, then, otherwise),
+                None => self.first_value(goal, guard),
+            },
+            Node::While { guard, body } => match self.quick_truth(guard) {
+                Some(holds) => self.iterate(goal, holds, body),
+                None => self.first_value(goal, guard),
+            },
+            Node::Local { name, initial, body } => match self.quick_number(initial) {
+                Some(word) => self.enter_local(goal, name, Int::Small(word), body),
+                None => self.first_value(goal, initial),
+            },
+            Node::Call(ref call) => match self.quick_arguments(call) {
+                Some(callee) => self.enter_call(goal, call, callee),
+                None => self.arguments_from(goal, call, 0),
+            },
+            Node::Choice(..) => self.choose(goal),
+            _ => {
+                cold_path();
+                self.begin_expression(goal)
+            }
+        }
+    }
+
+    /// Goes on with a statement whose first premise or side condition has this value.
+    pub(super) fn with_first_value(&mut self, goal: Goal, value: Value) -> Transition {
+        match (&self.program[goal.node], value) {
+            (&Node::Assign(name, _), Value::Number(number)) => {
+                self.check_room(goal, &number)?;
+                self.assign(goal, name, number)
+            }
+            (&Node::Local { name, body, .. }, Value::Number(number)) => {
+                self.check_room(goal, &number)?;
+                self.enter_local(goal, name, number, body)
+            }
+            (&Node::If { then, otherwise, .. }, Value::Truth(holds)) => {
+                self.branch::<true>(goal, holds, then, otherwise)
+            }
+            (&Node::While { body, .. }, Value::Truth(holds)) => self.iterate(goal, holds, body),
+            _ => unreachable!("the parser has checked sorts"),
+        }
+    }
+
+    /// A statement has concluded: goes on with the goal whose premise it was.
+    #[inline(always)]
+    pub(super) fn resume<const WRITTEN: bool>(&mut self) -> Transition {
+        let Frame { goal, stage } = loop {
+            let Some(frame) = self.machine.frames.last_mut() else {
+                cold_path();
+                self.machine.control = Control::Done(None);
+                return Err(Halt);
+            };
+            let Frame { goal, stage } = *frame;
+            if let Stage::SeqFirst { second } = stage {
+                frame.stage = Stage::LastPremise(Rule::Seq);
+                let Some((name, word)) = self.skipped::<WRITTEN>(second) else { return Ok(Next::Premise(second)) };
+                self.assign_last(name, word)?;
+                continue;
+            }
+            self.machine.frames.pop();
+            let Stage::LastPremise(rule) = stage else { break Frame { goal, stage } };
+            self.conclude(goal, rule)?;
+        };
+        match stage {
+            Stage::LoopBody => self.loop_again(goal),
+            Stage::Iterations { count } => {
+                self.report(&Conclusion {
+                    goal,
+                    rule: Rule::WhileTrue,
+                    value: None,
+                    operands: None,
+                    count,
+                    application: None,
+                });
+                Ok(Next::Resume)
+            }
+            Stage::LocalBody => self.leave_local(goal),
+            Stage::CallBody => self.leave_call(goal, None),
+            Stage::Applying | Stage::Tail | Stage::Rounds { .. } if WRITTEN => {
+                let sequel = self.resume_written(Frame { goal, stage }, None)?;
+                self.follow(sequel)
+            }
+            _ => unreachable!("the other stages wait for a value"),
+        }
+    }
+
+    #[inline(always)]
+    fn assign(&mut self, goal: Goal, name: Name, value: Int) -> Transition {
+        let old = self.machine.store.set(name, value);
+        self.report_write(goal, Writer::Assignment, name, old.as_ref());
+        self.conclude(goal, Rule::Assign)
+    }
+
+    #[inline(always)]
+    fn branch<const WRITTEN: bool>(&mut self, goal: Goal, holds: bool, then: NodeId, otherwise: NodeId) -> Transition {
+        let (rule, branch) = if holds { (Rule::IfTrue, then) } else { (Rule::IfFalse, otherwise) };
+        self.last_premise::<WRITTEN>(goal, rule, branch)
+    }
+
+    #[inline(always)]
+    fn last_premise<const WRITTEN: bool>(&mut self, goal: Goal, rule: Rule, premise: NodeId) -> Transition {
+        let Some((name, word)) = self.skipped::<WRITTEN>(premise) else {
+            return self.open(goal, Stage::LastPremise(rule), premise);
+        };
+        self.assign_last(name, word)
+    }
+
+    /// Makes a skipped assignment that is a last premise, and concludes the goals that it ends. If one is a call,
+    /// the value goes straight to the caller, since nobody will see the callee's store again.
+    #[inline(always)]
+    fn assign_last(&mut self, name: Name, word: i64) -> Transition {
+        while let Some(&Frame { goal, stage }) = self.machine.frames.last() {
+            match stage {
+                Stage::LastPremise(_) => self.machine.frames.pop(),
+                Stage::CallBody => {
+                    self.machine.frames.pop();
+                    return self.leave_call(goal, Some((name, word)));
+                }
+                _ => break,
+            };
+        }
+        self.machine.store.set(name, Int::Small(word));
+        Ok(Next::Resume)
+    }
+
+    /// Takes the steps of a premise that is a small assignment at once, if nobody could tell. Its goal then needs no
+    /// frame for it. Returns what is to be assigned.
+    #[inline(always)]
+    fn skipped<const WRITTEN: bool>(&mut self, premise: NodeId) -> Option<(Name, i64)> {
+        let (false, &Node::Assign(name, value)) = (WRITTEN || O::FOLLOWS_STATEMENTS, &self.program[premise]) else {
+            return None;
+        };
+        let (word, steps) = self.machine.in_place(self.program).number(value)?;
+        let after =
+            self.machine.steps + 1 + if self.expressions == Expressions::Conditions { 0 } else { u64::from(steps) };
+        if after > self.horizon {
+            cold_path();
+            return None;
+        }
+        self.machine.steps = after;
+        Some((name, word))
+    }
+
+    #[inline(always)]
+    fn iterate(&mut self, goal: Goal, holds: bool, body: NodeId) -> Transition {
+        if holds { self.open(goal, Stage::LoopBody, body) } else { self.conclude(goal, Rule::WhileFalse) }
+    }
+
+    /// The last premise of `while-true`. The frame below an iteration, if it counts any, is its own loop's.
+    #[inline(always)]
+    fn loop_again(&mut self, goal: Goal) -> Transition {
+        let (first, count) = match self.machine.frames.last_mut() {
+            Some(Frame { goal: first, stage: Stage::Iterations { count } }) => {
+                *count += 1;
+                (*first, *count)
+            }
+            _ => {
+                self.machine.frames.push(Frame { goal, stage: Stage::Iterations { count: 1 } });
+                (goal, 1)
+            }
+        };
+        let flow = self.observer.looped(self.machine, first, count);
+        self.heed(flow);
+        Ok(Next::Premise(goal.node))
+    }
+
+    pub(super) fn choose(&mut self, goal: Goal) -> Transition {
+        let Node::Choice(left, right) = self.program[goal.node] else {
+            unreachable!("only a choice waits with no frame")
+        };
+        let (rule, branch) = match self.decide(goal)? {
+            Branch::Left => (Rule::ChoiceLeft, left),
+            Branch::Right => (Rule::ChoiceRight, right),
+        };
+        self.open(goal, Stage::LastPremise(rule), branch)
+    }
+
+    /// The long way to a statement's first value: as a premise, or as a side condition.
+    #[inline(never)]
+    fn first_value(&mut self, goal: Goal, expression: NodeId) -> Transition {
+        if self.expressions != Expressions::Conditions {
+            return self.open(goal, Stage::FirstValue, expression);
+        }
+        let value = self.side_condition(goal, expression)?;
+        self.with_first_value(goal, value)
+    }
+
+    pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
+        let machine = &self.machine;
+        let semantics = machine.semantics.with_unset(machine.unset());
+        let mut errand = Errand::new(self.pulse, Progress::Step(goal.step));
+        let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics, &mut errand);
+        self.charge(effort);
+        value.map_err(|fault| self.fail(goal, fault.place, fault.cause))
+    }
+
+    #[inline(always)]
+    fn quick_number(&mut self, expression: NodeId) -> Option<i64> {
+        let found = self.machine.in_place(self.program).number(expression);
+        self.skip_steps(found)
+    }
+
+    #[inline(always)]
+    fn quick_truth(&mut self, expression: NodeId) -> Option<bool> {
+        let found = self.machine.in_place(self.program).truth(expression);
+        self.skip_steps(found)
+    }
+
+    /// Accepts a value found in place, unless a pause could fall among its steps.
+    #[inline(always)]
+    pub(super) fn skip_steps<T>(&mut self, found: Option<(T, u32)>) -> Option<T> {
+        let Some((value, steps)) = found else {
+            cold_path();
+            return None;
+        };
+        if self.expressions != Expressions::Conditions {
+            let after = self.machine.steps + u64::from(steps);
+            if after > self.horizon || self.observer.follows_expressions() || self.expressions == Expressions::Written {
+                cold_path();
+                return None;
+            }
+            self.machine.steps = after;
+        }
+        Some(value)
+    }
+}

@@ -1,0 +1,133 @@
+//! The checks before a run that depend on the semantics chosen.
+
+use std::collections::HashSet;
+
+use super::{Semantics, Store};
+use crate::base::words::{nearest, quote};
+use crate::base::{Advice, Diagnostic, Int, Name};
+use crate::rules::{Gait, Numbers, Rules, Unset};
+use crate::syntax::{Node, NodeId, Program, foreign_value};
+
+/// The warnings about running `program` from `store`, or why it cannot run.
+pub fn admit(
+    program: &Program,
+    semantics: &Semantics,
+    store: &Store,
+    gait: Gait,
+) -> Result<Vec<Diagnostic>, Diagnostic> {
+    refuse_other_gait(program, &semantics.rules, gait)?;
+    if semantics.numbers() == Numbers::Naturals {
+        let negative = |&id: &_| matches!(&program[id], Node::Num(number) if number.is_negative());
+        if let Some(id) = program.ids().find(negative) {
+            let error = Diagnostic::error("a negative numeral is not a natural number");
+            return Err(program.point_at(id, error.help(allow_integers()), "here"));
+        }
+    }
+    let given: Vec<Name> = store.iter().map(|(name, _)| name).collect();
+    Ok(slips(program, &given, semantics).into_iter().map(|slip| slip.warning(program, "it is 0")).collect())
+}
+
+fn allow_integers() -> Advice {
+    Advice::or_on_a_page("use `--numbers integers` to allow it", "a line `numbers integers` under Rules allows it")
+}
+
+/// A statement with no rule at all, such as `abort`, is only stuck.
+fn refuse_other_gait(program: &Program, rules: &Rules, gait: Gait) -> Result<(), Diagnostic> {
+    let (mut seen, other) = (HashSet::new(), if gait == Gait::Big { Gait::Small } else { Gait::Big });
+    let first_uses = program.ids().take_while(|_| program.has_forms()).filter_map(|id| match &program[id] {
+        Node::Form(node) if seen.insert(node.form) => Some((id, node.form)),
+        _ => None,
+    });
+    let is_foreign =
+        |&(_, form): &_| !rules.in_gait(gait).has_rules_for(form) && rules.in_gait(other).has_rules_for(form);
+    let Some((id, form)) = first_uses.into_iter().find(is_foreign) else { return Ok(()) };
+    let error = match gait {
+        Gait::Small => Diagnostic::error(format!("`{form}` has no small-step rules"))
+            .help("give it some, below a line `small-step` in its rule file"),
+        Gait::Big if form.infix().is_some() => Diagnostic::error(format!("`{form}` has no big-step rules"))
+            .help("a big-step premise runs its statement to the end at once, so no such rule can interleave two")
+            .help(Advice::or_on_a_page(
+                "`natsem sequence` and `:sequence` take small steps; `natsem sequence --all` lists every outcome",
+                "the tab Small steps has its sequences, and all outcomes",
+            )),
+        Gait::Big => Diagnostic::error(format!("`{form}` has no big-step rules")).help(Advice::or_on_a_page(
+            "`natsem sequence` and `:sequence` take it in small steps",
+            "the tab Small steps has its sequence",
+        )),
+    };
+    Err(program.point_at(id, error, "here"))
+}
+
+pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnostic> {
+    if semantics.numbers() == Numbers::Integers {
+        return Ok(());
+    }
+    match store.bindings().iter().find(|(_, value)| value.is_negative()) {
+        Some((name, _)) => {
+            Err(Diagnostic::error(format!("{} is negative, so not a natural number", quote(name.as_str())))
+                .help(allow_integers()))
+        }
+        None => Ok(()),
+    }
+}
+
+pub fn admit_input(input: &[Int], semantics: &Semantics) -> Result<(), Diagnostic> {
+    if semantics.numbers() == Numbers::Naturals && input.iter().any(Int::is_negative) {
+        return Err(Diagnostic::error("a negative input is not a natural number").help(allow_integers()));
+    }
+    Ok(())
+}
+
+/// A variable that is read and never given a value, and that looks like a mistake.
+pub struct Slip {
+    place: NodeId,
+    name: &'static str,
+    advice: Advice,
+}
+
+impl Slip {
+    fn warning(self, program: &Program, consequence: &str) -> Diagnostic {
+        let warning = Diagnostic::warning(format!("{} is never given a value, so {consequence}", quote(self.name)));
+        let label = if foreign_value(self.name).is_some() { "here this is just a variable" } else { "read here" };
+        program.point_at(self.place, warning.help(self.advice), label)
+    }
+
+    pub fn as_in_a_search(self, program: &Program) -> Diagnostic {
+        self.warning(program, "it has whatever value it starts with")
+    }
+}
+
+/// Where unset means 0, a slip in a name or a word of another dialect would otherwise pass in silence.
+pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<Slip> {
+    const SHORTEST: usize = 3;
+    const MOST: usize = 5;
+    let read_as_zero: Vec<NodeId> = match semantics.unset() {
+        Unset::Zero => program.ids().collect(),
+        Unset::Error => program.own_procedures().flat_map(|procedure| program.phrase(procedure.body)).collect(),
+    };
+    if read_as_zero.is_empty() {
+        return Vec::new();
+    }
+    let mut known = program.written_names();
+    known.extend(given.iter().copied().chain(semantics.rules.variables()));
+    let mut candidates: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
+    candidates.sort_unstable();
+    let mut seen = HashSet::new();
+    let unknown = read_as_zero.into_iter().filter_map(|id| match program[id] {
+        Node::Var(name) if !known.contains(&name) && seen.insert(name) => Some((id, name.as_str())),
+        _ => None,
+    });
+    // `sum1` and `sum2` are more likely two variables than a slip.
+    let is_numbered = |name: &str| name.ends_with(|last: char| !last.is_alphabetic());
+    let could_be_slip = |name: &str| name.len() >= SHORTEST && !is_numbered(name);
+    let mut looked_up = 0;
+    let slip = |(place, name): (_, &'static str)| {
+        if let Some(advice) = foreign_value(name) {
+            return Some(Slip { place, name, advice: advice.into() });
+        }
+        looked_up += usize::from(could_be_slip(name));
+        let near = (could_be_slip(name) && looked_up <= MOST).then(|| nearest(name, candidates.iter().copied()))??;
+        (!is_numbered(near)).then(|| Slip { place, name, advice: format!("did you mean `{near}`?").into() })
+    };
+    unknown.filter_map(slip).take(MOST).collect()
+}

@@ -1,0 +1,127 @@
+//! How a course writes its judgments, its phrases and the names of its rules.
+
+use crate::base::interned::Interner;
+use crate::base::{ArithOp, RelOp};
+use crate::rules::Rule;
+use crate::syntax::transition::unicode_arrow;
+use crate::syntax::{Closers, Head, Kind, LogicOp, Sort};
+
+/// A piece of a judgment.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Stencil {
+    Symbols(&'static str),
+    /// The phrase, the store and the result are 0, 1 and 2. What is raised after a step's arrow is 3.
+    Hole(usize),
+}
+
+/// What a course has a way of writing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Template {
+    Judgment(Sort),
+    Configuration,
+    /// That of a small step. Its only hole is what is raised after it.
+    Arrow,
+    Step,
+}
+
+/// How a course writes its small steps.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Steps {
+    pub configuration: Vec<Stencil>,
+    pub arrow: Vec<Stencil>,
+    pub step: Vec<Stencil>,
+    /// An expression steps to an expression, with no store after it.
+    pub expressions_step_alone: bool,
+    /// A sequence ends in `skip` with a store, and not in a store alone.
+    pub is_skip_final: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Course {
+    /// By sort: the judgment, and the letter for its phrase if the course has given one.
+    pub judgments: [(Vec<Stencil>, Option<char>); 3],
+    pub steps: Steps,
+    /// The letter for a store.
+    pub store: &'static str,
+    /// As in `m[x ← 1]`.
+    pub update: &'static str,
+    /// False and true, as values.
+    pub truths: [&'static str; 2],
+    pub closers: Closers,
+    /// The keyword of a local, its binder and its closer.
+    pub local: (&'static str, &'static str, Option<&'static str>),
+    /// Where the course's is not the usual one. Later entries outrank earlier ones, here and in `names`.
+    pub spellings: Vec<(Kind, &'static str)>,
+    /// With a head, the name is that for one operator.
+    pub names: Vec<(Rule, Option<Head>, &'static str)>,
+}
+
+impl Course {
+    pub fn interned(self) -> &'static Course {
+        static COURSES: Interner<Course> = Interner::new();
+        COURSES.get(Box::new(self))
+    }
+
+    pub fn stencil(&self, template: Template) -> &[Stencil] {
+        match template {
+            Template::Judgment(sort) => &self.judgments[sort as usize].0,
+            Template::Configuration => &self.steps.configuration,
+            Template::Arrow => &self.steps.arrow,
+            Template::Step => &self.steps.step,
+        }
+    }
+
+    /// Whether its big steps of statements are written with this arrow.
+    pub fn has_arrow(&self, arrow: char) -> bool {
+        let symbols = self.stencil(Template::Judgment(Sort::Statement)).iter();
+        let mut symbols =
+            symbols.filter_map(|piece| if let Stencil::Symbols(text) = piece { Some(text) } else { None });
+        symbols.any(|text| text.contains(['→', '⟶', '⇒', '⟹', '-', '=']) && unicode_arrow(text) == arrow)
+    }
+
+    pub fn letter(&self, sort: Sort) -> Option<char> {
+        self.judgments[sort as usize].1
+    }
+
+    /// The name of `rule` as applied to a phrase with this head.
+    pub fn rule_name(&self, rule: Rule, head: Head) -> &'static str {
+        let named = self.names.iter().rfind(|&&(own, only, _)| own == rule && only.is_none_or(|only| only == head));
+        named.map_or_else(|| rule.id(), |(.., name)| name)
+    }
+
+    /// Its display names. With a head, one is for that operator.
+    pub fn names_of(&self, rule: Rule) -> impl Iterator<Item = (Option<Head>, &'static str)> {
+        self.names.iter().filter(move |(own, ..)| *own == rule).map(|&(_, only, name)| (only, name))
+    }
+
+    /// Every name that `rule` goes by. Never empty.
+    pub fn rule_names(&self, rule: Rule) -> Vec<&'static str> {
+        let names: Vec<_> = self.names_of(rule).map(|(_, name)| name).collect();
+        if names.is_empty() { vec![rule.id()] } else { names }
+    }
+
+    pub fn spelling(&self, kind: Kind) -> &'static str {
+        self.spellings.iter().rfind(|(own, _)| *own == kind).map_or_else(|| kind.spelling(), |(_, text)| text)
+    }
+
+    /// Of an operator, a relation or a connective.
+    pub fn operator(&self, head: Head) -> Option<&'static str> {
+        OPERATORS.iter().find(|(own, _)| *own == head).map(|&(_, kind)| self.spelling(kind))
+    }
+}
+
+pub const OPERATORS: [(Head, Kind); 13] = [
+    (Head::Arith(ArithOp::Add), Kind::Plus),
+    (Head::Arith(ArithOp::Sub), Kind::Minus),
+    (Head::Arith(ArithOp::Mul), Kind::Times),
+    (Head::Arith(ArithOp::Div), Kind::Divide),
+    (Head::Arith(ArithOp::Rem), Kind::Remainder),
+    (Head::Rel(RelOp::Eq), Kind::Equals),
+    (Head::Rel(RelOp::Ne), Kind::NotEqual),
+    (Head::Rel(RelOp::Lt), Kind::Less),
+    (Head::Rel(RelOp::Le), Kind::LessEqual),
+    (Head::Rel(RelOp::Gt), Kind::Greater),
+    (Head::Rel(RelOp::Ge), Kind::GreaterEqual),
+    (Head::Logic(LogicOp::And), Kind::And),
+    (Head::Logic(LogicOp::Or), Kind::Or),
+];

@@ -1,0 +1,138 @@
+//! What stands around the phrases of a rule or a tree: conditions, values and stores.
+
+use super::phrase::{Part, binding};
+use super::{Printer, Role, Text};
+use crate::base::RelOp;
+use crate::machine::{Side, Value};
+use crate::syntax::lexer::strings;
+use crate::syntax::{Effect, Form, Head, LogicOp, Schematic, Sort, Term};
+
+/// How the leaves of a formula are to be written.
+pub struct Formula<'a> {
+    pub printer: Printer<'a>,
+    pub phrase: &'a dyn Fn(&Term) -> Text,
+    pub value: &'a dyn Fn(&Value) -> Text,
+    /// For a `Term::Meta`.
+    pub name: &'a dyn Fn(u32) -> Text,
+    pub relations: Relations,
+}
+
+/// How a relation stands on the left of an equation.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Relations {
+    /// `(3 = 1) = false`.
+    Bracketed,
+    /// `3 = 1 = false`, as JSON has it.
+    Bare,
+}
+
+impl Formula<'_> {
+    pub fn text(&self, term: &Term) -> Text {
+        let made = match term {
+            Term::Made(made) => made,
+            Term::Meta(name) => return (self.name)(*name),
+            Term::Name(name) => return Text::of(Role::Variable, name.as_str()),
+            _ => {
+                return Value::of(self.printer.program, term)
+                    .map_or_else(|| (self.phrase)(term), |value| (self.value)(&value));
+            }
+        };
+        let operand = |inner: &Term, tighter_by| match binding(self.printer.program.head(inner))
+            < binding(made.head) + tighter_by
+        {
+            true => Text::of(Role::Math, "(").then(&self.text(inner)).and(Role::Math, ")"),
+            false => self.text(inner),
+        };
+        match (made.head, &made.parts[..]) {
+            (Head::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
+                let opener = Text::of(Role::Math, if sort == Sort::Truth { "B⟦" } else { "A⟦" });
+                opener.then(&(self.phrase)(phrase)).and(Role::Math, "⟧").then(&self.text(store))
+            }
+            (Head::Schematic(Schematic::Lookup(_)), [store, name]) => {
+                self.text(store).and(Role::Math, "(").then(&self.text(name)).and(Role::Math, ")")
+            }
+            (Head::Schematic(Schematic::Update), _) => self.updates(term),
+            (Head::Var, [name]) => self.text(name),
+            (Head::Rel(RelOp::Eq), [value, input])
+                if matches!(self.printer.program.head(input), Head::Schematic(Schematic::Input(_))) =>
+            {
+                Text::plain("reads ").then(&self.text(value))
+            }
+            (Head::Schematic(Schematic::Output(form)), parts) => Text::plain("prints ").then(&self.output(form, parts)),
+            (Head::Schematic(Schematic::ZeroStore), _) => self.printer.notation.zero_store(),
+            (Head::Not, [inner]) if let Some([left, right]) = inner.parts_of(Head::Schematic(Schematic::Same)) => {
+                self.text(left).and(Role::Math, " ≠ ").then(&self.text(right))
+            }
+            (Head::Not, [inner]) => Text::of(Role::Math, "¬").then(&operand(inner, 4)),
+            (Head::Neg, [inner]) => Text::of(Role::Math, "-").then(&operand(inner, 0)),
+            (head, [left, right]) => {
+                let is_a_relation =
+                    binding(head) == binding(Head::Rel(RelOp::Eq)) && self.relations == Relations::Bracketed;
+                operand(left, u8::from(is_a_relation)).then(&self.operator(head)).then(&operand(right, 1))
+            }
+            _ => Text::of(Role::Math, "{}"),
+        }
+    }
+
+    /// The line in quotes, if its values are known.
+    fn output(&self, form: Form, parts: &[Term]) -> Text {
+        if form.effect() == Some(Effect::Print) && parts.iter().all(|part| matches!(part, Term::Number(_))) {
+            let line = form.printed(parts.iter().map(|part| self.text(part).as_str().to_string()));
+            return Text::of(Role::Variable, strings::quoted(&line));
+        }
+        Text::joined(parts.iter().map(|part| self.text(part)), Role::Math, ", ")
+    }
+
+    /// With its spaces.
+    fn operator(&self, head: Head) -> Text {
+        let (role, spelling) = match (head, self.printer.operator(head)) {
+            (Head::Rel(RelOp::Eq) | Head::Schematic(Schematic::Same), _) => (Role::Math, "="),
+            (Head::Logic(op), _) => (Role::Math, if op == LogicOp::And { "∧" } else { "∨" }),
+            (_, Part::Word(role, spelling)) => (role, spelling),
+            (_, Part::Numeral(_) | Part::Child { .. }) => (Role::Math, ""),
+        };
+        Text::of(role, format!(" {spelling} "))
+    }
+
+    fn updates(&self, mut store: &Term) -> Text {
+        let mut later = Vec::new();
+        while let Some([earlier, name, value]) = store.parts_of(Head::Schematic(Schematic::Update)) {
+            later.push((name, value, self.printer.program.is_bracketed(store)));
+            store = earlier;
+        }
+        let mut text = self.text(store);
+        for (index, (name, value, shares_brackets)) in later.into_iter().rev().enumerate() {
+            text.push(
+                Role::Math,
+                if index == 0 {
+                    "["
+                } else if shares_brackets {
+                    ", "
+                } else {
+                    "]["
+                },
+            );
+            text = text
+                .then(&self.text(name))
+                .and(Role::Math, format!(" {} ", self.printer.notation.course.update))
+                .then(&self.text(value));
+        }
+        text.and(Role::Math, "]")
+    }
+}
+
+impl Printer<'_> {
+    /// Side conditions on one line. The goal's store is the course's letter, and a premise's result has primes.
+    pub fn sides(&self, sides: &[Side], phrase_width: usize, value_width: usize, relations: Relations) -> Text {
+        let stores: Vec<u32> = sides.iter().flat_map(|side| side.condition.metavariables()).collect();
+        let primes = |store: u32| (1..=store).filter(|earlier| stores.contains(earlier)).count();
+        let formula = Formula {
+            printer: *self,
+            relations,
+            phrase: &|phrase| self.phrase(phrase, phrase_width),
+            value: &|value| self.notation.value(value, value_width),
+            name: &|store| self.notation.store_letter().and(Role::Meta, "'".repeat(primes(store))),
+        };
+        Text::joined(sides.iter().map(|side| formula.text(&side.condition)), Role::Math, ", ")
+    }
+}

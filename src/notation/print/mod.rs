@@ -1,0 +1,212 @@
+//! Values, stores, judgments and side conditions in a course's notation.
+
+mod formula;
+mod line;
+pub mod medium;
+pub mod phrase;
+#[cfg(test)]
+mod round_trip_tests;
+pub mod text;
+
+pub use formula::{Formula, Relations};
+pub use line::Line;
+pub use medium::{Charset, Medium, lowered};
+pub use phrase::Printer;
+pub use text::{Role, Text};
+
+use super::course::{Course, Template};
+use crate::base::words::{subscript, thousands};
+use crate::base::{Int, Name};
+use crate::machine::Value;
+use crate::rules::{Rule, Rules};
+use crate::syntax::transition::Count;
+use crate::syntax::{Head, Sort};
+
+/// As a width: leave nothing out.
+pub const WHOLE: usize = usize::MAX;
+
+/// Past this, finding a number's leading digits takes longer than a user should wait for a summary.
+const QUICK_BITS: u64 = 1 << 19;
+
+#[derive(Clone, Copy)]
+pub struct Notation {
+    pub course: &'static Course,
+    pub medium: Medium,
+}
+
+impl Notation {
+    pub fn new(rules: &Rules, medium: Medium) -> Notation {
+        Notation { course: rules.course, medium }
+    }
+
+    /// A long number keeps its two ends and says how long it is.
+    pub fn number(&self, number: &Int, width: usize) -> Text {
+        const SHORTEST: usize = 9;
+        if width != WHOLE && number.bits() > QUICK_BITS {
+            let (sign, size) = (if number.is_negative() { "-" } else { "" }, thousands(number.bits()));
+            let last = number.last_digits();
+            let last = &last[last.len() - width.saturating_sub(size.len() + 12).clamp(3, last.len())..];
+            return Text::of(Role::Number, sign)
+                .and(Role::Math, "…")
+                .and(Role::Number, last)
+                .and(Role::Dim, format!(" ({size} bits)"));
+        }
+        let digits = number.to_string();
+        if digits.len() <= width.max(SHORTEST) {
+            return Text::of(Role::Number, digits);
+        }
+        let size = format!(" ({} digits)", thousands(digits.trim_start_matches('-').len()));
+        let size = if width >= size.len() + 2 * SHORTEST { size } else { String::new() };
+        let kept = width.max(SHORTEST) - size.len() - Text::of(Role::Math, "…").width(self.medium);
+        let (first, last) = (&digits[..kept - kept / 2], &digits[digits.len() - kept / 2..]);
+        Text::of(Role::Number, first).and(Role::Math, "…").and(Role::Number, last).and(Role::Dim, size)
+    }
+
+    pub fn truth(&self, holds: bool) -> Text {
+        Text::of(Role::Keyword, self.course.truths[usize::from(holds)])
+    }
+
+    pub fn value(&self, value: &Value, width: usize) -> Text {
+        match value {
+            Value::Number(number) => self.number(number, width),
+            Value::Truth(holds) => self.truth(*holds),
+        }
+    }
+
+    pub fn binding(&self, name: Name, value: &Int, width: usize) -> Text {
+        let name = Text::of(Role::Variable, name.as_str()).and(Role::Math, " ↦ ");
+        let room = if width == WHOLE { WHOLE } else { width.saturating_sub(name.width(self.medium)) };
+        name.then(&self.number(value, room))
+    }
+
+    pub fn store(&self, bindings: &[(Name, Int)], width: usize) -> Text {
+        self.store_favouring(bindings, width, &|_| false)
+    }
+
+    /// A store that is too wide first shortens its numbers, then leaves out variables that are not `favoured`.
+    /// One variable always stays.
+    pub fn store_favouring(&self, bindings: &[(Name, Int)], width: usize, favoured: &dyn Fn(Name) -> bool) -> Text {
+        const NARROWEST_NUMBER: usize = 12;
+        let braced = |parts: Vec<Text>| {
+            Text::of(Role::Math, "{").then(&Text::joined(parts, Role::Math, ", ")).and(Role::Math, "}")
+        };
+        if width == WHOLE {
+            return braced(bindings.iter().map(|(name, value)| self.binding(*name, value, WHOLE)).collect());
+        }
+        let (mut order, others): (Vec<usize>, Vec<usize>) =
+            (0..bindings.len()).partition(|&index| favoured(bindings[index].0));
+        order.extend(others);
+        order.truncate(width / 4 + 1);
+        let texts = |digits: usize| -> Vec<Text> {
+            let text = |(name, value): &(Name, Int)| {
+                Text::of(Role::Variable, name.as_str()).and(Role::Math, " ↦ ").then(&self.number(value, digits))
+            };
+            order.iter().map(|&index| text(&bindings[index])).collect()
+        };
+        let widths = |texts: &[Text]| texts.iter().map(|text| text.width(self.medium) + 2).collect::<Vec<_>>();
+        let mut parts = texts(width);
+        if widths(&parts).iter().sum::<usize>() > width {
+            let is_long = |&&index: &&usize| bindings[index].1.bits() > 40;
+            let long = order.iter().filter(is_long).count().max(1);
+            let spare = width.saturating_sub(widths(&texts(NARROWEST_NUMBER)).iter().sum());
+            parts = texts(NARROWEST_NUMBER + spare / long);
+        }
+        let mut kept = parts.len();
+        let (sizes, ellipsis) = (widths(&parts), Text::of(Role::Math, "…"));
+        let mut total: usize = sizes.iter().sum();
+        while kept > 0 && total + if kept < bindings.len() { ellipsis.width(self.medium) + 2 } else { 0 } > width {
+            kept -= 1;
+            total -= sizes[kept];
+        }
+        if kept == 0 && !bindings.is_empty() {
+            let others = (bindings.len() > 1).then_some(ellipsis);
+            let room = width.saturating_sub(2 + others.as_ref().map_or(0, |text| text.width(self.medium) + 2));
+            return braced([self.cut_binding(&bindings[order[0]], room)].into_iter().chain(others).collect());
+        }
+        let mut shown: Vec<(usize, Text)> = order.iter().copied().zip(parts).take(kept).collect();
+        shown.sort_by_key(|&(index, _)| index);
+        braced(shown.into_iter().map(|(_, text)| text).chain((kept < bindings.len()).then_some(ellipsis)).collect())
+    }
+
+    /// The name gives way before the value.
+    pub fn cut_binding(&self, (name, value): &(Name, Int), width: usize) -> Text {
+        const SHORTEST_NAME: usize = 3;
+        let beside_name = width.saturating_sub(Text::of(Role::Variable, name.as_str()).width(self.medium) + 3);
+        let value = Text::of(Role::Math, " ↦ ").then(&self.number(value, beside_name.max(width / 2)));
+        let room = width.saturating_sub(value.width(self.medium)).max(SHORTEST_NAME);
+        Text::of(Role::Variable, name.as_str()).cut(room, self.medium).then(&value)
+    }
+
+    pub fn judgment(&self, sort: Sort, phrase: &Text, store: &Text, result: &Text) -> Text {
+        Line::judgment(sort, phrase.clone(), store.clone(), result.clone()).text(*self)
+    }
+
+    /// What follows the arrow of so many steps.
+    fn power(&self, count: Count) -> Line {
+        let sign = match count {
+            Count::ONE => String::new(),
+            Count::Exactly(steps) => steps.to_string(),
+            Count::AtLeast(least) => if least == 0 { "*" } else { "+" }.to_string(),
+        };
+        Line::Text(Text::of(
+            Role::Power,
+            match (self.medium, count) {
+                (Medium::Terminal(Charset::Unicode), _) => count.raised(),
+                (Medium::Terminal(Charset::Ascii), Count::Exactly(_)) if count != Count::ONE => format!("^{sign}"),
+                _ => sign,
+            },
+        ))
+    }
+
+    pub fn arrow(&self, count: Count) -> Line {
+        Line::Filled(Template::Arrow, vec![self.power(count)])
+    }
+
+    /// The judgment of a small-step rule.
+    pub fn step(&self, sort: Sort, phrase: Text, store: Text, count: Count, to: (Option<Text>, Text)) -> Line {
+        let to = match to {
+            (Some(phrase), _) if sort != Sort::Statement && self.course.steps.expressions_step_alone => {
+                Line::Code(phrase)
+            }
+            other => Line::configuration(other),
+        };
+        Line::Filled(Template::Step, vec![Line::Phrase(phrase), Line::Text(store), to, self.power(count)])
+    }
+
+    /// `σ[x ↦ 1, y ↦ 2]`.
+    pub fn update(&self, base: Text, bindings: &[(Name, Int)], width: usize) -> Text {
+        let joint = format!(" {} ", self.course.update);
+        let binding = |(name, value): &(Name, Int)| {
+            Text::of(Role::Variable, name.as_str()).and(Role::Math, &joint).then(&self.number(value, width))
+        };
+        match Text::joined(bindings.iter().take(width).map(binding), Role::Math, ", ") {
+            all if all.is_empty() => base,
+            all => base.and(Role::Math, "[").then(&all.cut(width, self.medium)).and(Role::Math, "]"),
+        }
+    }
+
+    /// With its last digits lowered.
+    pub fn metavariable(&self, name: &str) -> Text {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'');
+        Text::of(Role::Meta, stem).and(Role::Meta, subscript(&name[stem.len()..]))
+    }
+
+    /// In place of a result that is not known.
+    pub fn unknown(&self) -> Text {
+        Text::of(Role::Math, "?")
+    }
+
+    /// The course's letter for a store.
+    pub fn store_letter(&self) -> Text {
+        Text::of(Role::Meta, self.course.store)
+    }
+
+    /// The store in which a procedure's body starts, as rule files and derivations write it. `σ₀` is a tree's first store.
+    pub fn zero_store(&self) -> Text {
+        Text::of(Role::Meta, format!("{}_zero", self.course.store))
+    }
+
+    pub fn rule_name(&self, rule: Rule, head: Head) -> Text {
+        Text::of(Role::RuleName, self.course.rule_name(rule, head))
+    }
+}

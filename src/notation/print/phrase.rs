@@ -1,0 +1,263 @@
+//! Programs and their parts on one line, in a course's notation.
+//!
+//! What is printed parses back to the same structure, with no warning.
+
+use super::{Notation, Role, Text, WHOLE};
+use crate::base::{ArithOp, Int};
+use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION};
+use crate::syntax::{BODY, Ending, Form, Head, Kind, LogicOp, Piece, Program, Schematic, Term};
+
+/// A shortened phrase does not climb down a left operand larger than this to find its first word.
+const DEEP: u64 = 200;
+
+#[derive(Clone, Copy)]
+pub struct Printer<'a> {
+    pub program: &'a Program,
+    pub notation: Notation,
+}
+
+#[derive(Clone)]
+pub enum Part {
+    Word(Role, &'static str),
+    Numeral(Int),
+    Child { term: Term, bracketed: bool },
+}
+
+const SPACE: Part = Part::Word(Role::Code, " ");
+
+/// The role of a piece of concrete syntax.
+pub fn role_of(spelling: &str) -> Role {
+    match spelling.chars().next() {
+        Some('"') => Role::Variable,
+        Some(first) if first.is_alphabetic() => Role::Keyword,
+        _ => Role::Code,
+    }
+}
+
+fn word(spelling: &'static str) -> Part {
+    Part::Word(role_of(spelling), spelling)
+}
+
+fn child(term: &Term, bracketed: bool) -> Part {
+    Part::Child { term: term.clone(), bracketed }
+}
+
+fn infix(left: Part, operator: Part, right: Part) -> [Part; 5] {
+    [left, SPACE, operator, SPACE, right]
+}
+
+fn closed(closer: Option<&'static str>) -> impl Iterator<Item = Part> {
+    closer.into_iter().flat_map(|closer| [SPACE, word(closer)])
+}
+
+impl Printer<'_> {
+    /// At most `width` columns.
+    pub fn phrase(&self, phrase: impl Into<Term>, width: usize) -> Text {
+        self.abbreviated(&phrase.into(), width, &|_| None)
+    }
+
+    /// The phrase, with each part of it that `name_of` knows replaced by its name.
+    pub fn abbreviated(&self, root: &Term, width: usize, name_of: &dyn Fn(&Term) -> Option<Text>) -> Text {
+        let mut text = Text::default();
+        let mut pending = Vec::new();
+        self.push_parts(root, &mut pending);
+        // A character is at least half a column, apart from the rare mark, and at most four bytes.
+        while let Some(part) = pending.pop().filter(|_| text.as_str().len() / 8 <= width) {
+            match part {
+                Part::Word(role, word) => text.push(role, word),
+                Part::Numeral(number) => text.append(&self.notation.number(&number, width)),
+                Part::Child { term, bracketed } => {
+                    let is_deep_on_the_left = || {
+                        let is_an_operation = matches!(self.program.head(&term), Head::Arith(_) | Head::Logic(_));
+                        let is_deep = |left: &Term| self.program.size_of(left) > DEEP && name_of(left).is_none();
+                        width != WHOLE && is_an_operation && is_deep(&self.program.parts(&term)[0])
+                    };
+                    if let Some(name) = name_of(&term) {
+                        text.append(&name);
+                    } else if bracketed {
+                        text.push(Role::Code, "(");
+                        pending.extend([word(")"), Part::Child { term, bracketed: false }]);
+                    } else if is_deep_on_the_left() {
+                        text.push(Role::Math, "…");
+                    } else {
+                        self.push_parts(&term, &mut pending);
+                    }
+                }
+            }
+        }
+        text.cut(width, self.notation.medium)
+    }
+
+    fn push_parts(&self, term: &Term, pending: &mut Vec<Part>) {
+        let start = pending.len();
+        self.parts(term, pending);
+        pending[start..].reverse();
+    }
+
+    /// Appends the phrase's own words and its children, left to right.
+    pub fn parts(&self, term: &Term, parts: &mut Vec<Part>) {
+        let (program, course, head) = (self.program, self.notation.course, self.program.head(term));
+        let spelt = |kind| word(course.spelling(kind));
+        let operand = |inner, tighter_by| {
+            child(inner, program.is_bracketed(inner) || binding(program.head(inner)) < binding(head) + tighter_by)
+        };
+        match (head, &program.parts(term)[..]) {
+            (Head::Num, _) => parts.extend(program.numeral(term).cloned().map(Part::Numeral)),
+            (Head::Atom, _) => parts.extend(if let Term::Name(name) = term {
+                Some(Part::Word(Role::Variable, name.as_str()))
+            } else {
+                None
+            }),
+            (Head::Var, [name]) => parts.push(child(name, false)),
+            (Head::Bool(holds), _) => parts.push(spelt(if holds { Kind::True } else { Kind::False })),
+            // `-4` would be a numeral.
+            (Head::Neg, [inner]) => parts.extend([word("-"), child(inner, program.head(inner) != Head::Var)]),
+            (Head::Not, [inner]) => {
+                parts.push(spelt(Kind::Not));
+                parts.extend((role_of(course.spelling(Kind::Not)) == Role::Keyword).then_some(SPACE));
+                parts.push(child(inner, !matches!(program.head(inner), Head::Bool(_) | Head::Not)));
+            }
+            (Head::Arith(_) | Head::Rel(_) | Head::Logic(_) | Head::Schematic(_), [left, right]) => {
+                parts.extend(infix(operand(left, 0), self.operator(head), operand(right, 1)));
+            }
+            (Head::Skip, _) => parts.push(spelt(Kind::Skip)),
+            (Head::Assign, [name, value]) => {
+                parts.extend(infix(child(name, false), spelt(Kind::Assign), child(value, false)))
+            }
+            (Head::Seq, [first, second]) => {
+                let as_written = |inner| self.is_list(inner) && program.is_bracketed(inner);
+                let first_needs = program.head(first) == Head::Seq || self.ends_open(first);
+                parts.extend([
+                    child(first, first_needs || as_written(first)),
+                    word("; "),
+                    child(second, as_written(second)),
+                ]);
+            }
+            (Head::Choice, [left, right]) => parts.extend(self.alternatives(left, spelt(Kind::Choice), right)),
+            (Head::If, [guard, then, otherwise]) => {
+                let closer = course.closers.conditional;
+                parts.extend([spelt(Kind::If), SPACE, child(guard, false), SPACE, spelt(Kind::Then), SPACE]);
+                parts.extend(infix(self.body(then, closer), spelt(Kind::Else), self.body(otherwise, closer)));
+                parts.extend(closed(closer));
+            }
+            (Head::While, [guard, body]) => {
+                parts.extend([spelt(Kind::While), SPACE]);
+                parts.extend(infix(child(guard, false), spelt(Kind::Do), self.body(body, course.closers.repetition)));
+                parts.extend(closed(course.closers.repetition));
+            }
+            (Head::Local, [name, initial, body]) => {
+                let (keyword, binder, closer) = course.local;
+                parts.extend([word(keyword), SPACE, child(name, false), SPACE, word(binder), SPACE]);
+                parts.extend(infix(child(initial, false), spelt(Kind::In), self.body(body, closer)));
+                parts.extend(closed(closer));
+            }
+            (Head::Call { values, variables }, [name, arguments @ ..]) => {
+                let listed = |(index, item)| (index > 0).then(|| word(", ")).into_iter().chain([child(item, false)]);
+                let (first, second) = arguments.split_at(values as usize);
+                parts.extend([child(name, false), word("(")]);
+                parts.extend(first.iter().enumerate().flat_map(listed));
+                parts.push(word(if variables == 0 { ";" } else { "; " }));
+                parts.extend(second.iter().take(variables as usize).enumerate().flat_map(listed));
+                parts.push(word(")"));
+            }
+            (Head::Form(form), [left, right]) if let Some(joint) = form.infix() => {
+                parts.extend(self.alternatives(left, word(joint.text), right));
+            }
+            (Head::Form(form), holes) => self.form(form, holes, parts),
+            _ => unreachable!("a phrase has the parts that its head says"),
+        }
+    }
+
+    pub fn operator(&self, head: Head) -> Part {
+        match (self.notation.course.operator(head), head) {
+            (Some(spelling), _) => word(spelling),
+            (None, Head::Schematic(Schematic::AnyArith)) => Part::Word(Role::Plain, ANY_OPERATOR),
+            (None, _) => Part::Word(Role::Plain, ANY_RELATION),
+        }
+    }
+
+    fn form(&self, form: Form, holes: &[Term], parts: &mut Vec<Part>) {
+        let (pieces, mut holes) = (form.pieces(), holes.iter());
+        let last_body = form.ending().map(|_| form.required_pieces().len() - 1);
+        for (index, &piece) in pieces[..last_body.map_or(pieces.len(), |last| last + 1)].iter().enumerate() {
+            parts.extend(form.has_space_before(index).then_some(SPACE));
+            let Piece::Word(own) = piece else {
+                parts.extend(holes.next().map(|hole| match piece {
+                    BODY if Some(index) == last_body => self.body(hole, self.closer(form)),
+                    BODY => child(hole, self.ends_open(hole) || self.program.is_bracketed(hole)),
+                    _ => child(hole, self.program.is_bracketed(hole)),
+                }));
+                continue;
+            };
+            parts.push(word(own.text));
+        }
+        parts.extend(closed(self.closer(form)));
+    }
+
+    /// One text closes all its loops or none, so a form follows the course in that.
+    fn closer(&self, form: Form) -> Option<&'static str> {
+        let (Some(Ending::Closer(own)), closers) = (form.ending(), self.notation.course.closers) else { return None };
+        if own.kind == Some(Kind::Fi) { closers.conditional } else { closers.repetition }.and(Some(own.text))
+    }
+
+    fn alternatives(&self, left: &Term, joint: Part, right: &Term) -> [Part; 5] {
+        let is_grouped = self.is_list(right) && self.program.is_bracketed(right);
+        let right_needs = self.ends_open(right) || is_grouped || self.program.head(right) == Head::Seq;
+        infix(child(left, self.is_list(left) || self.ends_open(left)), joint, child(right, right_needs))
+    }
+
+    fn body(&self, body: &Term, closer: Option<&str>) -> Part {
+        child(body, closer.is_none() && (self.is_list(body) || self.program.is_bracketed(body)))
+    }
+
+    fn is_list(&self, term: &Term) -> bool {
+        match self.program.head(term) {
+            Head::Form(form) => form.infix().is_some(),
+            head => matches!(head, Head::Seq | Head::Choice),
+        }
+    }
+
+    /// Whether what follows the statement could be read as part of its body.
+    fn ends_open(&self, term: &Term) -> bool {
+        let course = self.notation.course;
+        match self.program.head(term) {
+            Head::If => course.closers.conditional.is_none(),
+            Head::While => course.closers.repetition.is_none(),
+            Head::Local => course.local.2.is_none(),
+            Head::Form(form) => form.ending().is_some() && self.closer(form).is_none(),
+            _ => false,
+        }
+    }
+
+    /// One to a line.
+    pub fn procedures(&self) -> impl Iterator<Item = Text> {
+        self.program.procedures.iter().map(|procedure| {
+            let header = Text::of(Role::Keyword, "procedure ").and(Role::Variable, procedure.signature());
+            header.and(Role::Keyword, " begin ").then(&self.phrase(procedure.body, WHOLE)).and(Role::Keyword, " end")
+        })
+    }
+
+    /// The whole input: its procedures, and then its statements.
+    pub fn whole_program(&self) -> String {
+        let mut lines: Vec<String> = self.procedures().map(|line| format!("{};", line.as_str())).collect();
+        lines.push(self.phrase(self.program.root, WHOLE).as_str().to_string());
+        let Some(store) = &self.program.store else { return lines.join("\n") };
+        let bindings = self.notation.store(&store.bindings, WHOLE);
+        let inside = &bindings.as_str()[1..bindings.as_str().len() - 1];
+        let store = store.base.map_or_else(|| bindings.as_str().to_string(), |base| format!("{base}[{inside}]"));
+        format!("({}, {store})", lines.join("\n"))
+    }
+}
+
+/// How tightly an expression's operator binds.
+pub fn binding(head: Head) -> u8 {
+    match head {
+        Head::Logic(LogicOp::Or) => 1,
+        Head::Logic(LogicOp::And) => 2,
+        Head::Not => 3,
+        Head::Rel(_) | Head::Schematic(Schematic::AnyRel | Schematic::Same) => 4,
+        Head::Arith(ArithOp::Add | ArithOp::Sub) | Head::Schematic(Schematic::AnyArith) => 5,
+        Head::Arith(_) => 6,
+        _ => 7,
+    }
+}

@@ -1,0 +1,47 @@
+//! Where human-readable output is going.
+
+use crate::base::Front;
+use crate::notation::{Charset, Medium, Text, WHOLE};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Screen {
+    pub charset: Charset,
+    /// `None` for a pipe or a file, where results are never shortened.
+    pub columns: Option<usize>,
+    pub front: Front,
+}
+
+impl Screen {
+    pub const PLAIN: Screen = Screen { charset: Charset::Unicode, columns: None, front: Front::Terminal };
+
+    pub const fn terminal(charset: Charset, columns: Option<usize>) -> Screen {
+        Screen { charset, columns, ..Screen::PLAIN }
+    }
+
+    pub fn medium(self) -> Medium {
+        Medium::Terminal(self.charset)
+    }
+
+    /// Prose is wrapped on a terminal, and one line anywhere else.
+    pub fn wrap(self, text: Text, indent: usize) -> Vec<Text> {
+        match self.columns {
+            Some(columns) => text.hanging(columns, indent, self.medium()),
+            None => vec![text],
+        }
+    }
+
+    /// For trees and tables.
+    pub fn page_width(self) -> usize {
+        self.columns.unwrap_or(80)
+    }
+
+    /// For a line that quotes a phrase, which can be as long as the program.
+    pub fn line_width(self) -> usize {
+        self.columns.unwrap_or(200)
+    }
+
+    /// For a store or a value that is the answer.
+    pub fn result_width(self) -> usize {
+        self.columns.unwrap_or(WHOLE)
+    }
+}

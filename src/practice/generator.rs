@@ -1,0 +1,97 @@
+//! Small programs to practise on, made from a seed.
+
+use fastrand::Rng;
+
+use crate::base::{Patience, Source};
+use crate::machine::{Choices, Initial, Machine, Semantics};
+use crate::syntax::{self, Context, Form, Piece, Sort};
+
+/// Of the derivation.
+const NODES: std::ops::RangeInclusive<u64> = 5..=25;
+const TRIES: usize = 2_000;
+const VARIABLES: [&str; 2] = ["x", "y"];
+
+struct Maker {
+    random: Rng,
+    /// Those that the rule set adds.
+    forms: Vec<Form>,
+}
+
+/// A machine at the start of a program that ends. `None` if the rules give none of the right size.
+pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
+    let context = Context { dialect: semantics.rules.dialect.clone(), ..Context::default() };
+    let mut maker = Maker { random: Rng::with_seed(seed), forms: semantics.rules.added_forms().collect() };
+    (0..TRIES).find_map(|tried| {
+        // The added forms may have no rule that lets them end.
+        maker.forms.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
+        let text = format!("({}, {{x -> {}, y -> {}}})", maker.program(), maker.below(5), maker.below(5));
+        let program = syntax::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
+        let (start, _) = Initial::default().start(program, semantics, crate::rules::Gait::Big).ok()?;
+        let mut machine = start.clone();
+        let _ = machine.run(NODES.end() + 1, Choices::ALL_LEFT, &mut (), &mut Patience(4));
+        let is_plain = machine.store().iter().all(|(_, value)| !value.is_negative()) && machine.below_zero().is_none();
+        (machine.is_done() && NODES.contains(&machine.steps()) && is_plain).then_some(start)
+    })
+}
+
+impl Maker {
+    /// By 32 bits, so that a seed gives the same program on every system.
+    fn below(&mut self, bound: usize) -> usize {
+        self.random.u32(..bound as u32) as usize
+    }
+
+    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+        items[self.below(items.len())]
+    }
+
+    /// It always has a goal with more than one rule, or a statement of the rule set's own.
+    fn program(&mut self) -> String {
+        let main = if self.forms.is_empty() { self.branching() } else { self.form() };
+        match self.below(4) {
+            0 => main,
+            1 => format!("({main}); {}", self.assignment()),
+            2 => format!("{}; {main}", self.assignment()),
+            _ => format!("{}; ({main}); {}", self.assignment(), self.assignment()),
+        }
+    }
+
+    fn branching(&mut self) -> String {
+        let (counter, other) = self.pick(&[("x", "y"), ("y", "x")]);
+        match self.below(4) {
+            0 => format!("while 0 < {counter} do {other} := {other} + {counter}; {counter} := {counter} - 1 od"),
+            1 => format!("while {} do {} od", self.condition(), self.assignment()),
+            _ => format!("if {} then {} else {} fi", self.condition(), self.assignment(), self.assignment()),
+        }
+    }
+
+    fn form(&mut self) -> String {
+        self.pick(&self.forms.clone()).written(|hole| match hole {
+            Piece::Phrase(Sort::Statement) => self.assignment(),
+            Piece::Phrase(Sort::Truth) => self.condition(),
+            Piece::Phrase(Sort::Number) => self.operand(),
+            Piece::Variable | Piece::Word(_) => self.pick(&VARIABLES).to_string(),
+        })
+    }
+
+    fn assignment(&mut self) -> String {
+        let (target, left, operator) = (self.pick(&VARIABLES), self.pick(&VARIABLES), self.pick(&["+", "+", "-", "*"]));
+        match self.below(4) {
+            0 => format!("{target} := {}", 1 + self.below(5)),
+            _ => format!("{target} := {left} {operator} {}", self.operand()),
+        }
+    }
+
+    fn condition(&mut self) -> String {
+        let ((left, other), relation) = (self.pick(&[("x", "y"), ("y", "x")]), self.pick(&["<", "<", "<=", "="]));
+        let right = if self.below(2) == 0 { other.to_string() } else { (1 + self.below(5)).to_string() };
+        if self.below(4) == 0 {
+            format!("not ({left} {relation} {right})")
+        } else {
+            format!("{left} {relation} {right}")
+        }
+    }
+
+    fn operand(&mut self) -> String {
+        if self.below(3) == 0 { self.pick(&VARIABLES).to_string() } else { (1 + self.below(3)).to_string() }
+    }
+}

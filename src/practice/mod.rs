@@ -1,0 +1,352 @@
+//! Going through a derivation as a lecturer does, but asking: which rule, and what result?
+
+pub mod generator;
+
+use std::sync::Arc;
+
+pub use generator::exercise;
+
+use crate::base::{Diagnostic, Name, Pulse, limits};
+use crate::check::attempt::Unmet;
+use crate::check::names::RuleNames;
+use crate::debugger::Timeline;
+use crate::derivation::{self, Concluded, Derivation, Detail, Mark};
+use crate::machine::{Branch, Choices, Machine, Store, Trial, Value};
+use crate::rules::compile::plan::{Aim, Base, Plan, Route, START, Slot};
+use crate::rules::{Rule, RuleSchema, Unset};
+use crate::search::{self, StepLimits, Verdict};
+use crate::syntax::{self, Head, Term};
+
+#[derive(Clone)]
+pub struct Practice {
+    timeline: Timeline,
+    pub tree: Arc<Derivation>,
+    questions: Arc<[Question]>,
+    answered: usize,
+    /// Of the question at hand.
+    pub help: Help,
+    /// By the rule's name, in the order of their first questions.
+    pub tally: Vec<(&'static str, Score)>,
+}
+
+/// Each is about the node with this index.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Question {
+    Rule(usize),
+    Result(usize),
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Help {
+    #[default]
+    None,
+    Retried,
+    Hinted,
+    Told,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Score {
+    pub asked: usize,
+    pub at_first_try: usize,
+    pub told: usize,
+}
+
+/// Why an answer is not taken. Only the first does not count as a try.
+pub enum Objection {
+    Unreadable(Diagnostic),
+    /// The rule is for another kind of phrase.
+    OtherPhrase,
+    /// The rule is for this kind, but does not apply. In the condition, a store is known by its slot.
+    Inapplicable(Arc<RuleSchema>, Option<Unmet>, Vec<(Slot, Store)>),
+    Value(Value),
+    /// The variables that the answer has wrong, each with whether it should have kept its value.
+    Store(Vec<(Name, bool)>),
+}
+
+/// Why there is nothing to practise on.
+pub enum Unfit {
+    NoDerivation(Box<Verdict>),
+    Refused(Diagnostic),
+}
+
+impl Question {
+    pub fn node(self) -> usize {
+        let (Question::Rule(node) | Question::Result(node)) = self;
+        node
+    }
+}
+
+impl Practice {
+    pub fn new(start: &Machine, pulse: &mut dyn Pulse) -> Result<Practice, Unfit> {
+        Practice::along(start, None, pulse)
+    }
+
+    fn along(start: &Machine, choices: Option<&Choices>, pulse: &mut dyn Pulse) -> Result<Practice, Unfit> {
+        let (verdict, timeline) =
+            search::derive_timeline(start, choices, StepLimits::new(Some(limits::PRACTICE_STEPS), 0), pulse);
+        if !verdict.machine.is_done() {
+            return Err(Unfit::NoDerivation(Box::new(verdict)));
+        }
+        let tree = derivation::build(&timeline, 1, Detail::Complete, Mark::Current, pulse);
+        let tree = Arc::new(tree.map_err(|refusal| Unfit::Refused(refusal.diagnostic()))?);
+        Ok(Practice {
+            timeline,
+            questions: questions(&tree).into(),
+            tree,
+            answered: 0,
+            help: Help::None,
+            tally: Vec::new(),
+        })
+    }
+
+    /// `None` once all are answered.
+    pub fn question(&self) -> Option<Question> {
+        self.questions.get(self.answered).copied()
+    }
+
+    /// The answers of one word that the open question could have.
+    pub fn answers(&self) -> Vec<&'static str> {
+        let (Derivation { program, semantics, nodes, .. }, Some(question)) = (&*self.tree, self.question()) else {
+            return Vec::new();
+        };
+        let (rules, node) = (&semantics.rules, &nodes[question.node()]);
+        match (question, &node.result) {
+            (Question::Rule(_), _) => {
+                let is_in_question = |head: &Head| match head {
+                    Head::Form(_) => *head == program.head(&node.phrase),
+                    _ => head.sort() == program.head(&node.phrase).sort(),
+                };
+                let schemas = rules.schemas().into_iter().filter(|rule| rule.heads().iter().any(is_in_question));
+                let mut names: Vec<_> = schemas.flat_map(|rule| rules.course.rule_names(rule.id)).collect();
+                names.dedup();
+                names
+            }
+            (_, Some(Concluded::Value(Value::Truth(_)))) => rules.course.truths.to_vec(),
+            (_, Some(Concluded::Store(_))) => vec!["same"],
+            _ => Vec::new(),
+        }
+    }
+
+    /// Those, and the variables that an answer could name.
+    pub fn words(&self) -> Vec<&'static str> {
+        let is_for_a_store = self.answers() == ["same"];
+        let names = self.tree.program.all_names().into_iter().filter(|_| is_for_a_store).map(Name::as_str);
+        names.chain(self.answers()).collect()
+    }
+
+    /// The number of the question at hand, and of all.
+    pub fn progress(&self) -> (usize, usize) {
+        (self.answered + 1, self.questions.len())
+    }
+
+    /// The tree as far as the answers have come, with the goal that is asked about as its present.
+    pub fn so_far(&self, pulse: &mut dyn Pulse) -> Result<Derivation, derivation::Refusal> {
+        let mut tree = derivation::build(&self.timeline, 1, Detail::Complete, Mark::Current, pulse)?;
+        let Some(question) = self.question() else { return Ok(tree) };
+        let mut last = question.node();
+        while let (Question::Result(_), Some(&later)) = (question, tree.nodes[last].premises.last()) {
+            last = later;
+        }
+        tree.nodes.truncate(last + 1);
+        // The goals that the present one lies in are open. Each has it in or after its last premise so far.
+        let mut open = Some(0);
+        while let Some(index) = open {
+            let node = &mut tree.nodes[index];
+            node.premises.retain(|&premise| premise <= last);
+            (node.result, open) = (None, node.premises.last().copied().filter(|_| index != question.node()));
+            node.sides.retain(|side| index != question.node() && side.place == crate::rules::Place::Beside);
+        }
+        let present = &mut tree.nodes[question.node()];
+        present.mark = Some(Mark::Current);
+        present.rule.take_if(|_| matches!(question, Question::Rule(_)));
+        Ok(tree)
+    }
+
+    /// The machine at the goal of a node.
+    pub fn machine_at(&self, node: usize) -> Machine {
+        self.timeline.machine_at(self.tree.nodes[node].goal.step - 1)
+    }
+
+    /// Goes on to the next question.
+    pub fn pass(&mut self) {
+        let Some(node) = self.question().map(|question| &self.tree.nodes[question.node()]) else { return };
+        let (course, head) = (self.tree.semantics.rules.course, self.tree.program.head(&node.phrase));
+        let name = node.rule.map_or("", |rule| course.rule_name(rule, head));
+        let place = self.tally.iter().position(|(own, _)| *own == name).unwrap_or_else(|| {
+            self.tally.push((name, Score::default()));
+            self.tally.len() - 1
+        });
+        let (score, help) = (&mut self.tally[place].1, std::mem::take(&mut self.help));
+        score.asked += 1;
+        score.at_first_try += usize::from(help == Help::None);
+        score.told += usize::from(help == Help::Told);
+        self.answered += 1;
+    }
+
+    /// Takes a right answer and goes on.
+    pub fn answer(&mut self, answer: &str, pulse: &mut dyn Pulse) -> Result<(), Objection> {
+        let judged = match self.question() {
+            Some(Question::Rule(node)) => self.judge_rule(node, answer, pulse),
+            Some(Question::Result(node)) => self.judge_result(node, answer),
+            None => Ok(()),
+        };
+        match &judged {
+            Ok(()) => self.pass(),
+            Err(Objection::Unreadable(_)) => {}
+            Err(_) => self.help = self.help.max(Help::Retried),
+        }
+        judged
+    }
+
+    /// Those for the kind of phrase at a node.
+    pub fn plan(&self, node: usize) -> Option<Arc<Plan>> {
+        self.tree.semantics.rules.plan(self.tree.program.head(&self.tree.nodes[node].phrase))
+    }
+
+    fn judge_rule(&mut self, node: usize, answer: &str, pulse: &mut dyn Pulse) -> Result<(), Objection> {
+        let (rules, head) = (&self.tree.semantics.rules, self.tree.program.head(&self.tree.nodes[node].phrase));
+        let names = RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id));
+        let answer = answer.trim();
+        if !names.has(answer) {
+            let error = Diagnostic::error(format!("{rules} has no rule {}", crate::base::words::quote(answer)));
+            return Err(Objection::Unreadable(error.help("Tab completes the names; `?` gives a hint")));
+        }
+        let plan = self.plan(node).ok_or(Objection::OtherPhrase)?;
+        let route =
+            plan.routes.iter().find(|route| names.is_of(answer, route.rule.id, head)).ok_or(Objection::OtherPhrase)?;
+        if self.tree.nodes[node].rule != Some(route.rule.id) {
+            let other = self
+                .by_other_choices(node, route.rule.id, pulse)
+                .ok_or_else(|| self.why_not(node, &plan, route, pulse))?;
+            *self =
+                Practice { answered: self.answered, help: self.help, tally: std::mem::take(&mut self.tally), ..other };
+        }
+        Ok(())
+    }
+
+    fn why_not(&self, node: usize, plan: &Plan, route: &Route, pulse: &mut dyn Pulse) -> Objection {
+        let (machine, Derivation { nodes, stores, .. }) = (self.machine_at(node), &*self.tree);
+        let results = nodes[node].premises.iter().filter_map(|&premise| match nodes[premise].result {
+            Some(Concluded::Store(id)) => Some(stores.bindings(id).into_iter().collect::<Store>()),
+            _ => None,
+        });
+        let (mut results, mut known) = (results, vec![(START, machine.store().clone())]);
+        let (route, phrase) = (route.foresight.as_deref().unwrap_or(route), nodes[node].phrase.clone());
+        let mut trial = Trial::new(&machine, plan, phrase, nodes[node].goal.node).starting_in(machine.store().clone());
+        let unmet = route.legs.iter().find_map(|leg| {
+            let unmet =
+                trial.obstacle(&leg.checks, pulse).map(|obstacle| Unmet::of(obstacle, &machine, plan, route, &trial));
+            if let (Aim::Derive { result, .. }, Some(store)) = (&leg.next.aim, results.next()) {
+                trial.give_store(*result, store.clone());
+                known.push((*result, store));
+            }
+            unmet.map(|unmet| Unmet { is_about_a_node: false, ..unmet })
+        });
+        Objection::Inapplicable(route.rule.clone(), unmet, known)
+    }
+
+    /// Where rules overlap, each that leads to a derivation is right.
+    fn by_other_choices(&self, node: usize, rule: Rule, pulse: &mut dyn Pulse) -> Option<Practice> {
+        let (first, routes) = (self.machine_at(node).choices_made(), self.plan(node)?.routes.len() as u64);
+        (0..routes).find_map(|rights| {
+            let mut choices = self.timeline.choices().clone();
+            (0..=rights).for_each(|later| {
+                choices.decide(first + later, if later < rights { Branch::Right } else { Branch::Left })
+            });
+            let other = Practice::along(self.timeline.start(), Some(&choices), pulse).ok()?;
+            (other.tree.nodes.get(node)?.rule == Some(rule)).then_some(other)
+        })
+    }
+
+    fn judge_result(&self, node: usize, answer: &str) -> Result<(), Objection> {
+        let (Derivation { nodes, stores, .. }, unset) = (&*self.tree, self.machine_at(node).unset());
+        let store_of = |id| stores.bindings(id).into_iter().collect::<Store>();
+        let (before, due) = match &nodes[node].result {
+            Some(Concluded::Store(after)) => (store_of(nodes[node].store), store_of(*after)),
+            Some(Concluded::Value(due)) => {
+                let given = value_in(answer, due).map_err(Objection::Unreadable)?;
+                return if given == *due { Ok(()) } else { Err(Objection::Value(given)) };
+            }
+            None => return Ok(()),
+        };
+        // A change is one of the store that the goal starts in, or of the one that its last premise ends in.
+        let last = nodes[node].premises.last().and_then(|&last| nodes[last].result.as_ref());
+        let later = if let Some(&Concluded::Store(id)) = last { Some(store_of(id)) } else { None };
+        let readings = [Some(before.clone()), later].into_iter().flatten().map(|base| store_in(answer, base));
+        let readings: Vec<Store> = readings.collect::<Result<_, _>>().map_err(Objection::Unreadable)?;
+        if readings.iter().any(|given| given.agrees_with(&due, unset)) {
+            return Ok(());
+        }
+        let mut wrong: Vec<Name> = readings[0].differences(&due, unset).collect();
+        wrong.sort_by_cached_key(|name| name.as_str());
+        wrong.dedup();
+        Err(Objection::Store(
+            wrong
+                .into_iter()
+                .map(|name| (name, before.read(name, Unset::Error) == due.read(name, Unset::Error)))
+                .collect(),
+        ))
+    }
+}
+
+fn value_in(answer: &str, like: &Value) -> Result<Value, Diagnostic> {
+    match (like, &*answer.to_lowercase(), syntax::parse_integers(answer).as_deref()) {
+        (Value::Truth(_), "true" | "tt", _) => Ok(Value::Truth(true)),
+        (Value::Truth(_), "false" | "ff", _) => Ok(Value::Truth(false)),
+        (Value::Truth(_), ..) => {
+            Err(Diagnostic::error("the answer is a truth value").help("type `true` or `false`; `?` gives a hint"))
+        }
+        (Value::Number(_), _, Ok([number])) => Ok(Value::Number(number.clone())),
+        (Value::Number(_), ..) => {
+            Err(Diagnostic::error("the answer is a number").help("type it in digits; `?` gives a hint"))
+        }
+    }
+}
+
+/// A whole store in brackets, or else the changes to `base`.
+fn store_in(answer: &str, mut base: Store) -> Result<Store, Diagnostic> {
+    if matches!(&*answer.to_lowercase(), "same" | "the same" | "unchanged" | "no change") {
+        return Ok(base);
+    }
+    let advice = "give what changes, as in `x = 4`; or `same`; or the whole store, as in `{x -> 4, y -> 1}`";
+    let given = syntax::parse_store(answer).map_err(|error| Diagnostic::error(error.message).help(advice))?;
+    if given.base.is_none() && (answer.starts_with(['{', '[', '(', '∅']) || given.bindings.is_empty()) {
+        base = Store::default();
+    }
+    base.take_in(&given.bindings.into_iter().collect());
+    Ok(base)
+}
+
+/// The rule at each goal that has more than one, and then after its premises each result that is new.
+fn questions(tree: &Derivation) -> Vec<Question> {
+    let (mut questions, mut pending) = (Vec::new(), vec![Question::Rule(0)]);
+    while let Some(question) = pending.pop() {
+        let node = &tree.nodes[question.node()];
+        let plan = tree.semantics.rules.plan(tree.program.head(&node.phrase));
+        let routes = plan.as_ref().map_or(&[][..], |plan| &plan.routes);
+        let is_asked = match (question, routes.iter().find(|route| Some(route.rule.id) == node.rule)) {
+            (Question::Rule(index), _) => {
+                pending.push(Question::Result(index));
+                pending.extend(node.premises.iter().rev().map(|&premise| Question::Rule(premise)));
+                routes.len() > 1
+            }
+            (Question::Result(_), Some(route)) => {
+                let is_of_premise = |slot| {
+                    route.legs.iter().any(|leg| matches!(leg.next.aim, Aim::Derive { result, .. } if result == slot))
+                };
+                let end = &route.legs[route.legs.len() - 1].next;
+                match (&end.aim, end.base) {
+                    (&Aim::Conclude(Some(Term::Meta(slot))), _) => !is_of_premise(slot),
+                    // The rule that was just named says it.
+                    (Aim::Conclude(Some(Term::Truth(_))), _) => routes.len() == 1,
+                    (Aim::Conclude(None), Base::Slot(slot)) => !is_of_premise(slot) || !end.updates.is_empty(),
+                    _ => true,
+                }
+            }
+            (Question::Result(_), None) => true,
+        };
+        questions.extend(is_asked.then_some(question));
+    }
+    questions
+}

@@ -1,0 +1,323 @@
+//! From the rules for one kind of phrase to their plan.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use super::plan::{Aim, Base, Check, FIRST_PART, GOAL, Leg, Move, Plan, Route, START, Shape, Slot, Test};
+use crate::base::RelOp;
+use crate::rules::schema::{Category, Claim, Effect, Judgment, Place, Relation, RuleSchema, conjuncts, effect_of};
+use crate::syntax::{Head, Schematic, Sort, Term};
+
+/// What a slot after the goal's parts holds.
+#[derive(PartialEq, Eq, Hash)]
+enum Content {
+    Part(Slot, usize),
+    /// Statements and expressions are counted apart, so that a route and its foresight agree on stores.
+    Result {
+        is_store: bool,
+        ordinal: usize,
+    },
+    Computed(Term),
+}
+
+struct Table {
+    first: Slot,
+    slots: HashMap<Content, Slot>,
+    moves: HashMap<Move, usize>,
+}
+
+impl Plan {
+    pub fn new(head: Head, rules: &[Arc<RuleSchema>], derives_expressions: bool) -> Plan {
+        let declared = if let Head::Call { .. } = head { head.arity() } else { 0 };
+        let first = FIRST_PART + (head.arity() + declared) as Slot;
+        let mut table = Table { first, slots: HashMap::new(), moves: HashMap::new() };
+        let route = |rule| {
+            let foresight = derives_expressions.then(|| Box::new(Planner::route(head, rule, false, &mut table)));
+            Route { foresight, ..Planner::route(head, rule, derives_expressions, &mut table) }
+        };
+        let routes = rules.iter().map(route).collect();
+        Plan { head, slots: first as usize + table.slots.len(), routes }
+    }
+}
+
+struct Planner<'a> {
+    head: Head,
+    table: &'a mut Table,
+    route: Route,
+    /// Those of the leg that is being planned.
+    checks: Vec<Check>,
+    /// The parts of the conclusion's phrase, so that a premise that repeats one does not make it anew.
+    patterns: Vec<(Term, Slot)>,
+    /// The first leg that has each slot, unless that is the first of all.
+    known_from: HashMap<Slot, usize>,
+    premise: Option<usize>,
+}
+
+impl Planner<'_> {
+    fn route(head: Head, rule: &Arc<RuleSchema>, derives_expressions: bool, table: &mut Table) -> Route {
+        let (legs, last_uses, sides, bindings) =
+            (Vec::new(), Vec::new(), Vec::new(), vec![None; rule.metavariables.len()]);
+        let route = Route { rule: rule.clone(), legs, bindings, foresight: None, last_uses, sides };
+        let (checks, patterns, known_from) = Default::default();
+        let mut planner = Planner { head, table, route, checks, patterns, known_from, premise: None };
+        planner.take_goal(rule);
+        let sides =
+            (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_side(index, derives_expressions)?)));
+        let sides: Vec<(usize, (Term, Place))> = sides.collect();
+        let mut waiting: Vec<(usize, Term)> = sides
+            .iter()
+            .flat_map(|(index, (condition, _))| conjuncts(condition).into_iter().map(|part| (*index, part)))
+            .collect();
+        for &index in rule.order.iter().filter(|index| sides.iter().all(|(side, _)| side != *index)) {
+            planner.take_conditions(&mut waiting);
+            if let Claim::Judgment(judgment) = &rule.premises[index].claim {
+                waiting.push((index, planner.derive(index, judgment)));
+            }
+        }
+        planner.take_conditions(&mut waiting);
+        planner.conclude(&rule.conclusion);
+        let written = sides
+            .into_iter()
+            .filter_map(|(_, (side, place))| Some((planner.route.bound(&side.with_operator(head))?, place)));
+        let written: Vec<_> = written.collect();
+        planner.route.sides.extend(written);
+        planner.finish()
+    }
+
+    fn slot(&mut self, content: Content) -> Slot {
+        let fresh = self.table.first + self.table.slots.len() as Slot;
+        *self.table.slots.entry(content).or_insert(fresh)
+    }
+
+    fn take_goal(&mut self, rule: &RuleSchema) {
+        let phrase = rule.conclusion.phrase.with_operator(self.head);
+        match phrase.made() {
+            Some(made) => {
+                self.patterns.push((phrase.clone(), GOAL));
+                (FIRST_PART..)
+                    .zip(made.parts.iter().chain(&rule.declared))
+                    .for_each(|(slot, part)| self.matches(part, slot));
+            }
+            None => self.matches(&phrase, GOAL),
+        }
+        self.matches(&rule.conclusion.store, START);
+    }
+
+    fn matches(&mut self, pattern: &Term, slot: Slot) {
+        self.known_from.insert(slot, self.route.legs.len());
+        let shape = match pattern {
+            Term::Meta(name) => match self.route.bindings[*name as usize].replace(Term::Meta(slot)) {
+                Some(earlier) => Shape::Phrase(earlier),
+                None if self.route.rule.category(*name) != Category::Value => return,
+                None if matches!(self.head, Head::Form(form) if form.is_auxiliary()) => Shape::ValueOrUnset,
+                None => Shape::Value,
+            },
+            Term::Made(made) => {
+                let slots: Vec<Slot> =
+                    (0..made.parts.len()).map(|index| self.slot(Content::Part(slot, index))).collect();
+                self.checks.push(Check::Matches(slot, Shape::Head(made.head, slots.clone())));
+                self.patterns.push((pattern.clone(), slot));
+                return made.parts.iter().zip(slots).for_each(|(part, slot)| self.matches(part, slot));
+            }
+            leaf => Shape::Phrase(leaf.clone()),
+        };
+        self.checks.push(Check::Matches(slot, shape));
+    }
+
+    /// Takes each condition that has the names it needs.
+    fn take_conditions(&mut self, waiting: &mut Vec<(usize, Term)>) {
+        let is_known =
+            |planner: &Self, name: u32| planner.route.bindings.get(name as usize).is_none_or(Option::is_some);
+        while let Some(ready) =
+            waiting.iter().position(|(_, own)| effect_of(own, |name| is_known(self, name)).is_some())
+        {
+            let (premise, condition) = waiting.remove(ready);
+            let condition = condition.with_operator(self.head);
+            self.premise = Some(premise);
+            if let Some(Effect::Defines(name, other)) = effect_of(&condition, |name| is_known(self, name)) {
+                let is_store = self.route.rule.category(name) == Category::Store;
+                self.route.bindings[name as usize] =
+                    Some(if is_store { self.store(other) } else { self.defined(other) });
+            } else {
+                let atoms = self
+                    .atoms(&condition)
+                    .into_iter()
+                    .map(|atom| (self.as_written(premise, &atom), self.lower(&atom)))
+                    .collect();
+                let condition = self.lower(&condition);
+                let shortcut = match condition.parts_of(Head::Rel(RelOp::Eq)) {
+                    Some(&[Term::Meta(slot), Term::Truth(wanted)]) => Some((slot, wanted)),
+                    _ => None,
+                };
+                self.checks.push(Check::Holds(Test { condition, shortcut, premise, atoms }));
+            }
+        }
+    }
+
+    fn atoms(&self, condition: &Term) -> Vec<Term> {
+        match condition.made().map(|made| (made.head, &made.parts)) {
+            Some((Head::Schematic(Schematic::Same), _)) => Vec::new(),
+            Some((Head::Schematic(_), _)) => vec![condition.clone()],
+            Some((_, parts)) => parts.iter().flat_map(|part| self.atoms(part)).collect(),
+            None => condition.metavariables().map(Term::Meta).collect(),
+        }
+    }
+
+    /// The result of an expression's judgment has no name in the rule, so its meaning stands for it.
+    fn as_written(&self, premise: usize, atom: &Term) -> Term {
+        match (&self.route.rule.premises[premise].claim, atom) {
+            (Claim::Judgment(judgment), Term::Meta(name)) if *name as usize >= self.route.rule.metavariables.len() => {
+                judgment.meaning()
+            }
+            _ => atom.clone(),
+        }
+    }
+
+    /// Ends a leg with this premise. Returns the condition on its result.
+    fn derive(&mut self, premise: usize, judgment: &Judgment) -> Term {
+        self.premise = Some(premise);
+        let is_store = judgment.sort == Sort::Statement;
+        let statements = self.statements();
+        let ordinal = if is_store { statements } else { self.route.legs.len() - statements };
+        let result = self.slot(Content::Result { is_store, ordinal });
+        let phrase = self.lower(&judgment.phrase.with_operator(self.head));
+        self.end_leg(&judgment.store, Aim::Derive { phrase, sort: judgment.sort, result });
+        self.known_from.insert(result, self.route.legs.len());
+        if let Relation::Steps(next) = &judgment.relation {
+            let slot = self.slot(Content::Part(result, 0));
+            self.route.legs.last_mut().into_iter().for_each(|leg| leg.next_phrase = Some(slot));
+            self.checks.push(Check::Matches(slot, if next.is_some() { Shape::Any } else { Shape::Nothing }));
+            next.iter().for_each(|next| self.matches(&next.with_operator(self.head), slot));
+        }
+        self.route.bindings.push(Some(Term::Meta(result)));
+        judgment.ends_in(Term::Meta(self.route.bindings.len() as u32 - 1))
+    }
+
+    fn statements(&self) -> usize {
+        self.route.legs.iter().filter(|leg| leg.is_for_a_statement()).count()
+    }
+
+    fn conclude(&mut self, conclusion: &Judgment) {
+        self.premise = None;
+        if conclusion.gives_a_store() {
+            let next = conclusion.next().map(|next| self.lower(&next.with_operator(self.head)));
+            return self.end_leg(&conclusion.result, Aim::Conclude(next));
+        }
+        let value = self.defined(&conclusion.result.with_operator(self.head));
+        self.end_leg(&conclusion.store, Aim::Conclude(Some(value)));
+    }
+
+    fn end_leg(&mut self, store: &Term, aim: Aim) {
+        let store = self.store(&store.with_operator(self.head));
+        let (base, updates) = store.updates();
+        let base = match base {
+            Term::Meta(slot) => Base::Slot(*slot),
+            _ if base.parts_of(Head::Schematic(Schematic::ZeroStore)).is_some()
+                && matches!(aim, Aim::Derive { sort: Sort::Statement, .. }) =>
+            {
+                Base::Zero
+            }
+            _ => Base::Empty,
+        };
+        let next = Move {
+            base,
+            updates: updates.into_iter().map(|(name, value)| (name.clone(), value.clone())).collect(),
+            aim,
+        };
+        let fresh = self.table.moves.len();
+        let move_number = *self.table.moves.entry(next.clone()).or_insert(fresh);
+        let (checks, statements_before) = (std::mem::take(&mut self.checks), self.statements());
+        self.route.legs.push(Leg { checks, next, next_phrase: None, move_number, is_tail: false, statements_before });
+    }
+
+    /// A store that the rule cannot do without. The meanings in its updates become side conditions.
+    fn store(&mut self, store: &Term) -> Term {
+        let Some([base, name, value]) = store.parts_of(Head::Schematic(Schematic::Update)) else {
+            return self.lower(store);
+        };
+        let parts = [self.store(base), self.lower(name), self.defined(value)];
+        if let Some(meaning) = self
+            .route
+            .bound(value)
+            .filter(|value| value.parts_of(Head::Schematic(Schematic::Meaning(Sort::Number))).is_some())
+        {
+            self.route.sides.push((Term::equation(meaning, parts[2].clone()), Place::InStore));
+        }
+        Term::schematic(Schematic::Update, parts)
+    }
+
+    /// A value that the rule cannot do without, as a slot or a constant.
+    fn defined(&mut self, value: &Term) -> Term {
+        let lowered = self.lower(value);
+        let found = if lowered.made().is_some() { self.computed(lowered) } else { lowered };
+        if let (Term::Meta(slot), Some(_)) = (&found, value.made()) {
+            self.checks.push(Check::Defined(*slot, self.premise));
+        }
+        found
+    }
+
+    /// A term of the rule as one of the plan, with a slot for each meaning and each look-up.
+    fn lower(&mut self, term: &Term) -> Term {
+        term.rewritten(&mut |part| match part {
+            Term::Meta(name) => self.route.bindings[*name as usize].clone(),
+            Term::Made(made) if let Head::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)) = made.head => {
+                let parts = made.parts.iter().map(|part| self.lower(part)).collect();
+                Some(self.computed(Term::make(made.head, parts, false)))
+            }
+            // Over values, `n1 + n2` is a sum even if the conclusion's phrase looks the same.
+            _ if part.metavariables().all(|name| self.is_a_value(name))
+                && part.made().is_some_and(|made| made.head.sort() != Sort::Statement) =>
+            {
+                None
+            }
+            _ => self.patterns.iter().find(|(pattern, _)| pattern == part).map(|&(_, slot)| Term::Meta(slot)),
+        })
+    }
+
+    fn is_a_value(&self, name: u32) -> bool {
+        self.route.rule.metavariables.get(name as usize).is_none_or(|own| own.category == Category::Value)
+    }
+
+    /// It is worked out as early as can be, so that no store has to be kept for it.
+    fn computed(&mut self, term: Term) -> Term {
+        let leg = term.metavariables().filter_map(|slot| self.known_from.get(&slot).copied()).max().unwrap_or(0);
+        let slot = self.slot(Content::Computed(term.clone()));
+        if self.known_from.insert(slot, leg).is_none() {
+            self.route
+                .legs
+                .get_mut(leg)
+                .map_or(&mut self.checks, |leg| &mut leg.checks)
+                .push(Check::Compute(slot, term));
+        }
+        Term::Meta(slot)
+    }
+
+    fn finish(self) -> Route {
+        let mut route = self.route;
+        route.last_uses = vec![0; self.table.first as usize + self.table.slots.len()];
+        for (index, leg) in route.legs.iter().enumerate() {
+            let terms = leg.checks.iter().filter_map(|check| match check {
+                Check::Compute(_, term) | Check::Holds(Test { condition: term, .. }) => Some(term),
+                Check::Matches(..) | Check::Defined(..) => None,
+            });
+            let base = if let Base::Slot(slot) = leg.next.base { Some(slot) } else { None };
+            terms
+                .flat_map(Term::metavariables)
+                .chain(base)
+                .for_each(|slot| route.last_uses[slot as usize] = index as u32);
+        }
+        if let [.., premise, end] = &mut route.legs[..]
+            && let Aim::Derive { sort, result, .. } = premise.next.aim
+        {
+            let passes_result_on = match &end.next.aim {
+                Aim::Conclude(Some(value)) => {
+                    *value == Term::Meta(result)
+                        && (premise.next.base, premise.next.updates.len()) == (Base::Slot(START), 0)
+                }
+                _ => sort == Sort::Statement && end.next.base == Base::Slot(result) && premise.next.base != Base::Zero,
+            };
+            premise.is_tail = passes_result_on && end.checks.is_empty() && end.next.updates.is_empty();
+        }
+        route
+    }
+}

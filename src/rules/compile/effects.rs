@@ -1,0 +1,74 @@
+//! The rules for `print` and `read`. A statement can have any number of parts, so its rule is made for it.
+
+use std::sync::Arc;
+
+use crate::base::words::subscript;
+use crate::base::{Source, Span};
+use crate::rules::schema::{Category, Claim, Judgment, Metavariable, Premise, Relation, RuleSchema};
+use crate::rules::{Gait, Rule};
+use crate::syntax::{Effect, Form, Head, Parts, Schematic, Sort, Term};
+
+pub fn rule_for(form: Form, effect: Effect, gait: Gait) -> RuleSchema {
+    let (count, span, store) = (form.holes().count() as u32, Span::default(), Term::Meta(0));
+    let (parts, values): (Parts, Parts) =
+        (1..=count).map(|index| (Term::Meta(index), Term::Meta(count + index))).unzip();
+    let (part, category) =
+        if effect == Effect::Read { ('x', Category::Variable) } else { ('a', Category::Phrase(Sort::Number)) };
+    let named = |name: String, category| Metavariable { name, category, list: None, uses: Vec::new() };
+    let each = |letter: char, category| {
+        (1..=count).map(move |index| {
+            named(if count > 1 { subscript(&format!("{letter}{index}")) } else { letter.into() }, category)
+        })
+    };
+    let metavariables =
+        [named("σ".into(), Category::Store)].into_iter().chain(each(part, category)).chain(each('n', Category::Value));
+    let (mut claims, mut result) = (Vec::new(), store.clone());
+    for (index, (part, value)) in (0..).zip(parts.iter().cloned().zip(values.iter().cloned())) {
+        if effect == Effect::Read {
+            claims.push(Claim::Condition(Term::equation(
+                value.clone(),
+                Term::schematic(Schematic::Input(index), [part.clone()]),
+            )));
+            result = Term::schematic(Schematic::Update, [result, part, value]);
+        } else {
+            claims.push(Claim::Judgment(Judgment {
+                sort: Sort::Number,
+                phrase: part,
+                store: store.clone(),
+                relation: Relation::Ends,
+                result: value,
+                span,
+            }));
+        }
+    }
+    let order = if effect == Effect::Read { Vec::new() } else { (0..claims.len()).collect() };
+    claims.extend(match effect {
+        Effect::Print => Some(Claim::Condition(Term::schematic(Schematic::Output(form), values))),
+        Effect::PrintStore => Some(Claim::Condition(Term::schematic(Schematic::Output(form), [store.clone()]))),
+        Effect::Read => None,
+    });
+    let relation = if gait == Gait::Small { Relation::Steps(None) } else { Relation::Ends };
+    RuleSchema {
+        id: Rule::named(if effect == Effect::Read { "read" } else { "print" }),
+        metavariables: metavariables.collect(),
+        premises: claims.into_iter().map(|claim| Premise { claim, is_beside: false, span }).collect(),
+        conclusion: Judgment {
+            sort: Sort::Statement,
+            phrase: Term::new(Head::Form(form), parts),
+            store,
+            relation,
+            result,
+            span,
+        },
+        declared: Parts::new(),
+        order,
+        source: Source::new("natsem itself", ""),
+        name_span: span,
+        span,
+    }
+}
+
+/// Those of `print a` and `read x`, which stand for all.
+pub fn samples(gait: Gait) -> Vec<Arc<RuleSchema>> {
+    [Effect::Print, Effect::Read].map(|effect| Arc::new(rule_for(Form::sample_of(effect), effect, gait))).to_vec()
+}

@@ -1,0 +1,300 @@
+//! Whether a rule can be run: every name comes from somewhere, and everything has the right sort.
+
+use crate::base::words::quote;
+use crate::base::{Diagnostic, RelOp, Span};
+use crate::rules::schema::{Category, Claim, Effect, Judgment, Relation, RuleSchema, conjuncts, effect_of};
+use crate::syntax::{Head, Schematic, Sort, Term, wanted_sort};
+
+/// The order in which the rule's judgments are derived: as written, except that one waits for the names it needs.
+pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
+    let mut checker = Checker { rule, known: vec![None; rule.metavariables.len()], within: rule.conclusion.span };
+    checker.pattern(&rule.conclusion.phrase, rule.conclusion.sort)?;
+    for name in rule.declared.iter().chain([&rule.conclusion.store]).flat_map(Term::metavariables) {
+        checker.known[name as usize] = Some(Sort::Statement);
+    }
+    let (mut conditions, mut judgments, mut order) = (Vec::new(), Vec::new(), Vec::new());
+    for (index, premise) in rule.premises.iter().enumerate() {
+        match &premise.claim {
+            Claim::Judgment(judgment) => judgments.push((index, judgment)),
+            Claim::Condition(condition) => {
+                conditions.extend(conjuncts(condition).into_iter().map(|part| (part, premise.span)))
+            }
+        }
+    }
+    loop {
+        if let Some(ready) = conditions.iter().position(|(condition, _)| checker.effect(condition).is_some()) {
+            let (condition, span) = conditions.remove(ready);
+            checker.condition(&condition, span)?;
+        } else if let Some(ready) = judgments.iter().position(|(_, judgment)| checker.can_start(judgment)) {
+            let (index, judgment) = judgments.remove(ready);
+            order.push(index);
+            conditions.push((checker.judgment(judgment)?, judgment.span));
+        } else {
+            break;
+        }
+    }
+    let waiting = judgments.iter().flat_map(|(_, own)| [(&own.phrase, own.span), (&own.store, own.span)]);
+    let waiting = waiting.chain(conditions.iter().map(|(condition, span)| (condition, *span)));
+    let Judgment { result, span, sort, .. } = &rule.conclusion;
+    checker
+        .refuse_unknown(waiting.chain(rule.conclusion.next().into_iter().chain([result]).map(|own| (own, *span))))?;
+    checker.within = *span;
+    rule.conclusion.next().map_or(Ok(()), |next| checker.phrase(next, *sort))?;
+    if rule.conclusion.gives_a_store() { checker.store(result) } else { checker.expect_value(result, *sort) }?;
+    Ok(order)
+}
+
+/// The sorts in a phrase that a form is short for.
+pub fn meaning(rule: &RuleSchema) -> Checked {
+    let known = vec![Some(Sort::Statement); rule.metavariables.len()];
+    Checker { rule, known, within: rule.span }.phrase(&rule.conclusion.result, Sort::Statement)
+}
+
+type Checked = Result<(), Diagnostic>;
+
+struct Checker<'a> {
+    rule: &'a RuleSchema,
+    /// For each metavariable that has a source so far: the sort of its value, if it stands for one.
+    known: Vec<Option<Sort>>,
+    /// The premise or the conclusion at hand.
+    within: Span,
+}
+
+fn phrase_noun(sort: Sort) -> &'static str {
+    match sort {
+        Sort::Statement => "a statement",
+        Sort::Number => "an arithmetic expression",
+        Sort::Truth => "a boolean expression",
+    }
+}
+
+fn value_noun(sort: Sort) -> &'static str {
+    if sort == Sort::Truth { "a truth value" } else { "a number" }
+}
+
+impl Checker<'_> {
+    fn is_known(&self, name: u32) -> bool {
+        self.known[name as usize].is_some()
+    }
+
+    fn effect<'t>(&self, condition: &'t Term) -> Option<Effect<'t>> {
+        // A phrase or a variable can only come from the conclusion.
+        effect_of(condition, |name| self.is_known(name)).filter(|effect| match *effect {
+            Effect::Defines(name, _) => matches!(self.rule.category(name), Category::Value | Category::Store),
+            Effect::Tests => true,
+        })
+    }
+
+    fn can_start(&self, judgment: &Judgment) -> bool {
+        judgment.phrase.metavariables().chain(judgment.store.metavariables()).all(|name| self.is_known(name))
+    }
+
+    fn name_of(&self, name: u32) -> String {
+        quote(&self.rule.metavariables[name as usize].name)
+    }
+
+    fn place_of(&self, term: &Term) -> Span {
+        let uses = term.metavariables().take(1).flat_map(|name| &self.rule.metavariables[name as usize].uses);
+        let is_alone = term.made().is_none_or(|made| made.head == Head::Var);
+        uses.copied()
+            .filter(|&span| is_alone && self.within.contains(span))
+            .max_by_key(|span| span.start)
+            .unwrap_or(self.within)
+    }
+
+    fn mismatch(&self, term: &Term, is: &str, wanted: &str) -> Diagnostic {
+        let message = match term {
+            Term::Meta(name) => format!("{} is {is}, but {wanted} belongs here", self.name_of(*name)),
+            _ => format!("{is} stands where {wanted} belongs"),
+        };
+        Diagnostic::error(message).at(self.place_of(term), "here")
+    }
+
+    /// The phrase of the conclusion, or the one that a premise steps to. It gives its names.
+    fn pattern(&mut self, term: &Term, sort: Sort) -> Checked {
+        fn learn(known: &mut [Option<Sort>], rule: &RuleSchema, term: &Term, sort: Sort) {
+            match term {
+                Term::Meta(name) => known[*name as usize] = Some(sort),
+                Term::Made(made) => {
+                    let mut child = 0;
+                    for part in &made.parts {
+                        learn(known, rule, part, wanted_sort(made.head, child));
+                        child += usize::from(!is_a_name(rule, part));
+                    }
+                }
+                _ => {}
+            }
+        }
+        learn(&mut self.known, self.rule, term, sort);
+        self.phrase(term, sort)
+    }
+
+    fn phrase(&self, term: &Term, wanted: Sort) -> Checked {
+        let sort = match term {
+            Term::Meta(name) => match self.rule.category(*name) {
+                Category::Phrase(sort) => sort,
+                Category::Value => self.known[*name as usize].unwrap_or(Sort::Number),
+                Category::Variable => Sort::Number,
+                Category::Store => return Err(self.mismatch(term, "a store", phrase_noun(wanted))),
+            },
+            Term::Made(made) => {
+                let mut children = made.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
+                children.try_for_each(|(index, child)| self.phrase(child, wanted_sort(made.head, index)))?;
+                made.head.sort()
+            }
+            Term::Truth(_) => Sort::Truth,
+            Term::Number(_) | Term::Name(_) | Term::Source(_) => Sort::Number,
+        };
+        if sort == wanted {
+            return Ok(());
+        }
+        let error = self.mismatch(term, phrase_noun(sort), phrase_noun(wanted));
+        Err(error.help("`S s C c` are statements, `a e E` arithmetic, `b B` boolean and `x y z I` variables"))
+    }
+
+    fn store(&self, term: &Term) -> Checked {
+        let (base, updates) = term.updates();
+        let is_a_store = match base {
+            Term::Meta(name) => self.rule.category(*name) == Category::Store,
+            _ => base.made().is_some_and(|made| made.parts.is_empty()),
+        };
+        if !is_a_store {
+            return Err(self.mismatch(base, "a value", "a store"));
+        }
+        updates.into_iter().try_for_each(|(_, value)| self.expect_value(value, Sort::Number))
+    }
+
+    fn expect_value(&self, term: &Term, wanted: Sort) -> Checked {
+        let sort = self.value(term)?;
+        if sort == wanted { Ok(()) } else { Err(self.mismatch(term, value_noun(sort), value_noun(wanted))) }
+    }
+
+    fn value(&self, term: &Term) -> Result<Sort, Diagnostic> {
+        let made = match term {
+            Term::Made(made) => made,
+            Term::Meta(name) => return self.value_of(*name),
+            Term::Truth(_) => return Ok(Sort::Truth),
+            Term::Number(_) | Term::Name(_) | Term::Source(_) => return Ok(Sort::Number),
+        };
+        match (made.head, &made.parts[..]) {
+            (Head::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
+                self.phrase(phrase, sort).and(self.store(store)).map(|()| sort)
+            }
+            (Head::Schematic(Schematic::Lookup(_)), [store, _]) => self.store(store).map(|()| Sort::Number),
+            (Head::Schematic(Schematic::Same), [first, second]) => {
+                let are_names = is_a_name(self.rule, first) && is_a_name(self.rule, second);
+                if are_names { Ok(()) } else { self.store(first).and(self.store(second)) }.map(|()| Sort::Truth)
+            }
+            (Head::Schematic(Schematic::Update | Schematic::ZeroStore | Schematic::EmptyStore), _) => {
+                Err(self.mismatch(term, "a store", "a value"))
+            }
+            (Head::Rel(RelOp::Eq | RelOp::Ne), [left, right]) => {
+                self.expect_value(right, self.value(left)?).map(|()| Sort::Truth)
+            }
+            (head, parts) => {
+                parts.iter().try_for_each(|part| self.expect_value(part, wanted_sort(head, 0))).map(|()| head.sort())
+            }
+        }
+    }
+
+    fn value_of(&self, name: u32) -> Result<Sort, Diagnostic> {
+        let (written, store) = (&self.rule.metavariables[name as usize].name, self.store_name());
+        let (is, value) = match self.rule.category(name) {
+            Category::Value => return Ok(self.known[name as usize].unwrap_or(Sort::Number)),
+            Category::Phrase(Sort::Number) => ("a phrase", Some(format!("A⟦{written}⟧{store}"))),
+            Category::Phrase(Sort::Truth) => ("a phrase", Some(format!("B⟦{written}⟧{store}"))),
+            Category::Variable => ("a variable", Some(format!("{store}({written})"))),
+            Category::Phrase(Sort::Statement) => ("a statement", None),
+            Category::Store => ("a store", None),
+        };
+        let error = self.mismatch(&Term::Meta(name), is, "a value");
+        Err(value.into_iter().fold(error, |error, value| error.help(format!("its value is `{value}`"))))
+    }
+
+    fn store_name(&self) -> &str {
+        self.rule
+            .conclusion
+            .store
+            .metavariables()
+            .next()
+            .map_or("σ", |name| &self.rule.metavariables[name as usize].name)
+    }
+
+    fn condition(&mut self, condition: &Term, span: Span) -> Checked {
+        self.within = span;
+        if let Some(Effect::Defines(name, other)) = self.effect(condition) {
+            self.known[name as usize] = Some(match self.rule.category(name) {
+                Category::Store => Sort::Statement,
+                _ => self.value(other)?,
+            });
+        }
+        self.expect_value(condition, Sort::Truth)
+    }
+
+    /// What is left to say of its result, as a condition.
+    fn judgment(&mut self, judgment: &Judgment) -> Result<Term, Diagnostic> {
+        self.within = judgment.span;
+        self.phrase(&judgment.phrase, judgment.sort).and(self.store(&judgment.store))?;
+        judgment.next().map_or(Ok(()), |next| self.pattern(next, judgment.sort))?;
+        Ok(judgment.ends_in(if judgment.gives_a_store() { judgment.store.clone() } else { judgment.meaning() }))
+    }
+
+    fn refuse_unknown<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> Checked {
+        let unknown = waiting.flat_map(|(term, span)| term.metavariables().map(move |name| (name, span)));
+        let unknown: Vec<(u32, Span)> = unknown.filter(|&(name, _)| !self.is_known(name)).collect();
+        let is_given = |name: u32| {
+            self.rule.premises.iter().any(|premise| match &premise.claim {
+                Claim::Judgment(judgment) => judgment.result == Term::Meta(name),
+                Claim::Condition(condition) => conjuncts(condition)
+                    .iter()
+                    .any(|part| matches!(effect_of(part, |own| own != name), Some(Effect::Defines(..)))),
+            }) && matches!(self.rule.category(name), Category::Value | Category::Store)
+        };
+        let Some(&(name, span)) = unknown.iter().find(|&&(name, _)| !is_given(name)).or(unknown.first()) else {
+            return Ok(());
+        };
+        let written = self.name_of(name);
+        let (message, advice) = match self.rule.category(name) {
+            _ if is_given(name) => (
+                format!("{written} is needed before it is known"),
+                "the premise that gives it cannot start without it, or without something that waits for it".to_string(),
+            ),
+            Category::Store => (
+                format!("{written} comes from nowhere"),
+                format!(
+                    "a store is the conclusion's `{}`, the result of a premise, or an update of one",
+                    self.store_name()
+                ),
+            ),
+            Category::Value => (
+                format!("{written} comes from nowhere"),
+                format!(
+                    "a value is the result of a premise, or stands alone in an equation: `n = A⟦a⟧{}`",
+                    self.store_name()
+                ),
+            ),
+            Category::Phrase(_) if matches!(self.rule.conclusion.relation, Relation::Steps(_)) => (
+                format!("{written} comes from nowhere"),
+                "a phrase is a part of the conclusion's first one, or what a premise steps to".to_string(),
+            ),
+            Category::Phrase(_) | Category::Variable => {
+                let parts: Vec<String> =
+                    self.rule.conclusion.phrase.metavariables().map(|part| self.name_of(part)).collect();
+                let parts = if parts.is_empty() { "none".to_string() } else { crate::base::words::list(&parts, "and") };
+                (
+                    format!("the conclusion has no part {written}"),
+                    format!("a rule can only use the parts that it has: {parts}"),
+                )
+            }
+        };
+        self.within = span;
+        Err(Diagnostic::error(message).at(self.place_of(&Term::Meta(name)), "used here").help(advice))
+    }
+}
+
+fn is_a_name(rule: &RuleSchema, term: &Term) -> bool {
+    match term {
+        Term::Meta(name) => rule.category(*name) == Category::Variable,
+        _ => matches!(term, Term::Name(_)),
+    }
+}

@@ -1,0 +1,159 @@
+//! Which files a rule set consists of, from the bottom up.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::parse::{Keyword, RuleFile};
+use super::request::EXTENSION;
+use super::{Addition, NamedBy, Reading, Request, RuleSet};
+use crate::base::{Diagnostic, Source, limits};
+use crate::syntax::Errors;
+
+#[derive(Clone)]
+pub struct Layer {
+    pub file: Arc<RuleFile>,
+    pub origin: Origin,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Origin {
+    /// The machine's own transitions follow its rules.
+    Course(RuleSet),
+    Addition(Addition),
+    User,
+}
+
+impl Layer {
+    pub fn course(&self) -> Option<RuleSet> {
+        if let Origin::Course(course) = self.origin { Some(course) } else { None }
+    }
+
+    /// With its small-step part.
+    pub fn whole(&self) -> Layer {
+        match self.origin {
+            Origin::Course(set) => Layer::read(self.origin, set.id(), set.text()),
+            Origin::Addition(addition) => Layer::read(self.origin, addition.id(), addition.text()),
+            Origin::User => self.clone(),
+        }
+    }
+
+    /// Without its small-step part, which most runs never need.
+    fn built_in(origin: Origin, name: &str, text: &str) -> Layer {
+        Layer::read(origin, name, text.split_once("\nsmall-step").map_or(text, |(big, _)| big))
+    }
+
+    fn read(origin: Origin, name: &str, text: &str) -> Layer {
+        let file =
+            RuleFile::read(Source::new(format!("{name}.rules"), text)).expect("the tests read the built-in files");
+        Layer { file: Arc::new(file), origin }
+    }
+
+    fn of(addition: Addition) -> Layer {
+        Layer::built_in(Origin::Addition(addition), addition.id(), addition.text())
+    }
+}
+
+pub fn layers(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Vec<Layer>, Errors> {
+    let mut stack = Stack { layers: vec![Layer::of(Addition::Common)], open: Vec::new(), requests: 0, read };
+    if !requests.first().is_some_and(Request::is_a_course) {
+        stack.layers.extend(course(RuleSet::Simpl));
+    }
+    for request in requests {
+        stack.count_request().map_err(|error| vec![error])?;
+        match request {
+            Request::Course(set) => {
+                while stack.layers.pop_if(|layer| layer.course().is_some()).is_some() {}
+                stack.layers.extend(course(*set));
+            }
+            Request::Addition(addition) => stack.add_built_in(*addition),
+            Request::File(path) => stack.add(path, named_by, &|error| error)?,
+        }
+    }
+    Ok(stack.layers)
+}
+
+/// With those that it is based on.
+fn course(set: RuleSet) -> Vec<Layer> {
+    let sets = Vec::from_iter(std::iter::successors(Some(set), |set| set.base()));
+    sets.into_iter().rev().map(|set| Layer::built_in(Origin::Course(set), set.id(), set.text())).collect()
+}
+
+/// Its errors quote its lines, so they are shown only if it is surely meant for a rule file.
+fn read_file(source: &Arc<Source>, named_by: NamedBy) -> Result<RuleFile, Option<Errors>> {
+    let name = source.file.as_ref().map_or(source.name.clone(), |file| file.display().to_string());
+    let may_quote =
+        || named_by == NamedBy::User || (name.ends_with(EXTENSION) && RuleFile::has_a_setting_or_bar(source));
+    RuleFile::read(source.clone()).map_err(|errors| may_quote().then_some(errors))
+}
+
+struct Stack<'a> {
+    layers: Vec<Layer>,
+    /// The files whose bases are being read, outermost first.
+    open: Vec<Arc<Source>>,
+    /// How many it has met.
+    requests: usize,
+    read: Reading<'a>,
+}
+
+impl Stack<'_> {
+    fn count_request(&mut self) -> Result<(), Diagnostic> {
+        self.requests += 1;
+        let error =
+            || Diagnostic::error(format!("a rule set may name courses and files {} times", limits::RULE_REQUESTS));
+        if self.requests > limits::RULE_REQUESTS { Err(error()) } else { Ok(()) }
+    }
+
+    /// `placed` says where the file was asked for.
+    fn add(&mut self, path: &Path, named_by: NamedBy, placed: &dyn Fn(Diagnostic) -> Diagnostic) -> Result<(), Errors> {
+        let refuse = |error: Diagnostic| vec![placed(error)];
+        let source = (self.read)(path, named_by).map_err(refuse)?;
+        if let Some(start) = self.open.iter().position(|open| open.is_version_of(&source)) {
+            let names: Vec<&str> = self.open[start..].iter().chain([&source]).map(|open| &*open.name).collect();
+            let error = Diagnostic::error(format!("a file is based on itself: {}", names.join(" is based on ")));
+            return Err(refuse(error.help("one of them must be based on a course, such as `eth`, or on nothing")));
+        }
+        if self.layers.iter().any(|layer| layer.file.source.is_version_of(&source)) {
+            return Ok(());
+        }
+        if self.open.len() + self.layers.iter().filter(|layer| layer.origin == Origin::User).count()
+            >= limits::RULE_FILES
+        {
+            return Err(refuse(Diagnostic::error(format!("a rule set is limited to {} files", limits::RULE_FILES))));
+        }
+        let no_rule_file = || {
+            let error = Diagnostic::error(format!("{} is not a rule file", source.name));
+            refuse(error.help("if it is meant for one, choose it yourself as the rule set, to see what is wrong in it"))
+        };
+        let file = read_file(&source, named_by).map_err(|errors| errors.unwrap_or_else(no_rule_file))?;
+        self.open.push(source.clone());
+        for line in file.lines.iter().filter(|line| line.keyword == Keyword::BasedOn) {
+            let placed = |error: Diagnostic| error.at(line.argument, "named here").within(&source);
+            let bases = Request::list(file.slice(line.argument)).map_err(|why| vec![placed(Diagnostic::error(why))])?;
+            for base in bases {
+                self.count_request().map_err(|error| vec![placed(error)])?;
+                match base.relative_to(&source) {
+                    Request::Course(set) => self.put_under(set),
+                    Request::Addition(addition) => self.add_built_in(addition),
+                    Request::File(path) => self.add(&path, NamedBy::File, &placed)?,
+                }
+            }
+        }
+        self.open.pop();
+        self.layers.push(Layer { file: Arc::new(file), origin: Origin::User });
+        Ok(())
+    }
+
+    fn add_built_in(&mut self, addition: Addition) {
+        if addition != Addition::Common {
+            self.layers.retain(|layer| layer.origin != Origin::Addition(addition));
+            self.layers.push(Layer::of(addition));
+        }
+    }
+
+    /// A course that a file is based on takes the place of the one in force, under the files that are on that.
+    fn put_under(&mut self, set: RuleSet) {
+        let start = self.layers.iter().rposition(|layer| layer.course() == Some(RuleSet::Simpl)).unwrap_or(0);
+        let length = self.layers[start..].iter().take_while(|layer| layer.course().is_some()).count();
+        self.layers.splice(start..start + length, course(set));
+    }
+}

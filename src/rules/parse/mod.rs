@@ -1,0 +1,15 @@
+//! The text of one rule file: its lines, what they set, and its rules.
+
+mod letters;
+mod lines;
+mod notation;
+mod productions;
+mod rule;
+mod settings;
+mod steps;
+mod terms;
+
+pub use lines::{Keyword, RuleFile};
+pub use productions::form_in;
+pub use rule::schemas;
+pub use settings::Settings;

@@ -1,0 +1,269 @@
+//! What the lines of rule files have set so far: forms, notation and switches.
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use super::lines::{Keyword, Line, RuleFile};
+use super::notation::Set;
+use super::productions::form_in;
+use super::{letters, rule};
+use crate::base::words::{list, nearest, quote};
+use crate::base::{Diagnostic, Findings, Span, interned, limits};
+use crate::notation::Course;
+use crate::rules::layers::{Layer, Origin};
+use crate::rules::{Division, Gait, Numbers, Rule, RuleSet, Switches, Unset};
+use crate::syntax::fragment::Schema;
+use crate::syntax::{self, Context, Dialect, Errors, Form, Kind, Node, Piece, Sort, Word};
+
+pub struct Settings {
+    pub course: Course,
+    pub switches: Switches,
+    pub dialect: Dialect,
+    gait: Gait,
+    /// Of all its rules so far.
+    ids: HashSet<Rule>,
+}
+
+/// A `syntax` line.
+struct Declared {
+    span: Span,
+    /// `None` for a built-in statement.
+    form: Option<(Form, Vec<Span>)>,
+}
+
+impl Settings {
+    pub fn new(gait: Gait) -> Settings {
+        Settings {
+            gait,
+            course: Course::default(),
+            switches: Switches::BLANK,
+            dialect: Dialect::default(),
+            ids: HashSet::new(),
+        }
+    }
+
+    /// Returns the forms that the file declares.
+    pub fn take_in(&mut self, layer: &Layer) -> Result<Vec<Form>, Errors> {
+        let (file, mut findings, mut declared) = (&*layer.file, Findings::default(), Vec::new());
+        if layer.course() == Some(RuleSet::Simpl) {
+            self.course.spellings.clear();
+            self.course.steps = Default::default();
+        }
+        let own: HashSet<Rule> = file.rules(self.gait).map(|rule| rule.id).collect();
+        self.course.names.retain(|(rule, ..)| !own.contains(rule));
+        if own.contains(&Rule::And) || own.contains(&Rule::AndTrue) {
+            self.switches.short_circuits = !own.contains(&Rule::And);
+        }
+        self.ids.extend(own);
+        // A form may be used above its line.
+        let gait = self.gait;
+        let lines = file.lines.iter().filter(|line| match line.keyword {
+            Keyword::Name => line.gait == gait,
+            _ => line.gait == gait || line.gait == Gait::Big,
+        });
+        for line in lines.clone().filter(|line| matches!(line.keyword, Keyword::Syntax | Keyword::Auxiliary)) {
+            self.declare(layer, line, &mut declared).unwrap_or_else(|error| findings.push(error));
+        }
+        if !findings.has_errors() {
+            for line in lines {
+                if findings.is_full() {
+                    break;
+                }
+                self.set(layer, line, &declared).unwrap_or_else(|error| findings.push(error));
+            }
+        }
+        if layer.course().is_some() {
+            // The rules that a course leaves to `simpl` keep their own letters.
+            self.course.judgments.iter_mut().for_each(|(_, letter)| *letter = None);
+        }
+        if findings.has_errors() {
+            return Err(findings.finish(&file.source));
+        }
+        Ok(declared.into_iter().filter_map(|declared| Some(declared.form?.0)).collect())
+    }
+
+    fn set(&mut self, layer: &Layer, line: &Line, declared: &[Declared]) -> Set {
+        let (file, switches) = (&*layer.file, &mut self.switches);
+        match line.keyword {
+            Keyword::BasedOn if line.argument.range().is_empty() => return Err(line.refuse("this names no rule set")),
+            Keyword::SmallStep if !line.argument.range().is_empty() => {
+                return Err(line.refuse("`small-step` stands alone on its line"));
+            }
+            Keyword::BasedOn | Keyword::Syntax | Keyword::Auxiliary | Keyword::SmallStep => {}
+            Keyword::Final => self.course.steps.is_skip_final = one_of(file, line, [("skip", true), ("store", false)])?,
+            Keyword::Judgment if line.gait == Gait::Small => self.course.set_step(file, line)?,
+            Keyword::Means => self.set_meaning(file, line, declared)?,
+            Keyword::Judgment => self.course.set_judgment(file, line)?,
+            Keyword::Update => self.course.set_update(file, line)?,
+            Keyword::Truths => self.course.set_truths(file, line)?,
+            Keyword::Prints if layer.course().is_some() => self.print_like(file.slice(line.argument)),
+            Keyword::Prints => self.set_printing(file, line)?,
+            Keyword::Name => self.set_name(file, line)?,
+            Keyword::Expressions => {
+                switches.derives_expressions = one_of(file, line, [("premises", true), ("conditions", false)])?;
+            }
+            Keyword::Unset => switches.unset = one_of(file, line, Unset::WORDS)?,
+            Keyword::Numbers => {
+                (switches.numbers, switches.warns_below_zero) = (one_of(file, line, Numbers::WORDS)?, false)
+            }
+            Keyword::Division => {
+                switches.division = one_of(file, line, [("truncate", Division::Truncate), ("floor", Division::Floor)])?;
+            }
+            Keyword::Warn => switches.warns_below_zero = one_of(file, line, [("below zero", true)])?,
+            Keyword::Spelling => self.add_spelling(file, line)?,
+            Keyword::Comment => self.add_comment(file, line)?,
+        }
+        Ok(())
+    }
+
+    /// For reading the core alone, with the further spellings.
+    fn core(&self) -> Context {
+        let dialect = Dialect { spellings: self.dialect.spellings.clone(), ..Dialect::default() };
+        Context { dialect: Arc::new(dialect), ..Context::default() }
+    }
+
+    fn print_like(&mut self, example: &str) {
+        self.course
+            .set_spellings(&Schema { context: &self.core(), is_statement: &letters::is_statement }.words(example));
+    }
+
+    fn set_printing(&mut self, file: &RuleFile, line: &Line) -> Set {
+        let (context, example) = (self.core(), file.slice(line.argument));
+        let schema = Schema { context: &context, is_statement: &letters::is_statement };
+        if example.len() > limits::PREMISE_BYTES || schema.phrase(example).is_err() {
+            return Err(line.refuse("this is not a built-in phrase in a notation that natsem reads"));
+        }
+        if schema.words(example).iter().any(|(kind, _)| kind.group_closer().is_some() && *kind != Kind::LeftParen) {
+            return Err(line.refuse("natsem prints a body with a closing word or with none, but not in braces"));
+        }
+        self.print_like(example);
+        Ok(())
+    }
+
+    fn declare(&mut self, layer: &Layer, line: &Line, declared: &mut Vec<Declared>) -> Set {
+        let file = &*layer.file;
+        let (form, holes) = form_in(file, line.argument)?;
+        let form = if line.keyword == Keyword::Auxiliary { form.as_auxiliary() } else { form };
+        let example = file.slice(line.argument);
+        let as_core = (layer.origin == Origin::User)
+            .then(|| Schema { context: &self.core(), is_statement: &letters::is_statement }.phrase(example).ok())
+            .flatten();
+        let is_statement = |core: &syntax::Program| {
+            core[core.root].sort() == Sort::Statement && !matches!(core[core.root], Node::Call(_))
+        };
+        if let Some(core) = as_core.filter(is_statement) {
+            let written = core.phrase(core.root).skip(1).filter(|&id| !core.span(id).range().is_empty());
+            if written.count() != form.holes().filter(|&hole| hole != Piece::Variable).count() {
+                let error = Diagnostic::error("this form cannot be told from built-in statements");
+                return Err(error.at(line.argument, "they can be written so too").help("give it a keyword of its own"));
+            }
+            self.print_like(example);
+            declared.push(Declared { span: line.span, form: None });
+            return Ok(());
+        }
+        if let Some(other) = declared.iter().find(|other| other.form.as_ref().is_some_and(|(own, _)| own.is_like(form)))
+        {
+            let error = Diagnostic::error("this form cannot be told from an earlier one").at(line.span, "this one");
+            return Err(error
+                .at(other.span, "is read like this one")
+                .help("give one of them a keyword that the other lacks"));
+        }
+        self.dialect.forms.retain(|earlier| !earlier.is_like(form));
+        self.dialect.meanings.retain(|earlier, _| !earlier.is_like(form));
+        if self.dialect.forms.iter().filter(|own| own.is_auxiliary() == form.is_auxiliary()).count() == limits::FORMS {
+            return Err(Diagnostic::error(format!("a rule set is limited to {} forms", limits::FORMS))
+                .at(line.span, "this is one more"));
+        }
+        self.dialect.forms.push(form);
+        declared.push(Declared { span: line.span, form: Some((form, holes)) });
+        Ok(())
+    }
+
+    fn set_meaning(&mut self, file: &RuleFile, line: &Line, declared: &[Declared]) -> Set {
+        let refuse = |why: &str, advice: &str| Diagnostic::error(why).at(line.span, "here").help(advice);
+        let (form, holes) = match declared.iter().rfind(|above| above.span.start < line.span.start) {
+            Some(Declared { form: Some((form, _)), .. }) if self.dialect.meanings.contains_key(form) => {
+                return Err(refuse("the form above has a meaning already", "a form has one `means` line"));
+            }
+            Some(Declared { form: Some(form), .. }) => form,
+            Some(_) => {
+                return Err(refuse(
+                    "a built-in statement cannot be short for another",
+                    "give it a rule whose premise is that phrase",
+                ));
+            }
+            None => {
+                return Err(refuse("no form stands above this `means`", "declare one first, as in `syntax double x`"));
+            }
+        };
+        let meaning = rule::meaning(file, &self.dialect, holes, line.argument)?;
+        let is_in = |term: &syntax::Term| {
+            term.subterms().any(|part| part.made().is_some_and(|made| made.head == syntax::Head::Form(*form)))
+        };
+        if is_in(&meaning) {
+            return Err(refuse(
+                "this form is short for a phrase with itself in it",
+                "a recursive statement needs rules in place of `means`",
+            ));
+        }
+        if self.dialect.meanings.values().any(is_in) {
+            return Err(refuse("an earlier `means` uses this form", "move this form and its `means` above that one"));
+        }
+        self.dialect.meanings.insert(*form, meaning);
+        Ok(())
+    }
+
+    fn set_name(&mut self, file: &RuleFile, line: &Line) -> Set {
+        let id = self.course.set_name(file, line)?;
+        if self.ids.contains(&id) {
+            return Ok(());
+        }
+        let mut ids: Vec<&str> = self.ids.iter().map(|id| id.id()).collect();
+        ids.sort_unstable();
+        let error = Diagnostic::error(format!("there is no rule {}", quote(id.id()))).at(line.argument, "named here");
+        Err(error.suggest(nearest(id.id(), ids)).help("the id comes first; `natsem rules` shows each above its rule"))
+    }
+
+    fn add_spelling(&mut self, file: &RuleFile, line: &Line) -> Set {
+        let [new, "for", old] = file.words(line.argument)[..] else {
+            return Err(line.refuse("this needs a new word, `for`, and a keyword"));
+        };
+        let (new, old) = (Word::new(&syntax::normal_form(new)), Word::new(old));
+        if old.kind.is_none() && !self.dialect.forms.iter().flat_map(|form| form.words()).any(|word| word == old) {
+            return Err(line.refuse(format!("{} is not a keyword or a symbol of the language", quote(old.text))));
+        }
+        let is_a_word = new.is_keyword() && new.text.chars().all(syntax::continues_word);
+        let is_a_symbol = !new.text.contains(|c: char| syntax::continues_word(c) || c.is_control());
+        if new.kind.is_some() || letters::category_of(new.text).is_some() {
+            return Err(line.refuse(format!("{} has a meaning already", quote(new.text))));
+        }
+        if !(is_a_word || (is_a_symbol && old.kind.is_none())) || self.dialect.spellings.len() == limits::FORMS {
+            return Err(line.refuse(format!("a new spelling is one word, and a rule set may have {}", limits::FORMS)));
+        }
+        self.dialect.spellings.push((new.text, old));
+        Ok(())
+    }
+
+    fn add_comment(&mut self, file: &RuleFile, line: &Line) -> Set {
+        match file.words(line.argument)[..] {
+            [_] if self.dialect.comments.len() == limits::COMMENT_STARTS => {
+                Err(line.refuse(format!("a rule set is limited to {} kinds of comment", limits::COMMENT_STARTS)))
+            }
+            [start] if start.len() <= 8 && !start.contains(syntax::continues_word) => {
+                self.dialect.comments.retain(|own| *own != start);
+                self.dialect.comments.push(interned::text(start));
+                Ok(())
+            }
+            _ => Err(line.refuse("a comment starts with a short symbol")),
+        }
+    }
+}
+
+fn one_of<T: Copy, const N: usize>(file: &RuleFile, line: &Line, table: [(&str, T); N]) -> Result<T, Diagnostic> {
+    let written = file.words(line.argument).join(" ");
+    table
+        .iter()
+        .find(|(word, _)| *word == written)
+        .map(|&(_, value)| value)
+        .ok_or_else(|| line.refuse(format!("this line takes {}", list(&table.map(|(word, _)| quote(word)), "or"))))
+}

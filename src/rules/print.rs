@@ -1,0 +1,70 @@
+//! A rule set as one file, to copy and edit.
+
+use std::sync::Arc;
+
+use super::parse::Keyword;
+use super::{Request, RuleSchema, Rules};
+
+impl RuleSchema {
+    /// As it stands in its file.
+    pub fn text(&self) -> String {
+        format!("{}\n", self.source.slice(self.span))
+    }
+}
+
+impl Rules {
+    /// Read as a user's file, this gives the same rules.
+    pub fn text(&self) -> String {
+        match self.requests[..] {
+            [Request::Course(course)] => return course.text().to_string(),
+            [Request::Addition(addition)] => return addition.text().to_string(),
+            _ => {}
+        }
+        let steps = Some(self.small_steps().additions()).filter(|steps| !steps.trim().is_empty());
+        let steps = steps.map(|steps| format!("\nsmall-step\n{steps}")).unwrap_or_default();
+        let text = format!("based on {}\n{}{steps}", self.base(), self.additions());
+        text.split_inclusive('\n')
+            .fold(String::new(), |text, line| if line == "\n" && text.ends_with("\n\n") { text } else { text + line })
+            .trim_end()
+            .to_string()
+            + "\n"
+    }
+
+    /// What still holds of the files on top of the course, in this gait.
+    fn additions(&self) -> String {
+        let held: Vec<&Arc<RuleSchema>> = self.listed();
+        let last_course = self.levels.iter().rposition(|level| level.layer.course().is_some()).unwrap_or(0);
+        let mut text = String::new();
+        for (index, level) in self.levels.iter().enumerate().skip(1).filter(|(_, level)| level.layer.course().is_none())
+        {
+            let (file, later) = (&level.layer.file, &self.levels[index + 1..]);
+            let is_replaced = |form| later.iter().flat_map(|level| &level.forms).any(|other| other.is_like(form));
+            let is_redefined =
+                |id| later.iter().flat_map(|level| level.layer.file.rules(self.gait)).any(|rule| rule.id.id() == id);
+            let mut parts: Vec<(u32, String)> = Vec::new();
+            let mut form_holds = true;
+            for line in file.lines.iter().filter(|line| line.gait == self.gait) {
+                let first_word = file.slice(line.argument).split_whitespace().next().unwrap_or_default();
+                let holds = match line.keyword {
+                    Keyword::BasedOn | Keyword::SmallStep => false,
+                    Keyword::Syntax | Keyword::Auxiliary => {
+                        let form = super::parse::form_in(file, line.argument);
+                        form_holds = form.is_ok_and(|(form, _)| !is_replaced(form));
+                        form_holds
+                    }
+                    Keyword::Means => form_holds,
+                    Keyword::Spelling | Keyword::Comment => true,
+                    Keyword::Name => !is_redefined(first_word) && self.find(first_word).is_ok(),
+                    _ => index > last_course,
+                };
+                parts.extend(holds.then(|| (line.span.start, format!("{}\n", file.slice(line.span)))));
+            }
+            let own = held.iter().filter(|rule| Arc::ptr_eq(&rule.source, &file.source));
+            parts.extend(own.map(|rule| (rule.span.start, format!("\n{}\n", rule.text()))));
+            parts.sort();
+            text.push('\n');
+            text.extend(parts.into_iter().map(|(_, part)| part));
+        }
+        text
+    }
+}

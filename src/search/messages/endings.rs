@@ -1,0 +1,320 @@
+//! How a run that gave no result is explained.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use crate::base::words::{count, list, quote, thousands};
+use crate::base::{Advice, Diagnostic, Name, Severity, Source};
+use crate::debugger::stuck;
+use crate::machine::{Bound, Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
+use crate::notation::{Notation, Printer, Role};
+use crate::output::{Screen, Shell};
+use crate::rules::{Request, RuleSet, Rules};
+use crate::search::{Behaviour, Ending, Survey, Verdict};
+use crate::syntax::Term;
+
+/// The answers that scripts can tell apart.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Done,
+    NoCounterexample,
+    Stuck,
+    Diverges,
+    Counterexample,
+    Correct,
+    Incorrect,
+    Incomplete,
+    Error,
+    Limit,
+    Interrupted,
+}
+
+impl serde::Serialize for Status {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.word())
+    }
+}
+
+impl Status {
+    pub fn word(self) -> &'static str {
+        match self {
+            Status::Done => "done",
+            Status::NoCounterexample => "no-counterexample",
+            Status::Stuck => "stuck",
+            Status::Diverges => "diverges",
+            Status::Counterexample => "counterexample",
+            Status::Correct => "correct",
+            Status::Incorrect => "incorrect",
+            Status::Incomplete => "incomplete",
+            Status::Error => "error",
+            Status::Limit => "limit",
+            Status::Interrupted => "interrupted",
+        }
+    }
+    pub fn role(self) -> Role {
+        match self {
+            _ if self.exit_code() == 0 => Role::Good,
+            Status::Limit | Status::Interrupted | Status::Incomplete => Role::Changed,
+            _ => Role::Bad,
+        }
+    }
+
+    pub fn exit_code(self) -> u8 {
+        match self {
+            Status::Done | Status::NoCounterexample | Status::Correct => 0,
+            Status::Stuck | Status::Diverges | Status::Counterexample | Status::Incorrect | Status::Incomplete => 1,
+            Status::Error => 2,
+            Status::Limit => 3,
+            Status::Interrupted => 130,
+        }
+    }
+
+    pub fn of_behaviour(behaviour: &Behaviour) -> Status {
+        match behaviour {
+            Behaviour { interrupted: true, .. } => Status::Interrupted,
+            Behaviour { complete: false, .. } => Status::Limit,
+            Behaviour { outcomes, .. } if !outcomes.is_empty() => Status::Done,
+            Behaviour { diverges: Some(_), .. } => Status::Diverges,
+            _ => Status::Stuck,
+        }
+    }
+
+    pub fn of_survey<C>(survey: &Survey<C>) -> Status {
+        match survey {
+            Survey { counterexample: Some(_), .. } => Status::Counterexample,
+            Survey { interrupted: true, .. } => Status::Interrupted,
+            survey if survey.doubt().is_some() => Status::Limit,
+            _ => Status::NoCounterexample,
+        }
+    }
+
+    /// `None` for a diagnostic that is no failure.
+    pub fn of(diagnostic: &Diagnostic) -> Option<Status> {
+        match diagnostic.severity {
+            Severity::Error | Severity::Unfinished => Some(Status::Error),
+            Severity::Stuck => Some(Status::Stuck),
+            Severity::Diverges => Some(Status::Diverges),
+            Severity::Limit => Some(Status::Limit),
+            Severity::Interrupted => Some(Status::Interrupted),
+            Severity::Mistake => Some(Status::Incorrect),
+            Severity::Warning | Severity::Note => None,
+        }
+    }
+}
+
+/// Who reads the advice, since the way forward differs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    CommandLine,
+    Prompt,
+}
+
+/// Of a fault in the machine's program and store.
+pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Screen) -> Diagnostic {
+    const MOST_RULES: usize = 8;
+    let printer = Printer { program: machine.program(), notation: Notation::new(machine.rules(), screen.medium()) };
+    let mut diagnostic = fault.diagnostic(machine.program(), machine.store());
+    if !matches!(fault.phrase, Term::Source(_)) && fault.place == fault.goal.node {
+        diagnostic =
+            diagnostic.help(format!("the rules for this have led to `{}`", printer.phrase(&fault.phrase, 50).as_str()));
+    }
+    diagnostic.help.extend(fault.unmet.iter().take(MOST_RULES).map(|own| stuck::explained(own, printer).into()));
+    diagnostic.help.extend(
+        fault
+            .unmet
+            .len()
+            .checked_sub(MOST_RULES + 1)
+            .map(|more| format!("and {}", count(more + 1, "more rule")).into()),
+    );
+    if let Cause::NoInput(_) = fault.cause {
+        return diagnostic.help(Advice::or_on_a_page(
+            "give integers with `--input '3 4'`; on a terminal, natsem asks for them",
+            "give integers under Input, as in `3 4`",
+        ));
+    }
+    let Cause::Unset(name) = fault.cause else { return diagnostic };
+    if let Some(base) = machine.semantics().base {
+        let (base, update) = (crate::base::words::subscript(base.as_str()), machine.rules().course.update);
+        return diagnostic
+            .help(format!("nothing says what it is in `{base}`; give it a value, as in `{base}[{name} {update} 0]`"));
+    }
+    let advice = match audience {
+        Audience::CommandLine => {
+            let store = Shell::HERE.word(format!("{name}=0"), screen.charset);
+            format!("give it one with `--store {store}`, or read unset variables as 0 with `--unset zero`")
+        }
+        Audience::Prompt => {
+            format!("give it one, as in `{name} := 0`; `natsem --unset zero` reads unset variables as 0")
+        }
+    };
+    diagnostic.help(give_a_value(name, advice))
+}
+
+/// A page has a field for that.
+pub fn give_a_value(name: Name, advice: String) -> Advice {
+    Advice::or_on_a_page(advice, format!("give it one under Initial store, as in `{name} = 0`"))
+}
+
+/// Whether a failure is the program's, or only that of the one path that was followed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Paths {
+    All,
+    One,
+}
+
+impl Paths {
+    pub fn followed_by(machine: &Machine) -> Paths {
+        if machine.choices_made() > 0 { Paths::One } else { Paths::All }
+    }
+}
+
+/// Names the last choice of a path that has failed, and how to take its other branch.
+pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) -> Option<String> {
+    const MOST_DIGITS: u64 = 60;
+    let (choice, ordinal) = (machine.last_choice()?, machine.choices_made() - 1);
+    let (went, other) = match choices.branch(ordinal) {
+        Branch::Left => ("left", Branch::Right),
+        Branch::Right => ("right", Branch::Left),
+    };
+    let mut changed = choices.clone();
+    changed.decide(ordinal, other);
+    let how = match audience {
+        Audience::Prompt => {
+            format!("`:goto {}`, then `:choose {}`, takes the other branch", choice.step, other as u8 + 1)
+        }
+        Audience::CommandLine if ordinal < MOST_DIGITS => format!("`--choices {changed}` takes the other branch"),
+        Audience::CommandLine => "`natsem run --all` tries the other paths".to_string(),
+    };
+    let line = machine.program().line_of(choice.node);
+    Some(format!("the run made a choice on line {line}: {how}; this path went {went}"))
+}
+
+pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) -> Diagnostic {
+    let notation = Notation::new(machine.rules(), screen.medium());
+    let store = notation.store(&repeat.store.bindings(), screen.line_width() / 2);
+    let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
+    let kind = match &repeat.recurrence {
+        Recurrence::Loop { .. } => "loop",
+        Recurrence::Call => "call",
+        Recurrence::Rule => "goal",
+        Recurrence::Runaway { bounds, .. } => {
+            let reason = runaway(repeat, bounds, Printer { program: machine.program(), notation });
+            let diagnostic = Diagnostic::new(Severity::Diverges, format!("{claim}: {reason}"));
+            let diagnostic = diagnostic.help(format!("the store at step {}: {}", repeat.first, store.as_str()));
+            return machine.program().point_at(repeat.node, diagnostic, "this loop never ends");
+        }
+    };
+    let message = format!(
+        "{claim}: the goal of step {} comes up again at step {}, with the same store {}",
+        repeat.first,
+        repeat.again,
+        store.as_str()
+    );
+    let diagnostic = Diagnostic::new(Severity::Diverges, message);
+    machine.program().point_at(repeat.node, diagnostic, format!("this {kind} is part of its own derivation"))
+}
+
+/// Why a loop never ends.
+pub fn runaway(repeat: &Repeat, bounds: &[Bound], printer: Printer) -> String {
+    let stated = |&Bound { name, low, high }: &Bound| match (low, high) {
+        (Some(low), Some(high)) if low == high => format!("{name} = {low}"),
+        (Some(low), Some(high)) => format!("{low} ≤ {name} ≤ {high}"),
+        (Some(low), None) => format!("{name} ≥ {low}"),
+        (None, high) => format!("{name} ≤ {}", high.unwrap_or_default()),
+    };
+    let guard = printer.program[repeat.node].children().next().unwrap_or(repeat.node);
+    let holds = format!("{} always holds", quote(printer.phrase(guard, 50).as_str()));
+    match bounds.iter().map(stated).collect::<Vec<_>>() {
+        stated if stated.is_empty() => format!("from step {} on, {holds}", repeat.first),
+        stated => format!("from step {} on, {}, so {holds}", repeat.first, list(&stated, "and")),
+    }
+}
+
+pub fn out_of_steps(machine: &Machine) -> Diagnostic {
+    let message = format!("stopped after {}; whether the program ends is unknown", count(machine.steps(), "step"));
+    at_goal(machine, Diagnostic::new(Severity::Limit, message).help("`--max-steps` sets the limit"), "the next goal")
+}
+
+fn at_goal(machine: &Machine, diagnostic: Diagnostic, label: &str) -> Diagnostic {
+    match machine.goal() {
+        Some(goal) => machine.program().point_at(goal.node, diagnostic, label),
+        None => diagnostic,
+    }
+}
+
+/// `None` if the run has a result.
+pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<Diagnostic> {
+    let machine = &verdict.machine;
+    let paths = if verdict.exhausted { Paths::All } else { Paths::followed_by(machine) };
+    let diagnostic = match &verdict.ending {
+        Ending::Done => return None,
+        Ending::Fault => fault(machine.fault()?, machine, audience, screen),
+        Ending::Repeats(found) => repeat(machine, found, paths, screen),
+        Ending::Cycle => {
+            let message = "no finite derivation: no way through the choices leads to a result";
+            return Some(at_goal(
+                machine,
+                Diagnostic::new(Severity::Diverges, message),
+                "this comes up again and again",
+            ));
+        }
+        Ending::OutOfSteps => out_of_steps(machine),
+        Ending::Undecided => {
+            let unknown = Diagnostic::new(
+                Severity::Limit,
+                "no derivation was found within the search's limits; whether one exists is unknown",
+            );
+            at_goal(machine, unknown, "the path that always goes left fails here")
+        }
+        Ending::Interrupted => {
+            let message = format!("at step {}", thousands(machine.steps() + 1));
+            at_goal(machine, Diagnostic::new(Severity::Interrupted, message), "the next goal")
+        }
+    };
+    let advice = match diagnostic.severity {
+        _ if verdict.exhausted => Some("every other way through the choices fails too".to_string()),
+        Severity::Stuck | Severity::Diverges => other_branch(machine, &verdict.choices, audience),
+        _ => None,
+    };
+    Some(advice.into_iter().fold(diagnostic, Diagnostic::help))
+}
+
+/// Said once a program with choices has given one result.
+pub fn other_outcomes(verdict: &Verdict, audience: Audience) -> Option<Diagnostic> {
+    let how = if audience == Audience::Prompt { "`:outcomes`" } else { "`natsem run --all`" };
+    let taken =
+        if verdict.choices.all_left() { "each choice went left" } else { "going left at each choice gave no result" };
+    let applies = matches!(verdict.ending, Ending::Done) && verdict.machine.choices_made() > 0;
+    applies.then(|| Diagnostic::note(format!("{taken}; other outcomes may exist, and {how} lists them")))
+}
+
+/// A first line that the user's own choice outranks may have statements that the program needs.
+pub fn unheeded_rules(source: &Arc<Source>, rules: &Rules, audience: Audience) -> Option<Diagnostic> {
+    let is_in_force = |request: &Request| match request {
+        Request::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),
+        Request::Addition(addition) => rules.has_addition(*addition),
+        Request::Course(_) => true,
+    };
+    let unheeded = Request::declared_in(source).ok()?.into_iter().find(|request| !is_in_force(request))?;
+    let (choice, how) = match audience {
+        Audience::CommandLine => ("`--rules`", format!("a further `--rules {unheeded}`")),
+        Audience::Prompt => ("your choice", format!("`:rules {unheeded}`")),
+    };
+    let message = format!(
+        "the first line of {} asks for {unheeded}, but you chose {rules}, and {choice} outranks it",
+        source.name
+    );
+    Some(Diagnostic::note(message).help(format!("{how} adds it")))
+}
+
+/// For a course whose book counts in naturals.
+pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
+    let (program, id) = (machine.program(), machine.below_zero()?);
+    let printer = Printer { program, notation: Notation::new(machine.rules(), screen.medium()) };
+    let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
+    let book = if machine.rules().base() == RuleSet::Sf { ", as in Software Foundations" } else { "" };
+    let naturals = screen.front.words("`--numbers naturals`", "a line `numbers naturals` under Rules");
+    Some(Diagnostic::note(format!(
+        "{phrase} on line {line} went below zero; with {naturals} subtraction stops at 0{book}"
+    )))
+}

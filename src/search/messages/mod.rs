@@ -1,0 +1,4 @@
+//! What runs and searches have found, in words.
+
+pub mod answers;
+pub mod endings;

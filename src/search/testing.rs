@@ -1,0 +1,296 @@
+//! Tries a question on one initial store after another, until it has a counterexample.
+
+use std::sync::Arc;
+
+use super::explorer::{Behaviour, StepLimits, explore};
+use super::stores::{Range, Ranks, Space};
+use crate::base::{Errand, Flow, Int, Progress, Pulse};
+use crate::machine::{Judged, Machine, Proofs, Semantics, Store, judge};
+use crate::syntax::{Assertion, Program};
+
+/// The time that the stores of the range may take in all, in steps: some seconds.
+const TOTAL_EFFORT: u64 = 2_000_000_000;
+/// And those with numerals and with larger values, as multiples of what one run may take.
+const RUNS_WITH_NUMERALS: u64 = 500;
+const RUNS_WITH_LARGER_VALUES: u64 = 100;
+/// Up to this size a numeral is no excuse for a run not to end, if it gets ten times the steps.
+const MODEST: u64 = 200;
+/// What setting up one variable of one store costs, in steps.
+const COST_OF_A_VARIABLE: u64 = 100;
+
+/// What a search saw. It never amounts to a proof.
+pub struct Survey<C> {
+    pub counterexample: Option<(Store, C)>,
+    pub range: Tally,
+    pub numerals: Tally,
+    /// The stores with values beyond the range.
+    pub sampled: Tally,
+    /// Every planned store of the range was tried.
+    pub complete: bool,
+    pub interrupted: bool,
+    /// It is not complete, and the program that is graded has taken most of the time.
+    pub is_too_slow: bool,
+}
+
+#[derive(Default)]
+pub struct Tally {
+    pub tried: u64,
+    /// Stores that meet the precondition.
+    pub relevant: u64,
+    /// Stores on which a limit came first.
+    pub undecided: u64,
+    /// Stores on which the claim holds only because no run has a result.
+    vacuous: u64,
+    /// The lowest and the highest value, for the stores beyond the range.
+    pub values: Option<Range>,
+    /// The first undecided one on which the claim needs a result.
+    unseen: Option<Store>,
+}
+
+/// Why a search that found no counterexample is no success.
+pub enum Doubt<'a> {
+    NothingTested,
+    /// The claim needs a result on this store, and a limit came first.
+    Unseen(&'a Store),
+    NothingDecided,
+    /// The budget was spent after so many stores.
+    TooSlow(u64),
+}
+
+impl<C> Survey<C> {
+    pub fn relevant(&self) -> u64 {
+        self.total(|tally| tally.relevant)
+    }
+
+    pub fn total(&self, count: impl Fn(&Tally) -> u64) -> u64 {
+        [&self.range, &self.numerals, &self.sampled].into_iter().map(count).sum()
+    }
+
+    /// Whether it has found nothing only because no run had a result.
+    pub fn is_vacuous(&self) -> bool {
+        let vacuous = self.total(|tally| tally.vacuous);
+        self.counterexample.is_none() && vacuous > 0 && vacuous + self.total(|tally| tally.undecided) == self.relevant()
+    }
+
+    pub fn doubt(&self) -> Option<Doubt<'_>> {
+        let main = [&self.range, &self.numerals].into_iter().find(|tally| tally.relevant > 0).unwrap_or(&self.sampled);
+        match self.range.unseen.as_ref().or(self.numerals.unseen.as_ref()) {
+            _ if self.counterexample.is_some() || self.interrupted => None,
+            Some(store) => Some(Doubt::Unseen(store)),
+            None if self.is_too_slow => Some(Doubt::TooSlow(self.range.tried)),
+            None if main.relevant == 0 => Some(Doubt::NothingTested),
+            None => (main.undecided == main.relevant).then_some(Doubt::NothingDecided),
+        }
+    }
+}
+
+pub enum Finding<C> {
+    Irrelevant,
+    Holds,
+    /// It holds, but only because no run has a result.
+    Vacuous,
+    Undecided,
+    /// Undecided, where the claim needs a result.
+    Unseen,
+    Fails(C),
+}
+
+impl<C> Finding<C> {
+    /// For a store on which a right program may well run into a limit.
+    fn excused(self) -> Finding<C> {
+        if let Finding::Unseen = self { Finding::Undecided } else { self }
+    }
+}
+
+impl Tally {
+    fn count<C>(&mut self, finding: &Finding<C>, store: &Store) {
+        self.tried += 1;
+        self.relevant += u64::from(!matches!(finding, Finding::Irrelevant));
+        self.undecided += u64::from(matches!(finding, Finding::Undecided | Finding::Unseen));
+        self.vacuous += u64::from(matches!(finding, Finding::Vacuous));
+        if matches!(finding, Finding::Unseen) {
+            self.unseen.get_or_insert_with(|| store.clone());
+        }
+    }
+}
+
+/// Runs programs for a search, keeping count of the time and passing interrupts on.
+pub struct Trial<'a> {
+    semantics: &'a Semantics,
+    input: &'a [Int],
+    /// For one program on one store.
+    pub max_steps: u64,
+    errand: Errand<'a>,
+    pub effort: u64,
+}
+
+impl Trial<'_> {
+    pub fn start(&self, program: &Arc<Program>, store: &Store) -> Machine {
+        Machine::new(program.clone(), self.semantics.clone(), store.clone()).with_input(self.input.to_vec())
+    }
+
+    pub fn explore(&mut self, program: &Arc<Program>, store: &Store) -> Behaviour {
+        let step_limits = StepLimits { proofs: Proofs::Any, ..StepLimits::new(None, self.max_steps) };
+        let mut behaviour = explore(&self.start(program, store), step_limits, &mut self.errand);
+        if behaviour.lacks_input {
+            // With more input it might do anything.
+            (behaviour.complete, behaviour.stuck) = (false, None);
+        }
+        self.effort += behaviour.effort;
+        behaviour
+    }
+
+    /// `stores` are the first and the present one.
+    pub fn judge(&mut self, assertion: &Assertion, stores: [&Store; 2]) -> Judged {
+        let (judged, effort) = judge(assertion, stores, self.semantics, &mut self.errand);
+        self.effort += effort;
+        judged
+    }
+
+    fn goes_on(&mut self, most_effort: u64) -> bool {
+        self.effort <= most_effort && self.errand.beat(self.errand.progress) == Flow::Continue
+    }
+}
+
+/// What every question is asked with.
+#[derive(Clone, Copy)]
+pub struct Inquiry<'a> {
+    pub space: &'a Space,
+    pub pre: Option<&'a Assertion>,
+    pub semantics: &'a Semantics,
+    pub max_steps: u64,
+}
+
+/// A question, and the runs that it has taken so far.
+struct Surveyor<'a, F> {
+    space: &'a Space,
+    pre: Option<&'a Assertion>,
+    trial: Trial<'a>,
+    test: F,
+}
+
+pub fn survey<C>(
+    Inquiry { space, pre, semantics, max_steps }: Inquiry,
+    pulse: &mut dyn Pulse,
+    test: impl Fn(&mut Trial, &Store) -> Finding<C>,
+) -> Survey<C> {
+    let errand = Errand::new(pulse, Progress::Stores { tried: 0, planned: space.planned() });
+    let trial = Trial { semantics, input: &space.input, max_steps, errand, effort: 0 };
+    let mut surveyor = Surveyor { space, pre, trial, test };
+    let (mut range, mut numerals, mut sampled) = Default::default();
+    let counterexample = surveyor
+        .try_range(&mut range)
+        .or_else(|| surveyor.try_numerals(&mut numerals, range.relevant > 0))
+        .or_else(|| surveyor.try_larger_values(&mut sampled));
+    let (complete, interrupted) = (range.tried == space.planned(), surveyor.trial.errand.is_interrupted());
+    Survey { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
+}
+
+impl<C, F: Fn(&mut Trial, &Store) -> Finding<C>> Surveyor<'_, F> {
+    /// `None` after an interrupt, or once the runs have taken more than this effort in all.
+    fn test(&mut self, store: &Store, most_effort: u64) -> Option<Finding<C>> {
+        let trial = &mut self.trial;
+        trial.goes_on(most_effort).then_some(())?;
+        trial.effort += COST_OF_A_VARIABLE * self.space.names.len() as u64;
+        let finding = match self.pre.map_or(Judged::Met, |pre| trial.judge(pre, [store; 2])) {
+            Judged::Met => (self.test)(trial, store),
+            Judged::Unmet => Finding::Irrelevant,
+            Judged::Unknown => Finding::Undecided,
+        };
+        trial.errand.finished(finding).ok()
+    }
+
+    /// The effort in all, after so many more runs of full length.
+    fn effort_after(&self, runs: u64) -> u64 {
+        self.trial.effort.saturating_add(self.trial.max_steps.max(super::STEPS_PER_STORE).saturating_mul(runs))
+    }
+
+    fn try_range(&mut self, tally: &mut Tally) -> Option<(Store, C)> {
+        let (space, all) = (self.space, TOTAL_EFFORT.max(self.trial.max_steps.saturating_mul(100)));
+        for ranks in space.ranks() {
+            self.trial.errand.progress = Progress::Stores { tried: tally.tried, planned: space.planned() };
+            // Where every run so far has met a limit, the rest will hardly do better.
+            let is_hopeless = tally.relevant > 0 && tally.undecided == tally.relevant;
+            let store = space.store(&ranks);
+            let finding = self.test(&store, if is_hopeless { all / 10 } else { all })?;
+            tally.count(&finding, &store);
+            if let Finding::Fails(how) = finding {
+                return Some(if space.is_sampled() { self.shrink(space.range, ranks, how, all) } else { (store, how) });
+            }
+        }
+        None
+    }
+
+    /// A right loop may not finish counting to a large numeral, which is an excuse if the range has been tested.
+    fn try_numerals(&mut self, tally: &mut Tally, has_tested_range: bool) -> Option<(Store, C)> {
+        let (most_effort, max_steps) = (self.effort_after(RUNS_WITH_NUMERALS), self.trial.max_steps);
+        for values in self.space.with_numerals() {
+            let store = self.space.store_of(values.iter().copied());
+            let is_modest = values.iter().all(|value| value.unsigned_abs() <= MODEST);
+            self.trial.max_steps = if is_modest { max_steps.saturating_mul(10) } else { max_steps };
+            let finding = self.test(&store, most_effort);
+            self.trial.max_steps = max_steps;
+            let finding = if !is_modest && has_tested_range { finding?.excused() } else { finding? };
+            tally.count(&finding, &store);
+            if let Finding::Fails(how) = finding {
+                return Some((store, how));
+            }
+        }
+        None
+    }
+
+    fn try_larger_values(&mut self, tally: &mut Tally) -> Option<(Store, C)> {
+        let (wider, most_effort) = (self.space.wider?, self.effort_after(RUNS_WITH_LARGER_VALUES));
+        for values in self.space.with_larger_values() {
+            let store = self.space.store_of(values.iter().copied());
+            let finding = self.test(&store, most_effort)?.excused();
+            tally.count(&finding, &store);
+            tally.values = values.iter().fold(tally.values, |so_far, &value| {
+                Some(so_far.map_or(Range { low: value, high: value }, |own| Range {
+                    low: own.low.min(value),
+                    high: own.high.max(value),
+                }))
+            });
+            if let Finding::Fails(how) = finding {
+                let (ranks, most_effort) =
+                    (values.iter().map(|&value| wider.rank(value)), self.effort_after(RUNS_WITH_LARGER_VALUES));
+                return Some(self.shrink(wider, ranks.collect(), how, most_effort));
+            }
+        }
+        None
+    }
+
+    /// Makes a sampled counterexample as small as it will go, one variable at a time.
+    fn shrink(&mut self, range: Range, mut ranks: Ranks, mut how: C, most_effort: u64) -> (Store, C) {
+        const ROUNDS: usize = 4;
+        /// Failures among the smallest values need not lie next to one another, so these are all tried.
+        const SMALLEST_RANKS: u64 = 64;
+        let space = self.space;
+        let store = |ranks: &Ranks| space.store_of(ranks.iter().map(|&rank| range.value(rank)));
+        let mut fails_with = |ranks: &mut Ranks, index: usize, rank: u64| {
+            let before = std::mem::replace(&mut ranks[index], rank);
+            let Some(Finding::Fails(still)) = self.test(&store(ranks), most_effort) else {
+                ranks[index] = before;
+                return false;
+            };
+            how = still;
+            true
+        };
+        for (round, index) in
+            (0..ROUNDS).flat_map(|round| (0..space.names.len()).map(move |index| (round, index))).take(1_000)
+        {
+            // Ranks two apart have the same sign, so strides are even until the last.
+            let mut stride = ranks[index];
+            while stride > 0 {
+                let rank = ranks[index].saturating_sub(stride);
+                if rank == ranks[index] || !fails_with(&mut ranks, index, rank) {
+                    stride = if stride > 2 { (stride / 2).next_multiple_of(2) } else { stride - 1 };
+                }
+            }
+            if round == 1 {
+                (0..ranks[index].min(SMALLEST_RANKS)).find(|&rank| fails_with(&mut ranks, index, rank));
+            }
+        }
+        (store(&ranks), how)
+    }
+}

@@ -1,0 +1,159 @@
+//! One entry while it is handled: its output, and what `:undo` needs of it.
+
+use std::sync::Arc;
+
+use super::state::{Lesson, Phase, Remark, Run, State};
+use super::{Author, Listener, Output, Reply, Session};
+use crate::base::words::{count, quote};
+use crate::base::{Diagnostic, Source};
+use crate::notation::{Notation, Text};
+use crate::output::Screen;
+use crate::search::messages::endings::Status;
+
+/// Why an entry did nothing.
+pub struct Refused(Vec<Diagnostic>);
+
+impl From<Diagnostic> for Refused {
+    fn from(diagnostic: Diagnostic) -> Refused {
+        Refused(vec![diagnostic])
+    }
+}
+
+impl From<Vec<Diagnostic>> for Refused {
+    fn from(diagnostics: Vec<Diagnostic>) -> Refused {
+        Refused(diagnostics)
+    }
+}
+
+pub type Handled = Result<(), Refused>;
+
+pub struct Turn<'a> {
+    pub session: &'a mut Session,
+    entry: &'a str,
+    pub screen: Screen,
+    pub listener: &'a mut dyn Listener,
+    pub reply: Reply,
+    /// The edits that the run had when this entry first changed something. `None` until it does.
+    edits_before: Option<Edits>,
+}
+
+#[derive(Default)]
+struct Edits {
+    /// Each with its step.
+    texts: Vec<(u64, String)>,
+    /// The program, if its run had ended with them in its result.
+    spent_on: Option<Arc<Source>>,
+}
+
+impl Edits {
+    fn of(state: &State) -> Edits {
+        let is_in_force = |run: &&Run| run.phase == Phase::Paused || run.debugger.machine().is_done();
+        let Some(Run { debugger, .. }) = state.run.as_ref().filter(is_in_force) else { return Edits::default() };
+        Edits {
+            texts: debugger.timeline().edits().iter().map(|edit| (edit.position + 1, edit.text.clone())).collect(),
+            spent_on: debugger.machine().is_done().then(|| debugger.machine().program().source().clone()),
+        }
+    }
+}
+
+impl Turn<'_> {
+    pub fn take(
+        session: &mut Session,
+        entry: &str,
+        screen: Screen,
+        listener: &mut dyn Listener,
+        work: impl FnOnce(&mut Turn) -> Handled,
+    ) -> Reply {
+        let mut turn = Turn { session, entry, screen, listener, reply: Reply::default(), edits_before: None };
+        if let Err(Refused(diagnostics)) = work(&mut turn) {
+            diagnostics.into_iter().for_each(|diagnostic| turn.report(diagnostic));
+        }
+        turn.announce_dropped_edits();
+        turn.session.has_begun = true;
+        turn.reply
+    }
+
+    /// The state, for an entry that does more than look or move. `:undo` will take all of it back.
+    pub fn change(&mut self) -> &mut State {
+        if self.edits_before.is_none() {
+            self.edits_before = Some(Edits::of(&self.session.state));
+            self.session.past.remember(self.entry, &self.session.state);
+            self.session.state.lesson.take_if(|lesson| matches!(lesson, Lesson::Over(_)));
+        }
+        &mut self.session.state
+    }
+
+    /// The store as it is now is what the next marks of change compare with.
+    pub fn remember_store(&mut self) {
+        self.session.state.earlier_store = Some(self.session.store().clone());
+        self.session.state.lesson.take_if(|lesson| matches!(lesson, Lesson::Over(_)));
+    }
+
+    fn announce_dropped_edits(&mut self) {
+        let Some(Edits { mut texts, spent_on }) = self.edits_before.take() else { return };
+        let source = self.session.debugger().map(|(debugger, _)| debugger.machine().program().source());
+        if spent_on.is_some_and(|old| source.is_none_or(|new| !new.is_version_of(&old))) {
+            return;
+        }
+        let kept = Edits::of(&self.session.state).texts;
+        texts.drain(..texts.iter().zip(&kept).take_while(|(old, new)| old == new).count());
+        if let Some((step, text)) = texts.first() {
+            let more =
+                if texts.len() > 1 { format!(" and {}", count(texts.len() - 1, "later one")) } else { String::new() };
+            self.note(format!("this drops your edit {} at step {step}{more}; `:undo` goes back", quote(text)));
+        }
+    }
+
+    pub fn print(&mut self, line: Text) {
+        self.listener.show(Output::Line(line));
+    }
+
+    pub fn print_all(&mut self, lines: impl IntoIterator<Item = Text>) {
+        lines.into_iter().for_each(|line| self.print(line));
+    }
+
+    /// Prints prose, wrapped on a terminal.
+    pub fn say(&mut self, text: Text) {
+        self.print_all(self.screen.wrap(text, 2));
+    }
+
+    pub fn announce(&mut self, event: Text) {
+        self.listener.show(Output::Event(event.cut(self.screen.line_width(), self.screen.medium())));
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.reply.failure = Status::of(&diagnostic).or(self.reply.failure);
+        self.listener.show(Output::Diagnostic(diagnostic));
+    }
+
+    pub fn note(&mut self, message: impl Into<String>) {
+        self.report(Diagnostic::note(message));
+    }
+
+    pub fn is_first(&mut self, remark: Remark) -> bool {
+        let said = &mut self.session.state.said;
+        let is_first = !said.contains(&remark);
+        said.extend(is_first.then_some(remark));
+        is_first
+    }
+
+    /// Tells a person, once, what could come next.
+    pub fn tip(&mut self, remark: Remark, tip: &str) {
+        if self.session.author == Author::Person && self.is_first(remark) {
+            self.say(Text::dim(tip));
+        }
+    }
+
+    pub fn notation(&self) -> Notation {
+        Notation::new(&self.session.state.semantics.rules, self.screen.medium())
+    }
+
+    pub fn run(&self) -> Result<&Run, Diagnostic> {
+        self.session.state.run.as_ref().ok_or_else(no_run)
+    }
+}
+
+pub fn no_run() -> Diagnostic {
+    Diagnostic::error("there is no run yet")
+        .help("type a statement, or start one with `:load FILE`, `:debug FILE` or `:step PROGRAM`")
+}

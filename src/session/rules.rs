@@ -1,0 +1,181 @@
+//! Which rules are in force, and what becomes of a run when they change.
+
+use std::sync::Arc;
+
+use super::Author;
+use super::context::{Handled, Refused, Turn};
+use super::state::Phase;
+use super::typed::TYPED;
+use crate::base::words::list;
+use crate::base::{Diagnostic, Flow, Progress, Pulse, Severity, Source};
+use crate::debugger::Timeline;
+use crate::machine::Machine;
+use crate::notation::Text;
+use crate::rules::{NamedBy, Request, Rules};
+use crate::search;
+use crate::search::messages::endings::{self, Audience};
+use crate::syntax::{self, Program, Sort};
+use crate::typeset::formats::plain;
+use crate::typeset::rules;
+
+/// What a run may take to get as far as before, when written rules make the two hard to compare.
+const SPARE_STEPS: u64 = 1_000_000;
+
+/// For a run that is only made again: it neither prints nor asks.
+struct Unseen<'a>(&'a mut dyn Pulse);
+
+impl Pulse for Unseen<'_> {
+    fn beat(&mut self, progress: Progress) -> Flow {
+        self.0.beat(progress)
+    }
+}
+
+impl Turn<'_> {
+    fn load_rules(&mut self, requests: &[Request], named_by: NamedBy) -> Result<Arc<Rules>, Refused> {
+        let (session, listener) = (&mut *self.session, &mut *self.listener);
+        let rules = Rules::load(requests, named_by, &mut |path, named_by| {
+            session.sources.push(path.to_path_buf());
+            session.files.read_rules(path, named_by, listener)
+        })?;
+        if !rules.is_like(&self.session.semantics().rules) {
+            rules.warnings().into_iter().for_each(|warning| self.report(warning));
+        }
+        Ok(rules)
+    }
+
+    /// Those of its first line, unless the user has chosen.
+    pub(super) fn rules_for(&mut self, source: &Arc<Source>) -> Result<Arc<Rules>, Refused> {
+        let current = self.session.semantics().rules.clone();
+        if self.session.state.rules_are_chosen {
+            endings::unheeded_rules(source, &current, Audience::Prompt).into_iter().for_each(|note| self.report(note));
+            return Ok(current);
+        }
+        match Request::declared_in(source)? {
+            requests if requests.is_empty() => Ok(current),
+            requests => self.load_rules(&requests, NamedBy::File),
+        }
+    }
+
+    /// A paste is read as a file is, and so is a script.
+    pub(super) fn heed_first_line(&mut self, entry: &str) -> Handled {
+        let source = Source::new(TYPED, entry);
+        if self.session.author == Author::Script && self.session.has_begun {
+            return Ok(());
+        }
+        if let Err(error) = Request::declared_in(&source) {
+            self.report(Diagnostic { severity: Severity::Warning, ..error });
+            return Ok(());
+        }
+        let rules = self.rules_for(&source)?;
+        if rules.is_like(&self.session.semantics().rules) {
+            return Ok(());
+        }
+        if self.session.author == Author::Person {
+            self.note(format!("the rule set is now {rules}, as this line asks"));
+        }
+        self.change_rules(rules)
+    }
+
+    pub(super) fn rules(&mut self, argument: &str) -> Handled {
+        let current = self.session.semantics().rules.clone();
+        if argument.is_empty() {
+            let sheet = rules::rules_sheet(&current, &current.listed(), self.screen.medium(), self.screen.page_width());
+            self.print_all(plain::lines(sheet));
+            self.say(Text::dim(format!(
+                "The rule set is {current}. `:rules simpl`, `eth`, `while`, `sf` or `sf-book` changes it, and `:rules FILE` adds to it."
+            )));
+            return Ok(());
+        }
+        let typed = |request| match request {
+            Request::File(path) => Request::File(self.session.files.typed_path(&path.to_string_lossy())),
+            course => course,
+        };
+        let mut requests: Vec<Request> =
+            Request::list(argument).map_err(Diagnostic::error)?.into_iter().map(typed).collect();
+        if requests.first().is_some_and(|first| !first.is_a_course()) {
+            requests.splice(
+                ..0,
+                current.requests.iter().filter(|own| !requests.contains(own)).cloned().collect::<Vec<_>>(),
+            );
+        }
+        let rules = self.load_rules(&requests, NamedBy::User)?;
+        self.change().rules_are_chosen = true;
+        self.say(Text::plain(format!("The rule set is {rules}.")));
+        self.change_rules(rules)
+    }
+
+    /// Returns whether any has changed.
+    pub(super) fn read_rule_files_again(&mut self) -> Result<bool, Refused> {
+        let current = self.session.semantics().rules.clone();
+        let rules = self.load_rules(&current.requests, NamedBy::User)?;
+        if rules.is_like(&current) {
+            return Ok(false);
+        }
+        let is_new = |file: &&Arc<Source>| current.files().all(|old| old.text() != file.text());
+        let names: Vec<&str> = rules.files().filter(is_new).map(|file| &*file.name).collect();
+        self.note(format!("the rules of {} have changed", list(&names, "and")));
+        self.change().semantics.rules = rules;
+        Ok(true)
+    }
+
+    fn change_rules(&mut self, rules: Arc<Rules>) -> Handled {
+        let old = std::mem::replace(&mut self.change().semantics.rules, rules.clone());
+        if rules.is_like(&old) { Ok(()) } else { self.restart_under_new_rules() }
+    }
+
+    /// The program of `start` as the rules in force read it; `None` if they cannot.
+    fn read_again(&self, start: &Machine) -> Option<Arc<Program>> {
+        let (old, new) = (&start.rules().dialect, &self.session.semantics().rules.dialect);
+        if old.forms == new.forms && old.meanings == new.meanings {
+            return Some(start.program().clone());
+        }
+        syntax::parse_entry(start.program().source(), &self.context(start.store())).ok().map(|parsed| parsed.program)
+    }
+
+    /// Steps are numbered differently now, so the run is made again, without its edits.
+    pub(super) fn restart_under_new_rules(&mut self) -> Handled {
+        let Some(run) = self.change().run.take() else { return Ok(()) };
+        let old = run.debugger.timeline();
+        let semantics = old.start().semantics().under(self.session.semantics().rules.clone());
+        let has_steps = |program: &Arc<Program>| {
+            program[program.root].sort() == Sort::Statement || semantics.rules.switches.derives_expressions
+        };
+        let program = match self.read_again(old.start()) {
+            Some(program) if has_steps(&program) => program,
+            other => {
+                let why = if other.is_some() {
+                    "an expression has no steps under it"
+                } else {
+                    "it lacks a statement of that program"
+                };
+                if run.phase == Phase::Paused {
+                    self.note(format!("the paused run is dropped, since {why}"));
+                }
+                return Ok(());
+            }
+        };
+        let start =
+            Machine::new(program, semantics, old.start().store().clone()).with_input(old.start().unread_input());
+        if run.phase == Phase::Paused {
+            self.set_run(Timeline::new(start, old.choices().clone()), Phase::Paused);
+            self.note("the paused run starts again under it");
+            return self.print_goal();
+        }
+        // A step under one course stands for at most one expression's steps under another.
+        let enough = (old.now().steps() + 1).saturating_mul(start.program().ids().len() as u64);
+        let enough = if start.has_written_rules() { enough.saturating_add(SPARE_STEPS) } else { enough };
+        let is_edited = old.now().is_done() && !old.edits().is_empty();
+        let limit = self.session.max_steps.into_iter().chain((!is_edited).then_some(enough)).min();
+        let limit = search::StepLimits::new(limit, u64::MAX);
+        let (verdict, timeline) =
+            search::derive_timeline(&start, Some(old.choices()), limit, &mut Unseen(self.listener));
+        self.set_run(timeline, run.phase);
+        self.mark_end(&verdict);
+        if is_edited && verdict.machine.is_done() {
+            self.remember_store();
+            self.change().store = verdict.machine.store().clone();
+            self.print_store();
+        }
+        Ok(())
+    }
+}

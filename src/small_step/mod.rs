@@ -1,0 +1,182 @@
+//! Small-step semantics: sequences of configurations, by the rules after `small-step` in the rule files.
+
+mod engine;
+mod explorer;
+pub mod json;
+pub mod messages;
+mod sequence;
+pub mod typeset;
+
+use std::rc::Rc;
+
+pub use engine::Engine;
+pub use json::{sequence, written_sequence};
+pub use sequence::{End, Sequence};
+
+use crate::base::{Int, Pulse};
+use crate::machine::{Bindings, Branch, Cause, Machine, Output, Store};
+use crate::rules::compile::plan::Slot;
+use crate::rules::{Place, Rule, Unset};
+use crate::search::{Behaviour, FinalStore, Trouble};
+use crate::syntax::{Head, Made, Program, Term};
+
+/// For a path, and for all paths together.
+pub const DEFAULT_STEPS: u64 = 100_000;
+pub const OUTCOME_STEPS: u64 = 2_000_000;
+
+#[derive(Clone)]
+pub struct Configuration {
+    /// `None` for a final store.
+    pub phrase: Option<Term>,
+    pub store: Store,
+    /// How many integers of the input have been read.
+    pub read: usize,
+    pub output: Output,
+}
+
+/// Equal only for configurations that go on alike.
+#[derive(PartialEq, Eq, Hash)]
+pub struct Key(Option<Term>, Bindings, usize, Output);
+
+/// The derivation of one step.
+pub struct Proof {
+    /// `None` for a premise that takes all its steps at once.
+    pub rule: Option<Rule>,
+    pub from: Configuration,
+    pub to: Configuration,
+    /// In them a `Term::Meta` is one of `stores`.
+    pub sides: Vec<(Term, Place)>,
+    pub stores: Vec<(Slot, Store)>,
+    pub premises: Vec<Rc<Proof>>,
+    pub is_in_call: bool,
+}
+
+/// A first configuration, with what its rules are applied by.
+#[derive(Clone)]
+pub struct Start {
+    /// Only its program and its semantics are used.
+    pub machine: Machine,
+    /// The same for a procedure's body, where an unset variable is 0.
+    in_call: Machine,
+    pub input: Input,
+    /// `skip`, in a course whose sequences end in that and not in a store.
+    last_phrase: Option<Term>,
+    pub first: Configuration,
+}
+
+#[derive(Clone)]
+pub enum Input {
+    Given(Vec<Int>),
+    /// For each variable, what it is in this store.
+    Like(Store),
+}
+
+impl Configuration {
+    pub fn of(phrase: Option<Term>, store: Store) -> Configuration {
+        Configuration { phrase, store, read: 0, output: Output::default() }
+    }
+
+    pub fn key(&self, unset: Unset) -> Key {
+        Key(self.phrase.clone(), self.store.canonical(unset), self.read, self.output.clone())
+    }
+
+    /// About how much memory it does not share with the configuration before it.
+    pub fn footprint(&self) -> usize {
+        size_of::<Configuration>() + self.store.footprint_of_updates(1)
+    }
+}
+
+impl Key {
+    /// The time it takes to make it, to hash it and to compare it.
+    pub fn steps_to_look_up(&self) -> u64 {
+        self.footprint() as u64 / 8
+    }
+
+    pub fn footprint(&self) -> usize {
+        const MADE_NODE: usize = size_of::<Made>() + 32;
+        let integers: usize = self.1.iter().map(|binding| size_of_val(binding) + binding.1.heap_bytes()).sum();
+        2 * size_of::<Key>() + integers + MADE_NODE * self.0.as_ref().map_or(0, Term::made_size) as usize
+    }
+}
+
+impl Proof {
+    /// It and its premises, from the root up.
+    pub fn nodes(&self) -> impl Iterator<Item = &Proof> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let proof = pending.pop()?;
+            pending.extend(proof.premises.iter().rev().map(|premise| &**premise));
+            Some(proof)
+        })
+    }
+
+    /// Each with the head of its phrase, from the root up.
+    pub fn rules(&self, program: &Program) -> Vec<(Rule, Head)> {
+        self.nodes().filter_map(|proof| Some((proof.rule?, program.head(proof.from.phrase.as_ref()?)))).collect()
+    }
+}
+
+impl Start {
+    /// `machine` is at its first step.
+    pub fn of(machine: Machine) -> Start {
+        let (program, rules) = (machine.program().clone(), machine.rules());
+        Start {
+            first: Configuration::of(Some(program.root.into()), machine.store().clone()),
+            last_phrase: rules.small_steps().course.steps.is_skip_final.then(|| Term::new(Head::Skip, [])),
+            in_call: Machine::new(program, machine.semantics().with_unset(Unset::Zero), Store::default()),
+            input: Input::Given(machine.unread_input()),
+            machine,
+        }
+    }
+
+    pub fn is_final(&self, configuration: &Configuration) -> bool {
+        configuration.phrase.as_ref().is_none_or(|phrase| match self.machine.program().head(phrase) {
+            Head::Skip => self.last_phrase.is_some(),
+            head => matches!(head, Head::Num | Head::Bool(_)),
+        })
+    }
+
+    /// For a `read`, after so many integers.
+    fn input_for(&self, phrase: &Term, read: usize) -> Vec<Int> {
+        let names = self.machine.program().variables_in(phrase);
+        match &self.input {
+            Input::Given(all) => all.iter().skip(read).take(names.count()).cloned().collect(),
+            Input::Like(store) => names.map(|name| store.get(name).cloned().unwrap_or(Int::ZERO)).collect(),
+        }
+    }
+
+    /// What they have printed makes no difference.
+    fn is_same(&self, first: &Configuration, second: &Configuration) -> bool {
+        let are_phrases_same = first
+            .phrase
+            .as_ref()
+            .zip(second.phrase.as_ref())
+            .is_some_and(|(own, other)| self.machine.program().is_same_phrase(own, other));
+        first.read == second.read && are_phrases_same && first.store.agrees_with(&second.store, self.machine.unset())
+    }
+
+    /// What every path does.
+    pub fn behaviour(&self, most_steps: u64, pulse: &mut dyn Pulse) -> Behaviour {
+        let ends = explorer::explore(&mut Engine::new(self, pulse), self.first.clone(), most_steps);
+        let outcome = |(last, choices): (Configuration, _)| FinalStore {
+            store: last.store.bindings(),
+            output: last.output,
+            choices,
+        };
+        let (stuck, endless) =
+            ends.stuck.into_iter().partition::<Vec<_>, _>(|failure| matches!(failure.trouble, Trouble::Stuck(_)));
+        Behaviour {
+            outcomes: ends.finals.into_iter().map(outcome).collect(),
+            complete: ends.is_complete,
+            interrupted: ends.halt.is_some_and(|halt| halt.cause == Cause::Interrupted),
+            stuck: stuck.into_iter().next(),
+            diverges: ends.cycle.or(endless.into_iter().next()),
+            ..Behaviour::default()
+        }
+    }
+}
+
+/// The choices that take the step at this place, among so many.
+fn digits_for((place, all): (usize, usize)) -> impl Iterator<Item = Branch> {
+    std::iter::repeat_n(Branch::Right, place).chain((place + 1 < all).then_some(Branch::Left))
+}

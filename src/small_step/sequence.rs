@@ -1,0 +1,144 @@
+//! One path, step by step, and how it ends. Both take constant memory.
+
+use std::rc::Rc;
+
+use super::engine::{Engine, Halt};
+use super::{Configuration, Proof, Start};
+use crate::base::{Progress, Pulse};
+use crate::machine::{Branch, Cause, Choices, Fault};
+use crate::search::Trouble;
+
+/// Where a path is.
+#[derive(Clone)]
+pub struct Position {
+    pub at: Configuration,
+    pub steps: u64,
+    pub choices_made: u64,
+}
+
+pub enum End {
+    Final,
+    Stuck(Box<Fault>),
+    /// The last configuration is the one after so many steps again.
+    Repeats(u64),
+    /// Its next step has a premise that never ends.
+    Endless,
+    OutOfSteps,
+    /// A limit, or an interrupt.
+    Halted(Halt),
+}
+
+/// A path with its end known. Its steps are taken again when they are shown.
+pub struct Sequence {
+    pub start: Start,
+    pub choices: Choices,
+    pub last: Position,
+    pub end: End,
+}
+
+impl Position {
+    fn first(start: &Start) -> Position {
+        Position { at: start.first.clone(), steps: 0, choices_made: 0 }
+    }
+
+    /// Of several steps, `1` takes the first, `21` the second, and so on. `None` if there is none.
+    fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<Option<Rc<Proof>>, Halt> {
+        engine.progress = Progress::Step(self.steps + 1);
+        let steps = engine.steps(&self.at)?;
+        let mut place = 0;
+        while place + 1 < steps.len() {
+            self.choices_made += 1;
+            if choices.branch(self.choices_made - 1) == Branch::Left {
+                break;
+            }
+            place += 1;
+        }
+        let step = steps.into_iter().nth(place);
+        if let Some(step) = &step {
+            (self.at, self.steps) = (step.to.clone(), self.steps + 1);
+        }
+        Ok(step)
+    }
+}
+
+impl Sequence {
+    pub fn of(start: Start, choices: Choices, most_steps: u64, pulse: &mut dyn Pulse) -> Sequence {
+        let mut path = Path { engine: Engine::new(&start, pulse), choices: &choices, last: Position::first(&start) };
+        let end = path.end(most_steps).unwrap_or_else(End::Halted);
+        let last = path.last;
+        Sequence { start, choices, last, end }
+    }
+
+    pub fn steps(self: Rc<Self>) -> impl Iterator<Item = Rc<Proof>> {
+        let mut position = Position::first(&self.start);
+        std::iter::from_fn(move || {
+            (position.steps < self.last.steps)
+                .then(|| position.advance(&mut Engine::new(&self.start, &mut ()), &self.choices).ok()?)?
+        })
+    }
+}
+
+struct Path<'a> {
+    engine: Engine<'a>,
+    choices: &'a Choices,
+    /// It never gets past the limit.
+    last: Position,
+}
+
+impl Path<'_> {
+    /// Past the choices that are given, all go the same way.
+    fn is_same(&self, earlier: &Position, later: &Position) -> bool {
+        let pending = |position: &Position| position.choices_made.min(self.choices.len());
+        pending(earlier) == pending(later) && self.engine.start().is_same(&earlier.at, &later.at)
+    }
+
+    fn end(&mut self, most_steps: u64) -> Result<End, Halt> {
+        // After Brent: one witness, which is replaced ever more rarely. A repeat within the limit shows by thrice that.
+        let (mut scout, mut witness) = (self.last.clone(), self.last.clone());
+        while scout.steps <= most_steps.saturating_mul(3) {
+            let is_within = scout.steps < most_steps;
+            match scout.advance(&mut self.engine, self.choices) {
+                Ok(Some(_)) if self.is_same(&witness, &scout) => {
+                    return self.first_repeat(scout.steps - witness.steps, most_steps);
+                }
+                Ok(Some(_)) => {}
+                Ok(None) if scout.steps <= most_steps => return self.stop(),
+                Err(halt) if is_within || halt.cause == Cause::Interrupted => return Err(halt),
+                Ok(None) | Err(_) => break,
+            }
+            if is_within {
+                self.last = scout.clone();
+            }
+            if scout.steps > 2 * witness.steps {
+                witness = scout.clone();
+            }
+        }
+        Ok(End::OutOfSteps)
+    }
+
+    fn stop(&mut self) -> Result<End, Halt> {
+        if self.engine.start().is_final(&self.last.at) {
+            return Ok(End::Final);
+        }
+        Ok(match self.engine.why_stuck(&self.last.at)? {
+            Trouble::Stuck(fault) => End::Stuck(Box::new(fault)),
+            Trouble::Cycle | Trouble::Repeats(_) => End::Endless,
+        })
+    }
+
+    /// Two positions go on side by side, a period apart, until they meet.
+    fn first_repeat(&mut self, period: u64, most_steps: u64) -> Result<End, Halt> {
+        let mut earlier = Position::first(self.engine.start());
+        self.last = earlier.clone();
+        while self.last.steps < period || !self.is_same(&earlier, &self.last) {
+            if self.last.steps == most_steps {
+                return Ok(End::OutOfSteps);
+            }
+            if self.last.steps >= period {
+                earlier.advance(&mut self.engine, self.choices)?;
+            }
+            self.last.advance(&mut self.engine, self.choices)?;
+        }
+        Ok(End::Repeats(earlier.steps))
+    }
+}

@@ -1,0 +1,308 @@
+//! A sequence as the rows of a sheet, and each step's own derivation as a figure.
+
+mod names;
+
+use std::rc::Rc;
+
+use super::{End, Proof, Sequence};
+use crate::base::words::{count, thousands};
+use crate::base::{Errand, Progress};
+use crate::derivation::Stores;
+use crate::notation::print::{Formula, Line, Relations};
+use crate::notation::{Medium, Notation, Printer, Role, Template, Text, WHOLE};
+use crate::rules::Place;
+use crate::syntax::transition::Count;
+use crate::syntax::{NodeId, Sort};
+use crate::typeset::abbreviations::Naming;
+use crate::typeset::inferences::Page;
+use crate::typeset::layout::{self, Inference, Namesakes, Node, Tree};
+use crate::typeset::sheet::{Bar, Block, Definition, Item, Row, Sheet};
+use names::{Namer, Room};
+
+/// The rows between two legends.
+const PARAGRAPH: usize = 40;
+/// The first steps, by which the names are chosen.
+const SAMPLE: usize = 300;
+/// A step by more rules than this names a repeated one once.
+const MOST_NAMES: usize = 8;
+/// What an abridged sequence shows of its start and of its end.
+const ENDS: [u64; 2] = [24, 8];
+
+pub const TEMPLATES: &[Template] = &[Template::Configuration, Template::Arrow, Template::Step];
+
+/// Which steps of a sequence are shown, and how.
+#[derive(Clone, Copy)]
+pub struct Excerpt {
+    /// The steps before the first that is shown.
+    pub after: u64,
+    pub until: u64,
+    /// Those before have been shown, with their names.
+    pub is_continued: bool,
+    /// How many levels of each step's derivation are drawn, if any are.
+    pub trees: Option<usize>,
+}
+
+/// A sequence, with what its rows borrow.
+pub struct Presentation {
+    pub sequence: Rc<Sequence>,
+    no_stores: Stores,
+}
+
+impl Presentation {
+    pub fn of(sequence: Sequence) -> Presentation {
+        Presentation { no_stores: Stores::over(sequence.start.machine.semantics().base), sequence: Rc::new(sequence) }
+    }
+
+    fn printer(&self, medium: Medium) -> Printer<'_> {
+        let machine = &self.sequence.start.machine;
+        Printer { program: machine.program(), notation: Notation::new(machine.rules().small_steps(), medium) }
+    }
+
+    /// The fewest names with which the first steps fit their lines.
+    fn room(&self, page: Page) -> Room {
+        let (printer, line) = (self.printer(page.medium), page.width.saturating_sub(6));
+        let sources = |longer_than| Naming::Sources { longer_than };
+        let tight = sources((page.width.saturating_sub(20) / 3).max(6));
+        let sample: Vec<Rc<Proof>> = self.sequence.clone().steps().take(SAMPLE).collect();
+        let fits = |&(phrases, store): &(Naming, usize)| {
+            let namer = Namer::new(printer, &self.no_stores, Room { phrases, store, line: WHOLE }, page);
+            let mut all = [&self.sequence.start.first].into_iter().chain(sample.iter().map(|step| &step.to));
+            all.all(|own| Line::configuration(namer.parts(own)).text(printer.notation).width(page.medium) <= line)
+        };
+        // A phrase that was not in the sample may be too long to be written out.
+        let is_all_seen = self.sequence.last.steps <= SAMPLE as u64;
+        let plain = is_all_seen.then_some((Naming::Nothing, line));
+        let mut ways = plain.into_iter().chain([(sources(page.width / 2), line / 2), (tight, line / 2)]);
+        let (phrases, store) = ways.find(fits).unwrap_or((tight, line / 4));
+        Room { phrases, store, line }
+    }
+
+    pub fn sheet(&self, excerpt: Excerpt, page: Page) -> Sheet<'_> {
+        let (printer, sequence) = (self.printer(page.medium), &self.sequence);
+        let namer = Rc::new(Namer::new(printer, &self.no_stores, self.room(page), page));
+        let until = excerpt.until.min(sequence.last.steps);
+        let is_folded = page.abridged && until.saturating_sub(excerpt.after) > 2 * (ENDS[0] + ENDS[1]);
+        let folded = if is_folded { excerpt.after + ENDS[0]..until - ENDS[1] } else { 0..0 };
+        let mut rows = Rows { namer, page, excerpt, folded: folded.clone(), last: None, rows: Vec::new() };
+        let mut steps = (1..=until).zip(sequence.clone().steps());
+        let first = rows.row(None, &sequence.start.first, None);
+        rows.keep(0, first);
+        let blocks = std::iter::from_fn(move || {
+            for (number, step) in steps.by_ref() {
+                let blocks = rows.take(number, &step);
+                if !blocks.is_empty() {
+                    return Some(blocks);
+                }
+            }
+            Some(rows.flush(true)).filter(|blocks| !blocks.is_empty())
+        });
+        let fold = is_folded.then(|| {
+            let opener =
+                page.opener.map(|opener| format!("; {opener} {} goes on there", folded.start + 1)).unwrap_or_default();
+            Text::dim(format!(
+                "One arrow folds steps {} to {}{opener}.",
+                thousands(folded.start + 1),
+                thousands(folded.end)
+            ))
+        });
+        let notes = fold.into_iter().chain((until == sequence.last.steps).then(|| self.ending()).flatten());
+        let title = format!("Sequence of {}", printer.program.source().name);
+        let sheet =
+            Sheet::of(printer.notation, page.width, &title, blocks.flatten().chain([Block::Notes(notes.collect())]));
+        Sheet { templates: TEMPLATES, ..sheet }
+    }
+
+    fn ending(&self) -> Option<Text> {
+        let steps = count(self.sequence.last.steps, "step");
+        Some(Text::dim(match self.sequence.end {
+            End::Final => return None,
+            End::Stuck(_) => format!("✗ No rule applies to the last configuration: it is stuck, after {steps}."),
+            End::Repeats(0) => "The last configuration is the first again, so the sequence has no end.".to_string(),
+            End::Repeats(first) => format!(
+                "The last configuration is that of step {} again, so the sequence has no end.",
+                thousands(first)
+            ),
+            End::Endless => "✗ The next step has a premise that never ends.".to_string(),
+            End::OutOfSteps | End::Halted(_) => format!("The sequence was stopped here, after {steps}."),
+        }))
+    }
+}
+
+struct Rows<'a> {
+    namer: Rc<Namer<'a>>,
+    page: Page,
+    excerpt: Excerpt,
+    /// One arrow stands for the steps after the start of this, up to its end.
+    folded: std::ops::Range<u64>,
+    /// The parts of the last row.
+    last: Option<(Option<Text>, Text)>,
+    rows: Vec<Row>,
+}
+
+impl Rows<'_> {
+    fn row(&mut self, arrow: Option<Count>, to: &super::Configuration, step: Option<&Proof>) -> Row {
+        let Printer { program, notation } = self.namer.printer;
+        let (mut phrase, mut store) = self.namer.parts(to);
+        let earlier = self
+            .last
+            .replace((phrase.clone(), store.clone()))
+            .filter(|_| matches!(self.page.medium, Medium::Terminal(_)));
+        if let Some((old_phrase, old_store)) = earlier {
+            phrase = phrase.map(|phrase| old_phrase.map_or(phrase.clone(), |old| phrase.marking_change_from(&old)));
+            store = store.marking_change_from(&old_store);
+        }
+        let names =
+            step.into_iter().flat_map(|step| step.rules(program)).map(|(rule, head)| notation.rule_name(rule, head));
+        let mut rules: Vec<Text> = names.collect();
+        if rules.len() > MOST_NAMES {
+            rules.dedup();
+        }
+        let lines = step.map(|step| step.to.output.lines_after(step.from.output.len())).unwrap_or_default();
+        let printed =
+            lines.into_iter().map(|line| Text::of(Role::Variable, crate::syntax::lexer::strings::quoted(line)));
+        let remark = Text::joined(printed.take(PARAGRAPH), Role::Dim, ", ");
+        let remark = if remark.is_empty() { remark } else { Text::dim("prints ").then(&remark) };
+        Row { mark: Text::default(), arrow, configuration: Line::configuration((phrase, store)), rules, remark }
+    }
+
+    fn keep(&mut self, number: u64, row: Row) {
+        match number.cmp(&self.excerpt.after) {
+            std::cmp::Ordering::Greater => self.rows.push(row),
+            std::cmp::Ordering::Equal if !self.excerpt.is_continued => {
+                self.rows.push(Row { arrow: None, rules: Vec::new(), remark: Text::default(), ..row })
+            }
+            _ if self.excerpt.is_continued => drop(self.namer.new_definitions()),
+            _ => {}
+        }
+    }
+
+    /// The blocks that this step completes.
+    fn take(&mut self, number: u64, step: &Rc<Proof>) -> Vec<Block> {
+        let is_hidden = number > self.folded.start && number < self.folded.end;
+        if is_hidden || (number < self.excerpt.after && !self.excerpt.is_continued) {
+            return Vec::new();
+        }
+        let row = match number == self.folded.end {
+            true => self.row(Some(Count::Exactly(self.folded.end - self.folded.start)), &step.to, None),
+            false => self.row(Some(Count::ONE), &step.to, Some(step)),
+        };
+        self.keep(number, row);
+        let Some(depth) = self.excerpt.trees.filter(|_| number > self.excerpt.after && number != self.folded.end)
+        else {
+            return if self.rows.len() >= PARAGRAPH && !self.page.abridged { self.flush(true) } else { Vec::new() };
+        };
+        let (tree, mut blocks) = (StepTree::of(step, self.namer.clone(), depth, self.page.width), self.flush(false));
+        let laid_out = layout::lay_out(
+            [tree],
+            self.page.width,
+            Namesakes::ToSaveASplit,
+            &mut Errand::new(&mut (), Progress::Drawing),
+        );
+        blocks.extend(laid_out.into_iter().flat_map(|(sheet, _)| sheet.blocks));
+        blocks
+    }
+
+    fn flush(&mut self, has_legend: bool) -> Vec<Block> {
+        let rows = std::mem::take(&mut self.rows);
+        let legend = (has_legend && !rows.is_empty()).then(|| Block::Legend(self.namer.new_definitions()));
+        (!rows.is_empty()).then_some(Block::Rows(rows)).into_iter().chain(legend).collect()
+    }
+}
+
+struct StepTree<'a> {
+    namer: Rc<Namer<'a>>,
+    /// Each with its premises. One that has some, but lists none, is folded.
+    nodes: Vec<(Rc<Proof>, Vec<usize>)>,
+    width: usize,
+}
+
+impl<'a> StepTree<'a> {
+    fn of(step: &Rc<Proof>, namer: Rc<Namer<'a>>, depth: usize, width: usize) -> StepTree<'a> {
+        let (mut nodes, mut pending) = (vec![(step.clone(), Vec::new())], vec![(0, 0)]);
+        while let Some((index, level)) = pending.pop() {
+            for premise in nodes[index].0.premises.clone().into_iter().filter(|_| level < depth) {
+                let own = nodes.len();
+                nodes.push((premise, Vec::new()));
+                nodes[index].1.push(own);
+                pending.push((own, level + 1));
+            }
+        }
+        StepTree { namer, nodes, width }
+    }
+}
+
+impl Tree for StepTree<'_> {
+    fn notation(&self) -> Notation {
+        self.namer.printer.notation
+    }
+
+    fn node(&self, index: usize) -> Node<'_> {
+        Node { premises: &self.nodes[index].1, site: NodeId::default(), is_loop: false, name: None }
+    }
+
+    fn conclusion(&self, index: usize) -> Item {
+        const LABEL: usize = 18;
+        const NAME: usize = 3;
+        let (proof, room, notation) = (&self.nodes[index].0, self.width.saturating_sub(LABEL), self.notation());
+        let sort =
+            proof.from.phrase.as_ref().map_or(Sort::Statement, |phrase| self.namer.printer.program.head(phrase).sort());
+        let count = if proof.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
+        let ends = [&proof.from, &proof.to];
+        let [from, to] = ends.map(|own| self.namer.store(&own.store, proof.is_in_call));
+        let line = |[phrase, next]: [Option<Text>; 2]| {
+            notation.step(sort, phrase.unwrap_or_default(), from.clone(), count, (next, to.clone()))
+        };
+        let phrases = |room| ends.map(|own| own.phrase.as_ref().map(|phrase| self.namer.phrase(phrase, room)));
+        let widths = phrases(WHOLE).map(|phrase| phrase.map_or(0, |phrase| phrase.width(notation.medium)));
+        let excess = line(phrases(WHOLE)).text(notation).width(notation.medium).saturating_sub(room);
+        // The longer phrase gets a name first.
+        let (both, shorter) = ((widths[0] + widths[1]).saturating_sub(excess), widths[0].min(widths[1]));
+        let each = if excess == 0 {
+            WHOLE
+        } else {
+            shorter.max(both / 2).min(both.saturating_sub(NAME)).min(widths[0].max(widths[1]).saturating_sub(1))
+        };
+        Item { conclusion: line(phrases(each)), ..Item::default() }
+    }
+
+    fn inference(&self, index: usize) -> Inference {
+        let ((proof, premises), namer) = (&self.nodes[index], &*self.namer);
+        let (Some(rule), Some(phrase)) = (proof.rule, &proof.from.phrase) else { return Inference::default() };
+        let notation = self.notation();
+        let has_lookup = proof.sides.iter().any(|(side, _)| side.applies_a_store());
+        let store = |slot| {
+            let store = proof
+                .stores
+                .iter()
+                .find(|(own, _)| *own == slot)
+                .map(|(_, store)| namer.store(store, proof.is_in_call));
+            // A store that is written out is not applied to a name.
+            store
+                .filter(|store| !has_lookup || !store.as_str().ends_with(['}', ']']))
+                .unwrap_or(notation.store_letter())
+        };
+        let formula = Formula {
+            printer: namer.printer,
+            phrase: &|phrase| namer.phrase(phrase, self.width / 2),
+            value: &|value| notation.value(value, self.width / 2),
+            name: &store,
+            relations: Relations::Bracketed,
+        };
+        let shown = proof.sides.iter().filter(|(_, place)| *place != Place::InStore);
+        Inference {
+            bar: if premises.len() < proof.premises.len() { Bar::Dotted } else { Bar::Solid },
+            name: notation.rule_name(rule, namer.printer.program.head(phrase)),
+            conditions: shown.map(|(side, place)| (*place, formula.text(side))).collect(),
+        }
+    }
+
+    fn begin_legend(&self) {}
+
+    fn new_definitions(&self) -> Vec<Definition> {
+        self.namer.new_definitions()
+    }
+
+    fn notes(&self) -> Vec<Text> {
+        Vec::new()
+    }
+}

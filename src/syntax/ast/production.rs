@@ -1,0 +1,223 @@
+//! The shape of a statement beyond the core, such as `repeat S until b`. What it means is not known here.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+
+use crate::base::interned::{self, Interner};
+use crate::syntax::Sort;
+use crate::syntax::lexer::token::{self, Kind, SYMBOLS};
+
+/// A keyword or a symbol.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Word {
+    pub text: &'static str,
+    /// If the core has it too. Then any spelling of it will do.
+    pub kind: Option<Kind>,
+}
+
+impl Word {
+    pub fn new(text: &str) -> Word {
+        let symbol = || SYMBOLS.iter().find(|(own, _)| *own == text).map(|&(_, kind)| kind);
+        Word { text: interned::text(text), kind: token::keyword(text).or_else(symbol) }
+    }
+
+    pub fn is_keyword(self) -> bool {
+        self.text.starts_with(crate::syntax::lexer::starts_word)
+    }
+
+    fn is_like(self, other: Word) -> bool {
+        self.text == other.text || (self.kind.is_some() && self.kind == other.kind)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Piece {
+    Word(Word),
+    Variable,
+    Phrase(Sort),
+}
+
+pub const BODY: Piece = Piece::Phrase(Sort::Statement);
+
+impl Piece {
+    /// Whether some text could be either.
+    pub fn is_like(self, other: Piece) -> bool {
+        match (self, other) {
+            (Piece::Word(own), Piece::Word(other)) => own.is_like(other),
+            (Piece::Word(_), _) | (_, Piece::Word(_)) => false,
+            _ => (self == BODY) == (other == BODY),
+        }
+    }
+}
+
+/// How the last body of a form ends.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Ending {
+    /// By layout, as that of `let` does.
+    Open,
+    /// As that of `while` or `if` does: by this closer or another, or by layout if the input has none.
+    Closer(Word),
+}
+
+#[derive(Debug, PartialEq, Eq, Hash)]
+struct Shape {
+    pieces: Vec<Piece>,
+    /// For each piece: whether a space is printed before it.
+    spaces: Vec<bool>,
+    effect: Option<Effect>,
+    /// Only small steps make it, so no program has it.
+    is_auxiliary: bool,
+}
+
+/// What a statement does outside its store.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Effect {
+    Print,
+    PrintStore,
+    Read,
+}
+
+/// Equal shapes are one form for the life of the process, so a program can outlive the rule file that it was read by.
+#[derive(Clone, Copy, Debug)]
+pub struct Form(&'static Shape);
+
+static SHAPES: Interner<Shape> = Interner::new();
+
+impl PartialEq for Form {
+    fn eq(&self, other: &Form) -> bool {
+        std::ptr::eq(self.0, other.0)
+    }
+}
+
+impl Eq for Form {}
+
+impl Hash for Form {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.0, state);
+    }
+}
+
+impl Form {
+    pub fn new(pieces: Vec<Piece>, spaces: Vec<bool>) -> Form {
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None, is_auxiliary: false })))
+    }
+
+    pub fn as_auxiliary(self) -> Form {
+        let (pieces, spaces) = (self.0.pieces.clone(), self.0.spaces.clone());
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None, is_auxiliary: true })))
+    }
+
+    pub fn is_auxiliary(self) -> bool {
+        self.0.is_auxiliary
+    }
+
+    /// A keyword and a list. A text in it is a word, with its quotes.
+    pub fn with_effect(effect: Effect, keyword: &str, items: &[Piece]) -> Form {
+        let word = |text| (Piece::Word(Word::new(text)), false);
+        let listed = items.iter().flat_map(|&item| [word(","), (item, true)]).skip(1);
+        let brackets = [word("("), word(")")].into_iter().filter(|_| items.is_empty() && effect == Effect::Print);
+        let (pieces, spaces) = [word(keyword)].into_iter().chain(listed).chain(brackets).unzip();
+        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: Some(effect), is_auxiliary: false })))
+    }
+
+    pub fn sample_of(effect: Effect) -> Form {
+        match effect {
+            Effect::Print => Form::with_effect(effect, "print", &[Piece::Phrase(Sort::Number)]),
+            Effect::PrintStore => Form::with_effect(effect, "print", &[]),
+            Effect::Read => Form::with_effect(effect, "read", &[Piece::Variable]),
+        }
+    }
+
+    pub fn effect(self) -> Option<Effect> {
+        self.0.effect
+    }
+
+    /// The line of a `print`, from the values of its expressions. A space parts two items, unless a text has one there.
+    pub fn printed(self, mut values: impl Iterator<Item = String>) -> String {
+        let items = self.pieces().iter().filter_map(|piece| match piece {
+            Piece::Word(word) => word.text.starts_with('"').then(|| crate::syntax::lexer::strings::unquoted(word.text)),
+            Piece::Phrase(_) | Piece::Variable => values.next(),
+        });
+        let join = |line: String, item: String| {
+            let is_parted = line.is_empty()
+                || line.ends_with(char::is_whitespace)
+                || item.is_empty()
+                || item.starts_with(char::is_whitespace);
+            line + if is_parted { "" } else { " " } + &item
+        };
+        items.fold(String::new(), join)
+    }
+
+    pub fn pieces(self) -> &'static [Piece] {
+        &self.0.pieces
+    }
+
+    pub fn has_space_before(self, piece: usize) -> bool {
+        self.0.spaces[piece]
+    }
+
+    /// The pieces that a statement of this form fills in.
+    pub fn holes(self) -> impl Iterator<Item = Piece> {
+        self.pieces().iter().copied().filter(|piece| !matches!(piece, Piece::Word(_)))
+    }
+
+    pub fn words(self) -> impl Iterator<Item = Word> {
+        self.pieces().iter().filter_map(|piece| if let Piece::Word(word) = piece { Some(*word) } else { None })
+    }
+
+    /// The word of a form that stands between two statements, as `[]` does.
+    pub fn infix(self) -> Option<Word> {
+        if let [BODY, Piece::Word(word), BODY] = *self.pieces() { Some(word) } else { None }
+    }
+
+    /// `None` unless the form ends with a body, or with a body and a closer of the core.
+    pub fn ending(self) -> Option<Ending> {
+        match *self.pieces() {
+            _ if self.infix().is_some() => None,
+            [.., BODY] => Some(Ending::Open),
+            [.., BODY, Piece::Word(word)] if matches!(word.kind, Some(Kind::Od | Kind::Fi | Kind::End)) => {
+                Some(Ending::Closer(word))
+            }
+            _ => None,
+        }
+    }
+
+    /// Without the closer that an input may leave out.
+    pub fn required_pieces(self) -> &'static [Piece] {
+        &self.pieces()[..self.pieces().len() - usize::from(matches!(self.ending(), Some(Ending::Closer(_))))]
+    }
+
+    /// Whether some text could be of either form.
+    pub fn is_like(self, other: Form) -> bool {
+        let (own, other) = (self.required_pieces(), other.required_pieces());
+        own.len() == other.len() && own.iter().zip(other).all(|(own, other)| own.is_like(*other))
+    }
+
+    /// With these names for its holes.
+    pub fn written(self, mut name: impl FnMut(Piece) -> String) -> String {
+        let piece = |(index, &piece): (usize, &Piece)| {
+            let space = if self.has_space_before(index) { " " } else { "" };
+            space.to_string() + &if let Piece::Word(word) = piece { word.text.to_string() } else { name(piece) }
+        };
+        self.pieces().iter().enumerate().map(piece).collect()
+    }
+}
+
+impl fmt::Display for Form {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut seen = Vec::new();
+        f.write_str(&self.written(|hole| {
+            let letter = match hole {
+                Piece::Phrase(Sort::Statement) => "S",
+                Piece::Phrase(Sort::Number) => "a",
+                Piece::Phrase(Sort::Truth) => "b",
+                Piece::Variable | Piece::Word(_) => "x",
+            };
+            seen.push(hole);
+            match self.holes().filter(|&other| other == hole).count() {
+                1 => letter.to_string(),
+                _ => format!("{letter}{}", seen.iter().filter(|&&other| other == hole).count()),
+            }
+        }))
+    }
+}

@@ -1,0 +1,439 @@
+//! Phrases seen alike: those of a source, those made while a run goes on, and the patterns of rules.
+//!
+//! A term is a head with parts. A made one shares its parts and is freed with its last user.
+
+use std::hash::{Hash, Hasher};
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::production::{Form, Piece};
+use super::{FormNode, LogicOp, Node, NodeId, Program, Sort};
+use crate::base::{ArithOp, Int, Name, RelOp};
+
+/// Equality is by structure, except that a phrase of a source equals only itself.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Term {
+    Source(NodeId),
+    Made(Arc<Made>),
+    Number(Int),
+    Truth(bool),
+    /// Of a variable or a procedure.
+    Name(Name),
+    /// A metavariable, by its number in whatever holds the term.
+    Meta(u32),
+}
+
+pub type Parts = SmallVec<[Term; 4]>;
+
+#[derive(Debug)]
+pub struct Made {
+    pub head: Head,
+    pub parts: Parts,
+    /// Written in brackets of its own. For an update: in the brackets of the update before it.
+    pub is_grouped: bool,
+    /// Both count made terms only.
+    size: u32,
+    depth: u32,
+}
+
+/// What a term is, apart from its parts. The comments name those.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Head {
+    Num,
+    /// A name.
+    Var,
+    Neg,
+    Arith(ArithOp),
+    Bool(bool),
+    Rel(RelOp),
+    Not,
+    Logic(LogicOp),
+    Skip,
+    /// A name and an expression.
+    Assign,
+    Seq,
+    Choice,
+    If,
+    While,
+    /// A name, an expression and a statement.
+    Local,
+    /// The procedure's name and the arguments. A source's call also has the parameters and the body.
+    Call {
+        values: u32,
+        variables: u32,
+    },
+    Form(Form),
+    /// Only in rules.
+    Schematic(Schematic),
+    /// A name or a metavariable.
+    Atom,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Schematic {
+    /// `a op a'`: each arithmetic operator in turn.
+    AnyArith,
+    /// `a rel a'`.
+    AnyRel,
+    /// `A⟦a⟧σ` or `B⟦b⟧σ`: a phrase and a store.
+    Meaning(Sort),
+    /// `σ(x)`: a store and a name.
+    Lookup(Missing),
+    /// `σ[x ↦ n]`: a store, a name and a value.
+    Update,
+    /// The store in which a procedure's body starts.
+    ZeroStore,
+    EmptyStore,
+    /// Whether two stores agree, or two variables are one.
+    Same,
+    /// The integer so far ahead in the input. Its part is the variable that it is for.
+    Input(u32),
+    /// That a `print` of this form gives its line: the values, or the store.
+    Output(Form),
+}
+
+/// What looking up an unset variable gives.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Missing {
+    /// What the rule set says.
+    AsRead,
+    Zero,
+    /// In `σ'[x ↦ σ(x)]`, which unsets it again.
+    StaysUnset,
+}
+
+impl PartialEq for Made {
+    fn eq(&self, other: &Made) -> bool {
+        (self.head, self.size) == (other.head, other.size) && self.parts == other.parts
+    }
+}
+
+impl Eq for Made {}
+
+impl Hash for Made {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.head, &self.parts).hash(state);
+    }
+}
+
+impl Head {
+    /// That of the phrases with this head. Of anything else it says nothing.
+    pub fn sort(self) -> Sort {
+        match self {
+            Head::Num | Head::Var | Head::Neg | Head::Arith(_) | Head::Schematic(Schematic::AnyArith) => Sort::Number,
+            Head::Bool(_) | Head::Rel(_) | Head::Not | Head::Logic(_) | Head::Schematic(Schematic::AnyRel) => {
+                Sort::Truth
+            }
+            Head::Skip | Head::Assign | Head::Seq | Head::Choice | Head::If | Head::While | Head::Local => {
+                Sort::Statement
+            }
+            Head::Call { .. } | Head::Form(_) | Head::Schematic(_) | Head::Atom => Sort::Statement,
+        }
+    }
+
+    /// The parts that are written.
+    pub fn arity(self) -> usize {
+        match self {
+            Head::Num | Head::Bool(_) | Head::Skip | Head::Atom => 0,
+            Head::Var | Head::Neg | Head::Not => 1,
+            Head::Arith(_) | Head::Rel(_) | Head::Logic(_) | Head::Assign | Head::Seq | Head::Choice | Head::While => 2,
+            Head::If | Head::Local | Head::Schematic(Schematic::Update) => 3,
+            Head::Call { values, variables } => 1 + (values + variables) as usize,
+            Head::Form(form) => form.holes().count(),
+            Head::Schematic(Schematic::ZeroStore | Schematic::EmptyStore) => 0,
+            Head::Schematic(_) => 2,
+        }
+    }
+}
+
+impl Term {
+    pub fn new(head: Head, parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::make(head, parts.into_iter().collect(), false)
+    }
+
+    pub fn make(head: Head, parts: Parts, is_grouped: bool) -> Term {
+        let size = parts.iter().fold(1, |size: u32, part| size.saturating_add(part.made_size()));
+        let depth = 1 + parts.iter().map(Term::made_depth).max().unwrap_or(0);
+        Term::Made(Arc::new(Made { head, parts, is_grouped, size, depth }))
+    }
+
+    pub fn made(&self) -> Option<&Made> {
+        if let Term::Made(made) = self { Some(made) } else { None }
+    }
+
+    /// A huge numeral counts as several nodes, so that a bound on this is one on memory.
+    pub fn made_size(&self) -> u32 {
+        match self {
+            Term::Made(made) => made.size,
+            Term::Number(number) => (number.heap_bytes() >> 14) as u32,
+            Term::Source(_) | Term::Truth(_) | Term::Name(_) | Term::Meta(_) => 0,
+        }
+    }
+
+    /// The parts of a made term with this head.
+    pub fn parts_of(&self, head: Head) -> Option<&[Term]> {
+        self.made().filter(|made| made.head == head).map(|made| &made.parts[..])
+    }
+
+    pub fn equation(left: Term, right: Term) -> Term {
+        Term::new(Head::Rel(RelOp::Eq), [left, right])
+    }
+
+    /// Stands in an auxiliary form for the value of a variable that has none.
+    pub fn unset() -> Term {
+        Term::new(Head::Var, [Term::Name(Name::new("unset"))])
+    }
+
+    /// Whether it looks a name up in a store, or updates one.
+    pub fn applies_a_store(&self) -> bool {
+        let mut heads = self.subterms().filter_map(Term::made).map(|made| made.head);
+        heads.any(|head| matches!(head, Head::Schematic(Schematic::Lookup(_) | Schematic::Update)))
+    }
+
+    pub fn schematic(head: Schematic, parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::new(Head::Schematic(head), parts)
+    }
+
+    /// Of a store: the one that it updates, and each update's name and value in their order.
+    pub fn updates(&self) -> (&Term, Vec<(&Term, &Term)>) {
+        let (mut base, mut updates) = (self, Vec::new());
+        while let Some([earlier, name, value]) = base.parts_of(Head::Schematic(Schematic::Update)) {
+            updates.push((name, value));
+            base = earlier;
+        }
+        updates.reverse();
+        (base, updates)
+    }
+
+    /// With this operator for each `op` and `rel`.
+    pub fn with_operator(&self, operator: Head) -> Term {
+        self.rewritten(&mut |part| {
+            let made = part
+                .made()
+                .filter(|made| matches!(made.head, Head::Schematic(Schematic::AnyArith | Schematic::AnyRel)))?;
+            Some(Term::make(
+                operator,
+                made.parts.iter().map(|part| part.with_operator(operator)).collect(),
+                made.is_grouped,
+            ))
+        })
+    }
+
+    /// Its makers bound this, so the made part of a term may be walked by recursion.
+    pub fn made_depth(&self) -> u32 {
+        self.made().map_or(0, |made| made.depth)
+    }
+
+    /// The term with each part that `replace` knows replaced, from the top down.
+    pub fn rewritten(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
+        replace(self).unwrap_or_else(|| match self {
+            Term::Made(made) => {
+                Term::make(made.head, made.parts.iter().map(|part| part.rewritten(replace)).collect(), made.is_grouped)
+            }
+            leaf => leaf.clone(),
+        })
+    }
+
+    /// The term and its made parts, with their leaves, in pre-order.
+    pub fn subterms(&self) -> impl Iterator<Item = &Term> {
+        let mut pending = vec![self];
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            pending.extend(term.made().into_iter().flat_map(|made| made.parts.iter().rev()));
+            Some(term)
+        })
+    }
+
+    pub fn metavariables(&self) -> impl Iterator<Item = u32> {
+        self.subterms().filter_map(|term| if let Term::Meta(number) = term { Some(*number) } else { None })
+    }
+}
+
+impl From<NodeId> for Term {
+    fn from(id: NodeId) -> Term {
+        Term::Source(id)
+    }
+}
+
+impl From<&Term> for Term {
+    fn from(term: &Term) -> Term {
+        term.clone()
+    }
+}
+
+impl Node {
+    pub fn head(&self) -> Head {
+        match self {
+            Node::Num(_) => Head::Num,
+            Node::Var(_) => Head::Var,
+            Node::Neg(_) => Head::Neg,
+            Node::Arith(op, ..) => Head::Arith(*op),
+            Node::Bool(holds) => Head::Bool(*holds),
+            Node::Rel(op, ..) => Head::Rel(*op),
+            Node::Not(_) => Head::Not,
+            Node::Logic(op, ..) => Head::Logic(*op),
+            Node::Skip => Head::Skip,
+            Node::Assign(..) => Head::Assign,
+            Node::Seq(..) => Head::Seq,
+            Node::Choice(..) => Head::Choice,
+            Node::If { .. } => Head::If,
+            Node::While { .. } => Head::While,
+            Node::Local { .. } => Head::Local,
+            Node::Call(call) => Head::Call { values: call.values.len() as u32, variables: call.variables.len() as u32 },
+            Node::Form(node) => Head::Form(node.form),
+        }
+    }
+
+    /// The node with this head, over names and phrases of its program. `None` if they do not fit, and for a call.
+    pub fn of(head: Head, parts: &[Term]) -> Option<Node> {
+        use Term::{Name, Source};
+        Some(match (head, parts) {
+            (Head::Var, &[Name(name)]) => Node::Var(name),
+            (Head::Neg, &[Source(operand)]) => Node::Neg(operand),
+            (Head::Arith(op), &[Source(left), Source(right)]) => Node::Arith(op, left, right),
+            (Head::Rel(op), &[Source(left), Source(right)]) => Node::Rel(op, left, right),
+            (Head::Not, &[Source(operand)]) => Node::Not(operand),
+            (Head::Logic(op), &[Source(left), Source(right)]) => Node::Logic(op, left, right),
+            (Head::Skip, []) => Node::Skip,
+            (Head::Assign, &[Name(name), Source(value)]) => Node::Assign(name, value),
+            (Head::Seq, &[Source(first), Source(second)]) => Node::Seq(first, second),
+            (Head::Choice, &[Source(left), Source(right)]) => Node::Choice(left, right),
+            (Head::If, &[Source(guard), Source(then), Source(otherwise)]) => Node::If { guard, then, otherwise },
+            (Head::While, &[Source(guard), Source(body)]) => Node::While { guard, body },
+            (Head::Local, &[Name(name), Source(initial), Source(body)]) => Node::Local { name, initial, body },
+            (Head::Form(form), _) if parts.len() == head.arity() => {
+                let mut node = FormNode { form, names: Vec::new(), phrases: Vec::new() };
+                for (hole, part) in form.holes().zip(parts) {
+                    match (hole, part) {
+                        (Piece::Variable, Name(name)) => node.names.push(*name),
+                        (Piece::Phrase(_), Source(phrase)) => node.phrases.push(*phrase),
+                        _ => return None,
+                    }
+                }
+                Node::Form(Box::new(node))
+            }
+            _ => return None,
+        })
+    }
+}
+
+impl Program {
+    pub fn head(&self, term: &Term) -> Head {
+        match term {
+            Term::Source(id) => self[*id].head(),
+            Term::Made(made) => made.head,
+            Term::Number(_) => Head::Num,
+            Term::Truth(holds) => Head::Bool(*holds),
+            Term::Name(_) | Term::Meta(_) => Head::Atom,
+        }
+    }
+
+    /// The parts that are written, left to right.
+    pub fn parts(&self, term: &Term) -> Parts {
+        let mut parts = Parts::new();
+        self.for_each_part(term, |part| parts.push(part));
+        parts
+    }
+
+    #[inline]
+    pub fn for_each_part(&self, term: &Term, mut take: impl FnMut(Term)) {
+        let node = match term {
+            Term::Source(id) => &self[*id],
+            Term::Made(made) => return made.parts.iter().cloned().for_each(take),
+            Term::Number(_) | Term::Truth(_) | Term::Name(_) | Term::Meta(_) => return,
+        };
+        if let Node::Form(node) = node {
+            let (mut names, mut phrases) = (node.names.iter(), node.phrases.iter());
+            let part = |hole| match hole {
+                Piece::Variable => names.next().copied().map(Term::Name),
+                _ => phrases.next().copied().map(Term::Source),
+            };
+            return node.form.holes().filter_map(part).for_each(take);
+        }
+        match node {
+            Node::Var(name) | Node::Assign(name, _) | Node::Local { name, .. } => take(Term::Name(*name)),
+            Node::Call(call) => take(Term::Name(call.name)),
+            _ => {}
+        }
+        node.children().for_each(|child| take(Term::Source(child)));
+        if let Node::Call(call) = node {
+            call.variables.iter().for_each(|&name| take(Term::Name(name)));
+        }
+    }
+
+    /// The parameters and the body of the procedure that a call names. A call's rule sees them as further parts.
+    pub fn declared_parts(&self, term: &Term) -> Parts {
+        let Term::Source(id) = term else { return Parts::new() };
+        let Node::Call(call) = &self[*id] else { return Parts::new() };
+        let procedure = &self.procedures[call.link.procedure];
+        let parameters = procedure.values.iter().chain(&procedure.variables);
+        parameters.copied().map(Term::Name).chain([Term::Source(procedure.body)]).collect()
+    }
+
+    pub fn numeral<'a>(&'a self, term: &'a Term) -> Option<&'a Int> {
+        match term {
+            Term::Number(number) => Some(number),
+            Term::Source(id) if let Node::Num(number) = &self[*id] => Some(number),
+            _ => None,
+        }
+    }
+
+    pub fn is_bracketed(&self, term: &Term) -> bool {
+        if let Term::Source(id) = term { self.is_grouped(*id) } else { term.made().is_some_and(|made| made.is_grouped) }
+    }
+
+    /// The number of nodes, those of the source too.
+    pub fn size_of(&self, term: &Term) -> u64 {
+        let size = |term: &Term| match term {
+            Term::Source(id) => u64::from(self.size(*id)),
+            // In a source, a name is part of its node.
+            Term::Name(_) => 0,
+            _ => 1,
+        };
+        if term.made().is_some() { term.subterms().map(size).sum() } else { size(term) }
+    }
+
+    /// The variables that the phrase names, in pre-order. One may come twice.
+    pub fn variables_in(&self, term: &Term) -> impl Iterator<Item = Name> {
+        let mut pending = vec![term.clone()];
+        std::iter::from_fn(move || {
+            loop {
+                match pending.pop()? {
+                    Term::Name(name) => return Some(name),
+                    term => {
+                        let procedure = usize::from(matches!(self.head(&term), Head::Call { .. }));
+                        pending.extend(self.parts(&term).into_iter().skip(procedure).rev());
+                    }
+                }
+            }
+        })
+    }
+
+    /// The most time that it can take to compare two phrases.
+    pub fn steps_to_compare(&self, first: &Term, second: &Term) -> u64 {
+        const PER_NODE: u64 = 8;
+        if first == second { 0 } else { PER_NODE * self.size_of(first).min(self.size_of(second)) }
+    }
+
+    /// Whether two terms are the same phrase, wherever each was written or made.
+    pub fn is_same_phrase(&self, first: &Term, second: &Term) -> bool {
+        let mut pending = vec![(first.clone(), second.clone())];
+        while let Some((first, second)) = pending.pop() {
+            let head = self.head(&first);
+            if first == second {
+                continue;
+            }
+            let differ_in_size = matches!((&first, &second), (&Term::Source(own), &Term::Source(other)) if self.size(own) != self.size(other));
+            if differ_in_size
+                || head != self.head(&second)
+                || head == Head::Atom
+                || self.numeral(&first) != self.numeral(&second)
+            {
+                return false;
+            }
+            pending.extend(self.parts(&first).into_iter().zip(self.parts(&second)));
+        }
+        true
+    }
+}

@@ -1,0 +1,423 @@
+//! Text to tokens, each with the layout that open bodies depend on.
+
+mod comments;
+pub mod strings;
+pub mod token;
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+use unicode_width::UnicodeWidthChar;
+
+use super::{Dialect, Word};
+use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::words::thousands;
+use crate::base::{Name, Span, limits};
+use token::{Kind, SYMBOLS, Token};
+
+pub const TAB_WIDTH: u32 = 4;
+
+const BLOCK_COMMENTS: [(&str, &str); 3] = [("/*", "*/"), ("(*", "*)"), ("{-", "-}")];
+
+/// Where the text begins, which decides whether `#` is not-equal or a comment.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Place {
+    Statement,
+    Condition,
+}
+
+/// The tokens of some `parts` of `text`, comments included. `variables` are names that outrank a keyword in capitals.
+pub fn lex(
+    text: &str,
+    parts: &[Span],
+    place: Place,
+    variables: &[Name],
+    dialect: &Dialect,
+    findings: &mut Findings,
+) -> Vec<Token> {
+    let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
+    let (mut tokens, mut errors) = Lexer::new(text, place, &variables, dialect).run(parts);
+    let known = variables.len();
+    variables.extend(bound_capitals(text, &tokens, dialect));
+    if variables.len() > known {
+        (tokens, errors) = Lexer::new(text, place, &variables, dialect).run(parts);
+    }
+    errors.into_iter().for_each(|error| findings.push(error));
+    tokens
+}
+
+/// The first token that is no comment.
+pub fn first_token(text: &str, dialect: &Dialect) -> Option<Token> {
+    let variables = HashSet::new();
+    let mut lexer = Lexer::new(text, Place::Statement, &variables, dialect);
+    std::iter::from_fn(|| lexer.next_token()).find(|token| token.kind != Kind::Comment)
+}
+
+/// The text with spaces in place of its comments, so that offsets stay as they are.
+pub fn without_comments(text: &str, place: Place, dialect: &Dialect) -> String {
+    let variables = HashSet::new();
+    let (mut lexer, mut kept) = (Lexer::new(text, place, &variables, dialect), String::new());
+    for comment in std::iter::from_fn(|| lexer.next_token()).filter(|token| token.kind == Kind::Comment) {
+        kept.push_str(&text[kept.len()..comment.span.range().start]);
+        kept.extend(comment.span.range().map(|_| ' '));
+    }
+    kept.push_str(&text[kept.len()..]);
+    kept
+}
+
+/// Keywords in capitals or in a dialect's spelling that stand where only a variable can: assigned, declared or in a list.
+fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec<Cow<'a, str>> {
+    let mut bound = Vec::new();
+    // The open brackets inside the lists of a call or of a procedure.
+    let mut in_lists = 0;
+    let (procedures, mut is_in_call): (HashSet<&str>, _) = (token::declared_procedures(text, tokens).collect(), false);
+    bound.extend(procedures.iter().map(|name| normal_form(name)).filter(|name| dialect.kind_of(name).is_some()));
+    for (index, token) in tokens.iter().enumerate() {
+        let before = index.checked_sub(1).map(|before| tokens[before]);
+        let follows_name = before.is_some_and(|before| before.kind == Kind::Name) && !token.starts_line;
+        if in_lists == 0 && token.kind == Kind::LeftParen {
+            is_in_call = before.is_some_and(|before| procedures.contains(&text[before.span.range()]));
+        }
+        in_lists = match token.kind {
+            Kind::LeftParen if in_lists > 0 || follows_name => in_lists + 1,
+            Kind::RightParen if in_lists > 0 => in_lists - 1,
+            _ if token.starts_line && token.kind.is_keyword() => 0,
+            _ => in_lists,
+        };
+        let is_soft = text.as_bytes()[token.span.range()][0].is_ascii_uppercase() || !dialect.spellings.is_empty();
+        if !is_soft || token.kind == Kind::Name || !text[token.span.range()].starts_with(starts_word) {
+            continue;
+        }
+        let assigned = tokens.get(index + 1).is_some_and(|next| next.kind.assigns());
+        let listed = before.is_some_and(|before| {
+            before.kind == Kind::Comma || (&text[before.span.range()] == "int" && !token.starts_line)
+        });
+        let word = normal_form(&text[token.span.range()]);
+        let is_capital = token::capital_keyword(&word).is_some();
+        if (assigned || listed || (in_lists > 0 && (is_capital || (is_in_call && token.kind.is_closer()))))
+            && (is_capital || dialect.kind_of(&word).is_some())
+        {
+            bound.push(word);
+        }
+    }
+    bound
+}
+
+/// A word as typed: ligatures, italic letters and curly primes from slides become plain.
+pub fn normal_form(word: &str) -> Cow<'_, str> {
+    if word.is_ascii() {
+        return word.into();
+    }
+    let word = word.replace('″', "''").replace('‴', "'''");
+    let plain = word.chars().filter(|&c| !is_invisible(c)).map(|c| if is_prime(c) { '\'' } else { c });
+    plain.nfkc().flat_map(|c| if is_prime(c) { Some('\'') } else { (c != ' ').then_some(c) }).collect()
+}
+
+fn is_prime(c: char) -> bool {
+    matches!(c, '\'' | '’' | '‘' | '′' | '″' | '‴' | '´' | 'ʼ' | 'ʹ')
+}
+
+fn is_invisible(c: char) -> bool {
+    matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}'..='\u{2063}' | '\u{feff}')
+}
+
+pub fn is_blank(c: char) -> bool {
+    c.is_whitespace() || is_invisible(c)
+}
+
+pub fn starts_word(c: char) -> bool {
+    (c.is_alphabetic() && !is_prime(c)) || c == '_'
+}
+
+pub fn continues_word(c: char) -> bool {
+    c.is_ascii_alphanumeric()
+        || c == '_'
+        || is_prime(c)
+        || (!c.is_ascii() && (c.is_alphabetic() || is_combining_mark(c) || is_invisible(c) || is_digit_like(c)))
+}
+
+/// Subscripts and the digits of other scripts, but not `²`: `x²` is no name.
+fn is_digit_like(c: char) -> bool {
+    c.is_numeric() && !matches!(c, '²' | '³' | '¹' | '¼'..='¾' | '⁰'..='⁹')
+}
+
+fn column_after(column: u32, c: char) -> u32 {
+    column + if c == '\t' { TAB_WIDTH - column % TAB_WIDTH } else { c.width().unwrap_or(0) as u32 }
+}
+
+fn indentation_of(line: &str) -> u32 {
+    line.chars().take_while(|&c| is_blank(c)).fold(0, column_after)
+}
+
+struct Lexer<'a> {
+    text: &'a str,
+    variables: &'a HashSet<Cow<'a, str>>,
+    dialect: &'a Dialect,
+    condition_starters: Vec<Word>,
+    at: usize,
+    column: u32,
+    starts_line: bool,
+    /// Where the comments that come before the first token of this line begin.
+    indentation: Option<u32>,
+    place: Place,
+    /// Of the last token that is no comment.
+    previous: Kind,
+    errors: Vec<Diagnostic>,
+}
+
+impl<'a> Lexer<'a> {
+    fn new(text: &'a str, place: Place, variables: &'a HashSet<Cow<'a, str>>, dialect: &'a Dialect) -> Lexer<'a> {
+        Lexer {
+            text,
+            variables,
+            dialect,
+            condition_starters: dialect.condition_starters(),
+            at: 0,
+            column: 0,
+            starts_line: true,
+            indentation: None,
+            place,
+            previous: Kind::Semicolon,
+            errors: Vec::new(),
+        }
+    }
+
+    fn run(mut self, parts: &[Span]) -> (Vec<Token>, Vec<Diagnostic>) {
+        let (text, mut tokens) = (self.text, Vec::new());
+        for part in parts {
+            self.text = &text[..part.range().end];
+            self.advance(part.range().start - self.at);
+            tokens.extend(std::iter::from_fn(|| self.next_token()));
+        }
+        (tokens, self.errors)
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.at..]
+    }
+
+    fn length_while(&self, accept: impl Fn(char) -> bool) -> usize {
+        self.rest().find(|c| !accept(c)).unwrap_or(self.rest().len())
+    }
+
+    fn advance(&mut self, length: usize) {
+        for c in self.rest()[..length].chars() {
+            match c {
+                '\n' => (self.column, self.starts_line) = (0, true),
+                _ => self.column = column_after(self.column, c),
+            }
+        }
+        self.at += length;
+    }
+
+    fn next_token(&mut self) -> Option<Token> {
+        let space = self.length_while(is_blank);
+        if self.rest()[..space].contains('\n') {
+            self.indentation = None;
+        }
+        self.advance(space);
+        let first = self.rest().chars().next()?;
+        let (kind, length) = if self.dialect.comments.iter().any(|start| self.rest().starts_with(start)) {
+            (Kind::Comment, self.length_while(|c| c != '\n'))
+        } else if starts_word(first) {
+            self.word()
+        } else if first.is_ascii_digit() {
+            self.numeral()
+        } else if let Some(comment) = self.comment() {
+            comment
+        } else {
+            self.symbol(first)
+        };
+        let span = Span::new(self.at..self.at + length);
+        let column = self.indentation.unwrap_or(self.column);
+        let token = Token { kind, span, column, starts_line: self.starts_line };
+        self.advance(length);
+        if kind == Kind::Comment {
+            let last_line = || self.text[span.range()].rsplit_once('\n').map(|(_, line)| indentation_of(line));
+            self.indentation = if token.starts_line { Some(column) } else { last_line() };
+        } else {
+            (self.starts_line, self.indentation) = (false, None);
+            let text = &self.text[span.range()];
+            let starts_condition = |word: &Word| {
+                word.kind.map_or(token::is_spelt(text, word.text), |own| own == kind && word.is_keyword())
+            };
+            let is_keyword = !self.previous.awaits_operand() && self.condition_starters.iter().any(starts_condition);
+            let is_factorial = text == "!" && self.previous.ends_operand() && !token.starts_line;
+            self.previous = if is_keyword {
+                Kind::If
+            } else if is_factorial {
+                Kind::RightParen
+            } else {
+                kind
+            };
+            self.place = match self.previous {
+                Kind::If | Kind::While => Place::Condition,
+                _ if kind.in_expression() || matches!(kind, Kind::Invalid | Kind::Comma) => self.place,
+                _ => Place::Statement,
+            };
+        }
+        Some(token)
+    }
+
+    fn word(&self) -> (Kind, usize) {
+        let length = self.length_while(continues_word);
+        let word = normal_form(&self.rest()[..length]);
+        let fits_here = |kind: &Kind| match kind {
+            Kind::True | Kind::False | Kind::Not => true,
+            _ if kind.in_expression() || *kind == Kind::Assign => self.previous.ends_operand() && !self.starts_line,
+            _ => {
+                !self.previous.awaits_operand()
+                    && !matches!(self.previous, Kind::LeftParen | Kind::LeftSquare | Kind::OrWord)
+            }
+        };
+        let soft = || token::capital_keyword(&word).or_else(|| self.dialect.kind_of(&word).filter(fits_here));
+        (
+            token::keyword(&word).or_else(|| soft().filter(|_| !self.variables.contains(&word))).unwrap_or(Kind::Name),
+            length,
+        )
+    }
+
+    fn numeral(&mut self) -> (Kind, usize) {
+        let length = self.length_while(|c| c.is_ascii_digit());
+        let after = &self.rest().as_bytes()[length..];
+        if after.first() == Some(&b'.') && after.get(1).is_some_and(u8::is_ascii_digit) {
+            let error = Diagnostic::error("the language has only whole numbers").help("`/` and `%` divide them");
+            return self.refuse(self.length_while(|c| c.is_ascii_digit() || c == '.'), error, "this has a fraction");
+        }
+        if length > limits::NUMERAL_DIGITS {
+            let limit = thousands(limits::NUMERAL_DIGITS);
+            let error = Diagnostic::error(format!("a numeral is limited to {limit} digits"));
+            return self.refuse(length, error, &format!("this one has {}", thousands(length)));
+        }
+        (Kind::Numeral, length)
+    }
+
+    fn comment(&mut self) -> Option<(Kind, usize)> {
+        let rest = self.rest();
+        if let Some((opener, closer)) = BLOCK_COMMENTS.iter().find(|(opener, _)| rest.starts_with(opener)) {
+            return Some(rest[2..].find(closer).map(|at| (Kind::Comment, at + 4)).unwrap_or_else(|| {
+                let error = Diagnostic::error(format!("this `{opener}` comment is never closed"));
+                self.refuse(2, error.help(format!("end it with `{closer}`")).unfinished_if(true), "it starts here");
+                (Kind::Invalid, rest.len())
+            }));
+        }
+        let spaced = |c: Option<char>| c.is_none_or(char::is_whitespace);
+        let to_line_end = rest.starts_with("//")
+            || (rest.starts_with('#') && !(self.place == Place::Condition && self.previous.ends_operand()))
+            || (rest.starts_with("--")
+                && spaced(self.text[..self.at].chars().next_back())
+                && spaced(rest[2..].chars().next()))
+            || self.starts_remark();
+        to_line_end
+            .then(|| (Kind::Comment, self.length_while(|c| c != '\n')))
+            .or_else(|| Some((Kind::Comment, self.type_length()?)))
+    }
+
+    /// `%` and `--text`, at the start of a line.
+    fn starts_remark(&self) -> bool {
+        let rest = self.rest();
+        let Some(remark) = rest.strip_prefix('%').or(rest.strip_prefix("--")).filter(|_| self.starts_line) else {
+            return false;
+        };
+        let remark = remark.split('\n').next().unwrap_or_default();
+        let is_in_expression = self.previous.in_expression() || self.previous.awaits_operand();
+        match rest.starts_with('%') {
+            true => !self.previous.ends_operand() || !comments::could_be_operand(remark),
+            // At the prompt, such a line alone is an expression.
+            false if is_in_expression || self.text.trim() == rest.trim() && !rest.trim().contains('\n') => {
+                !comments::could_be_operand(remark)
+            }
+            false => !comments::could_be_decrement(remark),
+        }
+    }
+
+    /// Of `: int` or `: nat` after a name. It is passed over, since the rule set says what variables range over.
+    fn type_length(&self) -> Option<usize> {
+        let rest =
+            self.rest().strip_prefix(':').filter(|_| self.previous == Kind::Name)?.trim_start_matches([' ', '\t']);
+        let word = rest.split(|c| !continues_word(c)).next()?;
+        ["int", "integer", "nat", "natural"]
+            .iter()
+            .any(|own| token::is_spelt(word, own))
+            .then(|| self.rest().len() - rest.len() + word.len())
+    }
+
+    fn symbol(&mut self, first: char) -> (Kind, usize) {
+        let rest = self.rest();
+        let (sign, after) = rest.split_at(first.len_utf8());
+        let spellings =
+            self.dialect.spellings.iter().filter(|(text, word)| word.kind.is_some() && rest.starts_with(text));
+        let core = SYMBOLS.iter().find(|(text, _)| text.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(text));
+        if let Some(&(text, Word { kind: Some(kind), .. })) = spellings.max_by_key(|(text, _)| text.len())
+            && core.is_none_or(|(own, _)| own.len() <= text.len())
+        {
+            return (kind, text.len());
+        }
+        if let Some(length) = strings::length(rest) {
+            return (Kind::Symbol, length);
+        }
+        // Pascal's last word.
+        if first == '.' && self.previous == Kind::End && after.trim().is_empty() {
+            return (Kind::Semicolon, 1);
+        }
+        if "+-*/%".contains(first) && after.starts_with('=') {
+            if self.dialect.form_with(&rest[..2]).is_some() {
+                return (Kind::Symbol, 2);
+            }
+            let error = Diagnostic::error(format!("`{first}=` is not part of the language"));
+            return self.refuse(2, error, "an operator from another dialect");
+        }
+        if matches!(first, ':' | '<' | '>' | '!' | '=')
+            && after.starts_with(' ')
+            && let Some(beyond) = after.trim_start_matches(' ').strip_prefix('=')
+        {
+            let (whole, length) = (format!("{first}="), rest.len() - beyond.len());
+            self.refuse(length, Diagnostic::error(format!("`{whole}` has no space in it")), "remove the space");
+            return (SYMBOLS.iter().find(|(text, _)| *text == whole).map_or(Kind::Invalid, |&(_, kind)| kind), length);
+        }
+        if let Some(&(text, kind)) = core {
+            return (kind, text.len());
+        }
+        if self.dialect.form_with(sign).is_some() {
+            return (Kind::Symbol, sign.len());
+        }
+        let mut length = self.length_while(|c| c == first);
+        let help = match first {
+            ':' if self.place == Place::Condition && after.lines().next().is_none_or(|line| line.trim().is_empty()) => {
+                "a condition ends with `then` or `do`"
+            }
+            ':' => "an assignment is written `:=`",
+            '^' | '²' | '³' => "there is no power operator: multiply, as in `x * x`",
+            _ if strings::starts_text(rest) && (first != '\'' || self.previous != Kind::Numeral) => {
+                let error = Diagnostic::error("this text is never closed")
+                    .help("end it on the same line; `\\n` in it starts a new one");
+                return self.refuse(self.length_while(|c| c != '\n'), error, "its closing quote is missing");
+            }
+            '\x1b' => {
+                let code =
+                    rest[1..].strip_prefix('[').and_then(|code| code.find(|c: char| !c.is_ascii_digit() && c != ';'));
+                length = code.filter(|&at| rest[2 + at..].starts_with('m')).map_or(length, |at| at + 3);
+                "it starts a terminal's colour code; copy the program without its colours"
+            }
+            '\u{fffd}' => "the file has bytes that are not valid in its encoding; save it again as UTF-8",
+            _ => "remove it, or put it in a `//` comment",
+        };
+        let shown = if first.is_ascii_graphic() {
+            format!("`{first}`")
+        } else if first.is_control() {
+            format!("the control character U+{:04X}", first as u32)
+        } else {
+            format!("`{first}` (U+{:04X})", first as u32)
+        };
+        self.refuse(length, Diagnostic::error(format!("{shown} is not part of the language")).help(help), "here")
+    }
+
+    fn refuse(&mut self, length: usize, error: Diagnostic, label: &str) -> (Kind, usize) {
+        if self.errors.len() < 100 {
+            self.errors.push(error.at(Span::new(self.at..self.at + length), label));
+        }
+        (Kind::Invalid, length)
+    }
+}

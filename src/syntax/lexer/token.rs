@@ -1,0 +1,287 @@
+//! Tokens, and every course's spelling of them.
+
+use crate::base::Span;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Kind {
+    Numeral,
+    Name,
+    True,
+    False,
+    Plus,
+    Minus,
+    Times,
+    Divide,
+    Remainder,
+    /// Only the condition of a triple has these two.
+    Power,
+    Implies,
+    /// A single `=`: a relation, or an assignment at the start of a statement.
+    Equals,
+    DoubleEquals,
+    NotEqual,
+    Less,
+    LessEqual,
+    Greater,
+    GreaterEqual,
+    Not,
+    And,
+    Or,
+    /// The word `or`, which between statements is a choice.
+    OrWord,
+    Assign,
+    Choice,
+    Semicolon,
+    Comma,
+    LeftParen,
+    RightParen,
+    LeftSquare,
+    RightSquare,
+    LeftBrace,
+    RightBrace,
+    LeftQuote,
+    RightQuote,
+    Skip,
+    If,
+    Then,
+    Else,
+    Fi,
+    While,
+    Do,
+    Od,
+    Begin,
+    End,
+    Var,
+    Let,
+    In,
+    Procedure,
+    Comment,
+    /// Stands for text whose error is already reported.
+    Invalid,
+    /// Only a form of the dialect has this, or has a symbol with this in it. Also a text in quotes.
+    Symbol,
+    /// The marks of a form: its start, one of its words, the start of a variable and of an expression.
+    Form,
+    Word,
+    NamePart,
+    Part,
+    /// The start of a body that ends at a `Joint`, and of one that ends as a loop's does.
+    Body,
+    LastBody,
+    Joint,
+    FormEnd,
+    /// From the layout pass: the start of a group of statements, or of a form's body.
+    Open,
+    /// From the layout pass: the end of a group or of a body, written or not.
+    Close,
+    /// The next name is declared, by `int` or by a `var` that makes no local.
+    Declare,
+    /// From the layout pass: the `;` between the two lists of a call or a procedure.
+    ListSeparator,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+    /// Display columns before the token on its line. Comments before the first token are part of it.
+    pub column: u32,
+    pub starts_line: bool,
+}
+
+impl Kind {
+    pub fn ends_operand(self) -> bool {
+        matches!(self, Self::Numeral | Self::Name | Self::True | Self::False | Self::RightParen | Self::RightSquare)
+    }
+
+    pub fn starts_operand(self) -> bool {
+        use Kind::*;
+        matches!(self, Numeral | Name | True | False | LeftParen | LeftSquare | Minus | Not)
+    }
+
+    /// Whether the token can be part of an expression.
+    pub fn in_expression(self) -> bool {
+        self as u8 <= Self::OrWord as u8
+            || matches!(self, Self::LeftParen | Self::RightParen | Self::LeftSquare | Self::RightSquare)
+    }
+
+    /// Whether a name after this token is surely a variable.
+    pub fn awaits_operand(self) -> bool {
+        let is_operator =
+            self.in_expression() && !self.ends_operand() && !matches!(self, Self::LeftParen | Self::OrWord);
+        is_operator
+            || matches!(
+                self,
+                Self::Assign
+                    | Self::Comma
+                    | Self::If
+                    | Self::While
+                    | Self::Var
+                    | Self::Let
+                    | Self::Procedure
+                    | Self::Declare
+            )
+    }
+
+    pub fn is_arithmetic_operator(self) -> bool {
+        matches!(self, Self::Plus | Self::Minus | Self::Times | Self::Divide | Self::Remainder)
+    }
+
+    /// Whether a word of its own may close what this starts.
+    pub fn opens_body(self) -> bool {
+        matches!(self, Self::If | Self::While | Self::Begin | Self::Var)
+    }
+
+    pub fn closes_body(self) -> bool {
+        matches!(self, Self::Fi | Self::Od | Self::End)
+    }
+
+    pub fn is_closer(self) -> bool {
+        matches!(self, Self::Fi | Self::Od | Self::End | Self::RightParen | Self::RightBrace | Self::RightQuote)
+    }
+
+    /// The token that ends a group of statements which starts with this one.
+    pub fn group_closer(self) -> Option<Kind> {
+        match self {
+            Self::LeftParen => Some(Self::RightParen),
+            Self::LeftBrace => Some(Self::RightBrace),
+            Self::LeftQuote => Some(Self::RightQuote),
+            Self::Begin => Some(Self::End),
+            _ => None,
+        }
+    }
+
+    pub fn is_keyword(self) -> bool {
+        KEYWORDS.iter().any(|&(_, kind)| kind == self)
+    }
+
+    pub fn assigns(self) -> bool {
+        matches!(self, Self::Assign | Self::Equals)
+    }
+
+    /// The usual spelling, for messages.
+    pub fn spelling(self) -> &'static str {
+        let mut spellings = KEYWORDS.iter().chain(SYMBOLS.iter().rev());
+        spellings.find(|&&(_, kind)| kind == self).map_or("", |(text, _)| text)
+    }
+}
+
+/// The name after each `procedure`, as it is written.
+pub fn declared_procedures<'a>(text: &'a str, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
+    tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| &text[pair[1].span.range()])
+}
+
+pub const KEYWORDS: [(&str, Kind); 20] = [
+    ("skip", Kind::Skip),
+    ("if", Kind::If),
+    ("then", Kind::Then),
+    ("else", Kind::Else),
+    ("fi", Kind::Fi),
+    ("while", Kind::While),
+    ("od", Kind::Od),
+    ("do", Kind::Do),
+    ("done", Kind::Od),
+    ("begin", Kind::Begin),
+    ("end", Kind::End),
+    ("var", Kind::Var),
+    ("let", Kind::Let),
+    ("in", Kind::In),
+    ("procedure", Kind::Procedure),
+    ("true", Kind::True),
+    ("false", Kind::False),
+    ("not", Kind::Not),
+    ("and", Kind::And),
+    ("or", Kind::OrWord),
+];
+
+/// The first match counts, so a spelling comes before its prefixes; the usual one of each kind is last.
+pub const SYMBOLS: &[(&str, Kind)] = &[
+    ("::=", Kind::Assign),
+    ("←", Kind::Assign),
+    ("≔", Kind::Assign),
+    ("⩴", Kind::Assign),
+    ("∶=", Kind::Assign),
+    (":=", Kind::Assign),
+    (";", Kind::Semicolon),
+    (",", Kind::Comma),
+    ("(", Kind::LeftParen),
+    (")", Kind::RightParen),
+    ("+", Kind::Plus),
+    ("−", Kind::Minus),
+    ("–", Kind::Minus),
+    ("—", Kind::Minus),
+    ("‐", Kind::Minus),
+    ("‑", Kind::Minus),
+    ("‒", Kind::Minus),
+    ("-", Kind::Minus),
+    ("×", Kind::Times),
+    ("∗", Kind::Times),
+    ("⋆", Kind::Times),
+    ("·", Kind::Times),
+    ("⋅", Kind::Times),
+    ("*", Kind::Times),
+    ("==", Kind::DoubleEquals),
+    ("=", Kind::Equals),
+    ("<{", Kind::LeftQuote),
+    ("}>", Kind::RightQuote),
+    ("<>", Kind::NotEqual),
+    ("≠", Kind::NotEqual),
+    ("#", Kind::NotEqual),
+    ("!=", Kind::NotEqual),
+    ("≤", Kind::LessEqual),
+    ("⩽", Kind::LessEqual),
+    ("<=", Kind::LessEqual),
+    ("<", Kind::Less),
+    ("≥", Kind::GreaterEqual),
+    ("⩾", Kind::GreaterEqual),
+    (">=", Kind::GreaterEqual),
+    (">", Kind::Greater),
+    ("¬", Kind::Not),
+    ("∼", Kind::Not),
+    ("~", Kind::Not),
+    ("!", Kind::Not),
+    ("∧", Kind::And),
+    ("/\\", Kind::And),
+    ("&&", Kind::And),
+    ("&", Kind::And),
+    ("∨", Kind::Or),
+    ("\\/", Kind::Or),
+    ("||", Kind::Or),
+    ("÷", Kind::Divide),
+    ("/", Kind::Divide),
+    ("%", Kind::Remainder),
+    ("□", Kind::Choice),
+    ("|", Kind::Choice),
+    ("[ ]", Kind::Choice),
+    ("[]", Kind::Choice),
+    ("[", Kind::LeftSquare),
+    ("]", Kind::RightSquare),
+    ("{", Kind::LeftBrace),
+    ("}", Kind::RightBrace),
+];
+
+pub fn spellings(kind: Kind) -> impl Iterator<Item = &'static str> {
+    SYMBOLS.iter().filter(move |(_, own)| *own == kind).map(|&(text, _)| text)
+}
+
+pub fn keyword(word: &str) -> Option<Kind> {
+    KEYWORDS.iter().find(|(text, _)| *text == word).map(|&(_, kind)| kind)
+}
+
+/// `WHILE`, `While` and the like, with the two spellings that older Software Foundations has for `if`.
+pub fn capital_keyword(word: &str) -> Option<Kind> {
+    if !word.starts_with(|first: char| first.is_ascii_uppercase()) {
+        return None;
+    }
+    if word == "IFB" || word == "TEST" {
+        return Some(Kind::If);
+    }
+    KEYWORDS.iter().find(|(text, _)| is_spelt(word, text)).map(|&(_, kind)| kind)
+}
+
+/// Whether `word` is `keyword`: as it is, with a capital, or all in capitals.
+pub fn is_spelt(word: &str, keyword: &str) -> bool {
+    word == keyword
+        || (word.eq_ignore_ascii_case(keyword)
+            && (word.get(1..) == keyword.get(1..) || !word.bytes().any(|byte| byte.is_ascii_lowercase())))
+}

@@ -1,0 +1,86 @@
+//! Numbers where numbers belong, and truth values where truth values do.
+
+use super::unsupported::BOOLEANS;
+use crate::base::Span;
+use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::words::quote;
+use crate::syntax::ast::assertion::is_old;
+use crate::syntax::ast::{Node, NodeId, Program, Sort};
+use crate::syntax::{Head, Piece};
+
+/// Nodes in the `misread` phrases are only part of what was meant, so their sorts say nothing.
+pub fn sorts(program: &Program, misread: &[Span], findings: &mut Findings) {
+    let is_misread = |id| misread.iter().any(|phrase| phrase.range().contains(&program.span(id).range().start));
+    let is_boolean = |id| matches!(program[id], Node::Assign(_, value) | Node::Local { initial: value, .. } if program[value].sort() == Sort::Truth && !is_misread(value));
+    // Each use of such a variable would be one more error.
+    if let Some(first) = program.ids().find(|&id| is_boolean(id)).and_then(|id| program[id].children().next()) {
+        let error = Diagnostic::error("boolean variables are not part of the language");
+        findings.push(error.at(program.span(first), "this is a truth value").help(BOOLEANS));
+        return;
+    }
+    for id in program.ids() {
+        let node = &program[id];
+        if matches!(node, Node::Call(call) if is_old(call)) {
+            continue;
+        }
+        let mut children = node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.head(), index)));
+        if let Some((wrong, wanted)) = children
+            .find(|&(child, wanted)| program[child].sort() != wanted && !findings.is_full() && !is_misread(child))
+        {
+            findings.push(match (node, &program[wrong]) {
+                (&Node::Rel(_, _, right), Node::Rel(..)) if follows_hash(program, right) => {
+                    hash_is_no_comment(program.span(right))
+                }
+                (Node::Rel(..), Node::Rel(..)) if !program.is_grouped(wrong) => {
+                    Diagnostic::error("relations do not chain")
+                        .at(program.span(id), "this compares a truth value with a number")
+                        .help("join two relations with `and`, as in `a < b and b < c`")
+                }
+                _ => wrong_sort(program, wrong, wanted),
+            });
+        }
+    }
+}
+
+/// Of a phrase's child with this number. Names are no children.
+pub fn wanted_sort(head: Head, child: usize) -> Sort {
+    match head {
+        Head::Not | Head::Logic(_) => Sort::Truth,
+        Head::If | Head::While if child == 0 => Sort::Truth,
+        Head::Local if child == 0 => Sort::Number,
+        Head::If | Head::While | Head::Local | Head::Seq | Head::Choice => Sort::Statement,
+        Head::Form(form) => {
+            let mut sorts =
+                form.holes().filter_map(|hole| if let Piece::Phrase(sort) = hole { Some(sort) } else { None });
+            sorts.nth(child).unwrap_or(Sort::Statement)
+        }
+        Head::Neg | Head::Arith(_) | Head::Rel(_) | Head::Assign | Head::Call { .. } | Head::Schematic(_) => {
+            Sort::Number
+        }
+        Head::Num | Head::Var | Head::Bool(_) | Head::Skip | Head::Atom => Sort::Number,
+    }
+}
+
+fn follows_hash(program: &Program, id: NodeId) -> bool {
+    program.source().text()[..program.span(id).range().start].trim_end().ends_with('#')
+}
+
+pub fn hash_is_no_comment(after_hash: Span) -> Diagnostic {
+    Diagnostic::error("in a condition, `#` means not-equal")
+        .at(after_hash, "so this is read as an operand")
+        .help("start the comment with `//`")
+}
+
+pub fn wrong_sort(program: &Program, id: NodeId, wanted: Sort) -> Diagnostic {
+    let span = program.span(id);
+    if wanted == Sort::Truth {
+        let compared = quote(format!("{} != 0", program.source().slice(span)));
+        Diagnostic::error("a number stands where a truth value belongs")
+            .at(span, "this is an arithmetic expression")
+            .help(format!("compare it with something, as in {compared}"))
+    } else {
+        Diagnostic::error("a truth value stands where a number belongs")
+            .at(span, "this is a boolean expression")
+            .help(BOOLEANS)
+    }
+}

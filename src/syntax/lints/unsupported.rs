@@ -1,0 +1,120 @@
+//! Constructs that the language does not have. A program with one gets a single error that names it,
+//! since whatever else could be said would only follow from that.
+
+use crate::base::words::quote;
+use crate::base::{Diagnostic, Source, Span};
+use crate::syntax::Context;
+use crate::syntax::lexer::normal_form;
+use crate::syntax::lexer::token::{Kind, Token};
+
+const EXCEPTIONS: &str = "there are no exceptions; test with `if`, or stop the run with `assert b`";
+const JUMPS: &str = "a body always runs to its end; put the test in the loop's condition";
+const PROCEDURES: &str = "declare `procedure p(x; y) begin S end`, and call it by its name alone: `p(1; x)`";
+const FUNCTIONS: &str = "a procedure gives its result in a variable argument: `procedure f(x; r) begin r := x end`";
+const HEADERS: &str = "remove it: the inputs are variables of the initial store, and the outputs are in the final one";
+pub const BOOLEANS: &str = "variables hold only numbers: use `if b then x := 1 else x := 0`";
+const ARRAYS: &str = "a variable holds one integer";
+
+/// Each is a construct where it starts a statement. The second of each row must have a name after it.
+const WORDS: [(&[&str], &[&str], &str); 6] = [
+    (&["try", "catch", "throw", "raise"], &[], EXCEPTIONS),
+    (&["break", "continue"], &[], JUMPS),
+    (&[], &["proc", "call"], PROCEDURES),
+    (&["return"], &["function", "func", "fun", "def"], FUNCTIONS),
+    (&[], &["bool", "boolean"], BOOLEANS),
+    (&[], &["array"], ARRAYS),
+];
+
+/// `tokens` have their forms marked, so a rule file can add any of these.
+pub fn first(source: &Source, tokens: &[Token], context: &Context) -> Option<Diagnostic> {
+    let text = |token: &Token| source.slice(token.span);
+    let refuse = |what: &str, span: Span, help: &str| {
+        Some(
+            Diagnostic::error(format!("{what} not part of the language"))
+                .at(span, "a construct from another dialect")
+                .help(help),
+        )
+    };
+    let refuse_label = |span| {
+        refuse("labels such as `[S]^1` are", span, "remove the brackets and the number; a tree numbers its own steps")
+    };
+    let is_declared = |word: &str| context.procedures(source, tokens).any(|name| name == word);
+    tokens.iter().enumerate().find_map(|(index, token)| {
+        let before = tokens[..index].last().map(|before| before.kind);
+        let next = tokens.get(index + 1).filter(|next| !next.starts_line);
+        let touches = next.filter(|next| next.span.start == token.span.end);
+        let after = tokens.get(index + 2);
+        match (token.kind, next.map(|next| next.kind)) {
+            (Kind::Name, Some(Kind::LeftSquare)) => refuse("arrays are", token.span.to(next?.span), ARRAYS),
+            (Kind::Name, Some(Kind::Choice)) if text(token) == "int" => {
+                refuse("arrays are", token.span.to(next?.span), ARRAYS)
+            }
+            (Kind::Assign, Some(Kind::LeftSquare))
+                if tokens.get(index + 3).is_some_and(|comma| comma.kind == Kind::Comma) =>
+            {
+                refuse("arrays are", next?.span, ARRAYS)
+            }
+            (Kind::Invalid, Some(Kind::Name)) if text(token) == ":" && matches!(text(next?), "bool" | "boolean") => {
+                refuse("boolean variables are", next?.span, BOOLEANS)
+            }
+            (Kind::RightSquare, Some(Kind::Invalid | Kind::Numeral)) if touches.is_some_and(is_a_label(source)) => {
+                refuse_label(token.span.to(next?.span))
+            }
+            (Kind::LeftSquare, Some(kind))
+                if kind == Kind::Skip || after.is_some_and(|after| after.kind == Kind::Assign) =>
+            {
+                refuse_label(token.span)
+            }
+            (Kind::Plus | Kind::Minus, Some(kind)) if kind == token.kind && touches.is_some() => {
+                let has_no_operand = after.is_none_or(|after| !after.kind.starts_operand());
+                let starts_statement = before
+                    .is_none_or(|before| !before.awaits_operand() && !before.in_expression() && before != Kind::Part);
+                let sign = text(token);
+                (kind == Kind::Plus || has_no_operand || starts_statement).then_some(())?;
+                let place = if starts_statement { "before a variable" } else { "inside an expression" };
+                refuse(
+                    &format!("`{sign}{sign}` {place} is"),
+                    token.span.to(next?.span),
+                    &format!("`x{sign}{sign}` works as a statement of its own"),
+                )
+            }
+            (Kind::Name, Some(Kind::Name))
+                if text(token) == "def" && after.is_some_and(|after| text(after) == "with") =>
+            {
+                let rest = tokens[index..].iter().take_while(|own| own.span == token.span || !own.starts_line);
+                let end = rest.clone().find(|own| text(own) == "as").or(rest.last())?;
+                refuse("headers such as `def … with input … output … as` are", token.span.to(end.span), HEADERS)
+            }
+            (Kind::Procedure, Some(Kind::Name)) if after.is_some_and(|after| text(after) == "is") => {
+                refuse("`procedure p is` is", token.span, PROCEDURES)
+            }
+            (Kind::Name, kind) if !kind.is_some_and(|kind| kind.assigns() || kind == Kind::Comma) => {
+                let is_an_operand = before.is_some_and(|before| {
+                    before.awaits_operand()
+                        || matches!(
+                            before,
+                            Kind::LeftParen | Kind::OrWord | Kind::Part | Kind::NamePart | Kind::Declare
+                        )
+                });
+                let is_an_argument = before == Some(Kind::Semicolon) && kind == Some(Kind::RightParen);
+                let word = (!is_an_operand && !is_an_argument).then(|| normal_form(text(token)))?;
+                let is_one_of = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(&word));
+                let (.., help) = WORDS
+                    .iter()
+                    .find(|(alone, named, _)| is_one_of(alone) || (kind == Some(Kind::Name) && is_one_of(named)))?;
+                let what = match *help {
+                    BOOLEANS => "boolean variables are".to_string(),
+                    ARRAYS => "arrays are".to_string(),
+                    FUNCTIONS => "functions with `return` are".to_string(),
+                    _ => format!("{} is", quote(&word)),
+                };
+                (!is_declared(&word)).then(|| refuse(&what, token.span, help))?
+            }
+            _ => None,
+        }
+    })
+}
+
+fn is_a_label(source: &Source) -> impl Fn(&Token) -> bool {
+    move |token| source.slice(token.span).starts_with(|first: char| first == '^' || first.is_numeric())
+}

@@ -1,0 +1,209 @@
+//! The passes that take a text to a program, in their order.
+
+use std::sync::Arc;
+
+use super::configuration::{self, Framing};
+use super::grammar::{self, Goal};
+use super::layout::{self, Skeleton, preamble};
+use super::lexer::token::{self, Kind, Token};
+use super::lexer::{self, Place};
+use super::link::{self, Calls};
+use super::lints::{ambiguities, sorts, spelling, unsupported};
+use super::productions::{self, Marks};
+use super::{Context, Errors, Parsed, Program, Sort};
+use crate::base::diagnostic::Findings;
+use crate::base::{Diagnostic, Name, Severity, Source, Span};
+
+pub struct Reader<'a> {
+    source: &'a Arc<Source>,
+    framing: &'a Framing,
+    context: &'a Context,
+    /// Those of the store, also of a configuration's.
+    variables: Vec<Name>,
+    /// The variables that outrank a keyword in capitals.
+    capitals: Vec<Name>,
+}
+
+/// One way to read a source, up to and including the grammar.
+pub struct Reading {
+    program: Program,
+    pub findings: Findings,
+    pub skeleton: Skeleton,
+    pub is_grammatical: bool,
+    /// The phrases that have a syntax error in them.
+    misread: Vec<Span>,
+    /// From this place on, the errors after the first so many would only be noise.
+    untrusted: Option<(usize, u32)>,
+    /// A keyword is misspelt or foreign, so statements were meant.
+    has_wrong_word: bool,
+    /// If the text has errors, this is the one to give.
+    outside: Option<Diagnostic>,
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(source: &'a Arc<Source>, framing: &'a Framing, context: &'a Context) -> Reader<'a> {
+        let given = framing.store.iter().flat_map(|store| &store.bindings).map(|&(name, _)| name);
+        let variables = context.variables.iter().copied().chain(given).collect();
+        Reader { source, framing, context, variables, capitals: Vec::new() }
+    }
+
+    pub fn with_capitals(self) -> Reader<'a> {
+        let is_capital = |name: &Name| {
+            token::capital_keyword(name.as_str()).or(self.context.dialect.kind_of(name.as_str())).is_some()
+        };
+        Reader {
+            capitals: self.variables.iter().copied().chain(self.context.library.names()).filter(is_capital).collect(),
+            ..self
+        }
+    }
+
+    pub fn has_capitals(&self) -> bool {
+        !self.capitals.is_empty()
+    }
+
+    fn lex(&self, place: Place, findings: &mut Findings) -> Vec<Token> {
+        lexer::lex(self.source.text(), &self.framing.parts, place, &self.capitals, &self.context.dialect, findings)
+    }
+
+    /// As an expression if it can be one, else as statements.
+    pub fn entry(&self) -> Reading {
+        let mut as_expression = None;
+        if self.looks_like_expression() {
+            // `x # 0` is a comparison, but `x + 1 # a remark` has a comment.
+            for place in [Place::Condition, Place::Statement] {
+                let reading = self.read(Goal::Expression, place);
+                if reading.is_grammatical {
+                    return reading;
+                }
+                as_expression.get_or_insert(reading);
+            }
+        }
+        let as_statements = self.read(Goal::Statements, Place::Statement);
+        let statements_were_meant = as_statements.is_grammatical || as_statements.has_wrong_word;
+        as_expression.filter(|_| !statements_were_meant).unwrap_or(as_statements)
+    }
+
+    fn looks_like_expression(&self) -> bool {
+        let mut tokens = self.lex(Place::Statement, &mut Findings::default());
+        tokens.retain(|token| token.kind != Kind::Comment);
+        self.could_be_expression(&tokens)
+    }
+
+    /// A call is none, and neither is a form, unless the store has a variable of its keyword's name.
+    pub fn could_be_expression(&self, tokens: &[Token]) -> bool {
+        let starts_form = || {
+            let mut marked = tokens.to_vec();
+            let mut findings = Findings::default();
+            productions::mark(self.source, &mut marked, self.context, &mut findings);
+            let is_variable = self.variables.iter().any(|name| name.as_str() == self.source.slice(tokens[0].span));
+            // `x <- 1` and `x--1` are expressions too, and `x--` is not.
+            let is_meant = match marked.get(1).map(|second| second.kind) {
+                Some(Kind::NamePart) => !tokens[tokens.len() - 1].kind.ends_operand(),
+                _ => !is_variable || tokens.get(1).is_some_and(|next| matches!(next.kind, Kind::Name | Kind::Numeral)),
+            };
+            marked[0].kind == Kind::Form && is_meant && !findings.has_errors()
+        };
+        !tokens.is_empty()
+            && tokens.iter().all(|token| token.kind.in_expression() || token.kind == Kind::Invalid)
+            && !matches!(tokens, [Token { kind: Kind::Name, .. }, Token { kind: Kind::LeftParen, .. }, ..])
+            && !starts_form()
+    }
+
+    pub fn read(&self, goal: Goal, place: Place) -> Reading {
+        let mut findings = Findings::default();
+        let mut tokens = self.lex(place, &mut findings);
+        ambiguities::about_comments(self.source, &tokens, &self.variables, &mut findings);
+        tokens.retain(|token| token.kind != Kind::Comment);
+        let mut reading = self.parse(tokens, findings, goal);
+        sorts::sorts(&reading.program, &reading.misread, &mut reading.findings);
+        reading.drop_noise();
+        reading
+    }
+
+    /// `tokens` has no comments.
+    pub fn parse(&self, mut tokens: Vec<Token>, mut findings: Findings, goal: Goal) -> Reading {
+        let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, findings.error_count());
+        let mut marks = Marks::default();
+        if goal == Goal::Statements {
+            preamble::rewrite(source, &mut tokens, self.context);
+            marks = productions::mark(source, &mut tokens, self.context, &mut findings);
+        }
+        let outside = unsupported::first(source, &tokens, self.context);
+        productions::refuse_symbols(source, &mut tokens, self.context, &mut findings);
+        let mut untrusted_from = marks.untrusted_from;
+        if goal == Goal::Statements {
+            ambiguities::about_assertions(source, &mut tokens, &mut findings);
+            untrusted_from = untrusted_from.into_iter().chain(spelling::mend(source, &mut tokens, &mut findings)).min();
+        }
+        let word_errors = findings.error_count();
+        let skeleton = match goal {
+            Goal::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut findings),
+            Goal::Expression | Goal::Assertion => layout::expression(source, &tokens, &mut findings),
+        };
+        drop(tokens);
+        ambiguities::about_declarations(source, &skeleton, &mut findings);
+        let (program, mismatches, too_large) = grammar::parse(source, &skeleton, dialect, goal);
+        too_large.into_iter().for_each(|error| findings.push(error));
+        let mut misread = Vec::new();
+        for mismatch in mismatches {
+            if !findings.is_full() {
+                findings.push(mismatch.explain(source, &skeleton));
+                misread.push(mismatch.phrase(&skeleton));
+            }
+        }
+        let (is_grammatical, has_wrong_word) =
+            (!findings.has_errors(), word_errors > lexical_errors || outside.is_some());
+        let untrusted = untrusted_from.map(|offset| (word_errors, offset));
+        Reading { program, findings, skeleton, is_grammatical, misread, untrusted, has_wrong_word, outside }
+    }
+}
+
+impl Reading {
+    fn drop_noise(&mut self) {
+        if let Some((kept, offset)) = self.untrusted {
+            self.findings.drop_later(kept, offset);
+        }
+    }
+
+    /// For a piece of a larger text: its first error, or else its warnings. They have no source yet.
+    pub fn into_phrase(mut self) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
+        self.drop_noise();
+        let has_failed = self.findings.has_errors();
+        let mut found =
+            self.findings.finish(self.program.source()).into_iter().map(|own| Diagnostic { source: None, ..own });
+        match has_failed.then(|| found.next()).flatten() {
+            Some(first) => Err(Diagnostic { severity: Severity::Error, ..first }),
+            None => Ok((self.program, found.collect())),
+        }
+    }
+    pub fn is_expression(&self) -> bool {
+        self.is_grammatical && self.program[self.program.root].sort() != Sort::Statement
+    }
+
+    pub fn finish(mut self, framing: &Framing, context: &Context, calls: Calls) -> Result<Parsed, Errors> {
+        // After a syntax error a declaration may be missing, which would make its calls look wrong.
+        if self.is_grammatical {
+            link::link(&mut self.program, &context.library, calls, &mut self.findings);
+        }
+        if let Some(claim) = framing.claim {
+            let warning = Diagnostic::warning("natsem derives its own result, and does not compare it with this one");
+            self.findings.push(warning.at(claim, "write `?` here"));
+        }
+        let (failed, source) = (self.findings.has_errors(), self.program.source());
+        if failed
+            && framing.store.is_none()
+            && let Some(error) = configuration::misshapen(source, &context.dialect)
+        {
+            return Err(vec![error.within(source)]);
+        }
+        if let Some(error) = self.outside.filter(|_| failed) {
+            return Err(vec![error.within(source)]);
+        }
+        let diagnostics = self.findings.finish(self.program.source());
+        if failed {
+            return Err(diagnostics);
+        }
+        self.program.store = framing.store.clone();
+        Ok(Parsed { program: Arc::new(self.program), warnings: diagnostics })
+    }
+}

@@ -1,0 +1,48 @@
+//! A form in capitals, such as `IF1 b THEN c FI`, always needs its last word. So may the `IFB` or `WHILE` in its body.
+//! This finds out which of the built-in statements an input closes, so that each gets its own closer first.
+
+use crate::base::Source;
+use crate::syntax::lexer::token::{self, Kind, Token};
+use crate::syntax::{BODY, Form, Piece};
+
+/// The built-in statements that have closers in one input.
+#[derive(Clone, Copy, Default)]
+pub struct Closed {
+    conditionals: bool,
+    loops: bool,
+}
+
+/// The closer of the core that a form needs as its last word.
+fn required_closer(form: Form) -> Option<Kind> {
+    let [.., BODY, Piece::Word(last)] = *form.required_pieces() else { return None };
+    token::capital_keyword(last.text).filter(|kind| kind.closes_body())
+}
+
+impl Closed {
+    /// By the closers that are left when each such form has taken its own.
+    pub fn in_input(source: &Source, tokens: &[Token], forms: &[Form]) -> Closed {
+        let starts = forms.iter().filter_map(|&form| Some((form.words().next()?.text, required_closer(form)?)));
+        let starts: Vec<(&str, Kind)> = starts.collect();
+        if starts.is_empty() {
+            return Closed::default();
+        }
+        let count = |kind| tokens.iter().filter(|token| token.kind == kind).count();
+        let spare = |closer| {
+            let takes_it = |token: &&Token| {
+                starts.iter().any(|&(word, own)| own == closer && token::is_spelt(source.slice(token.span), word))
+            };
+            count(closer).saturating_sub(tokens.iter().filter(takes_it).count())
+        };
+        let ends = spare(Kind::End).saturating_sub(count(Kind::Begin));
+        let ends_of_loops = if spare(Kind::Od) > 0 { 0 } else { count(Kind::While) };
+        Closed {
+            conditionals: spare(Kind::Fi) > 0 || ends > ends_of_loops,
+            loops: spare(Kind::Od) > 0 || ends >= ends_of_loops.max(1),
+        }
+    }
+
+    /// Whether the statement that starts with this token will take a closer.
+    pub fn awaits_closer(self, start: Kind) -> bool {
+        (start == Kind::If && self.conditionals) || (start == Kind::While && self.loops) || start == Kind::Begin
+    }
+}

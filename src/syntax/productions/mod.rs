@@ -1,0 +1,388 @@
+//! Finds the statements of a dialect's forms among the tokens, and marks their words and parts.
+//!
+//! A form is a series of *segments* with bodies between them. A segment has only words, variables and
+//! expressions, so it is matched by looking ahead once. Later passes see one notation for every form,
+//! and the grammar has no alternatives that a rule file could make slow.
+
+mod closers;
+mod effects;
+mod segments;
+
+use std::cell::OnceCell;
+use std::collections::{HashMap, HashSet};
+
+pub use effects::{PRINTING, READING};
+
+use super::ast::production::{Form, Piece, Word};
+use super::lexer::strings;
+use super::lexer::token::{Kind, Token};
+use super::lints::spelling;
+use super::{Context, Sort};
+use crate::base::Source;
+use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::words::{nearest, quote};
+use closers::Closed;
+use segments::Attempt;
+
+/// What the marks among the tokens stand for, by their index.
+#[derive(Default)]
+pub struct Marks {
+    /// For `Form`, `LastBody` and an infix `Choice`.
+    pub forms: HashMap<usize, Form>,
+    /// For `Body`: the word that ends it.
+    pub awaited: HashMap<usize, Word>,
+    /// From here on, further errors would only be noise.
+    pub untrusted_from: Option<u32>,
+}
+
+/// A form whose body is being read.
+struct Unfinished {
+    /// They agree up to here.
+    candidates: Vec<Form>,
+    next_piece: usize,
+    /// The index of its `Form` token.
+    start: usize,
+    brackets: usize,
+    /// The conditionals in the body that could take an `else`.
+    conditionals: usize,
+    /// The built-in statements in the body that still wait for their closers.
+    open_bodies: usize,
+}
+
+struct Marker<'a> {
+    source: &'a Source,
+    context: &'a Context,
+    tokens: &'a [Token],
+    findings: &'a mut Findings,
+    procedures: HashSet<&'a str>,
+    /// Each name of the input, and whether it is seen to be a variable.
+    names: OnceCell<HashMap<&'a str, bool>>,
+    at: usize,
+    /// The token `at` is a slip for this word, and is reported.
+    meant: Option<&'static str>,
+    marked: Vec<Token>,
+    marks: Marks,
+    unfinished: Vec<Unfinished>,
+    /// For each open bracket: whether it groups statements.
+    brackets: Vec<bool>,
+    is_in_condition: bool,
+    /// The index after a condition that is all in brackets. A body may start there with no `then` or `do`.
+    after_brackets: Option<usize>,
+    infixes: Vec<Form>,
+    /// Whether some form starts as an assignment does.
+    shares_assignment: bool,
+    /// The loops, conditionals and blocks so far, less the closers.
+    unclosed: isize,
+    /// The input has more `end`s than those could take.
+    has_spare_end: bool,
+    closed: Closed,
+}
+
+pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, findings: &mut Findings) -> Marks {
+    if context.dialect.forms.is_empty() {
+        return Marks::default();
+    }
+    let procedures = context.procedures(source, tokens).collect();
+    let forms = &context.dialect.forms;
+    let balance = |token: &Token| isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
+    let mut marker = Marker {
+        after_brackets: None,
+        infixes: forms.iter().copied().filter(|form| form.infix().is_some()).collect(),
+        shares_assignment: forms.iter().any(|form| matches!(form.pieces(), [Piece::Variable, Piece::Word(word), ..] if word.kind.is_some_and(Kind::assigns))),
+        unclosed: 0,
+        has_spare_end: tokens.iter().map(balance).sum::<isize>() < 0,
+        closed: Closed::in_input(source, tokens, forms),
+        source,
+        context,
+        tokens,
+        findings,
+        procedures,
+        names: OnceCell::new(),
+        at: 0,
+        meant: None,
+        marked: Vec::with_capacity(tokens.len()),
+        marks: Marks::default(),
+        unfinished: Vec::new(),
+        brackets: Vec::new(),
+        is_in_condition: false,
+    };
+    while let Some(&token) = marker.tokens.get(marker.at) {
+        let follows_brackets =
+            marker.after_brackets == Some(marker.at) && matches!(token.kind, Kind::Name | Kind::LeftParen);
+        marker.is_in_condition &= !follows_brackets;
+        let starts_statement = follows_brackets || marker.starts_statement(token);
+        if !(marker.goes_on() || marker.joins() || (starts_statement && marker.begins(token))) {
+            marker.pass(token, starts_statement);
+        }
+    }
+    let Marker { marked, marks, .. } = marker;
+    *tokens = marked;
+    marks
+}
+
+/// Reports the symbols of forms that stand where no form has them.
+pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &Context, findings: &mut Findings) {
+    for token in tokens.iter_mut().filter(|token| token.kind == Kind::Symbol) {
+        let symbol = source.slice(token.span);
+        let error = match strings::starts_text(symbol) {
+            true => Diagnostic::error("a text can only be printed")
+                .help("every variable holds an integer; a text is a part of `print \"n is\", n`"),
+            false => Diagnostic::error(format!("{} is out of place", quote(symbol))),
+        };
+        let error = error.at(token.span, "here");
+        let forms = context.dialect.form_with(symbol).into_iter();
+        findings.push(forms.fold(error, |error, form| error.help(format!("it belongs in `{form}`"))));
+        token.kind = Kind::Invalid;
+    }
+}
+
+impl Marker<'_> {
+    fn kind_at(&self, index: usize) -> Option<Kind> {
+        self.tokens.get(index).map(|token| token.kind)
+    }
+
+    fn is_among_statements(&self) -> bool {
+        !self.is_in_condition && self.brackets.last() != Some(&false)
+    }
+
+    fn follows_an_operator(&self) -> bool {
+        self.marked.last().is_some_and(|before| before.kind.awaits_operand())
+    }
+
+    fn starts_statement(&self, token: Token) -> bool {
+        use Kind::*;
+        let follows_a_joint = self.marked.last().is_none_or(|before| {
+            matches!(before.kind, Semicolon | Then | Do | Else | In | Choice | OrWord | Body | LastBody)
+                || matches!(before.kind, RightBrace | RightQuote)
+                || before.kind.group_closer().is_some()
+        });
+        self.is_among_statements() && (follows_a_joint || (token.starts_line && !self.follows_an_operator()))
+    }
+
+    /// A token of the core.
+    fn pass(&mut self, token: Token, starts_statement: bool) {
+        let depth = self.brackets.len();
+        match token.kind {
+            Kind::LeftParen => self.brackets.push(starts_statement),
+            Kind::LeftBrace | Kind::LeftQuote => self.brackets.push(true),
+            Kind::RightParen | Kind::RightBrace | Kind::RightQuote => drop(self.brackets.pop()),
+            _ => {}
+        }
+        match token.kind {
+            Kind::If | Kind::While => {
+                let is_bracketed = self.kind_at(self.at + 1) == Some(Kind::LeftParen);
+                self.after_brackets =
+                    is_bracketed.then(|| self.partner_of(self.at + 1)).flatten().map(|closer| closer + 1);
+                self.is_in_condition = true;
+            }
+            kind if !kind.in_expression() && kind != Kind::Invalid => self.is_in_condition = false,
+            _ => {}
+        }
+        while self.unfinished.pop_if(|form| form.brackets > self.brackets.len()).is_some() {}
+        if let Some(form) = self.unfinished.last_mut().filter(|form| form.brackets == depth) {
+            let has_ended = usize::from(token.kind == Kind::Else);
+            form.conditionals = (form.conditionals + usize::from(token.kind == Kind::If)).saturating_sub(has_ended);
+            // The `if` of an `elif` has no text of its own, and no closer.
+            let opens = self.closed.awaits_closer(token.kind)
+                && self.marked.last().is_none_or(|before| before.span != token.span);
+            form.open_bodies =
+                (form.open_bodies + usize::from(opens)).saturating_sub(usize::from(token.kind.closes_body()));
+        }
+        self.unclosed += isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
+        self.marked.push(token);
+        self.at += 1;
+    }
+
+    /// Reports the name here if it is a slip for one of `words`, and reads it as that.
+    fn mends(&mut self, words: impl Iterator<Item = Word>) -> bool {
+        let token = self.tokens[self.at];
+        let could_be_right = self
+            .kind_at(self.at + 1)
+            .is_some_and(|next| next.assigns() || matches!(next, Kind::LeftParen | Kind::Comma));
+        let word = self.source.slice(token.span);
+        if token.kind != Kind::Name || could_be_right || word.len() < 4 || self.meant.is_some() {
+            return false;
+        }
+        self.meant = nearest(word, words.filter(|word| word.kind.is_none() && word.is_keyword()).map(|word| word.text));
+        if self.meant.is_some() {
+            let error = Diagnostic::error(format!("{} is not a keyword", quote(word)));
+            self.findings.push(error.at(token.span, "a keyword belongs here").suggest(self.meant));
+        }
+        self.meant.is_some()
+    }
+
+    /// The first segment of a form.
+    fn begins(&mut self, token: Token) -> bool {
+        let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(Kind::LeftParen);
+        let is_an_assignment = self.kind_at(self.at + 1) == Some(Kind::Assign) && !self.shares_assignment;
+        let forms = if is_a_call || is_an_assignment { &[] } else { &self.context.dialect.forms[..] };
+        let forms = forms.iter().copied().filter(|form| form.infix().is_none());
+        let best = self.best(forms.clone(), 0);
+        if !best.first().is_some_and(|attempt| attempt.is_whole) && self.meant.is_none() && self.begins_effect(token) {
+            return true;
+        }
+        let Some(attempt) = best.first() else {
+            let keywords =
+                forms.filter_map(|form| if let Piece::Word(word) = form.pieces()[0] { Some(word) } else { None });
+            return self.mends(keywords) && self.begins(token);
+        };
+        if !attempt.is_whole {
+            let could_be_core = match token.kind {
+                Kind::Name => {
+                    attempt.found[0].0 == Piece::Variable
+                        || self.is_a_name()
+                        || attempt.end == self.at + 1
+                            && (self.kind_at(self.at + 1) == Some(Kind::LeftParen)
+                                || spelling::is_foreign(self.source.slice(token.span)))
+                }
+                kind => kind != Kind::Do && kind != Kind::Symbol,
+            };
+            return !could_be_core && self.refuse(attempt);
+        }
+        if self.is_an_operand(attempt) {
+            return false;
+        }
+        self.start(best, token);
+        true
+    }
+
+    fn start(&mut self, attempts: Vec<Attempt>, token: Token) {
+        self.marked.push(Token { kind: Kind::Form, ..token });
+        self.take(attempts, self.marked.len() - 1);
+    }
+
+    /// A later segment, after a body.
+    fn goes_on(&mut self) -> bool {
+        let Some(form) = self.unfinished.last().filter(|form| form.brackets == self.brackets.len()) else {
+            return false;
+        };
+        let is_for_a_conditional = self.kind_at(self.at) == Some(Kind::Else) && form.conditionals > 0;
+        let closes_inner_body = self.kind_at(self.at).is_some_and(Kind::closes_body) && form.open_bodies > 0;
+        if self.is_in_condition || self.follows_an_operator() || is_for_a_conditional || closes_inner_body {
+            return false;
+        }
+        let (candidates, next_piece, start) = (form.candidates.clone(), form.next_piece, form.start);
+        let best = self.best(candidates.iter().copied(), next_piece);
+        let Some(attempt) = best.first() else {
+            let words = candidates
+                .iter()
+                .filter_map(|form| if let Piece::Word(word) = form.pieces()[next_piece] { Some(word) } else { None });
+            return self.mends(words) && self.goes_on();
+        };
+        if !attempt.is_whole && (self.kind_at(self.at) != Some(Kind::Name) || self.is_a_name()) {
+            return false;
+        }
+        self.unfinished.pop();
+        self.marked.push(Token { kind: Kind::Joint, ..self.tokens[self.at] });
+        if attempt.is_whole {
+            self.take(best, start);
+            return true;
+        }
+        self.push_mark(Kind::FormEnd);
+        self.refuse(attempt)
+    }
+
+    /// A form that stands between two statements.
+    fn joins(&mut self) -> bool {
+        if self.infixes.is_empty()
+            || !self.is_among_statements()
+            || self.follows_an_operator()
+            || self.is_a_name()
+            || self.marked.is_empty()
+        {
+            return false;
+        }
+        let found = |&form: &Form| Some((form, self.word_at(self.at, form.infix()?)?));
+        let Some((form, end)) = self.infixes.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
+            return false;
+        };
+        let token = self.tokens[self.at];
+        self.marks.forms.insert(self.marked.len(), form);
+        self.marked.push(Token { kind: Kind::Choice, span: token.span.to(self.tokens[end - 1].span), ..token });
+        self.at = end;
+        true
+    }
+
+    /// A mark that has no text of its own. Messages point at the token before it.
+    fn push_mark(&mut self, kind: Kind) {
+        let before = self.marked[self.marked.len() - 1];
+        self.marked.push(Token { kind, starts_line: false, ..before });
+    }
+
+    /// Passes on a whole segment of the form whose mark is at `start`.
+    fn take(&mut self, attempts: Vec<Attempt>, start: usize) {
+        let first = self.at;
+        let has_inner_body = |attempt: &Attempt| attempt.next_piece + 1 < attempt.form.required_pieces().len();
+        let attempt = attempts.iter().find(|attempt| has_inner_body(attempt)).unwrap_or(&attempts[0]);
+        for &(piece, end) in &attempt.found {
+            let tokens = &self.tokens[self.at..end];
+            let in_place = |(index, token): (usize, &Token)| Token {
+                starts_line: token.starts_line && self.at + index > first,
+                ..*token
+            };
+            let mut tokens: Vec<Token> = tokens.iter().enumerate().map(in_place).collect();
+            match (piece, &mut tokens[..]) {
+                (Piece::Word(_), []) => {}
+                (Piece::Word(_), [word, rest @ ..]) => {
+                    (word.kind, word.span) =
+                        (Kind::Word, rest.last().map_or(word.span, |last| word.span.to(last.span)));
+                    tokens.truncate(1);
+                }
+                (Piece::Variable, _) => self.push_mark(Kind::NamePart),
+                (Piece::Phrase(_), _) => self.push_mark(Kind::Part),
+            }
+            self.marked.extend(tokens);
+            self.at = end;
+        }
+        let (form, next_piece) = (attempt.form, attempt.next_piece + 1);
+        self.marks.forms.insert(start, form);
+        self.meant = None;
+        match form.required_pieces().get(attempt.next_piece..) {
+            Some([_, Piece::Word(word), ..]) => {
+                self.marks.awaited.insert(self.marked.len(), *word);
+                self.push_mark(Kind::Body);
+                let candidates =
+                    attempts.iter().filter(|attempt| has_inner_body(attempt)).map(|attempt| attempt.form).collect();
+                self.unfinished.push(Unfinished {
+                    candidates,
+                    next_piece,
+                    start,
+                    brackets: self.brackets.len(),
+                    conditionals: 0,
+                    open_bodies: 0,
+                });
+            }
+            Some([_]) => {
+                self.marks.forms.insert(self.marked.len(), form);
+                self.push_mark(Kind::LastBody);
+                self.unclosed += isize::from(form.required_pieces().len() < form.pieces().len());
+            }
+            _ => self.push_mark(Kind::FormEnd),
+        }
+    }
+
+    /// Reports the piece at which a segment broke off. Always true.
+    fn refuse(&mut self, attempt: &Attempt) -> bool {
+        let (token, last) = (self.tokens[self.at], self.tokens[attempt.end - 1]);
+        let wanted = match attempt.form.pieces().get(attempt.next_piece) {
+            Some(Piece::Word(word)) => quote(word.text),
+            Some(Piece::Variable) => "a variable".to_string(),
+            Some(Piece::Phrase(Sort::Truth)) => "a condition".to_string(),
+            _ => "an expression".to_string(),
+        };
+        let error = Diagnostic::error(format!("this {} lacks {wanted}", quote(self.source.slice(token.span))))
+            .at(last.span, format!("{wanted} should follow this"))
+            .help(format!("it is written `{}`", attempt.form));
+        self.give_up(error.unfinished_if(attempt.end == self.tokens.len()), attempt.end);
+        true
+    }
+
+    /// The tokens up to `end` are a statement with this error in it.
+    fn give_up(&mut self, error: Diagnostic, end: usize) {
+        let token = self.tokens[self.at];
+        self.findings.push(error);
+        self.marks.untrusted_from.get_or_insert(token.span.start);
+        self.marked.push(Token { kind: Kind::Invalid, ..token });
+        (self.at, self.meant) = (end, None);
+    }
+}

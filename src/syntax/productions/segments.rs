@@ -1,0 +1,186 @@
+//! Looking ahead: how far the next segment of a form matches the tokens.
+
+use std::collections::HashMap;
+
+use smallvec::SmallVec;
+
+use super::Marker;
+use crate::syntax::lexer::normal_form;
+use crate::syntax::lexer::token::{self, Kind, Token};
+use crate::syntax::{BODY, Form, Piece, Sort, Word};
+
+/// How far a segment got.
+pub struct Attempt {
+    pub form: Form,
+    /// Each piece that was found, with the index after its last token.
+    pub found: SmallVec<[(Piece, usize); 8]>,
+    /// The piece after those.
+    pub next_piece: usize,
+    pub end: usize,
+    pub is_whole: bool,
+}
+
+impl Attempt {
+    /// Of a form that has no body.
+    pub fn whole(form: Form, found: SmallVec<[(Piece, usize); 8]>) -> Attempt {
+        Attempt {
+            form,
+            next_piece: form.pieces().len(),
+            end: found.last().map_or(0, |&(_, end)| end),
+            found,
+            is_whole: true,
+        }
+    }
+}
+
+impl Marker<'_> {
+    /// The index after the word, if it stands at `index`.
+    pub(super) fn word_at(&self, index: usize, word: Word) -> Option<usize> {
+        let token = self.tokens.get(index)?;
+        if let Some(kind) = word.kind {
+            return (token.kind == kind || (kind.assigns() && token.kind.assigns())).then_some(index + 1);
+        }
+        if self.meant == Some(word.text) && index == self.at {
+            return Some(index + 1);
+        }
+        let others = self.context.dialect.spellings.iter().filter(|(_, own)| *own == word).map(|&(text, _)| text);
+        std::iter::once(word.text).chain(others).find_map(|text| match token.kind {
+            Kind::Name => token::is_spelt(&normal_form(self.source.slice(token.span)), text).then_some(index + 1),
+            // A new symbol may be several of the core's.
+            _ if self.source.text()[token.span.range().start..].starts_with(text) => {
+                let end = token.span.start + text.len() as u32;
+                Some(index + 1 + self.tokens[index..].iter().take(text.len()).position(|last| last.span.end == end)?)
+            }
+            _ => None,
+        })
+    }
+
+    /// The index after the expression that starts at `start`.
+    pub(super) fn expression_end(&self, start: usize, sort: Sort, next: Option<Piece>) -> usize {
+        let (mut depth, mut is_complete) = (0, false);
+        let starts_assignment =
+            |index| self.kind_at(index) == Some(Kind::Name) && self.kind_at(index + 1) == Some(Kind::Assign);
+        for (index, token) in self.tokens.iter().enumerate().skip(start) {
+            let is_after_it = depth == 0 && is_complete;
+            let ends = match token.kind {
+                _ if is_after_it && matches!(next, Some(Piece::Word(word)) if self.word_at(index, word).is_some()) => {
+                    true
+                }
+                _ if token.starts_line && starts_assignment(index) => true,
+                Kind::Equals => index == start,
+                Kind::RightParen | Kind::RightSquare => depth == 0,
+                Kind::Name | Kind::Numeral | Kind::True | Kind::False | Kind::Not | Kind::LeftParen => is_after_it,
+                Kind::OrWord if is_after_it => {
+                    let operand_follows = self.kind_at(index + 1).is_some_and(Kind::in_expression);
+                    sort == Sort::Number || !operand_follows || starts_assignment(index + 1)
+                }
+                kind => !kind.in_expression() && kind != Kind::Invalid,
+            };
+            if ends {
+                return index;
+            }
+            depth += i32::from(matches!(token.kind, Kind::LeftParen | Kind::LeftSquare));
+            depth -= i32::from(matches!(token.kind, Kind::RightParen | Kind::RightSquare));
+            is_complete = token.kind.ends_operand();
+        }
+        self.tokens.len()
+    }
+
+    /// The segment of `form` that starts with piece number `first`.
+    fn attempt(&self, form: Form, first: usize) -> Attempt {
+        let pieces = form.required_pieces();
+        let mut attempt = Attempt { form, found: SmallVec::new(), next_piece: first, end: self.at, is_whole: false };
+        while let Some(&piece) = pieces.get(attempt.next_piece).filter(|&&piece| piece != BODY) {
+            let (at, next) = (attempt.end, pieces.get(attempt.next_piece + 1).copied());
+            let end = match piece {
+                Piece::Word(word) => self.word_at(at, word).or_else(|| {
+                    let may_go = matches!(word.kind, Some(Kind::Do | Kind::Then)) && next == Some(BODY) && at > self.at;
+                    (may_go && self.kind_at(at) == Some(Kind::LeftBrace)).then_some(at)
+                }),
+                Piece::Variable => (self.kind_at(at) == Some(Kind::Name)).then_some(at + 1),
+                Piece::Phrase(sort) => Some(self.expression_end(at, sort, next)).filter(|&end| end > at),
+            };
+            let Some(end) = end else { return attempt };
+            attempt.found.push((piece, end));
+            (attempt.next_piece, attempt.end) = (attempt.next_piece + 1, end);
+        }
+        // A new keyword stays free as a name, and the `while` of `do S while b` may start a loop after all.
+        attempt.is_whole = match (self.kind_at(self.at), self.kind_at(attempt.end)) {
+            (Some(Kind::While | Kind::If), Some(Kind::Do | Kind::Then | Kind::LeftBrace)) => {
+                pieces.len() > attempt.next_piece
+            }
+            _ => !(self.is_a_name() && attempt.end == self.at + 1),
+        };
+        attempt
+    }
+
+    /// Whether the token here is being assigned to or called.
+    pub(super) fn is_a_name(&self) -> bool {
+        let is_declared = || self.procedures.contains(self.source.slice(self.tokens[self.at].span));
+        self.kind_at(self.at) == Some(Kind::Name)
+            && self
+                .kind_at(self.at + 1)
+                .is_some_and(|next| next.assigns() || (next == Kind::LeftParen && is_declared()))
+    }
+
+    /// Whether a keyword that is a whole segment, as `repeat` is, stands for a variable after all.
+    pub(super) fn is_an_operand(&self, attempt: &Attempt) -> bool {
+        let [Piece::Word(keyword), BODY, Piece::Word(awaited), ..] = *attempt.form.pieces() else { return false };
+        let is_infix = |&Token { kind, starts_line, .. }: &Token| {
+            kind.in_expression() && kind.awaits_operand() && kind != Kind::Not && !starts_line
+        };
+        let word = self.source.slice(self.tokens[self.at].span);
+        let is_a_lone_variable = || {
+            let names = self.names.get_or_init(|| {
+                let mut names = HashMap::new();
+                for pair in self.tokens.windows(2).filter(|pair| pair[0].kind == Kind::Name) {
+                    let is_variable = is_infix(&pair[1]) || matches!(pair[1].kind, Kind::Assign | Kind::Invalid);
+                    *names.entry(self.source.slice(pair[0].span)).or_default() |= is_variable;
+                }
+                names
+            });
+            let is_in_store = || self.context.variables.iter().any(|name| name.as_str() == word);
+            awaited.kind.is_none()
+                && !names.contains_key(awaited.text)
+                && (names.get(word) == Some(&true) || is_in_store())
+        };
+        let next = self.tokens.get(self.at + 1);
+        let ends_line = next.is_none_or(|next| next.starts_line);
+        keyword.kind.is_none()
+            && keyword.is_keyword()
+            && (next.is_some_and(is_infix) || (ends_line && is_a_lone_variable()))
+    }
+
+    /// Those of the attempts that get furthest, whole ones first.
+    pub(super) fn best(&self, forms: impl Iterator<Item = Form>, first: usize) -> Vec<Attempt> {
+        let mut best: Vec<Attempt> = Vec::new();
+        let rank = |attempt: &Attempt| (attempt.is_whole, attempt.end, attempt.next_piece);
+        for attempt in forms.map(|form| self.attempt(form, first)) {
+            let has_a_word = attempt.found.iter().any(|(piece, _)| matches!(piece, Piece::Word(_)));
+            if has_a_word && best.first().is_none_or(|best| rank(&attempt) >= rank(best)) {
+                // Of a form with an `end` and the same without, the first has it only if nothing else can.
+                let takes_an_end = attempt.end > self.at && self.kind_at(attempt.end - 1) == Some(Kind::End);
+                let is_optional = best.first().is_some_and(|best| best.is_whole && best.end + 1 == attempt.end);
+                if takes_an_end && is_optional && self.unclosed > 0 && !self.has_spare_end {
+                    continue;
+                }
+                best.retain(|other| rank(other) == rank(&attempt));
+                best.push(attempt);
+            }
+        }
+        best
+    }
+
+    /// The `)` of the `(` at `index`.
+    pub(super) fn partner_of(&self, index: usize) -> Option<usize> {
+        let mut depth = 0;
+        let inside = self.tokens[index..]
+            .iter()
+            .take_while(|token| token.kind.in_expression() || matches!(token.kind, Kind::Comma | Kind::Symbol));
+        let closes = inside.map(|token| {
+            depth += i32::from(token.kind == Kind::LeftParen) - i32::from(token.kind == Kind::RightParen);
+            depth == 0
+        });
+        closes.enumerate().find(|&(_, closes)| closes).map(|(ahead, _)| index + ahead)
+    }
+}

@@ -1,0 +1,288 @@
+//! A sheet as LaTeX in pure ASCII, for a person to paste and change. A few macros give all of its notation.
+
+use std::fmt::Write;
+
+use super::backend::{CODE, Setter, macros, metavariable, scripts};
+use super::tex_letters::{code, letters, math, push_apart};
+use crate::notation::print::Line;
+use crate::notation::{Notation, Role, Stencil, Template, Text};
+use crate::syntax::transition::Count;
+use crate::typeset::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Row, Sheet};
+
+/// Of a column, in points.
+const COLUMN: f64 = 4.725;
+/// On A4 with margins of 2 cm.
+pub const PAGE: usize = 102;
+/// TeX's largest length is 16,383 points.
+pub const WIDEST: usize = 3_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Package {
+    Ebproof,
+    Bussproofs,
+}
+
+pub struct Latex {
+    pub package: Package,
+    pub standalone: bool,
+    pub notation: Notation,
+    pub width: usize,
+}
+
+/// Each with its number of arguments.
+const MACROS: [(&str, usize, &str); 6] = [
+    ("nsphrase", 1, r"\mbox{\ttfamily\frenchspacing #1}"),
+    ("kw", 1, r"\mbox{\rmfamily\bfseries #1}"),
+    ("nsmeaning", 2, r"\mathcal{#1}[\![\nsphrase{#2}]\!]"),
+    ("nsrule", 1, r"\mbox{\fontsize{8}{9}\rmfamily\scshape #1}"),
+    ("nsif", 1, r"\mbox{\fontsize{8}{9}\selectfont\ \ if $#1$}"),
+    ("nsentry", 1, r"\mbox{$#1$}\qquad\ignorespaces"),
+];
+
+/// An arrow, a configuration, and its rules at the right margin.
+const ROW: (&str, usize, &str) =
+    ("nsrow", 3, r"\mbox{$#1$\enspace$#2$}\hfill\allowbreak\hspace*{\fill}\quad#3\par\smallskip");
+
+impl Setter for Latex {
+    fn start(&mut self, sheet: &Sheet) -> String {
+        let package = if self.package == Package::Ebproof { "ebproof" } else { "bussproofs" };
+        let courses = macros(self.notation, sheet.templates).map(|(name, holes, stencil)| {
+            let piece = |piece: &Stencil| match *piece {
+                Stencil::Symbols(symbols) => math(symbols).replace(" / ", "\\mathbin{/}"),
+                Stencil::Hole(0) if holes[0] == CODE => "\\nsphrase{#1}".to_string(),
+                Stencil::Hole(hole) => format!("#{}", hole + 1),
+            };
+            (format!("ns{name}"), holes.len(), stencil.iter().map(piece).collect())
+        });
+        let own = MACROS.into_iter().chain(sheet.templates.contains(&Template::Arrow).then_some(ROW));
+        let all = courses.chain(own.map(|(name, holes, body)| (name.to_string(), holes, body.to_string())));
+        let command = if self.standalone { "newcommand" } else { "providecommand" };
+        let define = |(name, holes, body): (String, usize, String)| {
+            format!(
+                "\\{command}{{\\{name}}}[{holes}]{{{}}}\n",
+                if self.standalone { body } else { with_parameter(&body) }
+            )
+        };
+        let definitions: String = all.map(define).collect();
+        let paper = match self.width.checked_sub(PAGE + 1) {
+            Some(_) => format!(",paperwidth={:.0}pt,paperheight=297mm", self.width as f64 * COLUMN + 115.0),
+            None => String::new(),
+        };
+        let start = match self.standalone {
+            true => format!(
+                "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm{paper}]{{geometry}}\n\
+                 \\usepackage{{{package}}}\n{definitions}\\begin{{document}}\n\\begingroup\n"
+            ),
+            false => format!(
+                "% Needs \\usepackage{{{package}}} in the preamble. A macro defined there outranks the one here.\n\
+                 \\begingroup\n% \\p1 stands for the first argument, since a beamer frame refuses the usual sign.\n\
+                 \\expandafter\\let\\expandafter\\p\\csname c_parameter_token\\endcsname\n{definitions}"
+            ),
+        };
+        let spacing = match self.package {
+            Package::Ebproof => "\\ebproofset{separation=9pt, label separation=3pt, right label template=\\inserttext}",
+            Package::Bussproofs => "\\def\\ScoreOverhang{0pt}\\def\\defaultHypSeparation{\\hskip 9pt}",
+        };
+        format!(
+            "{start}\\fontsize{{9}}{{12}}\\selectfont\\raggedright\\setlength{{\\parindent}}{{0pt}}\\setlength{{\\parskip}}{{0pt}}\n{spacing}\n"
+        )
+    }
+
+    fn block(&mut self, block: &Block) -> String {
+        let mut out = String::from("\n");
+        match block {
+            Block::Figure(figure) => {
+                out.push_str("\\bigskip\n");
+                if let Some(name) = &figure.name {
+                    let _ = writeln!(out, "{}:\\par\\nopagebreak", prose(name));
+                }
+                let is_ebproof = self.package == Package::Ebproof;
+                out.push_str(if is_ebproof { "{\\centering\\begin{prooftree}\n" } else { "{\\centering\n" });
+                self.inference(&figure.root, 1, &mut out);
+                out.push_str(if is_ebproof { "\\end{prooftree}" } else { "\\DisplayProof" });
+                out.push_str("\\par}\\medskip\n");
+            }
+            Block::Rows(rows) => {
+                out.push_str("\\medskip\n");
+                out.extend(rows.iter().map(|row| self.row(row)));
+                out.push_str("\\medskip\n");
+            }
+            Block::Legend(definitions) => {
+                out.push_str("\\nopagebreak\n");
+                out.extend(definitions.chunk_by(|a, b| a.kind == b.kind).map(|alike| self.legend(alike)));
+            }
+            Block::Notes(notes) => {
+                let lines = notes.iter().flat_map(|note| note.wrapped_in([self.width; 2], self.notation.medium));
+                out.extend(lines.map(|line| format!("\\mbox{{{}}}\\par\n", prose(&line))));
+            }
+        }
+        out
+    }
+
+    fn end(&mut self) -> String {
+        format!("\\par\\endgroup\n{}", if self.standalone { "\\end{document}\n" } else { "" })
+    }
+}
+
+fn with_parameter(body: &str) -> String {
+    body.split("\\#").map(|part| part.replace('#', "\\p")).collect::<Vec<_>>().join("\\#")
+}
+
+impl Latex {
+    /// Short entries share a line.
+    fn legend(&self, definitions: &[Definition]) -> String {
+        /// TeX holds a paragraph in memory.
+        const PARAGRAPH: usize = 200;
+        let entry = |definition: &Definition| {
+            let set = |line: &Text| match definition.kind {
+                Defined::Phrase => format!("\\nsphrase{{{}}}", phrase(line)),
+                Defined::Formula | Defined::Conditions => formula(line),
+            };
+            let lines: Vec<String> = definition.lines(self.width, self.notation.medium).iter().map(set).collect();
+            let joint = if definition.kind == Defined::Conditions { "\\enspace " } else { " = " };
+            let entry = format!(
+                "\\nsentry{{{}{joint}{}}}",
+                formula(&definition.name),
+                lines.join("}\\par\n\\nsentry{\\qquad ")
+            );
+            if lines.len() > 1 { format!("\\par{entry}\\par\n") } else { entry + "\n" }
+        };
+        definitions.chunks(PARAGRAPH).map(|some| some.iter().map(entry).collect::<String>() + "\\par\n").collect()
+    }
+
+    fn row(&self, row: &Row) -> String {
+        let arrow = self.line(&self.notation.arrow(row.arrow.unwrap_or(Count::ONE)));
+        let arrow = if row.arrow.is_some() { arrow } else { format!("\\phantom{{{arrow}}}") };
+        format!(
+            "\\nsrow{{{arrow}}}{{{}{}}}{{{}}}\n",
+            mark(&row.mark),
+            self.line(&row.configuration),
+            prose(&row.label())
+        )
+    }
+
+    fn line(&self, line: &Line) -> String {
+        match line {
+            Line::Text(text) => formula(text),
+            Line::Phrase(text) => phrase(text),
+            Line::Code(text) => format!("\\nsphrase{{{}}}", phrase(text)),
+            Line::Filled(template, holes) => {
+                let holes: String = holes.iter().map(|hole| format!("{{{}}}", self.line(hole))).collect();
+                format!("\\ns{}{holes}", super::backend::macro_name(self.notation, *template))
+            }
+        }
+    }
+
+    /// Premises come first, as both packages need, and are indented by their depth.
+    fn inference(&self, item: &Item, depth: usize, out: &mut String) {
+        item.premises.iter().for_each(|premise| self.inference(premise, depth + 1, out));
+        let (conclusion, count, label) =
+            (mark(&item.mark) + &self.line(&item.conclusion), item.premises.len(), label(&item.label));
+        let is_hypothesis = item.bar == Bar::None && count == 0;
+        out.push_str(&"  ".repeat(depth));
+        let _ = match self.package {
+            Package::Ebproof if is_hypothesis => writeln!(out, "\\hypo{{{conclusion}}}"),
+            Package::Bussproofs if is_hypothesis => writeln!(out, "\\AxiomC{{${conclusion}$}}"),
+            Package::Ebproof => {
+                let style = match item.bar {
+                    Bar::None => "[no rule]",
+                    Bar::Solid => "",
+                    Bar::Dotted => "[dashed]",
+                };
+                let label = match label.contains(['[', ']']) {
+                    _ if label.is_empty() => label,
+                    true => format!("[{{{label}}}]"),
+                    false => format!("[{label}]"),
+                };
+                writeln!(out, "\\infer{style}{count}{label}{{{conclusion}}}")
+            }
+            Package::Bussproofs => {
+                let style = match item.bar {
+                    Bar::None => "\\noLine",
+                    Bar::Solid => "",
+                    Bar::Dotted => "\\dashedLine",
+                };
+                let axiom = if count == 0 { "\\AxiomC{}" } else { "" };
+                let label = if label.is_empty() { label } else { format!("\\RightLabel{{{label}}}") };
+                let arity = ["Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary"][count];
+                writeln!(out, "{axiom}{label}{style}\\{arity}InfC{{${conclusion}$}}")
+            }
+        };
+    }
+}
+
+fn mark(mark: &Text) -> String {
+    if mark.is_empty() { String::new() } else { format!("\\mbox{{{}}}", prose(mark)) }
+}
+
+fn label(label: &Label) -> String {
+    match &label.aside {
+        Aside::Nothing => prose(&label.name),
+        Aside::Conditions(conditions) => format!("{}\\nsif{{{}}}", prose(&label.name), formula(conditions)),
+        Aside::Note(number) => format!("{}\\nsrule{{ ({number})}}", prose(&label.name)),
+    }
+}
+
+/// Inside `\nsphrase`.
+fn phrase(text: &Text) -> String {
+    let piece = |(role, piece): (Role, &str)| match role {
+        Role::Keyword => format!("\\kw{{{}}}", letters(piece)),
+        Role::Meta | Role::Math => format!("${}$", formula(&Text::of(role, piece))),
+        _ => code(piece),
+    };
+    text.pieces().map(piece).collect()
+}
+
+/// For text mode.
+fn prose(text: &Text) -> String {
+    let piece = |(role, piece): (Role, &str)| match role {
+        Role::Plain | Role::Dim | Role::Heading | Role::Bad | Role::Good | Role::Changed => letters(piece),
+        Role::RuleName => {
+            let (stem, above, below) = scripts(piece);
+            let script =
+                |sign, text: &str| Some(format!("{sign}{{\\mathrm{{{}}}}}", math(text))).filter(|_| !text.is_empty());
+            let scripts: String = [script('^', above), script('_', below)].into_iter().flatten().collect();
+            format!(
+                "\\nsrule{{{}{}}}",
+                letters(stem),
+                if scripts.is_empty() { scripts } else { format!("${scripts}$") }
+            )
+        }
+        Role::Meta | Role::Math => format!("${}$", formula(&Text::of(role, piece))),
+        _ => format!("\\nsphrase{{{}}}", phrase(&Text::of(role, piece))),
+    };
+    text.pieces().map(piece).collect()
+}
+
+/// For math mode.
+fn formula(text: &Text) -> String {
+    let mut out = String::new();
+    for part in super::backend::parts_of(text) {
+        let set = match part {
+            super::backend::Part::Meaning(letter, inside) => format!("\\nsmeaning{{{letter}}}{{{}}}", phrase(&inside)),
+            super::backend::Part::Piece(Role::Keyword, word) => format!("\\kw{{{}}}", letters(word)),
+            super::backend::Part::Piece(Role::Variable, name) => format!("\\nsphrase{{{}}}", code(name)),
+            super::backend::Part::Piece(Role::Code, symbols) if !super::backend::is_mathematical(symbols) => {
+                format!("\\nsphrase{{{}}}", code(symbols))
+            }
+            super::backend::Part::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => {
+                math(symbols)
+            }
+            super::backend::Part::Piece(Role::Power, sign) => format!("^{{{}}}", math(sign)),
+            super::backend::Part::Piece(Role::Meta, name) => {
+                let (letter, subscript, primes) = metavariable(name);
+                let letter =
+                    if letter.chars().count() > 1 { format!("\\mathit{{{}}}", math(&letter)) } else { math(&letter) };
+                let subscript = match subscript.len() {
+                    0 => subscript,
+                    1 => format!("_{subscript}"),
+                    _ => format!("_{{{subscript}}}"),
+                };
+                format!("{letter}{}{subscript}", "'".repeat(primes))
+            }
+            super::backend::Part::Piece(role, words) => format!("\\mbox{{{}}}", prose(&Text::of(role, words))),
+        };
+        push_apart(&mut out, &set);
+    }
+    out
+}

@@ -1,0 +1,130 @@
+//! A sheet as lines of text.
+
+use compact_str::CompactString;
+
+use crate::notation::{Notation, Role, Text, WHOLE};
+use crate::syntax::transition::Count;
+use crate::typeset::layout::geometry::{Geometry, Shape, Starts, Step, columns};
+use crate::typeset::sheet::{self, Bar, Block, Definition, Figure, Item, Sheet};
+
+pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
+    let (Sheet { notation, width, blocks, .. }, mut follows_legend) = (sheet, None);
+    // An empty line parts the blocks, but notes go on from a legend.
+    blocks.flat_map(move |block| {
+        let earlier = follows_legend.replace(matches!(block, Block::Legend(_)));
+        let is_parted = earlier.is_some_and(|is_legend| !is_legend || !matches!(block, Block::Notes(_)));
+        let mut lines = Vec::from_iter(is_parted.then(Text::default));
+        match block {
+            Block::Figure(own) => {
+                lines.extend(own.name.as_ref().map(|name| name.clone().and(Role::Dim, ":")));
+                lines.extend(figure(&own, notation));
+            }
+            Block::Rows(own) => lines.extend(rows(&own, notation, width)),
+            Block::Legend(definitions) => {
+                lines.extend(definitions.iter().flat_map(|own| definition(own, notation, width)))
+            }
+            Block::Notes(notes) => lines.extend(notes.iter().flat_map(|note| note.hanging(width, 2, notation.medium))),
+        }
+        lines
+    })
+}
+
+/// As `natsem check` reads them. The rules start in one column if all fit there. Otherwise they end at the right margin,
+/// on the next line if need be.
+pub fn rows(rows: &[sheet::Row], notation: Notation, width: usize) -> Vec<Text> {
+    const WIDEST: usize = 60;
+    let (medium, gap) = (notation.medium, notation.arrow(Count::ONE).text(notation).width(notation.medium));
+    let margin = rows.iter().map(|row| row.mark.width(medium)).max().unwrap_or(0);
+    let start = |row: &sheet::Row| {
+        let arrow = row.arrow.map(|count| notation.arrow(count).text(notation)).unwrap_or_default().padded(gap, medium);
+        row.mark
+            .clone()
+            .padded(margin, medium)
+            .then(&arrow)
+            .and(Role::Plain, " ")
+            .then(&row.configuration.text(notation))
+    };
+    let label = |row: &sheet::Row| {
+        let names = Text::joined(row.rules.iter().cloned(), Role::Dim, ", ");
+        let names = if names.is_empty() { names } else { Text::dim("  by ").then(&names) };
+        if row.remark.is_empty() { names } else { names.and(Role::Dim, "  // ").then(&row.remark) }
+    };
+    let parts: Vec<(Text, Text)> = rows.iter().map(|row| (start(row), label(row))).collect();
+    let longest = parts.iter().map(|(_, label)| label.width(medium)).max().unwrap_or(0);
+    let starts = parts.iter().filter(|(_, label)| !label.is_empty()).map(|(start, _)| start.width(medium));
+    let column = starts.filter(|&own| own <= WIDEST || width != WHOLE).max().unwrap_or(0);
+    let lines = |(start, label): (Text, Text)| {
+        let column = if column + longest <= width { column } else { width.saturating_sub(label.width(medium)) };
+        match start.width(medium) + label.width(medium) <= width {
+            _ if label.is_empty() => vec![start],
+            true => vec![start.padded(column, medium).then(&label)],
+            false => {
+                let label = Text::plain(" ".repeat(column.max(gap))).then(&label).hanging(width, gap + 5, medium);
+                [start].into_iter().chain(label).collect()
+            }
+        }
+    };
+    parts.into_iter().flat_map(lines).collect()
+}
+
+pub fn definition(definition: &Definition, notation: Notation, width: usize) -> impl Iterator<Item = Text> {
+    let start = |index| if index == 0 { definition.start() } else { Text::plain(" ".repeat(Definition::INDENT)) };
+    definition.lines(width, notation.medium).into_iter().enumerate().map(move |(index, line)| start(index).then(&line))
+}
+
+/// From the top down, without its name.
+pub fn figure(figure: &Figure, notation: Notation) -> impl Iterator<Item = Text> + use<> {
+    let mut rows = Vec::new();
+    Placed::of(&figure.root, notation, Geometry { medium: notation.medium, squeeze: figure.squeeze })
+        .paint(0, 0, &mut rows);
+    rows.into_iter().rev().map(|row| row.text)
+}
+
+struct Placed {
+    conclusion: Text,
+    label: Text,
+    step: Step,
+    shape: Shape,
+    starts: Starts,
+    premises: Vec<Placed>,
+}
+
+struct Row {
+    text: Text,
+    width: i32,
+}
+
+impl Row {
+    fn pad_to(&mut self, column: i32) -> &mut Text {
+        self.text.push(Role::Plain, CompactString::const_new(" ").repeat((column - self.width).max(0) as usize));
+        &mut self.text
+    }
+}
+
+impl Placed {
+    fn of(item: &Item, notation: Notation, geometry: Geometry) -> Placed {
+        let premises: Vec<Placed> = item.premises.iter().map(|own| Placed::of(own, notation, geometry)).collect();
+        let (conclusion, label) = (item.text(notation), item.label.text());
+        let width = |text: &Text| columns(text.width(notation.medium));
+        let step = Step { conclusion: width(&conclusion), label: width(&label), bar: item.bar };
+        let (shape, starts) = geometry.arrange(step, &Vec::from_iter(premises.iter().map(|premise| premise.shape)));
+        Placed { conclusion, label, step, shape, starts, premises }
+    }
+
+    /// Rows are counted up from the conclusion, and each is filled from the left.
+    fn paint(&self, row: usize, column: i32, rows: &mut Vec<Row>) {
+        let above = row + 1 + usize::from(self.step.bar != Bar::None);
+        rows.resize_with(rows.len().max(above), || Row { text: Text::with_room_for(256), width: 0 });
+        rows[row].pad_to(column + self.shape.conclusion.left).append(&self.conclusion);
+        rows[row].width = column + self.shape.conclusion.right;
+        if self.step.bar != Bar::None {
+            let (bar, stroke) = (self.shape.bar, if self.step.bar == Bar::Solid { "─" } else { "┄" });
+            let text = rows[row + 1].pad_to(column + bar.left);
+            text.push(Role::Dim, stroke.repeat((bar.right - bar.left).max(0) as usize));
+            text.push(Role::Plain, if self.label.is_empty() { "" } else { " " });
+            text.append(&self.label);
+            rows[row + 1].width = column + bar.right + self.step.label + self.step.label.signum();
+        }
+        self.premises.iter().zip(&self.starts).for_each(|(premise, start)| premise.paint(above, column + start, rows));
+    }
+}

@@ -1,0 +1,140 @@
+//! The one layout step: a tree becomes figures that fit a width.
+//!
+//! As in a textbook, a tree that is too wide first names its stores, then its long phrases, then puts its side
+//! conditions into notes, and only then is split into named derivations. Of all those ways the plainest one with
+//! the fewest pieces is taken. The search works on widths alone.
+
+mod figures;
+pub mod geometry;
+mod parts;
+mod split;
+
+use super::sheet::{Bar, Definition, Item, Sheet, Squeeze};
+use crate::base::{Errand, Interrupted};
+use crate::notation::{Medium, Notation, Text};
+use crate::rules::Place;
+use crate::syntax::NodeId;
+use geometry::Geometry;
+use parts::Parts;
+use split::{Conditions, Split, Style};
+
+/// Nodes by their numbers, put into words in one way. The root is 0.
+pub trait Tree {
+    fn notation(&self) -> Notation;
+
+    fn node(&self, index: usize) -> Node<'_>;
+
+    /// With no bar.
+    fn conclusion(&self, index: usize) -> Item;
+
+    fn inference(&self, index: usize) -> Inference;
+
+    /// From here on, a name that is used needs a definition.
+    fn begin_legend(&self);
+
+    /// Of the names that were first used since this was last asked.
+    fn new_definitions(&self) -> Vec<Definition>;
+
+    fn notes(&self) -> Vec<Text>;
+
+    /// Whether pieces would each quote a whole loop.
+    fn quotes_loops(&self) -> bool {
+        false
+    }
+
+    /// For the pieces that have no names of their own.
+    fn letter(&self) -> &'static str {
+        "D"
+    }
+}
+
+pub struct Node<'a> {
+    pub premises: &'a [usize],
+    /// The same for the same place in each iteration.
+    pub site: NodeId,
+    pub is_loop: bool,
+    /// Its author has made it a piece with this name.
+    pub name: Option<&'a Text>,
+}
+
+#[derive(Default)]
+pub struct Inference {
+    pub bar: Bar,
+    pub name: Text,
+    pub conditions: Vec<(Place, Text)>,
+}
+
+impl Inference {
+    /// Those in one place, or all, on one line.
+    fn conditions_at(&self, place: Option<Place>) -> Text {
+        let there = self.conditions.iter().filter(|(own, _)| place.is_none_or(|place| place == *own));
+        Text::joined(there.map(|(_, text)| text.clone()), crate::notation::Role::Math, ", ")
+    }
+}
+
+/// When a way with more names than the first is taken.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Namesakes {
+    ToSaveASplit,
+    /// Only if the first does not fit at all.
+    LastResort,
+}
+
+/// What a reader minds about a layout, the worst first.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Cost {
+    overflows: bool,
+    has_unwanted_names: bool,
+    pieces: usize,
+    cuts_inside_iterations: usize,
+}
+
+/// A tree with more nodes is never squeezed.
+const TINY_TREE: usize = 100;
+
+/// `trees` are one tree in several ways, the plainest first. Also returns the number of figures.
+pub fn lay_out<'a, T: Tree + 'a>(
+    trees: impl IntoIterator<Item = T>,
+    width: usize,
+    more_names: Namesakes,
+    errand: &mut Errand,
+) -> Result<(Sheet<'a>, usize), Interrupted> {
+    let mut ways = Vec::new();
+    for tree in trees {
+        ways.push((Parts::measure(&tree, errand)?, tree));
+    }
+    let medium = ways[0].1.notation().medium;
+    let can_squeeze = matches!(medium, Medium::Terminal(_)) && ways[0].0.len() <= TINY_TREE;
+    let squeezes = (0..=if can_squeeze { Squeeze::MOST.0 } else { 0 }).map(Squeeze);
+    let styles = squeezes.flat_map(|squeeze| {
+        [Conditions::InPlace, Conditions::InNotes].map(|conditions| Style {
+            geometry: Geometry { medium, squeeze },
+            conditions,
+            width,
+        })
+    });
+    let mut best: Option<(Cost, Split, usize)> = None;
+    for (style, way) in styles.flat_map(|style| (0..ways.len()).map(move |way| (style, way))) {
+        let (parts, tree) = &ways[way];
+        let split = Split::of(parts, style, errand)?;
+        let pieces = split.pieces();
+        let cost = Cost {
+            overflows: split.overflows,
+            has_unwanted_names: way > 0 && more_names == Namesakes::LastResort,
+            pieces: pieces + split.bare_names() + usize::from(pieces > 1 && tree.quotes_loops()),
+            cuts_inside_iterations: split.cuts_inside_iterations(parts),
+        };
+        let is_worth_it = style.geometry.squeeze != Squeeze::MOST || pieces == 1;
+        // Of layouts that all overflow, the last leaves nothing out.
+        if is_worth_it && best.as_ref().is_none_or(|(least, ..)| cost < *least || least.overflows) {
+            best = Some((cost, split, way));
+        }
+        if cost == (Cost { pieces: 1, ..Cost::default() }) {
+            break;
+        }
+    }
+    let (_, split, way) = best.expect("there is always a way to try");
+    let (parts, tree) = ways.swap_remove(way);
+    let (notation, pieces) = (tree.notation(), split.pieces());
+    Ok((Sheet::of(notation, width, "Derivation", figures::blocks(tree, parts, split)), pieces))
+}

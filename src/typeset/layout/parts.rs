@@ -1,0 +1,126 @@
+//! A tree as the widths of its inferences.
+
+use std::ops::Range;
+
+use super::Tree;
+use super::geometry::columns;
+use crate::base::{Errand, Interrupted};
+use crate::notation::{Role, Text};
+use crate::rules::Place;
+use crate::syntax::NodeId;
+use crate::typeset::sheet::{Aside, Bar, Item, Label};
+
+/// The premises of a part are together, and later than it.
+pub struct Parts {
+    list: Vec<Part>,
+    /// Those that have conditions.
+    pub conditioned: usize,
+}
+
+#[derive(Clone, Default)]
+pub struct Part {
+    /// `None` for a bar that only holds more premises of the one under it.
+    pub node: Option<u32>,
+    pub parent: u32,
+    pub premises: Range<u32>,
+    pub site: NodeId,
+    pub role: Joint,
+    pub is_in_loop: bool,
+    pub bar: Bar,
+    pub has_conditions: bool,
+    pub conclusion: i32,
+    pub name: i32,
+    /// With the conditions that stand beside the bar.
+    pub label: i32,
+    /// The conditions over the bar, before and after the premises; 0 for none.
+    pub over: [i32; 2],
+}
+
+/// How readily a part becomes a piece of its own.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Joint {
+    #[default]
+    Plain,
+    Loop,
+    /// It always is one.
+    Named,
+}
+
+pub const PLACES_OVER: [Place; 2] = [Place::BeforePremises, Place::AfterPremises];
+
+pub fn more_premises() -> Item {
+    let label = Label { name: Text::dim("more premises"), aside: Aside::Nothing };
+    Item { bar: Bar::Solid, label, ..Item::line(Text::of(Role::Math, "…")) }
+}
+
+impl Parts {
+    /// In reading order, which is how names get their numbers.
+    pub fn measure(tree: &impl Tree, errand: &mut Errand) -> Result<Parts, Interrupted> {
+        let notation = tree.notation();
+        let width = |text: &Text| columns(text.width(notation.medium));
+        let mut parts = Parts { list: vec![Part { node: Some(0), ..Part::default() }], conditioned: 0 };
+        // With the premises that a part of the other kind holds.
+        let mut pending: Vec<(usize, &[usize])> = vec![(0, &[])];
+        while let Some((index, held)) = pending.pop().filter(|_| errand.goes_on()) {
+            let mut part = parts.list[index].clone();
+            let mut premises = held;
+            if let Some(own) = part.node.map(|node| node as usize) {
+                let (node, conclusion, inference) = (tree.node(own), tree.conclusion(own), tree.inference(own));
+                (premises, part.site, part.bar) = (node.premises, node.site, inference.bar);
+                part.role = match node.name {
+                    Some(_) => Joint::Named,
+                    None if node.is_loop => Joint::Loop,
+                    None => Joint::Plain,
+                };
+                part.is_in_loop |= node.is_loop;
+                (part.conclusion, part.name) = (width(&conclusion.text(notation)), width(&inference.name));
+                part.label = part.name;
+                if !inference.conditions.is_empty() {
+                    part.has_conditions = part.bar == Bar::Solid;
+                    part.over = PLACES_OVER.map(|place| width(&inference.conditions_at(Some(place))));
+                    part.label = width(&inference.label().text());
+                }
+            } else {
+                let item = more_premises();
+                (part.bar, part.conclusion) = (item.bar, width(&item.text(notation)));
+                (part.name, part.label) = (width(&item.label.name), width(&item.label.name));
+            }
+            parts.conditioned += usize::from(part.has_conditions);
+            let room = Item::MOST_PREMISES - part.over.iter().filter(|&&width| width > 0).count();
+            let (own, surplus) = premises.split_at(if premises.len() > room { room - 1 } else { premises.len() });
+            let (first, nodes) = (parts.list.len(), own.iter().map(|&node| Some(node as u32)));
+            let premise = |node| Part { node, parent: index as u32, is_in_loop: part.is_in_loop, ..Part::default() };
+            parts.list.extend(nodes.chain((!surplus.is_empty()).then_some(None)).map(premise));
+            pending.extend((first..parts.list.len()).rev().map(|premise| (premise, surplus)));
+            parts.list[index] = Part { premises: first as u32..parts.list.len() as u32, ..part };
+        }
+        parts.list.shrink_to_fit();
+        errand.finished(parts)
+    }
+
+    pub fn len(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn premises(&self, index: usize) -> Range<usize> {
+        let Range { start, end } = self.list[index].premises;
+        start as usize..end as usize
+    }
+}
+
+impl std::ops::Index<usize> for Parts {
+    type Output = Part;
+
+    fn index(&self, index: usize) -> &Part {
+        &self.list[index]
+    }
+}
+
+impl super::Inference {
+    /// With its conditions in their places.
+    pub(super) fn label(&self) -> Label {
+        let beside = self.conditions_at(Some(Place::Beside));
+        let aside = if beside.is_empty() { Aside::Nothing } else { Aside::Conditions(beside) };
+        Label { name: self.name.clone(), aside }
+    }
+}

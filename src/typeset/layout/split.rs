@@ -1,0 +1,199 @@
+//! Where a tree is cut into pieces.
+//!
+//! Every goal of a loop starts as a piece of its own. What is still too wide is cut from the leaves down, in each
+//! iteration at the same places. Then the loops' pieces are joined again wherever they fit.
+
+use std::collections::HashMap;
+
+use smallvec::SmallVec;
+
+use super::geometry::{Geometry, Shape, Step, columns};
+use super::parts::{Joint, Part, Parts};
+use crate::base::{Errand, Interrupted};
+use crate::notation::{Medium, Text};
+use crate::syntax::NodeId;
+use crate::typeset::sheet::{Bar, Item, note_mark};
+
+#[derive(Clone, Copy)]
+pub struct Style {
+    pub geometry: Geometry,
+    pub conditions: Conditions,
+    pub width: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Conditions {
+    InPlace,
+    InNotes,
+}
+
+/// How a premise stands over its bar. Each takes less room than the one before.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Shown {
+    Whole,
+    /// Its conclusion, under the name of its derivation.
+    Cut,
+    /// Only that name, which makes the rule harder to check.
+    Named,
+}
+
+pub struct Split {
+    pub style: Style,
+    /// For each part.
+    pub shown: Vec<Shown>,
+    /// Some inference is too wide even alone.
+    pub overflows: bool,
+}
+
+/// A premise by its conclusion's site, the number of premises there, and its own place and site.
+type Seam = (NodeId, usize, usize, NodeId);
+
+struct Splitter<'a> {
+    parts: &'a Parts,
+    split: Split,
+    shapes: Vec<Shape>,
+    seams: HashMap<Seam, Shown>,
+    /// As wide as the name of a piece, and the mark of a note, can get.
+    name: i32,
+    mark: i32,
+}
+
+impl Split {
+    pub fn of(parts: &Parts, style: Style, errand: &mut Errand) -> Result<Split, Interrupted> {
+        let width = |text: Text| columns(text.width(style.geometry.medium));
+        let mut splitter = Splitter {
+            parts,
+            split: Split { style, shown: vec![Shown::Whole; parts.len()], overflows: false },
+            shapes: vec![Shape::NONE; parts.len()],
+            seams: HashMap::new(),
+            name: width(Text::indexed("D", parts.len())),
+            mark: width(note_mark(parts.conditioned)),
+        };
+        // An iteration may need a cut that those after it did not.
+        for _ in 0..2 {
+            let known = splitter.seams.clone();
+            (0..parts.len()).rev().take_while(|_| errand.goes_on()).for_each(|index| splitter.fit(index));
+            if splitter.seams == known {
+                break;
+            }
+        }
+        let loops = (1..parts.len()).rev().filter(|&index| parts[index].role == Joint::Loop);
+        loops.take_while(|_| errand.goes_on()).for_each(|index| splitter.try_to_join(index));
+        errand.finished(splitter.split)
+    }
+
+    pub fn pieces(&self) -> usize {
+        1 + self.shown.iter().filter(|&&shown| shown != Shown::Whole).count()
+    }
+
+    pub fn cuts_inside_iterations(&self, parts: &Parts) -> usize {
+        let is_inside = |index: usize| parts[index].is_in_loop && parts[index].role == Joint::Plain;
+        (0..parts.len()).filter(|&index| self.shown[index] != Shown::Whole && is_inside(index)).count()
+    }
+
+    pub fn bare_names(&self) -> usize {
+        self.shown.iter().filter(|&&shown| shown == Shown::Named).count()
+    }
+}
+
+impl Style {
+    pub fn has_note(self, part: &Part) -> bool {
+        self.conditions == Conditions::InNotes && part.has_conditions
+    }
+
+    fn tallest(self) -> u32 {
+        match self.geometry.medium {
+            Medium::Latex | Medium::Typst => 16,
+            Medium::Terminal(_) | Medium::Html => (self.width as u32 / 4).clamp(24, 200),
+        }
+    }
+
+    fn fits(self, shape: Shape) -> bool {
+        shape.width() <= self.width && shape.height <= self.tallest()
+    }
+}
+
+impl Splitter<'_> {
+    fn as_premise(&self, index: usize, shown: Shown) -> Shape {
+        let under_name = Step { conclusion: self.parts[index].conclusion, label: 0, bar: Bar::None };
+        match shown {
+            Shown::Whole => self.shapes[index],
+            Shown::Cut => self.split.style.geometry.arrange(under_name, &[Shape::line(self.name)]).0,
+            Shown::Named => Shape::line(self.name),
+        }
+    }
+
+    /// Sets the shape of a part from those of its premises. Returns whether it fits.
+    fn reshape(&mut self, index: usize) -> bool {
+        let (part, style) = (&self.parts[index], self.split.style);
+        let (label, over) = match style.has_note(part) {
+            true => (part.name + part.name.signum() + self.mark, [0, 0]),
+            false => (part.label, part.over),
+        };
+        let [before, after] = over.map(|width| (width > 0).then(|| Shape::line(width)));
+        let own = self.parts.premises(index).map(|premise| self.as_premise(premise, self.split.shown[premise]));
+        let premises: SmallVec<[Shape; Item::MOST_PREMISES]> = before.into_iter().chain(own).chain(after).collect();
+        let step = Step { conclusion: part.conclusion, label, bar: part.bar };
+        self.shapes[index] = style.geometry.arrange(step, &premises).0;
+        style.fits(self.shapes[index])
+    }
+
+    fn seam(&self, premise: usize) -> Option<Seam> {
+        let parent = self.parts[premise].parent as usize;
+        let all = self.parts.premises(parent);
+        let seam = (self.parts[parent].site, all.len(), premise - all.start, self.parts[premise].site);
+        self.parts[parent].is_in_loop.then_some(seam)
+    }
+
+    fn fit(&mut self, index: usize) {
+        for premise in self.parts.premises(index) {
+            let least = if self.parts[premise].role == Joint::Plain { Shown::Whole } else { Shown::Cut };
+            let as_elsewhere = self.seam(premise).and_then(|seam| self.seams.get(&seam).copied());
+            self.split.shown[premise] = as_elsewhere.unwrap_or(least);
+        }
+        while !self.reshape(index) {
+            let Some((premise, shown)) = self.remedy(index) else {
+                self.split.overflows = true;
+                return;
+            };
+            self.split.shown[premise] = shown;
+            self.seams.extend(self.seam(premise).map(|seam| (seam, shown)));
+        }
+    }
+
+    /// The one that a reader minds least.
+    fn remedy(&self, index: usize) -> Option<(usize, Shown)> {
+        let is_too_tall = self.shapes[index].height > self.split.style.tallest();
+        let shown_as = |shown| self.parts.premises(index).filter(move |&premise| self.split.shown[premise] == shown);
+        let gain = |&premise: &usize| match is_too_tall {
+            true => self.shapes[premise].height as usize,
+            false => self.shapes[premise].width() - self.parts[premise].conclusion as usize,
+        };
+        let tall = shown_as(Shown::Whole).filter(|&premise| self.shapes[premise].height > 1).max_by_key(gain);
+        // The last is the one a reader misses least: it is the rest of a sequence, or the loop again.
+        let nameless = || {
+            let widest = shown_as(Shown::Whole).max_by_key(|&premise| self.shapes[premise].width());
+            shown_as(Shown::Cut).next_back().or(widest).map(|premise| (premise, Shown::Named))
+        };
+        tall.map(|premise| (premise, Shown::Cut)).or_else(nameless)
+    }
+
+    fn try_to_join(&mut self, index: usize) {
+        let shown = std::mem::replace(&mut self.split.shown[index], Shown::Whole);
+        if !self.reshape_under(index) {
+            self.split.shown[index] = shown;
+            self.reshape_under(index);
+        }
+    }
+
+    /// Down to the root of the piece. Returns whether that fits.
+    fn reshape_under(&mut self, mut index: usize) -> bool {
+        loop {
+            index = self.parts[index].parent as usize;
+            let fits = self.reshape(index);
+            if index == 0 || self.split.shown[index] != Shown::Whole {
+                return fits;
+            }
+        }
+    }
+}

@@ -1,0 +1,301 @@
+//! The inference rules themselves, as the courses print them or filled in for one goal.
+
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
+
+use super::sheet::{Aside, Bar, Block, Defined, Definition, Figure, Item, Label, Sheet};
+use crate::base::Pulse;
+use crate::machine::{Choices, Foreseen, Machine, Preview};
+use crate::notation::print::{Formula, Line, Relations, lowered};
+use crate::notation::{Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::rules::{Category, Claim, Gait, Judgment, Metavariable, Place, Relation, Rule, RuleSchema, Rules};
+use crate::syntax::transition::Count;
+use crate::syntax::{Head, Missing, Program, Schematic, Term};
+
+/// The steps that are spent on finding out which rule is at work.
+const LOOK_AHEAD: u64 = 200_000;
+
+/// Draws one rule.
+struct Drawing<'a> {
+    rules: &'a Rules,
+    rule: &'a RuleSchema,
+    printer: Printer<'a>,
+    /// For each metavariable.
+    names: Vec<Text>,
+    /// At a goal: its head, and what is filled in.
+    operator: Option<Head>,
+    filled: HashMap<Term, Term>,
+    store: Option<Text>,
+    width: usize,
+}
+
+impl<'a> Drawing<'a> {
+    fn new(rules: &'a Rules, rule: &'a RuleSchema, printer: Printer<'a>) -> Drawing<'a> {
+        let names = names_in_course(rules, rule).iter().map(|name| Text::of(Role::Meta, name)).collect();
+        Drawing { rules, rule, printer, names, operator: None, filled: HashMap::new(), store: None, width: WHOLE }
+    }
+
+    fn name(&self, name: u32) -> Text {
+        let store = self.store.as_ref().filter(|_| self.rule.conclusion.store == Term::Meta(name));
+        store.unwrap_or(&self.names[name as usize]).clone()
+    }
+
+    fn phrase(&self, phrase: &Term) -> Text {
+        let name_of = |part: &Term| if let Term::Meta(name) = part { Some(self.name(*name)) } else { None };
+        name_of(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, self.width, &name_of))
+    }
+
+    fn fill(&self, term: &Term, is_filled: fn(&Term) -> bool) -> Term {
+        let term = term.rewritten(&mut |part| is_filled(part).then(|| self.filled.get(part).cloned())?);
+        self.operator.map_or(term.clone(), |operator| term.with_operator(operator))
+    }
+
+    /// A condition keeps its meanings, and anything else has their values.
+    fn formula(&self, term: &Term, is_a_condition: bool) -> Text {
+        let term = self.fill(term, if is_a_condition { |part| matches!(part, Term::Meta(_)) } else { |_| true });
+        // A store that is written out is not applied to a name.
+        let letter = self.names.len() as u32;
+        let term = term.rewritten(&mut |part| match (part.made()?.head, &part.made()?.parts[..]) {
+            (head @ Head::Schematic(Schematic::Lookup(_)), [store, name]) if *store == self.rule.conclusion.store => {
+                Some(Term::new(head, [Term::Meta(letter), name.clone()]))
+            }
+            _ => None,
+        });
+        let start = self.rule.conclusion.store.metavariables().next().unwrap_or(0);
+        let formula = Formula {
+            printer: self.printer,
+            relations: Relations::Bracketed,
+            phrase: &|phrase| self.phrase(phrase),
+            value: &|value| self.printer.notation.value(value, self.width),
+            name: &|name| if name == letter { self.names[start as usize].clone() } else { self.name(name) },
+        };
+        formula.text(&term)
+    }
+
+    fn judgment(&self, judgment: &Judgment) -> Item {
+        let phrase = self.phrase(&self.fill(&judgment.phrase, |_| true));
+        let [store, result] = [&judgment.store, &judgment.result].map(|term| self.formula(term, false));
+        let (sort, next) = (judgment.sort, judgment.next().map(|next| self.phrase(next)));
+        let conclusion = match (self.rules.gait, &judgment.relation) {
+            (Gait::Big, _) => Line::judgment(sort, phrase, store, result),
+            (Gait::Small, relation) => {
+                let count = if matches!(relation, Relation::Ends) { Count::AtLeast(0) } else { Count::ONE };
+                let last = self.rules.course.steps.is_skip_final.then(|| self.phrase(&Term::new(Head::Skip, [])));
+                self.printer.notation.step(sort, phrase, store, count, (next.or(last), result))
+            }
+        };
+        Item { conclusion, ..Item::default() }
+    }
+
+    /// The rule on one row of premises, with its conditions beside its bar.
+    fn draw(&self, name: Text) -> Item {
+        let (mut above, mut beside) = (Vec::new(), Vec::new());
+        for (index, premise) in self.rule.premises.iter().enumerate() {
+            match (self.rule.as_side(index, self.rules.switches.derives_expressions), &premise.claim) {
+                (Some((condition, Place::Beside)), _) => beside.push(self.formula(&condition, true)),
+                (Some((condition, _)), _) => above.push(Item::line(self.formula(&condition, true))),
+                (None, Claim::Judgment(judgment)) => above.push(self.judgment(judgment)),
+                (None, Claim::Condition(_)) => {}
+            }
+        }
+        let aside =
+            if beside.is_empty() { Aside::Nothing } else { Aside::Conditions(Text::joined(beside, Role::Math, ", ")) };
+        Item { bar: Bar::Solid, label: Label { name, aside }, premises: above, ..self.judgment(&self.rule.conclusion) }
+    }
+
+    fn notes(&self) -> Vec<Text> {
+        let restored = self
+            .rule
+            .subterms()
+            .filter_map(|term| term.parts_of(Head::Schematic(Schematic::Lookup(Missing::StaysUnset))));
+        let again = |parts: &[Term]| {
+            let name = self.formula(&parts[1], true);
+            Text::plain("If ").then(&name).and(
+                Role::Plain,
+                match self.rules.gait {
+                    Gait::Big => format!(" was unset before, {} leaves it unset again.", self.rule.id.id()),
+                    Gait::Small => format!(" has no value, {} keeps `unset` for it.", self.rule.id.id()),
+                },
+            )
+        };
+        let call = self.rule.conclusion.phrase.made().zip(self.rule.declared.split_last()).map(
+            |(call, (body, parameters))| {
+                let header = Term::new(call.head, call.parts[..1].iter().chain(parameters).cloned());
+                let [header, body] = [&header, body].map(|phrase| self.phrase(&self.fill(phrase, |_| true)));
+                (Text::plain("In a call, ")
+                    .then(&header)
+                    .and(Role::Plain, " has the body ")
+                    .then(&body)
+                    .and(Role::Plain, ", and "))
+                .then(&self.printer.notation.zero_store())
+                .and(Role::Plain, " maps every variable to 0.")
+            },
+        );
+        restored.take(1).map(again).chain(call).collect()
+    }
+}
+
+/// A rule takes the course's letter for its stores, and a built-in one those for its phrases too, if no two then clash.
+fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
+    let mut names: Vec<String> = rule.metavariables.iter().map(|own| own.name.clone()).collect();
+    let stem = |name: &str| name.trim_end_matches(|c: char| c == '\'' || lowered(c).is_some()).len();
+    for category in rule.metavariables.iter().map(|own| own.category) {
+        let letter = match category {
+            Category::Store => Some(rules.course.store.to_string()),
+            Category::Phrase(sort) if rules.is_built_in(rule) => rules.course.letter(sort).map(String::from),
+            Category::Phrase(_) | Category::Variable | Category::Value => None,
+        };
+        let renamed = |(name, own): (&String, &Metavariable)| match &letter {
+            Some(letter) if own.category == category => format!("{letter}{}", &name[stem(name)..]),
+            _ => name.clone(),
+        };
+        let renamed: Vec<String> = names.iter().zip(&rule.metavariables).map(renamed).collect();
+        if renamed.iter().collect::<HashSet<_>>().len() == renamed.len() {
+            names = renamed;
+        }
+    }
+    names
+}
+
+/// Rules as they are added to a sheet.
+struct Collection {
+    notation: Notation,
+    width: usize,
+    blocks: Vec<Block>,
+    notes_so_far: usize,
+    legend: Vec<Definition>,
+    remarks: Vec<Text>,
+}
+
+impl Collection {
+    fn new(notation: Notation, width: usize) -> Collection {
+        Collection { notation, width, blocks: Vec::new(), notes_so_far: 0, legend: Vec::new(), remarks: Vec::new() }
+    }
+
+    fn fits(&self, rule: &Item) -> bool {
+        rule.premises.len() <= Item::MOST_PREMISES && rule.width(self.notation) <= self.width
+    }
+
+    /// A rule that is too wide has its premises in several rows, then its conditions in a note, then its name above it.
+    fn add(&mut self, mut name: Option<Text>, mut rule: Item) {
+        let mut note = Vec::new();
+        if let Aside::Conditions(conditions) = &rule.label.aside
+            && !self.fits(&self.in_rows(rule.clone()))
+        {
+            self.notes_so_far += 1;
+            note.push(Definition::note(self.notes_so_far, conditions.clone()));
+            rule.label.aside = Aside::Note(self.notes_so_far);
+        }
+        if let Some(id) = name.as_mut().filter(|_| !self.fits(&self.in_rows(rule.clone()))) {
+            let own = std::mem::take(&mut rule.label.name);
+            id.append(&if own.as_str() == id.as_str() { Text::default() } else { Text::dim(", ").then(&own) });
+        }
+        self.blocks.extend([Block::Figure(Figure::of(name, self.in_rows(rule))), Block::Legend(note)]);
+    }
+
+    /// Several rows stand on one another, with no bar between.
+    fn in_rows(&self, mut rule: Item) -> Item {
+        const GAP: &str = "    ";
+        if self.fits(&rule) {
+            return rule;
+        }
+        let width = |text: &Text| text.width(self.notation.medium);
+        let room = self.width.saturating_sub(width(&rule.label.text()) + 1).max(width(&rule.text(self.notation)));
+        let mut rows: Vec<Text> = Vec::new();
+        for premise in rule.premises.drain(..).map(|premise| premise.text(self.notation)) {
+            match rows.last_mut().filter(|row| width(row) + GAP.len() + width(&premise) <= room) {
+                Some(row) => row.append(&Text::plain(GAP).then(&premise)),
+                None => rows.push(premise),
+            }
+        }
+        let premises = rows.into_iter().fold(Vec::new(), |premises, row| vec![Item { premises, ..Item::line(row) }]);
+        Item { premises, ..rule }
+    }
+
+    fn into_sheet(self) -> Sheet<'static> {
+        let blocks = self.blocks.into_iter().chain([Block::Legend(self.legend), Block::Notes(self.remarks)]);
+        Sheet::of(self.notation, self.width, "Rules", blocks)
+    }
+}
+
+/// Some rules of a rule set, each under its id.
+pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, width: usize) -> Sheet<'static> {
+    let mut all = Collection::new(Notation::new(rules, medium), width);
+    for rule in schemas {
+        let program = Program::new(&rule.source);
+        let drawing = Drawing::new(rules, rule, Printer { program: &program, notation: all.notation });
+        let (id, names) = (rule.id.id(), rules.course.rule_names(rule.id));
+        let name = Text::of(Role::RuleName, names[0]).and(Role::Plain, if names.len() > 1 { ", …" } else { "" });
+        all.add(Some(Text::dim(id)), drawing.draw(name));
+        if names.len() > 1 {
+            all.remarks.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
+        }
+        all.remarks.extend(drawing.notes());
+    }
+    let sheet = all.into_sheet();
+    if rules.gait == Gait::Small { Sheet { templates: crate::small_step::typeset::TEMPLATES, ..sheet } } else { sheet }
+}
+
+/// The rule for the machine's next goal, filled in; `None` if no rule applies.
+pub fn at_work(
+    machine: &Machine,
+    choices: &Choices,
+    medium: Medium,
+    width: usize,
+    pulse: &mut dyn Pulse,
+) -> Option<Sheet<'static>> {
+    let node = machine.next_goal()?.node;
+    let rule = match machine.rule_for(node, choices, LOOK_AHEAD, pulse) {
+        Foreseen::Rule(Rule::Var) if machine.phrase_at(node) == node.into() => {
+            machine.value_of(machine.program(), node, pulse).ok().and(Some(Rule::Var)).map(Some)?
+        }
+        Foreseen::Rule(rule) => Some(rule),
+        Foreseen::Unsettled => None,
+        Foreseen::NoRule => return None,
+    };
+    let mut all = Collection::new(Notation::new(machine.rules(), medium), width);
+    let previews = machine.previews(rule, pulse).unwrap_or_else(|| {
+        let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
+        schemas.map(|schema| Preview { rule: schema.clone(), known: HashMap::new() }).collect()
+    });
+    let is_unsettled = previews.len() > 1;
+    previews.into_iter().for_each(|preview| fill_in(machine, machine.head_at(node), preview, &mut all));
+    all.remarks.extend(is_unsettled.then(|| Text::dim("A premise will settle which of these applies.")));
+    Some(all.into_sheet())
+}
+
+/// What is too wide to write in stays a metavariable, and the legend gives its value.
+fn fill_in(machine: &Machine, head: Head, Preview { rule, known }: Preview, all: &mut Collection) {
+    let (notation, room) = (all.notation, all.width.saturating_sub(8));
+    let printer = Printer { program: machine.program(), notation };
+    let store = notation.store(&machine.store().bindings(), room);
+    let mut drawing = Drawing {
+        operator: Some(head),
+        filled: known,
+        store: Some(store.clone()),
+        width: room,
+        ..Drawing::new(machine.rules(), &rule, printer)
+    };
+    let meaning = |name: u32| match drawing.filled.get(&Term::Meta(name)) {
+        Some(value) if rule.category(name) == Category::Value => Some(drawing.formula(value, false)),
+        Some(phrase) => Some(printer.phrase(phrase, room)),
+        None => (rule.conclusion.store == Term::Meta(name)).then(|| store.clone()),
+    };
+    let mut fillings: Vec<(u32, Text)> =
+        (0..rule.metavariables.len() as u32).filter_map(|name| Some((name, meaning(name)?))).collect();
+    // The widest goes first.
+    fillings.sort_by_key(|(_, text)| text.width(notation.medium));
+    let name = notation.rule_name(rule.id, head);
+    let is_too_wide = |drawing: &Drawing| drawing.draw(name.clone()).width(notation) > all.width;
+    let mut legend = Vec::new();
+    while let Some((widest, meaning)) = fillings.pop_if(|_| is_too_wide(&drawing)) {
+        if drawing.filled.remove(&Term::Meta(widest)).is_none() {
+            drawing.store = None;
+        }
+        legend.push(Definition { name: drawing.name(widest), meaning, kind: Defined::Formula });
+    }
+    all.add(None, drawing.draw(name));
+    legend.retain(|new| all.legend.iter().all(|old| old.name != new.name));
+    all.legend.extend(legend);
+    all.remarks.extend(drawing.notes());
+}

@@ -1,0 +1,196 @@
+//! What every format draws: figures that fit a width, each followed by what its names mean.
+
+use crate::notation::print::Line;
+use crate::notation::{Medium, Notation, Role, Template, Text};
+use crate::syntax::transition::Count;
+use crate::syntax::{NodeId, Program, Sort};
+
+/// The blocks are made as they are drawn, so a large tree is never held as text.
+pub struct Sheet<'a> {
+    pub notation: Notation,
+    pub width: usize,
+    pub title: String,
+    /// Those that its lines may have.
+    pub templates: &'static [Template],
+    /// The one that the items' goals are in.
+    pub program: Option<&'a Program>,
+    pub blocks: Box<dyn Iterator<Item = Block> + 'a>,
+}
+
+pub enum Block {
+    Figure(Box<Figure>),
+    Rows(Vec<Row>),
+    Legend(Vec<Definition>),
+    Notes(Vec<Text>),
+}
+
+/// One configuration of a sequence.
+pub struct Row {
+    pub mark: Text,
+    /// The steps that lead to it.
+    pub arrow: Option<Count>,
+    pub configuration: Line,
+    pub rules: Vec<Text>,
+    pub remark: Text,
+}
+
+pub struct Figure {
+    pub name: Option<Text>,
+    /// What an item refers to it by.
+    pub number: usize,
+    pub root: Item,
+    pub squeeze: Squeeze,
+}
+
+/// How many columns each rule's name gives up, in text, where that saves a split.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Squeeze(pub i32);
+
+/// A figure's height is bounded, so formats may recurse over it.
+#[derive(Clone, Default)]
+pub struct Item {
+    /// Before the conclusion.
+    pub mark: Text,
+    pub conclusion: Line,
+    pub bar: Bar,
+    pub label: Label,
+    /// At most [`Item::MOST_PREMISES`].
+    pub premises: Vec<Item>,
+    /// The judgment's step and phrase.
+    pub goal: Option<(u64, NodeId)>,
+    /// The figure that this item is the name of.
+    pub refers_to: Option<usize>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum Bar {
+    /// A goal without a rule, a condition, or a judgment under the name of its derivation.
+    #[default]
+    None,
+    Solid,
+    /// Steps are left out above it.
+    Dotted,
+}
+
+/// What stands beside a bar.
+#[derive(Clone, Default)]
+pub struct Label {
+    pub name: Text,
+    pub aside: Aside,
+}
+
+#[derive(Clone, Default)]
+pub enum Aside {
+    #[default]
+    Nothing,
+    Conditions(Text),
+    /// The conditions are in the note with this number.
+    Note(usize),
+}
+
+#[derive(PartialEq)]
+pub struct Definition {
+    pub name: Text,
+    pub meaning: Text,
+    pub kind: Defined,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Defined {
+    Phrase,
+    /// A store, a value or a metavariable.
+    Formula,
+    /// The name is the number of a note.
+    Conditions,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn of(notation: Notation, width: usize, title: &str, blocks: impl IntoIterator<Item = Block> + 'a) -> Self {
+        let blocks = Box::new(blocks.into_iter().filter(|block| !block.is_empty()));
+        let templates =
+            &[Template::Judgment(Sort::Statement), Template::Judgment(Sort::Number), Template::Judgment(Sort::Truth)];
+        Sheet { notation, width, title: title.to_string(), templates, program: None, blocks }
+    }
+}
+
+impl Block {
+    fn is_empty(&self) -> bool {
+        match self {
+            Block::Figure(_) => false,
+            Block::Rows(rows) => rows.is_empty(),
+            Block::Legend(definitions) => definitions.is_empty(),
+            Block::Notes(notes) => notes.is_empty(),
+        }
+    }
+}
+
+impl Row {
+    /// Its rules and its remark.
+    pub fn label(&self) -> Text {
+        Text::joined(
+            self.rules.iter().chain(Some(&self.remark).filter(|own| !own.is_empty())).cloned(),
+            Role::Dim,
+            ", ",
+        )
+    }
+}
+
+impl Squeeze {
+    /// The space after the name, and two columns of its bar. It is only for a tree that then stays whole.
+    pub const MOST: Squeeze = Squeeze(3);
+}
+
+impl Figure {
+    pub fn of(name: Option<Text>, root: Item) -> Box<Figure> {
+        Box::new(Figure { name, number: 0, root, squeeze: Squeeze::default() })
+    }
+}
+
+impl Item {
+    /// All that bussproofs can set.
+    pub const MOST_PREMISES: usize = 5;
+
+    pub fn line(text: Text) -> Item {
+        Item { conclusion: Line::Text(text), ..Item::default() }
+    }
+
+    pub fn text(&self, notation: Notation) -> Text {
+        let conclusion = self.conclusion.text(notation);
+        if self.mark.is_empty() { conclusion } else { self.mark.clone().then(&conclusion) }
+    }
+}
+
+impl Label {
+    pub fn text(&self) -> Text {
+        let start = |gap: &str| self.name.clone().and(Role::Plain, if self.name.is_empty() { "" } else { gap });
+        match &self.aside {
+            Aside::Nothing => self.name.clone(),
+            Aside::Conditions(conditions) => start("  ").and(Role::Plain, "if ").then(conditions),
+            Aside::Note(number) => start(" ").then(&note_mark(*number)),
+        }
+    }
+}
+
+pub fn note_mark(number: usize) -> Text {
+    Text::dim(format!("({number})"))
+}
+
+impl Definition {
+    /// How far its later lines are indented, in columns.
+    pub const INDENT: usize = 4;
+
+    pub fn note(number: usize, conditions: Text) -> Definition {
+        Definition { name: note_mark(number), meaning: conditions, kind: Defined::Conditions }
+    }
+
+    /// The name, and what joins it to the meaning.
+    pub fn start(&self) -> Text {
+        self.name.clone().and(Role::Math, if self.kind == Defined::Conditions { " " } else { " = " })
+    }
+
+    /// Of the meaning. The first has room for the start, and the others for their indentation.
+    pub fn lines(&self, width: usize, medium: Medium) -> Vec<Text> {
+        self.meaning
+            .wrapped_in([self.start().width(medium), Self::INDENT].map(|used| width.saturating_sub(used)), medium)
+    }
+}
