@@ -6,15 +6,15 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::base::{self, Diagnostic, Flow, Patience, Progress, Pulse, Source};
-use crate::check::messages::{Marks, Telling};
-use crate::check::{self, Demands};
+use crate::base::{self, Activity, Diagnostic, Flow, Fuel, Progress, Source};
+use crate::check::messages::{Feedback, FeedbackLevel};
+use crate::check::{self, Requirements};
 use crate::machine::Semantics;
 use crate::notation::{Charset, Notation, Printer};
 use crate::output::{Screen, report};
-use crate::rules::{NamedBy, Request, RuleSet, Rules};
-use crate::session::{Author, Entries, Files, Listener, Output, Session, Setup, Stamp};
-use crate::syntax::{self, Context, Node, Piece, Program, Sort};
+use crate::rules::{NamedBy, RuleRequest, RuleSet, Rules};
+use crate::session::{Author, EntryBuffer, Files, Listener, Session, SessionOutput, Setup, Stamp};
+use crate::syntax::{self, Node, ParseContext, Program, Sort, Symbol};
 use crate::typeset::formats::{Document, Export, Format};
 
 const SCREENS: [Screen; 3] =
@@ -25,7 +25,7 @@ pub fn decoder(bytes: &[u8]) {
     let Ok(text) = base::decode(bytes) else { return };
     let source = Source::new("fuzz", &text);
     assert!(!source.text().contains('\r'));
-    for token in syntax::tokens(source.text(), &Context::default()) {
+    for token in syntax::tokens(source.text(), &ParseContext::default()) {
         assert!(source.position(token.span.start).line <= source.line_count());
         assert!(!source.slice(token.span).is_empty());
     }
@@ -33,7 +33,7 @@ pub fn decoder(bytes: &[u8]) {
 
 /// A text has errors that can be drawn, or is a program that prints and parses back.
 pub fn parser(text: &str) {
-    let context = Context { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..Context::default() };
+    let context = ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
     let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &context);
     let parsed = match parse(text) {
         Ok(parsed) => parsed,
@@ -82,11 +82,11 @@ fn converse(text: &str, semantics: Semantics) {
     let screen = SCREENS[text.len() % SCREENS.len()];
     let author = if text.len().is_multiple_of(2) { Author::Person } else { Author::Script };
     let mut session =
-        Session::new(Setup { semantics, max_steps: Some(300), author, ..Setup::default() }, Box::new(Shelf));
-    let mut reader = Entries::of(author);
+        Session::new(Setup { semantics, max_steps: Some(300), author, ..Setup::default() }, Box::new(FixedFiles));
+    let mut reader = EntryBuffer::of(author);
     reader.expected = session.expectation();
     let mut enter = |entry: &str| {
-        session.enter(entry, screen, &mut Checker { patience: Patience(20), screen });
+        session.enter(entry, screen, &mut OutputChecker { patience: Fuel(20), screen });
         ControlFlow::<Infallible, _>::Continue(session.expectation())
     };
     let entries = match text.strip_prefix('\x1b') {
@@ -110,10 +110,10 @@ pub fn rules(text: &str) {
             if path == "fuzz.rules" {
                 Ok(Source::of_file("fuzz.rules", Some(path.into()), file))
             } else {
-                Shelf.read(path, &mut ())
+                FixedFiles.read(path, &mut ())
             }
         };
-        Rules::load(&[Request::File("fuzz.rules".into())], NamedBy::User, &mut read)
+        Rules::load(&[RuleRequest::File("fuzz.rules".into())], NamedBy::User, &mut read)
     };
     let rules = match load(file) {
         Ok(rules) => rules,
@@ -124,10 +124,10 @@ pub fn rules(text: &str) {
     assert_eq!(ids(&again), ids(&rules));
     let forms = rules.dialect.forms.iter().rev().take(3).map(|form| {
         form.written(|hole| match hole {
-            Piece::Phrase(Sort::Statement) => "x := x + 1".into(),
-            Piece::Phrase(Sort::Truth) => "x > 1".into(),
-            Piece::Phrase(Sort::Number) => "y + 1".into(),
-            Piece::Variable | Piece::Word(_) => "y".into(),
+            Symbol::Phrase(Sort::Statement) => "x := x + 1".into(),
+            Symbol::Phrase(Sort::Truth) => "x > 1".into(),
+            Symbol::Phrase(Sort::Number) => "y + 1".into(),
+            Symbol::Variable | Symbol::Word(_) => "y".into(),
         })
     });
     const CORE: &str = "while x < 2 & true do let y = -x in if y = 0 then x := 1 else (x := 2 [] p(x; y)) fi od";
@@ -145,21 +145,24 @@ pub fn rules(text: &str) {
 pub fn derivations(text: &str) {
     let source = Source::new("fuzz.tree", text);
     let course = RuleSet::ALL[text.len() % RuleSet::ALL.len()];
-    let rules = Request::declared_in(&source)
+    let rules = RuleRequest::declared_in(&source)
         .ok()
-        .and_then(|own| Rules::load(&own, NamedBy::File, &mut |path, _| Shelf.read(path, &mut ())).ok());
+        .and_then(|own| Rules::load(&own, NamedBy::File, &mut |path, _| FixedFiles.read(path, &mut ())).ok());
     let semantics = Semantics::default()
-        .under(rules.filter(|_| Request::is_declared_by(text)).unwrap_or_else(|| Rules::of(course)));
-    let marked = match check::mark(&source, &semantics, &Demands::default(), &mut Patience(200)) {
+        .under(rules.filter(|_| RuleRequest::is_declared_by(text)).unwrap_or_else(|| Rules::of(course)));
+    let marked = match check::mark(&source, &semantics, &Requirements::default(), &mut Fuel(200)) {
         Ok(marked) => marked,
         Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
     };
-    let marks = Marks::new(&marked, if text.len().is_multiple_of(5) { Telling::Hints } else { Telling::Everything });
+    let marks = Feedback::new(
+        &marked,
+        if text.len().is_multiple_of(5) { FeedbackLevel::Hints } else { FeedbackLevel::Everything },
+    );
     marks.reports().iter().for_each(|report| draw(report, SCREENS[text.len() % SCREENS.len()]));
     for format in [Format::Text, Format::Latex, Format::Typst, Format::Outline, Format::Json] {
         let (export, notes) =
             (Export { format, standalone: false, charset: Charset::Ascii, width: Some(40) }, marks.notes());
-        let document = export.marked(&marked, marked.status(), &notes, &mut Patience(200));
+        let document = export.marked(&marked, marked.status(), &notes, &mut Fuel(200));
         document.into_iter().flatten().flatten().for_each(|piece| assert_printable(&piece, SCREENS[1]));
     }
 }
@@ -174,7 +177,7 @@ fn assert_printable(shown: &str, screen: Screen) {
 }
 
 /// The only files there are. Whatever is written is dropped.
-struct Shelf;
+struct FixedFiles;
 
 const FILES: [(&str, &str); 3] = [
     ("p.imp", include_str!("../examples/factorial.imp")),
@@ -182,7 +185,7 @@ const FILES: [(&str, &str); 3] = [
     ("r.rules", include_str!("../examples/rules/for.rules")),
 ];
 
-impl Files for Shelf {
+impl Files for FixedFiles {
     fn typed_path(&self, typed: &str) -> PathBuf {
         typed.into()
     }
@@ -199,34 +202,36 @@ impl Files for Shelf {
         })
     }
 
-    fn read(&self, path: &Path, _: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+    fn read(&self, path: &Path, _: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
         let file = FILES.iter().find(|(name, _)| path == Path::new(name));
         file.map(|&(name, text)| Source::of_file(name, Some(path.into()), text))
             .ok_or(Diagnostic::error("no such file"))
     }
 
-    fn write(&self, _: &Path, mut document: Document, _: &mut dyn Pulse) -> Result<(), Diagnostic> {
+    fn write(&self, _: &Path, mut document: Document, _: &mut dyn Progress) -> Result<(), Diagnostic> {
         document.try_for_each(|piece| piece.map(drop)).map_err(|refusal| refusal.diagnostic())
     }
 }
 
 /// Checks each output, and presses Ctrl-C before long.
-struct Checker {
-    patience: Patience,
+struct OutputChecker {
+    patience: Fuel,
     screen: Screen,
 }
 
-impl Pulse for Checker {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for OutputChecker {
+    fn beat(&mut self, progress: Activity) -> Flow {
         self.patience.beat(progress)
     }
 }
 
-impl Listener for Checker {
-    fn show(&mut self, output: Output) {
+impl Listener for OutputChecker {
+    fn show(&mut self, output: SessionOutput) {
         match output {
-            Output::Line(text) | Output::Event(text) => assert_printable(&text.shown(self.screen.charset), self.screen),
-            Output::Diagnostic(diagnostic) => draw(&diagnostic, self.screen),
+            SessionOutput::Line(text) | SessionOutput::Event(text) => {
+                assert_printable(&text.shown(self.screen.charset), self.screen)
+            }
+            SessionOutput::Diagnostic(diagnostic) => draw(&diagnostic, self.screen),
         }
     }
 }

@@ -18,7 +18,7 @@ use crate::output::Screen;
 use crate::rules::{Numbers, RuleSet, Rules, Unset};
 use crate::search::messages::endings::{self, Audience};
 use crate::search::{self, Verdict};
-use crate::syntax::{self, Context};
+use crate::syntax::{self, ParseContext};
 use crate::typeset::formats::{Export, Format};
 
 /// Which semantics a run follows, and for how long.
@@ -87,7 +87,8 @@ impl Program {
     /// assert_eq!(error.position(), Some((1, 6)));
     /// ```
     pub fn parse(text: &str) -> Result<Program, Error> {
-        let context = Context { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..Context::default() };
+        let context =
+            ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
         Ok(Program(syntax::parse_program(&Source::new("<program>", text), &context).map_err(Error::of_all)?.program))
     }
 
@@ -145,7 +146,7 @@ impl Program {
         let input: Vec<_> = settings.input.iter().map(|integer| integer.0.clone()).collect();
         admit_input(&input, &semantics).map_err(Error::of)?;
         Ok(Initial::exactly(store.0.clone())
-            .start(self.0.clone(), &semantics, crate::rules::Gait::Big)
+            .start(self.0.clone(), &semantics, crate::rules::StepKind::Big)
             .map_err(Error::of)?
             .0
             .with_input(input))

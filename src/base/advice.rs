@@ -2,17 +2,17 @@
 
 /// Where natsem is used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Front {
+pub enum FrontEnd {
     Terminal,
     /// The playground, which has fields and tabs in place of options.
     Page,
 }
 
-impl Front {
+impl FrontEnd {
     pub fn words<'a>(self, usual: &'a str, on_a_page: &'a str) -> &'a str {
         match self {
-            Front::Terminal => usual,
-            Front::Page => on_a_page,
+            FrontEnd::Terminal => usual,
+            FrontEnd::Page => on_a_page,
         }
     }
 }
@@ -29,7 +29,7 @@ impl Advice {
         Advice { usual: usual.into(), on_a_page: Some(on_a_page.into()) }
     }
 
-    pub fn at(&self, front: Front) -> &str {
+    pub fn at(&self, front: FrontEnd) -> &str {
         front.words(&self.usual, self.on_a_page.as_ref().unwrap_or(&self.usual))
     }
 }

@@ -5,7 +5,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use super::limits;
 
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
-pub enum NotText {
+pub enum DecodeError {
     #[error("it is larger than {} MiB, the limit for a source text", limits::SOURCE_BYTES / limits::MIB)]
     TooLarge,
     #[error("it is {0}, not plain text; copy the program into a text file")]
@@ -24,18 +24,18 @@ const SIGNATURES: [(&[u8], &str); 9] = [
     (b"\0\0\xfe\xff", "UTF-32"),
 ];
 
-pub fn decode(bytes: &[u8]) -> Result<String, NotText> {
+pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     if let Some((_, format)) = SIGNATURES.iter().find(|(magic, _)| bytes.starts_with(magic)) {
-        return Err(NotText::Format(format));
+        return Err(DecodeError::Format(format));
     }
     if bytes.len() > limits::SOURCE_BYTES {
-        return Err(NotText::TooLarge);
+        return Err(DecodeError::TooLarge);
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let controls = text.bytes().filter(|byte| matches!(byte, 1..=8 | 14..=31)).count();
     if text.contains('\0') || (controls > 16 && controls > text.len() / 20) {
-        return Err(NotText::Format("a binary file"));
+        return Err(DecodeError::Format("a binary file"));
     }
     Ok(text.into_owned())
 }

@@ -101,12 +101,12 @@ impl Diagnostic {
 
 /// The diagnostics of one input. Bounded, since a wrong file can have millions.
 #[derive(Default)]
-pub struct Findings {
+pub struct Diagnostics {
     errors: Vec<Diagnostic>,
     warnings: Vec<Diagnostic>,
 }
 
-impl Findings {
+impl Diagnostics {
     const SHOWN: usize = 20;
     const KEPT: usize = 200;
 

@@ -11,10 +11,10 @@ mod progress;
 pub mod source;
 pub mod words;
 
-pub use advice::{Advice, Front};
+pub use advice::{Advice, FrontEnd};
 pub use decode::decode;
-pub use diagnostic::{Diagnostic, Findings, Severity};
+pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use integer::{ArithOp, Int, RelOp, Undefined};
 pub use name::Name;
-pub use progress::{Errand, Expense, Flow, Interrupted, Patience, Progress, Pulse, Shared};
+pub use progress::{Activity, Cost, Flow, Fuel, Interrupted, Progress, SharedProgress, Subtask};
 pub use source::{Position, Source, Span, unify_line_ends};

@@ -29,7 +29,7 @@ impl Flow {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub enum Progress {
+pub enum Activity {
     Step(u64),
     Outcomes { found: usize, configurations: usize },
     Stores { tried: u64, planned: u64 },
@@ -39,65 +39,65 @@ pub enum Progress {
     Waiting,
 }
 
-impl fmt::Display for Progress {
+impl fmt::Display for Activity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match *self {
-            Progress::Step(step) => write!(f, "step {}", thousands(step)),
-            Progress::Outcomes { found, configurations } => {
+            Activity::Step(step) => write!(f, "step {}", thousands(step)),
+            Activity::Outcomes { found, configurations } => {
                 write!(f, "{} from {}", count(found, "outcome"), count(configurations, "configuration"))
             }
-            Progress::Stores { tried, planned } => {
+            Activity::Stores { tried, planned } => {
                 write!(f, "{} of {} tried", thousands(tried), count(planned, "store"))
             }
-            Progress::Files { done, all } => write!(f, "{} of {} graded", thousands(done), count(all, "file")),
-            Progress::Drawing => f.write_str("drawing the tree"),
-            Progress::Marking => f.write_str("marking"),
-            Progress::Waiting => f.write_str("waiting for the file"),
+            Activity::Files { done, all } => write!(f, "{} of {} graded", thousands(done), count(all, "file")),
+            Activity::Drawing => f.write_str("drawing the tree"),
+            Activity::Marking => f.write_str("marking"),
+            Activity::Waiting => f.write_str("waiting for the file"),
         }
     }
 }
 
 /// What some work takes: time, counted in steps of the machine, and memory.
 #[derive(Clone, Copy, Default)]
-pub struct Expense {
+pub struct Cost {
     pub steps: u64,
     pub bytes: u64,
 }
 
-impl Expense {
-    pub fn steps(steps: u64) -> Expense {
-        Expense { steps, bytes: 0 }
+impl Cost {
+    pub fn steps(steps: u64) -> Cost {
+        Cost { steps, bytes: 0 }
     }
 
-    pub fn bytes(bytes: usize) -> Expense {
-        Expense { steps: 0, bytes: bytes as u64 }
+    pub fn bytes(bytes: usize) -> Cost {
+        Cost { steps: 0, bytes: bytes as u64 }
     }
 
     /// To find the digits of an integer is about as slow as to square it four times.
-    pub fn of_digits(number: &Int) -> Expense {
-        Expense { steps: 4 * ArithOp::Mul.cost(number, number), bytes: 5 * number.heap_bytes() as u64 }
+    pub fn of_digits(number: &Int) -> Cost {
+        Cost { steps: 4 * ArithOp::Mul.cost(number, number), bytes: 5 * number.heap_bytes() as u64 }
     }
 
     /// A result is never larger than its operands together.
-    pub fn of_operation(op: ArithOp, left: &Int, right: &Int) -> Expense {
-        Expense { steps: op.cost(left, right), bytes: (left.heap_bytes() + right.heap_bytes()) as u64 }
+    pub fn of_operation(op: ArithOp, left: &Int, right: &Int) -> Cost {
+        Cost { steps: op.cost(left, right), bytes: (left.heap_bytes() + right.heap_bytes()) as u64 }
     }
 }
 
-impl std::ops::Add for Expense {
-    type Output = Expense;
+impl std::ops::Add for Cost {
+    type Output = Cost;
 
-    fn add(self, other: Expense) -> Expense {
-        Expense { steps: self.steps + other.steps, bytes: self.bytes + other.bytes }
+    fn add(self, other: Cost) -> Cost {
+        Cost { steps: self.steps + other.steps, bytes: self.bytes + other.bytes }
     }
 }
 
 /// Long work reports here between slices, and is told whether the user has interrupted it.
-pub trait Pulse {
-    fn beat(&mut self, progress: Progress) -> Flow;
+pub trait Progress {
+    fn beat(&mut self, progress: Activity) -> Flow;
 
     /// Counts work against a budget, if there is one. Once that is spent, the work stops as if it were interrupted.
-    fn spend(&mut self, _expense: Expense) -> Flow {
+    fn spend(&mut self, _expense: Cost) -> Flow {
         Flow::Continue
     }
 
@@ -115,31 +115,31 @@ pub trait Pulse {
 pub struct Interrupted;
 
 /// For work that is known to be short, or that nobody can interrupt.
-impl Pulse for () {
-    fn beat(&mut self, _: Progress) -> Flow {
+impl Progress for () {
+    fn beat(&mut self, _: Activity) -> Flow {
         Flow::Continue
     }
 }
 
 /// Interrupts after so many beats: for a look ahead that is not worth a wait.
-pub struct Patience(pub u32);
+pub struct Fuel(pub u32);
 
-impl Pulse for Patience {
-    fn beat(&mut self, _: Progress) -> Flow {
+impl Progress for Fuel {
+    fn beat(&mut self, _: Activity) -> Flow {
         self.0 = self.0.saturating_sub(1);
         Flow::pause_if(self.0 == 0)
     }
 }
 
 /// One pulse for two kinds of work that take turns, such as a machine and its observer. An interrupt reaches both.
-pub struct Shared<'a> {
-    pulse: RefCell<&'a mut dyn Pulse>,
+pub struct SharedProgress<'a> {
+    pulse: RefCell<&'a mut dyn Progress>,
     is_interrupted: Cell<bool>,
 }
 
-impl<'a> Shared<'a> {
-    pub fn new(pulse: &'a mut dyn Pulse) -> Shared<'a> {
-        Shared { pulse: RefCell::new(pulse), is_interrupted: Cell::new(false) }
+impl<'a> SharedProgress<'a> {
+    pub fn new(pulse: &'a mut dyn Progress) -> SharedProgress<'a> {
+        SharedProgress { pulse: RefCell::new(pulse), is_interrupted: Cell::new(false) }
     }
 
     pub fn is_interrupted(&self) -> bool {
@@ -147,13 +147,13 @@ impl<'a> Shared<'a> {
     }
 }
 
-impl Pulse for &Shared<'_> {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for &SharedProgress<'_> {
+    fn beat(&mut self, progress: Activity) -> Flow {
         self.is_interrupted.set(self.is_interrupted() || self.pulse.borrow_mut().beat(progress) == Flow::Pause);
         Flow::pause_if(self.is_interrupted())
     }
 
-    fn spend(&mut self, expense: Expense) -> Flow {
+    fn spend(&mut self, expense: Cost) -> Flow {
         self.pulse.borrow_mut().spend(expense)
     }
 
@@ -167,16 +167,16 @@ impl Pulse for &Shared<'_> {
 }
 
 /// For a part of some work: it reports the progress of the whole, and remembers an interrupt.
-pub struct Errand<'a> {
-    pulse: &'a mut dyn Pulse,
-    pub progress: Progress,
+pub struct Subtask<'a> {
+    pulse: &'a mut dyn Progress,
+    pub progress: Activity,
     items: u64,
     is_interrupted: bool,
 }
 
-impl<'a> Errand<'a> {
-    pub fn new(pulse: &'a mut dyn Pulse, progress: Progress) -> Errand<'a> {
-        Errand { pulse, progress, items: 0, is_interrupted: false }
+impl<'a> Subtask<'a> {
+    pub fn new(pulse: &'a mut dyn Progress, progress: Activity) -> Subtask<'a> {
+        Subtask { pulse, progress, items: 0, is_interrupted: false }
     }
 
     /// Asked before each of many small items.
@@ -198,13 +198,13 @@ impl<'a> Errand<'a> {
     }
 }
 
-impl Pulse for Errand<'_> {
-    fn beat(&mut self, _: Progress) -> Flow {
+impl Progress for Subtask<'_> {
+    fn beat(&mut self, _: Activity) -> Flow {
         self.is_interrupted = self.is_interrupted || self.pulse.beat(self.progress) == Flow::Pause;
         Flow::pause_if(self.is_interrupted)
     }
 
-    fn spend(&mut self, expense: Expense) -> Flow {
+    fn spend(&mut self, expense: Cost) -> Flow {
         self.pulse.spend(expense)
     }
 

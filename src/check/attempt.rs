@@ -3,36 +3,36 @@
 use std::sync::Arc;
 
 use super::budget::Budget;
-use super::stores::{StoreId, Stores, Updated};
-use super::submission::{Claim, Ending};
-use crate::base::Expense;
+use super::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
+use super::submission::{Claim, ClaimedResult};
+use crate::base::Cost;
 use crate::machine::{Cause, Machine, Obstacle, Trial, Value};
-use crate::rules::compile::plan::{Aim, Base, Move, Plan, Route, START, Slot};
-use crate::rules::{Place, RuleSchema, Unset};
+use crate::rules::compile::plan::{Base, CompiledRule, Instruction, Operation, Plan, START, Slot};
+use crate::rules::{ConditionPlace, RuleSchema, Unset};
 use crate::syntax::{Sort, Term};
 
 /// The time it takes to hold one premise of a rule against a node, apart from comparing the two.
 const STEPS_PER_PREMISE: u64 = 40;
 
-pub struct Attempt {
+pub struct RuleAttempt {
     pub rule: Arc<RuleSchema>,
     /// The premises that the rule has.
-    pub wanted: Vec<Wanted>,
+    pub wanted: Vec<ExpectedPremise>,
     /// The written ones that it has no use for, by their places.
     pub extra: Vec<usize>,
     /// In them a `Term::Meta` is one of `stores`, or a value that is not known.
-    pub conditions: Vec<(Term, Place)>,
-    pub stores: Vec<(Slot, Start)>,
-    pub unmet: Option<Unmet>,
+    pub conditions: Vec<(Term, ConditionPlace)>,
+    pub stores: Vec<(Slot, ExpectedStore)>,
+    pub unmet: Option<FailedCondition>,
     /// `None` if it depends on a premise that is open or missing.
-    pub result: Option<Due>,
+    pub result: Option<ExpectedResult>,
     pub is_result_right: bool,
 }
 
-pub struct Wanted {
+pub struct ExpectedPremise {
     pub sort: Sort,
     pub phrase: Option<Term>,
-    pub store: Option<Start>,
+    pub store: Option<ExpectedStore>,
     /// The place of the written premise that stands for it.
     pub given: Option<usize>,
     pub is_phrase_right: bool,
@@ -41,19 +41,19 @@ pub struct Wanted {
 
 /// A store that a rule asks for, and where it has it from.
 #[derive(Clone)]
-pub struct Start {
-    pub way: Updated,
+pub struct ExpectedStore {
+    pub way: StoreUpdate,
     /// The place of the premise that ends in the store that it updates. Otherwise that is the conclusion's, or empty.
     pub giver: Option<usize>,
 }
 
-pub enum Due {
-    Store(Start),
+pub enum ExpectedResult {
+    Store(ExpectedStore),
     Value(Value),
 }
 
-/// The first condition of the rule that fails. Its terms are like those of [`Attempt::conditions`].
-pub struct Unmet {
+/// The first condition of the rule that fails. Its terms are like those of [`RuleAttempt::conditions`].
+pub struct FailedCondition {
     /// `None` where the result itself has no value.
     pub premise: Option<usize>,
     pub needs: Option<Term>,
@@ -72,9 +72,9 @@ pub enum Pairing {
 }
 
 /// A node, and what its rules are applied with.
-pub struct Case<'a, 'b> {
+pub struct NodeContext<'a, 'b> {
     pub machine: &'a Machine,
-    pub stores: &'a Stores,
+    pub stores: &'a WrittenStores,
     /// How the stores here read a variable that they lack, unless they are only partly given.
     pub unset: Unset,
     pub conclusion: &'a Claim,
@@ -82,17 +82,17 @@ pub struct Case<'a, 'b> {
     pub budget: &'a Budget<'b>,
 }
 
-impl Case<'_, '_> {
+impl NodeContext<'_, '_> {
     /// `None` if the rule is for a phrase of another shape, or the budget has stopped.
-    pub fn attempt(&self, plan: &Plan, route: &Route, phrase: Term, pairing: Pairing) -> Option<Attempt> {
+    pub fn attempt(&self, plan: &Plan, route: &CompiledRule, phrase: Term, pairing: Pairing) -> Option<RuleAttempt> {
         let trial = Trial::new(self.machine, plan, phrase, self.conclusion.phrase);
         let mut trial = trial.starting_in(self.stores.get(self.conclusion.store).store.clone());
-        let mut attempt = Attempt {
+        let mut attempt = RuleAttempt {
             rule: route.rule.clone(),
             wanted: Vec::new(),
             extra: (0..self.premises.len()).collect(),
             conditions: Vec::new(),
-            stores: vec![(START, Start { way: Updated::same_as(self.conclusion.store), giver: None })],
+            stores: vec![(START, ExpectedStore { way: StoreUpdate::same_as(self.conclusion.store), giver: None })],
             unmet: None,
             result: None,
             is_result_right: true,
@@ -102,30 +102,36 @@ impl Case<'_, '_> {
             if let Some((_, limit)) = trial.limit() {
                 self.budget.stop_at(limit);
             }
-            self.budget.allows(Expense::steps(STEPS_PER_PREMISE + self.premises.len() as u64)).then_some(())?;
+            self.budget.allows(Cost::steps(STEPS_PER_PREMISE + self.premises.len() as u64)).then_some(())?;
             match obstacle.filter(|_| attempt.unmet.is_none()) {
                 Some((_, Obstacle::OtherPhrase)) => return None,
-                Some(obstacle) => attempt.unmet = Some(Unmet::of(obstacle, self.machine, plan, route, &trial)),
+                Some(obstacle) => {
+                    attempt.unmet = Some(FailedCondition::of(obstacle, self.machine, plan, route, &trial))
+                }
                 None => {}
             }
             let store = attempt.start_of(&leg.next, &trial);
             match &leg.next.aim {
-                Aim::Derive { phrase, sort, result } => {
+                Operation::Derive { phrase, sort, result } => {
                     let unset = if leg.next.base == Base::Zero { Unset::Zero } else { self.unset };
                     let wanted = self.pair(*sort, trial.known(phrase), store, unset, pairing, &attempt);
                     self.take_result(&wanted, *result, &mut trial, &mut attempt);
                     attempt.wanted.push(wanted);
                 }
-                Aim::Conclude(None) => attempt.result = store.map(Due::Store),
-                Aim::Conclude(Some(value)) => {
-                    attempt.result =
-                        trial.known(value).and_then(|value| Value::of(self.machine.program(), &value)).map(Due::Value);
+                Operation::Conclude(None) => attempt.result = store.map(ExpectedResult::Store),
+                Operation::Conclude(Some(value)) => {
+                    attempt.result = trial
+                        .known(value)
+                        .and_then(|value| Value::of(self.machine.program(), &value))
+                        .map(ExpectedResult::Value);
                 }
             }
         }
         attempt.is_result_right = match (&self.conclusion.result, &attempt.result) {
-            (Some(Ending::Store(id)), Some(Due::Store(due))) => self.stores.is(*id, &due.way, self.unset, self.budget),
-            (Some(Ending::Value(value)), Some(Due::Value(due))) => value == due,
+            (Some(ClaimedResult::Store(id)), Some(ExpectedResult::Store(due))) => {
+                self.stores.is(*id, &due.way, self.unset, self.budget)
+            }
+            (Some(ClaimedResult::Value(value)), Some(ExpectedResult::Value(due))) => value == due,
             _ => true,
         };
         attempt.conditions = route.sides.iter().map(|(side, place)| (trial.filled(side), *place)).collect();
@@ -136,11 +142,11 @@ impl Case<'_, '_> {
         &self,
         sort: Sort,
         phrase: Option<Term>,
-        store: Option<Start>,
+        store: Option<ExpectedStore>,
         unset: Unset,
         pairing: Pairing,
-        so_far: &Attempt,
-    ) -> Wanted {
+        so_far: &RuleAttempt,
+    ) -> ExpectedPremise {
         let program = self.machine.program();
         let is_phrase_right = |&place: &usize| {
             let written = self.premises[place].phrase;
@@ -160,32 +166,32 @@ impl Case<'_, '_> {
         };
         let [is_phrase_right, is_store_right] =
             [given.as_ref().is_none_or(is_phrase_right), given.as_ref().is_none_or(is_store_right)];
-        Wanted { sort, phrase, store, given, is_phrase_right, is_store_right }
+        ExpectedPremise { sort, phrase, store, given, is_phrase_right, is_store_right }
     }
 
-    fn take_result(&self, wanted: &Wanted, slot: Slot, trial: &mut Trial, attempt: &mut Attempt) {
+    fn take_result(&self, wanted: &ExpectedPremise, slot: Slot, trial: &mut Trial, attempt: &mut RuleAttempt) {
         let Some(place) = wanted.given else { return };
         attempt.extra.retain(|&other| other != place);
         let Claim { phrase, result, .. } = self.premises[place];
         match result.as_ref().filter(|_| self.machine.program()[*phrase].sort() == wanted.sort) {
-            Some(&Ending::Store(id)) => {
+            Some(&ClaimedResult::Store(id)) => {
                 trial.give_store(slot, self.stores.get(id).store.clone());
-                attempt.stores.push((slot, Start { way: Updated::same_as(id), giver: Some(place) }));
+                attempt.stores.push((slot, ExpectedStore { way: StoreUpdate::same_as(id), giver: Some(place) }));
             }
-            Some(Ending::Value(value)) => trial.give(slot, value.clone().into()),
+            Some(ClaimedResult::Value(value)) => trial.give(slot, value.clone().into()),
             None => {}
         }
     }
 }
 
-impl Unmet {
+impl FailedCondition {
     pub fn of(
         (premise, obstacle): (Option<usize>, Obstacle),
         machine: &Machine,
         plan: &Plan,
-        route: &Route,
+        route: &CompiledRule,
         trial: &Trial,
-    ) -> Unmet {
+    ) -> FailedCondition {
         let filled = |term: &Term| Some(trial.filled(&route.bound(&term.with_operator(plan.head))?));
         let but = match obstacle {
             Obstacle::Undefined(_, cause) => Err(cause),
@@ -195,7 +201,7 @@ impl Unmet {
             Obstacle::OtherPhrase | Obstacle::PassedOver => Ok(Vec::new()),
         };
         let derives_expressions = machine.rules().switches.derives_expressions;
-        Unmet {
+        FailedCondition {
             premise,
             needs: premise.and_then(|premise| filled(&route.rule.as_side(premise, false)?.0)),
             but,
@@ -204,24 +210,24 @@ impl Unmet {
     }
 }
 
-impl Attempt {
-    pub fn store_in(&self, slot: Slot) -> Option<&Start> {
+impl RuleAttempt {
+    pub fn store_in(&self, slot: Slot) -> Option<&ExpectedStore> {
         self.stores.iter().find(|(own, _)| *own == slot).map(|(_, start)| start)
     }
 
-    pub fn store_id_in(&self, slot: Slot) -> Option<StoreId> {
+    pub fn store_id_in(&self, slot: Slot) -> Option<WrittenStoreId> {
         self.store_in(slot)?.way.from
     }
 
-    fn start_of(&self, next: &Move, trial: &Trial) -> Option<Start> {
+    fn start_of(&self, next: &Instruction, trial: &Trial) -> Option<ExpectedStore> {
         let (from, giver) = match next.base {
             Base::Slot(slot) => self.store_in(slot).map(|start| (start.way.from, start.giver))?,
             Base::Empty | Base::Zero => (None, None),
         };
-        Some(Start { way: Updated { from, updates: trial.updates(next)? }, giver })
+        Some(ExpectedStore { way: StoreUpdate { from, updates: trial.updates(next)? }, giver })
     }
 
-    pub fn missing(&self) -> impl Iterator<Item = &Wanted> {
+    pub fn missing(&self) -> impl Iterator<Item = &ExpectedPremise> {
         self.wanted.iter().filter(|wanted| wanted.given.is_none())
     }
 

@@ -5,22 +5,22 @@
 use std::cell::{Cell, OnceCell, RefCell};
 
 use crate::base::words::thousands;
-use crate::base::{Diagnostic, Expense, Flow, Progress, Pulse, Severity, Source, Span, limits};
+use crate::base::{Activity, Cost, Diagnostic, Flow, Progress, Severity, Source, Span, limits};
 use crate::machine::{Cause, SLICE};
 use crate::syntax::{Program, Term};
 
 /// Once it has stopped, every answer that is worked out under it is void.
 pub struct Budget<'a> {
-    pulse: RefCell<&'a mut dyn Pulse>,
+    pulse: RefCell<&'a mut dyn Progress>,
     most_steps: u64,
-    spent: Cell<Expense>,
+    spent: Cell<Cost>,
     /// The part of the text that is being worked on.
     place: Cell<Span>,
     stop: OnceCell<Diagnostic>,
 }
 
 impl<'a> Budget<'a> {
-    pub fn of(source: &Source, pulse: &'a mut dyn Pulse) -> Budget<'a> {
+    pub fn of(source: &Source, pulse: &'a mut dyn Progress) -> Budget<'a> {
         let most_steps = limits::BUDGET_STEPS + limits::BUDGET_STEPS_PER_BYTE * source.text().len() as u64;
         let (spent, place, stop) = Default::default();
         Budget { pulse: RefCell::new(pulse), most_steps, spent, place, stop }
@@ -32,7 +32,7 @@ impl<'a> Budget<'a> {
     }
 
     /// Returns whether the work may be done.
-    pub fn allows(&self, expense: Expense) -> bool {
+    pub fn allows(&self, expense: Cost) -> bool {
         let before = self.spent.get();
         let spent = before + expense;
         self.spent.set(spent);
@@ -65,7 +65,7 @@ impl<'a> Budget<'a> {
         let ((spent, place, stop), mut pulse) = (Default::default(), self);
         let part = Budget { pulse: RefCell::new(&mut pulse), most_steps: MOST_STEPS, spent, place, stop };
         let hint = work(&part).filter(|_| part.goes_on());
-        self.allows(Expense::steps(part.spent.get().steps.min(MOST_STEPS)));
+        self.allows(Cost::steps(part.spent.get().steps.min(MOST_STEPS)));
         hint
     }
 
@@ -77,14 +77,14 @@ impl<'a> Budget<'a> {
     /// [`Program::reads_alike`], counted.
     pub fn reads_alike(&self, program: &Program, first: &Term, second: &Term) -> bool {
         first == second
-            || (self.allows(Expense::steps(u64::from(first.made_size() + second.made_size())))
+            || (self.allows(Cost::steps(u64::from(first.made_size() + second.made_size())))
                 && program.size_of(first) == program.size_of(second)
-                && self.allows(Expense::steps(program.steps_to_compare(first, second)))
+                && self.allows(Cost::steps(program.steps_to_compare(first, second)))
                 && program.reads_alike(first, second))
     }
 
     fn listen(&self) {
-        if self.goes_on() && self.pulse.borrow_mut().beat(Progress::Marking) == Flow::Pause {
+        if self.goes_on() && self.pulse.borrow_mut().beat(Activity::Marking) == Flow::Pause {
             self.stop_with(|| Diagnostic::new(Severity::Interrupted, "this was not marked"));
         }
     }
@@ -95,13 +95,13 @@ fn used_up(what: String) -> Diagnostic {
         .help("this is no verdict: what it says may be right or wrong")
 }
 
-impl Pulse for &Budget<'_> {
-    fn beat(&mut self, _: Progress) -> Flow {
+impl Progress for &Budget<'_> {
+    fn beat(&mut self, _: Activity) -> Flow {
         self.listen();
         Flow::pause_if(!self.goes_on())
     }
 
-    fn spend(&mut self, expense: Expense) -> Flow {
+    fn spend(&mut self, expense: Cost) -> Flow {
         Flow::pause_if(!self.allows(expense))
     }
 }

@@ -1,19 +1,19 @@
 //! The side conditions that are written under a node.
 
-use super::attempt::{Attempt, Case};
-use super::stores::{StoreId, Updated};
-use super::submission::{Equated, Fact, Statement};
-use crate::base::{Expense, Int, RelOp, Span};
+use super::attempt::{NodeContext, RuleAttempt};
+use super::stores::{StoreUpdate, WrittenStoreId};
+use super::submission::{ConditionKind, Operand, WrittenCondition};
+use crate::base::{Cost, Int, RelOp, Span};
 use crate::machine::{Cause, Output, Value, evaluate};
 use crate::rules::compile::plan::Slot;
-use crate::syntax::{Effect, Head, NodeId, Schematic, Sort, Term};
+use crate::syntax::{Constructor, Effect, NodeId, Schematic, Sort, Term};
 
-pub enum Misstated {
+pub enum ConditionError {
     /// The rule works this phrase out in another store.
     Store {
         phrase: NodeId,
         written: Span,
-        id: StoreId,
+        id: WrittenStoreId,
         due: Slot,
     },
     /// The rule has no use for the meaning of this phrase.
@@ -29,63 +29,68 @@ pub enum Misstated {
     Irrelevant,
 }
 
-impl Attempt {
+impl RuleAttempt {
     /// Each phrase that a condition works out, with the slot of its store.
     fn meanings(&self) -> impl Iterator<Item = (Sort, &Term, Slot)> {
         let parts = self.conditions.iter().flat_map(|(condition, _)| condition.subterms()).filter_map(Term::made);
         parts.filter_map(|made| match (made.head, &made.parts[..]) {
-            (Head::Schematic(Schematic::Meaning(sort)), [phrase, Term::Meta(slot)]) => Some((sort, phrase, *slot)),
+            (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, Term::Meta(slot)]) => {
+                Some((sort, phrase, *slot))
+            }
             _ => None,
         })
     }
 }
 
-impl Case<'_, '_> {
-    pub fn misstated(&self, fact: &Fact, attempt: &Attempt) -> Option<Misstated> {
-        let effect = if let Head::Form(form) = self.machine.program()[self.conclusion.phrase].head() {
+impl NodeContext<'_, '_> {
+    pub fn misstated(&self, fact: &WrittenCondition, attempt: &RuleAttempt) -> Option<ConditionError> {
+        let effect = if let Constructor::Form(form) = self.machine.program()[self.conclusion.phrase].head() {
             form.effect()
         } else {
             None
         };
         match &fact.statement {
-            Statement::Reads(value) => {
-                Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(Misstated::Input)
+            ConditionKind::Reads(value) => {
+                Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(ConditionError::Input)
             }
-            Statement::Prints(_) if !matches!(effect, Some(Effect::Print | Effect::PrintStore)) => {
-                Some(Misstated::Output(None))
+            ConditionKind::Prints(_) if !matches!(effect, Some(Effect::Print | Effect::PrintStore)) => {
+                Some(ConditionError::Output(None))
             }
-            Statement::Prints(written) => {
+            ConditionKind::Prints(written) => {
                 let due = self.printed(attempt).filter(|due| written.as_ref().is_some_and(|written| written != due))?;
-                Some(Misstated::Output(Some(due)))
+                Some(ConditionError::Output(Some(due)))
             }
-            Statement::Equal(sides) if self.is_about_names(sides, attempt) => None,
-            Statement::Equal(sides) => sides
+            ConditionKind::Equal(sides) if self.is_about_names(sides, attempt) => None,
+            ConditionKind::Equal(sides) => sides
                 .iter()
                 .find_map(|side| self.misplaced(side, attempt))
                 .or_else(|| self.untrue(sides, attempt))
                 .or_else(|| {
                     let conditions: Vec<&Term> = attempt.conditions.iter().map(|(condition, _)| condition).collect();
-                    let is_placed = sides.iter().any(|side| matches!(side, Equated::Meaning { .. }));
+                    let is_placed = sides.iter().any(|side| matches!(side, Operand::Meaning { .. }));
                     let is_asked_for = is_placed || self.asks_for(fact, &[self.conclusion.phrase.into()], &conditions);
-                    (!is_asked_for).then_some(Misstated::Irrelevant)
+                    (!is_asked_for).then_some(ConditionError::Irrelevant)
                 }),
         }
     }
 
     /// Whether it is the rule's own `x ≠ y`, which is about the variables and not their values.
-    fn is_about_names(&self, sides: &[Equated], attempt: &Attempt) -> bool {
-        let (program, &[Equated::Expression(phrase, _)]) = (self.machine.program(), sides) else { return false };
+    fn is_about_names(&self, sides: &[Operand], attempt: &RuleAttempt) -> bool {
+        let (program, &[Operand::Expression(phrase, _)]) = (self.machine.program(), sides) else { return false };
         let as_written = |condition: &Term| {
-            let names = condition.parts_of(Head::Not)?[0].parts_of(Head::Schematic(Schematic::Same))?;
-            Some(Term::new(Head::Rel(RelOp::Ne), names.iter().map(|name| Term::new(Head::Var, [name.clone()]))))
+            let names = condition.parts_of(Constructor::Not)?[0].parts_of(Constructor::Schematic(Schematic::Same))?;
+            Some(Term::new(
+                Constructor::Rel(RelOp::Ne),
+                names.iter().map(|name| Term::new(Constructor::Var, [name.clone()])),
+            ))
         };
         let mut conditions = attempt.conditions.iter().filter_map(|(condition, _)| as_written(condition));
         conditions.any(|condition| program.is_same_phrase(&condition, &phrase.into()))
     }
 
-    fn printed(&self, attempt: &Attempt) -> Option<String> {
-        let line = |made: &crate::syntax::Made| {
-            let Head::Schematic(Schematic::Output(form)) = made.head else { return None };
+    fn printed(&self, attempt: &RuleAttempt) -> Option<String> {
+        let line = |made: &crate::syntax::App| {
+            let Constructor::Schematic(Schematic::Output(form)) = made.head else { return None };
             let values = made.parts.iter().map(|part| self.machine.program().numeral(part));
             let (values, store) = (values.collect::<Option<Vec<_>>>()?, self.machine.store());
             let is_allowed = self.budget.allows(Output::expense(form, values.iter().copied(), store));
@@ -94,8 +99,8 @@ impl Case<'_, '_> {
         attempt.conditions.iter().find_map(|(condition, _)| line(condition.made()?))
     }
 
-    fn misplaced(&self, side: &Equated, attempt: &Attempt) -> Option<Misstated> {
-        let &Equated::Meaning { phrase, store, written_store } = side else { return None };
+    fn misplaced(&self, side: &Operand, attempt: &RuleAttempt) -> Option<ConditionError> {
+        let &Operand::Meaning { phrase, store, written_store } = side else { return None };
         let program = self.machine.program();
         let due: Vec<Slot> = attempt
             .meanings()
@@ -105,10 +110,10 @@ impl Case<'_, '_> {
         let is_right = |&slot: &Slot| {
             attempt
                 .store_id_in(slot)
-                .is_none_or(|id| self.stores.is(store, &Updated::same_as(id), self.unset, self.budget))
+                .is_none_or(|id| self.stores.is(store, &StoreUpdate::same_as(id), self.unset, self.budget))
         };
         if let Some(&first) = due.first() {
-            return (!due.iter().any(is_right)).then_some(Misstated::Store {
+            return (!due.iter().any(is_right)).then_some(ConditionError::Store {
                 phrase,
                 written: written_store,
                 id: store,
@@ -120,32 +125,32 @@ impl Case<'_, '_> {
             own.children().chain([self.conclusion.phrase]).filter(|&part| program[part].sort() != Sort::Statement);
         expressions
             .flat_map(|part| program.phrase(part))
-            .all(|part| part != phrase && self.budget.allows(Expense::steps(1)))
-            .then_some(Misstated::Phrase(phrase))
+            .all(|part| part != phrase && self.budget.allows(Cost::steps(1)))
+            .then_some(ConditionError::Phrase(phrase))
     }
 
-    fn untrue(&self, sides: &[Equated], attempt: &Attempt) -> Option<Misstated> {
+    fn untrue(&self, sides: &[Operand], attempt: &RuleAttempt) -> Option<ConditionError> {
         let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
         let bare = guard.map_or(Some(self.conclusion.store), |(.., slot)| attempt.store_id_in(slot));
         self.untrue_in(bare, sides)
     }
 
     /// An expression that names no store is worked out in `bare`.
-    pub fn untrue_in(&self, bare: Option<StoreId>, sides: &[Equated]) -> Option<Misstated> {
+    pub fn untrue_in(&self, bare: Option<WrittenStoreId>, sides: &[Operand]) -> Option<ConditionError> {
         let mut values = Vec::new();
         for side in sides {
             let (phrase, known) = match side {
-                Equated::Value(value) => {
+                Operand::Value(value) => {
                     values.push(value.clone());
                     continue;
                 }
-                Equated::Meaning { phrase, store, .. } => (*phrase, self.stores.get(*store)),
-                Equated::Expression(phrase, _) => (*phrase, self.stores.get(bare?)),
+                Operand::Meaning { phrase, store, .. } => (*phrase, self.stores.get(*store)),
+                Operand::Expression(phrase, _) => (*phrase, self.stores.get(bare?)),
             };
             let semantics = self.machine.semantics().with_unset(known.unset(self.unset));
             match evaluate(self.machine.program(), phrase, &known.store, &semantics, &mut { self.budget }) {
                 Ok(value) => values.push(value),
-                Err(fault) if fault.is_stuck() => return Some(Misstated::Undefined(fault.cause)),
+                Err(fault) if fault.is_stuck() => return Some(ConditionError::Undefined(fault.cause)),
                 Err(fault) => {
                     self.budget.stop_at(fault.cause);
                     return None;
@@ -162,6 +167,6 @@ impl Case<'_, '_> {
             values = runs.map(truth).collect();
         }
         values.extend((values.len() == 1).then_some(Value::Truth(true)));
-        values.iter().any(|value| *value != values[0]).then(|| Misstated::False(values[0].clone()))
+        values.iter().any(|value| *value != values[0]).then(|| ConditionError::False(values[0].clone()))
     }
 }

@@ -6,17 +6,17 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::sequence::link_of;
-use super::stores::{Known, StoreId};
-use super::submission::{Ending, Node, Paper, Standing};
-use super::{Flaw, Mistake};
+use super::stores::{SymbolicStore, WrittenStoreId};
+use super::submission::{ClaimedResult, NodeKind, Submission, WrittenNode};
+use super::{Mistake, MistakeKind};
 use crate::base::{Int, Name, Source};
 use crate::machine::Initial;
-use crate::rules::Gait;
+use crate::rules::StepKind;
 use crate::syntax::transition::Count;
 use crate::syntax::{NodeId, Procedure};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Naming {
+pub enum RuleNaming {
     #[default]
     Optional,
     Required,
@@ -24,7 +24,7 @@ pub enum Naming {
 
 /// What the exercise asks of an answer, beyond that it follows the rules.
 #[derive(Default)]
-pub struct Demands {
+pub struct Requirements {
     /// A program or a configuration, perhaps with procedures and a result.
     pub goal: Option<Arc<Source>>,
     /// The first store. It outranks the goal's, variable by variable.
@@ -32,16 +32,16 @@ pub struct Demands {
     /// The integers that are read, in their order.
     pub input: Option<Vec<Int>>,
     /// A tree, or a sequence in single steps.
-    pub kind: Option<Gait>,
-    pub naming: Naming,
+    pub kind: Option<StepKind>,
+    pub naming: RuleNaming,
 }
 
-/// What the root must be about, in the phrases and stores of the answer's [`Paper`].
+/// What the root must be about, in the phrases and stores of the answer's [`Submission`].
 #[derive(Default)]
-pub struct Goal {
+pub struct AssignedGoal {
     pub phrase: Option<NodeId>,
-    pub store: Option<StoreId>,
-    pub result: Option<Ending>,
+    pub store: Option<WrittenStoreId>,
+    pub result: Option<ClaimedResult>,
     /// As the goal declares them.
     pub procedures: Vec<Procedure>,
     /// The procedures that it calls and does not declare, so that an answer gives them its own bodies.
@@ -63,14 +63,15 @@ pub enum GoalPart {
 }
 
 fn mistake(node: usize, part: GoalPart) -> Mistake {
-    Mistake::plain(node, Flaw::Goal(part))
+    Mistake::plain(node, MistakeKind::Goal(part))
 }
 
-pub fn wrong_kind(demanded: Option<Gait>, nodes: &[Node]) -> Vec<Mistake> {
-    let is_a_leap = |node: &Node| link_of(node).and_then(|link| link.count).is_some_and(|count| count != Count::ONE);
+pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mistake> {
+    let is_a_leap =
+        |node: &WrittenNode| link_of(node).and_then(|link| link.count).is_some_and(|count| count != Count::ONE);
     match (demanded, link_of(&nodes[0])) {
-        (Some(Gait::Big), Some(_)) | (Some(Gait::Small), None) => vec![mistake(0, GoalPart::Kind)],
-        (Some(Gait::Small), Some(_)) => {
+        (Some(StepKind::Big), Some(_)) | (Some(StepKind::Small), None) => vec![mistake(0, GoalPart::Kind)],
+        (Some(StepKind::Small), Some(_)) => {
             let leaps = (0..nodes.len()).filter(|&index| is_a_leap(&nodes[index]));
             leaps.map(|index| mistake(index, GoalPart::SingleSteps)).collect()
         }
@@ -78,9 +79,9 @@ pub fn wrong_kind(demanded: Option<Gait>, nodes: &[Node]) -> Vec<Mistake> {
     }
 }
 
-impl Goal {
+impl AssignedGoal {
     /// Where the procedures, the phrase or the first store differ from the goal's.
-    pub fn wrong_start(&self, root: &Node, paper: &Paper, budget: &Budget) -> Option<Mistake> {
+    pub fn wrong_start(&self, root: &WrittenNode, paper: &Submission, budget: &Budget) -> Option<Mistake> {
         let reads_alike = |own: NodeId, due: NodeId| budget.reads_alike(&paper.program, &own.into(), &due.into());
         // The goal's procedures come first in the program, and an answer's declaration takes the place of one.
         let is_changed = |(own, due): (&Procedure, &Procedure)| {
@@ -98,18 +99,20 @@ impl Goal {
     }
 
     /// The result of a tree is at its root, and that of a finished sequence in its last configuration.
-    pub fn wrong_result(&self, nodes: &[Node], paper: &Paper, budget: &Budget) -> Option<Mistake> {
+    pub fn wrong_result(&self, nodes: &[WrittenNode], paper: &Submission, budget: &Budget) -> Option<Mistake> {
         let last = nodes.len() - 1;
         let (index, own) = match link_of(&nodes[last]) {
             None => (0, nodes[0].claim.result.clone()?),
             Some(_) if nodes[last].is_open() => return None,
-            Some(_) => (last, Ending::Store(nodes[last].claim.store)),
+            Some(_) => (last, ClaimedResult::Store(nodes[last].claim.store)),
         };
         let has_ended = link_of(&nodes[index]).is_none_or(|link| {
             !link.has_phrase || matches!(paper.program[nodes[index].claim.phrase], crate::syntax::Node::Skip)
         });
         let is_right = match (own, self.result.as_ref()?) {
-            (Ending::Store(own), &Ending::Store(due)) => has_ended && is_same_store(own, due, paper, budget),
+            (ClaimedResult::Store(own), &ClaimedResult::Store(due)) => {
+                has_ended && is_same_store(own, due, paper, budget)
+            }
             (own, due) => own == *due,
         };
         (!is_right && budget.goes_on()).then(|| mistake(index, GoalPart::Result))
@@ -117,19 +120,19 @@ impl Goal {
 }
 
 /// A store that is only named may go by another name than the goal's.
-fn is_same_store(own: StoreId, due: StoreId, paper: &Paper, budget: &Budget) -> bool {
+fn is_same_store(own: WrittenStoreId, due: WrittenStoreId, paper: &Submission, budget: &Budget) -> bool {
     let (own, due) = (paper.stores.get(own), paper.stores.get(due));
-    let due = Known { base: due.base.and(own.base.or(due.base)), store: due.store.clone() };
+    let due = SymbolicStore { base: due.base.and(own.base.or(due.base)), store: due.store.clone() };
     own.is_within(&due, paper.semantics.unset(), budget)
 }
 
 /// The first node of a tree that reads another integer than the input has next.
-pub fn wrong_input(input: &[Int], nodes: &[Node], paper: &Paper) -> Option<Mistake> {
+pub fn wrong_input(input: &[Int], nodes: &[WrittenNode], paper: &Submission) -> Option<Mistake> {
     // For each part, by the place of its root: what it has read, once all its nodes are passed.
     let mut read_by_part: HashMap<u32, Range<usize>> = HashMap::new();
     let (mut pending, mut next) = (vec![(0, None)], 0);
     while let Some((index, first_read)) = pending.pop() {
-        let node: &Node = &nodes[index];
+        let node: &WrittenNode = &nodes[index];
         let read = match (first_read, node.standing) {
             (Some(first), _) => {
                 read_by_part.insert(node.places.whole.start, first..next);
@@ -137,8 +140,8 @@ pub fn wrong_input(input: &[Int], nodes: &[Node], paper: &Paper) -> Option<Mista
             }
             // What is left out may read too, so nothing is known of what follows.
             _ if node.has_gap || (node.is_open() && node.premises.is_empty()) => return None,
-            (_, Standing::Again(_)) => input[read_by_part.get(&node.places.whole.start)?.clone()].to_vec(),
-            (_, Standing::ByRule) => node.input(paper).unwrap_or_default(),
+            (_, NodeKind::Again(_)) => input[read_by_part.get(&node.places.whole.start)?.clone()].to_vec(),
+            (_, NodeKind::ByRule) => node.input(paper).unwrap_or_default(),
             _ => Vec::new(),
         };
         pending.extend(node.part.map(|_| (index, Some(next))));

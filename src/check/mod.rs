@@ -22,33 +22,33 @@ use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub use goal::{Demands, Goal, GoalPart, Naming};
+pub use goal::{AssignedGoal, GoalPart, Requirements, RuleNaming};
 pub use parse::goal::read_goal;
 pub use parse::unreadable;
 
-use crate::base::{Diagnostic, Expense, Pulse, Severity, Source, Span};
+use crate::base::{Cost, Diagnostic, Progress, Severity, Source, Span};
 use crate::machine::Semantics;
-use crate::rules::{Gait, Rule};
+use crate::rules::{Rule, StepKind};
 use crate::syntax::Errors;
-use attempt::Attempt;
+use attempt::RuleAttempt;
 use budget::Budget;
-use conditions::Misstated;
+use conditions::ConditionError;
 use names::RuleNames;
-use parse::Reading;
-use sequence::Misstep;
-use submission::{Node, Paper, Standing};
-use tree::Referee;
+use parse::ParsedSubmission;
+use sequence::StepMistake;
+use submission::{NodeKind, Submission, WrittenNode};
+use tree::DerivationChecker;
 
-pub struct Marked {
-    pub paper: Paper,
-    pub nodes: Vec<Node>,
+pub struct CheckResult {
+    pub paper: Submission,
+    pub nodes: Vec<WrittenNode>,
     /// For each node: the rule that it was judged by, and whether it names that.
     pub rules: Vec<Option<(Rule, bool)>>,
     /// In the order of the text.
     pub mistakes: Vec<Mistake>,
     /// The first use of each name that the rule set lacks.
     pub unknown_names: Vec<Span>,
-    pub goal: Goal,
+    pub goal: AssignedGoal,
     /// The steps that the arrows of a sequence stand for, beyond one each.
     pub skipped: u64,
     /// How many of the nodes were judged: all, unless there is a limit.
@@ -59,14 +59,14 @@ pub struct Marked {
 
 pub struct Mistake {
     pub node: usize,
-    pub flaw: Flaw,
+    pub flaw: MistakeKind,
     /// Of the rule that the node seems to mean.
-    pub attempt: Option<Rc<Attempt>>,
+    pub attempt: Option<Rc<RuleAttempt>>,
     /// Of the rule that applies, if that one does not.
-    pub remedy: Option<Rc<Attempt>>,
+    pub remedy: Option<Rc<RuleAttempt>>,
 }
 
-pub enum Flaw {
+pub enum MistakeKind {
     NoRule,
     /// It belongs to another rule.
     Name,
@@ -76,38 +76,38 @@ pub enum Flaw {
     Phrase(usize),
     Store(usize),
     Unmet,
-    Fact(Span, Misstated),
+    Fact(Span, ConditionError),
     Result,
     /// The node is not what the part that it cites concludes.
     Citation,
     Goal(GoalPart),
     /// Of a configuration in a sequence.
-    Step(Misstep),
+    Step(StepMistake),
 }
 
-impl Flaw {
+impl MistakeKind {
     /// Of those that one node can have only one of: the lowest is reported.
     fn precedence(&self) -> Option<u8> {
         match self {
-            Flaw::Premises => Some(0),
-            Flaw::Fact(_, Misstated::Store { .. }) => Some(1),
-            Flaw::Unmet => Some(2),
-            Flaw::Fact(..) => Some(3),
-            Flaw::Result => Some(4),
-            Flaw::NoRule
-            | Flaw::Name
-            | Flaw::NoName
-            | Flaw::Phrase(_)
-            | Flaw::Store(_)
-            | Flaw::Citation
-            | Flaw::Step(_)
-            | Flaw::Goal(_) => None,
+            MistakeKind::Premises => Some(0),
+            MistakeKind::Fact(_, ConditionError::Store { .. }) => Some(1),
+            MistakeKind::Unmet => Some(2),
+            MistakeKind::Fact(..) => Some(3),
+            MistakeKind::Result => Some(4),
+            MistakeKind::NoRule
+            | MistakeKind::Name
+            | MistakeKind::NoName
+            | MistakeKind::Phrase(_)
+            | MistakeKind::Store(_)
+            | MistakeKind::Citation
+            | MistakeKind::Step(_)
+            | MistakeKind::Goal(_) => None,
         }
     }
 }
 
 impl Mistake {
-    fn plain(node: usize, flaw: Flaw) -> Mistake {
+    fn plain(node: usize, flaw: MistakeKind) -> Mistake {
         Mistake { node, flaw, attempt: None, remedy: None }
     }
     /// As JSON has it.
@@ -115,24 +115,24 @@ impl Mistake {
         let has_no_result =
             || self.attempt.as_ref().and_then(|own| own.unmet.as_ref()).is_some_and(|unmet| unmet.premise.is_none());
         match self.flaw {
-            Flaw::NoRule | Flaw::Name | Flaw::NoName => "rule",
-            Flaw::Premises => "premises",
-            Flaw::Phrase(_) => "phrase",
-            Flaw::Store(_) => "store",
-            Flaw::Unmet if has_no_result() => "result",
-            Flaw::Unmet | Flaw::Fact(..) => "condition",
-            Flaw::Result | Flaw::Citation => "result",
-            Flaw::Goal(_) => "goal",
-            Flaw::Step(Misstep::Name(..) | Misstep::AfterEnd(_)) => "rule",
-            Flaw::Step(Misstep::Elsewhere { is_phrase_right: true, .. }) => "store",
-            Flaw::Step(_) => "phrase",
+            MistakeKind::NoRule | MistakeKind::Name | MistakeKind::NoName => "rule",
+            MistakeKind::Premises => "premises",
+            MistakeKind::Phrase(_) => "phrase",
+            MistakeKind::Store(_) => "store",
+            MistakeKind::Unmet if has_no_result() => "result",
+            MistakeKind::Unmet | MistakeKind::Fact(..) => "condition",
+            MistakeKind::Result | MistakeKind::Citation => "result",
+            MistakeKind::Goal(_) => "goal",
+            MistakeKind::Step(StepMistake::Name(..) | StepMistake::AfterEnd(_)) => "rule",
+            MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => "store",
+            MistakeKind::Step(_) => "phrase",
         }
     }
 
     /// The node on whose line it is.
-    pub fn culprit(&self, nodes: &[Node]) -> usize {
+    pub fn culprit(&self, nodes: &[WrittenNode]) -> usize {
         let given = |place: usize| Some(nodes[self.node].premises[self.attempt.as_ref()?.wanted[place].given?]);
-        if let Flaw::Phrase(place) | Flaw::Store(place) = self.flaw {
+        if let MistakeKind::Phrase(place) | MistakeKind::Store(place) = self.flaw {
             given(place).unwrap_or(self.node)
         } else {
             self.node
@@ -140,26 +140,26 @@ impl Mistake {
     }
 }
 
-impl Marked {
+impl CheckResult {
     /// Those that apply a rule, or fail to. The mere name of a part is none.
     pub fn is_counted(&self, index: usize) -> bool {
         let node = &self.nodes[index];
-        node.standing == Standing::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
+        node.standing == NodeKind::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
     }
 
     pub fn is_a_sequence(&self) -> bool {
-        self.gait() == Gait::Small
+        self.gait() == StepKind::Small
     }
 
-    pub fn gait(&self) -> Gait {
-        if sequence::link_of(&self.nodes[0]).is_some() { Gait::Small } else { Gait::Big }
+    pub fn gait(&self) -> StepKind {
+        if sequence::link_of(&self.nodes[0]).is_some() { StepKind::Small } else { StepKind::Big }
     }
 
     pub fn rightly_named(&self, index: usize) -> Option<Rule> {
         self.rules[index].filter(|&(_, is_named)| is_named).map(|(rule, _)| rule)
     }
 
-    pub fn open_goals(&self) -> impl Iterator<Item = &Node> {
+    pub fn open_goals(&self) -> impl Iterator<Item = &WrittenNode> {
         self.nodes.iter().filter(|node| node.is_open())
     }
 
@@ -167,7 +167,7 @@ impl Marked {
     pub fn score(&self) -> (usize, usize) {
         let wrong: HashSet<usize> = self.mistakes.iter().map(|mistake| mistake.node).collect();
         let counted = (0..self.nodes.len()).filter(|index| self.is_counted(*index) || wrong.contains(index));
-        let is_open = |node: &Node| sequence::link_of(node).map_or(node.is_open(), |link| link.is_unknown);
+        let is_open = |node: &WrittenNode| sequence::link_of(node).map_or(node.is_open(), |link| link.is_unknown);
         let is_right = |&index: &usize| index < self.judged && !wrong.contains(&index) && !is_open(&self.nodes[index]);
         (counted.clone().count(), counted.filter(is_right).count())
     }
@@ -177,45 +177,47 @@ impl Marked {
 pub fn mark(
     source: &Arc<Source>,
     semantics: &Semantics,
-    demands: &Demands,
-    pulse: &mut dyn Pulse,
-) -> Result<Marked, Errors> {
+    demands: &Requirements,
+    pulse: &mut dyn Progress,
+) -> Result<CheckResult, Errors> {
     let budget = &Budget::of(source, pulse);
     let read = parse::read(source, demands, semantics, budget);
-    let Reading { paper, nodes, goal } = budget.reason_to_stop().map_or(read, |why| Err(vec![why.within(source)]))?;
+    let ParsedSubmission { paper, nodes, goal } =
+        budget.reason_to_stop().map_or(read, |why| Err(vec![why.within(source)]))?;
     let mut mistakes = Vec::from_iter(goal.wrong_start(&nodes[0], &paper, budget));
     let has_right_start = mistakes.is_empty();
     mistakes.extend(goal::wrong_kind(demands.kind, &nodes));
     let (rules, unknown_names) = (vec![None; nodes.len()], Vec::new());
-    let mut marked = Marked { paper, nodes, rules, mistakes, unknown_names, goal, skipped: 0, judged: 0, limit: None };
+    let mut marked =
+        CheckResult { paper, nodes, rules, mistakes, unknown_names, goal, skipped: 0, judged: 0, limit: None };
     if marked.is_a_sequence() {
         sequence::judge(&mut marked, demands, budget);
     } else {
         judge_tree(&mut marked, demands, budget);
     }
-    let Marked { paper, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
+    let CheckResult { paper, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
     mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, paper, budget)).flatten());
     mistakes.sort_by_key(|mistake| nodes[mistake.culprit(nodes)].places.whole.start);
     let mut seen = HashSet::new();
-    unknown_names.retain(|&name| demands.naming == Naming::Optional && seen.insert(source.slice(name)));
+    unknown_names.retain(|&name| demands.naming == RuleNaming::Optional && seen.insert(source.slice(name)));
     match budget.reason_to_stop().map(|why| why.within(source)) {
         Some(why) if why.severity == Severity::Interrupted => Err(vec![why]),
-        limit => Ok(Marked { limit, ..marked }),
+        limit => Ok(CheckResult { limit, ..marked }),
     }
 }
 
-impl Marked {
+impl CheckResult {
     /// Takes the mistakes of the next node, unless the budget has stopped and made them void. Returns whether it did.
     fn take_verdict(&mut self, mistakes: impl IntoIterator<Item = Mistake>, budget: &Budget) -> bool {
         /// What a mistake holds, and the time it takes to put it in words.
-        const MISTAKE: Expense = Expense { steps: 500, bytes: 1_500 };
+        const MISTAKE: Cost = Cost { steps: 500, bytes: 1_500 };
         let (known, source) = (self.mistakes.len(), &self.paper.source);
         self.mistakes.extend(mistakes);
         for mistake in &self.mistakes[known..] {
             // To find its column is to count the characters before it.
             let start = self.nodes[mistake.node].places.whole.start;
             let column = u64::from(start - source.line(source.line_of(start)).start);
-            budget.allows(Expense { steps: MISTAKE.steps + column / 32, ..MISTAKE });
+            budget.allows(Cost { steps: MISTAKE.steps + column / 32, ..MISTAKE });
         }
         if budget.goes_on() {
             self.judged += 1;
@@ -226,18 +228,19 @@ impl Marked {
     }
 }
 
-fn judge_tree(marked: &mut Marked, demands: &Demands, budget: &Budget) {
+fn judge_tree(marked: &mut CheckResult, demands: &Requirements, budget: &Budget) {
     let names = RuleNames::all_of(&marked.paper.semantics.rules);
     for index in 0..marked.nodes.len() {
-        let Marked { paper, nodes, .. } = &*marked;
-        let (referee, node) = (Referee { paper, names: &names, naming: demands.naming, budget }, &nodes[index]);
+        let CheckResult { paper, nodes, .. } = &*marked;
+        let (referee, node) =
+            (DerivationChecker { paper, names: &names, naming: demands.naming, budget }, &nodes[index]);
         budget.move_to(node.places.whole);
         let (attempt, found) = match node.standing {
-            Standing::ByRule => referee.judge(nodes, index),
-            Standing::Citing if !referee.cites_rightly(node, &nodes[node.premises[0]].claim) => {
-                (None, vec![Mistake::plain(index, Flaw::Citation)])
+            NodeKind::ByRule => referee.judge(nodes, index),
+            NodeKind::Citing if !referee.cites_rightly(node, &nodes[node.premises[0]].claim) => {
+                (None, vec![Mistake::plain(index, MistakeKind::Citation)])
             }
-            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => (None, Vec::new()),
+            NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => (None, Vec::new()),
         };
         let head = paper.program[node.claim.phrase].head();
         let is_named = |rule| node.rule.is_some_and(|name| names.is_of(paper.source.slice(name), rule, head));

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use crate::rules::{Rule, Rules, bare};
-use crate::syntax::Head;
+use crate::syntax::Constructor;
 
 /// The words that people put around a name.
 pub const FILLERS: [&str; 7] = ["by", "the", "rule", "rules", "axiom", "using", "via"];
 
 /// With a head, the name is that for one operator.
-pub struct RuleNames(HashMap<String, Vec<(Rule, Option<Head>)>>);
+pub struct RuleNames(HashMap<String, Vec<(Rule, Option<Constructor>)>>);
 
 impl RuleNames {
     pub fn all_of(rules: &Rules) -> RuleNames {
@@ -27,7 +27,7 @@ impl RuleNames {
     }
 
     /// The rules that have this name. It may stand in a phrase such as `by the Skip rule`.
-    fn find(&self, name: &str) -> Option<&[(Rule, Option<Head>)]> {
+    fn find(&self, name: &str) -> Option<&[(Rule, Option<Constructor>)]> {
         let is_filler = |word: &str| FILLERS.iter().any(|filler| filler.eq_ignore_ascii_case(word));
         let without_fillers = || name.split_whitespace().filter(|word| !is_filler(word)).collect::<String>();
         let inner = || self.0.get(&bare(without_fillers().trim_matches(['(', ')', '[', ']', ':'])));
@@ -38,7 +38,7 @@ impl RuleNames {
         self.find(name).is_some()
     }
 
-    pub fn is_of(&self, name: &str, rule: Rule, head: Head) -> bool {
+    pub fn is_of(&self, name: &str, rule: Rule, head: Constructor) -> bool {
         self.find(name)
             .is_some_and(|all| all.iter().any(|&(own, only)| own == rule && only.is_none_or(|only| only == head)))
     }

@@ -5,18 +5,18 @@ use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use super::budget::Budget;
-use crate::base::{Expense, Progress};
+use crate::base::{Activity, Cost};
 use crate::machine::{Machine, Proofs};
 use crate::rules::Rule;
 use crate::search::{self, Behaviour, StepLimits};
-use crate::small_step::{Configuration, Engine, Proof, Start};
-use crate::syntax::{Head, Term};
+use crate::small_step::{Configuration, Engine, StepContext, StepDerivation};
+use crate::syntax::{Constructor, Term};
 
 /// A path with no choice on it is remembered once in so many steps. That is enough to see it come back.
 const STRETCH: u64 = 64;
 
-pub struct Search<'a, 'b> {
-    pub start: &'a Start,
+pub struct Reachability<'a, 'b> {
+    pub start: &'a StepContext,
     pub from: &'a Configuration,
     pub budget: &'a Budget<'b>,
 }
@@ -28,14 +28,14 @@ pub struct Reach {
     /// If it is not found, the configurations at the last distance.
     pub last: Vec<Configuration>,
     /// Those of the steps on the way, on any path.
-    pub rules: HashSet<(Rule, Head)>,
+    pub rules: HashSet<(Rule, Constructor)>,
     /// Some path has read an integer.
     pub has_read: bool,
 }
 
-impl Search<'_, '_> {
+impl Reachability<'_, '_> {
     /// Every single step. At a limit there is none, and the budget has stopped.
-    pub fn steps(&self) -> Vec<Rc<Proof>> {
+    pub fn steps(&self) -> Vec<Rc<StepDerivation>> {
         self.with_engine(|engine| {
             engine.steps(self.from).map_err(|halt| self.budget.stop_at(halt.cause)).unwrap_or_default()
         })
@@ -44,7 +44,7 @@ impl Search<'_, '_> {
     pub fn with_engine<T>(&self, work: impl FnOnce(&mut Engine) -> T) -> T {
         let mut pulse = self.budget;
         let mut engine = Engine::new(self.start, &mut pulse);
-        engine.progress = Progress::Marking;
+        engine.progress = Activity::Marking;
         work(&mut engine)
     }
 
@@ -60,7 +60,7 @@ impl Search<'_, '_> {
         let step_limits = StepLimits { proofs: Proofs::Any, ..StepLimits::new(None, search::STEPS_PER_STORE) };
         let Behaviour { outcomes, complete, stuck, effort, .. } =
             search::explore(&start, step_limits, &mut { self.budget });
-        self.budget.allows(Expense::steps(effort)) && complete && outcomes.is_empty() && stuck.is_none()
+        self.budget.allows(Cost::steps(effort)) && complete && outcomes.is_empty() && stuck.is_none()
     }
 
     /// Breadth first, so that an endless path hides no other. The answer is void if the budget has stopped.
@@ -78,7 +78,7 @@ impl Search<'_, '_> {
             }
             let (mut next, is_alone) = (Vec::new(), frontier.len() == 1);
             for from in &frontier {
-                let steps = Search { from, ..*self }.steps();
+                let steps = Reachability { from, ..*self }.steps();
                 let is_remembered = !is_alone || steps.len() > 1 || distance.is_multiple_of(STRETCH);
                 for step in steps {
                     reach.rules.extend(step.rules(program));
@@ -87,7 +87,7 @@ impl Search<'_, '_> {
                         return Reach { found: Some((distance, step.to.clone())), ..reach };
                     }
                     let key = is_remembered.then(|| step.to.key(unset));
-                    let expense = key.as_ref().map(|key| Expense {
+                    let expense = key.as_ref().map(|key| Cost {
                         steps: key.steps_to_look_up(),
                         bytes: (key.footprint() + if is_alone { 0 } else { step.to.footprint() }) as u64,
                     });

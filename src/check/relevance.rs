@@ -3,19 +3,19 @@
 //! People turn a condition round and put its values in, so its shape is left free. It must speak of a variable that
 //! the rule reads, or else only of numbers that the rule works with.
 
-use super::attempt::Case;
-use super::submission::{Ending, Equated, Fact, Statement};
-use crate::base::{Expense, Int, Name};
+use super::attempt::NodeContext;
+use super::submission::{ClaimedResult, ConditionKind, Operand, WrittenCondition};
+use crate::base::{Cost, Int, Name};
 use crate::machine::{Value, arithmetic, evaluate};
-use crate::syntax::{Head, Schematic, Sort, Term};
+use crate::syntax::{Constructor, Schematic, Sort, Term};
 
-impl Case<'_, '_> {
+impl NodeContext<'_, '_> {
     /// `phrases` are those that the rules are applied to, and `conditions` the rules' own, with their values.
-    pub fn asks_for(&self, fact: &Fact, phrases: &[Term], conditions: &[&Term]) -> bool {
-        let (program, Statement::Equal(sides)) = (self.machine.program(), &fact.statement) else { return true };
+    pub fn asks_for(&self, fact: &WrittenCondition, phrases: &[Term], conditions: &[&Term]) -> bool {
+        let (program, ConditionKind::Equal(sides)) = (self.machine.program(), &fact.statement) else { return true };
         let written = sides.iter().map(|side| match side {
-            Equated::Value(value) => Term::from(value.clone()),
-            Equated::Meaning { phrase, .. } | Equated::Expression(phrase, _) => Term::Source(*phrase),
+            Operand::Value(value) => Term::from(value.clone()),
+            Operand::Meaning { phrase, .. } | Operand::Expression(phrase, _) => Term::Source(*phrase),
         });
         let (mut variables, mut numbers) = (fact.looked_up.clone(), Vec::new());
         for part in self.parts_of(written.collect()) {
@@ -26,7 +26,7 @@ impl Case<'_, '_> {
         if variables.is_empty() {
             let results = self.premises.iter().copied().chain([self.conclusion]);
             let results = results.filter_map(|claim| match &claim.result {
-                Some(Ending::Value(Value::Number(number))) => Some(number),
+                Some(ClaimedResult::Value(Value::Number(number))) => Some(number),
                 _ => None,
             });
             for known in in_conditions().filter_map(|part| program.numeral(part)).chain(results) {
@@ -55,7 +55,7 @@ impl Case<'_, '_> {
             return has_a_truth() || values.next().is_some();
         }
         values.any(|value| {
-            let is_counted = self.budget.allows(Expense::steps(numbers.len() as u64));
+            let is_counted = self.budget.allows(Cost::steps(numbers.len() as u64));
             numbers.retain(|number| *number != value);
             numbers.is_empty() || !is_counted
         })
@@ -65,7 +65,7 @@ impl Case<'_, '_> {
     fn parts_of(&self, mut terms: Vec<Term>) -> Vec<Term> {
         const STEPS_PER_PART: u64 = 4;
         let mut next = 0;
-        while next < terms.len() && self.budget.allows(Expense::steps(STEPS_PER_PART)) {
+        while next < terms.len() && self.budget.allows(Cost::steps(STEPS_PER_PART)) {
             let term = terms[next].clone();
             self.machine.program().for_each_part(&term, |part| terms.push(part));
             next += 1;
@@ -77,20 +77,22 @@ impl Case<'_, '_> {
     fn number_of(&self, term: &Term) -> Option<Int> {
         let (program, known) = (self.machine.program(), self.stores.get(self.conclusion.store));
         match (term, program.head(term)) {
-            (_, Head::Num) => program.numeral(term).cloned(),
+            (_, Constructor::Num) => program.numeral(term).cloned(),
             (&Term::Source(id), head) if head.sort() == Sort::Number => {
                 match evaluate(program, id, &known.store, self.machine.semantics(), &mut { self.budget }).ok()? {
                     Value::Number(number) => Some(number),
                     Value::Truth(_) => None,
                 }
             }
-            (Term::Made(made), Head::Var) => known.store.read(name_in(&made.parts[0])?, self.machine.unset()).cloned(),
-            (Term::Made(made), Head::Schematic(Schematic::Meaning(_))) => self.number_of(&made.parts[0]),
-            (Term::Made(made), Head::Neg) => self.number_of(&made.parts[0]).map(|number| number.negated()),
-            (Term::Made(made), Head::Arith(op)) => {
+            (Term::Made(made), Constructor::Var) => {
+                known.store.read(name_in(&made.parts[0])?, self.machine.unset()).cloned()
+            }
+            (Term::Made(made), Constructor::Schematic(Schematic::Meaning(_))) => self.number_of(&made.parts[0]),
+            (Term::Made(made), Constructor::Neg) => self.number_of(&made.parts[0]).map(|number| number.negated()),
+            (Term::Made(made), Constructor::Arith(op)) => {
                 let (left, right) = (self.number_of(&made.parts[0])?, self.number_of(&made.parts[1])?);
-                let expense = Expense::of_operation(op, &left, &right);
-                self.budget.allows(Expense { steps: expense.steps + 1, ..expense }).then_some(())?;
+                let expense = Cost::of_operation(op, &left, &right);
+                self.budget.allows(Cost { steps: expense.steps + 1, ..expense }).then_some(())?;
                 arithmetic(op, &left, &right, &self.machine.semantics().switches()).ok()
             }
             _ => None,

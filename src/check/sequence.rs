@@ -2,42 +2,42 @@
 
 use std::rc::Rc;
 
-use super::attempt::Case;
+use super::attempt::NodeContext;
 use super::budget::Budget;
-use super::conditions::Misstated;
+use super::conditions::ConditionError;
 use super::names::{FILLERS, RuleNames};
-use super::reachability::{Reach, Search};
-use super::stores::Known;
-use super::submission::{Fact, Link, Node, Paper, Standing, Statement};
-use super::{Demands, Flaw, GoalPart, Marked, Mistake, Naming};
-use crate::base::{Diagnostic, Expense, Int, Severity, Span};
+use super::reachability::{Reach, Reachability};
+use super::stores::SymbolicStore;
+use super::submission::{ConditionKind, NodeKind, SequenceEntry, Submission, WrittenCondition, WrittenNode};
+use super::{CheckResult, GoalPart, Mistake, MistakeKind, Requirements, RuleNaming};
+use crate::base::{Cost, Diagnostic, Int, Severity, Span};
 use crate::machine::{Cause, Machine, Store};
 use crate::rules::{Rule, Unset};
-use crate::search::Trouble;
-use crate::small_step::{Configuration, Input, Proof, Start};
+use crate::search::FailureCause;
+use crate::small_step::{Configuration, StepContext, StepDerivation, StepInput};
 use crate::syntax::transition::Count;
-use crate::syntax::{Head, Term};
+use crate::syntax::{Constructor, Term};
 
 /// How far a configuration that is not the next is looked for.
 const NEAR: u64 = 50;
 
-pub enum Misstep {
+pub enum StepMistake {
     /// The configuration before it is final, or else stuck for this cause.
     AfterEnd(Option<Cause>),
     /// With what follows in so many steps, the likeliest first; and the steps that it does take, if it is near.
-    Elsewhere { due: Vec<Configuration>, rules: Vec<(Rule, Head)>, is_phrase_right: bool, takes: Option<u64> },
+    Elsewhere { due: Vec<Configuration>, rules: Vec<(Rule, Constructor)>, is_phrase_right: bool, takes: Option<u64> },
     /// It is not among all that follow.
     Unreached,
     /// It is final, and the configuration before it never ends.
     Endless,
     /// With the rules of the step, unless the arrow stands for several.
-    Name(Option<Span>, Vec<(Rule, Head)>),
+    Name(Option<Span>, Vec<(Rule, Constructor)>),
 }
 
-struct Follower<'a, 'b> {
-    paper: &'a Paper,
+struct SequenceChecker<'a, 'b> {
+    paper: &'a Submission,
     names: &'a RuleNames,
-    demands: &'a Demands,
+    demands: &'a Requirements,
     budget: &'a Budget<'b>,
     /// How many integers the steps so far have read; `None` once a gap or a mistake has hidden that.
     read: Option<usize>,
@@ -46,19 +46,19 @@ struct Follower<'a, 'b> {
 /// What one arrow comes to.
 #[derive(Default)]
 struct ArrowVerdict {
-    flaw: Option<Flaw>,
+    flaw: Option<MistakeKind>,
     /// The steps that it stands for.
     steps: u64,
     /// How many integers have been read after it, if that is known.
     read: Option<usize>,
 }
 
-pub fn link_of(node: &Node) -> Option<Link> {
-    if let Standing::InSequence(link) = node.standing { Some(link) } else { None }
+pub fn link_of(node: &WrittenNode) -> Option<SequenceEntry> {
+    if let NodeKind::InSequence(link) = node.standing { Some(link) } else { None }
 }
 
 /// The names in a label.
-pub fn names_in(paper: &Paper, label: Span) -> impl Iterator<Item = Span> {
+pub fn names_in(paper: &Submission, label: Span) -> impl Iterator<Item = Span> {
     let text = paper.source.slice(label);
     let words = text
         .split([',', '+', '/', ';', ' ', '\n', '[', ']', '(', ')'])
@@ -70,11 +70,11 @@ pub fn names_in(paper: &Paper, label: Span) -> impl Iterator<Item = Span> {
 }
 
 /// The last configuration is left open if it has a step.
-pub(super) fn judge(marked: &mut Marked, demands: &Demands, budget: &Budget) {
+pub(super) fn judge(marked: &mut CheckResult, demands: &Requirements, budget: &Budget) {
     let (names, mut read) = (&RuleNames::all_of(marked.paper.semantics.rules.small_steps()), Some(0));
     for index in 0..marked.nodes.len() {
-        let Marked { paper, nodes, .. } = &*marked;
-        let (mut follower, node) = (Follower { paper, names, demands, budget, read }, &nodes[index]);
+        let CheckResult { paper, nodes, .. } = &*marked;
+        let (mut follower, node) = (SequenceChecker { paper, names, demands, budget, read }, &nodes[index]);
         budget.move_to(node.places.whole);
         let first = || ArrowVerdict { read, ..ArrowVerdict::default() };
         let verdict = index.checked_sub(1).map_or_else(first, |before| follower.judge(&nodes[before], node));
@@ -91,8 +91,8 @@ pub(super) fn judge(marked: &mut Marked, demands: &Demands, budget: &Budget) {
     }
 }
 
-impl Follower<'_, '_> {
-    fn configuration(&self, node: &Node) -> Configuration {
+impl SequenceChecker<'_, '_> {
+    fn configuration(&self, node: &WrittenNode) -> Configuration {
         let phrase = link_of(node).is_some_and(|link| link.has_phrase).then(|| node.claim.phrase.into());
         let store = self.paper.stores.get(node.claim.store).store.clone();
         Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store) }
@@ -104,14 +104,14 @@ impl Follower<'_, '_> {
     }
 
     /// With no input given, any integers may be read, so they are the ones that the next store has.
-    fn start(&self, from: &Node, to: Option<&Node>, input: Option<&[Int]>) -> Start {
-        let Paper { program, semantics, stores, .. } = self.paper;
+    fn start(&self, from: &WrittenNode, to: Option<&WrittenNode>, input: Option<&[Int]>) -> StepContext {
+        let Submission { program, semantics, stores, .. } = self.paper;
         let semantics = semantics.with_unset(stores.get(from.claim.store).unset(semantics.unset()));
-        let mut start = Start::of(Machine::new(program.clone(), semantics, Store::default()));
-        self.budget.allows(Expense::steps(input.map_or(0, <[Int]>::len) as u64));
+        let mut start = StepContext::of(Machine::new(program.clone(), semantics, Store::default()));
+        self.budget.allows(Cost::steps(input.map_or(0, <[Int]>::len) as u64));
         start.input = match input {
-            Some(input) => Input::Given(input.to_vec()),
-            None => Input::Like(to.map(|to| stores.get(to.claim.store).store.clone()).unwrap_or_default()),
+            Some(input) => StepInput::Given(input.to_vec()),
+            None => StepInput::Like(to.map(|to| stores.get(to.claim.store).store.clone()).unwrap_or_default()),
         };
         start
     }
@@ -135,22 +135,22 @@ impl Follower<'_, '_> {
     }
 
     /// Whether a configuration that steps from `before` lead to is the one that `node` has.
-    fn is_written(&self, found: &Configuration, before: &Node, node: &Node) -> bool {
-        let Paper { stores, semantics, .. } = self.paper;
-        let found_store = || Known { store: found.store.clone(), base: stores.get(before.claim.store).base };
+    fn is_written(&self, found: &Configuration, before: &WrittenNode, node: &WrittenNode) -> bool {
+        let Submission { stores, semantics, .. } = self.paper;
+        let found_store = || SymbolicStore { store: found.store.clone(), base: stores.get(before.claim.store).base };
         self.is_phrase(found, &self.configuration(node))
             && stores.get(node.claim.store).is_within(&found_store(), semantics.unset(), self.budget)
     }
 
-    fn judge(&self, before: &Node, node: &Node) -> ArrowVerdict {
-        let (Some(Link { count: Some(count), is_unknown: false, .. }), false) =
+    fn judge(&self, before: &WrittenNode, node: &WrittenNode) -> ArrowVerdict {
+        let (Some(SequenceEntry { count: Some(count), is_unknown: false, .. }), false) =
             (link_of(node), link_of(before).is_some_and(|link| link.is_unknown))
         else {
             return ArrowVerdict::default();
         };
         let (start, from) = (&self.start(before, Some(node), self.given_input()), &self.configuration(before));
         let (search, is_it) =
-            (&Search { start, from, budget: self.budget }, &|own: &_| self.is_written(own, before, node));
+            (&Reachability { start, from, budget: self.budget }, &|own: &_| self.is_written(own, before, node));
         let distances = match count {
             // After `...`, a single arrow stands for the rest of several.
             _ if before.has_gap => 1..=u64::MAX,
@@ -158,45 +158,54 @@ impl Follower<'_, '_> {
             Count::AtLeast(steps) => steps..=u64::MAX,
         };
         if *distances.end() == u64::MAX && start.is_final(&self.configuration(node)) && search.never_ends() {
-            return ArrowVerdict { flaw: Some(Flaw::Step(Misstep::Endless)), ..ArrowVerdict::default() };
+            return ArrowVerdict { flaw: Some(MistakeKind::Step(StepMistake::Endless)), ..ArrowVerdict::default() };
         }
         let (is_single, reach) = (distances == (1..=1), search.find(is_it, distances.clone()));
         let Some((steps, found)) = &reach.found else {
             let flaw = self
                 .wrong_input(before, node, distances.clone())
-                .unwrap_or_else(|| Flaw::Step(self.misstep(search, node, reach, is_it, *distances.end())));
+                .unwrap_or_else(|| MistakeKind::Step(self.misstep(search, node, reach, is_it, *distances.end())));
             return ArrowVerdict { flaw: Some(flaw), ..ArrowVerdict::default() };
         };
         let (ways, names) = (if is_single { search.steps() } else { Vec::new() }, self.names_of(node));
         let ways: Vec<_> = ways.into_iter().filter(|step| is_it(&step.to)).collect();
         let misnamed = if is_single { self.misnamed(&names, &ways) } else { self.misnamed_leap(&names, &reach) };
-        let misstated = |fact: &Fact| Some(Flaw::Fact(fact.span, self.misstated(fact, before, start, found, &ways)?));
-        let flaw = misnamed.map(Flaw::Step).or_else(|| node.facts.iter().find_map(misstated));
+        let misstated = |fact: &WrittenCondition| {
+            Some(MistakeKind::Fact(fact.span, self.misstated(fact, before, start, found, &ways)?))
+        };
+        let flaw = misnamed.map(MistakeKind::Step).or_else(|| node.facts.iter().find_map(misstated));
         ArrowVerdict { flaw, steps: *steps, read: self.read.and(Some(found.read)) }
     }
 
     /// For an arrow that is wrong with the input of the exercise, and right with another.
-    fn wrong_input(&self, before: &Node, node: &Node, distances: std::ops::RangeInclusive<u64>) -> Option<Flaw> {
+    fn wrong_input(
+        &self,
+        before: &WrittenNode,
+        node: &WrittenNode,
+        distances: std::ops::RangeInclusive<u64>,
+    ) -> Option<MistakeKind> {
         let (input, from) = (self.given_input().filter(|_| distances == (1..=1))?, &self.configuration(before));
-        let search = Search { start: &self.start(before, Some(node), None), from, budget: self.budget };
+        let search = Reachability { start: &self.start(before, Some(node), None), from, budget: self.budget };
         search.find(&|found| self.is_written(found, before, node), distances).found?;
-        Some(Flaw::Goal(GoalPart::Input(input.get(from.read).cloned())))
+        Some(MistakeKind::Goal(GoalPart::Input(input.get(from.read).cloned())))
     }
 
     /// Why no path of at most so many steps leads to `node`.
     fn misstep(
         &self,
-        search: &Search,
-        node: &Node,
+        search: &Reachability,
+        node: &WrittenNode,
         Reach { mut last, has_read, .. }: Reach,
         is_it: &dyn Fn(&Configuration) -> bool,
         most_steps: u64,
-    ) -> Misstep {
+    ) -> StepMistake {
         let (steps, written) = (search.steps(), self.configuration(node));
-        let has_a_call = |step: &Rc<Proof>| {
-            step.rules(&self.paper.program).iter().any(|(_, head)| matches!(head, Head::Call { .. }))
+        let has_a_call = |step: &Rc<StepDerivation>| {
+            step.rules(&self.paper.program).iter().any(|(_, head)| matches!(head, Constructor::Call { .. }))
         };
-        if has_read && matches!(search.start.input, Input::Like(_)) && (most_steps > 1 || steps.iter().any(has_a_call))
+        if has_read
+            && matches!(search.start.input, StepInput::Like(_))
+            && (most_steps > 1 || steps.iter().any(has_a_call))
         {
             self.budget.stop_with(|| {
                 Diagnostic::new(Severity::Limit, "the stores do not show what is read on the way to this")
@@ -204,30 +213,30 @@ impl Follower<'_, '_> {
             });
         }
         if steps.is_empty() {
-            return Misstep::AfterEnd((!search.start.is_final(search.from)).then(|| self.why_stuck(search)));
+            return StepMistake::AfterEnd((!search.start.is_final(search.from)).then(|| self.why_stuck(search)));
         }
         if most_steps == u64::MAX {
-            return Misstep::Unreached;
+            return StepMistake::Unreached;
         }
         last.sort_by_cached_key(|due| !self.is_phrase(due, &written));
         last.truncate(3);
         let likeliest = steps.iter().filter(|_| most_steps == 1).min_by_key(|step| !self.is_phrase(&step.to, &written));
-        Misstep::Elsewhere {
+        StepMistake::Elsewhere {
             is_phrase_right: last.first().is_some_and(|due| self.is_phrase(due, &written)),
             rules: likeliest.map(|step| step.rules(&self.paper.program)).unwrap_or_default(),
             due: last,
             takes: self.budget.for_a_hint(|budget| {
-                let near = Search { budget, ..*search }.find(is_it, 0..=most_steps.saturating_add(NEAR));
+                let near = Reachability { budget, ..*search }.find(is_it, 0..=most_steps.saturating_add(NEAR));
                 near.found.map(|(steps, _)| steps)
             }),
         }
     }
 
     /// For a configuration that is not final and has no step.
-    fn why_stuck(&self, search: &Search) -> Cause {
+    fn why_stuck(&self, search: &Reachability) -> Cause {
         match search.with_engine(|engine| engine.why_stuck(search.from)) {
-            Ok(Trouble::Stuck(fault)) => fault.cause,
-            Ok(Trouble::Cycle | Trouble::Repeats(_)) => Cause::NoRule,
+            Ok(FailureCause::Stuck(fault)) => fault.cause,
+            Ok(FailureCause::Cycle | FailureCause::Repeats(_)) => Cause::NoRule,
             Err(halt) => {
                 self.budget.stop_at(halt.cause);
                 halt.cause
@@ -238,79 +247,80 @@ impl Follower<'_, '_> {
     /// `ways` are the steps that lead to `found`, unless the arrow stands for several.
     fn misstated(
         &self,
-        fact: &Fact,
-        before: &Node,
-        start: &Start,
+        fact: &WrittenCondition,
+        before: &WrittenNode,
+        start: &StepContext,
         found: &Configuration,
-        ways: &[Rc<Proof>],
-    ) -> Option<Misstated> {
-        let (Paper { program, stores, semantics, .. }, budget) = (self.paper, self.budget);
+        ways: &[Rc<StepDerivation>],
+    ) -> Option<ConditionError> {
+        let (Submission { program, stores, semantics, .. }, budget) = (self.paper, self.budget);
         let (machine, unset) = (&start.machine, semantics.unset());
-        let case = Case { machine, stores, unset, conclusion: &before.claim, premises: &[], budget };
+        let case = NodeContext { machine, stores, unset, conclusion: &before.claim, premises: &[], budget };
         let proofs = || ways.iter().flat_map(|step| step.nodes());
         let conditions = || proofs().flat_map(|proof| &proof.sides).map(|(condition, _)| condition);
         match &fact.statement {
-            Statement::Equal(sides) => case.untrue_in(Some(before.claim.store), sides).or_else(|| {
+            ConditionKind::Equal(sides) => case.untrue_in(Some(before.claim.store), sides).or_else(|| {
                 let phrases: Vec<Term> = proofs().filter_map(|proof| proof.from.phrase.clone()).collect();
                 let is_asked_for = ways.is_empty() || case.asks_for(fact, &phrases, &conditions().collect::<Vec<_>>());
-                (!is_asked_for).then_some(Misstated::Irrelevant)
+                (!is_asked_for).then_some(ConditionError::Irrelevant)
             }),
-            Statement::Prints(line) => {
-                let (printed, expense) = (found.output.lines_after(0), Expense::steps(found.output.bytes() as u64));
+            ConditionKind::Prints(line) => {
+                let (printed, expense) = (found.output.lines_after(0), Cost::steps(found.output.bytes() as u64));
                 let is_it = |line: &str| printed.contains(&line) || printed.join("\n") == line.trim_end_matches('\n');
                 let is_printed = !printed.is_empty() && budget.allows(expense) && line.as_deref().is_none_or(is_it);
-                (!is_printed).then(|| Misstated::Output(printed.first().map(ToString::to_string)))
+                (!is_printed).then(|| ConditionError::Output(printed.first().map(ToString::to_string)))
             }
-            Statement::Reads(_) if found.read == self.read.unwrap_or(0) => Some(Misstated::Input(Vec::new())),
-            Statement::Reads(value) => {
-                let is_input =
-                    |part: &&Term| matches!(program.head(part), Head::Schematic(crate::syntax::Schematic::Input(_)));
+            ConditionKind::Reads(_) if found.read == self.read.unwrap_or(0) => Some(ConditionError::Input(Vec::new())),
+            ConditionKind::Reads(value) => {
+                let is_input = |part: &&Term| {
+                    matches!(program.head(part), Constructor::Schematic(crate::syntax::Schematic::Input(_)))
+                };
                 let equations = conditions().filter(|condition| condition.subterms().any(|part| is_input(&part)));
                 let read: Vec<Int> =
                     equations.flat_map(Term::subterms).filter_map(|part| program.numeral(part)).cloned().collect();
-                (!read.is_empty() && !read.contains(value)).then_some(Misstated::Input(read))
+                (!read.is_empty() && !read.contains(value)).then_some(ConditionError::Input(read))
             }
         }
     }
 
-    fn names_of(&self, node: &Node) -> Vec<Span> {
+    fn names_of(&self, node: &WrittenNode) -> Vec<Span> {
         node.rule.into_iter().flat_map(|label| names_in(self.paper, label)).collect()
     }
 
     /// The first name that is of none of these rules. One that no rule has is a remark, unless names are required.
-    fn stranger(&self, names: &[Span], rules: &[(Rule, Head)]) -> Option<Span> {
+    fn stranger(&self, names: &[Span], rules: &[(Rule, Constructor)]) -> Option<Span> {
         let is_right = |name: &str| {
             rules.iter().any(|&(rule, head)| self.names.is_of(name, rule, head))
-                || (self.demands.naming == Naming::Optional && !self.names.has(name))
+                || (self.demands.naming == RuleNaming::Optional && !self.names.has(name))
         };
         const STEPS_PER_NAME: u64 = 20;
-        self.budget.allows(Expense::steps(STEPS_PER_NAME * (names.len() * rules.len()) as u64)).then_some(())?;
+        self.budget.allows(Cost::steps(STEPS_PER_NAME * (names.len() * rules.len()) as u64)).then_some(())?;
         names.iter().copied().find(|&name| !is_right(self.paper.source.slice(name)))
     }
 
     /// Each name must be that of one of the rules of a step that leads there.
-    fn misnamed(&self, names: &[Span], ways: &[Rc<Proof>]) -> Option<Misstep> {
-        let rules = |step: &Rc<Proof>| step.rules(&self.paper.program);
+    fn misnamed(&self, names: &[Span], ways: &[Rc<StepDerivation>]) -> Option<StepMistake> {
+        let rules = |step: &Rc<StepDerivation>| step.rules(&self.paper.program);
         let is_right = match names {
-            [] => self.demands.naming == Naming::Optional,
+            [] => self.demands.naming == RuleNaming::Optional,
             _ => ways.iter().any(|step| self.stranger(names, &rules(step)).is_none()),
         };
         let first = rules(ways.first().filter(|_| !is_right)?);
-        Some(Misstep::Name(self.stranger(names, &first), first))
+        Some(StepMistake::Name(self.stranger(names, &first), first))
     }
 
-    fn misnamed_leap(&self, names: &[Span], reach: &Reach) -> Option<Misstep> {
+    fn misnamed_leap(&self, names: &[Span], reach: &Reach) -> Option<StepMistake> {
         let rules = Vec::from_iter(reach.rules.iter().copied());
-        let lacks_a_name = names.is_empty() && !rules.is_empty() && self.demands.naming == Naming::Required;
+        let lacks_a_name = names.is_empty() && !rules.is_empty() && self.demands.naming == RuleNaming::Required;
         let stranger = self.stranger(names, &rules);
-        (lacks_a_name || stranger.is_some()).then(|| Misstep::Name(stranger, Vec::new()))
+        (lacks_a_name || stranger.is_some()).then(|| StepMistake::Name(stranger, Vec::new()))
     }
 
     /// Whether the last configuration may have a step, and is not an earlier one again.
-    fn goes_on(&self, nodes: &[Node]) -> bool {
+    fn goes_on(&self, nodes: &[WrittenNode]) -> bool {
         let Some((last, earlier)) = nodes.split_last() else { return false };
         let (start, from) = (&self.start(last, None, self.given_input()), &self.configuration(last));
-        let search = &Search { start, from, budget: self.budget };
+        let search = &Reachability { start, from, budget: self.budget };
         if start.is_final(from) {
             return false;
         }

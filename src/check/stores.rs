@@ -1,7 +1,7 @@
 //! The stores that a derivation writes. One may be an update of a store that is only named.
 
 use super::budget::Budget;
-use crate::base::{Expense, Name};
+use crate::base::{Cost, Name};
 use crate::machine::{Store, Updates};
 use crate::rules::Unset;
 
@@ -9,10 +9,10 @@ use crate::rules::Unset;
 pub const STEPS_PER_UPDATE: u64 = 40;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct StoreId(u32);
+pub struct WrittenStoreId(u32);
 
 #[derive(Clone, Default)]
-pub struct Known {
+pub struct SymbolicStore {
     pub store: Store,
     /// The store, never defined, that it is an update of.
     pub base: Option<Name>,
@@ -20,62 +20,62 @@ pub struct Known {
 
 /// A store by the way to it. Without `from`, the updates are of the empty store.
 #[derive(Clone, PartialEq)]
-pub struct Updated {
-    pub from: Option<StoreId>,
+pub struct StoreUpdate {
+    pub from: Option<WrittenStoreId>,
     pub updates: Updates,
 }
 
 #[derive(Default)]
-pub struct Stores {
+pub struct WrittenStores {
     /// Each with the way that it was written. A large store is then compared with its rule's in no time.
-    table: Vec<(Known, Option<Updated>)>,
+    table: Vec<(SymbolicStore, Option<StoreUpdate>)>,
 }
 
-impl Stores {
-    pub fn get(&self, id: StoreId) -> &Known {
+impl WrittenStores {
+    pub fn get(&self, id: WrittenStoreId) -> &SymbolicStore {
         &self.table[id.0 as usize].0
     }
 
-    pub fn add(&mut self, known: Known, way: Option<Updated>) -> StoreId {
+    pub fn add(&mut self, known: SymbolicStore, way: Option<StoreUpdate>) -> WrittenStoreId {
         self.table.push((known, way));
-        StoreId(self.table.len() as u32 - 1)
+        WrittenStoreId(self.table.len() as u32 - 1)
     }
 
-    pub fn worked_out(&self, Updated { from, updates }: &Updated) -> Known {
+    pub fn worked_out(&self, StoreUpdate { from, updates }: &StoreUpdate) -> SymbolicStore {
         let mut known = from.map(|from| self.get(from).clone()).unwrap_or_default();
         updates.iter().for_each(|(name, value)| drop(known.store.put(*name, value.clone())));
         known
     }
 
     /// `unset` is what the rule set says.
-    pub fn is(&self, id: StoreId, wanted: &Updated, unset: Unset, budget: &Budget) -> bool {
+    pub fn is(&self, id: WrittenStoreId, wanted: &StoreUpdate, unset: Unset, budget: &Budget) -> bool {
         let (known, way) = &self.table[id.0 as usize];
         (wanted.from == Some(id) && wanted.updates.is_empty())
             || way.as_ref() == Some(wanted)
-            || (budget.allows(Expense::steps(STEPS_PER_UPDATE * wanted.updates.len() as u64))
+            || (budget.allows(Cost::steps(STEPS_PER_UPDATE * wanted.updates.len() as u64))
                 && known.is_within(&self.worked_out(wanted), unset, budget))
     }
 }
 
-impl Updated {
-    pub fn same_as(id: StoreId) -> Updated {
-        Updated { from: Some(id), updates: Updates::new() }
+impl StoreUpdate {
+    pub fn same_as(id: WrittenStoreId) -> StoreUpdate {
+        StoreUpdate { from: Some(id), updates: Updates::new() }
     }
 }
 
-impl Known {
+impl SymbolicStore {
     /// Of a store that is only named, no variable is known to be 0.
     pub fn unset(&self, otherwise: Unset) -> Unset {
         if self.base.is_some() { Unset::Error } else { otherwise }
     }
 
-    /// [`Known::is`], counted.
-    pub fn is_within(&self, other: &Known, unset: Unset, budget: &Budget) -> bool {
+    /// [`SymbolicStore::is`], counted.
+    pub fn is_within(&self, other: &SymbolicStore, unset: Unset, budget: &Budget) -> bool {
         let steps = if self.store.is_copy_of(&other.store) { 1 } else { self.store.steps_to_compare(&other.store) };
-        budget.allows(Expense::steps(steps)) && self.is(other, unset)
+        budget.allows(Cost::steps(steps)) && self.is(other, unset)
     }
 
-    pub fn is(&self, other: &Known, unset: Unset) -> bool {
+    pub fn is(&self, other: &SymbolicStore, unset: Unset) -> bool {
         self.base == other.base
             && (self.store.is_copy_of(&other.store) || self.store.agrees_with(&other.store, self.unset(unset)))
     }

@@ -2,23 +2,23 @@
 
 use std::sync::Arc;
 
-use super::stores::{StoreId, Stores};
+use super::stores::{WrittenStoreId, WrittenStores};
 use crate::base::{Diagnostic, Int, Name, Source, Span};
 use crate::machine::{Semantics, Value};
 use crate::syntax::transition::Count;
 use crate::syntax::{self, Effect, NodeId, Program, Sort};
 
 /// The names and phrases of a file.
-pub struct Paper {
+pub struct Submission {
     pub source: Arc<Source>,
     pub semantics: Semantics,
     pub program: Arc<Program>,
-    pub stores: Stores,
-    pub legend: Vec<Named>,
+    pub stores: WrittenStores,
+    pub legend: Vec<Abbreviation>,
     pub warnings: Vec<Diagnostic>,
 }
 
-pub struct Named {
+pub struct Abbreviation {
     pub name: Span,
     pub meaning: Span,
     /// Otherwise it is a store.
@@ -29,14 +29,14 @@ pub struct Named {
 #[derive(Clone)]
 pub struct Claim {
     pub phrase: NodeId,
-    pub store: StoreId,
+    pub store: WrittenStoreId,
     /// `None` for `?`.
-    pub result: Option<Ending>,
+    pub result: Option<ClaimedResult>,
 }
 
 #[derive(Clone, PartialEq)]
-pub enum Ending {
-    Store(StoreId),
+pub enum ClaimedResult {
+    Store(WrittenStoreId),
     Value(Value),
 }
 
@@ -51,33 +51,33 @@ pub struct Places {
 
 /// In a list that has the root first, and each node before its premises.
 #[derive(Clone)]
-pub struct Node {
+pub struct WrittenNode {
     pub claim: Claim,
     pub places: Places,
     pub rule: Option<Span>,
     pub premises: Vec<usize>,
-    pub facts: Vec<Fact>,
+    pub facts: Vec<WrittenCondition>,
     /// `...` stands for some of its premises.
     pub has_gap: bool,
     /// It is the root of a part with this name.
     pub part: Option<Span>,
-    pub standing: Standing,
+    pub standing: NodeKind,
     pub is_in_call: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Standing {
+pub enum NodeKind {
     ByRule,
     /// It only repeats the conclusion of the part that is its premise.
     Citing,
     /// It stands for the part with this name, which is marked where it is first used.
     Again(Span),
     /// A configuration, in a list that has them in order.
-    InSequence(Link),
+    InSequence(SequenceEntry),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Link {
+pub struct SequenceEntry {
     /// Of the arrow before it.
     pub count: Option<Count>,
     /// Otherwise it is a final store, and its claim's phrase says nothing.
@@ -87,63 +87,66 @@ pub struct Link {
 }
 
 #[derive(Clone)]
-pub struct Fact {
+pub struct WrittenCondition {
     pub span: Span,
-    pub statement: Statement,
+    pub statement: ConditionKind,
     /// The variables of its look-ups and inner meanings. Only their values are left in the statement.
     pub looked_up: Vec<Name>,
 }
 
 #[derive(Clone)]
-pub enum Statement {
+pub enum ConditionKind {
     /// One alone says that it is true.
-    Equal(Vec<Equated>),
+    Equal(Vec<Operand>),
     Reads(Int),
     /// With the line, if it is in quotes or a number.
     Prints(Option<String>),
 }
 
 #[derive(Clone)]
-pub enum Equated {
+pub enum Operand {
     Value(Value),
     Meaning {
         phrase: NodeId,
-        store: StoreId,
+        store: WrittenStoreId,
         written_store: Span,
     },
     /// Its variables are read in the store of the rule's guard.
     Expression(NodeId, Span),
 }
 
-impl Equated {
+impl Operand {
     pub fn sort(&self, program: &Program) -> Sort {
         match self {
-            Equated::Value(Value::Number(_)) => Sort::Number,
-            Equated::Value(Value::Truth(_)) => Sort::Truth,
-            Equated::Meaning { phrase, .. } | Equated::Expression(phrase, _) => program[*phrase].sort(),
+            Operand::Value(Value::Number(_)) => Sort::Number,
+            Operand::Value(Value::Truth(_)) => Sort::Truth,
+            Operand::Meaning { phrase, .. } | Operand::Expression(phrase, _) => program[*phrase].sort(),
         }
     }
 }
 
-impl Node {
+impl WrittenNode {
     /// What a `read` takes. Any integers may be the input, so they are the ones that the node says.
-    pub fn input(&self, paper: &Paper) -> Option<Vec<Int>> {
+    pub fn input(&self, paper: &Submission) -> Option<Vec<Int>> {
         let syntax::Node::Form(form) = &paper.program[self.claim.phrase] else { return None };
         let mut stated = self
             .facts
             .iter()
-            .filter_map(|fact| if let Statement::Reads(value) = &fact.statement { Some(value) } else { None });
-        let after =
-            if let Some(Ending::Store(id)) = self.claim.result { Some(&paper.stores.get(id).store) } else { None };
+            .filter_map(|fact| if let ConditionKind::Reads(value) = &fact.statement { Some(value) } else { None });
+        let after = if let Some(ClaimedResult::Store(id)) = self.claim.result {
+            Some(&paper.stores.get(id).store)
+        } else {
+            None
+        };
         let value = |&name| stated.next().or(after.and_then(|after| after.get(name))).cloned().unwrap_or(Int::ZERO);
         (form.form.effect() == Some(Effect::Read)).then(|| form.names.iter().map(value).collect())
     }
 
     pub fn is_open(&self) -> bool {
         match self.standing {
-            Standing::ByRule | Standing::Citing => self.has_gap || self.claim.result.is_none(),
-            Standing::InSequence(_) => self.has_gap,
-            Standing::Again(_) => false,
+            NodeKind::ByRule | NodeKind::Citing => self.has_gap || self.claim.result.is_none(),
+            NodeKind::InSequence(_) => self.has_gap,
+            NodeKind::Again(_) => false,
         }
     }
 }

@@ -2,44 +2,44 @@
 
 use std::rc::Rc;
 
-use super::attempt::{Attempt, Case, Pairing};
+use super::attempt::{NodeContext, Pairing, RuleAttempt};
 use super::budget::Budget;
 use super::names::RuleNames;
-use super::stores::Updated;
-use super::submission::{Claim, Ending, Node, Paper};
-use super::{Flaw, Mistake, Naming};
-use crate::base::Expense;
+use super::stores::StoreUpdate;
+use super::submission::{Claim, ClaimedResult, Submission, WrittenNode};
+use super::{Mistake, MistakeKind, RuleNaming};
+use crate::base::Cost;
 use crate::machine::{Cause, Machine, Store};
 use crate::rules::Unset;
-use crate::syntax::{self, Head, NodeId, Program, Term};
+use crate::syntax::{self, Constructor, NodeId, Program, Term};
 
-pub struct Referee<'a, 'b> {
-    pub paper: &'a Paper,
+pub struct DerivationChecker<'a, 'b> {
+    pub paper: &'a Submission,
     pub names: &'a RuleNames,
-    pub naming: Naming,
+    pub naming: RuleNaming,
     pub budget: &'a Budget<'b>,
 }
 
 /// An attempt with what is wrong by it.
-struct Judged {
-    attempt: Attempt,
-    flaws: Vec<Flaw>,
+struct CheckedAttempt {
+    attempt: RuleAttempt,
+    flaws: Vec<MistakeKind>,
     /// How unlikely it is that the author meant this rule.
     distance: usize,
     has_name: bool,
 }
 
-impl Referee<'_, '_> {
-    fn unset_at(&self, node: &Node) -> Unset {
+impl DerivationChecker<'_, '_> {
+    fn unset_at(&self, node: &WrittenNode) -> Unset {
         if node.is_in_call { Unset::Zero } else { self.paper.semantics.unset() }
     }
 
     /// Whether a node that cites a part says what that part concludes.
-    pub fn cites_rightly(&self, node: &Node, cited: &Claim) -> bool {
-        let Paper { program, stores, .. } = self.paper;
-        let is_same = |own, other| stores.is(own, &Updated::same_as(other), self.unset_at(node), self.budget);
+    pub fn cites_rightly(&self, node: &WrittenNode, cited: &Claim) -> bool {
+        let Submission { program, stores, .. } = self.paper;
+        let is_same = |own, other| stores.is(own, &StoreUpdate::same_as(other), self.unset_at(node), self.budget);
         let is_same_result = match (&node.claim.result, &cited.result) {
-            (&Some(Ending::Store(own)), &Some(Ending::Store(other))) => is_same(own, other),
+            (&Some(ClaimedResult::Store(own)), &Some(ClaimedResult::Store(other))) => is_same(own, other),
             (own, other) => own.is_none() || other.is_none() || own == other,
         };
         self.budget.reads_alike(program, &node.claim.phrase.into(), &cited.phrase.into())
@@ -48,8 +48,8 @@ impl Referee<'_, '_> {
     }
 
     /// Its mistakes, and the attempt of the rule that it is judged by.
-    pub fn judge(&self, nodes: &[Node], index: usize) -> (Option<Rc<Attempt>>, Vec<Mistake>) {
-        let (Paper { program, semantics, stores, source, .. }, node) = (self.paper, &nodes[index]);
+    pub fn judge(&self, nodes: &[WrittenNode], index: usize) -> (Option<Rc<RuleAttempt>>, Vec<Mistake>) {
+        let (Submission { program, semantics, stores, source, .. }, node) = (self.paper, &nodes[index]);
         let (head, unset) = (program[node.claim.phrase].head(), self.unset_at(node));
         let Some(plan) = semantics.rules.plan(head) else {
             self.budget.stop_at(Cause::TooManyArguments);
@@ -62,7 +62,7 @@ impl Referee<'_, '_> {
         );
         let machine = if let Some(input) = node.input(self.paper) { machine.with_input(input) } else { machine };
         let premises: Vec<&Claim> = node.premises.iter().map(|&premise| &nodes[premise].claim).collect();
-        let case = Case {
+        let case = NodeContext {
             machine: &machine,
             stores,
             unset,
@@ -80,7 +80,7 @@ impl Referee<'_, '_> {
                     continue;
                 };
                 if is_complete && !best.are_premises_right() {
-                    let is_only_out_of_order = |other: &Attempt| {
+                    let is_only_out_of_order = |other: &RuleAttempt| {
                         other.extra.is_empty()
                             && !other.is_in_order()
                             && (other.are_premises_right() || best.wanted.iter().any(|own| !own.is_phrase_right))
@@ -88,26 +88,29 @@ impl Referee<'_, '_> {
                     best = attempt(Pairing::ByPhrase).filter(is_only_out_of_order).unwrap_or(best);
                 }
                 let has_name = name.is_some_and(|name| self.names.is_of(name, route.rule.id, head));
-                all.push(Judged::of(best, node, has_name));
+                all.push(CheckedAttempt::of(best, node, has_name));
             }
         }
         let mistake = |flaw, attempt, remedy| Mistake { node: index, flaw, attempt, remedy };
         // A rule that is named is the one that is meant, unless another fits far better.
-        let rank = |judged: &Judged| {
+        let rank = |judged: &CheckedAttempt| {
             (judged.distance > 0, judged.distance + if judged.has_name { 0 } else { 2 }, !judged.has_name)
         };
         let Some(meant) = (0..all.len()).min_by_key(|&place| rank(&all[place])) else {
-            return (None, Vec::from_iter(node.claim.result.is_some().then(|| mistake(Flaw::NoRule, None, None))));
+            return (
+                None,
+                Vec::from_iter(node.claim.result.is_some().then(|| mistake(MistakeKind::NoRule, None, None))),
+            );
         };
-        let Judged { attempt, mut flaws, has_name, .. } = all.swap_remove(meant);
+        let CheckedAttempt { attempt, mut flaws, has_name, .. } = all.swap_remove(meant);
         let misstated = node.facts.iter().find_map(|fact| Some((fact.span, case.misstated(fact, &attempt)?)));
         // The node itself has one mistake at most, since the others may only follow from that.
-        flaws.extend(misstated.map(|(span, misstated)| Flaw::Fact(span, misstated)));
-        let first = flaws.iter().filter_map(Flaw::precedence).min();
+        flaws.extend(misstated.map(|(span, misstated)| MistakeKind::Fact(span, misstated)));
+        let first = flaws.iter().filter_map(MistakeKind::precedence).min();
         flaws.retain(|flaw| flaw.precedence().is_none() || flaw.precedence() == first);
         flaws.extend(match name {
-            Some(name) if !has_name && self.names.has(name) => Some(Flaw::Name),
-            _ if !has_name && self.naming == Naming::Required && !node.is_open() => Some(Flaw::NoName),
+            Some(name) if !has_name && self.names.has(name) => Some(MistakeKind::Name),
+            _ if !has_name && self.naming == RuleNaming::Required && !node.is_open() => Some(MistakeKind::NoName),
             _ => None,
         });
         let remedy = all.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
@@ -117,34 +120,34 @@ impl Referee<'_, '_> {
     }
 }
 
-impl Judged {
-    fn of(attempt: Attempt, node: &Node, has_name: bool) -> Judged {
+impl CheckedAttempt {
+    fn of(attempt: RuleAttempt, node: &WrittenNode, has_name: bool) -> CheckedAttempt {
         let mut flaws = Vec::new();
         let is_short = attempt.missing().next().is_some() && !node.is_open();
         if is_short || !attempt.extra.is_empty() || !attempt.is_in_order() {
-            flaws.push(Flaw::Premises);
+            flaws.push(MistakeKind::Premises);
         } else {
             for (place, wanted) in attempt.wanted.iter().enumerate() {
                 flaws.extend(
                     (!wanted.is_phrase_right)
-                        .then_some(Flaw::Phrase(place))
-                        .or((!wanted.is_store_right).then_some(Flaw::Store(place))),
+                        .then_some(MistakeKind::Phrase(place))
+                        .or((!wanted.is_store_right).then_some(MistakeKind::Store(place))),
                 );
             }
         }
         // A goal that is still open claims nothing, unless it names its rule or has begun on it.
-        let is_claimed = |unmet: &super::attempt::Unmet| {
+        let is_claimed = |unmet: &super::attempt::FailedCondition| {
             node.claim.result.is_some() || (unmet.but.is_ok() && (has_name || !node.premises.is_empty()))
         };
-        flaws.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| Flaw::Unmet));
-        flaws.extend((!attempt.is_result_right).then_some(Flaw::Result));
-        let distance = |flaw: &Flaw| match flaw {
-            Flaw::Unmet if attempt.unmet.as_ref().is_some_and(|unmet| unmet.is_about_a_node) => 4,
-            Flaw::Premises => 3 + attempt.extra.len().saturating_sub(1).min(1),
-            Flaw::Phrase(_) => 3,
+        flaws.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| MistakeKind::Unmet));
+        flaws.extend((!attempt.is_result_right).then_some(MistakeKind::Result));
+        let distance = |flaw: &MistakeKind| match flaw {
+            MistakeKind::Unmet if attempt.unmet.as_ref().is_some_and(|unmet| unmet.is_about_a_node) => 4,
+            MistakeKind::Premises => 3 + attempt.extra.len().saturating_sub(1).min(1),
+            MistakeKind::Phrase(_) => 3,
             _ => 2,
         };
-        Judged { distance: flaws.iter().map(distance).sum(), attempt, flaws, has_name }
+        CheckedAttempt { distance: flaws.iter().map(distance).sum(), attempt, flaws, has_name }
     }
 }
 
@@ -163,12 +166,12 @@ fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &B
     while let syntax::Node::Seq(next, later) = program[rest]
         && !program.is_grouped(rest)
         && (size_before(rest) < left || program.size(rest) > right)
-        && budget.allows(Expense::steps(STEPS_PER_STATEMENT))
+        && budget.allows(Cost::steps(STEPS_PER_STATEMENT))
     {
         before.push(next.into());
         rest = later;
         if size_before(rest) == left || program.size(rest) == right {
-            ways.push(Term::new(Head::Seq, [joined(&before), rest.into()]));
+            ways.push(Term::new(Constructor::Seq, [joined(&before), rest.into()]));
         }
     }
     ways
@@ -179,6 +182,6 @@ fn joined(statements: &[Term]) -> Term {
     const SHORT: usize = 64;
     match statements.split_at(if statements.len() > SHORT { statements.len() / 2 } else { 1 }) {
         ([only], []) => only.clone(),
-        (first, rest) => Term::new(Head::Seq, [joined(first), joined(rest)]),
+        (first, rest) => Term::new(Constructor::Seq, [joined(first), joined(rest)]),
     }
 }

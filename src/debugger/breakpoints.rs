@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::base::{Errand, Flow, Int, Name, Progress, Shared, Source};
+use crate::base::{Activity, Flow, Int, Name, SharedProgress, Source, Subtask};
 use crate::machine::{
-    Application, Cause, Choices, Conclusion, Fault, Foreseen, Goal, Machine, Observer, Value, Write, Writer,
+    Application, Cause, Choices, Conclusion, Fault, Goal, Lookahead, Machine, Observer, Value, Write, Writer,
 };
 use crate::rules::{Rule, RuleSchema, Unset};
 use crate::syntax::{Node, NodeId, Program, Sort};
@@ -40,13 +40,13 @@ pub struct Breakpoint {
 #[derive(Clone)]
 pub struct Hit {
     pub number: usize,
-    pub reason: Reason,
+    pub reason: HitReason,
     /// The position to stop at when going backwards: a change is met before it happens.
     pub from_ahead: u64,
 }
 
 #[derive(Clone)]
-pub enum Reason {
+pub enum HitReason {
     Reached,
     Changed {
         old: Option<Int>,
@@ -78,24 +78,24 @@ pub fn statement_on(program: &Program, source: &Arc<Source>, line: usize) -> Opt
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Truth {
+enum ConditionState {
     Holds,
     Fails,
     Undefined,
 }
 
-struct Tracked {
+struct TrackedCondition {
     number: usize,
     condition: Condition,
-    was: Truth,
+    was: ConditionState,
 }
 
 /// A set of breakpoints, resolved against one program.
-pub struct Lookout<'a, 'p> {
+pub struct BreakpointObserver<'a, 'p> {
     /// A condition, or the guard that settles a rule, can take long to work out.
-    pulse: &'a Shared<'p>,
+    pulse: &'a SharedProgress<'p>,
     places: Vec<(NodeId, usize, Option<Condition>)>,
-    conditions: Vec<Tracked>,
+    conditions: Vec<TrackedCondition>,
     rules: Vec<(Arc<RuleSchema>, usize)>,
     /// The steps of the open goals whose rule the look ahead could not tell.
     unsettled: Vec<u64>,
@@ -121,8 +121,13 @@ fn class_of_node(id: NodeId) -> u64 {
     1 << (id.index() % 64)
 }
 
-impl<'a, 'p> Lookout<'a, 'p> {
-    pub fn new(breakpoints: &[Breakpoint], machine: &Machine, choices: &Choices, pulse: &'a Shared<'p>) -> Self {
+impl<'a, 'p> BreakpointObserver<'a, 'p> {
+    pub fn new(
+        breakpoints: &[Breakpoint],
+        machine: &Machine,
+        choices: &Choices,
+        pulse: &'a SharedProgress<'p>,
+    ) -> Self {
         let program = machine.program();
         let (mut places, mut conditions, mut rules, mut watches) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut names = 0;
@@ -140,7 +145,11 @@ impl<'a, 'p> Lookout<'a, 'p> {
                 }
                 Trigger::Becomes(condition) => {
                     names = condition.free_names().into_iter().fold(names, |all, name| all | class_of(name));
-                    conditions.push(Tracked { number, condition: condition.clone(), was: Truth::Fails });
+                    conditions.push(TrackedCondition {
+                        number,
+                        condition: condition.clone(),
+                        was: ConditionState::Fails,
+                    });
                 }
                 Trigger::Rule(rule) => {
                     let schemas = machine.rules().schemas().into_iter().filter(|schema| schema.id == *rule);
@@ -156,7 +165,7 @@ impl<'a, 'p> Lookout<'a, 'p> {
             places.iter().fold(if rules.is_empty() { 0 } else { u64::MAX }, |all, (id, ..)| all | class_of_node(*id));
         let has_expression_rule = rules.iter().any(|(rule, _)| rule.conclusion.sort != Sort::Statement);
         let (choices, hits, unsettled) = (choices.clone(), Vec::new(), Vec::new());
-        Lookout {
+        BreakpointObserver {
             pulse,
             places,
             conditions,
@@ -174,7 +183,7 @@ impl<'a, 'p> Lookout<'a, 'p> {
 
     /// Begins at the goal `machine` is at. Returns what would have stopped a run that arrived there fresh.
     pub fn start_at(&mut self, machine: &Machine) -> Vec<Hit> {
-        self.conditions.iter_mut().for_each(|tracked| tracked.was = Truth::Fails);
+        self.conditions.iter_mut().for_each(|tracked| tracked.was = ConditionState::Fails);
         self.stale = true;
         if let Some(goal) = machine.next_goal() {
             let _ = self.arrived(machine, goal.node);
@@ -182,16 +191,16 @@ impl<'a, 'p> Lookout<'a, 'p> {
         std::mem::take(&mut self.hits)
     }
 
-    fn hit(hits: &mut Vec<Hit>, machine: &Machine, number: usize, reason: Reason) {
+    fn hit(hits: &mut Vec<Hit>, machine: &Machine, number: usize, reason: HitReason) {
         hits.push(Hit { number, reason, from_ahead: machine.steps() });
     }
 
     #[inline(always)]
-    fn holds(machine: &Machine, condition: &Condition, mut pulse: &Shared) -> Result<bool, Box<Fault>> {
+    fn holds(machine: &Machine, condition: &Condition, mut pulse: &SharedProgress) -> Result<bool, Box<Fault>> {
         if let Some(holds) = machine.quick_truth(condition) {
             return Ok(holds);
         }
-        let errand = &mut Errand::new(&mut pulse, Progress::Step(machine.steps() + 1));
+        let errand = &mut Subtask::new(&mut pulse, Activity::Step(machine.steps() + 1));
         match machine.value_of(condition, condition.root, errand) {
             Err(fault) if fault.cause == Cause::Interrupted => Ok(false),
             value => Ok(value? == Value::Truth(true)),
@@ -203,13 +212,13 @@ impl<'a, 'p> Lookout<'a, 'p> {
         self.stale = false;
         for tracked in &mut self.conditions {
             let (is, reason) = match Self::holds(machine, &tracked.condition, self.pulse) {
-                Ok(true) => (Truth::Holds, Reason::Reached),
+                Ok(true) => (ConditionState::Holds, HitReason::Reached),
                 // Variables get their values as the run goes on; until then the condition waits.
                 Err(fault) if !matches!(fault.cause, Cause::Unset(_)) => {
-                    (Truth::Undefined, Reason::Undefined(tracked.condition.clone(), fault))
+                    (ConditionState::Undefined, HitReason::Undefined(tracked.condition.clone(), fault))
                 }
                 _ => {
-                    tracked.was = Truth::Fails;
+                    tracked.was = ConditionState::Fails;
                     continue;
                 }
             };
@@ -227,8 +236,8 @@ impl<'a, 'p> Lookout<'a, 'p> {
             let reason =
                 match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition, self.pulse))) {
                     Some((_, Ok(false))) => continue,
-                    Some((condition, Err(fault))) => Reason::Undefined(condition.clone(), fault),
-                    _ => Reason::Reached,
+                    Some((condition, Err(fault))) => HitReason::Undefined(condition.clone(), fault),
+                    _ => HitReason::Reached,
                 };
             Self::hit(&mut self.hits, machine, *number, reason);
         }
@@ -241,18 +250,18 @@ impl<'a, 'p> Lookout<'a, 'p> {
     fn check_rules(&mut self, machine: &Machine, node: NodeId) {
         let head = machine.head_at(node);
         if self.rules.iter().any(|(rule, _)| rule.is_about(head)) {
-            let errand = &mut Errand::new(&mut self.pulse, Progress::Step(machine.steps() + 1));
+            let errand = &mut Subtask::new(&mut self.pulse, Activity::Step(machine.steps() + 1));
             match machine.rule_for(node, &self.choices, LOOK_AHEAD, errand) {
-                Foreseen::Rule(rule) => self.hit_rule(machine, rule),
-                Foreseen::Unsettled => self.unsettled.push(machine.steps() + 1),
-                Foreseen::NoRule => {}
+                Lookahead::Rule(rule) => self.hit_rule(machine, rule),
+                Lookahead::Unsettled => self.unsettled.push(machine.steps() + 1),
+                Lookahead::NoRule => {}
             }
         }
     }
 
     fn hit_rule(&mut self, machine: &Machine, rule: Rule) {
         for &(_, number) in self.rules.iter().filter(|(own, _)| own.id == rule) {
-            Self::hit(&mut self.hits, machine, number, Reason::Reached);
+            Self::hit(&mut self.hits, machine, number, HitReason::Reached);
         }
     }
 
@@ -269,13 +278,13 @@ impl<'a, 'p> Lookout<'a, 'p> {
             Writer::Restore | Writer::Return | Writer::Rule => machine.steps() - 1,
         };
         for &(_, number) in self.watches.iter().filter(|(watched, _)| *watched == name) {
-            let reason = Reason::Changed { old: old.cloned(), new: new.cloned(), by: goal };
+            let reason = HitReason::Changed { old: old.cloned(), new: new.cloned(), by: goal };
             self.hits.push(Hit { number, reason, from_ahead });
         }
     }
 }
 
-impl Observer for Lookout<'_, '_> {
+impl Observer for BreakpointObserver<'_, '_> {
     const FOLLOWS_WRITES: bool = true;
 
     #[inline(always)]

@@ -3,33 +3,33 @@
 use std::collections::VecDeque;
 
 use crate::base::Flow;
-use crate::machine::{Conclusion, Goal, Machine, Observer, OpenGoal, Side, Store, Value};
+use crate::machine::{Conclusion, Goal, Machine, Observer, OpenGoal, SideCondition, Store, Value};
 use crate::rules::Rule;
-use crate::syntax::{Head, NodeId, Sort, Term};
+use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 #[derive(Clone)]
-pub enum Outcome {
+pub enum GoalResult {
     Value(Value),
     Store(Store),
 }
 
 #[derive(Clone)]
-pub struct Judgment {
+pub struct TraceEntry {
     pub goal: Goal,
     pub phrase: Term,
     /// How far to indent it. Sequences and loops go on at the same level.
     pub level: usize,
     pub store: Store,
     pub rule: Option<Rule>,
-    pub result: Option<Outcome>,
-    pub sides: Vec<Side>,
+    pub result: Option<GoalResult>,
+    pub sides: Vec<SideCondition>,
     /// How many nested goals of one loop it stands for.
     pub count: u64,
 }
 
-impl Judgment {
-    pub fn open(goal: Goal, phrase: Term, level: usize, store: Store) -> Judgment {
-        Judgment { goal, phrase, level, store, rule: None, result: None, sides: Vec::new(), count: 1 }
+impl TraceEntry {
+    pub fn open(goal: Goal, phrase: Term, level: usize, store: Store) -> TraceEntry {
+        TraceEntry { goal, phrase, level, store, rule: None, result: None, sides: Vec::new(), count: 1 }
     }
 }
 
@@ -76,13 +76,13 @@ pub fn level_in(machine: &Machine) -> usize {
 }
 
 /// Pauses at the last of so many assignments, tests and calls.
-pub struct Actions(pub u64);
+pub struct ActionCounter(pub u64);
 
-impl Observer for Actions {
+impl Observer for ActionCounter {
     #[inline(always)]
     fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
         let head = machine.head_at(node);
-        let only_joins = matches!(head, Head::Skip | Head::Seq | Head::Choice);
+        let only_joins = matches!(head, Constructor::Skip | Constructor::Seq | Constructor::Choice);
         self.0 -= u64::from(head.sort() == Sort::Statement && !only_joins);
         Flow::pause_if(self.0 == 0)
     }
@@ -100,15 +100,15 @@ impl Observer for NextChoice {
 
 /// Collects the conclusions of the goals that were open when a move began.
 /// Their own stores are not known here; the debugger fills them in.
-pub struct Reporter {
+pub struct ConclusionCollector {
     /// The step of the goal that the move began at.
     pub began_at: u64,
     /// Pause when the goal at this step has concluded.
     pub awaited: Option<u64>,
-    pub concluded: Abridged<Judgment>,
+    pub concluded: Abridged<TraceEntry>,
 }
 
-impl Observer for Reporter {
+impl Observer for ConclusionCollector {
     #[inline(always)]
     fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
         if conclusion.goal.step > self.began_at {
@@ -120,17 +120,17 @@ impl Observer for Reporter {
     }
 }
 
-impl Reporter {
+impl ConclusionCollector {
     #[inline(never)]
     fn record(&mut self, machine: &Machine, conclusion: &Conclusion) {
         let store = machine.store().clone();
-        let result = conclusion.value.cloned().map_or_else(|| Outcome::Store(store.clone()), Outcome::Value);
-        self.concluded.push(Judgment {
+        let result = conclusion.value.cloned().map_or_else(|| GoalResult::Store(store.clone()), GoalResult::Value);
+        self.concluded.push(TraceEntry {
             rule: Some(conclusion.rule),
             result: Some(result),
             sides: conclusion.sides(machine.program()),
             count: conclusion.count,
-            ..Judgment::open(conclusion.goal, conclusion.phrase(), level_in(machine), store)
+            ..TraceEntry::open(conclusion.goal, conclusion.phrase(), level_in(machine), store)
         });
     }
 }

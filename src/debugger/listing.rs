@@ -7,21 +7,21 @@ use crate::notation::{Notation, Printer, Role, Text, WHOLE};
 use crate::output::Screen;
 use crate::rules::Unset;
 use crate::syntax::lexer::strings;
-use crate::syntax::{self, Context, Kind, TAB_WIDTH};
+use crate::syntax::{self, ParseContext, TAB_WIDTH, TokenKind};
 
 /// `text` with every token in its role. All its bytes are kept, in order.
-pub fn highlighted(text: &str, context: &Context) -> Text {
+pub fn highlighted(text: &str, context: &ParseContext) -> Text {
     let mut styled = Text::default();
     let mut at = 0;
     for token in syntax::tokens(text, context) {
         let role = match token.kind {
-            Kind::Comment => Role::Dim,
-            Kind::Numeral => Role::Number,
-            Kind::Symbol if strings::starts_text(&text[token.span.range()]) => Role::Number,
-            Kind::Name => Role::Variable,
-            Kind::Invalid if text[token.span.range()].starts_with(syntax::is_judgment_symbol) => Role::Math,
-            Kind::Invalid => Role::Bad,
-            kind if kind.is_keyword() || kind == Kind::Word => Role::Keyword,
+            TokenKind::Comment => Role::Dim,
+            TokenKind::Numeral => Role::Number,
+            TokenKind::Symbol if strings::starts_text(&text[token.span.range()]) => Role::Number,
+            TokenKind::Name => Role::Variable,
+            TokenKind::Invalid if text[token.span.range()].starts_with(syntax::is_judgment_symbol) => Role::Math,
+            TokenKind::Invalid => Role::Bad,
+            kind if kind.is_keyword() || kind == TokenKind::Word => Role::Keyword,
             _ => Role::Code,
         };
         styled.push(Role::Plain, &text[at..token.span.range().start]);
@@ -50,7 +50,7 @@ pub fn source_line(
     mark: Option<Span>,
     width: usize,
     screen: Screen,
-    context: &Context,
+    context: &ParseContext,
 ) -> SourceLine {
     let (line, medium) = (source.line(number), screen.medium());
     let mark = mark.filter(|mark| mark.start <= line.end && mark.end >= line.start);

@@ -12,15 +12,15 @@ mod why;
 use std::cell::OnceCell;
 use std::collections::VecDeque;
 
-pub use breakpoints::{Breakpoint, Hit, Reason, Trigger, statement_lines, statement_on};
-pub use judgments::{Abridged, Judgment, Outcome};
-pub use timeline::{Reached, Timeline};
-pub use why::{Origin, Written, why};
+pub use breakpoints::{Breakpoint, Hit, HitReason, Trigger, statement_lines, statement_on};
+pub use judgments::{Abridged, GoalResult, TraceEntry};
+pub use timeline::{ReplayEnd, Timeline};
+pub use why::{ValueOrigin, WriteRecord, why};
 
-use crate::base::{Flow, Patience, Progress, Pulse, Shared};
+use crate::base::{Activity, Flow, Fuel, Progress, SharedProgress};
 use crate::machine::{Both, Choices, Machine, Proofs, Repeat, RepeatWatch, Store};
-use breakpoints::Lookout;
-use judgments::{Actions, NextChoice, Reporter, indents, level_in};
+use breakpoints::BreakpointObserver;
+use judgments::{ActionCounter, ConclusionCollector, NextChoice, indents, level_in};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Forward {
@@ -47,7 +47,7 @@ pub enum Stop {
 }
 
 pub struct Moved {
-    pub concluded: Abridged<Judgment>,
+    pub concluded: Abridged<TraceEntry>,
     pub stop: Stop,
 }
 
@@ -107,10 +107,10 @@ impl Debugger {
         const IF_LONG: u64 = 9_999_999;
         *self.last_step.get_or_init(|| {
             let (mut scout, mut watch) = (self.timeline.start().clone(), self.repeat_watch(Proofs::Repeats));
-            match self.timeline.replay(&mut scout, self.max_steps, &mut watch, &mut Patience(SLICES)) {
-                Reached::Target => LastStep::Known(last_of(&scout)),
-                Reached::Pause => LastStep::Guessed(last_of(&scout).max(IF_ENDLESS)),
-                Reached::Interrupt => LastStep::Guessed(IF_LONG),
+            match self.timeline.replay(&mut scout, self.max_steps, &mut watch, &mut Fuel(SLICES)) {
+                ReplayEnd::Target => LastStep::Known(last_of(&scout)),
+                ReplayEnd::Pause => LastStep::Guessed(last_of(&scout).max(IF_ENDLESS)),
+                ReplayEnd::Interrupt => LastStep::Guessed(IF_LONG),
             }
         })
     }
@@ -124,8 +124,8 @@ impl Debugger {
     }
 
     /// What stops a run at its very first goal, which no move arrives at.
-    pub fn stop_at_start(&self, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Option<Stop> {
-        let shared = Shared::new(pulse);
+    pub fn stop_at_start(&self, breakpoints: &[Breakpoint], pulse: &mut dyn Progress) -> Option<Stop> {
+        let shared = SharedProgress::new(pulse);
         match self.lookout(breakpoints, &shared).start_at(self.timeline.start()) {
             _ if shared.is_interrupted() => Some(Stop::Interrupted),
             hits => (!hits.is_empty()).then_some(Stop::Hit(hits)),
@@ -136,14 +136,14 @@ impl Debugger {
         RepeatWatch::new(proofs).after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position + 1))
     }
 
-    fn lookout<'a, 'p>(&self, breakpoints: &[Breakpoint], pulse: &'a Shared<'p>) -> Lookout<'a, 'p> {
-        Lookout::new(breakpoints, self.machine(), self.timeline.choices(), pulse)
+    fn lookout<'a, 'p>(&self, breakpoints: &[Breakpoint], pulse: &'a SharedProgress<'p>) -> BreakpointObserver<'a, 'p> {
+        BreakpointObserver::new(breakpoints, self.machine(), self.timeline.choices(), pulse)
     }
 
-    pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Moved {
+    pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], pulse: &mut dyn Progress) -> Moved {
         let began_at = self.machine().steps() + 1;
         self.remember_store();
-        let shared = Shared::new(pulse);
+        let shared = SharedProgress::new(pulse);
         let (mut lookout, pulse) = (self.lookout(breakpoints, &shared), &mut &shared);
         lookout.start_at(self.machine());
         let awaits_nothing =
@@ -156,15 +156,17 @@ impl Debugger {
             Forward::Actions(_) | Forward::Continue => (u64::MAX, None),
         };
         let until = if shared.is_interrupted() { 0 } else { until.min(self.max_steps) };
-        let mut reporter = Reporter { began_at, awaited, concluded: Abridged::default() };
+        let mut reporter = ConclusionCollector { began_at, awaited, concluded: Abridged::default() };
         // Each set of observers is a machine of its own to the compiler, so unused ones cost nothing.
         let timeline = &mut self.timeline;
         let reached = match movement {
             Forward::Continue if breakpoints.is_empty() => timeline.advance(until, &mut watch, pulse),
             Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut lookout), pulse),
-            Forward::Actions(count) => {
-                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut Actions(count), &mut lookout)), pulse)
-            }
+            Forward::Actions(count) => timeline.advance(
+                until,
+                &mut Both(&mut watch, &mut Both(&mut ActionCounter(count), &mut lookout)),
+                pulse,
+            ),
             Forward::Steps(_) => timeline.advance(until, &mut Both(&mut reporter, &mut lookout), pulse),
             Forward::Over | Forward::Out => {
                 timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), pulse)
@@ -180,7 +182,7 @@ impl Debugger {
                 self.seek(repeat.again - 1, &mut ());
             }
             Stop::Repeats(repeat)
-        } else if is_interrupted || reached == Reached::Interrupt {
+        } else if is_interrupted || reached == ReplayEnd::Interrupt {
             Stop::Interrupted
         } else if self.machine().steps() >= self.max_steps && self.machine().next_goal().is_some() {
             Stop::OutOfSteps
@@ -193,9 +195,9 @@ impl Debugger {
     }
 
     /// Goes to a position, passing any breakpoints.
-    pub fn seek(&mut self, position: u64, pulse: &mut dyn Pulse) -> Stop {
+    pub fn seek(&mut self, position: u64, pulse: &mut dyn Progress) -> Stop {
         self.seen.clear();
-        if self.timeline.seek(position.min(self.max_steps), pulse) == Reached::Interrupt {
+        if self.timeline.seek(position.min(self.max_steps), pulse) == ReplayEnd::Interrupt {
             Stop::Interrupted
         } else {
             Stop::Arrived
@@ -203,9 +205,9 @@ impl Debugger {
     }
 
     /// Goes back to the latest breakpoint or watch, or else to the start. An interrupt leaves it in place.
-    pub fn reverse(&mut self, breakpoints: &[Breakpoint], pulse: &mut dyn Pulse) -> Stop {
+    pub fn reverse(&mut self, breakpoints: &[Breakpoint], pulse: &mut dyn Progress) -> Stop {
         let now = self.machine().steps();
-        let shared = Shared::new(pulse);
+        let shared = SharedProgress::new(pulse);
         let (mut lookout, pulse) = (self.lookout(breakpoints, &shared), &mut &shared);
         let mut latest: Vec<Hit> = Vec::new();
         let mut keep_latest = |hits: Vec<Hit>| {
@@ -226,8 +228,8 @@ impl Debugger {
                 let reached = self.timeline.replay(&mut machine, end, &mut lookout, pulse);
                 found |= keep_latest(std::mem::take(&mut lookout.hits));
                 match reached {
-                    Reached::Pause if !shared.is_interrupted() => {}
-                    Reached::Target if pulse.beat(Progress::Step(end)) == Flow::Continue => break,
+                    ReplayEnd::Pause if !shared.is_interrupted() => {}
+                    ReplayEnd::Target if pulse.beat(Activity::Step(end)) == Flow::Continue => break,
                     _ => return Stop::Interrupted,
                 }
             }
@@ -254,7 +256,7 @@ impl Debugger {
     }
 
     /// Settles the next choices, and goes just past the last of them. Returns how many the run has met.
-    pub fn choose(&mut self, choices: &Choices, pulse: &mut dyn Pulse) -> u64 {
+    pub fn choose(&mut self, choices: &Choices, pulse: &mut dyn Progress) -> u64 {
         let first = self.machine().choices_made();
         self.timeline.choose(choices);
         self.last_step.take();
@@ -267,18 +269,18 @@ impl Debugger {
     }
 
     /// The goal the run is paused or stopped at.
-    pub fn current(&self) -> Option<Judgment> {
+    pub fn current(&self) -> Option<TraceEntry> {
         let goal = self.machine().goal()?;
-        Some(Judgment::open(goal, self.machine().phrase()?, level_in(self.machine()), self.store_at(goal.step)))
+        Some(TraceEntry::open(goal, self.machine().phrase()?, level_in(self.machine()), self.store_at(goal.step)))
     }
 
     /// The open goals above the current one, from the root down.
-    pub fn open_goals(&self) -> Abridged<Judgment> {
+    pub fn open_goals(&self) -> Abridged<TraceEntry> {
         let machine = self.machine();
         let (mut goals, mut level) = (Abridged::default(), 0);
         for open in machine.open_goals().collect::<Vec<_>>().into_iter().rev() {
-            let judgment = Judgment::open(open.goal, open.phrase(), level, machine.store().clone());
-            goals.push(Judgment { rule: open.rule, count: open.stage.iterations().unwrap_or(1), ..judgment });
+            let judgment = TraceEntry::open(open.goal, open.phrase(), level, machine.store().clone());
+            goals.push(TraceEntry { rule: open.rule, count: open.stage.iterations().unwrap_or(1), ..judgment });
             level += usize::from(indents(&open));
         }
         goals.iter_mut().for_each(|judgment| judgment.store = self.store_at(judgment.goal.step));
@@ -293,7 +295,7 @@ impl Debugger {
         }
     }
 
-    fn fill_in(&self, judgment: &mut Judgment, pulse: &mut dyn Pulse) {
+    fn fill_in(&self, judgment: &mut TraceEntry, pulse: &mut dyn Progress) {
         judgment.store = self.store_at(judgment.goal.step);
         judgment.sides.extend(self.machine().core_sides(&judgment.phrase, &judgment.store, pulse));
     }

@@ -3,17 +3,17 @@
 use crate::base::RelOp;
 use crate::base::words::{list, quote};
 use crate::check::attempt;
-use crate::machine::{Cause, Obstacle, Store, Unmet, Value};
+use crate::machine::{Cause, Inapplicable, Obstacle, Store, Value};
 use crate::notation::print::{Formula, Relations};
 use crate::notation::{Printer, Role, Text, WHOLE};
 use crate::rules::RuleSchema;
 use crate::rules::compile::plan::Slot;
-use crate::syntax::{Head, Schematic, Term};
+use crate::syntax::{Constructor, Schematic, Term};
 
 const VALUE_WIDTH: usize = 24;
 
 /// One sentence, with the rule's own words and names.
-pub fn explained(Unmet { rule, premise, obstacle }: &Unmet, printer: Printer) -> String {
+pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printer: Printer) -> String {
     let id = quote(rule.id.id());
     let span = premise.map_or(rule.conclusion.span, |premise| rule.premises[premise].span);
     let needs = format!("{id} needs `{}`", rule.source.slice(span));
@@ -49,7 +49,7 @@ fn against(values: &[(Term, Value)], formula: &Formula) -> String {
 }
 
 /// With the goal's own phrases and stores. `name` is the rule's.
-pub fn at_node(unmet: &attempt::Unmet, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
+pub fn at_node(unmet: &attempt::FailedCondition, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
     let values = match &unmet.but {
         Ok(values) => values,
         Err(Cause::Unset(variable)) => {
@@ -61,8 +61,9 @@ pub fn at_node(unmet: &attempt::Unmet, rule: &RuleSchema, name: &str, formula: &
         let written = unmet.premise.map_or("", |premise| rule.source.slice(rule.premises[premise].span));
         return format!("{name} needs `{written}`, which does not hold");
     };
-    if let Some([meaning, Term::Truth(wanted)]) = needs.parts_of(Head::Rel(RelOp::Eq))
-        && let Some([guard, store]) = meaning.parts_of(Head::Schematic(Schematic::Meaning(crate::syntax::Sort::Truth)))
+    if let Some([meaning, Term::Truth(wanted)]) = needs.parts_of(Constructor::Rel(RelOp::Eq))
+        && let Some([guard, store]) =
+            meaning.parts_of(Constructor::Schematic(Schematic::Meaning(crate::syntax::Sort::Truth)))
     {
         let [guard, store, wanted, other] = [
             (formula.phrase)(guard),
@@ -81,7 +82,7 @@ pub fn at_node(unmet: &attempt::Unmet, rule: &RuleSchema, name: &str, formula: &
 
 /// As [`at_node`], with each store written out.
 pub fn in_stores(
-    unmet: &attempt::Unmet,
+    unmet: &attempt::FailedCondition,
     rule: &RuleSchema,
     name: &str,
     printer: Printer,

@@ -7,7 +7,7 @@
 use std::borrow::Cow;
 
 use super::checkpoints::Checkpoints;
-use crate::base::{Flow, Name, Progress, Pulse};
+use crate::base::{Activity, Flow, Name, Progress};
 use crate::machine::{Choices, Machine, Observer, SLICE, Showing, Store};
 use crate::rules::Unset;
 
@@ -23,7 +23,7 @@ pub struct Edit {
 
 /// Why a replay returned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Reached {
+pub enum ReplayEnd {
     /// The position asked for, or the end of the run before it.
     Target,
     Pause,
@@ -32,22 +32,22 @@ pub enum Reached {
 
 /// What decides a run besides the rules.
 #[derive(Clone, Default)]
-struct Script {
+struct RunDecisions {
     choices: Choices,
     /// In order of position.
     edits: Vec<Edit>,
 }
 
-impl Script {
+impl RunDecisions {
     /// Runs `machine` in slices; `between` sees it before each. Only the present has that, and prints and asks.
     fn play<O: Observer>(
         &self,
         machine: &mut Machine,
         until: u64,
         observer: &mut O,
-        pulse: &mut dyn Pulse,
+        pulse: &mut dyn Progress,
         mut between: Option<&mut dyn FnMut(&Machine)>,
-    ) -> Reached {
+    ) -> ReplayEnd {
         while machine.steps() < until && machine.next_goal().is_some() {
             between.iter_mut().for_each(|see| see(machine));
             let later = &self.edits[self.edits.partition_point(|edit| edit.position <= machine.steps())..];
@@ -57,7 +57,7 @@ impl Script {
                 machine.attend(Showing::All, pulse);
             }
             if machine.is_interrupted() {
-                return Reached::Interrupt;
+                return ReplayEnd::Interrupt;
             }
             for edit in later.iter().take_while(|edit| edit.position == stop) {
                 if machine.steps() == stop {
@@ -66,20 +66,20 @@ impl Script {
                 }
             }
             if flow == Flow::Pause {
-                return Reached::Pause;
+                return ReplayEnd::Pause;
             }
             let goes_on = machine.steps() < until && machine.next_goal().is_some();
-            if goes_on && pulse.beat(Progress::Step(machine.steps() + 1)) == Flow::Pause {
-                return Reached::Interrupt;
+            if goes_on && pulse.beat(Activity::Step(machine.steps() + 1)) == Flow::Pause {
+                return ReplayEnd::Interrupt;
             }
         }
-        Reached::Target
+        ReplayEnd::Target
     }
 }
 
 #[derive(Clone)]
 pub struct Timeline {
-    script: Script,
+    script: RunDecisions,
     checkpoints: Checkpoints,
     /// At most a slice before the present, so that a step back replays next to nothing.
     recent: Option<Machine>,
@@ -88,7 +88,7 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn new(start: Machine, choices: Choices) -> Timeline {
-        let script = Script { choices, edits: Vec::new() };
+        let script = RunDecisions { choices, edits: Vec::new() };
         Timeline { script, checkpoints: Checkpoints::new(start.clone()), recent: None, now: start }
     }
 
@@ -124,7 +124,7 @@ impl Timeline {
     }
 
     /// Moves the present forward.
-    pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, pulse: &mut dyn Pulse) -> Reached {
+    pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, pulse: &mut dyn Progress) -> ReplayEnd {
         let Timeline { script, checkpoints, recent, now } = self;
         let mut keep = |machine: &Machine| {
             checkpoints.offer(machine);
@@ -143,7 +143,7 @@ impl Timeline {
     }
 
     /// Moves the present to `position`, or to the end of the run if that comes first.
-    pub fn seek(&mut self, position: u64, pulse: &mut dyn Pulse) -> Reached {
+    pub fn seek(&mut self, position: u64, pulse: &mut dyn Progress) -> ReplayEnd {
         if let Cow::Owned(nearer) = self.nearest(position) {
             self.now = nearer;
         }
@@ -156,7 +156,7 @@ impl Timeline {
     }
 
     /// After an interrupt, the machine is somewhere before the position.
-    pub fn machine_at_heeding(&self, position: u64, pulse: &mut dyn Pulse) -> Machine {
+    pub fn machine_at_heeding(&self, position: u64, pulse: &mut dyn Progress) -> Machine {
         let mut machine = self.nearest(position).into_owned();
         self.replay(&mut machine, position, &mut (), pulse);
         machine
@@ -168,8 +168,8 @@ impl Timeline {
         machine: &mut Machine,
         until: u64,
         observer: &mut O,
-        pulse: &mut dyn Pulse,
-    ) -> Reached {
+        pulse: &mut dyn Progress,
+    ) -> ReplayEnd {
         self.script.play(machine, until, observer, pulse, None)
     }
 

@@ -1,6 +1,6 @@
 //! Judgments one to a line, as stepping and `trace` print them.
 
-use super::{Abridged, Debugger, Judgment, Outcome};
+use super::{Abridged, Debugger, GoalResult, TraceEntry};
 use crate::base::Name;
 use crate::base::words::{count, thousands};
 use crate::notation::{Notation, Printer, Role, Text};
@@ -27,7 +27,7 @@ impl<'a> StepPrinter<'a> {
         }
     }
 
-    pub fn lines(&self, judgments: &Abridged<Judgment>, omitted_noun: &str) -> Vec<Text> {
+    pub fn lines(&self, judgments: &Abridged<TraceEntry>, omitted_noun: &str) -> Vec<Text> {
         let gap = Text::dim(format!("… {}", count(judgments.omitted, &format!("more {omitted_noun}"))));
         let first = judgments.first.iter().map(|judgment| self.line(judgment));
         first
@@ -36,7 +36,7 @@ impl<'a> StepPrinter<'a> {
             .collect()
     }
 
-    pub fn line(&self, judgment: &Judgment) -> Text {
+    pub fn line(&self, judgment: &TraceEntry) -> Text {
         let medium = self.printer.notation.medium;
         let indent = "  ".repeat(judgment.level.min(DEEPEST_LEVEL).min(self.width / 16));
         let start = Text::dim(format!("#{:<1$} ", judgment.goal.step, self.step_digits)).and(Role::Plain, indent);
@@ -59,7 +59,7 @@ impl<'a> StepPrinter<'a> {
         start.then(&fitted).padded(column, medium).and(Role::Plain, "  ").then(&rule).cut(self.width, medium)
     }
 
-    fn rule(&self, judgment: &Judgment) -> (Text, Text) {
+    fn rule(&self, judgment: &TraceEntry) -> (Text, Text) {
         let Some(rule) = judgment.rule else { return Default::default() };
         let name = self.printer.notation.rule_name(rule, self.printer.program.head(&judgment.phrase));
         if judgment.count > 1 {
@@ -77,13 +77,13 @@ impl<'a> StepPrinter<'a> {
     }
 
     /// The phrase, the store and the result share `room`; what one does not need goes to the others.
-    pub fn judgment(&self, judgment: &Judgment, room: usize) -> Text {
+    pub fn judgment(&self, judgment: &TraceEntry, room: usize) -> Text {
         let (program, notation, phrase) = (self.printer.program, self.printer.notation, &judgment.phrase);
         let mentioned: Vec<Name> = program.variables_in(phrase).take(20).collect();
         let before = judgment.store.bindings();
-        let after = if let Some(Outcome::Store(store)) = &judgment.result { store.bindings() } else { Vec::new() };
+        let after = if let Some(GoalResult::Store(store)) = &judgment.result { store.bindings() } else { Vec::new() };
         let differs = |name| match &judgment.result {
-            Some(Outcome::Store(store)) => store.get(name) != judgment.store.get(name),
+            Some(GoalResult::Store(store)) => store.get(name) != judgment.store.get(name),
             _ => false,
         };
         let has_change = before.iter().any(|&(name, _)| differs(name));
@@ -92,8 +92,8 @@ impl<'a> StepPrinter<'a> {
             (1, _) if has_change => notation.store_favouring(&before, width, &differs),
             (1, _) => notation.store_favouring(&before, width, &|name| mentioned.contains(&name)),
             (_, None) => notation.unknown(),
-            (_, Some(Outcome::Value(value))) => notation.value(value, width),
-            (_, Some(Outcome::Store(_))) => notation.store_favouring(&after, width, &differs),
+            (_, Some(GoalResult::Value(value))) => notation.value(value, width),
+            (_, Some(GoalResult::Store(_))) => notation.store_favouring(&after, width, &differs),
         };
         let (sort, empty) = (program.head(phrase).sort(), Text::default());
         let mut room = room.saturating_sub(notation.judgment(sort, &empty, &empty, &empty).width(notation.medium));

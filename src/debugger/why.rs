@@ -1,11 +1,11 @@
 //! Where a variable's value came from.
 
-use super::timeline::{Reached, Timeline};
-use crate::base::{Flow, Int, Interrupted, Name, Progress, Pulse};
+use super::timeline::{ReplayEnd, Timeline};
+use crate::base::{Activity, Flow, Int, Interrupted, Name, Progress};
 use crate::machine::{Goal, Machine, Observer, Write, Writer};
-use crate::syntax::{Head, Node, NodeId, Term};
+use crate::syntax::{Constructor, Node, NodeId, Term};
 
-pub enum Origin {
+pub enum ValueOrigin {
     /// It has had this value, or none, since the run began.
     Start,
     /// It is a procedure's own variable and was never set.
@@ -16,10 +16,10 @@ pub enum Origin {
         step: u64,
         text: String,
     },
-    Written(Written),
+    Written(WriteRecord),
 }
 
-pub struct Written {
+pub struct WriteRecord {
     pub goal: Goal,
     pub phrase: Term,
     pub writer: Writer,
@@ -48,16 +48,16 @@ impl Observer for LastWrite {
     }
 }
 
-pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Pulse) -> Result<Origin, Interrupted> {
+pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Progress) -> Result<ValueOrigin, Interrupted> {
     let (now, owner) = (timeline.now().steps(), timeline.now().owner_of(name));
     let edit = timeline.edits().iter().rfind(|edit| edit.position <= now && edit.changed.contains(&(name, owner)));
     let edited_at = edit.map(|edit| edit.position);
     let write = last_write(timeline, name, owner, edited_at.unwrap_or(owner.saturating_sub(1)), now, pulse)?;
     let Some((position, goal, writer)) = write.filter(|&(position, ..)| Some(position) > edited_at) else {
         return Ok(match edit {
-            Some(edit) => Origin::Edit { step: edit.position + 1, text: edit.text.clone() },
-            None if owner > 0 => Origin::ZeroStore { call: owner },
-            None => Origin::Start,
+            Some(edit) => ValueOrigin::Edit { step: edit.position + 1, text: edit.text.clone() },
+            None if owner > 0 => ValueOrigin::ZeroStore { call: owner },
+            None => ValueOrigin::Start,
         });
     };
     let mut inside = None;
@@ -70,7 +70,7 @@ pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Pulse) -> Result<Ori
     }
     let machine = timeline.machine_at(goal.step - 1);
     let read = values_read(timeline, &machine, goal, name, writer);
-    Ok(Origin::Written(Written { goal, phrase: machine.phrase_at(goal.node), writer, read, inside }))
+    Ok(ValueOrigin::Written(WriteRecord { goal, phrase: machine.phrase_at(goal.node), writer, read, inside }))
 }
 
 /// Searches backwards from `latest`, one stretch between checkpoints at a time.
@@ -80,12 +80,12 @@ fn last_write(
     owner: u64,
     earliest: u64,
     mut latest: u64,
-    pulse: &mut dyn Pulse,
+    pulse: &mut dyn Progress,
 ) -> Result<Option<(u64, Goal, Writer)>, Interrupted> {
     let mut observer = LastWrite { name, owner, found: None };
     for checkpoint in timeline.checkpoints(latest).iter().rev() {
         let stretch = timeline.replay(&mut checkpoint.clone(), latest, &mut observer, pulse);
-        if stretch == Reached::Interrupt || pulse.beat(Progress::Step(latest)) == Flow::Pause {
+        if stretch == ReplayEnd::Interrupt || pulse.beat(Activity::Step(latest)) == Flow::Pause {
             return Err(Interrupted);
         }
         latest = checkpoint.steps();
@@ -111,7 +111,7 @@ fn values_read(
         let variables = made
             .parts
             .last()
-            .filter(|_| made.head == Head::Assign)
+            .filter(|_| made.head == Constructor::Assign)
             .into_iter()
             .flat_map(|value| program.variables_in(value));
         for variable in variables.take(MOST) {

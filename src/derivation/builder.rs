@@ -1,7 +1,7 @@
 //! Turns the machine's events into a tree, one step at a time.
 
-use super::{Concluded, Derivation, Fold, Inference, Mark, Owner, Refusal, Stores, jumps};
-use crate::base::{Errand, Flow, Progress, Pulse, limits};
+use super::{Concluded, Derivation, Fold, Inference, OpenReason, Owner, StoreTable, TreeError, jumps};
+use crate::base::{Activity, Flow, Progress, Subtask, limits};
 use crate::debugger::Timeline;
 use crate::machine::{Application, Conclusion, Goal, Machine, Observer, Value, Write};
 use crate::rules::Rule;
@@ -32,7 +32,7 @@ impl Depth {
     }
 }
 
-struct Open {
+struct OpenNode {
     index: usize,
     level: usize,
     /// The same for all goals of one loop.
@@ -41,42 +41,52 @@ struct Open {
 
 /// Which events of the machine concern the tree.
 #[derive(Clone, Copy)]
-enum Heeding {
+enum EventFilter {
     All,
     /// While the goal at this step is jumped over, none of the goals inside it.
     UpTo(u64),
 }
 
-pub struct Builder<'a> {
+pub struct TreeBuilder<'a> {
     timeline: &'a Timeline,
     depth: Depth,
     most_nodes: usize,
     /// For the goal at the present.
-    mark: Mark,
+    mark: OpenReason,
     nodes: Vec<Inference>,
-    stores: Stores,
+    stores: StoreTable,
     /// The path from the root to the newest node.
-    open: Vec<Open>,
-    heeding: Heeding,
+    open: Vec<OpenNode>,
+    heeding: EventFilter,
     value_bytes: usize,
 }
 
-impl<'a> Builder<'a> {
-    pub fn new(timeline: &'a Timeline, depth: Depth, most_nodes: usize, mark: Mark) -> Builder<'a> {
-        let (nodes, stores, open) = (Vec::new(), Stores::over(timeline.now().semantics().base), Vec::new());
-        Builder { timeline, depth, most_nodes, mark, nodes, stores, open, heeding: Heeding::All, value_bytes: 0 }
+impl<'a> TreeBuilder<'a> {
+    pub fn new(timeline: &'a Timeline, depth: Depth, most_nodes: usize, mark: OpenReason) -> TreeBuilder<'a> {
+        let (nodes, stores, open) = (Vec::new(), StoreTable::over(timeline.now().semantics().base), Vec::new());
+        TreeBuilder {
+            timeline,
+            depth,
+            most_nodes,
+            mark,
+            nodes,
+            stores,
+            open,
+            heeding: EventFilter::All,
+            value_bytes: 0,
+        }
     }
 
-    pub fn build(mut self, from: u64, pulse: &mut dyn Pulse) -> Result<Derivation, Refusal> {
+    pub fn build(mut self, from: u64, pulse: &mut dyn Progress) -> Result<Derivation, TreeError> {
         let (timeline, now) = (self.timeline, self.timeline.now());
-        let errand = &mut Errand::new(pulse, Progress::Drawing);
+        let errand = &mut Subtask::new(pulse, Activity::Drawing);
         let mut machine = timeline.machine_at_heeding(from - 1, errand);
         while let Some(goal) = machine.next_goal().filter(|_| self.nodes.is_empty() || !self.open.is_empty()) {
             if self.nodes.len() >= self.most_nodes {
-                return Err(Refusal::TooManyNodes);
+                return Err(TreeError::TooManyNodes);
             }
             if self.stores.bytes() + self.value_bytes > limits::TREE_BYTES {
-                return Err(Refusal::TooManyBytes);
+                return Err(TreeError::TooManyBytes);
             }
             if !errand.goes_on() {
                 break;
@@ -126,7 +136,7 @@ impl<'a> Builder<'a> {
             fold: None,
             mark: None,
         });
-        self.open.push(Open { index, level, anchor });
+        self.open.push(OpenNode { index, level, anchor });
         level
     }
 
@@ -143,12 +153,12 @@ impl<'a> Builder<'a> {
     }
 
     /// The open goals of one loop, innermost first.
-    fn iterations_of(&self, anchor: u64) -> impl Iterator<Item = &Open> {
+    fn iterations_of(&self, anchor: u64) -> impl Iterator<Item = &OpenNode> {
         let inside = self.open.iter().rev().take_while(move |open| self.nodes[open.index].goal.step >= anchor);
         inside.filter(move |open| open.anchor == anchor)
     }
 
-    fn jump_iterations(&mut self, machine: &mut Machine, pulse: &mut dyn Pulse) -> Option<Fold> {
+    fn jump_iterations(&mut self, machine: &mut Machine, pulse: &mut dyn Progress) -> Option<Fold> {
         let Depth::Folding(_) = self.depth else { return None };
         // A tree can start at any iteration, so these are counted on its own path.
         let anchor = jumps::anchor(machine);
@@ -163,7 +173,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Runs `goal` to its conclusion or, if it is still open at the present, to near there.
-    fn jump_over(&mut self, machine: &mut Machine, goal: Goal, pulse: &mut dyn Pulse) -> Option<Fold> {
+    fn jump_over(&mut self, machine: &mut Machine, goal: Goal, pulse: &mut dyn Progress) -> Option<Fold> {
         let (timeline, now) = (self.timeline, self.timeline.now());
         let anchor = jumps::lasting_anchor(machine);
         self.stores.lose_track();
@@ -176,11 +186,11 @@ impl<'a> Builder<'a> {
             *machine = timeline.machine_at_heeding(resume.step - 1, pulse);
             return Some(Fold { last: resume.step - 1, iterations: None });
         }
-        self.heeding = Heeding::UpTo(goal.step);
+        self.heeding = EventFilter::UpTo(goal.step);
         jumps::leap(timeline, machine, |checkpoint| jumps::progress(checkpoint, anchor).is_some());
         let index = self.nodes.len() - 1;
         timeline.replay(machine, now.steps(), self, pulse);
-        self.heeding = Heeding::All;
+        self.heeding = EventFilter::All;
         let is_open = self.nodes[index].result.is_none();
         let last = if is_open { now.steps().max(now.goal().map_or(0, |goal| goal.step)) } else { machine.steps() };
         if is_open {
@@ -212,7 +222,7 @@ fn owner(machine: &Machine) -> Owner {
     if machine.open_calls() > 0 { Owner::Call } else { Owner::Program }
 }
 
-impl Observer for Builder<'_> {
+impl Observer for TreeBuilder<'_> {
     #[inline(always)]
     fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
         if !self.heeds(conclusion.goal) {
@@ -253,10 +263,10 @@ impl Observer for Builder<'_> {
     }
 }
 
-impl Builder<'_> {
+impl TreeBuilder<'_> {
     #[inline(always)]
     fn heeds(&self, goal: Goal) -> bool {
-        !matches!(self.heeding, Heeding::UpTo(step) if goal.step > step)
+        !matches!(self.heeding, EventFilter::UpTo(step) if goal.step > step)
     }
 
     /// Closes the goal, and with the first goal of a loop all its later ones.

@@ -1,6 +1,6 @@
 //! Finding later points of a run without replaying all that lies between.
 
-use crate::base::{Flow, Pulse, limits};
+use crate::base::{Flow, Progress, limits};
 use crate::debugger::Timeline;
 use crate::machine::{Conclusion, Goal, Machine, Observer};
 
@@ -37,7 +37,7 @@ pub fn leap(timeline: &Timeline, machine: &mut Machine, wanted: impl Fn(&Machine
 
 /// Moves `machine`, which is at a later iteration of a loop, on to the last whole iteration that the
 /// past holds. Returns how many it passed, or `None`, without moving, if they are too few to fold.
-pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine, pulse: &mut dyn Pulse) -> Option<u64> {
+pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine, pulse: &mut dyn Progress) -> Option<u64> {
     let (first, end) = (anchor(machine), timeline.now().steps());
     let done = progress(machine, first)?;
     let total = progress(timeline.now(), first).unwrap_or_else(|| {
@@ -62,7 +62,7 @@ pub fn start_of_iteration(timeline: &Timeline, first: u64, done: u64) -> u64 {
     machine.steps() + 1
 }
 
-fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64, pulse: &mut dyn Pulse) {
+fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64, pulse: &mut dyn Progress) {
     leap(timeline, machine, |checkpoint| progress(checkpoint, first).is_some_and(|count| count < done));
     timeline.replay(machine, timeline.now().steps(), &mut LoopCounter { first, stop_at: done, count: 0 }, pulse);
 }

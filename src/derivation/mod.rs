@@ -10,22 +10,22 @@ mod stores;
 use std::sync::Arc;
 
 pub use jumps::start_of_iteration;
-pub use stores::{Owner, StoreId, Stored, Stores};
+pub use stores::{Owner, StoreEntry, StoreId, StoreTable};
 
 use crate::base::words::{count, thousands};
-use crate::base::{Advice, Diagnostic, Interrupted, Pulse, Severity, limits};
+use crate::base::{Advice, Diagnostic, Interrupted, Progress, Severity, limits};
 use crate::debugger::Timeline;
-use crate::machine::{Fault, Goal, Machine, Repeat, Semantics, Side, Value};
+use crate::machine::{Fault, Goal, Machine, Repeat, Semantics, SideCondition, Value};
 use crate::rules::Rule;
 use crate::syntax::{Program, Term};
-use builder::{Builder, Depth};
+use builder::{Depth, TreeBuilder};
 
 pub struct Derivation {
     pub program: Arc<Program>,
     pub semantics: Semantics,
     /// In step order; the first is the root.
     pub nodes: Vec<Inference>,
-    pub stores: Stores,
+    pub stores: StoreTable,
     /// The user's edits within the tree: the step, and the text.
     pub edits: Vec<(u64, String)>,
 }
@@ -38,11 +38,11 @@ pub struct Inference {
     pub store: StoreId,
     pub rule: Option<Rule>,
     pub result: Option<Concluded>,
-    pub sides: Vec<Side>,
+    pub sides: Vec<SideCondition>,
     /// Indices into [`Derivation::nodes`].
     pub premises: Vec<usize>,
     pub fold: Option<Fold>,
-    pub mark: Option<Mark>,
+    pub mark: Option<OpenReason>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -62,7 +62,7 @@ pub struct Fold {
 
 /// Why the tree of an unfinished run ends at this goal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mark {
+pub enum OpenReason {
     Current,
     NoRule,
     /// It is the goal of this earlier step over again.
@@ -72,14 +72,14 @@ pub enum Mark {
     Stopped,
 }
 
-impl Mark {
+impl OpenReason {
     /// For a run that has ended without a result, in `machine`, or on finding `repeat`.
-    pub fn at_end(machine: &Machine, repeat: Option<&Repeat>) -> Mark {
+    pub fn at_end(machine: &Machine, repeat: Option<&Repeat>) -> OpenReason {
         match repeat {
-            Some(repeat) if repeat.again == machine.steps() + 1 && repeat.is_runaway() => Mark::RunsAway,
-            Some(repeat) if repeat.again == machine.steps() + 1 => Mark::Repeats(repeat.first),
-            _ if machine.fault().is_some_and(Fault::is_stuck) => Mark::NoRule,
-            _ => Mark::Stopped,
+            Some(repeat) if repeat.again == machine.steps() + 1 && repeat.is_runaway() => OpenReason::RunsAway,
+            Some(repeat) if repeat.again == machine.steps() + 1 => OpenReason::Repeats(repeat.first),
+            _ if machine.fault().is_some_and(Fault::is_stuck) => OpenReason::NoRule,
+            _ => OpenReason::Stopped,
         }
     }
 }
@@ -104,20 +104,20 @@ impl Detail {
     pub const SCREEN: Detail = Detail::Folded { whole_up_to: 400, nodes: 120 };
 }
 
-pub enum Refusal {
+pub enum TreeError {
     NoSuchStep { last: u64 },
     TooManyNodes,
     TooManyBytes,
     Interrupted,
 }
 
-impl From<Interrupted> for Refusal {
-    fn from(_: Interrupted) -> Refusal {
-        Refusal::Interrupted
+impl From<Interrupted> for TreeError {
+    fn from(_: Interrupted) -> TreeError {
+        TreeError::Interrupted
     }
 }
 
-impl Refusal {
+impl TreeError {
     pub fn diagnostic(&self) -> Diagnostic {
         let too_large = |limit: String| {
             Diagnostic::error(format!("an exported tree is limited to {limit}, and this one is larger")).help(
@@ -128,12 +128,12 @@ impl Refusal {
             )
         };
         match self {
-            Refusal::NoSuchStep { last } => {
+            TreeError::NoSuchStep { last } => {
                 Diagnostic::error(format!("the run has reached steps 1 to {}", thousands(last)))
             }
-            Refusal::TooManyNodes => too_large(count(limits::TREE_NODES, "node")),
-            Refusal::TooManyBytes => too_large(format!("{} MiB", limits::TREE_BYTES / limits::MIB)),
-            Refusal::Interrupted => Diagnostic::new(Severity::Interrupted, "the tree was not drawn"),
+            TreeError::TooManyNodes => too_large(count(limits::TREE_NODES, "node")),
+            TreeError::TooManyBytes => too_large(format!("{} MiB", limits::TREE_BYTES / limits::MIB)),
+            TreeError::Interrupted => Diagnostic::new(Severity::Interrupted, "the tree was not drawn"),
         }
     }
 }
@@ -143,17 +143,17 @@ pub fn build(
     timeline: &Timeline,
     from: u64,
     detail: Detail,
-    mark: Mark,
-    pulse: &mut dyn Pulse,
-) -> Result<Derivation, Refusal> {
+    mark: OpenReason,
+    pulse: &mut dyn Progress,
+) -> Result<Derivation, TreeError> {
     let now = timeline.now();
     let last = now.steps().max(now.goal().map_or(0, |goal| goal.step));
     if !(1..=last).contains(&from) {
-        return Err(Refusal::NoSuchStep { last });
+        return Err(TreeError::NoSuchStep { last });
     }
-    let mut attempt = |depth, most_nodes| Builder::new(timeline, depth, most_nodes, mark).build(from, pulse);
+    let mut attempt = |depth, most_nodes| TreeBuilder::new(timeline, depth, most_nodes, mark).build(from, pulse);
     let (whole_up_to, nodes) = match detail {
-        Detail::Complete if from == 1 && last > limits::TREE_NODES as u64 => return Err(Refusal::TooManyNodes),
+        Detail::Complete if from == 1 && last > limits::TREE_NODES as u64 => return Err(TreeError::TooManyNodes),
         Detail::Complete => return attempt(Depth::All, limits::TREE_NODES),
         Detail::Depth(levels) => return attempt(Depth::Exact(levels), limits::TREE_NODES),
         Detail::OpenGoals(levels) => return attempt(Depth::OpenGoals(levels), limits::TREE_NODES),
@@ -163,7 +163,7 @@ pub fn build(
     let shallower = [32, 16, 12, 9, 7, 6, 5, 4, 3, 2].map(|levels| (Depth::Folding(levels), nodes));
     for (depth, most_nodes) in tries.into_iter().chain(shallower) {
         match attempt(depth, most_nodes) {
-            Err(Refusal::TooManyNodes) => {}
+            Err(TreeError::TooManyNodes) => {}
             built => return built,
         }
     }

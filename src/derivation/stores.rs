@@ -19,8 +19,8 @@ impl StoreId {
     }
 }
 
-pub enum Stored {
-    Whole(Whole),
+pub enum StoreEntry {
+    Whole(StoreSnapshot),
     /// `origin` is the whole store at the start of its chain.
     Update {
         base: StoreId,
@@ -33,7 +33,7 @@ pub enum Stored {
 
 /// What has happened to the machine's store since the last one was taken in.
 #[derive(Clone, Copy, Default)]
-enum Since {
+enum StoreChange {
     #[default]
     Unknown,
     Nothing,
@@ -47,32 +47,32 @@ pub enum Owner {
     Call,
 }
 
-type Whole = Arc<[(Name, Int)]>;
+type StoreSnapshot = Arc<[(Name, Int)]>;
 
 #[derive(Default)]
-pub struct Stores {
+pub struct StoreTable {
     /// The store, known only by this name, that the program's are updates of.
     base: Option<Name>,
-    table: Vec<(Stored, Owner)>,
+    table: Vec<(StoreEntry, Owner)>,
     printed_sizes: Vec<usize>,
-    known: HashMap<(Whole, Option<Owner>), StoreId>,
+    known: HashMap<(StoreSnapshot, Option<Owner>), StoreId>,
     /// By origin and variable.
     first_updates: HashMap<(StoreId, Name), StoreId>,
     last: Option<(Store, StoreId)>,
-    since: Since,
+    since: StoreChange,
     bytes: usize,
 }
 
-impl Stores {
-    pub fn over(base: Option<Name>) -> Stores {
-        Stores { base, ..Stores::default() }
+impl StoreTable {
+    pub fn over(base: Option<Name>) -> StoreTable {
+        StoreTable { base, ..StoreTable::default() }
     }
 
     pub fn base(&self) -> Option<Name> {
         self.base
     }
 
-    pub fn get(&self, id: StoreId) -> &Stored {
+    pub fn get(&self, id: StoreId) -> &StoreEntry {
         &self.table[id.index()].0
     }
 
@@ -83,8 +83,10 @@ impl Stores {
 
     pub fn has(&self, id: StoreId, name: Name) -> bool {
         match self.get(id) {
-            Stored::Whole(bindings) => bindings.binary_search_by_key(&name.as_str(), |(own, _)| own.as_str()).is_ok(),
-            &Stored::Update { origin, .. } => {
+            StoreEntry::Whole(bindings) => {
+                bindings.binary_search_by_key(&name.as_str(), |(own, _)| own.as_str()).is_ok()
+            }
+            &StoreEntry::Update { origin, .. } => {
                 self.first_updates.get(&(origin, name)).is_some_and(|first| first.0 <= id.0) || self.has(origin, name)
             }
         }
@@ -93,8 +95,8 @@ impl Stores {
     /// The number of variables.
     pub fn len_of(&self, id: StoreId) -> usize {
         match self.get(id) {
-            Stored::Whole(bindings) => bindings.len(),
-            Stored::Update { len, .. } => *len,
+            StoreEntry::Whole(bindings) => bindings.len(),
+            StoreEntry::Update { len, .. } => *len,
         }
     }
 
@@ -107,8 +109,8 @@ impl Stores {
         let mut updates = HashMap::new();
         let whole = loop {
             match self.get(id) {
-                Stored::Whole(bindings) => break bindings,
-                Stored::Update { base, name, value, .. } => {
+                StoreEntry::Whole(bindings) => break bindings,
+                StoreEntry::Update { base, name, value, .. } => {
                     updates.entry(*name).or_insert(value);
                     id = *base;
                 }
@@ -125,21 +127,25 @@ impl Stores {
     }
 
     pub(super) fn note_write(&mut self, name: Name) {
-        self.since = if let Since::Nothing = self.since { Since::OneWrite(name) } else { Since::Unknown };
+        self.since =
+            if let StoreChange::Nothing = self.since { StoreChange::OneWrite(name) } else { StoreChange::Unknown };
     }
 
     pub(super) fn lose_track(&mut self) {
-        self.since = Since::Unknown;
+        self.since = StoreChange::Unknown;
     }
 
     pub fn take_in(&mut self, store: &Store, owner: Owner) -> StoreId {
         let id = match (&self.last, self.since) {
             (Some((last, id)), _) if last.is_copy_of(store) => *id,
-            (&Some((ref last, base)), Since::OneWrite(name)) if store.len() > SMALL && store.len() >= last.len() => {
+            (&Some((ref last, base)), StoreChange::OneWrite(name))
+                if store.len() > SMALL && store.len() >= last.len() =>
+            {
                 match store.get(name) {
                     Some(value) if last.get(name) != Some(value) => {
-                        let origin = if let Stored::Update { origin, .. } = self.get(base) { *origin } else { base };
-                        let update = Stored::Update { base, origin, name, value: value.clone(), len: store.len() };
+                        let origin =
+                            if let StoreEntry::Update { origin, .. } = self.get(base) { *origin } else { base };
+                        let update = StoreEntry::Update { base, origin, name, value: value.clone(), len: store.len() };
                         let id = self.push(update, owner, store);
                         self.first_updates.entry((origin, name)).or_insert(id);
                         id
@@ -148,23 +154,23 @@ impl Stores {
                 }
             }
             _ => {
-                let key: (Whole, _) = (store.bindings().into(), self.base.and(Some(owner)));
+                let key: (StoreSnapshot, _) = (store.bindings().into(), self.base.and(Some(owner)));
                 self.known.get(&key).copied().unwrap_or_else(|| {
-                    let id = self.push(Stored::Whole(key.0.clone()), owner, store);
+                    let id = self.push(StoreEntry::Whole(key.0.clone()), owner, store);
                     self.known.insert(key, id);
                     id
                 })
             }
         };
-        (self.last, self.since) = (Some((store.clone(), id)), Since::Nothing);
+        (self.last, self.since) = (Some((store.clone(), id)), StoreChange::Nothing);
         id
     }
 
-    fn push(&mut self, stored: Stored, owner: Owner, store: &Store) -> StoreId {
+    fn push(&mut self, stored: StoreEntry, owner: Owner, store: &Store) -> StoreId {
         let printed_size = |variables: usize, integer_bytes: usize| 8 * variables + 2 * integer_bytes;
         let whole = printed_size(store.len(), store.integer_bytes());
         self.bytes +=
-            if let Stored::Update { value, .. } = &stored { printed_size(1, value.heap_bytes()) } else { whole };
+            if let StoreEntry::Update { value, .. } = &stored { printed_size(1, value.heap_bytes()) } else { whole };
         self.printed_sizes.push(whole);
         self.table.push((stored, owner));
         StoreId(self.table.len() as u32 - 1)

@@ -2,7 +2,7 @@
 
 use super::state::derive_value;
 use super::{Machine, Semantics, Store, Value};
-use crate::base::{ArithOp, Int, Pulse};
+use crate::base::{ArithOp, Int, Progress};
 use crate::rules::Unset;
 use crate::syntax::{Assertion, Function, NodeId};
 
@@ -10,7 +10,7 @@ use crate::syntax::{Assertion, Function, NodeId};
 const MOST_EFFORT: u64 = 2_000_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Judged {
+pub enum AssertionResult {
     Met,
     /// It is false, or has no value.
     Unmet,
@@ -18,10 +18,10 @@ pub enum Judged {
     Unknown,
 }
 
-struct Judge<'a> {
+struct AssertionEvaluator<'a> {
     assertion: &'a Assertion,
     semantics: Semantics,
-    pulse: &'a mut dyn Pulse,
+    pulse: &'a mut dyn Progress,
     effort: u64,
     has_given_up: bool,
 }
@@ -31,23 +31,23 @@ pub fn judge(
     assertion: &Assertion,
     [first, last]: [&Store; 2],
     semantics: &Semantics,
-    pulse: &mut dyn Pulse,
-) -> (Judged, u64) {
+    pulse: &mut dyn Progress,
+) -> (AssertionResult, u64) {
     // A search sets every variable, so only an application that has no value is unset.
     let semantics = semantics.with_unset(Unset::Error);
-    let mut judge = Judge { assertion, semantics, pulse, effort: 0, has_given_up: false };
+    let mut judge = AssertionEvaluator { assertion, semantics, pulse, effort: 0, has_given_up: false };
     let has_old = assertion.applications().any(|(function, _)| function == Function::Old);
     let earlier = has_old.then(|| judge.with_results(first, None));
     let store = judge.with_results(last, earlier.as_ref());
     let judged = match judge.value(assertion.program.root, &store) {
-        Some(Value::Truth(true)) => Judged::Met,
-        None if judge.has_given_up => Judged::Unknown,
-        _ => Judged::Unmet,
+        Some(Value::Truth(true)) => AssertionResult::Met,
+        None if judge.has_given_up => AssertionResult::Unknown,
+        _ => AssertionResult::Unmet,
     };
     (judged, judge.effort + 4 * assertion.program.ids().len() as u64)
 }
 
-impl Judge<'_> {
+impl AssertionEvaluator<'_> {
     fn with_results(&mut self, store: &Store, earlier: Option<&Store>) -> Store {
         let mut store = store.clone();
         for (function, call) in self.assertion.applications() {

@@ -15,19 +15,19 @@ const LARGEST: u32 = 64;
 
 /// Passed by value, so that it stays in registers.
 #[derive(Clone, Copy)]
-pub struct InPlace<'a> {
+pub struct FastPath<'a> {
     program: &'a Program,
     machine: &'a Machine,
 }
 
 impl Machine {
     #[inline(always)]
-    pub(super) fn in_place<'a>(&'a self, program: &'a Program) -> InPlace<'a> {
-        InPlace { program, machine: self }
+    pub(super) fn in_place<'a>(&'a self, program: &'a Program) -> FastPath<'a> {
+        FastPath { program, machine: self }
     }
 }
 
-impl InPlace<'_> {
+impl FastPath<'_> {
     /// The value, and the steps that its derivation has.
     #[inline(always)]
     pub fn number(self, id: NodeId) -> Option<(i64, u32)> {

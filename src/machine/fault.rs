@@ -1,6 +1,6 @@
 //! Why a run cannot go on, and how to say so.
 
-use super::{Goal, Obstacle, Store, Unmet};
+use super::{Goal, Inapplicable, Obstacle, Store};
 use crate::base::words::{nearest, quote, thousands};
 use crate::base::{Diagnostic, Name, Severity, limits};
 use crate::syntax::{NodeId, Program, Term};
@@ -11,7 +11,7 @@ pub struct Fault {
     pub goal: Goal,
     pub phrase: Term,
     /// With [`Cause::NoRule`]: why each of its rules does not apply.
-    pub unmet: Vec<Unmet>,
+    pub unmet: Vec<Inapplicable>,
     /// The phrase to blame: the goal's own, or a part of its side condition.
     pub place: NodeId,
     pub cause: Cause,
@@ -154,7 +154,7 @@ impl Fault {
                 (stuck("division by zero").help("test the divisor first, with `if`"), "the divisor is 0")
             }
             Cause::NoRule if self.unmet.is_empty() => (stuck("this statement has none"), "a run cannot get past this"),
-            Cause::NoRule if let [Unmet { rule, obstacle: Obstacle::False(_), .. }] = &self.unmet[..] => {
+            Cause::NoRule if let [Inapplicable { rule, obstacle: Obstacle::False(_), .. }] = &self.unmet[..] => {
                 (stuck(&format!("the condition of {} is false", quote(rule.id.id()))), "at this goal")
             }
             Cause::NoInput(name) => {

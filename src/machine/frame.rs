@@ -2,8 +2,8 @@
 
 use super::{Application, Store};
 use crate::base::{Int, Name};
-use crate::rules::{Place, Rule};
-use crate::syntax::{Head, LogicOp, Node, NodeId, Program, Term};
+use crate::rules::{ConditionPlace, Rule};
+use crate::syntax::{Constructor, LogicOp, Node, NodeId, Program, Term};
 
 /// A judgment to derive, less its store, which only a replay knows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,7 +24,7 @@ pub enum Value {
 impl Value {
     /// Of a numeral or a truth value.
     pub fn of(program: &Program, term: &Term) -> Option<Value> {
-        if let Head::Bool(holds) = program.head(term) {
+        if let Constructor::Bool(holds) = program.head(term) {
             Some(Value::Truth(holds))
         } else {
             program.numeral(term).cloned().map(Value::Number)
@@ -43,9 +43,9 @@ impl From<Value> for Term {
 
 /// A side condition with its values. A `Term::Meta` is a store: 0 is the goal's, and `k` the result of premise `k`.
 #[derive(Clone, Debug)]
-pub struct Side {
+pub struct SideCondition {
     pub condition: Term,
-    pub place: Place,
+    pub place: ConditionPlace,
 }
 
 /// An open goal.

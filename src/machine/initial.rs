@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Machine, Semantics, Store, admit, admit_store};
 use crate::base::{Diagnostic, Name};
-use crate::rules::Gait;
+use crate::rules::StepKind;
 use crate::syntax::{GivenStore, Program};
 
 #[derive(Clone, Default)]
@@ -54,7 +54,7 @@ impl Initial {
         &self,
         program: Arc<Program>,
         semantics: &Semantics,
-        gait: Gait,
+        gait: StepKind,
     ) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
         let (store, semantics) =
             (self.store(program.store.as_ref()), self.semantics(program.store.as_ref(), semantics));

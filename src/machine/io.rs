@@ -7,16 +7,16 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use super::{Cause, Control, Machine, Store};
-use crate::base::{Expense, Int, Pulse, limits};
+use crate::base::{Cost, Int, Progress, limits};
 use crate::rules::Numbers;
-use crate::syntax::{Effect, Form, Term};
+use crate::syntax::{Effect, Production, Term};
 
 /// The lines that a run has printed. A copy costs a pointer.
 #[derive(Clone, Debug, Default)]
-pub struct Output(Option<Arc<Line>>);
+pub struct Output(Option<Arc<OutputLine>>);
 
 #[derive(Debug)]
-struct Line {
+struct OutputLine {
     text: Box<str>,
     earlier: Output,
     /// These three are of all lines up to this one.
@@ -39,19 +39,19 @@ impl Output {
     }
 
     /// What [`Output::print`] takes.
-    pub fn expense<'a>(form: Form, values: impl Iterator<Item = &'a Int>, store: &'a Store) -> Expense {
-        const PER_VALUE: Expense = Expense { steps: 20, bytes: 100 };
+    pub fn expense<'a>(form: Production, values: impl Iterator<Item = &'a Int>, store: &'a Store) -> Cost {
+        const PER_VALUE: Cost = Cost { steps: 20, bytes: 100 };
         let printed_store = (form.effect() == Some(Effect::PrintStore)).then(|| store.iter().map(|(_, value)| value));
         let texts = form.words().map(|word| word.text.len() as u64).sum::<u64>();
-        let start = Expense { steps: texts / 8, bytes: PER_VALUE.bytes + texts };
+        let start = Cost { steps: texts / 8, bytes: PER_VALUE.bytes + texts };
         let values = values.chain(printed_store.into_iter().flatten());
-        values.fold(start, |sum, value| sum + PER_VALUE + Expense::of_digits(value))
+        values.fold(start, |sum, value| sum + PER_VALUE + Cost::of_digits(value))
     }
 
     /// Adds what a `print` of this form gives. Returns its length.
     pub fn print<'a>(
         &mut self,
-        form: Form,
+        form: Production,
         values: impl Iterator<Item = &'a Int>,
         store: &Store,
     ) -> Result<usize, Cause> {
@@ -75,10 +75,11 @@ impl Output {
         let mut hasher = DefaultHasher::new();
         (&*self, text).hash(&mut hasher);
         let (count, bytes, hash) = (self.len() + 1, self.bytes() + text.len() + 1, hasher.finish());
-        *self = Output(Some(Arc::new(Line { text: text.into(), earlier: std::mem::take(self), count, bytes, hash })));
+        *self =
+            Output(Some(Arc::new(OutputLine { text: text.into(), earlier: std::mem::take(self), count, bytes, hash })));
     }
 
-    fn latest_first(&self) -> impl Iterator<Item = &Arc<Line>> {
+    fn latest_first(&self) -> impl Iterator<Item = &Arc<OutputLine>> {
         std::iter::successors(self.0.as_ref(), |line| line.earlier.0.as_ref())
     }
 
@@ -108,7 +109,7 @@ impl Hash for Output {
 }
 
 /// The derived drop would recurse once for each line.
-impl Drop for Line {
+impl Drop for OutputLine {
     fn drop(&mut self) {
         let mut earlier = self.earlier.0.take();
         while let Some(mut line) = earlier.and_then(Arc::into_inner) {
@@ -118,7 +119,7 @@ impl Drop for Line {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Dialogue {
+pub struct Io {
     /// All copies of a machine share it.
     tape: Arc<Mutex<Tape>>,
     /// How many integers it has read.
@@ -146,7 +147,7 @@ pub enum Showing {
     Common,
 }
 
-impl Dialogue {
+impl Io {
     fn tape(&self) -> MutexGuard<'_, Tape> {
         self.tape.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -160,7 +161,7 @@ impl Machine {
     /// For a machine at its first step. It shares nothing with the one that it is a copy of.
     pub fn with_input(self, input: Vec<Int>) -> Machine {
         let tape = Arc::new(Mutex::new(Tape { input, shown: 0 }));
-        Machine { dialogue: Dialogue { tape, ..Dialogue::default() }, ..self }
+        Machine { dialogue: Io { tape, ..Io::default() }, ..self }
     }
 
     /// Also what the user has typed for it.
@@ -179,7 +180,7 @@ impl Machine {
     }
 
     /// The lines that the user has not seen yet.
-    pub fn show_output(&self, showing: Showing, pulse: &mut dyn Pulse) {
+    pub fn show_output(&self, showing: Showing, pulse: &mut dyn Progress) {
         let last = self.dialogue.common_lines.filter(|_| showing == Showing::Common).unwrap_or(self.output().len());
         let mut tape = self.dialogue.tape();
         if last > tape.shown && pulse.show_lines(&self.output().lines_after(tape.shown)[..last - tape.shown]) {
@@ -188,7 +189,7 @@ impl Machine {
     }
 
     /// Shows the lines that are new, and asks for input if the run has stopped for want of it.
-    pub fn attend(&mut self, showing: Showing, pulse: &mut dyn Pulse) {
+    pub fn attend(&mut self, showing: Showing, pulse: &mut dyn Progress) {
         self.show_output(showing, pulse);
         let wanted =
             self.fault().and_then(|fault| if let Cause::NoInput(name) = fault.cause { Some(name) } else { None });

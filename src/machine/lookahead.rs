@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::frame::core_rule;
 use super::interpreter::{Application, Evaluator};
-use super::{Branch, Choices, Control, Goal, Machine, Observer, Side, Store, Value, evaluate};
-use crate::base::{Flow, Pulse};
-use crate::rules::{Category, Place, Rule, RuleSchema, Unset};
-use crate::syntax::{Head, Node, NodeId, Schematic, Sort, Term};
+use super::{Branch, Choices, Control, Goal, Machine, Observer, SideCondition, Store, Value, evaluate};
+use crate::base::{Flow, Progress};
+use crate::rules::{Category, ConditionPlace, Rule, RuleSchema, Unset};
+use crate::syntax::{Constructor, Node, NodeId, Schematic, Sort, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Foreseen {
+pub enum Lookahead {
     Rule(Rule),
     NoRule,
     /// A premise that takes longer than the look ahead will settle it.
@@ -37,14 +37,14 @@ impl Observer for Settling {
 
 impl Machine {
     /// The rule that will derive the goal at `node`. It looks at most `steps` ahead.
-    pub fn rule_for(&self, node: NodeId, choices: &Choices, steps: u64, pulse: &mut dyn Pulse) -> Foreseen {
-        if let Head::Form(form) = self.head_at(node)
+    pub fn rule_for(&self, node: NodeId, choices: &Choices, steps: u64, pulse: &mut dyn Progress) -> Lookahead {
+        if let Constructor::Form(form) = self.head_at(node)
             && form.effect().is_some()
         {
             return self
                 .rules()
-                .plan(Head::Form(form))
-                .map_or(Foreseen::NoRule, |plan| Foreseen::Rule(plan.routes[0].rule.id));
+                .plan(Constructor::Form(form))
+                .map_or(Lookahead::NoRule, |plan| Lookahead::Rule(plan.routes[0].rule.id));
         }
         if self.follows_written_rules(node) {
             let start =
@@ -61,7 +61,9 @@ impl Machine {
             let has_no_rule = scout
                 .fault()
                 .is_some_and(|fault| fault.is_stuck() && (fault.goal.step == 1 || scout.is_in_expression()));
-            return settling.0.map_or(if has_no_rule { Foreseen::NoRule } else { Foreseen::Unsettled }, Foreseen::Rule);
+            return settling
+                .0
+                .map_or(if has_no_rule { Lookahead::NoRule } else { Lookahead::Unsettled }, Lookahead::Rule);
         }
         let (phrase, short_circuits) = (&self.program[node], self.switches.short_circuits);
         let rule = core_rule(phrase, short_circuits, None).or_else(|| {
@@ -71,7 +73,7 @@ impl Machine {
             };
             core_rule(phrase, short_circuits, Some(first))
         });
-        rule.map_or(Foreseen::NoRule, Foreseen::Rule)
+        rule.map_or(Lookahead::NoRule, Lookahead::Rule)
     }
 
     fn is_in_expression(&self) -> bool {
@@ -79,13 +81,13 @@ impl Machine {
     }
 
     /// Each rule for the next goal, or only the `wanted` one.
-    pub fn previews(&self, wanted: Option<Rule>, pulse: &mut dyn Pulse) -> Option<Vec<Preview>> {
+    pub fn previews(&self, wanted: Option<Rule>, pulse: &mut dyn Progress) -> Option<Vec<Preview>> {
         let phrase = self.phrase()?;
         let plan = self.semantics.rules.plan(self.program.head(&phrase))?;
         let (mut application, mut evaluator) =
             (Application::new(plan.clone()), Evaluator::new(self, self.next_goal()?.node, pulse));
         application.start(&self.program, phrase);
-        let preview = |route: &crate::rules::compile::plan::Route| {
+        let preview = |route: &crate::rules::compile::plan::CompiledRule| {
             let route = route.foresight.as_deref().unwrap_or(route);
             let slots = &mut application.slots;
             // Also those after one that fails.
@@ -95,8 +97,11 @@ impl Machine {
             let known = |term: &Term| {
                 let is_a_value = match term {
                     Term::Meta(name) => route.rule.category(*name) == Category::Value,
-                    _ => matches!(term.made()?.head, Head::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)))
-                        .then_some(true)?,
+                    _ => matches!(
+                        term.made()?.head,
+                        Constructor::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_))
+                    )
+                    .then_some(true)?,
                 };
                 let own = route.bound(term)?;
                 let meaning = if is_a_value {
@@ -128,15 +133,18 @@ impl Machine {
             return matches!(self.program[goal.node], Node::Choice(..));
         }
         let mut scout = self.clone();
-        let _ = scout.run(goal.step, &Choices::asking_from(self.choices_made), &mut (), &mut crate::base::Patience(16));
+        let _ = scout.run(goal.step, &Choices::asking_from(self.choices_made), &mut (), &mut crate::base::Fuel(16));
         scout.is_choosing()
     }
 
     /// The side conditions of a core statement that has begun in `store`.
-    pub fn core_sides(&self, phrase: &Term, store: &Store, pulse: &mut dyn Pulse) -> Vec<Side> {
+    pub fn core_sides(&self, phrase: &Term, store: &Store, pulse: &mut dyn Progress) -> Vec<SideCondition> {
         let &Term::Source(node) = phrase else { return Vec::new() };
         let head = self.program[node].head();
-        if self.switches.derives_expressions || self.switches.replaced.contains(head) || matches!(head, Head::Form(_)) {
+        if self.switches.derives_expressions
+            || self.switches.replaced.contains(head)
+            || matches!(head, Constructor::Form(_))
+        {
             return Vec::new();
         }
         // It has begun, so any unset variable in it was read as zero.
@@ -145,8 +153,8 @@ impl Machine {
             let (sort, value) =
                 (self.program[expression].sort(), evaluate(&self.program, expression, store, &semantics, pulse).ok()?);
             let meaning = Term::schematic(Schematic::Meaning(sort), [expression.into(), Term::Meta(0)]);
-            let place = if sort == Sort::Truth { Place::Beside } else { Place::InStore };
-            Some(Side { condition: Term::equation(meaning, value.into()), place })
+            let place = if sort == Sort::Truth { ConditionPlace::Beside } else { ConditionPlace::InStore };
+            Some(SideCondition { condition: Term::equation(meaning, value.into()), place })
         };
         self.program[node]
             .children()

@@ -1,8 +1,8 @@
 //! How the rest of natsem watches a run, and pauses it.
 
-use super::{Application, Goal, Machine, Side, Value};
+use super::{Application, Goal, Machine, SideCondition, Value};
 use crate::base::{Flow, Int, Name};
-use crate::rules::{Place, Rule};
+use crate::rules::{ConditionPlace, Rule};
 use crate::syntax::{NodeId, Program, Term};
 
 /// A goal has concluded. A statement's result is the machine's store.
@@ -24,13 +24,16 @@ impl Conclusion<'_> {
     }
 
     /// But for those of a core statement, which are known when it begins.
-    pub fn sides(&self, program: &Program) -> Vec<Side> {
+    pub fn sides(&self, program: &Program) -> Vec<SideCondition> {
         let Some(((left, right), value)) = self.operands.zip(self.value) else {
             return self.application.map(Application::sides).unwrap_or_default();
         };
         let operation =
             Term::new(program[self.goal.node].head(), [left, right].map(|operand| Term::Number(operand.clone())));
-        vec![Side { condition: Term::equation(operation, value.clone().into()), place: Place::AfterPremises }]
+        vec![SideCondition {
+            condition: Term::equation(operation, value.clone().into()),
+            place: ConditionPlace::AfterPremises,
+        }]
     }
 }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::Name;
-use crate::rules::{Numbers, RuleSet, Rules, Switches, Unset};
+use crate::rules::{Numbers, RuleSet, Rules, SemanticsOptions, Unset};
 
 #[derive(Clone, Debug)]
 pub struct Semantics {
@@ -29,8 +29,8 @@ impl Semantics {
         self.numbers.unwrap_or(self.rules.switches.numbers)
     }
 
-    pub fn switches(&self) -> Switches {
-        Switches { unset: self.unset(), numbers: self.numbers(), ..self.rules.switches }
+    pub fn switches(&self) -> SemanticsOptions {
+        SemanticsOptions { unset: self.unset(), numbers: self.numbers(), ..self.rules.switches }
     }
 
     /// Those that outrank the rule set, as they are typed.

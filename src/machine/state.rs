@@ -11,15 +11,15 @@
 use std::sync::Arc;
 
 use super::frame::core_rule;
-use super::io::Dialogue;
+use super::io::Io;
 use super::stack::Stack;
-use super::transitions::Run;
+use super::transitions::Execution;
 use super::{
     Application, Cause, Choices, Fault, Frame, Goal, Observer, OpenGoal, Scope, Semantics, Stage, Store, Value,
 };
-use crate::base::{Expense, Flow, Name, Pulse};
-use crate::rules::{Heads, Rule, Rules, Switches, Unset};
-use crate::syntax::{Head, Node, NodeId, Program, Term};
+use crate::base::{Cost, Flow, Name, Progress};
+use crate::rules::{Heads, Rule, Rules, SemanticsOptions, Unset};
+use crate::syntax::{Constructor, Node, NodeId, Program, Term};
 
 /// The time it takes to set a machine up.
 const STEPS_TO_START: u64 = 40;
@@ -39,7 +39,7 @@ pub enum Control {
 pub struct Machine {
     pub(super) program: Arc<Program>,
     pub(super) semantics: Semantics,
-    pub(super) switches: Switches,
+    pub(super) switches: SemanticsOptions,
     pub(super) control: Control,
     /// The phrase of the next goal, if a rule has made it.
     pub(super) made: Option<Term>,
@@ -50,7 +50,7 @@ pub struct Machine {
     pub(super) scopes: Stack<Scope>,
     /// Boxed, so that a call and its return each move one word.
     pub store: Box<Store>,
-    pub(super) dialogue: Dialogue,
+    pub(super) dialogue: Io,
     pub(super) steps: u64,
     /// The time that large integers have taken, in steps.
     pub(super) surcharge: u64,
@@ -79,7 +79,7 @@ impl Machine {
             operands: Stack::default(),
             scopes: Stack::default(),
             store: Box::new(store),
-            dialogue: Dialogue::default(),
+            dialogue: Io::default(),
             steps: 0,
             surcharge: 0,
             open_calls: 0,
@@ -100,9 +100,15 @@ impl Machine {
     ///
     /// Large integers use fuel up faster, so it may return sooner, though never without a step.
     /// The result says whether the observer asked for the pause. `pulse` is asked only inside a very long step.
-    pub fn run<O: Observer>(&mut self, until: u64, choices: &Choices, observer: &mut O, pulse: &mut dyn Pulse) -> Flow {
+    pub fn run<O: Observer>(
+        &mut self,
+        until: u64,
+        choices: &Choices,
+        observer: &mut O,
+        pulse: &mut dyn Progress,
+    ) -> Flow {
         let program = self.program.clone();
-        Run::new(self, &program, until, choices, observer, pulse).go()
+        Execution::new(self, &program, until, choices, observer, pulse).go()
     }
 
     /// Steps until `position` steps are done or the run ends.
@@ -178,14 +184,14 @@ impl Machine {
     }
 
     #[inline]
-    pub fn head_at(&self, node: NodeId) -> Head {
+    pub fn head_at(&self, node: NodeId) -> Constructor {
         self.made.as_ref().map_or_else(|| self.program[node].head(), |made| self.program.head(made))
     }
 
     /// Whether the next goal is one for the general frame.
     pub(super) fn follows_written_rules(&self, node: NodeId) -> bool {
         let head = self.program[node].head();
-        self.made.is_some() || matches!(head, Head::Form(_)) || self.switches.replaced.contains(head)
+        self.made.is_some() || matches!(head, Constructor::Form(_)) || self.switches.replaced.contains(head)
     }
 
     pub fn has_written_rules(&self) -> bool {
@@ -194,7 +200,7 @@ impl Machine {
 
     /// Whether a user's rules derive the values of expressions.
     pub fn has_written_expressions(&self) -> bool {
-        self.switches.derives_expressions && self.switches.replaced.contains(Head::Num)
+        self.switches.derives_expressions && self.switches.replaced.contains(Constructor::Num)
     }
 
     /// False only if no run of the program can make a choice.
@@ -289,7 +295,7 @@ impl Machine {
         &self,
         program: &Arc<Program>,
         expression: NodeId,
-        pulse: &mut dyn Pulse,
+        pulse: &mut dyn Progress,
     ) -> Result<Value, Box<Fault>> {
         evaluate(program, expression, &self.store, &self.semantics.with_unset(self.unset()), pulse)
     }
@@ -316,7 +322,7 @@ pub fn evaluate(
     node: NodeId,
     store: &Store,
     semantics: &Semantics,
-    pulse: &mut dyn Pulse,
+    pulse: &mut dyn Progress,
 ) -> Result<Value, Box<Fault>> {
     derive_expression(program, node, store, semantics.clone(), pulse).0
 }
@@ -327,13 +333,17 @@ pub(super) fn derive_expression(
     node: NodeId,
     store: &Store,
     semantics: Semantics,
-    pulse: &mut dyn Pulse,
+    pulse: &mut dyn Progress,
 ) -> (Result<Value, Box<Fault>>, u64) {
     derive_value(Machine::new(program.clone(), semantics, store.clone()), node, pulse)
 }
 
 /// As [`derive_expression`], on a machine that is at its start.
-pub(super) fn derive_value(machine: Machine, node: NodeId, pulse: &mut dyn Pulse) -> (Result<Value, Box<Fault>>, u64) {
+pub(super) fn derive_value(
+    machine: Machine,
+    node: NodeId,
+    pulse: &mut dyn Progress,
+) -> (Result<Value, Box<Fault>>, u64) {
     let mut machine = machine.at(node);
     // An expression means what the core says, whatever rules a file gives for its judgments.
     (machine.switches.derives_expressions, machine.switches.replaced) = (true, Heads::NONE);
@@ -341,7 +351,7 @@ pub(super) fn derive_value(machine: Machine, node: NodeId, pulse: &mut dyn Pulse
         let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), pulse);
     }
     // The value is there already, so a budget that is spent by now stops only what comes next.
-    let _ = pulse.spend(Expense::steps(STEPS_TO_START + machine.steps));
+    let _ = pulse.spend(Cost::steps(STEPS_TO_START + machine.steps));
     let effort = machine.effort();
     match machine.control {
         Control::Done(Some(value)) => (Ok(value), effort),

@@ -8,10 +8,10 @@ use crate::syntax::{NodeId, Term};
 
 /// Two machines in equal situations have the same outcomes.
 #[derive(PartialEq, Eq, Hash)]
-pub struct Situation(Box<[Fact]>);
+pub struct StateKey(Box<[KeyPart]>);
 
 #[derive(PartialEq, Eq, Hash)]
-enum Fact {
+enum KeyPart {
     Inside(NodeId),
     Holds(Name, Int),
     /// It has read so many integers, and printed this.
@@ -25,30 +25,30 @@ enum Fact {
     Slot(Option<Term>),
 }
 
-fn bindings(store: &Store, unset: Unset) -> impl Iterator<Item = Fact> + use<> {
-    store.canonical(unset).into_iter().map(|(name, value)| Fact::Holds(name, value))
+fn bindings(store: &Store, unset: Unset) -> impl Iterator<Item = KeyPart> + use<> {
+    store.canonical(unset).into_iter().map(|(name, value)| KeyPart::Holds(name, value))
 }
 
 impl Machine {
     /// Of a machine that waits for a choice. The core's frames and all tails are left out: they follow from the rest.
-    pub fn situation(&self) -> Situation {
+    pub fn situation(&self) -> StateKey {
         let unset_at = |calls: u32| if calls > 0 { Unset::Zero } else { self.switches.unset };
         let mut calls = self.open_calls;
-        let mut facts: Vec<Fact> = self.goal().map(|goal| Fact::Inside(goal.node)).into_iter().collect();
+        let mut facts: Vec<KeyPart> = self.goal().map(|goal| KeyPart::Inside(goal.node)).into_iter().collect();
         facts.extend(bindings(&self.store, unset_at(calls)));
         if self.dialogue.read > 0 || !self.output().is_empty() {
-            facts.push(Fact::Dialogue(self.dialogue.read, self.output().clone()));
+            facts.push(KeyPart::Dialogue(self.dialogue.read, self.output().clone()));
         }
         for scope in self.scopes() {
             match scope {
                 Scope::Local { goal, name, hidden } => {
-                    facts.push(Fact::Inside(goal.node));
+                    facts.push(KeyPart::Inside(goal.node));
                     let hidden = hidden.clone().filter(|value| unset_at(calls) == Unset::Error || *value != Int::ZERO);
-                    facts.extend(hidden.map(|value| Fact::Holds(*name, value)));
+                    facts.extend(hidden.map(|value| KeyPart::Holds(*name, value)));
                 }
                 Scope::Caller { goal, store } => {
                     calls -= 1;
-                    facts.push(Fact::Inside(goal.node));
+                    facts.push(KeyPart::Inside(goal.node));
                     facts.extend(bindings(store, unset_at(calls)));
                 }
             }
@@ -59,19 +59,19 @@ impl Machine {
                     facts.extend(application.facts(open.goal.node, self.switches.unset))
                 }
                 // So that it is known which call each application belongs to.
-                (Stage::CallBody, _) => facts.push(Fact::Inside(open.goal.node)),
+                (Stage::CallBody, _) => facts.push(KeyPart::Inside(open.goal.node)),
                 _ => {}
             }
         }
-        Situation(facts.into())
+        StateKey(facts.into())
     }
 }
 
 impl Application {
-    fn facts(&self, node: NodeId, unset: Unset) -> Vec<Fact> {
-        let mut facts = vec![Fact::Applying { node, leg: self.leg as u32, candidates: self.candidates }];
+    fn facts(&self, node: NodeId, unset: Unset) -> Vec<KeyPart> {
+        let mut facts = vec![KeyPart::Applying { node, leg: self.leg as u32, candidates: self.candidates }];
         for datum in &self.slots.data {
-            facts.push(Fact::Slot(if let Datum::Term(term) = datum { Some(term.clone()) } else { None }));
+            facts.push(KeyPart::Slot(if let Datum::Term(term) = datum { Some(term.clone()) } else { None }));
             if let Datum::Store(store) = datum {
                 facts.extend(bindings(store, unset));
             }
@@ -80,14 +80,14 @@ impl Application {
     }
 }
 
-impl Situation {
+impl StateKey {
     pub fn footprint(&self) -> usize {
         let held = self.0.iter().map(|fact| match fact {
-            Fact::Holds(_, value) | Fact::Slot(Some(Term::Number(value))) => value.heap_bytes(),
-            Fact::Slot(Some(term)) => 16 * term.made_size() as usize,
+            KeyPart::Holds(_, value) | KeyPart::Slot(Some(Term::Number(value))) => value.heap_bytes(),
+            KeyPart::Slot(Some(term)) => 16 * term.made_size() as usize,
             // Each situation may have a few lines of its own.
-            Fact::Dialogue(_, output) => output.bytes().min(1_000),
-            Fact::Inside(_) | Fact::Applying { .. } | Fact::Slot(None) => 0,
+            KeyPart::Dialogue(_, output) => output.bytes().min(1_000),
+            KeyPart::Inside(_) | KeyPart::Applying { .. } | KeyPart::Slot(None) => 0,
         });
         size_of_val(&*self.0) + held.sum::<usize>()
     }

@@ -20,7 +20,7 @@ pub type Bindings = Vec<(Name, Int)>;
 /// A copy costs a pointer; a store that is not shared is updated in place.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
-    map: im::HashMap<Name, Entry, BuildHasherDefault<SerialHasher>>,
+    map: im::HashMap<Name, StoreValue, BuildHasherDefault<SerialHasher>>,
     /// Only entries of this era count. So one increment empties the store, and the next call can
     /// reuse its map: making and dropping a map costs more than all the rest of a call.
     era: u64,
@@ -31,7 +31,7 @@ pub struct Store {
 }
 
 #[derive(Clone, Debug)]
-struct Entry {
+struct StoreValue {
     era: u64,
     value: Int,
 }
@@ -72,7 +72,7 @@ impl Store {
     #[inline(always)]
     pub fn set(&mut self, name: Name, value: Int) -> Option<Int> {
         if let Int::Small(new) = value
-            && let Some(Entry { era, value: Int::Small(word) }) = self.map.get_mut(&name)
+            && let Some(StoreValue { era, value: Int::Small(word) }) = self.map.get_mut(&name)
         {
             let old = std::mem::replace(word, new);
             if std::mem::replace(era, self.era) == self.era {
@@ -104,7 +104,7 @@ impl Store {
             Some(value) => {
                 self.len += 1;
                 self.integer_bytes += value.heap_bytes();
-                self.map.insert(name, Entry { era: self.era, value })
+                self.map.insert(name, StoreValue { era: self.era, value })
             }
             None => self.map.remove(&name),
         };

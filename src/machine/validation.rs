@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{Semantics, Store};
 use crate::base::words::{nearest, quote};
 use crate::base::{Advice, Diagnostic, Int, Name};
-use crate::rules::{Gait, Numbers, Rules, Unset};
+use crate::rules::{Numbers, Rules, StepKind, Unset};
 use crate::syntax::{Node, NodeId, Program, foreign_value};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
@@ -13,7 +13,7 @@ pub fn admit(
     program: &Program,
     semantics: &Semantics,
     store: &Store,
-    gait: Gait,
+    gait: StepKind,
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
     refuse_other_gait(program, &semantics.rules, gait)?;
     if semantics.numbers() == Numbers::Naturals {
@@ -32,8 +32,8 @@ fn allow_integers() -> Advice {
 }
 
 /// A statement with no rule at all, such as `abort`, is only stuck.
-fn refuse_other_gait(program: &Program, rules: &Rules, gait: Gait) -> Result<(), Diagnostic> {
-    let (mut seen, other) = (HashSet::new(), if gait == Gait::Big { Gait::Small } else { Gait::Big });
+fn refuse_other_gait(program: &Program, rules: &Rules, gait: StepKind) -> Result<(), Diagnostic> {
+    let (mut seen, other) = (HashSet::new(), if gait == StepKind::Big { StepKind::Small } else { StepKind::Big });
     let first_uses = program.ids().take_while(|_| program.has_forms()).filter_map(|id| match &program[id] {
         Node::Form(node) if seen.insert(node.form) => Some((id, node.form)),
         _ => None,
@@ -42,15 +42,15 @@ fn refuse_other_gait(program: &Program, rules: &Rules, gait: Gait) -> Result<(),
         |&(_, form): &_| !rules.in_gait(gait).has_rules_for(form) && rules.in_gait(other).has_rules_for(form);
     let Some((id, form)) = first_uses.into_iter().find(is_foreign) else { return Ok(()) };
     let error = match gait {
-        Gait::Small => Diagnostic::error(format!("`{form}` has no small-step rules"))
+        StepKind::Small => Diagnostic::error(format!("`{form}` has no small-step rules"))
             .help("give it some, below a line `small-step` in its rule file"),
-        Gait::Big if form.infix().is_some() => Diagnostic::error(format!("`{form}` has no big-step rules"))
+        StepKind::Big if form.infix().is_some() => Diagnostic::error(format!("`{form}` has no big-step rules"))
             .help("a big-step premise runs its statement to the end at once, so no such rule can interleave two")
             .help(Advice::or_on_a_page(
                 "`natsem sequence` and `:sequence` take small steps; `natsem sequence --all` lists every outcome",
                 "the tab Small steps has its sequences, and all outcomes",
             )),
-        Gait::Big => Diagnostic::error(format!("`{form}` has no big-step rules")).help(Advice::or_on_a_page(
+        StepKind::Big => Diagnostic::error(format!("`{form}` has no big-step rules")).help(Advice::or_on_a_page(
             "`natsem sequence` and `:sequence` take it in small steps",
             "the tab Small steps has its sequence",
         )),
@@ -79,13 +79,13 @@ pub fn admit_input(input: &[Int], semantics: &Semantics) -> Result<(), Diagnosti
 }
 
 /// A variable that is read and never given a value, and that looks like a mistake.
-pub struct Slip {
+pub struct SuspectVariable {
     place: NodeId,
     name: &'static str,
     advice: Advice,
 }
 
-impl Slip {
+impl SuspectVariable {
     fn warning(self, program: &Program, consequence: &str) -> Diagnostic {
         let warning = Diagnostic::warning(format!("{} is never given a value, so {consequence}", quote(self.name)));
         let label = if foreign_value(self.name).is_some() { "here this is just a variable" } else { "read here" };
@@ -98,7 +98,7 @@ impl Slip {
 }
 
 /// Where unset means 0, a slip in a name or a word of another dialect would otherwise pass in silence.
-pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<Slip> {
+pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<SuspectVariable> {
     const SHORTEST: usize = 3;
     const MOST: usize = 5;
     let read_as_zero: Vec<NodeId> = match semantics.unset() {
@@ -123,11 +123,11 @@ pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<Sl
     let mut looked_up = 0;
     let slip = |(place, name): (_, &'static str)| {
         if let Some(advice) = foreign_value(name) {
-            return Some(Slip { place, name, advice: advice.into() });
+            return Some(SuspectVariable { place, name, advice: advice.into() });
         }
         looked_up += usize::from(could_be_slip(name));
         let near = (could_be_slip(name) && looked_up <= MOST).then(|| nearest(name, candidates.iter().copied()))??;
-        (!is_numbered(near)).then(|| Slip { place, name, advice: format!("did you mean `{near}`?").into() })
+        (!is_numbered(near)).then(|| SuspectVariable { place, name, advice: format!("did you mean `{near}`?").into() })
     };
     unknown.filter_map(slip).take(MOST).collect()
 }

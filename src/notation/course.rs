@@ -4,7 +4,7 @@ use crate::base::interned::Interner;
 use crate::base::{ArithOp, RelOp};
 use crate::rules::Rule;
 use crate::syntax::transition::unicode_arrow;
-use crate::syntax::{Closers, Head, Kind, LogicOp, Sort};
+use crate::syntax::{Closers, Constructor, LogicOp, Sort, TokenKind};
 
 /// A piece of a judgment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -26,7 +26,7 @@ pub enum Template {
 
 /// How a course writes its small steps.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Steps {
+pub struct StepNotation {
     pub configuration: Vec<Stencil>,
     pub arrow: Vec<Stencil>,
     pub step: Vec<Stencil>,
@@ -40,7 +40,7 @@ pub struct Steps {
 pub struct Course {
     /// By sort: the judgment, and the letter for its phrase if the course has given one.
     pub judgments: [(Vec<Stencil>, Option<char>); 3],
-    pub steps: Steps,
+    pub steps: StepNotation,
     /// The letter for a store.
     pub store: &'static str,
     /// As in `m[x ← 1]`.
@@ -51,9 +51,9 @@ pub struct Course {
     /// The keyword of a local, its binder and its closer.
     pub local: (&'static str, &'static str, Option<&'static str>),
     /// Where the course's is not the usual one. Later entries outrank earlier ones, here and in `names`.
-    pub spellings: Vec<(Kind, &'static str)>,
+    pub spellings: Vec<(TokenKind, &'static str)>,
     /// With a head, the name is that for one operator.
-    pub names: Vec<(Rule, Option<Head>, &'static str)>,
+    pub names: Vec<(Rule, Option<Constructor>, &'static str)>,
 }
 
 impl Course {
@@ -84,13 +84,13 @@ impl Course {
     }
 
     /// The name of `rule` as applied to a phrase with this head.
-    pub fn rule_name(&self, rule: Rule, head: Head) -> &'static str {
+    pub fn rule_name(&self, rule: Rule, head: Constructor) -> &'static str {
         let named = self.names.iter().rfind(|&&(own, only, _)| own == rule && only.is_none_or(|only| only == head));
         named.map_or_else(|| rule.id(), |(.., name)| name)
     }
 
     /// Its display names. With a head, one is for that operator.
-    pub fn names_of(&self, rule: Rule) -> impl Iterator<Item = (Option<Head>, &'static str)> {
+    pub fn names_of(&self, rule: Rule) -> impl Iterator<Item = (Option<Constructor>, &'static str)> {
         self.names.iter().filter(move |(own, ..)| *own == rule).map(|&(_, only, name)| (only, name))
     }
 
@@ -100,28 +100,28 @@ impl Course {
         if names.is_empty() { vec![rule.id()] } else { names }
     }
 
-    pub fn spelling(&self, kind: Kind) -> &'static str {
+    pub fn spelling(&self, kind: TokenKind) -> &'static str {
         self.spellings.iter().rfind(|(own, _)| *own == kind).map_or_else(|| kind.spelling(), |(_, text)| text)
     }
 
     /// Of an operator, a relation or a connective.
-    pub fn operator(&self, head: Head) -> Option<&'static str> {
+    pub fn operator(&self, head: Constructor) -> Option<&'static str> {
         OPERATORS.iter().find(|(own, _)| *own == head).map(|&(_, kind)| self.spelling(kind))
     }
 }
 
-pub const OPERATORS: [(Head, Kind); 13] = [
-    (Head::Arith(ArithOp::Add), Kind::Plus),
-    (Head::Arith(ArithOp::Sub), Kind::Minus),
-    (Head::Arith(ArithOp::Mul), Kind::Times),
-    (Head::Arith(ArithOp::Div), Kind::Divide),
-    (Head::Arith(ArithOp::Rem), Kind::Remainder),
-    (Head::Rel(RelOp::Eq), Kind::Equals),
-    (Head::Rel(RelOp::Ne), Kind::NotEqual),
-    (Head::Rel(RelOp::Lt), Kind::Less),
-    (Head::Rel(RelOp::Le), Kind::LessEqual),
-    (Head::Rel(RelOp::Gt), Kind::Greater),
-    (Head::Rel(RelOp::Ge), Kind::GreaterEqual),
-    (Head::Logic(LogicOp::And), Kind::And),
-    (Head::Logic(LogicOp::Or), Kind::Or),
+pub const OPERATORS: [(Constructor, TokenKind); 13] = [
+    (Constructor::Arith(ArithOp::Add), TokenKind::Plus),
+    (Constructor::Arith(ArithOp::Sub), TokenKind::Minus),
+    (Constructor::Arith(ArithOp::Mul), TokenKind::Times),
+    (Constructor::Arith(ArithOp::Div), TokenKind::Divide),
+    (Constructor::Arith(ArithOp::Rem), TokenKind::Remainder),
+    (Constructor::Rel(RelOp::Eq), TokenKind::Equals),
+    (Constructor::Rel(RelOp::Ne), TokenKind::NotEqual),
+    (Constructor::Rel(RelOp::Lt), TokenKind::Less),
+    (Constructor::Rel(RelOp::Le), TokenKind::LessEqual),
+    (Constructor::Rel(RelOp::Gt), TokenKind::Greater),
+    (Constructor::Rel(RelOp::Ge), TokenKind::GreaterEqual),
+    (Constructor::Logic(LogicOp::And), TokenKind::And),
+    (Constructor::Logic(LogicOp::Or), TokenKind::Or),
 ];

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use serde::Serialize;
 
 use crate::base::{Diagnostic, Int, Name, Position, Severity};
-use crate::check::messages::Marks;
-use crate::check::submission::Node;
-use crate::check::{Marked, Mistake};
-use crate::front::cli::table::Row;
+use crate::check::messages::Feedback;
+use crate::check::submission::WrittenNode;
+use crate::check::{CheckResult, Mistake};
+use crate::front::cli::table::FileRow;
 use crate::machine::{Cause, Output};
 use crate::notation::Charset;
 use crate::search::messages::endings::Status;
-use crate::search::{Behaviour, Difference, Space, Survey, Tally, Verdict, Violation};
+use crate::search::{Behaviour, Difference, StoreSpace, Tally, TestReport, Verdict, Violation};
 
 const VERSION: u32 = 1;
 
@@ -28,17 +28,17 @@ pub fn lines(output: &Output) -> Vec<String> {
 }
 
 #[derive(Serialize)]
-struct Document<T> {
+struct JsonDocument<T> {
     version: u32,
     status: Status,
     #[serde(flatten)]
-    problem: Option<Problem>,
+    problem: Option<ProblemJson>,
     #[serde(flatten)]
     body: T,
 }
 
 #[derive(Serialize)]
-struct Problem {
+struct ProblemJson {
     message: String,
     #[serde(skip_serializing_if = "Option::is_none")]
     line: Option<usize>,
@@ -46,15 +46,15 @@ struct Problem {
     column: Option<usize>,
 }
 
-impl Problem {
-    fn of(diagnostic: &Diagnostic) -> Problem {
+impl ProblemJson {
+    fn of(diagnostic: &Diagnostic) -> ProblemJson {
         let (position, message) = (diagnostic.position(), Charset::Unicode.show(&diagnostic.message));
-        Problem { message, line: position.map(|at| at.line), column: position.map(|at| at.column) }
+        ProblemJson { message, line: position.map(|at| at.line), column: position.map(|at| at.column) }
     }
 }
 
 pub fn document(status: Status, problem: Option<&Diagnostic>, body: impl Serialize) -> String {
-    let document = Document { version: VERSION, status, problem: problem.map(Problem::of), body };
+    let document = JsonDocument { version: VERSION, status, problem: problem.map(ProblemJson::of), body };
     serde_json::to_string(&document).expect("every key is a string") + "\n"
 }
 
@@ -71,9 +71,9 @@ pub fn within(json: String, charset: Charset) -> String {
 pub fn failure(status: Status, diagnostics: &[Diagnostic]) -> String {
     #[derive(Serialize)]
     struct Body {
-        errors: Vec<Problem>,
+        errors: Vec<ProblemJson>,
     }
-    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(Problem::of).collect();
+    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(ProblemJson::of).collect();
     document(status, diagnostics.first(), Body { errors })
 }
 
@@ -128,19 +128,19 @@ pub fn outcomes(behaviour: &Behaviour) -> String {
 
 /// What one program did on one store.
 #[derive(Serialize)]
-struct Side {
+struct BehaviourJson {
     status: Status,
     #[serde(flatten)]
     outcomes: Outcomes,
 }
 
-impl Side {
-    fn of(behaviour: &Behaviour) -> Side {
-        Side { status: Status::of_behaviour(behaviour), outcomes: Outcomes::of(behaviour) }
+impl BehaviourJson {
+    fn of(behaviour: &Behaviour) -> BehaviourJson {
+        BehaviourJson { status: Status::of_behaviour(behaviour), outcomes: Outcomes::of(behaviour) }
     }
 }
 
-fn survey<C>(survey: &Survey<C>, space: &Space, particulars: impl Serialize) -> String {
+fn survey<C>(survey: &TestReport<C>, space: &StoreSpace, particulars: impl Serialize) -> String {
     #[derive(Serialize)]
     struct Body<T> {
         #[serde(skip_serializing_if = "Option::is_none")]
@@ -177,31 +177,31 @@ fn survey<C>(survey: &Survey<C>, space: &Space, particulars: impl Serialize) -> 
     document(Status::of_survey(survey), None, body)
 }
 
-pub fn equivalence(found: &Survey<Difference>, space: &Space) -> String {
+pub fn equivalence(found: &TestReport<Difference>, space: &StoreSpace) -> String {
     #[derive(Serialize)]
     struct Sides {
-        a: Side,
-        b: Side,
+        a: BehaviourJson,
+        b: BehaviourJson,
     }
     let sides = found
         .counterexample
         .as_ref()
-        .map(|(_, Difference { sides: [a, b], .. })| Sides { a: Side::of(a), b: Side::of(b) });
+        .map(|(_, Difference { sides: [a, b], .. })| Sides { a: BehaviourJson::of(a), b: BehaviourJson::of(b) });
     survey(found, space, sides)
 }
 
-pub fn triple(found: &Survey<Violation>, space: &Space) -> String {
+pub fn triple(found: &TestReport<Violation>, space: &StoreSpace) -> String {
     #[derive(Serialize)]
     struct Particulars {
         #[serde(skip_serializing_if = "Option::is_none")]
         result: Option<StoreJson>,
         #[serde(skip_serializing_if = "Option::is_none")]
-        program: Option<Side>,
+        program: Option<BehaviourJson>,
         met_precondition: u64,
     }
     let violation = found.counterexample.as_ref().map(|(_, violation)| violation);
     let result = violation.and_then(|violation| Some(store(&violation.behaviour.outcomes[violation.outcome?].store)));
-    let program = violation.map(|violation| Side::of(&violation.behaviour));
+    let program = violation.map(|violation| BehaviourJson::of(&violation.behaviour));
     survey(found, space, Particulars { result, program, met_precondition: found.range.relevant })
 }
 
@@ -218,32 +218,32 @@ pub fn with_warnings(document: &str, warnings: &[Diagnostic]) -> String {
     #[derive(Serialize)]
     struct Warnings {
         #[serde(skip_serializing_if = "Vec::is_empty")]
-        warnings: Vec<Problem>,
+        warnings: Vec<ProblemJson>,
     }
     let warnings = warnings.iter().filter(|own| own.severity == Severity::Warning);
-    extended(document, Warnings { warnings: warnings.map(Problem::of).collect() })
+    extended(document, Warnings { warnings: warnings.map(ProblemJson::of).collect() })
 }
 
 /// The row's document, with two more fields in front.
-pub fn graded(row: &Row) -> String {
+pub fn graded(row: &FileRow) -> String {
     let (file, command) = (serde_json::Value::from(&*row.file), serde_json::Value::from(row.command.as_deref()));
     with_warnings(&format!("{{\"file\":{file},\"command\":{command},{}", &row.document[1..]), &row.warnings)
 }
 
-pub fn for_file(row: &Row) -> String {
+pub fn for_file(row: &FileRow) -> String {
     with_warnings(&format!("{{\"file\":{},{}", serde_json::Value::from(&*row.file), &row.document[1..]), &row.warnings)
 }
 
-pub fn marks(marked: &Marked, marks: &Marks) -> String {
+pub fn marks(marked: &CheckResult, marks: &Feedback) -> String {
     #[derive(Serialize)]
-    struct Place {
+    struct PlaceJson {
         line: usize,
         column: usize,
     }
     #[derive(Serialize)]
     struct MistakeJson {
         #[serde(flatten)]
-        place: Place,
+        place: PlaceJson,
         kind: &'static str,
         message: String,
     }
@@ -252,17 +252,17 @@ pub fn marks(marked: &Marked, marks: &Marks) -> String {
         nodes: usize,
         correct: usize,
         mistakes: Vec<MistakeJson>,
-        open: Vec<Place>,
+        open: Vec<PlaceJson>,
         kind: &'static str,
         skipped: u64,
         rules: String,
         /// Scripts that met a limit have always had this list.
         #[serde(skip_serializing_if = "Option::is_none")]
-        errors: Option<[Problem; 0]>,
+        errors: Option<[ProblemJson; 0]>,
     }
-    let place = |node: &Node| {
+    let place = |node: &WrittenNode| {
         let Position { line, column } = marked.paper.source.position(node.places.whole.start);
-        Place { line, column }
+        PlaceJson { line, column }
     };
     let mistake = |own: &Mistake| MistakeJson {
         place: place(&marked.nodes[own.culprit(&marked.nodes)]),

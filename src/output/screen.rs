@@ -1,6 +1,6 @@
 //! Where human-readable output is going.
 
-use crate::base::Front;
+use crate::base::FrontEnd;
 use crate::notation::{Charset, Medium, Text, WHOLE};
 
 #[derive(Clone, Copy, Debug)]
@@ -8,11 +8,11 @@ pub struct Screen {
     pub charset: Charset,
     /// `None` for a pipe or a file, where results are never shortened.
     pub columns: Option<usize>,
-    pub front: Front,
+    pub front: FrontEnd,
 }
 
 impl Screen {
-    pub const PLAIN: Screen = Screen { charset: Charset::Unicode, columns: None, front: Front::Terminal };
+    pub const PLAIN: Screen = Screen { charset: Charset::Unicode, columns: None, front: FrontEnd::Terminal };
 
     pub const fn terminal(charset: Charset, columns: Option<usize>) -> Screen {
         Screen { charset, columns, ..Screen::PLAIN }

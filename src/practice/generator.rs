@@ -2,39 +2,39 @@
 
 use fastrand::Rng;
 
-use crate::base::{Patience, Source};
+use crate::base::{Fuel, Source};
 use crate::machine::{Choices, Initial, Machine, Semantics};
-use crate::syntax::{self, Context, Form, Piece, Sort};
+use crate::syntax::{self, ParseContext, Production, Sort, Symbol};
 
 /// Of the derivation.
 const NODES: std::ops::RangeInclusive<u64> = 5..=25;
 const TRIES: usize = 2_000;
 const VARIABLES: [&str; 2] = ["x", "y"];
 
-struct Maker {
+struct ProgramGenerator {
     random: Rng,
     /// Those that the rule set adds.
-    forms: Vec<Form>,
+    forms: Vec<Production>,
 }
 
 /// A machine at the start of a program that ends. `None` if the rules give none of the right size.
 pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
-    let context = Context { dialect: semantics.rules.dialect.clone(), ..Context::default() };
-    let mut maker = Maker { random: Rng::with_seed(seed), forms: semantics.rules.added_forms().collect() };
+    let context = ParseContext { dialect: semantics.rules.dialect.clone(), ..ParseContext::default() };
+    let mut maker = ProgramGenerator { random: Rng::with_seed(seed), forms: semantics.rules.added_forms().collect() };
     (0..TRIES).find_map(|tried| {
         // The added forms may have no rule that lets them end.
         maker.forms.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
         let text = format!("({}, {{x -> {}, y -> {}}})", maker.program(), maker.below(5), maker.below(5));
         let program = syntax::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
-        let (start, _) = Initial::default().start(program, semantics, crate::rules::Gait::Big).ok()?;
+        let (start, _) = Initial::default().start(program, semantics, crate::rules::StepKind::Big).ok()?;
         let mut machine = start.clone();
-        let _ = machine.run(NODES.end() + 1, Choices::ALL_LEFT, &mut (), &mut Patience(4));
+        let _ = machine.run(NODES.end() + 1, Choices::ALL_LEFT, &mut (), &mut Fuel(4));
         let is_plain = machine.store().iter().all(|(_, value)| !value.is_negative()) && machine.below_zero().is_none();
         (machine.is_done() && NODES.contains(&machine.steps()) && is_plain).then_some(start)
     })
 }
 
-impl Maker {
+impl ProgramGenerator {
     /// By 32 bits, so that a seed gives the same program on every system.
     fn below(&mut self, bound: usize) -> usize {
         self.random.u32(..bound as u32) as usize
@@ -66,10 +66,10 @@ impl Maker {
 
     fn form(&mut self) -> String {
         self.pick(&self.forms.clone()).written(|hole| match hole {
-            Piece::Phrase(Sort::Statement) => self.assignment(),
-            Piece::Phrase(Sort::Truth) => self.condition(),
-            Piece::Phrase(Sort::Number) => self.operand(),
-            Piece::Variable | Piece::Word(_) => self.pick(&VARIABLES).to_string(),
+            Symbol::Phrase(Sort::Statement) => self.assignment(),
+            Symbol::Phrase(Sort::Truth) => self.condition(),
+            Symbol::Phrase(Sort::Number) => self.operand(),
+            Symbol::Variable | Symbol::Word(_) => self.pick(&VARIABLES).to_string(),
         })
     }
 

@@ -6,16 +6,16 @@ use std::sync::Arc;
 
 pub use generator::exercise;
 
-use crate::base::{Diagnostic, Name, Pulse, limits};
-use crate::check::attempt::Unmet;
+use crate::base::{Diagnostic, Name, Progress, limits};
+use crate::check::attempt::FailedCondition;
 use crate::check::names::RuleNames;
 use crate::debugger::Timeline;
-use crate::derivation::{self, Concluded, Derivation, Detail, Mark};
+use crate::derivation::{self, Concluded, Derivation, Detail, OpenReason};
 use crate::machine::{Branch, Choices, Machine, Store, Trial, Value};
-use crate::rules::compile::plan::{Aim, Base, Plan, Route, START, Slot};
+use crate::rules::compile::plan::{Base, CompiledRule, Operation, Plan, START, Slot};
 use crate::rules::{Rule, RuleSchema, Unset};
 use crate::search::{self, StepLimits, Verdict};
-use crate::syntax::{self, Head, Term};
+use crate::syntax::{self, Constructor, Term};
 
 #[derive(Clone)]
 pub struct Practice {
@@ -24,7 +24,7 @@ pub struct Practice {
     questions: Arc<[Question]>,
     answered: usize,
     /// Of the question at hand.
-    pub help: Help,
+    pub help: HintLevel,
     /// By the rule's name, in the order of their first questions.
     pub tally: Vec<(&'static str, Score)>,
 }
@@ -37,7 +37,7 @@ pub enum Question {
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Help {
+pub enum HintLevel {
     #[default]
     None,
     Retried,
@@ -53,19 +53,19 @@ pub struct Score {
 }
 
 /// Why an answer is not taken. Only the first does not count as a try.
-pub enum Objection {
+pub enum WrongAnswer {
     Unreadable(Diagnostic),
     /// The rule is for another kind of phrase.
     OtherPhrase,
     /// The rule is for this kind, but does not apply. In the condition, a store is known by its slot.
-    Inapplicable(Arc<RuleSchema>, Option<Unmet>, Vec<(Slot, Store)>),
+    Inapplicable(Arc<RuleSchema>, Option<FailedCondition>, Vec<(Slot, Store)>),
     Value(Value),
     /// The variables that the answer has wrong, each with whether it should have kept its value.
     Store(Vec<(Name, bool)>),
 }
 
 /// Why there is nothing to practise on.
-pub enum Unfit {
+pub enum PracticeError {
     NoDerivation(Box<Verdict>),
     Refused(Diagnostic),
 }
@@ -78,24 +78,24 @@ impl Question {
 }
 
 impl Practice {
-    pub fn new(start: &Machine, pulse: &mut dyn Pulse) -> Result<Practice, Unfit> {
+    pub fn new(start: &Machine, pulse: &mut dyn Progress) -> Result<Practice, PracticeError> {
         Practice::along(start, None, pulse)
     }
 
-    fn along(start: &Machine, choices: Option<&Choices>, pulse: &mut dyn Pulse) -> Result<Practice, Unfit> {
+    fn along(start: &Machine, choices: Option<&Choices>, pulse: &mut dyn Progress) -> Result<Practice, PracticeError> {
         let (verdict, timeline) =
             search::derive_timeline(start, choices, StepLimits::new(Some(limits::PRACTICE_STEPS), 0), pulse);
         if !verdict.machine.is_done() {
-            return Err(Unfit::NoDerivation(Box::new(verdict)));
+            return Err(PracticeError::NoDerivation(Box::new(verdict)));
         }
-        let tree = derivation::build(&timeline, 1, Detail::Complete, Mark::Current, pulse);
-        let tree = Arc::new(tree.map_err(|refusal| Unfit::Refused(refusal.diagnostic()))?);
+        let tree = derivation::build(&timeline, 1, Detail::Complete, OpenReason::Current, pulse);
+        let tree = Arc::new(tree.map_err(|refusal| PracticeError::Refused(refusal.diagnostic()))?);
         Ok(Practice {
             timeline,
             questions: questions(&tree).into(),
             tree,
             answered: 0,
-            help: Help::None,
+            help: HintLevel::None,
             tally: Vec::new(),
         })
     }
@@ -113,8 +113,8 @@ impl Practice {
         let (rules, node) = (&semantics.rules, &nodes[question.node()]);
         match (question, &node.result) {
             (Question::Rule(_), _) => {
-                let is_in_question = |head: &Head| match head {
-                    Head::Form(_) => *head == program.head(&node.phrase),
+                let is_in_question = |head: &Constructor| match head {
+                    Constructor::Form(_) => *head == program.head(&node.phrase),
                     _ => head.sort() == program.head(&node.phrase).sort(),
                 };
                 let schemas = rules.schemas().into_iter().filter(|rule| rule.heads().iter().any(is_in_question));
@@ -141,8 +141,8 @@ impl Practice {
     }
 
     /// The tree as far as the answers have come, with the goal that is asked about as its present.
-    pub fn so_far(&self, pulse: &mut dyn Pulse) -> Result<Derivation, derivation::Refusal> {
-        let mut tree = derivation::build(&self.timeline, 1, Detail::Complete, Mark::Current, pulse)?;
+    pub fn so_far(&self, pulse: &mut dyn Progress) -> Result<Derivation, derivation::TreeError> {
+        let mut tree = derivation::build(&self.timeline, 1, Detail::Complete, OpenReason::Current, pulse)?;
         let Some(question) = self.question() else { return Ok(tree) };
         let mut last = question.node();
         while let (Question::Result(_), Some(&later)) = (question, tree.nodes[last].premises.last()) {
@@ -155,10 +155,10 @@ impl Practice {
             let node = &mut tree.nodes[index];
             node.premises.retain(|&premise| premise <= last);
             (node.result, open) = (None, node.premises.last().copied().filter(|_| index != question.node()));
-            node.sides.retain(|side| index != question.node() && side.place == crate::rules::Place::Beside);
+            node.sides.retain(|side| index != question.node() && side.place == crate::rules::ConditionPlace::Beside);
         }
         let present = &mut tree.nodes[question.node()];
-        present.mark = Some(Mark::Current);
+        present.mark = Some(OpenReason::Current);
         present.rule.take_if(|_| matches!(question, Question::Rule(_)));
         Ok(tree)
     }
@@ -179,13 +179,13 @@ impl Practice {
         });
         let (score, help) = (&mut self.tally[place].1, std::mem::take(&mut self.help));
         score.asked += 1;
-        score.at_first_try += usize::from(help == Help::None);
-        score.told += usize::from(help == Help::Told);
+        score.at_first_try += usize::from(help == HintLevel::None);
+        score.told += usize::from(help == HintLevel::Told);
         self.answered += 1;
     }
 
     /// Takes a right answer and goes on.
-    pub fn answer(&mut self, answer: &str, pulse: &mut dyn Pulse) -> Result<(), Objection> {
+    pub fn answer(&mut self, answer: &str, pulse: &mut dyn Progress) -> Result<(), WrongAnswer> {
         let judged = match self.question() {
             Some(Question::Rule(node)) => self.judge_rule(node, answer, pulse),
             Some(Question::Result(node)) => self.judge_result(node, answer),
@@ -193,8 +193,8 @@ impl Practice {
         };
         match &judged {
             Ok(()) => self.pass(),
-            Err(Objection::Unreadable(_)) => {}
-            Err(_) => self.help = self.help.max(Help::Retried),
+            Err(WrongAnswer::Unreadable(_)) => {}
+            Err(_) => self.help = self.help.max(HintLevel::Retried),
         }
         judged
     }
@@ -204,17 +204,20 @@ impl Practice {
         self.tree.semantics.rules.plan(self.tree.program.head(&self.tree.nodes[node].phrase))
     }
 
-    fn judge_rule(&mut self, node: usize, answer: &str, pulse: &mut dyn Pulse) -> Result<(), Objection> {
+    fn judge_rule(&mut self, node: usize, answer: &str, pulse: &mut dyn Progress) -> Result<(), WrongAnswer> {
         let (rules, head) = (&self.tree.semantics.rules, self.tree.program.head(&self.tree.nodes[node].phrase));
         let names = RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id));
         let answer = answer.trim();
         if !names.has(answer) {
             let error = Diagnostic::error(format!("{rules} has no rule {}", crate::base::words::quote(answer)));
-            return Err(Objection::Unreadable(error.help("Tab completes the names; `?` gives a hint")));
+            return Err(WrongAnswer::Unreadable(error.help("Tab completes the names; `?` gives a hint")));
         }
-        let plan = self.plan(node).ok_or(Objection::OtherPhrase)?;
-        let route =
-            plan.routes.iter().find(|route| names.is_of(answer, route.rule.id, head)).ok_or(Objection::OtherPhrase)?;
+        let plan = self.plan(node).ok_or(WrongAnswer::OtherPhrase)?;
+        let route = plan
+            .routes
+            .iter()
+            .find(|route| names.is_of(answer, route.rule.id, head))
+            .ok_or(WrongAnswer::OtherPhrase)?;
         if self.tree.nodes[node].rule != Some(route.rule.id) {
             let other = self
                 .by_other_choices(node, route.rule.id, pulse)
@@ -225,7 +228,7 @@ impl Practice {
         Ok(())
     }
 
-    fn why_not(&self, node: usize, plan: &Plan, route: &Route, pulse: &mut dyn Pulse) -> Objection {
+    fn why_not(&self, node: usize, plan: &Plan, route: &CompiledRule, pulse: &mut dyn Progress) -> WrongAnswer {
         let (machine, Derivation { nodes, stores, .. }) = (self.machine_at(node), &*self.tree);
         let results = nodes[node].premises.iter().filter_map(|&premise| match nodes[premise].result {
             Some(Concluded::Store(id)) => Some(stores.bindings(id).into_iter().collect::<Store>()),
@@ -235,19 +238,20 @@ impl Practice {
         let (route, phrase) = (route.foresight.as_deref().unwrap_or(route), nodes[node].phrase.clone());
         let mut trial = Trial::new(&machine, plan, phrase, nodes[node].goal.node).starting_in(machine.store().clone());
         let unmet = route.legs.iter().find_map(|leg| {
-            let unmet =
-                trial.obstacle(&leg.checks, pulse).map(|obstacle| Unmet::of(obstacle, &machine, plan, route, &trial));
-            if let (Aim::Derive { result, .. }, Some(store)) = (&leg.next.aim, results.next()) {
+            let unmet = trial
+                .obstacle(&leg.checks, pulse)
+                .map(|obstacle| FailedCondition::of(obstacle, &machine, plan, route, &trial));
+            if let (Operation::Derive { result, .. }, Some(store)) = (&leg.next.aim, results.next()) {
                 trial.give_store(*result, store.clone());
                 known.push((*result, store));
             }
-            unmet.map(|unmet| Unmet { is_about_a_node: false, ..unmet })
+            unmet.map(|unmet| FailedCondition { is_about_a_node: false, ..unmet })
         });
-        Objection::Inapplicable(route.rule.clone(), unmet, known)
+        WrongAnswer::Inapplicable(route.rule.clone(), unmet, known)
     }
 
     /// Where rules overlap, each that leads to a derivation is right.
-    fn by_other_choices(&self, node: usize, rule: Rule, pulse: &mut dyn Pulse) -> Option<Practice> {
+    fn by_other_choices(&self, node: usize, rule: Rule, pulse: &mut dyn Progress) -> Option<Practice> {
         let (first, routes) = (self.machine_at(node).choices_made(), self.plan(node)?.routes.len() as u64);
         (0..routes).find_map(|rights| {
             let mut choices = self.timeline.choices().clone();
@@ -259,14 +263,14 @@ impl Practice {
         })
     }
 
-    fn judge_result(&self, node: usize, answer: &str) -> Result<(), Objection> {
+    fn judge_result(&self, node: usize, answer: &str) -> Result<(), WrongAnswer> {
         let (Derivation { nodes, stores, .. }, unset) = (&*self.tree, self.machine_at(node).unset());
         let store_of = |id| stores.bindings(id).into_iter().collect::<Store>();
         let (before, due) = match &nodes[node].result {
             Some(Concluded::Store(after)) => (store_of(nodes[node].store), store_of(*after)),
             Some(Concluded::Value(due)) => {
-                let given = value_in(answer, due).map_err(Objection::Unreadable)?;
-                return if given == *due { Ok(()) } else { Err(Objection::Value(given)) };
+                let given = value_in(answer, due).map_err(WrongAnswer::Unreadable)?;
+                return if given == *due { Ok(()) } else { Err(WrongAnswer::Value(given)) };
             }
             None => return Ok(()),
         };
@@ -274,14 +278,14 @@ impl Practice {
         let last = nodes[node].premises.last().and_then(|&last| nodes[last].result.as_ref());
         let later = if let Some(&Concluded::Store(id)) = last { Some(store_of(id)) } else { None };
         let readings = [Some(before.clone()), later].into_iter().flatten().map(|base| store_in(answer, base));
-        let readings: Vec<Store> = readings.collect::<Result<_, _>>().map_err(Objection::Unreadable)?;
+        let readings: Vec<Store> = readings.collect::<Result<_, _>>().map_err(WrongAnswer::Unreadable)?;
         if readings.iter().any(|given| given.agrees_with(&due, unset)) {
             return Ok(());
         }
         let mut wrong: Vec<Name> = readings[0].differences(&due, unset).collect();
         wrong.sort_by_cached_key(|name| name.as_str());
         wrong.dedup();
-        Err(Objection::Store(
+        Err(WrongAnswer::Store(
             wrong
                 .into_iter()
                 .map(|name| (name, before.read(name, Unset::Error) == due.read(name, Unset::Error)))
@@ -333,14 +337,17 @@ fn questions(tree: &Derivation) -> Vec<Question> {
             }
             (Question::Result(_), Some(route)) => {
                 let is_of_premise = |slot| {
-                    route.legs.iter().any(|leg| matches!(leg.next.aim, Aim::Derive { result, .. } if result == slot))
+                    route
+                        .legs
+                        .iter()
+                        .any(|leg| matches!(leg.next.aim, Operation::Derive { result, .. } if result == slot))
                 };
                 let end = &route.legs[route.legs.len() - 1].next;
                 match (&end.aim, end.base) {
-                    (&Aim::Conclude(Some(Term::Meta(slot))), _) => !is_of_premise(slot),
+                    (&Operation::Conclude(Some(Term::Meta(slot))), _) => !is_of_premise(slot),
                     // The rule that was just named says it.
-                    (Aim::Conclude(Some(Term::Truth(_))), _) => routes.len() == 1,
-                    (Aim::Conclude(None), Base::Slot(slot)) => !is_of_premise(slot) || !end.updates.is_empty(),
+                    (Operation::Conclude(Some(Term::Truth(_))), _) => routes.len() == 1,
+                    (Operation::Conclude(None), Base::Slot(slot)) => !is_of_premise(slot) || !end.updates.is_empty(),
                     _ => true,
                 }
             }

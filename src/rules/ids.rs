@@ -73,16 +73,16 @@ impl fmt::Display for RuleSet {
 
 /// The two parts of a rule file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Gait {
+pub enum StepKind {
     Big,
     /// The rules after the line `small-step`.
     Small,
 }
 
-impl Gait {
+impl StepKind {
     /// What a derivation by such rules is called, in `--kind` and in JSON.
     pub fn answer(self) -> &'static str {
-        if self == Gait::Big { "tree" } else { "sequence" }
+        if self == StepKind::Big { "tree" } else { "sequence" }
     }
 }
 

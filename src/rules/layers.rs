@@ -3,20 +3,20 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::parse::{Keyword, RuleFile};
+use super::parse::{Directive, RuleFile};
 use super::request::EXTENSION;
-use super::{Addition, NamedBy, Reading, Request, RuleSet};
+use super::{Addition, NamedBy, RuleFileReader, RuleRequest, RuleSet};
 use crate::base::{Diagnostic, Source, limits};
 use crate::syntax::Errors;
 
 #[derive(Clone)]
 pub struct Layer {
     pub file: Arc<RuleFile>,
-    pub origin: Origin,
+    pub origin: LayerOrigin,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Origin {
+pub enum LayerOrigin {
     /// The machine's own transitions follow its rules.
     Course(RuleSet),
     Addition(Addition),
@@ -25,48 +25,48 @@ pub enum Origin {
 
 impl Layer {
     pub fn course(&self) -> Option<RuleSet> {
-        if let Origin::Course(course) = self.origin { Some(course) } else { None }
+        if let LayerOrigin::Course(course) = self.origin { Some(course) } else { None }
     }
 
     /// With its small-step part.
     pub fn whole(&self) -> Layer {
         match self.origin {
-            Origin::Course(set) => Layer::read(self.origin, set.id(), set.text()),
-            Origin::Addition(addition) => Layer::read(self.origin, addition.id(), addition.text()),
-            Origin::User => self.clone(),
+            LayerOrigin::Course(set) => Layer::read(self.origin, set.id(), set.text()),
+            LayerOrigin::Addition(addition) => Layer::read(self.origin, addition.id(), addition.text()),
+            LayerOrigin::User => self.clone(),
         }
     }
 
     /// Without its small-step part, which most runs never need.
-    fn built_in(origin: Origin, name: &str, text: &str) -> Layer {
+    fn built_in(origin: LayerOrigin, name: &str, text: &str) -> Layer {
         Layer::read(origin, name, text.split_once("\nsmall-step").map_or(text, |(big, _)| big))
     }
 
-    fn read(origin: Origin, name: &str, text: &str) -> Layer {
+    fn read(origin: LayerOrigin, name: &str, text: &str) -> Layer {
         let file =
             RuleFile::read(Source::new(format!("{name}.rules"), text)).expect("the tests read the built-in files");
         Layer { file: Arc::new(file), origin }
     }
 
     fn of(addition: Addition) -> Layer {
-        Layer::built_in(Origin::Addition(addition), addition.id(), addition.text())
+        Layer::built_in(LayerOrigin::Addition(addition), addition.id(), addition.text())
     }
 }
 
-pub fn layers(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Vec<Layer>, Errors> {
-    let mut stack = Stack { layers: vec![Layer::of(Addition::Common)], open: Vec::new(), requests: 0, read };
-    if !requests.first().is_some_and(Request::is_a_course) {
+pub fn layers(requests: &[RuleRequest], named_by: NamedBy, read: RuleFileReader) -> Result<Vec<Layer>, Errors> {
+    let mut stack = Layers { layers: vec![Layer::of(Addition::Common)], open: Vec::new(), requests: 0, read };
+    if !requests.first().is_some_and(RuleRequest::is_a_course) {
         stack.layers.extend(course(RuleSet::Simpl));
     }
     for request in requests {
         stack.count_request().map_err(|error| vec![error])?;
         match request {
-            Request::Course(set) => {
+            RuleRequest::Course(set) => {
                 while stack.layers.pop_if(|layer| layer.course().is_some()).is_some() {}
                 stack.layers.extend(course(*set));
             }
-            Request::Addition(addition) => stack.add_built_in(*addition),
-            Request::File(path) => stack.add(path, named_by, &|error| error)?,
+            RuleRequest::Addition(addition) => stack.add_built_in(*addition),
+            RuleRequest::File(path) => stack.add(path, named_by, &|error| error)?,
         }
     }
     Ok(stack.layers)
@@ -75,7 +75,7 @@ pub fn layers(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<
 /// With those that it is based on.
 fn course(set: RuleSet) -> Vec<Layer> {
     let sets = Vec::from_iter(std::iter::successors(Some(set), |set| set.base()));
-    sets.into_iter().rev().map(|set| Layer::built_in(Origin::Course(set), set.id(), set.text())).collect()
+    sets.into_iter().rev().map(|set| Layer::built_in(LayerOrigin::Course(set), set.id(), set.text())).collect()
 }
 
 /// Its errors quote its lines, so they are shown only if it is surely meant for a rule file.
@@ -86,16 +86,16 @@ fn read_file(source: &Arc<Source>, named_by: NamedBy) -> Result<RuleFile, Option
     RuleFile::read(source.clone()).map_err(|errors| may_quote().then_some(errors))
 }
 
-struct Stack<'a> {
+struct Layers<'a> {
     layers: Vec<Layer>,
     /// The files whose bases are being read, outermost first.
     open: Vec<Arc<Source>>,
     /// How many it has met.
     requests: usize,
-    read: Reading<'a>,
+    read: RuleFileReader<'a>,
 }
 
-impl Stack<'_> {
+impl Layers<'_> {
     fn count_request(&mut self) -> Result<(), Diagnostic> {
         self.requests += 1;
         let error =
@@ -115,7 +115,7 @@ impl Stack<'_> {
         if self.layers.iter().any(|layer| layer.file.source.is_version_of(&source)) {
             return Ok(());
         }
-        if self.open.len() + self.layers.iter().filter(|layer| layer.origin == Origin::User).count()
+        if self.open.len() + self.layers.iter().filter(|layer| layer.origin == LayerOrigin::User).count()
             >= limits::RULE_FILES
         {
             return Err(refuse(Diagnostic::error(format!("a rule set is limited to {} files", limits::RULE_FILES))));
@@ -126,26 +126,27 @@ impl Stack<'_> {
         };
         let file = read_file(&source, named_by).map_err(|errors| errors.unwrap_or_else(no_rule_file))?;
         self.open.push(source.clone());
-        for line in file.lines.iter().filter(|line| line.keyword == Keyword::BasedOn) {
+        for line in file.lines.iter().filter(|line| line.keyword == Directive::BasedOn) {
             let placed = |error: Diagnostic| error.at(line.argument, "named here").within(&source);
-            let bases = Request::list(file.slice(line.argument)).map_err(|why| vec![placed(Diagnostic::error(why))])?;
+            let bases =
+                RuleRequest::list(file.slice(line.argument)).map_err(|why| vec![placed(Diagnostic::error(why))])?;
             for base in bases {
                 self.count_request().map_err(|error| vec![placed(error)])?;
                 match base.relative_to(&source) {
-                    Request::Course(set) => self.put_under(set),
-                    Request::Addition(addition) => self.add_built_in(addition),
-                    Request::File(path) => self.add(&path, NamedBy::File, &placed)?,
+                    RuleRequest::Course(set) => self.put_under(set),
+                    RuleRequest::Addition(addition) => self.add_built_in(addition),
+                    RuleRequest::File(path) => self.add(&path, NamedBy::File, &placed)?,
                 }
             }
         }
         self.open.pop();
-        self.layers.push(Layer { file: Arc::new(file), origin: Origin::User });
+        self.layers.push(Layer { file: Arc::new(file), origin: LayerOrigin::User });
         Ok(())
     }
 
     fn add_built_in(&mut self, addition: Addition) {
         if addition != Addition::Common {
-            self.layers.retain(|layer| layer.origin != Origin::Addition(addition));
+            self.layers.retain(|layer| layer.origin != LayerOrigin::Addition(addition));
             self.layers.push(Layer::of(addition));
         }
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::layers::Origin;
-use super::{Category, Claim, Gait, Relation, RuleSchema, Rules};
+use super::layers::LayerOrigin;
+use super::{Category, PremiseKind, Relation, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
 use crate::base::words::quote;
 use crate::syntax::{Sort, Term};
@@ -23,7 +23,7 @@ impl Rules {
     }
 
     fn own_schemas(&self) -> impl Iterator<Item = &Arc<RuleSchema>> {
-        self.levels.iter().filter(|level| level.layer.origin == Origin::User).flat_map(|level| level.schemas())
+        self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).flat_map(|level| level.schemas())
     }
 
     /// The first rule for an expression, where no statement ever asks for one.
@@ -31,17 +31,17 @@ impl Rules {
         let rule = self.own_schemas().find(|rule| rule.conclusion.sort != Sort::Statement)?;
         let steps_an_expression = |rule: &&Arc<RuleSchema>| {
             let mut judgments = rule.premises.iter().filter_map(|premise| match &premise.claim {
-                Claim::Judgment(judgment) => Some(judgment),
-                Claim::Condition(_) => None,
+                PremiseKind::Judgment(judgment) => Some(judgment),
+                PremiseKind::Condition(_) => None,
             });
             rule.conclusion.sort == Sort::Statement
                 && judgments.any(|own| own.sort != Sort::Statement && matches!(own.relation, Relation::Steps(_)))
         };
         let (why, advice) = match self.gait {
-            Gait::Big if !self.switches.derives_expressions => {
+            StepKind::Big if !self.switches.derives_expressions => {
                 ("expressions are side conditions", "a line `expressions premises` lets rules derive them")
             }
-            Gait::Small if !self.schemas().iter().any(steps_an_expression) => (
+            StepKind::Small if !self.schemas().iter().any(steps_an_expression) => (
                 "expressions take no small steps",
                 "give the statements rules whose premise is a step of an expression",
             ),

@@ -14,8 +14,8 @@ mod request;
 mod schema;
 mod set;
 
-pub use ids::{Addition, Gait, Rule, RuleSet, bare};
-pub use options::{Division, Heads, Numbers, Switches, Unset};
-pub use request::{NamedBy, Reading, Request};
-pub use schema::{Category, Claim, Judgment, Metavariable, Place, Relation, RuleSchema};
+pub use ids::{Addition, Rule, RuleSet, StepKind, bare};
+pub use options::{Division, Heads, Numbers, SemanticsOptions, Unset};
+pub use request::{NamedBy, RuleFileReader, RuleRequest};
+pub use schema::{Category, ConditionPlace, Judgment, Metavariable, PremiseKind, Relation, RuleSchema};
 pub use set::Rules;

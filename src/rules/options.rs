@@ -1,6 +1,6 @@
 //! The points in which courses differ, apart from their rules and their notation.
 
-use crate::syntax::Head;
+use crate::syntax::Constructor;
 
 /// What reading a variable that has no value gives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,7 +38,7 @@ impl Numbers {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Switches {
+pub struct SemanticsOptions {
     pub unset: Unset,
     pub numbers: Numbers,
     pub division: Division,
@@ -51,9 +51,9 @@ pub struct Switches {
     pub replaced: Heads,
 }
 
-impl Switches {
+impl SemanticsOptions {
     /// Before any file has spoken.
-    pub(super) const BLANK: Switches = Switches {
+    pub(super) const BLANK: SemanticsOptions = SemanticsOptions {
         unset: Unset::Error,
         numbers: Numbers::Integers,
         division: Division::Truncate,
@@ -71,7 +71,7 @@ pub struct Heads(u16);
 impl Heads {
     pub const NONE: Heads = Heads(0);
 
-    pub fn contains(self, head: Head) -> bool {
+    pub fn contains(self, head: Constructor) -> bool {
         self.0 & Heads::NONE.with(head).0 != 0
     }
 
@@ -79,19 +79,19 @@ impl Heads {
         self == Heads::NONE
     }
 
-    pub fn with(self, head: Head) -> Heads {
+    pub fn with(self, head: Constructor) -> Heads {
         let bit = match head {
-            Head::Num | Head::Var | Head::Neg | Head::Arith(_) => 0,
-            Head::Bool(_) | Head::Rel(_) | Head::Not | Head::Logic(_) => 0,
-            Head::Skip => 1,
-            Head::Assign => 2,
-            Head::Seq => 3,
-            Head::If => 4,
-            Head::While => 5,
-            Head::Local => 6,
-            Head::Call { .. } => 7,
-            Head::Choice => 8,
-            Head::Form(_) | Head::Schematic(_) | Head::Atom => return self,
+            Constructor::Num | Constructor::Var | Constructor::Neg | Constructor::Arith(_) => 0,
+            Constructor::Bool(_) | Constructor::Rel(_) | Constructor::Not | Constructor::Logic(_) => 0,
+            Constructor::Skip => 1,
+            Constructor::Assign => 2,
+            Constructor::Seq => 3,
+            Constructor::If => 4,
+            Constructor::While => 5,
+            Constructor::Local => 6,
+            Constructor::Call { .. } => 7,
+            Constructor::Choice => 8,
+            Constructor::Form(_) | Constructor::Schematic(_) | Constructor::Atom => return self,
         };
         Heads(self.0 | 1 << bit)
     }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::parse::Keyword;
-use super::{Request, RuleSchema, Rules};
+use super::parse::Directive;
+use super::{RuleRequest, RuleSchema, Rules};
 
 impl RuleSchema {
     /// As it stands in its file.
@@ -16,8 +16,8 @@ impl Rules {
     /// Read as a user's file, this gives the same rules.
     pub fn text(&self) -> String {
         match self.requests[..] {
-            [Request::Course(course)] => return course.text().to_string(),
-            [Request::Addition(addition)] => return addition.text().to_string(),
+            [RuleRequest::Course(course)] => return course.text().to_string(),
+            [RuleRequest::Addition(addition)] => return addition.text().to_string(),
             _ => {}
         }
         let steps = Some(self.small_steps().additions()).filter(|steps| !steps.trim().is_empty());
@@ -46,15 +46,15 @@ impl Rules {
             for line in file.lines.iter().filter(|line| line.gait == self.gait) {
                 let first_word = file.slice(line.argument).split_whitespace().next().unwrap_or_default();
                 let holds = match line.keyword {
-                    Keyword::BasedOn | Keyword::SmallStep => false,
-                    Keyword::Syntax | Keyword::Auxiliary => {
+                    Directive::BasedOn | Directive::SmallStep => false,
+                    Directive::Syntax | Directive::Auxiliary => {
                         let form = super::parse::form_in(file, line.argument);
                         form_holds = form.is_ok_and(|(form, _)| !is_replaced(form));
                         form_holds
                     }
-                    Keyword::Means => form_holds,
-                    Keyword::Spelling | Keyword::Comment => true,
-                    Keyword::Name => !is_redefined(first_word) && self.find(first_word).is_ok(),
+                    Directive::Means => form_holds,
+                    Directive::Spelling | Directive::Comment => true,
+                    Directive::Name => !is_redefined(first_word) && self.find(first_word).is_ok(),
                     _ => index > last_course,
                 };
                 parts.extend(holds.then(|| (line.span.start, format!("{}\n", file.slice(line.span)))));

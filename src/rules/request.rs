@@ -11,7 +11,7 @@ use crate::base::{Diagnostic, Source, limits};
 pub(super) const EXTENSION: &str = ".rules";
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Request {
+pub enum RuleRequest {
     Course(RuleSet),
     Addition(Addition),
     File(PathBuf),
@@ -26,36 +26,36 @@ pub enum NamedBy {
 }
 
 /// Gives the text of a rule file.
-pub type Reading<'a> = &'a mut dyn FnMut(&Path, NamedBy) -> Result<Arc<Source>, Diagnostic>;
+pub type RuleFileReader<'a> = &'a mut dyn FnMut(&Path, NamedBy) -> Result<Arc<Source>, Diagnostic>;
 
-impl Request {
+impl RuleRequest {
     /// Each with its name.
-    pub fn built_in() -> impl Iterator<Item = (&'static str, Request)> {
-        let courses = RuleSet::ALL.map(|course| (course.id(), Request::Course(course)));
-        courses.into_iter().chain(Addition::ALL.map(|addition| (addition.id(), Request::Addition(addition))))
+    pub fn built_in() -> impl Iterator<Item = (&'static str, RuleRequest)> {
+        let courses = RuleSet::ALL.map(|course| (course.id(), RuleRequest::Course(course)));
+        courses.into_iter().chain(Addition::ALL.map(|addition| (addition.id(), RuleRequest::Addition(addition))))
     }
 
-    fn by_name(name: &str) -> Option<Request> {
-        Request::built_in().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, request)| request)
+    fn by_name(name: &str) -> Option<RuleRequest> {
+        RuleRequest::built_in().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, request)| request)
     }
 
-    pub fn named(name: &str) -> Result<Request, String> {
-        match Request::by_name(name) {
+    pub fn named(name: &str) -> Result<RuleRequest, String> {
+        match RuleRequest::by_name(name) {
             Some(request) => Ok(request),
-            None if name.contains(['.', '/', '\\']) => Ok(Request::File(name.into())),
+            None if name.contains(['.', '/', '\\']) => Ok(RuleRequest::File(name.into())),
             None => Err(unknown(name)),
         }
     }
 
     /// Several, one after another. A path may have spaces.
-    pub fn list(text: &str) -> Result<Vec<Request>, String> {
-        let (mut requests, rest) = Request::leading(text);
-        requests.extend((!rest.is_empty()).then(|| Request::named(rest)).transpose()?);
+    pub fn list(text: &str) -> Result<Vec<RuleRequest>, String> {
+        let (mut requests, rest) = RuleRequest::leading(text);
+        requests.extend((!rest.is_empty()).then(|| RuleRequest::named(rest)).transpose()?);
         Ok(requests)
     }
 
     /// Those at the start of `text`, and the rest of it.
-    fn leading(text: &str) -> (Vec<Request>, &str) {
+    fn leading(text: &str) -> (Vec<RuleRequest>, &str) {
         let is_gap = |c: char| c.is_whitespace() || matches!(c, ',' | '+');
         let is_quote = |c: char| "\"'“”‘’".contains(c);
         let (mut requests, mut rest) = (Vec::new(), text.trim());
@@ -64,10 +64,12 @@ impl Request {
             let word = rest.split(is_gap).next().unwrap_or_default();
             let ends = rest.match_indices(EXTENSION).map(|(at, _)| at + EXTENSION.len());
             let mut ends = ends.filter(|&end| rest[end..].chars().next().is_none_or(|c| is_gap(c) || is_quote(c)));
-            let (request, end) = match (Request::by_name(word), ends.next()) {
-                (Some(Request::Course(_)), _) if requests.iter().any(Request::is_a_course) => return (requests, rest),
+            let (request, end) = match (RuleRequest::by_name(word), ends.next()) {
+                (Some(RuleRequest::Course(_)), _) if requests.iter().any(RuleRequest::is_a_course) => {
+                    return (requests, rest);
+                }
                 (Some(request), _) => (request, word.len()),
-                (None, Some(end)) => (Request::File(rest[..end].trim_start_matches(is_quote).into()), end),
+                (None, Some(end)) => (RuleRequest::File(rest[..end].trim_start_matches(is_quote).into()), end),
                 (None, None) => return (requests, rest),
             };
             requests.push(request);
@@ -77,10 +79,10 @@ impl Request {
     }
 
     /// What a first line such as `// rules: eth loops.rules` asks for. Words after those are a remark.
-    pub fn declared_in(source: &Arc<Source>) -> Result<Vec<Request>, Diagnostic> {
+    pub fn declared_in(source: &Arc<Source>) -> Result<Vec<RuleRequest>, Diagnostic> {
         let line = source.line(1);
-        let list = source.slice(line).split_once(':').filter(|_| Request::is_declared_by(source.slice(line)));
-        match Request::leading(list.unwrap_or_default().1) {
+        let list = source.slice(line).split_once(':').filter(|_| RuleRequest::is_declared_by(source.slice(line)));
+        match RuleRequest::leading(list.unwrap_or_default().1) {
             (requests, rest) if requests.is_empty() && !rest.is_empty() => {
                 Err(Diagnostic::error(unknown(rest.split_whitespace().next().unwrap_or(rest)))
                     .at(line, "named here")
@@ -94,32 +96,32 @@ impl Request {
         line.trim_start().strip_prefix("//").is_some_and(|comment| comment.trim_start().starts_with("rules:"))
     }
 
-    pub(super) fn relative_to(self, source: &Source) -> Request {
-        if let Request::File(path) = &self { Request::File(source.beside(path)) } else { self }
+    pub(super) fn relative_to(self, source: &Source) -> RuleRequest {
+        if let RuleRequest::File(path) = &self { RuleRequest::File(source.beside(path)) } else { self }
     }
 
     pub fn is_a_course(&self) -> bool {
-        matches!(self, Request::Course(_))
+        matches!(self, RuleRequest::Course(_))
     }
 
     pub fn file(&self) -> Option<&Path> {
-        if let Request::File(path) = self { Some(path) } else { None }
+        if let RuleRequest::File(path) = self { Some(path) } else { None }
     }
 }
 
 /// As a user would name it.
-impl fmt::Display for Request {
+impl fmt::Display for RuleRequest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Request::Course(course) => f.write_str(course.id()),
-            Request::Addition(addition) => f.write_str(addition.id()),
-            Request::File(path) => path.display().fmt(f),
+            RuleRequest::Course(course) => f.write_str(course.id()),
+            RuleRequest::Addition(addition) => f.write_str(addition.id()),
+            RuleRequest::File(path) => path.display().fmt(f),
         }
     }
 }
 
 fn unknown(name: &str) -> String {
-    let advice = match nearest(name, Request::built_in().map(|(own, _)| own)) {
+    let advice = match nearest(name, RuleRequest::built_in().map(|(own, _)| own)) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("choose {}, or give a file whose name ends in `{EXTENSION}`", RuleSet::listed("or")),
     };

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Rule;
 use crate::base::{RelOp, Source, Span};
-use crate::syntax::{self, Head, LogicOp, Parts, Schematic, Sort, Term};
+use crate::syntax::{self, Constructor, LogicOp, Parts, Schematic, Sort, Term};
 
 #[derive(Clone, Debug)]
 pub struct RuleSchema {
@@ -52,13 +52,13 @@ pub enum List {
 
 #[derive(Clone, Debug)]
 pub struct Premise {
-    pub claim: Claim,
+    pub claim: PremiseKind,
     pub is_beside: bool,
     pub span: Span,
 }
 
 #[derive(Clone, Debug)]
-pub enum Claim {
+pub enum PremiseKind {
     Judgment(Judgment),
     Condition(Term),
 }
@@ -84,7 +84,7 @@ pub enum Relation {
 
 /// Where a side condition stands in a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Place {
+pub enum ConditionPlace {
     BeforePremises,
     AfterPremises,
     Beside,
@@ -93,26 +93,27 @@ pub enum Place {
 }
 
 /// What a condition does, once the names that it needs are known.
-pub enum Effect<'a> {
+pub enum ConditionEffect<'a> {
     Tests,
     Defines(u32, &'a Term),
 }
 
 /// `None` while the condition waits for a name.
-pub fn effect_of(condition: &Term, is_known: impl Fn(u32) -> bool) -> Option<Effect<'_>> {
+pub fn effect_of(condition: &Term, is_known: impl Fn(u32) -> bool) -> Option<ConditionEffect<'_>> {
     let is_ready = |term: &Term| term.metavariables().all(&is_known);
-    let equated = [Head::Rel(RelOp::Eq), Head::Schematic(Schematic::Same)].map(|head| condition.parts_of(head));
+    let equated =
+        [Constructor::Rel(RelOp::Eq), Constructor::Schematic(Schematic::Same)].map(|head| condition.parts_of(head));
     match equated.into_iter().flatten().next() {
-        _ if is_ready(condition) => Some(Effect::Tests),
-        Some([Term::Meta(name), other]) if is_ready(other) => Some(Effect::Defines(*name, other)),
-        Some([other, Term::Meta(name)]) if is_ready(other) => Some(Effect::Defines(*name, other)),
+        _ if is_ready(condition) => Some(ConditionEffect::Tests),
+        Some([Term::Meta(name), other]) if is_ready(other) => Some(ConditionEffect::Defines(*name, other)),
+        Some([other, Term::Meta(name)]) if is_ready(other) => Some(ConditionEffect::Defines(*name, other)),
         _ => None,
     }
 }
 
 /// The parts of a condition that `and` joins. Each is tested as soon as it can be, as if a comma stood there.
 pub fn conjuncts(condition: &Term) -> Vec<Term> {
-    let parts = condition.parts_of(Head::Logic(LogicOp::And));
+    let parts = condition.parts_of(Constructor::Logic(LogicOp::And));
     parts.map_or_else(|| vec![condition.clone()], |parts| parts.iter().flat_map(conjuncts).collect())
 }
 
@@ -150,18 +151,18 @@ impl Judgment {
     }
 }
 
-impl Claim {
+impl PremiseKind {
     pub fn terms(&self) -> Vec<&Term> {
         match self {
-            Claim::Judgment(judgment) => judgment.terms(),
-            Claim::Condition(condition) => vec![condition],
+            PremiseKind::Judgment(judgment) => judgment.terms(),
+            PremiseKind::Condition(condition) => vec![condition],
         }
     }
 
-    pub fn rewritten(&self, rewrite: &mut impl FnMut(&Term) -> Term) -> Claim {
+    pub fn rewritten(&self, rewrite: &mut impl FnMut(&Term) -> Term) -> PremiseKind {
         match self {
-            Claim::Judgment(judgment) => Claim::Judgment(judgment.rewritten(rewrite)),
-            Claim::Condition(condition) => Claim::Condition(rewrite(condition)),
+            PremiseKind::Judgment(judgment) => PremiseKind::Judgment(judgment.rewritten(rewrite)),
+            PremiseKind::Condition(condition) => PremiseKind::Condition(rewrite(condition)),
         }
     }
 }
@@ -178,45 +179,49 @@ impl RuleSchema {
     }
 
     /// The kinds of phrase that it concludes about. One call stands for all.
-    pub fn heads(&self) -> Vec<Head> {
+    pub fn heads(&self) -> Vec<Constructor> {
         match &self.conclusion.phrase {
             Term::Made(made) => match made.head {
-                Head::Schematic(Schematic::AnyArith) => crate::base::ArithOp::ALL.map(Head::Arith).to_vec(),
-                Head::Schematic(Schematic::AnyRel) => RelOp::ALL.map(Head::Rel).to_vec(),
+                Constructor::Schematic(Schematic::AnyArith) => {
+                    crate::base::ArithOp::ALL.map(Constructor::Arith).to_vec()
+                }
+                Constructor::Schematic(Schematic::AnyRel) => RelOp::ALL.map(Constructor::Rel).to_vec(),
                 head => vec![head],
             },
-            &Term::Truth(holds) => vec![Head::Bool(holds)],
-            _ if self.conclusion.sort == Sort::Truth => vec![Head::Bool(false), Head::Bool(true)],
-            _ => vec![Head::Num],
+            &Term::Truth(holds) => vec![Constructor::Bool(holds)],
+            _ if self.conclusion.sort == Sort::Truth => vec![Constructor::Bool(false), Constructor::Bool(true)],
+            _ => vec![Constructor::Num],
         }
     }
 
-    pub fn is_about(&self, head: Head) -> bool {
+    pub fn is_about(&self, head: Constructor) -> bool {
         match (head, self.conclusion.phrase.made().map(|made| made.head)) {
-            (Head::Form(form), Some(Head::Form(own)))
+            (Constructor::Form(form), Some(Constructor::Form(own)))
                 if let (Some(effect), Some(own)) = (form.effect(), own.effect()) =>
             {
                 (effect == syntax::Effect::Read) == (own == syntax::Effect::Read)
             }
-            (Head::Call { .. }, own) => matches!(own, Some(Head::Call { .. })),
-            (Head::Arith(_) | Head::Rel(_), Some(Head::Schematic(_))) | (_, None) => self.heads().contains(&head),
+            (Constructor::Call { .. }, own) => matches!(own, Some(Constructor::Call { .. })),
+            (Constructor::Arith(_) | Constructor::Rel(_), Some(Constructor::Schematic(_))) | (_, None) => {
+                self.heads().contains(&head)
+            }
             (_, Some(own)) => own == head,
         }
     }
 
     /// The premise as a side condition, with its place; `None` if it is a node of the tree.
     /// Where expressions are conditions, nothing but a judgment stands over a bar.
-    pub fn as_side(&self, index: usize, derives_expressions: bool) -> Option<(Term, Place)> {
-        let is_node = |premise: &Premise| matches!(&premise.claim, Claim::Judgment(own) if derives_expressions || own.gives_a_store());
+    pub fn as_side(&self, index: usize, derives_expressions: bool) -> Option<(Term, ConditionPlace)> {
+        let is_node = |premise: &Premise| matches!(&premise.claim, PremiseKind::Judgment(own) if derives_expressions || own.gives_a_store());
         let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
         let condition = match &premise.claim {
-            Claim::Judgment(judgment) => judgment.ends_in(judgment.meaning()),
-            Claim::Condition(condition) => condition.clone(),
+            PremiseKind::Judgment(judgment) => judgment.ends_in(judgment.meaning()),
+            PremiseKind::Condition(condition) => condition.clone(),
         };
         let place = match self.premises[..index].iter().any(is_node) {
-            _ if premise.is_beside || !derives_expressions => Place::Beside,
-            true => Place::AfterPremises,
-            false => Place::BeforePremises,
+            _ if premise.is_beside || !derives_expressions => ConditionPlace::Beside,
+            true => ConditionPlace::AfterPremises,
+            false => ConditionPlace::BeforePremises,
         };
         Some((condition, place))
     }

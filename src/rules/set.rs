@@ -6,26 +6,28 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::compile::plan::Plan;
 use super::compile::{calls, effects};
-use super::layers::{self, Layer, Origin};
-use super::parse::{self, Settings};
-use super::{Addition, Gait, Heads, NamedBy, Reading, Request, Rule, RuleSchema, RuleSet, Switches};
+use super::layers::{self, Layer, LayerOrigin};
+use super::parse::{self, Declarations};
+use super::{
+    Addition, Heads, NamedBy, Rule, RuleFileReader, RuleRequest, RuleSchema, RuleSet, SemanticsOptions, StepKind,
+};
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Name, Source, limits};
 use crate::notation::Course;
-use crate::syntax::{Dialect, Errors, Form, Head, Sort, Term};
+use crate::syntax::{Constructor, Dialect, Errors, Production, Sort, Term};
 
 pub struct Rules {
     /// What it was made from, to make it again.
-    pub requests: Vec<Request>,
+    pub requests: Vec<RuleRequest>,
     /// The part of the files whose rules these are.
-    pub gait: Gait,
+    pub gait: StepKind,
     pub course: &'static Course,
-    pub switches: Switches,
+    pub switches: SemanticsOptions,
     pub dialect: Arc<Dialect>,
     pub(super) levels: Vec<Level>,
     /// Stand for the rules of all `print`s and `read`s.
     effects: OnceLock<Vec<Arc<RuleSchema>>>,
-    plans: Mutex<HashMap<Head, Arc<Plan>>>,
+    plans: Mutex<HashMap<Constructor, Arc<Plan>>>,
     small_steps: OnceLock<Box<Rules>>,
 }
 
@@ -33,10 +35,10 @@ pub struct Rules {
 pub(super) struct Level {
     pub layer: Layer,
     /// Those that it declares. Earlier rules for them no longer hold.
-    pub forms: Vec<Form>,
+    pub forms: Vec<Production>,
     /// A course whose rules have `A⟦ ⟧` for premises is passed over where expressions are derived.
     derives_expressions: bool,
-    gait: Gait,
+    gait: StepKind,
     /// What its rules are read with.
     dialect: Dialect,
     /// A built-in file's are read only when they are needed, which most runs never do.
@@ -55,21 +57,23 @@ impl Rules {
     pub fn of(course: RuleSet) -> Arc<Rules> {
         static COURSES: [OnceLock<Arc<Rules>>; RuleSet::ALL.len()] = [const { OnceLock::new() }; _];
         let make = || {
-            Rules::build(&[Request::Course(course)], NamedBy::User, &mut |_, _| unreachable!("a course names no file"))
+            Rules::build(&[RuleRequest::Course(course)], NamedBy::User, &mut |_, _| {
+                unreachable!("a course names no file")
+            })
         };
         COURSES[course as usize].get_or_init(|| Arc::new(make().expect("the tests read the built-in files"))).clone()
     }
 
-    pub fn load(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Arc<Rules>, Errors> {
+    pub fn load(requests: &[RuleRequest], named_by: NamedBy, read: RuleFileReader) -> Result<Arc<Rules>, Errors> {
         match requests {
             [] => Ok(Rules::of(RuleSet::default())),
-            [Request::Course(course)] => Ok(Rules::of(*course)),
+            [RuleRequest::Course(course)] => Ok(Rules::of(*course)),
             _ => Rules::build(requests, named_by, read).map(Arc::new),
         }
     }
 
-    fn build(requests: &[Request], named_by: NamedBy, read: Reading) -> Result<Rules, Errors> {
-        let rules = Rules::of_layers(requests, layers::layers(requests, named_by, read)?, Gait::Big)?;
+    fn build(requests: &[RuleRequest], named_by: NamedBy, read: RuleFileReader) -> Result<Rules, Errors> {
+        let rules = Rules::of_layers(requests, layers::layers(requests, named_by, read)?, StepKind::Big)?;
         if rules.files().next().is_some() {
             let steps = rules.read_small_steps()?;
             rules.small_steps.get_or_init(|| steps);
@@ -79,38 +83,38 @@ impl Rules {
 
     fn read_small_steps(&self) -> Result<Box<Rules>, Errors> {
         let layers = self.levels.iter().map(|level| level.layer.whole()).collect();
-        Rules::of_layers(&self.requests, layers, Gait::Small).map(Box::new)
+        Rules::of_layers(&self.requests, layers, StepKind::Small).map(Box::new)
     }
 
     /// The same files, with the rules, names and notation of their small-step parts.
     pub fn small_steps(&self) -> &Rules {
         match self.gait {
-            Gait::Big => {
+            StepKind::Big => {
                 self.small_steps.get_or_init(|| self.read_small_steps().expect("the tests read the built-in files"))
             }
-            Gait::Small => self,
+            StepKind::Small => self,
         }
     }
 
-    pub fn in_gait(&self, gait: Gait) -> &Rules {
-        if gait == Gait::Small { self.small_steps() } else { self }
+    pub fn in_gait(&self, gait: StepKind) -> &Rules {
+        if gait == StepKind::Small { self.small_steps() } else { self }
     }
 
-    fn of_layers(requests: &[Request], layers: Vec<Layer>, gait: Gait) -> Result<Rules, Errors> {
-        let (mut settings, mut levels) = (Settings::new(gait), Vec::<Level>::new());
+    fn of_layers(requests: &[RuleRequest], layers: Vec<Layer>, gait: StepKind) -> Result<Rules, Errors> {
+        let (mut settings, mut levels) = (Declarations::new(gait), Vec::<Level>::new());
         for layer in layers {
             let forms = settings.take_in(&layer)?;
             let schemas = OnceLock::new();
             if layer.course().is_some() {
                 settings.switches.replaced = Heads::NONE;
-            } else if layer.origin == Origin::User {
+            } else if layer.origin == LayerOrigin::User {
                 let own = parse::schemas(&layer.file, gait, &settings.dialect)?;
                 let heads = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.heads());
                 settings.switches.replaced = heads.fold(settings.switches.replaced, Heads::with);
             }
             let dialect = match (layer.course(), gait) {
-                (Some(_), Gait::Big) => Dialect::default(),
-                (Some(_), Gait::Small) => levels[0].dialect.clone(),
+                (Some(_), StepKind::Big) => Dialect::default(),
+                (Some(_), StepKind::Small) => levels[0].dialect.clone(),
                 (None, _) => settings.dialect.clone(),
             };
             levels.push(Level {
@@ -122,9 +126,9 @@ impl Rules {
                 schemas,
             });
         }
-        let Settings { course, mut switches, mut dialect, .. } = settings;
+        let Declarations { course, mut switches, mut dialect, .. } = settings;
         // In a small-step rule, an expression that is taken whole is always a condition.
-        switches.derives_expressions &= gait == Gait::Big;
+        switches.derives_expressions &= gait == StepKind::Big;
         dialect.closers = course.closers;
         let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
         let (effects, plans, small_steps) = Default::default();
@@ -134,7 +138,7 @@ impl Rules {
     }
 
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
-        let is_a_course = |level: &&Level| level.layer.origin != Origin::User;
+        let is_a_course = |level: &&Level| level.layer.origin != LayerOrigin::User;
         let ids = |level: &Level| level.layer.file.rules(self.gait).map(|rule| rule.id).collect::<Vec<_>>();
         let mut seen: HashSet<Rule> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
         if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
@@ -164,18 +168,18 @@ impl Rules {
         let lines = self
             .levels
             .iter()
-            .filter(|level| level.layer.origin == Origin::User)
+            .filter(|level| level.layer.origin == LayerOrigin::User)
             .flat_map(|level| &level.layer.file.lines);
-        lines.into_iter().any(|line| line.keyword == parse::Keyword::BasedOn)
+        lines.into_iter().any(|line| line.keyword == parse::Directive::BasedOn)
     }
 
     pub fn has_addition(&self, addition: Addition) -> bool {
-        self.levels.iter().any(|level| level.layer.origin == Origin::Addition(addition))
+        self.levels.iter().any(|level| level.layer.origin == LayerOrigin::Addition(addition))
     }
 
     /// The user's.
     pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
-        self.levels.iter().filter(|level| level.layer.origin == Origin::User).map(|level| &level.layer.file.source)
+        self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).map(|level| &level.layer.file.source)
     }
 
     pub fn is_built_in(&self, schema: &RuleSchema) -> bool {
@@ -183,8 +187,8 @@ impl Rules {
     }
 
     /// The forms that a user's file declares, or an addition that the user asked for.
-    pub fn added_forms(&self) -> impl Iterator<Item = Form> {
-        let is_added = |form: &Form| self.levels[1..].iter().any(|level| level.forms.contains(form));
+    pub fn added_forms(&self) -> impl Iterator<Item = Production> {
+        let is_added = |form: &Production| self.levels[1..].iter().any(|level| level.forms.contains(form));
         self.dialect.forms.iter().copied().filter(is_added)
     }
 
@@ -197,27 +201,27 @@ impl Rules {
     }
 
     /// The level whose rules hold for a phrase with this head.
-    fn level_for(&self, head: Head) -> Option<&Level> {
+    fn level_for(&self, head: Constructor) -> Option<&Level> {
         let is_passed_over = |level: &Level| {
-            let is_for_other_phrases =
-                matches!(head, Head::Form(_)) || (self.switches.derives_expressions && !level.derives_expressions);
+            let is_for_other_phrases = matches!(head, Constructor::Form(_))
+                || (self.switches.derives_expressions && !level.derives_expressions);
             match level.layer.origin {
-                Origin::Course(course) if self.gait == Gait::Small => course != self.base().with_small_steps(),
-                Origin::Course(_) => is_for_other_phrases,
-                Origin::Addition(_) if self.gait == Gait::Small => false,
-                Origin::Addition(_) => !matches!(head, Head::Form(form) if level.forms.contains(&form)),
-                Origin::User => false,
+                LayerOrigin::Course(course) if self.gait == StepKind::Small => course != self.base().with_small_steps(),
+                LayerOrigin::Course(_) => is_for_other_phrases,
+                LayerOrigin::Addition(_) if self.gait == StepKind::Small => false,
+                LayerOrigin::Addition(_) => !matches!(head, Constructor::Form(form) if level.forms.contains(&form)),
+                LayerOrigin::User => false,
             }
         };
         self.levels.iter().rev().filter(|level| !is_passed_over(level)).find(|level| {
-            matches!(head, Head::Form(form) if level.forms.contains(&form))
+            matches!(head, Constructor::Form(form) if level.forms.contains(&form))
                 || level.schemas().iter().any(|schema| schema.is_about(head))
         })
     }
 
     /// Those that are drawn as the rule set: the common ones only if they were asked for.
     pub fn listed(&self) -> Vec<&Arc<RuleSchema>> {
-        if self.requests.contains(&Request::Addition(Addition::Common)) {
+        if self.requests.contains(&RuleRequest::Addition(Addition::Common)) {
             self.schemas()
         } else {
             self.held_in(&self.levels[1..])
@@ -233,9 +237,9 @@ impl Rules {
 
     fn held_in<'a>(&'a self, some: &'a [Level]) -> Vec<&'a Arc<RuleSchema>> {
         let mut levels = HashMap::new();
-        let mut holds = |level: &Level, head: Head| match head {
-            Head::Form(form) if !self.dialect.forms.contains(&form) => false,
-            _ if head.sort() != Sort::Statement && !self.switches.derives_expressions && self.gait == Gait::Big => {
+        let mut holds = |level: &Level, head: Constructor| match head {
+            Constructor::Form(form) if !self.dialect.forms.contains(&form) => false,
+            _ if head.sort() != Sort::Statement && !self.switches.derives_expressions && self.gait == StepKind::Big => {
                 false
             }
             _ => levels.entry(head).or_insert_with(|| self.level_for(head)).is_some_and(|own| std::ptr::eq(own, level)),
@@ -268,31 +272,32 @@ impl Rules {
 
     /// The variables that the user's rules name themselves, whatever the program.
     pub fn variables(&self) -> Vec<Name> {
-        let schemas = self.levels.iter().filter(|level| level.layer.origin == Origin::User).flat_map(Level::schemas);
+        let schemas =
+            self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).flat_map(Level::schemas);
         schemas
             .flat_map(|schema| schema.subterms())
             .filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
             .collect()
     }
 
-    pub fn has_rules_for(&self, form: Form) -> bool {
-        self.plan(Head::Form(form)).is_some_and(|plan| !plan.routes.is_empty())
+    pub fn has_rules_for(&self, form: Production) -> bool {
+        self.plan(Constructor::Form(form)).is_some_and(|plan| !plan.routes.is_empty())
     }
 
     /// How to apply the rules for a phrase with this head. `None` for a call with too many arguments.
-    pub fn plan(&self, head: Head) -> Option<Arc<Plan>> {
+    pub fn plan(&self, head: Constructor) -> Option<Arc<Plan>> {
         let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(plan) = plans.get(&head) {
             return Some(plan.clone());
         }
         let schemas = self.level_for(head).into_iter().flat_map(Level::schemas);
         let schemas = schemas.filter(|schema| schema.is_about(head)).map(|schema| match head {
-            Head::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
-            Head::Call { values, variables } => calls::written_out(schema, values, variables).ok().map(Arc::new),
+            Constructor::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
+            Constructor::Call { values, variables } => calls::written_out(schema, values, variables).ok().map(Arc::new),
             _ => Some(schema.clone()),
         });
         let schemas = match head {
-            Head::Form(form) if let Some(effect) = form.effect() => {
+            Constructor::Form(form) if let Some(effect) = form.effect() => {
                 vec![Arc::new(effects::rule_for(form, effect, self.gait))]
             }
             _ => schemas.collect::<Option<Vec<_>>>()?,
@@ -307,9 +312,9 @@ impl fmt::Display for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.base().fmt(f)?;
         self.levels[1..].iter().try_for_each(|level| match level.layer.origin {
-            Origin::Course(_) => Ok(()),
-            Origin::Addition(addition) => write!(f, " + {}", addition.id()),
-            Origin::User => write!(f, " + {}", level.layer.file.source.name),
+            LayerOrigin::Course(_) => Ok(()),
+            LayerOrigin::Addition(addition) => write!(f, " + {}", addition.id()),
+            LayerOrigin::User => write!(f, " + {}", level.layer.file.source.name),
         })
     }
 }

@@ -4,14 +4,14 @@
 //! If it fails or takes long, a search of the other paths runs beside it, turn and turn about.
 
 use super::OUTCOME_STEPS;
-use super::explorer::{Behaviour, Explorer, Order, PATIENCE, StepLimits, Trouble, replay};
-use crate::base::{Errand, Flow, Progress, Pulse};
-use crate::debugger::{Reached, Timeline};
-use crate::derivation::Mark;
+use super::explorer::{Behaviour, Explorer, FailureCause, Order, PATIENCE, StepLimits, replay};
+use crate::base::{Activity, Flow, Progress, Subtask};
+use crate::debugger::{ReplayEnd, Timeline};
+use crate::derivation::OpenReason;
 use crate::machine::{Choices, Machine, Repeat, RepeatWatch, SLICE, Showing};
 
 #[derive(Clone, Debug)]
-pub enum Ending {
+pub enum RunEnd {
     Done,
     /// The machine has the fault.
     Fault,
@@ -25,7 +25,7 @@ pub enum Ending {
 }
 
 pub struct Verdict {
-    pub ending: Ending,
+    pub ending: RunEnd,
     /// Where the reported path ended.
     pub machine: Machine,
     pub choices: Choices,
@@ -35,17 +35,17 @@ pub struct Verdict {
 
 impl Verdict {
     /// What a tree shows at the goal where the path ended.
-    pub fn mark(&self) -> Mark {
-        Mark::at_end(&self.machine, self.repeat())
+    pub fn mark(&self) -> OpenReason {
+        OpenReason::at_end(&self.machine, self.repeat())
     }
 
     pub fn repeat(&self) -> Option<&Repeat> {
-        if let Ending::Repeats(repeat) = &self.ending { Some(repeat) } else { None }
+        if let RunEnd::Repeats(repeat) = &self.ending { Some(repeat) } else { None }
     }
 }
 
 /// With `given` choices, only that path is followed.
-pub fn derive(start: &Machine, given: Option<&Choices>, step_limits: StepLimits, pulse: &mut dyn Pulse) -> Verdict {
+pub fn derive(start: &Machine, given: Option<&Choices>, step_limits: StepLimits, pulse: &mut dyn Progress) -> Verdict {
     derive_seeing(start, given, step_limits, pulse, |_| {})
 }
 
@@ -54,7 +54,7 @@ pub fn derive_timeline(
     start: &Machine,
     given: Option<&Choices>,
     step_limits: StepLimits,
-    pulse: &mut dyn Pulse,
+    pulse: &mut dyn Progress,
 ) -> (Verdict, Timeline) {
     let mut timeline = Timeline::new(start.clone(), given.cloned().unwrap_or_default());
     let mut verdict = derive_seeing(start, given, step_limits, pulse, |machine| timeline.record(machine));
@@ -66,8 +66,8 @@ pub fn derive_timeline(
     let position =
         verdict.machine.steps() + u64::from(verdict.machine.fault().is_some() && !verdict.machine.is_interrupted());
     let reached = if is_another_path { timeline.seek(position, pulse) } else { timeline.seek(position, &mut ()) };
-    if reached == Reached::Interrupt {
-        verdict = Verdict { ending: Ending::Interrupted, machine: timeline.now().clone(), exhausted: false, ..verdict };
+    if reached == ReplayEnd::Interrupt {
+        verdict = Verdict { ending: RunEnd::Interrupted, machine: timeline.now().clone(), exhausted: false, ..verdict };
     }
     (verdict, timeline)
 }
@@ -77,14 +77,14 @@ fn derive_seeing(
     start: &Machine,
     given: Option<&Choices>,
     step_limits: StepLimits,
-    pulse: &mut dyn Pulse,
+    pulse: &mut dyn Progress,
     see: impl FnMut(&Machine),
 ) -> Verdict {
-    let errand = &mut Errand::new(pulse, Progress::Step(1));
+    let errand = &mut Subtask::new(pulse, Activity::Step(1));
     let choices = given.unwrap_or(Choices::ALL_LEFT);
     let (machine, watch) = (start.clone(), RepeatWatch::new(step_limits.proofs));
     let showing = if given.is_some() { Showing::All } else { Showing::Common };
-    let mut path = Path { start, choices, showing, step_limits, machine, watch, ending: None, see };
+    let mut path = PreferredPath { start, choices, showing, step_limits, machine, watch, ending: None, see };
 
     let mut alone_until = None;
     while path.advance(errand) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
@@ -99,7 +99,7 @@ fn derive_seeing(
 }
 
 /// Gives the search and the preferred path a slice each in turn, until one of them has the answer.
-fn search_beside(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> Verdict {
+fn search_beside(mut path: PreferredPath<impl FnMut(&Machine)>, errand: &mut Subtask) -> Verdict {
     let step_limits = StepLimits {
         total_steps: path.step_limits.path_steps.saturating_mul(4).max(OUTCOME_STEPS),
         ..path.step_limits
@@ -118,7 +118,7 @@ fn search_beside(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> V
     let (done, mut behaviour) = (explorer.first_done.take(), explorer.finish());
     match done {
         Some(machine) => Verdict {
-            ending: Ending::Done,
+            ending: RunEnd::Done,
             machine,
             choices: behaviour.outcomes.swap_remove(0).choices,
             exhausted: false,
@@ -131,30 +131,30 @@ fn search_beside(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> V
 }
 
 /// The search has given up, so only a result of the preferred path says anything.
-fn last_hope(mut path: Path<impl FnMut(&Machine)>, errand: &mut Errand) -> Verdict {
+fn last_hope(mut path: PreferredPath<impl FnMut(&Machine)>, errand: &mut Subtask) -> Verdict {
     while path.advance(errand) {}
     let is_limit = path.machine.fault().is_some_and(|fault| !fault.is_stuck());
-    if matches!(path.ending, Some(Ending::Fault | Ending::Repeats(_))) && !is_limit {
-        path.ending = Some(Ending::Undecided);
+    if matches!(path.ending, Some(RunEnd::Fault | RunEnd::Repeats(_))) && !is_limit {
+        path.ending = Some(RunEnd::Undecided);
     }
     path.verdict()
 }
 
 /// The preferred way through the choices.
-struct Path<'a, F> {
+struct PreferredPath<'a, F> {
     start: &'a Machine,
     choices: &'a Choices,
     showing: Showing,
     step_limits: StepLimits,
     machine: Machine,
     watch: RepeatWatch,
-    ending: Option<Ending>,
+    ending: Option<RunEnd>,
     see: F,
 }
 
-impl<F: FnMut(&Machine)> Path<'_, F> {
+impl<F: FnMut(&Machine)> PreferredPath<'_, F> {
     /// Runs one slice, unless it has ended, and listens for an interrupt. Returns whether it goes on.
-    fn advance(&mut self, errand: &mut Errand) -> bool {
+    fn advance(&mut self, errand: &mut Subtask) -> bool {
         if self.ending.is_none() {
             (self.see)(&self.machine);
             let until = self.step_limits.path_steps.min(self.machine.steps() + SLICE);
@@ -165,15 +165,15 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
             }
             self.ending = self.ending();
         }
-        errand.progress = Progress::Step(self.machine.steps() + 1);
+        errand.progress = Activity::Step(self.machine.steps() + 1);
         if !self.machine.is_done() && errand.beat(errand.progress) == Flow::Pause {
-            self.ending = Some(Ending::Interrupted);
+            self.ending = Some(RunEnd::Interrupted);
         }
         self.ending.is_none()
     }
 
     /// Moves a machine that has repeated a goal back to the first repeat.
-    fn ending(&mut self) -> Option<Ending> {
+    fn ending(&mut self) -> Option<RunEnd> {
         let replay = |position| replay(self.start, self.choices, position);
         let is_out_of_steps = self.machine.steps() >= self.step_limits.path_steps;
         if is_out_of_steps {
@@ -184,39 +184,39 @@ impl<F: FnMut(&Machine)> Path<'_, F> {
             if self.machine.steps() != repeat.again - 1 {
                 self.machine = replay(repeat.again - 1);
             }
-            Some(Ending::Repeats(repeat))
+            Some(RunEnd::Repeats(repeat))
         } else if self.machine.is_done() {
-            Some(Ending::Done)
+            Some(RunEnd::Done)
         } else if self.machine.fault().is_some() {
-            Some(Ending::Fault)
+            Some(RunEnd::Fault)
         } else {
-            is_out_of_steps.then_some(Ending::OutOfSteps)
+            is_out_of_steps.then_some(RunEnd::OutOfSteps)
         }
     }
 
     /// Whether no other path can change the answer.
     fn is_settled(&self) -> bool {
-        matches!(self.ending, Some(Ending::Done | Ending::Interrupted))
+        matches!(self.ending, Some(RunEnd::Done | RunEnd::Interrupted))
     }
 
     fn verdict(self) -> Verdict {
-        let ending = self.ending.unwrap_or(Ending::Interrupted);
+        let ending = self.ending.unwrap_or(RunEnd::Interrupted);
         Verdict { ending, machine: self.machine, choices: self.choices.clone(), exhausted: false }
     }
 }
 
 /// Reports the leftmost path if its own failure is known, and otherwise one that never ends.
-fn no_derivation(start: &Machine, behaviour: Behaviour, leftmost: Option<(Ending, Machine)>) -> Verdict {
+fn no_derivation(start: &Machine, behaviour: Behaviour, leftmost: Option<(RunEnd, Machine)>) -> Verdict {
     let (ending, machine, choices) = match (leftmost, behaviour.diverges) {
-        (Some((ending @ (Ending::Fault | Ending::Repeats(_)), machine)), _) => (ending, machine, Choices::default()),
+        (Some((ending @ (RunEnd::Fault | RunEnd::Repeats(_)), machine)), _) => (ending, machine, Choices::default()),
         (_, Some(failure)) => match failure.trouble {
-            Trouble::Repeats(repeat) => {
+            FailureCause::Repeats(repeat) => {
                 let machine = replay(start, &failure.choices, repeat.again - 1);
-                (Ending::Repeats(repeat), machine, failure.choices)
+                (RunEnd::Repeats(repeat), machine, failure.choices)
             }
-            _ => (Ending::Cycle, after_choices(start, &failure.choices), failure.choices),
+            _ => (RunEnd::Cycle, after_choices(start, &failure.choices), failure.choices),
         },
-        _ => (Ending::Fault, replay(start, Choices::ALL_LEFT, u64::MAX), Choices::default()),
+        _ => (RunEnd::Fault, replay(start, Choices::ALL_LEFT, u64::MAX), Choices::default()),
     };
     Verdict { ending, machine, choices, exhausted: true }
 }

@@ -6,8 +6,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::explorer::{Behaviour, FinalStore, MOST_BYTES};
-use super::testing::{Finding, Inquiry, Survey, Trial, survey};
-use crate::base::{Int, Name, Pulse};
+use super::testing::{Runner, TestReport, TestResult, TestSetup, survey};
+use crate::base::{Int, Name, Progress};
 use crate::machine::{Bindings, Choices, Output, Semantics, Store};
 use crate::rules::Unset;
 use crate::syntax::{Effect, Program};
@@ -54,7 +54,7 @@ impl Results {
 }
 
 /// An initial store, and the steps that a run from it may take.
-type Run = (Bindings, u64);
+type RunKey = (Bindings, u64);
 
 /// The first program of a comparison.
 pub struct Reference {
@@ -62,7 +62,7 @@ pub struct Reference {
     /// The variables that can matter to it; `None` if any can.
     names: Option<HashSet<Name>>,
     /// `None` if it is compared only once.
-    known: Option<Mutex<HashMap<Run, Arc<OnceLock<Results>>>>>,
+    known: Option<Mutex<HashMap<RunKey, Arc<OnceLock<Results>>>>>,
     bytes: AtomicUsize,
 }
 
@@ -79,7 +79,7 @@ impl Reference {
     }
 
     /// Also returns the part of the store that it leaves alone, and its outcomes lack.
-    fn results(&self, trial: &mut Trial, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
+    fn results(&self, trial: &mut Runner, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
         let Some(known) = &self.known else {
             return (Arc::new(Results::of(trial.explore(&self.program, store)).into()), Vec::new());
         };
@@ -131,9 +131,9 @@ pub fn equivalence(
     reference: &Reference,
     other: &Arc<Program>,
     on: Option<&[Name]>,
-    inquiry: Inquiry,
-    pulse: &mut dyn Pulse,
-) -> Survey<Difference> {
+    inquiry: TestSetup,
+    pulse: &mut dyn Progress,
+) -> TestReport<Difference> {
     let (programs, unset) = ([&reference.program, other], inquiry.semantics.unset());
     let efforts = Cell::new((0, 0));
     let found = survey(inquiry, pulse, |trial, store| {
@@ -147,18 +147,18 @@ pub fn equivalence(
             shared.sort_by_key(|name| name.as_str());
             let is_agreed = on.is_none() && !shared.is_empty() && witness(results, Some(&shared), unset).is_none();
             let sides = programs.map(|program| trial.explore(program, store).explained(&trial.start(program, store)));
-            return Finding::Fails(Difference { sides, witness: found, agreed: is_agreed.then_some(shared) });
+            return TestResult::Fails(Difference { sides, witness: found, agreed: is_agreed.then_some(shared) });
         }
         let lags = |side: &Results, other: &Results| !side.complete && !other.outcomes.is_empty();
         if lags(first, second) || lags(second, first) {
-            Finding::Unseen
+            TestResult::Unseen
         } else if first.complete && second.complete {
-            if first.outcomes.is_empty() { Finding::Vacuous } else { Finding::Holds }
+            if first.outcomes.is_empty() { TestResult::Vacuous } else { TestResult::Holds }
         } else {
-            Finding::Undecided
+            TestResult::Undecided
         }
     });
     // A submission must not pass by wasting the time in which more stores would have been tried.
     let (of_reference, of_other) = efforts.get();
-    Survey { is_too_slow: reference.known.is_some() && !found.complete && of_other > 2 * of_reference, ..found }
+    TestReport { is_too_slow: reference.known.is_some() && !found.complete && of_other > 2 * of_reference, ..found }
 }

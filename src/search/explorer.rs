@@ -6,9 +6,9 @@
 use std::collections::{HashMap, HashSet, VecDeque};
 
 use crate::base::limits::MIB;
-use crate::base::{Errand, Flow, Int, Name, Progress, Pulse};
+use crate::base::{Activity, Flow, Int, Name, Progress, Subtask};
 use crate::machine::{
-    Bindings, Branch, Cause, Choices, Fault, Machine, Output, Proofs, Repeat, RepeatWatch, SLICE, Situation,
+    Bindings, Branch, Cause, Choices, Fault, Machine, Output, Proofs, Repeat, RepeatWatch, SLICE, StateKey,
 };
 
 pub const MOST_BYTES: usize = 256 * MIB;
@@ -48,7 +48,7 @@ pub struct FinalStore {
     pub choices: Choices,
 }
 
-pub enum Trouble {
+pub enum FailureCause {
     Stuck(Fault),
     Repeats(Repeat),
     /// The choices lead back to a situation they have been in.
@@ -56,8 +56,8 @@ pub enum Trouble {
 }
 
 /// A path with no derivation.
-pub struct Failure {
-    pub trouble: Trouble,
+pub struct FailedPath {
+    pub trouble: FailureCause,
     pub choices: Choices,
 }
 
@@ -70,8 +70,8 @@ pub struct Behaviour {
     pub interrupted: bool,
     /// Some path is stuck only because it wants more input.
     pub lacks_input: bool,
-    pub stuck: Option<Failure>,
-    pub diverges: Option<Failure>,
+    pub stuck: Option<FailedPath>,
+    pub diverges: Option<FailedPath>,
     /// The time it took, in steps.
     pub effort: u64,
 }
@@ -79,7 +79,7 @@ pub struct Behaviour {
 impl Behaviour {
     /// With the bounds of a runaway, which are worth finding only if they are shown.
     pub fn explained(mut self, start: &Machine) -> Behaviour {
-        if let Some(Failure { trouble: Trouble::Repeats(repeat), choices }) = &mut self.diverges
+        if let Some(FailedPath { trouble: FailureCause::Repeats(repeat), choices }) = &mut self.diverges
             && repeat.is_runaway()
         {
             *repeat = repeat.clone().sharpened(start, |position| replay(start, choices, position));
@@ -130,7 +130,7 @@ pub struct Explorer {
     step_limits: StepLimits,
     order: Order,
     tasks: VecDeque<Task>,
-    numbers: HashMap<Situation, usize>,
+    numbers: HashMap<StateKey, usize>,
     vertices: Vec<Vertex>,
     final_stores: HashSet<(Vec<(Name, Int)>, Output)>,
     /// The machine that found the first outcome.
@@ -142,12 +142,12 @@ pub struct Explorer {
     cut: bool,
 }
 
-pub fn explore(start: &Machine, step_limits: StepLimits, pulse: &mut dyn Pulse) -> Behaviour {
+pub fn explore(start: &Machine, step_limits: StepLimits, pulse: &mut dyn Progress) -> Behaviour {
     let mut explorer = Explorer::new(start, step_limits, Order::Fair);
-    let mut errand = Errand::new(pulse, Progress::Outcomes { found: 0, configurations: 0 });
+    let mut errand = Subtask::new(pulse, Activity::Outcomes { found: 0, configurations: 0 });
     while explorer.advance(&mut errand) && errand.beat(errand.progress) == Flow::Continue {
         let (found, configurations) = (explorer.found.outcomes.len(), explorer.vertices.len());
-        errand.progress = Progress::Outcomes { found, configurations };
+        errand.progress = Activity::Outcomes { found, configurations };
     }
     Behaviour { interrupted: errand.is_interrupted(), ..explorer.finish() }
 }
@@ -172,7 +172,7 @@ impl Explorer {
     }
 
     /// Works for about a slice, or to the first outcome. Returns whether there is more it can do.
-    pub fn advance(&mut self, pulse: &mut dyn Pulse) -> bool {
+    pub fn advance(&mut self, pulse: &mut dyn Progress) -> bool {
         let (until, had_outcome) = (self.found.effort + SLICE, self.first_done.is_some());
         while self.steps < self.step_limits.total_steps && self.bytes <= MOST_BYTES {
             let Some(task) = self.tasks.pop_front() else { break };
@@ -189,7 +189,7 @@ impl Explorer {
         false
     }
 
-    fn work_on(&mut self, mut task: Task, pulse: &mut dyn Pulse) {
+    fn work_on(&mut self, mut task: Task, pulse: &mut dyn Progress) {
         let (steps, effort, printed) = (task.machine.steps(), task.machine.effort(), task.machine.output().bytes());
         let mut choices = Choices::asking_from(task.machine.choices_made());
         if let Some((_, branch)) = task.edge.filter(|_| task.machine.is_choosing()) {
@@ -206,7 +206,7 @@ impl Explorer {
                 let choices = self.choices_to(task.edge);
                 let replay = |position| replay(&self.start, &choices, position);
                 let repeat = if repeat.is_runaway() { repeat } else { repeat.sharpened(machine, replay) };
-                self.found.diverges = Some(Failure { trouble: Trouble::Repeats(repeat), choices });
+                self.found.diverges = Some(FailedPath { trouble: FailureCause::Repeats(repeat), choices });
             }
         } else if machine.is_done() {
             self.record_outcome(&task);
@@ -215,7 +215,7 @@ impl Explorer {
             self.found.lacks_input |= matches!(fault.cause, Cause::NoInput(_));
             if fault.is_stuck() && self.found.stuck.is_none() {
                 let choices = self.choices_to(task.edge);
-                self.found.stuck = Some(Failure { trouble: Trouble::Stuck(fault.clone()), choices });
+                self.found.stuck = Some(FailedPath { trouble: FailureCause::Stuck(fault.clone()), choices });
             }
         } else if machine.is_choosing() {
             self.fork(&task);
@@ -274,7 +274,7 @@ impl Explorer {
 
     pub fn finish(mut self) -> Behaviour {
         if self.found.diverges.is_none() {
-            self.found.diverges = self.cycle().map(|choices| Failure { trouble: Trouble::Cycle, choices });
+            self.found.diverges = self.cycle().map(|choices| FailedPath { trouble: FailureCause::Cycle, choices });
         }
         Behaviour { complete: self.tasks.is_empty() && !self.cut, ..self.found }
     }

@@ -9,11 +9,11 @@ mod stores;
 mod testing;
 mod triple;
 
-pub use derive::{Ending, Verdict, derive, derive_timeline};
+pub use derive::{RunEnd, Verdict, derive, derive_timeline};
 pub use equivalence::{Difference, Reference, equivalence};
-pub use explorer::{Behaviour, Failure, FinalStore, StepLimits, Trouble, explore};
-pub use stores::{Range, Space};
-pub use testing::{Doubt, Inquiry, Survey, Tally};
+pub use explorer::{Behaviour, FailedPath, FailureCause, FinalStore, StepLimits, explore};
+pub use stores::{StoreSpace, ValueRange};
+pub use testing::{Doubt, Tally, TestReport, TestSetup};
 pub use triple::{Triple, Violation, triple};
 
 /// The steps that a search for all outcomes may take, unless told otherwise.

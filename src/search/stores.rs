@@ -23,17 +23,17 @@ const LARGER_STORES: usize = 400;
 
 /// Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Range {
+pub struct ValueRange {
     pub low: i64,
     pub high: i64,
 }
 
-impl Range {
-    pub fn default_for(numbers: Numbers) -> Range {
-        Range { low: if numbers == Numbers::Naturals { 0 } else { -8 }, high: 8 }
+impl ValueRange {
+    pub fn default_for(numbers: Numbers) -> ValueRange {
+        ValueRange { low: if numbers == Numbers::Naturals { 0 } else { -8 }, high: 8 }
     }
 
-    /// The inverse of [`Range::value`], for a range that starts at 0 or lies evenly around it.
+    /// The inverse of [`ValueRange::value`], for a range that starts at 0 or lies evenly around it.
     pub(super) fn rank(self, value: i64) -> u64 {
         if self.low >= 0 { value.unsigned_abs() } else { 2 * value.unsigned_abs() - u64::from(value > 0) }
     }
@@ -58,19 +58,19 @@ impl Range {
     }
 }
 
-impl fmt::Display for Range {
+impl fmt::Display for ValueRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}..{}", self.low, self.high)
     }
 }
 
-impl FromStr for Range {
+impl FromStr for ValueRange {
     type Err = &'static str;
 
-    fn from_str(text: &str) -> Result<Range, Self::Err> {
+    fn from_str(text: &str) -> Result<ValueRange, Self::Err> {
         let number = |text: &str| text.trim().trim_start_matches('=').parse().ok();
         match text.split_once("..").and_then(|(low, high)| Some((number(low)?, number(high)?))) {
-            Some((low, high)) if low <= high => Ok(Range { low, high }),
+            Some((low, high)) if low <= high => Ok(ValueRange { low, high }),
             Some(_) => Err("the low end comes first"),
             None => Err("write two 64-bit integers as LO..HI, such as -3..10"),
         }
@@ -84,34 +84,34 @@ fn size(ranks: &[u64]) -> (Option<u64>, u64) {
     (ranks.iter().copied().max(), ranks.iter().sum())
 }
 
-pub struct Space {
+pub struct StoreSpace {
     /// The variables that vary, sorted.
     pub names: Vec<Name>,
-    pub range: Range,
+    pub range: ValueRange,
     fixed: Store,
     /// The further values that are worth a try, by size.
     numerals: Vec<i64>,
     /// What each run may read.
     pub input: Vec<Int>,
     /// Where the values of the stores beyond the range lie, unless the user has chosen the range.
-    pub wider: Option<Range>,
+    pub wider: Option<ValueRange>,
 }
 
-impl Space {
+impl StoreSpace {
     /// The variables of `fixed` keep their values.
-    pub fn new(names: HashSet<Name>, range: Range, fixed: Store, input: Vec<Int>) -> Space {
+    pub fn new(names: HashSet<Name>, range: ValueRange, fixed: Store, input: Vec<Int>) -> StoreSpace {
         let mut names: Vec<Name> = names.into_iter().filter(|&name| fixed.get(name).is_none()).collect();
         names.sort_by_cached_key(|name| name.as_str());
-        Space { names, range, fixed, numerals: Vec::new(), input, wider: None }
+        StoreSpace { names, range, fixed, numerals: Vec::new(), input, wider: None }
     }
 
     /// With these numerals and their neighbours. Small values and the sign are left to the range, since a user
     /// who has narrowed it means to keep them out.
-    pub fn near(self, numerals: impl Iterator<Item = i64>) -> Space {
-        let Range { low, high } = self.range;
+    pub fn near(self, numerals: impl Iterator<Item = i64>) -> StoreSpace {
+        let ValueRange { low, high } = self.range;
         let is_wanted = |value: &i64| {
             let is_tried = (low..=high).contains(value) && !self.is_sampled();
-            let is_small = value.unsigned_abs() <= Range::default_for(Numbers::Integers).high as u64;
+            let is_small = value.unsigned_abs() <= ValueRange::default_for(Numbers::Integers).high as u64;
             !is_tried && !is_small && (low < 0 || *value > 0) && (high > 0 || *value < 0)
         };
         let around = |numeral: i64| [numeral.saturating_sub(1), numeral, numeral.saturating_add(1)];
@@ -119,7 +119,7 @@ impl Space {
         numerals.sort_unstable_by_key(|&value| (value.unsigned_abs(), value < 0));
         numerals.dedup();
         numerals.truncate(MOST_NUMERALS);
-        Space { numerals, ..self }
+        StoreSpace { numerals, ..self }
     }
 
     /// The values of the stores in which some variable is near a numeral, small ones first.
@@ -152,8 +152,11 @@ impl Space {
     }
 
     /// With a sample of values beyond the range, which must be the default one.
-    pub fn widened(self) -> Space {
-        Space { wider: Some(Range { low: if self.range.low < 0 { -LARGEST } else { 0 }, high: LARGEST }), ..self }
+    pub fn widened(self) -> StoreSpace {
+        StoreSpace {
+            wider: Some(ValueRange { low: if self.range.low < 0 { -LARGEST } else { 0 }, high: LARGEST }),
+            ..self
+        }
     }
 
     /// The values of the stores in which some variable lies beyond the range. No store comes twice.
@@ -170,7 +173,7 @@ impl Space {
 
     fn larger_values(&self, name: Name) -> Vec<i64> {
         let seed = name.as_str().bytes().fold(SEED, |seed, byte| seed.wrapping_mul(257).wrapping_add(byte.into()));
-        let (mut random, Range { low, high }) = (fastrand::Rng::with_seed(seed), self.range);
+        let (mut random, ValueRange { low, high }) = (fastrand::Rng::with_seed(seed), self.range);
         let mut values = Vec::from_iter(high + 1..=CONSECUTIVE);
         // By 64 bits, so that the order is the same on every system.
         values.sort_by_cached_key(|_| random.u64(..));

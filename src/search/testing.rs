@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::explorer::{Behaviour, StepLimits, explore};
-use super::stores::{Range, Ranks, Space};
-use crate::base::{Errand, Flow, Int, Progress, Pulse};
-use crate::machine::{Judged, Machine, Proofs, Semantics, Store, judge};
+use super::stores::{Ranks, StoreSpace, ValueRange};
+use crate::base::{Activity, Flow, Int, Progress, Subtask};
+use crate::machine::{AssertionResult, Machine, Proofs, Semantics, Store, judge};
 use crate::syntax::{Assertion, Program};
 
 /// The time that the stores of the range may take in all, in steps: some seconds.
@@ -19,7 +19,7 @@ const MODEST: u64 = 200;
 const COST_OF_A_VARIABLE: u64 = 100;
 
 /// What a search saw. It never amounts to a proof.
-pub struct Survey<C> {
+pub struct TestReport<C> {
     pub counterexample: Option<(Store, C)>,
     pub range: Tally,
     pub numerals: Tally,
@@ -42,7 +42,7 @@ pub struct Tally {
     /// Stores on which the claim holds only because no run has a result.
     vacuous: u64,
     /// The lowest and the highest value, for the stores beyond the range.
-    pub values: Option<Range>,
+    pub values: Option<ValueRange>,
     /// The first undecided one on which the claim needs a result.
     unseen: Option<Store>,
 }
@@ -57,7 +57,7 @@ pub enum Doubt<'a> {
     TooSlow(u64),
 }
 
-impl<C> Survey<C> {
+impl<C> TestReport<C> {
     pub fn relevant(&self) -> u64 {
         self.total(|tally| tally.relevant)
     }
@@ -84,7 +84,7 @@ impl<C> Survey<C> {
     }
 }
 
-pub enum Finding<C> {
+pub enum TestResult<C> {
     Irrelevant,
     Holds,
     /// It holds, but only because no run has a result.
@@ -95,36 +95,36 @@ pub enum Finding<C> {
     Fails(C),
 }
 
-impl<C> Finding<C> {
+impl<C> TestResult<C> {
     /// For a store on which a right program may well run into a limit.
-    fn excused(self) -> Finding<C> {
-        if let Finding::Unseen = self { Finding::Undecided } else { self }
+    fn excused(self) -> TestResult<C> {
+        if let TestResult::Unseen = self { TestResult::Undecided } else { self }
     }
 }
 
 impl Tally {
-    fn count<C>(&mut self, finding: &Finding<C>, store: &Store) {
+    fn count<C>(&mut self, finding: &TestResult<C>, store: &Store) {
         self.tried += 1;
-        self.relevant += u64::from(!matches!(finding, Finding::Irrelevant));
-        self.undecided += u64::from(matches!(finding, Finding::Undecided | Finding::Unseen));
-        self.vacuous += u64::from(matches!(finding, Finding::Vacuous));
-        if matches!(finding, Finding::Unseen) {
+        self.relevant += u64::from(!matches!(finding, TestResult::Irrelevant));
+        self.undecided += u64::from(matches!(finding, TestResult::Undecided | TestResult::Unseen));
+        self.vacuous += u64::from(matches!(finding, TestResult::Vacuous));
+        if matches!(finding, TestResult::Unseen) {
             self.unseen.get_or_insert_with(|| store.clone());
         }
     }
 }
 
 /// Runs programs for a search, keeping count of the time and passing interrupts on.
-pub struct Trial<'a> {
+pub struct Runner<'a> {
     semantics: &'a Semantics,
     input: &'a [Int],
     /// For one program on one store.
     pub max_steps: u64,
-    errand: Errand<'a>,
+    errand: Subtask<'a>,
     pub effort: u64,
 }
 
-impl Trial<'_> {
+impl Runner<'_> {
     pub fn start(&self, program: &Arc<Program>, store: &Store) -> Machine {
         Machine::new(program.clone(), self.semantics.clone(), store.clone()).with_input(self.input.to_vec())
     }
@@ -141,7 +141,7 @@ impl Trial<'_> {
     }
 
     /// `stores` are the first and the present one.
-    pub fn judge(&mut self, assertion: &Assertion, stores: [&Store; 2]) -> Judged {
+    pub fn judge(&mut self, assertion: &Assertion, stores: [&Store; 2]) -> AssertionResult {
         let (judged, effort) = judge(assertion, stores, self.semantics, &mut self.errand);
         self.effort += effort;
         judged
@@ -154,48 +154,48 @@ impl Trial<'_> {
 
 /// What every question is asked with.
 #[derive(Clone, Copy)]
-pub struct Inquiry<'a> {
-    pub space: &'a Space,
+pub struct TestSetup<'a> {
+    pub space: &'a StoreSpace,
     pub pre: Option<&'a Assertion>,
     pub semantics: &'a Semantics,
     pub max_steps: u64,
 }
 
 /// A question, and the runs that it has taken so far.
-struct Surveyor<'a, F> {
-    space: &'a Space,
+struct Tester<'a, F> {
+    space: &'a StoreSpace,
     pre: Option<&'a Assertion>,
-    trial: Trial<'a>,
+    trial: Runner<'a>,
     test: F,
 }
 
 pub fn survey<C>(
-    Inquiry { space, pre, semantics, max_steps }: Inquiry,
-    pulse: &mut dyn Pulse,
-    test: impl Fn(&mut Trial, &Store) -> Finding<C>,
-) -> Survey<C> {
-    let errand = Errand::new(pulse, Progress::Stores { tried: 0, planned: space.planned() });
-    let trial = Trial { semantics, input: &space.input, max_steps, errand, effort: 0 };
-    let mut surveyor = Surveyor { space, pre, trial, test };
+    TestSetup { space, pre, semantics, max_steps }: TestSetup,
+    pulse: &mut dyn Progress,
+    test: impl Fn(&mut Runner, &Store) -> TestResult<C>,
+) -> TestReport<C> {
+    let errand = Subtask::new(pulse, Activity::Stores { tried: 0, planned: space.planned() });
+    let trial = Runner { semantics, input: &space.input, max_steps, errand, effort: 0 };
+    let mut surveyor = Tester { space, pre, trial, test };
     let (mut range, mut numerals, mut sampled) = Default::default();
     let counterexample = surveyor
         .try_range(&mut range)
         .or_else(|| surveyor.try_numerals(&mut numerals, range.relevant > 0))
         .or_else(|| surveyor.try_larger_values(&mut sampled));
     let (complete, interrupted) = (range.tried == space.planned(), surveyor.trial.errand.is_interrupted());
-    Survey { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
+    TestReport { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
 }
 
-impl<C, F: Fn(&mut Trial, &Store) -> Finding<C>> Surveyor<'_, F> {
+impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
     /// `None` after an interrupt, or once the runs have taken more than this effort in all.
-    fn test(&mut self, store: &Store, most_effort: u64) -> Option<Finding<C>> {
+    fn test(&mut self, store: &Store, most_effort: u64) -> Option<TestResult<C>> {
         let trial = &mut self.trial;
         trial.goes_on(most_effort).then_some(())?;
         trial.effort += COST_OF_A_VARIABLE * self.space.names.len() as u64;
-        let finding = match self.pre.map_or(Judged::Met, |pre| trial.judge(pre, [store; 2])) {
-            Judged::Met => (self.test)(trial, store),
-            Judged::Unmet => Finding::Irrelevant,
-            Judged::Unknown => Finding::Undecided,
+        let finding = match self.pre.map_or(AssertionResult::Met, |pre| trial.judge(pre, [store; 2])) {
+            AssertionResult::Met => (self.test)(trial, store),
+            AssertionResult::Unmet => TestResult::Irrelevant,
+            AssertionResult::Unknown => TestResult::Undecided,
         };
         trial.errand.finished(finding).ok()
     }
@@ -208,13 +208,13 @@ impl<C, F: Fn(&mut Trial, &Store) -> Finding<C>> Surveyor<'_, F> {
     fn try_range(&mut self, tally: &mut Tally) -> Option<(Store, C)> {
         let (space, all) = (self.space, TOTAL_EFFORT.max(self.trial.max_steps.saturating_mul(100)));
         for ranks in space.ranks() {
-            self.trial.errand.progress = Progress::Stores { tried: tally.tried, planned: space.planned() };
+            self.trial.errand.progress = Activity::Stores { tried: tally.tried, planned: space.planned() };
             // Where every run so far has met a limit, the rest will hardly do better.
             let is_hopeless = tally.relevant > 0 && tally.undecided == tally.relevant;
             let store = space.store(&ranks);
             let finding = self.test(&store, if is_hopeless { all / 10 } else { all })?;
             tally.count(&finding, &store);
-            if let Finding::Fails(how) = finding {
+            if let TestResult::Fails(how) = finding {
                 return Some(if space.is_sampled() { self.shrink(space.range, ranks, how, all) } else { (store, how) });
             }
         }
@@ -232,7 +232,7 @@ impl<C, F: Fn(&mut Trial, &Store) -> Finding<C>> Surveyor<'_, F> {
             self.trial.max_steps = max_steps;
             let finding = if !is_modest && has_tested_range { finding?.excused() } else { finding? };
             tally.count(&finding, &store);
-            if let Finding::Fails(how) = finding {
+            if let TestResult::Fails(how) = finding {
                 return Some((store, how));
             }
         }
@@ -246,12 +246,12 @@ impl<C, F: Fn(&mut Trial, &Store) -> Finding<C>> Surveyor<'_, F> {
             let finding = self.test(&store, most_effort)?.excused();
             tally.count(&finding, &store);
             tally.values = values.iter().fold(tally.values, |so_far, &value| {
-                Some(so_far.map_or(Range { low: value, high: value }, |own| Range {
+                Some(so_far.map_or(ValueRange { low: value, high: value }, |own| ValueRange {
                     low: own.low.min(value),
                     high: own.high.max(value),
                 }))
             });
-            if let Finding::Fails(how) = finding {
+            if let TestResult::Fails(how) = finding {
                 let (ranks, most_effort) =
                     (values.iter().map(|&value| wider.rank(value)), self.effort_after(RUNS_WITH_LARGER_VALUES));
                 return Some(self.shrink(wider, ranks.collect(), how, most_effort));
@@ -261,7 +261,7 @@ impl<C, F: Fn(&mut Trial, &Store) -> Finding<C>> Surveyor<'_, F> {
     }
 
     /// Makes a sampled counterexample as small as it will go, one variable at a time.
-    fn shrink(&mut self, range: Range, mut ranks: Ranks, mut how: C, most_effort: u64) -> (Store, C) {
+    fn shrink(&mut self, range: ValueRange, mut ranks: Ranks, mut how: C, most_effort: u64) -> (Store, C) {
         const ROUNDS: usize = 4;
         /// Failures among the smallest values need not lie next to one another, so these are all tried.
         const SMALLEST_RANKS: u64 = 64;
@@ -269,7 +269,7 @@ impl<C, F: Fn(&mut Trial, &Store) -> Finding<C>> Surveyor<'_, F> {
         let store = |ranks: &Ranks| space.store_of(ranks.iter().map(|&rank| range.value(rank)));
         let mut fails_with = |ranks: &mut Ranks, index: usize, rank: u64| {
             let before = std::mem::replace(&mut ranks[index], rank);
-            let Some(Finding::Fails(still)) = self.test(&store(ranks), most_effort) else {
+            let Some(TestResult::Fails(still)) = self.test(&store(ranks), most_effort) else {
                 ranks[index] = before;
                 return false;
             };

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::explorer::{Behaviour, FinalStore};
-use super::testing::{Finding, Inquiry, Survey, survey};
-use crate::base::Pulse;
-use crate::machine::Judged;
+use super::testing::{TestReport, TestResult, TestSetup, survey};
+use crate::base::Progress;
+use crate::machine::AssertionResult;
 use crate::syntax::{Assertion, Program};
 
 /// But for the precondition, which picks the stores.
@@ -22,26 +22,30 @@ pub struct Violation {
     pub outcome: Option<usize>,
 }
 
-pub fn triple(Triple { program, post, total }: Triple, inquiry: Inquiry, pulse: &mut dyn Pulse) -> Survey<Violation> {
+pub fn triple(
+    Triple { program, post, total }: Triple,
+    inquiry: TestSetup,
+    pulse: &mut dyn Progress,
+) -> TestReport<Violation> {
     survey(inquiry, pulse, |trial, store| {
         let behaviour = trial.explore(program, store);
         let mut is_decided = behaviour.complete;
         let breaks = |outcome: &FinalStore| {
             let judged = trial.judge(post, [store, &outcome.store.iter().cloned().collect()]);
-            is_decided &= judged != Judged::Unknown;
-            judged == Judged::Unmet
+            is_decided &= judged != AssertionResult::Unknown;
+            judged == AssertionResult::Unmet
         };
         let outcome = behaviour.outcomes.iter().position(breaks);
         if outcome.is_some() || (total && (behaviour.stuck.is_some() || behaviour.diverges.is_some())) {
-            Finding::Fails(Violation { behaviour: behaviour.explained(&trial.start(program, store)), outcome })
+            TestResult::Fails(Violation { behaviour: behaviour.explained(&trial.start(program, store)), outcome })
         } else if is_decided && behaviour.outcomes.is_empty() {
-            Finding::Vacuous
+            TestResult::Vacuous
         } else if is_decided {
-            Finding::Holds
+            TestResult::Holds
         } else if total {
-            Finding::Unseen
+            TestResult::Unseen
         } else {
-            Finding::Undecided
+            TestResult::Undecided
         }
     })
 }

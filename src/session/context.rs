@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::state::{Lesson, Phase, Remark, Run, State};
-use super::{Author, Listener, Output, Reply, Session};
+use super::state::{Lesson, Phase, Remark, SessionRun, State};
+use super::{Author, Listener, Reply, Session, SessionOutput};
 use crate::base::words::{count, quote};
 use crate::base::{Diagnostic, Source};
 use crate::notation::{Notation, Text};
@@ -27,7 +27,7 @@ impl From<Vec<Diagnostic>> for Refused {
 
 pub type Handled = Result<(), Refused>;
 
-pub struct Turn<'a> {
+pub struct CommandContext<'a> {
     pub session: &'a mut Session,
     entry: &'a str,
     pub screen: Screen,
@@ -47,8 +47,8 @@ struct Edits {
 
 impl Edits {
     fn of(state: &State) -> Edits {
-        let is_in_force = |run: &&Run| run.phase == Phase::Paused || run.debugger.machine().is_done();
-        let Some(Run { debugger, .. }) = state.run.as_ref().filter(is_in_force) else { return Edits::default() };
+        let is_in_force = |run: &&SessionRun| run.phase == Phase::Paused || run.debugger.machine().is_done();
+        let Some(SessionRun { debugger, .. }) = state.run.as_ref().filter(is_in_force) else { return Edits::default() };
         Edits {
             texts: debugger.timeline().edits().iter().map(|edit| (edit.position + 1, edit.text.clone())).collect(),
             spent_on: debugger.machine().is_done().then(|| debugger.machine().program().source().clone()),
@@ -56,15 +56,15 @@ impl Edits {
     }
 }
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub fn take(
         session: &mut Session,
         entry: &str,
         screen: Screen,
         listener: &mut dyn Listener,
-        work: impl FnOnce(&mut Turn) -> Handled,
+        work: impl FnOnce(&mut CommandContext) -> Handled,
     ) -> Reply {
-        let mut turn = Turn { session, entry, screen, listener, reply: Reply::default(), edits_before: None };
+        let mut turn = CommandContext { session, entry, screen, listener, reply: Reply::default(), edits_before: None };
         if let Err(Refused(diagnostics)) = work(&mut turn) {
             diagnostics.into_iter().for_each(|diagnostic| turn.report(diagnostic));
         }
@@ -105,7 +105,7 @@ impl Turn<'_> {
     }
 
     pub fn print(&mut self, line: Text) {
-        self.listener.show(Output::Line(line));
+        self.listener.show(SessionOutput::Line(line));
     }
 
     pub fn print_all(&mut self, lines: impl IntoIterator<Item = Text>) {
@@ -118,12 +118,12 @@ impl Turn<'_> {
     }
 
     pub fn announce(&mut self, event: Text) {
-        self.listener.show(Output::Event(event.cut(self.screen.line_width(), self.screen.medium())));
+        self.listener.show(SessionOutput::Event(event.cut(self.screen.line_width(), self.screen.medium())));
     }
 
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.reply.failure = Status::of(&diagnostic).or(self.reply.failure);
-        self.listener.show(Output::Diagnostic(diagnostic));
+        self.listener.show(SessionOutput::Diagnostic(diagnostic));
     }
 
     pub fn note(&mut self, message: impl Into<String>) {
@@ -148,7 +148,7 @@ impl Turn<'_> {
         Notation::new(&self.session.state.semantics.rules, self.screen.medium())
     }
 
-    pub fn run(&self) -> Result<&Run, Diagnostic> {
+    pub fn run(&self) -> Result<&SessionRun, Diagnostic> {
         self.session.state.run.as_ref().ok_or_else(no_run)
     }
 }

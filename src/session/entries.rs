@@ -4,11 +4,11 @@ use std::ops::ControlFlow;
 
 use super::{Argument, Author, find_command, split_command};
 use crate::base::unify_line_ends;
-use crate::rules::Request;
-use crate::syntax::{self, Context, Kind, OpenEnd, Outline};
+use crate::rules::RuleRequest;
+use crate::syntax::{self, EntryShape, OpenEnd, ParseContext, TokenKind};
 
 #[derive(Default)]
-pub struct Entries {
+pub struct EntryBuffer {
     author: Author,
     /// That of the session. It is set anew for each of the [`batches`], and in a script after each entry.
     pub expected: Expectation,
@@ -22,7 +22,7 @@ pub struct Entries {
 /// How the next entry is read.
 #[derive(Clone, Default)]
 pub struct Expectation {
-    pub context: Context,
+    pub context: ParseContext,
     /// Unless it is a command, it is one line, whatever that says.
     pub is_answer: bool,
 }
@@ -39,12 +39,12 @@ pub enum Wait {
     Else,
 }
 
-impl Entries {
+impl EntryBuffer {
     /// Up to this length an unfinished entry is parsed after every line.
     const SHORT: usize = 4_096;
 
-    pub fn of(author: Author) -> Entries {
-        Entries { author, ..Entries::default() }
+    pub fn of(author: Author) -> EntryBuffer {
+        EntryBuffer { author, ..EntryBuffer::default() }
     }
 
     pub fn is_waiting(&self) -> bool {
@@ -129,7 +129,7 @@ impl Entries {
 
     /// Of the statements in the pending text and `chunk`, which has no command after its first line.
     /// Also gives the number that the first line of `chunk` has there.
-    fn outline_with(&self, chunk: &[String]) -> (Outline, usize) {
+    fn outline_with(&self, chunk: &[String]) -> (EntryShape, usize) {
         let earlier = Some(&*self.pending).filter(|_| self.is_waiting() && split_command(&chunk[0]).is_none());
         let mut lines: Vec<&str> = earlier.into_iter().flat_map(|pending| pending.split('\n')).collect();
         let first = lines.len();
@@ -180,7 +180,7 @@ impl Entries {
         let tokens = syntax::tokens(line, &self.expected.context);
         tokens
             .iter()
-            .rfind(|token| !matches!(token.kind, Kind::Comment | Kind::Semicolon))
+            .rfind(|token| !matches!(token.kind, TokenKind::Comment | TokenKind::Semicolon))
             .is_some_and(|last| last.kind.is_closer())
     }
 
@@ -193,7 +193,7 @@ impl Entries {
         if self.parses(text) {
             return None;
         }
-        let mut entries = Entries { expected: self.expected.clone(), ..Entries::default() };
+        let mut entries = EntryBuffer { expected: self.expected.clone(), ..EntryBuffer::default() };
         let mut parts: Vec<String> = text.lines().flat_map(|line| entries.line(line)).collect();
         parts.extend(entries.take());
         parts.retain(|part| !part.trim().is_empty());
@@ -202,8 +202,9 @@ impl Entries {
 
     /// An expression at the margin, which no statement can take in.
     fn is_a_question(&self, line: &str) -> bool {
-        let kinds: Vec<Kind> = syntax::tokens(line, &self.expected.context).iter().map(|token| token.kind).collect();
-        let could_belong = matches!(kinds[..], [Kind::Minus, ..] | [Kind::Name, Kind::Equals, ..]);
+        let kinds: Vec<TokenKind> =
+            syntax::tokens(line, &self.expected.context).iter().map(|token| token.kind).collect();
+        let could_belong = matches!(kinds[..], [TokenKind::Minus, ..] | [TokenKind::Name, TokenKind::Equals, ..]);
         !line.starts_with([' ', '\t']) && !could_belong && syntax::outline(line, &self.expected.context).is_expression
     }
 
@@ -232,7 +233,7 @@ pub fn batches(lines: &[String]) -> impl Iterator<Item = &[String]> {
             Some((name, _)) => find_command(name).is_ok_and(|command| {
                 matches!(command.name, "rules" | "load" | "reload" | "debug" | "undo" | "practice")
             }),
-            None => index == 0 && Request::is_declared_by(line),
+            None => index == 0 && RuleRequest::is_declared_by(line),
         };
         index += 1;
         can_change && index <= last

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use crate::base::{Diagnostic, Pulse, Source};
+use crate::base::{Diagnostic, Progress, Source};
 use crate::rules::NamedBy;
 use crate::typeset::formats::Document;
 
@@ -18,17 +18,17 @@ pub trait Files {
     fn stamp(&self, path: &Path) -> Option<Stamp>;
 
     /// `pulse` is asked while a pipe or a device has nothing to read.
-    fn read(&self, path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic>;
+    fn read(&self, path: &Path, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic>;
 
     /// Writes all of `document` or nothing. `pulse` is asked between its pieces, and while a pipe takes no more.
-    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Pulse) -> Result<(), Diagnostic>;
+    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Progress) -> Result<(), Diagnostic>;
 
     /// For a file that must not hold up other work.
     fn refuse_endless(&self, _path: &Path) -> Result<(), Diagnostic> {
         Ok(())
     }
 
-    fn read_rules(&self, path: &Path, named_by: NamedBy, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+    fn read_rules(&self, path: &Path, named_by: NamedBy, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
         if named_by == NamedBy::File {
             self.refuse_endless(path)?;
         }

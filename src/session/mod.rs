@@ -15,25 +15,25 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
-pub use entries::{Entries, Expectation, Wait, batches};
+pub use entries::{EntryBuffer, Expectation, Wait, batches};
 pub use files::{Files, Stamp};
-pub use running::Origin;
+pub use running::RunOrigin;
 
-use crate::base::{Diagnostic, Flow, Int, Name, Progress, Pulse, Source};
+use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, Source};
 use crate::debugger::{Breakpoint, Debugger, Trigger};
-use crate::derivation::{self, Derivation, Detail, Mark, Refusal};
+use crate::derivation::{self, Derivation, Detail, OpenReason, TreeError};
 use crate::machine::{Choices, Initial, Machine, Semantics, Store};
 use crate::notation::Text;
 use crate::output::Screen;
 use crate::practice::Practice;
 use crate::search::StepLimits;
 use crate::search::messages::endings::Status;
-use crate::syntax::Context;
-use context::Turn;
-use running::Start;
+use crate::syntax::ParseContext;
+use context::CommandContext;
+use running::StartMode;
 use state::{Lesson, Past, State};
 
-pub enum Output {
+pub enum SessionOutput {
     Line(Text),
     /// Why a run stopped. A line like any other, but the view shows only these and diagnostics.
     Event(Text),
@@ -41,8 +41,8 @@ pub enum Output {
 }
 
 /// The front end while an entry is handled. It gets each output at once, so a warning comes before its run.
-pub trait Listener: Pulse {
-    fn show(&mut self, output: Output);
+pub trait Listener: Progress {
+    fn show(&mut self, output: SessionOutput);
 
     /// With nobody to ask, the answer is yes.
     fn confirms(&mut self, _question: &str) -> bool {
@@ -50,28 +50,28 @@ pub trait Listener: Pulse {
     }
 }
 
-impl Pulse for Vec<Output> {
-    fn beat(&mut self, _: Progress) -> Flow {
+impl Progress for Vec<SessionOutput> {
+    fn beat(&mut self, _: Activity) -> Flow {
         Flow::Continue
     }
 }
 
-impl Listener for Vec<Output> {
-    fn show(&mut self, output: Output) {
+impl Listener for Vec<SessionOutput> {
+    fn show(&mut self, output: SessionOutput) {
         self.push(output);
     }
 }
 
 /// What only the front end can do.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Request {
+pub enum FrontEndRequest {
     Quit,
     View,
 }
 
 #[derive(Default)]
 pub struct Reply {
-    pub request: Option<Request>,
+    pub request: Option<FrontEndRequest>,
     /// How the entry failed, if it did.
     pub failure: Option<Status>,
 }
@@ -137,7 +137,7 @@ impl Session {
 
     /// Handles one whole entry: a command, some statements, an expression, a store, or an empty line.
     pub fn enter(&mut self, entry: &str, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        Turn::take(self, entry, screen, listener, |turn| match split_command(entry) {
+        CommandContext::take(self, entry, screen, listener, |turn| match split_command(entry) {
             Some((name, argument)) => turn.command(name, argument),
             None if turn.session.is_asking() => turn.answer(entry),
             None if entry.trim().is_empty() => turn.repeat_movement(),
@@ -146,14 +146,16 @@ impl Session {
     }
 
     /// Pauses at the first step of a program given on the command line.
-    pub fn debug(&mut self, origin: Origin, choices: Choices, screen: Screen, listener: &mut dyn Listener) -> Reply {
+    pub fn debug(&mut self, origin: RunOrigin, choices: Choices, screen: Screen, listener: &mut dyn Listener) -> Reply {
         let initial = Initial::exactly(self.state.store.clone());
-        Turn::take(self, "the start", screen, listener, |turn| turn.open(origin, Start::Paused(choices), initial))
+        CommandContext::take(self, "the start", screen, listener, |turn| {
+            turn.open(origin, StartMode::Paused(choices), initial)
+        })
     }
 
     /// Starts practice on a program given on the command line, or on the one of a seed.
     pub fn practice(&mut self, exercise: Exercise, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        Turn::take(self, "the start", screen, listener, |turn| match exercise {
+        CommandContext::take(self, "the start", screen, listener, |turn| match exercise {
             Exercise::Given(start) => turn.practise_on(&start),
             Exercise::Made(seed) => turn.practise_on_seed(seed),
         })
@@ -161,7 +163,7 @@ impl Session {
 
     /// Ends practice, if a question is open.
     pub fn stop_asking(&mut self, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        Turn::take(self, "Ctrl-C", screen, listener, |turn| {
+        CommandContext::take(self, "Ctrl-C", screen, listener, |turn| {
             turn.end_practice();
             Ok(())
         })
@@ -182,7 +184,7 @@ impl Session {
 
     /// The goal the run is paused at, or else the store.
     pub fn position(&mut self, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        Turn::take(self, "", screen, listener, |turn| turn.print_position())
+        CommandContext::take(self, "", screen, listener, |turn| turn.print_position())
     }
 
     pub fn prompt(&self) -> String {
@@ -197,8 +199,8 @@ impl Session {
     }
 
     /// What the next entry is read with.
-    pub fn context(&self) -> Context {
-        Context {
+    pub fn context(&self) -> ParseContext {
+        ParseContext {
             library: self.state.library.clone(),
             variables: self.variables(),
             dialect: self.semantics().rules.dialect.clone(),
@@ -206,7 +208,7 @@ impl Session {
     }
 
     /// Of the paused run, or the last one; with the mark for its present goal.
-    pub fn debugger(&self) -> Option<(&Debugger, Mark)> {
+    pub fn debugger(&self) -> Option<(&Debugger, OpenReason)> {
         self.state.run.as_ref().map(|run| (&run.debugger, run.mark))
     }
 
@@ -232,8 +234,8 @@ impl Session {
         &self,
         from: u64,
         detail: Detail,
-        pulse: &mut dyn Pulse,
-    ) -> Option<Result<(Derivation, Status), Refusal>> {
+        pulse: &mut dyn Progress,
+    ) -> Option<Result<(Derivation, Status), TreeError>> {
         if let (Some(Lesson::Asking(practice) | Lesson::Over(practice)), 1) = (&self.state.lesson, from) {
             let status = if practice.question().is_none() { Status::Done } else { Status::Limit };
             return Some(practice.so_far(pulse).map(|tree| (tree, status)));
@@ -241,9 +243,9 @@ impl Session {
         let run = self.state.run.as_ref()?;
         let status = match run.mark {
             _ if run.debugger.machine().is_done() => Status::Done,
-            Mark::NoRule => Status::Stuck,
-            Mark::Repeats(_) | Mark::RunsAway => Status::Diverges,
-            Mark::Current | Mark::Stopped => Status::Limit,
+            OpenReason::NoRule => Status::Stuck,
+            OpenReason::Repeats(_) | OpenReason::RunsAway => Status::Diverges,
+            OpenReason::Current | OpenReason::Stopped => Status::Limit,
         };
         Some(derivation::build(run.debugger.timeline(), from, detail, run.mark, pulse).map(|tree| (tree, status)))
     }

@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use super::Author;
-use super::context::{Handled, Refused, Turn};
+use super::context::{CommandContext, Handled, Refused};
 use super::state::Phase;
 use super::typed::TYPED;
 use crate::base::words::list;
-use crate::base::{Diagnostic, Flow, Progress, Pulse, Severity, Source};
+use crate::base::{Activity, Diagnostic, Flow, Progress, Severity, Source};
 use crate::debugger::Timeline;
 use crate::machine::Machine;
 use crate::notation::Text;
-use crate::rules::{NamedBy, Request, Rules};
+use crate::rules::{NamedBy, RuleRequest, Rules};
 use crate::search;
 use crate::search::messages::endings::{self, Audience};
 use crate::syntax::{self, Program, Sort};
@@ -22,16 +22,16 @@ use crate::typeset::rules;
 const SPARE_STEPS: u64 = 1_000_000;
 
 /// For a run that is only made again: it neither prints nor asks.
-struct Unseen<'a>(&'a mut dyn Pulse);
+struct Unseen<'a>(&'a mut dyn Progress);
 
-impl Pulse for Unseen<'_> {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for Unseen<'_> {
+    fn beat(&mut self, progress: Activity) -> Flow {
         self.0.beat(progress)
     }
 }
 
-impl Turn<'_> {
-    fn load_rules(&mut self, requests: &[Request], named_by: NamedBy) -> Result<Arc<Rules>, Refused> {
+impl CommandContext<'_> {
+    fn load_rules(&mut self, requests: &[RuleRequest], named_by: NamedBy) -> Result<Arc<Rules>, Refused> {
         let (session, listener) = (&mut *self.session, &mut *self.listener);
         let rules = Rules::load(requests, named_by, &mut |path, named_by| {
             session.sources.push(path.to_path_buf());
@@ -50,7 +50,7 @@ impl Turn<'_> {
             endings::unheeded_rules(source, &current, Audience::Prompt).into_iter().for_each(|note| self.report(note));
             return Ok(current);
         }
-        match Request::declared_in(source)? {
+        match RuleRequest::declared_in(source)? {
             requests if requests.is_empty() => Ok(current),
             requests => self.load_rules(&requests, NamedBy::File),
         }
@@ -62,7 +62,7 @@ impl Turn<'_> {
         if self.session.author == Author::Script && self.session.has_begun {
             return Ok(());
         }
-        if let Err(error) = Request::declared_in(&source) {
+        if let Err(error) = RuleRequest::declared_in(&source) {
             self.report(Diagnostic { severity: Severity::Warning, ..error });
             return Ok(());
         }
@@ -87,11 +87,11 @@ impl Turn<'_> {
             return Ok(());
         }
         let typed = |request| match request {
-            Request::File(path) => Request::File(self.session.files.typed_path(&path.to_string_lossy())),
+            RuleRequest::File(path) => RuleRequest::File(self.session.files.typed_path(&path.to_string_lossy())),
             course => course,
         };
-        let mut requests: Vec<Request> =
-            Request::list(argument).map_err(Diagnostic::error)?.into_iter().map(typed).collect();
+        let mut requests: Vec<RuleRequest> =
+            RuleRequest::list(argument).map_err(Diagnostic::error)?.into_iter().map(typed).collect();
         if requests.first().is_some_and(|first| !first.is_a_course()) {
             requests.splice(
                 ..0,

@@ -3,30 +3,30 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::context::{Handled, Refused, Turn};
-use super::state::{Loaded, Phase, Run, Stepped};
+use super::context::{CommandContext, Handled, Refused};
+use super::state::{Loaded, Phase, SessionRun, Stepped};
 use crate::base::Source;
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
-use crate::derivation::Mark;
+use crate::derivation::OpenReason;
 use crate::machine::{Choices, Initial, Machine, Semantics};
 use crate::notation::{Role, Text};
-use crate::rules::Gait;
+use crate::rules::StepKind;
 use crate::search::messages::endings::{self, Audience, Paths};
-use crate::search::{self, Ending, Verdict};
-use crate::syntax::{self, Context, Parsed};
+use crate::search::{self, RunEnd, Verdict};
+use crate::syntax::{self, ParseContext, Parsed};
 
-pub enum Origin {
+pub enum RunOrigin {
     File(PathBuf),
     Text(Arc<Source>),
 }
 
-pub enum Start {
+pub enum StartMode {
     /// Up to a breakpoint or the end.
     Running,
     Paused(Choices),
 }
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     /// The machine at the first step, once the warnings about its program are reported.
     pub(super) fn start(
         &mut self,
@@ -35,9 +35,9 @@ impl Turn<'_> {
         semantics: Semantics,
     ) -> Result<Machine, Refused> {
         let program = parsed.program.clone();
-        self.start_in(Gait::Big, parsed, initial, &semantics).inspect_err(|_| {
+        self.start_in(StepKind::Big, parsed, initial, &semantics).inspect_err(|_| {
             // It may have only small steps, and then `:sequence` is what the message points to.
-            if let Ok((start, _)) = initial.start(program, &semantics, Gait::Small) {
+            if let Ok((start, _)) = initial.start(program, &semantics, StepKind::Small) {
                 self.session.state.stepped = Some(Stepped::of(start.with_input(self.session.state.input.clone())));
             }
         })
@@ -45,7 +45,7 @@ impl Turn<'_> {
 
     pub(super) fn start_in(
         &mut self,
-        gait: Gait,
+        gait: StepKind,
         parsed: Parsed,
         initial: &Initial,
         semantics: &Semantics,
@@ -56,14 +56,14 @@ impl Turn<'_> {
     }
 
     /// Reads a whole program and runs it.
-    pub(super) fn open(&mut self, origin: Origin, start: Start, initial: Initial) -> Handled {
-        let is_file = matches!(origin, Origin::File(_));
+    pub(super) fn open(&mut self, origin: RunOrigin, start: StartMode, initial: Initial) -> Handled {
+        let is_file = matches!(origin, RunOrigin::File(_));
         let source = match origin {
-            Origin::Text(source) => source,
-            Origin::File(path) => self.read(path, &initial)?,
+            RunOrigin::Text(source) => source,
+            RunOrigin::File(path) => self.read(path, &initial)?,
         };
         let (current, rules) = (self.session.semantics().clone(), self.rules_for(&source)?);
-        let mut context = Context { dialect: rules.dialect.clone(), ..self.context(&initial.store(None)) };
+        let mut context = ParseContext { dialect: rules.dialect.clone(), ..self.context(&initial.store(None)) };
         context.library.forget(&source);
         let machine = self.start(syntax::parse_program(&source, &context)?, &initial, current.under(rules.clone()))?;
         let program = machine.program().clone();
@@ -97,7 +97,7 @@ impl Turn<'_> {
         Ok(source)
     }
 
-    pub(super) fn begin(&mut self, machine: Machine, start: Start) -> Handled {
+    pub(super) fn begin(&mut self, machine: Machine, start: StartMode) -> Handled {
         let program = machine.program().clone();
         self.change().library.adopt(&program);
         self.remember_store();
@@ -115,11 +115,11 @@ impl Turn<'_> {
         state.last_movement = None;
         state.mistake.iter_mut().for_each(|mistake| mistake.is_just_mended = false);
         match start {
-            Start::Paused(choices) => self.restart(machine, choices),
-            Start::Running if machine.may_choose() && self.session.state.breakpoints.is_empty() => {
+            StartMode::Paused(choices) => self.restart(machine, choices),
+            StartMode::Running if machine.may_choose() && self.session.state.breakpoints.is_empty() => {
                 self.derive(&machine)
             }
-            Start::Running => {
+            StartMode::Running => {
                 self.set_run(Timeline::new(machine, Choices::default()), Phase::Straight);
                 let state = &self.session.state;
                 match state.run.as_ref().and_then(|run| run.debugger.stop_at_start(&state.breakpoints, self.listener)) {
@@ -141,7 +141,7 @@ impl Turn<'_> {
     pub(super) fn set_run(&mut self, timeline: Timeline, phase: Phase) {
         let debugger = Debugger::new(timeline, self.session.max_steps.unwrap_or(u64::MAX));
         let state = self.change();
-        (state.run, state.stepped) = (Some(Run { debugger, phase, mark: Mark::Current }), None);
+        (state.run, state.stepped) = (Some(SessionRun { debugger, phase, mark: OpenReason::Current }), None);
     }
 
     pub(super) fn mark_end(&mut self, verdict: &Verdict) {
@@ -154,14 +154,14 @@ impl Turn<'_> {
     fn derive(&mut self, start: &Machine) -> Handled {
         let (verdict, timeline) =
             search::derive_timeline(start, None, self.session.step_limits(u64::MAX), self.listener);
-        let is_settled = matches!(verdict.ending, Ending::Cycle | Ending::Undecided);
+        let is_settled = matches!(verdict.ending, RunEnd::Cycle | RunEnd::Undecided);
         self.set_run(timeline, if is_settled { Phase::Over { has_paused: false } } else { Phase::Straight });
         let stop = match verdict.ending {
-            Ending::Done | Ending::Fault => Stop::Arrived,
-            Ending::Repeats(ref repeat) => Stop::Repeats(repeat.clone()),
-            Ending::OutOfSteps => Stop::OutOfSteps,
-            Ending::Interrupted => Stop::Interrupted,
-            Ending::Cycle | Ending::Undecided => {
+            RunEnd::Done | RunEnd::Fault => Stop::Arrived,
+            RunEnd::Repeats(ref repeat) => Stop::Repeats(repeat.clone()),
+            RunEnd::OutOfSteps => Stop::OutOfSteps,
+            RunEnd::Interrupted => Stop::Interrupted,
+            RunEnd::Cycle | RunEnd::Undecided => {
                 self.mark_end(&verdict);
                 return endings::verdict(&verdict, Audience::Prompt, self.screen)
                     .map_or(Ok(()), |failure| Err(failure.into()));

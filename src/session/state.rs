@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::base::{Int, Name, Source};
 use crate::debugger::{Breakpoint, Debugger, Forward};
-use crate::derivation::Mark;
+use crate::derivation::OpenReason;
 use crate::machine::{Choices, Initial, Machine, Semantics, Store};
 use crate::practice::Practice;
 use crate::syntax::{Library, Program};
@@ -23,9 +23,9 @@ pub struct State {
     pub input: Vec<Int>,
     pub library: Library,
     /// The paused run, or the last one.
-    pub run: Option<Run>,
+    pub run: Option<SessionRun>,
     pub loaded: Option<Loaded>,
-    pub mistake: Option<Mistake>,
+    pub mistake: Option<StuckEntry>,
     pub breakpoints: Vec<Breakpoint>,
     /// Numbered in one series with the breakpoints.
     pub displays: Vec<(usize, Arc<Program>)>,
@@ -71,11 +71,11 @@ pub enum Phase {
 }
 
 #[derive(Clone)]
-pub struct Run {
+pub struct SessionRun {
     pub debugger: Debugger,
     pub phase: Phase,
     /// What a tree shows at the present goal.
-    pub mark: Mark,
+    pub mark: OpenReason,
 }
 
 #[derive(Clone)]
@@ -92,7 +92,7 @@ pub struct Loaded {
 
 /// An entry that got stuck before it was stepped. It can run again with the values typed since.
 #[derive(Clone)]
-pub struct Mistake {
+pub struct StuckEntry {
     pub source: Arc<Source>,
     pub initial: Initial,
     /// The variables of the phrase that had no value.

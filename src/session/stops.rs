@@ -1,22 +1,22 @@
 //! What is said and what changes when a move ends.
 
 use super::Author;
-use super::context::{Handled, Turn, no_run};
-use super::state::{Mistake, Phase, Remark};
+use super::context::{CommandContext, Handled, no_run};
+use super::state::{Phase, Remark, StuckEntry};
 use crate::base::words::thousands;
 use crate::base::{Diagnostic, Int, Severity};
 use crate::debugger::trace::StepPrinter;
-use crate::debugger::{Forward, Hit, Reason, Stop, listing};
-use crate::derivation::Mark;
+use crate::debugger::{Forward, Hit, HitReason, Stop, listing};
+use crate::derivation::OpenReason;
 use crate::machine::{self, Cause, Control, Fault, Initial, Machine};
 use crate::notation::{Printer, Role, Text};
 use crate::search::messages::endings::{self, Audience, Paths};
-use crate::syntax::{Head, Node};
+use crate::syntax::{Constructor, Node};
 
 /// Up to this many moves at once are each reported; of more, only where they lead.
 const SHOWN_SINGLY: u64 = 50;
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn go_forward(&mut self, movement: Forward) -> Handled {
         let (movement, mut times) = match movement {
             Forward::Steps(count @ ..=SHOWN_SINGLY) => (Forward::Steps(1), count),
@@ -94,7 +94,7 @@ impl Turn<'_> {
 
     pub(super) fn settle_after(&mut self, stop: Stop, paths: Paths) -> Handled {
         let machine = self.run()?.debugger.machine().clone();
-        let mark = Mark::at_end(&machine, if let Stop::Repeats(repeat) = &stop { Some(repeat) } else { None });
+        let mark = OpenReason::at_end(&machine, if let Stop::Repeats(repeat) = &stop { Some(repeat) } else { None });
         let failure = match (&stop, machine.fault()) {
             (Stop::Repeats(repeat), _) => Some(endings::repeat(&machine, repeat, paths, self.screen)),
             (_, Some(fault)) => Some(self.explain_fault(fault, &machine)?),
@@ -104,10 +104,10 @@ impl Turn<'_> {
         let run = self.session.state.run.as_mut().ok_or_else(no_run)?;
         let has_paused = run.phase != Phase::Straight;
         // For a script, a stuck run waits for an edit that mends it.
-        let waits = has_paused || (mark == Mark::NoRule && self.session.author == Author::Script);
+        let waits = has_paused || (mark == OpenReason::NoRule && self.session.author == Author::Script);
         let is_over = machine.is_done() || (failure.is_some() && !waits);
         run.phase = if is_over { Phase::Over { has_paused } } else { Phase::Paused };
-        run.mark = if failure.is_some() { mark } else { Mark::Current };
+        run.mark = if failure.is_some() { mark } else { OpenReason::Current };
         let advice = endings::other_branch(&machine, run.debugger.timeline().choices(), Audience::Prompt);
 
         match stop {
@@ -144,7 +144,7 @@ impl Turn<'_> {
         }
         match machine.fault() {
             Some(fault) if is_over && fault.is_stuck() => self.remember_mistake(fault)?,
-            None if !is_over && mark == Mark::Stopped => self.tip(
+            None if !is_over && mark == OpenReason::Stopped => self.tip(
                 Remark::HowToStep,
                 "`:step` applies one rule; `:advance` goes to the next assignment, test or call.",
             ),
@@ -193,7 +193,7 @@ impl Turn<'_> {
         let blamed = program.variables_in(&fault.place.into()).chain(unset).collect();
         let state = self.change();
         state.loaded_as(program.source()).into_iter().for_each(|loaded| loaded.awaits_values = true);
-        state.mistake = Some(Mistake { source: program.source().clone(), initial, blamed, is_just_mended: false });
+        state.mistake = Some(StuckEntry { source: program.source().clone(), initial, blamed, is_just_mended: false });
         Ok(())
     }
 
@@ -209,7 +209,7 @@ impl Turn<'_> {
         let debugger = &self.run()?.debugger;
         let line = debugger.current().map(|goal| StepPrinter::new(debugger, self.screen).line(&goal));
         let (machine, at_choice) = (debugger.machine(), debugger.machine().is_at_choice());
-        let is_core = machine.next_goal().is_some_and(|goal| machine.head_at(goal.node) == Head::Choice);
+        let is_core = machine.next_goal().is_some_and(|goal| machine.head_at(goal.node) == Constructor::Choice);
         let branch = debugger.timeline().choices().branch(debugger.machine().choices_made());
         self.print_all(line);
         if at_choice {
@@ -245,8 +245,8 @@ impl Turn<'_> {
         let breakpoint = self.session.state.breakpoints.iter().find(|breakpoint| breakpoint.number == hit.number);
         let title = breakpoint.map(|breakpoint| self.describe(breakpoint)).unwrap_or_default();
         match &hit.reason {
-            Reason::Reached => self.announce(title),
-            Reason::Changed { old, new, by } => {
+            HitReason::Reached => self.announce(title),
+            HitReason::Changed { old, new, by } => {
                 let value = |value: &Option<Int>| match value {
                     Some(number) => self.notation().number(number, self.screen.line_width() / 5),
                     None => Text::plain("unset"),
@@ -262,7 +262,7 @@ impl Turn<'_> {
                         .and(Role::Dim, place),
                 );
             }
-            Reason::Undefined(condition, fault) => {
+            HitReason::Undefined(condition, fault) => {
                 let why = fault.diagnostic(condition, machine.store());
                 let message =
                     format!("the condition of breakpoint {} cannot be evaluated here ({})", hit.number, why.message);

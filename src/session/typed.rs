@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Author;
-use super::context::{Handled, Refused, Turn};
-use super::running::Start;
-use super::state::Mistake;
+use super::context::{CommandContext, Handled, Refused};
+use super::running::StartMode;
+use super::state::StuckEntry;
 use crate::base::words::{nearest, quote};
 use crate::base::{Name, RelOp, Source};
 use crate::debugger::Stop;
@@ -14,14 +14,14 @@ use crate::notation::{Role, Text};
 use crate::rules::Unset;
 use crate::search;
 use crate::search::messages::endings::{self, Audience};
-use crate::syntax::{self, Context, GivenStore, Node, Parsed, Program, Sort};
+use crate::syntax::{self, GivenStore, Node, ParseContext, Parsed, Program, Sort};
 
 /// What diagnostics call text that was typed.
 pub const TYPED: &str = "<input>";
 
-impl Turn<'_> {
-    pub(super) fn context(&self, store: &Store) -> Context {
-        Context { variables: store.iter().map(|(name, _)| name).collect(), ..self.session.context() }
+impl CommandContext<'_> {
+    pub(super) fn context(&self, store: &Store) -> ParseContext {
+        ParseContext { variables: store.iter().map(|(name, _)| name).collect(), ..self.session.context() }
     }
 
     pub(super) fn parse(&self, text: &str) -> Result<Parsed, Refused> {
@@ -42,7 +42,7 @@ impl Turn<'_> {
         if let Some((name, argument)) = self.bare_command(text) {
             return self.command(name, argument);
         }
-        if crate::rules::Request::is_declared_by(text) {
+        if crate::rules::RuleRequest::is_declared_by(text) {
             self.heed_first_line(text)?;
         }
         let parsed = self.parse(text);
@@ -71,7 +71,7 @@ impl Turn<'_> {
         if self.session.paused().is_some() && program.has_main() && program.store.is_none() {
             self.edit(parsed, text)?;
         } else {
-            self.run_typed(parsed, Start::Running)?;
+            self.run_typed(parsed, StartMode::Running)?;
         }
         if also_a_store.is_some_and(|store| store.bindings.len() < self.session.store().len()) {
             self.note("this is also a statement, so the other variables stay; `{x -> 1}` or `[]` replaces the store");
@@ -94,11 +94,11 @@ impl Turn<'_> {
     }
 
     /// Runs a typed program from the prompt's store, or from its own.
-    pub(super) fn run_typed(&mut self, parsed: Parsed, start: Start) -> Handled {
+    pub(super) fn run_typed(&mut self, parsed: Parsed, start: StartMode) -> Handled {
         let program = parsed.program.clone();
         let initial = Initial::falling_back_on(self.session.state.store.clone());
         let machine = self.start(parsed, &initial, self.session.semantics().clone())?;
-        if program.store.is_some() || matches!(start, Start::Paused(_)) {
+        if program.store.is_some() || matches!(start, StartMode::Paused(_)) {
             self.change().mistake = None;
         }
         self.begin(machine, start)?;
@@ -173,7 +173,7 @@ impl Turn<'_> {
     }
 
     /// Someone who only went back to look at a mistake means a missing value for the start, not for here.
-    fn mistake_mended_by(&mut self, edited: &Store) -> Option<Mistake> {
+    fn mistake_mended_by(&mut self, edited: &Store) -> Option<StuckEntry> {
         let (mistake, paused) = (self.session.state.mistake.as_ref()?, self.session.paused()?);
         let is_new = |&(name, _): &(Name, _)| paused.store().get(name).is_none();
         let added: Store = edited.iter().filter(is_new).map(|(name, value)| (name, value.clone())).collect();
@@ -186,7 +186,7 @@ impl Turn<'_> {
     fn replace_paused_store(&mut self, store: Store, text: &str) -> Handled {
         if let Some(mistake) = self.mistake_mended_by(&store) {
             self.note("the entry that got stuck starts again with this value; `:continue` runs it");
-            return self.retry(mistake, Start::Paused(Choices::default()));
+            return self.retry(mistake, StartMode::Paused(Choices::default()));
         }
         self.change();
         self.remember_store();

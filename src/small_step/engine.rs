@@ -5,13 +5,13 @@
 
 use std::rc::Rc;
 
-use super::{Configuration, Proof, Start, explorer};
-use crate::base::{Expense, Flow, Progress, Pulse, limits};
-use crate::machine::{Cause, Fault, Goal, Obstacle, Output, Store, Trial, Unmet};
+use super::{Configuration, StepContext, StepDerivation, explorer};
+use crate::base::{Activity, Cost, Flow, Progress, limits};
+use crate::machine::{Cause, Fault, Goal, Inapplicable, Obstacle, Output, Store, Trial};
 use crate::rules::Unset;
-use crate::rules::compile::plan::{Aim, Base, Leg, Plan, Route, START, Slot};
-use crate::search::Trouble;
-use crate::syntax::{Effect, Head, NodeId, Schematic, Sort, Term};
+use crate::rules::compile::plan::{Base, Block, CompiledRule, Operation, Plan, START, Slot};
+use crate::search::FailureCause;
+use crate::syntax::{Constructor, Effect, NodeId, Schematic, Sort, Term};
 
 /// The stack that one level of premises may need, and how much more is taken at a time.
 const HEADROOM: usize = 64 << 10;
@@ -19,21 +19,21 @@ const MORE_STACK: usize = 1 << 20;
 /// The goals and proofs between two looks at the world.
 const BEAT: u64 = 4_096;
 /// About what one goal or one proof takes, the native stack included.
-const NODE: Expense = Expense { steps: 30, bytes: 1_000 };
+const NODE: Cost = Cost { steps: 30, bytes: 1_000 };
 /// The time it takes to try one more rule or to go on with one.
 const LEG_STEPS: u64 = 10;
 /// A step with more goals and proofs than this counts as several.
 const NODES_OF_A_STEP: u64 = 32;
 const NODES_OF_A_FURTHER_STEP: u64 = 4;
 
-type Steps = Vec<Rc<Proof>>;
+type Successors = Vec<Rc<StepDerivation>>;
 
 /// Why no more can be found out: a limit, or an interrupt.
-pub type Halt = Box<Fault>;
+pub type StepLimit = Box<Fault>;
 
 pub struct Engine<'a> {
-    start: &'a Start,
-    pulse: &'a mut dyn Pulse,
+    start: &'a StepContext,
+    pulse: &'a mut dyn Progress,
     /// The premises with `*` that are under way, and those of them that are a procedure's body.
     open_runs: usize,
     open_calls: usize,
@@ -48,36 +48,36 @@ pub struct Engine<'a> {
     pub search_bytes: usize,
     /// The goals that are open, through all calls.
     open_goals: usize,
-    pub progress: Progress,
+    pub progress: Activity,
     /// The innermost reason for a goal to have no step. It is looked for only while this is `Some`.
-    trouble: Option<Option<Trouble>>,
+    trouble: Option<Option<FailureCause>>,
 }
 
 /// A rule as far as it has got.
 #[derive(Clone)]
-struct Way<'a> {
+struct PartialMatch<'a> {
     trial: Trial<'a>,
     /// Each with its slot.
     stores: Vec<(Slot, Store)>,
-    premises: Vec<Rc<Proof>>,
+    premises: Vec<Rc<StepDerivation>>,
     /// What has been read and printed so far. Its phrase and its store say nothing.
     world: Configuration,
 }
 
 /// A goal whose rules are being tried.
-struct Question<'a> {
+struct OpenStep<'a> {
     from: &'a Configuration,
     plan: &'a Plan,
     origin: NodeId,
     depth: usize,
     /// The steps of each first premise, by its move.
-    shared: Vec<((usize, bool), Steps)>,
-    unmet: Vec<Unmet>,
-    found: Vec<Rc<Proof>>,
+    shared: Vec<((usize, bool), Successors)>,
+    unmet: Vec<Inapplicable>,
+    found: Vec<Rc<StepDerivation>>,
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(start: &'a Start, pulse: &'a mut dyn Pulse) -> Engine<'a> {
+    pub fn new(start: &'a StepContext, pulse: &'a mut dyn Progress) -> Engine<'a> {
         Engine {
             start,
             pulse,
@@ -89,12 +89,12 @@ impl<'a> Engine<'a> {
             bytes: 0,
             search_bytes: 0,
             open_goals: 0,
-            progress: Progress::Step(1),
+            progress: Activity::Step(1),
             trouble: None,
         }
     }
 
-    pub fn start(&self) -> &'a Start {
+    pub fn start(&self) -> &'a StepContext {
         self.start
     }
 
@@ -104,12 +104,12 @@ impl<'a> Engine<'a> {
     }
 
     /// Tells the budget, if there is one.
-    pub fn spend(&mut self, expense: Expense, from: &Configuration, place: NodeId) -> Result<(), Halt> {
+    pub fn spend(&mut self, expense: Cost, from: &Configuration, place: NodeId) -> Result<(), StepLimit> {
         if self.pulse.spend(expense) == Flow::Pause { Err(halt(from, place, Cause::Interrupted)) } else { Ok(()) }
     }
 
     /// Counts a goal or a proof, which holds so many bytes beside its own.
-    fn count_node(&mut self, bytes: usize, from: &Configuration, place: NodeId) -> Result<(), Halt> {
+    fn count_node(&mut self, bytes: usize, from: &Configuration, place: NodeId) -> Result<(), StepLimit> {
         (self.nodes, self.nodes_of_step) = (self.nodes + 1, self.nodes_of_step + 1);
         self.bytes += NODE.bytes as usize + bytes;
         if self.bytes > limits::STEP_BYTES {
@@ -118,7 +118,7 @@ impl<'a> Engine<'a> {
         if self.nodes.is_multiple_of(BEAT) && self.pulse.beat(self.progress) == Flow::Pause {
             return Err(halt(from, place, Cause::Interrupted));
         }
-        self.spend(Expense::steps(NODE.steps + bytes as u64 / 64), from, place)
+        self.spend(Cost::steps(NODE.steps + bytes as u64 / 64), from, place)
     }
 
     pub fn is_at_top(&self) -> bool {
@@ -130,7 +130,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Every step that a configuration can take.
-    pub fn steps(&mut self, from: &Configuration) -> Result<Steps, Halt> {
+    pub fn steps(&mut self, from: &Configuration) -> Result<Successors, StepLimit> {
         let root = self.start.machine.program().root;
         if self.is_at_top() {
             self.fuel = limits::INNER_STEPS;
@@ -148,22 +148,23 @@ impl<'a> Engine<'a> {
     }
 
     /// For a configuration that is not final and has no step.
-    pub fn why_stuck(&mut self, from: &Configuration) -> Result<Trouble, Halt> {
+    pub fn why_stuck(&mut self, from: &Configuration) -> Result<FailureCause, StepLimit> {
         let outer = self.trouble.replace(None);
         let tried = self.steps(from);
         let trouble = std::mem::replace(&mut self.trouble, outer).flatten();
         tried.map(|_| {
-            trouble.unwrap_or_else(|| Trouble::Stuck(*halt(from, self.start.machine.program().root, Cause::NoRule)))
+            trouble
+                .unwrap_or_else(|| FailureCause::Stuck(*halt(from, self.start.machine.program().root, Cause::NoRule)))
         })
     }
 
-    fn note(&mut self, trouble: impl FnOnce() -> Trouble) {
+    fn note(&mut self, trouble: impl FnOnce() -> FailureCause) {
         if let Some(first @ None) = &mut self.trouble {
             *first = Some(trouble());
         }
     }
 
-    fn derive(&mut self, from: &Configuration, outer: NodeId, depth: usize) -> Result<Steps, Halt> {
+    fn derive(&mut self, from: &Configuration, outer: NodeId, depth: usize) -> Result<Successors, StepLimit> {
         let start = self.start;
         let Some(phrase) = from.phrase.as_ref().filter(|_| !start.is_final(from)) else { return Ok(Vec::new()) };
         let source = |part: &Term| if let Term::Source(id) = part { Some(*id) } else { None };
@@ -180,13 +181,18 @@ impl<'a> Engine<'a> {
             .plan(head)
             .ok_or_else(|| halt(from, origin, Cause::TooManyArguments))?;
         let machine = if self.open_calls > 0 { &start.in_call } else { &start.machine };
-        let reads = matches!(head, Head::Form(form) if form.effect() == Some(Effect::Read));
+        let reads = matches!(head, Constructor::Form(form) if form.effect() == Some(Effect::Read));
         let reader = reads.then(|| machine.clone().with_input(start.input_for(phrase, from.read)));
         let trial = Trial::new(reader.as_ref().unwrap_or(machine), &plan, phrase.clone(), origin)
             .starting_in(from.store.clone());
-        let way = Way { trial, stores: vec![(START, from.store.clone())], premises: Vec::new(), world: from.clone() };
+        let way = PartialMatch {
+            trial,
+            stores: vec![(START, from.store.clone())],
+            premises: Vec::new(),
+            world: from.clone(),
+        };
         let mut question =
-            Question { from, plan: &plan, origin, depth, shared: Vec::new(), unmet: Vec::new(), found: Vec::new() };
+            OpenStep { from, plan: &plan, origin, depth, shared: Vec::new(), unmet: Vec::new(), found: Vec::new() };
         self.open_goals += 1;
         let followed = plan.routes.iter().try_for_each(|route| {
             stacker::maybe_grow(HEADROOM, MORE_STACK, || self.follow(&mut question, route, &route.legs, way.clone()))
@@ -194,29 +200,35 @@ impl<'a> Engine<'a> {
         self.open_goals -= 1;
         followed?;
         if question.found.is_empty() {
-            self.note(|| Trouble::Stuck(Fault { unmet: question.unmet, ..*halt(from, origin, Cause::NoRule) }));
+            self.note(|| FailureCause::Stuck(Fault { unmet: question.unmet, ..*halt(from, origin, Cause::NoRule) }));
         }
         Ok(question.found)
     }
 
-    fn follow(&mut self, question: &mut Question, route: &Route, legs: &[Leg], mut way: Way) -> Result<(), Halt> {
+    fn follow(
+        &mut self,
+        question: &mut OpenStep,
+        route: &CompiledRule,
+        legs: &[Block],
+        mut way: PartialMatch,
+    ) -> Result<(), StepLimit> {
         let [leg, later @ ..] = legs else { return Ok(()) };
-        self.spend(Expense::steps(LEG_STEPS), question.from, question.origin)?;
+        self.spend(Cost::steps(LEG_STEPS), question.from, question.origin)?;
         let obstacle = way.trial.first_obstacle(&leg.checks, self.pulse);
         if let Some((place, cause)) = way.trial.limit() {
             return Err(halt(question.from, place, cause));
         }
         match obstacle {
             Some((_, Obstacle::Undefined(place, cause))) => {
-                self.note(|| Trouble::Stuck(*halt(question.from, place, cause)))
+                self.note(|| FailureCause::Stuck(*halt(question.from, place, cause)))
             }
             Some((premise, obstacle @ Obstacle::False(_))) => {
-                question.unmet.push(Unmet { rule: route.rule.clone(), premise, obstacle })
+                question.unmet.push(Inapplicable { rule: route.rule.clone(), premise, obstacle })
             }
             Some(_) => {}
             None => {
                 let Some(store) = way.store_for(leg) else { return Ok(()) };
-                let Aim::Derive { phrase, result, .. } = &leg.next.aim else {
+                let Operation::Derive { phrase, result, .. } = &leg.next.aim else {
                     return self.conclude(question, route, leg, store, way);
                 };
                 let Some(phrase) = way.trial.known(phrase) else { return Ok(()) };
@@ -240,11 +252,11 @@ impl<'a> Engine<'a> {
 
     fn premise(
         &mut self,
-        question: &mut Question,
-        leg: &Leg,
+        question: &mut OpenStep,
+        leg: &Block,
         is_first: bool,
         from: &Configuration,
-    ) -> Result<Steps, Halt> {
+    ) -> Result<Successors, StepLimit> {
         let key = (leg.move_number, leg.next_phrase.is_some());
         if let Some((_, known)) = question.shared.iter().find(|(own, _)| is_first && *own == key) {
             return Ok(known.clone());
@@ -258,7 +270,7 @@ impl<'a> Engine<'a> {
     }
 
     /// A premise with `*`: each way to an end.
-    fn run(&mut self, from: &Configuration, origin: NodeId, is_a_call: bool) -> Result<Steps, Halt> {
+    fn run(&mut self, from: &Configuration, origin: NodeId, is_a_call: bool) -> Result<Successors, StepLimit> {
         if self.open_runs >= limits::INNER_RUNS {
             return Err(halt(from, origin, Cause::TooManyCallsInAStep));
         }
@@ -278,7 +290,7 @@ impl<'a> Engine<'a> {
         }
         ends.finals.iter().try_for_each(|(last, _)| self.count_node(last.store.footprint(), from, origin))?;
         let proof = |(to, _)| {
-            Rc::new(Proof {
+            Rc::new(StepDerivation {
                 rule: None,
                 from: from.clone(),
                 to,
@@ -293,16 +305,16 @@ impl<'a> Engine<'a> {
 
     fn conclude(
         &mut self,
-        question: &mut Question,
-        route: &Route,
-        leg: &Leg,
+        question: &mut OpenStep,
+        route: &CompiledRule,
+        leg: &Block,
         store: Store,
-        way: Way,
-    ) -> Result<(), Halt> {
+        way: PartialMatch,
+    ) -> Result<(), StepLimit> {
         let (program, from) = (self.start.machine.program(), question.from);
         let phrase = match &leg.next.aim {
-            Aim::Conclude(Some(next)) if let Some(next) = way.trial.known(next) => Some(next),
-            Aim::Conclude(Some(_)) => return Ok(()),
+            Operation::Conclude(Some(next)) if let Some(next) = way.trial.known(next) => Some(next),
+            Operation::Conclude(Some(_)) => return Ok(()),
             _ => self.start.last_phrase.clone().filter(|_| question.plan.head.sort() == Sort::Statement),
         };
         if phrase
@@ -314,9 +326,11 @@ impl<'a> Engine<'a> {
         let sides: Vec<_> = route.sides.iter().map(|(side, place)| (way.trial.filled(side), *place)).collect();
         self.count_node(store.footprint_of_updates(leg.next.updates.len()), from, question.origin)?;
         let mut to = Configuration { phrase, store, ..way.world };
-        if let Head::Form(form) = question.plan.head {
-            let values =
-                sides.iter().filter_map(|(side, _)| side.parts_of(Head::Schematic(Schematic::Output(form)))).flatten();
+        if let Constructor::Form(form) = question.plan.head {
+            let values = sides
+                .iter()
+                .filter_map(|(side, _)| side.parts_of(Constructor::Schematic(Schematic::Output(form))))
+                .flatten();
             match form.effect() {
                 Some(Effect::Read) => to.read += form.holes().count(),
                 Some(_) => {
@@ -331,7 +345,7 @@ impl<'a> Engine<'a> {
             return Err(halt(from, question.origin, Cause::TooLongAStep));
         }
         let (rule, is_in_call) = (Some(route.rule.id), self.open_calls > 0);
-        question.found.push(Rc::new(Proof {
+        question.found.push(Rc::new(StepDerivation {
             rule,
             from: from.clone(),
             to,
@@ -344,8 +358,8 @@ impl<'a> Engine<'a> {
     }
 }
 
-impl Way<'_> {
-    fn store_for(&self, leg: &Leg) -> Option<Store> {
+impl PartialMatch<'_> {
+    fn store_for(&self, leg: &Block) -> Option<Store> {
         let mut store = match leg.next.base {
             Base::Slot(slot) => self.stores.iter().find(|(own, _)| *own == slot)?.1.clone(),
             Base::Empty | Base::Zero => Store::default(),
@@ -356,7 +370,7 @@ impl Way<'_> {
 }
 
 #[cold]
-fn halt(from: &Configuration, place: NodeId, cause: Cause) -> Halt {
+fn halt(from: &Configuration, place: NodeId, cause: Cause) -> StepLimit {
     let phrase = from.phrase.clone().unwrap_or(place.into());
     Box::new(Fault { goal: Goal { step: 0, node: place }, phrase, unmet: Vec::new(), place, cause })
 }

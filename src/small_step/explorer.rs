@@ -4,11 +4,11 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use super::engine::{Engine, Halt};
-use super::{Configuration, Key, digits_for};
-use crate::base::{Expense, Progress, limits};
+use super::engine::{Engine, StepLimit};
+use super::{Configuration, ConfigurationKey, digits_for};
+use crate::base::{Activity, Cost, limits};
 use crate::machine::Choices;
-use crate::search::{Failure, Trouble};
+use crate::search::{FailedPath, FailureCause};
 
 const STRETCH: usize = 64;
 
@@ -16,26 +16,26 @@ const STRETCH: usize = 64;
 pub struct Ends {
     /// Distinct, each with the choices that reach it.
     pub finals: Vec<(Configuration, Choices)>,
-    pub stuck: Option<Failure>,
-    pub cycle: Option<Failure>,
+    pub stuck: Option<FailedPath>,
+    pub cycle: Option<FailedPath>,
     pub is_complete: bool,
-    pub halt: Option<Halt>,
+    pub halt: Option<StepLimit>,
 }
 
 /// The place of a step among those of its configuration, and their number.
 type Pick = (usize, usize);
 
 #[derive(Default)]
-struct Vertex {
+struct StepVertex {
     reached_by: Option<(usize, Pick)>,
     leads_to: Vec<(usize, Pick)>,
 }
 
-struct Search<'e, 'a> {
+struct StepSearch<'e, 'a> {
     engine: &'e mut Engine<'a>,
-    vertices: Vec<Vertex>,
-    known: HashMap<Key, usize>,
-    known_finals: HashSet<Key>,
+    vertices: Vec<StepVertex>,
+    known: HashMap<ConfigurationKey, usize>,
+    known_finals: HashSet<ConfigurationKey>,
     queue: VecDeque<(usize, Configuration)>,
     steps: u64,
     ends: Ends,
@@ -44,9 +44,9 @@ struct Search<'e, 'a> {
 /// It takes about `most_steps` in all.
 pub fn explore(engine: &mut Engine, from: Configuration, most_steps: u64) -> Ends {
     let ((known, known_finals, ends), outer_bytes) = (Default::default(), engine.search_bytes);
-    let mut search = Search {
+    let mut search = StepSearch {
         engine,
-        vertices: vec![Vertex::default()],
+        vertices: vec![StepVertex::default()],
         known,
         known_finals,
         queue: [(0, from)].into(),
@@ -63,15 +63,15 @@ pub fn explore(engine: &mut Engine, from: Configuration, most_steps: u64) -> End
         }
     }
     search.engine.search_bytes = outer_bytes;
-    let cycle = search.cycle().map(|choices| Failure { trouble: Trouble::Cycle, choices });
+    let cycle = search.cycle().map(|choices| FailedPath { trouble: FailureCause::Cycle, choices });
     Ends { is_complete: search.queue.is_empty() && search.ends.halt.is_none(), cycle, ..search.ends }
 }
 
-impl Search<'_, '_> {
-    fn expand(&mut self, vertex: usize, mut at: Configuration) -> Result<(), Halt> {
+impl StepSearch<'_, '_> {
+    fn expand(&mut self, vertex: usize, mut at: Configuration) -> Result<(), StepLimit> {
         if self.engine.is_at_top() {
             self.engine.progress =
-                Progress::Outcomes { found: self.ends.finals.len(), configurations: self.vertices.len() };
+                Activity::Outcomes { found: self.ends.finals.len(), configurations: self.vertices.len() };
         }
         for taken in 1.. {
             if self.engine.start().is_final(&at) {
@@ -94,7 +94,7 @@ impl Search<'_, '_> {
                 [] if self.ends.stuck.is_some() => break,
                 [] => {
                     let failure =
-                        Some(Failure { trouble: self.engine.why_stuck(&at)?, choices: self.choices_to(vertex) });
+                        Some(FailedPath { trouble: self.engine.why_stuck(&at)?, choices: self.choices_to(vertex) });
                     self.ends.stuck = failure;
                     break;
                 }
@@ -110,18 +110,18 @@ impl Search<'_, '_> {
         Ok(())
     }
 
-    fn key(&mut self, configuration: &Configuration) -> Result<Key, Halt> {
+    fn key(&mut self, configuration: &Configuration) -> Result<ConfigurationKey, StepLimit> {
         let (key, root) = (configuration.key(self.engine.unset()), self.engine.start().machine.program().root);
-        self.engine.spend(Expense::steps(key.steps_to_look_up()), configuration, root).map(|()| key)
+        self.engine.spend(Cost::steps(key.steps_to_look_up()), configuration, root).map(|()| key)
     }
 
-    fn link(&mut self, from: usize, pick: Pick, to: &Configuration) -> Result<(), Halt> {
+    fn link(&mut self, from: usize, pick: Pick, to: &Configuration) -> Result<(), StepLimit> {
         let key = self.key(to)?;
         let size = key.footprint();
         let vertex = *self.known.entry(key).or_insert_with(|| {
-            self.engine.search_bytes += size + size_of::<Vertex>() + to.footprint();
+            self.engine.search_bytes += size + size_of::<StepVertex>() + to.footprint();
             self.queue.push_back((self.vertices.len(), to.clone()));
-            self.vertices.push(Vertex { reached_by: Some((from, pick)), leads_to: Vec::new() });
+            self.vertices.push(StepVertex { reached_by: Some((from, pick)), leads_to: Vec::new() });
             self.vertices.len() - 1
         });
         self.vertices[from].leads_to.push((vertex, pick));

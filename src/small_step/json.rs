@@ -4,12 +4,12 @@ use std::rc::Rc;
 
 use serde::Serialize;
 
-use super::{Configuration, End, Sequence};
+use super::{Configuration, Sequence, SequenceEnd};
 use crate::base::{Diagnostic, limits};
-use crate::check::Marked;
+use crate::check::CheckResult;
 use crate::check::sequence::{link_of, names_in};
-use crate::check::submission::Node;
-use crate::derivation::Refusal;
+use crate::check::submission::WrittenNode;
+use crate::derivation::TreeError;
 use crate::notation::{Charset, Medium, Notation, Printer, WHOLE};
 use crate::output::json::{StoreJson, document, lines, store};
 use crate::search::messages::endings::Status;
@@ -47,7 +47,7 @@ pub fn sequence<'a>(
     // Every configuration quotes the rest of the program.
     let size = u64::from(program.size(program.root));
     let shortened = size > SHORTENED_PHRASE as u64 && size.saturating_mul(last.steps) > 8 * MOST_QUOTED;
-    let repeats = if let End::Repeats(first) = end { Some([*first, last.steps]) } else { None };
+    let repeats = if let SequenceEnd::Repeats(first) = end { Some([*first, last.steps]) } else { None };
     let body = Body {
         steps: last.steps,
         store: store(&last.at.store.bindings()),
@@ -72,9 +72,9 @@ pub fn sequence<'a>(
 }
 
 /// A sequence as its author wrote it.
-pub fn written_sequence(marked: &Marked, status: Status) -> Result<String, Refusal> {
+pub fn written_sequence(marked: &CheckResult, status: Status) -> Result<String, TreeError> {
     #[derive(Serialize)]
-    struct Written {
+    struct WrittenConfigurationJson {
         #[serde(flatten)]
         configuration: ConfigurationJson,
         line: usize,
@@ -82,21 +82,21 @@ pub fn written_sequence(marked: &Marked, status: Status) -> Result<String, Refus
     }
     #[derive(Serialize)]
     struct Body {
-        configurations: Vec<Written>,
+        configurations: Vec<WrittenConfigurationJson>,
     }
-    let Marked { paper, nodes, mistakes, .. } = marked;
-    let size = |node: &Node| {
+    let CheckResult { paper, nodes, mistakes, .. } = marked;
+    let size = |node: &WrittenNode| {
         let store = &paper.stores.get(node.claim.store).store;
         8 * (store.len() + paper.program.size(node.claim.phrase) as usize) + 2 * store.integer_bytes()
     };
     if nodes.iter().map(size).sum::<usize>() > limits::TREE_BYTES {
-        return Err(Refusal::TooManyBytes);
+        return Err(TreeError::TooManyBytes);
     }
     let printer = Printer {
         program: &paper.program,
         notation: Notation::new(&paper.semantics.rules, Medium::Terminal(Charset::Unicode)),
     };
-    let written = |node: &Node| {
+    let written = |node: &WrittenNode| {
         let phrase = link_of(node)
             .filter(|link| link.has_phrase)
             .map(|_| printer.phrase(node.claim.phrase, WHOLE).as_str().to_string());
@@ -110,9 +110,13 @@ pub fn written_sequence(marked: &Marked, status: Status) -> Result<String, Refus
             store: store(&paper.stores.get(node.claim.store).store.bindings()),
             rules: rules.collect(),
         };
-        Written { configuration, line: paper.source.line_of(node.places.whole.start), mistakes: Vec::new() }
+        WrittenConfigurationJson {
+            configuration,
+            line: paper.source.line_of(node.places.whole.start),
+            mistakes: Vec::new(),
+        }
     };
-    let mut configurations: Vec<Written> = nodes.iter().map(written).collect();
+    let mut configurations: Vec<WrittenConfigurationJson> = nodes.iter().map(written).collect();
     mistakes.iter().for_each(|mistake| configurations[mistake.node].mistakes.push(mistake.kind()));
     Ok(document(status, None, Body { configurations }))
 }

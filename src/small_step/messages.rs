@@ -1,6 +1,6 @@
 //! How a sequence that has no final store is explained.
 
-use super::{End, Sequence};
+use super::{Sequence, SequenceEnd};
 use crate::base::words::{count, thousands};
 use crate::base::{Advice, Diagnostic, Severity};
 use crate::output::Screen;
@@ -11,9 +11,9 @@ pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Optio
     let mut machine = start.machine.clone();
     machine.edit(last.at.store.clone());
     Some(match end {
-        End::Final => return None,
-        End::Stuck(fault) | End::Halted(fault) => endings::fault(fault, &machine, audience, screen),
-        End::Repeats(first) => {
+        SequenceEnd::Final => return None,
+        SequenceEnd::Stuck(fault) | SequenceEnd::Halted(fault) => endings::fault(fault, &machine, audience, screen),
+        SequenceEnd::Repeats(first) => {
             let earlier = if *first == 0 {
                 "the first configuration".to_string()
             } else {
@@ -21,11 +21,11 @@ pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Optio
             };
             Diagnostic::new(Severity::Diverges, format!("step {} comes back to {earlier}", thousands(last.steps)))
         }
-        End::Endless => Diagnostic::new(
+        SequenceEnd::Endless => Diagnostic::new(
             Severity::Diverges,
             format!("step {} has a premise that never ends", thousands(last.steps + 1)),
         ),
-        End::OutOfSteps => {
+        SequenceEnd::OutOfSteps => {
             Diagnostic::new(Severity::Limit, format!("the sequence goes on after {}", count(last.steps, "step")))
                 .help(Advice::or_on_a_page("`--max-steps N` allows more", "start from smaller numbers"))
         }

@@ -11,14 +11,14 @@ use std::rc::Rc;
 
 pub use engine::Engine;
 pub use json::{sequence, written_sequence};
-pub use sequence::{End, Sequence};
+pub use sequence::{Sequence, SequenceEnd};
 
-use crate::base::{Int, Pulse};
+use crate::base::{Int, Progress};
 use crate::machine::{Bindings, Branch, Cause, Machine, Output, Store};
 use crate::rules::compile::plan::Slot;
-use crate::rules::{Place, Rule, Unset};
-use crate::search::{Behaviour, FinalStore, Trouble};
-use crate::syntax::{Head, Made, Program, Term};
+use crate::rules::{ConditionPlace, Rule, Unset};
+use crate::search::{Behaviour, FailureCause, FinalStore};
+use crate::syntax::{App, Constructor, Program, Term};
 
 /// For a path, and for all paths together.
 pub const DEFAULT_STEPS: u64 = 100_000;
@@ -36,36 +36,36 @@ pub struct Configuration {
 
 /// Equal only for configurations that go on alike.
 #[derive(PartialEq, Eq, Hash)]
-pub struct Key(Option<Term>, Bindings, usize, Output);
+pub struct ConfigurationKey(Option<Term>, Bindings, usize, Output);
 
 /// The derivation of one step.
-pub struct Proof {
+pub struct StepDerivation {
     /// `None` for a premise that takes all its steps at once.
     pub rule: Option<Rule>,
     pub from: Configuration,
     pub to: Configuration,
     /// In them a `Term::Meta` is one of `stores`.
-    pub sides: Vec<(Term, Place)>,
+    pub sides: Vec<(Term, ConditionPlace)>,
     pub stores: Vec<(Slot, Store)>,
-    pub premises: Vec<Rc<Proof>>,
+    pub premises: Vec<Rc<StepDerivation>>,
     pub is_in_call: bool,
 }
 
 /// A first configuration, with what its rules are applied by.
 #[derive(Clone)]
-pub struct Start {
+pub struct StepContext {
     /// Only its program and its semantics are used.
     pub machine: Machine,
     /// The same for a procedure's body, where an unset variable is 0.
     in_call: Machine,
-    pub input: Input,
+    pub input: StepInput,
     /// `skip`, in a course whose sequences end in that and not in a store.
     last_phrase: Option<Term>,
     pub first: Configuration,
 }
 
 #[derive(Clone)]
-pub enum Input {
+pub enum StepInput {
     Given(Vec<Int>),
     /// For each variable, what it is in this store.
     Like(Store),
@@ -76,8 +76,8 @@ impl Configuration {
         Configuration { phrase, store, read: 0, output: Output::default() }
     }
 
-    pub fn key(&self, unset: Unset) -> Key {
-        Key(self.phrase.clone(), self.store.canonical(unset), self.read, self.output.clone())
+    pub fn key(&self, unset: Unset) -> ConfigurationKey {
+        ConfigurationKey(self.phrase.clone(), self.store.canonical(unset), self.read, self.output.clone())
     }
 
     /// About how much memory it does not share with the configuration before it.
@@ -86,22 +86,22 @@ impl Configuration {
     }
 }
 
-impl Key {
+impl ConfigurationKey {
     /// The time it takes to make it, to hash it and to compare it.
     pub fn steps_to_look_up(&self) -> u64 {
         self.footprint() as u64 / 8
     }
 
     pub fn footprint(&self) -> usize {
-        const MADE_NODE: usize = size_of::<Made>() + 32;
+        const MADE_NODE: usize = size_of::<App>() + 32;
         let integers: usize = self.1.iter().map(|binding| size_of_val(binding) + binding.1.heap_bytes()).sum();
-        2 * size_of::<Key>() + integers + MADE_NODE * self.0.as_ref().map_or(0, Term::made_size) as usize
+        2 * size_of::<ConfigurationKey>() + integers + MADE_NODE * self.0.as_ref().map_or(0, Term::made_size) as usize
     }
 }
 
-impl Proof {
+impl StepDerivation {
     /// It and its premises, from the root up.
-    pub fn nodes(&self) -> impl Iterator<Item = &Proof> {
+    pub fn nodes(&self) -> impl Iterator<Item = &StepDerivation> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let proof = pending.pop()?;
@@ -111,28 +111,28 @@ impl Proof {
     }
 
     /// Each with the head of its phrase, from the root up.
-    pub fn rules(&self, program: &Program) -> Vec<(Rule, Head)> {
+    pub fn rules(&self, program: &Program) -> Vec<(Rule, Constructor)> {
         self.nodes().filter_map(|proof| Some((proof.rule?, program.head(proof.from.phrase.as_ref()?)))).collect()
     }
 }
 
-impl Start {
+impl StepContext {
     /// `machine` is at its first step.
-    pub fn of(machine: Machine) -> Start {
+    pub fn of(machine: Machine) -> StepContext {
         let (program, rules) = (machine.program().clone(), machine.rules());
-        Start {
+        StepContext {
             first: Configuration::of(Some(program.root.into()), machine.store().clone()),
-            last_phrase: rules.small_steps().course.steps.is_skip_final.then(|| Term::new(Head::Skip, [])),
+            last_phrase: rules.small_steps().course.steps.is_skip_final.then(|| Term::new(Constructor::Skip, [])),
             in_call: Machine::new(program, machine.semantics().with_unset(Unset::Zero), Store::default()),
-            input: Input::Given(machine.unread_input()),
+            input: StepInput::Given(machine.unread_input()),
             machine,
         }
     }
 
     pub fn is_final(&self, configuration: &Configuration) -> bool {
         configuration.phrase.as_ref().is_none_or(|phrase| match self.machine.program().head(phrase) {
-            Head::Skip => self.last_phrase.is_some(),
-            head => matches!(head, Head::Num | Head::Bool(_)),
+            Constructor::Skip => self.last_phrase.is_some(),
+            head => matches!(head, Constructor::Num | Constructor::Bool(_)),
         })
     }
 
@@ -140,8 +140,8 @@ impl Start {
     fn input_for(&self, phrase: &Term, read: usize) -> Vec<Int> {
         let names = self.machine.program().variables_in(phrase);
         match &self.input {
-            Input::Given(all) => all.iter().skip(read).take(names.count()).cloned().collect(),
-            Input::Like(store) => names.map(|name| store.get(name).cloned().unwrap_or(Int::ZERO)).collect(),
+            StepInput::Given(all) => all.iter().skip(read).take(names.count()).cloned().collect(),
+            StepInput::Like(store) => names.map(|name| store.get(name).cloned().unwrap_or(Int::ZERO)).collect(),
         }
     }
 
@@ -156,7 +156,7 @@ impl Start {
     }
 
     /// What every path does.
-    pub fn behaviour(&self, most_steps: u64, pulse: &mut dyn Pulse) -> Behaviour {
+    pub fn behaviour(&self, most_steps: u64, pulse: &mut dyn Progress) -> Behaviour {
         let ends = explorer::explore(&mut Engine::new(self, pulse), self.first.clone(), most_steps);
         let outcome = |(last, choices): (Configuration, _)| FinalStore {
             store: last.store.bindings(),
@@ -164,7 +164,7 @@ impl Start {
             choices,
         };
         let (stuck, endless) =
-            ends.stuck.into_iter().partition::<Vec<_>, _>(|failure| matches!(failure.trouble, Trouble::Stuck(_)));
+            ends.stuck.into_iter().partition::<Vec<_>, _>(|failure| matches!(failure.trouble, FailureCause::Stuck(_)));
         Behaviour {
             outcomes: ends.finals.into_iter().map(outcome).collect(),
             complete: ends.is_complete,

@@ -2,21 +2,21 @@
 
 use std::rc::Rc;
 
-use super::engine::{Engine, Halt};
-use super::{Configuration, Proof, Start};
-use crate::base::{Progress, Pulse};
+use super::engine::{Engine, StepLimit};
+use super::{Configuration, StepContext, StepDerivation};
+use crate::base::{Activity, Progress};
 use crate::machine::{Branch, Cause, Choices, Fault};
-use crate::search::Trouble;
+use crate::search::FailureCause;
 
 /// Where a path is.
 #[derive(Clone)]
-pub struct Position {
+pub struct PathPosition {
     pub at: Configuration,
     pub steps: u64,
     pub choices_made: u64,
 }
 
-pub enum End {
+pub enum SequenceEnd {
     Final,
     Stuck(Box<Fault>),
     /// The last configuration is the one after so many steps again.
@@ -25,25 +25,25 @@ pub enum End {
     Endless,
     OutOfSteps,
     /// A limit, or an interrupt.
-    Halted(Halt),
+    Halted(StepLimit),
 }
 
 /// A path with its end known. Its steps are taken again when they are shown.
 pub struct Sequence {
-    pub start: Start,
+    pub start: StepContext,
     pub choices: Choices,
-    pub last: Position,
-    pub end: End,
+    pub last: PathPosition,
+    pub end: SequenceEnd,
 }
 
-impl Position {
-    fn first(start: &Start) -> Position {
-        Position { at: start.first.clone(), steps: 0, choices_made: 0 }
+impl PathPosition {
+    fn first(start: &StepContext) -> PathPosition {
+        PathPosition { at: start.first.clone(), steps: 0, choices_made: 0 }
     }
 
     /// Of several steps, `1` takes the first, `21` the second, and so on. `None` if there is none.
-    fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<Option<Rc<Proof>>, Halt> {
-        engine.progress = Progress::Step(self.steps + 1);
+    fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<Option<Rc<StepDerivation>>, StepLimit> {
+        engine.progress = Activity::Step(self.steps + 1);
         let steps = engine.steps(&self.at)?;
         let mut place = 0;
         while place + 1 < steps.len() {
@@ -62,15 +62,16 @@ impl Position {
 }
 
 impl Sequence {
-    pub fn of(start: Start, choices: Choices, most_steps: u64, pulse: &mut dyn Pulse) -> Sequence {
-        let mut path = Path { engine: Engine::new(&start, pulse), choices: &choices, last: Position::first(&start) };
-        let end = path.end(most_steps).unwrap_or_else(End::Halted);
+    pub fn of(start: StepContext, choices: Choices, most_steps: u64, pulse: &mut dyn Progress) -> Sequence {
+        let mut path =
+            StepPath { engine: Engine::new(&start, pulse), choices: &choices, last: PathPosition::first(&start) };
+        let end = path.end(most_steps).unwrap_or_else(SequenceEnd::Halted);
         let last = path.last;
         Sequence { start, choices, last, end }
     }
 
-    pub fn steps(self: Rc<Self>) -> impl Iterator<Item = Rc<Proof>> {
-        let mut position = Position::first(&self.start);
+    pub fn steps(self: Rc<Self>) -> impl Iterator<Item = Rc<StepDerivation>> {
+        let mut position = PathPosition::first(&self.start);
         std::iter::from_fn(move || {
             (position.steps < self.last.steps)
                 .then(|| position.advance(&mut Engine::new(&self.start, &mut ()), &self.choices).ok()?)?
@@ -78,21 +79,21 @@ impl Sequence {
     }
 }
 
-struct Path<'a> {
+struct StepPath<'a> {
     engine: Engine<'a>,
     choices: &'a Choices,
     /// It never gets past the limit.
-    last: Position,
+    last: PathPosition,
 }
 
-impl Path<'_> {
+impl StepPath<'_> {
     /// Past the choices that are given, all go the same way.
-    fn is_same(&self, earlier: &Position, later: &Position) -> bool {
-        let pending = |position: &Position| position.choices_made.min(self.choices.len());
+    fn is_same(&self, earlier: &PathPosition, later: &PathPosition) -> bool {
+        let pending = |position: &PathPosition| position.choices_made.min(self.choices.len());
         pending(earlier) == pending(later) && self.engine.start().is_same(&earlier.at, &later.at)
     }
 
-    fn end(&mut self, most_steps: u64) -> Result<End, Halt> {
+    fn end(&mut self, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
         // After Brent: one witness, which is replaced ever more rarely. A repeat within the limit shows by thrice that.
         let (mut scout, mut witness) = (self.last.clone(), self.last.clone());
         while scout.steps <= most_steps.saturating_mul(3) {
@@ -113,32 +114,32 @@ impl Path<'_> {
                 witness = scout.clone();
             }
         }
-        Ok(End::OutOfSteps)
+        Ok(SequenceEnd::OutOfSteps)
     }
 
-    fn stop(&mut self) -> Result<End, Halt> {
+    fn stop(&mut self) -> Result<SequenceEnd, StepLimit> {
         if self.engine.start().is_final(&self.last.at) {
-            return Ok(End::Final);
+            return Ok(SequenceEnd::Final);
         }
         Ok(match self.engine.why_stuck(&self.last.at)? {
-            Trouble::Stuck(fault) => End::Stuck(Box::new(fault)),
-            Trouble::Cycle | Trouble::Repeats(_) => End::Endless,
+            FailureCause::Stuck(fault) => SequenceEnd::Stuck(Box::new(fault)),
+            FailureCause::Cycle | FailureCause::Repeats(_) => SequenceEnd::Endless,
         })
     }
 
     /// Two positions go on side by side, a period apart, until they meet.
-    fn first_repeat(&mut self, period: u64, most_steps: u64) -> Result<End, Halt> {
-        let mut earlier = Position::first(self.engine.start());
+    fn first_repeat(&mut self, period: u64, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
+        let mut earlier = PathPosition::first(self.engine.start());
         self.last = earlier.clone();
         while self.last.steps < period || !self.is_same(&earlier, &self.last) {
             if self.last.steps == most_steps {
-                return Ok(End::OutOfSteps);
+                return Ok(SequenceEnd::OutOfSteps);
             }
             if self.last.steps >= period {
                 earlier.advance(&mut self.engine, self.choices)?;
             }
             self.last.advance(&mut self.engine, self.choices)?;
         }
-        Ok(End::Repeats(earlier.steps))
+        Ok(SequenceEnd::Repeats(earlier.steps))
     }
 }

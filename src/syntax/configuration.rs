@@ -3,8 +3,8 @@
 use super::Dialect;
 use super::cursor::Cursor;
 use super::judgment::{self, Arrow};
-use super::lexer::token::Kind;
-use super::lexer::{self, Place};
+use super::lexer::token::TokenKind;
+use super::lexer::{self, LexerState};
 use super::stores::{GivenStore, StoreTerm};
 use crate::base::{Diagnostic, Source, Span};
 
@@ -26,7 +26,7 @@ impl Framing {
         let Some(start) = start_of_configuration(source, dialect) else { return Ok(Framing::none(source)) };
         let piece = Span { start, ..source.whole() };
         // A `#` is a comment after a statement, but not-equal in `(x # 0, {x ↦ 1})`.
-        for place in [Place::Statement, Place::Condition] {
+        for place in [LexerState::Statement, LexerState::Condition] {
             let text = lexer::without_comments(source.text(), place, dialect);
             let Some(judgment) = judgment::read(&text, piece, Arrow::Optional).transpose()? else { continue };
             let is_a_name = |result| StoreTerm::whole(&text, result).is_some_and(|term| term.lists.is_empty());
@@ -42,12 +42,12 @@ impl Framing {
 
 /// The text of a program with spaces in place of its comments.
 pub fn without_comments(source: &Source, dialect: &Dialect) -> String {
-    lexer::without_comments(source.text(), Place::Statement, dialect)
+    lexer::without_comments(source.text(), LexerState::Statement, dialect)
 }
 
 /// The one error for a text that is no program and has a piece of a configuration in it.
 pub fn misshapen(source: &Source, dialect: &Dialect) -> Option<Diagnostic> {
-    let text = lexer::without_comments(source.text(), Place::Statement, dialect);
+    let text = lexer::without_comments(source.text(), LexerState::Statement, dialect);
     let starts_a_store = |&(at, _): &(usize, &str)| {
         let mut cursor = Cursor::new(&text, Span::new(at + 1..text.len()));
         cursor.word().is_some() && cursor.eat(&["->", "↦", "→", "|->"]).is_some()
@@ -67,7 +67,9 @@ pub fn misshapen(source: &Source, dialect: &Dialect) -> Option<Diagnostic> {
 pub fn start_of_configuration(source: &Source, dialect: &Dialect) -> Option<u32> {
     let first = lexer::first_token(source.text(), dialect)?;
     let start = match first.kind {
-        Kind::Procedure => ["\n(", "\n⟨", "\n<"].iter().filter_map(|line| source.text().rfind(line)).max()? as u32 + 1,
+        TokenKind::Procedure => {
+            ["\n(", "\n⟨", "\n<"].iter().filter_map(|line| source.text().rfind(line)).max()? as u32 + 1
+        }
         _ => first.span.start,
     };
     judgment::may_start(source.text(), Span { start, ..source.whole() }).then_some(start)

@@ -2,16 +2,16 @@
 
 use std::collections::HashMap;
 
-use super::ast::production::{Form, Piece, Word};
-use super::lexer::token::Kind;
+use super::ast::production::{Production, Symbol, Word};
+use super::lexer::token::TokenKind;
 use super::productions::{PRINTING, READING};
 use super::{Sort, Term};
 
 #[derive(Clone, Default)]
 pub struct Dialect {
-    pub forms: Vec<Form>,
+    pub forms: Vec<Production>,
     /// The forms that are short for another phrase. Its metavariables are numbered as the form's holes.
-    pub meanings: HashMap<Form, Term>,
+    pub meanings: HashMap<Production, Term>,
     /// Each further spelling, with the word that it stands for.
     pub spellings: Vec<(&'static str, Word)>,
     /// Each starts a comment that goes to the end of its line.
@@ -36,12 +36,12 @@ impl Dialect {
     }
 
     /// The token of the core that `word` is one more spelling of.
-    pub(super) fn kind_of(&self, word: &str) -> Option<Kind> {
+    pub(super) fn kind_of(&self, word: &str) -> Option<TokenKind> {
         self.spellings.iter().rfind(|(text, _)| *text == word)?.1.kind
     }
 
     /// The form that has `symbol` in one of its own symbols.
-    pub(super) fn form_with(&self, symbol: &str) -> Option<Form> {
+    pub(super) fn form_with(&self, symbol: &str) -> Option<Production> {
         let has_it = |word: Word| word.kind.is_none() && !word.is_keyword() && word.text.contains(symbol);
         let is_spelt_so = |word: Word| self.spellings.iter().any(|&(text, own)| own == word && text.contains(symbol));
         self.forms.iter().copied().find(|form| form.words().any(|word| has_it(word) || is_spelt_so(word)))
@@ -52,7 +52,7 @@ impl Dialect {
         let pairs = self.forms.iter().flat_map(|form| form.pieces().windows(2));
         let mut words: Vec<Word> = pairs
             .filter_map(
-                |pair| if let [Piece::Word(word), Piece::Phrase(Sort::Truth)] = *pair { Some(word) } else { None },
+                |pair| if let [Symbol::Word(word), Symbol::Phrase(Sort::Truth)] = *pair { Some(word) } else { None },
             )
             .collect();
         let spelt = self.spellings.iter().filter(|(_, word)| words.contains(word));

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::ast::{Call, Node, NodeId, Procedure, Program};
-use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::{count, nearest, quote};
 use crate::base::{Name, Source};
 
@@ -44,7 +44,7 @@ pub enum Calls {
     Reachable,
 }
 
-pub fn link(program: &mut Program, library: &Library, calls: Calls, findings: &mut Findings) {
+pub fn link(program: &mut Program, library: &Library, calls: Calls, findings: &mut Diagnostics) {
     let mut indices = HashMap::new();
     for (index, procedure) in program.procedures.iter().enumerate() {
         if let Some(earlier) = indices.insert(procedure.name, index) {
@@ -67,7 +67,7 @@ struct Linker<'a> {
     program: &'a mut Program,
     library: &'a Library,
     indices: HashMap<Name, usize>,
-    findings: &'a mut Findings,
+    findings: &'a mut Diagnostics,
     visited: HashSet<NodeId>,
 }
 

@@ -20,14 +20,14 @@ pub mod transition;
 use std::sync::Arc;
 
 pub use ast::assertion::{Assertion, Function};
-pub use ast::production::{BODY, Effect, Ending, Form, Piece, Word};
-pub use ast::term::{Head, Made, Missing, Parts, Schematic, Term};
+pub use ast::production::{BODY, BodyEnd, Effect, Production, Symbol, Word};
+pub use ast::term::{App, Constructor, Missing, Parts, Schematic, Term};
 pub use ast::{Call, Link, LogicOp, Node, NodeId, Procedure, Program, Sort};
 pub use configuration::{start_of_configuration, without_comments};
 pub use dialect::{Closers, Dialect};
 pub use judgment::is_judgment_symbol;
 pub use layout::OpenEnd;
-pub use lexer::token::{KEYWORDS, Kind, Token};
+pub use lexer::token::{KEYWORDS, Token, TokenKind};
 pub use lexer::{TAB_WIDTH, continues_word, is_blank, normal_form};
 pub use link::Library;
 pub use lints::sorts::wanted_sort;
@@ -35,29 +35,29 @@ pub use lints::spelling::foreign_value;
 pub use stores::{GivenStore, canonical, parse_integers, parse_store};
 
 use crate::base::decode::{self};
-use crate::base::diagnostic::{Diagnostic, Findings, Severity};
+use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
 use crate::base::limits;
 use crate::base::name::Name;
 use crate::base::source::{Source, Span};
 use configuration::Framing;
-use grammar::Goal;
+use grammar::StartSymbol;
 use layout::preamble;
-use lexer::{Place, token};
+use lexer::{LexerState, token};
 use link::Calls;
 use lints::sorts;
-use pipeline::{Reader, Reading};
+use pipeline::{ParseAttempt, Pipeline};
 use stores::StoreTerm;
 
 /// What reading a text depends on, besides the text.
 #[derive(Clone, Default)]
-pub struct Context {
+pub struct ParseContext {
     pub library: Library,
     /// Those of the store.
     pub variables: Vec<Name>,
     pub dialect: Arc<Dialect>,
 }
 
-impl Context {
+impl ParseContext {
     /// Those that `tokens` could call.
     fn procedures<'a>(&self, source: &'a Source, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
         let known = self.library.names().map(|name| -> &str { name.as_str() });
@@ -74,10 +74,10 @@ pub struct Parsed {
 pub type Errors = Vec<Diagnostic>;
 
 /// A file, or any other text that is a whole program or a configuration.
-pub fn parse_program(source: &Arc<Source>, context: &Context) -> Result<Parsed, Errors> {
+pub fn parse_program(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
     let framing = framing(source, context)?;
-    with_capitals(Reader::new(source, &framing, context), |reader| {
-        let reading = reader.read(Goal::Statements, Place::Statement);
+    with_capitals(Pipeline::new(source, &framing, context), |reader| {
+        let reading = reader.read(StartSymbol::Statements, LexerState::Statement);
         if framing.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
             let error = Diagnostic::error("a program is a statement, but this is an expression");
             let error = error.at(framing.parts[1], "this has a value, not a final store").within(source);
@@ -88,14 +88,18 @@ pub fn parse_program(source: &Arc<Source>, context: &Context) -> Result<Parsed, 
 }
 
 /// An expression of the given sort, or of either.
-pub fn parse_expression(source: &Arc<Source>, sort: Option<Sort>, context: &Context) -> Result<Arc<Program>, Errors> {
-    parse_alone(source, Goal::Expression, sort, context)
+pub fn parse_expression(
+    source: &Arc<Source>,
+    sort: Option<Sort>,
+    context: &ParseContext,
+) -> Result<Arc<Program>, Errors> {
+    parse_alone(source, StartSymbol::Expression, sort, context)
 }
 
 /// A condition of a triple.
-pub fn parse_assertion(source: &Arc<Source>, context: &Context) -> Result<Assertion, Errors> {
-    let context = Context { dialect: Arc::new(Assertion::dialect(&context.dialect)), ..context.clone() };
-    let program = parse_alone(source, Goal::Assertion, Some(Sort::Truth), &context).map_err(|mut errors| {
+pub fn parse_assertion(source: &Arc<Source>, context: &ParseContext) -> Result<Assertion, Errors> {
+    let context = ParseContext { dialect: Arc::new(Assertion::dialect(&context.dialect)), ..context.clone() };
+    let program = parse_alone(source, StartSymbol::Assertion, Some(Sort::Truth), &context).map_err(|mut errors| {
         errors[0].help.extend(source.text().contains("=>").then(|| "`=>` is implication; at-least is `>=`".into()));
         errors
     })?;
@@ -104,13 +108,13 @@ pub fn parse_assertion(source: &Arc<Source>, context: &Context) -> Result<Assert
 
 fn parse_alone(
     source: &Arc<Source>,
-    goal: Goal,
+    goal: StartSymbol,
     sort: Option<Sort>,
-    context: &Context,
+    context: &ParseContext,
 ) -> Result<Arc<Program>, Errors> {
     refuse_too_large(source)?;
     let framing = Framing::none(source);
-    let reading = Reader::new(source, &framing, context).with_capitals().read(goal, Place::Condition);
+    let reading = Pipeline::new(source, &framing, context).with_capitals().read(goal, LexerState::Condition);
     let program = reading.finish(&framing, context, Calls::All)?.program;
     match sort {
         Some(sort) if program[program.root].sort() != sort => {
@@ -121,18 +125,18 @@ fn parse_alone(
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
-pub fn parse_entry(source: &Arc<Source>, context: &Context) -> Result<Parsed, Errors> {
+pub fn parse_entry(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
     let framing = framing(source, context)?;
-    with_capitals(Reader::new(source, &framing, context), |reader| {
+    with_capitals(Pipeline::new(source, &framing, context), |reader| {
         reader.entry().finish(&framing, context, Calls::Reachable)
     })
 }
 
 /// The store that an entry is, if it has that shape. `{x = 1}` is a program too.
-pub fn store_in_entry(source: &Arc<Source>, context: &Context) -> Option<Result<GivenStore, Diagnostic>> {
+pub fn store_in_entry(source: &Arc<Source>, context: &ParseContext) -> Option<Result<GivenStore, Diagnostic>> {
     let start = lexer::first_token(source.text(), &context.dialect)?.span.start;
     StoreTerm::read(&mut cursor::Cursor::new(source.text(), Span { start, ..source.whole() }), source.text())?;
-    let text = lexer::without_comments(source.text(), Place::Statement, &context.dialect);
+    let text = lexer::without_comments(source.text(), LexerState::Statement, &context.dialect);
     let term = StoreTerm::whole(&text, source.whole()).filter(|term| term.base.is_none() || !term.lists.is_empty())?;
     let store = term.given(&text).map_err(|error| error.within(source));
     (store.is_ok() || stores::has_store_arrow(&text)).then_some(store)
@@ -140,18 +144,18 @@ pub fn store_in_entry(source: &Arc<Source>, context: &Context) -> Option<Result<
 
 fn refuse_too_large(source: &Source) -> Result<(), Errors> {
     if source.text().len() > limits::SOURCE_BYTES {
-        return Err(vec![Diagnostic::error(format!("cannot read {}: {}", source.name, decode::NotText::TooLarge))]);
+        return Err(vec![Diagnostic::error(format!("cannot read {}: {}", source.name, decode::DecodeError::TooLarge))]);
     }
     Ok(())
 }
 
-fn framing(source: &Arc<Source>, context: &Context) -> Result<Framing, Errors> {
+fn framing(source: &Arc<Source>, context: &ParseContext) -> Result<Framing, Errors> {
     refuse_too_large(source)?;
     Framing::of(source, &context.dialect).map_err(|error| vec![error.within(source)])
 }
 
 /// The variables of the store outrank keywords in capitals only if nothing else parses.
-fn with_capitals(reader: Reader, attempt: impl Fn(&Reader) -> Result<Parsed, Errors>) -> Result<Parsed, Errors> {
+fn with_capitals(reader: Pipeline, attempt: impl Fn(&Pipeline) -> Result<Parsed, Errors>) -> Result<Parsed, Errors> {
     attempt(&reader).or_else(|errors| {
         let reader = reader.with_capitals();
         if reader.has_capitals() { attempt(&reader).or(Err(errors)) } else { Err(errors) }
@@ -160,7 +164,7 @@ fn with_capitals(reader: Reader, attempt: impl Fn(&Reader) -> Result<Parsed, Err
 
 /// What the REPL needs to know of an entry before it runs it.
 #[derive(Default)]
-pub struct Outline {
+pub struct EntryShape {
     pub is_grammatical: bool,
     pub is_expression: bool,
     /// It has an error that more text could mend.
@@ -172,26 +176,26 @@ pub struct Outline {
     pub continued_lines: Vec<usize>,
 }
 
-pub fn outline(text: &str, context: &Context) -> Outline {
+pub fn outline(text: &str, context: &ParseContext) -> EntryShape {
     let source = Source::new("", text);
     let framing = match framing(&source, context) {
         Ok(framing) => framing,
         Err(errors) => {
-            return Outline { is_unfinished: errors[0].severity == Severity::Unfinished, ..Outline::default() };
+            return EntryShape { is_unfinished: errors[0].severity == Severity::Unfinished, ..EntryShape::default() };
         }
     };
     if store_in_entry(&source, context).is_some() {
-        return Outline { is_grammatical: true, ..Outline::default() };
+        return EntryShape { is_grammatical: true, ..EntryShape::default() };
     }
-    let reading = Reader::new(&source, &framing, context).entry();
+    let reading = Pipeline::new(&source, &framing, context).entry();
     let is_expression = reading.is_expression();
-    let Reading { is_grammatical, findings, skeleton, .. } = reading;
+    let ParseAttempt { is_grammatical, findings, skeleton, .. } = reading;
     if framing.store.is_some() && framing.parts[1].end as usize != text.trim_end().len() {
         // What follows the phrase has ended it.
-        return Outline { is_grammatical, ..Outline::default() };
+        return EntryShape { is_grammatical, ..EntryShape::default() };
     }
     let lines = |gap: &Span| source.line_of(gap.start) - 1..source.line_of(gap.end) - 1;
-    Outline {
+    EntryShape {
         is_grammatical,
         is_expression,
         is_unfinished: findings.is_unfinished(),
@@ -202,20 +206,21 @@ pub fn outline(text: &str, context: &Context) -> Outline {
 }
 
 /// The tokens of any text, right or wrong. Those that are a word of one of the dialect's forms say so.
-pub fn tokens(text: &str, context: &Context) -> Vec<Token> {
-    let findings = &mut Findings::default();
-    let mut tokens = lexer::lex(text, &[Span::new(0..text.len())], Place::Statement, &[], &context.dialect, findings);
+pub fn tokens(text: &str, context: &ParseContext) -> Vec<Token> {
+    let findings = &mut Diagnostics::default();
+    let mut tokens =
+        lexer::lex(text, &[Span::new(0..text.len())], LexerState::Statement, &[], &context.dialect, findings);
     let source = (!context.dialect.forms.is_empty()).then(|| Source::new("", text));
     if let Some(source) = source.filter(|source| source.text().len() == text.len()) {
-        let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != Kind::Comment).collect();
+        let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != TokenKind::Comment).collect();
         preamble::rewrite(&source, &mut marked, context);
         productions::mark(&source, &mut marked, context, findings);
-        for word in
-            marked.iter().filter(|token| matches!(token.kind, Kind::Word | Kind::Choice | Kind::Else | Kind::Declare))
-        {
+        for word in marked.iter().filter(|token| {
+            matches!(token.kind, TokenKind::Word | TokenKind::Choice | TokenKind::Else | TokenKind::Declare)
+        }) {
             let index = tokens.partition_point(|token| token.span.start < word.span.start);
-            if tokens[index].kind == Kind::Name {
-                tokens[index].kind = Kind::Word;
+            if tokens[index].kind == TokenKind::Name {
+                tokens[index].kind = TokenKind::Word;
             }
         }
     }

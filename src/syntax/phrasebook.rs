@@ -5,19 +5,19 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::ast::{Call, Link, Node, NodeId, Procedure, Program};
-use super::fragment::Schema;
-use super::grammar::Goal;
+use super::fragment::FragmentParser;
+use super::grammar::StartSymbol;
 use super::lints::sorts;
 use super::stores::{canonical, unescaped};
-use super::{Context, Dialect, Head, Kind, Parts, Sort, Term};
+use super::{Constructor, Dialect, ParseContext, Parts, Sort, Term, TokenKind};
 use crate::base::words::{count, quote, thousands};
 use crate::base::{Diagnostic, Int, Name, RelOp, Source, Span, limits};
 
-pub struct Phrasebook {
+pub struct TermInterner {
     /// It is shared only for as long as an expression is worked out.
     program: Arc<Program>,
-    context: Context,
-    known: HashMap<Key, NodeId>,
+    context: ParseContext,
+    known: HashMap<TermKey, NodeId>,
     /// For each procedure: its place among the program's.
     procedures: HashMap<Name, usize>,
     /// The goal's procedures, until the derivation declares them once more.
@@ -29,9 +29,9 @@ pub struct Phrasebook {
 
 /// Brackets count only around a sequence, where they say at which `;` it is split.
 #[derive(PartialEq, Eq, Hash)]
-enum Key {
+enum TermKey {
     Number(Int),
-    Phrase { head: Head, parts: Parts, is_grouped: bool },
+    Phrase { head: Constructor, parts: Parts, is_grouped: bool },
 }
 
 /// Gives the phrase that a name stands for, by its canonical spelling.
@@ -60,13 +60,13 @@ impl Quoted<'_> {
     }
 }
 
-impl Phrasebook {
-    pub fn new(source: &Arc<Source>, dialect: Arc<Dialect>) -> Phrasebook {
+impl TermInterner {
+    pub fn new(source: &Arc<Source>, dialect: Arc<Dialect>) -> TermInterner {
         let mut program = Program::new(source);
         // A machine needs a root, though none of these is run.
         program.add(Node::Skip, Span::default());
-        let context = Context { dialect, ..Context::default() };
-        Phrasebook {
+        let context = ParseContext { dialect, ..ParseContext::default() };
+        TermInterner {
             program: Arc::new(program),
             context,
             known: HashMap::new(),
@@ -88,14 +88,14 @@ impl Phrasebook {
     /// The words of a text that are no keywords of the core, in their canonical spelling.
     pub fn names_in(&self, text: &str) -> Vec<String> {
         let text = &unescaped(text);
-        let tokens = Schema { context: &self.context, is_statement: &|_| false }.tokens(text).into_iter();
-        tokens.filter(|token| token.kind == Kind::Name).map(|token| canonical(&text[token.span.range()])).collect()
+        let tokens = FragmentParser { context: &self.context, is_statement: &|_| false }.tokens(text).into_iter();
+        tokens.filter(|token| token.kind == TokenKind::Name).map(|token| canonical(&text[token.span.range()])).collect()
     }
 
-    fn parse(&mut self, quoted: Quoted, goal: Option<Goal>, names: Names) -> Result<Program, Diagnostic> {
+    fn parse(&mut self, quoted: Quoted, goal: Option<StartSymbol>, names: Names) -> Result<Program, Diagnostic> {
         let is_statement =
             |word: &str| names(&canonical(word)).is_some_and(|id| self.program[id].sort() == Sort::Statement);
-        let schema = Schema { context: &self.context, is_statement: &is_statement };
+        let schema = FragmentParser { context: &self.context, is_statement: &is_statement };
         let (program, warnings) = schema.written(quoted.text, goal).map_err(|error| quoted.placed(error))?;
         self.warnings.extend(warnings.into_iter().map(|warning| quoted.placed(warning)));
         Ok(program)
@@ -103,7 +103,7 @@ impl Phrasebook {
 
     /// The procedures that a text declares. Their bodies are read later, since they may call one another.
     pub fn declare(&mut self, quoted: Quoted) -> Result<(), Diagnostic> {
-        for procedure in self.parse(quoted, Some(Goal::Statements), &|_| None)?.procedures {
+        for procedure in self.parse(quoted, Some(StartSymbol::Statements), &|_| None)?.procedures {
             let (header, name) = (quoted.span_of(procedure.header), procedure.name);
             let procedure = Procedure { header, body: NodeId::default(), ..procedure };
             match self.procedures.get(&name).copied() {
@@ -123,7 +123,7 @@ impl Phrasebook {
 
     /// The bodies of the procedures in a text that was declared.
     pub fn define(&mut self, quoted: Quoted) -> Result<(), Diagnostic> {
-        let parsed = self.parse(quoted, Some(Goal::Statements), &|_| None)?;
+        let parsed = self.parse(quoted, Some(StartSymbol::Statements), &|_| None)?;
         for procedure in &parsed.procedures {
             let (body, index) =
                 (self.take_in(&parsed, procedure.body, quoted, &|_| None)?, self.procedures[&procedure.name]);
@@ -164,14 +164,14 @@ impl Phrasebook {
         let plain = quoted.text.contains("\\u{").then(|| format!(" {}", unescaped(quoted.text)));
         let quoted = Quoted { text: plain.as_deref().unwrap_or(quoted.text), ..quoted };
         let mut parsed =
-            self.parse(quoted, sort.filter(|&sort| sort != Sort::Statement).map(|_| Goal::Expression), names);
+            self.parse(quoted, sort.filter(|&sort| sort != Sort::Statement).map(|_| StartSymbol::Expression), names);
         if sort.is_none() {
             // A variable may be named like a statement, as in `print * 2`.
-            parsed = parsed.or_else(|error| self.parse(quoted, Some(Goal::Expression), names).or(Err(error)));
+            parsed = parsed.or_else(|error| self.parse(quoted, Some(StartSymbol::Expression), names).or(Err(error)));
         }
         let mut parsed = parsed?;
         if sort == Some(Sort::Statement) && matches!(parsed[parsed.root], Node::Rel(RelOp::Eq, ..)) {
-            parsed = self.parse(quoted, Some(Goal::Statements), names).unwrap_or(parsed);
+            parsed = self.parse(quoted, Some(StartSymbol::Statements), names).unwrap_or(parsed);
         }
         if (!parsed.procedures.is_empty() && self.undeclared.is_none()) || parsed.span(parsed.root).range().is_empty() {
             let error = Diagnostic::error("a phrase belongs here").at(quoted.place, "this is not one");
@@ -181,10 +181,10 @@ impl Phrasebook {
     }
 
     fn numeral(&mut self, number: Int, span: Span) -> NodeId {
-        self.intern(Key::Number(number.clone()), Node::Num(number), span)
+        self.intern(TermKey::Number(number.clone()), Node::Num(number), span)
     }
 
-    fn intern(&mut self, key: Key, node: Node, span: Span) -> NodeId {
+    fn intern(&mut self, key: TermKey, node: Node, span: Span) -> NodeId {
         if let Some(&id) = self.known.get(&key) {
             return id;
         }
@@ -192,7 +192,7 @@ impl Phrasebook {
         let arena = self.arena();
         let id = arena.add(node, span);
         procedure.into_iter().for_each(|procedure| arena.bind_call(id, procedure));
-        if let Key::Phrase { is_grouped: true, .. } = key {
+        if let TermKey::Phrase { is_grouped: true, .. } = key {
             arena.mark_grouped(id);
         }
         self.known.insert(key, id);
@@ -203,7 +203,9 @@ impl Phrasebook {
     fn grouped(&mut self, id: NodeId) -> NodeId {
         let (node, parts) = (self.program[id].clone(), self.program.parts(&id.into()));
         match node.head() {
-            head @ Head::Seq => self.intern(Key::Phrase { head, parts, is_grouped: true }, node, self.program.span(id)),
+            head @ Constructor::Seq => {
+                self.intern(TermKey::Phrase { head, parts, is_grouped: true }, node, self.program.span(id))
+            }
             _ => id,
         }
     }
@@ -230,7 +232,9 @@ impl Phrasebook {
                         if self.program[copy].sort() != wanted {
                             return Err(quoted.placed(sorts::wrong_sort(parsed, child, wanted)));
                         }
-                        if node.head() == Head::Seq && (parsed.is_grouped(child) || parsed[child].head() != Head::Seq) {
+                        if node.head() == Constructor::Seq
+                            && (parsed.is_grouped(child) || parsed[child].head() != Constructor::Seq)
+                        {
                             copy = self.grouped(copy);
                         }
                         *part = copy.into();
@@ -272,7 +276,7 @@ impl Phrasebook {
             }
             _ => Node::of(like.head(), &parts).ok_or_else(|| refuse("this is not a phrase".into()))?,
         };
-        Ok(self.intern(Key::Phrase { head: node.head(), parts, is_grouped: false }, node, span))
+        Ok(self.intern(TermKey::Phrase { head: node.head(), parts, is_grouped: false }, node, span))
     }
 
     fn refuse_misfit(&self, call: &Call) -> Result<(), String> {
@@ -297,11 +301,12 @@ impl Program {
                 continue;
             }
             let (head, mut parts) = (self.head(&first), [&first, &second].map(|own| self.parts(own).into_vec()));
-            if head != self.head(&second) || head == Head::Atom || self.numeral(&first) != self.numeral(&second) {
+            if head != self.head(&second) || head == Constructor::Atom || self.numeral(&first) != self.numeral(&second)
+            {
                 return false;
             }
             let size = |term: &Term| self.size_of(term);
-            if head == Head::Seq && size(&parts[0][0]) != size(&parts[1][0]) {
+            if head == Constructor::Seq && size(&parts[0][0]) != size(&parts[1][0]) {
                 let mut groups = Vec::new();
                 parts = [&first, &second].map(|own| self.statements_of(own, &mut groups));
                 if parts[0].len() != parts[1].len() || do_cross(groups) {
@@ -319,7 +324,7 @@ impl Program {
         let (mut statements, mut pending) = (Vec::new(), vec![Ok(sequence.clone())]);
         while let Some(next) = pending.pop() {
             match next {
-                Ok(term) if self.head(&term) == Head::Seq => {
+                Ok(term) if self.head(&term) == Constructor::Seq => {
                     pending.extend(self.is_bracketed(&term).then_some(Err(statements.len())));
                     pending.extend(self.parts(&term).into_iter().rev().map(Ok));
                 }

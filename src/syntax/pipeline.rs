@@ -3,21 +3,21 @@
 use std::sync::Arc;
 
 use super::configuration::{self, Framing};
-use super::grammar::{self, Goal};
+use super::grammar::{self, StartSymbol};
 use super::layout::{self, Skeleton, preamble};
-use super::lexer::token::{self, Kind, Token};
-use super::lexer::{self, Place};
+use super::lexer::token::{self, Token, TokenKind};
+use super::lexer::{self, LexerState};
 use super::link::{self, Calls};
 use super::lints::{ambiguities, sorts, spelling, unsupported};
 use super::productions::{self, Marks};
-use super::{Context, Errors, Parsed, Program, Sort};
-use crate::base::diagnostic::Findings;
+use super::{Errors, ParseContext, Parsed, Program, Sort};
+use crate::base::diagnostic::Diagnostics;
 use crate::base::{Diagnostic, Name, Severity, Source, Span};
 
-pub struct Reader<'a> {
+pub struct Pipeline<'a> {
     source: &'a Arc<Source>,
     framing: &'a Framing,
-    context: &'a Context,
+    context: &'a ParseContext,
     /// Those of the store, also of a configuration's.
     variables: Vec<Name>,
     /// The variables that outrank a keyword in capitals.
@@ -25,9 +25,9 @@ pub struct Reader<'a> {
 }
 
 /// One way to read a source, up to and including the grammar.
-pub struct Reading {
+pub struct ParseAttempt {
     program: Program,
-    pub findings: Findings,
+    pub findings: Diagnostics,
     pub skeleton: Skeleton,
     pub is_grammatical: bool,
     /// The phrases that have a syntax error in them.
@@ -40,18 +40,18 @@ pub struct Reading {
     outside: Option<Diagnostic>,
 }
 
-impl<'a> Reader<'a> {
-    pub fn new(source: &'a Arc<Source>, framing: &'a Framing, context: &'a Context) -> Reader<'a> {
+impl<'a> Pipeline<'a> {
+    pub fn new(source: &'a Arc<Source>, framing: &'a Framing, context: &'a ParseContext) -> Pipeline<'a> {
         let given = framing.store.iter().flat_map(|store| &store.bindings).map(|&(name, _)| name);
         let variables = context.variables.iter().copied().chain(given).collect();
-        Reader { source, framing, context, variables, capitals: Vec::new() }
+        Pipeline { source, framing, context, variables, capitals: Vec::new() }
     }
 
-    pub fn with_capitals(self) -> Reader<'a> {
+    pub fn with_capitals(self) -> Pipeline<'a> {
         let is_capital = |name: &Name| {
             token::capital_keyword(name.as_str()).or(self.context.dialect.kind_of(name.as_str())).is_some()
         };
-        Reader {
+        Pipeline {
             capitals: self.variables.iter().copied().chain(self.context.library.names()).filter(is_capital).collect(),
             ..self
         }
@@ -61,31 +61,31 @@ impl<'a> Reader<'a> {
         !self.capitals.is_empty()
     }
 
-    fn lex(&self, place: Place, findings: &mut Findings) -> Vec<Token> {
+    fn lex(&self, place: LexerState, findings: &mut Diagnostics) -> Vec<Token> {
         lexer::lex(self.source.text(), &self.framing.parts, place, &self.capitals, &self.context.dialect, findings)
     }
 
     /// As an expression if it can be one, else as statements.
-    pub fn entry(&self) -> Reading {
+    pub fn entry(&self) -> ParseAttempt {
         let mut as_expression = None;
         if self.looks_like_expression() {
             // `x # 0` is a comparison, but `x + 1 # a remark` has a comment.
-            for place in [Place::Condition, Place::Statement] {
-                let reading = self.read(Goal::Expression, place);
+            for place in [LexerState::Condition, LexerState::Statement] {
+                let reading = self.read(StartSymbol::Expression, place);
                 if reading.is_grammatical {
                     return reading;
                 }
                 as_expression.get_or_insert(reading);
             }
         }
-        let as_statements = self.read(Goal::Statements, Place::Statement);
+        let as_statements = self.read(StartSymbol::Statements, LexerState::Statement);
         let statements_were_meant = as_statements.is_grammatical || as_statements.has_wrong_word;
         as_expression.filter(|_| !statements_were_meant).unwrap_or(as_statements)
     }
 
     fn looks_like_expression(&self) -> bool {
-        let mut tokens = self.lex(Place::Statement, &mut Findings::default());
-        tokens.retain(|token| token.kind != Kind::Comment);
+        let mut tokens = self.lex(LexerState::Statement, &mut Diagnostics::default());
+        tokens.retain(|token| token.kind != TokenKind::Comment);
         self.could_be_expression(&tokens)
     }
 
@@ -93,27 +93,30 @@ impl<'a> Reader<'a> {
     pub fn could_be_expression(&self, tokens: &[Token]) -> bool {
         let starts_form = || {
             let mut marked = tokens.to_vec();
-            let mut findings = Findings::default();
+            let mut findings = Diagnostics::default();
             productions::mark(self.source, &mut marked, self.context, &mut findings);
             let is_variable = self.variables.iter().any(|name| name.as_str() == self.source.slice(tokens[0].span));
             // `x <- 1` and `x--1` are expressions too, and `x--` is not.
             let is_meant = match marked.get(1).map(|second| second.kind) {
-                Some(Kind::NamePart) => !tokens[tokens.len() - 1].kind.ends_operand(),
-                _ => !is_variable || tokens.get(1).is_some_and(|next| matches!(next.kind, Kind::Name | Kind::Numeral)),
+                Some(TokenKind::NamePart) => !tokens[tokens.len() - 1].kind.ends_operand(),
+                _ => {
+                    !is_variable
+                        || tokens.get(1).is_some_and(|next| matches!(next.kind, TokenKind::Name | TokenKind::Numeral))
+                }
             };
-            marked[0].kind == Kind::Form && is_meant && !findings.has_errors()
+            marked[0].kind == TokenKind::Form && is_meant && !findings.has_errors()
         };
         !tokens.is_empty()
-            && tokens.iter().all(|token| token.kind.in_expression() || token.kind == Kind::Invalid)
-            && !matches!(tokens, [Token { kind: Kind::Name, .. }, Token { kind: Kind::LeftParen, .. }, ..])
+            && tokens.iter().all(|token| token.kind.in_expression() || token.kind == TokenKind::Invalid)
+            && !matches!(tokens, [Token { kind: TokenKind::Name, .. }, Token { kind: TokenKind::LeftParen, .. }, ..])
             && !starts_form()
     }
 
-    pub fn read(&self, goal: Goal, place: Place) -> Reading {
-        let mut findings = Findings::default();
+    pub fn read(&self, goal: StartSymbol, place: LexerState) -> ParseAttempt {
+        let mut findings = Diagnostics::default();
         let mut tokens = self.lex(place, &mut findings);
         ambiguities::about_comments(self.source, &tokens, &self.variables, &mut findings);
-        tokens.retain(|token| token.kind != Kind::Comment);
+        tokens.retain(|token| token.kind != TokenKind::Comment);
         let mut reading = self.parse(tokens, findings, goal);
         sorts::sorts(&reading.program, &reading.misread, &mut reading.findings);
         reading.drop_noise();
@@ -121,24 +124,24 @@ impl<'a> Reader<'a> {
     }
 
     /// `tokens` has no comments.
-    pub fn parse(&self, mut tokens: Vec<Token>, mut findings: Findings, goal: Goal) -> Reading {
+    pub fn parse(&self, mut tokens: Vec<Token>, mut findings: Diagnostics, goal: StartSymbol) -> ParseAttempt {
         let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, findings.error_count());
         let mut marks = Marks::default();
-        if goal == Goal::Statements {
+        if goal == StartSymbol::Statements {
             preamble::rewrite(source, &mut tokens, self.context);
             marks = productions::mark(source, &mut tokens, self.context, &mut findings);
         }
         let outside = unsupported::first(source, &tokens, self.context);
         productions::refuse_symbols(source, &mut tokens, self.context, &mut findings);
         let mut untrusted_from = marks.untrusted_from;
-        if goal == Goal::Statements {
+        if goal == StartSymbol::Statements {
             ambiguities::about_assertions(source, &mut tokens, &mut findings);
             untrusted_from = untrusted_from.into_iter().chain(spelling::mend(source, &mut tokens, &mut findings)).min();
         }
         let word_errors = findings.error_count();
         let skeleton = match goal {
-            Goal::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut findings),
-            Goal::Expression | Goal::Assertion => layout::expression(source, &tokens, &mut findings),
+            StartSymbol::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut findings),
+            StartSymbol::Expression | StartSymbol::Assertion => layout::expression(source, &tokens, &mut findings),
         };
         drop(tokens);
         ambiguities::about_declarations(source, &skeleton, &mut findings);
@@ -154,11 +157,11 @@ impl<'a> Reader<'a> {
         let (is_grammatical, has_wrong_word) =
             (!findings.has_errors(), word_errors > lexical_errors || outside.is_some());
         let untrusted = untrusted_from.map(|offset| (word_errors, offset));
-        Reading { program, findings, skeleton, is_grammatical, misread, untrusted, has_wrong_word, outside }
+        ParseAttempt { program, findings, skeleton, is_grammatical, misread, untrusted, has_wrong_word, outside }
     }
 }
 
-impl Reading {
+impl ParseAttempt {
     fn drop_noise(&mut self) {
         if let Some((kept, offset)) = self.untrusted {
             self.findings.drop_later(kept, offset);
@@ -180,7 +183,7 @@ impl Reading {
         self.is_grammatical && self.program[self.program.root].sort() != Sort::Statement
     }
 
-    pub fn finish(mut self, framing: &Framing, context: &Context, calls: Calls) -> Result<Parsed, Errors> {
+    pub fn finish(mut self, framing: &Framing, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {
         // After a syntax error a declaration may be missing, which would make its calls look wrong.
         if self.is_grammatical {
             link::link(&mut self.program, &context.library, calls, &mut self.findings);

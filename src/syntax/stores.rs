@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::cursor::Cursor;
-use super::lexer::token::{self, Kind};
+use super::lexer::token::{self, TokenKind};
 use super::lexer::{self, normal_form};
 use crate::base::words::{quote, thousands};
 use crate::base::{Diagnostic, Int, Name, Span, limits};
@@ -154,7 +154,7 @@ pub fn variable(text: &str, written: Span) -> Result<Name, Diagnostic> {
 
 fn numeral(text: &str, binding: &WrittenBinding) -> Result<Int, Diagnostic> {
     let mut cursor = Cursor::new(text, binding.value);
-    let minus: Vec<&str> = token::spellings(Kind::Minus).collect();
+    let minus: Vec<&str> = token::spellings(TokenKind::Minus).collect();
     let is_negative = cursor.eat(&minus).is_some();
     match Int::from_digits(cursor.rest()) {
         Some(value) => Ok(if is_negative { value.negated() } else { value }),
@@ -196,7 +196,7 @@ pub fn parse_store(text: &str) -> Result<GivenStore, Diagnostic> {
 /// The input of a program: `3 -4` or `3, -4`.
 pub fn parse_integers(text: &str) -> Result<Vec<Int>, String> {
     let integer = |word: &str| {
-        let digits = token::spellings(Kind::Minus).find_map(|minus| word.strip_prefix(minus));
+        let digits = token::spellings(TokenKind::Minus).find_map(|minus| word.strip_prefix(minus));
         let value = Int::from_digits(digits.unwrap_or(word.strip_prefix('+').unwrap_or(word)));
         value
             .map(|value| if digits.is_some() { value.negated() } else { value })

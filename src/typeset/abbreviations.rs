@@ -6,11 +6,11 @@ use std::collections::{HashMap, HashSet};
 use super::inferences::Page;
 use super::sheet::{Defined, Definition};
 use crate::base::{Int, Name};
-use crate::derivation::{StoreId, Stored, Stores};
+use crate::derivation::{StoreEntry, StoreId, StoreTable};
 use crate::machine::Value;
-use crate::notation::print::phrase::Part;
+use crate::notation::print::phrase::PrintItem;
 use crate::notation::{Printer, Role, Text, WHOLE};
-use crate::syntax::{Head, NodeId, Sort, Term};
+use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Naming {
@@ -47,19 +47,19 @@ impl Naming {
 /// Names are given out as judgments ask for them, so they are numbered in reading order.
 pub struct Abbreviations<'a> {
     printer: Printer<'a>,
-    stores: &'a Stores,
+    stores: &'a StoreTable,
     naming: Naming,
     page: Page,
     /// Those of the program, which no phrase can be named like.
     variables: HashSet<&'static str>,
     widths: RefCell<Widths>,
-    given: RefCell<Given>,
+    given: RefCell<AssignedNames>,
     legend: RefCell<Option<Legend>>,
 }
 
 #[derive(Default)]
-struct Given {
-    names: HashMap<Named, Text>,
+struct AssignedNames {
+    names: HashMap<NamedItem, Text>,
     /// How many names each letter has so far.
     counts: HashMap<&'static str, usize>,
     /// Of the phrases of the source that have no name in them, since a loop has each many times.
@@ -67,7 +67,7 @@ struct Given {
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Named {
+enum NamedItem {
     Phrase(Term),
     Store(StoreId),
     Number(Int),
@@ -75,20 +75,26 @@ enum Named {
 
 #[derive(Default)]
 struct Legend {
-    used: HashSet<Named>,
+    used: HashSet<NamedItem>,
     /// Those of them that are not defined yet.
-    new: Vec<Named>,
+    new: Vec<NamedItem>,
     /// The last store that was written out. An abridged one shows how it differs from this.
     earlier: Option<StoreId>,
 }
 
 impl<'a> Abbreviations<'a> {
-    pub fn new(printer: Printer<'a>, stores: &'a Stores, mut loops: HashSet<Head>, naming: Naming, page: Page) -> Self {
+    pub fn new(
+        printer: Printer<'a>,
+        stores: &'a StoreTable,
+        mut loops: HashSet<Constructor>,
+        naming: Naming,
+        page: Page,
+    ) -> Self {
         let (mut widths, mut variables) = (Widths::default(), HashSet::new());
         if let Naming::Phrases { longer_than } | Naming::Statements { longer_than } | Naming::Sources { longer_than } =
             naming
         {
-            loops.insert(Head::While);
+            loops.insert(Constructor::While);
             widths = Widths {
                 longer_than,
                 loops,
@@ -114,14 +120,14 @@ impl<'a> Abbreviations<'a> {
         number.bits() <= 4 * self.page.width as u64
     }
 
-    fn note_use(&self, named: &Named) {
+    fn note_use(&self, named: &NamedItem) {
         if let Some(legend) = self.legend.borrow_mut().as_mut().filter(|legend| !legend.used.contains(named)) {
             legend.used.insert(named.clone());
             legend.new.push(named.clone());
         }
     }
 
-    fn name(&self, named: Named, letter: &'static str) -> Text {
+    fn name(&self, named: NamedItem, letter: &'static str) -> Text {
         self.note_use(&named);
         let known = self.given.borrow().names.get(&named).cloned();
         known.unwrap_or_else(|| {
@@ -152,7 +158,7 @@ impl<'a> Abbreviations<'a> {
     pub fn store(&self, id: StoreId) -> Text {
         let stores = self.stores;
         if self.naming != Naming::Nothing {
-            self.note_use(&Named::Store(id));
+            self.note_use(&NamedItem::Store(id));
             return self.store_name(id.index());
         }
         match (stores.len_of(id) <= self.page.width / 4).then(|| stores.bindings(id)) {
@@ -180,7 +186,7 @@ impl<'a> Abbreviations<'a> {
         match (value, self.naming) {
             // A digit is a little over three bits.
             (Value::Number(number), Naming::Phrases { longer_than }) if number.bits() > 5 * longer_than as u64 / 3 => {
-                self.name(Named::Number(number.clone()), "N")
+                self.name(NamedItem::Number(number.clone()), "N")
             }
             (Value::Number(number), Naming::Nothing | Naming::Stores) if !self.could_fit(number) => self.too_wide(),
             _ => self.printer.notation.value(value, WHOLE),
@@ -206,7 +212,7 @@ impl<'a> Abbreviations<'a> {
 
     /// A part that no judgment names is written out, unless a sequence is bound to name it later.
     fn phrase_in_full(&self, phrase: &Term, room: usize) -> Text {
-        let has_name = |part: &Term| self.given.borrow().names.contains_key(&Named::Phrase(part.clone()));
+        let has_name = |part: &Term| self.given.borrow().names.contains_key(&NamedItem::Phrase(part.clone()));
         let names_all = matches!(self.naming, Naming::Sources { .. }) && !self.page.abridged;
         self.printer.abbreviated(phrase, room, &|part| (names_all || has_name(part)).then(|| self.name_of(part))?)
     }
@@ -224,7 +230,7 @@ impl<'a> Abbreviations<'a> {
             Sort::Truth => "B",
             Sort::Number => "E",
         };
-        Some(self.name(Named::Phrase(phrase.clone()), letter))
+        Some(self.name(NamedItem::Phrase(phrase.clone()), letter))
     }
 
     pub fn begin_legend(&self) {
@@ -236,12 +242,12 @@ impl<'a> Abbreviations<'a> {
         let take = || self.legend.borrow_mut().as_mut().map(|legend| std::mem::take(&mut legend.new));
         let mut new = take().unwrap_or_default();
         new.sort_by_key(|named| match named {
-            Named::Phrase(_) => 0,
-            Named::Store(id) => 1 + id.index(),
-            Named::Number(_) => usize::MAX,
+            NamedItem::Phrase(_) => 0,
+            NamedItem::Store(id) => 1 + id.index(),
+            NamedItem::Number(_) => usize::MAX,
         });
-        let (phrases, others): (Vec<Named>, Vec<Named>) =
-            new.into_iter().partition(|named| matches!(named, Named::Phrase(_)));
+        let (phrases, others): (Vec<NamedItem>, Vec<NamedItem>) =
+            new.into_iter().partition(|named| matches!(named, NamedItem::Phrase(_)));
         let mut definitions: Vec<Definition> = phrases.iter().map(|named| self.definition(named)).collect();
         while let Some(parts) = take().filter(|parts| !parts.is_empty()) {
             definitions.extend(parts.iter().map(|named| self.definition(named)));
@@ -250,14 +256,14 @@ impl<'a> Abbreviations<'a> {
         definitions
     }
 
-    fn definition(&self, named: &Named) -> Definition {
+    fn definition(&self, named: &NamedItem) -> Definition {
         let notation = self.printer.notation;
         let room = self.page.legend_room();
         let given = || self.given.borrow().names[named].clone();
         let (name, meaning, kind) = match named {
-            Named::Phrase(phrase) => (given(), self.phrase_in_full(phrase, room), Defined::Phrase),
-            Named::Number(number) => (given(), notation.number(number, room), Defined::Formula),
-            &Named::Store(id) => (self.store(id), self.store_in_full(id, room), Defined::Formula),
+            NamedItem::Phrase(phrase) => (given(), self.phrase_in_full(phrase, room), Defined::Phrase),
+            NamedItem::Number(number) => (given(), notation.number(number, room), Defined::Formula),
+            &NamedItem::Store(id) => (self.store(id), self.store_in_full(id, room), Defined::Formula),
         };
         Definition { name, meaning, kind }
     }
@@ -266,12 +272,12 @@ impl<'a> Abbreviations<'a> {
         let mut legend = self.legend.borrow_mut();
         let Legend { used, earlier, .. } = legend.get_or_insert_default();
         let (is_an_update, earlier) = match self.stores.get(id) {
-            Stored::Update { base, .. } => (used.contains(&Named::Store(*base)), *earlier),
-            Stored::Whole(_) => (false, earlier.replace(id)),
+            StoreEntry::Update { base, .. } => (used.contains(&NamedItem::Store(*base)), *earlier),
+            StoreEntry::Whole(_) => (false, earlier.replace(id)),
         };
         drop(legend);
         match self.stores.get(id) {
-            Stored::Update { base, name, value, .. } if is_an_update => {
+            StoreEntry::Update { base, name, value, .. } if is_an_update => {
                 self.printer.notation.update(self.store(*base), &[(*name, value.clone())], room)
             }
             _ => self.written_out(id, &self.stores.bindings(id), room, earlier),
@@ -287,7 +293,7 @@ struct Widths {
     longer_than: usize,
     names_expressions: bool,
     /// A loop is in every goal of its own iterations, so it always gets a name.
-    loops: HashSet<Head>,
+    loops: HashSet<Constructor>,
     /// Filled children first, so that nothing recurses over the source.
     of_source: Vec<Width>,
     of_made: HashMap<Term, Width>,
@@ -312,10 +318,12 @@ impl Widths {
         let mut parts = Vec::new();
         printer.parts(phrase, &mut parts);
         let width = |part| match part {
-            Part::Word(role, word) => word.chars().map(|c| printer.notation.medium.tenths(c, role)).sum(),
-            Part::Numeral(Int::Small(word)) => 10 * word.to_string().len(),
-            Part::Numeral(big) => 3 * big.bits() as usize + 20,
-            Part::Child { term, bracketed } => self.of(printer, &term).unwrap_or(NAME) + if bracketed { 20 } else { 0 },
+            PrintItem::Word(role, word) => word.chars().map(|c| printer.notation.medium.tenths(c, role)).sum(),
+            PrintItem::Numeral(Int::Small(word)) => 10 * word.to_string().len(),
+            PrintItem::Numeral(big) => 3 * big.bits() as usize + 20,
+            PrintItem::Child { term, bracketed } => {
+                self.of(printer, &term).unwrap_or(NAME) + if bracketed { 20 } else { 0 }
+            }
         };
         let width: usize = parts.into_iter().map(width).sum();
         let head = printer.program.head(phrase);

@@ -3,16 +3,16 @@
 use std::collections::HashSet;
 
 use super::abbreviations::{Abbreviations, Naming};
-use super::layout::{self, Inference, Namesakes, Node, Tree};
+use super::layout::{self, InferenceText, LayoutNode, LayoutTree, Namesakes};
 use super::sheet::{Bar, Definition, Item, Sheet};
 use crate::base::words::{count, list};
-use crate::base::{Errand, Interrupted, Name, Progress, Pulse};
-use crate::derivation::{self, Concluded, Derivation, Mark};
-use crate::machine::Side;
+use crate::base::{Activity, Interrupted, Name, Progress, Subtask};
+use crate::derivation::{self, Concluded, Derivation, OpenReason};
+use crate::machine::SideCondition;
 use crate::notation::print::{Formula, Line, Relations};
 use crate::notation::{Medium, Notation, Printer, Role, Text};
-use crate::rules::{Place, Rule, Unset};
-use crate::syntax::{Head, Schematic, Term};
+use crate::rules::{ConditionPlace, Rule, Unset};
+use crate::syntax::{Constructor, Schematic, Term};
 
 #[derive(Clone, Copy)]
 pub struct Page {
@@ -38,7 +38,7 @@ pub struct Drafts<'a> {
     printer: Printer<'a>,
     names: Abbreviations<'a>,
     /// The kinds of phrase that come again as their own premise.
-    loops: HashSet<Head>,
+    loops: HashSet<Constructor>,
     naming: Naming,
     page: Page,
 }
@@ -47,7 +47,7 @@ pub struct Drafts<'a> {
 pub fn lay_out<'a>(
     derivation: &'a Derivation,
     page: Page,
-    pulse: &mut dyn Pulse,
+    pulse: &mut dyn Progress,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
     // A store that is written out is not applied to a name or updated.
     let applies_a_store = |node: &derivation::Inference| shown_sides(node).any(|side| side.condition.applies_a_store());
@@ -55,13 +55,13 @@ pub fn lay_out<'a>(
     let namings = namings.filter(|&naming| naming != Naming::Nothing || !derivation.nodes.iter().any(applies_a_store));
     let ways = namings.map(|naming| Drafts::new(derivation, naming, page));
     let (sheet, figures) =
-        layout::lay_out(ways, page.width, Namesakes::ToSaveASplit, &mut Errand::new(pulse, Progress::Drawing))?;
+        layout::lay_out(ways, page.width, Namesakes::ToSaveASplit, &mut Subtask::new(pulse, Activity::Drawing))?;
     let (title, program) = (format!("Derivation of {}", derivation.program.source().name), Some(&*derivation.program));
     Ok((Sheet { title, program, ..sheet }, figures))
 }
 
-fn shown_sides(node: &derivation::Inference) -> impl Iterator<Item = &Side> {
-    node.sides.iter().filter(|side| side.place != Place::InStore)
+fn shown_sides(node: &derivation::Inference) -> impl Iterator<Item = &SideCondition> {
+    node.sides.iter().filter(|side| side.place != ConditionPlace::InStore)
 }
 
 impl<'a> Drafts<'a> {
@@ -69,7 +69,7 @@ impl<'a> Drafts<'a> {
         let Derivation { program, semantics, nodes, stores, .. } = derivation;
         let printer = Printer { program, notation: Notation::new(&semantics.rules, page.medium) };
         let repeated = nodes.iter().filter(|node| node.is_iteration || node.rule == Some(Rule::WhileTrue));
-        let loops: HashSet<Head> = repeated.map(|node| program.head(&node.phrase)).collect();
+        let loops: HashSet<Constructor> = repeated.map(|node| program.head(&node.phrase)).collect();
         let names = Abbreviations::new(printer, stores, loops.clone(), naming, page);
         Drafts { derivation, printer, names, loops, naming, page }
     }
@@ -95,7 +95,7 @@ impl<'a> Drafts<'a> {
         // In a procedure, the rule for calls has made them 0.
         let mut is_in_call = vec![stores.is_in_call(nodes[0].store); nodes.len()];
         for (index, node) in nodes.iter().enumerate() {
-            let is_inside = is_in_call[index] || matches!(program.head(&node.phrase), Head::Call { .. });
+            let is_inside = is_in_call[index] || matches!(program.head(&node.phrase), Constructor::Call { .. });
             node.premises.iter().for_each(|&premise| is_in_call[premise] = is_inside);
         }
         let outside = nodes.iter().zip(is_in_call).filter(|(_, is_in_call)| !is_in_call).map(|(node, _)| node);
@@ -103,8 +103,8 @@ impl<'a> Drafts<'a> {
         for (node, side) in sides.filter(|_| semantics.unset() == Unset::Zero) {
             for made in side.condition.subterms().filter_map(Term::made) {
                 let (phrase, store) = match (made.head, &made.parts[..]) {
-                    (Head::Schematic(Schematic::Meaning(_)), [phrase, Term::Meta(store)])
-                    | (Head::Schematic(Schematic::Lookup(_)), [Term::Meta(store), phrase]) => (phrase, *store),
+                    (Constructor::Schematic(Schematic::Meaning(_)), [phrase, Term::Meta(store)])
+                    | (Constructor::Schematic(Schematic::Lookup(_)), [Term::Meta(store), phrase]) => (phrase, *store),
                     _ => continue,
                 };
                 let store = match self.giver(node, store).map(|premise| &premise.result) {
@@ -122,15 +122,15 @@ impl<'a> Drafts<'a> {
     }
 }
 
-impl Tree for Drafts<'_> {
+impl LayoutTree for Drafts<'_> {
     fn notation(&self) -> Notation {
         self.printer.notation
     }
 
-    fn node(&self, index: usize) -> Node<'_> {
+    fn node(&self, index: usize) -> LayoutNode<'_> {
         let node = &self.derivation.nodes[index];
         let is_loop = self.loops.contains(&self.printer.program.head(&node.phrase));
-        Node { premises: &node.premises, site: node.goal.node, is_loop, name: None }
+        LayoutNode { premises: &node.premises, site: node.goal.node, is_loop, name: None }
     }
 
     fn conclusion(&self, index: usize) -> Item {
@@ -138,7 +138,7 @@ impl Tree for Drafts<'_> {
         let is_edited = self.derivation.edits.binary_search_by_key(&node.goal.step, |(step, _)| *step).is_ok();
         let mark = match node.mark {
             None => Text::default(),
-            Some(Mark::NoRule) => Text::of(Role::Bad, "✗ "),
+            Some(OpenReason::NoRule) => Text::of(Role::Bad, "✗ "),
             Some(_) => Text::of(Role::Changed, "▶ "),
         };
         let (sort, phrase) = (self.printer.program.head(&node.phrase).sort(), self.names.phrase(&node.phrase));
@@ -150,17 +150,19 @@ impl Tree for Drafts<'_> {
         }
     }
 
-    fn inference(&self, index: usize) -> Inference {
+    fn inference(&self, index: usize) -> InferenceText {
         let node = &self.derivation.nodes[index];
         if let Some(fold) = node.fold {
             let size = |_| Text::dim(format!("#{}: {}", node.goal.step, count(fold.last - node.goal.step, "step")));
-            let (size, folded) = (self.page.opener.map(size), Inference { bar: Bar::Dotted, ..Inference::default() });
+            let (size, folded) =
+                (self.page.opener.map(size), InferenceText { bar: Bar::Dotted, ..InferenceText::default() });
             // Over the bar it takes no width, unless the tree goes on there.
             return match node.premises.is_empty() {
-                true => {
-                    Inference { conditions: Vec::from_iter(size.map(|size| (Place::BeforePremises, size))), ..folded }
-                }
-                false => Inference { name: size.unwrap_or_default(), ..folded },
+                true => InferenceText {
+                    conditions: Vec::from_iter(size.map(|size| (ConditionPlace::BeforePremises, size))),
+                    ..folded
+                },
+                false => InferenceText { name: size.unwrap_or_default(), ..folded },
             };
         }
         let formula = Formula {
@@ -171,7 +173,7 @@ impl Tree for Drafts<'_> {
             relations: Relations::Bracketed,
         };
         let head = self.printer.program.head(&node.phrase);
-        Inference {
+        InferenceText {
             bar: if node.rule.is_some() || !node.premises.is_empty() { Bar::Solid } else { Bar::None },
             name: node.rule.map(|rule| self.printer.notation.rule_name(rule, head)).unwrap_or_default(),
             conditions: shown_sides(node).map(|side| (side.place, formula.text(&side.condition))).collect(),
@@ -196,13 +198,13 @@ impl Tree for Drafts<'_> {
         let marked = |node: &derivation::Inference| {
             let step = node.goal.step;
             Some(Text::dim(match node.mark? {
-                Mark::Current => return None,
-                Mark::NoRule => format!("✗ No rule applies to this goal, step {step}."),
-                Mark::Repeats(first) => {
+                OpenReason::Current => return None,
+                OpenReason::NoRule => format!("✗ No rule applies to this goal, step {step}."),
+                OpenReason::Repeats(first) => {
                     format!("▶ Step {step} is the goal of step {first} again: the tree has no end.")
                 }
-                Mark::RunsAway => format!("▶ This loop, step {step}, never ends, so it has no derivation."),
-                Mark::Stopped => format!("▶ The run stopped at this goal, step {step}."),
+                OpenReason::RunsAway => format!("▶ This loop, step {step}, never ends, so it has no derivation."),
+                OpenReason::Stopped => format!("▶ The run stopped at this goal, step {step}."),
             }))
         };
         let mut notes = Vec::from_iter(unset_note(&self.read_as_zero()));

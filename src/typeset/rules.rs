@@ -3,14 +3,16 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::sheet::{Aside, Bar, Block, Defined, Definition, Figure, Item, Label, Sheet};
-use crate::base::Pulse;
-use crate::machine::{Choices, Foreseen, Machine, Preview};
+use super::sheet::{Aside, Bar, Defined, Definition, Figure, Item, Label, Sheet, SheetBlock};
+use crate::base::Progress;
+use crate::machine::{Choices, Lookahead, Machine, Preview};
 use crate::notation::print::{Formula, Line, Relations, lowered};
 use crate::notation::{Medium, Notation, Printer, Role, Text, WHOLE};
-use crate::rules::{Category, Claim, Gait, Judgment, Metavariable, Place, Relation, Rule, RuleSchema, Rules};
+use crate::rules::{
+    Category, ConditionPlace, Judgment, Metavariable, PremiseKind, Relation, Rule, RuleSchema, Rules, StepKind,
+};
 use crate::syntax::transition::Count;
-use crate::syntax::{Head, Missing, Program, Schematic, Term};
+use crate::syntax::{Constructor, Missing, Program, Schematic, Term};
 
 /// The steps that are spent on finding out which rule is at work.
 const LOOK_AHEAD: u64 = 200_000;
@@ -23,7 +25,7 @@ struct Drawing<'a> {
     /// For each metavariable.
     names: Vec<Text>,
     /// At a goal: its head, and what is filled in.
-    operator: Option<Head>,
+    operator: Option<Constructor>,
     filled: HashMap<Term, Term>,
     store: Option<Text>,
     width: usize,
@@ -56,7 +58,9 @@ impl<'a> Drawing<'a> {
         // A store that is written out is not applied to a name.
         let letter = self.names.len() as u32;
         let term = term.rewritten(&mut |part| match (part.made()?.head, &part.made()?.parts[..]) {
-            (head @ Head::Schematic(Schematic::Lookup(_)), [store, name]) if *store == self.rule.conclusion.store => {
+            (head @ Constructor::Schematic(Schematic::Lookup(_)), [store, name])
+                if *store == self.rule.conclusion.store =>
+            {
                 Some(Term::new(head, [Term::Meta(letter), name.clone()]))
             }
             _ => None,
@@ -77,10 +81,11 @@ impl<'a> Drawing<'a> {
         let [store, result] = [&judgment.store, &judgment.result].map(|term| self.formula(term, false));
         let (sort, next) = (judgment.sort, judgment.next().map(|next| self.phrase(next)));
         let conclusion = match (self.rules.gait, &judgment.relation) {
-            (Gait::Big, _) => Line::judgment(sort, phrase, store, result),
-            (Gait::Small, relation) => {
+            (StepKind::Big, _) => Line::judgment(sort, phrase, store, result),
+            (StepKind::Small, relation) => {
                 let count = if matches!(relation, Relation::Ends) { Count::AtLeast(0) } else { Count::ONE };
-                let last = self.rules.course.steps.is_skip_final.then(|| self.phrase(&Term::new(Head::Skip, [])));
+                let last =
+                    self.rules.course.steps.is_skip_final.then(|| self.phrase(&Term::new(Constructor::Skip, [])));
                 self.printer.notation.step(sort, phrase, store, count, (next.or(last), result))
             }
         };
@@ -92,10 +97,10 @@ impl<'a> Drawing<'a> {
         let (mut above, mut beside) = (Vec::new(), Vec::new());
         for (index, premise) in self.rule.premises.iter().enumerate() {
             match (self.rule.as_side(index, self.rules.switches.derives_expressions), &premise.claim) {
-                (Some((condition, Place::Beside)), _) => beside.push(self.formula(&condition, true)),
+                (Some((condition, ConditionPlace::Beside)), _) => beside.push(self.formula(&condition, true)),
                 (Some((condition, _)), _) => above.push(Item::line(self.formula(&condition, true))),
-                (None, Claim::Judgment(judgment)) => above.push(self.judgment(judgment)),
-                (None, Claim::Condition(_)) => {}
+                (None, PremiseKind::Judgment(judgment)) => above.push(self.judgment(judgment)),
+                (None, PremiseKind::Condition(_)) => {}
             }
         }
         let aside =
@@ -107,14 +112,14 @@ impl<'a> Drawing<'a> {
         let restored = self
             .rule
             .subterms()
-            .filter_map(|term| term.parts_of(Head::Schematic(Schematic::Lookup(Missing::StaysUnset))));
+            .filter_map(|term| term.parts_of(Constructor::Schematic(Schematic::Lookup(Missing::StaysUnset))));
         let again = |parts: &[Term]| {
             let name = self.formula(&parts[1], true);
             Text::plain("If ").then(&name).and(
                 Role::Plain,
                 match self.rules.gait {
-                    Gait::Big => format!(" was unset before, {} leaves it unset again.", self.rule.id.id()),
-                    Gait::Small => format!(" has no value, {} keeps `unset` for it.", self.rule.id.id()),
+                    StepKind::Big => format!(" was unset before, {} leaves it unset again.", self.rule.id.id()),
+                    StepKind::Small => format!(" has no value, {} keeps `unset` for it.", self.rule.id.id()),
                 },
             )
         };
@@ -161,7 +166,7 @@ fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
 struct Collection {
     notation: Notation,
     width: usize,
-    blocks: Vec<Block>,
+    blocks: Vec<SheetBlock>,
     notes_so_far: usize,
     legend: Vec<Definition>,
     remarks: Vec<Text>,
@@ -190,7 +195,7 @@ impl Collection {
             let own = std::mem::take(&mut rule.label.name);
             id.append(&if own.as_str() == id.as_str() { Text::default() } else { Text::dim(", ").then(&own) });
         }
-        self.blocks.extend([Block::Figure(Figure::of(name, self.in_rows(rule))), Block::Legend(note)]);
+        self.blocks.extend([SheetBlock::Figure(Figure::of(name, self.in_rows(rule))), SheetBlock::Legend(note)]);
     }
 
     /// Several rows stand on one another, with no bar between.
@@ -213,7 +218,7 @@ impl Collection {
     }
 
     fn into_sheet(self) -> Sheet<'static> {
-        let blocks = self.blocks.into_iter().chain([Block::Legend(self.legend), Block::Notes(self.remarks)]);
+        let blocks = self.blocks.into_iter().chain([SheetBlock::Legend(self.legend), SheetBlock::Notes(self.remarks)]);
         Sheet::of(self.notation, self.width, "Rules", blocks)
     }
 }
@@ -233,7 +238,11 @@ pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, 
         all.remarks.extend(drawing.notes());
     }
     let sheet = all.into_sheet();
-    if rules.gait == Gait::Small { Sheet { templates: crate::small_step::typeset::TEMPLATES, ..sheet } } else { sheet }
+    if rules.gait == StepKind::Small {
+        Sheet { templates: crate::small_step::typeset::TEMPLATES, ..sheet }
+    } else {
+        sheet
+    }
 }
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.
@@ -242,16 +251,16 @@ pub fn at_work(
     choices: &Choices,
     medium: Medium,
     width: usize,
-    pulse: &mut dyn Pulse,
+    pulse: &mut dyn Progress,
 ) -> Option<Sheet<'static>> {
     let node = machine.next_goal()?.node;
     let rule = match machine.rule_for(node, choices, LOOK_AHEAD, pulse) {
-        Foreseen::Rule(Rule::Var) if machine.phrase_at(node) == node.into() => {
+        Lookahead::Rule(Rule::Var) if machine.phrase_at(node) == node.into() => {
             machine.value_of(machine.program(), node, pulse).ok().and(Some(Rule::Var)).map(Some)?
         }
-        Foreseen::Rule(rule) => Some(rule),
-        Foreseen::Unsettled => None,
-        Foreseen::NoRule => return None,
+        Lookahead::Rule(rule) => Some(rule),
+        Lookahead::Unsettled => None,
+        Lookahead::NoRule => return None,
     };
     let mut all = Collection::new(Notation::new(machine.rules(), medium), width);
     let previews = machine.previews(rule, pulse).unwrap_or_else(|| {
@@ -265,7 +274,7 @@ pub fn at_work(
 }
 
 /// What is too wide to write in stays a metavariable, and the legend gives its value.
-fn fill_in(machine: &Machine, head: Head, Preview { rule, known }: Preview, all: &mut Collection) {
+fn fill_in(machine: &Machine, head: Constructor, Preview { rule, known }: Preview, all: &mut Collection) {
     let (notation, room) = (all.notation, all.width.saturating_sub(8));
     let printer = Printer { program: machine.program(), notation };
     let store = notation.store(&machine.store().bindings(), room);

@@ -14,18 +14,18 @@ pub struct Sheet<'a> {
     pub templates: &'static [Template],
     /// The one that the items' goals are in.
     pub program: Option<&'a Program>,
-    pub blocks: Box<dyn Iterator<Item = Block> + 'a>,
+    pub blocks: Box<dyn Iterator<Item = SheetBlock> + 'a>,
 }
 
-pub enum Block {
+pub enum SheetBlock {
     Figure(Box<Figure>),
-    Rows(Vec<Row>),
+    Rows(Vec<SequenceRow>),
     Legend(Vec<Definition>),
     Notes(Vec<Text>),
 }
 
 /// One configuration of a sequence.
-pub struct Row {
+pub struct SequenceRow {
     pub mark: Text,
     /// The steps that lead to it.
     pub arrow: Option<Count>,
@@ -105,7 +105,12 @@ pub enum Defined {
 }
 
 impl<'a> Sheet<'a> {
-    pub fn of(notation: Notation, width: usize, title: &str, blocks: impl IntoIterator<Item = Block> + 'a) -> Self {
+    pub fn of(
+        notation: Notation,
+        width: usize,
+        title: &str,
+        blocks: impl IntoIterator<Item = SheetBlock> + 'a,
+    ) -> Self {
         let blocks = Box::new(blocks.into_iter().filter(|block| !block.is_empty()));
         let templates =
             &[Template::Judgment(Sort::Statement), Template::Judgment(Sort::Number), Template::Judgment(Sort::Truth)];
@@ -113,18 +118,18 @@ impl<'a> Sheet<'a> {
     }
 }
 
-impl Block {
+impl SheetBlock {
     fn is_empty(&self) -> bool {
         match self {
-            Block::Figure(_) => false,
-            Block::Rows(rows) => rows.is_empty(),
-            Block::Legend(definitions) => definitions.is_empty(),
-            Block::Notes(notes) => notes.is_empty(),
+            SheetBlock::Figure(_) => false,
+            SheetBlock::Rows(rows) => rows.is_empty(),
+            SheetBlock::Legend(definitions) => definitions.is_empty(),
+            SheetBlock::Notes(notes) => notes.is_empty(),
         }
     }
 }
 
-impl Row {
+impl SequenceRow {
     /// Its rules and its remark.
     pub fn label(&self) -> Text {
         Text::joined(

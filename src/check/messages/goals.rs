@@ -1,15 +1,15 @@
 //! An answer to another exercise than the one that was set, in words.
 
-use super::Telling;
-use super::printer::{Speech, VALUE_WIDTH};
-use crate::check::submission::Ending;
-use crate::check::{GoalPart, Marked};
+use super::FeedbackLevel;
+use super::printer::{SubmissionPrinter, VALUE_WIDTH};
+use crate::check::submission::ClaimedResult;
+use crate::check::{CheckResult, GoalPart};
 use crate::notation::Text;
 
 const PHRASE_WIDTH: usize = 120;
 
-pub fn message(part: &GoalPart, marked: &Marked, speech: &Speech, telling: Telling) -> String {
-    let (Marked { goal, paper, .. }, notation) = (marked, speech.printer.notation);
+pub fn message(part: &GoalPart, marked: &CheckResult, speech: &SubmissionPrinter, telling: FeedbackLevel) -> String {
+    let (CheckResult { goal, paper, .. }, notation) = (marked, speech.printer.notation);
     let store = |id| speech.store(paper.stores.get(id), &|_| false);
     let quoted = |text: Option<Text>| format!("`{}`", text.unwrap_or_default().as_str());
     let answer = if marked.is_a_sequence() { "the sequence" } else { "the root" };
@@ -27,11 +27,11 @@ pub fn message(part: &GoalPart, marked: &Marked, speech: &Speech, telling: Telli
             format!("{answer} is about another phrase than the goal, {}", quoted(phrase))
         }
         GoalPart::Store => format!("{answer} starts in another store than the goal, {}", quoted(goal.store.map(store))),
-        GoalPart::Result if telling == Telling::Hints => format!("{answer} has another result than the goal"),
+        GoalPart::Result if telling == FeedbackLevel::Hints => format!("{answer} has another result than the goal"),
         GoalPart::Result => {
             let result = goal.result.as_ref().map(|result| match result {
-                Ending::Store(id) => store(*id),
-                Ending::Value(value) => notation.value(value, VALUE_WIDTH),
+                ClaimedResult::Store(id) => store(*id),
+                ClaimedResult::Value(value) => notation.value(value, VALUE_WIDTH),
             });
             format!("{answer} has another result than the goal, {}", quoted(result))
         }

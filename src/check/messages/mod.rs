@@ -5,39 +5,39 @@ mod printer;
 mod steps;
 pub mod verdicts;
 
-use super::attempt::{Attempt, Due, Start, Wanted};
-use super::conditions::Misstated;
-use super::sequence::Misstep;
-use super::submission::{Ending, Node};
-use super::{Flaw, GoalPart, Marked, Mistake, typeset};
+use super::attempt::{ExpectedPremise, ExpectedResult, ExpectedStore, RuleAttempt};
+use super::conditions::ConditionError;
+use super::sequence::StepMistake;
+use super::submission::{ClaimedResult, WrittenNode};
+use super::{CheckResult, GoalPart, Mistake, MistakeKind, typeset};
 use crate::base::words::{count, list, nearest, quote};
 use crate::base::{Advice, Diagnostic, Severity, Span};
 use crate::debugger::stuck;
 use crate::machine::Cause;
 use crate::notation::print::{Formula, Relations};
 use crate::notation::{Printer, Text};
-use crate::rules::{Place, Rule, RuleSet};
+use crate::rules::{ConditionPlace, Rule, RuleSet};
 use crate::syntax::{NodeId, Sort, Term};
-use printer::{Speech, VALUE_WIDTH};
+use printer::{SubmissionPrinter, VALUE_WIDTH};
 
 const MOST_REPORTS: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Telling {
+pub enum FeedbackLevel {
     Everything,
     /// Where and what kind, but never the right value.
     Hints,
 }
 
-pub struct Marks<'a> {
-    marked: &'a Marked,
-    speech: Speech<'a>,
-    telling: Telling,
+pub struct Feedback<'a> {
+    marked: &'a CheckResult,
+    speech: SubmissionPrinter<'a>,
+    telling: FeedbackLevel,
 }
 
-impl<'a> Marks<'a> {
-    pub fn new(marked: &'a Marked, telling: Telling) -> Marks<'a> {
-        Marks { marked, speech: Speech::new(&marked.paper), telling }
+impl<'a> Feedback<'a> {
+    pub fn new(marked: &'a CheckResult, telling: FeedbackLevel) -> Feedback<'a> {
+        Feedback { marked, speech: SubmissionPrinter::new(&marked.paper), telling }
     }
 
     /// The first mistakes, for under a typeset tree.
@@ -47,7 +47,7 @@ impl<'a> Marks<'a> {
 
     /// The warnings, the first mistakes, and the notes.
     pub fn reports(&self) -> Vec<Diagnostic> {
-        let Marked { paper, mistakes, unknown_names, limit, .. } = self.marked;
+        let CheckResult { paper, mistakes, unknown_names, limit, .. } = self.marked;
         let rules = paper.semantics.rules.in_gait(self.marked.gait());
         let unknown = unknown_names.first().map(|&first| {
             let names: Vec<String> = unknown_names.iter().take(5).map(|&name| self.speech.quoted(name)).collect();
@@ -78,23 +78,26 @@ impl<'a> Marks<'a> {
         let (node, culprit) =
             (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
         let place = match mistake.flaw {
-            Flaw::Name | Flaw::NoName => culprit.rule.unwrap_or(culprit.places.whole),
-            Flaw::Phrase(_) | Flaw::Goal(GoalPart::Phrase) | Flaw::NoRule => culprit.places.phrase,
-            Flaw::Store(_) | Flaw::Goal(GoalPart::Store) => culprit.places.store,
-            Flaw::Result | Flaw::Goal(GoalPart::Result) => culprit.places.result,
-            Flaw::Step(Misstep::Name(Some(name), _)) => name,
-            Flaw::Step(Misstep::Elsewhere { is_phrase_right: true, .. }) => culprit.places.store,
-            Flaw::Goal(GoalPart::Procedure(index)) => self.marked.paper.program.procedures[index].header,
-            Flaw::Premises | Flaw::Unmet | Flaw::Fact(..) | Flaw::Citation | Flaw::Step(_) | Flaw::Goal(_) => {
-                culprit.places.whole
-            }
+            MistakeKind::Name | MistakeKind::NoName => culprit.rule.unwrap_or(culprit.places.whole),
+            MistakeKind::Phrase(_) | MistakeKind::Goal(GoalPart::Phrase) | MistakeKind::NoRule => culprit.places.phrase,
+            MistakeKind::Store(_) | MistakeKind::Goal(GoalPart::Store) => culprit.places.store,
+            MistakeKind::Result | MistakeKind::Goal(GoalPart::Result) => culprit.places.result,
+            MistakeKind::Step(StepMistake::Name(Some(name), _)) => name,
+            MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => culprit.places.store,
+            MistakeKind::Goal(GoalPart::Procedure(index)) => self.marked.paper.program.procedures[index].header,
+            MistakeKind::Premises
+            | MistakeKind::Unmet
+            | MistakeKind::Fact(..)
+            | MistakeKind::Citation
+            | MistakeKind::Step(_)
+            | MistakeKind::Goal(_) => culprit.places.whole,
         };
         let report = Diagnostic::new(Severity::Mistake, self.message(mistake)).at(place, "here");
         let report = match (&mistake.flaw, &mistake.attempt) {
-            (Flaw::Fact(fact, _), _) => {
+            (MistakeKind::Fact(fact, _), _) => {
                 Diagnostic { labels: vec![(place, "in this step".into())], ..report }.at(*fact, "this condition")
             }
-            (&Flaw::Store(place), Some(attempt))
+            (&MistakeKind::Store(place), Some(attempt))
                 if let Some(start) = attempt.wanted[place].store.as_ref().filter(|start| start.way.from.is_some()) =>
             {
                 report.at(
@@ -107,11 +110,11 @@ impl<'a> Marks<'a> {
         let shown = mistake
             .remedy
             .as_ref()
-            .filter(|_| matches!(mistake.flaw, Flaw::Unmet | Flaw::Fact(..)))
+            .filter(|_| matches!(mistake.flaw, MistakeKind::Unmet | MistakeKind::Fact(..)))
             .or(mistake.attempt.as_ref());
-        let is_worth_showing = |attempt: &&Attempt| {
-            self.telling == Telling::Everything
-                && !matches!(mistake.flaw, Flaw::Name | Flaw::NoName)
+        let is_worth_showing = |attempt: &&RuleAttempt| {
+            self.telling == FeedbackLevel::Everything
+                && !matches!(mistake.flaw, MistakeKind::Name | MistakeKind::NoName)
                 && attempt.unmet.is_none()
         };
         match shown.map(|attempt| &**attempt).filter(is_worth_showing) {
@@ -124,19 +127,19 @@ impl<'a> Marks<'a> {
         .within(&self.marked.paper.source)
     }
 
-    fn name(&self, rule: Rule, node: &Node) -> &'static str {
+    fn name(&self, rule: Rule, node: &WrittenNode) -> &'static str {
         self.speech.printer.notation.course.rule_name(rule, self.marked.paper.program[node.claim.phrase].head())
     }
 
-    fn origin(&self, start: &Start, node: &Node) -> Span {
+    fn origin(&self, start: &ExpectedStore, node: &WrittenNode) -> Span {
         start.giver.map_or(node.places.store, |premise| self.marked.nodes[node.premises[premise]].places.result)
     }
 
-    fn store(&self, start: &Start, node: &Node) -> Text {
+    fn store(&self, start: &ExpectedStore, node: &WrittenNode) -> Text {
         self.speech.updated(start.way.from.map(|_| self.origin(start, node)), &start.way)
     }
 
-    fn with_formula<T>(&self, attempt: &Attempt, node: &Node, work: impl FnOnce(&Formula) -> T) -> T {
+    fn with_formula<T>(&self, attempt: &RuleAttempt, node: &WrittenNode, work: impl FnOnce(&Formula) -> T) -> T {
         let Printer { notation, .. } = self.speech.printer;
         work(&Formula {
             printer: self.speech.printer,
@@ -149,19 +152,19 @@ impl<'a> Marks<'a> {
         })
     }
 
-    fn due(&self, attempt: &Attempt, node: &Node) -> Text {
+    fn due(&self, attempt: &RuleAttempt, node: &WrittenNode) -> Text {
         match &attempt.result {
-            Some(Due::Store(start)) => self.store(start, node),
-            Some(Due::Value(value)) => self.speech.printer.notation.value(value, VALUE_WIDTH),
+            Some(ExpectedResult::Store(start)) => self.store(start, node),
+            Some(ExpectedResult::Value(value)) => self.speech.printer.notation.value(value, VALUE_WIDTH),
             None => self.speech.printer.notation.unknown(),
         }
     }
 
     /// The rule as an outline, with what is right of the node as it is written.
-    fn filled(&self, attempt: &Attempt, node: &Node) -> Vec<String> {
-        let (Speech { printer, .. }, nodes) = (&self.speech, &self.marked.nodes);
+    fn filled(&self, attempt: &RuleAttempt, node: &WrittenNode) -> Vec<String> {
+        let (SubmissionPrinter { printer, .. }, nodes) = (&self.speech, &self.marked.nodes);
         let unknown = || printer.notation.unknown();
-        let premise = |wanted: &Wanted| {
+        let premise = |wanted: &ExpectedPremise| {
             let given = wanted.given.filter(|_| wanted.is_phrase_right).map(|place| nodes[node.premises[place]].places);
             let phrase = given
                 .map(|given| self.speech.written(given.phrase))
@@ -182,10 +185,9 @@ impl<'a> Marks<'a> {
             printer.program[node.claim.phrase].sort(),
         );
         let conditions = |is_last: bool| {
-            let there = attempt
-                .conditions
-                .iter()
-                .filter(move |(_, place)| *place != Place::InStore && is_last == (*place == Place::AfterPremises));
+            let there = attempt.conditions.iter().filter(move |(_, place)| {
+                *place != ConditionPlace::InStore && is_last == (*place == ConditionPlace::AfterPremises)
+            });
             there
                 .filter(move |_| is_settled || !is_last)
                 .map(|(condition, _)| self.with_formula(attempt, node, |formula| formula.text(condition)))
@@ -202,19 +204,19 @@ impl<'a> Marks<'a> {
             (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
         let (speech, places) = (&self.speech, culprit.places);
         let told = |hint: &str, all: &dyn Fn() -> String| {
-            if self.telling == Telling::Hints { hint.to_string() } else { all() }
+            if self.telling == FeedbackLevel::Hints { hint.to_string() } else { all() }
         };
         let Some(attempt) = mistake.attempt.as_deref() else {
             return match &mistake.flaw {
-                Flaw::Step(misstep) => {
+                MistakeKind::Step(misstep) => {
                     steps::message(misstep, &self.marked.nodes[mistake.node - 1], node, speech, self.telling)
                 }
-                Flaw::Goal(part) => goals::message(part, self.marked, speech, self.telling),
-                Flaw::Fact(span, misstated) => told("a condition is stated wrongly", &|| match misstated {
-                    Misstated::False(_) => format!("{} does not hold before this step", speech.quoted(*span)),
+                MistakeKind::Goal(part) => goals::message(part, self.marked, speech, self.telling),
+                MistakeKind::Fact(span, misstated) => told("a condition is stated wrongly", &|| match misstated {
+                    ConditionError::False(_) => format!("{} does not hold before this step", speech.quoted(*span)),
                     _ => self.about_any_fact(*span, misstated, "the rule of this step"),
                 }),
-                Flaw::Citation => format!(
+                MistakeKind::Citation => format!(
                     "this is not what its part concludes, {}",
                     speech.quoted(self.marked.nodes[node.premises[0]].places.whole)
                 ),
@@ -223,9 +225,9 @@ impl<'a> Marks<'a> {
         };
         let rule = self.name(attempt.rule.id, node);
         match &mistake.flaw {
-            Flaw::Name | Flaw::NoName => {
+            MistakeKind::Name | MistakeKind::NoName => {
                 let what = match (&mistake.flaw, node.rule) {
-                    (Flaw::Name, Some(name)) => format!("{} is the name of another rule", speech.quoted(name)),
+                    (MistakeKind::Name, Some(name)) => format!("{} is the name of another rule", speech.quoted(name)),
                     (_, Some(name)) => {
                         format!("{} has no rule named {}", self.marked.paper.semantics.rules, speech.quoted(name))
                     }
@@ -233,15 +235,15 @@ impl<'a> Marks<'a> {
                 };
                 told(&what, &|| format!("{what}; this one is {rule}"))
             }
-            Flaw::Premises => self.about_premises(attempt, node, rule) + self.other_course(attempt),
-            &Flaw::Phrase(place) => told("this premise is about the wrong phrase", &|| {
+            MistakeKind::Premises => self.about_premises(attempt, node, rule) + self.other_course(attempt),
+            &MistakeKind::Phrase(place) => told("this premise is about the wrong phrase", &|| {
                 let due = attempt.wanted[place]
                     .phrase
                     .as_ref()
                     .map_or("another kind of phrase".into(), |due| format!("`{}`", speech.phrase(due).as_str()));
                 format!("this premise is about {}, but {rule} needs {due} here", speech.quoted(places.phrase))
             }),
-            &Flaw::Store(place) => told("this premise starts in the wrong store", &|| {
+            &MistakeKind::Store(place) => told("this premise starts in the wrong store", &|| {
                 let Some(start) = &attempt.wanted[place].store else { return String::new() };
                 let source = match start.giver {
                     _ if !start.way.updates.is_empty() || start.way.from.is_none() => format!("{rule} starts it in"),
@@ -258,19 +260,19 @@ impl<'a> Marks<'a> {
                     due.as_str()
                 )
             }),
-            Flaw::Unmet => match &attempt.unmet {
-                Some(own) if self.telling == Telling::Everything || own.but.is_err() => {
+            MistakeKind::Unmet => match &attempt.unmet {
+                Some(own) if self.telling == FeedbackLevel::Everything || own.but.is_err() => {
                     self.with_formula(attempt, node, |formula| stuck::at_node(own, &attempt.rule, rule, formula))
                 }
                 _ => "a condition of this step's rule does not hold".to_string(),
             },
-            Flaw::Fact(span, misstated) => {
+            MistakeKind::Fact(span, misstated) => {
                 told("a condition is stated wrongly", &|| self.about_fact(*span, misstated, attempt, node, rule))
             }
             _ => told("the result does not follow by the rule", &|| {
                 let (written, due) = (speech.quoted(places.result), self.due(attempt, node));
                 match (&attempt.result, &node.claim.result) {
-                    (Some(Due::Store(start)), Some(Ending::Store(own))) => {
+                    (Some(ExpectedResult::Store(start)), Some(ClaimedResult::Store(own))) => {
                         let source = match (start.way.updates.is_empty(), start.giver) {
                             (true, Some(giver)) if giver + 1 == node.premises.len() => {
                                 "its last premise ends in".to_string()
@@ -297,9 +299,10 @@ impl<'a> Marks<'a> {
         }
     }
 
-    fn about_premises(&self, attempt: &Attempt, node: &Node, rule: &str) -> String {
-        let about =
-            |wanted: &Wanted| wanted.phrase.as_ref().map(|phrase| format!("`{}`", self.speech.phrase(phrase).as_str()));
+    fn about_premises(&self, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
+        let about = |wanted: &ExpectedPremise| {
+            wanted.phrase.as_ref().map(|phrase| format!("`{}`", self.speech.phrase(phrase).as_str()))
+        };
         let missing: Vec<String> = attempt.missing().filter_map(about).take(4).collect();
         let extra = attempt
             .extra
@@ -310,9 +313,9 @@ impl<'a> Marks<'a> {
         let [lacking, surplus] = [&missing, &extra].map(|phrases| list(phrases, "and"));
         let premises = |number: usize| if number == 1 { "a premise" } else { "premises" };
         match (self.telling, is_short, extra.is_empty()) {
-            (Telling::Hints, true, _) => "a premise is missing".to_string(),
-            (Telling::Hints, false, false) => "there is a premise too many".to_string(),
-            (Telling::Hints, false, true) => "the premises are out of order".to_string(),
+            (FeedbackLevel::Hints, true, _) => "a premise is missing".to_string(),
+            (FeedbackLevel::Hints, false, false) => "there is a premise too many".to_string(),
+            (FeedbackLevel::Hints, false, true) => "the premises are out of order".to_string(),
             (_, true, true) if missing.is_empty() => format!("a premise of {rule} is missing"),
             (_, true, true) => format!(
                 "{rule} needs {} about {lacking}, which {} missing",
@@ -342,7 +345,7 @@ impl<'a> Marks<'a> {
     }
 
     /// The book's own trees have no premises about expressions, unlike those of the course that `sf` follows.
-    fn other_course(&self, attempt: &Attempt) -> &'static str {
+    fn other_course(&self, attempt: &RuleAttempt) -> &'static str {
         let lacks_only_expressions =
             attempt.missing().next().is_some() && attempt.missing().all(|own| own.sort != Sort::Statement);
         let program = &self.marked.paper.program;
@@ -353,7 +356,7 @@ impl<'a> Marks<'a> {
         if is_of_the_book { "; for trees as the book has them, choose the rule set `sf-book`" } else { "" }
     }
 
-    fn are_parts_of_missing(&self, attempt: &Attempt, node: &Node) -> bool {
+    fn are_parts_of_missing(&self, attempt: &RuleAttempt, node: &WrittenNode) -> bool {
         let program = &self.marked.paper.program;
         let parts: Vec<Term> =
             attempt.missing().flat_map(|wanted| &wanted.phrase).flat_map(|phrase| program.parts(phrase)).collect();
@@ -364,11 +367,18 @@ impl<'a> Marks<'a> {
         })
     }
 
-    fn about_fact(&self, span: Span, misstated: &Misstated, attempt: &Attempt, node: &Node, rule: &str) -> String {
+    fn about_fact(
+        &self,
+        span: Span,
+        misstated: &ConditionError,
+        attempt: &RuleAttempt,
+        node: &WrittenNode,
+        rule: &str,
+    ) -> String {
         let speech = &self.speech;
         let phrase = |id: &NodeId| format!("`{}`", speech.phrase(&(*id).into()).as_str());
         match misstated {
-            Misstated::Store { phrase: own, written, id, due } => {
+            ConditionError::Store { phrase: own, written, id, due } => {
                 let Some(start) = attempt.store_in(*due) else { return String::new() };
                 let (due, difference) = (self.store(start, node), speech.difference(*id, &start.way));
                 format!(
@@ -378,19 +388,19 @@ impl<'a> Marks<'a> {
                     due.as_str()
                 )
             }
-            Misstated::Phrase(own) => format!("{rule} has no condition about {}", phrase(own)),
+            ConditionError::Phrase(own) => format!("{rule} has no condition about {}", phrase(own)),
             _ => self.about_any_fact(span, misstated, rule),
         }
     }
 
     /// What can be wrong with a condition in a sequence too.
-    fn about_any_fact(&self, span: Span, misstated: &Misstated, rule: &str) -> String {
+    fn about_any_fact(&self, span: Span, misstated: &ConditionError, rule: &str) -> String {
         let speech = &self.speech;
         match misstated {
-            Misstated::Irrelevant | Misstated::Store { .. } | Misstated::Phrase(_) => {
+            ConditionError::Irrelevant | ConditionError::Store { .. } | ConditionError::Phrase(_) => {
                 format!("{rule} does not ask for {}", speech.quoted(span))
             }
-            Misstated::False(value) => match speech.paper.source.slice(span).contains('=') {
+            ConditionError::False(value) => match speech.paper.source.slice(span).contains('=') {
                 true => format!(
                     "{} does not hold: it comes to {}",
                     speech.quoted(span),
@@ -398,14 +408,14 @@ impl<'a> Marks<'a> {
                 ),
                 false => format!("{} does not hold", speech.quoted(span)),
             },
-            Misstated::Undefined(Cause::Unset(name)) => {
+            ConditionError::Undefined(Cause::Unset(name)) => {
                 format!("{} needs the value of `{name}`, which its store does not give", speech.quoted(span))
             }
-            Misstated::Undefined(_) => format!("{} divides by zero", speech.quoted(span)),
-            Misstated::Output(Some(line)) => format!("this statement prints {}", quote(line)),
-            Misstated::Output(None) => "this statement prints nothing".to_string(),
-            Misstated::Input(read) if read.is_empty() => "this statement reads nothing".to_string(),
-            Misstated::Input(read) => {
+            ConditionError::Undefined(_) => format!("{} divides by zero", speech.quoted(span)),
+            ConditionError::Output(Some(line)) => format!("this statement prints {}", quote(line)),
+            ConditionError::Output(None) => "this statement prints nothing".to_string(),
+            ConditionError::Input(read) if read.is_empty() => "this statement reads nothing".to_string(),
+            ConditionError::Input(read) => {
                 let number = |value| speech.printer.notation.number(value, VALUE_WIDTH).as_str().to_string();
                 format!("this statement reads {}", list(&read.iter().map(number).collect::<Vec<_>>(), "and"))
             }

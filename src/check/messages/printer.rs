@@ -3,27 +3,27 @@
 use std::collections::HashMap;
 
 use crate::base::{Name, Span};
-use crate::check::stores::{Known, StoreId, Updated};
-use crate::check::submission::Paper;
+use crate::check::stores::{StoreUpdate, SymbolicStore, WrittenStoreId};
+use crate::check::submission::Submission;
 use crate::notation::{Charset, Medium, Notation, Printer, Role, Text};
 use crate::syntax::{NodeId, Term};
 
 const PHRASE_WIDTH: usize = 48;
 pub const VALUE_WIDTH: usize = 24;
 
-pub struct Speech<'a> {
-    pub paper: &'a Paper,
+pub struct SubmissionPrinter<'a> {
+    pub paper: &'a Submission,
     pub printer: Printer<'a>,
     names: HashMap<NodeId, &'a str>,
 }
 
-impl<'a> Speech<'a> {
-    pub fn new(paper: &'a Paper) -> Speech<'a> {
+impl<'a> SubmissionPrinter<'a> {
+    pub fn new(paper: &'a Submission) -> SubmissionPrinter<'a> {
         let notation = Notation::new(&paper.semantics.rules, Medium::Terminal(Charset::Unicode));
         let named = paper.legend.iter().rev().filter_map(|named| Some((named.phrase?, paper.source.slice(named.name))));
         // A name for `skip` or `0` would stand for each.
         let names = named.filter(|(id, _)| paper.program.size(*id) > 1).collect();
-        Speech { paper, printer: Printer { program: &paper.program, notation }, names }
+        SubmissionPrinter { paper, printer: Printer { program: &paper.program, notation }, names }
     }
 
     pub fn written(&self, span: Span) -> Text {
@@ -44,11 +44,11 @@ impl<'a> Speech<'a> {
     }
 
     /// As in "where `x` is 2, not 3".
-    pub fn difference(&self, written: StoreId, due: &Updated) -> String {
+    pub fn difference(&self, written: WrittenStoreId, due: &StoreUpdate) -> String {
         self.difference_from(written, &self.paper.stores.worked_out(due))
     }
 
-    pub fn difference_from(&self, written: StoreId, due: &Known) -> String {
+    pub fn difference_from(&self, written: WrittenStoreId, due: &SymbolicStore) -> String {
         const MOST: usize = 3;
         let own = self.paper.stores.get(written);
         match (own.base, due.base) {
@@ -81,7 +81,7 @@ impl<'a> Speech<'a> {
     }
 
     /// `from` is where the store that is updated is written.
-    pub fn updated(&self, from: Option<Span>, way: &Updated) -> Text {
+    pub fn updated(&self, from: Option<Span>, way: &StoreUpdate) -> Text {
         let (notation, worked_out) = (self.printer.notation, || self.paper.stores.worked_out(way));
         let set: Vec<_> = way.updates.iter().filter_map(|(name, value)| Some((*name, value.clone()?))).collect();
         let is_a_name = |from: &Span| self.paper.source.slice(*from).chars().all(crate::syntax::continues_word);
@@ -95,7 +95,7 @@ impl<'a> Speech<'a> {
     }
 
     /// A large one keeps the variables that are `favoured`.
-    pub fn store(&self, known: &Known, favoured: &dyn Fn(Name) -> bool) -> Text {
+    pub fn store(&self, known: &SymbolicStore, favoured: &dyn Fn(Name) -> bool) -> Text {
         let (notation, bindings) = (self.printer.notation, known.store.bindings());
         match known.base {
             Some(base) => notation.update(Text::of(Role::Plain, base.as_str()), &bindings, PHRASE_WIDTH),

@@ -1,25 +1,31 @@
 //! A mistake in a written sequence, in words.
 
-use super::Telling;
-use super::printer::Speech;
+use super::FeedbackLevel;
+use super::printer::SubmissionPrinter;
 use crate::base::words::{count, list};
-use crate::check::sequence::{Misstep, link_of};
-use crate::check::stores::Known;
-use crate::check::submission::Node;
+use crate::check::sequence::{StepMistake, link_of};
+use crate::check::stores::SymbolicStore;
+use crate::check::submission::WrittenNode;
 use crate::machine::Cause;
 use crate::notation::Notation;
 use crate::notation::print::Line;
 use crate::rules::{Rule, Unset};
 use crate::small_step::Configuration;
-use crate::syntax::Head;
+use crate::syntax::Constructor;
 use crate::syntax::transition::Count;
 
 const PHRASE_WIDTH: usize = 160;
 
-pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, telling: Telling) -> String {
+pub fn message(
+    misstep: &StepMistake,
+    before: &WrittenNode,
+    node: &WrittenNode,
+    speech: &SubmissionPrinter,
+    telling: FeedbackLevel,
+) -> String {
     let paper = speech.paper;
     let notation = Notation::new(paper.semantics.rules.small_steps(), speech.printer.notation.medium);
-    let names = |rules: &[(Rule, Head)]| {
+    let names = |rules: &[(Rule, Constructor)]| {
         list(
             &rules.iter().take(8).map(|&(rule, head)| notation.course.rule_name(rule, head)).collect::<Vec<_>>(),
             "and",
@@ -27,7 +33,7 @@ pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, t
     };
     let start = paper.stores.get(before.claim.store);
     let shown = |due: &Configuration| {
-        let known = Known { store: due.store.clone(), base: start.base };
+        let known = SymbolicStore { store: due.store.clone(), base: start.base };
         let store = if known.is(start, Unset::Error) {
             speech.written(before.places.store)
         } else {
@@ -41,33 +47,33 @@ pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, t
         _ => 1,
     };
     match misstep {
-        Misstep::AfterEnd(Some(Cause::Unset(name))) => {
+        StepMistake::AfterEnd(Some(Cause::Unset(name))) => {
             format!("this step needs the value of `{name}`, which the store before it does not give")
         }
-        Misstep::AfterEnd(Some(Cause::ZeroDivisor)) => {
+        StepMistake::AfterEnd(Some(Cause::ZeroDivisor)) => {
             "the configuration before this is stuck: it divides by zero".to_string()
         }
-        Misstep::AfterEnd(None) => "the configuration before this is final, so nothing follows it".to_string(),
-        Misstep::AfterEnd(_) => "the configuration before this is stuck: no rule applies to it".to_string(),
-        Misstep::Endless => "no number of steps leads to this: the configuration before it never ends".to_string(),
-        Misstep::Unreached => "no number of steps leads to this".to_string(),
-        Misstep::Name(Some(name), rules) if rules.is_empty() => {
+        StepMistake::AfterEnd(None) => "the configuration before this is final, so nothing follows it".to_string(),
+        StepMistake::AfterEnd(_) => "the configuration before this is stuck: no rule applies to it".to_string(),
+        StepMistake::Endless => "no number of steps leads to this: the configuration before it never ends".to_string(),
+        StepMistake::Unreached => "no number of steps leads to this".to_string(),
+        StepMistake::Name(Some(name), rules) if rules.is_empty() => {
             format!("{} is not a rule of any of these steps", speech.quoted(*name))
         }
-        Misstep::Name(None, rules) if rules.is_empty() => "these steps do not name their rules".to_string(),
-        Misstep::Name(name, rules) => {
+        StepMistake::Name(None, rules) if rules.is_empty() => "these steps do not name their rules".to_string(),
+        StepMistake::Name(name, rules) => {
             let what = name.map_or("this step does not name its rule".to_string(), |name| {
                 format!("{} is not a rule of this step", speech.quoted(name))
             });
-            if telling == Telling::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
+            if telling == FeedbackLevel::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
         }
-        Misstep::Elsewhere { is_phrase_right: true, .. } if telling == Telling::Hints => {
+        StepMistake::Elsewhere { is_phrase_right: true, .. } if telling == FeedbackLevel::Hints => {
             "this step ends in the wrong store".to_string()
         }
-        Misstep::Elsewhere { .. } if telling == Telling::Hints => {
+        StepMistake::Elsewhere { .. } if telling == FeedbackLevel::Hints => {
             "this configuration does not follow from the one before".to_string()
         }
-        Misstep::Elsewhere { due, rules, is_phrase_right, takes } => {
+        StepMistake::Elsewhere { due, rules, is_phrase_right, takes } => {
             let by = if rules.is_empty() || (due.len() > 1 && !is_phrase_right) {
                 String::new()
             } else {
@@ -77,8 +83,10 @@ pub fn message(misstep: &Misstep, before: &Node, node: &Node, speech: &Speech, t
             let instead = match (&due[..], is_phrase_right) {
                 ([], _) => format!("the sequence ends before {}", count(steps, "step")),
                 ([first, ..], true) => {
-                    let difference = speech
-                        .difference_from(node.claim.store, &Known { store: first.store.clone(), base: start.base });
+                    let difference = speech.difference_from(
+                        node.claim.store,
+                        &SymbolicStore { store: first.store.clone(), base: start.base },
+                    );
                     format!("{leads}{by} to {}, {difference}", shown(first))
                 }
                 _ => format!("{leads}{by} to {}", list(&due.iter().map(shown).collect::<Vec<_>>(), "or")),

@@ -1,9 +1,9 @@
 //! What a marked derivation comes to, in one line.
 
 use crate::base::words::{count, list};
-use crate::check::Marked;
+use crate::check::CheckResult;
 use crate::check::sequence::link_of;
-use crate::check::submission::Node;
+use crate::check::submission::WrittenNode;
 use crate::notation::{Role, Text};
 use crate::search::messages::endings::Status;
 use crate::syntax::transition::Count;
@@ -18,11 +18,11 @@ pub enum RulesChosenBy {
 }
 
 pub struct MarkSummary<'a> {
-    pub marked: &'a Marked,
+    pub marked: &'a CheckResult,
     pub rules: RulesChosenBy,
 }
 
-impl Marked {
+impl CheckResult {
     /// An answer to another exercise is wrong whatever the rest of it says. Any other limit leaves the verdict open.
     pub fn status(&self) -> Status {
         match () {
@@ -51,8 +51,8 @@ impl MarkSummary<'_> {
         self.marked.skipped > 0 || counts.any(|count| count != Count::ONE)
     }
 
-    fn lines<'n>(&self, nodes: impl Iterator<Item = &'n Node>) -> String {
-        let line = |node: &Node| self.marked.paper.source.line_of(node.places.whole.start).to_string();
+    fn lines<'n>(&self, nodes: impl Iterator<Item = &'n WrittenNode>) -> String {
+        let line = |node: &WrittenNode| self.marked.paper.source.line_of(node.places.whole.start).to_string();
         let mut lines: Vec<String> = nodes.take(100).map(line).collect();
         lines.dedup();
         let noun = if lines.len() == 1 { "line" } else { "lines" };
@@ -92,7 +92,7 @@ impl MarkSummary<'_> {
 
     /// What was marked, and what the author was free to choose.
     fn subject(&self) -> String {
-        let Marked { paper, goal, skipped, .. } = self.marked;
+        let CheckResult { paper, goal, skipped, .. } = self.marked;
         let kind = match (self.marked.is_a_sequence(), skipped) {
             (false, _) => "a tree".to_string(),
             (true, 0) => "a sequence".to_string(),

@@ -3,13 +3,13 @@
 use std::collections::HashMap;
 
 use super::formulas::Variables;
-use super::lines::Definition;
+use super::lines::WrittenDefinition;
 use crate::base::words::quote;
-use crate::base::{Diagnostic, Expense, Findings, Name, Span};
+use crate::base::{Cost, Diagnostic, Diagnostics, Name, Span};
 use crate::check::budget::Budget;
-use crate::check::stores::{Known, STEPS_PER_UPDATE, StoreId, Stores, Updated};
+use crate::check::stores::{STEPS_PER_UPDATE, StoreUpdate, SymbolicStore, WrittenStoreId, WrittenStores};
 use crate::machine::{Semantics, Updates, Value};
-use crate::syntax::phrasebook::{Phrasebook, Quoted};
+use crate::syntax::phrasebook::{Quoted, TermInterner};
 use crate::syntax::stores::{StoreTerm, canonical, variables_set_in};
 use crate::syntax::{NodeId, Sort, Word};
 
@@ -22,12 +22,12 @@ const STEPS_PER_BYTE: u64 = 30;
 /// What a node takes in the arena and in its index.
 const NODE_BYTES: usize = 250;
 
-pub struct Vocabulary<'a, 'b> {
+pub struct Definitions<'a, 'b> {
     /// With no comments.
     pub text: &'a str,
     pub semantics: &'a Semantics,
-    pub phrases: Phrasebook,
-    pub stores: Stores,
+    pub phrases: TermInterner,
+    pub stores: WrittenStores,
     pub budget: &'a Budget<'b>,
     /// The variables of the look-ups and meanings in the condition that is being read.
     pub looked_up: Vec<Name>,
@@ -35,16 +35,16 @@ pub struct Vocabulary<'a, 'b> {
     pub read_as_zero: HashMap<Name, Span>,
     /// The phrases of the judgments and configurations so far.
     pub subjects: Vec<NodeId>,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<NamedTerm>,
     by_name: HashMap<String, usize>,
     /// By their text, since most come many times.
     read_phrases: HashMap<(&'a str, Option<Sort>), NodeId>,
-    read_stores: HashMap<&'a str, StoreId>,
-    bases: HashMap<Name, StoreId>,
+    read_stores: HashMap<&'a str, WrittenStoreId>,
+    bases: HashMap<Name, WrittenStoreId>,
 }
 
-pub struct Entry {
-    pub definition: Definition,
+pub struct NamedTerm {
+    pub definition: WrittenDefinition,
     pub meaning: Meaning,
     /// Otherwise it is a store, and a variable may have its name.
     could_be_a_phrase: bool,
@@ -55,13 +55,13 @@ pub enum Meaning {
     Unread,
     /// It waits for the names in it.
     Open,
-    Store(StoreId),
+    Store(WrittenStoreId),
     Phrase(NodeId),
     Broken,
 }
 
 /// Why a piece of text has no meaning yet.
-pub enum Lack {
+pub enum ResolveError {
     Error(Diagnostic),
     /// These entries must be read first.
     Entries(Vec<usize>),
@@ -69,25 +69,25 @@ pub enum Lack {
     Reported,
 }
 
-impl From<Diagnostic> for Lack {
-    fn from(error: Diagnostic) -> Lack {
-        Lack::Error(error)
+impl From<Diagnostic> for ResolveError {
+    fn from(error: Diagnostic) -> ResolveError {
+        ResolveError::Error(error)
     }
 }
 
-impl Lack {
-    pub fn report(self, findings: &mut Findings) {
-        if let Lack::Error(error) = self {
+impl ResolveError {
+    pub fn report(self, findings: &mut Diagnostics) {
+        if let ResolveError::Error(error) = self {
             findings.push(error);
         }
     }
 }
 
-impl<'a, 'b> Vocabulary<'a, 'b> {
-    pub fn new(text: &'a str, semantics: &'a Semantics, phrases: Phrasebook, budget: &'a Budget<'b>) -> Self {
+impl<'a, 'b> Definitions<'a, 'b> {
+    pub fn new(text: &'a str, semantics: &'a Semantics, phrases: TermInterner, budget: &'a Budget<'b>) -> Self {
         let (stores, entries, by_name, read_phrases, read_stores, bases) = Default::default();
         let (looked_up, read_as_zero, subjects) = Default::default();
-        Vocabulary {
+        Definitions {
             text,
             semantics,
             phrases,
@@ -104,20 +104,20 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
         }
     }
 
-    pub fn spend(&self, expense: Expense) -> Result<(), Lack> {
-        if self.budget.allows(expense) { Ok(()) } else { Err(Lack::Reported) }
+    pub fn spend(&self, expense: Cost) -> Result<(), ResolveError> {
+        if self.budget.allows(expense) { Ok(()) } else { Err(ResolveError::Reported) }
     }
 
     /// What `parse` makes of a text, with its time and its new nodes counted.
     pub fn parsed<T>(
         &mut self,
         quoted: Quoted,
-        parse: impl FnOnce(&mut Phrasebook) -> Result<T, Diagnostic>,
-    ) -> Result<T, Lack> {
-        self.spend(Expense::steps(STEPS_PER_PHRASE + STEPS_PER_BYTE * quoted.text.len() as u64))?;
+        parse: impl FnOnce(&mut TermInterner) -> Result<T, Diagnostic>,
+    ) -> Result<T, ResolveError> {
+        self.spend(Cost::steps(STEPS_PER_PHRASE + STEPS_PER_BYTE * quoted.text.len() as u64))?;
         let known = self.phrases.program().ids().len();
         let parsed = parse(&mut self.phrases);
-        self.spend(Expense::bytes(NODE_BYTES * (self.phrases.program().ids().len() - known)))?;
+        self.spend(Cost::bytes(NODE_BYTES * (self.phrases.program().ids().len() - known)))?;
         Ok(parsed?)
     }
 
@@ -131,7 +131,7 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
     }
 
     /// In any order. A chain of names can be as long as the file, so nothing here recurses.
-    pub fn define(&mut self, definitions: Vec<Definition>, findings: &mut Findings) {
+    pub fn define(&mut self, definitions: Vec<WrittenDefinition>, findings: &mut Diagnostics) {
         for definition in definitions {
             let index =
                 *self.by_name.entry(canonical(&self.text[definition.name.range()])).or_insert(self.entries.len());
@@ -140,7 +140,7 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
                 None => {
                     let store = StoreTerm::whole(self.text, definition.meanings[0]);
                     let could_be_a_phrase = store.is_none_or(|store| store.base.is_some() && store.lists.is_empty());
-                    self.entries.push(Entry { definition, meaning: Meaning::Unread, could_be_a_phrase });
+                    self.entries.push(NamedTerm { definition, meaning: Meaning::Unread, could_be_a_phrase });
                 }
             }
         }
@@ -152,13 +152,13 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
             self.entries[index].meaning = Meaning::Open;
             self.entries[index].meaning = match self.meaning_of(self.entries[index].definition.meanings[0]) {
                 Ok(meaning) => meaning,
-                Err(Lack::Entries(needed))
+                Err(ResolveError::Entries(needed))
                     if needed.iter().all(|&other| self.entries[other].meaning == Meaning::Unread) =>
                 {
                     pending.extend([index].into_iter().chain(needed));
                     continue;
                 }
-                Err(Lack::Entries(_)) => {
+                Err(ResolveError::Entries(_)) => {
                     let name = self.entries[index].definition.name;
                     let error = Diagnostic::error(format!("{} is defined by itself", quote(&self.text[name.range()])));
                     findings.push(
@@ -176,13 +176,13 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
             .for_each(|index| self.compare_meanings(index).unwrap_or_else(|lack| lack.report(findings)));
     }
 
-    fn compare_meanings(&mut self, index: usize) -> Result<(), Lack> {
-        let Entry { definition: Definition { name, meanings }, meaning, .. } = &self.entries[index];
+    fn compare_meanings(&mut self, index: usize) -> Result<(), ResolveError> {
+        let NamedTerm { definition: WrittenDefinition { name, meanings }, meaning, .. } = &self.entries[index];
         let (name, meanings, meaning) = (*name, meanings.clone(), *meaning);
         for &other in &meanings[1..] {
             let is_same = match (meaning, self.meaning_of(other)?) {
                 (Meaning::Store(first), Meaning::Store(second)) => {
-                    self.stores.is(first, &Updated::same_as(second), self.semantics.unset(), self.budget)
+                    self.stores.is(first, &StoreUpdate::same_as(second), self.semantics.unset(), self.budget)
                 }
                 (first, second) => first == second || first == Meaning::Broken,
             };
@@ -194,10 +194,10 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
         Ok(())
     }
 
-    fn meaning_of(&mut self, span: Span) -> Result<Meaning, Lack> {
+    fn meaning_of(&mut self, span: Span) -> Result<Meaning, ResolveError> {
         let written = &self.text[span.range()];
         self.budget.move_to(span);
-        self.spend(Expense::steps(written.len() as u64))?;
+        self.spend(Cost::steps(written.len() as u64))?;
         match StoreTerm::whole(self.text, span) {
             Some(_) if let Some(meaning) = self.defined(written)? => Ok(meaning),
             Some(_) if Word::new(written).kind.is_none() => self.store(span).map(Meaning::Store),
@@ -205,16 +205,16 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
         }
     }
 
-    fn defined(&self, word: &str) -> Result<Option<Meaning>, Lack> {
+    fn defined(&self, word: &str) -> Result<Option<Meaning>, ResolveError> {
         let Some(&index) = self.by_name.get(&canonical(word)) else { return Ok(None) };
         match self.entries[index].meaning {
-            Meaning::Unread | Meaning::Open => Err(Lack::Entries(vec![index])),
-            Meaning::Broken => Err(Lack::Reported),
+            Meaning::Unread | Meaning::Open => Err(ResolveError::Entries(vec![index])),
+            Meaning::Broken => Err(ResolveError::Reported),
             meaning => Ok(Some(meaning)),
         }
     }
 
-    pub fn phrase(&mut self, span: Span, sort: Option<Sort>) -> Result<NodeId, Lack> {
+    pub fn phrase(&mut self, span: Span, sort: Option<Sort>) -> Result<NodeId, ResolveError> {
         let quoted = self.quoted(span);
         if let Some(&id) = self.read_phrases.get(&(quoted.text, sort)) {
             return Ok(id);
@@ -224,9 +224,9 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
         Ok(id)
     }
 
-    pub fn rewritten_phrase(&mut self, quoted: Quoted, sort: Option<Sort>) -> Result<NodeId, Lack> {
+    pub fn rewritten_phrase(&mut self, quoted: Quoted, sort: Option<Sort>) -> Result<NodeId, ResolveError> {
         let has_words = quoted.text.contains(char::is_alphabetic) && !self.entries.is_empty();
-        self.spend(Expense::steps(quoted.text.len() as u64))?;
+        self.spend(Cost::steps(quoted.text.len() as u64))?;
         let names = if has_words { self.phrases.names_in(quoted.text) } else { Vec::new() };
         let mut used: Vec<usize> = names
             .iter()
@@ -234,11 +234,11 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
             .filter(|&index| self.entries[index].could_be_a_phrase)
             .collect();
         if used.iter().any(|&index| self.entries[index].meaning == Meaning::Broken) {
-            return Err(Lack::Reported);
+            return Err(ResolveError::Reported);
         }
         used.retain(|&index| matches!(self.entries[index].meaning, Meaning::Unread | Meaning::Open));
         if !used.is_empty() {
-            return Err(Lack::Entries(used));
+            return Err(ResolveError::Entries(used));
         }
         let meaning = |name: String| match self.entries[*self.by_name.get(&name)?].meaning {
             Meaning::Phrase(id) => Some((name, id)),
@@ -248,12 +248,12 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
         self.parsed(quoted, |phrases| phrases.read(quoted, sort, &|name| named.get(name).copied()))
     }
 
-    pub fn store(&mut self, span: Span) -> Result<StoreId, Lack> {
+    pub fn store(&mut self, span: Span) -> Result<WrittenStoreId, ResolveError> {
         let written = &self.text[span.range()];
         if let Some(&id) = self.read_stores.get(written) {
             return Ok(id);
         }
-        self.spend(Expense::steps(STEPS_PER_BYTE * written.len() as u64))?;
+        self.spend(Cost::steps(STEPS_PER_BYTE * written.len() as u64))?;
         let term = StoreTerm::whole(self.text, span).ok_or_else(|| {
             let error = Diagnostic::error("a store belongs here").at(span, "this is not one");
             error.help(
@@ -270,7 +270,7 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
     }
 
     /// Meanwhile the course's letter for a store is `own`, unless the text has another use for it.
-    pub fn with_own_store<T>(&mut self, own: Option<StoreId>, read: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn with_own_store<T>(&mut self, own: Option<WrittenStoreId>, read: impl FnOnce(&mut Self) -> T) -> T {
         let letter = self.semantics.rules.course.store;
         let is_free = matches!(self.defined(letter), Ok(None)) && !self.bases.contains_key(&Name::new(letter));
         let Some(own) = own.filter(|_| is_free) else { return read(self) };
@@ -281,14 +281,14 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
     }
 
     /// `None` for the store in which every variable is 0.
-    fn named_store(&mut self, name: Span) -> Result<Option<StoreId>, Lack> {
+    fn named_store(&mut self, name: Span) -> Result<Option<WrittenStoreId>, ResolveError> {
         let word = &self.text[name.range()];
         match self.defined(word)? {
             Some(Meaning::Store(id)) => Ok(Some(id)),
             None if word.ends_with(ZERO) => Ok(None),
             None if Word::new(word).kind.is_none() && !matches!(word, "tt" | "ff") => {
                 let base = Name::new(&canonical(word));
-                let any = Known { base: Some(base), ..Known::default() };
+                let any = SymbolicStore { base: Some(base), ..SymbolicStore::default() };
                 Ok(Some(*self.bases.entry(base).or_insert_with(|| self.stores.add(any, None))))
             }
             _ => Err(Diagnostic::error(format!("{} is not a store", quote(word)))
@@ -297,7 +297,7 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
         }
     }
 
-    fn updated(&mut self, from: Option<StoreId>, lists: &[Span]) -> Result<StoreId, Lack> {
+    fn updated(&mut self, from: Option<WrittenStoreId>, lists: &[Span]) -> Result<WrittenStoreId, ResolveError> {
         let (start, mut updates) = (from.map(|from| self.stores.get(from).clone()).unwrap_or_default(), Updates::new());
         let variables = if from.is_some() { Variables::Of(&start) } else { Variables::None };
         for &list in lists {
@@ -317,8 +317,8 @@ impl<'a, 'b> Vocabulary<'a, 'b> {
             }
         }
         let bytes = start.store.footprint_of_updates(updates.len()) + size_of_val(&updates[..]);
-        self.spend(Expense { steps: STEPS_PER_UPDATE * updates.len() as u64, bytes: bytes as u64 })?;
-        let way = Updated { from, updates };
+        self.spend(Cost { steps: STEPS_PER_UPDATE * updates.len() as u64, bytes: bytes as u64 })?;
+        let way = StoreUpdate { from, updates };
         Ok(self.stores.add(self.stores.worked_out(&way), from.and(Some(way))))
     }
 }

@@ -2,11 +2,11 @@
 
 use std::collections::HashSet;
 
-use super::definitions::{Lack, Vocabulary};
+use super::definitions::{Definitions, ResolveError};
 use crate::base::words::quote;
-use crate::base::{Diagnostic, Expense, Int, Name, Span};
-use crate::check::stores::{Known, StoreId};
-use crate::check::submission::{Equated, Fact, Statement};
+use crate::base::{Cost, Diagnostic, Int, Name, Span};
+use crate::check::stores::{SymbolicStore, WrittenStoreId};
+use crate::check::submission::{ConditionKind, Operand, WrittenCondition};
 use crate::machine::{Cause, Value, evaluate};
 use crate::rules::Unset;
 use crate::syntax::cursor::Cursor;
@@ -23,7 +23,7 @@ const DEEPEST: usize = 16;
 pub enum Variables<'a> {
     /// In `{x ↦ n}` there is no store to read `n` in.
     None,
-    Of(&'a Known),
+    Of(&'a SymbolicStore),
 }
 
 fn no_value(name: Name, base: Option<Name>, place: Span) -> Diagnostic {
@@ -103,23 +103,29 @@ fn sides_of(text: &str, span: Span) -> Vec<Span> {
     }
 }
 
-impl Vocabulary<'_, '_> {
-    fn evaluated(&mut self, phrase: NodeId, known: &Known, unset: Unset, place: Span) -> Result<Value, Lack> {
+impl Definitions<'_, '_> {
+    fn evaluated(
+        &mut self,
+        phrase: NodeId,
+        known: &SymbolicStore,
+        unset: Unset,
+        place: Span,
+    ) -> Result<Value, ResolveError> {
         let (program, semantics) = (self.phrases.program(), self.semantics.with_unset(known.unset(unset)));
         evaluate(program, phrase, &known.store, &semantics, &mut { self.budget }).map_err(|fault| match fault.cause {
             Cause::Unset(name) => no_value(name, known.base, place).into(),
             Cause::ZeroDivisor => Diagnostic::error("this has no value: division by zero").at(place, "here").into(),
             limit => {
                 self.budget.stop_at(limit);
-                Lack::Reported
+                ResolveError::Reported
             }
         })
     }
 
     /// The variables of a phrase. One may come twice.
-    fn variables_in(&self, phrase: NodeId) -> Result<Vec<Name>, Lack> {
+    fn variables_in(&self, phrase: NodeId) -> Result<Vec<Name>, ResolveError> {
         let program = self.phrases.program();
-        self.spend(Expense::steps(program.size(phrase).into()))?;
+        self.spend(Cost::steps(program.size(phrase).into()))?;
         Ok(program
             .phrase(phrase)
             .filter_map(|id| if let Node::Var(name) = program[id] { Some(name) } else { None })
@@ -128,7 +134,7 @@ impl Vocabulary<'_, '_> {
 
     /// Under `unset zero` any name has a value, so a slip or a guess in a store would pass for 0.
     /// Only the variables of the judgments' own phrases may.
-    pub fn refuse_unknown_names(&mut self) -> Result<(), Lack> {
+    pub fn refuse_unknown_names(&mut self) -> Result<(), ResolveError> {
         let (program, mut unknown) = (self.phrases.program(), std::mem::take(&mut self.read_as_zero));
         let bodies = program.procedures.iter().map(|procedure| procedure.body);
         let (mut pending, mut seen) = (Vec::from_iter(self.subjects.iter().copied().chain(bodies)), HashSet::new());
@@ -143,7 +149,7 @@ impl Vocabulary<'_, '_> {
         first.map_or(Ok(()), |(name, place)| Err(no_value(name, None, place).into()))
     }
 
-    fn expression(&mut self, span: Span) -> Result<NodeId, Lack> {
+    fn expression(&mut self, span: Span) -> Result<NodeId, ResolveError> {
         let id = self.phrase(span, None)?;
         match self.phrases.program()[id].sort() {
             Sort::Statement => {
@@ -154,7 +160,7 @@ impl Vocabulary<'_, '_> {
     }
 
     /// An expression in which each meaning and each look-up has become its value.
-    fn formula(&mut self, span: Span) -> Result<NodeId, Lack> {
+    fn formula(&mut self, span: Span) -> Result<NodeId, ResolveError> {
         let text = self.text;
         let mut brackets = text[span.range()].chars().scan(0, |depth: &mut usize, c| {
             *depth = (*depth + usize::from("[{⟦".contains(c))).saturating_sub(usize::from("]}⟧".contains(c)));
@@ -177,7 +183,7 @@ impl Vocabulary<'_, '_> {
             };
             let written = match value {
                 Some(Value::Number(number)) => {
-                    self.spend(Expense::of_digits(&number))?;
+                    self.spend(Cost::of_digits(&number))?;
                     format!("({number})")
                 }
                 Some(Value::Truth(holds)) => holds.to_string(),
@@ -194,20 +200,20 @@ impl Vocabulary<'_, '_> {
         self.rewritten_phrase(Quoted { text: &plain, place: span }, Some(Sort::Number))
     }
 
-    fn value_of_atom(&mut self, atom: Atom, place: Span) -> Result<Value, Lack> {
+    fn value_of_atom(&mut self, atom: Atom, place: Span) -> Result<Value, ResolveError> {
         let (Atom::Meaning { phrase, store } | Atom::Lookup { name: phrase, store }) = atom;
         let (store, phrase) = (self.store(store)?, self.expression(phrase)?);
         self.looked_up.extend(self.variables_in(phrase)?);
         self.evaluated(phrase, &self.stores.get(store).clone(), self.semantics.unset(), place)
     }
 
-    pub fn value(&mut self, span: Span, variables: Variables) -> Result<Value, Lack> {
+    pub fn value(&mut self, span: Span, variables: Variables) -> Result<Value, ResolveError> {
         if let Some(value) = literal(&self.text[span.range()]) {
             return Ok(value);
         }
         let formula = self.formula(span)?;
         let Variables::Of(known) = variables else {
-            return self.evaluated(formula, &Known::default(), Unset::Error, span);
+            return self.evaluated(formula, &SymbolicStore::default(), Unset::Error, span);
         };
         let value = self.evaluated(formula, known, self.semantics.unset(), span)?;
         if known.unset(self.semantics.unset()) == Unset::Zero {
@@ -219,7 +225,12 @@ impl Vocabulary<'_, '_> {
     }
 
     /// For `σ'[x ↦ σ(x)]`: the value that `name` gets back, which may be none.
-    pub fn kept_value(&mut self, span: Span, name: Name, updated: &Known) -> Result<Option<Option<Int>>, Lack> {
+    pub fn kept_value(
+        &mut self,
+        span: Span,
+        name: Name,
+        updated: &SymbolicStore,
+    ) -> Result<Option<Option<Int>>, ResolveError> {
         let Some(Atom::Lookup { store, name: read }) = whole_atom(self.text, span) else { return Ok(None) };
         let store = self.store(store)?;
         let known = self.stores.get(store);
@@ -227,33 +238,33 @@ impl Vocabulary<'_, '_> {
             .then(|| known.store.get(name).cloned()))
     }
 
-    fn side(&mut self, span: Span) -> Result<Equated, Lack> {
+    fn side(&mut self, span: Span) -> Result<Operand, ResolveError> {
         Ok(match (literal(&self.text[span.range()]), whole_atom(self.text, span)) {
-            (Some(value), _) => Equated::Value(value),
+            (Some(value), _) => Operand::Value(value),
             (_, Some(Atom::Meaning { phrase, store })) => {
-                Equated::Meaning { phrase: self.expression(phrase)?, store: self.store(store)?, written_store: store }
+                Operand::Meaning { phrase: self.expression(phrase)?, store: self.store(store)?, written_store: store }
             }
-            _ => Equated::Expression(self.formula(span)?, span),
+            _ => Operand::Expression(self.formula(span)?, span),
         })
     }
 
     /// Of a judgment that starts in `store`.
-    pub fn fact(&mut self, span: Span, store: Option<StoreId>) -> Result<Fact, Lack> {
+    pub fn fact(&mut self, span: Span, store: Option<WrittenStoreId>) -> Result<WrittenCondition, ResolveError> {
         self.looked_up.clear();
         let statement = self.with_own_store(store, |own| own.statement(span))?;
-        self.spend(Expense::bytes(size_of_val(&self.looked_up[..])))?;
-        Ok(Fact { span, statement, looked_up: std::mem::take(&mut self.looked_up) })
+        self.spend(Cost::bytes(size_of_val(&self.looked_up[..])))?;
+        Ok(WrittenCondition { span, statement, looked_up: std::mem::take(&mut self.looked_up) })
     }
 
-    fn statement(&mut self, span: Span) -> Result<Statement, Lack> {
+    fn statement(&mut self, span: Span) -> Result<ConditionKind, ResolveError> {
         let written = &self.text[span.range()];
         if let Some(Value::Number(number)) = written.strip_prefix("reads ").and_then(|rest| literal(rest.trim())) {
-            return Ok(Statement::Reads(number));
+            return Ok(ConditionKind::Reads(number));
         }
         if let Some(line) = written.strip_prefix("prints ").map(str::trim) {
             let number = || matches!(literal(line), Some(Value::Number(_))).then(|| line.to_string());
             let line = (strings::length(line) == Some(line.len())).then(|| strings::unquoted(line)).or_else(number);
-            return Ok(Statement::Prints(line));
+            return Ok(ConditionKind::Prints(line));
         }
         // `=` also stands inside a condition, as in `not x = 1 = ff`.
         let sides = sides_of(self.text, span);
@@ -263,7 +274,7 @@ impl Vocabulary<'_, '_> {
         let mut first_lack = None;
         for sides in [Some(sides.clone()), before_verdict, Some(vec![span])].into_iter().flatten() {
             match sides.into_iter().map(|side| self.side(side)).collect::<Result<Vec<_>, _>>() {
-                Ok(sides) if self.is_an_equation(&sides) => return Ok(Statement::Equal(sides)),
+                Ok(sides) if self.is_an_equation(&sides) => return Ok(ConditionKind::Equal(sides)),
                 Ok(_) => {}
                 Err(lack) => first_lack = first_lack.or(Some(lack)),
             }
@@ -271,7 +282,7 @@ impl Vocabulary<'_, '_> {
         let looks_like_one = written.contains(['⟦', '=']) || written.contains("[[");
         Err(match first_lack {
             Some(lack)
-                if matches!(lack, Lack::Reported)
+                if matches!(lack, ResolveError::Reported)
                     || (looks_like_one && !crate::syntax::judgment::has_arrow(written)) =>
             {
                 lack
@@ -285,7 +296,7 @@ impl Vocabulary<'_, '_> {
     }
 
     /// Among truth values, numbers come at least in twos, which are compared.
-    fn is_an_equation(&self, sides: &[Equated]) -> bool {
+    fn is_an_equation(&self, sides: &[Operand]) -> bool {
         let sorts: Vec<Sort> = sides.iter().map(|side| side.sort(self.phrases.program())).collect();
         sorts.chunk_by(|a, b| a == b).all(|run| run[0] == Sort::Truth || run.len() > 1)
     }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::definitions::{Lack, Vocabulary};
+use super::definitions::{Definitions, ResolveError};
 use crate::base::{Diagnostic, Source, Span};
 use crate::check::budget::Budget;
-use crate::check::stores::Known;
-use crate::check::{Demands, Goal};
+use crate::check::stores::SymbolicStore;
+use crate::check::{AssignedGoal, Requirements};
 use crate::machine::Semantics;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::{self, Arrow};
-use crate::syntax::phrasebook::Phrasebook;
+use crate::syntax::phrasebook::TermInterner;
 use crate::syntax::stores::StoreTerm;
 use crate::syntax::{self};
 
@@ -35,42 +35,43 @@ impl GoalText {
 }
 
 /// The goal on its own, so that a fault in it is found before any answer is blamed for it.
-pub fn read_goal(demands: &Demands, semantics: &Semantics) -> Result<Goal, Diagnostic> {
+pub fn read_goal(demands: &Requirements, semantics: &Semantics) -> Result<AssignedGoal, Diagnostic> {
     let (source, mut nobody) = (demands.goal.clone().unwrap_or_else(|| Source::new("", "")), ());
     let (text, budget) =
         (demands.goal.as_ref().map(|own| GoalText::of(own, semantics)), Budget::of(&source, &mut nobody));
-    let phrases = Phrasebook::new(&source, semantics.rules.small_steps().dialect.clone());
-    Vocabulary::new("", semantics, phrases, &budget).goal(text.as_ref(), demands)
+    let phrases = TermInterner::new(&source, semantics.rules.small_steps().dialect.clone());
+    Definitions::new("", semantics, phrases, &budget).goal(text.as_ref(), demands)
 }
 
-impl<'a> Vocabulary<'a, '_> {
+impl<'a> Definitions<'a, '_> {
     /// It is read before any name is defined, so that the author's names cannot change what it asks for.
-    pub fn goal(&mut self, text: Option<&'a GoalText>, demands: &Demands) -> Result<Goal, Diagnostic> {
+    pub fn goal(&mut self, text: Option<&'a GoalText>, demands: &Requirements) -> Result<AssignedGoal, Diagnostic> {
         let written = text.map(|text| {
             self.turn_to(&text.text);
             let goal = self.written_goal(text.start).and_then(|goal| self.refuse_unknown_names().map(|()| goal));
             self.phrases.warnings.clear();
-            let error = |lack| if let Lack::Error(error) = lack { Some(error) } else { self.budget.reason_to_stop() };
+            let error =
+                |lack| if let ResolveError::Error(error) = lack { Some(error) } else { self.budget.reason_to_stop() };
             goal.map_err(|lack| error(lack).expect("a goal has no names").within(&text.source))
         });
         let mut goal = written.transpose()?.unwrap_or_default();
         if let Some(initial) = &demands.store {
             let own = goal.store.map(|id| self.stores.get(id).clone()).unwrap_or_default();
-            let mut known = Known { base: initial.base().or(own.base), ..own };
+            let mut known = SymbolicStore { base: initial.base().or(own.base), ..own };
             known.store.take_in(&initial.store(None));
             goal.store = Some(self.stores.add(known, None));
         }
         Ok(goal)
     }
 
-    fn written_goal(&mut self, start: u32) -> Result<Goal, Lack> {
+    fn written_goal(&mut self, start: u32) -> Result<AssignedGoal, ResolveError> {
         let (whole, nothing) = (Span::new(0..self.text.len()), Span::default());
         let judgment = judgment::read(self.text, Span { start, ..whole }, Arrow::Optional).transpose()?;
         let (before, program) =
             judgment.as_ref().map_or((nothing, whole), |own| (Span { start: 0, end: start }, own.phrase));
         let (phrase, undeclared) = self.phrases.read_goal(self.quoted(before), self.quoted(program))?;
         let procedures = self.phrases.program().procedures.clone();
-        let mut goal = Goal { phrase: Some(phrase), procedures, undeclared, ..Goal::default() };
+        let mut goal = AssignedGoal { phrase: Some(phrase), procedures, undeclared, ..AssignedGoal::default() };
         let Some(judgment) = judgment else { return Ok(goal) };
         let store = self.store(judgment.store.span)?;
         // The goal of a sequence has `⇒*` before its result.
@@ -87,6 +88,6 @@ impl<'a> Vocabulary<'a, '_> {
         if let Some(result) = result.filter(is_given) {
             goal.result = self.ending(phrase, store, program, result)?;
         }
-        Ok(Goal { store: Some(store), ..goal })
+        Ok(AssignedGoal { store: Some(store), ..goal })
     }
 }

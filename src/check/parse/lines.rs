@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::base::{Diagnostic, Expense, Source, Span};
+use crate::base::{Cost, Diagnostic, Source, Span};
 use crate::check::budget::Budget;
 use crate::syntax::cursor::{self, Cursor};
 use crate::syntax::judgment::{self, Arrow};
@@ -18,16 +18,16 @@ const GAPS: [&str; 4] = ["...", "…", "⋮", "⋯"];
 const BEFORE_CONDITION: [&str; 3] = ["if", "since", "because"];
 const DEFINES: [&str; 3] = ["=", "≡", "≜"];
 
-pub struct Line {
+pub struct OutlineLine {
     pub depth: usize,
     pub span: Span,
-    pub kind: Kind,
+    pub kind: LineKind,
 }
 
-pub enum Kind {
+pub enum LineKind {
     Judgment(Stated),
     /// One line may have several.
-    Definitions(Vec<Definition>),
+    Definitions(Vec<WrittenDefinition>),
     Procedure,
     /// `D1:`.
     Heading,
@@ -54,7 +54,7 @@ pub struct Stated {
 }
 
 #[derive(Clone)]
-pub struct Definition {
+pub struct WrittenDefinition {
     pub name: Span,
     /// `σ1 = σ0[x ↦ 1] = {x ↦ 1}` has two.
     pub meanings: Vec<Span>,
@@ -118,7 +118,7 @@ fn indentation(text: &str, line: Span) -> (usize, Option<usize>, Span) {
 }
 
 /// Those that are not empty. `text` has no comments.
-pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<Line> {
+pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<OutlineLine> {
     let all = (1..=source.line_count()).map(|number| indentation(text, source.line(number)));
     let is_a_rule =
         |span: &Span| text[span.range()].len() > 2 && text[span.range()].chars().all(|c| matches!(c, '-' | '='));
@@ -128,7 +128,7 @@ pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<Line> {
     let columns: HashSet<usize> = numbered().map(|(column, _)| column).collect();
     let only_count =
         columns.len() > 1 && numbered().zip(numbered().skip(1)).all(|((_, before), (_, number))| number > before);
-    let (mut lines, mut last_number): (Vec<Line>, _) = (Vec::new(), None);
+    let (mut lines, mut last_number): (Vec<OutlineLine>, _) = (Vec::new(), None);
     // The depth of the root, while its premises may follow.
     let mut root_depth = None;
     let starts_with_arrow = |span: Span| transition::arrow(&mut Cursor::new(text, span)).is_some();
@@ -136,10 +136,10 @@ pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<Line> {
     for (index, (column, number, mut span)) in all.into_iter().enumerate() {
         budget.move_to(span);
         // A line may turn out to go on with the one before it, which is then looked at again.
-        let before = lines.last().filter(|last| matches!(last.kind, Kind::Definitions(_)) && column > last.depth);
+        let before = lines.last().filter(|last| matches!(last.kind, LineKind::Definitions(_)) && column > last.depth);
         let again = before.map_or(0, |last| last.span.range().len() as u64 / 2);
         let scans = cursor::bytes_in_brackets(&text[span.range()]);
-        if !budget.allows(Expense::steps(STEPS_PER_BYTE * span.range().len() as u64 + scans + again)) {
+        if !budget.allows(Cost::steps(STEPS_PER_BYTE * span.range().len() as u64 + scans + again)) {
             break;
         }
         last_number = number.filter(|_| !only_count).or(last_number);
@@ -150,7 +150,7 @@ pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<Line> {
             (None, None) => column,
         };
         if let Some((name, rest)) = heading(text, span) {
-            lines.push(Line { depth, span: name, kind: Kind::Heading });
+            lines.push(OutlineLine { depth, span: name, kind: LineKind::Heading });
             (span, root_depth) = (rest, None);
         }
         if span.range().is_empty() || matches!(&*text[span.range()].to_lowercase(), "where" | "where:") {
@@ -158,20 +158,22 @@ pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<Line> {
         }
         let is_under_root = root_depth.is_some_and(|root| depth > root);
         let kind = match kind_of(text, span, is_under_root) {
-            _ if first_arrow.is_some() && starts_with_arrow(span) => Kind::Step,
-            Kind::Definitions(_) if first_arrow == Some(index + 1) && is_a_configuration(text, span) => Kind::Step,
-            Kind::Fact if first_arrow == Some(index + 1) || (root_depth.is_none() && is_a_chain(text, span)) => {
-                Kind::Step
+            _ if first_arrow.is_some() && starts_with_arrow(span) => LineKind::Step,
+            LineKind::Definitions(_) if first_arrow == Some(index + 1) && is_a_configuration(text, span) => {
+                LineKind::Step
+            }
+            LineKind::Fact if first_arrow == Some(index + 1) || (root_depth.is_none() && is_a_chain(text, span)) => {
+                LineKind::Step
             }
             kind => kind,
         };
         match (lines.last_mut(), &kind) {
             (Some(last), _) if goes_on(text, last, depth, &kind, is_under_root) => last.extend_to(span),
             _ => {
-                if let Kind::Judgment(_) = kind {
+                if let LineKind::Judgment(_) = kind {
                     root_depth.get_or_insert(depth);
                 }
-                lines.push(Line { depth, span, kind });
+                lines.push(OutlineLine { depth, span, kind });
             }
         }
     }
@@ -189,10 +191,10 @@ pub fn is_a_configuration(text: &str, span: Span) -> bool {
     matches!(transition::configuration(text, span), Some(Ok(own)) if own.phrase.is_some())
 }
 
-impl Line {
+impl OutlineLine {
     fn extend_to(&mut self, more: Span) {
         self.span = self.span.to(more);
-        if let Kind::Definitions(definitions) = &mut self.kind {
+        if let LineKind::Definitions(definitions) = &mut self.kind {
             definitions
                 .iter_mut()
                 .last()
@@ -204,22 +206,27 @@ impl Line {
 }
 
 /// Whether a line belongs to the definition or the procedure before it.
-fn goes_on(text: &str, last: &Line, depth: usize, kind: &Kind, is_under_root: bool) -> bool {
-    let is_open = matches!(last.kind, Kind::Definitions(_) | Kind::Procedure);
-    let is_of_store = |definitions: &[Definition]| StoreTerm::whole(text, definitions[0].meanings[0]).is_some();
+fn goes_on(text: &str, last: &OutlineLine, depth: usize, kind: &LineKind, is_under_root: bool) -> bool {
+    let is_open = matches!(last.kind, LineKind::Definitions(_) | LineKind::Procedure);
+    let is_of_store = |definitions: &[WrittenDefinition]| StoreTerm::whole(text, definitions[0].meanings[0]).is_some();
     is_open
         && match kind {
-            Kind::Fact | Kind::Reference => !is_under_root || depth > last.depth,
-            Kind::Definitions(definitions) => {
+            LineKind::Fact | LineKind::Reference => !is_under_root || depth > last.depth,
+            LineKind::Definitions(definitions) => {
                 depth > last.depth && !is_of_store(definitions) && !is_of_own_line(text, last)
             }
-            Kind::Judgment(_) | Kind::Procedure | Kind::Heading | Kind::Gap | Kind::Step | Kind::Unreadable(_) => false,
+            LineKind::Judgment(_)
+            | LineKind::Procedure
+            | LineKind::Heading
+            | LineKind::Gap
+            | LineKind::Step
+            | LineKind::Unreadable(_) => false,
         }
 }
 
 /// A line that starts with `where` or `let` has more definitions indented under it.
-fn is_of_own_line(text: &str, line: &Line) -> bool {
-    matches!(&line.kind, Kind::Definitions(definitions) if definitions[0].name.start > line.span.start || StoreTerm::whole(text, definitions[0].meanings[0]).is_some())
+fn is_of_own_line(text: &str, line: &OutlineLine) -> bool {
+    matches!(&line.kind, LineKind::Definitions(definitions) if definitions[0].name.start > line.span.start || StoreTerm::whole(text, definitions[0].meanings[0]).is_some())
 }
 
 /// The name and the rest of the line.
@@ -229,27 +236,27 @@ fn heading(text: &str, line: Span) -> Option<(Span, Span)> {
     cursor.eat(&[":"]).filter(|_| !cursor.rest().starts_with(['=', ':'])).map(|_| (name, cursor.to_end()))
 }
 
-fn kind_of(text: &str, line: Span, is_under_root: bool) -> Kind {
+fn kind_of(text: &str, line: Span, is_under_root: bool) -> LineKind {
     let written = &text[line.range()];
     if GAPS.contains(&written) {
-        return Kind::Gap;
+        return LineKind::Gap;
     }
     if written.starts_with("procedure ") {
-        return Kind::Procedure;
+        return LineKind::Procedure;
     }
     if let Some(definitions) = definitions(text, line, is_under_root) {
-        return Kind::Definitions(definitions);
+        return LineKind::Definitions(definitions);
     }
     match judgment::read(text, line, Arrow::Expected) {
-        Some(Ok(judgment)) => Kind::Judgment(stated(text, line, judgment)),
-        Some(Err(error)) => Kind::Unreadable(error),
+        Some(Ok(judgment)) => LineKind::Judgment(stated(text, line, judgment)),
+        Some(Err(error)) => LineKind::Unreadable(error),
         None if written.chars().all(continues_word)
             && written.starts_with(char::is_alphabetic)
             && !is_known_word(written) =>
         {
-            Kind::Reference
+            LineKind::Reference
         }
-        None => Kind::Fact,
+        None => LineKind::Fact,
     }
 }
 
@@ -258,7 +265,7 @@ fn is_known_word(word: &str) -> bool {
 }
 
 /// Under a judgment, `x = 1` is a fact.
-fn definitions(text: &str, line: Span, is_under_root: bool) -> Option<Vec<Definition>> {
+fn definitions(text: &str, line: Span, is_under_root: bool) -> Option<Vec<WrittenDefinition>> {
     let mut cursor = Cursor::new(text, line);
     cursor.eat(&["where ", "let ", "Let ", "Where "]);
     let is_a_store = |span: &Span| {
@@ -275,10 +282,10 @@ fn definitions(text: &str, line: Span, is_under_root: bool) -> Option<Vec<Defini
         } else {
             vec![cursor.to_end()]
         };
-        (!cursor.is_at_end() && !cursor.rest().starts_with(['=', '>'])).then_some(Definition { name, meanings })
+        (!cursor.is_at_end() && !cursor.rest().starts_with(['=', '>'])).then_some(WrittenDefinition { name, meanings })
     };
     let first = one(cursor.to_end())?;
-    let several: Option<Vec<Definition>> = cursor.split(&[",", ";"]).into_iter().map(one).collect();
+    let several: Option<Vec<WrittenDefinition>> = cursor.split(&[",", ";"]).into_iter().map(one).collect();
     let stores = several.filter(|all| !all.is_empty() && all.iter().all(|own| own.meanings.iter().any(is_a_store)));
     stores.or_else(|| (!is_under_root || text[first.meanings[0].range()].contains(":=")).then(|| vec![first]))
 }

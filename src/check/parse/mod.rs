@@ -10,18 +10,18 @@ mod tree;
 use std::sync::Arc;
 
 use super::budget::Budget;
-use super::submission::{Named, Node, Paper};
-use super::{Demands, Goal};
+use super::submission::{Abbreviation, Submission, WrittenNode};
+use super::{AssignedGoal, Requirements};
 use crate::base::words::thousands;
-use crate::base::{Advice, Diagnostic, Findings, Source, Span, limits};
+use crate::base::{Advice, Diagnostic, Diagnostics, Source, Span, limits};
 use crate::machine::Semantics;
-use crate::rules::Gait;
+use crate::rules::StepKind;
 use crate::syntax::Errors;
-use crate::syntax::phrasebook::Phrasebook;
-use definitions::{Meaning, Vocabulary};
+use crate::syntax::phrasebook::TermInterner;
+use definitions::{Definitions, Meaning};
 use goal::GoalText;
-use lines::{Kind, Line};
-use tree::Assembly;
+use lines::{LineKind, OutlineLine};
+use tree::OutlineBuilder;
 
 fn how_to_write() -> Advice {
     let form = "write one judgment a line, the root first, premises indented";
@@ -31,19 +31,19 @@ fn how_to_write() -> Advice {
     )
 }
 
-pub struct Reading {
-    pub paper: Paper,
-    pub nodes: Vec<Node>,
-    pub goal: Goal,
+pub struct ParsedSubmission {
+    pub paper: Submission,
+    pub nodes: Vec<WrittenNode>,
+    pub goal: AssignedGoal,
 }
 
 /// The answer is void if the budget has stopped.
 pub fn read(
     source: &Arc<Source>,
-    demands: &Demands,
+    demands: &Requirements,
     semantics: &Semantics,
     budget: &Budget,
-) -> Result<Reading, Errors> {
+) -> Result<ParsedSubmission, Errors> {
     let refuse = |error: Diagnostic| vec![error.within(source)];
     if source.line_count() > limits::MARKED_LINES {
         let limit = thousands(limits::MARKED_LINES);
@@ -58,17 +58,17 @@ pub fn read(
         return Err(refuse(error.help(how_to_write())));
     }
     let text = lines::without_comments(source);
-    let (lines, mut findings) = (lines::lines(source, &text, budget), Findings::default());
+    let (lines, mut findings) = (lines::lines(source, &text, budget), Diagnostics::default());
     let gait = sequence::kind_of(&text, &lines, demands.kind, semantics);
-    let phrases = Phrasebook::new(source, semantics.rules.in_gait(gait).dialect.clone());
+    let phrases = TermInterner::new(source, semantics.rules.in_gait(gait).dialect.clone());
     let goal = demands.goal.as_ref().map(|goal| GoalText::of(goal, semantics));
-    let mut vocabulary = Vocabulary::new(&text, semantics, phrases, budget);
+    let mut vocabulary = Definitions::new(&text, semantics, phrases, budget);
     let goal = vocabulary.goal(goal.as_ref(), demands).map_err(|error| vec![error])?;
     vocabulary.turn_to(&text);
 
     let procedures: Vec<Span> =
-        lines.iter().filter(|line| matches!(line.kind, Kind::Procedure)).map(|line| line.span).collect();
-    for step in [Phrasebook::declare, Phrasebook::define] {
+        lines.iter().filter(|line| matches!(line.kind, LineKind::Procedure)).map(|line| line.span).collect();
+    for step in [TermInterner::declare, TermInterner::define] {
         for &span in &procedures {
             budget.move_to(span);
             let quoted = vocabulary.quoted(span);
@@ -81,17 +81,18 @@ pub fn read(
         }
         vocabulary.phrases.link_calls();
     }
-    let definitions = |line: &Line| if let Kind::Definitions(all) = &line.kind { all.clone() } else { Vec::new() };
+    let definitions =
+        |line: &OutlineLine| if let LineKind::Definitions(all) = &line.kind { all.clone() } else { Vec::new() };
     vocabulary.define(lines.iter().flat_map(definitions).collect(), &mut findings);
 
     let lines = lines.into_iter().take_while(|line| {
         budget.move_to(line.span);
         budget.goes_on()
     });
-    let nodes = if gait == Gait::Small {
+    let nodes = if gait == StepKind::Small {
         vocabulary.configurations(lines, &mut findings)
     } else {
-        let mut assembly = Assembly::new(&mut vocabulary, &mut findings);
+        let mut assembly = OutlineBuilder::new(&mut vocabulary, &mut findings);
         for line in lines {
             if !assembly.is_hopeless() {
                 assembly.take(line);
@@ -103,7 +104,7 @@ pub fn read(
     if findings.has_errors() {
         return Err(findings.finish(source));
     }
-    Ok(Reading { paper: vocabulary.into_paper(source, findings), nodes, goal })
+    Ok(ParsedSubmission { paper: vocabulary.into_paper(source, findings), nodes, goal })
 }
 
 /// A file that is no text at all may be a derivation in some other form.
@@ -115,9 +116,9 @@ pub fn unreadable(mut error: Diagnostic) -> Diagnostic {
     error
 }
 
-impl Vocabulary<'_, '_> {
-    fn into_paper(self, source: &Arc<Source>, mut findings: Findings) -> Paper {
-        let named = |entry: &definitions::Entry| Named {
+impl Definitions<'_, '_> {
+    fn into_paper(self, source: &Arc<Source>, mut findings: Diagnostics) -> Submission {
+        let named = |entry: &definitions::NamedTerm| Abbreviation {
             name: entry.definition.name,
             meaning: entry.definition.meanings[0],
             phrase: if let Meaning::Phrase(id) = entry.meaning { Some(id) } else { None },
@@ -125,6 +126,6 @@ impl Vocabulary<'_, '_> {
         let (legend, program) = (self.entries.iter().map(named).collect(), self.phrases.program().clone());
         self.phrases.warnings.into_iter().for_each(|warning| findings.push(warning));
         let (semantics, warnings) = (self.semantics.clone(), findings.finish(source));
-        Paper { source: source.clone(), semantics, program, stores: self.stores, legend, warnings }
+        Submission { source: source.clone(), semantics, program, stores: self.stores, legend, warnings }
     }
 }

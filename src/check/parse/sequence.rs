@@ -1,22 +1,22 @@
 //! From lines to the configurations of a written sequence.
 
-use super::definitions::{Lack, Vocabulary};
-use super::lines::{self, Kind, Line, Stated};
+use super::definitions::{Definitions, ResolveError};
+use super::lines::{self, LineKind, OutlineLine, Stated};
 use crate::base::words::quote;
-use crate::base::{Diagnostic, Expense, Findings, Span};
-use crate::check::stores::StoreId;
-use crate::check::submission::{Claim, Link, Node, Places, Standing};
+use crate::base::{Cost, Diagnostic, Diagnostics, Span};
+use crate::check::stores::WrittenStoreId;
+use crate::check::submission::{Claim, NodeKind, Places, SequenceEntry, WrittenNode};
 use crate::machine::Semantics;
-use crate::rules::Gait;
+use crate::rules::StepKind;
 use crate::syntax::NodeId;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::stores::StoreTerm;
 use crate::syntax::transition::{self, Count, WrittenArrow, WrittenConfiguration};
 
 /// It is a sequence if a line starts with an arrow, or if the first could not be a big step.
-pub fn kind_of(text: &str, lines: &[Line], demanded: Option<Gait>, semantics: &Semantics) -> Gait {
+pub fn kind_of(text: &str, lines: &[OutlineLine], demanded: Option<StepKind>, semantics: &Semantics) -> StepKind {
     let has_phrase = |piece: Span| lines::is_a_configuration(text, parts_of(text, piece).0);
-    let mut work = lines.iter().filter(|line| !matches!(line.kind, Kind::Definitions(_) | Kind::Procedure));
+    let mut work = lines.iter().filter(|line| !matches!(line.kind, LineKind::Definitions(_) | LineKind::Procedure));
     let (first, is_alone) = (work.next(), work.next().is_none());
     let is_small = |arrow: WrittenArrow| {
         let written = &text[arrow.span.range()];
@@ -24,15 +24,15 @@ pub fn kind_of(text: &str, lines: &[Line], demanded: Option<Gait>, semantics: &S
         let is_of_big_steps = semantics.rules.course.has_arrow(transition::unicode_arrow(written));
         arrow.count != Count::ONE
             || written.ends_with(['1', '₁'])
-            || (is_alone && demanded == Some(Gait::Small) && !is_of_big_steps)
+            || (is_alone && demanded == Some(StepKind::Small) && !is_of_big_steps)
     };
-    let starts_a_sequence = |first: &Line| {
+    let starts_a_sequence = |first: &OutlineLine| {
         let (before, after) = transition::chain(text, first.span);
-        let has_no_step = is_alone && !matches!(first.kind, Kind::Judgment(Stated { result: Some(_), .. }));
+        let has_no_step = is_alone && !matches!(first.kind, LineKind::Judgment(Stated { result: Some(_), .. }));
         has_phrase(before) && after.first().map_or(has_no_step, |&(arrow, next)| is_small(arrow) || has_phrase(next))
     };
-    let has_steps = lines.iter().any(|line| matches!(line.kind, Kind::Step));
-    if has_steps || first.is_some_and(starts_a_sequence) { Gait::Small } else { Gait::Big }
+    let has_steps = lines.iter().any(|line| matches!(line.kind, LineKind::Step));
+    if has_steps || first.is_some_and(starts_a_sequence) { StepKind::Small } else { StepKind::Big }
 }
 
 /// The configuration, the names of its rules, and their condition.
@@ -64,16 +64,20 @@ fn store_after_slash(text: &str, piece: Span) -> Option<u32> {
     None
 }
 
-impl Vocabulary<'_, '_> {
+impl Definitions<'_, '_> {
     /// In order. Each line that cannot be read has its error in `findings`.
-    pub fn configurations(&mut self, lines: impl Iterator<Item = Line>, findings: &mut Findings) -> Vec<Node> {
-        let (mut nodes, mut has_begun): (Vec<Node>, _) = (Vec::new(), false);
-        for line in lines.filter(|line| !matches!(line.kind, Kind::Definitions(_) | Kind::Procedure)) {
+    pub fn configurations(
+        &mut self,
+        lines: impl Iterator<Item = OutlineLine>,
+        findings: &mut Diagnostics,
+    ) -> Vec<WrittenNode> {
+        let (mut nodes, mut has_begun): (Vec<WrittenNode>, _) = (Vec::new(), false);
+        for line in lines.filter(|line| !matches!(line.kind, LineKind::Definitions(_) | LineKind::Procedure)) {
             let (before, after) = transition::chain(self.text, line.span);
             let is_late = std::mem::replace(&mut has_begun, true);
             match (before.range().is_empty(), is_late, nodes.last_mut()) {
                 _ if findings.is_full() => break,
-                (_, true, Some(last)) if matches!(line.kind, Kind::Gap) => last.has_gap = true,
+                (_, true, Some(last)) if matches!(line.kind, LineKind::Gap) => last.has_gap = true,
                 (false, true, Some(_)) if let Some(label) = lines::label_alone(self.text, line.span) => {
                     let (label, condition) = lines::without_condition(self.text, label);
                     let (last, start) = (nodes.len() - 1, nodes.iter().nth_back(1).map(|node| node.claim.store));
@@ -110,10 +114,10 @@ impl Vocabulary<'_, '_> {
         &mut self,
         arrow: Option<(Span, Count)>,
         piece: Span,
-        start: Option<StoreId>,
-    ) -> Result<Node, Lack> {
+        start: Option<WrittenStoreId>,
+    ) -> Result<WrittenNode, ResolveError> {
         self.budget.move_to(piece);
-        self.spend(Expense::bytes(3 * size_of::<Node>()))?;
+        self.spend(Cost::bytes(3 * size_of::<WrittenNode>()))?;
         let is_open = arrow.is_some() && matches!(&self.text[piece.range()], "?" | "..." | "…");
         let (span, rule, condition) = if is_open { (piece, None, None) } else { parts_of(self.text, piece) };
         let whole = arrow.map_or(span, |(arrow, _)| arrow.to(span));
@@ -130,8 +134,9 @@ impl Vocabulary<'_, '_> {
             written.phrase.map(|phrase| self.phrase(phrase, Some(crate::syntax::Sort::Statement))).transpose()?;
         self.subjects.extend(phrase);
         let store = if is_open { self.stores.add(Default::default(), None) } else { self.store(written.store)? };
-        let link = Link { count: arrow.map(|(_, count)| count), has_phrase: phrase.is_some(), is_unknown: is_open };
-        Ok(Node {
+        let link =
+            SequenceEntry { count: arrow.map(|(_, count)| count), has_phrase: phrase.is_some(), is_unknown: is_open };
+        Ok(WrittenNode {
             claim: Claim { phrase: phrase.unwrap_or(NodeId::default()), store, result: None },
             places: Places { whole, phrase: written.phrase.unwrap_or(span), store: written.store, result: span },
             rule,
@@ -139,7 +144,7 @@ impl Vocabulary<'_, '_> {
             facts: Vec::from_iter(condition.map(|condition| self.fact(condition, start)).transpose()?),
             has_gap: is_open,
             part: None,
-            standing: Standing::InSequence(link),
+            standing: NodeKind::InSequence(link),
             is_in_call: false,
         })
     }

@@ -2,16 +2,18 @@
 
 use std::collections::HashMap;
 
-use super::definitions::{Lack, Vocabulary};
+use super::definitions::{Definitions, ResolveError};
 use super::formulas::Variables;
-use super::lines::{Kind, Line, Stated};
+use super::lines::{LineKind, OutlineLine, Stated};
 use crate::base::words::{nearest, quote};
-use crate::base::{Diagnostic, Expense, Findings, Span};
-use crate::check::stores::{StoreId, Updated};
-use crate::check::submission::{Claim, Ending, Equated, Fact, Node, Places, Standing, Statement};
+use crate::base::{Cost, Diagnostic, Diagnostics, Span};
+use crate::check::stores::{StoreUpdate, WrittenStoreId};
+use crate::check::submission::{
+    Claim, ClaimedResult, ConditionKind, NodeKind, Operand, Places, WrittenCondition, WrittenNode,
+};
 use crate::machine::Value;
 use crate::syntax::stores::{StoreTerm, canonical};
-use crate::syntax::{Head, NodeId, Sort};
+use crate::syntax::{Constructor, NodeId, Sort};
 
 enum Child {
     Draft(usize),
@@ -19,7 +21,7 @@ enum Child {
 }
 
 struct Draft {
-    node: Node,
+    node: WrittenNode,
     children: Vec<Child>,
 }
 
@@ -33,9 +35,9 @@ enum Holder {
     Unreadable,
 }
 
-pub struct Assembly<'v, 'a, 'b> {
-    vocabulary: &'v mut Vocabulary<'a, 'b>,
-    findings: &'v mut Findings,
+pub struct OutlineBuilder<'v, 'a, 'b> {
+    vocabulary: &'v mut Definitions<'a, 'b>,
+    findings: &'v mut Diagnostics,
     drafts: Vec<Draft>,
     /// The roots, in the order of the text. At most one has no heading.
     roots: Vec<usize>,
@@ -45,19 +47,19 @@ pub struct Assembly<'v, 'a, 'b> {
     holders: Vec<(usize, Holder)>,
 }
 
-impl Vocabulary<'_, '_> {
-    pub fn claim(&mut self, stated: Stated) -> Result<(Claim, Places), Lack> {
+impl Definitions<'_, '_> {
+    pub fn claim(&mut self, stated: Stated) -> Result<(Claim, Places), ResolveError> {
         let result = stated.result.ok_or_else(|| {
             let error =
                 Diagnostic::error("this judgment has no result").at(stated.span, "an arrow and a result should follow");
             error.help("write `?` for one that you do not know yet")
         })?;
         // Its node is copied once, when the parts are linked.
-        self.spend(Expense::bytes(3 * size_of::<Node>()))?;
+        self.spend(Cost::bytes(3 * size_of::<WrittenNode>()))?;
         let sort = self.is_a_store(result).then_some(Sort::Statement);
         let (mut phrase, store) = (self.phrase(stated.phrase, sort)?, self.store(stated.store)?);
         let has_a_value = sort.is_none() && &self.text[result.range()] != "?";
-        if has_a_value && matches!(self.phrases.program()[phrase].head(), Head::Form(_)) {
+        if has_a_value && matches!(self.phrases.program()[phrase].head(), Constructor::Form(_)) {
             // A variable may be named like a statement, as in `(print - 1, m) ⇓ 0`.
             phrase = self.phrase(stated.phrase, Some(Sort::Number)).unwrap_or(phrase);
         }
@@ -75,10 +77,10 @@ impl Vocabulary<'_, '_> {
     pub fn ending(
         &mut self,
         phrase: NodeId,
-        store: StoreId,
+        store: WrittenStoreId,
         place: Span,
         result: Span,
-    ) -> Result<Option<Ending>, Lack> {
+    ) -> Result<Option<ClaimedResult>, ResolveError> {
         let (text, head) = (self.text, self.phrases.program()[phrase].head());
         let refusal = |label: &str| {
             let wanted = if head.sort() == Sort::Truth { "a truth value" } else { "a number" };
@@ -86,24 +88,26 @@ impl Vocabulary<'_, '_> {
         };
         match head.sort() {
             _ if &text[result.range()] == "?" => Ok(None),
-            Sort::Statement => Ok(Some(Ending::Store(self.store(result)?))),
-            _ if self.is_a_store(result) && head == Head::Var => {
+            Sort::Statement => Ok(Some(ClaimedResult::Store(self.store(result)?))),
+            _ if self.is_a_store(result) && head == Constructor::Var => {
                 let error = refusal("this is a store or a name").at(place, "this is not defined, so it is a variable");
                 Err(error.help("a statement's name needs a line such as `W = while 0 < n do n := n - 1 end`").into())
             }
             _ if self.is_a_store(result) => Err(refusal("this is a store or a name").into()),
             sort => match self.value(result, Variables::Of(&self.stores.get(store).clone()))? {
-                value if matches!(value, Value::Truth(_)) == (sort == Sort::Truth) => Ok(Some(Ending::Value(value))),
+                value if matches!(value, Value::Truth(_)) == (sort == Sort::Truth) => {
+                    Ok(Some(ClaimedResult::Value(value)))
+                }
                 _ => Err(refusal("this is not").into()),
             },
         }
     }
 }
 
-impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
-    pub fn new(vocabulary: &'v mut Vocabulary<'a, 'b>, findings: &'v mut Findings) -> Self {
+impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
+    pub fn new(vocabulary: &'v mut Definitions<'a, 'b>, findings: &'v mut Diagnostics) -> Self {
         let (drafts, roots, parts, heading, holders) = Default::default();
-        Assembly { vocabulary, findings, drafts, roots, parts, heading, holders }
+        OutlineBuilder { vocabulary, findings, drafts, roots, parts, heading, holders }
     }
 
     fn name(&self, span: Span) -> String {
@@ -114,10 +118,10 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
         self.findings.is_full()
     }
 
-    pub fn take(&mut self, Line { depth, span, kind }: Line) {
+    pub fn take(&mut self, OutlineLine { depth, span, kind }: OutlineLine) {
         match kind {
-            Kind::Definitions(_) | Kind::Procedure => return,
-            Kind::Heading => {
+            LineKind::Definitions(_) | LineKind::Procedure => return,
+            LineKind::Heading => {
                 if self.parts.insert(self.name(span), None).is_some() {
                     let error = Diagnostic::error(format!(
                         "two parts are named {}",
@@ -139,7 +143,7 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
         self.holders.push((depth, holder));
     }
 
-    fn line(&mut self, holder: Option<Holder>, span: Span, kind: Kind) -> Result<Holder, Lack> {
+    fn line(&mut self, holder: Option<Holder>, span: Span, kind: LineKind) -> Result<Holder, ResolveError> {
         let stray = |what: &str| {
             Diagnostic::error(format!("{what} stands under no judgment"))
                 .at(span, "here")
@@ -155,17 +159,18 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
             }
             Some(Holder::Unreadable) | None => None,
         };
-        let owner_or = |what| owner.ok_or_else(|| if holder.is_some() { Lack::Reported } else { stray(what).into() });
+        let owner_or =
+            |what| owner.ok_or_else(|| if holder.is_some() { ResolveError::Reported } else { stray(what).into() });
         match kind {
-            Kind::Judgment(stated) => self.judgment(stated, holder),
-            Kind::Unreadable(error) => Err(error.into()),
-            Kind::Fact => {
+            LineKind::Judgment(stated) => self.judgment(stated, holder),
+            LineKind::Unreadable(error) => Err(error.into()),
+            LineKind::Fact => {
                 let fact = self.vocabulary.fact(span, owner.map(|owner| self.drafts[owner].node.claim.store))?;
                 let owner = owner_or("this condition")?;
                 self.drafts[owner].node.facts.push(fact);
                 Ok(Holder::Fact(owner))
             }
-            Kind::Gap => {
+            LineKind::Gap => {
                 self.drafts[owner_or("`...`")?].node.has_gap |= matches!(holder, Some(Holder::Draft(_)));
                 Ok(Holder::Leaf(span))
             }
@@ -176,7 +181,7 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
         }
     }
 
-    fn judgment(&mut self, stated: Stated, holder: Option<Holder>) -> Result<Holder, Lack> {
+    fn judgment(&mut self, stated: Stated, holder: Option<Holder>) -> Result<Holder, ResolveError> {
         let (claim, places) = self.vocabulary.claim(stated)?;
         let facts = Vec::from_iter(
             stated.condition.map(|condition| self.vocabulary.fact(condition, Some(claim.store))).transpose()?,
@@ -187,11 +192,18 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
         match holder {
             Some(Holder::Draft(owner) | Holder::Fact(owner)) if is_a_condition => {
                 let meaning =
-                    Equated::Meaning { phrase: claim.phrase, store: claim.store, written_store: places.store };
-                let stated =
-                    if let Some(Ending::Value(value)) = claim.result { Some(Equated::Value(value)) } else { None };
-                let statement = stated.map(|value| Statement::Equal(vec![meaning, value]));
-                let own = statement.map(|statement| Fact { span: places.whole, statement, looked_up: Vec::new() });
+                    Operand::Meaning { phrase: claim.phrase, store: claim.store, written_store: places.store };
+                let stated = if let Some(ClaimedResult::Value(value)) = claim.result {
+                    Some(Operand::Value(value))
+                } else {
+                    None
+                };
+                let statement = stated.map(|value| ConditionKind::Equal(vec![meaning, value]));
+                let own = statement.map(|statement| WrittenCondition {
+                    span: places.whole,
+                    statement,
+                    looked_up: Vec::new(),
+                });
                 self.drafts[owner].node.facts.extend(own.into_iter().chain(facts));
                 return Ok(Holder::Fact(owner));
             }
@@ -200,8 +212,8 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
             None => self.root(index, places.whole)?,
         }
         let part = self.heading.take();
-        let (premises, standing) = (Vec::new(), Standing::ByRule);
-        let node = Node {
+        let (premises, standing) = (Vec::new(), NodeKind::ByRule);
+        let node = WrittenNode {
             claim,
             places,
             rule: stated.rule,
@@ -234,7 +246,7 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
     }
 
     /// The root first, and each node before its premises. Empty after an error.
-    pub fn finish(mut self) -> Vec<Node> {
+    pub fn finish(mut self) -> Vec<WrittenNode> {
         if self.findings.has_errors() || !self.vocabulary.budget.goes_on() {
             return Vec::new();
         }
@@ -266,13 +278,13 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
         };
         let premises: Vec<_> = children.iter().chain(&by_part.map(Child::Part)).map(child).collect::<Result<_, _>>()?;
         if let [(cited, Some(_))] = premises[..] {
-            let (own, other, Vocabulary { phrases, stores, semantics, budget, .. }) =
+            let (own, other, Definitions { phrases, stores, semantics, budget, .. }) =
                 (&node.claim, &self.drafts[cited].node.claim, &*self.vocabulary);
             let is_same_goal = budget.reads_alike(phrases.program(), &own.phrase.into(), &other.phrase.into())
-                && stores.is(own.store, &Updated::same_as(other.store), semantics.unset(), budget);
+                && stores.is(own.store, &StoreUpdate::same_as(other.store), semantics.unset(), budget);
             if by_part.is_some() || (is_same_goal && node.rule.is_none()) {
                 let node = &mut self.drafts[index].node;
-                (node.standing, node.rule) = (Standing::Citing, None);
+                (node.standing, node.rule) = (NodeKind::Citing, None);
                 // It applies no rule, so its conditions are marked with the node that does.
                 let facts = std::mem::take(&mut node.facts);
                 self.drafts[cited].node.facts.extend(facts);
@@ -281,7 +293,7 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
         Ok(premises)
     }
 
-    fn link(&mut self) -> Result<Vec<Node>, Diagnostic> {
+    fn link(&mut self) -> Result<Vec<WrittenNode>, Diagnostic> {
         let premises: Vec<_> = (0..self.drafts.len()).map(|index| self.premises(index)).collect::<Result<_, _>>()?;
         let mut is_cited = vec![false; self.drafts.len()];
         premises.iter().flatten().for_each(|&(index, _)| is_cited[index] = true);
@@ -292,26 +304,27 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
             .find(is_main)
             .or(self.roots.first())
             .ok_or_else(|| Diagnostic::error("there is no judgment in this file").help(super::how_to_write()))?;
-        let (mut nodes, mut visits): (Vec<Node>, _) = (Vec::new(), vec![Visit::NotYet; self.drafts.len()]);
+        let (mut nodes, mut visits): (Vec<WrittenNode>, _) = (Vec::new(), vec![VisitState::NotYet; self.drafts.len()]);
         let mut pending = vec![Ok((root, None, None))];
         while let Some(next) = pending.pop() {
             let (index, name, parent): (usize, Option<Span>, Option<usize>) = match next {
                 Ok(premise) => premise,
                 Err(left) => {
-                    visits[left] = Visit::Over;
+                    visits[left] = VisitState::Over;
                     continue;
                 }
             };
             let (own, facts) = (nodes.len(), std::mem::take(&mut self.drafts[index].node.facts));
-            let mut node = Node { facts, ..self.drafts[index].node.clone() };
+            let mut node = WrittenNode { facts, ..self.drafts[index].node.clone() };
             if let Some(parent) = parent.map(|parent| &mut nodes[parent]) {
-                let sort_and_head = |node: &Node| self.vocabulary.phrases.program()[node.claim.phrase].head();
-                let is_body = matches!(sort_and_head(parent), Head::Call { .. }) && parent.standing == Standing::ByRule;
+                let sort_and_head = |node: &WrittenNode| self.vocabulary.phrases.program()[node.claim.phrase].head();
+                let is_body =
+                    matches!(sort_and_head(parent), Constructor::Call { .. }) && parent.standing == NodeKind::ByRule;
                 node.is_in_call = parent.is_in_call || (is_body && sort_and_head(&node).sort() == Sort::Statement);
                 parent.premises.push(own);
             }
-            match (std::mem::replace(&mut visits[index], Visit::Open), name) {
-                (Visit::Open, Some(name)) => {
+            match (std::mem::replace(&mut visits[index], VisitState::Open), name) {
+                (VisitState::Open, Some(name)) => {
                     let error = Diagnostic::error(format!(
                         "{} is a part of itself",
                         quote(&self.vocabulary.text[name.range()])
@@ -320,8 +333,8 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
                         .at(name, "named here")
                         .help("a derivation is finite, so a loop that never ends has none"));
                 }
-                (Visit::Over, Some(name)) => {
-                    (node.standing, node.part, visits[index]) = (Standing::Again(name), None, Visit::Over);
+                (VisitState::Over, Some(name)) => {
+                    (node.standing, node.part, visits[index]) = (NodeKind::Again(name), None, VisitState::Over);
                 }
                 _ => {
                     pending.push(Err(index));
@@ -333,7 +346,7 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
         for unused in self
             .roots
             .iter()
-            .filter(|&&root| visits[root] == Visit::NotYet)
+            .filter(|&&root| visits[root] == VisitState::NotYet)
             .filter_map(|&root| self.drafts[root].node.part)
         {
             let warning = Diagnostic::warning(format!(
@@ -347,7 +360,7 @@ impl<'v, 'a, 'b> Assembly<'v, 'a, 'b> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Visit {
+enum VisitState {
     NotYet,
     Open,
     Over,

@@ -6,30 +6,30 @@ pub mod tree;
 use std::cell::RefCell;
 use std::collections::{HashMap, HashSet};
 
-use super::submission::Paper;
+use super::submission::Submission;
 use crate::base::{Diagnostic, Span};
 use crate::debugger::listing;
 use crate::notation::{Medium, Notation, Role, Text, WHOLE};
 use crate::syntax::stores::{StoreTerm, bindings_in, canonical};
-use crate::syntax::{Context, continues_word};
+use crate::syntax::{ParseContext, continues_word};
 use crate::typeset::sheet::{Defined, Definition};
 
-pub struct Typesetter<'a> {
-    paper: &'a Paper,
+pub struct SubmissionTypesetter<'a> {
+    paper: &'a Submission,
     pub notation: Notation,
-    context: Context,
+    context: ParseContext,
     /// A phrase or a store that is wider gets a name of natsem's.
     widest: usize,
     /// The place of each name in the paper's legend.
     defined: HashMap<String, usize>,
     /// Every word of the paper.
     taken: HashSet<String>,
-    given: RefCell<Given<'a>>,
-    legend: RefCell<Option<Legend>>,
+    given: RefCell<UsedNames<'a>>,
+    legend: RefCell<Option<SubmissionLegend>>,
 }
 
 #[derive(Default)]
-struct Given<'a> {
+struct UsedNames<'a> {
     /// Each with the place where its text first stands.
     names: HashMap<&'a str, (Span, Text)>,
     /// Of stores, and of phrases.
@@ -37,27 +37,27 @@ struct Given<'a> {
 }
 
 #[derive(Default)]
-struct Legend {
-    used: HashSet<Entry>,
-    new: Vec<Entry>,
+struct SubmissionLegend {
+    used: HashSet<LegendEntry>,
+    new: Vec<LegendEntry>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-enum Entry {
+enum LegendEntry {
     /// By its place in the paper's legend.
     Own(usize),
     /// By where it is written, and whether it is a phrase.
     Given(u32, u32, bool),
 }
 
-impl<'a> Typesetter<'a> {
-    pub fn new(paper: &'a Paper, medium: Medium, widest: usize) -> Typesetter<'a> {
+impl<'a> SubmissionTypesetter<'a> {
+    pub fn new(paper: &'a Submission, medium: Medium, widest: usize) -> SubmissionTypesetter<'a> {
         let names = paper.legend.iter().map(|named| canonical(paper.source.slice(named.name)));
         let words = paper.source.text().split(|c| !continues_word(c)).filter(|_| widest != WHOLE);
-        Typesetter {
+        SubmissionTypesetter {
             paper,
             notation: Notation::new(&paper.semantics.rules, medium),
-            context: Context { dialect: paper.semantics.rules.dialect.clone(), ..Context::default() },
+            context: ParseContext { dialect: paper.semantics.rules.dialect.clone(), ..ParseContext::default() },
             widest,
             defined: names.zip(0..).collect(),
             taken: words.filter(|word| word.ends_with(char::is_numeric)).map(canonical).collect(),
@@ -66,15 +66,15 @@ impl<'a> Typesetter<'a> {
         }
     }
 
-    fn note_use(&self, entry: Entry) {
-        if let Some(Legend { used, new }) = self.legend.borrow_mut().as_mut() {
+    fn note_use(&self, entry: LegendEntry) {
+        if let Some(SubmissionLegend { used, new }) = self.legend.borrow_mut().as_mut() {
             new.extend(used.insert(entry).then_some(entry));
         }
     }
 
     pub fn name(&self, word: &str) -> Text {
         let name = canonical(word);
-        self.defined.get(&name).into_iter().for_each(|&place| self.note_use(Entry::Own(place)));
+        self.defined.get(&name).into_iter().for_each(|&place| self.note_use(LegendEntry::Own(place)));
         self.notation.metavariable(&name)
     }
 
@@ -123,7 +123,7 @@ impl<'a> Typesetter<'a> {
         if written.chars().count() <= widest || written.chars().all(continues_word) {
             return if is_a_phrase { self.phrase_in_full(span) } else { self.store_in_full(span) };
         }
-        let Given { names, counts } = &mut *self.given.borrow_mut();
+        let UsedNames { names, counts } = &mut *self.given.borrow_mut();
         let (first, name) = names.entry(written).or_insert_with(|| {
             let count = &mut counts[usize::from(is_a_phrase)];
             loop {
@@ -134,7 +134,7 @@ impl<'a> Typesetter<'a> {
                 }
             }
         });
-        self.note_use(Entry::Given(first.start, first.end, is_a_phrase));
+        self.note_use(LegendEntry::Given(first.start, first.end, is_a_phrase));
         name.clone()
     }
 
@@ -147,7 +147,7 @@ impl<'a> Typesetter<'a> {
     }
 
     pub fn begin_legend(&self) {
-        *self.legend.borrow_mut() = Some(Legend::default());
+        *self.legend.borrow_mut() = Some(SubmissionLegend::default());
     }
 
     /// In the order of the paper. A definition brings those of the names in it.
@@ -155,11 +155,11 @@ impl<'a> Typesetter<'a> {
         let mut definitions = Vec::new();
         while let Some(entry) = { self.legend.borrow_mut().as_mut().and_then(|legend| legend.new.pop()) } {
             let (name, span, is_a_phrase) = match entry {
-                Entry::Own(place) => {
+                LegendEntry::Own(place) => {
                     let named = &self.paper.legend[place];
                     (self.name(self.paper.source.slice(named.name)), named.meaning, named.phrase.is_some())
                 }
-                Entry::Given(start, end, is_a_phrase) => {
+                LegendEntry::Given(start, end, is_a_phrase) => {
                     (self.shortened(Span { start, end }, is_a_phrase), Span { start, end }, is_a_phrase)
                 }
             };

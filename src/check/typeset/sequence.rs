@@ -2,30 +2,30 @@
 
 use std::collections::HashSet;
 
-use super::Typesetter;
-use crate::check::Marked;
+use super::SubmissionTypesetter;
+use crate::check::CheckResult;
 use crate::check::sequence::{link_of, names_in};
-use crate::check::submission::Node;
+use crate::check::submission::WrittenNode;
 use crate::notation::print::Line;
 use crate::notation::{Medium, Notation, Role, Text, WHOLE};
 use crate::small_step::typeset::TEMPLATES;
 use crate::syntax::transition::Count;
-use crate::typeset::sheet::{Block, Row, Sheet};
+use crate::typeset::sheet::{SequenceRow, Sheet, SheetBlock};
 
-pub fn sheet<'a>(marked: &'a Marked, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
-    let Marked { paper, nodes, mistakes, .. } = marked;
+pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
+    let CheckResult { paper, nodes, mistakes, .. } = marked;
     let (notation, culprits) = (
         Notation::new(paper.semantics.rules.small_steps(), medium),
         mistakes.iter().map(|mistake| mistake.node).collect::<HashSet<_>>(),
     );
     let blocks = |widest| {
-        let setter = Typesetter::new(paper, medium, widest);
+        let setter = SubmissionTypesetter::new(paper, medium, widest);
         setter.begin_legend();
-        let row = |(index, node): (usize, &Node)| {
+        let row = |(index, node): (usize, &WrittenNode)| {
             let link = link_of(node)?;
             let store = if link.is_unknown { notation.unknown() } else { setter.store(node.places.store) };
             let names = node.rule.into_iter().flat_map(|label| names_in(paper, label));
-            Some(Row {
+            Some(SequenceRow {
                 mark: Text::of(Role::Bad, if culprits.contains(&index) { "✗ " } else { "" }),
                 arrow: link.count.map(|count| if nodes[index - 1].has_gap { Count::AtLeast(1) } else { count }),
                 configuration: Line::configuration((link.has_phrase.then(|| setter.phrase(node.places.phrase)), store)),
@@ -33,12 +33,13 @@ pub fn sheet<'a>(marked: &'a Marked, notes: &[Text], medium: Medium, width: usiz
                 remark: Text::default(),
             })
         };
-        let rows: Vec<Row> = nodes.iter().enumerate().filter_map(row).collect();
+        let rows: Vec<SequenceRow> = nodes.iter().enumerate().filter_map(row).collect();
         (rows, setter.new_definitions())
     };
-    let fits =
-        |(rows, _): &(Vec<Row>, _)| rows.iter().all(|row| row.configuration.text(notation).width(medium) + 8 <= width);
+    let fits = |(rows, _): &(Vec<SequenceRow>, _)| {
+        rows.iter().all(|row| row.configuration.text(notation).width(medium) + 8 <= width)
+    };
     let (rows, legend) = Some(blocks(WHOLE)).filter(fits).unwrap_or_else(|| blocks(width.saturating_sub(14) * 2 / 3));
-    let blocks = [Block::Rows(rows), Block::Legend(legend), Block::Notes(notes.to_vec())];
+    let blocks = [SheetBlock::Rows(rows), SheetBlock::Legend(legend), SheetBlock::Notes(notes.to_vec())];
     Sheet { templates: TEMPLATES, ..Sheet::of(notation, width, &paper.source.name, blocks) }
 }

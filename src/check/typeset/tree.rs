@@ -2,20 +2,20 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Typesetter;
-use crate::check::Marked;
-use crate::check::submission::{Ending, Equated, Fact, Standing, Statement};
+use super::SubmissionTypesetter;
+use crate::check::CheckResult;
+use crate::check::submission::{ClaimedResult, ConditionKind, NodeKind, Operand, WrittenCondition};
 use crate::notation::print::Line;
 use crate::notation::{Medium, Notation, Printer, Role, Text, WHOLE};
-use crate::rules::Place;
+use crate::rules::ConditionPlace;
 use crate::syntax::Sort;
 use crate::syntax::lexer::strings;
-use crate::typeset::layout::{Inference, Node, Tree};
+use crate::typeset::layout::{InferenceText, LayoutNode, LayoutTree};
 use crate::typeset::sheet::{Bar, Definition, Item};
 
-pub struct Written<'a> {
-    marked: &'a Marked,
-    setter: Typesetter<'a>,
+pub struct WrittenTree<'a> {
+    marked: &'a CheckResult,
+    setter: SubmissionTypesetter<'a>,
     notes: &'a [Text],
     /// Those that a mistake is on.
     culprits: HashSet<usize>,
@@ -24,14 +24,14 @@ pub struct Written<'a> {
     part_names: HashMap<usize, Text>,
 }
 
-impl<'a> Written<'a> {
-    pub fn new(marked: &'a Marked, notes: &'a [Text], medium: Medium, widest: usize) -> Written<'a> {
-        let Marked { paper, nodes, mistakes, .. } = marked;
+impl<'a> WrittenTree<'a> {
+    pub fn new(marked: &'a CheckResult, notes: &'a [Text], medium: Medium, widest: usize) -> WrittenTree<'a> {
+        let CheckResult { paper, nodes, mistakes, .. } = marked;
         let (setter, culprits) =
-            (Typesetter::new(paper, medium, widest), mistakes.iter().map(|own| own.culprit(nodes)));
+            (SubmissionTypesetter::new(paper, medium, widest), mistakes.iter().map(|own| own.culprit(nodes)));
         let culprits: HashSet<usize> = culprits.collect();
         let is_only_a_citation = |index: usize| {
-            nodes[index].standing == Standing::Citing && nodes[index].part.is_none() && !culprits.contains(&index)
+            nodes[index].standing == NodeKind::Citing && nodes[index].part.is_none() && !culprits.contains(&index)
         };
         let cited = |&index: &usize| if is_only_a_citation(index) { nodes[index].premises[0] } else { index };
         let premises = nodes.iter().map(|node| node.premises.iter().map(cited).collect()).collect();
@@ -39,41 +39,41 @@ impl<'a> Written<'a> {
             .iter()
             .enumerate()
             .filter_map(|(index, node)| Some((index, setter.name(paper.source.slice(node.part?)))));
-        Written { marked, part_names: named.collect(), setter, notes, culprits, premises }
+        WrittenTree { marked, part_names: named.collect(), setter, notes, culprits, premises }
     }
 
-    fn fact(&self, fact: &Fact) -> Text {
+    fn fact(&self, fact: &WrittenCondition) -> Text {
         let (notation, program) = (self.setter.notation, &*self.marked.paper.program);
         let sides = match &fact.statement {
-            Statement::Equal(sides) => sides,
-            Statement::Reads(value) => return Text::plain("reads ").then(&notation.number(value, WHOLE)),
-            Statement::Prints(line) => {
+            ConditionKind::Equal(sides) => sides,
+            ConditionKind::Reads(value) => return Text::plain("reads ").then(&notation.number(value, WHOLE)),
+            ConditionKind::Prints(line) => {
                 return Text::plain("prints ").and(Role::Variable, strings::quoted(line.as_deref().unwrap_or("…")));
             }
         };
-        let side = |side: &Equated| match *side {
-            Equated::Value(ref value) => notation.value(value, WHOLE),
-            Equated::Meaning { phrase, written_store, .. } => {
+        let side = |side: &Operand| match *side {
+            Operand::Value(ref value) => notation.value(value, WHOLE),
+            Operand::Meaning { phrase, written_store, .. } => {
                 let opener = Text::of(Role::Math, if program[phrase].sort() == Sort::Truth { "B⟦" } else { "A⟦" });
                 let phrase = Printer { program, notation }.phrase(phrase, 1_000);
                 opener.then(&phrase).and(Role::Math, "⟧").then(&self.setter.store(written_store))
             }
-            Equated::Expression(_, span) => self.setter.phrase_in_full(span),
+            Operand::Expression(_, span) => self.setter.phrase_in_full(span),
         };
         Text::joined(sides.iter().map(side), Role::Math, " = ")
     }
 }
 
-impl Tree for Written<'_> {
+impl LayoutTree for WrittenTree<'_> {
     fn notation(&self) -> Notation {
         self.setter.notation
     }
 
-    fn node(&self, index: usize) -> Node<'_> {
+    fn node(&self, index: usize) -> LayoutNode<'_> {
         let nodes = &self.marked.nodes;
         let comes_again = |last: &usize| nodes[*last].claim.phrase == nodes[index].claim.phrase;
         let is_loop = self.premises[index].last().is_some_and(comes_again);
-        Node {
+        LayoutNode {
             premises: &self.premises[index],
             site: nodes[index].claim.phrase,
             is_loop,
@@ -84,8 +84,8 @@ impl Tree for Written<'_> {
     fn conclusion(&self, index: usize) -> Item {
         let (node, setter) = (&self.marked.nodes[index], &self.setter);
         let result = match &node.claim.result {
-            Some(Ending::Store(_)) => setter.store(node.places.result),
-            Some(Ending::Value(value)) => setter.notation.value(value, WHOLE),
+            Some(ClaimedResult::Store(_)) => setter.store(node.places.result),
+            Some(ClaimedResult::Value(value)) => setter.notation.value(value, WHOLE),
             None => setter.notation.unknown(),
         };
         let sort = self.marked.paper.program[node.claim.phrase].sort();
@@ -101,24 +101,24 @@ impl Tree for Written<'_> {
         }
     }
 
-    fn inference(&self, index: usize) -> Inference {
-        let (Marked { paper, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
+    fn inference(&self, index: usize) -> InferenceText {
+        let (CheckResult { paper, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
         let head = paper.program[nodes[index].claim.phrase].head();
         let name = match (node.standing, self.marked.rightly_named(index), node.rule) {
-            (Standing::Again(part), ..) => self.setter.name(paper.source.slice(part)),
+            (NodeKind::Again(part), ..) => self.setter.name(paper.source.slice(part)),
             (_, Some(rule), _) => self.setter.notation.rule_name(rule, head),
             (_, None, name) => Text::of(Role::RuleName, name.map_or("", |name| paper.source.slice(name))),
         };
         let bar = match node.standing {
-            Standing::ByRule if node.has_gap => Bar::Dotted,
-            Standing::ByRule if node.claim.result.is_none() && node.premises.is_empty() && name.is_empty() => Bar::None,
-            Standing::ByRule => Bar::Solid,
-            Standing::Citing | Standing::Again(_) | Standing::InSequence(_) => Bar::Dotted,
+            NodeKind::ByRule if node.has_gap => Bar::Dotted,
+            NodeKind::ByRule if node.claim.result.is_none() && node.premises.is_empty() && name.is_empty() => Bar::None,
+            NodeKind::ByRule => Bar::Solid,
+            NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => Bar::Dotted,
         };
         let is_over_bar = paper.semantics.rules.switches.derives_expressions && !node.premises.is_empty();
-        let place = if is_over_bar { Place::AfterPremises } else { Place::Beside };
+        let place = if is_over_bar { ConditionPlace::AfterPremises } else { ConditionPlace::Beside };
         let facts = node.facts.iter().filter(|_| bar != Bar::None);
-        Inference { bar, name, conditions: facts.map(|fact| (place, self.fact(fact))).collect() }
+        InferenceText { bar, name, conditions: facts.map(|fact| (place, self.fact(fact))).collect() }
     }
 
     fn begin_legend(&self) {

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
 
-use crate::base::{Diagnostic, Front, Int};
+use crate::base::{Diagnostic, FrontEnd, Int};
 use crate::front::terminal::console::ColorChoice;
 use crate::machine::{Choices, Initial, Semantics, admit_input};
-use crate::rules::{Gait, Numbers, Request, Unset};
-use crate::search::Range;
+use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
+use crate::search::ValueRange;
 use crate::syntax;
 use crate::typeset::formats::Format;
 
@@ -21,7 +21,7 @@ use crate::typeset::formats::Format;
 #[command(name = "natsem", version, max_term_width = 100)]
 pub struct Arguments {
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Subcommands>,
     #[command(flatten)]
     pub options: Options,
 }
@@ -32,7 +32,7 @@ pub struct Options {
     /// A course, or a .rules file on top of those before [default: a first line `// rules: SET`, else
     /// NATSEM_RULES, else simpl]
     #[arg(long, global = true, value_name = "SET", value_parser = CourseOrFile)]
-    pub rules: Vec<Request>,
+    pub rules: Vec<RuleRequest>,
     /// What reading an unset variable gives [default: error under simpl, else zero]
     #[arg(long, global = true, value_parser = one_of(Unset::WORDS))]
     pub unset: Option<Unset>,
@@ -60,7 +60,7 @@ pub struct Options {
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Subcommands {
     /// Print the final store
     Run {
         #[command(flatten)]
@@ -205,8 +205,8 @@ pub struct CheckArguments {
     #[arg(long, value_name = "CONFIGURATION", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
     pub goal: Option<OsString>,
     /// Demand a tree, or a sequence in single steps
-    #[arg(long, value_parser = one_of([Gait::Big, Gait::Small].map(|gait| (gait.answer(), gait))))]
-    pub kind: Option<Gait>,
+    #[arg(long, value_parser = one_of([StepKind::Big, StepKind::Small].map(|gait| (gait.answer(), gait))))]
+    pub kind: Option<StepKind>,
     /// Say where each mistake is and of what kind, but not what is right
     #[arg(long)]
     pub hints: bool,
@@ -282,7 +282,7 @@ pub struct ComparisonArguments {
 pub struct SearchArguments {
     /// The values of each variable, both ends included [default: -8..8]
     #[arg(long, value_name = "LO..HI", allow_hyphen_values = true)]
-    pub range: Option<Range>,
+    pub range: Option<ValueRange>,
     /// Print one JSON object for each answer, on failure too
     #[arg(long)]
     pub json: bool,
@@ -311,22 +311,22 @@ const FORMATS: [(&str, Writing); 8] = [
 struct CourseOrFile;
 
 impl TypedValueParser for CourseOrFile {
-    type Value = Request;
+    type Value = RuleRequest;
 
     fn parse_ref(
         &self,
         command: &clap::Command,
         argument: Option<&clap::Arg>,
         value: &OsStr,
-    ) -> Result<Request, clap::Error> {
+    ) -> Result<RuleRequest, clap::Error> {
         let request = |value: OsString| {
-            value.into_string().map_or_else(|path| Ok(Request::File(path.into())), |name| Request::named(&name))
+            value.into_string().map_or_else(|path| Ok(RuleRequest::File(path.into())), |name| RuleRequest::named(&name))
         };
         OsStringValueParser::new().try_map(request).parse_ref(command, argument, value)
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new(Request::built_in().map(|(name, _)| PossibleValue::new(name))))
+        Some(Box::new(RuleRequest::built_in().map(|(name, _)| PossibleValue::new(name))))
     }
 }
 
@@ -339,7 +339,7 @@ fn integers(text: &str) -> Result<Integers, String> {
 
 fn initial_store(text: &str) -> Result<Initial, String> {
     let explained = |error: Diagnostic| {
-        error.help.iter().fold(error.message, |text, advice| text + "; " + advice.at(Front::Terminal))
+        error.help.iter().fold(error.message, |text, advice| text + "; " + advice.at(FrontEnd::Terminal))
     };
     syntax::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
 }
@@ -356,15 +356,15 @@ fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
 
 /// Where a program comes from.
 #[derive(Clone)]
-pub enum Input {
+pub enum ProgramInput {
     File(PathBuf),
     Stdin,
     Text(String),
 }
 
-impl Input {
-    pub fn at(path: PathBuf) -> Input {
-        if path.as_os_str() == "-" { Input::Stdin } else { Input::File(path) }
+impl ProgramInput {
+    pub fn at(path: PathBuf) -> ProgramInput {
+        if path.as_os_str() == "-" { ProgramInput::Stdin } else { ProgramInput::File(path) }
     }
 }
 
@@ -376,14 +376,14 @@ impl Options {
 }
 
 impl ProgramArgument {
-    pub fn input(&self) -> Input {
-        self.file.clone().map_or_else(|| Input::Text(self.text.clone().unwrap_or_default()), Input::at)
+    pub fn input(&self) -> ProgramInput {
+        self.file.clone().map_or_else(|| ProgramInput::Text(self.text.clone().unwrap_or_default()), ProgramInput::at)
     }
 }
 
 impl PracticeArguments {
-    pub fn input(&self) -> Option<Input> {
-        self.file.clone().map(Input::at).or(self.text.clone().map(Input::Text))
+    pub fn input(&self) -> Option<ProgramInput> {
+        self.file.clone().map(ProgramInput::at).or(self.text.clone().map(ProgramInput::Text))
     }
 }
 

@@ -6,26 +6,27 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
-use super::arguments::{Arguments, CheckArguments, Command, GradeArguments, Input};
+use super::arguments::{Arguments, CheckArguments, GradeArguments, ProgramInput, Subcommands};
 use crate::base::words::nearest;
 use crate::front::terminal::files;
 
-pub struct Call {
+pub struct Invocation {
     pub arguments: Arguments,
     matches: ArgMatches,
 }
 
-impl Call {
-    pub fn parse(mut words: Vec<OsString>) -> Result<Call, clap::Error> {
+impl Invocation {
+    pub fn parse(mut words: Vec<OsString>) -> Result<Invocation, clap::Error> {
         let attempt = |words: &[OsString]| {
             let matches = Arguments::command().color(colour_of_help(words)).try_get_matches_from(words)?;
             let mut arguments = Arguments::from_arg_matches(&matches)?;
-            if let Some(Command::Grade(GradeArguments { files, .. }) | Command::Check(CheckArguments { files, .. })) =
-                &mut arguments.command
+            if let Some(
+                Subcommands::Grade(GradeArguments { files, .. }) | Subcommands::Check(CheckArguments { files, .. }),
+            ) = &mut arguments.command
             {
                 *files = files.drain(..).flat_map(files::matching).collect();
             }
-            Ok(Call { arguments, matches })
+            Ok(Invocation { arguments, matches })
         };
         match attempt(&words) {
             Err(error) if !means_run(&error, &words) => return Err(error),
@@ -37,16 +38,17 @@ impl Call {
 
     /// `practice` needs no argument, so it parses where a file of that name is meant.
     fn may_mean_run(&self, words: &[OsString]) -> bool {
-        matches!(&self.arguments.command, Some(Command::Practice(own)) if own.input().is_none() && own.seed.is_none())
+        matches!(&self.arguments.command, Some(Subcommands::Practice(own)) if own.input().is_none() && own.seed.is_none())
             && names_a_file(words)
     }
 
     /// The programs of `equiv`, in the order written.
-    pub fn compared(&self, paths: &[PathBuf], texts: &[String]) -> Vec<Input> {
+    pub fn compared(&self, paths: &[PathBuf], texts: &[String]) -> Vec<ProgramInput> {
         let places =
             |id| self.matches.subcommand().and_then(|(_, matches)| matches.indices_of(id)).into_iter().flatten();
-        let files = places("paths").zip(paths.iter().cloned().map(Input::at));
-        let mut inputs: Vec<_> = files.chain(places("texts").zip(texts.iter().cloned().map(Input::Text))).collect();
+        let files = places("paths").zip(paths.iter().cloned().map(ProgramInput::at));
+        let mut inputs: Vec<_> =
+            files.chain(places("texts").zip(texts.iter().cloned().map(ProgramInput::Text))).collect();
         inputs.sort_by_key(|&(place, _)| place);
         inputs.into_iter().map(|(_, input)| input).collect()
     }

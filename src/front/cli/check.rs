@@ -4,27 +4,27 @@ use std::ffi::OsStr;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::arguments::{CheckArguments, Input, Writing};
-use super::table::{self, Row};
-use super::{Answer, Context, Failure, read};
+use super::arguments::{CheckArguments, ProgramInput, Writing};
+use super::table::{self, FileRow};
+use super::{Answer, CliContext, CliError, read};
 use crate::base::words::{count, quote};
-use crate::base::{Diagnostic, Errand, Flow, Progress, Pulse, Severity, Source};
+use crate::base::{Activity, Diagnostic, Flow, Progress, Severity, Source, Subtask};
 use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
-use crate::check::messages::{Marks, Telling};
-use crate::check::{self, Demands, Goal, Marked, Naming};
+use crate::check::messages::{Feedback, FeedbackLevel};
+use crate::check::{self, AssignedGoal, CheckResult, Requirements, RuleNaming};
 use crate::front::terminal::files::Disk;
-use crate::front::terminal::interrupt::Heartbeat;
+use crate::front::terminal::interrupt::ProgressLine;
 use crate::machine::{self, Semantics};
 use crate::notation::Role;
 use crate::output::json;
-use crate::rules::{NamedBy, Request};
+use crate::rules::{NamedBy, RuleRequest};
 use crate::search::messages::endings::{self, Audience, Status};
 use crate::session::Files;
 use crate::syntax::Errors;
 
 /// What every file of a call is marked against.
-struct Exercise {
-    demands: Demands,
+struct CheckSetup {
+    demands: Requirements,
     /// For a file whose first line names no rules, or has no say.
     semantics: Semantics,
     /// `--rules` or the goal's first line has chosen them.
@@ -34,8 +34,8 @@ struct Exercise {
 }
 
 impl CheckArguments {
-    fn telling(&self) -> Telling {
-        if self.hints { Telling::Hints } else { Telling::Everything }
+    fn telling(&self) -> FeedbackLevel {
+        if self.hints { FeedbackLevel::Hints } else { FeedbackLevel::Everything }
     }
 
     fn typesets(&self) -> bool {
@@ -59,7 +59,7 @@ fn goal_source(argument: &OsStr) -> Result<Arc<Source>, Diagnostic> {
 /// Whether its first line may add statements.
 fn adds_rules(path: &Path) -> bool {
     let source = Disk.refuse_endless(path).and_then(|()| Disk.read(path, &mut ()));
-    source.and_then(|own| Request::declared_in(&own)).is_ok_and(|all| !all.iter().all(Request::is_a_course))
+    source.and_then(|own| RuleRequest::declared_in(&own)).is_ok_and(|all| !all.iter().all(RuleRequest::is_a_course))
 }
 
 fn own_rules_warning(whose: &str) -> Diagnostic {
@@ -67,27 +67,27 @@ fn own_rules_warning(whose: &str) -> Diagnostic {
         .help("a student can choose any rules so; give yours with `--rules`, which outranks that line")
 }
 
-impl Context<'_> {
-    fn exercise(&mut self, arguments: &CheckArguments) -> Result<Exercise, Failure> {
+impl CliContext<'_> {
+    fn exercise(&mut self, arguments: &CheckArguments) -> Result<CheckSetup, CliError> {
         let goal = arguments.goal.as_deref().map(goal_source).transpose()?;
         let semantics = self.semantics(goal.as_slice())?;
         let are_rules_fixed = !self.options.rules.is_empty() || self.requests(goal.as_slice())?.1 == NamedBy::File;
         let input = self.options.input.as_ref().map(|_| self.options.input(&semantics)).transpose()?;
         machine::admit_store(&self.initial().store(None), &semantics)?;
-        let naming = if arguments.require_names { Naming::Required } else { Naming::Optional };
+        let naming = if arguments.require_names { RuleNaming::Required } else { RuleNaming::Optional };
         let is_for_others = goal.is_some() || arguments.kind.is_some() || arguments.files.len() > 1;
-        let demands = Demands { goal, store: self.options.store.clone(), input, kind: arguments.kind, naming };
+        let demands = Requirements { goal, store: self.options.store.clone(), input, kind: arguments.kind, naming };
         match check::read_goal(&demands, &semantics) {
             Ok(goal) => self.warn_of_freedom(&goal, &demands)?,
             // It may have a statement that only the files' own rules know. Each that lacks it then gets its row.
             Err(_) if !are_rules_fixed && arguments.files.iter().any(|path| path == "-" || adds_rules(path)) => {}
             Err(error) => return Err(error.into()),
         }
-        Ok(Exercise { demands, semantics, are_rules_fixed, is_for_others })
+        Ok(CheckSetup { demands, semantics, are_rules_fixed, is_for_others })
     }
 
     /// What a goal leaves to the answers, they can choose so as to make the exercise trivial.
-    fn warn_of_freedom(&mut self, goal: &Goal, demands: &Demands) -> Result<(), Diagnostic> {
+    fn warn_of_freedom(&mut self, goal: &AssignedGoal, demands: &Requirements) -> Result<(), Diagnostic> {
         if let Some(name) = goal.undeclared.first() {
             let message =
                 format!("the goal does not declare {}, so an answer could give it any body", quote(name.as_str()));
@@ -109,14 +109,14 @@ impl Context<'_> {
     fn semantics_of_answer(
         &self,
         source: &Arc<Source>,
-        exercise: &Exercise,
+        exercise: &CheckSetup,
     ) -> Result<(Semantics, RulesChosenBy), Errors> {
-        let declared = if exercise.are_rules_fixed { Ok(Vec::new()) } else { Request::declared_in(source) };
+        let declared = if exercise.are_rules_fixed { Ok(Vec::new()) } else { RuleRequest::declared_in(source) };
         let declared = declared.map_err(|error| vec![error])?;
         if declared.is_empty() || declared == exercise.semantics.rules.requests {
             return Ok((exercise.semantics.clone(), RulesChosenBy::Marker));
         }
-        if let Some(file) = declared.iter().find_map(Request::file).filter(|_| exercise.demands.kind.is_some()) {
+        if let Some(file) = declared.iter().find_map(RuleRequest::file).filter(|_| exercise.demands.kind.is_some()) {
             let error =
                 Diagnostic::error(format!("with `--kind`, an answer cannot choose the rule file {}", file.display()));
             let error = error.at(source.line(1), "named here").within(source);
@@ -126,8 +126,13 @@ impl Context<'_> {
         Ok((self.semantics_of(&declared, NamedBy::File)?, chosen_by))
     }
 
-    fn mark(&self, path: &Path, exercise: &Exercise, pulse: &mut dyn Pulse) -> Result<(Marked, RulesChosenBy), Errors> {
-        let source = read(&Input::at(path.into())).map_err(|error| vec![check::unreadable(error)])?;
+    fn mark(
+        &self,
+        path: &Path,
+        exercise: &CheckSetup,
+        pulse: &mut dyn Progress,
+    ) -> Result<(CheckResult, RulesChosenBy), Errors> {
+        let source = read(&ProgramInput::at(path.into())).map_err(|error| vec![check::unreadable(error)])?;
         let (semantics, chosen_by) = self.semantics_of_answer(&source, exercise)?;
         let mut marked = check::mark(&source, &semantics, &exercise.demands, pulse)?;
         let rules = &semantics.rules;
@@ -154,15 +159,15 @@ impl Context<'_> {
             Vec::from_iter(exercise.demands.goal.iter().filter_map(|goal| goal.file.clone()).chain([file.clone()]));
         output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &sources))?;
         let (export, (marked, rules)) =
-            (self.export(output)?, self.mark(file, exercise, &mut Heartbeat::new("stops"))?);
+            (self.export(output)?, self.mark(file, exercise, &mut ProgressLine::new("stops"))?);
         let (marks, verdict) =
-            (Marks::new(&marked, arguments.telling()), MarkSummary { marked: &marked, rules }.verdict());
+            (Feedback::new(&marked, arguments.telling()), MarkSummary { marked: &marked, rules }.verdict());
         let own_rules = (rules == RulesChosenBy::Author).then(|| own_rules_warning("this file is"));
         own_rules.into_iter().chain(marks.reports()).for_each(|report| self.console.report(&report));
         if arguments.typesets() {
             super::trees::refuse_rule_files(&marked.paper.semantics.rules, output)?;
             let notes = marks.notes();
-            let document = export.marked(&marked, marked.status(), &notes, &mut Heartbeat::new("stops"));
+            let document = export.marked(&marked, marked.status(), &notes, &mut ProgressLine::new("stops"));
             self.deliver(document.map_err(|refusal| refusal.diagnostic())?, output)?;
         }
         match (arguments.json, arguments.typesets() && output.file().is_none()) {
@@ -177,28 +182,28 @@ impl Context<'_> {
         &self,
         path: &Path,
         arguments: &CheckArguments,
-        exercise: &Exercise,
-        pulse: &mut dyn Pulse,
-    ) -> (Row, RulesChosenBy) {
+        exercise: &CheckSetup,
+        pulse: &mut dyn Progress,
+    ) -> (FileRow, RulesChosenBy) {
         let file = path.display().to_string();
         let marked =
             Disk.refuse_endless(path).map_err(|error| vec![error]).and_then(|()| self.mark(path, exercise, pulse));
         let (marked, rules) = match marked {
             Ok(marked) => marked,
-            Err(errors) => return (Row::refused(file, &errors), RulesChosenBy::Marker),
+            Err(errors) => return (FileRow::refused(file, &errors), RulesChosenBy::Marker),
         };
         let (status, detail) = (marked.status(), MarkSummary { marked: &marked, rules }.detail());
-        let document = arguments.json.then(|| json::marks(&marked, &Marks::new(&marked, arguments.telling())));
+        let document = arguments.json.then(|| json::marks(&marked, &Feedback::new(&marked, arguments.telling())));
         let (document, warnings) = (document.unwrap_or_default(), marked.paper.warnings);
-        (Row { file, status, counterexample: None, detail, command: None, document, warnings }, rules)
+        (FileRow { file, status, counterexample: None, detail, command: None, document, warnings }, rules)
     }
 
-    fn check_all(&mut self, arguments: &CheckArguments, exercise: &Exercise) -> Answer {
+    fn check_all(&mut self, arguments: &CheckArguments, exercise: &CheckSetup) -> Answer {
         let (screen, all) = (self.console.screen(), arguments.files.len());
         let column = table::name_column(arguments.files.iter().map(|file| file.display().to_string()), screen);
-        let (mut heartbeat, mut statuses, mut with_own_rules) = (Heartbeat::new("stops"), Vec::new(), 0);
+        let (mut heartbeat, mut statuses, mut with_own_rules) = (ProgressLine::new("stops"), Vec::new(), 0);
         for (done, path) in arguments.files.iter().enumerate() {
-            let mut errand = Errand::new(&mut heartbeat, Progress::Files { done, all });
+            let mut errand = Subtask::new(&mut heartbeat, Activity::Files { done, all });
             if errand.beat(errand.progress) == Flow::Pause {
                 statuses.push(Status::Interrupted);
                 break;

@@ -10,13 +10,13 @@ use std::time::Duration;
 
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
-use super::arguments::{GradeArguments, Input};
-use super::searching::{self, Search};
-use super::table::{self, Row};
-use super::{Answer, Context, read};
-use crate::base::{Flow, Name, Progress, Pulse, Source};
+use super::arguments::{GradeArguments, ProgramInput};
+use super::searching::{self, SearchSetup};
+use super::table::{self, FileRow};
+use super::{Answer, CliContext, read};
+use crate::base::{Activity, Flow, Name, Progress, Source};
 use crate::front::terminal::files::Disk;
-use crate::front::terminal::interrupt::Heartbeat;
+use crate::front::terminal::interrupt::ProgressLine;
 use crate::machine::{self, Store};
 use crate::notation::Role;
 use crate::output::json;
@@ -31,7 +31,7 @@ const STACK_BYTES: usize = 8 << 20;
 const LISTEN_EVERY: Duration = Duration::from_millis(20);
 
 struct Grader<'a> {
-    search: Search<'a>,
+    search: SearchSetup<'a>,
     reference: Reference,
     on: Option<Vec<Name>>,
     /// A submission that is a configuration cannot choose its store.
@@ -41,18 +41,18 @@ struct Grader<'a> {
     is_stopped: AtomicBool,
 }
 
-impl Pulse for &Grader<'_> {
-    fn beat(&mut self, _: Progress) -> Flow {
+impl Progress for &Grader<'_> {
+    fn beat(&mut self, _: Activity) -> Flow {
         Flow::pause_if(self.is_stopped.load(Ordering::Relaxed))
     }
 }
 
 impl Grader<'_> {
-    fn row(&self, path: &Path) -> Row {
-        let (file, input) = (path.display().to_string(), Input::File(path.into()));
+    fn row(&self, path: &Path) -> FileRow {
+        let (file, input) = (path.display().to_string(), ProgramInput::File(path.into()));
         let refused = |errors: Errors, source: Option<&Arc<Source>>| {
             let command = source.map(|source| self.search.debug_command(&input, source, &self.fixed, None));
-            Row { command, ..Row::refused(file.clone(), &errors) }
+            FileRow { command, ..FileRow::refused(file.clone(), &errors) }
         };
         match Disk.refuse_endless(path).and_then(|()| Disk.read(path, &mut &*self)) {
             Ok(source) => self.compare(&input, &source).unwrap_or_else(|errors| refused(errors, Some(&source))),
@@ -60,11 +60,11 @@ impl Grader<'_> {
         }
     }
 
-    fn compare(&self, input: &Input, source: &Arc<Source>) -> Result<Row, Errors> {
+    fn compare(&self, input: &ProgramInput, source: &Arc<Source>) -> Result<FileRow, Errors> {
         let Grader { search, reference, .. } = self;
         let (variables, dialect) = (self.fixed.names(), search.semantics.rules.dialect.clone());
         let Parsed { program, mut warnings } =
-            syntax::parse_program(source, &syntax::Context { variables, dialect, ..Default::default() })?;
+            syntax::parse_program(source, &syntax::ParseContext { variables, dialect, ..Default::default() })?;
         warnings.extend(
             machine::slips(&program, &self.known, &search.semantics.with_unset(Unset::Zero))
                 .into_iter()
@@ -79,13 +79,13 @@ impl Grader<'_> {
             _ => None,
         };
         let answers = [&reference.program, &program].map(|program| search.answers(program));
-        let mut row = Row { command, ..Row::compared(source.name.clone(), &survey, &space, &answers) };
+        let mut row = FileRow { command, ..FileRow::compared(source.name.clone(), &survey, &space, &answers) };
         row.warnings.splice(..0, warnings);
         Ok(row)
     }
 
     /// Sends each row with its file's number.
-    fn grade_all(&self, pool: &rayon::ThreadPool, files: &[PathBuf], rows: mpsc::Sender<(usize, Row)>) {
+    fn grade_all(&self, pool: &rayon::ThreadPool, files: &[PathBuf], rows: mpsc::Sender<(usize, FileRow)>) {
         pool.install(|| {
             let wanted = files.iter().enumerate().take_while(|_| !self.is_stopped.load(Ordering::Relaxed));
             wanted.par_bridge().for_each(|(number, file)| drop(rows.send((number, self.row(file)))));
@@ -93,10 +93,10 @@ impl Grader<'_> {
     }
 }
 
-impl Context<'_> {
+impl CliContext<'_> {
     pub(super) fn grade(&mut self, arguments: &GradeArguments) -> Answer {
         let GradeArguments { comparison, files, .. } = arguments;
-        let source = read(&Input::at(arguments.reference.clone()))?;
+        let source = read(&ProgramInput::at(arguments.reference.clone()))?;
         let semantics = self.semantics(std::slice::from_ref(&source))?;
         let program = self.parse(&source, &semantics)?;
         let search = self.search(&comparison.search, comparison.pre.as_deref(), &program, semantics)?;
@@ -126,12 +126,12 @@ impl Context<'_> {
     fn print_rows(
         &mut self,
         arguments: &GradeArguments,
-        rows: &Receiver<(usize, Row)>,
+        rows: &Receiver<(usize, FileRow)>,
         stop: &AtomicBool,
     ) -> io::Result<Vec<Status>> {
         let (screen, files) = (self.console.screen(), &arguments.files);
         let column = table::name_column(files.iter().map(|file| file.display().to_string()), screen);
-        let (mut heartbeat, mut early, mut statuses) = (Heartbeat::new("stops"), BTreeMap::new(), Vec::new());
+        let (mut heartbeat, mut early, mut statuses) = (ProgressLine::new("stops"), BTreeMap::new(), Vec::new());
         if arguments.csv {
             self.console.print_document(&table::csv_header())?;
         }
@@ -151,7 +151,7 @@ impl Context<'_> {
                 self.console.flush()?;
                 statuses.push(row.status);
             }
-            if heartbeat.beat(Progress::Files { done: statuses.len() + early.len(), all: files.len() }) == Flow::Pause {
+            if heartbeat.beat(Activity::Files { done: statuses.len() + early.len(), all: files.len() }) == Flow::Pause {
                 stop.store(true, Ordering::Relaxed);
             }
         }

@@ -3,39 +3,39 @@
 use std::io;
 use std::sync::Arc;
 
-use super::arguments::{ComparisonArguments, HoareArguments, Input, SearchArguments};
-use super::searching::{self, Search};
-use super::{Answer, Context, Failure, read};
+use super::arguments::{ComparisonArguments, HoareArguments, ProgramInput, SearchArguments};
+use super::searching::{self, SearchSetup};
+use super::{Answer, CliContext, CliError, read};
 use crate::base::words::{count, list, quote};
 use crate::base::{Diagnostic, Source};
-use crate::front::terminal::interrupt::Heartbeat;
+use crate::front::terminal::interrupt::ProgressLine;
 use crate::machine::{Choices, Semantics, Store};
 use crate::notation::{Role, Text};
 use crate::output::json;
-use crate::rules::{Request, RuleSet};
+use crate::rules::{RuleRequest, RuleSet};
 use crate::search::messages::answers;
 use crate::search::messages::endings::Status;
-use crate::search::{self, Doubt, Reference, Space, Survey, Triple, Violation};
+use crate::search::{self, Doubt, Reference, StoreSpace, TestReport, Triple, Violation};
 use crate::syntax::{Assertion, Program};
 
-impl<'a> Context<'a> {
+impl<'a> CliContext<'a> {
     pub(super) fn search(
         &self,
         arguments: &SearchArguments,
         pre: Option<&str>,
         about: &Program,
         semantics: Semantics,
-    ) -> Result<Search<'a>, Failure> {
+    ) -> Result<SearchSetup<'a>, CliError> {
         let pre = pre.map(|text| searching::condition("--pre", text, about, &semantics)).transpose()?;
-        Ok(Search { options: self.options, semantics, range: arguments.range, pre, screen: self.console.screen() })
+        Ok(SearchSetup { options: self.options, semantics, range: arguments.range, pre, screen: self.console.screen() })
     }
 
-    pub(super) fn equivalence(&mut self, inputs: &[Input], arguments: &ComparisonArguments) -> Answer {
+    pub(super) fn equivalence(&mut self, inputs: &[ProgramInput], arguments: &ComparisonArguments) -> Answer {
         let [first, second] = inputs else {
             let error = Diagnostic::error(format!("equiv compares two programs, not {}", inputs.len()));
             return Err(error.help("each is a file, - for standard input, or -e TEXT").into());
         };
-        if matches!((first, second), (Input::Stdin, Input::Stdin)) {
+        if matches!((first, second), (ProgramInput::Stdin, ProgramInput::Stdin)) {
             return Err(Diagnostic::error("only one of the programs can come from standard input").into());
         }
         let sources = [read(first)?, read(second)?];
@@ -47,7 +47,7 @@ impl<'a> Context<'a> {
         let space = search.space(&programs, None, search.fixed(&programs)?)?;
         search.lack_of_input(&programs).inspect(|warning| self.console.report(warning));
         let (reference, inquiry) = (Reference::new(a.clone()), search.inquiry(&space));
-        let survey = search::equivalence(&reference, &b, on.as_deref(), inquiry, &mut Heartbeat::new("stops"));
+        let survey = search::equivalence(&reference, &b, on.as_deref(), inquiry, &mut ProgressLine::new("stops"));
         self.warn_if_untested(&survey);
         if arguments.search.json {
             self.print_json(json::equivalence(&survey, &space))?;
@@ -79,7 +79,7 @@ impl<'a> Context<'a> {
     }
 
     fn remark_on_first_lines(&mut self, sources: &[Arc<Source>; 2], Semantics { rules, .. }: &Semantics) {
-        let [first, second] = sources.each_ref().map(|source| Request::declared_in(source).unwrap_or_default());
+        let [first, second] = sources.each_ref().map(|source| RuleRequest::declared_in(source).unwrap_or_default());
         if !self.options.rules.is_empty() || second.is_empty() || first == second {
             return;
         }
@@ -104,7 +104,7 @@ impl<'a> Context<'a> {
         let warnings = search.lack_of_input(&[program]).into_iter().chain(changed_constant(program, post, &search));
         warnings.for_each(|warning| self.console.report(&warning));
         let triple = Triple { program, post, total: arguments.total };
-        let survey = search::triple(triple, search.inquiry(&space), &mut Heartbeat::new("stops"));
+        let survey = search::triple(triple, search.inquiry(&space), &mut ProgressLine::new("stops"));
         self.warn_if_untested(&survey);
         if arguments.search.json {
             self.print_json(json::triple(&survey, &space))?;
@@ -148,7 +148,7 @@ impl<'a> Context<'a> {
         self.console.print_all(commands.iter().map(|command| Text::plain(format!("  {command}"))))
     }
 
-    fn warn_if_untested<C>(&mut self, survey: &Survey<C>) {
+    fn warn_if_untested<C>(&mut self, survey: &TestReport<C>) {
         if let Some(Doubt::NothingTested) = survey.doubt() {
             let warning = Diagnostic::warning("no store that was tried meets the precondition, so nothing was tested");
             self.console.report(&warning.help("widen the values with `--range`, or fix some with `--store`"));
@@ -159,8 +159,8 @@ impl<'a> Context<'a> {
     /// `unseen` says what happens on a store where a result is missing.
     fn conclude<C>(
         &mut self,
-        survey: &Survey<C>,
-        space: &Space,
+        survey: &TestReport<C>,
+        space: &StoreSpace,
         answers: &answers::Answers,
         unseen: &str,
     ) -> io::Result<()> {
@@ -175,7 +175,7 @@ impl<'a> Context<'a> {
 }
 
 /// A capital in both conditions is meant to stand for one value. In Software Foundations every variable has one.
-fn changed_constant(program: &Program, post: &Assertion, search: &Search) -> Option<Diagnostic> {
+fn changed_constant(program: &Program, post: &Assertion, search: &SearchSetup) -> Option<Diagnostic> {
     let (pre, post) = (search.pre.as_ref()?.names(), post.names());
     let (written, free) = (program.written_names(), program.free_names());
     let changed = pre.intersection(&post).filter(|name| written.contains(name) && free.contains(name));

@@ -2,24 +2,24 @@
 
 use std::io;
 
-use super::arguments::Input;
-use super::{Answer, Context};
-use crate::base::{Diagnostic, Errand, Flow, Name, Progress, Pulse};
+use super::arguments::ProgramInput;
+use super::{Answer, CliContext};
+use crate::base::{Activity, Diagnostic, Flow, Name, Progress, Subtask};
 use crate::debugger::trace::StepPrinter;
 use crate::debugger::{Debugger, Forward, Timeline, listing};
-use crate::front::terminal::interrupt::Heartbeat;
+use crate::front::terminal::interrupt::ProgressLine;
 use crate::front::terminal::program_io::Shows;
 use crate::machine::{Choices, Machine};
 use crate::notation::{Notation, Text, WHOLE};
 use crate::output::json;
 use crate::search::messages::answers::Answers;
 use crate::search::messages::endings::{self, Audience, Status};
-use crate::search::{self, Ending, StepLimits, Verdict};
+use crate::search::{self, RunEnd, StepLimits, Verdict};
 
 const TRACE_STEPS: u64 = 1_000_000;
 
-impl Context<'_> {
-    pub(super) fn run(&mut self, input: &Input, choices: Option<&Choices>, json: bool) -> Answer {
+impl CliContext<'_> {
+    pub(super) fn run(&mut self, input: &ProgramInput, choices: Option<&Choices>, json: bool) -> Answer {
         let start = self.start(input)?;
         let step_limits = StepLimits::new(self.options.max_steps, u64::MAX);
         let mut audience = self.audience(if json { Shows::Nothing } else { Shows::Output });
@@ -38,7 +38,7 @@ impl Context<'_> {
     pub(super) fn report_verdict(&mut self, verdict: &Verdict, has_searched: bool) -> (Status, Option<Diagnostic>) {
         let (machine, screen) = (&verdict.machine, self.console.screen());
         let mut problem = endings::verdict(verdict, Audience::CommandLine, screen);
-        if matches!(verdict.ending, Ending::Fault | Ending::OutOfSteps) {
+        if matches!(verdict.ending, RunEnd::Fault | RunEnd::OutOfSteps) {
             let read: Vec<Name> =
                 machine.phrase().iter().flat_map(|phrase| machine.program().variables_in(phrase).take(50)).collect();
             let notation = Notation::new(machine.rules(), screen.medium());
@@ -61,10 +61,10 @@ impl Context<'_> {
         }
     }
 
-    pub(super) fn all_outcomes(&mut self, input: &Input, json: bool) -> Answer {
+    pub(super) fn all_outcomes(&mut self, input: &ProgramInput, json: bool) -> Answer {
         let start = self.start(input)?;
         let step_limits = StepLimits::new(self.options.max_steps, search::OUTCOME_STEPS);
-        let behaviour = search::explore(&start, step_limits, &mut Heartbeat::new("stops")).explained(&start);
+        let behaviour = search::explore(&start, step_limits, &mut ProgressLine::new("stops")).explained(&start);
         self.print_behaviour(&behaviour, &start, json)
     }
 
@@ -81,14 +81,14 @@ impl Context<'_> {
         Ok(Status::of_behaviour(behaviour))
     }
 
-    pub(super) fn trace(&mut self, input: &Input, choices: Choices) -> Answer {
+    pub(super) fn trace(&mut self, input: &ProgramInput, choices: Choices) -> Answer {
         let start = self.start(input)?;
         // Running is far faster than printing, and says where a run that repeats itself should stop.
         let step_limits = StepLimits::new(self.options.max_steps, TRACE_STEPS);
         let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.audience(Shows::Nothing));
-        let mut heartbeat = Heartbeat::silent();
-        let mut pulse = Errand::new(&mut heartbeat, Progress::Step(1));
-        let last = if matches!(verdict.ending, Ending::Interrupted) { 0 } else { verdict.machine.steps() };
+        let mut heartbeat = ProgressLine::silent();
+        let mut pulse = Subtask::new(&mut heartbeat, Activity::Step(1));
+        let last = if matches!(verdict.ending, RunEnd::Interrupted) { 0 } else { verdict.machine.steps() };
         let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
         let at_start = debugger.clone();
         let printer = StepPrinter::new(&at_start, self.console.screen());
@@ -99,7 +99,7 @@ impl Context<'_> {
                 break;
             }
             if pulse.beat(pulse.progress) == Flow::Pause {
-                verdict = Verdict { ending: Ending::Interrupted, machine: debugger.machine().clone(), ..verdict };
+                verdict = Verdict { ending: RunEnd::Interrupted, machine: debugger.machine().clone(), ..verdict };
                 break;
             }
             let printed = debugger.machine().output().len();

@@ -3,20 +3,20 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::arguments::{Input, Options};
+use super::arguments::{Options, ProgramInput};
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Name, Source};
 use crate::machine::{self, Choices, Semantics, Store};
 use crate::output::{Screen, Shell};
-use crate::rules::{Numbers, Request, Unset};
+use crate::rules::{Numbers, RuleRequest, Unset};
 use crate::search::messages::answers::{Answers, as_option};
-use crate::search::{self, Inquiry, Range, Space};
+use crate::search::{self, StoreSpace, TestSetup, ValueRange};
 use crate::syntax::{self, Assertion, Effect, Errors, Program};
 
-pub struct Search<'a> {
+pub struct SearchSetup<'a> {
     pub options: &'a Options,
     pub semantics: Semantics,
-    pub range: Option<Range>,
+    pub range: Option<ValueRange>,
     pub pre: Option<Assertion>,
     pub screen: Screen,
 }
@@ -26,7 +26,10 @@ pub fn condition(name: &str, text: &str, about: &Program, semantics: &Semantics)
     let (variables, dialect) = (Vec::from_iter(about.written_names()), semantics.rules.dialect.clone());
     // On paper a triple's conditions stand in braces.
     let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
-    syntax::parse_assertion(&Source::new(name, text), &syntax::Context { variables, dialect, ..Default::default() })
+    syntax::parse_assertion(
+        &Source::new(name, text),
+        &syntax::ParseContext { variables, dialect, ..Default::default() },
+    )
 }
 
 /// Those of `--on`. A slip there would let every pair of programs agree.
@@ -52,7 +55,7 @@ pub fn compared(words: &[String], programs: &[&Arc<Program>]) -> Result<Option<V
     Ok(Some(names).filter(|names| !names.is_empty()))
 }
 
-impl Search<'_> {
+impl SearchSetup<'_> {
     /// The variables that `--store` and the configurations among `programs` give a value.
     pub fn fixed(&self, programs: &[&Arc<Program>]) -> Result<Store, Diagnostic> {
         let mut fixed = Store::default();
@@ -75,9 +78,9 @@ impl Search<'_> {
         programs: &[&Arc<Program>],
         post: Option<&Assertion>,
         fixed: Store,
-    ) -> Result<Space, Diagnostic> {
+    ) -> Result<StoreSpace, Diagnostic> {
         let semantics = &self.semantics;
-        let range = self.range.unwrap_or(Range::default_for(semantics.numbers()));
+        let range = self.range.unwrap_or(ValueRange::default_for(semantics.numbers()));
         if range.low < 0 && semantics.numbers() == Numbers::Naturals {
             return Err(Diagnostic::error(format!(
                 "the range {range} has negative values, which are not natural numbers"
@@ -87,20 +90,20 @@ impl Search<'_> {
         let texts = || programs.iter().copied().chain(conditions().map(|condition| &condition.program));
         // Every variable gets a value here, so the warnings about unset ones do not apply.
         texts().try_for_each(|text| {
-            machine::admit(text, semantics, &Store::default(), crate::rules::Gait::Big).map(drop)
+            machine::admit(text, semantics, &Store::default(), crate::rules::StepKind::Big).map(drop)
         })?;
         let mut names = HashSet::from_iter(semantics.rules.variables());
         names.extend(
             programs.iter().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)),
         );
         let input = self.options.input(semantics)?;
-        let space = Space::new(names, range, fixed, input).near(texts().flat_map(|text| text.numerals()));
+        let space = StoreSpace::new(names, range, fixed, input).near(texts().flat_map(|text| text.numerals()));
         Ok(if self.range.is_none() { space.widened() } else { space })
     }
 
-    pub fn inquiry<'a>(&'a self, space: &'a Space) -> Inquiry<'a> {
+    pub fn inquiry<'a>(&'a self, space: &'a StoreSpace) -> TestSetup<'a> {
         let max_steps = self.options.max_steps.unwrap_or(search::STEPS_PER_STORE);
-        Inquiry { space, pre: self.pre.as_ref(), semantics: &self.semantics, max_steps }
+        TestSetup { space, pre: self.pre.as_ref(), semantics: &self.semantics, max_steps }
     }
 
     pub fn lack_of_input(&self, programs: &[&Arc<Program>]) -> Option<Diagnostic> {
@@ -117,28 +120,28 @@ impl Search<'_> {
     /// On one line however long, so that it can be copied.
     pub fn debug_command(
         &self,
-        input: &Input,
+        input: &ProgramInput,
         source: &Arc<Source>,
         store: &Store,
         choices: Option<&Choices>,
     ) -> String {
         let (shell, charset, semantics) = (Shell::HERE, self.screen.charset, &self.semantics);
         let mut command = match input {
-            Input::File(path) => format!("natsem debug {}", shell.path(path, charset)),
+            ProgramInput::File(path) => format!("natsem debug {}", shell.path(path, charset)),
             _ => format!("natsem debug -e {}", shell.word(source.text().trim_end(), charset)),
         };
         // The command may be pasted where the environment names another rule set.
         let requests = &semantics.rules.requests;
-        let is_implied = Request::declared_in(source).is_ok_and(|declared| {
-            declared == *requests || (declared.is_empty() && requests[..] == [Request::Course(Default::default())])
+        let is_implied = RuleRequest::declared_in(source).is_ok_and(|declared| {
+            declared == *requests || (declared.is_empty() && requests[..] == [RuleRequest::Course(Default::default())])
         });
         let rules_need_saying =
             !self.options.rules.is_empty() || !is_implied || std::env::var_os("NATSEM_RULES").is_some();
         command.extend((store.len() > 0).then(|| format!(" --store {}", shell.word(as_option(store), charset))));
         command.extend(requests.iter().filter(|_| rules_need_saying).map(|request| match request {
-            Request::Course(course) => format!(" --rules {course}"),
-            Request::Addition(addition) => format!(" --rules {}", addition.id()),
-            Request::File(path) => format!(" --rules {}", shell.path(path, charset)),
+            RuleRequest::Course(course) => format!(" --rules {course}"),
+            RuleRequest::Addition(addition) => format!(" --rules {}", addition.id()),
+            RuleRequest::File(path) => format!(" --rules {}", shell.path(path, charset)),
         }));
         let input = self
             .options

@@ -1,14 +1,14 @@
 //! `natsem sequence`.
 
 use super::arguments::{SequenceArguments, Writing};
-use super::{Answer, Context};
+use super::{Answer, CliContext};
 use crate::base::Diagnostic;
 use crate::base::words::count;
-use crate::front::terminal::interrupt::Heartbeat;
-use crate::rules::Gait;
+use crate::front::terminal::interrupt::ProgressLine;
+use crate::rules::StepKind;
 use crate::search::messages::endings::{Audience, Status};
 use crate::small_step::typeset::{Excerpt, Presentation};
-use crate::small_step::{self, Sequence, Start, messages};
+use crate::small_step::{self, Sequence, StepContext, messages};
 use crate::typeset::formats::{Export, Format, plain};
 use crate::typeset::inferences::Page;
 
@@ -18,13 +18,15 @@ impl SequenceArguments {
     }
 }
 
-impl Context<'_> {
+impl CliContext<'_> {
     pub(super) fn sequence(&mut self, arguments: &SequenceArguments) -> Answer {
         let (tree, output) = (&arguments.tree, &arguments.tree.output);
-        let start = Start::of(self.start_for_output(tree, Gait::Small)?);
+        let start = StepContext::of(self.start_for_output(tree, StepKind::Small)?);
         if arguments.all {
-            let behaviour = start
-                .behaviour(self.options.max_steps.unwrap_or(small_step::OUTCOME_STEPS), &mut Heartbeat::new("stops"));
+            let behaviour = start.behaviour(
+                self.options.max_steps.unwrap_or(small_step::OUTCOME_STEPS),
+                &mut ProgressLine::new("stops"),
+            );
             return self.print_behaviour(&behaviour, &start.machine, arguments.json);
         }
         let export = self.export(output)?;
@@ -33,7 +35,7 @@ impl Context<'_> {
             tree.path.choices.clone().unwrap_or_default(),
             self.options.max_steps.unwrap_or(small_step::DEFAULT_STEPS),
         );
-        let shown = Presentation::of(Sequence::of(start, choices, most_steps, &mut Heartbeat::new("stops")));
+        let shown = Presentation::of(Sequence::of(start, choices, most_steps, &mut ProgressLine::new("stops")));
         let problem = messages::failure(&shown.sequence, Audience::CommandLine, self.console.screen());
         let status = problem.as_ref().and_then(Status::of).unwrap_or(Status::Done);
         if tree.from > shown.sequence.last.steps.max(1) {

@@ -6,11 +6,11 @@ use crate::notation::{Charset, Role, Text};
 use crate::output::{Screen, json};
 use crate::search::messages::answers::{self, Answers};
 use crate::search::messages::endings::Status;
-use crate::search::{Difference, Space, Survey};
+use crate::search::{Difference, StoreSpace, TestReport};
 
 const LONGEST_DETAIL: usize = 1_000;
 
-pub struct Row {
+pub struct FileRow {
     pub file: String,
     pub status: Status,
     /// As `--store` takes it.
@@ -23,15 +23,20 @@ pub struct Row {
     pub warnings: Vec<Diagnostic>,
 }
 
-impl Row {
-    pub fn refused(file: String, errors: &[Diagnostic]) -> Row {
+impl FileRow {
+    pub fn refused(file: String, errors: &[Diagnostic]) -> FileRow {
         let status = errors.iter().find_map(Status::of).unwrap_or(Status::Error);
         let detail = errors.iter().find(|error| Status::of(error).is_some()).map(|error| placed(error, &file));
         let (detail, document) = (detail.unwrap_or_default(), json::failure(status, errors));
-        Row { file, status, counterexample: None, detail, command: None, document, warnings: Vec::new() }
+        FileRow { file, status, counterexample: None, detail, command: None, document, warnings: Vec::new() }
     }
 
-    pub fn compared(file: String, survey: &Survey<Difference>, space: &Space, [reference, own]: &[Answers; 2]) -> Row {
+    pub fn compared(
+        file: String,
+        survey: &TestReport<Difference>,
+        space: &StoreSpace,
+        [reference, own]: &[Answers; 2],
+    ) -> FileRow {
         let detail = match (&survey.counterexample, survey.doubt()) {
             (Some((store, difference)), _) => {
                 let did = |answers: &Answers, side: usize| {
@@ -50,7 +55,7 @@ impl Row {
         };
         let counterexample = survey.counterexample.as_ref().map(|(store, _)| answers::as_option(store));
         let (status, document) = (Status::of_survey(survey), json::equivalence(survey, space));
-        Row {
+        FileRow {
             file,
             status,
             counterexample,

@@ -1,16 +1,16 @@
 //! `natsem tree` and `natsem rules`.
 
-use super::arguments::{Input, OutputArguments, TreeArguments, Writing};
-use super::{Answer, Context, Failure};
+use super::arguments::{OutputArguments, ProgramInput, TreeArguments, Writing};
+use super::{Answer, CliContext, CliError};
 use crate::base::Diagnostic;
 use crate::base::words::nearest;
-use crate::derivation::{self, Detail, Refusal};
+use crate::derivation::{self, Detail, TreeError};
 use crate::front::terminal::files::Disk;
-use crate::front::terminal::interrupt::Heartbeat;
+use crate::front::terminal::interrupt::ProgressLine;
 use crate::front::terminal::program_io::Shows;
 use crate::machine::Machine;
 use crate::notation::Charset;
-use crate::rules::{Gait, NamedBy, Request, RuleSchema, RuleSet, Rules};
+use crate::rules::{NamedBy, RuleRequest, RuleSchema, RuleSet, Rules, StepKind};
 use crate::search;
 use crate::search::messages::endings::Status;
 use crate::session::Files;
@@ -32,9 +32,9 @@ fn rule_file_within(text: &str, charset: Charset) -> String {
     text.lines().map(|line| charset.show(&line.replace('\t', "  ")) + "\n").collect()
 }
 
-impl Context<'_> {
+impl CliContext<'_> {
     /// The machine at the first step, if the output would overwrite nothing that it is read from.
-    pub(super) fn start_for_output(&mut self, arguments: &TreeArguments, gait: Gait) -> Result<Machine, Failure> {
+    pub(super) fn start_for_output(&mut self, arguments: &TreeArguments, gait: StepKind) -> Result<Machine, CliError> {
         if arguments.output.format == Some(Writing::RuleFile) {
             return Err(Diagnostic::error("a derivation cannot be written as a rule file")
                 .help("`natsem rules` takes that format")
@@ -42,9 +42,11 @@ impl Context<'_> {
         }
         let input = arguments.program.input();
         match (&input, arguments.output.file()) {
-            (Input::File(source), Some(output)) => Disk.refuse_sources(output, std::slice::from_ref(source))?,
+            (ProgramInput::File(source), Some(output)) => Disk.refuse_sources(output, std::slice::from_ref(source))?,
             // Where the system has this name, it leads to a file that standard input was redirected from.
-            (Input::Stdin, Some(output)) if output.is_file() => Disk.refuse_sources(output, &["/dev/stdin".into()])?,
+            (ProgramInput::Stdin, Some(output)) if output.is_file() => {
+                Disk.refuse_sources(output, &["/dev/stdin".into()])?
+            }
             _ => {}
         }
         let start = self.start_in(gait, &input)?;
@@ -53,7 +55,7 @@ impl Context<'_> {
     }
 
     pub(super) fn tree(&mut self, arguments: &TreeArguments) -> Answer {
-        let start = self.start_for_output(arguments, Gait::Big)?;
+        let start = self.start_for_output(arguments, StepKind::Big)?;
         let (export, choices) = (self.export(&arguments.output)?, arguments.path.choices.as_ref());
         let is_on_screen = self.is_text_on_stdout(&arguments.output) && self.console.screen().columns.is_some();
         let detail =
@@ -67,8 +69,8 @@ impl Context<'_> {
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         // A run that was stopped has no tree to be too large, so its own status is the answer.
         let stopped = problem.filter(|_| matches!(status, Status::Limit | Status::Interrupted));
-        let refuse = |refusal: Refusal| {
-            let is_too_large = matches!(refusal, Refusal::TooManyNodes | Refusal::TooManyBytes);
+        let refuse = |refusal: TreeError| {
+            let is_too_large = matches!(refusal, TreeError::TooManyNodes | TreeError::TooManyBytes);
             match (refusal.diagnostic(), &stopped) {
                 (refusal, Some(stopped)) if is_too_large => Diagnostic { severity: stopped.severity, ..refusal },
                 (refusal, _) => refusal,
@@ -80,15 +82,15 @@ impl Context<'_> {
             let (sheet, _) = inferences::lay_out(&derivation, page, &mut ()).map_err(|stop| refuse(stop.into()))?;
             self.console.print_all(plain::lines(sheet))?;
         } else {
-            let document = export.tree(&derivation, status, &mut Heartbeat::new("stops")).map_err(refuse)?;
+            let document = export.tree(&derivation, status, &mut ProgressLine::new("stops")).map_err(refuse)?;
             self.deliver(document, &arguments.output)?;
         }
         Ok(status)
     }
 
-    pub(super) fn rules(&mut self, name: Option<&str>, gait: Gait, output: &OutputArguments) -> Answer {
-        let rules = match name.map(Request::named) {
-            Some(Ok(course @ Request::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
+    pub(super) fn rules(&mut self, name: Option<&str>, gait: StepKind, output: &OutputArguments) -> Answer {
+        let rules = match name.map(RuleRequest::named) {
+            Some(Ok(course @ RuleRequest::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
                 self.semantics_of(&[course], NamedBy::User)?.rules
             }
             Some(Ok(request))
@@ -105,11 +107,11 @@ impl Context<'_> {
         self.write_rules(&rules, gait, None, output)
     }
 
-    fn one_rule_or_all(&mut self, name: Option<&str>, gait: Gait, output: &OutputArguments) -> Answer {
+    fn one_rule_or_all(&mut self, name: Option<&str>, gait: StepKind, output: &OutputArguments) -> Answer {
         let both = self.semantics(&[])?.rules;
         let rules = both.in_gait(gait);
         let find = |name| {
-            rules.find(name).map_err(|why| match Request::named(name) {
+            rules.find(name).map_err(|why| match RuleRequest::named(name) {
                 Err(no_course) if nearest(name, RuleSet::ALL.map(RuleSet::id)).is_some() => {
                     Diagnostic::error(no_course)
                 }
@@ -122,7 +124,7 @@ impl Context<'_> {
     fn write_rules(
         &mut self,
         rules: &Rules,
-        gait: Gait,
+        gait: StepKind,
         only: Option<&Arc<RuleSchema>>,
         output: &OutputArguments,
     ) -> Answer {
@@ -150,7 +152,7 @@ impl Context<'_> {
         self.show(sheet, export, output).map(|()| Status::Done)
     }
 
-    fn show(&mut self, sheet: Sheet, export: Export, output: &OutputArguments) -> Result<(), Failure> {
+    fn show(&mut self, sheet: Sheet, export: Export, output: &OutputArguments) -> Result<(), CliError> {
         match self.is_text_on_stdout(output) {
             true => Ok(self.console.print_all(plain::lines(sheet))?),
             false => self.deliver(export.sheet(sheet), output),
@@ -168,10 +170,10 @@ impl Context<'_> {
         export.refuse_width().map(|()| export)
     }
 
-    pub(super) fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), Failure> {
+    pub(super) fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), CliError> {
         match output.file() {
             Some(path) => {
-                Disk.write(path, document, &mut Heartbeat::new("stops"))?;
+                Disk.write(path, document, &mut ProgressLine::new("stops"))?;
                 if output.writing().is_none() && path.extension().is_some() {
                     let warning = Diagnostic::warning(format!(
                         "{} holds plain text, since its extension names no format",

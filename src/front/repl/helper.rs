@@ -12,7 +12,7 @@ use crate::base::Name;
 use crate::debugger::listing;
 use crate::front::terminal::console::style_of;
 use crate::notation::{Role, Text, is_unprintable};
-use crate::rules::{Request, Rules};
+use crate::rules::{RuleRequest, Rules};
 use crate::session::{Argument, COMMANDS, Session, Wait, find_command, split_command};
 use crate::syntax::{self, KEYWORDS, continues_word};
 
@@ -20,7 +20,7 @@ pub type LineEditor = Editor<Helper, FileHistory>;
 
 pub struct Helper {
     wait: Wait,
-    context: syntax::Context,
+    context: syntax::ParseContext,
     procedures: Vec<Name>,
     rules: Arc<Rules>,
     /// While a question is open.
@@ -47,7 +47,7 @@ impl Helper {
         match (argument, before.trim()) {
             (Argument::Command, _) => COMMANDS.iter().map(|command| command.name).collect(),
             (Argument::Topic, _) => [self.words(Argument::Command, ""), vec!["all", "syntax"]].concat(),
-            (Argument::RuleSet, _) => Request::built_in().map(|(name, _)| name).collect(),
+            (Argument::RuleSet, _) => RuleRequest::built_in().map(|(name, _)| name).collect(),
             (Argument::Rule, _) | (Argument::Breakpoint, "rule") => {
                 self.rules.schemas().iter().map(|rule| rule.id.id()).collect()
             }
@@ -152,9 +152,9 @@ impl Highlighter for Helper {
 }
 
 /// Advice in place of an empty line. No key takes it as text.
-pub struct Advice(&'static str);
+pub struct PromptHint(&'static str);
 
-impl hint::Hint for Advice {
+impl hint::Hint for PromptHint {
     fn display(&self) -> &str {
         self.0
     }
@@ -165,12 +165,12 @@ impl hint::Hint for Advice {
 }
 
 impl hint::Hinter for Helper {
-    type Hint = Advice;
+    type Hint = PromptHint;
 
-    fn hint(&self, line: &str, _: usize, _: &Context) -> Option<Advice> {
+    fn hint(&self, line: &str, _: usize, _: &Context) -> Option<PromptHint> {
         match self.wait {
-            Wait::Else if line.is_empty() => Some(Advice("(`else` may follow; Enter runs it)")),
-            Wait::MoreBody if line.is_empty() => Some(Advice("(more may follow; Enter runs it)")),
+            Wait::Else if line.is_empty() => Some(PromptHint("(`else` may follow; Enter runs it)")),
+            Wait::MoreBody if line.is_empty() => Some(PromptHint("(more may follow; Enter runs it)")),
             _ => None,
         }
     }

@@ -10,8 +10,8 @@ use super::history::History;
 use crate::base::Diagnostic;
 use crate::front::terminal::console::{Console, is_dumb_terminal};
 use crate::front::terminal::interrupt::{Guard, REDRAW_EVERY};
-use crate::front::terminal::waiting::{self, Input};
-use crate::session::{Entries, Session};
+use crate::front::terminal::waiting::{self, WatchedInput};
+use crate::session::{EntryBuffer, Session};
 use crate::syntax::TAB_WIDTH;
 
 pub struct Keyboard {
@@ -42,7 +42,7 @@ impl Keyboard {
     }
 
     /// The next line of an entry, or all of a paste.
-    pub fn entry_line(&mut self, session: &Session, entries: &Entries, console: &mut Console) -> io::Result<Typed> {
+    pub fn entry_line(&mut self, session: &Session, entries: &EntryBuffer, console: &mut Console) -> io::Result<Typed> {
         let prompt = session.prompt();
         // As wide as the first, so that lines stand on the screen as their layout is read.
         let prompt = if entries.is_waiting() { format!("{:>1$}", "...> ", prompt.len()) } else { prompt };
@@ -97,7 +97,7 @@ impl Keyboard {
             if self.guard.take_press() {
                 return writeln!(screen).map(|()| Typed::Interrupt);
             }
-            if input != Input::Quiet {
+            if input != WatchedInput::Quiet {
                 break;
             }
         }

@@ -8,15 +8,17 @@ mod piped;
 use std::io::{self, IsTerminal};
 
 use super::terminal::console::Console;
-use super::terminal::interrupt::Heartbeat;
+use super::terminal::interrupt::ProgressLine;
 use super::terminal::program_io;
 use super::view;
-use crate::base::{Diagnostic, Flow, Int, Name, Progress, Pulse, unify_line_ends};
+use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, unify_line_ends};
 use crate::debugger::listing;
 use crate::notation::{Role, Text};
 use crate::output::Screen;
 use crate::search::messages::endings::Status;
-use crate::session::{Author, Entries, Expectation, Listener, Output, Reply, Request, Session, batches, split_command};
+use crate::session::{
+    Author, EntryBuffer, Expectation, FrontEndRequest, Listener, Reply, Session, SessionOutput, batches, split_command,
+};
 use keyboard::{Keyboard, Typed};
 
 pub struct Repl<'a> {
@@ -40,7 +42,7 @@ impl<'a> Repl<'a> {
     }
 
     /// Shows what a program given on the command line has led to, then reads entries until the end.
-    pub fn run(mut self, first: Vec<Output>, request: Option<Request>) -> io::Result<Status> {
+    pub fn run(mut self, first: Vec<SessionOutput>, request: Option<FrontEndRequest>) -> io::Result<Status> {
         let is_for_practice = self.session.is_asking();
         if author() == Author::Person {
             let rules = &self.session.semantics().rules;
@@ -65,7 +67,7 @@ impl<'a> Repl<'a> {
 
     /// Someone who came only to practise leaves natsem when they leave that.
     fn converse(&mut self, is_for_practice: bool) -> io::Result<()> {
-        let mut entries = Entries::of(Author::Person);
+        let mut entries = EntryBuffer::of(Author::Person);
         while let Some(keyboard) = self.keyboard.as_mut().filter(|_| !self.has_quit) {
             match keyboard.entry_line(&self.session, &entries, self.console)? {
                 Typed::Text(text) => {
@@ -107,13 +109,13 @@ impl<'a> Repl<'a> {
     fn handle(&mut self, work: impl FnOnce(&mut Session, Screen, &mut dyn Listener) -> Reply) -> io::Result<()> {
         let (screen, keyboard) = (self.console.screen(), self.keyboard.as_mut());
         let mut printing =
-            Printing { console: self.console, keyboard, heartbeat: Heartbeat::new("pauses"), result: Ok(()) };
+            Printing { console: self.console, keyboard, heartbeat: ProgressLine::new("pauses"), result: Ok(()) };
         let reply = work(&mut self.session, screen, &mut printing);
         printing.finish()?;
         self.failure = reply.failure.or(self.failure);
         match reply.request {
-            Some(Request::Quit) => self.has_quit = true,
-            Some(Request::View) => match view::show(&mut self.session, self.console) {
+            Some(FrontEndRequest::Quit) => self.has_quit = true,
+            Some(FrontEndRequest::View) => match view::show(&mut self.session, self.console) {
                 Ok(()) => return self.show_position(),
                 Err(refusal) => {
                     self.failure = Some(Status::Error);
@@ -148,7 +150,7 @@ impl piped::Recipient for Repl<'_> {
 struct Printing<'a> {
     console: &'a mut Console,
     keyboard: Option<&'a mut Keyboard>,
-    heartbeat: Heartbeat,
+    heartbeat: ProgressLine,
     /// Nothing more is printed after a failure.
     result: io::Result<()>,
 }
@@ -160,8 +162,8 @@ impl Printing<'_> {
     }
 }
 
-impl Pulse for Printing<'_> {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for Printing<'_> {
+    fn beat(&mut self, progress: Activity) -> Flow {
         if self.result.is_ok() {
             self.result = self.console.flush();
         }
@@ -169,7 +171,7 @@ impl Pulse for Printing<'_> {
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {
-        lines.iter().for_each(|line| self.show(Output::Line(listing::printed_line(line))));
+        lines.iter().for_each(|line| self.show(SessionOutput::Line(listing::printed_line(line))));
         true
     }
 
@@ -181,12 +183,14 @@ impl Pulse for Printing<'_> {
 }
 
 impl Listener for Printing<'_> {
-    fn show(&mut self, output: Output) {
+    fn show(&mut self, output: SessionOutput) {
         self.heartbeat.wipe();
         match output {
-            Output::Line(text) | Output::Event(text) if self.result.is_ok() => self.result = self.console.print(&text),
-            Output::Line(_) | Output::Event(_) => {}
-            Output::Diagnostic(diagnostic) => self.console.report(&diagnostic),
+            SessionOutput::Line(text) | SessionOutput::Event(text) if self.result.is_ok() => {
+                self.result = self.console.print(&text)
+            }
+            SessionOutput::Line(_) | SessionOutput::Event(_) => {}
+            SessionOutput::Diagnostic(diagnostic) => self.console.report(&diagnostic),
         }
     }
 

@@ -8,8 +8,8 @@ use std::time::Duration;
 
 use crate::base::{Diagnostic, Flow, Source, limits};
 use crate::front::terminal::files;
-use crate::front::terminal::waiting::{self, Input};
-use crate::session::{Author, Entries, Expectation, batches};
+use crate::front::terminal::waiting::{self, WatchedInput};
+use crate::session::{Author, EntryBuffer, Expectation, batches};
 
 /// How long a statement that could go on waits for its next line. Its writer may be waiting for the answer.
 const PATIENCE: Duration = Duration::from_millis(250);
@@ -30,7 +30,7 @@ pub fn read_script(recipient: &mut impl Recipient) -> io::Result<()> {
     let mut input = BufReader::with_capacity(BUFFER, io::stdin());
     // Lines cannot be told apart in UTF-16 before it is decoded, so such input is read whole.
     let is_wide = input.fill_buf()?.iter().take(2).any(|&byte| matches!(byte, 0 | 0xfe | 0xff));
-    let mut entries = Entries::of(Author::Script);
+    let mut entries = EntryBuffer::of(Author::Script);
     loop {
         entries.expected = recipient.expectation();
         let (lines, pause) = gather(&mut input, is_wide, &entries)?;
@@ -67,7 +67,7 @@ enum Pause {
     NotText(Diagnostic),
 }
 
-fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &Entries) -> io::Result<(Vec<String>, Pause)> {
+fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) -> io::Result<(Vec<String>, Pause)> {
     let (mut lines, mut size, mut bytes) = (Vec::new(), 0, Vec::new());
     loop {
         bytes.clear();
@@ -86,8 +86,9 @@ fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &Entries) -> io:
             Err(refusal) => return Ok((lines, Pause::NotText(refusal))),
         }
         size += bytes.len();
-        let comes_within =
-            |patience| matches!(waiting::wait_for(input.get_ref(), patience), Input::Ready | Input::Closed);
+        let comes_within = |patience| {
+            matches!(waiting::wait_for(input.get_ref(), patience), WatchedInput::Ready | WatchedInput::Closed)
+        };
         let has_more = input.buffer().contains(&b'\n')
             || comes_within(Duration::ZERO)
             || (entries.could_go_on(&lines) && comes_within(PATIENCE));

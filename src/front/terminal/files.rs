@@ -10,8 +10,8 @@ use glob::{MatchOptions, Pattern};
 
 use super::waiting::Patient;
 use crate::base::words::nearest;
-use crate::base::{self, Diagnostic, Errand, Progress, Pulse, Severity, Shared, Source, limits};
-use crate::derivation::Refusal;
+use crate::base::{self, Activity, Diagnostic, Progress, Severity, SharedProgress, Source, Subtask, limits};
+use crate::derivation::TreeError;
 use crate::session::{Files, Stamp};
 use crate::typeset::formats::Document;
 
@@ -41,12 +41,12 @@ impl Files for Disk {
         Some(Stamp { file: path.canonicalize().ok()?, bytes: facts.len(), modified: facts.modified().ok() })
     }
 
-    fn read(&self, path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+    fn read(&self, path: &Path, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
         read_file(path, pulse)
     }
 
-    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Pulse) -> Result<(), Diagnostic> {
-        let shared = Shared::new(pulse);
+    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Progress) -> Result<(), Diagnostic> {
+        let shared = SharedProgress::new(pulse);
         replace(path, document, &shared).map_err(|failure| match failure {
             Unwritten::Refused(refusal) => refusal.diagnostic(),
             Unwritten::Io(_) if shared.is_interrupted() => {
@@ -135,13 +135,13 @@ fn with_subfolders(folder: &Path) -> Vec<PathBuf> {
     [folder.into()].into_iter().chain(inner.flat_map(|own| with_subfolders(&own))).collect()
 }
 
-fn read_file(path: &Path, pulse: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+fn read_file(path: &Path, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
     let name = path.display().to_string();
     let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
     if path.is_dir() {
         return Err(cannot("it is a directory".into()));
     }
-    let mut errand = Errand::new(pulse, Progress::Waiting);
+    let mut errand = Subtask::new(pulse, Activity::Waiting);
     match Patient::open(path, &mut errand).map(|file| read(file, &name)) {
         _ if errand.is_interrupted() => Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read"))),
         Ok(text) => Ok(Source::of_file(&name, path.canonicalize().ok(), &text?)),
@@ -182,7 +182,7 @@ pub fn cause(error: &io::Error) -> String {
 }
 
 enum Unwritten {
-    Refused(Refusal),
+    Refused(TreeError),
     Io(io::Error),
 }
 
@@ -192,10 +192,10 @@ impl From<io::Error> for Unwritten {
     }
 }
 
-fn pour(document: Document, file: impl Write, mut pulse: &Shared) -> Result<(), Unwritten> {
-    let (mut file, mut errand) = (BufWriter::new(file), Errand::new(&mut pulse, Progress::Drawing));
+fn pour(document: Document, file: impl Write, mut pulse: &SharedProgress) -> Result<(), Unwritten> {
+    let (mut file, mut errand) = (BufWriter::new(file), Subtask::new(&mut pulse, Activity::Drawing));
     for piece in document {
-        let piece = if errand.goes_on() { piece } else { Err(Refusal::Interrupted) };
+        let piece = if errand.goes_on() { piece } else { Err(TreeError::Interrupted) };
         file.write_all(piece.map_err(Unwritten::Refused)?.as_bytes())?;
     }
     Ok(file.flush()?)
@@ -233,7 +233,7 @@ fn link_target(path: &Path) -> io::Result<PathBuf> {
     last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its links go round in a circle"))
 }
 
-fn replace(path: &Path, document: Document, pulse: &Shared) -> Result<(), Unwritten> {
+fn replace(path: &Path, document: Document, pulse: &SharedProgress) -> Result<(), Unwritten> {
     let existing = fs::metadata(path).ok();
     if let Some(stream) = standard_stream(path) {
         return pour(document, stream, pulse);

@@ -10,7 +10,7 @@ use crossterm::terminal::{Clear, ClearType};
 use signal_hook::consts::SIGINT;
 
 use super::console::{is_dumb_terminal, terminal_size};
-use crate::base::{Flow, Progress, Pulse};
+use crate::base::{Activity, Flow, Progress};
 
 const QUIET_FOR: Duration = Duration::from_secs(1);
 pub const REDRAW_EVERY: Duration = Duration::from_millis(100);
@@ -60,7 +60,7 @@ impl Drop for Guard {
 }
 
 /// Passes Ctrl-C on to the work, and shows its progress on a terminal once it has taken a while.
-pub struct Heartbeat {
+pub struct ProgressLine {
     guard: Guard,
     /// What Ctrl-C does, as a verb.
     effect: &'static str,
@@ -68,10 +68,10 @@ pub struct Heartbeat {
     has_drawn: bool,
 }
 
-impl Heartbeat {
-    pub fn new(effect: &'static str) -> Heartbeat {
+impl ProgressLine {
+    pub fn new(effect: &'static str) -> ProgressLine {
         let is_watched = io::stderr().is_terminal() && !is_dumb_terminal();
-        Heartbeat {
+        ProgressLine {
             guard: Guard::new(),
             effect,
             next_draw: is_watched.then(|| Instant::now() + QUIET_FOR),
@@ -80,8 +80,8 @@ impl Heartbeat {
     }
 
     /// For work that prints as it goes.
-    pub fn silent() -> Heartbeat {
-        Heartbeat { guard: Guard::new(), effect: "", next_draw: None, has_drawn: false }
+    pub fn silent() -> ProgressLine {
+        ProgressLine { guard: Guard::new(), effect: "", next_draw: None, has_drawn: false }
     }
 
     /// Clears the line for other output.
@@ -99,10 +99,10 @@ impl Heartbeat {
     }
 }
 
-impl Pulse for Heartbeat {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for ProgressLine {
+    fn beat(&mut self, progress: Activity) -> Flow {
         if self.next_draw.is_some_and(|due| Instant::now() >= due) {
-            let effect = if matches!(progress, Progress::Drawing | Progress::Marking | Progress::Waiting) {
+            let effect = if matches!(progress, Activity::Drawing | Activity::Marking | Activity::Waiting) {
                 "stops"
             } else {
                 self.effect
@@ -117,7 +117,7 @@ impl Pulse for Heartbeat {
     }
 }
 
-impl Drop for Heartbeat {
+impl Drop for ProgressLine {
     fn drop(&mut self) {
         self.wipe();
     }

@@ -3,9 +3,9 @@
 use std::io::{self, Write};
 
 use super::console::Console;
-use super::interrupt::{Guard, Heartbeat, REDRAW_EVERY};
-use super::waiting::{self, Input};
-use crate::base::{Diagnostic, Flow, Int, Name, Progress, Pulse};
+use super::interrupt::{Guard, ProgressLine, REDRAW_EVERY};
+use super::waiting::{self, WatchedInput};
+use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress};
 use crate::debugger::listing;
 use crate::syntax;
 
@@ -16,9 +16,9 @@ pub enum Shows {
     Nothing,
 }
 
-pub struct Audience<'a> {
+pub struct ProgramIo<'a> {
     console: &'a mut Console,
-    heartbeat: Heartbeat,
+    heartbeat: ProgressLine,
     shows: Shows,
     can_answer: bool,
     /// Ctrl-C came in place of an answer.
@@ -27,11 +27,11 @@ pub struct Audience<'a> {
     result: io::Result<()>,
 }
 
-impl<'a> Audience<'a> {
-    pub fn new(console: &'a mut Console, shows: Shows, can_answer: bool) -> Audience<'a> {
-        Audience {
+impl<'a> ProgramIo<'a> {
+    pub fn new(console: &'a mut Console, shows: Shows, can_answer: bool) -> ProgramIo<'a> {
+        ProgramIo {
             console,
-            heartbeat: Heartbeat::new("stops"),
+            heartbeat: ProgressLine::new("stops"),
             shows,
             can_answer,
             is_interrupted: false,
@@ -44,8 +44,8 @@ impl<'a> Audience<'a> {
     }
 }
 
-impl Pulse for Audience<'_> {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for ProgramIo<'_> {
+    fn beat(&mut self, progress: Activity) -> Flow {
         if self.result.is_err() || self.is_interrupted { Flow::Pause } else { self.heartbeat.beat(progress) }
     }
 
@@ -87,7 +87,7 @@ pub fn ask_for(
 fn answer(question: &str, console: &mut Console, is_interrupted: &mut bool) -> Option<String> {
     let (guard, mut line) = (Guard::new(), String::new());
     write!(io::stderr(), "{}", console.screen().charset.show(question)).ok()?;
-    while !*is_interrupted && waiting::wait_for(io::stdin(), REDRAW_EVERY) == Input::Quiet {
+    while !*is_interrupted && waiting::wait_for(io::stdin(), REDRAW_EVERY) == WatchedInput::Quiet {
         *is_interrupted = guard.take_press();
     }
     if *is_interrupted || io::stdin().read_line(&mut line).ok()? == 0 {

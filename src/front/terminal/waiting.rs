@@ -6,11 +6,11 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::interrupt::REDRAW_EVERY;
-use crate::base::{Flow, Progress, Pulse};
+use crate::base::{Activity, Flow, Progress};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[cfg_attr(not(unix), expect(dead_code, reason = "only Unix can be asked"))]
-pub enum Input {
+pub enum WatchedInput {
     Ready,
     /// Nothing came in time, or a signal came first.
     Quiet,
@@ -21,20 +21,20 @@ pub enum Input {
 }
 
 #[cfg(unix)]
-pub fn wait_for(input: impl std::os::fd::AsFd, patience: Duration) -> Input {
+pub fn wait_for(input: impl std::os::fd::AsFd, patience: Duration) -> WatchedInput {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
     let mut polled = [PollFd::new(&input, PollFlags::IN)];
     match poll(&mut polled, Timespec::try_from(patience).ok().as_ref()) {
-        Ok(0) | Err(rustix::io::Errno::INTR) => Input::Quiet,
-        Ok(_) if polled[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => Input::Closed,
-        Ok(_) if polled[0].revents().contains(PollFlags::IN) => Input::Ready,
-        _ => Input::Unknown,
+        Ok(0) | Err(rustix::io::Errno::INTR) => WatchedInput::Quiet,
+        Ok(_) if polled[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => WatchedInput::Closed,
+        Ok(_) if polled[0].revents().contains(PollFlags::IN) => WatchedInput::Ready,
+        _ => WatchedInput::Unknown,
     }
 }
 
 #[cfg(not(unix))]
-pub fn wait_for<T>(_: T, _: Duration) -> Input {
-    Input::Unknown
+pub fn wait_for<T>(_: T, _: Duration) -> WatchedInput {
+    WatchedInput::Unknown
 }
 
 /// Returns when the other end is gone, or with false if this system cannot tell.
@@ -54,7 +54,7 @@ pub fn wait_until_closed<T>(_: T) -> bool {
 /// A file that may be a pipe or a device, and so may keep its reader or its writer waiting.
 pub struct Patient<'a> {
     file: File,
-    pulse: &'a mut dyn Pulse,
+    pulse: &'a mut dyn Progress,
     /// Until then, a pipe that reads as empty is only waiting for one.
     has_had_a_writer: bool,
 }
@@ -71,8 +71,8 @@ fn without_waiting() -> OpenOptions {
     options
 }
 
-fn heed(pulse: &mut dyn Pulse) -> io::Result<()> {
-    if pulse.beat(Progress::Waiting) == Flow::Pause { Err(io::Error::other("interrupted")) } else { Ok(()) }
+fn heed(pulse: &mut dyn Progress) -> io::Result<()> {
+    if pulse.beat(Activity::Waiting) == Flow::Pause { Err(io::Error::other("interrupted")) } else { Ok(()) }
 }
 
 #[cfg(unix)]
@@ -87,11 +87,11 @@ fn lacks_reader(_: &Path, _: &io::Error) -> bool {
 }
 
 impl<'a> Patient<'a> {
-    pub fn open(path: &Path, pulse: &'a mut dyn Pulse) -> io::Result<Patient<'a>> {
+    pub fn open(path: &Path, pulse: &'a mut dyn Progress) -> io::Result<Patient<'a>> {
         Ok(Patient { file: without_waiting().read(true).open(path)?, pulse, has_had_a_writer: false })
     }
 
-    pub fn open_to_write(path: &Path, pulse: &'a mut dyn Pulse) -> io::Result<Patient<'a>> {
+    pub fn open_to_write(path: &Path, pulse: &'a mut dyn Progress) -> io::Result<Patient<'a>> {
         loop {
             match without_waiting().write(true).open(path) {
                 Err(error) if lacks_reader(path, &error) => heed(pulse).map(|()| std::thread::sleep(NAP))?,
@@ -123,7 +123,7 @@ impl Read for Patient<'_> {
         loop {
             heed(self.pulse)?;
             // On macOS `poll` never says that a pipe's writer has gone, so it reads even when all is quiet.
-            let is_quiet = wait_for(&self.file, REDRAW_EVERY) == Input::Quiet;
+            let is_quiet = wait_for(&self.file, REDRAW_EVERY) == WatchedInput::Quiet;
             match self.file.read(buffer) {
                 Ok(0) if is_quiet && !self.has_had_a_writer => {}
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => self.has_had_a_writer = true,

@@ -16,7 +16,7 @@ pub enum Action {
     Leave,
 }
 
-pub struct Key {
+pub struct KeyBinding {
     pub codes: &'static [KeyCode],
     pub shown: &'static str,
     /// For the line at the bottom; empty for a key that only the help lists.
@@ -26,12 +26,12 @@ pub struct Key {
 }
 
 #[rustfmt::skip]
-pub const KEYS: [Key; 21] = {
+pub const KEYS: [KeyBinding; 21] = {
     use Action::*;
     use KeyCode::{Backspace, Char, Down, Enter, Esc, Home, Left, PageDown, PageUp, Right, Up};
     type Str = &'static str;
-    const fn key(codes: &'static [KeyCode], shown: Str, short: Str, help: Str, action: Action) -> Key {
-        Key { codes, shown, short, help, action }
+    const fn key(codes: &'static [KeyCode], shown: Str, short: Str, help: Str, action: Action) -> KeyBinding {
+        KeyBinding { codes, shown, short, help, action }
     }
     [
         key(&[Char('s'), Right, Enter], "s", "step", "apply one rule (also Right, Enter)", Command(":step")),

@@ -14,11 +14,11 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use super::terminal::console::{Console, is_dumb_terminal};
 use super::terminal::files;
 use super::terminal::interrupt::{Guard, REDRAW_EVERY};
-use crate::base::{Diagnostic, Flow, Int, Name, Progress, Pulse};
+use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress};
 use crate::debugger::listing;
 use crate::notation::{Charset, Role, Text};
 use crate::output::{Screen, report};
-use crate::session::{Listener, Output, Session};
+use crate::session::{Listener, Session, SessionOutput};
 use crate::syntax;
 use keys::{Action, KEYS};
 use panes::{Focus, Panes};
@@ -119,7 +119,7 @@ struct Watcher<'a> {
 }
 
 impl Watcher<'_> {
-    fn was_key_pressed(&mut self, progress: Progress) -> io::Result<bool> {
+    fn was_key_pressed(&mut self, progress: Activity) -> io::Result<bool> {
         self.panes.message = Text::of(Role::Changed, progress.to_string()).and(Role::Plain, "  (any key pauses)");
         self.screen.draw(self.panes)?;
         while let Some(event) = self.screen.event_within(Duration::ZERO)? {
@@ -159,8 +159,8 @@ impl Watcher<'_> {
     }
 }
 
-impl Pulse for Watcher<'_> {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for Watcher<'_> {
+    fn beat(&mut self, progress: Activity) -> Flow {
         if Instant::now() < self.due {
             return Flow::Continue;
         }
@@ -182,11 +182,11 @@ impl Pulse for Watcher<'_> {
 }
 
 impl Listener for Watcher<'_> {
-    fn show(&mut self, output: Output) {
+    fn show(&mut self, output: SessionOutput) {
         match output {
-            Output::Line(_) => {}
-            Output::Event(text) => self.remarks.push(text),
-            Output::Diagnostic(diagnostic) => self.remarks.push(report::heading(&diagnostic)),
+            SessionOutput::Line(_) => {}
+            SessionOutput::Event(text) => self.remarks.push(text),
+            SessionOutput::Diagnostic(diagnostic) => self.remarks.push(report::heading(&diagnostic)),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use ratatui::layout::{Constraint, Layout, Rect};
 
-use super::tree::{self, Room, TreeFocus};
-use crate::base::Patience;
+use super::tree::{self, PaneSize, TreeFocus};
+use crate::base::Fuel;
 use crate::base::words::{count, thousands};
 use crate::debugger::{Debugger, listing};
 use crate::machine::Machine;
@@ -53,19 +53,22 @@ impl Panes {
         let is_usable = whole.width >= SMALLEST.0 && whole.height >= SMALLEST.1;
         let Some((debugger, mark)) = session.debugger().filter(|_| is_usable) else { return Panes::default() };
         let (machine, medium) = (debugger.machine(), Medium::Terminal(charset));
-        let room =
-            |area: Rect| Room { medium, width: area.width.into(), rows: usize::from(area.height).saturating_sub(1) };
+        let room = |area: Rect| PaneSize {
+            medium,
+            width: area.width.into(),
+            rows: usize::from(area.height).saturating_sub(1),
+        };
         let (program, node) = (machine.program(), machine.goal().map(|goal| goal.node));
         let text = program.source_of(node.unwrap_or(program.root));
         let current = node.map(|node| program.line_of(node));
         let cursor = focus.cursor.or(current).unwrap_or(usize::MAX).min(text.line_count().max(current.unwrap_or(1)));
 
         let most_top_rows = usize::from(whole.height) * 3 / 10;
-        let most_store = Room { medium, width: usize::from(whole.width) / 3, rows: most_top_rows };
+        let most_store = PaneSize { medium, width: usize::from(whole.width) / 3, rows: most_top_rows };
         let (store_title, store_lines) = (store_title(machine), store(session, machine, most_store));
         let store_width = store_lines.iter().map(|line| line.width(medium)).fold(store_title.len() + 6, usize::max);
         let top_rows = text.line_count().max(store_lines.len()).min(most_top_rows);
-        let most_rule = Room { rows: (usize::from(whole.height) / 5).clamp(3, 6), ..room(whole) };
+        let most_rule = PaneSize { rows: (usize::from(whole.height) / 5).clamp(3, 6), ..room(whole) };
         let rule_lines = if focus.hides_rule || focus.is_enlarged { Vec::new() } else { rule(debugger, most_rule) };
 
         let titled = |rows: usize| Constraint::Length(if rows == 0 { 0 } else { rows as u16 + 1 });
@@ -95,7 +98,7 @@ impl Panes {
     }
 }
 
-fn source(session: &Session, machine: &Machine, cursor: usize, room: Room, charset: Charset) -> Vec<Text> {
+fn source(session: &Session, machine: &Machine, cursor: usize, room: PaneSize, charset: Charset) -> Vec<Text> {
     let (program, node) = (machine.program(), machine.goal().map(|goal| goal.node));
     let text = program.source_of(node.unwrap_or(program.root));
     let (span, current) = node.map(|node| (program.span(node), program.line_of(node))).unzip();
@@ -120,7 +123,7 @@ fn store_title(machine: &Machine) -> String {
     }
 }
 
-fn store(session: &Session, machine: &Machine, room: Room) -> Vec<Text> {
+fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
     let notation = Notation::new(machine.rules(), room.medium);
     let changed = session.changes(machine.store());
     let mut bindings = machine.store().bindings();
@@ -146,9 +149,9 @@ fn store(session: &Session, machine: &Machine, room: Room) -> Vec<Text> {
 }
 
 /// Empty once the run has ended.
-fn rule(debugger: &Debugger, room: Room) -> Vec<Text> {
+fn rule(debugger: &Debugger, room: PaneSize) -> Vec<Text> {
     let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
-    let mut patience = Patience(4);
+    let mut patience = Fuel(4);
     let mut lines = match rules::at_work(machine, choices, room.medium, room.width, &mut patience) {
         Some(sheet) => tree::compact(sheet, room),
         None if machine.is_done() => Vec::new(),

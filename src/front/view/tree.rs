@@ -1,20 +1,20 @@
 //! The part of the derivation that its pane shows.
 
-use crate::base::Patience;
+use crate::base::Fuel;
 use crate::base::words::{count, thousands};
 use crate::debugger::Debugger;
-use crate::derivation::{self, Detail, Mark};
+use crate::derivation::{self, Detail, OpenReason};
 use crate::notation::{Medium, Role, Text};
 use crate::typeset::formats::plain;
 use crate::typeset::inferences::{self, Page};
-use crate::typeset::sheet::{Block, Sheet};
+use crate::typeset::sheet::{Sheet, SheetBlock};
 
 /// A key must be answered soon, so a tree that takes longer than this many beats gives way to a smaller one.
 pub const PATIENCE: u32 = 4_000;
 
 /// The room under a pane's title.
 #[derive(Clone, Copy)]
-pub struct Room {
+pub struct PaneSize {
     pub medium: Medium,
     pub width: usize,
     pub rows: usize,
@@ -35,17 +35,17 @@ impl TreeFocus {
     }
 }
 
-pub struct Shown {
+pub struct ShownTree {
     pub title: String,
     pub lines: Vec<Text>,
     pub offset: usize,
 }
 
-pub fn shown(debugger: &Debugger, mark: Mark, focus: &TreeFocus, room: Room) -> Shown {
+pub fn shown(debugger: &Debugger, mark: OpenReason, focus: &TreeFocus, room: PaneSize) -> ShownTree {
     let page = Page { medium: room.medium, width: room.width, abridged: true, opener: None };
     let (mut root, mut lines, mut is_all) = (1, Vec::new(), false);
     for attempt in attempts(debugger, focus.unfolded, room.rows) {
-        let pulse = &mut Patience(PATIENCE);
+        let pulse = &mut Fuel(PATIENCE);
         let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, mark, pulse) else {
             continue;
         };
@@ -72,28 +72,28 @@ pub fn shown(debugger: &Debugger, mark: Mark, focus: &TreeFocus, room: Room) -> 
         true => format!("; rows {}-{} of {}, J and K scroll", offset + 1, offset + room.rows, lines.len()),
         false => if is_all { "" } else { "; + unfolds" }.to_string(),
     };
-    Shown { title: format!("Derivation{part}, {state}{more}"), lines: lines.split_off(offset), offset }
+    ShownTree { title: format!("Derivation{part}, {state}{more}"), lines: lines.split_off(offset), offset }
 }
 
-struct Attempt {
+struct TreeAttempt {
     root: u64,
     detail: Detail,
 }
 
 /// From the most of the tree to the least. The last is just the current goal.
-fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<Attempt> {
+fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<TreeAttempt> {
     let (timeline, machine) = (debugger.timeline(), debugger.machine());
     let mut attempts = Vec::new();
     if unfolded > 0 {
         let times = 4usize.pow(u32::from(unfolded) - 1);
-        attempts.push(Attempt { root: 1, detail: Detail::Folded { whole_up_to: 400 * times, nodes: 120 * times } });
+        attempts.push(TreeAttempt { root: 1, detail: Detail::Folded { whole_up_to: 400 * times, nodes: 120 * times } });
     }
     if machine.steps() <= 3 * rows as u64 {
-        attempts.push(Attempt { root: 1, detail: Detail::Complete });
+        attempts.push(TreeAttempt { root: 1, detail: Detail::Complete });
     }
     let levels = rows.saturating_sub(1) / 2;
     if machine.is_done() {
-        attempts.extend((0..=levels.min(5)).rev().map(|depth| Attempt { root: 1, detail: Detail::Depth(depth) }));
+        attempts.extend((0..=levels.min(5)).rev().map(|depth| TreeAttempt { root: 1, detail: Detail::Depth(depth) }));
         return attempts;
     }
     // The goal and those below it, one level at a time. Of a loop's goals only the latest is next in line.
@@ -106,17 +106,17 @@ fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<Attempt> {
         roots.push(frame.goal.step);
     }
     for &root in roots.iter().rev() {
-        attempts.extend([2, 1, 0].map(|levels| Attempt { root, detail: Detail::OpenGoals(levels) }));
+        attempts.extend([2, 1, 0].map(|levels| TreeAttempt { root, detail: Detail::OpenGoals(levels) }));
     }
     attempts
 }
 
 /// The figures with no row between them, and the legend run together under them.
-pub fn compact(sheet: Sheet, room: Room) -> Vec<Text> {
+pub fn compact(sheet: Sheet, room: PaneSize) -> Vec<Text> {
     let (mut lines, mut legend): (Vec<Text>, _) = (Vec::new(), Vec::new());
     for block in sheet.blocks {
         match block {
-            Block::Figure(figure) => {
+            SheetBlock::Figure(figure) => {
                 let mut rows: Vec<Text> = plain::figure(&figure, sheet.notation).collect();
                 // A figure's name goes on its first row, if that starts with enough space.
                 let indent = rows[0].as_str().len() - rows[0].as_str().trim_start().len();
@@ -128,8 +128,8 @@ pub fn compact(sheet: Sheet, room: Room) -> Vec<Text> {
                 }
                 lines.extend(rows);
             }
-            Block::Legend(definitions) => legend.extend(definitions),
-            Block::Rows(_) | Block::Notes(_) => {}
+            SheetBlock::Legend(definitions) => legend.extend(definitions),
+            SheetBlock::Rows(_) | SheetBlock::Notes(_) => {}
         }
     }
     let figure_rows = lines.len();

@@ -6,22 +6,22 @@ use std::path::Path;
 use super::Playground;
 use super::files::DERIVATION;
 use super::protocol::{Download, Subject};
-use super::reply::Scribe;
-use crate::base::{Diagnostic, Patience, Source};
+use super::reply::ReplyBuilder;
+use crate::base::{Diagnostic, Fuel, Source};
 use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
-use crate::check::messages::{Marks, Telling};
-use crate::check::{self, Demands, Marked};
+use crate::check::messages::{Feedback, FeedbackLevel};
+use crate::check::{self, CheckResult, Requirements};
 use crate::debugger::Timeline;
-use crate::derivation::{self, Detail, Mark, Refusal};
+use crate::derivation::{self, Detail, OpenReason, TreeError};
 use crate::machine::{Choices, Machine};
 use crate::notation::{Charset, Notation, Printer, Text, WHOLE};
 use crate::output::Screen;
-use crate::rules::Gait;
+use crate::rules::StepKind;
 use crate::search::messages::answers::Answers;
 use crate::search::messages::endings::{Audience, Status};
 use crate::session::Session;
 use crate::small_step::typeset::{Excerpt, Presentation};
-use crate::small_step::{self, Sequence, Start, messages};
+use crate::small_step::{self, Sequence, StepContext, messages};
 use crate::syntax::Errors;
 use crate::typeset::formats::{self, Document, Export, Format};
 use crate::typeset::inferences::{self, Page};
@@ -35,13 +35,13 @@ const PANE: Detail = Detail::Folded { whole_up_to: 100, nodes: 60 };
 
 /// What a subject is made into.
 #[derive(Clone, Copy)]
-struct Medium {
+struct DrawingTarget {
     export: Export,
     /// For a pane, which takes what is large in part.
     is_abridged: bool,
 }
 
-impl Medium {
+impl DrawingTarget {
     fn page(self) -> Page {
         if self.is_abridged { Page { abridged: true, opener: None, ..self.export.page() } } else { self.export.page() }
     }
@@ -52,15 +52,15 @@ impl Medium {
     }
 }
 
-fn refused(refusal: impl Into<Refusal>) -> Errors {
+fn refused(refusal: impl Into<TreeError>) -> Errors {
     vec![refusal.into().diagnostic()]
 }
 
 impl Playground {
-    pub(super) fn draw(&self, subject: &Subject, scribe: &mut Scribe) -> Result<(), Errors> {
+    pub(super) fn draw(&self, subject: &Subject, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
         let export =
             Export { format: Format::Html, standalone: false, charset: Charset::Unicode, width: scribe.screen.columns };
-        scribe.reply.html = self.render(subject, Medium { export, is_abridged: true }, scribe)?;
+        scribe.reply.html = self.render(subject, DrawingTarget { export, is_abridged: true }, scribe)?;
         Ok(())
     }
 
@@ -69,7 +69,7 @@ impl Playground {
         subject: &Subject,
         extension: &str,
         standalone: bool,
-        scribe: &mut Scribe,
+        scribe: &mut ReplyBuilder,
     ) -> Result<(), Errors> {
         let stem = match subject {
             Subject::Sequence { .. } => "sequence",
@@ -79,13 +79,18 @@ impl Playground {
         let name = format!("{stem}.{extension}");
         let format = Format::of_path(Path::new(&name)).unwrap_or(Format::Text);
         let export = Export { format, standalone, charset: Charset::Unicode, width: None };
-        let text = self.render(subject, Medium { export, is_abridged: false }, scribe)?;
+        let text = self.render(subject, DrawingTarget { export, is_abridged: false }, scribe)?;
         scribe.reply.document = text.map(|text| Download { name, text });
         Ok(())
     }
 
     /// `None` if there is nothing to draw.
-    fn render(&self, subject: &Subject, medium: Medium, scribe: &mut Scribe) -> Result<Option<String>, Errors> {
+    fn render(
+        &self,
+        subject: &Subject,
+        medium: DrawingTarget,
+        scribe: &mut ReplyBuilder,
+    ) -> Result<Option<String>, Errors> {
         let (export, width) = (medium.export, medium.export.width());
         match subject {
             Subject::Tree { root } => tree(self.session.as_ref(), *root, medium, scribe),
@@ -93,12 +98,13 @@ impl Playground {
             Subject::RuleAtWork => {
                 let Some((debugger, _)) = self.session.as_ref().and_then(Session::debugger) else { return Ok(None) };
                 let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
-                let sheet = rules::at_work(machine, choices, export.medium(), width, &mut Patience(4));
+                let sheet = rules::at_work(machine, choices, export.medium(), width, &mut Fuel(4));
                 sheet.map_or(Ok(None), |sheet| medium.text_of(export.sheet(sheet)))
             }
             Subject::Goal => {
-                let timeline = Timeline::new(self.start(Gait::Big)?, Choices::default());
-                let goal = derivation::build(&timeline, 1, Detail::Complete, Mark::Stopped, scribe).map_err(refused)?;
+                let timeline = Timeline::new(self.start(StepKind::Big)?, Choices::default());
+                let goal =
+                    derivation::build(&timeline, 1, Detail::Complete, OpenReason::Stopped, scribe).map_err(refused)?;
                 let outline = medium.text_of(export.tree(&goal, Status::Limit, scribe).map_err(refused)?)?;
                 // Its comments say where the run stopped, and fix rules that the page's menu should choose.
                 let lines = outline.iter().flat_map(|text| text.lines()).filter(|line| !line.starts_with("//"));
@@ -106,8 +112,10 @@ impl Playground {
             }
             Subject::Sequence { trees, choices } => {
                 let choices = if choices.is_empty() { Ok(Choices::default()) } else { choices.parse() };
-                let (start, choices) =
-                    (Start::of(self.start(Gait::Small)?), choices.map_err(|why| vec![Diagnostic::error(why)])?);
+                let (start, choices) = (
+                    StepContext::of(self.start(StepKind::Small)?),
+                    choices.map_err(|why| vec![Diagnostic::error(why)])?,
+                );
                 let all = Presentation::of(Sequence::of(start, choices, SEQUENCE_STEPS, scribe));
                 if let Some(failure) = messages::failure(&all.sequence, Audience::Prompt, scribe.screen) {
                     scribe.report(&failure);
@@ -119,8 +127,9 @@ impl Playground {
             Subject::Derivation { text, .. } if text.trim().is_empty() => Ok(None),
             Subject::Derivation { text, hints } => {
                 let source = Source::new(DERIVATION, text);
-                let marked = check::mark(&source, &self.semantics_for(&source)?, &Demands::default(), scribe)?;
-                let marks = Marks::new(&marked, if *hints { Telling::Hints } else { Telling::Everything });
+                let marked = check::mark(&source, &self.semantics_for(&source)?, &Requirements::default(), scribe)?;
+                let marks =
+                    Feedback::new(&marked, if *hints { FeedbackLevel::Hints } else { FeedbackLevel::Everything });
                 scribe.remark(&MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());
                 if let Some(part) = self.start(marked.gait()).ok().and_then(|start| difference(&marked, &start)) {
                     scribe.report(&Diagnostic::note(format!("this derivation is not about the page's {part}")));
@@ -131,7 +140,7 @@ impl Playground {
             }
             Subject::Rules { small_steps } => {
                 let semantics = self.semantics_for(&self.program())?;
-                let rules = semantics.rules.in_gait(if *small_steps { Gait::Small } else { Gait::Big });
+                let rules = semantics.rules.in_gait(if *small_steps { StepKind::Small } else { StepKind::Big });
                 let mut listed = rules.listed();
                 listed.sort_by_key(|rule| rules.is_built_in(rule));
                 medium.text_of(export.sheet(rules::rules_sheet(rules, &listed, export.medium(), width)))
@@ -140,10 +149,10 @@ impl Playground {
     }
 
     /// Of its small steps.
-    pub(super) fn outcomes(&self, scribe: &mut Scribe) -> Result<(), Errors> {
+    pub(super) fn outcomes(&self, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
         const MOST: usize = 100;
         const STORE_WIDTH: usize = 60;
-        let start = Start::of(self.start(Gait::Small)?);
+        let start = StepContext::of(self.start(StepKind::Small)?);
         let (behaviour, machine, screen) =
             (start.behaviour(small_step::OUTCOME_STEPS, scribe), &start.machine, scribe.screen);
         let notation = Notation::new(machine.rules(), screen.medium());
@@ -158,7 +167,7 @@ impl Playground {
 }
 
 /// What the root of a derivation does not have from the exercise.
-fn difference(marked: &Marked, start: &Machine) -> Option<&'static str> {
+fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
     let (paper, root) = (&marked.paper, &marked.nodes[0].claim);
     let notation = Notation::new(start.rules(), Screen::PLAIN.medium());
     let printed = |program, phrase| Printer { program, notation }.phrase(phrase, WHOLE);
@@ -179,7 +188,12 @@ fn difference(marked: &Marked, start: &Machine) -> Option<&'static str> {
     (!is_the_same).then_some("initial store")
 }
 
-fn tree(session: Option<&Session>, root: u64, medium: Medium, scribe: &mut Scribe) -> Result<Option<String>, Errors> {
+fn tree(
+    session: Option<&Session>,
+    root: u64,
+    medium: DrawingTarget,
+    scribe: &mut ReplyBuilder,
+) -> Result<Option<String>, Errors> {
     let detail = if medium.is_abridged { PANE } else { Detail::Complete };
     let Some(built) = session.and_then(|session| session.derivation(root, detail, scribe)) else { return Ok(None) };
     let (tree, status) = built.map_err(refused)?;

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::protocol::{Download, Example, Exercise};
+use super::protocol::{Download, Example, PageExercise};
 use crate::base::words::list;
-use crate::base::{Diagnostic, Pulse, Source};
+use crate::base::{Diagnostic, Progress, Source};
 use crate::session::{Files, Stamp};
 use crate::typeset::formats::Document;
 
@@ -31,8 +31,12 @@ fn example_file(path: &Path) -> Option<&'static str> {
 /// Their ids are parts of links, so they stay.
 pub fn examples() -> Vec<Example> {
     let example = |id, title, rules: &str, program: &str, store: &str| {
-        let exercise =
-            Exercise { program: program.into(), store: store.into(), rules: rules.into(), ..Exercise::default() };
+        let exercise = PageExercise {
+            program: program.into(),
+            store: store.into(),
+            rules: rules.into(),
+            ..PageExercise::default()
+        };
         Example { id, title, tab: "tree", exercise, derivation: "" }
     };
     let text = |name: &str| example_file(name.as_ref()).unwrap_or_default();
@@ -62,13 +66,13 @@ pub fn examples() -> Vec<Example> {
 }
 
 #[derive(Clone, Default)]
-pub struct Shelf {
-    pub exercise: Rc<Exercise>,
+pub struct VirtualFiles {
+    pub exercise: Rc<PageExercise>,
     /// What was written last, for the page to download.
     pub written: Rc<RefCell<Option<Download>>>,
 }
 
-impl Shelf {
+impl VirtualFiles {
     fn text(&self, path: &Path) -> Option<&str> {
         match path.to_str() {
             Some(PROGRAM) => Some(&self.exercise.program),
@@ -78,7 +82,7 @@ impl Shelf {
     }
 }
 
-impl Files for Shelf {
+impl Files for VirtualFiles {
     fn typed_path(&self, typed: &str) -> PathBuf {
         typed.trim_matches(['"', '\'']).into()
     }
@@ -91,7 +95,7 @@ impl Files for Shelf {
         self.text(path).map(|text| Stamp { file: path.into(), bytes: text.len() as u64, modified: None })
     }
 
-    fn read(&self, path: &Path, _: &mut dyn Pulse) -> Result<Arc<Source>, Diagnostic> {
+    fn read(&self, path: &Path, _: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
         let name = path.display().to_string();
         self.text(path).map(|text| Source::of_file(&name, Some(path.into()), text)).ok_or_else(|| {
             let known: Vec<&str> = [PROGRAM, RULE_FILE].into_iter().chain(FILES.map(|(name, _)| name)).collect();
@@ -99,7 +103,7 @@ impl Files for Shelf {
         })
     }
 
-    fn write(&self, path: &Path, document: Document, _: &mut dyn Pulse) -> Result<(), Diagnostic> {
+    fn write(&self, path: &Path, document: Document, _: &mut dyn Progress) -> Result<(), Diagnostic> {
         let text = document.collect::<Result<_, _>>().map_err(|refusal| refusal.diagnostic())?;
         self.written.replace(Some(Download { name: path.file_name().unwrap_or_default().display().to_string(), text }));
         Ok(())

@@ -11,17 +11,17 @@ mod view;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use crate::base::{Diagnostic, Front, Source};
+use crate::base::{Diagnostic, FrontEnd, Source};
 use crate::debugger::listing;
 use crate::machine::{self, Choices, Initial, Machine, Semantics};
 use crate::notation::Charset;
 use crate::output::Screen;
-use crate::rules::{self, Gait, NamedBy, RuleSet, Rules};
-use crate::session::{self, Author, Files, Listener, Origin, Session, Setup};
+use crate::rules::{self, NamedBy, RuleSet, Rules, StepKind};
+use crate::session::{self, Author, Files, Listener, RunOrigin, Session, Setup};
 use crate::syntax::{self, Errors};
-use files::{PROGRAM, RULE_FILE, Shelf};
-use protocol::{Exercise, Request};
-use reply::Scribe;
+use files::{PROGRAM, RULE_FILE, VirtualFiles};
+use protocol::{PageExercise, PageRequest};
+use reply::ReplyBuilder;
 
 /// The page, while long work goes on.
 pub trait Host {
@@ -35,7 +35,7 @@ pub trait Host {
 /// One page.
 #[derive(Default)]
 pub struct Playground {
-    shelf: Shelf,
+    shelf: VirtualFiles,
     /// `None` while the rules or the store cannot be read.
     session: Option<Session>,
     /// Practice has its own, so that the run can go on beside it.
@@ -43,14 +43,14 @@ pub struct Playground {
 }
 
 fn declares_a_course(source: &Arc<Source>) -> bool {
-    rules::Request::declared_in(source).is_ok_and(|own| own.iter().any(rules::Request::is_a_course))
+    rules::RuleRequest::declared_in(source).is_ok_and(|own| own.iter().any(rules::RuleRequest::is_a_course))
 }
 
 impl Playground {
     /// Both are JSON. `columns` is the width of the pane that the reply is for.
     pub fn handle(&mut self, request: &str, columns: usize, host: &dyn Host) -> String {
-        let screen = Screen { charset: Charset::Unicode, columns: Some(columns.clamp(30, 400)), front: Front::Page };
-        let mut scribe = Scribe::new(host, screen);
+        let screen = Screen { charset: Charset::Unicode, columns: Some(columns.clamp(30, 400)), front: FrontEnd::Page };
+        let mut scribe = ReplyBuilder::new(host, screen);
         let request = serde_json::from_str(request).map_err(|why| vec![Diagnostic::error(why.to_string())]);
         if let Err(errors) = request.and_then(|request| self.answer(request, &mut scribe)) {
             errors.iter().for_each(|error| scribe.report(error));
@@ -58,47 +58,48 @@ impl Playground {
         serde_json::to_string(&scribe.reply).expect("every key is a string")
     }
 
-    fn answer(&mut self, request: Request, scribe: &mut Scribe) -> Result<(), Errors> {
+    fn answer(&mut self, request: PageRequest, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
         match request {
-            Request::Examples => scribe.reply.examples = files::examples(),
-            Request::Highlight { text } => self.highlight(&text, scribe),
-            Request::Load { exercise, breakpoints } => self.load(exercise, &breakpoints, scribe)?,
-            Request::Enter { entry } => self.enter(&entry, scribe)?,
-            Request::ToggleBreakpoint { line } => {
+            PageRequest::Examples => scribe.reply.examples = files::examples(),
+            PageRequest::Highlight { text } => self.highlight(&text, scribe),
+            PageRequest::Load { exercise, breakpoints } => self.load(exercise, &breakpoints, scribe)?,
+            PageRequest::Enter { entry } => self.enter(&entry, scribe)?,
+            PageRequest::ToggleBreakpoint { line } => {
                 let there =
                     self.session.iter().flat_map(|own| own.breakpoints_in(PROGRAM)).find(|&(own, _)| own == line);
                 self.enter(&there.map_or(format!(":break {line}"), |(_, number)| format!(":delete {number}")), scribe)?;
             }
-            Request::Outcomes => self.outcomes(scribe)?,
-            Request::Practise { seed } => {
+            PageRequest::Outcomes => self.outcomes(scribe)?,
+            PageRequest::Practise { seed } => {
                 self.lesson = None;
-                let given = || self.start(Gait::Big).map(|start| session::Exercise::Given(Box::new(start)));
+                let given = || self.start(StepKind::Big).map(|start| session::Exercise::Given(Box::new(start)));
                 let exercise = if seed.is_some() { session::Exercise::Made(seed) } else { given()? };
                 self.lesson.insert(self.new_session()?).practice(exercise, scribe.screen, scribe);
                 self.offer_answers(scribe);
             }
-            Request::Answer { entry } => {
+            PageRequest::Answer { entry } => {
                 self.lesson.as_mut().map(|lesson| lesson.enter(&entry, scribe.screen, scribe));
                 self.offer_answers(scribe);
             }
-            Request::Draw { subject } => self.draw(&subject, scribe)?,
-            Request::Export { subject, extension, standalone } => {
+            PageRequest::Draw { subject } => self.draw(&subject, scribe)?,
+            PageRequest::Export { subject, extension, standalone } => {
                 self.export(&subject, &extension, standalone, scribe)?
             }
         }
         Ok(())
     }
 
-    fn highlight(&self, text: &str, scribe: &mut Scribe) {
+    fn highlight(&self, text: &str, scribe: &mut ReplyBuilder) {
         const MOST_BYTES: usize = 100_000;
         let dialect = Rules::of(RuleSet::default()).dialect.clone();
-        let context = self.session.as_ref().map_or(syntax::Context { dialect, ..Default::default() }, Session::context);
+        let context =
+            self.session.as_ref().map_or(syntax::ParseContext { dialect, ..Default::default() }, Session::context);
         let styled = listing::highlighted(&text[..text.floor_char_boundary(MOST_BYTES)], &context);
         let token = |(role, piece): (_, &str)| (protocol::class_of(role), piece.encode_utf16().count());
         scribe.reply.tokens = styled.pieces().map(token).collect();
     }
 
-    fn load(&mut self, exercise: Exercise, breakpoints: &[usize], scribe: &mut Scribe) -> Result<(), Errors> {
+    fn load(&mut self, exercise: PageExercise, breakpoints: &[usize], scribe: &mut ReplyBuilder) -> Result<(), Errors> {
         (self.shelf.exercise, self.session) = (Rc::new(exercise), None);
         let mut session = self.new_session()?;
         let course = session.semantics().rules.base();
@@ -107,10 +108,11 @@ impl Playground {
         scribe.reply.course = Some((course.id(), is_declared || is_based));
         session.semantics().rules.warnings().iter().for_each(|warning| scribe.report(warning));
         let mut said = Vec::new();
-        let failure = session.debug(Origin::File(PROGRAM.into()), Choices::default(), scribe.screen, &mut said).failure;
+        let failure =
+            session.debug(RunOrigin::File(PROGRAM.into()), Choices::default(), scribe.screen, &mut said).failure;
         match failure {
             Some(_) if self.shelf.exercise.program.trim().is_empty() => {}
-            Some(_) if self.start(Gait::Small).is_ok() => {
+            Some(_) if self.start(StepKind::Small).is_ok() => {
                 scribe.report(&Diagnostic::note("this program has no big-step derivation, but it has small steps"));
             }
             _ => said.into_iter().for_each(|output| scribe.show(output)),
@@ -126,7 +128,7 @@ impl Playground {
         Ok(())
     }
 
-    fn enter(&mut self, entry: &str, scribe: &mut Scribe) -> Result<(), Errors> {
+    fn enter(&mut self, entry: &str, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
         let mut session = self.session.take().map_or_else(|| self.new_session(), Ok)?;
         let rules_before = session.semantics().rules.clone();
         if session.enter(entry, scribe.screen, scribe).request.is_some() {
@@ -142,15 +144,15 @@ impl Playground {
     }
 
     /// The rules that the prompt has chosen become the page's.
-    fn hand_over(&self, rules: &Rules, scribe: &mut Scribe) {
-        let names = rules.requests.iter().map(rules::Request::to_string).filter(|name| name != RULE_FILE);
+    fn hand_over(&self, rules: &Rules, scribe: &mut ReplyBuilder) {
+        let names = rules.requests.iter().map(rules::RuleRequest::to_string).filter(|name| name != RULE_FILE);
         scribe.reply.rules = Some(Vec::from_iter(names).join(" "));
         if declares_a_course(&self.program()) {
             scribe.report(&Diagnostic::note("the program's first line outranks this"));
         }
     }
 
-    fn offer_answers(&self, scribe: &mut Scribe) {
+    fn offer_answers(&self, scribe: &mut ReplyBuilder) {
         scribe.reply.document = self.shelf.written.take();
         let Some(practice) = self.lesson.as_ref().and_then(Session::open_practice) else { return };
         let words = practice.answers().into_iter().map(|word| (word, word));
@@ -163,11 +165,11 @@ impl Playground {
     }
 
     /// A course in a first line outranks the page's, and anything else there goes on top of it.
-    fn requests_for(&self, source: &Arc<Source>) -> Result<Vec<rules::Request>, Diagnostic> {
-        let declared = rules::Request::declared_in(source)?;
+    fn requests_for(&self, source: &Arc<Source>) -> Result<Vec<rules::RuleRequest>, Diagnostic> {
+        let declared = rules::RuleRequest::declared_in(source)?;
         let mut requests = match &*source.name {
-            _ if declared.iter().any(rules::Request::is_a_course) => Vec::new(),
-            PROGRAM => rules::Request::list(&self.shelf.exercise.rules).map_err(Diagnostic::error)?,
+            _ if declared.iter().any(rules::RuleRequest::is_a_course) => Vec::new(),
+            PROGRAM => rules::RuleRequest::list(&self.shelf.exercise.rules).map_err(Diagnostic::error)?,
             _ => self.requests_for(&self.program())?,
         };
         requests.retain(|request| !declared.contains(request));
@@ -178,14 +180,14 @@ impl Playground {
     fn semantics_for(&self, source: &Arc<Source>) -> Result<Semantics, Errors> {
         let mut requests = self.requests_for(source).map_err(|error| vec![error])?;
         let has_a_file = !self.shelf.exercise.rule_file.trim().is_empty();
-        requests.extend(has_a_file.then(|| rules::Request::File(RULE_FILE.into())));
+        requests.extend(has_a_file.then(|| rules::RuleRequest::File(RULE_FILE.into())));
         Ok(Semantics::default()
             .under(Rules::load(&requests, NamedBy::User, &mut |path, _| self.shelf.read(path, &mut ()))?))
     }
 
     /// As at the prompt, a configuration runs on its own store. The field may be left from another exercise.
     fn store_is_passed_over(&self, semantics: &Semantics) -> bool {
-        let context = syntax::Context { dialect: semantics.rules.dialect.clone(), ..Default::default() };
+        let context = syntax::ParseContext { dialect: semantics.rules.dialect.clone(), ..Default::default() };
         !self.shelf.exercise.store.trim().is_empty()
             && syntax::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
     }
@@ -207,11 +209,11 @@ impl Playground {
     }
 
     /// The program of the editor, at its first step.
-    fn start(&self, gait: Gait) -> Result<Machine, Errors> {
+    fn start(&self, gait: StepKind) -> Result<Machine, Errors> {
         let Setup { semantics, initial, input, .. } = self.setup()?;
         let (variables, dialect) = (initial.store(None).names(), semantics.rules.dialect.clone());
         let parsed =
-            syntax::parse_program(&self.program(), &syntax::Context { variables, dialect, ..Default::default() })?;
+            syntax::parse_program(&self.program(), &syntax::ParseContext { variables, dialect, ..Default::default() })?;
         let (machine, _) = initial.start(parsed.program, &semantics, gait).map_err(|error| vec![error])?;
         Ok(machine.with_input(input))
     }

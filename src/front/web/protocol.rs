@@ -7,7 +7,7 @@ use crate::notation::{Charset, Text};
 
 #[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
-pub struct Exercise {
+pub struct PageExercise {
     pub program: String,
     pub store: String,
     pub input: String,
@@ -40,13 +40,13 @@ pub enum Subject {
 
 #[derive(Deserialize)]
 #[serde(tag = "ask", rename_all = "camelCase")]
-pub enum Request {
+pub enum PageRequest {
     Examples,
     Highlight {
         text: String,
     },
     Load {
-        exercise: Exercise,
+        exercise: PageExercise,
         breakpoints: Vec<usize>,
     },
     Enter {
@@ -74,10 +74,10 @@ pub enum Request {
 }
 
 #[derive(Default, Serialize)]
-pub struct Reply {
-    pub transcript: Vec<Line>,
-    pub remarks: Vec<Line>,
-    pub problems: Vec<Problem>,
+pub struct PageReply {
+    pub transcript: Vec<PageLine>,
+    pub remarks: Vec<PageLine>,
+    pub problems: Vec<EditorProblem>,
     pub html: Option<String>,
     pub document: Option<Download>,
     pub view: Option<View>,
@@ -92,16 +92,16 @@ pub struct Reply {
 }
 
 #[derive(Clone, Serialize)]
-pub struct Line(Vec<(String, String)>);
+pub struct PageLine(Vec<(String, String)>);
 
 /// In UTF-16 units, as the editor counts.
 #[derive(Serialize)]
-pub struct Range(usize, usize);
+pub struct EditorRange(usize, usize);
 
 #[derive(Serialize)]
-pub struct Problem {
+pub struct EditorProblem {
     pub field: &'static str,
-    pub range: Range,
+    pub range: EditorRange,
     pub severity: &'static str,
     pub message: String,
 }
@@ -121,10 +121,10 @@ pub struct View {
     pub is_at_choice: bool,
     pub position: String,
     pub prompt: String,
-    pub current: Option<Range>,
+    pub current: Option<EditorRange>,
     pub breakpoints: Vec<usize>,
     pub store: Vec<Binding>,
-    pub hidden: Vec<Line>,
+    pub hidden: Vec<PageLine>,
     pub output: Vec<String>,
 }
 
@@ -140,7 +140,7 @@ pub struct Example {
     pub id: &'static str,
     pub title: &'static str,
     pub tab: &'static str,
-    pub exercise: Exercise,
+    pub exercise: PageExercise,
     pub derivation: &'static str,
 }
 
@@ -149,15 +149,15 @@ pub fn class_of(role: crate::notation::Role) -> String {
     format!("{role:?}").to_lowercase()
 }
 
-impl From<&Text> for Line {
-    fn from(text: &Text) -> Line {
-        Line(text.pieces().map(|(role, piece)| (class_of(role), Charset::Unicode.show(piece))).collect())
+impl From<&Text> for PageLine {
+    fn from(text: &Text) -> PageLine {
+        PageLine(text.pieces().map(|(role, piece)| (class_of(role), Charset::Unicode.show(piece))).collect())
     }
 }
 
-impl Range {
-    pub fn of(span: Span, source: &Source) -> Range {
+impl EditorRange {
+    pub fn of(span: Span, source: &Source) -> EditorRange {
         let units = |offset: u32| source.text().get(..offset as usize).map_or(0, |text| text.encode_utf16().count());
-        Range(units(span.start), units(span.end))
+        EditorRange(units(span.start), units(span.end))
     }
 }

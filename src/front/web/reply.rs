@@ -2,25 +2,25 @@
 
 use super::Host;
 use super::files::{DERIVATION, PROGRAM, RULE_FILE};
-use super::protocol::{Line, Problem, Range, Reply};
-use crate::base::{Diagnostic, Flow, Progress, Pulse, Severity};
+use super::protocol::{EditorProblem, EditorRange, PageLine, PageReply};
+use crate::base::{Activity, Diagnostic, Flow, Progress, Severity};
 use crate::debugger::listing;
 use crate::notation::{Role, Text};
 use crate::output::{Screen, report};
-use crate::session::{Listener, Output};
+use crate::session::{Listener, SessionOutput};
 
 /// Of a longer transcript, the page gets the end.
 const MOST_LINES: usize = 2_000;
 
-pub struct Scribe<'a> {
+pub struct ReplyBuilder<'a> {
     host: &'a dyn Host,
     pub screen: Screen,
-    pub reply: Reply,
+    pub reply: PageReply,
 }
 
-impl<'a> Scribe<'a> {
-    pub fn new(host: &'a dyn Host, screen: Screen) -> Scribe<'a> {
-        Scribe { host, screen, reply: Reply::default() }
+impl<'a> ReplyBuilder<'a> {
+    pub fn new(host: &'a dyn Host, screen: Screen) -> ReplyBuilder<'a> {
+        ReplyBuilder { host, screen, reply: PageReply::default() }
     }
 
     fn print(&mut self, line: &Text) {
@@ -45,7 +45,7 @@ impl<'a> Scribe<'a> {
         self.remark(&report::heading(diagnostic).and(Role::Dim, place.unwrap_or_default()));
         let help = report::help(diagnostic, self.screen);
         let example = diagnostic.example.iter().map(|line| Text::plain(format!("  {line}")));
-        self.reply.remarks.extend(help.chain(example).map(|line| Line::from(&line)));
+        self.reply.remarks.extend(help.chain(example).map(|line| PageLine::from(&line)));
 
         let fields = [(PROGRAM, "program"), (RULE_FILE, "ruleFile"), (DERIVATION, "derivation")];
         let Some((source, &(_, field))) =
@@ -58,13 +58,13 @@ impl<'a> Scribe<'a> {
             Severity::Note | Severity::Interrupted => "info",
             _ => "error",
         };
-        let (range, message) = (Range::of(diagnostic.labels[0].0, source), diagnostic.message.clone());
-        self.reply.problems.push(Problem { field, range, severity, message });
+        let (range, message) = (EditorRange::of(diagnostic.labels[0].0, source), diagnostic.message.clone());
+        self.reply.problems.push(EditorProblem { field, range, severity, message });
     }
 }
 
-impl Pulse for Scribe<'_> {
-    fn beat(&mut self, progress: Progress) -> Flow {
+impl Progress for ReplyBuilder<'_> {
+    fn beat(&mut self, progress: Activity) -> Flow {
         Flow::pause_if(self.host.is_due() && self.host.report(&progress.to_string()))
     }
 
@@ -76,15 +76,15 @@ impl Pulse for Scribe<'_> {
     }
 }
 
-impl Listener for Scribe<'_> {
-    fn show(&mut self, output: Output) {
+impl Listener for ReplyBuilder<'_> {
+    fn show(&mut self, output: SessionOutput) {
         match output {
-            Output::Line(line) => self.print(&line),
-            Output::Event(line) => {
+            SessionOutput::Line(line) => self.print(&line),
+            SessionOutput::Event(line) => {
                 self.print(&line);
                 self.remark(&line.trimmed());
             }
-            Output::Diagnostic(diagnostic) => self.report(&diagnostic),
+            SessionOutput::Diagnostic(diagnostic) => self.report(&diagnostic),
         }
     }
 }

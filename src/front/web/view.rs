@@ -1,7 +1,7 @@
 //! Where the run is, for the panes that follow it.
 
 use super::files::PROGRAM;
-use super::protocol::{Binding, Line, Range, View};
+use super::protocol::{Binding, EditorRange, PageLine, View};
 use crate::base::words::{count, thousands};
 use crate::base::{Int, Name};
 use crate::debugger::listing;
@@ -51,10 +51,10 @@ pub fn of(session: &Session, screen: Screen) -> Option<View> {
                 (Some(goal), _) => format!("step {}", thousands(goal.step)),
             },
         prompt: session.prompt(),
-        current: in_editor.map(|node| Range::of(program.span(node), program.source_of(node))),
+        current: in_editor.map(|node| EditorRange::of(program.span(node), program.source_of(node))),
         breakpoints: session.breakpoints_in(PROGRAM).map(|(line, _)| line).collect(),
         store: bindings.iter().take(MOST_ROWS).map(binding).collect(),
-        hidden: hidden.map(|line| Line::from(&line)).collect(),
+        hidden: hidden.map(|line| PageLine::from(&line)).collect(),
         output: output.into_iter().map(|line| Charset::Unicode.show(listing::printed_line(line).as_str())).collect(),
     })
 }

@@ -6,7 +6,7 @@
 use super::interval::Interval;
 use crate::base::{ArithOp, Int, Name, RelOp};
 use crate::machine::Machine;
-use crate::rules::{Numbers, Switches};
+use crate::rules::{Numbers, SemanticsOptions};
 use crate::syntax::{LogicOp, Node, NodeId, Program};
 
 /// This also bounds the depth of the recursion here.
@@ -25,14 +25,14 @@ pub struct Bound {
 /// For each variable of the loop; `None` if it may be unset.
 type Ranges = Vec<Option<Interval>>;
 /// `None` for a place that cannot be reached.
-type Reached = Option<Ranges>;
+type AbstractStore = Option<Ranges>;
 
 struct GiveUp;
 
 pub struct Prover<'a> {
     machine: &'a Machine,
     program: &'a Program,
-    switches: Switches,
+    switches: SemanticsOptions,
     guard: NodeId,
     body: NodeId,
     names: Vec<Name>,
@@ -40,7 +40,7 @@ pub struct Prover<'a> {
     pub visits: u64,
 }
 
-fn join(a: Reached, b: Reached) -> Reached {
+fn join(a: AbstractStore, b: AbstractStore) -> AbstractStore {
     match (a, b) {
         (Some(a), Some(b)) => Some(combine(&a, &b, Interval::join)),
         (a, b) => a.or(b),
@@ -91,7 +91,7 @@ impl<'a> Prover<'a> {
                 let mut looser = ranges.clone();
                 looser[index] = looser[index].map(loosen);
                 self.visits = 0;
-                let is_kept = |after: Reached| join(Some(looser.clone()), after).as_ref() == Some(&looser);
+                let is_kept = |after: AbstractStore| join(Some(looser.clone()), after).as_ref() == Some(&looser);
                 if looser != ranges && self.round(looser.clone()).is_ok_and(is_kept) {
                     ranges = looser;
                 }
@@ -108,7 +108,7 @@ impl<'a> Prover<'a> {
     }
 
     /// One iteration of the loop itself, whose guard must not fail.
-    fn round(&mut self, ranges: Ranges) -> Result<Reached, GiveUp> {
+    fn round(&mut self, ranges: Ranges) -> Result<AbstractStore, GiveUp> {
         match self.split(self.guard, Some(ranges))? {
             [holds, None] => self.run(self.body, holds),
             _ => Err(GiveUp),
@@ -119,7 +119,7 @@ impl<'a> Prover<'a> {
     fn settle(
         &mut self,
         mut ranges: Ranges,
-        round: impl Fn(&mut Self, Ranges) -> Result<Reached, GiveUp>,
+        round: impl Fn(&mut Self, Ranges) -> Result<AbstractStore, GiveUp>,
     ) -> Result<Ranges, GiveUp> {
         let mut rounds = 0;
         while let Some(after) = round(self, ranges.clone())? {
@@ -142,7 +142,7 @@ impl<'a> Prover<'a> {
         self.names.iter().position(|&own| own == name).expect("the names are those of the loop")
     }
 
-    fn run(&mut self, id: NodeId, before: Reached) -> Result<Reached, GiveUp> {
+    fn run(&mut self, id: NodeId, before: AbstractStore) -> Result<AbstractStore, GiveUp> {
         let Some(mut ranges) = before else { return Ok(None) };
         Ok(match *self.visit(id)? {
             Node::Skip => Some(ranges),
@@ -192,9 +192,9 @@ impl<'a> Prover<'a> {
     }
 
     /// Where a condition holds, and where it fails.
-    fn split(&mut self, id: NodeId, before: Reached) -> Result<[Reached; 2], GiveUp> {
+    fn split(&mut self, id: NodeId, before: AbstractStore) -> Result<[AbstractStore; 2], GiveUp> {
         let Some(ranges) = before else { return Ok([None, None]) };
-        let flipped = |[holds, fails]: [Reached; 2]| [fails, holds];
+        let flipped = |[holds, fails]: [AbstractStore; 2]| [fails, holds];
         Ok(match *self.visit(id)? {
             Node::Bool(true) => [Some(ranges), None],
             Node::Bool(false) => [None, Some(ranges)],
@@ -216,7 +216,12 @@ impl<'a> Prover<'a> {
         })
     }
 
-    fn assuming(&self, op: RelOp, [(left, a), (right, b)]: [(NodeId, Interval); 2], mut ranges: Ranges) -> Reached {
+    fn assuming(
+        &self,
+        op: RelOp,
+        [(left, a), (right, b)]: [(NodeId, Interval); 2],
+        mut ranges: Ranges,
+    ) -> AbstractStore {
         let at_most = |a: Interval, b: Interval, gap: i64| {
             Some([a.meet(b.shifted(-gap).downwards())?, b.meet(a.shifted(gap).upwards())?])
         };

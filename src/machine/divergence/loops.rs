@@ -9,13 +9,13 @@ const FIRST_PATIENCE: u64 = 64;
 
 #[derive(Default)]
 pub struct LoopWatch {
-    witness: Option<Witness>,
+    witness: Option<LoopWitness>,
     /// The steps from the last renewal of the witness to the next.
     patience: u64,
     renew_at: u64,
 }
 
-struct Witness {
+struct LoopWitness {
     loop_start: u64,
     step: u64,
     depth: usize,
@@ -25,7 +25,7 @@ struct Witness {
     tell: Option<Name>,
 }
 
-impl Witness {
+impl LoopWitness {
     fn is_repeated_by(&mut self, machine: &Machine) -> bool {
         let (store, unset) = (machine.store(), machine.unset());
         if self.tell.is_none_or(|name| store.read(name, unset) == self.store.read(name, unset)) {
@@ -57,7 +57,7 @@ impl LoopWatch {
         }
         if is_due || is_outer {
             let (depth, made, store) = (machine.depth(), machine.made.clone(), store.clone());
-            self.witness = Some(Witness { loop_start: first.step, step, depth, made, store, tell: None });
+            self.witness = Some(LoopWitness { loop_start: first.step, step, depth, made, store, tell: None });
         }
         None
     }

@@ -8,7 +8,7 @@ use crate::syntax::Term;
 /// A copy of the store slows the run down, so none is made until so many applications are open.
 const SHALLOWEST: usize = 64;
 
-struct Witness {
+struct RecursionWitness {
     goal: Goal,
     /// The applications around it.
     depth: usize,
@@ -16,9 +16,14 @@ struct Witness {
     store: Store,
 }
 
-impl Witness {
-    fn of(machine: &Machine, goal: Goal, phrase: &Term) -> Witness {
-        Witness { goal, depth: machine.applications.len(), phrase: phrase.clone(), store: machine.store().clone() }
+impl RecursionWitness {
+    fn of(machine: &Machine, goal: Goal, phrase: &Term) -> RecursionWitness {
+        RecursionWitness {
+            goal,
+            depth: machine.applications.len(),
+            phrase: phrase.clone(),
+            store: machine.store().clone(),
+        }
     }
 
     fn repeated_by(&self, machine: &Machine, goal: Goal, phrase: &Term) -> Option<Repeat> {
@@ -31,19 +36,19 @@ impl Witness {
 }
 
 #[derive(Default)]
-pub struct RecursionWatch(Option<Witness>);
+pub struct RecursionWatch(Option<RecursionWitness>);
 
 impl RecursionWatch {
     /// `goal` is about to begin. The witness is open for as long as each such goal is deeper than it.
     pub fn compare(&mut self, machine: &Machine, goal: Goal, phrase: &Term, last_edit: u64) -> Option<Repeat> {
         let depth = machine.applications.len();
-        let is_of_use = |witness: &Witness| {
+        let is_of_use = |witness: &RecursionWitness| {
             (witness.depth + 1..2 * witness.depth).contains(&depth)
                 && witness.goal.step > machine.last_intervention().max(last_edit)
         };
         match &self.0 {
             Some(witness) if is_of_use(witness) => return witness.repeated_by(machine, goal, phrase),
-            _ => self.0 = (depth >= SHALLOWEST).then(|| Witness::of(machine, goal, phrase)),
+            _ => self.0 = (depth >= SHALLOWEST).then(|| RecursionWitness::of(machine, goal, phrase)),
         }
         None
     }
@@ -52,7 +57,7 @@ impl RecursionWatch {
 /// Compares each goal at the repeat's node with all such that are open.
 struct Earliest<'a> {
     repeat: &'a Repeat,
-    open: Vec<Witness>,
+    open: Vec<RecursionWitness>,
     found: Option<Repeat>,
 }
 
@@ -62,7 +67,7 @@ impl Observer for Earliest<'_> {
         while self.open.pop_if(|open| open.depth >= machine.applications.len()).is_some() {}
         if goal.node == self.repeat.node && self.found.is_none() {
             self.found = self.open.iter().find_map(|open| open.repeated_by(machine, goal, phrase));
-            self.open.push(Witness::of(machine, goal, phrase));
+            self.open.push(RecursionWitness::of(machine, goal, phrase));
         }
         Flow::pause_if(self.found.is_some() || self.open.len() > MOST_OPEN)
     }

@@ -7,10 +7,10 @@ pub mod trial;
 
 use std::sync::Arc;
 
-pub use slots::{Datum, Evaluator, Lack, Slots};
+pub use slots::{Datum, EvalError, Evaluator, Slots};
 
-use super::{Cause, Side, Value};
-use crate::rules::compile::plan::{Aim, Check, GOAL, Leg, Plan, Route, START};
+use super::{Cause, SideCondition, Value};
+use crate::rules::compile::plan::{Block, Check, CompiledRule, GOAL, Operation, Plan, START};
 use crate::rules::{Rule, RuleSchema};
 use crate::syntax::{NodeId, Program, Term};
 
@@ -25,7 +25,7 @@ pub struct Application {
 
 /// Why a rule does not apply to a goal.
 #[derive(Clone, Debug)]
-pub struct Unmet {
+pub struct Inapplicable {
     pub rule: Arc<RuleSchema>,
     /// The premise to blame, if it is not the conclusion.
     pub premise: Option<usize>,
@@ -63,7 +63,7 @@ impl Application {
     }
 
     /// The preferred one.
-    pub(super) fn route(&self) -> &Route {
+    pub(super) fn route(&self) -> &CompiledRule {
         &self.plan.routes[self.candidates.trailing_zeros() as usize]
     }
 
@@ -73,10 +73,10 @@ impl Application {
     }
 
     /// The rule's side conditions, as far as their values are known.
-    pub fn sides(&self) -> Vec<Side> {
+    pub fn sides(&self) -> Vec<SideCondition> {
         let Some(route) = self.rule().map(|_| self.route()) else { return Vec::new() };
         let store_number = |slot| {
-            let gives_it = |leg: &Leg| matches!(leg.next.aim, Aim::Derive { result, .. } if result == slot);
+            let gives_it = |leg: &Block| matches!(leg.next.aim, Operation::Derive { result, .. } if result == slot);
             let premise =
                 route.legs.iter().position(gives_it).filter(|&premise| route.legs[premise].is_for_a_statement());
             if slot == START {
@@ -89,7 +89,7 @@ impl Application {
         let sides = route.sides.iter().filter(|(side, _)| side.metavariables().all(|slot| known(slot).is_some()));
         let filled =
             |side: &Term| side.rewritten(&mut |part| if let Term::Meta(slot) = part { known(*slot) } else { None });
-        sides.map(|(side, place)| Side { condition: filled(side), place: *place }).collect()
+        sides.map(|(side, place)| SideCondition { condition: filled(side), place: *place }).collect()
     }
 
     /// The candidates that make the same move as the preferred one.
@@ -103,12 +103,12 @@ impl Application {
         members(self.candidates).filter(|&route| move_of(route) == first).fold(0, |party, route| party | 1 << route)
     }
 
-    pub(super) fn routes(&self) -> impl Iterator<Item = &Route> {
+    pub(super) fn routes(&self) -> impl Iterator<Item = &CompiledRule> {
         members(self.candidates).map(|route| &self.plan.routes[route])
     }
 
     /// Drops the candidates whose checks fail at this leg. If none is left, it says why for each rule.
-    pub(super) fn narrow(&mut self, evaluator: &mut Evaluator) -> Result<(), (NodeId, Cause, Vec<Unmet>)> {
+    pub(super) fn narrow(&mut self, evaluator: &mut Evaluator) -> Result<(), (NodeId, Cause, Vec<Inapplicable>)> {
         let before = self.candidates;
         for route in members(before) {
             if self.slots.first_failure(&self.plan.routes[route].legs[self.leg].checks, evaluator).is_some() {
@@ -132,7 +132,7 @@ impl Application {
 
     /// `last` are the routes that have failed just now.
     #[cold]
-    fn explain(&mut self, last: u64, evaluator: &mut Evaluator) -> (NodeId, Cause, Vec<Unmet>) {
+    fn explain(&mut self, last: u64, evaluator: &mut Evaluator) -> (NodeId, Cause, Vec<Inapplicable>) {
         let (routes, slots) = (&self.plan.routes, &mut self.slots);
         let taken = members(last).next().map_or(&[][..], |route| &routes[route].legs[..self.leg]);
         let unmet = routes.iter().map(|route| {
@@ -143,9 +143,9 @@ impl Application {
                 None => (None, Obstacle::PassedOver),
                 Some(check) => slots.obstacle(check, evaluator),
             };
-            Unmet { rule: route.rule.clone(), premise, obstacle }
+            Inapplicable { rule: route.rule.clone(), premise, obstacle }
         });
-        let unmet: Vec<Unmet> = unmet.collect();
+        let unmet: Vec<Inapplicable> = unmet.collect();
         let undefined = |route: usize| {
             if let Obstacle::Undefined(place, cause) = unmet[route].obstacle { Some((place, cause)) } else { None }
         };
@@ -157,7 +157,12 @@ impl Application {
 }
 
 impl Slots {
-    fn foreseen_failure<'p>(&mut self, route: &'p Route, leg: usize, evaluator: &mut Evaluator) -> Option<&'p Check> {
+    fn foreseen_failure<'p>(
+        &mut self,
+        route: &'p CompiledRule,
+        leg: usize,
+        evaluator: &mut Evaluator,
+    ) -> Option<&'p Check> {
         let legs = &route.foresight.as_ref()?.legs[..=route.legs[leg].statements_before];
         legs.iter().find_map(|leg| self.first_failure(&leg.checks, evaluator))
     }
@@ -168,7 +173,7 @@ impl Slots {
             Check::Defined(slot, premise) => (*premise, Term::Meta(*slot), &[][..]),
             Check::Matches(..) | Check::Compute(..) => return (None, Obstacle::OtherPhrase),
         };
-        if let Err(Lack::Undefined(place, cause)) = evaluator.value(self, &term, None) {
+        if let Err(EvalError::Undefined(place, cause)) = evaluator.value(self, &term, None) {
             return (premise, Obstacle::Undefined(place, cause));
         }
         let values =

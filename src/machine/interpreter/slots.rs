@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use crate::base::{ArithOp, Expense, Flow, Int, Name, Progress, Pulse, RelOp};
+use crate::base::{Activity, ArithOp, Cost, Flow, Int, Name, Progress, RelOp};
 use crate::machine::state::derive_expression;
 use crate::machine::{Cause, Machine, SLICE, Store, Value, arithmetic};
 use crate::rules::Numbers;
-use crate::rules::compile::plan::{Check, GOAL, START, Shape, Slot, Test};
-use crate::syntax::{Head, LogicOp, Missing, NodeId, Program, Schematic, Sort, Term};
+use crate::rules::compile::plan::{Check, GOAL, Pattern, START, Slot, Test};
+use crate::syntax::{Constructor, LogicOp, Missing, NodeId, Program, Schematic, Sort, Term};
 
 #[derive(Clone, Debug, Default)]
 pub enum Datum {
@@ -33,7 +33,7 @@ pub struct Slots {
 
 /// Why a term has no value.
 #[derive(Clone, Copy)]
-pub enum Lack {
+pub enum EvalError {
     Undefined(NodeId, Cause),
     /// It needs a store that is not at hand. Only a look ahead or back meets this.
     Unknown,
@@ -52,7 +52,7 @@ impl Slots {
         self.data.iter_mut().filter(|datum| matches!(datum, Datum::Store(_))).for_each(|store| *store = Datum::Empty);
     }
 
-    pub fn take_goal(&mut self, program: &Program, head: Head, phrase: Term) {
+    pub fn take_goal(&mut self, program: &Program, head: Constructor, phrase: Term) {
         let mut free = self.data[START as usize + 1..].iter_mut();
         let mut take = |part| {
             if let Some(slot) = free.next() {
@@ -60,7 +60,7 @@ impl Slots {
             }
         };
         program.for_each_part(&phrase, &mut take);
-        if let Head::Call { .. } = head {
+        if let Constructor::Call { .. } = head {
             program.declared_parts(&phrase).into_iter().for_each(take);
         }
         self.data[GOAL as usize] = Datum::Term(phrase);
@@ -123,7 +123,7 @@ impl Slots {
             }
             Check::Matches(slot, shape) => return self.matches(*slot, shape, evaluator),
             Check::Defined(slot, _) => match self.data[*slot as usize] {
-                Datum::Undefined(place, cause) => Err(Lack::Undefined(place, cause)),
+                Datum::Undefined(place, cause) => Err(EvalError::Undefined(place, cause)),
                 _ => Ok(true),
             },
             Check::Holds(Test { shortcut: Some((slot, wanted)), .. })
@@ -134,31 +134,33 @@ impl Slots {
             Check::Holds(test) => evaluator.truth(self, &test.condition, None),
         };
         outcome.unwrap_or_else(|lack| match lack {
-            Lack::Undefined(place, cause) => {
+            EvalError::Undefined(place, cause) => {
                 evaluator.limit = evaluator.limit.or((!cause.is_stuck()).then_some((place, cause)));
                 false
             }
-            Lack::Unknown => true,
+            EvalError::Unknown => true,
         })
     }
 
-    fn matches(&mut self, slot: Slot, shape: &Shape, evaluator: &mut Evaluator) -> bool {
+    fn matches(&mut self, slot: Slot, shape: &Pattern, evaluator: &mut Evaluator) -> bool {
         let program = &*evaluator.machine.program;
-        let Some(phrase) = self.term(slot) else { return matches!(shape, Shape::Nothing) };
+        let Some(phrase) = self.term(slot) else { return matches!(shape, Pattern::Nothing) };
         match shape {
-            Shape::Any => true,
-            Shape::Nothing => false,
-            Shape::ValueOrUnset if program.is_same_phrase(phrase, &Term::unset()) => {
+            Pattern::Any => true,
+            Pattern::Nothing => false,
+            Pattern::ValueOrUnset if program.is_same_phrase(phrase, &Term::unset()) => {
                 self.put(slot, Datum::Unset);
                 true
             }
-            Shape::Value | Shape::ValueOrUnset => matches!(program.head(phrase), Head::Num | Head::Bool(_)),
-            Shape::Phrase(other) => self.leaf(other).is_some_and(|other| {
+            Pattern::Value | Pattern::ValueOrUnset => {
+                matches!(program.head(phrase), Constructor::Num | Constructor::Bool(_))
+            }
+            Pattern::Phrase(other) => self.leaf(other).is_some_and(|other| {
                 evaluator.visited += program.steps_to_compare(phrase, other);
                 program.is_same_phrase(phrase, other)
             }),
-            Shape::Head(head, _) if program.head(phrase) != *head => false,
-            Shape::Head(_, slots) => {
+            Pattern::Head(head, _) if program.head(phrase) != *head => false,
+            Pattern::Head(_, slots) => {
                 program
                     .parts(phrase)
                     .into_iter()
@@ -172,7 +174,7 @@ impl Slots {
 
 pub struct Evaluator<'a> {
     machine: &'a Machine,
-    pulse: &'a mut dyn Pulse,
+    pulse: &'a mut dyn Progress,
     /// What is blamed for a phrase that has no place in the source.
     pub origin: NodeId,
     /// The time it has taken, in steps.
@@ -186,20 +188,20 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(machine: &'a Machine, origin: NodeId, pulse: &'a mut dyn Pulse) -> Evaluator<'a> {
+    pub fn new(machine: &'a Machine, origin: NodeId, pulse: &'a mut dyn Progress) -> Evaluator<'a> {
         Evaluator { machine, pulse, origin, cost: 0, reported: 0, visited: 0, has_gone_below_zero: false, limit: None }
     }
 
     /// Whether an expression's judgment has the result that its meaning gives.
     pub fn knows_expressions(&self) -> bool {
-        !self.machine.switches.replaced.contains(Head::Num)
+        !self.machine.switches.replaced.contains(Constructor::Num)
     }
 
     /// Most of what rules work out is the meaning of a part of the goal, in the machine's store.
     #[inline]
     fn quick_meaning(&self, slots: &Slots, term: &Term) -> Option<Term> {
         let Term::Made(made) = term else { return None };
-        let (Head::Schematic(Schematic::Meaning(sort)), &[Term::Meta(phrase), Term::Meta(store)]) =
+        let (Constructor::Schematic(Schematic::Meaning(sort)), &[Term::Meta(phrase), Term::Meta(store)]) =
             (made.head, &made.parts[..])
         else {
             return None;
@@ -214,22 +216,22 @@ impl<'a> Evaluator<'a> {
 
     #[inline(never)]
     fn datum(&mut self, slots: &Slots, term: &Term) -> Datum {
-        let found = match term.parts_of(Head::Schematic(Schematic::Lookup(Missing::StaysUnset))) {
+        let found = match term.parts_of(Constructor::Schematic(Schematic::Lookup(Missing::StaysUnset))) {
             Some([store, name]) => self.store(slots, store).map(|store| {
                 store.get(slots.name(name)).cloned().map_or(Datum::Unset, |value| Datum::Term(Term::Number(value)))
             }),
             _ => self.value(slots, term, None).map(|value| Datum::Term(value.into())),
         };
         found.unwrap_or_else(|lack| match lack {
-            Lack::Undefined(place, cause) => {
+            EvalError::Undefined(place, cause) => {
                 self.limit = self.limit.or((cause == Cause::Interrupted).then_some((place, cause)));
                 Datum::Undefined(place, cause)
             }
-            Lack::Unknown => Datum::Empty,
+            EvalError::Unknown => Datum::Empty,
         })
     }
 
-    fn store<'s>(&mut self, slots: &'s Slots, term: &Term) -> Result<Cow<'s, Store>, Lack>
+    fn store<'s>(&mut self, slots: &'s Slots, term: &Term) -> Result<Cow<'s, Store>, EvalError>
     where
         'a: 's,
     {
@@ -237,7 +239,7 @@ impl<'a> Evaluator<'a> {
             return match &slots.data[slot as usize] {
                 _ if slots.live == Some(slot) => Ok(Cow::Borrowed(self.machine.store())),
                 Datum::Store(store) => Ok(Cow::Borrowed(store)),
-                _ => Err(Lack::Unknown),
+                _ => Err(EvalError::Unknown),
             };
         }
         let (base, updates) = term.updates();
@@ -249,22 +251,22 @@ impl<'a> Evaluator<'a> {
         Ok(Cow::Owned(store))
     }
 
-    fn number(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<Int, Lack> {
+    fn number(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<Int, EvalError> {
         let Value::Number(number) = self.value(slots, term, store)? else { unreachable!("a rule's sorts are checked") };
         Ok(number)
     }
 
-    fn truth(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<bool, Lack> {
+    fn truth(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<bool, EvalError> {
         Ok(self.value(slots, term, store)? == Value::Truth(true))
     }
 
     /// Of a formula over values, or with a `store`, of a phrase.
-    pub fn value(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<Value, Lack> {
+    pub fn value(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<Value, EvalError> {
         let term = match term {
             Term::Meta(slot) => match &slots.data[*slot as usize] {
                 Datum::Term(held) => held,
-                &Datum::Undefined(place, cause) => return Err(Lack::Undefined(place, cause)),
-                Datum::Empty | Datum::Store(_) | Datum::Unset => return Err(Lack::Unknown),
+                &Datum::Undefined(place, cause) => return Err(EvalError::Undefined(place, cause)),
+                Datum::Empty | Datum::Store(_) | Datum::Unset => return Err(EvalError::Unknown),
             },
             _ => term,
         };
@@ -273,11 +275,11 @@ impl<'a> Evaluator<'a> {
             Term::Truth(holds) => Ok(Value::Truth(*holds)),
             Term::Source(id) => self.meaning(*id, store.unwrap_or(self.machine.store())),
             Term::Made(made) => self.operation(slots, made.head, &made.parts, store),
-            Term::Name(_) | Term::Meta(_) => Err(Lack::Unknown),
+            Term::Name(_) | Term::Meta(_) => Err(EvalError::Unknown),
         }
     }
 
-    fn meaning(&mut self, id: NodeId, store: &Store) -> Result<Value, Lack> {
+    fn meaning(&mut self, id: NodeId, store: &Store) -> Result<Value, EvalError> {
         let (machine, program) = (self.machine, &self.machine.program);
         let in_place = std::ptr::eq(store, machine.store()).then(|| machine.in_place(program));
         let quick = in_place.and_then(|in_place| match program[id].sort() {
@@ -288,29 +290,37 @@ impl<'a> Evaluator<'a> {
             let (value, effort) =
                 derive_expression(program, id, store, machine.semantics.with_unset(machine.unset()), self.pulse);
             self.cost += effort;
-            value.map_err(|fault| Lack::Undefined(fault.place, fault.cause))
+            value.map_err(|fault| EvalError::Undefined(fault.place, fault.cause))
         })
     }
 
-    fn operation(&mut self, slots: &Slots, head: Head, parts: &[Term], store: Option<&Store>) -> Result<Value, Lack> {
+    fn operation(
+        &mut self,
+        slots: &Slots,
+        head: Constructor,
+        parts: &[Term],
+        store: Option<&Store>,
+    ) -> Result<Value, EvalError> {
         let switches = &self.machine.switches;
         self.visited += 1;
         Ok(match (head, parts) {
-            (Head::Schematic(Schematic::Meaning(_)), [phrase, within]) => {
+            (Constructor::Schematic(Schematic::Meaning(_)), [phrase, within]) => {
                 let within = self.store(slots, within)?;
                 self.value(slots, phrase, Some(&within))?
             }
-            (Head::Schematic(Schematic::Lookup(missing)), [within, name]) => {
+            (Constructor::Schematic(Schematic::Lookup(missing)), [within, name]) => {
                 let within = self.store(slots, within)?;
                 self.read(&within, slots.name(name), missing)?
             }
-            (Head::Schematic(Schematic::Input(ahead)), [name]) => {
-                let lack = Lack::Undefined(self.origin, Cause::NoInput(slots.name(name)));
+            (Constructor::Schematic(Schematic::Input(ahead)), [name]) => {
+                let lack = EvalError::Undefined(self.origin, Cause::NoInput(slots.name(name)));
                 Value::Number(self.machine.dialogue.peek(ahead).ok_or(lack)?)
             }
-            (Head::Schematic(Schematic::Output(_)), _) => Value::Truth(true),
-            (Head::Var, [name]) => self.read(store.ok_or(Lack::Unknown)?, slots.name(name), Missing::AsRead)?,
-            (Head::Schematic(Schematic::Same), [first, second]) => Value::Truth(match slots.leaf(first) {
+            (Constructor::Schematic(Schematic::Output(_)), _) => Value::Truth(true),
+            (Constructor::Var, [name]) => {
+                self.read(store.ok_or(EvalError::Unknown)?, slots.name(name), Missing::AsRead)?
+            }
+            (Constructor::Schematic(Schematic::Same), [first, second]) => Value::Truth(match slots.leaf(first) {
                 Some(Term::Name(name)) => *name == slots.name(second),
                 _ => {
                     let (first, second) = (self.store(slots, first)?, self.store(slots, second)?);
@@ -318,22 +328,23 @@ impl<'a> Evaluator<'a> {
                     first.agrees_with(&second, self.machine.unset())
                 }
             }),
-            (Head::Neg, [operand]) => {
+            (Constructor::Neg, [operand]) => {
                 let number = self.number(slots, operand, store)?;
                 self.afford(ArithOp::Sub, &Int::ZERO, &number)?;
                 Value::Number(if switches.numbers == Numbers::Naturals { Int::ZERO } else { number.negated() })
             }
-            (Head::Arith(op), [left, right]) => {
+            (Constructor::Arith(op), [left, right]) => {
                 let (left, right) = (self.number(slots, left, store)?, self.number(slots, right, store)?);
                 Value::Number(self.calculate(op, &left, &right)?)
             }
-            (Head::Rel(op), [left, right]) => match (self.value(slots, left, store)?, self.value(slots, right, store)?)
-            {
-                (Value::Number(left), Value::Number(right)) => Value::Truth(op.holds(&left, &right)),
-                (left, right) => Value::Truth((left == right) == (op == RelOp::Eq)),
-            },
-            (Head::Not, [operand]) => Value::Truth(!self.truth(slots, operand, store)?),
-            (Head::Logic(op), [left, right]) => {
+            (Constructor::Rel(op), [left, right]) => {
+                match (self.value(slots, left, store)?, self.value(slots, right, store)?) {
+                    (Value::Number(left), Value::Number(right)) => Value::Truth(op.holds(&left, &right)),
+                    (left, right) => Value::Truth((left == right) == (op == RelOp::Eq)),
+                }
+            }
+            (Constructor::Not, [operand]) => Value::Truth(!self.truth(slots, operand, store)?),
+            (Constructor::Logic(op), [left, right]) => {
                 let first = self.truth(slots, left, store)?;
                 let is_settled = first == (op == LogicOp::Or);
                 if is_settled && (switches.short_circuits || store.is_none()) {
@@ -342,18 +353,18 @@ impl<'a> Evaluator<'a> {
                 let second = self.truth(slots, right, store)?;
                 Value::Truth(if is_settled { first } else { second })
             }
-            _ => return Err(Lack::Unknown),
+            _ => return Err(EvalError::Unknown),
         })
     }
 
-    fn read(&self, store: &Store, name: Name, missing: Missing) -> Result<Value, Lack> {
+    fn read(&self, store: &Store, name: Name, missing: Missing) -> Result<Value, EvalError> {
         let value = store.read(name, self.machine.unset()).or((missing == Missing::Zero).then_some(&Int::ZERO));
-        value.cloned().map(Value::Number).ok_or(Lack::Undefined(self.origin, Cause::Unset(name)))
+        value.cloned().map(Value::Number).ok_or(EvalError::Undefined(self.origin, Cause::Unset(name)))
     }
 
     /// Counts an operation that is about to be done.
-    fn afford(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<(), Lack> {
-        let expense = Expense::of_operation(op, left, right);
+    fn afford(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<(), EvalError> {
+        let expense = Cost::of_operation(op, left, right);
         if expense.bytes == 0 {
             return Ok(());
         }
@@ -363,14 +374,14 @@ impl<'a> Evaluator<'a> {
             self.reported = self.cost;
         }
         let stops = self.pulse.spend(expense) == Flow::Pause
-            || (is_due && self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause);
-        if stops { Err(Lack::Undefined(self.origin, Cause::Interrupted)) } else { Ok(()) }
+            || (is_due && self.pulse.beat(Activity::Step(self.machine.steps)) == Flow::Pause);
+        if stops { Err(EvalError::Undefined(self.origin, Cause::Interrupted)) } else { Ok(()) }
     }
 
-    fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Lack> {
+    fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, EvalError> {
         self.afford(op, left, right)?;
-        let result =
-            arithmetic(op, left, right, &self.machine.switches).map_err(|cause| Lack::Undefined(self.origin, cause))?;
+        let result = arithmetic(op, left, right, &self.machine.switches)
+            .map_err(|cause| EvalError::Undefined(self.origin, cause))?;
         self.has_gone_below_zero |= op == ArithOp::Sub && result.is_negative();
         Ok(result)
     }

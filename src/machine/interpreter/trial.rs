@@ -1,9 +1,9 @@
 //! The rules of a plan at one goal, with no frame: whoever asks gives the results of the premises.
 
 use super::{Datum, Evaluator, Obstacle, Slots};
-use crate::base::{Expense, Flow, Int, Pulse};
+use crate::base::{Cost, Flow, Int, Progress};
 use crate::machine::{Cause, Machine, Store};
-use crate::rules::compile::plan::{Check, Move, Plan, START, Slot};
+use crate::rules::compile::plan::{Check, Instruction, Plan, START, Slot};
 use crate::syntax::{NodeId, Term};
 
 #[derive(Clone)]
@@ -21,7 +21,7 @@ const STEPS_PER_TERM: u64 = 4;
 pub type Updates = Vec<(crate::base::Name, Option<Int>)>;
 
 /// With the premise to blame.
-type Failure = Option<(Option<usize>, Obstacle)>;
+type TrialFailure = Option<(Option<usize>, Obstacle)>;
 
 impl<'a> Trial<'a> {
     /// `machine` gives the program, the semantics and the input. `origin` is blamed for what has no place there.
@@ -46,18 +46,18 @@ impl<'a> Trial<'a> {
     }
 
     /// The first check that fails. One that needs what is not known passes.
-    pub fn first_obstacle(&mut self, checks: &[Check], pulse: &mut dyn Pulse) -> Failure {
+    pub fn first_obstacle(&mut self, checks: &[Check], pulse: &mut dyn Progress) -> TrialFailure {
         let mut evaluator = Evaluator::new(self.machine, self.origin, pulse);
         let failure = self.slots.first_failure(checks, &mut evaluator);
         let failure = failure.map(|check| self.slots.obstacle(check, &mut evaluator));
         let Evaluator { limit, visited, .. } = evaluator;
-        let is_spent = pulse.spend(Expense::steps(STEPS_PER_TERM * (visited + checks.len() as u64))) == Flow::Pause;
+        let is_spent = pulse.spend(Cost::steps(STEPS_PER_TERM * (visited + checks.len() as u64))) == Flow::Pause;
         self.limit = self.limit.or(limit).or(is_spent.then_some((self.origin, Cause::Interrupted)));
         failure
     }
 
     /// As [`Trial::first_obstacle`], but the later checks are done too, for what they work out.
-    pub fn obstacle(&mut self, checks: &[Check], pulse: &mut dyn Pulse) -> Failure {
+    pub fn obstacle(&mut self, checks: &[Check], pulse: &mut dyn Progress) -> TrialFailure {
         checks.chunks(1).filter_map(|check| self.first_obstacle(check, pulse)).reduce(|first, _| first)
     }
 
@@ -71,7 +71,7 @@ impl<'a> Trial<'a> {
         term.metavariables().all(|slot| self.slots.held(slot).is_some()).then(|| self.filled(term))
     }
 
-    pub fn updates(&self, next: &Move) -> Option<Updates> {
+    pub fn updates(&self, next: &Instruction) -> Option<Updates> {
         let update = |(name, value): &(Term, Term)| {
             let value = match value {
                 Term::Meta(slot) if matches!(self.slots.data[*slot as usize], Datum::Unset) => None,

@@ -1,14 +1,14 @@
 //! What `print` and `read` do outside the store, once their rule concludes.
 
-use super::{Halt, Run};
+use super::{Execution, Halt};
 use crate::machine::{Application, Goal, Observer};
-use crate::syntax::{Effect, Form, Head, Schematic};
+use crate::syntax::{Constructor, Effect, Production, Schematic};
 
-impl<O: Observer> Run<'_, O> {
+impl<O: Observer> Execution<'_, O> {
     pub(super) fn take_effect(
         &mut self,
         goal: Goal,
-        form: Form,
+        form: Production,
         effect: Effect,
         application: &Application,
     ) -> Result<(), Halt> {
@@ -18,7 +18,8 @@ impl<O: Observer> Run<'_, O> {
             return Ok(());
         }
         let sides = application.sides();
-        let values = sides.iter().filter_map(|side| side.condition.parts_of(Head::Schematic(Schematic::Output(form))));
+        let values =
+            sides.iter().filter_map(|side| side.condition.parts_of(Constructor::Schematic(Schematic::Output(form))));
         let values = values.flatten().filter_map(|value| self.program.numeral(value));
         let printed = self.machine.dialogue.output.print(form, values, &self.machine.store);
         let length = printed.map_err(|cause| self.fail(goal, goal.node, cause))?;

@@ -1,15 +1,15 @@
 //! The rules for expressions, one node at a time.
 
 use super::interpreted::Sequel;
-use super::{Halt, Run, Transition};
-use crate::base::{ArithOp, Expense, Int, Undefined};
+use super::{Execution, Halt, Transition};
+use crate::base::{ArithOp, Cost, Int, Undefined};
 use crate::machine::frame::core_rule;
 use crate::machine::{Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Value};
-use crate::rules::{Division, Numbers, Rule, Switches};
+use crate::rules::{Division, Numbers, Rule, SemanticsOptions};
 use crate::syntax::{LogicOp, Node, NodeId, Sort};
 
 /// An operation as the rule set has it.
-pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, switches: &Switches) -> Result<Int, Cause> {
+pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, switches: &SemanticsOptions) -> Result<Int, Cause> {
     let result =
         if switches.division == Division::Floor { op.apply_flooring(left, right) } else { op.apply(left, right) };
     match result {
@@ -22,7 +22,7 @@ pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, switches: &Switches) -> 
     }
 }
 
-impl<O: Observer> Run<'_, O> {
+impl<O: Observer> Execution<'_, O> {
     #[inline(never)]
     pub(super) fn begin_expression(&mut self, goal: Goal) -> Transition {
         let (rule, value) = match &self.program[goal.node] {
@@ -67,7 +67,7 @@ impl<O: Observer> Run<'_, O> {
                 (_, _, value) if node.sort() == Sort::Statement => return self.with_first_value(goal, value),
                 (_, Stage::SecondValue, second) => self.combine(goal, second)?,
                 (Node::Neg(_), _, Value::Number(number)) => {
-                    self.afford(goal, Expense::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
+                    self.afford(goal, Cost::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
                     let negated = if self.has_naturals() { Int::ZERO } else { number.negated() };
                     self.yields(goal, Rule::Neg, Value::Number(negated))
                 }
@@ -98,7 +98,7 @@ impl<O: Observer> Run<'_, O> {
                 });
             }
             (Node::Rel(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
-                self.afford(goal, Expense::of_operation(ArithOp::Sub, &left, &right))?;
+                self.afford(goal, Cost::of_operation(ArithOp::Sub, &left, &right))?;
                 (Rule::Rel, Value::Truth(op.holds(&left, &right)), left, right)
             }
             (&Node::Arith(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
@@ -118,7 +118,7 @@ impl<O: Observer> Run<'_, O> {
     }
 
     fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
-        self.afford(goal, Expense::of_operation(op, left, right))?;
+        self.afford(goal, Cost::of_operation(op, left, right))?;
         let result =
             arithmetic(op, left, right, &self.machine.switches).map_err(|cause| self.fail(goal, goal.node, cause))?;
         if op == ArithOp::Sub && result.is_negative() {

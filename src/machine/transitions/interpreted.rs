@@ -1,12 +1,12 @@
 //! The one kind of frame for any rule that is followed as it is written.
 
-use super::{Halt, Next, Run, Transition};
+use super::{Execution, Halt, Next, Transition};
 use crate::base::{Int, limits};
 use crate::machine::interpreter::{Application, Datum, Evaluator, Slots};
 use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Store, Value, Writer};
 use crate::rules::Unset;
-use crate::rules::compile::plan::{Aim, Base, Leg, Move};
-use crate::syntax::{Head, NodeId, Sort, Term};
+use crate::rules::compile::plan::{Base, Block, Instruction, Operation};
+use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 const MOST_SPARES: usize = 16;
 
@@ -19,7 +19,7 @@ pub(super) enum Sequel {
 
 type Applied = Result<Sequel, Halt>;
 
-impl<O: Observer> Run<'_, O> {
+impl<O: Observer> Execution<'_, O> {
     #[inline(never)]
     pub(super) fn begin_written(&mut self, goal: Goal) -> Transition {
         let phrase = self.machine.made.take().unwrap_or(Term::Source(goal.node));
@@ -46,7 +46,7 @@ impl<O: Observer> Run<'_, O> {
             return Ok(self.conclude_written(goal, application, value, stage.iterations().unwrap_or(1)));
         }
         let next = &application.route().legs[application.leg - 1].next;
-        let (Aim::Derive { result, .. }, base) = (&next.aim, next.base) else {
+        let (Operation::Derive { result, .. }, base) = (&next.aim, next.base) else {
             unreachable!("a premise was under way")
         };
         let (result, slots) = (*result, &mut application.slots);
@@ -76,7 +76,7 @@ impl<O: Observer> Run<'_, O> {
         }
     }
 
-    fn application_for(&mut self, head: Head) -> Option<Box<Application>> {
+    fn application_for(&mut self, head: Constructor) -> Option<Box<Application>> {
         match self.spare_applications.iter().rposition(|spare| spare.plan.head == head) {
             Some(index) => Some(self.spare_applications.swap_remove(index)),
             None => Some(Box::new(Application::new(self.machine.semantics.rules.plan(head)?))),
@@ -131,8 +131,8 @@ impl<O: Observer> Run<'_, O> {
         let (leg, live) = (application.leg, application.slots.live);
         let (mut is_settled, mut keeps) = (true, Keeps { live: false, base: false });
         for route in application.routes() {
-            let Leg { next, is_tail, .. } = &route.legs[leg];
-            is_settled &= *is_tail || matches!(next.aim, Aim::Conclude(_));
+            let Block { next, is_tail, .. } = &route.legs[leg];
+            is_settled &= *is_tail || matches!(next.aim, Operation::Conclude(_));
             keeps.live |= live.is_some_and(|live| route.needs_after(live, leg));
             keeps.base |= matches!(next.base, Base::Slot(base) if route.needs_after(base, leg));
         }
@@ -150,9 +150,9 @@ impl<O: Observer> Run<'_, O> {
             return Err(self.blame(halt, application.phrase()));
         }
         match &next.aim {
-            Aim::Conclude(value) => {
+            Operation::Conclude(value) => {
                 let value = value.as_ref().and_then(|value| Value::of(self.program, slots.leaf(value)?));
-                if let Head::Form(form) = plan.head
+                if let Constructor::Form(form) = plan.head
                     && let Some(effect) = form.effect()
                 {
                     self.take_effect(goal, form, effect, &application)
@@ -160,7 +160,7 @@ impl<O: Observer> Run<'_, O> {
                 }
                 Ok(self.conclude_written(goal, application, value, 1))
             }
-            Aim::Derive { phrase, .. } => {
+            Operation::Derive { phrase, .. } => {
                 const NODE_BYTES: usize = 128;
                 slots.bytes += NODE_BYTES * phrase.made_size() as usize;
                 let phrase = slots.phrase(phrase);
@@ -195,13 +195,14 @@ impl<O: Observer> Run<'_, O> {
     fn prepare_store(
         &mut self,
         goal: Goal,
-        head: Head,
+        head: Constructor,
         slots: &mut Slots,
-        next: &Move,
+        next: &Instruction,
         keeps: Keeps,
     ) -> Result<(), Halt> {
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
-        let is_changed = !next.updates.is_empty() || matches!(next.aim, Aim::Derive { sort: Sort::Statement, .. });
+        let is_changed =
+            !next.updates.is_empty() || matches!(next.aim, Operation::Derive { sort: Sort::Statement, .. });
         if is_live && next.updates.is_empty() && !(is_changed && keeps.live) {
             slots.live.take_if(|_| is_changed);
             return Ok(());
@@ -213,9 +214,9 @@ impl<O: Observer> Run<'_, O> {
     fn change_store(
         &mut self,
         goal: Goal,
-        head: Head,
+        head: Constructor,
         slots: &mut Slots,
-        next: &Move,
+        next: &Instruction,
         keeps: Keeps,
     ) -> Result<(), Halt> {
         let program = self.program;
@@ -244,8 +245,11 @@ impl<O: Observer> Run<'_, O> {
             };
             self.switch_store(goal, if let Datum::Store(store) = kept { store } else { Box::default() });
         }
-        let writer =
-            if let (Head::Call { .. }, Aim::Conclude(_)) = (head, &next.aim) { Writer::Return } else { Writer::Rule };
+        let writer = if let (Constructor::Call { .. }, Operation::Conclude(_)) = (head, &next.aim) {
+            Writer::Return
+        } else {
+            Writer::Rule
+        };
         for (name, value) in next.updates.iter().map(|own| update(slots, own)) {
             self.check_room(goal, value.as_ref().unwrap_or(&Int::ZERO))?;
             let old = match value {

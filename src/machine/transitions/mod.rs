@@ -16,7 +16,7 @@ use super::{
     Application, Branch, Cause, Choices, Conclusion, Control, Fault, Frame, Goal, Machine, Observer, SLICE, Stage,
     Store, Write, Writer,
 };
-use crate::base::{Expense, Flow, Int, Name, Progress, Pulse};
+use crate::base::{Activity, Cost, Flow, Int, Name, Progress};
 use crate::rules::Rule;
 use crate::syntax::{NodeId, Program};
 
@@ -43,12 +43,12 @@ enum Expressions {
 }
 
 /// A machine while it runs.
-pub struct Run<'a, O> {
+pub struct Execution<'a, O> {
     machine: &'a mut Machine,
     program: &'a Program,
     choices: &'a Choices,
     observer: &'a mut O,
-    pulse: &'a mut dyn Pulse,
+    pulse: &'a mut dyn Progress,
     /// The cost of the work on large integers since `pulse` was last asked.
     unreported: u64,
     /// The run returns at the first goal with this many steps done. It only ever comes nearer.
@@ -62,21 +62,21 @@ pub struct Run<'a, O> {
     spares: Vec<Box<Store>>,
 }
 
-impl<'a, O: Observer> Run<'a, O> {
+impl<'a, O: Observer> Execution<'a, O> {
     pub fn new(
         machine: &'a mut Machine,
         program: &'a Program,
         until: u64,
         choices: &'a Choices,
         observer: &'a mut O,
-        pulse: &'a mut dyn Pulse,
+        pulse: &'a mut dyn Progress,
     ) -> Self {
         let expressions = match machine.switches.derives_expressions {
             false => Expressions::Conditions,
             true if machine.has_written_expressions() => Expressions::Written,
             true => Expressions::Core,
         };
-        Run {
+        Execution {
             machine,
             program,
             choices,
@@ -193,7 +193,7 @@ impl<'a, O: Observer> Run<'a, O> {
     }
 
     /// Charges for an operation of `goal` that is about to be done. One step can have very many.
-    fn afford(&mut self, goal: Goal, expense: Expense) -> Result<(), Halt> {
+    fn afford(&mut self, goal: Goal, expense: Cost) -> Result<(), Halt> {
         if expense.bytes == 0 {
             return Ok(());
         }
@@ -204,7 +204,7 @@ impl<'a, O: Observer> Run<'a, O> {
             self.unreported = 0;
         }
         if self.pulse.spend(expense) == Flow::Pause
-            || (is_due && self.pulse.beat(Progress::Step(self.machine.steps)) == Flow::Pause)
+            || (is_due && self.pulse.beat(Activity::Step(self.machine.steps)) == Flow::Pause)
         {
             return Err(self.fail(goal, goal.node, Cause::Interrupted));
         }

@@ -1,12 +1,12 @@
 //! The rules that hide part of the store and bring it back: locals and calls.
 
-use super::{Expressions, Halt, Run, Transition};
+use super::{Execution, Expressions, Halt, Transition};
 use crate::base::{Int, Name, limits};
 use crate::machine::{Cause, Goal, Observer, Scope, Stage, Store, Value, Write, Writer};
 use crate::rules::Rule;
 use crate::syntax::{Call, Link, Node, NodeId};
 
-impl<O: Observer> Run<'_, O> {
+impl<O: Observer> Execution<'_, O> {
     pub(super) fn enter_local(&mut self, goal: Goal, name: Name, value: Int, body: NodeId) -> Transition {
         let hidden = self.machine.store.set(name, value);
         self.machine.hidden_bytes += hidden.as_ref().map_or(0, Int::heap_bytes);

@@ -2,14 +2,14 @@
 
 use std::hint::cold_path;
 
-use super::{Expressions, Halt, Next, Run, Transition};
-use crate::base::{Errand, Int, Name, Progress};
+use super::{Execution, Expressions, Halt, Next, Transition};
+use crate::base::{Activity, Int, Name, Subtask};
 use crate::machine::state::derive_expression;
 use crate::machine::{Branch, Conclusion, Control, Frame, Goal, Observer, Stage, Value, Writer};
 use crate::rules::Rule;
 use crate::syntax::{Node, NodeId};
 
-impl<O: Observer> Run<'_, O> {
+impl<O: Observer> Execution<'_, O> {
     #[inline(always)]
     pub(super) fn begin<const WRITTEN: bool>(&mut self, goal: Goal) -> Transition {
         match self.program[goal.node] {
@@ -213,7 +213,7 @@ impl<O: Observer> Run<'_, O> {
     pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
         let machine = &self.machine;
         let semantics = machine.semantics.with_unset(machine.unset());
-        let mut errand = Errand::new(self.pulse, Progress::Step(goal.step));
+        let mut errand = Subtask::new(self.pulse, Activity::Step(goal.step));
         let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics, &mut errand);
         self.charge(effort);
         value.map_err(|fault| self.fail(goal, fault.place, fault.cause))

@@ -1,11 +1,11 @@
 //! What stands around the phrases of a rule or a tree: conditions, values and stores.
 
-use super::phrase::{Part, binding};
+use super::phrase::{PrintItem, binding};
 use super::{Printer, Role, Text};
 use crate::base::RelOp;
-use crate::machine::{Side, Value};
+use crate::machine::{SideCondition, Value};
 use crate::syntax::lexer::strings;
-use crate::syntax::{Effect, Form, Head, LogicOp, Schematic, Sort, Term};
+use crate::syntax::{Constructor, Effect, LogicOp, Production, Schematic, Sort, Term};
 
 /// How the leaves of a formula are to be written.
 pub struct Formula<'a> {
@@ -44,30 +44,34 @@ impl Formula<'_> {
             false => self.text(inner),
         };
         match (made.head, &made.parts[..]) {
-            (Head::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
+            (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
                 let opener = Text::of(Role::Math, if sort == Sort::Truth { "B⟦" } else { "A⟦" });
                 opener.then(&(self.phrase)(phrase)).and(Role::Math, "⟧").then(&self.text(store))
             }
-            (Head::Schematic(Schematic::Lookup(_)), [store, name]) => {
+            (Constructor::Schematic(Schematic::Lookup(_)), [store, name]) => {
                 self.text(store).and(Role::Math, "(").then(&self.text(name)).and(Role::Math, ")")
             }
-            (Head::Schematic(Schematic::Update), _) => self.updates(term),
-            (Head::Var, [name]) => self.text(name),
-            (Head::Rel(RelOp::Eq), [value, input])
-                if matches!(self.printer.program.head(input), Head::Schematic(Schematic::Input(_))) =>
+            (Constructor::Schematic(Schematic::Update), _) => self.updates(term),
+            (Constructor::Var, [name]) => self.text(name),
+            (Constructor::Rel(RelOp::Eq), [value, input])
+                if matches!(self.printer.program.head(input), Constructor::Schematic(Schematic::Input(_))) =>
             {
                 Text::plain("reads ").then(&self.text(value))
             }
-            (Head::Schematic(Schematic::Output(form)), parts) => Text::plain("prints ").then(&self.output(form, parts)),
-            (Head::Schematic(Schematic::ZeroStore), _) => self.printer.notation.zero_store(),
-            (Head::Not, [inner]) if let Some([left, right]) = inner.parts_of(Head::Schematic(Schematic::Same)) => {
+            (Constructor::Schematic(Schematic::Output(form)), parts) => {
+                Text::plain("prints ").then(&self.output(form, parts))
+            }
+            (Constructor::Schematic(Schematic::ZeroStore), _) => self.printer.notation.zero_store(),
+            (Constructor::Not, [inner])
+                if let Some([left, right]) = inner.parts_of(Constructor::Schematic(Schematic::Same)) =>
+            {
                 self.text(left).and(Role::Math, " ≠ ").then(&self.text(right))
             }
-            (Head::Not, [inner]) => Text::of(Role::Math, "¬").then(&operand(inner, 4)),
-            (Head::Neg, [inner]) => Text::of(Role::Math, "-").then(&operand(inner, 0)),
+            (Constructor::Not, [inner]) => Text::of(Role::Math, "¬").then(&operand(inner, 4)),
+            (Constructor::Neg, [inner]) => Text::of(Role::Math, "-").then(&operand(inner, 0)),
             (head, [left, right]) => {
                 let is_a_relation =
-                    binding(head) == binding(Head::Rel(RelOp::Eq)) && self.relations == Relations::Bracketed;
+                    binding(head) == binding(Constructor::Rel(RelOp::Eq)) && self.relations == Relations::Bracketed;
                 operand(left, u8::from(is_a_relation)).then(&self.operator(head)).then(&operand(right, 1))
             }
             _ => Text::of(Role::Math, "{}"),
@@ -75,7 +79,7 @@ impl Formula<'_> {
     }
 
     /// The line in quotes, if its values are known.
-    fn output(&self, form: Form, parts: &[Term]) -> Text {
+    fn output(&self, form: Production, parts: &[Term]) -> Text {
         if form.effect() == Some(Effect::Print) && parts.iter().all(|part| matches!(part, Term::Number(_))) {
             let line = form.printed(parts.iter().map(|part| self.text(part).as_str().to_string()));
             return Text::of(Role::Variable, strings::quoted(&line));
@@ -84,19 +88,19 @@ impl Formula<'_> {
     }
 
     /// With its spaces.
-    fn operator(&self, head: Head) -> Text {
+    fn operator(&self, head: Constructor) -> Text {
         let (role, spelling) = match (head, self.printer.operator(head)) {
-            (Head::Rel(RelOp::Eq) | Head::Schematic(Schematic::Same), _) => (Role::Math, "="),
-            (Head::Logic(op), _) => (Role::Math, if op == LogicOp::And { "∧" } else { "∨" }),
-            (_, Part::Word(role, spelling)) => (role, spelling),
-            (_, Part::Numeral(_) | Part::Child { .. }) => (Role::Math, ""),
+            (Constructor::Rel(RelOp::Eq) | Constructor::Schematic(Schematic::Same), _) => (Role::Math, "="),
+            (Constructor::Logic(op), _) => (Role::Math, if op == LogicOp::And { "∧" } else { "∨" }),
+            (_, PrintItem::Word(role, spelling)) => (role, spelling),
+            (_, PrintItem::Numeral(_) | PrintItem::Child { .. }) => (Role::Math, ""),
         };
         Text::of(role, format!(" {spelling} "))
     }
 
     fn updates(&self, mut store: &Term) -> Text {
         let mut later = Vec::new();
-        while let Some([earlier, name, value]) = store.parts_of(Head::Schematic(Schematic::Update)) {
+        while let Some([earlier, name, value]) = store.parts_of(Constructor::Schematic(Schematic::Update)) {
             later.push((name, value, self.printer.program.is_bracketed(store)));
             store = earlier;
         }
@@ -123,7 +127,13 @@ impl Formula<'_> {
 
 impl Printer<'_> {
     /// Side conditions on one line. The goal's store is the course's letter, and a premise's result has primes.
-    pub fn sides(&self, sides: &[Side], phrase_width: usize, value_width: usize, relations: Relations) -> Text {
+    pub fn sides(
+        &self,
+        sides: &[SideCondition],
+        phrase_width: usize,
+        value_width: usize,
+        relations: Relations,
+    ) -> Text {
         let stores: Vec<u32> = sides.iter().flat_map(|side| side.condition.metavariables()).collect();
         let primes = |store: u32| (1..=store).filter(|earlier| stores.contains(earlier)).count();
         let formula = Formula {

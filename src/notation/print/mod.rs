@@ -20,7 +20,7 @@ use crate::base::{Int, Name};
 use crate::machine::Value;
 use crate::rules::{Rule, Rules};
 use crate::syntax::transition::Count;
-use crate::syntax::{Head, Sort};
+use crate::syntax::{Constructor, Sort};
 
 /// As a width: leave nothing out.
 pub const WHOLE: usize = usize::MAX;
@@ -206,7 +206,7 @@ impl Notation {
         Text::of(Role::Meta, format!("{}_zero", self.course.store))
     }
 
-    pub fn rule_name(&self, rule: Rule, head: Head) -> Text {
+    pub fn rule_name(&self, rule: Rule, head: Constructor) -> Text {
         Text::of(Role::RuleName, self.course.rule_name(rule, head))
     }
 }

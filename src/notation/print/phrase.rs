@@ -5,7 +5,7 @@
 use super::{Notation, Role, Text, WHOLE};
 use crate::base::{ArithOp, Int};
 use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION};
-use crate::syntax::{BODY, Ending, Form, Head, Kind, LogicOp, Piece, Program, Schematic, Term};
+use crate::syntax::{BODY, BodyEnd, Constructor, LogicOp, Production, Program, Schematic, Symbol, Term, TokenKind};
 
 /// A shortened phrase does not climb down a left operand larger than this to find its first word.
 const DEEP: u64 = 200;
@@ -17,13 +17,13 @@ pub struct Printer<'a> {
 }
 
 #[derive(Clone)]
-pub enum Part {
+pub enum PrintItem {
     Word(Role, &'static str),
     Numeral(Int),
     Child { term: Term, bracketed: bool },
 }
 
-const SPACE: Part = Part::Word(Role::Code, " ");
+const SPACE: PrintItem = PrintItem::Word(Role::Code, " ");
 
 /// The role of a piece of concrete syntax.
 pub fn role_of(spelling: &str) -> Role {
@@ -34,19 +34,19 @@ pub fn role_of(spelling: &str) -> Role {
     }
 }
 
-fn word(spelling: &'static str) -> Part {
-    Part::Word(role_of(spelling), spelling)
+fn word(spelling: &'static str) -> PrintItem {
+    PrintItem::Word(role_of(spelling), spelling)
 }
 
-fn child(term: &Term, bracketed: bool) -> Part {
-    Part::Child { term: term.clone(), bracketed }
+fn child(term: &Term, bracketed: bool) -> PrintItem {
+    PrintItem::Child { term: term.clone(), bracketed }
 }
 
-fn infix(left: Part, operator: Part, right: Part) -> [Part; 5] {
+fn infix(left: PrintItem, operator: PrintItem, right: PrintItem) -> [PrintItem; 5] {
     [left, SPACE, operator, SPACE, right]
 }
 
-fn closed(closer: Option<&'static str>) -> impl Iterator<Item = Part> {
+fn closed(closer: Option<&'static str>) -> impl Iterator<Item = PrintItem> {
     closer.into_iter().flat_map(|closer| [SPACE, word(closer)])
 }
 
@@ -64,11 +64,12 @@ impl Printer<'_> {
         // A character is at least half a column, apart from the rare mark, and at most four bytes.
         while let Some(part) = pending.pop().filter(|_| text.as_str().len() / 8 <= width) {
             match part {
-                Part::Word(role, word) => text.push(role, word),
-                Part::Numeral(number) => text.append(&self.notation.number(&number, width)),
-                Part::Child { term, bracketed } => {
+                PrintItem::Word(role, word) => text.push(role, word),
+                PrintItem::Numeral(number) => text.append(&self.notation.number(&number, width)),
+                PrintItem::Child { term, bracketed } => {
                     let is_deep_on_the_left = || {
-                        let is_an_operation = matches!(self.program.head(&term), Head::Arith(_) | Head::Logic(_));
+                        let is_an_operation =
+                            matches!(self.program.head(&term), Constructor::Arith(_) | Constructor::Logic(_));
                         let is_deep = |left: &Term| self.program.size_of(left) > DEEP && name_of(left).is_none();
                         width != WHOLE && is_an_operation && is_deep(&self.program.parts(&term)[0])
                     };
@@ -76,7 +77,7 @@ impl Printer<'_> {
                         text.append(&name);
                     } else if bracketed {
                         text.push(Role::Code, "(");
-                        pending.extend([word(")"), Part::Child { term, bracketed: false }]);
+                        pending.extend([word(")"), PrintItem::Child { term, bracketed: false }]);
                     } else if is_deep_on_the_left() {
                         text.push(Role::Math, "…");
                     } else {
@@ -88,70 +89,81 @@ impl Printer<'_> {
         text.cut(width, self.notation.medium)
     }
 
-    fn push_parts(&self, term: &Term, pending: &mut Vec<Part>) {
+    fn push_parts(&self, term: &Term, pending: &mut Vec<PrintItem>) {
         let start = pending.len();
         self.parts(term, pending);
         pending[start..].reverse();
     }
 
     /// Appends the phrase's own words and its children, left to right.
-    pub fn parts(&self, term: &Term, parts: &mut Vec<Part>) {
+    pub fn parts(&self, term: &Term, parts: &mut Vec<PrintItem>) {
         let (program, course, head) = (self.program, self.notation.course, self.program.head(term));
         let spelt = |kind| word(course.spelling(kind));
         let operand = |inner, tighter_by| {
             child(inner, program.is_bracketed(inner) || binding(program.head(inner)) < binding(head) + tighter_by)
         };
         match (head, &program.parts(term)[..]) {
-            (Head::Num, _) => parts.extend(program.numeral(term).cloned().map(Part::Numeral)),
-            (Head::Atom, _) => parts.extend(if let Term::Name(name) = term {
-                Some(Part::Word(Role::Variable, name.as_str()))
+            (Constructor::Num, _) => parts.extend(program.numeral(term).cloned().map(PrintItem::Numeral)),
+            (Constructor::Atom, _) => parts.extend(if let Term::Name(name) = term {
+                Some(PrintItem::Word(Role::Variable, name.as_str()))
             } else {
                 None
             }),
-            (Head::Var, [name]) => parts.push(child(name, false)),
-            (Head::Bool(holds), _) => parts.push(spelt(if holds { Kind::True } else { Kind::False })),
+            (Constructor::Var, [name]) => parts.push(child(name, false)),
+            (Constructor::Bool(holds), _) => parts.push(spelt(if holds { TokenKind::True } else { TokenKind::False })),
             // `-4` would be a numeral.
-            (Head::Neg, [inner]) => parts.extend([word("-"), child(inner, program.head(inner) != Head::Var)]),
-            (Head::Not, [inner]) => {
-                parts.push(spelt(Kind::Not));
-                parts.extend((role_of(course.spelling(Kind::Not)) == Role::Keyword).then_some(SPACE));
-                parts.push(child(inner, !matches!(program.head(inner), Head::Bool(_) | Head::Not)));
+            (Constructor::Neg, [inner]) => {
+                parts.extend([word("-"), child(inner, program.head(inner) != Constructor::Var)])
             }
-            (Head::Arith(_) | Head::Rel(_) | Head::Logic(_) | Head::Schematic(_), [left, right]) => {
+            (Constructor::Not, [inner]) => {
+                parts.push(spelt(TokenKind::Not));
+                parts.extend((role_of(course.spelling(TokenKind::Not)) == Role::Keyword).then_some(SPACE));
+                parts.push(child(inner, !matches!(program.head(inner), Constructor::Bool(_) | Constructor::Not)));
+            }
+            (
+                Constructor::Arith(_) | Constructor::Rel(_) | Constructor::Logic(_) | Constructor::Schematic(_),
+                [left, right],
+            ) => {
                 parts.extend(infix(operand(left, 0), self.operator(head), operand(right, 1)));
             }
-            (Head::Skip, _) => parts.push(spelt(Kind::Skip)),
-            (Head::Assign, [name, value]) => {
-                parts.extend(infix(child(name, false), spelt(Kind::Assign), child(value, false)))
+            (Constructor::Skip, _) => parts.push(spelt(TokenKind::Skip)),
+            (Constructor::Assign, [name, value]) => {
+                parts.extend(infix(child(name, false), spelt(TokenKind::Assign), child(value, false)))
             }
-            (Head::Seq, [first, second]) => {
+            (Constructor::Seq, [first, second]) => {
                 let as_written = |inner| self.is_list(inner) && program.is_bracketed(inner);
-                let first_needs = program.head(first) == Head::Seq || self.ends_open(first);
+                let first_needs = program.head(first) == Constructor::Seq || self.ends_open(first);
                 parts.extend([
                     child(first, first_needs || as_written(first)),
                     word("; "),
                     child(second, as_written(second)),
                 ]);
             }
-            (Head::Choice, [left, right]) => parts.extend(self.alternatives(left, spelt(Kind::Choice), right)),
-            (Head::If, [guard, then, otherwise]) => {
+            (Constructor::Choice, [left, right]) => {
+                parts.extend(self.alternatives(left, spelt(TokenKind::Choice), right))
+            }
+            (Constructor::If, [guard, then, otherwise]) => {
                 let closer = course.closers.conditional;
-                parts.extend([spelt(Kind::If), SPACE, child(guard, false), SPACE, spelt(Kind::Then), SPACE]);
-                parts.extend(infix(self.body(then, closer), spelt(Kind::Else), self.body(otherwise, closer)));
+                parts.extend([spelt(TokenKind::If), SPACE, child(guard, false), SPACE, spelt(TokenKind::Then), SPACE]);
+                parts.extend(infix(self.body(then, closer), spelt(TokenKind::Else), self.body(otherwise, closer)));
                 parts.extend(closed(closer));
             }
-            (Head::While, [guard, body]) => {
-                parts.extend([spelt(Kind::While), SPACE]);
-                parts.extend(infix(child(guard, false), spelt(Kind::Do), self.body(body, course.closers.repetition)));
+            (Constructor::While, [guard, body]) => {
+                parts.extend([spelt(TokenKind::While), SPACE]);
+                parts.extend(infix(
+                    child(guard, false),
+                    spelt(TokenKind::Do),
+                    self.body(body, course.closers.repetition),
+                ));
                 parts.extend(closed(course.closers.repetition));
             }
-            (Head::Local, [name, initial, body]) => {
+            (Constructor::Local, [name, initial, body]) => {
                 let (keyword, binder, closer) = course.local;
                 parts.extend([word(keyword), SPACE, child(name, false), SPACE, word(binder), SPACE]);
-                parts.extend(infix(child(initial, false), spelt(Kind::In), self.body(body, closer)));
+                parts.extend(infix(child(initial, false), spelt(TokenKind::In), self.body(body, closer)));
                 parts.extend(closed(closer));
             }
-            (Head::Call { values, variables }, [name, arguments @ ..]) => {
+            (Constructor::Call { values, variables }, [name, arguments @ ..]) => {
                 let listed = |(index, item)| (index > 0).then(|| word(", ")).into_iter().chain([child(item, false)]);
                 let (first, second) = arguments.split_at(values as usize);
                 parts.extend([child(name, false), word("(")]);
@@ -160,28 +172,28 @@ impl Printer<'_> {
                 parts.extend(second.iter().take(variables as usize).enumerate().flat_map(listed));
                 parts.push(word(")"));
             }
-            (Head::Form(form), [left, right]) if let Some(joint) = form.infix() => {
+            (Constructor::Form(form), [left, right]) if let Some(joint) = form.infix() => {
                 parts.extend(self.alternatives(left, word(joint.text), right));
             }
-            (Head::Form(form), holes) => self.form(form, holes, parts),
+            (Constructor::Form(form), holes) => self.form(form, holes, parts),
             _ => unreachable!("a phrase has the parts that its head says"),
         }
     }
 
-    pub fn operator(&self, head: Head) -> Part {
+    pub fn operator(&self, head: Constructor) -> PrintItem {
         match (self.notation.course.operator(head), head) {
             (Some(spelling), _) => word(spelling),
-            (None, Head::Schematic(Schematic::AnyArith)) => Part::Word(Role::Plain, ANY_OPERATOR),
-            (None, _) => Part::Word(Role::Plain, ANY_RELATION),
+            (None, Constructor::Schematic(Schematic::AnyArith)) => PrintItem::Word(Role::Plain, ANY_OPERATOR),
+            (None, _) => PrintItem::Word(Role::Plain, ANY_RELATION),
         }
     }
 
-    fn form(&self, form: Form, holes: &[Term], parts: &mut Vec<Part>) {
+    fn form(&self, form: Production, holes: &[Term], parts: &mut Vec<PrintItem>) {
         let (pieces, mut holes) = (form.pieces(), holes.iter());
         let last_body = form.ending().map(|_| form.required_pieces().len() - 1);
         for (index, &piece) in pieces[..last_body.map_or(pieces.len(), |last| last + 1)].iter().enumerate() {
             parts.extend(form.has_space_before(index).then_some(SPACE));
-            let Piece::Word(own) = piece else {
+            let Symbol::Word(own) = piece else {
                 parts.extend(holes.next().map(|hole| match piece {
                     BODY if Some(index) == last_body => self.body(hole, self.closer(form)),
                     BODY => child(hole, self.ends_open(hole) || self.program.is_bracketed(hole)),
@@ -195,25 +207,25 @@ impl Printer<'_> {
     }
 
     /// One text closes all its loops or none, so a form follows the course in that.
-    fn closer(&self, form: Form) -> Option<&'static str> {
-        let (Some(Ending::Closer(own)), closers) = (form.ending(), self.notation.course.closers) else { return None };
-        if own.kind == Some(Kind::Fi) { closers.conditional } else { closers.repetition }.and(Some(own.text))
+    fn closer(&self, form: Production) -> Option<&'static str> {
+        let (Some(BodyEnd::Closer(own)), closers) = (form.ending(), self.notation.course.closers) else { return None };
+        if own.kind == Some(TokenKind::Fi) { closers.conditional } else { closers.repetition }.and(Some(own.text))
     }
 
-    fn alternatives(&self, left: &Term, joint: Part, right: &Term) -> [Part; 5] {
+    fn alternatives(&self, left: &Term, joint: PrintItem, right: &Term) -> [PrintItem; 5] {
         let is_grouped = self.is_list(right) && self.program.is_bracketed(right);
-        let right_needs = self.ends_open(right) || is_grouped || self.program.head(right) == Head::Seq;
+        let right_needs = self.ends_open(right) || is_grouped || self.program.head(right) == Constructor::Seq;
         infix(child(left, self.is_list(left) || self.ends_open(left)), joint, child(right, right_needs))
     }
 
-    fn body(&self, body: &Term, closer: Option<&str>) -> Part {
+    fn body(&self, body: &Term, closer: Option<&str>) -> PrintItem {
         child(body, closer.is_none() && (self.is_list(body) || self.program.is_bracketed(body)))
     }
 
     fn is_list(&self, term: &Term) -> bool {
         match self.program.head(term) {
-            Head::Form(form) => form.infix().is_some(),
-            head => matches!(head, Head::Seq | Head::Choice),
+            Constructor::Form(form) => form.infix().is_some(),
+            head => matches!(head, Constructor::Seq | Constructor::Choice),
         }
     }
 
@@ -221,10 +233,10 @@ impl Printer<'_> {
     fn ends_open(&self, term: &Term) -> bool {
         let course = self.notation.course;
         match self.program.head(term) {
-            Head::If => course.closers.conditional.is_none(),
-            Head::While => course.closers.repetition.is_none(),
-            Head::Local => course.local.2.is_none(),
-            Head::Form(form) => form.ending().is_some() && self.closer(form).is_none(),
+            Constructor::If => course.closers.conditional.is_none(),
+            Constructor::While => course.closers.repetition.is_none(),
+            Constructor::Local => course.local.2.is_none(),
+            Constructor::Form(form) => form.ending().is_some() && self.closer(form).is_none(),
             _ => false,
         }
     }
@@ -250,14 +262,14 @@ impl Printer<'_> {
 }
 
 /// How tightly an expression's operator binds.
-pub fn binding(head: Head) -> u8 {
+pub fn binding(head: Constructor) -> u8 {
     match head {
-        Head::Logic(LogicOp::Or) => 1,
-        Head::Logic(LogicOp::And) => 2,
-        Head::Not => 3,
-        Head::Rel(_) | Head::Schematic(Schematic::AnyRel | Schematic::Same) => 4,
-        Head::Arith(ArithOp::Add | ArithOp::Sub) | Head::Schematic(Schematic::AnyArith) => 5,
-        Head::Arith(_) => 6,
+        Constructor::Logic(LogicOp::Or) => 1,
+        Constructor::Logic(LogicOp::And) => 2,
+        Constructor::Not => 3,
+        Constructor::Rel(_) | Constructor::Schematic(Schematic::AnyRel | Schematic::Same) => 4,
+        Constructor::Arith(ArithOp::Add | ArithOp::Sub) | Constructor::Schematic(Schematic::AnyArith) => 5,
+        Constructor::Arith(_) => 6,
         _ => 7,
     }
 }

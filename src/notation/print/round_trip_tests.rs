@@ -1,6 +1,7 @@
 //! Printing in any course's notation and parsing again keeps a program's structure.
 
 #[path = "../../../tests/suite/model/programs.rs"]
+#[expect(dead_code, reason = "the suite uses the rest")]
 mod programs;
 
 use proptest::prelude::*;
@@ -11,14 +12,14 @@ use crate::base::Source;
 use crate::fuzzing::structure;
 use crate::output::Screen;
 use crate::rules::{RuleSet, Rules};
-use crate::syntax::{self, Context};
+use crate::syntax::{self, ParseContext};
 
 proptest! {
     #![proptest_config(programs::seeded(300))]
 
     #[test]
     fn printing_keeps_the_structure(model in prop_oneof![2 => programs::program(4), 1 => programs::program_with_additions()]) {
-        let context = Context { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..Context::default() };
+        let context = ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
         let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &context);
         let mut original = parse(&model.to_string()).unwrap_or_else(|errors| panic!("{errors:?}")).program;
         let expected = structure(&original);

@@ -6,13 +6,14 @@ use super::modes;
 use crate::base::Diagnostic;
 use crate::base::words::subscript;
 use crate::rules::schema::{List, Metavariable, Premise, RuleSchema};
-use crate::syntax::{Head, Parts, Schematic, Term};
+use crate::syntax::{Constructor, Parts, Schematic, Term};
 
 /// The head of the pattern `p(aᵢ; zⱼ)`.
-pub const ANY_CALL: Head = Head::Call { values: 1, variables: 1 };
+pub const ANY_CALL: Constructor = Constructor::Call { values: 1, variables: 1 };
 
 pub fn written_out(rule: &RuleSchema, values: u32, variables: u32) -> Result<RuleSchema, Diagnostic> {
-    let mut writer = Writer { metavariables: rule.metavariables.clone(), members: HashMap::new(), values, variables };
+    let mut writer =
+        CallExpander { metavariables: rule.metavariables.clone(), members: HashMap::new(), values, variables };
     let mut premises = Vec::new();
     for premise in &rule.premises {
         let claim = premise.claim.rewritten(&mut |term| writer.with_lists_in_place(term));
@@ -29,14 +30,14 @@ pub fn written_out(rule: &RuleSchema, values: u32, variables: u32) -> Result<Rul
     Ok(RuleSchema { order: modes::order(&rule)?, ..rule })
 }
 
-struct Writer {
+struct CallExpander {
     metavariables: Vec<Metavariable>,
     members: HashMap<(u32, u32), u32>,
     values: u32,
     variables: u32,
 }
 
-impl Writer {
+impl CallExpander {
     fn indices(&self, list: List) -> std::ops::Range<u32> {
         0..if list == List::Values { self.values } else { self.variables }
     }
@@ -71,15 +72,15 @@ impl Writer {
         term.rewritten(&mut |part| {
             if let Some(parts) = part.parts_of(ANY_CALL) {
                 return Some(Term::new(
-                    Head::Call { values: self.values, variables: self.variables },
+                    Constructor::Call { values: self.values, variables: self.variables },
                     self.spread(parts),
                 ));
             }
-            let [base, name, value] = part.parts_of(Head::Schematic(Schematic::Update))? else { return None };
+            let [base, name, value] = part.parts_of(Constructor::Schematic(Schematic::Update))? else { return None };
             let (list, base) = (self.list_in(name)?, self.with_lists_in_place(base));
             Some(self.indices(list).fold(base, |base, index| {
                 let parts = [base, self.member(name, list, index), self.member(value, list, index)];
-                Term::make(Head::Schematic(Schematic::Update), parts.into_iter().collect(), index > 0)
+                Term::make(Constructor::Schematic(Schematic::Update), parts.into_iter().collect(), index > 0)
             }))
         })
     }

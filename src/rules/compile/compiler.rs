@@ -3,10 +3,14 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::plan::{Aim, Base, Check, FIRST_PART, GOAL, Leg, Move, Plan, Route, START, Shape, Slot, Test};
+use super::plan::{
+    Base, Block, Check, CompiledRule, FIRST_PART, GOAL, Instruction, Operation, Pattern, Plan, START, Slot, Test,
+};
 use crate::base::RelOp;
-use crate::rules::schema::{Category, Claim, Effect, Judgment, Place, Relation, RuleSchema, conjuncts, effect_of};
-use crate::syntax::{Head, Schematic, Sort, Term};
+use crate::rules::schema::{
+    Category, ConditionEffect, ConditionPlace, Judgment, PremiseKind, Relation, RuleSchema, conjuncts, effect_of,
+};
+use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 /// What a slot after the goal's parts holds.
 #[derive(PartialEq, Eq, Hash)]
@@ -20,30 +24,30 @@ enum Content {
     Computed(Term),
 }
 
-struct Table {
+struct SlotTable {
     first: Slot,
     slots: HashMap<Content, Slot>,
-    moves: HashMap<Move, usize>,
+    moves: HashMap<Instruction, usize>,
 }
 
 impl Plan {
-    pub fn new(head: Head, rules: &[Arc<RuleSchema>], derives_expressions: bool) -> Plan {
-        let declared = if let Head::Call { .. } = head { head.arity() } else { 0 };
+    pub fn new(head: Constructor, rules: &[Arc<RuleSchema>], derives_expressions: bool) -> Plan {
+        let declared = if let Constructor::Call { .. } = head { head.arity() } else { 0 };
         let first = FIRST_PART + (head.arity() + declared) as Slot;
-        let mut table = Table { first, slots: HashMap::new(), moves: HashMap::new() };
+        let mut table = SlotTable { first, slots: HashMap::new(), moves: HashMap::new() };
         let route = |rule| {
-            let foresight = derives_expressions.then(|| Box::new(Planner::route(head, rule, false, &mut table)));
-            Route { foresight, ..Planner::route(head, rule, derives_expressions, &mut table) }
+            let foresight = derives_expressions.then(|| Box::new(RuleCompiler::route(head, rule, false, &mut table)));
+            CompiledRule { foresight, ..RuleCompiler::route(head, rule, derives_expressions, &mut table) }
         };
         let routes = rules.iter().map(route).collect();
         Plan { head, slots: first as usize + table.slots.len(), routes }
     }
 }
 
-struct Planner<'a> {
-    head: Head,
-    table: &'a mut Table,
-    route: Route,
+struct RuleCompiler<'a> {
+    head: Constructor,
+    table: &'a mut SlotTable,
+    route: CompiledRule,
     /// Those of the leg that is being planned.
     checks: Vec<Check>,
     /// The parts of the conclusion's phrase, so that a premise that repeats one does not make it anew.
@@ -53,24 +57,29 @@ struct Planner<'a> {
     premise: Option<usize>,
 }
 
-impl Planner<'_> {
-    fn route(head: Head, rule: &Arc<RuleSchema>, derives_expressions: bool, table: &mut Table) -> Route {
+impl RuleCompiler<'_> {
+    fn route(
+        head: Constructor,
+        rule: &Arc<RuleSchema>,
+        derives_expressions: bool,
+        table: &mut SlotTable,
+    ) -> CompiledRule {
         let (legs, last_uses, sides, bindings) =
             (Vec::new(), Vec::new(), Vec::new(), vec![None; rule.metavariables.len()]);
-        let route = Route { rule: rule.clone(), legs, bindings, foresight: None, last_uses, sides };
+        let route = CompiledRule { rule: rule.clone(), legs, bindings, foresight: None, last_uses, sides };
         let (checks, patterns, known_from) = Default::default();
-        let mut planner = Planner { head, table, route, checks, patterns, known_from, premise: None };
+        let mut planner = RuleCompiler { head, table, route, checks, patterns, known_from, premise: None };
         planner.take_goal(rule);
         let sides =
             (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_side(index, derives_expressions)?)));
-        let sides: Vec<(usize, (Term, Place))> = sides.collect();
+        let sides: Vec<(usize, (Term, ConditionPlace))> = sides.collect();
         let mut waiting: Vec<(usize, Term)> = sides
             .iter()
             .flat_map(|(index, (condition, _))| conjuncts(condition).into_iter().map(|part| (*index, part)))
             .collect();
         for &index in rule.order.iter().filter(|index| sides.iter().all(|(side, _)| side != *index)) {
             planner.take_conditions(&mut waiting);
-            if let Claim::Judgment(judgment) = &rule.premises[index].claim {
+            if let PremiseKind::Judgment(judgment) = &rule.premises[index].claim {
                 waiting.push((index, planner.derive(index, judgment)));
             }
         }
@@ -107,19 +116,19 @@ impl Planner<'_> {
         self.known_from.insert(slot, self.route.legs.len());
         let shape = match pattern {
             Term::Meta(name) => match self.route.bindings[*name as usize].replace(Term::Meta(slot)) {
-                Some(earlier) => Shape::Phrase(earlier),
+                Some(earlier) => Pattern::Phrase(earlier),
                 None if self.route.rule.category(*name) != Category::Value => return,
-                None if matches!(self.head, Head::Form(form) if form.is_auxiliary()) => Shape::ValueOrUnset,
-                None => Shape::Value,
+                None if matches!(self.head, Constructor::Form(form) if form.is_auxiliary()) => Pattern::ValueOrUnset,
+                None => Pattern::Value,
             },
             Term::Made(made) => {
                 let slots: Vec<Slot> =
                     (0..made.parts.len()).map(|index| self.slot(Content::Part(slot, index))).collect();
-                self.checks.push(Check::Matches(slot, Shape::Head(made.head, slots.clone())));
+                self.checks.push(Check::Matches(slot, Pattern::Head(made.head, slots.clone())));
                 self.patterns.push((pattern.clone(), slot));
                 return made.parts.iter().zip(slots).for_each(|(part, slot)| self.matches(part, slot));
             }
-            leaf => Shape::Phrase(leaf.clone()),
+            leaf => Pattern::Phrase(leaf.clone()),
         };
         self.checks.push(Check::Matches(slot, shape));
     }
@@ -134,7 +143,7 @@ impl Planner<'_> {
             let (premise, condition) = waiting.remove(ready);
             let condition = condition.with_operator(self.head);
             self.premise = Some(premise);
-            if let Some(Effect::Defines(name, other)) = effect_of(&condition, |name| is_known(self, name)) {
+            if let Some(ConditionEffect::Defines(name, other)) = effect_of(&condition, |name| is_known(self, name)) {
                 let is_store = self.route.rule.category(name) == Category::Store;
                 self.route.bindings[name as usize] =
                     Some(if is_store { self.store(other) } else { self.defined(other) });
@@ -145,7 +154,7 @@ impl Planner<'_> {
                     .map(|atom| (self.as_written(premise, &atom), self.lower(&atom)))
                     .collect();
                 let condition = self.lower(&condition);
-                let shortcut = match condition.parts_of(Head::Rel(RelOp::Eq)) {
+                let shortcut = match condition.parts_of(Constructor::Rel(RelOp::Eq)) {
                     Some(&[Term::Meta(slot), Term::Truth(wanted)]) => Some((slot, wanted)),
                     _ => None,
                 };
@@ -156,8 +165,8 @@ impl Planner<'_> {
 
     fn atoms(&self, condition: &Term) -> Vec<Term> {
         match condition.made().map(|made| (made.head, &made.parts)) {
-            Some((Head::Schematic(Schematic::Same), _)) => Vec::new(),
-            Some((Head::Schematic(_), _)) => vec![condition.clone()],
+            Some((Constructor::Schematic(Schematic::Same), _)) => Vec::new(),
+            Some((Constructor::Schematic(_), _)) => vec![condition.clone()],
             Some((_, parts)) => parts.iter().flat_map(|part| self.atoms(part)).collect(),
             None => condition.metavariables().map(Term::Meta).collect(),
         }
@@ -166,7 +175,9 @@ impl Planner<'_> {
     /// The result of an expression's judgment has no name in the rule, so its meaning stands for it.
     fn as_written(&self, premise: usize, atom: &Term) -> Term {
         match (&self.route.rule.premises[premise].claim, atom) {
-            (Claim::Judgment(judgment), Term::Meta(name)) if *name as usize >= self.route.rule.metavariables.len() => {
+            (PremiseKind::Judgment(judgment), Term::Meta(name))
+                if *name as usize >= self.route.rule.metavariables.len() =>
+            {
                 judgment.meaning()
             }
             _ => atom.clone(),
@@ -181,12 +192,12 @@ impl Planner<'_> {
         let ordinal = if is_store { statements } else { self.route.legs.len() - statements };
         let result = self.slot(Content::Result { is_store, ordinal });
         let phrase = self.lower(&judgment.phrase.with_operator(self.head));
-        self.end_leg(&judgment.store, Aim::Derive { phrase, sort: judgment.sort, result });
+        self.end_leg(&judgment.store, Operation::Derive { phrase, sort: judgment.sort, result });
         self.known_from.insert(result, self.route.legs.len());
         if let Relation::Steps(next) = &judgment.relation {
             let slot = self.slot(Content::Part(result, 0));
             self.route.legs.last_mut().into_iter().for_each(|leg| leg.next_phrase = Some(slot));
-            self.checks.push(Check::Matches(slot, if next.is_some() { Shape::Any } else { Shape::Nothing }));
+            self.checks.push(Check::Matches(slot, if next.is_some() { Pattern::Any } else { Pattern::Nothing }));
             next.iter().for_each(|next| self.matches(&next.with_operator(self.head), slot));
         }
         self.route.bindings.push(Some(Term::Meta(result)));
@@ -201,25 +212,25 @@ impl Planner<'_> {
         self.premise = None;
         if conclusion.gives_a_store() {
             let next = conclusion.next().map(|next| self.lower(&next.with_operator(self.head)));
-            return self.end_leg(&conclusion.result, Aim::Conclude(next));
+            return self.end_leg(&conclusion.result, Operation::Conclude(next));
         }
         let value = self.defined(&conclusion.result.with_operator(self.head));
-        self.end_leg(&conclusion.store, Aim::Conclude(Some(value)));
+        self.end_leg(&conclusion.store, Operation::Conclude(Some(value)));
     }
 
-    fn end_leg(&mut self, store: &Term, aim: Aim) {
+    fn end_leg(&mut self, store: &Term, aim: Operation) {
         let store = self.store(&store.with_operator(self.head));
         let (base, updates) = store.updates();
         let base = match base {
             Term::Meta(slot) => Base::Slot(*slot),
-            _ if base.parts_of(Head::Schematic(Schematic::ZeroStore)).is_some()
-                && matches!(aim, Aim::Derive { sort: Sort::Statement, .. }) =>
+            _ if base.parts_of(Constructor::Schematic(Schematic::ZeroStore)).is_some()
+                && matches!(aim, Operation::Derive { sort: Sort::Statement, .. }) =>
             {
                 Base::Zero
             }
             _ => Base::Empty,
         };
-        let next = Move {
+        let next = Instruction {
             base,
             updates: updates.into_iter().map(|(name, value)| (name.clone(), value.clone())).collect(),
             aim,
@@ -227,21 +238,21 @@ impl Planner<'_> {
         let fresh = self.table.moves.len();
         let move_number = *self.table.moves.entry(next.clone()).or_insert(fresh);
         let (checks, statements_before) = (std::mem::take(&mut self.checks), self.statements());
-        self.route.legs.push(Leg { checks, next, next_phrase: None, move_number, is_tail: false, statements_before });
+        self.route.legs.push(Block { checks, next, next_phrase: None, move_number, is_tail: false, statements_before });
     }
 
     /// A store that the rule cannot do without. The meanings in its updates become side conditions.
     fn store(&mut self, store: &Term) -> Term {
-        let Some([base, name, value]) = store.parts_of(Head::Schematic(Schematic::Update)) else {
+        let Some([base, name, value]) = store.parts_of(Constructor::Schematic(Schematic::Update)) else {
             return self.lower(store);
         };
         let parts = [self.store(base), self.lower(name), self.defined(value)];
         if let Some(meaning) = self
             .route
             .bound(value)
-            .filter(|value| value.parts_of(Head::Schematic(Schematic::Meaning(Sort::Number))).is_some())
+            .filter(|value| value.parts_of(Constructor::Schematic(Schematic::Meaning(Sort::Number))).is_some())
         {
-            self.route.sides.push((Term::equation(meaning, parts[2].clone()), Place::InStore));
+            self.route.sides.push((Term::equation(meaning, parts[2].clone()), ConditionPlace::InStore));
         }
         Term::schematic(Schematic::Update, parts)
     }
@@ -260,7 +271,9 @@ impl Planner<'_> {
     fn lower(&mut self, term: &Term) -> Term {
         term.rewritten(&mut |part| match part {
             Term::Meta(name) => self.route.bindings[*name as usize].clone(),
-            Term::Made(made) if let Head::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)) = made.head => {
+            Term::Made(made)
+                if let Constructor::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)) = made.head =>
+            {
                 let parts = made.parts.iter().map(|part| self.lower(part)).collect();
                 Some(self.computed(Term::make(made.head, parts, false)))
             }
@@ -292,7 +305,7 @@ impl Planner<'_> {
         Term::Meta(slot)
     }
 
-    fn finish(self) -> Route {
+    fn finish(self) -> CompiledRule {
         let mut route = self.route;
         route.last_uses = vec![0; self.table.first as usize + self.table.slots.len()];
         for (index, leg) in route.legs.iter().enumerate() {
@@ -307,10 +320,10 @@ impl Planner<'_> {
                 .for_each(|slot| route.last_uses[slot as usize] = index as u32);
         }
         if let [.., premise, end] = &mut route.legs[..]
-            && let Aim::Derive { sort, result, .. } = premise.next.aim
+            && let Operation::Derive { sort, result, .. } = premise.next.aim
         {
             let passes_result_on = match &end.next.aim {
-                Aim::Conclude(Some(value)) => {
+                Operation::Conclude(Some(value)) => {
                     *value == Term::Meta(result)
                         && (premise.next.base, premise.next.updates.len()) == (Base::Slot(START), 0)
                 }

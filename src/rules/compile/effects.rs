@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use crate::base::words::subscript;
 use crate::base::{Source, Span};
-use crate::rules::schema::{Category, Claim, Judgment, Metavariable, Premise, Relation, RuleSchema};
-use crate::rules::{Gait, Rule};
-use crate::syntax::{Effect, Form, Head, Parts, Schematic, Sort, Term};
+use crate::rules::schema::{Category, Judgment, Metavariable, Premise, PremiseKind, Relation, RuleSchema};
+use crate::rules::{Rule, StepKind};
+use crate::syntax::{Constructor, Effect, Parts, Production, Schematic, Sort, Term};
 
-pub fn rule_for(form: Form, effect: Effect, gait: Gait) -> RuleSchema {
+pub fn rule_for(form: Production, effect: Effect, gait: StepKind) -> RuleSchema {
     let (count, span, store) = (form.holes().count() as u32, Span::default(), Term::Meta(0));
     let (parts, values): (Parts, Parts) =
         (1..=count).map(|index| (Term::Meta(index), Term::Meta(count + index))).unzip();
@@ -25,13 +25,13 @@ pub fn rule_for(form: Form, effect: Effect, gait: Gait) -> RuleSchema {
     let (mut claims, mut result) = (Vec::new(), store.clone());
     for (index, (part, value)) in (0..).zip(parts.iter().cloned().zip(values.iter().cloned())) {
         if effect == Effect::Read {
-            claims.push(Claim::Condition(Term::equation(
+            claims.push(PremiseKind::Condition(Term::equation(
                 value.clone(),
                 Term::schematic(Schematic::Input(index), [part.clone()]),
             )));
             result = Term::schematic(Schematic::Update, [result, part, value]);
         } else {
-            claims.push(Claim::Judgment(Judgment {
+            claims.push(PremiseKind::Judgment(Judgment {
                 sort: Sort::Number,
                 phrase: part,
                 store: store.clone(),
@@ -43,18 +43,18 @@ pub fn rule_for(form: Form, effect: Effect, gait: Gait) -> RuleSchema {
     }
     let order = if effect == Effect::Read { Vec::new() } else { (0..claims.len()).collect() };
     claims.extend(match effect {
-        Effect::Print => Some(Claim::Condition(Term::schematic(Schematic::Output(form), values))),
-        Effect::PrintStore => Some(Claim::Condition(Term::schematic(Schematic::Output(form), [store.clone()]))),
+        Effect::Print => Some(PremiseKind::Condition(Term::schematic(Schematic::Output(form), values))),
+        Effect::PrintStore => Some(PremiseKind::Condition(Term::schematic(Schematic::Output(form), [store.clone()]))),
         Effect::Read => None,
     });
-    let relation = if gait == Gait::Small { Relation::Steps(None) } else { Relation::Ends };
+    let relation = if gait == StepKind::Small { Relation::Steps(None) } else { Relation::Ends };
     RuleSchema {
         id: Rule::named(if effect == Effect::Read { "read" } else { "print" }),
         metavariables: metavariables.collect(),
         premises: claims.into_iter().map(|claim| Premise { claim, is_beside: false, span }).collect(),
         conclusion: Judgment {
             sort: Sort::Statement,
-            phrase: Term::new(Head::Form(form), parts),
+            phrase: Term::new(Constructor::Form(form), parts),
             store,
             relation,
             result,
@@ -69,6 +69,6 @@ pub fn rule_for(form: Form, effect: Effect, gait: Gait) -> RuleSchema {
 }
 
 /// Those of `print a` and `read x`, which stand for all.
-pub fn samples(gait: Gait) -> Vec<Arc<RuleSchema>> {
-    [Effect::Print, Effect::Read].map(|effect| Arc::new(rule_for(Form::sample_of(effect), effect, gait))).to_vec()
+pub fn samples(gait: StepKind) -> Vec<Arc<RuleSchema>> {
+    [Effect::Print, Effect::Read].map(|effect| Arc::new(rule_for(Production::sample_of(effect), effect, gait))).to_vec()
 }

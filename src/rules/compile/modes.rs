@@ -2,12 +2,14 @@
 
 use crate::base::words::quote;
 use crate::base::{Diagnostic, RelOp, Span};
-use crate::rules::schema::{Category, Claim, Effect, Judgment, Relation, RuleSchema, conjuncts, effect_of};
-use crate::syntax::{Head, Schematic, Sort, Term, wanted_sort};
+use crate::rules::schema::{
+    Category, ConditionEffect, Judgment, PremiseKind, Relation, RuleSchema, conjuncts, effect_of,
+};
+use crate::syntax::{Constructor, Schematic, Sort, Term, wanted_sort};
 
 /// The order in which the rule's judgments are derived: as written, except that one waits for the names it needs.
 pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
-    let mut checker = Checker { rule, known: vec![None; rule.metavariables.len()], within: rule.conclusion.span };
+    let mut checker = ModeChecker { rule, known: vec![None; rule.metavariables.len()], within: rule.conclusion.span };
     checker.pattern(&rule.conclusion.phrase, rule.conclusion.sort)?;
     for name in rule.declared.iter().chain([&rule.conclusion.store]).flat_map(Term::metavariables) {
         checker.known[name as usize] = Some(Sort::Statement);
@@ -15,8 +17,8 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
     let (mut conditions, mut judgments, mut order) = (Vec::new(), Vec::new(), Vec::new());
     for (index, premise) in rule.premises.iter().enumerate() {
         match &premise.claim {
-            Claim::Judgment(judgment) => judgments.push((index, judgment)),
-            Claim::Condition(condition) => {
+            PremiseKind::Judgment(judgment) => judgments.push((index, judgment)),
+            PremiseKind::Condition(condition) => {
                 conditions.extend(conjuncts(condition).into_iter().map(|part| (part, premise.span)))
             }
         }
@@ -47,12 +49,12 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
 /// The sorts in a phrase that a form is short for.
 pub fn meaning(rule: &RuleSchema) -> Checked {
     let known = vec![Some(Sort::Statement); rule.metavariables.len()];
-    Checker { rule, known, within: rule.span }.phrase(&rule.conclusion.result, Sort::Statement)
+    ModeChecker { rule, known, within: rule.span }.phrase(&rule.conclusion.result, Sort::Statement)
 }
 
 type Checked = Result<(), Diagnostic>;
 
-struct Checker<'a> {
+struct ModeChecker<'a> {
     rule: &'a RuleSchema,
     /// For each metavariable that has a source so far: the sort of its value, if it stands for one.
     known: Vec<Option<Sort>>,
@@ -72,16 +74,16 @@ fn value_noun(sort: Sort) -> &'static str {
     if sort == Sort::Truth { "a truth value" } else { "a number" }
 }
 
-impl Checker<'_> {
+impl ModeChecker<'_> {
     fn is_known(&self, name: u32) -> bool {
         self.known[name as usize].is_some()
     }
 
-    fn effect<'t>(&self, condition: &'t Term) -> Option<Effect<'t>> {
+    fn effect<'t>(&self, condition: &'t Term) -> Option<ConditionEffect<'t>> {
         // A phrase or a variable can only come from the conclusion.
         effect_of(condition, |name| self.is_known(name)).filter(|effect| match *effect {
-            Effect::Defines(name, _) => matches!(self.rule.category(name), Category::Value | Category::Store),
-            Effect::Tests => true,
+            ConditionEffect::Defines(name, _) => matches!(self.rule.category(name), Category::Value | Category::Store),
+            ConditionEffect::Tests => true,
         })
     }
 
@@ -95,7 +97,7 @@ impl Checker<'_> {
 
     fn place_of(&self, term: &Term) -> Span {
         let uses = term.metavariables().take(1).flat_map(|name| &self.rule.metavariables[name as usize].uses);
-        let is_alone = term.made().is_none_or(|made| made.head == Head::Var);
+        let is_alone = term.made().is_none_or(|made| made.head == Constructor::Var);
         uses.copied()
             .filter(|&span| is_alone && self.within.contains(span))
             .max_by_key(|span| span.start)
@@ -177,18 +179,18 @@ impl Checker<'_> {
             Term::Number(_) | Term::Name(_) | Term::Source(_) => return Ok(Sort::Number),
         };
         match (made.head, &made.parts[..]) {
-            (Head::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
+            (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
                 self.phrase(phrase, sort).and(self.store(store)).map(|()| sort)
             }
-            (Head::Schematic(Schematic::Lookup(_)), [store, _]) => self.store(store).map(|()| Sort::Number),
-            (Head::Schematic(Schematic::Same), [first, second]) => {
+            (Constructor::Schematic(Schematic::Lookup(_)), [store, _]) => self.store(store).map(|()| Sort::Number),
+            (Constructor::Schematic(Schematic::Same), [first, second]) => {
                 let are_names = is_a_name(self.rule, first) && is_a_name(self.rule, second);
                 if are_names { Ok(()) } else { self.store(first).and(self.store(second)) }.map(|()| Sort::Truth)
             }
-            (Head::Schematic(Schematic::Update | Schematic::ZeroStore | Schematic::EmptyStore), _) => {
+            (Constructor::Schematic(Schematic::Update | Schematic::ZeroStore | Schematic::EmptyStore), _) => {
                 Err(self.mismatch(term, "a store", "a value"))
             }
-            (Head::Rel(RelOp::Eq | RelOp::Ne), [left, right]) => {
+            (Constructor::Rel(RelOp::Eq | RelOp::Ne), [left, right]) => {
                 self.expect_value(right, self.value(left)?).map(|()| Sort::Truth)
             }
             (head, parts) => {
@@ -222,7 +224,7 @@ impl Checker<'_> {
 
     fn condition(&mut self, condition: &Term, span: Span) -> Checked {
         self.within = span;
-        if let Some(Effect::Defines(name, other)) = self.effect(condition) {
+        if let Some(ConditionEffect::Defines(name, other)) = self.effect(condition) {
             self.known[name as usize] = Some(match self.rule.category(name) {
                 Category::Store => Sort::Statement,
                 _ => self.value(other)?,
@@ -244,10 +246,10 @@ impl Checker<'_> {
         let unknown: Vec<(u32, Span)> = unknown.filter(|&(name, _)| !self.is_known(name)).collect();
         let is_given = |name: u32| {
             self.rule.premises.iter().any(|premise| match &premise.claim {
-                Claim::Judgment(judgment) => judgment.result == Term::Meta(name),
-                Claim::Condition(condition) => conjuncts(condition)
+                PremiseKind::Judgment(judgment) => judgment.result == Term::Meta(name),
+                PremiseKind::Condition(condition) => conjuncts(condition)
                     .iter()
-                    .any(|part| matches!(effect_of(part, |own| own != name), Some(Effect::Defines(..)))),
+                    .any(|part| matches!(effect_of(part, |own| own != name), Some(ConditionEffect::Defines(..)))),
             }) && matches!(self.rule.category(name), Category::Value | Category::Store)
         };
         let Some(&(name, span)) = unknown.iter().find(|&&(name, _)| !is_given(name)).or(unknown.first()) else {

@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use crate::rules::schema::{Place, RuleSchema};
-use crate::syntax::{Head, Sort, Term};
+use crate::rules::schema::{ConditionPlace, RuleSchema};
+use crate::syntax::{Constructor, Sort, Term};
 
 /// In the terms of a plan, a `Term::Meta` is a slot.
 pub type Slot = u32;
@@ -20,30 +20,30 @@ pub(super) const FIRST_PART: Slot = 2;
 
 #[derive(Debug)]
 pub struct Plan {
-    pub head: Head,
+    pub head: Constructor,
     pub slots: usize,
     /// In the order of preference.
-    pub routes: Vec<Route>,
+    pub routes: Vec<CompiledRule>,
 }
 
 #[derive(Debug)]
-pub struct Route {
+pub struct CompiledRule {
     pub rule: Arc<RuleSchema>,
-    pub legs: Vec<Leg>,
+    pub legs: Vec<Block>,
     /// For each metavariable: what it stands for.
     pub bindings: Vec<Option<Term>>,
     /// The same rule with its expressions as side conditions. It tells sooner whether the rule can apply.
-    pub foresight: Option<Box<Route>>,
+    pub foresight: Option<Box<CompiledRule>>,
     /// For each slot: the last leg that needs it.
     pub last_uses: Vec<u32>,
     /// Unlike the checks, these still have their meanings in them.
-    pub sides: Vec<(Term, Place)>,
+    pub sides: Vec<(Term, ConditionPlace)>,
 }
 
 #[derive(Debug)]
-pub struct Leg {
+pub struct Block {
     pub checks: Vec<Check>,
-    pub next: Move,
+    pub next: Instruction,
     /// If the move is one small step: the slot for the phrase that it leads to.
     pub next_phrase: Option<Slot>,
     /// Equal for equal moves.
@@ -58,16 +58,16 @@ pub struct Leg {
 pub enum Check {
     /// That something is undefined only matters once it is read.
     Compute(Slot, Term),
-    Matches(Slot, Shape),
+    Matches(Slot, Pattern),
     /// Each with the premise that asks for it, if one does.
     Defined(Slot, Option<usize>),
     Holds(Test),
 }
 
 #[derive(Debug)]
-pub enum Shape {
+pub enum Pattern {
     /// With the slots for its parts.
-    Head(Head, Vec<Slot>),
+    Head(Constructor, Vec<Slot>),
     /// A numeral or a truth value.
     Value,
     /// In an auxiliary form, which may have to unset a variable again.
@@ -89,11 +89,11 @@ pub struct Test {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Move {
+pub struct Instruction {
     /// The machine's store for it.
     pub base: Base,
     pub updates: Vec<(Term, Term)>,
-    pub aim: Aim,
+    pub aim: Operation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -105,7 +105,7 @@ pub enum Base {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Aim {
+pub enum Operation {
     Derive {
         phrase: Term,
         sort: Sort,
@@ -115,13 +115,13 @@ pub enum Aim {
     Conclude(Option<Term>),
 }
 
-impl Leg {
+impl Block {
     pub fn is_for_a_statement(&self) -> bool {
-        matches!(self.next.aim, Aim::Derive { sort: Sort::Statement, .. })
+        matches!(self.next.aim, Operation::Derive { sort: Sort::Statement, .. })
     }
 }
 
-impl Route {
+impl CompiledRule {
     pub fn needs_after(&self, slot: Slot, leg: usize) -> bool {
         self.last_uses.get(slot as usize).is_some_and(|&last| last as usize > leg)
     }

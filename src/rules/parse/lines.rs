@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use super::steps::step_in;
 use crate::base::words::{nearest, quote, thousands};
-use crate::base::{Diagnostic, Findings, Source, Span, limits};
-use crate::rules::{Gait, Rule};
+use crate::base::{Diagnostic, Diagnostics, Source, Span, limits};
+use crate::rules::{Rule, StepKind};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::is_beside_arrow;
 use crate::syntax::lexer::strings;
 use crate::syntax::{Errors, is_blank, normal_form};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Keyword {
+pub enum Directive {
     BasedOn,
     Syntax,
     Means,
@@ -34,25 +34,25 @@ pub enum Keyword {
 }
 
 /// Each with an example of what follows it.
-const KEYWORDS: [(&str, Keyword, &str); 18] = [
-    ("based on", Keyword::BasedOn, "eth"),
-    ("syntax", Keyword::Syntax, "repeat S until b"),
-    ("means", Keyword::Means, "x := x * 2"),
-    ("judgment", Keyword::Judgment, "⟨S, σ⟩ ⇓ σ'"),
-    ("update", Keyword::Update, "σ[x ↦ n]"),
-    ("truths", Keyword::Truths, "tt ff"),
-    ("prints", Keyword::Prints, "while b do S od"),
-    ("name", Keyword::Name, "while-true WHILE-T"),
-    ("expressions", Keyword::Expressions, "premises"),
-    ("unset", Keyword::Unset, "zero"),
-    ("numbers", Keyword::Numbers, "naturals"),
-    ("division", Keyword::Division, "floor"),
-    ("warn", Keyword::Warn, "below zero"),
-    ("spelling", Keyword::Spelling, "endwhile for od"),
-    ("comment", Keyword::Comment, "%"),
-    ("small-step", Keyword::SmallStep, ""),
-    ("final", Keyword::Final, "skip"),
-    ("auxiliary", Keyword::Auxiliary, "restore(x, a)"),
+const KEYWORDS: [(&str, Directive, &str); 18] = [
+    ("based on", Directive::BasedOn, "eth"),
+    ("syntax", Directive::Syntax, "repeat S until b"),
+    ("means", Directive::Means, "x := x * 2"),
+    ("judgment", Directive::Judgment, "⟨S, σ⟩ ⇓ σ'"),
+    ("update", Directive::Update, "σ[x ↦ n]"),
+    ("truths", Directive::Truths, "tt ff"),
+    ("prints", Directive::Prints, "while b do S od"),
+    ("name", Directive::Name, "while-true WHILE-T"),
+    ("expressions", Directive::Expressions, "premises"),
+    ("unset", Directive::Unset, "zero"),
+    ("numbers", Directive::Numbers, "naturals"),
+    ("division", Directive::Division, "floor"),
+    ("warn", Directive::Warn, "below zero"),
+    ("spelling", Directive::Spelling, "endwhile for od"),
+    ("comment", Directive::Comment, "%"),
+    ("small-step", Directive::SmallStep, ""),
+    ("final", Directive::Final, "skip"),
+    ("auxiliary", Directive::Auxiliary, "restore(x, a)"),
 ];
 
 const STROKES: [char; 5] = ['-', '─', '—', '–', '━'];
@@ -62,23 +62,23 @@ pub struct RuleFile {
     pub source: Arc<Source>,
     /// The source with spaces in place of its comments.
     pub text: String,
-    pub lines: Vec<Line>,
+    pub lines: Vec<DirectiveLine>,
     rules: Vec<WrittenRule>,
     /// That of the part that is being read.
-    gait: Gait,
+    gait: StepKind,
 }
 
-pub struct Line {
-    pub keyword: Keyword,
+pub struct DirectiveLine {
+    pub keyword: Directive,
     /// A line that holds for both parts counts as one of the first.
-    pub gait: Gait,
+    pub gait: StepKind,
     pub span: Span,
     pub argument: Span,
 }
 
 pub struct WrittenRule {
     pub id: Rule,
-    pub gait: Gait,
+    pub gait: StepKind,
     pub name: Span,
     pub above: Vec<Span>,
     pub beside: Vec<Span>,
@@ -91,7 +91,7 @@ fn starts_with_a_bar(line: &str) -> bool {
     line.chars().take_while(|c| STROKES.contains(c)).count() >= 3
 }
 
-impl Line {
+impl DirectiveLine {
     /// An error in its argument, with an example of a good one.
     pub fn refuse(&self, message: impl Into<String>) -> Diagnostic {
         let example =
@@ -113,8 +113,8 @@ impl RuleFile {
             ))]);
         }
         let text = source.text().split('\n').map(strings::without_comment).collect::<Vec<_>>().join("\n");
-        let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new(), gait: Gait::Big };
-        let (mut findings, mut paragraph) = (Findings::default(), Vec::new());
+        let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new(), gait: StepKind::Big };
+        let (mut findings, mut paragraph) = (Diagnostics::default(), Vec::new());
         for number in 1..=file.source.line_count() {
             let whole = file.source.line(number);
             let span = Cursor::new(&file.text, whole).to_end();
@@ -131,8 +131,8 @@ impl RuleFile {
             } else if !span.range().is_empty() {
                 paragraph.push(span);
             }
-            if setting.as_ref().is_some_and(|line| line.keyword == Keyword::SmallStep) {
-                file.gait = Gait::Small;
+            if setting.as_ref().is_some_and(|line| line.keyword == Directive::SmallStep) {
+                file.gait = StepKind::Small;
             }
             file.lines.extend(setting);
         }
@@ -148,14 +148,14 @@ impl RuleFile {
     }
 
     /// Only the lines that give a phrase or a judgment have an arrow between two configurations.
-    fn is_a_premise(&self, line: &Line) -> bool {
-        !matches!(line.keyword, Keyword::Judgment | Keyword::Syntax | Keyword::Auxiliary | Keyword::Means)
-            && self.gait == Gait::Small
+    fn is_a_premise(&self, line: &DirectiveLine) -> bool {
+        !matches!(line.keyword, Directive::Judgment | Directive::Syntax | Directive::Auxiliary | Directive::Means)
+            && self.gait == StepKind::Small
             && line.span.range().len() <= limits::RULE_PARTS * limits::PREMISE_BYTES
             && self.pieces(line.span).first().is_some_and(|&first| matches!(step_in(&self.text, first), Ok(Some(_))))
     }
 
-    pub fn rules(&self, gait: Gait) -> impl Iterator<Item = &WrittenRule> {
+    pub fn rules(&self, gait: StepKind) -> impl Iterator<Item = &WrittenRule> {
         self.rules.iter().filter(move |rule| rule.gait == gait)
     }
 
@@ -168,9 +168,9 @@ impl RuleFile {
         self.slice(span).split(is_blank).filter(|word| !word.is_empty()).collect()
     }
 
-    fn setting(&self, span: Span) -> Option<Line> {
+    fn setting(&self, span: Span) -> Option<DirectiveLine> {
         let keywords =
-            KEYWORDS.iter().map(|&(word, keyword, _)| (word, keyword)).chain([("judgement", Keyword::Judgment)]);
+            KEYWORDS.iter().map(|&(word, keyword, _)| (word, keyword)).chain([("judgement", Directive::Judgment)]);
         let first = normal_form(self.slice(span).split(is_blank).next().unwrap_or_default());
         keywords.filter(|(words, _)| words.starts_with(&*first)).find_map(|(words, keyword)| {
             let mut cursor = Cursor::new(&self.text, span);
@@ -179,11 +179,11 @@ impl RuleFile {
                 (normal_form(&cursor.rest()[..length]) == word).then(|| cursor.pass(length))?;
             }
             let gait = match keyword {
-                Keyword::Final | Keyword::Auxiliary => Gait::Small,
-                Keyword::Judgment | Keyword::Name => self.gait,
-                _ => Gait::Big,
+                Directive::Final | Directive::Auxiliary => StepKind::Small,
+                Directive::Judgment | Directive::Name => self.gait,
+                _ => StepKind::Big,
             };
-            (!cursor.rest().starts_with("= ")).then(|| Line { keyword, gait, span, argument: cursor.to_end() })
+            (!cursor.rest().starts_with("= ")).then(|| DirectiveLine { keyword, gait, span, argument: cursor.to_end() })
         })
     }
 

@@ -9,7 +9,7 @@ mod settings;
 mod steps;
 mod terms;
 
-pub use lines::{Keyword, RuleFile};
+pub use lines::{Directive, RuleFile};
 pub use productions::form_in;
 pub use rule::schemas;
-pub use settings::Settings;
+pub use settings::Declarations;

@@ -1,7 +1,7 @@
 //! The lines that say how a course prints things. Each is an example of what it should look like.
 
 use super::letters;
-use super::lines::{Line, RuleFile};
+use super::lines::{DirectiveLine, RuleFile};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Span, interned};
 use crate::notation::course::OPERATORS;
@@ -10,7 +10,7 @@ use crate::rules::{Category, Rule};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::{self, Arrow};
 use crate::syntax::stores::{StoreTerm, bindings_in};
-use crate::syntax::{self, Kind, Sort, Word, is_blank};
+use crate::syntax::{self, Sort, TokenKind, Word, is_blank};
 
 /// Longer symbols would crowd out what a judgment says.
 pub(super) const LONGEST: usize = 60;
@@ -34,7 +34,7 @@ pub(super) fn stencil<const N: usize>(file: &RuleFile, example: Span, holes: [Sp
 
 impl Course {
     /// A statement's judgment also serves expressions, and an arithmetic one booleans, until a later line says otherwise.
-    pub(super) fn set_judgment(&mut self, file: &RuleFile, line: &Line) -> Set {
+    pub(super) fn set_judgment(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         let written = judgment::read(&file.text, line.argument, Arrow::Expected).transpose()?;
         let (written, result) = (written.and_then(|written| written.result.map(|result| (written, result))))
             .filter(|_| line.argument.range().len() <= LONGEST)
@@ -59,14 +59,14 @@ impl Course {
         Ok(())
     }
 
-    pub(super) fn set_update(&mut self, file: &RuleFile, line: &Line) -> Set {
+    pub(super) fn set_update(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         let list = StoreTerm::whole(&file.text, line.argument).and_then(|store| store.lists.first().copied());
         let binding = list.and_then(|list| bindings_in(&file.text, list).ok()?.into_iter().next());
         self.update = interned::text(file.slice(binding.ok_or_else(|| line.refuse("this is not an update"))?.joint));
         Ok(())
     }
 
-    pub(super) fn set_truths(&mut self, file: &RuleFile, line: &Line) -> Set {
+    pub(super) fn set_truths(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         self.truths = match file.words(line.argument)[..] {
             ["tt", "ff"] | ["ff", "tt"] => ["ff", "tt"],
             ["true", "false"] | ["false", "true"] => ["false", "true"],
@@ -76,28 +76,31 @@ impl Course {
     }
 
     /// From the keywords and symbols of an example.
-    pub(super) fn set_spellings(&mut self, words: &[(Kind, &str)]) {
-        let words: Vec<(Kind, &'static str)> = words.iter().map(|&(kind, text)| (kind, interned::text(text))).collect();
-        let closer =
-            words.last().filter(|(kind, _)| matches!(kind, Kind::Fi | Kind::Od | Kind::End)).map(|&(_, text)| text);
+    pub(super) fn set_spellings(&mut self, words: &[(TokenKind, &str)]) {
+        let words: Vec<(TokenKind, &'static str)> =
+            words.iter().map(|&(kind, text)| (kind, interned::text(text))).collect();
+        let closer = words
+            .last()
+            .filter(|(kind, _)| matches!(kind, TokenKind::Fi | TokenKind::Od | TokenKind::End))
+            .map(|&(_, text)| text);
         let mut others = &words[..];
         match words[..] {
-            [(Kind::If, _), ..] => self.closers.conditional = closer,
-            [(Kind::While, _), ..] => self.closers.repetition = closer,
-            [(Kind::Let | Kind::Var, keyword), (_, binder), ..] => {
+            [(TokenKind::If, _), ..] => self.closers.conditional = closer,
+            [(TokenKind::While, _), ..] => self.closers.repetition = closer,
+            [(TokenKind::Let | TokenKind::Var, keyword), (_, binder), ..] => {
                 (self.local, others) = ((keyword, binder, closer), &words[2..]);
             }
             _ => {}
         }
         self.spellings.extend(others.iter().map(|&(kind, text)| match kind {
-            Kind::OrWord => (Kind::Or, text),
-            Kind::DoubleEquals => (Kind::Equals, text),
+            TokenKind::OrWord => (TokenKind::Or, text),
+            TokenKind::DoubleEquals => (TokenKind::Equals, text),
             _ => (kind, text),
         }));
     }
 
     /// `name while-true WHILE-T`, or for one operator `name arith + E-Plus`. Returns the rule.
-    pub(super) fn set_name(&mut self, file: &RuleFile, line: &Line) -> Result<Rule, Diagnostic> {
+    pub(super) fn set_name(&mut self, file: &RuleFile, line: &DirectiveLine) -> Result<Rule, Diagnostic> {
         let words = file.words(line.argument);
         let [id, first, rest @ ..] = &words[..] else {
             return Err(line.refuse("this needs a rule's id and then its name"));

@@ -6,15 +6,15 @@ use crate::base::words::quote;
 use crate::base::{Diagnostic, Span, limits};
 use crate::rules::Category;
 use crate::syntax::cursor::Cursor;
-use crate::syntax::{self, BODY, Form, Kind, Piece, Word, continues_word, is_blank, normal_form};
+use crate::syntax::{self, BODY, Production, Symbol, TokenKind, Word, continues_word, is_blank, normal_form};
 
 /// Each of these is a symbol of its own, whatever stands next to it.
 const ALONE: &str = "()[]{},;";
 
 /// The form, and the names of its holes.
-pub fn form_in(file: &RuleFile, text: Span) -> Result<(Form, Vec<Span>), Diagnostic> {
+pub fn form_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Span>), Diagnostic> {
     let mut cursor = Cursor::new(&file.text, text);
-    let (mut pieces, mut spans): (Vec<Piece>, Vec<Span>) = (Vec::new(), Vec::new());
+    let (mut pieces, mut spans): (Vec<Symbol>, Vec<Span>) = (Vec::new(), Vec::new());
     while !cursor.is_at_end() {
         let span = cursor.word().unwrap_or_else(|| cursor.pass(symbol_length(cursor.rest())));
         let written = file.slice(span);
@@ -27,16 +27,16 @@ pub fn form_in(file: &RuleFile, text: Span) -> Result<(Form, Vec<Span>), Diagnos
             return Err(error.help("a form has keywords and symbols, and parts such as `S`, `a`, `b` and `x`"));
         }
         pieces.push(match letters::category_of(written) {
-            Some(Category::Phrase(sort)) => Piece::Phrase(sort),
-            Some(_) => Piece::Variable,
-            None => Piece::Word(Word::new(&normal_form(written))),
+            Some(Category::Phrase(sort)) => Symbol::Phrase(sort),
+            Some(_) => Symbol::Variable,
+            None => Symbol::Word(Word::new(&normal_form(written))),
         });
         spans.push(span);
     }
     let holes: Vec<Span> = pieces
         .iter()
         .zip(&spans)
-        .filter(|(piece, _)| !matches!(piece, Piece::Word(_)))
+        .filter(|(piece, _)| !matches!(piece, Symbol::Word(_)))
         .map(|(_, &span)| span)
         .collect();
     let name = |&span: &Span| syntax::canonical(file.slice(span));
@@ -47,7 +47,7 @@ pub fn form_in(file: &RuleFile, text: Span) -> Result<(Form, Vec<Span>), Diagnos
         return Err(error.at(again, "again here").help("tell them apart with digits or primes, as in `S1` and `S2`"));
     }
     let spaces = (0..spans.len()).map(|index| index > 0 && spans[index - 1].end < spans[index].start).collect();
-    let form = Form::new(pieces, spaces);
+    let form = Production::new(pieces, spaces);
     match flaw(form) {
         Some((index, why, advice)) => {
             Err(Diagnostic::error(why).at(spans.get(index).copied().unwrap_or(text), "here").help(advice))
@@ -65,23 +65,24 @@ fn symbol_length(text: &str) -> usize {
 }
 
 /// Why no program could be read by the form: the piece to blame, the cause, and a way forward.
-fn flaw(form: Form) -> Option<(usize, &'static str, &'static str)> {
+fn flaw(form: Production) -> Option<(usize, &'static str, &'static str)> {
     const ADD_A_WORD: &str = "give it a keyword, as in `repeat S until b`";
     let pieces = form.pieces();
-    let is_word = |piece: &Piece| matches!(piece, Piece::Word(_));
-    let is_taken = |piece: &Piece| {
-        let ends_statement =
-            |kind: Kind| kind.is_closer() || matches!(kind, Kind::Semicolon | Kind::Else | Kind::Then | Kind::In);
-        matches!(piece, Piece::Word(Word { kind: Some(kind), .. }) if ends_statement(*kind))
+    let is_word = |piece: &Symbol| matches!(piece, Symbol::Word(_));
+    let is_taken = |piece: &Symbol| {
+        let ends_statement = |kind: TokenKind| {
+            kind.is_closer() || matches!(kind, TokenKind::Semicolon | TokenKind::Else | TokenKind::Then | TokenKind::In)
+        };
+        matches!(piece, Symbol::Word(Word { kind: Some(kind), .. }) if ends_statement(*kind))
     };
     match pieces {
         _ if !pieces.iter().any(is_word) => Some((0, "a form needs a keyword or a symbol", ADD_A_WORD)),
         _ if form.infix().is_some() => None,
-        [Piece::Phrase(_), ..] => {
+        [Symbol::Phrase(_), ..] => {
             Some((0, "a form cannot start with a phrase, unless it is like `S1 par S2`", ADD_A_WORD))
         }
         [first, ..] if is_taken(first) => Some((0, "this word ends a statement, so it cannot start one", ADD_A_WORD)),
-        [Piece::Variable, second, ..] if !is_word(second) => {
+        [Symbol::Variable, second, ..] if !is_word(second) => {
             Some((1, "after a first variable, a form needs a keyword or a symbol", "as in `x += a`"))
         }
         _ => pieces.windows(2).position(|pair| pair[0] == BODY && !is_word(&pair[1])).map(|index| {

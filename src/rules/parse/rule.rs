@@ -9,24 +9,26 @@ use super::productions::form_in;
 use super::steps::{self, Target};
 use super::terms::{Terms, Within};
 use crate::base::words::{nearest, quote};
-use crate::base::{Diagnostic, Findings, Span, limits};
+use crate::base::{Diagnostic, Diagnostics, Span, limits};
 use crate::rules::compile::calls::{self, ANY_CALL};
 use crate::rules::compile::modes;
-use crate::rules::schema::{Category, Claim, Judgment, List, Premise, Relation, RuleSchema};
-use crate::rules::{Gait, Rule};
+use crate::rules::schema::{Category, Judgment, List, Premise, PremiseKind, Relation, RuleSchema};
+use crate::rules::{Rule, StepKind};
 use crate::syntax::judgment::{self, Arrow, WrittenJudgment};
 use crate::syntax::transition::{Count, WrittenConfiguration};
-use crate::syntax::{self, Context, Dialect, Errors, Form, Head, KEYWORDS, Kind, Node, Parts, Program, Sort, Term};
+use crate::syntax::{
+    self, Constructor, Dialect, Errors, KEYWORDS, Node, ParseContext, Parts, Production, Program, Sort, Term, TokenKind,
+};
 
 /// A rule has its short forms written out as terms, and no comments but the file's own.
-fn context_for(dialect: &Dialect) -> Context {
+fn context_for(dialect: &Dialect) -> ParseContext {
     let dialect = Dialect { forms: dialect.forms.clone(), spellings: dialect.spellings.clone(), ..Dialect::default() };
-    Context { dialect: Arc::new(dialect), ..Context::default() }
+    ParseContext { dialect: Arc::new(dialect), ..ParseContext::default() }
 }
 
-pub fn schemas(file: &RuleFile, gait: Gait, dialect: &Dialect) -> Result<Vec<Arc<RuleSchema>>, Errors> {
-    let (context, mut findings, mut schemas) = (context_for(dialect), Findings::default(), Vec::new());
-    let (mut names, mut counts) = (HashMap::new(), HashMap::<Head, usize>::new());
+pub fn schemas(file: &RuleFile, gait: StepKind, dialect: &Dialect) -> Result<Vec<Arc<RuleSchema>>, Errors> {
+    let (context, mut findings, mut schemas) = (context_for(dialect), Diagnostics::default(), Vec::new());
+    let (mut names, mut counts) = (HashMap::new(), HashMap::<Constructor, usize>::new());
     for written in file.rules(gait) {
         if let Some(first) = names.insert(written.id, written.name) {
             let error = Diagnostic::error(format!("two rules are named {}", quote(written.id.id())));
@@ -82,7 +84,7 @@ pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -
 }
 
 /// A judgment whose phrase is parsed, and whose names are not yet looked at.
-struct Parsed {
+struct ParsedJudgment {
     written: WrittenJudgment,
     result: Span,
     program: Program,
@@ -91,7 +93,7 @@ struct Parsed {
     span: Span,
 }
 
-impl Parsed {
+impl ParsedJudgment {
     fn is_statement(&self) -> bool {
         self.program[self.program.root].sort() == Sort::Statement
     }
@@ -105,18 +107,19 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     let conclusion = terms
         .judgment(rule.conclusion, rule.gait)
         .map_err(|error| terms.lacking_form(rule.conclusion).unwrap_or(error))?;
-    let conclusion = conclusion.filter(|own| own.step.is_some() == (rule.gait == Gait::Small)).ok_or_else(|| {
-        let (what, advice) = match rule.gait {
-            Gait::Big => {
-                ("a rule's conclusion is a judgment", "write it as `⟨S, σ⟩ → σ'`, or in ASCII as `<S, s> -> s'`")
-            }
-            Gait::Small => (
-                "after `small-step`, a rule's conclusion is one step",
-                "write it as `⟨S, σ⟩ → ⟨S', σ'⟩` or `⟨S, σ⟩ → σ'`; big-step rules go above the line `small-step`",
-            ),
-        };
-        Diagnostic::error(what).at(rule.conclusion, "this is not one").help(advice)
-    })?;
+    let conclusion =
+        conclusion.filter(|own| own.step.is_some() == (rule.gait == StepKind::Small)).ok_or_else(|| {
+            let (what, advice) = match rule.gait {
+                StepKind::Big => {
+                    ("a rule's conclusion is a judgment", "write it as `⟨S, σ⟩ → σ'`, or in ASCII as `<S, s> -> s'`")
+                }
+                StepKind::Small => (
+                    "after `small-step`, a rule's conclusion is one step",
+                    "write it as `⟨S, σ⟩ → ⟨S', σ'⟩` or `⟨S, σ⟩ → σ'`; big-step rules go above the line `small-step`",
+                ),
+            };
+            Diagnostic::error(what).at(rule.conclusion, "this is not one").help(advice)
+        })?;
     let pattern = terms.pattern(&conclusion)?;
     let pieces = rule.above.iter().map(|&span| (span, false)).chain(rule.beside.iter().map(|&span| (span, true)));
     let (mut parsed, mut declared) = (Vec::new(), Parts::new());
@@ -146,9 +149,9 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
         let claim = match judgment {
             Some(judgment) => {
                 let phrase = terms.phrase(&judgment.program, judgment.written.phrase, Within::Premise)?;
-                Claim::Judgment(terms.complete(judgment, phrase, end)?)
+                PremiseKind::Judgment(terms.complete(judgment, phrase, end)?)
             }
-            None => Claim::Condition(end),
+            None => PremiseKind::Condition(end),
         };
         premises.push(Premise { claim, is_beside: *is_beside, span: *span });
     }
@@ -164,15 +167,15 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
 }
 
 impl Terms<'_> {
-    fn judgment(&self, span: Span, gait: Gait) -> Result<Option<Parsed>, Diagnostic> {
+    fn judgment(&self, span: Span, gait: StepKind) -> Result<Option<ParsedJudgment>, Diagnostic> {
         self.refuse_too_long(span)?;
         match steps::step_in(&self.file.text, span) {
-            Ok(Some(step)) if gait == Gait::Small => return self.step(step, span).map(Some),
+            Ok(Some(step)) if gait == StepKind::Small => return self.step(step, span).map(Some),
             Ok(Some(steps::WrittenStep { target: Target::Configuration(_), .. })) => {
                 let error = Diagnostic::error("this is a small step, but a big-step rule ends in a store or a value");
                 return Err(error.at(span, "here").help("small-step rules go below a line `small-step`"));
             }
-            Err(error) if gait == Gait::Small => return Err(error),
+            Err(error) if gait == StepKind::Small => return Err(error),
             _ => {}
         }
         let Some(written) = judgment::read(&self.file.text, span, Arrow::Expected).transpose()? else {
@@ -183,7 +186,7 @@ impl Terms<'_> {
                 .at(span, "an arrow and a result should follow")
                 .help("as in `⟨S, σ⟩ → σ'`")
         })?;
-        Ok(Some(Parsed { program: self.parse(written.phrase)?, written, result, step: None, span }))
+        Ok(Some(ParsedJudgment { program: self.parse(written.phrase)?, written, result, step: None, span }))
     }
 
     /// For a conclusion whose phrase cannot be read, but would be a form with a keyword of its own.
@@ -196,9 +199,9 @@ impl Terms<'_> {
             .or_else(of_step)?;
         let (form, _) = form_in(self.file, phrase).ok().filter(|_| self.parse(phrase).is_err())?;
         let first = form.words().next()?;
-        let starts_alike = |other: &Form| other.words().next().is_some_and(|own| own.text == first.text);
+        let starts_alike = |other: &Production| other.words().next().is_some_and(|own| own.text == first.text);
         let is_a_slip = nearest(first.text, self.dialect.keywords().chain(KEYWORDS.map(|(word, _)| word))).is_some();
-        let is_new = matches!(first.kind, None | Some(Kind::Do)) && !self.dialect.forms.iter().any(starts_alike);
+        let is_new = matches!(first.kind, None | Some(TokenKind::Do)) && !self.dialect.forms.iter().any(starts_alike);
         (is_new && (first.kind.is_some() || !is_a_slip)).then(|| {
             let line = format!("syntax {}", self.file.slice(phrase).trim());
             Diagnostic::error(format!("this statement has no form yet: add `{line}`"))
@@ -207,7 +210,7 @@ impl Terms<'_> {
         })
     }
 
-    fn step(&self, step: steps::WrittenStep, span: Span) -> Result<Parsed, Diagnostic> {
+    fn step(&self, step: steps::WrittenStep, span: Span) -> Result<ParsedJudgment, Diagnostic> {
         let program = self.parse(step.phrase)?;
         let is_statement = program[program.root].sort() == Sort::Statement;
         let (result, next) = match (step.target, step.count) {
@@ -222,11 +225,11 @@ impl Terms<'_> {
             (Target::Alone(next), _) => (step.store.span, Some(Some(next))),
         };
         let written = WrittenJudgment { phrase: step.phrase, store: step.store, result: Some(result) };
-        Ok(Parsed { program, written, result, step: next, span })
+        Ok(ParsedJudgment { program, written, result, step: next, span })
     }
 
     /// The phrase of the conclusion.
-    fn pattern(&mut self, conclusion: &Parsed) -> Result<Term, Diagnostic> {
+    fn pattern(&mut self, conclusion: &ParsedJudgment) -> Result<Term, Diagnostic> {
         let (program, span, store) = (&conclusion.program, conclusion.written.phrase, &conclusion.written.store);
         let refuse = |why: &str, advice: &str| Err(Diagnostic::error(why).at(span, "here").help(advice));
         self.is_for_calls = matches!(program[program.root], Node::Call(_));
@@ -292,11 +295,11 @@ impl Terms<'_> {
         }
     }
 
-    fn result(&mut self, judgment: &Parsed) -> Result<Term, Diagnostic> {
+    fn result(&mut self, judgment: &ParsedJudgment) -> Result<Term, Diagnostic> {
         if judgment.gives_a_store() { self.store(judgment.result) } else { self.value(judgment.result) }
     }
 
-    fn complete(&mut self, judgment: &Parsed, phrase: Term, result: Term) -> Result<Judgment, Diagnostic> {
+    fn complete(&mut self, judgment: &ParsedJudgment, phrase: Term, result: Term) -> Result<Judgment, Diagnostic> {
         let is_truth = |name: u32| self.metavariables[name as usize].name.starts_with(['t', 'β', 'b', 'B']);
         let sort = match phrase {
             Term::Meta(name) if !judgment.is_statement() => {

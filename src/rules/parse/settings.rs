@@ -3,23 +3,23 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::lines::{Keyword, Line, RuleFile};
+use super::lines::{Directive, DirectiveLine, RuleFile};
 use super::notation::Set;
 use super::productions::form_in;
 use super::{letters, rule};
 use crate::base::words::{list, nearest, quote};
-use crate::base::{Diagnostic, Findings, Span, interned, limits};
+use crate::base::{Diagnostic, Diagnostics, Span, interned, limits};
 use crate::notation::Course;
-use crate::rules::layers::{Layer, Origin};
-use crate::rules::{Division, Gait, Numbers, Rule, RuleSet, Switches, Unset};
-use crate::syntax::fragment::Schema;
-use crate::syntax::{self, Context, Dialect, Errors, Form, Kind, Node, Piece, Sort, Word};
+use crate::rules::layers::{Layer, LayerOrigin};
+use crate::rules::{Division, Numbers, Rule, RuleSet, SemanticsOptions, StepKind, Unset};
+use crate::syntax::fragment::FragmentParser;
+use crate::syntax::{self, Dialect, Errors, Node, ParseContext, Production, Sort, Symbol, TokenKind, Word};
 
-pub struct Settings {
+pub struct Declarations {
     pub course: Course,
-    pub switches: Switches,
+    pub switches: SemanticsOptions,
     pub dialect: Dialect,
-    gait: Gait,
+    gait: StepKind,
     /// Of all its rules so far.
     ids: HashSet<Rule>,
 }
@@ -28,23 +28,23 @@ pub struct Settings {
 struct Declared {
     span: Span,
     /// `None` for a built-in statement.
-    form: Option<(Form, Vec<Span>)>,
+    form: Option<(Production, Vec<Span>)>,
 }
 
-impl Settings {
-    pub fn new(gait: Gait) -> Settings {
-        Settings {
+impl Declarations {
+    pub fn new(gait: StepKind) -> Declarations {
+        Declarations {
             gait,
             course: Course::default(),
-            switches: Switches::BLANK,
+            switches: SemanticsOptions::BLANK,
             dialect: Dialect::default(),
             ids: HashSet::new(),
         }
     }
 
     /// Returns the forms that the file declares.
-    pub fn take_in(&mut self, layer: &Layer) -> Result<Vec<Form>, Errors> {
-        let (file, mut findings, mut declared) = (&*layer.file, Findings::default(), Vec::new());
+    pub fn take_in(&mut self, layer: &Layer) -> Result<Vec<Production>, Errors> {
+        let (file, mut findings, mut declared) = (&*layer.file, Diagnostics::default(), Vec::new());
         if layer.course() == Some(RuleSet::Simpl) {
             self.course.spellings.clear();
             self.course.steps = Default::default();
@@ -58,10 +58,10 @@ impl Settings {
         // A form may be used above its line.
         let gait = self.gait;
         let lines = file.lines.iter().filter(|line| match line.keyword {
-            Keyword::Name => line.gait == gait,
-            _ => line.gait == gait || line.gait == Gait::Big,
+            Directive::Name => line.gait == gait,
+            _ => line.gait == gait || line.gait == StepKind::Big,
         });
-        for line in lines.clone().filter(|line| matches!(line.keyword, Keyword::Syntax | Keyword::Auxiliary)) {
+        for line in lines.clone().filter(|line| matches!(line.keyword, Directive::Syntax | Directive::Auxiliary)) {
             self.declare(layer, line, &mut declared).unwrap_or_else(|error| findings.push(error));
         }
         if !findings.has_errors() {
@@ -82,78 +82,84 @@ impl Settings {
         Ok(declared.into_iter().filter_map(|declared| Some(declared.form?.0)).collect())
     }
 
-    fn set(&mut self, layer: &Layer, line: &Line, declared: &[Declared]) -> Set {
+    fn set(&mut self, layer: &Layer, line: &DirectiveLine, declared: &[Declared]) -> Set {
         let (file, switches) = (&*layer.file, &mut self.switches);
         match line.keyword {
-            Keyword::BasedOn if line.argument.range().is_empty() => return Err(line.refuse("this names no rule set")),
-            Keyword::SmallStep if !line.argument.range().is_empty() => {
+            Directive::BasedOn if line.argument.range().is_empty() => return Err(line.refuse("this names no rule set")),
+            Directive::SmallStep if !line.argument.range().is_empty() => {
                 return Err(line.refuse("`small-step` stands alone on its line"));
             }
-            Keyword::BasedOn | Keyword::Syntax | Keyword::Auxiliary | Keyword::SmallStep => {}
-            Keyword::Final => self.course.steps.is_skip_final = one_of(file, line, [("skip", true), ("store", false)])?,
-            Keyword::Judgment if line.gait == Gait::Small => self.course.set_step(file, line)?,
-            Keyword::Means => self.set_meaning(file, line, declared)?,
-            Keyword::Judgment => self.course.set_judgment(file, line)?,
-            Keyword::Update => self.course.set_update(file, line)?,
-            Keyword::Truths => self.course.set_truths(file, line)?,
-            Keyword::Prints if layer.course().is_some() => self.print_like(file.slice(line.argument)),
-            Keyword::Prints => self.set_printing(file, line)?,
-            Keyword::Name => self.set_name(file, line)?,
-            Keyword::Expressions => {
+            Directive::BasedOn | Directive::Syntax | Directive::Auxiliary | Directive::SmallStep => {}
+            Directive::Final => {
+                self.course.steps.is_skip_final = one_of(file, line, [("skip", true), ("store", false)])?
+            }
+            Directive::Judgment if line.gait == StepKind::Small => self.course.set_step(file, line)?,
+            Directive::Means => self.set_meaning(file, line, declared)?,
+            Directive::Judgment => self.course.set_judgment(file, line)?,
+            Directive::Update => self.course.set_update(file, line)?,
+            Directive::Truths => self.course.set_truths(file, line)?,
+            Directive::Prints if layer.course().is_some() => self.print_like(file.slice(line.argument)),
+            Directive::Prints => self.set_printing(file, line)?,
+            Directive::Name => self.set_name(file, line)?,
+            Directive::Expressions => {
                 switches.derives_expressions = one_of(file, line, [("premises", true), ("conditions", false)])?;
             }
-            Keyword::Unset => switches.unset = one_of(file, line, Unset::WORDS)?,
-            Keyword::Numbers => {
+            Directive::Unset => switches.unset = one_of(file, line, Unset::WORDS)?,
+            Directive::Numbers => {
                 (switches.numbers, switches.warns_below_zero) = (one_of(file, line, Numbers::WORDS)?, false)
             }
-            Keyword::Division => {
+            Directive::Division => {
                 switches.division = one_of(file, line, [("truncate", Division::Truncate), ("floor", Division::Floor)])?;
             }
-            Keyword::Warn => switches.warns_below_zero = one_of(file, line, [("below zero", true)])?,
-            Keyword::Spelling => self.add_spelling(file, line)?,
-            Keyword::Comment => self.add_comment(file, line)?,
+            Directive::Warn => switches.warns_below_zero = one_of(file, line, [("below zero", true)])?,
+            Directive::Spelling => self.add_spelling(file, line)?,
+            Directive::Comment => self.add_comment(file, line)?,
         }
         Ok(())
     }
 
     /// For reading the core alone, with the further spellings.
-    fn core(&self) -> Context {
+    fn core(&self) -> ParseContext {
         let dialect = Dialect { spellings: self.dialect.spellings.clone(), ..Dialect::default() };
-        Context { dialect: Arc::new(dialect), ..Context::default() }
+        ParseContext { dialect: Arc::new(dialect), ..ParseContext::default() }
     }
 
     fn print_like(&mut self, example: &str) {
-        self.course
-            .set_spellings(&Schema { context: &self.core(), is_statement: &letters::is_statement }.words(example));
+        self.course.set_spellings(
+            &FragmentParser { context: &self.core(), is_statement: &letters::is_statement }.words(example),
+        );
     }
 
-    fn set_printing(&mut self, file: &RuleFile, line: &Line) -> Set {
+    fn set_printing(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         let (context, example) = (self.core(), file.slice(line.argument));
-        let schema = Schema { context: &context, is_statement: &letters::is_statement };
+        let schema = FragmentParser { context: &context, is_statement: &letters::is_statement };
         if example.len() > limits::PREMISE_BYTES || schema.phrase(example).is_err() {
             return Err(line.refuse("this is not a built-in phrase in a notation that natsem reads"));
         }
-        if schema.words(example).iter().any(|(kind, _)| kind.group_closer().is_some() && *kind != Kind::LeftParen) {
+        if schema.words(example).iter().any(|(kind, _)| kind.group_closer().is_some() && *kind != TokenKind::LeftParen)
+        {
             return Err(line.refuse("natsem prints a body with a closing word or with none, but not in braces"));
         }
         self.print_like(example);
         Ok(())
     }
 
-    fn declare(&mut self, layer: &Layer, line: &Line, declared: &mut Vec<Declared>) -> Set {
+    fn declare(&mut self, layer: &Layer, line: &DirectiveLine, declared: &mut Vec<Declared>) -> Set {
         let file = &*layer.file;
         let (form, holes) = form_in(file, line.argument)?;
-        let form = if line.keyword == Keyword::Auxiliary { form.as_auxiliary() } else { form };
+        let form = if line.keyword == Directive::Auxiliary { form.as_auxiliary() } else { form };
         let example = file.slice(line.argument);
-        let as_core = (layer.origin == Origin::User)
-            .then(|| Schema { context: &self.core(), is_statement: &letters::is_statement }.phrase(example).ok())
+        let as_core = (layer.origin == LayerOrigin::User)
+            .then(|| {
+                FragmentParser { context: &self.core(), is_statement: &letters::is_statement }.phrase(example).ok()
+            })
             .flatten();
         let is_statement = |core: &syntax::Program| {
             core[core.root].sort() == Sort::Statement && !matches!(core[core.root], Node::Call(_))
         };
         if let Some(core) = as_core.filter(is_statement) {
             let written = core.phrase(core.root).skip(1).filter(|&id| !core.span(id).range().is_empty());
-            if written.count() != form.holes().filter(|&hole| hole != Piece::Variable).count() {
+            if written.count() != form.holes().filter(|&hole| hole != Symbol::Variable).count() {
                 let error = Diagnostic::error("this form cannot be told from built-in statements");
                 return Err(error.at(line.argument, "they can be written so too").help("give it a keyword of its own"));
             }
@@ -179,7 +185,7 @@ impl Settings {
         Ok(())
     }
 
-    fn set_meaning(&mut self, file: &RuleFile, line: &Line, declared: &[Declared]) -> Set {
+    fn set_meaning(&mut self, file: &RuleFile, line: &DirectiveLine, declared: &[Declared]) -> Set {
         let refuse = |why: &str, advice: &str| Diagnostic::error(why).at(line.span, "here").help(advice);
         let (form, holes) = match declared.iter().rfind(|above| above.span.start < line.span.start) {
             Some(Declared { form: Some((form, _)), .. }) if self.dialect.meanings.contains_key(form) => {
@@ -198,7 +204,7 @@ impl Settings {
         };
         let meaning = rule::meaning(file, &self.dialect, holes, line.argument)?;
         let is_in = |term: &syntax::Term| {
-            term.subterms().any(|part| part.made().is_some_and(|made| made.head == syntax::Head::Form(*form)))
+            term.subterms().any(|part| part.made().is_some_and(|made| made.head == syntax::Constructor::Form(*form)))
         };
         if is_in(&meaning) {
             return Err(refuse(
@@ -213,7 +219,7 @@ impl Settings {
         Ok(())
     }
 
-    fn set_name(&mut self, file: &RuleFile, line: &Line) -> Set {
+    fn set_name(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         let id = self.course.set_name(file, line)?;
         if self.ids.contains(&id) {
             return Ok(());
@@ -224,7 +230,7 @@ impl Settings {
         Err(error.suggest(nearest(id.id(), ids)).help("the id comes first; `natsem rules` shows each above its rule"))
     }
 
-    fn add_spelling(&mut self, file: &RuleFile, line: &Line) -> Set {
+    fn add_spelling(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         let [new, "for", old] = file.words(line.argument)[..] else {
             return Err(line.refuse("this needs a new word, `for`, and a keyword"));
         };
@@ -244,7 +250,7 @@ impl Settings {
         Ok(())
     }
 
-    fn add_comment(&mut self, file: &RuleFile, line: &Line) -> Set {
+    fn add_comment(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         match file.words(line.argument)[..] {
             [_] if self.dialect.comments.len() == limits::COMMENT_STARTS => {
                 Err(line.refuse(format!("a rule set is limited to {} kinds of comment", limits::COMMENT_STARTS)))
@@ -259,7 +265,11 @@ impl Settings {
     }
 }
 
-fn one_of<T: Copy, const N: usize>(file: &RuleFile, line: &Line, table: [(&str, T); N]) -> Result<T, Diagnostic> {
+fn one_of<T: Copy, const N: usize>(
+    file: &RuleFile,
+    line: &DirectiveLine,
+    table: [(&str, T); N],
+) -> Result<T, Diagnostic> {
     let written = file.words(line.argument).join(" ");
     table
         .iter()

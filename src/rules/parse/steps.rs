@@ -1,14 +1,14 @@
 //! The judgments of small-step rules, and the line that says how a course prints them.
 
 use super::letters;
-use super::lines::{Line, RuleFile};
+use super::lines::{DirectiveLine, RuleFile};
 use super::notation::{LONGEST, Set, stencil};
 use crate::base::{Diagnostic, RelOp, Span, interned};
 use crate::notation::{Course, Stencil};
-use crate::rules::{Category, Claim, RuleSchema};
+use crate::rules::{Category, PremiseKind, RuleSchema};
 use crate::syntax::stores::StoreTerm;
 use crate::syntax::transition::{self, Count, WrittenConfiguration};
-use crate::syntax::{self, Head, Made, Missing, Schematic, Sort, Term};
+use crate::syntax::{self, App, Constructor, Missing, Schematic, Sort, Term};
 
 /// What a step leads to.
 #[derive(Clone, Copy)]
@@ -63,7 +63,7 @@ pub fn step_in(text: &str, span: Span) -> Result<Option<WrittenStep>, Diagnostic
 
 impl Course {
     /// A statement's line gives the configuration and the arrow. An expression's only says whether a store follows.
-    pub(super) fn set_step(&mut self, file: &RuleFile, line: &Line) -> Set {
+    pub(super) fn set_step(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
         let refuse = || {
             let error = Diagnostic::error("this is not a small step between names").at(line.argument, "here");
             error.help("an example: `judgment ⟨S, σ⟩ ⇒ ⟨S', σ'⟩`")
@@ -95,25 +95,25 @@ impl Course {
 
 /// After `σ(x) = v`, a `v` that only goes into an auxiliary form may stand for no value, so that it can unset `x` again.
 pub fn keep_unset(rule: &mut RuleSchema) {
-    let is_auxiliary = |made: &&Made| matches!(made.head, Head::Form(form) if form.is_auxiliary());
+    let is_auxiliary = |made: &&App| matches!(made.head, Constructor::Form(form) if form.is_auxiliary());
     let forms = rule.conclusion.next().into_iter().flat_map(Term::subterms).filter_map(Term::made).filter(is_auxiliary);
     let kept: Vec<Term> = forms.flat_map(|made| made.parts.iter().cloned()).collect();
     let uses = |value: &Term| rule.subterms().filter(|&term| term == value).count();
     let only_kept: Vec<&Term> =
         kept.iter().filter(|&value| uses(value) == 1 + kept.iter().filter(|&own| own == value).count()).collect();
     for premise in &mut rule.premises {
-        let Claim::Condition(condition) = &mut premise.claim else { continue };
+        let PremiseKind::Condition(condition) = &mut premise.claim else { continue };
         if condition
-            .parts_of(Head::Rel(RelOp::Eq))
+            .parts_of(Constructor::Rel(RelOp::Eq))
             .is_some_and(|sides| sides.iter().any(|side| only_kept.contains(&side)))
         {
             let sides = condition.made().into_iter().flat_map(|made| &made.parts).map(|side| {
-                let lookup = side.parts_of(Head::Schematic(Schematic::Lookup(Missing::AsRead)));
+                let lookup = side.parts_of(Constructor::Schematic(Schematic::Lookup(Missing::AsRead)));
                 lookup.map_or(side.clone(), |parts| {
                     Term::schematic(Schematic::Lookup(Missing::StaysUnset), parts.to_vec())
                 })
             });
-            *condition = Term::new(Head::Rel(RelOp::Eq), sides.collect::<Vec<_>>());
+            *condition = Term::new(Constructor::Rel(RelOp::Eq), sides.collect::<Vec<_>>());
         }
     }
 }

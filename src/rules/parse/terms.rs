@@ -8,9 +8,11 @@ use crate::base::words::{quote, subscript, thousands};
 use crate::base::{Diagnostic, Name, RelOp, Span, limits};
 use crate::rules::schema::{Category, List, Metavariable};
 use crate::syntax::cursor::Cursor;
-use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION, Schema};
+use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION, FragmentParser};
 use crate::syntax::stores::{StoreTerm, bindings_in};
-use crate::syntax::{self, Context, Dialect, Head, Missing, Node, NodeId, Parts, Program, Schematic, Sort, Term};
+use crate::syntax::{
+    self, Constructor, Dialect, Missing, Node, NodeId, ParseContext, Parts, Program, Schematic, Sort, Term,
+};
 
 /// After a store's letter, this names the store in which a procedure's body starts.
 const ZERO: &str = "_zero";
@@ -24,7 +26,7 @@ pub enum Within {
 
 pub struct Terms<'a> {
     pub file: &'a RuleFile,
-    context: &'a Context,
+    context: &'a ParseContext,
     pub dialect: &'a Dialect,
     pub metavariables: Vec<Metavariable>,
     numbers: HashMap<String, u32>,
@@ -34,18 +36,18 @@ pub struct Terms<'a> {
     pub store_stem: String,
     pub is_for_calls: bool,
     /// The head of the conclusion's phrase, which alone can introduce `op` or `rel`.
-    pub any_operator: Option<Head>,
+    pub any_operator: Option<Constructor>,
 }
 
 type Read = Result<Term, Diagnostic>;
 
 /// A piece of the file, parsed.
-struct Piece<'a> {
+struct ParsedPiece<'a> {
     program: &'a Program,
     span: Span,
 }
 
-impl Piece<'_> {
+impl ParsedPiece<'_> {
     fn span_of(&self, id: NodeId) -> Span {
         self.program.span(id).inside(self.span)
     }
@@ -67,7 +69,7 @@ fn noun(category: Category) -> &'static str {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(file: &'a RuleFile, context: &'a Context, dialect: &'a Dialect) -> Terms<'a> {
+    pub fn new(file: &'a RuleFile, context: &'a ParseContext, dialect: &'a Dialect) -> Terms<'a> {
         let (metavariables, numbers, literals, store_stem) = Default::default();
         Terms {
             file,
@@ -103,8 +105,8 @@ impl<'a> Terms<'a> {
             .at(span, "this is longer"))
     }
 
-    fn schema(&self) -> Schema<'_> {
-        Schema { context: self.context, is_statement: &letters::is_statement }
+    fn schema(&self) -> FragmentParser<'_> {
+        FragmentParser { context: self.context, is_statement: &letters::is_statement }
     }
 
     pub fn parse(&self, span: Span) -> Result<Program, Diagnostic> {
@@ -206,10 +208,10 @@ impl<'a> Terms<'a> {
         if !program.procedures.is_empty() {
             return Err(Diagnostic::error("a rule cannot declare a procedure").at(span, "here"));
         }
-        self.part(&Piece { program, span }, program.root, within)
+        self.part(&ParsedPiece { program, span }, program.root, within)
     }
 
-    fn part(&mut self, piece: &Piece, id: NodeId, within: Within) -> Read {
+    fn part(&mut self, piece: &ParsedPiece, id: NodeId, within: Within) -> Read {
         let (program, span) = (piece.program, piece.span_of(id));
         match &program[id] {
             Node::Num(number) => return Ok(Term::Number(number.clone())),
@@ -232,7 +234,7 @@ impl<'a> Terms<'a> {
         });
         let parts: Parts = parts.collect::<Result<_, _>>()?;
         let term = match head {
-            Head::Form(form) if let Some(meaning) = self.dialect.meanings.get(&form) => {
+            Constructor::Form(form) if let Some(meaning) = self.dialect.meanings.get(&form) => {
                 meaning.rewritten(&mut |hole| {
                     if let Term::Meta(hole) = hole { parts.get(*hole as usize).cloned() } else { None }
                 })
@@ -254,19 +256,19 @@ impl<'a> Terms<'a> {
         let by_letter = self.letter(word).map(|letter| letters::category(letter).unwrap_or(Category::Value));
         match self.known(word).or(by_letter) {
             None if within == Within::Premise && matches!(word, "tt" | "ff") => Ok(Term::Truth(word == "tt")),
-            None | Some(Category::Variable) => Ok(Term::new(Head::Var, [self.variable(word, span)?])),
+            None | Some(Category::Variable) => Ok(Term::new(Constructor::Var, [self.variable(word, span)?])),
             Some(category) => self.named(word, span, category),
         }
     }
 
-    fn head(&self, piece: &Piece, id: NodeId, is_pattern: bool) -> Result<Head, Diagnostic> {
+    fn head(&self, piece: &ParsedPiece, id: NodeId, is_pattern: bool) -> Result<Constructor, Diagnostic> {
         let (Node::Arith(_, left, right) | Node::Rel(_, left, right)) = piece.program[id] else {
             return Ok(piece.program[id].head());
         };
         let between = Span { start: piece.span_of(left).end, end: piece.span_of(right).start };
         let any = match self.file.slice(between).trim_matches(|c| !syntax::continues_word(c)) {
-            ANY_OPERATOR => Head::Schematic(Schematic::AnyArith),
-            ANY_RELATION => Head::Schematic(Schematic::AnyRel),
+            ANY_OPERATOR => Constructor::Schematic(Schematic::AnyArith),
+            ANY_RELATION => Constructor::Schematic(Schematic::AnyRel),
             _ => return Ok(piece.program[id].head()),
         };
         if is_pattern || self.any_operator == Some(any) {
@@ -302,13 +304,13 @@ impl<'a> Terms<'a> {
         for list in written.lists {
             for (index, binding) in bindings_in(&self.file.text, list)?.into_iter().enumerate() {
                 let (name, mut value) = (self.variable_at(binding.name)?, self.value(binding.value)?);
-                if let Some([from, read]) = value.parts_of(Head::Schematic(Schematic::Lookup(Missing::AsRead)))
+                if let Some([from, read]) = value.parts_of(Constructor::Schematic(Schematic::Lookup(Missing::AsRead)))
                     && *read == name
                 {
                     value = Term::schematic(Schematic::Lookup(Missing::StaysUnset), [from.clone(), name.clone()]);
                 }
                 store = Term::make(
-                    Head::Schematic(Schematic::Update),
+                    Constructor::Schematic(Schematic::Update),
                     [store, name, value].into_iter().collect(),
                     index > 0,
                 );
@@ -339,7 +341,7 @@ impl<'a> Terms<'a> {
             placed(error, span)
                 .help("a premise is a judgment, such as `⟨S, σ⟩ → σ'`, or a condition; two spaces part premises")
         })?;
-        self.formula(&Piece { program: &program, span }, program.root, &atoms)
+        self.formula(&ParsedPiece { program: &program, span }, program.root, &atoms)
     }
 
     /// A meaning, a look-up or a store, if one stands at the cursor.
@@ -398,7 +400,7 @@ impl<'a> Terms<'a> {
         ))
     }
 
-    fn formula(&mut self, piece: &Piece, id: NodeId, atoms: &[(Span, Term)]) -> Read {
+    fn formula(&mut self, piece: &ParsedPiece, id: NodeId, atoms: &[(Span, Term)]) -> Read {
         let span = piece.span_of(id);
         match &piece.program[id] {
             Node::Num(number) => Ok(Term::Number(number.clone())),
@@ -413,9 +415,9 @@ impl<'a> Terms<'a> {
                 let are_no_values = parts.iter().any(is_store)
                     || parts.iter().all(|part| self.category(part) == Some(Category::Variable));
                 Ok(match self.head(piece, id, false)? {
-                    Head::Rel(RelOp::Eq) if are_no_values => Term::schematic(Schematic::Same, parts),
-                    Head::Rel(RelOp::Ne) if are_no_values => {
-                        Term::new(Head::Not, [Term::schematic(Schematic::Same, parts)])
+                    Constructor::Rel(RelOp::Eq) if are_no_values => Term::schematic(Schematic::Same, parts),
+                    Constructor::Rel(RelOp::Ne) if are_no_values => {
+                        Term::new(Constructor::Not, [Term::schematic(Schematic::Same, parts)])
                     }
                     head => Term::make(head, parts, piece.program.is_grouped(id)),
                 })

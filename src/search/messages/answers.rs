@@ -8,7 +8,9 @@ use crate::machine::{Bindings, Choices, Recurrence, Store};
 use crate::notation::{Charset, Notation, Printer, Role, Text, WHOLE};
 use crate::output::{Screen, Shell};
 use crate::rules::Rules;
-use crate::search::{Behaviour, Difference, Doubt, Failure, FinalStore, Range, Space, Survey, Trouble};
+use crate::search::{
+    Behaviour, Difference, Doubt, FailedPath, FailureCause, FinalStore, StoreSpace, TestReport, ValueRange,
+};
 use crate::syntax::Program;
 use crate::syntax::lexer::strings;
 
@@ -87,18 +89,18 @@ impl Answers<'_> {
     }
 
     /// A predicate: "gets stuck …" or "diverges …".
-    fn failure(&self, failure: &Failure) -> String {
+    fn failure(&self, failure: &FailedPath) -> String {
         let what = match &failure.trouble {
-            Trouble::Stuck(fault) => {
+            FailureCause::Stuck(fault) => {
                 let message = fault.diagnostic(self.program, &Store::default()).message;
                 format!("gets stuck on line {} ({message})", self.program.line_of(fault.place))
             }
-            Trouble::Repeats(repeat) if let Recurrence::Runaway { bounds, .. } = &repeat.recurrence => {
+            FailureCause::Repeats(repeat) if let Recurrence::Runaway { bounds, .. } = &repeat.recurrence => {
                 let printer = Printer { program: self.program, notation: self.notation() };
                 format!("diverges ({})", endings::runaway(repeat, bounds, printer))
             }
-            Trouble::Repeats(repeat) => format!("diverges (step {} repeats step {})", repeat.again, repeat.first),
-            Trouble::Cycle => "diverges (it can make the same choices for ever)".to_string(),
+            FailureCause::Repeats(repeat) => format!("diverges (step {} repeats step {})", repeat.again, repeat.first),
+            FailureCause::Cycle => "diverges (it can make the same choices for ever)".to_string(),
         };
         match self.choices(&failure.choices) {
             choices if choices.is_empty() => what,
@@ -160,12 +162,12 @@ pub fn advice_on(difference: &Difference) -> Option<String> {
 }
 
 /// For a search that passes without having seen a single result.
-pub fn vacuous<C>(survey: &Survey<C>) -> Option<Diagnostic> {
+pub fn vacuous<C>(survey: &TestReport<C>) -> Option<Diagnostic> {
     let warning = || Diagnostic::warning("no run that was tried has a result, so there was nothing to compare");
     survey.is_vacuous().then(warning)
 }
 
-fn varied(space: &Space) -> String {
+fn varied(space: &StoreSpace) -> String {
     const MOST_NAMES: usize = 8;
     let names: Vec<&str> = space.names.iter().map(|name| name.as_str()).collect();
     let names = if names.len() > MOST_NAMES { count(names.len(), "variable") } else { list(&names, "and") };
@@ -173,15 +175,15 @@ fn varied(space: &Space) -> String {
 }
 
 /// The stores beyond the range, each kind as in `400 more with values in -4980..4992`.
-fn beyond_range<C>(survey: &Survey<C>) -> Vec<String> {
+fn beyond_range<C>(survey: &TestReport<C>) -> Vec<String> {
     let near = (survey.numerals.tried > 0)
         .then(|| format!("{} more with values near the numerals", thousands(survey.numerals.tried)));
-    let larger = |values: Range| format!("{} more with values in {values}", thousands(survey.sampled.tried));
+    let larger = |values: ValueRange| format!("{} more with values in {values}", thousands(survey.sampled.tried));
     near.into_iter().chain(survey.sampled.values.map(larger)).collect()
 }
 
 /// Which variables took which values, for a row of a table.
-pub fn short_coverage<C>(survey: &Survey<C>, space: &Space) -> String {
+pub fn short_coverage<C>(survey: &TestReport<C>, space: &StoreSpace) -> String {
     let (tried, undecided) = (survey.total(|tally| tally.tried), survey.total(|tally| tally.undecided));
     let in_range = format!("{} with {}", thousands(survey.range.tried), varied(space));
     let which = if space.names.is_empty() {
@@ -197,7 +199,7 @@ pub fn short_coverage<C>(survey: &Survey<C>, space: &Space) -> String {
 }
 
 /// Which stores a search tried, and how many it could not decide.
-pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
+pub fn coverage<C>(survey: &TestReport<C>, space: &StoreSpace) -> String {
     let (tried, over) = (count(survey.range.tried, "store"), varied(space));
     let which = match (space.is_sampled(), survey.complete) {
         _ if space.names.is_empty() => format!("Tried {tried}, since no variable varies"),
@@ -206,8 +208,8 @@ pub fn coverage<C>(survey: &Survey<C>, space: &Space) -> String {
         (false, false) => format!("Tried {tried} of {} with {over}", thousands(space.planned())),
     };
     let stopped = match survey {
-        Survey { interrupted: true, .. } => " The search was interrupted.",
-        Survey { complete: false, counterexample: None, .. } => " The search reached its limit on steps.",
+        TestReport { interrupted: true, .. } => " The search was interrupted.",
+        TestReport { complete: false, counterexample: None, .. } => " The search reached its limit on steps.",
         _ => "",
     };
     let undecided = survey.total(|tally| tally.undecided);

@@ -9,8 +9,8 @@ use crate::debugger::stuck;
 use crate::machine::{Bound, Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
 use crate::notation::{Notation, Printer, Role};
 use crate::output::{Screen, Shell};
-use crate::rules::{Request, RuleSet, Rules};
-use crate::search::{Behaviour, Ending, Survey, Verdict};
+use crate::rules::{RuleRequest, RuleSet, Rules};
+use crate::search::{Behaviour, RunEnd, TestReport, Verdict};
 use crate::syntax::Term;
 
 /// The answers that scripts can tell apart.
@@ -79,10 +79,10 @@ impl Status {
         }
     }
 
-    pub fn of_survey<C>(survey: &Survey<C>) -> Status {
+    pub fn of_survey<C>(survey: &TestReport<C>) -> Status {
         match survey {
-            Survey { counterexample: Some(_), .. } => Status::Counterexample,
-            Survey { interrupted: true, .. } => Status::Interrupted,
+            TestReport { counterexample: Some(_), .. } => Status::Counterexample,
+            TestReport { interrupted: true, .. } => Status::Interrupted,
             survey if survey.doubt().is_some() => Status::Limit,
             _ => Status::NoCounterexample,
         }
@@ -247,10 +247,10 @@ pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<
     let machine = &verdict.machine;
     let paths = if verdict.exhausted { Paths::All } else { Paths::followed_by(machine) };
     let diagnostic = match &verdict.ending {
-        Ending::Done => return None,
-        Ending::Fault => fault(machine.fault()?, machine, audience, screen),
-        Ending::Repeats(found) => repeat(machine, found, paths, screen),
-        Ending::Cycle => {
+        RunEnd::Done => return None,
+        RunEnd::Fault => fault(machine.fault()?, machine, audience, screen),
+        RunEnd::Repeats(found) => repeat(machine, found, paths, screen),
+        RunEnd::Cycle => {
             let message = "no finite derivation: no way through the choices leads to a result";
             return Some(at_goal(
                 machine,
@@ -258,15 +258,15 @@ pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<
                 "this comes up again and again",
             ));
         }
-        Ending::OutOfSteps => out_of_steps(machine),
-        Ending::Undecided => {
+        RunEnd::OutOfSteps => out_of_steps(machine),
+        RunEnd::Undecided => {
             let unknown = Diagnostic::new(
                 Severity::Limit,
                 "no derivation was found within the search's limits; whether one exists is unknown",
             );
             at_goal(machine, unknown, "the path that always goes left fails here")
         }
-        Ending::Interrupted => {
+        RunEnd::Interrupted => {
             let message = format!("at step {}", thousands(machine.steps() + 1));
             at_goal(machine, Diagnostic::new(Severity::Interrupted, message), "the next goal")
         }
@@ -284,18 +284,18 @@ pub fn other_outcomes(verdict: &Verdict, audience: Audience) -> Option<Diagnosti
     let how = if audience == Audience::Prompt { "`:outcomes`" } else { "`natsem run --all`" };
     let taken =
         if verdict.choices.all_left() { "each choice went left" } else { "going left at each choice gave no result" };
-    let applies = matches!(verdict.ending, Ending::Done) && verdict.machine.choices_made() > 0;
+    let applies = matches!(verdict.ending, RunEnd::Done) && verdict.machine.choices_made() > 0;
     applies.then(|| Diagnostic::note(format!("{taken}; other outcomes may exist, and {how} lists them")))
 }
 
 /// A first line that the user's own choice outranks may have statements that the program needs.
 pub fn unheeded_rules(source: &Arc<Source>, rules: &Rules, audience: Audience) -> Option<Diagnostic> {
-    let is_in_force = |request: &Request| match request {
-        Request::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),
-        Request::Addition(addition) => rules.has_addition(*addition),
-        Request::Course(_) => true,
+    let is_in_force = |request: &RuleRequest| match request {
+        RuleRequest::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),
+        RuleRequest::Addition(addition) => rules.has_addition(*addition),
+        RuleRequest::Course(_) => true,
     };
-    let unheeded = Request::declared_in(source).ok()?.into_iter().find(|request| !is_in_force(request))?;
+    let unheeded = RuleRequest::declared_in(source).ok()?.into_iter().find(|request| !is_in_force(request))?;
     let (choice, how) = match audience {
         Audience::CommandLine => ("`--rules`", format!("a further `--rules {unheeded}`")),
         Audience::Prompt => ("your choice", format!("`:rules {unheeded}`")),

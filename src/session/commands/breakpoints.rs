@@ -9,7 +9,7 @@ use crate::base::{Diagnostic, Name, Severity, Source};
 use crate::debugger::{self, Breakpoint, Trigger};
 use crate::machine::{self, Cause};
 use crate::notation::{Printer, Role, Text};
-use crate::session::context::{Handled, Refused, Turn};
+use crate::session::context::{CommandContext, Handled, Refused};
 use crate::session::typed::TYPED;
 use crate::syntax::{self, Node, Program, Sort};
 
@@ -18,7 +18,7 @@ fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
     text.strip_prefix(word).filter(|rest| !rest.starts_with(syntax::continues_word)).map(str::trim)
 }
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn set_breakpoint(&mut self, place: &str) -> Handled {
         let trigger = if place.is_empty() {
             self.list_breakpoints();
@@ -143,7 +143,7 @@ impl Turn<'_> {
         match syntax::parse_expression(
             &Source::new(TYPED, text),
             None,
-            &syntax::Context { variables: vec![name], ..Default::default() },
+            &syntax::ParseContext { variables: vec![name], ..Default::default() },
         ) {
             Ok(program) if matches!(program[program.root], Node::Var(read) if read == name) => Ok(name),
             _ => Err(Diagnostic::error(format!("{} is not the name of a variable", quote(text)))),

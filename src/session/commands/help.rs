@@ -1,10 +1,10 @@
 //! `:help`, from the table of commands.
 
 use super::{COMMANDS, Command, find_command};
-use crate::base::Front;
+use crate::base::FrontEnd;
 use crate::debugger::listing;
 use crate::notation::{Role, Text};
-use crate::session::context::{Handled, Turn};
+use crate::session::context::{CommandContext, Handled};
 
 const SUMMARY_COLUMN: usize = 25;
 
@@ -40,7 +40,7 @@ const EXAMPLES: [(&str, &str); 18] = [
     ("configuration", "(y := x + 1, {x -> 7}) => ?"),
 ];
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn help(&mut self, topic: &str) -> Handled {
         match topic {
             "" => self.first_page()?,
@@ -85,7 +85,7 @@ impl Turn<'_> {
     }
 
     fn list_command(&mut self, command: &Command) {
-        if self.screen.front == Front::Page && FOR_A_TERMINAL.contains(&command.name) {
+        if self.screen.front == FrontEnd::Page && FOR_A_TERMINAL.contains(&command.name) {
             return;
         }
         let synopsis =

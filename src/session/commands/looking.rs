@@ -3,16 +3,16 @@
 use crate::base::words::{count, nearest, quote};
 use crate::base::{Diagnostic, Interrupted, Name, Severity};
 use crate::debugger::trace::StepPrinter;
-use crate::debugger::{self, Origin, Written, listing};
+use crate::debugger::{self, ValueOrigin, WriteRecord, listing};
 use crate::machine::{Goal, Machine, Writer};
 use crate::notation::{Printer, Role, Text, WHOLE};
 use crate::rules::Unset;
-use crate::session::context::{Handled, Turn, no_run};
+use crate::session::context::{CommandContext, Handled, no_run};
 use crate::syntax::Term;
 use crate::typeset::formats::plain;
 use crate::typeset::rules;
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn store(&mut self, names: &str) -> Handled {
         let words = names.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
         let names: Vec<Name> = words.map(|word| self.variable(word)).collect::<Result<_, _>>()?;
@@ -151,26 +151,26 @@ impl Turn<'_> {
         }
         let value = match (machine.store().get(name), &origin) {
             (Some(value), _) => self.notation().binding(name, value, self.screen.line_width() / 3),
-            (None, Origin::ZeroStore { .. }) => Text::of(Role::Variable, name.as_str()),
+            (None, ValueOrigin::ZeroStore { .. }) => Text::of(Role::Variable, name.as_str()),
             (None, _) => {
                 self.report(self.unset_note(name));
                 return Ok(());
             }
         };
         match origin {
-            Origin::Start => self.say(value.and(Role::Plain, " has been so since this run began")),
-            Origin::ZeroStore { call } => {
+            ValueOrigin::Start => self.say(value.and(Role::Plain, " has been so since this run began")),
+            ValueOrigin::ZeroStore { call } => {
                 self.say(value.and(Role::Plain, format!(" is 0: the call at step {call} began in the all-zero store")));
             }
-            Origin::Edit { step, text } => {
+            ValueOrigin::Edit { step, text } => {
                 self.say(value.and(Role::Plain, format!(" since your edit at step {step}: {}", quote(text))))
             }
-            Origin::Written(written) => self.explain(value, &written, machine),
+            ValueOrigin::Written(written) => self.explain(value, &written, machine),
         }
         Ok(())
     }
 
-    fn explain(&mut self, value: Text, written: &Written, machine: &Machine) {
+    fn explain(&mut self, value: Text, written: &WriteRecord, machine: &Machine) {
         let (program, notation, width) = (machine.program(), self.notation(), self.screen.line_width());
         let place = |goal: Goal, phrase: &Term| {
             let phrase = Printer { program, notation }.phrase(phrase, width / 2);

@@ -10,8 +10,8 @@ mod programs;
 mod sequences;
 mod trees;
 
-use super::Request;
-use super::context::{Handled, Turn};
+use super::FrontEndRequest;
+use super::context::{CommandContext, Handled};
 use crate::base::Diagnostic;
 use crate::base::words::{list, nearest, quote};
 
@@ -39,7 +39,7 @@ pub struct Command {
     usage: &'static str,
     summary: &'static str,
     details: &'static str,
-    run: fn(&mut Turn, &str) -> Handled,
+    run: fn(&mut CommandContext, &str) -> Handled,
 }
 
 /// Other names, and prefixes that would be ambiguous: each goes to the command that is typed most, or had it first.
@@ -199,7 +199,7 @@ fn positive(text: &str, what: &str) -> Result<u64, Diagnostic> {
     }
 }
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn command(&mut self, name: &str, argument: &str) -> Handled {
         let command = find_command(name)?;
         let argument = command.without_comment(argument);
@@ -221,13 +221,13 @@ impl Turn<'_> {
 
     fn view(&mut self, _: &str) -> Handled {
         self.run()?;
-        self.reply.request = Some(Request::View);
+        self.reply.request = Some(FrontEndRequest::View);
         Ok(())
     }
 
     fn quit(&mut self, _: &str) -> Handled {
         self.end_practice();
-        self.reply.request = Some(Request::Quit);
+        self.reply.request = Some(FrontEndRequest::Quit);
         Ok(())
     }
 }

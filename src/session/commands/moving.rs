@@ -2,11 +2,11 @@
 
 use super::{is_count, positive};
 use crate::base::words::{count, thousands};
-use crate::base::{Diagnostic, Flow, Progress, Pulse, Severity};
+use crate::base::{Activity, Diagnostic, Flow, Progress, Severity};
 use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
 use crate::machine::Choices;
-use crate::session::context::{Handled, Refused, Turn, no_run};
-use crate::session::running::Start;
+use crate::session::context::{CommandContext, Handled, Refused, no_run};
+use crate::session::running::StartMode;
 use crate::session::state::{Again, Movement, Phase};
 
 /// The argument, or 1 if there is none.
@@ -14,10 +14,10 @@ fn how_many(argument: &str, what: &str) -> Result<u64, Diagnostic> {
     if argument.is_empty() { Ok(1) } else { positive(argument, &format!("a number of {what}")) }
 }
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn step(&mut self, argument: &str) -> Handled {
         if !is_count(argument) {
-            return self.derive_typed(argument, Start::Paused(Choices::default()));
+            return self.derive_typed(argument, StartMode::Paused(Choices::default()));
         }
         let movement = Movement::Forward(Forward::Steps(how_many(argument, "steps")?));
         if self.has_started_again(movement)? && argument.is_empty() { Ok(()) } else { self.make(movement) }
@@ -50,7 +50,7 @@ impl Turn<'_> {
     pub(super) fn resume(&mut self, argument: &str) -> Handled {
         let stops = how_many(argument, "stops")?;
         match self.session.state.mistake.clone().filter(|_| self.session.paused().is_none()) {
-            Some(mistake) => self.retry(mistake, Start::Running),
+            Some(mistake) => self.retry(mistake, StartMode::Running),
             None => self.make(Movement::Continue(stops)),
         }
     }
@@ -121,7 +121,7 @@ impl Turn<'_> {
     fn pass_stops(
         &mut self,
         stops: u64,
-        to_next: impl Fn(&mut Debugger, &[Breakpoint], &mut dyn Pulse) -> Stop,
+        to_next: impl Fn(&mut Debugger, &[Breakpoint], &mut dyn Progress) -> Stop,
     ) -> Result<Stop, Diagnostic> {
         self.remember_store();
         let state = &mut self.session.state;
@@ -131,14 +131,14 @@ impl Turn<'_> {
                 Stop::Hit(_) if debugger.machine().next_goal().is_some() => {}
                 stop => return Ok(stop),
             }
-            if self.listener.beat(Progress::Step(debugger.machine().steps() + 1)) == Flow::Pause {
+            if self.listener.beat(Activity::Step(debugger.machine().steps() + 1)) == Flow::Pause {
                 return Ok(Stop::Interrupted);
             }
         }
         Ok(to_next(debugger, &state.breakpoints, self.listener))
     }
 
-    fn jump(&mut self, movement: impl FnOnce(&mut Debugger, &mut dyn Pulse) -> Stop) -> Handled {
+    fn jump(&mut self, movement: impl FnOnce(&mut Debugger, &mut dyn Progress) -> Stop) -> Handled {
         self.remember_store();
         let stop = movement(&mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger, self.listener);
         self.jump_done(stop)

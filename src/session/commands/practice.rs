@@ -2,22 +2,22 @@
 
 use super::is_count;
 use crate::base::words::{count, list, quote, thousands};
-use crate::base::{Diagnostic, Front, Severity, limits};
+use crate::base::{Diagnostic, FrontEnd, Severity, limits};
 use crate::debugger::stuck;
-use crate::derivation::{Concluded, Derivation, Refusal};
+use crate::derivation::{Concluded, Derivation, TreeError};
 use crate::machine::Machine;
 use crate::notation::{Notation, Printer, Role, Text, WHOLE};
-use crate::practice::{self, Help, Objection, Practice, Question, Unfit};
+use crate::practice::{self, HintLevel, Practice, PracticeError, Question, WrongAnswer};
 use crate::search::messages::endings::{self, Audience};
 use crate::session::Author;
-use crate::session::context::{Handled, Turn};
+use crate::session::context::{CommandContext, Handled};
 use crate::session::state::Lesson;
-use crate::syntax::{Head, Sort};
+use crate::syntax::{Constructor, Sort};
 use crate::typeset::formats::plain;
 use crate::typeset::inferences::{self, Page};
 use crate::typeset::rules;
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn practice(&mut self, argument: &str) -> Handled {
         if let Some(start) = argument.is_empty().then(|| self.loaded_start()).flatten() {
             return self.practise_on(&start);
@@ -39,7 +39,7 @@ impl Turn<'_> {
         let (start, loaded) =
             (state.run.as_ref()?.debugger.timeline().start(), state.loaded.as_ref()?.program.as_ref()?);
         let is_fresh =
-            self.session.author == Author::Person && state.lesson.is_none() && self.screen.front == Front::Terminal;
+            self.session.author == Author::Person && state.lesson.is_none() && self.screen.front == FrontEnd::Terminal;
         let start = (is_fresh && loaded.source().is_version_of(start.program().source())).then(|| start.clone())?;
         self.say(Text::dim(format!(
             "This is {}; `:practice 1` or another number makes a program up.",
@@ -66,18 +66,18 @@ impl Turn<'_> {
             );
         }
         let practice = Practice::new(start, self.listener).map_err(|unfit| match unfit {
-            Unfit::NoDerivation(verdict) if verdict.machine.steps() >= limits::PRACTICE_STEPS => {
+            PracticeError::NoDerivation(verdict) if verdict.machine.steps() >= limits::PRACTICE_STEPS => {
                 let limit = thousands(limits::PRACTICE_STEPS);
                 Diagnostic::error(format!("practice is limited to derivations of {limit} nodes"))
                     .help("start from smaller numbers")
             }
-            Unfit::NoDerivation(verdict) => {
+            PracticeError::NoDerivation(verdict) => {
                 let failure = endings::verdict(&verdict, Audience::Prompt, self.screen);
                 failure
                     .unwrap_or(Diagnostic::error("this has no derivation"))
                     .help("practice needs a program that ends")
             }
-            Unfit::Refused(refusal) => refusal,
+            PracticeError::Refused(refusal) => refusal,
         })?;
         let printer = self.printer(&practice.tree);
         let (phrase, store) =
@@ -102,7 +102,7 @@ impl Turn<'_> {
         let page = Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: None };
         // Of a tree in pieces, only the one around the question is of use.
         while practice.question().is_some()
-            && inferences::lay_out(&tree, page, self.listener).map_err(Refusal::from)?.1 > 1
+            && inferences::lay_out(&tree, page, self.listener).map_err(TreeError::from)?.1 > 1
         {
             let Some(&inner) = tree.nodes[0].premises.last().filter(|_| tree.nodes[0].mark.is_none()) else { break };
             tree.nodes.drain(..inner);
@@ -110,7 +110,7 @@ impl Turn<'_> {
         }
         if tree.nodes.len() > 1 || practice.question().is_none() {
             self.print(Text::default());
-            let (sheet, _) = inferences::lay_out(&tree, page, self.listener).map_err(Refusal::from)?;
+            let (sheet, _) = inferences::lay_out(&tree, page, self.listener).map_err(TreeError::from)?;
             self.print_all(plain::lines(sheet));
         }
         self.print(Text::default());
@@ -147,13 +147,13 @@ impl Turn<'_> {
             "" => false,
             "quit" | "exit" if self.session.author == Author::Person => return self.abort(""),
             "quit" | "exit" => return self.quit(""),
-            "?" | "help" if practice.help < Help::Hinted => {
-                practice.help = Help::Hinted;
+            "?" | "help" if practice.help < HintLevel::Hinted => {
+                practice.help = HintLevel::Hinted;
                 self.hint(question, &practice);
                 false
             }
             "?" | "??" | "help" => {
-                practice.help = Help::Told;
+                practice.help = HintLevel::Told;
                 self.say(
                     Text::plain("The answer is ").then(&self.solution(question, &practice.tree)).and(Role::Plain, "."),
                 );
@@ -206,28 +206,30 @@ impl Turn<'_> {
         }));
     }
 
-    fn object(&mut self, objection: Objection, question: Question, practice: &Practice) {
+    fn object(&mut self, objection: WrongAnswer, question: Question, practice: &Practice) {
         let (printer, node) = (self.printer(&practice.tree), &practice.tree.nodes[question.node()]);
         let phrase = format!("`{}`", printer.phrase(&node.phrase, 40).as_str());
         let reason = match objection {
             // A slip of the hand is no failure of a script.
-            Objection::Unreadable(error) => return self.report(Diagnostic { severity: Severity::Note, ..error }),
-            Objection::OtherPhrase => format!("that rule is for another kind of phrase than {phrase}"),
-            Objection::Inapplicable(rule, own, stores) => {
+            WrongAnswer::Unreadable(error) => return self.report(Diagnostic { severity: Severity::Note, ..error }),
+            WrongAnswer::OtherPhrase => format!("that rule is for another kind of phrase than {phrase}"),
+            WrongAnswer::Inapplicable(rule, own, stores) => {
                 let name = practice.tree.semantics.rules.course.rule_name(rule.id, printer.program.head(&node.phrase));
                 own.map_or(format!("{name} leads to no derivation here"), |own| {
                     stuck::in_stores(&own, &rule, name, printer, &stores)
                 })
             }
-            Objection::Value(_) if node.premises.is_empty() && printer.program.head(&node.phrase) == Head::Var => {
+            WrongAnswer::Value(_)
+                if node.premises.is_empty() && printer.program.head(&node.phrase) == Constructor::Var =>
+            {
                 format!("a variable has the value that the store gives it, and {phrase} has another")
             }
-            Objection::Value(_) if node.premises.is_empty() => format!("{phrase} stands for itself"),
-            Objection::Value(value) => format!(
+            WrongAnswer::Value(_) if node.premises.is_empty() => format!("{phrase} stands for itself"),
+            WrongAnswer::Value(value) => format!(
                 "the values of the premises do not make {phrase} come to {}",
                 printer.notation.value(&value, 24).as_str()
             ),
-            Objection::Store(wrong) => {
+            WrongAnswer::Store(wrong) => {
                 let named = |keeps: bool| {
                     wrong
                         .iter()

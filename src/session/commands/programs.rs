@@ -6,15 +6,15 @@ use crate::base::words::{list, quote};
 use crate::base::{Diagnostic, Source};
 use crate::machine::{Choices, Initial, Machine, Store};
 use crate::notation::Text;
-use crate::rules::Request;
+use crate::rules::RuleRequest;
 use crate::search;
 use crate::search::messages::answers::Answers;
 use crate::search::messages::endings::Status;
-use crate::session::context::{Handled, Refused, Turn};
-use crate::session::running::Start;
-use crate::session::state::{Mistake, Phase};
+use crate::session::context::{CommandContext, Handled, Refused};
+use crate::session::running::StartMode;
+use crate::session::state::{Phase, StuckEntry};
 use crate::session::typed::TYPED;
-use crate::session::{Author, Origin};
+use crate::session::{Author, RunOrigin};
 use crate::syntax::{self, Parsed, Sort};
 
 fn store_argument(text: &str) -> Result<Initial, Diagnostic> {
@@ -22,10 +22,10 @@ fn store_argument(text: &str) -> Result<Initial, Diagnostic> {
     Ok(Initial::given(&syntax::parse_store(source.text()).map_err(|error| error.within(&source))?))
 }
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn load(&mut self, argument: &str) -> Handled {
         let (path, initial) = self.file_and_store(argument)?;
-        self.open(Origin::File(path), Start::Running, initial)
+        self.open(RunOrigin::File(path), StartMode::Running, initial)
     }
 
     /// A path may have spaces, so what follows it counts as a store only if the whole names no file.
@@ -47,19 +47,22 @@ impl Turn<'_> {
         let given = (!store.is_empty()).then(|| store_argument(store)).transpose()?;
         let program = self.session.state.loaded.as_ref().and_then(|loaded| loaded.program.as_ref());
         let names_its_rules = !self.session.state.rules_are_chosen
-            && program.is_some_and(|program| Request::declared_in(program.source()).is_ok_and(|own| !own.is_empty()));
+            && program
+                .is_some_and(|program| RuleRequest::declared_in(program.source()).is_ok_and(|own| !own.is_empty()));
         let has_new_rules = !names_its_rules && self.read_rule_files_again()?;
         let has_rule_files = self.session.semantics().rules.files().next().is_some();
         if has_rule_files && self.session.state.loaded.is_none() && self.session.state.mistake.is_none() {
             return self.rerun_typed(has_new_rules);
         }
-        let is_typed = |mistake: &Mistake| mistake.is_just_mended && mistake.source.file.is_none();
+        let is_typed = |mistake: &StuckEntry| mistake.is_just_mended && mistake.source.file.is_none();
         let awaits_typed_entry = given.is_none() && self.session.state.mistake.as_ref().is_some_and(is_typed);
         let Some(loaded) = self.session.state.loaded.clone().filter(|_| !awaits_typed_entry) else {
             let nothing = || Diagnostic::error("no file has been loaded").help("`:load FILE` loads one");
             let mistake = self.session.state.mistake.clone().ok_or_else(nothing)?;
-            return self
-                .retry(Mistake { initial: given.unwrap_or(mistake.initial.clone()), ..mistake }, Start::Running);
+            return self.retry(
+                StuckEntry { initial: given.unwrap_or(mistake.initial.clone()), ..mistake },
+                StartMode::Running,
+            );
         };
         if given.is_none() && !loaded.ignored.is_empty() {
             const MOST: usize = 5;
@@ -71,7 +74,7 @@ impl Turn<'_> {
                 loaded.ignored[0]
             ));
         }
-        self.open(Origin::File(loaded.path), Start::Running, given.unwrap_or(loaded.initial))
+        self.open(RunOrigin::File(loaded.path), StartMode::Running, given.unwrap_or(loaded.initial))
     }
 
     /// With only rule files loaded, the last entry is what they are being tried on.
@@ -87,13 +90,17 @@ impl Turn<'_> {
         }
         let start = run.debugger.timeline().start();
         let (source, initial) = (start.program().source().clone(), Initial::exactly(start.store().clone()));
-        self.retry(Mistake { source, initial, blamed: Vec::new(), is_just_mended: false }, Start::Running)
+        self.retry(StuckEntry { source, initial, blamed: Vec::new(), is_just_mended: false }, StartMode::Running)
     }
 
     /// Runs an entry that got stuck again, from its start.
-    pub(in crate::session) fn retry(&mut self, Mistake { source, initial, .. }: Mistake, start: Start) -> Handled {
+    pub(in crate::session) fn retry(
+        &mut self,
+        StuckEntry { source, initial, .. }: StuckEntry,
+        start: StartMode,
+    ) -> Handled {
         if let Some(loaded) = self.session.state.loaded_as(&source).cloned() {
-            return self.open(Origin::File(loaded.path), start, loaded.initial);
+            return self.open(RunOrigin::File(loaded.path), start, loaded.initial);
         }
         let parsed = syntax::parse_entry(&source, &self.context(&initial.store(None)))?;
         let machine =
@@ -105,10 +112,10 @@ impl Turn<'_> {
     pub(super) fn debug(&mut self, argument: &str) -> Handled {
         if !argument.is_empty() {
             let (path, initial) = self.file_and_store(argument)?;
-            return self.open(Origin::File(path), Start::Paused(Choices::default()), initial);
+            return self.open(RunOrigin::File(path), StartMode::Paused(Choices::default()), initial);
         }
         if let Some(mistake) = self.session.state.mistake.clone().filter(|mistake| mistake.is_just_mended) {
-            return self.retry(mistake, Start::Paused(Choices::default()));
+            return self.retry(mistake, StartMode::Paused(Choices::default()));
         }
         let choices = self.run()?.debugger.timeline().choices().clone();
         self.restart(self.last_start()?, choices)
@@ -127,7 +134,7 @@ impl Turn<'_> {
     }
 
     /// Starts text that follows a command, which may be an expression where those have derivations.
-    pub(super) fn derive_typed(&mut self, text: &str, start: Start) -> Handled {
+    pub(super) fn derive_typed(&mut self, text: &str, start: StartMode) -> Handled {
         let parsed = self.parse(text)?;
         let rules = &self.session.semantics().rules;
         if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.switches.derives_expressions {

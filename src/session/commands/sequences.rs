@@ -3,17 +3,17 @@
 use super::{is_count, positive};
 use crate::base::Diagnostic;
 use crate::machine::{Choices, Initial, Machine, admit};
-use crate::rules::Gait;
+use crate::rules::StepKind;
 use crate::search::messages::endings::Audience;
-use crate::session::context::{Handled, Refused, Turn};
+use crate::session::context::{CommandContext, Handled, Refused};
 use crate::session::state::{Again, Remark, Stepped};
 use crate::small_step::typeset::{Excerpt, Presentation};
-use crate::small_step::{self, Sequence, Start, messages};
+use crate::small_step::{self, Sequence, StepContext, messages};
 use crate::syntax::Sort;
 use crate::typeset::formats::plain;
 use crate::typeset::inferences::Page;
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn sequence(&mut self, argument: &str) -> Handled {
         let (until, (start, choices)) = match argument {
             "" => (u64::MAX, self.last_program()?),
@@ -23,7 +23,7 @@ impl Turn<'_> {
                 (
                     u64::MAX,
                     (
-                        self.start_in(Gait::Small, parsed, &initial, &self.session.semantics().clone())?,
+                        self.start_in(StepKind::Small, parsed, &initial, &self.session.semantics().clone())?,
                         Choices::default(),
                     ),
                 )
@@ -32,7 +32,7 @@ impl Turn<'_> {
         if start.program()[start.program().root].sort() != Sort::Statement {
             return Err(Diagnostic::error("a sequence is that of a statement, and this is an expression").into());
         }
-        admit(start.program(), start.semantics(), start.store(), Gait::Small)?;
+        admit(start.program(), start.semantics(), start.store(), StepKind::Small)?;
         self.session.state.stepped = Some(Stepped { start, choices, shown: 0 });
         self.show_steps(until, false)
     }
@@ -64,7 +64,7 @@ impl Turn<'_> {
         let Some(Stepped { start, choices, shown }) = self.session.state.stepped.clone() else { return Ok(()) };
         // A little more than is asked for, so that the names are those of the whole.
         let most_steps = self.session.max_steps.unwrap_or(small_step::DEFAULT_STEPS).min(until.saturating_add(1_000));
-        let all = Presentation::of(Sequence::of(Start::of(start), choices, most_steps, self.listener));
+        let all = Presentation::of(Sequence::of(StepContext::of(start), choices, most_steps, self.listener));
         let page = Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: None };
         self.print_all(plain::lines(all.sheet(Excerpt { after: shown, until, is_continued, trees: None }, page)));
         let has_more = until < all.sequence.last.steps;

@@ -6,37 +6,37 @@ use std::sync::Arc;
 use super::{is_count, positive};
 use crate::base::words::count;
 use crate::base::{Advice, Diagnostic, limits};
-use crate::derivation::{Derivation, Detail, Refusal};
+use crate::derivation::{Derivation, Detail, TreeError};
 use crate::notation::{Printer, Text};
 use crate::output::Shell;
 use crate::search::messages::endings::Status;
-use crate::session::context::{Handled, Refused, Turn, no_run};
-use crate::session::running::Start;
+use crate::session::context::{CommandContext, Handled, Refused, no_run};
+use crate::session::running::StartMode;
 use crate::session::state::Remark;
 use crate::typeset::formats::{Export, Format, plain};
 use crate::typeset::inferences::{self, Page};
 
-impl From<Refusal> for Refused {
-    fn from(refusal: Refusal) -> Refused {
+impl From<TreeError> for Refused {
+    fn from(refusal: TreeError) -> Refused {
         refusal.diagnostic().into()
     }
 }
 
-impl Turn<'_> {
+impl CommandContext<'_> {
     pub(super) fn tree(&mut self, argument: &str) -> Handled {
         let from = match argument {
             "" => 1,
             _ if is_count(argument.trim_start_matches('#')) => positive(argument, "the number of a step")?,
             program => {
                 self.is_first(Remark::HowToDraw);
-                self.derive_typed(program, Start::Running)?;
+                self.derive_typed(program, StartMode::Running)?;
                 1
             }
         };
         let (derivation, status) = self.derivation(from, Detail::SCREEN)?;
         let (medium, width) = (self.screen.medium(), self.screen.page_width());
         let page = Page { medium, width, abridged: true, opener: Some(":tree") };
-        let (sheet, _) = inferences::lay_out(&derivation, page, self.listener).map_err(Refusal::from)?;
+        let (sheet, _) = inferences::lay_out(&derivation, page, self.listener).map_err(TreeError::from)?;
         self.print_all(plain::lines(sheet));
         self.say_whose_tree(&derivation);
         if status == Status::Done {

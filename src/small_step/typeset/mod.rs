@@ -4,20 +4,20 @@ mod names;
 
 use std::rc::Rc;
 
-use super::{End, Proof, Sequence};
+use super::{Sequence, SequenceEnd, StepDerivation};
 use crate::base::words::{count, thousands};
-use crate::base::{Errand, Progress};
-use crate::derivation::Stores;
+use crate::base::{Activity, Subtask};
+use crate::derivation::StoreTable;
 use crate::notation::print::{Formula, Line, Relations};
 use crate::notation::{Medium, Notation, Printer, Role, Template, Text, WHOLE};
-use crate::rules::Place;
+use crate::rules::ConditionPlace;
 use crate::syntax::transition::Count;
 use crate::syntax::{NodeId, Sort};
 use crate::typeset::abbreviations::Naming;
 use crate::typeset::inferences::Page;
-use crate::typeset::layout::{self, Inference, Namesakes, Node, Tree};
-use crate::typeset::sheet::{Bar, Block, Definition, Item, Row, Sheet};
-use names::{Namer, Room};
+use crate::typeset::layout::{self, InferenceText, LayoutNode, LayoutTree, Namesakes};
+use crate::typeset::sheet::{Bar, Definition, Item, SequenceRow, Sheet, SheetBlock};
+use names::{NameLimits, Namer};
 
 /// The rows between two legends.
 const PARAGRAPH: usize = 40;
@@ -45,12 +45,15 @@ pub struct Excerpt {
 /// A sequence, with what its rows borrow.
 pub struct Presentation {
     pub sequence: Rc<Sequence>,
-    no_stores: Stores,
+    no_stores: StoreTable,
 }
 
 impl Presentation {
     pub fn of(sequence: Sequence) -> Presentation {
-        Presentation { no_stores: Stores::over(sequence.start.machine.semantics().base), sequence: Rc::new(sequence) }
+        Presentation {
+            no_stores: StoreTable::over(sequence.start.machine.semantics().base),
+            sequence: Rc::new(sequence),
+        }
     }
 
     fn printer(&self, medium: Medium) -> Printer<'_> {
@@ -59,13 +62,13 @@ impl Presentation {
     }
 
     /// The fewest names with which the first steps fit their lines.
-    fn room(&self, page: Page) -> Room {
+    fn room(&self, page: Page) -> NameLimits {
         let (printer, line) = (self.printer(page.medium), page.width.saturating_sub(6));
         let sources = |longer_than| Naming::Sources { longer_than };
         let tight = sources((page.width.saturating_sub(20) / 3).max(6));
-        let sample: Vec<Rc<Proof>> = self.sequence.clone().steps().take(SAMPLE).collect();
+        let sample: Vec<Rc<StepDerivation>> = self.sequence.clone().steps().take(SAMPLE).collect();
         let fits = |&(phrases, store): &(Naming, usize)| {
-            let namer = Namer::new(printer, &self.no_stores, Room { phrases, store, line: WHOLE }, page);
+            let namer = Namer::new(printer, &self.no_stores, NameLimits { phrases, store, line: WHOLE }, page);
             let mut all = [&self.sequence.start.first].into_iter().chain(sample.iter().map(|step| &step.to));
             all.all(|own| Line::configuration(namer.parts(own)).text(printer.notation).width(page.medium) <= line)
         };
@@ -74,7 +77,7 @@ impl Presentation {
         let plain = is_all_seen.then_some((Naming::Nothing, line));
         let mut ways = plain.into_iter().chain([(sources(page.width / 2), line / 2), (tight, line / 2)]);
         let (phrases, store) = ways.find(fits).unwrap_or((tight, line / 4));
-        Room { phrases, store, line }
+        NameLimits { phrases, store, line }
     }
 
     pub fn sheet(&self, excerpt: Excerpt, page: Page) -> Sheet<'_> {
@@ -107,23 +110,33 @@ impl Presentation {
         });
         let notes = fold.into_iter().chain((until == sequence.last.steps).then(|| self.ending()).flatten());
         let title = format!("Sequence of {}", printer.program.source().name);
-        let sheet =
-            Sheet::of(printer.notation, page.width, &title, blocks.flatten().chain([Block::Notes(notes.collect())]));
+        let sheet = Sheet::of(
+            printer.notation,
+            page.width,
+            &title,
+            blocks.flatten().chain([SheetBlock::Notes(notes.collect())]),
+        );
         Sheet { templates: TEMPLATES, ..sheet }
     }
 
     fn ending(&self) -> Option<Text> {
         let steps = count(self.sequence.last.steps, "step");
         Some(Text::dim(match self.sequence.end {
-            End::Final => return None,
-            End::Stuck(_) => format!("✗ No rule applies to the last configuration: it is stuck, after {steps}."),
-            End::Repeats(0) => "The last configuration is the first again, so the sequence has no end.".to_string(),
-            End::Repeats(first) => format!(
+            SequenceEnd::Final => return None,
+            SequenceEnd::Stuck(_) => {
+                format!("✗ No rule applies to the last configuration: it is stuck, after {steps}.")
+            }
+            SequenceEnd::Repeats(0) => {
+                "The last configuration is the first again, so the sequence has no end.".to_string()
+            }
+            SequenceEnd::Repeats(first) => format!(
                 "The last configuration is that of step {} again, so the sequence has no end.",
                 thousands(first)
             ),
-            End::Endless => "✗ The next step has a premise that never ends.".to_string(),
-            End::OutOfSteps | End::Halted(_) => format!("The sequence was stopped here, after {steps}."),
+            SequenceEnd::Endless => "✗ The next step has a premise that never ends.".to_string(),
+            SequenceEnd::OutOfSteps | SequenceEnd::Halted(_) => {
+                format!("The sequence was stopped here, after {steps}.")
+            }
         }))
     }
 }
@@ -136,11 +149,11 @@ struct Rows<'a> {
     folded: std::ops::Range<u64>,
     /// The parts of the last row.
     last: Option<(Option<Text>, Text)>,
-    rows: Vec<Row>,
+    rows: Vec<SequenceRow>,
 }
 
 impl Rows<'_> {
-    fn row(&mut self, arrow: Option<Count>, to: &super::Configuration, step: Option<&Proof>) -> Row {
+    fn row(&mut self, arrow: Option<Count>, to: &super::Configuration, step: Option<&StepDerivation>) -> SequenceRow {
         let Printer { program, notation } = self.namer.printer;
         let (mut phrase, mut store) = self.namer.parts(to);
         let earlier = self
@@ -162,14 +175,14 @@ impl Rows<'_> {
             lines.into_iter().map(|line| Text::of(Role::Variable, crate::syntax::lexer::strings::quoted(line)));
         let remark = Text::joined(printed.take(PARAGRAPH), Role::Dim, ", ");
         let remark = if remark.is_empty() { remark } else { Text::dim("prints ").then(&remark) };
-        Row { mark: Text::default(), arrow, configuration: Line::configuration((phrase, store)), rules, remark }
+        SequenceRow { mark: Text::default(), arrow, configuration: Line::configuration((phrase, store)), rules, remark }
     }
 
-    fn keep(&mut self, number: u64, row: Row) {
+    fn keep(&mut self, number: u64, row: SequenceRow) {
         match number.cmp(&self.excerpt.after) {
             std::cmp::Ordering::Greater => self.rows.push(row),
             std::cmp::Ordering::Equal if !self.excerpt.is_continued => {
-                self.rows.push(Row { arrow: None, rules: Vec::new(), remark: Text::default(), ..row })
+                self.rows.push(SequenceRow { arrow: None, rules: Vec::new(), remark: Text::default(), ..row })
             }
             _ if self.excerpt.is_continued => drop(self.namer.new_definitions()),
             _ => {}
@@ -177,7 +190,7 @@ impl Rows<'_> {
     }
 
     /// The blocks that this step completes.
-    fn take(&mut self, number: u64, step: &Rc<Proof>) -> Vec<Block> {
+    fn take(&mut self, number: u64, step: &Rc<StepDerivation>) -> Vec<SheetBlock> {
         let is_hidden = number > self.folded.start && number < self.folded.end;
         if is_hidden || (number < self.excerpt.after && !self.excerpt.is_continued) {
             return Vec::new();
@@ -196,28 +209,28 @@ impl Rows<'_> {
             [tree],
             self.page.width,
             Namesakes::ToSaveASplit,
-            &mut Errand::new(&mut (), Progress::Drawing),
+            &mut Subtask::new(&mut (), Activity::Drawing),
         );
         blocks.extend(laid_out.into_iter().flat_map(|(sheet, _)| sheet.blocks));
         blocks
     }
 
-    fn flush(&mut self, has_legend: bool) -> Vec<Block> {
+    fn flush(&mut self, has_legend: bool) -> Vec<SheetBlock> {
         let rows = std::mem::take(&mut self.rows);
-        let legend = (has_legend && !rows.is_empty()).then(|| Block::Legend(self.namer.new_definitions()));
-        (!rows.is_empty()).then_some(Block::Rows(rows)).into_iter().chain(legend).collect()
+        let legend = (has_legend && !rows.is_empty()).then(|| SheetBlock::Legend(self.namer.new_definitions()));
+        (!rows.is_empty()).then_some(SheetBlock::Rows(rows)).into_iter().chain(legend).collect()
     }
 }
 
 struct StepTree<'a> {
     namer: Rc<Namer<'a>>,
     /// Each with its premises. One that has some, but lists none, is folded.
-    nodes: Vec<(Rc<Proof>, Vec<usize>)>,
+    nodes: Vec<(Rc<StepDerivation>, Vec<usize>)>,
     width: usize,
 }
 
 impl<'a> StepTree<'a> {
-    fn of(step: &Rc<Proof>, namer: Rc<Namer<'a>>, depth: usize, width: usize) -> StepTree<'a> {
+    fn of(step: &Rc<StepDerivation>, namer: Rc<Namer<'a>>, depth: usize, width: usize) -> StepTree<'a> {
         let (mut nodes, mut pending) = (vec![(step.clone(), Vec::new())], vec![(0, 0)]);
         while let Some((index, level)) = pending.pop() {
             for premise in nodes[index].0.premises.clone().into_iter().filter(|_| level < depth) {
@@ -231,13 +244,13 @@ impl<'a> StepTree<'a> {
     }
 }
 
-impl Tree for StepTree<'_> {
+impl LayoutTree for StepTree<'_> {
     fn notation(&self) -> Notation {
         self.namer.printer.notation
     }
 
-    fn node(&self, index: usize) -> Node<'_> {
-        Node { premises: &self.nodes[index].1, site: NodeId::default(), is_loop: false, name: None }
+    fn node(&self, index: usize) -> LayoutNode<'_> {
+        LayoutNode { premises: &self.nodes[index].1, site: NodeId::default(), is_loop: false, name: None }
     }
 
     fn conclusion(&self, index: usize) -> Item {
@@ -265,9 +278,9 @@ impl Tree for StepTree<'_> {
         Item { conclusion: line(phrases(each)), ..Item::default() }
     }
 
-    fn inference(&self, index: usize) -> Inference {
+    fn inference(&self, index: usize) -> InferenceText {
         let ((proof, premises), namer) = (&self.nodes[index], &*self.namer);
-        let (Some(rule), Some(phrase)) = (proof.rule, &proof.from.phrase) else { return Inference::default() };
+        let (Some(rule), Some(phrase)) = (proof.rule, &proof.from.phrase) else { return InferenceText::default() };
         let notation = self.notation();
         let has_lookup = proof.sides.iter().any(|(side, _)| side.applies_a_store());
         let store = |slot| {
@@ -288,8 +301,8 @@ impl Tree for StepTree<'_> {
             name: &store,
             relations: Relations::Bracketed,
         };
-        let shown = proof.sides.iter().filter(|(_, place)| *place != Place::InStore);
-        Inference {
+        let shown = proof.sides.iter().filter(|(_, place)| *place != ConditionPlace::InStore);
+        InferenceText {
             bar: if premises.len() < proof.premises.len() { Bar::Dotted } else { Bar::Solid },
             name: notation.rule_name(rule, namer.printer.program.head(phrase)),
             conditions: shown.map(|(side, place)| (*place, formula.text(side))).collect(),

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::{HashSet, VecDeque};
 
 use crate::base::Name;
-use crate::derivation::Stores;
+use crate::derivation::StoreTable;
 use crate::machine::Store;
 use crate::notation::print::Line;
 use crate::notation::{Printer, Text, WHOLE};
@@ -22,7 +22,7 @@ const SMALL_STORE: usize = 24;
 
 /// What is written out, in columns.
 #[derive(Clone, Copy)]
-pub struct Room {
+pub struct NameLimits {
     pub phrases: Naming,
     pub store: usize,
     /// A configuration that is wider even so has a name for its phrase.
@@ -33,13 +33,13 @@ pub struct Namer<'a> {
     pub printer: Printer<'a>,
     phrases: Abbreviations<'a>,
     base: Option<Name>,
-    room: Room,
+    room: NameLimits,
     page: Page,
-    given: RefCell<Given>,
+    given: RefCell<SequenceNames>,
 }
 
 #[derive(Default)]
-struct Given {
+struct SequenceNames {
     stores: VecDeque<(Store, bool, Text)>,
     phrases: VecDeque<(Text, Text)>,
     store_count: usize,
@@ -47,7 +47,7 @@ struct Given {
 }
 
 impl<'a> Namer<'a> {
-    pub fn new(printer: Printer<'a>, no_stores: &'a Stores, room: Room, page: Page) -> Namer<'a> {
+    pub fn new(printer: Printer<'a>, no_stores: &'a StoreTable, room: NameLimits, page: Page) -> Namer<'a> {
         let phrases = Abbreviations::new(printer, no_stores, HashSet::new(), room.phrases, page);
         phrases.begin_legend();
         Namer { printer, phrases, base: no_stores.base(), room, page, given: RefCell::default() }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::base::words::{count, nearest, quote};
 use crate::base::{Diagnostic, Name};
-use crate::syntax::{Call, Dialect, Kind, Node, Program, Word};
+use crate::syntax::{Call, Dialect, Node, Program, TokenKind, Word};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Function {
@@ -31,14 +31,14 @@ const FUNCTIONS: [(&str, Function); 7] = [
 ];
 
 /// With its own spelling, the `!` of `n! = r` is not taken for half of a `!=`.
-const SYMBOLS: [(&str, Kind); 7] = [
-    ("^", Kind::Power),
-    ("!", Kind::Not),
-    ("=>", Kind::Implies),
-    ("==>", Kind::Implies),
-    ("⇒", Kind::Implies),
-    ("⟹", Kind::Implies),
-    ("→", Kind::Implies),
+const SYMBOLS: [(&str, TokenKind); 7] = [
+    ("^", TokenKind::Power),
+    ("!", TokenKind::Not),
+    ("=>", TokenKind::Implies),
+    ("==>", TokenKind::Implies),
+    ("⇒", TokenKind::Implies),
+    ("⟹", TokenKind::Implies),
+    ("→", TokenKind::Implies),
 ];
 
 impl Function {

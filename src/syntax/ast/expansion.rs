@@ -1,9 +1,9 @@
 //! Puts the phrase that a form is short for in its place.
 
-use super::term::{Head, Parts, Term};
+use super::term::{Constructor, Parts, Term};
 use super::{Node, NodeId, Program};
 use crate::base::{Span, limits};
-use crate::syntax::{Dialect, Form};
+use crate::syntax::{Dialect, Production};
 
 /// The program would grow past its limit.
 pub struct TooLarge;
@@ -12,12 +12,12 @@ impl Program {
     /// A statement of `form`, or what it is short for. `None` if the parts do not fit, which only an error causes.
     pub fn add_form(
         &mut self,
-        form: Form,
+        form: Production,
         parts: &[Term],
         dialect: &Dialect,
         span: Span,
     ) -> Result<Option<NodeId>, TooLarge> {
-        let Some(node) = Node::of(Head::Form(form), parts) else { return Ok(None) };
+        let Some(node) = Node::of(Constructor::Form(form), parts) else { return Ok(None) };
         let Some(meaning) = dialect.meanings.get(&form) else { return Ok(Some(self.add(node, span))) };
         let mut expansion = Expansion { program: self, parts, is_used: vec![false; parts.len()], span };
         Ok(if let Some(Term::Source(id)) = expansion.add(meaning)? { Some(id) } else { None })

@@ -11,7 +11,7 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Index;
 use std::sync::Arc;
 
-use super::{Effect, Form, GivenStore};
+use super::{Effect, GivenStore, Production};
 use crate::base::{ArithOp, Diagnostic, Int, Name, RelOp, Source, Span};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -54,7 +54,7 @@ pub enum Node {
 /// A statement beyond the core. Each list is in the order of the form's holes.
 #[derive(Clone, Debug)]
 pub struct FormNode {
-    pub form: Form,
+    pub form: Production,
     pub names: Vec<Name>,
     pub phrases: Vec<NodeId>,
 }
@@ -144,7 +144,7 @@ impl Node {
 }
 
 #[derive(Clone, Debug)]
-struct Entry {
+struct ArenaEntry {
     node: Node,
     /// The number of nodes in the phrase.
     size: u32,
@@ -155,7 +155,7 @@ struct Entry {
 /// One input, with the procedures it needs from earlier ones.
 #[derive(Debug)]
 pub struct Program {
-    entries: Vec<Entry>,
+    entries: Vec<ArenaEntry>,
     spans: Vec<Span>,
     /// Each source with its first node. The input's own comes first.
     sources: Vec<(NodeId, Arc<Source>)>,
@@ -196,7 +196,7 @@ impl Program {
     pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
         let size = 1 + node.children().map(|child| self.size(child)).sum::<u32>();
         self.has_forms |= matches!(node, Node::Form(_));
-        self.entries.push(Entry { node, size, grouped: false });
+        self.entries.push(ArenaEntry { node, size, grouped: false });
         self.spans.push(span);
         NodeId(self.entries.len() as u32 - 1)
     }

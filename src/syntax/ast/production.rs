@@ -5,14 +5,14 @@ use std::hash::{Hash, Hasher};
 
 use crate::base::interned::{self, Interner};
 use crate::syntax::Sort;
-use crate::syntax::lexer::token::{self, Kind, SYMBOLS};
+use crate::syntax::lexer::token::{self, SYMBOLS, TokenKind};
 
 /// A keyword or a symbol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Word {
     pub text: &'static str,
     /// If the core has it too. Then any spelling of it will do.
-    pub kind: Option<Kind>,
+    pub kind: Option<TokenKind>,
 }
 
 impl Word {
@@ -31,20 +31,20 @@ impl Word {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Piece {
+pub enum Symbol {
     Word(Word),
     Variable,
     Phrase(Sort),
 }
 
-pub const BODY: Piece = Piece::Phrase(Sort::Statement);
+pub const BODY: Symbol = Symbol::Phrase(Sort::Statement);
 
-impl Piece {
+impl Symbol {
     /// Whether some text could be either.
-    pub fn is_like(self, other: Piece) -> bool {
+    pub fn is_like(self, other: Symbol) -> bool {
         match (self, other) {
-            (Piece::Word(own), Piece::Word(other)) => own.is_like(other),
-            (Piece::Word(_), _) | (_, Piece::Word(_)) => false,
+            (Symbol::Word(own), Symbol::Word(other)) => own.is_like(other),
+            (Symbol::Word(_), _) | (_, Symbol::Word(_)) => false,
             _ => (self == BODY) == (other == BODY),
         }
     }
@@ -52,7 +52,7 @@ impl Piece {
 
 /// How the last body of a form ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Ending {
+pub enum BodyEnd {
     /// By layout, as that of `let` does.
     Open,
     /// As that of `while` or `if` does: by this closer or another, or by layout if the input has none.
@@ -60,8 +60,8 @@ pub enum Ending {
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
-struct Shape {
-    pieces: Vec<Piece>,
+struct ProductionData {
+    pieces: Vec<Symbol>,
     /// For each piece: whether a space is printed before it.
     spaces: Vec<bool>,
     effect: Option<Effect>,
@@ -79,32 +79,32 @@ pub enum Effect {
 
 /// Equal shapes are one form for the life of the process, so a program can outlive the rule file that it was read by.
 #[derive(Clone, Copy, Debug)]
-pub struct Form(&'static Shape);
+pub struct Production(&'static ProductionData);
 
-static SHAPES: Interner<Shape> = Interner::new();
+static SHAPES: Interner<ProductionData> = Interner::new();
 
-impl PartialEq for Form {
-    fn eq(&self, other: &Form) -> bool {
+impl PartialEq for Production {
+    fn eq(&self, other: &Production) -> bool {
         std::ptr::eq(self.0, other.0)
     }
 }
 
-impl Eq for Form {}
+impl Eq for Production {}
 
-impl Hash for Form {
+impl Hash for Production {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::ptr::hash(self.0, state);
     }
 }
 
-impl Form {
-    pub fn new(pieces: Vec<Piece>, spaces: Vec<bool>) -> Form {
-        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None, is_auxiliary: false })))
+impl Production {
+    pub fn new(pieces: Vec<Symbol>, spaces: Vec<bool>) -> Production {
+        Production(SHAPES.get(Box::new(ProductionData { pieces, spaces, effect: None, is_auxiliary: false })))
     }
 
-    pub fn as_auxiliary(self) -> Form {
+    pub fn as_auxiliary(self) -> Production {
         let (pieces, spaces) = (self.0.pieces.clone(), self.0.spaces.clone());
-        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: None, is_auxiliary: true })))
+        Production(SHAPES.get(Box::new(ProductionData { pieces, spaces, effect: None, is_auxiliary: true })))
     }
 
     pub fn is_auxiliary(self) -> bool {
@@ -112,19 +112,19 @@ impl Form {
     }
 
     /// A keyword and a list. A text in it is a word, with its quotes.
-    pub fn with_effect(effect: Effect, keyword: &str, items: &[Piece]) -> Form {
-        let word = |text| (Piece::Word(Word::new(text)), false);
+    pub fn with_effect(effect: Effect, keyword: &str, items: &[Symbol]) -> Production {
+        let word = |text| (Symbol::Word(Word::new(text)), false);
         let listed = items.iter().flat_map(|&item| [word(","), (item, true)]).skip(1);
         let brackets = [word("("), word(")")].into_iter().filter(|_| items.is_empty() && effect == Effect::Print);
         let (pieces, spaces) = [word(keyword)].into_iter().chain(listed).chain(brackets).unzip();
-        Form(SHAPES.get(Box::new(Shape { pieces, spaces, effect: Some(effect), is_auxiliary: false })))
+        Production(SHAPES.get(Box::new(ProductionData { pieces, spaces, effect: Some(effect), is_auxiliary: false })))
     }
 
-    pub fn sample_of(effect: Effect) -> Form {
+    pub fn sample_of(effect: Effect) -> Production {
         match effect {
-            Effect::Print => Form::with_effect(effect, "print", &[Piece::Phrase(Sort::Number)]),
-            Effect::PrintStore => Form::with_effect(effect, "print", &[]),
-            Effect::Read => Form::with_effect(effect, "read", &[Piece::Variable]),
+            Effect::Print => Production::with_effect(effect, "print", &[Symbol::Phrase(Sort::Number)]),
+            Effect::PrintStore => Production::with_effect(effect, "print", &[]),
+            Effect::Read => Production::with_effect(effect, "read", &[Symbol::Variable]),
         }
     }
 
@@ -135,8 +135,10 @@ impl Form {
     /// The line of a `print`, from the values of its expressions. A space parts two items, unless a text has one there.
     pub fn printed(self, mut values: impl Iterator<Item = String>) -> String {
         let items = self.pieces().iter().filter_map(|piece| match piece {
-            Piece::Word(word) => word.text.starts_with('"').then(|| crate::syntax::lexer::strings::unquoted(word.text)),
-            Piece::Phrase(_) | Piece::Variable => values.next(),
+            Symbol::Word(word) => {
+                word.text.starts_with('"').then(|| crate::syntax::lexer::strings::unquoted(word.text))
+            }
+            Symbol::Phrase(_) | Symbol::Variable => values.next(),
         });
         let join = |line: String, item: String| {
             let is_parted = line.is_empty()
@@ -148,7 +150,7 @@ impl Form {
         items.fold(String::new(), join)
     }
 
-    pub fn pieces(self) -> &'static [Piece] {
+    pub fn pieces(self) -> &'static [Symbol] {
         &self.0.pieces
     }
 
@@ -157,61 +159,63 @@ impl Form {
     }
 
     /// The pieces that a statement of this form fills in.
-    pub fn holes(self) -> impl Iterator<Item = Piece> {
-        self.pieces().iter().copied().filter(|piece| !matches!(piece, Piece::Word(_)))
+    pub fn holes(self) -> impl Iterator<Item = Symbol> {
+        self.pieces().iter().copied().filter(|piece| !matches!(piece, Symbol::Word(_)))
     }
 
     pub fn words(self) -> impl Iterator<Item = Word> {
-        self.pieces().iter().filter_map(|piece| if let Piece::Word(word) = piece { Some(*word) } else { None })
+        self.pieces().iter().filter_map(|piece| if let Symbol::Word(word) = piece { Some(*word) } else { None })
     }
 
     /// The word of a form that stands between two statements, as `[]` does.
     pub fn infix(self) -> Option<Word> {
-        if let [BODY, Piece::Word(word), BODY] = *self.pieces() { Some(word) } else { None }
+        if let [BODY, Symbol::Word(word), BODY] = *self.pieces() { Some(word) } else { None }
     }
 
     /// `None` unless the form ends with a body, or with a body and a closer of the core.
-    pub fn ending(self) -> Option<Ending> {
+    pub fn ending(self) -> Option<BodyEnd> {
         match *self.pieces() {
             _ if self.infix().is_some() => None,
-            [.., BODY] => Some(Ending::Open),
-            [.., BODY, Piece::Word(word)] if matches!(word.kind, Some(Kind::Od | Kind::Fi | Kind::End)) => {
-                Some(Ending::Closer(word))
+            [.., BODY] => Some(BodyEnd::Open),
+            [.., BODY, Symbol::Word(word)]
+                if matches!(word.kind, Some(TokenKind::Od | TokenKind::Fi | TokenKind::End)) =>
+            {
+                Some(BodyEnd::Closer(word))
             }
             _ => None,
         }
     }
 
     /// Without the closer that an input may leave out.
-    pub fn required_pieces(self) -> &'static [Piece] {
-        &self.pieces()[..self.pieces().len() - usize::from(matches!(self.ending(), Some(Ending::Closer(_))))]
+    pub fn required_pieces(self) -> &'static [Symbol] {
+        &self.pieces()[..self.pieces().len() - usize::from(matches!(self.ending(), Some(BodyEnd::Closer(_))))]
     }
 
     /// Whether some text could be of either form.
-    pub fn is_like(self, other: Form) -> bool {
+    pub fn is_like(self, other: Production) -> bool {
         let (own, other) = (self.required_pieces(), other.required_pieces());
         own.len() == other.len() && own.iter().zip(other).all(|(own, other)| own.is_like(*other))
     }
 
     /// With these names for its holes.
-    pub fn written(self, mut name: impl FnMut(Piece) -> String) -> String {
-        let piece = |(index, &piece): (usize, &Piece)| {
+    pub fn written(self, mut name: impl FnMut(Symbol) -> String) -> String {
+        let piece = |(index, &piece): (usize, &Symbol)| {
             let space = if self.has_space_before(index) { " " } else { "" };
-            space.to_string() + &if let Piece::Word(word) = piece { word.text.to_string() } else { name(piece) }
+            space.to_string() + &if let Symbol::Word(word) = piece { word.text.to_string() } else { name(piece) }
         };
         self.pieces().iter().enumerate().map(piece).collect()
     }
 }
 
-impl fmt::Display for Form {
+impl fmt::Display for Production {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut seen = Vec::new();
         f.write_str(&self.written(|hole| {
             let letter = match hole {
-                Piece::Phrase(Sort::Statement) => "S",
-                Piece::Phrase(Sort::Number) => "a",
-                Piece::Phrase(Sort::Truth) => "b",
-                Piece::Variable | Piece::Word(_) => "x",
+                Symbol::Phrase(Sort::Statement) => "S",
+                Symbol::Phrase(Sort::Number) => "a",
+                Symbol::Phrase(Sort::Truth) => "b",
+                Symbol::Variable | Symbol::Word(_) => "x",
             };
             seen.push(hole);
             match self.holes().filter(|&other| other == hole).count() {

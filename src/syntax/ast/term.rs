@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::production::{Form, Piece};
+use super::production::{Production, Symbol};
 use super::{FormNode, LogicOp, Node, NodeId, Program, Sort};
 use crate::base::{ArithOp, Int, Name, RelOp};
 
@@ -15,7 +15,7 @@ use crate::base::{ArithOp, Int, Name, RelOp};
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     Source(NodeId),
-    Made(Arc<Made>),
+    Made(Arc<App>),
     Number(Int),
     Truth(bool),
     /// Of a variable or a procedure.
@@ -27,8 +27,8 @@ pub enum Term {
 pub type Parts = SmallVec<[Term; 4]>;
 
 #[derive(Debug)]
-pub struct Made {
-    pub head: Head,
+pub struct App {
+    pub head: Constructor,
     pub parts: Parts,
     /// Written in brackets of its own. For an update: in the brackets of the update before it.
     pub is_grouped: bool,
@@ -39,7 +39,7 @@ pub struct Made {
 
 /// What a term is, apart from its parts. The comments name those.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Head {
+pub enum Constructor {
     Num,
     /// A name.
     Var,
@@ -63,7 +63,7 @@ pub enum Head {
         values: u32,
         variables: u32,
     },
-    Form(Form),
+    Form(Production),
     /// Only in rules.
     Schematic(Schematic),
     /// A name or a metavariable.
@@ -90,7 +90,7 @@ pub enum Schematic {
     /// The integer so far ahead in the input. Its part is the variable that it is for.
     Input(u32),
     /// That a `print` of this form gives its line: the values, or the store.
-    Output(Form),
+    Output(Production),
 }
 
 /// What looking up an unset variable gives.
@@ -103,62 +103,80 @@ pub enum Missing {
     StaysUnset,
 }
 
-impl PartialEq for Made {
-    fn eq(&self, other: &Made) -> bool {
+impl PartialEq for App {
+    fn eq(&self, other: &App) -> bool {
         (self.head, self.size) == (other.head, other.size) && self.parts == other.parts
     }
 }
 
-impl Eq for Made {}
+impl Eq for App {}
 
-impl Hash for Made {
+impl Hash for App {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (self.head, &self.parts).hash(state);
     }
 }
 
-impl Head {
+impl Constructor {
     /// That of the phrases with this head. Of anything else it says nothing.
     pub fn sort(self) -> Sort {
         match self {
-            Head::Num | Head::Var | Head::Neg | Head::Arith(_) | Head::Schematic(Schematic::AnyArith) => Sort::Number,
-            Head::Bool(_) | Head::Rel(_) | Head::Not | Head::Logic(_) | Head::Schematic(Schematic::AnyRel) => {
-                Sort::Truth
-            }
-            Head::Skip | Head::Assign | Head::Seq | Head::Choice | Head::If | Head::While | Head::Local => {
+            Constructor::Num
+            | Constructor::Var
+            | Constructor::Neg
+            | Constructor::Arith(_)
+            | Constructor::Schematic(Schematic::AnyArith) => Sort::Number,
+            Constructor::Bool(_)
+            | Constructor::Rel(_)
+            | Constructor::Not
+            | Constructor::Logic(_)
+            | Constructor::Schematic(Schematic::AnyRel) => Sort::Truth,
+            Constructor::Skip
+            | Constructor::Assign
+            | Constructor::Seq
+            | Constructor::Choice
+            | Constructor::If
+            | Constructor::While
+            | Constructor::Local => Sort::Statement,
+            Constructor::Call { .. } | Constructor::Form(_) | Constructor::Schematic(_) | Constructor::Atom => {
                 Sort::Statement
             }
-            Head::Call { .. } | Head::Form(_) | Head::Schematic(_) | Head::Atom => Sort::Statement,
         }
     }
 
     /// The parts that are written.
     pub fn arity(self) -> usize {
         match self {
-            Head::Num | Head::Bool(_) | Head::Skip | Head::Atom => 0,
-            Head::Var | Head::Neg | Head::Not => 1,
-            Head::Arith(_) | Head::Rel(_) | Head::Logic(_) | Head::Assign | Head::Seq | Head::Choice | Head::While => 2,
-            Head::If | Head::Local | Head::Schematic(Schematic::Update) => 3,
-            Head::Call { values, variables } => 1 + (values + variables) as usize,
-            Head::Form(form) => form.holes().count(),
-            Head::Schematic(Schematic::ZeroStore | Schematic::EmptyStore) => 0,
-            Head::Schematic(_) => 2,
+            Constructor::Num | Constructor::Bool(_) | Constructor::Skip | Constructor::Atom => 0,
+            Constructor::Var | Constructor::Neg | Constructor::Not => 1,
+            Constructor::Arith(_)
+            | Constructor::Rel(_)
+            | Constructor::Logic(_)
+            | Constructor::Assign
+            | Constructor::Seq
+            | Constructor::Choice
+            | Constructor::While => 2,
+            Constructor::If | Constructor::Local | Constructor::Schematic(Schematic::Update) => 3,
+            Constructor::Call { values, variables } => 1 + (values + variables) as usize,
+            Constructor::Form(form) => form.holes().count(),
+            Constructor::Schematic(Schematic::ZeroStore | Schematic::EmptyStore) => 0,
+            Constructor::Schematic(_) => 2,
         }
     }
 }
 
 impl Term {
-    pub fn new(head: Head, parts: impl IntoIterator<Item = Term>) -> Term {
+    pub fn new(head: Constructor, parts: impl IntoIterator<Item = Term>) -> Term {
         Term::make(head, parts.into_iter().collect(), false)
     }
 
-    pub fn make(head: Head, parts: Parts, is_grouped: bool) -> Term {
+    pub fn make(head: Constructor, parts: Parts, is_grouped: bool) -> Term {
         let size = parts.iter().fold(1, |size: u32, part| size.saturating_add(part.made_size()));
         let depth = 1 + parts.iter().map(Term::made_depth).max().unwrap_or(0);
-        Term::Made(Arc::new(Made { head, parts, is_grouped, size, depth }))
+        Term::Made(Arc::new(App { head, parts, is_grouped, size, depth }))
     }
 
-    pub fn made(&self) -> Option<&Made> {
+    pub fn made(&self) -> Option<&App> {
         if let Term::Made(made) = self { Some(made) } else { None }
     }
 
@@ -172,33 +190,33 @@ impl Term {
     }
 
     /// The parts of a made term with this head.
-    pub fn parts_of(&self, head: Head) -> Option<&[Term]> {
+    pub fn parts_of(&self, head: Constructor) -> Option<&[Term]> {
         self.made().filter(|made| made.head == head).map(|made| &made.parts[..])
     }
 
     pub fn equation(left: Term, right: Term) -> Term {
-        Term::new(Head::Rel(RelOp::Eq), [left, right])
+        Term::new(Constructor::Rel(RelOp::Eq), [left, right])
     }
 
     /// Stands in an auxiliary form for the value of a variable that has none.
     pub fn unset() -> Term {
-        Term::new(Head::Var, [Term::Name(Name::new("unset"))])
+        Term::new(Constructor::Var, [Term::Name(Name::new("unset"))])
     }
 
     /// Whether it looks a name up in a store, or updates one.
     pub fn applies_a_store(&self) -> bool {
         let mut heads = self.subterms().filter_map(Term::made).map(|made| made.head);
-        heads.any(|head| matches!(head, Head::Schematic(Schematic::Lookup(_) | Schematic::Update)))
+        heads.any(|head| matches!(head, Constructor::Schematic(Schematic::Lookup(_) | Schematic::Update)))
     }
 
     pub fn schematic(head: Schematic, parts: impl IntoIterator<Item = Term>) -> Term {
-        Term::new(Head::Schematic(head), parts)
+        Term::new(Constructor::Schematic(head), parts)
     }
 
     /// Of a store: the one that it updates, and each update's name and value in their order.
     pub fn updates(&self) -> (&Term, Vec<(&Term, &Term)>) {
         let (mut base, mut updates) = (self, Vec::new());
-        while let Some([earlier, name, value]) = base.parts_of(Head::Schematic(Schematic::Update)) {
+        while let Some([earlier, name, value]) = base.parts_of(Constructor::Schematic(Schematic::Update)) {
             updates.push((name, value));
             base = earlier;
         }
@@ -207,11 +225,11 @@ impl Term {
     }
 
     /// With this operator for each `op` and `rel`.
-    pub fn with_operator(&self, operator: Head) -> Term {
+    pub fn with_operator(&self, operator: Constructor) -> Term {
         self.rewritten(&mut |part| {
             let made = part
                 .made()
-                .filter(|made| matches!(made.head, Head::Schematic(Schematic::AnyArith | Schematic::AnyRel)))?;
+                .filter(|made| matches!(made.head, Constructor::Schematic(Schematic::AnyArith | Schematic::AnyRel)))?;
             Some(Term::make(
                 operator,
                 made.parts.iter().map(|part| part.with_operator(operator)).collect(),
@@ -263,51 +281,53 @@ impl From<&Term> for Term {
 }
 
 impl Node {
-    pub fn head(&self) -> Head {
+    pub fn head(&self) -> Constructor {
         match self {
-            Node::Num(_) => Head::Num,
-            Node::Var(_) => Head::Var,
-            Node::Neg(_) => Head::Neg,
-            Node::Arith(op, ..) => Head::Arith(*op),
-            Node::Bool(holds) => Head::Bool(*holds),
-            Node::Rel(op, ..) => Head::Rel(*op),
-            Node::Not(_) => Head::Not,
-            Node::Logic(op, ..) => Head::Logic(*op),
-            Node::Skip => Head::Skip,
-            Node::Assign(..) => Head::Assign,
-            Node::Seq(..) => Head::Seq,
-            Node::Choice(..) => Head::Choice,
-            Node::If { .. } => Head::If,
-            Node::While { .. } => Head::While,
-            Node::Local { .. } => Head::Local,
-            Node::Call(call) => Head::Call { values: call.values.len() as u32, variables: call.variables.len() as u32 },
-            Node::Form(node) => Head::Form(node.form),
+            Node::Num(_) => Constructor::Num,
+            Node::Var(_) => Constructor::Var,
+            Node::Neg(_) => Constructor::Neg,
+            Node::Arith(op, ..) => Constructor::Arith(*op),
+            Node::Bool(holds) => Constructor::Bool(*holds),
+            Node::Rel(op, ..) => Constructor::Rel(*op),
+            Node::Not(_) => Constructor::Not,
+            Node::Logic(op, ..) => Constructor::Logic(*op),
+            Node::Skip => Constructor::Skip,
+            Node::Assign(..) => Constructor::Assign,
+            Node::Seq(..) => Constructor::Seq,
+            Node::Choice(..) => Constructor::Choice,
+            Node::If { .. } => Constructor::If,
+            Node::While { .. } => Constructor::While,
+            Node::Local { .. } => Constructor::Local,
+            Node::Call(call) => {
+                Constructor::Call { values: call.values.len() as u32, variables: call.variables.len() as u32 }
+            }
+            Node::Form(node) => Constructor::Form(node.form),
         }
     }
 
     /// The node with this head, over names and phrases of its program. `None` if they do not fit, and for a call.
-    pub fn of(head: Head, parts: &[Term]) -> Option<Node> {
+    pub fn of(head: Constructor, parts: &[Term]) -> Option<Node> {
         use Term::{Name, Source};
         Some(match (head, parts) {
-            (Head::Var, &[Name(name)]) => Node::Var(name),
-            (Head::Neg, &[Source(operand)]) => Node::Neg(operand),
-            (Head::Arith(op), &[Source(left), Source(right)]) => Node::Arith(op, left, right),
-            (Head::Rel(op), &[Source(left), Source(right)]) => Node::Rel(op, left, right),
-            (Head::Not, &[Source(operand)]) => Node::Not(operand),
-            (Head::Logic(op), &[Source(left), Source(right)]) => Node::Logic(op, left, right),
-            (Head::Skip, []) => Node::Skip,
-            (Head::Assign, &[Name(name), Source(value)]) => Node::Assign(name, value),
-            (Head::Seq, &[Source(first), Source(second)]) => Node::Seq(first, second),
-            (Head::Choice, &[Source(left), Source(right)]) => Node::Choice(left, right),
-            (Head::If, &[Source(guard), Source(then), Source(otherwise)]) => Node::If { guard, then, otherwise },
-            (Head::While, &[Source(guard), Source(body)]) => Node::While { guard, body },
-            (Head::Local, &[Name(name), Source(initial), Source(body)]) => Node::Local { name, initial, body },
-            (Head::Form(form), _) if parts.len() == head.arity() => {
+            (Constructor::Var, &[Name(name)]) => Node::Var(name),
+            (Constructor::Neg, &[Source(operand)]) => Node::Neg(operand),
+            (Constructor::Arith(op), &[Source(left), Source(right)]) => Node::Arith(op, left, right),
+            (Constructor::Rel(op), &[Source(left), Source(right)]) => Node::Rel(op, left, right),
+            (Constructor::Not, &[Source(operand)]) => Node::Not(operand),
+            (Constructor::Logic(op), &[Source(left), Source(right)]) => Node::Logic(op, left, right),
+            (Constructor::Skip, []) => Node::Skip,
+            (Constructor::Assign, &[Name(name), Source(value)]) => Node::Assign(name, value),
+            (Constructor::Seq, &[Source(first), Source(second)]) => Node::Seq(first, second),
+            (Constructor::Choice, &[Source(left), Source(right)]) => Node::Choice(left, right),
+            (Constructor::If, &[Source(guard), Source(then), Source(otherwise)]) => Node::If { guard, then, otherwise },
+            (Constructor::While, &[Source(guard), Source(body)]) => Node::While { guard, body },
+            (Constructor::Local, &[Name(name), Source(initial), Source(body)]) => Node::Local { name, initial, body },
+            (Constructor::Form(form), _) if parts.len() == head.arity() => {
                 let mut node = FormNode { form, names: Vec::new(), phrases: Vec::new() };
                 for (hole, part) in form.holes().zip(parts) {
                     match (hole, part) {
-                        (Piece::Variable, Name(name)) => node.names.push(*name),
-                        (Piece::Phrase(_), Source(phrase)) => node.phrases.push(*phrase),
+                        (Symbol::Variable, Name(name)) => node.names.push(*name),
+                        (Symbol::Phrase(_), Source(phrase)) => node.phrases.push(*phrase),
                         _ => return None,
                     }
                 }
@@ -319,13 +339,13 @@ impl Node {
 }
 
 impl Program {
-    pub fn head(&self, term: &Term) -> Head {
+    pub fn head(&self, term: &Term) -> Constructor {
         match term {
             Term::Source(id) => self[*id].head(),
             Term::Made(made) => made.head,
-            Term::Number(_) => Head::Num,
-            Term::Truth(holds) => Head::Bool(*holds),
-            Term::Name(_) | Term::Meta(_) => Head::Atom,
+            Term::Number(_) => Constructor::Num,
+            Term::Truth(holds) => Constructor::Bool(*holds),
+            Term::Name(_) | Term::Meta(_) => Constructor::Atom,
         }
     }
 
@@ -346,7 +366,7 @@ impl Program {
         if let Node::Form(node) = node {
             let (mut names, mut phrases) = (node.names.iter(), node.phrases.iter());
             let part = |hole| match hole {
-                Piece::Variable => names.next().copied().map(Term::Name),
+                Symbol::Variable => names.next().copied().map(Term::Name),
                 _ => phrases.next().copied().map(Term::Source),
             };
             return node.form.holes().filter_map(part).for_each(take);
@@ -402,7 +422,7 @@ impl Program {
                 match pending.pop()? {
                     Term::Name(name) => return Some(name),
                     term => {
-                        let procedure = usize::from(matches!(self.head(&term), Head::Call { .. }));
+                        let procedure = usize::from(matches!(self.head(&term), Constructor::Call { .. }));
                         pending.extend(self.parts(&term).into_iter().skip(procedure).rev());
                     }
                 }
@@ -427,7 +447,7 @@ impl Program {
             let differ_in_size = matches!((&first, &second), (&Term::Source(own), &Term::Source(other)) if self.size(own) != self.size(other));
             if differ_in_size
                 || head != self.head(&second)
-                || head == Head::Atom
+                || head == Constructor::Atom
                 || self.numeral(&first) != self.numeral(&second)
             {
                 return false;

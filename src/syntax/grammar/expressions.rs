@@ -15,54 +15,53 @@
 use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
-use super::{Builder, Extra, Part, Tokens};
+use super::{AstBuilder, Extra, SpannedNode, Tokens};
 use crate::base::{ArithOp, Int, Name, RelOp, Span};
-use crate::syntax::{Call, Kind, LogicOp, Node, Sort};
+use crate::syntax::{Call, LogicOp, Node, Sort, TokenKind};
 
-pub(super) trait Phrase<'a>: Parser<'a, Tokens<'a>, Part, Extra> + Clone + 'a {}
+pub(super) trait PhraseParser<'a>: Parser<'a, Tokens<'a>, SpannedNode, Extra> + Clone + 'a {}
 
-impl<'a, P: Parser<'a, Tokens<'a>, Part, Extra> + Clone + 'a> Phrase<'a> for P {}
+impl<'a, P: Parser<'a, Tokens<'a>, SpannedNode, Extra> + Clone + 'a> PhraseParser<'a> for P {}
 
-pub(super) fn expression<'a>(b: &'a Builder<'a>) -> impl Phrase<'a> {
+pub(super) fn expression<'a>(b: &'a AstBuilder<'a>) -> impl PhraseParser<'a> {
     recursive(move |expression| operators(b, atom(b, expression)))
 }
 
-fn atom<'a>(b: &'a Builder<'a>, expression: impl Phrase<'a>) -> impl Phrase<'a> {
-    let numeral = b.token(Kind::Numeral).map(move |digits| b.numeral(digits));
+fn atom<'a>(b: &'a AstBuilder<'a>, expression: impl PhraseParser<'a>) -> impl PhraseParser<'a> {
+    let numeral = b.token(TokenKind::Numeral).map(move |digits| b.numeral(digits));
     let leaf = choice((
         b.name().map(Node::Var),
         numeral.map(Node::Num),
-        just(Kind::Minus).ignore_then(numeral).map(|number| Node::Num(number.negated())),
-        just(Kind::True).to(Node::Bool(true)),
-        just(Kind::False).to(Node::Bool(false)),
+        just(TokenKind::Minus).ignore_then(numeral).map(|number| Node::Num(number.negated())),
+        just(TokenKind::True).to(Node::Bool(true)),
+        just(TokenKind::False).to(Node::Bool(false)),
     ))
     .map_with(move |node, matched| b.add(node, b.span(matched)));
     let bracketed = choice((
-        expression.clone().delimited_by(just(Kind::LeftParen), just(Kind::RightParen)),
-        expression.delimited_by(just(Kind::LeftSquare), just(Kind::RightSquare)),
+        expression.clone().delimited_by(just(TokenKind::LeftParen), just(TokenKind::RightParen)),
+        expression.delimited_by(just(TokenKind::LeftSquare), just(TokenKind::RightSquare)),
     ))
-    .map_with(move |inner: Part, matched| b.grouped(inner.id, b.span(matched)));
+    .map_with(move |inner: SpannedNode, matched| b.grouped(inner.id, b.span(matched)));
 
     leaf.or(bracketed)
 }
 
-fn operators<'a>(b: &'a Builder<'a>, operand: impl Phrase<'a>) -> impl Phrase<'a> {
-    let minus = b.token(Kind::Minus).then_ignore(just(Kind::Numeral).not());
+fn operators<'a>(b: &'a AstBuilder<'a>, operand: impl PhraseParser<'a>) -> impl PhraseParser<'a> {
+    let minus = b.token(TokenKind::Minus).then_ignore(just(TokenKind::Numeral).not());
     let signed =
         minus.repeated().foldr(operand, move |minus, operand| b.add(Node::Neg(operand.id), minus.to(operand.span)));
 
     let arith = move |l, op, r| b.join(l, r, |l, r| Node::Arith(op, l, r));
-    let product =
-        select! { Kind::Times => ArithOp::Mul, Kind::Divide => ArithOp::Div, Kind::Remainder => ArithOp::Rem };
-    let sum = select! { Kind::Plus => ArithOp::Add, Kind::Minus => ArithOp::Sub };
+    let product = select! { TokenKind::Times => ArithOp::Mul, TokenKind::Divide => ArithOp::Div, TokenKind::Remainder => ArithOp::Rem };
+    let sum = select! { TokenKind::Plus => ArithOp::Add, TokenKind::Minus => ArithOp::Sub };
     let relation = select! {
-        Kind::Equals => RelOp::Eq,
-        Kind::DoubleEquals => RelOp::Eq,
-        Kind::NotEqual => RelOp::Ne,
-        Kind::Less => RelOp::Lt,
-        Kind::LessEqual => RelOp::Le,
-        Kind::Greater => RelOp::Gt,
-        Kind::GreaterEqual => RelOp::Ge,
+        TokenKind::Equals => RelOp::Eq,
+        TokenKind::DoubleEquals => RelOp::Eq,
+        TokenKind::NotEqual => RelOp::Ne,
+        TokenKind::Less => RelOp::Lt,
+        TokenKind::LessEqual => RelOp::Le,
+        TokenKind::Greater => RelOp::Gt,
+        TokenKind::GreaterEqual => RelOp::Ge,
     };
     let compared = signed
         .pratt((
@@ -72,19 +71,21 @@ fn operators<'a>(b: &'a Builder<'a>, operand: impl Phrase<'a>) -> impl Phrase<'a
         ))
         .boxed();
 
-    let or = select! { Kind::Or => (), Kind::OrWord => () };
-    b.token(Kind::Not)
+    let or = select! { TokenKind::Or => (), TokenKind::OrWord => () };
+    b.token(TokenKind::Not)
         .repeated()
-        .foldr(compared, move |not, operand: Part| b.add(Node::Not(operand.id), not.to(operand.span)))
+        .foldr(compared, move |not, operand: SpannedNode| b.add(Node::Not(operand.id), not.to(operand.span)))
         .pratt((
-            infix(left(2), just(Kind::And), move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::And, l, r))),
+            infix(left(2), just(TokenKind::And), move |l, _, r, _| {
+                b.join(l, r, |l, r| Node::Logic(LogicOp::And, l, r))
+            }),
             infix(left(1), or, move |l, _, r, _| b.join(l, r, |l, r| Node::Logic(LogicOp::Or, l, r))),
         ))
         .boxed()
 }
 
-pub(super) fn assertion<'a>(b: &'a Builder<'a>) -> impl Phrase<'a> {
-    let apply = move |name: Name, arguments: &[Part], span: Span| {
+pub(super) fn assertion<'a>(b: &'a AstBuilder<'a>) -> impl PhraseParser<'a> {
+    let apply = move |name: Name, arguments: &[SpannedNode], span: Span| {
         let is_about_a_condition =
             matches!(arguments, [only] if name.as_str() == "old" && b.program.borrow()[only.id].sort() == Sort::Truth);
         let result = Name::new(&format!("#{}", b.program.borrow().ids().len()));
@@ -98,36 +99,36 @@ pub(super) fn assertion<'a>(b: &'a Builder<'a>) -> impl Phrase<'a> {
         b.add(Node::Rel(RelOp::Eq, value.id, b.add(Node::Num(Int::Small(1)), span).id), span)
     };
     recursive(move |assertion| {
-        let arguments = assertion.clone().separated_by(just(Kind::Comma)).collect::<Vec<Part>>();
+        let arguments = assertion.clone().separated_by(just(TokenKind::Comma)).collect::<Vec<SpannedNode>>();
         let application = b
             .name()
-            .then(arguments.delimited_by(just(Kind::LeftParen), just(Kind::RightParen)))
+            .then(arguments.delimited_by(just(TokenKind::LeftParen), just(TokenKind::RightParen)))
             .map_with(move |(name, arguments), matched| apply(name, &arguments, b.span(matched)));
-        let bang = b.token(Kind::Not).filter(move |&span| b.source.slice(span) == "!");
+        let bang = b.token(TokenKind::Not).filter(move |&span| b.source.slice(span) == "!");
         let factorial = application
             .or(atom(b, assertion))
             .foldl(bang.repeated(), move |operand, bang| apply(Name::new("!"), &[operand], operand.span.to(bang)));
-        let power = joined_to_the_right(factorial, Kind::Power, move |base, exponent| {
+        let power = joined_to_the_right(factorial, TokenKind::Power, move |base, exponent| {
             apply(Name::new("^"), &[base, exponent], base.span.to(exponent.span))
         });
         // `-2` is one numeral, but `-2 ^ n` is a negation.
         let negation = b
-            .token(Kind::Minus)
-            .then_ignore(just(Kind::Numeral).then(one_of([Kind::Power, Kind::Not])).rewind())
+            .token(TokenKind::Minus)
+            .then_ignore(just(TokenKind::Numeral).then(one_of([TokenKind::Power, TokenKind::Not])).rewind())
             .then(power.clone())
             .map(move |(minus, operand)| b.add(Node::Neg(operand.id), minus.to(operand.span)));
-        joined_to_the_right(operators(b, negation.or(power)), Kind::Implies, move |premise, conclusion| {
+        joined_to_the_right(operators(b, negation.or(power)), TokenKind::Implies, move |premise, conclusion| {
             b.join(b.add(Node::Not(premise.id), premise.span), conclusion, |l, r| Node::Logic(LogicOp::Or, l, r))
         })
     })
 }
 
 fn joined_to_the_right<'a>(
-    operand: impl Phrase<'a>,
-    operator: Kind,
-    join: impl Fn(Part, Part) -> Part + Clone + 'a,
-) -> Boxed<'a, 'a, Tokens<'a>, Part, Extra> {
-    let all = operand.separated_by(just(operator)).at_least(1).collect::<Vec<Part>>();
+    operand: impl PhraseParser<'a>,
+    operator: TokenKind,
+    join: impl Fn(SpannedNode, SpannedNode) -> SpannedNode + Clone + 'a,
+) -> Boxed<'a, 'a, Tokens<'a>, SpannedNode, Extra> {
+    let all = operand.separated_by(just(operator)).at_least(1).collect::<Vec<SpannedNode>>();
     all.map(move |parts| {
         parts.into_iter().rev().reduce(|right, left| join(left, right)).expect("there is at least one")
     })

@@ -2,12 +2,12 @@
 
 use super::{Layout, OpenEnd, Seen, TooDeep};
 use crate::base::{Diagnostic, limits};
-use crate::syntax::lexer::token::{Kind, Token};
+use crate::syntax::lexer::token::{Token, TokenKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Construct {
     /// With the bracket that starts it.
-    Group(Kind),
+    Group(TokenKind),
     Then,
     Else,
     Loop,
@@ -18,9 +18,9 @@ pub enum Construct {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
+pub enum BodyExtent {
     /// Up to a closer; this is the one to ask for when it is missing.
-    Closer(Kind),
+    Closer(TokenKind),
     UpToElse,
     /// The body of a local that `begin var x := a;` makes.
     RestOfBlock,
@@ -32,7 +32,7 @@ pub enum Extent {
 
 /// The token that a body belongs to.
 #[derive(Clone, Copy)]
-pub struct Keyword {
+pub struct BodyKeyword {
     index: usize,
     /// Of the token's line.
     indentation: u32,
@@ -40,8 +40,8 @@ pub struct Keyword {
 
 pub struct Body {
     construct: Construct,
-    keyword: Keyword,
-    pub extent: Extent,
+    keyword: BodyKeyword,
+    pub extent: BodyExtent,
     /// The closer that advice names.
     usual_closer: Option<&'static str>,
     /// The index of the body's first token.
@@ -49,36 +49,38 @@ pub struct Body {
     pub depth: usize,
     /// An inner body, and the closer it took although that stands further left.
     /// If this body ends up without a closer, the inner one is where it was forgotten.
-    suspect: Option<(Keyword, Construct, Token)>,
+    suspect: Option<(BodyKeyword, Construct, Token)>,
 }
 
 impl Body {
-    fn spelling_of(&self, closer: Kind) -> &'static str {
-        self.usual_closer.filter(|_| closer == Kind::Joint).unwrap_or(closer.spelling())
+    fn spelling_of(&self, closer: TokenKind) -> &'static str {
+        self.usual_closer.filter(|_| closer == TokenKind::Joint).unwrap_or(closer.spelling())
     }
     pub fn could_get_else(&self) -> bool {
-        self.construct == Construct::Then && self.extent == Extent::Layout
+        self.construct == Construct::Then && self.extent == BodyExtent::Layout
     }
-    fn accepts(&self, closer: Kind) -> bool {
+    fn accepts(&self, closer: TokenKind) -> bool {
         match (self.construct, self.extent) {
-            (Construct::Loop, Extent::Closer(_)) => matches!(closer, Kind::Od | Kind::End),
-            (Construct::Then | Construct::Else, Extent::Closer(_)) => matches!(closer, Kind::Fi | Kind::End),
-            (_, extent) => extent == Extent::Closer(closer),
+            (Construct::Loop, BodyExtent::Closer(_)) => matches!(closer, TokenKind::Od | TokenKind::End),
+            (Construct::Then | Construct::Else, BodyExtent::Closer(_)) => {
+                matches!(closer, TokenKind::Fi | TokenKind::End)
+            }
+            (_, extent) => extent == BodyExtent::Closer(closer),
         }
     }
 }
 
 impl Layout<'_> {
-    pub(super) fn keyword(&self) -> Keyword {
-        Keyword { index: self.at, indentation: self.tokens[self.line_start].column }
+    pub(super) fn keyword(&self) -> BodyKeyword {
+        BodyKeyword { index: self.at, indentation: self.tokens[self.line_start].column }
     }
 
-    pub(super) fn open(&mut self, construct: Construct, keyword: Keyword) -> Result<(), TooDeep> {
+    pub(super) fn open(&mut self, construct: Construct, keyword: BodyKeyword) -> Result<(), TooDeep> {
         let (closer, usual) = match construct {
             Construct::Group(bracket) => (bracket.group_closer(), None),
             Construct::Then | Construct::Else => (self.closing.conditionals, self.closers.conditional),
             Construct::Loop => (self.closing.loops, self.closers.repetition),
-            Construct::Var => (Some(Kind::End), None),
+            Construct::Var => (Some(TokenKind::End), None),
             Construct::Let | Construct::Part => (None, None),
         };
         self.open_until(construct, keyword, closer, usual)
@@ -87,14 +89,14 @@ impl Layout<'_> {
     pub(super) fn open_until(
         &mut self,
         construct: Construct,
-        keyword: Keyword,
-        closer: Option<Kind>,
+        keyword: BodyKeyword,
+        closer: Option<TokenKind>,
         usual_closer: Option<&'static str>,
     ) -> Result<(), TooDeep> {
         let extent = match closer {
-            Some(closer) => Extent::Closer(closer),
-            None if self.closing.has_else(keyword.index) => Extent::UpToElse,
-            None => Extent::Layout,
+            Some(closer) => BodyExtent::Closer(closer),
+            None if self.closing.has_else(keyword.index) => BodyExtent::UpToElse,
+            None => BodyExtent::Layout,
         };
         // `while b do { … }` is one level to its reader, not two.
         let brackets_a_body = matches!(construct, Construct::Group(_))
@@ -119,7 +121,7 @@ impl Layout<'_> {
             self.findings.push(error.unfinished_if(self.peek().is_none()));
         }
         let outermost =
-            || self.bodies.iter().all(|outer| matches!(outer.extent, Extent::Layout | Extent::OneConditional));
+            || self.bodies.iter().all(|outer| matches!(outer.extent, BodyExtent::Layout | BodyExtent::OneConditional));
         if self.skeleton.open_end == OpenEnd::Closed && self.is_bare(&body) && outermost() {
             self.skeleton.open_end = OpenEnd::OpenBody;
         }
@@ -134,21 +136,21 @@ impl Layout<'_> {
     pub(super) fn close_down_to(&mut self, kept: usize) {
         while self.bodies.len() > kept {
             let mut body = self.pop();
-            if let Extent::Closer(closer) = body.extent {
+            if let BodyExtent::Closer(closer) = body.extent {
                 self.report_unclosed(&mut body, closer);
             }
-            self.insert(Kind::Close);
+            self.insert(TokenKind::Close);
         }
     }
 
     /// A conditional has ended, and with it those that it is the `elif` of.
     fn close_chain(&mut self) {
-        while self.bodies.last().is_some_and(|body| body.extent == Extent::OneConditional) {
+        while self.bodies.last().is_some_and(|body| body.extent == BodyExtent::OneConditional) {
             self.close_down_to(self.bodies.len() - 1);
         }
     }
 
-    fn report_unclosed(&mut self, body: &mut Body, closer: Kind) {
+    fn report_unclosed(&mut self, body: &mut Body, closer: TokenKind) {
         self.lacks_a_closer = true;
         let suspect = body.suspect.take().filter(|(.., taken)| body.accepts(taken.kind));
         let (keyword, construct) =
@@ -193,7 +195,7 @@ impl Layout<'_> {
         {
             outer.suspect.get_or_insert((body.keyword, body.construct, token));
         }
-        self.take_as(Kind::Close);
+        self.take_as(TokenKind::Close);
         self.close_chain();
     }
 
@@ -201,15 +203,19 @@ impl Layout<'_> {
     fn stray_closer(&mut self, token: Token) {
         let found = self.quoted(token);
         let innermost = self.bodies.iter().enumerate().rev().find_map(|(index, body)| match body.extent {
-            Extent::Closer(wanted) => Some((index, wanted)),
+            BodyExtent::Closer(wanted) => Some((index, wanted)),
             _ => None,
         });
-        let is_word = |kind: Kind| kind.is_keyword() || kind == Kind::Joint;
+        let is_word = |kind: TokenKind| kind.is_keyword() || kind == TokenKind::Joint;
         let Some((index, wanted)) = innermost.filter(|&(_, wanted)| is_word(wanted) == is_word(token.kind)) else {
             let help = match self.bodies.last().map(|body| body.construct) {
-                Some(Construct::Loop) if token.kind == Kind::Fi => "a loop ends with `od`",
-                Some(Construct::Then | Construct::Else) if token.kind == Kind::Od => "a conditional ends with `fi`",
-                Some(Construct::Let) if token.kind == Kind::End => "`let` has no closer; `var x := a in S end` has",
+                Some(Construct::Loop) if token.kind == TokenKind::Fi => "a loop ends with `od`",
+                Some(Construct::Then | Construct::Else) if token.kind == TokenKind::Od => {
+                    "a conditional ends with `fi`"
+                }
+                Some(Construct::Let) if token.kind == TokenKind::End => {
+                    "`let` has no closer; `var x := a in S end` has"
+                }
                 _ => "remove it, or add what it should close",
             };
             let error = Diagnostic::error(format!("this {found} closes nothing"));
@@ -223,11 +229,11 @@ impl Layout<'_> {
         self.findings.push(error);
         self.close_down_to(index + 1);
         self.pop();
-        self.take_as(Kind::Close);
+        self.take_as(TokenKind::Close);
     }
 
     pub(super) fn otherwise(&mut self, token: Token) {
-        let owner = |body: &Body| body.construct == Construct::Then && body.extent != Extent::Layout;
+        let owner = |body: &Body| body.construct == Construct::Then && body.extent != BodyExtent::Layout;
         let Some(index) = self.bodies.iter().rposition(owner) else {
             let error = Diagnostic::error("this `else` has no `if`").at(token.span, "here");
             self.findings.push(error.help("it belongs in `if b then S else S`, before any `fi` or `end`"));
@@ -240,7 +246,7 @@ impl Layout<'_> {
         self.close_down_to(index + 1);
         let then = self.pop();
         let is_above = |outer: &Body| outer.construct == Construct::Then && outer.keyword.indentation == token.column;
-        if then.extent == Extent::UpToElse
+        if then.extent == BodyExtent::UpToElse
             && token.starts_line
             && token.column < then.keyword.indentation
             && self.bodies.iter().any(is_above)
@@ -253,14 +259,14 @@ impl Layout<'_> {
             self.findings.push(warning);
         }
         // A missing `fi` is reported at the `if`; an open branch is laid out under its `else`.
-        let keyword = if then.extent == Extent::UpToElse { self.keyword() } else { then.keyword };
-        self.take_as(Kind::Else);
+        let keyword = if then.extent == BodyExtent::UpToElse { self.keyword() } else { then.keyword };
+        self.take_as(TokenKind::Else);
         self.open(Construct::Else, keyword).ok().expect("the `then` branch was as deep");
     }
 
     /// The innermost body's first token, if layout is what ends that body.
     fn laid_out_body(&self) -> Option<(&Body, Token)> {
-        let body = self.bodies.last().filter(|body| body.extent == Extent::Layout)?;
+        let body = self.bodies.last().filter(|body| body.extent == BodyExtent::Layout)?;
         Some((body, self.tokens[body.first?]))
     }
 
@@ -306,7 +312,7 @@ impl Layout<'_> {
     }
 
     pub(super) fn end_bodies_left_by_procedure(&mut self, procedure: Token) {
-        let enclosing = self.bodies.iter().rposition(|body| body.extent != Extent::Layout);
+        let enclosing = self.bodies.iter().rposition(|body| body.extent != BodyExtent::Layout);
         // At the margin it is surely meant for the top level, and a closer before it was forgotten.
         self.close_down_to(enclosing.filter(|_| procedure.column > 0).map_or(0, |index| index + 1));
     }

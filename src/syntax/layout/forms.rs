@@ -1,50 +1,50 @@
 //! The statements of a dialect's forms, whose words and parts are marked already.
 
-use super::bodies::{Construct, Keyword};
-use super::phrases::Phrase;
+use super::bodies::{BodyKeyword, Construct};
+use super::phrases::PhraseKind;
 use super::{Layout, Seen, TooDeep};
-use crate::syntax::ast::production::Ending;
-use crate::syntax::lexer::token::{Kind, Token};
+use crate::syntax::ast::production::BodyEnd;
+use crate::syntax::lexer::token::{Token, TokenKind};
 
 impl Layout<'_> {
     /// Passes on a mark, with the form that it stands for if it has one.
-    pub(super) fn take_with_form(&mut self, kind: Kind) {
+    pub(super) fn take_with_form(&mut self, kind: TokenKind) {
         self.skeleton.forms.extend(self.marks.forms.get(&self.at).map(|&form| (self.skeleton.kinds.len(), form)));
         self.take_as(kind);
     }
 
     /// Words and parts up to the end of the form, or to its next body.
-    pub(super) fn segment(&mut self, keyword: Keyword) -> Result<(), TooDeep> {
+    pub(super) fn segment(&mut self, keyword: BodyKeyword) -> Result<(), TooDeep> {
         while let Some(token) = self.peek() {
             self.note_inner_break(token);
             match token.kind {
-                Kind::Word => self.take_as(Kind::Word),
-                Kind::Part | Kind::NamePart => {
+                TokenKind::Word => self.take_as(TokenKind::Word),
+                TokenKind::Part | TokenKind::NamePart => {
                     self.take_as(token.kind);
-                    self.phrase(Phrase::Alone)?;
+                    self.phrase(PhraseKind::Alone)?;
                 }
-                Kind::Body => {
+                TokenKind::Body => {
                     let awaited = self.marks.awaited.get(&self.at).map(|word| word.text);
-                    self.take_as(Kind::Open);
-                    return self.open_until(Construct::Part, keyword, Some(Kind::Joint), awaited);
+                    self.take_as(TokenKind::Open);
+                    return self.open_until(Construct::Part, keyword, Some(TokenKind::Joint), awaited);
                 }
-                Kind::LastBody => {
+                TokenKind::LastBody => {
                     let closer = match self.marks.forms.get(&self.at).and_then(|form| form.ending()) {
-                        Some(Ending::Closer(word)) => Some(word),
-                        Some(Ending::Open) | None => None,
+                        Some(BodyEnd::Closer(word)) => Some(word),
+                        Some(BodyEnd::Open) | None => None,
                     };
                     let (construct, needed) = match closer.and_then(|word| word.kind) {
                         None => (Construct::Let, None),
-                        Some(Kind::Fi) => (Construct::Else, self.closing.conditional_forms),
+                        Some(TokenKind::Fi) => (Construct::Else, self.closing.conditional_forms),
                         Some(_) => (Construct::Loop, self.closing.loop_forms),
                     };
-                    self.take_as(Kind::Open);
+                    self.take_as(TokenKind::Open);
                     return self.open_until(construct, keyword, needed, closer.map(|word| word.text));
                 }
                 _ => break,
             }
         }
-        if self.kind_at(self.at) == Some(Kind::FormEnd) {
+        if self.kind_at(self.at) == Some(TokenKind::FormEnd) {
             self.pass_over();
         }
         Ok(())
@@ -59,7 +59,7 @@ impl Layout<'_> {
             self.pass_over();
             return Ok(());
         }
-        self.take_as(Kind::Close);
+        self.take_as(TokenKind::Close);
         self.seen = Seen::Statement;
         self.segment(keyword)
     }

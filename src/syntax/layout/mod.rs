@@ -13,22 +13,22 @@ pub mod preamble;
 
 use std::collections::HashMap;
 
-use super::lexer::token::{Kind, Token};
+use super::lexer::token::{Token, TokenKind};
 use super::productions::Marks;
-use super::{Closers, Form};
-use crate::base::diagnostic::{Diagnostic, Findings};
+use super::{Closers, Production};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::{quote, thousands};
 use crate::base::{Source, Span, limits};
-use bodies::{Body, Construct, Extent};
+use bodies::{Body, BodyExtent, Construct};
 use closing::Closing;
-use phrases::Phrase;
+use phrases::PhraseKind;
 
 #[derive(Default)]
 pub struct Skeleton {
-    pub kinds: Vec<Kind>,
+    pub kinds: Vec<TokenKind>,
     pub spans: Vec<Span>,
-    /// For each `Form`, and each `Choice` that is a form, by its index.
-    pub forms: HashMap<usize, Form>,
+    /// For each `Production`, and each `Choice` that is a form, by its index.
+    pub forms: HashMap<usize, Production>,
     /// The last token of the text.
     pub last: Span,
     pub open_end: OpenEnd,
@@ -65,7 +65,7 @@ struct Layout<'a> {
     source: &'a Source,
     tokens: &'a [Token],
     marks: &'a Marks,
-    findings: &'a mut Findings,
+    findings: &'a mut Diagnostics,
     closing: Closing,
     closers: Closers,
     lacks_a_closer: bool,
@@ -82,14 +82,14 @@ pub fn statements(
     tokens: &[Token],
     marks: &Marks,
     closers: Closers,
-    findings: &mut Findings,
+    findings: &mut Diagnostics,
 ) -> Skeleton {
     Layout { closers, ..Layout::new(source, tokens, marks, findings) }.finish(Layout::read_statements)
 }
 
-pub fn expression(source: &Source, tokens: &[Token], findings: &mut Findings) -> Skeleton {
+pub fn expression(source: &Source, tokens: &[Token], findings: &mut Diagnostics) -> Skeleton {
     Layout::new(source, tokens, &Marks::default(), findings).finish(|layout| {
-        layout.phrase(Phrase::Alone)?;
+        layout.phrase(PhraseKind::Alone)?;
         if let Some(rest) = layout.peek().filter(|_| !layout.findings.has_errors()) {
             let error = Diagnostic::error(format!("{} cannot be part of an expression", layout.quoted(rest)));
             layout.findings.push(error.at(rest.span, "the expression ends before this"));
@@ -99,7 +99,7 @@ pub fn expression(source: &Source, tokens: &[Token], findings: &mut Findings) ->
 }
 
 impl<'a> Layout<'a> {
-    fn new(source: &'a Source, tokens: &'a [Token], marks: &'a Marks, findings: &'a mut Findings) -> Self {
+    fn new(source: &'a Source, tokens: &'a [Token], marks: &'a Marks, findings: &'a mut Diagnostics) -> Self {
         let skeleton =
             Skeleton { last: tokens.last().map(|last| last.span).unwrap_or_default(), ..Skeleton::default() };
         Layout {
@@ -126,14 +126,14 @@ impl<'a> Layout<'a> {
         let error = Diagnostic::error(format!("nesting of brackets and bodies is limited to {limit} levels"))
             .help("a flat sequence or sum can be any length; deep parts can move into procedures");
         self.findings.push(error.at(self.previous_span(), "this goes one level deeper"));
-        Skeleton { kinds: vec![Kind::Invalid], spans: vec![Span::default()], ..Skeleton::default() }
+        Skeleton { kinds: vec![TokenKind::Invalid], spans: vec![Span::default()], ..Skeleton::default() }
     }
 
     fn peek(&self) -> Option<Token> {
         self.tokens.get(self.at).copied()
     }
 
-    fn kind_at(&self, index: usize) -> Option<Kind> {
+    fn kind_at(&self, index: usize) -> Option<TokenKind> {
         self.tokens.get(index).map(|token| token.kind)
     }
 
@@ -152,46 +152,49 @@ impl<'a> Layout<'a> {
         }
     }
 
-    fn emit(&mut self, kind: Kind, span: Span) {
+    fn emit(&mut self, kind: TokenKind, span: Span) {
         self.skeleton.kinds.push(kind);
         self.skeleton.spans.push(span);
     }
 
     /// Passes the current token on as a `kind`.
-    fn take_as(&mut self, kind: Kind) {
+    fn take_as(&mut self, kind: TokenKind) {
         self.emit(kind, self.tokens[self.at].span);
         self.pass_over();
     }
 
     /// Passes on a token that the text does not have.
-    fn insert(&mut self, kind: Kind) {
+    fn insert(&mut self, kind: TokenKind) {
         self.emit(kind, self.previous_span().after());
     }
 
     fn read_statements(&mut self) -> Result<(), TooDeep> {
         while let Some(token) = self.peek().filter(|_| !self.findings.is_full()) {
-            let ends_a_body = (token.kind == Kind::Else || token.kind.is_closer()) && !self.bodies.is_empty();
+            let ends_a_body = (token.kind == TokenKind::Else || token.kind.is_closer()) && !self.bodies.is_empty();
             // Alone on its line, `[]` is the empty store.
             let has_branch = || self.tokens.get(self.at + 1).is_some_and(|next| !next.starts_line);
-            if ends_a_body || (matches!(token.kind, Kind::Choice | Kind::OrWord) && has_branch()) {
+            if ends_a_body || (matches!(token.kind, TokenKind::Choice | TokenKind::OrWord) && has_branch()) {
                 self.note_inner_break(token);
             }
             match token.kind {
-                Kind::Semicolon => {
+                TokenKind::Semicolon => {
                     self.refuse_dangling_choice();
                     if self.seen == Seen::Statement {
                         self.seen = Seen::Separator;
                     }
                     self.pass_over();
                 }
-                Kind::Choice | Kind::OrWord => self.choice(token),
-                Kind::Else => self.otherwise(token),
-                Kind::Then | Kind::Do | Kind::In => self.stray_joint(token),
-                Kind::Joint => self.joint_of_form(token)?,
+                TokenKind::Choice | TokenKind::OrWord => self.choice(token),
+                TokenKind::Else => self.otherwise(token),
+                TokenKind::Then | TokenKind::Do | TokenKind::In => self.stray_joint(token),
+                TokenKind::Joint => self.joint_of_form(token)?,
                 // What is left of a form with an error in it.
-                Kind::Word | Kind::NamePart | Kind::Part | Kind::Body | Kind::LastBody | Kind::FormEnd => {
-                    self.pass_over()
-                }
+                TokenKind::Word
+                | TokenKind::NamePart
+                | TokenKind::Part
+                | TokenKind::Body
+                | TokenKind::LastBody
+                | TokenKind::FormEnd => self.pass_over(),
                 kind if kind.is_closer() => self.closer(token),
                 _ => self.statement(token)?,
             }
@@ -222,7 +225,7 @@ impl<'a> Layout<'a> {
             return self.pass_over();
         }
         self.end_bodies_left_by_choice(token);
-        self.take_with_form(Kind::Choice);
+        self.take_with_form(TokenKind::Choice);
         self.seen = Seen::Choice;
     }
 
@@ -231,15 +234,15 @@ impl<'a> Layout<'a> {
             let error = Diagnostic::error("a choice needs a statement on each side")
                 .at(self.previous_span(), "no statement follows this");
             self.findings.push(error.unfinished_if(self.peek().is_none()));
-            self.insert(Kind::Invalid);
+            self.insert(TokenKind::Invalid);
             self.seen = Seen::Statement;
         }
     }
 
     fn stray_joint(&mut self, token: Token) {
         let form = match token.kind {
-            Kind::Then => "`if b then S`",
-            Kind::Do => "`while b do S`",
+            TokenKind::Then => "`if b then S`",
+            TokenKind::Do => "`while b do S`",
             _ => "`let x = a in S` or `var x := a in S end`",
         };
         let error = Diagnostic::error(format!("{} is out of place", self.quoted(token)));
@@ -259,16 +262,22 @@ impl<'a> Layout<'a> {
         }
         self.seen = Seen::Statement;
         match token.kind {
-            Kind::Skip => self.take_as(Kind::Skip),
-            Kind::If | Kind::While => {
+            TokenKind::Skip => self.take_as(TokenKind::Skip),
+            TokenKind::If | TokenKind::While => {
                 if self.at > 0 && self.previous_span() == token.span {
-                    self.bodies.last_mut().into_iter().for_each(|otherwise| otherwise.extent = Extent::OneConditional);
+                    self.bodies
+                        .last_mut()
+                        .into_iter()
+                        .for_each(|otherwise| otherwise.extent = BodyExtent::OneConditional);
                 }
                 self.take_as(token.kind);
                 let first = self.at;
-                self.phrase(Phrase::Condition)?;
-                let (joint, construct) =
-                    if token.kind == Kind::If { (Kind::Then, Construct::Then) } else { (Kind::Do, Construct::Loop) };
+                self.phrase(PhraseKind::Condition)?;
+                let (joint, construct) = if token.kind == TokenKind::If {
+                    (TokenKind::Then, Construct::Then)
+                } else {
+                    (TokenKind::Do, Construct::Loop)
+                };
                 if self.needs_no_joint(first) {
                     self.insert(joint)
                 } else {
@@ -276,27 +285,27 @@ impl<'a> Layout<'a> {
                 }
                 self.open(construct, keyword)?;
             }
-            Kind::Let if self.source.slice(token.span).eq_ignore_ascii_case("var") => {
-                self.take_as(Kind::Let);
-                self.phrase(Phrase::Simple)?;
-                self.insert(Kind::In);
+            TokenKind::Let if self.source.slice(token.span).eq_ignore_ascii_case("var") => {
+                self.take_as(TokenKind::Let);
+                self.phrase(PhraseKind::Simple)?;
+                self.insert(TokenKind::In);
                 self.open(Construct::Let, keyword)?;
-                self.bodies.last_mut().into_iter().for_each(|body| body.extent = Extent::RestOfBlock);
+                self.bodies.last_mut().into_iter().for_each(|body| body.extent = BodyExtent::RestOfBlock);
             }
-            Kind::Var | Kind::Let => {
-                self.take_as(Kind::Let);
-                self.phrase(Phrase::Simple)?;
-                self.joint(Kind::In, token);
-                self.open(if token.kind == Kind::Var { Construct::Var } else { Construct::Let }, keyword)?;
+            TokenKind::Var | TokenKind::Let => {
+                self.take_as(TokenKind::Let);
+                self.phrase(PhraseKind::Simple)?;
+                self.joint(TokenKind::In, token);
+                self.open(if token.kind == TokenKind::Var { Construct::Var } else { Construct::Let }, keyword)?;
             }
-            Kind::Form => {
-                self.take_with_form(Kind::Form);
+            TokenKind::Form => {
+                self.take_with_form(TokenKind::Form);
                 self.segment(keyword)?;
             }
-            Kind::Procedure => self.procedure(token)?,
-            Kind::Declare => self.declaration()?,
+            TokenKind::Procedure => self.procedure(token)?,
+            TokenKind::Declare => self.declaration()?,
             kind if kind.group_closer().is_some() => self.group()?,
-            _ => self.phrase(Phrase::Simple)?,
+            _ => self.phrase(PhraseKind::Simple)?,
         }
         Ok(())
     }
@@ -307,30 +316,41 @@ impl<'a> Layout<'a> {
             return;
         }
         let before = self.tokens[self.at - 1];
-        let implied = token.starts_line || matches!(before.kind, Kind::RightBrace | Kind::RightQuote);
-        if self.seen == Seen::Statement && !implied && before.kind != Kind::Invalid && token.kind != Kind::Invalid {
+        let implied = token.starts_line || matches!(before.kind, TokenKind::RightBrace | TokenKind::RightQuote);
+        if self.seen == Seen::Statement
+            && !implied
+            && before.kind != TokenKind::Invalid
+            && token.kind != TokenKind::Invalid
+        {
             let error = Diagnostic::error("two statements on one line need `;` between them");
             self.findings.push(error.at(token.span, "a `;` is missing before this"));
         }
-        if token.kind == Kind::Procedure {
+        if token.kind == TokenKind::Procedure {
             self.end_bodies_left_by_procedure(token);
         } else {
             self.end_bodies_left_by_statement(token);
         }
-        self.insert(Kind::Semicolon);
+        self.insert(TokenKind::Semicolon);
     }
 
     /// Whether the condition from token `first` up to here is all in one pair of brackets, and a statement follows.
     fn needs_no_joint(&self, first: usize) -> bool {
         let mut depth = 0;
         let closer = self.tokens[first..self.at].iter().position(|token| {
-            depth += i32::from(token.kind == Kind::LeftParen) - i32::from(token.kind == Kind::RightParen);
+            depth += i32::from(token.kind == TokenKind::LeftParen) - i32::from(token.kind == TokenKind::RightParen);
             depth == 0
         });
-        let starts_statement = |kind: Kind| {
+        let starts_statement = |kind: TokenKind| {
             matches!(
                 kind,
-                Kind::Name | Kind::Skip | Kind::If | Kind::While | Kind::Var | Kind::Let | Kind::Form | Kind::Declare
+                TokenKind::Name
+                    | TokenKind::Skip
+                    | TokenKind::If
+                    | TokenKind::While
+                    | TokenKind::Var
+                    | TokenKind::Let
+                    | TokenKind::Form
+                    | TokenKind::Declare
             ) || kind.group_closer().is_some()
         };
         closer.is_some_and(|closer| closer > 0 && first + closer + 1 == self.at)
@@ -338,30 +358,30 @@ impl<'a> Layout<'a> {
     }
 
     /// The `then`, `do` or `in` that follows the head of `opener`.
-    fn joint(&mut self, joint: Kind, opener: Token) {
+    fn joint(&mut self, joint: TokenKind, opener: Token) {
         let next = self.peek();
         let (wanted, opener_text) = (joint.spelling(), self.quoted(opener));
         match next {
             Some(next) if next.kind == joint => self.take_as(joint),
-            Some(next) if next.kind == Kind::LeftBrace && joint != Kind::In => self.insert(joint),
-            Some(next) if matches!(next.kind, Kind::Then | Kind::Do | Kind::In) => {
+            Some(next) if next.kind == TokenKind::LeftBrace && joint != TokenKind::In => self.insert(joint),
+            Some(next) if matches!(next.kind, TokenKind::Then | TokenKind::Do | TokenKind::In) => {
                 let error = Diagnostic::error(format!("{opener_text} goes with `{wanted}`, not {}", self.quoted(next)));
                 self.findings.push(error.at(next.span, format!("write `{wanted}` here")));
                 self.take_as(joint);
             }
-            Some(next) if next.kind == Kind::Choice && joint != Kind::In => {
+            Some(next) if next.kind == TokenKind::Choice && joint != TokenKind::In => {
                 let error = Diagnostic::error(format!("{} chooses between statements", self.quoted(next)));
                 self.findings.push(error.at(next.span, "this is inside a condition").help("write `or` or `||`"));
-                while self.peek().is_some_and(|token| token.kind == Kind::Choice || token.kind.in_expression()) {
+                while self.peek().is_some_and(|token| token.kind == TokenKind::Choice || token.kind.in_expression()) {
                     self.pass_over();
                 }
                 if self.kind_at(self.at) == Some(joint) { self.take_as(joint) } else { self.insert(joint) }
             }
             _ => {
-                if self.skeleton.kinds.last() != Some(&Kind::Invalid) {
+                if self.skeleton.kinds.last() != Some(&TokenKind::Invalid) {
                     let error = Diagnostic::error(format!("this {opener_text} has no `{wanted}`"))
                         .at(self.previous_span(), format!("`{wanted}` should follow this"));
-                    let error = if joint == Kind::In {
+                    let error = if joint == TokenKind::In {
                         error.help("a plain variable needs no declaration: `x := 5`")
                     } else {
                         error
@@ -375,7 +395,7 @@ impl<'a> Layout<'a> {
 
     fn group(&mut self) -> Result<(), TooDeep> {
         let (keyword, bracket) = (self.keyword(), self.tokens[self.at].kind);
-        self.take_as(Kind::Open);
+        self.take_as(TokenKind::Open);
         self.open(Construct::Group(bracket), keyword)
     }
 
@@ -384,28 +404,28 @@ impl<'a> Layout<'a> {
             let error = Diagnostic::error("a procedure can only be declared at the top level");
             self.findings.push(error.at(token.span, "this one is inside a body").help("move it out"));
         }
-        self.take_as(Kind::Procedure);
-        self.phrase(Phrase::Header)?;
-        if matches!(self.kind_at(self.at), Some(Kind::Begin | Kind::LeftBrace)) {
+        self.take_as(TokenKind::Procedure);
+        self.phrase(PhraseKind::Header)?;
+        if matches!(self.kind_at(self.at), Some(TokenKind::Begin | TokenKind::LeftBrace)) {
             return self.group();
         }
         let error = Diagnostic::error("the body of a procedure goes between `begin` and `end`")
             .at(self.previous_span(), "`begin` should follow this");
         self.findings.push(error.unfinished_if(self.peek().is_none()));
-        self.insert(Kind::Open);
-        self.insert(Kind::Close);
+        self.insert(TokenKind::Open);
+        self.insert(TokenKind::Close);
         self.seen = Seen::Separator;
         Ok(())
     }
 
     fn declaration(&mut self) -> Result<(), TooDeep> {
         loop {
-            self.take_as(Kind::Declare);
-            self.phrase(Phrase::Declared)?;
-            if self.kind_at(self.at) != Some(Kind::Comma) {
+            self.take_as(TokenKind::Declare);
+            self.phrase(PhraseKind::Declared)?;
+            if self.kind_at(self.at) != Some(TokenKind::Comma) {
                 return Ok(());
             }
-            self.insert(Kind::Semicolon);
+            self.insert(TokenKind::Semicolon);
         }
     }
 
@@ -415,6 +435,7 @@ impl<'a> Layout<'a> {
 
     /// Whether only layout says where this body ends.
     fn is_bare(&self, body: &Body) -> bool {
-        body.extent == Extent::Layout && body.first.is_none_or(|first| self.tokens[first].kind.group_closer().is_none())
+        body.extent == BodyExtent::Layout
+            && body.first.is_none_or(|first| self.tokens[first].kind.group_closer().is_none())
     }
 }

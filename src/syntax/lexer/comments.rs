@@ -1,7 +1,7 @@
 //! A line that starts with `%` or `--` is a comment, unless it could be something else.
 
-use super::token::Kind;
-use crate::syntax::{Context, tokens};
+use super::token::TokenKind;
+use crate::syntax::{ParseContext, tokens};
 
 /// Whether `rest`, the line after the sign, could be an operand of it, with whatever may follow one.
 pub fn could_be_operand(rest: &str) -> bool {
@@ -11,23 +11,42 @@ pub fn could_be_operand(rest: &str) -> bool {
         return false;
     }
     let mut wants_operand = true;
-    for token in tokens(rest, &Context::default()) {
+    for token in tokens(rest, &ParseContext::default()) {
         let is_a_word_operator = matches!(&rest[token.span.range()], "div" | "mod");
         match (wants_operand, token.kind) {
-            (_, Kind::Comment) | (true, Kind::LeftParen | Kind::LeftSquare | Kind::Minus | Kind::Not) => {}
-            (false, Kind::RightParen | Kind::RightSquare) => {}
-            (true, Kind::Name | Kind::Numeral | Kind::True | Kind::False) => wants_operand = false,
+            (_, TokenKind::Comment)
+            | (true, TokenKind::LeftParen | TokenKind::LeftSquare | TokenKind::Minus | TokenKind::Not) => {}
+            (false, TokenKind::RightParen | TokenKind::RightSquare) => {}
+            (true, TokenKind::Name | TokenKind::Numeral | TokenKind::True | TokenKind::False) => wants_operand = false,
             (true, _) => return false,
-            (false, Kind::Name) if is_a_word_operator => wants_operand = true,
-            (false, Kind::Name) => return matches!(&rest[token.span.range()], "until" | "elif" | "endif" | "endwhile"),
-            (false, Kind::Numeral | Kind::LeftParen | Kind::LeftSquare | Kind::Not | Kind::True | Kind::False) => {
+            (false, TokenKind::Name) if is_a_word_operator => wants_operand = true,
+            (false, TokenKind::Name) => {
+                return matches!(&rest[token.span.range()], "until" | "elif" | "endif" | "endwhile");
+            }
+            (
+                false,
+                TokenKind::Numeral
+                | TokenKind::LeftParen
+                | TokenKind::LeftSquare
+                | TokenKind::Not
+                | TokenKind::True
+                | TokenKind::False,
+            ) => {
                 return false;
             }
             (false, kind) if kind.in_expression() => wants_operand = true,
             (false, kind) => {
                 return kind.is_closer()
-                    || matches!(kind, Kind::Semicolon | Kind::Then | Kind::Do | Kind::Else | Kind::In | Kind::Choice)
-                    || matches!(kind, Kind::LeftBrace | Kind::Comma);
+                    || matches!(
+                        kind,
+                        TokenKind::Semicolon
+                            | TokenKind::Then
+                            | TokenKind::Do
+                            | TokenKind::Else
+                            | TokenKind::In
+                            | TokenKind::Choice
+                    )
+                    || matches!(kind, TokenKind::LeftBrace | TokenKind::Comma);
             }
         }
     }

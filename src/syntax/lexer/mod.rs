@@ -12,10 +12,10 @@ use unicode_normalization::char::is_combining_mark;
 use unicode_width::UnicodeWidthChar;
 
 use super::{Dialect, Word};
-use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::thousands;
 use crate::base::{Name, Span, limits};
-use token::{Kind, SYMBOLS, Token};
+use token::{SYMBOLS, Token, TokenKind};
 
 pub const TAB_WIDTH: u32 = 4;
 
@@ -23,7 +23,7 @@ const BLOCK_COMMENTS: [(&str, &str); 3] = [("/*", "*/"), ("(*", "*)"), ("{-", "-
 
 /// Where the text begins, which decides whether `#` is not-equal or a comment.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Place {
+pub enum LexerState {
     Statement,
     Condition,
 }
@@ -32,10 +32,10 @@ pub enum Place {
 pub fn lex(
     text: &str,
     parts: &[Span],
-    place: Place,
+    place: LexerState,
     variables: &[Name],
     dialect: &Dialect,
-    findings: &mut Findings,
+    findings: &mut Diagnostics,
 ) -> Vec<Token> {
     let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
     let (mut tokens, mut errors) = Lexer::new(text, place, &variables, dialect).run(parts);
@@ -51,15 +51,15 @@ pub fn lex(
 /// The first token that is no comment.
 pub fn first_token(text: &str, dialect: &Dialect) -> Option<Token> {
     let variables = HashSet::new();
-    let mut lexer = Lexer::new(text, Place::Statement, &variables, dialect);
-    std::iter::from_fn(|| lexer.next_token()).find(|token| token.kind != Kind::Comment)
+    let mut lexer = Lexer::new(text, LexerState::Statement, &variables, dialect);
+    std::iter::from_fn(|| lexer.next_token()).find(|token| token.kind != TokenKind::Comment)
 }
 
 /// The text with spaces in place of its comments, so that offsets stay as they are.
-pub fn without_comments(text: &str, place: Place, dialect: &Dialect) -> String {
+pub fn without_comments(text: &str, place: LexerState, dialect: &Dialect) -> String {
     let variables = HashSet::new();
     let (mut lexer, mut kept) = (Lexer::new(text, place, &variables, dialect), String::new());
-    for comment in std::iter::from_fn(|| lexer.next_token()).filter(|token| token.kind == Kind::Comment) {
+    for comment in std::iter::from_fn(|| lexer.next_token()).filter(|token| token.kind == TokenKind::Comment) {
         kept.push_str(&text[kept.len()..comment.span.range().start]);
         kept.extend(comment.span.range().map(|_| ' '));
     }
@@ -76,23 +76,23 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec
     bound.extend(procedures.iter().map(|name| normal_form(name)).filter(|name| dialect.kind_of(name).is_some()));
     for (index, token) in tokens.iter().enumerate() {
         let before = index.checked_sub(1).map(|before| tokens[before]);
-        let follows_name = before.is_some_and(|before| before.kind == Kind::Name) && !token.starts_line;
-        if in_lists == 0 && token.kind == Kind::LeftParen {
+        let follows_name = before.is_some_and(|before| before.kind == TokenKind::Name) && !token.starts_line;
+        if in_lists == 0 && token.kind == TokenKind::LeftParen {
             is_in_call = before.is_some_and(|before| procedures.contains(&text[before.span.range()]));
         }
         in_lists = match token.kind {
-            Kind::LeftParen if in_lists > 0 || follows_name => in_lists + 1,
-            Kind::RightParen if in_lists > 0 => in_lists - 1,
+            TokenKind::LeftParen if in_lists > 0 || follows_name => in_lists + 1,
+            TokenKind::RightParen if in_lists > 0 => in_lists - 1,
             _ if token.starts_line && token.kind.is_keyword() => 0,
             _ => in_lists,
         };
         let is_soft = text.as_bytes()[token.span.range()][0].is_ascii_uppercase() || !dialect.spellings.is_empty();
-        if !is_soft || token.kind == Kind::Name || !text[token.span.range()].starts_with(starts_word) {
+        if !is_soft || token.kind == TokenKind::Name || !text[token.span.range()].starts_with(starts_word) {
             continue;
         }
         let assigned = tokens.get(index + 1).is_some_and(|next| next.kind.assigns());
         let listed = before.is_some_and(|before| {
-            before.kind == Kind::Comma || (&text[before.span.range()] == "int" && !token.starts_line)
+            before.kind == TokenKind::Comma || (&text[before.span.range()] == "int" && !token.starts_line)
         });
         let word = normal_form(&text[token.span.range()]);
         let is_capital = token::capital_keyword(&word).is_some();
@@ -161,14 +161,14 @@ struct Lexer<'a> {
     starts_line: bool,
     /// Where the comments that come before the first token of this line begin.
     indentation: Option<u32>,
-    place: Place,
+    place: LexerState,
     /// Of the last token that is no comment.
-    previous: Kind,
+    previous: TokenKind,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Lexer<'a> {
-    fn new(text: &'a str, place: Place, variables: &'a HashSet<Cow<'a, str>>, dialect: &'a Dialect) -> Lexer<'a> {
+    fn new(text: &'a str, place: LexerState, variables: &'a HashSet<Cow<'a, str>>, dialect: &'a Dialect) -> Lexer<'a> {
         Lexer {
             text,
             variables,
@@ -179,7 +179,7 @@ impl<'a> Lexer<'a> {
             starts_line: true,
             indentation: None,
             place,
-            previous: Kind::Semicolon,
+            previous: TokenKind::Semicolon,
             errors: Vec::new(),
         }
     }
@@ -220,7 +220,7 @@ impl<'a> Lexer<'a> {
         self.advance(space);
         let first = self.rest().chars().next()?;
         let (kind, length) = if self.dialect.comments.iter().any(|start| self.rest().starts_with(start)) {
-            (Kind::Comment, self.length_while(|c| c != '\n'))
+            (TokenKind::Comment, self.length_while(|c| c != '\n'))
         } else if starts_word(first) {
             self.word()
         } else if first.is_ascii_digit() {
@@ -234,7 +234,7 @@ impl<'a> Lexer<'a> {
         let column = self.indentation.unwrap_or(self.column);
         let token = Token { kind, span, column, starts_line: self.starts_line };
         self.advance(length);
-        if kind == Kind::Comment {
+        if kind == TokenKind::Comment {
             let last_line = || self.text[span.range()].rsplit_once('\n').map(|(_, line)| indentation_of(line));
             self.indentation = if token.starts_line { Some(column) } else { last_line() };
         } else {
@@ -246,40 +246,44 @@ impl<'a> Lexer<'a> {
             let is_keyword = !self.previous.awaits_operand() && self.condition_starters.iter().any(starts_condition);
             let is_factorial = text == "!" && self.previous.ends_operand() && !token.starts_line;
             self.previous = if is_keyword {
-                Kind::If
+                TokenKind::If
             } else if is_factorial {
-                Kind::RightParen
+                TokenKind::RightParen
             } else {
                 kind
             };
             self.place = match self.previous {
-                Kind::If | Kind::While => Place::Condition,
-                _ if kind.in_expression() || matches!(kind, Kind::Invalid | Kind::Comma) => self.place,
-                _ => Place::Statement,
+                TokenKind::If | TokenKind::While => LexerState::Condition,
+                _ if kind.in_expression() || matches!(kind, TokenKind::Invalid | TokenKind::Comma) => self.place,
+                _ => LexerState::Statement,
             };
         }
         Some(token)
     }
 
-    fn word(&self) -> (Kind, usize) {
+    fn word(&self) -> (TokenKind, usize) {
         let length = self.length_while(continues_word);
         let word = normal_form(&self.rest()[..length]);
-        let fits_here = |kind: &Kind| match kind {
-            Kind::True | Kind::False | Kind::Not => true,
-            _ if kind.in_expression() || *kind == Kind::Assign => self.previous.ends_operand() && !self.starts_line,
+        let fits_here = |kind: &TokenKind| match kind {
+            TokenKind::True | TokenKind::False | TokenKind::Not => true,
+            _ if kind.in_expression() || *kind == TokenKind::Assign => {
+                self.previous.ends_operand() && !self.starts_line
+            }
             _ => {
                 !self.previous.awaits_operand()
-                    && !matches!(self.previous, Kind::LeftParen | Kind::LeftSquare | Kind::OrWord)
+                    && !matches!(self.previous, TokenKind::LeftParen | TokenKind::LeftSquare | TokenKind::OrWord)
             }
         };
         let soft = || token::capital_keyword(&word).or_else(|| self.dialect.kind_of(&word).filter(fits_here));
         (
-            token::keyword(&word).or_else(|| soft().filter(|_| !self.variables.contains(&word))).unwrap_or(Kind::Name),
+            token::keyword(&word)
+                .or_else(|| soft().filter(|_| !self.variables.contains(&word)))
+                .unwrap_or(TokenKind::Name),
             length,
         )
     }
 
-    fn numeral(&mut self) -> (Kind, usize) {
+    fn numeral(&mut self) -> (TokenKind, usize) {
         let length = self.length_while(|c| c.is_ascii_digit());
         let after = &self.rest().as_bytes()[length..];
         if after.first() == Some(&b'.') && after.get(1).is_some_and(u8::is_ascii_digit) {
@@ -291,28 +295,28 @@ impl<'a> Lexer<'a> {
             let error = Diagnostic::error(format!("a numeral is limited to {limit} digits"));
             return self.refuse(length, error, &format!("this one has {}", thousands(length)));
         }
-        (Kind::Numeral, length)
+        (TokenKind::Numeral, length)
     }
 
-    fn comment(&mut self) -> Option<(Kind, usize)> {
+    fn comment(&mut self) -> Option<(TokenKind, usize)> {
         let rest = self.rest();
         if let Some((opener, closer)) = BLOCK_COMMENTS.iter().find(|(opener, _)| rest.starts_with(opener)) {
-            return Some(rest[2..].find(closer).map(|at| (Kind::Comment, at + 4)).unwrap_or_else(|| {
+            return Some(rest[2..].find(closer).map(|at| (TokenKind::Comment, at + 4)).unwrap_or_else(|| {
                 let error = Diagnostic::error(format!("this `{opener}` comment is never closed"));
                 self.refuse(2, error.help(format!("end it with `{closer}`")).unfinished_if(true), "it starts here");
-                (Kind::Invalid, rest.len())
+                (TokenKind::Invalid, rest.len())
             }));
         }
         let spaced = |c: Option<char>| c.is_none_or(char::is_whitespace);
         let to_line_end = rest.starts_with("//")
-            || (rest.starts_with('#') && !(self.place == Place::Condition && self.previous.ends_operand()))
+            || (rest.starts_with('#') && !(self.place == LexerState::Condition && self.previous.ends_operand()))
             || (rest.starts_with("--")
                 && spaced(self.text[..self.at].chars().next_back())
                 && spaced(rest[2..].chars().next()))
             || self.starts_remark();
         to_line_end
-            .then(|| (Kind::Comment, self.length_while(|c| c != '\n')))
-            .or_else(|| Some((Kind::Comment, self.type_length()?)))
+            .then(|| (TokenKind::Comment, self.length_while(|c| c != '\n')))
+            .or_else(|| Some((TokenKind::Comment, self.type_length()?)))
     }
 
     /// `%` and `--text`, at the start of a line.
@@ -336,7 +340,7 @@ impl<'a> Lexer<'a> {
     /// Of `: int` or `: nat` after a name. It is passed over, since the rule set says what variables range over.
     fn type_length(&self) -> Option<usize> {
         let rest =
-            self.rest().strip_prefix(':').filter(|_| self.previous == Kind::Name)?.trim_start_matches([' ', '\t']);
+            self.rest().strip_prefix(':').filter(|_| self.previous == TokenKind::Name)?.trim_start_matches([' ', '\t']);
         let word = rest.split(|c| !continues_word(c)).next()?;
         ["int", "integer", "nat", "natural"]
             .iter()
@@ -344,7 +348,7 @@ impl<'a> Lexer<'a> {
             .then(|| self.rest().len() - rest.len() + word.len())
     }
 
-    fn symbol(&mut self, first: char) -> (Kind, usize) {
+    fn symbol(&mut self, first: char) -> (TokenKind, usize) {
         let rest = self.rest();
         let (sign, after) = rest.split_at(first.len_utf8());
         let spellings =
@@ -356,15 +360,15 @@ impl<'a> Lexer<'a> {
             return (kind, text.len());
         }
         if let Some(length) = strings::length(rest) {
-            return (Kind::Symbol, length);
+            return (TokenKind::Symbol, length);
         }
         // Pascal's last word.
-        if first == '.' && self.previous == Kind::End && after.trim().is_empty() {
-            return (Kind::Semicolon, 1);
+        if first == '.' && self.previous == TokenKind::End && after.trim().is_empty() {
+            return (TokenKind::Semicolon, 1);
         }
         if "+-*/%".contains(first) && after.starts_with('=') {
             if self.dialect.form_with(&rest[..2]).is_some() {
-                return (Kind::Symbol, 2);
+                return (TokenKind::Symbol, 2);
             }
             let error = Diagnostic::error(format!("`{first}=` is not part of the language"));
             return self.refuse(2, error, "an operator from another dialect");
@@ -375,22 +379,27 @@ impl<'a> Lexer<'a> {
         {
             let (whole, length) = (format!("{first}="), rest.len() - beyond.len());
             self.refuse(length, Diagnostic::error(format!("`{whole}` has no space in it")), "remove the space");
-            return (SYMBOLS.iter().find(|(text, _)| *text == whole).map_or(Kind::Invalid, |&(_, kind)| kind), length);
+            return (
+                SYMBOLS.iter().find(|(text, _)| *text == whole).map_or(TokenKind::Invalid, |&(_, kind)| kind),
+                length,
+            );
         }
         if let Some(&(text, kind)) = core {
             return (kind, text.len());
         }
         if self.dialect.form_with(sign).is_some() {
-            return (Kind::Symbol, sign.len());
+            return (TokenKind::Symbol, sign.len());
         }
         let mut length = self.length_while(|c| c == first);
         let help = match first {
-            ':' if self.place == Place::Condition && after.lines().next().is_none_or(|line| line.trim().is_empty()) => {
+            ':' if self.place == LexerState::Condition
+                && after.lines().next().is_none_or(|line| line.trim().is_empty()) =>
+            {
                 "a condition ends with `then` or `do`"
             }
             ':' => "an assignment is written `:=`",
             '^' | '²' | '³' => "there is no power operator: multiply, as in `x * x`",
-            _ if strings::starts_text(rest) && (first != '\'' || self.previous != Kind::Numeral) => {
+            _ if strings::starts_text(rest) && (first != '\'' || self.previous != TokenKind::Numeral) => {
                 let error = Diagnostic::error("this text is never closed")
                     .help("end it on the same line; `\\n` in it starts a new one");
                 return self.refuse(self.length_while(|c| c != '\n'), error, "its closing quote is missing");
@@ -414,10 +423,10 @@ impl<'a> Lexer<'a> {
         self.refuse(length, Diagnostic::error(format!("{shown} is not part of the language")).help(help), "here")
     }
 
-    fn refuse(&mut self, length: usize, error: Diagnostic, label: &str) -> (Kind, usize) {
+    fn refuse(&mut self, length: usize, error: Diagnostic, label: &str) -> (TokenKind, usize) {
         if self.errors.len() < 100 {
             self.errors.push(error.at(Span::new(self.at..self.at + length), label));
         }
-        (Kind::Invalid, length)
+        (TokenKind::Invalid, length)
     }
 }

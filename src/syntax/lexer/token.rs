@@ -3,7 +3,7 @@
 use crate::base::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Kind {
+pub enum TokenKind {
     Numeral,
     Name,
     True,
@@ -82,20 +82,20 @@ pub enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Token {
-    pub kind: Kind,
+    pub kind: TokenKind,
     pub span: Span,
     /// Display columns before the token on its line. Comments before the first token are part of it.
     pub column: u32,
     pub starts_line: bool,
 }
 
-impl Kind {
+impl TokenKind {
     pub fn ends_operand(self) -> bool {
         matches!(self, Self::Numeral | Self::Name | Self::True | Self::False | Self::RightParen | Self::RightSquare)
     }
 
     pub fn starts_operand(self) -> bool {
-        use Kind::*;
+        use TokenKind::*;
         matches!(self, Numeral | Name | True | False | LeftParen | LeftSquare | Minus | Not)
     }
 
@@ -141,7 +141,7 @@ impl Kind {
     }
 
     /// The token that ends a group of statements which starts with this one.
-    pub fn group_closer(self) -> Option<Kind> {
+    pub fn group_closer(self) -> Option<TokenKind> {
         match self {
             Self::LeftParen => Some(Self::RightParen),
             Self::LeftBrace => Some(Self::RightBrace),
@@ -168,113 +168,113 @@ impl Kind {
 
 /// The name after each `procedure`, as it is written.
 pub fn declared_procedures<'a>(text: &'a str, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
-    tokens.windows(2).filter(|pair| pair[0].kind == Kind::Procedure).map(|pair| &text[pair[1].span.range()])
+    tokens.windows(2).filter(|pair| pair[0].kind == TokenKind::Procedure).map(|pair| &text[pair[1].span.range()])
 }
 
-pub const KEYWORDS: [(&str, Kind); 20] = [
-    ("skip", Kind::Skip),
-    ("if", Kind::If),
-    ("then", Kind::Then),
-    ("else", Kind::Else),
-    ("fi", Kind::Fi),
-    ("while", Kind::While),
-    ("od", Kind::Od),
-    ("do", Kind::Do),
-    ("done", Kind::Od),
-    ("begin", Kind::Begin),
-    ("end", Kind::End),
-    ("var", Kind::Var),
-    ("let", Kind::Let),
-    ("in", Kind::In),
-    ("procedure", Kind::Procedure),
-    ("true", Kind::True),
-    ("false", Kind::False),
-    ("not", Kind::Not),
-    ("and", Kind::And),
-    ("or", Kind::OrWord),
+pub const KEYWORDS: [(&str, TokenKind); 20] = [
+    ("skip", TokenKind::Skip),
+    ("if", TokenKind::If),
+    ("then", TokenKind::Then),
+    ("else", TokenKind::Else),
+    ("fi", TokenKind::Fi),
+    ("while", TokenKind::While),
+    ("od", TokenKind::Od),
+    ("do", TokenKind::Do),
+    ("done", TokenKind::Od),
+    ("begin", TokenKind::Begin),
+    ("end", TokenKind::End),
+    ("var", TokenKind::Var),
+    ("let", TokenKind::Let),
+    ("in", TokenKind::In),
+    ("procedure", TokenKind::Procedure),
+    ("true", TokenKind::True),
+    ("false", TokenKind::False),
+    ("not", TokenKind::Not),
+    ("and", TokenKind::And),
+    ("or", TokenKind::OrWord),
 ];
 
 /// The first match counts, so a spelling comes before its prefixes; the usual one of each kind is last.
-pub const SYMBOLS: &[(&str, Kind)] = &[
-    ("::=", Kind::Assign),
-    ("←", Kind::Assign),
-    ("≔", Kind::Assign),
-    ("⩴", Kind::Assign),
-    ("∶=", Kind::Assign),
-    (":=", Kind::Assign),
-    (";", Kind::Semicolon),
-    (",", Kind::Comma),
-    ("(", Kind::LeftParen),
-    (")", Kind::RightParen),
-    ("+", Kind::Plus),
-    ("−", Kind::Minus),
-    ("–", Kind::Minus),
-    ("—", Kind::Minus),
-    ("‐", Kind::Minus),
-    ("‑", Kind::Minus),
-    ("‒", Kind::Minus),
-    ("-", Kind::Minus),
-    ("×", Kind::Times),
-    ("∗", Kind::Times),
-    ("⋆", Kind::Times),
-    ("·", Kind::Times),
-    ("⋅", Kind::Times),
-    ("*", Kind::Times),
-    ("==", Kind::DoubleEquals),
-    ("=", Kind::Equals),
-    ("<{", Kind::LeftQuote),
-    ("}>", Kind::RightQuote),
-    ("<>", Kind::NotEqual),
-    ("≠", Kind::NotEqual),
-    ("#", Kind::NotEqual),
-    ("!=", Kind::NotEqual),
-    ("≤", Kind::LessEqual),
-    ("⩽", Kind::LessEqual),
-    ("<=", Kind::LessEqual),
-    ("<", Kind::Less),
-    ("≥", Kind::GreaterEqual),
-    ("⩾", Kind::GreaterEqual),
-    (">=", Kind::GreaterEqual),
-    (">", Kind::Greater),
-    ("¬", Kind::Not),
-    ("∼", Kind::Not),
-    ("~", Kind::Not),
-    ("!", Kind::Not),
-    ("∧", Kind::And),
-    ("/\\", Kind::And),
-    ("&&", Kind::And),
-    ("&", Kind::And),
-    ("∨", Kind::Or),
-    ("\\/", Kind::Or),
-    ("||", Kind::Or),
-    ("÷", Kind::Divide),
-    ("/", Kind::Divide),
-    ("%", Kind::Remainder),
-    ("□", Kind::Choice),
-    ("|", Kind::Choice),
-    ("[ ]", Kind::Choice),
-    ("[]", Kind::Choice),
-    ("[", Kind::LeftSquare),
-    ("]", Kind::RightSquare),
-    ("{", Kind::LeftBrace),
-    ("}", Kind::RightBrace),
+pub const SYMBOLS: &[(&str, TokenKind)] = &[
+    ("::=", TokenKind::Assign),
+    ("←", TokenKind::Assign),
+    ("≔", TokenKind::Assign),
+    ("⩴", TokenKind::Assign),
+    ("∶=", TokenKind::Assign),
+    (":=", TokenKind::Assign),
+    (";", TokenKind::Semicolon),
+    (",", TokenKind::Comma),
+    ("(", TokenKind::LeftParen),
+    (")", TokenKind::RightParen),
+    ("+", TokenKind::Plus),
+    ("−", TokenKind::Minus),
+    ("–", TokenKind::Minus),
+    ("—", TokenKind::Minus),
+    ("‐", TokenKind::Minus),
+    ("‑", TokenKind::Minus),
+    ("‒", TokenKind::Minus),
+    ("-", TokenKind::Minus),
+    ("×", TokenKind::Times),
+    ("∗", TokenKind::Times),
+    ("⋆", TokenKind::Times),
+    ("·", TokenKind::Times),
+    ("⋅", TokenKind::Times),
+    ("*", TokenKind::Times),
+    ("==", TokenKind::DoubleEquals),
+    ("=", TokenKind::Equals),
+    ("<{", TokenKind::LeftQuote),
+    ("}>", TokenKind::RightQuote),
+    ("<>", TokenKind::NotEqual),
+    ("≠", TokenKind::NotEqual),
+    ("#", TokenKind::NotEqual),
+    ("!=", TokenKind::NotEqual),
+    ("≤", TokenKind::LessEqual),
+    ("⩽", TokenKind::LessEqual),
+    ("<=", TokenKind::LessEqual),
+    ("<", TokenKind::Less),
+    ("≥", TokenKind::GreaterEqual),
+    ("⩾", TokenKind::GreaterEqual),
+    (">=", TokenKind::GreaterEqual),
+    (">", TokenKind::Greater),
+    ("¬", TokenKind::Not),
+    ("∼", TokenKind::Not),
+    ("~", TokenKind::Not),
+    ("!", TokenKind::Not),
+    ("∧", TokenKind::And),
+    ("/\\", TokenKind::And),
+    ("&&", TokenKind::And),
+    ("&", TokenKind::And),
+    ("∨", TokenKind::Or),
+    ("\\/", TokenKind::Or),
+    ("||", TokenKind::Or),
+    ("÷", TokenKind::Divide),
+    ("/", TokenKind::Divide),
+    ("%", TokenKind::Remainder),
+    ("□", TokenKind::Choice),
+    ("|", TokenKind::Choice),
+    ("[ ]", TokenKind::Choice),
+    ("[]", TokenKind::Choice),
+    ("[", TokenKind::LeftSquare),
+    ("]", TokenKind::RightSquare),
+    ("{", TokenKind::LeftBrace),
+    ("}", TokenKind::RightBrace),
 ];
 
-pub fn spellings(kind: Kind) -> impl Iterator<Item = &'static str> {
+pub fn spellings(kind: TokenKind) -> impl Iterator<Item = &'static str> {
     SYMBOLS.iter().filter(move |(_, own)| *own == kind).map(|&(text, _)| text)
 }
 
-pub fn keyword(word: &str) -> Option<Kind> {
+pub fn keyword(word: &str) -> Option<TokenKind> {
     KEYWORDS.iter().find(|(text, _)| *text == word).map(|&(_, kind)| kind)
 }
 
 /// `WHILE`, `While` and the like, with the two spellings that older Software Foundations has for `if`.
-pub fn capital_keyword(word: &str) -> Option<Kind> {
+pub fn capital_keyword(word: &str) -> Option<TokenKind> {
     if !word.starts_with(|first: char| first.is_ascii_uppercase()) {
         return None;
     }
     if word == "IFB" || word == "TEST" {
-        return Some(Kind::If);
+        return Some(TokenKind::If);
     }
     KEYWORDS.iter().find(|(text, _)| is_spelt(word, text)).map(|&(_, kind)| kind)
 }

@@ -2,34 +2,34 @@
 
 use std::collections::HashSet;
 
-use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::quote;
 use crate::base::{Name, Source};
-use crate::syntax::Context;
+use crate::syntax::ParseContext;
 use crate::syntax::layout::Skeleton;
 use crate::syntax::lexer::normal_form;
-use crate::syntax::lexer::token::{Kind, Token};
+use crate::syntax::lexer::token::{Token, TokenKind};
 
 /// `tokens` still has its comments.
-pub fn about_comments(source: &Source, tokens: &[Token], variables: &[Name], findings: &mut Findings) {
+pub fn about_comments(source: &Source, tokens: &[Token], variables: &[Name], findings: &mut Diagnostics) {
     let mut names = None;
     let mut is_variable = |word: &str| {
-        let own = || tokens.iter().filter(|token| token.kind == Kind::Name).map(|token| source.slice(token.span));
+        let own = || tokens.iter().filter(|token| token.kind == TokenKind::Name).map(|token| source.slice(token.span));
         let all = || own().chain(variables.iter().map(|name| name.as_str())).collect::<HashSet<&str>>();
         word.chars().count() == 1 || names.get_or_insert_with(all).contains(word)
     };
     for (index, pair) in tokens.windows(2).enumerate() {
         let [before, token] = [pair[0], pair[1]];
         match (before.kind, token.kind) {
-            (kind, Kind::Comment) if kind.ends_operand() && !token.starts_line => {
+            (kind, TokenKind::Comment) if kind.ends_operand() && !token.starts_line => {
                 let (marker, remark) = source.slice(token.span).split_at_checked(2).unwrap_or_default();
                 if matches!(marker, "//" | "--") && reads_as_operand(remark, &mut is_variable) {
                     findings.push(comment_or_operator(marker, token));
                 }
             }
-            (Kind::Minus, Kind::Minus) if before.span.end == token.span.start => {
+            (TokenKind::Minus, TokenKind::Minus) if before.span.end == token.span.start => {
                 let next = tokens.get(index + 2).filter(|next| next.span.start == token.span.end);
-                if let Some(name) = next.filter(|next| next.kind == Kind::Name) {
+                if let Some(name) = next.filter(|next| next.kind == TokenKind::Name) {
                     findings.push(two_minus_signs(source, before, *name));
                 }
             }
@@ -43,13 +43,13 @@ fn reads_as_operand(remark: &str, is_variable: &mut impl FnMut(&str) -> bool) ->
     const LONGEST: usize = 200;
     let remark = &remark[..remark.floor_char_boundary(LONGEST)];
     let mut wants_operand = true;
-    for token in crate::syntax::tokens(remark, &Context::default()) {
+    for token in crate::syntax::tokens(remark, &ParseContext::default()) {
         match (wants_operand, token.kind) {
-            (true, Kind::Name) if !is_variable(&remark[token.span.range()]) => return false,
-            (true, Kind::Name | Kind::Numeral) => wants_operand = false,
-            (true, Kind::LeftParen | Kind::Minus) | (false, Kind::RightParen) => {}
+            (true, TokenKind::Name) if !is_variable(&remark[token.span.range()]) => return false,
+            (true, TokenKind::Name | TokenKind::Numeral) => wants_operand = false,
+            (true, TokenKind::LeftParen | TokenKind::Minus) | (false, TokenKind::RightParen) => {}
             (false, kind) if kind.is_arithmetic_operator() => wants_operand = true,
-            (false, Kind::Semicolon | Kind::Else | Kind::Comment) => return true,
+            (false, TokenKind::Semicolon | TokenKind::Else | TokenKind::Comment) => return true,
             (false, kind) => return kind.is_closer(),
             (true, _) => return false,
         }
@@ -76,25 +76,25 @@ fn two_minus_signs(source: &Source, first: Token, name: Token) -> Diagnostic {
 }
 
 /// The conditions of a Hoare outline. One that is also a statement runs; the others get one error, and go.
-pub fn about_assertions(source: &Source, tokens: &mut [Token], findings: &mut Findings) {
-    if !tokens.iter().any(|token| token.kind == Kind::Assign) {
+pub fn about_assertions(source: &Source, tokens: &mut [Token], findings: &mut Diagnostics) {
+    if !tokens.iter().any(|token| token.kind == TokenKind::Assign) {
         return;
     }
     let (mut is_in_head, mut is_refused) = (false, false);
     for index in 0..tokens.len() {
-        let is_body = is_in_head || tokens[..index].last().is_some_and(|before| before.kind == Kind::Else);
+        let is_body = is_in_head || tokens[..index].last().is_some_and(|before| before.kind == TokenKind::Else);
         is_in_head = match tokens[index].kind {
-            Kind::If | Kind::While | Kind::Procedure => true,
-            Kind::Then | Kind::Do | Kind::LeftBrace | Kind::Begin => false,
+            TokenKind::If | TokenKind::While | TokenKind::Procedure => true,
+            TokenKind::Then | TokenKind::Do | TokenKind::LeftBrace | TokenKind::Begin => false,
             _ => is_in_head,
         };
-        if tokens[index].kind != Kind::LeftBrace || is_body {
+        if tokens[index].kind != TokenKind::LeftBrace || is_body {
             continue;
         }
         let inside = tokens[index + 1..].iter().take_while(|token| token.kind.in_expression());
-        let kinds: Vec<Kind> = inside.map(|token| token.kind).collect();
+        let kinds: Vec<TokenKind> = inside.map(|token| token.kind).collect();
         let end = index + 1 + kinds.len();
-        let Some(last) = tokens.get(end).filter(|last| last.kind == Kind::RightBrace) else { continue };
+        let Some(last) = tokens.get(end).filter(|last| last.kind == TokenKind::RightBrace) else { continue };
         let span = tokens[index].span.to(last.span);
         let advice = "to keep an assertion, make it a comment; `natsem hoare` tests a triple";
         if is_only_a_condition(&kinds) {
@@ -102,8 +102,8 @@ pub fn about_assertions(source: &Source, tokens: &mut [Token], findings: &mut Fi
                 let error = Diagnostic::error("an assertion in braces is not part of the language");
                 findings.push(error.at(span, "this is a condition, not a statement").help(advice));
             }
-            tokens[index..=end].iter_mut().for_each(|token| token.kind = Kind::Semicolon);
-        } else if kinds.starts_with(&[Kind::Name, Kind::Equals]) {
+            tokens[index..=end].iter_mut().for_each(|token| token.kind = TokenKind::Semicolon);
+        } else if kinds.starts_with(&[TokenKind::Name, TokenKind::Equals]) {
             let name = quote(source.slice(tokens[index + 1].span));
             let warning = Diagnostic::warning(format!("this assigns to {name}; it is not an assertion"));
             findings.push(warning.at(span, "braces group statements").help("to assign, write `:=`").help(advice));
@@ -111,9 +111,9 @@ pub fn about_assertions(source: &Source, tokens: &mut [Token], findings: &mut Fi
     }
 }
 
-fn is_only_a_condition(kinds: &[Kind]) -> bool {
-    use Kind::*;
-    let is_boolean = |kind: &Kind| {
+fn is_only_a_condition(kinds: &[TokenKind]) -> bool {
+    use TokenKind::*;
+    let is_boolean = |kind: &TokenKind| {
         matches!(kind, True | False | NotEqual | Less | LessEqual | Greater | GreaterEqual | Not | And | Or)
     };
     let starts_a_sum = matches!(kinds, [Numeral, ..] | [Name, Plus | Minus | Times | Divide | Remainder, ..]);
@@ -121,27 +121,27 @@ fn is_only_a_condition(kinds: &[Kind]) -> bool {
 }
 
 /// An `int` in a block, of a name that an enclosing block has used.
-pub fn about_declarations(source: &Source, skeleton: &Skeleton, findings: &mut Findings) {
-    if !skeleton.kinds.contains(&Kind::Declare) {
+pub fn about_declarations(source: &Source, skeleton: &Skeleton, findings: &mut Diagnostics) {
+    if !skeleton.kinds.contains(&TokenKind::Declare) {
         return;
     }
     // The names of each open block, and those of the main program while a procedure is read.
     let (mut blocks, mut main) = (vec![HashSet::new()], None);
     for (index, (&kind, &span)) in skeleton.kinds.iter().zip(&skeleton.spans).enumerate() {
         match kind {
-            Kind::Procedure if main.is_none() => main = Some(std::mem::replace(&mut blocks, vec![HashSet::new()])),
-            Kind::Open | Kind::Then | Kind::Do | Kind::In => blocks.push(HashSet::new()),
-            Kind::Else => blocks.last_mut().into_iter().for_each(HashSet::clear),
-            Kind::Close if blocks.len() > 1 => {
+            TokenKind::Procedure if main.is_none() => main = Some(std::mem::replace(&mut blocks, vec![HashSet::new()])),
+            TokenKind::Open | TokenKind::Then | TokenKind::Do | TokenKind::In => blocks.push(HashSet::new()),
+            TokenKind::Else => blocks.last_mut().into_iter().for_each(HashSet::clear),
+            TokenKind::Close if blocks.len() > 1 => {
                 blocks.pop();
                 if let Some(main) = main.take_if(|_| blocks.len() == 1) {
                     blocks = main;
                 }
             }
-            Kind::Name => {
+            TokenKind::Name => {
                 let word = normal_form(source.slice(span));
                 let Some((own, outer)) = blocks.split_last_mut() else { continue };
-                let is_declared = skeleton.kinds[..index].last() == Some(&Kind::Declare);
+                let is_declared = skeleton.kinds[..index].last() == Some(&TokenKind::Declare);
                 if is_declared && outer.iter().any(|names| names.contains(&word)) {
                     let keyword = quote(source.slice(skeleton.spans[index - 1]));
                     let keyword = if keyword == "`,`" { "declaration".to_string() } else { keyword };

@@ -2,14 +2,14 @@
 
 use super::unsupported::BOOLEANS;
 use crate::base::Span;
-use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::quote;
 use crate::syntax::ast::assertion::is_old;
 use crate::syntax::ast::{Node, NodeId, Program, Sort};
-use crate::syntax::{Head, Piece};
+use crate::syntax::{Constructor, Symbol};
 
 /// Nodes in the `misread` phrases are only part of what was meant, so their sorts say nothing.
-pub fn sorts(program: &Program, misread: &[Span], findings: &mut Findings) {
+pub fn sorts(program: &Program, misread: &[Span], findings: &mut Diagnostics) {
     let is_misread = |id| misread.iter().any(|phrase| phrase.range().contains(&program.span(id).range().start));
     let is_boolean = |id| matches!(program[id], Node::Assign(_, value) | Node::Local { initial: value, .. } if program[value].sort() == Sort::Truth && !is_misread(value));
     // Each use of such a variable would be one more error.
@@ -43,21 +43,28 @@ pub fn sorts(program: &Program, misread: &[Span], findings: &mut Findings) {
 }
 
 /// Of a phrase's child with this number. Names are no children.
-pub fn wanted_sort(head: Head, child: usize) -> Sort {
+pub fn wanted_sort(head: Constructor, child: usize) -> Sort {
     match head {
-        Head::Not | Head::Logic(_) => Sort::Truth,
-        Head::If | Head::While if child == 0 => Sort::Truth,
-        Head::Local if child == 0 => Sort::Number,
-        Head::If | Head::While | Head::Local | Head::Seq | Head::Choice => Sort::Statement,
-        Head::Form(form) => {
+        Constructor::Not | Constructor::Logic(_) => Sort::Truth,
+        Constructor::If | Constructor::While if child == 0 => Sort::Truth,
+        Constructor::Local if child == 0 => Sort::Number,
+        Constructor::If | Constructor::While | Constructor::Local | Constructor::Seq | Constructor::Choice => {
+            Sort::Statement
+        }
+        Constructor::Form(form) => {
             let mut sorts =
-                form.holes().filter_map(|hole| if let Piece::Phrase(sort) = hole { Some(sort) } else { None });
+                form.holes().filter_map(|hole| if let Symbol::Phrase(sort) = hole { Some(sort) } else { None });
             sorts.nth(child).unwrap_or(Sort::Statement)
         }
-        Head::Neg | Head::Arith(_) | Head::Rel(_) | Head::Assign | Head::Call { .. } | Head::Schematic(_) => {
+        Constructor::Neg
+        | Constructor::Arith(_)
+        | Constructor::Rel(_)
+        | Constructor::Assign
+        | Constructor::Call { .. }
+        | Constructor::Schematic(_) => Sort::Number,
+        Constructor::Num | Constructor::Var | Constructor::Bool(_) | Constructor::Skip | Constructor::Atom => {
             Sort::Number
         }
-        Head::Num | Head::Var | Head::Bool(_) | Head::Skip | Head::Atom => Sort::Number,
     }
 }
 

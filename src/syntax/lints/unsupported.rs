@@ -3,9 +3,9 @@
 
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Source, Span};
-use crate::syntax::Context;
+use crate::syntax::ParseContext;
 use crate::syntax::lexer::normal_form;
-use crate::syntax::lexer::token::{Kind, Token};
+use crate::syntax::lexer::token::{Token, TokenKind};
 
 const EXCEPTIONS: &str = "there are no exceptions; test with `if`, or stop the run with `assert b`";
 const JUMPS: &str = "a body always runs to its end; put the test in the loop's condition";
@@ -26,7 +26,7 @@ const WORDS: [(&[&str], &[&str], &str); 6] = [
 ];
 
 /// `tokens` have their forms marked, so a rule file can add any of these.
-pub fn first(source: &Source, tokens: &[Token], context: &Context) -> Option<Diagnostic> {
+pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Option<Diagnostic> {
     let text = |token: &Token| source.slice(token.span);
     let refuse = |what: &str, span: Span, help: &str| {
         Some(
@@ -45,32 +45,37 @@ pub fn first(source: &Source, tokens: &[Token], context: &Context) -> Option<Dia
         let touches = next.filter(|next| next.span.start == token.span.end);
         let after = tokens.get(index + 2);
         match (token.kind, next.map(|next| next.kind)) {
-            (Kind::Name, Some(Kind::LeftSquare)) => refuse("arrays are", token.span.to(next?.span), ARRAYS),
-            (Kind::Name, Some(Kind::Choice)) if text(token) == "int" => {
+            (TokenKind::Name, Some(TokenKind::LeftSquare)) => refuse("arrays are", token.span.to(next?.span), ARRAYS),
+            (TokenKind::Name, Some(TokenKind::Choice)) if text(token) == "int" => {
                 refuse("arrays are", token.span.to(next?.span), ARRAYS)
             }
-            (Kind::Assign, Some(Kind::LeftSquare))
-                if tokens.get(index + 3).is_some_and(|comma| comma.kind == Kind::Comma) =>
+            (TokenKind::Assign, Some(TokenKind::LeftSquare))
+                if tokens.get(index + 3).is_some_and(|comma| comma.kind == TokenKind::Comma) =>
             {
                 refuse("arrays are", next?.span, ARRAYS)
             }
-            (Kind::Invalid, Some(Kind::Name)) if text(token) == ":" && matches!(text(next?), "bool" | "boolean") => {
+            (TokenKind::Invalid, Some(TokenKind::Name))
+                if text(token) == ":" && matches!(text(next?), "bool" | "boolean") =>
+            {
                 refuse("boolean variables are", next?.span, BOOLEANS)
             }
-            (Kind::RightSquare, Some(Kind::Invalid | Kind::Numeral)) if touches.is_some_and(is_a_label(source)) => {
+            (TokenKind::RightSquare, Some(TokenKind::Invalid | TokenKind::Numeral))
+                if touches.is_some_and(is_a_label(source)) =>
+            {
                 refuse_label(token.span.to(next?.span))
             }
-            (Kind::LeftSquare, Some(kind))
-                if kind == Kind::Skip || after.is_some_and(|after| after.kind == Kind::Assign) =>
+            (TokenKind::LeftSquare, Some(kind))
+                if kind == TokenKind::Skip || after.is_some_and(|after| after.kind == TokenKind::Assign) =>
             {
                 refuse_label(token.span)
             }
-            (Kind::Plus | Kind::Minus, Some(kind)) if kind == token.kind && touches.is_some() => {
+            (TokenKind::Plus | TokenKind::Minus, Some(kind)) if kind == token.kind && touches.is_some() => {
                 let has_no_operand = after.is_none_or(|after| !after.kind.starts_operand());
-                let starts_statement = before
-                    .is_none_or(|before| !before.awaits_operand() && !before.in_expression() && before != Kind::Part);
+                let starts_statement = before.is_none_or(|before| {
+                    !before.awaits_operand() && !before.in_expression() && before != TokenKind::Part
+                });
                 let sign = text(token);
-                (kind == Kind::Plus || has_no_operand || starts_statement).then_some(())?;
+                (kind == TokenKind::Plus || has_no_operand || starts_statement).then_some(())?;
                 let place = if starts_statement { "before a variable" } else { "inside an expression" };
                 refuse(
                     &format!("`{sign}{sign}` {place} is"),
@@ -78,30 +83,34 @@ pub fn first(source: &Source, tokens: &[Token], context: &Context) -> Option<Dia
                     &format!("`x{sign}{sign}` works as a statement of its own"),
                 )
             }
-            (Kind::Name, Some(Kind::Name))
+            (TokenKind::Name, Some(TokenKind::Name))
                 if text(token) == "def" && after.is_some_and(|after| text(after) == "with") =>
             {
                 let rest = tokens[index..].iter().take_while(|own| own.span == token.span || !own.starts_line);
                 let end = rest.clone().find(|own| text(own) == "as").or(rest.last())?;
                 refuse("headers such as `def … with input … output … as` are", token.span.to(end.span), HEADERS)
             }
-            (Kind::Procedure, Some(Kind::Name)) if after.is_some_and(|after| text(after) == "is") => {
+            (TokenKind::Procedure, Some(TokenKind::Name)) if after.is_some_and(|after| text(after) == "is") => {
                 refuse("`procedure p is` is", token.span, PROCEDURES)
             }
-            (Kind::Name, kind) if !kind.is_some_and(|kind| kind.assigns() || kind == Kind::Comma) => {
+            (TokenKind::Name, kind) if !kind.is_some_and(|kind| kind.assigns() || kind == TokenKind::Comma) => {
                 let is_an_operand = before.is_some_and(|before| {
                     before.awaits_operand()
                         || matches!(
                             before,
-                            Kind::LeftParen | Kind::OrWord | Kind::Part | Kind::NamePart | Kind::Declare
+                            TokenKind::LeftParen
+                                | TokenKind::OrWord
+                                | TokenKind::Part
+                                | TokenKind::NamePart
+                                | TokenKind::Declare
                         )
                 });
-                let is_an_argument = before == Some(Kind::Semicolon) && kind == Some(Kind::RightParen);
+                let is_an_argument = before == Some(TokenKind::Semicolon) && kind == Some(TokenKind::RightParen);
                 let word = (!is_an_operand && !is_an_argument).then(|| normal_form(text(token)))?;
                 let is_one_of = |words: &[&str]| words.iter().any(|known| known.eq_ignore_ascii_case(&word));
-                let (.., help) = WORDS
-                    .iter()
-                    .find(|(alone, named, _)| is_one_of(alone) || (kind == Some(Kind::Name) && is_one_of(named)))?;
+                let (.., help) = WORDS.iter().find(|(alone, named, _)| {
+                    is_one_of(alone) || (kind == Some(TokenKind::Name) && is_one_of(named))
+                })?;
                 let what = match *help {
                     BOOLEANS => "boolean variables are".to_string(),
                     ARRAYS => "arrays are".to_string(),

@@ -2,8 +2,8 @@
 //! This finds out which of the built-in statements an input closes, so that each gets its own closer first.
 
 use crate::base::Source;
-use crate::syntax::lexer::token::{self, Kind, Token};
-use crate::syntax::{BODY, Form, Piece};
+use crate::syntax::lexer::token::{self, Token, TokenKind};
+use crate::syntax::{BODY, Production, Symbol};
 
 /// The built-in statements that have closers in one input.
 #[derive(Clone, Copy, Default)]
@@ -13,16 +13,16 @@ pub struct Closed {
 }
 
 /// The closer of the core that a form needs as its last word.
-fn required_closer(form: Form) -> Option<Kind> {
-    let [.., BODY, Piece::Word(last)] = *form.required_pieces() else { return None };
+fn required_closer(form: Production) -> Option<TokenKind> {
+    let [.., BODY, Symbol::Word(last)] = *form.required_pieces() else { return None };
     token::capital_keyword(last.text).filter(|kind| kind.closes_body())
 }
 
 impl Closed {
     /// By the closers that are left when each such form has taken its own.
-    pub fn in_input(source: &Source, tokens: &[Token], forms: &[Form]) -> Closed {
+    pub fn in_input(source: &Source, tokens: &[Token], forms: &[Production]) -> Closed {
         let starts = forms.iter().filter_map(|&form| Some((form.words().next()?.text, required_closer(form)?)));
-        let starts: Vec<(&str, Kind)> = starts.collect();
+        let starts: Vec<(&str, TokenKind)> = starts.collect();
         if starts.is_empty() {
             return Closed::default();
         }
@@ -33,16 +33,18 @@ impl Closed {
             };
             count(closer).saturating_sub(tokens.iter().filter(takes_it).count())
         };
-        let ends = spare(Kind::End).saturating_sub(count(Kind::Begin));
-        let ends_of_loops = if spare(Kind::Od) > 0 { 0 } else { count(Kind::While) };
+        let ends = spare(TokenKind::End).saturating_sub(count(TokenKind::Begin));
+        let ends_of_loops = if spare(TokenKind::Od) > 0 { 0 } else { count(TokenKind::While) };
         Closed {
-            conditionals: spare(Kind::Fi) > 0 || ends > ends_of_loops,
-            loops: spare(Kind::Od) > 0 || ends >= ends_of_loops.max(1),
+            conditionals: spare(TokenKind::Fi) > 0 || ends > ends_of_loops,
+            loops: spare(TokenKind::Od) > 0 || ends >= ends_of_loops.max(1),
         }
     }
 
     /// Whether the statement that starts with this token will take a closer.
-    pub fn awaits_closer(self, start: Kind) -> bool {
-        (start == Kind::If && self.conditionals) || (start == Kind::While && self.loops) || start == Kind::Begin
+    pub fn awaits_closer(self, start: TokenKind) -> bool {
+        (start == TokenKind::If && self.conditionals)
+            || (start == TokenKind::While && self.loops)
+            || start == TokenKind::Begin
     }
 }

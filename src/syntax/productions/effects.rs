@@ -1,26 +1,26 @@
 //! `print` and `read`. They take lists, so each statement gets a form that is made for it.
 
 use super::Marker;
-use super::segments::Attempt;
+use super::segments::SegmentMatch;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::words::quote;
-use crate::syntax::lexer::token::{self, Kind, Token};
+use crate::syntax::lexer::token::{self, Token, TokenKind};
 use crate::syntax::lexer::{normal_form, strings};
-use crate::syntax::{Effect, Form, Piece, Sort, Word};
+use crate::syntax::{Effect, Production, Sort, Symbol, Word};
 
 pub const PRINTING: [&str; 3] = ["print", "write", "output"];
 pub const READING: [&str; 2] = ["read", "input"];
 
 /// Any token that is passed as it stands.
-fn mark() -> Piece {
-    Piece::Word(Word { text: "", kind: None })
+fn mark() -> Symbol {
+    Symbol::Word(Word { text: "", kind: None })
 }
 
 impl Marker<'_> {
     fn keyword_at(&self, index: usize, keywords: &[&'static str]) -> Option<&'static str> {
         let word =
-            normal_form(self.source.slice(self.tokens.get(index).filter(|token| token.kind == Kind::Name)?.span));
+            normal_form(self.source.slice(self.tokens.get(index).filter(|token| token.kind == TokenKind::Name)?.span));
         keywords.iter().copied().find(|keyword| token::is_spelt(&word, keyword))
     }
 
@@ -32,8 +32,8 @@ impl Marker<'_> {
     /// Whether nothing at `index` could go on with an expression before it.
     fn ends_statement(&self, index: usize) -> bool {
         self.tokens.get(index).is_none_or(|next| match next.kind {
-            Kind::Comma => false,
-            Kind::RightParen | Kind::OrWord | Kind::Name => true,
+            TokenKind::Comma => false,
+            TokenKind::RightParen | TokenKind::OrWord | TokenKind::Name => true,
             kind => !kind.in_expression() || (next.starts_line && !kind.is_arithmetic_operator()),
         })
     }
@@ -54,23 +54,25 @@ impl Marker<'_> {
     }
 
     /// `x := read()`.
-    fn assigned_input(&self) -> Option<Result<Attempt, (Diagnostic, usize)>> {
+    fn assigned_input(&self) -> Option<Result<SegmentMatch, (Diagnostic, usize)>> {
         let (at, keyword) = (self.at, self.keyword_at(self.at + 2, &READING)?);
-        let is_a_call = [3, 4].map(|ahead| self.kind_at(at + ahead)) == [Some(Kind::LeftParen), Some(Kind::RightParen)];
+        let is_a_call =
+            [3, 4].map(|ahead| self.kind_at(at + ahead)) == [Some(TokenKind::LeftParen), Some(TokenKind::RightParen)];
         (is_a_call && self.kind_at(at + 1)?.assigns() && self.ends_statement(at + 5)).then(|| {
-            let form = Form::with_effect(Effect::Read, keyword, &[Piece::Variable]);
-            Ok(Attempt::whole(form, [(Piece::Variable, at + 1), (mark(), at + 5)].into_iter().collect()))
+            let form = Production::with_effect(Effect::Read, keyword, &[Symbol::Variable]);
+            Ok(SegmentMatch::whole(form, [(Symbol::Variable, at + 1), (mark(), at + 5)].into_iter().collect()))
         })
     }
 
     /// The keyword and what follows it, in brackets or not. An error comes with the index after what it is about.
-    fn list(&self, keyword: &'static str, effect: Effect) -> Result<Attempt, (Diagnostic, usize)> {
+    fn list(&self, keyword: &'static str, effect: Effect) -> Result<SegmentMatch, (Diagnostic, usize)> {
         let first = self.on_the_line(self.at + 1);
-        let closer = first.filter(|first| first.kind == Kind::LeftParen).and_then(|_| self.partner_of(self.at + 1));
+        let closer =
+            first.filter(|first| first.kind == TokenKind::LeftParen).and_then(|_| self.partner_of(self.at + 1));
         let closer = closer.filter(|&closer| self.ends_statement(closer + 1));
         let (mut at, mut items) = (self.at + 1 + usize::from(closer.is_some()), Vec::new());
         let mut found = smallvec::smallvec![(mark(), at)];
-        let is_bare = first.is_none_or(|first| first.kind != Kind::Symbol && !first.kind.starts_operand())
+        let is_bare = first.is_none_or(|first| first.kind != TokenKind::Symbol && !first.kind.starts_operand())
             || self.starts_segment(at);
         let has_items = if closer.is_some() { Some(at) != closer } else { !is_bare } || effect == Effect::Read;
         while let Some(place) = has_items.then(|| self.item(at, effect)) {
@@ -79,7 +81,7 @@ impl Marker<'_> {
             items.push(item);
             found.push((item, end));
             at = end;
-            if self.kind_at(at) != Some(Kind::Comma) {
+            if self.kind_at(at) != Some(TokenKind::Comma) {
                 break;
             }
             at += 1;
@@ -93,25 +95,25 @@ impl Marker<'_> {
             found.push((mark(), closer + 1));
         }
         let effect = if items.is_empty() && closer.is_none() { Effect::PrintStore } else { effect };
-        Ok(Attempt::whole(Form::with_effect(effect, keyword, &items), found))
+        Ok(SegmentMatch::whole(Production::with_effect(effect, keyword, &items), found))
     }
 
     /// Whether the word at `index` goes on with the form around this statement, as `until` does.
     fn starts_segment(&self, index: usize) -> bool {
-        let awaits = |form: &Form, piece: usize| matches!(form.pieces()[piece], Piece::Word(word) if self.word_at(index, word).is_some());
+        let awaits = |form: &Production, piece: usize| matches!(form.pieces()[piece], Symbol::Word(word) if self.word_at(index, word).is_some());
         self.unfinished.last().is_some_and(|outer| outer.candidates.iter().any(|form| awaits(form, outer.next_piece)))
     }
 
     /// With the index after it.
-    fn item(&self, at: usize, effect: Effect) -> Option<(Piece, usize)> {
+    fn item(&self, at: usize, effect: Effect) -> Option<(Symbol, usize)> {
         let (token, written) = self.tokens.get(at).map(|token| (token, self.source.slice(token.span)))?;
         match effect {
-            Effect::Read => (token.kind == Kind::Name && self.kind_at(at + 1) != Some(Kind::Assign))
-                .then_some((Piece::Variable, at + 1)),
-            _ if token.kind == Kind::Symbol && strings::starts_text(written) => {
-                Some((Piece::Word(Word::new(&strings::quoted(&strings::unquoted(written)))), at + 1))
+            Effect::Read => (token.kind == TokenKind::Name && self.kind_at(at + 1) != Some(TokenKind::Assign))
+                .then_some((Symbol::Variable, at + 1)),
+            _ if token.kind == TokenKind::Symbol && strings::starts_text(written) => {
+                Some((Symbol::Word(Word::new(&strings::quoted(&strings::unquoted(written)))), at + 1))
             }
-            _ => Some((Piece::Phrase(Sort::Number), self.expression_end(at, Sort::Number, None)))
+            _ => Some((Symbol::Phrase(Sort::Number), self.expression_end(at, Sort::Number, None)))
                 .filter(|&(_, end)| end > at),
         }
     }

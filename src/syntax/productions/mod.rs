@@ -13,22 +13,22 @@ use std::collections::{HashMap, HashSet};
 
 pub use effects::{PRINTING, READING};
 
-use super::ast::production::{Form, Piece, Word};
+use super::ast::production::{Production, Symbol, Word};
 use super::lexer::strings;
-use super::lexer::token::{Kind, Token};
+use super::lexer::token::{Token, TokenKind};
 use super::lints::spelling;
-use super::{Context, Sort};
+use super::{ParseContext, Sort};
 use crate::base::Source;
-use crate::base::diagnostic::{Diagnostic, Findings};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::{nearest, quote};
 use closers::Closed;
-use segments::Attempt;
+use segments::SegmentMatch;
 
 /// What the marks among the tokens stand for, by their index.
 #[derive(Default)]
 pub struct Marks {
-    /// For `Form`, `LastBody` and an infix `Choice`.
-    pub forms: HashMap<usize, Form>,
+    /// For `Production`, `LastBody` and an infix `Choice`.
+    pub forms: HashMap<usize, Production>,
     /// For `Body`: the word that ends it.
     pub awaited: HashMap<usize, Word>,
     /// From here on, further errors would only be noise.
@@ -38,9 +38,9 @@ pub struct Marks {
 /// A form whose body is being read.
 struct Unfinished {
     /// They agree up to here.
-    candidates: Vec<Form>,
+    candidates: Vec<Production>,
     next_piece: usize,
-    /// The index of its `Form` token.
+    /// The index of its `Production` token.
     start: usize,
     brackets: usize,
     /// The conditionals in the body that could take an `else`.
@@ -51,9 +51,9 @@ struct Unfinished {
 
 struct Marker<'a> {
     source: &'a Source,
-    context: &'a Context,
+    context: &'a ParseContext,
     tokens: &'a [Token],
-    findings: &'a mut Findings,
+    findings: &'a mut Diagnostics,
     procedures: HashSet<&'a str>,
     /// Each name of the input, and whether it is seen to be a variable.
     names: OnceCell<HashMap<&'a str, bool>>,
@@ -68,7 +68,7 @@ struct Marker<'a> {
     is_in_condition: bool,
     /// The index after a condition that is all in brackets. A body may start there with no `then` or `do`.
     after_brackets: Option<usize>,
-    infixes: Vec<Form>,
+    infixes: Vec<Production>,
     /// Whether some form starts as an assignment does.
     shares_assignment: bool,
     /// The loops, conditionals and blocks so far, less the closers.
@@ -78,7 +78,7 @@ struct Marker<'a> {
     closed: Closed,
 }
 
-pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, findings: &mut Findings) -> Marks {
+pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, findings: &mut Diagnostics) -> Marks {
     if context.dialect.forms.is_empty() {
         return Marks::default();
     }
@@ -88,7 +88,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, finding
     let mut marker = Marker {
         after_brackets: None,
         infixes: forms.iter().copied().filter(|form| form.infix().is_some()).collect(),
-        shares_assignment: forms.iter().any(|form| matches!(form.pieces(), [Piece::Variable, Piece::Word(word), ..] if word.kind.is_some_and(Kind::assigns))),
+        shares_assignment: forms.iter().any(|form| matches!(form.pieces(), [Symbol::Variable, Symbol::Word(word), ..] if word.kind.is_some_and(TokenKind::assigns))),
         unclosed: 0,
         has_spare_end: tokens.iter().map(balance).sum::<isize>() < 0,
         closed: Closed::in_input(source, tokens, forms),
@@ -108,7 +108,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, finding
     };
     while let Some(&token) = marker.tokens.get(marker.at) {
         let follows_brackets =
-            marker.after_brackets == Some(marker.at) && matches!(token.kind, Kind::Name | Kind::LeftParen);
+            marker.after_brackets == Some(marker.at) && matches!(token.kind, TokenKind::Name | TokenKind::LeftParen);
         marker.is_in_condition &= !follows_brackets;
         let starts_statement = follows_brackets || marker.starts_statement(token);
         if !(marker.goes_on() || marker.joins() || (starts_statement && marker.begins(token))) {
@@ -121,8 +121,8 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &Context, finding
 }
 
 /// Reports the symbols of forms that stand where no form has them.
-pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &Context, findings: &mut Findings) {
-    for token in tokens.iter_mut().filter(|token| token.kind == Kind::Symbol) {
+pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &ParseContext, findings: &mut Diagnostics) {
+    for token in tokens.iter_mut().filter(|token| token.kind == TokenKind::Symbol) {
         let symbol = source.slice(token.span);
         let error = match strings::starts_text(symbol) {
             true => Diagnostic::error("a text can only be printed")
@@ -132,12 +132,12 @@ pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &Context, 
         let error = error.at(token.span, "here");
         let forms = context.dialect.form_with(symbol).into_iter();
         findings.push(forms.fold(error, |error, form| error.help(format!("it belongs in `{form}`"))));
-        token.kind = Kind::Invalid;
+        token.kind = TokenKind::Invalid;
     }
 }
 
 impl Marker<'_> {
-    fn kind_at(&self, index: usize) -> Option<Kind> {
+    fn kind_at(&self, index: usize) -> Option<TokenKind> {
         self.tokens.get(index).map(|token| token.kind)
     }
 
@@ -150,7 +150,7 @@ impl Marker<'_> {
     }
 
     fn starts_statement(&self, token: Token) -> bool {
-        use Kind::*;
+        use TokenKind::*;
         let follows_a_joint = self.marked.last().is_none_or(|before| {
             matches!(before.kind, Semicolon | Then | Do | Else | In | Choice | OrWord | Body | LastBody)
                 || matches!(before.kind, RightBrace | RightQuote)
@@ -163,25 +163,26 @@ impl Marker<'_> {
     fn pass(&mut self, token: Token, starts_statement: bool) {
         let depth = self.brackets.len();
         match token.kind {
-            Kind::LeftParen => self.brackets.push(starts_statement),
-            Kind::LeftBrace | Kind::LeftQuote => self.brackets.push(true),
-            Kind::RightParen | Kind::RightBrace | Kind::RightQuote => drop(self.brackets.pop()),
+            TokenKind::LeftParen => self.brackets.push(starts_statement),
+            TokenKind::LeftBrace | TokenKind::LeftQuote => self.brackets.push(true),
+            TokenKind::RightParen | TokenKind::RightBrace | TokenKind::RightQuote => drop(self.brackets.pop()),
             _ => {}
         }
         match token.kind {
-            Kind::If | Kind::While => {
-                let is_bracketed = self.kind_at(self.at + 1) == Some(Kind::LeftParen);
+            TokenKind::If | TokenKind::While => {
+                let is_bracketed = self.kind_at(self.at + 1) == Some(TokenKind::LeftParen);
                 self.after_brackets =
                     is_bracketed.then(|| self.partner_of(self.at + 1)).flatten().map(|closer| closer + 1);
                 self.is_in_condition = true;
             }
-            kind if !kind.in_expression() && kind != Kind::Invalid => self.is_in_condition = false,
+            kind if !kind.in_expression() && kind != TokenKind::Invalid => self.is_in_condition = false,
             _ => {}
         }
         while self.unfinished.pop_if(|form| form.brackets > self.brackets.len()).is_some() {}
         if let Some(form) = self.unfinished.last_mut().filter(|form| form.brackets == depth) {
-            let has_ended = usize::from(token.kind == Kind::Else);
-            form.conditionals = (form.conditionals + usize::from(token.kind == Kind::If)).saturating_sub(has_ended);
+            let has_ended = usize::from(token.kind == TokenKind::Else);
+            form.conditionals =
+                (form.conditionals + usize::from(token.kind == TokenKind::If)).saturating_sub(has_ended);
             // The `if` of an `elif` has no text of its own, and no closer.
             let opens = self.closed.awaits_closer(token.kind)
                 && self.marked.last().is_none_or(|before| before.span != token.span);
@@ -198,9 +199,9 @@ impl Marker<'_> {
         let token = self.tokens[self.at];
         let could_be_right = self
             .kind_at(self.at + 1)
-            .is_some_and(|next| next.assigns() || matches!(next, Kind::LeftParen | Kind::Comma));
+            .is_some_and(|next| next.assigns() || matches!(next, TokenKind::LeftParen | TokenKind::Comma));
         let word = self.source.slice(token.span);
-        if token.kind != Kind::Name || could_be_right || word.len() < 4 || self.meant.is_some() {
+        if token.kind != TokenKind::Name || could_be_right || word.len() < 4 || self.meant.is_some() {
             return false;
         }
         self.meant = nearest(word, words.filter(|word| word.kind.is_none() && word.is_keyword()).map(|word| word.text));
@@ -213,8 +214,8 @@ impl Marker<'_> {
 
     /// The first segment of a form.
     fn begins(&mut self, token: Token) -> bool {
-        let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(Kind::LeftParen);
-        let is_an_assignment = self.kind_at(self.at + 1) == Some(Kind::Assign) && !self.shares_assignment;
+        let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(TokenKind::LeftParen);
+        let is_an_assignment = self.kind_at(self.at + 1) == Some(TokenKind::Assign) && !self.shares_assignment;
         let forms = if is_a_call || is_an_assignment { &[] } else { &self.context.dialect.forms[..] };
         let forms = forms.iter().copied().filter(|form| form.infix().is_none());
         let best = self.best(forms.clone(), 0);
@@ -223,19 +224,19 @@ impl Marker<'_> {
         }
         let Some(attempt) = best.first() else {
             let keywords =
-                forms.filter_map(|form| if let Piece::Word(word) = form.pieces()[0] { Some(word) } else { None });
+                forms.filter_map(|form| if let Symbol::Word(word) = form.pieces()[0] { Some(word) } else { None });
             return self.mends(keywords) && self.begins(token);
         };
         if !attempt.is_whole {
             let could_be_core = match token.kind {
-                Kind::Name => {
-                    attempt.found[0].0 == Piece::Variable
+                TokenKind::Name => {
+                    attempt.found[0].0 == Symbol::Variable
                         || self.is_a_name()
                         || attempt.end == self.at + 1
-                            && (self.kind_at(self.at + 1) == Some(Kind::LeftParen)
+                            && (self.kind_at(self.at + 1) == Some(TokenKind::LeftParen)
                                 || spelling::is_foreign(self.source.slice(token.span)))
                 }
-                kind => kind != Kind::Do && kind != Kind::Symbol,
+                kind => kind != TokenKind::Do && kind != TokenKind::Symbol,
             };
             return !could_be_core && self.refuse(attempt);
         }
@@ -246,8 +247,8 @@ impl Marker<'_> {
         true
     }
 
-    fn start(&mut self, attempts: Vec<Attempt>, token: Token) {
-        self.marked.push(Token { kind: Kind::Form, ..token });
+    fn start(&mut self, attempts: Vec<SegmentMatch>, token: Token) {
+        self.marked.push(Token { kind: TokenKind::Form, ..token });
         self.take(attempts, self.marked.len() - 1);
     }
 
@@ -256,8 +257,8 @@ impl Marker<'_> {
         let Some(form) = self.unfinished.last().filter(|form| form.brackets == self.brackets.len()) else {
             return false;
         };
-        let is_for_a_conditional = self.kind_at(self.at) == Some(Kind::Else) && form.conditionals > 0;
-        let closes_inner_body = self.kind_at(self.at).is_some_and(Kind::closes_body) && form.open_bodies > 0;
+        let is_for_a_conditional = self.kind_at(self.at) == Some(TokenKind::Else) && form.conditionals > 0;
+        let closes_inner_body = self.kind_at(self.at).is_some_and(TokenKind::closes_body) && form.open_bodies > 0;
         if self.is_in_condition || self.follows_an_operator() || is_for_a_conditional || closes_inner_body {
             return false;
         }
@@ -266,19 +267,19 @@ impl Marker<'_> {
         let Some(attempt) = best.first() else {
             let words = candidates
                 .iter()
-                .filter_map(|form| if let Piece::Word(word) = form.pieces()[next_piece] { Some(word) } else { None });
+                .filter_map(|form| if let Symbol::Word(word) = form.pieces()[next_piece] { Some(word) } else { None });
             return self.mends(words) && self.goes_on();
         };
-        if !attempt.is_whole && (self.kind_at(self.at) != Some(Kind::Name) || self.is_a_name()) {
+        if !attempt.is_whole && (self.kind_at(self.at) != Some(TokenKind::Name) || self.is_a_name()) {
             return false;
         }
         self.unfinished.pop();
-        self.marked.push(Token { kind: Kind::Joint, ..self.tokens[self.at] });
+        self.marked.push(Token { kind: TokenKind::Joint, ..self.tokens[self.at] });
         if attempt.is_whole {
             self.take(best, start);
             return true;
         }
-        self.push_mark(Kind::FormEnd);
+        self.push_mark(TokenKind::FormEnd);
         self.refuse(attempt)
     }
 
@@ -292,27 +293,27 @@ impl Marker<'_> {
         {
             return false;
         }
-        let found = |&form: &Form| Some((form, self.word_at(self.at, form.infix()?)?));
+        let found = |&form: &Production| Some((form, self.word_at(self.at, form.infix()?)?));
         let Some((form, end)) = self.infixes.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
             return false;
         };
         let token = self.tokens[self.at];
         self.marks.forms.insert(self.marked.len(), form);
-        self.marked.push(Token { kind: Kind::Choice, span: token.span.to(self.tokens[end - 1].span), ..token });
+        self.marked.push(Token { kind: TokenKind::Choice, span: token.span.to(self.tokens[end - 1].span), ..token });
         self.at = end;
         true
     }
 
     /// A mark that has no text of its own. Messages point at the token before it.
-    fn push_mark(&mut self, kind: Kind) {
+    fn push_mark(&mut self, kind: TokenKind) {
         let before = self.marked[self.marked.len() - 1];
         self.marked.push(Token { kind, starts_line: false, ..before });
     }
 
     /// Passes on a whole segment of the form whose mark is at `start`.
-    fn take(&mut self, attempts: Vec<Attempt>, start: usize) {
+    fn take(&mut self, attempts: Vec<SegmentMatch>, start: usize) {
         let first = self.at;
-        let has_inner_body = |attempt: &Attempt| attempt.next_piece + 1 < attempt.form.required_pieces().len();
+        let has_inner_body = |attempt: &SegmentMatch| attempt.next_piece + 1 < attempt.form.required_pieces().len();
         let attempt = attempts.iter().find(|attempt| has_inner_body(attempt)).unwrap_or(&attempts[0]);
         for &(piece, end) in &attempt.found {
             let tokens = &self.tokens[self.at..end];
@@ -322,14 +323,14 @@ impl Marker<'_> {
             };
             let mut tokens: Vec<Token> = tokens.iter().enumerate().map(in_place).collect();
             match (piece, &mut tokens[..]) {
-                (Piece::Word(_), []) => {}
-                (Piece::Word(_), [word, rest @ ..]) => {
+                (Symbol::Word(_), []) => {}
+                (Symbol::Word(_), [word, rest @ ..]) => {
                     (word.kind, word.span) =
-                        (Kind::Word, rest.last().map_or(word.span, |last| word.span.to(last.span)));
+                        (TokenKind::Word, rest.last().map_or(word.span, |last| word.span.to(last.span)));
                     tokens.truncate(1);
                 }
-                (Piece::Variable, _) => self.push_mark(Kind::NamePart),
-                (Piece::Phrase(_), _) => self.push_mark(Kind::Part),
+                (Symbol::Variable, _) => self.push_mark(TokenKind::NamePart),
+                (Symbol::Phrase(_), _) => self.push_mark(TokenKind::Part),
             }
             self.marked.extend(tokens);
             self.at = end;
@@ -338,9 +339,9 @@ impl Marker<'_> {
         self.marks.forms.insert(start, form);
         self.meant = None;
         match form.required_pieces().get(attempt.next_piece..) {
-            Some([_, Piece::Word(word), ..]) => {
+            Some([_, Symbol::Word(word), ..]) => {
                 self.marks.awaited.insert(self.marked.len(), *word);
-                self.push_mark(Kind::Body);
+                self.push_mark(TokenKind::Body);
                 let candidates =
                     attempts.iter().filter(|attempt| has_inner_body(attempt)).map(|attempt| attempt.form).collect();
                 self.unfinished.push(Unfinished {
@@ -354,20 +355,20 @@ impl Marker<'_> {
             }
             Some([_]) => {
                 self.marks.forms.insert(self.marked.len(), form);
-                self.push_mark(Kind::LastBody);
+                self.push_mark(TokenKind::LastBody);
                 self.unclosed += isize::from(form.required_pieces().len() < form.pieces().len());
             }
-            _ => self.push_mark(Kind::FormEnd),
+            _ => self.push_mark(TokenKind::FormEnd),
         }
     }
 
     /// Reports the piece at which a segment broke off. Always true.
-    fn refuse(&mut self, attempt: &Attempt) -> bool {
+    fn refuse(&mut self, attempt: &SegmentMatch) -> bool {
         let (token, last) = (self.tokens[self.at], self.tokens[attempt.end - 1]);
         let wanted = match attempt.form.pieces().get(attempt.next_piece) {
-            Some(Piece::Word(word)) => quote(word.text),
-            Some(Piece::Variable) => "a variable".to_string(),
-            Some(Piece::Phrase(Sort::Truth)) => "a condition".to_string(),
+            Some(Symbol::Word(word)) => quote(word.text),
+            Some(Symbol::Variable) => "a variable".to_string(),
+            Some(Symbol::Phrase(Sort::Truth)) => "a condition".to_string(),
             _ => "an expression".to_string(),
         };
         let error = Diagnostic::error(format!("this {} lacks {wanted}", quote(self.source.slice(token.span))))
@@ -382,7 +383,7 @@ impl Marker<'_> {
         let token = self.tokens[self.at];
         self.findings.push(error);
         self.marks.untrusted_from.get_or_insert(token.span.start);
-        self.marked.push(Token { kind: Kind::Invalid, ..token });
+        self.marked.push(Token { kind: TokenKind::Invalid, ..token });
         (self.at, self.meant) = (end, None);
     }
 }

@@ -6,24 +6,24 @@ use smallvec::SmallVec;
 
 use super::Marker;
 use crate::syntax::lexer::normal_form;
-use crate::syntax::lexer::token::{self, Kind, Token};
-use crate::syntax::{BODY, Form, Piece, Sort, Word};
+use crate::syntax::lexer::token::{self, Token, TokenKind};
+use crate::syntax::{BODY, Production, Sort, Symbol, Word};
 
 /// How far a segment got.
-pub struct Attempt {
-    pub form: Form,
+pub struct SegmentMatch {
+    pub form: Production,
     /// Each piece that was found, with the index after its last token.
-    pub found: SmallVec<[(Piece, usize); 8]>,
+    pub found: SmallVec<[(Symbol, usize); 8]>,
     /// The piece after those.
     pub next_piece: usize,
     pub end: usize,
     pub is_whole: bool,
 }
 
-impl Attempt {
+impl SegmentMatch {
     /// Of a form that has no body.
-    pub fn whole(form: Form, found: SmallVec<[(Piece, usize); 8]>) -> Attempt {
-        Attempt {
+    pub fn whole(form: Production, found: SmallVec<[(Symbol, usize); 8]>) -> SegmentMatch {
+        SegmentMatch {
             form,
             next_piece: form.pieces().len(),
             end: found.last().map_or(0, |&(_, end)| end),
@@ -45,7 +45,7 @@ impl Marker<'_> {
         }
         let others = self.context.dialect.spellings.iter().filter(|(_, own)| *own == word).map(|&(text, _)| text);
         std::iter::once(word.text).chain(others).find_map(|text| match token.kind {
-            Kind::Name => token::is_spelt(&normal_form(self.source.slice(token.span)), text).then_some(index + 1),
+            TokenKind::Name => token::is_spelt(&normal_form(self.source.slice(token.span)), text).then_some(index + 1),
             // A new symbol may be several of the core's.
             _ if self.source.text()[token.span.range().start..].starts_with(text) => {
                 let end = token.span.start + text.len() as u32;
@@ -56,49 +56,57 @@ impl Marker<'_> {
     }
 
     /// The index after the expression that starts at `start`.
-    pub(super) fn expression_end(&self, start: usize, sort: Sort, next: Option<Piece>) -> usize {
+    pub(super) fn expression_end(&self, start: usize, sort: Sort, next: Option<Symbol>) -> usize {
         let (mut depth, mut is_complete) = (0, false);
         let starts_assignment =
-            |index| self.kind_at(index) == Some(Kind::Name) && self.kind_at(index + 1) == Some(Kind::Assign);
+            |index| self.kind_at(index) == Some(TokenKind::Name) && self.kind_at(index + 1) == Some(TokenKind::Assign);
         for (index, token) in self.tokens.iter().enumerate().skip(start) {
             let is_after_it = depth == 0 && is_complete;
             let ends = match token.kind {
-                _ if is_after_it && matches!(next, Some(Piece::Word(word)) if self.word_at(index, word).is_some()) => {
+                _ if is_after_it && matches!(next, Some(Symbol::Word(word)) if self.word_at(index, word).is_some()) => {
                     true
                 }
                 _ if token.starts_line && starts_assignment(index) => true,
-                Kind::Equals => index == start,
-                Kind::RightParen | Kind::RightSquare => depth == 0,
-                Kind::Name | Kind::Numeral | Kind::True | Kind::False | Kind::Not | Kind::LeftParen => is_after_it,
-                Kind::OrWord if is_after_it => {
-                    let operand_follows = self.kind_at(index + 1).is_some_and(Kind::in_expression);
+                TokenKind::Equals => index == start,
+                TokenKind::RightParen | TokenKind::RightSquare => depth == 0,
+                TokenKind::Name
+                | TokenKind::Numeral
+                | TokenKind::True
+                | TokenKind::False
+                | TokenKind::Not
+                | TokenKind::LeftParen => is_after_it,
+                TokenKind::OrWord if is_after_it => {
+                    let operand_follows = self.kind_at(index + 1).is_some_and(TokenKind::in_expression);
                     sort == Sort::Number || !operand_follows || starts_assignment(index + 1)
                 }
-                kind => !kind.in_expression() && kind != Kind::Invalid,
+                kind => !kind.in_expression() && kind != TokenKind::Invalid,
             };
             if ends {
                 return index;
             }
-            depth += i32::from(matches!(token.kind, Kind::LeftParen | Kind::LeftSquare));
-            depth -= i32::from(matches!(token.kind, Kind::RightParen | Kind::RightSquare));
+            depth += i32::from(matches!(token.kind, TokenKind::LeftParen | TokenKind::LeftSquare));
+            depth -= i32::from(matches!(token.kind, TokenKind::RightParen | TokenKind::RightSquare));
             is_complete = token.kind.ends_operand();
         }
         self.tokens.len()
     }
 
     /// The segment of `form` that starts with piece number `first`.
-    fn attempt(&self, form: Form, first: usize) -> Attempt {
+    fn attempt(&self, form: Production, first: usize) -> SegmentMatch {
         let pieces = form.required_pieces();
-        let mut attempt = Attempt { form, found: SmallVec::new(), next_piece: first, end: self.at, is_whole: false };
+        let mut attempt =
+            SegmentMatch { form, found: SmallVec::new(), next_piece: first, end: self.at, is_whole: false };
         while let Some(&piece) = pieces.get(attempt.next_piece).filter(|&&piece| piece != BODY) {
             let (at, next) = (attempt.end, pieces.get(attempt.next_piece + 1).copied());
             let end = match piece {
-                Piece::Word(word) => self.word_at(at, word).or_else(|| {
-                    let may_go = matches!(word.kind, Some(Kind::Do | Kind::Then)) && next == Some(BODY) && at > self.at;
-                    (may_go && self.kind_at(at) == Some(Kind::LeftBrace)).then_some(at)
+                Symbol::Word(word) => self.word_at(at, word).or_else(|| {
+                    let may_go = matches!(word.kind, Some(TokenKind::Do | TokenKind::Then))
+                        && next == Some(BODY)
+                        && at > self.at;
+                    (may_go && self.kind_at(at) == Some(TokenKind::LeftBrace)).then_some(at)
                 }),
-                Piece::Variable => (self.kind_at(at) == Some(Kind::Name)).then_some(at + 1),
-                Piece::Phrase(sort) => Some(self.expression_end(at, sort, next)).filter(|&end| end > at),
+                Symbol::Variable => (self.kind_at(at) == Some(TokenKind::Name)).then_some(at + 1),
+                Symbol::Phrase(sort) => Some(self.expression_end(at, sort, next)).filter(|&end| end > at),
             };
             let Some(end) = end else { return attempt };
             attempt.found.push((piece, end));
@@ -106,7 +114,7 @@ impl Marker<'_> {
         }
         // A new keyword stays free as a name, and the `while` of `do S while b` may start a loop after all.
         attempt.is_whole = match (self.kind_at(self.at), self.kind_at(attempt.end)) {
-            (Some(Kind::While | Kind::If), Some(Kind::Do | Kind::Then | Kind::LeftBrace)) => {
+            (Some(TokenKind::While | TokenKind::If), Some(TokenKind::Do | TokenKind::Then | TokenKind::LeftBrace)) => {
                 pieces.len() > attempt.next_piece
             }
             _ => !(self.is_a_name() && attempt.end == self.at + 1),
@@ -117,24 +125,25 @@ impl Marker<'_> {
     /// Whether the token here is being assigned to or called.
     pub(super) fn is_a_name(&self) -> bool {
         let is_declared = || self.procedures.contains(self.source.slice(self.tokens[self.at].span));
-        self.kind_at(self.at) == Some(Kind::Name)
+        self.kind_at(self.at) == Some(TokenKind::Name)
             && self
                 .kind_at(self.at + 1)
-                .is_some_and(|next| next.assigns() || (next == Kind::LeftParen && is_declared()))
+                .is_some_and(|next| next.assigns() || (next == TokenKind::LeftParen && is_declared()))
     }
 
     /// Whether a keyword that is a whole segment, as `repeat` is, stands for a variable after all.
-    pub(super) fn is_an_operand(&self, attempt: &Attempt) -> bool {
-        let [Piece::Word(keyword), BODY, Piece::Word(awaited), ..] = *attempt.form.pieces() else { return false };
+    pub(super) fn is_an_operand(&self, attempt: &SegmentMatch) -> bool {
+        let [Symbol::Word(keyword), BODY, Symbol::Word(awaited), ..] = *attempt.form.pieces() else { return false };
         let is_infix = |&Token { kind, starts_line, .. }: &Token| {
-            kind.in_expression() && kind.awaits_operand() && kind != Kind::Not && !starts_line
+            kind.in_expression() && kind.awaits_operand() && kind != TokenKind::Not && !starts_line
         };
         let word = self.source.slice(self.tokens[self.at].span);
         let is_a_lone_variable = || {
             let names = self.names.get_or_init(|| {
                 let mut names = HashMap::new();
-                for pair in self.tokens.windows(2).filter(|pair| pair[0].kind == Kind::Name) {
-                    let is_variable = is_infix(&pair[1]) || matches!(pair[1].kind, Kind::Assign | Kind::Invalid);
+                for pair in self.tokens.windows(2).filter(|pair| pair[0].kind == TokenKind::Name) {
+                    let is_variable =
+                        is_infix(&pair[1]) || matches!(pair[1].kind, TokenKind::Assign | TokenKind::Invalid);
                     *names.entry(self.source.slice(pair[0].span)).or_default() |= is_variable;
                 }
                 names
@@ -152,14 +161,14 @@ impl Marker<'_> {
     }
 
     /// Those of the attempts that get furthest, whole ones first.
-    pub(super) fn best(&self, forms: impl Iterator<Item = Form>, first: usize) -> Vec<Attempt> {
-        let mut best: Vec<Attempt> = Vec::new();
-        let rank = |attempt: &Attempt| (attempt.is_whole, attempt.end, attempt.next_piece);
+    pub(super) fn best(&self, forms: impl Iterator<Item = Production>, first: usize) -> Vec<SegmentMatch> {
+        let mut best: Vec<SegmentMatch> = Vec::new();
+        let rank = |attempt: &SegmentMatch| (attempt.is_whole, attempt.end, attempt.next_piece);
         for attempt in forms.map(|form| self.attempt(form, first)) {
-            let has_a_word = attempt.found.iter().any(|(piece, _)| matches!(piece, Piece::Word(_)));
+            let has_a_word = attempt.found.iter().any(|(piece, _)| matches!(piece, Symbol::Word(_)));
             if has_a_word && best.first().is_none_or(|best| rank(&attempt) >= rank(best)) {
                 // Of a form with an `end` and the same without, the first has it only if nothing else can.
-                let takes_an_end = attempt.end > self.at && self.kind_at(attempt.end - 1) == Some(Kind::End);
+                let takes_an_end = attempt.end > self.at && self.kind_at(attempt.end - 1) == Some(TokenKind::End);
                 let is_optional = best.first().is_some_and(|best| best.is_whole && best.end + 1 == attempt.end);
                 if takes_an_end && is_optional && self.unclosed > 0 && !self.has_spare_end {
                     continue;
@@ -174,11 +183,11 @@ impl Marker<'_> {
     /// The `)` of the `(` at `index`.
     pub(super) fn partner_of(&self, index: usize) -> Option<usize> {
         let mut depth = 0;
-        let inside = self.tokens[index..]
-            .iter()
-            .take_while(|token| token.kind.in_expression() || matches!(token.kind, Kind::Comma | Kind::Symbol));
+        let inside = self.tokens[index..].iter().take_while(|token| {
+            token.kind.in_expression() || matches!(token.kind, TokenKind::Comma | TokenKind::Symbol)
+        });
         let closes = inside.map(|token| {
-            depth += i32::from(token.kind == Kind::LeftParen) - i32::from(token.kind == Kind::RightParen);
+            depth += i32::from(token.kind == TokenKind::LeftParen) - i32::from(token.kind == TokenKind::RightParen);
             depth == 0
         });
         closes.enumerate().find(|&(_, closes)| closes).map(|(ahead, _)| index + ahead)

@@ -3,12 +3,12 @@
 use crate::notation::print::lowered;
 use crate::notation::{Charset, Notation, Role, Stencil, Template, Text};
 use crate::syntax::Sort;
-use crate::typeset::sheet::{Block, Sheet};
+use crate::typeset::sheet::{Sheet, SheetBlock};
 
-pub trait Setter {
+pub trait Backend {
     fn start(&mut self, sheet: &Sheet) -> String;
 
-    fn block(&mut self, block: &Block) -> String;
+    fn block(&mut self, block: &SheetBlock) -> String;
 
     fn end(&mut self) -> String;
 
@@ -18,7 +18,7 @@ pub trait Setter {
     }
 }
 
-pub fn set<'a>(mut setter: impl Setter + 'a, mut sheet: Sheet<'a>, charset: Charset) -> impl Iterator<Item = String> {
+pub fn set<'a>(mut setter: impl Backend + 'a, mut sheet: Sheet<'a>, charset: Charset) -> impl Iterator<Item = String> {
     let (mut start, mut has_ended) = (Some(setter.start(&sheet)), false);
     std::iter::from_fn(move || {
         let piece = start.take().or_else(|| Some(setter.block(&sheet.blocks.next()?)));
@@ -69,14 +69,14 @@ pub fn macros(
         .map(move |(_, own)| (name(own), holes(*own), notation.course.stencil(*own)))
 }
 
-pub enum Part<'a> {
+pub enum MarkupPart<'a> {
     Piece(Role, &'a str),
     /// `A⟦…⟧` or `B⟦…⟧`.
     Meaning(char, Text),
 }
 
 /// Of a formula.
-pub fn parts_of(text: &Text) -> Vec<Part<'_>> {
+pub fn parts_of(text: &Text) -> Vec<MarkupPart<'_>> {
     let (mut parts, mut open): (_, Option<(char, Text)>) = (Vec::new(), None);
     for (role, mut piece) in text.pieces() {
         if let Some((letter, inside)) = open.take() {
@@ -84,15 +84,15 @@ pub fn parts_of(text: &Text) -> Vec<Part<'_>> {
                 open = Some((letter, inside.and(role, piece)));
                 continue;
             };
-            parts.push(Part::Meaning(letter, inside));
+            parts.push(MarkupPart::Meaning(letter, inside));
             piece = rest;
         }
         let opener = [('A', "A⟦"), ('B', "B⟦")].into_iter().find(|(_, own)| role == Role::Math && piece.ends_with(own));
-        parts.push(Part::Piece(role, &piece[..piece.len() - opener.map_or(0, |(_, own)| own.len())]));
+        parts.push(MarkupPart::Piece(role, &piece[..piece.len() - opener.map_or(0, |(_, own)| own.len())]));
         open = opener.map(|(letter, _)| (letter, Text::default()));
     }
     // A line can end inside one.
-    parts.extend(open.map(|(letter, inside)| Part::Meaning(letter, inside)));
+    parts.extend(open.map(|(letter, inside)| MarkupPart::Meaning(letter, inside)));
     parts
 }
 

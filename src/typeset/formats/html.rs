@@ -3,11 +3,11 @@
 use std::fmt::Write;
 use std::sync::Arc;
 
-use super::backend::{Setter, scripts};
+use super::backend::{Backend, scripts};
 use crate::base::Source;
 use crate::notation::{Notation, Role, Text, is_unprintable};
 use crate::syntax::Program;
-use crate::typeset::sheet::{Bar, Block, Defined, Item, Sheet};
+use crate::typeset::sheet::{Bar, Defined, Item, Sheet, SheetBlock};
 
 const STYLE: &str = concat!(include_str!("sheet.css"), include_str!("page.css"));
 const SCRIPT: &str = include_str!("page.js");
@@ -19,7 +19,7 @@ pub struct Html<'a> {
     pub sources: Vec<&'a Arc<Source>>,
 }
 
-impl Setter for Html<'_> {
+impl Backend for Html<'_> {
     fn start(&mut self, sheet: &Sheet) -> String {
         let title = escape(&sheet.title);
         let hint = self.program.map_or("", |_| {
@@ -33,16 +33,16 @@ impl Setter for Html<'_> {
         )
     }
 
-    fn block(&mut self, block: &Block) -> String {
+    fn block(&mut self, block: &SheetBlock) -> String {
         let mut out = String::new();
         match block {
-            Block::Figure(figure) => {
+            SheetBlock::Figure(figure) => {
                 let caption = figure.name.as_ref().map(|name| format!("<figcaption>{}</figcaption>", spans(name)));
                 let _ = write!(out, "<figure id=\"d{}\">{}", figure.number, caption.unwrap_or_default());
                 self.inference(&figure.root, &mut out);
                 out.push_str("</figure>\n");
             }
-            Block::Rows(rows) => {
+            SheetBlock::Rows(rows) => {
                 out.push_str("<table>\n");
                 for row in rows {
                     let arrow =
@@ -56,7 +56,7 @@ impl Setter for Html<'_> {
                 }
                 out.push_str("</table>\n");
             }
-            Block::Legend(definitions) => {
+            SheetBlock::Legend(definitions) => {
                 out.push_str("<dl>\n");
                 for definition in definitions {
                     let class = if definition.kind == Defined::Conditions { " class=\"note\"" } else { "" };
@@ -69,7 +69,7 @@ impl Setter for Html<'_> {
                 }
                 out.push_str("</dl>\n");
             }
-            Block::Notes(notes) => notes.iter().for_each(|note| out.extend(["<p>", &spans(note), "</p>\n"])),
+            SheetBlock::Notes(notes) => notes.iter().for_each(|note| out.extend(["<p>", &spans(note), "</p>\n"])),
         }
         out
     }

@@ -2,12 +2,12 @@
 
 use std::fmt::Write;
 
-use super::backend::{CODE, Setter, macros, metavariable, scripts};
+use super::backend::{Backend, CODE, macros, metavariable, scripts};
 use super::tex_letters::{code, letters, math, push_apart};
 use crate::notation::print::Line;
 use crate::notation::{Notation, Role, Stencil, Template, Text};
 use crate::syntax::transition::Count;
-use crate::typeset::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Row, Sheet};
+use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 /// Of a column, in points.
 const COLUMN: f64 = 4.725;
@@ -43,7 +43,7 @@ const MACROS: [(&str, usize, &str); 6] = [
 const ROW: (&str, usize, &str) =
     ("nsrow", 3, r"\mbox{$#1$\enspace$#2$}\hfill\allowbreak\hspace*{\fill}\quad#3\par\smallskip");
 
-impl Setter for Latex {
+impl Backend for Latex {
     fn start(&mut self, sheet: &Sheet) -> String {
         let package = if self.package == Package::Ebproof { "ebproof" } else { "bussproofs" };
         let courses = macros(self.notation, sheet.templates).map(|(name, holes, stencil)| {
@@ -88,10 +88,10 @@ impl Setter for Latex {
         )
     }
 
-    fn block(&mut self, block: &Block) -> String {
+    fn block(&mut self, block: &SheetBlock) -> String {
         let mut out = String::from("\n");
         match block {
-            Block::Figure(figure) => {
+            SheetBlock::Figure(figure) => {
                 out.push_str("\\bigskip\n");
                 if let Some(name) = &figure.name {
                     let _ = writeln!(out, "{}:\\par\\nopagebreak", prose(name));
@@ -102,16 +102,16 @@ impl Setter for Latex {
                 out.push_str(if is_ebproof { "\\end{prooftree}" } else { "\\DisplayProof" });
                 out.push_str("\\par}\\medskip\n");
             }
-            Block::Rows(rows) => {
+            SheetBlock::Rows(rows) => {
                 out.push_str("\\medskip\n");
                 out.extend(rows.iter().map(|row| self.row(row)));
                 out.push_str("\\medskip\n");
             }
-            Block::Legend(definitions) => {
+            SheetBlock::Legend(definitions) => {
                 out.push_str("\\nopagebreak\n");
                 out.extend(definitions.chunk_by(|a, b| a.kind == b.kind).map(|alike| self.legend(alike)));
             }
-            Block::Notes(notes) => {
+            SheetBlock::Notes(notes) => {
                 let lines = notes.iter().flat_map(|note| note.wrapped_in([self.width; 2], self.notation.medium));
                 out.extend(lines.map(|line| format!("\\mbox{{{}}}\\par\n", prose(&line))));
             }
@@ -150,7 +150,7 @@ impl Latex {
         definitions.chunks(PARAGRAPH).map(|some| some.iter().map(entry).collect::<String>() + "\\par\n").collect()
     }
 
-    fn row(&self, row: &Row) -> String {
+    fn row(&self, row: &SequenceRow) -> String {
         let arrow = self.line(&self.notation.arrow(row.arrow.unwrap_or(Count::ONE)));
         let arrow = if row.arrow.is_some() { arrow } else { format!("\\phantom{{{arrow}}}") };
         format!(
@@ -259,17 +259,19 @@ fn formula(text: &Text) -> String {
     let mut out = String::new();
     for part in super::backend::parts_of(text) {
         let set = match part {
-            super::backend::Part::Meaning(letter, inside) => format!("\\nsmeaning{{{letter}}}{{{}}}", phrase(&inside)),
-            super::backend::Part::Piece(Role::Keyword, word) => format!("\\kw{{{}}}", letters(word)),
-            super::backend::Part::Piece(Role::Variable, name) => format!("\\nsphrase{{{}}}", code(name)),
-            super::backend::Part::Piece(Role::Code, symbols) if !super::backend::is_mathematical(symbols) => {
+            super::backend::MarkupPart::Meaning(letter, inside) => {
+                format!("\\nsmeaning{{{letter}}}{{{}}}", phrase(&inside))
+            }
+            super::backend::MarkupPart::Piece(Role::Keyword, word) => format!("\\kw{{{}}}", letters(word)),
+            super::backend::MarkupPart::Piece(Role::Variable, name) => format!("\\nsphrase{{{}}}", code(name)),
+            super::backend::MarkupPart::Piece(Role::Code, symbols) if !super::backend::is_mathematical(symbols) => {
                 format!("\\nsphrase{{{}}}", code(symbols))
             }
-            super::backend::Part::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => {
+            super::backend::MarkupPart::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => {
                 math(symbols)
             }
-            super::backend::Part::Piece(Role::Power, sign) => format!("^{{{}}}", math(sign)),
-            super::backend::Part::Piece(Role::Meta, name) => {
+            super::backend::MarkupPart::Piece(Role::Power, sign) => format!("^{{{}}}", math(sign)),
+            super::backend::MarkupPart::Piece(Role::Meta, name) => {
                 let (letter, subscript, primes) = metavariable(name);
                 let letter =
                     if letter.chars().count() > 1 { format!("\\mathit{{{}}}", math(&letter)) } else { math(&letter) };
@@ -280,7 +282,7 @@ fn formula(text: &Text) -> String {
                 };
                 format!("{letter}{}{subscript}", "'".repeat(primes))
             }
-            super::backend::Part::Piece(role, words) => format!("\\mbox{{{}}}", prose(&Text::of(role, words))),
+            super::backend::MarkupPart::Piece(role, words) => format!("\\mbox{{{}}}", prose(&Text::of(role, words))),
         };
         push_apart(&mut out, &set);
     }

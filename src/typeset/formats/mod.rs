@@ -16,11 +16,11 @@ use super::inferences::{self, Drafts, Page};
 use super::layout::{self, Namesakes};
 use super::sheet::Sheet;
 use crate::base::words::thousands;
-use crate::base::{Diagnostic, Errand, Progress, Pulse, limits};
-use crate::check::Marked;
+use crate::base::{Activity, Diagnostic, Progress, Subtask, limits};
+use crate::check::CheckResult;
 use crate::check::typeset::sequence;
-use crate::check::typeset::tree::Written;
-use crate::derivation::{Derivation, Refusal};
+use crate::check::typeset::tree::WrittenTree;
+use crate::derivation::{Derivation, TreeError};
 use crate::machine::Semantics;
 use crate::notation::{Charset, Medium, Notation, Printer, Text, WHOLE};
 use crate::output::json;
@@ -76,7 +76,7 @@ pub struct Export {
 }
 
 /// It is made piece by piece, as it is written.
-pub type Document<'a> = Box<dyn Iterator<Item = Result<String, Refusal>> + 'a>;
+pub type Document<'a> = Box<dyn Iterator<Item = Result<String, TreeError>> + 'a>;
 
 impl Export {
     pub fn medium(self) -> Medium {
@@ -118,9 +118,9 @@ impl Export {
         self,
         tree: &'a Derivation,
         status: Status,
-        pulse: &mut dyn Pulse,
-    ) -> Result<Document<'a>, Refusal> {
-        let errand = &mut Errand::new(pulse, Progress::Drawing);
+        pulse: &mut dyn Progress,
+    ) -> Result<Document<'a>, TreeError> {
+        let errand = &mut Subtask::new(pulse, Activity::Drawing);
         Ok(match self.format {
             Format::Json => {
                 let json = tree_json::tree(tree, status, self.charset, errand)?;
@@ -137,13 +137,13 @@ impl Export {
     /// A derivation as its author wrote it, with `notes` on its mistakes.
     pub fn marked<'a>(
         self,
-        marked: &'a Marked,
+        marked: &'a CheckResult,
         status: Status,
         notes: &'a [Text],
-        pulse: &mut dyn Pulse,
-    ) -> Result<Document<'a>, Refusal> {
-        let (errand, paper) = (&mut Errand::new(pulse, Progress::Drawing), &marked.paper);
-        let written = |widest| Written::new(marked, notes, self.medium(), widest);
+        pulse: &mut dyn Progress,
+    ) -> Result<Document<'a>, TreeError> {
+        let (errand, paper) = (&mut Subtask::new(pulse, Activity::Drawing), &marked.paper);
+        let written = |widest| WrittenTree::new(marked, notes, self.medium(), widest);
         Ok(match self.format {
             Format::Json if marked.is_a_sequence() => {
                 limited([json::within(small_step::written_sequence(marked, status)?, self.charset)].into_iter())
@@ -232,6 +232,6 @@ fn limited<'a>(pieces: impl Iterator<Item = String> + 'a) -> Document<'a> {
     let mut bytes = 0;
     Box::new(pieces.map(move |piece| {
         bytes += piece.len();
-        if bytes > limits::TREE_BYTES { Err(Refusal::TooManyBytes) } else { Ok(piece) }
+        if bytes > limits::TREE_BYTES { Err(TreeError::TooManyBytes) } else { Ok(piece) }
     }))
 }

@@ -5,9 +5,9 @@ use std::rc::Rc;
 
 use super::plain;
 use crate::notation::{Role, Text, WHOLE};
-use crate::rules::Place;
-use crate::typeset::layout::Tree;
-use crate::typeset::sheet::{Bar, Block, Defined, Definition, Sheet};
+use crate::rules::ConditionPlace;
+use crate::typeset::layout::LayoutTree;
+use crate::typeset::sheet::{Bar, Defined, Definition, Sheet, SheetBlock};
 
 /// A loop's goal from this depth on, and any other from twice this, starts a part of its own.
 const DEEP: usize = 12;
@@ -16,11 +16,12 @@ const WIDEST: usize = 60;
 const LONG: usize = 1_000;
 
 /// `preamble` has what a reader must know first: the rules, and the procedures.
-pub fn lines<T: Tree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
+pub fn lines<T: LayoutTree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
     let (medium, tree) = (tree.notation().medium, Rc::new(tree));
     tree.begin_legend();
     // This first pass also finds the names that the legend must have.
-    let widths = Entries::new(tree.clone()).filter(|(_, name)| !name.is_empty()).map(|(line, _)| line.width(medium));
+    let widths =
+        OutlineLines::new(tree.clone()).filter(|(_, name)| !name.is_empty()).map(|(line, _)| line.width(medium));
     let widest =
         |(count, most): (usize, usize), width| (count + 1, if width <= WIDEST { most.max(width) } else { most });
     let (count, column) = widths.fold((0, 0), widest);
@@ -33,59 +34,65 @@ pub fn lines<T: Tree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item = Text
         false => line.padded(column, medium).and(Role::Dim, "  by ").then(&name),
     };
     let gap = (!notes.is_empty()).then(Text::default);
-    head.into_iter().chain([Text::default()]).chain(Entries::new(tree).map(with_name)).chain(gap).chain(notes)
+    head.into_iter().chain([Text::default()]).chain(OutlineLines::new(tree).map(with_name)).chain(gap).chain(notes)
 }
 
 /// A sequence, with no line broken, and with all that `natsem check` does not read as comments.
 pub fn sequence(sheet: Sheet, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
     let (notation, comment) = (sheet.notation, |line: Text| Text::dim("// ").then(&line));
     let lines = move |block| match block {
-        Block::Rows(rows) => plain::rows(&rows, notation, WHOLE),
-        Block::Figure(figure) => {
+        SheetBlock::Rows(rows) => plain::rows(&rows, notation, WHOLE),
+        SheetBlock::Figure(figure) => {
             figure.name.clone().into_iter().chain(plain::figure(&figure, notation)).map(comment).collect()
         }
-        Block::Legend(definitions) => {
+        SheetBlock::Legend(definitions) => {
             let entry = |own: Definition| match own.start().then(&own.meaning) {
                 line if own.kind == Defined::Conditions => comment(line),
                 line => line,
             };
             definitions.into_iter().map(entry).collect()
         }
-        Block::Notes(notes) => notes.into_iter().map(comment).collect(),
+        SheetBlock::Notes(notes) => notes.into_iter().map(comment).collect(),
     };
     preamble.into_iter().chain(sheet.blocks.flat_map(move |block| [Text::default()].into_iter().chain(lines(block))))
 }
 
-enum Pending {
+enum PendingLine {
     Node { index: usize, depth: usize },
     Line(Text),
 }
 
 /// Each line with the name of its rule.
-struct Entries<T> {
+struct OutlineLines<T> {
     tree: Rc<T>,
-    pending: Vec<Pending>,
+    pending: Vec<PendingLine>,
     /// Those that are named and not yet written.
     parts: VecDeque<(usize, Text)>,
     unnamed: usize,
 }
 
-impl<T: Tree> Entries<T> {
-    fn new(tree: Rc<T>) -> Entries<T> {
-        Entries { tree, pending: vec![Pending::Node { index: 0, depth: 0 }], parts: VecDeque::new(), unnamed: 0 }
+impl<T: LayoutTree> OutlineLines<T> {
+    fn new(tree: Rc<T>) -> OutlineLines<T> {
+        OutlineLines {
+            tree,
+            pending: vec![PendingLine::Node { index: 0, depth: 0 }],
+            parts: VecDeque::new(),
+            unnamed: 0,
+        }
     }
 }
 
-impl<T: Tree> Iterator for Entries<T> {
+impl<T: LayoutTree> Iterator for OutlineLines<T> {
     type Item = (Text, Text);
 
     fn next(&mut self) -> Option<(Text, Text)> {
         let (index, depth) = match self.pending.pop() {
-            Some(Pending::Node { index, depth }) => (index, depth),
-            Some(Pending::Line(line)) => return Some((line, Text::default())),
+            Some(PendingLine::Node { index, depth }) => (index, depth),
+            Some(PendingLine::Line(line)) => return Some((line, Text::default())),
             None => {
                 let (index, name) = self.parts.pop_front()?;
-                self.pending.extend([Pending::Node { index, depth: 0 }, Pending::Line(name.and(Role::Dim, ":"))]);
+                self.pending
+                    .extend([PendingLine::Node { index, depth: 0 }, PendingLine::Line(name.and(Role::Dim, ":"))]);
                 return Some(Default::default());
             }
         };
@@ -99,17 +106,19 @@ impl<T: Tree> Iterator for Entries<T> {
         }
         let (conclusion, inference) = (self.tree.conclusion(index).conclusion, self.tree.inference(index));
         let line = indent(depth).then(&conclusion.text(self.tree.notation()));
-        let below = |text: &Text| Pending::Line(indent(depth + 1).then(text));
+        let below = |text: &Text| PendingLine::Line(indent(depth + 1).then(text));
         if inference.bar != Bar::Solid {
             self.pending.push(below(&Text::of(Role::Math, "...")));
             return Some((line, Text::default()));
         }
         let conditions = |is_last: bool| {
-            let there =
-                inference.conditions.iter().filter(move |(place, _)| is_last == (*place == Place::AfterPremises));
+            let there = inference
+                .conditions
+                .iter()
+                .filter(move |(place, _)| is_last == (*place == ConditionPlace::AfterPremises));
             there.map(|(_, condition)| below(condition))
         };
-        let premises = node.premises.iter().map(|&index| Pending::Node { index, depth: depth + 1 });
+        let premises = node.premises.iter().map(|&index| PendingLine::Node { index, depth: depth + 1 });
         self.pending.extend(conditions(false).chain(premises).chain(conditions(true)).rev());
         Some((line, inference.name))
     }

@@ -5,25 +5,27 @@ use compact_str::CompactString;
 use crate::notation::{Notation, Role, Text, WHOLE};
 use crate::syntax::transition::Count;
 use crate::typeset::layout::geometry::{Geometry, Shape, Starts, Step, columns};
-use crate::typeset::sheet::{self, Bar, Block, Definition, Figure, Item, Sheet};
+use crate::typeset::sheet::{self, Bar, Definition, Figure, Item, Sheet, SheetBlock};
 
 pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
     let (Sheet { notation, width, blocks, .. }, mut follows_legend) = (sheet, None);
     // An empty line parts the blocks, but notes go on from a legend.
     blocks.flat_map(move |block| {
-        let earlier = follows_legend.replace(matches!(block, Block::Legend(_)));
-        let is_parted = earlier.is_some_and(|is_legend| !is_legend || !matches!(block, Block::Notes(_)));
+        let earlier = follows_legend.replace(matches!(block, SheetBlock::Legend(_)));
+        let is_parted = earlier.is_some_and(|is_legend| !is_legend || !matches!(block, SheetBlock::Notes(_)));
         let mut lines = Vec::from_iter(is_parted.then(Text::default));
         match block {
-            Block::Figure(own) => {
+            SheetBlock::Figure(own) => {
                 lines.extend(own.name.as_ref().map(|name| name.clone().and(Role::Dim, ":")));
                 lines.extend(figure(&own, notation));
             }
-            Block::Rows(own) => lines.extend(rows(&own, notation, width)),
-            Block::Legend(definitions) => {
+            SheetBlock::Rows(own) => lines.extend(rows(&own, notation, width)),
+            SheetBlock::Legend(definitions) => {
                 lines.extend(definitions.iter().flat_map(|own| definition(own, notation, width)))
             }
-            Block::Notes(notes) => lines.extend(notes.iter().flat_map(|note| note.hanging(width, 2, notation.medium))),
+            SheetBlock::Notes(notes) => {
+                lines.extend(notes.iter().flat_map(|note| note.hanging(width, 2, notation.medium)))
+            }
         }
         lines
     })
@@ -31,11 +33,11 @@ pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
 
 /// As `natsem check` reads them. The rules start in one column if all fit there. Otherwise they end at the right margin,
 /// on the next line if need be.
-pub fn rows(rows: &[sheet::Row], notation: Notation, width: usize) -> Vec<Text> {
+pub fn rows(rows: &[sheet::SequenceRow], notation: Notation, width: usize) -> Vec<Text> {
     const WIDEST: usize = 60;
     let (medium, gap) = (notation.medium, notation.arrow(Count::ONE).text(notation).width(notation.medium));
     let margin = rows.iter().map(|row| row.mark.width(medium)).max().unwrap_or(0);
-    let start = |row: &sheet::Row| {
+    let start = |row: &sheet::SequenceRow| {
         let arrow = row.arrow.map(|count| notation.arrow(count).text(notation)).unwrap_or_default().padded(gap, medium);
         row.mark
             .clone()
@@ -44,7 +46,7 @@ pub fn rows(rows: &[sheet::Row], notation: Notation, width: usize) -> Vec<Text> 
             .and(Role::Plain, " ")
             .then(&row.configuration.text(notation))
     };
-    let label = |row: &sheet::Row| {
+    let label = |row: &sheet::SequenceRow| {
         let names = Text::joined(row.rules.iter().cloned(), Role::Dim, ", ");
         let names = if names.is_empty() { names } else { Text::dim("  by ").then(&names) };
         if row.remark.is_empty() { names } else { names.and(Role::Dim, "  // ").then(&row.remark) }
@@ -89,12 +91,12 @@ struct Placed {
     premises: Vec<Placed>,
 }
 
-struct Row {
+struct TextRow {
     text: Text,
     width: i32,
 }
 
-impl Row {
+impl TextRow {
     fn pad_to(&mut self, column: i32) -> &mut Text {
         self.text.push(Role::Plain, CompactString::const_new(" ").repeat((column - self.width).max(0) as usize));
         &mut self.text
@@ -112,9 +114,9 @@ impl Placed {
     }
 
     /// Rows are counted up from the conclusion, and each is filled from the left.
-    fn paint(&self, row: usize, column: i32, rows: &mut Vec<Row>) {
+    fn paint(&self, row: usize, column: i32, rows: &mut Vec<TextRow>) {
         let above = row + 1 + usize::from(self.step.bar != Bar::None);
-        rows.resize_with(rows.len().max(above), || Row { text: Text::with_room_for(256), width: 0 });
+        rows.resize_with(rows.len().max(above), || TextRow { text: Text::with_room_for(256), width: 0 });
         rows[row].pad_to(column + self.shape.conclusion.left).append(&self.conclusion);
         rows[row].width = column + self.shape.conclusion.right;
         if self.step.bar != Bar::None {

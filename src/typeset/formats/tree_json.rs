@@ -4,10 +4,10 @@ use std::cell::RefCell;
 
 use serde::Serialize;
 
-use crate::base::{Errand, limits};
-use crate::check::Marked;
-use crate::check::submission::{Ending, Node, Paper};
-use crate::derivation::{Concluded, Derivation, Inference, Refusal};
+use crate::base::{Subtask, limits};
+use crate::check::CheckResult;
+use crate::check::submission::{ClaimedResult, Submission, WrittenNode};
+use crate::derivation::{Concluded, Derivation, Inference, TreeError};
 use crate::machine::Value;
 use crate::notation::print::Relations;
 use crate::notation::{Charset, Medium, Notation, Printer, WHOLE};
@@ -32,7 +32,7 @@ impl From<&Value> for ResultJson {
 }
 
 #[derive(Serialize)]
-struct Tree<T> {
+struct TreeJson<T> {
     rules: String,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     shortened: bool,
@@ -101,43 +101,48 @@ impl Nodes<'_> {
     }
 }
 
-pub fn tree(derivation: &Derivation, status: Status, charset: Charset, errand: &mut Errand) -> Result<String, Refusal> {
+pub fn tree(
+    derivation: &Derivation,
+    status: Status,
+    charset: Charset,
+    errand: &mut Subtask,
+) -> Result<String, TreeError> {
     let (nodes, stores) = (&derivation.nodes, &derivation.stores);
     let after =
         |node: &Inference| if let Some(Concluded::Store(id)) = node.result { stores.printed_size(id) } else { 0 };
     if nodes.iter().map(|node| stores.printed_size(node.store) + after(node)).sum::<usize>() > limits::TREE_BYTES {
-        return Err(Refusal::TooManyBytes);
+        return Err(TreeError::TooManyBytes);
     }
     let shortened = nodes.iter().map(|node| derivation.program.size_of(&node.phrase)).sum::<u64>() > MOST_QUOTED;
     let errand = RefCell::new(errand);
     let goes_on = &|| errand.borrow_mut().goes_on();
     let nodes = Nodes { derivation, goes_on, phrase_width: if shortened { SHORTENED_PHRASE } else { WHOLE } };
     Ok(within(
-        document(status, None, Tree { rules: derivation.semantics.rules.to_string(), shortened, nodes }),
+        document(status, None, TreeJson { rules: derivation.semantics.rules.to_string(), shortened, nodes }),
         charset,
     ))
 }
 
 /// A derivation as its author wrote it.
-pub fn written(marked: &Marked, status: Status, errand: &mut Errand) -> Result<String, Refusal> {
+pub fn written(marked: &CheckResult, status: Status, errand: &mut Subtask) -> Result<String, TreeError> {
     #[derive(Serialize)]
-    struct WrittenNode {
+    struct WrittenNodeJson {
         #[serde(flatten)]
         node: NodeJson,
         line: usize,
         mistakes: Vec<&'static str>,
     }
-    let (Paper { program, semantics, stores, source, .. }, nodes) = (&marked.paper, &marked.nodes);
+    let (Submission { program, semantics, stores, source, .. }, nodes) = (&marked.paper, &marked.nodes);
     let size = |id| stores.get(id).store.len() * 8 + stores.get(id).store.integer_bytes() * 2;
-    let after = |node: &Node| if let Some(Ending::Store(id)) = node.claim.result { size(id) } else { 0 };
+    let after = |node: &WrittenNode| if let Some(ClaimedResult::Store(id)) = node.claim.result { size(id) } else { 0 };
     if nodes.iter().map(|node| size(node.claim.store) + after(node)).sum::<usize>() > limits::TREE_BYTES {
-        return Err(Refusal::TooManyBytes);
+        return Err(TreeError::TooManyBytes);
     }
     let shortened = nodes.iter().map(|node| u64::from(program.size(node.claim.phrase))).sum::<u64>() > MOST_QUOTED;
     let printer = Printer { program, notation: Notation::new(&semantics.rules, Medium::Terminal(Charset::Unicode)) };
     let mut kinds = vec![Vec::new(); nodes.len()];
     marked.mistakes.iter().for_each(|mistake| kinds[mistake.culprit(nodes)].push(mistake.kind()));
-    let node = |((index, node), mistakes): ((usize, &Node), _)| {
+    let node = |((index, node), mistakes): ((usize, &WrittenNode), _)| {
         let own = NodeJson {
             id: index as u64 + 1,
             rule: marked.rules[index].map(|(rule, _)| rule.id()),
@@ -148,16 +153,16 @@ pub fn written(marked: &Marked, status: Status, errand: &mut Errand) -> Result<S
                 .to_string(),
             store: store(&stores.get(node.claim.store).store.bindings()),
             result: node.claim.result.as_ref().map(|result| match result {
-                Ending::Store(after) => ResultJson::Store(store(&stores.get(*after).store.bindings())),
-                Ending::Value(value) => value.into(),
+                ClaimedResult::Store(after) => ResultJson::Store(store(&stores.get(*after).store.bindings())),
+                ClaimedResult::Value(value) => value.into(),
             }),
             side: node.facts.iter().map(|fact| source.slice(fact.span)).collect::<Vec<_>>().join(", "),
             premises: node.premises.iter().map(|&premise| premise as u64 + 1).collect(),
             folded: None,
             edit: None,
         };
-        WrittenNode { node: own, line: source.line_of(node.places.whole.start), mistakes }
+        WrittenNodeJson { node: own, line: source.line_of(node.places.whole.start), mistakes }
     };
     let nodes: Vec<_> = nodes.iter().enumerate().zip(kinds).take_while(|_| errand.goes_on()).map(node).collect();
-    Ok(errand.finished(document(status, None, Tree { rules: semantics.rules.to_string(), shortened, nodes }))?)
+    Ok(errand.finished(document(status, None, TreeJson { rules: semantics.rules.to_string(), shortened, nodes }))?)
 }

@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use super::backend::{CODE, Part, Setter, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
+use super::backend::{Backend, CODE, MarkupPart, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
 use crate::notation::print::Line;
 use crate::notation::{Notation, Role, Stencil, Template, Text, is_unprintable};
 use crate::syntax::transition::Count;
-use crate::typeset::sheet::{Aside, Bar, Block, Defined, Definition, Item, Label, Row, Sheet};
+use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 const STYLE: &str = include_str!("style.typ");
 const LAYOUT: &str = include_str!("layout.typ");
@@ -25,7 +25,7 @@ pub struct Typst {
     pub width: usize,
 }
 
-impl Setter for Typst {
+impl Backend for Typst {
     fn start(&mut self, sheet: &Sheet) -> String {
         let paper = match self.width > PAGE {
             true => format!("width: {:.0}pt + 4cm, height: 297mm", self.width as f64 * COLUMN),
@@ -53,16 +53,18 @@ impl Setter for Typst {
         out + if sheet.templates.contains(&Template::Arrow) { ROW } else { "" } + LAYOUT
     }
 
-    fn block(&mut self, block: &Block) -> String {
+    fn block(&mut self, block: &SheetBlock) -> String {
         let mut out = String::new();
         match block {
-            Block::Figure(figure) => {
+            SheetBlock::Figure(figure) => {
                 let _ = writeln!(out, "\n  derivation({}, () =>", figure.name.as_ref().map_or("none".into(), prose));
                 self.inference(&figure.root, 2, &mut out);
                 out.push_str("  )\n");
             }
-            Block::Rows(rows) => out.extend(["\n".to_string()].into_iter().chain(rows.iter().map(|row| self.row(row)))),
-            Block::Legend(definitions) => {
+            SheetBlock::Rows(rows) => {
+                out.extend(["\n".to_string()].into_iter().chain(rows.iter().map(|row| self.row(row))))
+            }
+            SheetBlock::Legend(definitions) => {
                 for alike in definitions.chunk_by(|a, b| a.kind == b.kind) {
                     let entries = alike.iter().flat_map(|definition| self.entry(definition));
                     let _ = writeln!(
@@ -72,7 +74,7 @@ impl Setter for Typst {
                     );
                 }
             }
-            Block::Notes(notes) => {
+            SheetBlock::Notes(notes) => {
                 let lines = notes.iter().flat_map(|note| note.wrapped_in([self.width; 2], self.notation.medium));
                 out.extend(lines.map(|line| format!("  legend({})\n", prose(&line))));
             }
@@ -104,7 +106,7 @@ impl Typst {
         lines.iter().enumerate().map(line).collect()
     }
 
-    fn row(&self, row: &Row) -> String {
+    fn row(&self, row: &SequenceRow) -> String {
         let arrow = self.line(&self.notation.arrow(row.arrow.unwrap_or(Count::ONE)));
         let arrow = if row.arrow.is_some() { arrow } else { format!("hide({arrow})") };
         format!("  row({arrow}, {}{}, {})\n", mark(&row.mark), self.line(&row.configuration), prose(&row.label()))
@@ -200,13 +202,15 @@ fn formula(text: &Text) -> String {
     let mut out = String::new();
     for part in parts_of(text) {
         let set = match part {
-            Part::Meaning(letter, inside) => format!("meaning({letter}, #{})", phrase(&inside)),
-            Part::Piece(Role::Keyword, word) => format!("keyword({})", literal(word)),
-            Part::Piece(Role::Code, symbols) if !is_mathematical(symbols) => format!("name({})", literal(symbols)),
-            Part::Piece(Role::Variable, name) => format!("name({})", literal(name)),
-            Part::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => math(symbols),
-            Part::Piece(Role::Power, sign) => format!("\"\"^({})", math(sign)),
-            Part::Piece(Role::Meta, name) => {
+            MarkupPart::Meaning(letter, inside) => format!("meaning({letter}, #{})", phrase(&inside)),
+            MarkupPart::Piece(Role::Keyword, word) => format!("keyword({})", literal(word)),
+            MarkupPart::Piece(Role::Code, symbols) if !is_mathematical(symbols) => {
+                format!("name({})", literal(symbols))
+            }
+            MarkupPart::Piece(Role::Variable, name) => format!("name({})", literal(name)),
+            MarkupPart::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => math(symbols),
+            MarkupPart::Piece(Role::Power, sign) => format!("\"\"^({})", math(sign)),
+            MarkupPart::Piece(Role::Meta, name) => {
                 let (letter, subscript, primes) = metavariable(name);
                 let is_a_letter = letter.chars().count() == 1
                     && letter.starts_with(|c: char| c.is_ascii_alphabetic() || ('Α'..='ω').contains(&c));
@@ -216,7 +220,7 @@ fn formula(text: &Text) -> String {
                 let subscript = if is_a_number || subscript.len() == 1 { subscript } else { literal(&subscript) };
                 format!("{letter}{}{}{subscript}", "'".repeat(primes), if subscript.is_empty() { "" } else { "_" })
             }
-            Part::Piece(_, words) => format!("#{};", literal(words)),
+            MarkupPart::Piece(_, words) => format!("#{};", literal(words)),
         };
         // Two letters in a row would be one name, and a bracket after a subscript would be part of it.
         let is_apart =

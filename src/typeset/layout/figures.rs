@@ -2,15 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::Tree;
-use super::parts::{Joint, PLACES_OVER, Parts, more_premises};
-use super::split::{Shown, Split};
+use super::LayoutTree;
+use super::parts::{Joint, MeasuredTree, PLACES_OVER, more_premises};
+use super::split::{PremiseStyle, Split};
 use crate::notation::Text;
-use crate::typeset::sheet::{Aside, Block, Definition, Figure, Item, Label, Squeeze};
+use crate::typeset::sheet::{Aside, Definition, Figure, Item, Label, SheetBlock, Squeeze};
 
 struct Drawer<T> {
     tree: T,
-    parts: Parts,
+    parts: MeasuredTree,
     split: Split,
     /// For the part at the root of each piece: its place in reading order, and the number in its name.
     numbers: HashMap<usize, (usize, usize)>,
@@ -20,10 +20,10 @@ struct Drawer<T> {
 }
 
 /// Each figure is followed by its notes and its new names, and then by the figures that it names.
-pub fn blocks<T: Tree>(tree: T, parts: Parts, split: Split) -> impl Iterator<Item = Block> {
+pub fn blocks<T: LayoutTree>(tree: T, parts: MeasuredTree, split: Split) -> impl Iterator<Item = SheetBlock> {
     let (mut roots, mut pending) = (Vec::new(), vec![0]);
     while let Some(index) = pending.pop() {
-        roots.extend((index == 0 || split.shown[index] != Shown::Whole).then_some(index));
+        roots.extend((index == 0 || split.shown[index] != PremiseStyle::Whole).then_some(index));
         pending.extend(parts.premises(index).rev());
     }
     let mut unnamed = 0;
@@ -33,7 +33,7 @@ pub fn blocks<T: Tree>(tree: T, parts: Parts, split: Split) -> impl Iterator<Ite
     };
     let numbers = roots.iter().enumerate().map(number).collect();
     tree.begin_legend();
-    let notes = Block::Notes(tree.notes());
+    let notes = SheetBlock::Notes(tree.notes());
     let mut drawer = Drawer { tree, parts, split, numbers, notes_so_far: 0, notes: Vec::new() };
     // Among pieces that their author has named, the root needs no name of natsem's.
     let names_root = unnamed > 0 && unnamed == roots.len() - 1;
@@ -44,12 +44,12 @@ pub fn blocks<T: Tree>(tree: T, parts: Parts, split: Split) -> impl Iterator<Ite
         let squeeze = (0..style.geometry.squeeze.0).map(Squeeze).find(fits).unwrap_or(style.geometry.squeeze);
         let figure = Box::new(Figure { name, number: drawer.numbers[&root].0, root: item, squeeze });
         let legend = drawer.notes.drain(..).chain(drawer.tree.new_definitions()).collect();
-        [Block::Figure(figure), Block::Legend(legend)]
+        [SheetBlock::Figure(figure), SheetBlock::Legend(legend)]
     };
     roots.into_iter().flat_map(figure_and_legend).chain([notes])
 }
 
-impl<T: Tree> Drawer<T> {
+impl<T: LayoutTree> Drawer<T> {
     fn name(&self, root: usize) -> Text {
         let own = self.parts[root].node.and_then(|node| self.tree.node(node as usize).name);
         own.cloned().unwrap_or_else(|| Text::indexed(self.tree.letter(), self.numbers[&root].1))
@@ -63,9 +63,9 @@ impl<T: Tree> Drawer<T> {
     fn premise(&mut self, index: usize) -> Item {
         let name = |drawer: &Self| Item { refers_to: Some(drawer.numbers[&index].0), ..Item::line(drawer.name(index)) };
         match self.split.shown[index] {
-            Shown::Whole => self.whole(index),
-            Shown::Cut => Item { premises: vec![name(self)], ..self.conclusion(index) },
-            Shown::Named => name(self),
+            PremiseStyle::Whole => self.whole(index),
+            PremiseStyle::Cut => Item { premises: vec![name(self)], ..self.conclusion(index) },
+            PremiseStyle::Named => name(self),
         }
     }
 

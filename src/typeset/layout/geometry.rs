@@ -6,36 +6,36 @@ use crate::notation::{Medium, Notation};
 use crate::typeset::sheet::{Bar, Item, Squeeze};
 
 #[derive(Clone, Copy)]
-pub struct Extent {
+pub struct ColumnRange {
     pub left: i32,
     pub right: i32,
 }
 
-impl Extent {
-    const EMPTY: Extent = Extent { left: i32::MAX / 2, right: i32::MIN / 2 };
+impl ColumnRange {
+    const EMPTY: ColumnRange = ColumnRange { left: i32::MAX / 2, right: i32::MIN / 2 };
 
-    fn of(left: i32, width: i32) -> Extent {
-        Extent { left, right: left + width }
+    fn of(left: i32, width: i32) -> ColumnRange {
+        ColumnRange { left, right: left + width }
     }
 
-    fn moved(self, by: i32) -> Extent {
-        if self.left > self.right { self } else { Extent { left: self.left + by, right: self.right + by } }
+    fn moved(self, by: i32) -> ColumnRange {
+        if self.left > self.right { self } else { ColumnRange { left: self.left + by, right: self.right + by } }
     }
 
-    fn with(self, other: Extent) -> Extent {
-        Extent { left: self.left.min(other.left), right: self.right.max(other.right) }
+    fn with(self, other: ColumnRange) -> ColumnRange {
+        ColumnRange { left: self.left.min(other.left), right: self.right.max(other.right) }
     }
 }
 
 /// It starts at column 0.
 #[derive(Clone, Copy)]
 pub struct Shape {
-    pub conclusion: Extent,
+    pub conclusion: ColumnRange,
     /// Of a bare line: the line.
-    pub bar: Extent,
+    pub bar: ColumnRange,
     /// The row over the conclusion, and all the rows over that. In text a neighbour can stand under an overhang.
-    second: Extent,
-    higher: Extent,
+    second: ColumnRange,
+    higher: ColumnRange,
     /// In inferences; 0 for a bare line.
     pub height: u32,
 }
@@ -44,15 +44,15 @@ impl Shape {
     pub const NONE: Shape = Shape::line(0);
 
     pub const fn line(width: i32) -> Shape {
-        let conclusion = Extent { left: 0, right: width };
-        Shape { conclusion, bar: conclusion, second: Extent::EMPTY, higher: Extent::EMPTY, height: 0 }
+        let conclusion = ColumnRange { left: 0, right: width };
+        Shape { conclusion, bar: conclusion, second: ColumnRange::EMPTY, higher: ColumnRange::EMPTY, height: 0 }
     }
 
     pub fn width(&self) -> usize {
         self.rows().iter().map(|row| row.right).max().unwrap_or(0) as usize
     }
 
-    fn rows(&self) -> [Extent; 4] {
+    fn rows(&self) -> [ColumnRange; 4] {
         [self.conclusion, self.bar, self.second, self.higher]
     }
 }
@@ -86,20 +86,20 @@ impl Geometry {
         }
         let (mut starts, rows) = self.side_by_side(premises);
         let [conclusions, _, second, higher] = rows;
-        let all = rows.into_iter().fold(Extent::EMPTY, Extent::with);
+        let all = rows.into_iter().fold(ColumnRange::EMPTY, ColumnRange::with);
         let spanned = match self.medium {
-            _ if premises.is_empty() => Extent::of(0, 0),
+            _ if premises.is_empty() => ColumnRange::of(0, 0),
             Medium::Html => all,
             _ => conclusions,
         };
         let length = step.conclusion.max(spanned.right - spanned.left);
         let left = spanned.left - (length - (spanned.right - spanned.left)) / 2;
-        let conclusion = Extent::of(left + (length - step.conclusion) / 2, step.conclusion);
+        let conclusion = ColumnRange::of(left + (length - step.conclusion) / 2, step.conclusion);
         let given_up = if step.label > 0 { (self.squeeze.0 - 1).max(0) } else { 0 };
-        let bar = Extent::of(left, length - given_up);
+        let bar = ColumnRange::of(left, length - given_up);
         let (second, higher) = match step.bar {
             Bar::None => (conclusions, second.with(higher)),
-            _ => (Extent { right: bar.right + step.label + step.label.signum(), ..bar }, all),
+            _ => (ColumnRange { right: bar.right + step.label + step.label.signum(), ..bar }, all),
         };
         let shift = -all.left.min(left);
         starts.iter_mut().for_each(|start| *start += shift);
@@ -109,8 +109,8 @@ impl Geometry {
     }
 
     /// Also gives the rows of all of them together.
-    fn side_by_side(self, premises: &[Shape]) -> (Starts, [Extent; 4]) {
-        let (mut starts, mut rows) = (Starts::new(), [Extent::EMPTY; 4]);
+    fn side_by_side(self, premises: &[Shape]) -> (Starts, [ColumnRange; 4]) {
+        let (mut starts, mut rows) = (Starts::new(), [ColumnRange::EMPTY; 4]);
         for premise in premises {
             let end = rows.iter().map(|row| row.right).max().unwrap_or(0);
             let gap = 2 - self.squeeze.0.min(1);

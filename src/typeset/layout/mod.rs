@@ -10,24 +10,24 @@ mod parts;
 mod split;
 
 use super::sheet::{Bar, Definition, Item, Sheet, Squeeze};
-use crate::base::{Errand, Interrupted};
+use crate::base::{Interrupted, Subtask};
 use crate::notation::{Medium, Notation, Text};
-use crate::rules::Place;
+use crate::rules::ConditionPlace;
 use crate::syntax::NodeId;
 use geometry::Geometry;
-use parts::Parts;
+use parts::MeasuredTree;
 use split::{Conditions, Split, Style};
 
 /// Nodes by their numbers, put into words in one way. The root is 0.
-pub trait Tree {
+pub trait LayoutTree {
     fn notation(&self) -> Notation;
 
-    fn node(&self, index: usize) -> Node<'_>;
+    fn node(&self, index: usize) -> LayoutNode<'_>;
 
     /// With no bar.
     fn conclusion(&self, index: usize) -> Item;
 
-    fn inference(&self, index: usize) -> Inference;
+    fn inference(&self, index: usize) -> InferenceText;
 
     /// From here on, a name that is used needs a definition.
     fn begin_legend(&self);
@@ -48,7 +48,7 @@ pub trait Tree {
     }
 }
 
-pub struct Node<'a> {
+pub struct LayoutNode<'a> {
     pub premises: &'a [usize],
     /// The same for the same place in each iteration.
     pub site: NodeId,
@@ -58,15 +58,15 @@ pub struct Node<'a> {
 }
 
 #[derive(Default)]
-pub struct Inference {
+pub struct InferenceText {
     pub bar: Bar,
     pub name: Text,
-    pub conditions: Vec<(Place, Text)>,
+    pub conditions: Vec<(ConditionPlace, Text)>,
 }
 
-impl Inference {
+impl InferenceText {
     /// Those in one place, or all, on one line.
-    fn conditions_at(&self, place: Option<Place>) -> Text {
+    fn conditions_at(&self, place: Option<ConditionPlace>) -> Text {
         let there = self.conditions.iter().filter(|(own, _)| place.is_none_or(|place| place == *own));
         Text::joined(there.map(|(_, text)| text.clone()), crate::notation::Role::Math, ", ")
     }
@@ -82,7 +82,7 @@ pub enum Namesakes {
 
 /// What a reader minds about a layout, the worst first.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Cost {
+struct Penalty {
     overflows: bool,
     has_unwanted_names: bool,
     pieces: usize,
@@ -93,15 +93,15 @@ struct Cost {
 const TINY_TREE: usize = 100;
 
 /// `trees` are one tree in several ways, the plainest first. Also returns the number of figures.
-pub fn lay_out<'a, T: Tree + 'a>(
+pub fn lay_out<'a, T: LayoutTree + 'a>(
     trees: impl IntoIterator<Item = T>,
     width: usize,
     more_names: Namesakes,
-    errand: &mut Errand,
+    errand: &mut Subtask,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
     let mut ways = Vec::new();
     for tree in trees {
-        ways.push((Parts::measure(&tree, errand)?, tree));
+        ways.push((MeasuredTree::measure(&tree, errand)?, tree));
     }
     let medium = ways[0].1.notation().medium;
     let can_squeeze = matches!(medium, Medium::Terminal(_)) && ways[0].0.len() <= TINY_TREE;
@@ -113,12 +113,12 @@ pub fn lay_out<'a, T: Tree + 'a>(
             width,
         })
     });
-    let mut best: Option<(Cost, Split, usize)> = None;
+    let mut best: Option<(Penalty, Split, usize)> = None;
     for (style, way) in styles.flat_map(|style| (0..ways.len()).map(move |way| (style, way))) {
         let (parts, tree) = &ways[way];
         let split = Split::of(parts, style, errand)?;
         let pieces = split.pieces();
-        let cost = Cost {
+        let cost = Penalty {
             overflows: split.overflows,
             has_unwanted_names: way > 0 && more_names == Namesakes::LastResort,
             pieces: pieces + split.bare_names() + usize::from(pieces > 1 && tree.quotes_loops()),
@@ -129,7 +129,7 @@ pub fn lay_out<'a, T: Tree + 'a>(
         if is_worth_it && best.as_ref().is_none_or(|(least, ..)| cost < *least || least.overflows) {
             best = Some((cost, split, way));
         }
-        if cost == (Cost { pieces: 1, ..Cost::default() }) {
+        if cost == (Penalty { pieces: 1, ..Penalty::default() }) {
             break;
         }
     }

@@ -2,23 +2,23 @@
 
 use std::ops::Range;
 
-use super::Tree;
+use super::LayoutTree;
 use super::geometry::columns;
-use crate::base::{Errand, Interrupted};
+use crate::base::{Interrupted, Subtask};
 use crate::notation::{Role, Text};
-use crate::rules::Place;
+use crate::rules::ConditionPlace;
 use crate::syntax::NodeId;
 use crate::typeset::sheet::{Aside, Bar, Item, Label};
 
 /// The premises of a part are together, and later than it.
-pub struct Parts {
-    list: Vec<Part>,
+pub struct MeasuredTree {
+    list: Vec<MeasuredNode>,
     /// Those that have conditions.
     pub conditioned: usize,
 }
 
 #[derive(Clone, Default)]
-pub struct Part {
+pub struct MeasuredNode {
     /// `None` for a bar that only holds more premises of the one under it.
     pub node: Option<u32>,
     pub parent: u32,
@@ -46,19 +46,20 @@ pub enum Joint {
     Named,
 }
 
-pub const PLACES_OVER: [Place; 2] = [Place::BeforePremises, Place::AfterPremises];
+pub const PLACES_OVER: [ConditionPlace; 2] = [ConditionPlace::BeforePremises, ConditionPlace::AfterPremises];
 
 pub fn more_premises() -> Item {
     let label = Label { name: Text::dim("more premises"), aside: Aside::Nothing };
     Item { bar: Bar::Solid, label, ..Item::line(Text::of(Role::Math, "…")) }
 }
 
-impl Parts {
+impl MeasuredTree {
     /// In reading order, which is how names get their numbers.
-    pub fn measure(tree: &impl Tree, errand: &mut Errand) -> Result<Parts, Interrupted> {
+    pub fn measure(tree: &impl LayoutTree, errand: &mut Subtask) -> Result<MeasuredTree, Interrupted> {
         let notation = tree.notation();
         let width = |text: &Text| columns(text.width(notation.medium));
-        let mut parts = Parts { list: vec![Part { node: Some(0), ..Part::default() }], conditioned: 0 };
+        let mut parts =
+            MeasuredTree { list: vec![MeasuredNode { node: Some(0), ..MeasuredNode::default() }], conditioned: 0 };
         // With the premises that a part of the other kind holds.
         let mut pending: Vec<(usize, &[usize])> = vec![(0, &[])];
         while let Some((index, held)) = pending.pop().filter(|_| errand.goes_on()) {
@@ -89,10 +90,15 @@ impl Parts {
             let room = Item::MOST_PREMISES - part.over.iter().filter(|&&width| width > 0).count();
             let (own, surplus) = premises.split_at(if premises.len() > room { room - 1 } else { premises.len() });
             let (first, nodes) = (parts.list.len(), own.iter().map(|&node| Some(node as u32)));
-            let premise = |node| Part { node, parent: index as u32, is_in_loop: part.is_in_loop, ..Part::default() };
+            let premise = |node| MeasuredNode {
+                node,
+                parent: index as u32,
+                is_in_loop: part.is_in_loop,
+                ..MeasuredNode::default()
+            };
             parts.list.extend(nodes.chain((!surplus.is_empty()).then_some(None)).map(premise));
             pending.extend((first..parts.list.len()).rev().map(|premise| (premise, surplus)));
-            parts.list[index] = Part { premises: first as u32..parts.list.len() as u32, ..part };
+            parts.list[index] = MeasuredNode { premises: first as u32..parts.list.len() as u32, ..part };
         }
         parts.list.shrink_to_fit();
         errand.finished(parts)
@@ -108,18 +114,18 @@ impl Parts {
     }
 }
 
-impl std::ops::Index<usize> for Parts {
-    type Output = Part;
+impl std::ops::Index<usize> for MeasuredTree {
+    type Output = MeasuredNode;
 
-    fn index(&self, index: usize) -> &Part {
+    fn index(&self, index: usize) -> &MeasuredNode {
         &self.list[index]
     }
 }
 
-impl super::Inference {
+impl super::InferenceText {
     /// With its conditions in their places.
     pub(super) fn label(&self) -> Label {
-        let beside = self.conditions_at(Some(Place::Beside));
+        let beside = self.conditions_at(Some(ConditionPlace::Beside));
         let aside = if beside.is_empty() { Aside::Nothing } else { Aside::Conditions(beside) };
         Label { name: self.name.clone(), aside }
     }

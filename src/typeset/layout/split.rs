@@ -8,8 +8,8 @@ use std::collections::HashMap;
 use smallvec::SmallVec;
 
 use super::geometry::{Geometry, Shape, Step, columns};
-use super::parts::{Joint, Part, Parts};
-use crate::base::{Errand, Interrupted};
+use super::parts::{Joint, MeasuredNode, MeasuredTree};
+use crate::base::{Interrupted, Subtask};
 use crate::notation::{Medium, Text};
 use crate::syntax::NodeId;
 use crate::typeset::sheet::{Bar, Item, note_mark};
@@ -29,7 +29,7 @@ pub enum Conditions {
 
 /// How a premise stands over its bar. Each takes less room than the one before.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Shown {
+pub enum PremiseStyle {
     Whole,
     /// Its conclusion, under the name of its derivation.
     Cut,
@@ -40,7 +40,7 @@ pub enum Shown {
 pub struct Split {
     pub style: Style,
     /// For each part.
-    pub shown: Vec<Shown>,
+    pub shown: Vec<PremiseStyle>,
     /// Some inference is too wide even alone.
     pub overflows: bool,
 }
@@ -49,21 +49,21 @@ pub struct Split {
 type Seam = (NodeId, usize, usize, NodeId);
 
 struct Splitter<'a> {
-    parts: &'a Parts,
+    parts: &'a MeasuredTree,
     split: Split,
     shapes: Vec<Shape>,
-    seams: HashMap<Seam, Shown>,
+    seams: HashMap<Seam, PremiseStyle>,
     /// As wide as the name of a piece, and the mark of a note, can get.
     name: i32,
     mark: i32,
 }
 
 impl Split {
-    pub fn of(parts: &Parts, style: Style, errand: &mut Errand) -> Result<Split, Interrupted> {
+    pub fn of(parts: &MeasuredTree, style: Style, errand: &mut Subtask) -> Result<Split, Interrupted> {
         let width = |text: Text| columns(text.width(style.geometry.medium));
         let mut splitter = Splitter {
             parts,
-            split: Split { style, shown: vec![Shown::Whole; parts.len()], overflows: false },
+            split: Split { style, shown: vec![PremiseStyle::Whole; parts.len()], overflows: false },
             shapes: vec![Shape::NONE; parts.len()],
             seams: HashMap::new(),
             name: width(Text::indexed("D", parts.len())),
@@ -83,21 +83,21 @@ impl Split {
     }
 
     pub fn pieces(&self) -> usize {
-        1 + self.shown.iter().filter(|&&shown| shown != Shown::Whole).count()
+        1 + self.shown.iter().filter(|&&shown| shown != PremiseStyle::Whole).count()
     }
 
-    pub fn cuts_inside_iterations(&self, parts: &Parts) -> usize {
+    pub fn cuts_inside_iterations(&self, parts: &MeasuredTree) -> usize {
         let is_inside = |index: usize| parts[index].is_in_loop && parts[index].role == Joint::Plain;
-        (0..parts.len()).filter(|&index| self.shown[index] != Shown::Whole && is_inside(index)).count()
+        (0..parts.len()).filter(|&index| self.shown[index] != PremiseStyle::Whole && is_inside(index)).count()
     }
 
     pub fn bare_names(&self) -> usize {
-        self.shown.iter().filter(|&&shown| shown == Shown::Named).count()
+        self.shown.iter().filter(|&&shown| shown == PremiseStyle::Named).count()
     }
 }
 
 impl Style {
-    pub fn has_note(self, part: &Part) -> bool {
+    pub fn has_note(self, part: &MeasuredNode) -> bool {
         self.conditions == Conditions::InNotes && part.has_conditions
     }
 
@@ -114,12 +114,12 @@ impl Style {
 }
 
 impl Splitter<'_> {
-    fn as_premise(&self, index: usize, shown: Shown) -> Shape {
+    fn as_premise(&self, index: usize, shown: PremiseStyle) -> Shape {
         let under_name = Step { conclusion: self.parts[index].conclusion, label: 0, bar: Bar::None };
         match shown {
-            Shown::Whole => self.shapes[index],
-            Shown::Cut => self.split.style.geometry.arrange(under_name, &[Shape::line(self.name)]).0,
-            Shown::Named => Shape::line(self.name),
+            PremiseStyle::Whole => self.shapes[index],
+            PremiseStyle::Cut => self.split.style.geometry.arrange(under_name, &[Shape::line(self.name)]).0,
+            PremiseStyle::Named => Shape::line(self.name),
         }
     }
 
@@ -147,7 +147,7 @@ impl Splitter<'_> {
 
     fn fit(&mut self, index: usize) {
         for premise in self.parts.premises(index) {
-            let least = if self.parts[premise].role == Joint::Plain { Shown::Whole } else { Shown::Cut };
+            let least = if self.parts[premise].role == Joint::Plain { PremiseStyle::Whole } else { PremiseStyle::Cut };
             let as_elsewhere = self.seam(premise).and_then(|seam| self.seams.get(&seam).copied());
             self.split.shown[premise] = as_elsewhere.unwrap_or(least);
         }
@@ -162,24 +162,24 @@ impl Splitter<'_> {
     }
 
     /// The one that a reader minds least.
-    fn remedy(&self, index: usize) -> Option<(usize, Shown)> {
+    fn remedy(&self, index: usize) -> Option<(usize, PremiseStyle)> {
         let is_too_tall = self.shapes[index].height > self.split.style.tallest();
         let shown_as = |shown| self.parts.premises(index).filter(move |&premise| self.split.shown[premise] == shown);
         let gain = |&premise: &usize| match is_too_tall {
             true => self.shapes[premise].height as usize,
             false => self.shapes[premise].width() - self.parts[premise].conclusion as usize,
         };
-        let tall = shown_as(Shown::Whole).filter(|&premise| self.shapes[premise].height > 1).max_by_key(gain);
+        let tall = shown_as(PremiseStyle::Whole).filter(|&premise| self.shapes[premise].height > 1).max_by_key(gain);
         // The last is the one a reader misses least: it is the rest of a sequence, or the loop again.
         let nameless = || {
-            let widest = shown_as(Shown::Whole).max_by_key(|&premise| self.shapes[premise].width());
-            shown_as(Shown::Cut).next_back().or(widest).map(|premise| (premise, Shown::Named))
+            let widest = shown_as(PremiseStyle::Whole).max_by_key(|&premise| self.shapes[premise].width());
+            shown_as(PremiseStyle::Cut).next_back().or(widest).map(|premise| (premise, PremiseStyle::Named))
         };
-        tall.map(|premise| (premise, Shown::Cut)).or_else(nameless)
+        tall.map(|premise| (premise, PremiseStyle::Cut)).or_else(nameless)
     }
 
     fn try_to_join(&mut self, index: usize) {
-        let shown = std::mem::replace(&mut self.split.shown[index], Shown::Whole);
+        let shown = std::mem::replace(&mut self.split.shown[index], PremiseStyle::Whole);
         if !self.reshape_under(index) {
             self.split.shown[index] = shown;
             self.reshape_under(index);
@@ -191,7 +191,7 @@ impl Splitter<'_> {
         loop {
             index = self.parts[index].parent as usize;
             let fits = self.reshape(index);
-            if index == 0 || self.split.shown[index] != Shown::Whole {
+            if index == 0 || self.split.shown[index] != PremiseStyle::Whole {
                 return fits;
             }
         }
