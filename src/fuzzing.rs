@@ -64,7 +64,7 @@ pub(crate) fn structure(program: &Program) -> Vec<String> {
         Node::Assign(name, _) => format!("assign {name}"),
         Node::Local { name, .. } => format!("local {name}"),
         Node::Call(call) => format!("{}/{} {:?}", call.name, call.values.len(), call.variables),
-        Node::Form(node) => format!("{} {:?}", node.form, node.names),
+        Node::Production(node) => format!("{} {:?}", node.production, node.names),
         leaf if leaf.children().next().is_none() => format!("{leaf:?}"),
         other => format!("{:?}", std::mem::discriminant(other)),
     };
@@ -86,7 +86,7 @@ fn converse(text: &str, semantics: Semantics) {
     let mut reader = EntryBuffer::of(author);
     reader.expected = session.expectation();
     let mut enter = |entry: &str| {
-        session.enter(entry, screen, &mut OutputChecker { patience: Fuel(20), screen });
+        session.enter(entry, screen, &mut OutputChecker { fuel: Fuel(20), screen });
         ControlFlow::<Infallible, _>::Continue(session.expectation())
     };
     let entries = match text.strip_prefix('\x1b') {
@@ -122,8 +122,8 @@ pub fn rules(text: &str) {
     let ids = |rules: &Rules| rules.schemas().iter().map(|rule| rule.id).collect::<Vec<_>>();
     let again = load(&rules.text()).unwrap_or_else(|errors| panic!("{}\n{}", rules.text(), errors[0].message));
     assert_eq!(ids(&again), ids(&rules));
-    let forms = rules.dialect.forms.iter().rev().take(3).map(|form| {
-        form.written(|hole| match hole {
+    let productions = rules.dialect.productions.iter().rev().take(3).map(|production| {
+        production.written(|hole| match hole {
             Symbol::Phrase(Sort::Statement) => "x := x + 1".into(),
             Symbol::Phrase(Sort::Truth) => "x > 1".into(),
             Symbol::Phrase(Sort::Number) => "y + 1".into(),
@@ -136,7 +136,7 @@ pub fn rules(text: &str) {
             "{{x -> 0, y -> 1}}\n:step {program}\n\n:rule\n:step 3\n:rule\n:where\n:continue\n:why x\n:tree\n:export t.tex\n:outcomes\n:sequence 9\n\n"
         )
     };
-    let trials: String = forms.chain([CORE.into()]).map(trial).collect();
+    let trials: String = productions.chain([CORE.into()]).map(trial).collect();
     let entries = format!(":rules\nprocedure p(n; r) begin r := n end\n{trials}{typed}");
     converse(&entries, Semantics::default().under(rules));
 }
@@ -215,13 +215,13 @@ impl Files for FixedFiles {
 
 /// Checks each output, and presses Ctrl-C before long.
 struct OutputChecker {
-    patience: Fuel,
+    fuel: Fuel,
     screen: Screen,
 }
 
 impl Progress for OutputChecker {
-    fn beat(&mut self, progress: Activity) -> Flow {
-        self.patience.beat(progress)
+    fn poll(&mut self, activity: Activity) -> Flow {
+        self.fuel.poll(activity)
     }
 }
 

@@ -20,7 +20,7 @@ pub const RULE_FILES: usize = 32;
 pub const RULE_REQUESTS: usize = 100;
 /// The lines of one rule file that are no part of a rule.
 pub const RULE_FILE_SETTINGS: usize = 4_000;
-pub const FORMS: usize = 500;
+pub const PRODUCTIONS: usize = 500;
 pub const COMMENT_STARTS: usize = 64;
 /// For one kind of phrase. A machine keeps those still in question as the bits of a word.
 pub const RULES_OF_A_PHRASE: usize = 64;

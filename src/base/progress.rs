@@ -94,10 +94,10 @@ impl std::ops::Add for Cost {
 
 /// Long work reports here between slices, and is told whether the user has interrupted it.
 pub trait Progress {
-    fn beat(&mut self, progress: Activity) -> Flow;
+    fn poll(&mut self, activity: Activity) -> Flow;
 
     /// Counts work against a budget, if there is one. Once that is spent, the work stops as if it were interrupted.
-    fn spend(&mut self, _expense: Cost) -> Flow {
+    fn spend(&mut self, _cost: Cost) -> Flow {
         Flow::Continue
     }
 
@@ -116,7 +116,7 @@ pub struct Interrupted;
 
 /// For work that is known to be short, or that nobody can interrupt.
 impl Progress for () {
-    fn beat(&mut self, _: Activity) -> Flow {
+    fn poll(&mut self, _: Activity) -> Flow {
         Flow::Continue
     }
 }
@@ -125,7 +125,7 @@ impl Progress for () {
 pub struct Fuel(pub u32);
 
 impl Progress for Fuel {
-    fn beat(&mut self, _: Activity) -> Flow {
+    fn poll(&mut self, _: Activity) -> Flow {
         self.0 = self.0.saturating_sub(1);
         Flow::pause_if(self.0 == 0)
     }
@@ -133,13 +133,13 @@ impl Progress for Fuel {
 
 /// One pulse for two kinds of work that take turns, such as a machine and its observer. An interrupt reaches both.
 pub struct SharedProgress<'a> {
-    pulse: RefCell<&'a mut dyn Progress>,
+    progress: RefCell<&'a mut dyn Progress>,
     is_interrupted: Cell<bool>,
 }
 
 impl<'a> SharedProgress<'a> {
-    pub fn new(pulse: &'a mut dyn Progress) -> SharedProgress<'a> {
-        SharedProgress { pulse: RefCell::new(pulse), is_interrupted: Cell::new(false) }
+    pub fn new(progress: &'a mut dyn Progress) -> SharedProgress<'a> {
+        SharedProgress { progress: RefCell::new(progress), is_interrupted: Cell::new(false) }
     }
 
     pub fn is_interrupted(&self) -> bool {
@@ -148,42 +148,42 @@ impl<'a> SharedProgress<'a> {
 }
 
 impl Progress for &SharedProgress<'_> {
-    fn beat(&mut self, progress: Activity) -> Flow {
-        self.is_interrupted.set(self.is_interrupted() || self.pulse.borrow_mut().beat(progress) == Flow::Pause);
+    fn poll(&mut self, activity: Activity) -> Flow {
+        self.is_interrupted.set(self.is_interrupted() || self.progress.borrow_mut().poll(activity) == Flow::Pause);
         Flow::pause_if(self.is_interrupted())
     }
 
-    fn spend(&mut self, expense: Cost) -> Flow {
-        self.pulse.borrow_mut().spend(expense)
+    fn spend(&mut self, cost: Cost) -> Flow {
+        self.progress.borrow_mut().spend(cost)
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {
-        self.pulse.borrow_mut().show_lines(lines)
+        self.progress.borrow_mut().show_lines(lines)
     }
 
     fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
-        self.pulse.borrow_mut().ask_for(variable)
+        self.progress.borrow_mut().ask_for(variable)
     }
 }
 
 /// For a part of some work: it reports the progress of the whole, and remembers an interrupt.
 pub struct Subtask<'a> {
-    pulse: &'a mut dyn Progress,
-    pub progress: Activity,
+    progress: &'a mut dyn Progress,
+    pub activity: Activity,
     items: u64,
     is_interrupted: bool,
 }
 
 impl<'a> Subtask<'a> {
-    pub fn new(pulse: &'a mut dyn Progress, progress: Activity) -> Subtask<'a> {
-        Subtask { pulse, progress, items: 0, is_interrupted: false }
+    pub fn new(progress: &'a mut dyn Progress, activity: Activity) -> Subtask<'a> {
+        Subtask { progress, activity, items: 0, is_interrupted: false }
     }
 
     /// Asked before each of many small items.
     pub fn goes_on(&mut self) -> bool {
         self.items += 1;
         if self.items.is_multiple_of(64) {
-            let _ = self.beat(self.progress);
+            let _ = self.poll(self.activity);
         }
         !self.is_interrupted
     }
@@ -199,20 +199,20 @@ impl<'a> Subtask<'a> {
 }
 
 impl Progress for Subtask<'_> {
-    fn beat(&mut self, _: Activity) -> Flow {
-        self.is_interrupted = self.is_interrupted || self.pulse.beat(self.progress) == Flow::Pause;
+    fn poll(&mut self, _: Activity) -> Flow {
+        self.is_interrupted = self.is_interrupted || self.progress.poll(self.activity) == Flow::Pause;
         Flow::pause_if(self.is_interrupted)
     }
 
-    fn spend(&mut self, expense: Cost) -> Flow {
-        self.pulse.spend(expense)
+    fn spend(&mut self, cost: Cost) -> Flow {
+        self.progress.spend(cost)
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {
-        self.pulse.show_lines(lines)
+        self.progress.show_lines(lines)
     }
 
     fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
-        self.pulse.ask_for(variable)
+        self.progress.ask_for(variable)
     }
 }

@@ -84,11 +84,11 @@ pub struct NodeContext<'a, 'b> {
 
 impl NodeContext<'_, '_> {
     /// `None` if the rule is for a phrase of another shape, or the budget has stopped.
-    pub fn attempt(&self, plan: &Plan, route: &CompiledRule, phrase: Term, pairing: Pairing) -> Option<RuleAttempt> {
+    pub fn attempt(&self, plan: &Plan, compiled: &CompiledRule, phrase: Term, pairing: Pairing) -> Option<RuleAttempt> {
         let trial = Trial::new(self.machine, plan, phrase, self.conclusion.phrase);
         let mut trial = trial.starting_in(self.stores.get(self.conclusion.store).store.clone());
         let mut attempt = RuleAttempt {
-            rule: route.rule.clone(),
+            rule: compiled.rule.clone(),
             wanted: Vec::new(),
             extra: (0..self.premises.len()).collect(),
             conditions: Vec::new(),
@@ -97,8 +97,8 @@ impl NodeContext<'_, '_> {
             result: None,
             is_result_right: true,
         };
-        for leg in &route.legs {
-            let obstacle = trial.obstacle(&leg.checks, &mut { self.budget });
+        for block in &compiled.blocks {
+            let obstacle = trial.obstacle(&block.checks, &mut { self.budget });
             if let Some((_, limit)) = trial.limit() {
                 self.budget.stop_at(limit);
             }
@@ -106,14 +106,14 @@ impl NodeContext<'_, '_> {
             match obstacle.filter(|_| attempt.unmet.is_none()) {
                 Some((_, Obstacle::OtherPhrase)) => return None,
                 Some(obstacle) => {
-                    attempt.unmet = Some(FailedCondition::of(obstacle, self.machine, plan, route, &trial))
+                    attempt.unmet = Some(FailedCondition::of(obstacle, self.machine, plan, compiled, &trial))
                 }
                 None => {}
             }
-            let store = attempt.start_of(&leg.next, &trial);
-            match &leg.next.aim {
+            let store = attempt.start_of(&block.next, &trial);
+            match &block.next.operation {
                 Operation::Derive { phrase, sort, result } => {
-                    let unset = if leg.next.base == Base::Zero { Unset::Zero } else { self.unset };
+                    let unset = if block.next.base == Base::Zero { Unset::Zero } else { self.unset };
                     let wanted = self.pair(*sort, trial.known(phrase), store, unset, pairing, &attempt);
                     self.take_result(&wanted, *result, &mut trial, &mut attempt);
                     attempt.wanted.push(wanted);
@@ -134,7 +134,7 @@ impl NodeContext<'_, '_> {
             (Some(ClaimedResult::Value(value)), Some(ExpectedResult::Value(due))) => value == due,
             _ => true,
         };
-        attempt.conditions = route.sides.iter().map(|(side, place)| (trial.filled(side), *place)).collect();
+        attempt.conditions = compiled.sides.iter().map(|(side, place)| (trial.filled(side), *place)).collect();
         Some(attempt)
     }
 
@@ -189,10 +189,10 @@ impl FailedCondition {
         (premise, obstacle): (Option<usize>, Obstacle),
         machine: &Machine,
         plan: &Plan,
-        route: &CompiledRule,
+        compiled: &CompiledRule,
         trial: &Trial,
     ) -> FailedCondition {
-        let filled = |term: &Term| Some(trial.filled(&route.bound(&term.with_operator(plan.head))?));
+        let filled = |term: &Term| Some(trial.filled(&compiled.bound(&term.with_operator(plan.constructor))?));
         let but = match obstacle {
             Obstacle::Undefined(_, cause) => Err(cause),
             Obstacle::False(values) => {
@@ -200,12 +200,13 @@ impl FailedCondition {
             }
             Obstacle::OtherPhrase | Obstacle::PassedOver => Ok(Vec::new()),
         };
-        let derives_expressions = machine.rules().switches.derives_expressions;
+        let derives_expressions = machine.rules().options.derives_expressions;
         FailedCondition {
             premise,
-            needs: premise.and_then(|premise| filled(&route.rule.as_side(premise, false)?.0)),
+            needs: premise.and_then(|premise| filled(&compiled.rule.as_side(premise, false)?.0)),
             but,
-            is_about_a_node: premise.is_some_and(|premise| route.rule.as_side(premise, derives_expressions).is_none()),
+            is_about_a_node: premise
+                .is_some_and(|premise| compiled.rule.as_side(premise, derives_expressions).is_none()),
         }
     }
 }

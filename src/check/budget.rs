@@ -11,7 +11,7 @@ use crate::syntax::{Program, Term};
 
 /// Once it has stopped, every answer that is worked out under it is void.
 pub struct Budget<'a> {
-    pulse: RefCell<&'a mut dyn Progress>,
+    progress: RefCell<&'a mut dyn Progress>,
     most_steps: u64,
     spent: Cell<Cost>,
     /// The part of the text that is being worked on.
@@ -20,10 +20,10 @@ pub struct Budget<'a> {
 }
 
 impl<'a> Budget<'a> {
-    pub fn of(source: &Source, pulse: &'a mut dyn Progress) -> Budget<'a> {
+    pub fn of(source: &Source, progress: &'a mut dyn Progress) -> Budget<'a> {
         let most_steps = limits::BUDGET_STEPS + limits::BUDGET_STEPS_PER_BYTE * source.text().len() as u64;
         let (spent, place, stop) = Default::default();
-        Budget { pulse: RefCell::new(pulse), most_steps, spent, place, stop }
+        Budget { progress: RefCell::new(progress), most_steps, spent, place, stop }
     }
 
     /// What is spent from now on is spent on this part of the text.
@@ -32,9 +32,9 @@ impl<'a> Budget<'a> {
     }
 
     /// Returns whether the work may be done.
-    pub fn allows(&self, expense: Cost) -> bool {
+    pub fn allows(&self, cost: Cost) -> bool {
         let before = self.spent.get();
-        let spent = before + expense;
+        let spent = before + cost;
         self.spent.set(spent);
         if spent.steps > self.most_steps {
             self.stop_with(|| used_up(format!("{} steps of work", thousands(self.most_steps))));
@@ -62,8 +62,8 @@ impl<'a> Budget<'a> {
     /// For work that only makes a message better. It gets a small part of the budget, and gives `None` past that.
     pub fn for_a_hint<T>(&self, work: impl FnOnce(&Budget) -> Option<T>) -> Option<T> {
         const MOST_STEPS: u64 = 1_000_000;
-        let ((spent, place, stop), mut pulse) = (Default::default(), self);
-        let part = Budget { pulse: RefCell::new(&mut pulse), most_steps: MOST_STEPS, spent, place, stop };
+        let ((spent, place, stop), mut progress) = (Default::default(), self);
+        let part = Budget { progress: RefCell::new(&mut progress), most_steps: MOST_STEPS, spent, place, stop };
         let hint = work(&part).filter(|_| part.goes_on());
         self.allows(Cost::steps(part.spent.get().steps.min(MOST_STEPS)));
         hint
@@ -77,14 +77,14 @@ impl<'a> Budget<'a> {
     /// [`Program::reads_alike`], counted.
     pub fn reads_alike(&self, program: &Program, first: &Term, second: &Term) -> bool {
         first == second
-            || (self.allows(Cost::steps(u64::from(first.made_size() + second.made_size())))
+            || (self.allows(Cost::steps(u64::from(first.app_size() + second.app_size())))
                 && program.size_of(first) == program.size_of(second)
                 && self.allows(Cost::steps(program.steps_to_compare(first, second)))
                 && program.reads_alike(first, second))
     }
 
     fn listen(&self) {
-        if self.goes_on() && self.pulse.borrow_mut().beat(Activity::Marking) == Flow::Pause {
+        if self.goes_on() && self.progress.borrow_mut().poll(Activity::Marking) == Flow::Pause {
             self.stop_with(|| Diagnostic::new(Severity::Interrupted, "this was not marked"));
         }
     }
@@ -96,12 +96,12 @@ fn used_up(what: String) -> Diagnostic {
 }
 
 impl Progress for &Budget<'_> {
-    fn beat(&mut self, _: Activity) -> Flow {
+    fn poll(&mut self, _: Activity) -> Flow {
         self.listen();
         Flow::pause_if(!self.goes_on())
     }
 
-    fn spend(&mut self, expense: Cost) -> Flow {
-        Flow::pause_if(!self.allows(expense))
+    fn spend(&mut self, cost: Cost) -> Flow {
+        Flow::pause_if(!self.allows(cost))
     }
 }

@@ -32,8 +32,8 @@ pub enum ConditionError {
 impl RuleAttempt {
     /// Each phrase that a condition works out, with the slot of its store.
     fn meanings(&self) -> impl Iterator<Item = (Sort, &Term, Slot)> {
-        let parts = self.conditions.iter().flat_map(|(condition, _)| condition.subterms()).filter_map(Term::made);
-        parts.filter_map(|made| match (made.head, &made.parts[..]) {
+        let parts = self.conditions.iter().flat_map(|(condition, _)| condition.subterms()).filter_map(Term::as_app);
+        parts.filter_map(|app| match (app.constructor, &app.parts[..]) {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, Term::Meta(slot)]) => {
                 Some((sort, phrase, *slot))
             }
@@ -44,11 +44,12 @@ impl RuleAttempt {
 
 impl NodeContext<'_, '_> {
     pub fn misstated(&self, fact: &WrittenCondition, attempt: &RuleAttempt) -> Option<ConditionError> {
-        let effect = if let Constructor::Form(form) = self.machine.program()[self.conclusion.phrase].head() {
-            form.effect()
-        } else {
-            None
-        };
+        let effect =
+            if let Constructor::Production(production) = self.machine.program()[self.conclusion.phrase].constructor() {
+                production.effect()
+            } else {
+                None
+            };
         match &fact.statement {
             ConditionKind::Reads(value) => {
                 Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(ConditionError::Input)
@@ -89,14 +90,14 @@ impl NodeContext<'_, '_> {
     }
 
     fn printed(&self, attempt: &RuleAttempt) -> Option<String> {
-        let line = |made: &crate::syntax::App| {
-            let Constructor::Schematic(Schematic::Output(form)) = made.head else { return None };
-            let values = made.parts.iter().map(|part| self.machine.program().numeral(part));
+        let line = |app: &crate::syntax::App| {
+            let Constructor::Schematic(Schematic::Output(production)) = app.constructor else { return None };
+            let values = app.parts.iter().map(|part| self.machine.program().numeral(part));
             let (values, store) = (values.collect::<Option<Vec<_>>>()?, self.machine.store());
-            let is_allowed = self.budget.allows(Output::expense(form, values.iter().copied(), store));
-            is_allowed.then(|| form.printed(values.iter().map(ToString::to_string)))
+            let is_allowed = self.budget.allows(Output::cost(production, values.iter().copied(), store));
+            is_allowed.then(|| production.printed(values.iter().map(ToString::to_string)))
         };
-        attempt.conditions.iter().find_map(|(condition, _)| line(condition.made()?))
+        attempt.conditions.iter().find_map(|(condition, _)| line(condition.as_app()?))
     }
 
     fn misplaced(&self, side: &Operand, attempt: &RuleAttempt) -> Option<ConditionError> {

@@ -81,16 +81,16 @@ pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mist
 
 impl AssignedGoal {
     /// Where the procedures, the phrase or the first store differ from the goal's.
-    pub fn wrong_start(&self, root: &WrittenNode, paper: &Submission, budget: &Budget) -> Option<Mistake> {
-        let reads_alike = |own: NodeId, due: NodeId| budget.reads_alike(&paper.program, &own.into(), &due.into());
+    pub fn wrong_start(&self, root: &WrittenNode, submission: &Submission, budget: &Budget) -> Option<Mistake> {
+        let reads_alike = |own: NodeId, due: NodeId| budget.reads_alike(&submission.program, &own.into(), &due.into());
         // The goal's procedures come first in the program, and an answer's declaration takes the place of one.
         let is_changed = |(own, due): (&Procedure, &Procedure)| {
             own.values != due.values || own.variables != due.variables || !reads_alike(own.body, due.body)
         };
-        let part = match paper.program.procedures.iter().zip(&self.procedures).position(is_changed) {
+        let part = match submission.program.procedures.iter().zip(&self.procedures).position(is_changed) {
             _ if self.phrase.is_some_and(|due| !reads_alike(root.claim.phrase, due)) => GoalPart::Phrase,
             Some(changed) => GoalPart::Procedure(changed),
-            None if self.store.is_some_and(|due| !is_same_store(root.claim.store, due, paper, budget)) => {
+            None if self.store.is_some_and(|due| !is_same_store(root.claim.store, due, submission, budget)) => {
                 GoalPart::Store
             }
             None => return None,
@@ -99,7 +99,7 @@ impl AssignedGoal {
     }
 
     /// The result of a tree is at its root, and that of a finished sequence in its last configuration.
-    pub fn wrong_result(&self, nodes: &[WrittenNode], paper: &Submission, budget: &Budget) -> Option<Mistake> {
+    pub fn wrong_result(&self, nodes: &[WrittenNode], submission: &Submission, budget: &Budget) -> Option<Mistake> {
         let last = nodes.len() - 1;
         let (index, own) = match link_of(&nodes[last]) {
             None => (0, nodes[0].claim.result.clone()?),
@@ -107,11 +107,11 @@ impl AssignedGoal {
             Some(_) => (last, ClaimedResult::Store(nodes[last].claim.store)),
         };
         let has_ended = link_of(&nodes[index]).is_none_or(|link| {
-            !link.has_phrase || matches!(paper.program[nodes[index].claim.phrase], crate::syntax::Node::Skip)
+            !link.has_phrase || matches!(submission.program[nodes[index].claim.phrase], crate::syntax::Node::Skip)
         });
         let is_right = match (own, self.result.as_ref()?) {
             (ClaimedResult::Store(own), &ClaimedResult::Store(due)) => {
-                has_ended && is_same_store(own, due, paper, budget)
+                has_ended && is_same_store(own, due, submission, budget)
             }
             (own, due) => own == *due,
         };
@@ -120,20 +120,20 @@ impl AssignedGoal {
 }
 
 /// A store that is only named may go by another name than the goal's.
-fn is_same_store(own: WrittenStoreId, due: WrittenStoreId, paper: &Submission, budget: &Budget) -> bool {
-    let (own, due) = (paper.stores.get(own), paper.stores.get(due));
+fn is_same_store(own: WrittenStoreId, due: WrittenStoreId, submission: &Submission, budget: &Budget) -> bool {
+    let (own, due) = (submission.stores.get(own), submission.stores.get(due));
     let due = SymbolicStore { base: due.base.and(own.base.or(due.base)), store: due.store.clone() };
-    own.is_within(&due, paper.semantics.unset(), budget)
+    own.is_within(&due, submission.semantics.unset(), budget)
 }
 
 /// The first node of a tree that reads another integer than the input has next.
-pub fn wrong_input(input: &[Int], nodes: &[WrittenNode], paper: &Submission) -> Option<Mistake> {
+pub fn wrong_input(input: &[Int], nodes: &[WrittenNode], submission: &Submission) -> Option<Mistake> {
     // For each part, by the place of its root: what it has read, once all its nodes are passed.
     let mut read_by_part: HashMap<u32, Range<usize>> = HashMap::new();
     let (mut pending, mut next) = (vec![(0, None)], 0);
     while let Some((index, first_read)) = pending.pop() {
         let node: &WrittenNode = &nodes[index];
-        let read = match (first_read, node.standing) {
+        let read = match (first_read, node.kind) {
             (Some(first), _) => {
                 read_by_part.insert(node.places.whole.start, first..next);
                 continue;
@@ -141,7 +141,7 @@ pub fn wrong_input(input: &[Int], nodes: &[WrittenNode], paper: &Submission) -> 
             // What is left out may read too, so nothing is known of what follows.
             _ if node.has_gap || (node.is_open() && node.premises.is_empty()) => return None,
             (_, NodeKind::Again(_)) => input[read_by_part.get(&node.places.whole.start)?.clone()].to_vec(),
-            (_, NodeKind::ByRule) => node.input(paper).unwrap_or_default(),
+            (_, NodeKind::ByRule) => node.input(submission).unwrap_or_default(),
             _ => Vec::new(),
         };
         pending.extend(node.part.map(|_| (index, Some(next))));

@@ -40,7 +40,7 @@ use submission::{NodeKind, Submission, WrittenNode};
 use tree::DerivationChecker;
 
 pub struct CheckResult {
-    pub paper: Submission,
+    pub submission: Submission,
     pub nodes: Vec<WrittenNode>,
     /// For each node: the rule that it was judged by, and whether it names that.
     pub rules: Vec<Option<(Rule, bool)>>,
@@ -59,7 +59,7 @@ pub struct CheckResult {
 
 pub struct Mistake {
     pub node: usize,
-    pub flaw: MistakeKind,
+    pub kind: MistakeKind,
     /// Of the rule that the node seems to mean.
     pub attempt: Option<Rc<RuleAttempt>>,
     /// Of the rule that applies, if that one does not.
@@ -107,14 +107,14 @@ impl MistakeKind {
 }
 
 impl Mistake {
-    fn plain(node: usize, flaw: MistakeKind) -> Mistake {
-        Mistake { node, flaw, attempt: None, remedy: None }
+    fn plain(node: usize, kind: MistakeKind) -> Mistake {
+        Mistake { node, kind, attempt: None, remedy: None }
     }
     /// As JSON has it.
-    pub fn kind(&self) -> &'static str {
+    pub fn json_kind(&self) -> &'static str {
         let has_no_result =
             || self.attempt.as_ref().and_then(|own| own.unmet.as_ref()).is_some_and(|unmet| unmet.premise.is_none());
-        match self.flaw {
+        match self.kind {
             MistakeKind::NoRule | MistakeKind::Name | MistakeKind::NoName => "rule",
             MistakeKind::Premises => "premises",
             MistakeKind::Phrase(_) => "phrase",
@@ -132,7 +132,7 @@ impl Mistake {
     /// The node on whose line it is.
     pub fn culprit(&self, nodes: &[WrittenNode]) -> usize {
         let given = |place: usize| Some(nodes[self.node].premises[self.attempt.as_ref()?.wanted[place].given?]);
-        if let MistakeKind::Phrase(place) | MistakeKind::Store(place) = self.flaw {
+        if let MistakeKind::Phrase(place) | MistakeKind::Store(place) = self.kind {
             given(place).unwrap_or(self.node)
         } else {
             self.node
@@ -144,14 +144,14 @@ impl CheckResult {
     /// Those that apply a rule, or fail to. The mere name of a part is none.
     pub fn is_counted(&self, index: usize) -> bool {
         let node = &self.nodes[index];
-        node.standing == NodeKind::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
+        node.kind == NodeKind::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
     }
 
     pub fn is_a_sequence(&self) -> bool {
-        self.gait() == StepKind::Small
+        self.step_kind() == StepKind::Small
     }
 
-    pub fn gait(&self) -> StepKind {
+    pub fn step_kind(&self) -> StepKind {
         if sequence::link_of(&self.nodes[0]).is_some() { StepKind::Small } else { StepKind::Big }
     }
 
@@ -177,29 +177,29 @@ impl CheckResult {
 pub fn mark(
     source: &Arc<Source>,
     semantics: &Semantics,
-    demands: &Requirements,
-    pulse: &mut dyn Progress,
+    requirements: &Requirements,
+    progress: &mut dyn Progress,
 ) -> Result<CheckResult, Errors> {
-    let budget = &Budget::of(source, pulse);
-    let read = parse::read(source, demands, semantics, budget);
-    let ParsedSubmission { paper, nodes, goal } =
+    let budget = &Budget::of(source, progress);
+    let read = parse::read(source, requirements, semantics, budget);
+    let ParsedSubmission { submission, nodes, goal } =
         budget.reason_to_stop().map_or(read, |why| Err(vec![why.within(source)]))?;
-    let mut mistakes = Vec::from_iter(goal.wrong_start(&nodes[0], &paper, budget));
+    let mut mistakes = Vec::from_iter(goal.wrong_start(&nodes[0], &submission, budget));
     let has_right_start = mistakes.is_empty();
-    mistakes.extend(goal::wrong_kind(demands.kind, &nodes));
+    mistakes.extend(goal::wrong_kind(requirements.kind, &nodes));
     let (rules, unknown_names) = (vec![None; nodes.len()], Vec::new());
     let mut marked =
-        CheckResult { paper, nodes, rules, mistakes, unknown_names, goal, skipped: 0, judged: 0, limit: None };
+        CheckResult { submission, nodes, rules, mistakes, unknown_names, goal, skipped: 0, judged: 0, limit: None };
     if marked.is_a_sequence() {
-        sequence::judge(&mut marked, demands, budget);
+        sequence::judge(&mut marked, requirements, budget);
     } else {
-        judge_tree(&mut marked, demands, budget);
+        judge_tree(&mut marked, requirements, budget);
     }
-    let CheckResult { paper, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
-    mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, paper, budget)).flatten());
+    let CheckResult { submission, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
+    mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, submission, budget)).flatten());
     mistakes.sort_by_key(|mistake| nodes[mistake.culprit(nodes)].places.whole.start);
     let mut seen = HashSet::new();
-    unknown_names.retain(|&name| demands.naming == RuleNaming::Optional && seen.insert(source.slice(name)));
+    unknown_names.retain(|&name| requirements.naming == RuleNaming::Optional && seen.insert(source.slice(name)));
     match budget.reason_to_stop().map(|why| why.within(source)) {
         Some(why) if why.severity == Severity::Interrupted => Err(vec![why]),
         limit => Ok(CheckResult { limit, ..marked }),
@@ -211,7 +211,7 @@ impl CheckResult {
     fn take_verdict(&mut self, mistakes: impl IntoIterator<Item = Mistake>, budget: &Budget) -> bool {
         /// What a mistake holds, and the time it takes to put it in words.
         const MISTAKE: Cost = Cost { steps: 500, bytes: 1_500 };
-        let (known, source) = (self.mistakes.len(), &self.paper.source);
+        let (known, source) = (self.mistakes.len(), &self.submission.source);
         self.mistakes.extend(mistakes);
         for mistake in &self.mistakes[known..] {
             // To find its column is to count the characters before it.
@@ -228,32 +228,34 @@ impl CheckResult {
     }
 }
 
-fn judge_tree(marked: &mut CheckResult, demands: &Requirements, budget: &Budget) {
-    let names = RuleNames::all_of(&marked.paper.semantics.rules);
+fn judge_tree(marked: &mut CheckResult, requirements: &Requirements, budget: &Budget) {
+    let names = RuleNames::all_of(&marked.submission.semantics.rules);
     for index in 0..marked.nodes.len() {
-        let CheckResult { paper, nodes, .. } = &*marked;
-        let (referee, node) =
-            (DerivationChecker { paper, names: &names, naming: demands.naming, budget }, &nodes[index]);
+        let CheckResult { submission, nodes, .. } = &*marked;
+        let (checker, node) =
+            (DerivationChecker { submission, names: &names, naming: requirements.naming, budget }, &nodes[index]);
         budget.move_to(node.places.whole);
-        let (attempt, found) = match node.standing {
-            NodeKind::ByRule => referee.judge(nodes, index),
-            NodeKind::Citing if !referee.cites_rightly(node, &nodes[node.premises[0]].claim) => {
+        let (attempt, found) = match node.kind {
+            NodeKind::ByRule => checker.judge(nodes, index),
+            NodeKind::Citing if !checker.cites_rightly(node, &nodes[node.premises[0]].claim) => {
                 (None, vec![Mistake::plain(index, MistakeKind::Citation)])
             }
             NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => (None, Vec::new()),
         };
-        let head = paper.program[node.claim.phrase].head();
-        let is_named = |rule| node.rule.is_some_and(|name| names.is_of(paper.source.slice(name), rule, head));
+        let constructor = submission.program[node.claim.phrase].constructor();
+        let is_named =
+            |rule| node.rule.is_some_and(|name| names.is_of(submission.source.slice(name), rule, constructor));
         let rule = attempt.map(|attempt| (attempt.rule.id, is_named(attempt.rule.id)));
         let unknown = node
             .rule
-            .filter(|&name| rule.is_none_or(|(_, is_named)| !is_named) && !names.has(paper.source.slice(name)));
+            .filter(|&name| rule.is_none_or(|(_, is_named)| !is_named) && !names.has(submission.source.slice(name)));
         if !marked.take_verdict(found, budget) {
             break;
         }
         marked.rules[index] = rule;
         marked.unknown_names.extend(unknown);
     }
-    let wrong_input = demands.input.as_ref().and_then(|input| goal::wrong_input(input, &marked.nodes, &marked.paper));
+    let wrong_input =
+        requirements.input.as_ref().and_then(|input| goal::wrong_input(input, &marked.nodes, &marked.submission));
     marked.mistakes.extend(wrong_input);
 }

@@ -38,8 +38,9 @@ impl RuleNames {
         self.find(name).is_some()
     }
 
-    pub fn is_of(&self, name: &str, rule: Rule, head: Constructor) -> bool {
-        self.find(name)
-            .is_some_and(|all| all.iter().any(|&(own, only)| own == rule && only.is_none_or(|only| only == head)))
+    pub fn is_of(&self, name: &str, rule: Rule, constructor: Constructor) -> bool {
+        self.find(name).is_some_and(|all| {
+            all.iter().any(|&(own, only)| own == rule && only.is_none_or(|only| only == constructor))
+        })
     }
 }

@@ -42,9 +42,9 @@ impl Reachability<'_, '_> {
     }
 
     pub fn with_engine<T>(&self, work: impl FnOnce(&mut Engine) -> T) -> T {
-        let mut pulse = self.budget;
-        let mut engine = Engine::new(self.start, &mut pulse);
-        engine.progress = Activity::Marking;
+        let mut progress = self.budget;
+        let mut engine = Engine::new(self.start, &mut progress);
+        engine.activity = Activity::Marking;
         work(&mut engine)
     }
 
@@ -87,11 +87,11 @@ impl Reachability<'_, '_> {
                         return Reach { found: Some((distance, step.to.clone())), ..reach };
                     }
                     let key = is_remembered.then(|| step.to.key(unset));
-                    let expense = key.as_ref().map(|key| Cost {
+                    let cost = key.as_ref().map(|key| Cost {
                         steps: key.steps_to_look_up(),
                         bytes: (key.footprint() + if is_alone { 0 } else { step.to.footprint() }) as u64,
                     });
-                    if self.budget.allows(expense.unwrap_or_default()) && key.is_none_or(|key| seen.insert(key)) {
+                    if self.budget.allows(cost.unwrap_or_default()) && key.is_none_or(|key| seen.insert(key)) {
                         next.push(step.to.clone());
                     }
                 }

@@ -37,11 +37,12 @@ impl NodeContext<'_, '_> {
             }
         }
         // Of a statement, the rule reads only the expressions and variables that stand directly in it.
-        let own = phrases.iter().flat_map(|phrase| match program.head(phrase).sort() {
+        let own = phrases.iter().flat_map(|phrase| match program.constructor(phrase).sort() {
             Sort::Statement => [program.parts(phrase), program.declared_parts(phrase)].concat(),
             Sort::Number | Sort::Truth => vec![phrase.clone()],
         });
-        let is_read = |part: &Term| matches!(part, Term::Name(_)) || program.head(part).sort() != Sort::Statement;
+        let is_read =
+            |part: &Term| matches!(part, Term::Name(_)) || program.constructor(part).sort() != Sort::Statement;
         let roots = own.filter(is_read).chain(conditions.iter().map(|&condition| condition.clone()));
         let parts = self.parts_of(roots.collect());
         if !variables.is_empty() {
@@ -50,7 +51,7 @@ impl NodeContext<'_, '_> {
             return parts.iter().filter_map(name_in).any(is_written);
         }
         let mut values = parts.iter().filter_map(|part| self.number_of(part));
-        let has_a_truth = || parts.iter().any(|part| program.head(part).sort() == Sort::Truth);
+        let has_a_truth = || parts.iter().any(|part| program.constructor(part).sort() == Sort::Truth);
         if numbers.is_empty() {
             return has_a_truth() || values.next().is_some();
         }
@@ -76,24 +77,24 @@ impl NodeContext<'_, '_> {
     /// The value of an arithmetic phrase in the store of the conclusion, or of a formula over values.
     fn number_of(&self, term: &Term) -> Option<Int> {
         let (program, known) = (self.machine.program(), self.stores.get(self.conclusion.store));
-        match (term, program.head(term)) {
+        match (term, program.constructor(term)) {
             (_, Constructor::Num) => program.numeral(term).cloned(),
-            (&Term::Source(id), head) if head.sort() == Sort::Number => {
+            (&Term::Source(id), constructor) if constructor.sort() == Sort::Number => {
                 match evaluate(program, id, &known.store, self.machine.semantics(), &mut { self.budget }).ok()? {
                     Value::Number(number) => Some(number),
                     Value::Truth(_) => None,
                 }
             }
-            (Term::Made(made), Constructor::Var) => {
-                known.store.read(name_in(&made.parts[0])?, self.machine.unset()).cloned()
+            (Term::App(app), Constructor::Var) => {
+                known.store.read(name_in(&app.parts[0])?, self.machine.unset()).cloned()
             }
-            (Term::Made(made), Constructor::Schematic(Schematic::Meaning(_))) => self.number_of(&made.parts[0]),
-            (Term::Made(made), Constructor::Neg) => self.number_of(&made.parts[0]).map(|number| number.negated()),
-            (Term::Made(made), Constructor::Arith(op)) => {
-                let (left, right) = (self.number_of(&made.parts[0])?, self.number_of(&made.parts[1])?);
-                let expense = Cost::of_operation(op, &left, &right);
-                self.budget.allows(Cost { steps: expense.steps + 1, ..expense }).then_some(())?;
-                arithmetic(op, &left, &right, &self.machine.semantics().switches()).ok()
+            (Term::App(app), Constructor::Schematic(Schematic::Meaning(_))) => self.number_of(&app.parts[0]),
+            (Term::App(app), Constructor::Neg) => self.number_of(&app.parts[0]).map(|number| number.negated()),
+            (Term::App(app), Constructor::Arith(op)) => {
+                let (left, right) = (self.number_of(&app.parts[0])?, self.number_of(&app.parts[1])?);
+                let cost = Cost::of_operation(op, &left, &right);
+                self.budget.allows(Cost { steps: cost.steps + 1, ..cost }).then_some(())?;
+                arithmetic(op, &left, &right, &self.machine.semantics().options()).ok()
             }
             _ => None,
         }

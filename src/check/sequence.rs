@@ -35,9 +35,9 @@ pub enum StepMistake {
 }
 
 struct SequenceChecker<'a, 'b> {
-    paper: &'a Submission,
+    submission: &'a Submission,
     names: &'a RuleNames,
-    demands: &'a Requirements,
+    requirements: &'a Requirements,
     budget: &'a Budget<'b>,
     /// How many integers the steps so far have read; `None` once a gap or a mistake has hidden that.
     read: Option<usize>,
@@ -46,7 +46,7 @@ struct SequenceChecker<'a, 'b> {
 /// What one arrow comes to.
 #[derive(Default)]
 struct ArrowVerdict {
-    flaw: Option<MistakeKind>,
+    kind: Option<MistakeKind>,
     /// The steps that it stands for.
     steps: u64,
     /// How many integers have been read after it, if that is known.
@@ -54,12 +54,12 @@ struct ArrowVerdict {
 }
 
 pub fn link_of(node: &WrittenNode) -> Option<SequenceEntry> {
-    if let NodeKind::InSequence(link) = node.standing { Some(link) } else { None }
+    if let NodeKind::InSequence(link) = node.kind { Some(link) } else { None }
 }
 
 /// The names in a label.
-pub fn names_in(paper: &Submission, label: Span) -> impl Iterator<Item = Span> {
-    let text = paper.source.slice(label);
+pub fn names_in(submission: &Submission, label: Span) -> impl Iterator<Item = Span> {
+    let text = submission.source.slice(label);
     let words = text
         .split([',', '+', '/', ';', ' ', '\n', '[', ']', '(', ')'])
         .filter(|word| !matches!(*word, "" | "and") && !FILLERS.contains(word));
@@ -70,19 +70,19 @@ pub fn names_in(paper: &Submission, label: Span) -> impl Iterator<Item = Span> {
 }
 
 /// The last configuration is left open if it has a step.
-pub(super) fn judge(marked: &mut CheckResult, demands: &Requirements, budget: &Budget) {
-    let (names, mut read) = (&RuleNames::all_of(marked.paper.semantics.rules.small_steps()), Some(0));
+pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budget: &Budget) {
+    let (names, mut read) = (&RuleNames::all_of(marked.submission.semantics.rules.small_steps()), Some(0));
     for index in 0..marked.nodes.len() {
-        let CheckResult { paper, nodes, .. } = &*marked;
-        let (mut follower, node) = (SequenceChecker { paper, names, demands, budget, read }, &nodes[index]);
+        let CheckResult { submission, nodes, .. } = &*marked;
+        let (mut follower, node) = (SequenceChecker { submission, names, requirements, budget, read }, &nodes[index]);
         budget.move_to(node.places.whole);
         let first = || ArrowVerdict { read, ..ArrowVerdict::default() };
         let verdict = index.checked_sub(1).map_or_else(first, |before| follower.judge(&nodes[before], node));
         (read, follower.read) = (verdict.read, verdict.read);
         let is_open = node.has_gap || (index + 1 == nodes.len() && follower.goes_on(nodes));
-        let written_names = node.rule.into_iter().flat_map(|label| names_in(paper, label));
-        let unknown: Vec<Span> = written_names.filter(|&name| !names.has(paper.source.slice(name))).collect();
-        if !marked.take_verdict(verdict.flaw.map(|flaw| Mistake::plain(index, flaw)), budget) {
+        let written_names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
+        let unknown: Vec<Span> = written_names.filter(|&name| !names.has(submission.source.slice(name))).collect();
+        if !marked.take_verdict(verdict.kind.map(|kind| Mistake::plain(index, kind)), budget) {
             break;
         }
         marked.nodes[index].has_gap = is_open;
@@ -94,18 +94,18 @@ pub(super) fn judge(marked: &mut CheckResult, demands: &Requirements, budget: &B
 impl SequenceChecker<'_, '_> {
     fn configuration(&self, node: &WrittenNode) -> Configuration {
         let phrase = link_of(node).is_some_and(|link| link.has_phrase).then(|| node.claim.phrase.into());
-        let store = self.paper.stores.get(node.claim.store).store.clone();
+        let store = self.submission.stores.get(node.claim.store).store.clone();
         Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store) }
     }
 
     /// The input of the exercise, as long as it is known how much of it is left.
     fn given_input(&self) -> Option<&[Int]> {
-        self.demands.input.as_deref().filter(|_| self.read.is_some())
+        self.requirements.input.as_deref().filter(|_| self.read.is_some())
     }
 
     /// With no input given, any integers may be read, so they are the ones that the next store has.
     fn start(&self, from: &WrittenNode, to: Option<&WrittenNode>, input: Option<&[Int]>) -> StepContext {
-        let Submission { program, semantics, stores, .. } = self.paper;
+        let Submission { program, semantics, stores, .. } = self.submission;
         let semantics = semantics.with_unset(stores.get(from.claim.store).unset(semantics.unset()));
         let mut start = StepContext::of(Machine::new(program.clone(), semantics, Store::default()));
         self.budget.allows(Cost::steps(input.map_or(0, <[Int]>::len) as u64));
@@ -117,7 +117,7 @@ impl SequenceChecker<'_, '_> {
     }
 
     fn is_phrase(&self, found: &Configuration, written: &Configuration) -> bool {
-        let reads_alike = |found: &Term, written| self.budget.reads_alike(&self.paper.program, found, written);
+        let reads_alike = |found: &Term, written| self.budget.reads_alike(&self.submission.program, found, written);
         // An auxiliary form's `unset` may be written as the 0 that it reads as.
         let as_zero = |phrase: &Term| {
             let unset = Term::unset();
@@ -127,7 +127,7 @@ impl SequenceChecker<'_, '_> {
         match (&found.phrase, &written.phrase) {
             (Some(found), Some(written)) => {
                 reads_alike(found, written)
-                    || (self.paper.semantics.unset() == Unset::Zero
+                    || (self.submission.semantics.unset() == Unset::Zero
                         && as_zero(found).is_some_and(|found| reads_alike(&found, written)))
             }
             (found, written) => found.is_none() && written.is_none(),
@@ -136,7 +136,7 @@ impl SequenceChecker<'_, '_> {
 
     /// Whether a configuration that steps from `before` lead to is the one that `node` has.
     fn is_written(&self, found: &Configuration, before: &WrittenNode, node: &WrittenNode) -> bool {
-        let Submission { stores, semantics, .. } = self.paper;
+        let Submission { stores, semantics, .. } = self.submission;
         let found_store = || SymbolicStore { store: found.store.clone(), base: stores.get(before.claim.store).base };
         self.is_phrase(found, &self.configuration(node))
             && stores.get(node.claim.store).is_within(&found_store(), semantics.unset(), self.budget)
@@ -158,14 +158,14 @@ impl SequenceChecker<'_, '_> {
             Count::AtLeast(steps) => steps..=u64::MAX,
         };
         if *distances.end() == u64::MAX && start.is_final(&self.configuration(node)) && search.never_ends() {
-            return ArrowVerdict { flaw: Some(MistakeKind::Step(StepMistake::Endless)), ..ArrowVerdict::default() };
+            return ArrowVerdict { kind: Some(MistakeKind::Step(StepMistake::Endless)), ..ArrowVerdict::default() };
         }
         let (is_single, reach) = (distances == (1..=1), search.find(is_it, distances.clone()));
         let Some((steps, found)) = &reach.found else {
-            let flaw = self
+            let kind = self
                 .wrong_input(before, node, distances.clone())
                 .unwrap_or_else(|| MistakeKind::Step(self.misstep(search, node, reach, is_it, *distances.end())));
-            return ArrowVerdict { flaw: Some(flaw), ..ArrowVerdict::default() };
+            return ArrowVerdict { kind: Some(kind), ..ArrowVerdict::default() };
         };
         let (ways, names) = (if is_single { search.steps() } else { Vec::new() }, self.names_of(node));
         let ways: Vec<_> = ways.into_iter().filter(|step| is_it(&step.to)).collect();
@@ -173,8 +173,8 @@ impl SequenceChecker<'_, '_> {
         let misstated = |fact: &WrittenCondition| {
             Some(MistakeKind::Fact(fact.span, self.misstated(fact, before, start, found, &ways)?))
         };
-        let flaw = misnamed.map(MistakeKind::Step).or_else(|| node.facts.iter().find_map(misstated));
-        ArrowVerdict { flaw, steps: *steps, read: self.read.and(Some(found.read)) }
+        let kind = misnamed.map(MistakeKind::Step).or_else(|| node.facts.iter().find_map(misstated));
+        ArrowVerdict { kind, steps: *steps, read: self.read.and(Some(found.read)) }
     }
 
     /// For an arrow that is wrong with the input of the exercise, and right with another.
@@ -201,7 +201,9 @@ impl SequenceChecker<'_, '_> {
     ) -> StepMistake {
         let (steps, written) = (search.steps(), self.configuration(node));
         let has_a_call = |step: &Rc<StepDerivation>| {
-            step.rules(&self.paper.program).iter().any(|(_, head)| matches!(head, Constructor::Call { .. }))
+            step.rules(&self.submission.program)
+                .iter()
+                .any(|(_, constructor)| matches!(constructor, Constructor::Call { .. }))
         };
         if has_read
             && matches!(search.start.input, StepInput::Like(_))
@@ -223,7 +225,7 @@ impl SequenceChecker<'_, '_> {
         let likeliest = steps.iter().filter(|_| most_steps == 1).min_by_key(|step| !self.is_phrase(&step.to, &written));
         StepMistake::Elsewhere {
             is_phrase_right: last.first().is_some_and(|due| self.is_phrase(due, &written)),
-            rules: likeliest.map(|step| step.rules(&self.paper.program)).unwrap_or_default(),
+            rules: likeliest.map(|step| step.rules(&self.submission.program)).unwrap_or_default(),
             due: last,
             takes: self.budget.for_a_hint(|budget| {
                 let near = Reachability { budget, ..*search }.find(is_it, 0..=most_steps.saturating_add(NEAR));
@@ -253,7 +255,7 @@ impl SequenceChecker<'_, '_> {
         found: &Configuration,
         ways: &[Rc<StepDerivation>],
     ) -> Option<ConditionError> {
-        let (Submission { program, stores, semantics, .. }, budget) = (self.paper, self.budget);
+        let (Submission { program, stores, semantics, .. }, budget) = (self.submission, self.budget);
         let (machine, unset) = (&start.machine, semantics.unset());
         let case = NodeContext { machine, stores, unset, conclusion: &before.claim, premises: &[], budget };
         let proofs = || ways.iter().flat_map(|step| step.nodes());
@@ -265,15 +267,15 @@ impl SequenceChecker<'_, '_> {
                 (!is_asked_for).then_some(ConditionError::Irrelevant)
             }),
             ConditionKind::Prints(line) => {
-                let (printed, expense) = (found.output.lines_after(0), Cost::steps(found.output.bytes() as u64));
+                let (printed, cost) = (found.output.lines_after(0), Cost::steps(found.output.bytes() as u64));
                 let is_it = |line: &str| printed.contains(&line) || printed.join("\n") == line.trim_end_matches('\n');
-                let is_printed = !printed.is_empty() && budget.allows(expense) && line.as_deref().is_none_or(is_it);
+                let is_printed = !printed.is_empty() && budget.allows(cost) && line.as_deref().is_none_or(is_it);
                 (!is_printed).then(|| ConditionError::Output(printed.first().map(ToString::to_string)))
             }
             ConditionKind::Reads(_) if found.read == self.read.unwrap_or(0) => Some(ConditionError::Input(Vec::new())),
             ConditionKind::Reads(value) => {
                 let is_input = |part: &&Term| {
-                    matches!(program.head(part), Constructor::Schematic(crate::syntax::Schematic::Input(_)))
+                    matches!(program.constructor(part), Constructor::Schematic(crate::syntax::Schematic::Input(_)))
                 };
                 let equations = conditions().filter(|condition| condition.subterms().any(|part| is_input(&part)));
                 let read: Vec<Int> =
@@ -284,25 +286,25 @@ impl SequenceChecker<'_, '_> {
     }
 
     fn names_of(&self, node: &WrittenNode) -> Vec<Span> {
-        node.rule.into_iter().flat_map(|label| names_in(self.paper, label)).collect()
+        node.rule.into_iter().flat_map(|label| names_in(self.submission, label)).collect()
     }
 
     /// The first name that is of none of these rules. One that no rule has is a remark, unless names are required.
     fn stranger(&self, names: &[Span], rules: &[(Rule, Constructor)]) -> Option<Span> {
         let is_right = |name: &str| {
-            rules.iter().any(|&(rule, head)| self.names.is_of(name, rule, head))
-                || (self.demands.naming == RuleNaming::Optional && !self.names.has(name))
+            rules.iter().any(|&(rule, constructor)| self.names.is_of(name, rule, constructor))
+                || (self.requirements.naming == RuleNaming::Optional && !self.names.has(name))
         };
         const STEPS_PER_NAME: u64 = 20;
         self.budget.allows(Cost::steps(STEPS_PER_NAME * (names.len() * rules.len()) as u64)).then_some(())?;
-        names.iter().copied().find(|&name| !is_right(self.paper.source.slice(name)))
+        names.iter().copied().find(|&name| !is_right(self.submission.source.slice(name)))
     }
 
     /// Each name must be that of one of the rules of a step that leads there.
     fn misnamed(&self, names: &[Span], ways: &[Rc<StepDerivation>]) -> Option<StepMistake> {
-        let rules = |step: &Rc<StepDerivation>| step.rules(&self.paper.program);
+        let rules = |step: &Rc<StepDerivation>| step.rules(&self.submission.program);
         let is_right = match names {
-            [] => self.demands.naming == RuleNaming::Optional,
+            [] => self.requirements.naming == RuleNaming::Optional,
             _ => ways.iter().any(|step| self.stranger(names, &rules(step)).is_none()),
         };
         let first = rules(ways.first().filter(|_| !is_right)?);
@@ -311,7 +313,7 @@ impl SequenceChecker<'_, '_> {
 
     fn misnamed_leap(&self, names: &[Span], reach: &Reach) -> Option<StepMistake> {
         let rules = Vec::from_iter(reach.rules.iter().copied());
-        let lacks_a_name = names.is_empty() && !rules.is_empty() && self.demands.naming == RuleNaming::Required;
+        let lacks_a_name = names.is_empty() && !rules.is_empty() && self.requirements.naming == RuleNaming::Required;
         let stranger = self.stranger(names, &rules);
         (lacks_a_name || stranger.is_some()).then(|| StepMistake::Name(stranger, Vec::new()))
     }
@@ -326,7 +328,7 @@ impl SequenceChecker<'_, '_> {
         }
         if search.steps().is_empty() {
             // A store that is only named has every variable. The sequence just does not say with what value.
-            return self.paper.stores.get(last.claim.store).base.is_some()
+            return self.submission.stores.get(last.claim.store).base.is_some()
                 && matches!(self.why_stuck(search), Cause::Unset(_));
         }
         let has_been_here = earlier.iter().any(|node| self.is_written(from, last, node));

@@ -61,7 +61,7 @@ pub struct WrittenNode {
     pub has_gap: bool,
     /// It is the root of a part with this name.
     pub part: Option<Span>,
-    pub standing: NodeKind,
+    pub kind: NodeKind,
     pub is_in_call: bool,
 }
 
@@ -127,23 +127,23 @@ impl Operand {
 
 impl WrittenNode {
     /// What a `read` takes. Any integers may be the input, so they are the ones that the node says.
-    pub fn input(&self, paper: &Submission) -> Option<Vec<Int>> {
-        let syntax::Node::Form(form) = &paper.program[self.claim.phrase] else { return None };
+    pub fn input(&self, submission: &Submission) -> Option<Vec<Int>> {
+        let syntax::Node::Production(production) = &submission.program[self.claim.phrase] else { return None };
         let mut stated = self
             .facts
             .iter()
             .filter_map(|fact| if let ConditionKind::Reads(value) = &fact.statement { Some(value) } else { None });
         let after = if let Some(ClaimedResult::Store(id)) = self.claim.result {
-            Some(&paper.stores.get(id).store)
+            Some(&submission.stores.get(id).store)
         } else {
             None
         };
         let value = |&name| stated.next().or(after.and_then(|after| after.get(name))).cloned().unwrap_or(Int::ZERO);
-        (form.form.effect() == Some(Effect::Read)).then(|| form.names.iter().map(value).collect())
+        (production.production.effect() == Some(Effect::Read)).then(|| production.names.iter().map(value).collect())
     }
 
     pub fn is_open(&self) -> bool {
-        match self.standing {
+        match self.kind {
             NodeKind::ByRule | NodeKind::Citing => self.has_gap || self.claim.result.is_none(),
             NodeKind::InSequence(_) => self.has_gap,
             NodeKind::Again(_) => false,

@@ -14,7 +14,7 @@ use crate::rules::Unset;
 use crate::syntax::{self, Constructor, NodeId, Program, Term};
 
 pub struct DerivationChecker<'a, 'b> {
-    pub paper: &'a Submission,
+    pub submission: &'a Submission,
     pub names: &'a RuleNames,
     pub naming: RuleNaming,
     pub budget: &'a Budget<'b>,
@@ -23,7 +23,7 @@ pub struct DerivationChecker<'a, 'b> {
 /// An attempt with what is wrong by it.
 struct CheckedAttempt {
     attempt: RuleAttempt,
-    flaws: Vec<MistakeKind>,
+    kinds: Vec<MistakeKind>,
     /// How unlikely it is that the author meant this rule.
     distance: usize,
     has_name: bool,
@@ -31,12 +31,12 @@ struct CheckedAttempt {
 
 impl DerivationChecker<'_, '_> {
     fn unset_at(&self, node: &WrittenNode) -> Unset {
-        if node.is_in_call { Unset::Zero } else { self.paper.semantics.unset() }
+        if node.is_in_call { Unset::Zero } else { self.submission.semantics.unset() }
     }
 
     /// Whether a node that cites a part says what that part concludes.
     pub fn cites_rightly(&self, node: &WrittenNode, cited: &Claim) -> bool {
-        let Submission { program, stores, .. } = self.paper;
+        let Submission { program, stores, .. } = self.submission;
         let is_same = |own, other| stores.is(own, &StoreUpdate::same_as(other), self.unset_at(node), self.budget);
         let is_same_result = match (&node.claim.result, &cited.result) {
             (&Some(ClaimedResult::Store(own)), &Some(ClaimedResult::Store(other))) => is_same(own, other),
@@ -49,9 +49,9 @@ impl DerivationChecker<'_, '_> {
 
     /// Its mistakes, and the attempt of the rule that it is judged by.
     pub fn judge(&self, nodes: &[WrittenNode], index: usize) -> (Option<Rc<RuleAttempt>>, Vec<Mistake>) {
-        let (Submission { program, semantics, stores, source, .. }, node) = (self.paper, &nodes[index]);
-        let (head, unset) = (program[node.claim.phrase].head(), self.unset_at(node));
-        let Some(plan) = semantics.rules.plan(head) else {
+        let (Submission { program, semantics, stores, source, .. }, node) = (self.submission, &nodes[index]);
+        let (constructor, unset) = (program[node.claim.phrase].constructor(), self.unset_at(node));
+        let Some(plan) = semantics.rules.plan(constructor) else {
             self.budget.stop_at(Cause::TooManyArguments);
             return (None, Vec::new());
         };
@@ -60,7 +60,7 @@ impl DerivationChecker<'_, '_> {
             semantics.with_unset(stores.get(node.claim.store).unset(unset)),
             Store::default(),
         );
-        let machine = if let Some(input) = node.input(self.paper) { machine.with_input(input) } else { machine };
+        let machine = if let Some(input) = node.input(self.submission) { machine.with_input(input) } else { machine };
         let premises: Vec<&Claim> = node.premises.iter().map(|&premise| &nodes[premise].claim).collect();
         let case = NodeContext {
             machine: &machine,
@@ -73,9 +73,9 @@ impl DerivationChecker<'_, '_> {
         let name = node.rule.map(|name| source.slice(name));
         let mut all = Vec::new();
         for phrase in splittings(program, node.claim.phrase, &premises, self.budget) {
-            for route in &plan.routes {
-                let attempt = |pairing| case.attempt(&plan, route, phrase.clone(), pairing);
-                let is_complete = route.legs.len() == premises.len() + 1 && !node.has_gap;
+            for compiled in &plan.compiled_rules {
+                let attempt = |pairing| case.attempt(&plan, compiled, phrase.clone(), pairing);
+                let is_complete = compiled.blocks.len() == premises.len() + 1 && !node.has_gap;
                 let Some(mut best) = attempt(if is_complete { Pairing::InOrder } else { Pairing::ByPhrase }) else {
                     continue;
                 };
@@ -87,11 +87,11 @@ impl DerivationChecker<'_, '_> {
                     };
                     best = attempt(Pairing::ByPhrase).filter(is_only_out_of_order).unwrap_or(best);
                 }
-                let has_name = name.is_some_and(|name| self.names.is_of(name, route.rule.id, head));
+                let has_name = name.is_some_and(|name| self.names.is_of(name, compiled.rule.id, constructor));
                 all.push(CheckedAttempt::of(best, node, has_name));
             }
         }
-        let mistake = |flaw, attempt, remedy| Mistake { node: index, flaw, attempt, remedy };
+        let mistake = |kind, attempt, remedy| Mistake { node: index, kind, attempt, remedy };
         // A rule that is named is the one that is meant, unless another fits far better.
         let rank = |judged: &CheckedAttempt| {
             (judged.distance > 0, judged.distance + if judged.has_name { 0 } else { 2 }, !judged.has_name)
@@ -102,33 +102,33 @@ impl DerivationChecker<'_, '_> {
                 Vec::from_iter(node.claim.result.is_some().then(|| mistake(MistakeKind::NoRule, None, None))),
             );
         };
-        let CheckedAttempt { attempt, mut flaws, has_name, .. } = all.swap_remove(meant);
+        let CheckedAttempt { attempt, mut kinds, has_name, .. } = all.swap_remove(meant);
         let misstated = node.facts.iter().find_map(|fact| Some((fact.span, case.misstated(fact, &attempt)?)));
         // The node itself has one mistake at most, since the others may only follow from that.
-        flaws.extend(misstated.map(|(span, misstated)| MistakeKind::Fact(span, misstated)));
-        let first = flaws.iter().filter_map(MistakeKind::precedence).min();
-        flaws.retain(|flaw| flaw.precedence().is_none() || flaw.precedence() == first);
-        flaws.extend(match name {
+        kinds.extend(misstated.map(|(span, misstated)| MistakeKind::Fact(span, misstated)));
+        let first = kinds.iter().filter_map(MistakeKind::precedence).min();
+        kinds.retain(|kind| kind.precedence().is_none() || kind.precedence() == first);
+        kinds.extend(match name {
             Some(name) if !has_name && self.names.has(name) => Some(MistakeKind::Name),
             _ if !has_name && self.naming == RuleNaming::Required && !node.is_open() => Some(MistakeKind::NoName),
             _ => None,
         });
         let remedy = all.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
         let (attempt, remedy) = (Rc::new(attempt), remedy.map(|other| Rc::new(other.attempt)));
-        let mistakes = flaws.into_iter().map(|flaw| mistake(flaw, Some(attempt.clone()), remedy.clone())).collect();
+        let mistakes = kinds.into_iter().map(|kind| mistake(kind, Some(attempt.clone()), remedy.clone())).collect();
         (Some(attempt), mistakes)
     }
 }
 
 impl CheckedAttempt {
     fn of(attempt: RuleAttempt, node: &WrittenNode, has_name: bool) -> CheckedAttempt {
-        let mut flaws = Vec::new();
+        let mut kinds = Vec::new();
         let is_short = attempt.missing().next().is_some() && !node.is_open();
         if is_short || !attempt.extra.is_empty() || !attempt.is_in_order() {
-            flaws.push(MistakeKind::Premises);
+            kinds.push(MistakeKind::Premises);
         } else {
             for (place, wanted) in attempt.wanted.iter().enumerate() {
-                flaws.extend(
+                kinds.extend(
                     (!wanted.is_phrase_right)
                         .then_some(MistakeKind::Phrase(place))
                         .or((!wanted.is_store_right).then_some(MistakeKind::Store(place))),
@@ -139,15 +139,15 @@ impl CheckedAttempt {
         let is_claimed = |unmet: &super::attempt::FailedCondition| {
             node.claim.result.is_some() || (unmet.but.is_ok() && (has_name || !node.premises.is_empty()))
         };
-        flaws.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| MistakeKind::Unmet));
-        flaws.extend((!attempt.is_result_right).then_some(MistakeKind::Result));
-        let distance = |flaw: &MistakeKind| match flaw {
+        kinds.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| MistakeKind::Unmet));
+        kinds.extend((!attempt.is_result_right).then_some(MistakeKind::Result));
+        let distance = |kind: &MistakeKind| match kind {
             MistakeKind::Unmet if attempt.unmet.as_ref().is_some_and(|unmet| unmet.is_about_a_node) => 4,
             MistakeKind::Premises => 3 + attempt.extra.len().saturating_sub(1).min(1),
             MistakeKind::Phrase(_) => 3,
             _ => 2,
         };
-        CheckedAttempt { distance: flaws.iter().map(distance).sum(), attempt, flaws, has_name }
+        CheckedAttempt { distance: kinds.iter().map(distance).sum(), attempt, kinds, has_name }
     }
 }
 

@@ -93,7 +93,7 @@ struct TrackedCondition {
 /// A set of breakpoints, resolved against one program.
 pub struct BreakpointObserver<'a, 'p> {
     /// A condition, or the guard that settles a rule, can take long to work out.
-    pulse: &'a SharedProgress<'p>,
+    progress: &'a SharedProgress<'p>,
     places: Vec<(NodeId, usize, Option<Condition>)>,
     conditions: Vec<TrackedCondition>,
     rules: Vec<(Arc<RuleSchema>, usize)>,
@@ -126,7 +126,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
         breakpoints: &[Breakpoint],
         machine: &Machine,
         choices: &Choices,
-        pulse: &'a SharedProgress<'p>,
+        progress: &'a SharedProgress<'p>,
     ) -> Self {
         let program = machine.program();
         let (mut places, mut conditions, mut rules, mut watches) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -166,7 +166,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
         let has_expression_rule = rules.iter().any(|(rule, _)| rule.conclusion.sort != Sort::Statement);
         let (choices, hits, unsettled) = (choices.clone(), Vec::new(), Vec::new());
         BreakpointObserver {
-            pulse,
+            progress,
             places,
             conditions,
             rules,
@@ -196,12 +196,12 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
     }
 
     #[inline(always)]
-    fn holds(machine: &Machine, condition: &Condition, mut pulse: &SharedProgress) -> Result<bool, Box<Fault>> {
+    fn holds(machine: &Machine, condition: &Condition, mut progress: &SharedProgress) -> Result<bool, Box<Fault>> {
         if let Some(holds) = machine.quick_truth(condition) {
             return Ok(holds);
         }
-        let errand = &mut Subtask::new(&mut pulse, Activity::Step(machine.steps() + 1));
-        match machine.value_of(condition, condition.root, errand) {
+        let subtask = &mut Subtask::new(&mut progress, Activity::Step(machine.steps() + 1));
+        match machine.value_of(condition, condition.root, subtask) {
             Err(fault) if fault.cause == Cause::Interrupted => Ok(false),
             value => Ok(value? == Value::Truth(true)),
         }
@@ -211,7 +211,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
     fn check_conditions(&mut self, machine: &Machine) {
         self.stale = false;
         for tracked in &mut self.conditions {
-            let (is, reason) = match Self::holds(machine, &tracked.condition, self.pulse) {
+            let (is, reason) = match Self::holds(machine, &tracked.condition, self.progress) {
                 Ok(true) => (ConditionState::Holds, HitReason::Reached),
                 // Variables get their values as the run goes on; until then the condition waits.
                 Err(fault) if !matches!(fault.cause, Cause::Unset(_)) => {
@@ -231,10 +231,11 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
     #[inline(never)]
     fn check_places(&mut self, machine: &Machine, node: NodeId) {
         // Of the phrases that rules make for a statement, only one of its own kind is that statement again.
-        let is_here = |place: NodeId| place == node && machine.head_at(node) == machine.program()[node].head();
+        let is_here =
+            |place: NodeId| place == node && machine.constructor_at(node) == machine.program()[node].constructor();
         for (_, number, condition) in self.places.iter().filter(|(place, ..)| is_here(*place)) {
             let reason =
-                match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition, self.pulse))) {
+                match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition, self.progress))) {
                     Some((_, Ok(false))) => continue,
                     Some((condition, Err(fault))) => HitReason::Undefined(condition.clone(), fault),
                     _ => HitReason::Reached,
@@ -248,10 +249,10 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
 
     #[inline(never)]
     fn check_rules(&mut self, machine: &Machine, node: NodeId) {
-        let head = machine.head_at(node);
-        if self.rules.iter().any(|(rule, _)| rule.is_about(head)) {
-            let errand = &mut Subtask::new(&mut self.pulse, Activity::Step(machine.steps() + 1));
-            match machine.rule_for(node, &self.choices, LOOK_AHEAD, errand) {
+        let constructor = machine.constructor_at(node);
+        if self.rules.iter().any(|(rule, _)| rule.is_about(constructor)) {
+            let subtask = &mut Subtask::new(&mut self.progress, Activity::Step(machine.steps() + 1));
+            match machine.rule_for(node, &self.choices, LOOK_AHEAD, subtask) {
                 Lookahead::Rule(rule) => self.hit_rule(machine, rule),
                 Lookahead::Unsettled => self.unsettled.push(machine.steps() + 1),
                 Lookahead::NoRule => {}
@@ -304,7 +305,7 @@ impl Observer for BreakpointObserver<'_, '_> {
         if may_be_marked {
             self.check_places(machine, node);
         }
-        Flow::pause_if(!self.hits.is_empty() || self.pulse.is_interrupted())
+        Flow::pause_if(!self.hits.is_empty() || self.progress.is_interrupted())
     }
 
     #[inline(always)]

@@ -81,9 +81,9 @@ pub struct ActionCounter(pub u64);
 impl Observer for ActionCounter {
     #[inline(always)]
     fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
-        let head = machine.head_at(node);
-        let only_joins = matches!(head, Constructor::Skip | Constructor::Seq | Constructor::Choice);
-        self.0 -= u64::from(head.sort() == Sort::Statement && !only_joins);
+        let constructor = machine.constructor_at(node);
+        let only_joins = matches!(constructor, Constructor::Skip | Constructor::Seq | Constructor::Choice);
+        self.0 -= u64::from(constructor.sort() == Sort::Statement && !only_joins);
         Flow::pause_if(self.0 == 0)
     }
 }

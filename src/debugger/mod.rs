@@ -124,8 +124,8 @@ impl Debugger {
     }
 
     /// What stops a run at its very first goal, which no move arrives at.
-    pub fn stop_at_start(&self, breakpoints: &[Breakpoint], pulse: &mut dyn Progress) -> Option<Stop> {
-        let shared = SharedProgress::new(pulse);
+    pub fn stop_at_start(&self, breakpoints: &[Breakpoint], progress: &mut dyn Progress) -> Option<Stop> {
+        let shared = SharedProgress::new(progress);
         match self.lookout(breakpoints, &shared).start_at(self.timeline.start()) {
             _ if shared.is_interrupted() => Some(Stop::Interrupted),
             hits => (!hits.is_empty()).then_some(Stop::Hit(hits)),
@@ -136,15 +136,19 @@ impl Debugger {
         RepeatWatch::new(proofs).after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position + 1))
     }
 
-    fn lookout<'a, 'p>(&self, breakpoints: &[Breakpoint], pulse: &'a SharedProgress<'p>) -> BreakpointObserver<'a, 'p> {
-        BreakpointObserver::new(breakpoints, self.machine(), self.timeline.choices(), pulse)
+    fn lookout<'a, 'p>(
+        &self,
+        breakpoints: &[Breakpoint],
+        progress: &'a SharedProgress<'p>,
+    ) -> BreakpointObserver<'a, 'p> {
+        BreakpointObserver::new(breakpoints, self.machine(), self.timeline.choices(), progress)
     }
 
-    pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], pulse: &mut dyn Progress) -> Moved {
+    pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], progress: &mut dyn Progress) -> Moved {
         let began_at = self.machine().steps() + 1;
         self.remember_store();
-        let shared = SharedProgress::new(pulse);
-        let (mut lookout, pulse) = (self.lookout(breakpoints, &shared), &mut &shared);
+        let shared = SharedProgress::new(progress);
+        let (mut lookout, progress) = (self.lookout(breakpoints, &shared), &mut &shared);
         lookout.start_at(self.machine());
         let awaits_nothing =
             breakpoints.is_empty() && self.max_steps == u64::MAX && !matches!(movement, Forward::Actions(_));
@@ -160,20 +164,20 @@ impl Debugger {
         // Each set of observers is a machine of its own to the compiler, so unused ones cost nothing.
         let timeline = &mut self.timeline;
         let reached = match movement {
-            Forward::Continue if breakpoints.is_empty() => timeline.advance(until, &mut watch, pulse),
-            Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut lookout), pulse),
+            Forward::Continue if breakpoints.is_empty() => timeline.advance(until, &mut watch, progress),
+            Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut lookout), progress),
             Forward::Actions(count) => timeline.advance(
                 until,
                 &mut Both(&mut watch, &mut Both(&mut ActionCounter(count), &mut lookout)),
-                pulse,
+                progress,
             ),
-            Forward::Steps(_) => timeline.advance(until, &mut Both(&mut reporter, &mut lookout), pulse),
+            Forward::Steps(_) => timeline.advance(until, &mut Both(&mut reporter, &mut lookout), progress),
             Forward::Over | Forward::Out => {
-                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), pulse)
+                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), progress)
             }
         };
         let (mut concluded, is_interrupted) = (reporter.concluded, shared.is_interrupted());
-        concluded.iter_mut().for_each(|judgment| self.fill_in(judgment, pulse));
+        concluded.iter_mut().for_each(|judgment| self.fill_in(judgment, progress));
         let stop = if !lookout.hits.is_empty() {
             Stop::Hit(lookout.hits)
         } else if let Some(repeat) = watch.take(self.machine()) {
@@ -195,9 +199,9 @@ impl Debugger {
     }
 
     /// Goes to a position, passing any breakpoints.
-    pub fn seek(&mut self, position: u64, pulse: &mut dyn Progress) -> Stop {
+    pub fn seek(&mut self, position: u64, progress: &mut dyn Progress) -> Stop {
         self.seen.clear();
-        if self.timeline.seek(position.min(self.max_steps), pulse) == ReplayEnd::Interrupt {
+        if self.timeline.seek(position.min(self.max_steps), progress) == ReplayEnd::Interrupt {
             Stop::Interrupted
         } else {
             Stop::Arrived
@@ -205,10 +209,10 @@ impl Debugger {
     }
 
     /// Goes back to the latest breakpoint or watch, or else to the start. An interrupt leaves it in place.
-    pub fn reverse(&mut self, breakpoints: &[Breakpoint], pulse: &mut dyn Progress) -> Stop {
+    pub fn reverse(&mut self, breakpoints: &[Breakpoint], progress: &mut dyn Progress) -> Stop {
         let now = self.machine().steps();
-        let shared = SharedProgress::new(pulse);
-        let (mut lookout, pulse) = (self.lookout(breakpoints, &shared), &mut &shared);
+        let shared = SharedProgress::new(progress);
+        let (mut lookout, progress) = (self.lookout(breakpoints, &shared), &mut &shared);
         let mut latest: Vec<Hit> = Vec::new();
         let mut keep_latest = |hits: Vec<Hit>| {
             for hit in hits.into_iter().filter(|hit| hit.from_ahead < now) {
@@ -225,11 +229,11 @@ impl Debugger {
             let on_first_goal = lookout.start_at(&machine);
             let mut found = machine.steps() == 0 && keep_latest(on_first_goal);
             loop {
-                let reached = self.timeline.replay(&mut machine, end, &mut lookout, pulse);
+                let reached = self.timeline.replay(&mut machine, end, &mut lookout, progress);
                 found |= keep_latest(std::mem::take(&mut lookout.hits));
                 match reached {
                     ReplayEnd::Pause if !shared.is_interrupted() => {}
-                    ReplayEnd::Target if pulse.beat(Activity::Step(end)) == Flow::Continue => break,
+                    ReplayEnd::Target if progress.poll(Activity::Step(end)) == Flow::Continue => break,
                     _ => return Stop::Interrupted,
                 }
             }
@@ -256,14 +260,14 @@ impl Debugger {
     }
 
     /// Settles the next choices, and goes just past the last of them. Returns how many the run has met.
-    pub fn choose(&mut self, choices: &Choices, pulse: &mut dyn Progress) -> u64 {
+    pub fn choose(&mut self, choices: &Choices, progress: &mut dyn Progress) -> u64 {
         let first = self.machine().choices_made();
         self.timeline.choose(choices);
         self.last_step.take();
         self.seen.clear();
         if let Some(last) = choices.len().checked_sub(1) {
             let mut watch = self.repeat_watch(Proofs::Repeats);
-            self.timeline.advance(self.max_steps, &mut Both(&mut watch, &mut NextChoice(first + last)), pulse);
+            self.timeline.advance(self.max_steps, &mut Both(&mut watch, &mut NextChoice(first + last)), progress);
         }
         self.machine().choices_made() - first
     }
@@ -295,9 +299,9 @@ impl Debugger {
         }
     }
 
-    fn fill_in(&self, judgment: &mut TraceEntry, pulse: &mut dyn Progress) {
+    fn fill_in(&self, judgment: &mut TraceEntry, progress: &mut dyn Progress) {
         judgment.store = self.store_at(judgment.goal.step);
-        judgment.sides.extend(self.machine().core_sides(&judgment.phrase, &judgment.store, pulse));
+        judgment.sides.extend(self.machine().core_sides(&judgment.phrase, &judgment.store, progress));
     }
 
     fn remember_store(&mut self) {

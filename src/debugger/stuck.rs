@@ -40,8 +40,8 @@ pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printe
 
 /// What speaks against a condition.
 fn against(values: &[(Term, Value)], formula: &Formula) -> String {
-    let telling = values.iter().filter(|(term, _)| Value::of(formula.printer.program, term).is_none());
-    let mut facts: Vec<String> = telling
+    let feedback_level = values.iter().filter(|(term, _)| Value::of(formula.printer.program, term).is_none());
+    let mut facts: Vec<String> = feedback_level
         .map(|(term, value)| format!("{} is {}", formula.text(term).as_str(), (formula.value)(value).as_str()))
         .collect();
     facts.dedup();

@@ -45,16 +45,16 @@ impl RunDecisions {
         machine: &mut Machine,
         until: u64,
         observer: &mut O,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
         mut between: Option<&mut dyn FnMut(&Machine)>,
     ) -> ReplayEnd {
         while machine.steps() < until && machine.next_goal().is_some() {
             between.iter_mut().for_each(|see| see(machine));
             let later = &self.edits[self.edits.partition_point(|edit| edit.position <= machine.steps())..];
             let stop = until.min(machine.steps() + SLICE).min(later.first().map_or(u64::MAX, |edit| edit.position));
-            let flow = machine.run(stop, &self.choices, observer, pulse);
+            let flow = machine.run(stop, &self.choices, observer, progress);
             if between.is_some() {
-                machine.attend(Showing::All, pulse);
+                machine.attend(Showing::All, progress);
             }
             if machine.is_interrupted() {
                 return ReplayEnd::Interrupt;
@@ -69,7 +69,7 @@ impl RunDecisions {
                 return ReplayEnd::Pause;
             }
             let goes_on = machine.steps() < until && machine.next_goal().is_some();
-            if goes_on && pulse.beat(Activity::Step(machine.steps() + 1)) == Flow::Pause {
+            if goes_on && progress.poll(Activity::Step(machine.steps() + 1)) == Flow::Pause {
                 return ReplayEnd::Interrupt;
             }
         }
@@ -124,7 +124,7 @@ impl Timeline {
     }
 
     /// Moves the present forward.
-    pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, pulse: &mut dyn Progress) -> ReplayEnd {
+    pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, progress: &mut dyn Progress) -> ReplayEnd {
         let Timeline { script, checkpoints, recent, now } = self;
         let mut keep = |machine: &Machine| {
             checkpoints.offer(machine);
@@ -134,7 +134,7 @@ impl Timeline {
                 *recent = Some(machine.clone());
             }
         };
-        let reached = script.play(now, until, observer, pulse, Some(&mut keep));
+        let reached = script.play(now, until, observer, progress, Some(&mut keep));
         if self.now.is_interrupted() {
             // Half a step is of no use, so the present is the start of that step.
             self.seek(self.now.steps(), &mut ());
@@ -143,11 +143,11 @@ impl Timeline {
     }
 
     /// Moves the present to `position`, or to the end of the run if that comes first.
-    pub fn seek(&mut self, position: u64, pulse: &mut dyn Progress) -> ReplayEnd {
+    pub fn seek(&mut self, position: u64, progress: &mut dyn Progress) -> ReplayEnd {
         if let Cow::Owned(nearer) = self.nearest(position) {
             self.now = nearer;
         }
-        self.advance(position, &mut (), pulse)
+        self.advance(position, &mut (), progress)
     }
 
     /// The machine at a position, leaving the present where it is.
@@ -156,9 +156,9 @@ impl Timeline {
     }
 
     /// After an interrupt, the machine is somewhere before the position.
-    pub fn machine_at_heeding(&self, position: u64, pulse: &mut dyn Progress) -> Machine {
+    pub fn machine_at_heeding(&self, position: u64, progress: &mut dyn Progress) -> Machine {
         let mut machine = self.nearest(position).into_owned();
-        self.replay(&mut machine, position, &mut (), pulse);
+        self.replay(&mut machine, position, &mut (), progress);
         machine
     }
 
@@ -168,9 +168,9 @@ impl Timeline {
         machine: &mut Machine,
         until: u64,
         observer: &mut O,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> ReplayEnd {
-        self.script.play(machine, until, observer, pulse, None)
+        self.script.play(machine, until, observer, progress, None)
     }
 
     /// The best machine to reach `position` from; borrowed if that is the present.

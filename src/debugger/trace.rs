@@ -61,7 +61,7 @@ impl<'a> StepPrinter<'a> {
 
     fn rule(&self, judgment: &TraceEntry) -> (Text, Text) {
         let Some(rule) = judgment.rule else { return Default::default() };
-        let name = self.printer.notation.rule_name(rule, self.printer.program.head(&judgment.phrase));
+        let name = self.printer.notation.rule_name(rule, self.printer.program.constructor(&judgment.phrase));
         if judgment.count > 1 {
             return (name.and(Role::Dim, format!(" × {}", thousands(judgment.count))), Text::default());
         }
@@ -95,7 +95,7 @@ impl<'a> StepPrinter<'a> {
             (_, Some(GoalResult::Value(value))) => notation.value(value, width),
             (_, Some(GoalResult::Store(_))) => notation.store_favouring(&after, width, &differs),
         };
-        let (sort, empty) = (program.head(phrase).sort(), Text::default());
+        let (sort, empty) = (program.constructor(phrase).sort(), Text::default());
         let mut room = room.saturating_sub(notation.judgment(sort, &empty, &empty, &empty).width(notation.medium));
         let mut parts = [0, 1, 2].map(|index| part(index, room));
         let mut order = [0, 1, 2];

@@ -48,11 +48,11 @@ impl Observer for LastWrite {
     }
 }
 
-pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Progress) -> Result<ValueOrigin, Interrupted> {
+pub fn why(timeline: &Timeline, name: Name, progress: &mut dyn Progress) -> Result<ValueOrigin, Interrupted> {
     let (now, owner) = (timeline.now().steps(), timeline.now().owner_of(name));
     let edit = timeline.edits().iter().rfind(|edit| edit.position <= now && edit.changed.contains(&(name, owner)));
     let edited_at = edit.map(|edit| edit.position);
-    let write = last_write(timeline, name, owner, edited_at.unwrap_or(owner.saturating_sub(1)), now, pulse)?;
+    let write = last_write(timeline, name, owner, edited_at.unwrap_or(owner.saturating_sub(1)), now, progress)?;
     let Some((position, goal, writer)) = write.filter(|&(position, ..)| Some(position) > edited_at) else {
         return Ok(match edit {
             Some(edit) => ValueOrigin::Edit { step: edit.position + 1, text: edit.text.clone() },
@@ -65,7 +65,7 @@ pub fn why(timeline: &Timeline, name: Name, pulse: &mut dyn Progress) -> Result<
     if let (Writer::Return, Node::Call(call)) = (writer, &program[goal.node])
         && let Some(&(parameter, _)) = call.link.variables.iter().find(|&&(_, argument)| argument == name)
     {
-        let write = last_write(timeline, parameter, goal.step, goal.step - 1, position, pulse)?;
+        let write = last_write(timeline, parameter, goal.step, goal.step - 1, position, progress)?;
         inside = write.filter(|&(.., writer)| writer != Writer::Parameter).map(|(_, goal, _)| (parameter, goal));
     }
     let machine = timeline.machine_at(goal.step - 1);
@@ -80,12 +80,12 @@ fn last_write(
     owner: u64,
     earliest: u64,
     mut latest: u64,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> Result<Option<(u64, Goal, Writer)>, Interrupted> {
     let mut observer = LastWrite { name, owner, found: None };
     for checkpoint in timeline.checkpoints(latest).iter().rev() {
-        let stretch = timeline.replay(&mut checkpoint.clone(), latest, &mut observer, pulse);
-        if stretch == ReplayEnd::Interrupt || pulse.beat(Activity::Step(latest)) == Flow::Pause {
+        let stretch = timeline.replay(&mut checkpoint.clone(), latest, &mut observer, progress);
+        if stretch == ReplayEnd::Interrupt || progress.poll(Activity::Step(latest)) == Flow::Pause {
             return Err(Interrupted);
         }
         latest = checkpoint.steps();
@@ -107,11 +107,11 @@ fn values_read(
     const MOST: usize = 12;
     let (program, phrase) = (machine.program(), machine.phrase_at(goal.node));
     let mut read = Vec::new();
-    if let Term::Made(made) = &phrase {
-        let variables = made
+    if let Term::App(app) = &phrase {
+        let variables = app
             .parts
             .last()
-            .filter(|_| made.head == Constructor::Assign)
+            .filter(|_| app.constructor == Constructor::Assign)
             .into_iter()
             .flat_map(|value| program.variables_in(value));
         for variable in variables.take(MOST) {
@@ -144,7 +144,7 @@ fn values_read(
     };
     for (argument, &expression) in expressions.iter().enumerate() {
         for id in program.phrase(expression) {
-            position += u64::from(machine.rules().switches.derives_expressions);
+            position += u64::from(machine.rules().options.derives_expressions);
             if let Node::Var(variable) = program[id] {
                 note(argument, variable, position);
             }

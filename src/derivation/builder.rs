@@ -77,10 +77,10 @@ impl<'a> TreeBuilder<'a> {
         }
     }
 
-    pub fn build(mut self, from: u64, pulse: &mut dyn Progress) -> Result<Derivation, TreeError> {
+    pub fn build(mut self, from: u64, progress: &mut dyn Progress) -> Result<Derivation, TreeError> {
         let (timeline, now) = (self.timeline, self.timeline.now());
-        let errand = &mut Subtask::new(pulse, Activity::Drawing);
-        let mut machine = timeline.machine_at_heeding(from - 1, errand);
+        let subtask = &mut Subtask::new(progress, Activity::Drawing);
+        let mut machine = timeline.machine_at_heeding(from - 1, subtask);
         while let Some(goal) = machine.next_goal().filter(|_| self.nodes.is_empty() || !self.open.is_empty()) {
             if self.nodes.len() >= self.most_nodes {
                 return Err(TreeError::TooManyNodes);
@@ -88,7 +88,7 @@ impl<'a> TreeBuilder<'a> {
             if self.stores.bytes() + self.value_bytes > limits::TREE_BYTES {
                 return Err(TreeError::TooManyBytes);
             }
-            if !errand.goes_on() {
+            if !subtask.goes_on() {
                 break;
             }
             let level = self.add(&machine, goal);
@@ -96,16 +96,16 @@ impl<'a> TreeBuilder<'a> {
                 break;
             }
             let index = self.nodes.len() - 1;
-            self.nodes[index].sides = machine.core_sides(&self.nodes[index].phrase, machine.store(), errand);
+            self.nodes[index].sides = machine.core_sides(&self.nodes[index].phrase, machine.store(), subtask);
             if self.depth.folds(level) {
-                self.nodes[index].fold = self.jump_over(&mut machine, goal, errand);
-            } else if let Some(fold) = self.jump_iterations(&mut machine, errand) {
+                self.nodes[index].fold = self.jump_over(&mut machine, goal, subtask);
+            } else if let Some(fold) = self.jump_iterations(&mut machine, subtask) {
                 self.nodes[index].fold = Some(fold);
             } else {
-                timeline.replay(&mut machine, goal.step, &mut self, errand);
+                timeline.replay(&mut machine, goal.step, &mut self, subtask);
             }
         }
-        errand.finished(())?;
+        subtask.finished(())?;
         self.settle_open_goals();
         let last = self.nodes.last().map_or(0, |node| node.fold.map_or(node.goal.step, |fold| fold.last));
         let edits = timeline.edits().iter().filter(|edit| (from..last).contains(&edit.position));
@@ -122,7 +122,7 @@ impl<'a> TreeBuilder<'a> {
             self.nodes[parent.index].premises.push(index);
         }
         let (phrase, store) = (machine.phrase_at(goal.node), self.stores.take_in(machine.store(), owner(machine)));
-        self.value_bytes += size_of::<Term>() * phrase.made_size() as usize;
+        self.value_bytes += size_of::<Term>() * phrase.app_size() as usize;
         let (is_iteration, sides, premises) = (anchor < goal.step, Vec::new(), Vec::new());
         self.nodes.push(Inference {
             goal,
@@ -145,7 +145,11 @@ impl<'a> TreeBuilder<'a> {
         let Some(parent) = self.open.last() else { return 0 };
         let follows_a_gap = matches!(self.nodes[parent.index].fold, Some(Fold { iterations: None, .. }));
         match self.depth {
-            Depth::OpenGoals(_) if jumps::progress(self.timeline.now(), jumps::lasting_anchor(machine)).is_some() => 0,
+            Depth::OpenGoals(_)
+                if jumps::iterations_done(self.timeline.now(), jumps::lasting_anchor(machine)).is_some() =>
+            {
+                0
+            }
             Depth::Folding(_) if follows_a_gap => 0,
             Depth::Folding(_) => self.iterations_of(anchor).next().map_or(parent.level + 1, |earlier| earlier.level),
             Depth::All | Depth::Exact(_) | Depth::OpenGoals(_) => parent.level + 1,
@@ -158,7 +162,7 @@ impl<'a> TreeBuilder<'a> {
         inside.filter(move |open| open.anchor == anchor)
     }
 
-    fn jump_iterations(&mut self, machine: &mut Machine, pulse: &mut dyn Progress) -> Option<Fold> {
+    fn jump_iterations(&mut self, machine: &mut Machine, progress: &mut dyn Progress) -> Option<Fold> {
         let Depth::Folding(_) = self.depth else { return None };
         // A tree can start at any iteration, so these are counted on its own path.
         let anchor = jumps::anchor(machine);
@@ -167,29 +171,29 @@ impl<'a> TreeBuilder<'a> {
         {
             return None;
         }
-        let iterations = jumps::to_last_iteration(self.timeline, machine, pulse)?;
+        let iterations = jumps::to_last_iteration(self.timeline, machine, progress)?;
         self.stores.lose_track();
         Some(Fold { last: machine.steps(), iterations: Some(iterations) })
     }
 
     /// Runs `goal` to its conclusion or, if it is still open at the present, to near there.
-    fn jump_over(&mut self, machine: &mut Machine, goal: Goal, pulse: &mut dyn Progress) -> Option<Fold> {
+    fn jump_over(&mut self, machine: &mut Machine, goal: Goal, progress: &mut dyn Progress) -> Option<Fold> {
         let (timeline, now) = (self.timeline, self.timeline.now());
         let anchor = jumps::lasting_anchor(machine);
         self.stores.lose_track();
         if let Depth::Folding(levels) = self.depth
-            && jumps::progress(now, anchor).is_some()
+            && jumps::iterations_done(now, anchor).is_some()
         {
             let around = now.frames().filter(|frame| frame.stage.iterations().is_none());
             let around = around.take(LEVELS_AROUND_PRESENT.min(levels - 1)).map(|frame| frame.goal);
             let resume = around.take_while(|inner| inner.step > goal.step).last().or(now.goal())?;
-            *machine = timeline.machine_at_heeding(resume.step - 1, pulse);
+            *machine = timeline.machine_at_heeding(resume.step - 1, progress);
             return Some(Fold { last: resume.step - 1, iterations: None });
         }
         self.heeding = EventFilter::UpTo(goal.step);
-        jumps::leap(timeline, machine, |checkpoint| jumps::progress(checkpoint, anchor).is_some());
+        jumps::leap(timeline, machine, |checkpoint| jumps::iterations_done(checkpoint, anchor).is_some());
         let index = self.nodes.len() - 1;
-        timeline.replay(machine, now.steps(), self, pulse);
+        timeline.replay(machine, now.steps(), self, progress);
         self.heeding = EventFilter::All;
         let is_open = self.nodes[index].result.is_none();
         let last = if is_open { now.steps().max(now.goal().map_or(0, |goal| goal.step)) } else { machine.steps() };

@@ -21,7 +21,7 @@ pub fn lasting_anchor(machine: &Machine) -> u64 {
 }
 
 /// The iterations done by the goal at step `anchor` (0 for any but a loop), if it is open in `machine`.
-pub fn progress(machine: &Machine, anchor: u64) -> Option<u64> {
+pub fn iterations_done(machine: &Machine, anchor: u64) -> Option<u64> {
     let frame = machine.frames().find(|frame| frame.goal.step <= anchor).filter(|frame| frame.goal.step == anchor)?;
     Some(frame.stage.iterations().unwrap_or(0))
 }
@@ -37,21 +37,22 @@ pub fn leap(timeline: &Timeline, machine: &mut Machine, wanted: impl Fn(&Machine
 
 /// Moves `machine`, which is at a later iteration of a loop, on to the last whole iteration that the
 /// past holds. Returns how many it passed, or `None`, without moving, if they are too few to fold.
-pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine, pulse: &mut dyn Progress) -> Option<u64> {
+pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine, progress: &mut dyn Progress) -> Option<u64> {
     let (first, end) = (anchor(machine), timeline.now().steps());
-    let done = progress(machine, first)?;
-    let total = progress(timeline.now(), first).unwrap_or_else(|| {
+    let done = iterations_done(machine, first)?;
+    let total = iterations_done(timeline.now(), first).unwrap_or_else(|| {
         let mut scout = machine.clone();
-        leap(timeline, &mut scout, |checkpoint| progress(checkpoint, first).is_some());
-        let mut counter = LoopCounter { first, stop_at: u64::MAX, count: progress(&scout, first).unwrap_or(done) };
-        timeline.replay(&mut scout, end, &mut counter, pulse);
+        leap(timeline, &mut scout, |checkpoint| iterations_done(checkpoint, first).is_some());
+        let mut counter =
+            LoopCounter { first, stop_at: u64::MAX, count: iterations_done(&scout, first).unwrap_or(done) };
+        timeline.replay(&mut scout, end, &mut counter, progress);
         counter.count
     });
     let target = total - 1;
     if target < done + 2 {
         return None;
     }
-    to_iteration(timeline, machine, first, target, pulse);
+    to_iteration(timeline, machine, first, target, progress);
     Some(target - done)
 }
 
@@ -62,9 +63,9 @@ pub fn start_of_iteration(timeline: &Timeline, first: u64, done: u64) -> u64 {
     machine.steps() + 1
 }
 
-fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64, pulse: &mut dyn Progress) {
-    leap(timeline, machine, |checkpoint| progress(checkpoint, first).is_some_and(|count| count < done));
-    timeline.replay(machine, timeline.now().steps(), &mut LoopCounter { first, stop_at: done, count: 0 }, pulse);
+fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64, progress: &mut dyn Progress) {
+    leap(timeline, machine, |checkpoint| iterations_done(checkpoint, first).is_some_and(|count| count < done));
+    timeline.replay(machine, timeline.now().steps(), &mut LoopCounter { first, stop_at: done, count: 0 }, progress);
 }
 
 /// Follows one loop to a given iteration, or to its end.

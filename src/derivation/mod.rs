@@ -144,14 +144,14 @@ pub fn build(
     from: u64,
     detail: Detail,
     mark: OpenReason,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> Result<Derivation, TreeError> {
     let now = timeline.now();
     let last = now.steps().max(now.goal().map_or(0, |goal| goal.step));
     if !(1..=last).contains(&from) {
         return Err(TreeError::NoSuchStep { last });
     }
-    let mut attempt = |depth, most_nodes| TreeBuilder::new(timeline, depth, most_nodes, mark).build(from, pulse);
+    let mut attempt = |depth, most_nodes| TreeBuilder::new(timeline, depth, most_nodes, mark).build(from, progress);
     let (whole_up_to, nodes) = match detail {
         Detail::Complete if from == 1 && last > limits::TREE_NODES as u64 => return Err(TreeError::TooManyNodes),
         Detail::Complete => return attempt(Depth::All, limits::TREE_NODES),

@@ -21,7 +21,7 @@ pub enum AssertionResult {
 struct AssertionEvaluator<'a> {
     assertion: &'a Assertion,
     semantics: Semantics,
-    pulse: &'a mut dyn Progress,
+    progress: &'a mut dyn Progress,
     effort: u64,
     has_given_up: bool,
 }
@@ -31,11 +31,11 @@ pub fn judge(
     assertion: &Assertion,
     [first, last]: [&Store; 2],
     semantics: &Semantics,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> (AssertionResult, u64) {
     // A search sets every variable, so only an application that has no value is unset.
     let semantics = semantics.with_unset(Unset::Error);
-    let mut judge = AssertionEvaluator { assertion, semantics, pulse, effort: 0, has_given_up: false };
+    let mut judge = AssertionEvaluator { assertion, semantics, progress, effort: 0, has_given_up: false };
     let has_old = assertion.applications().any(|(function, _)| function == Function::Old);
     let earlier = has_old.then(|| judge.with_results(first, None));
     let store = judge.with_results(last, earlier.as_ref());
@@ -66,8 +66,8 @@ impl AssertionEvaluator<'_> {
     fn value(&mut self, node: NodeId, store: &Store) -> Option<Value> {
         let mut machine = Machine::new(self.assertion.program.clone(), self.semantics.clone(), store.clone());
         // So that `n >= 0 => r = n!` has a value under every rule set.
-        machine.switches.short_circuits = true;
-        let (value, _) = derive_value(machine, node, self.pulse);
+        machine.options.short_circuits = true;
+        let (value, _) = derive_value(machine, node, self.progress);
         value.inspect_err(|fault| self.has_given_up |= !fault.is_stuck()).ok()
     }
 

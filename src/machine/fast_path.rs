@@ -91,7 +91,7 @@ impl FastPath<'_> {
         let machine = self.machine;
         match self.program[id] {
             Node::Arith(op, left, right) => self.apply(op, self.operand(left)?, self.operand(right)?),
-            Node::Neg(operand) if machine.switches.numbers == Numbers::Integers => self.operand(operand)?.checked_neg(),
+            Node::Neg(operand) if machine.options.numbers == Numbers::Integers => self.operand(operand)?.checked_neg(),
             Node::Var(name) if machine.unset() == Unset::Zero && machine.store.get(name).is_none() => Some(0),
             _ => None,
         }
@@ -108,7 +108,7 @@ impl FastPath<'_> {
             Node::Logic(op, left, right) => {
                 let (first, first_steps) = self.any_truth(left)?;
                 let settled = first == (op == LogicOp::Or);
-                if settled && self.machine.switches.short_circuits {
+                if settled && self.machine.options.short_circuits {
                     return Some((first, first_steps + 1));
                 }
                 let (second, second_steps) = self.any_truth(right)?;
@@ -124,11 +124,11 @@ impl FastPath<'_> {
         if (result | left | right) >= 0 {
             return Some(result);
         }
-        let Machine { switches, below_zero, .. } = self.machine;
+        let Machine { options, below_zero, .. } = self.machine;
         match op {
-            ArithOp::Sub if result < 0 && switches.numbers == Numbers::Naturals => Some(0),
-            ArithOp::Sub if result < 0 => (!switches.warns_below_zero || below_zero.is_some()).then_some(result),
-            ArithOp::Div | ArithOp::Rem if (left ^ right) < 0 && switches.division == Division::Floor => None,
+            ArithOp::Sub if result < 0 && options.numbers == Numbers::Naturals => Some(0),
+            ArithOp::Sub if result < 0 => (!options.warns_below_zero || below_zero.is_some()).then_some(result),
+            ArithOp::Div | ArithOp::Rem if (left ^ right) < 0 && options.division == Division::Floor => None,
             _ => Some(result),
         }
     }

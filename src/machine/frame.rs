@@ -24,7 +24,7 @@ pub enum Value {
 impl Value {
     /// Of a numeral or a truth value.
     pub fn of(program: &Program, term: &Term) -> Option<Value> {
-        if let Constructor::Bool(holds) = program.head(term) {
+        if let Constructor::Bool(holds) = program.constructor(term) {
             Some(Value::Truth(holds))
         } else {
             program.numeral(term).cloned().map(Value::Number)
@@ -147,7 +147,7 @@ pub(super) fn core_rule(node: &Node, short_circuits: bool, first: Option<bool>) 
         Node::While { .. } => pick(Rule::WhileTrue, Rule::WhileFalse),
         Node::Local { .. } => Some(Rule::Local),
         Node::Call(_) => Some(Rule::Call),
-        Node::Form(_) => None,
+        Node::Production(_) => None,
     }
 }
 

@@ -54,12 +54,12 @@ impl Initial {
         &self,
         program: Arc<Program>,
         semantics: &Semantics,
-        gait: StepKind,
+        step_kind: StepKind,
     ) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
         let (store, semantics) =
             (self.store(program.store.as_ref()), self.semantics(program.store.as_ref(), semantics));
         admit_store(&store, &semantics)?;
-        let warnings = admit(&program, &semantics, &store, gait)?;
+        let warnings = admit(&program, &semantics, &store, step_kind)?;
         Ok((Machine::new(program, semantics, store), warnings))
     }
 }

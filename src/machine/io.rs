@@ -39,10 +39,11 @@ impl Output {
     }
 
     /// What [`Output::print`] takes.
-    pub fn expense<'a>(form: Production, values: impl Iterator<Item = &'a Int>, store: &'a Store) -> Cost {
+    pub fn cost<'a>(production: Production, values: impl Iterator<Item = &'a Int>, store: &'a Store) -> Cost {
         const PER_VALUE: Cost = Cost { steps: 20, bytes: 100 };
-        let printed_store = (form.effect() == Some(Effect::PrintStore)).then(|| store.iter().map(|(_, value)| value));
-        let texts = form.words().map(|word| word.text.len() as u64).sum::<u64>();
+        let printed_store =
+            (production.effect() == Some(Effect::PrintStore)).then(|| store.iter().map(|(_, value)| value));
+        let texts = production.words().map(|word| word.text.len() as u64).sum::<u64>();
         let start = Cost { steps: texts / 8, bytes: PER_VALUE.bytes + texts };
         let values = values.chain(printed_store.into_iter().flatten());
         values.fold(start, |sum, value| sum + PER_VALUE + Cost::of_digits(value))
@@ -51,15 +52,15 @@ impl Output {
     /// Adds what a `print` of this form gives. Returns its length.
     pub fn print<'a>(
         &mut self,
-        form: Production,
+        production: Production,
         values: impl Iterator<Item = &'a Int>,
         store: &Store,
     ) -> Result<usize, Cause> {
-        let text = if form.effect() == Some(Effect::PrintStore) {
+        let text = if production.effect() == Some(Effect::PrintStore) {
             let bindings = store.bindings().into_iter().map(|(name, value)| format!("{name} ↦ {value}"));
             format!("{{{}}}", bindings.collect::<Vec<_>>().join(", "))
         } else {
-            form.printed(values.map(ToString::to_string))
+            production.printed(values.map(ToString::to_string))
         };
         // Each `print` ends its line, so a last `\n` adds nothing.
         let lines = text.strip_suffix('\n').unwrap_or(&text).split('\n');
@@ -161,43 +162,43 @@ impl Machine {
     /// For a machine at its first step. It shares nothing with the one that it is a copy of.
     pub fn with_input(self, input: Vec<Int>) -> Machine {
         let tape = Arc::new(Mutex::new(Tape { input, shown: 0 }));
-        Machine { dialogue: Io { tape, ..Io::default() }, ..self }
+        Machine { io: Io { tape, ..Io::default() }, ..self }
     }
 
     /// Also what the user has typed for it.
     pub fn unread_input(&self) -> Vec<Int> {
-        self.dialogue.tape().input[self.dialogue.read..].to_vec()
+        self.io.tape().input[self.io.read..].to_vec()
     }
 
     pub fn output(&self) -> &Output {
-        &self.dialogue.output
+        &self.io.output
     }
 
     /// The run will go another way from here, so its later lines are new.
     pub fn forget_later_output(&self) {
-        let mut tape = self.dialogue.tape();
+        let mut tape = self.io.tape();
         tape.shown = tape.shown.min(self.output().len());
     }
 
     /// The lines that the user has not seen yet.
-    pub fn show_output(&self, showing: Showing, pulse: &mut dyn Progress) {
-        let last = self.dialogue.common_lines.filter(|_| showing == Showing::Common).unwrap_or(self.output().len());
-        let mut tape = self.dialogue.tape();
-        if last > tape.shown && pulse.show_lines(&self.output().lines_after(tape.shown)[..last - tape.shown]) {
+    pub fn show_output(&self, showing: Showing, progress: &mut dyn Progress) {
+        let last = self.io.common_lines.filter(|_| showing == Showing::Common).unwrap_or(self.output().len());
+        let mut tape = self.io.tape();
+        if last > tape.shown && progress.show_lines(&self.output().lines_after(tape.shown)[..last - tape.shown]) {
             tape.shown = last;
         }
     }
 
     /// Shows the lines that are new, and asks for input if the run has stopped for want of it.
-    pub fn attend(&mut self, showing: Showing, pulse: &mut dyn Progress) {
-        self.show_output(showing, pulse);
+    pub fn attend(&mut self, showing: Showing, progress: &mut dyn Progress) {
+        self.show_output(showing, progress);
         let wanted =
             self.fault().and_then(|fault| if let Cause::NoInput(name) = fault.cause { Some(name) } else { None });
         let Some((name, fault)) = wanted.zip(self.fault().cloned()) else { return };
         let is_allowed =
-            |answer: &Vec<Int>| self.switches.numbers == Numbers::Integers || !answer.iter().any(Int::is_negative);
-        if let Some(answer) = std::iter::from_fn(|| pulse.ask_for(name)).find(is_allowed) {
-            self.dialogue.tape().input.extend(answer);
+            |answer: &Vec<Int>| self.options.numbers == Numbers::Integers || !answer.iter().any(Int::is_negative);
+        if let Some(answer) = std::iter::from_fn(|| progress.ask_for(name)).find(is_allowed) {
+            self.io.tape().input.extend(answer);
             // A `read` fails before it changes anything.
             self.control = Control::At(fault.goal.node);
             self.made = Some(fault.phrase).filter(|phrase| !matches!(phrase, Term::Source(_)));

@@ -37,14 +37,14 @@ impl Observer for Settling {
 
 impl Machine {
     /// The rule that will derive the goal at `node`. It looks at most `steps` ahead.
-    pub fn rule_for(&self, node: NodeId, choices: &Choices, steps: u64, pulse: &mut dyn Progress) -> Lookahead {
-        if let Constructor::Form(form) = self.head_at(node)
-            && form.effect().is_some()
+    pub fn rule_for(&self, node: NodeId, choices: &Choices, steps: u64, progress: &mut dyn Progress) -> Lookahead {
+        if let Constructor::Production(production) = self.constructor_at(node)
+            && production.effect().is_some()
         {
             return self
                 .rules()
-                .plan(Constructor::Form(form))
-                .map_or(Lookahead::NoRule, |plan| Lookahead::Rule(plan.routes[0].rule.id));
+                .plan(Constructor::Production(production))
+                .map_or(Lookahead::NoRule, |plan| Lookahead::Rule(plan.compiled_rules[0].rule.id));
         }
         if self.follows_written_rules(node) {
             let start =
@@ -53,11 +53,11 @@ impl Machine {
                 control: Control::At(node),
                 made: self.made.clone(),
                 choices_made: self.choices_made,
-                dialogue: self.dialogue.clone(),
+                io: self.io.clone(),
                 ..start
             };
             let mut settling = Settling(None);
-            let _ = scout.run(steps, choices, &mut settling, pulse);
+            let _ = scout.run(steps, choices, &mut settling, progress);
             let has_no_rule = scout
                 .fault()
                 .is_some_and(|fault| fault.is_stuck() && (fault.goal.step == 1 || scout.is_in_expression()));
@@ -65,11 +65,11 @@ impl Machine {
                 .0
                 .map_or(if has_no_rule { Lookahead::NoRule } else { Lookahead::Unsettled }, Lookahead::Rule);
         }
-        let (phrase, short_circuits) = (&self.program[node], self.switches.short_circuits);
+        let (phrase, short_circuits) = (&self.program[node], self.options.short_circuits);
         let rule = core_rule(phrase, short_circuits, None).or_else(|| {
             let first = match phrase {
                 Node::Choice(..) => choices.branch(self.choices_made) == Branch::Left,
-                _ => self.value_of(&self.program, phrase.children().next()?, pulse).ok()? == Value::Truth(true),
+                _ => self.value_of(&self.program, phrase.children().next()?, progress).ok()? == Value::Truth(true),
             };
             core_rule(phrase, short_circuits, Some(first))
         });
@@ -77,33 +77,33 @@ impl Machine {
     }
 
     fn is_in_expression(&self) -> bool {
-        self.phrase().is_some_and(|phrase| self.program.head(&phrase).sort() != Sort::Statement)
+        self.phrase().is_some_and(|phrase| self.program.constructor(&phrase).sort() != Sort::Statement)
     }
 
     /// Each rule for the next goal, or only the `wanted` one.
-    pub fn previews(&self, wanted: Option<Rule>, pulse: &mut dyn Progress) -> Option<Vec<Preview>> {
+    pub fn previews(&self, wanted: Option<Rule>, progress: &mut dyn Progress) -> Option<Vec<Preview>> {
         let phrase = self.phrase()?;
-        let plan = self.semantics.rules.plan(self.program.head(&phrase))?;
+        let plan = self.semantics.rules.plan(self.program.constructor(&phrase))?;
         let (mut application, mut evaluator) =
-            (Application::new(plan.clone()), Evaluator::new(self, self.next_goal()?.node, pulse));
+            (Application::new(plan.clone()), Evaluator::new(self, self.next_goal()?.node, progress));
         application.start(&self.program, phrase);
-        let preview = |route: &crate::rules::compile::plan::CompiledRule| {
-            let route = route.foresight.as_deref().unwrap_or(route);
+        let preview = |compiled: &crate::rules::compile::plan::CompiledRule| {
+            let compiled = compiled.lookahead.as_deref().unwrap_or(compiled);
             let slots = &mut application.slots;
             // Also those after one that fails.
-            for check in route.legs[0].checks.chunks(1) {
+            for check in compiled.blocks[0].checks.chunks(1) {
                 slots.first_failure(check, &mut evaluator);
             }
             let known = |term: &Term| {
                 let is_a_value = match term {
-                    Term::Meta(name) => route.rule.category(*name) == Category::Value,
+                    Term::Meta(name) => compiled.rule.category(*name) == Category::Value,
                     _ => matches!(
-                        term.made()?.head,
+                        term.as_app()?.constructor,
                         Constructor::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_))
                     )
                     .then_some(true)?,
                 };
-                let own = route.bound(term)?;
+                let own = compiled.bound(term)?;
                 let meaning = if is_a_value {
                     evaluator.value(slots, &own, None).ok()?.into()
                 } else {
@@ -111,16 +111,16 @@ impl Machine {
                 };
                 Some((term.clone(), meaning)).filter(|(_, meaning)| meaning.metavariables().next().is_none())
             };
-            let declared = route.rule.declared.iter();
+            let declared = compiled.rule.declared.iter();
             Preview {
-                rule: route.rule.clone(),
-                known: route.rule.subterms().chain(declared).filter_map(known).collect(),
+                rule: compiled.rule.clone(),
+                known: compiled.rule.subterms().chain(declared).filter_map(known).collect(),
             }
         };
         Some(
-            plan.routes
+            plan.compiled_rules
                 .iter()
-                .filter(|route| wanted.is_none_or(|wanted| route.rule.id == wanted))
+                .filter(|compiled| wanted.is_none_or(|wanted| compiled.rule.id == wanted))
                 .map(preview)
                 .collect(),
         )
@@ -138,20 +138,22 @@ impl Machine {
     }
 
     /// The side conditions of a core statement that has begun in `store`.
-    pub fn core_sides(&self, phrase: &Term, store: &Store, pulse: &mut dyn Progress) -> Vec<SideCondition> {
+    pub fn core_sides(&self, phrase: &Term, store: &Store, progress: &mut dyn Progress) -> Vec<SideCondition> {
         let &Term::Source(node) = phrase else { return Vec::new() };
-        let head = self.program[node].head();
-        if self.switches.derives_expressions
-            || self.switches.replaced.contains(head)
-            || matches!(head, Constructor::Form(_))
+        let constructor = self.program[node].constructor();
+        if self.options.derives_expressions
+            || self.options.replaced.contains(constructor)
+            || matches!(constructor, Constructor::Production(_))
         {
             return Vec::new();
         }
         // It has begun, so any unset variable in it was read as zero.
         let semantics = self.semantics.with_unset(Unset::Zero);
         let side = |expression: NodeId| {
-            let (sort, value) =
-                (self.program[expression].sort(), evaluate(&self.program, expression, store, &semantics, pulse).ok()?);
+            let (sort, value) = (
+                self.program[expression].sort(),
+                evaluate(&self.program, expression, store, &semantics, progress).ok()?,
+            );
             let meaning = Term::schematic(Schematic::Meaning(sort), [expression.into(), Term::Meta(0)]);
             let place = if sort == Sort::Truth { ConditionPlace::Beside } else { ConditionPlace::InStore };
             Some(SideCondition { condition: Term::equation(meaning, value.into()), place })

@@ -28,8 +28,10 @@ impl Conclusion<'_> {
         let Some(((left, right), value)) = self.operands.zip(self.value) else {
             return self.application.map(Application::sides).unwrap_or_default();
         };
-        let operation =
-            Term::new(program[self.goal.node].head(), [left, right].map(|operand| Term::Number(operand.clone())));
+        let operation = Term::new(
+            program[self.goal.node].constructor(),
+            [left, right].map(|operand| Term::Number(operand.clone())),
+        );
         vec![SideCondition {
             condition: Term::equation(operation, value.clone().into()),
             place: ConditionPlace::AfterPremises,

@@ -22,20 +22,20 @@ impl Default for Semantics {
 
 impl Semantics {
     pub fn unset(&self) -> Unset {
-        self.unset.or(self.base.and(Some(Unset::Error))).unwrap_or(self.rules.switches.unset)
+        self.unset.or(self.base.and(Some(Unset::Error))).unwrap_or(self.rules.options.unset)
     }
 
     pub fn numbers(&self) -> Numbers {
-        self.numbers.unwrap_or(self.rules.switches.numbers)
+        self.numbers.unwrap_or(self.rules.options.numbers)
     }
 
-    pub fn switches(&self) -> SemanticsOptions {
-        SemanticsOptions { unset: self.unset(), numbers: self.numbers(), ..self.rules.switches }
+    pub fn options(&self) -> SemanticsOptions {
+        SemanticsOptions { unset: self.unset(), numbers: self.numbers(), ..self.rules.options }
     }
 
     /// Those that outrank the rule set, as they are typed.
-    pub fn options(&self) -> Option<String> {
-        let own = self.rules.switches;
+    pub fn as_flags(&self) -> Option<String> {
+        let own = self.rules.options;
         let unset = Unset::WORDS.iter().filter(|&&(_, unset)| self.unset == Some(unset) && unset != own.unset);
         let numbers =
             Numbers::WORDS.iter().filter(|&&(_, numbers)| self.numbers == Some(numbers) && numbers != own.numbers);

@@ -18,7 +18,7 @@ use super::{
     Application, Cause, Choices, Fault, Frame, Goal, Observer, OpenGoal, Scope, Semantics, Stage, Store, Value,
 };
 use crate::base::{Cost, Flow, Name, Progress};
-use crate::rules::{Heads, Rule, Rules, SemanticsOptions, Unset};
+use crate::rules::{Constructors, Rule, Rules, SemanticsOptions, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Program, Term};
 
 /// The time it takes to set a machine up.
@@ -39,7 +39,7 @@ pub enum Control {
 pub struct Machine {
     pub(super) program: Arc<Program>,
     pub(super) semantics: Semantics,
-    pub(super) switches: SemanticsOptions,
+    pub(super) options: SemanticsOptions,
     pub(super) control: Control,
     /// The phrase of the next goal, if a rule has made it.
     pub(super) made: Option<Term>,
@@ -50,7 +50,7 @@ pub struct Machine {
     pub(super) scopes: Stack<Scope>,
     /// Boxed, so that a call and its return each move one word.
     pub store: Box<Store>,
-    pub(super) dialogue: Io,
+    pub(super) io: Io,
     pub(super) steps: u64,
     /// The time that large integers have taken, in steps.
     pub(super) surcharge: u64,
@@ -70,7 +70,7 @@ impl Machine {
         Machine {
             control: Control::At(program.root),
             program,
-            switches: semantics.switches(),
+            options: semantics.options(),
             semantics,
             made: None,
             applications: Stack::default(),
@@ -79,7 +79,7 @@ impl Machine {
             operands: Stack::default(),
             scopes: Stack::default(),
             store: Box::new(store),
-            dialogue: Io::default(),
+            io: Io::default(),
             steps: 0,
             surcharge: 0,
             open_calls: 0,
@@ -99,16 +99,16 @@ impl Machine {
     /// Steps until `until` steps are done, the run ends or the observer pauses it.
     ///
     /// Large integers use fuel up faster, so it may return sooner, though never without a step.
-    /// The result says whether the observer asked for the pause. `pulse` is asked only inside a very long step.
+    /// The result says whether the observer asked for the pause. `progress` is asked only inside a very long step.
     pub fn run<O: Observer>(
         &mut self,
         until: u64,
         choices: &Choices,
         observer: &mut O,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> Flow {
         let program = self.program.clone();
-        Execution::new(self, &program, until, choices, observer, pulse).go()
+        Execution::new(self, &program, until, choices, observer, progress).go()
     }
 
     /// Steps until `position` steps are done or the run ends.
@@ -184,23 +184,25 @@ impl Machine {
     }
 
     #[inline]
-    pub fn head_at(&self, node: NodeId) -> Constructor {
-        self.made.as_ref().map_or_else(|| self.program[node].head(), |made| self.program.head(made))
+    pub fn constructor_at(&self, node: NodeId) -> Constructor {
+        self.made.as_ref().map_or_else(|| self.program[node].constructor(), |made| self.program.constructor(made))
     }
 
     /// Whether the next goal is one for the general frame.
     pub(super) fn follows_written_rules(&self, node: NodeId) -> bool {
-        let head = self.program[node].head();
-        self.made.is_some() || matches!(head, Constructor::Form(_)) || self.switches.replaced.contains(head)
+        let constructor = self.program[node].constructor();
+        self.made.is_some()
+            || matches!(constructor, Constructor::Production(_))
+            || self.options.replaced.contains(constructor)
     }
 
     pub fn has_written_rules(&self) -> bool {
-        !self.switches.replaced.is_empty() || self.program.has_forms()
+        !self.options.replaced.is_empty() || self.program.has_productions()
     }
 
     /// Whether a user's rules derive the values of expressions.
     pub fn has_written_expressions(&self) -> bool {
-        self.switches.derives_expressions && self.switches.replaced.contains(Constructor::Num)
+        self.options.derives_expressions && self.options.replaced.contains(Constructor::Num)
     }
 
     /// False only if no run of the program can make a choice.
@@ -238,7 +240,7 @@ impl Machine {
                 (_, Some(application)) => application.rule(),
                 (Stage::LastPremise(rule), _) => Some(rule),
                 (Stage::LoopBody | Stage::Iterations { .. }, _) => Some(Rule::WhileTrue),
-                _ => core_rule(&self.program[goal.node], self.switches.short_circuits, None),
+                _ => core_rule(&self.program[goal.node], self.options.short_circuits, None),
             };
             OpenGoal { goal, stage, rule, application }
         })
@@ -268,7 +270,7 @@ impl Machine {
 
     /// After this step, the rules alone have decided the run: no choice, no edit, no input.
     pub fn last_intervention(&self) -> u64 {
-        self.last_edit.max(self.dialogue.last_read).max(self.last_choice.map_or(0, |choice| choice.step))
+        self.last_edit.max(self.io.last_read).max(self.last_choice.map_or(0, |choice| choice.step))
     }
 
     pub fn below_zero(&self) -> Option<NodeId> {
@@ -278,7 +280,7 @@ impl Machine {
     /// A procedure's body starts in the all-zero store under every rule set.
     #[inline]
     pub fn unset(&self) -> Unset {
-        if self.open_calls > 0 { Unset::Zero } else { self.switches.unset }
+        if self.open_calls > 0 { Unset::Zero } else { self.options.unset }
     }
 
     /// The step of the local or call that `name` belongs to here; 0 for the program's own variables.
@@ -295,9 +297,9 @@ impl Machine {
         &self,
         program: &Arc<Program>,
         expression: NodeId,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> Result<Value, Box<Fault>> {
-        evaluate(program, expression, &self.store, &self.semantics.with_unset(self.unset()), pulse)
+        evaluate(program, expression, &self.store, &self.semantics.with_unset(self.unset()), progress)
     }
 
     /// The value of a condition, if that takes only a few machine words.
@@ -322,9 +324,9 @@ pub fn evaluate(
     node: NodeId,
     store: &Store,
     semantics: &Semantics,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> Result<Value, Box<Fault>> {
-    derive_expression(program, node, store, semantics.clone(), pulse).0
+    derive_expression(program, node, store, semantics.clone(), progress).0
 }
 
 /// Runs a machine of its own on an expression. Also returns the time that took, in steps.
@@ -333,25 +335,25 @@ pub(super) fn derive_expression(
     node: NodeId,
     store: &Store,
     semantics: Semantics,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> (Result<Value, Box<Fault>>, u64) {
-    derive_value(Machine::new(program.clone(), semantics, store.clone()), node, pulse)
+    derive_value(Machine::new(program.clone(), semantics, store.clone()), node, progress)
 }
 
 /// As [`derive_expression`], on a machine that is at its start.
 pub(super) fn derive_value(
     machine: Machine,
     node: NodeId,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> (Result<Value, Box<Fault>>, u64) {
     let mut machine = machine.at(node);
     // An expression means what the core says, whatever rules a file gives for its judgments.
-    (machine.switches.derives_expressions, machine.switches.replaced) = (true, Heads::NONE);
+    (machine.options.derives_expressions, machine.options.replaced) = (true, Constructors::NONE);
     while machine.next_goal().is_some() {
-        let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), pulse);
+        let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), progress);
     }
     // The value is there already, so a budget that is spent by now stops only what comes next.
-    let _ = pulse.spend(Cost::steps(STEPS_TO_START + machine.steps));
+    let _ = progress.spend(Cost::steps(STEPS_TO_START + machine.steps));
     let effort = machine.effort();
     match machine.control {
         Control::Done(Some(value)) => (Ok(value), effort),

@@ -15,10 +15,10 @@ enum KeyPart {
     Inside(NodeId),
     Holds(Name, Int),
     /// It has read so many integers, and printed this.
-    Dialogue(usize, Output),
+    Io(usize, Output),
     Applying {
         node: NodeId,
-        leg: u32,
+        block: u32,
         candidates: u64,
     },
     /// The next slot of an application. The bindings of a store follow it.
@@ -31,13 +31,13 @@ fn bindings(store: &Store, unset: Unset) -> impl Iterator<Item = KeyPart> + use<
 
 impl Machine {
     /// Of a machine that waits for a choice. The core's frames and all tails are left out: they follow from the rest.
-    pub fn situation(&self) -> StateKey {
-        let unset_at = |calls: u32| if calls > 0 { Unset::Zero } else { self.switches.unset };
+    pub fn state_key(&self) -> StateKey {
+        let unset_at = |calls: u32| if calls > 0 { Unset::Zero } else { self.options.unset };
         let mut calls = self.open_calls;
         let mut facts: Vec<KeyPart> = self.goal().map(|goal| KeyPart::Inside(goal.node)).into_iter().collect();
         facts.extend(bindings(&self.store, unset_at(calls)));
-        if self.dialogue.read > 0 || !self.output().is_empty() {
-            facts.push(KeyPart::Dialogue(self.dialogue.read, self.output().clone()));
+        if self.io.read > 0 || !self.output().is_empty() {
+            facts.push(KeyPart::Io(self.io.read, self.output().clone()));
         }
         for scope in self.scopes() {
             match scope {
@@ -56,7 +56,7 @@ impl Machine {
         for open in self.open_goals().take(if self.applications.len() == 0 { 0 } else { usize::MAX }) {
             match (open.stage, open.application) {
                 (Stage::Applying, Some(application)) => {
-                    facts.extend(application.facts(open.goal.node, self.switches.unset))
+                    facts.extend(application.facts(open.goal.node, self.options.unset))
                 }
                 // So that it is known which call each application belongs to.
                 (Stage::CallBody, _) => facts.push(KeyPart::Inside(open.goal.node)),
@@ -69,7 +69,7 @@ impl Machine {
 
 impl Application {
     fn facts(&self, node: NodeId, unset: Unset) -> Vec<KeyPart> {
-        let mut facts = vec![KeyPart::Applying { node, leg: self.leg as u32, candidates: self.candidates }];
+        let mut facts = vec![KeyPart::Applying { node, block: self.block as u32, candidates: self.candidates }];
         for datum in &self.slots.data {
             facts.push(KeyPart::Slot(if let Datum::Term(term) = datum { Some(term.clone()) } else { None }));
             if let Datum::Store(store) = datum {
@@ -84,9 +84,9 @@ impl StateKey {
     pub fn footprint(&self) -> usize {
         let held = self.0.iter().map(|fact| match fact {
             KeyPart::Holds(_, value) | KeyPart::Slot(Some(Term::Number(value))) => value.heap_bytes(),
-            KeyPart::Slot(Some(term)) => 16 * term.made_size() as usize,
+            KeyPart::Slot(Some(term)) => 16 * term.app_size() as usize,
             // Each situation may have a few lines of its own.
-            KeyPart::Dialogue(_, output) => output.bytes().min(1_000),
+            KeyPart::Io(_, output) => output.bytes().min(1_000),
             KeyPart::Inside(_) | KeyPart::Applying { .. } | KeyPart::Slot(None) => 0,
         });
         size_of_val(&*self.0) + held.sum::<usize>()

@@ -13,9 +13,9 @@ pub fn admit(
     program: &Program,
     semantics: &Semantics,
     store: &Store,
-    gait: StepKind,
+    step_kind: StepKind,
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
-    refuse_other_gait(program, &semantics.rules, gait)?;
+    refuse_other_step_kind(program, &semantics.rules, step_kind)?;
     if semantics.numbers() == Numbers::Naturals {
         let negative = |&id: &_| matches!(&program[id], Node::Num(number) if number.is_negative());
         if let Some(id) = program.ids().find(negative) {
@@ -32,25 +32,28 @@ fn allow_integers() -> Advice {
 }
 
 /// A statement with no rule at all, such as `abort`, is only stuck.
-fn refuse_other_gait(program: &Program, rules: &Rules, gait: StepKind) -> Result<(), Diagnostic> {
-    let (mut seen, other) = (HashSet::new(), if gait == StepKind::Big { StepKind::Small } else { StepKind::Big });
-    let first_uses = program.ids().take_while(|_| program.has_forms()).filter_map(|id| match &program[id] {
-        Node::Form(node) if seen.insert(node.form) => Some((id, node.form)),
+fn refuse_other_step_kind(program: &Program, rules: &Rules, step_kind: StepKind) -> Result<(), Diagnostic> {
+    let (mut seen, other) = (HashSet::new(), if step_kind == StepKind::Big { StepKind::Small } else { StepKind::Big });
+    let first_uses = program.ids().take_while(|_| program.has_productions()).filter_map(|id| match &program[id] {
+        Node::Production(node) if seen.insert(node.production) => Some((id, node.production)),
         _ => None,
     });
-    let is_foreign =
-        |&(_, form): &_| !rules.in_gait(gait).has_rules_for(form) && rules.in_gait(other).has_rules_for(form);
-    let Some((id, form)) = first_uses.into_iter().find(is_foreign) else { return Ok(()) };
-    let error = match gait {
-        StepKind::Small => Diagnostic::error(format!("`{form}` has no small-step rules"))
+    let is_foreign = |&(_, production): &_| {
+        !rules.in_step_kind(step_kind).has_rules_for(production) && rules.in_step_kind(other).has_rules_for(production)
+    };
+    let Some((id, production)) = first_uses.into_iter().find(is_foreign) else { return Ok(()) };
+    let error = match step_kind {
+        StepKind::Small => Diagnostic::error(format!("`{production}` has no small-step rules"))
             .help("give it some, below a line `small-step` in its rule file"),
-        StepKind::Big if form.infix().is_some() => Diagnostic::error(format!("`{form}` has no big-step rules"))
-            .help("a big-step premise runs its statement to the end at once, so no such rule can interleave two")
-            .help(Advice::or_on_a_page(
-                "`natsem sequence` and `:sequence` take small steps; `natsem sequence --all` lists every outcome",
-                "the tab Small steps has its sequences, and all outcomes",
-            )),
-        StepKind::Big => Diagnostic::error(format!("`{form}` has no big-step rules")).help(Advice::or_on_a_page(
+        StepKind::Big if production.infix().is_some() => {
+            Diagnostic::error(format!("`{production}` has no big-step rules"))
+                .help("a big-step premise runs its statement to the end at once, so no such rule can interleave two")
+                .help(Advice::or_on_a_page(
+                    "`natsem sequence` and `:sequence` take small steps; `natsem sequence --all` lists every outcome",
+                    "the tab Small steps has its sequences, and all outcomes",
+                ))
+        }
+        StepKind::Big => Diagnostic::error(format!("`{production}` has no big-step rules")).help(Advice::or_on_a_page(
             "`natsem sequence` and `:sequence` take it in small steps",
             "the tab Small steps has its sequence",
         )),

@@ -84,8 +84,9 @@ impl Course {
     }
 
     /// The name of `rule` as applied to a phrase with this head.
-    pub fn rule_name(&self, rule: Rule, head: Constructor) -> &'static str {
-        let named = self.names.iter().rfind(|&&(own, only, _)| own == rule && only.is_none_or(|only| only == head));
+    pub fn rule_name(&self, rule: Rule, constructor: Constructor) -> &'static str {
+        let named =
+            self.names.iter().rfind(|&&(own, only, _)| own == rule && only.is_none_or(|only| only == constructor));
         named.map_or_else(|| rule.id(), |(.., name)| name)
     }
 
@@ -105,8 +106,8 @@ impl Course {
     }
 
     /// Of an operator, a relation or a connective.
-    pub fn operator(&self, head: Constructor) -> Option<&'static str> {
-        OPERATORS.iter().find(|(own, _)| *own == head).map(|&(_, kind)| self.spelling(kind))
+    pub fn operator(&self, constructor: Constructor) -> Option<&'static str> {
+        OPERATORS.iter().find(|(own, _)| *own == constructor).map(|&(_, kind)| self.spelling(kind))
     }
 }
 

@@ -261,17 +261,17 @@ pub fn marks(marked: &CheckResult, marks: &Feedback) -> String {
         errors: Option<[ProblemJson; 0]>,
     }
     let place = |node: &WrittenNode| {
-        let Position { line, column } = marked.paper.source.position(node.places.whole.start);
+        let Position { line, column } = marked.submission.source.position(node.places.whole.start);
         PlaceJson { line, column }
     };
     let mistake = |own: &Mistake| MistakeJson {
         place: place(&marked.nodes[own.culprit(&marked.nodes)]),
-        kind: own.kind(),
+        kind: own.json_kind(),
         message: Charset::Unicode.show(&marks.message(own)),
     };
     let ((nodes, correct), mistakes) = (marked.score(), marked.mistakes.iter().map(mistake).collect());
-    let (open, rules) = (marked.open_goals().map(place).collect(), marked.paper.semantics.rules.to_string());
-    let (kind, errors) = (marked.gait().answer(), marked.limit.as_ref().map(|_| []));
+    let (open, rules) = (marked.open_goals().map(place).collect(), marked.submission.semantics.rules.to_string());
+    let (kind, errors) = (marked.step_kind().answer(), marked.limit.as_ref().map(|_| []));
     let body = Body { nodes, correct, mistakes, open, kind, skipped: marked.skipped, rules, errors };
     document(marked.status(), marked.limit.as_ref(), body)
 }

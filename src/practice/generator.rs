@@ -14,16 +14,17 @@ const VARIABLES: [&str; 2] = ["x", "y"];
 struct ProgramGenerator {
     random: Rng,
     /// Those that the rule set adds.
-    forms: Vec<Production>,
+    productions: Vec<Production>,
 }
 
 /// A machine at the start of a program that ends. `None` if the rules give none of the right size.
 pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
     let context = ParseContext { dialect: semantics.rules.dialect.clone(), ..ParseContext::default() };
-    let mut maker = ProgramGenerator { random: Rng::with_seed(seed), forms: semantics.rules.added_forms().collect() };
+    let mut maker =
+        ProgramGenerator { random: Rng::with_seed(seed), productions: semantics.rules.added_productions().collect() };
     (0..TRIES).find_map(|tried| {
         // The added forms may have no rule that lets them end.
-        maker.forms.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
+        maker.productions.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
         let text = format!("({}, {{x -> {}, y -> {}}})", maker.program(), maker.below(5), maker.below(5));
         let program = syntax::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
         let (start, _) = Initial::default().start(program, semantics, crate::rules::StepKind::Big).ok()?;
@@ -46,7 +47,7 @@ impl ProgramGenerator {
 
     /// It always has a goal with more than one rule, or a statement of the rule set's own.
     fn program(&mut self) -> String {
-        let main = if self.forms.is_empty() { self.branching() } else { self.form() };
+        let main = if self.productions.is_empty() { self.branching() } else { self.production() };
         match self.below(4) {
             0 => main,
             1 => format!("({main}); {}", self.assignment()),
@@ -64,8 +65,8 @@ impl ProgramGenerator {
         }
     }
 
-    fn form(&mut self) -> String {
-        self.pick(&self.forms.clone()).written(|hole| match hole {
+    fn production(&mut self) -> String {
+        self.pick(&self.productions.clone()).written(|hole| match hole {
             Symbol::Phrase(Sort::Statement) => self.assignment(),
             Symbol::Phrase(Sort::Truth) => self.condition(),
             Symbol::Phrase(Sort::Number) => self.operand(),

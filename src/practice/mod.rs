@@ -78,17 +78,21 @@ impl Question {
 }
 
 impl Practice {
-    pub fn new(start: &Machine, pulse: &mut dyn Progress) -> Result<Practice, PracticeError> {
-        Practice::along(start, None, pulse)
+    pub fn new(start: &Machine, progress: &mut dyn Progress) -> Result<Practice, PracticeError> {
+        Practice::along(start, None, progress)
     }
 
-    fn along(start: &Machine, choices: Option<&Choices>, pulse: &mut dyn Progress) -> Result<Practice, PracticeError> {
+    fn along(
+        start: &Machine,
+        choices: Option<&Choices>,
+        progress: &mut dyn Progress,
+    ) -> Result<Practice, PracticeError> {
         let (verdict, timeline) =
-            search::derive_timeline(start, choices, StepLimits::new(Some(limits::PRACTICE_STEPS), 0), pulse);
+            search::derive_timeline(start, choices, StepLimits::new(Some(limits::PRACTICE_STEPS), 0), progress);
         if !verdict.machine.is_done() {
             return Err(PracticeError::NoDerivation(Box::new(verdict)));
         }
-        let tree = derivation::build(&timeline, 1, Detail::Complete, OpenReason::Current, pulse);
+        let tree = derivation::build(&timeline, 1, Detail::Complete, OpenReason::Current, progress);
         let tree = Arc::new(tree.map_err(|refusal| PracticeError::Refused(refusal.diagnostic()))?);
         Ok(Practice {
             timeline,
@@ -113,11 +117,11 @@ impl Practice {
         let (rules, node) = (&semantics.rules, &nodes[question.node()]);
         match (question, &node.result) {
             (Question::Rule(_), _) => {
-                let is_in_question = |head: &Constructor| match head {
-                    Constructor::Form(_) => *head == program.head(&node.phrase),
-                    _ => head.sort() == program.head(&node.phrase).sort(),
+                let is_in_question = |constructor: &Constructor| match constructor {
+                    Constructor::Production(_) => *constructor == program.constructor(&node.phrase),
+                    _ => constructor.sort() == program.constructor(&node.phrase).sort(),
                 };
-                let schemas = rules.schemas().into_iter().filter(|rule| rule.heads().iter().any(is_in_question));
+                let schemas = rules.schemas().into_iter().filter(|rule| rule.constructors().iter().any(is_in_question));
                 let mut names: Vec<_> = schemas.flat_map(|rule| rules.course.rule_names(rule.id)).collect();
                 names.dedup();
                 names
@@ -136,13 +140,13 @@ impl Practice {
     }
 
     /// The number of the question at hand, and of all.
-    pub fn progress(&self) -> (usize, usize) {
+    pub fn question_number(&self) -> (usize, usize) {
         (self.answered + 1, self.questions.len())
     }
 
     /// The tree as far as the answers have come, with the goal that is asked about as its present.
-    pub fn so_far(&self, pulse: &mut dyn Progress) -> Result<Derivation, derivation::TreeError> {
-        let mut tree = derivation::build(&self.timeline, 1, Detail::Complete, OpenReason::Current, pulse)?;
+    pub fn so_far(&self, progress: &mut dyn Progress) -> Result<Derivation, derivation::TreeError> {
+        let mut tree = derivation::build(&self.timeline, 1, Detail::Complete, OpenReason::Current, progress)?;
         let Some(question) = self.question() else { return Ok(tree) };
         let mut last = question.node();
         while let (Question::Result(_), Some(&later)) = (question, tree.nodes[last].premises.last()) {
@@ -171,8 +175,8 @@ impl Practice {
     /// Goes on to the next question.
     pub fn pass(&mut self) {
         let Some(node) = self.question().map(|question| &self.tree.nodes[question.node()]) else { return };
-        let (course, head) = (self.tree.semantics.rules.course, self.tree.program.head(&node.phrase));
-        let name = node.rule.map_or("", |rule| course.rule_name(rule, head));
+        let (course, constructor) = (self.tree.semantics.rules.course, self.tree.program.constructor(&node.phrase));
+        let name = node.rule.map_or("", |rule| course.rule_name(rule, constructor));
         let place = self.tally.iter().position(|(own, _)| *own == name).unwrap_or_else(|| {
             self.tally.push((name, Score::default()));
             self.tally.len() - 1
@@ -185,9 +189,9 @@ impl Practice {
     }
 
     /// Takes a right answer and goes on.
-    pub fn answer(&mut self, answer: &str, pulse: &mut dyn Progress) -> Result<(), WrongAnswer> {
+    pub fn answer(&mut self, answer: &str, progress: &mut dyn Progress) -> Result<(), WrongAnswer> {
         let judged = match self.question() {
-            Some(Question::Rule(node)) => self.judge_rule(node, answer, pulse),
+            Some(Question::Rule(node)) => self.judge_rule(node, answer, progress),
             Some(Question::Result(node)) => self.judge_result(node, answer),
             None => Ok(()),
         };
@@ -201,11 +205,12 @@ impl Practice {
 
     /// Those for the kind of phrase at a node.
     pub fn plan(&self, node: usize) -> Option<Arc<Plan>> {
-        self.tree.semantics.rules.plan(self.tree.program.head(&self.tree.nodes[node].phrase))
+        self.tree.semantics.rules.plan(self.tree.program.constructor(&self.tree.nodes[node].phrase))
     }
 
-    fn judge_rule(&mut self, node: usize, answer: &str, pulse: &mut dyn Progress) -> Result<(), WrongAnswer> {
-        let (rules, head) = (&self.tree.semantics.rules, self.tree.program.head(&self.tree.nodes[node].phrase));
+    fn judge_rule(&mut self, node: usize, answer: &str, progress: &mut dyn Progress) -> Result<(), WrongAnswer> {
+        let (rules, constructor) =
+            (&self.tree.semantics.rules, self.tree.program.constructor(&self.tree.nodes[node].phrase));
         let names = RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id));
         let answer = answer.trim();
         if !names.has(answer) {
@@ -213,52 +218,53 @@ impl Practice {
             return Err(WrongAnswer::Unreadable(error.help("Tab completes the names; `?` gives a hint")));
         }
         let plan = self.plan(node).ok_or(WrongAnswer::OtherPhrase)?;
-        let route = plan
-            .routes
+        let compiled = plan
+            .compiled_rules
             .iter()
-            .find(|route| names.is_of(answer, route.rule.id, head))
+            .find(|compiled| names.is_of(answer, compiled.rule.id, constructor))
             .ok_or(WrongAnswer::OtherPhrase)?;
-        if self.tree.nodes[node].rule != Some(route.rule.id) {
+        if self.tree.nodes[node].rule != Some(compiled.rule.id) {
             let other = self
-                .by_other_choices(node, route.rule.id, pulse)
-                .ok_or_else(|| self.why_not(node, &plan, route, pulse))?;
+                .by_other_choices(node, compiled.rule.id, progress)
+                .ok_or_else(|| self.why_not(node, &plan, compiled, progress))?;
             *self =
                 Practice { answered: self.answered, help: self.help, tally: std::mem::take(&mut self.tally), ..other };
         }
         Ok(())
     }
 
-    fn why_not(&self, node: usize, plan: &Plan, route: &CompiledRule, pulse: &mut dyn Progress) -> WrongAnswer {
+    fn why_not(&self, node: usize, plan: &Plan, compiled: &CompiledRule, progress: &mut dyn Progress) -> WrongAnswer {
         let (machine, Derivation { nodes, stores, .. }) = (self.machine_at(node), &*self.tree);
         let results = nodes[node].premises.iter().filter_map(|&premise| match nodes[premise].result {
             Some(Concluded::Store(id)) => Some(stores.bindings(id).into_iter().collect::<Store>()),
             _ => None,
         });
         let (mut results, mut known) = (results, vec![(START, machine.store().clone())]);
-        let (route, phrase) = (route.foresight.as_deref().unwrap_or(route), nodes[node].phrase.clone());
+        let (compiled, phrase) = (compiled.lookahead.as_deref().unwrap_or(compiled), nodes[node].phrase.clone());
         let mut trial = Trial::new(&machine, plan, phrase, nodes[node].goal.node).starting_in(machine.store().clone());
-        let unmet = route.legs.iter().find_map(|leg| {
+        let unmet = compiled.blocks.iter().find_map(|block| {
             let unmet = trial
-                .obstacle(&leg.checks, pulse)
-                .map(|obstacle| FailedCondition::of(obstacle, &machine, plan, route, &trial));
-            if let (Operation::Derive { result, .. }, Some(store)) = (&leg.next.aim, results.next()) {
+                .obstacle(&block.checks, progress)
+                .map(|obstacle| FailedCondition::of(obstacle, &machine, plan, compiled, &trial));
+            if let (Operation::Derive { result, .. }, Some(store)) = (&block.next.operation, results.next()) {
                 trial.give_store(*result, store.clone());
                 known.push((*result, store));
             }
             unmet.map(|unmet| FailedCondition { is_about_a_node: false, ..unmet })
         });
-        WrongAnswer::Inapplicable(route.rule.clone(), unmet, known)
+        WrongAnswer::Inapplicable(compiled.rule.clone(), unmet, known)
     }
 
     /// Where rules overlap, each that leads to a derivation is right.
-    fn by_other_choices(&self, node: usize, rule: Rule, pulse: &mut dyn Progress) -> Option<Practice> {
-        let (first, routes) = (self.machine_at(node).choices_made(), self.plan(node)?.routes.len() as u64);
-        (0..routes).find_map(|rights| {
+    fn by_other_choices(&self, node: usize, rule: Rule, progress: &mut dyn Progress) -> Option<Practice> {
+        let (first, compiled_rules) =
+            (self.machine_at(node).choices_made(), self.plan(node)?.compiled_rules.len() as u64);
+        (0..compiled_rules).find_map(|rights| {
             let mut choices = self.timeline.choices().clone();
             (0..=rights).for_each(|later| {
                 choices.decide(first + later, if later < rights { Branch::Right } else { Branch::Left })
             });
-            let other = Practice::along(self.timeline.start(), Some(&choices), pulse).ok()?;
+            let other = Practice::along(self.timeline.start(), Some(&choices), progress).ok()?;
             (other.tree.nodes.get(node)?.rule == Some(rule)).then_some(other)
         })
     }
@@ -327,26 +333,26 @@ fn questions(tree: &Derivation) -> Vec<Question> {
     let (mut questions, mut pending) = (Vec::new(), vec![Question::Rule(0)]);
     while let Some(question) = pending.pop() {
         let node = &tree.nodes[question.node()];
-        let plan = tree.semantics.rules.plan(tree.program.head(&node.phrase));
-        let routes = plan.as_ref().map_or(&[][..], |plan| &plan.routes);
-        let is_asked = match (question, routes.iter().find(|route| Some(route.rule.id) == node.rule)) {
+        let plan = tree.semantics.rules.plan(tree.program.constructor(&node.phrase));
+        let compiled_rules = plan.as_ref().map_or(&[][..], |plan| &plan.compiled_rules);
+        let is_asked = match (question, compiled_rules.iter().find(|compiled| Some(compiled.rule.id) == node.rule)) {
             (Question::Rule(index), _) => {
                 pending.push(Question::Result(index));
                 pending.extend(node.premises.iter().rev().map(|&premise| Question::Rule(premise)));
-                routes.len() > 1
+                compiled_rules.len() > 1
             }
-            (Question::Result(_), Some(route)) => {
+            (Question::Result(_), Some(compiled)) => {
                 let is_of_premise = |slot| {
-                    route
-                        .legs
+                    compiled
+                        .blocks
                         .iter()
-                        .any(|leg| matches!(leg.next.aim, Operation::Derive { result, .. } if result == slot))
+                        .any(|block| matches!(block.next.operation, Operation::Derive { result, .. } if result == slot))
                 };
-                let end = &route.legs[route.legs.len() - 1].next;
-                match (&end.aim, end.base) {
+                let end = &compiled.blocks[compiled.blocks.len() - 1].next;
+                match (&end.operation, end.base) {
                     (&Operation::Conclude(Some(Term::Meta(slot))), _) => !is_of_premise(slot),
                     // The rule that was just named says it.
-                    (Operation::Conclude(Some(Term::Truth(_))), _) => routes.len() == 1,
+                    (Operation::Conclude(Some(Term::Truth(_))), _) => compiled_rules.len() == 1,
                     (Operation::Conclude(None), Base::Slot(slot)) => !is_of_premise(slot) || !end.updates.is_empty(),
                     _ => true,
                 }

@@ -37,8 +37,8 @@ impl Rules {
             rule.conclusion.sort == Sort::Statement
                 && judgments.any(|own| own.sort != Sort::Statement && matches!(own.relation, Relation::Steps(_)))
         };
-        let (why, advice) = match self.gait {
-            StepKind::Big if !self.switches.derives_expressions => {
+        let (why, advice) = match self.step_kind {
+            StepKind::Big if !self.options.derives_expressions => {
                 ("expressions are side conditions", "a line `expressions premises` lets rules derive them")
             }
             StepKind::Small if !self.schemas().iter().any(steps_an_expression) => (

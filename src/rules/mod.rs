@@ -15,7 +15,7 @@ mod schema;
 mod set;
 
 pub use ids::{Addition, Rule, RuleSet, StepKind, bare};
-pub use options::{Division, Heads, Numbers, SemanticsOptions, Unset};
+pub use options::{Constructors, Division, Numbers, SemanticsOptions, Unset};
 pub use request::{NamedBy, RuleFileReader, RuleRequest};
 pub use schema::{Category, ConditionPlace, Judgment, Metavariable, PremiseKind, Relation, RuleSchema};
 pub use set::Rules;

@@ -48,7 +48,7 @@ pub struct SemanticsOptions {
     /// Whether the first subtraction with a negative result gets a note.
     pub warns_below_zero: bool,
     /// The core phrases whose rules a user's file gives.
-    pub replaced: Heads,
+    pub replaced: Constructors,
 }
 
 impl SemanticsOptions {
@@ -60,27 +60,27 @@ impl SemanticsOptions {
         derives_expressions: true,
         short_circuits: true,
         warns_below_zero: false,
-        replaced: Heads::NONE,
+        replaced: Constructors::NONE,
     };
 }
 
 /// A set of kinds of core phrases. The expressions count as one kind.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Heads(u16);
+pub struct Constructors(u16);
 
-impl Heads {
-    pub const NONE: Heads = Heads(0);
+impl Constructors {
+    pub const NONE: Constructors = Constructors(0);
 
-    pub fn contains(self, head: Constructor) -> bool {
-        self.0 & Heads::NONE.with(head).0 != 0
+    pub fn contains(self, constructor: Constructor) -> bool {
+        self.0 & Constructors::NONE.with(constructor).0 != 0
     }
 
     pub fn is_empty(self) -> bool {
-        self == Heads::NONE
+        self == Constructors::NONE
     }
 
-    pub fn with(self, head: Constructor) -> Heads {
-        let bit = match head {
+    pub fn with(self, constructor: Constructor) -> Constructors {
+        let bit = match constructor {
             Constructor::Num | Constructor::Var | Constructor::Neg | Constructor::Arith(_) => 0,
             Constructor::Bool(_) | Constructor::Rel(_) | Constructor::Not | Constructor::Logic(_) => 0,
             Constructor::Skip => 1,
@@ -91,8 +91,8 @@ impl Heads {
             Constructor::Local => 6,
             Constructor::Call { .. } => 7,
             Constructor::Choice => 8,
-            Constructor::Form(_) | Constructor::Schematic(_) | Constructor::Atom => return self,
+            Constructor::Production(_) | Constructor::Schematic(_) | Constructor::Atom => return self,
         };
-        Heads(self.0 | 1 << bit)
+        Constructors(self.0 | 1 << bit)
     }
 }

@@ -38,21 +38,23 @@ impl Rules {
         for (index, level) in self.levels.iter().enumerate().skip(1).filter(|(_, level)| level.layer.course().is_none())
         {
             let (file, later) = (&level.layer.file, &self.levels[index + 1..]);
-            let is_replaced = |form| later.iter().flat_map(|level| &level.forms).any(|other| other.is_like(form));
-            let is_redefined =
-                |id| later.iter().flat_map(|level| level.layer.file.rules(self.gait)).any(|rule| rule.id.id() == id);
+            let is_replaced =
+                |production| later.iter().flat_map(|level| &level.productions).any(|other| other.is_like(production));
+            let is_redefined = |id| {
+                later.iter().flat_map(|level| level.layer.file.rules(self.step_kind)).any(|rule| rule.id.id() == id)
+            };
             let mut parts: Vec<(u32, String)> = Vec::new();
-            let mut form_holds = true;
-            for line in file.lines.iter().filter(|line| line.gait == self.gait) {
+            let mut production_holds = true;
+            for line in file.lines.iter().filter(|line| line.step_kind == self.step_kind) {
                 let first_word = file.slice(line.argument).split_whitespace().next().unwrap_or_default();
                 let holds = match line.keyword {
                     Directive::BasedOn | Directive::SmallStep => false,
                     Directive::Syntax | Directive::Auxiliary => {
-                        let form = super::parse::form_in(file, line.argument);
-                        form_holds = form.is_ok_and(|(form, _)| !is_replaced(form));
-                        form_holds
+                        let production = super::parse::production_in(file, line.argument);
+                        production_holds = production.is_ok_and(|(production, _)| !is_replaced(production));
+                        production_holds
                     }
-                    Directive::Means => form_holds,
+                    Directive::Means => production_holds,
                     Directive::Spelling | Directive::Comment => true,
                     Directive::Name => !is_redefined(first_word) && self.find(first_word).is_ok(),
                     _ => index > last_course,

@@ -101,8 +101,8 @@ pub enum ConditionEffect<'a> {
 /// `None` while the condition waits for a name.
 pub fn effect_of(condition: &Term, is_known: impl Fn(u32) -> bool) -> Option<ConditionEffect<'_>> {
     let is_ready = |term: &Term| term.metavariables().all(&is_known);
-    let equated =
-        [Constructor::Rel(RelOp::Eq), Constructor::Schematic(Schematic::Same)].map(|head| condition.parts_of(head));
+    let equated = [Constructor::Rel(RelOp::Eq), Constructor::Schematic(Schematic::Same)]
+        .map(|constructor| condition.parts_of(constructor));
     match equated.into_iter().flatten().next() {
         _ if is_ready(condition) => Some(ConditionEffect::Tests),
         Some([Term::Meta(name), other]) if is_ready(other) => Some(ConditionEffect::Defines(*name, other)),
@@ -179,14 +179,14 @@ impl RuleSchema {
     }
 
     /// The kinds of phrase that it concludes about. One call stands for all.
-    pub fn heads(&self) -> Vec<Constructor> {
+    pub fn constructors(&self) -> Vec<Constructor> {
         match &self.conclusion.phrase {
-            Term::Made(made) => match made.head {
+            Term::App(app) => match app.constructor {
                 Constructor::Schematic(Schematic::AnyArith) => {
                     crate::base::ArithOp::ALL.map(Constructor::Arith).to_vec()
                 }
                 Constructor::Schematic(Schematic::AnyRel) => RelOp::ALL.map(Constructor::Rel).to_vec(),
-                head => vec![head],
+                constructor => vec![constructor],
             },
             &Term::Truth(holds) => vec![Constructor::Bool(holds)],
             _ if self.conclusion.sort == Sort::Truth => vec![Constructor::Bool(false), Constructor::Bool(true)],
@@ -194,18 +194,18 @@ impl RuleSchema {
         }
     }
 
-    pub fn is_about(&self, head: Constructor) -> bool {
-        match (head, self.conclusion.phrase.made().map(|made| made.head)) {
-            (Constructor::Form(form), Some(Constructor::Form(own)))
-                if let (Some(effect), Some(own)) = (form.effect(), own.effect()) =>
+    pub fn is_about(&self, constructor: Constructor) -> bool {
+        match (constructor, self.conclusion.phrase.as_app().map(|app| app.constructor)) {
+            (Constructor::Production(production), Some(Constructor::Production(own)))
+                if let (Some(effect), Some(own)) = (production.effect(), own.effect()) =>
             {
                 (effect == syntax::Effect::Read) == (own == syntax::Effect::Read)
             }
             (Constructor::Call { .. }, own) => matches!(own, Some(Constructor::Call { .. })),
             (Constructor::Arith(_) | Constructor::Rel(_), Some(Constructor::Schematic(_))) | (_, None) => {
-                self.heads().contains(&head)
+                self.constructors().contains(&constructor)
             }
-            (_, Some(own)) => own == head,
+            (_, Some(own)) => own == constructor,
         }
     }
 

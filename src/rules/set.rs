@@ -9,7 +9,7 @@ use super::compile::{calls, effects};
 use super::layers::{self, Layer, LayerOrigin};
 use super::parse::{self, Declarations};
 use super::{
-    Addition, Heads, NamedBy, Rule, RuleFileReader, RuleRequest, RuleSchema, RuleSet, SemanticsOptions, StepKind,
+    Addition, Constructors, NamedBy, Rule, RuleFileReader, RuleRequest, RuleSchema, RuleSet, SemanticsOptions, StepKind,
 };
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Name, Source, limits};
@@ -20,9 +20,9 @@ pub struct Rules {
     /// What it was made from, to make it again.
     pub requests: Vec<RuleRequest>,
     /// The part of the files whose rules these are.
-    pub gait: StepKind,
+    pub step_kind: StepKind,
     pub course: &'static Course,
-    pub switches: SemanticsOptions,
+    pub options: SemanticsOptions,
     pub dialect: Arc<Dialect>,
     pub(super) levels: Vec<Level>,
     /// Stand for the rules of all `print`s and `read`s.
@@ -35,10 +35,10 @@ pub struct Rules {
 pub(super) struct Level {
     pub layer: Layer,
     /// Those that it declares. Earlier rules for them no longer hold.
-    pub forms: Vec<Production>,
+    pub productions: Vec<Production>,
     /// A course whose rules have `A⟦ ⟧` for premises is passed over where expressions are derived.
     derives_expressions: bool,
-    gait: StepKind,
+    step_kind: StepKind,
     /// What its rules are read with.
     dialect: Dialect,
     /// A built-in file's are read only when they are needed, which most runs never do.
@@ -47,8 +47,9 @@ pub(super) struct Level {
 
 impl Level {
     pub fn schemas(&self) -> &[Arc<RuleSchema>] {
-        let read =
-            || parse::schemas(&self.layer.file, self.gait, &self.dialect).expect("the tests read the built-in files");
+        let read = || {
+            parse::schemas(&self.layer.file, self.step_kind, &self.dialect).expect("the tests read the built-in files")
+        };
         self.schemas.get_or_init(read)
     }
 }
@@ -88,7 +89,7 @@ impl Rules {
 
     /// The same files, with the rules, names and notation of their small-step parts.
     pub fn small_steps(&self) -> &Rules {
-        match self.gait {
+        match self.step_kind {
             StepKind::Big => {
                 self.small_steps.get_or_init(|| self.read_small_steps().expect("the tests read the built-in files"))
             }
@@ -96,50 +97,50 @@ impl Rules {
         }
     }
 
-    pub fn in_gait(&self, gait: StepKind) -> &Rules {
-        if gait == StepKind::Small { self.small_steps() } else { self }
+    pub fn in_step_kind(&self, step_kind: StepKind) -> &Rules {
+        if step_kind == StepKind::Small { self.small_steps() } else { self }
     }
 
-    fn of_layers(requests: &[RuleRequest], layers: Vec<Layer>, gait: StepKind) -> Result<Rules, Errors> {
-        let (mut settings, mut levels) = (Declarations::new(gait), Vec::<Level>::new());
+    fn of_layers(requests: &[RuleRequest], layers: Vec<Layer>, step_kind: StepKind) -> Result<Rules, Errors> {
+        let (mut settings, mut levels) = (Declarations::new(step_kind), Vec::<Level>::new());
         for layer in layers {
-            let forms = settings.take_in(&layer)?;
+            let productions = settings.take_in(&layer)?;
             let schemas = OnceLock::new();
             if layer.course().is_some() {
-                settings.switches.replaced = Heads::NONE;
+                settings.options.replaced = Constructors::NONE;
             } else if layer.origin == LayerOrigin::User {
-                let own = parse::schemas(&layer.file, gait, &settings.dialect)?;
-                let heads = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.heads());
-                settings.switches.replaced = heads.fold(settings.switches.replaced, Heads::with);
+                let own = parse::schemas(&layer.file, step_kind, &settings.dialect)?;
+                let constructors = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.constructors());
+                settings.options.replaced = constructors.fold(settings.options.replaced, Constructors::with);
             }
-            let dialect = match (layer.course(), gait) {
+            let dialect = match (layer.course(), step_kind) {
                 (Some(_), StepKind::Big) => Dialect::default(),
                 (Some(_), StepKind::Small) => levels[0].dialect.clone(),
                 (None, _) => settings.dialect.clone(),
             };
             levels.push(Level {
-                gait,
+                step_kind,
                 layer,
-                forms,
+                productions,
                 dialect,
-                derives_expressions: settings.switches.derives_expressions,
+                derives_expressions: settings.options.derives_expressions,
                 schemas,
             });
         }
-        let Declarations { course, mut switches, mut dialect, .. } = settings;
+        let Declarations { course, mut options, mut dialect, .. } = settings;
         // In a small-step rule, an expression that is taken whole is always a condition.
-        switches.derives_expressions &= gait == StepKind::Big;
+        options.derives_expressions &= step_kind == StepKind::Big;
         dialect.closers = course.closers;
         let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
         let (effects, plans, small_steps) = Default::default();
-        let rules = Rules { requests, gait, course, switches, dialect, levels, effects, plans, small_steps };
+        let rules = Rules { requests, step_kind, course, options, dialect, levels, effects, plans, small_steps };
         rules.refuse_clashes().map_err(|error| vec![error])?;
         Ok(rules)
     }
 
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
         let is_a_course = |level: &&Level| level.layer.origin != LayerOrigin::User;
-        let ids = |level: &Level| level.layer.file.rules(self.gait).map(|rule| rule.id).collect::<Vec<_>>();
+        let ids = |level: &Level| level.layer.file.rules(self.step_kind).map(|rule| rule.id).collect::<Vec<_>>();
         let mut seen: HashSet<Rule> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
         if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
             return Ok(());
@@ -187,9 +188,10 @@ impl Rules {
     }
 
     /// The forms that a user's file declares, or an addition that the user asked for.
-    pub fn added_forms(&self) -> impl Iterator<Item = Production> {
-        let is_added = |form: &Production| self.levels[1..].iter().any(|level| level.forms.contains(form));
-        self.dialect.forms.iter().copied().filter(is_added)
+    pub fn added_productions(&self) -> impl Iterator<Item = Production> {
+        let is_added =
+            |production: &Production| self.levels[1..].iter().any(|level| level.productions.contains(production));
+        self.dialect.productions.iter().copied().filter(is_added)
     }
 
     /// Whether the two were read from the same texts.
@@ -201,21 +203,25 @@ impl Rules {
     }
 
     /// The level whose rules hold for a phrase with this head.
-    fn level_for(&self, head: Constructor) -> Option<&Level> {
+    fn level_for(&self, constructor: Constructor) -> Option<&Level> {
         let is_passed_over = |level: &Level| {
-            let is_for_other_phrases = matches!(head, Constructor::Form(_))
-                || (self.switches.derives_expressions && !level.derives_expressions);
+            let is_for_other_phrases = matches!(constructor, Constructor::Production(_))
+                || (self.options.derives_expressions && !level.derives_expressions);
             match level.layer.origin {
-                LayerOrigin::Course(course) if self.gait == StepKind::Small => course != self.base().with_small_steps(),
+                LayerOrigin::Course(course) if self.step_kind == StepKind::Small => {
+                    course != self.base().with_small_steps()
+                }
                 LayerOrigin::Course(_) => is_for_other_phrases,
-                LayerOrigin::Addition(_) if self.gait == StepKind::Small => false,
-                LayerOrigin::Addition(_) => !matches!(head, Constructor::Form(form) if level.forms.contains(&form)),
+                LayerOrigin::Addition(_) if self.step_kind == StepKind::Small => false,
+                LayerOrigin::Addition(_) => {
+                    !matches!(constructor, Constructor::Production(production) if level.productions.contains(&production))
+                }
                 LayerOrigin::User => false,
             }
         };
         self.levels.iter().rev().filter(|level| !is_passed_over(level)).find(|level| {
-            matches!(head, Constructor::Form(form) if level.forms.contains(&form))
-                || level.schemas().iter().any(|schema| schema.is_about(head))
+            matches!(constructor, Constructor::Production(production) if level.productions.contains(&production))
+                || level.schemas().iter().any(|schema| schema.is_about(constructor))
         })
     }
 
@@ -230,22 +236,31 @@ impl Rules {
 
     /// The rules that hold, in the order of their files, and then the common ones.
     pub fn schemas(&self) -> Vec<&Arc<RuleSchema>> {
-        let common =
-            self.held_in(&self.levels[..1]).into_iter().chain(self.effects.get_or_init(|| effects::samples(self.gait)));
+        let common = self
+            .held_in(&self.levels[..1])
+            .into_iter()
+            .chain(self.effects.get_or_init(|| effects::samples(self.step_kind)));
         self.held_in(&self.levels[1..]).into_iter().chain(common).collect()
     }
 
     fn held_in<'a>(&'a self, some: &'a [Level]) -> Vec<&'a Arc<RuleSchema>> {
         let mut levels = HashMap::new();
-        let mut holds = |level: &Level, head: Constructor| match head {
-            Constructor::Form(form) if !self.dialect.forms.contains(&form) => false,
-            _ if head.sort() != Sort::Statement && !self.switches.derives_expressions && self.gait == StepKind::Big => {
+        let mut holds = |level: &Level, constructor: Constructor| match constructor {
+            Constructor::Production(production) if !self.dialect.productions.contains(&production) => false,
+            _ if constructor.sort() != Sort::Statement
+                && !self.options.derives_expressions
+                && self.step_kind == StepKind::Big =>
+            {
                 false
             }
-            _ => levels.entry(head).or_insert_with(|| self.level_for(head)).is_some_and(|own| std::ptr::eq(own, level)),
+            _ => levels
+                .entry(constructor)
+                .or_insert_with(|| self.level_for(constructor))
+                .is_some_and(|own| std::ptr::eq(own, level)),
         };
         let all = some.iter().flat_map(|level| level.schemas().iter().map(move |schema| (level, schema)));
-        let held = all.filter(|(level, schema)| schema.heads().into_iter().any(|head| holds(level, head)));
+        let held = all
+            .filter(|(level, schema)| schema.constructors().into_iter().any(|constructor| holds(level, constructor)));
         held.map(|(_, schema)| schema).collect()
     }
 
@@ -280,30 +295,30 @@ impl Rules {
             .collect()
     }
 
-    pub fn has_rules_for(&self, form: Production) -> bool {
-        self.plan(Constructor::Form(form)).is_some_and(|plan| !plan.routes.is_empty())
+    pub fn has_rules_for(&self, production: Production) -> bool {
+        self.plan(Constructor::Production(production)).is_some_and(|plan| !plan.compiled_rules.is_empty())
     }
 
     /// How to apply the rules for a phrase with this head. `None` for a call with too many arguments.
-    pub fn plan(&self, head: Constructor) -> Option<Arc<Plan>> {
+    pub fn plan(&self, constructor: Constructor) -> Option<Arc<Plan>> {
         let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(plan) = plans.get(&head) {
+        if let Some(plan) = plans.get(&constructor) {
             return Some(plan.clone());
         }
-        let schemas = self.level_for(head).into_iter().flat_map(Level::schemas);
-        let schemas = schemas.filter(|schema| schema.is_about(head)).map(|schema| match head {
+        let schemas = self.level_for(constructor).into_iter().flat_map(Level::schemas);
+        let schemas = schemas.filter(|schema| schema.is_about(constructor)).map(|schema| match constructor {
             Constructor::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
             Constructor::Call { values, variables } => calls::written_out(schema, values, variables).ok().map(Arc::new),
             _ => Some(schema.clone()),
         });
-        let schemas = match head {
-            Constructor::Form(form) if let Some(effect) = form.effect() => {
-                vec![Arc::new(effects::rule_for(form, effect, self.gait))]
+        let schemas = match constructor {
+            Constructor::Production(production) if let Some(effect) = production.effect() => {
+                vec![Arc::new(effects::rule_for(production, effect, self.step_kind))]
             }
             _ => schemas.collect::<Option<Vec<_>>>()?,
         };
-        let plan = Plan::new(head, &schemas, self.switches.derives_expressions);
-        Some(plans.entry(head).or_insert(Arc::new(plan)).clone())
+        let plan = Plan::new(constructor, &schemas, self.options.derives_expressions);
+        Some(plans.entry(constructor).or_insert(Arc::new(plan)).clone())
     }
 }
 

@@ -4,7 +4,7 @@
 //! If it fails or takes long, a search of the other paths runs beside it, turn and turn about.
 
 use super::OUTCOME_STEPS;
-use super::explorer::{Behaviour, Explorer, FailureCause, Order, PATIENCE, StepLimits, replay};
+use super::explorer::{Behaviour, Explorer, FUEL, FailureCause, Order, StepLimits, replay};
 use crate::base::{Activity, Flow, Progress, Subtask};
 use crate::debugger::{ReplayEnd, Timeline};
 use crate::derivation::OpenReason;
@@ -45,8 +45,13 @@ impl Verdict {
 }
 
 /// With `given` choices, only that path is followed.
-pub fn derive(start: &Machine, given: Option<&Choices>, step_limits: StepLimits, pulse: &mut dyn Progress) -> Verdict {
-    derive_seeing(start, given, step_limits, pulse, |_| {})
+pub fn derive(
+    start: &Machine,
+    given: Option<&Choices>,
+    step_limits: StepLimits,
+    progress: &mut dyn Progress,
+) -> Verdict {
+    derive_seeing(start, given, step_limits, progress, |_| {})
 }
 
 /// As [`derive`], and with a timeline whose present is where the reported path ended.
@@ -54,10 +59,10 @@ pub fn derive_timeline(
     start: &Machine,
     given: Option<&Choices>,
     step_limits: StepLimits,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> (Verdict, Timeline) {
     let mut timeline = Timeline::new(start.clone(), given.cloned().unwrap_or_default());
-    let mut verdict = derive_seeing(start, given, step_limits, pulse, |machine| timeline.record(machine));
+    let mut verdict = derive_seeing(start, given, step_limits, progress, |machine| timeline.record(machine));
     let is_another_path = given.is_none() && !verdict.choices.all_left();
     if is_another_path {
         timeline = Timeline::new(start.clone(), verdict.choices.clone());
@@ -65,7 +70,7 @@ pub fn derive_timeline(
     // A stuck machine has tried one goal more than it has steps.
     let position =
         verdict.machine.steps() + u64::from(verdict.machine.fault().is_some() && !verdict.machine.is_interrupted());
-    let reached = if is_another_path { timeline.seek(position, pulse) } else { timeline.seek(position, &mut ()) };
+    let reached = if is_another_path { timeline.seek(position, progress) } else { timeline.seek(position, &mut ()) };
     if reached == ReplayEnd::Interrupt {
         verdict = Verdict { ending: RunEnd::Interrupted, machine: timeline.now().clone(), exhausted: false, ..verdict };
     }
@@ -77,29 +82,29 @@ fn derive_seeing(
     start: &Machine,
     given: Option<&Choices>,
     step_limits: StepLimits,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
     see: impl FnMut(&Machine),
 ) -> Verdict {
-    let errand = &mut Subtask::new(pulse, Activity::Step(1));
+    let subtask = &mut Subtask::new(progress, Activity::Step(1));
     let choices = given.unwrap_or(Choices::ALL_LEFT);
     let (machine, watch) = (start.clone(), RepeatWatch::new(step_limits.proofs));
     let showing = if given.is_some() { Showing::All } else { Showing::Common };
     let mut path = PreferredPath { start, choices, showing, step_limits, machine, watch, ending: None, see };
 
     let mut alone_until = None;
-    while path.advance(errand) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
+    while path.advance(subtask) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
         if given.is_none() && path.machine.choices_made() > 0 {
-            alone_until.get_or_insert(path.machine.effort() + PATIENCE);
+            alone_until.get_or_insert(path.machine.effort() + FUEL);
         }
     }
     let is_the_answer = path.is_settled() || given.is_some() || path.machine.choices_made() == 0;
-    let verdict = if is_the_answer { path.verdict() } else { search_beside(path, errand) };
-    verdict.machine.show_output(Showing::All, errand);
+    let verdict = if is_the_answer { path.verdict() } else { search_beside(path, subtask) };
+    verdict.machine.show_output(Showing::All, subtask);
     verdict
 }
 
 /// Gives the search and the preferred path a slice each in turn, until one of them has the answer.
-fn search_beside(mut path: PreferredPath<impl FnMut(&Machine)>, errand: &mut Subtask) -> Verdict {
+fn search_beside(mut path: PreferredPath<impl FnMut(&Machine)>, subtask: &mut Subtask) -> Verdict {
     let step_limits = StepLimits {
         total_steps: path.step_limits.path_steps.saturating_mul(4).max(OUTCOME_STEPS),
         ..path.step_limits
@@ -107,9 +112,9 @@ fn search_beside(mut path: PreferredPath<impl FnMut(&Machine)>, errand: &mut Sub
     let mut explorer = Explorer::new(path.start, step_limits, Order::LeftFirst);
     let mut has_more = true;
     while has_more && !path.is_settled() {
-        has_more = explorer.advance(errand) && explorer.first_done.is_none();
-        if has_more || errand.is_interrupted() {
-            path.advance(errand);
+        has_more = explorer.advance(subtask) && explorer.first_done.is_none();
+        if has_more || subtask.is_interrupted() {
+            path.advance(subtask);
         }
     }
     if path.is_settled() {
@@ -126,13 +131,13 @@ fn search_beside(mut path: PreferredPath<impl FnMut(&Machine)>, errand: &mut Sub
         None if behaviour.complete => {
             no_derivation(path.start, behaviour.explained(path.start), path.ending.map(|ending| (ending, path.machine)))
         }
-        None => last_hope(path, errand),
+        None => last_hope(path, subtask),
     }
 }
 
 /// The search has given up, so only a result of the preferred path says anything.
-fn last_hope(mut path: PreferredPath<impl FnMut(&Machine)>, errand: &mut Subtask) -> Verdict {
-    while path.advance(errand) {}
+fn last_hope(mut path: PreferredPath<impl FnMut(&Machine)>, subtask: &mut Subtask) -> Verdict {
+    while path.advance(subtask) {}
     let is_limit = path.machine.fault().is_some_and(|fault| !fault.is_stuck());
     if matches!(path.ending, Some(RunEnd::Fault | RunEnd::Repeats(_))) && !is_limit {
         path.ending = Some(RunEnd::Undecided);
@@ -154,19 +159,19 @@ struct PreferredPath<'a, F> {
 
 impl<F: FnMut(&Machine)> PreferredPath<'_, F> {
     /// Runs one slice, unless it has ended, and listens for an interrupt. Returns whether it goes on.
-    fn advance(&mut self, errand: &mut Subtask) -> bool {
+    fn advance(&mut self, subtask: &mut Subtask) -> bool {
         if self.ending.is_none() {
             (self.see)(&self.machine);
             let until = self.step_limits.path_steps.min(self.machine.steps() + SLICE);
-            let _ = self.machine.run(until, self.choices, &mut self.watch, errand);
+            let _ = self.machine.run(until, self.choices, &mut self.watch, subtask);
             // Lines after the first repeat would belong to no step of the answer.
             if !self.watch.has_found() {
-                self.machine.attend(self.showing, errand);
+                self.machine.attend(self.showing, subtask);
             }
             self.ending = self.ending();
         }
-        errand.progress = Activity::Step(self.machine.steps() + 1);
-        if !self.machine.is_done() && errand.beat(errand.progress) == Flow::Pause {
+        subtask.activity = Activity::Step(self.machine.steps() + 1);
+        if !self.machine.is_done() && subtask.poll(subtask.activity) == Flow::Pause {
             self.ending = Some(RunEnd::Interrupted);
         }
         self.ending.is_none()

@@ -132,11 +132,11 @@ pub fn equivalence(
     other: &Arc<Program>,
     on: Option<&[Name]>,
     inquiry: TestSetup,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> TestReport<Difference> {
     let (programs, unset) = ([&reference.program, other], inquiry.semantics.unset());
     let efforts = Cell::new((0, 0));
-    let found = survey(inquiry, pulse, |trial, store| {
+    let found = survey(inquiry, progress, |trial, store| {
         let (first, untouched) = reference.results(trial, store);
         let (first, second) = (first.wait(), &Results::of(trial.explore(other, store)));
         efforts.update(|(of_first, of_second)| (of_first + first.effort, of_second + second.effort));

@@ -13,7 +13,7 @@ use crate::machine::{
 
 pub const MOST_BYTES: usize = 256 * MIB;
 /// How long one path may keep the others waiting.
-pub const PATIENCE: u64 = 20_000_000;
+pub const FUEL: u64 = 20_000_000;
 /// How many situations one side of a choice may fill the search with before the others get a turn.
 const DEPTH_FIRST_SITUATIONS: usize = 20_000;
 /// The time it takes to copy a machine and look its situation up, in steps.
@@ -142,14 +142,14 @@ pub struct Explorer {
     cut: bool,
 }
 
-pub fn explore(start: &Machine, step_limits: StepLimits, pulse: &mut dyn Progress) -> Behaviour {
+pub fn explore(start: &Machine, step_limits: StepLimits, progress: &mut dyn Progress) -> Behaviour {
     let mut explorer = Explorer::new(start, step_limits, Order::Fair);
-    let mut errand = Subtask::new(pulse, Activity::Outcomes { found: 0, configurations: 0 });
-    while explorer.advance(&mut errand) && errand.beat(errand.progress) == Flow::Continue {
+    let mut subtask = Subtask::new(progress, Activity::Outcomes { found: 0, configurations: 0 });
+    while explorer.advance(&mut subtask) && subtask.poll(subtask.activity) == Flow::Continue {
         let (found, configurations) = (explorer.found.outcomes.len(), explorer.vertices.len());
-        errand.progress = Activity::Outcomes { found, configurations };
+        subtask.activity = Activity::Outcomes { found, configurations };
     }
-    Behaviour { interrupted: errand.is_interrupted(), ..explorer.finish() }
+    Behaviour { interrupted: subtask.is_interrupted(), ..explorer.finish() }
 }
 
 impl Explorer {
@@ -172,12 +172,12 @@ impl Explorer {
     }
 
     /// Works for about a slice, or to the first outcome. Returns whether there is more it can do.
-    pub fn advance(&mut self, pulse: &mut dyn Progress) -> bool {
+    pub fn advance(&mut self, progress: &mut dyn Progress) -> bool {
         let (until, had_outcome) = (self.found.effort + SLICE, self.first_done.is_some());
         while self.steps < self.step_limits.total_steps && self.bytes <= MOST_BYTES {
             let Some(task) = self.tasks.pop_front() else { break };
-            self.work_on(task, pulse);
-            let is_slow = self.found.effort > PATIENCE || self.vertices.len() > DEPTH_FIRST_SITUATIONS;
+            self.work_on(task, progress);
+            let is_slow = self.found.effort > FUEL || self.vertices.len() > DEPTH_FIRST_SITUATIONS;
             if self.order == Order::LeftFirst && is_slow {
                 self.order = Order::Fair;
                 self.tasks.make_contiguous().reverse();
@@ -189,14 +189,14 @@ impl Explorer {
         false
     }
 
-    fn work_on(&mut self, mut task: Task, pulse: &mut dyn Progress) {
+    fn work_on(&mut self, mut task: Task, progress: &mut dyn Progress) {
         let (steps, effort, printed) = (task.machine.steps(), task.machine.effort(), task.machine.output().bytes());
         let mut choices = Choices::asking_from(task.machine.choices_made());
         if let Some((_, branch)) = task.edge.filter(|_| task.machine.is_choosing()) {
             choices.decide(task.machine.choices_made(), branch);
         }
         let fuel = SLICE.min(self.step_limits.total_steps - self.steps);
-        let _ = task.machine.run((steps + fuel).min(self.step_limits.path_steps), &choices, &mut task.watch, pulse);
+        let _ = task.machine.run((steps + fuel).min(self.step_limits.path_steps), &choices, &mut task.watch, progress);
         self.steps += task.machine.effort() - effort;
         self.found.effort += task.machine.effort() - effort;
         self.bytes += task.machine.output().bytes() - printed;
@@ -230,11 +230,11 @@ impl Explorer {
     }
 
     fn fork(&mut self, task: &Task) {
-        let situation = task.machine.situation();
-        let size = situation.footprint();
+        let state_key = task.machine.state_key();
+        let size = state_key.footprint();
         self.found.effort += COST_OF_A_FORK + size as u64 / 4;
         let fresh = self.vertices.len();
-        let number = *self.numbers.entry(situation).or_insert(fresh);
+        let number = *self.numbers.entry(state_key).or_insert(fresh);
         if let Some((from, branch)) = task.edge {
             self.vertices[from].leads_to[branch as usize] = Some(number);
         }

@@ -120,7 +120,7 @@ pub struct Runner<'a> {
     input: &'a [Int],
     /// For one program on one store.
     pub max_steps: u64,
-    errand: Subtask<'a>,
+    subtask: Subtask<'a>,
     pub effort: u64,
 }
 
@@ -131,7 +131,7 @@ impl Runner<'_> {
 
     pub fn explore(&mut self, program: &Arc<Program>, store: &Store) -> Behaviour {
         let step_limits = StepLimits { proofs: Proofs::Any, ..StepLimits::new(None, self.max_steps) };
-        let mut behaviour = explore(&self.start(program, store), step_limits, &mut self.errand);
+        let mut behaviour = explore(&self.start(program, store), step_limits, &mut self.subtask);
         if behaviour.lacks_input {
             // With more input it might do anything.
             (behaviour.complete, behaviour.stuck) = (false, None);
@@ -142,13 +142,13 @@ impl Runner<'_> {
 
     /// `stores` are the first and the present one.
     pub fn judge(&mut self, assertion: &Assertion, stores: [&Store; 2]) -> AssertionResult {
-        let (judged, effort) = judge(assertion, stores, self.semantics, &mut self.errand);
+        let (judged, effort) = judge(assertion, stores, self.semantics, &mut self.subtask);
         self.effort += effort;
         judged
     }
 
     fn goes_on(&mut self, most_effort: u64) -> bool {
-        self.effort <= most_effort && self.errand.beat(self.errand.progress) == Flow::Continue
+        self.effort <= most_effort && self.subtask.poll(self.subtask.activity) == Flow::Continue
     }
 }
 
@@ -171,18 +171,18 @@ struct Tester<'a, F> {
 
 pub fn survey<C>(
     TestSetup { space, pre, semantics, max_steps }: TestSetup,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
     test: impl Fn(&mut Runner, &Store) -> TestResult<C>,
 ) -> TestReport<C> {
-    let errand = Subtask::new(pulse, Activity::Stores { tried: 0, planned: space.planned() });
-    let trial = Runner { semantics, input: &space.input, max_steps, errand, effort: 0 };
+    let subtask = Subtask::new(progress, Activity::Stores { tried: 0, planned: space.planned() });
+    let trial = Runner { semantics, input: &space.input, max_steps, subtask, effort: 0 };
     let mut surveyor = Tester { space, pre, trial, test };
     let (mut range, mut numerals, mut sampled) = Default::default();
     let counterexample = surveyor
         .try_range(&mut range)
         .or_else(|| surveyor.try_numerals(&mut numerals, range.relevant > 0))
         .or_else(|| surveyor.try_larger_values(&mut sampled));
-    let (complete, interrupted) = (range.tried == space.planned(), surveyor.trial.errand.is_interrupted());
+    let (complete, interrupted) = (range.tried == space.planned(), surveyor.trial.subtask.is_interrupted());
     TestReport { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
 }
 
@@ -197,7 +197,7 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
             AssertionResult::Unmet => TestResult::Irrelevant,
             AssertionResult::Unknown => TestResult::Undecided,
         };
-        trial.errand.finished(finding).ok()
+        trial.subtask.finished(finding).ok()
     }
 
     /// The effort in all, after so many more runs of full length.
@@ -208,7 +208,7 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
     fn try_range(&mut self, tally: &mut Tally) -> Option<(Store, C)> {
         let (space, all) = (self.space, TOTAL_EFFORT.max(self.trial.max_steps.saturating_mul(100)));
         for ranks in space.ranks() {
-            self.trial.errand.progress = Activity::Stores { tried: tally.tried, planned: space.planned() };
+            self.trial.subtask.activity = Activity::Stores { tried: tally.tried, planned: space.planned() };
             // Where every run so far has met a limit, the rest will hardly do better.
             let is_hopeless = tally.relevant > 0 && tally.undecided == tally.relevant;
             let store = space.store(&ranks);

@@ -25,9 +25,9 @@ pub struct Violation {
 pub fn triple(
     Triple { program, post, total }: Triple,
     inquiry: TestSetup,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> TestReport<Violation> {
-    survey(inquiry, pulse, |trial, store| {
+    survey(inquiry, progress, |trial, store| {
         let behaviour = trial.explore(program, store);
         let mut is_decided = behaviour.complete;
         let breaks = |outcome: &FinalStore| {

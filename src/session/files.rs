@@ -17,22 +17,27 @@ pub trait Files {
     /// `None` unless there is a regular file.
     fn stamp(&self, path: &Path) -> Option<Stamp>;
 
-    /// `pulse` is asked while a pipe or a device has nothing to read.
-    fn read(&self, path: &Path, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic>;
+    /// `progress` is asked while a pipe or a device has nothing to read.
+    fn read(&self, path: &Path, progress: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic>;
 
-    /// Writes all of `document` or nothing. `pulse` is asked between its pieces, and while a pipe takes no more.
-    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Progress) -> Result<(), Diagnostic>;
+    /// Writes all of `document` or nothing. `progress` is asked between its pieces, and while a pipe takes no more.
+    fn write(&self, path: &Path, document: Document, progress: &mut dyn Progress) -> Result<(), Diagnostic>;
 
     /// For a file that must not hold up other work.
     fn refuse_endless(&self, _path: &Path) -> Result<(), Diagnostic> {
         Ok(())
     }
 
-    fn read_rules(&self, path: &Path, named_by: NamedBy, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
+    fn read_rules(
+        &self,
+        path: &Path,
+        named_by: NamedBy,
+        progress: &mut dyn Progress,
+    ) -> Result<Arc<Source>, Diagnostic> {
         if named_by == NamedBy::File {
             self.refuse_endless(path)?;
         }
-        self.read(path, pulse)
+        self.read(path, progress)
     }
 
     /// Asked before the work of an export, so that a source is never overwritten.

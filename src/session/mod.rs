@@ -51,7 +51,7 @@ pub trait Listener: Progress {
 }
 
 impl Progress for Vec<SessionOutput> {
-    fn beat(&mut self, _: Activity) -> Flow {
+    fn poll(&mut self, _: Activity) -> Flow {
         Flow::Continue
     }
 }
@@ -234,11 +234,11 @@ impl Session {
         &self,
         from: u64,
         detail: Detail,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> Option<Result<(Derivation, Status), TreeError>> {
         if let (Some(Lesson::Asking(practice) | Lesson::Over(practice)), 1) = (&self.state.lesson, from) {
             let status = if practice.question().is_none() { Status::Done } else { Status::Limit };
-            return Some(practice.so_far(pulse).map(|tree| (tree, status)));
+            return Some(practice.so_far(progress).map(|tree| (tree, status)));
         }
         let run = self.state.run.as_ref()?;
         let status = match run.mark {
@@ -247,7 +247,7 @@ impl Session {
             OpenReason::Repeats(_) | OpenReason::RunsAway => Status::Diverges,
             OpenReason::Current | OpenReason::Stopped => Status::Limit,
         };
-        Some(derivation::build(run.debugger.timeline(), from, detail, run.mark, pulse).map(|tree| (tree, status)))
+        Some(derivation::build(run.debugger.timeline(), from, detail, run.mark, progress).map(|tree| (tree, status)))
     }
 
     fn step_limits(&self, default: u64) -> StepLimits {

@@ -25,8 +25,8 @@ const SPARE_STEPS: u64 = 1_000_000;
 struct Unseen<'a>(&'a mut dyn Progress);
 
 impl Progress for Unseen<'_> {
-    fn beat(&mut self, progress: Activity) -> Flow {
-        self.0.beat(progress)
+    fn poll(&mut self, activity: Activity) -> Flow {
+        self.0.poll(activity)
     }
 }
 
@@ -126,7 +126,7 @@ impl CommandContext<'_> {
     /// The program of `start` as the rules in force read it; `None` if they cannot.
     fn read_again(&self, start: &Machine) -> Option<Arc<Program>> {
         let (old, new) = (&start.rules().dialect, &self.session.semantics().rules.dialect);
-        if old.forms == new.forms && old.meanings == new.meanings {
+        if old.productions == new.productions && old.meanings == new.meanings {
             return Some(start.program().clone());
         }
         syntax::parse_entry(start.program().source(), &self.context(start.store())).ok().map(|parsed| parsed.program)
@@ -138,7 +138,7 @@ impl CommandContext<'_> {
         let old = run.debugger.timeline();
         let semantics = old.start().semantics().under(self.session.semantics().rules.clone());
         let has_steps = |program: &Arc<Program>| {
-            program[program.root].sort() == Sort::Statement || semantics.rules.switches.derives_expressions
+            program[program.root].sort() == Sort::Statement || semantics.rules.options.derives_expressions
         };
         let program = match self.read_again(old.start()) {
             Some(program) if has_steps(&program) => program,

@@ -45,12 +45,12 @@ impl CommandContext<'_> {
 
     pub(super) fn start_in(
         &mut self,
-        gait: StepKind,
+        step_kind: StepKind,
         parsed: Parsed,
         initial: &Initial,
         semantics: &Semantics,
     ) -> Result<Machine, Refused> {
-        let (machine, slips) = initial.start(parsed.program, semantics, gait)?;
+        let (machine, slips) = initial.start(parsed.program, semantics, step_kind)?;
         parsed.warnings.into_iter().chain(slips).for_each(|warning| self.report(warning));
         Ok(machine.with_input(self.session.state.input.clone()))
     }

@@ -209,7 +209,7 @@ impl CommandContext<'_> {
         let debugger = &self.run()?.debugger;
         let line = debugger.current().map(|goal| StepPrinter::new(debugger, self.screen).line(&goal));
         let (machine, at_choice) = (debugger.machine(), debugger.machine().is_at_choice());
-        let is_core = machine.next_goal().is_some_and(|goal| machine.head_at(goal.node) == Constructor::Choice);
+        let is_core = machine.next_goal().is_some_and(|goal| machine.constructor_at(goal.node) == Constructor::Choice);
         let branch = debugger.timeline().choices().branch(debugger.machine().choices_made());
         self.print_all(line);
         if at_choice {

@@ -59,7 +59,7 @@ impl CommandContext<'_> {
         };
         let parsed = parsed?;
         let program = parsed.program.clone();
-        let is_an_exercise = program.store.is_some() && self.session.semantics().rules.switches.derives_expressions;
+        let is_an_exercise = program.store.is_some() && self.session.semantics().rules.options.derives_expressions;
         if program[program.root].sort() != Sort::Statement && !is_an_exercise {
             let start = self.start_here(parsed)?;
             return self.evaluate(&start);

@@ -17,11 +17,11 @@ use crate::syntax::{Constructor, Effect, NodeId, Schematic, Sort, Term};
 const HEADROOM: usize = 64 << 10;
 const MORE_STACK: usize = 1 << 20;
 /// The goals and proofs between two looks at the world.
-const BEAT: u64 = 4_096;
+const POLL_EVERY: u64 = 4_096;
 /// About what one goal or one proof takes, the native stack included.
 const NODE: Cost = Cost { steps: 30, bytes: 1_000 };
 /// The time it takes to try one more rule or to go on with one.
-const LEG_STEPS: u64 = 10;
+const BLOCK_STEPS: u64 = 10;
 /// A step with more goals and proofs than this counts as several.
 const NODES_OF_A_STEP: u64 = 32;
 const NODES_OF_A_FURTHER_STEP: u64 = 4;
@@ -33,7 +33,7 @@ pub type StepLimit = Box<Fault>;
 
 pub struct Engine<'a> {
     start: &'a StepContext,
-    pulse: &'a mut dyn Progress,
+    progress: &'a mut dyn Progress,
     /// The premises with `*` that are under way, and those of them that are a procedure's body.
     open_runs: usize,
     open_calls: usize,
@@ -48,7 +48,7 @@ pub struct Engine<'a> {
     pub search_bytes: usize,
     /// The goals that are open, through all calls.
     open_goals: usize,
-    pub progress: Activity,
+    pub activity: Activity,
     /// The innermost reason for a goal to have no step. It is looked for only while this is `Some`.
     trouble: Option<Option<FailureCause>>,
 }
@@ -77,10 +77,10 @@ struct OpenStep<'a> {
 }
 
 impl<'a> Engine<'a> {
-    pub fn new(start: &'a StepContext, pulse: &'a mut dyn Progress) -> Engine<'a> {
+    pub fn new(start: &'a StepContext, progress: &'a mut dyn Progress) -> Engine<'a> {
         Engine {
             start,
-            pulse,
+            progress,
             open_runs: 0,
             open_calls: 0,
             fuel: 0,
@@ -89,7 +89,7 @@ impl<'a> Engine<'a> {
             bytes: 0,
             search_bytes: 0,
             open_goals: 0,
-            progress: Activity::Step(1),
+            activity: Activity::Step(1),
             trouble: None,
         }
     }
@@ -104,8 +104,8 @@ impl<'a> Engine<'a> {
     }
 
     /// Tells the budget, if there is one.
-    pub fn spend(&mut self, expense: Cost, from: &Configuration, place: NodeId) -> Result<(), StepLimit> {
-        if self.pulse.spend(expense) == Flow::Pause { Err(halt(from, place, Cause::Interrupted)) } else { Ok(()) }
+    pub fn spend(&mut self, cost: Cost, from: &Configuration, place: NodeId) -> Result<(), StepLimit> {
+        if self.progress.spend(cost) == Flow::Pause { Err(halt(from, place, Cause::Interrupted)) } else { Ok(()) }
     }
 
     /// Counts a goal or a proof, which holds so many bytes beside its own.
@@ -115,7 +115,7 @@ impl<'a> Engine<'a> {
         if self.bytes > limits::STEP_BYTES {
             return Err(halt(from, place, Cause::TooLargeAStep));
         }
-        if self.nodes.is_multiple_of(BEAT) && self.pulse.beat(self.progress) == Flow::Pause {
+        if self.nodes.is_multiple_of(POLL_EVERY) && self.progress.poll(self.activity) == Flow::Pause {
             return Err(halt(from, place, Cause::Interrupted));
         }
         self.spend(Cost::steps(NODE.steps + bytes as u64 / 64), from, place)
@@ -168,9 +168,9 @@ impl<'a> Engine<'a> {
         let start = self.start;
         let Some(phrase) = from.phrase.as_ref().filter(|_| !start.is_final(from)) else { return Ok(Vec::new()) };
         let source = |part: &Term| if let Term::Source(id) = part { Some(*id) } else { None };
-        let origin = source(phrase).or_else(|| phrase.made()?.parts.iter().find_map(source)).unwrap_or(outer);
+        let origin = source(phrase).or_else(|| phrase.as_app()?.parts.iter().find_map(source)).unwrap_or(outer);
         self.count_node(0, from, origin)?;
-        let head = start.machine.program().head(phrase);
+        let constructor = start.machine.program().constructor(phrase);
         if if cfg!(target_family = "wasm") { self.open_goals } else { depth } > limits::STEP_LEVELS {
             return Err(halt(from, origin, Cause::TooDeepAStep));
         }
@@ -178,10 +178,11 @@ impl<'a> Engine<'a> {
             .machine
             .rules()
             .small_steps()
-            .plan(head)
+            .plan(constructor)
             .ok_or_else(|| halt(from, origin, Cause::TooManyArguments))?;
         let machine = if self.open_calls > 0 { &start.in_call } else { &start.machine };
-        let reads = matches!(head, Constructor::Form(form) if form.effect() == Some(Effect::Read));
+        let reads =
+            matches!(constructor, Constructor::Production(production) if production.effect() == Some(Effect::Read));
         let reader = reads.then(|| machine.clone().with_input(start.input_for(phrase, from.read)));
         let trial = Trial::new(reader.as_ref().unwrap_or(machine), &plan, phrase.clone(), origin)
             .starting_in(from.store.clone());
@@ -194,8 +195,10 @@ impl<'a> Engine<'a> {
         let mut question =
             OpenStep { from, plan: &plan, origin, depth, shared: Vec::new(), unmet: Vec::new(), found: Vec::new() };
         self.open_goals += 1;
-        let followed = plan.routes.iter().try_for_each(|route| {
-            stacker::maybe_grow(HEADROOM, MORE_STACK, || self.follow(&mut question, route, &route.legs, way.clone()))
+        let followed = plan.compiled_rules.iter().try_for_each(|compiled| {
+            stacker::maybe_grow(HEADROOM, MORE_STACK, || {
+                self.follow(&mut question, compiled, &compiled.blocks, way.clone())
+            })
         });
         self.open_goals -= 1;
         followed?;
@@ -208,13 +211,13 @@ impl<'a> Engine<'a> {
     fn follow(
         &mut self,
         question: &mut OpenStep,
-        route: &CompiledRule,
-        legs: &[Block],
+        compiled: &CompiledRule,
+        blocks: &[Block],
         mut way: PartialMatch,
     ) -> Result<(), StepLimit> {
-        let [leg, later @ ..] = legs else { return Ok(()) };
-        self.spend(Cost::steps(LEG_STEPS), question.from, question.origin)?;
-        let obstacle = way.trial.first_obstacle(&leg.checks, self.pulse);
+        let [block, later @ ..] = blocks else { return Ok(()) };
+        self.spend(Cost::steps(BLOCK_STEPS), question.from, question.origin)?;
+        let obstacle = way.trial.first_obstacle(&block.checks, self.progress);
         if let Some((place, cause)) = way.trial.limit() {
             return Err(halt(question.from, place, cause));
         }
@@ -223,27 +226,28 @@ impl<'a> Engine<'a> {
                 self.note(|| FailureCause::Stuck(*halt(question.from, place, cause)))
             }
             Some((premise, obstacle @ Obstacle::False(_))) => {
-                question.unmet.push(Inapplicable { rule: route.rule.clone(), premise, obstacle })
+                question.unmet.push(Inapplicable { rule: compiled.rule.clone(), premise, obstacle })
             }
             Some(_) => {}
             None => {
-                let Some(store) = way.store_for(leg) else { return Ok(()) };
-                let Operation::Derive { phrase, result, .. } = &leg.next.aim else {
-                    return self.conclude(question, route, leg, store, way);
+                let Some(store) = way.store_for(block) else { return Ok(()) };
+                let Operation::Derive { phrase, result, .. } = &block.next.operation else {
+                    return self.conclude(question, compiled, block, store, way);
                 };
                 let Some(phrase) = way.trial.known(phrase) else { return Ok(()) };
                 let from = Configuration { phrase: Some(phrase), store, ..way.world.clone() };
-                for proof in self.premise(question, leg, way.premises.is_empty(), &from)? {
+                for proof in self.premise(question, block, way.premises.is_empty(), &from)? {
                     let mut way = way.clone();
                     way.trial.give_store(*result, proof.to.store.clone());
-                    leg.next_phrase
+                    block
+                        .next_phrase
                         .zip(proof.to.phrase.clone())
                         .into_iter()
                         .for_each(|(slot, next)| way.trial.give(slot, next));
                     way.stores.push((*result, proof.to.store.clone()));
                     way.world = proof.to.clone();
                     way.premises.push(proof);
-                    self.follow(question, route, later, way)?;
+                    self.follow(question, compiled, later, way)?;
                 }
             }
         }
@@ -253,17 +257,17 @@ impl<'a> Engine<'a> {
     fn premise(
         &mut self,
         question: &mut OpenStep,
-        leg: &Block,
+        block: &Block,
         is_first: bool,
         from: &Configuration,
     ) -> Result<Successors, StepLimit> {
-        let key = (leg.move_number, leg.next_phrase.is_some());
+        let key = (block.instruction_number, block.next_phrase.is_some());
         if let Some((_, known)) = question.shared.iter().find(|(own, _)| is_first && *own == key) {
             return Ok(known.clone());
         }
-        let proofs = match leg.next_phrase {
+        let proofs = match block.next_phrase {
             Some(_) => self.derive(from, question.origin, question.depth + 1)?,
-            None => self.run(from, question.origin, leg.next.base == Base::Zero)?,
+            None => self.run(from, question.origin, block.next.base == Base::Zero)?,
         };
         question.shared.extend(is_first.then(|| (key, proofs.clone())));
         Ok(proofs)
@@ -306,37 +310,39 @@ impl<'a> Engine<'a> {
     fn conclude(
         &mut self,
         question: &mut OpenStep,
-        route: &CompiledRule,
-        leg: &Block,
+        compiled: &CompiledRule,
+        block: &Block,
         store: Store,
         way: PartialMatch,
     ) -> Result<(), StepLimit> {
         let (program, from) = (self.start.machine.program(), question.from);
-        let phrase = match &leg.next.aim {
+        let phrase = match &block.next.operation {
             Operation::Conclude(Some(next)) if let Some(next) = way.trial.known(next) => Some(next),
             Operation::Conclude(Some(_)) => return Ok(()),
-            _ => self.start.last_phrase.clone().filter(|_| question.plan.head.sort() == Sort::Statement),
+            _ => self.start.last_phrase.clone().filter(|_| question.plan.constructor.sort() == Sort::Statement),
         };
         if phrase
             .as_ref()
-            .is_some_and(|next| next.made_size() > limits::MADE_NODES || next.made_depth() as usize > limits::NESTING)
+            .is_some_and(|next| next.app_size() > limits::MADE_NODES || next.app_depth() as usize > limits::NESTING)
         {
             return Err(halt(from, question.origin, Cause::TooLargeAPhrase));
         }
-        let sides: Vec<_> = route.sides.iter().map(|(side, place)| (way.trial.filled(side), *place)).collect();
-        self.count_node(store.footprint_of_updates(leg.next.updates.len()), from, question.origin)?;
+        let sides: Vec<_> = compiled.sides.iter().map(|(side, place)| (way.trial.filled(side), *place)).collect();
+        self.count_node(store.footprint_of_updates(block.next.updates.len()), from, question.origin)?;
         let mut to = Configuration { phrase, store, ..way.world };
-        if let Constructor::Form(form) = question.plan.head {
+        if let Constructor::Production(production) = question.plan.constructor {
             let values = sides
                 .iter()
-                .filter_map(|(side, _)| side.parts_of(Constructor::Schematic(Schematic::Output(form))))
+                .filter_map(|(side, _)| side.parts_of(Constructor::Schematic(Schematic::Output(production))))
                 .flatten();
-            match form.effect() {
-                Some(Effect::Read) => to.read += form.holes().count(),
+            match production.effect() {
+                Some(Effect::Read) => to.read += production.holes().count(),
                 Some(_) => {
                     let values = values.filter_map(|value| program.numeral(value));
-                    self.spend(Output::expense(form, values.clone(), &from.store), from, question.origin)?;
-                    to.output.print(form, values, &from.store).map_err(|cause| halt(from, question.origin, cause))?;
+                    self.spend(Output::cost(production, values.clone(), &from.store), from, question.origin)?;
+                    to.output
+                        .print(production, values, &from.store)
+                        .map_err(|cause| halt(from, question.origin, cause))?;
                 }
                 None => {}
             }
@@ -344,7 +350,7 @@ impl<'a> Engine<'a> {
         if question.found.len() >= limits::STEPS_OF_A_GOAL {
             return Err(halt(from, question.origin, Cause::TooLongAStep));
         }
-        let (rule, is_in_call) = (Some(route.rule.id), self.open_calls > 0);
+        let (rule, is_in_call) = (Some(compiled.rule.id), self.open_calls > 0);
         question.found.push(Rc::new(StepDerivation {
             rule,
             from: from.clone(),
@@ -359,12 +365,12 @@ impl<'a> Engine<'a> {
 }
 
 impl PartialMatch<'_> {
-    fn store_for(&self, leg: &Block) -> Option<Store> {
-        let mut store = match leg.next.base {
+    fn store_for(&self, block: &Block) -> Option<Store> {
+        let mut store = match block.next.base {
             Base::Slot(slot) => self.stores.iter().find(|(own, _)| *own == slot)?.1.clone(),
             Base::Empty | Base::Zero => Store::default(),
         };
-        self.trial.updates(&leg.next)?.into_iter().for_each(|(name, value)| drop(store.put(name, value)));
+        self.trial.updates(&block.next)?.into_iter().for_each(|(name, value)| drop(store.put(name, value)));
         Some(store)
     }
 }

@@ -70,7 +70,7 @@ pub fn explore(engine: &mut Engine, from: Configuration, most_steps: u64) -> End
 impl StepSearch<'_, '_> {
     fn expand(&mut self, vertex: usize, mut at: Configuration) -> Result<(), StepLimit> {
         if self.engine.is_at_top() {
-            self.engine.progress =
+            self.engine.activity =
                 Activity::Outcomes { found: self.ends.finals.len(), configurations: self.vertices.len() };
         }
         for taken in 1.. {

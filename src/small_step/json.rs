@@ -64,8 +64,10 @@ pub fn sequence<'a>(
             .expect("every key is a string")
     };
     let later = sequence.clone().steps().map(move |step| {
-        let rules =
-            step.rules(program).into_iter().map(|(rule, head)| notation.rule_name(rule, head).as_str().to_string());
+        let rules = step
+            .rules(program)
+            .into_iter()
+            .map(|(rule, constructor)| notation.rule_name(rule, constructor).as_str().to_string());
         format!(",{}", one(&step.to, if shortened { SHORTENED_PHRASE } else { WHOLE }, rules.collect()))
     });
     [opening, one(&start.first, WHOLE, Vec::new())].into_iter().chain(later).chain(["]}\n".to_string()])
@@ -84,17 +86,17 @@ pub fn written_sequence(marked: &CheckResult, status: Status) -> Result<String, 
     struct Body {
         configurations: Vec<WrittenConfigurationJson>,
     }
-    let CheckResult { paper, nodes, mistakes, .. } = marked;
+    let CheckResult { submission, nodes, mistakes, .. } = marked;
     let size = |node: &WrittenNode| {
-        let store = &paper.stores.get(node.claim.store).store;
-        8 * (store.len() + paper.program.size(node.claim.phrase) as usize) + 2 * store.integer_bytes()
+        let store = &submission.stores.get(node.claim.store).store;
+        8 * (store.len() + submission.program.size(node.claim.phrase) as usize) + 2 * store.integer_bytes()
     };
     if nodes.iter().map(size).sum::<usize>() > limits::TREE_BYTES {
         return Err(TreeError::TooManyBytes);
     }
     let printer = Printer {
-        program: &paper.program,
-        notation: Notation::new(&paper.semantics.rules, Medium::Terminal(Charset::Unicode)),
+        program: &submission.program,
+        notation: Notation::new(&submission.semantics.rules, Medium::Terminal(Charset::Unicode)),
     };
     let written = |node: &WrittenNode| {
         let phrase = link_of(node)
@@ -103,20 +105,20 @@ pub fn written_sequence(marked: &CheckResult, status: Status) -> Result<String, 
         let rules = node
             .rule
             .into_iter()
-            .flat_map(|label| names_in(paper, label))
-            .map(|name| paper.source.slice(name).to_string());
+            .flat_map(|label| names_in(submission, label))
+            .map(|name| submission.source.slice(name).to_string());
         let configuration = ConfigurationJson {
             phrase,
-            store: store(&paper.stores.get(node.claim.store).store.bindings()),
+            store: store(&submission.stores.get(node.claim.store).store.bindings()),
             rules: rules.collect(),
         };
         WrittenConfigurationJson {
             configuration,
-            line: paper.source.line_of(node.places.whole.start),
+            line: submission.source.line_of(node.places.whole.start),
             mistakes: Vec::new(),
         }
     };
     let mut configurations: Vec<WrittenConfigurationJson> = nodes.iter().map(written).collect();
-    mistakes.iter().for_each(|mistake| configurations[mistake.node].mistakes.push(mistake.kind()));
+    mistakes.iter().for_each(|mistake| configurations[mistake.node].mistakes.push(mistake.json_kind()));
     Ok(document(status, None, Body { configurations }))
 }

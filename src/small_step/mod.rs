@@ -93,9 +93,9 @@ impl ConfigurationKey {
     }
 
     pub fn footprint(&self) -> usize {
-        const MADE_NODE: usize = size_of::<App>() + 32;
+        const APP_NODE: usize = size_of::<App>() + 32;
         let integers: usize = self.1.iter().map(|binding| size_of_val(binding) + binding.1.heap_bytes()).sum();
-        2 * size_of::<ConfigurationKey>() + integers + MADE_NODE * self.0.as_ref().map_or(0, Term::made_size) as usize
+        2 * size_of::<ConfigurationKey>() + integers + APP_NODE * self.0.as_ref().map_or(0, Term::app_size) as usize
     }
 }
 
@@ -112,7 +112,7 @@ impl StepDerivation {
 
     /// Each with the head of its phrase, from the root up.
     pub fn rules(&self, program: &Program) -> Vec<(Rule, Constructor)> {
-        self.nodes().filter_map(|proof| Some((proof.rule?, program.head(proof.from.phrase.as_ref()?)))).collect()
+        self.nodes().filter_map(|proof| Some((proof.rule?, program.constructor(proof.from.phrase.as_ref()?)))).collect()
     }
 }
 
@@ -130,9 +130,9 @@ impl StepContext {
     }
 
     pub fn is_final(&self, configuration: &Configuration) -> bool {
-        configuration.phrase.as_ref().is_none_or(|phrase| match self.machine.program().head(phrase) {
+        configuration.phrase.as_ref().is_none_or(|phrase| match self.machine.program().constructor(phrase) {
             Constructor::Skip => self.last_phrase.is_some(),
-            head => matches!(head, Constructor::Num | Constructor::Bool(_)),
+            constructor => matches!(constructor, Constructor::Num | Constructor::Bool(_)),
         })
     }
 
@@ -156,8 +156,8 @@ impl StepContext {
     }
 
     /// What every path does.
-    pub fn behaviour(&self, most_steps: u64, pulse: &mut dyn Progress) -> Behaviour {
-        let ends = explorer::explore(&mut Engine::new(self, pulse), self.first.clone(), most_steps);
+    pub fn behaviour(&self, most_steps: u64, progress: &mut dyn Progress) -> Behaviour {
+        let ends = explorer::explore(&mut Engine::new(self, progress), self.first.clone(), most_steps);
         let outcome = |(last, choices): (Configuration, _)| FinalStore {
             store: last.store.bindings(),
             output: last.output,

@@ -43,7 +43,7 @@ impl PathPosition {
 
     /// Of several steps, `1` takes the first, `21` the second, and so on. `None` if there is none.
     fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<Option<Rc<StepDerivation>>, StepLimit> {
-        engine.progress = Activity::Step(self.steps + 1);
+        engine.activity = Activity::Step(self.steps + 1);
         let steps = engine.steps(&self.at)?;
         let mut place = 0;
         while place + 1 < steps.len() {
@@ -62,9 +62,9 @@ impl PathPosition {
 }
 
 impl Sequence {
-    pub fn of(start: StepContext, choices: Choices, most_steps: u64, pulse: &mut dyn Progress) -> Sequence {
+    pub fn of(start: StepContext, choices: Choices, most_steps: u64, progress: &mut dyn Progress) -> Sequence {
         let mut path =
-            StepPath { engine: Engine::new(&start, pulse), choices: &choices, last: PathPosition::first(&start) };
+            StepPath { engine: Engine::new(&start, progress), choices: &choices, last: PathPosition::first(&start) };
         let end = path.end(most_steps).unwrap_or_else(SequenceEnd::Halted);
         let last = path.last;
         Sequence { start, choices, last, end }

@@ -9,7 +9,7 @@ use super::{Sort, Term};
 
 #[derive(Clone, Default)]
 pub struct Dialect {
-    pub forms: Vec<Production>,
+    pub productions: Vec<Production>,
     /// The forms that are short for another phrase. Its metavariables are numbered as the form's holes.
     pub meanings: HashMap<Production, Term>,
     /// Each further spelling, with the word that it stands for.
@@ -29,9 +29,10 @@ pub struct Closers {
 impl Dialect {
     /// Those that the core lacks.
     pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
-        let words = self.forms.iter().flat_map(|form| form.words()).filter(|word| word.kind.is_none());
+        let words =
+            self.productions.iter().flat_map(|production| production.words()).filter(|word| word.kind.is_none());
         let texts = words.map(|word| word.text).chain(self.spellings.iter().map(|&(text, _)| text));
-        let effects = PRINTING.into_iter().chain(READING).filter(|_| !self.forms.is_empty());
+        let effects = PRINTING.into_iter().chain(READING).filter(|_| !self.productions.is_empty());
         texts.filter(|text| text.starts_with(super::lexer::starts_word)).chain(effects)
     }
 
@@ -41,15 +42,18 @@ impl Dialect {
     }
 
     /// The form that has `symbol` in one of its own symbols.
-    pub(super) fn form_with(&self, symbol: &str) -> Option<Production> {
+    pub(super) fn production_with(&self, symbol: &str) -> Option<Production> {
         let has_it = |word: Word| word.kind.is_none() && !word.is_keyword() && word.text.contains(symbol);
         let is_spelt_so = |word: Word| self.spellings.iter().any(|&(text, own)| own == word && text.contains(symbol));
-        self.forms.iter().copied().find(|form| form.words().any(|word| has_it(word) || is_spelt_so(word)))
+        self.productions
+            .iter()
+            .copied()
+            .find(|production| production.words().any(|word| has_it(word) || is_spelt_so(word)))
     }
 
     /// The words that a condition follows, so that a `#` after them is not-equal.
     pub(super) fn condition_starters(&self) -> Vec<Word> {
-        let pairs = self.forms.iter().flat_map(|form| form.pieces().windows(2));
+        let pairs = self.productions.iter().flat_map(|production| production.pieces().windows(2));
         let mut words: Vec<Word> = pairs
             .filter_map(
                 |pair| if let [Symbol::Word(word), Symbol::Phrase(Sort::Truth)] = *pair { Some(word) } else { None },

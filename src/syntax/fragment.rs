@@ -84,9 +84,9 @@ impl FragmentParser<'_> {
         goal: Option<StartSymbol>,
         operator: &dyn Fn(&[Token], &str) -> Option<TokenKind>,
     ) -> ParseAttempt {
-        let (framing, mut findings) = (Framing::none(source), Diagnostics::default());
+        let (framing, mut diagnostics) = (Framing::none(source), Diagnostics::default());
         let mut tokens =
-            lexer::lex(masked, &framing.parts, LexerState::Condition, &[], &self.context.dialect, &mut findings);
+            lexer::lex(masked, &framing.parts, LexerState::Condition, &[], &self.context.dialect, &mut diagnostics);
         tokens.retain(|token| token.kind != TokenKind::Comment);
         for index in 0..tokens.len() {
             tokens[index].kind = match (tokens[index].kind, &masked[tokens[index].span.range()]) {
@@ -103,6 +103,6 @@ impl FragmentParser<'_> {
         } else {
             StartSymbol::Statements
         });
-        reader.parse(tokens, findings, goal)
+        reader.parse(tokens, diagnostics, goal)
     }
 }

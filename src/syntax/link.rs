@@ -44,21 +44,21 @@ pub enum Calls {
     Reachable,
 }
 
-pub fn link(program: &mut Program, library: &Library, calls: Calls, findings: &mut Diagnostics) {
+pub fn link(program: &mut Program, library: &Library, calls: Calls, diagnostics: &mut Diagnostics) {
     let mut indices = HashMap::new();
     for (index, procedure) in program.procedures.iter().enumerate() {
         if let Some(earlier) = indices.insert(procedure.name, index) {
             let error = Diagnostic::error(format!("procedure {} is declared twice", quote(procedure.name.as_str())));
-            findings
+            diagnostics
                 .push(error.at(procedure.header, "again here").at(program.procedures[earlier].header, "first here"));
         }
         if let Some(name) = repeated(procedure.values.iter().chain(&procedure.variables)) {
             let error = Diagnostic::error(format!("the parameter {} is repeated", quote(name.as_str())));
-            findings.push(error.at(procedure.header, "each parameter needs a name of its own"));
+            diagnostics.push(error.at(procedure.header, "each parameter needs a name of its own"));
         }
     }
     let own_bodies: Vec<NodeId> = program.procedures.iter().map(|procedure| procedure.body).collect();
-    let mut linker = Linker { program, library, indices, findings, visited: HashSet::new() };
+    let mut linker = Linker { program, library, indices, diagnostics, visited: HashSet::new() };
     linker.follow(linker.program.root, Calls::All);
     own_bodies.into_iter().for_each(|body| linker.follow(body, calls));
 }
@@ -67,7 +67,7 @@ struct Linker<'a> {
     program: &'a mut Program,
     library: &'a Library,
     indices: HashMap<Name, usize>,
-    findings: &'a mut Diagnostics,
+    diagnostics: &'a mut Diagnostics,
     visited: HashSet<NodeId>,
 }
 
@@ -91,7 +91,7 @@ impl Linker<'_> {
                     let foreign = !Arc::ptr_eq(self.program.source_of(id), self.program.source());
                     // A half of a mutual recursion that is about to be redefined in its turn.
                     if !(foreign && calls == Calls::Reachable) {
-                        self.findings.push(self.program.point_at(id, error, "in this call"));
+                        self.diagnostics.push(self.program.point_at(id, error, "in this call"));
                     }
                 }
                 pending.push(procedure.body);
@@ -109,7 +109,7 @@ impl Linker<'_> {
     }
 
     fn report_unknown(&mut self, id: NodeId, call: &Call, calls: Calls) {
-        if self.findings.is_full() {
+        if self.diagnostics.is_full() {
             return;
         }
         let name = call.name.as_str();
@@ -124,7 +124,7 @@ impl Linker<'_> {
                 if near.is_some() { error } else { error.help("declare it: `procedure p(x; y) begin S end`") }
             }
         };
-        self.findings.push(self.program.point_at(id, diagnostic, "called here"));
+        self.diagnostics.push(self.program.point_at(id, diagnostic, "called here"));
     }
 }
 

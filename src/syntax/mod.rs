@@ -6,12 +6,12 @@ pub mod cursor;
 mod dialect;
 pub mod fragment;
 mod grammar;
+pub mod interner;
 pub mod judgment;
 mod layout;
 pub mod lexer;
 mod link;
 mod lints;
-pub mod phrasebook;
 mod pipeline;
 mod productions;
 pub mod stores;
@@ -189,7 +189,7 @@ pub fn outline(text: &str, context: &ParseContext) -> EntryShape {
     }
     let reading = Pipeline::new(&source, &framing, context).entry();
     let is_expression = reading.is_expression();
-    let ParseAttempt { is_grammatical, findings, skeleton, .. } = reading;
+    let ParseAttempt { is_grammatical, diagnostics, skeleton, .. } = reading;
     if framing.store.is_some() && framing.parts[1].end as usize != text.trim_end().len() {
         // What follows the phrase has ended it.
         return EntryShape { is_grammatical, ..EntryShape::default() };
@@ -198,7 +198,7 @@ pub fn outline(text: &str, context: &ParseContext) -> EntryShape {
     EntryShape {
         is_grammatical,
         is_expression,
-        is_unfinished: findings.is_unfinished(),
+        is_unfinished: diagnostics.is_unfinished(),
         open_end: skeleton.open_end,
         awaits_else: skeleton.awaits_else,
         continued_lines: skeleton.inner_breaks.iter().flat_map(lines).collect(),
@@ -207,14 +207,14 @@ pub fn outline(text: &str, context: &ParseContext) -> EntryShape {
 
 /// The tokens of any text, right or wrong. Those that are a word of one of the dialect's forms say so.
 pub fn tokens(text: &str, context: &ParseContext) -> Vec<Token> {
-    let findings = &mut Diagnostics::default();
+    let diagnostics = &mut Diagnostics::default();
     let mut tokens =
-        lexer::lex(text, &[Span::new(0..text.len())], LexerState::Statement, &[], &context.dialect, findings);
-    let source = (!context.dialect.forms.is_empty()).then(|| Source::new("", text));
+        lexer::lex(text, &[Span::new(0..text.len())], LexerState::Statement, &[], &context.dialect, diagnostics);
+    let source = (!context.dialect.productions.is_empty()).then(|| Source::new("", text));
     if let Some(source) = source.filter(|source| source.text().len() == text.len()) {
         let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != TokenKind::Comment).collect();
         preamble::rewrite(&source, &mut marked, context);
-        productions::mark(&source, &mut marked, context, findings);
+        productions::mark(&source, &mut marked, context, diagnostics);
         for word in marked.iter().filter(|token| {
             matches!(token.kind, TokenKind::Word | TokenKind::Choice | TokenKind::Else | TokenKind::Declare)
         }) {

@@ -27,7 +27,7 @@ pub struct Pipeline<'a> {
 /// One way to read a source, up to and including the grammar.
 pub struct ParseAttempt {
     program: Program,
-    pub findings: Diagnostics,
+    pub diagnostics: Diagnostics,
     pub skeleton: Skeleton,
     pub is_grammatical: bool,
     /// The phrases that have a syntax error in them.
@@ -61,8 +61,8 @@ impl<'a> Pipeline<'a> {
         !self.capitals.is_empty()
     }
 
-    fn lex(&self, place: LexerState, findings: &mut Diagnostics) -> Vec<Token> {
-        lexer::lex(self.source.text(), &self.framing.parts, place, &self.capitals, &self.context.dialect, findings)
+    fn lex(&self, place: LexerState, diagnostics: &mut Diagnostics) -> Vec<Token> {
+        lexer::lex(self.source.text(), &self.framing.parts, place, &self.capitals, &self.context.dialect, diagnostics)
     }
 
     /// As an expression if it can be one, else as statements.
@@ -91,10 +91,10 @@ impl<'a> Pipeline<'a> {
 
     /// A call is none, and neither is a form, unless the store has a variable of its keyword's name.
     pub fn could_be_expression(&self, tokens: &[Token]) -> bool {
-        let starts_form = || {
+        let starts_production = || {
             let mut marked = tokens.to_vec();
-            let mut findings = Diagnostics::default();
-            productions::mark(self.source, &mut marked, self.context, &mut findings);
+            let mut diagnostics = Diagnostics::default();
+            productions::mark(self.source, &mut marked, self.context, &mut diagnostics);
             let is_variable = self.variables.iter().any(|name| name.as_str() == self.source.slice(tokens[0].span));
             // `x <- 1` and `x--1` are expressions too, and `x--` is not.
             let is_meant = match marked.get(1).map(|second| second.kind) {
@@ -104,76 +104,77 @@ impl<'a> Pipeline<'a> {
                         || tokens.get(1).is_some_and(|next| matches!(next.kind, TokenKind::Name | TokenKind::Numeral))
                 }
             };
-            marked[0].kind == TokenKind::Form && is_meant && !findings.has_errors()
+            marked[0].kind == TokenKind::Production && is_meant && !diagnostics.has_errors()
         };
         !tokens.is_empty()
             && tokens.iter().all(|token| token.kind.in_expression() || token.kind == TokenKind::Invalid)
             && !matches!(tokens, [Token { kind: TokenKind::Name, .. }, Token { kind: TokenKind::LeftParen, .. }, ..])
-            && !starts_form()
+            && !starts_production()
     }
 
     pub fn read(&self, goal: StartSymbol, place: LexerState) -> ParseAttempt {
-        let mut findings = Diagnostics::default();
-        let mut tokens = self.lex(place, &mut findings);
-        ambiguities::about_comments(self.source, &tokens, &self.variables, &mut findings);
+        let mut diagnostics = Diagnostics::default();
+        let mut tokens = self.lex(place, &mut diagnostics);
+        ambiguities::about_comments(self.source, &tokens, &self.variables, &mut diagnostics);
         tokens.retain(|token| token.kind != TokenKind::Comment);
-        let mut reading = self.parse(tokens, findings, goal);
-        sorts::sorts(&reading.program, &reading.misread, &mut reading.findings);
+        let mut reading = self.parse(tokens, diagnostics, goal);
+        sorts::sorts(&reading.program, &reading.misread, &mut reading.diagnostics);
         reading.drop_noise();
         reading
     }
 
     /// `tokens` has no comments.
-    pub fn parse(&self, mut tokens: Vec<Token>, mut findings: Diagnostics, goal: StartSymbol) -> ParseAttempt {
-        let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, findings.error_count());
+    pub fn parse(&self, mut tokens: Vec<Token>, mut diagnostics: Diagnostics, goal: StartSymbol) -> ParseAttempt {
+        let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, diagnostics.error_count());
         let mut marks = Marks::default();
         if goal == StartSymbol::Statements {
             preamble::rewrite(source, &mut tokens, self.context);
-            marks = productions::mark(source, &mut tokens, self.context, &mut findings);
+            marks = productions::mark(source, &mut tokens, self.context, &mut diagnostics);
         }
         let outside = unsupported::first(source, &tokens, self.context);
-        productions::refuse_symbols(source, &mut tokens, self.context, &mut findings);
+        productions::refuse_symbols(source, &mut tokens, self.context, &mut diagnostics);
         let mut untrusted_from = marks.untrusted_from;
         if goal == StartSymbol::Statements {
-            ambiguities::about_assertions(source, &mut tokens, &mut findings);
-            untrusted_from = untrusted_from.into_iter().chain(spelling::mend(source, &mut tokens, &mut findings)).min();
+            ambiguities::about_assertions(source, &mut tokens, &mut diagnostics);
+            untrusted_from =
+                untrusted_from.into_iter().chain(spelling::mend(source, &mut tokens, &mut diagnostics)).min();
         }
-        let word_errors = findings.error_count();
+        let word_errors = diagnostics.error_count();
         let skeleton = match goal {
-            StartSymbol::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut findings),
-            StartSymbol::Expression | StartSymbol::Assertion => layout::expression(source, &tokens, &mut findings),
+            StartSymbol::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut diagnostics),
+            StartSymbol::Expression | StartSymbol::Assertion => layout::expression(source, &tokens, &mut diagnostics),
         };
         drop(tokens);
-        ambiguities::about_declarations(source, &skeleton, &mut findings);
+        ambiguities::about_declarations(source, &skeleton, &mut diagnostics);
         let (program, mismatches, too_large) = grammar::parse(source, &skeleton, dialect, goal);
-        too_large.into_iter().for_each(|error| findings.push(error));
+        too_large.into_iter().for_each(|error| diagnostics.push(error));
         let mut misread = Vec::new();
         for mismatch in mismatches {
-            if !findings.is_full() {
-                findings.push(mismatch.explain(source, &skeleton));
+            if !diagnostics.is_full() {
+                diagnostics.push(mismatch.explain(source, &skeleton));
                 misread.push(mismatch.phrase(&skeleton));
             }
         }
         let (is_grammatical, has_wrong_word) =
-            (!findings.has_errors(), word_errors > lexical_errors || outside.is_some());
+            (!diagnostics.has_errors(), word_errors > lexical_errors || outside.is_some());
         let untrusted = untrusted_from.map(|offset| (word_errors, offset));
-        ParseAttempt { program, findings, skeleton, is_grammatical, misread, untrusted, has_wrong_word, outside }
+        ParseAttempt { program, diagnostics, skeleton, is_grammatical, misread, untrusted, has_wrong_word, outside }
     }
 }
 
 impl ParseAttempt {
     fn drop_noise(&mut self) {
         if let Some((kept, offset)) = self.untrusted {
-            self.findings.drop_later(kept, offset);
+            self.diagnostics.drop_later(kept, offset);
         }
     }
 
     /// For a piece of a larger text: its first error, or else its warnings. They have no source yet.
     pub fn into_phrase(mut self) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
         self.drop_noise();
-        let has_failed = self.findings.has_errors();
+        let has_failed = self.diagnostics.has_errors();
         let mut found =
-            self.findings.finish(self.program.source()).into_iter().map(|own| Diagnostic { source: None, ..own });
+            self.diagnostics.finish(self.program.source()).into_iter().map(|own| Diagnostic { source: None, ..own });
         match has_failed.then(|| found.next()).flatten() {
             Some(first) => Err(Diagnostic { severity: Severity::Error, ..first }),
             None => Ok((self.program, found.collect())),
@@ -186,13 +187,13 @@ impl ParseAttempt {
     pub fn finish(mut self, framing: &Framing, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {
         // After a syntax error a declaration may be missing, which would make its calls look wrong.
         if self.is_grammatical {
-            link::link(&mut self.program, &context.library, calls, &mut self.findings);
+            link::link(&mut self.program, &context.library, calls, &mut self.diagnostics);
         }
         if let Some(claim) = framing.claim {
             let warning = Diagnostic::warning("natsem derives its own result, and does not compare it with this one");
-            self.findings.push(warning.at(claim, "write `?` here"));
+            self.diagnostics.push(warning.at(claim, "write `?` here"));
         }
-        let (failed, source) = (self.findings.has_errors(), self.program.source());
+        let (failed, source) = (self.diagnostics.has_errors(), self.program.source());
         if failed
             && framing.store.is_none()
             && let Some(error) = configuration::misshapen(source, &context.dialect)
@@ -202,7 +203,7 @@ impl ParseAttempt {
         if let Some(error) = self.outside.filter(|_| failed) {
             return Err(vec![error.within(source)]);
         }
-        let diagnostics = self.findings.finish(self.program.source());
+        let diagnostics = self.diagnostics.finish(self.program.source());
         if failed {
             return Err(diagnostics);
         }

@@ -223,9 +223,9 @@ impl<'a> Abbreviations<'a> {
         if is_never_named || widths.of(self.printer, phrase).is_some() {
             return None;
         }
-        let head = self.printer.program.head(phrase);
-        let letter = match head.sort() {
-            Sort::Statement if widths.loops.contains(&head) => "W",
+        let constructor = self.printer.program.constructor(phrase);
+        let letter = match constructor.sort() {
+            Sort::Statement if widths.loops.contains(&constructor) => "W",
             Sort::Statement => "S",
             Sort::Truth => "B",
             Sort::Number => "E",
@@ -326,8 +326,9 @@ impl Widths {
             }
         };
         let width: usize = parts.into_iter().map(width).sum();
-        let head = printer.program.head(phrase);
-        let is_too_long = width > 10 * self.longer_than && (self.names_expressions || head.sort() == Sort::Statement);
-        (!is_too_long && !self.loops.contains(&head)).then_some(width)
+        let constructor = printer.program.constructor(phrase);
+        let is_too_long =
+            width > 10 * self.longer_than && (self.names_expressions || constructor.sort() == Sort::Statement);
+        (!is_too_long && !self.loops.contains(&constructor)).then_some(width)
     }
 }

@@ -47,7 +47,7 @@ pub struct Drafts<'a> {
 pub fn lay_out<'a>(
     derivation: &'a Derivation,
     page: Page,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
     // A store that is written out is not applied to a name or updated.
     let applies_a_store = |node: &derivation::Inference| shown_sides(node).any(|side| side.condition.applies_a_store());
@@ -55,7 +55,7 @@ pub fn lay_out<'a>(
     let namings = namings.filter(|&naming| naming != Naming::Nothing || !derivation.nodes.iter().any(applies_a_store));
     let ways = namings.map(|naming| Drafts::new(derivation, naming, page));
     let (sheet, figures) =
-        layout::lay_out(ways, page.width, Namesakes::ToSaveASplit, &mut Subtask::new(pulse, Activity::Drawing))?;
+        layout::lay_out(ways, page.width, Namesakes::ToSaveASplit, &mut Subtask::new(progress, Activity::Drawing))?;
     let (title, program) = (format!("Derivation of {}", derivation.program.source().name), Some(&*derivation.program));
     Ok((Sheet { title, program, ..sheet }, figures))
 }
@@ -69,7 +69,7 @@ impl<'a> Drafts<'a> {
         let Derivation { program, semantics, nodes, stores, .. } = derivation;
         let printer = Printer { program, notation: Notation::new(&semantics.rules, page.medium) };
         let repeated = nodes.iter().filter(|node| node.is_iteration || node.rule == Some(Rule::WhileTrue));
-        let loops: HashSet<Constructor> = repeated.map(|node| program.head(&node.phrase)).collect();
+        let loops: HashSet<Constructor> = repeated.map(|node| program.constructor(&node.phrase)).collect();
         let names = Abbreviations::new(printer, stores, loops.clone(), naming, page);
         Drafts { derivation, printer, names, loops, naming, page }
     }
@@ -95,14 +95,14 @@ impl<'a> Drafts<'a> {
         // In a procedure, the rule for calls has made them 0.
         let mut is_in_call = vec![stores.is_in_call(nodes[0].store); nodes.len()];
         for (index, node) in nodes.iter().enumerate() {
-            let is_inside = is_in_call[index] || matches!(program.head(&node.phrase), Constructor::Call { .. });
+            let is_inside = is_in_call[index] || matches!(program.constructor(&node.phrase), Constructor::Call { .. });
             node.premises.iter().for_each(|&premise| is_in_call[premise] = is_inside);
         }
         let outside = nodes.iter().zip(is_in_call).filter(|(_, is_in_call)| !is_in_call).map(|(node, _)| node);
         let sides = outside.flat_map(|node| node.sides.iter().map(move |side| (node, side)));
         for (node, side) in sides.filter(|_| semantics.unset() == Unset::Zero) {
-            for made in side.condition.subterms().filter_map(Term::made) {
-                let (phrase, store) = match (made.head, &made.parts[..]) {
+            for app in side.condition.subterms().filter_map(Term::as_app) {
+                let (phrase, store) = match (app.constructor, &app.parts[..]) {
                     (Constructor::Schematic(Schematic::Meaning(_)), [phrase, Term::Meta(store)])
                     | (Constructor::Schematic(Schematic::Lookup(_)), [Term::Meta(store), phrase]) => (phrase, *store),
                     _ => continue,
@@ -129,7 +129,7 @@ impl LayoutTree for Drafts<'_> {
 
     fn node(&self, index: usize) -> LayoutNode<'_> {
         let node = &self.derivation.nodes[index];
-        let is_loop = self.loops.contains(&self.printer.program.head(&node.phrase));
+        let is_loop = self.loops.contains(&self.printer.program.constructor(&node.phrase));
         LayoutNode { premises: &node.premises, site: node.goal.node, is_loop, name: None }
     }
 
@@ -141,7 +141,7 @@ impl LayoutTree for Drafts<'_> {
             Some(OpenReason::NoRule) => Text::of(Role::Bad, "✗ "),
             Some(_) => Text::of(Role::Changed, "▶ "),
         };
-        let (sort, phrase) = (self.printer.program.head(&node.phrase).sort(), self.names.phrase(&node.phrase));
+        let (sort, phrase) = (self.printer.program.constructor(&node.phrase).sort(), self.names.phrase(&node.phrase));
         Item {
             mark: mark.and(Role::Changed, if is_edited { "† " } else { "" }),
             conclusion: Line::judgment(sort, phrase, self.names.store(node.store), self.result(node)),
@@ -172,10 +172,10 @@ impl LayoutTree for Drafts<'_> {
             name: &|store| self.giver(node, store).map_or_else(|| self.names.store(node.store), |own| self.result(own)),
             relations: Relations::Bracketed,
         };
-        let head = self.printer.program.head(&node.phrase);
+        let constructor = self.printer.program.constructor(&node.phrase);
         InferenceText {
             bar: if node.rule.is_some() || !node.premises.is_empty() { Bar::Solid } else { Bar::None },
-            name: node.rule.map(|rule| self.printer.notation.rule_name(rule, head)).unwrap_or_default(),
+            name: node.rule.map(|rule| self.printer.notation.rule_name(rule, constructor)).unwrap_or_default(),
             conditions: shown_sides(node).map(|side| (side.place, formula.text(&side.condition))).collect(),
         }
     }

@@ -57,11 +57,11 @@ impl<'a> Drawing<'a> {
         let term = self.fill(term, if is_a_condition { |part| matches!(part, Term::Meta(_)) } else { |_| true });
         // A store that is written out is not applied to a name.
         let letter = self.names.len() as u32;
-        let term = term.rewritten(&mut |part| match (part.made()?.head, &part.made()?.parts[..]) {
-            (head @ Constructor::Schematic(Schematic::Lookup(_)), [store, name])
+        let term = term.rewritten(&mut |part| match (part.as_app()?.constructor, &part.as_app()?.parts[..]) {
+            (constructor @ Constructor::Schematic(Schematic::Lookup(_)), [store, name])
                 if *store == self.rule.conclusion.store =>
             {
-                Some(Term::new(head, [Term::Meta(letter), name.clone()]))
+                Some(Term::new(constructor, [Term::Meta(letter), name.clone()]))
             }
             _ => None,
         });
@@ -80,7 +80,7 @@ impl<'a> Drawing<'a> {
         let phrase = self.phrase(&self.fill(&judgment.phrase, |_| true));
         let [store, result] = [&judgment.store, &judgment.result].map(|term| self.formula(term, false));
         let (sort, next) = (judgment.sort, judgment.next().map(|next| self.phrase(next)));
-        let conclusion = match (self.rules.gait, &judgment.relation) {
+        let conclusion = match (self.rules.step_kind, &judgment.relation) {
             (StepKind::Big, _) => Line::judgment(sort, phrase, store, result),
             (StepKind::Small, relation) => {
                 let count = if matches!(relation, Relation::Ends) { Count::AtLeast(0) } else { Count::ONE };
@@ -96,7 +96,7 @@ impl<'a> Drawing<'a> {
     fn draw(&self, name: Text) -> Item {
         let (mut above, mut beside) = (Vec::new(), Vec::new());
         for (index, premise) in self.rule.premises.iter().enumerate() {
-            match (self.rule.as_side(index, self.rules.switches.derives_expressions), &premise.claim) {
+            match (self.rule.as_side(index, self.rules.options.derives_expressions), &premise.claim) {
                 (Some((condition, ConditionPlace::Beside)), _) => beside.push(self.formula(&condition, true)),
                 (Some((condition, _)), _) => above.push(Item::line(self.formula(&condition, true))),
                 (None, PremiseKind::Judgment(judgment)) => above.push(self.judgment(judgment)),
@@ -117,15 +117,15 @@ impl<'a> Drawing<'a> {
             let name = self.formula(&parts[1], true);
             Text::plain("If ").then(&name).and(
                 Role::Plain,
-                match self.rules.gait {
+                match self.rules.step_kind {
                     StepKind::Big => format!(" was unset before, {} leaves it unset again.", self.rule.id.id()),
                     StepKind::Small => format!(" has no value, {} keeps `unset` for it.", self.rule.id.id()),
                 },
             )
         };
-        let call = self.rule.conclusion.phrase.made().zip(self.rule.declared.split_last()).map(
+        let call = self.rule.conclusion.phrase.as_app().zip(self.rule.declared.split_last()).map(
             |(call, (body, parameters))| {
-                let header = Term::new(call.head, call.parts[..1].iter().chain(parameters).cloned());
+                let header = Term::new(call.constructor, call.parts[..1].iter().chain(parameters).cloned());
                 let [header, body] = [&header, body].map(|phrase| self.phrase(&self.fill(phrase, |_| true)));
                 (Text::plain("In a call, ")
                     .then(&header)
@@ -238,7 +238,7 @@ pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, 
         all.remarks.extend(drawing.notes());
     }
     let sheet = all.into_sheet();
-    if rules.gait == StepKind::Small {
+    if rules.step_kind == StepKind::Small {
         Sheet { templates: crate::small_step::typeset::TEMPLATES, ..sheet }
     } else {
         sheet
@@ -251,35 +251,35 @@ pub fn at_work(
     choices: &Choices,
     medium: Medium,
     width: usize,
-    pulse: &mut dyn Progress,
+    progress: &mut dyn Progress,
 ) -> Option<Sheet<'static>> {
     let node = machine.next_goal()?.node;
-    let rule = match machine.rule_for(node, choices, LOOK_AHEAD, pulse) {
+    let rule = match machine.rule_for(node, choices, LOOK_AHEAD, progress) {
         Lookahead::Rule(Rule::Var) if machine.phrase_at(node) == node.into() => {
-            machine.value_of(machine.program(), node, pulse).ok().and(Some(Rule::Var)).map(Some)?
+            machine.value_of(machine.program(), node, progress).ok().and(Some(Rule::Var)).map(Some)?
         }
         Lookahead::Rule(rule) => Some(rule),
         Lookahead::Unsettled => None,
         Lookahead::NoRule => return None,
     };
     let mut all = Collection::new(Notation::new(machine.rules(), medium), width);
-    let previews = machine.previews(rule, pulse).unwrap_or_else(|| {
+    let previews = machine.previews(rule, progress).unwrap_or_else(|| {
         let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
         schemas.map(|schema| Preview { rule: schema.clone(), known: HashMap::new() }).collect()
     });
     let is_unsettled = previews.len() > 1;
-    previews.into_iter().for_each(|preview| fill_in(machine, machine.head_at(node), preview, &mut all));
+    previews.into_iter().for_each(|preview| fill_in(machine, machine.constructor_at(node), preview, &mut all));
     all.remarks.extend(is_unsettled.then(|| Text::dim("A premise will settle which of these applies.")));
     Some(all.into_sheet())
 }
 
 /// What is too wide to write in stays a metavariable, and the legend gives its value.
-fn fill_in(machine: &Machine, head: Constructor, Preview { rule, known }: Preview, all: &mut Collection) {
+fn fill_in(machine: &Machine, constructor: Constructor, Preview { rule, known }: Preview, all: &mut Collection) {
     let (notation, room) = (all.notation, all.width.saturating_sub(8));
     let printer = Printer { program: machine.program(), notation };
     let store = notation.store(&machine.store().bindings(), room);
     let mut drawing = Drawing {
-        operator: Some(head),
+        operator: Some(constructor),
         filled: known,
         store: Some(store.clone()),
         width: room,
@@ -294,7 +294,7 @@ fn fill_in(machine: &Machine, head: Constructor, Preview { rule, known }: Previe
         (0..rule.metavariables.len() as u32).filter_map(|name| Some((name, meaning(name)?))).collect();
     // The widest goes first.
     fillings.sort_by_key(|(_, text)| text.width(notation.medium));
-    let name = notation.rule_name(rule.id, head);
+    let name = notation.rule_name(rule.id, constructor);
     let is_too_wide = |drawing: &Drawing| drawing.draw(name.clone()).width(notation) > all.width;
     let mut legend = Vec::new();
     while let Some((widest, meaning)) = fillings.pop_if(|_| is_too_wide(&drawing)) {

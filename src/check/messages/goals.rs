@@ -8,9 +8,14 @@ use crate::notation::Text;
 
 const PHRASE_WIDTH: usize = 120;
 
-pub fn message(part: &GoalPart, marked: &CheckResult, speech: &SubmissionPrinter, telling: FeedbackLevel) -> String {
-    let (CheckResult { goal, paper, .. }, notation) = (marked, speech.printer.notation);
-    let store = |id| speech.store(paper.stores.get(id), &|_| false);
+pub fn message(
+    part: &GoalPart,
+    marked: &CheckResult,
+    speech: &SubmissionPrinter,
+    feedback_level: FeedbackLevel,
+) -> String {
+    let (CheckResult { goal, submission, .. }, notation) = (marked, speech.printer.notation);
+    let store = |id| speech.store(submission.stores.get(id), &|_| false);
     let quoted = |text: Option<Text>| format!("`{}`", text.unwrap_or_default().as_str());
     let answer = if marked.is_a_sequence() { "the sequence" } else { "the root" };
     match part {
@@ -27,7 +32,9 @@ pub fn message(part: &GoalPart, marked: &CheckResult, speech: &SubmissionPrinter
             format!("{answer} is about another phrase than the goal, {}", quoted(phrase))
         }
         GoalPart::Store => format!("{answer} starts in another store than the goal, {}", quoted(goal.store.map(store))),
-        GoalPart::Result if telling == FeedbackLevel::Hints => format!("{answer} has another result than the goal"),
+        GoalPart::Result if feedback_level == FeedbackLevel::Hints => {
+            format!("{answer} has another result than the goal")
+        }
         GoalPart::Result => {
             let result = goal.result.as_ref().map(|result| match result {
                 ClaimedResult::Store(id) => store(*id),

@@ -32,12 +32,12 @@ pub enum FeedbackLevel {
 pub struct Feedback<'a> {
     marked: &'a CheckResult,
     speech: SubmissionPrinter<'a>,
-    telling: FeedbackLevel,
+    feedback_level: FeedbackLevel,
 }
 
 impl<'a> Feedback<'a> {
-    pub fn new(marked: &'a CheckResult, telling: FeedbackLevel) -> Feedback<'a> {
-        Feedback { marked, speech: SubmissionPrinter::new(&marked.paper), telling }
+    pub fn new(marked: &'a CheckResult, feedback_level: FeedbackLevel) -> Feedback<'a> {
+        Feedback { marked, speech: SubmissionPrinter::new(&marked.submission), feedback_level }
     }
 
     /// The first mistakes, for under a typeset tree.
@@ -47,8 +47,8 @@ impl<'a> Feedback<'a> {
 
     /// The warnings, the first mistakes, and the notes.
     pub fn reports(&self) -> Vec<Diagnostic> {
-        let CheckResult { paper, mistakes, unknown_names, limit, .. } = self.marked;
-        let rules = paper.semantics.rules.in_gait(self.marked.gait());
+        let CheckResult { submission, mistakes, unknown_names, limit, .. } = self.marked;
+        let rules = submission.semantics.rules.in_step_kind(self.marked.step_kind());
         let unknown = unknown_names.first().map(|&first| {
             let names: Vec<String> = unknown_names.iter().take(5).map(|&name| self.speech.quoted(name)).collect();
             let (kind, option) = if self.marked.is_a_sequence() { ("small-step ", " --small-step") } else { ("", "") };
@@ -57,8 +57,10 @@ impl<'a> Feedback<'a> {
                 "{rules} has no {kind}rule named {}; such a name is passed over",
                 list(&names, "or")
             ));
-            let note =
-                note.at(first, "named here").suggest(nearest(paper.source.slice(first), known)).within(&paper.source);
+            let note = note
+                .at(first, "named here")
+                .suggest(nearest(submission.source.slice(first), known))
+                .within(&submission.source);
             note.help(Advice::or_on_a_page(
                 format!(
                     "`natsem rules{option}` shows the names; a first line such as `// rules: eth` chooses the course"
@@ -71,20 +73,20 @@ impl<'a> Feedback<'a> {
                 .help(Advice::or_on_a_page("`--json` lists all", "mend them to see the next"))
         });
         let first = mistakes.iter().take(MOST_REPORTS).map(|mistake| self.report(mistake));
-        paper.warnings.iter().cloned().chain(first).chain(more).chain(unknown).chain(limit.clone()).collect()
+        submission.warnings.iter().cloned().chain(first).chain(more).chain(unknown).chain(limit.clone()).collect()
     }
 
     pub fn report(&self, mistake: &Mistake) -> Diagnostic {
         let (node, culprit) =
             (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
-        let place = match mistake.flaw {
+        let place = match mistake.kind {
             MistakeKind::Name | MistakeKind::NoName => culprit.rule.unwrap_or(culprit.places.whole),
             MistakeKind::Phrase(_) | MistakeKind::Goal(GoalPart::Phrase) | MistakeKind::NoRule => culprit.places.phrase,
             MistakeKind::Store(_) | MistakeKind::Goal(GoalPart::Store) => culprit.places.store,
             MistakeKind::Result | MistakeKind::Goal(GoalPart::Result) => culprit.places.result,
             MistakeKind::Step(StepMistake::Name(Some(name), _)) => name,
             MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => culprit.places.store,
-            MistakeKind::Goal(GoalPart::Procedure(index)) => self.marked.paper.program.procedures[index].header,
+            MistakeKind::Goal(GoalPart::Procedure(index)) => self.marked.submission.program.procedures[index].header,
             MistakeKind::Premises
             | MistakeKind::Unmet
             | MistakeKind::Fact(..)
@@ -93,7 +95,7 @@ impl<'a> Feedback<'a> {
             | MistakeKind::Goal(_) => culprit.places.whole,
         };
         let report = Diagnostic::new(Severity::Mistake, self.message(mistake)).at(place, "here");
-        let report = match (&mistake.flaw, &mistake.attempt) {
+        let report = match (&mistake.kind, &mistake.attempt) {
             (MistakeKind::Fact(fact, _), _) => {
                 Diagnostic { labels: vec![(place, "in this step".into())], ..report }.at(*fact, "this condition")
             }
@@ -110,11 +112,11 @@ impl<'a> Feedback<'a> {
         let shown = mistake
             .remedy
             .as_ref()
-            .filter(|_| matches!(mistake.flaw, MistakeKind::Unmet | MistakeKind::Fact(..)))
+            .filter(|_| matches!(mistake.kind, MistakeKind::Unmet | MistakeKind::Fact(..)))
             .or(mistake.attempt.as_ref());
         let is_worth_showing = |attempt: &&RuleAttempt| {
-            self.telling == FeedbackLevel::Everything
-                && !matches!(mistake.flaw, MistakeKind::Name | MistakeKind::NoName)
+            self.feedback_level == FeedbackLevel::Everything
+                && !matches!(mistake.kind, MistakeKind::Name | MistakeKind::NoName)
                 && attempt.unmet.is_none()
         };
         match shown.map(|attempt| &**attempt).filter(is_worth_showing) {
@@ -124,11 +126,15 @@ impl<'a> Feedback<'a> {
             },
             None => report,
         }
-        .within(&self.marked.paper.source)
+        .within(&self.marked.submission.source)
     }
 
     fn name(&self, rule: Rule, node: &WrittenNode) -> &'static str {
-        self.speech.printer.notation.course.rule_name(rule, self.marked.paper.program[node.claim.phrase].head())
+        self.speech
+            .printer
+            .notation
+            .course
+            .rule_name(rule, self.marked.submission.program[node.claim.phrase].constructor())
     }
 
     fn origin(&self, start: &ExpectedStore, node: &WrittenNode) -> Span {
@@ -204,14 +210,14 @@ impl<'a> Feedback<'a> {
             (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
         let (speech, places) = (&self.speech, culprit.places);
         let told = |hint: &str, all: &dyn Fn() -> String| {
-            if self.telling == FeedbackLevel::Hints { hint.to_string() } else { all() }
+            if self.feedback_level == FeedbackLevel::Hints { hint.to_string() } else { all() }
         };
         let Some(attempt) = mistake.attempt.as_deref() else {
-            return match &mistake.flaw {
+            return match &mistake.kind {
                 MistakeKind::Step(misstep) => {
-                    steps::message(misstep, &self.marked.nodes[mistake.node - 1], node, speech, self.telling)
+                    steps::message(misstep, &self.marked.nodes[mistake.node - 1], node, speech, self.feedback_level)
                 }
-                MistakeKind::Goal(part) => goals::message(part, self.marked, speech, self.telling),
+                MistakeKind::Goal(part) => goals::message(part, self.marked, speech, self.feedback_level),
                 MistakeKind::Fact(span, misstated) => told("a condition is stated wrongly", &|| match misstated {
                     ConditionError::False(_) => format!("{} does not hold before this step", speech.quoted(*span)),
                     _ => self.about_any_fact(*span, misstated, "the rule of this step"),
@@ -224,12 +230,12 @@ impl<'a> Feedback<'a> {
             };
         };
         let rule = self.name(attempt.rule.id, node);
-        match &mistake.flaw {
+        match &mistake.kind {
             MistakeKind::Name | MistakeKind::NoName => {
-                let what = match (&mistake.flaw, node.rule) {
+                let what = match (&mistake.kind, node.rule) {
                     (MistakeKind::Name, Some(name)) => format!("{} is the name of another rule", speech.quoted(name)),
                     (_, Some(name)) => {
-                        format!("{} has no rule named {}", self.marked.paper.semantics.rules, speech.quoted(name))
+                        format!("{} has no rule named {}", self.marked.submission.semantics.rules, speech.quoted(name))
                     }
                     (_, None) => "this step does not name its rule".to_string(),
                 };
@@ -261,7 +267,7 @@ impl<'a> Feedback<'a> {
                 )
             }),
             MistakeKind::Unmet => match &attempt.unmet {
-                Some(own) if self.telling == FeedbackLevel::Everything || own.but.is_err() => {
+                Some(own) if self.feedback_level == FeedbackLevel::Everything || own.but.is_err() => {
                     self.with_formula(attempt, node, |formula| stuck::at_node(own, &attempt.rule, rule, formula))
                 }
                 _ => "a condition of this step's rule does not hold".to_string(),
@@ -312,7 +318,7 @@ impl<'a> Feedback<'a> {
         let (extra, is_short) = (extra.collect::<Vec<_>>(), attempt.missing().next().is_some());
         let [lacking, surplus] = [&missing, &extra].map(|phrases| list(phrases, "and"));
         let premises = |number: usize| if number == 1 { "a premise" } else { "premises" };
-        match (self.telling, is_short, extra.is_empty()) {
+        match (self.feedback_level, is_short, extra.is_empty()) {
             (FeedbackLevel::Hints, true, _) => "a premise is missing".to_string(),
             (FeedbackLevel::Hints, false, false) => "there is a premise too many".to_string(),
             (FeedbackLevel::Hints, false, true) => "the premises are out of order".to_string(),
@@ -348,16 +354,17 @@ impl<'a> Feedback<'a> {
     fn other_course(&self, attempt: &RuleAttempt) -> &'static str {
         let lacks_only_expressions =
             attempt.missing().next().is_some() && attempt.missing().all(|own| own.sort != Sort::Statement);
-        let program = &self.marked.paper.program;
+        let program = &self.marked.submission.program;
         let has_no_expression =
             || self.marked.nodes.iter().take(1_000).all(|node| program[node.claim.phrase].sort() == Sort::Statement);
-        let is_of_the_book =
-            self.marked.paper.semantics.rules.base() == RuleSet::Sf && lacks_only_expressions && has_no_expression();
+        let is_of_the_book = self.marked.submission.semantics.rules.base() == RuleSet::Sf
+            && lacks_only_expressions
+            && has_no_expression();
         if is_of_the_book { "; for trees as the book has them, choose the rule set `sf-book`" } else { "" }
     }
 
     fn are_parts_of_missing(&self, attempt: &RuleAttempt, node: &WrittenNode) -> bool {
-        let program = &self.marked.paper.program;
+        let program = &self.marked.submission.program;
         let parts: Vec<Term> =
             attempt.missing().flat_map(|wanted| &wanted.phrase).flat_map(|phrase| program.parts(phrase)).collect();
         attempt.extra.iter().all(|&place| {
@@ -400,7 +407,7 @@ impl<'a> Feedback<'a> {
             ConditionError::Irrelevant | ConditionError::Store { .. } | ConditionError::Phrase(_) => {
                 format!("{rule} does not ask for {}", speech.quoted(span))
             }
-            ConditionError::False(value) => match speech.paper.source.slice(span).contains('=') {
+            ConditionError::False(value) => match speech.submission.source.slice(span).contains('=') {
                 true => format!(
                     "{} does not hold: it comes to {}",
                     speech.quoted(span),

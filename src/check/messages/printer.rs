@@ -12,22 +12,26 @@ const PHRASE_WIDTH: usize = 48;
 pub const VALUE_WIDTH: usize = 24;
 
 pub struct SubmissionPrinter<'a> {
-    pub paper: &'a Submission,
+    pub submission: &'a Submission,
     pub printer: Printer<'a>,
     names: HashMap<NodeId, &'a str>,
 }
 
 impl<'a> SubmissionPrinter<'a> {
-    pub fn new(paper: &'a Submission) -> SubmissionPrinter<'a> {
-        let notation = Notation::new(&paper.semantics.rules, Medium::Terminal(Charset::Unicode));
-        let named = paper.legend.iter().rev().filter_map(|named| Some((named.phrase?, paper.source.slice(named.name))));
+    pub fn new(submission: &'a Submission) -> SubmissionPrinter<'a> {
+        let notation = Notation::new(&submission.semantics.rules, Medium::Terminal(Charset::Unicode));
+        let named = submission
+            .legend
+            .iter()
+            .rev()
+            .filter_map(|named| Some((named.phrase?, submission.source.slice(named.name))));
         // A name for `skip` or `0` would stand for each.
-        let names = named.filter(|(id, _)| paper.program.size(*id) > 1).collect();
-        SubmissionPrinter { paper, printer: Printer { program: &paper.program, notation }, names }
+        let names = named.filter(|(id, _)| submission.program.size(*id) > 1).collect();
+        SubmissionPrinter { submission, printer: Printer { program: &submission.program, notation }, names }
     }
 
     pub fn written(&self, span: Span) -> Text {
-        Text::plain(self.paper.source.slice(span)).cut(PHRASE_WIDTH, self.printer.notation.medium)
+        Text::plain(self.submission.source.slice(span)).cut(PHRASE_WIDTH, self.printer.notation.medium)
     }
 
     pub fn quoted(&self, span: Span) -> String {
@@ -45,12 +49,12 @@ impl<'a> SubmissionPrinter<'a> {
 
     /// As in "where `x` is 2, not 3".
     pub fn difference(&self, written: WrittenStoreId, due: &StoreUpdate) -> String {
-        self.difference_from(written, &self.paper.stores.worked_out(due))
+        self.difference_from(written, &self.submission.stores.worked_out(due))
     }
 
     pub fn difference_from(&self, written: WrittenStoreId, due: &SymbolicStore) -> String {
         const MOST: usize = 3;
-        let own = self.paper.stores.get(written);
+        let own = self.submission.stores.get(written);
         match (own.base, due.base) {
             (Some(base), other) if other != own.base => {
                 return format!("and `{base}` is never defined, so it could be any store");
@@ -58,7 +62,7 @@ impl<'a> SubmissionPrinter<'a> {
             (None, Some(base)) => return format!("which keeps the other variables of `{base}`"),
             _ => {}
         }
-        let unset = own.unset(self.paper.semantics.unset());
+        let unset = own.unset(self.submission.semantics.unset());
         let mut names: Vec<_> = own.store.differences(&due.store, unset).collect();
         names.sort_by_cached_key(|name| name.as_str());
         names.dedup();
@@ -82,9 +86,9 @@ impl<'a> SubmissionPrinter<'a> {
 
     /// `from` is where the store that is updated is written.
     pub fn updated(&self, from: Option<Span>, way: &StoreUpdate) -> Text {
-        let (notation, worked_out) = (self.printer.notation, || self.paper.stores.worked_out(way));
+        let (notation, worked_out) = (self.printer.notation, || self.submission.stores.worked_out(way));
         let set: Vec<_> = way.updates.iter().filter_map(|(name, value)| Some((*name, value.clone()?))).collect();
-        let is_a_name = |from: &Span| self.paper.source.slice(*from).chars().all(crate::syntax::continues_word);
+        let is_a_name = |from: &Span| self.submission.source.slice(*from).chars().all(crate::syntax::continues_word);
         match from {
             Some(from) if way.updates.is_empty() => self.written(from),
             Some(from) if is_a_name(&from) && set.len() == way.updates.len() => {

@@ -21,17 +21,21 @@ pub fn message(
     before: &WrittenNode,
     node: &WrittenNode,
     speech: &SubmissionPrinter,
-    telling: FeedbackLevel,
+    feedback_level: FeedbackLevel,
 ) -> String {
-    let paper = speech.paper;
-    let notation = Notation::new(paper.semantics.rules.small_steps(), speech.printer.notation.medium);
+    let submission = speech.submission;
+    let notation = Notation::new(submission.semantics.rules.small_steps(), speech.printer.notation.medium);
     let names = |rules: &[(Rule, Constructor)]| {
         list(
-            &rules.iter().take(8).map(|&(rule, head)| notation.course.rule_name(rule, head)).collect::<Vec<_>>(),
+            &rules
+                .iter()
+                .take(8)
+                .map(|&(rule, constructor)| notation.course.rule_name(rule, constructor))
+                .collect::<Vec<_>>(),
             "and",
         )
     };
-    let start = paper.stores.get(before.claim.store);
+    let start = submission.stores.get(before.claim.store);
     let shown = |due: &Configuration| {
         let known = SymbolicStore { store: due.store.clone(), base: start.base };
         let store = if known.is(start, Unset::Error) {
@@ -65,12 +69,12 @@ pub fn message(
             let what = name.map_or("this step does not name its rule".to_string(), |name| {
                 format!("{} is not a rule of this step", speech.quoted(name))
             });
-            if telling == FeedbackLevel::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
+            if feedback_level == FeedbackLevel::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
         }
-        StepMistake::Elsewhere { is_phrase_right: true, .. } if telling == FeedbackLevel::Hints => {
+        StepMistake::Elsewhere { is_phrase_right: true, .. } if feedback_level == FeedbackLevel::Hints => {
             "this step ends in the wrong store".to_string()
         }
-        StepMistake::Elsewhere { .. } if telling == FeedbackLevel::Hints => {
+        StepMistake::Elsewhere { .. } if feedback_level == FeedbackLevel::Hints => {
             "this configuration does not follow from the one before".to_string()
         }
         StepMistake::Elsewhere { due, rules, is_phrase_right, takes } => {

@@ -26,7 +26,7 @@ impl CheckResult {
     /// An answer to another exercise is wrong whatever the rest of it says. Any other limit leaves the verdict open.
     pub fn status(&self) -> Status {
         match () {
-            _ if self.mistakes.iter().any(|mistake| mistake.kind() == "goal") => Status::Incorrect,
+            _ if self.mistakes.iter().any(|mistake| mistake.json_kind() == "goal") => Status::Incorrect,
             _ if self.limit.is_some() => Status::Limit,
             _ if !self.mistakes.is_empty() => Status::Incorrect,
             _ if self.open_goals().next().is_some() => Status::Incomplete,
@@ -52,7 +52,7 @@ impl MarkSummary<'_> {
     }
 
     fn lines<'n>(&self, nodes: impl Iterator<Item = &'n WrittenNode>) -> String {
-        let line = |node: &WrittenNode| self.marked.paper.source.line_of(node.places.whole.start).to_string();
+        let line = |node: &WrittenNode| self.marked.submission.source.line_of(node.places.whole.start).to_string();
         let mut lines: Vec<String> = nodes.take(100).map(line).collect();
         lines.dedup();
         let noun = if lines.len() == 1 { "line" } else { "lines" };
@@ -92,14 +92,14 @@ impl MarkSummary<'_> {
 
     /// What was marked, and what the author was free to choose.
     fn subject(&self) -> String {
-        let CheckResult { paper, goal, skipped, .. } = self.marked;
+        let CheckResult { submission, goal, skipped, .. } = self.marked;
         let kind = match (self.marked.is_a_sequence(), skipped) {
             (false, _) => "a tree".to_string(),
             (true, 0) => "a sequence".to_string(),
             (true, _) => format!("a sequence that passes over {}", count(skipped, "step")),
         };
-        let rules =
-            (self.rules == RulesChosenBy::Author).then(|| format!("by the rules it names, {}", paper.semantics.rules));
+        let rules = (self.rules == RulesChosenBy::Author)
+            .then(|| format!("by the rules it names, {}", submission.semantics.rules));
         let procedures = goal.undeclared.first().map(|name| format!("with its own `{name}`"));
         [kind].into_iter().chain(rules).chain(procedures).collect::<Vec<_>>().join(", ")
     }

@@ -9,7 +9,7 @@ use crate::base::{Cost, Diagnostic, Diagnostics, Name, Span};
 use crate::check::budget::Budget;
 use crate::check::stores::{STEPS_PER_UPDATE, StoreUpdate, SymbolicStore, WrittenStoreId, WrittenStores};
 use crate::machine::{Semantics, Updates, Value};
-use crate::syntax::phrasebook::{Quoted, TermInterner};
+use crate::syntax::interner::{Quoted, TermInterner};
 use crate::syntax::stores::{StoreTerm, canonical, variables_set_in};
 use crate::syntax::{NodeId, Sort, Word};
 
@@ -76,9 +76,9 @@ impl From<Diagnostic> for ResolveError {
 }
 
 impl ResolveError {
-    pub fn report(self, findings: &mut Diagnostics) {
+    pub fn report(self, diagnostics: &mut Diagnostics) {
         if let ResolveError::Error(error) = self {
-            findings.push(error);
+            diagnostics.push(error);
         }
     }
 }
@@ -104,8 +104,8 @@ impl<'a, 'b> Definitions<'a, 'b> {
         }
     }
 
-    pub fn spend(&self, expense: Cost) -> Result<(), ResolveError> {
-        if self.budget.allows(expense) { Ok(()) } else { Err(ResolveError::Reported) }
+    pub fn spend(&self, cost: Cost) -> Result<(), ResolveError> {
+        if self.budget.allows(cost) { Ok(()) } else { Err(ResolveError::Reported) }
     }
 
     /// What `parse` makes of a text, with its time and its new nodes counted.
@@ -131,7 +131,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
     }
 
     /// In any order. A chain of names can be as long as the file, so nothing here recurses.
-    pub fn define(&mut self, definitions: Vec<WrittenDefinition>, findings: &mut Diagnostics) {
+    pub fn define(&mut self, definitions: Vec<WrittenDefinition>, diagnostics: &mut Diagnostics) {
         for definition in definitions {
             let index =
                 *self.by_name.entry(canonical(&self.text[definition.name.range()])).or_insert(self.entries.len());
@@ -145,7 +145,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
             }
         }
         let mut pending: Vec<usize> = (0..self.entries.len()).rev().collect();
-        while let Some(index) = pending.pop().filter(|_| !findings.is_full() && self.budget.goes_on()) {
+        while let Some(index) = pending.pop().filter(|_| !diagnostics.is_full() && self.budget.goes_on()) {
             if !matches!(self.entries[index].meaning, Meaning::Unread | Meaning::Open) {
                 continue;
             }
@@ -161,19 +161,19 @@ impl<'a, 'b> Definitions<'a, 'b> {
                 Err(ResolveError::Entries(_)) => {
                     let name = self.entries[index].definition.name;
                     let error = Diagnostic::error(format!("{} is defined by itself", quote(&self.text[name.range()])));
-                    findings.push(
+                    diagnostics.push(
                         error.at(name, "here").help("give the new one a name of its own, as in `σ1 = σ0[x ↦ 1]`"),
                     );
                     Meaning::Broken
                 }
                 Err(lack) => {
-                    lack.report(findings);
+                    lack.report(diagnostics);
                     Meaning::Broken
                 }
             };
         }
         (0..self.entries.len())
-            .for_each(|index| self.compare_meanings(index).unwrap_or_else(|lack| lack.report(findings)));
+            .for_each(|index| self.compare_meanings(index).unwrap_or_else(|lack| lack.report(diagnostics)));
     }
 
     fn compare_meanings(&mut self, index: usize) -> Result<(), ResolveError> {

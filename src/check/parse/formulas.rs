@@ -10,8 +10,8 @@ use crate::check::submission::{ConditionKind, Operand, WrittenCondition};
 use crate::machine::{Cause, Value, evaluate};
 use crate::rules::Unset;
 use crate::syntax::cursor::Cursor;
+use crate::syntax::interner::Quoted;
 use crate::syntax::lexer::strings;
-use crate::syntax::phrasebook::Quoted;
 use crate::syntax::stores::{StoreTerm, variable};
 use crate::syntax::{Node, NodeId, Sort, Term, Word, parse_integers};
 

@@ -9,8 +9,8 @@ use crate::check::stores::SymbolicStore;
 use crate::check::{AssignedGoal, Requirements};
 use crate::machine::Semantics;
 use crate::syntax::cursor::Cursor;
+use crate::syntax::interner::TermInterner;
 use crate::syntax::judgment::{self, Arrow};
-use crate::syntax::phrasebook::TermInterner;
 use crate::syntax::stores::StoreTerm;
 use crate::syntax::{self};
 
@@ -35,17 +35,21 @@ impl GoalText {
 }
 
 /// The goal on its own, so that a fault in it is found before any answer is blamed for it.
-pub fn read_goal(demands: &Requirements, semantics: &Semantics) -> Result<AssignedGoal, Diagnostic> {
-    let (source, mut nobody) = (demands.goal.clone().unwrap_or_else(|| Source::new("", "")), ());
+pub fn read_goal(requirements: &Requirements, semantics: &Semantics) -> Result<AssignedGoal, Diagnostic> {
+    let (source, mut nobody) = (requirements.goal.clone().unwrap_or_else(|| Source::new("", "")), ());
     let (text, budget) =
-        (demands.goal.as_ref().map(|own| GoalText::of(own, semantics)), Budget::of(&source, &mut nobody));
+        (requirements.goal.as_ref().map(|own| GoalText::of(own, semantics)), Budget::of(&source, &mut nobody));
     let phrases = TermInterner::new(&source, semantics.rules.small_steps().dialect.clone());
-    Definitions::new("", semantics, phrases, &budget).goal(text.as_ref(), demands)
+    Definitions::new("", semantics, phrases, &budget).goal(text.as_ref(), requirements)
 }
 
 impl<'a> Definitions<'a, '_> {
     /// It is read before any name is defined, so that the author's names cannot change what it asks for.
-    pub fn goal(&mut self, text: Option<&'a GoalText>, demands: &Requirements) -> Result<AssignedGoal, Diagnostic> {
+    pub fn goal(
+        &mut self,
+        text: Option<&'a GoalText>,
+        requirements: &Requirements,
+    ) -> Result<AssignedGoal, Diagnostic> {
         let written = text.map(|text| {
             self.turn_to(&text.text);
             let goal = self.written_goal(text.start).and_then(|goal| self.refuse_unknown_names().map(|()| goal));
@@ -55,7 +59,7 @@ impl<'a> Definitions<'a, '_> {
             goal.map_err(|lack| error(lack).expect("a goal has no names").within(&text.source))
         });
         let mut goal = written.transpose()?.unwrap_or_default();
-        if let Some(initial) = &demands.store {
+        if let Some(initial) = &requirements.store {
             let own = goal.store.map(|id| self.stores.get(id).clone()).unwrap_or_default();
             let mut known = SymbolicStore { base: initial.base().or(own.base), ..own };
             known.store.take_in(&initial.store(None));

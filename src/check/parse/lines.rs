@@ -76,7 +76,7 @@ pub fn other_form(source: &Source) -> Option<(&'static str, Span)> {
         let (line, next) =
             (source.slice(source.line(number)).trim(), source.line((number + 1).min(source.line_count())));
         let is_a_bar = ["────", "----", "━━━━", "____", "┄┄┄┄"].iter().any(|bar| line.starts_with(bar));
-        let form = match line {
+        let production = match line {
             _ if line.starts_with("//") => return None,
             _ if LATEX.iter().any(|command| line.split('"').step_by(2).any(|code| code.contains(command))) => "LaTeX",
             _ if line.starts_with("<!DOCTYPE") => "a web page",
@@ -84,7 +84,7 @@ pub fn other_form(source: &Source) -> Option<(&'static str, Span)> {
             _ if is_a_bar && judgment::has_arrow(source.slice(next)) && !judgment::has_arrow(line) => "a drawn tree",
             _ => return None,
         };
-        Some((form, source.line(number)))
+        Some((production, source.line(number)))
     })
 }
 

@@ -17,22 +17,22 @@ use crate::base::{Advice, Diagnostic, Diagnostics, Source, Span, limits};
 use crate::machine::Semantics;
 use crate::rules::StepKind;
 use crate::syntax::Errors;
-use crate::syntax::phrasebook::TermInterner;
+use crate::syntax::interner::TermInterner;
 use definitions::{Definitions, Meaning};
 use goal::GoalText;
 use lines::{LineKind, OutlineLine};
 use tree::OutlineBuilder;
 
 fn how_to_write() -> Advice {
-    let form = "write one judgment a line, the root first, premises indented";
+    let production = "write one judgment a line, the root first, premises indented";
     Advice::or_on_a_page(
-        format!("{form}: `natsem tree --format outline -e 'x := 1; skip'` shows how"),
-        format!("{form}: the example \"A derivation with a slip\" shows how"),
+        format!("{production}: `natsem tree --format outline -e 'x := 1; skip'` shows how"),
+        format!("{production}: the example \"A derivation with a slip\" shows how"),
     )
 }
 
 pub struct ParsedSubmission {
-    pub paper: Submission,
+    pub submission: Submission,
     pub nodes: Vec<WrittenNode>,
     pub goal: AssignedGoal,
 }
@@ -40,7 +40,7 @@ pub struct ParsedSubmission {
 /// The answer is void if the budget has stopped.
 pub fn read(
     source: &Arc<Source>,
-    demands: &Requirements,
+    requirements: &Requirements,
     semantics: &Semantics,
     budget: &Budget,
 ) -> Result<ParsedSubmission, Errors> {
@@ -52,47 +52,48 @@ pub fn read(
             source.name
         ))));
     }
-    if let Some((form, line)) = lines::other_form(source) {
+    if let Some((production, line)) = lines::other_form(source) {
         let line = source.position(line.start).line;
-        let error = Diagnostic::error(format!("{} is {form} (line {line}), but natsem marks an outline", source.name));
+        let error =
+            Diagnostic::error(format!("{} is {production} (line {line}), but natsem marks an outline", source.name));
         return Err(refuse(error.help(how_to_write())));
     }
     let text = lines::without_comments(source);
-    let (lines, mut findings) = (lines::lines(source, &text, budget), Diagnostics::default());
-    let gait = sequence::kind_of(&text, &lines, demands.kind, semantics);
-    let phrases = TermInterner::new(source, semantics.rules.in_gait(gait).dialect.clone());
-    let goal = demands.goal.as_ref().map(|goal| GoalText::of(goal, semantics));
-    let mut vocabulary = Definitions::new(&text, semantics, phrases, budget);
-    let goal = vocabulary.goal(goal.as_ref(), demands).map_err(|error| vec![error])?;
-    vocabulary.turn_to(&text);
+    let (lines, mut diagnostics) = (lines::lines(source, &text, budget), Diagnostics::default());
+    let step_kind = sequence::kind_of(&text, &lines, requirements.kind, semantics);
+    let phrases = TermInterner::new(source, semantics.rules.in_step_kind(step_kind).dialect.clone());
+    let goal = requirements.goal.as_ref().map(|goal| GoalText::of(goal, semantics));
+    let mut definitions_ = Definitions::new(&text, semantics, phrases, budget);
+    let goal = definitions_.goal(goal.as_ref(), requirements).map_err(|error| vec![error])?;
+    definitions_.turn_to(&text);
 
     let procedures: Vec<Span> =
         lines.iter().filter(|line| matches!(line.kind, LineKind::Procedure)).map(|line| line.span).collect();
     for step in [TermInterner::declare, TermInterner::define] {
         for &span in &procedures {
             budget.move_to(span);
-            let quoted = vocabulary.quoted(span);
-            vocabulary
+            let quoted = definitions_.quoted(span);
+            definitions_
                 .parsed(quoted, |phrases| step(phrases, quoted))
-                .unwrap_or_else(|lack| lack.report(&mut findings));
-            if findings.has_errors() {
-                return Err(findings.finish(source));
+                .unwrap_or_else(|lack| lack.report(&mut diagnostics));
+            if diagnostics.has_errors() {
+                return Err(diagnostics.finish(source));
             }
         }
-        vocabulary.phrases.link_calls();
+        definitions_.phrases.link_calls();
     }
     let definitions =
         |line: &OutlineLine| if let LineKind::Definitions(all) = &line.kind { all.clone() } else { Vec::new() };
-    vocabulary.define(lines.iter().flat_map(definitions).collect(), &mut findings);
+    definitions_.define(lines.iter().flat_map(definitions).collect(), &mut diagnostics);
 
     let lines = lines.into_iter().take_while(|line| {
         budget.move_to(line.span);
         budget.goes_on()
     });
-    let nodes = if gait == StepKind::Small {
-        vocabulary.configurations(lines, &mut findings)
+    let nodes = if step_kind == StepKind::Small {
+        definitions_.configurations(lines, &mut diagnostics)
     } else {
-        let mut assembly = OutlineBuilder::new(&mut vocabulary, &mut findings);
+        let mut assembly = OutlineBuilder::new(&mut definitions_, &mut diagnostics);
         for line in lines {
             if !assembly.is_hopeless() {
                 assembly.take(line);
@@ -100,11 +101,11 @@ pub fn read(
         }
         assembly.finish()
     };
-    vocabulary.refuse_unknown_names().unwrap_or_else(|lack| lack.report(&mut findings));
-    if findings.has_errors() {
-        return Err(findings.finish(source));
+    definitions_.refuse_unknown_names().unwrap_or_else(|lack| lack.report(&mut diagnostics));
+    if diagnostics.has_errors() {
+        return Err(diagnostics.finish(source));
     }
-    Ok(ParsedSubmission { paper: vocabulary.into_paper(source, findings), nodes, goal })
+    Ok(ParsedSubmission { submission: definitions_.into_submission(source, diagnostics), nodes, goal })
 }
 
 /// A file that is no text at all may be a derivation in some other form.
@@ -117,15 +118,15 @@ pub fn unreadable(mut error: Diagnostic) -> Diagnostic {
 }
 
 impl Definitions<'_, '_> {
-    fn into_paper(self, source: &Arc<Source>, mut findings: Diagnostics) -> Submission {
+    fn into_submission(self, source: &Arc<Source>, mut diagnostics: Diagnostics) -> Submission {
         let named = |entry: &definitions::NamedTerm| Abbreviation {
             name: entry.definition.name,
             meaning: entry.definition.meanings[0],
             phrase: if let Meaning::Phrase(id) = entry.meaning { Some(id) } else { None },
         };
         let (legend, program) = (self.entries.iter().map(named).collect(), self.phrases.program().clone());
-        self.phrases.warnings.into_iter().for_each(|warning| findings.push(warning));
-        let (semantics, warnings) = (self.semantics.clone(), findings.finish(source));
+        self.phrases.warnings.into_iter().for_each(|warning| diagnostics.push(warning));
+        let (semantics, warnings) = (self.semantics.clone(), diagnostics.finish(source));
         Submission { source: source.clone(), semantics, program, stores: self.stores, legend, warnings }
     }
 }

@@ -65,35 +65,35 @@ fn store_after_slash(text: &str, piece: Span) -> Option<u32> {
 }
 
 impl Definitions<'_, '_> {
-    /// In order. Each line that cannot be read has its error in `findings`.
+    /// In order. Each line that cannot be read has its error in `diagnostics`.
     pub fn configurations(
         &mut self,
         lines: impl Iterator<Item = OutlineLine>,
-        findings: &mut Diagnostics,
+        diagnostics: &mut Diagnostics,
     ) -> Vec<WrittenNode> {
         let (mut nodes, mut has_begun): (Vec<WrittenNode>, _) = (Vec::new(), false);
         for line in lines.filter(|line| !matches!(line.kind, LineKind::Definitions(_) | LineKind::Procedure)) {
             let (before, after) = transition::chain(self.text, line.span);
             let is_late = std::mem::replace(&mut has_begun, true);
             match (before.range().is_empty(), is_late, nodes.last_mut()) {
-                _ if findings.is_full() => break,
+                _ if diagnostics.is_full() => break,
                 (_, true, Some(last)) if matches!(line.kind, LineKind::Gap) => last.has_gap = true,
                 (false, true, Some(_)) if let Some(label) = lines::label_alone(self.text, line.span) => {
                     let (label, condition) = lines::without_condition(self.text, label);
                     let (last, start) = (nodes.len() - 1, nodes.iter().nth_back(1).map(|node| node.claim.store));
                     let fact =
-                        condition.and_then(|own| self.fact(own, start).map_err(|lack| lack.report(findings)).ok());
+                        condition.and_then(|own| self.fact(own, start).map_err(|lack| lack.report(diagnostics)).ok());
                     nodes[last].rule = Some(label);
                     nodes[last].facts.extend(fact);
                 }
-                (true, false, _) => findings.push(
+                (true, false, _) => diagnostics.push(
                     Diagnostic::error("a sequence starts with a configuration")
                         .at(line.span, "this has an arrow before it"),
                 ),
                 (false, true, _) => {
                     let error = Diagnostic::error("each later line of a sequence starts with an arrow")
                         .at(line.span, "this has none");
-                    findings.push(error.help("write `⇒ ⟨S, σ⟩` or `=> <S, s>`; a comment starts with `//`"));
+                    diagnostics.push(error.help("write `⇒ ⟨S, σ⟩` or `=> <S, s>`; a comment starts with `//`"));
                 }
                 _ => {
                     // That a sequence is stuck shows in its having no further step.
@@ -102,7 +102,7 @@ impl Definitions<'_, '_> {
                     let steps = after.map(|(arrow, piece)| (Some((arrow.span, arrow.count)), piece));
                     for (arrow, piece) in (!is_late).then_some((None, before)).into_iter().chain(steps) {
                         self.configuration(arrow, piece, nodes.last().map(|node| node.claim.store))
-                            .map_or_else(|lack| lack.report(findings), |node| nodes.push(node));
+                            .map_or_else(|lack| lack.report(diagnostics), |node| nodes.push(node));
                     }
                 }
             }
@@ -144,7 +144,7 @@ impl Definitions<'_, '_> {
             facts: Vec::from_iter(condition.map(|condition| self.fact(condition, start)).transpose()?),
             has_gap: is_open,
             part: None,
-            standing: NodeKind::InSequence(link),
+            kind: NodeKind::InSequence(link),
             is_in_call: false,
         })
     }

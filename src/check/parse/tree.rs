@@ -36,8 +36,8 @@ enum Holder {
 }
 
 pub struct OutlineBuilder<'v, 'a, 'b> {
-    vocabulary: &'v mut Definitions<'a, 'b>,
-    findings: &'v mut Diagnostics,
+    definitions_: &'v mut Definitions<'a, 'b>,
+    diagnostics: &'v mut Diagnostics,
     drafts: Vec<Draft>,
     /// The roots, in the order of the text. At most one has no heading.
     roots: Vec<usize>,
@@ -59,7 +59,7 @@ impl Definitions<'_, '_> {
         let sort = self.is_a_store(result).then_some(Sort::Statement);
         let (mut phrase, store) = (self.phrase(stated.phrase, sort)?, self.store(stated.store)?);
         let has_a_value = sort.is_none() && &self.text[result.range()] != "?";
-        if has_a_value && matches!(self.phrases.program()[phrase].head(), Constructor::Form(_)) {
+        if has_a_value && matches!(self.phrases.program()[phrase].constructor(), Constructor::Production(_)) {
             // A variable may be named like a statement, as in `(print - 1, m) ⇓ 0`.
             phrase = self.phrase(stated.phrase, Some(Sort::Number)).unwrap_or(phrase);
         }
@@ -81,15 +81,15 @@ impl Definitions<'_, '_> {
         place: Span,
         result: Span,
     ) -> Result<Option<ClaimedResult>, ResolveError> {
-        let (text, head) = (self.text, self.phrases.program()[phrase].head());
+        let (text, constructor) = (self.text, self.phrases.program()[phrase].constructor());
         let refusal = |label: &str| {
-            let wanted = if head.sort() == Sort::Truth { "a truth value" } else { "a number" };
+            let wanted = if constructor.sort() == Sort::Truth { "a truth value" } else { "a number" };
             Diagnostic::error(format!("the result of {} is {wanted}", quote(&text[place.range()]))).at(result, label)
         };
-        match head.sort() {
+        match constructor.sort() {
             _ if &text[result.range()] == "?" => Ok(None),
             Sort::Statement => Ok(Some(ClaimedResult::Store(self.store(result)?))),
-            _ if self.is_a_store(result) && head == Constructor::Var => {
+            _ if self.is_a_store(result) && constructor == Constructor::Var => {
                 let error = refusal("this is a store or a name").at(place, "this is not defined, so it is a variable");
                 Err(error.help("a statement's name needs a line such as `W = while 0 < n do n := n - 1 end`").into())
             }
@@ -105,17 +105,17 @@ impl Definitions<'_, '_> {
 }
 
 impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
-    pub fn new(vocabulary: &'v mut Definitions<'a, 'b>, findings: &'v mut Diagnostics) -> Self {
+    pub fn new(definitions_: &'v mut Definitions<'a, 'b>, diagnostics: &'v mut Diagnostics) -> Self {
         let (drafts, roots, parts, heading, holders) = Default::default();
-        OutlineBuilder { vocabulary, findings, drafts, roots, parts, heading, holders }
+        OutlineBuilder { definitions_, diagnostics, drafts, roots, parts, heading, holders }
     }
 
     fn name(&self, span: Span) -> String {
-        canonical(&self.vocabulary.text[span.range()])
+        canonical(&self.definitions_.text[span.range()])
     }
 
     pub fn is_hopeless(&self) -> bool {
-        self.findings.is_full()
+        self.diagnostics.is_full()
     }
 
     pub fn take(&mut self, OutlineLine { depth, span, kind }: OutlineLine) {
@@ -125,9 +125,9 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                 if self.parts.insert(self.name(span), None).is_some() {
                     let error = Diagnostic::error(format!(
                         "two parts are named {}",
-                        quote(&self.vocabulary.text[span.range()])
+                        quote(&self.definitions_.text[span.range()])
                     ));
-                    self.findings.push(error.at(span, "again here"));
+                    self.diagnostics.push(error.at(span, "again here"));
                 }
                 (self.heading, self.holders) = (Some(span), Vec::new());
                 return;
@@ -136,7 +136,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         }
         while self.holders.pop_if(|(own, _)| *own >= depth).is_some() {}
         let holder = self.line(self.holders.last().map(|&(_, holder)| holder), span, kind).unwrap_or_else(|lack| {
-            lack.report(self.findings);
+            lack.report(self.diagnostics);
             self.heading = None;
             Holder::Unreadable
         });
@@ -165,7 +165,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             LineKind::Judgment(stated) => self.judgment(stated, holder),
             LineKind::Unreadable(error) => Err(error.into()),
             LineKind::Fact => {
-                let fact = self.vocabulary.fact(span, owner.map(|owner| self.drafts[owner].node.claim.store))?;
+                let fact = self.definitions_.fact(span, owner.map(|owner| self.drafts[owner].node.claim.store))?;
                 let owner = owner_or("this condition")?;
                 self.drafts[owner].node.facts.push(fact);
                 Ok(Holder::Fact(owner))
@@ -182,12 +182,12 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
     }
 
     fn judgment(&mut self, stated: Stated, holder: Option<Holder>) -> Result<Holder, ResolveError> {
-        let (claim, places) = self.vocabulary.claim(stated)?;
+        let (claim, places) = self.definitions_.claim(stated)?;
         let facts = Vec::from_iter(
-            stated.condition.map(|condition| self.vocabulary.fact(condition, Some(claim.store))).transpose()?,
+            stated.condition.map(|condition| self.definitions_.fact(condition, Some(claim.store))).transpose()?,
         );
-        let is_a_condition = !self.vocabulary.semantics.rules.switches.derives_expressions
-            && self.vocabulary.phrases.program()[claim.phrase].sort() != Sort::Statement;
+        let is_a_condition = !self.definitions_.semantics.rules.options.derives_expressions
+            && self.definitions_.phrases.program()[claim.phrase].sort() != Sort::Statement;
         let index = self.drafts.len();
         match holder {
             Some(Holder::Draft(owner) | Holder::Fact(owner)) if is_a_condition => {
@@ -212,7 +212,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             None => self.root(index, places.whole)?,
         }
         let part = self.heading.take();
-        let (premises, standing) = (Vec::new(), NodeKind::ByRule);
+        let (premises, kind) = (Vec::new(), NodeKind::ByRule);
         let node = WrittenNode {
             claim,
             places,
@@ -221,7 +221,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             facts,
             has_gap: false,
             part,
-            standing,
+            kind,
             is_in_call: false,
         };
         self.drafts.push(Draft { node, children: Vec::new() });
@@ -247,18 +247,18 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
 
     /// The root first, and each node before its premises. Empty after an error.
     pub fn finish(mut self) -> Vec<WrittenNode> {
-        if self.findings.has_errors() || !self.vocabulary.budget.goes_on() {
+        if self.diagnostics.has_errors() || !self.definitions_.budget.goes_on() {
             return Vec::new();
         }
         self.link().unwrap_or_else(|error| {
-            self.findings.push(error);
+            self.diagnostics.push(error);
             Vec::new()
         })
     }
 
     fn part(&self, name: Span) -> Result<usize, Diagnostic> {
         self.parts.get(&self.name(name)).copied().flatten().ok_or_else(|| {
-            let written = &self.vocabulary.text[name.range()];
+            let written = &self.definitions_.text[name.range()];
             let mut names: Vec<&str> = self.parts.keys().map(String::as_str).take(1_000).collect();
             names.sort_unstable();
             let error = Diagnostic::error(format!("there is no part {}", quote(written))).at(name, "named here");
@@ -279,12 +279,12 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         let premises: Vec<_> = children.iter().chain(&by_part.map(Child::Part)).map(child).collect::<Result<_, _>>()?;
         if let [(cited, Some(_))] = premises[..] {
             let (own, other, Definitions { phrases, stores, semantics, budget, .. }) =
-                (&node.claim, &self.drafts[cited].node.claim, &*self.vocabulary);
+                (&node.claim, &self.drafts[cited].node.claim, &*self.definitions_);
             let is_same_goal = budget.reads_alike(phrases.program(), &own.phrase.into(), &other.phrase.into())
                 && stores.is(own.store, &StoreUpdate::same_as(other.store), semantics.unset(), budget);
             if by_part.is_some() || (is_same_goal && node.rule.is_none()) {
                 let node = &mut self.drafts[index].node;
-                (node.standing, node.rule) = (NodeKind::Citing, None);
+                (node.kind, node.rule) = (NodeKind::Citing, None);
                 // It applies no rule, so its conditions are marked with the node that does.
                 let facts = std::mem::take(&mut node.facts);
                 self.drafts[cited].node.facts.extend(facts);
@@ -317,24 +317,26 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             let (own, facts) = (nodes.len(), std::mem::take(&mut self.drafts[index].node.facts));
             let mut node = WrittenNode { facts, ..self.drafts[index].node.clone() };
             if let Some(parent) = parent.map(|parent| &mut nodes[parent]) {
-                let sort_and_head = |node: &WrittenNode| self.vocabulary.phrases.program()[node.claim.phrase].head();
+                let sort_and_constructor =
+                    |node: &WrittenNode| self.definitions_.phrases.program()[node.claim.phrase].constructor();
                 let is_body =
-                    matches!(sort_and_head(parent), Constructor::Call { .. }) && parent.standing == NodeKind::ByRule;
-                node.is_in_call = parent.is_in_call || (is_body && sort_and_head(&node).sort() == Sort::Statement);
+                    matches!(sort_and_constructor(parent), Constructor::Call { .. }) && parent.kind == NodeKind::ByRule;
+                node.is_in_call =
+                    parent.is_in_call || (is_body && sort_and_constructor(&node).sort() == Sort::Statement);
                 parent.premises.push(own);
             }
             match (std::mem::replace(&mut visits[index], VisitState::Open), name) {
                 (VisitState::Open, Some(name)) => {
                     let error = Diagnostic::error(format!(
                         "{} is a part of itself",
-                        quote(&self.vocabulary.text[name.range()])
+                        quote(&self.definitions_.text[name.range()])
                     ));
                     return Err(error
                         .at(name, "named here")
                         .help("a derivation is finite, so a loop that never ends has none"));
                 }
                 (VisitState::Over, Some(name)) => {
-                    (node.standing, node.part, visits[index]) = (NodeKind::Again(name), None, VisitState::Over);
+                    (node.kind, node.part, visits[index]) = (NodeKind::Again(name), None, VisitState::Over);
                 }
                 _ => {
                     pending.push(Err(index));
@@ -351,9 +353,9 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         {
             let warning = Diagnostic::warning(format!(
                 "{} is no premise of anything, so it is not marked",
-                quote(&self.vocabulary.text[unused.range()])
+                quote(&self.definitions_.text[unused.range()])
             ));
-            self.findings.push(warning.at(unused, "this part"));
+            self.diagnostics.push(warning.at(unused, "this part"));
         }
         Ok(nodes)
     }

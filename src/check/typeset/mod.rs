@@ -15,7 +15,7 @@ use crate::syntax::{ParseContext, continues_word};
 use crate::typeset::sheet::{Defined, Definition};
 
 pub struct SubmissionTypesetter<'a> {
-    paper: &'a Submission,
+    submission: &'a Submission,
     pub notation: Notation,
     context: ParseContext,
     /// A phrase or a store that is wider gets a name of natsem's.
@@ -51,13 +51,13 @@ enum LegendEntry {
 }
 
 impl<'a> SubmissionTypesetter<'a> {
-    pub fn new(paper: &'a Submission, medium: Medium, widest: usize) -> SubmissionTypesetter<'a> {
-        let names = paper.legend.iter().map(|named| canonical(paper.source.slice(named.name)));
-        let words = paper.source.text().split(|c| !continues_word(c)).filter(|_| widest != WHOLE);
+    pub fn new(submission: &'a Submission, medium: Medium, widest: usize) -> SubmissionTypesetter<'a> {
+        let names = submission.legend.iter().map(|named| canonical(submission.source.slice(named.name)));
+        let words = submission.source.text().split(|c| !continues_word(c)).filter(|_| widest != WHOLE);
         SubmissionTypesetter {
-            paper,
-            notation: Notation::new(&paper.semantics.rules, medium),
-            context: ParseContext { dialect: paper.semantics.rules.dialect.clone(), ..ParseContext::default() },
+            submission,
+            notation: Notation::new(&submission.semantics.rules, medium),
+            context: ParseContext { dialect: submission.semantics.rules.dialect.clone(), ..ParseContext::default() },
             widest,
             defined: names.zip(0..).collect(),
             taken: words.filter(|word| word.ends_with(char::is_numeric)).map(canonical).collect(),
@@ -79,9 +79,9 @@ impl<'a> SubmissionTypesetter<'a> {
     }
 
     pub fn phrase_in_full(&self, span: Span) -> Text {
-        let lines = self.paper.source.slice(span).lines().map(str::trim);
+        let lines = self.submission.source.slice(span).lines().map(str::trim);
         let is_a_phrase = |word: &str| {
-            self.defined.get(&canonical(word)).is_some_and(|&place| self.paper.legend[place].phrase.is_some())
+            self.defined.get(&canonical(word)).is_some_and(|&place| self.submission.legend[place].phrase.is_some())
         };
         let mut set = Text::default();
         for (role, piece) in listing::highlighted(&lines.collect::<Vec<_>>().join("\n"), &self.context).pieces() {
@@ -97,7 +97,7 @@ impl<'a> SubmissionTypesetter<'a> {
     }
 
     fn store_in_full(&self, span: Span) -> Text {
-        let source = &self.paper.source;
+        let source = &self.submission.source;
         let Some(StoreTerm { base, lists, .. }) = StoreTerm::whole(source.text(), span) else {
             return self.phrase_in_full(span);
         };
@@ -118,7 +118,7 @@ impl<'a> SubmissionTypesetter<'a> {
     }
 
     fn shortened(&self, span: Span, is_a_phrase: bool) -> Text {
-        let written = self.paper.source.slice(span);
+        let written = self.submission.source.slice(span);
         let widest = if is_a_phrase || self.widest == WHOLE { self.widest } else { self.widest / 3 };
         if written.chars().count() <= widest || written.chars().all(continues_word) {
             return if is_a_phrase { self.phrase_in_full(span) } else { self.store_in_full(span) };
@@ -156,8 +156,8 @@ impl<'a> SubmissionTypesetter<'a> {
         while let Some(entry) = { self.legend.borrow_mut().as_mut().and_then(|legend| legend.new.pop()) } {
             let (name, span, is_a_phrase) = match entry {
                 LegendEntry::Own(place) => {
-                    let named = &self.paper.legend[place];
-                    (self.name(self.paper.source.slice(named.name)), named.meaning, named.phrase.is_some())
+                    let named = &self.submission.legend[place];
+                    (self.name(self.submission.source.slice(named.name)), named.meaning, named.phrase.is_some())
                 }
                 LegendEntry::Given(start, end, is_a_phrase) => {
                     (self.shortened(Span { start, end }, is_a_phrase), Span { start, end }, is_a_phrase)

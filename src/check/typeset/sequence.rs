@@ -13,23 +13,23 @@ use crate::syntax::transition::Count;
 use crate::typeset::sheet::{SequenceRow, Sheet, SheetBlock};
 
 pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
-    let CheckResult { paper, nodes, mistakes, .. } = marked;
+    let CheckResult { submission, nodes, mistakes, .. } = marked;
     let (notation, culprits) = (
-        Notation::new(paper.semantics.rules.small_steps(), medium),
+        Notation::new(submission.semantics.rules.small_steps(), medium),
         mistakes.iter().map(|mistake| mistake.node).collect::<HashSet<_>>(),
     );
     let blocks = |widest| {
-        let setter = SubmissionTypesetter::new(paper, medium, widest);
+        let setter = SubmissionTypesetter::new(submission, medium, widest);
         setter.begin_legend();
         let row = |(index, node): (usize, &WrittenNode)| {
             let link = link_of(node)?;
             let store = if link.is_unknown { notation.unknown() } else { setter.store(node.places.store) };
-            let names = node.rule.into_iter().flat_map(|label| names_in(paper, label));
+            let names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
             Some(SequenceRow {
                 mark: Text::of(Role::Bad, if culprits.contains(&index) { "✗ " } else { "" }),
                 arrow: link.count.map(|count| if nodes[index - 1].has_gap { Count::AtLeast(1) } else { count }),
                 configuration: Line::configuration((link.has_phrase.then(|| setter.phrase(node.places.phrase)), store)),
-                rules: names.map(|name| Text::of(Role::RuleName, paper.source.slice(name))).collect(),
+                rules: names.map(|name| Text::of(Role::RuleName, submission.source.slice(name))).collect(),
                 remark: Text::default(),
             })
         };
@@ -41,5 +41,5 @@ pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width:
     };
     let (rows, legend) = Some(blocks(WHOLE)).filter(fits).unwrap_or_else(|| blocks(width.saturating_sub(14) * 2 / 3));
     let blocks = [SheetBlock::Rows(rows), SheetBlock::Legend(legend), SheetBlock::Notes(notes.to_vec())];
-    Sheet { templates: TEMPLATES, ..Sheet::of(notation, width, &paper.source.name, blocks) }
+    Sheet { templates: TEMPLATES, ..Sheet::of(notation, width, &submission.source.name, blocks) }
 }

@@ -26,24 +26,24 @@ pub struct WrittenTree<'a> {
 
 impl<'a> WrittenTree<'a> {
     pub fn new(marked: &'a CheckResult, notes: &'a [Text], medium: Medium, widest: usize) -> WrittenTree<'a> {
-        let CheckResult { paper, nodes, mistakes, .. } = marked;
+        let CheckResult { submission, nodes, mistakes, .. } = marked;
         let (setter, culprits) =
-            (SubmissionTypesetter::new(paper, medium, widest), mistakes.iter().map(|own| own.culprit(nodes)));
+            (SubmissionTypesetter::new(submission, medium, widest), mistakes.iter().map(|own| own.culprit(nodes)));
         let culprits: HashSet<usize> = culprits.collect();
         let is_only_a_citation = |index: usize| {
-            nodes[index].standing == NodeKind::Citing && nodes[index].part.is_none() && !culprits.contains(&index)
+            nodes[index].kind == NodeKind::Citing && nodes[index].part.is_none() && !culprits.contains(&index)
         };
         let cited = |&index: &usize| if is_only_a_citation(index) { nodes[index].premises[0] } else { index };
         let premises = nodes.iter().map(|node| node.premises.iter().map(cited).collect()).collect();
         let named = nodes
             .iter()
             .enumerate()
-            .filter_map(|(index, node)| Some((index, setter.name(paper.source.slice(node.part?)))));
+            .filter_map(|(index, node)| Some((index, setter.name(submission.source.slice(node.part?)))));
         WrittenTree { marked, part_names: named.collect(), setter, notes, culprits, premises }
     }
 
     fn fact(&self, fact: &WrittenCondition) -> Text {
-        let (notation, program) = (self.setter.notation, &*self.marked.paper.program);
+        let (notation, program) = (self.setter.notation, &*self.marked.submission.program);
         let sides = match &fact.statement {
             ConditionKind::Equal(sides) => sides,
             ConditionKind::Reads(value) => return Text::plain("reads ").then(&notation.number(value, WHOLE)),
@@ -88,7 +88,7 @@ impl LayoutTree for WrittenTree<'_> {
             Some(ClaimedResult::Value(value)) => setter.notation.value(value, WHOLE),
             None => setter.notation.unknown(),
         };
-        let sort = self.marked.paper.program[node.claim.phrase].sort();
+        let sort = self.marked.submission.program[node.claim.phrase].sort();
         Item {
             mark: Text::of(Role::Bad, if self.culprits.contains(&index) { "✗ " } else { "" }),
             conclusion: Line::judgment(
@@ -102,20 +102,20 @@ impl LayoutTree for WrittenTree<'_> {
     }
 
     fn inference(&self, index: usize) -> InferenceText {
-        let (CheckResult { paper, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
-        let head = paper.program[nodes[index].claim.phrase].head();
-        let name = match (node.standing, self.marked.rightly_named(index), node.rule) {
-            (NodeKind::Again(part), ..) => self.setter.name(paper.source.slice(part)),
-            (_, Some(rule), _) => self.setter.notation.rule_name(rule, head),
-            (_, None, name) => Text::of(Role::RuleName, name.map_or("", |name| paper.source.slice(name))),
+        let (CheckResult { submission, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
+        let constructor = submission.program[nodes[index].claim.phrase].constructor();
+        let name = match (node.kind, self.marked.rightly_named(index), node.rule) {
+            (NodeKind::Again(part), ..) => self.setter.name(submission.source.slice(part)),
+            (_, Some(rule), _) => self.setter.notation.rule_name(rule, constructor),
+            (_, None, name) => Text::of(Role::RuleName, name.map_or("", |name| submission.source.slice(name))),
         };
-        let bar = match node.standing {
+        let bar = match node.kind {
             NodeKind::ByRule if node.has_gap => Bar::Dotted,
             NodeKind::ByRule if node.claim.result.is_none() && node.premises.is_empty() && name.is_empty() => Bar::None,
             NodeKind::ByRule => Bar::Solid,
             NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => Bar::Dotted,
         };
-        let is_over_bar = paper.semantics.rules.switches.derives_expressions && !node.premises.is_empty();
+        let is_over_bar = submission.semantics.rules.options.derives_expressions && !node.premises.is_empty();
         let place = if is_over_bar { ConditionPlace::AfterPremises } else { ConditionPlace::Beside };
         let facts = node.facts.iter().filter(|_| bar != Bar::None);
         InferenceText { bar, name, conditions: facts.map(|fact| (place, self.fact(fact))).collect() }

@@ -205,7 +205,7 @@ pub struct CheckArguments {
     #[arg(long, value_name = "CONFIGURATION", allow_hyphen_values = true, value_hint = ValueHint::FilePath)]
     pub goal: Option<OsString>,
     /// Demand a tree, or a sequence in single steps
-    #[arg(long, value_parser = one_of([StepKind::Big, StepKind::Small].map(|gait| (gait.answer(), gait))))]
+    #[arg(long, value_parser = one_of([StepKind::Big, StepKind::Small].map(|step_kind| (step_kind.answer(), step_kind))))]
     pub kind: Option<StepKind>,
     /// Say where each mistake is and of what kind, but not what is right
     #[arg(long)]

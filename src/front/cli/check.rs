@@ -24,7 +24,7 @@ use crate::syntax::Errors;
 
 /// What every file of a call is marked against.
 struct CheckSetup {
-    demands: Requirements,
+    requirements: Requirements,
     /// For a file whose first line names no rules, or has no say.
     semantics: Semantics,
     /// `--rules` or the goal's first line has chosen them.
@@ -34,7 +34,7 @@ struct CheckSetup {
 }
 
 impl CheckArguments {
-    fn telling(&self) -> FeedbackLevel {
+    fn feedback_level(&self) -> FeedbackLevel {
         if self.hints { FeedbackLevel::Hints } else { FeedbackLevel::Everything }
     }
 
@@ -76,22 +76,23 @@ impl CliContext<'_> {
         machine::admit_store(&self.initial().store(None), &semantics)?;
         let naming = if arguments.require_names { RuleNaming::Required } else { RuleNaming::Optional };
         let is_for_others = goal.is_some() || arguments.kind.is_some() || arguments.files.len() > 1;
-        let demands = Requirements { goal, store: self.options.store.clone(), input, kind: arguments.kind, naming };
-        match check::read_goal(&demands, &semantics) {
-            Ok(goal) => self.warn_of_freedom(&goal, &demands)?,
+        let requirements =
+            Requirements { goal, store: self.options.store.clone(), input, kind: arguments.kind, naming };
+        match check::read_goal(&requirements, &semantics) {
+            Ok(goal) => self.warn_of_freedom(&goal, &requirements)?,
             // It may have a statement that only the files' own rules know. Each that lacks it then gets its row.
             Err(_) if !are_rules_fixed && arguments.files.iter().any(|path| path == "-" || adds_rules(path)) => {}
             Err(error) => return Err(error.into()),
         }
-        Ok(CheckSetup { demands, semantics, are_rules_fixed, is_for_others })
+        Ok(CheckSetup { requirements, semantics, are_rules_fixed, is_for_others })
     }
 
     /// What a goal leaves to the answers, they can choose so as to make the exercise trivial.
-    fn warn_of_freedom(&mut self, goal: &AssignedGoal, demands: &Requirements) -> Result<(), Diagnostic> {
+    fn warn_of_freedom(&mut self, goal: &AssignedGoal, requirements: &Requirements) -> Result<(), Diagnostic> {
         if let Some(name) = goal.undeclared.first() {
             let message =
                 format!("the goal does not declare {}, so an answer could give it any body", quote(name.as_str()));
-            let severity = if demands.kind.is_some() { Severity::Error } else { Severity::Warning };
+            let severity = if requirements.kind.is_some() { Severity::Error } else { Severity::Warning };
             let remark = Diagnostic::new(severity, message)
                 .help("give `--goal` a file with the procedures, and the configuration under them");
             if remark.is_error() {
@@ -116,7 +117,8 @@ impl CliContext<'_> {
         if declared.is_empty() || declared == exercise.semantics.rules.requests {
             return Ok((exercise.semantics.clone(), RulesChosenBy::Marker));
         }
-        if let Some(file) = declared.iter().find_map(RuleRequest::file).filter(|_| exercise.demands.kind.is_some()) {
+        if let Some(file) = declared.iter().find_map(RuleRequest::file).filter(|_| exercise.requirements.kind.is_some())
+        {
             let error =
                 Diagnostic::error(format!("with `--kind`, an answer cannot choose the rule file {}", file.display()));
             let error = error.at(source.line(1), "named here").within(source);
@@ -130,15 +132,15 @@ impl CliContext<'_> {
         &self,
         path: &Path,
         exercise: &CheckSetup,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> Result<(CheckResult, RulesChosenBy), Errors> {
         let source = read(&ProgramInput::at(path.into())).map_err(|error| vec![check::unreadable(error)])?;
         let (semantics, chosen_by) = self.semantics_of_answer(&source, exercise)?;
-        let mut marked = check::mark(&source, &semantics, &exercise.demands, pulse)?;
+        let mut marked = check::mark(&source, &semantics, &exercise.requirements, progress)?;
         let rules = &semantics.rules;
         let unheeded = endings::unheeded_rules(&source, rules, Audience::CommandLine);
         let about_rules = if Arc::ptr_eq(rules, &exercise.semantics.rules) { Vec::new() } else { rules.warnings() };
-        marked.paper.warnings.splice(..0, unheeded.into_iter().chain(about_rules));
+        marked.submission.warnings.splice(..0, unheeded.into_iter().chain(about_rules));
         Ok((marked, chosen_by))
     }
 
@@ -155,17 +157,18 @@ impl CliContext<'_> {
         refusal.map_or(Ok(()), |refusal| Err(Diagnostic::error(refusal)))?;
         let exercise = &self.exercise(arguments)?;
         let [file] = &arguments.files[..] else { return self.check_all(arguments, exercise) };
-        let sources =
-            Vec::from_iter(exercise.demands.goal.iter().filter_map(|goal| goal.file.clone()).chain([file.clone()]));
+        let sources = Vec::from_iter(
+            exercise.requirements.goal.iter().filter_map(|goal| goal.file.clone()).chain([file.clone()]),
+        );
         output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &sources))?;
         let (export, (marked, rules)) =
             (self.export(output)?, self.mark(file, exercise, &mut ProgressLine::new("stops"))?);
         let (marks, verdict) =
-            (Feedback::new(&marked, arguments.telling()), MarkSummary { marked: &marked, rules }.verdict());
+            (Feedback::new(&marked, arguments.feedback_level()), MarkSummary { marked: &marked, rules }.verdict());
         let own_rules = (rules == RulesChosenBy::Author).then(|| own_rules_warning("this file is"));
         own_rules.into_iter().chain(marks.reports()).for_each(|report| self.console.report(&report));
         if arguments.typesets() {
-            super::trees::refuse_rule_files(&marked.paper.semantics.rules, output)?;
+            super::trees::refuse_rule_files(&marked.submission.semantics.rules, output)?;
             let notes = marks.notes();
             let document = export.marked(&marked, marked.status(), &notes, &mut ProgressLine::new("stops"));
             self.deliver(document.map_err(|refusal| refusal.diagnostic())?, output)?;
@@ -183,34 +186,35 @@ impl CliContext<'_> {
         path: &Path,
         arguments: &CheckArguments,
         exercise: &CheckSetup,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> (FileRow, RulesChosenBy) {
         let file = path.display().to_string();
         let marked =
-            Disk.refuse_endless(path).map_err(|error| vec![error]).and_then(|()| self.mark(path, exercise, pulse));
+            Disk.refuse_endless(path).map_err(|error| vec![error]).and_then(|()| self.mark(path, exercise, progress));
         let (marked, rules) = match marked {
             Ok(marked) => marked,
             Err(errors) => return (FileRow::refused(file, &errors), RulesChosenBy::Marker),
         };
         let (status, detail) = (marked.status(), MarkSummary { marked: &marked, rules }.detail());
-        let document = arguments.json.then(|| json::marks(&marked, &Feedback::new(&marked, arguments.telling())));
-        let (document, warnings) = (document.unwrap_or_default(), marked.paper.warnings);
+        let document =
+            arguments.json.then(|| json::marks(&marked, &Feedback::new(&marked, arguments.feedback_level())));
+        let (document, warnings) = (document.unwrap_or_default(), marked.submission.warnings);
         (FileRow { file, status, counterexample: None, detail, command: None, document, warnings }, rules)
     }
 
     fn check_all(&mut self, arguments: &CheckArguments, exercise: &CheckSetup) -> Answer {
         let (screen, all) = (self.console.screen(), arguments.files.len());
         let column = table::name_column(arguments.files.iter().map(|file| file.display().to_string()), screen);
-        let (mut heartbeat, mut statuses, mut with_own_rules) = (ProgressLine::new("stops"), Vec::new(), 0);
+        let (mut progress_line, mut statuses, mut with_own_rules) = (ProgressLine::new("stops"), Vec::new(), 0);
         for (done, path) in arguments.files.iter().enumerate() {
-            let mut errand = Subtask::new(&mut heartbeat, Activity::Files { done, all });
-            if errand.beat(errand.progress) == Flow::Pause {
+            let mut subtask = Subtask::new(&mut progress_line, Activity::Files { done, all });
+            if subtask.poll(subtask.activity) == Flow::Pause {
                 statuses.push(Status::Interrupted);
                 break;
             }
-            let (row, rules) = self.row(path, arguments, exercise, &mut errand);
+            let (row, rules) = self.row(path, arguments, exercise, &mut subtask);
             with_own_rules += usize::from(rules == RulesChosenBy::Author);
-            heartbeat.wipe();
+            progress_line.wipe();
             match arguments.json {
                 true => self.print_json_line(json::for_file(&row))?,
                 false => self.console.print_all(row.lines(column, screen))?,
@@ -221,7 +225,7 @@ impl CliContext<'_> {
                 break;
             }
         }
-        drop(heartbeat);
+        drop(progress_line);
         if !arguments.json {
             self.say(Role::Dim, table::summary_of_marks(&statuses, all))?;
         }

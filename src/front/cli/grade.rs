@@ -42,7 +42,7 @@ struct Grader<'a> {
 }
 
 impl Progress for &Grader<'_> {
-    fn beat(&mut self, _: Activity) -> Flow {
+    fn poll(&mut self, _: Activity) -> Flow {
         Flow::pause_if(self.is_stopped.load(Ordering::Relaxed))
     }
 }
@@ -131,7 +131,7 @@ impl CliContext<'_> {
     ) -> io::Result<Vec<Status>> {
         let (screen, files) = (self.console.screen(), &arguments.files);
         let column = table::name_column(files.iter().map(|file| file.display().to_string()), screen);
-        let (mut heartbeat, mut early, mut statuses) = (ProgressLine::new("stops"), BTreeMap::new(), Vec::new());
+        let (mut progress_line, mut early, mut statuses) = (ProgressLine::new("stops"), BTreeMap::new(), Vec::new());
         if arguments.csv {
             self.console.print_document(&table::csv_header())?;
         }
@@ -142,7 +142,7 @@ impl CliContext<'_> {
                 Err(RecvTimeoutError::Disconnected) => return Ok(statuses),
             }
             while let Some(row) = early.remove(&statuses.len()) {
-                heartbeat.wipe();
+                progress_line.wipe();
                 match (arguments.csv, arguments.comparison.search.json) {
                     (true, _) => self.console.print_document(&row.csv(screen.charset))?,
                     (_, true) => self.print_json_line(json::graded(&row))?,
@@ -151,7 +151,9 @@ impl CliContext<'_> {
                 self.console.flush()?;
                 statuses.push(row.status);
             }
-            if heartbeat.beat(Activity::Files { done: statuses.len() + early.len(), all: files.len() }) == Flow::Pause {
+            if progress_line.poll(Activity::Files { done: statuses.len() + early.len(), all: files.len() })
+                == Flow::Pause
+            {
                 stop.store(true, Ordering::Relaxed);
             }
         }

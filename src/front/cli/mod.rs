@@ -268,10 +268,10 @@ impl CliContext<'_> {
         self.start_in(StepKind::Big, input)
     }
 
-    fn start_in(&mut self, gait: StepKind, input: &ProgramInput) -> Result<Machine, CliError> {
+    fn start_in(&mut self, step_kind: StepKind, input: &ProgramInput) -> Result<Machine, CliError> {
         let source = read(input)?;
         let semantics = self.semantics(std::slice::from_ref(&source))?;
-        let (machine, warnings) = self.initial().start(self.parse(&source, &semantics)?, &semantics, gait)?;
+        let (machine, warnings) = self.initial().start(self.parse(&source, &semantics)?, &semantics, step_kind)?;
         warnings.iter().for_each(|warning| self.console.report(warning));
         Ok(machine.with_input(self.options.input(&semantics)?))
     }

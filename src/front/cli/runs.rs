@@ -86,8 +86,8 @@ impl CliContext<'_> {
         // Running is far faster than printing, and says where a run that repeats itself should stop.
         let step_limits = StepLimits::new(self.options.max_steps, TRACE_STEPS);
         let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.audience(Shows::Nothing));
-        let mut heartbeat = ProgressLine::silent();
-        let mut pulse = Subtask::new(&mut heartbeat, Activity::Step(1));
+        let mut progress_line = ProgressLine::silent();
+        let mut progress = Subtask::new(&mut progress_line, Activity::Step(1));
         let last = if matches!(verdict.ending, RunEnd::Interrupted) { 0 } else { verdict.machine.steps() };
         let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
         let at_start = debugger.clone();
@@ -98,12 +98,12 @@ impl CliContext<'_> {
             if steps == last {
                 break;
             }
-            if pulse.beat(pulse.progress) == Flow::Pause {
+            if progress.poll(progress.activity) == Flow::Pause {
                 verdict = Verdict { ending: RunEnd::Interrupted, machine: debugger.machine().clone(), ..verdict };
                 break;
             }
             let printed = debugger.machine().output().len();
-            let moved = debugger.forward(Forward::Steps(1), &[], &mut pulse);
+            let moved = debugger.forward(Forward::Steps(1), &[], &mut progress);
             self.console
                 .print_all(debugger.machine().output().lines_after(printed).into_iter().map(listing::printed_line))?;
             self.console.print_all(printer.lines(&moved.concluded, "judgment"))?;

@@ -155,7 +155,7 @@ impl SearchSetup<'_> {
                 "--numbers",
                 semantics
                     .numbers
-                    .filter(|&own| own != semantics.rules.switches.numbers)
+                    .filter(|&own| own != semantics.rules.options.numbers)
                     .map(|own| if own == Numbers::Naturals { "naturals" } else { "integers" }.to_string()),
             ),
             ("--choices", choices.filter(|choices| !choices.all_left()).map(Choices::to_string)),

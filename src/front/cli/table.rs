@@ -79,18 +79,18 @@ impl FileRow {
     pub fn lines(&self, name_column: usize, screen: Screen) -> Vec<Text> {
         let medium = screen.medium();
         let name = Text::plain(&self.file).padded(name_column, medium).and(Role::Plain, "  ");
-        let head = name.and(self.status.role(), self.status.word());
+        let constructor = name.and(self.status.role(), self.status.word());
         let indented = |role, text: &str| Text::of(role, format!("  {text}"));
         let detail = indented(Role::Plain, &self.detail_with_warning()).cut(LONGEST_DETAIL, medium);
         let command = self.command.iter().map(|command| indented(Role::Dim, command));
         match screen.columns {
-            None => vec![command.fold(head.then(&detail), |line, command| line.then(&command))],
+            None => vec![command.fold(constructor.then(&detail), |line, command| line.then(&command))],
             Some(_)
                 if self.status.exit_code() == 0 || matches!(self.status, Status::Incorrect | Status::Incomplete) =>
             {
-                screen.wrap(head.then(&detail.cast_as(Role::Dim)), 2)
+                screen.wrap(constructor.then(&detail.cast_as(Role::Dim)), 2)
             }
-            Some(_) => std::iter::once(head).chain(screen.wrap(detail, 2)).chain(command).collect(),
+            Some(_) => std::iter::once(constructor).chain(screen.wrap(detail, 2)).chain(command).collect(),
         }
     }
 

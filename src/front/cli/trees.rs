@@ -34,7 +34,11 @@ fn rule_file_within(text: &str, charset: Charset) -> String {
 
 impl CliContext<'_> {
     /// The machine at the first step, if the output would overwrite nothing that it is read from.
-    pub(super) fn start_for_output(&mut self, arguments: &TreeArguments, gait: StepKind) -> Result<Machine, CliError> {
+    pub(super) fn start_for_output(
+        &mut self,
+        arguments: &TreeArguments,
+        step_kind: StepKind,
+    ) -> Result<Machine, CliError> {
         if arguments.output.format == Some(Writing::RuleFile) {
             return Err(Diagnostic::error("a derivation cannot be written as a rule file")
                 .help("`natsem rules` takes that format")
@@ -49,7 +53,7 @@ impl CliContext<'_> {
             }
             _ => {}
         }
-        let start = self.start_in(gait, &input)?;
+        let start = self.start_in(step_kind, &input)?;
         refuse_rule_files(start.rules(), &arguments.output)?;
         Ok(start)
     }
@@ -62,10 +66,10 @@ impl CliContext<'_> {
             arguments.depth.map_or(if is_on_screen { Detail::SCREEN } else { Detail::Complete }, Detail::Depth);
 
         let step_limits = search::StepLimits::new(self.options.max_steps, TREE_STEPS);
-        let mut pulse = self.audience(Shows::Nothing);
-        let (verdict, timeline) = search::derive_timeline(&start, choices, step_limits, &mut pulse);
-        let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut pulse);
-        drop((pulse, timeline));
+        let mut progress = self.audience(Shows::Nothing);
+        let (verdict, timeline) = search::derive_timeline(&start, choices, step_limits, &mut progress);
+        let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut progress);
+        drop((progress, timeline));
         let (status, problem) = self.report_verdict(&verdict, choices.is_none());
         // A run that was stopped has no tree to be too large, so its own status is the answer.
         let stopped = problem.filter(|_| matches!(status, Status::Limit | Status::Interrupted));
@@ -88,7 +92,7 @@ impl CliContext<'_> {
         Ok(status)
     }
 
-    pub(super) fn rules(&mut self, name: Option<&str>, gait: StepKind, output: &OutputArguments) -> Answer {
+    pub(super) fn rules(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> Answer {
         let rules = match name.map(RuleRequest::named) {
             Some(Ok(course @ RuleRequest::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
                 self.semantics_of(&[course], NamedBy::User)?.rules
@@ -102,14 +106,14 @@ impl CliContext<'_> {
                 rules.warnings().iter().for_each(|warning| self.console.report(warning));
                 rules
             }
-            _ => return self.one_rule_or_all(name, gait, output),
+            _ => return self.one_rule_or_all(name, step_kind, output),
         };
-        self.write_rules(&rules, gait, None, output)
+        self.write_rules(&rules, step_kind, None, output)
     }
 
-    fn one_rule_or_all(&mut self, name: Option<&str>, gait: StepKind, output: &OutputArguments) -> Answer {
+    fn one_rule_or_all(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> Answer {
         let both = self.semantics(&[])?.rules;
-        let rules = both.in_gait(gait);
+        let rules = both.in_step_kind(step_kind);
         let find = |name| {
             rules.find(name).map_err(|why| match RuleRequest::named(name) {
                 Err(no_course) if nearest(name, RuleSet::ALL.map(RuleSet::id)).is_some() => {
@@ -118,13 +122,13 @@ impl CliContext<'_> {
                 _ => Diagnostic::error(why).help(format!("the rule sets are {}", RuleSet::listed("and"))),
             })
         };
-        self.write_rules(&both, gait, name.map(find).transpose()?, output)
+        self.write_rules(&both, step_kind, name.map(find).transpose()?, output)
     }
 
     fn write_rules(
         &mut self,
         rules: &Rules,
-        gait: StepKind,
+        step_kind: StepKind,
         only: Option<&Arc<RuleSchema>>,
         output: &OutputArguments,
     ) -> Answer {
@@ -137,12 +141,12 @@ impl CliContext<'_> {
         }
         let export = self.export(output)?;
         if let Format::Json | Format::Outline = export.format {
-            let form = if export.format == Format::Json { "JSON form" } else { "outline" };
-            return Err(Diagnostic::error(format!("rules have no {form}"))
+            let production = if export.format == Format::Json { "JSON form" } else { "outline" };
+            return Err(Diagnostic::error(format!("rules have no {production}"))
                 .help("choose text, latex, bussproofs, typst or html")
                 .into());
         }
-        let rules = rules.in_gait(gait);
+        let rules = rules.in_step_kind(step_kind);
         let sheet = rules::rules_sheet(
             rules,
             &only.map_or_else(|| rules.listed(), |rule| vec![rule]),

@@ -109,7 +109,7 @@ impl<'a> Repl<'a> {
     fn handle(&mut self, work: impl FnOnce(&mut Session, Screen, &mut dyn Listener) -> Reply) -> io::Result<()> {
         let (screen, keyboard) = (self.console.screen(), self.keyboard.as_mut());
         let mut printing =
-            Printing { console: self.console, keyboard, heartbeat: ProgressLine::new("pauses"), result: Ok(()) };
+            Printing { console: self.console, keyboard, progress_line: ProgressLine::new("pauses"), result: Ok(()) };
         let reply = work(&mut self.session, screen, &mut printing);
         printing.finish()?;
         self.failure = reply.failure.or(self.failure);
@@ -150,24 +150,24 @@ impl piped::Recipient for Repl<'_> {
 struct Printing<'a> {
     console: &'a mut Console,
     keyboard: Option<&'a mut Keyboard>,
-    heartbeat: ProgressLine,
+    progress_line: ProgressLine,
     /// Nothing more is printed after a failure.
     result: io::Result<()>,
 }
 
 impl Printing<'_> {
     fn finish(mut self) -> io::Result<()> {
-        self.heartbeat.wipe();
+        self.progress_line.wipe();
         self.result.and_then(|()| self.console.flush())
     }
 }
 
 impl Progress for Printing<'_> {
-    fn beat(&mut self, progress: Activity) -> Flow {
+    fn poll(&mut self, activity: Activity) -> Flow {
         if self.result.is_ok() {
             self.result = self.console.flush();
         }
-        self.heartbeat.beat(progress)
+        self.progress_line.poll(activity)
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {
@@ -176,7 +176,7 @@ impl Progress for Printing<'_> {
     }
 
     fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
-        self.heartbeat.wipe();
+        self.progress_line.wipe();
         let keyboard = self.keyboard.as_mut()?;
         program_io::ask_for(variable, self.console, |prompt, console| keyboard.answer(prompt, console))
     }
@@ -184,7 +184,7 @@ impl Progress for Printing<'_> {
 
 impl Listener for Printing<'_> {
     fn show(&mut self, output: SessionOutput) {
-        self.heartbeat.wipe();
+        self.progress_line.wipe();
         match output {
             SessionOutput::Line(text) | SessionOutput::Event(text) if self.result.is_ok() => {
                 self.result = self.console.print(&text)
@@ -195,7 +195,7 @@ impl Listener for Printing<'_> {
     }
 
     fn confirms(&mut self, question: &str) -> bool {
-        self.heartbeat.wipe();
+        self.progress_line.wipe();
         self.keyboard.as_mut().is_none_or(|keyboard| keyboard.confirms(question, self.console))
     }
 }

@@ -12,7 +12,7 @@ use crate::front::terminal::waiting::{self, WatchedInput};
 use crate::session::{Author, EntryBuffer, Expectation, batches};
 
 /// How long a statement that could go on waits for its next line. Its writer may be waiting for the answer.
-const PATIENCE: Duration = Duration::from_millis(250);
+const FUEL: Duration = Duration::from_millis(250);
 /// Larger than the buffer of standard input, which is then passed by and hides nothing.
 const BUFFER: usize = 64 * 1024;
 
@@ -86,12 +86,11 @@ fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) ->
             Err(refusal) => return Ok((lines, Pause::NotText(refusal))),
         }
         size += bytes.len();
-        let comes_within = |patience| {
-            matches!(waiting::wait_for(input.get_ref(), patience), WatchedInput::Ready | WatchedInput::Closed)
-        };
+        let comes_within =
+            |timeout| matches!(waiting::wait_for(input.get_ref(), timeout), WatchedInput::Ready | WatchedInput::Closed);
         let has_more = input.buffer().contains(&b'\n')
             || comes_within(Duration::ZERO)
-            || (entries.could_go_on(&lines) && comes_within(PATIENCE));
+            || (entries.could_go_on(&lines) && comes_within(FUEL));
         if !has_more || size > limits::SOURCE_BYTES {
             return Ok((lines, Pause::Quiet));
         }

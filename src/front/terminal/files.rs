@@ -41,12 +41,12 @@ impl Files for Disk {
         Some(Stamp { file: path.canonicalize().ok()?, bytes: facts.len(), modified: facts.modified().ok() })
     }
 
-    fn read(&self, path: &Path, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
-        read_file(path, pulse)
+    fn read(&self, path: &Path, progress: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
+        read_file(path, progress)
     }
 
-    fn write(&self, path: &Path, document: Document, pulse: &mut dyn Progress) -> Result<(), Diagnostic> {
-        let shared = SharedProgress::new(pulse);
+    fn write(&self, path: &Path, document: Document, progress: &mut dyn Progress) -> Result<(), Diagnostic> {
+        let shared = SharedProgress::new(progress);
         replace(path, document, &shared).map_err(|failure| match failure {
             Unwritten::Refused(refusal) => refusal.diagnostic(),
             Unwritten::Io(_) if shared.is_interrupted() => {
@@ -135,15 +135,15 @@ fn with_subfolders(folder: &Path) -> Vec<PathBuf> {
     [folder.into()].into_iter().chain(inner.flat_map(|own| with_subfolders(&own))).collect()
 }
 
-fn read_file(path: &Path, pulse: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
+fn read_file(path: &Path, progress: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
     let name = path.display().to_string();
     let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
     if path.is_dir() {
         return Err(cannot("it is a directory".into()));
     }
-    let mut errand = Subtask::new(pulse, Activity::Waiting);
-    match Patient::open(path, &mut errand).map(|file| read(file, &name)) {
-        _ if errand.is_interrupted() => Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read"))),
+    let mut subtask = Subtask::new(progress, Activity::Waiting);
+    match Patient::open(path, &mut subtask).map(|file| read(file, &name)) {
+        _ if subtask.is_interrupted() => Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read"))),
         Ok(text) => Ok(Source::of_file(&name, path.canonicalize().ok(), &text?)),
         Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename) => {
             let advice = near_file(path).map(|near| format!("; did you mean {}?", near.display()));
@@ -192,10 +192,10 @@ impl From<io::Error> for Unwritten {
     }
 }
 
-fn pour(document: Document, file: impl Write, mut pulse: &SharedProgress) -> Result<(), Unwritten> {
-    let (mut file, mut errand) = (BufWriter::new(file), Subtask::new(&mut pulse, Activity::Drawing));
+fn pour(document: Document, file: impl Write, mut progress: &SharedProgress) -> Result<(), Unwritten> {
+    let (mut file, mut subtask) = (BufWriter::new(file), Subtask::new(&mut progress, Activity::Drawing));
     for piece in document {
-        let piece = if errand.goes_on() { piece } else { Err(TreeError::Interrupted) };
+        let piece = if subtask.goes_on() { piece } else { Err(TreeError::Interrupted) };
         file.write_all(piece.map_err(Unwritten::Refused)?.as_bytes())?;
     }
     Ok(file.flush()?)
@@ -233,14 +233,14 @@ fn link_target(path: &Path) -> io::Result<PathBuf> {
     last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its links go round in a circle"))
 }
 
-fn replace(path: &Path, document: Document, pulse: &SharedProgress) -> Result<(), Unwritten> {
+fn replace(path: &Path, document: Document, progress: &SharedProgress) -> Result<(), Unwritten> {
     let existing = fs::metadata(path).ok();
     if let Some(stream) = standard_stream(path) {
-        return pour(document, stream, pulse);
+        return pour(document, stream, progress);
     }
     if is_a_windows_device(path) || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe cannot be replaced, and a directory gives the right error.
-        return pour(document, Patient::open_to_write(path, &mut { pulse })?, pulse);
+        return pour(document, Patient::open_to_write(path, &mut { progress })?, progress);
     }
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(io::Error::other("it is read-only").into());
@@ -248,7 +248,7 @@ fn replace(path: &Path, document: Document, pulse: &SharedProgress) -> Result<()
     let target = link_target(path)?;
     let create = |draft: &Path| File::create_new(draft);
     let mut draft = tempfile::Builder::new().prefix(".natsem").make_in(directory_of(&target), create)?;
-    pour(document, draft.as_file_mut(), pulse)?;
+    pour(document, draft.as_file_mut(), progress)?;
     draft.as_file().sync_all()?;
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;

@@ -100,14 +100,14 @@ impl ProgressLine {
 }
 
 impl Progress for ProgressLine {
-    fn beat(&mut self, progress: Activity) -> Flow {
+    fn poll(&mut self, activity: Activity) -> Flow {
         if self.next_draw.is_some_and(|due| Instant::now() >= due) {
-            let effect = if matches!(progress, Activity::Drawing | Activity::Marking | Activity::Waiting) {
+            let effect = if matches!(activity, Activity::Drawing | Activity::Marking | Activity::Waiting) {
                 "stops"
             } else {
                 self.effect
             };
-            self.draw(&format!("{progress}  (Ctrl-C {effect})"));
+            self.draw(&format!("{activity}  (Ctrl-C {effect})"));
             self.next_draw = Some(Instant::now() + REDRAW_EVERY);
         }
         let pressed = self.guard.take_press();

@@ -18,7 +18,7 @@ pub enum Shows {
 
 pub struct ProgramIo<'a> {
     console: &'a mut Console,
-    heartbeat: ProgressLine,
+    progress_line: ProgressLine,
     shows: Shows,
     can_answer: bool,
     /// Ctrl-C came in place of an answer.
@@ -31,7 +31,7 @@ impl<'a> ProgramIo<'a> {
     pub fn new(console: &'a mut Console, shows: Shows, can_answer: bool) -> ProgramIo<'a> {
         ProgramIo {
             console,
-            heartbeat: ProgressLine::new("stops"),
+            progress_line: ProgressLine::new("stops"),
             shows,
             can_answer,
             is_interrupted: false,
@@ -45,13 +45,13 @@ impl<'a> ProgramIo<'a> {
 }
 
 impl Progress for ProgramIo<'_> {
-    fn beat(&mut self, progress: Activity) -> Flow {
-        if self.result.is_err() || self.is_interrupted { Flow::Pause } else { self.heartbeat.beat(progress) }
+    fn poll(&mut self, activity: Activity) -> Flow {
+        if self.result.is_err() || self.is_interrupted { Flow::Pause } else { self.progress_line.poll(activity) }
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {
         if self.shows == Shows::Output && self.result.is_ok() {
-            self.heartbeat.wipe();
+            self.progress_line.wipe();
             self.result = self
                 .console
                 .print_all(lines.iter().copied().map(listing::printed_line))
@@ -61,7 +61,7 @@ impl Progress for ProgramIo<'_> {
     }
 
     fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
-        self.heartbeat.wipe();
+        self.progress_line.wipe();
         self.can_answer.then(|| {
             ask_for(variable, self.console, |question, console| answer(question, console, &mut self.is_interrupted))
         })?

@@ -21,10 +21,10 @@ pub enum WatchedInput {
 }
 
 #[cfg(unix)]
-pub fn wait_for(input: impl std::os::fd::AsFd, patience: Duration) -> WatchedInput {
+pub fn wait_for(input: impl std::os::fd::AsFd, timeout: Duration) -> WatchedInput {
     use rustix::event::{PollFd, PollFlags, Timespec, poll};
     let mut polled = [PollFd::new(&input, PollFlags::IN)];
-    match poll(&mut polled, Timespec::try_from(patience).ok().as_ref()) {
+    match poll(&mut polled, Timespec::try_from(timeout).ok().as_ref()) {
         Ok(0) | Err(rustix::io::Errno::INTR) => WatchedInput::Quiet,
         Ok(_) if polled[0].revents().intersects(PollFlags::HUP | PollFlags::ERR) => WatchedInput::Closed,
         Ok(_) if polled[0].revents().contains(PollFlags::IN) => WatchedInput::Ready,
@@ -54,7 +54,7 @@ pub fn wait_until_closed<T>(_: T) -> bool {
 /// A file that may be a pipe or a device, and so may keep its reader or its writer waiting.
 pub struct Patient<'a> {
     file: File,
-    pulse: &'a mut dyn Progress,
+    progress: &'a mut dyn Progress,
     /// Until then, a pipe that reads as empty is only waiting for one.
     has_had_a_writer: bool,
 }
@@ -71,8 +71,8 @@ fn without_waiting() -> OpenOptions {
     options
 }
 
-fn heed(pulse: &mut dyn Progress) -> io::Result<()> {
-    if pulse.beat(Activity::Waiting) == Flow::Pause { Err(io::Error::other("interrupted")) } else { Ok(()) }
+fn heed(progress: &mut dyn Progress) -> io::Result<()> {
+    if progress.poll(Activity::Waiting) == Flow::Pause { Err(io::Error::other("interrupted")) } else { Ok(()) }
 }
 
 #[cfg(unix)]
@@ -87,15 +87,15 @@ fn lacks_reader(_: &Path, _: &io::Error) -> bool {
 }
 
 impl<'a> Patient<'a> {
-    pub fn open(path: &Path, pulse: &'a mut dyn Progress) -> io::Result<Patient<'a>> {
-        Ok(Patient { file: without_waiting().read(true).open(path)?, pulse, has_had_a_writer: false })
+    pub fn open(path: &Path, progress: &'a mut dyn Progress) -> io::Result<Patient<'a>> {
+        Ok(Patient { file: without_waiting().read(true).open(path)?, progress, has_had_a_writer: false })
     }
 
-    pub fn open_to_write(path: &Path, pulse: &'a mut dyn Progress) -> io::Result<Patient<'a>> {
+    pub fn open_to_write(path: &Path, progress: &'a mut dyn Progress) -> io::Result<Patient<'a>> {
         loop {
             match without_waiting().write(true).open(path) {
-                Err(error) if lacks_reader(path, &error) => heed(pulse).map(|()| std::thread::sleep(NAP))?,
-                opened => return Ok(Patient { file: opened?, pulse, has_had_a_writer: true }),
+                Err(error) if lacks_reader(path, &error) => heed(progress).map(|()| std::thread::sleep(NAP))?,
+                opened => return Ok(Patient { file: opened?, progress, has_had_a_writer: true }),
             }
         }
     }
@@ -106,7 +106,7 @@ impl Write for Patient<'_> {
         loop {
             match self.file.write(bytes) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    heed(self.pulse).map(|()| std::thread::sleep(NAP))?;
+                    heed(self.progress).map(|()| std::thread::sleep(NAP))?;
                 }
                 result => return result,
             }
@@ -121,7 +121,7 @@ impl Write for Patient<'_> {
 impl Read for Patient<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            heed(self.pulse)?;
+            heed(self.progress)?;
             // On macOS `poll` never says that a pipe's writer has gone, so it reads even when all is quiet.
             let is_quiet = wait_for(&self.file, REDRAW_EVERY) == WatchedInput::Quiet;
             match self.file.read(buffer) {

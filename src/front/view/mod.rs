@@ -119,8 +119,8 @@ struct Watcher<'a> {
 }
 
 impl Watcher<'_> {
-    fn was_key_pressed(&mut self, progress: Activity) -> io::Result<bool> {
-        self.panes.message = Text::of(Role::Changed, progress.to_string()).and(Role::Plain, "  (any key pauses)");
+    fn was_key_pressed(&mut self, activity: Activity) -> io::Result<bool> {
+        self.panes.message = Text::of(Role::Changed, activity.to_string()).and(Role::Plain, "  (any key pauses)");
         self.screen.draw(self.panes)?;
         while let Some(event) = self.screen.event_within(Duration::ZERO)? {
             if matches!(event, Event::Key(key) if key.is_press()) {
@@ -160,13 +160,13 @@ impl Watcher<'_> {
 }
 
 impl Progress for Watcher<'_> {
-    fn beat(&mut self, progress: Activity) -> Flow {
+    fn poll(&mut self, activity: Activity) -> Flow {
         if Instant::now() < self.due {
             return Flow::Continue;
         }
         self.due = Instant::now() + REDRAW_EVERY;
         Flow::pause_if(
-            self.guard.take_press() || self.screen.is_told_to_end() || self.was_key_pressed(progress).unwrap_or(true),
+            self.guard.take_press() || self.screen.is_told_to_end() || self.was_key_pressed(activity).unwrap_or(true),
         )
     }
 

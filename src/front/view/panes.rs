@@ -151,11 +151,11 @@ fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
 /// Empty once the run has ended.
 fn rule(debugger: &Debugger, room: PaneSize) -> Vec<Text> {
     let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
-    let mut patience = Fuel(4);
-    let mut lines = match rules::at_work(machine, choices, room.medium, room.width, &mut patience) {
+    let mut fuel = Fuel(4);
+    let mut lines = match rules::at_work(machine, choices, room.medium, room.width, &mut fuel) {
         Some(sheet) => tree::compact(sheet, room),
         None if machine.is_done() => Vec::new(),
-        None if patience.0 == 0 => vec![Text::dim("The rule depends on a value that takes long to find.")],
+        None if fuel.0 == 0 => vec![Text::dim("The rule depends on a value that takes long to find.")],
         None => vec![Text::of(Role::Bad, "No rule applies to this goal.")],
     };
     lines.truncate(room.rows);

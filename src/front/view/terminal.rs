@@ -124,7 +124,7 @@ impl FullScreen {
         Ok(None)
     }
 
-    pub fn event_within(&self, patience: Duration) -> io::Result<Option<Event>> {
-        event::poll(patience)?.then(event::read).transpose()
+    pub fn event_within(&self, timeout: Duration) -> io::Result<Option<Event>> {
+        event::poll(timeout)?.then(event::read).transpose()
     }
 }

@@ -10,7 +10,7 @@ use crate::typeset::inferences::{self, Page};
 use crate::typeset::sheet::{Sheet, SheetBlock};
 
 /// A key must be answered soon, so a tree that takes longer than this many beats gives way to a smaller one.
-pub const PATIENCE: u32 = 4_000;
+pub const FUEL: u32 = 4_000;
 
 /// The room under a pane's title.
 #[derive(Clone, Copy)]
@@ -45,11 +45,11 @@ pub fn shown(debugger: &Debugger, mark: OpenReason, focus: &TreeFocus, room: Pan
     let page = Page { medium: room.medium, width: room.width, abridged: true, opener: None };
     let (mut root, mut lines, mut is_all) = (1, Vec::new(), false);
     for attempt in attempts(debugger, focus.unfolded, room.rows) {
-        let pulse = &mut Fuel(PATIENCE);
-        let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, mark, pulse) else {
+        let progress = &mut Fuel(FUEL);
+        let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, mark, progress) else {
             continue;
         };
-        let Ok((sheet, figures)) = inferences::lay_out(&tree, page, pulse) else { continue };
+        let Ok((sheet, figures)) = inferences::lay_out(&tree, page, progress) else { continue };
         let is_in_one_piece = figures == 1;
         is_all = attempt.root == 1 && tree.nodes.iter().all(|node| node.fold.is_none());
         (root, lines) = (attempt.root, compact(sheet, room));

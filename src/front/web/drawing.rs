@@ -57,10 +57,14 @@ fn refused(refusal: impl Into<TreeError>) -> Errors {
 }
 
 impl Playground {
-    pub(super) fn draw(&self, subject: &Subject, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
-        let export =
-            Export { format: Format::Html, standalone: false, charset: Charset::Unicode, width: scribe.screen.columns };
-        scribe.reply.html = self.render(subject, DrawingTarget { export, is_abridged: true }, scribe)?;
+    pub(super) fn draw(&self, subject: &Subject, builder: &mut ReplyBuilder) -> Result<(), Errors> {
+        let export = Export {
+            format: Format::Html,
+            standalone: false,
+            charset: Charset::Unicode,
+            width: builder.screen.columns,
+        };
+        builder.reply.html = self.render(subject, DrawingTarget { export, is_abridged: true }, builder)?;
         Ok(())
     }
 
@@ -69,7 +73,7 @@ impl Playground {
         subject: &Subject,
         extension: &str,
         standalone: bool,
-        scribe: &mut ReplyBuilder,
+        builder: &mut ReplyBuilder,
     ) -> Result<(), Errors> {
         let stem = match subject {
             Subject::Sequence { .. } => "sequence",
@@ -79,8 +83,8 @@ impl Playground {
         let name = format!("{stem}.{extension}");
         let format = Format::of_path(Path::new(&name)).unwrap_or(Format::Text);
         let export = Export { format, standalone, charset: Charset::Unicode, width: None };
-        let text = self.render(subject, DrawingTarget { export, is_abridged: false }, scribe)?;
-        scribe.reply.document = text.map(|text| Download { name, text });
+        let text = self.render(subject, DrawingTarget { export, is_abridged: false }, builder)?;
+        builder.reply.document = text.map(|text| Download { name, text });
         Ok(())
     }
 
@@ -89,12 +93,12 @@ impl Playground {
         &self,
         subject: &Subject,
         medium: DrawingTarget,
-        scribe: &mut ReplyBuilder,
+        builder: &mut ReplyBuilder,
     ) -> Result<Option<String>, Errors> {
         let (export, width) = (medium.export, medium.export.width());
         match subject {
-            Subject::Tree { root } => tree(self.session.as_ref(), *root, medium, scribe),
-            Subject::Practice => tree(self.lesson.as_ref(), 1, medium, scribe),
+            Subject::Tree { root } => tree(self.session.as_ref(), *root, medium, builder),
+            Subject::Practice => tree(self.lesson.as_ref(), 1, medium, builder),
             Subject::RuleAtWork => {
                 let Some((debugger, _)) = self.session.as_ref().and_then(Session::debugger) else { return Ok(None) };
                 let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
@@ -104,8 +108,8 @@ impl Playground {
             Subject::Goal => {
                 let timeline = Timeline::new(self.start(StepKind::Big)?, Choices::default());
                 let goal =
-                    derivation::build(&timeline, 1, Detail::Complete, OpenReason::Stopped, scribe).map_err(refused)?;
-                let outline = medium.text_of(export.tree(&goal, Status::Limit, scribe).map_err(refused)?)?;
+                    derivation::build(&timeline, 1, Detail::Complete, OpenReason::Stopped, builder).map_err(refused)?;
+                let outline = medium.text_of(export.tree(&goal, Status::Limit, builder).map_err(refused)?)?;
                 // Its comments say where the run stopped, and fix rules that the page's menu should choose.
                 let lines = outline.iter().flat_map(|text| text.lines()).filter(|line| !line.starts_with("//"));
                 Ok(Some(format!("{}\n", Vec::from_iter(lines).join("\n").trim())))
@@ -116,9 +120,9 @@ impl Playground {
                     StepContext::of(self.start(StepKind::Small)?),
                     choices.map_err(|why| vec![Diagnostic::error(why)])?,
                 );
-                let all = Presentation::of(Sequence::of(start, choices, SEQUENCE_STEPS, scribe));
-                if let Some(failure) = messages::failure(&all.sequence, Audience::Prompt, scribe.screen) {
-                    scribe.report(&failure);
+                let all = Presentation::of(Sequence::of(start, choices, SEQUENCE_STEPS, builder));
+                if let Some(failure) = messages::failure(&all.sequence, Audience::Prompt, builder.screen) {
+                    builder.report(&failure);
                 }
                 let excerpt =
                     Excerpt { after: 0, until: u64::MAX, is_continued: false, trees: trees.then_some(usize::MAX) };
@@ -127,20 +131,20 @@ impl Playground {
             Subject::Derivation { text, .. } if text.trim().is_empty() => Ok(None),
             Subject::Derivation { text, hints } => {
                 let source = Source::new(DERIVATION, text);
-                let marked = check::mark(&source, &self.semantics_for(&source)?, &Requirements::default(), scribe)?;
+                let marked = check::mark(&source, &self.semantics_for(&source)?, &Requirements::default(), builder)?;
                 let marks =
                     Feedback::new(&marked, if *hints { FeedbackLevel::Hints } else { FeedbackLevel::Everything });
-                scribe.remark(&MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());
-                if let Some(part) = self.start(marked.gait()).ok().and_then(|start| difference(&marked, &start)) {
-                    scribe.report(&Diagnostic::note(format!("this derivation is not about the page's {part}")));
+                builder.remark(&MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());
+                if let Some(part) = self.start(marked.step_kind()).ok().and_then(|start| difference(&marked, &start)) {
+                    builder.report(&Diagnostic::note(format!("this derivation is not about the page's {part}")));
                 }
-                marks.reports().iter().for_each(|report| scribe.report(report));
+                marks.reports().iter().for_each(|report| builder.report(report));
                 let notes = if medium.is_abridged { Vec::new() } else { marks.notes() };
-                medium.text_of(export.marked(&marked, marked.status(), &notes, scribe).map_err(refused)?)
+                medium.text_of(export.marked(&marked, marked.status(), &notes, builder).map_err(refused)?)
             }
             Subject::Rules { small_steps } => {
                 let semantics = self.semantics_for(&self.program())?;
-                let rules = semantics.rules.in_gait(if *small_steps { StepKind::Small } else { StepKind::Big });
+                let rules = semantics.rules.in_step_kind(if *small_steps { StepKind::Small } else { StepKind::Big });
                 let mut listed = rules.listed();
                 listed.sort_by_key(|rule| rules.is_built_in(rule));
                 medium.text_of(export.sheet(rules::rules_sheet(rules, &listed, export.medium(), width)))
@@ -149,26 +153,26 @@ impl Playground {
     }
 
     /// Of its small steps.
-    pub(super) fn outcomes(&self, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
+    pub(super) fn outcomes(&self, builder: &mut ReplyBuilder) -> Result<(), Errors> {
         const MOST: usize = 100;
         const STORE_WIDTH: usize = 60;
         let start = StepContext::of(self.start(StepKind::Small)?);
         let (behaviour, machine, screen) =
-            (start.behaviour(small_step::OUTCOME_STEPS, scribe), &start.machine, scribe.screen);
+            (start.behaviour(small_step::OUTCOME_STEPS, builder), &start.machine, builder.screen);
         let notation = Notation::new(machine.rules(), screen.medium());
         let outcomes = behaviour.outcomes.iter().take(MOST);
-        scribe.reply.options = outcomes
+        builder.reply.options = outcomes
             .map(|own| (notation.store(&own.store, STORE_WIDTH).as_str().into(), own.choices.to_string()))
             .collect();
         let answers = Answers { program: machine.program(), rules: machine.rules(), screen };
-        answers.summary(&behaviour).into_iter().for_each(|line| scribe.remark(&Text::dim(line)));
+        answers.summary(&behaviour).into_iter().for_each(|line| builder.remark(&Text::dim(line)));
         Ok(())
     }
 }
 
 /// What the root of a derivation does not have from the exercise.
 fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
-    let (paper, root) = (&marked.paper, &marked.nodes[0].claim);
+    let (submission, root) = (&marked.submission, &marked.nodes[0].claim);
     let notation = Notation::new(start.rules(), Screen::PLAIN.medium());
     let printed = |program, phrase| Printer { program, notation }.phrase(phrase, WHOLE);
     let declared = |program| {
@@ -178,13 +182,13 @@ fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
     };
     let due = declared(start.program());
     let has_another_body =
-        declared(&paper.program).iter().any(|(name, own)| due.get(name).is_some_and(|due| due != own));
+        declared(&submission.program).iter().any(|(name, own)| due.get(name).is_some_and(|due| due != own));
     if has_another_body
-        || printed(&paper.program, root.phrase).as_str() != printed(start.program(), start.program().root).as_str()
+        || printed(&submission.program, root.phrase).as_str() != printed(start.program(), start.program().root).as_str()
     {
         return Some("program");
     }
-    let is_the_same = paper.stores.get(root.store).store.agrees_with(start.store(), paper.semantics.unset());
+    let is_the_same = submission.stores.get(root.store).store.agrees_with(start.store(), submission.semantics.unset());
     (!is_the_same).then_some("initial store")
 }
 
@@ -192,13 +196,13 @@ fn tree(
     session: Option<&Session>,
     root: u64,
     medium: DrawingTarget,
-    scribe: &mut ReplyBuilder,
+    builder: &mut ReplyBuilder,
 ) -> Result<Option<String>, Errors> {
     let detail = if medium.is_abridged { PANE } else { Detail::Complete };
-    let Some(built) = session.and_then(|session| session.derivation(root, detail, scribe)) else { return Ok(None) };
+    let Some(built) = session.and_then(|session| session.derivation(root, detail, builder)) else { return Ok(None) };
     let (tree, status) = built.map_err(refused)?;
     medium.text_of(match medium.is_abridged {
-        true => medium.export.sheet(inferences::lay_out(&tree, medium.page(), scribe).map_err(refused)?.0),
-        false => medium.export.tree(&tree, status, scribe).map_err(refused)?,
+        true => medium.export.sheet(inferences::lay_out(&tree, medium.page(), builder).map_err(refused)?.0),
+        false => medium.export.tree(&tree, status, builder).map_err(refused)?,
     })
 }

@@ -12,7 +12,7 @@ extern "C" {
     fn has_a_report_due(this: &Worker) -> bool;
 
     #[wasm_bindgen(method, js_name = report)]
-    fn take_report(this: &Worker, progress: &str) -> bool;
+    fn take_report(this: &Worker, activity: &str) -> bool;
 }
 
 impl Host for Worker {
@@ -20,8 +20,8 @@ impl Host for Worker {
         self.has_a_report_due()
     }
 
-    fn report(&self, progress: &str) -> bool {
-        self.take_report(progress)
+    fn report(&self, activity: &str) -> bool {
+        self.take_report(activity)
     }
 }
 

@@ -29,13 +29,13 @@ pub trait Host {
     fn is_due(&self) -> bool;
 
     /// Returns whether the user has said stop.
-    fn report(&self, progress: &str) -> bool;
+    fn report(&self, activity: &str) -> bool;
 }
 
 /// One page.
 #[derive(Default)]
 pub struct Playground {
-    shelf: VirtualFiles,
+    virtual_files: VirtualFiles,
     /// `None` while the rules or the store cannot be read.
     session: Option<Session>,
     /// Practice has its own, so that the run can go on beside it.
@@ -50,118 +50,126 @@ impl Playground {
     /// Both are JSON. `columns` is the width of the pane that the reply is for.
     pub fn handle(&mut self, request: &str, columns: usize, host: &dyn Host) -> String {
         let screen = Screen { charset: Charset::Unicode, columns: Some(columns.clamp(30, 400)), front: FrontEnd::Page };
-        let mut scribe = ReplyBuilder::new(host, screen);
+        let mut builder = ReplyBuilder::new(host, screen);
         let request = serde_json::from_str(request).map_err(|why| vec![Diagnostic::error(why.to_string())]);
-        if let Err(errors) = request.and_then(|request| self.answer(request, &mut scribe)) {
-            errors.iter().for_each(|error| scribe.report(error));
+        if let Err(errors) = request.and_then(|request| self.answer(request, &mut builder)) {
+            errors.iter().for_each(|error| builder.report(error));
         }
-        serde_json::to_string(&scribe.reply).expect("every key is a string")
+        serde_json::to_string(&builder.reply).expect("every key is a string")
     }
 
-    fn answer(&mut self, request: PageRequest, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
+    fn answer(&mut self, request: PageRequest, builder: &mut ReplyBuilder) -> Result<(), Errors> {
         match request {
-            PageRequest::Examples => scribe.reply.examples = files::examples(),
-            PageRequest::Highlight { text } => self.highlight(&text, scribe),
-            PageRequest::Load { exercise, breakpoints } => self.load(exercise, &breakpoints, scribe)?,
-            PageRequest::Enter { entry } => self.enter(&entry, scribe)?,
+            PageRequest::Examples => builder.reply.examples = files::examples(),
+            PageRequest::Highlight { text } => self.highlight(&text, builder),
+            PageRequest::Load { exercise, breakpoints } => self.load(exercise, &breakpoints, builder)?,
+            PageRequest::Enter { entry } => self.enter(&entry, builder)?,
             PageRequest::ToggleBreakpoint { line } => {
                 let there =
                     self.session.iter().flat_map(|own| own.breakpoints_in(PROGRAM)).find(|&(own, _)| own == line);
-                self.enter(&there.map_or(format!(":break {line}"), |(_, number)| format!(":delete {number}")), scribe)?;
+                self.enter(
+                    &there.map_or(format!(":break {line}"), |(_, number)| format!(":delete {number}")),
+                    builder,
+                )?;
             }
-            PageRequest::Outcomes => self.outcomes(scribe)?,
+            PageRequest::Outcomes => self.outcomes(builder)?,
             PageRequest::Practise { seed } => {
                 self.lesson = None;
                 let given = || self.start(StepKind::Big).map(|start| session::Exercise::Given(Box::new(start)));
                 let exercise = if seed.is_some() { session::Exercise::Made(seed) } else { given()? };
-                self.lesson.insert(self.new_session()?).practice(exercise, scribe.screen, scribe);
-                self.offer_answers(scribe);
+                self.lesson.insert(self.new_session()?).practice(exercise, builder.screen, builder);
+                self.offer_answers(builder);
             }
             PageRequest::Answer { entry } => {
-                self.lesson.as_mut().map(|lesson| lesson.enter(&entry, scribe.screen, scribe));
-                self.offer_answers(scribe);
+                self.lesson.as_mut().map(|lesson| lesson.enter(&entry, builder.screen, builder));
+                self.offer_answers(builder);
             }
-            PageRequest::Draw { subject } => self.draw(&subject, scribe)?,
+            PageRequest::Draw { subject } => self.draw(&subject, builder)?,
             PageRequest::Export { subject, extension, standalone } => {
-                self.export(&subject, &extension, standalone, scribe)?
+                self.export(&subject, &extension, standalone, builder)?
             }
         }
         Ok(())
     }
 
-    fn highlight(&self, text: &str, scribe: &mut ReplyBuilder) {
+    fn highlight(&self, text: &str, builder: &mut ReplyBuilder) {
         const MOST_BYTES: usize = 100_000;
         let dialect = Rules::of(RuleSet::default()).dialect.clone();
         let context =
             self.session.as_ref().map_or(syntax::ParseContext { dialect, ..Default::default() }, Session::context);
         let styled = listing::highlighted(&text[..text.floor_char_boundary(MOST_BYTES)], &context);
         let token = |(role, piece): (_, &str)| (protocol::class_of(role), piece.encode_utf16().count());
-        scribe.reply.tokens = styled.pieces().map(token).collect();
+        builder.reply.tokens = styled.pieces().map(token).collect();
     }
 
-    fn load(&mut self, exercise: PageExercise, breakpoints: &[usize], scribe: &mut ReplyBuilder) -> Result<(), Errors> {
-        (self.shelf.exercise, self.session) = (Rc::new(exercise), None);
+    fn load(
+        &mut self,
+        exercise: PageExercise,
+        breakpoints: &[usize],
+        builder: &mut ReplyBuilder,
+    ) -> Result<(), Errors> {
+        (self.virtual_files.exercise, self.session) = (Rc::new(exercise), None);
         let mut session = self.new_session()?;
         let course = session.semantics().rules.base();
         let is_declared = declares_a_course(&self.program());
         let is_based = session.semantics().rules.is_based_by_a_file();
-        scribe.reply.course = Some((course.id(), is_declared || is_based));
-        session.semantics().rules.warnings().iter().for_each(|warning| scribe.report(warning));
+        builder.reply.course = Some((course.id(), is_declared || is_based));
+        session.semantics().rules.warnings().iter().for_each(|warning| builder.report(warning));
         let mut said = Vec::new();
         let failure =
-            session.debug(RunOrigin::File(PROGRAM.into()), Choices::default(), scribe.screen, &mut said).failure;
+            session.debug(RunOrigin::File(PROGRAM.into()), Choices::default(), builder.screen, &mut said).failure;
         match failure {
-            Some(_) if self.shelf.exercise.program.trim().is_empty() => {}
+            Some(_) if self.virtual_files.exercise.program.trim().is_empty() => {}
             Some(_) if self.start(StepKind::Small).is_ok() => {
-                scribe.report(&Diagnostic::note("this program has no big-step derivation, but it has small steps"));
+                builder.report(&Diagnostic::note("this program has no big-step derivation, but it has small steps"));
             }
-            _ => said.into_iter().for_each(|output| scribe.show(output)),
+            _ => said.into_iter().for_each(|output| builder.show(output)),
         }
         if self.store_is_passed_over(session.semantics()) {
-            scribe.report(&Diagnostic::note("this program has its own store, so Initial store is not used"));
+            builder.report(&Diagnostic::note("this program has its own store, so Initial store is not used"));
         }
         // One whose line has lost its statement just goes.
         for line in breakpoints {
-            session.enter(&format!(":break {line}"), scribe.screen, &mut Vec::new());
+            session.enter(&format!(":break {line}"), builder.screen, &mut Vec::new());
         }
-        scribe.reply.view = view::of(self.session.insert(session), scribe.screen);
+        builder.reply.view = view::of(self.session.insert(session), builder.screen);
         Ok(())
     }
 
-    fn enter(&mut self, entry: &str, scribe: &mut ReplyBuilder) -> Result<(), Errors> {
+    fn enter(&mut self, entry: &str, builder: &mut ReplyBuilder) -> Result<(), Errors> {
         let mut session = self.session.take().map_or_else(|| self.new_session(), Ok)?;
         let rules_before = session.semantics().rules.clone();
-        if session.enter(entry, scribe.screen, scribe).request.is_some() {
-            scribe.report(&Diagnostic::note("that command is for a terminal"));
+        if session.enter(entry, builder.screen, builder).request.is_some() {
+            builder.report(&Diagnostic::note("that command is for a terminal"));
         }
         let rules = &session.semantics().rules;
         if !rules.is_like(&rules_before) {
-            self.hand_over(rules, scribe);
+            self.hand_over(rules, builder);
         }
-        scribe.reply.view = view::of(self.session.insert(session), scribe.screen);
-        scribe.reply.document = self.shelf.written.take();
+        builder.reply.view = view::of(self.session.insert(session), builder.screen);
+        builder.reply.document = self.virtual_files.written.take();
         Ok(())
     }
 
     /// The rules that the prompt has chosen become the page's.
-    fn hand_over(&self, rules: &Rules, scribe: &mut ReplyBuilder) {
+    fn hand_over(&self, rules: &Rules, builder: &mut ReplyBuilder) {
         let names = rules.requests.iter().map(rules::RuleRequest::to_string).filter(|name| name != RULE_FILE);
-        scribe.reply.rules = Some(Vec::from_iter(names).join(" "));
+        builder.reply.rules = Some(Vec::from_iter(names).join(" "));
         if declares_a_course(&self.program()) {
-            scribe.report(&Diagnostic::note("the program's first line outranks this"));
+            builder.report(&Diagnostic::note("the program's first line outranks this"));
         }
     }
 
-    fn offer_answers(&self, scribe: &mut ReplyBuilder) {
-        scribe.reply.document = self.shelf.written.take();
+    fn offer_answers(&self, builder: &mut ReplyBuilder) {
+        builder.reply.document = self.virtual_files.written.take();
         let Some(practice) = self.lesson.as_ref().and_then(Session::open_practice) else { return };
         let words = practice.answers().into_iter().map(|word| (word, word));
         let all = words.chain([("Hint", "?"), ("Stop", ":abort")]);
-        scribe.reply.options = all.map(|(label, entry)| (label.into(), entry.into())).collect();
+        builder.reply.options = all.map(|(label, entry)| (label.into(), entry.into())).collect();
     }
 
     fn program(&self) -> Arc<Source> {
-        Source::new(PROGRAM, &self.shelf.exercise.program)
+        Source::new(PROGRAM, &self.virtual_files.exercise.program)
     }
 
     /// A course in a first line outranks the page's, and anything else there goes on top of it.
@@ -169,7 +177,7 @@ impl Playground {
         let declared = rules::RuleRequest::declared_in(source)?;
         let mut requests = match &*source.name {
             _ if declared.iter().any(rules::RuleRequest::is_a_course) => Vec::new(),
-            PROGRAM => rules::RuleRequest::list(&self.shelf.exercise.rules).map_err(Diagnostic::error)?,
+            PROGRAM => rules::RuleRequest::list(&self.virtual_files.exercise.rules).map_err(Diagnostic::error)?,
             _ => self.requests_for(&self.program())?,
         };
         requests.retain(|request| !declared.contains(request));
@@ -179,21 +187,21 @@ impl Playground {
     /// The page's rule file goes on top of all.
     fn semantics_for(&self, source: &Arc<Source>) -> Result<Semantics, Errors> {
         let mut requests = self.requests_for(source).map_err(|error| vec![error])?;
-        let has_a_file = !self.shelf.exercise.rule_file.trim().is_empty();
+        let has_a_file = !self.virtual_files.exercise.rule_file.trim().is_empty();
         requests.extend(has_a_file.then(|| rules::RuleRequest::File(RULE_FILE.into())));
         Ok(Semantics::default()
-            .under(Rules::load(&requests, NamedBy::User, &mut |path, _| self.shelf.read(path, &mut ()))?))
+            .under(Rules::load(&requests, NamedBy::User, &mut |path, _| self.virtual_files.read(path, &mut ()))?))
     }
 
     /// As at the prompt, a configuration runs on its own store. The field may be left from another exercise.
     fn store_is_passed_over(&self, semantics: &Semantics) -> bool {
         let context = syntax::ParseContext { dialect: semantics.rules.dialect.clone(), ..Default::default() };
-        !self.shelf.exercise.store.trim().is_empty()
+        !self.virtual_files.exercise.store.trim().is_empty()
             && syntax::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
     }
 
     fn setup(&self) -> Result<Setup, Errors> {
-        let (exercise, semantics) = (&self.shelf.exercise, self.semantics_for(&self.program())?);
+        let (exercise, semantics) = (&self.virtual_files.exercise, self.semantics_for(&self.program())?);
         let store = if self.store_is_passed_over(&semantics) { "" } else { &exercise.store };
         let store = Source::new("the initial store", store);
         let given = syntax::parse_store(store.text()).map_err(|error| vec![error.within(&store)])?;
@@ -205,16 +213,16 @@ impl Playground {
     }
 
     fn new_session(&self) -> Result<Session, Errors> {
-        Ok(Session::new(self.setup()?, Box::new(self.shelf.clone())))
+        Ok(Session::new(self.setup()?, Box::new(self.virtual_files.clone())))
     }
 
     /// The program of the editor, at its first step.
-    fn start(&self, gait: StepKind) -> Result<Machine, Errors> {
+    fn start(&self, step_kind: StepKind) -> Result<Machine, Errors> {
         let Setup { semantics, initial, input, .. } = self.setup()?;
         let (variables, dialect) = (initial.store(None).names(), semantics.rules.dialect.clone());
         let parsed =
             syntax::parse_program(&self.program(), &syntax::ParseContext { variables, dialect, ..Default::default() })?;
-        let (machine, _) = initial.start(parsed.program, &semantics, gait).map_err(|error| vec![error])?;
+        let (machine, _) = initial.start(parsed.program, &semantics, step_kind).map_err(|error| vec![error])?;
         Ok(machine.with_input(input))
     }
 }

@@ -64,8 +64,8 @@ impl<'a> ReplyBuilder<'a> {
 }
 
 impl Progress for ReplyBuilder<'_> {
-    fn beat(&mut self, progress: Activity) -> Flow {
-        Flow::pause_if(self.host.is_due() && self.host.report(&progress.to_string()))
+    fn poll(&mut self, activity: Activity) -> Flow {
+        Flow::pause_if(self.host.is_due() && self.host.report(&activity.to_string()))
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {

@@ -32,7 +32,7 @@ struct GiveUp;
 pub struct Prover<'a> {
     machine: &'a Machine,
     program: &'a Program,
-    switches: SemanticsOptions,
+    options: SemanticsOptions,
     guard: NodeId,
     body: NodeId,
     names: Vec<Name>,
@@ -67,8 +67,8 @@ impl<'a> Prover<'a> {
                 names.push(name);
             }
         }
-        let (switches, visits) = (machine.switches, program.size(node).into());
-        Some(Prover { machine, program, switches, guard, body, names, visits })
+        let (options, visits) = (machine.options, program.size(node).into());
+        Some(Prover { machine, program, options, guard, body, names, visits })
     }
 
     fn ranges(&mut self) -> Result<Ranges, GiveUp> {
@@ -135,7 +135,11 @@ impl<'a> Prover<'a> {
     fn visit(&mut self, id: NodeId) -> Result<&'a Node, GiveUp> {
         self.visits += 1;
         let node = &self.program[id];
-        if self.visits > MOST_VISITS || self.switches.replaced.contains(node.head()) { Err(GiveUp) } else { Ok(node) }
+        if self.visits > MOST_VISITS || self.options.replaced.contains(node.constructor()) {
+            Err(GiveUp)
+        } else {
+            Ok(node)
+        }
     }
 
     fn place(&self, name: Name) -> usize {
@@ -186,8 +190,8 @@ impl<'a> Prover<'a> {
             Node::Arith(op, left, right) => (op, self.number(left, ranges)?, self.number(right, ranges)?),
             _ => return Err(GiveUp),
         };
-        let result = left.apply(op, right, self.switches.division).ok_or(GiveUp)?;
-        let stops_at_zero = op == ArithOp::Sub && self.switches.numbers == Numbers::Naturals;
+        let result = left.apply(op, right, self.options.division).ok_or(GiveUp)?;
+        let stops_at_zero = op == ArithOp::Sub && self.options.numbers == Numbers::Naturals;
         Ok(if stops_at_zero { result.stopped_at_zero() } else { result })
     }
 
@@ -200,7 +204,7 @@ impl<'a> Prover<'a> {
             Node::Bool(false) => [None, Some(ranges)],
             Node::Not(operand) => flipped(self.split(operand, Some(ranges))?),
             Node::Logic(op, left, right) => {
-                if !self.switches.short_circuits {
+                if !self.options.short_circuits {
                     self.split(right, Some(ranges.clone()))?;
                 }
                 let as_and = |sides| if op == LogicOp::And { sides } else { flipped(sides) };

@@ -5,13 +5,13 @@ use crate::base::{Flow, Name};
 use crate::machine::{Choices, Goal, Machine, Observer, Store};
 use crate::syntax::Term;
 
-const FIRST_PATIENCE: u64 = 64;
+const FIRST_FUEL: u64 = 64;
 
 #[derive(Default)]
 pub struct LoopWatch {
     witness: Option<LoopWitness>,
     /// The steps from the last renewal of the witness to the next.
-    patience: u64,
+    fuel: u64,
     renew_at: u64,
 }
 
@@ -52,8 +52,8 @@ impl LoopWatch {
             is_outer = !is_of_use && machine.depth() < witness.depth;
         }
         if is_due {
-            self.patience = self.patience.max(FIRST_PATIENCE).saturating_mul(2);
-            self.renew_at = step.saturating_add(self.patience);
+            self.fuel = self.fuel.max(FIRST_FUEL).saturating_mul(2);
+            self.renew_at = step.saturating_add(self.fuel);
         }
         if is_due || is_outer {
             let (depth, made, store) = (machine.depth(), machine.made.clone(), store.clone());

@@ -20,7 +20,7 @@ pub struct Application {
     pub(super) slots: Slots,
     /// One bit for each route.
     pub(super) candidates: u64,
-    pub(super) leg: usize,
+    pub(super) block: usize,
 }
 
 /// Why a rule does not apply to a goal.
@@ -49,13 +49,14 @@ fn members(set: u64) -> impl Iterator<Item = usize> {
 
 impl Application {
     pub(super) fn new(plan: Arc<Plan>) -> Application {
-        Application { slots: Slots::new(plan.slots), plan, candidates: 0, leg: 0 }
+        Application { slots: Slots::new(plan.slots), plan, candidates: 0, block: 0 }
     }
 
     /// The slots must be empty.
     pub(super) fn start(&mut self, program: &Program, phrase: Term) {
-        self.slots.take_goal(program, self.plan.head, phrase);
-        (self.candidates, self.leg) = (u64::MAX.checked_shr(64 - self.plan.routes.len() as u32).unwrap_or(0), 0);
+        self.slots.take_goal(program, self.plan.constructor, phrase);
+        (self.candidates, self.block) =
+            (u64::MAX.checked_shr(64 - self.plan.compiled_rules.len() as u32).unwrap_or(0), 0);
     }
 
     pub fn phrase(&self) -> &Term {
@@ -63,30 +64,34 @@ impl Application {
     }
 
     /// The preferred one.
-    pub(super) fn route(&self) -> &CompiledRule {
-        &self.plan.routes[self.candidates.trailing_zeros() as usize]
+    pub(super) fn compiled(&self) -> &CompiledRule {
+        &self.plan.compiled_rules[self.candidates.trailing_zeros() as usize]
     }
 
     /// The rule, once the premises so far have settled it.
     pub fn rule(&self) -> Option<Rule> {
-        self.candidates.is_power_of_two().then(|| self.route().rule.id)
+        self.candidates.is_power_of_two().then(|| self.compiled().rule.id)
     }
 
     /// The rule's side conditions, as far as their values are known.
     pub fn sides(&self) -> Vec<SideCondition> {
-        let Some(route) = self.rule().map(|_| self.route()) else { return Vec::new() };
+        let Some(compiled) = self.rule().map(|_| self.compiled()) else { return Vec::new() };
         let store_number = |slot| {
-            let gives_it = |leg: &Block| matches!(leg.next.aim, Operation::Derive { result, .. } if result == slot);
-            let premise =
-                route.legs.iter().position(gives_it).filter(|&premise| route.legs[premise].is_for_a_statement());
+            let gives_it =
+                |block: &Block| matches!(block.next.operation, Operation::Derive { result, .. } if result == slot);
+            let premise = compiled
+                .blocks
+                .iter()
+                .position(gives_it)
+                .filter(|&premise| compiled.blocks[premise].is_for_a_statement());
             if slot == START {
                 Some(0)
             } else {
-                premise.filter(|&premise| premise < self.leg).map(|premise| premise as u32 + 1)
+                premise.filter(|&premise| premise < self.block).map(|premise| premise as u32 + 1)
             }
         };
         let known = |slot| store_number(slot).map(Term::Meta).or_else(|| self.slots.term(slot).cloned());
-        let sides = route.sides.iter().filter(|(side, _)| side.metavariables().all(|slot| known(slot).is_some()));
+        let sides = compiled.sides.iter().filter(|(side, _)| side.metavariables().all(|slot| known(slot).is_some()));
         let filled =
             |side: &Term| side.rewritten(&mut |part| if let Term::Meta(slot) = part { known(*slot) } else { None });
         sides.map(|(side, place)| SideCondition { condition: filled(side), place: *place }).collect()
@@ -98,28 +103,34 @@ impl Application {
         if self.candidates.is_power_of_two() {
             return self.candidates;
         }
-        let move_of = |route: usize| self.plan.routes[route].legs[self.leg].move_number;
+        let move_of = |compiled: usize| self.plan.compiled_rules[compiled].blocks[self.block].instruction_number;
         let first = move_of(self.candidates.trailing_zeros() as usize);
-        members(self.candidates).filter(|&route| move_of(route) == first).fold(0, |party, route| party | 1 << route)
+        members(self.candidates)
+            .filter(|&compiled| move_of(compiled) == first)
+            .fold(0, |party, compiled| party | 1 << compiled)
     }
 
-    pub(super) fn routes(&self) -> impl Iterator<Item = &CompiledRule> {
-        members(self.candidates).map(|route| &self.plan.routes[route])
+    pub(super) fn compiled_rules(&self) -> impl Iterator<Item = &CompiledRule> {
+        members(self.candidates).map(|compiled| &self.plan.compiled_rules[compiled])
     }
 
     /// Drops the candidates whose checks fail at this leg. If none is left, it says why for each rule.
     pub(super) fn narrow(&mut self, evaluator: &mut Evaluator) -> Result<(), (NodeId, Cause, Vec<Inapplicable>)> {
         let before = self.candidates;
-        for route in members(before) {
-            if self.slots.first_failure(&self.plan.routes[route].legs[self.leg].checks, evaluator).is_some() {
-                self.candidates &= !(1 << route);
+        for compiled in members(before) {
+            if self
+                .slots
+                .first_failure(&self.plan.compiled_rules[compiled].blocks[self.block].checks, evaluator)
+                .is_some()
+            {
+                self.candidates &= !(1 << compiled);
             }
         }
         // An expression's judgment is settled by its value, unless a user's rules derive it.
         if self.candidates != 0 && self.first_party() != self.candidates && evaluator.knows_expressions() {
-            for route in members(self.candidates) {
-                if self.slots.foreseen_failure(&self.plan.routes[route], self.leg, evaluator).is_some() {
-                    self.candidates &= !(1 << route);
+            for compiled in members(self.candidates) {
+                if self.slots.lookahead_failure(&self.plan.compiled_rules[compiled], self.block, evaluator).is_some() {
+                    self.candidates &= !(1 << compiled);
                 }
             }
         }
@@ -133,21 +144,26 @@ impl Application {
     /// `last` are the routes that have failed just now.
     #[cold]
     fn explain(&mut self, last: u64, evaluator: &mut Evaluator) -> (NodeId, Cause, Vec<Inapplicable>) {
-        let (routes, slots) = (&self.plan.routes, &mut self.slots);
-        let taken = members(last).next().map_or(&[][..], |route| &routes[route].legs[..self.leg]);
-        let unmet = routes.iter().map(|route| {
-            let shared =
-                route.legs.iter().zip(taken).take_while(|(own, taken)| own.move_number == taken.move_number).count();
-            let failed = route.legs[..=shared].iter().find_map(|leg| slots.first_failure(&leg.checks, evaluator));
-            let (premise, obstacle) = match failed.or_else(|| slots.foreseen_failure(route, shared, evaluator)) {
+        let (compiled_rules, slots) = (&self.plan.compiled_rules, &mut self.slots);
+        let taken = members(last).next().map_or(&[][..], |compiled| &compiled_rules[compiled].blocks[..self.block]);
+        let unmet = compiled_rules.iter().map(|compiled| {
+            let shared = compiled
+                .blocks
+                .iter()
+                .zip(taken)
+                .take_while(|(own, taken)| own.instruction_number == taken.instruction_number)
+                .count();
+            let failed =
+                compiled.blocks[..=shared].iter().find_map(|block| slots.first_failure(&block.checks, evaluator));
+            let (premise, obstacle) = match failed.or_else(|| slots.lookahead_failure(compiled, shared, evaluator)) {
                 None => (None, Obstacle::PassedOver),
                 Some(check) => slots.obstacle(check, evaluator),
             };
-            Inapplicable { rule: route.rule.clone(), premise, obstacle }
+            Inapplicable { rule: compiled.rule.clone(), premise, obstacle }
         });
         let unmet: Vec<Inapplicable> = unmet.collect();
-        let undefined = |route: usize| {
-            if let Obstacle::Undefined(place, cause) = unmet[route].obstacle { Some((place, cause)) } else { None }
+        let undefined = |compiled: usize| {
+            if let Obstacle::Undefined(place, cause) = unmet[compiled].obstacle { Some((place, cause)) } else { None }
         };
         match members(last).map(undefined).collect::<Option<Vec<_>>>().as_deref() {
             Some(&[(place, cause), ..]) => (place, cause, Vec::new()),
@@ -157,14 +173,14 @@ impl Application {
 }
 
 impl Slots {
-    fn foreseen_failure<'p>(
+    fn lookahead_failure<'p>(
         &mut self,
-        route: &'p CompiledRule,
-        leg: usize,
+        compiled: &'p CompiledRule,
+        block: usize,
         evaluator: &mut Evaluator,
     ) -> Option<&'p Check> {
-        let legs = &route.foresight.as_ref()?.legs[..=route.legs[leg].statements_before];
-        legs.iter().find_map(|leg| self.first_failure(&leg.checks, evaluator))
+        let blocks = &compiled.lookahead.as_ref()?.blocks[..=compiled.blocks[block].statements_before];
+        blocks.iter().find_map(|block| self.first_failure(&block.checks, evaluator))
     }
 
     fn obstacle(&self, check: &Check, evaluator: &mut Evaluator) -> (Option<usize>, Obstacle) {

@@ -52,7 +52,7 @@ impl Slots {
         self.data.iter_mut().filter(|datum| matches!(datum, Datum::Store(_))).for_each(|store| *store = Datum::Empty);
     }
 
-    pub fn take_goal(&mut self, program: &Program, head: Constructor, phrase: Term) {
+    pub fn take_goal(&mut self, program: &Program, constructor: Constructor, phrase: Term) {
         let mut free = self.data[START as usize + 1..].iter_mut();
         let mut take = |part| {
             if let Some(slot) = free.next() {
@@ -60,7 +60,7 @@ impl Slots {
             }
         };
         program.for_each_part(&phrase, &mut take);
-        if let Constructor::Call { .. } = head {
+        if let Constructor::Call { .. } = constructor {
             program.declared_parts(&phrase).into_iter().for_each(take);
         }
         self.data[GOAL as usize] = Datum::Term(phrase);
@@ -153,14 +153,14 @@ impl Slots {
                 true
             }
             Pattern::Value | Pattern::ValueOrUnset => {
-                matches!(program.head(phrase), Constructor::Num | Constructor::Bool(_))
+                matches!(program.constructor(phrase), Constructor::Num | Constructor::Bool(_))
             }
             Pattern::Phrase(other) => self.leaf(other).is_some_and(|other| {
                 evaluator.visited += program.steps_to_compare(phrase, other);
                 program.is_same_phrase(phrase, other)
             }),
-            Pattern::Head(head, _) if program.head(phrase) != *head => false,
-            Pattern::Head(_, slots) => {
+            Pattern::Constructor(constructor, _) if program.constructor(phrase) != *constructor => false,
+            Pattern::Constructor(_, slots) => {
                 program
                     .parts(phrase)
                     .into_iter()
@@ -174,7 +174,7 @@ impl Slots {
 
 pub struct Evaluator<'a> {
     machine: &'a Machine,
-    pulse: &'a mut dyn Progress,
+    progress: &'a mut dyn Progress,
     /// What is blamed for a phrase that has no place in the source.
     pub origin: NodeId,
     /// The time it has taken, in steps.
@@ -188,21 +188,30 @@ pub struct Evaluator<'a> {
 }
 
 impl<'a> Evaluator<'a> {
-    pub fn new(machine: &'a Machine, origin: NodeId, pulse: &'a mut dyn Progress) -> Evaluator<'a> {
-        Evaluator { machine, pulse, origin, cost: 0, reported: 0, visited: 0, has_gone_below_zero: false, limit: None }
+    pub fn new(machine: &'a Machine, origin: NodeId, progress: &'a mut dyn Progress) -> Evaluator<'a> {
+        Evaluator {
+            machine,
+            progress,
+            origin,
+            cost: 0,
+            reported: 0,
+            visited: 0,
+            has_gone_below_zero: false,
+            limit: None,
+        }
     }
 
     /// Whether an expression's judgment has the result that its meaning gives.
     pub fn knows_expressions(&self) -> bool {
-        !self.machine.switches.replaced.contains(Constructor::Num)
+        !self.machine.options.replaced.contains(Constructor::Num)
     }
 
     /// Most of what rules work out is the meaning of a part of the goal, in the machine's store.
     #[inline]
     fn quick_meaning(&self, slots: &Slots, term: &Term) -> Option<Term> {
-        let Term::Made(made) = term else { return None };
+        let Term::App(app) = term else { return None };
         let (Constructor::Schematic(Schematic::Meaning(sort)), &[Term::Meta(phrase), Term::Meta(store)]) =
-            (made.head, &made.parts[..])
+            (app.constructor, &app.parts[..])
         else {
             return None;
         };
@@ -274,7 +283,7 @@ impl<'a> Evaluator<'a> {
             Term::Number(number) => Ok(Value::Number(number.clone())),
             Term::Truth(holds) => Ok(Value::Truth(*holds)),
             Term::Source(id) => self.meaning(*id, store.unwrap_or(self.machine.store())),
-            Term::Made(made) => self.operation(slots, made.head, &made.parts, store),
+            Term::App(app) => self.operation(slots, app.constructor, &app.parts, store),
             Term::Name(_) | Term::Meta(_) => Err(EvalError::Unknown),
         }
     }
@@ -288,7 +297,7 @@ impl<'a> Evaluator<'a> {
         });
         quick.map(Ok).unwrap_or_else(|| {
             let (value, effort) =
-                derive_expression(program, id, store, machine.semantics.with_unset(machine.unset()), self.pulse);
+                derive_expression(program, id, store, machine.semantics.with_unset(machine.unset()), self.progress);
             self.cost += effort;
             value.map_err(|fault| EvalError::Undefined(fault.place, fault.cause))
         })
@@ -297,13 +306,13 @@ impl<'a> Evaluator<'a> {
     fn operation(
         &mut self,
         slots: &Slots,
-        head: Constructor,
+        constructor: Constructor,
         parts: &[Term],
         store: Option<&Store>,
     ) -> Result<Value, EvalError> {
-        let switches = &self.machine.switches;
+        let options = &self.machine.options;
         self.visited += 1;
-        Ok(match (head, parts) {
+        Ok(match (constructor, parts) {
             (Constructor::Schematic(Schematic::Meaning(_)), [phrase, within]) => {
                 let within = self.store(slots, within)?;
                 self.value(slots, phrase, Some(&within))?
@@ -314,7 +323,7 @@ impl<'a> Evaluator<'a> {
             }
             (Constructor::Schematic(Schematic::Input(ahead)), [name]) => {
                 let lack = EvalError::Undefined(self.origin, Cause::NoInput(slots.name(name)));
-                Value::Number(self.machine.dialogue.peek(ahead).ok_or(lack)?)
+                Value::Number(self.machine.io.peek(ahead).ok_or(lack)?)
             }
             (Constructor::Schematic(Schematic::Output(_)), _) => Value::Truth(true),
             (Constructor::Var, [name]) => {
@@ -331,7 +340,7 @@ impl<'a> Evaluator<'a> {
             (Constructor::Neg, [operand]) => {
                 let number = self.number(slots, operand, store)?;
                 self.afford(ArithOp::Sub, &Int::ZERO, &number)?;
-                Value::Number(if switches.numbers == Numbers::Naturals { Int::ZERO } else { number.negated() })
+                Value::Number(if options.numbers == Numbers::Naturals { Int::ZERO } else { number.negated() })
             }
             (Constructor::Arith(op), [left, right]) => {
                 let (left, right) = (self.number(slots, left, store)?, self.number(slots, right, store)?);
@@ -347,7 +356,7 @@ impl<'a> Evaluator<'a> {
             (Constructor::Logic(op), [left, right]) => {
                 let first = self.truth(slots, left, store)?;
                 let is_settled = first == (op == LogicOp::Or);
-                if is_settled && (switches.short_circuits || store.is_none()) {
+                if is_settled && (options.short_circuits || store.is_none()) {
                     return Ok(Value::Truth(first));
                 }
                 let second = self.truth(slots, right, store)?;
@@ -364,23 +373,23 @@ impl<'a> Evaluator<'a> {
 
     /// Counts an operation that is about to be done.
     fn afford(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<(), EvalError> {
-        let expense = Cost::of_operation(op, left, right);
-        if expense.bytes == 0 {
+        let cost = Cost::of_operation(op, left, right);
+        if cost.bytes == 0 {
             return Ok(());
         }
-        self.cost += expense.steps;
+        self.cost += cost.steps;
         let is_due = self.cost - self.reported >= SLICE;
         if is_due {
             self.reported = self.cost;
         }
-        let stops = self.pulse.spend(expense) == Flow::Pause
-            || (is_due && self.pulse.beat(Activity::Step(self.machine.steps)) == Flow::Pause);
+        let stops = self.progress.spend(cost) == Flow::Pause
+            || (is_due && self.progress.poll(Activity::Step(self.machine.steps)) == Flow::Pause);
         if stops { Err(EvalError::Undefined(self.origin, Cause::Interrupted)) } else { Ok(()) }
     }
 
     fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, EvalError> {
         self.afford(op, left, right)?;
-        let result = arithmetic(op, left, right, &self.machine.switches)
+        let result = arithmetic(op, left, right, &self.machine.options)
             .map_err(|cause| EvalError::Undefined(self.origin, cause))?;
         self.has_gone_below_zero |= op == ArithOp::Sub && result.is_negative();
         Ok(result)

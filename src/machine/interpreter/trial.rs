@@ -27,7 +27,7 @@ impl<'a> Trial<'a> {
     /// `machine` gives the program, the semantics and the input. `origin` is blamed for what has no place there.
     pub fn new(machine: &'a Machine, plan: &Plan, phrase: Term, origin: NodeId) -> Self {
         let mut slots = Slots::new(plan.slots);
-        slots.take_goal(machine.program(), plan.head, phrase);
+        slots.take_goal(machine.program(), plan.constructor, phrase);
         slots.live = None;
         Trial { slots, machine, origin, limit: None }
     }
@@ -46,19 +46,19 @@ impl<'a> Trial<'a> {
     }
 
     /// The first check that fails. One that needs what is not known passes.
-    pub fn first_obstacle(&mut self, checks: &[Check], pulse: &mut dyn Progress) -> TrialFailure {
-        let mut evaluator = Evaluator::new(self.machine, self.origin, pulse);
+    pub fn first_obstacle(&mut self, checks: &[Check], progress: &mut dyn Progress) -> TrialFailure {
+        let mut evaluator = Evaluator::new(self.machine, self.origin, progress);
         let failure = self.slots.first_failure(checks, &mut evaluator);
         let failure = failure.map(|check| self.slots.obstacle(check, &mut evaluator));
         let Evaluator { limit, visited, .. } = evaluator;
-        let is_spent = pulse.spend(Cost::steps(STEPS_PER_TERM * (visited + checks.len() as u64))) == Flow::Pause;
+        let is_spent = progress.spend(Cost::steps(STEPS_PER_TERM * (visited + checks.len() as u64))) == Flow::Pause;
         self.limit = self.limit.or(limit).or(is_spent.then_some((self.origin, Cause::Interrupted)));
         failure
     }
 
     /// As [`Trial::first_obstacle`], but the later checks are done too, for what they work out.
-    pub fn obstacle(&mut self, checks: &[Check], pulse: &mut dyn Progress) -> TrialFailure {
-        checks.chunks(1).filter_map(|check| self.first_obstacle(check, pulse)).reduce(|first, _| first)
+    pub fn obstacle(&mut self, checks: &[Check], progress: &mut dyn Progress) -> TrialFailure {
+        checks.chunks(1).filter_map(|check| self.first_obstacle(check, progress)).reduce(|first, _| first)
     }
 
     /// A term of the plan, with what its slots hold. A store stays a slot.

@@ -8,20 +8,21 @@ impl<O: Observer> Execution<'_, O> {
     pub(super) fn take_effect(
         &mut self,
         goal: Goal,
-        form: Production,
+        production: Production,
         effect: Effect,
         application: &Application,
     ) -> Result<(), Halt> {
         if effect == Effect::Read {
-            self.machine.dialogue.read += form.holes().count();
-            self.machine.dialogue.last_read = self.machine.steps;
+            self.machine.io.read += production.holes().count();
+            self.machine.io.last_read = self.machine.steps;
             return Ok(());
         }
         let sides = application.sides();
-        let values =
-            sides.iter().filter_map(|side| side.condition.parts_of(Constructor::Schematic(Schematic::Output(form))));
+        let values = sides
+            .iter()
+            .filter_map(|side| side.condition.parts_of(Constructor::Schematic(Schematic::Output(production))));
         let values = values.flatten().filter_map(|value| self.program.numeral(value));
-        let printed = self.machine.dialogue.output.print(form, values, &self.machine.store);
+        let printed = self.machine.io.output.print(production, values, &self.machine.store);
         let length = printed.map_err(|cause| self.fail(goal, goal.node, cause))?;
         self.charge(length as u64 / 4);
         Ok(())

@@ -9,11 +9,11 @@ use crate::rules::{Division, Numbers, Rule, SemanticsOptions};
 use crate::syntax::{LogicOp, Node, NodeId, Sort};
 
 /// An operation as the rule set has it.
-pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, switches: &SemanticsOptions) -> Result<Int, Cause> {
+pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, options: &SemanticsOptions) -> Result<Int, Cause> {
     let result =
-        if switches.division == Division::Floor { op.apply_flooring(left, right) } else { op.apply(left, right) };
+        if options.division == Division::Floor { op.apply_flooring(left, right) } else { op.apply(left, right) };
     match result {
-        Ok(result) if switches.numbers == Numbers::Naturals && op == ArithOp::Sub && result.is_negative() => {
+        Ok(result) if options.numbers == Numbers::Naturals && op == ArithOp::Sub && result.is_negative() => {
             Ok(Int::ZERO)
         }
         Ok(result) => Ok(result),
@@ -49,7 +49,7 @@ impl<O: Observer> Execution<'_, O> {
                 return Err(Halt);
             };
             let node = &self.program[goal.node];
-            let short_circuits = self.machine.switches.short_circuits;
+            let short_circuits = self.machine.options.short_circuits;
             let rule_after =
                 |first| core_rule(node, short_circuits, Some(first)).expect("the first operand settles the rule");
             value = match (node, stage, value) {
@@ -120,7 +120,7 @@ impl<O: Observer> Execution<'_, O> {
     fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
         self.afford(goal, Cost::of_operation(op, left, right))?;
         let result =
-            arithmetic(op, left, right, &self.machine.switches).map_err(|cause| self.fail(goal, goal.node, cause))?;
+            arithmetic(op, left, right, &self.machine.options).map_err(|cause| self.fail(goal, goal.node, cause))?;
         if op == ArithOp::Sub && result.is_negative() {
             self.note_below_zero(goal.node);
         }
@@ -128,13 +128,13 @@ impl<O: Observer> Execution<'_, O> {
     }
 
     pub(super) fn note_below_zero(&mut self, node: NodeId) {
-        if self.machine.switches.warns_below_zero {
+        if self.machine.options.warns_below_zero {
             self.machine.below_zero.get_or_insert(node);
         }
     }
 
     fn has_naturals(&self) -> bool {
-        self.machine.switches.numbers == Numbers::Naturals
+        self.machine.options.numbers == Numbers::Naturals
     }
 
     fn yields(&mut self, goal: Goal, rule: Rule, value: Value) -> Value {

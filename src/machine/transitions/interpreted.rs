@@ -23,10 +23,10 @@ impl<O: Observer> Execution<'_, O> {
     #[inline(never)]
     pub(super) fn begin_written(&mut self, goal: Goal) -> Transition {
         let phrase = self.machine.made.take().unwrap_or(Term::Source(goal.node));
-        let head = self.program.head(&phrase);
+        let constructor = self.program.constructor(&phrase);
         let is_full = self.machine.applications.len() >= limits::OPEN_APPLICATIONS
             || self.machine.application_bytes > limits::APPLICATION_BYTES;
-        let Some(mut application) = self.application_for(head).filter(|_| !is_full) else {
+        let Some(mut application) = self.application_for(constructor).filter(|_| !is_full) else {
             let halt =
                 self.fail(goal, goal.node, if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments });
             return Err(self.blame(halt, &phrase));
@@ -45,8 +45,8 @@ impl<O: Observer> Execution<'_, O> {
         if !matches!(stage, Stage::Applying) {
             return Ok(self.conclude_written(goal, application, value, stage.iterations().unwrap_or(1)));
         }
-        let next = &application.route().legs[application.leg - 1].next;
-        let (Operation::Derive { result, .. }, base) = (&next.aim, next.base) else {
+        let next = &application.compiled().blocks[application.block - 1].next;
+        let (Operation::Derive { result, .. }, base) = (&next.operation, next.base) else {
             unreachable!("a premise was under way")
         };
         let (result, slots) = (*result, &mut application.slots);
@@ -76,10 +76,10 @@ impl<O: Observer> Execution<'_, O> {
         }
     }
 
-    fn application_for(&mut self, head: Constructor) -> Option<Box<Application>> {
-        match self.spare_applications.iter().rposition(|spare| spare.plan.head == head) {
+    fn application_for(&mut self, constructor: Constructor) -> Option<Box<Application>> {
+        match self.spare_applications.iter().rposition(|spare| spare.plan.constructor == constructor) {
             Some(index) => Some(self.spare_applications.swap_remove(index)),
-            None => Some(Box::new(Application::new(self.machine.semantics.rules.plan(head)?))),
+            None => Some(Box::new(Application::new(self.machine.semantics.rules.plan(constructor)?))),
         }
     }
 
@@ -113,7 +113,9 @@ impl<O: Observer> Execution<'_, O> {
 
     /// Does one leg: its checks, a choice if the rules that are left disagree, and their move.
     fn go_on(&mut self, goal: Goal, mut application: Box<Application>) -> Applied {
-        if !application.candidates.is_power_of_two() || !application.route().legs[application.leg].checks.is_empty() {
+        if !application.candidates.is_power_of_two()
+            || !application.compiled().blocks[application.block].checks.is_empty()
+        {
             self.narrow(goal, &mut application).map_err(|halt| self.blame(halt, application.phrase()))?;
         }
         while let party = application.first_party()
@@ -128,13 +130,13 @@ impl<O: Observer> Execution<'_, O> {
                 }
             }
         }
-        let (leg, live) = (application.leg, application.slots.live);
+        let (block, live) = (application.block, application.slots.live);
         let (mut is_settled, mut keeps) = (true, Keeps { live: false, base: false });
-        for route in application.routes() {
-            let Block { next, is_tail, .. } = &route.legs[leg];
-            is_settled &= *is_tail || matches!(next.aim, Operation::Conclude(_));
-            keeps.live |= live.is_some_and(|live| route.needs_after(live, leg));
-            keeps.base |= matches!(next.base, Base::Slot(base) if route.needs_after(base, leg));
+        for compiled in application.compiled_rules() {
+            let Block { next, is_tail, .. } = &compiled.blocks[block];
+            is_settled &= *is_tail || matches!(next.operation, Operation::Conclude(_));
+            keeps.live |= live.is_some_and(|live| compiled.needs_after(live, block));
+            keeps.base |= matches!(next.base, Base::Slot(base) if compiled.needs_after(base, block));
         }
         if is_settled {
             keeps.live = false;
@@ -145,37 +147,37 @@ impl<O: Observer> Execution<'_, O> {
             self.heed(flow);
         }
         let Application { plan, slots, candidates, .. } = &mut *application;
-        let next = &plan.routes[candidates.trailing_zeros() as usize].legs[leg].next;
-        if let Err(halt) = self.prepare_store(goal, plan.head, slots, next, keeps) {
+        let next = &plan.compiled_rules[candidates.trailing_zeros() as usize].blocks[block].next;
+        if let Err(halt) = self.prepare_store(goal, plan.constructor, slots, next, keeps) {
             return Err(self.blame(halt, application.phrase()));
         }
-        match &next.aim {
+        match &next.operation {
             Operation::Conclude(value) => {
                 let value = value.as_ref().and_then(|value| Value::of(self.program, slots.leaf(value)?));
-                if let Constructor::Form(form) = plan.head
-                    && let Some(effect) = form.effect()
+                if let Constructor::Production(production) = plan.constructor
+                    && let Some(effect) = production.effect()
                 {
-                    self.take_effect(goal, form, effect, &application)
+                    self.take_effect(goal, production, effect, &application)
                         .map_err(|halt| self.blame(halt, application.phrase()))?;
                 }
                 Ok(self.conclude_written(goal, application, value, 1))
             }
             Operation::Derive { phrase, .. } => {
                 const NODE_BYTES: usize = 128;
-                slots.bytes += NODE_BYTES * phrase.made_size() as usize;
+                slots.bytes += NODE_BYTES * phrase.app_size() as usize;
                 let phrase = slots.phrase(phrase);
-                if phrase.made_size() > limits::MADE_NODES || phrase.made_depth() as usize > limits::NESTING {
+                if phrase.app_size() > limits::MADE_NODES || phrase.app_depth() as usize > limits::NESTING {
                     let halt = self.fail(goal, goal.node, Cause::TooLargeAPhrase);
                     return Err(self.blame(halt, application.phrase()));
                 }
-                application.leg += 1;
+                application.block += 1;
                 Ok(Sequel::Next(Next::Premise(self.open_premise(goal, application, phrase, is_settled))))
             }
         }
     }
 
     fn narrow(&mut self, goal: Goal, application: &mut Application) -> Result<(), Halt> {
-        let mut evaluator = Evaluator::new(self.machine, goal.node, self.pulse);
+        let mut evaluator = Evaluator::new(self.machine, goal.node, self.progress);
         let narrowed = application.narrow(&mut evaluator);
         let Evaluator { cost, has_gone_below_zero, .. } = evaluator;
         self.charge(cost);
@@ -195,26 +197,26 @@ impl<O: Observer> Execution<'_, O> {
     fn prepare_store(
         &mut self,
         goal: Goal,
-        head: Constructor,
+        constructor: Constructor,
         slots: &mut Slots,
         next: &Instruction,
         keeps: Keeps,
     ) -> Result<(), Halt> {
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
         let is_changed =
-            !next.updates.is_empty() || matches!(next.aim, Operation::Derive { sort: Sort::Statement, .. });
+            !next.updates.is_empty() || matches!(next.operation, Operation::Derive { sort: Sort::Statement, .. });
         if is_live && next.updates.is_empty() && !(is_changed && keeps.live) {
             slots.live.take_if(|_| is_changed);
             return Ok(());
         }
-        self.change_store(goal, head, slots, next, keeps)
+        self.change_store(goal, constructor, slots, next, keeps)
     }
 
     #[inline(never)]
     fn change_store(
         &mut self,
         goal: Goal,
-        head: Constructor,
+        constructor: Constructor,
         slots: &mut Slots,
         next: &Instruction,
         keeps: Keeps,
@@ -245,7 +247,7 @@ impl<O: Observer> Execution<'_, O> {
             };
             self.switch_store(goal, if let Datum::Store(store) = kept { store } else { Box::default() });
         }
-        let writer = if let (Constructor::Call { .. }, Operation::Conclude(_)) = (head, &next.aim) {
+        let writer = if let (Constructor::Call { .. }, Operation::Conclude(_)) = (constructor, &next.operation) {
             Writer::Return
         } else {
             Writer::Rule
@@ -287,14 +289,14 @@ impl<O: Observer> Execution<'_, O> {
 
     /// If the next goal is one of the open tails over again: how many lie inside that one.
     fn round_begun_by(&self, node: NodeId, phrase: &Term) -> Option<usize> {
-        let head = self.program.head(phrase);
+        let constructor = self.program.constructor(phrase);
         let tails =
             self.machine.frames.iter().take(limits::ROUND_TAILS).take_while(|frame| frame.stage.is_written_tail());
         let recurs = |(frame, application): &(&Frame, &Application)| {
             // A smaller phrase may just be a part of the open one.
             frame.goal.node == node
-                && application.plan.head == head
-                && application.phrase().made_size() <= phrase.made_size()
+                && application.plan.constructor == constructor
+                && application.phrase().app_size() <= phrase.app_size()
         };
         tails
             .zip(self.machine.applications.iter().map(Box::as_ref))
@@ -325,7 +327,7 @@ impl<O: Observer> Execution<'_, O> {
         value: Option<Value>,
         count: u64,
     ) -> Sequel {
-        let rule = application.route().rule.id;
+        let rule = application.compiled().rule.id;
         self.report(&Conclusion {
             goal,
             rule,

@@ -48,8 +48,8 @@ pub struct Execution<'a, O> {
     program: &'a Program,
     choices: &'a Choices,
     observer: &'a mut O,
-    pulse: &'a mut dyn Progress,
-    /// The cost of the work on large integers since `pulse` was last asked.
+    progress: &'a mut dyn Progress,
+    /// The cost of the work on large integers since `progress` was last asked.
     unreported: u64,
     /// The run returns at the first goal with this many steps done. It only ever comes nearer.
     horizon: u64,
@@ -69,9 +69,9 @@ impl<'a, O: Observer> Execution<'a, O> {
         until: u64,
         choices: &'a Choices,
         observer: &'a mut O,
-        pulse: &'a mut dyn Progress,
+        progress: &'a mut dyn Progress,
     ) -> Self {
-        let expressions = match machine.switches.derives_expressions {
+        let expressions = match machine.options.derives_expressions {
             false => Expressions::Conditions,
             true if machine.has_written_expressions() => Expressions::Written,
             true => Expressions::Core,
@@ -81,7 +81,7 @@ impl<'a, O: Observer> Execution<'a, O> {
             program,
             choices,
             observer,
-            pulse,
+            progress,
             unreported: 0,
             horizon: until,
             flow: Flow::Continue,
@@ -163,7 +163,7 @@ impl<'a, O: Observer> Execution<'a, O> {
             return Err(Halt);
         };
         self.machine.choices_made += 1;
-        self.machine.dialogue.common_lines.get_or_insert(self.machine.dialogue.output.len());
+        self.machine.io.common_lines.get_or_insert(self.machine.io.output.len());
         self.machine.last_choice = Some(Goal { step: self.machine.steps, ..goal });
         Ok(branch)
     }
@@ -193,18 +193,18 @@ impl<'a, O: Observer> Execution<'a, O> {
     }
 
     /// Charges for an operation of `goal` that is about to be done. One step can have very many.
-    fn afford(&mut self, goal: Goal, expense: Cost) -> Result<(), Halt> {
-        if expense.bytes == 0 {
+    fn afford(&mut self, goal: Goal, cost: Cost) -> Result<(), Halt> {
+        if cost.bytes == 0 {
             return Ok(());
         }
-        self.charge(expense.steps);
-        self.unreported += expense.steps;
+        self.charge(cost.steps);
+        self.unreported += cost.steps;
         let is_due = self.unreported >= SLICE;
         if is_due {
             self.unreported = 0;
         }
-        if self.pulse.spend(expense) == Flow::Pause
-            || (is_due && self.pulse.beat(Activity::Step(self.machine.steps)) == Flow::Pause)
+        if self.progress.spend(cost) == Flow::Pause
+            || (is_due && self.progress.poll(Activity::Step(self.machine.steps)) == Flow::Pause)
         {
             return Err(self.fail(goal, goal.node, Cause::Interrupted));
         }

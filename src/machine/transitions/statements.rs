@@ -213,8 +213,8 @@ impl<O: Observer> Execution<'_, O> {
     pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
         let machine = &self.machine;
         let semantics = machine.semantics.with_unset(machine.unset());
-        let mut errand = Subtask::new(self.pulse, Activity::Step(goal.step));
-        let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics, &mut errand);
+        let mut subtask = Subtask::new(self.progress, Activity::Step(goal.step));
+        let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics, &mut subtask);
         self.charge(effort);
         value.map_err(|fault| self.fail(goal, fault.place, fault.cause))
     }

@@ -28,8 +28,8 @@ pub enum Relations {
 
 impl Formula<'_> {
     pub fn text(&self, term: &Term) -> Text {
-        let made = match term {
-            Term::Made(made) => made,
+        let app = match term {
+            Term::App(app) => app,
             Term::Meta(name) => return (self.name)(*name),
             Term::Name(name) => return Text::of(Role::Variable, name.as_str()),
             _ => {
@@ -37,13 +37,13 @@ impl Formula<'_> {
                     .map_or_else(|| (self.phrase)(term), |value| (self.value)(&value));
             }
         };
-        let operand = |inner: &Term, tighter_by| match binding(self.printer.program.head(inner))
-            < binding(made.head) + tighter_by
+        let operand = |inner: &Term, tighter_by| match binding(self.printer.program.constructor(inner))
+            < binding(app.constructor) + tighter_by
         {
             true => Text::of(Role::Math, "(").then(&self.text(inner)).and(Role::Math, ")"),
             false => self.text(inner),
         };
-        match (made.head, &made.parts[..]) {
+        match (app.constructor, &app.parts[..]) {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
                 let opener = Text::of(Role::Math, if sort == Sort::Truth { "B⟦" } else { "A⟦" });
                 opener.then(&(self.phrase)(phrase)).and(Role::Math, "⟧").then(&self.text(store))
@@ -54,12 +54,12 @@ impl Formula<'_> {
             (Constructor::Schematic(Schematic::Update), _) => self.updates(term),
             (Constructor::Var, [name]) => self.text(name),
             (Constructor::Rel(RelOp::Eq), [value, input])
-                if matches!(self.printer.program.head(input), Constructor::Schematic(Schematic::Input(_))) =>
+                if matches!(self.printer.program.constructor(input), Constructor::Schematic(Schematic::Input(_))) =>
             {
                 Text::plain("reads ").then(&self.text(value))
             }
-            (Constructor::Schematic(Schematic::Output(form)), parts) => {
-                Text::plain("prints ").then(&self.output(form, parts))
+            (Constructor::Schematic(Schematic::Output(production)), parts) => {
+                Text::plain("prints ").then(&self.output(production, parts))
             }
             (Constructor::Schematic(Schematic::ZeroStore), _) => self.printer.notation.zero_store(),
             (Constructor::Not, [inner])
@@ -69,27 +69,27 @@ impl Formula<'_> {
             }
             (Constructor::Not, [inner]) => Text::of(Role::Math, "¬").then(&operand(inner, 4)),
             (Constructor::Neg, [inner]) => Text::of(Role::Math, "-").then(&operand(inner, 0)),
-            (head, [left, right]) => {
-                let is_a_relation =
-                    binding(head) == binding(Constructor::Rel(RelOp::Eq)) && self.relations == Relations::Bracketed;
-                operand(left, u8::from(is_a_relation)).then(&self.operator(head)).then(&operand(right, 1))
+            (constructor, [left, right]) => {
+                let is_a_relation = binding(constructor) == binding(Constructor::Rel(RelOp::Eq))
+                    && self.relations == Relations::Bracketed;
+                operand(left, u8::from(is_a_relation)).then(&self.operator(constructor)).then(&operand(right, 1))
             }
             _ => Text::of(Role::Math, "{}"),
         }
     }
 
     /// The line in quotes, if its values are known.
-    fn output(&self, form: Production, parts: &[Term]) -> Text {
-        if form.effect() == Some(Effect::Print) && parts.iter().all(|part| matches!(part, Term::Number(_))) {
-            let line = form.printed(parts.iter().map(|part| self.text(part).as_str().to_string()));
+    fn output(&self, production: Production, parts: &[Term]) -> Text {
+        if production.effect() == Some(Effect::Print) && parts.iter().all(|part| matches!(part, Term::Number(_))) {
+            let line = production.printed(parts.iter().map(|part| self.text(part).as_str().to_string()));
             return Text::of(Role::Variable, strings::quoted(&line));
         }
         Text::joined(parts.iter().map(|part| self.text(part)), Role::Math, ", ")
     }
 
     /// With its spaces.
-    fn operator(&self, head: Constructor) -> Text {
-        let (role, spelling) = match (head, self.printer.operator(head)) {
+    fn operator(&self, constructor: Constructor) -> Text {
+        let (role, spelling) = match (constructor, self.printer.operator(constructor)) {
             (Constructor::Rel(RelOp::Eq) | Constructor::Schematic(Schematic::Same), _) => (Role::Math, "="),
             (Constructor::Logic(op), _) => (Role::Math, if op == LogicOp::And { "∧" } else { "∨" }),
             (_, PrintItem::Word(role, spelling)) => (role, spelling),

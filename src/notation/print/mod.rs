@@ -206,7 +206,7 @@ impl Notation {
         Text::of(Role::Meta, format!("{}_zero", self.course.store))
     }
 
-    pub fn rule_name(&self, rule: Rule, head: Constructor) -> Text {
-        Text::of(Role::RuleName, self.course.rule_name(rule, head))
+    pub fn rule_name(&self, rule: Rule, constructor: Constructor) -> Text {
+        Text::of(Role::RuleName, self.course.rule_name(rule, constructor))
     }
 }

@@ -69,7 +69,7 @@ impl Printer<'_> {
                 PrintItem::Child { term, bracketed } => {
                     let is_deep_on_the_left = || {
                         let is_an_operation =
-                            matches!(self.program.head(&term), Constructor::Arith(_) | Constructor::Logic(_));
+                            matches!(self.program.constructor(&term), Constructor::Arith(_) | Constructor::Logic(_));
                         let is_deep = |left: &Term| self.program.size_of(left) > DEEP && name_of(left).is_none();
                         width != WHOLE && is_an_operation && is_deep(&self.program.parts(&term)[0])
                     };
@@ -97,12 +97,15 @@ impl Printer<'_> {
 
     /// Appends the phrase's own words and its children, left to right.
     pub fn parts(&self, term: &Term, parts: &mut Vec<PrintItem>) {
-        let (program, course, head) = (self.program, self.notation.course, self.program.head(term));
+        let (program, course, constructor) = (self.program, self.notation.course, self.program.constructor(term));
         let spelt = |kind| word(course.spelling(kind));
         let operand = |inner, tighter_by| {
-            child(inner, program.is_bracketed(inner) || binding(program.head(inner)) < binding(head) + tighter_by)
+            child(
+                inner,
+                program.is_bracketed(inner) || binding(program.constructor(inner)) < binding(constructor) + tighter_by,
+            )
         };
-        match (head, &program.parts(term)[..]) {
+        match (constructor, &program.parts(term)[..]) {
             (Constructor::Num, _) => parts.extend(program.numeral(term).cloned().map(PrintItem::Numeral)),
             (Constructor::Atom, _) => parts.extend(if let Term::Name(name) = term {
                 Some(PrintItem::Word(Role::Variable, name.as_str()))
@@ -113,18 +116,19 @@ impl Printer<'_> {
             (Constructor::Bool(holds), _) => parts.push(spelt(if holds { TokenKind::True } else { TokenKind::False })),
             // `-4` would be a numeral.
             (Constructor::Neg, [inner]) => {
-                parts.extend([word("-"), child(inner, program.head(inner) != Constructor::Var)])
+                parts.extend([word("-"), child(inner, program.constructor(inner) != Constructor::Var)])
             }
             (Constructor::Not, [inner]) => {
                 parts.push(spelt(TokenKind::Not));
                 parts.extend((role_of(course.spelling(TokenKind::Not)) == Role::Keyword).then_some(SPACE));
-                parts.push(child(inner, !matches!(program.head(inner), Constructor::Bool(_) | Constructor::Not)));
+                parts
+                    .push(child(inner, !matches!(program.constructor(inner), Constructor::Bool(_) | Constructor::Not)));
             }
             (
                 Constructor::Arith(_) | Constructor::Rel(_) | Constructor::Logic(_) | Constructor::Schematic(_),
                 [left, right],
             ) => {
-                parts.extend(infix(operand(left, 0), self.operator(head), operand(right, 1)));
+                parts.extend(infix(operand(left, 0), self.operator(constructor), operand(right, 1)));
             }
             (Constructor::Skip, _) => parts.push(spelt(TokenKind::Skip)),
             (Constructor::Assign, [name, value]) => {
@@ -132,7 +136,7 @@ impl Printer<'_> {
             }
             (Constructor::Seq, [first, second]) => {
                 let as_written = |inner| self.is_list(inner) && program.is_bracketed(inner);
-                let first_needs = program.head(first) == Constructor::Seq || self.ends_open(first);
+                let first_needs = program.constructor(first) == Constructor::Seq || self.ends_open(first);
                 parts.extend([
                     child(first, first_needs || as_written(first)),
                     word("; "),
@@ -172,30 +176,30 @@ impl Printer<'_> {
                 parts.extend(second.iter().take(variables as usize).enumerate().flat_map(listed));
                 parts.push(word(")"));
             }
-            (Constructor::Form(form), [left, right]) if let Some(joint) = form.infix() => {
+            (Constructor::Production(production), [left, right]) if let Some(joint) = production.infix() => {
                 parts.extend(self.alternatives(left, word(joint.text), right));
             }
-            (Constructor::Form(form), holes) => self.form(form, holes, parts),
+            (Constructor::Production(production), holes) => self.production(production, holes, parts),
             _ => unreachable!("a phrase has the parts that its head says"),
         }
     }
 
-    pub fn operator(&self, head: Constructor) -> PrintItem {
-        match (self.notation.course.operator(head), head) {
+    pub fn operator(&self, constructor: Constructor) -> PrintItem {
+        match (self.notation.course.operator(constructor), constructor) {
             (Some(spelling), _) => word(spelling),
             (None, Constructor::Schematic(Schematic::AnyArith)) => PrintItem::Word(Role::Plain, ANY_OPERATOR),
             (None, _) => PrintItem::Word(Role::Plain, ANY_RELATION),
         }
     }
 
-    fn form(&self, form: Production, holes: &[Term], parts: &mut Vec<PrintItem>) {
-        let (pieces, mut holes) = (form.pieces(), holes.iter());
-        let last_body = form.ending().map(|_| form.required_pieces().len() - 1);
+    fn production(&self, production: Production, holes: &[Term], parts: &mut Vec<PrintItem>) {
+        let (pieces, mut holes) = (production.pieces(), holes.iter());
+        let last_body = production.ending().map(|_| production.required_pieces().len() - 1);
         for (index, &piece) in pieces[..last_body.map_or(pieces.len(), |last| last + 1)].iter().enumerate() {
-            parts.extend(form.has_space_before(index).then_some(SPACE));
+            parts.extend(production.has_space_before(index).then_some(SPACE));
             let Symbol::Word(own) = piece else {
                 parts.extend(holes.next().map(|hole| match piece {
-                    BODY if Some(index) == last_body => self.body(hole, self.closer(form)),
+                    BODY if Some(index) == last_body => self.body(hole, self.closer(production)),
                     BODY => child(hole, self.ends_open(hole) || self.program.is_bracketed(hole)),
                     _ => child(hole, self.program.is_bracketed(hole)),
                 }));
@@ -203,18 +207,20 @@ impl Printer<'_> {
             };
             parts.push(word(own.text));
         }
-        parts.extend(closed(self.closer(form)));
+        parts.extend(closed(self.closer(production)));
     }
 
     /// One text closes all its loops or none, so a form follows the course in that.
-    fn closer(&self, form: Production) -> Option<&'static str> {
-        let (Some(BodyEnd::Closer(own)), closers) = (form.ending(), self.notation.course.closers) else { return None };
+    fn closer(&self, production: Production) -> Option<&'static str> {
+        let (Some(BodyEnd::Closer(own)), closers) = (production.ending(), self.notation.course.closers) else {
+            return None;
+        };
         if own.kind == Some(TokenKind::Fi) { closers.conditional } else { closers.repetition }.and(Some(own.text))
     }
 
     fn alternatives(&self, left: &Term, joint: PrintItem, right: &Term) -> [PrintItem; 5] {
         let is_grouped = self.is_list(right) && self.program.is_bracketed(right);
-        let right_needs = self.ends_open(right) || is_grouped || self.program.head(right) == Constructor::Seq;
+        let right_needs = self.ends_open(right) || is_grouped || self.program.constructor(right) == Constructor::Seq;
         infix(child(left, self.is_list(left) || self.ends_open(left)), joint, child(right, right_needs))
     }
 
@@ -223,20 +229,20 @@ impl Printer<'_> {
     }
 
     fn is_list(&self, term: &Term) -> bool {
-        match self.program.head(term) {
-            Constructor::Form(form) => form.infix().is_some(),
-            head => matches!(head, Constructor::Seq | Constructor::Choice),
+        match self.program.constructor(term) {
+            Constructor::Production(production) => production.infix().is_some(),
+            constructor => matches!(constructor, Constructor::Seq | Constructor::Choice),
         }
     }
 
     /// Whether what follows the statement could be read as part of its body.
     fn ends_open(&self, term: &Term) -> bool {
         let course = self.notation.course;
-        match self.program.head(term) {
+        match self.program.constructor(term) {
             Constructor::If => course.closers.conditional.is_none(),
             Constructor::While => course.closers.repetition.is_none(),
             Constructor::Local => course.local.2.is_none(),
-            Constructor::Form(form) => form.ending().is_some() && self.closer(form).is_none(),
+            Constructor::Production(production) => production.ending().is_some() && self.closer(production).is_none(),
             _ => false,
         }
     }
@@ -262,8 +268,8 @@ impl Printer<'_> {
 }
 
 /// How tightly an expression's operator binds.
-pub fn binding(head: Constructor) -> u8 {
-    match head {
+pub fn binding(constructor: Constructor) -> u8 {
+    match constructor {
         Constructor::Logic(LogicOp::Or) => 1,
         Constructor::Logic(LogicOp::And) => 2,
         Constructor::Not => 3,

@@ -31,23 +31,24 @@ struct SlotTable {
 }
 
 impl Plan {
-    pub fn new(head: Constructor, rules: &[Arc<RuleSchema>], derives_expressions: bool) -> Plan {
-        let declared = if let Constructor::Call { .. } = head { head.arity() } else { 0 };
-        let first = FIRST_PART + (head.arity() + declared) as Slot;
+    pub fn new(constructor: Constructor, rules: &[Arc<RuleSchema>], derives_expressions: bool) -> Plan {
+        let declared = if let Constructor::Call { .. } = constructor { constructor.arity() } else { 0 };
+        let first = FIRST_PART + (constructor.arity() + declared) as Slot;
         let mut table = SlotTable { first, slots: HashMap::new(), moves: HashMap::new() };
-        let route = |rule| {
-            let foresight = derives_expressions.then(|| Box::new(RuleCompiler::route(head, rule, false, &mut table)));
-            CompiledRule { foresight, ..RuleCompiler::route(head, rule, derives_expressions, &mut table) }
+        let compiled = |rule| {
+            let lookahead =
+                derives_expressions.then(|| Box::new(RuleCompiler::compiled(constructor, rule, false, &mut table)));
+            CompiledRule { lookahead, ..RuleCompiler::compiled(constructor, rule, derives_expressions, &mut table) }
         };
-        let routes = rules.iter().map(route).collect();
-        Plan { head, slots: first as usize + table.slots.len(), routes }
+        let compiled_rules = rules.iter().map(compiled).collect();
+        Plan { constructor, slots: first as usize + table.slots.len(), compiled_rules }
     }
 }
 
 struct RuleCompiler<'a> {
-    head: Constructor,
+    constructor: Constructor,
     table: &'a mut SlotTable,
-    route: CompiledRule,
+    compiled: CompiledRule,
     /// Those of the leg that is being planned.
     checks: Vec<Check>,
     /// The parts of the conclusion's phrase, so that a premise that repeats one does not make it anew.
@@ -58,17 +59,17 @@ struct RuleCompiler<'a> {
 }
 
 impl RuleCompiler<'_> {
-    fn route(
-        head: Constructor,
+    fn compiled(
+        constructor: Constructor,
         rule: &Arc<RuleSchema>,
         derives_expressions: bool,
         table: &mut SlotTable,
     ) -> CompiledRule {
-        let (legs, last_uses, sides, bindings) =
+        let (blocks, last_uses, sides, bindings) =
             (Vec::new(), Vec::new(), Vec::new(), vec![None; rule.metavariables.len()]);
-        let route = CompiledRule { rule: rule.clone(), legs, bindings, foresight: None, last_uses, sides };
+        let compiled = CompiledRule { rule: rule.clone(), blocks, bindings, lookahead: None, last_uses, sides };
         let (checks, patterns, known_from) = Default::default();
-        let mut planner = RuleCompiler { head, table, route, checks, patterns, known_from, premise: None };
+        let mut planner = RuleCompiler { constructor, table, compiled, checks, patterns, known_from, premise: None };
         planner.take_goal(rule);
         let sides =
             (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_side(index, derives_expressions)?)));
@@ -87,9 +88,9 @@ impl RuleCompiler<'_> {
         planner.conclude(&rule.conclusion);
         let written = sides
             .into_iter()
-            .filter_map(|(_, (side, place))| Some((planner.route.bound(&side.with_operator(head))?, place)));
+            .filter_map(|(_, (side, place))| Some((planner.compiled.bound(&side.with_operator(constructor))?, place)));
         let written: Vec<_> = written.collect();
-        planner.route.sides.extend(written);
+        planner.compiled.sides.extend(written);
         planner.finish()
     }
 
@@ -99,12 +100,12 @@ impl RuleCompiler<'_> {
     }
 
     fn take_goal(&mut self, rule: &RuleSchema) {
-        let phrase = rule.conclusion.phrase.with_operator(self.head);
-        match phrase.made() {
-            Some(made) => {
+        let phrase = rule.conclusion.phrase.with_operator(self.constructor);
+        match phrase.as_app() {
+            Some(app) => {
                 self.patterns.push((phrase.clone(), GOAL));
                 (FIRST_PART..)
-                    .zip(made.parts.iter().chain(&rule.declared))
+                    .zip(app.parts.iter().chain(&rule.declared))
                     .for_each(|(slot, part)| self.matches(part, slot));
             }
             None => self.matches(&phrase, GOAL),
@@ -113,20 +114,22 @@ impl RuleCompiler<'_> {
     }
 
     fn matches(&mut self, pattern: &Term, slot: Slot) {
-        self.known_from.insert(slot, self.route.legs.len());
+        self.known_from.insert(slot, self.compiled.blocks.len());
         let shape = match pattern {
-            Term::Meta(name) => match self.route.bindings[*name as usize].replace(Term::Meta(slot)) {
+            Term::Meta(name) => match self.compiled.bindings[*name as usize].replace(Term::Meta(slot)) {
                 Some(earlier) => Pattern::Phrase(earlier),
-                None if self.route.rule.category(*name) != Category::Value => return,
-                None if matches!(self.head, Constructor::Form(form) if form.is_auxiliary()) => Pattern::ValueOrUnset,
+                None if self.compiled.rule.category(*name) != Category::Value => return,
+                None if matches!(self.constructor, Constructor::Production(production) if production.is_auxiliary()) => {
+                    Pattern::ValueOrUnset
+                }
                 None => Pattern::Value,
             },
-            Term::Made(made) => {
+            Term::App(app) => {
                 let slots: Vec<Slot> =
-                    (0..made.parts.len()).map(|index| self.slot(Content::Part(slot, index))).collect();
-                self.checks.push(Check::Matches(slot, Pattern::Head(made.head, slots.clone())));
+                    (0..app.parts.len()).map(|index| self.slot(Content::Part(slot, index))).collect();
+                self.checks.push(Check::Matches(slot, Pattern::Constructor(app.constructor, slots.clone())));
                 self.patterns.push((pattern.clone(), slot));
-                return made.parts.iter().zip(slots).for_each(|(part, slot)| self.matches(part, slot));
+                return app.parts.iter().zip(slots).for_each(|(part, slot)| self.matches(part, slot));
             }
             leaf => Pattern::Phrase(leaf.clone()),
         };
@@ -136,16 +139,16 @@ impl RuleCompiler<'_> {
     /// Takes each condition that has the names it needs.
     fn take_conditions(&mut self, waiting: &mut Vec<(usize, Term)>) {
         let is_known =
-            |planner: &Self, name: u32| planner.route.bindings.get(name as usize).is_none_or(Option::is_some);
+            |planner: &Self, name: u32| planner.compiled.bindings.get(name as usize).is_none_or(Option::is_some);
         while let Some(ready) =
             waiting.iter().position(|(_, own)| effect_of(own, |name| is_known(self, name)).is_some())
         {
             let (premise, condition) = waiting.remove(ready);
-            let condition = condition.with_operator(self.head);
+            let condition = condition.with_operator(self.constructor);
             self.premise = Some(premise);
             if let Some(ConditionEffect::Defines(name, other)) = effect_of(&condition, |name| is_known(self, name)) {
-                let is_store = self.route.rule.category(name) == Category::Store;
-                self.route.bindings[name as usize] =
+                let is_store = self.compiled.rule.category(name) == Category::Store;
+                self.compiled.bindings[name as usize] =
                     Some(if is_store { self.store(other) } else { self.defined(other) });
             } else {
                 let atoms = self
@@ -164,7 +167,7 @@ impl RuleCompiler<'_> {
     }
 
     fn atoms(&self, condition: &Term) -> Vec<Term> {
-        match condition.made().map(|made| (made.head, &made.parts)) {
+        match condition.as_app().map(|app| (app.constructor, &app.parts)) {
             Some((Constructor::Schematic(Schematic::Same), _)) => Vec::new(),
             Some((Constructor::Schematic(_), _)) => vec![condition.clone()],
             Some((_, parts)) => parts.iter().flat_map(|part| self.atoms(part)).collect(),
@@ -174,9 +177,9 @@ impl RuleCompiler<'_> {
 
     /// The result of an expression's judgment has no name in the rule, so its meaning stands for it.
     fn as_written(&self, premise: usize, atom: &Term) -> Term {
-        match (&self.route.rule.premises[premise].claim, atom) {
+        match (&self.compiled.rule.premises[premise].claim, atom) {
             (PremiseKind::Judgment(judgment), Term::Meta(name))
-                if *name as usize >= self.route.rule.metavariables.len() =>
+                if *name as usize >= self.compiled.rule.metavariables.len() =>
             {
                 judgment.meaning()
             }
@@ -189,42 +192,42 @@ impl RuleCompiler<'_> {
         self.premise = Some(premise);
         let is_store = judgment.sort == Sort::Statement;
         let statements = self.statements();
-        let ordinal = if is_store { statements } else { self.route.legs.len() - statements };
+        let ordinal = if is_store { statements } else { self.compiled.blocks.len() - statements };
         let result = self.slot(Content::Result { is_store, ordinal });
-        let phrase = self.lower(&judgment.phrase.with_operator(self.head));
-        self.end_leg(&judgment.store, Operation::Derive { phrase, sort: judgment.sort, result });
-        self.known_from.insert(result, self.route.legs.len());
+        let phrase = self.lower(&judgment.phrase.with_operator(self.constructor));
+        self.end_block(&judgment.store, Operation::Derive { phrase, sort: judgment.sort, result });
+        self.known_from.insert(result, self.compiled.blocks.len());
         if let Relation::Steps(next) = &judgment.relation {
             let slot = self.slot(Content::Part(result, 0));
-            self.route.legs.last_mut().into_iter().for_each(|leg| leg.next_phrase = Some(slot));
+            self.compiled.blocks.last_mut().into_iter().for_each(|block| block.next_phrase = Some(slot));
             self.checks.push(Check::Matches(slot, if next.is_some() { Pattern::Any } else { Pattern::Nothing }));
-            next.iter().for_each(|next| self.matches(&next.with_operator(self.head), slot));
+            next.iter().for_each(|next| self.matches(&next.with_operator(self.constructor), slot));
         }
-        self.route.bindings.push(Some(Term::Meta(result)));
-        judgment.ends_in(Term::Meta(self.route.bindings.len() as u32 - 1))
+        self.compiled.bindings.push(Some(Term::Meta(result)));
+        judgment.ends_in(Term::Meta(self.compiled.bindings.len() as u32 - 1))
     }
 
     fn statements(&self) -> usize {
-        self.route.legs.iter().filter(|leg| leg.is_for_a_statement()).count()
+        self.compiled.blocks.iter().filter(|block| block.is_for_a_statement()).count()
     }
 
     fn conclude(&mut self, conclusion: &Judgment) {
         self.premise = None;
         if conclusion.gives_a_store() {
-            let next = conclusion.next().map(|next| self.lower(&next.with_operator(self.head)));
-            return self.end_leg(&conclusion.result, Operation::Conclude(next));
+            let next = conclusion.next().map(|next| self.lower(&next.with_operator(self.constructor)));
+            return self.end_block(&conclusion.result, Operation::Conclude(next));
         }
-        let value = self.defined(&conclusion.result.with_operator(self.head));
-        self.end_leg(&conclusion.store, Operation::Conclude(Some(value)));
+        let value = self.defined(&conclusion.result.with_operator(self.constructor));
+        self.end_block(&conclusion.store, Operation::Conclude(Some(value)));
     }
 
-    fn end_leg(&mut self, store: &Term, aim: Operation) {
-        let store = self.store(&store.with_operator(self.head));
+    fn end_block(&mut self, store: &Term, operation: Operation) {
+        let store = self.store(&store.with_operator(self.constructor));
         let (base, updates) = store.updates();
         let base = match base {
             Term::Meta(slot) => Base::Slot(*slot),
             _ if base.parts_of(Constructor::Schematic(Schematic::ZeroStore)).is_some()
-                && matches!(aim, Operation::Derive { sort: Sort::Statement, .. }) =>
+                && matches!(operation, Operation::Derive { sort: Sort::Statement, .. }) =>
             {
                 Base::Zero
             }
@@ -233,12 +236,19 @@ impl RuleCompiler<'_> {
         let next = Instruction {
             base,
             updates: updates.into_iter().map(|(name, value)| (name.clone(), value.clone())).collect(),
-            aim,
+            operation,
         };
         let fresh = self.table.moves.len();
-        let move_number = *self.table.moves.entry(next.clone()).or_insert(fresh);
+        let instruction_number = *self.table.moves.entry(next.clone()).or_insert(fresh);
         let (checks, statements_before) = (std::mem::take(&mut self.checks), self.statements());
-        self.route.legs.push(Block { checks, next, next_phrase: None, move_number, is_tail: false, statements_before });
+        self.compiled.blocks.push(Block {
+            checks,
+            next,
+            next_phrase: None,
+            instruction_number,
+            is_tail: false,
+            statements_before,
+        });
     }
 
     /// A store that the rule cannot do without. The meanings in its updates become side conditions.
@@ -248,11 +258,11 @@ impl RuleCompiler<'_> {
         };
         let parts = [self.store(base), self.lower(name), self.defined(value)];
         if let Some(meaning) = self
-            .route
+            .compiled
             .bound(value)
             .filter(|value| value.parts_of(Constructor::Schematic(Schematic::Meaning(Sort::Number))).is_some())
         {
-            self.route.sides.push((Term::equation(meaning, parts[2].clone()), ConditionPlace::InStore));
+            self.compiled.sides.push((Term::equation(meaning, parts[2].clone()), ConditionPlace::InStore));
         }
         Term::schematic(Schematic::Update, parts)
     }
@@ -260,8 +270,8 @@ impl RuleCompiler<'_> {
     /// A value that the rule cannot do without, as a slot or a constant.
     fn defined(&mut self, value: &Term) -> Term {
         let lowered = self.lower(value);
-        let found = if lowered.made().is_some() { self.computed(lowered) } else { lowered };
-        if let (Term::Meta(slot), Some(_)) = (&found, value.made()) {
+        let found = if lowered.as_app().is_some() { self.computed(lowered) } else { lowered };
+        if let (Term::Meta(slot), Some(_)) = (&found, value.as_app()) {
             self.checks.push(Check::Defined(*slot, self.premise));
         }
         found
@@ -270,16 +280,16 @@ impl RuleCompiler<'_> {
     /// A term of the rule as one of the plan, with a slot for each meaning and each look-up.
     fn lower(&mut self, term: &Term) -> Term {
         term.rewritten(&mut |part| match part {
-            Term::Meta(name) => self.route.bindings[*name as usize].clone(),
-            Term::Made(made)
-                if let Constructor::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)) = made.head =>
+            Term::Meta(name) => self.compiled.bindings[*name as usize].clone(),
+            Term::App(app)
+                if let Constructor::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)) = app.constructor =>
             {
-                let parts = made.parts.iter().map(|part| self.lower(part)).collect();
-                Some(self.computed(Term::make(made.head, parts, false)))
+                let parts = app.parts.iter().map(|part| self.lower(part)).collect();
+                Some(self.computed(Term::make(app.constructor, parts, false)))
             }
             // Over values, `n1 + n2` is a sum even if the conclusion's phrase looks the same.
             _ if part.metavariables().all(|name| self.is_a_value(name))
-                && part.made().is_some_and(|made| made.head.sort() != Sort::Statement) =>
+                && part.as_app().is_some_and(|app| app.constructor.sort() != Sort::Statement) =>
             {
                 None
             }
@@ -288,41 +298,41 @@ impl RuleCompiler<'_> {
     }
 
     fn is_a_value(&self, name: u32) -> bool {
-        self.route.rule.metavariables.get(name as usize).is_none_or(|own| own.category == Category::Value)
+        self.compiled.rule.metavariables.get(name as usize).is_none_or(|own| own.category == Category::Value)
     }
 
     /// It is worked out as early as can be, so that no store has to be kept for it.
     fn computed(&mut self, term: Term) -> Term {
-        let leg = term.metavariables().filter_map(|slot| self.known_from.get(&slot).copied()).max().unwrap_or(0);
+        let block = term.metavariables().filter_map(|slot| self.known_from.get(&slot).copied()).max().unwrap_or(0);
         let slot = self.slot(Content::Computed(term.clone()));
-        if self.known_from.insert(slot, leg).is_none() {
-            self.route
-                .legs
-                .get_mut(leg)
-                .map_or(&mut self.checks, |leg| &mut leg.checks)
+        if self.known_from.insert(slot, block).is_none() {
+            self.compiled
+                .blocks
+                .get_mut(block)
+                .map_or(&mut self.checks, |block| &mut block.checks)
                 .push(Check::Compute(slot, term));
         }
         Term::Meta(slot)
     }
 
     fn finish(self) -> CompiledRule {
-        let mut route = self.route;
-        route.last_uses = vec![0; self.table.first as usize + self.table.slots.len()];
-        for (index, leg) in route.legs.iter().enumerate() {
-            let terms = leg.checks.iter().filter_map(|check| match check {
+        let mut compiled = self.compiled;
+        compiled.last_uses = vec![0; self.table.first as usize + self.table.slots.len()];
+        for (index, block) in compiled.blocks.iter().enumerate() {
+            let terms = block.checks.iter().filter_map(|check| match check {
                 Check::Compute(_, term) | Check::Holds(Test { condition: term, .. }) => Some(term),
                 Check::Matches(..) | Check::Defined(..) => None,
             });
-            let base = if let Base::Slot(slot) = leg.next.base { Some(slot) } else { None };
+            let base = if let Base::Slot(slot) = block.next.base { Some(slot) } else { None };
             terms
                 .flat_map(Term::metavariables)
                 .chain(base)
-                .for_each(|slot| route.last_uses[slot as usize] = index as u32);
+                .for_each(|slot| compiled.last_uses[slot as usize] = index as u32);
         }
-        if let [.., premise, end] = &mut route.legs[..]
-            && let Operation::Derive { sort, result, .. } = premise.next.aim
+        if let [.., premise, end] = &mut compiled.blocks[..]
+            && let Operation::Derive { sort, result, .. } = premise.next.operation
         {
-            let passes_result_on = match &end.next.aim {
+            let passes_result_on = match &end.next.operation {
                 Operation::Conclude(Some(value)) => {
                     *value == Term::Meta(result)
                         && (premise.next.base, premise.next.updates.len()) == (Base::Slot(START), 0)
@@ -331,6 +341,6 @@ impl RuleCompiler<'_> {
             };
             premise.is_tail = passes_result_on && end.checks.is_empty() && end.next.updates.is_empty();
         }
-        route
+        compiled
     }
 }

@@ -8,8 +8,8 @@ use crate::rules::schema::{Category, Judgment, Metavariable, Premise, PremiseKin
 use crate::rules::{Rule, StepKind};
 use crate::syntax::{Constructor, Effect, Parts, Production, Schematic, Sort, Term};
 
-pub fn rule_for(form: Production, effect: Effect, gait: StepKind) -> RuleSchema {
-    let (count, span, store) = (form.holes().count() as u32, Span::default(), Term::Meta(0));
+pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> RuleSchema {
+    let (count, span, store) = (production.holes().count() as u32, Span::default(), Term::Meta(0));
     let (parts, values): (Parts, Parts) =
         (1..=count).map(|index| (Term::Meta(index), Term::Meta(count + index))).unzip();
     let (part, category) =
@@ -43,18 +43,20 @@ pub fn rule_for(form: Production, effect: Effect, gait: StepKind) -> RuleSchema 
     }
     let order = if effect == Effect::Read { Vec::new() } else { (0..claims.len()).collect() };
     claims.extend(match effect {
-        Effect::Print => Some(PremiseKind::Condition(Term::schematic(Schematic::Output(form), values))),
-        Effect::PrintStore => Some(PremiseKind::Condition(Term::schematic(Schematic::Output(form), [store.clone()]))),
+        Effect::Print => Some(PremiseKind::Condition(Term::schematic(Schematic::Output(production), values))),
+        Effect::PrintStore => {
+            Some(PremiseKind::Condition(Term::schematic(Schematic::Output(production), [store.clone()])))
+        }
         Effect::Read => None,
     });
-    let relation = if gait == StepKind::Small { Relation::Steps(None) } else { Relation::Ends };
+    let relation = if step_kind == StepKind::Small { Relation::Steps(None) } else { Relation::Ends };
     RuleSchema {
         id: Rule::named(if effect == Effect::Read { "read" } else { "print" }),
         metavariables: metavariables.collect(),
         premises: claims.into_iter().map(|claim| Premise { claim, is_beside: false, span }).collect(),
         conclusion: Judgment {
             sort: Sort::Statement,
-            phrase: Term::new(Constructor::Form(form), parts),
+            phrase: Term::new(Constructor::Production(production), parts),
             store,
             relation,
             result,
@@ -69,6 +71,8 @@ pub fn rule_for(form: Production, effect: Effect, gait: StepKind) -> RuleSchema 
 }
 
 /// Those of `print a` and `read x`, which stand for all.
-pub fn samples(gait: StepKind) -> Vec<Arc<RuleSchema>> {
-    [Effect::Print, Effect::Read].map(|effect| Arc::new(rule_for(Production::sample_of(effect), effect, gait))).to_vec()
+pub fn samples(step_kind: StepKind) -> Vec<Arc<RuleSchema>> {
+    [Effect::Print, Effect::Read]
+        .map(|effect| Arc::new(rule_for(Production::sample_of(effect), effect, step_kind)))
+        .to_vec()
 }

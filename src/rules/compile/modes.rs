@@ -97,7 +97,7 @@ impl ModeChecker<'_> {
 
     fn place_of(&self, term: &Term) -> Span {
         let uses = term.metavariables().take(1).flat_map(|name| &self.rule.metavariables[name as usize].uses);
-        let is_alone = term.made().is_none_or(|made| made.head == Constructor::Var);
+        let is_alone = term.as_app().is_none_or(|app| app.constructor == Constructor::Var);
         uses.copied()
             .filter(|&span| is_alone && self.within.contains(span))
             .max_by_key(|span| span.start)
@@ -117,10 +117,10 @@ impl ModeChecker<'_> {
         fn learn(known: &mut [Option<Sort>], rule: &RuleSchema, term: &Term, sort: Sort) {
             match term {
                 Term::Meta(name) => known[*name as usize] = Some(sort),
-                Term::Made(made) => {
+                Term::App(app) => {
                     let mut child = 0;
-                    for part in &made.parts {
-                        learn(known, rule, part, wanted_sort(made.head, child));
+                    for part in &app.parts {
+                        learn(known, rule, part, wanted_sort(app.constructor, child));
                         child += usize::from(!is_a_name(rule, part));
                     }
                 }
@@ -139,10 +139,10 @@ impl ModeChecker<'_> {
                 Category::Variable => Sort::Number,
                 Category::Store => return Err(self.mismatch(term, "a store", phrase_noun(wanted))),
             },
-            Term::Made(made) => {
-                let mut children = made.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
-                children.try_for_each(|(index, child)| self.phrase(child, wanted_sort(made.head, index)))?;
-                made.head.sort()
+            Term::App(app) => {
+                let mut children = app.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
+                children.try_for_each(|(index, child)| self.phrase(child, wanted_sort(app.constructor, index)))?;
+                app.constructor.sort()
             }
             Term::Truth(_) => Sort::Truth,
             Term::Number(_) | Term::Name(_) | Term::Source(_) => Sort::Number,
@@ -158,7 +158,7 @@ impl ModeChecker<'_> {
         let (base, updates) = term.updates();
         let is_a_store = match base {
             Term::Meta(name) => self.rule.category(*name) == Category::Store,
-            _ => base.made().is_some_and(|made| made.parts.is_empty()),
+            _ => base.as_app().is_some_and(|app| app.parts.is_empty()),
         };
         if !is_a_store {
             return Err(self.mismatch(base, "a value", "a store"));
@@ -172,13 +172,13 @@ impl ModeChecker<'_> {
     }
 
     fn value(&self, term: &Term) -> Result<Sort, Diagnostic> {
-        let made = match term {
-            Term::Made(made) => made,
+        let app = match term {
+            Term::App(app) => app,
             Term::Meta(name) => return self.value_of(*name),
             Term::Truth(_) => return Ok(Sort::Truth),
             Term::Number(_) | Term::Name(_) | Term::Source(_) => return Ok(Sort::Number),
         };
-        match (made.head, &made.parts[..]) {
+        match (app.constructor, &app.parts[..]) {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
                 self.phrase(phrase, sort).and(self.store(store)).map(|()| sort)
             }
@@ -193,9 +193,10 @@ impl ModeChecker<'_> {
             (Constructor::Rel(RelOp::Eq | RelOp::Ne), [left, right]) => {
                 self.expect_value(right, self.value(left)?).map(|()| Sort::Truth)
             }
-            (head, parts) => {
-                parts.iter().try_for_each(|part| self.expect_value(part, wanted_sort(head, 0))).map(|()| head.sort())
-            }
+            (constructor, parts) => parts
+                .iter()
+                .try_for_each(|part| self.expect_value(part, wanted_sort(constructor, 0)))
+                .map(|()| constructor.sort()),
         }
     }
 

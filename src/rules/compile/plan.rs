@@ -20,20 +20,20 @@ pub(super) const FIRST_PART: Slot = 2;
 
 #[derive(Debug)]
 pub struct Plan {
-    pub head: Constructor,
+    pub constructor: Constructor,
     pub slots: usize,
     /// In the order of preference.
-    pub routes: Vec<CompiledRule>,
+    pub compiled_rules: Vec<CompiledRule>,
 }
 
 #[derive(Debug)]
 pub struct CompiledRule {
     pub rule: Arc<RuleSchema>,
-    pub legs: Vec<Block>,
+    pub blocks: Vec<Block>,
     /// For each metavariable: what it stands for.
     pub bindings: Vec<Option<Term>>,
     /// The same rule with its expressions as side conditions. It tells sooner whether the rule can apply.
-    pub foresight: Option<Box<CompiledRule>>,
+    pub lookahead: Option<Box<CompiledRule>>,
     /// For each slot: the last leg that needs it.
     pub last_uses: Vec<u32>,
     /// Unlike the checks, these still have their meanings in them.
@@ -47,7 +47,7 @@ pub struct Block {
     /// If the move is one small step: the slot for the phrase that it leads to.
     pub next_phrase: Option<Slot>,
     /// Equal for equal moves.
-    pub move_number: usize,
+    pub instruction_number: usize,
     /// The rule ends with this premise's result.
     pub is_tail: bool,
     /// The statements among the premises of earlier legs.
@@ -67,7 +67,7 @@ pub enum Check {
 #[derive(Debug)]
 pub enum Pattern {
     /// With the slots for its parts.
-    Head(Constructor, Vec<Slot>),
+    Constructor(Constructor, Vec<Slot>),
     /// A numeral or a truth value.
     Value,
     /// In an auxiliary form, which may have to unset a variable again.
@@ -93,7 +93,7 @@ pub struct Instruction {
     /// The machine's store for it.
     pub base: Base,
     pub updates: Vec<(Term, Term)>,
-    pub aim: Operation,
+    pub operation: Operation,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -117,13 +117,13 @@ pub enum Operation {
 
 impl Block {
     pub fn is_for_a_statement(&self) -> bool {
-        matches!(self.next.aim, Operation::Derive { sort: Sort::Statement, .. })
+        matches!(self.next.operation, Operation::Derive { sort: Sort::Statement, .. })
     }
 }
 
 impl CompiledRule {
-    pub fn needs_after(&self, slot: Slot, leg: usize) -> bool {
-        self.last_uses.get(slot as usize).is_some_and(|&last| last as usize > leg)
+    pub fn needs_after(&self, slot: Slot, block: usize) -> bool {
+        self.last_uses.get(slot as usize).is_some_and(|&last| last as usize > block)
     }
 
     /// A term of the rule as one of the plan.

@@ -65,20 +65,20 @@ pub struct RuleFile {
     pub lines: Vec<DirectiveLine>,
     rules: Vec<WrittenRule>,
     /// That of the part that is being read.
-    gait: StepKind,
+    step_kind: StepKind,
 }
 
 pub struct DirectiveLine {
     pub keyword: Directive,
     /// A line that holds for both parts counts as one of the first.
-    pub gait: StepKind,
+    pub step_kind: StepKind,
     pub span: Span,
     pub argument: Span,
 }
 
 pub struct WrittenRule {
     pub id: Rule,
-    pub gait: StepKind,
+    pub step_kind: StepKind,
     pub name: Span,
     pub above: Vec<Span>,
     pub beside: Vec<Span>,
@@ -113,8 +113,8 @@ impl RuleFile {
             ))]);
         }
         let text = source.text().split('\n').map(strings::without_comment).collect::<Vec<_>>().join("\n");
-        let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new(), gait: StepKind::Big };
-        let (mut findings, mut paragraph) = (Diagnostics::default(), Vec::new());
+        let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new(), step_kind: StepKind::Big };
+        let (mut diagnostics, mut paragraph) = (Diagnostics::default(), Vec::new());
         for number in 1..=file.source.line_count() {
             let whole = file.source.line(number);
             let span = Cursor::new(&file.text, whole).to_end();
@@ -127,17 +127,17 @@ impl RuleFile {
                 return Err(vec![error.at(span, "this is one more").within(&file.source)]);
             }
             if setting.is_some() || file.source.slice(whole).chars().all(is_blank) {
-                file.take_rules(&std::mem::take(&mut paragraph)).unwrap_or_else(|error| findings.push(error));
+                file.take_rules(&std::mem::take(&mut paragraph)).unwrap_or_else(|error| diagnostics.push(error));
             } else if !span.range().is_empty() {
                 paragraph.push(span);
             }
             if setting.as_ref().is_some_and(|line| line.keyword == Directive::SmallStep) {
-                file.gait = StepKind::Small;
+                file.step_kind = StepKind::Small;
             }
             file.lines.extend(setting);
         }
-        file.take_rules(&paragraph).unwrap_or_else(|error| findings.push(error));
-        if findings.has_errors() { Err(findings.finish(&file.source)) } else { Ok(file) }
+        file.take_rules(&paragraph).unwrap_or_else(|error| diagnostics.push(error));
+        if diagnostics.has_errors() { Err(diagnostics.finish(&file.source)) } else { Ok(file) }
     }
 
     /// Whether a text that cannot be read has at least some of the look of a rule file.
@@ -150,13 +150,13 @@ impl RuleFile {
     /// Only the lines that give a phrase or a judgment have an arrow between two configurations.
     fn is_a_premise(&self, line: &DirectiveLine) -> bool {
         !matches!(line.keyword, Directive::Judgment | Directive::Syntax | Directive::Auxiliary | Directive::Means)
-            && self.gait == StepKind::Small
+            && self.step_kind == StepKind::Small
             && line.span.range().len() <= limits::RULE_PARTS * limits::PREMISE_BYTES
             && self.pieces(line.span).first().is_some_and(|&first| matches!(step_in(&self.text, first), Ok(Some(_))))
     }
 
-    pub fn rules(&self, gait: StepKind) -> impl Iterator<Item = &WrittenRule> {
-        self.rules.iter().filter(move |rule| rule.gait == gait)
+    pub fn rules(&self, step_kind: StepKind) -> impl Iterator<Item = &WrittenRule> {
+        self.rules.iter().filter(move |rule| rule.step_kind == step_kind)
     }
 
     pub fn slice(&self, span: Span) -> &str {
@@ -178,12 +178,17 @@ impl RuleFile {
                 let length = cursor.rest().find(is_blank).unwrap_or(cursor.rest().len());
                 (normal_form(&cursor.rest()[..length]) == word).then(|| cursor.pass(length))?;
             }
-            let gait = match keyword {
+            let step_kind = match keyword {
                 Directive::Final | Directive::Auxiliary => StepKind::Small,
-                Directive::Judgment | Directive::Name => self.gait,
+                Directive::Judgment | Directive::Name => self.step_kind,
                 _ => StepKind::Big,
             };
-            (!cursor.rest().starts_with("= ")).then(|| DirectiveLine { keyword, gait, span, argument: cursor.to_end() })
+            (!cursor.rest().starts_with("= ")).then(|| DirectiveLine {
+                keyword,
+                step_kind,
+                span,
+                argument: cursor.to_end(),
+            })
         })
     }
 
@@ -211,8 +216,8 @@ impl RuleFile {
                 .source
                 .line(self.source.line_of(lines[0].start))
                 .to(self.source.line(self.source.line_of(conclusion.start)));
-            let (id, gait) = (Rule::named(self.slice(name)), self.gait);
-            self.rules.push(WrittenRule { id, gait, name, above, beside, conclusion: *conclusion, span });
+            let (id, step_kind) = (Rule::named(self.slice(name)), self.step_kind);
+            self.rules.push(WrittenRule { id, step_kind, name, above, beside, conclusion: *conclusion, span });
             lines = &lines[bar + 2..];
         }
         Ok(())

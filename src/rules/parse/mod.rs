@@ -10,6 +10,6 @@ mod steps;
 mod terms;
 
 pub use lines::{Directive, RuleFile};
-pub use productions::form_in;
+pub use productions::production_in;
 pub use rule::schemas;
 pub use settings::Declarations;

@@ -106,7 +106,7 @@ impl Course {
             return Err(line.refuse("this needs a rule's id and then its name"));
         };
         let operator = OPERATORS.iter().find(|(_, kind)| !rest.is_empty() && Some(*kind) == Word::new(first).kind);
-        let (rule, only) = (Rule::named(id), operator.map(|&(head, _)| head));
+        let (rule, only) = (Rule::named(id), operator.map(|&(constructor, _)| constructor));
         let name = words[1 + usize::from(only.is_some())..].join(" ");
         if name.chars().count() > LONGEST || name.contains(char::is_control) {
             return Err(line.refuse(format!("{} is not a name of at most {LONGEST} characters", quote(name))));

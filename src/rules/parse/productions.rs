@@ -12,7 +12,7 @@ use crate::syntax::{self, BODY, Production, Symbol, TokenKind, Word, continues_w
 const ALONE: &str = "()[]{},;";
 
 /// The form, and the names of its holes.
-pub fn form_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Span>), Diagnostic> {
+pub fn production_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Span>), Diagnostic> {
     let mut cursor = Cursor::new(&file.text, text);
     let (mut pieces, mut spans): (Vec<Symbol>, Vec<Span>) = (Vec::new(), Vec::new());
     while !cursor.is_at_end() {
@@ -47,12 +47,12 @@ pub fn form_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Span>), D
         return Err(error.at(again, "again here").help("tell them apart with digits or primes, as in `S1` and `S2`"));
     }
     let spaces = (0..spans.len()).map(|index| index > 0 && spans[index - 1].end < spans[index].start).collect();
-    let form = Production::new(pieces, spaces);
-    match flaw(form) {
+    let production = Production::new(pieces, spaces);
+    match defect(production) {
         Some((index, why, advice)) => {
             Err(Diagnostic::error(why).at(spans.get(index).copied().unwrap_or(text), "here").help(advice))
         }
-        None => Ok((form, holes)),
+        None => Ok((production, holes)),
     }
 }
 
@@ -65,9 +65,9 @@ fn symbol_length(text: &str) -> usize {
 }
 
 /// Why no program could be read by the form: the piece to blame, the cause, and a way forward.
-fn flaw(form: Production) -> Option<(usize, &'static str, &'static str)> {
+fn defect(production: Production) -> Option<(usize, &'static str, &'static str)> {
     const ADD_A_WORD: &str = "give it a keyword, as in `repeat S until b`";
-    let pieces = form.pieces();
+    let pieces = production.pieces();
     let is_word = |piece: &Symbol| matches!(piece, Symbol::Word(_));
     let is_taken = |piece: &Symbol| {
         let ends_statement = |kind: TokenKind| {
@@ -77,7 +77,7 @@ fn flaw(form: Production) -> Option<(usize, &'static str, &'static str)> {
     };
     match pieces {
         _ if !pieces.iter().any(is_word) => Some((0, "a form needs a keyword or a symbol", ADD_A_WORD)),
-        _ if form.infix().is_some() => None,
+        _ if production.infix().is_some() => None,
         [Symbol::Phrase(_), ..] => {
             Some((0, "a form cannot start with a phrase, unless it is like `S1 par S2`", ADD_A_WORD))
         }

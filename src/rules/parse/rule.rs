@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::letters;
 use super::lines::{RuleFile, WrittenRule};
-use super::productions::form_in;
+use super::productions::production_in;
 use super::steps::{self, Target};
 use super::terms::{Terms, Within};
 use crate::base::words::{nearest, quote};
@@ -22,37 +22,41 @@ use crate::syntax::{
 
 /// A rule has its short forms written out as terms, and no comments but the file's own.
 fn context_for(dialect: &Dialect) -> ParseContext {
-    let dialect = Dialect { forms: dialect.forms.clone(), spellings: dialect.spellings.clone(), ..Dialect::default() };
+    let dialect = Dialect {
+        productions: dialect.productions.clone(),
+        spellings: dialect.spellings.clone(),
+        ..Dialect::default()
+    };
     ParseContext { dialect: Arc::new(dialect), ..ParseContext::default() }
 }
 
-pub fn schemas(file: &RuleFile, gait: StepKind, dialect: &Dialect) -> Result<Vec<Arc<RuleSchema>>, Errors> {
-    let (context, mut findings, mut schemas) = (context_for(dialect), Diagnostics::default(), Vec::new());
+pub fn schemas(file: &RuleFile, step_kind: StepKind, dialect: &Dialect) -> Result<Vec<Arc<RuleSchema>>, Errors> {
+    let (context, mut diagnostics, mut schemas) = (context_for(dialect), Diagnostics::default(), Vec::new());
     let (mut names, mut counts) = (HashMap::new(), HashMap::<Constructor, usize>::new());
-    for written in file.rules(gait) {
+    for written in file.rules(step_kind) {
         if let Some(first) = names.insert(written.id, written.name) {
             let error = Diagnostic::error(format!("two rules are named {}", quote(written.id.id())));
-            findings
+            diagnostics
                 .push(error.at(written.name, "again here").at(first, "first here").help("give each a name of its own"));
         }
         match schema(Terms::new(file, &context, dialect), written) {
             Ok(schema) => schemas.push(Arc::new(schema)),
             Err(error) => {
-                findings.push(error);
+                diagnostics.push(error);
                 continue;
             }
         }
-        for head in schemas[schemas.len() - 1].heads() {
-            let count = counts.entry(head).or_default();
+        for constructor in schemas[schemas.len() - 1].constructors() {
+            let count = counts.entry(constructor).or_default();
             *count += 1;
             if *count == limits::RULES_OF_A_PHRASE + 1 {
                 let error =
                     Diagnostic::error(format!("one kind of phrase is limited to {} rules", limits::RULES_OF_A_PHRASE));
-                findings.push(error.at(written.name, "this is one more"));
+                diagnostics.push(error.at(written.name, "this is one more"));
             }
         }
     }
-    if findings.has_errors() { Err(findings.finish(&file.source)) } else { Ok(schemas) }
+    if diagnostics.has_errors() { Err(diagnostics.finish(&file.source)) } else { Ok(schemas) }
 }
 
 /// The phrase of a `means` line. Its metavariables are numbered as the form's holes.
@@ -105,11 +109,11 @@ impl ParsedJudgment {
 
 fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic> {
     let conclusion = terms
-        .judgment(rule.conclusion, rule.gait)
-        .map_err(|error| terms.lacking_form(rule.conclusion).unwrap_or(error))?;
+        .judgment(rule.conclusion, rule.step_kind)
+        .map_err(|error| terms.lacking_production(rule.conclusion).unwrap_or(error))?;
     let conclusion =
-        conclusion.filter(|own| own.step.is_some() == (rule.gait == StepKind::Small)).ok_or_else(|| {
-            let (what, advice) = match rule.gait {
+        conclusion.filter(|own| own.step.is_some() == (rule.step_kind == StepKind::Small)).ok_or_else(|| {
+            let (what, advice) = match rule.step_kind {
                 StepKind::Big => {
                     ("a rule's conclusion is a judgment", "write it as `⟨S, σ⟩ → σ'`, or in ASCII as `<S, s> -> s'`")
                 }
@@ -126,7 +130,7 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     for (span, is_beside) in pieces {
         match terms.file.slice(span).starts_with("procedure ") {
             true => declared = terms.declaration(span, &pattern)?,
-            false => parsed.push((terms.judgment(span, rule.gait)?, span, is_beside)),
+            false => parsed.push((terms.judgment(span, rule.step_kind)?, span, is_beside)),
         }
     }
     // Position says what is a store, and conditions need to know.
@@ -160,22 +164,22 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     let mut schema = RuleSchema { premises, declared, ..terms.into_schema(rule.id, conclusion, rule.name, rule.span)? };
     steps::keep_unset(&mut schema);
     let order = modes::order(&schema)?;
-    if schema.heads() == [ANY_CALL] {
+    if schema.constructors() == [ANY_CALL] {
         [0, 2].into_iter().try_for_each(|length| calls::written_out(&schema, length, length).map(drop))?;
     }
     Ok(RuleSchema { order, ..schema })
 }
 
 impl Terms<'_> {
-    fn judgment(&self, span: Span, gait: StepKind) -> Result<Option<ParsedJudgment>, Diagnostic> {
+    fn judgment(&self, span: Span, step_kind: StepKind) -> Result<Option<ParsedJudgment>, Diagnostic> {
         self.refuse_too_long(span)?;
         match steps::step_in(&self.file.text, span) {
-            Ok(Some(step)) if gait == StepKind::Small => return self.step(step, span).map(Some),
+            Ok(Some(step)) if step_kind == StepKind::Small => return self.step(step, span).map(Some),
             Ok(Some(steps::WrittenStep { target: Target::Configuration(_), .. })) => {
                 let error = Diagnostic::error("this is a small step, but a big-step rule ends in a store or a value");
                 return Err(error.at(span, "here").help("small-step rules go below a line `small-step`"));
             }
-            Err(error) if gait == StepKind::Small => return Err(error),
+            Err(error) if step_kind == StepKind::Small => return Err(error),
             _ => {}
         }
         let Some(written) = judgment::read(&self.file.text, span, Arrow::Expected).transpose()? else {
@@ -190,18 +194,19 @@ impl Terms<'_> {
     }
 
     /// For a conclusion whose phrase cannot be read, but would be a form with a keyword of its own.
-    fn lacking_form(&self, conclusion: Span) -> Option<Diagnostic> {
+    fn lacking_production(&self, conclusion: Span) -> Option<Diagnostic> {
         let text = &self.file.text;
         let of_step = || Some(steps::step_in(text, conclusion).ok()??.phrase);
         let phrase = judgment::read(text, conclusion, Arrow::Expected)
             .and_then(Result::ok)
             .map(|own| own.phrase)
             .or_else(of_step)?;
-        let (form, _) = form_in(self.file, phrase).ok().filter(|_| self.parse(phrase).is_err())?;
-        let first = form.words().next()?;
+        let (production, _) = production_in(self.file, phrase).ok().filter(|_| self.parse(phrase).is_err())?;
+        let first = production.words().next()?;
         let starts_alike = |other: &Production| other.words().next().is_some_and(|own| own.text == first.text);
         let is_a_slip = nearest(first.text, self.dialect.keywords().chain(KEYWORDS.map(|(word, _)| word))).is_some();
-        let is_new = matches!(first.kind, None | Some(TokenKind::Do)) && !self.dialect.forms.iter().any(starts_alike);
+        let is_new =
+            matches!(first.kind, None | Some(TokenKind::Do)) && !self.dialect.productions.iter().any(starts_alike);
         (is_new && (first.kind.is_some() || !is_a_slip)).then(|| {
             let line = format!("syntax {}", self.file.slice(phrase).trim());
             Diagnostic::error(format!("this statement has no form yet: add `{line}`"))
@@ -233,8 +238,8 @@ impl Terms<'_> {
         let (program, span, store) = (&conclusion.program, conclusion.written.phrase, &conclusion.written.store);
         let refuse = |why: &str, advice: &str| Err(Diagnostic::error(why).at(span, "here").help(advice));
         self.is_for_calls = matches!(program[program.root], Node::Call(_));
-        if let Node::Form(node) = &program[program.root]
-            && self.dialect.meanings.contains_key(&node.form)
+        if let Node::Production(node) = &program[program.root]
+            && self.dialect.meanings.contains_key(&node.production)
         {
             return refuse(
                 "this form is short for another phrase, so it has no rules",
@@ -260,7 +265,7 @@ impl Terms<'_> {
             return Err(error.help("say what it must hold in a condition, as in `if σ(x) = 0`"));
         }
         self.store_stem = letters::stem(&syntax::canonical(self.file.slice(store.span))).to_string();
-        self.any_operator = pattern.made().map(|made| made.head);
+        self.any_operator = pattern.as_app().map(|app| app.constructor);
         Ok(pattern)
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::lines::{Directive, DirectiveLine, RuleFile};
 use super::notation::Set;
-use super::productions::form_in;
+use super::productions::production_in;
 use super::{letters, rule};
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, interned, limits};
@@ -17,9 +17,9 @@ use crate::syntax::{self, Dialect, Errors, Node, ParseContext, Production, Sort,
 
 pub struct Declarations {
     pub course: Course,
-    pub switches: SemanticsOptions,
+    pub options: SemanticsOptions,
     pub dialect: Dialect,
-    gait: StepKind,
+    step_kind: StepKind,
     /// Of all its rules so far.
     ids: HashSet<Rule>,
 }
@@ -28,15 +28,15 @@ pub struct Declarations {
 struct Declared {
     span: Span,
     /// `None` for a built-in statement.
-    form: Option<(Production, Vec<Span>)>,
+    production: Option<(Production, Vec<Span>)>,
 }
 
 impl Declarations {
-    pub fn new(gait: StepKind) -> Declarations {
+    pub fn new(step_kind: StepKind) -> Declarations {
         Declarations {
-            gait,
+            step_kind,
             course: Course::default(),
-            switches: SemanticsOptions::BLANK,
+            options: SemanticsOptions::BLANK,
             dialect: Dialect::default(),
             ids: HashSet::new(),
         }
@@ -44,46 +44,46 @@ impl Declarations {
 
     /// Returns the forms that the file declares.
     pub fn take_in(&mut self, layer: &Layer) -> Result<Vec<Production>, Errors> {
-        let (file, mut findings, mut declared) = (&*layer.file, Diagnostics::default(), Vec::new());
+        let (file, mut diagnostics, mut declared) = (&*layer.file, Diagnostics::default(), Vec::new());
         if layer.course() == Some(RuleSet::Simpl) {
             self.course.spellings.clear();
             self.course.steps = Default::default();
         }
-        let own: HashSet<Rule> = file.rules(self.gait).map(|rule| rule.id).collect();
+        let own: HashSet<Rule> = file.rules(self.step_kind).map(|rule| rule.id).collect();
         self.course.names.retain(|(rule, ..)| !own.contains(rule));
         if own.contains(&Rule::And) || own.contains(&Rule::AndTrue) {
-            self.switches.short_circuits = !own.contains(&Rule::And);
+            self.options.short_circuits = !own.contains(&Rule::And);
         }
         self.ids.extend(own);
         // A form may be used above its line.
-        let gait = self.gait;
+        let step_kind = self.step_kind;
         let lines = file.lines.iter().filter(|line| match line.keyword {
-            Directive::Name => line.gait == gait,
-            _ => line.gait == gait || line.gait == StepKind::Big,
+            Directive::Name => line.step_kind == step_kind,
+            _ => line.step_kind == step_kind || line.step_kind == StepKind::Big,
         });
         for line in lines.clone().filter(|line| matches!(line.keyword, Directive::Syntax | Directive::Auxiliary)) {
-            self.declare(layer, line, &mut declared).unwrap_or_else(|error| findings.push(error));
+            self.declare(layer, line, &mut declared).unwrap_or_else(|error| diagnostics.push(error));
         }
-        if !findings.has_errors() {
+        if !diagnostics.has_errors() {
             for line in lines {
-                if findings.is_full() {
+                if diagnostics.is_full() {
                     break;
                 }
-                self.set(layer, line, &declared).unwrap_or_else(|error| findings.push(error));
+                self.set(layer, line, &declared).unwrap_or_else(|error| diagnostics.push(error));
             }
         }
         if layer.course().is_some() {
             // The rules that a course leaves to `simpl` keep their own letters.
             self.course.judgments.iter_mut().for_each(|(_, letter)| *letter = None);
         }
-        if findings.has_errors() {
-            return Err(findings.finish(&file.source));
+        if diagnostics.has_errors() {
+            return Err(diagnostics.finish(&file.source));
         }
-        Ok(declared.into_iter().filter_map(|declared| Some(declared.form?.0)).collect())
+        Ok(declared.into_iter().filter_map(|declared| Some(declared.production?.0)).collect())
     }
 
     fn set(&mut self, layer: &Layer, line: &DirectiveLine, declared: &[Declared]) -> Set {
-        let (file, switches) = (&*layer.file, &mut self.switches);
+        let (file, options) = (&*layer.file, &mut self.options);
         match line.keyword {
             Directive::BasedOn if line.argument.range().is_empty() => return Err(line.refuse("this names no rule set")),
             Directive::SmallStep if !line.argument.range().is_empty() => {
@@ -93,7 +93,7 @@ impl Declarations {
             Directive::Final => {
                 self.course.steps.is_skip_final = one_of(file, line, [("skip", true), ("store", false)])?
             }
-            Directive::Judgment if line.gait == StepKind::Small => self.course.set_step(file, line)?,
+            Directive::Judgment if line.step_kind == StepKind::Small => self.course.set_step(file, line)?,
             Directive::Means => self.set_meaning(file, line, declared)?,
             Directive::Judgment => self.course.set_judgment(file, line)?,
             Directive::Update => self.course.set_update(file, line)?,
@@ -102,16 +102,16 @@ impl Declarations {
             Directive::Prints => self.set_printing(file, line)?,
             Directive::Name => self.set_name(file, line)?,
             Directive::Expressions => {
-                switches.derives_expressions = one_of(file, line, [("premises", true), ("conditions", false)])?;
+                options.derives_expressions = one_of(file, line, [("premises", true), ("conditions", false)])?;
             }
-            Directive::Unset => switches.unset = one_of(file, line, Unset::WORDS)?,
+            Directive::Unset => options.unset = one_of(file, line, Unset::WORDS)?,
             Directive::Numbers => {
-                (switches.numbers, switches.warns_below_zero) = (one_of(file, line, Numbers::WORDS)?, false)
+                (options.numbers, options.warns_below_zero) = (one_of(file, line, Numbers::WORDS)?, false)
             }
             Directive::Division => {
-                switches.division = one_of(file, line, [("truncate", Division::Truncate), ("floor", Division::Floor)])?;
+                options.division = one_of(file, line, [("truncate", Division::Truncate), ("floor", Division::Floor)])?;
             }
-            Directive::Warn => switches.warns_below_zero = one_of(file, line, [("below zero", true)])?,
+            Directive::Warn => options.warns_below_zero = one_of(file, line, [("below zero", true)])?,
             Directive::Spelling => self.add_spelling(file, line)?,
             Directive::Comment => self.add_comment(file, line)?,
         }
@@ -146,8 +146,8 @@ impl Declarations {
 
     fn declare(&mut self, layer: &Layer, line: &DirectiveLine, declared: &mut Vec<Declared>) -> Set {
         let file = &*layer.file;
-        let (form, holes) = form_in(file, line.argument)?;
-        let form = if line.keyword == Directive::Auxiliary { form.as_auxiliary() } else { form };
+        let (production, holes) = production_in(file, line.argument)?;
+        let production = if line.keyword == Directive::Auxiliary { production.as_auxiliary() } else { production };
         let example = file.slice(line.argument);
         let as_core = (layer.origin == LayerOrigin::User)
             .then(|| {
@@ -159,39 +159,44 @@ impl Declarations {
         };
         if let Some(core) = as_core.filter(is_statement) {
             let written = core.phrase(core.root).skip(1).filter(|&id| !core.span(id).range().is_empty());
-            if written.count() != form.holes().filter(|&hole| hole != Symbol::Variable).count() {
+            if written.count() != production.holes().filter(|&hole| hole != Symbol::Variable).count() {
                 let error = Diagnostic::error("this form cannot be told from built-in statements");
                 return Err(error.at(line.argument, "they can be written so too").help("give it a keyword of its own"));
             }
             self.print_like(example);
-            declared.push(Declared { span: line.span, form: None });
+            declared.push(Declared { span: line.span, production: None });
             return Ok(());
         }
-        if let Some(other) = declared.iter().find(|other| other.form.as_ref().is_some_and(|(own, _)| own.is_like(form)))
+        if let Some(other) =
+            declared.iter().find(|other| other.production.as_ref().is_some_and(|(own, _)| own.is_like(production)))
         {
             let error = Diagnostic::error("this form cannot be told from an earlier one").at(line.span, "this one");
             return Err(error
                 .at(other.span, "is read like this one")
                 .help("give one of them a keyword that the other lacks"));
         }
-        self.dialect.forms.retain(|earlier| !earlier.is_like(form));
-        self.dialect.meanings.retain(|earlier, _| !earlier.is_like(form));
-        if self.dialect.forms.iter().filter(|own| own.is_auxiliary() == form.is_auxiliary()).count() == limits::FORMS {
-            return Err(Diagnostic::error(format!("a rule set is limited to {} forms", limits::FORMS))
+        self.dialect.productions.retain(|earlier| !earlier.is_like(production));
+        self.dialect.meanings.retain(|earlier, _| !earlier.is_like(production));
+        if self.dialect.productions.iter().filter(|own| own.is_auxiliary() == production.is_auxiliary()).count()
+            == limits::PRODUCTIONS
+        {
+            return Err(Diagnostic::error(format!("a rule set is limited to {} forms", limits::PRODUCTIONS))
                 .at(line.span, "this is one more"));
         }
-        self.dialect.forms.push(form);
-        declared.push(Declared { span: line.span, form: Some((form, holes)) });
+        self.dialect.productions.push(production);
+        declared.push(Declared { span: line.span, production: Some((production, holes)) });
         Ok(())
     }
 
     fn set_meaning(&mut self, file: &RuleFile, line: &DirectiveLine, declared: &[Declared]) -> Set {
         let refuse = |why: &str, advice: &str| Diagnostic::error(why).at(line.span, "here").help(advice);
-        let (form, holes) = match declared.iter().rfind(|above| above.span.start < line.span.start) {
-            Some(Declared { form: Some((form, _)), .. }) if self.dialect.meanings.contains_key(form) => {
+        let (production, holes) = match declared.iter().rfind(|above| above.span.start < line.span.start) {
+            Some(Declared { production: Some((production, _)), .. })
+                if self.dialect.meanings.contains_key(production) =>
+            {
                 return Err(refuse("the form above has a meaning already", "a form has one `means` line"));
             }
-            Some(Declared { form: Some(form), .. }) => form,
+            Some(Declared { production: Some(production), .. }) => production,
             Some(_) => {
                 return Err(refuse(
                     "a built-in statement cannot be short for another",
@@ -204,7 +209,9 @@ impl Declarations {
         };
         let meaning = rule::meaning(file, &self.dialect, holes, line.argument)?;
         let is_in = |term: &syntax::Term| {
-            term.subterms().any(|part| part.made().is_some_and(|made| made.head == syntax::Constructor::Form(*form)))
+            term.subterms().any(|part| {
+                part.as_app().is_some_and(|app| app.constructor == syntax::Constructor::Production(*production))
+            })
         };
         if is_in(&meaning) {
             return Err(refuse(
@@ -215,7 +222,7 @@ impl Declarations {
         if self.dialect.meanings.values().any(is_in) {
             return Err(refuse("an earlier `means` uses this form", "move this form and its `means` above that one"));
         }
-        self.dialect.meanings.insert(*form, meaning);
+        self.dialect.meanings.insert(*production, meaning);
         Ok(())
     }
 
@@ -235,7 +242,9 @@ impl Declarations {
             return Err(line.refuse("this needs a new word, `for`, and a keyword"));
         };
         let (new, old) = (Word::new(&syntax::normal_form(new)), Word::new(old));
-        if old.kind.is_none() && !self.dialect.forms.iter().flat_map(|form| form.words()).any(|word| word == old) {
+        if old.kind.is_none()
+            && !self.dialect.productions.iter().flat_map(|production| production.words()).any(|word| word == old)
+        {
             return Err(line.refuse(format!("{} is not a keyword or a symbol of the language", quote(old.text))));
         }
         let is_a_word = new.is_keyword() && new.text.chars().all(syntax::continues_word);
@@ -243,8 +252,10 @@ impl Declarations {
         if new.kind.is_some() || letters::category_of(new.text).is_some() {
             return Err(line.refuse(format!("{} has a meaning already", quote(new.text))));
         }
-        if !(is_a_word || (is_a_symbol && old.kind.is_none())) || self.dialect.spellings.len() == limits::FORMS {
-            return Err(line.refuse(format!("a new spelling is one word, and a rule set may have {}", limits::FORMS)));
+        if !(is_a_word || (is_a_symbol && old.kind.is_none())) || self.dialect.spellings.len() == limits::PRODUCTIONS {
+            return Err(
+                line.refuse(format!("a new spelling is one word, and a rule set may have {}", limits::PRODUCTIONS))
+            );
         }
         self.dialect.spellings.push((new.text, old));
         Ok(())

@@ -95,9 +95,11 @@ impl Course {
 
 /// After `σ(x) = v`, a `v` that only goes into an auxiliary form may stand for no value, so that it can unset `x` again.
 pub fn keep_unset(rule: &mut RuleSchema) {
-    let is_auxiliary = |made: &&App| matches!(made.head, Constructor::Form(form) if form.is_auxiliary());
-    let forms = rule.conclusion.next().into_iter().flat_map(Term::subterms).filter_map(Term::made).filter(is_auxiliary);
-    let kept: Vec<Term> = forms.flat_map(|made| made.parts.iter().cloned()).collect();
+    let is_auxiliary =
+        |app: &&App| matches!(app.constructor, Constructor::Production(production) if production.is_auxiliary());
+    let productions =
+        rule.conclusion.next().into_iter().flat_map(Term::subterms).filter_map(Term::as_app).filter(is_auxiliary);
+    let kept: Vec<Term> = productions.flat_map(|app| app.parts.iter().cloned()).collect();
     let uses = |value: &Term| rule.subterms().filter(|&term| term == value).count();
     let only_kept: Vec<&Term> =
         kept.iter().filter(|&value| uses(value) == 1 + kept.iter().filter(|&own| own == value).count()).collect();
@@ -107,7 +109,7 @@ pub fn keep_unset(rule: &mut RuleSchema) {
             .parts_of(Constructor::Rel(RelOp::Eq))
             .is_some_and(|sides| sides.iter().any(|side| only_kept.contains(&side)))
         {
-            let sides = condition.made().into_iter().flat_map(|made| &made.parts).map(|side| {
+            let sides = condition.as_app().into_iter().flat_map(|app| &app.parts).map(|side| {
                 let lookup = side.parts_of(Constructor::Schematic(Schematic::Lookup(Missing::AsRead)));
                 lookup.map_or(side.clone(), |parts| {
                     Term::schematic(Schematic::Lookup(Missing::StaysUnset), parts.to_vec())

@@ -226,22 +226,22 @@ impl<'a> Terms<'a> {
             }
             _ => {}
         }
-        let head = self.head(piece, id, within == Within::Conclusion && id == program.root)?;
+        let constructor = self.constructor(piece, id, within == Within::Conclusion && id == program.root)?;
         let parts = program.parts(&Term::Source(id)).into_iter().map(|part| match part {
             Term::Source(child) => self.part(piece, child, within),
             Term::Name(name) => self.variable(name.as_str(), span),
             other => Ok(other),
         });
         let parts: Parts = parts.collect::<Result<_, _>>()?;
-        let term = match head {
-            Constructor::Form(form) if let Some(meaning) = self.dialect.meanings.get(&form) => {
+        let term = match constructor {
+            Constructor::Production(production) if let Some(meaning) = self.dialect.meanings.get(&production) => {
                 meaning.rewritten(&mut |hole| {
                     if let Term::Meta(hole) = hole { parts.get(*hole as usize).cloned() } else { None }
                 })
             }
-            _ => Term::make(head, parts, program.is_grouped(id)),
+            _ => Term::make(constructor, parts, program.is_grouped(id)),
         };
-        if term.made_size() > limits::PREMISE_BYTES as u32 {
+        if term.app_size() > limits::PREMISE_BYTES as u32 {
             let limit = thousands(limits::PREMISE_BYTES);
             return Err(Diagnostic::error(format!(
                 "with its short forms written out, a phrase in a rule is limited to {limit} nodes"
@@ -261,15 +261,15 @@ impl<'a> Terms<'a> {
         }
     }
 
-    fn head(&self, piece: &ParsedPiece, id: NodeId, is_pattern: bool) -> Result<Constructor, Diagnostic> {
+    fn constructor(&self, piece: &ParsedPiece, id: NodeId, is_pattern: bool) -> Result<Constructor, Diagnostic> {
         let (Node::Arith(_, left, right) | Node::Rel(_, left, right)) = piece.program[id] else {
-            return Ok(piece.program[id].head());
+            return Ok(piece.program[id].constructor());
         };
         let between = Span { start: piece.span_of(left).end, end: piece.span_of(right).start };
         let any = match self.file.slice(between).trim_matches(|c| !syntax::continues_word(c)) {
             ANY_OPERATOR => Constructor::Schematic(Schematic::AnyArith),
             ANY_RELATION => Constructor::Schematic(Schematic::AnyRel),
-            _ => return Ok(piece.program[id].head()),
+            _ => return Ok(piece.program[id].constructor()),
         };
         if is_pattern || self.any_operator == Some(any) {
             return Ok(any);
@@ -414,12 +414,12 @@ impl<'a> Terms<'a> {
                 let is_store = |part: &Term| self.category(part.updates().0) == Some(Category::Store);
                 let are_no_values = parts.iter().any(is_store)
                     || parts.iter().all(|part| self.category(part) == Some(Category::Variable));
-                Ok(match self.head(piece, id, false)? {
+                Ok(match self.constructor(piece, id, false)? {
                     Constructor::Rel(RelOp::Eq) if are_no_values => Term::schematic(Schematic::Same, parts),
                     Constructor::Rel(RelOp::Ne) if are_no_values => {
                         Term::new(Constructor::Not, [Term::schematic(Schematic::Same, parts)])
                     }
-                    head => Term::make(head, parts, piece.program.is_grouped(id)),
+                    constructor => Term::make(constructor, parts, piece.program.is_grouped(id)),
                 })
             }
         }

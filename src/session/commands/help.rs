@@ -96,11 +96,13 @@ impl CommandContext<'_> {
     fn syntax(&mut self) {
         let context = self.session.context();
         let rules = self.session.semantics().rules.clone();
-        let forms = rules
-            .added_forms()
+        let productions = rules
+            .added_productions()
             .enumerate()
-            .map(|(index, form)| (if index == 0 { "rule files add" } else { "" }, form.to_string()));
-        for (title, example) in EXAMPLES.map(|(title, example)| (title, example.to_string())).into_iter().chain(forms) {
+            .map(|(index, production)| (if index == 0 { "rule files add" } else { "" }, production.to_string()));
+        for (title, example) in
+            EXAMPLES.map(|(title, example)| (title, example.to_string())).into_iter().chain(productions)
+        {
             self.print_row(Text::dim(format!("  {title}")), &listing::highlighted(&example, &context), 17);
         }
         self.say(Text::dim(

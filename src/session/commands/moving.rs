@@ -86,8 +86,8 @@ impl CommandContext<'_> {
                 self.go_forward(forward)
             }
             Movement::Continue(stops) => {
-                let stop = self.pass_stops(stops, |debugger, breakpoints, pulse| {
-                    debugger.forward(Forward::Continue, breakpoints, pulse).stop
+                let stop = self.pass_stops(stops, |debugger, breakpoints, progress| {
+                    debugger.forward(Forward::Continue, breakpoints, progress).stop
                 })?;
                 self.settle(stop)
             }
@@ -99,7 +99,7 @@ impl CommandContext<'_> {
                 if steps > position.max(1) {
                     self.note(format!("the run starts {} back, at step 1", count(position, "step")));
                 }
-                self.jump(|debugger, pulse| debugger.seek(position.saturating_sub(steps), pulse))
+                self.jump(|debugger, progress| debugger.seek(position.saturating_sub(steps), progress))
             }
             Movement::Reverse(stops) => {
                 let stop = self.pass_stops(stops, Debugger::reverse)?;
@@ -131,7 +131,7 @@ impl CommandContext<'_> {
                 Stop::Hit(_) if debugger.machine().next_goal().is_some() => {}
                 stop => return Ok(stop),
             }
-            if self.listener.beat(Activity::Step(debugger.machine().steps() + 1)) == Flow::Pause {
+            if self.listener.poll(Activity::Step(debugger.machine().steps() + 1)) == Flow::Pause {
                 return Ok(Stop::Interrupted);
             }
         }
@@ -151,7 +151,7 @@ impl CommandContext<'_> {
 
     pub(super) fn goto(&mut self, argument: &str) -> Handled {
         let step = positive(argument, "the number of a step")?;
-        self.jump(|debugger, pulse| debugger.seek(step - 1, pulse))?;
+        self.jump(|debugger, progress| debugger.seek(step - 1, progress))?;
         let machine = self.run()?.debugger.machine();
         if machine.is_done() {
             self.note(format!("the run ends after step {}", thousands(machine.steps())));

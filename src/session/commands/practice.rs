@@ -60,7 +60,7 @@ impl CommandContext<'_> {
 
     pub(in crate::session) fn practise_on(&mut self, start: &Machine) -> Handled {
         let (program, rules) = (start.program(), start.rules());
-        if program[program.root].sort() != Sort::Statement && !rules.switches.derives_expressions {
+        if program[program.root].sort() != Sort::Statement && !rules.options.derives_expressions {
             return Err(
                 Diagnostic::error(format!("under {rules} an expression has no derivation to practise on")).into()
             );
@@ -122,9 +122,9 @@ impl CommandContext<'_> {
     }
 
     fn put(&mut self, question: Question, practice: &Practice) {
-        let (tree, (number, all)) = (&*practice.tree, practice.progress());
+        let (tree, (number, all)) = (&*practice.tree, practice.question_number());
         let (printer, node, width) = (self.printer(tree), &tree.nodes[question.node()], self.screen.line_width());
-        let (sort, notation) = (tree.program.head(&node.phrase).sort(), printer.notation);
+        let (sort, notation) = (tree.program.constructor(&node.phrase).sort(), printer.notation);
         let asked = match (question, sort) {
             (Question::Rule(_), _) => "Which rule? ",
             (Question::Result(_), Sort::Statement) => "What store? ",
@@ -182,13 +182,16 @@ impl CommandContext<'_> {
                 notation.store(&tree.stores.bindings(*after), self.screen.line_width())
             }
             (Question::Result(_), Some(Concluded::Value(value))) => notation.value(value, self.screen.line_width()),
-            _ => node.rule.map(|rule| notation.rule_name(rule, tree.program.head(&node.phrase))).unwrap_or_default(),
+            _ => node
+                .rule
+                .map(|rule| notation.rule_name(rule, tree.program.constructor(&node.phrase)))
+                .unwrap_or_default(),
         }
     }
 
     fn hint(&mut self, question: Question, practice: &Practice) {
         let (plan, node) = (practice.plan(question.node()), &practice.tree.nodes[question.node()]);
-        let rules = plan.iter().flat_map(|plan| &plan.routes).map(|route| &route.rule);
+        let rules = plan.iter().flat_map(|plan| &plan.compiled_rules).map(|compiled| &compiled.rule);
         let rules: Vec<_> =
             rules.filter(|rule| matches!(question, Question::Rule(_)) || Some(rule.id) == node.rule).collect();
         self.print_all(plain::lines(rules::rules_sheet(
@@ -214,13 +217,14 @@ impl CommandContext<'_> {
             WrongAnswer::Unreadable(error) => return self.report(Diagnostic { severity: Severity::Note, ..error }),
             WrongAnswer::OtherPhrase => format!("that rule is for another kind of phrase than {phrase}"),
             WrongAnswer::Inapplicable(rule, own, stores) => {
-                let name = practice.tree.semantics.rules.course.rule_name(rule.id, printer.program.head(&node.phrase));
+                let name =
+                    practice.tree.semantics.rules.course.rule_name(rule.id, printer.program.constructor(&node.phrase));
                 own.map_or(format!("{name} leads to no derivation here"), |own| {
                     stuck::in_stores(&own, &rule, name, printer, &stores)
                 })
             }
             WrongAnswer::Value(_)
-                if node.premises.is_empty() && printer.program.head(&node.phrase) == Constructor::Var =>
+                if node.premises.is_empty() && printer.program.constructor(&node.phrase) == Constructor::Var =>
             {
                 format!("a variable has the value that the store gives it, and {phrase} has another")
             }
@@ -264,7 +268,7 @@ impl CommandContext<'_> {
         let start = if is_whole {
             "Done.".to_string()
         } else {
-            format!("Stopped with {} left.", count(practice.progress().1 - asked, "question"))
+            format!("Stopped with {} left.", count(practice.question_number().1 - asked, "question"))
         };
         let score = if asked > 0 { format!(" Right at the first try: {right} of {asked}.") } else { String::new() };
         self.say(Text::of(Role::Heading, start).and(Role::Plain, score));

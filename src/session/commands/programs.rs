@@ -137,7 +137,7 @@ impl CommandContext<'_> {
     pub(super) fn derive_typed(&mut self, text: &str, start: StartMode) -> Handled {
         let parsed = self.parse(text)?;
         let rules = &self.session.semantics().rules;
-        if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.switches.derives_expressions {
+        if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.options.derives_expressions {
             let error =
                 Diagnostic::error(format!("under {rules} an expression is a side condition, with no steps of its own"));
             return Err(error.help("type it alone for its value, or change to `:rules simpl`").into());

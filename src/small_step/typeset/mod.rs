@@ -164,8 +164,10 @@ impl Rows<'_> {
             phrase = phrase.map(|phrase| old_phrase.map_or(phrase.clone(), |old| phrase.marking_change_from(&old)));
             store = store.marking_change_from(&old_store);
         }
-        let names =
-            step.into_iter().flat_map(|step| step.rules(program)).map(|(rule, head)| notation.rule_name(rule, head));
+        let names = step
+            .into_iter()
+            .flat_map(|step| step.rules(program))
+            .map(|(rule, constructor)| notation.rule_name(rule, constructor));
         let mut rules: Vec<Text> = names.collect();
         if rules.len() > MOST_NAMES {
             rules.dedup();
@@ -257,8 +259,11 @@ impl LayoutTree for StepTree<'_> {
         const LABEL: usize = 18;
         const NAME: usize = 3;
         let (proof, room, notation) = (&self.nodes[index].0, self.width.saturating_sub(LABEL), self.notation());
-        let sort =
-            proof.from.phrase.as_ref().map_or(Sort::Statement, |phrase| self.namer.printer.program.head(phrase).sort());
+        let sort = proof
+            .from
+            .phrase
+            .as_ref()
+            .map_or(Sort::Statement, |phrase| self.namer.printer.program.constructor(phrase).sort());
         let count = if proof.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
         let ends = [&proof.from, &proof.to];
         let [from, to] = ends.map(|own| self.namer.store(&own.store, proof.is_in_call));
@@ -304,7 +309,7 @@ impl LayoutTree for StepTree<'_> {
         let shown = proof.sides.iter().filter(|(_, place)| *place != ConditionPlace::InStore);
         InferenceText {
             bar: if premises.len() < proof.premises.len() { Bar::Dotted } else { Bar::Solid },
-            name: notation.rule_name(rule, namer.printer.program.head(phrase)),
+            name: notation.rule_name(rule, namer.printer.program.constructor(phrase)),
             conditions: shown.map(|(side, place)| (*place, formula.text(side))).collect(),
         }
     }

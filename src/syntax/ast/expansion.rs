@@ -9,16 +9,16 @@ use crate::syntax::{Dialect, Production};
 pub struct TooLarge;
 
 impl Program {
-    /// A statement of `form`, or what it is short for. `None` if the parts do not fit, which only an error causes.
-    pub fn add_form(
+    /// A statement of `production`, or what it is short for. `None` if the parts do not fit, which only an error causes.
+    pub fn add_production(
         &mut self,
-        form: Production,
+        production: Production,
         parts: &[Term],
         dialect: &Dialect,
         span: Span,
     ) -> Result<Option<NodeId>, TooLarge> {
-        let Some(node) = Node::of(Constructor::Form(form), parts) else { return Ok(None) };
-        let Some(meaning) = dialect.meanings.get(&form) else { return Ok(Some(self.add(node, span))) };
+        let Some(node) = Node::of(Constructor::Production(production), parts) else { return Ok(None) };
+        let Some(meaning) = dialect.meanings.get(&production) else { return Ok(Some(self.add(node, span))) };
         let mut expansion = Expansion { program: self, parts, is_used: vec![false; parts.len()], span };
         Ok(if let Some(Term::Source(id)) = expansion.add(meaning)? { Some(id) } else { None })
     }
@@ -38,12 +38,12 @@ impl Expansion<'_> {
             Term::Name(_) | Term::Source(_) => return Ok(Some(term.clone())),
             Term::Number(number) => Some(Node::Num(number.clone())),
             Term::Truth(holds) => Some(Node::Bool(*holds)),
-            Term::Made(made) => {
+            Term::App(app) => {
                 // Last first: of statements in one place, a breakpoint takes the newest, which is then the first to run.
-                let parts = made.parts.iter().rev().map(|part| self.add(part)).collect::<Result<Option<Parts>, _>>()?;
+                let parts = app.parts.iter().rev().map(|part| self.add(part)).collect::<Result<Option<Parts>, _>>()?;
                 parts.and_then(|mut parts| {
                     parts.reverse();
-                    Node::of(made.head, &parts)
+                    Node::of(app.constructor, &parts)
                 })
             }
         };
@@ -51,7 +51,7 @@ impl Expansion<'_> {
             return Err(TooLarge);
         }
         let id = node.map(|node| self.program.add(node, self.span));
-        id.filter(|_| term.made().is_some_and(|made| made.is_grouped))
+        id.filter(|_| term.as_app().is_some_and(|app| app.is_grouped))
             .into_iter()
             .for_each(|id| self.program.mark_grouped(id));
         Ok(id.map(Term::Source))

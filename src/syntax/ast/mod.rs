@@ -48,13 +48,13 @@ pub enum Node {
     While { guard: NodeId, body: NodeId },
     Local { name: Name, initial: NodeId, body: NodeId },
     Call(Box<Call>),
-    Form(Box<FormNode>),
+    Production(Box<ProductionNode>),
 }
 
 /// A statement beyond the core. Each list is in the order of the form's holes.
 #[derive(Clone, Debug)]
-pub struct FormNode {
-    pub form: Production,
+pub struct ProductionNode {
+    pub production: Production,
     pub names: Vec<Name>,
     pub phrases: Vec<NodeId>,
 }
@@ -107,7 +107,7 @@ pub enum Sort {
 
 impl Node {
     pub fn sort(&self) -> Sort {
-        self.head().sort()
+        self.constructor().sort()
     }
 
     /// The parts of the phrase, left to right.
@@ -124,7 +124,7 @@ impl Node {
             | Node::Local { initial: a, body: b, .. } => ([Some(a), Some(b), None], &[]),
             Node::If { guard, then, otherwise } => ([Some(guard), Some(then), Some(otherwise)], &[]),
             Node::Call(ref call) => ([None; 3], &call.values),
-            Node::Form(ref node) => ([None; 3], &node.phrases),
+            Node::Production(ref node) => ([None; 3], &node.phrases),
         };
         fixed.into_iter().flatten().chain(listed.iter().copied())
     }
@@ -138,7 +138,7 @@ impl Node {
             Node::While { guard: a, body: b } | Node::Local { initial: a, body: b, .. } => vec![a, b],
             Node::If { guard, then, otherwise } => vec![guard, then, otherwise],
             Node::Call(call) => call.values.iter_mut().collect(),
-            Node::Form(node) => node.phrases.iter_mut().collect(),
+            Node::Production(node) => node.phrases.iter_mut().collect(),
         }
     }
 }
@@ -161,7 +161,7 @@ pub struct Program {
     sources: Vec<(NodeId, Arc<Source>)>,
     /// Each statement that a short form has repeated, with the one it is a copy of.
     originals: HashMap<NodeId, NodeId>,
-    has_forms: bool,
+    has_productions: bool,
     pub procedures: Vec<Procedure>,
     pub root: NodeId,
     /// The input is a configuration, with this initial store.
@@ -186,7 +186,7 @@ impl Program {
             spans: Vec::new(),
             sources,
             originals: HashMap::new(),
-            has_forms: false,
+            has_productions: false,
             procedures: Vec::new(),
             root: first,
             store: None,
@@ -195,7 +195,7 @@ impl Program {
 
     pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
         let size = 1 + node.children().map(|child| self.size(child)).sum::<u32>();
-        self.has_forms |= matches!(node, Node::Form(_));
+        self.has_productions |= matches!(node, Node::Production(_));
         self.entries.push(ArenaEntry { node, size, grouped: false });
         self.spans.push(span);
         NodeId(self.entries.len() as u32 - 1)
@@ -239,7 +239,7 @@ impl Program {
             if from.is_none() && entry.node.sort() == Sort::Statement {
                 self.originals.insert(copy, self.original_of(id));
             }
-            self.has_forms |= matches!(entry.node, Node::Form(_));
+            self.has_productions |= matches!(entry.node, Node::Production(_));
             self.entries.push(entry);
             self.spans.push(span);
             copies.insert(id, copy);
@@ -298,12 +298,14 @@ impl Program {
     }
 
     /// Whether it has a statement beyond the core.
-    pub fn has_forms(&self) -> bool {
-        self.has_forms
+    pub fn has_productions(&self) -> bool {
+        self.has_productions
     }
 
     pub fn has_effect(&self, effect: Effect) -> bool {
-        self.entries.iter().any(|entry| matches!(&entry.node, Node::Form(node) if node.form.effect() == Some(effect)))
+        self.entries
+            .iter()
+            .any(|entry| matches!(&entry.node, Node::Production(node) if node.production.effect() == Some(effect)))
     }
 
     /// Those that fit a word.
@@ -325,7 +327,7 @@ impl Program {
             match &entry.node {
                 Node::Assign(name, _) | Node::Local { name, .. } => names.extend([*name]),
                 Node::Call(call) => names.extend(&call.variables),
-                Node::Form(node) => names.extend(&node.names),
+                Node::Production(node) => names.extend(&node.names),
                 _ => {}
             }
         }
@@ -351,7 +353,7 @@ impl Program {
             let used = match &self[id] {
                 Node::Var(name) | Node::Assign(name, _) => std::slice::from_ref(name),
                 Node::Call(call) => &call.variables,
-                Node::Form(node) => &node.names,
+                Node::Production(node) => &node.names,
                 _ => &[],
             };
             free.extend(used.iter().filter(|name| !locals.contains(name)));

@@ -8,14 +8,14 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::production::{Production, Symbol};
-use super::{FormNode, LogicOp, Node, NodeId, Program, Sort};
+use super::{LogicOp, Node, NodeId, ProductionNode, Program, Sort};
 use crate::base::{ArithOp, Int, Name, RelOp};
 
 /// Equality is by structure, except that a phrase of a source equals only itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Term {
     Source(NodeId),
-    Made(Arc<App>),
+    App(Arc<App>),
     Number(Int),
     Truth(bool),
     /// Of a variable or a procedure.
@@ -28,7 +28,7 @@ pub type Parts = SmallVec<[Term; 4]>;
 
 #[derive(Debug)]
 pub struct App {
-    pub head: Constructor,
+    pub constructor: Constructor,
     pub parts: Parts,
     /// Written in brackets of its own. For an update: in the brackets of the update before it.
     pub is_grouped: bool,
@@ -63,7 +63,7 @@ pub enum Constructor {
         values: u32,
         variables: u32,
     },
-    Form(Production),
+    Production(Production),
     /// Only in rules.
     Schematic(Schematic),
     /// A name or a metavariable.
@@ -105,7 +105,7 @@ pub enum Missing {
 
 impl PartialEq for App {
     fn eq(&self, other: &App) -> bool {
-        (self.head, self.size) == (other.head, other.size) && self.parts == other.parts
+        (self.constructor, self.size) == (other.constructor, other.size) && self.parts == other.parts
     }
 }
 
@@ -113,7 +113,7 @@ impl Eq for App {}
 
 impl Hash for App {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.head, &self.parts).hash(state);
+        (self.constructor, &self.parts).hash(state);
     }
 }
 
@@ -138,7 +138,7 @@ impl Constructor {
             | Constructor::If
             | Constructor::While
             | Constructor::Local => Sort::Statement,
-            Constructor::Call { .. } | Constructor::Form(_) | Constructor::Schematic(_) | Constructor::Atom => {
+            Constructor::Call { .. } | Constructor::Production(_) | Constructor::Schematic(_) | Constructor::Atom => {
                 Sort::Statement
             }
         }
@@ -158,7 +158,7 @@ impl Constructor {
             | Constructor::While => 2,
             Constructor::If | Constructor::Local | Constructor::Schematic(Schematic::Update) => 3,
             Constructor::Call { values, variables } => 1 + (values + variables) as usize,
-            Constructor::Form(form) => form.holes().count(),
+            Constructor::Production(production) => production.holes().count(),
             Constructor::Schematic(Schematic::ZeroStore | Schematic::EmptyStore) => 0,
             Constructor::Schematic(_) => 2,
         }
@@ -166,32 +166,32 @@ impl Constructor {
 }
 
 impl Term {
-    pub fn new(head: Constructor, parts: impl IntoIterator<Item = Term>) -> Term {
-        Term::make(head, parts.into_iter().collect(), false)
+    pub fn new(constructor: Constructor, parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::make(constructor, parts.into_iter().collect(), false)
     }
 
-    pub fn make(head: Constructor, parts: Parts, is_grouped: bool) -> Term {
-        let size = parts.iter().fold(1, |size: u32, part| size.saturating_add(part.made_size()));
-        let depth = 1 + parts.iter().map(Term::made_depth).max().unwrap_or(0);
-        Term::Made(Arc::new(App { head, parts, is_grouped, size, depth }))
+    pub fn make(constructor: Constructor, parts: Parts, is_grouped: bool) -> Term {
+        let size = parts.iter().fold(1, |size: u32, part| size.saturating_add(part.app_size()));
+        let depth = 1 + parts.iter().map(Term::app_depth).max().unwrap_or(0);
+        Term::App(Arc::new(App { constructor, parts, is_grouped, size, depth }))
     }
 
-    pub fn made(&self) -> Option<&App> {
-        if let Term::Made(made) = self { Some(made) } else { None }
+    pub fn as_app(&self) -> Option<&App> {
+        if let Term::App(app) = self { Some(app) } else { None }
     }
 
     /// A huge numeral counts as several nodes, so that a bound on this is one on memory.
-    pub fn made_size(&self) -> u32 {
+    pub fn app_size(&self) -> u32 {
         match self {
-            Term::Made(made) => made.size,
+            Term::App(app) => app.size,
             Term::Number(number) => (number.heap_bytes() >> 14) as u32,
             Term::Source(_) | Term::Truth(_) | Term::Name(_) | Term::Meta(_) => 0,
         }
     }
 
     /// The parts of a made term with this head.
-    pub fn parts_of(&self, head: Constructor) -> Option<&[Term]> {
-        self.made().filter(|made| made.head == head).map(|made| &made.parts[..])
+    pub fn parts_of(&self, constructor: Constructor) -> Option<&[Term]> {
+        self.as_app().filter(|app| app.constructor == constructor).map(|app| &app.parts[..])
     }
 
     pub fn equation(left: Term, right: Term) -> Term {
@@ -205,12 +205,13 @@ impl Term {
 
     /// Whether it looks a name up in a store, or updates one.
     pub fn applies_a_store(&self) -> bool {
-        let mut heads = self.subterms().filter_map(Term::made).map(|made| made.head);
-        heads.any(|head| matches!(head, Constructor::Schematic(Schematic::Lookup(_) | Schematic::Update)))
+        let mut constructors = self.subterms().filter_map(Term::as_app).map(|app| app.constructor);
+        constructors
+            .any(|constructor| matches!(constructor, Constructor::Schematic(Schematic::Lookup(_) | Schematic::Update)))
     }
 
-    pub fn schematic(head: Schematic, parts: impl IntoIterator<Item = Term>) -> Term {
-        Term::new(Constructor::Schematic(head), parts)
+    pub fn schematic(constructor: Schematic, parts: impl IntoIterator<Item = Term>) -> Term {
+        Term::new(Constructor::Schematic(constructor), parts)
     }
 
     /// Of a store: the one that it updates, and each update's name and value in their order.
@@ -227,28 +228,30 @@ impl Term {
     /// With this operator for each `op` and `rel`.
     pub fn with_operator(&self, operator: Constructor) -> Term {
         self.rewritten(&mut |part| {
-            let made = part
-                .made()
-                .filter(|made| matches!(made.head, Constructor::Schematic(Schematic::AnyArith | Schematic::AnyRel)))?;
+            let app = part.as_app().filter(|app| {
+                matches!(app.constructor, Constructor::Schematic(Schematic::AnyArith | Schematic::AnyRel))
+            })?;
             Some(Term::make(
                 operator,
-                made.parts.iter().map(|part| part.with_operator(operator)).collect(),
-                made.is_grouped,
+                app.parts.iter().map(|part| part.with_operator(operator)).collect(),
+                app.is_grouped,
             ))
         })
     }
 
     /// Its makers bound this, so the made part of a term may be walked by recursion.
-    pub fn made_depth(&self) -> u32 {
-        self.made().map_or(0, |made| made.depth)
+    pub fn app_depth(&self) -> u32 {
+        self.as_app().map_or(0, |app| app.depth)
     }
 
     /// The term with each part that `replace` knows replaced, from the top down.
     pub fn rewritten(&self, replace: &mut impl FnMut(&Term) -> Option<Term>) -> Term {
         replace(self).unwrap_or_else(|| match self {
-            Term::Made(made) => {
-                Term::make(made.head, made.parts.iter().map(|part| part.rewritten(replace)).collect(), made.is_grouped)
-            }
+            Term::App(app) => Term::make(
+                app.constructor,
+                app.parts.iter().map(|part| part.rewritten(replace)).collect(),
+                app.is_grouped,
+            ),
             leaf => leaf.clone(),
         })
     }
@@ -258,7 +261,7 @@ impl Term {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
             let term = pending.pop()?;
-            pending.extend(term.made().into_iter().flat_map(|made| made.parts.iter().rev()));
+            pending.extend(term.as_app().into_iter().flat_map(|app| app.parts.iter().rev()));
             Some(term)
         })
     }
@@ -281,7 +284,7 @@ impl From<&Term> for Term {
 }
 
 impl Node {
-    pub fn head(&self) -> Constructor {
+    pub fn constructor(&self) -> Constructor {
         match self {
             Node::Num(_) => Constructor::Num,
             Node::Var(_) => Constructor::Var,
@@ -301,14 +304,14 @@ impl Node {
             Node::Call(call) => {
                 Constructor::Call { values: call.values.len() as u32, variables: call.variables.len() as u32 }
             }
-            Node::Form(node) => Constructor::Form(node.form),
+            Node::Production(node) => Constructor::Production(node.production),
         }
     }
 
     /// The node with this head, over names and phrases of its program. `None` if they do not fit, and for a call.
-    pub fn of(head: Constructor, parts: &[Term]) -> Option<Node> {
+    pub fn of(constructor: Constructor, parts: &[Term]) -> Option<Node> {
         use Term::{Name, Source};
-        Some(match (head, parts) {
+        Some(match (constructor, parts) {
             (Constructor::Var, &[Name(name)]) => Node::Var(name),
             (Constructor::Neg, &[Source(operand)]) => Node::Neg(operand),
             (Constructor::Arith(op), &[Source(left), Source(right)]) => Node::Arith(op, left, right),
@@ -322,16 +325,16 @@ impl Node {
             (Constructor::If, &[Source(guard), Source(then), Source(otherwise)]) => Node::If { guard, then, otherwise },
             (Constructor::While, &[Source(guard), Source(body)]) => Node::While { guard, body },
             (Constructor::Local, &[Name(name), Source(initial), Source(body)]) => Node::Local { name, initial, body },
-            (Constructor::Form(form), _) if parts.len() == head.arity() => {
-                let mut node = FormNode { form, names: Vec::new(), phrases: Vec::new() };
-                for (hole, part) in form.holes().zip(parts) {
+            (Constructor::Production(production), _) if parts.len() == constructor.arity() => {
+                let mut node = ProductionNode { production, names: Vec::new(), phrases: Vec::new() };
+                for (hole, part) in production.holes().zip(parts) {
                     match (hole, part) {
                         (Symbol::Variable, Name(name)) => node.names.push(*name),
                         (Symbol::Phrase(_), Source(phrase)) => node.phrases.push(*phrase),
                         _ => return None,
                     }
                 }
-                Node::Form(Box::new(node))
+                Node::Production(Box::new(node))
             }
             _ => return None,
         })
@@ -339,10 +342,10 @@ impl Node {
 }
 
 impl Program {
-    pub fn head(&self, term: &Term) -> Constructor {
+    pub fn constructor(&self, term: &Term) -> Constructor {
         match term {
-            Term::Source(id) => self[*id].head(),
-            Term::Made(made) => made.head,
+            Term::Source(id) => self[*id].constructor(),
+            Term::App(app) => app.constructor,
             Term::Number(_) => Constructor::Num,
             Term::Truth(holds) => Constructor::Bool(*holds),
             Term::Name(_) | Term::Meta(_) => Constructor::Atom,
@@ -360,16 +363,16 @@ impl Program {
     pub fn for_each_part(&self, term: &Term, mut take: impl FnMut(Term)) {
         let node = match term {
             Term::Source(id) => &self[*id],
-            Term::Made(made) => return made.parts.iter().cloned().for_each(take),
+            Term::App(app) => return app.parts.iter().cloned().for_each(take),
             Term::Number(_) | Term::Truth(_) | Term::Name(_) | Term::Meta(_) => return,
         };
-        if let Node::Form(node) = node {
+        if let Node::Production(node) = node {
             let (mut names, mut phrases) = (node.names.iter(), node.phrases.iter());
             let part = |hole| match hole {
                 Symbol::Variable => names.next().copied().map(Term::Name),
                 _ => phrases.next().copied().map(Term::Source),
             };
-            return node.form.holes().filter_map(part).for_each(take);
+            return node.production.holes().filter_map(part).for_each(take);
         }
         match node {
             Node::Var(name) | Node::Assign(name, _) | Node::Local { name, .. } => take(Term::Name(*name)),
@@ -400,7 +403,7 @@ impl Program {
     }
 
     pub fn is_bracketed(&self, term: &Term) -> bool {
-        if let Term::Source(id) = term { self.is_grouped(*id) } else { term.made().is_some_and(|made| made.is_grouped) }
+        if let Term::Source(id) = term { self.is_grouped(*id) } else { term.as_app().is_some_and(|app| app.is_grouped) }
     }
 
     /// The number of nodes, those of the source too.
@@ -411,7 +414,7 @@ impl Program {
             Term::Name(_) => 0,
             _ => 1,
         };
-        if term.made().is_some() { term.subterms().map(size).sum() } else { size(term) }
+        if term.as_app().is_some() { term.subterms().map(size).sum() } else { size(term) }
     }
 
     /// The variables that the phrase names, in pre-order. One may come twice.
@@ -422,7 +425,7 @@ impl Program {
                 match pending.pop()? {
                     Term::Name(name) => return Some(name),
                     term => {
-                        let procedure = usize::from(matches!(self.head(&term), Constructor::Call { .. }));
+                        let procedure = usize::from(matches!(self.constructor(&term), Constructor::Call { .. }));
                         pending.extend(self.parts(&term).into_iter().skip(procedure).rev());
                     }
                 }
@@ -440,14 +443,14 @@ impl Program {
     pub fn is_same_phrase(&self, first: &Term, second: &Term) -> bool {
         let mut pending = vec![(first.clone(), second.clone())];
         while let Some((first, second)) = pending.pop() {
-            let head = self.head(&first);
+            let constructor = self.constructor(&first);
             if first == second {
                 continue;
             }
             let differ_in_size = matches!((&first, &second), (&Term::Source(own), &Term::Source(other)) if self.size(own) != self.size(other));
             if differ_in_size
-                || head != self.head(&second)
-                || head == Constructor::Atom
+                || constructor != self.constructor(&second)
+                || constructor == Constructor::Atom
                 || self.numeral(&first) != self.numeral(&second)
             {
                 return false;

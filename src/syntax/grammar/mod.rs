@@ -110,8 +110,8 @@ impl<'a> AstBuilder<'a> {
         parts.into_iter().flatten().rev().reduce(|rest, part| self.join(part, rest, Node::Seq))
     }
 
-    fn form(&self, form: Production, parts: &[Term], span: Span) -> Option<SpannedNode> {
-        let added = self.program.borrow_mut().add_form(form, parts, self.dialect, span);
+    fn production(&self, production: Production, parts: &[Term], span: Span) -> Option<SpannedNode> {
+        let added = self.program.borrow_mut().add_production(production, parts, self.dialect, span);
         let id = added.inspect_err(|_| self.overflow.set(self.overflow.get().or(Some(span)))).ok()??;
         Some(SpannedNode { id, span })
     }
@@ -122,11 +122,13 @@ impl<'a> AstBuilder<'a> {
         first: Option<SpannedNode>,
         others: Vec<(Option<Production>, Option<SpannedNode>)>,
     ) -> Option<SpannedNode> {
-        let parts = std::iter::once((None, first)).chain(others).filter_map(|(form, part)| Some((form, part?)));
-        let join = |(form, right): (Option<Production>, SpannedNode),
+        let parts =
+            std::iter::once((None, first)).chain(others).filter_map(|(production, part)| Some((production, part?)));
+        let join = |(production, right): (Option<Production>, SpannedNode),
                     (earlier, left): (Option<Production>, SpannedNode)| {
             let sides = [Term::Source(left.id), Term::Source(right.id)];
-            let joined = form.and_then(|form| self.form(form, &sides, left.span.to(right.span)));
+            let joined =
+                production.and_then(|production| self.production(production, &sides, left.span.to(right.span)));
             (earlier, joined.unwrap_or_else(|| self.join(left, right, Node::Choice)))
         };
         parts.rev().reduce(join).map(|(_, whole)| whole)
@@ -136,7 +138,7 @@ impl<'a> AstBuilder<'a> {
     fn mark(&'a self, kind: TokenKind) -> impl Parser<'a, Tokens<'a>, Option<Production>, Extra> + Copy {
         just(kind).map_with(move |_, matched| {
             let tokens: SimpleSpan = matched.span();
-            self.skeleton.forms.get(&tokens.start).copied()
+            self.skeleton.productions.get(&tokens.start).copied()
         })
     }
 
@@ -245,10 +247,12 @@ fn sequence<'a>(b: &'a AstBuilder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Spa
             .map(|(guard, body)| Some(Node::While { guard: guard?.id, body }));
         let words = just(TokenKind::Word).repeated();
         let part = flat_part.or(just(TokenKind::Open).ignore_then(body.clone()).map(|body| Some(Term::Source(body))));
-        let form =
-            b.mark(TokenKind::Form).then_ignore(words).then(part.then_ignore(words).repeated().collect::<Vec<_>>());
-        let form = form.map_with(move |(form, parts), matched| {
-            b.form(form?, &parts.into_iter().collect::<Option<Vec<Term>>>()?, b.span(matched))
+        let production = b
+            .mark(TokenKind::Production)
+            .then_ignore(words)
+            .then(part.then_ignore(words).repeated().collect::<Vec<_>>());
+        let production = production.map_with(move |(production, parts), matched| {
+            b.production(production?, &parts.into_iter().collect::<Option<Vec<Term>>>()?, b.span(matched))
         });
         let local = just(TokenKind::Let)
             .ignore_then(binding)
@@ -280,10 +284,10 @@ fn sequence<'a>(b: &'a AstBuilder<'a>) -> impl Parser<'a, Tokens<'a>, Option<Spa
             TokenKind::While,
             TokenKind::Let,
             TokenKind::Procedure,
-            TokenKind::Form,
+            TokenKind::Production,
         ])
         .rewind();
-        let statement = choice((compound, group.map(Some), procedure, form, begins.ignore_then(simple))).boxed();
+        let statement = choice((compound, group.map(Some), procedure, production, begins.ignore_then(simple))).boxed();
         let alternatives = b.mark(TokenKind::Choice).then(statement.clone()).repeated().collect::<Vec<_>>();
         statement
             .then(alternatives)

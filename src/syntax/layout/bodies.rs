@@ -118,7 +118,7 @@ impl Layout<'_> {
             let error = Diagnostic::error(format!("a statement is missing from this {}", self.quoted(keyword)))
                 .at(self.previous_span(), "a statement should follow this")
                 .help("write `skip` to do nothing");
-            self.findings.push(error.unfinished_if(self.peek().is_none()));
+            self.diagnostics.push(error.unfinished_if(self.peek().is_none()));
         }
         let outermost =
             || self.bodies.iter().all(|outer| matches!(outer.extent, BodyExtent::Layout | BodyExtent::OneConditional));
@@ -174,7 +174,7 @@ impl Layout<'_> {
             "" => error.help(format!("add `{closer_text}` where it ends")),
             _ => error.help(format!("add `{closer_text}`: once an input uses it, every {every} needs a closer")),
         };
-        self.findings.push(error.unfinished_if(self.peek().is_none()));
+        self.diagnostics.push(error.unfinished_if(self.peek().is_none()));
     }
 
     /// Ends the innermost body in the middle of a form, if there is one.
@@ -219,14 +219,14 @@ impl Layout<'_> {
                 _ => "remove it, or add what it should close",
             };
             let error = Diagnostic::error(format!("this {found} closes nothing"));
-            self.findings.push(error.at(token.span, "here").help(help));
+            self.diagnostics.push(error.at(token.span, "here").help(help));
             return self.pass_over();
         };
         let opener = self.tokens[self.bodies[index].keyword.index];
         let error = Diagnostic::error(format!("{found} does not close {}", self.quoted(opener)))
             .at(token.span, format!("write `{}` here", self.bodies[index].spelling_of(wanted)))
             .at(opener.span, "to close this");
-        self.findings.push(error);
+        self.diagnostics.push(error);
         self.close_down_to(index + 1);
         self.pop();
         self.take_as(TokenKind::Close);
@@ -236,7 +236,7 @@ impl Layout<'_> {
         let owner = |body: &Body| body.construct == Construct::Then && body.extent != BodyExtent::Layout;
         let Some(index) = self.bodies.iter().rposition(owner) else {
             let error = Diagnostic::error("this `else` has no `if`").at(token.span, "here");
-            self.findings.push(error.help("it belongs in `if b then S else S`, before any `fi` or `end`"));
+            self.diagnostics.push(error.help("it belongs in `if b then S else S`, before any `fi` or `end`"));
             self.pass_over();
             if self.seen == Seen::Statement {
                 self.seen = Seen::Separator;
@@ -256,7 +256,7 @@ impl Layout<'_> {
                     .at(token.span, "this goes with the inner `if`")
                     .at(self.tokens[then.keyword.index].span, "the inner `if`")
                     .help("to give it to the outer one, put the inner conditional in brackets");
-            self.findings.push(warning);
+            self.diagnostics.push(warning);
         }
         // A missing `fi` is reported at the `if`; an open branch is laid out under its `else`.
         let keyword = if then.extent == BodyExtent::UpToElse { self.keyword() } else { then.keyword };
@@ -281,7 +281,7 @@ impl Layout<'_> {
             let clearly_outside = next.starts_line && next.column < first.column;
             if !clearly_outside && self.is_bare(body) && !warned {
                 let warning = self.unclear_layout(body, first, next);
-                self.findings.push(warning);
+                self.diagnostics.push(warning);
                 warned = true;
             }
             self.close_down_to(self.bodies.len() - 1);

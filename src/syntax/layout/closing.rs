@@ -11,8 +11,8 @@ pub struct Closing {
     pub loops: Option<TokenKind>,
     pub conditionals: Option<TokenKind>,
     /// The same for the last bodies of forms that end as loops do, and as conditionals do.
-    pub loop_forms: Option<TokenKind>,
-    pub conditional_forms: Option<TokenKind>,
+    pub loop_productions: Option<TokenKind>,
+    pub conditional_productions: Option<TokenKind>,
     with_else: HashSet<usize>,
 }
 
@@ -20,25 +20,29 @@ impl Closing {
     pub fn of(tokens: &[Token], marks: &Marks) -> Closing {
         let count = |kind| tokens.iter().filter(|token| token.kind == kind).count();
         let (ends, needed) = (count(TokenKind::End), count(TokenKind::Begin) + count(TokenKind::Var));
-        let closer_of = |index: usize| match marks.forms.get(&index)?.ending()? {
+        let closer_of = |index: usize| match marks.productions.get(&index)?.ending()? {
             BodyEnd::Closer(word) => word.kind.filter(|_| tokens[index].kind == TokenKind::LastBody),
             BodyEnd::Open => None,
         };
-        let forms = |closer| marks.forms.keys().filter(|&&index| closer_of(index) == Some(closer)).count();
+        let productions = |closer| marks.productions.keys().filter(|&&index| closer_of(index) == Some(closer)).count();
         // A form's own closer says nothing about `while` and `if`.
-        let closed_by_od = count(TokenKind::Od).saturating_sub(count(TokenKind::While) + forms(TokenKind::Od));
-        let spare_end = (ends > needed + forms(TokenKind::End).saturating_sub(closed_by_od)).then_some(TokenKind::End);
-        let closed_by = |closer| (count(closer) > forms(closer)).then_some(closer).or(spare_end);
+        let closed_by_od = count(TokenKind::Od).saturating_sub(count(TokenKind::While) + productions(TokenKind::Od));
+        let spare_end =
+            (ends > needed + productions(TokenKind::End).saturating_sub(closed_by_od)).then_some(TokenKind::End);
+        let closed_by = |closer| (count(closer) > productions(closer)).then_some(closer).or(spare_end);
         let (loops, conditionals) = (closed_by(TokenKind::Od), closed_by(TokenKind::Fi));
-        let for_forms = |closer| (count(closer) > 0).then_some(closer).or((ends > needed).then_some(TokenKind::End));
-        let (loop_forms, conditional_forms) = (for_forms(TokenKind::Od), for_forms(TokenKind::Fi));
+        let for_productions =
+            |closer| (count(closer) > 0).then_some(closer).or((ends > needed).then_some(TokenKind::End));
+        let (loop_productions, conditional_productions) =
+            (for_productions(TokenKind::Od), for_productions(TokenKind::Fi));
         let is_closed = |index: usize| match tokens[index].kind {
             TokenKind::While => loops.is_some(),
-            _ => closer_of(index)
-                .is_some_and(|closer| if closer == TokenKind::Fi { conditional_forms } else { loop_forms }.is_some()),
+            _ => closer_of(index).is_some_and(|closer| {
+                if closer == TokenKind::Fi { conditional_productions } else { loop_productions }.is_some()
+            }),
         };
         let with_else = if conditionals.is_none() { match_elses(tokens, is_closed) } else { HashSet::new() };
-        Closing { loops, conditionals, loop_forms, conditional_forms, with_else }
+        Closing { loops, conditionals, loop_productions, conditional_productions, with_else }
     }
 
     /// Whether the open `if` at this index has an `else`.

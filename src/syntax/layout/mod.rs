@@ -7,9 +7,9 @@
 
 mod bodies;
 mod closing;
-mod forms;
 mod phrases;
 pub mod preamble;
+mod productions;
 
 use std::collections::HashMap;
 
@@ -28,7 +28,7 @@ pub struct Skeleton {
     pub kinds: Vec<TokenKind>,
     pub spans: Vec<Span>,
     /// For each `Production`, and each `Choice` that is a form, by its index.
-    pub forms: HashMap<usize, Production>,
+    pub productions: HashMap<usize, Production>,
     /// The last token of the text.
     pub last: Span,
     pub open_end: OpenEnd,
@@ -65,7 +65,7 @@ struct Layout<'a> {
     source: &'a Source,
     tokens: &'a [Token],
     marks: &'a Marks,
-    findings: &'a mut Diagnostics,
+    diagnostics: &'a mut Diagnostics,
     closing: Closing,
     closers: Closers,
     lacks_a_closer: bool,
@@ -82,30 +82,30 @@ pub fn statements(
     tokens: &[Token],
     marks: &Marks,
     closers: Closers,
-    findings: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
 ) -> Skeleton {
-    Layout { closers, ..Layout::new(source, tokens, marks, findings) }.finish(Layout::read_statements)
+    Layout { closers, ..Layout::new(source, tokens, marks, diagnostics) }.finish(Layout::read_statements)
 }
 
-pub fn expression(source: &Source, tokens: &[Token], findings: &mut Diagnostics) -> Skeleton {
-    Layout::new(source, tokens, &Marks::default(), findings).finish(|layout| {
+pub fn expression(source: &Source, tokens: &[Token], diagnostics: &mut Diagnostics) -> Skeleton {
+    Layout::new(source, tokens, &Marks::default(), diagnostics).finish(|layout| {
         layout.phrase(PhraseKind::Alone)?;
-        if let Some(rest) = layout.peek().filter(|_| !layout.findings.has_errors()) {
+        if let Some(rest) = layout.peek().filter(|_| !layout.diagnostics.has_errors()) {
             let error = Diagnostic::error(format!("{} cannot be part of an expression", layout.quoted(rest)));
-            layout.findings.push(error.at(rest.span, "the expression ends before this"));
+            layout.diagnostics.push(error.at(rest.span, "the expression ends before this"));
         }
         Ok(())
     })
 }
 
 impl<'a> Layout<'a> {
-    fn new(source: &'a Source, tokens: &'a [Token], marks: &'a Marks, findings: &'a mut Diagnostics) -> Self {
+    fn new(source: &'a Source, tokens: &'a [Token], marks: &'a Marks, diagnostics: &'a mut Diagnostics) -> Self {
         let skeleton =
             Skeleton { last: tokens.last().map(|last| last.span).unwrap_or_default(), ..Skeleton::default() };
         Layout {
             source,
             tokens,
-            findings,
+            diagnostics,
             marks,
             closing: Closing::of(tokens, marks),
             closers: Closers::default(),
@@ -125,7 +125,7 @@ impl<'a> Layout<'a> {
         let limit = thousands(limits::NESTING);
         let error = Diagnostic::error(format!("nesting of brackets and bodies is limited to {limit} levels"))
             .help("a flat sequence or sum can be any length; deep parts can move into procedures");
-        self.findings.push(error.at(self.previous_span(), "this goes one level deeper"));
+        self.diagnostics.push(error.at(self.previous_span(), "this goes one level deeper"));
         Skeleton { kinds: vec![TokenKind::Invalid], spans: vec![Span::default()], ..Skeleton::default() }
     }
 
@@ -169,7 +169,7 @@ impl<'a> Layout<'a> {
     }
 
     fn read_statements(&mut self) -> Result<(), TooDeep> {
-        while let Some(token) = self.peek().filter(|_| !self.findings.is_full()) {
+        while let Some(token) = self.peek().filter(|_| !self.diagnostics.is_full()) {
             let ends_a_body = (token.kind == TokenKind::Else || token.kind.is_closer()) && !self.bodies.is_empty();
             // Alone on its line, `[]` is the empty store.
             let has_branch = || self.tokens.get(self.at + 1).is_some_and(|next| !next.starts_line);
@@ -187,14 +187,14 @@ impl<'a> Layout<'a> {
                 TokenKind::Choice | TokenKind::OrWord => self.choice(token),
                 TokenKind::Else => self.otherwise(token),
                 TokenKind::Then | TokenKind::Do | TokenKind::In => self.stray_joint(token),
-                TokenKind::Joint => self.joint_of_form(token)?,
+                TokenKind::Joint => self.joint_of_production(token)?,
                 // What is left of a form with an error in it.
                 TokenKind::Word
                 | TokenKind::NamePart
                 | TokenKind::Part
                 | TokenKind::Body
                 | TokenKind::LastBody
-                | TokenKind::FormEnd => self.pass_over(),
+                | TokenKind::ProductionEnd => self.pass_over(),
                 kind if kind.is_closer() => self.closer(token),
                 _ => self.statement(token)?,
             }
@@ -221,11 +221,11 @@ impl<'a> Layout<'a> {
     fn choice(&mut self, token: Token) {
         if matches!(self.seen, Seen::Nothing | Seen::Choice) {
             let error = Diagnostic::error(format!("{} needs a statement on each side", self.quoted(token)));
-            self.findings.push(error.at(token.span, "no statement comes before this choice"));
+            self.diagnostics.push(error.at(token.span, "no statement comes before this choice"));
             return self.pass_over();
         }
         self.end_bodies_left_by_choice(token);
-        self.take_with_form(TokenKind::Choice);
+        self.take_with_production(TokenKind::Choice);
         self.seen = Seen::Choice;
     }
 
@@ -233,20 +233,20 @@ impl<'a> Layout<'a> {
         if self.seen == Seen::Choice {
             let error = Diagnostic::error("a choice needs a statement on each side")
                 .at(self.previous_span(), "no statement follows this");
-            self.findings.push(error.unfinished_if(self.peek().is_none()));
+            self.diagnostics.push(error.unfinished_if(self.peek().is_none()));
             self.insert(TokenKind::Invalid);
             self.seen = Seen::Statement;
         }
     }
 
     fn stray_joint(&mut self, token: Token) {
-        let form = match token.kind {
+        let production = match token.kind {
             TokenKind::Then => "`if b then S`",
             TokenKind::Do => "`while b do S`",
             _ => "`let x = a in S` or `var x := a in S end`",
         };
         let error = Diagnostic::error(format!("{} is out of place", self.quoted(token)));
-        self.findings.push(error.at(token.span, "here").help(format!("it belongs in {form}")));
+        self.diagnostics.push(error.at(token.span, "here").help(format!("it belongs in {production}")));
         self.pass_over();
         if self.seen == Seen::Statement {
             self.seen = Seen::Separator;
@@ -298,8 +298,8 @@ impl<'a> Layout<'a> {
                 self.joint(TokenKind::In, token);
                 self.open(if token.kind == TokenKind::Var { Construct::Var } else { Construct::Let }, keyword)?;
             }
-            TokenKind::Form => {
-                self.take_with_form(TokenKind::Form);
+            TokenKind::Production => {
+                self.take_with_production(TokenKind::Production);
                 self.segment(keyword)?;
             }
             TokenKind::Procedure => self.procedure(token)?,
@@ -323,7 +323,7 @@ impl<'a> Layout<'a> {
             && token.kind != TokenKind::Invalid
         {
             let error = Diagnostic::error("two statements on one line need `;` between them");
-            self.findings.push(error.at(token.span, "a `;` is missing before this"));
+            self.diagnostics.push(error.at(token.span, "a `;` is missing before this"));
         }
         if token.kind == TokenKind::Procedure {
             self.end_bodies_left_by_procedure(token);
@@ -349,7 +349,7 @@ impl<'a> Layout<'a> {
                     | TokenKind::While
                     | TokenKind::Var
                     | TokenKind::Let
-                    | TokenKind::Form
+                    | TokenKind::Production
                     | TokenKind::Declare
             ) || kind.group_closer().is_some()
         };
@@ -366,12 +366,12 @@ impl<'a> Layout<'a> {
             Some(next) if next.kind == TokenKind::LeftBrace && joint != TokenKind::In => self.insert(joint),
             Some(next) if matches!(next.kind, TokenKind::Then | TokenKind::Do | TokenKind::In) => {
                 let error = Diagnostic::error(format!("{opener_text} goes with `{wanted}`, not {}", self.quoted(next)));
-                self.findings.push(error.at(next.span, format!("write `{wanted}` here")));
+                self.diagnostics.push(error.at(next.span, format!("write `{wanted}` here")));
                 self.take_as(joint);
             }
             Some(next) if next.kind == TokenKind::Choice && joint != TokenKind::In => {
                 let error = Diagnostic::error(format!("{} chooses between statements", self.quoted(next)));
-                self.findings.push(error.at(next.span, "this is inside a condition").help("write `or` or `||`"));
+                self.diagnostics.push(error.at(next.span, "this is inside a condition").help("write `or` or `||`"));
                 while self.peek().is_some_and(|token| token.kind == TokenKind::Choice || token.kind.in_expression()) {
                     self.pass_over();
                 }
@@ -386,7 +386,7 @@ impl<'a> Layout<'a> {
                     } else {
                         error
                     };
-                    self.findings.push(error.unfinished_if(next.is_none()));
+                    self.diagnostics.push(error.unfinished_if(next.is_none()));
                 }
                 self.insert(joint);
             }
@@ -402,7 +402,7 @@ impl<'a> Layout<'a> {
     fn procedure(&mut self, token: Token) -> Result<(), TooDeep> {
         if !self.bodies.is_empty() {
             let error = Diagnostic::error("a procedure can only be declared at the top level");
-            self.findings.push(error.at(token.span, "this one is inside a body").help("move it out"));
+            self.diagnostics.push(error.at(token.span, "this one is inside a body").help("move it out"));
         }
         self.take_as(TokenKind::Procedure);
         self.phrase(PhraseKind::Header)?;
@@ -411,7 +411,7 @@ impl<'a> Layout<'a> {
         }
         let error = Diagnostic::error("the body of a procedure goes between `begin` and `end`")
             .at(self.previous_span(), "`begin` should follow this");
-        self.findings.push(error.unfinished_if(self.peek().is_none()));
+        self.diagnostics.push(error.unfinished_if(self.peek().is_none()));
         self.insert(TokenKind::Open);
         self.insert(TokenKind::Close);
         self.seen = Seen::Separator;

@@ -46,7 +46,7 @@ impl Layout<'_> {
                 let warning = Diagnostic::warning("this `%` takes a remainder; it does not start a comment")
                     .at(token.span, "it goes on from the line before")
                     .help("start a comment with `//`; to keep the remainder, indent this line");
-                self.findings.push(warning);
+                self.diagnostics.push(warning);
             }
             self.take_as(if token.kind == TokenKind::Semicolon { TokenKind::ListSeparator } else { token.kind });
             match token.kind {
@@ -63,7 +63,7 @@ impl Layout<'_> {
             let closer = if bracket.kind == TokenKind::LeftParen { ')' } else { ']' };
             let error = Diagnostic::error(format!("this {} is never closed", self.quoted(bracket)))
                 .at(bracket.span, format!("its `{closer}` is missing"));
-            self.findings.push(error.unfinished_if(self.peek().is_none()));
+            self.diagnostics.push(error.unfinished_if(self.peek().is_none()));
             invalid = true;
         }
         if invalid {

@@ -35,7 +35,7 @@ pub fn lex(
     place: LexerState,
     variables: &[Name],
     dialect: &Dialect,
-    findings: &mut Diagnostics,
+    diagnostics: &mut Diagnostics,
 ) -> Vec<Token> {
     let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
     let (mut tokens, mut errors) = Lexer::new(text, place, &variables, dialect).run(parts);
@@ -44,7 +44,7 @@ pub fn lex(
     if variables.len() > known {
         (tokens, errors) = Lexer::new(text, place, &variables, dialect).run(parts);
     }
-    errors.into_iter().for_each(|error| findings.push(error));
+    errors.into_iter().for_each(|error| diagnostics.push(error));
     tokens
 }
 
@@ -367,7 +367,7 @@ impl<'a> Lexer<'a> {
             return (TokenKind::Semicolon, 1);
         }
         if "+-*/%".contains(first) && after.starts_with('=') {
-            if self.dialect.form_with(&rest[..2]).is_some() {
+            if self.dialect.production_with(&rest[..2]).is_some() {
                 return (TokenKind::Symbol, 2);
             }
             let error = Diagnostic::error(format!("`{first}=` is not part of the language"));
@@ -387,7 +387,7 @@ impl<'a> Lexer<'a> {
         if let Some(&(text, kind)) = core {
             return (kind, text.len());
         }
-        if self.dialect.form_with(sign).is_some() {
+        if self.dialect.production_with(sign).is_some() {
             return (TokenKind::Symbol, sign.len());
         }
         let mut length = self.length_while(|c| c == first);

@@ -61,7 +61,7 @@ pub enum TokenKind {
     /// Only a form of the dialect has this, or has a symbol with this in it. Also a text in quotes.
     Symbol,
     /// The marks of a form: its start, one of its words, the start of a variable and of an expression.
-    Form,
+    Production,
     Word,
     NamePart,
     Part,
@@ -69,7 +69,7 @@ pub enum TokenKind {
     Body,
     LastBody,
     Joint,
-    FormEnd,
+    ProductionEnd,
     /// From the layout pass: the start of a group of statements, or of a form's body.
     Open,
     /// From the layout pass: the end of a group or of a body, written or not.

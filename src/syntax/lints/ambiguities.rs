@@ -11,7 +11,7 @@ use crate::syntax::lexer::normal_form;
 use crate::syntax::lexer::token::{Token, TokenKind};
 
 /// `tokens` still has its comments.
-pub fn about_comments(source: &Source, tokens: &[Token], variables: &[Name], findings: &mut Diagnostics) {
+pub fn about_comments(source: &Source, tokens: &[Token], variables: &[Name], diagnostics: &mut Diagnostics) {
     let mut names = None;
     let mut is_variable = |word: &str| {
         let own = || tokens.iter().filter(|token| token.kind == TokenKind::Name).map(|token| source.slice(token.span));
@@ -24,13 +24,13 @@ pub fn about_comments(source: &Source, tokens: &[Token], variables: &[Name], fin
             (kind, TokenKind::Comment) if kind.ends_operand() && !token.starts_line => {
                 let (marker, remark) = source.slice(token.span).split_at_checked(2).unwrap_or_default();
                 if matches!(marker, "//" | "--") && reads_as_operand(remark, &mut is_variable) {
-                    findings.push(comment_or_operator(marker, token));
+                    diagnostics.push(comment_or_operator(marker, token));
                 }
             }
             (TokenKind::Minus, TokenKind::Minus) if before.span.end == token.span.start => {
                 let next = tokens.get(index + 2).filter(|next| next.span.start == token.span.end);
                 if let Some(name) = next.filter(|next| next.kind == TokenKind::Name) {
-                    findings.push(two_minus_signs(source, before, *name));
+                    diagnostics.push(two_minus_signs(source, before, *name));
                 }
             }
             _ => {}
@@ -76,17 +76,17 @@ fn two_minus_signs(source: &Source, first: Token, name: Token) -> Diagnostic {
 }
 
 /// The conditions of a Hoare outline. One that is also a statement runs; the others get one error, and go.
-pub fn about_assertions(source: &Source, tokens: &mut [Token], findings: &mut Diagnostics) {
+pub fn about_assertions(source: &Source, tokens: &mut [Token], diagnostics: &mut Diagnostics) {
     if !tokens.iter().any(|token| token.kind == TokenKind::Assign) {
         return;
     }
-    let (mut is_in_head, mut is_refused) = (false, false);
+    let (mut is_in_constructor, mut is_refused) = (false, false);
     for index in 0..tokens.len() {
-        let is_body = is_in_head || tokens[..index].last().is_some_and(|before| before.kind == TokenKind::Else);
-        is_in_head = match tokens[index].kind {
+        let is_body = is_in_constructor || tokens[..index].last().is_some_and(|before| before.kind == TokenKind::Else);
+        is_in_constructor = match tokens[index].kind {
             TokenKind::If | TokenKind::While | TokenKind::Procedure => true,
             TokenKind::Then | TokenKind::Do | TokenKind::LeftBrace | TokenKind::Begin => false,
-            _ => is_in_head,
+            _ => is_in_constructor,
         };
         if tokens[index].kind != TokenKind::LeftBrace || is_body {
             continue;
@@ -100,13 +100,13 @@ pub fn about_assertions(source: &Source, tokens: &mut [Token], findings: &mut Di
         if is_only_a_condition(&kinds) {
             if !std::mem::replace(&mut is_refused, true) {
                 let error = Diagnostic::error("an assertion in braces is not part of the language");
-                findings.push(error.at(span, "this is a condition, not a statement").help(advice));
+                diagnostics.push(error.at(span, "this is a condition, not a statement").help(advice));
             }
             tokens[index..=end].iter_mut().for_each(|token| token.kind = TokenKind::Semicolon);
         } else if kinds.starts_with(&[TokenKind::Name, TokenKind::Equals]) {
             let name = quote(source.slice(tokens[index + 1].span));
             let warning = Diagnostic::warning(format!("this assigns to {name}; it is not an assertion"));
-            findings.push(warning.at(span, "braces group statements").help("to assign, write `:=`").help(advice));
+            diagnostics.push(warning.at(span, "braces group statements").help("to assign, write `:=`").help(advice));
         }
     }
 }
@@ -121,7 +121,7 @@ fn is_only_a_condition(kinds: &[TokenKind]) -> bool {
 }
 
 /// An `int` in a block, of a name that an enclosing block has used.
-pub fn about_declarations(source: &Source, skeleton: &Skeleton, findings: &mut Diagnostics) {
+pub fn about_declarations(source: &Source, skeleton: &Skeleton, diagnostics: &mut Diagnostics) {
     if !skeleton.kinds.contains(&TokenKind::Declare) {
         return;
     }
@@ -149,7 +149,7 @@ pub fn about_declarations(source: &Source, skeleton: &Skeleton, findings: &mut D
                         if skeleton.kinds.get(index + 1).is_some_and(|next| next.assigns()) { "" } else { " to 0" };
                     let warning = format!("this {keyword} sets the outer {}{to}; it makes no local", quote(&word));
                     let local = format!("for a local, write {}", quote(format!("var {word} := 0 in … end")));
-                    findings.push(Diagnostic::warning(warning).at(span, "this is used outside too").help(local));
+                    diagnostics.push(Diagnostic::warning(warning).at(span, "this is used outside too").help(local));
                 }
                 own.insert(word);
             }

@@ -9,13 +9,13 @@ use crate::syntax::ast::{Node, NodeId, Program, Sort};
 use crate::syntax::{Constructor, Symbol};
 
 /// Nodes in the `misread` phrases are only part of what was meant, so their sorts say nothing.
-pub fn sorts(program: &Program, misread: &[Span], findings: &mut Diagnostics) {
+pub fn sorts(program: &Program, misread: &[Span], diagnostics: &mut Diagnostics) {
     let is_misread = |id| misread.iter().any(|phrase| phrase.range().contains(&program.span(id).range().start));
     let is_boolean = |id| matches!(program[id], Node::Assign(_, value) | Node::Local { initial: value, .. } if program[value].sort() == Sort::Truth && !is_misread(value));
     // Each use of such a variable would be one more error.
     if let Some(first) = program.ids().find(|&id| is_boolean(id)).and_then(|id| program[id].children().next()) {
         let error = Diagnostic::error("boolean variables are not part of the language");
-        findings.push(error.at(program.span(first), "this is a truth value").help(BOOLEANS));
+        diagnostics.push(error.at(program.span(first), "this is a truth value").help(BOOLEANS));
         return;
     }
     for id in program.ids() {
@@ -23,11 +23,12 @@ pub fn sorts(program: &Program, misread: &[Span], findings: &mut Diagnostics) {
         if matches!(node, Node::Call(call) if is_old(call)) {
             continue;
         }
-        let mut children = node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.head(), index)));
+        let mut children =
+            node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.constructor(), index)));
         if let Some((wrong, wanted)) = children
-            .find(|&(child, wanted)| program[child].sort() != wanted && !findings.is_full() && !is_misread(child))
+            .find(|&(child, wanted)| program[child].sort() != wanted && !diagnostics.is_full() && !is_misread(child))
         {
-            findings.push(match (node, &program[wrong]) {
+            diagnostics.push(match (node, &program[wrong]) {
                 (&Node::Rel(_, _, right), Node::Rel(..)) if follows_hash(program, right) => {
                     hash_is_no_comment(program.span(right))
                 }
@@ -43,17 +44,17 @@ pub fn sorts(program: &Program, misread: &[Span], findings: &mut Diagnostics) {
 }
 
 /// Of a phrase's child with this number. Names are no children.
-pub fn wanted_sort(head: Constructor, child: usize) -> Sort {
-    match head {
+pub fn wanted_sort(constructor: Constructor, child: usize) -> Sort {
+    match constructor {
         Constructor::Not | Constructor::Logic(_) => Sort::Truth,
         Constructor::If | Constructor::While if child == 0 => Sort::Truth,
         Constructor::Local if child == 0 => Sort::Number,
         Constructor::If | Constructor::While | Constructor::Local | Constructor::Seq | Constructor::Choice => {
             Sort::Statement
         }
-        Constructor::Form(form) => {
+        Constructor::Production(production) => {
             let mut sorts =
-                form.holes().filter_map(|hole| if let Symbol::Phrase(sort) = hole { Some(sort) } else { None });
+                production.holes().filter_map(|hole| if let Symbol::Phrase(sort) = hole { Some(sort) } else { None });
             sorts.nth(child).unwrap_or(Sort::Statement)
         }
         Constructor::Neg

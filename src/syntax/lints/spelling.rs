@@ -25,8 +25,8 @@ pub fn is_foreign(word: &str) -> bool {
 }
 
 /// Mends `tokens`. Returns the offset from which further errors would only be noise, if there is one.
-pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Diagnostics) -> Option<u32> {
-    free_keywords(source, tokens, findings);
+pub fn mend(source: &Source, tokens: &mut [Token], diagnostics: &mut Diagnostics) -> Option<u32> {
+    free_keywords(source, tokens, diagnostics);
     let word = |token: Token| lexer::normal_form(source.slice(token.span));
     let procedures: HashSet<_> = declared_procedures(source.text(), tokens).map(lexer::normal_form).collect();
     let mut untrusted_from = None;
@@ -35,7 +35,7 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Diagnostics) -
     for index in 0..tokens.len() {
         let token = tokens[index];
         let slip = match token.kind {
-            _ if findings.is_full() => None,
+            _ if diagnostics.is_full() => None,
             TokenKind::If | TokenKind::While => after_end(tokens, index),
             TokenKind::Do if awaited.is_none() && untrusted_from.is_none() => do_while(tokens, index),
             TokenKind::Name if is_misplaced(tokens, index) && !procedures.contains(&word(token)) => {
@@ -44,7 +44,7 @@ pub fn mend(source: &Source, tokens: &mut [Token], findings: &mut Diagnostics) -
             _ => None,
         };
         if let Some(Typo { error, read_as, reach }) = slip {
-            findings.push(error);
+            diagnostics.push(error);
             tokens[index].kind = read_as;
             if reach == TypoExtent::Beyond {
                 untrusted_from.get_or_insert(token.span.start);
@@ -169,29 +169,29 @@ fn meant_keyword(word: &str, tokens: &[Token], index: usize, awaited: Option<&'s
     }
     if is_call(tokens, index) {
         let after = tokens[index..].iter().take(200).find(|token| !token.kind.in_expression())?;
-        let heads_a_body =
+        let constructors_a_body =
             matches!(after.kind, TokenKind::Do | TokenKind::Then | TokenKind::LeftBrace) && !after.starts_line;
-        return nearest(word, ["while", "if"]).filter(|_| heads_a_body);
+        return nearest(word, ["while", "if"]).filter(|_| constructors_a_body);
     }
-    let has_head = next.is_some_and(|kind| kind.in_expression() && kind != TokenKind::RightParen);
+    let has_constructor = next.is_some_and(|kind| kind.in_expression() && kind != TokenKind::RightParen);
     let fits = |&(_, kind): &(&str, TokenKind)| match kind {
-        TokenKind::If | TokenKind::While | TokenKind::Var | TokenKind::Let | TokenKind::Procedure => has_head,
+        TokenKind::If | TokenKind::While | TokenKind::Var | TokenKind::Let | TokenKind::Procedure => has_constructor,
         TokenKind::Else | TokenKind::Begin => true,
-        TokenKind::Skip | TokenKind::Fi | TokenKind::Od | TokenKind::End => !has_head,
+        TokenKind::Skip | TokenKind::Fi | TokenKind::Od | TokenKind::End => !has_constructor,
         _ => false,
     };
     nearest(word, KEYWORDS.into_iter().filter(fits).map(|(text, _)| text))
 }
 
 /// Reads a keyword that is assigned to as a variable, there and next to any operator.
-fn free_keywords(source: &Source, tokens: &mut [Token], findings: &mut Diagnostics) {
+fn free_keywords(source: &Source, tokens: &mut [Token], diagnostics: &mut Diagnostics) {
     let mut freed: Vec<&str> = Vec::new();
     for pair in tokens.windows(2).filter(|pair| pair[1].kind == TokenKind::Assign && pair[0].kind.is_keyword()) {
         let word = source.slice(pair[0].span);
         if !freed.contains(&word) && freed.len() < KEYWORDS.len() {
             freed.push(word);
             let error = Diagnostic::error(format!("`{word}` is a keyword, so it cannot be a variable"));
-            findings.push(error.at(pair[0].span, "assigned here").help(format!("call it `{word}_` or `{word}'`")));
+            diagnostics.push(error.at(pair[0].span, "assigned here").help(format!("call it `{word}_` or `{word}'`")));
         }
     }
     if freed.is_empty() {

@@ -13,15 +13,17 @@ pub struct Closed {
 }
 
 /// The closer of the core that a form needs as its last word.
-fn required_closer(form: Production) -> Option<TokenKind> {
-    let [.., BODY, Symbol::Word(last)] = *form.required_pieces() else { return None };
+fn required_closer(production: Production) -> Option<TokenKind> {
+    let [.., BODY, Symbol::Word(last)] = *production.required_pieces() else { return None };
     token::capital_keyword(last.text).filter(|kind| kind.closes_body())
 }
 
 impl Closed {
     /// By the closers that are left when each such form has taken its own.
-    pub fn in_input(source: &Source, tokens: &[Token], forms: &[Production]) -> Closed {
-        let starts = forms.iter().filter_map(|&form| Some((form.words().next()?.text, required_closer(form)?)));
+    pub fn in_input(source: &Source, tokens: &[Token], productions: &[Production]) -> Closed {
+        let starts = productions
+            .iter()
+            .filter_map(|&production| Some((production.words().next()?.text, required_closer(production)?)));
         let starts: Vec<(&str, TokenKind)> = starts.collect();
         if starts.is_empty() {
             return Closed::default();

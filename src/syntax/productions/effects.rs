@@ -59,8 +59,8 @@ impl Marker<'_> {
         let is_a_call =
             [3, 4].map(|ahead| self.kind_at(at + ahead)) == [Some(TokenKind::LeftParen), Some(TokenKind::RightParen)];
         (is_a_call && self.kind_at(at + 1)?.assigns() && self.ends_statement(at + 5)).then(|| {
-            let form = Production::with_effect(Effect::Read, keyword, &[Symbol::Variable]);
-            Ok(SegmentMatch::whole(form, [(Symbol::Variable, at + 1), (mark(), at + 5)].into_iter().collect()))
+            let production = Production::with_effect(Effect::Read, keyword, &[Symbol::Variable]);
+            Ok(SegmentMatch::whole(production, [(Symbol::Variable, at + 1), (mark(), at + 5)].into_iter().collect()))
         })
     }
 
@@ -100,8 +100,10 @@ impl Marker<'_> {
 
     /// Whether the word at `index` goes on with the form around this statement, as `until` does.
     fn starts_segment(&self, index: usize) -> bool {
-        let awaits = |form: &Production, piece: usize| matches!(form.pieces()[piece], Symbol::Word(word) if self.word_at(index, word).is_some());
-        self.unfinished.last().is_some_and(|outer| outer.candidates.iter().any(|form| awaits(form, outer.next_piece)))
+        let awaits = |production: &Production, piece: usize| matches!(production.pieces()[piece], Symbol::Word(word) if self.word_at(index, word).is_some());
+        self.unfinished
+            .last()
+            .is_some_and(|outer| outer.candidates.iter().any(|production| awaits(production, outer.next_piece)))
     }
 
     /// With the index after it.

@@ -28,7 +28,7 @@ use segments::SegmentMatch;
 #[derive(Default)]
 pub struct Marks {
     /// For `Production`, `LastBody` and an infix `Choice`.
-    pub forms: HashMap<usize, Production>,
+    pub productions: HashMap<usize, Production>,
     /// For `Body`: the word that ends it.
     pub awaited: HashMap<usize, Word>,
     /// From here on, further errors would only be noise.
@@ -53,7 +53,7 @@ struct Marker<'a> {
     source: &'a Source,
     context: &'a ParseContext,
     tokens: &'a [Token],
-    findings: &'a mut Diagnostics,
+    diagnostics: &'a mut Diagnostics,
     procedures: HashSet<&'a str>,
     /// Each name of the input, and whether it is seen to be a variable.
     names: OnceCell<HashMap<&'a str, bool>>,
@@ -78,24 +78,24 @@ struct Marker<'a> {
     closed: Closed,
 }
 
-pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, findings: &mut Diagnostics) -> Marks {
-    if context.dialect.forms.is_empty() {
+pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, diagnostics: &mut Diagnostics) -> Marks {
+    if context.dialect.productions.is_empty() {
         return Marks::default();
     }
     let procedures = context.procedures(source, tokens).collect();
-    let forms = &context.dialect.forms;
+    let productions = &context.dialect.productions;
     let balance = |token: &Token| isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
     let mut marker = Marker {
         after_brackets: None,
-        infixes: forms.iter().copied().filter(|form| form.infix().is_some()).collect(),
-        shares_assignment: forms.iter().any(|form| matches!(form.pieces(), [Symbol::Variable, Symbol::Word(word), ..] if word.kind.is_some_and(TokenKind::assigns))),
+        infixes: productions.iter().copied().filter(|production| production.infix().is_some()).collect(),
+        shares_assignment: productions.iter().any(|production| matches!(production.pieces(), [Symbol::Variable, Symbol::Word(word), ..] if word.kind.is_some_and(TokenKind::assigns))),
         unclosed: 0,
         has_spare_end: tokens.iter().map(balance).sum::<isize>() < 0,
-        closed: Closed::in_input(source, tokens, forms),
+        closed: Closed::in_input(source, tokens, productions),
         source,
         context,
         tokens,
-        findings,
+        diagnostics,
         procedures,
         names: OnceCell::new(),
         at: 0,
@@ -121,7 +121,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, fi
 }
 
 /// Reports the symbols of forms that stand where no form has them.
-pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &ParseContext, findings: &mut Diagnostics) {
+pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &ParseContext, diagnostics: &mut Diagnostics) {
     for token in tokens.iter_mut().filter(|token| token.kind == TokenKind::Symbol) {
         let symbol = source.slice(token.span);
         let error = match strings::starts_text(symbol) {
@@ -130,8 +130,9 @@ pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &ParseCont
             false => Diagnostic::error(format!("{} is out of place", quote(symbol))),
         };
         let error = error.at(token.span, "here");
-        let forms = context.dialect.form_with(symbol).into_iter();
-        findings.push(forms.fold(error, |error, form| error.help(format!("it belongs in `{form}`"))));
+        let productions = context.dialect.production_with(symbol).into_iter();
+        diagnostics
+            .push(productions.fold(error, |error, production| error.help(format!("it belongs in `{production}`"))));
         token.kind = TokenKind::Invalid;
     }
 }
@@ -178,16 +179,16 @@ impl Marker<'_> {
             kind if !kind.in_expression() && kind != TokenKind::Invalid => self.is_in_condition = false,
             _ => {}
         }
-        while self.unfinished.pop_if(|form| form.brackets > self.brackets.len()).is_some() {}
-        if let Some(form) = self.unfinished.last_mut().filter(|form| form.brackets == depth) {
+        while self.unfinished.pop_if(|production| production.brackets > self.brackets.len()).is_some() {}
+        if let Some(production) = self.unfinished.last_mut().filter(|production| production.brackets == depth) {
             let has_ended = usize::from(token.kind == TokenKind::Else);
-            form.conditionals =
-                (form.conditionals + usize::from(token.kind == TokenKind::If)).saturating_sub(has_ended);
+            production.conditionals =
+                (production.conditionals + usize::from(token.kind == TokenKind::If)).saturating_sub(has_ended);
             // The `if` of an `elif` has no text of its own, and no closer.
             let opens = self.closed.awaits_closer(token.kind)
                 && self.marked.last().is_none_or(|before| before.span != token.span);
-            form.open_bodies =
-                (form.open_bodies + usize::from(opens)).saturating_sub(usize::from(token.kind.closes_body()));
+            production.open_bodies =
+                (production.open_bodies + usize::from(opens)).saturating_sub(usize::from(token.kind.closes_body()));
         }
         self.unclosed += isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
         self.marked.push(token);
@@ -207,7 +208,7 @@ impl Marker<'_> {
         self.meant = nearest(word, words.filter(|word| word.kind.is_none() && word.is_keyword()).map(|word| word.text));
         if self.meant.is_some() {
             let error = Diagnostic::error(format!("{} is not a keyword", quote(word)));
-            self.findings.push(error.at(token.span, "a keyword belongs here").suggest(self.meant));
+            self.diagnostics.push(error.at(token.span, "a keyword belongs here").suggest(self.meant));
         }
         self.meant.is_some()
     }
@@ -216,15 +217,17 @@ impl Marker<'_> {
     fn begins(&mut self, token: Token) -> bool {
         let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(TokenKind::LeftParen);
         let is_an_assignment = self.kind_at(self.at + 1) == Some(TokenKind::Assign) && !self.shares_assignment;
-        let forms = if is_a_call || is_an_assignment { &[] } else { &self.context.dialect.forms[..] };
-        let forms = forms.iter().copied().filter(|form| form.infix().is_none());
-        let best = self.best(forms.clone(), 0);
+        let productions = if is_a_call || is_an_assignment { &[] } else { &self.context.dialect.productions[..] };
+        let productions = productions.iter().copied().filter(|production| production.infix().is_none());
+        let best = self.best(productions.clone(), 0);
         if !best.first().is_some_and(|attempt| attempt.is_whole) && self.meant.is_none() && self.begins_effect(token) {
             return true;
         }
         let Some(attempt) = best.first() else {
             let keywords =
-                forms.filter_map(|form| if let Symbol::Word(word) = form.pieces()[0] { Some(word) } else { None });
+                productions.filter_map(
+                    |production| if let Symbol::Word(word) = production.pieces()[0] { Some(word) } else { None },
+                );
             return self.mends(keywords) && self.begins(token);
         };
         if !attempt.is_whole {
@@ -248,26 +251,27 @@ impl Marker<'_> {
     }
 
     fn start(&mut self, attempts: Vec<SegmentMatch>, token: Token) {
-        self.marked.push(Token { kind: TokenKind::Form, ..token });
+        self.marked.push(Token { kind: TokenKind::Production, ..token });
         self.take(attempts, self.marked.len() - 1);
     }
 
     /// A later segment, after a body.
     fn goes_on(&mut self) -> bool {
-        let Some(form) = self.unfinished.last().filter(|form| form.brackets == self.brackets.len()) else {
+        let Some(production) = self.unfinished.last().filter(|production| production.brackets == self.brackets.len())
+        else {
             return false;
         };
-        let is_for_a_conditional = self.kind_at(self.at) == Some(TokenKind::Else) && form.conditionals > 0;
-        let closes_inner_body = self.kind_at(self.at).is_some_and(TokenKind::closes_body) && form.open_bodies > 0;
+        let is_for_a_conditional = self.kind_at(self.at) == Some(TokenKind::Else) && production.conditionals > 0;
+        let closes_inner_body = self.kind_at(self.at).is_some_and(TokenKind::closes_body) && production.open_bodies > 0;
         if self.is_in_condition || self.follows_an_operator() || is_for_a_conditional || closes_inner_body {
             return false;
         }
-        let (candidates, next_piece, start) = (form.candidates.clone(), form.next_piece, form.start);
+        let (candidates, next_piece, start) = (production.candidates.clone(), production.next_piece, production.start);
         let best = self.best(candidates.iter().copied(), next_piece);
         let Some(attempt) = best.first() else {
-            let words = candidates
-                .iter()
-                .filter_map(|form| if let Symbol::Word(word) = form.pieces()[next_piece] { Some(word) } else { None });
+            let words = candidates.iter().filter_map(|production| {
+                if let Symbol::Word(word) = production.pieces()[next_piece] { Some(word) } else { None }
+            });
             return self.mends(words) && self.goes_on();
         };
         if !attempt.is_whole && (self.kind_at(self.at) != Some(TokenKind::Name) || self.is_a_name()) {
@@ -279,7 +283,7 @@ impl Marker<'_> {
             self.take(best, start);
             return true;
         }
-        self.push_mark(TokenKind::FormEnd);
+        self.push_mark(TokenKind::ProductionEnd);
         self.refuse(attempt)
     }
 
@@ -293,12 +297,12 @@ impl Marker<'_> {
         {
             return false;
         }
-        let found = |&form: &Production| Some((form, self.word_at(self.at, form.infix()?)?));
-        let Some((form, end)) = self.infixes.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
+        let found = |&production: &Production| Some((production, self.word_at(self.at, production.infix()?)?));
+        let Some((production, end)) = self.infixes.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
             return false;
         };
         let token = self.tokens[self.at];
-        self.marks.forms.insert(self.marked.len(), form);
+        self.marks.productions.insert(self.marked.len(), production);
         self.marked.push(Token { kind: TokenKind::Choice, span: token.span.to(self.tokens[end - 1].span), ..token });
         self.at = end;
         true
@@ -313,7 +317,8 @@ impl Marker<'_> {
     /// Passes on a whole segment of the form whose mark is at `start`.
     fn take(&mut self, attempts: Vec<SegmentMatch>, start: usize) {
         let first = self.at;
-        let has_inner_body = |attempt: &SegmentMatch| attempt.next_piece + 1 < attempt.form.required_pieces().len();
+        let has_inner_body =
+            |attempt: &SegmentMatch| attempt.next_piece + 1 < attempt.production.required_pieces().len();
         let attempt = attempts.iter().find(|attempt| has_inner_body(attempt)).unwrap_or(&attempts[0]);
         for &(piece, end) in &attempt.found {
             let tokens = &self.tokens[self.at..end];
@@ -335,15 +340,18 @@ impl Marker<'_> {
             self.marked.extend(tokens);
             self.at = end;
         }
-        let (form, next_piece) = (attempt.form, attempt.next_piece + 1);
-        self.marks.forms.insert(start, form);
+        let (production, next_piece) = (attempt.production, attempt.next_piece + 1);
+        self.marks.productions.insert(start, production);
         self.meant = None;
-        match form.required_pieces().get(attempt.next_piece..) {
+        match production.required_pieces().get(attempt.next_piece..) {
             Some([_, Symbol::Word(word), ..]) => {
                 self.marks.awaited.insert(self.marked.len(), *word);
                 self.push_mark(TokenKind::Body);
-                let candidates =
-                    attempts.iter().filter(|attempt| has_inner_body(attempt)).map(|attempt| attempt.form).collect();
+                let candidates = attempts
+                    .iter()
+                    .filter(|attempt| has_inner_body(attempt))
+                    .map(|attempt| attempt.production)
+                    .collect();
                 self.unfinished.push(Unfinished {
                     candidates,
                     next_piece,
@@ -354,18 +362,18 @@ impl Marker<'_> {
                 });
             }
             Some([_]) => {
-                self.marks.forms.insert(self.marked.len(), form);
+                self.marks.productions.insert(self.marked.len(), production);
                 self.push_mark(TokenKind::LastBody);
-                self.unclosed += isize::from(form.required_pieces().len() < form.pieces().len());
+                self.unclosed += isize::from(production.required_pieces().len() < production.pieces().len());
             }
-            _ => self.push_mark(TokenKind::FormEnd),
+            _ => self.push_mark(TokenKind::ProductionEnd),
         }
     }
 
     /// Reports the piece at which a segment broke off. Always true.
     fn refuse(&mut self, attempt: &SegmentMatch) -> bool {
         let (token, last) = (self.tokens[self.at], self.tokens[attempt.end - 1]);
-        let wanted = match attempt.form.pieces().get(attempt.next_piece) {
+        let wanted = match attempt.production.pieces().get(attempt.next_piece) {
             Some(Symbol::Word(word)) => quote(word.text),
             Some(Symbol::Variable) => "a variable".to_string(),
             Some(Symbol::Phrase(Sort::Truth)) => "a condition".to_string(),
@@ -373,7 +381,7 @@ impl Marker<'_> {
         };
         let error = Diagnostic::error(format!("this {} lacks {wanted}", quote(self.source.slice(token.span))))
             .at(last.span, format!("{wanted} should follow this"))
-            .help(format!("it is written `{}`", attempt.form));
+            .help(format!("it is written `{}`", attempt.production));
         self.give_up(error.unfinished_if(attempt.end == self.tokens.len()), attempt.end);
         true
     }
@@ -381,7 +389,7 @@ impl Marker<'_> {
     /// The tokens up to `end` are a statement with this error in it.
     fn give_up(&mut self, error: Diagnostic, end: usize) {
         let token = self.tokens[self.at];
-        self.findings.push(error);
+        self.diagnostics.push(error);
         self.marks.untrusted_from.get_or_insert(token.span.start);
         self.marked.push(Token { kind: TokenKind::Invalid, ..token });
         (self.at, self.meant) = (end, None);

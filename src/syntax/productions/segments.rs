@@ -11,7 +11,7 @@ use crate::syntax::{BODY, Production, Sort, Symbol, Word};
 
 /// How far a segment got.
 pub struct SegmentMatch {
-    pub form: Production,
+    pub production: Production,
     /// Each piece that was found, with the index after its last token.
     pub found: SmallVec<[(Symbol, usize); 8]>,
     /// The piece after those.
@@ -22,10 +22,10 @@ pub struct SegmentMatch {
 
 impl SegmentMatch {
     /// Of a form that has no body.
-    pub fn whole(form: Production, found: SmallVec<[(Symbol, usize); 8]>) -> SegmentMatch {
+    pub fn whole(production: Production, found: SmallVec<[(Symbol, usize); 8]>) -> SegmentMatch {
         SegmentMatch {
-            form,
-            next_piece: form.pieces().len(),
+            production,
+            next_piece: production.pieces().len(),
             end: found.last().map_or(0, |&(_, end)| end),
             found,
             is_whole: true,
@@ -91,11 +91,11 @@ impl Marker<'_> {
         self.tokens.len()
     }
 
-    /// The segment of `form` that starts with piece number `first`.
-    fn attempt(&self, form: Production, first: usize) -> SegmentMatch {
-        let pieces = form.required_pieces();
+    /// The segment of `production` that starts with piece number `first`.
+    fn attempt(&self, production: Production, first: usize) -> SegmentMatch {
+        let pieces = production.required_pieces();
         let mut attempt =
-            SegmentMatch { form, found: SmallVec::new(), next_piece: first, end: self.at, is_whole: false };
+            SegmentMatch { production, found: SmallVec::new(), next_piece: first, end: self.at, is_whole: false };
         while let Some(&piece) = pieces.get(attempt.next_piece).filter(|&&piece| piece != BODY) {
             let (at, next) = (attempt.end, pieces.get(attempt.next_piece + 1).copied());
             let end = match piece {
@@ -133,7 +133,9 @@ impl Marker<'_> {
 
     /// Whether a keyword that is a whole segment, as `repeat` is, stands for a variable after all.
     pub(super) fn is_an_operand(&self, attempt: &SegmentMatch) -> bool {
-        let [Symbol::Word(keyword), BODY, Symbol::Word(awaited), ..] = *attempt.form.pieces() else { return false };
+        let [Symbol::Word(keyword), BODY, Symbol::Word(awaited), ..] = *attempt.production.pieces() else {
+            return false;
+        };
         let is_infix = |&Token { kind, starts_line, .. }: &Token| {
             kind.in_expression() && kind.awaits_operand() && kind != TokenKind::Not && !starts_line
         };
@@ -161,10 +163,10 @@ impl Marker<'_> {
     }
 
     /// Those of the attempts that get furthest, whole ones first.
-    pub(super) fn best(&self, forms: impl Iterator<Item = Production>, first: usize) -> Vec<SegmentMatch> {
+    pub(super) fn best(&self, productions: impl Iterator<Item = Production>, first: usize) -> Vec<SegmentMatch> {
         let mut best: Vec<SegmentMatch> = Vec::new();
         let rank = |attempt: &SegmentMatch| (attempt.is_whole, attempt.end, attempt.next_piece);
-        for attempt in forms.map(|form| self.attempt(form, first)) {
+        for attempt in productions.map(|production| self.attempt(production, first)) {
             let has_a_word = attempt.found.iter().any(|(piece, _)| matches!(piece, Symbol::Word(_)));
             if has_a_word && best.first().is_none_or(|best| rank(&attempt) >= rank(best)) {
                 // Of a form with an `end` and the same without, the first has it only if nothing else can.

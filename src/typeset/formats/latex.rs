@@ -64,13 +64,13 @@ impl Backend for Latex {
             )
         };
         let definitions: String = all.map(define).collect();
-        let paper = match self.width.checked_sub(PAGE + 1) {
+        let submission = match self.width.checked_sub(PAGE + 1) {
             Some(_) => format!(",paperwidth={:.0}pt,paperheight=297mm", self.width as f64 * COLUMN + 115.0),
             None => String::new(),
         };
         let start = match self.standalone {
             true => format!(
-                "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm{paper}]{{geometry}}\n\
+                "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm{submission}]{{geometry}}\n\
                  \\usepackage{{{package}}}\n{definitions}\\begin{{document}}\n\\begingroup\n"
             ),
             false => format!(

@@ -118,19 +118,19 @@ impl Export {
         self,
         tree: &'a Derivation,
         status: Status,
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> Result<Document<'a>, TreeError> {
-        let errand = &mut Subtask::new(pulse, Activity::Drawing);
+        let subtask = &mut Subtask::new(progress, Activity::Drawing);
         Ok(match self.format {
             Format::Json => {
-                let json = tree_json::tree(tree, status, self.charset, errand)?;
-                limited([errand.finished(json)?].into_iter())
+                let json = tree_json::tree(tree, status, self.charset, subtask)?;
+                limited([subtask.finished(json)?].into_iter())
             }
             Format::Outline => {
                 let drafts = Drafts::new(tree, Naming::Statements { longer_than: self.width() / 2 }, self.page());
                 self.lines(outline::lines(drafts, self.preamble(&tree.program, &tree.semantics)))
             }
-            _ => self.sheet(inferences::lay_out(tree, self.page(), errand)?.0),
+            _ => self.sheet(inferences::lay_out(tree, self.page(), subtask)?.0),
         })
     }
 
@@ -140,9 +140,9 @@ impl Export {
         marked: &'a CheckResult,
         status: Status,
         notes: &'a [Text],
-        pulse: &mut dyn Progress,
+        progress: &mut dyn Progress,
     ) -> Result<Document<'a>, TreeError> {
-        let (errand, paper) = (&mut Subtask::new(pulse, Activity::Drawing), &marked.paper);
+        let (subtask, submission) = (&mut Subtask::new(progress, Activity::Drawing), &marked.submission);
         let written = |widest| WrittenTree::new(marked, notes, self.medium(), widest);
         Ok(match self.format {
             Format::Json if marked.is_a_sequence() => {
@@ -150,18 +150,22 @@ impl Export {
             }
             _ if marked.is_a_sequence() => {
                 let width = if self.format == Format::Outline { WHOLE } else { self.width() };
-                self.rows(sequence::sheet(marked, notes, self.medium(), width), &paper.program, &paper.semantics)
+                self.rows(
+                    sequence::sheet(marked, notes, self.medium(), width),
+                    &submission.program,
+                    &submission.semantics,
+                )
             }
             Format::Json => {
-                limited([json::within(tree_json::written(marked, status, errand)?, self.charset)].into_iter())
+                limited([json::within(tree_json::written(marked, status, subtask)?, self.charset)].into_iter())
             }
             Format::Outline => {
-                self.lines(outline::lines(written(WHOLE), self.preamble(&paper.program, &paper.semantics)))
+                self.lines(outline::lines(written(WHOLE), self.preamble(&submission.program, &submission.semantics)))
             }
             _ => {
                 let ways = [WHOLE, self.width().saturating_sub(20) * 2 / 5].map(written);
-                let (sheet, _) = layout::lay_out(ways, self.width(), Namesakes::LastResort, errand)?;
-                self.sheet(Sheet { title: paper.source.name.clone(), ..sheet })
+                let (sheet, _) = layout::lay_out(ways, self.width(), Namesakes::LastResort, subtask)?;
+                self.sheet(Sheet { title: submission.source.name.clone(), ..sheet })
             }
         })
     }
@@ -194,7 +198,7 @@ impl Export {
     /// What `natsem check` must know before it reads an outline.
     fn preamble(self, program: &Program, semantics: &Semantics) -> Vec<Text> {
         let printer = Printer { program, notation: Notation::new(&semantics.rules, self.medium()) };
-        let options = semantics.options().map(|options| Text::dim(format!("// It holds with {options}")));
+        let options = semantics.as_flags().map(|options| Text::dim(format!("// It holds with {options}")));
         [Text::dim(format!("// rules: {}", semantics.rules))]
             .into_iter()
             .chain(options)

@@ -27,14 +27,19 @@ pub fn lines<T: LayoutTree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item 
     let (count, column) = widths.fold((0, 0), widest);
     let column = if count > LONG { 0 } else { column };
     let entry = |definition: Definition| definition.start().then(&definition.meaning);
-    let head: Vec<Text> = preamble.into_iter().chain(tree.new_definitions().into_iter().map(entry)).collect();
+    let constructor: Vec<Text> = preamble.into_iter().chain(tree.new_definitions().into_iter().map(entry)).collect();
     let notes = tree.notes().into_iter().map(|note| Text::dim("// ").then(&note)).collect::<Vec<_>>();
     let with_name = move |(line, name): (Text, Text)| match name.is_empty() {
         true => line,
         false => line.padded(column, medium).and(Role::Dim, "  by ").then(&name),
     };
     let gap = (!notes.is_empty()).then(Text::default);
-    head.into_iter().chain([Text::default()]).chain(OutlineLines::new(tree).map(with_name)).chain(gap).chain(notes)
+    constructor
+        .into_iter()
+        .chain([Text::default()])
+        .chain(OutlineLines::new(tree).map(with_name))
+        .chain(gap)
+        .chain(notes)
 }
 
 /// A sequence, with no line broken, and with all that `natsem check` does not read as comments.

@@ -80,13 +80,13 @@ impl Nodes<'_> {
         let Derivation { program, stores, nodes, edits, semantics } = self.derivation;
         let notation = Notation::new(&semantics.rules, Medium::Terminal(Charset::Unicode));
         let printer = Printer { program, notation };
-        let (head, step) = (program.head(&node.phrase), node.goal.step);
+        let (constructor, step) = (program.constructor(&node.phrase), node.goal.step);
         let width = if step == nodes[0].goal.step { WHOLE } else { self.phrase_width };
         let edits = edits.iter().filter(|(at, _)| *at == step).map(|(_, text)| text.as_str());
         NodeJson {
             id: step,
             rule: node.rule.map(|rule| rule.id()),
-            name: node.rule.map(|rule| notation.rule_name(rule, head).as_str().to_string()),
+            name: node.rule.map(|rule| notation.rule_name(rule, constructor).as_str().to_string()),
             phrase: printer.phrase(&node.phrase, width).as_str().to_string(),
             store: store(&stores.bindings(node.store)),
             result: node.result.as_ref().map(|result| match result {
@@ -105,7 +105,7 @@ pub fn tree(
     derivation: &Derivation,
     status: Status,
     charset: Charset,
-    errand: &mut Subtask,
+    subtask: &mut Subtask,
 ) -> Result<String, TreeError> {
     let (nodes, stores) = (&derivation.nodes, &derivation.stores);
     let after =
@@ -114,8 +114,8 @@ pub fn tree(
         return Err(TreeError::TooManyBytes);
     }
     let shortened = nodes.iter().map(|node| derivation.program.size_of(&node.phrase)).sum::<u64>() > MOST_QUOTED;
-    let errand = RefCell::new(errand);
-    let goes_on = &|| errand.borrow_mut().goes_on();
+    let subtask = RefCell::new(subtask);
+    let goes_on = &|| subtask.borrow_mut().goes_on();
     let nodes = Nodes { derivation, goes_on, phrase_width: if shortened { SHORTENED_PHRASE } else { WHOLE } };
     Ok(within(
         document(status, None, TreeJson { rules: derivation.semantics.rules.to_string(), shortened, nodes }),
@@ -124,7 +124,7 @@ pub fn tree(
 }
 
 /// A derivation as its author wrote it.
-pub fn written(marked: &CheckResult, status: Status, errand: &mut Subtask) -> Result<String, TreeError> {
+pub fn written(marked: &CheckResult, status: Status, subtask: &mut Subtask) -> Result<String, TreeError> {
     #[derive(Serialize)]
     struct WrittenNodeJson {
         #[serde(flatten)]
@@ -132,7 +132,7 @@ pub fn written(marked: &CheckResult, status: Status, errand: &mut Subtask) -> Re
         line: usize,
         mistakes: Vec<&'static str>,
     }
-    let (Submission { program, semantics, stores, source, .. }, nodes) = (&marked.paper, &marked.nodes);
+    let (Submission { program, semantics, stores, source, .. }, nodes) = (&marked.submission, &marked.nodes);
     let size = |id| stores.get(id).store.len() * 8 + stores.get(id).store.integer_bytes() * 2;
     let after = |node: &WrittenNode| if let Some(ClaimedResult::Store(id)) = node.claim.result { size(id) } else { 0 };
     if nodes.iter().map(|node| size(node.claim.store) + after(node)).sum::<usize>() > limits::TREE_BYTES {
@@ -141,7 +141,7 @@ pub fn written(marked: &CheckResult, status: Status, errand: &mut Subtask) -> Re
     let shortened = nodes.iter().map(|node| u64::from(program.size(node.claim.phrase))).sum::<u64>() > MOST_QUOTED;
     let printer = Printer { program, notation: Notation::new(&semantics.rules, Medium::Terminal(Charset::Unicode)) };
     let mut kinds = vec![Vec::new(); nodes.len()];
-    marked.mistakes.iter().for_each(|mistake| kinds[mistake.culprit(nodes)].push(mistake.kind()));
+    marked.mistakes.iter().for_each(|mistake| kinds[mistake.culprit(nodes)].push(mistake.json_kind()));
     let node = |((index, node), mistakes): ((usize, &WrittenNode), _)| {
         let own = NodeJson {
             id: index as u64 + 1,
@@ -163,6 +163,6 @@ pub fn written(marked: &CheckResult, status: Status, errand: &mut Subtask) -> Re
         };
         WrittenNodeJson { node: own, line: source.line_of(node.places.whole.start), mistakes }
     };
-    let nodes: Vec<_> = nodes.iter().enumerate().zip(kinds).take_while(|_| errand.goes_on()).map(node).collect();
-    Ok(errand.finished(document(status, None, TreeJson { rules: semantics.rules.to_string(), shortened, nodes }))?)
+    let nodes: Vec<_> = nodes.iter().enumerate().zip(kinds).take_while(|_| subtask.goes_on()).map(node).collect();
+    Ok(subtask.finished(document(status, None, TreeJson { rules: semantics.rules.to_string(), shortened, nodes }))?)
 }

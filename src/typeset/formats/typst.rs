@@ -27,12 +27,12 @@ pub struct Typst {
 
 impl Backend for Typst {
     fn start(&mut self, sheet: &Sheet) -> String {
-        let paper = match self.width > PAGE {
+        let submission = match self.width > PAGE {
             true => format!("width: {:.0}pt + 4cm, height: 297mm", self.width as f64 * COLUMN),
             false => "paper: \"a4\"".to_string(),
         };
         let mut out = match self.standalone {
-            true => format!("#set page({paper}, margin: 2cm, numbering: \"1\")\n"),
+            true => format!("#set page({submission}, margin: 2cm, numbering: \"1\")\n"),
             false => "// Needs no package. The definitions are local to this block.\n".to_string(),
         };
         let _ = write!(out, "#{{\n{STYLE}");

@@ -97,11 +97,11 @@ pub fn lay_out<'a, T: LayoutTree + 'a>(
     trees: impl IntoIterator<Item = T>,
     width: usize,
     more_names: Namesakes,
-    errand: &mut Subtask,
+    subtask: &mut Subtask,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
     let mut ways = Vec::new();
     for tree in trees {
-        ways.push((MeasuredTree::measure(&tree, errand)?, tree));
+        ways.push((MeasuredTree::measure(&tree, subtask)?, tree));
     }
     let medium = ways[0].1.notation().medium;
     let can_squeeze = matches!(medium, Medium::Terminal(_)) && ways[0].0.len() <= TINY_TREE;
@@ -116,7 +116,7 @@ pub fn lay_out<'a, T: LayoutTree + 'a>(
     let mut best: Option<(Penalty, Split, usize)> = None;
     for (style, way) in styles.flat_map(|style| (0..ways.len()).map(move |way| (style, way))) {
         let (parts, tree) = &ways[way];
-        let split = Split::of(parts, style, errand)?;
+        let split = Split::of(parts, style, subtask)?;
         let pieces = split.pieces();
         let cost = Penalty {
             overflows: split.overflows,

@@ -55,14 +55,14 @@ pub fn more_premises() -> Item {
 
 impl MeasuredTree {
     /// In reading order, which is how names get their numbers.
-    pub fn measure(tree: &impl LayoutTree, errand: &mut Subtask) -> Result<MeasuredTree, Interrupted> {
+    pub fn measure(tree: &impl LayoutTree, subtask: &mut Subtask) -> Result<MeasuredTree, Interrupted> {
         let notation = tree.notation();
         let width = |text: &Text| columns(text.width(notation.medium));
         let mut parts =
             MeasuredTree { list: vec![MeasuredNode { node: Some(0), ..MeasuredNode::default() }], conditioned: 0 };
         // With the premises that a part of the other kind holds.
         let mut pending: Vec<(usize, &[usize])> = vec![(0, &[])];
-        while let Some((index, held)) = pending.pop().filter(|_| errand.goes_on()) {
+        while let Some((index, held)) = pending.pop().filter(|_| subtask.goes_on()) {
             let mut part = parts.list[index].clone();
             let mut premises = held;
             if let Some(own) = part.node.map(|node| node as usize) {
@@ -101,7 +101,7 @@ impl MeasuredTree {
             parts.list[index] = MeasuredNode { premises: first as u32..parts.list.len() as u32, ..part };
         }
         parts.list.shrink_to_fit();
-        errand.finished(parts)
+        subtask.finished(parts)
     }
 
     pub fn len(&self) -> usize {

@@ -59,7 +59,7 @@ struct Splitter<'a> {
 }
 
 impl Split {
-    pub fn of(parts: &MeasuredTree, style: Style, errand: &mut Subtask) -> Result<Split, Interrupted> {
+    pub fn of(parts: &MeasuredTree, style: Style, subtask: &mut Subtask) -> Result<Split, Interrupted> {
         let width = |text: Text| columns(text.width(style.geometry.medium));
         let mut splitter = Splitter {
             parts,
@@ -72,14 +72,14 @@ impl Split {
         // An iteration may need a cut that those after it did not.
         for _ in 0..2 {
             let known = splitter.seams.clone();
-            (0..parts.len()).rev().take_while(|_| errand.goes_on()).for_each(|index| splitter.fit(index));
+            (0..parts.len()).rev().take_while(|_| subtask.goes_on()).for_each(|index| splitter.fit(index));
             if splitter.seams == known {
                 break;
             }
         }
         let loops = (1..parts.len()).rev().filter(|&index| parts[index].role == Joint::Loop);
-        loops.take_while(|_| errand.goes_on()).for_each(|index| splitter.try_to_join(index));
-        errand.finished(splitter.split)
+        loops.take_while(|_| subtask.goes_on()).for_each(|index| splitter.try_to_join(index));
+        subtask.finished(splitter.split)
     }
 
     pub fn pieces(&self) -> usize {

@@ -31,7 +31,7 @@ pub struct TermInterner {
 #[derive(PartialEq, Eq, Hash)]
 enum TermKey {
     Number(Int),
-    Phrase { head: Constructor, parts: Parts, is_grouped: bool },
+    Phrase { constructor: Constructor, parts: Parts, is_grouped: bool },
 }
 
 /// Gives the phrase that a name stands for, by its canonical spelling.
@@ -202,9 +202,9 @@ impl TermInterner {
     /// A sequence that is part of another stays one part.
     fn grouped(&mut self, id: NodeId) -> NodeId {
         let (node, parts) = (self.program[id].clone(), self.program.parts(&id.into()));
-        match node.head() {
-            head @ Constructor::Seq => {
-                self.intern(TermKey::Phrase { head, parts, is_grouped: true }, node, self.program.span(id))
+        match node.constructor() {
+            constructor @ Constructor::Seq => {
+                self.intern(TermKey::Phrase { constructor, parts, is_grouped: true }, node, self.program.span(id))
             }
             _ => id,
         }
@@ -228,12 +228,12 @@ impl TermInterner {
                     let mut parts = parsed.parts(&id.into());
                     for (index, part) in parts.iter_mut().filter(|part| matches!(part, Term::Source(_))).enumerate() {
                         let &mut Term::Source(child) = part else { continue };
-                        let (mut copy, wanted) = (copies[&child], sorts::wanted_sort(node.head(), index));
+                        let (mut copy, wanted) = (copies[&child], sorts::wanted_sort(node.constructor(), index));
                         if self.program[copy].sort() != wanted {
                             return Err(quoted.placed(sorts::wrong_sort(parsed, child, wanted)));
                         }
-                        if node.head() == Constructor::Seq
-                            && (parsed.is_grouped(child) || parsed[child].head() != Constructor::Seq)
+                        if node.constructor() == Constructor::Seq
+                            && (parsed.is_grouped(child) || parsed[child].constructor() != Constructor::Seq)
                         {
                             copy = self.grouped(copy);
                         }
@@ -274,9 +274,9 @@ impl TermInterner {
                 let values = parts.iter().filter_map(child).collect();
                 Node::Call(Box::new(Call { values, link: Link::default(), ..(**call).clone() }))
             }
-            _ => Node::of(like.head(), &parts).ok_or_else(|| refuse("this is not a phrase".into()))?,
+            _ => Node::of(like.constructor(), &parts).ok_or_else(|| refuse("this is not a phrase".into()))?,
         };
-        Ok(self.intern(TermKey::Phrase { head: node.head(), parts, is_grouped: false }, node, span))
+        Ok(self.intern(TermKey::Phrase { constructor: node.constructor(), parts, is_grouped: false }, node, span))
     }
 
     fn refuse_misfit(&self, call: &Call) -> Result<(), String> {
@@ -300,13 +300,16 @@ impl Program {
             if first == second {
                 continue;
             }
-            let (head, mut parts) = (self.head(&first), [&first, &second].map(|own| self.parts(own).into_vec()));
-            if head != self.head(&second) || head == Constructor::Atom || self.numeral(&first) != self.numeral(&second)
+            let (constructor, mut parts) =
+                (self.constructor(&first), [&first, &second].map(|own| self.parts(own).into_vec()));
+            if constructor != self.constructor(&second)
+                || constructor == Constructor::Atom
+                || self.numeral(&first) != self.numeral(&second)
             {
                 return false;
             }
             let size = |term: &Term| self.size_of(term);
-            if head == Constructor::Seq && size(&parts[0][0]) != size(&parts[1][0]) {
+            if constructor == Constructor::Seq && size(&parts[0][0]) != size(&parts[1][0]) {
                 let mut groups = Vec::new();
                 parts = [&first, &second].map(|own| self.statements_of(own, &mut groups));
                 if parts[0].len() != parts[1].len() || do_cross(groups) {
@@ -324,7 +327,7 @@ impl Program {
         let (mut statements, mut pending) = (Vec::new(), vec![Ok(sequence.clone())]);
         while let Some(next) = pending.pop() {
             match next {
-                Ok(term) if self.head(&term) == Constructor::Seq => {
+                Ok(term) if self.constructor(&term) == Constructor::Seq => {
                     pending.extend(self.is_bracketed(&term).then_some(Err(statements.len())));
                     pending.extend(self.parts(&term).into_iter().rev().map(Ok));
                 }

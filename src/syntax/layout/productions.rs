@@ -8,8 +8,10 @@ use crate::syntax::lexer::token::{Token, TokenKind};
 
 impl Layout<'_> {
     /// Passes on a mark, with the form that it stands for if it has one.
-    pub(super) fn take_with_form(&mut self, kind: TokenKind) {
-        self.skeleton.forms.extend(self.marks.forms.get(&self.at).map(|&form| (self.skeleton.kinds.len(), form)));
+    pub(super) fn take_with_production(&mut self, kind: TokenKind) {
+        self.skeleton
+            .productions
+            .extend(self.marks.productions.get(&self.at).map(|&production| (self.skeleton.kinds.len(), production)));
         self.take_as(kind);
     }
 
@@ -29,14 +31,14 @@ impl Layout<'_> {
                     return self.open_until(Construct::Part, keyword, Some(TokenKind::Joint), awaited);
                 }
                 TokenKind::LastBody => {
-                    let closer = match self.marks.forms.get(&self.at).and_then(|form| form.ending()) {
+                    let closer = match self.marks.productions.get(&self.at).and_then(|production| production.ending()) {
                         Some(BodyEnd::Closer(word)) => Some(word),
                         Some(BodyEnd::Open) | None => None,
                     };
                     let (construct, needed) = match closer.and_then(|word| word.kind) {
                         None => (Construct::Let, None),
-                        Some(TokenKind::Fi) => (Construct::Else, self.closing.conditional_forms),
-                        Some(_) => (Construct::Loop, self.closing.loop_forms),
+                        Some(TokenKind::Fi) => (Construct::Else, self.closing.conditional_productions),
+                        Some(_) => (Construct::Loop, self.closing.loop_productions),
                     };
                     self.take_as(TokenKind::Open);
                     return self.open_until(construct, keyword, needed, closer.map(|word| word.text));
@@ -44,14 +46,14 @@ impl Layout<'_> {
                 _ => break,
             }
         }
-        if self.kind_at(self.at) == Some(TokenKind::FormEnd) {
+        if self.kind_at(self.at) == Some(TokenKind::ProductionEnd) {
             self.pass_over();
         }
         Ok(())
     }
 
     /// The word that ends one body of a form, and what follows it.
-    pub(super) fn joint_of_form(&mut self, token: Token) -> Result<(), TooDeep> {
+    pub(super) fn joint_of_production(&mut self, token: Token) -> Result<(), TooDeep> {
         self.note_inner_break(token);
         let keyword = self.keyword();
         // Without its body, an error has been reported.
