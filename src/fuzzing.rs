@@ -10,7 +10,7 @@ use crate::base::{self, Activity, Diagnostic, Flow, Fuel, Progress, Source};
 use crate::check::messages::{Feedback, FeedbackLevel};
 use crate::check::{self, Requirements};
 use crate::machine::Semantics;
-use crate::notation::{Charset, Notation, Printer};
+use crate::notation::{self, Charset, Notation, Printer};
 use crate::output::{Screen, report};
 use crate::rules::{NamedBy, RuleRequest, RuleSet, Rules};
 use crate::session::{Author, EntryBuffer, Files, Listener, Session, SessionOutput, Setup, Stamp};
@@ -34,14 +34,14 @@ pub fn decoder(bytes: &[u8]) {
 /// A text has errors that can be drawn, or is a program that prints and parses back.
 pub fn parser(text: &str) {
     let context = ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
-    let parse = |text: &str| syntax::parse_program(&Source::new("fuzz", text), &context);
+    let parse = |text: &str| notation::parse_program(&Source::new("fuzz", text), &context);
     let parsed = match parse(text) {
         Ok(parsed) => parsed,
         Err(errors) => return errors.iter().for_each(|error| SCREENS.iter().for_each(|&screen| draw(error, screen))),
     };
     parsed.warnings.iter().for_each(|warning| draw(warning, Screen::PLAIN));
     let print = |program, rules| {
-        Printer { program, notation: Notation::new(&Rules::of(rules), Screen::PLAIN.medium()) }.whole_program()
+        Printer { program, notation: Notation::new(Rules::of(rules).course, Screen::PLAIN.medium()) }.whole_program()
     };
     for rules in RuleSet::ALL {
         let printed = print(&parsed.program, rules);

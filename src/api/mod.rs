@@ -13,7 +13,7 @@ pub use store::{Integer, Store};
 use crate::base::Source;
 use crate::derivation::{self, Detail};
 use crate::machine::{Initial, Machine, Semantics, admit_input};
-use crate::notation::{Charset, Notation, Printer};
+use crate::notation::{self, Charset, Notation, Printer};
 use crate::output::Screen;
 use crate::rules::{Numbers, RuleSet, Rules, Unset};
 use crate::search::messages::endings::{self, Audience};
@@ -89,7 +89,7 @@ impl Program {
     pub fn parse(text: &str) -> Result<Program, Error> {
         let context =
             ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
-        Ok(Program(syntax::parse_program(&Source::new("<program>", text), &context).map_err(Error::of_all)?.program))
+        Ok(Program(notation::parse_program(&Source::new("<program>", text), &context).map_err(Error::of_all)?.program))
     }
 
     /// The program in a course's notation. Parsing this gives the same program.
@@ -100,7 +100,8 @@ impl Program {
     /// # Ok::<(), natsem::Error>(())
     /// ```
     pub fn to_text(&self, rules: RuleSet) -> String {
-        Printer { program: &self.0, notation: Notation::new(&Rules::of(rules), Screen::PLAIN.medium()) }.whole_program()
+        Printer { program: &self.0, notation: Notation::new(Rules::of(rules).course, Screen::PLAIN.medium()) }
+            .whole_program()
     }
 
     /// Finds a derivation from `store`, preferring the left branch of each choice.

@@ -51,7 +51,7 @@ impl Stepper {
 
     /// The phrase of the goal that comes next or that has no rule, in the rule set's notation.
     pub fn goal(&self) -> Option<String> {
-        let notation = Notation::new(self.machine.rules(), Screen::PLAIN.medium());
+        let notation = Notation::new(self.machine.rules().course, Screen::PLAIN.medium());
         let printer = Printer { program: self.machine.program(), notation };
         Some(printer.phrase(self.machine.phrase()?, WHOLE).as_str().to_string())
     }

@@ -3,10 +3,10 @@ use std::str::FromStr;
 
 use super::Error;
 use crate::base::{Int, Name};
-use crate::notation::{Notation, WHOLE};
+use crate::machine;
+use crate::notation::{self, Notation, WHOLE};
 use crate::output::Screen;
 use crate::rules::{RuleSet, Rules, Unset};
-use crate::{machine, syntax};
 
 /// An integer of any size. It displays in decimal.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -75,14 +75,14 @@ impl FromStr for Store {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Store, Error> {
-        Ok(Store(syntax::parse_store(text).map_err(Error::of)?.bindings.into_iter().collect()))
+        Ok(Store(notation::parse_store(text).map_err(Error::of)?.bindings.into_iter().collect()))
     }
 }
 
 impl fmt::Display for Store {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(
-            Notation::new(&Rules::of(RuleSet::default()), Screen::PLAIN.medium())
+            Notation::new(Rules::of(RuleSet::default()).course, Screen::PLAIN.medium())
                 .store(&self.0.bindings(), WHOLE)
                 .as_str(),
         )

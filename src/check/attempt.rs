@@ -6,9 +6,10 @@ use super::budget::Budget;
 use super::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
 use super::submission::{Claim, ClaimedResult};
 use crate::base::Cost;
-use crate::machine::{Cause, Machine, Obstacle, Trial, Value};
+use crate::machine::{Cause, Machine, Obstacle, Trial};
+use crate::notation::{ConditionPlace, Value};
 use crate::rules::compile::plan::{Base, CompiledRule, Instruction, Operation, Plan, START, Slot};
-use crate::rules::{ConditionPlace, RuleSchema, Unset};
+use crate::rules::{RuleSchema, Unset};
 use crate::syntax::{Sort, Term};
 
 /// The time it takes to hold one premise of a rule against a node, apart from comparing the two.

@@ -4,7 +4,8 @@ use super::attempt::{NodeContext, RuleAttempt};
 use super::stores::{StoreUpdate, WrittenStoreId};
 use super::submission::{ConditionKind, Operand, WrittenCondition};
 use crate::base::{Cost, Int, RelOp, Span};
-use crate::machine::{Cause, Output, Value, evaluate};
+use crate::machine::{Cause, Output, evaluate};
+use crate::notation::Value;
 use crate::rules::compile::plan::Slot;
 use crate::syntax::{Constructor, Effect, NodeId, Schematic, Sort, Term};
 

@@ -11,8 +11,8 @@ use super::submission::{ClaimedResult, NodeKind, Submission, WrittenNode};
 use super::{Mistake, MistakeKind};
 use crate::base::{Int, Name, Source};
 use crate::machine::Initial;
+use crate::notation::Count;
 use crate::rules::StepKind;
-use crate::syntax::transition::Count;
 use crate::syntax::{NodeId, Procedure};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

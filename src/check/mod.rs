@@ -28,7 +28,8 @@ pub use parse::unreadable;
 
 use crate::base::{Cost, Diagnostic, Progress, Severity, Source, Span};
 use crate::machine::Semantics;
-use crate::rules::{Rule, StepKind};
+use crate::notation::RuleId;
+use crate::rules::StepKind;
 use crate::syntax::Errors;
 use attempt::RuleAttempt;
 use budget::Budget;
@@ -43,7 +44,7 @@ pub struct CheckResult {
     pub submission: Submission,
     pub nodes: Vec<WrittenNode>,
     /// For each node: the rule that it was judged by, and whether it names that.
-    pub rules: Vec<Option<(Rule, bool)>>,
+    pub rules: Vec<Option<(RuleId, bool)>>,
     /// In the order of the text.
     pub mistakes: Vec<Mistake>,
     /// The first use of each name that the rule set lacks.
@@ -155,7 +156,7 @@ impl CheckResult {
         if sequence::link_of(&self.nodes[0]).is_some() { StepKind::Small } else { StepKind::Big }
     }
 
-    pub fn rightly_named(&self, index: usize) -> Option<Rule> {
+    pub fn rightly_named(&self, index: usize) -> Option<RuleId> {
         self.rules[index].filter(|&(_, is_named)| is_named).map(|(rule, _)| rule)
     }
 

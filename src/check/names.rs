@@ -2,21 +2,22 @@
 
 use std::collections::HashMap;
 
-use crate::rules::{Rule, Rules, bare};
+use crate::notation::{RuleId, bare};
+use crate::rules::Rules;
 use crate::syntax::Constructor;
 
 /// The words that people put around a name.
 pub const FILLERS: [&str; 7] = ["by", "the", "rule", "rules", "axiom", "using", "via"];
 
 /// With a head, the name is that for one operator.
-pub struct RuleNames(HashMap<String, Vec<(Rule, Option<Constructor>)>>);
+pub struct RuleNames(HashMap<String, Vec<(RuleId, Option<Constructor>)>>);
 
 impl RuleNames {
     pub fn all_of(rules: &Rules) -> RuleNames {
         RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id))
     }
 
-    pub fn of(rules: &Rules, ids: impl IntoIterator<Item = Rule>) -> RuleNames {
+    pub fn of(rules: &Rules, ids: impl IntoIterator<Item = RuleId>) -> RuleNames {
         let mut names: HashMap<String, Vec<_>> = HashMap::new();
         for rule in ids {
             for (only, name) in rules.course.names_of(rule).chain([(None, rule.id())]) {
@@ -27,7 +28,7 @@ impl RuleNames {
     }
 
     /// The rules that have this name. It may stand in a phrase such as `by the Skip rule`.
-    fn find(&self, name: &str) -> Option<&[(Rule, Option<Constructor>)]> {
+    fn find(&self, name: &str) -> Option<&[(RuleId, Option<Constructor>)]> {
         let is_filler = |word: &str| FILLERS.iter().any(|filler| filler.eq_ignore_ascii_case(word));
         let without_fillers = || name.split_whitespace().filter(|word| !is_filler(word)).collect::<String>();
         let inner = || self.0.get(&bare(without_fillers().trim_matches(['(', ')', '[', ']', ':'])));
@@ -38,7 +39,7 @@ impl RuleNames {
         self.find(name).is_some()
     }
 
-    pub fn is_of(&self, name: &str, rule: Rule, constructor: Constructor) -> bool {
+    pub fn is_of(&self, name: &str, rule: RuleId, constructor: Constructor) -> bool {
         self.find(name).is_some_and(|all| {
             all.iter().any(|&(own, only)| own == rule && only.is_none_or(|only| only == constructor))
         })

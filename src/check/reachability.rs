@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::budget::Budget;
 use crate::base::{Activity, Cost};
 use crate::machine::{Machine, Proofs};
-use crate::rules::Rule;
+use crate::notation::RuleId;
 use crate::search::{self, Behaviour, StepLimits};
 use crate::small_step::{Configuration, Engine, StepContext, StepDerivation};
 use crate::syntax::{Constructor, Term};
@@ -28,7 +28,7 @@ pub struct Reach {
     /// If it is not found, the configurations at the last distance.
     pub last: Vec<Configuration>,
     /// Those of the steps on the way, on any path.
-    pub rules: HashSet<(Rule, Constructor)>,
+    pub rules: HashSet<(RuleId, Constructor)>,
     /// Some path has read an integer.
     pub has_read: bool,
 }

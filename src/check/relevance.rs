@@ -6,7 +6,8 @@
 use super::attempt::NodeContext;
 use super::submission::{ClaimedResult, ConditionKind, Operand, WrittenCondition};
 use crate::base::{Cost, Int, Name};
-use crate::machine::{Value, arithmetic, evaluate};
+use crate::machine::{arithmetic, evaluate};
+use crate::notation::Value;
 use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 impl NodeContext<'_, '_> {

@@ -12,10 +12,10 @@ use super::submission::{ConditionKind, NodeKind, SequenceEntry, Submission, Writ
 use super::{CheckResult, GoalPart, Mistake, MistakeKind, Requirements, RuleNaming};
 use crate::base::{Cost, Diagnostic, Int, Severity, Span};
 use crate::machine::{Cause, Machine, Store};
-use crate::rules::{Rule, Unset};
+use crate::notation::{Count, RuleId};
+use crate::rules::Unset;
 use crate::search::FailureCause;
 use crate::small_step::{Configuration, StepContext, StepDerivation, StepInput};
-use crate::syntax::transition::Count;
 use crate::syntax::{Constructor, Term};
 
 /// How far a configuration that is not the next is looked for.
@@ -25,13 +25,13 @@ pub enum StepMistake {
     /// The configuration before it is final, or else stuck for this cause.
     AfterEnd(Option<Cause>),
     /// With what follows in so many steps, the likeliest first; and the steps that it does take, if it is near.
-    Elsewhere { due: Vec<Configuration>, rules: Vec<(Rule, Constructor)>, is_phrase_right: bool, takes: Option<u64> },
+    Elsewhere { due: Vec<Configuration>, rules: Vec<(RuleId, Constructor)>, is_phrase_right: bool, takes: Option<u64> },
     /// It is not among all that follow.
     Unreached,
     /// It is final, and the configuration before it never ends.
     Endless,
     /// With the rules of the step, unless the arrow stands for several.
-    Name(Option<Span>, Vec<(Rule, Constructor)>),
+    Name(Option<Span>, Vec<(RuleId, Constructor)>),
 }
 
 struct SequenceChecker<'a, 'b> {
@@ -290,7 +290,7 @@ impl SequenceChecker<'_, '_> {
     }
 
     /// The first name that is of none of these rules. One that no rule has is a remark, unless names are required.
-    fn stranger(&self, names: &[Span], rules: &[(Rule, Constructor)]) -> Option<Span> {
+    fn stranger(&self, names: &[Span], rules: &[(RuleId, Constructor)]) -> Option<Span> {
         let is_right = |name: &str| {
             rules.iter().any(|&(rule, constructor)| self.names.is_of(name, rule, constructor))
                 || (self.requirements.naming == RuleNaming::Optional && !self.names.has(name))

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::stores::{WrittenStoreId, WrittenStores};
 use crate::base::{Diagnostic, Int, Name, Source, Span};
-use crate::machine::{Semantics, Value};
-use crate::syntax::transition::Count;
+use crate::machine::Semantics;
+use crate::notation::{Count, Value};
 use crate::syntax::{self, Effect, NodeId, Program, Sort};
 
 /// The names and phrases of a file.

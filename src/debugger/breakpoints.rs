@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use crate::base::{Activity, Flow, Int, Name, SharedProgress, Source, Subtask};
 use crate::machine::{
-    Application, Cause, Choices, Conclusion, Fault, Goal, Lookahead, Machine, Observer, Value, Write, Writer,
+    Application, Cause, Choices, Conclusion, Fault, Goal, Lookahead, Machine, Observer, Write, Writer,
 };
-use crate::rules::{Rule, RuleSchema, Unset};
+use crate::notation::{RuleId, Value};
+use crate::rules::{RuleSchema, Unset};
 use crate::syntax::{Node, NodeId, Program, Sort};
 
 /// How far ahead a goal's rule is looked for. If it takes longer to settle, the run stops where it does.
@@ -25,7 +26,7 @@ pub enum Trigger {
     },
     /// Where the condition turns true. Stopping wherever it holds would stop at every step.
     Becomes(Condition),
-    Rule(Rule),
+    Rule(RuleId),
     /// The body of a procedure.
     Procedure(Name),
     Watch(Name),
@@ -260,7 +261,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
         }
     }
 
-    fn hit_rule(&mut self, machine: &Machine, rule: Rule) {
+    fn hit_rule(&mut self, machine: &Machine, rule: RuleId) {
         for &(_, number) in self.rules.iter().filter(|(own, _)| own.id == rule) {
             Self::hit(&mut self.hits, machine, number, HitReason::Reached);
         }
@@ -327,7 +328,7 @@ impl Observer for BreakpointObserver<'_, '_> {
 
     #[inline(always)]
     fn concluded(&mut self, _: &Machine, conclusion: &Conclusion) -> Flow {
-        if conclusion.rule == Rule::Call {
+        if conclusion.rule == RuleId::Call {
             self.stale = true;
         }
         Flow::Continue

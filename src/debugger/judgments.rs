@@ -3,8 +3,8 @@
 use std::collections::VecDeque;
 
 use crate::base::Flow;
-use crate::machine::{Conclusion, Goal, Machine, Observer, OpenGoal, SideCondition, Store, Value};
-use crate::rules::Rule;
+use crate::machine::{Conclusion, Goal, Machine, Observer, OpenGoal, Store};
+use crate::notation::{RuleId, SideCondition, Value};
 use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 #[derive(Clone)]
@@ -20,7 +20,7 @@ pub struct TraceEntry {
     /// How far to indent it. Sequences and loops go on at the same level.
     pub level: usize,
     pub store: Store,
-    pub rule: Option<Rule>,
+    pub rule: Option<RuleId>,
     pub result: Option<GoalResult>,
     pub sides: Vec<SideCondition>,
     /// How many nested goals of one loop it stands for.
@@ -67,7 +67,7 @@ impl<T> Abridged<T> {
 }
 
 pub fn indents(open: &OpenGoal) -> bool {
-    open.stage.iterations().is_none() && !(open.stage.is_last_premise() && open.rule == Some(Rule::Seq))
+    open.stage.iterations().is_none() && !(open.stage.is_last_premise() && open.rule == Some(RuleId::Seq))
 }
 
 /// Only the innermost frames are counted, so that a line costs the same at any depth.

@@ -3,7 +3,7 @@
 use crate::base::words::count;
 use crate::base::{Int, Name, Source, Span};
 use crate::machine::{Machine, Scope};
-use crate::notation::{Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{self, Notation, Printer, Role, Text, WHOLE};
 use crate::output::Screen;
 use crate::rules::Unset;
 use crate::syntax::lexer::strings;
@@ -19,7 +19,7 @@ pub fn highlighted(text: &str, context: &ParseContext) -> Text {
             TokenKind::Numeral => Role::Number,
             TokenKind::Symbol if strings::starts_text(&text[token.span.range()]) => Role::Number,
             TokenKind::Name => Role::Variable,
-            TokenKind::Invalid if text[token.span.range()].starts_with(syntax::is_judgment_symbol) => Role::Math,
+            TokenKind::Invalid if text[token.span.range()].starts_with(notation::is_judgment_symbol) => Role::Math,
             TokenKind::Invalid => Role::Bad,
             kind if kind.is_keyword() || kind == TokenKind::Word => Role::Keyword,
             _ => Role::Code,
@@ -125,7 +125,7 @@ pub fn packed_store(bindings: Vec<Text>, screen: Screen) -> Vec<Text> {
 /// How the store has changed from one machine to a later one: `n ↦ 4 (was 5)`.
 pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> {
     const MOST: usize = 20;
-    let (notation, width) = (Notation::new(now.rules(), screen.medium()), screen.line_width());
+    let (notation, width) = (Notation::new(now.rules().course, screen.medium()), screen.line_width());
     let call_of = |machine: &Machine| {
         machine.scopes().find_map(|scope| if let Scope::Caller { goal, .. } = scope { Some(goal.step) } else { None })
     };
@@ -152,7 +152,7 @@ pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> 
 /// What the open locals and calls hide, innermost first; only of `names`, unless that is empty.
 pub fn hidden(machine: &Machine, names: &[Name], width: usize, screen: Screen) -> Vec<Text> {
     const MOST: usize = 6;
-    let notation = Notation::new(machine.rules(), screen.medium());
+    let notation = Notation::new(machine.rules().course, screen.medium());
     let printer = Printer { program: machine.program(), notation };
     let wanted = |name: &Name| names.is_empty() || names.contains(name);
     let mut scopes = machine.scopes().filter(|scope| match scope {

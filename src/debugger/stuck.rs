@@ -3,9 +3,9 @@
 use crate::base::RelOp;
 use crate::base::words::{list, quote};
 use crate::check::attempt;
-use crate::machine::{Cause, Inapplicable, Obstacle, Store, Value};
+use crate::machine::{Cause, Inapplicable, Obstacle, Store};
 use crate::notation::print::{Formula, Relations};
-use crate::notation::{Printer, Role, Text, WHOLE};
+use crate::notation::{Printer, Role, Text, Value, WHOLE};
 use crate::rules::RuleSchema;
 use crate::rules::compile::plan::Slot;
 use crate::syntax::{Constructor, Schematic, Term};

@@ -19,7 +19,7 @@ pub struct StepPrinter<'a> {
 impl<'a> StepPrinter<'a> {
     pub fn new(debugger: &'a Debugger, screen: Screen) -> StepPrinter<'a> {
         let (machine, step_digits) = (debugger.machine(), debugger.step_digits());
-        let notation = Notation::new(machine.rules(), screen.medium());
+        let notation = Notation::new(machine.rules().course, screen.medium());
         StepPrinter {
             printer: Printer { program: machine.program(), notation },
             width: screen.line_width(),

@@ -3,8 +3,8 @@
 use super::{Concluded, Derivation, Fold, Inference, OpenReason, Owner, StoreTable, TreeError, jumps};
 use crate::base::{Activity, Flow, Progress, Subtask, limits};
 use crate::debugger::Timeline;
-use crate::machine::{Application, Conclusion, Goal, Machine, Observer, Value, Write};
-use crate::rules::Rule;
+use crate::machine::{Application, Conclusion, Goal, Machine, Observer, Write};
+use crate::notation::{RuleId, Value};
 use crate::syntax::Term;
 
 /// The iterations that a folded loop shows before its gap.
@@ -276,7 +276,7 @@ impl TreeBuilder<'_> {
     /// Closes the goal, and with the first goal of a loop all its later ones.
     #[inline(never)]
     fn close(&mut self, machine: &Machine, conclusion: &Conclusion) {
-        if conclusion.rule == Rule::Call {
+        if conclusion.rule == RuleId::Call {
             self.stores.lose_track();
         }
         while let Some(open) = self.open.pop_if(|open| self.nodes[open.index].goal.step >= conclusion.goal.step) {

@@ -15,8 +15,8 @@ pub use stores::{Owner, StoreEntry, StoreId, StoreTable};
 use crate::base::words::{count, thousands};
 use crate::base::{Advice, Diagnostic, Interrupted, Progress, Severity, limits};
 use crate::debugger::Timeline;
-use crate::machine::{Fault, Goal, Machine, Repeat, Semantics, SideCondition, Value};
-use crate::rules::Rule;
+use crate::machine::{Fault, Goal, Machine, Repeat, Semantics};
+use crate::notation::{RuleId, SideCondition, Value};
 use crate::syntax::{Program, Term};
 use builder::{Depth, TreeBuilder};
 
@@ -36,7 +36,7 @@ pub struct Inference {
     /// It is the goal of a loop over again.
     pub is_iteration: bool,
     pub store: StoreId,
-    pub rule: Option<Rule>,
+    pub rule: Option<RuleId>,
     pub result: Option<Concluded>,
     pub sides: Vec<SideCondition>,
     /// Indices into [`Derivation::nodes`].

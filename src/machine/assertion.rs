@@ -1,8 +1,9 @@
 //! Whether a triple's condition is met.
 
 use super::state::derive_value;
-use super::{Machine, Semantics, Store, Value};
+use super::{Machine, Semantics, Store};
 use crate::base::{ArithOp, Int, Progress};
+use crate::notation::Value;
 use crate::rules::Unset;
 use crate::syntax::{Assertion, Function, NodeId};
 

@@ -2,8 +2,8 @@
 
 use super::{Application, Store};
 use crate::base::{Int, Name};
-use crate::rules::{ConditionPlace, Rule};
-use crate::syntax::{Constructor, LogicOp, Node, NodeId, Program, Term};
+use crate::notation::RuleId;
+use crate::syntax::{LogicOp, Node, NodeId, Term};
 
 /// A judgment to derive, less its store, which only a replay knows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,40 +12,6 @@ pub struct Goal {
     pub step: u64,
     /// Its phrase. If a rule has made that, then the phrase of the source that it was made for.
     pub node: NodeId,
-}
-
-/// What an expression concludes with.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Value {
-    Number(Int),
-    Truth(bool),
-}
-
-impl Value {
-    /// Of a numeral or a truth value.
-    pub fn of(program: &Program, term: &Term) -> Option<Value> {
-        if let Constructor::Bool(holds) = program.constructor(term) {
-            Some(Value::Truth(holds))
-        } else {
-            program.numeral(term).cloned().map(Value::Number)
-        }
-    }
-}
-
-impl From<Value> for Term {
-    fn from(value: Value) -> Term {
-        match value {
-            Value::Number(number) => Term::Number(number),
-            Value::Truth(holds) => Term::Truth(holds),
-        }
-    }
-}
-
-/// A side condition with its values. A `Term::Meta` is a store: 0 is the goal's, and `k` the result of premise `k`.
-#[derive(Clone, Debug)]
-pub struct SideCondition {
-    pub condition: Term,
-    pub place: ConditionPlace,
 }
 
 /// An open goal.
@@ -67,7 +33,7 @@ pub enum Stage {
     /// Argument `index` of a call is under way; the earlier ones wait on the operand stack.
     Argument { index: u32 },
     /// The last premise of this rule is under way, and its result will be the goal's.
-    LastPremise(Rule),
+    LastPremise(RuleId),
     /// `(C, m) ⇓ m'` is under way; `(C', m')` comes next.
     SeqFirst { second: NodeId },
     /// The guard held and the body is under way; the loop comes again next.
@@ -111,7 +77,7 @@ pub struct OpenGoal<'a> {
     pub goal: Goal,
     pub stage: Stage,
     /// Once the premises so far have settled it.
-    pub rule: Option<Rule>,
+    pub rule: Option<RuleId>,
     pub application: Option<&'a Application>,
 }
 
@@ -123,30 +89,30 @@ impl OpenGoal<'_> {
 
 /// The rule for a core phrase. Where it has two, `first` picks: the value of the guard or first
 /// operand, or whether a choice goes left. `None` while that is unknown.
-pub(super) fn core_rule(node: &Node, short_circuits: bool, first: Option<bool>) -> Option<Rule> {
+pub(super) fn core_rule(node: &Node, short_circuits: bool, first: Option<bool>) -> Option<RuleId> {
     let pick = |when_true, when_false| first.map(|holds| if holds { when_true } else { when_false });
     match node {
-        Node::Num(_) => Some(Rule::Num),
-        Node::Var(_) => Some(Rule::Var),
-        Node::Bool(true) => Some(Rule::True),
-        Node::Bool(false) => Some(Rule::False),
-        Node::Neg(_) => Some(Rule::Neg),
-        Node::Arith(..) => Some(Rule::Arith),
-        Node::Rel(..) => Some(Rule::Rel),
-        Node::Not(_) if !short_circuits => Some(Rule::Not),
-        Node::Logic(LogicOp::And, ..) if !short_circuits => Some(Rule::And),
-        Node::Logic(LogicOp::Or, ..) if !short_circuits => Some(Rule::Or),
-        Node::Not(_) => pick(Rule::NotTrue, Rule::NotFalse),
-        Node::Logic(LogicOp::And, ..) => pick(Rule::AndTrue, Rule::AndFalse),
-        Node::Logic(LogicOp::Or, ..) => pick(Rule::OrTrue, Rule::OrFalse),
-        Node::Skip => Some(Rule::Skip),
-        Node::Assign(..) => Some(Rule::Assign),
-        Node::Seq(..) => Some(Rule::Seq),
-        Node::Choice(..) => pick(Rule::ChoiceLeft, Rule::ChoiceRight),
-        Node::If { .. } => pick(Rule::IfTrue, Rule::IfFalse),
-        Node::While { .. } => pick(Rule::WhileTrue, Rule::WhileFalse),
-        Node::Local { .. } => Some(Rule::Local),
-        Node::Call(_) => Some(Rule::Call),
+        Node::Num(_) => Some(RuleId::Num),
+        Node::Var(_) => Some(RuleId::Var),
+        Node::Bool(true) => Some(RuleId::True),
+        Node::Bool(false) => Some(RuleId::False),
+        Node::Neg(_) => Some(RuleId::Neg),
+        Node::Arith(..) => Some(RuleId::Arith),
+        Node::Rel(..) => Some(RuleId::Rel),
+        Node::Not(_) if !short_circuits => Some(RuleId::Not),
+        Node::Logic(LogicOp::And, ..) if !short_circuits => Some(RuleId::And),
+        Node::Logic(LogicOp::Or, ..) if !short_circuits => Some(RuleId::Or),
+        Node::Not(_) => pick(RuleId::NotTrue, RuleId::NotFalse),
+        Node::Logic(LogicOp::And, ..) => pick(RuleId::AndTrue, RuleId::AndFalse),
+        Node::Logic(LogicOp::Or, ..) => pick(RuleId::OrTrue, RuleId::OrFalse),
+        Node::Skip => Some(RuleId::Skip),
+        Node::Assign(..) => Some(RuleId::Assign),
+        Node::Seq(..) => Some(RuleId::Seq),
+        Node::Choice(..) => pick(RuleId::ChoiceLeft, RuleId::ChoiceRight),
+        Node::If { .. } => pick(RuleId::IfTrue, RuleId::IfFalse),
+        Node::While { .. } => pick(RuleId::WhileTrue, RuleId::WhileFalse),
+        Node::Local { .. } => Some(RuleId::Local),
+        Node::Call(_) => Some(RuleId::Call),
         Node::Production(_) => None,
     }
 }

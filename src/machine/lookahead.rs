@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use super::frame::core_rule;
 use super::interpreter::{Application, Evaluator};
-use super::{Branch, Choices, Control, Goal, Machine, Observer, SideCondition, Store, Value, evaluate};
+use super::{Branch, Choices, Control, Goal, Machine, Observer, Store, evaluate};
 use crate::base::{Flow, Progress};
-use crate::rules::{Category, ConditionPlace, Rule, RuleSchema, Unset};
+use crate::notation::{ConditionPlace, RuleId, SideCondition, Value};
+use crate::rules::{Category, RuleSchema, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Schematic, Sort, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lookahead {
-    Rule(Rule),
+    Rule(RuleId),
     NoRule,
     /// A premise that takes longer than the look ahead will settle it.
     Unsettled,
@@ -26,7 +27,7 @@ pub struct Preview {
 }
 
 /// Waits for the rule of a machine's first goal.
-struct Settling(Option<Rule>);
+struct Settling(Option<RuleId>);
 
 impl Observer for Settling {
     fn applied(&mut self, _: &Machine, goal: Goal, application: &Application) -> Flow {
@@ -81,7 +82,7 @@ impl Machine {
     }
 
     /// Each rule for the next goal, or only the `wanted` one.
-    pub fn previews(&self, wanted: Option<Rule>, progress: &mut dyn Progress) -> Option<Vec<Preview>> {
+    pub fn previews(&self, wanted: Option<RuleId>, progress: &mut dyn Progress) -> Option<Vec<Preview>> {
         let phrase = self.phrase()?;
         let plan = self.semantics.rules.plan(self.program.constructor(&phrase))?;
         let (mut application, mut evaluator) =

@@ -24,7 +24,7 @@ pub use choices::{Branch, Choices};
 pub use divergence::bounds::Bound;
 pub use divergence::{Proofs, Recurrence, Repeat, RepeatWatch};
 pub use fault::{Cause, Fault};
-pub use frame::{Frame, Goal, OpenGoal, Scope, SideCondition, Stage, Value};
+pub use frame::{Frame, Goal, OpenGoal, Scope, Stage};
 pub use initial::Initial;
 pub use interpreter::trial::{Trial, Updates};
 pub use interpreter::{Application, Inapplicable, Obstacle};

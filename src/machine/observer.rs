@@ -1,14 +1,14 @@
 //! How the rest of natsem watches a run, and pauses it.
 
-use super::{Application, Goal, Machine, SideCondition, Value};
+use super::{Application, Goal, Machine};
 use crate::base::{Flow, Int, Name};
-use crate::rules::{ConditionPlace, Rule};
+use crate::notation::{ConditionPlace, RuleId, SideCondition, Value};
 use crate::syntax::{NodeId, Program, Term};
 
 /// A goal has concluded. A statement's result is the machine's store.
 pub struct Conclusion<'a> {
     pub goal: Goal,
-    pub rule: Rule,
+    pub rule: RuleId,
     pub value: Option<&'a Value>,
     /// Of an operator or a relation.
     pub operands: Option<(&'a Int, &'a Int)>,

@@ -14,11 +14,10 @@ use super::frame::core_rule;
 use super::io::Io;
 use super::stack::Stack;
 use super::transitions::Execution;
-use super::{
-    Application, Cause, Choices, Fault, Frame, Goal, Observer, OpenGoal, Scope, Semantics, Stage, Store, Value,
-};
+use super::{Application, Cause, Choices, Fault, Frame, Goal, Observer, OpenGoal, Scope, Semantics, Stage, Store};
 use crate::base::{Cost, Flow, Name, Progress};
-use crate::rules::{Constructors, Rule, Rules, SemanticsOptions, Unset};
+use crate::notation::{RuleId, Value};
+use crate::rules::{Constructors, Rules, SemanticsOptions, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Program, Term};
 
 /// The time it takes to set a machine up.
@@ -239,7 +238,7 @@ impl Machine {
             let rule = match (stage, application) {
                 (_, Some(application)) => application.rule(),
                 (Stage::LastPremise(rule), _) => Some(rule),
-                (Stage::LoopBody | Stage::Iterations { .. }, _) => Some(Rule::WhileTrue),
+                (Stage::LoopBody | Stage::Iterations { .. }, _) => Some(RuleId::WhileTrue),
                 _ => core_rule(&self.program[goal.node], self.options.short_circuits, None),
             };
             OpenGoal { goal, stage, rule, application }

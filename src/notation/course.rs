@@ -1,8 +1,8 @@
 //! How a course writes its judgments, its phrases and the names of its rules.
 
+use super::RuleId;
 use crate::base::interned::Interner;
 use crate::base::{ArithOp, RelOp};
-use crate::rules::Rule;
 use crate::syntax::transition::unicode_arrow;
 use crate::syntax::{Closers, Constructor, LogicOp, Sort, TokenKind};
 
@@ -53,7 +53,7 @@ pub struct Course {
     /// Where the course's is not the usual one. Later entries outrank earlier ones, here and in `names`.
     pub spellings: Vec<(TokenKind, &'static str)>,
     /// With a head, the name is that for one operator.
-    pub names: Vec<(Rule, Option<Constructor>, &'static str)>,
+    pub names: Vec<(RuleId, Option<Constructor>, &'static str)>,
 }
 
 impl Course {
@@ -84,19 +84,19 @@ impl Course {
     }
 
     /// The name of `rule` as applied to a phrase with this head.
-    pub fn rule_name(&self, rule: Rule, constructor: Constructor) -> &'static str {
+    pub fn rule_name(&self, rule: RuleId, constructor: Constructor) -> &'static str {
         let named =
             self.names.iter().rfind(|&&(own, only, _)| own == rule && only.is_none_or(|only| only == constructor));
         named.map_or_else(|| rule.id(), |(.., name)| name)
     }
 
     /// Its display names. With a head, one is for that operator.
-    pub fn names_of(&self, rule: Rule) -> impl Iterator<Item = (Option<Constructor>, &'static str)> {
+    pub fn names_of(&self, rule: RuleId) -> impl Iterator<Item = (Option<Constructor>, &'static str)> {
         self.names.iter().filter(move |(own, ..)| *own == rule).map(|&(_, only, name)| (only, name))
     }
 
     /// Every name that `rule` goes by. Never empty.
-    pub fn rule_names(&self, rule: Rule) -> Vec<&'static str> {
+    pub fn rule_names(&self, rule: RuleId) -> Vec<&'static str> {
         let names: Vec<_> = self.names_of(rule).map(|(_, name)| name).collect();
         if names.is_empty() { vec![rule.id()] } else { names }
     }

@@ -4,7 +4,8 @@ use fastrand::Rng;
 
 use crate::base::{Fuel, Source};
 use crate::machine::{Choices, Initial, Machine, Semantics};
-use crate::syntax::{self, ParseContext, Production, Sort, Symbol};
+use crate::notation::{self};
+use crate::syntax::{ParseContext, Production, Sort, Symbol};
 
 /// Of the derivation.
 const NODES: std::ops::RangeInclusive<u64> = 5..=25;
@@ -26,7 +27,7 @@ pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
         // The added forms may have no rule that lets them end.
         maker.productions.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
         let text = format!("({}, {{x -> {}, y -> {}}})", maker.program(), maker.below(5), maker.below(5));
-        let program = syntax::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
+        let program = notation::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
         let (start, _) = Initial::default().start(program, semantics, crate::rules::StepKind::Big).ok()?;
         let mut machine = start.clone();
         let _ = machine.run(NODES.end() + 1, Choices::ALL_LEFT, &mut (), &mut Fuel(4));

@@ -11,9 +11,10 @@ use crate::check::attempt::FailedCondition;
 use crate::check::names::RuleNames;
 use crate::debugger::Timeline;
 use crate::derivation::{self, Concluded, Derivation, Detail, OpenReason};
-use crate::machine::{Branch, Choices, Machine, Store, Trial, Value};
+use crate::machine::{Branch, Choices, Machine, Store, Trial};
+use crate::notation::{self, RuleId, Value};
 use crate::rules::compile::plan::{Base, CompiledRule, Operation, Plan, START, Slot};
-use crate::rules::{Rule, RuleSchema, Unset};
+use crate::rules::{RuleSchema, Unset};
 use crate::search::{self, StepLimits, Verdict};
 use crate::syntax::{self, Constructor, Term};
 
@@ -159,7 +160,7 @@ impl Practice {
             let node = &mut tree.nodes[index];
             node.premises.retain(|&premise| premise <= last);
             (node.result, open) = (None, node.premises.last().copied().filter(|_| index != question.node()));
-            node.sides.retain(|side| index != question.node() && side.place == crate::rules::ConditionPlace::Beside);
+            node.sides.retain(|side| index != question.node() && side.place == notation::ConditionPlace::Beside);
         }
         let present = &mut tree.nodes[question.node()];
         present.mark = Some(OpenReason::Current);
@@ -256,7 +257,7 @@ impl Practice {
     }
 
     /// Where rules overlap, each that leads to a derivation is right.
-    fn by_other_choices(&self, node: usize, rule: Rule, progress: &mut dyn Progress) -> Option<Practice> {
+    fn by_other_choices(&self, node: usize, rule: RuleId, progress: &mut dyn Progress) -> Option<Practice> {
         let (first, compiled_rules) =
             (self.machine_at(node).choices_made(), self.plan(node)?.compiled_rules.len() as u64);
         (0..compiled_rules).find_map(|rights| {
@@ -320,7 +321,7 @@ fn store_in(answer: &str, mut base: Store) -> Result<Store, Diagnostic> {
         return Ok(base);
     }
     let advice = "give what changes, as in `x = 4`; or `same`; or the whole store, as in `{x -> 4, y -> 1}`";
-    let given = syntax::parse_store(answer).map_err(|error| Diagnostic::error(error.message).help(advice))?;
+    let given = notation::parse_store(answer).map_err(|error| Diagnostic::error(error.message).help(advice))?;
     if given.base.is_none() && (answer.starts_with(['{', '[', '(', '∅']) || given.bindings.is_empty()) {
         base = Store::default();
     }

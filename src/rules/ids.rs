@@ -2,8 +2,6 @@
 
 use std::fmt;
 
-use crate::base::Name;
-
 /// A course's rules. The rule set decides the shape of a derivation and how it is printed,
 /// never which notation is read.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -109,95 +107,4 @@ impl Addition {
             include_str!("builtin/for-exclusive.rules"),
         ][self as usize]
     }
-}
-
-/// A rule's id. Those that the machine has transitions for are variants of their own.
-/// The boolean rules are named for the value of their first operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Rule {
-    Num,
-    Var,
-    True,
-    False,
-    Neg,
-    Arith,
-    Rel,
-    NotTrue,
-    NotFalse,
-    AndTrue,
-    AndFalse,
-    OrTrue,
-    OrFalse,
-    Not,
-    And,
-    Or,
-    Skip,
-    Assign,
-    Seq,
-    IfTrue,
-    IfFalse,
-    WhileTrue,
-    WhileFalse,
-    Local,
-    Call,
-    ChoiceLeft,
-    ChoiceRight,
-    Written(Name),
-}
-
-impl Rule {
-    /// The ids are part of the JSON format.
-    const IDS: [(Rule, &str); 27] = [
-        (Rule::Num, "num"),
-        (Rule::Var, "var"),
-        (Rule::True, "true"),
-        (Rule::False, "false"),
-        (Rule::Neg, "neg"),
-        (Rule::Arith, "arith"),
-        (Rule::Rel, "rel"),
-        (Rule::NotTrue, "not-true"),
-        (Rule::NotFalse, "not-false"),
-        (Rule::AndTrue, "and-true"),
-        (Rule::AndFalse, "and-false"),
-        (Rule::OrTrue, "or-true"),
-        (Rule::OrFalse, "or-false"),
-        (Rule::Not, "not"),
-        (Rule::And, "and"),
-        (Rule::Or, "or"),
-        (Rule::Skip, "skip"),
-        (Rule::Assign, "assign"),
-        (Rule::Seq, "seq"),
-        (Rule::IfTrue, "if-true"),
-        (Rule::IfFalse, "if-false"),
-        (Rule::WhileTrue, "while-true"),
-        (Rule::WhileFalse, "while-false"),
-        (Rule::Local, "local"),
-        (Rule::Call, "call"),
-        (Rule::ChoiceLeft, "choice-left"),
-        (Rule::ChoiceRight, "choice-right"),
-    ];
-
-    pub fn named(id: &str) -> Rule {
-        Rule::IDS.iter().find(|(_, own)| *own == id).map_or_else(|| Rule::Written(Name::new(id)), |&(rule, _)| rule)
-    }
-
-    pub fn id(self) -> &'static str {
-        match self {
-            Rule::Written(name) => name.as_str(),
-            core => Rule::IDS.iter().find(|(rule, _)| *rule == core).map_or("", |(_, id)| id),
-        }
-    }
-}
-
-/// A rule's name without what people vary: `WhT_NS` and `wht` are the same.
-pub fn bare(name: &str) -> String {
-    /// What courses put after a name, to tell their two semantics apart.
-    const SUFFIXES: [&str; 2] = ["ns", "sos"];
-    let name = crate::syntax::normal_form(name).to_lowercase();
-    let name: String = name.chars().filter(|&c| c.is_alphanumeric() || !"-_^{}. \u{a0}–".contains(c)).collect();
-    SUFFIXES
-        .iter()
-        .find_map(|suffix| name.strip_suffix(suffix).filter(|stem| !stem.is_empty()))
-        .unwrap_or(&name)
-        .to_string()
 }

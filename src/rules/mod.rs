@@ -14,8 +14,8 @@ mod request;
 mod schema;
 mod set;
 
-pub use ids::{Addition, Rule, RuleSet, StepKind, bare};
+pub use ids::{Addition, RuleSet, StepKind};
 pub use options::{Constructors, Division, Numbers, SemanticsOptions, Unset};
 pub use request::{NamedBy, RuleFileReader, RuleRequest};
-pub use schema::{Category, ConditionPlace, Judgment, Metavariable, PremiseKind, Relation, RuleSchema};
+pub use schema::{Category, Judgment, Metavariable, PremiseKind, Relation, RuleSchema};
 pub use set::Rules;

@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Rule;
 use crate::base::{RelOp, Source, Span};
+use crate::notation::{ConditionPlace, RuleId};
 use crate::syntax::{self, Constructor, LogicOp, Parts, Schematic, Sort, Term};
 
 #[derive(Clone, Debug)]
 pub struct RuleSchema {
-    pub id: Rule,
+    pub id: RuleId,
     /// A `Term::Meta` is an index into these.
     pub metavariables: Vec<Metavariable>,
     /// As written: those above the bar, then those beside it.
@@ -80,16 +80,6 @@ pub enum Relation {
     Ends,
     /// Once, to this phrase or else to a final store.
     Steps(Option<Term>),
-}
-
-/// Where a side condition stands in a tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ConditionPlace {
-    BeforePremises,
-    AfterPremises,
-    Beside,
-    /// It only gives the value of an update that the rule has in a store, so a tree leaves it out.
-    InStore,
 }
 
 /// What a condition does, once the names that it needs are known.

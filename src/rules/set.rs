@@ -9,11 +9,11 @@ use super::compile::{calls, effects};
 use super::layers::{self, Layer, LayerOrigin};
 use super::parse::{self, Declarations};
 use super::{
-    Addition, Constructors, NamedBy, Rule, RuleFileReader, RuleRequest, RuleSchema, RuleSet, SemanticsOptions, StepKind,
+    Addition, Constructors, NamedBy, RuleFileReader, RuleRequest, RuleSchema, RuleSet, SemanticsOptions, StepKind,
 };
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Name, Source, limits};
-use crate::notation::Course;
+use crate::notation::{Course, RuleId};
 use crate::syntax::{Constructor, Dialect, Errors, Production, Sort, Term};
 
 pub struct Rules {
@@ -141,7 +141,7 @@ impl Rules {
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
         let is_a_course = |level: &&Level| level.layer.origin != LayerOrigin::User;
         let ids = |level: &Level| level.layer.file.rules(self.step_kind).map(|rule| rule.id).collect::<Vec<_>>();
-        let mut seen: HashSet<Rule> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
+        let mut seen: HashSet<RuleId> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
         if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
             return Ok(());
         }
@@ -274,7 +274,7 @@ impl Rules {
         let found = names.iter().find(|(name, _)| *name == wanted);
         found
             .or(names.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)))
-            .or_else(|| names.iter().find(|(name, _)| super::bare(name) == super::bare(wanted)))
+            .or_else(|| names.iter().find(|(name, _)| crate::notation::bare(name) == crate::notation::bare(wanted)))
             .map(|&(_, schema)| schema)
             .ok_or_else(|| {
                 let advice = match nearest(wanted, names.iter().map(|&(name, _)| name)) {

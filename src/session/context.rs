@@ -145,7 +145,7 @@ impl CommandContext<'_> {
     }
 
     pub fn notation(&self) -> Notation {
-        Notation::new(&self.session.state.semantics.rules, self.screen.medium())
+        Notation::new(self.session.state.semantics.rules.course, self.screen.medium())
     }
 
     pub fn run(&self) -> Result<&SessionRun, Diagnostic> {

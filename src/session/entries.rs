@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 
 use super::{Argument, Author, find_command, split_command};
 use crate::base::unify_line_ends;
+use crate::notation::{self};
 use crate::rules::RuleRequest;
 use crate::syntax::{self, EntryShape, OpenEnd, ParseContext, TokenKind};
 
@@ -135,7 +136,7 @@ impl EntryBuffer {
         let first = lines.len();
         lines.extend(chunk.iter().map(String::as_str));
         lines[0] = program_in(lines[0]).unwrap_or_default();
-        (syntax::outline(&lines.join("\n"), &self.expected.context), first)
+        (notation::entry_shape(&lines.join("\n"), &self.expected.context), first)
     }
 
     /// The entries that a paste completes. Between commands it is one program, empty lines and all,
@@ -185,7 +186,7 @@ impl EntryBuffer {
     }
 
     fn parses(&self, text: &str) -> bool {
-        syntax::outline(text, &self.expected.context).is_grammatical
+        notation::entry_shape(text, &self.expected.context).is_grammatical
     }
 
     /// The entries of a text that is no program as a whole, but is one good entry after another.
@@ -205,7 +206,9 @@ impl EntryBuffer {
         let kinds: Vec<TokenKind> =
             syntax::tokens(line, &self.expected.context).iter().map(|token| token.kind).collect();
         let could_belong = matches!(kinds[..], [TokenKind::Minus, ..] | [TokenKind::Name, TokenKind::Equals, ..]);
-        !line.starts_with([' ', '\t']) && !could_belong && syntax::outline(line, &self.expected.context).is_expression
+        !line.starts_with([' ', '\t'])
+            && !could_belong
+            && notation::entry_shape(line, &self.expected.context).is_expression
     }
 
     /// What the pending text waits for.
@@ -213,7 +216,7 @@ impl EntryBuffer {
         let is_answer = self.expected.is_answer && split_command(&self.pending).is_none();
         let Some(text) = program_in(&self.pending).filter(|_| !is_answer) else { return Wait::Nothing };
         // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
-        let outline = syntax::outline(text, &self.expected.context);
+        let outline = notation::entry_shape(text, &self.expected.context);
         match outline.open_end {
             _ if outline.is_unfinished => Wait::Completion,
             OpenEnd::TrailingSeparator => Wait::MoreBody,

@@ -10,11 +10,11 @@ use crate::base::words::list;
 use crate::base::{Activity, Diagnostic, Flow, Progress, Severity, Source};
 use crate::debugger::Timeline;
 use crate::machine::Machine;
-use crate::notation::Text;
+use crate::notation::{self, Text};
 use crate::rules::{NamedBy, RuleRequest, Rules};
 use crate::search;
 use crate::search::messages::endings::{self, Audience};
-use crate::syntax::{self, Program, Sort};
+use crate::syntax::{Program, Sort};
 use crate::typeset::formats::plain;
 use crate::typeset::rules;
 
@@ -129,7 +129,7 @@ impl CommandContext<'_> {
         if old.productions == new.productions && old.meanings == new.meanings {
             return Some(start.program().clone());
         }
-        syntax::parse_entry(start.program().source(), &self.context(start.store())).ok().map(|parsed| parsed.program)
+        notation::parse_entry(start.program().source(), &self.context(start.store())).ok().map(|parsed| parsed.program)
     }
 
     /// Steps are numbered differently now, so the run is made again, without its edits.

@@ -9,11 +9,11 @@ use crate::base::Source;
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
 use crate::derivation::OpenReason;
 use crate::machine::{Choices, Initial, Machine, Semantics};
-use crate::notation::{Role, Text};
+use crate::notation::{self, Role, Text};
 use crate::rules::StepKind;
 use crate::search::messages::endings::{self, Audience, Paths};
 use crate::search::{self, RunEnd, Verdict};
-use crate::syntax::{self, ParseContext, Parsed};
+use crate::syntax::{ParseContext, Parsed};
 
 pub enum RunOrigin {
     File(PathBuf),
@@ -65,7 +65,8 @@ impl CommandContext<'_> {
         let (current, rules) = (self.session.semantics().clone(), self.rules_for(&source)?);
         let mut context = ParseContext { dialect: rules.dialect.clone(), ..self.context(&initial.store(None)) };
         context.library.forget(&source);
-        let machine = self.start(syntax::parse_program(&source, &context)?, &initial, current.under(rules.clone()))?;
+        let machine =
+            self.start(notation::parse_program(&source, &context)?, &initial, current.under(rules.clone()))?;
         let program = machine.program().clone();
         let state = self.change();
         (state.library, state.semantics.rules) = (context.library, rules.clone());

@@ -9,12 +9,12 @@ use super::state::StuckEntry;
 use crate::base::words::{nearest, quote};
 use crate::base::{Name, RelOp, Source};
 use crate::debugger::Stop;
-use crate::machine::{self, Cause, Choices, Control, Initial, Machine, Store, Value};
-use crate::notation::{Role, Text};
+use crate::machine::{self, Cause, Choices, Control, Initial, Machine, Store};
+use crate::notation::{self, Role, Text, Value};
 use crate::rules::Unset;
 use crate::search;
 use crate::search::messages::endings::{self, Audience};
-use crate::syntax::{self, GivenStore, Node, ParseContext, Parsed, Program, Sort};
+use crate::syntax::{GivenStore, Node, ParseContext, Parsed, Program, Sort};
 
 /// What diagnostics call text that was typed.
 pub const TYPED: &str = "<input>";
@@ -25,7 +25,7 @@ impl CommandContext<'_> {
     }
 
     pub(super) fn parse(&self, text: &str) -> Result<Parsed, Refused> {
-        Ok(syntax::parse_entry(&Source::new(TYPED, text), &self.session.context())?)
+        Ok(notation::parse_entry(&Source::new(TYPED, text), &self.session.context())?)
     }
 
     /// A machine for text that belongs to this point of a paused run, if there is one.
@@ -52,7 +52,7 @@ impl CommandContext<'_> {
             "{}" => self.session.author == Author::Script,
             _ => parsed.is_ok(),
         };
-        let store = syntax::store_in_entry(&Source::new(TYPED, text), &self.context(&Store::default()));
+        let store = notation::store_in_entry(&Source::new(TYPED, text), &self.context(&Store::default()));
         let also_a_store = match store {
             Some(store) if !is_a_program => return self.set_store(&store?, text),
             other => other.and_then(Result::ok),

@@ -42,7 +42,7 @@ pub fn sequence<'a>(
     let Sequence { start, last, end, .. } = &**sequence;
     let (program, notation) = (
         start.machine.program(),
-        Notation::new(start.machine.rules().small_steps(), Medium::Terminal(Charset::Unicode)),
+        Notation::new(start.machine.rules().small_steps().course, Medium::Terminal(Charset::Unicode)),
     );
     // Every configuration quotes the rest of the program.
     let size = u64::from(program.size(program.root));
@@ -96,7 +96,7 @@ pub fn written_sequence(marked: &CheckResult, status: Status) -> Result<String, 
     }
     let printer = Printer {
         program: &submission.program,
-        notation: Notation::new(&submission.semantics.rules, Medium::Terminal(Charset::Unicode)),
+        notation: Notation::new(submission.semantics.rules.course, Medium::Terminal(Charset::Unicode)),
     };
     let written = |node: &WrittenNode| {
         let phrase = link_of(node)

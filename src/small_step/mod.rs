@@ -15,8 +15,9 @@ pub use sequence::{Sequence, SequenceEnd};
 
 use crate::base::{Int, Progress};
 use crate::machine::{Bindings, Branch, Cause, Machine, Output, Store};
+use crate::notation::{ConditionPlace, RuleId};
+use crate::rules::Unset;
 use crate::rules::compile::plan::Slot;
-use crate::rules::{ConditionPlace, Rule, Unset};
 use crate::search::{Behaviour, FailureCause, FinalStore};
 use crate::syntax::{App, Constructor, Program, Term};
 
@@ -41,7 +42,7 @@ pub struct ConfigurationKey(Option<Term>, Bindings, usize, Output);
 /// The derivation of one step.
 pub struct StepDerivation {
     /// `None` for a premise that takes all its steps at once.
-    pub rule: Option<Rule>,
+    pub rule: Option<RuleId>,
     pub from: Configuration,
     pub to: Configuration,
     /// In them a `Term::Meta` is one of `stores`.
@@ -111,7 +112,7 @@ impl StepDerivation {
     }
 
     /// Each with the head of its phrase, from the root up.
-    pub fn rules(&self, program: &Program) -> Vec<(Rule, Constructor)> {
+    pub fn rules(&self, program: &Program) -> Vec<(RuleId, Constructor)> {
         self.nodes().filter_map(|proof| Some((proof.rule?, program.constructor(proof.from.phrase.as_ref()?)))).collect()
     }
 }

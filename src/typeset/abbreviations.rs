@@ -7,9 +7,8 @@ use super::inferences::Page;
 use super::sheet::{Defined, Definition};
 use crate::base::{Int, Name};
 use crate::derivation::{StoreEntry, StoreId, StoreTable};
-use crate::machine::Value;
 use crate::notation::print::phrase::PrintItem;
-use crate::notation::{Printer, Role, Text, WHOLE};
+use crate::notation::{Printer, Role, Text, Value, WHOLE};
 use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]

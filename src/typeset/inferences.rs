@@ -8,10 +8,9 @@ use super::sheet::{Bar, Definition, Item, Sheet};
 use crate::base::words::{count, list};
 use crate::base::{Activity, Interrupted, Name, Progress, Subtask};
 use crate::derivation::{self, Concluded, Derivation, OpenReason};
-use crate::machine::SideCondition;
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{Medium, Notation, Printer, Role, Text};
-use crate::rules::{ConditionPlace, Rule, Unset};
+use crate::notation::{ConditionPlace, Medium, Notation, Printer, Role, RuleId, SideCondition, Text};
+use crate::rules::Unset;
 use crate::syntax::{Constructor, Schematic, Term};
 
 #[derive(Clone, Copy)]
@@ -67,8 +66,8 @@ fn shown_sides(node: &derivation::Inference) -> impl Iterator<Item = &SideCondit
 impl<'a> Drafts<'a> {
     pub fn new(derivation: &'a Derivation, naming: Naming, page: Page) -> Drafts<'a> {
         let Derivation { program, semantics, nodes, stores, .. } = derivation;
-        let printer = Printer { program, notation: Notation::new(&semantics.rules, page.medium) };
-        let repeated = nodes.iter().filter(|node| node.is_iteration || node.rule == Some(Rule::WhileTrue));
+        let printer = Printer { program, notation: Notation::new(semantics.rules.course, page.medium) };
+        let repeated = nodes.iter().filter(|node| node.is_iteration || node.rule == Some(RuleId::WhileTrue));
         let loops: HashSet<Constructor> = repeated.map(|node| program.constructor(&node.phrase)).collect();
         let names = Abbreviations::new(printer, stores, loops.clone(), naming, page);
         Drafts { derivation, printer, names, loops, naming, page }

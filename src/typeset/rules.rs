@@ -7,11 +7,8 @@ use super::sheet::{Aside, Bar, Defined, Definition, Figure, Item, Label, Sheet, 
 use crate::base::Progress;
 use crate::machine::{Choices, Lookahead, Machine, Preview};
 use crate::notation::print::{Formula, Line, Relations, lowered};
-use crate::notation::{Medium, Notation, Printer, Role, Text, WHOLE};
-use crate::rules::{
-    Category, ConditionPlace, Judgment, Metavariable, PremiseKind, Relation, Rule, RuleSchema, Rules, StepKind,
-};
-use crate::syntax::transition::Count;
+use crate::notation::{ConditionPlace, Count, Medium, Notation, Printer, Role, RuleId, Text, WHOLE};
+use crate::rules::{Category, Judgment, Metavariable, PremiseKind, Relation, RuleSchema, Rules, StepKind};
 use crate::syntax::{Constructor, Missing, Program, Schematic, Term};
 
 /// The steps that are spent on finding out which rule is at work.
@@ -225,7 +222,7 @@ impl Collection {
 
 /// Some rules of a rule set, each under its id.
 pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, width: usize) -> Sheet<'static> {
-    let mut all = Collection::new(Notation::new(rules, medium), width);
+    let mut all = Collection::new(Notation::new(rules.course, medium), width);
     for rule in schemas {
         let program = Program::new(&rule.source);
         let drawing = Drawing::new(rules, rule, Printer { program: &program, notation: all.notation });
@@ -255,14 +252,14 @@ pub fn at_work(
 ) -> Option<Sheet<'static>> {
     let node = machine.next_goal()?.node;
     let rule = match machine.rule_for(node, choices, LOOK_AHEAD, progress) {
-        Lookahead::Rule(Rule::Var) if machine.phrase_at(node) == node.into() => {
-            machine.value_of(machine.program(), node, progress).ok().and(Some(Rule::Var)).map(Some)?
+        Lookahead::Rule(RuleId::Var) if machine.phrase_at(node) == node.into() => {
+            machine.value_of(machine.program(), node, progress).ok().and(Some(RuleId::Var)).map(Some)?
         }
         Lookahead::Rule(rule) => Some(rule),
         Lookahead::Unsettled => None,
         Lookahead::NoRule => return None,
     };
-    let mut all = Collection::new(Notation::new(machine.rules(), medium), width);
+    let mut all = Collection::new(Notation::new(machine.rules().course, medium), width);
     let previews = machine.previews(rule, progress).unwrap_or_else(|| {
         let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
         schemas.map(|schema| Preview { rule: schema.clone(), known: HashMap::new() }).collect()

@@ -1,8 +1,7 @@
 //! What every format draws: figures that fit a width, each followed by what its names mean.
 
 use crate::notation::print::Line;
-use crate::notation::{Medium, Notation, Role, Template, Text};
-use crate::syntax::transition::Count;
+use crate::notation::{Count, Medium, Notation, Role, Template, Text};
 use crate::syntax::{NodeId, Program, Sort};
 
 /// The blocks are made as they are drawn, so a large tree is never held as text.

@@ -15,8 +15,8 @@ use crate::base::{Advice, Diagnostic, Severity, Span};
 use crate::debugger::stuck;
 use crate::machine::Cause;
 use crate::notation::print::{Formula, Relations};
-use crate::notation::{Printer, Text};
-use crate::rules::{ConditionPlace, Rule, RuleSet};
+use crate::notation::{ConditionPlace, Printer, RuleId, Text};
+use crate::rules::RuleSet;
 use crate::syntax::{NodeId, Sort, Term};
 use printer::{SubmissionPrinter, VALUE_WIDTH};
 
@@ -129,7 +129,7 @@ impl<'a> Feedback<'a> {
         .within(&self.marked.submission.source)
     }
 
-    fn name(&self, rule: Rule, node: &WrittenNode) -> &'static str {
+    fn name(&self, rule: RuleId, node: &WrittenNode) -> &'static str {
         self.speech
             .printer
             .notation

@@ -19,7 +19,7 @@ pub struct SubmissionPrinter<'a> {
 
 impl<'a> SubmissionPrinter<'a> {
     pub fn new(submission: &'a Submission) -> SubmissionPrinter<'a> {
-        let notation = Notation::new(&submission.semantics.rules, Medium::Terminal(Charset::Unicode));
+        let notation = Notation::new(submission.semantics.rules.course, Medium::Terminal(Charset::Unicode));
         let named = submission
             .legend
             .iter()

@@ -7,12 +7,11 @@ use crate::check::sequence::{StepMistake, link_of};
 use crate::check::stores::SymbolicStore;
 use crate::check::submission::WrittenNode;
 use crate::machine::Cause;
-use crate::notation::Notation;
 use crate::notation::print::Line;
-use crate::rules::{Rule, Unset};
+use crate::notation::{Count, Notation, RuleId};
+use crate::rules::Unset;
 use crate::small_step::Configuration;
 use crate::syntax::Constructor;
-use crate::syntax::transition::Count;
 
 const PHRASE_WIDTH: usize = 160;
 
@@ -24,8 +23,8 @@ pub fn message(
     feedback_level: FeedbackLevel,
 ) -> String {
     let submission = speech.submission;
-    let notation = Notation::new(submission.semantics.rules.small_steps(), speech.printer.notation.medium);
-    let names = |rules: &[(Rule, Constructor)]| {
+    let notation = Notation::new(submission.semantics.rules.small_steps().course, speech.printer.notation.medium);
+    let names = |rules: &[(RuleId, Constructor)]| {
         list(
             &rules
                 .iter()

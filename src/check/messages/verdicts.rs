@@ -4,9 +4,8 @@ use crate::base::words::{count, list};
 use crate::check::CheckResult;
 use crate::check::sequence::link_of;
 use crate::check::submission::WrittenNode;
-use crate::notation::{Role, Text};
+use crate::notation::{Count, Role, Text};
 use crate::search::messages::endings::Status;
-use crate::syntax::transition::Count;
 
 /// Whose choice the rules were, where that is worth saying.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

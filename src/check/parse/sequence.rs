@@ -7,11 +7,12 @@ use crate::base::{Cost, Diagnostic, Diagnostics, Span};
 use crate::check::stores::WrittenStoreId;
 use crate::check::submission::{Claim, NodeKind, Places, SequenceEntry, WrittenNode};
 use crate::machine::Semantics;
+use crate::notation::Count;
 use crate::rules::StepKind;
 use crate::syntax::NodeId;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::stores::StoreTerm;
-use crate::syntax::transition::{self, Count, WrittenArrow, WrittenConfiguration};
+use crate::syntax::transition::{self, WrittenArrow, WrittenConfiguration};
 
 /// It is a sequence if a line starts with an arrow, or if the first could not be a big step.
 pub fn kind_of(text: &str, lines: &[OutlineLine], demanded: Option<StepKind>, semantics: &Semantics) -> StepKind {

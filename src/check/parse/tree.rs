@@ -11,7 +11,7 @@ use crate::check::stores::{StoreUpdate, WrittenStoreId};
 use crate::check::submission::{
     Claim, ClaimedResult, ConditionKind, NodeKind, Operand, Places, WrittenCondition, WrittenNode,
 };
-use crate::machine::Value;
+use crate::notation::Value;
 use crate::syntax::stores::{StoreTerm, canonical};
 use crate::syntax::{Constructor, NodeId, Sort};
 

@@ -7,15 +7,14 @@ use crate::check::CheckResult;
 use crate::check::sequence::{link_of, names_in};
 use crate::check::submission::WrittenNode;
 use crate::notation::print::Line;
-use crate::notation::{Medium, Notation, Role, Text, WHOLE};
+use crate::notation::{Count, Medium, Notation, Role, Text, WHOLE};
 use crate::small_step::typeset::TEMPLATES;
-use crate::syntax::transition::Count;
 use crate::typeset::sheet::{SequenceRow, Sheet, SheetBlock};
 
 pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
     let CheckResult { submission, nodes, mistakes, .. } = marked;
     let (notation, culprits) = (
-        Notation::new(submission.semantics.rules.small_steps(), medium),
+        Notation::new(submission.semantics.rules.small_steps().course, medium),
         mistakes.iter().map(|mistake| mistake.node).collect::<HashSet<_>>(),
     );
     let blocks = |widest| {

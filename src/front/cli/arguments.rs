@@ -9,6 +9,7 @@ use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
 use crate::base::{Diagnostic, FrontEnd, Int};
 use crate::front::terminal::console::ColorChoice;
 use crate::machine::{Choices, Initial, Semantics, admit_input};
+use crate::notation::{self};
 use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
 use crate::search::ValueRange;
 use crate::syntax;
@@ -341,7 +342,7 @@ fn initial_store(text: &str) -> Result<Initial, String> {
     let explained = |error: Diagnostic| {
         error.help.iter().fold(error.message, |text, advice| text + "; " + advice.at(FrontEnd::Terminal))
     };
-    syntax::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
+    notation::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
 }
 
 /// Keeps clap's traits off the library's public types.

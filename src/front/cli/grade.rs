@@ -18,7 +18,7 @@ use crate::base::{Activity, Flow, Name, Progress, Source};
 use crate::front::terminal::files::Disk;
 use crate::front::terminal::interrupt::ProgressLine;
 use crate::machine::{self, Store};
-use crate::notation::Role;
+use crate::notation::{self, Role};
 use crate::output::json;
 use crate::rules::Unset;
 use crate::search::messages::endings::Status;
@@ -64,7 +64,7 @@ impl Grader<'_> {
         let Grader { search, reference, .. } = self;
         let (variables, dialect) = (self.fixed.names(), search.semantics.rules.dialect.clone());
         let Parsed { program, mut warnings } =
-            syntax::parse_program(source, &syntax::ParseContext { variables, dialect, ..Default::default() })?;
+            notation::parse_program(source, &syntax::ParseContext { variables, dialect, ..Default::default() })?;
         warnings.extend(
             machine::slips(&program, &self.known, &search.semantics.with_unset(Unset::Zero))
                 .into_iter()

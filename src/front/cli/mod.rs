@@ -26,7 +26,7 @@ use super::terminal::program_io::{ProgramIo, Shows};
 use super::view;
 use crate::base::{Diagnostic, Source};
 use crate::machine::{self, Initial, Machine, Semantics};
-use crate::notation::Charset;
+use crate::notation::{self, Charset};
 use crate::output::json;
 use crate::rules::{self, NamedBy, Rules, StepKind};
 use crate::search::messages::endings::{self, Status};
@@ -258,7 +258,8 @@ impl CliContext<'_> {
     fn parse(&mut self, source: &Arc<Source>, semantics: &Semantics) -> Result<Arc<Program>, CliError> {
         let variables = self.initial().store(None).names();
         let dialect = semantics.rules.dialect.clone();
-        let parsed = syntax::parse_program(source, &syntax::ParseContext { variables, dialect, ..Default::default() })?;
+        let parsed =
+            notation::parse_program(source, &syntax::ParseContext { variables, dialect, ..Default::default() })?;
         parsed.warnings.iter().for_each(|warning| self.console.report(warning));
         Ok(parsed.program)
     }

@@ -41,7 +41,7 @@ impl CliContext<'_> {
         if matches!(verdict.ending, RunEnd::Fault | RunEnd::OutOfSteps) {
             let read: Vec<Name> =
                 machine.phrase().iter().flat_map(|phrase| machine.program().variables_in(phrase).take(50)).collect();
-            let notation = Notation::new(machine.rules(), screen.medium());
+            let notation = Notation::new(machine.rules().course, screen.medium());
             let store = notation.store_favouring(&machine.store().bindings(), 56, &|name| read.contains(&name));
             problem = problem.map(|problem| problem.help(format!("the store there: {}", store.as_str())));
         }
@@ -54,7 +54,7 @@ impl CliContext<'_> {
     /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
     fn print_store(&mut self, machine: &Machine) -> io::Result<()> {
         let screen = self.console.screen();
-        let (notation, bindings) = (Notation::new(machine.rules(), screen.medium()), machine.store().bindings());
+        let (notation, bindings) = (Notation::new(machine.rules().course, screen.medium()), machine.store().bindings());
         match machine.is_done() {
             true => self.console.print(&notation.store(&bindings, WHOLE)),
             false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),

@@ -124,7 +124,7 @@ fn store_title(machine: &Machine) -> String {
 }
 
 fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
-    let notation = Notation::new(machine.rules(), room.medium);
+    let notation = Notation::new(machine.rules().course, room.medium);
     let changed = session.changes(machine.store());
     let mut bindings = machine.store().bindings();
     let total = bindings.len();

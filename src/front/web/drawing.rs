@@ -159,7 +159,7 @@ impl Playground {
         let start = StepContext::of(self.start(StepKind::Small)?);
         let (behaviour, machine, screen) =
             (start.behaviour(small_step::OUTCOME_STEPS, builder), &start.machine, builder.screen);
-        let notation = Notation::new(machine.rules(), screen.medium());
+        let notation = Notation::new(machine.rules().course, screen.medium());
         let outcomes = behaviour.outcomes.iter().take(MOST);
         builder.reply.options = outcomes
             .map(|own| (notation.store(&own.store, STORE_WIDTH).as_str().into(), own.choices.to_string()))
@@ -173,7 +173,7 @@ impl Playground {
 /// What the root of a derivation does not have from the exercise.
 fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
     let (submission, root) = (&marked.submission, &marked.nodes[0].claim);
-    let notation = Notation::new(start.rules(), Screen::PLAIN.medium());
+    let notation = Notation::new(start.rules().course, Screen::PLAIN.medium());
     let printed = |program, phrase| Printer { program, notation }.phrase(phrase, WHOLE);
     let declared = |program| {
         let printer = Printer { program, notation };

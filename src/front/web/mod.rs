@@ -14,7 +14,7 @@ use std::sync::Arc;
 use crate::base::{Diagnostic, FrontEnd, Source};
 use crate::debugger::listing;
 use crate::machine::{self, Choices, Initial, Machine, Semantics};
-use crate::notation::Charset;
+use crate::notation::{self, Charset};
 use crate::output::Screen;
 use crate::rules::{self, NamedBy, RuleSet, Rules, StepKind};
 use crate::session::{self, Author, Files, Listener, RunOrigin, Session, Setup};
@@ -197,14 +197,14 @@ impl Playground {
     fn store_is_passed_over(&self, semantics: &Semantics) -> bool {
         let context = syntax::ParseContext { dialect: semantics.rules.dialect.clone(), ..Default::default() };
         !self.virtual_files.exercise.store.trim().is_empty()
-            && syntax::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
+            && notation::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
     }
 
     fn setup(&self) -> Result<Setup, Errors> {
         let (exercise, semantics) = (&self.virtual_files.exercise, self.semantics_for(&self.program())?);
         let store = if self.store_is_passed_over(&semantics) { "" } else { &exercise.store };
         let store = Source::new("the initial store", store);
-        let given = syntax::parse_store(store.text()).map_err(|error| vec![error.within(&store)])?;
+        let given = notation::parse_store(store.text()).map_err(|error| vec![error.within(&store)])?;
         let input = syntax::parse_integers(&exercise.input)
             .map_err(|why| vec![Diagnostic::error(format!("under Input, {why}"))])?;
         machine::admit_input(&input, &semantics).map_err(|error| vec![error])?;
@@ -220,8 +220,10 @@ impl Playground {
     fn start(&self, step_kind: StepKind) -> Result<Machine, Errors> {
         let Setup { semantics, initial, input, .. } = self.setup()?;
         let (variables, dialect) = (initial.store(None).names(), semantics.rules.dialect.clone());
-        let parsed =
-            syntax::parse_program(&self.program(), &syntax::ParseContext { variables, dialect, ..Default::default() })?;
+        let parsed = notation::parse_program(
+            &self.program(),
+            &syntax::ParseContext { variables, dialect, ..Default::default() },
+        )?;
         let (machine, _) = initial.start(parsed.program, &semantics, step_kind).map_err(|error| vec![error])?;
         Ok(machine.with_input(input))
     }

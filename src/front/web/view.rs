@@ -15,7 +15,7 @@ const VALUE_WIDTH: usize = 120;
 pub fn of(session: &Session, screen: Screen) -> Option<View> {
     let (debugger, _) = session.debugger()?;
     let (machine, program) = (debugger.machine(), debugger.machine().program());
-    let (notation, store) = (Notation::new(machine.rules(), screen.medium()), machine.store());
+    let (notation, store) = (Notation::new(machine.rules().course, screen.medium()), machine.store());
     let number = |value: &Int| notation.number(value, VALUE_WIDTH).as_str().to_string();
     let (changed, mut bindings) = (session.changes(store), store.bindings());
     let left_out =

@@ -9,9 +9,10 @@ use std::sync::Arc;
 
 pub use slots::{Datum, EvalError, Evaluator, Slots};
 
-use super::{Cause, SideCondition, Value};
+use super::Cause;
+use crate::notation::{RuleId, SideCondition, Value};
+use crate::rules::RuleSchema;
 use crate::rules::compile::plan::{Block, Check, CompiledRule, GOAL, Operation, Plan, START};
-use crate::rules::{Rule, RuleSchema};
 use crate::syntax::{NodeId, Program, Term};
 
 #[derive(Clone, Debug)]
@@ -69,7 +70,7 @@ impl Application {
     }
 
     /// The rule, once the premises so far have settled it.
-    pub fn rule(&self) -> Option<Rule> {
+    pub fn rule(&self) -> Option<RuleId> {
         self.candidates.is_power_of_two().then(|| self.compiled().rule.id)
     }
 

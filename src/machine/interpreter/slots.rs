@@ -4,7 +4,8 @@ use std::borrow::Cow;
 
 use crate::base::{Activity, ArithOp, Cost, Flow, Int, Name, Progress, RelOp};
 use crate::machine::state::derive_expression;
-use crate::machine::{Cause, Machine, SLICE, Store, Value, arithmetic};
+use crate::machine::{Cause, Machine, SLICE, Store, arithmetic};
+use crate::notation::Value;
 use crate::rules::Numbers;
 use crate::rules::compile::plan::{Check, GOAL, Pattern, START, Slot, Test};
 use crate::syntax::{Constructor, LogicOp, Missing, NodeId, Program, Schematic, Sort, Term};

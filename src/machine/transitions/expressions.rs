@@ -4,8 +4,9 @@ use super::interpreted::Sequel;
 use super::{Execution, Halt, Transition};
 use crate::base::{ArithOp, Cost, Int, Undefined};
 use crate::machine::frame::core_rule;
-use crate::machine::{Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Value};
-use crate::rules::{Division, Numbers, Rule, SemanticsOptions};
+use crate::machine::{Cause, Conclusion, Control, Frame, Goal, Observer, Stage};
+use crate::notation::{RuleId, Value};
+use crate::rules::{Division, Numbers, SemanticsOptions};
 use crate::syntax::{LogicOp, Node, NodeId, Sort};
 
 /// An operation as the rule set has it.
@@ -26,10 +27,10 @@ impl<O: Observer> Execution<'_, O> {
     #[inline(never)]
     pub(super) fn begin_expression(&mut self, goal: Goal) -> Transition {
         let (rule, value) = match &self.program[goal.node] {
-            Node::Num(number) => (Rule::Num, Value::Number(number.clone())),
-            Node::Bool(holds) => (if *holds { Rule::True } else { Rule::False }, Value::Truth(*holds)),
+            Node::Num(number) => (RuleId::Num, Value::Number(number.clone())),
+            Node::Bool(holds) => (if *holds { RuleId::True } else { RuleId::False }, Value::Truth(*holds)),
             Node::Var(name) => match self.machine.store.read(*name, self.machine.unset()) {
-                Some(number) => (Rule::Var, Value::Number(number.clone())),
+                Some(number) => (RuleId::Var, Value::Number(number.clone())),
                 None => return Err(self.fail(goal, goal.node, Cause::Unset(*name))),
             },
             operator => {
@@ -69,7 +70,7 @@ impl<O: Observer> Execution<'_, O> {
                 (Node::Neg(_), _, Value::Number(number)) => {
                     self.afford(goal, Cost::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
                     let negated = if self.has_naturals() { Int::ZERO } else { number.negated() };
-                    self.yields(goal, Rule::Neg, Value::Number(negated))
+                    self.yields(goal, RuleId::Neg, Value::Number(negated))
                 }
                 (Node::Not(_), _, Value::Truth(holds)) => self.yields(goal, rule_after(holds), Value::Truth(!holds)),
                 (&Node::Logic(op, _, second), _, Value::Truth(holds)) if short_circuits => {
@@ -93,16 +94,16 @@ impl<O: Observer> Execution<'_, O> {
         let (rule, value, left, right) = match (&self.program[goal.node], first, second) {
             (Node::Logic(op, ..), Some(Value::Truth(left)), Value::Truth(right)) => {
                 return Ok(match op {
-                    LogicOp::And => self.yields(goal, Rule::And, Value::Truth(left && right)),
-                    LogicOp::Or => self.yields(goal, Rule::Or, Value::Truth(left || right)),
+                    LogicOp::And => self.yields(goal, RuleId::And, Value::Truth(left && right)),
+                    LogicOp::Or => self.yields(goal, RuleId::Or, Value::Truth(left || right)),
                 });
             }
             (Node::Rel(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
                 self.afford(goal, Cost::of_operation(ArithOp::Sub, &left, &right))?;
-                (Rule::Rel, Value::Truth(op.holds(&left, &right)), left, right)
+                (RuleId::Rel, Value::Truth(op.holds(&left, &right)), left, right)
             }
             (&Node::Arith(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
-                (Rule::Arith, Value::Number(self.calculate(goal, op, &left, &right)?), left, right)
+                (RuleId::Arith, Value::Number(self.calculate(goal, op, &left, &right)?), left, right)
             }
             _ => unreachable!("the parser has checked sorts"),
         };
@@ -137,7 +138,7 @@ impl<O: Observer> Execution<'_, O> {
         self.machine.options.numbers == Numbers::Naturals
     }
 
-    fn yields(&mut self, goal: Goal, rule: Rule, value: Value) -> Value {
+    fn yields(&mut self, goal: Goal, rule: RuleId, value: Value) -> Value {
         self.report(&Conclusion { goal, rule, value: Some(&value), operands: None, count: 1, application: None });
         value
     }

@@ -3,7 +3,8 @@
 use super::{Execution, Halt, Next, Transition};
 use crate::base::{Int, limits};
 use crate::machine::interpreter::{Application, Datum, Evaluator, Slots};
-use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Store, Value, Writer};
+use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Store, Writer};
+use crate::notation::Value;
 use crate::rules::Unset;
 use crate::rules::compile::plan::{Base, Block, Instruction, Operation};
 use crate::syntax::{Constructor, NodeId, Sort, Term};

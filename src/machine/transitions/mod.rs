@@ -17,7 +17,7 @@ use super::{
     Store, Write, Writer,
 };
 use crate::base::{Activity, Cost, Flow, Int, Name, Progress};
-use crate::rules::Rule;
+use crate::notation::RuleId;
 use crate::syntax::{NodeId, Program};
 
 /// The machine's control says why it cannot go on.
@@ -218,7 +218,7 @@ impl<'a, O: Observer> Execution<'a, O> {
     }
 
     #[inline(always)]
-    fn conclude(&mut self, goal: Goal, rule: Rule) -> Transition {
+    fn conclude(&mut self, goal: Goal, rule: RuleId) -> Transition {
         self.report(&Conclusion { goal, rule, value: None, operands: None, count: 1, application: None });
         Ok(Next::Resume)
     }

@@ -2,8 +2,8 @@
 
 use super::{Execution, Expressions, Halt, Transition};
 use crate::base::{Int, Name, limits};
-use crate::machine::{Cause, Goal, Observer, Scope, Stage, Store, Value, Write, Writer};
-use crate::rules::Rule;
+use crate::machine::{Cause, Goal, Observer, Scope, Stage, Store, Write, Writer};
+use crate::notation::{RuleId, Value};
 use crate::syntax::{Call, Link, Node, NodeId};
 
 impl<O: Observer> Execution<'_, O> {
@@ -22,7 +22,7 @@ impl<O: Observer> Execution<'_, O> {
         self.machine.hidden_bytes -= hidden.as_ref().map_or(0, Int::heap_bytes);
         let old = self.machine.store.put(name, hidden);
         self.report_write(goal, Writer::Restore, name, old.as_ref());
-        self.conclude(goal, Rule::Local)
+        self.conclude(goal, RuleId::Local)
     }
 
     /// The callee's store with its value parameters set, if they can all be found in place.
@@ -127,7 +127,7 @@ impl<O: Observer> Execution<'_, O> {
         if let Some(spare) = callee.recycled() {
             self.spares.push(spare);
         }
-        self.conclude(goal, Rule::Call)
+        self.conclude(goal, RuleId::Call)
     }
 
     /// Each integer has a limit of its own, but many variables or calls could still exhaust memory.

@@ -5,22 +5,22 @@ use std::hint::cold_path;
 use super::{Execution, Expressions, Halt, Next, Transition};
 use crate::base::{Activity, Int, Name, Subtask};
 use crate::machine::state::derive_expression;
-use crate::machine::{Branch, Conclusion, Control, Frame, Goal, Observer, Stage, Value, Writer};
-use crate::rules::Rule;
+use crate::machine::{Branch, Conclusion, Control, Frame, Goal, Observer, Stage, Writer};
+use crate::notation::{RuleId, Value};
 use crate::syntax::{Node, NodeId};
 
 impl<O: Observer> Execution<'_, O> {
     #[inline(always)]
     pub(super) fn begin<const WRITTEN: bool>(&mut self, goal: Goal) -> Transition {
         match self.program[goal.node] {
-            Node::Skip => self.conclude(goal, Rule::Skip),
+            Node::Skip => self.conclude(goal, RuleId::Skip),
             Node::Assign(name, value) => match self.quick_number(value) {
                 Some(word) => self.assign(goal, name, Int::Small(word)),
                 None => self.first_value(goal, value),
             },
             Node::Seq(first, second) if let Some((name, word)) = self.skipped::<WRITTEN>(first) => {
                 self.machine.store.set(name, Int::Small(word));
-                self.last_premise::<WRITTEN>(goal, Rule::Seq, second)
+                self.last_premise::<WRITTEN>(goal, RuleId::Seq, second)
             }
             Node::Seq(first, second) => self.open(goal, Stage::SeqFirst { second }, first),
             Node::If { guard, then, otherwise } => match self.quick_truth(guard) {
@@ -77,7 +77,7 @@ impl<O: Observer> Execution<'_, O> {
             };
             let Frame { goal, stage } = *frame;
             if let Stage::SeqFirst { second } = stage {
-                frame.stage = Stage::LastPremise(Rule::Seq);
+                frame.stage = Stage::LastPremise(RuleId::Seq);
                 let Some((name, word)) = self.skipped::<WRITTEN>(second) else { return Ok(Next::Premise(second)) };
                 self.assign_last(name, word)?;
                 continue;
@@ -91,7 +91,7 @@ impl<O: Observer> Execution<'_, O> {
             Stage::Iterations { count } => {
                 self.report(&Conclusion {
                     goal,
-                    rule: Rule::WhileTrue,
+                    rule: RuleId::WhileTrue,
                     value: None,
                     operands: None,
                     count,
@@ -113,17 +113,17 @@ impl<O: Observer> Execution<'_, O> {
     fn assign(&mut self, goal: Goal, name: Name, value: Int) -> Transition {
         let old = self.machine.store.set(name, value);
         self.report_write(goal, Writer::Assignment, name, old.as_ref());
-        self.conclude(goal, Rule::Assign)
+        self.conclude(goal, RuleId::Assign)
     }
 
     #[inline(always)]
     fn branch<const WRITTEN: bool>(&mut self, goal: Goal, holds: bool, then: NodeId, otherwise: NodeId) -> Transition {
-        let (rule, branch) = if holds { (Rule::IfTrue, then) } else { (Rule::IfFalse, otherwise) };
+        let (rule, branch) = if holds { (RuleId::IfTrue, then) } else { (RuleId::IfFalse, otherwise) };
         self.last_premise::<WRITTEN>(goal, rule, branch)
     }
 
     #[inline(always)]
-    fn last_premise<const WRITTEN: bool>(&mut self, goal: Goal, rule: Rule, premise: NodeId) -> Transition {
+    fn last_premise<const WRITTEN: bool>(&mut self, goal: Goal, rule: RuleId, premise: NodeId) -> Transition {
         let Some((name, word)) = self.skipped::<WRITTEN>(premise) else {
             return self.open(goal, Stage::LastPremise(rule), premise);
         };
@@ -168,7 +168,7 @@ impl<O: Observer> Execution<'_, O> {
 
     #[inline(always)]
     fn iterate(&mut self, goal: Goal, holds: bool, body: NodeId) -> Transition {
-        if holds { self.open(goal, Stage::LoopBody, body) } else { self.conclude(goal, Rule::WhileFalse) }
+        if holds { self.open(goal, Stage::LoopBody, body) } else { self.conclude(goal, RuleId::WhileFalse) }
     }
 
     /// The last premise of `while-true`. The frame below an iteration, if it counts any, is its own loop's.
@@ -194,8 +194,8 @@ impl<O: Observer> Execution<'_, O> {
             unreachable!("only a choice waits with no frame")
         };
         let (rule, branch) = match self.decide(goal)? {
-            Branch::Left => (Rule::ChoiceLeft, left),
-            Branch::Right => (Rule::ChoiceRight, right),
+            Branch::Left => (RuleId::ChoiceLeft, left),
+            Branch::Right => (RuleId::ChoiceRight, right),
         };
         self.open(goal, Stage::LastPremise(rule), branch)
     }

@@ -3,7 +3,7 @@
 use super::phrase::{PrintItem, binding};
 use super::{Printer, Role, Text};
 use crate::base::RelOp;
-use crate::machine::{SideCondition, Value};
+use crate::notation::{SideCondition, Value};
 use crate::syntax::lexer::strings;
 use crate::syntax::{Constructor, Effect, LogicOp, Production, Schematic, Sort, Term};
 

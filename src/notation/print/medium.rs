@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use unicode_width::UnicodeWidthChar;
 
 use super::Role;
-use crate::typeset::formats::tex_letters;
+use super::tex_letters;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {

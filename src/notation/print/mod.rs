@@ -6,6 +6,7 @@ pub mod medium;
 pub mod phrase;
 #[cfg(test)]
 mod round_trip_tests;
+pub mod tex_letters;
 pub mod text;
 
 pub use formula::{Formula, Relations};
@@ -17,9 +18,7 @@ pub use text::{Role, Text};
 use super::course::{Course, Template};
 use crate::base::words::{subscript, thousands};
 use crate::base::{Int, Name};
-use crate::machine::Value;
-use crate::rules::{Rule, Rules};
-use crate::syntax::transition::Count;
+use crate::notation::{Count, RuleId, Value};
 use crate::syntax::{Constructor, Sort};
 
 /// As a width: leave nothing out.
@@ -35,8 +34,8 @@ pub struct Notation {
 }
 
 impl Notation {
-    pub fn new(rules: &Rules, medium: Medium) -> Notation {
-        Notation { course: rules.course, medium }
+    pub fn new(course: &'static Course, medium: Medium) -> Notation {
+        Notation { course, medium }
     }
 
     /// A long number keeps its two ends and says how long it is.
@@ -206,7 +205,7 @@ impl Notation {
         Text::of(Role::Meta, format!("{}_zero", self.course.store))
     }
 
-    pub fn rule_name(&self, rule: Rule, constructor: Constructor) -> Text {
+    pub fn rule_name(&self, rule: RuleId, constructor: Constructor) -> Text {
         Text::of(Role::RuleName, self.course.rule_name(rule, constructor))
     }
 }

@@ -10,9 +10,10 @@ use super::Notation;
 use super::phrase::Printer;
 use crate::base::Source;
 use crate::fuzzing::structure;
+use crate::notation::{self};
 use crate::output::Screen;
 use crate::rules::{RuleSet, Rules};
-use crate::syntax::{self, ParseContext};
+use crate::syntax::ParseContext;
 
 proptest! {
     #![proptest_config(programs::seeded(300))]
@@ -20,7 +21,7 @@ proptest! {
     #[test]
     fn printing_keeps_the_structure(model in prop_oneof![2 => programs::program(4), 1 => programs::program_with_additions()]) {
         let context = ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
-        let parse = |text: &str| syntax::parse_program(&Source::new("test", text), &context);
+        let parse = |text: &str| notation::parse_program(&Source::new("test", text), &context);
         let mut original = parse(&model.to_string()).unwrap_or_else(|errors| panic!("{errors:?}")).program;
         let expected = structure(&original);
         // Without the marks of written brackets, the printer must find the needed ones by itself.
@@ -29,7 +30,7 @@ proptest! {
                 std::sync::Arc::get_mut(&mut original).unwrap().forget_brackets();
             }
             for rules in RuleSet::ALL {
-                let printed = Printer { program: &original, notation: Notation::new(&Rules::of(rules), Screen::PLAIN.medium()) }
+                let printed = Printer { program: &original, notation: Notation::new(Rules::of(rules).course, Screen::PLAIN.medium()) }
                     .whole_program();
                 let again = parse(&printed).unwrap_or_else(|errors| panic!("{printed}\n{}", errors[0].message));
                 prop_assert_eq!(structure(&again.program), expected.clone(), "{}", printed);

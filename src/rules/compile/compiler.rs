@@ -7,8 +7,9 @@ use super::plan::{
     Base, Block, Check, CompiledRule, FIRST_PART, GOAL, Instruction, Operation, Pattern, Plan, START, Slot, Test,
 };
 use crate::base::RelOp;
+use crate::notation::ConditionPlace;
 use crate::rules::schema::{
-    Category, ConditionEffect, ConditionPlace, Judgment, PremiseKind, Relation, RuleSchema, conjuncts, effect_of,
+    Category, ConditionEffect, Judgment, PremiseKind, Relation, RuleSchema, conjuncts, effect_of,
 };
 use crate::syntax::{Constructor, Schematic, Sort, Term};
 

@@ -4,8 +4,9 @@ use std::sync::Arc;
 
 use crate::base::words::subscript;
 use crate::base::{Source, Span};
+use crate::notation::RuleId;
+use crate::rules::StepKind;
 use crate::rules::schema::{Category, Judgment, Metavariable, Premise, PremiseKind, Relation, RuleSchema};
-use crate::rules::{Rule, StepKind};
 use crate::syntax::{Constructor, Effect, Parts, Production, Schematic, Sort, Term};
 
 pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> RuleSchema {
@@ -51,7 +52,7 @@ pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> 
     });
     let relation = if step_kind == StepKind::Small { Relation::Steps(None) } else { Relation::Ends };
     RuleSchema {
-        id: Rule::named(if effect == Effect::Read { "read" } else { "print" }),
+        id: RuleId::named(if effect == Effect::Read { "read" } else { "print" }),
         metavariables: metavariables.collect(),
         premises: claims.into_iter().map(|claim| Premise { claim, is_beside: false, span }).collect(),
         conclusion: Judgment {

@@ -6,7 +6,8 @@
 
 use std::sync::Arc;
 
-use crate::rules::schema::{ConditionPlace, RuleSchema};
+use crate::notation::ConditionPlace;
+use crate::rules::schema::RuleSchema;
 use crate::syntax::{Constructor, Sort, Term};
 
 /// In the terms of a plan, a `Term::Meta` is a slot.

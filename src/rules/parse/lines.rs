@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::steps::step_in;
 use crate::base::words::{nearest, quote, thousands};
 use crate::base::{Diagnostic, Diagnostics, Source, Span, limits};
-use crate::rules::{Rule, StepKind};
+use crate::notation::RuleId;
+use crate::rules::StepKind;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::is_beside_arrow;
 use crate::syntax::lexer::strings;
@@ -77,7 +78,7 @@ pub struct DirectiveLine {
 }
 
 pub struct WrittenRule {
-    pub id: Rule,
+    pub id: RuleId,
     pub step_kind: StepKind,
     pub name: Span,
     pub above: Vec<Span>,
@@ -216,7 +217,7 @@ impl RuleFile {
                 .source
                 .line(self.source.line_of(lines[0].start))
                 .to(self.source.line(self.source.line_of(conclusion.start)));
-            let (id, step_kind) = (Rule::named(self.slice(name)), self.step_kind);
+            let (id, step_kind) = (RuleId::named(self.slice(name)), self.step_kind);
             self.rules.push(WrittenRule { id, step_kind, name, above, beside, conclusion: *conclusion, span });
             lines = &lines[bar + 2..];
         }

@@ -5,8 +5,8 @@ use super::lines::{DirectiveLine, RuleFile};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Span, interned};
 use crate::notation::course::OPERATORS;
-use crate::notation::{Course, Stencil};
-use crate::rules::{Category, Rule};
+use crate::notation::{Course, RuleId, Stencil};
+use crate::rules::Category;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::judgment::{self, Arrow};
 use crate::syntax::stores::{StoreTerm, bindings_in};
@@ -100,13 +100,13 @@ impl Course {
     }
 
     /// `name while-true WHILE-T`, or for one operator `name arith + E-Plus`. Returns the rule.
-    pub(super) fn set_name(&mut self, file: &RuleFile, line: &DirectiveLine) -> Result<Rule, Diagnostic> {
+    pub(super) fn set_name(&mut self, file: &RuleFile, line: &DirectiveLine) -> Result<RuleId, Diagnostic> {
         let words = file.words(line.argument);
         let [id, first, rest @ ..] = &words[..] else {
             return Err(line.refuse("this needs a rule's id and then its name"));
         };
         let operator = OPERATORS.iter().find(|(_, kind)| !rest.is_empty() && Some(*kind) == Word::new(first).kind);
-        let (rule, only) = (Rule::named(id), operator.map(|&(constructor, _)| constructor));
+        let (rule, only) = (RuleId::named(id), operator.map(|&(constructor, _)| constructor));
         let name = words[1 + usize::from(only.is_some())..].join(" ");
         if name.chars().count() > LONGEST || name.contains(char::is_control) {
             return Err(line.refuse(format!("{} is not a name of at most {LONGEST} characters", quote(name))));

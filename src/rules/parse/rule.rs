@@ -10,12 +10,13 @@ use super::steps::{self, Target};
 use super::terms::{Terms, Within};
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, limits};
+use crate::notation::{Count, RuleId};
+use crate::rules::StepKind;
 use crate::rules::compile::calls::{self, ANY_CALL};
 use crate::rules::compile::modes;
 use crate::rules::schema::{Category, Judgment, List, Premise, PremiseKind, Relation, RuleSchema};
-use crate::rules::{Rule, StepKind};
 use crate::syntax::judgment::{self, Arrow, WrittenJudgment};
-use crate::syntax::transition::{Count, WrittenConfiguration};
+use crate::syntax::transition::WrittenConfiguration;
 use crate::syntax::{
     self, Constructor, Dialect, Errors, KEYWORDS, Node, ParseContext, Parts, Production, Program, Sort, Term, TokenKind,
 };
@@ -83,7 +84,7 @@ pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -
         result,
         span: text,
     };
-    let rule = terms.into_schema(Rule::Skip, conclusion, text, text)?;
+    let rule = terms.into_schema(RuleId::Skip, conclusion, text, text)?;
     modes::meaning(&rule).map(|()| rule.conclusion.result)
 }
 
@@ -333,7 +334,7 @@ impl Terms<'_> {
 
     fn into_schema(
         self,
-        id: Rule,
+        id: RuleId,
         conclusion: Judgment,
         name_span: Span,
         span: Span,

@@ -9,9 +9,9 @@ use super::productions::production_in;
 use super::{letters, rule};
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, interned, limits};
-use crate::notation::Course;
+use crate::notation::{Course, RuleId};
 use crate::rules::layers::{Layer, LayerOrigin};
-use crate::rules::{Division, Numbers, Rule, RuleSet, SemanticsOptions, StepKind, Unset};
+use crate::rules::{Division, Numbers, RuleSet, SemanticsOptions, StepKind, Unset};
 use crate::syntax::fragment::FragmentParser;
 use crate::syntax::{self, Dialect, Errors, Node, ParseContext, Production, Sort, Symbol, TokenKind, Word};
 
@@ -21,7 +21,7 @@ pub struct Declarations {
     pub dialect: Dialect,
     step_kind: StepKind,
     /// Of all its rules so far.
-    ids: HashSet<Rule>,
+    ids: HashSet<RuleId>,
 }
 
 /// A `syntax` line.
@@ -49,10 +49,10 @@ impl Declarations {
             self.course.spellings.clear();
             self.course.steps = Default::default();
         }
-        let own: HashSet<Rule> = file.rules(self.step_kind).map(|rule| rule.id).collect();
+        let own: HashSet<RuleId> = file.rules(self.step_kind).map(|rule| rule.id).collect();
         self.course.names.retain(|(rule, ..)| !own.contains(rule));
-        if own.contains(&Rule::And) || own.contains(&Rule::AndTrue) {
-            self.options.short_circuits = !own.contains(&Rule::And);
+        if own.contains(&RuleId::And) || own.contains(&RuleId::AndTrue) {
+            self.options.short_circuits = !own.contains(&RuleId::And);
         }
         self.ids.extend(own);
         // A form may be used above its line.

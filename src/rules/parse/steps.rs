@@ -4,10 +4,10 @@ use super::letters;
 use super::lines::{DirectiveLine, RuleFile};
 use super::notation::{LONGEST, Set, stencil};
 use crate::base::{Diagnostic, RelOp, Span, interned};
-use crate::notation::{Course, Stencil};
+use crate::notation::{Count, Course, Stencil};
 use crate::rules::{Category, PremiseKind, RuleSchema};
 use crate::syntax::stores::StoreTerm;
-use crate::syntax::transition::{self, Count, WrittenConfiguration};
+use crate::syntax::transition::{self, WrittenConfiguration};
 use crate::syntax::{self, App, Constructor, Missing, Schematic, Sort, Term};
 
 /// What a step leads to.

@@ -28,7 +28,7 @@ pub struct Answers<'a> {
 
 impl Answers<'_> {
     fn notation(&self) -> Notation {
-        Notation::new(self.rules, self.screen.medium())
+        Notation::new(self.rules.course, self.screen.medium())
     }
 
     fn choices(&self, choices: &Choices) -> Text {

@@ -112,7 +112,8 @@ pub enum Audience {
 /// Of a fault in the machine's program and store.
 pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Screen) -> Diagnostic {
     const MOST_RULES: usize = 8;
-    let printer = Printer { program: machine.program(), notation: Notation::new(machine.rules(), screen.medium()) };
+    let printer =
+        Printer { program: machine.program(), notation: Notation::new(machine.rules().course, screen.medium()) };
     let mut diagnostic = fault.diagnostic(machine.program(), machine.store());
     if !matches!(fault.phrase, Term::Source(_)) && fault.place == fault.goal.node {
         diagnostic =
@@ -190,7 +191,7 @@ pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) ->
 }
 
 pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) -> Diagnostic {
-    let notation = Notation::new(machine.rules(), screen.medium());
+    let notation = Notation::new(machine.rules().course, screen.medium());
     let store = notation.store(&repeat.store.bindings(), screen.line_width() / 2);
     let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
     let kind = match &repeat.recurrence {
@@ -310,7 +311,7 @@ pub fn unheeded_rules(source: &Arc<Source>, rules: &Rules, audience: Audience) -
 /// For a course whose book counts in naturals.
 pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
     let (program, id) = (machine.program(), machine.below_zero()?);
-    let printer = Printer { program, notation: Notation::new(machine.rules(), screen.medium()) };
+    let printer = Printer { program, notation: Notation::new(machine.rules().course, screen.medium()) };
     let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
     let book = if machine.rules().base() == RuleSet::Sf { ", as in Software Foundations" } else { "" };
     let naturals = screen.front.words("`--numbers naturals`", "a line `numbers naturals` under Rules");

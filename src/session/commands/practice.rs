@@ -92,7 +92,7 @@ impl CommandContext<'_> {
     }
 
     fn printer<'a>(&self, tree: &'a Derivation) -> Printer<'a> {
-        Printer { program: &tree.program, notation: Notation::new(&tree.semantics.rules, self.screen.medium()) }
+        Printer { program: &tree.program, notation: Notation::new(tree.semantics.rules.course, self.screen.medium()) }
     }
 
     /// Draws the tree so far and puts the next question, or ends.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use crate::base::words::{list, quote};
 use crate::base::{Diagnostic, Source};
 use crate::machine::{Choices, Initial, Machine, Store};
-use crate::notation::Text;
+use crate::notation::{self, Text};
 use crate::rules::RuleRequest;
 use crate::search;
 use crate::search::messages::answers::Answers;
@@ -15,11 +15,11 @@ use crate::session::running::StartMode;
 use crate::session::state::{Phase, StuckEntry};
 use crate::session::typed::TYPED;
 use crate::session::{Author, RunOrigin};
-use crate::syntax::{self, Parsed, Sort};
+use crate::syntax::{Parsed, Sort};
 
 fn store_argument(text: &str) -> Result<Initial, Diagnostic> {
     let source = Source::new(TYPED, text);
-    Ok(Initial::given(&syntax::parse_store(source.text()).map_err(|error| error.within(&source))?))
+    Ok(Initial::given(&notation::parse_store(source.text()).map_err(|error| error.within(&source))?))
 }
 
 impl CommandContext<'_> {
@@ -37,7 +37,7 @@ impl CommandContext<'_> {
             .map(|(at, _)| (self.session.files.typed_path(argument[..at].trim_end()), argument[at..].trim()))
             .collect();
         let on_a_file = splits.iter().rfind(|(path, _)| self.session.files.stamp(path).is_some());
-        match on_a_file.or_else(|| splits.iter().find(|(_, store)| syntax::parse_store(store).is_ok())) {
+        match on_a_file.or_else(|| splits.iter().find(|(_, store)| notation::parse_store(store).is_ok())) {
             Some((path, store)) => Ok((path.clone(), store_argument(store)?)),
             None => Ok((whole, Initial::falling_back_on(self.session.state.store.clone()))),
         }
@@ -102,7 +102,7 @@ impl CommandContext<'_> {
         if let Some(loaded) = self.session.state.loaded_as(&source).cloned() {
             return self.open(RunOrigin::File(loaded.path), start, loaded.initial);
         }
-        let parsed = syntax::parse_entry(&source, &self.context(&initial.store(None)))?;
+        let parsed = notation::parse_entry(&source, &self.context(&initial.store(None)))?;
         let machine =
             self.start(Parsed { warnings: Vec::new(), ..parsed }, &initial, self.session.semantics().clone())?;
         self.change().mistake = None;
@@ -128,7 +128,7 @@ impl CommandContext<'_> {
         if program.own_procedures().count() == program.procedures.len() {
             return Ok(start.clone());
         }
-        let parsed = syntax::parse_program(program.source(), &self.context(start.store()))?;
+        let parsed = notation::parse_program(program.source(), &self.context(start.store()))?;
         Ok(Machine::new(parsed.program, start.semantics().clone(), start.store().clone())
             .with_input(start.unread_input()))
     }

@@ -9,9 +9,7 @@ use crate::base::words::{count, thousands};
 use crate::base::{Activity, Subtask};
 use crate::derivation::StoreTable;
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{Medium, Notation, Printer, Role, Template, Text, WHOLE};
-use crate::rules::ConditionPlace;
-use crate::syntax::transition::Count;
+use crate::notation::{ConditionPlace, Count, Medium, Notation, Printer, Role, Template, Text, WHOLE};
 use crate::syntax::{NodeId, Sort};
 use crate::typeset::abbreviations::Naming;
 use crate::typeset::inferences::Page;
@@ -58,7 +56,7 @@ impl Presentation {
 
     fn printer(&self, medium: Medium) -> Printer<'_> {
         let machine = &self.sequence.start.machine;
-        Printer { program: machine.program(), notation: Notation::new(machine.rules().small_steps(), medium) }
+        Printer { program: machine.program(), notation: Notation::new(machine.rules().small_steps().course, medium) }
     }
 
     /// The fewest names with which the first steps fit their lines.

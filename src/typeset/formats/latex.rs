@@ -3,10 +3,9 @@
 use std::fmt::Write;
 
 use super::backend::{Backend, CODE, macros, metavariable, scripts};
-use super::tex_letters::{code, letters, math, push_apart};
 use crate::notation::print::Line;
-use crate::notation::{Notation, Role, Stencil, Template, Text};
-use crate::syntax::transition::Count;
+use crate::notation::print::tex_letters::{code, letters, math, push_apart};
+use crate::notation::{Count, Notation, Role, Stencil, Template, Text};
 use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 /// Of a column, in points.

@@ -5,7 +5,6 @@ mod html;
 mod latex;
 mod outline;
 pub mod plain;
-pub mod tex_letters;
 pub mod tree_json;
 mod typst;
 
@@ -197,7 +196,7 @@ impl Export {
 
     /// What `natsem check` must know before it reads an outline.
     fn preamble(self, program: &Program, semantics: &Semantics) -> Vec<Text> {
-        let printer = Printer { program, notation: Notation::new(&semantics.rules, self.medium()) };
+        let printer = Printer { program, notation: Notation::new(semantics.rules.course, self.medium()) };
         let options = semantics.as_flags().map(|options| Text::dim(format!("// It holds with {options}")));
         [Text::dim(format!("// rules: {}", semantics.rules))]
             .into_iter()

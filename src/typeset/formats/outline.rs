@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::plain;
-use crate::notation::{Role, Text, WHOLE};
-use crate::rules::ConditionPlace;
+use crate::notation::{ConditionPlace, Role, Text, WHOLE};
 use crate::typeset::layout::LayoutTree;
 use crate::typeset::sheet::{Bar, Defined, Definition, Sheet, SheetBlock};
 

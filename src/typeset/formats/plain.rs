@@ -2,8 +2,7 @@
 
 use compact_str::CompactString;
 
-use crate::notation::{Notation, Role, Text, WHOLE};
-use crate::syntax::transition::Count;
+use crate::notation::{Count, Notation, Role, Text, WHOLE};
 use crate::typeset::layout::geometry::{Geometry, Shape, Starts, Step, columns};
 use crate::typeset::sheet::{self, Bar, Definition, Figure, Item, Sheet, SheetBlock};
 

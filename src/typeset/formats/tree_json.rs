@@ -8,9 +8,8 @@ use crate::base::{Subtask, limits};
 use crate::check::CheckResult;
 use crate::check::submission::{ClaimedResult, Submission, WrittenNode};
 use crate::derivation::{Concluded, Derivation, Inference, TreeError};
-use crate::machine::Value;
 use crate::notation::print::Relations;
-use crate::notation::{Charset, Medium, Notation, Printer, WHOLE};
+use crate::notation::{Charset, Medium, Notation, Printer, Value, WHOLE};
 use crate::output::json::{StoreJson, document, store, within};
 use crate::search::messages::endings::Status;
 
@@ -78,7 +77,7 @@ impl Serialize for Nodes<'_> {
 impl Nodes<'_> {
     fn node(&self, node: &Inference) -> NodeJson {
         let Derivation { program, stores, nodes, edits, semantics } = self.derivation;
-        let notation = Notation::new(&semantics.rules, Medium::Terminal(Charset::Unicode));
+        let notation = Notation::new(semantics.rules.course, Medium::Terminal(Charset::Unicode));
         let printer = Printer { program, notation };
         let (constructor, step) = (program.constructor(&node.phrase), node.goal.step);
         let width = if step == nodes[0].goal.step { WHOLE } else { self.phrase_width };
@@ -139,7 +138,8 @@ pub fn written(marked: &CheckResult, status: Status, subtask: &mut Subtask) -> R
         return Err(TreeError::TooManyBytes);
     }
     let shortened = nodes.iter().map(|node| u64::from(program.size(node.claim.phrase))).sum::<u64>() > MOST_QUOTED;
-    let printer = Printer { program, notation: Notation::new(&semantics.rules, Medium::Terminal(Charset::Unicode)) };
+    let printer =
+        Printer { program, notation: Notation::new(semantics.rules.course, Medium::Terminal(Charset::Unicode)) };
     let mut kinds = vec![Vec::new(); nodes.len()];
     marked.mistakes.iter().for_each(|mistake| kinds[mistake.culprit(nodes)].push(mistake.json_kind()));
     let node = |((index, node), mistakes): ((usize, &WrittenNode), _)| {

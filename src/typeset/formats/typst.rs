@@ -4,8 +4,7 @@ use std::fmt::Write;
 
 use super::backend::{Backend, CODE, MarkupPart, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
 use crate::notation::print::Line;
-use crate::notation::{Notation, Role, Stencil, Template, Text, is_unprintable};
-use crate::syntax::transition::Count;
+use crate::notation::{Count, Notation, Role, Stencil, Template, Text, is_unprintable};
 use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 const STYLE: &str = include_str!("style.typ");

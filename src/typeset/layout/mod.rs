@@ -11,8 +11,7 @@ mod split;
 
 use super::sheet::{Bar, Definition, Item, Sheet, Squeeze};
 use crate::base::{Interrupted, Subtask};
-use crate::notation::{Medium, Notation, Text};
-use crate::rules::ConditionPlace;
+use crate::notation::{ConditionPlace, Medium, Notation, Text};
 use crate::syntax::NodeId;
 use geometry::Geometry;
 use parts::MeasuredTree;

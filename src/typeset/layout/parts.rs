@@ -5,8 +5,7 @@ use std::ops::Range;
 use super::LayoutTree;
 use super::geometry::columns;
 use crate::base::{Interrupted, Subtask};
-use crate::notation::{Role, Text};
-use crate::rules::ConditionPlace;
+use crate::notation::{ConditionPlace, Role, Text};
 use crate::syntax::NodeId;
 use crate::typeset::sheet::{Aside, Bar, Item, Label};
 
