@@ -5,10 +5,10 @@ use natsem::{Program, Status};
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::marking::marks;
+use crate::check::trees::marks;
+use crate::machine::properties::settings;
 use crate::model::programs::{self, seeded};
 use crate::model::{self, store_text};
-use crate::properties::settings;
 use crate::support::{Folder, ROOT, RULE_SETS, Ran, assert_has, natsem, piped, repl};
 
 const RACE: &str = "x := 1 par (x := 2; x := x + 2)";

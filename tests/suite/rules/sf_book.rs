@@ -2,7 +2,7 @@
 
 use expect_test::expect;
 
-use crate::marking::{check, marks};
+use crate::check::trees::{check, marks};
 use crate::support::{Folder, assert_has, natsem};
 
 const TREE: &str = "empty_st =[ X := 2; if X <= 1 then Y := 3 else Z := 4 end ]=> (Z !-> 4 ; X !-> 2)  (E_Seq)

@@ -5,10 +5,10 @@ use num_bigint::BigInt;
 use proptest::prelude::*;
 use serde_json::Value as Json;
 
+use crate::machine::properties::settings;
 use crate::model::oracle::{Oracle, Value, callee_store, derives_expressions, operate};
 use crate::model::programs::{self, Phrase, seeded};
 use crate::model::{self, Store, store_of_json, store_text};
-use crate::properties::settings;
 
 struct Checker<'a> {
     program: &'a programs::Program,

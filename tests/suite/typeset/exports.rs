@@ -5,9 +5,9 @@ use std::process::Command;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::layout::{DIVISION, FACTORIAL};
 use crate::support::{RULE_SETS, assert_has, natsem, path, piped};
-use crate::trees::FACTORIAL_25;
+use crate::typeset::layout::{DIVISION, FACTORIAL};
+use crate::typeset::trees::FACTORIAL_25;
 
 const NAMES: &str = "n_0 := 1; x' := n_0; größe := x' % 2; λ := 1; 合計 := 2; Żółć := 3; őșά := 4; if n_0 != 1 & not true or λ >= 1 then skip fi";
 const ARGUMENTS: &str = "procedure p(a, b, c, d, e, f, g, h, i; r) begin r := i end; p(1, 2, 3, 4, 5, 6, 7, 8, 9; z)";

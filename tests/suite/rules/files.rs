@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::support::{Folder, ROOT, assert_has, finish, natsem};
 
-const REPEAT: &str = include_str!("../../examples/rules/repeat.rules");
-const WRONG_REPEAT: &str = include_str!("../../examples/rules/repeat-wrong.rules");
+const REPEAT: &str = include_str!("../../../examples/rules/repeat.rules");
+const WRONG_REPEAT: &str = include_str!("../../../examples/rules/repeat-wrong.rules");
 const COUNTDOWN: &str = "n := 2; repeat n := n - 1 until n <= 0";
 
 #[test]
@@ -77,7 +77,7 @@ fn a_fifth_course_has_its_own_notation_and_names() {
 #[test]
 fn a_form_has_open_and_closed_bodies() {
     let folder =
-        Folder::with(&[("repeat.rules", REPEAT), ("for.rules", include_str!("../../examples/rules/for.rules"))]);
+        Folder::with(&[("repeat.rules", REPEAT), ("for.rules", include_str!("../../../examples/rules/for.rules"))]);
     for program in [
         "s := 0; for i := 1 to 3 do s := s + i od; s := s * 2",
         "s := 0; for i := 1 to 3 do s := s + i end; s := s * 2",
@@ -128,7 +128,7 @@ fn rules_come_from_options_a_first_line_the_environment_or_the_prompt() {
 
 #[test]
 fn a_later_file_replaces_a_form_and_a_course_starts_afresh() {
-    let swap = include_str!("../../examples/rules/swap.rules");
+    let swap = include_str!("../../../examples/rules/swap.rules");
     let folder = Folder::with(&[("right.rules", REPEAT), ("wrong.rules", WRONG_REPEAT), ("swap.rules", swap)]);
     let result = |first, second| folder.natsem(&["--rules", first, "--rules", second, "-e", COUNTDOWN]).out;
     assert_eq!(

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use serde_json::{Value, json};
 
-use crate::marking::{check, marks};
+use crate::check::trees::{check, marks};
 use crate::model::programs::{self, seeded};
 use crate::model::{self, store_text};
 use crate::support::{Folder, RULE_SETS, assert_has, natsem, piped};

@@ -5,9 +5,9 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 use serde_json::Value as Json;
 
+use crate::machine::properties::settings;
 use crate::model::programs::{self, seeded};
 use crate::model::{self, Store, store_text};
-use crate::properties::settings;
 use crate::support::Folder;
 
 /// `None` unless the program ends, in a tree of moderate size.

@@ -1,7 +1,7 @@
 //! Statements and spellings from other courses' interpreters, and what stays outside.
 
-use crate::notation::reads_as;
 use crate::support::{assert_has, natsem, piped, repl, result};
+use crate::syntax::spellings::reads_as;
 
 #[test]
 fn short_statements() {

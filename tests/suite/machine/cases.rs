@@ -9,7 +9,7 @@ use crate::support::{ROOT, natsem};
 #[test]
 fn every_case_gives_its_status_store_and_steps() {
     let cases: Vec<Value> =
-        include_str!("../cases.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+        include_str!("../../cases.jsonl").lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert!(cases.len() > 40);
     for case in cases {
         let mut arguments = vec!["run", "--json", "-e", case["program"].as_str().unwrap()];

@@ -91,7 +91,7 @@ fn the_view_restores_the_terminal_when_the_process_is_told_to_end() {
 
 #[test]
 fn the_view_works_on_deep_programs() {
-    for (program, _) in crate::limits::deep_programs() {
+    for (program, _) in crate::machine::limits::deep_programs() {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, program).unwrap();
         let mut terminal = Terminal::natsem(&["debug", "--view", path(file.path())]);

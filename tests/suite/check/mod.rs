@@ -1,0 +1,7 @@
+//! Marking written derivations.
+
+#[cfg(unix)]
+mod budget;
+mod lazy_answers;
+mod properties;
+pub mod trees;

@@ -1,0 +1,5 @@
+//! Outcomes, equivalence, triples and grading.
+
+mod grading;
+mod questions;
+mod wider_sample;

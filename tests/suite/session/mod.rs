@@ -1,0 +1,5 @@
+//! The REPL and the debugger, on a pipe.
+
+mod debugger;
+mod repl;
+mod undo;

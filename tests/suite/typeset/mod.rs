@@ -1,0 +1,6 @@
+//! Drawing trees.
+
+mod exports;
+pub mod layout;
+mod rule_instances;
+pub mod trees;
