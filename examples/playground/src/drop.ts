@@ -5,7 +5,7 @@ import { announce, block } from "./dom";
 import type { Editor } from "./editor";
 import type { Field } from "./protocol";
 
-/** As `src/limits.rs` has them. */
+/** As `src/base/limits.rs` has them. */
 const MOST_MIB: Record<Field, number> = { program: 16, ruleFile: 1, derivation: 16 };
 
 const hasFiles = (event: DragEvent) => event.dataTransfer?.types.includes("Files") ?? false;
