@@ -42,6 +42,8 @@ pub enum Calls {
     All,
     /// Those the input can reach. At the prompt, mutual recursion is typed one half at a time.
     Reachable,
+    /// None: those of an assertion apply functions.
+    OfFunctions,
 }
 
 pub fn link(program: &mut Program, library: &Library, calls: Calls, diagnostics: &mut Diagnostics) {
@@ -119,7 +121,7 @@ impl Linker<'_> {
             (Calls::Reachable, near) => {
                 Diagnostic::warning(format!("there is no procedure {} yet", quote(name))).suggest(near)
             }
-            (Calls::All, near) => {
+            (Calls::All | Calls::OfFunctions, near) => {
                 let error = Diagnostic::error(format!("there is no procedure {}", quote(name))).suggest(near);
                 if near.is_some() { error } else { error.help("declare it: `procedure p(x; y) begin S end`") }
             }

@@ -115,9 +115,10 @@ fn parse_alone(
     refuse_too_large(source)?;
     let framing = Framing::none(source);
     let reading = Pipeline::new(source, &framing, context).with_capitals().read(goal, LexerState::Condition);
-    let program = reading.finish(&framing, context, Calls::All)?.program;
+    let calls = if goal == StartSymbol::Assertion { Calls::OfFunctions } else { Calls::All };
+    let program = reading.finish(&framing, context, calls)?.program;
     match sort {
-        Some(sort) if program[program.root].sort() != sort => {
+        Some(sort) if sorts::sort_of(&program, goal, program.root) != sort => {
             Err(vec![sorts::wrong_sort(&program, program.root, sort).within(source)])
         }
         _ => Ok(program),

@@ -118,7 +118,7 @@ impl<'a> Pipeline<'a> {
         ambiguities::about_comments(self.source, &tokens, &self.variables, &mut diagnostics);
         tokens.retain(|token| token.kind != TokenKind::Comment);
         let mut reading = self.parse(tokens, diagnostics, goal);
-        sorts::sorts(&reading.program, &reading.misread, &mut reading.diagnostics);
+        sorts::sorts(&reading.program, goal, &reading.misread, &mut reading.diagnostics);
         reading.drop_noise();
         reading
     }
@@ -186,7 +186,7 @@ impl ParseAttempt {
 
     pub fn finish(mut self, framing: &Framing, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {
         // After a syntax error a declaration may be missing, which would make its calls look wrong.
-        if self.is_grammatical {
+        if self.is_grammatical && calls != Calls::OfFunctions {
             link::link(&mut self.program, &context.library, calls, &mut self.diagnostics);
         }
         if let Some(claim) = framing.claim {

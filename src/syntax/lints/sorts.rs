@@ -6,10 +6,11 @@ use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::quote;
 use crate::syntax::ast::assertion::is_old;
 use crate::syntax::ast::{Node, NodeId, Program, Sort};
+use crate::syntax::grammar::StartSymbol;
 use crate::syntax::{Constructor, Symbol};
 
 /// Nodes in the `misread` phrases are only part of what was meant, so their sorts say nothing.
-pub fn sorts(program: &Program, misread: &[Span], diagnostics: &mut Diagnostics) {
+pub fn sorts(program: &Program, goal: StartSymbol, misread: &[Span], diagnostics: &mut Diagnostics) {
     let is_misread = |id| misread.iter().any(|phrase| phrase.range().contains(&program.span(id).range().start));
     let is_boolean = |id| matches!(program[id], Node::Assign(_, value) | Node::Local { initial: value, .. } if program[value].sort() == Sort::Truth && !is_misread(value));
     // Each use of such a variable would be one more error.
@@ -20,14 +21,14 @@ pub fn sorts(program: &Program, misread: &[Span], diagnostics: &mut Diagnostics)
     }
     for id in program.ids() {
         let node = &program[id];
-        if matches!(node, Node::Call(call) if is_old(call)) {
+        if goal == StartSymbol::Assertion && matches!(node, Node::Call(call) if is_old(call)) {
             continue;
         }
         let mut children =
             node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.constructor(), index)));
-        if let Some((wrong, wanted)) = children
-            .find(|&(child, wanted)| program[child].sort() != wanted && !diagnostics.is_full() && !is_misread(child))
-        {
+        if let Some((wrong, wanted)) = children.find(|&(child, wanted)| {
+            sort_of(program, goal, child) != wanted && !diagnostics.is_full() && !is_misread(child)
+        }) {
             diagnostics.push(match (node, &program[wrong]) {
                 (&Node::Rel(_, _, right), Node::Rel(..)) if follows_hash(program, right) => {
                     hash_is_no_comment(program.span(right))
@@ -40,6 +41,18 @@ pub fn sorts(program: &Program, misread: &[Span], diagnostics: &mut Diagnostics)
                 _ => wrong_sort(program, wrong, wanted),
             });
         }
+    }
+}
+
+/// The sort of a node. In an assertion a call applies a function, which gives a number; `old(e)` has the sort of `e`.
+pub fn sort_of(program: &Program, goal: StartSymbol, id: NodeId) -> Sort {
+    let old_of = |&id: &NodeId| match &program[id] {
+        Node::Call(call) if goal == StartSymbol::Assertion && is_old(call) => call.values.first().copied(),
+        _ => None,
+    };
+    match &program[std::iter::successors(Some(id), old_of).last().unwrap_or(id)] {
+        Node::Call(_) if goal == StartSymbol::Assertion => Sort::Number,
+        node => node.sort(),
     }
 }
 
