@@ -24,7 +24,7 @@ mod check;
 mod debugger;
 mod derivation;
 mod front;
-#[cfg(any(test, fuzzing))]
+#[cfg(feature = "fuzzing")]
 #[doc(hidden)]
 pub mod fuzzing;
 mod machine;

@@ -4,6 +4,8 @@ mod check;
 #[cfg(unix)]
 mod docs;
 mod front;
+#[cfg(feature = "fuzzing")]
+mod fuzzing;
 mod machine;
 mod model;
 mod practice;
