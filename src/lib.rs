@@ -1,8 +1,7 @@
 //! Big-step ("natural") semantics for the small imperative language of semantics courses:
 //! IMP, While, SIMPL. This library is the core of the `natsem` REPL and debugger.
 //!
-//! It offers five things: parse a [`Program`], run it, step through it with a [`Stepper`],
-//! read and write a [`Store`], and draw the derivation tree.
+//! This parses a program, and derives its final store from the initial store `{n ↦ 5}`:
 //!
 //! ```
 //! use natsem::{Program, Settings, Status, Store};
@@ -13,6 +12,25 @@
 //! assert_eq!(outcome.store.to_string(), "{n ↦ 0, r ↦ 120}");
 //! # Ok::<(), natsem::Error>(())
 //! ```
+//!
+//! # Terms
+//!
+//! - A [`Program`] is a statement with its procedures, parsed from any course's notation. A statement or an expression
+//!   in it is a *phrase*.
+//! - A [`Store`], which some courses call a state, maps variables to values. Each value is an [`Integer`] of any size.
+//! - A *configuration* is a phrase with the store that it starts in. A *judgment* such as `⟨S, σ⟩ → σ'` says what result
+//!   a configuration has, and a *goal* is a judgment whose result is not known yet.
+//! - A *rule* derives one judgment, its conclusion, from others, its premises. A [`RuleSet`] is one course's rules, with
+//!   their names and notation. [`Settings`] choose one, and also what an [`Unset`] variable reads as and which
+//!   [`Numbers`] variables range over.
+//! - A *derivation* is a tree of rule applications with the program's judgment at its root. [`Program::tree`] draws it
+//!   in a [`Format`].
+//! - A *step* is one rule application, so one node of that tree. A [`Stepper`] takes them one at a time.
+//! - A *run* is the search for a derivation, which [`Program::run`] makes. Its [`Outcome`] has the last store and a
+//!   [`Status`]: there is a derivation, the run is *stuck* at a goal that has no rule, it *diverges*, or a limit stopped it.
+//! - An [`Error`] says why a text cannot be read or a run has no result.
+//!
+//! The private modules are described in `docs/architecture.md`.
 
 #![warn(missing_docs)]
 // Much of the core is there for the command line, which a browser lacks.
