@@ -3,6 +3,8 @@
 //! A block is a series of `$ ` commands. Lines that start with a prompt are typed. A block that starts with
 //! a prompt goes on with the session of the block before it. `UPDATE_EXPECT=1` rewrites the blocks.
 
+use std::path::{Path, PathBuf};
+
 use crate::pty::{Terminal, typed_after_prompt};
 use crate::support::ROOT;
 
@@ -24,7 +26,7 @@ fn converse<'a>(terminal: &mut Terminal, first_row: u16, lines: impl Iterator<It
     rows_from(terminal, first_row)
 }
 
-fn replay(block: &str, folder: &std::path::Path, session: &mut Option<Terminal>) -> String {
+fn replay(block: &str, folder: &Path, session: &mut Option<Terminal>) -> String {
     if !block.starts_with("$ ") {
         let terminal = session.as_mut().expect("a block that goes on needs a session");
         return converse(terminal, terminal.emulator.screen().cursor_position().0, block.lines());
@@ -69,13 +71,25 @@ fn every_transcript_is_real_output() {
     assert!(blocks > 10);
 }
 
+/// The anchor of each heading on a page, as GitHub makes it.
+fn anchors(page: &Path) -> Vec<String> {
+    let text = std::fs::read_to_string(page).unwrap();
+    let outside_code = text.split("```").step_by(2).flat_map(str::lines);
+    let headings = outside_code.filter(|line| line.starts_with('#')).map(|line| line.trim_start_matches(['#', ' ']));
+    let is_dropped = |c: char| !c.is_alphanumeric() && !"-_".contains(c);
+    headings.map(|heading| heading.to_lowercase().replace(' ', "-").replace(is_dropped, "")).collect()
+}
+
 #[test]
 fn every_link_leads_somewhere() {
     let mut links = 0;
     for page in pages() {
-        for target in std::fs::read_to_string(&page).unwrap().split("](").skip(1) {
-            let file = target.split([')', '#']).next().unwrap();
-            assert!(std::path::Path::new(&page).with_file_name(file).exists(), "{page}: {file}");
+        for after_label in std::fs::read_to_string(&page).unwrap().split("](").skip(1) {
+            let (link, _) = after_label.split_once(')').unwrap();
+            let (file, anchor) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { PathBuf::from(&page) } else { Path::new(&page).with_file_name(file) };
+            assert!(target.exists(), "{page}: {link}");
+            assert!(anchor.is_empty() || anchors(&target).iter().any(|found| found == anchor), "{page}: {link}");
             links += 1;
         }
     }
