@@ -52,10 +52,10 @@ impl Terminal {
         let child = pair.slave.spawn_command(command).unwrap();
         let (mut reader, (sender, output)) = (pair.master.try_clone_reader().unwrap(), mpsc::channel());
         let is_listening = Arc::new(AtomicBool::new(true));
-        let goes_on = is_listening.clone();
+        let keeps_reading = is_listening.clone();
         std::thread::spawn(move || {
             let mut buffer = [0; 4096];
-            while goes_on.load(Ordering::SeqCst)
+            while keeps_reading.load(Ordering::SeqCst)
                 && let Ok(length @ 1..) = reader.read(&mut buffer)
             {
                 let _ = sender.send(buffer[..length].to_vec());
