@@ -1,4 +1,4 @@
-// A file's bytes, to text. This follows `src/syntax/decode.rs`, so that a file reads as it does on the command line.
+// A file's bytes, to text. This follows `src/base/decode.rs`, so that a file reads as it does on the command line.
 
 const MIB = 1 << 20;
 

@@ -1,4 +1,4 @@
-// What the page and natsem say to each other. `src/web/protocol.rs` is the other side.
+// What the page and natsem say to each other. `src/front/web/protocol.rs` is the other side.
 
 export interface Exercise {
   program: string;
