@@ -1,6 +1,5 @@
 //! Whether a triple's condition is met.
 
-use super::state::derive_value;
 use super::{Machine, Semantics, Store};
 use crate::base::{ArithOp, Int, Progress};
 use crate::notation::Value;
@@ -68,7 +67,7 @@ impl AssertionEvaluator<'_> {
         let mut machine = Machine::new(self.assertion.program.clone(), self.semantics.clone(), store.clone());
         // So that `n >= 0 => r = n!` has a value under every rule set.
         machine.options.short_circuits = true;
-        let (value, _) = derive_value(machine, node, self.progress);
+        let value = machine.evaluate(node, self.progress).value;
         value.inspect_err(|fault| self.has_given_up |= !fault.is_stuck()).ok()
     }
 

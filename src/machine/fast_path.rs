@@ -21,7 +21,7 @@ pub struct FastPath<'a> {
 }
 
 impl Machine {
-    #[inline(always)]
+    #[inline]
     pub(super) fn in_place<'a>(&'a self, program: &'a Program) -> FastPath<'a> {
         FastPath { program, machine: self }
     }

@@ -1,8 +1,12 @@
 //! Why a run cannot go on, and how to say so.
 
-use super::{Goal, Inapplicable, Obstacle, Store};
+use std::sync::Arc;
+
+use super::{Goal, Store};
 use crate::base::words::{nearest, quote, thousands};
 use crate::base::{Diagnostic, Name, Severity, limits};
+use crate::notation::Value;
+use crate::rules::RuleSchema;
 use crate::syntax::{NodeId, Program, Term};
 
 #[derive(Clone, Debug)]
@@ -41,7 +45,32 @@ pub enum Cause {
     Interrupted,
 }
 
+/// Why a rule does not apply to a goal.
+#[derive(Clone, Debug)]
+pub struct Inapplicable {
+    pub rule: Arc<RuleSchema>,
+    /// The premise to blame, if it is not the conclusion.
+    pub premise: Option<usize>,
+    pub obstacle: Obstacle,
+}
+
+#[derive(Clone, Debug)]
+pub enum Obstacle {
+    OtherPhrase,
+    /// With the values that it depends on, each under its term in the rule.
+    False(Vec<(Term, Value)>),
+    Undefined(NodeId, Cause),
+    /// It may apply, but the run chose another.
+    PassedOver,
+}
+
 impl Cause {
+    /// Refuses a phrase that rules have built beyond the limits.
+    pub fn limit_phrase(phrase: &Term) -> Result<(), Cause> {
+        let is_too_large = phrase.app_size() > limits::MADE_NODES || phrase.app_depth() as usize > limits::NESTING;
+        if is_too_large { Err(Cause::TooLargeAPhrase) } else { Ok(()) }
+    }
+
     /// Whether the rules give no derivation, as opposed to natsem giving up.
     pub fn is_stuck(self) -> bool {
         matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_))
@@ -137,6 +166,10 @@ impl Cause {
 }
 
 impl Fault {
+    pub fn new(goal: Goal, phrase: Term, place: NodeId, cause: Cause) -> Fault {
+        Fault { goal, phrase, unmet: Vec::new(), place, cause }
+    }
+
     pub fn is_stuck(&self) -> bool {
         self.cause.is_stuck()
     }

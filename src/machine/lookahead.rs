@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::frame::core_rule;
 use super::interpreter::{Application, Evaluator};
-use super::{Branch, Choices, Control, Goal, Machine, Observer, Store, evaluate};
+use super::{Branch, Choices, Control, Goal, Machine, Observer, Store};
 use crate::base::{Flow, Progress};
 use crate::notation::{ConditionPlace, RuleId, SideCondition, Value};
 use crate::rules::{Category, RuleSchema, Unset};
@@ -48,17 +48,15 @@ impl Machine {
                 .map_or(Lookahead::NoRule, |plan| Lookahead::Rule(plan.compiled_rules[0].rule.id));
         }
         if self.follows_written_rules(node) {
-            let start =
-                Machine::new(self.program.clone(), self.semantics.with_unset(self.unset()), self.store().clone());
             let mut scout = Machine {
                 control: Control::At(node),
                 made: self.made.clone(),
                 choices_made: self.choices_made,
                 io: self.io.clone(),
-                ..start
+                ..self.restarted_in(self.store())
             };
             let mut settling = Settling(None);
-            let _ = scout.run(steps, choices, &mut settling, progress);
+            let _ = scout.run_shared(steps, choices, &mut settling, progress);
             let has_no_rule = scout
                 .fault()
                 .is_some_and(|fault| fault.is_stuck() && (fault.goal.step == 1 || scout.is_in_expression()));
@@ -153,7 +151,10 @@ impl Machine {
         let side = |expression: NodeId| {
             let (sort, value) = (
                 self.program[expression].sort(),
-                evaluate(&self.program, expression, store, &semantics, progress).ok()?,
+                Machine::new(self.program.clone(), semantics.clone(), store.clone())
+                    .evaluate(expression, progress)
+                    .value
+                    .ok()?,
             );
             let meaning = Term::schematic(Schematic::Meaning(sort), [expression.into(), Term::Meta(0)]);
             let place = if sort == Sort::Truth { ConditionPlace::Beside } else { ConditionPlace::InStore };

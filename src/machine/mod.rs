@@ -1,8 +1,10 @@
 //! What programs mean: the rules, the store, and the one machine that applies them.
 
+mod arithmetic;
 mod assertion;
 mod choices;
 mod divergence;
+mod evaluation;
 mod fast_path;
 mod fault;
 mod frame;
@@ -11,31 +13,35 @@ mod interpreter;
 mod io;
 mod lookahead;
 mod observer;
+mod output;
 mod semantics;
 mod stack;
 mod state;
 mod state_key;
 mod store;
+mod tape;
 mod transitions;
 mod validation;
 
+pub use arithmetic::arithmetic;
 pub use assertion::{AssertionResult, judge};
 pub use choices::{Branch, Choices};
 pub use divergence::bounds::Bound;
 pub use divergence::{Proofs, Recurrence, Repeat, RepeatWatch};
-pub use fault::{Cause, Fault};
+pub use evaluation::evaluate;
+pub use fault::{Cause, Fault, Inapplicable, Obstacle};
 pub use frame::{Frame, Goal, OpenGoal, Scope, Stage};
 pub use initial::Initial;
+pub use interpreter::Application;
 pub use interpreter::trial::{Trial, Updates};
-pub use interpreter::{Application, Inapplicable, Obstacle};
-pub use io::{Output, Showing};
+pub use io::Showing;
 pub use lookahead::{Lookahead, Preview};
 pub use observer::{Both, Conclusion, Observer, Write, Writer};
+pub use output::Output;
 pub use semantics::Semantics;
-pub use state::{Control, Machine, evaluate};
+pub use state::{Control, Machine};
 pub use state_key::StateKey;
-pub use store::{Bindings, Store};
-pub use transitions::expressions::arithmetic;
+pub use store::{Bindings, Store, sort_by_name};
 pub use validation::{admit, admit_input, admit_store, slips};
 
 /// How many steps a long run takes between two looks at the world: a fraction of a millisecond.

@@ -72,53 +72,44 @@ pub trait Observer {
     const FOLLOWS_STATEMENTS: bool = true;
 
     /// Without this, whole expressions may pass unreported, though their steps are counted.
-    #[inline(always)]
     fn follows_expressions(&self) -> bool {
         false
     }
 
     /// The machine has come to a goal. Not called for the goal that a run starts at.
-    #[inline(always)]
     fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
         Flow::Continue
     }
 
-    #[inline(always)]
     fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
         Flow::Continue
     }
 
-    #[inline(always)]
     fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
         Flow::Continue
     }
 
     /// The loop that began at `first` has done `count` iterations and is the next goal again.
-    #[inline(always)]
     fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
         Flow::Continue
     }
 
     /// A procedure's body is the next goal.
-    #[inline(always)]
     fn called(&mut self, machine: &Machine) -> Flow {
         Flow::Continue
     }
 
     /// A goal begins whose rules are followed as they are written.
-    #[inline(always)]
     fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
         Flow::Continue
     }
 
     /// Its rule is settled, and goes on to a premise or concludes.
-    #[inline(always)]
     fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
         Flow::Continue
     }
 
     /// A written rule has put another store in the place of the machine's.
-    #[inline(always)]
     fn switched(&mut self, machine: &Machine) {}
 
     /// A replay has made one of the user's edits to the store.
@@ -135,42 +126,42 @@ pub struct Both<'a, A, B>(pub &'a mut A, pub &'a mut B);
 impl<A: Observer, B: Observer> Observer for Both<'_, A, B> {
     const FOLLOWS_WRITES: bool = A::FOLLOWS_WRITES || B::FOLLOWS_WRITES;
 
-    #[inline(always)]
+    #[inline]
     fn follows_expressions(&self) -> bool {
         self.0.follows_expressions() || self.1.follows_expressions()
     }
 
-    #[inline(always)]
+    #[inline]
     fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
         self.0.arrived(machine, node).or(self.1.arrived(machine, node))
     }
 
-    #[inline(always)]
+    #[inline]
     fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
         self.0.concluded(machine, conclusion).or(self.1.concluded(machine, conclusion))
     }
 
-    #[inline(always)]
+    #[inline]
     fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
         self.0.wrote(machine, write).or(self.1.wrote(machine, write))
     }
 
-    #[inline(always)]
+    #[inline]
     fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
         self.0.looped(machine, first, count).or(self.1.looped(machine, first, count))
     }
 
-    #[inline(always)]
+    #[inline]
     fn called(&mut self, machine: &Machine) -> Flow {
         self.0.called(machine).or(self.1.called(machine))
     }
 
-    #[inline(always)]
+    #[inline]
     fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
         self.0.applying(machine, goal, phrase).or(self.1.applying(machine, goal, phrase))
     }
 
-    #[inline(always)]
+    #[inline]
     fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
         self.0.applied(machine, goal, application).or(self.1.applied(machine, goal, application))
     }

@@ -52,12 +52,12 @@ impl<T: Clone> Stack<T> {
         self.top.pop()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn last(&self) -> Option<&T> {
         self.top.last()
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn last_mut(&mut self) -> Option<&mut T> {
         let last = self.top.len().wrapping_sub(1);
         self.top.get_mut(last)

@@ -11,17 +11,13 @@
 use std::sync::Arc;
 
 use super::frame::core_rule;
-use super::io::Io;
 use super::stack::Stack;
-use super::transitions::Execution;
-use super::{Application, Cause, Choices, Fault, Frame, Goal, Observer, OpenGoal, Scope, Semantics, Stage, Store};
-use crate::base::{Cost, Flow, Name, Progress};
+use super::tape::Io;
+use super::{Application, Cause, Fault, Frame, Goal, OpenGoal, Scope, Semantics, Stage, Store};
+use crate::base::Name;
 use crate::notation::{RuleId, Value};
-use crate::rules::{Constructors, Rules, SemanticsOptions, Unset};
+use crate::rules::{Rules, SemanticsOptions, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Program, Term};
-
-/// The time it takes to set a machine up.
-const STEPS_TO_START: u64 = 40;
 
 #[derive(Clone, Debug)]
 pub enum Control {
@@ -95,26 +91,9 @@ impl Machine {
         Machine { control: Control::At(root), ..self }
     }
 
-    /// Steps until `until` steps are done, the run ends or the observer pauses it.
-    ///
-    /// Large integers use fuel up faster, so it may return sooner, though never without a step.
-    /// The result says whether the observer asked for the pause. `progress` is asked only inside a very long step.
-    pub fn run<O: Observer>(
-        &mut self,
-        until: u64,
-        choices: &Choices,
-        observer: &mut O,
-        progress: &mut dyn Progress,
-    ) -> Flow {
-        let program = self.program.clone();
-        Execution::new(self, &program, until, choices, observer, progress).go()
-    }
-
-    /// Steps until `position` steps are done or the run ends.
-    pub fn run_to(&mut self, position: u64, choices: &Choices) {
-        while self.steps < position && self.next_goal().is_some() {
-            let _ = self.run(position, choices, &mut (), &mut ());
-        }
+    /// A machine at the start of the same program, which reads `store` as this one reads its own.
+    pub(super) fn restarted_in(&self, store: &Store) -> Machine {
+        Machine::new(self.program.clone(), self.semantics.with_unset(self.unset()), store.clone())
     }
 
     /// Replaces the store at the current goal.
@@ -139,13 +118,11 @@ impl Machine {
         &self.control
     }
 
-    #[inline(always)]
     pub fn store(&self) -> &Store {
         &self.store
     }
 
     /// The rule applications so far.
-    #[inline(always)]
     pub fn steps(&self) -> u64 {
         self.steps
     }
@@ -254,7 +231,6 @@ impl Machine {
         self.scopes.iter()
     }
 
-    #[inline(always)]
     pub fn open_calls(&self) -> usize {
         self.open_calls as usize
     }
@@ -291,22 +267,6 @@ impl Machine {
         owner.unwrap_or(0)
     }
 
-    /// The value of an expression, of this program or another, in the store here.
-    pub fn value_of(
-        &self,
-        program: &Arc<Program>,
-        expression: NodeId,
-        progress: &mut dyn Progress,
-    ) -> Result<Value, Box<Fault>> {
-        evaluate(program, expression, &self.store, &self.semantics.with_unset(self.unset()), progress)
-    }
-
-    /// The value of a condition, if that takes only a few machine words.
-    #[inline]
-    pub fn quick_truth(&self, program: &Program) -> Option<bool> {
-        self.in_place(program).truth(program.root).map(|(holds, _)| holds)
-    }
-
     /// About how much memory this machine takes beyond what it shares with `other`.
     pub fn footprint_beyond(&self, other: &Machine) -> usize {
         let frames = self.frames.unshared(&other.frames).count() * size_of::<Frame>();
@@ -314,49 +274,5 @@ impl Machine {
         let applications = self.applications.unshared(&other.applications);
         let applications: usize = applications.map(|own| size_of::<Application>() + own.slots.bytes).sum();
         size_of::<Machine>() + frames + scopes + applications + self.store.footprint()
-    }
-}
-
-/// The value of an expression.
-pub fn evaluate(
-    program: &Arc<Program>,
-    node: NodeId,
-    store: &Store,
-    semantics: &Semantics,
-    progress: &mut dyn Progress,
-) -> Result<Value, Box<Fault>> {
-    derive_expression(program, node, store, semantics.clone(), progress).0
-}
-
-/// Runs a machine of its own on an expression. Also returns the time that took, in steps.
-pub(super) fn derive_expression(
-    program: &Arc<Program>,
-    node: NodeId,
-    store: &Store,
-    semantics: Semantics,
-    progress: &mut dyn Progress,
-) -> (Result<Value, Box<Fault>>, u64) {
-    derive_value(Machine::new(program.clone(), semantics, store.clone()), node, progress)
-}
-
-/// As [`derive_expression`], on a machine that is at its start.
-pub(super) fn derive_value(
-    machine: Machine,
-    node: NodeId,
-    progress: &mut dyn Progress,
-) -> (Result<Value, Box<Fault>>, u64) {
-    let mut machine = machine.at(node);
-    // An expression means what the core says, whatever rules a file gives for its judgments.
-    (machine.options.derives_expressions, machine.options.replaced) = (true, Constructors::NONE);
-    while machine.next_goal().is_some() {
-        let _ = machine.run(u64::MAX, Choices::ALL_LEFT, &mut (), progress);
-    }
-    // The value is there already, so a budget that is spent by now stops only what comes next.
-    let _ = progress.spend(Cost::steps(STEPS_TO_START + machine.steps));
-    let effort = machine.effort();
-    match machine.control {
-        Control::Done(Some(value)) => (Ok(value), effort),
-        Control::Stopped(fault) => (Err(fault), effort),
-        _ => unreachable!("an expression concludes with a value or has no rule"),
     }
 }

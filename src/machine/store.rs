@@ -63,7 +63,7 @@ impl Store {
     }
 
     /// The value as the rules read it.
-    #[inline(always)]
+    #[inline]
     pub fn read(&self, name: Name, unset: Unset) -> Option<&Int> {
         self.get(name).or((unset == Unset::Zero).then_some(&Int::ZERO))
     }
@@ -122,7 +122,7 @@ impl Store {
     }
 
     /// Unsets every variable, unless the map is too large to be worth keeping.
-    #[inline(always)]
+    #[inline]
     pub fn recycled(mut self: Box<Store>) -> Option<Box<Store>> {
         const ONE_NODE: usize = 32;
         (self.era, self.len) = (self.era + 1, 0);
@@ -192,6 +192,12 @@ impl Store {
     pub fn footprint(&self) -> usize {
         NODE_BYTES + self.len().saturating_sub(16) * VARIABLE_BYTES + self.integer_bytes
     }
+}
+
+/// Sorts names as they are shown, and drops those that come twice.
+pub fn sort_by_name(names: &mut Vec<Name>) {
+    names.sort_by_cached_key(|name| name.as_str());
+    names.dedup();
 }
 
 impl FromIterator<(Name, Int)> for Store {

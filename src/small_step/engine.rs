@@ -11,7 +11,7 @@ use crate::machine::{Cause, Fault, Goal, Inapplicable, Obstacle, Output, Store, 
 use crate::rules::Unset;
 use crate::rules::compile::plan::{Base, Block, CompiledRule, Operation, Plan, START, Slot};
 use crate::search::FailureCause;
-use crate::syntax::{Constructor, Effect, NodeId, Schematic, Sort, Term};
+use crate::syntax::{Constructor, Effect, NodeId, Sort, Term};
 
 /// The stack that one level of premises may need, and how much more is taken at a time.
 const HEADROOM: usize = 64 << 10;
@@ -331,17 +331,13 @@ impl<'a> Engine<'a> {
         self.count_node(store.footprint_of_updates(block.next.updates.len()), from, question.origin)?;
         let mut to = Configuration { phrase, store, ..way.world };
         if let Constructor::Production(production) = question.plan.constructor {
-            let values = sides
-                .iter()
-                .filter_map(|(side, _)| side.parts_of(Constructor::Schematic(Schematic::Output(production))))
-                .flatten();
             match production.effect() {
                 Some(Effect::Read) => to.read += production.holes().count(),
                 Some(_) => {
-                    let values = values.filter_map(|value| program.numeral(value));
-                    self.spend(Output::cost(production, values.clone(), &from.store), from, question.origin)?;
+                    let values = Output::values(program, production, sides.iter().map(|(side, _)| side));
+                    self.spend(Output::cost(production, values.iter().copied(), &from.store), from, question.origin)?;
                     to.output
-                        .print(production, values, &from.store)
+                        .print(production, &values, &from.store)
                         .map_err(|cause| halt(from, question.origin, cause))?;
                 }
                 None => {}

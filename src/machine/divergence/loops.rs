@@ -93,7 +93,7 @@ pub fn next_iteration(machine: &mut Machine, loop_start: u64) {
             Flow::pause_if(first.step == self.0)
         }
     }
-    while machine.run(u64::MAX, Choices::ALL_LEFT, &mut Iteration(loop_start), &mut ()) == Flow::Continue {
+    while machine.run_shared(u64::MAX, Choices::ALL_LEFT, &mut Iteration(loop_start), &mut ()) == Flow::Continue {
         assert!(machine.next_goal().is_some(), "a loop that repeats a goal does not end");
     }
 }

@@ -83,12 +83,12 @@ pub struct RepeatWatch {
 
 impl Observer for RepeatWatch {
     const FOLLOWS_STATEMENTS: bool = false;
-    #[inline(always)]
+    #[inline]
     fn looped(&mut self, machine: &Machine, first: Goal, count: u64) -> Flow {
         if count % STRIDE == STRIDE / 2 { self.compare_loop(machine, first) } else { Flow::Continue }
     }
 
-    #[inline(always)]
+    #[inline]
     fn called(&mut self, machine: &Machine) -> Flow {
         if machine.open_calls() < self.search_calls_at { Flow::Continue } else { self.search_calls(machine) }
     }

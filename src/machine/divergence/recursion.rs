@@ -75,7 +75,7 @@ impl Observer for Earliest<'_> {
 
 pub fn first_repeat(repeat: Repeat, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
     let mut earliest = Earliest { repeat: &repeat, open: Vec::new(), found: None };
-    let _ = replay(found_by.last_intervention().min(repeat.first)).run(
+    let _ = replay(found_by.last_intervention().min(repeat.first)).run_shared(
         repeat.again,
         Choices::ALL_LEFT,
         &mut earliest,

@@ -9,10 +9,9 @@ use std::sync::Arc;
 
 pub use slots::{Datum, EvalError, Evaluator, Slots};
 
-use super::Cause;
-use crate::notation::{RuleId, SideCondition, Value};
-use crate::rules::RuleSchema;
-use crate::rules::compile::plan::{Block, Check, CompiledRule, GOAL, Operation, Plan, START};
+use super::{Cause, Inapplicable, Obstacle};
+use crate::notation::{RuleId, SideCondition};
+use crate::rules::compile::plan::{Block, Check, CompiledRule, GOAL, Instruction, Operation, Plan, START};
 use crate::syntax::{NodeId, Program, Term};
 
 #[derive(Clone, Debug)]
@@ -22,25 +21,6 @@ pub struct Application {
     /// One bit for each route.
     pub(super) candidates: u64,
     pub(super) block: usize,
-}
-
-/// Why a rule does not apply to a goal.
-#[derive(Clone, Debug)]
-pub struct Inapplicable {
-    pub rule: Arc<RuleSchema>,
-    /// The premise to blame, if it is not the conclusion.
-    pub premise: Option<usize>,
-    pub obstacle: Obstacle,
-}
-
-#[derive(Clone, Debug)]
-pub enum Obstacle {
-    OtherPhrase,
-    /// With the values that it depends on, each under its term in the rule.
-    False(Vec<(Term, Value)>),
-    Undefined(NodeId, Cause),
-    /// It may apply, but the run chose another.
-    PassedOver,
 }
 
 fn members(set: u64) -> impl Iterator<Item = usize> {
@@ -67,6 +47,12 @@ impl Application {
     /// The preferred one.
     pub(super) fn compiled(&self) -> &CompiledRule {
         &self.plan.compiled_rules[self.candidates.trailing_zeros() as usize]
+    }
+
+    /// The next instruction of the preferred rule, and the slots that it works on.
+    #[inline]
+    pub(super) fn instruction(&mut self) -> (&Instruction, &mut Slots) {
+        (&self.plan.compiled_rules[self.candidates.trailing_zeros() as usize].blocks[self.block].next, &mut self.slots)
     }
 
     /// The rule, once the premises so far have settled it.

@@ -2,11 +2,10 @@
 
 use std::borrow::Cow;
 
-use crate::base::{Activity, ArithOp, Cost, Flow, Int, Name, Progress, RelOp};
-use crate::machine::state::derive_expression;
-use crate::machine::{Cause, Machine, SLICE, Store, arithmetic};
+use crate::base::{ArithOp, Cost, Int, Name, Progress, RelOp};
+use crate::machine::arithmetic::{Meter, arithmetic, negation};
+use crate::machine::{Cause, Machine, Store};
 use crate::notation::Value;
-use crate::rules::Numbers;
 use crate::rules::compile::plan::{Check, GOAL, Pattern, START, Slot, Test};
 use crate::syntax::{Constructor, LogicOp, Missing, NodeId, Program, Schematic, Sort, Term};
 
@@ -175,12 +174,11 @@ impl Slots {
 
 pub struct Evaluator<'a> {
     machine: &'a Machine,
-    progress: &'a mut dyn Progress,
+    meter: Meter<'a>,
     /// What is blamed for a phrase that has no place in the source.
     pub origin: NodeId,
     /// The time it has taken, in steps.
     pub cost: u64,
-    reported: u64,
     /// The terms and variables that it has gone over. A run takes them as part of its step, but a budget counts them.
     pub visited: u64,
     pub has_gone_below_zero: bool,
@@ -192,10 +190,9 @@ impl<'a> Evaluator<'a> {
     pub fn new(machine: &'a Machine, origin: NodeId, progress: &'a mut dyn Progress) -> Evaluator<'a> {
         Evaluator {
             machine,
-            progress,
+            meter: Meter::new(progress),
             origin,
             cost: 0,
-            reported: 0,
             visited: 0,
             has_gone_below_zero: false,
             limit: None,
@@ -297,10 +294,9 @@ impl<'a> Evaluator<'a> {
             _ => in_place.number(id).map(|(word, _)| Value::Number(Int::Small(word))),
         });
         quick.map(Ok).unwrap_or_else(|| {
-            let (value, effort) =
-                derive_expression(program, id, store, machine.semantics.with_unset(machine.unset()), self.progress);
-            self.cost += effort;
-            value.map_err(|fault| EvalError::Undefined(fault.place, fault.cause))
+            let evaluation = machine.restarted_in(store).evaluate(id, self.meter.progress);
+            self.cost += evaluation.effort;
+            evaluation.value.map_err(|fault| EvalError::Undefined(fault.place, fault.cause))
         })
     }
 
@@ -341,7 +337,7 @@ impl<'a> Evaluator<'a> {
             (Constructor::Neg, [operand]) => {
                 let number = self.number(slots, operand, store)?;
                 self.afford(ArithOp::Sub, &Int::ZERO, &number)?;
-                Value::Number(if options.numbers == Numbers::Naturals { Int::ZERO } else { number.negated() })
+                Value::Number(negation(&number, options))
             }
             (Constructor::Arith(op), [left, right]) => {
                 let (left, right) = (self.number(slots, left, store)?, self.number(slots, right, store)?);
@@ -375,17 +371,8 @@ impl<'a> Evaluator<'a> {
     /// Counts an operation that is about to be done.
     fn afford(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<(), EvalError> {
         let cost = Cost::of_operation(op, left, right);
-        if cost.bytes == 0 {
-            return Ok(());
-        }
         self.cost += cost.steps;
-        let is_due = self.cost - self.reported >= SLICE;
-        if is_due {
-            self.reported = self.cost;
-        }
-        let stops = self.progress.spend(cost) == Flow::Pause
-            || (is_due && self.progress.poll(Activity::Step(self.machine.steps)) == Flow::Pause);
-        if stops { Err(EvalError::Undefined(self.origin, Cause::Interrupted)) } else { Ok(()) }
+        self.meter.charge(cost, self.machine.steps).map_err(|cause| EvalError::Undefined(self.origin, cause))
     }
 
     fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, EvalError> {

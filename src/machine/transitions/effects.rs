@@ -1,10 +1,11 @@
 //! What `print` and `read` do outside the store, once their rule concludes.
 
-use super::{Execution, Halt};
-use crate::machine::{Application, Goal, Observer};
-use crate::syntax::{Constructor, Effect, Production, Schematic};
+use super::Halt;
+use super::hooks::SharedExecution;
+use crate::machine::{Application, Goal, Output};
+use crate::syntax::{Effect, Production};
 
-impl<O: Observer> Execution<'_, O> {
+impl SharedExecution<'_> {
     pub(super) fn take_effect(
         &mut self,
         goal: Goal,
@@ -18,12 +19,9 @@ impl<O: Observer> Execution<'_, O> {
             return Ok(());
         }
         let sides = application.sides();
-        let values = sides
-            .iter()
-            .filter_map(|side| side.condition.parts_of(Constructor::Schematic(Schematic::Output(production))));
-        let values = values.flatten().filter_map(|value| self.program.numeral(value));
-        let printed = self.machine.io.output.print(production, values, &self.machine.store);
-        let length = printed.map_err(|cause| self.fail(goal, goal.node, cause))?;
+        let values = Output::values(self.program, production, sides.iter().map(|side| &side.condition));
+        let printed = self.machine.io.output.print(production, &values, &self.machine.store);
+        let length = printed.map_err(|cause| self.machine.fail(goal, goal.node, cause))?;
         self.charge(length as u64 / 4);
         Ok(())
     }

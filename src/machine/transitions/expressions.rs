@@ -1,29 +1,16 @@
 //! The rules for expressions, one node at a time.
 
+use super::hooks::SharedExecution;
 use super::interpreted::Sequel;
-use super::{Execution, Halt, Transition};
-use crate::base::{ArithOp, Cost, Int, Undefined};
+use super::{Halt, Transition};
+use crate::base::{ArithOp, Cost, Int};
+use crate::machine::arithmetic::{arithmetic, negation};
 use crate::machine::frame::core_rule;
-use crate::machine::{Cause, Conclusion, Control, Frame, Goal, Observer, Stage};
+use crate::machine::{Cause, Conclusion, Control, Frame, Goal, Stage};
 use crate::notation::{RuleId, Value};
-use crate::rules::{Division, Numbers, SemanticsOptions};
 use crate::syntax::{LogicOp, Node, NodeId, Sort};
 
-/// An operation as the rule set has it.
-pub fn arithmetic(op: ArithOp, left: &Int, right: &Int, options: &SemanticsOptions) -> Result<Int, Cause> {
-    let result =
-        if options.division == Division::Floor { op.apply_flooring(left, right) } else { op.apply(left, right) };
-    match result {
-        Ok(result) if options.numbers == Numbers::Naturals && op == ArithOp::Sub && result.is_negative() => {
-            Ok(Int::ZERO)
-        }
-        Ok(result) => Ok(result),
-        Err(Undefined::ZeroDivisor) => Err(Cause::ZeroDivisor),
-        Err(Undefined::TooLarge) => Err(Cause::TooLarge),
-    }
-}
-
-impl<O: Observer> Execution<'_, O> {
+impl SharedExecution<'_> {
     #[inline(never)]
     pub(super) fn begin_expression(&mut self, goal: Goal) -> Transition {
         let (rule, value) = match &self.program[goal.node] {
@@ -31,7 +18,7 @@ impl<O: Observer> Execution<'_, O> {
             Node::Bool(holds) => (if *holds { RuleId::True } else { RuleId::False }, Value::Truth(*holds)),
             Node::Var(name) => match self.machine.store.read(*name, self.machine.unset()) {
                 Some(number) => (RuleId::Var, Value::Number(number.clone())),
-                None => return Err(self.fail(goal, goal.node, Cause::Unset(*name))),
+                None => return Err(self.machine.fail(goal, goal.node, Cause::Unset(*name))),
             },
             operator => {
                 let first = operator.children().next().expect("an operator has an operand");
@@ -69,8 +56,7 @@ impl<O: Observer> Execution<'_, O> {
                 (_, Stage::SecondValue, second) => self.combine(goal, second)?,
                 (Node::Neg(_), _, Value::Number(number)) => {
                     self.afford(goal, Cost::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
-                    let negated = if self.has_naturals() { Int::ZERO } else { number.negated() };
-                    self.yields(goal, RuleId::Neg, Value::Number(negated))
+                    self.yields(goal, RuleId::Neg, Value::Number(negation(&number, &self.machine.options)))
                 }
                 (Node::Not(_), _, Value::Truth(holds)) => self.yields(goal, rule_after(holds), Value::Truth(!holds)),
                 (&Node::Logic(op, _, second), _, Value::Truth(holds)) if short_circuits => {
@@ -120,8 +106,8 @@ impl<O: Observer> Execution<'_, O> {
 
     fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
         self.afford(goal, Cost::of_operation(op, left, right))?;
-        let result =
-            arithmetic(op, left, right, &self.machine.options).map_err(|cause| self.fail(goal, goal.node, cause))?;
+        let result = arithmetic(op, left, right, &self.machine.options)
+            .map_err(|cause| self.machine.fail(goal, goal.node, cause))?;
         if op == ArithOp::Sub && result.is_negative() {
             self.note_below_zero(goal.node);
         }
@@ -132,10 +118,6 @@ impl<O: Observer> Execution<'_, O> {
         if self.machine.options.warns_below_zero {
             self.machine.below_zero.get_or_insert(node);
         }
-    }
-
-    fn has_naturals(&self) -> bool {
-        self.machine.options.numbers == Numbers::Naturals
     }
 
     fn yields(&mut self, goal: Goal, rule: RuleId, value: Value) -> Value {

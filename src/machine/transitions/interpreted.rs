@@ -1,12 +1,13 @@
 //! The one kind of frame for any rule that is followed as it is written.
 
-use super::{Execution, Halt, Next, Transition};
+use super::hooks::SharedExecution;
+use super::{Halt, Next, Transition};
 use crate::base::{Int, limits};
 use crate::machine::interpreter::{Application, Datum, Evaluator, Slots};
-use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Observer, Stage, Store, Writer};
+use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Stage, Store, Writer, sort_by_name};
 use crate::notation::Value;
 use crate::rules::Unset;
-use crate::rules::compile::plan::{Base, Block, Instruction, Operation};
+use crate::rules::compile::plan::{Base, Block, Operation};
 use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 const MOST_SPARES: usize = 16;
@@ -20,7 +21,7 @@ pub(super) enum Sequel {
 
 type Applied = Result<Sequel, Halt>;
 
-impl<O: Observer> Execution<'_, O> {
+impl SharedExecution<'_> {
     #[inline(never)]
     pub(super) fn begin_written(&mut self, goal: Goal) -> Transition {
         let phrase = self.machine.made.take().unwrap_or(Term::Source(goal.node));
@@ -28,8 +29,11 @@ impl<O: Observer> Execution<'_, O> {
         let is_full = self.machine.applications.len() >= limits::OPEN_APPLICATIONS
             || self.machine.application_bytes > limits::APPLICATION_BYTES;
         let Some(mut application) = self.application_for(constructor).filter(|_| !is_full) else {
-            let halt =
-                self.fail(goal, goal.node, if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments });
+            let halt = self.machine.fail(
+                goal,
+                goal.node,
+                if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments },
+            );
             return Err(self.blame(halt, &phrase));
         };
         let flow = self.observer.applying(self.machine, goal, &phrase);
@@ -147,15 +151,13 @@ impl<O: Observer> Execution<'_, O> {
             let flow = self.observer.applied(self.machine, goal, &application);
             self.heed(flow);
         }
-        let Application { plan, slots, candidates, .. } = &mut *application;
-        let next = &plan.compiled_rules[candidates.trailing_zeros() as usize].blocks[block].next;
-        if let Err(halt) = self.prepare_store(goal, plan.constructor, slots, next, keeps) {
-            return Err(self.blame(halt, application.phrase()));
-        }
+        self.prepare_store(goal, &mut application, keeps).map_err(|halt| self.blame(halt, application.phrase()))?;
+        let constructor = application.plan.constructor;
+        let (next, slots) = application.instruction();
         match &next.operation {
             Operation::Conclude(value) => {
                 let value = value.as_ref().and_then(|value| Value::of(self.program, slots.leaf(value)?));
-                if let Constructor::Production(production) = plan.constructor
+                if let Constructor::Production(production) = constructor
                     && let Some(effect) = production.effect()
                 {
                     self.take_effect(goal, production, effect, &application)
@@ -167,8 +169,8 @@ impl<O: Observer> Execution<'_, O> {
                 const NODE_BYTES: usize = 128;
                 slots.bytes += NODE_BYTES * phrase.app_size() as usize;
                 let phrase = slots.phrase(phrase);
-                if phrase.app_size() > limits::MADE_NODES || phrase.app_depth() as usize > limits::NESTING {
-                    let halt = self.fail(goal, goal.node, Cause::TooLargeAPhrase);
+                if let Err(cause) = Cause::limit_phrase(&phrase) {
+                    let halt = self.machine.fail(goal, goal.node, cause);
                     return Err(self.blame(halt, application.phrase()));
                 }
                 application.block += 1;
@@ -178,7 +180,7 @@ impl<O: Observer> Execution<'_, O> {
     }
 
     fn narrow(&mut self, goal: Goal, application: &mut Application) -> Result<(), Halt> {
-        let mut evaluator = Evaluator::new(self.machine, goal.node, self.progress);
+        let mut evaluator = Evaluator::new(self.machine, goal.node, self.meter.progress);
         let narrowed = application.narrow(&mut evaluator);
         let Evaluator { cost, has_gone_below_zero, .. } = evaluator;
         self.charge(cost);
@@ -186,7 +188,7 @@ impl<O: Observer> Execution<'_, O> {
             self.note_below_zero(goal.node);
         }
         narrowed.map_err(|(place, cause, unmet)| {
-            let halt = self.fail(goal, place, cause);
+            let halt = self.machine.fail(goal, place, cause);
             if let Control::Stopped(fault) = &mut self.machine.control {
                 fault.unmet = unmet;
             }
@@ -195,14 +197,8 @@ impl<O: Observer> Execution<'_, O> {
     }
 
     /// Makes the machine's store the one that the move starts or ends in.
-    fn prepare_store(
-        &mut self,
-        goal: Goal,
-        constructor: Constructor,
-        slots: &mut Slots,
-        next: &Instruction,
-        keeps: Keeps,
-    ) -> Result<(), Halt> {
+    fn prepare_store(&mut self, goal: Goal, application: &mut Application, keeps: Keeps) -> Result<(), Halt> {
+        let (next, slots) = application.instruction();
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
         let is_changed =
             !next.updates.is_empty() || matches!(next.operation, Operation::Derive { sort: Sort::Statement, .. });
@@ -210,19 +206,13 @@ impl<O: Observer> Execution<'_, O> {
             slots.live.take_if(|_| is_changed);
             return Ok(());
         }
-        self.change_store(goal, constructor, slots, next, keeps)
+        self.change_store(goal, application, keeps)
     }
 
     #[inline(never)]
-    fn change_store(
-        &mut self,
-        goal: Goal,
-        constructor: Constructor,
-        slots: &mut Slots,
-        next: &Instruction,
-        keeps: Keeps,
-    ) -> Result<(), Halt> {
-        let program = self.program;
+    fn change_store(&mut self, goal: Goal, application: &mut Application, keeps: Keeps) -> Result<(), Halt> {
+        let (program, constructor) = (self.program, application.plan.constructor);
+        let (next, slots) = application.instruction();
         let update = |slots: &Slots, (name, value): &(Term, Term)| {
             (slots.name(name), slots.leaf(value).and_then(|value| program.numeral(value)).cloned())
         };
@@ -267,10 +257,9 @@ impl<O: Observer> Execution<'_, O> {
     fn switch_store(&mut self, goal: Goal, store: Box<Store>) {
         let old = std::mem::replace(&mut self.machine.store, store);
         self.observer.switched(self.machine);
-        if O::FOLLOWS_WRITES {
+        if self.observer.follows_writes() {
             let mut changed: Vec<_> = old.differences(&self.machine.store, Unset::Error).collect();
-            changed.sort_by_key(|name| name.as_str());
-            changed.dedup();
+            sort_by_name(&mut changed);
             changed.into_iter().for_each(|name| self.report_write(goal, Writer::Rule, name, old.get(name)));
         }
     }

@@ -5,20 +5,23 @@
 //! its turn. The step is over when some premise has been named.
 
 mod effects;
-pub mod expressions;
+mod expressions;
+mod hooks;
 mod interpreted;
 mod scopes;
 mod statements;
 
 use std::hint::cold_path;
 
+use super::arithmetic::Meter;
 use super::{
-    Application, Branch, Cause, Choices, Conclusion, Control, Fault, Frame, Goal, Machine, Observer, SLICE, Stage,
-    Store, Write, Writer,
+    Application, Branch, Cause, Choices, Conclusion, Control, Fault, Frame, Goal, Machine, Observer, Stage, Store,
+    Write, Writer,
 };
-use crate::base::{Activity, Cost, Flow, Int, Name, Progress};
+use crate::base::{Cost, Flow, Int, Name, Progress};
 use crate::notation::RuleId;
 use crate::syntax::{NodeId, Program};
+use hooks::{Dispatch, SharedExecution};
 
 /// The machine's control says why it cannot go on.
 struct Halt;
@@ -43,14 +46,11 @@ enum Expressions {
 }
 
 /// A machine while it runs.
-pub struct Execution<'a, O> {
+pub struct Execution<'a, H: ?Sized> {
     machine: &'a mut Machine,
     program: &'a Program,
     choices: &'a Choices,
-    observer: &'a mut O,
-    progress: &'a mut dyn Progress,
-    /// The cost of the work on large integers since `progress` was last asked.
-    unreported: u64,
+    meter: Meter<'a>,
     /// The run returns at the first goal with this many steps done. It only ever comes nearer.
     horizon: u64,
     flow: Flow,
@@ -60,16 +60,76 @@ pub struct Execution<'a, O> {
     /// Empty stores from finished calls, for the next ones.
     #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
     spares: Vec<Box<Store>>,
+    observer: H,
 }
 
-impl<'a, O: Observer> Execution<'a, O> {
-    pub fn new(
+impl Machine {
+    /// Steps until `until` steps are done, the run ends or the observer pauses it.
+    ///
+    /// Large integers use fuel up faster, so it may return sooner, though never without a step.
+    /// The result says whether the observer asked for the pause. `progress` is asked only inside a very long step.
+    pub fn run<O: Observer>(
+        &mut self,
+        until: u64,
+        choices: &Choices,
+        observer: &mut O,
+        progress: &mut dyn Progress,
+    ) -> Flow {
+        let (program, is_core) = (self.program.clone(), !self.has_written_rules() && !self.is_choosing());
+        let mut execution = Execution::new(self, &program, choices, observer, Meter::new(progress));
+        execution.horizon = until;
+        if is_core {
+            execution.steps::<false>();
+        } else if O::FOLLOWS_STATEMENTS {
+            execution.shared().steps::<true>();
+        } else {
+            // Beside so light an observer, calls through the trait object would show.
+            execution.steps::<true>();
+        }
+        execution.flow
+    }
+
+    /// As [`Machine::run`], but slower, and with no loop compiled for this observer.
+    pub(super) fn run_shared(
+        &mut self,
+        until: u64,
+        choices: &Choices,
+        observer: &mut impl Observer,
+        progress: &mut dyn Progress,
+    ) -> Flow {
+        let program = self.program.clone();
+        let mut execution = Execution::new(self, &program, choices, observer, Meter::new(progress));
+        execution.horizon = until;
+        execution.shared().steps::<true>();
+        execution.flow
+    }
+
+    /// Steps until `position` steps are done or the run ends.
+    pub fn run_to(&mut self, position: u64, choices: &Choices) {
+        while self.steps < position && self.next_goal().is_some() {
+            let _ = self.run(position, choices, &mut (), &mut ());
+        }
+    }
+
+    /// Stops the run: no rule derives `goal`, because of the phrase at `place`.
+    #[cold]
+    fn fail(&mut self, goal: Goal, place: NodeId, cause: Cause) -> Halt {
+        // A goal that fails before any premise is no rule application.
+        if goal.step == self.steps || cause == Cause::Interrupted {
+            self.steps -= 1;
+        }
+        self.control = Control::Stopped(Box::new(Fault::new(goal, goal.node.into(), place, cause)));
+        Halt
+    }
+}
+
+impl<'a, H> Execution<'a, H> {
+    fn new(
         machine: &'a mut Machine,
         program: &'a Program,
-        until: u64,
         choices: &'a Choices,
-        observer: &'a mut O,
-        progress: &'a mut dyn Progress,
+        observer: H,
+        meter: Meter<'a>,
     ) -> Self {
         let expressions = match machine.options.derives_expressions {
             false => Expressions::Conditions,
@@ -80,32 +140,27 @@ impl<'a, O: Observer> Execution<'a, O> {
             machine,
             program,
             choices,
-            observer,
-            progress,
-            unreported: 0,
-            horizon: until,
+            meter,
+            horizon: 0,
             flow: Flow::Continue,
             expressions,
             spare_applications: Vec::new(),
             spares: Vec::new(),
+            observer,
         }
     }
+}
 
-    pub fn go(mut self) -> Flow {
-        let is_plain = !self.machine.has_written_rules() && !self.machine.is_choosing();
-        if is_plain {
-            self.steps::<false>()
-        } else {
-            self.steps::<true>()
-        }
-        self.flow
+impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
+    fn shared(&mut self) -> &mut SharedExecution<'a> {
+        H::shared(self)
     }
 
     /// With `WRITTEN` false, every goal is one for the core's transitions, and asking would cost a tenth of the time.
     #[inline(never)]
     fn steps<const WRITTEN: bool>(&mut self) {
         if let (true, &Control::Choosing(goal)) = (WRITTEN, &self.machine.control) {
-            self.finish_step(goal);
+            self.shared().finish_step(goal);
         }
         let Control::At(mut node) = self.machine.control else { return };
         // The two loops and the hints show the compiler how hot this is. Only then does it inline the look-ups of `im`.
@@ -133,7 +188,7 @@ impl<'a, O: Observer> Execution<'a, O> {
         self.machine.steps += 1;
         let goal = Goal { step: self.machine.steps, node };
         if WRITTEN && self.machine.follows_written_rules(node) {
-            self.begin_written(goal)
+            self.shared().begin_written(goal)
         } else {
             self.begin::<WRITTEN>(goal)
         }
@@ -144,28 +199,6 @@ impl<'a, O: Observer> Execution<'a, O> {
         let flow = self.observer.arrived(self.machine, premise);
         self.heed(flow);
         premise
-    }
-
-    /// The step that has waited for a choice.
-    #[inline(never)]
-    fn finish_step(&mut self, goal: Goal) {
-        let is_written = self.machine.frames.last().is_some_and(|frame| frame.goal == goal);
-        let decided = if is_written { self.resume_choice(goal) } else { self.choose(goal) };
-        if let Ok(node) = self.next_premise::<true>(decided) {
-            self.machine.control = Control::At(node);
-        }
-    }
-
-    /// The branch of a choice that `goal` has.
-    fn decide(&mut self, goal: Goal) -> Result<Branch, Halt> {
-        let Some(branch) = self.choices.answer(self.machine.choices_made) else {
-            self.machine.control = Control::Choosing(goal);
-            return Err(Halt);
-        };
-        self.machine.choices_made += 1;
-        self.machine.io.common_lines.get_or_insert(self.machine.io.output.len());
-        self.machine.last_choice = Some(Goal { step: self.machine.steps, ..goal });
-        Ok(branch)
     }
 
     #[inline(always)]
@@ -179,36 +212,11 @@ impl<'a, O: Observer> Execution<'a, O> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn heed(&mut self, flow: Flow) {
         if flow == Flow::Pause {
             (self.flow, self.horizon) = (flow, 0);
         }
-    }
-
-    /// Counts work that takes more time than its steps show.
-    fn charge(&mut self, cost: u64) {
-        self.machine.surcharge += cost;
-        self.horizon = self.horizon.saturating_sub(cost);
-    }
-
-    /// Charges for an operation of `goal` that is about to be done. One step can have very many.
-    fn afford(&mut self, goal: Goal, cost: Cost) -> Result<(), Halt> {
-        if cost.bytes == 0 {
-            return Ok(());
-        }
-        self.charge(cost.steps);
-        self.unreported += cost.steps;
-        let is_due = self.unreported >= SLICE;
-        if is_due {
-            self.unreported = 0;
-        }
-        if self.progress.spend(cost) == Flow::Pause
-            || (is_due && self.progress.poll(Activity::Step(self.machine.steps)) == Flow::Pause)
-        {
-            return Err(self.fail(goal, goal.node, Cause::Interrupted));
-        }
-        Ok(())
     }
 
     #[inline(always)]
@@ -234,16 +242,40 @@ impl<'a, O: Observer> Execution<'a, O> {
         let flow = self.observer.wrote(self.machine, &Write { name, old, goal, writer });
         self.heed(flow);
     }
+}
 
-    /// No rule derives `goal`, because of the phrase at `place`.
-    #[cold]
-    fn fail(&mut self, goal: Goal, place: NodeId, cause: Cause) -> Halt {
-        // A goal that fails before any premise is no rule application.
-        if goal.step == self.machine.steps || cause == Cause::Interrupted {
-            self.machine.steps -= 1;
+impl SharedExecution<'_> {
+    /// The step that has waited for a choice.
+    #[inline(never)]
+    fn finish_step(&mut self, goal: Goal) {
+        let is_written = self.machine.frames.last().is_some_and(|frame| frame.goal == goal);
+        let decided = if is_written { self.resume_choice(goal) } else { self.choose(goal) };
+        if let Ok(node) = self.next_premise::<true>(decided) {
+            self.machine.control = Control::At(node);
         }
-        self.machine.control =
-            Control::Stopped(Box::new(Fault { goal, phrase: goal.node.into(), unmet: Vec::new(), place, cause }));
-        Halt
+    }
+
+    /// The branch of a choice that `goal` has.
+    fn decide(&mut self, goal: Goal) -> Result<Branch, Halt> {
+        let Some(branch) = self.choices.answer(self.machine.choices_made) else {
+            self.machine.control = Control::Choosing(goal);
+            return Err(Halt);
+        };
+        self.machine.choices_made += 1;
+        self.machine.io.common_lines.get_or_insert(self.machine.io.output.len());
+        self.machine.last_choice = Some(Goal { step: self.machine.steps, ..goal });
+        Ok(branch)
+    }
+
+    /// Counts work that takes more time than its steps show.
+    fn charge(&mut self, cost: u64) {
+        self.machine.surcharge += cost;
+        self.horizon = self.horizon.saturating_sub(cost);
+    }
+
+    /// Charges for an operation of `goal` that is about to be done.
+    fn afford(&mut self, goal: Goal, cost: Cost) -> Result<(), Halt> {
+        self.charge(cost.steps);
+        self.meter.charge(cost, self.machine.steps).map_err(|cause| self.machine.fail(goal, goal.node, cause))
     }
 }

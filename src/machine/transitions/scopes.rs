@@ -1,12 +1,13 @@
 //! The rules that hide part of the store and bring it back: locals and calls.
 
+use super::hooks::{Dispatch, SharedExecution};
 use super::{Execution, Expressions, Halt, Transition};
 use crate::base::{Int, Name, limits};
-use crate::machine::{Cause, Goal, Observer, Scope, Stage, Store, Write, Writer};
+use crate::machine::{Cause, Goal, Scope, Stage, Store, Write, Writer};
 use crate::notation::{RuleId, Value};
 use crate::syntax::{Call, Link, Node, NodeId};
 
-impl<O: Observer> Execution<'_, O> {
+impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     pub(super) fn enter_local(&mut self, goal: Goal, name: Name, value: Int, body: NodeId) -> Transition {
         let hidden = self.machine.store.set(name, value);
         self.machine.hidden_bytes += hidden.as_ref().map_or(0, Int::heap_bytes);
@@ -37,26 +38,6 @@ impl<O: Observer> Execution<'_, O> {
         self.skip_steps(Some((callee, steps)))
     }
 
-    /// Derives a call's arguments from number `first` on; the earlier ones are on the operand stack.
-    #[inline(never)]
-    pub(super) fn arguments_from(&mut self, goal: Goal, call: &Call, first: usize) -> Transition {
-        for (index, &argument) in call.values.iter().enumerate().skip(first) {
-            if self.expressions != Expressions::Conditions {
-                return self.open(goal, Stage::Argument { index: index as u32 }, argument);
-            }
-            let value = self.side_condition(goal, argument)?;
-            self.machine.operands.push(value);
-        }
-        let mut callee = self.spares.pop().unwrap_or_default();
-        for &(parameter, _) in call.link.values.iter().rev() {
-            let Some(Value::Number(value)) = self.machine.operands.pop() else {
-                unreachable!("each argument has left its value");
-            };
-            callee.set(parameter, value);
-        }
-        self.enter_call(goal, call, callee)
-    }
-
     #[inline(always)]
     pub(super) fn enter_call(&mut self, goal: Goal, call: &Call, mut callee: Box<Store>) -> Transition {
         let Link { body, values, variables, .. } = &call.link;
@@ -80,7 +61,7 @@ impl<O: Observer> Execution<'_, O> {
         parameters: impl Iterator<Item = Name>,
     ) -> Result<(), Halt> {
         if self.machine.open_calls() >= limits::OPEN_CALLS {
-            return Err(self.fail(goal, goal.node, Cause::TooManyCalls));
+            return Err(self.machine.fail(goal, goal.node, Cause::TooManyCalls));
         }
         self.check_room(goal, &Int::ZERO)?;
         let caller = std::mem::replace(&mut self.machine.store, callee);
@@ -88,7 +69,7 @@ impl<O: Observer> Execution<'_, O> {
         self.machine.open_calls += 1;
         self.machine.scopes.push_with(|| Scope::Caller { goal, store: caller });
         let mut flow = self.observer.called(self.machine);
-        if O::FOLLOWS_WRITES
+        if self.observer.follows_writes()
             && let Some(Scope::Caller { store: caller, .. }) = self.machine.scopes.last()
         {
             for name in parameters {
@@ -134,6 +115,32 @@ impl<O: Observer> Execution<'_, O> {
     #[inline]
     pub(super) fn check_room(&mut self, goal: Goal, incoming: &Int) -> Result<(), Halt> {
         let held = self.machine.hidden_bytes + self.machine.store.integer_bytes() + incoming.heap_bytes();
-        if held > limits::HELD_INTEGER_BYTES { Err(self.fail(goal, goal.node, Cause::TooMuchHeld)) } else { Ok(()) }
+        if held > limits::HELD_INTEGER_BYTES {
+            Err(self.machine.fail(goal, goal.node, Cause::TooMuchHeld))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl SharedExecution<'_> {
+    /// Derives a call's arguments from number `first` on; the earlier ones are on the operand stack.
+    #[inline(never)]
+    pub(super) fn arguments_from(&mut self, goal: Goal, call: &Call, first: usize) -> Transition {
+        for (index, &argument) in call.values.iter().enumerate().skip(first) {
+            if self.expressions != Expressions::Conditions {
+                return self.open(goal, Stage::Argument { index: index as u32 }, argument);
+            }
+            let value = self.side_condition(goal, argument)?;
+            self.machine.operands.push(value);
+        }
+        let mut callee = self.spares.pop().unwrap_or_default();
+        for &(parameter, _) in call.link.values.iter().rev() {
+            let Some(Value::Number(value)) = self.machine.operands.pop() else {
+                unreachable!("each argument has left its value");
+            };
+            callee.set(parameter, value);
+        }
+        self.enter_call(goal, call, callee)
     }
 }

@@ -2,67 +2,56 @@
 
 use std::hint::cold_path;
 
+use super::hooks::{Dispatch, SharedExecution};
 use super::{Execution, Expressions, Halt, Next, Transition};
 use crate::base::{Activity, Int, Name, Subtask};
-use crate::machine::state::derive_expression;
-use crate::machine::{Branch, Conclusion, Control, Frame, Goal, Observer, Stage, Writer};
+use crate::machine::{Branch, Conclusion, Control, Frame, Goal, Stage, Writer};
 use crate::notation::{RuleId, Value};
 use crate::syntax::{Node, NodeId};
 
-impl<O: Observer> Execution<'_, O> {
+/// Whether small assignments may pass unreported. It is a constant, so that other loops are compiled without that code.
+const fn skips_assignments<H: Dispatch + ?Sized>(is_interpreting: bool) -> bool {
+    !is_interpreting && !H::FOLLOWS_STATEMENTS
+}
+
+impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     #[inline(always)]
     pub(super) fn begin<const WRITTEN: bool>(&mut self, goal: Goal) -> Transition {
         match self.program[goal.node] {
             Node::Skip => self.conclude(goal, RuleId::Skip),
             Node::Assign(name, value) => match self.quick_number(value) {
                 Some(word) => self.assign(goal, name, Int::Small(word)),
-                None => self.first_value(goal, value),
+                None => self.shared().first_value(goal, value),
             },
-            Node::Seq(first, second) if let Some((name, word)) = self.skipped::<WRITTEN>(first) => {
+            Node::Seq(first, second)
+                if const { skips_assignments::<H>(WRITTEN) }
+                    && let Some((name, word)) = self.skipped(first) =>
+            {
                 self.machine.store.set(name, Int::Small(word));
                 self.last_premise::<WRITTEN>(goal, RuleId::Seq, second)
             }
             Node::Seq(first, second) => self.open(goal, Stage::SeqFirst { second }, first),
             Node::If { guard, then, otherwise } => match self.quick_truth(guard) {
                 Some(holds) => self.branch::<WRITTEN>(goal, holds, then, otherwise),
-                None => self.first_value(goal, guard),
+                None => self.shared().first_value(goal, guard),
             },
             Node::While { guard, body } => match self.quick_truth(guard) {
                 Some(holds) => self.iterate(goal, holds, body),
-                None => self.first_value(goal, guard),
+                None => self.shared().first_value(goal, guard),
             },
             Node::Local { name, initial, body } => match self.quick_number(initial) {
                 Some(word) => self.enter_local(goal, name, Int::Small(word), body),
-                None => self.first_value(goal, initial),
+                None => self.shared().first_value(goal, initial),
             },
             Node::Call(ref call) => match self.quick_arguments(call) {
                 Some(callee) => self.enter_call(goal, call, callee),
-                None => self.arguments_from(goal, call, 0),
+                None => self.shared().arguments_from(goal, call, 0),
             },
-            Node::Choice(..) => self.choose(goal),
+            Node::Choice(..) => self.shared().choose(goal),
             _ => {
                 cold_path();
-                self.begin_expression(goal)
+                self.shared().begin_expression(goal)
             }
-        }
-    }
-
-    /// Goes on with a statement whose first premise or side condition has this value.
-    pub(super) fn with_first_value(&mut self, goal: Goal, value: Value) -> Transition {
-        match (&self.program[goal.node], value) {
-            (&Node::Assign(name, _), Value::Number(number)) => {
-                self.check_room(goal, &number)?;
-                self.assign(goal, name, number)
-            }
-            (&Node::Local { name, body, .. }, Value::Number(number)) => {
-                self.check_room(goal, &number)?;
-                self.enter_local(goal, name, number, body)
-            }
-            (&Node::If { then, otherwise, .. }, Value::Truth(holds)) => {
-                self.branch::<true>(goal, holds, then, otherwise)
-            }
-            (&Node::While { body, .. }, Value::Truth(holds)) => self.iterate(goal, holds, body),
-            _ => unreachable!("the parser has checked sorts"),
         }
     }
 
@@ -78,9 +67,13 @@ impl<O: Observer> Execution<'_, O> {
             let Frame { goal, stage } = *frame;
             if let Stage::SeqFirst { second } = stage {
                 frame.stage = Stage::LastPremise(RuleId::Seq);
-                let Some((name, word)) = self.skipped::<WRITTEN>(second) else { return Ok(Next::Premise(second)) };
-                self.assign_last(name, word)?;
-                continue;
+                if const { skips_assignments::<H>(WRITTEN) }
+                    && let Some((name, word)) = self.skipped(second)
+                {
+                    self.assign_last(name, word)?;
+                    continue;
+                }
+                return Ok(Next::Premise(second));
             }
             self.machine.frames.pop();
             let Stage::LastPremise(rule) = stage else { break Frame { goal, stage } };
@@ -102,8 +95,8 @@ impl<O: Observer> Execution<'_, O> {
             Stage::LocalBody => self.leave_local(goal),
             Stage::CallBody => self.leave_call(goal, None),
             Stage::Applying | Stage::Tail | Stage::Rounds { .. } if WRITTEN => {
-                let sequel = self.resume_written(Frame { goal, stage }, None)?;
-                self.follow(sequel)
+                let sequel = self.shared().resume_written(Frame { goal, stage }, None)?;
+                self.shared().follow(sequel)
             }
             _ => unreachable!("the other stages wait for a value"),
         }
@@ -124,10 +117,12 @@ impl<O: Observer> Execution<'_, O> {
 
     #[inline(always)]
     fn last_premise<const WRITTEN: bool>(&mut self, goal: Goal, rule: RuleId, premise: NodeId) -> Transition {
-        let Some((name, word)) = self.skipped::<WRITTEN>(premise) else {
-            return self.open(goal, Stage::LastPremise(rule), premise);
-        };
-        self.assign_last(name, word)
+        if const { skips_assignments::<H>(WRITTEN) }
+            && let Some((name, word)) = self.skipped(premise)
+        {
+            return self.assign_last(name, word);
+        }
+        self.open(goal, Stage::LastPremise(rule), premise)
     }
 
     /// Makes a skipped assignment that is a last premise, and concludes the goals that it ends. If one is a call,
@@ -148,13 +143,11 @@ impl<O: Observer> Execution<'_, O> {
         Ok(Next::Resume)
     }
 
-    /// Takes the steps of a premise that is a small assignment at once, if nobody could tell. Its goal then needs no
-    /// frame for it. Returns what is to be assigned.
+    /// Takes the steps of a premise that is a small assignment at once, so that its goal needs no frame for it.
+    /// Returns what is to be assigned.
     #[inline(always)]
-    fn skipped<const WRITTEN: bool>(&mut self, premise: NodeId) -> Option<(Name, i64)> {
-        let (false, &Node::Assign(name, value)) = (WRITTEN || O::FOLLOWS_STATEMENTS, &self.program[premise]) else {
-            return None;
-        };
+    fn skipped(&mut self, premise: NodeId) -> Option<(Name, i64)> {
+        let Node::Assign(name, value) = self.program[premise] else { return None };
         let (word, steps) = self.machine.in_place(self.program).number(value)?;
         let after =
             self.machine.steps + 1 + if self.expressions == Expressions::Conditions { 0 } else { u64::from(steps) };
@@ -189,36 +182,6 @@ impl<O: Observer> Execution<'_, O> {
         Ok(Next::Premise(goal.node))
     }
 
-    pub(super) fn choose(&mut self, goal: Goal) -> Transition {
-        let Node::Choice(left, right) = self.program[goal.node] else {
-            unreachable!("only a choice waits with no frame")
-        };
-        let (rule, branch) = match self.decide(goal)? {
-            Branch::Left => (RuleId::ChoiceLeft, left),
-            Branch::Right => (RuleId::ChoiceRight, right),
-        };
-        self.open(goal, Stage::LastPremise(rule), branch)
-    }
-
-    /// The long way to a statement's first value: as a premise, or as a side condition.
-    #[inline(never)]
-    fn first_value(&mut self, goal: Goal, expression: NodeId) -> Transition {
-        if self.expressions != Expressions::Conditions {
-            return self.open(goal, Stage::FirstValue, expression);
-        }
-        let value = self.side_condition(goal, expression)?;
-        self.with_first_value(goal, value)
-    }
-
-    pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
-        let machine = &self.machine;
-        let semantics = machine.semantics.with_unset(machine.unset());
-        let mut subtask = Subtask::new(self.progress, Activity::Step(goal.step));
-        let (value, effort) = derive_expression(&machine.program, expression, &machine.store, semantics, &mut subtask);
-        self.charge(effort);
-        value.map_err(|fault| self.fail(goal, fault.place, fault.cause))
-    }
-
     #[inline(always)]
     fn quick_number(&mut self, expression: NodeId) -> Option<i64> {
         let found = self.machine.in_place(self.program).number(expression);
@@ -247,5 +210,54 @@ impl<O: Observer> Execution<'_, O> {
             self.machine.steps = after;
         }
         Some(value)
+    }
+}
+
+impl SharedExecution<'_> {
+    /// Goes on with a statement whose first premise or side condition has this value.
+    pub(super) fn with_first_value(&mut self, goal: Goal, value: Value) -> Transition {
+        match (&self.program[goal.node], value) {
+            (&Node::Assign(name, _), Value::Number(number)) => {
+                self.check_room(goal, &number)?;
+                self.assign(goal, name, number)
+            }
+            (&Node::Local { name, body, .. }, Value::Number(number)) => {
+                self.check_room(goal, &number)?;
+                self.enter_local(goal, name, number, body)
+            }
+            (&Node::If { then, otherwise, .. }, Value::Truth(holds)) => {
+                self.branch::<true>(goal, holds, then, otherwise)
+            }
+            (&Node::While { body, .. }, Value::Truth(holds)) => self.iterate(goal, holds, body),
+            _ => unreachable!("the parser has checked sorts"),
+        }
+    }
+
+    pub(super) fn choose(&mut self, goal: Goal) -> Transition {
+        let Node::Choice(left, right) = self.program[goal.node] else {
+            unreachable!("only a choice waits with no frame")
+        };
+        let (rule, branch) = match self.decide(goal)? {
+            Branch::Left => (RuleId::ChoiceLeft, left),
+            Branch::Right => (RuleId::ChoiceRight, right),
+        };
+        self.open(goal, Stage::LastPremise(rule), branch)
+    }
+
+    /// The long way to a statement's first value: as a premise, or as a side condition.
+    #[inline(never)]
+    fn first_value(&mut self, goal: Goal, expression: NodeId) -> Transition {
+        if self.expressions != Expressions::Conditions {
+            return self.open(goal, Stage::FirstValue, expression);
+        }
+        let value = self.side_condition(goal, expression)?;
+        self.with_first_value(goal, value)
+    }
+
+    pub(super) fn side_condition(&mut self, goal: Goal, expression: NodeId) -> Result<Value, Halt> {
+        let mut subtask = Subtask::new(self.meter.progress, Activity::Step(goal.step));
+        let evaluation = self.machine.restarted_in(self.machine.store()).evaluate(expression, &mut subtask);
+        self.charge(evaluation.effort);
+        evaluation.value.map_err(|fault| self.machine.fail(goal, fault.place, fault.cause))
     }
 }
