@@ -6,9 +6,10 @@ use super::budget::Budget;
 use super::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
 use super::submission::{Claim, ClaimedResult};
 use crate::base::Cost;
-use crate::machine::{Cause, Machine, Obstacle, Trial};
+pub use crate::machine::FailedCondition;
+use crate::machine::{Demand, Inapplicable, Machine, Obstacle, PremiseResult, Trial, TrialGoal};
 use crate::notation::{ConditionPlace, Value};
-use crate::rules::compile::plan::{Base, CompiledRule, Instruction, Operation, Plan, START, Slot};
+use crate::rules::compile::plan::{Base, CompiledRule, Plan, START, Slot};
 use crate::rules::{RuleSchema, Unset};
 use crate::syntax::{Sort, Term};
 
@@ -24,6 +25,7 @@ pub struct RuleAttempt {
     /// In them a `Term::Meta` is one of `stores`, or a value that is not known.
     pub conditions: Vec<(Term, ConditionPlace)>,
     pub stores: Vec<(Slot, ExpectedStore)>,
+    /// The first condition of the rule that fails.
     pub unmet: Option<FailedCondition>,
     /// `None` if it depends on a premise that is open or missing.
     pub result: Option<ExpectedResult>,
@@ -53,17 +55,6 @@ pub enum ExpectedResult {
     Value(Value),
 }
 
-/// The first condition of the rule that fails. Its terms are like those of [`RuleAttempt::conditions`].
-pub struct FailedCondition {
-    /// `None` where the result itself has no value.
-    pub premise: Option<usize>,
-    pub needs: Option<Term>,
-    /// The values that make it false, or why it has none.
-    pub but: Result<Vec<(Term, Value)>, Cause>,
-    /// It is about the result of a written premise.
-    pub is_about_a_node: bool,
-}
-
 /// Which written premise stands for each of the rule's.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pairing {
@@ -86,8 +77,9 @@ pub struct NodeContext<'a, 'b> {
 impl NodeContext<'_, '_> {
     /// `None` if the rule is for a phrase of another shape, or the budget has stopped.
     pub fn attempt(&self, plan: &Plan, compiled: &CompiledRule, phrase: Term, pairing: Pairing) -> Option<RuleAttempt> {
-        let trial = Trial::new(self.machine, plan, phrase, self.conclusion.phrase);
-        let mut trial = trial.starting_in(self.stores.get(self.conclusion.store).store.clone());
+        let (store, origin) = (&self.stores.get(self.conclusion.store).store, self.conclusion.phrase);
+        let goal = TrialGoal { machine: self.machine, plan, phrase: &phrase, store, origin };
+        let mut trial = goal.trial(compiled);
         let mut attempt = RuleAttempt {
             rule: compiled.rule.clone(),
             wanted: Vec::new(),
@@ -98,36 +90,38 @@ impl NodeContext<'_, '_> {
             result: None,
             is_result_right: true,
         };
-        for block in &compiled.blocks {
-            let obstacle = trial.obstacle(&block.checks, &mut { self.budget });
+        attempt.result = loop {
+            let failure = trial.check_all(&mut { self.budget });
             if let Some((_, limit)) = trial.limit() {
                 self.budget.stop_at(limit);
             }
             self.budget.allows(Cost::steps(STEPS_PER_PREMISE + self.premises.len() as u64)).then_some(())?;
-            match obstacle.filter(|_| attempt.unmet.is_none()) {
-                Some((_, Obstacle::OtherPhrase)) => return None,
-                Some(obstacle) => {
-                    attempt.unmet = Some(FailedCondition::of(obstacle, self.machine, plan, compiled, &trial))
-                }
+            match failure.filter(|_| attempt.unmet.is_none()) {
+                Some(Inapplicable { obstacle: Obstacle::OtherPhrase, .. }) => return None,
+                Some(failure) => attempt.unmet = Some(trial.failed_condition(failure)),
                 None => {}
             }
-            let store = attempt.start_of(&block.next, &trial);
-            match &block.next.operation {
-                Operation::Derive { phrase, sort, result } => {
-                    let unset = if block.next.base == Base::Zero { Unset::Zero } else { self.unset };
-                    let wanted = self.pair(*sort, trial.known(phrase), store, unset, pairing, &attempt);
-                    self.take_result(&wanted, *result, &mut trial, &mut attempt);
-                    attempt.wanted.push(wanted);
+            let store = attempt.expected_store(&trial);
+            match trial.demand() {
+                Demand::Premise { sort, phrase } => {
+                    let unset = if trial.block().next.base == Base::Zero { Unset::Zero } else { self.unset };
+                    let mut wanted = ExpectedPremise {
+                        sort,
+                        phrase,
+                        store,
+                        given: None,
+                        is_phrase_right: true,
+                        is_store_right: true,
+                    };
+                    self.pair(&mut wanted, unset, pairing, &attempt.extra);
+                    self.give_result(wanted, &mut trial, &mut attempt);
                 }
-                Operation::Conclude(None) => attempt.result = store.map(ExpectedResult::Store),
-                Operation::Conclude(Some(value)) => {
-                    attempt.result = trial
-                        .known(value)
-                        .and_then(|value| Value::of(self.machine.program(), &value))
-                        .map(ExpectedResult::Value);
+                Demand::Store => break store.map(ExpectedResult::Store),
+                Demand::Term(value) => {
+                    break value.and_then(|value| Value::of(self.machine.program(), &value)).map(ExpectedResult::Value);
                 }
             }
-        }
+        };
         attempt.is_result_right = match (&self.conclusion.result, &attempt.result) {
             (Some(ClaimedResult::Store(id)), Some(ExpectedResult::Store(due))) => {
                 self.stores.is(*id, &due.way, self.unset, self.budget)
@@ -135,80 +129,47 @@ impl NodeContext<'_, '_> {
             (Some(ClaimedResult::Value(value)), Some(ExpectedResult::Value(due))) => value == due,
             _ => true,
         };
-        attempt.conditions = compiled.sides.iter().map(|(side, place)| (trial.filled(side), *place)).collect();
+        attempt.conditions = trial.sides();
         Some(attempt)
     }
 
-    fn pair(
-        &self,
-        sort: Sort,
-        phrase: Option<Term>,
-        store: Option<ExpectedStore>,
-        unset: Unset,
-        pairing: Pairing,
-        so_far: &RuleAttempt,
-    ) -> ExpectedPremise {
-        let program = self.machine.program();
+    /// Finds the written premise that stands for the `wanted` one, among those that are still `free`.
+    fn pair(&self, wanted: &mut ExpectedPremise, unset: Unset, pairing: Pairing, free: &[usize]) {
+        let (program, ExpectedPremise { sort, phrase, store, .. }) = (self.machine.program(), &*wanted);
         let is_phrase_right = |&place: &usize| {
             let written = self.premises[place].phrase;
-            phrase.as_ref().map_or(program[written].sort() == sort, |phrase| {
+            phrase.as_ref().map_or(program[written].sort() == *sort, |phrase| {
                 self.budget.reads_alike(program, phrase, &written.into())
             })
         };
         let is_store_right = |&place: &usize| {
             store.as_ref().is_none_or(|due| self.stores.is(self.premises[place].store, &due.way, unset, self.budget))
         };
-        let mut free = so_far.extra.iter().copied();
+        let mut free = free.iter().copied();
         let given = match pairing {
             Pairing::InOrder => free.next(),
             Pairing::ByPhrase => {
                 free.clone().filter(is_phrase_right).find(is_store_right).or_else(|| free.find(is_phrase_right))
             }
         };
-        let [is_phrase_right, is_store_right] =
-            [given.as_ref().is_none_or(is_phrase_right), given.as_ref().is_none_or(is_store_right)];
-        ExpectedPremise { sort, phrase, store, given, is_phrase_right, is_store_right }
+        (wanted.is_phrase_right, wanted.is_store_right, wanted.given) =
+            (given.as_ref().is_none_or(is_phrase_right), given.as_ref().is_none_or(is_store_right), given);
     }
 
-    fn take_result(&self, wanted: &ExpectedPremise, slot: Slot, trial: &mut Trial, attempt: &mut RuleAttempt) {
-        let Some(place) = wanted.given else { return };
-        attempt.extra.retain(|&other| other != place);
-        let Claim { phrase, result, .. } = self.premises[place];
-        match result.as_ref().filter(|_| self.machine.program()[*phrase].sort() == wanted.sort) {
+    /// Goes on with the result that is written for the `wanted` premise, right or wrong.
+    fn give_result(&self, wanted: ExpectedPremise, trial: &mut Trial, attempt: &mut RuleAttempt) {
+        attempt.extra.retain(|&place| Some(place) != wanted.given);
+        let claim = wanted.given.map(|place| self.premises[place]);
+        let claim = claim.filter(|claim| self.machine.program()[claim.phrase].sort() == wanted.sort);
+        match claim.and_then(|claim| claim.result.as_ref()) {
             Some(&ClaimedResult::Store(id)) => {
-                trial.give_store(slot, self.stores.get(id).store.clone());
-                attempt.stores.push((slot, ExpectedStore { way: StoreUpdate::same_as(id), giver: Some(place) }));
+                let slot = trial.give(PremiseResult::Store(self.stores.get(id).store.clone()));
+                attempt.stores.push((slot, ExpectedStore { way: StoreUpdate::same_as(id), giver: wanted.given }));
             }
-            Some(ClaimedResult::Value(value)) => trial.give(slot, value.clone().into()),
-            None => {}
+            Some(ClaimedResult::Value(value)) => _ = trial.give(PremiseResult::Value(value.clone())),
+            None => _ = trial.give(PremiseResult::Unknown),
         }
-    }
-}
-
-impl FailedCondition {
-    pub fn of(
-        (premise, obstacle): (Option<usize>, Obstacle),
-        machine: &Machine,
-        plan: &Plan,
-        compiled: &CompiledRule,
-        trial: &Trial,
-    ) -> FailedCondition {
-        let filled = |term: &Term| Some(trial.filled(&compiled.bound(&term.with_operator(plan.constructor))?));
-        let but = match obstacle {
-            Obstacle::Undefined(_, cause) => Err(cause),
-            Obstacle::False(values) => {
-                Ok(values.into_iter().filter_map(|(term, value)| Some((filled(&term)?, value))).collect())
-            }
-            Obstacle::OtherPhrase | Obstacle::PassedOver => Ok(Vec::new()),
-        };
-        let derives_expressions = machine.rules().options.derives_expressions;
-        FailedCondition {
-            premise,
-            needs: premise.and_then(|premise| filled(&compiled.rule.as_side(premise, false)?.0)),
-            but,
-            is_about_a_node: premise
-                .is_some_and(|premise| compiled.rule.as_side(premise, derives_expressions).is_none()),
-        }
+        attempt.wanted.push(wanted);
     }
 }
 
@@ -221,12 +182,13 @@ impl RuleAttempt {
         self.store_in(slot)?.way.from
     }
 
-    fn start_of(&self, next: &Instruction, trial: &Trial) -> Option<ExpectedStore> {
-        let (from, giver) = match next.base {
+    /// The store of the trial's demand, as an update of a written one.
+    fn expected_store(&self, trial: &Trial) -> Option<ExpectedStore> {
+        let (from, giver) = match trial.block().next.base {
             Base::Slot(slot) => self.store_in(slot).map(|start| (start.way.from, start.giver))?,
             Base::Empty | Base::Zero => (None, None),
         };
-        Some(ExpectedStore { way: StoreUpdate { from, updates: trial.updates(next)? }, giver })
+        Some(ExpectedStore { way: StoreUpdate { from, updates: trial.updates()? }, giver })
     }
 
     pub fn missing(&self) -> impl Iterator<Item = &ExpectedPremise> {

@@ -4,11 +4,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::frame::core_rule;
-use super::interpreter::{Application, Evaluator};
-use super::{Branch, Choices, Control, Goal, Machine, Observer, Store};
-use crate::base::{Flow, Progress};
+use super::{Application, Branch, Choices, Control, Goal, Machine, Observer, Store, TrialGoal};
+use crate::base::{Flow, Fuel, Progress};
 use crate::notation::{ConditionPlace, RuleId, SideCondition, Value};
-use crate::rules::{Category, RuleSchema, Unset};
+use crate::rules::{RuleSchema, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Schematic, Sort, Term};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,46 +82,16 @@ impl Machine {
     pub fn previews(&self, wanted: Option<RuleId>, progress: &mut dyn Progress) -> Option<Vec<Preview>> {
         let phrase = self.phrase()?;
         let plan = self.semantics.rules.plan(self.program.constructor(&phrase))?;
-        let (mut application, mut evaluator) =
-            (Application::new(plan.clone()), Evaluator::new(self, self.next_goal()?.node, progress));
-        application.start(&self.program, phrase);
-        let preview = |compiled: &crate::rules::compile::plan::CompiledRule| {
-            let compiled = compiled.lookahead.as_deref().unwrap_or(compiled);
-            let slots = &mut application.slots;
-            // Also those after one that fails.
-            for check in compiled.blocks[0].checks.chunks(1) {
-                slots.first_failure(check, &mut evaluator);
-            }
-            let known = |term: &Term| {
-                let is_a_value = match term {
-                    Term::Meta(name) => compiled.rule.category(*name) == Category::Value,
-                    _ => matches!(
-                        term.as_app()?.constructor,
-                        Constructor::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_))
-                    )
-                    .then_some(true)?,
-                };
-                let own = compiled.bound(term)?;
-                let meaning = if is_a_value {
-                    evaluator.value(slots, &own, None).ok()?.into()
-                } else {
-                    slots.leaf(&own)?.clone()
-                };
-                Some((term.clone(), meaning)).filter(|(_, meaning)| meaning.metavariables().next().is_none())
-            };
-            let declared = compiled.rule.declared.iter();
-            Preview {
-                rule: compiled.rule.clone(),
-                known: compiled.rule.subterms().chain(declared).filter_map(known).collect(),
-            }
-        };
-        Some(
-            plan.compiled_rules
-                .iter()
-                .filter(|compiled| wanted.is_none_or(|wanted| compiled.rule.id == wanted))
-                .map(preview)
-                .collect(),
-        )
+        let origin = self.next_goal()?.node;
+        let goal = TrialGoal { machine: self, plan: &plan, phrase: &phrase, store: self.store(), origin };
+        let rules =
+            plan.compiled_rules.iter().filter(|compiled| wanted.is_none_or(|wanted| compiled.rule.id == wanted));
+        let previews = rules.map(|compiled| {
+            let mut trial = goal.trial(compiled.with_side_conditions());
+            trial.check_all(progress);
+            Preview { rule: compiled.rule.clone(), known: trial.instances(progress) }
+        });
+        Some(previews.collect())
     }
 
     /// Whether the next step makes a choice.
@@ -132,7 +101,7 @@ impl Machine {
             return matches!(self.program[goal.node], Node::Choice(..));
         }
         let mut scout = self.clone();
-        let _ = scout.run(goal.step, &Choices::asking_from(self.choices_made), &mut (), &mut crate::base::Fuel(16));
+        let _ = scout.run(goal.step, &Choices::asking_from(self.choices_made), &mut (), &mut Fuel(16));
         scout.is_choosing()
     }
 

@@ -114,11 +114,16 @@ impl Store {
         Some(old)
     }
 
+    /// Sets or unsets each variable in turn.
+    pub fn apply(&mut self, updates: impl IntoIterator<Item = (Name, Option<Int>)>) {
+        for (name, value) in updates {
+            self.put(name, value);
+        }
+    }
+
     /// Sets each variable that `newer` has.
     pub fn take_in(&mut self, newer: &Store) {
-        for (name, value) in newer.iter() {
-            self.put(name, Some(value.clone()));
-        }
+        self.apply(newer.iter().map(|(name, value)| (name, Some(value.clone()))));
     }
 
     /// Unsets every variable, unless the map is too large to be worth keeping.
@@ -203,9 +208,7 @@ pub fn sort_by_name(names: &mut Vec<Name>) {
 impl FromIterator<(Name, Int)> for Store {
     fn from_iter<I: IntoIterator<Item = (Name, Int)>>(bindings: I) -> Store {
         let mut store = Store::default();
-        for (name, value) in bindings {
-            store.put(name, Some(value));
-        }
+        store.apply(bindings.into_iter().map(|(name, value)| (name, Some(value))));
         store
     }
 }

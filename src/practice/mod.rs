@@ -7,13 +7,12 @@ use std::sync::Arc;
 pub use generator::exercise;
 
 use crate::base::{Diagnostic, Name, Progress, limits};
-use crate::check::attempt::FailedCondition;
 use crate::check::names::RuleNames;
 use crate::debugger::Timeline;
 use crate::derivation::{self, Concluded, Derivation, Detail, OpenReason};
-use crate::machine::{Branch, Choices, Machine, Store, Trial};
+use crate::machine::{Branch, Choices, FailedCondition, Machine, PremiseResult, Store, TrialGoal, sort_by_name};
 use crate::notation::{self, RuleId, Value};
-use crate::rules::compile::plan::{Base, CompiledRule, Operation, Plan, START, Slot};
+use crate::rules::compile::plan::{Base, CompiledRule, Operation, Plan, Slot};
 use crate::rules::{RuleSchema, Unset};
 use crate::search::{self, StepLimits, Verdict};
 use crate::syntax::{self, Constructor, Term};
@@ -236,24 +235,24 @@ impl Practice {
 
     fn why_not(&self, node: usize, plan: &Plan, compiled: &CompiledRule, progress: &mut dyn Progress) -> WrongAnswer {
         let (machine, Derivation { nodes, stores, .. }) = (self.machine_at(node), &*self.tree);
-        let results = nodes[node].premises.iter().filter_map(|&premise| match nodes[premise].result {
-            Some(Concluded::Store(id)) => Some(stores.bindings(id).into_iter().collect::<Store>()),
+        let mut results = nodes[node].premises.iter().filter_map(|&premise| match nodes[premise].result {
+            Some(Concluded::Store(id)) => Some(PremiseResult::Store(stores.bindings(id).into_iter().collect())),
             _ => None,
         });
-        let (mut results, mut known) = (results, vec![(START, machine.store().clone())]);
-        let (compiled, phrase) = (compiled.lookahead.as_deref().unwrap_or(compiled), nodes[node].phrase.clone());
-        let mut trial = Trial::new(&machine, plan, phrase, nodes[node].goal.node).starting_in(machine.store().clone());
-        let unmet = compiled.blocks.iter().find_map(|block| {
-            let unmet = trial
-                .obstacle(&block.checks, progress)
-                .map(|obstacle| FailedCondition::of(obstacle, &machine, plan, compiled, &trial));
-            if let (Operation::Derive { result, .. }, Some(store)) = (&block.next.operation, results.next()) {
-                trial.give_store(*result, store.clone());
-                known.push((*result, store));
+        let (phrase, origin) = (&nodes[node].phrase, nodes[node].goal.node);
+        let goal = TrialGoal { machine: &machine, plan, phrase, store: machine.store(), origin };
+        let mut trial = goal.trial(compiled.with_side_conditions());
+        loop {
+            let unmet = trial.check_all(progress).map(|failure| trial.failed_condition(failure));
+            let has_premise = trial.block().result().is_some();
+            if has_premise {
+                trial.give(results.next().unwrap_or(PremiseResult::Unknown));
             }
-            unmet.map(|unmet| FailedCondition { is_about_a_node: false, ..unmet })
-        });
-        WrongAnswer::Inapplicable(compiled.rule.clone(), unmet, known)
+            if unmet.is_some() || !has_premise {
+                let unmet = unmet.map(|unmet| FailedCondition { is_about_a_node: false, ..unmet });
+                return WrongAnswer::Inapplicable(compiled.rule.clone(), unmet, trial.stores());
+            }
+        }
     }
 
     /// Where rules overlap, each that leads to a derivation is right.
@@ -290,8 +289,7 @@ impl Practice {
             return Ok(());
         }
         let mut wrong: Vec<Name> = readings[0].differences(&due, unset).collect();
-        wrong.sort_by_cached_key(|name| name.as_str());
-        wrong.dedup();
+        sort_by_name(&mut wrong);
         Err(WrongAnswer::Store(
             wrong
                 .into_iter()
@@ -343,12 +341,7 @@ fn questions(tree: &Derivation) -> Vec<Question> {
                 compiled_rules.len() > 1
             }
             (Question::Result(_), Some(compiled)) => {
-                let is_of_premise = |slot| {
-                    compiled
-                        .blocks
-                        .iter()
-                        .any(|block| matches!(block.next.operation, Operation::Derive { result, .. } if result == slot))
-                };
+                let is_of_premise = |slot| compiled.premise_giving(slot).is_some();
                 let end = &compiled.blocks[compiled.blocks.len() - 1].next;
                 match (&end.operation, end.base) {
                     (&Operation::Conclude(Some(Term::Meta(slot))), _) => !is_of_premise(slot),

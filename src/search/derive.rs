@@ -4,7 +4,8 @@
 //! If it fails or takes long, a search of the other paths runs beside it, turn and turn about.
 
 use super::OUTCOME_STEPS;
-use super::explorer::{Behaviour, Explorer, FUEL, FailureCause, Order, StepLimits, replay};
+use super::explorer::{Behaviour, Explorer, FUEL, Order, StepLimits, replay};
+use super::graph::FailureCause;
 use crate::base::{Activity, Flow, Progress, Subtask};
 use crate::debugger::{ReplayEnd, Timeline};
 use crate::derivation::OpenReason;
@@ -51,7 +52,7 @@ pub fn derive(
     step_limits: StepLimits,
     progress: &mut dyn Progress,
 ) -> Verdict {
-    derive_seeing(start, given, step_limits, progress, |_| {})
+    PreferredPath::new(start, given, step_limits).derive(progress)
 }
 
 /// As [`derive`], and with a timeline whose present is where the reported path ended.
@@ -62,7 +63,8 @@ pub fn derive_timeline(
     progress: &mut dyn Progress,
 ) -> (Verdict, Timeline) {
     let mut timeline = Timeline::new(start.clone(), given.cloned().unwrap_or_default());
-    let mut verdict = derive_seeing(start, given, step_limits, progress, |machine| timeline.record(machine));
+    let path = PreferredPath { timeline: Some(&mut timeline), ..PreferredPath::new(start, given, step_limits) };
+    let mut verdict = path.derive(progress);
     let is_another_path = given.is_none() && !verdict.choices.all_left();
     if is_another_path {
         timeline = Timeline::new(start.clone(), verdict.choices.clone());
@@ -77,34 +79,8 @@ pub fn derive_timeline(
     (verdict, timeline)
 }
 
-/// `see` is shown the preferred path once in every slice.
-fn derive_seeing(
-    start: &Machine,
-    given: Option<&Choices>,
-    step_limits: StepLimits,
-    progress: &mut dyn Progress,
-    see: impl FnMut(&Machine),
-) -> Verdict {
-    let subtask = &mut Subtask::new(progress, Activity::Step(1));
-    let choices = given.unwrap_or(Choices::ALL_LEFT);
-    let (machine, watch) = (start.clone(), RepeatWatch::new(step_limits.proofs));
-    let showing = if given.is_some() { Showing::All } else { Showing::Common };
-    let mut path = PreferredPath { start, choices, showing, step_limits, machine, watch, ending: None, see };
-
-    let mut alone_until = None;
-    while path.advance(subtask) && alone_until.is_none_or(|effort| path.machine.effort() < effort) {
-        if given.is_none() && path.machine.choices_made() > 0 {
-            alone_until.get_or_insert(path.machine.effort() + FUEL);
-        }
-    }
-    let is_the_answer = path.is_settled() || given.is_some() || path.machine.choices_made() == 0;
-    let verdict = if is_the_answer { path.verdict() } else { search_beside(path, subtask) };
-    verdict.machine.show_output(Showing::All, subtask);
-    verdict
-}
-
 /// Gives the search and the preferred path a slice each in turn, until one of them has the answer.
-fn search_beside(mut path: PreferredPath<impl FnMut(&Machine)>, subtask: &mut Subtask) -> Verdict {
+fn search_beside(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
     let step_limits = StepLimits {
         total_steps: path.step_limits.path_steps.saturating_mul(4).max(OUTCOME_STEPS),
         ..path.step_limits
@@ -136,7 +112,7 @@ fn search_beside(mut path: PreferredPath<impl FnMut(&Machine)>, subtask: &mut Su
 }
 
 /// The search has given up, so only a result of the preferred path says anything.
-fn last_hope(mut path: PreferredPath<impl FnMut(&Machine)>, subtask: &mut Subtask) -> Verdict {
+fn last_hope(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
     while path.advance(subtask) {}
     let is_limit = path.machine.fault().is_some_and(|fault| !fault.is_stuck());
     if matches!(path.ending, Some(RunEnd::Fault | RunEnd::Repeats(_))) && !is_limit {
@@ -146,27 +122,53 @@ fn last_hope(mut path: PreferredPath<impl FnMut(&Machine)>, subtask: &mut Subtas
 }
 
 /// The preferred way through the choices.
-struct PreferredPath<'a, F> {
+struct PreferredPath<'a> {
     start: &'a Machine,
-    choices: &'a Choices,
-    showing: Showing,
+    /// The user's choices. With these, no other path is tried.
+    given: Option<&'a Choices>,
     step_limits: StepLimits,
     machine: Machine,
     watch: RepeatWatch,
     ending: Option<RunEnd>,
-    see: F,
+    /// It is offered a checkpoint in every slice.
+    timeline: Option<&'a mut Timeline>,
 }
 
-impl<F: FnMut(&Machine)> PreferredPath<'_, F> {
+impl<'a> PreferredPath<'a> {
+    fn new(start: &'a Machine, given: Option<&'a Choices>, step_limits: StepLimits) -> Self {
+        let (machine, watch) = (start.clone(), RepeatWatch::new(step_limits.proofs));
+        PreferredPath { start, given, step_limits, machine, watch, ending: None, timeline: None }
+    }
+
+    fn choices(&self) -> &'a Choices {
+        self.given.unwrap_or(Choices::ALL_LEFT)
+    }
+
+    /// Runs alone for a while, and then beside a search if another path may give the answer.
+    fn derive(mut self, progress: &mut dyn Progress) -> Verdict {
+        let subtask = &mut Subtask::new(progress, Activity::Step(1));
+        let has_alternatives = |path: &Self| path.given.is_none() && path.machine.choices_made() > 0;
+        let mut alone_until = None;
+        while self.advance(subtask) && alone_until.is_none_or(|effort| self.machine.effort() < effort) {
+            if has_alternatives(&self) {
+                alone_until.get_or_insert(self.machine.effort() + FUEL);
+            }
+        }
+        let is_the_answer = self.is_settled() || !has_alternatives(&self);
+        let verdict = if is_the_answer { self.verdict() } else { search_beside(self, subtask) };
+        verdict.machine.show_output(Showing::All, subtask);
+        verdict
+    }
+
     /// Runs one slice, unless it has ended, and listens for an interrupt. Returns whether it goes on.
     fn advance(&mut self, subtask: &mut Subtask) -> bool {
         if self.ending.is_none() {
-            (self.see)(&self.machine);
+            self.timeline.iter_mut().for_each(|timeline| timeline.record(&self.machine));
             let until = self.step_limits.path_steps.min(self.machine.steps() + SLICE);
-            let _ = self.machine.run(until, self.choices, &mut self.watch, subtask);
+            let _ = self.machine.run(until, self.choices(), &mut self.watch, subtask);
             // Lines after the first repeat would belong to no step of the answer.
             if !self.watch.has_found() {
-                self.machine.attend(self.showing, subtask);
+                self.machine.attend(if self.given.is_some() { Showing::All } else { Showing::Common }, subtask);
             }
             self.ending = self.ending();
         }
@@ -179,7 +181,8 @@ impl<F: FnMut(&Machine)> PreferredPath<'_, F> {
 
     /// Moves a machine that has repeated a goal back to the first repeat.
     fn ending(&mut self) -> Option<RunEnd> {
-        let replay = |position| replay(self.start, self.choices, position);
+        let (start, choices) = (self.start, self.choices());
+        let replay = |position| replay(start, choices, position);
         let is_out_of_steps = self.machine.steps() >= self.step_limits.path_steps;
         if is_out_of_steps {
             self.watch.stop_waiting();
@@ -205,8 +208,8 @@ impl<F: FnMut(&Machine)> PreferredPath<'_, F> {
     }
 
     fn verdict(self) -> Verdict {
-        let ending = self.ending.unwrap_or(RunEnd::Interrupted);
-        Verdict { ending, machine: self.machine, choices: self.choices.clone(), exhausted: false }
+        let (choices, ending) = (self.choices().clone(), self.ending.unwrap_or(RunEnd::Interrupted));
+        Verdict { ending, machine: self.machine, choices, exhausted: false }
     }
 }
 

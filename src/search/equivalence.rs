@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::explorer::{Behaviour, FinalStore, MOST_BYTES};
 use super::testing::{Runner, TestReport, TestResult, TestSetup, survey};
 use crate::base::{Int, Name, Progress};
-use crate::machine::{Bindings, Choices, Output, Semantics, Store};
+use crate::machine::{Bindings, Choices, Output, Semantics, Store, sort_by_name};
 use crate::rules::Unset;
 use crate::syntax::{Effect, Program};
 
@@ -144,7 +144,7 @@ pub fn equivalence(
         if let Some(found) = witness(results, on, unset) {
             let [own, theirs] = programs.map(|program| program.free_names());
             let mut shared: Vec<Name> = own.intersection(&theirs).copied().collect();
-            shared.sort_by_key(|name| name.as_str());
+            sort_by_name(&mut shared);
             let is_agreed = on.is_none() && !shared.is_empty() && witness(results, Some(&shared), unset).is_none();
             let sides = programs.map(|program| trial.explore(program, store).explained(&trial.start(program, store)));
             return TestResult::Fails(Difference { sides, witness: found, agreed: is_agreed.then_some(shared) });

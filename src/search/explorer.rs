@@ -1,15 +1,13 @@
 //! Every way through a program's choices from one store.
 //!
-//! The vertices of the search are the situations in which a run meets a choice; equal ones are
-//! merged. An edge is the deterministic stretch from one branch to the next choice or to an end.
+//! The vertices of its [`Graph`] are the states in which a run meets a choice.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::VecDeque;
 
+use super::graph::{Edge, FailedPath, FailureCause, Graph};
 use crate::base::limits::MIB;
-use crate::base::{Activity, Flow, Int, Name, Progress, Subtask};
-use crate::machine::{
-    Bindings, Branch, Cause, Choices, Fault, Machine, Output, Proofs, Repeat, RepeatWatch, SLICE, StateKey,
-};
+use crate::base::{Activity, Flow, Progress, Subtask};
+use crate::machine::{Bindings, Cause, Choices, Machine, Output, Proofs, RepeatWatch, SLICE, StateKey};
 
 pub const MOST_BYTES: usize = 256 * MIB;
 /// How long one path may keep the others waiting.
@@ -18,6 +16,8 @@ pub const FUEL: u64 = 20_000_000;
 const DEPTH_FIRST_SITUATIONS: usize = 20_000;
 /// The time it takes to copy a machine and look its situation up, in steps.
 const COST_OF_A_FORK: u64 = 200;
+/// About what a vertex takes in the graph, apart from its key.
+const VERTEX_BYTES: usize = 96;
 
 #[derive(Clone, Copy)]
 pub struct StepLimits {
@@ -45,19 +45,6 @@ impl StepLimits {
 pub struct FinalStore {
     pub store: Bindings,
     pub output: Output,
-    pub choices: Choices,
-}
-
-pub enum FailureCause {
-    Stuck(Fault),
-    Repeats(Repeat),
-    /// The choices lead back to a situation they have been in.
-    Cycle,
-}
-
-/// A path with no derivation.
-pub struct FailedPath {
-    pub trouble: FailureCause,
     pub choices: Choices,
 }
 
@@ -103,14 +90,6 @@ impl Behaviour {
     }
 }
 
-/// One branch of the choice in a numbered situation.
-type Edge = (usize, Branch);
-
-struct Vertex {
-    reached_by: Option<Edge>,
-    leads_to: [Option<usize>; 2],
-}
-
 struct Task {
     machine: Machine,
     watch: RepeatWatch,
@@ -130,9 +109,7 @@ pub struct Explorer {
     step_limits: StepLimits,
     order: Order,
     tasks: VecDeque<Task>,
-    numbers: HashMap<StateKey, usize>,
-    vertices: Vec<Vertex>,
-    final_stores: HashSet<(Vec<(Name, Int)>, Output)>,
+    graph: Graph<StateKey, (Bindings, Output)>,
     /// The machine that found the first outcome.
     pub first_done: Option<Machine>,
     found: Behaviour,
@@ -146,7 +123,7 @@ pub fn explore(start: &Machine, step_limits: StepLimits, progress: &mut dyn Prog
     let mut explorer = Explorer::new(start, step_limits, Order::Fair);
     let mut subtask = Subtask::new(progress, Activity::Outcomes { found: 0, configurations: 0 });
     while explorer.advance(&mut subtask) && subtask.poll(subtask.activity) == Flow::Continue {
-        let (found, configurations) = (explorer.found.outcomes.len(), explorer.vertices.len());
+        let (found, configurations) = (explorer.found.outcomes.len(), explorer.graph.vertex_count());
         subtask.activity = Activity::Outcomes { found, configurations };
     }
     Behaviour { interrupted: subtask.is_interrupted(), ..explorer.finish() }
@@ -160,9 +137,7 @@ impl Explorer {
             step_limits,
             order,
             tasks: VecDeque::from([first]),
-            numbers: HashMap::new(),
-            vertices: Vec::new(),
-            final_stores: HashSet::new(),
+            graph: Graph::new(),
             first_done: None,
             found: Behaviour::default(),
             steps: 0,
@@ -177,7 +152,7 @@ impl Explorer {
         while self.steps < self.step_limits.total_steps && self.bytes <= MOST_BYTES {
             let Some(task) = self.tasks.pop_front() else { break };
             self.work_on(task, progress);
-            let is_slow = self.found.effort > FUEL || self.vertices.len() > DEPTH_FIRST_SITUATIONS;
+            let is_slow = self.found.effort > FUEL || self.graph.vertex_count() > DEPTH_FIRST_SITUATIONS;
             if self.order == Order::LeftFirst && is_slow {
                 self.order = Order::Fair;
                 self.tasks.make_contiguous().reverse();
@@ -192,7 +167,7 @@ impl Explorer {
     fn work_on(&mut self, mut task: Task, progress: &mut dyn Progress) {
         let (steps, effort, printed) = (task.machine.steps(), task.machine.effort(), task.machine.output().bytes());
         let mut choices = Choices::asking_from(task.machine.choices_made());
-        if let Some((_, branch)) = task.edge.filter(|_| task.machine.is_choosing()) {
+        if let Some(branch) = task.edge.filter(|_| task.machine.is_choosing()).and_then(|edge| edge.branches().next()) {
             choices.decide(task.machine.choices_made(), branch);
         }
         let fuel = SLICE.min(self.step_limits.total_steps - self.steps);
@@ -203,7 +178,7 @@ impl Explorer {
         let machine = &task.machine;
         if let Some(repeat) = task.watch.take(machine) {
             if self.found.diverges.is_none() {
-                let choices = self.choices_to(task.edge);
+                let choices = self.graph.choices(task.edge);
                 let replay = |position| replay(&self.start, &choices, position);
                 let repeat = if repeat.is_runaway() { repeat } else { repeat.sharpened(machine, replay) };
                 self.found.diverges = Some(FailedPath { trouble: FailureCause::Repeats(repeat), choices });
@@ -214,7 +189,7 @@ impl Explorer {
             self.cut |= !fault.is_stuck();
             self.found.lacks_input |= matches!(fault.cause, Cause::NoInput(_));
             if fault.is_stuck() && self.found.stuck.is_none() {
-                let choices = self.choices_to(task.edge);
+                let choices = self.graph.choices(task.edge);
                 self.found.stuck = Some(FailedPath { trouble: FailureCause::Stuck(fault.clone()), choices });
             }
         } else if machine.is_choosing() {
@@ -233,33 +208,25 @@ impl Explorer {
         let state_key = task.machine.state_key();
         let size = state_key.footprint();
         self.found.effort += COST_OF_A_FORK + size as u64 / 4;
-        let fresh = self.vertices.len();
-        let number = *self.numbers.entry(state_key).or_insert(fresh);
-        if let Some((from, branch)) = task.edge {
-            self.vertices[from].leads_to[branch as usize] = Some(number);
-        }
-        if number != fresh {
-            return;
-        }
-        self.vertices.push(Vertex { reached_by: task.edge, leads_to: [None; 2] });
+        let Some(vertex) = self.graph.arrive(task.edge, state_key) else { return };
         let bytes = task.machine.footprint_beyond(&task.machine);
-        self.bytes += size + 2 * size_of::<Vertex>() + 2 * bytes;
-        let [left, right] = [Branch::Left, Branch::Right].map(|branch| {
-            let (machine, watch) = (task.machine.clone(), self.step_limits.watch());
-            Task { machine, watch, edge: Some((number, branch)), bytes }
+        self.bytes += size + VERTEX_BYTES + 2 * bytes;
+        let tasks = vertex.edges(2).map(|edge| Task {
+            machine: task.machine.clone(),
+            watch: self.step_limits.watch(),
+            edge: Some(edge),
+            bytes,
         });
         if self.order == Order::Fair {
-            self.tasks.extend([left, right]);
+            self.tasks.extend(tasks);
         } else {
-            self.tasks.push_front(right);
-            self.tasks.push_front(left);
+            tasks.rev().for_each(|task| self.tasks.push_front(task));
         }
     }
 
     fn record_outcome(&mut self, task: &Task) {
         let (store, output) = (task.machine.store(), task.machine.output().clone());
-        if self.final_stores.insert((store.canonical(task.machine.unset()), output.clone())) {
-            let choices = self.choices_to(task.edge);
+        if let Some(choices) = self.graph.end(task.edge, (store.canonical(task.machine.unset()), output.clone())) {
             // Long lists of choices count for more than they take here, since they are printed too.
             self.bytes += store.footprint() + output.bytes() + 32 * choices.len() as usize;
             self.found.outcomes.push(FinalStore { store: store.bindings(), output, choices });
@@ -267,49 +234,11 @@ impl Explorer {
         }
     }
 
-    fn choices_to(&self, edge: Option<Edge>) -> Choices {
-        let edges: Vec<Edge> = std::iter::successors(edge, |&(from, _)| self.vertices[from].reached_by).collect();
-        edges.into_iter().rev().map(|(_, branch)| branch).collect()
-    }
-
     pub fn finish(mut self) -> Behaviour {
         if self.found.diverges.is_none() {
-            self.found.diverges = self.cycle().map(|choices| FailedPath { trouble: FailureCause::Cycle, choices });
+            self.found.diverges = self.graph.cycle();
         }
         Behaviour { complete: self.tasks.is_empty() && !self.cut, ..self.found }
-    }
-
-    /// The choices that lead into a cycle and once around it, if there is one.
-    fn cycle(&self) -> Option<Choices> {
-        #[derive(Clone, Copy, PartialEq)]
-        enum Visit {
-            Never,
-            OnPath,
-            Finished,
-        }
-        let mut visits = vec![Visit::Never; self.vertices.len()];
-        *visits.first_mut()? = Visit::OnPath;
-        // Each vertex of the path, with the number of its branches tried.
-        let mut path = vec![(0, 0)];
-        while let Some((vertex, tried)) = path.last_mut() {
-            let Some(&next) = self.vertices[*vertex].leads_to.get(*tried) else {
-                visits[*vertex] = Visit::Finished;
-                path.pop();
-                continue;
-            };
-            *tried += 1;
-            match next.map(|next| (next, visits[next])) {
-                Some((_, Visit::OnPath)) => {
-                    return Some(path.iter().map(|&(_, tried)| [Branch::Left, Branch::Right][tried - 1]).collect());
-                }
-                Some((next, Visit::Never)) => {
-                    visits[next] = Visit::OnPath;
-                    path.push((next, 0));
-                }
-                _ => {}
-            }
-        }
-        None
     }
 }
 

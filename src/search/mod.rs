@@ -4,6 +4,7 @@
 mod derive;
 mod equivalence;
 mod explorer;
+pub mod graph;
 pub mod messages;
 mod stores;
 mod testing;
@@ -11,7 +12,8 @@ mod triple;
 
 pub use derive::{RunEnd, Verdict, derive, derive_timeline};
 pub use equivalence::{Difference, Reference, equivalence};
-pub use explorer::{Behaviour, FailedPath, FailureCause, FinalStore, StepLimits, explore};
+pub use explorer::{Behaviour, FinalStore, StepLimits, explore};
+pub use graph::{FailedPath, FailureCause};
 pub use stores::{StoreSpace, ValueRange};
 pub use testing::{Doubt, Tally, TestReport, TestSetup};
 pub use triple::{Triple, Violation, triple};

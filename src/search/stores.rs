@@ -5,7 +5,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::base::{Int, Name};
-use crate::machine::Store;
+use crate::machine::{Store, sort_by_name};
 use crate::rules::Numbers;
 
 /// Up to this many stores are all tried.
@@ -101,7 +101,7 @@ impl StoreSpace {
     /// The variables of `fixed` keep their values.
     pub fn new(names: HashSet<Name>, range: ValueRange, fixed: Store, input: Vec<Int>) -> StoreSpace {
         let mut names: Vec<Name> = names.into_iter().filter(|&name| fixed.get(name).is_none()).collect();
-        names.sort_by_cached_key(|name| name.as_str());
+        sort_by_name(&mut names);
         StoreSpace { names, range, fixed, numerals: Vec::new(), input, wider: None }
     }
 

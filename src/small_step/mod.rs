@@ -1,7 +1,6 @@
 //! Small-step semantics: sequences of configurations, by the rules after `small-step` in the rule files.
 
 mod engine;
-mod explorer;
 pub mod json;
 pub mod messages;
 mod sequence;
@@ -14,7 +13,7 @@ pub use json::{sequence, written_sequence};
 pub use sequence::{Sequence, SequenceEnd};
 
 use crate::base::{Int, Progress};
-use crate::machine::{Bindings, Branch, Cause, Machine, Output, Store};
+use crate::machine::{Bindings, Cause, Machine, Output, Store};
 use crate::notation::{ConditionPlace, RuleId};
 use crate::rules::Unset;
 use crate::rules::compile::plan::Slot;
@@ -158,7 +157,7 @@ impl StepContext {
 
     /// What every path does.
     pub fn behaviour(&self, most_steps: u64, progress: &mut dyn Progress) -> Behaviour {
-        let ends = explorer::explore(&mut Engine::new(self, progress), self.first.clone(), most_steps);
+        let ends = Engine::new(self, progress).explore(self.first.clone(), most_steps);
         let outcome = |(last, choices): (Configuration, _)| FinalStore {
             store: last.store.bindings(),
             output: last.output,
@@ -175,9 +174,4 @@ impl StepContext {
             ..Behaviour::default()
         }
     }
-}
-
-/// The choices that take the step at this place, among so many.
-fn digits_for((place, all): (usize, usize)) -> impl Iterator<Item = Branch> {
-    std::iter::repeat_n(Branch::Right, place).chain((place + 1 < all).then_some(Branch::Left))
 }

@@ -42,22 +42,23 @@ impl PathPosition {
     }
 
     /// Of several steps, `1` takes the first, `21` the second, and so on. `None` if there is none.
-    fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<Option<Rc<StepDerivation>>, StepLimit> {
-        engine.activity = Activity::Step(self.steps + 1);
-        let steps = engine.steps(&self.at)?;
-        let mut place = 0;
-        while place + 1 < steps.len() {
+    fn choose<T>(&mut self, steps: Vec<T>, choices: &Choices) -> Option<T> {
+        let mut index = 0;
+        while index + 1 < steps.len() {
             self.choices_made += 1;
             if choices.branch(self.choices_made - 1) == Branch::Left {
                 break;
             }
-            place += 1;
+            index += 1;
         }
-        let step = steps.into_iter().nth(place);
-        if let Some(step) = &step {
-            (self.at, self.steps) = (step.to.clone(), self.steps + 1);
-        }
-        Ok(step)
+        steps.into_iter().nth(index).inspect(|_| self.steps += 1)
+    }
+
+    /// Takes a step. Returns whether there is one.
+    fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<bool, StepLimit> {
+        engine.activity = Activity::Step(self.steps + 1);
+        let successors = engine.successors(&self.at)?;
+        Ok(self.choose(successors, choices).map(|to| self.at = to).is_some())
     }
 }
 
@@ -73,8 +74,9 @@ impl Sequence {
     pub fn steps(self: Rc<Self>) -> impl Iterator<Item = Rc<StepDerivation>> {
         let mut position = PathPosition::first(&self.start);
         std::iter::from_fn(move || {
-            (position.steps < self.last.steps)
-                .then(|| position.advance(&mut Engine::new(&self.start, &mut ()), &self.choices).ok()?)?
+            (position.steps < self.last.steps).then_some(())?;
+            let steps = Engine::new(&self.start, &mut ()).steps(&position.at).ok()?;
+            position.choose(steps, &self.choices).inspect(|step| position.at = step.to.clone())
         })
     }
 }
@@ -90,7 +92,7 @@ impl StepPath<'_> {
     /// Past the choices that are given, all go the same way.
     fn is_same(&self, earlier: &PathPosition, later: &PathPosition) -> bool {
         let pending = |position: &PathPosition| position.choices_made.min(self.choices.len());
-        pending(earlier) == pending(later) && self.engine.start().is_same(&earlier.at, &later.at)
+        pending(earlier) == pending(later) && self.engine.context.is_same(&earlier.at, &later.at)
     }
 
     fn end(&mut self, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
@@ -99,13 +101,13 @@ impl StepPath<'_> {
         while scout.steps <= most_steps.saturating_mul(3) {
             let is_within = scout.steps < most_steps;
             match scout.advance(&mut self.engine, self.choices) {
-                Ok(Some(_)) if self.is_same(&witness, &scout) => {
+                Ok(true) if self.is_same(&witness, &scout) => {
                     return self.first_repeat(scout.steps - witness.steps, most_steps);
                 }
-                Ok(Some(_)) => {}
-                Ok(None) if scout.steps <= most_steps => return self.stop(),
+                Ok(true) => {}
+                Ok(false) if scout.steps <= most_steps => return self.stop(),
                 Err(halt) if is_within || halt.cause == Cause::Interrupted => return Err(halt),
-                Ok(None) | Err(_) => break,
+                Ok(false) | Err(_) => break,
             }
             if is_within {
                 self.last = scout.clone();
@@ -118,7 +120,7 @@ impl StepPath<'_> {
     }
 
     fn stop(&mut self) -> Result<SequenceEnd, StepLimit> {
-        if self.engine.start().is_final(&self.last.at) {
+        if self.engine.context.is_final(&self.last.at) {
             return Ok(SequenceEnd::Final);
         }
         Ok(match self.engine.why_stuck(&self.last.at)? {
@@ -129,7 +131,7 @@ impl StepPath<'_> {
 
     /// Two positions go on side by side, a period apart, until they meet.
     fn first_repeat(&mut self, period: u64, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
-        let mut earlier = PathPosition::first(self.engine.start());
+        let mut earlier = PathPosition::first(self.engine.context);
         self.last = earlier.clone();
         while self.last.steps < period || !self.is_same(&earlier, &self.last) {
             if self.last.steps == most_steps {

@@ -11,7 +11,7 @@ pub use slots::{Datum, EvalError, Evaluator, Slots};
 
 use super::{Cause, Inapplicable, Obstacle};
 use crate::notation::{RuleId, SideCondition};
-use crate::rules::compile::plan::{Block, Check, CompiledRule, GOAL, Instruction, Operation, Plan, START};
+use crate::rules::compile::plan::{Check, CompiledRule, GOAL, Instruction, Plan, START};
 use crate::syntax::{NodeId, Program, Term};
 
 #[derive(Clone, Debug)]
@@ -64,13 +64,8 @@ impl Application {
     pub fn sides(&self) -> Vec<SideCondition> {
         let Some(compiled) = self.rule().map(|_| self.compiled()) else { return Vec::new() };
         let store_number = |slot| {
-            let gives_it =
-                |block: &Block| matches!(block.next.operation, Operation::Derive { result, .. } if result == slot);
-            let premise = compiled
-                .blocks
-                .iter()
-                .position(gives_it)
-                .filter(|&premise| compiled.blocks[premise].is_for_a_statement());
+            let premise =
+                compiled.premise_giving(slot).filter(|&premise| compiled.blocks[premise].is_for_a_statement());
             if slot == START {
                 Some(0)
             } else {

@@ -7,7 +7,7 @@ use crate::machine::arithmetic::{Meter, arithmetic, negation};
 use crate::machine::{Cause, Machine, Store};
 use crate::notation::Value;
 use crate::rules::compile::plan::{Check, GOAL, Pattern, START, Slot, Test};
-use crate::syntax::{Constructor, LogicOp, Missing, NodeId, Program, Schematic, Sort, Term};
+use crate::syntax::{Constructor, LogicOp, Missing, NodeId, Parts, Program, Schematic, Sort, Term};
 
 #[derive(Clone, Debug, Default)]
 pub enum Datum {
@@ -71,6 +71,11 @@ impl Slots {
         if let Datum::Term(term) = &self.data[slot as usize] { Some(term) } else { None }
     }
 
+    /// The store in a slot, unless that is the live one.
+    pub fn store(&self, slot: Slot) -> Option<&Store> {
+        if let Datum::Store(store) = &self.data[slot as usize] { Some(store) } else { None }
+    }
+
     pub fn put(&mut self, slot: Slot, datum: Datum) {
         self.bytes += match &datum {
             Datum::Term(Term::Number(number)) => number.heap_bytes(),
@@ -89,8 +94,23 @@ impl Slots {
         }
     }
 
+    /// As [`Slots::phrase`], if all of it is known.
+    pub fn known(&self, term: &Term) -> Option<Term> {
+        match term {
+            Term::Meta(slot) => self.held(*slot),
+            Term::App(app) => {
+                let mut parts = Parts::new();
+                for part in &app.parts {
+                    parts.push(self.known(part)?);
+                }
+                Some(Term::make(app.constructor, parts, app.is_grouped))
+            }
+            leaf => Some(leaf.clone()),
+        }
+    }
+
     /// What a slot holds, as part of a phrase.
-    pub fn held(&self, slot: Slot) -> Option<Term> {
+    fn held(&self, slot: Slot) -> Option<Term> {
         self.term(slot).cloned().or_else(|| matches!(self.data[slot as usize], Datum::Unset).then(Term::unset))
     }
 

@@ -1,89 +1,241 @@
-//! The rules of a plan at one goal, with no frame: whoever asks gives the results of the premises.
+//! One rule at one goal, with no frame: whoever walks it gives the results of the premises.
+//!
+//! Checking, practice, the lookahead and small steps all walk a rule in the same way. At each block they
+//! [check](Trial::check) it, read its [demand](Trial::demand), and [give](Trial::give) what the premise has led to.
 
-use super::{Datum, Evaluator, Obstacle, Slots};
-use crate::base::{Cost, Flow, Int, Progress};
-use crate::machine::{Cause, Machine, Store};
-use crate::rules::compile::plan::{Check, Instruction, Plan, START, Slot};
-use crate::syntax::{NodeId, Term};
+use std::collections::HashMap;
 
-#[derive(Clone)]
-pub struct Trial<'a> {
-    slots: Slots,
-    machine: &'a Machine,
-    origin: NodeId,
-    limit: Option<(NodeId, Cause)>,
-}
+use smallvec::SmallVec;
+
+use super::{Datum, Evaluator, Slots};
+use crate::base::{Cost, Flow, Int, Name, Progress};
+use crate::machine::{Cause, Inapplicable, Machine, Obstacle, Store};
+use crate::notation::{ConditionPlace, Value};
+use crate::rules::Category;
+use crate::rules::compile::plan::{Base, Block, Check, CompiledRule, Operation, Plan, START, Slot};
+use crate::syntax::{Constructor, NodeId, Schematic, Sort, Term};
 
 /// The time that it takes to go over one term of a rule.
 const STEPS_PER_TERM: u64 = 4;
 
-/// Each variable with its new value, or with none if it is unset again.
-pub type Updates = Vec<(crate::base::Name, Option<Int>)>;
+/// Variables with their new values. One with no value is unset again.
+pub type Updates = Vec<(Name, Option<Int>)>;
 
-/// With the premise to blame.
-type TrialFailure = Option<(Option<usize>, Obstacle)>;
+/// A goal at which the rules of a plan can be tried.
+pub struct TrialGoal<'a> {
+    /// It gives the program, the semantics and the input.
+    pub machine: &'a Machine,
+    pub plan: &'a Plan,
+    pub phrase: &'a Term,
+    pub store: &'a Store,
+    /// The node to blame for a phrase that has no place in the source.
+    pub origin: NodeId,
+}
+
+/// A rule, as far as it has been walked.
+pub struct Trial<'a> {
+    goal: &'a TrialGoal<'a>,
+    pub compiled: &'a CompiledRule,
+    /// The number of premises that have their results.
+    premises: usize,
+    slots: Slots,
+    limit: Option<(NodeId, Cause)>,
+}
+
+/// What a rule asks for once the checks of a block are done. A term is `None` if some of it is not known.
+pub enum Demand {
+    Premise {
+        sort: Sort,
+        phrase: Option<Term>,
+    },
+    /// It concludes with a store alone.
+    Store,
+    /// It concludes with the value of an expression, or with the phrase that a small step leads to.
+    Term(Option<Term>),
+}
+
+/// What a premise has led to.
+pub enum PremiseResult {
+    /// The premise is open or missing. A check that needs its result passes.
+    Unknown,
+    Value(Value),
+    Store(Store),
+    /// A small step, and the phrase that is left after it.
+    Step(Store, Option<Term>),
+}
+
+/// A state of a [`Trial`] that it can go back to. A slot is filled only once, so the empty ones say it all.
+pub struct Backtrack {
+    premises: usize,
+    empty: SmallVec<[Slot; 16]>,
+}
+
+/// A condition that fails, with the goal's own phrases. A `Term::Meta` is the slot of a store, or an unknown value.
+pub struct FailedCondition {
+    /// `None` where the result itself has no value.
+    pub premise: Option<usize>,
+    pub needs: Option<Term>,
+    /// The values that make it false, or why it has none.
+    pub but: Result<Vec<(Term, Value)>, Cause>,
+    /// It is about the result of a written premise.
+    pub is_about_a_node: bool,
+}
+
+impl<'a> TrialGoal<'a> {
+    /// Starts one of the plan's rules.
+    pub fn trial(&'a self, compiled: &'a CompiledRule) -> Trial<'a> {
+        let mut slots = Slots::new(self.plan.slots);
+        slots.take_goal(self.machine.program(), self.plan.constructor, self.phrase.clone());
+        slots.live = None;
+        slots.put(START, Datum::Store(Box::new(self.store.clone())));
+        Trial { goal: self, compiled, premises: 0, slots, limit: None }
+    }
+}
 
 impl<'a> Trial<'a> {
-    /// `machine` gives the program, the semantics and the input. `origin` is blamed for what has no place there.
-    pub fn new(machine: &'a Machine, plan: &Plan, phrase: Term, origin: NodeId) -> Self {
-        let mut slots = Slots::new(plan.slots);
-        slots.take_goal(machine.program(), plan.constructor, phrase);
-        slots.live = None;
-        Trial { slots, machine, origin, limit: None }
+    /// The block that it has come to.
+    pub fn block(&self) -> &'a Block {
+        &self.compiled.blocks[self.premises]
     }
 
-    pub fn starting_in(mut self, store: Store) -> Self {
-        self.give_store(START, store);
-        self
+    pub fn is_at_start(&self) -> bool {
+        self.premises == 0
     }
 
-    pub fn give_store(&mut self, slot: Slot, store: Store) {
-        self.slots.put(slot, Datum::Store(Box::new(store)));
+    /// Does the block's checks up to the first that fails.
+    pub fn check(&mut self, progress: &mut dyn Progress) -> Option<Inapplicable> {
+        self.first_failure(&self.block().checks, progress)
     }
 
-    pub fn give(&mut self, slot: Slot, term: Term) {
-        self.slots.put(slot, Datum::Term(term));
+    /// As [`Trial::check`], but the later checks are done too, for what they work out.
+    pub fn check_all(&mut self, progress: &mut dyn Progress) -> Option<Inapplicable> {
+        self.block().checks.chunks(1).filter_map(|check| self.first_failure(check, progress)).reduce(|first, _| first)
     }
 
-    /// The first check that fails. One that needs what is not known passes.
-    pub fn first_obstacle(&mut self, checks: &[Check], progress: &mut dyn Progress) -> TrialFailure {
-        let mut evaluator = Evaluator::new(self.machine, self.origin, progress);
+    fn first_failure(&mut self, checks: &[Check], progress: &mut dyn Progress) -> Option<Inapplicable> {
+        let mut evaluator = Evaluator::new(self.goal.machine, self.goal.origin, progress);
         let failure = self.slots.first_failure(checks, &mut evaluator);
         let failure = failure.map(|check| self.slots.obstacle(check, &mut evaluator));
         let Evaluator { limit, visited, .. } = evaluator;
         let is_spent = progress.spend(Cost::steps(STEPS_PER_TERM * (visited + checks.len() as u64))) == Flow::Pause;
-        self.limit = self.limit.or(limit).or(is_spent.then_some((self.origin, Cause::Interrupted)));
-        failure
+        self.limit = self.limit.or(limit).or(is_spent.then_some((self.goal.origin, Cause::Interrupted)));
+        failure.map(|(premise, obstacle)| Inapplicable { rule: self.compiled.rule.clone(), premise, obstacle })
     }
 
-    /// As [`Trial::first_obstacle`], but the later checks are done too, for what they work out.
-    pub fn obstacle(&mut self, checks: &[Check], progress: &mut dyn Progress) -> TrialFailure {
-        checks.chunks(1).filter_map(|check| self.first_obstacle(check, progress)).reduce(|first, _| first)
+    /// The first limit that a check has run into, or an interrupt. Then nothing is known of the rule.
+    pub fn limit(&self) -> Option<(NodeId, Cause)> {
+        self.limit
     }
 
-    /// A term of the plan, with what its slots hold. A store stays a slot.
-    pub fn filled(&self, term: &Term) -> Term {
-        self.slots.phrase(term)
+    pub fn demand(&self) -> Demand {
+        match &self.block().next.operation {
+            Operation::Derive { phrase, sort, .. } => Demand::Premise { sort: *sort, phrase: self.slots.known(phrase) },
+            Operation::Conclude(None) => Demand::Store,
+            Operation::Conclude(Some(term)) => Demand::Term(self.slots.known(term)),
+        }
     }
 
-    /// As [`Trial::filled`], if all of it is known.
-    pub fn known(&self, term: &Term) -> Option<Term> {
-        term.metavariables().all(|slot| self.slots.held(slot).is_some()).then(|| self.filled(term))
-    }
-
-    pub fn updates(&self, next: &Instruction) -> Option<Updates> {
+    /// The updates that lead from the block's base to the store of its demand, if they are known.
+    pub fn updates(&self) -> Option<Updates> {
         let update = |(name, value): &(Term, Term)| {
             let value = match value {
                 Term::Meta(slot) if matches!(self.slots.data[*slot as usize], Datum::Unset) => None,
-                _ => Some(self.machine.program().numeral(self.slots.leaf(value)?)?.clone()),
+                _ => Some(self.goal.machine.program().numeral(self.slots.leaf(value)?)?.clone()),
             };
             Some((self.slots.name(name), value))
         };
-        next.updates.iter().map(update).collect()
+        self.block().next.updates.iter().map(update).collect()
     }
 
-    /// The first that a check has run into, or an interrupt. Then nothing is known of the rule.
-    pub fn limit(&self) -> Option<(NodeId, Cause)> {
-        self.limit
+    /// The store that the demanded premise starts in, or that the rule concludes with.
+    pub fn store(&self) -> Option<Store> {
+        let mut store = match self.block().next.base {
+            Base::Slot(slot) => self.slots.store(slot)?.clone(),
+            Base::Empty | Base::Zero => Store::default(),
+        };
+        store.apply(self.updates()?);
+        Some(store)
+    }
+
+    /// Takes the result of the demanded premise, and goes on to the next block. Returns the slot of that result.
+    pub fn give(&mut self, result: PremiseResult) -> Slot {
+        let block = self.block();
+        let slot = block.result().expect("only a premise has a result to be given");
+        match result {
+            PremiseResult::Unknown => {}
+            PremiseResult::Value(value) => self.slots.put(slot, Datum::Term(value.into())),
+            PremiseResult::Store(store) => self.slots.put(slot, Datum::Store(Box::new(store))),
+            PremiseResult::Step(store, next) => {
+                self.slots.put(slot, Datum::Store(Box::new(store)));
+                if let Some((slot, next)) = block.next_phrase.zip(next) {
+                    self.slots.put(slot, Datum::Term(next));
+                }
+            }
+        }
+        self.premises += 1;
+        slot
+    }
+
+    /// The present state, for a premise that has several results.
+    pub fn backtrack_point(&self) -> Backtrack {
+        let empty = (0..).zip(&self.slots.data).filter(|(_, datum)| matches!(datum, Datum::Empty));
+        Backtrack { premises: self.premises, empty: empty.map(|(slot, _)| slot).collect() }
+    }
+
+    pub fn backtrack(&mut self, to: &Backtrack) {
+        self.premises = to.premises;
+        to.empty.iter().for_each(|&slot| self.slots.data[slot as usize] = Datum::Empty);
+    }
+
+    /// The goal's store and those that premises have led to, each with its slot.
+    pub fn stores(&self) -> Vec<(Slot, Store)> {
+        (0..self.slots.data.len() as Slot).filter_map(|slot| Some((slot, self.slots.store(slot)?.clone()))).collect()
+    }
+
+    /// The rule's side conditions. A `Term::Meta` in them is the slot of a store, or an unknown value.
+    pub fn sides(&self) -> Vec<(Term, ConditionPlace)> {
+        self.compiled.sides.iter().map(|(side, place)| (self.slots.phrase(side), *place)).collect()
+    }
+
+    /// What the rule's metavariables, meanings and look-ups stand for, as far as that is known.
+    pub fn instances(&self, progress: &mut dyn Progress) -> HashMap<Term, Term> {
+        let (rule, mut evaluator) =
+            (&self.compiled.rule, Evaluator::new(self.goal.machine, self.goal.origin, progress));
+        let instance = |term: &Term| {
+            let is_a_value = match term {
+                Term::Meta(name) => rule.category(*name) == Category::Value,
+                _ => match term.as_app()?.constructor {
+                    Constructor::Schematic(Schematic::Meaning(_) | Schematic::Lookup(_)) => true,
+                    _ => return None,
+                },
+            };
+            let bound = self.compiled.bound(term)?;
+            let instance: Term = match is_a_value {
+                true => evaluator.value(&self.slots, &bound, None).ok()?.into(),
+                false => self.slots.leaf(&bound)?.clone(),
+            };
+            Some((term.clone(), instance)).filter(|(_, instance)| instance.metavariables().next().is_none())
+        };
+        rule.subterms().chain(&rule.declared).filter_map(instance).collect()
+    }
+
+    /// A check's failure, with what the slots hold in place of the rule's names.
+    pub fn failed_condition(&self, Inapplicable { rule, premise, obstacle }: Inapplicable) -> FailedCondition {
+        let constructor = self.goal.plan.constructor;
+        let filled = |term: &Term| Some(self.slots.phrase(&self.compiled.bound(&term.with_operator(constructor))?));
+        let but = match obstacle {
+            Obstacle::Undefined(_, cause) => Err(cause),
+            Obstacle::False(values) => {
+                Ok(values.into_iter().filter_map(|(term, value)| Some((filled(&term)?, value))).collect())
+            }
+            Obstacle::OtherPhrase | Obstacle::PassedOver => Ok(Vec::new()),
+        };
+        let derives_expressions = self.goal.machine.rules().options.derives_expressions;
+        FailedCondition {
+            premise,
+            needs: premise.and_then(|premise| filled(&rule.as_side(premise, false)?.0)),
+            but,
+            is_about_a_node: premise.is_some_and(|premise| rule.as_side(premise, derives_expressions).is_none()),
+        }
     }
 }

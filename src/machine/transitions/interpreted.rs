@@ -50,11 +50,9 @@ impl SharedExecution<'_> {
         if !matches!(stage, Stage::Applying) {
             return Ok(self.conclude_written(goal, application, value, stage.iterations().unwrap_or(1)));
         }
-        let next = &application.compiled().blocks[application.block - 1].next;
-        let (Operation::Derive { result, .. }, base) = (&next.operation, next.base) else {
-            unreachable!("a premise was under way")
-        };
-        let (result, slots) = (*result, &mut application.slots);
+        let premise = &application.compiled().blocks[application.block - 1];
+        let (result, base) = (premise.result().expect("a premise was under way"), premise.next.base);
+        let slots = &mut application.slots;
         match value {
             Some(value) => slots.put(result, Datum::Term(value.into())),
             None if base == Base::Zero => {
@@ -217,13 +215,8 @@ impl SharedExecution<'_> {
             (slots.name(name), slots.leaf(value).and_then(|value| program.numeral(value)).cloned())
         };
         if next.base == Base::Zero {
-            let callee = next.updates.iter().map(|own| update(slots, own)).fold(
-                self.spares.pop().unwrap_or_default(),
-                |mut callee, (name, value)| {
-                    callee.put(name, value);
-                    callee
-                },
-            );
+            let mut callee = self.spares.pop().unwrap_or_default();
+            callee.apply(next.updates.iter().map(|own| update(slots, own)));
             return self.push_caller(goal, callee, next.updates.iter().map(|(name, _)| slots.name(name)));
         }
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));

@@ -117,12 +117,27 @@ pub enum Operation {
 }
 
 impl Block {
+    /// The slot for the result of its premise. The last block has none.
+    pub fn result(&self) -> Option<Slot> {
+        if let Operation::Derive { result, .. } = self.next.operation { Some(result) } else { None }
+    }
+
     pub fn is_for_a_statement(&self) -> bool {
         matches!(self.next.operation, Operation::Derive { sort: Sort::Statement, .. })
     }
 }
 
 impl CompiledRule {
+    /// The premise whose result has this slot.
+    pub fn premise_giving(&self, slot: Slot) -> Option<usize> {
+        self.blocks.iter().position(|block| block.result() == Some(slot))
+    }
+
+    /// The same rule with no premises about expressions.
+    pub fn with_side_conditions(&self) -> &CompiledRule {
+        self.lookahead.as_deref().unwrap_or(self)
+    }
+
     pub fn needs_after(&self, slot: Slot, block: usize) -> bool {
         self.last_uses.get(slot as usize).is_some_and(|&last| last as usize > block)
     }
