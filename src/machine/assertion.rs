@@ -1,13 +1,15 @@
 //! Whether a triple's condition is met.
 
-use super::{Machine, Semantics, Store};
-use crate::base::{ArithOp, Int, Progress};
+use super::arithmetic::{Meter, arithmetic, negation};
+use super::{Semantics, Store};
+use crate::base::{ArithOp, Cost, Int, Progress};
 use crate::notation::Value;
-use crate::rules::Unset;
-use crate::syntax::{Assertion, Function, NodeId};
+use crate::rules::SemanticsOptions;
+use crate::syntax::{Assertion, Function, LogicOp};
 
 /// The time that the functions of one condition may take on one store, in steps.
 const MOST_EFFORT: u64 = 2_000_000;
+const STEPS_PER_TERM: u64 = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum AssertionResult {
@@ -18,59 +20,94 @@ pub enum AssertionResult {
     Unknown,
 }
 
-struct AssertionEvaluator<'a> {
+/// The value of each term of an assertion, where it has one.
+type Values = Vec<Option<Value>>;
+
+/// Works out one assertion, on one pair of stores.
+pub struct AssertionEvaluator<'a> {
     assertion: &'a Assertion,
-    semantics: Semantics,
-    progress: &'a mut dyn Progress,
+    options: SemanticsOptions,
+    meter: Meter<'a>,
+    /// The time that its functions have taken, in steps.
     effort: u64,
     has_given_up: bool,
 }
 
-/// `old` looks at the `first` store. Also returns the time it took, in steps.
-pub fn judge(
-    assertion: &Assertion,
-    [first, last]: [&Store; 2],
-    semantics: &Semantics,
-    progress: &mut dyn Progress,
-) -> (AssertionResult, u64) {
-    // A search sets every variable, so only an application that has no value is unset.
-    let semantics = semantics.with_unset(Unset::Error);
-    let mut judge = AssertionEvaluator { assertion, semantics, progress, effort: 0, has_given_up: false };
-    let has_old = assertion.applications().any(|(function, _)| function == Function::Old);
-    let earlier = has_old.then(|| judge.with_results(first, None));
-    let store = judge.with_results(last, earlier.as_ref());
-    let judged = match judge.value(assertion.program.root, &store) {
-        Some(Value::Truth(true)) => AssertionResult::Met,
-        None if judge.has_given_up => AssertionResult::Unknown,
-        _ => AssertionResult::Unmet,
-    };
-    (judged, judge.effort + 4 * assertion.program.ids().len() as u64)
-}
+impl<'a> AssertionEvaluator<'a> {
+    pub fn new(assertion: &'a Assertion, semantics: &Semantics, progress: &'a mut dyn Progress) -> Self {
+        let (options, meter) = (semantics.options(), Meter::new(progress));
+        AssertionEvaluator { assertion, options, meter, effort: 0, has_given_up: false }
+    }
 
-impl AssertionEvaluator<'_> {
-    fn with_results(&mut self, store: &Store, earlier: Option<&Store>) -> Store {
-        let mut store = store.clone();
-        for (function, call) in self.assertion.applications() {
-            let read_in = earlier.filter(|_| function == Function::Old).unwrap_or(&store);
-            let number = |&argument: &NodeId| match self.value(argument, read_in)? {
-                Value::Number(number) => Some(number),
-                Value::Truth(holds) => Some(Int::Small(holds.into())),
-            };
-            let arguments: Option<Vec<Int>> = call.values.iter().map(number).collect();
-            let result = arguments.and_then(|arguments| self.apply(function, arguments));
-            store.put(call.variables[0], result);
+    /// Whether it holds in `store`. `old` looks at the `initial` one.
+    pub fn judge(&mut self, initial: &Store, store: &Store) -> AssertionResult {
+        let has_old = self.assertion.terms.iter().any(|term| term.function == Function::Old);
+        let old = has_old.then(|| self.values(initial, None));
+        match self.values(store, old.as_ref())[self.assertion.root()] {
+            Some(Value::Truth(true)) => AssertionResult::Met,
+            None if self.has_given_up => AssertionResult::Unknown,
+            _ => AssertionResult::Unmet,
         }
-        store
     }
 
-    fn value(&mut self, node: NodeId, store: &Store) -> Option<Value> {
-        let mut machine = Machine::new(self.assertion.program.clone(), self.semantics.clone(), store.clone());
-        // So that `n >= 0 => r = n!` has a value under every rule set.
-        machine.options.short_circuits = true;
-        let value = machine.evaluate(node, self.progress).value;
-        value.inspect_err(|fault| self.has_given_up |= !fault.is_stuck()).ok()
+    /// The time it has taken, in steps.
+    pub fn effort(&self) -> u64 {
+        self.effort + STEPS_PER_TERM * self.assertion.terms.len() as u64
     }
 
+    fn values(&mut self, store: &Store, old: Option<&Values>) -> Values {
+        let mut values = Values::with_capacity(self.assertion.terms.len());
+        for term in &self.assertion.terms {
+            let argument = |position: usize| values[term.arguments[position]].clone();
+            let value = match term.function {
+                Function::Num(ref number) => Some(Value::Number(number.clone())),
+                Function::Bool(holds) => Some(Value::Truth(holds)),
+                Function::Var(name) => store.get(name).cloned().map(Value::Number),
+                Function::Old => old.unwrap_or(&values)[term.arguments[0]].clone(),
+                Function::Not => argument(0).map(|value| Value::Truth(value == Value::Truth(false))),
+                // The first operand may settle it under every rule set, so that `n >= 0 => r = n!` has a value.
+                Function::Logic(op) => argument(0)
+                    .and_then(|first| if first == Value::Truth(op == LogicOp::Or) { Some(first) } else { argument(1) }),
+                ref function => {
+                    let number = |&index: &usize| match &values[index] {
+                        Some(Value::Number(number)) => Some(number),
+                        _ => None,
+                    };
+                    let numbers: Option<Vec<&Int>> = term.arguments.iter().map(number).collect();
+                    numbers.and_then(|numbers| self.apply(function, &numbers))
+                }
+            };
+            values.push(value);
+        }
+        values
+    }
+
+    /// Applies a function of integers.
+    fn apply(&mut self, function: &Function, arguments: &[&Int]) -> Option<Value> {
+        let abs = |number: &Int| if number.is_negative() { number.negated() } else { number.clone() };
+        let number = match (function, arguments) {
+            (Function::Rel(op), [left, right]) => return Some(Value::Truth(op.holds(left, right))),
+            (&Function::Arith(op), [left, right]) => {
+                let charged = self.meter.charge(Cost::of_operation(op, left, right), 1);
+                let result = charged.and_then(|()| arithmetic(op, left, right, &self.options));
+                result.inspect_err(|cause| self.has_given_up |= !cause.is_stuck()).ok()?
+            }
+            (Function::Neg, [number]) => negation(number, &self.options),
+            (Function::Power, [base, exponent]) if !exponent.is_negative() => self.power(base, exponent)?,
+            (Function::Factorial, &[number]) if !number.is_negative() => (2..)
+                .map(Int::Small)
+                .take_while(|factor| factor <= number)
+                .try_fold(Int::Small(1), |product, factor| self.operate(ArithOp::Mul, &product, &factor))?,
+            (Function::Gcd, _) => arguments.iter().try_fold(Int::ZERO, |a, b| self.gcd(a, abs(b)))?,
+            (Function::Abs, [number]) => abs(number),
+            (Function::Min, _) => arguments.iter().copied().min()?.clone(),
+            (Function::Max, _) => arguments.iter().copied().max()?.clone(),
+            _ => return None,
+        };
+        Some(Value::Number(number))
+    }
+
+    /// One operation within a function, which counts against [`MOST_EFFORT`].
     fn operate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Option<Int> {
         self.effort += 1 + op.cost(left, right);
         let result = (self.effort <= MOST_EFFORT).then(|| op.apply(left, right).ok()).flatten();
@@ -78,38 +115,24 @@ impl AssertionEvaluator<'_> {
         result
     }
 
-    fn apply(&mut self, function: Function, arguments: Vec<Int>) -> Option<Int> {
-        let size = |number: Int| if number.is_negative() { number.negated() } else { number };
-        let (one, two) = (Int::Small(1), Int::Small(2));
-        match (function, &arguments[..]) {
-            (Function::Power | Function::Factorial, [.., last]) if last.is_negative() => None,
-            (Function::Power, [base, exponent]) => {
-                let (mut result, mut base, mut exponent) = (one.clone(), base.clone(), exponent.clone());
-                while exponent != Int::ZERO {
-                    if self.operate(ArithOp::Rem, &exponent, &two)? == one {
-                        result = self.operate(ArithOp::Mul, &result, &base)?;
-                    }
-                    exponent = self.operate(ArithOp::Div, &exponent, &two)?;
-                    if exponent != Int::ZERO {
-                        base = self.operate(ArithOp::Mul, &base, &base)?;
-                    }
-                }
-                Some(result)
+    fn power(&mut self, base: &Int, exponent: &Int) -> Option<Int> {
+        let (mut result, mut base, mut exponent, two) = (Int::Small(1), base.clone(), exponent.clone(), Int::Small(2));
+        while exponent != Int::ZERO {
+            if self.operate(ArithOp::Rem, &exponent, &two)? != Int::ZERO {
+                result = self.operate(ArithOp::Mul, &result, &base)?;
             }
-            (Function::Factorial, [number]) => (2..)
-                .map(Int::Small)
-                .take_while(|factor| factor <= number)
-                .try_fold(one, |product, factor| self.operate(ArithOp::Mul, &product, &factor)),
-            (Function::Gcd, _) => arguments.into_iter().map(size).try_fold(Int::ZERO, |mut a, mut b| {
-                while b != Int::ZERO {
-                    (b, a) = (self.operate(ArithOp::Rem, &a, &b)?, b);
-                }
-                Some(a)
-            }),
-            (Function::Abs, _) => arguments.into_iter().map(size).next(),
-            (Function::Min, _) => arguments.into_iter().min(),
-            (Function::Max, _) => arguments.into_iter().max(),
-            (Function::Old | Function::Power | Function::Factorial, _) => arguments.into_iter().next(),
+            exponent = self.operate(ArithOp::Div, &exponent, &two)?;
+            if exponent != Int::ZERO {
+                base = self.operate(ArithOp::Mul, &base, &base)?;
+            }
         }
+        Some(result)
+    }
+
+    fn gcd(&mut self, mut a: Int, mut b: Int) -> Option<Int> {
+        while b != Int::ZERO {
+            (b, a) = (self.operate(ArithOp::Rem, &a, &b)?, b);
+        }
+        Some(a)
     }
 }

@@ -24,7 +24,7 @@ mod transitions;
 mod validation;
 
 pub use arithmetic::arithmetic;
-pub use assertion::{AssertionResult, judge};
+pub use assertion::{AssertionEvaluator, AssertionResult};
 pub use choices::{Branch, Choices};
 pub use divergence::bounds::Bound;
 pub use divergence::{Proofs, Recurrence, Repeat, RepeatWatch};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::explorer::{Behaviour, StepLimits, explore};
 use super::stores::{Ranks, StoreSpace, ValueRange};
 use crate::base::{Activity, Flow, Int, Progress, Subtask};
-use crate::machine::{AssertionResult, Machine, Proofs, Semantics, Store, judge};
+use crate::machine::{AssertionEvaluator, AssertionResult, Machine, Proofs, Semantics, Store};
 use crate::syntax::{Assertion, Program};
 
 /// The time that the stores of the range may take in all, in steps: some seconds.
@@ -140,11 +140,12 @@ impl Runner<'_> {
         behaviour
     }
 
-    /// `stores` are the first and the present one.
-    pub fn judge(&mut self, assertion: &Assertion, stores: [&Store; 2]) -> AssertionResult {
-        let (judged, effort) = judge(assertion, stores, self.semantics, &mut self.subtask);
-        self.effort += effort;
-        judged
+    /// Whether an assertion holds in `store`, for a run from the `initial` one.
+    pub fn judge(&mut self, assertion: &Assertion, initial: &Store, store: &Store) -> AssertionResult {
+        let mut evaluator = AssertionEvaluator::new(assertion, self.semantics, &mut self.subtask);
+        let result = evaluator.judge(initial, store);
+        self.effort += evaluator.effort();
+        result
     }
 
     fn goes_on(&mut self, most_effort: u64) -> bool {
@@ -192,7 +193,7 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
         let trial = &mut self.trial;
         trial.goes_on(most_effort).then_some(())?;
         trial.effort += COST_OF_A_VARIABLE * self.space.names.len() as u64;
-        let finding = match self.pre.map_or(AssertionResult::Met, |pre| trial.judge(pre, [store; 2])) {
+        let finding = match self.pre.map_or(AssertionResult::Met, |pre| trial.judge(pre, store, store)) {
             AssertionResult::Met => (self.test)(trial, store),
             AssertionResult::Unmet => TestResult::Irrelevant,
             AssertionResult::Unknown => TestResult::Undecided,

@@ -31,7 +31,7 @@ pub fn triple(
         let behaviour = trial.explore(program, store);
         let mut is_decided = behaviour.complete;
         let breaks = |outcome: &FinalStore| {
-            let judged = trial.judge(post, [store, &outcome.store.iter().cloned().collect()]);
+            let judged = trial.judge(post, store, &outcome.store.iter().cloned().collect());
             is_decided &= judged != AssertionResult::Unknown;
             judged == AssertionResult::Unmet
         };

@@ -1,16 +1,29 @@
 //! The conditions of a triple, which can say more than a program's: `=>`, `^`, `!` and some functions.
 //!
-//! In the arena each application is a call that stands apart, and the condition reads its result from a variable.
+//! The grammar reads a function as a call that stands for an operand. [`Assertion::new`] resolves those, and gives
+//! first-order terms: each is a [`Function`] applied to earlier terms. They are an arena, so nothing recurses.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::base::words::{count, nearest, quote};
-use crate::base::{Diagnostic, Name};
-use crate::syntax::{Call, Dialect, Node, Program, TokenKind, Word};
+use smallvec::SmallVec;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+use crate::base::words::{count, nearest, quote};
+use crate::base::{ArithOp, Diagnostic, Int, Name, RelOp};
+use crate::syntax::{Call, Dialect, LogicOp, Node, Program, TokenKind, Word};
+
+/// A function symbol. Constants and variables are those with no arguments.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Function {
+    Num(Int),
+    Bool(bool),
+    Var(Name),
+    Neg,
+    Arith(ArithOp),
+    Rel(RelOp),
+    Not,
+    Logic(LogicOp),
+    /// The value of its argument, of either sort, in the initial store.
     Old,
     Power,
     Factorial,
@@ -20,6 +33,7 @@ pub enum Function {
     Max,
 }
 
+/// The functions that a program does not have.
 const FUNCTIONS: [(&str, Function); 7] = [
     ("old", Function::Old),
     ("^", Function::Power),
@@ -43,21 +57,64 @@ const SYMBOLS: [(&str, TokenKind); 7] = [
 
 impl Function {
     fn named(name: Name) -> Option<Function> {
-        FUNCTIONS.iter().find(|(own, _)| *own == name.as_str()).map(|&(_, function)| function)
+        FUNCTIONS.into_iter().find(|(text, _)| *text == name.as_str()).map(|(_, function)| function)
+    }
+
+    /// The function that a call applies, if it has the right number of arguments.
+    fn called_by(call: &Call) -> Result<Function, Diagnostic> {
+        let (name, given) = (quote(call.name.as_str()), call.values.len());
+        match Function::named(call.name) {
+            None => Err(Diagnostic::error(format!("there is no function {name}"))
+                .suggest(nearest(call.name.as_str(), FUNCTIONS.map(|(text, _)| text)))
+                .help("a condition has `old`, `gcd`, `abs`, `min`, `max`, `a ^ b` and `a!`")),
+            Some(Function::Old | Function::Abs) if given != 1 => {
+                Err(Diagnostic::error(format!("{name} takes 1 value, not {given}")))
+            }
+            Some(Function::Gcd | Function::Min | Function::Max) if given < 2 => {
+                Err(Diagnostic::error(format!("{name} takes 2 values or more, not {}", count(given, "value"))))
+            }
+            Some(function) => Ok(function),
+        }
+    }
+
+    fn of(node: &Node) -> Result<Function, Diagnostic> {
+        Ok(match *node {
+            Node::Num(ref number) => Function::Num(number.clone()),
+            Node::Bool(holds) => Function::Bool(holds),
+            Node::Var(name) => Function::Var(name),
+            Node::Neg(_) => Function::Neg,
+            Node::Arith(op, ..) => Function::Arith(op),
+            Node::Rel(op, ..) => Function::Rel(op),
+            Node::Not(_) => Function::Not,
+            Node::Logic(op, ..) => Function::Logic(op),
+            Node::Call(ref call) => Function::called_by(call)?,
+            _ => return Err(Diagnostic::error("a condition has no statements")),
+        })
     }
 }
 
-/// Whether it is `old(…)` in a triple's condition, which takes a phrase of either sort. No procedure has such a result.
+/// Whether a call in an assertion is `old(…)`, which takes a phrase of either sort.
 pub fn is_old(call: &Call) -> bool {
     Function::named(call.name) == Some(Function::Old)
-        && call.variables.first().is_some_and(|own| own.as_str().starts_with('#'))
 }
 
+/// A function applied to terms.
+pub struct AssertionTerm {
+    pub function: Function,
+    /// The indices of earlier terms of the assertion.
+    pub arguments: SmallVec<[usize; 2]>,
+}
+
+/// A precondition or a postcondition.
 pub struct Assertion {
+    /// The assertion as it is written. Each node has the index of its term, and gives that a place in the source.
     pub program: Arc<Program>,
+    /// Each comes after its arguments.
+    pub terms: Vec<AssertionTerm>,
 }
 
 impl Assertion {
+    /// The dialect of assertions about programs of this dialect.
     pub fn dialect(programs: &Dialect) -> Dialect {
         let mut dialect = programs.clone();
         dialect.spellings.extend(SYMBOLS.map(|(text, kind)| (text, Word { text, kind: Some(kind) })));
@@ -65,37 +122,23 @@ impl Assertion {
     }
 
     pub fn new(program: Arc<Program>) -> Result<Assertion, Diagnostic> {
-        for id in program.ids() {
-            let Node::Call(call) = &program[id] else { continue };
-            let (name, given) = (quote(call.name.as_str()), call.values.len());
-            let error = match Function::named(call.name) {
-                None => Diagnostic::error(format!("there is no function {name}"))
-                    .suggest(nearest(call.name.as_str(), FUNCTIONS.map(|(own, _)| own)))
-                    .help("a condition has `old`, `gcd`, `abs`, `min`, `max`, `a ^ b` and `a!`"),
-                Some(Function::Old | Function::Abs) if given != 1 => {
-                    Diagnostic::error(format!("{name} takes 1 value, not {given}"))
-                }
-                Some(Function::Gcd | Function::Min | Function::Max) if given < 2 => {
-                    Diagnostic::error(format!("{name} takes 2 values or more, not {}", count(given, "value")))
-                }
-                Some(_) => continue,
-            };
-            return Err(program.point_at(id, error, "here"));
-        }
-        Ok(Assertion { program })
+        let term = |id| {
+            let function = Function::of(&program[id]).map_err(|error| program.point_at(id, error, "here"))?;
+            Ok(AssertionTerm { function, arguments: program[id].children().map(|child| child.index()).collect() })
+        };
+        Ok(Assertion { terms: program.ids().map(term).collect::<Result<_, Diagnostic>>()?, program })
     }
 
-    /// Each comes after those in its arguments. Its one variable is for its result.
-    pub fn applications(&self) -> impl Iterator<Item = (Function, &Call)> {
-        self.program.ids().filter_map(|id| match &self.program[id] {
-            Node::Call(call) => Some((Function::named(call.name)?, &**call)),
-            _ => None,
-        })
+    /// The index of the whole assertion among its terms.
+    pub fn root(&self) -> usize {
+        self.program.root.index()
     }
 
+    /// The variables that it reads, in either store.
     pub fn names(&self) -> HashSet<Name> {
-        let results: HashSet<Name> = self.applications().map(|(_, call)| call.variables[0]).collect();
-        let read = |id| if let Node::Var(name) = self.program[id] { Some(name) } else { None };
-        self.program.ids().filter_map(read).filter(|name| !results.contains(name)).collect()
+        self.terms
+            .iter()
+            .filter_map(|term| if let Function::Var(name) = term.function { Some(name) } else { None })
+            .collect()
     }
 }

@@ -16,8 +16,8 @@ use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
 use super::{AstBuilder, Extra, SpannedNode, Tokens};
-use crate::base::{ArithOp, Int, Name, RelOp, Span};
-use crate::syntax::{Call, LogicOp, Node, Sort, TokenKind};
+use crate::base::{ArithOp, Name, RelOp, Span};
+use crate::syntax::{Call, LogicOp, Node, TokenKind};
 
 pub(super) trait PhraseParser<'a>: Parser<'a, Tokens<'a>, SpannedNode, Extra> + Clone + 'a {}
 
@@ -86,17 +86,8 @@ fn operators<'a>(b: &'a AstBuilder<'a>, operand: impl PhraseParser<'a>) -> impl 
 
 pub(super) fn assertion<'a>(b: &'a AstBuilder<'a>) -> impl PhraseParser<'a> {
     let apply = move |name: Name, arguments: &[SpannedNode], span: Span| {
-        let is_about_a_condition =
-            matches!(arguments, [only] if name.as_str() == "old" && b.program.borrow()[only.id].sort() == Sort::Truth);
-        let result = Name::new(&format!("#{}", b.program.borrow().ids().len()));
-        let (values, variables) = (arguments.iter().map(|argument| argument.id).collect(), vec![result]);
-        b.add(Node::Call(Box::new(Call { name, values, variables, link: Default::default() })), span);
-        let value = b.add(Node::Var(result), span);
-        if !is_about_a_condition {
-            return value;
-        }
-        // A variable holds a number, so a truth value comes back as 1 or 0.
-        b.add(Node::Rel(RelOp::Eq, value.id, b.add(Node::Num(Int::Small(1)), span).id), span)
+        let values = arguments.iter().map(|argument| argument.id).collect();
+        b.add(Node::Call(Box::new(Call { name, values, variables: Vec::new(), link: Default::default() })), span)
     };
     recursive(move |assertion| {
         let arguments = assertion.clone().separated_by(just(TokenKind::Comma)).collect::<Vec<SpannedNode>>();

@@ -75,6 +75,8 @@ fn conditions_have_the_functions_of_the_courses() {
             ("true", "if x < 0 then x := -x fi", "x = abs(old(x)) and max(x, 0, -1) # min(-1, x)"),
             ("true", "skip", "2 ^ 3 ^ 2 = 512 and -2 ^ 2 = -4 and 2 * 3! = 12 and 0 ^ 0 = 1 and gcd(-4, 0) = 4"),
             ("true", "skip", "false => false => false"),
+            ("x > 0", "x := 0", "old(x > 0)"),
+            ("x > 0", "x := 0", "old(old(x > 0)) and not old(x = 0) and (x = 0 or 1 / x = 0)"),
         ] {
             assert_eq!(hoare(pre, program, post, &["--rules", rules])["status"], "no-counterexample", "{post}");
         }
@@ -86,6 +88,8 @@ fn conditions_have_the_functions_of_the_courses() {
         ("abs(a, b) = 1", "takes 1 value"),
         ("a ^ = 1", "`^`"),
         ("abs(a > 0) = 1", "a truth value"),
+        ("old(a > 0) + 1 = 1", "a truth value stands"),
+        ("old(abs(a))", "a number stands"),
     ] {
         assert_has(hoare("true", "skip", post, &[])["message"].as_str().unwrap(), message);
     }
