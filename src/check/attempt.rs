@@ -123,10 +123,10 @@ impl NodeContext<'_, '_> {
             }
         };
         attempt.is_result_right = match (&self.conclusion.result, &attempt.result) {
-            (Some(ClaimedResult::Store(id)), Some(ExpectedResult::Store(due))) => {
-                self.stores.is(*id, &due.way, self.unset, self.budget)
+            (Some(ClaimedResult::Store(id)), Some(ExpectedResult::Store(expected))) => {
+                self.stores.is(*id, &expected.way, self.unset, self.budget)
             }
-            (Some(ClaimedResult::Value(value)), Some(ExpectedResult::Value(due))) => value == due,
+            (Some(ClaimedResult::Value(value)), Some(ExpectedResult::Value(expected))) => value == expected,
             _ => true,
         };
         attempt.conditions = trial.sides();
@@ -143,7 +143,9 @@ impl NodeContext<'_, '_> {
             })
         };
         let is_store_right = |&place: &usize| {
-            store.as_ref().is_none_or(|due| self.stores.is(self.premises[place].store, &due.way, unset, self.budget))
+            store
+                .as_ref()
+                .is_none_or(|expected| self.stores.is(self.premises[place].store, &expected.way, unset, self.budget))
         };
         let mut free = free.iter().copied();
         let given = match pairing {
@@ -175,7 +177,7 @@ impl NodeContext<'_, '_> {
 
 impl RuleAttempt {
     pub fn store_in(&self, slot: Slot) -> Option<&ExpectedStore> {
-        self.stores.iter().find(|(own, _)| *own == slot).map(|(_, start)| start)
+        self.stores.iter().find(|(other, _)| *other == slot).map(|(_, start)| start)
     }
 
     pub fn store_id_in(&self, slot: Slot) -> Option<WrittenStoreId> {

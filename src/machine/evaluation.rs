@@ -43,7 +43,7 @@ impl Machine {
     /// The value of a condition, if that takes only a few machine words.
     #[inline]
     pub fn quick_truth(&self, program: &Program) -> Option<bool> {
-        self.in_place(program).truth(program.root).map(|(holds, _)| holds)
+        self.fast_path(program).truth(program.root).map(|(holds, _)| holds)
     }
 
     /// Derives an expression of its program. The machine must be at its start.

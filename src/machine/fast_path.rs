@@ -22,7 +22,7 @@ pub struct FastPath<'a> {
 
 impl Machine {
     #[inline]
-    pub(super) fn in_place<'a>(&'a self, program: &'a Program) -> FastPath<'a> {
+    pub(super) fn fast_path<'a>(&'a self, program: &'a Program) -> FastPath<'a> {
         FastPath { program, machine: self }
     }
 }

@@ -39,14 +39,15 @@ impl Initial {
     }
 
     /// With the store of a configuration, if there is one.
-    pub fn store(&self, own: Option<&GivenStore>) -> Store {
-        let mut store = own.map_or_else(|| self.fallback.clone(), |own| own.bindings.iter().cloned().collect());
+    pub fn store(&self, written: Option<&GivenStore>) -> Store {
+        let mut store =
+            written.map_or_else(|| self.fallback.clone(), |written| written.bindings.iter().cloned().collect());
         store.take_in(&self.given);
         store
     }
 
-    pub fn semantics(&self, own: Option<&GivenStore>, semantics: &Semantics) -> Semantics {
-        Semantics { base: self.base.or(own.map_or(semantics.base, |own| own.base)), ..semantics.clone() }
+    pub fn semantics(&self, written: Option<&GivenStore>, semantics: &Semantics) -> Semantics {
+        Semantics { base: self.base.or(written.map_or(semantics.base, |written| written.base)), ..semantics.clone() }
     }
 
     /// The machine at the first step and the warnings about its run, or why it cannot start.

@@ -59,7 +59,7 @@ impl Machine {
             self.io.tape().input.extend(answer);
             // A `read` fails before it changes anything.
             self.control = Control::At(fault.goal.node);
-            self.made = Some(fault.phrase).filter(|phrase| !matches!(phrase, Term::Source(_)));
+            self.built_phrase = Some(fault.phrase).filter(|phrase| !matches!(phrase, Term::Source(_)));
         }
     }
 }

@@ -26,9 +26,9 @@ pub struct Preview {
 }
 
 /// Waits for the rule of a machine's first goal.
-struct Settling(Option<RuleId>);
+struct FirstRule(Option<RuleId>);
 
-impl Observer for Settling {
+impl Observer for FirstRule {
     fn applied(&mut self, _: &Machine, goal: Goal, application: &Application) -> Flow {
         self.0 = self.0.or(application.rule().filter(|_| goal.step == 1));
         Flow::pause_if(self.0.is_some())
@@ -46,20 +46,20 @@ impl Machine {
                 .plan(Constructor::Production(production))
                 .map_or(Lookahead::NoRule, |plan| Lookahead::Rule(plan.compiled_rules[0].rule.id));
         }
-        if self.follows_written_rules(node) {
-            let mut scout = Machine {
+        if self.is_interpreted(node) {
+            let mut ahead = Machine {
                 control: Control::At(node),
-                made: self.made.clone(),
+                built_phrase: self.built_phrase.clone(),
                 choices_made: self.choices_made,
                 io: self.io.clone(),
                 ..self.restarted_in(self.store())
             };
-            let mut settling = Settling(None);
-            let _ = scout.run_shared(steps, choices, &mut settling, progress);
-            let has_no_rule = scout
+            let mut first_rule = FirstRule(None);
+            let _ = ahead.run_shared(steps, choices, &mut first_rule, progress);
+            let has_no_rule = ahead
                 .fault()
-                .is_some_and(|fault| fault.is_stuck() && (fault.goal.step == 1 || scout.is_in_expression()));
-            return settling
+                .is_some_and(|fault| fault.is_stuck() && (fault.goal.step == 1 || ahead.is_in_expression()));
+            return first_rule
                 .0
                 .map_or(if has_no_rule { Lookahead::NoRule } else { Lookahead::Unsettled }, Lookahead::Rule);
         }
@@ -97,12 +97,12 @@ impl Machine {
     /// Whether the next step makes a choice.
     pub fn is_at_choice(&self) -> bool {
         let Some(goal) = self.next_goal() else { return false };
-        if self.applications.len() == 0 && !self.follows_written_rules(goal.node) {
+        if self.applications.len() == 0 && !self.is_interpreted(goal.node) {
             return matches!(self.program[goal.node], Node::Choice(..));
         }
-        let mut scout = self.clone();
-        let _ = scout.run(goal.step, &Choices::asking_from(self.choices_made), &mut (), &mut Fuel(16));
-        scout.is_choosing()
+        let mut ahead = self.clone();
+        let _ = ahead.run(goal.step, &Choices::asking_from(self.choices_made), &mut (), &mut Fuel(16));
+        ahead.is_choosing()
     }
 
     /// The side conditions of a core statement that has begun in `store`.

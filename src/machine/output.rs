@@ -101,8 +101,8 @@ impl Output {
 impl PartialEq for Output {
     fn eq(&self, other: &Output) -> bool {
         let mut unshared =
-            self.latest_first().zip(other.latest_first()).take_while(|(own, other)| !Arc::ptr_eq(own, other));
-        self.len() == other.len() && unshared.all(|(own, other)| own.hash == other.hash && own.text == other.text)
+            self.latest_first().zip(other.latest_first()).take_while(|(line, other)| !Arc::ptr_eq(line, other));
+        self.len() == other.len() && unshared.all(|(line, other)| line.hash == other.hash && line.text == other.text)
     }
 }
 

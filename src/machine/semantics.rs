@@ -35,10 +35,10 @@ impl Semantics {
 
     /// Those that outrank the rule set, as they are typed.
     pub fn as_flags(&self) -> Option<String> {
-        let own = self.rules.options;
-        let unset = Unset::WORDS.iter().filter(|&&(_, unset)| self.unset == Some(unset) && unset != own.unset);
+        let defaults = self.rules.options;
+        let unset = Unset::WORDS.iter().filter(|&&(_, unset)| self.unset == Some(unset) && unset != defaults.unset);
         let numbers =
-            Numbers::WORDS.iter().filter(|&&(_, numbers)| self.numbers == Some(numbers) && numbers != own.numbers);
+            Numbers::WORDS.iter().filter(|&&(_, numbers)| self.numbers == Some(numbers) && numbers != defaults.numbers);
         let unset = unset.map(|(word, _)| format!("--unset {word}"));
         unset.chain(numbers.map(|(word, _)| format!("--numbers {word}"))).reduce(|first, second| first + " " + &second)
     }

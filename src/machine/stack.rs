@@ -36,7 +36,7 @@ impl<T: Clone> Stack<T> {
     #[inline(always)]
     pub fn push_with(&mut self, item: impl FnOnce() -> T) {
         if self.top.len() == self.top.capacity() {
-            self.make_room();
+            self.grow();
         }
         self.top.extend(std::iter::once_with(item));
     }
@@ -46,7 +46,7 @@ impl<T: Clone> Stack<T> {
         if self.top.len() == 1 {
             cold_path();
             if self.below.is_some() {
-                self.thaw();
+                self.refill();
             }
         }
         self.top.pop()
@@ -86,7 +86,7 @@ impl<T: Clone> Stack<T> {
 
     /// Half stays on top, so that pushes and pops around one depth do not freeze and thaw in turn.
     #[cold]
-    fn make_room(&mut self) {
+    fn grow(&mut self) {
         if self.top.len() < 2 * SEGMENT {
             return self.top.reserve_exact((2 * self.top.len()).clamp(4, 2 * SEGMENT) - self.top.len());
         }
@@ -96,7 +96,7 @@ impl<T: Clone> Stack<T> {
     }
 
     #[cold]
-    fn thaw(&mut self) {
+    fn refill(&mut self) {
         if let Some(segment) = self.below.take() {
             let mut segment = Arc::unwrap_or_clone(segment);
             self.top.splice(..0, segment.items.drain(..));

@@ -37,7 +37,7 @@ pub struct Machine {
     pub(super) options: SemanticsOptions,
     pub(super) control: Control,
     /// The phrase of the next goal, if a rule has made it.
-    pub(super) made: Option<Term>,
+    pub(super) built_phrase: Option<Term>,
     pub(super) applications: Stack<Box<Application>>,
     pub(super) application_bytes: usize,
     pub(super) frames: Stack<Frame>,
@@ -48,7 +48,7 @@ pub struct Machine {
     pub(super) io: Io,
     pub(super) steps: u64,
     /// The time that large integers have taken, in steps.
-    pub(super) surcharge: u64,
+    pub(super) extra_effort: u64,
     pub(super) open_calls: u32,
     /// The size of the large integers in `scopes`.
     pub(super) hidden_bytes: usize,
@@ -67,7 +67,7 @@ impl Machine {
             program,
             options: semantics.options(),
             semantics,
-            made: None,
+            built_phrase: None,
             applications: Stack::default(),
             application_bytes: 0,
             frames: Stack::default(),
@@ -76,7 +76,7 @@ impl Machine {
             store: Box::new(store),
             io: Io::default(),
             steps: 0,
-            surcharge: 0,
+            extra_effort: 0,
             open_calls: 0,
             hidden_bytes: 0,
             choices_made: 0,
@@ -129,7 +129,7 @@ impl Machine {
 
     /// The time the run has taken, in steps.
     pub fn effort(&self) -> u64 {
-        self.steps + self.surcharge
+        self.steps + self.extra_effort
     }
 
     /// The goal that the next step begins.
@@ -156,18 +156,20 @@ impl Machine {
 
     /// For an observer, which is told only the node of the next goal.
     pub fn phrase_at(&self, node: NodeId) -> Term {
-        self.made.clone().unwrap_or(Term::Source(node))
+        self.built_phrase.clone().unwrap_or(Term::Source(node))
     }
 
     #[inline]
     pub fn constructor_at(&self, node: NodeId) -> Constructor {
-        self.made.as_ref().map_or_else(|| self.program[node].constructor(), |made| self.program.constructor(made))
+        self.built_phrase
+            .as_ref()
+            .map_or_else(|| self.program[node].constructor(), |built_phrase| self.program.constructor(built_phrase))
     }
 
     /// Whether the next goal is one for the general frame.
-    pub(super) fn follows_written_rules(&self, node: NodeId) -> bool {
+    pub(super) fn is_interpreted(&self, node: NodeId) -> bool {
         let constructor = self.program[node].constructor();
-        self.made.is_some()
+        self.built_phrase.is_some()
             || matches!(constructor, Constructor::Production(_))
             || self.options.replaced.contains(constructor)
     }
@@ -272,7 +274,8 @@ impl Machine {
         let frames = self.frames.unshared(&other.frames).count() * size_of::<Frame>();
         let scopes: usize = self.scopes.unshared(&other.scopes).map(Scope::footprint).sum();
         let applications = self.applications.unshared(&other.applications);
-        let applications: usize = applications.map(|own| size_of::<Application>() + own.slots.bytes).sum();
+        let applications: usize =
+            applications.map(|application| size_of::<Application>() + application.slots.bytes).sum();
         size_of::<Machine>() + frames + scopes + applications + self.store.footprint()
     }
 }

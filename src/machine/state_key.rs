@@ -34,55 +34,55 @@ impl Machine {
     pub fn state_key(&self) -> StateKey {
         let unset_at = |calls: u32| if calls > 0 { Unset::Zero } else { self.options.unset };
         let mut calls = self.open_calls;
-        let mut facts: Vec<KeyPart> = self.goal().map(|goal| KeyPart::Inside(goal.node)).into_iter().collect();
-        facts.extend(bindings(&self.store, unset_at(calls)));
+        let mut parts: Vec<KeyPart> = self.goal().map(|goal| KeyPart::Inside(goal.node)).into_iter().collect();
+        parts.extend(bindings(&self.store, unset_at(calls)));
         if self.io.read > 0 || !self.output().is_empty() {
-            facts.push(KeyPart::Io(self.io.read, self.output().clone()));
+            parts.push(KeyPart::Io(self.io.read, self.output().clone()));
         }
         for scope in self.scopes() {
             match scope {
                 Scope::Local { goal, name, hidden } => {
-                    facts.push(KeyPart::Inside(goal.node));
+                    parts.push(KeyPart::Inside(goal.node));
                     let hidden = hidden.clone().filter(|value| unset_at(calls) == Unset::Error || *value != Int::ZERO);
-                    facts.extend(hidden.map(|value| KeyPart::Holds(*name, value)));
+                    parts.extend(hidden.map(|value| KeyPart::Holds(*name, value)));
                 }
                 Scope::Caller { goal, store } => {
                     calls -= 1;
-                    facts.push(KeyPart::Inside(goal.node));
-                    facts.extend(bindings(store, unset_at(calls)));
+                    parts.push(KeyPart::Inside(goal.node));
+                    parts.extend(bindings(store, unset_at(calls)));
                 }
             }
         }
         for open in self.open_goals().take(if self.applications.len() == 0 { 0 } else { usize::MAX }) {
             match (open.stage, open.application) {
                 (Stage::Applying, Some(application)) => {
-                    facts.extend(application.facts(open.goal.node, self.options.unset))
+                    parts.extend(application.parts(open.goal.node, self.options.unset))
                 }
                 // So that it is known which call each application belongs to.
-                (Stage::CallBody, _) => facts.push(KeyPart::Inside(open.goal.node)),
+                (Stage::CallBody, _) => parts.push(KeyPart::Inside(open.goal.node)),
                 _ => {}
             }
         }
-        StateKey(facts.into())
+        StateKey(parts.into())
     }
 }
 
 impl Application {
-    fn facts(&self, node: NodeId, unset: Unset) -> Vec<KeyPart> {
-        let mut facts = vec![KeyPart::Applying { node, block: self.block as u32, candidates: self.candidates }];
+    fn parts(&self, node: NodeId, unset: Unset) -> Vec<KeyPart> {
+        let mut parts = vec![KeyPart::Applying { node, block: self.block as u32, candidates: self.candidates }];
         for datum in &self.slots.data {
-            facts.push(KeyPart::Slot(if let Datum::Term(term) = datum { Some(term.clone()) } else { None }));
+            parts.push(KeyPart::Slot(if let Datum::Term(term) = datum { Some(term.clone()) } else { None }));
             if let Datum::Store(store) = datum {
-                facts.extend(bindings(store, unset));
+                parts.extend(bindings(store, unset));
             }
         }
-        facts
+        parts
     }
 }
 
 impl StateKey {
     pub fn footprint(&self) -> usize {
-        let held = self.0.iter().map(|fact| match fact {
+        let held = self.0.iter().map(|part| match part {
             KeyPart::Holds(_, value) | KeyPart::Slot(Some(Term::Number(value))) => value.heap_bytes(),
             KeyPart::Slot(Some(term)) => 16 * term.app_size() as usize,
             // Each situation may have a few lines of its own.

@@ -23,7 +23,7 @@ pub struct Store {
     map: im::HashMap<Name, StoreValue, BuildHasherDefault<SerialHasher>>,
     /// Only entries of this era count. So one increment empties the store, and the next call can
     /// reuse its map: making and dropping a map costs more than all the rest of a call.
-    era: u64,
+    generation: u64,
     /// The number of variables that are set.
     len: usize,
     /// The size of the large integers in it.
@@ -32,7 +32,7 @@ pub struct Store {
 
 #[derive(Clone, Debug)]
 struct StoreValue {
-    era: u64,
+    generation: u64,
     value: Int,
 }
 
@@ -59,7 +59,7 @@ impl Hasher for SerialHasher {
 impl Store {
     #[inline(always)]
     pub fn get(&self, name: Name) -> Option<&Int> {
-        self.map.get(&name).filter(|entry| entry.era == self.era).map(|entry| &entry.value)
+        self.map.get(&name).filter(|entry| entry.generation == self.generation).map(|entry| &entry.value)
     }
 
     /// The value as the rules read it.
@@ -72,10 +72,10 @@ impl Store {
     #[inline(always)]
     pub fn set(&mut self, name: Name, value: Int) -> Option<Int> {
         if let Int::Small(new) = value
-            && let Some(StoreValue { era, value: Int::Small(word) }) = self.map.get_mut(&name)
+            && let Some(StoreValue { generation, value: Int::Small(word) }) = self.map.get_mut(&name)
         {
             let old = std::mem::replace(word, new);
-            if std::mem::replace(era, self.era) == self.era {
+            if std::mem::replace(generation, self.generation) == self.generation {
                 return Some(Int::Small(old));
             }
             self.len += 1;
@@ -104,11 +104,11 @@ impl Store {
             Some(value) => {
                 self.len += 1;
                 self.integer_bytes += value.heap_bytes();
-                self.map.insert(name, StoreValue { era: self.era, value })
+                self.map.insert(name, StoreValue { generation: self.generation, value })
             }
             None => self.map.remove(&name),
         };
-        let old = old.filter(|entry| entry.era == self.era)?.value;
+        let old = old.filter(|entry| entry.generation == self.generation)?.value;
         self.len -= 1;
         self.integer_bytes -= old.heap_bytes();
         Some(old)
@@ -130,7 +130,7 @@ impl Store {
     #[inline]
     pub fn recycled(mut self: Box<Store>) -> Option<Box<Store>> {
         const ONE_NODE: usize = 32;
-        (self.era, self.len) = (self.era + 1, 0);
+        (self.generation, self.len) = (self.generation + 1, 0);
         (self.integer_bytes == 0 && self.map.len() <= ONE_NODE).then_some(self)
     }
 
@@ -140,7 +140,10 @@ impl Store {
 
     /// In no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Int)> {
-        self.map.iter().filter(|(_, entry)| entry.era == self.era).map(|(&name, entry)| (name, &entry.value))
+        self.map
+            .iter()
+            .filter(|(_, entry)| entry.generation == self.generation)
+            .map(|(&name, entry)| (name, &entry.value))
     }
 
     pub fn names(&self) -> Vec<Name> {
@@ -163,7 +166,7 @@ impl Store {
 
     /// Whether one is an untouched copy of the other.
     pub fn is_copy_of(&self, other: &Store) -> bool {
-        self.era == other.era && self.map.ptr_eq(&other.map)
+        self.generation == other.generation && self.map.ptr_eq(&other.map)
     }
 
     /// The variables that the rules read differently in the two stores. One may come twice.

@@ -24,7 +24,7 @@ pub fn admit(
         }
     }
     let given: Vec<Name> = store.iter().map(|(name, _)| name).collect();
-    Ok(slips(program, &given, semantics).into_iter().map(|slip| slip.warning(program, "it is 0")).collect())
+    Ok(slips(program, &given, semantics).into_iter().map(|suspect| suspect.warning(program, "it is 0")).collect())
 }
 
 fn allow_integers() -> Advice {
@@ -122,15 +122,15 @@ pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<Su
     });
     // `sum1` and `sum2` are more likely two variables than a slip.
     let is_numbered = |name: &str| name.ends_with(|last: char| !last.is_alphabetic());
-    let could_be_slip = |name: &str| name.len() >= SHORTEST && !is_numbered(name);
+    let could_be_typo = |name: &str| name.len() >= SHORTEST && !is_numbered(name);
     let mut looked_up = 0;
-    let slip = |(place, name): (_, &'static str)| {
+    let suspect = |(place, name): (_, &'static str)| {
         if let Some(advice) = foreign_value(name) {
             return Some(SuspectVariable { place, name, advice: advice.into() });
         }
-        looked_up += usize::from(could_be_slip(name));
-        let near = (could_be_slip(name) && looked_up <= MOST).then(|| nearest(name, candidates.iter().copied()))??;
+        looked_up += usize::from(could_be_typo(name));
+        let near = (could_be_typo(name) && looked_up <= MOST).then(|| nearest(name, candidates.iter().copied()))??;
         (!is_numbered(near)).then(|| SuspectVariable { place, name, advice: format!("did you mean `{near}`?").into() })
     };
-    unknown.filter_map(slip).take(MOST).collect()
+    unknown.filter_map(suspect).take(MOST).collect()
 }

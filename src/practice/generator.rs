@@ -21,12 +21,12 @@ struct ProgramGenerator {
 /// A machine at the start of a program that ends. `None` if the rules give none of the right size.
 pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
     let context = ParseContext { dialect: semantics.rules.dialect.clone(), ..ParseContext::default() };
-    let mut maker =
+    let mut generator =
         ProgramGenerator { random: Rng::with_seed(seed), productions: semantics.rules.added_productions().collect() };
     (0..TRIES).find_map(|tried| {
         // The added forms may have no rule that lets them end.
-        maker.productions.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
-        let text = format!("({}, {{x -> {}, y -> {}}})", maker.program(), maker.below(5), maker.below(5));
+        generator.productions.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
+        let text = format!("({}, {{x -> {}, y -> {}}})", generator.program(), generator.below(5), generator.below(5));
         let program = notation::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
         let (start, _) = Initial::default().start(program, semantics, crate::rules::StepKind::Big).ok()?;
         let mut machine = start.clone();

@@ -177,7 +177,7 @@ impl Practice {
         let Some(node) = self.question().map(|question| &self.tree.nodes[question.node()]) else { return };
         let (course, constructor) = (self.tree.semantics.rules.course, self.tree.program.constructor(&node.phrase));
         let name = node.rule.map_or("", |rule| course.rule_name(rule, constructor));
-        let place = self.tally.iter().position(|(own, _)| *own == name).unwrap_or_else(|| {
+        let place = self.tally.iter().position(|(other, _)| *other == name).unwrap_or_else(|| {
             self.tally.push((name, Score::default()));
             self.tally.len() - 1
         });
@@ -272,11 +272,11 @@ impl Practice {
     fn judge_result(&self, node: usize, answer: &str) -> Result<(), WrongAnswer> {
         let (Derivation { nodes, stores, .. }, unset) = (&*self.tree, self.machine_at(node).unset());
         let store_of = |id| stores.bindings(id).into_iter().collect::<Store>();
-        let (before, due) = match &nodes[node].result {
+        let (before, expected) = match &nodes[node].result {
             Some(Concluded::Store(after)) => (store_of(nodes[node].store), store_of(*after)),
-            Some(Concluded::Value(due)) => {
-                let given = value_in(answer, due).map_err(WrongAnswer::Unreadable)?;
-                return if given == *due { Ok(()) } else { Err(WrongAnswer::Value(given)) };
+            Some(Concluded::Value(expected)) => {
+                let given = value_in(answer, expected).map_err(WrongAnswer::Unreadable)?;
+                return if given == *expected { Ok(()) } else { Err(WrongAnswer::Value(given)) };
             }
             None => return Ok(()),
         };
@@ -285,15 +285,15 @@ impl Practice {
         let later = if let Some(&Concluded::Store(id)) = last { Some(store_of(id)) } else { None };
         let readings = [Some(before.clone()), later].into_iter().flatten().map(|base| store_in(answer, base));
         let readings: Vec<Store> = readings.collect::<Result<_, _>>().map_err(WrongAnswer::Unreadable)?;
-        if readings.iter().any(|given| given.agrees_with(&due, unset)) {
+        if readings.iter().any(|given| given.agrees_with(&expected, unset)) {
             return Ok(());
         }
-        let mut wrong: Vec<Name> = readings[0].differences(&due, unset).collect();
+        let mut wrong: Vec<Name> = readings[0].differences(&expected, unset).collect();
         sort_by_name(&mut wrong);
         Err(WrongAnswer::Store(
             wrong
                 .into_iter()
-                .map(|name| (name, before.read(name, Unset::Error) == due.read(name, Unset::Error)))
+                .map(|name| (name, before.read(name, Unset::Error) == expected.read(name, Unset::Error)))
                 .collect(),
         ))
     }

@@ -107,12 +107,12 @@ fn search_beside(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
         None if behaviour.complete => {
             no_derivation(path.start, behaviour.explained(path.start), path.ending.map(|ending| (ending, path.machine)))
         }
-        None => last_hope(path, subtask),
+        None => finish_alone(path, subtask),
     }
 }
 
 /// The search has given up, so only a result of the preferred path says anything.
-fn last_hope(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
+fn finish_alone(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
     while path.advance(subtask) {}
     let is_limit = path.machine.fault().is_some_and(|fault| !fault.is_stuck());
     if matches!(path.ending, Some(RunEnd::Fault | RunEnd::Repeats(_))) && !is_limit {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::explorer::{Behaviour, FinalStore, MOST_BYTES};
-use super::testing::{Runner, TestReport, TestResult, TestSetup, survey};
+use super::testing::{Runner, TestReport, TestResult, TestSetup, test_stores};
 use crate::base::{Int, Name, Progress};
 use crate::machine::{Bindings, Choices, Output, Semantics, Store, sort_by_name};
 use crate::rules::Unset;
@@ -79,26 +79,27 @@ impl Reference {
     }
 
     /// Also returns the part of the store that it leaves alone, and its outcomes lack.
-    fn results(&self, trial: &mut Runner, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
+    fn results(&self, runner: &mut Runner, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
         let Some(known) = &self.known else {
-            return (Arc::new(Results::of(trial.explore(&self.program, store)).into()), Vec::new());
+            return (Arc::new(Results::of(runner.explore(&self.program, store)).into()), Vec::new());
         };
         let matters = |(name, _): &(Name, Int)| self.names.as_ref().is_none_or(|names| names.contains(name));
-        let (own, untouched): (Bindings, Bindings) = store.canonical(Unset::Error).into_iter().partition(matters);
-        let (run, mut known) = ((own.clone(), trial.max_steps), known.lock().unwrap_or_else(PoisonError::into_inner));
+        let (relevant, untouched): (Bindings, Bindings) = store.canonical(Unset::Error).into_iter().partition(matters);
+        let (run, mut known) =
+            ((relevant.clone(), runner.max_steps), known.lock().unwrap_or_else(PoisonError::into_inner));
         let cell = match self.bytes.load(Ordering::Relaxed) <= MOST_BYTES {
             true => known.entry(run).or_default().clone(),
             false => known.get(&run).cloned().unwrap_or_default(),
         };
         drop(known);
-        let before = trial.effort;
+        let before = runner.effort;
         let results = cell.get_or_init(|| {
-            let results = Results::of(trial.explore(&self.program, &own.into_iter().collect()));
+            let results = Results::of(runner.explore(&self.program, &relevant.into_iter().collect()));
             self.bytes.fetch_add(results.bytes(), Ordering::Relaxed);
             results
         });
         // A verdict must not depend on which comparison came first.
-        trial.effort = before + results.effort;
+        runner.effort = before + results.effort;
         (cell, untouched)
     }
 }
@@ -131,26 +132,26 @@ pub fn equivalence(
     reference: &Reference,
     other: &Arc<Program>,
     on: Option<&[Name]>,
-    inquiry: TestSetup,
+    setup: TestSetup,
     progress: &mut dyn Progress,
 ) -> TestReport<Difference> {
-    let (programs, unset) = ([&reference.program, other], inquiry.semantics.unset());
+    let (programs, unset) = ([&reference.program, other], setup.semantics.unset());
     let efforts = Cell::new((0, 0));
-    let found = survey(inquiry, progress, |trial, store| {
-        let (first, untouched) = reference.results(trial, store);
-        let (first, second) = (first.wait(), &Results::of(trial.explore(other, store)));
+    let found = test_stores(setup, progress, |runner, store| {
+        let (first, untouched) = reference.results(runner, store);
+        let (first, second) = (first.wait(), &Results::of(runner.explore(other, store)));
         efforts.update(|(of_first, of_second)| (of_first + first.effort, of_second + second.effort));
         let results = [(first, &untouched[..]), (second, &[])];
         if let Some(found) = witness(results, on, unset) {
-            let [own, theirs] = programs.map(|program| program.free_names());
-            let mut shared: Vec<Name> = own.intersection(&theirs).copied().collect();
+            let [ours, theirs] = programs.map(|program| program.free_names());
+            let mut shared: Vec<Name> = ours.intersection(&theirs).copied().collect();
             sort_by_name(&mut shared);
             let is_agreed = on.is_none() && !shared.is_empty() && witness(results, Some(&shared), unset).is_none();
-            let sides = programs.map(|program| trial.explore(program, store).explained(&trial.start(program, store)));
+            let sides = programs.map(|program| runner.explore(program, store).explained(&runner.start(program, store)));
             return TestResult::Fails(Difference { sides, witness: found, agreed: is_agreed.then_some(shared) });
         }
-        let lags = |side: &Results, other: &Results| !side.complete && !other.outcomes.is_empty();
-        if lags(first, second) || lags(second, first) {
+        let is_behind = |side: &Results, other: &Results| !side.complete && !other.outcomes.is_empty();
+        if is_behind(first, second) || is_behind(second, first) {
             TestResult::Unseen
         } else if first.complete && second.complete {
             if first.outcomes.is_empty() { TestResult::Vacuous } else { TestResult::Holds }

@@ -13,7 +13,7 @@ pub const MOST_BYTES: usize = 256 * MIB;
 /// How long one path may keep the others waiting.
 pub const FUEL: u64 = 20_000_000;
 /// How many situations one side of a choice may fill the search with before the others get a turn.
-const DEPTH_FIRST_SITUATIONS: usize = 20_000;
+const DEPTH_FIRST_VERTICES: usize = 20_000;
 /// The time it takes to copy a machine and look its situation up, in steps.
 const COST_OF_A_FORK: u64 = 200;
 /// About what a vertex takes in the graph, apart from its key.
@@ -116,7 +116,7 @@ pub struct Explorer {
     steps: u64,
     bytes: usize,
     /// Some path was given up.
-    cut: bool,
+    has_given_up: bool,
 }
 
 pub fn explore(start: &Machine, step_limits: StepLimits, progress: &mut dyn Progress) -> Behaviour {
@@ -142,7 +142,7 @@ impl Explorer {
             found: Behaviour::default(),
             steps: 0,
             bytes: 0,
-            cut: false,
+            has_given_up: false,
         }
     }
 
@@ -152,7 +152,7 @@ impl Explorer {
         while self.steps < self.step_limits.total_steps && self.bytes <= MOST_BYTES {
             let Some(task) = self.tasks.pop_front() else { break };
             self.work_on(task, progress);
-            let is_slow = self.found.effort > FUEL || self.graph.vertex_count() > DEPTH_FIRST_SITUATIONS;
+            let is_slow = self.found.effort > FUEL || self.graph.vertex_count() > DEPTH_FIRST_VERTICES;
             if self.order == Order::LeftFirst && is_slow {
                 self.order = Order::Fair;
                 self.tasks.make_contiguous().reverse();
@@ -186,7 +186,7 @@ impl Explorer {
         } else if machine.is_done() {
             self.record_outcome(&task);
         } else if let Some(fault) = machine.fault() {
-            self.cut |= !fault.is_stuck();
+            self.has_given_up |= !fault.is_stuck();
             self.found.lacks_input |= matches!(fault.cause, Cause::NoInput(_));
             if fault.is_stuck() && self.found.stuck.is_none() {
                 let choices = self.graph.choices(task.edge);
@@ -195,7 +195,7 @@ impl Explorer {
         } else if machine.is_choosing() {
             self.fork(&task);
         } else if machine.steps() >= self.step_limits.path_steps {
-            self.cut = true;
+            self.has_given_up = true;
         } else {
             let bytes = machine.footprint_beyond(&self.start);
             self.bytes = self.bytes - std::mem::replace(&mut task.bytes, bytes) + bytes;
@@ -238,7 +238,7 @@ impl Explorer {
         if self.found.diverges.is_none() {
             self.found.diverges = self.graph.cycle();
         }
-        Behaviour { complete: self.tasks.is_empty() && !self.cut, ..self.found }
+        Behaviour { complete: self.tasks.is_empty() && !self.has_given_up, ..self.found }
     }
 }
 

@@ -134,8 +134,9 @@ impl StoreSpace {
             self.combinations(small + more).collect()
         } else {
             let mut random = fastrand::Rng::with_seed(SEED);
-            let alone =
-                move |(index, rank, rest)| (0..variables).map(|own| if own == index { rank } else { rest }).collect();
+            let alone = move |(index, rank, rest)| {
+                (0..variables).map(|variable| if variable == index { rank } else { rest }).collect()
+            };
             let places = (small..small + more).flat_map(|rank| (0..variables).map(move |index| (index, rank)));
             let singles = places.flat_map(|(index, rank)| (0..small.min(2)).map(move |rest| (index, rank, rest)));
             let mut rank = move || if random.bool() { random.u64(..small) } else { small + random.u64(..more) };

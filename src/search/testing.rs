@@ -14,7 +14,7 @@ const TOTAL_EFFORT: u64 = 2_000_000_000;
 const RUNS_WITH_NUMERALS: u64 = 500;
 const RUNS_WITH_LARGER_VALUES: u64 = 100;
 /// Up to this size a numeral is no excuse for a run not to end, if it gets ten times the steps.
-const MODEST: u64 = 200;
+const SMALL_NUMERAL: u64 = 200;
 /// What setting up one variable of one store costs, in steps.
 const COST_OF_A_VARIABLE: u64 = 100;
 
@@ -97,18 +97,18 @@ pub enum TestResult<C> {
 
 impl<C> TestResult<C> {
     /// For a store on which a right program may well run into a limit.
-    fn excused(self) -> TestResult<C> {
+    fn allowing_limit(self) -> TestResult<C> {
         if let TestResult::Unseen = self { TestResult::Undecided } else { self }
     }
 }
 
 impl Tally {
-    fn count<C>(&mut self, finding: &TestResult<C>, store: &Store) {
+    fn count<C>(&mut self, result: &TestResult<C>, store: &Store) {
         self.tried += 1;
-        self.relevant += u64::from(!matches!(finding, TestResult::Irrelevant));
-        self.undecided += u64::from(matches!(finding, TestResult::Undecided | TestResult::Unseen));
-        self.vacuous += u64::from(matches!(finding, TestResult::Vacuous));
-        if matches!(finding, TestResult::Unseen) {
+        self.relevant += u64::from(!matches!(result, TestResult::Irrelevant));
+        self.undecided += u64::from(matches!(result, TestResult::Undecided | TestResult::Unseen));
+        self.vacuous += u64::from(matches!(result, TestResult::Vacuous));
+        if matches!(result, TestResult::Unseen) {
             self.unseen.get_or_insert_with(|| store.clone());
         }
     }
@@ -148,7 +148,7 @@ impl Runner<'_> {
         result
     }
 
-    fn goes_on(&mut self, most_effort: u64) -> bool {
+    fn may_continue(&mut self, most_effort: u64) -> bool {
         self.effort <= most_effort && self.subtask.poll(self.subtask.activity) == Flow::Continue
     }
 }
@@ -166,57 +166,61 @@ pub struct TestSetup<'a> {
 struct Tester<'a, F> {
     space: &'a StoreSpace,
     pre: Option<&'a Assertion>,
-    trial: Runner<'a>,
+    runner: Runner<'a>,
     test: F,
 }
 
-pub fn survey<C>(
+pub fn test_stores<C>(
     TestSetup { space, pre, semantics, max_steps }: TestSetup,
     progress: &mut dyn Progress,
     test: impl Fn(&mut Runner, &Store) -> TestResult<C>,
 ) -> TestReport<C> {
     let subtask = Subtask::new(progress, Activity::Stores { tried: 0, planned: space.planned() });
-    let trial = Runner { semantics, input: &space.input, max_steps, subtask, effort: 0 };
-    let mut surveyor = Tester { space, pre, trial, test };
+    let runner = Runner { semantics, input: &space.input, max_steps, subtask, effort: 0 };
+    let mut tester = Tester { space, pre, runner, test };
     let (mut range, mut numerals, mut sampled) = Default::default();
-    let counterexample = surveyor
+    let counterexample = tester
         .try_range(&mut range)
-        .or_else(|| surveyor.try_numerals(&mut numerals, range.relevant > 0))
-        .or_else(|| surveyor.try_larger_values(&mut sampled));
-    let (complete, interrupted) = (range.tried == space.planned(), surveyor.trial.subtask.is_interrupted());
+        .or_else(|| tester.try_numerals(&mut numerals, range.relevant > 0))
+        .or_else(|| tester.try_larger_values(&mut sampled));
+    let (complete, interrupted) = (range.tried == space.planned(), tester.runner.subtask.is_interrupted());
     TestReport { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
 }
 
 impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
     /// `None` after an interrupt, or once the runs have taken more than this effort in all.
     fn test(&mut self, store: &Store, most_effort: u64) -> Option<TestResult<C>> {
-        let trial = &mut self.trial;
-        trial.goes_on(most_effort).then_some(())?;
-        trial.effort += COST_OF_A_VARIABLE * self.space.names.len() as u64;
-        let finding = match self.pre.map_or(AssertionResult::Met, |pre| trial.judge(pre, store, store)) {
-            AssertionResult::Met => (self.test)(trial, store),
+        let runner = &mut self.runner;
+        runner.may_continue(most_effort).then_some(())?;
+        runner.effort += COST_OF_A_VARIABLE * self.space.names.len() as u64;
+        let result = match self.pre.map_or(AssertionResult::Met, |pre| runner.judge(pre, store, store)) {
+            AssertionResult::Met => (self.test)(runner, store),
             AssertionResult::Unmet => TestResult::Irrelevant,
             AssertionResult::Unknown => TestResult::Undecided,
         };
-        trial.subtask.finished(finding).ok()
+        runner.subtask.finished(result).ok()
     }
 
     /// The effort in all, after so many more runs of full length.
     fn effort_after(&self, runs: u64) -> u64 {
-        self.trial.effort.saturating_add(self.trial.max_steps.max(super::STEPS_PER_STORE).saturating_mul(runs))
+        self.runner.effort.saturating_add(self.runner.max_steps.max(super::STEPS_PER_STORE).saturating_mul(runs))
     }
 
     fn try_range(&mut self, tally: &mut Tally) -> Option<(Store, C)> {
-        let (space, all) = (self.space, TOTAL_EFFORT.max(self.trial.max_steps.saturating_mul(100)));
+        let (space, all) = (self.space, TOTAL_EFFORT.max(self.runner.max_steps.saturating_mul(100)));
         for ranks in space.ranks() {
-            self.trial.subtask.activity = Activity::Stores { tried: tally.tried, planned: space.planned() };
+            self.runner.subtask.activity = Activity::Stores { tried: tally.tried, planned: space.planned() };
             // Where every run so far has met a limit, the rest will hardly do better.
-            let is_hopeless = tally.relevant > 0 && tally.undecided == tally.relevant;
+            let is_all_undecided = tally.relevant > 0 && tally.undecided == tally.relevant;
             let store = space.store(&ranks);
-            let finding = self.test(&store, if is_hopeless { all / 10 } else { all })?;
-            tally.count(&finding, &store);
-            if let TestResult::Fails(how) = finding {
-                return Some(if space.is_sampled() { self.shrink(space.range, ranks, how, all) } else { (store, how) });
+            let result = self.test(&store, if is_all_undecided { all / 10 } else { all })?;
+            tally.count(&result, &store);
+            if let TestResult::Fails(evidence) = result {
+                return Some(if space.is_sampled() {
+                    self.shrink(space.range, ranks, evidence, all)
+                } else {
+                    (store, evidence)
+                });
             }
         }
         None
@@ -224,17 +228,17 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
 
     /// A right loop may not finish counting to a large numeral, which is an excuse if the range has been tested.
     fn try_numerals(&mut self, tally: &mut Tally, has_tested_range: bool) -> Option<(Store, C)> {
-        let (most_effort, max_steps) = (self.effort_after(RUNS_WITH_NUMERALS), self.trial.max_steps);
+        let (most_effort, max_steps) = (self.effort_after(RUNS_WITH_NUMERALS), self.runner.max_steps);
         for values in self.space.with_numerals() {
             let store = self.space.store_of(values.iter().copied());
-            let is_modest = values.iter().all(|value| value.unsigned_abs() <= MODEST);
-            self.trial.max_steps = if is_modest { max_steps.saturating_mul(10) } else { max_steps };
-            let finding = self.test(&store, most_effort);
-            self.trial.max_steps = max_steps;
-            let finding = if !is_modest && has_tested_range { finding?.excused() } else { finding? };
-            tally.count(&finding, &store);
-            if let TestResult::Fails(how) = finding {
-                return Some((store, how));
+            let is_small = values.iter().all(|value| value.unsigned_abs() <= SMALL_NUMERAL);
+            self.runner.max_steps = if is_small { max_steps.saturating_mul(10) } else { max_steps };
+            let result = self.test(&store, most_effort);
+            self.runner.max_steps = max_steps;
+            let result = if !is_small && has_tested_range { result?.allowing_limit() } else { result? };
+            tally.count(&result, &store);
+            if let TestResult::Fails(evidence) = result {
+                return Some((store, evidence));
             }
         }
         None
@@ -244,25 +248,25 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
         let (wider, most_effort) = (self.space.wider?, self.effort_after(RUNS_WITH_LARGER_VALUES));
         for values in self.space.with_larger_values() {
             let store = self.space.store_of(values.iter().copied());
-            let finding = self.test(&store, most_effort)?.excused();
-            tally.count(&finding, &store);
+            let result = self.test(&store, most_effort)?.allowing_limit();
+            tally.count(&result, &store);
             tally.values = values.iter().fold(tally.values, |so_far, &value| {
-                Some(so_far.map_or(ValueRange { low: value, high: value }, |own| ValueRange {
-                    low: own.low.min(value),
-                    high: own.high.max(value),
+                Some(so_far.map_or(ValueRange { low: value, high: value }, |range| ValueRange {
+                    low: range.low.min(value),
+                    high: range.high.max(value),
                 }))
             });
-            if let TestResult::Fails(how) = finding {
+            if let TestResult::Fails(evidence) = result {
                 let (ranks, most_effort) =
                     (values.iter().map(|&value| wider.rank(value)), self.effort_after(RUNS_WITH_LARGER_VALUES));
-                return Some(self.shrink(wider, ranks.collect(), how, most_effort));
+                return Some(self.shrink(wider, ranks.collect(), evidence, most_effort));
             }
         }
         None
     }
 
     /// Makes a sampled counterexample as small as it will go, one variable at a time.
-    fn shrink(&mut self, range: ValueRange, mut ranks: Ranks, mut how: C, most_effort: u64) -> (Store, C) {
+    fn shrink(&mut self, range: ValueRange, mut ranks: Ranks, mut evidence: C, most_effort: u64) -> (Store, C) {
         const ROUNDS: usize = 4;
         /// Failures among the smallest values need not lie next to one another, so these are all tried.
         const SMALLEST_RANKS: u64 = 64;
@@ -274,7 +278,7 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
                 ranks[index] = before;
                 return false;
             };
-            how = still;
+            evidence = still;
             true
         };
         for (round, index) in
@@ -292,6 +296,6 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
                 (0..ranks[index].min(SMALLEST_RANKS)).find(|&rank| fails_with(&mut ranks, index, rank));
             }
         }
-        (store(&ranks), how)
+        (store(&ranks), evidence)
     }
 }

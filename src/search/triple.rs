@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::explorer::{Behaviour, FinalStore};
-use super::testing::{TestReport, TestResult, TestSetup, survey};
+use super::testing::{TestReport, TestResult, TestSetup, test_stores};
 use crate::base::Progress;
 use crate::machine::AssertionResult;
 use crate::syntax::{Assertion, Program};
@@ -24,20 +24,20 @@ pub struct Violation {
 
 pub fn triple(
     Triple { program, post, total }: Triple,
-    inquiry: TestSetup,
+    setup: TestSetup,
     progress: &mut dyn Progress,
 ) -> TestReport<Violation> {
-    survey(inquiry, progress, |trial, store| {
-        let behaviour = trial.explore(program, store);
+    test_stores(setup, progress, |runner, store| {
+        let behaviour = runner.explore(program, store);
         let mut is_decided = behaviour.complete;
         let breaks = |outcome: &FinalStore| {
-            let judged = trial.judge(post, store, &outcome.store.iter().cloned().collect());
+            let judged = runner.judge(post, store, &outcome.store.iter().cloned().collect());
             is_decided &= judged != AssertionResult::Unknown;
             judged == AssertionResult::Unmet
         };
         let outcome = behaviour.outcomes.iter().position(breaks);
         if outcome.is_some() || (total && (behaviour.stuck.is_some() || behaviour.diverges.is_some())) {
-            TestResult::Fails(Violation { behaviour: behaviour.explained(&trial.start(program, store)), outcome })
+            TestResult::Fails(Violation { behaviour: behaviour.explained(&runner.start(program, store)), outcome })
         } else if is_decided && behaviour.outcomes.is_empty() {
             TestResult::Vacuous
         } else if is_decided {

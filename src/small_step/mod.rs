@@ -104,15 +104,17 @@ impl StepDerivation {
     pub fn nodes(&self) -> impl Iterator<Item = &StepDerivation> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {
-            let proof = pending.pop()?;
-            pending.extend(proof.premises.iter().rev().map(|premise| &**premise));
-            Some(proof)
+            let derivation = pending.pop()?;
+            pending.extend(derivation.premises.iter().rev().map(|premise| &**premise));
+            Some(derivation)
         })
     }
 
     /// Each with the head of its phrase, from the root up.
     pub fn rules(&self, program: &Program) -> Vec<(RuleId, Constructor)> {
-        self.nodes().filter_map(|proof| Some((proof.rule?, program.constructor(proof.from.phrase.as_ref()?)))).collect()
+        self.nodes()
+            .filter_map(|derivation| Some((derivation.rule?, program.constructor(derivation.from.phrase.as_ref()?))))
+            .collect()
     }
 }
 
@@ -151,7 +153,7 @@ impl StepContext {
             .phrase
             .as_ref()
             .zip(second.phrase.as_ref())
-            .is_some_and(|(own, other)| self.machine.program().is_same_phrase(own, other));
+            .is_some_and(|(phrase, other)| self.machine.program().is_same_phrase(phrase, other));
         first.read == second.read && are_phrases_same && first.store.agrees_with(&second.store, self.machine.unset())
     }
 

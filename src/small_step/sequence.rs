@@ -97,23 +97,23 @@ impl StepPath<'_> {
 
     fn end(&mut self, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
         // After Brent: one witness, which is replaced ever more rarely. A repeat within the limit shows by thrice that.
-        let (mut scout, mut witness) = (self.last.clone(), self.last.clone());
-        while scout.steps <= most_steps.saturating_mul(3) {
-            let is_within = scout.steps < most_steps;
-            match scout.advance(&mut self.engine, self.choices) {
-                Ok(true) if self.is_same(&witness, &scout) => {
-                    return self.first_repeat(scout.steps - witness.steps, most_steps);
+        let (mut ahead, mut witness) = (self.last.clone(), self.last.clone());
+        while ahead.steps <= most_steps.saturating_mul(3) {
+            let is_within = ahead.steps < most_steps;
+            match ahead.advance(&mut self.engine, self.choices) {
+                Ok(true) if self.is_same(&witness, &ahead) => {
+                    return self.first_repeat(ahead.steps - witness.steps, most_steps);
                 }
                 Ok(true) => {}
-                Ok(false) if scout.steps <= most_steps => return self.stop(),
+                Ok(false) if ahead.steps <= most_steps => return self.stop(),
                 Err(halt) if is_within || halt.cause == Cause::Interrupted => return Err(halt),
                 Ok(false) | Err(_) => break,
             }
             if is_within {
-                self.last = scout.clone();
+                self.last = ahead.clone();
             }
-            if scout.steps > 2 * witness.steps {
-                witness = scout.clone();
+            if ahead.steps > 2 * witness.steps {
+                witness = ahead.clone();
             }
         }
         Ok(SequenceEnd::OutOfSteps)

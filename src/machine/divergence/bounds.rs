@@ -29,7 +29,7 @@ type AbstractStore = Option<Ranges>;
 
 struct GiveUp;
 
-pub struct Prover<'a> {
+pub struct BoundsProver<'a> {
     machine: &'a Machine,
     program: &'a Program,
     options: SemanticsOptions,
@@ -51,12 +51,12 @@ fn combine(a: &Ranges, b: &Ranges, how: fn(Interval, Interval) -> Interval) -> R
     a.iter().zip(b).map(|(a, b)| Some(how((*a)?, (*b)?))).collect()
 }
 
-impl<'a> Prover<'a> {
+impl<'a> BoundsProver<'a> {
     /// For a machine whose next goal is the loop `node`.
-    pub fn new(machine: &'a Machine, node: NodeId) -> Option<Prover<'a>> {
+    pub fn new(machine: &'a Machine, node: NodeId) -> Option<BoundsProver<'a>> {
         let program = &**machine.program();
         let Node::While { guard, body } = program[node] else { return None };
-        if machine.follows_written_rules(node) || program.size(node) > MOST_NODES {
+        if machine.is_interpreted(node) || program.size(node) > MOST_NODES {
             return None;
         }
         let mut names = Vec::new();
@@ -68,7 +68,7 @@ impl<'a> Prover<'a> {
             }
         }
         let (options, visits) = (machine.options, program.size(node).into());
-        Some(Prover { machine, program, options, guard, body, names, visits })
+        Some(BoundsProver { machine, program, options, guard, body, names, visits })
     }
 
     fn ranges(&mut self) -> Result<Ranges, GiveUp> {
@@ -143,7 +143,7 @@ impl<'a> Prover<'a> {
     }
 
     fn place(&self, name: Name) -> usize {
-        self.names.iter().position(|&own| own == name).expect("the names are those of the loop")
+        self.names.iter().position(|&other| other == name).expect("the names are those of the loop")
     }
 
     fn run(&mut self, id: NodeId, before: AbstractStore) -> Result<AbstractStore, GiveUp> {
@@ -208,8 +208,8 @@ impl<'a> Prover<'a> {
                     self.split(right, Some(ranges.clone()))?;
                 }
                 let as_and = |sides| if op == LogicOp::And { sides } else { flipped(sides) };
-                let [goes_on, decided] = as_and(self.split(left, Some(ranges))?);
-                let [both, only_first] = as_and(self.split(right, goes_on)?);
+                let [undecided, decided] = as_and(self.split(left, Some(ranges))?);
+                let [both, only_first] = as_and(self.split(right, undecided)?);
                 as_and([both, join(decided, only_first)])
             }
             Node::Rel(op, left, right) => {

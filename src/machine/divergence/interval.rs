@@ -146,8 +146,8 @@ mod tests {
             [0, 1, 2, 7, 1 << 62, (1 << 62) + 1, i64::MAX].map(Int::Small).into_iter().chain([huge]).collect();
         let values: Vec<Int> = values.iter().flat_map(|value| [value.clone(), value.negated()]).collect();
         let around = |value: &Int| {
-            let own = Interval::of(value);
-            [own, own.upwards(), own.downwards(), own.join(own.shifted(3)), own.widen(own.shifted(-1))]
+            let point = Interval::of(value);
+            [point, point.upwards(), point.downwards(), point.join(point.shifted(3)), point.widen(point.shifted(-1))]
         };
         for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
             for (op, division) in

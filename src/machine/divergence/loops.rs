@@ -19,19 +19,19 @@ struct LoopWitness {
     loop_start: u64,
     step: u64,
     depth: usize,
-    made: Option<Term>,
+    built_phrase: Option<Term>,
     store: Store,
     /// The variable that differed last time, and so probably will again.
-    tell: Option<Name>,
+    last_difference: Option<Name>,
 }
 
 impl LoopWitness {
     fn is_repeated_by(&mut self, machine: &Machine) -> bool {
         let (store, unset) = (machine.store(), machine.unset());
-        if self.tell.is_none_or(|name| store.read(name, unset) == self.store.read(name, unset)) {
-            self.tell = store.differences(&self.store, unset).next();
+        if self.last_difference.is_none_or(|name| store.read(name, unset) == self.store.read(name, unset)) {
+            self.last_difference = store.differences(&self.store, unset).next();
         }
-        self.tell.is_none() && self.made == machine.made
+        self.last_difference.is_none() && self.built_phrase == machine.built_phrase
     }
 }
 
@@ -39,25 +39,26 @@ impl LoopWatch {
     /// `machine` is at a later goal of the loop that began with `first`.
     pub fn compare(&mut self, machine: &Machine, first: Goal, last_edit: u64) -> Option<Repeat> {
         let (step, store) = (machine.steps() + 1, machine.store());
-        let is_due = step >= self.renew_at;
+        let is_time = step >= self.renew_at;
         let mut is_outer = false;
         if let Some(witness) = &mut self.witness {
-            let is_of_use =
+            let is_usable =
                 witness.loop_start == first.step && witness.step > machine.last_intervention().max(last_edit);
-            if is_of_use && witness.is_repeated_by(machine) {
+            if is_usable && witness.is_repeated_by(machine) {
                 let (node, recurrence) = (first.node, Recurrence::Loop { start: first.step });
                 return Some(Repeat { node, first: witness.step, again: step, store: store.clone(), recurrence });
             }
             // Of the loops that keep coming back, the one that never ends is the outermost.
-            is_outer = !is_of_use && machine.depth() < witness.depth;
+            is_outer = !is_usable && machine.depth() < witness.depth;
         }
-        if is_due {
+        if is_time {
             self.fuel = self.fuel.max(FIRST_FUEL).saturating_mul(2);
             self.renew_at = step.saturating_add(self.fuel);
         }
-        if is_due || is_outer {
-            let (depth, made, store) = (machine.depth(), machine.made.clone(), store.clone());
-            self.witness = Some(LoopWitness { loop_start: first.step, step, depth, made, store, tell: None });
+        if is_time || is_outer {
+            let (depth, built_phrase, store) = (machine.depth(), machine.built_phrase.clone(), store.clone());
+            self.witness =
+                Some(LoopWitness { loop_start: first.step, step, depth, built_phrase, store, last_difference: None });
         }
         None
     }
@@ -65,7 +66,9 @@ impl LoopWatch {
 
 /// Two machines go round the loop, one period apart, until they meet.
 pub fn first_repeat(repeat: Repeat, start: u64, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
-    let same = |a: &Machine, b: &Machine| a.made == b.made && a.store().agrees_with(b.store(), found_by.unset());
+    let same = |a: &Machine, b: &Machine| {
+        a.built_phrase == b.built_phrase && a.store().agrees_with(b.store(), found_by.unset())
+    };
     let mut tortoise = replay((start - 1).max(found_by.last_intervention()));
     if tortoise.steps() >= start {
         next_iteration(&mut tortoise, start);

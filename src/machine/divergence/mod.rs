@@ -117,7 +117,7 @@ impl RepeatWatch {
     pub fn take(&mut self, machine: &Machine) -> Option<Repeat> {
         let out_of_calls = machine.fault().is_some_and(|fault| fault.cause == Cause::TooManyCalls);
         let is_over = machine.fault().is_some() && !machine.is_interrupted();
-        let runaway = self.runaway.take_if(|(_, due)| is_over || machine.effort() >= *due);
+        let runaway = self.runaway.take_if(|(_, deadline)| is_over || machine.effort() >= *deadline);
         self.found
             .take()
             .or(runaway.map(|(repeat, _)| repeat))
@@ -126,7 +126,7 @@ impl RepeatWatch {
 
     /// For a run that has used up its steps.
     pub fn stop_waiting(&mut self) {
-        self.runaway.iter_mut().for_each(|(_, due)| *due = 0);
+        self.runaway.iter_mut().for_each(|(_, deadline)| *deadline = 0);
     }
 
     fn note(&mut self, found: Option<Repeat>) -> Flow {

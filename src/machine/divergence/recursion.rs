@@ -42,12 +42,12 @@ impl RecursionWatch {
     /// `goal` is about to begin. The witness is open for as long as each such goal is deeper than it.
     pub fn compare(&mut self, machine: &Machine, goal: Goal, phrase: &Term, last_edit: u64) -> Option<Repeat> {
         let depth = machine.applications.len();
-        let is_of_use = |witness: &RecursionWitness| {
+        let is_usable = |witness: &RecursionWitness| {
             (witness.depth + 1..2 * witness.depth).contains(&depth)
                 && witness.goal.step > machine.last_intervention().max(last_edit)
         };
         match &self.0 {
-            Some(witness) if is_of_use(witness) => return witness.repeated_by(machine, goal, phrase),
+            Some(witness) if is_usable(witness) => return witness.repeated_by(machine, goal, phrase),
             _ => self.0 = (depth >= SHALLOWEST).then(|| RecursionWitness::of(machine, goal, phrase)),
         }
         None
@@ -55,13 +55,13 @@ impl RecursionWatch {
 }
 
 /// Compares each goal at the repeat's node with all such that are open.
-struct Earliest<'a> {
+struct FirstRepeat<'a> {
     repeat: &'a Repeat,
     open: Vec<RecursionWitness>,
     found: Option<Repeat>,
 }
 
-impl Observer for Earliest<'_> {
+impl Observer for FirstRepeat<'_> {
     fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
         const MOST_OPEN: usize = 2 * SHALLOWEST;
         while self.open.pop_if(|open| open.depth >= machine.applications.len()).is_some() {}
@@ -74,12 +74,12 @@ impl Observer for Earliest<'_> {
 }
 
 pub fn first_repeat(repeat: Repeat, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
-    let mut earliest = Earliest { repeat: &repeat, open: Vec::new(), found: None };
+    let mut first = FirstRepeat { repeat: &repeat, open: Vec::new(), found: None };
     let _ = replay(found_by.last_intervention().min(repeat.first)).run_shared(
         repeat.again,
         Choices::ALL_LEFT,
-        &mut earliest,
+        &mut first,
         &mut (),
     );
-    earliest.found.unwrap_or(repeat)
+    first.found.unwrap_or(repeat)
 }

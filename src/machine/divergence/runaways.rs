@@ -1,20 +1,20 @@
 //! When to look for the [bounds](super::bounds) of a loop that runs away, so that other runs hardly pay for it.
 
-use super::bounds::Prover;
+use super::bounds::BoundsProver;
 use super::loops::next_iteration;
 use super::{Recurrence, Repeat};
 use crate::machine::{Goal, Machine};
 use crate::syntax::NodeId;
 
 /// A loop is left alone for so many steps, unless its integers are already large.
-const YOUTH: u64 = 500;
+const FIRST_ATTEMPT: u64 = 500;
 /// The run goes on for at least so many steps for each node that an attempt has looked at.
 const STEPS_PER_VISIT: u64 = 400;
 
 #[derive(Default)]
 pub struct RunawayWatch {
     /// The effort at which the next attempt is made.
-    due_at: u64,
+    next_attempt: u64,
     /// Of the last attempt. A loop further out need not wait, since the due one would nearly always be the innermost.
     depth: usize,
 }
@@ -22,15 +22,15 @@ pub struct RunawayWatch {
 impl RunawayWatch {
     /// `machine` is at a later goal of the loop that began with `first`.
     pub fn attempt(&mut self, machine: &Machine, first: Goal) -> Option<Repeat> {
-        let is_due = machine.effort() >= self.due_at;
-        let is_young = || machine.steps() - first.step < YOUTH && machine.store().integer_bytes() == 0;
-        if !(is_due || machine.depth() < self.depth) || is_young() {
+        let is_time = machine.effort() >= self.next_attempt;
+        let is_too_early = || machine.steps() - first.step < FIRST_ATTEMPT && machine.store().integer_bytes() == 0;
+        if !(is_time || machine.depth() < self.depth) || is_too_early() {
             return None;
         }
-        let mut prover = Prover::new(machine, first.node);
-        let succeeds = prover.as_mut().is_some_and(Prover::succeeds);
+        let mut prover = BoundsProver::new(machine, first.node);
+        let succeeds = prover.as_mut().is_some_and(BoundsProver::succeeds);
         let wait = prover.map_or(1, |prover| prover.visits) * STEPS_PER_VISIT;
-        (self.due_at, self.depth) = (machine.effort() + wait.max(machine.effort() / 4), machine.depth());
+        (self.next_attempt, self.depth) = (machine.effort() + wait.max(machine.effort() / 4), machine.depth());
         let since = (first.step - 1).max(machine.last_intervention());
         succeeds
             .then(|| found(machine, first.node, Recurrence::Runaway { start: first.step, since, bounds: Vec::new() }))
@@ -52,7 +52,7 @@ pub fn explained(repeat: &Repeat, start: u64, mut machine: Machine) -> Repeat {
     loop {
         let is_last = machine.steps() + 1 >= repeat.again;
         let is_tried = is_last || iterations < ALL_TRIED || iterations.is_power_of_two();
-        match is_tried.then(|| Prover::new(&machine, repeat.node)?.bounds()).flatten() {
+        match is_tried.then(|| BoundsProver::new(&machine, repeat.node)?.bounds()).flatten() {
             Some(bounds) => {
                 return found(&machine, repeat.node, Recurrence::Runaway { start, since: machine.steps(), bounds });
             }

@@ -23,7 +23,7 @@ pub struct Application {
     pub(super) block: usize,
 }
 
-fn members(set: u64) -> impl Iterator<Item = usize> {
+fn set_bits(set: u64) -> impl Iterator<Item = usize> {
     let rests = std::iter::successors(Some(set), |rest| Some(rest & rest.wrapping_sub(1)));
     rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as usize)
 }
@@ -81,25 +81,25 @@ impl Application {
 
     /// The candidates that make the same move as the preferred one.
     #[inline]
-    pub(super) fn first_party(&self) -> u64 {
+    pub(super) fn preferred_group(&self) -> u64 {
         if self.candidates.is_power_of_two() {
             return self.candidates;
         }
-        let move_of = |compiled: usize| self.plan.compiled_rules[compiled].blocks[self.block].instruction_number;
-        let first = move_of(self.candidates.trailing_zeros() as usize);
-        members(self.candidates)
-            .filter(|&compiled| move_of(compiled) == first)
-            .fold(0, |party, compiled| party | 1 << compiled)
+        let instruction_of = |compiled: usize| self.plan.compiled_rules[compiled].blocks[self.block].instruction_number;
+        let first = instruction_of(self.candidates.trailing_zeros() as usize);
+        set_bits(self.candidates)
+            .filter(|&compiled| instruction_of(compiled) == first)
+            .fold(0, |group, compiled| group | 1 << compiled)
     }
 
     pub(super) fn compiled_rules(&self) -> impl Iterator<Item = &CompiledRule> {
-        members(self.candidates).map(|compiled| &self.plan.compiled_rules[compiled])
+        set_bits(self.candidates).map(|compiled| &self.plan.compiled_rules[compiled])
     }
 
     /// Drops the candidates whose checks fail at this leg. If none is left, it says why for each rule.
     pub(super) fn narrow(&mut self, evaluator: &mut Evaluator) -> Result<(), (NodeId, Cause, Vec<Inapplicable>)> {
         let before = self.candidates;
-        for compiled in members(before) {
+        for compiled in set_bits(before) {
             if self
                 .slots
                 .first_failure(&self.plan.compiled_rules[compiled].blocks[self.block].checks, evaluator)
@@ -109,8 +109,8 @@ impl Application {
             }
         }
         // An expression's judgment is settled by its value, unless a user's rules derive it.
-        if self.candidates != 0 && self.first_party() != self.candidates && evaluator.knows_expressions() {
-            for compiled in members(self.candidates) {
+        if self.candidates != 0 && self.preferred_group() != self.candidates && evaluator.knows_expressions() {
+            for compiled in set_bits(self.candidates) {
                 if self.slots.lookahead_failure(&self.plan.compiled_rules[compiled], self.block, evaluator).is_some() {
                     self.candidates &= !(1 << compiled);
                 }
@@ -127,13 +127,13 @@ impl Application {
     #[cold]
     fn explain(&mut self, last: u64, evaluator: &mut Evaluator) -> (NodeId, Cause, Vec<Inapplicable>) {
         let (compiled_rules, slots) = (&self.plan.compiled_rules, &mut self.slots);
-        let taken = members(last).next().map_or(&[][..], |compiled| &compiled_rules[compiled].blocks[..self.block]);
+        let taken = set_bits(last).next().map_or(&[][..], |compiled| &compiled_rules[compiled].blocks[..self.block]);
         let unmet = compiled_rules.iter().map(|compiled| {
             let shared = compiled
                 .blocks
                 .iter()
                 .zip(taken)
-                .take_while(|(own, taken)| own.instruction_number == taken.instruction_number)
+                .take_while(|(block, taken)| block.instruction_number == taken.instruction_number)
                 .count();
             let failed =
                 compiled.blocks[..=shared].iter().find_map(|block| slots.first_failure(&block.checks, evaluator));
@@ -147,7 +147,7 @@ impl Application {
         let undefined = |compiled: usize| {
             if let Obstacle::Undefined(place, cause) = unmet[compiled].obstacle { Some((place, cause)) } else { None }
         };
-        match members(last).map(undefined).collect::<Option<Vec<_>>>().as_deref() {
+        match set_bits(last).map(undefined).collect::<Option<Vec<_>>>().as_deref() {
             Some(&[(place, cause), ..]) => (place, cause, Vec::new()),
             _ => (evaluator.origin, Cause::NoRule, unmet),
         }
@@ -174,8 +174,9 @@ impl Slots {
         if let Err(EvalError::Undefined(place, cause)) = evaluator.value(self, &term, None) {
             return (premise, Obstacle::Undefined(place, cause));
         }
-        let values =
-            atoms.iter().filter_map(|(written, own)| Some((written.clone(), evaluator.value(self, own, None).ok()?)));
+        let values = atoms
+            .iter()
+            .filter_map(|(written, lowered)| Some((written.clone(), evaluator.value(self, lowered, None).ok()?)));
         (premise, Obstacle::False(values.collect()))
     }
 }

@@ -134,14 +134,14 @@ impl Slots {
         let outcome = match check {
             Check::Compute(slot, term) => {
                 if let Datum::Empty = self.data[*slot as usize] {
-                    match evaluator.quick_meaning(self, term) {
+                    match evaluator.fast_meaning(self, term) {
                         Some(value) => self.data[*slot as usize] = Datum::Term(value),
                         None => self.put(*slot, evaluator.datum(self, term)),
                     }
                 }
                 return true;
             }
-            Check::Matches(slot, shape) => return self.matches(*slot, shape, evaluator),
+            Check::Matches(slot, pattern) => return self.matches(*slot, pattern, evaluator),
             Check::Defined(slot, _) => match self.data[*slot as usize] {
                 Datum::Undefined(place, cause) => Err(EvalError::Undefined(place, cause)),
                 _ => Ok(true),
@@ -153,7 +153,7 @@ impl Slots {
             }
             Check::Holds(test) => evaluator.truth(self, &test.condition, None),
         };
-        outcome.unwrap_or_else(|lack| match lack {
+        outcome.unwrap_or_else(|error| match error {
             EvalError::Undefined(place, cause) => {
                 evaluator.limit = evaluator.limit.or((!cause.is_stuck()).then_some((place, cause)));
                 false
@@ -162,10 +162,10 @@ impl Slots {
         })
     }
 
-    fn matches(&mut self, slot: Slot, shape: &Pattern, evaluator: &mut Evaluator) -> bool {
+    fn matches(&mut self, slot: Slot, pattern: &Pattern, evaluator: &mut Evaluator) -> bool {
         let program = &*evaluator.machine.program;
-        let Some(phrase) = self.term(slot) else { return matches!(shape, Pattern::Nothing) };
-        match shape {
+        let Some(phrase) = self.term(slot) else { return matches!(pattern, Pattern::Nothing) };
+        match pattern {
             Pattern::Any => true,
             Pattern::Nothing => false,
             Pattern::ValueOrUnset if program.is_same_phrase(phrase, &Term::unset()) => {
@@ -226,17 +226,17 @@ impl<'a> Evaluator<'a> {
 
     /// Most of what rules work out is the meaning of a part of the goal, in the machine's store.
     #[inline]
-    fn quick_meaning(&self, slots: &Slots, term: &Term) -> Option<Term> {
+    fn fast_meaning(&self, slots: &Slots, term: &Term) -> Option<Term> {
         let Term::App(app) = term else { return None };
         let (Constructor::Schematic(Schematic::Meaning(sort)), &[Term::Meta(phrase), Term::Meta(store)]) =
             (app.constructor, &app.parts[..])
         else {
             return None;
         };
-        let in_place = self.machine.in_place(&self.machine.program);
+        let fast_path = self.machine.fast_path(&self.machine.program);
         match (slots.term(phrase).filter(|_| slots.live == Some(store))?, sort) {
-            (&Term::Source(id), Sort::Truth) => in_place.truth(id).map(|(holds, _)| Term::Truth(holds)),
-            (&Term::Source(id), _) => in_place.number(id).map(|(word, _)| Term::Number(Int::Small(word))),
+            (&Term::Source(id), Sort::Truth) => fast_path.truth(id).map(|(holds, _)| Term::Truth(holds)),
+            (&Term::Source(id), _) => fast_path.number(id).map(|(word, _)| Term::Number(Int::Small(word))),
             _ => None,
         }
     }
@@ -249,7 +249,7 @@ impl<'a> Evaluator<'a> {
             }),
             _ => self.value(slots, term, None).map(|value| Datum::Term(value.into())),
         };
-        found.unwrap_or_else(|lack| match lack {
+        found.unwrap_or_else(|error| match error {
             EvalError::Undefined(place, cause) => {
                 self.limit = self.limit.or((cause == Cause::Interrupted).then_some((place, cause)));
                 Datum::Undefined(place, cause)
@@ -308,12 +308,12 @@ impl<'a> Evaluator<'a> {
 
     fn meaning(&mut self, id: NodeId, store: &Store) -> Result<Value, EvalError> {
         let (machine, program) = (self.machine, &self.machine.program);
-        let in_place = std::ptr::eq(store, machine.store()).then(|| machine.in_place(program));
-        let quick = in_place.and_then(|in_place| match program[id].sort() {
-            Sort::Truth => in_place.truth(id).map(|(holds, _)| Value::Truth(holds)),
-            _ => in_place.number(id).map(|(word, _)| Value::Number(Int::Small(word))),
+        let fast_path = std::ptr::eq(store, machine.store()).then(|| machine.fast_path(program));
+        let fast = fast_path.and_then(|fast_path| match program[id].sort() {
+            Sort::Truth => fast_path.truth(id).map(|(holds, _)| Value::Truth(holds)),
+            _ => fast_path.number(id).map(|(word, _)| Value::Number(Int::Small(word))),
         });
-        quick.map(Ok).unwrap_or_else(|| {
+        fast.map(Ok).unwrap_or_else(|| {
             let evaluation = machine.restarted_in(store).evaluate(id, self.meter.progress);
             self.cost += evaluation.effort;
             evaluation.value.map_err(|fault| EvalError::Undefined(fault.place, fault.cause))
@@ -339,8 +339,8 @@ impl<'a> Evaluator<'a> {
                 self.read(&within, slots.name(name), missing)?
             }
             (Constructor::Schematic(Schematic::Input(ahead)), [name]) => {
-                let lack = EvalError::Undefined(self.origin, Cause::NoInput(slots.name(name)));
-                Value::Number(self.machine.io.peek(ahead).ok_or(lack)?)
+                let error = EvalError::Undefined(self.origin, Cause::NoInput(slots.name(name)));
+                Value::Number(self.machine.io.peek(ahead).ok_or(error)?)
             }
             (Constructor::Schematic(Schematic::Output(_)), _) => Value::Truth(true),
             (Constructor::Var, [name]) => {
@@ -356,7 +356,7 @@ impl<'a> Evaluator<'a> {
             }),
             (Constructor::Neg, [operand]) => {
                 let number = self.number(slots, operand, store)?;
-                self.afford(ArithOp::Sub, &Int::ZERO, &number)?;
+                self.charge_operation(ArithOp::Sub, &Int::ZERO, &number)?;
                 Value::Number(negation(&number, options))
             }
             (Constructor::Arith(op), [left, right]) => {
@@ -389,14 +389,14 @@ impl<'a> Evaluator<'a> {
     }
 
     /// Counts an operation that is about to be done.
-    fn afford(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<(), EvalError> {
+    fn charge_operation(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<(), EvalError> {
         let cost = Cost::of_operation(op, left, right);
         self.cost += cost.steps;
         self.meter.charge(cost, self.machine.steps).map_err(|cause| EvalError::Undefined(self.origin, cause))
     }
 
     fn calculate(&mut self, op: ArithOp, left: &Int, right: &Int) -> Result<Int, EvalError> {
-        self.afford(op, left, right)?;
+        self.charge_operation(op, left, right)?;
         let result = arithmetic(op, left, right, &self.machine.options)
             .map_err(|cause| EvalError::Undefined(self.origin, cause))?;
         self.has_gone_below_zero |= op == ArithOp::Sub && result.is_negative();

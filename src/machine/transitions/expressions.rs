@@ -1,7 +1,7 @@
 //! The rules for expressions, one node at a time.
 
 use super::hooks::SharedExecution;
-use super::interpreted::Sequel;
+use super::interpreted::BlockEnd;
 use super::{Halt, Transition};
 use crate::base::{ArithOp, Cost, Int};
 use crate::machine::arithmetic::{arithmetic, negation};
@@ -25,7 +25,7 @@ impl SharedExecution<'_> {
                 return self.open(goal, Stage::FirstValue, first);
             }
         };
-        let value = self.yields(goal, rule, value);
+        let value = self.conclude_with(goal, rule, value);
         self.resume_with(value)
     }
 
@@ -41,11 +41,11 @@ impl SharedExecution<'_> {
             let rule_after =
                 |first| core_rule(node, short_circuits, Some(first)).expect("the first operand settles the rule");
             value = match (node, stage, value) {
-                (_, Stage::LastPremise(rule), value) => self.yields(goal, rule, value),
+                (_, Stage::LastPremise(rule), value) => self.conclude_with(goal, rule, value),
                 (_, stage, value) if stage.has_application() => {
-                    match self.resume_written(Frame { goal, stage }, Some(value))? {
-                        Sequel::Next(next) => return Ok(next),
-                        Sequel::Value(value) => value,
+                    match self.resume_interpreted(Frame { goal, stage }, Some(value))? {
+                        BlockEnd::Next(next) => return Ok(next),
+                        BlockEnd::Value(value) => value,
                     }
                 }
                 (Node::Call(call), Stage::Argument { index }, value) => {
@@ -55,15 +55,17 @@ impl SharedExecution<'_> {
                 (_, _, value) if node.sort() == Sort::Statement => return self.with_first_value(goal, value),
                 (_, Stage::SecondValue, second) => self.combine(goal, second)?,
                 (Node::Neg(_), _, Value::Number(number)) => {
-                    self.afford(goal, Cost::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
-                    self.yields(goal, RuleId::Neg, Value::Number(negation(&number, &self.machine.options)))
+                    self.charge_operation(goal, Cost::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;
+                    self.conclude_with(goal, RuleId::Neg, Value::Number(negation(&number, &self.machine.options)))
                 }
-                (Node::Not(_), _, Value::Truth(holds)) => self.yields(goal, rule_after(holds), Value::Truth(!holds)),
+                (Node::Not(_), _, Value::Truth(holds)) => {
+                    self.conclude_with(goal, rule_after(holds), Value::Truth(!holds))
+                }
                 (&Node::Logic(op, _, second), _, Value::Truth(holds)) if short_circuits => {
                     if holds != (op == LogicOp::Or) {
                         return self.open(goal, Stage::LastPremise(rule_after(holds)), second);
                     }
-                    self.yields(goal, rule_after(holds), Value::Truth(holds))
+                    self.conclude_with(goal, rule_after(holds), Value::Truth(holds))
                 }
                 (&(Node::Arith(_, _, second) | Node::Rel(_, _, second) | Node::Logic(_, _, second)), _, first) => {
                     self.machine.operands.push(first);
@@ -80,12 +82,12 @@ impl SharedExecution<'_> {
         let (rule, value, left, right) = match (&self.program[goal.node], first, second) {
             (Node::Logic(op, ..), Some(Value::Truth(left)), Value::Truth(right)) => {
                 return Ok(match op {
-                    LogicOp::And => self.yields(goal, RuleId::And, Value::Truth(left && right)),
-                    LogicOp::Or => self.yields(goal, RuleId::Or, Value::Truth(left || right)),
+                    LogicOp::And => self.conclude_with(goal, RuleId::And, Value::Truth(left && right)),
+                    LogicOp::Or => self.conclude_with(goal, RuleId::Or, Value::Truth(left || right)),
                 });
             }
             (Node::Rel(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
-                self.afford(goal, Cost::of_operation(ArithOp::Sub, &left, &right))?;
+                self.charge_operation(goal, Cost::of_operation(ArithOp::Sub, &left, &right))?;
                 (RuleId::Rel, Value::Truth(op.holds(&left, &right)), left, right)
             }
             (&Node::Arith(op, ..), Some(Value::Number(left)), Value::Number(right)) => {
@@ -105,7 +107,7 @@ impl SharedExecution<'_> {
     }
 
     fn calculate(&mut self, goal: Goal, op: ArithOp, left: &Int, right: &Int) -> Result<Int, Halt> {
-        self.afford(goal, Cost::of_operation(op, left, right))?;
+        self.charge_operation(goal, Cost::of_operation(op, left, right))?;
         let result = arithmetic(op, left, right, &self.machine.options)
             .map_err(|cause| self.machine.fail(goal, goal.node, cause))?;
         if op == ArithOp::Sub && result.is_negative() {
@@ -120,7 +122,7 @@ impl SharedExecution<'_> {
         }
     }
 
-    fn yields(&mut self, goal: Goal, rule: RuleId, value: Value) -> Value {
+    fn conclude_with(&mut self, goal: Goal, rule: RuleId, value: Value) -> Value {
         self.report(&Conclusion { goal, rule, value: Some(&value), operands: None, count: 1, application: None });
         value
     }

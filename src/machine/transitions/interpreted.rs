@@ -13,18 +13,18 @@ use crate::syntax::{Constructor, NodeId, Sort, Term};
 const MOST_SPARES: usize = 16;
 
 /// What a rule leads to.
-pub(super) enum Sequel {
+pub(super) enum BlockEnd {
     Next(Next),
     /// An expression has concluded.
     Value(Value),
 }
 
-type Applied = Result<Sequel, Halt>;
+type Applied = Result<BlockEnd, Halt>;
 
 impl SharedExecution<'_> {
     #[inline(never)]
-    pub(super) fn begin_written(&mut self, goal: Goal) -> Transition {
-        let phrase = self.machine.made.take().unwrap_or(Term::Source(goal.node));
+    pub(super) fn begin_interpreted(&mut self, goal: Goal) -> Transition {
+        let phrase = self.machine.built_phrase.take().unwrap_or(Term::Source(goal.node));
         let constructor = self.program.constructor(&phrase);
         let is_full = self.machine.applications.len() >= limits::OPEN_APPLICATIONS
             || self.machine.application_bytes > limits::APPLICATION_BYTES;
@@ -34,21 +34,21 @@ impl SharedExecution<'_> {
                 goal.node,
                 if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments },
             );
-            return Err(self.blame(halt, &phrase));
+            return Err(self.set_fault_phrase(halt, &phrase));
         };
         let flow = self.observer.applying(self.machine, goal, &phrase);
-        self.heed(flow);
+        self.pause_on(flow);
         application.start(self.program, phrase);
-        let sequel = self.go_on(goal, application)?;
-        self.follow(sequel)
+        let end = self.run_block(goal, application)?;
+        self.follow(end)
     }
 
     /// The innermost frame is an application's, and its premise has concluded.
     #[inline(never)]
-    pub(super) fn resume_written(&mut self, Frame { goal, stage }: Frame, value: Option<Value>) -> Applied {
+    pub(super) fn resume_interpreted(&mut self, Frame { goal, stage }: Frame, value: Option<Value>) -> Applied {
         let mut application = self.take_application();
         if !matches!(stage, Stage::Applying) {
-            return Ok(self.conclude_written(goal, application, value, stage.iterations().unwrap_or(1)));
+            return Ok(self.conclude_interpreted(goal, application, value, stage.iterations().unwrap_or(1)));
         }
         let premise = &application.compiled().blocks[application.block - 1];
         let (result, base) = (premise.result().expect("a premise was under way"), premise.next.base);
@@ -61,21 +61,21 @@ impl SharedExecution<'_> {
             }
             None => slots.live = Some(result),
         }
-        self.go_on(goal, application)
+        self.run_block(goal, application)
     }
 
     /// The choice that the innermost application has waited for is decided.
     pub(super) fn resume_choice(&mut self, goal: Goal) -> Transition {
         self.machine.frames.pop();
         let application = self.take_application();
-        let sequel = self.go_on(goal, application)?;
-        self.follow(sequel)
+        let end = self.run_block(goal, application)?;
+        self.follow(end)
     }
 
-    pub(super) fn follow(&mut self, sequel: Sequel) -> Transition {
-        match sequel {
-            Sequel::Next(next) => Ok(next),
-            Sequel::Value(value) => self.resume_with(value),
+    pub(super) fn follow(&mut self, end: BlockEnd) -> Transition {
+        match end {
+            BlockEnd::Next(next) => Ok(next),
+            BlockEnd::Value(value) => self.resume_with(value),
         }
     }
 
@@ -107,7 +107,7 @@ impl SharedExecution<'_> {
 
     /// The goal that has failed has this phrase.
     #[cold]
-    fn blame(&mut self, halt: Halt, phrase: &Term) -> Halt {
+    fn set_fault_phrase(&mut self, halt: Halt, phrase: &Term) -> Halt {
         if let Control::Stopped(fault) = &mut self.machine.control {
             fault.phrase = phrase.clone();
         }
@@ -115,18 +115,18 @@ impl SharedExecution<'_> {
     }
 
     /// Does one leg: its checks, a choice if the rules that are left disagree, and their move.
-    fn go_on(&mut self, goal: Goal, mut application: Box<Application>) -> Applied {
+    fn run_block(&mut self, goal: Goal, mut application: Box<Application>) -> Applied {
         if !application.candidates.is_power_of_two()
             || !application.compiled().blocks[application.block].checks.is_empty()
         {
-            self.narrow(goal, &mut application).map_err(|halt| self.blame(halt, application.phrase()))?;
+            self.narrow(goal, &mut application).map_err(|halt| self.set_fault_phrase(halt, application.phrase()))?;
         }
-        while let party = application.first_party()
-            && party != application.candidates
+        while let group = application.preferred_group()
+            && group != application.candidates
         {
             match self.decide(goal) {
-                Ok(Branch::Left) => application.candidates = party,
-                Ok(Branch::Right) => application.candidates &= !party,
+                Ok(Branch::Left) => application.candidates = group,
+                Ok(Branch::Right) => application.candidates &= !group,
                 Err(halt) => {
                     self.suspend(goal, Stage::Applying, application);
                     return Err(halt);
@@ -134,22 +134,23 @@ impl SharedExecution<'_> {
             }
         }
         let (block, live) = (application.block, application.slots.live);
-        let (mut is_settled, mut keeps) = (true, Keeps { live: false, base: false });
+        let (mut is_settled, mut needed) = (true, NeededStores { live: false, base: false });
         for compiled in application.compiled_rules() {
             let Block { next, is_tail, .. } = &compiled.blocks[block];
             is_settled &= *is_tail || matches!(next.operation, Operation::Conclude(_));
-            keeps.live |= live.is_some_and(|live| compiled.needs_after(live, block));
-            keeps.base |= matches!(next.base, Base::Slot(base) if compiled.needs_after(base, block));
+            needed.live |= live.is_some_and(|live| compiled.needs_after(live, block));
+            needed.base |= matches!(next.base, Base::Slot(base) if compiled.needs_after(base, block));
         }
         if is_settled {
-            keeps.live = false;
+            needed.live = false;
             application.candidates &= application.candidates.wrapping_neg();
         }
         if application.candidates.is_power_of_two() {
             let flow = self.observer.applied(self.machine, goal, &application);
-            self.heed(flow);
+            self.pause_on(flow);
         }
-        self.prepare_store(goal, &mut application, keeps).map_err(|halt| self.blame(halt, application.phrase()))?;
+        self.prepare_store(goal, &mut application, needed)
+            .map_err(|halt| self.set_fault_phrase(halt, application.phrase()))?;
         let constructor = application.plan.constructor;
         let (next, slots) = application.instruction();
         match &next.operation {
@@ -159,9 +160,9 @@ impl SharedExecution<'_> {
                     && let Some(effect) = production.effect()
                 {
                     self.take_effect(goal, production, effect, &application)
-                        .map_err(|halt| self.blame(halt, application.phrase()))?;
+                        .map_err(|halt| self.set_fault_phrase(halt, application.phrase()))?;
                 }
-                Ok(self.conclude_written(goal, application, value, 1))
+                Ok(self.conclude_interpreted(goal, application, value, 1))
             }
             Operation::Derive { phrase, .. } => {
                 const NODE_BYTES: usize = 128;
@@ -169,10 +170,10 @@ impl SharedExecution<'_> {
                 let phrase = slots.phrase(phrase);
                 if let Err(cause) = Cause::limit_phrase(&phrase) {
                     let halt = self.machine.fail(goal, goal.node, cause);
-                    return Err(self.blame(halt, application.phrase()));
+                    return Err(self.set_fault_phrase(halt, application.phrase()));
                 }
                 application.block += 1;
-                Ok(Sequel::Next(Next::Premise(self.open_premise(goal, application, phrase, is_settled))))
+                Ok(BlockEnd::Next(Next::Premise(self.open_premise(goal, application, phrase, is_settled))))
             }
         }
     }
@@ -195,37 +196,37 @@ impl SharedExecution<'_> {
     }
 
     /// Makes the machine's store the one that the move starts or ends in.
-    fn prepare_store(&mut self, goal: Goal, application: &mut Application, keeps: Keeps) -> Result<(), Halt> {
+    fn prepare_store(&mut self, goal: Goal, application: &mut Application, needed: NeededStores) -> Result<(), Halt> {
         let (next, slots) = application.instruction();
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
         let is_changed =
             !next.updates.is_empty() || matches!(next.operation, Operation::Derive { sort: Sort::Statement, .. });
-        if is_live && next.updates.is_empty() && !(is_changed && keeps.live) {
+        if is_live && next.updates.is_empty() && !(is_changed && needed.live) {
             slots.live.take_if(|_| is_changed);
             return Ok(());
         }
-        self.change_store(goal, application, keeps)
+        self.change_store(goal, application, needed)
     }
 
     #[inline(never)]
-    fn change_store(&mut self, goal: Goal, application: &mut Application, keeps: Keeps) -> Result<(), Halt> {
+    fn change_store(&mut self, goal: Goal, application: &mut Application, needed: NeededStores) -> Result<(), Halt> {
         let (program, constructor) = (self.program, application.plan.constructor);
         let (next, slots) = application.instruction();
         let update = |slots: &Slots, (name, value): &(Term, Term)| {
             (slots.name(name), slots.leaf(value).and_then(|value| program.numeral(value)).cloned())
         };
         if next.base == Base::Zero {
-            let mut callee = self.spares.pop().unwrap_or_default();
-            callee.apply(next.updates.iter().map(|own| update(slots, own)));
+            let mut callee = self.spare_stores.pop().unwrap_or_default();
+            callee.apply(next.updates.iter().map(|pair| update(slots, pair)));
             return self.push_caller(goal, callee, next.updates.iter().map(|(name, _)| slots.name(name)));
         }
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
-        if let Some(live) = slots.live.take().filter(|_| keeps.live) {
+        if let Some(live) = slots.live.take().filter(|_| needed.live) {
             slots.put(live, Datum::Store(self.machine.store.clone()));
         }
         if !is_live {
             let kept = match next.base {
-                Base::Slot(slot) if keeps.base => slots.data[slot as usize].clone(),
+                Base::Slot(slot) if needed.base => slots.data[slot as usize].clone(),
                 Base::Slot(slot) => std::mem::take(&mut slots.data[slot as usize]),
                 Base::Empty | Base::Zero => Datum::Empty,
             };
@@ -236,8 +237,8 @@ impl SharedExecution<'_> {
         } else {
             Writer::Rule
         };
-        for (name, value) in next.updates.iter().map(|own| update(slots, own)) {
-            self.check_room(goal, value.as_ref().unwrap_or(&Int::ZERO))?;
+        for (name, value) in next.updates.iter().map(|pair| update(slots, pair)) {
+            self.check_memory(goal, value.as_ref().unwrap_or(&Int::ZERO))?;
             let old = match value {
                 Some(value) => self.machine.store.set(name, value),
                 None => self.machine.store.put(name, None),
@@ -265,7 +266,7 @@ impl SharedExecution<'_> {
         }
         self.suspend(goal, if is_tail { Stage::Tail } else { Stage::Applying }, application);
         let round = is_tail.then(|| self.round_begun_by(node, &phrase)).flatten();
-        self.machine.made = Some(phrase).filter(|phrase| !matches!(phrase, Term::Source(_)));
+        self.machine.built_phrase = Some(phrase).filter(|phrase| !matches!(phrase, Term::Source(_)));
         round.into_iter().for_each(|inner| self.begin_round(inner));
         node
     }
@@ -300,16 +301,16 @@ impl SharedExecution<'_> {
         let (first, count) = (frame.goal, frame.stage.iterations().unwrap_or(0) + 1);
         frame.stage = Stage::Rounds { count };
         let flow = self.observer.looped(self.machine, first, count);
-        self.heed(flow);
+        self.pause_on(flow);
     }
 
-    fn conclude_written(
+    fn conclude_interpreted(
         &mut self,
         goal: Goal,
         application: Box<Application>,
         value: Option<Value>,
         count: u64,
-    ) -> Sequel {
+    ) -> BlockEnd {
         let rule = application.compiled().rule.id;
         self.report(&Conclusion {
             goal,
@@ -320,13 +321,13 @@ impl SharedExecution<'_> {
             application: Some(&application),
         });
         self.recycle(application);
-        value.map_or(Sequel::Next(Next::Resume), Sequel::Value)
+        value.map_or(BlockEnd::Next(Next::Resume), BlockEnd::Value)
     }
 }
 
 /// Which stores a later leg needs again.
 #[derive(Clone, Copy)]
-struct Keeps {
+struct NeededStores {
     live: bool,
     base: bool,
 }

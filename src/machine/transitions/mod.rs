@@ -42,7 +42,7 @@ enum Expressions {
     Conditions,
     Core,
     /// By a user's rules, so no short cut knows their steps.
-    Written,
+    Interpreted,
 }
 
 /// A machine while it runs.
@@ -52,14 +52,14 @@ pub struct Execution<'a, H: ?Sized> {
     choices: &'a Choices,
     meter: Meter<'a>,
     /// The run returns at the first goal with this many steps done. It only ever comes nearer.
-    horizon: u64,
+    pause_at: u64,
     flow: Flow,
     expressions: Expressions,
     #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
     spare_applications: Vec<Box<Application>>,
     /// Empty stores from finished calls, for the next ones.
     #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
-    spares: Vec<Box<Store>>,
+    spare_stores: Vec<Box<Store>>,
     observer: H,
 }
 
@@ -77,7 +77,7 @@ impl Machine {
     ) -> Flow {
         let (program, is_core) = (self.program.clone(), !self.has_written_rules() && !self.is_choosing());
         let mut execution = Execution::new(self, &program, choices, observer, Meter::new(progress));
-        execution.horizon = until;
+        execution.pause_at = until;
         if is_core {
             execution.steps::<false>();
         } else if O::FOLLOWS_STATEMENTS {
@@ -99,7 +99,7 @@ impl Machine {
     ) -> Flow {
         let program = self.program.clone();
         let mut execution = Execution::new(self, &program, choices, observer, Meter::new(progress));
-        execution.horizon = until;
+        execution.pause_at = until;
         execution.shared().steps::<true>();
         execution.flow
     }
@@ -133,7 +133,7 @@ impl<'a, H> Execution<'a, H> {
     ) -> Self {
         let expressions = match machine.options.derives_expressions {
             false => Expressions::Conditions,
-            true if machine.has_written_expressions() => Expressions::Written,
+            true if machine.has_written_expressions() => Expressions::Interpreted,
             true => Expressions::Core,
         };
         Execution {
@@ -141,11 +141,11 @@ impl<'a, H> Execution<'a, H> {
             program,
             choices,
             meter,
-            horizon: 0,
+            pause_at: 0,
             flow: Flow::Continue,
             expressions,
             spare_applications: Vec::new(),
-            spares: Vec::new(),
+            spare_stores: Vec::new(),
             observer,
         }
     }
@@ -156,27 +156,27 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         H::shared(self)
     }
 
-    /// With `WRITTEN` false, every goal is one for the core's transitions, and asking would cost a tenth of the time.
+    /// With `INTERPRETS` false, every goal is one for the core's transitions, and asking would cost a tenth of the time.
     #[inline(never)]
-    fn steps<const WRITTEN: bool>(&mut self) {
-        if let (true, &Control::Choosing(goal)) = (WRITTEN, &self.machine.control) {
+    fn steps<const INTERPRETS: bool>(&mut self) {
+        if let (true, &Control::Choosing(goal)) = (INTERPRETS, &self.machine.control) {
             self.shared().finish_step(goal);
         }
         let Control::At(mut node) = self.machine.control else { return };
         // The two loops and the hints show the compiler how hot this is. Only then does it inline the look-ups of `im`.
         loop {
             let concluded = loop {
-                if self.machine.steps >= self.horizon {
+                if self.machine.steps >= self.pause_at {
                     cold_path();
                     self.machine.control = Control::At(node);
                     return;
                 }
-                match self.begin_step::<WRITTEN>(node) {
+                match self.begin_step::<INTERPRETS>(node) {
                     Ok(Next::Premise(premise)) => node = self.arrive(premise),
                     other => break other,
                 }
             };
-            match self.next_premise::<WRITTEN>(concluded) {
+            match self.next_premise::<INTERPRETS>(concluded) {
                 Ok(premise) => node = premise,
                 Err(Halt) => return cold_path(),
             }
@@ -184,38 +184,38 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     }
 
     #[inline(always)]
-    fn begin_step<const WRITTEN: bool>(&mut self, node: NodeId) -> Transition {
+    fn begin_step<const INTERPRETS: bool>(&mut self, node: NodeId) -> Transition {
         self.machine.steps += 1;
         let goal = Goal { step: self.machine.steps, node };
-        if WRITTEN && self.machine.follows_written_rules(node) {
-            self.shared().begin_written(goal)
+        if INTERPRETS && self.machine.is_interpreted(node) {
+            self.shared().begin_interpreted(goal)
         } else {
-            self.begin::<WRITTEN>(goal)
+            self.begin::<INTERPRETS>(goal)
         }
     }
 
     #[inline(always)]
     fn arrive(&mut self, premise: NodeId) -> NodeId {
         let flow = self.observer.arrived(self.machine, premise);
-        self.heed(flow);
+        self.pause_on(flow);
         premise
     }
 
     #[inline(always)]
-    fn next_premise<const WRITTEN: bool>(&mut self, begun: Transition) -> Result<NodeId, Halt> {
+    fn next_premise<const INTERPRETS: bool>(&mut self, begun: Transition) -> Result<NodeId, Halt> {
         let mut next = begun?;
         loop {
             match next {
                 Next::Premise(premise) => return Ok(self.arrive(premise)),
-                Next::Resume => next = self.resume::<WRITTEN>()?,
+                Next::Resume => next = self.resume::<INTERPRETS>()?,
             }
         }
     }
 
     #[inline]
-    fn heed(&mut self, flow: Flow) {
+    fn pause_on(&mut self, flow: Flow) {
         if flow == Flow::Pause {
-            (self.flow, self.horizon) = (flow, 0);
+            (self.flow, self.pause_at) = (flow, 0);
         }
     }
 
@@ -234,13 +234,13 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     #[inline(always)]
     fn report(&mut self, conclusion: &Conclusion) {
         let flow = self.observer.concluded(self.machine, conclusion);
-        self.heed(flow);
+        self.pause_on(flow);
     }
 
     #[inline(always)]
     fn report_write(&mut self, goal: Goal, writer: Writer, name: Name, old: Option<&Int>) {
         let flow = self.observer.wrote(self.machine, &Write { name, old, goal, writer });
-        self.heed(flow);
+        self.pause_on(flow);
     }
 }
 
@@ -248,8 +248,8 @@ impl SharedExecution<'_> {
     /// The step that has waited for a choice.
     #[inline(never)]
     fn finish_step(&mut self, goal: Goal) {
-        let is_written = self.machine.frames.last().is_some_and(|frame| frame.goal == goal);
-        let decided = if is_written { self.resume_choice(goal) } else { self.choose(goal) };
+        let is_interpreted = self.machine.frames.last().is_some_and(|frame| frame.goal == goal);
+        let decided = if is_interpreted { self.resume_choice(goal) } else { self.choose(goal) };
         if let Ok(node) = self.next_premise::<true>(decided) {
             self.machine.control = Control::At(node);
         }
@@ -269,12 +269,12 @@ impl SharedExecution<'_> {
 
     /// Counts work that takes more time than its steps show.
     fn charge(&mut self, cost: u64) {
-        self.machine.surcharge += cost;
-        self.horizon = self.horizon.saturating_sub(cost);
+        self.machine.extra_effort += cost;
+        self.pause_at = self.pause_at.saturating_sub(cost);
     }
 
     /// Charges for an operation of `goal` that is about to be done.
-    fn afford(&mut self, goal: Goal, cost: Cost) -> Result<(), Halt> {
+    fn charge_operation(&mut self, goal: Goal, cost: Cost) -> Result<(), Halt> {
         self.charge(cost.steps);
         self.meter.charge(cost, self.machine.steps).map_err(|cause| self.machine.fail(goal, goal.node, cause))
     }

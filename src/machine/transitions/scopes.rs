@@ -28,10 +28,10 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
 
     /// The callee's store with its value parameters set, if they can all be found in place.
     #[inline(always)]
-    pub(super) fn quick_arguments(&mut self, call: &Call) -> Option<Box<Store>> {
-        let (mut callee, mut steps) = (self.spares.pop().unwrap_or_default(), 0);
+    pub(super) fn fast_arguments(&mut self, call: &Call) -> Option<Box<Store>> {
+        let (mut callee, mut steps) = (self.spare_stores.pop().unwrap_or_default(), 0);
         for &(parameter, argument) in &call.link.values {
-            let (word, size) = self.machine.in_place(self.program).number(argument)?;
+            let (word, size) = self.machine.fast_path(self.program).number(argument)?;
             callee.set(parameter, Int::Small(word));
             steps += size;
         }
@@ -63,7 +63,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         if self.machine.open_calls() >= limits::OPEN_CALLS {
             return Err(self.machine.fail(goal, goal.node, Cause::TooManyCalls));
         }
-        self.check_room(goal, &Int::ZERO)?;
+        self.check_memory(goal, &Int::ZERO)?;
         let caller = std::mem::replace(&mut self.machine.store, callee);
         self.machine.hidden_bytes += caller.integer_bytes();
         self.machine.open_calls += 1;
@@ -77,7 +77,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
                 flow = flow.or(self.observer.wrote(self.machine, &write));
             }
         }
-        self.heed(flow);
+        self.pause_on(flow);
         Ok(())
     }
 
@@ -106,14 +106,14 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
             self.report_write(goal, Writer::Return, argument, old.as_ref());
         }
         if let Some(spare) = callee.recycled() {
-            self.spares.push(spare);
+            self.spare_stores.push(spare);
         }
         self.conclude(goal, RuleId::Call)
     }
 
     /// Each integer has a limit of its own, but many variables or calls could still exhaust memory.
     #[inline]
-    pub(super) fn check_room(&mut self, goal: Goal, incoming: &Int) -> Result<(), Halt> {
+    pub(super) fn check_memory(&mut self, goal: Goal, incoming: &Int) -> Result<(), Halt> {
         let held = self.machine.hidden_bytes + self.machine.store.integer_bytes() + incoming.heap_bytes();
         if held > limits::HELD_INTEGER_BYTES {
             Err(self.machine.fail(goal, goal.node, Cause::TooMuchHeld))
@@ -134,7 +134,7 @@ impl SharedExecution<'_> {
             let value = self.side_condition(goal, argument)?;
             self.machine.operands.push(value);
         }
-        let mut callee = self.spares.pop().unwrap_or_default();
+        let mut callee = self.spare_stores.pop().unwrap_or_default();
         for &(parameter, _) in call.link.values.iter().rev() {
             let Some(Value::Number(value)) = self.machine.operands.pop() else {
                 unreachable!("each argument has left its value");

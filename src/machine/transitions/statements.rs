@@ -16,34 +16,34 @@ const fn skips_assignments<H: Dispatch + ?Sized>(is_interpreting: bool) -> bool 
 
 impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     #[inline(always)]
-    pub(super) fn begin<const WRITTEN: bool>(&mut self, goal: Goal) -> Transition {
+    pub(super) fn begin<const INTERPRETS: bool>(&mut self, goal: Goal) -> Transition {
         match self.program[goal.node] {
             Node::Skip => self.conclude(goal, RuleId::Skip),
-            Node::Assign(name, value) => match self.quick_number(value) {
+            Node::Assign(name, value) => match self.fast_number(value) {
                 Some(word) => self.assign(goal, name, Int::Small(word)),
                 None => self.shared().first_value(goal, value),
             },
             Node::Seq(first, second)
-                if const { skips_assignments::<H>(WRITTEN) }
+                if const { skips_assignments::<H>(INTERPRETS) }
                     && let Some((name, word)) = self.skipped(first) =>
             {
                 self.machine.store.set(name, Int::Small(word));
-                self.last_premise::<WRITTEN>(goal, RuleId::Seq, second)
+                self.last_premise::<INTERPRETS>(goal, RuleId::Seq, second)
             }
             Node::Seq(first, second) => self.open(goal, Stage::SeqFirst { second }, first),
-            Node::If { guard, then, otherwise } => match self.quick_truth(guard) {
-                Some(holds) => self.branch::<WRITTEN>(goal, holds, then, otherwise),
+            Node::If { guard, then, otherwise } => match self.fast_truth(guard) {
+                Some(holds) => self.branch::<INTERPRETS>(goal, holds, then, otherwise),
                 None => self.shared().first_value(goal, guard),
             },
-            Node::While { guard, body } => match self.quick_truth(guard) {
+            Node::While { guard, body } => match self.fast_truth(guard) {
                 Some(holds) => self.iterate(goal, holds, body),
                 None => self.shared().first_value(goal, guard),
             },
-            Node::Local { name, initial, body } => match self.quick_number(initial) {
+            Node::Local { name, initial, body } => match self.fast_number(initial) {
                 Some(word) => self.enter_local(goal, name, Int::Small(word), body),
                 None => self.shared().first_value(goal, initial),
             },
-            Node::Call(ref call) => match self.quick_arguments(call) {
+            Node::Call(ref call) => match self.fast_arguments(call) {
                 Some(callee) => self.enter_call(goal, call, callee),
                 None => self.shared().arguments_from(goal, call, 0),
             },
@@ -57,7 +57,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
 
     /// A statement has concluded: goes on with the goal whose premise it was.
     #[inline(always)]
-    pub(super) fn resume<const WRITTEN: bool>(&mut self) -> Transition {
+    pub(super) fn resume<const INTERPRETS: bool>(&mut self) -> Transition {
         let Frame { goal, stage } = loop {
             let Some(frame) = self.machine.frames.last_mut() else {
                 cold_path();
@@ -67,7 +67,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
             let Frame { goal, stage } = *frame;
             if let Stage::SeqFirst { second } = stage {
                 frame.stage = Stage::LastPremise(RuleId::Seq);
-                if const { skips_assignments::<H>(WRITTEN) }
+                if const { skips_assignments::<H>(INTERPRETS) }
                     && let Some((name, word)) = self.skipped(second)
                 {
                     self.assign_last(name, word)?;
@@ -94,9 +94,9 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
             }
             Stage::LocalBody => self.leave_local(goal),
             Stage::CallBody => self.leave_call(goal, None),
-            Stage::Applying | Stage::Tail | Stage::Rounds { .. } if WRITTEN => {
-                let sequel = self.shared().resume_written(Frame { goal, stage }, None)?;
-                self.shared().follow(sequel)
+            Stage::Applying | Stage::Tail | Stage::Rounds { .. } if INTERPRETS => {
+                let end = self.shared().resume_interpreted(Frame { goal, stage }, None)?;
+                self.shared().follow(end)
             }
             _ => unreachable!("the other stages wait for a value"),
         }
@@ -110,14 +110,20 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     }
 
     #[inline(always)]
-    fn branch<const WRITTEN: bool>(&mut self, goal: Goal, holds: bool, then: NodeId, otherwise: NodeId) -> Transition {
+    fn branch<const INTERPRETS: bool>(
+        &mut self,
+        goal: Goal,
+        holds: bool,
+        then: NodeId,
+        otherwise: NodeId,
+    ) -> Transition {
         let (rule, branch) = if holds { (RuleId::IfTrue, then) } else { (RuleId::IfFalse, otherwise) };
-        self.last_premise::<WRITTEN>(goal, rule, branch)
+        self.last_premise::<INTERPRETS>(goal, rule, branch)
     }
 
     #[inline(always)]
-    fn last_premise<const WRITTEN: bool>(&mut self, goal: Goal, rule: RuleId, premise: NodeId) -> Transition {
-        if const { skips_assignments::<H>(WRITTEN) }
+    fn last_premise<const INTERPRETS: bool>(&mut self, goal: Goal, rule: RuleId, premise: NodeId) -> Transition {
+        if const { skips_assignments::<H>(INTERPRETS) }
             && let Some((name, word)) = self.skipped(premise)
         {
             return self.assign_last(name, word);
@@ -148,10 +154,10 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     #[inline(always)]
     fn skipped(&mut self, premise: NodeId) -> Option<(Name, i64)> {
         let Node::Assign(name, value) = self.program[premise] else { return None };
-        let (word, steps) = self.machine.in_place(self.program).number(value)?;
+        let (word, steps) = self.machine.fast_path(self.program).number(value)?;
         let after =
             self.machine.steps + 1 + if self.expressions == Expressions::Conditions { 0 } else { u64::from(steps) };
-        if after > self.horizon {
+        if after > self.pause_at {
             cold_path();
             return None;
         }
@@ -178,19 +184,19 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
             }
         };
         let flow = self.observer.looped(self.machine, first, count);
-        self.heed(flow);
+        self.pause_on(flow);
         Ok(Next::Premise(goal.node))
     }
 
     #[inline(always)]
-    fn quick_number(&mut self, expression: NodeId) -> Option<i64> {
-        let found = self.machine.in_place(self.program).number(expression);
+    fn fast_number(&mut self, expression: NodeId) -> Option<i64> {
+        let found = self.machine.fast_path(self.program).number(expression);
         self.skip_steps(found)
     }
 
     #[inline(always)]
-    fn quick_truth(&mut self, expression: NodeId) -> Option<bool> {
-        let found = self.machine.in_place(self.program).truth(expression);
+    fn fast_truth(&mut self, expression: NodeId) -> Option<bool> {
+        let found = self.machine.fast_path(self.program).truth(expression);
         self.skip_steps(found)
     }
 
@@ -203,7 +209,10 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         };
         if self.expressions != Expressions::Conditions {
             let after = self.machine.steps + u64::from(steps);
-            if after > self.horizon || self.observer.follows_expressions() || self.expressions == Expressions::Written {
+            if after > self.pause_at
+                || self.observer.follows_expressions()
+                || self.expressions == Expressions::Interpreted
+            {
                 cold_path();
                 return None;
             }
@@ -218,11 +227,11 @@ impl SharedExecution<'_> {
     pub(super) fn with_first_value(&mut self, goal: Goal, value: Value) -> Transition {
         match (&self.program[goal.node], value) {
             (&Node::Assign(name, _), Value::Number(number)) => {
-                self.check_room(goal, &number)?;
+                self.check_memory(goal, &number)?;
                 self.assign(goal, name, number)
             }
             (&Node::Local { name, body, .. }, Value::Number(number)) => {
-                self.check_room(goal, &number)?;
+                self.check_memory(goal, &number)?;
                 self.enter_local(goal, name, number, body)
             }
             (&Node::If { then, otherwise, .. }, Value::Truth(holds)) => {

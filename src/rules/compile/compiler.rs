@@ -28,14 +28,14 @@ enum Content {
 struct SlotTable {
     first: Slot,
     slots: HashMap<Content, Slot>,
-    moves: HashMap<Instruction, usize>,
+    instructions: HashMap<Instruction, usize>,
 }
 
 impl Plan {
     pub fn new(constructor: Constructor, rules: &[Arc<RuleSchema>], derives_expressions: bool) -> Plan {
         let declared = if let Constructor::Call { .. } = constructor { constructor.arity() } else { 0 };
         let first = FIRST_PART + (constructor.arity() + declared) as Slot;
-        let mut table = SlotTable { first, slots: HashMap::new(), moves: HashMap::new() };
+        let mut table = SlotTable { first, slots: HashMap::new(), instructions: HashMap::new() };
         let compiled = |rule| {
             let lookahead =
                 derives_expressions.then(|| Box::new(RuleCompiler::compiled(constructor, rule, false, &mut table)));
@@ -70,8 +70,8 @@ impl RuleCompiler<'_> {
             (Vec::new(), Vec::new(), Vec::new(), vec![None; rule.metavariables.len()]);
         let compiled = CompiledRule { rule: rule.clone(), blocks, bindings, lookahead: None, last_uses, sides };
         let (checks, patterns, known_from) = Default::default();
-        let mut planner = RuleCompiler { constructor, table, compiled, checks, patterns, known_from, premise: None };
-        planner.take_goal(rule);
+        let mut compiler = RuleCompiler { constructor, table, compiled, checks, patterns, known_from, premise: None };
+        compiler.take_goal(rule);
         let sides =
             (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_side(index, derives_expressions)?)));
         let sides: Vec<(usize, (Term, ConditionPlace))> = sides.collect();
@@ -80,19 +80,19 @@ impl RuleCompiler<'_> {
             .flat_map(|(index, (condition, _))| conjuncts(condition).into_iter().map(|part| (*index, part)))
             .collect();
         for &index in rule.order.iter().filter(|index| sides.iter().all(|(side, _)| side != *index)) {
-            planner.take_conditions(&mut waiting);
+            compiler.take_conditions(&mut waiting);
             if let PremiseKind::Judgment(judgment) = &rule.premises[index].claim {
-                waiting.push((index, planner.derive(index, judgment)));
+                waiting.push((index, compiler.derive(index, judgment)));
             }
         }
-        planner.take_conditions(&mut waiting);
-        planner.conclude(&rule.conclusion);
+        compiler.take_conditions(&mut waiting);
+        compiler.conclude(&rule.conclusion);
         let written = sides
             .into_iter()
-            .filter_map(|(_, (side, place))| Some((planner.compiled.bound(&side.with_operator(constructor))?, place)));
+            .filter_map(|(_, (side, place))| Some((compiler.compiled.bound(&side.with_operator(constructor))?, place)));
         let written: Vec<_> = written.collect();
-        planner.compiled.sides.extend(written);
-        planner.finish()
+        compiler.compiled.sides.extend(written);
+        compiler.finish()
     }
 
     fn slot(&mut self, content: Content) -> Slot {
@@ -116,7 +116,7 @@ impl RuleCompiler<'_> {
 
     fn matches(&mut self, pattern: &Term, slot: Slot) {
         self.known_from.insert(slot, self.compiled.blocks.len());
-        let shape = match pattern {
+        let lowered = match pattern {
             Term::Meta(name) => match self.compiled.bindings[*name as usize].replace(Term::Meta(slot)) {
                 Some(earlier) => Pattern::Phrase(earlier),
                 None if self.compiled.rule.category(*name) != Category::Value => return,
@@ -134,15 +134,15 @@ impl RuleCompiler<'_> {
             }
             leaf => Pattern::Phrase(leaf.clone()),
         };
-        self.checks.push(Check::Matches(slot, shape));
+        self.checks.push(Check::Matches(slot, lowered));
     }
 
     /// Takes each condition that has the names it needs.
     fn take_conditions(&mut self, waiting: &mut Vec<(usize, Term)>) {
         let is_known =
-            |planner: &Self, name: u32| planner.compiled.bindings.get(name as usize).is_none_or(Option::is_some);
+            |compiler: &Self, name: u32| compiler.compiled.bindings.get(name as usize).is_none_or(Option::is_some);
         while let Some(ready) =
-            waiting.iter().position(|(_, own)| effect_of(own, |name| is_known(self, name)).is_some())
+            waiting.iter().position(|(_, condition)| effect_of(condition, |name| is_known(self, name)).is_some())
         {
             let (premise, condition) = waiting.remove(ready);
             let condition = condition.with_operator(self.constructor);
@@ -239,8 +239,8 @@ impl RuleCompiler<'_> {
             updates: updates.into_iter().map(|(name, value)| (name.clone(), value.clone())).collect(),
             operation,
         };
-        let fresh = self.table.moves.len();
-        let instruction_number = *self.table.moves.entry(next.clone()).or_insert(fresh);
+        let fresh = self.table.instructions.len();
+        let instruction_number = *self.table.instructions.entry(next.clone()).or_insert(fresh);
         let (checks, statements_before) = (std::mem::take(&mut self.checks), self.statements());
         self.compiled.blocks.push(Block {
             checks,
@@ -299,7 +299,7 @@ impl RuleCompiler<'_> {
     }
 
     fn is_a_value(&self, name: u32) -> bool {
-        self.compiled.rule.metavariables.get(name as usize).is_none_or(|own| own.category == Category::Value)
+        self.compiled.rule.metavariables.get(name as usize).is_none_or(|declared| declared.category == Category::Value)
     }
 
     /// It is worked out as early as can be, so that no store has to be kept for it.

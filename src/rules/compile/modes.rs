@@ -35,11 +35,13 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
             break;
         }
     }
-    let waiting = judgments.iter().flat_map(|(_, own)| [(&own.phrase, own.span), (&own.store, own.span)]);
+    let waiting = judgments
+        .iter()
+        .flat_map(|(_, judgment)| [(&judgment.phrase, judgment.span), (&judgment.store, judgment.span)]);
     let waiting = waiting.chain(conditions.iter().map(|(condition, span)| (condition, *span)));
     let Judgment { result, span, sort, .. } = &rule.conclusion;
     checker
-        .refuse_unknown(waiting.chain(rule.conclusion.next().into_iter().chain([result]).map(|own| (own, *span))))?;
+        .refuse_unknown(waiting.chain(rule.conclusion.next().into_iter().chain([result]).map(|term| (term, *span))))?;
     checker.within = *span;
     rule.conclusion.next().map_or(Ok(()), |next| checker.phrase(next, *sort))?;
     if rule.conclusion.gives_a_store() { checker.store(result) } else { checker.expect_value(result, *sort) }?;
@@ -250,7 +252,7 @@ impl ModeChecker<'_> {
                 PremiseKind::Judgment(judgment) => judgment.result == Term::Meta(name),
                 PremiseKind::Condition(condition) => conjuncts(condition)
                     .iter()
-                    .any(|part| matches!(effect_of(part, |own| own != name), Some(ConditionEffect::Defines(..)))),
+                    .any(|part| matches!(effect_of(part, |other| other != name), Some(ConditionEffect::Defines(..)))),
             }) && matches!(self.rule.category(name), Category::Value | Category::Store)
         };
         let Some(&(name, span)) = unknown.iter().find(|&&(name, _)| !is_given(name)).or(unknown.first()) else {

@@ -16,7 +16,7 @@ use crate::search::FailureCause;
 use crate::syntax::{Constructor, Effect, NodeId, Sort, Term};
 
 /// The stack that one level of premises may need, and how much more is taken at a time.
-const HEADROOM: usize = 64 << 10;
+const RED_ZONE: usize = 64 << 10;
 const MORE_STACK: usize = 1 << 20;
 /// The goals and proofs between two looks at the world.
 const POLL_EVERY: u64 = 4_096;
@@ -58,7 +58,7 @@ pub struct Engine<'a> {
     open_goals: usize,
     pub activity: Activity,
     /// The innermost reason for a goal to have no step. It is looked for only while this is `Some`.
-    trouble: Option<Option<FailureCause>>,
+    failure: Option<Option<FailureCause>>,
 }
 
 /// A goal whose rules are being tried.
@@ -96,7 +96,7 @@ impl<'a> Engine<'a> {
             search_bytes: 0,
             open_goals: 0,
             activity: Activity::Step(1),
-            trouble: None,
+            failure: None,
         }
     }
 
@@ -161,18 +161,18 @@ impl<'a> Engine<'a> {
 
     /// For a configuration that is not final and has no step.
     pub fn why_stuck(&mut self, from: &Configuration) -> Result<FailureCause, StepLimit> {
-        let outer = self.trouble.replace(None);
+        let outer = self.failure.replace(None);
         let tried = self.successors(from);
-        let trouble = std::mem::replace(&mut self.trouble, outer).flatten();
+        let failure = std::mem::replace(&mut self.failure, outer).flatten();
         tried.map(|_| {
-            trouble
+            failure
                 .unwrap_or_else(|| FailureCause::Stuck(*halt(from, self.context.machine.program().root, Cause::NoRule)))
         })
     }
 
-    fn note(&mut self, trouble: impl FnOnce() -> FailureCause) {
-        if let Some(first @ None) = &mut self.trouble {
-            *first = Some(trouble());
+    fn note_failure(&mut self, failure: impl FnOnce() -> FailureCause) {
+        if let Some(first @ None) = &mut self.failure {
+            *first = Some(failure());
         }
     }
 
@@ -198,13 +198,15 @@ impl<'a> Engine<'a> {
         let machine = reader.as_deref().unwrap_or(machine);
         let goal = TrialGoal { machine, plan: &plan, phrase, store: &from.store, origin };
         self.open_goals += 1;
-        let followed = stacker::maybe_grow(HEADROOM, MORE_STACK, || {
+        let followed = stacker::maybe_grow(RED_ZONE, MORE_STACK, || {
             plan.compiled_rules.iter().try_for_each(|compiled| self.follow(&mut open, &mut goal.trial(compiled), from))
         });
         self.open_goals -= 1;
         followed?;
         if open.found.is_empty() {
-            self.note(|| FailureCause::Stuck(Fault { unmet: open.unmet, ..*halt(from, origin, Cause::NoRule) }));
+            self.note_failure(|| {
+                FailureCause::Stuck(Fault { unmet: open.unmet, ..*halt(from, origin, Cause::NoRule) })
+            });
         }
         Ok(open.found)
     }
@@ -218,7 +220,9 @@ impl<'a> Engine<'a> {
         }
         if let Some(failure) = failure {
             match failure.obstacle {
-                Obstacle::Undefined(place, cause) => self.note(|| FailureCause::Stuck(*halt(open.from, place, cause))),
+                Obstacle::Undefined(place, cause) => {
+                    self.note_failure(|| FailureCause::Stuck(*halt(open.from, place, cause)))
+                }
                 Obstacle::False(_) => open.unmet.push(failure),
                 Obstacle::OtherPhrase | Obstacle::PassedOver => {}
             }
@@ -282,7 +286,7 @@ impl<'a> Engine<'a> {
             return Err(halt(from, origin, Cause::TooLongAStep));
         }
         if let Some(failure) = ends.stuck.or(ends.cycle).filter(|_| ends.finals.is_empty()) {
-            self.note(|| failure.trouble);
+            self.note_failure(|| failure.trouble);
         }
         ends.finals.iter().try_for_each(|(last, _)| self.count_node(last.store.footprint(), from, origin))?;
         let successor = |(to, _): (Configuration, _)| {
