@@ -16,22 +16,24 @@ use crate::syntax::{Sort, Term};
 /// The time it takes to hold one premise of a rule against a node, apart from comparing the two.
 const STEPS_PER_PREMISE: u64 = 40;
 
+/// How a node compares with one rule.
 pub struct RuleAttempt {
     pub rule: Arc<RuleSchema>,
     /// The premises that the rule has.
     pub wanted: Vec<ExpectedPremise>,
     /// The written ones that it has no use for, by their places.
     pub extra: Vec<usize>,
-    /// In them a `Term::Meta` is one of `stores`, or a value that is not known.
+    /// The side conditions. In them a `Term::Meta` is one of `stores`, or a value that is not known.
     pub conditions: Vec<(Term, ConditionPlace)>,
     pub stores: Vec<(Slot, ExpectedStore)>,
     /// The first condition of the rule that fails.
     pub unmet: Option<FailedCondition>,
-    /// `None` if it depends on a premise that is open or missing.
+    /// The result that the rule gives. `None` if it depends on a premise that is open or missing.
     pub result: Option<ExpectedResult>,
     pub is_result_right: bool,
 }
 
+/// A premise that the rule has, and how the written one compares with it.
 pub struct ExpectedPremise {
     pub sort: Sort,
     pub phrase: Option<Term>,
@@ -50,6 +52,7 @@ pub struct ExpectedStore {
     pub giver: Option<usize>,
 }
 
+/// The result that the rule gives.
 pub enum ExpectedResult {
     Store(ExpectedStore),
     Value(Value),
@@ -75,7 +78,7 @@ pub struct NodeContext<'a, 'b> {
 }
 
 impl NodeContext<'_, '_> {
-    /// `None` if the rule is for a phrase of another shape, or the budget has stopped.
+    /// Holds a rule against the node. `None` if it is for a phrase of another shape, or the budget has stopped.
     pub fn attempt(&self, plan: &Plan, compiled: &CompiledRule, phrase: Term, pairing: Pairing) -> Option<RuleAttempt> {
         let (store, origin) = (&self.stores.get(self.conclusion.store).store, self.conclusion.phrase);
         let goal = TrialGoal { machine: self.machine, plan, phrase: &phrase, store, origin };

@@ -11,6 +11,7 @@ use crate::syntax::{Assertion, Function, LogicOp};
 const MOST_EFFORT: u64 = 2_000_000;
 const STEPS_PER_TERM: u64 = 4;
 
+/// Whether an assertion holds in a store.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum AssertionResult {
     Met,

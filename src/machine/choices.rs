@@ -1,28 +1,29 @@
-//! Which way each choice of a run goes. With these, the machine is deterministic.
+//! The branch that each choice of a run takes. With these, the machine is deterministic.
 
 use std::collections::BTreeSet;
 use std::fmt;
 use std::str::FromStr;
 
+/// One side of a choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Branch {
     Left,
     Right,
 }
 
-/// Choices are counted from 0 in the order a run meets them. Any that is not listed goes left.
+/// The branches of a run. Choices are counted from 0 in the order a run meets them. Any that is not listed goes left.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Choices {
     rights: BTreeSet<u64>,
     listed: u64,
-    /// At a choice that is not listed, the machine waits.
+    /// Whether the machine waits at a choice that is not listed.
     is_asking: bool,
 }
 
 impl Choices {
     pub const ALL_LEFT: &Choices = &Choices { rights: BTreeSet::new(), listed: 0, is_asking: false };
 
-    /// For a machine that has made so many choices, and is to wait at its next one.
+    /// The choices that make a machine wait at the one with this ordinal, which is its next.
     pub fn asking_from(ordinal: u64) -> Choices {
         Choices { listed: ordinal, ..Choices::default() }.asking()
     }

@@ -10,10 +10,10 @@ use crate::base::{ArithOp, Int};
 use crate::rules::{Division, Numbers, Unset};
 use crate::syntax::{LogicOp, Node, NodeId, Program};
 
-/// Bounds both the depth of recursion here and the steps that one short cut can take.
+/// The size of the largest expression. It bounds the depth of recursion here, and the steps of one short cut.
 const LARGEST: u32 = 64;
 
-/// Passed by value, so that it stays in registers.
+/// An evaluator of small expressions in a machine's store. It is passed by value, so that it stays in registers.
 #[derive(Clone, Copy)]
 pub struct FastPath<'a> {
     program: &'a Program,
@@ -55,7 +55,7 @@ impl FastPath<'_> {
         if self.program.size(id) > LARGEST { None } else { self.any_truth(id) }
     }
 
-    /// Most expressions are one operator on two of these, which is why that case takes no call.
+    /// The value of a variable or a numeral. Most expressions are one operator on two, so that case takes no call.
     #[inline(always)]
     fn leaf(self, id: NodeId) -> Option<i64> {
         let value = match &self.program[id] {

@@ -9,25 +9,27 @@ use crate::notation::Value;
 use crate::rules::RuleSchema;
 use crate::syntax::{NodeId, Program, Term};
 
+/// A goal that a run cannot get past.
 #[derive(Clone, Debug)]
 pub struct Fault {
     /// The goal that has no rule.
     pub goal: Goal,
     pub phrase: Term,
-    /// With [`Cause::NoRule`]: why each of its rules does not apply.
+    /// Why each of its rules does not apply, if the cause is [`Cause::NoRule`].
     pub unmet: Vec<Inapplicable>,
     /// The phrase to blame: the goal's own, or a part of its side condition.
     pub place: NodeId,
     pub cause: Cause,
 }
 
+/// The reason for a fault: no rule applies, or natsem has met a limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cause {
     Unset(Name),
     ZeroDivisor,
-    /// Of those that are written for the phrase.
+    /// None of the interpreted rules for the phrase applies.
     NoRule,
-    /// For a `read` of this variable.
+    /// There is no integer left for a `read` of this variable.
     NoInput(Name),
     TooMuchOutput,
     TooLarge,
@@ -36,7 +38,7 @@ pub enum Cause {
     TooManyArguments,
     TooLargeAPhrase,
     TooMuchHeld,
-    /// These four limit one small step.
+    /// This cause and the next three are limits on one small step.
     TooLongAStep,
     TooLargeAStep,
     TooDeepAStep,
@@ -54,10 +56,11 @@ pub struct Inapplicable {
     pub obstacle: Obstacle,
 }
 
+/// What keeps one rule from applying.
 #[derive(Clone, Debug)]
 pub enum Obstacle {
     OtherPhrase,
-    /// With the values that it depends on, each under its term in the rule.
+    /// A condition is false. These are the values that it depends on, each under its term in the rule.
     False(Vec<(Term, Value)>),
     Undefined(NodeId, Cause),
     /// It may apply, but the run chose another.
@@ -76,7 +79,7 @@ impl Cause {
         matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_))
     }
 
-    /// For one that is not stuck: the limit or the interrupt, and a label for its place.
+    /// The limit or the interrupt that a cause is if it is not stuck, and a label for its place.
     pub fn given_up(self) -> (Diagnostic, &'static str) {
         let limit = |what: String| Diagnostic::new(Severity::Limit, what);
         match self {

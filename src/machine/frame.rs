@@ -10,7 +10,7 @@ use crate::syntax::{LogicOp, Node, NodeId, Term};
 pub struct Goal {
     /// Its place in the derivation, in pre-order from 1.
     pub step: u64,
-    /// Its phrase. If a rule has made that, then the phrase of the source that it was made for.
+    /// Its phrase. If a rule has built that, then the phrase of the source that it was built for.
     pub node: NodeId,
 }
 
@@ -38,18 +38,18 @@ pub enum Stage {
     SeqFirst { second: NodeId },
     /// The guard held and the body is under way; the loop comes again next.
     LoopBody,
-    /// Stands for `count` nested goals of one loop, each waiting for its last premise.
+    /// The frame stands for `count` nested goals of one loop, each waiting for its last premise.
     /// The frame's goal is the outermost. They all conclude together, so a loop needs one frame.
     Iterations { count: u64 },
     /// The body of a `let` or `var` is under way; its [`Scope::Local`] comes back afterwards.
     LocalBody,
     /// The body of a procedure is under way; its [`Scope::Caller`] comes back afterwards.
     CallBody,
-    /// A premise of a written rule is under way. This stage and the next two each have an [`Application`].
+    /// A premise of an interpreted rule is under way. This stage and the next two each have an [`Application`].
     Applying,
-    /// As `LastPremise`.
+    /// The interpreter's `LastPremise`.
     Tail,
-    /// As `Iterations`. It also stands for the tails that lead from each goal of the loop to the next.
+    /// The interpreter's `Iterations`. It also stands for the tails that lead from each goal of the loop to the next.
     Rounds { count: u64 },
 }
 
@@ -76,7 +76,7 @@ impl Stage {
 pub struct OpenGoal<'a> {
     pub goal: Goal,
     pub stage: Stage,
-    /// Once the premises so far have settled it.
+    /// The rule, once the premises so far have settled it.
     pub rule: Option<RuleId>,
     pub application: Option<&'a Application>,
 }

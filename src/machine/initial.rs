@@ -7,11 +7,12 @@ use crate::base::{Diagnostic, Name};
 use crate::rules::StepKind;
 use crate::syntax::{GivenStore, Program};
 
+/// The sources of an initial store, in their order of precedence.
 #[derive(Clone, Default)]
 pub struct Initial {
-    /// For a program that is no configuration, and so has no store of its own.
+    /// The store of a program that is no configuration, and so has none of its own.
     fallback: Store,
-    /// These variables outrank either.
+    /// The variables that outrank the fallback and a configuration's store.
     given: Store,
     /// The store that `given` is an update of.
     base: Option<Name>,
@@ -38,7 +39,7 @@ impl Initial {
         self.given.take_in(newer);
     }
 
-    /// With the store of a configuration, if there is one.
+    /// The initial store, given the one that is `written` in a configuration.
     pub fn store(&self, written: Option<&GivenStore>) -> Store {
         let mut store =
             written.map_or_else(|| self.fallback.clone(), |written| written.bindings.iter().cloned().collect());

@@ -13,17 +13,17 @@ use crate::syntax::Term;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Showing {
     All,
-    /// Another path may yet take the place of this one, so only those that all paths have.
+    /// The lines that all paths have, since another path may yet take the place of this one.
     Common,
 }
 
 impl Machine {
-    /// For a machine at its first step. It shares nothing with the one that it is a copy of.
+    /// Gives a machine at its first step a tape of its own, which its earlier copies do not share.
     pub fn with_input(self, input: Vec<Int>) -> Machine {
         Machine { io: Io::new(input), ..self }
     }
 
-    /// Also what the user has typed for it.
+    /// The integers that are left on the tape, those that the user has typed included.
     pub fn unread_input(&self) -> Vec<Int> {
         self.io.tape().input[self.io.read..].to_vec()
     }
@@ -32,13 +32,13 @@ impl Machine {
         &self.io.output
     }
 
-    /// The run will go another way from here, so its later lines are new.
+    /// Counts the lines after this point as unseen, since the run will take another path from here.
     pub fn forget_later_output(&self) {
         let mut tape = self.io.tape();
         tape.shown = tape.shown.min(self.output().len());
     }
 
-    /// The lines that the user has not seen yet.
+    /// Shows the lines that the user has not seen yet.
     pub fn show_output(&self, showing: Showing, progress: &mut dyn Progress) {
         let last = self.io.common_lines.filter(|_| showing == Showing::Common).unwrap_or(self.output().len());
         let mut tape = self.io.tape();

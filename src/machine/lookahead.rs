@@ -10,6 +10,7 @@ use crate::notation::{ConditionPlace, RuleId, SideCondition, Value};
 use crate::rules::{RuleSchema, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Schematic, Sort, Term};
 
+/// What is known of a goal's rule before the goal is derived.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Lookahead {
     Rule(RuleId),
@@ -78,7 +79,7 @@ impl Machine {
         self.phrase().is_some_and(|phrase| self.program.constructor(&phrase).sort() != Sort::Statement)
     }
 
-    /// Each rule for the next goal, or only the `wanted` one.
+    /// A preview of each rule for the next goal, or of only the `wanted` one.
     pub fn previews(&self, wanted: Option<RuleId>, progress: &mut dyn Progress) -> Option<Vec<Preview>> {
         let phrase = self.phrase()?;
         let plan = self.semantics.rules.plan(self.program.constructor(&phrase))?;

@@ -44,5 +44,5 @@ pub use state_key::StateKey;
 pub use store::{Bindings, Store, sort_by_name};
 pub use validation::{admit, admit_input, admit_store, slips};
 
-/// How many steps a long run takes between two looks at the world: a fraction of a millisecond.
+/// How many steps a long run takes between two polls: a fraction of a millisecond.
 pub const SLICE: u64 = 1 << 16;

@@ -10,11 +10,11 @@ pub struct Conclusion<'a> {
     pub goal: Goal,
     pub rule: RuleId,
     pub value: Option<&'a Value>,
-    /// Of an operator or a relation.
+    /// The operands of an operator or a relation.
     pub operands: Option<(&'a Int, &'a Int)>,
     /// How many nested goals of one loop conclude at once; 1 for any other rule.
     pub count: u64,
-    /// If the rule was followed as it is written.
+    /// The rule's application, if it was interpreted.
     pub application: Option<&'a Application>,
 }
 
@@ -23,7 +23,7 @@ impl Conclusion<'_> {
         self.application.map_or(Term::Source(self.goal.node), |application| application.phrase().clone())
     }
 
-    /// But for those of a core statement, which are known when it begins.
+    /// The rule's side conditions, but for those of a core statement, which are known when it begins.
     pub fn sides(&self, program: &Program) -> Vec<SideCondition> {
         let Some(((left, right), value)) = self.operands.zip(self.value) else {
             return self.application.map(Application::sides).unwrap_or_default();
@@ -47,6 +47,7 @@ pub struct Write<'a> {
     pub writer: Writer,
 }
 
+/// What has written to the store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Writer {
     Assignment,
@@ -58,20 +59,20 @@ pub enum Writer {
     Parameter,
     /// It ends, and a variable argument has its result.
     Return,
-    /// A written rule updates its store, or goes on in another.
+    /// An interpreted rule updates its store, or goes on in another.
     Rule,
 }
 
-/// The machine is generic in its observer, so a hook that is not overridden costs nothing.
+/// The hooks that a run calls. In the core's loop, one that is not overridden costs nothing.
 #[allow(unused_variables)]
 pub trait Observer {
-    /// Without this, the parameters of a call are not looked up for [`Observer::wrote`].
+    /// Whether [`Observer::wrote`] needs the parameters of a call, and the changes of a switched store.
     const FOLLOWS_WRITES: bool = false;
 
-    /// Without this, a small assignment may pass unreported, though its steps are counted.
+    /// Whether it needs every statement. If not, a small assignment may pass unreported, with its steps counted.
     const FOLLOWS_STATEMENTS: bool = true;
 
-    /// Without this, whole expressions may pass unreported, though their steps are counted.
+    /// Whether it needs every expression. If not, whole ones may pass unreported, with their steps counted.
     fn follows_expressions(&self) -> bool {
         false
     }
@@ -99,7 +100,7 @@ pub trait Observer {
         Flow::Continue
     }
 
-    /// A goal begins whose rules are followed as they are written.
+    /// A goal begins whose rules are interpreted.
     fn applying(&mut self, machine: &Machine, goal: Goal, phrase: &Term) -> Flow {
         Flow::Continue
     }
@@ -109,7 +110,7 @@ pub trait Observer {
         Flow::Continue
     }
 
-    /// A written rule has put another store in the place of the machine's.
+    /// An interpreted rule has put another store in the place of the machine's.
     fn switched(&mut self, machine: &Machine) {}
 
     /// A replay has made one of the user's edits to the store.

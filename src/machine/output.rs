@@ -11,11 +11,12 @@ use crate::syntax::{Constructor, Effect, Production, Program, Schematic, Term};
 #[derive(Clone, Debug, Default)]
 pub struct Output(Option<Arc<OutputLine>>);
 
+/// The last line of an output, which points to the earlier ones.
 #[derive(Debug)]
 struct OutputLine {
     text: Box<str>,
     earlier: Output,
-    /// These three are of all lines up to this one.
+    /// The number, the size and the hash of all lines up to this one.
     count: usize,
     bytes: usize,
     hash: u64,
@@ -59,7 +60,7 @@ impl Output {
         values.fold(start, |sum, value| sum + PER_VALUE + Cost::of_digits(value))
     }
 
-    /// Adds what a `print` of this form gives. Returns its length.
+    /// Adds the text that a `print` gives. Returns its length.
     pub fn print(&mut self, production: Production, values: &[&Int], store: &Store) -> Result<usize, Cause> {
         let text = if production.effect() == Some(Effect::PrintStore) {
             let bindings = store.bindings().into_iter().map(|(name, value)| format!("{name} ↦ {value}"));
@@ -89,7 +90,7 @@ impl Output {
         std::iter::successors(self.0.as_ref(), |line| line.earlier.0.as_ref())
     }
 
-    /// Those after the first so many.
+    /// The lines after the first so many.
     pub fn lines_after(&self, skipped: usize) -> Vec<&str> {
         let mut lines: Vec<&str> =
             self.latest_first().take_while(|line| line.count > skipped).map(|line| &*line.text).collect();

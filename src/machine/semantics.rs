@@ -5,12 +5,13 @@ use std::sync::Arc;
 use crate::base::Name;
 use crate::rules::{Numbers, RuleSet, Rules, SemanticsOptions, Unset};
 
+/// The rules that a run follows.
 #[derive(Clone, Debug)]
 pub struct Semantics {
     pub rules: Arc<Rules>,
     pub unset: Option<Unset>,
     pub numbers: Option<Numbers>,
-    /// The initial store is an update of one that is known only by this name, so no other variable reads as 0.
+    /// The name of an unknown store that the initial one updates. No other variable then reads as 0.
     pub base: Option<Name>,
 }
 
@@ -33,7 +34,7 @@ impl Semantics {
         SemanticsOptions { unset: self.unset(), numbers: self.numbers(), ..self.rules.options }
     }
 
-    /// Those that outrank the rule set, as they are typed.
+    /// The options that outrank the rule set, as they are typed.
     pub fn as_flags(&self) -> Option<String> {
         let defaults = self.rules.options;
         let unset = Unset::WORDS.iter().filter(|&&(_, unset)| self.unset == Some(unset) && unset != defaults.unset);

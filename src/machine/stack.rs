@@ -5,13 +5,15 @@ use std::sync::Arc;
 
 const SEGMENT: usize = 64;
 
+/// A persistent stack.
 #[derive(Clone, Debug)]
 pub struct Stack<T> {
-    /// Empty only if the whole stack is.
+    /// The items that no copy shares. It is empty only if the whole stack is.
     top: Vec<T>,
     below: Option<Arc<Segment<T>>>,
 }
 
+/// A part of a stack that its copies share.
 #[derive(Clone, Debug)]
 struct Segment<T> {
     items: Vec<T>,
@@ -32,7 +34,7 @@ impl<T: Clone> Stack<T> {
         self.push_with(|| item);
     }
 
-    /// Makes room first, so that a large item is built in its place and not copied there.
+    /// Pushes an item. It grows first, so that a large item is built in its place and not copied there.
     #[inline(always)]
     pub fn push_with(&mut self, item: impl FnOnce() -> T) {
         if self.top.len() == self.top.capacity() {
@@ -67,7 +69,7 @@ impl<T: Clone> Stack<T> {
         self.top.len() + height(&self.below)
     }
 
-    /// From the top down.
+    /// The items from the top down.
     pub fn iter(&self) -> impl Iterator<Item = &T> {
         let segments = std::iter::successors(self.below.as_deref(), |segment| segment.below.as_deref());
         self.top.iter().rev().chain(segments.flat_map(|segment| segment.items.iter().rev()))
@@ -84,7 +86,7 @@ impl<T: Clone> Stack<T> {
         self.iter().take(self.len() - height(ours).min(height(theirs)))
     }
 
-    /// Half stays on top, so that pushes and pops around one depth do not freeze and thaw in turn.
+    /// Grows the top, or moves half of it to a segment. Half stays, so that one depth cannot thrash.
     #[cold]
     fn grow(&mut self) {
         if self.top.len() < 2 * SEGMENT {

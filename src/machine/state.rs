@@ -3,7 +3,7 @@
 //! A machine is a **control** (the goal it is paused at), a stack of **frames** (the open goals and
 //! how far each has got) and a **store**. Two side stacks hold what frames wait with: the values of
 //! concluded operands, and the scopes that locals and calls hide. A third has the applications of the rules that
-//! are followed as they are written: those of a user's file, and any rule on a phrase that is not in the source.
+//! are interpreted: those of a user's file, and any rule on a phrase that is not in the source.
 //!
 //! One step begins the goal, concludes whatever that completes, and ends at the next goal in
 //! pre-order; `transitions` has the rules. A copy of a machine is a checkpoint or a fork.
@@ -19,31 +19,33 @@ use crate::notation::{RuleId, Value};
 use crate::rules::{Rules, SemanticsOptions, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Program, Term};
 
+/// Where a machine is in its run.
 #[derive(Clone, Debug)]
 pub enum Control {
     /// Paused at this goal, with the machine's store.
     At(NodeId),
-    /// In the middle of a step, at a choice of this goal that is yet to be decided. Only a search sees this.
+    /// Paused in the middle of a step, at an undecided choice of this goal. Only a search sees this.
     Choosing(Goal),
     /// The root has concluded; with a value, if it is an expression.
     Done(Option<Value>),
     Stopped(Box<Fault>),
 }
 
+/// The state of one run.
 #[derive(Clone, Debug)]
 pub struct Machine {
     pub(super) program: Arc<Program>,
     pub(super) semantics: Semantics,
     pub(super) options: SemanticsOptions,
     pub(super) control: Control,
-    /// The phrase of the next goal, if a rule has made it.
+    /// The phrase of the next goal, if a rule has built it.
     pub(super) built_phrase: Option<Term>,
     pub(super) applications: Stack<Box<Application>>,
     pub(super) application_bytes: usize,
     pub(super) frames: Stack<Frame>,
     pub(super) operands: Stack<Value>,
     pub(super) scopes: Stack<Scope>,
-    /// Boxed, so that a call and its return each move one word.
+    /// The store. It is boxed, so that a call and its return each move one word.
     pub store: Box<Store>,
     pub(super) io: Io,
     pub(super) steps: u64,
@@ -86,7 +88,7 @@ impl Machine {
         }
     }
 
-    /// For a machine at its start: with another phrase of its program as the root.
+    /// Makes another phrase of its program the root. The machine must be at its start.
     pub fn at(self, root: NodeId) -> Machine {
         Machine { control: Control::At(root), ..self }
     }
@@ -149,12 +151,12 @@ impl Machine {
         }
     }
 
-    /// That of the goal the machine is paused or stopped at.
+    /// The phrase of the goal the machine is paused or stopped at.
     pub fn phrase(&self) -> Option<Term> {
         self.fault().map(|fault| fault.phrase.clone()).or_else(|| Some(self.phrase_at(self.next_goal()?.node)))
     }
 
-    /// For an observer, which is told only the node of the next goal.
+    /// The phrase of the next goal, for an observer that is told only its node.
     pub fn phrase_at(&self, node: NodeId) -> Term {
         self.built_phrase.clone().unwrap_or(Term::Source(node))
     }
@@ -166,7 +168,7 @@ impl Machine {
             .map_or_else(|| self.program[node].constructor(), |built_phrase| self.program.constructor(built_phrase))
     }
 
-    /// Whether the next goal is one for the general frame.
+    /// Whether the rules for the next goal are interpreted, and not the core's transitions.
     pub(super) fn is_interpreted(&self, node: NodeId) -> bool {
         let constructor = self.program[node].constructor();
         self.built_phrase.is_some()
@@ -209,7 +211,7 @@ impl Machine {
         self.frames.iter()
     }
 
-    /// As [`Machine::frames`], each with its rule.
+    /// The same goals as [`Machine::frames`], each with its rule.
     pub fn open_goals(&self) -> impl Iterator<Item = OpenGoal<'_>> {
         let mut applications = self.applications.iter().map(Box::as_ref);
         self.frames().map(move |&Frame { goal, stage }| {
@@ -228,7 +230,7 @@ impl Machine {
         self.frames.len()
     }
 
-    /// Innermost first.
+    /// What the open locals and calls hide, innermost first.
     pub fn scopes(&self) -> impl Iterator<Item = &Scope> {
         self.scopes.iter()
     }
@@ -245,7 +247,7 @@ impl Machine {
         self.last_choice
     }
 
-    /// After this step, the rules alone have decided the run: no choice, no edit, no input.
+    /// The last step with a choice, an edit or an input. The rules alone have decided the run since.
     pub fn last_intervention(&self) -> u64 {
         self.last_edit.max(self.io.last_read).max(self.last_choice.map_or(0, |choice| choice.step))
     }
@@ -254,7 +256,7 @@ impl Machine {
         self.below_zero
     }
 
-    /// A procedure's body starts in the all-zero store under every rule set.
+    /// How an unset variable reads here. A procedure's body starts in the all-zero store under every rule set.
     #[inline]
     pub fn unset(&self) -> Unset {
         if self.open_calls > 0 { Unset::Zero } else { self.options.unset }

@@ -6,10 +6,11 @@ use crate::base::{Int, Name};
 use crate::rules::Unset;
 use crate::syntax::{NodeId, Term};
 
-/// Two machines in equal situations have the same outcomes.
+/// The state of a machine. Two machines with equal keys have the same outcomes.
 #[derive(PartialEq, Eq, Hash)]
 pub struct StateKey(Box<[KeyPart]>);
 
+/// One item of a key.
 #[derive(PartialEq, Eq, Hash)]
 enum KeyPart {
     Inside(NodeId),
@@ -30,7 +31,7 @@ fn bindings(store: &Store, unset: Unset) -> impl Iterator<Item = KeyPart> + use<
 }
 
 impl Machine {
-    /// Of a machine that waits for a choice. The core's frames and all tails are left out: they follow from the rest.
+    /// The key of a machine that waits for a choice. The core's frames and all tails follow from the rest.
     pub fn state_key(&self) -> StateKey {
         let unset_at = |calls: u32| if calls > 0 { Unset::Zero } else { self.options.unset };
         let mut calls = self.open_calls;
@@ -85,7 +86,7 @@ impl StateKey {
         let held = self.0.iter().map(|part| match part {
             KeyPart::Holds(_, value) | KeyPart::Slot(Some(Term::Number(value))) => value.heap_bytes(),
             KeyPart::Slot(Some(term)) => 16 * term.app_size() as usize,
-            // Each situation may have a few lines of its own.
+            // Each state may have a few lines of its own.
             KeyPart::Io(_, output) => output.bytes().min(1_000),
             KeyPart::Inside(_) | KeyPart::Applying { .. } | KeyPart::Slot(None) => 0,
         });

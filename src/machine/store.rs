@@ -11,17 +11,17 @@ use crate::rules::Unset;
 
 /// The size of one node of the map.
 const NODE_BYTES: usize = 1_350;
-/// Past one node, the others are often far from full.
+/// What each further variable takes. Past one node, the others are often far from full.
 const VARIABLE_BYTES: usize = 160;
 
 /// A store's contents, sorted by name.
 pub type Bindings = Vec<(Name, Int)>;
 
-/// A copy costs a pointer; a store that is not shared is updated in place.
+/// A map from variables to integers. A copy costs a pointer; a store that is not shared is updated in place.
 #[derive(Clone, Debug, Default)]
 pub struct Store {
     map: im::HashMap<Name, StoreValue, BuildHasherDefault<SerialHasher>>,
-    /// Only entries of this era count. So one increment empties the store, and the next call can
+    /// The generation whose entries count. So one increment empties the store, and the next call can
     /// reuse its map: making and dropping a map costs more than all the rest of a call.
     generation: u64,
     /// The number of variables that are set.
@@ -30,13 +30,14 @@ pub struct Store {
     integer_bytes: usize,
 }
 
+/// A variable's value, and the generation that it was set in.
 #[derive(Clone, Debug)]
 struct StoreValue {
     generation: u64,
     value: Int,
 }
 
-/// Names are numbered densely, so a name's number is a perfect hash and a lookup is one index.
+/// Hashes a name to its number. Names are numbered densely, so a lookup is one index.
 #[derive(Default)]
 struct SerialHasher(u32);
 
@@ -68,7 +69,7 @@ impl Store {
         self.get(name).or((unset == Unset::Zero).then_some(&Int::ZERO))
     }
 
-    /// Returns the old value.
+    /// Sets a variable. Returns the old value.
     #[inline(always)]
     pub fn set(&mut self, name: Name, value: Int) -> Option<Int> {
         if let Int::Small(new) = value
@@ -138,7 +139,7 @@ impl Store {
         self.len
     }
 
-    /// In no particular order.
+    /// The variables that are set, in no particular order.
     pub fn iter(&self) -> impl Iterator<Item = (Name, &Int)> {
         self.map
             .iter()

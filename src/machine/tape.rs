@@ -8,7 +8,7 @@ use crate::base::Int;
 /// How far a machine has read, and what it has printed.
 #[derive(Clone, Debug, Default)]
 pub struct Io {
-    /// All copies of a machine share it.
+    /// The tape, which all copies of a machine share.
     tape: Arc<Mutex<Tape>>,
     /// How many integers it has read.
     pub read: usize,
@@ -22,7 +22,7 @@ pub struct Io {
 /// What has passed between the user and any copy of a machine.
 #[derive(Debug, Default)]
 pub struct Tape {
-    /// It only grows.
+    /// The integers given so far. They are never taken back.
     pub input: Vec<Int>,
     /// How many lines the user has seen.
     pub shown: usize,

@@ -31,7 +31,7 @@ fn allow_integers() -> Advice {
     Advice::or_on_a_page("use `--numbers integers` to allow it", "a line `numbers integers` under Rules allows it")
 }
 
-/// A statement with no rule at all, such as `abort`, is only stuck.
+/// Refuses a statement whose rules are all of the other kind. One with none, such as `abort`, is only stuck.
 fn refuse_other_step_kind(program: &Program, rules: &Rules, step_kind: StepKind) -> Result<(), Diagnostic> {
     let (mut seen, other) = (HashSet::new(), if step_kind == StepKind::Big { StepKind::Small } else { StepKind::Big });
     let first_uses = program.ids().take_while(|_| program.has_productions()).filter_map(|id| match &program[id] {
@@ -100,7 +100,7 @@ impl SuspectVariable {
     }
 }
 
-/// Where unset means 0, a slip in a name or a word of another dialect would otherwise pass in silence.
+/// The variables that look like a typo or a word of another dialect. Where unset means 0, they pass in silence.
 pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<SuspectVariable> {
     const SHORTEST: usize = 3;
     const MOST: usize = 5;
@@ -120,7 +120,7 @@ pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<Su
         Node::Var(name) if !known.contains(&name) && seen.insert(name) => Some((id, name.as_str())),
         _ => None,
     });
-    // `sum1` and `sum2` are more likely two variables than a slip.
+    // `sum1` and `sum2` are more likely two variables than a typo.
     let is_numbered = |name: &str| name.ends_with(|last: char| !last.is_alphabetic());
     let could_be_typo = |name: &str| name.len() >= SHORTEST && !is_numbered(name);
     let mut looked_up = 0;

@@ -7,14 +7,15 @@ use crate::machine::{Choices, Initial, Machine, Semantics};
 use crate::notation::{self};
 use crate::syntax::{ParseContext, Production, Sort, Symbol};
 
-/// Of the derivation.
+/// The size of an exercise's derivation.
 const NODES: std::ops::RangeInclusive<u64> = 5..=25;
 const TRIES: usize = 2_000;
 const VARIABLES: [&str; 2] = ["x", "y"];
 
+/// Writes random programs.
 struct ProgramGenerator {
     random: Rng,
-    /// Those that the rule set adds.
+    /// The productions that the rule set adds.
     productions: Vec<Production>,
 }
 
@@ -24,7 +25,7 @@ pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
     let mut generator =
         ProgramGenerator { random: Rng::with_seed(seed), productions: semantics.rules.added_productions().collect() };
     (0..TRIES).find_map(|tried| {
-        // The added forms may have no rule that lets them end.
+        // The added productions may have no rule that lets them end.
         generator.productions.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
         let text = format!("({}, {{x -> {}, y -> {}}})", generator.program(), generator.below(5), generator.below(5));
         let program = notation::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
@@ -37,7 +38,7 @@ pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
 }
 
 impl ProgramGenerator {
-    /// By 32 bits, so that a seed gives the same program on every system.
+    /// A number below the bound. It draws 32 bits, so that a seed gives the same program on every system.
     fn below(&mut self, bound: usize) -> usize {
         self.random.u32(..bound as u32) as usize
     }
@@ -46,7 +47,7 @@ impl ProgramGenerator {
         items[self.below(items.len())]
     }
 
-    /// It always has a goal with more than one rule, or a statement of the rule set's own.
+    /// The text of a program. It always has a goal with more than one rule, or a statement of the rule set's own.
     fn program(&mut self) -> String {
         let main = if self.productions.is_empty() { self.branching() } else { self.production() };
         match self.below(4) {

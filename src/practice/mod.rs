@@ -17,25 +17,27 @@ use crate::rules::{RuleSchema, Unset};
 use crate::search::{self, StepLimits, Verdict};
 use crate::syntax::{self, Constructor, Term};
 
+/// A derivation, and how far the questions about it have been answered.
 #[derive(Clone)]
 pub struct Practice {
     timeline: Timeline,
     pub tree: Arc<Derivation>,
     questions: Arc<[Question]>,
     answered: usize,
-    /// Of the question at hand.
+    /// The help that has been given with the question at hand.
     pub help: HintLevel,
-    /// By the rule's name, in the order of their first questions.
+    /// The score for each rule's name, in the order of their first questions.
     pub tally: Vec<(&'static str, Score)>,
 }
 
-/// Each is about the node with this index.
+/// A question about the node with this index.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Question {
     Rule(usize),
     Result(usize),
 }
 
+/// The most help that a question has needed.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum HintLevel {
     #[default]
@@ -45,6 +47,7 @@ pub enum HintLevel {
     Told,
 }
 
+/// How the questions about one rule have gone.
 #[derive(Clone, Copy, Default)]
 pub struct Score {
     pub asked: usize,
@@ -104,7 +107,7 @@ impl Practice {
         })
     }
 
-    /// `None` once all are answered.
+    /// The open question. `None` once all are answered.
     pub fn question(&self) -> Option<Question> {
         self.questions.get(self.answered).copied()
     }
@@ -132,7 +135,7 @@ impl Practice {
         }
     }
 
-    /// Those, and the variables that an answer could name.
+    /// The answers of one word, and the variables that an answer could name.
     pub fn words(&self) -> Vec<&'static str> {
         let is_for_a_store = self.answers() == ["same"];
         let names = self.tree.program.all_names().into_iter().filter(|_| is_for_a_store).map(Name::as_str);
@@ -203,7 +206,7 @@ impl Practice {
         judged
     }
 
-    /// Those for the kind of phrase at a node.
+    /// The rules for the kind of phrase at a node.
     pub fn plan(&self, node: usize) -> Option<Arc<Plan>> {
         self.tree.semantics.rules.plan(self.tree.program.constructor(&self.tree.nodes[node].phrase))
     }
@@ -255,7 +258,7 @@ impl Practice {
         }
     }
 
-    /// Where rules overlap, each that leads to a derivation is right.
+    /// A derivation that has this rule at the node. Where rules overlap, each that leads to one is right.
     fn by_other_choices(&self, node: usize, rule: RuleId, progress: &mut dyn Progress) -> Option<Practice> {
         let (first, compiled_rules) =
             (self.machine_at(node).choices_made(), self.plan(node)?.compiled_rules.len() as u64);

@@ -1,7 +1,7 @@
 //! A run as the rules define it: the program has a result if any derivation exists.
 //!
 //! The path that always goes left is preferred and runs alone for a while, in constant memory.
-//! If it fails or takes long, a search of the other paths runs beside it, turn and turn about.
+//! If it fails or takes long, a search of the other paths runs beside it, a slice each in turn.
 
 use super::OUTCOME_STEPS;
 use super::explorer::{Behaviour, Explorer, FUEL, Order, StepLimits, replay};
@@ -11,6 +11,7 @@ use crate::debugger::{ReplayEnd, Timeline};
 use crate::derivation::OpenReason;
 use crate::machine::{Choices, Machine, Repeat, RepeatWatch, SLICE, Showing};
 
+/// How the reported path ends.
 #[derive(Clone, Debug)]
 pub enum RunEnd {
     Done,
@@ -20,11 +21,12 @@ pub enum RunEnd {
     /// Every path fails, and this one by coming back to a choice it has been at.
     Cycle,
     OutOfSteps,
-    /// This path fails, and the search of the others ran out of room.
+    /// This path fails, and the search of the others ran out of memory.
     Undecided,
     Interrupted,
 }
 
+/// The answer to whether a program has a derivation.
 pub struct Verdict {
     pub ending: RunEnd,
     /// Where the reported path ended.
@@ -45,7 +47,7 @@ impl Verdict {
     }
 }
 
-/// With `given` choices, only that path is followed.
+/// Runs a program to its verdict. With `given` choices, only that path is followed.
 pub fn derive(
     start: &Machine,
     given: Option<&Choices>,
@@ -55,7 +57,7 @@ pub fn derive(
     PreferredPath::new(start, given, step_limits).derive(progress)
 }
 
-/// As [`derive`], and with a timeline whose present is where the reported path ended.
+/// Does the same as [`derive`], and also returns a timeline whose present is where the reported path ended.
 pub fn derive_timeline(
     start: &Machine,
     given: Option<&Choices>,
@@ -111,7 +113,7 @@ fn search_beside(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
     }
 }
 
-/// The search has given up, so only a result of the preferred path says anything.
+/// Runs the preferred path on after the search has given up. Only a result of it then says anything.
 fn finish_alone(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
     while path.advance(subtask) {}
     let is_limit = path.machine.fault().is_some_and(|fault| !fault.is_stuck());
@@ -121,7 +123,7 @@ fn finish_alone(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
     path.verdict()
 }
 
-/// The preferred way through the choices.
+/// The path that takes the given choices, and otherwise goes left.
 struct PreferredPath<'a> {
     start: &'a Machine,
     /// The user's choices. With these, no other path is tried.

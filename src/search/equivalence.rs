@@ -33,7 +33,7 @@ impl Difference {
     }
 }
 
-/// As much of a behaviour as a comparison needs.
+/// The part of a behaviour that a comparison needs.
 struct Results {
     outcomes: Vec<(Bindings, Output)>,
     complete: bool,
@@ -61,7 +61,7 @@ pub struct Reference {
     pub program: Arc<Program>,
     /// The variables that can matter to it; `None` if any can.
     names: Option<HashSet<Name>>,
-    /// `None` if it is compared only once.
+    /// The results so far; `None` if it is compared only once.
     known: Option<Mutex<HashMap<RunKey, Arc<OnceLock<Results>>>>>,
     bytes: AtomicUsize,
 }
@@ -71,14 +71,14 @@ impl Reference {
         Reference { program, names: None, known: None, bytes: AtomicUsize::new(0) }
     }
 
-    /// One that keeps its results, for comparisons that all have these semantics and the same input.
+    /// A reference that keeps its results, for comparisons that all have these semantics and the same input.
     pub fn shared(program: Arc<Program>, semantics: &Semantics) -> Reference {
         let sees_whole_store = semantics.rules.files().next().is_some() || program.has_effect(Effect::PrintStore);
         let names = (!sees_whole_store).then(|| program.free_names());
         Reference { names, known: Some(Mutex::default()), ..Reference::new(program) }
     }
 
-    /// Also returns the part of the store that it leaves alone, and its outcomes lack.
+    /// Its results from a store, and the part of the store that it leaves alone and its outcomes lack.
     fn results(&self, runner: &mut Runner, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
         let Some(known) = &self.known else {
             return (Arc::new(Results::of(runner.explore(&self.program, store)).into()), Vec::new());

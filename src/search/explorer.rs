@@ -1,4 +1,4 @@
-//! Every way through a program's choices from one store.
+//! Every path through a program's choices from one store.
 //!
 //! The vertices of its [`Graph`] are the states in which a run meets a choice.
 
@@ -12,18 +12,19 @@ use crate::machine::{Bindings, Cause, Choices, Machine, Output, Proofs, RepeatWa
 pub const MOST_BYTES: usize = 256 * MIB;
 /// How long one path may keep the others waiting.
 pub const FUEL: u64 = 20_000_000;
-/// How many situations one side of a choice may fill the search with before the others get a turn.
+/// How many vertices one side of a choice may fill the search with before the others get a turn.
 const DEPTH_FIRST_VERTICES: usize = 20_000;
-/// The time it takes to copy a machine and look its situation up, in steps.
+/// The time it takes to copy a machine and look its state up, in steps.
 const COST_OF_A_FORK: u64 = 200;
 /// About what a vertex takes in the graph, apart from its key.
 const VERTEX_BYTES: usize = 96;
 
+/// How far a run or a search may go.
 #[derive(Clone, Copy)]
 pub struct StepLimits {
-    /// For one derivation.
+    /// The steps of one derivation.
     pub path_steps: u64,
-    /// For all paths together.
+    /// The steps of all paths together.
     pub total_steps: u64,
     pub proofs: Proofs,
 }
@@ -36,21 +37,23 @@ impl StepLimits {
         StepLimits { path_steps: steps, total_steps: steps, proofs }
     }
 
-    /// With many paths to go, none waits for a plain repeat.
+    /// The watch for one path. With many paths to go, none waits for a plain repeat.
     fn watch(self) -> RepeatWatch {
         RepeatWatch::new(if self.proofs == Proofs::Repeats { Proofs::Repeats } else { Proofs::Any })
     }
 }
 
+/// One outcome, with the choices that reach it.
 pub struct FinalStore {
     pub store: Bindings,
     pub output: Output,
     pub choices: Choices,
 }
 
+/// What all the paths from one store do.
 #[derive(Default)]
 pub struct Behaviour {
-    /// Distinct, in the order found.
+    /// The distinct outcomes, in the order found.
     pub outcomes: Vec<FinalStore>,
     /// Every path was followed to its end or to a proof that it has none.
     pub complete: bool,
@@ -64,7 +67,7 @@ pub struct Behaviour {
 }
 
 impl Behaviour {
-    /// With the bounds of a runaway, which are worth finding only if they are shown.
+    /// Adds the bounds of a runaway, which are worth finding only if they are shown.
     pub fn explained(mut self, start: &Machine) -> Behaviour {
         if let Some(FailedPath { trouble: FailureCause::Repeats(repeat), choices }) = &mut self.diverges
             && repeat.is_runaway()
@@ -79,7 +82,7 @@ impl Behaviour {
         outcome.map(|index| &self.outcomes[index].choices).or_else(failure)
     }
 
-    /// In the order of their printed bindings: by name, then by value.
+    /// The outcomes in the order of their printed bindings: by name, then by value.
     pub fn sorted_outcomes(&self) -> Vec<&FinalStore> {
         let mut sorted: Vec<&FinalStore> = self.outcomes.iter().collect();
         sorted.sort_by_cached_key(|outcome| {
@@ -90,6 +93,7 @@ impl Behaviour {
     }
 }
 
+/// A path that is still being followed.
 struct Task {
     machine: Machine,
     watch: RepeatWatch,
@@ -97,13 +101,15 @@ struct Task {
     bytes: usize,
 }
 
+/// The order in which paths are followed.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Order {
-    /// Finds the leftmost outcome first. Gives way to `Fair` once that takes too long.
+    /// Finds the leftmost outcome first. Changes to `Fair` once that takes too long.
     LeftFirst,
     Fair,
 }
 
+/// A search that can be advanced a slice at a time.
 pub struct Explorer {
     start: Machine,
     step_limits: StepLimits,

@@ -26,10 +26,11 @@ pub struct FailedPath {
     pub choices: Choices,
 }
 
+/// The index of a vertex.
 #[derive(Clone, Copy)]
 pub struct VertexId(u32);
 
-/// One of the `count` ways on from a vertex.
+/// One of the `count` alternatives of a vertex.
 #[derive(Clone, Copy)]
 pub struct Edge {
     from: VertexId,
@@ -70,7 +71,7 @@ impl<K> Hash for Hashed<K> {
     }
 }
 
-/// `K` tells configurations apart, and `O` outcomes. A path is named by its last edge, or by `None` if it has none.
+/// A graph whose vertices have keys `K`, and whose outcomes have keys `O`. A path is named by its last edge, if any.
 pub struct Graph<K, O> {
     /// The first is the root.
     vertices: Vec<Vertex>,

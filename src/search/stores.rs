@@ -8,20 +8,20 @@ use crate::base::{Int, Name};
 use crate::machine::{Store, sort_by_name};
 use crate::rules::Numbers;
 
-/// Up to this many stores are all tried.
+/// The most stores that are all tried.
 const EXHAUSTIVE: u64 = 250_000;
-/// Otherwise: every store of the smallest values, up to this many, and then a sample.
+/// The most stores of small values that are tried before a sample, if there are more than that.
 const SMALLEST: u64 = 20_000;
 const SAMPLE: u64 = 80_000;
 const SEED: u64 = 1987;
-/// Of the values near numerals, the smallest so many are tried.
+/// How many of the values near numerals are tried, the smallest first.
 const MOST_NUMERALS: usize = 150;
 /// Among the stores of larger values, each variable takes every value up to this one, and then some up to the largest.
 const CONSECUTIVE: i64 = 100;
 const LARGEST: i64 = 5_000;
 const LARGER_STORES: usize = 400;
 
-/// Both ends are included.
+/// A range of values, with both its ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ValueRange {
     pub low: i64,
@@ -84,6 +84,7 @@ fn size(ranks: &[u64]) -> (Option<u64>, u64) {
     (ranks.iter().copied().max(), ranks.iter().sum())
 }
 
+/// The initial stores of one question.
 pub struct StoreSpace {
     /// The variables that vary, sorted.
     pub names: Vec<Name>,
@@ -105,7 +106,7 @@ impl StoreSpace {
         StoreSpace { names, range, fixed, numerals: Vec::new(), input, wider: None }
     }
 
-    /// With these numerals and their neighbours. Small values and the sign are left to the range, since a user
+    /// Adds these numerals and their neighbours. Small values and the sign are left to the range, since a user
     /// who has narrowed it means to keep them out.
     pub fn near(self, numerals: impl Iterator<Item = i64>) -> StoreSpace {
         let ValueRange { low, high } = self.range;
@@ -152,7 +153,7 @@ impl StoreSpace {
         all.iter().map(|ranks| ranks.iter().map(value).collect()).collect()
     }
 
-    /// With a sample of values beyond the range, which must be the default one.
+    /// Adds a sample of values beyond the range, which must be the default one.
     pub fn widened(self) -> StoreSpace {
         StoreSpace {
             wider: Some(ValueRange { low: if self.range.low < 0 { -LARGEST } else { 0 }, high: LARGEST }),
@@ -222,13 +223,13 @@ impl StoreSpace {
         store
     }
 
-    /// No store comes twice.
+    /// The stores of the range, in the order that they are tried. None comes twice.
     pub fn ranks(&self) -> impl Iterator<Item = Ranks> {
         let values = self.core_values();
         self.combinations(values).chain(self.sample(values).take(if self.is_sampled() { SAMPLE as usize } else { 0 }))
     }
 
-    /// Of so many ranks, small ones first.
+    /// Every store over so many ranks, small ones first.
     fn combinations(&self, values: u64) -> impl Iterator<Item = Ranks> {
         let variables = self.names.len();
         let digits = move |mut index: u64| {
@@ -243,7 +244,7 @@ impl StoreSpace {
         all.into_iter().map(digits)
     }
 
-    /// Each store has a scale of its own, so that a wide range still gets its small values and its ends.
+    /// Random stores. Each has a scale of its own, so that a wide range still gets its small values and its ends.
     fn sample(&self, core_values: u64) -> impl Iterator<Item = Ranks> {
         let mut random = fastrand::Rng::with_seed(SEED);
         let mut seen = HashSet::new();

@@ -10,10 +10,10 @@ use crate::syntax::{Assertion, Program};
 
 /// The time that the stores of the range may take in all, in steps: some seconds.
 const TOTAL_EFFORT: u64 = 2_000_000_000;
-/// And those with numerals and with larger values, as multiples of what one run may take.
+/// The time for the stores with numerals and with larger values, as multiples of what one run may take.
 const RUNS_WITH_NUMERALS: u64 = 500;
 const RUNS_WITH_LARGER_VALUES: u64 = 100;
-/// Up to this size a numeral is no excuse for a run not to end, if it gets ten times the steps.
+/// The largest numeral on which a run is still expected to end, if it gets ten times the steps.
 const SMALL_NUMERAL: u64 = 200;
 /// What setting up one variable of one store costs, in steps.
 const COST_OF_A_VARIABLE: u64 = 100;
@@ -32,6 +32,7 @@ pub struct TestReport<C> {
     pub is_too_slow: bool,
 }
 
+/// The counts for one group of stores.
 #[derive(Default)]
 pub struct Tally {
     pub tried: u64,
@@ -84,6 +85,7 @@ impl<C> TestReport<C> {
     }
 }
 
+/// What the test of one store has shown. `C` is the evidence of a failure.
 pub enum TestResult<C> {
     Irrelevant,
     Holds,
@@ -96,7 +98,7 @@ pub enum TestResult<C> {
 }
 
 impl<C> TestResult<C> {
-    /// For a store on which a right program may well run into a limit.
+    /// The result for a store on which a right program may well run into a limit.
     fn allowing_limit(self) -> TestResult<C> {
         if let TestResult::Unseen = self { TestResult::Undecided } else { self }
     }
@@ -118,7 +120,7 @@ impl Tally {
 pub struct Runner<'a> {
     semantics: &'a Semantics,
     input: &'a [Int],
-    /// For one program on one store.
+    /// The steps that one program may take on one store.
     pub max_steps: u64,
     subtask: Subtask<'a>,
     pub effort: u64,
@@ -188,7 +190,7 @@ pub fn test_stores<C>(
 }
 
 impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
-    /// `None` after an interrupt, or once the runs have taken more than this effort in all.
+    /// Tests one store. `None` after an interrupt, or once the runs have taken more than this effort in all.
     fn test(&mut self, store: &Store, most_effort: u64) -> Option<TestResult<C>> {
         let runner = &mut self.runner;
         runner.may_continue(most_effort).then_some(())?;
@@ -226,7 +228,8 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
         None
     }
 
-    /// A right loop may not finish counting to a large numeral, which is an excuse if the range has been tested.
+    /// Tests the stores near numerals. A right loop may not finish counting to a large one, which is allowed
+    /// if the range has been tested.
     fn try_numerals(&mut self, tally: &mut Tally, has_tested_range: bool) -> Option<(Store, C)> {
         let (most_effort, max_steps) = (self.effort_after(RUNS_WITH_NUMERALS), self.runner.max_steps);
         for values in self.space.with_numerals() {

@@ -8,7 +8,7 @@ use crate::base::Progress;
 use crate::machine::AssertionResult;
 use crate::syntax::{Assertion, Program};
 
-/// But for the precondition, which picks the stores.
+/// A Hoare triple without its precondition, which picks the stores.
 pub struct Triple<'a> {
     pub program: &'a Arc<Program>,
     pub post: &'a Assertion,
@@ -16,6 +16,7 @@ pub struct Triple<'a> {
     pub total: bool,
 }
 
+/// What a program does on a store that refutes a triple.
 pub struct Violation {
     pub behaviour: Behaviour,
     /// The index of an outcome in which the postcondition does not hold; `None` if a path has no outcome.

@@ -20,13 +20,15 @@ use crate::rules::compile::plan::Slot;
 use crate::search::{Behaviour, FailureCause, FinalStore};
 use crate::syntax::{App, Constructor, Program, Term};
 
-/// For a path, and for all paths together.
+/// The default limit on the steps of one path.
 pub const DEFAULT_STEPS: u64 = 100_000;
+/// The default limit on the steps of all paths together.
 pub const OUTCOME_STEPS: u64 = 2_000_000;
 
+/// A phrase and a store, with what has been read and printed.
 #[derive(Clone)]
 pub struct Configuration {
-    /// `None` for a final store.
+    /// What is left to run; `None` for a final store.
     pub phrase: Option<Term>,
     pub store: Store,
     /// How many integers of the input have been read.
@@ -34,17 +36,17 @@ pub struct Configuration {
     pub output: Output,
 }
 
-/// Equal only for configurations that go on alike.
+/// A key that is equal only for configurations that go on alike.
 #[derive(PartialEq, Eq, Hash)]
 pub struct ConfigurationKey(Option<Term>, Bindings, usize, Output);
 
 /// The derivation of one step.
 pub struct StepDerivation {
-    /// `None` for a premise that takes all its steps at once.
+    /// The rule; `None` for a premise that takes all its steps at once.
     pub rule: Option<RuleId>,
     pub from: Configuration,
     pub to: Configuration,
-    /// In them a `Term::Meta` is one of `stores`.
+    /// The side conditions. In them a `Term::Meta` is one of `stores`.
     pub sides: Vec<(Term, ConditionPlace)>,
     pub stores: Vec<(Slot, Store)>,
     pub premises: Vec<Rc<StepDerivation>>,
@@ -54,7 +56,7 @@ pub struct StepDerivation {
 /// A first configuration, with what its rules are applied by.
 #[derive(Clone)]
 pub struct StepContext {
-    /// Only its program and its semantics are used.
+    /// A machine that gives the program and the semantics, and never runs.
     pub machine: Machine,
     /// The same for a procedure's body, where an unset variable is 0.
     in_call: Machine,
@@ -64,10 +66,11 @@ pub struct StepContext {
     pub first: Configuration,
 }
 
+/// Where a `read` takes its integers from.
 #[derive(Clone)]
 pub enum StepInput {
     Given(Vec<Int>),
-    /// For each variable, what it is in this store.
+    /// Each variable reads the value that it has in this store.
     Like(Store),
 }
 
@@ -110,7 +113,7 @@ impl StepDerivation {
         })
     }
 
-    /// Each with the head of its phrase, from the root up.
+    /// Its rules, each with the constructor of its phrase, from the root up.
     pub fn rules(&self, program: &Program) -> Vec<(RuleId, Constructor)> {
         self.nodes()
             .filter_map(|derivation| Some((derivation.rule?, program.constructor(derivation.from.phrase.as_ref()?))))
@@ -119,7 +122,7 @@ impl StepDerivation {
 }
 
 impl StepContext {
-    /// `machine` is at its first step.
+    /// The context of a machine that is at its first step.
     pub fn of(machine: Machine) -> StepContext {
         let (program, rules) = (machine.program().clone(), machine.rules());
         StepContext {
@@ -138,7 +141,7 @@ impl StepContext {
         })
     }
 
-    /// For a `read`, after so many integers.
+    /// The integers that a `read` takes, after so many have been read.
     fn input_for(&self, phrase: &Term, read: usize) -> Vec<Int> {
         let names = self.machine.program().variables_in(phrase);
         match &self.input {
@@ -147,7 +150,7 @@ impl StepContext {
         }
     }
 
-    /// What they have printed makes no difference.
+    /// Whether two configurations go on alike. What they have printed makes no difference.
     fn is_same(&self, first: &Configuration, second: &Configuration) -> bool {
         let are_phrases_same = first
             .phrase

@@ -16,6 +16,7 @@ pub struct PathPosition {
     pub choices_made: u64,
 }
 
+/// How a path ends.
 pub enum SequenceEnd {
     Final,
     Stuck(Box<Fault>),
@@ -41,7 +42,7 @@ impl PathPosition {
         PathPosition { at: start.first.clone(), steps: 0, choices_made: 0 }
     }
 
-    /// Of several steps, `1` takes the first, `21` the second, and so on. `None` if there is none.
+    /// Counts the step that the choices pick: `1` takes the first, `21` the second, and so on.
     fn choose<T>(&mut self, steps: Vec<T>, choices: &Choices) -> Option<T> {
         let mut index = 0;
         while index + 1 < steps.len() {
@@ -81,15 +82,16 @@ impl Sequence {
     }
 }
 
+/// The search for the end of a path.
 struct StepPath<'a> {
     engine: Engine<'a>,
     choices: &'a Choices,
-    /// It never gets past the limit.
+    /// The last position that is within the limit.
     last: PathPosition,
 }
 
 impl StepPath<'_> {
-    /// Past the choices that are given, all go the same way.
+    /// Whether two positions go on alike. Past the choices that are given, all go left.
     fn is_same(&self, earlier: &PathPosition, later: &PathPosition) -> bool {
         let pending = |position: &PathPosition| position.choices_made.min(self.choices.len());
         pending(earlier) == pending(later) && self.engine.context.is_same(&earlier.at, &later.at)
@@ -129,7 +131,7 @@ impl StepPath<'_> {
         })
     }
 
-    /// Two positions go on side by side, a period apart, until they meet.
+    /// Finds the first repeat. Two positions go on side by side, a period apart, until they meet.
     fn first_repeat(&mut self, period: u64, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
         let mut earlier = PathPosition::first(self.engine.context);
         self.last = earlier.clone();

@@ -1,7 +1,7 @@
 //! A loop that cannot leave some bounds on its variables, within which its guard holds and nothing gets stuck.
 //!
 //! The body is run on intervals in place of integers, until they no longer grow. Whatever the core's rules do not
-//! decide alone (a call, a choice, a form, a rule from a file) ends the attempt if it can be reached.
+//! decide alone (a call, a choice, a production, a rule from a file) ends the attempt if it can be reached.
 
 use super::interval::Interval;
 use crate::base::{ArithOp, Int, Name, RelOp};
@@ -9,12 +9,13 @@ use crate::machine::Machine;
 use crate::rules::{Numbers, SemanticsOptions};
 use crate::syntax::{LogicOp, Node, NodeId, Program};
 
-/// This also bounds the depth of the recursion here.
+/// The size of the largest loop that is tried. It also bounds the depth of the recursion here.
 const MOST_NODES: u32 = 1_000;
 const MOST_VISITS: u64 = 20_000;
 /// Bounds that settle within so many rounds stay exact.
 const EXACT_ROUNDS: usize = 2;
 
+/// The range that a variable stays in. A missing end is unbounded.
 #[derive(Clone, Debug)]
 pub struct Bound {
     pub name: Name,
@@ -22,13 +23,15 @@ pub struct Bound {
     pub high: Option<i64>,
 }
 
-/// For each variable of the loop; `None` if it may be unset.
+/// The range of each variable of the loop; `None` if it may be unset.
 type Ranges = Vec<Option<Interval>>;
-/// `None` for a place that cannot be reached.
+/// The ranges at a place in the loop; `None` if it cannot be reached.
 type AbstractStore = Option<Ranges>;
 
+/// The attempt ends with no proof.
 struct GiveUp;
 
+/// An abstract interpreter for one loop, over intervals.
 pub struct BoundsProver<'a> {
     machine: &'a Machine,
     program: &'a Program,
@@ -52,7 +55,7 @@ fn combine(a: &Ranges, b: &Ranges, how: fn(Interval, Interval) -> Interval) -> R
 }
 
 impl<'a> BoundsProver<'a> {
-    /// For a machine whose next goal is the loop `node`.
+    /// A prover for a machine whose next goal is the loop `node`.
     pub fn new(machine: &'a Machine, node: NodeId) -> Option<BoundsProver<'a>> {
         let program = &**machine.program();
         let Node::While { guard, body } = program[node] else { return None };
@@ -81,7 +84,7 @@ impl<'a> BoundsProver<'a> {
         self.ranges().is_ok()
     }
 
-    /// Only those that the proof needs.
+    /// The loosest bounds that the proof needs.
     pub fn bounds(mut self) -> Option<Vec<Bound>> {
         let mut ranges = self.ranges().ok()?;
         let loosenings = [|_| Interval::ALL, Interval::upwards, Interval::downwards];

@@ -7,7 +7,7 @@ use crate::rules::Division;
 const FARTHEST: i128 = 1 << 62;
 const INFINITY: i128 = 1 << 63;
 
-/// Never empty.
+/// A range of integers, which is never empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Interval {
     low: i128,
@@ -21,7 +21,7 @@ fn is_infinite(end: i128) -> bool {
 impl Interval {
     pub const ALL: Interval = Interval { low: -INFINITY, high: INFINITY };
 
-    /// Widened as far as it takes to have ends that fit.
+    /// The least interval around these ends whose own ends fit.
     fn new(low: i128, high: i128) -> Interval {
         let low = if low < -FARTHEST { -INFINITY } else { low.min(FARTHEST) };
         let high = if high > FARTHEST { INFINITY } else { high.max(-FARTHEST) };
@@ -74,7 +74,7 @@ impl Interval {
         (low <= high).then(|| Interval::new(low, high))
     }
 
-    /// As `join`, but an end that moves jumps to the next change of sign, so that it moves only a few times.
+    /// A join in which an end that moves jumps to the next change of sign, so that it moves only a few times.
     pub fn widen(self, later: Interval) -> Interval {
         let jump = |end: i128| [-1, 0, 1].into_iter().find(|&stop| stop >= end).unwrap_or(INFINITY);
         Interval {
@@ -109,7 +109,7 @@ impl Interval {
         Interval::new(low, high)
     }
 
-    /// `None` if a divisor could be zero.
+    /// The results of an operation. `None` if a divisor could be zero.
     pub fn apply(self, op: ArithOp, other: Interval, division: Division) -> Option<Interval> {
         let is_floored = division == Division::Floor;
         Some(match op {

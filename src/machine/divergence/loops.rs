@@ -7,6 +7,7 @@ use crate::syntax::Term;
 
 const FIRST_FUEL: u64 = 64;
 
+/// The search for such a loop, which keeps one witness.
 #[derive(Default)]
 pub struct LoopWatch {
     witness: Option<LoopWitness>,
@@ -15,6 +16,7 @@ pub struct LoopWatch {
     renew_at: u64,
 }
 
+/// An earlier goal of a loop that later ones are compared with.
 struct LoopWitness {
     loop_start: u64,
     step: u64,
@@ -36,7 +38,7 @@ impl LoopWitness {
 }
 
 impl LoopWatch {
-    /// `machine` is at a later goal of the loop that began with `first`.
+    /// Compares with the witness. `machine` is at a later goal of the loop that began with `first`.
     pub fn compare(&mut self, machine: &Machine, first: Goal, last_edit: u64) -> Option<Repeat> {
         let (step, store) = (machine.steps() + 1, machine.store());
         let is_time = step >= self.renew_at;
@@ -64,7 +66,7 @@ impl LoopWatch {
     }
 }
 
-/// Two machines go round the loop, one period apart, until they meet.
+/// The first repeat of a loop. Two machines go round it, one period apart, until they meet.
 pub fn first_repeat(repeat: Repeat, start: u64, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
     let same = |a: &Machine, b: &Machine| {
         a.built_phrase == b.built_phrase && a.store().agrees_with(b.store(), found_by.unset())

@@ -27,6 +27,7 @@ const STRIDE: u64 = 16;
 /// Finding the very first repeat replays the run a few times, so only short runs get that.
 const SHARPEN_UP_TO: u64 = 1 << 22;
 
+/// A goal at step `first` that comes up `again` inside its own derivation, in this store.
 #[derive(Clone, Debug)]
 pub struct Repeat {
     pub node: NodeId,
@@ -36,16 +37,17 @@ pub struct Repeat {
     pub recurrence: Recurrence,
 }
 
+/// How a goal comes up again.
 #[derive(Clone, Debug)]
 pub enum Recurrence {
-    /// As a last premise, in the loop that began at this step.
+    /// The goal recurs as a last premise, in the loop that began at this step.
     Loop {
         start: u64,
     },
     Call,
-    /// As any other premise of a written rule.
+    /// It recurs as any other premise of an interpreted rule.
     Rule,
-    /// For ever after `first`, in the loop that began at step `start`. The rules alone have decided the run
+    /// The loop that began at step `start` goes on for ever after `first`. The rules alone have decided the run
     /// from position `since`. The bounds are there once the repeat is sharpened.
     Runaway {
         start: u64,
@@ -57,10 +59,10 @@ pub enum Recurrence {
 /// What may end a run early.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Proofs {
-    /// For a run that the user wants to see more of.
+    /// A plain repeat only, for a run that the user wants to see more of.
     #[default]
     Repeats,
-    /// Also a runaway, if no plain repeat shows soon after. The driver must ask for it between slices.
+    /// A runaway too, if no plain repeat shows soon after. The driver must ask for it between slices.
     RepeatsFirst,
     Any,
 }
@@ -74,9 +76,9 @@ pub struct RepeatWatch {
     recursion: RecursionWatch,
     proofs: Proofs,
     runaways: RunawayWatch,
-    /// It is held back until the run has made this effort.
+    /// A runaway that is held back until the run has made this effort.
     runaway: Option<(Repeat, u64)>,
-    /// The open calls are searched each time their number has doubled.
+    /// The number of open calls at which they are next searched. It doubles each time.
     search_calls_at: usize,
     found: Option<Repeat>,
 }
@@ -104,7 +106,7 @@ impl RepeatWatch {
         RepeatWatch { proofs, ..RepeatWatch::default() }
     }
 
-    /// For a run whose store is edited at this step.
+    /// Ignores repeats before this step, at which the store is edited.
     pub fn after_edit(self, last_edit: u64) -> RepeatWatch {
         RepeatWatch { last_edit, ..self }
     }
@@ -113,7 +115,7 @@ impl RepeatWatch {
         self.found.is_some()
     }
 
-    /// The repeat that paused the run, or that explains why it ran out of calls or of room.
+    /// The repeat that paused the run, or that explains why it ran out of calls or of memory.
     pub fn take(&mut self, machine: &Machine) -> Option<Repeat> {
         let out_of_calls = machine.fault().is_some_and(|fault| fault.cause == Cause::TooManyCalls);
         let is_over = machine.fault().is_some() && !machine.is_interrupted();
@@ -124,7 +126,7 @@ impl RepeatWatch {
             .or_else(|| out_of_calls.then(|| calls::repeated(machine)).flatten())
     }
 
-    /// For a run that has used up its steps.
+    /// Releases a runaway that is held back, once the run has used up its steps.
     pub fn stop_waiting(&mut self) {
         self.runaway.iter_mut().for_each(|(_, deadline)| *deadline = 0);
     }

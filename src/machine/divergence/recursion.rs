@@ -1,4 +1,4 @@
-//! A goal of a written rule that comes up again while it waits for a premise.
+//! A goal of an interpreted rule that comes up again while it waits for a premise.
 
 use super::{Recurrence, Repeat};
 use crate::base::Flow;
@@ -8,6 +8,7 @@ use crate::syntax::Term;
 /// A copy of the store slows the run down, so none is made until so many applications are open.
 const SHALLOWEST: usize = 64;
 
+/// An open goal that later ones are compared with.
 struct RecursionWitness {
     goal: Goal,
     /// The applications around it.
@@ -35,6 +36,7 @@ impl RecursionWitness {
     }
 }
 
+/// The search for such a goal, which keeps one witness.
 #[derive(Default)]
 pub struct RecursionWatch(Option<RecursionWitness>);
 

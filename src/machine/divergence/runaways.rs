@@ -11,16 +11,17 @@ const FIRST_ATTEMPT: u64 = 500;
 /// The run goes on for at least so many steps for each node that an attempt has looked at.
 const STEPS_PER_VISIT: u64 = 400;
 
+/// The schedule of attempts to prove that a loop runs away.
 #[derive(Default)]
 pub struct RunawayWatch {
     /// The effort at which the next attempt is made.
     next_attempt: u64,
-    /// Of the last attempt. A loop further out need not wait, since the due one would nearly always be the innermost.
+    /// The depth of the last attempt. A loop further out need not wait, or only the innermost would be tried.
     depth: usize,
 }
 
 impl RunawayWatch {
-    /// `machine` is at a later goal of the loop that began with `first`.
+    /// Tries a proof, if it is time. `machine` is at a later goal of the loop that began with `first`.
     pub fn attempt(&mut self, machine: &Machine, first: Goal) -> Option<Repeat> {
         let is_time = machine.effort() >= self.next_attempt;
         let is_too_early = || machine.steps() - first.step < FIRST_ATTEMPT && machine.store().integer_bytes() == 0;

@@ -1,6 +1,6 @@
-//! The rules of one goal, while they are followed as they are written.
+//! The rules of one goal, while they are interpreted.
 //!
-//! An application has the slots of a [`Plan`], the routes that are still in question, and the leg that they are at.
+//! An application has the slots of a [`Plan`], the rules that are still in question, and the block that they are at.
 
 mod slots;
 pub mod trial;
@@ -14,11 +14,12 @@ use crate::notation::{RuleId, SideCondition};
 use crate::rules::compile::plan::{Check, CompiledRule, GOAL, Instruction, Plan, START};
 use crate::syntax::{NodeId, Program, Term};
 
+/// The interpreter's state for one open goal.
 #[derive(Clone, Debug)]
 pub struct Application {
     pub(super) plan: Arc<Plan>,
     pub(super) slots: Slots,
-    /// One bit for each route.
+    /// The rules that are still in question, one bit for each.
     pub(super) candidates: u64,
     pub(super) block: usize,
 }
@@ -33,7 +34,7 @@ impl Application {
         Application { slots: Slots::new(plan.slots), plan, candidates: 0, block: 0 }
     }
 
-    /// The slots must be empty.
+    /// Begins a goal. The slots must be empty.
     pub(super) fn start(&mut self, program: &Program, phrase: Term) {
         self.slots.take_goal(program, self.plan.constructor, phrase);
         (self.candidates, self.block) =
@@ -44,7 +45,7 @@ impl Application {
         self.slots.term(GOAL).expect("an application starts with its goal")
     }
 
-    /// The preferred one.
+    /// The preferred rule among the candidates.
     pub(super) fn compiled(&self) -> &CompiledRule {
         &self.plan.compiled_rules[self.candidates.trailing_zeros() as usize]
     }
@@ -79,7 +80,7 @@ impl Application {
         sides.map(|(side, place)| SideCondition { condition: filled(side), place: *place }).collect()
     }
 
-    /// The candidates that make the same move as the preferred one.
+    /// The candidates that have the same instruction as the preferred one.
     #[inline]
     pub(super) fn preferred_group(&self) -> u64 {
         if self.candidates.is_power_of_two() {
@@ -96,7 +97,7 @@ impl Application {
         set_bits(self.candidates).map(|compiled| &self.plan.compiled_rules[compiled])
     }
 
-    /// Drops the candidates whose checks fail at this leg. If none is left, it says why for each rule.
+    /// Drops the candidates whose checks fail in this block. If none is left, it says why for each rule.
     pub(super) fn narrow(&mut self, evaluator: &mut Evaluator) -> Result<(), (NodeId, Cause, Vec<Inapplicable>)> {
         let before = self.candidates;
         for compiled in set_bits(before) {
@@ -123,7 +124,7 @@ impl Application {
         }
     }
 
-    /// `last` are the routes that have failed just now.
+    /// Why no rule applies. `last` are the rules that have failed just now.
     #[cold]
     fn explain(&mut self, last: u64, evaluator: &mut Evaluator) -> (NodeId, Cause, Vec<Inapplicable>) {
         let (compiled_rules, slots) = (&self.plan.compiled_rules, &mut self.slots);

@@ -9,6 +9,7 @@ use crate::notation::Value;
 use crate::rules::compile::plan::{Check, GOAL, Pattern, START, Slot, Test};
 use crate::syntax::{Constructor, LogicOp, Missing, NodeId, Parts, Program, Schematic, Sort, Term};
 
+/// What a slot holds.
 #[derive(Clone, Debug, Default)]
 pub enum Datum {
     #[default]
@@ -21,6 +22,7 @@ pub enum Datum {
     Undefined(NodeId, Cause),
 }
 
+/// The numbered values of a [`Plan`](crate::rules::compile::plan::Plan) at one goal.
 #[derive(Clone, Debug)]
 pub struct Slots {
     pub data: Vec<Datum>,
@@ -94,7 +96,7 @@ impl Slots {
         }
     }
 
-    /// As [`Slots::phrase`], if all of it is known.
+    /// The same as [`Slots::phrase`], but `None` unless all of it is known.
     pub fn known(&self, term: &Term) -> Option<Term> {
         match term {
             Term::Meta(slot) => self.held(*slot),
@@ -192,6 +194,7 @@ impl Slots {
     }
 }
 
+/// Works out the terms of a plan over its slots.
 pub struct Evaluator<'a> {
     machine: &'a Machine,
     meter: Meter<'a>,
@@ -224,7 +227,7 @@ impl<'a> Evaluator<'a> {
         !self.machine.options.replaced.contains(Constructor::Num)
     }
 
-    /// Most of what rules work out is the meaning of a part of the goal, in the machine's store.
+    /// The meaning of a part of the goal in the machine's store, which is most of what rules work out.
     #[inline]
     fn fast_meaning(&self, slots: &Slots, term: &Term) -> Option<Term> {
         let Term::App(app) = term else { return None };
@@ -287,7 +290,7 @@ impl<'a> Evaluator<'a> {
         Ok(self.value(slots, term, store)? == Value::Truth(true))
     }
 
-    /// Of a formula over values, or with a `store`, of a phrase.
+    /// The value of a formula over values or, with a `store`, of a phrase.
     pub fn value(&mut self, slots: &Slots, term: &Term, store: Option<&Store>) -> Result<Value, EvalError> {
         let term = match term {
             Term::Meta(slot) => match &slots.data[*slot as usize] {

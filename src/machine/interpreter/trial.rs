@@ -107,7 +107,7 @@ impl<'a> Trial<'a> {
         self.first_failure(&self.block().checks, progress)
     }
 
-    /// As [`Trial::check`], but the later checks are done too, for what they work out.
+    /// Does all the block's checks, for what they work out. Returns the first failure.
     pub fn check_all(&mut self, progress: &mut dyn Progress) -> Option<Inapplicable> {
         self.block().checks.chunks(1).filter_map(|check| self.first_failure(check, progress)).reduce(|first, _| first)
     }

@@ -1,4 +1,4 @@
-//! The one kind of frame for any rule that is followed as it is written.
+//! The one kind of frame for any rule that is interpreted.
 
 use super::hooks::SharedExecution;
 use super::{Halt, Next, Transition};
@@ -12,7 +12,7 @@ use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 const MOST_SPARES: usize = 16;
 
-/// What a rule leads to.
+/// What a block of a rule leads to.
 pub(super) enum BlockEnd {
     Next(Next),
     /// An expression has concluded.
@@ -43,7 +43,7 @@ impl SharedExecution<'_> {
         self.follow(end)
     }
 
-    /// The innermost frame is an application's, and its premise has concluded.
+    /// Goes on with the innermost application, whose premise has concluded.
     #[inline(never)]
     pub(super) fn resume_interpreted(&mut self, Frame { goal, stage }: Frame, value: Option<Value>) -> Applied {
         let mut application = self.take_application();
@@ -64,7 +64,7 @@ impl SharedExecution<'_> {
         self.run_block(goal, application)
     }
 
-    /// The choice that the innermost application has waited for is decided.
+    /// Goes on with the innermost application, whose choice is now decided.
     pub(super) fn resume_choice(&mut self, goal: Goal) -> Transition {
         self.machine.frames.pop();
         let application = self.take_application();
@@ -105,7 +105,7 @@ impl SharedExecution<'_> {
         }
     }
 
-    /// The goal that has failed has this phrase.
+    /// Records the phrase of the goal that has failed.
     #[cold]
     fn set_fault_phrase(&mut self, halt: Halt, phrase: &Term) -> Halt {
         if let Control::Stopped(fault) = &mut self.machine.control {
@@ -114,7 +114,7 @@ impl SharedExecution<'_> {
         halt
     }
 
-    /// Does one leg: its checks, a choice if the rules that are left disagree, and their move.
+    /// Runs one block: its checks, a choice if the rules that are left disagree, and their instruction.
     fn run_block(&mut self, goal: Goal, mut application: Box<Application>) -> Applied {
         if !application.candidates.is_power_of_two()
             || !application.compiled().blocks[application.block].checks.is_empty()
@@ -195,7 +195,7 @@ impl SharedExecution<'_> {
         })
     }
 
-    /// Makes the machine's store the one that the move starts or ends in.
+    /// Makes the machine's store the one that the instruction starts or ends in.
     fn prepare_store(&mut self, goal: Goal, application: &mut Application, needed: NeededStores) -> Result<(), Halt> {
         let (next, slots) = application.instruction();
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
@@ -258,7 +258,7 @@ impl SharedExecution<'_> {
         }
     }
 
-    /// Returns the node of the next goal. A made phrase has that of the goal that made it.
+    /// Suspends the application, and returns the premise's node. A built phrase has that of the goal that built it.
     fn open_premise(&mut self, goal: Goal, mut application: Box<Application>, phrase: Term, is_tail: bool) -> NodeId {
         let node = if let Term::Source(node) = phrase { node } else { goal.node };
         if is_tail && application.slots.has_stores {
@@ -271,7 +271,7 @@ impl SharedExecution<'_> {
         node
     }
 
-    /// If the next goal is one of the open tails over again: how many lie inside that one.
+    /// The number of open tails inside the one that the next goal repeats, if it repeats one.
     fn round_begun_by(&self, node: NodeId, phrase: &Term) -> Option<usize> {
         let constructor = self.program.constructor(phrase);
         let tails =
@@ -290,7 +290,7 @@ impl SharedExecution<'_> {
             .map(|(inner, _)| inner)
     }
 
-    /// The tails all conclude together, so the outermost can stand for the others: a loop needs one frame.
+    /// Drops the `inner` tails. They all conclude with the outermost, so a loop needs one frame.
     fn begin_round(&mut self, inner: usize) {
         for _ in 0..inner {
             self.machine.frames.pop();
@@ -325,7 +325,7 @@ impl SharedExecution<'_> {
     }
 }
 
-/// Which stores a later leg needs again.
+/// Which stores a later block needs again.
 #[derive(Clone, Copy)]
 struct NeededStores {
     live: bool,

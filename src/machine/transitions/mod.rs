@@ -23,7 +23,7 @@ use crate::notation::RuleId;
 use crate::syntax::{NodeId, Program};
 use hooks::{Dispatch, SharedExecution};
 
-/// The machine's control says why it cannot go on.
+/// The run cannot go on. The machine's control says why.
 struct Halt;
 
 /// What a transition leads to.
@@ -38,10 +38,10 @@ type Transition = Result<Next, Halt>;
 /// How the judgments of expressions are derived.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Expressions {
-    /// Not at all.
+    /// They have none: their values are side conditions.
     Conditions,
     Core,
-    /// By a user's rules, so no short cut knows their steps.
+    /// A user's rules derive them, so no short cut knows their steps.
     Interpreted,
 }
 
@@ -89,7 +89,7 @@ impl Machine {
         execution.flow
     }
 
-    /// As [`Machine::run`], but slower, and with no loop compiled for this observer.
+    /// Does the same as [`Machine::run`] more slowly, with no loop compiled for this observer.
     pub(super) fn run_shared(
         &mut self,
         until: u64,
@@ -156,7 +156,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         H::shared(self)
     }
 
-    /// With `INTERPRETS` false, every goal is one for the core's transitions, and asking would cost a tenth of the time.
+    /// The machine's loop. Unless it `INTERPRETS`, every goal is the core's, since asking costs a tenth of the time.
     #[inline(never)]
     fn steps<const INTERPRETS: bool>(&mut self) {
         if let (true, &Control::Choosing(goal)) = (INTERPRETS, &self.machine.control) {
@@ -245,7 +245,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
 }
 
 impl SharedExecution<'_> {
-    /// The step that has waited for a choice.
+    /// Finishes the step that has waited for a choice.
     #[inline(never)]
     fn finish_step(&mut self, goal: Goal) {
         let is_interpreted = self.machine.frames.last().is_some_and(|frame| frame.goal == goal);
@@ -255,7 +255,7 @@ impl SharedExecution<'_> {
         }
     }
 
-    /// The branch of a choice that `goal` has.
+    /// Takes the next choice, which is `goal`'s.
     fn decide(&mut self, goal: Goal) -> Result<Branch, Halt> {
         let Some(branch) = self.choices.answer(self.machine.choices_made) else {
             self.machine.control = Control::Choosing(goal);

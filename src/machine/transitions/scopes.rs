@@ -26,7 +26,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         self.conclude(goal, RuleId::Local)
     }
 
-    /// The callee's store with its value parameters set, if they can all be found in place.
+    /// The callee's store with its value parameters set, if they can all be found by the fast path.
     #[inline(always)]
     pub(super) fn fast_arguments(&mut self, call: &Call) -> Option<Box<Store>> {
         let (mut callee, mut steps) = (self.spare_stores.pop().unwrap_or_default(), 0);
@@ -93,7 +93,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         callee
     }
 
-    /// `unwritten` is an assignment that ends the body, and that the callee's store lacks.
+    /// Concludes a call. `unwritten` is an assignment that ends the body, and that the callee's store lacks.
     #[inline(always)]
     pub(super) fn leave_call(&mut self, goal: Goal, unwritten: Option<(Name, i64)>) -> Transition {
         let Node::Call(call) = &self.program[goal.node] else { unreachable!("a `CallBody` frame is a call's") };
@@ -111,7 +111,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         self.conclude(goal, RuleId::Call)
     }
 
-    /// Each integer has a limit of its own, but many variables or calls could still exhaust memory.
+    /// Limits the integers that a run holds in all, since many variables or calls could exhaust memory.
     #[inline]
     pub(super) fn check_memory(&mut self, goal: Goal, incoming: &Int) -> Result<(), Halt> {
         let held = self.machine.hidden_bytes + self.machine.store.integer_bytes() + incoming.heap_bytes();

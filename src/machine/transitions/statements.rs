@@ -170,7 +170,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         if holds { self.open(goal, Stage::LoopBody, body) } else { self.conclude(goal, RuleId::WhileFalse) }
     }
 
-    /// The last premise of `while-true`. The frame below an iteration, if it counts any, is its own loop's.
+    /// Begins the last premise of `while-true`. The frame below an iteration, if it counts any, is its own loop's.
     #[inline(always)]
     fn loop_again(&mut self, goal: Goal) -> Transition {
         let (first, count) = match self.machine.frames.last_mut() {
@@ -200,7 +200,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         self.skip_steps(found)
     }
 
-    /// Accepts a value found in place, unless a pause could fall among its steps.
+    /// Accepts a value from the fast path, unless a pause could fall among its steps.
     #[inline(always)]
     pub(super) fn skip_steps<T>(&mut self, found: Option<(T, u32)>) -> Option<T> {
         let Some((value, steps)) = found else {
@@ -253,7 +253,7 @@ impl SharedExecution<'_> {
         self.open(goal, Stage::LastPremise(rule), branch)
     }
 
-    /// The long way to a statement's first value: as a premise, or as a side condition.
+    /// Derives a statement's first value without the fast path: as a premise, or as a side condition.
     #[inline(never)]
     fn first_value(&mut self, goal: Goal, expression: NodeId) -> Transition {
         if self.expressions != Expressions::Conditions {

@@ -8,7 +8,7 @@ use crate::base::words::subscript;
 use crate::rules::schema::{List, Metavariable, Premise, RuleSchema};
 use crate::syntax::{Constructor, Parts, Schematic, Term};
 
-/// The head of the pattern `p(aᵢ; zⱼ)`.
+/// The constructor of the pattern `p(aᵢ; zⱼ)`.
 pub const ANY_CALL: Constructor = Constructor::Call { values: 1, variables: 1 };
 
 pub fn written_out(rule: &RuleSchema, values: u32, variables: u32) -> Result<RuleSchema, Diagnostic> {
@@ -31,6 +31,7 @@ pub fn written_out(rule: &RuleSchema, values: u32, variables: u32) -> Result<Rul
     Ok(RuleSchema { order: modes::order(&rule)?, ..rule })
 }
 
+/// Gives each member of a list a metavariable of its own.
 struct CallExpander {
     metavariables: Vec<Metavariable>,
     members: HashMap<(u32, u32), u32>,
@@ -47,7 +48,7 @@ impl CallExpander {
         term.metavariables().find_map(|name| self.metavariables[name as usize].list)
     }
 
-    /// `term` for one member of a list.
+    /// The instance of `term` for one member of a list.
     fn member(&mut self, term: &Term, list: List, index: u32) -> Term {
         term.rewritten(&mut |part| {
             let &Term::Meta(name) = part else { return None };
@@ -68,7 +69,7 @@ impl CallExpander {
         parts.iter().flat_map(members).collect()
     }
 
-    /// With each list in a call or in an update written out there.
+    /// The term with each list in a call or in an update written out there.
     fn with_lists_in_place(&mut self, term: &Term) -> Term {
         term.rewritten(&mut |part| {
             if let Some(parts) = part.parts_of(ANY_CALL) {

@@ -1,4 +1,4 @@
-//! From the rules for one kind of phrase to their plan.
+//! The compiler from the rules for one kind of phrase to their plan.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::syntax::{Constructor, Schematic, Sort, Term};
 #[derive(PartialEq, Eq, Hash)]
 enum Content {
     Part(Slot, usize),
-    /// Statements and expressions are counted apart, so that a route and its foresight agree on stores.
+    /// Statements and expressions are counted apart, so that a rule and its lookahead agree on stores.
     Result {
         is_store: bool,
         ordinal: usize,
@@ -25,6 +25,7 @@ enum Content {
     Computed(Term),
 }
 
+/// The numbers of the slots and instructions that the rules of a plan share.
 struct SlotTable {
     first: Slot,
     slots: HashMap<Content, Slot>,
@@ -46,15 +47,16 @@ impl Plan {
     }
 }
 
+/// Compiles one rule.
 struct RuleCompiler<'a> {
     constructor: Constructor,
     table: &'a mut SlotTable,
     compiled: CompiledRule,
-    /// Those of the leg that is being planned.
+    /// The checks of the block that is being compiled.
     checks: Vec<Check>,
     /// The parts of the conclusion's phrase, so that a premise that repeats one does not make it anew.
     patterns: Vec<(Term, Slot)>,
-    /// The first leg that has each slot, unless that is the first of all.
+    /// The first block that has each slot, unless that is the first of all.
     known_from: HashMap<Slot, usize>,
     premise: Option<usize>,
 }
@@ -176,7 +178,7 @@ impl RuleCompiler<'_> {
         }
     }
 
-    /// The result of an expression's judgment has no name in the rule, so its meaning stands for it.
+    /// An atom in the rule's terms. The result of an expression has no name there, so its meaning stands for it.
     fn as_written(&self, premise: usize, atom: &Term) -> Term {
         match (&self.compiled.rule.premises[premise].claim, atom) {
             (PremiseKind::Judgment(judgment), Term::Meta(name))
@@ -188,7 +190,7 @@ impl RuleCompiler<'_> {
         }
     }
 
-    /// Ends a leg with this premise. Returns the condition on its result.
+    /// Ends a block with this premise. Returns the condition on its result.
     fn derive(&mut self, premise: usize, judgment: &Judgment) -> Term {
         self.premise = Some(premise);
         let is_store = judgment.sort == Sort::Statement;
@@ -302,7 +304,7 @@ impl RuleCompiler<'_> {
         self.compiled.rule.metavariables.get(name as usize).is_none_or(|declared| declared.category == Category::Value)
     }
 
-    /// It is worked out as early as can be, so that no store has to be kept for it.
+    /// The slot of a term. It is worked out as early as can be, so that no store has to be kept for it.
     fn computed(&mut self, term: Term) -> Term {
         let block = term.metavariables().filter_map(|slot| self.known_from.get(&slot).copied()).max().unwrap_or(0);
         let slot = self.slot(Content::Computed(term.clone()));

@@ -71,7 +71,7 @@ pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> 
     }
 }
 
-/// Those of `print a` and `read x`, which stand for all.
+/// The rules of `print a` and `read x`, which stand for all.
 pub fn samples(step_kind: StepKind) -> Vec<Arc<RuleSchema>> {
     [Effect::Print, Effect::Read]
         .map(|effect| Arc::new(rule_for(Production::sample_of(effect), effect, step_kind)))

@@ -1,4 +1,4 @@
-//! From the rules as they are written to the instructions that the machine interprets.
+//! The compiler from the rules as they are written to the instructions that the machine interprets.
 
 pub mod calls;
 mod compiler;

@@ -48,7 +48,7 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
     Ok(order)
 }
 
-/// The sorts in a phrase that a form is short for.
+/// Checks the sorts in a phrase that a production is short for.
 pub fn meaning(rule: &RuleSchema) -> Checked {
     let known = vec![Some(Sort::Statement); rule.metavariables.len()];
     ModeChecker { rule, known, within: rule.span }.phrase(&rule.conclusion.result, Sort::Statement)
@@ -56,9 +56,10 @@ pub fn meaning(rule: &RuleSchema) -> Checked {
 
 type Checked = Result<(), Diagnostic>;
 
+/// Follows the flow of names through one rule.
 struct ModeChecker<'a> {
     rule: &'a RuleSchema,
-    /// For each metavariable that has a source so far: the sort of its value, if it stands for one.
+    /// The metavariables that have a source so far, each with the sort of its value if it stands for one.
     known: Vec<Option<Sort>>,
     /// The premise or the conclusion at hand.
     within: Span,
@@ -114,7 +115,7 @@ impl ModeChecker<'_> {
         Diagnostic::error(message).at(self.place_of(term), "here")
     }
 
-    /// The phrase of the conclusion, or the one that a premise steps to. It gives its names.
+    /// Checks the conclusion's phrase, or one that a premise steps to, and binds its names.
     fn pattern(&mut self, term: &Term, sort: Sort) -> Checked {
         fn learn(known: &mut [Option<Sort>], rule: &RuleSchema, term: &Term, sort: Sort) {
             match term {
@@ -236,7 +237,7 @@ impl ModeChecker<'_> {
         self.expect_value(condition, Sort::Truth)
     }
 
-    /// What is left to say of its result, as a condition.
+    /// Checks a premise. Returns the condition on its result.
     fn judgment(&mut self, judgment: &Judgment) -> Result<Term, Diagnostic> {
         self.within = judgment.span;
         self.phrase(&judgment.phrase, judgment.sort).and(self.store(&judgment.store))?;

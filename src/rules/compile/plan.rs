@@ -1,8 +1,8 @@
 //! The rules for one kind of phrase, prepared so that they can be applied together.
 //!
 //! Whatever a rule needs is given a numbered *slot*: the goal's parts, each premise's result, each value that is
-//! worked out. Rules that need the same thing get the same slot, so it is found once. A rule is then a *route* of
-//! *legs*: some checks, and a move. Routes that make the same move go on together, and need no guess.
+//! worked out. Rules that need the same thing get the same slot, so it is found once. A rule is then a list of
+//! *blocks*: some checks, and an instruction. Rules with the same instruction go on together, and need no guess.
 
 use std::sync::Arc;
 
@@ -10,7 +10,7 @@ use crate::notation::ConditionPlace;
 use crate::rules::schema::RuleSchema;
 use crate::syntax::{Constructor, Sort, Term};
 
-/// In the terms of a plan, a `Term::Meta` is a slot.
+/// The number of a slot. In the terms of a plan, a `Term::Meta` is one.
 pub type Slot = u32;
 
 pub const GOAL: Slot = 0;
@@ -19,84 +19,93 @@ pub const START: Slot = 1;
 /// The goal's parts follow, and then for a call those of its procedure.
 pub(super) const FIRST_PART: Slot = 2;
 
+/// The compiled rules for one constructor.
 #[derive(Debug)]
 pub struct Plan {
     pub constructor: Constructor,
     pub slots: usize,
-    /// In the order of preference.
+    /// The rules, in the order of preference.
     pub compiled_rules: Vec<CompiledRule>,
 }
 
+/// A rule as one block for each premise, and one for the conclusion.
 #[derive(Debug)]
 pub struct CompiledRule {
     pub rule: Arc<RuleSchema>,
     pub blocks: Vec<Block>,
-    /// For each metavariable: what it stands for.
+    /// What each metavariable stands for.
     pub bindings: Vec<Option<Term>>,
     /// The same rule with its expressions as side conditions. It tells sooner whether the rule can apply.
     pub lookahead: Option<Box<CompiledRule>>,
-    /// For each slot: the last leg that needs it.
+    /// The last block that needs each slot.
     pub last_uses: Vec<u32>,
-    /// Unlike the checks, these still have their meanings in them.
+    /// The side conditions as they are shown. Unlike the checks, they still have their meanings in them.
     pub sides: Vec<(Term, ConditionPlace)>,
 }
 
+/// The checks that come before an instruction, and that instruction.
 #[derive(Debug)]
 pub struct Block {
     pub checks: Vec<Check>,
     pub next: Instruction,
-    /// If the move is one small step: the slot for the phrase that it leads to.
+    /// The slot for the phrase that the premise leads to, if that is one small step.
     pub next_phrase: Option<Slot>,
-    /// Equal for equal moves.
+    /// A number that is equal for equal instructions.
     pub instruction_number: usize,
-    /// The rule ends with this premise's result.
+    /// Whether the rule ends with this premise's result.
     pub is_tail: bool,
-    /// The statements among the premises of earlier legs.
+    /// The number of statements among the premises of earlier blocks.
     pub statements_before: usize,
 }
 
+/// One thing that a rule works out or demands.
 #[derive(Debug)]
 pub enum Check {
-    /// That something is undefined only matters once it is read.
+    /// Fills a slot. That its term is undefined only matters once it is read.
     Compute(Slot, Term),
     Matches(Slot, Pattern),
-    /// Each with the premise that asks for it, if one does.
+    /// The slot has a value. The premise is the one that asks for it, if one does.
     Defined(Slot, Option<usize>),
     Holds(Test),
 }
 
+/// What the phrase in a slot must be.
 #[derive(Debug)]
 pub enum Pattern {
-    /// With the slots for its parts.
+    /// A phrase with this constructor, and the slots for its parts.
     Constructor(Constructor, Vec<Slot>),
     /// A numeral or a truth value.
     Value,
-    /// In an auxiliary form, which may have to unset a variable again.
+    /// A value or `unset`, in an auxiliary production that may have to unset a variable again.
     ValueOrUnset,
     Phrase(Term),
-    /// These two say whether a step has left a phrase.
+    /// A step has left a phrase.
     Any,
+    /// A step has left only a store.
     Nothing,
 }
 
+/// A side condition, or the condition on a premise's result.
 #[derive(Debug)]
 pub struct Test {
     pub condition: Term,
-    /// If it only asks for one truth value in a slot, as most do.
+    /// The slot and the truth value that it must have, if the test is no more than that, as most are.
     pub shortcut: Option<(Slot, bool)>,
     pub premise: usize,
     /// What it depends on: each as the rule has it, and as a term of the plan.
     pub atoms: Vec<(Term, Term)>,
 }
 
+/// What a block does once its checks have passed.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Instruction {
-    /// The machine's store for it.
+    /// The store that the updates are made to. The operation starts or ends in the result.
     pub base: Base,
     pub updates: Vec<(Term, Term)>,
     pub operation: Operation,
 }
 
+/// The store that an instruction updates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Base {
     Slot(Slot),
@@ -105,6 +114,7 @@ pub enum Base {
     Zero,
 }
 
+/// Whether an instruction derives a premise or concludes.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Derive {
@@ -112,7 +122,7 @@ pub enum Operation {
         sort: Sort,
         result: Slot,
     },
-    /// With the value of an expression, or with the phrase that a small step leads to.
+    /// Ends the rule, with the value of an expression or with the phrase that a small step leads to.
     Conclude(Option<Term>),
 }
 

@@ -29,6 +29,7 @@ pub struct Ends {
     pub halt: Option<StepLimit>,
 }
 
+/// The state of one search.
 struct StepSearch<'e, 'a> {
     engine: &'e mut Engine<'a>,
     graph: Graph<ConfigurationKey, ConfigurationKey>,

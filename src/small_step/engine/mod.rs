@@ -18,13 +18,13 @@ use crate::syntax::{Constructor, Effect, NodeId, Sort, Term};
 /// The stack that one level of premises may need, and how much more is taken at a time.
 const RED_ZONE: usize = 64 << 10;
 const MORE_STACK: usize = 1 << 20;
-/// The goals and proofs between two looks at the world.
+/// The goals and derivations between two polls.
 const POLL_EVERY: u64 = 4_096;
-/// About what one goal or one proof takes, the native stack included.
+/// About what one goal or one derivation takes, the native stack included.
 const NODE: Cost = Cost { steps: 30, bytes: 1_000 };
 /// The time it takes to try one more rule or to go on with one.
 const BLOCK_STEPS: u64 = 10;
-/// A step with more goals and proofs than this counts as several.
+/// A step with more goals and derivations than this counts as several.
 const NODES_OF_A_STEP: u64 = 32;
 const NODES_OF_A_FURTHER_STEP: u64 = 4;
 
@@ -38,6 +38,7 @@ struct Successor {
 /// Why no more can be found out: a limit, or an interrupt.
 pub type StepLimit = Box<Fault>;
 
+/// Finds the steps of configurations, and counts that work against the limits.
 pub struct Engine<'a> {
     pub context: &'a StepContext,
     builds_derivations: bool,
@@ -47,7 +48,7 @@ pub struct Engine<'a> {
     open_calls: usize,
     /// The steps that the premises with `*` of the present step may still take.
     fuel: u64,
-    /// The goals and proofs of the innermost step that is under way, or else of the last one; and of all steps.
+    /// The goals and derivations of the innermost step that is under way, or else of the last one; and of all steps.
     nodes_of_step: u64,
     nodes: u64,
     /// About how much memory the steps that are under way hold.
@@ -110,7 +111,7 @@ impl<'a> Engine<'a> {
         if self.progress.spend(cost) == Flow::Pause { Err(halt(from, place, Cause::Interrupted)) } else { Ok(()) }
     }
 
-    /// Counts a goal or a proof, which holds so many bytes beside its own.
+    /// Counts a goal or a derivation, which holds so many bytes beside its own.
     fn count_node(&mut self, bytes: usize, from: &Configuration, place: NodeId) -> Result<(), StepLimit> {
         (self.nodes, self.nodes_of_step) = (self.nodes + 1, self.nodes_of_step + 1);
         self.bytes += NODE.bytes as usize + bytes;
@@ -150,7 +151,7 @@ impl<'a> Engine<'a> {
             (self.bytes, std::mem::replace(&mut self.builds_derivations, builds_derivations));
         self.nodes_of_step = 0;
         let steps = self.derive(from, root, 0);
-        // The proofs are the caller's from here on, and it keeps only where they lead.
+        // The steps are the caller's from here on, and it keeps only where they lead.
         (self.bytes, self.builds_derivations) = (outer_bytes, outer_builds);
         if !self.is_at_top() && steps.is_ok() {
             let left = self.fuel.checked_sub(self.weight_of_last_step());
@@ -159,7 +160,7 @@ impl<'a> Engine<'a> {
         steps
     }
 
-    /// For a configuration that is not final and has no step.
+    /// Why a configuration that is not final has no step.
     pub fn why_stuck(&mut self, from: &Configuration) -> Result<FailureCause, StepLimit> {
         let outer = self.failure.replace(None);
         let tried = self.successors(from);

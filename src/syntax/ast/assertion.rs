@@ -44,7 +44,7 @@ const FUNCTIONS: [(&str, Function); 7] = [
     ("max", Function::Max),
 ];
 
-/// With its own spelling, the `!` of `n! = r` is not taken for half of a `!=`.
+/// The symbols that assertions add. With its own, the `!` of `n! = r` is not taken for half of a `!=`.
 const SYMBOLS: [(&str, TokenKind); 7] = [
     ("^", TokenKind::Power),
     ("!", TokenKind::Not),
@@ -109,7 +109,7 @@ pub struct AssertionTerm {
 pub struct Assertion {
     /// The assertion as it is written. Each node has the index of its term, and gives that a place in the source.
     pub program: Arc<Program>,
-    /// Each comes after its arguments.
+    /// The terms, each after its arguments.
     pub terms: Vec<AssertionTerm>,
 }
 

@@ -19,6 +19,7 @@ use super::{AstBuilder, Extra, SpannedNode, Tokens};
 use crate::base::{ArithOp, Name, RelOp, Span};
 use crate::syntax::{Call, LogicOp, Node, TokenKind};
 
+/// A parser that adds a phrase to the arena.
 pub(super) trait PhraseParser<'a>: Parser<'a, Tokens<'a>, SpannedNode, Extra> + Clone + 'a {}
 
 impl<'a, P: Parser<'a, Tokens<'a>, SpannedNode, Extra> + Clone + 'a> PhraseParser<'a> for P {}
