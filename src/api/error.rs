@@ -1,3 +1,5 @@
+//! The one type of error.
+
 use std::fmt;
 
 use crate::base::Diagnostic;

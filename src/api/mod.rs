@@ -13,12 +13,14 @@ pub use store::{Integer, Store};
 use crate::base::Source;
 use crate::derivation::{self, Detail};
 use crate::machine::{Initial, Machine, Semantics, admit_input};
-use crate::notation::{self, Charset, Notation, Printer};
+use crate::notation::{self, Notation, Printer};
+use crate::output;
 use crate::output::Screen;
-use crate::rules::{Numbers, RuleSet, Rules, Unset};
+use crate::rules::{Numbers, RuleSet, Rules, StepKind, Unset};
 use crate::search::messages::endings::{self, Audience};
+use crate::search::messages::json;
 use crate::search::{self, Verdict};
-use crate::syntax::{self, ParseContext};
+use crate::syntax::{self};
 use crate::typeset::formats::{Export, Format};
 
 /// Which semantics a run follows, and for how long.
@@ -87,8 +89,7 @@ impl Program {
     /// assert_eq!(error.position(), Some((1, 6)));
     /// ```
     pub fn parse(text: &str) -> Result<Program, Error> {
-        let context =
-            ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
+        let context = Rules::of(RuleSet::default()).parse_context(Vec::new());
         Ok(Program(notation::parse_program(&Source::new("<program>", text), &context).map_err(Error::of_all)?.program))
     }
 
@@ -113,7 +114,7 @@ impl Program {
 
     /// A run that is paused at its first goal.
     pub fn stepper(&self, store: &Store, settings: &Settings) -> Result<Stepper, Error> {
-        Ok(Stepper::new(self.start(store, settings)?, settings.step_limit()))
+        Ok(Stepper::new(self.start(store, settings)?, settings.max_steps.unwrap_or(u64::MAX)))
     }
 
     /// The derivation that [`Program::run`] finds, or as much of one as there is.
@@ -130,27 +131,20 @@ impl Program {
         let (verdict, timeline) =
             search::derive_timeline(&self.start(store, settings)?, None, settings.step_limits(), &mut ());
         let problem = endings::verdict(&verdict, Audience::CommandLine, Screen::PLAIN);
-        let status = problem.as_ref().and_then(endings::Status::of).unwrap_or(endings::Status::Done);
-        let export = Export { format, standalone: false, charset: Charset::Unicode, width: None };
+        let status = output::Status::of_run(problem.as_ref());
         derivation::build(&timeline, 1, Detail::Complete, verdict.mark(), &mut ())
-            .and_then(|derivation| export.tree(&derivation, status, &mut ())?.collect())
+            .and_then(|derivation| Export::of(format).tree(&derivation, status, &mut ())?.collect())
             .map_err(|refusal| Error::of(refusal.diagnostic()))
     }
 
     fn start(&self, store: &Store, settings: &Settings) -> Result<Machine, Error> {
-        let semantics = Semantics {
-            rules: Rules::of(settings.rules),
-            unset: settings.unset,
-            numbers: Some(settings.numbers),
-            base: None,
-        };
+        let Settings { rules, unset, numbers, .. } = *settings;
+        let semantics = Semantics { rules: Rules::of(rules), unset, numbers: Some(numbers), base: None };
         let input: Vec<_> = settings.input.iter().map(|integer| integer.0.clone()).collect();
         admit_input(&input, &semantics).map_err(Error::of)?;
-        Ok(Initial::exactly(store.0.clone())
-            .start(self.0.clone(), &semantics, crate::rules::StepKind::Big)
-            .map_err(Error::of)?
-            .0
-            .with_input(input))
+        let (machine, _) =
+            Initial::exactly(store.0.clone()).start(self.0.clone(), &semantics, StepKind::Big).map_err(Error::of)?;
+        Ok(machine.with_input(input))
     }
 }
 
@@ -158,29 +152,19 @@ impl Settings {
     fn step_limits(&self) -> search::StepLimits {
         search::StepLimits::new(self.max_steps, u64::MAX)
     }
-
-    fn step_limit(&self) -> u64 {
-        self.max_steps.unwrap_or(u64::MAX)
-    }
 }
 
 impl Outcome {
     fn of(verdict: &Verdict) -> Outcome {
         let problem = endings::verdict(verdict, Audience::CommandLine, Screen::PLAIN);
-        let status = match problem.as_ref().and_then(endings::Status::of) {
+        let status = match problem.as_ref().and_then(output::Status::of) {
             None => Status::Done,
-            Some(endings::Status::Stuck) => Status::Stuck,
-            Some(endings::Status::Diverges) => Status::Diverges,
+            Some(output::Status::Stuck) => Status::Stuck,
+            Some(output::Status::Diverges) => Status::Diverges,
             Some(_) => Status::Limit,
         };
         let machine = &verdict.machine;
-        let output = machine.output().lines_after(0).into_iter().map(String::from).collect();
-        Outcome {
-            status,
-            store: Store(machine.store().clone()),
-            steps: machine.steps(),
-            output,
-            error: problem.map(Error::of),
-        }
+        let (store, output) = (Store(machine.store().clone()), json::lines(machine.output()));
+        Outcome { status, store, steps: machine.steps(), output, error: problem.map(Error::of) }
     }
 }

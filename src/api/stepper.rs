@@ -1,6 +1,8 @@
+//! A run that the caller moves.
+
 use super::{Status, Store};
 use crate::machine::{Choices, Control, Machine};
-use crate::notation::{Notation, Printer, WHOLE};
+use crate::notation::WHOLE;
 use crate::output::Screen;
 
 /// A run that moves one rule application at a time. Every choice goes left.
@@ -51,8 +53,6 @@ impl Stepper {
 
     /// The phrase of the goal that comes next or that has no rule, in the rule set's notation.
     pub fn goal(&self) -> Option<String> {
-        let notation = Notation::new(self.machine.rules().course, Screen::PLAIN.medium());
-        let printer = Printer { program: self.machine.program(), notation };
-        Some(printer.phrase(self.machine.phrase()?, WHOLE).as_str().to_string())
+        Some(self.machine.printer(Screen::PLAIN.medium()).phrase(self.machine.phrase()?, WHOLE).as_str().to_string())
     }
 }

@@ -1,3 +1,5 @@
+//! Integers and stores.
+
 use std::fmt;
 use std::str::FromStr;
 
@@ -81,10 +83,7 @@ impl FromStr for Store {
 
 impl fmt::Display for Store {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(
-            Notation::new(Rules::of(RuleSet::default()).course, Screen::PLAIN.medium())
-                .store(&self.0.bindings(), WHOLE)
-                .as_str(),
-        )
+        let notation = Notation::new(Rules::of(RuleSet::default()).course, Screen::PLAIN.medium());
+        f.write_str(notation.store(&self.0.bindings(), WHOLE).as_str())
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::timeline::Timeline;
 use crate::base::{Activity, Flow, Int, Name, SharedProgress, Source, Subtask};
 use crate::machine::{
     Application, Cause, Choices, Conclusion, Fault, Goal, Lookahead, Machine, Observer, Write, Writer,
@@ -91,22 +92,28 @@ struct TrackedCondition {
     was: ConditionState,
 }
 
-/// A set of breakpoints, resolved against one program.
-pub struct BreakpointObserver<'a, 'p> {
-    /// A condition, or the guard that settles a rule, can take long to work out.
-    progress: &'a SharedProgress<'p>,
+/// Breakpoints, resolved against one program. Each entry has the number of its breakpoint.
+#[derive(Default)]
+struct BreakpointSet {
     places: Vec<(NodeId, usize, Option<Condition>)>,
     conditions: Vec<TrackedCondition>,
     rules: Vec<(Arc<RuleSchema>, usize)>,
-    /// The steps of the open goals whose rule the look ahead could not tell.
-    unsettled: Vec<u64>,
     watches: Vec<(Name, usize)>,
-    choices: Choices,
     /// One bit for each class of names that a condition reads or a watch follows.
     names: u64,
     /// One bit for each class of nodes that may have a breakpoint. Most goals need no closer look.
     nodes: u64,
     has_expression_rule: bool,
+}
+
+/// Collects the hits of a set of breakpoints, and pauses the run at them.
+pub struct BreakpointObserver<'a, 'p> {
+    /// A condition, or the guard that settles a rule, can take long to work out.
+    progress: &'a SharedProgress<'p>,
+    set: BreakpointSet,
+    /// The steps of the open goals whose rule the look ahead could not tell.
+    unsettled: Vec<u64>,
+    choices: Choices,
     /// Whether a watch or a condition may have changed since the last goal.
     stale: bool,
     pub hits: Vec<Hit>,
@@ -122,69 +129,53 @@ fn class_of_node(id: NodeId) -> u64 {
     1 << (id.index() % 64)
 }
 
-impl<'a, 'p> BreakpointObserver<'a, 'p> {
-    pub fn new(
-        breakpoints: &[Breakpoint],
-        machine: &Machine,
-        choices: &Choices,
-        progress: &'a SharedProgress<'p>,
-    ) -> Self {
+impl BreakpointSet {
+    fn resolve(breakpoints: &[Breakpoint], machine: &Machine) -> BreakpointSet {
         let program = machine.program();
-        let (mut places, mut conditions, mut rules, mut watches) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut names = 0;
+        let mut set = BreakpointSet::default();
         for &Breakpoint { number, ref trigger } in breakpoints {
             match trigger {
                 Trigger::Line { source, line, condition } => {
                     let first = statement_on(program, source, *line).map(|id| program.original_of(id));
                     let copies = statement_lines(program, source)
                         .filter(|&(id, at)| at == *line && Some(program.original_of(id)) == first);
-                    places.extend(copies.map(|(id, _)| (id, number, condition.clone())));
+                    set.places.extend(copies.map(|(id, _)| (id, number, condition.clone())));
                 }
                 Trigger::Procedure(name) => {
                     let procedure = program.procedures.iter().find(|procedure| procedure.name == *name);
-                    places.extend(procedure.map(|procedure| (procedure.body, number, None)));
+                    set.places.extend(procedure.map(|procedure| (procedure.body, number, None)));
                 }
                 Trigger::Becomes(condition) => {
-                    names = condition.free_names().into_iter().fold(names, |all, name| all | class_of(name));
-                    conditions.push(TrackedCondition {
-                        number,
-                        condition: condition.clone(),
-                        was: ConditionState::Fails,
-                    });
+                    set.names |= condition.free_names().into_iter().fold(0, |all, name| all | class_of(name));
+                    let (condition, was) = (condition.clone(), ConditionState::Fails);
+                    set.conditions.push(TrackedCondition { number, condition, was });
                 }
                 Trigger::Rule(rule) => {
                     let schemas = machine.rules().schemas().into_iter().filter(|schema| schema.id == *rule);
-                    rules.extend(schemas.map(|schema| (schema.clone(), number)));
+                    set.rules.extend(schemas.map(|schema| (schema.clone(), number)));
                 }
                 Trigger::Watch(name) => {
-                    names |= class_of(*name);
-                    watches.push((*name, number));
+                    set.names |= class_of(*name);
+                    set.watches.push((*name, number));
                 }
             }
         }
-        let nodes =
-            places.iter().fold(if rules.is_empty() { 0 } else { u64::MAX }, |all, (id, ..)| all | class_of_node(*id));
-        let has_expression_rule = rules.iter().any(|(rule, _)| rule.conclusion.sort != Sort::Statement);
-        let (choices, hits, unsettled) = (choices.clone(), Vec::new(), Vec::new());
-        BreakpointObserver {
-            progress,
-            places,
-            conditions,
-            rules,
-            unsettled,
-            watches,
-            choices,
-            names,
-            nodes,
-            has_expression_rule,
-            stale: true,
-            hits,
-        }
+        let at_rules = if set.rules.is_empty() { 0 } else { u64::MAX };
+        set.nodes = set.places.iter().fold(at_rules, |all, (id, ..)| all | class_of_node(*id));
+        set.has_expression_rule = set.rules.iter().any(|(rule, _)| rule.conclusion.sort != Sort::Statement);
+        set
+    }
+}
+
+impl<'a, 'p> BreakpointObserver<'a, 'p> {
+    pub fn new(breakpoints: &[Breakpoint], timeline: &Timeline, progress: &'a SharedProgress<'p>) -> Self {
+        let (set, choices) = (BreakpointSet::resolve(breakpoints, timeline.now()), timeline.choices().clone());
+        BreakpointObserver { progress, set, unsettled: Vec::new(), choices, stale: true, hits: Vec::new() }
     }
 
     /// Begins at the goal `machine` is at. Returns what would have stopped a run that arrived there fresh.
     pub fn start_at(&mut self, machine: &Machine) -> Vec<Hit> {
-        self.conditions.iter_mut().for_each(|tracked| tracked.was = ConditionState::Fails);
+        self.set.conditions.iter_mut().for_each(|tracked| tracked.was = ConditionState::Fails);
         self.stale = true;
         if let Some(goal) = machine.next_goal() {
             let _ = self.arrived(machine, goal.node);
@@ -211,7 +202,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
     #[inline(never)]
     fn check_conditions(&mut self, machine: &Machine) {
         self.stale = false;
-        for tracked in &mut self.conditions {
+        for tracked in &mut self.set.conditions {
             let (is, reason) = match Self::holds(machine, &tracked.condition, self.progress) {
                 Ok(true) => (ConditionState::Holds, HitReason::Reached),
                 // Variables get their values as the run goes on; until then the condition waits.
@@ -234,7 +225,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
         // Of the phrases that rules make for a statement, only one of its own kind is that statement again.
         let is_here =
             |place: NodeId| place == node && machine.constructor_at(node) == machine.program()[node].constructor();
-        for (_, number, condition) in self.places.iter().filter(|(place, ..)| is_here(*place)) {
+        for (_, number, condition) in self.set.places.iter().filter(|(place, ..)| is_here(*place)) {
             let reason =
                 match condition.as_ref().map(|condition| (condition, Self::holds(machine, condition, self.progress))) {
                     Some((_, Ok(false))) => continue,
@@ -243,7 +234,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
                 };
             Self::hit(&mut self.hits, machine, *number, reason);
         }
-        if !self.rules.is_empty() {
+        if !self.set.rules.is_empty() {
             self.check_rules(machine, node);
         }
     }
@@ -251,7 +242,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
     #[inline(never)]
     fn check_rules(&mut self, machine: &Machine, node: NodeId) {
         let constructor = machine.constructor_at(node);
-        if self.rules.iter().any(|(rule, _)| rule.is_about(constructor)) {
+        if self.set.rules.iter().any(|(rule, _)| rule.is_about(constructor)) {
             let subtask = &mut Subtask::new(&mut self.progress, Activity::Step(machine.steps() + 1));
             match machine.rule_for(node, &self.choices, LOOK_AHEAD, subtask) {
                 Lookahead::Rule(rule) => self.hit_rule(machine, rule),
@@ -262,7 +253,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
     }
 
     fn hit_rule(&mut self, machine: &Machine, rule: RuleId) {
-        for &(_, number) in self.rules.iter().filter(|(own, _)| own.id == rule) {
+        for &(_, number) in self.set.rules.iter().filter(|(own, _)| own.id == rule) {
             Self::hit(&mut self.hits, machine, number, HitReason::Reached);
         }
     }
@@ -279,7 +270,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
             Writer::Assignment | Writer::Local | Writer::Parameter => goal.step - 1,
             Writer::Restore | Writer::Return | Writer::Rule => machine.steps() - 1,
         };
-        for &(_, number) in self.watches.iter().filter(|(watched, _)| *watched == name) {
+        for &(_, number) in self.set.watches.iter().filter(|(watched, _)| *watched == name) {
             let reason = HitReason::Changed { old: old.cloned(), new: new.cloned(), by: goal };
             self.hits.push(Hit { number, reason, from_ahead });
         }
@@ -291,12 +282,12 @@ impl Observer for BreakpointObserver<'_, '_> {
 
     #[inline(always)]
     fn follows_expressions(&self) -> bool {
-        self.has_expression_rule
+        self.set.has_expression_rule
     }
 
     #[inline(always)]
     fn arrived(&mut self, machine: &Machine, node: NodeId) -> Flow {
-        let may_be_marked = self.nodes & class_of_node(node) != 0;
+        let may_be_marked = self.set.nodes & class_of_node(node) != 0;
         if !self.stale && !may_be_marked {
             return Flow::Continue;
         }
@@ -311,9 +302,9 @@ impl Observer for BreakpointObserver<'_, '_> {
 
     #[inline(always)]
     fn wrote(&mut self, machine: &Machine, write: &Write) -> Flow {
-        if self.names & class_of(write.name) != 0 {
+        if self.set.names & class_of(write.name) != 0 {
             self.stale = true;
-            if !self.watches.is_empty() {
+            if !self.set.watches.is_empty() {
                 self.check_watches(machine, write);
             }
         }

@@ -1,13 +1,32 @@
 //! Source lines with highlighting, and a store with what it hides.
 
+use std::sync::Arc;
+
 use crate::base::words::count;
 use crate::base::{Int, Name, Source, Span};
 use crate::machine::{Machine, Scope};
-use crate::notation::{self, Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{self, Medium, Notation, Printer, Role, Text, WHOLE};
 use crate::output::Screen;
-use crate::rules::Unset;
+use crate::rules::{Rules, Unset};
 use crate::syntax::lexer::strings;
 use crate::syntax::{self, ParseContext, TAB_WIDTH, TokenKind};
+
+impl Machine {
+    pub fn notation(&self, medium: Medium) -> Notation {
+        Notation::new(self.rules().course, medium)
+    }
+
+    pub fn printer(&self, medium: Medium) -> Printer<'_> {
+        Printer { program: self.program(), notation: self.notation(medium) }
+    }
+}
+
+impl Rules {
+    /// What a text is read with under these rules, where the store has `variables`.
+    pub fn parse_context(&self, variables: Vec<Name>) -> ParseContext {
+        ParseContext { variables, dialect: self.dialect.clone(), ..ParseContext::default() }
+    }
+}
 
 /// `text` with every token in its role. All its bytes are kept, in order.
 pub fn highlighted(text: &str, context: &ParseContext) -> Text {
@@ -38,58 +57,66 @@ pub fn printed_line(line: &str) -> Text {
 
 /// One line of a source, ready to print.
 pub struct SourceLine {
+    /// Its breakpoint, whether the current phrase starts on it, and its number.
+    pub margin: Text,
     pub text: Text,
     /// The columns of the marked phrase, if it is on this line.
     pub marked: Option<std::ops::Range<usize>>,
 }
 
-/// Line `number` in at most `width` columns, moved along if need be so that `mark` shows.
-pub fn source_line(
-    source: &Source,
-    number: usize,
-    mark: Option<Span>,
-    width: usize,
-    screen: Screen,
-    context: &ParseContext,
-) -> SourceLine {
-    let (line, medium) = (source.line(number), screen.medium());
-    let mark = mark.filter(|mark| mark.start <= line.end && mark.end >= line.start);
-    let text = source.slice(line);
-    let within = |offset: u32| (offset.clamp(line.start, line.end) - line.start) as usize;
-    let indentation = text.len() - text.trim_start().len();
-    let marked = mark.map(|mark| within(mark.start).max(indentation.min(within(mark.end)))..within(mark.end));
-    let is_far = |start: usize| start > 4 * width || Text::plain(&text[..start]).width(medium) > width * 3 / 4;
-    let from = marked
-        .as_ref()
-        .filter(|marked| is_far(marked.start))
-        .map_or(0, |marked| text.floor_char_boundary(marked.start.saturating_sub(width / 4)));
-    let to = text.floor_char_boundary(from + 4 * width + 4);
-
-    let mut shown = Text::of(Role::Math, if from > 0 { "…" } else { "" });
-    let (mut at, mut column) = (from, shown.width(medium));
-    let mut columns: Option<std::ops::Range<usize>> = None;
-    for (role, piece) in highlighted(&text[from..to], context).pieces() {
-        for c in piece.chars() {
-            let is_marked = marked.as_ref().is_some_and(|marked| marked.contains(&at));
-            let tab = TAB_WIDTH as usize;
-            let piece = if c == '\t' { " ".repeat(tab - column % tab) } else { c.to_string() };
-            let piece = Text::of(if is_marked { Role::Current } else { role }, piece);
-            let end = column + piece.width(medium);
-            if is_marked && end <= width {
-                columns.get_or_insert(column..end).end = end;
-            }
-            shown.append(&piece);
-            (at, column) = (at + c.len_utf8(), end);
-        }
-    }
-    SourceLine { text: shown.cut(width, medium), marked: columns }
+/// A source with the marks of a session.
+pub struct Listing<'a> {
+    pub source: &'a Arc<Source>,
+    /// The phrase of the current goal.
+    pub current: Option<Span>,
+    /// The lines that have a breakpoint.
+    pub breakpoints: Vec<usize>,
+    pub context: ParseContext,
 }
 
-/// The margin of a listed line: its breakpoint, whether the current phrase starts on it, and its number.
-pub fn margin(number: usize, last: usize, has_breakpoint: bool, is_current: bool) -> Text {
-    Text::of(Role::Bad, if has_breakpoint { "●" } else { " " })
-        .and(Role::Changed, if is_current { "▶" } else { " " })
-        .and(Role::Dim, format!("{number:>0$} │ ", last.to_string().len() + 1))
+impl Listing<'_> {
+    pub fn current_line(&self) -> Option<usize> {
+        self.current.map(|span| self.source.line_of(span.start))
+    }
+
+    /// Line `number` in at most `width` columns, moved along if need be so that the current phrase shows.
+    /// Its margin is as wide as that of line `last`.
+    pub fn line(&self, number: usize, last: usize, width: usize, medium: Medium) -> SourceLine {
+        let margin = Text::of(Role::Bad, if self.breakpoints.contains(&number) { "●" } else { " " })
+            .and(Role::Changed, if self.current_line() == Some(number) { "▶" } else { " " })
+            .and(Role::Dim, format!("{number:>0$} │ ", last.to_string().len() + 1));
+        let (line, width) = (self.source.line(number), width.saturating_sub(margin.width(medium)));
+        let mark = self.current.filter(|mark| mark.start <= line.end && mark.end >= line.start);
+        let text = self.source.slice(line);
+        let within = |offset: u32| (offset.clamp(line.start, line.end) - line.start) as usize;
+        let indentation = text.len() - text.trim_start().len();
+        let marked = mark.map(|mark| within(mark.start).max(indentation.min(within(mark.end)))..within(mark.end));
+        let is_far = |start: usize| start > 4 * width || Text::plain(&text[..start]).width(medium) > width * 3 / 4;
+        let from = marked
+            .as_ref()
+            .filter(|marked| is_far(marked.start))
+            .map_or(0, |marked| text.floor_char_boundary(marked.start.saturating_sub(width / 4)));
+        let to = text.floor_char_boundary(from + 4 * width + 4);
+
+        let mut shown = Text::of(Role::Math, if from > 0 { "…" } else { "" });
+        let (mut at, mut column) = (from, shown.width(medium));
+        let mut columns: Option<std::ops::Range<usize>> = None;
+        for (role, piece) in highlighted(&text[from..to], &self.context).pieces() {
+            for c in piece.chars() {
+                let is_marked = marked.as_ref().is_some_and(|marked| marked.contains(&at));
+                let tab = TAB_WIDTH as usize;
+                let piece = if c == '\t' { " ".repeat(tab - column % tab) } else { c.to_string() };
+                let piece = Text::of(if is_marked { Role::Current } else { role }, piece);
+                let end = column + piece.width(medium);
+                if is_marked && end <= width {
+                    columns.get_or_insert(column..end).end = end;
+                }
+                shown.append(&piece);
+                (at, column) = (at + c.len_utf8(), end);
+            }
+        }
+        SourceLine { margin, text: shown.cut(width, medium), marked: columns }
+    }
 }
 
 /// A result with all its variables, and numbers of at most `digits` columns.
@@ -125,7 +152,7 @@ pub fn packed_store(bindings: Vec<Text>, screen: Screen) -> Vec<Text> {
 /// How the store has changed from one machine to a later one: `n ↦ 4 (was 5)`.
 pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> {
     const MOST: usize = 20;
-    let (notation, width) = (Notation::new(now.rules().course, screen.medium()), screen.line_width());
+    let (notation, width) = (now.notation(screen.medium()), screen.line_width());
     let call_of = |machine: &Machine| {
         machine.scopes().find_map(|scope| if let Scope::Caller { goal, .. } = scope { Some(goal.step) } else { None })
     };
@@ -152,8 +179,7 @@ pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> 
 /// What the open locals and calls hide, innermost first; only of `names`, unless that is empty.
 pub fn hidden(machine: &Machine, names: &[Name], width: usize, screen: Screen) -> Vec<Text> {
     const MOST: usize = 6;
-    let notation = Notation::new(machine.rules().course, screen.medium());
-    let printer = Printer { program: machine.program(), notation };
+    let (printer, notation) = (machine.printer(screen.medium()), machine.notation(screen.medium()));
     let wanted = |name: &Name| names.is_empty() || names.contains(name);
     let mut scopes = machine.scopes().filter(|scope| match scope {
         Scope::Local { name, .. } => wanted(name),
@@ -176,10 +202,7 @@ pub fn hidden(machine: &Machine, names: &[Name], width: usize, screen: Screen) -
         start.then(&what).cut(width, notation.medium)
     };
     let mut lines: Vec<Text> = scopes.by_ref().take(MOST).map(line).collect();
-    lines.extend(
-        Some(scopes.count())
-            .filter(|&more| more > 0)
-            .map(|more| Text::dim(format!("… {} further out", count(more, "scope")))),
-    );
+    let more = scopes.count();
+    lines.extend((more > 0).then(|| Text::dim(format!("… {} further out", count(more, "scope")))));
     lines
 }

@@ -80,7 +80,8 @@ impl LastStep {
     }
 }
 
-fn last_of(machine: &Machine) -> u64 {
+/// The highest step number that a machine has shown.
+pub fn last_step_of(machine: &Machine) -> u64 {
     machine.steps().max(machine.goal().map_or(1, |goal| goal.step))
 }
 
@@ -97,7 +98,7 @@ impl Debugger {
 
     /// The digits to leave for step numbers, so that judgments line up.
     pub fn step_digits(&self) -> usize {
-        self.last_step().or_guess().max(last_of(self.machine())).ilog10() as usize + 1
+        self.last_step().or_guess().max(last_step_of(self.machine())).ilog10() as usize + 1
     }
 
     /// It takes a short look ahead.
@@ -108,8 +109,8 @@ impl Debugger {
         *self.last_step.get_or_init(|| {
             let (mut scout, mut watch) = (self.timeline.start().clone(), self.repeat_watch(Proofs::Repeats));
             match self.timeline.replay(&mut scout, self.max_steps, &mut watch, &mut Fuel(SLICES)) {
-                ReplayEnd::Target => LastStep::Known(last_of(&scout)),
-                ReplayEnd::Pause => LastStep::Guessed(last_of(&scout).max(IF_ENDLESS)),
+                ReplayEnd::Target => LastStep::Known(last_step_of(&scout)),
+                ReplayEnd::Pause => LastStep::Guessed(last_step_of(&scout).max(IF_ENDLESS)),
                 ReplayEnd::Interrupt => LastStep::Guessed(IF_LONG),
             }
         })
@@ -126,7 +127,7 @@ impl Debugger {
     /// What stops a run at its very first goal, which no move arrives at.
     pub fn stop_at_start(&self, breakpoints: &[Breakpoint], progress: &mut dyn Progress) -> Option<Stop> {
         let shared = SharedProgress::new(progress);
-        match self.lookout(breakpoints, &shared).start_at(self.timeline.start()) {
+        match BreakpointObserver::new(breakpoints, &self.timeline, &shared).start_at(self.timeline.start()) {
             _ if shared.is_interrupted() => Some(Stop::Interrupted),
             hits => (!hits.is_empty()).then_some(Stop::Hit(hits)),
         }
@@ -136,19 +137,11 @@ impl Debugger {
         RepeatWatch::new(proofs).after_edit(self.timeline.edits().last().map_or(0, |edit| edit.position + 1))
     }
 
-    fn lookout<'a, 'p>(
-        &self,
-        breakpoints: &[Breakpoint],
-        progress: &'a SharedProgress<'p>,
-    ) -> BreakpointObserver<'a, 'p> {
-        BreakpointObserver::new(breakpoints, self.machine(), self.timeline.choices(), progress)
-    }
-
     pub fn forward(&mut self, movement: Forward, breakpoints: &[Breakpoint], progress: &mut dyn Progress) -> Moved {
         let began_at = self.machine().steps() + 1;
         self.remember_store();
         let shared = SharedProgress::new(progress);
-        let (mut lookout, progress) = (self.lookout(breakpoints, &shared), &mut &shared);
+        let (mut lookout, progress) = (BreakpointObserver::new(breakpoints, &self.timeline, &shared), &mut &shared);
         lookout.start_at(self.machine());
         let awaits_nothing =
             breakpoints.is_empty() && self.max_steps == u64::MAX && !matches!(movement, Forward::Actions(_));
@@ -166,11 +159,10 @@ impl Debugger {
         let reached = match movement {
             Forward::Continue if breakpoints.is_empty() => timeline.advance(until, &mut watch, progress),
             Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut lookout), progress),
-            Forward::Actions(count) => timeline.advance(
-                until,
-                &mut Both(&mut watch, &mut Both(&mut ActionCounter(count), &mut lookout)),
-                progress,
-            ),
+            Forward::Actions(count) => {
+                let mut counter = ActionCounter(count);
+                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut counter, &mut lookout)), progress)
+            }
             Forward::Steps(_) => timeline.advance(until, &mut Both(&mut reporter, &mut lookout), progress),
             Forward::Over | Forward::Out => {
                 timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), progress)
@@ -201,18 +193,15 @@ impl Debugger {
     /// Goes to a position, passing any breakpoints.
     pub fn seek(&mut self, position: u64, progress: &mut dyn Progress) -> Stop {
         self.seen.clear();
-        if self.timeline.seek(position.min(self.max_steps), progress) == ReplayEnd::Interrupt {
-            Stop::Interrupted
-        } else {
-            Stop::Arrived
-        }
+        let end = self.timeline.seek(position.min(self.max_steps), progress);
+        if end == ReplayEnd::Interrupt { Stop::Interrupted } else { Stop::Arrived }
     }
 
     /// Goes back to the latest breakpoint or watch, or else to the start. An interrupt leaves it in place.
     pub fn reverse(&mut self, breakpoints: &[Breakpoint], progress: &mut dyn Progress) -> Stop {
         let now = self.machine().steps();
         let shared = SharedProgress::new(progress);
-        let (mut lookout, progress) = (self.lookout(breakpoints, &shared), &mut &shared);
+        let (mut lookout, progress) = (BreakpointObserver::new(breakpoints, &self.timeline, &shared), &mut &shared);
         let mut latest: Vec<Hit> = Vec::new();
         let mut keep_latest = |hits: Vec<Hit>| {
             for hit in hits.into_iter().filter(|hit| hit.from_ahead < now) {
@@ -248,9 +237,8 @@ impl Debugger {
 
     /// The machine that an edit would change. A stuck run is edited at the goal that has no rule.
     pub fn machine_to_edit(&self) -> Machine {
-        self.machine()
-            .fault()
-            .map_or_else(|| self.machine().clone(), |fault| self.timeline.machine_at(fault.goal.step - 1))
+        let machine = self.machine();
+        machine.fault().map_or_else(|| machine.clone(), |fault| self.timeline.machine_at(fault.goal.step - 1))
     }
 
     pub fn edit(&mut self, store: Store, text: &str) {

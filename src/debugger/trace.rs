@@ -3,7 +3,8 @@
 use super::{Abridged, Debugger, GoalResult, TraceEntry};
 use crate::base::Name;
 use crate::base::words::{count, thousands};
-use crate::notation::{Notation, Printer, Role, Text};
+use crate::notation::print::Relations;
+use crate::notation::{Printer, Role, Text};
 use crate::output::Screen;
 
 /// Rule names start in this column where the judgment leaves room.
@@ -18,22 +19,15 @@ pub struct StepPrinter<'a> {
 
 impl<'a> StepPrinter<'a> {
     pub fn new(debugger: &'a Debugger, screen: Screen) -> StepPrinter<'a> {
-        let (machine, step_digits) = (debugger.machine(), debugger.step_digits());
-        let notation = Notation::new(machine.rules().course, screen.medium());
-        StepPrinter {
-            printer: Printer { program: machine.program(), notation },
-            width: screen.line_width(),
-            step_digits,
-        }
+        let printer = debugger.machine().printer(screen.medium());
+        StepPrinter { printer, width: screen.line_width(), step_digits: debugger.step_digits() }
     }
 
     pub fn lines(&self, judgments: &Abridged<TraceEntry>, omitted_noun: &str) -> Vec<Text> {
         let gap = Text::dim(format!("… {}", count(judgments.omitted, &format!("more {omitted_noun}"))));
         let first = judgments.first.iter().map(|judgment| self.line(judgment));
-        first
-            .chain((judgments.omitted > 0).then_some(gap))
-            .chain(judgments.last.iter().map(|last| self.line(last)))
-            .collect()
+        let last = judgments.last.iter().map(|judgment| self.line(judgment));
+        first.chain((judgments.omitted > 0).then_some(gap)).chain(last).collect()
     }
 
     pub fn line(&self, judgment: &TraceEntry) -> Text {
@@ -65,19 +59,11 @@ impl<'a> StepPrinter<'a> {
         if judgment.count > 1 {
             return (name.and(Role::Dim, format!(" × {}", thousands(judgment.count))), Text::default());
         }
-        (
-            name,
-            self.printer.sides(
-                &judgment.sides,
-                self.width / 3,
-                self.width / 4,
-                crate::notation::print::Relations::Bracketed,
-            ),
-        )
+        (name, self.printer.sides(&judgment.sides, self.width / 3, self.width / 4, Relations::Bracketed))
     }
 
     /// The phrase, the store and the result share `room`; what one does not need goes to the others.
-    pub fn judgment(&self, judgment: &TraceEntry, room: usize) -> Text {
+    fn judgment(&self, judgment: &TraceEntry, room: usize) -> Text {
         let (program, notation, phrase) = (self.printer.program, self.printer.notation, &judgment.phrase);
         let mentioned: Vec<Name> = program.variables_in(phrase).take(20).collect();
         let before = judgment.store.bindings();

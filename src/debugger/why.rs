@@ -108,13 +108,8 @@ fn values_read(
     let (program, phrase) = (machine.program(), machine.phrase_at(goal.node));
     let mut read = Vec::new();
     if let Term::App(app) = &phrase {
-        let variables = app
-            .parts
-            .last()
-            .filter(|_| app.constructor == Constructor::Assign)
-            .into_iter()
-            .flat_map(|value| program.variables_in(value));
-        for variable in variables.take(MOST) {
+        let assigned = app.parts.last().filter(|_| app.constructor == Constructor::Assign);
+        for variable in assigned.into_iter().flat_map(|value| program.variables_in(value)).take(MOST) {
             let entry = (variable, machine.store().get(variable).cloned());
             read.extend((!read.contains(&entry)).then_some(entry));
         }

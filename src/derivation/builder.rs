@@ -2,7 +2,7 @@
 
 use super::{Concluded, Derivation, Fold, Inference, OpenReason, Owner, StoreTable, TreeError, jumps};
 use crate::base::{Activity, Flow, Progress, Subtask, limits};
-use crate::debugger::Timeline;
+use crate::debugger::{Timeline, last_step_of};
 use crate::machine::{Application, Conclusion, Goal, Machine, Observer, Write};
 use crate::notation::{RuleId, Value};
 use crate::syntax::Term;
@@ -39,14 +39,6 @@ struct OpenNode {
     anchor: u64,
 }
 
-/// Which events of the machine concern the tree.
-#[derive(Clone, Copy)]
-enum EventFilter {
-    All,
-    /// While the goal at this step is jumped over, none of the goals inside it.
-    UpTo(u64),
-}
-
 pub struct TreeBuilder<'a> {
     timeline: &'a Timeline,
     depth: Depth,
@@ -57,24 +49,15 @@ pub struct TreeBuilder<'a> {
     stores: StoreTable,
     /// The path from the root to the newest node.
     open: Vec<OpenNode>,
-    heeding: EventFilter,
+    /// The step of the goal that is being jumped over. The events inside it do not concern the tree.
+    skipping: Option<u64>,
     value_bytes: usize,
 }
 
 impl<'a> TreeBuilder<'a> {
     pub fn new(timeline: &'a Timeline, depth: Depth, most_nodes: usize, mark: OpenReason) -> TreeBuilder<'a> {
         let (nodes, stores, open) = (Vec::new(), StoreTable::over(timeline.now().semantics().base), Vec::new());
-        TreeBuilder {
-            timeline,
-            depth,
-            most_nodes,
-            mark,
-            nodes,
-            stores,
-            open,
-            heeding: EventFilter::All,
-            value_bytes: 0,
-        }
+        TreeBuilder { timeline, depth, most_nodes, mark, nodes, stores, open, skipping: None, value_bytes: 0 }
     }
 
     pub fn build(mut self, from: u64, progress: &mut dyn Progress) -> Result<Derivation, TreeError> {
@@ -190,13 +173,13 @@ impl<'a> TreeBuilder<'a> {
             *machine = timeline.machine_at_heeding(resume.step - 1, progress);
             return Some(Fold { last: resume.step - 1, iterations: None });
         }
-        self.heeding = EventFilter::UpTo(goal.step);
+        self.skipping = Some(goal.step);
         jumps::leap(timeline, machine, |checkpoint| jumps::iterations_done(checkpoint, anchor).is_some());
         let index = self.nodes.len() - 1;
         timeline.replay(machine, now.steps(), self, progress);
-        self.heeding = EventFilter::All;
+        self.skipping = None;
         let is_open = self.nodes[index].result.is_none();
-        let last = if is_open { now.steps().max(now.goal().map_or(0, |goal| goal.step)) } else { machine.steps() };
+        let last = if is_open { last_step_of(now) } else { machine.steps() };
         if is_open {
             // The present lies inside, so no goal of this tree comes after.
             self.settle_open_goals();
@@ -229,7 +212,7 @@ fn owner(machine: &Machine) -> Owner {
 impl Observer for TreeBuilder<'_> {
     #[inline(always)]
     fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
-        if !self.heeds(conclusion.goal) {
+        if !self.is_in_tree(conclusion.goal) {
             return Flow::Continue;
         }
         self.close(machine, conclusion);
@@ -238,7 +221,7 @@ impl Observer for TreeBuilder<'_> {
 
     /// The application of a later iteration is gone by the time it concludes.
     fn applied(&mut self, _: &Machine, goal: Goal, application: &Application) -> Flow {
-        if self.heeds(goal)
+        if self.is_in_tree(goal)
             && let Some(open) = self.open.last().filter(|open| self.nodes[open.index].goal == goal)
         {
             let node = &mut self.nodes[open.index];
@@ -269,8 +252,8 @@ impl Observer for TreeBuilder<'_> {
 
 impl TreeBuilder<'_> {
     #[inline(always)]
-    fn heeds(&self, goal: Goal) -> bool {
-        !matches!(self.heeding, EventFilter::UpTo(step) if goal.step > step)
+    fn is_in_tree(&self, goal: Goal) -> bool {
+        self.skipping.is_none_or(|step| goal.step <= step)
     }
 
     /// Closes the goal, and with the first goal of a loop all its later ones.

@@ -14,9 +14,9 @@ pub use stores::{Owner, StoreEntry, StoreId, StoreTable};
 
 use crate::base::words::{count, thousands};
 use crate::base::{Advice, Diagnostic, Interrupted, Progress, Severity, limits};
-use crate::debugger::Timeline;
+use crate::debugger::{Timeline, last_step_of};
 use crate::machine::{Fault, Goal, Machine, Repeat, Semantics};
-use crate::notation::{RuleId, SideCondition, Value};
+use crate::notation::{Medium, Notation, Printer, RuleId, SideCondition, Value};
 use crate::syntax::{Program, Term};
 use builder::{Depth, TreeBuilder};
 
@@ -28,6 +28,12 @@ pub struct Derivation {
     pub stores: StoreTable,
     /// The user's edits within the tree: the step, and the text.
     pub edits: Vec<(u64, String)>,
+}
+
+impl Derivation {
+    pub fn printer(&self, medium: Medium) -> Printer<'_> {
+        Printer { program: &self.program, notation: Notation::new(self.semantics.rules.course, medium) }
+    }
 }
 
 pub struct Inference {
@@ -117,15 +123,20 @@ impl From<Interrupted> for TreeError {
     }
 }
 
+impl From<TreeError> for Vec<Diagnostic> {
+    fn from(error: TreeError) -> Vec<Diagnostic> {
+        vec![error.diagnostic()]
+    }
+}
+
 impl TreeError {
     pub fn diagnostic(&self) -> Diagnostic {
+        let advice = Advice::or_on_a_page(
+            "take a part: `natsem tree --depth N` for its lower levels, `--from STEP` for a subtree",
+            "take a part: open a judgment under a dashed bar, or go back to an earlier step",
+        );
         let too_large = |limit: String| {
-            Diagnostic::error(format!("an exported tree is limited to {limit}, and this one is larger")).help(
-                Advice::or_on_a_page(
-                    "take a part: `natsem tree --depth N` for its lower levels, `--from STEP` for a subtree",
-                    "take a part: open a judgment under a dashed bar, or go back to an earlier step",
-                ),
-            )
+            Diagnostic::error(format!("an exported tree is limited to {limit}, and this one is larger")).help(advice)
         };
         match self {
             TreeError::NoSuchStep { last } => {
@@ -146,8 +157,7 @@ pub fn build(
     mark: OpenReason,
     progress: &mut dyn Progress,
 ) -> Result<Derivation, TreeError> {
-    let now = timeline.now();
-    let last = now.steps().max(now.goal().map_or(0, |goal| goal.step));
+    let last = last_step_of(timeline.now());
     if !(1..=last).contains(&from) {
         return Err(TreeError::NoSuchStep { last });
     }

@@ -1,18 +1,14 @@
-//! The JSON that scripts rely on. Fields are only ever added; `docs/json.md` describes them.
+//! The envelope of the JSON that scripts rely on. Fields are only ever added; `docs/json.md` describes them.
 
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 
 use serde::Serialize;
+use serde_json::ser::{Formatter, Serializer};
 
-use crate::base::{Diagnostic, Int, Name, Position, Severity};
-use crate::check::messages::Feedback;
-use crate::check::submission::WrittenNode;
-use crate::check::{CheckResult, Mistake};
-use crate::front::cli::table::FileRow;
-use crate::machine::{Cause, Output};
+use super::Status;
+use crate::base::{Diagnostic, Int, Name, Severity};
 use crate::notation::Charset;
-use crate::search::messages::endings::Status;
-use crate::search::{Behaviour, Difference, StoreSpace, Tally, TestReport, Verdict, Violation};
 
 const VERSION: u32 = 1;
 
@@ -23,18 +19,19 @@ pub fn store(bindings: &[(Name, Int)]) -> StoreJson {
     bindings.iter().map(|(name, value)| (name.as_str(), value.to_string())).collect()
 }
 
-pub fn lines(output: &Output) -> Vec<String> {
-    output.lines_after(0).into_iter().map(String::from).collect()
-}
-
+/// One answer: the fields that all have, around the `body` of one feature.
 #[derive(Serialize)]
-struct JsonDocument<T> {
+pub struct Envelope<T> {
     version: u32,
-    status: Status,
+    pub status: Status,
     #[serde(flatten)]
     problem: Option<ProblemJson>,
     #[serde(flatten)]
-    body: T,
+    body: Option<T>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    errors: Option<Vec<ProblemJson>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    warnings: Vec<ProblemJson>,
 }
 
 #[derive(Serialize)]
@@ -53,225 +50,82 @@ impl ProblemJson {
     }
 }
 
-pub fn document(status: Status, problem: Option<&Diagnostic>, body: impl Serialize) -> String {
-    let document = JsonDocument { version: VERSION, status, problem: problem.map(ProblemJson::of), body };
-    serde_json::to_string(&document).expect("every key is a string") + "\n"
-}
-
-/// The same JSON, within a charset.
-pub fn within(json: String, charset: Charset) -> String {
-    if charset == Charset::Unicode {
-        return json;
+impl<T: Serialize> Envelope<T> {
+    pub fn new(status: Status, problem: Option<&Diagnostic>, body: Option<T>) -> Envelope<T> {
+        let problem = problem.map(ProblemJson::of);
+        Envelope { version: VERSION, status, problem, body, errors: None, warnings: Vec::new() }
     }
-    let escape = |unit: u16| if unit < 128 { char::from(unit as u8).to_string() } else { format!("\\u{unit:04x}") };
-    json.encode_utf16().map(escape).collect()
-}
 
-/// For a call that never got as far as an answer.
-pub fn failure(status: Status, diagnostics: &[Diagnostic]) -> String {
-    #[derive(Serialize)]
-    struct Body {
-        errors: Vec<ProblemJson>,
+    /// The answer to an input that was refused. It has no body.
+    pub fn refused(diagnostics: &[Diagnostic]) -> Envelope<T> {
+        Envelope::new(Status::of_errors(diagnostics), diagnostics.first(), None).with_errors(diagnostics)
     }
-    let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).map(ProblemJson::of).collect();
-    document(status, diagnostics.first(), Body { errors })
-}
 
-pub fn run(verdict: &Verdict, status: Status, problem: Option<&Diagnostic>) -> String {
-    #[derive(Serialize)]
-    struct Body {
-        #[serde(skip_serializing_if = "Option::is_none")]
-        store: Option<StoreJson>,
-        steps: u64,
-        output: Vec<String>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        repeats: Option<[u64; 2]>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        choices: Option<String>,
+    pub fn with_errors(self, diagnostics: &[Diagnostic]) -> Envelope<T> {
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error());
+        Envelope { errors: Some(errors.map(ProblemJson::of).collect()), ..self }
     }
-    let repeats = verdict.repeat().filter(|repeat| !repeat.is_runaway()).map(|repeat| [repeat.first, repeat.again]);
-    let choices = (!verdict.choices.all_left()).then(|| verdict.choices.to_string());
-    let machine = &verdict.machine;
-    // Millions of digits would hold the refusal up for seconds.
-    let is_too_large = machine.fault().is_some_and(|fault| matches!(fault.cause, Cause::TooLarge | Cause::TooMuchHeld));
-    let store = (!is_too_large).then(|| store(&machine.store().bindings()));
-    document(status, problem, Body { store, steps: machine.steps(), output: lines(machine.output()), repeats, choices })
+
+    pub fn with_warnings(self, diagnostics: &[Diagnostic]) -> Envelope<T> {
+        let warnings = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Warning);
+        Envelope { warnings: warnings.map(ProblemJson::of).collect(), ..self }
+    }
+
+    /// The answer in pieces, with a last field `key` whose list is made only as it is written.
+    pub fn with_list<I: Iterator<Item: Serialize>>(
+        self,
+        key: &str,
+        items: I,
+        charset: Charset,
+    ) -> impl Iterator<Item = String> + use<T, I> {
+        let fields = write(&self, JsonFormatter { charset, depth: 0, leaves_open: true });
+        let item = move |(index, item)| String::from(if index > 0 { "," } else { "" }) + &text(&item, charset);
+        [format!("{fields},\"{key}\":[")].into_iter().chain(items.enumerate().map(item)).chain(["]}\n".into()])
+    }
 }
 
-#[derive(Serialize)]
-struct Outcomes {
-    outcomes: Vec<StoreJson>,
-    output: Vec<Vec<String>>,
-    complete: bool,
-    may_diverge: bool,
-    may_get_stuck: bool,
-    choices: Vec<String>,
+/// A value on a line of its own.
+pub fn line(value: &impl Serialize, charset: Charset) -> String {
+    text(value, charset) + "\n"
 }
 
-impl Outcomes {
-    fn of(behaviour: &Behaviour) -> Outcomes {
-        let sorted = behaviour.sorted_outcomes();
-        Outcomes {
-            outcomes: sorted.iter().map(|outcome| store(&outcome.store)).collect(),
-            output: sorted.iter().map(|outcome| lines(&outcome.output)).collect(),
-            complete: behaviour.complete,
-            may_diverge: behaviour.diverges.is_some(),
-            may_get_stuck: behaviour.stuck.is_some(),
-            choices: sorted.iter().map(|outcome| outcome.choices.to_string()).collect(),
+fn text(value: &impl Serialize, charset: Charset) -> String {
+    write(value, JsonFormatter { charset, depth: 0, leaves_open: false })
+}
+
+fn write(value: &impl Serialize, formatter: JsonFormatter) -> String {
+    let mut bytes = Vec::new();
+    value.serialize(&mut Serializer::with_formatter(&mut bytes, formatter)).expect("every key is a string");
+    String::from_utf8(bytes).expect("JSON is UTF-8")
+}
+
+/// Writes compact JSON within a charset.
+struct JsonFormatter {
+    charset: Charset,
+    /// How many objects are open.
+    depth: usize,
+    /// Whether the outermost object is left open, for one more field.
+    leaves_open: bool,
+}
+
+impl Formatter for JsonFormatter {
+    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
+        if self.charset == Charset::Unicode {
+            return out.write_all(text.as_bytes());
         }
+        text.encode_utf16().try_for_each(|unit| match unit {
+            ..128 => out.write_all(&[unit as u8]),
+            _ => write!(out, "\\u{unit:04x}"),
+        })
     }
-}
 
-pub fn outcomes(behaviour: &Behaviour) -> String {
-    document(Status::of_behaviour(behaviour), None, Outcomes::of(behaviour))
-}
-
-/// What one program did on one store.
-#[derive(Serialize)]
-struct BehaviourJson {
-    status: Status,
-    #[serde(flatten)]
-    outcomes: Outcomes,
-}
-
-impl BehaviourJson {
-    fn of(behaviour: &Behaviour) -> BehaviourJson {
-        BehaviourJson { status: Status::of_behaviour(behaviour), outcomes: Outcomes::of(behaviour) }
+    fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.depth += 1;
+        out.write_all(b"{")
     }
-}
 
-fn survey<C>(survey: &TestReport<C>, space: &StoreSpace, particulars: impl Serialize) -> String {
-    #[derive(Serialize)]
-    struct Body<T> {
-        #[serde(skip_serializing_if = "Option::is_none")]
-        store: Option<StoreJson>,
-        #[serde(flatten)]
-        particulars: T,
-        tried: u64,
-        undecided: u64,
-        exhaustive: bool,
-        variables: Vec<&'static str>,
-        range: [String; 2],
-        numerals: Counts,
-        sampled: Counts,
+    fn end_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
+        self.depth -= 1;
+        if self.leaves_open && self.depth == 0 { Ok(()) } else { out.write_all(b"}") }
     }
-    #[derive(Serialize)]
-    struct Counts {
-        tried: u64,
-        met_precondition: u64,
-        undecided: u64,
-    }
-    let counts =
-        |&Tally { tried, relevant, undecided, .. }: &Tally| Counts { tried, met_precondition: relevant, undecided };
-    let body = Body {
-        store: survey.counterexample.as_ref().map(|(initial, _)| store(&initial.bindings())),
-        particulars,
-        tried: survey.range.tried,
-        undecided: survey.range.undecided,
-        numerals: counts(&survey.numerals),
-        sampled: counts(&survey.sampled),
-        exhaustive: survey.complete && !space.is_sampled(),
-        variables: space.names.iter().map(|name| name.as_str()).collect(),
-        range: [space.range.low.to_string(), space.range.high.to_string()],
-    };
-    document(Status::of_survey(survey), None, body)
-}
-
-pub fn equivalence(found: &TestReport<Difference>, space: &StoreSpace) -> String {
-    #[derive(Serialize)]
-    struct Sides {
-        a: BehaviourJson,
-        b: BehaviourJson,
-    }
-    let sides = found
-        .counterexample
-        .as_ref()
-        .map(|(_, Difference { sides: [a, b], .. })| Sides { a: BehaviourJson::of(a), b: BehaviourJson::of(b) });
-    survey(found, space, sides)
-}
-
-pub fn triple(found: &TestReport<Violation>, space: &StoreSpace) -> String {
-    #[derive(Serialize)]
-    struct Particulars {
-        #[serde(skip_serializing_if = "Option::is_none")]
-        result: Option<StoreJson>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        program: Option<BehaviourJson>,
-        met_precondition: u64,
-    }
-    let violation = found.counterexample.as_ref().map(|(_, violation)| violation);
-    let result = violation.and_then(|violation| Some(store(&violation.behaviour.outcomes[violation.outcome?].store)));
-    let program = violation.map(|violation| BehaviourJson::of(&violation.behaviour));
-    survey(found, space, Particulars { result, program, met_precondition: found.range.relevant })
-}
-
-/// A document with more fields at its end.
-fn extended(document: &str, more: impl Serialize) -> String {
-    let more = serde_json::to_string(&more).expect("every key is a string");
-    match (document.trim_end().strip_suffix('}'), more.strip_prefix('{')) {
-        (Some(open), Some(fields)) if fields != "}" => format!("{open},{fields}\n"),
-        _ => document.to_string(),
-    }
-}
-
-pub fn with_warnings(document: &str, warnings: &[Diagnostic]) -> String {
-    #[derive(Serialize)]
-    struct Warnings {
-        #[serde(skip_serializing_if = "Vec::is_empty")]
-        warnings: Vec<ProblemJson>,
-    }
-    let warnings = warnings.iter().filter(|own| own.severity == Severity::Warning);
-    extended(document, Warnings { warnings: warnings.map(ProblemJson::of).collect() })
-}
-
-/// The row's document, with two more fields in front.
-pub fn graded(row: &FileRow) -> String {
-    let (file, command) = (serde_json::Value::from(&*row.file), serde_json::Value::from(row.command.as_deref()));
-    with_warnings(&format!("{{\"file\":{file},\"command\":{command},{}", &row.document[1..]), &row.warnings)
-}
-
-pub fn for_file(row: &FileRow) -> String {
-    with_warnings(&format!("{{\"file\":{},{}", serde_json::Value::from(&*row.file), &row.document[1..]), &row.warnings)
-}
-
-pub fn marks(marked: &CheckResult, marks: &Feedback) -> String {
-    #[derive(Serialize)]
-    struct PlaceJson {
-        line: usize,
-        column: usize,
-    }
-    #[derive(Serialize)]
-    struct MistakeJson {
-        #[serde(flatten)]
-        place: PlaceJson,
-        kind: &'static str,
-        message: String,
-    }
-    #[derive(Serialize)]
-    struct Body {
-        nodes: usize,
-        correct: usize,
-        mistakes: Vec<MistakeJson>,
-        open: Vec<PlaceJson>,
-        kind: &'static str,
-        skipped: u64,
-        rules: String,
-        /// Scripts that met a limit have always had this list.
-        #[serde(skip_serializing_if = "Option::is_none")]
-        errors: Option<[ProblemJson; 0]>,
-    }
-    let place = |node: &WrittenNode| {
-        let Position { line, column } = marked.submission.source.position(node.places.whole.start);
-        PlaceJson { line, column }
-    };
-    let mistake = |own: &Mistake| MistakeJson {
-        place: place(&marked.nodes[own.culprit(&marked.nodes)]),
-        kind: own.json_kind(),
-        message: Charset::Unicode.show(&marks.message(own)),
-    };
-    let ((nodes, correct), mistakes) = (marked.score(), marked.mistakes.iter().map(mistake).collect());
-    let (open, rules) = (marked.open_goals().map(place).collect(), marked.submission.semantics.rules.to_string());
-    let (kind, errors) = (marked.step_kind().answer(), marked.limit.as_ref().map(|_| []));
-    let body = Body { nodes, correct, mistakes, open, kind, skipped: marked.skipped, rules, errors };
-    document(marked.status(), marked.limit.as_ref(), body)
 }

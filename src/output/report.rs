@@ -9,8 +9,20 @@ use std::ops::Range;
 use ariadne::{CharSet, Color, Config, IndexType, Label, LabelAttach, Report, ReportKind};
 
 use super::screen::Screen;
-use crate::base::{Diagnostic, Severity, Source, Span};
+use crate::base::{Advice, Diagnostic, Severity, Source, Span};
 use crate::notation::{Charset, Role, Text};
+
+/// Lets `?` pass one error on where there may be several.
+impl From<Diagnostic> for Vec<Diagnostic> {
+    fn from(error: Diagnostic) -> Vec<Diagnostic> {
+        vec![error]
+    }
+}
+
+/// An error with its way forward, as the result of any function that can fail so.
+pub fn refuse<T, E: From<Diagnostic>>(message: impl Into<String>, help: impl Into<Advice>) -> Result<T, E> {
+    Err(Diagnostic::error(message).help(help).into())
+}
 
 /// A diagnostic in three parts, so that the caller can style the first and last.
 pub struct Drawn {
@@ -90,14 +102,9 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
     let characters = if screen.charset == Charset::Ascii { CharSet::Ascii } else { CharSet::Unicode };
     let config = Config::new().with_color(colour).with_index_type(IndexType::Byte).with_char_set(characters);
     let report = Report::build(ReportKind::Error, ("", 0..0)).with_config(config.with_label_attach(LabelAttach::Start));
+    let report = report.with_labels((0..).zip(labels).map(|(order, (_, label))| label.with_order(order))).finish();
     let mut drawn = Vec::new();
-    let cache = ("", ariadne::Source::from(text));
-    if report
-        .with_labels((0..).zip(labels).map(|(order, (_, label))| label.with_order(order)))
-        .finish()
-        .write(cache, &mut drawn)
-        .is_err()
-    {
+    if report.write(("", ariadne::Source::from(text)), &mut drawn).is_err() {
         return String::new();
     }
     // Ariadne's heading is dropped, and the place it names, which is in the excerpt, is made the true one.
@@ -153,12 +160,7 @@ impl Window {
         let index = |offset: u32| self.offsets.partition_point(|&(at, _)| at < offset as usize);
         let (first, last) = (index(span.start), self.offsets.len() - 1);
         let &(_, start) = self.offsets.get(first).filter(|&&(at, _)| at == span.start as usize)?;
-        Some(
-            start..if first == last {
-                start
-            } else {
-                self.offsets[index(span.end).min(self.reach).clamp(first + 1, last)].1
-            },
-        )
+        let end = if first == last { first } else { index(span.end).min(self.reach).clamp(first + 1, last) };
+        Some(start..self.offsets[end].1)
     }
 }

@@ -6,26 +6,14 @@ use super::state::{Lesson, Phase, Remark, SessionRun, State};
 use super::{Author, Listener, Reply, Session, SessionOutput};
 use crate::base::words::{count, quote};
 use crate::base::{Diagnostic, Source};
-use crate::notation::{Notation, Text};
-use crate::output::Screen;
-use crate::search::messages::endings::Status;
+use crate::notation::{Notation, Printer, Text};
+use crate::output::{Screen, Status};
+use crate::syntax::{Errors, Program};
+use crate::typeset::formats::plain;
+use crate::typeset::sheet::{Page, Sheet};
 
-/// Why an entry did nothing.
-pub struct Refused(Vec<Diagnostic>);
-
-impl From<Diagnostic> for Refused {
-    fn from(diagnostic: Diagnostic) -> Refused {
-        Refused(vec![diagnostic])
-    }
-}
-
-impl From<Vec<Diagnostic>> for Refused {
-    fn from(diagnostics: Vec<Diagnostic>) -> Refused {
-        Refused(diagnostics)
-    }
-}
-
-pub type Handled = Result<(), Refused>;
+/// The errors say why an entry did nothing.
+pub type Handled = Result<(), Errors>;
 
 pub struct CommandContext<'a> {
     pub session: &'a mut Session,
@@ -65,8 +53,8 @@ impl CommandContext<'_> {
         work: impl FnOnce(&mut CommandContext) -> Handled,
     ) -> Reply {
         let mut turn = CommandContext { session, entry, screen, listener, reply: Reply::default(), edits_before: None };
-        if let Err(Refused(diagnostics)) = work(&mut turn) {
-            diagnostics.into_iter().for_each(|diagnostic| turn.report(diagnostic));
+        if let Err(errors) = work(&mut turn) {
+            turn.report_all(errors);
         }
         turn.announce_dropped_edits();
         turn.session.has_begun = true;
@@ -112,6 +100,10 @@ impl CommandContext<'_> {
         lines.into_iter().for_each(|line| self.print(line));
     }
 
+    pub fn draw(&mut self, sheet: Sheet) {
+        self.print_all(plain::lines(sheet));
+    }
+
     /// Prints prose, wrapped on a terminal.
     pub fn say(&mut self, text: Text) {
         self.print_all(self.screen.wrap(text, 2));
@@ -124,6 +116,10 @@ impl CommandContext<'_> {
     pub fn report(&mut self, diagnostic: Diagnostic) {
         self.reply.failure = Status::of(&diagnostic).or(self.reply.failure);
         self.listener.show(SessionOutput::Diagnostic(diagnostic));
+    }
+
+    pub fn report_all(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        diagnostics.into_iter().for_each(|diagnostic| self.report(diagnostic));
     }
 
     pub fn note(&mut self, message: impl Into<String>) {
@@ -146,6 +142,14 @@ impl CommandContext<'_> {
 
     pub fn notation(&self) -> Notation {
         Notation::new(self.session.state.semantics.rules.course, self.screen.medium())
+    }
+
+    pub fn printer<'p>(&self, program: &'p Program) -> Printer<'p> {
+        Printer { program, notation: self.notation() }
+    }
+
+    pub fn page(&self) -> Page {
+        Page::of(self.screen)
     }
 
     pub fn run(&self) -> Result<&SessionRun, Diagnostic> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 use crate::base::{Diagnostic, Progress, Source};
-use crate::rules::NamedBy;
+use crate::output::refuse;
 use crate::typeset::formats::Document;
 
 pub trait Files {
@@ -28,26 +28,16 @@ pub trait Files {
         Ok(())
     }
 
-    fn read_rules(
-        &self,
-        path: &Path,
-        named_by: NamedBy,
-        progress: &mut dyn Progress,
-    ) -> Result<Arc<Source>, Diagnostic> {
-        if named_by == NamedBy::File {
-            self.refuse_endless(path)?;
-        }
-        self.read(path, progress)
-    }
-
     /// Asked before the work of an export, so that a source is never overwritten.
     fn refuse_sources(&self, path: &Path, sources: &[PathBuf]) -> Result<(), Diagnostic> {
         let identity = |path| self.stamp(path).map(|stamp| stamp.file);
-        match identity(path).is_some_and(|file| sources.iter().any(|source| identity(source).as_ref() == Some(&file))) {
-            true => Err(Diagnostic::error(format!("cannot write {}: it is the program's source", path.display()))
-                .help("choose another name")),
-            false => Ok(()),
+        if identity(path).is_some_and(|file| sources.iter().any(|source| identity(source).as_ref() == Some(&file))) {
+            return refuse(
+                format!("cannot write {}: it is the program's source", path.display()),
+                "choose another name",
+            );
         }
+        Ok(())
     }
 }
 

@@ -4,6 +4,7 @@ mod commands;
 mod context;
 mod entries;
 mod files;
+mod load;
 mod rules;
 mod running;
 mod state;
@@ -12,23 +13,23 @@ mod typed;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
-use std::sync::Arc;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
 pub use entries::{EntryBuffer, Expectation, Wait, batches};
 pub use files::{Files, Stamp};
+pub use load::{FirstLine, Setup, ignored_first_line, load_rules};
 pub use running::RunOrigin;
 
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, Source};
-use crate::debugger::{Breakpoint, Debugger, Trigger};
+use crate::debugger::listing::Listing;
+use crate::debugger::{Debugger, Trigger};
 use crate::derivation::{self, Derivation, Detail, OpenReason, TreeError};
-use crate::machine::{Choices, Initial, Machine, Semantics, Store};
+use crate::machine::{Choices, Goal, Initial, Machine, Semantics, Store};
 use crate::notation::Text;
-use crate::output::Screen;
+use crate::output::{Screen, Status};
 use crate::practice::Practice;
 use crate::search::StepLimits;
-use crate::search::messages::endings::Status;
-use crate::syntax::ParseContext;
+use crate::syntax::{ParseContext, Program};
 use context::CommandContext;
 use running::StartMode;
 use state::{Lesson, Past, State};
@@ -91,17 +92,6 @@ pub enum Exercise {
     Made(Option<u64>),
 }
 
-#[derive(Default)]
-pub struct Setup {
-    pub semantics: Semantics,
-    /// The user chose the rule set, so a file's first line does not.
-    pub rules_are_chosen: bool,
-    pub initial: Initial,
-    pub input: Vec<Int>,
-    pub max_steps: Option<u64>,
-    pub author: Author,
-}
-
 pub struct Session {
     state: State,
     past: Past,
@@ -117,22 +107,12 @@ pub struct Session {
 }
 
 impl Session {
-    pub fn new(
-        Setup { semantics, rules_are_chosen, initial, input, max_steps, author }: Setup,
-        files: Box<dyn Files>,
-    ) -> Session {
+    pub fn new(setup: Setup, files: Box<dyn Files>) -> Session {
+        let Setup { semantics, rules_are_chosen, initial, input, max_steps, author } = setup;
         let (semantics, store) = (initial.semantics(None, &semantics), initial.store(None));
         let sources = semantics.rules.files().filter_map(|source| source.file.clone()).collect();
-        Session {
-            state: State { semantics, rules_are_chosen, store, input, ..State::default() },
-            past: Past::default(),
-            max_steps,
-            author,
-            files,
-            has_begun: false,
-            sources,
-            exports: Vec::new(),
-        }
+        let state = State { semantics, rules_are_chosen, store, input, ..State::default() };
+        Session { state, past: Past::default(), max_steps, author, files, has_begun: false, sources, exports: vec![] }
     }
 
     /// Handles one whole entry: a command, some statements, an expression, a store, or an empty line.
@@ -200,11 +180,7 @@ impl Session {
 
     /// What the next entry is read with.
     pub fn context(&self) -> ParseContext {
-        ParseContext {
-            library: self.state.library.clone(),
-            variables: self.variables(),
-            dialect: self.semantics().rules.dialect.clone(),
-        }
+        ParseContext { library: self.state.library.clone(), ..self.semantics().rules.parse_context(self.variables()) }
     }
 
     /// Of the paused run, or the last one; with the mark for its present goal.
@@ -212,21 +188,25 @@ impl Session {
         self.state.run.as_ref().map(|run| (&run.debugger, run.mark))
     }
 
-    /// The number of a breakpoint on a line.
-    pub fn breakpoint_on(&self, text: &Arc<Source>, number: usize) -> Option<usize> {
-        let is_there = |breakpoint: &&Breakpoint| match &breakpoint.trigger {
-            Trigger::Line { source, line, .. } => *line == number && source.is_version_of(text),
-            _ => false,
-        };
-        self.state.breakpoints.iter().find(is_there).map(|breakpoint| breakpoint.number)
+    /// The source that has `goal`, or else that of the program, with its breakpoints.
+    pub fn listing<'a>(&self, program: &'a Program, goal: Option<Goal>) -> Listing<'a> {
+        let source = goal.map_or(program.source(), |goal| program.source_of(goal.node));
+        let breakpoints = self.line_breakpoints(|other| other.is_version_of(source)).map(|(line, _)| line).collect();
+        Listing { source, current: goal.map(|goal| program.span(goal.node)), breakpoints, context: self.context() }
     }
 
-    /// Those on the lines of a file: each line, with the number of its breakpoint.
-    pub fn breakpoints_in(&self, name: &str) -> impl Iterator<Item = (usize, usize)> {
+    /// The breakpoints on the lines of some sources: each line, with the number of its breakpoint.
+    pub fn line_breakpoints(&self, is_wanted: impl Fn(&Source) -> bool) -> impl Iterator<Item = (usize, usize)> {
         self.state.breakpoints.iter().filter_map(move |breakpoint| match &breakpoint.trigger {
-            Trigger::Line { source, line, .. } if source.name == name => Some((*line, breakpoint.number)),
+            Trigger::Line { source, line, .. } if is_wanted(source) => Some((*line, breakpoint.number)),
             _ => None,
         })
+    }
+
+    /// The command that removes the breakpoint on a line of one of those sources, or else sets one there.
+    pub fn breakpoint_toggle(&self, line: usize, is_wanted: impl Fn(&Source) -> bool) -> String {
+        let existing = self.line_breakpoints(is_wanted).find(|&(at, _)| at == line);
+        existing.map_or(format!(":break {line}"), |(_, number)| format!(":delete {number}"))
     }
 
     /// That of the lesson, or else of the run, with its status. `None` if there is neither.
@@ -254,7 +234,7 @@ impl Session {
         StepLimits::new(self.max_steps, default)
     }
 
-    fn paused(&self) -> Option<&Machine> {
+    pub fn paused(&self) -> Option<&Machine> {
         self.state.paused()
     }
 

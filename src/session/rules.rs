@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::Author;
-use super::context::{CommandContext, Handled, Refused};
+use super::context::{CommandContext, Handled};
+use super::load::{FirstLine, ignored_first_line, load_rules};
 use super::state::Phase;
 use super::typed::TYPED;
+use super::{Author, Session};
 use crate::base::words::list;
 use crate::base::{Activity, Diagnostic, Flow, Progress, Severity, Source};
 use crate::debugger::Timeline;
@@ -13,9 +14,9 @@ use crate::machine::Machine;
 use crate::notation::{self, Text};
 use crate::rules::{NamedBy, RuleRequest, Rules};
 use crate::search;
-use crate::search::messages::endings::{self, Audience};
-use crate::syntax::{Program, Sort};
-use crate::typeset::formats::plain;
+use crate::search::messages::endings::Audience;
+use crate::session::load::reloaded;
+use crate::syntax::{Errors, Program, Sort};
 use crate::typeset::rules;
 
 /// What a run may take to get as far as before, when written rules make the two hard to compare.
@@ -31,28 +32,23 @@ impl Progress for Unseen<'_> {
 }
 
 impl CommandContext<'_> {
-    fn load_rules(&mut self, requests: &[RuleRequest], named_by: NamedBy) -> Result<Arc<Rules>, Refused> {
-        let (session, listener) = (&mut *self.session, &mut *self.listener);
-        let rules = Rules::load(requests, named_by, &mut |path, named_by| {
-            session.sources.push(path.to_path_buf());
-            session.files.read_rules(path, named_by, listener)
-        })?;
+    fn load_rules(&mut self, requests: &[RuleRequest], named_by: NamedBy) -> Result<Arc<Rules>, Errors> {
+        let Session { files, sources, .. } = self.session;
+        let rules = load_rules(&**files, requests, named_by, sources, self.listener)?;
         if !rules.is_like(&self.session.semantics().rules) {
-            rules.warnings().into_iter().for_each(|warning| self.report(warning));
+            self.report_all(rules.warnings());
         }
         Ok(rules)
     }
 
     /// Those of its first line, unless the user has chosen.
-    pub(super) fn rules_for(&mut self, source: &Arc<Source>) -> Result<Arc<Rules>, Refused> {
+    pub(super) fn rules_for(&mut self, source: &Arc<Source>) -> Result<Arc<Rules>, Errors> {
         let current = self.session.semantics().rules.clone();
-        if self.session.state.rules_are_chosen {
-            endings::unheeded_rules(source, &current, Audience::Prompt).into_iter().for_each(|note| self.report(note));
-            return Ok(current);
-        }
-        match RuleRequest::declared_in(source)? {
-            requests if requests.is_empty() => Ok(current),
-            requests => self.load_rules(&requests, NamedBy::File),
+        let are_chosen = self.session.state.rules_are_chosen;
+        self.report_all(are_chosen.then(|| ignored_first_line(source, &current, Audience::Prompt)).flatten());
+        match FirstLine::unless(are_chosen).choose(std::slice::from_ref(source), || Ok(Vec::new()))? {
+            (requests, NamedBy::File) => self.load_rules(&requests, NamedBy::File),
+            (_, NamedBy::User) => Ok(current),
         }
     }
 
@@ -79,8 +75,7 @@ impl CommandContext<'_> {
     pub(super) fn rules(&mut self, argument: &str) -> Handled {
         let current = self.session.semantics().rules.clone();
         if argument.is_empty() {
-            let sheet = rules::rules_sheet(&current, &current.listed(), self.screen.medium(), self.screen.page_width());
-            self.print_all(plain::lines(sheet));
+            self.draw(rules::rules_sheet(&current, &current.listed(), self.page()));
             self.say(Text::dim(format!(
                 "The rule set is {current}. `:rules simpl`, `eth`, `while`, `sf` or `sf-book` changes it, and `:rules FILE` adds to it."
             )));
@@ -93,10 +88,8 @@ impl CommandContext<'_> {
         let mut requests: Vec<RuleRequest> =
             RuleRequest::list(argument).map_err(Diagnostic::error)?.into_iter().map(typed).collect();
         if requests.first().is_some_and(|first| !first.is_a_course()) {
-            requests.splice(
-                ..0,
-                current.requests.iter().filter(|own| !requests.contains(own)).cloned().collect::<Vec<_>>(),
-            );
+            let below: Vec<_> = current.requests.iter().filter(|old| !requests.contains(old)).cloned().collect();
+            requests.splice(..0, below);
         }
         let rules = self.load_rules(&requests, NamedBy::User)?;
         self.change().rules_are_chosen = true;
@@ -105,7 +98,7 @@ impl CommandContext<'_> {
     }
 
     /// Returns whether any has changed.
-    pub(super) fn read_rule_files_again(&mut self) -> Result<bool, Refused> {
+    pub(super) fn read_rule_files_again(&mut self) -> Result<bool, Errors> {
         let current = self.session.semantics().rules.clone();
         let rules = self.load_rules(&current.requests, NamedBy::User)?;
         if rules.is_like(&current) {
@@ -136,26 +129,18 @@ impl CommandContext<'_> {
     pub(super) fn restart_under_new_rules(&mut self) -> Handled {
         let Some(run) = self.change().run.take() else { return Ok(()) };
         let old = run.debugger.timeline();
-        let semantics = old.start().semantics().under(self.session.semantics().rules.clone());
-        let has_steps = |program: &Arc<Program>| {
-            program[program.root].sort() == Sort::Statement || semantics.rules.options.derives_expressions
-        };
+        let rules = self.session.semantics().rules.clone();
+        let has_steps =
+            |program: &Program| program[program.root].sort() == Sort::Statement || rules.options.derives_expressions;
         let program = match self.read_again(old.start()) {
-            Some(program) if has_steps(&program) => program,
-            other => {
-                let why = if other.is_some() {
-                    "an expression has no steps under it"
-                } else {
-                    "it lacks a statement of that program"
-                };
-                if run.phase == Phase::Paused {
-                    self.note(format!("the paused run is dropped, since {why}"));
-                }
-                return Ok(());
-            }
+            Some(program) if has_steps(&program) => Ok(program),
+            Some(_) => Err("an expression has no steps under it"),
+            None => Err("it lacks a statement of that program"),
         };
-        let start =
-            Machine::new(program, semantics, old.start().store().clone()).with_input(old.start().unread_input());
+        if let (Err(why), Phase::Paused) = (&program, run.phase) {
+            self.note(format!("the paused run is dropped, since {why}"));
+        }
+        let Ok(start) = program.map(|program| reloaded(old.start(), program, &rules)) else { return Ok(()) };
         if run.phase == Phase::Paused {
             self.set_run(Timeline::new(start, old.choices().clone()), Phase::Paused);
             self.note("the paused run starts again under it");

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::context::{CommandContext, Handled, Refused};
+use super::context::{CommandContext, Handled};
 use super::state::{Loaded, Phase, SessionRun, Stepped};
 use crate::base::Source;
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
@@ -13,7 +13,7 @@ use crate::notation::{self, Role, Text};
 use crate::rules::StepKind;
 use crate::search::messages::endings::{self, Audience, Paths};
 use crate::search::{self, RunEnd, Verdict};
-use crate::syntax::{ParseContext, Parsed};
+use crate::syntax::{Errors, ParseContext, Parsed};
 
 pub enum RunOrigin {
     File(PathBuf),
@@ -28,12 +28,7 @@ pub enum StartMode {
 
 impl CommandContext<'_> {
     /// The machine at the first step, once the warnings about its program are reported.
-    pub(super) fn start(
-        &mut self,
-        parsed: Parsed,
-        initial: &Initial,
-        semantics: Semantics,
-    ) -> Result<Machine, Refused> {
+    pub(super) fn start(&mut self, parsed: Parsed, initial: &Initial, semantics: Semantics) -> Result<Machine, Errors> {
         let program = parsed.program.clone();
         self.start_in(StepKind::Big, parsed, initial, &semantics).inspect_err(|_| {
             // It may have only small steps, and then `:sequence` is what the message points to.
@@ -49,9 +44,9 @@ impl CommandContext<'_> {
         parsed: Parsed,
         initial: &Initial,
         semantics: &Semantics,
-    ) -> Result<Machine, Refused> {
+    ) -> Result<Machine, Errors> {
         let (machine, slips) = initial.start(parsed.program, semantics, step_kind)?;
-        parsed.warnings.into_iter().chain(slips).for_each(|warning| self.report(warning));
+        self.report_all(parsed.warnings.into_iter().chain(slips));
         Ok(machine.with_input(self.session.state.input.clone()))
     }
 
@@ -88,7 +83,7 @@ impl CommandContext<'_> {
     }
 
     /// The file counts as loaded before it is parsed, so that `:reload` works once a mistake in it is mended.
-    fn read(&mut self, path: PathBuf, initial: &Initial) -> Result<Arc<Source>, Refused> {
+    fn read(&mut self, path: PathBuf, initial: &Initial) -> Result<Arc<Source>, Errors> {
         let source = self.session.files.read(&path, self.listener)?;
         self.session.sources.push(path.clone());
         let state = self.change();
@@ -172,7 +167,7 @@ impl CommandContext<'_> {
         if verdict.exhausted {
             self.note("every other way through the choices fails too");
         }
-        endings::other_outcomes(&verdict, Audience::Prompt).into_iter().for_each(|note| self.report(note));
+        self.report_all(endings::other_outcomes(&verdict, Audience::Prompt));
         Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! What is said and what changes when a move ends.
 
+use std::sync::Arc;
+
 use super::Author;
 use super::context::{CommandContext, Handled, no_run};
 use super::state::{Phase, Remark, StuckEntry};
@@ -9,9 +11,9 @@ use crate::debugger::trace::StepPrinter;
 use crate::debugger::{Forward, Hit, HitReason, Stop, listing};
 use crate::derivation::OpenReason;
 use crate::machine::{self, Cause, Control, Fault, Initial, Machine};
-use crate::notation::{Printer, Role, Text};
+use crate::notation::{Role, Text, Value};
 use crate::search::messages::endings::{self, Audience, Paths};
-use crate::syntax::{Constructor, Node};
+use crate::syntax::{Constructor, Node, Program};
 
 /// Up to this many moves at once are each reported; of more, only where they lead.
 const SHOWN_SINGLY: u64 = 50;
@@ -54,7 +56,7 @@ impl CommandContext<'_> {
             && let Node::If { guard, .. } | Node::While { guard, .. } = program[goal.node]
             && let Ok(value) = before.value_of(program, guard, self.listener)
         {
-            let test = Printer { program, notation: self.notation() }.phrase(guard, width / 2);
+            let test = self.printer(program).phrase(guard, width / 2);
             events.push(test.and(Role::Plain, " is ").then(&self.value_text(&value, width)));
         }
         events.extend(listing::changes(before, &now, self.screen));
@@ -62,27 +64,9 @@ impl CommandContext<'_> {
             self.announce(Text::plain("  ").then(&Text::joined(events, Role::Dim, "; ")));
         }
         if let Some(goal) = now.next_goal() {
-            let (source, number) = (program.source_of(goal.node), program.line_of(goal.node));
-            let margin = listing::margin(
-                number,
-                source.line_count(),
-                self.session.breakpoint_on(source, number).is_some(),
-                true,
-            );
-            let room = width.saturating_sub(margin.width(self.screen.medium()));
-            self.print(
-                margin.then(
-                    &listing::source_line(
-                        source,
-                        number,
-                        Some(program.span(goal.node)),
-                        room,
-                        self.screen,
-                        &self.session.context(),
-                    )
-                    .text,
-                ),
-            );
+            let (listing, number) = (self.session.listing(program, Some(goal)), program.line_of(goal.node));
+            let line = listing.line(number, listing.source.line_count(), width, self.screen.medium());
+            self.print(line.margin.then(&line.text));
         }
         Ok(())
     }
@@ -113,10 +97,8 @@ impl CommandContext<'_> {
         match stop {
             Stop::Hit(hits) => hits.iter().for_each(|hit| self.report_hit(hit, &machine)),
             Stop::Interrupted => {
-                let message = format!(
-                    "paused at step {}; `:step` or `:continue` goes on, `:abort` drops the run",
-                    thousands(machine.steps() + 1)
-                );
+                let step = thousands(machine.steps() + 1);
+                let message = format!("paused at step {step}; `:step` or `:continue` goes on, `:abort` drops the run");
                 self.report(Diagnostic::new(Severity::Interrupted, message));
             }
             _ => {}
@@ -124,9 +106,8 @@ impl CommandContext<'_> {
         if let Some(failure) = failure {
             self.report(advice.filter(|_| paths == Paths::One).into_iter().fold(failure, Diagnostic::help));
         }
-        if let Some(note) = endings::below_zero(&machine, self.screen).filter(|_| self.is_first(Remark::Naturals)) {
-            self.report(note);
-        }
+        let below_zero = endings::below_zero(&machine, self.screen).filter(|_| self.is_first(Remark::Naturals));
+        self.report_all(below_zero);
         match machine.control() {
             Control::Done(Some(value)) => self.print(self.value_text(value, self.screen.result_width())),
             Control::Done(None) => {
@@ -227,16 +208,20 @@ impl CommandContext<'_> {
         self.print_all(listing::wrapped_store(&self.session.store().bindings(), self.notation(), self.screen));
     }
 
+    /// The value of an expression in the store at this point.
+    pub(super) fn value_here(&mut self, expression: &Arc<Program>) -> Result<Value, Box<Fault>> {
+        let (store, semantics) = (self.session.store(), self.session.semantics_here());
+        machine::evaluate(expression, expression.root, store, &semantics, self.listener)
+    }
+
     pub(super) fn print_displays(&mut self) {
         let (medium, width) = (self.screen.medium(), self.screen.line_width());
         for (number, program) in self.session.state.displays.clone() {
-            let phrase = Printer { program: &program, notation: self.notation() }.phrase(program.root, width / 2);
-            let store = self.session.store();
-            let value =
-                match machine::evaluate(&program, program.root, store, &self.session.semantics_here(), self.listener) {
-                    Ok(value) => Text::of(Role::Math, " = ").then(&self.value_text(&value, width / 2 - 8)),
-                    Err(fault) => Text::dim(format!(": {}", fault.diagnostic(&program, store).message)),
-                };
+            let phrase = self.printer(&program).phrase(program.root, width / 2);
+            let value = match self.value_here(&program) {
+                Ok(value) => Text::of(Role::Math, " = ").then(&self.value_text(&value, width / 2 - 8)),
+                Err(fault) => Text::dim(format!(": {}", fault.diagnostic(&program, self.session.store()).message)),
+            };
             self.announce(Text::dim(format!("display {number}: ")).then(&phrase).then(&value).cut(width, medium));
         }
     }
@@ -253,14 +238,8 @@ impl CommandContext<'_> {
                 };
                 let verb = if machine.steps() <= hit.from_ahead { " is about to go from " } else { " went from " };
                 let place = format!(" at #{}, line {}", by.step, machine.program().line_of(by.node));
-                self.announce(
-                    title
-                        .and(Role::Plain, verb)
-                        .then(&value(old))
-                        .and(Role::Plain, " to ")
-                        .then(&value(new))
-                        .and(Role::Dim, place),
-                );
+                let change = value(old).and(Role::Plain, " to ").then(&value(new));
+                self.announce(title.and(Role::Plain, verb).then(&change).and(Role::Dim, place));
             }
             HitReason::Undefined(condition, fault) => {
                 let why = fault.diagnostic(condition, machine.store());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Author;
-use super::context::{CommandContext, Handled, Refused};
+use super::context::{CommandContext, Handled, no_run};
 use super::running::StartMode;
 use super::state::StuckEntry;
 use crate::base::words::{nearest, quote};
@@ -11,10 +11,10 @@ use crate::base::{Name, RelOp, Source};
 use crate::debugger::Stop;
 use crate::machine::{self, Cause, Choices, Control, Initial, Machine, Store};
 use crate::notation::{self, Role, Text, Value};
-use crate::rules::Unset;
+use crate::rules::{RuleRequest, Unset};
 use crate::search;
 use crate::search::messages::endings::{self, Audience};
-use crate::syntax::{GivenStore, Node, ParseContext, Parsed, Program, Sort};
+use crate::syntax::{Errors, GivenStore, Node, ParseContext, Parsed, Program, Sort};
 
 /// What diagnostics call text that was typed.
 pub const TYPED: &str = "<input>";
@@ -24,17 +24,15 @@ impl CommandContext<'_> {
         ParseContext { variables: store.iter().map(|(name, _)| name).collect(), ..self.session.context() }
     }
 
-    pub(super) fn parse(&self, text: &str) -> Result<Parsed, Refused> {
+    pub(super) fn parse(&self, text: &str) -> Result<Parsed, Errors> {
         Ok(notation::parse_entry(&Source::new(TYPED, text), &self.session.context())?)
     }
 
     /// A machine for text that belongs to this point of a paused run, if there is one.
-    pub(super) fn start_here(&mut self, parsed: Parsed) -> Result<Machine, Refused> {
-        let semantics = if parsed.program.store.is_some() {
-            self.session.semantics().clone()
-        } else {
-            self.session.semantics_here()
-        };
+    pub(super) fn start_here(&mut self, parsed: Parsed) -> Result<Machine, Errors> {
+        let is_a_configuration = parsed.program.store.is_some();
+        let semantics =
+            if is_a_configuration { self.session.semantics().clone() } else { self.session.semantics_here() };
         self.start(parsed, &Initial::falling_back_on(self.session.store().clone()), semantics)
     }
 
@@ -42,7 +40,7 @@ impl CommandContext<'_> {
         if let Some((name, argument)) = self.bare_command(text) {
             return self.command(name, argument);
         }
-        if crate::rules::RuleRequest::is_declared_by(text) {
+        if RuleRequest::is_declared_by(text) {
             self.heed_first_line(text)?;
         }
         let parsed = self.parse(text);
@@ -191,7 +189,7 @@ impl CommandContext<'_> {
         self.change();
         self.remember_store();
         let state = self.change();
-        let debugger = &mut state.run.as_mut().ok_or_else(super::context::no_run)?.debugger;
+        let debugger = &mut state.run.as_mut().ok_or_else(no_run)?.debugger;
         debugger.edit(store.clone(), text.trim());
         let (is_at_start, source) = (debugger.machine().steps() == 0, debugger.machine().program().source().clone());
         if let Some(loaded) = state.loaded_as(&source).filter(|_| is_at_start) {

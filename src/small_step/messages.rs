@@ -10,21 +10,15 @@ pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Optio
     let Sequence { start, last, end, .. } = sequence;
     let mut machine = start.machine.clone();
     machine.edit(last.at.store.clone());
+    let diverges = |step, why: &str| Diagnostic::new(Severity::Diverges, format!("step {} {why}", thousands(step)));
     Some(match end {
         SequenceEnd::Final => return None,
         SequenceEnd::Stuck(fault) | SequenceEnd::Halted(fault) => endings::fault(fault, &machine, audience, screen),
+        SequenceEnd::Repeats(0) => diverges(last.steps, "comes back to the first configuration"),
         SequenceEnd::Repeats(first) => {
-            let earlier = if *first == 0 {
-                "the first configuration".to_string()
-            } else {
-                format!("the configuration of step {}", thousands(first))
-            };
-            Diagnostic::new(Severity::Diverges, format!("step {} comes back to {earlier}", thousands(last.steps)))
+            diverges(last.steps, &format!("comes back to the configuration of step {}", thousands(first)))
         }
-        SequenceEnd::Endless => Diagnostic::new(
-            Severity::Diverges,
-            format!("step {} has a premise that never ends", thousands(last.steps + 1)),
-        ),
+        SequenceEnd::Endless => diverges(last.steps + 1, "has a premise that never ends"),
         SequenceEnd::OutOfSteps => {
             Diagnostic::new(Severity::Limit, format!("the sequence goes on after {}", count(last.steps, "step")))
                 .help(Advice::or_on_a_page("`--max-steps N` allows more", "start from smaller numbers"))

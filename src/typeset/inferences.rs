@@ -2,87 +2,69 @@
 
 use std::collections::HashSet;
 
-use super::abbreviations::{Abbreviations, Naming};
 use super::layout::{self, InferenceText, LayoutNode, LayoutTree, Namesakes};
-use super::sheet::{Bar, Definition, Item, Sheet};
-use crate::base::words::{count, list};
-use crate::base::{Activity, Interrupted, Name, Progress, Subtask};
-use crate::derivation::{self, Concluded, Derivation, OpenReason};
+use super::phrase_names::{Naming, PhraseNames};
+use super::sheet::{Bar, Definition, Item, Page, Sheet};
+use super::store_names::StoreNames;
+use crate::base::words::count;
+use crate::base::{Name, Progress};
+use crate::derivation::{Concluded, Derivation, Inference, OpenReason, TreeError};
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{ConditionPlace, Medium, Notation, Printer, Role, RuleId, SideCondition, Text};
+use crate::notation::{ConditionPlace, Notation, Printer, Role, RuleId, SideCondition, Text};
 use crate::rules::Unset;
 use crate::syntax::{Constructor, Schematic, Term};
-
-#[derive(Clone, Copy)]
-pub struct Page {
-    pub medium: Medium,
-    pub width: usize,
-    /// Whether the legend may shorten what would fill many lines.
-    pub abridged: bool,
-    /// How the reader opens step N: the command, up to the number.
-    /// Without one, a fold is only a dotted bar.
-    pub opener: Option<&'static str>,
-}
-
-impl Page {
-    /// For one entry of a legend, in columns.
-    pub fn legend_room(self) -> usize {
-        const ABRIDGED_LINES: usize = 3;
-        if self.abridged { ABRIDGED_LINES * self.width.saturating_sub(12) } else { crate::notation::WHOLE }
-    }
-}
 
 pub struct Drafts<'a> {
     derivation: &'a Derivation,
     printer: Printer<'a>,
-    names: Abbreviations<'a>,
+    phrases: PhraseNames<'a>,
+    stores: StoreNames<'a>,
     /// The kinds of phrase that come again as their own premise.
     loops: HashSet<Constructor>,
     naming: Naming,
     page: Page,
 }
 
-/// Also returns the number of figures.
+/// The sheet of a derivation, and the number of its figures.
 pub fn lay_out<'a>(
     derivation: &'a Derivation,
     page: Page,
     progress: &mut dyn Progress,
-) -> Result<(Sheet<'a>, usize), Interrupted> {
+) -> Result<(Sheet<'a>, usize), TreeError> {
     // A store that is written out is not applied to a name or updated.
-    let applies_a_store = |node: &derivation::Inference| shown_sides(node).any(|side| side.condition.applies_a_store());
-    let namings = Naming::worth_trying(page.width, derivation.nodes.len());
+    let applies_a_store = |node: &Inference| shown_sides(node).any(|side| side.condition.applies_a_store());
+    let namings = Naming::candidates(page.width, derivation.nodes.len());
     let namings = namings.filter(|&naming| naming != Naming::Nothing || !derivation.nodes.iter().any(applies_a_store));
-    let ways = namings.map(|naming| Drafts::new(derivation, naming, page));
-    let (sheet, figures) =
-        layout::lay_out(ways, page.width, Namesakes::ToSaveASplit, &mut Subtask::new(progress, Activity::Drawing))?;
-    let (title, program) = (format!("Derivation of {}", derivation.program.source().name), Some(&*derivation.program));
-    Ok((Sheet { title, program, ..sheet }, figures))
+    let drafts = namings.map(|naming| Drafts::new(derivation, naming, page));
+    let (sheet, figures) = layout::lay_out(drafts, page.width, Namesakes::ToSaveASplit, progress)?;
+    let title = format!("Derivation of {}", derivation.program.source().name);
+    Ok((Sheet { title, program: Some(&derivation.program), ..sheet }, figures))
 }
 
-fn shown_sides(node: &derivation::Inference) -> impl Iterator<Item = &SideCondition> {
+fn shown_sides(node: &Inference) -> impl Iterator<Item = &SideCondition> {
     node.sides.iter().filter(|side| side.place != ConditionPlace::InStore)
 }
 
 impl<'a> Drafts<'a> {
     pub fn new(derivation: &'a Derivation, naming: Naming, page: Page) -> Drafts<'a> {
-        let Derivation { program, semantics, nodes, stores, .. } = derivation;
-        let printer = Printer { program, notation: Notation::new(semantics.rules.course, page.medium) };
+        let (Derivation { program, nodes, stores, .. }, printer) = (derivation, derivation.printer(page.medium));
         let repeated = nodes.iter().filter(|node| node.is_iteration || node.rule == Some(RuleId::WhileTrue));
         let loops: HashSet<Constructor> = repeated.map(|node| program.constructor(&node.phrase)).collect();
-        let names = Abbreviations::new(printer, stores, loops.clone(), naming, page);
-        Drafts { derivation, printer, names, loops, naming, page }
+        let phrases = PhraseNames::new(printer, loops.clone(), naming, page);
+        let stores = StoreNames::new(printer, stores, naming, page);
+        Drafts { derivation, printer, phrases, stores, loops, naming, page }
     }
 
-    fn result(&self, node: &derivation::Inference) -> Text {
+    fn result(&self, node: &Inference) -> Text {
         match &node.result {
             None => self.printer.notation.unknown(),
-            Some(Concluded::Store(after)) => self.names.store(*after),
-            Some(Concluded::Value(value)) => self.names.value(value),
+            Some(Concluded::Store(after)) => self.stores.store(*after),
+            Some(Concluded::Value(value)) => self.stores.value(value),
         }
     }
 
     /// The premise whose result is this store of a side condition.
-    fn giver(&self, node: &derivation::Inference, store: u32) -> Option<&'a derivation::Inference> {
+    fn giver(&self, node: &Inference, store: u32) -> Option<&'a Inference> {
         node.premises.get(store.checked_sub(1)? as usize).map(|&premise| &self.derivation.nodes[premise])
     }
 
@@ -140,11 +122,12 @@ impl LayoutTree for Drafts<'_> {
             Some(OpenReason::NoRule) => Text::of(Role::Bad, "✗ "),
             Some(_) => Text::of(Role::Changed, "▶ "),
         };
-        let (sort, phrase) = (self.printer.program.constructor(&node.phrase).sort(), self.names.phrase(&node.phrase));
+        let (sort, phrase) = (self.printer.program.constructor(&node.phrase).sort(), self.phrases.phrase(&node.phrase));
         Item {
             mark: mark.and(Role::Changed, if is_edited { "† " } else { "" }),
-            conclusion: Line::judgment(sort, phrase, self.names.store(node.store), self.result(node)),
+            conclusion: Line::judgment(sort, phrase, self.stores.store(node.store), self.result(node)),
             goal: Some((node.goal.step, node.goal.node)),
+            is_present: node.mark.is_some(),
             ..Item::default()
         }
     }
@@ -153,22 +136,19 @@ impl LayoutTree for Drafts<'_> {
         let node = &self.derivation.nodes[index];
         if let Some(fold) = node.fold {
             let size = |_| Text::dim(format!("#{}: {}", node.goal.step, count(fold.last - node.goal.step, "step")));
-            let (size, folded) =
-                (self.page.opener.map(size), InferenceText { bar: Bar::Dotted, ..InferenceText::default() });
+            let size = self.page.unfold_command.map(size);
             // Over the bar it takes no width, unless the tree goes on there.
-            return match node.premises.is_empty() {
-                true => InferenceText {
-                    conditions: Vec::from_iter(size.map(|size| (ConditionPlace::BeforePremises, size))),
-                    ..folded
-                },
-                false => InferenceText { name: size.unwrap_or_default(), ..folded },
-            };
+            let (name, over) = if node.premises.is_empty() { (None, size) } else { (size, None) };
+            let conditions = Vec::from_iter(over.map(|size| (ConditionPlace::BeforePremises, size)));
+            return InferenceText { bar: Bar::Dotted, name: name.unwrap_or_default(), conditions };
         }
         let formula = Formula {
             printer: self.printer,
-            phrase: &|phrase| self.names.phrase(phrase),
-            value: &|value| self.names.value(value),
-            name: &|store| self.giver(node, store).map_or_else(|| self.names.store(node.store), |own| self.result(own)),
+            phrase: &|phrase| self.phrases.phrase(phrase),
+            value: &|value| self.stores.value(value),
+            name: &|store| {
+                self.giver(node, store).map_or_else(|| self.stores.store(node.store), |own| self.result(own))
+            },
             relations: Relations::Bracketed,
         };
         let constructor = self.printer.program.constructor(&node.phrase);
@@ -180,21 +160,22 @@ impl LayoutTree for Drafts<'_> {
     }
 
     fn begin_legend(&self) {
-        self.names.begin_legend();
+        self.phrases.table.begin_legend();
+        self.stores.begin_legend();
     }
 
     fn new_definitions(&self) -> Vec<Definition> {
-        self.names.new_definitions()
+        self.phrases.new_definitions().into_iter().chain(self.stores.new_definitions()).collect()
     }
 
     fn quotes_loops(&self) -> bool {
-        !self.loops.is_empty() && !matches!(self.naming, Naming::Phrases { .. })
+        !self.loops.is_empty() && !matches!(self.naming, Naming::Phrases(_))
     }
 
     fn notes(&self) -> Vec<Text> {
         const MOST_LOOPS: usize = 4;
         let Derivation { nodes, edits, .. } = self.derivation;
-        let marked = |node: &derivation::Inference| {
+        let marked = |node: &Inference| {
             let step = node.goal.step;
             Some(Text::dim(match node.mark? {
                 OpenReason::Current => return None,
@@ -220,7 +201,7 @@ impl LayoutTree for Drafts<'_> {
         notes.extend(loops.take(MOST_LOOPS).map(|(step, iterations, last)| {
             Text::dim(format!("#{step} folds {}, up to step {last}.", count(iterations, "iteration")))
         }));
-        notes.extend(folds().next().zip(self.page.opener).map(|((step, _), opener)| {
+        notes.extend(folds().next().zip(self.page.unfold_command).map(|((step, _), opener)| {
             Text::dim(format!("A dotted bar folds the steps above a goal; {opener} {step} opens #{step}."))
         }));
         notes
@@ -228,10 +209,12 @@ impl LayoutTree for Drafts<'_> {
 }
 
 fn unset_note(names: &[Name]) -> Option<Text> {
-    // The list's commas and `and` are prose, and its names are not.
-    let listed = list(&vec!["\0"; names.len()], "and");
-    let mut words = listed.split('\0').zip(names).map(|(gap, name)| Text::dim(gap).and(Role::Variable, name.as_str()));
-    let ending = if names.len() == 1 { " is read while unset, as 0." } else { " are read while unset, as 0." };
-    let first = words.next()?;
-    Some(words.fold(first, |all, word| all.then(&word)).and(Role::Dim, ending))
+    let variable = |name: &Name| Text::of(Role::Variable, name.as_str());
+    Some(match names.split_last()? {
+        (only, []) => variable(only).and(Role::Dim, " is read while unset, as 0."),
+        (last, others) => {
+            let others = Text::joined(others.iter().map(variable), Role::Dim, ", ").and(Role::Dim, " and ");
+            others.then(&variable(last)).and(Role::Dim, " are read while unset, as 0.")
+        }
+    })
 }

@@ -3,11 +3,14 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::sheet::{Aside, Bar, Defined, Definition, Figure, Item, Label, Sheet, SheetBlock};
+use super::sheet::{
+    Aside, Bar, Defined, Definition, Figure, Item, Label, Page, Sheet, SheetBlock, TRANSITION_TEMPLATES,
+};
 use crate::base::Progress;
-use crate::machine::{Choices, Lookahead, Machine, Preview};
+use crate::debugger::Timeline;
+use crate::machine::{Lookahead, Machine, Preview};
 use crate::notation::print::{Formula, Line, Relations, lowered};
-use crate::notation::{ConditionPlace, Count, Medium, Notation, Printer, Role, RuleId, Text, WHOLE};
+use crate::notation::{ConditionPlace, Count, Notation, Printer, Role, RuleId, Text, WHOLE};
 use crate::rules::{Category, Judgment, Metavariable, PremiseKind, Relation, RuleSchema, Rules, StepKind};
 use crate::syntax::{Constructor, Missing, Program, Schematic, Term};
 
@@ -105,35 +108,24 @@ impl<'a> Drawing<'a> {
         Item { bar: Bar::Solid, label: Label { name, aside }, premises: above, ..self.judgment(&self.rule.conclusion) }
     }
 
+    /// What the rule's notation leaves unsaid: about variables that stay unset, and about calls.
     fn notes(&self) -> Vec<Text> {
-        let restored = self
-            .rule
-            .subterms()
-            .filter_map(|term| term.parts_of(Constructor::Schematic(Schematic::Lookup(Missing::StaysUnset))));
-        let again = |parts: &[Term]| {
-            let name = self.formula(&parts[1], true);
-            Text::plain("If ").then(&name).and(
-                Role::Plain,
-                match self.rules.step_kind {
-                    StepKind::Big => format!(" was unset before, {} leaves it unset again.", self.rule.id.id()),
-                    StepKind::Small => format!(" has no value, {} keeps `unset` for it.", self.rule.id.id()),
-                },
-            )
-        };
-        let call = self.rule.conclusion.phrase.as_app().zip(self.rule.declared.split_last()).map(
-            |(call, (body, parameters))| {
-                let header = Term::new(call.constructor, call.parts[..1].iter().chain(parameters).cloned());
-                let [header, body] = [&header, body].map(|phrase| self.phrase(&self.fill(phrase, |_| true)));
-                (Text::plain("In a call, ")
-                    .then(&header)
-                    .and(Role::Plain, " has the body ")
-                    .then(&body)
-                    .and(Role::Plain, ", and "))
-                .then(&self.printer.notation.zero_store())
-                .and(Role::Plain, " maps every variable to 0.")
-            },
-        );
-        restored.take(1).map(again).chain(call).collect()
+        let (rule, lookup) = (self.rule, Constructor::Schematic(Schematic::Lookup(Missing::StaysUnset)));
+        let unset = rule.subterms().find_map(|term| term.parts_of(lookup)).map(|parts| {
+            let consequence = match self.rules.step_kind {
+                StepKind::Big => format!(" was unset before, {} leaves it unset again.", rule.id.id()),
+                StepKind::Small => format!(" has no value, {} keeps `unset` for it.", rule.id.id()),
+            };
+            Text::plain("If ").then(&self.formula(&parts[1], true)).and(Role::Plain, consequence)
+        });
+        let call = rule.conclusion.phrase.as_app().zip(rule.declared.split_last()).map(|(call, (body, parameters))| {
+            let header = Term::new(call.constructor, call.parts[..1].iter().chain(parameters).cloned());
+            let [header, body] = [&header, body].map(|phrase| self.phrase(&self.fill(phrase, |_| true)));
+            let zero = self.printer.notation.zero_store().and(Role::Plain, " maps every variable to 0.");
+            let call = Text::plain("In a call, ").then(&header).and(Role::Plain, " has the body ").then(&body);
+            call.and(Role::Plain, ", and ").then(&zero)
+        });
+        unset.into_iter().chain(call).collect()
     }
 }
 
@@ -221,8 +213,8 @@ impl Collection {
 }
 
 /// Some rules of a rule set, each under its id.
-pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, width: usize) -> Sheet<'static> {
-    let mut all = Collection::new(Notation::new(rules.course, medium), width);
+pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], page: Page) -> Sheet<'static> {
+    let mut all = Collection::new(Notation::new(rules.course, page.medium), page.width);
     for rule in schemas {
         let program = Program::new(&rule.source);
         let drawing = Drawing::new(rules, rule, Printer { program: &program, notation: all.notation });
@@ -235,23 +227,14 @@ pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], medium: Medium, 
         all.remarks.extend(drawing.notes());
     }
     let sheet = all.into_sheet();
-    if rules.step_kind == StepKind::Small {
-        Sheet { templates: crate::small_step::typeset::TEMPLATES, ..sheet }
-    } else {
-        sheet
-    }
+    if rules.step_kind == StepKind::Small { Sheet { templates: TRANSITION_TEMPLATES, ..sheet } } else { sheet }
 }
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.
-pub fn at_work(
-    machine: &Machine,
-    choices: &Choices,
-    medium: Medium,
-    width: usize,
-    progress: &mut dyn Progress,
-) -> Option<Sheet<'static>> {
+pub fn at_work(timeline: &Timeline, page: Page, progress: &mut dyn Progress) -> Option<Sheet<'static>> {
+    let machine = timeline.now();
     let node = machine.next_goal()?.node;
-    let rule = match machine.rule_for(node, choices, LOOK_AHEAD, progress) {
+    let rule = match machine.rule_for(node, timeline.choices(), LOOK_AHEAD, progress) {
         Lookahead::Rule(RuleId::Var) if machine.phrase_at(node) == node.into() => {
             machine.value_of(machine.program(), node, progress).ok().and(Some(RuleId::Var)).map(Some)?
         }
@@ -259,7 +242,7 @@ pub fn at_work(
         Lookahead::Unsettled => None,
         Lookahead::NoRule => return None,
     };
-    let mut all = Collection::new(Notation::new(machine.rules().course, medium), width);
+    let mut all = Collection::new(machine.notation(page.medium), page.width);
     let previews = machine.previews(rule, progress).unwrap_or_else(|| {
         let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
         schemas.map(|schema| Preview { rule: schema.clone(), known: HashMap::new() }).collect()
@@ -275,13 +258,9 @@ fn fill_in(machine: &Machine, constructor: Constructor, Preview { rule, known }:
     let (notation, room) = (all.notation, all.width.saturating_sub(8));
     let printer = Printer { program: machine.program(), notation };
     let store = notation.store(&machine.store().bindings(), room);
-    let mut drawing = Drawing {
-        operator: Some(constructor),
-        filled: known,
-        store: Some(store.clone()),
-        width: room,
-        ..Drawing::new(machine.rules(), &rule, printer)
-    };
+    let mut drawing = Drawing::new(machine.rules(), &rule, printer);
+    (drawing.operator, drawing.filled) = (Some(constructor), known);
+    (drawing.store, drawing.width) = (Some(store.clone()), room);
     let meaning = |name: u32| match drawing.filled.get(&Term::Meta(name)) {
         Some(value) if rule.category(name) == Category::Value => Some(drawing.formula(value, false)),
         Some(phrase) => Some(printer.phrase(phrase, room)),

@@ -1,8 +1,36 @@
 //! What every format draws: figures that fit a width, each followed by what its names mean.
 
 use crate::notation::print::Line;
-use crate::notation::{Count, Medium, Notation, Role, Template, Text};
+use crate::notation::{Count, Medium, Notation, Role, Template, Text, WHOLE};
+use crate::output::Screen;
 use crate::syntax::{NodeId, Program, Sort};
+
+/// The space that a sheet is laid out for.
+#[derive(Clone, Copy)]
+pub struct Page {
+    pub medium: Medium,
+    pub width: usize,
+    /// Whether the legend may shorten what would fill many lines.
+    pub abridged: bool,
+    /// The command that opens a folded step, without its number. If there is none, a fold is only a dotted bar.
+    pub unfold_command: Option<&'static str>,
+}
+
+impl Page {
+    /// The page of a screen, where a reader wants an overview.
+    pub fn of(screen: Screen) -> Page {
+        Page { medium: screen.medium(), width: screen.page_width(), abridged: true, unfold_command: None }
+    }
+
+    /// The columns that one entry of a legend may take.
+    pub fn legend_width(self) -> usize {
+        const ABRIDGED_LINES: usize = 3;
+        if self.abridged { ABRIDGED_LINES * self.width.saturating_sub(12) } else { WHOLE }
+    }
+}
+
+/// The templates of a sheet whose judgments are transitions between configurations.
+pub const TRANSITION_TEMPLATES: &[Template] = &[Template::Configuration, Template::Arrow, Template::Step];
 
 /// The blocks are made as they are drawn, so a large tree is never held as text.
 pub struct Sheet<'a> {
@@ -57,6 +85,8 @@ pub struct Item {
     pub premises: Vec<Item>,
     /// The judgment's step and phrase.
     pub goal: Option<(u64, NodeId)>,
+    /// It is the goal at which an unfinished run stands.
+    pub is_present: bool,
     /// The figure that this item is the name of.
     pub refers_to: Option<usize>,
 }
@@ -94,7 +124,7 @@ pub struct Definition {
     pub kind: Defined,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Defined {
     Phrase,
     /// A store, a value or a metavariable.
@@ -131,11 +161,19 @@ impl SheetBlock {
 impl SequenceRow {
     /// Its rules and its remark.
     pub fn label(&self) -> Text {
-        Text::joined(
-            self.rules.iter().chain(Some(&self.remark).filter(|own| !own.is_empty())).cloned(),
-            Role::Dim,
-            ", ",
-        )
+        let remark = Some(&self.remark).filter(|remark| !remark.is_empty());
+        Text::joined(self.rules.iter().chain(remark).cloned(), Role::Dim, ", ")
+    }
+}
+
+impl Bar {
+    /// The one of three spellings that is for this kind of bar.
+    pub fn select(self, none: &'static str, solid: &'static str, dotted: &'static str) -> &'static str {
+        match self {
+            Bar::None => none,
+            Bar::Solid => solid,
+            Bar::Dotted => dotted,
+        }
     }
 }
 
@@ -190,6 +228,11 @@ impl Definition {
     /// The name, and what joins it to the meaning.
     pub fn start(&self) -> Text {
         self.name.clone().and(Role::Math, if self.kind == Defined::Conditions { " " } else { " = " })
+    }
+
+    /// The whole entry on one line.
+    pub fn text(&self) -> Text {
+        self.start().then(&self.meaning)
     }
 
     /// Of the meaning. The first has room for the start, and the others for their indentation.

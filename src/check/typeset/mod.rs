@@ -1,57 +1,88 @@
 //! The phrases and stores of a paper as their author wrote them, each piece set as what it is.
 
-pub mod sequence;
-pub mod tree;
+pub mod json;
+mod sequence;
+mod tree;
 
 use std::cell::RefCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
+use super::CheckResult;
 use super::submission::Submission;
-use crate::base::{Diagnostic, Span};
+use crate::base::{Diagnostic, Progress, Span};
 use crate::debugger::listing;
+use crate::derivation::TreeError;
 use crate::notation::{Medium, Notation, Role, Text, WHOLE};
+use crate::output::Status;
 use crate::syntax::stores::{StoreTerm, bindings_in, canonical};
 use crate::syntax::{ParseContext, continues_word};
-use crate::typeset::sheet::{Defined, Definition};
+use crate::typeset::abbreviations::Abbreviations;
+use crate::typeset::formats::{Document, Export, Format};
+use crate::typeset::layout::Namesakes;
+use crate::typeset::sheet::{Defined, Definition, Page, Sheet};
+use crate::typeset::{formats, layout};
+use tree::WrittenTree;
 
-pub struct SubmissionTypesetter<'a> {
+impl Export {
+    /// A derivation or a sequence as its author wrote it, with `notes` on its mistakes.
+    pub fn marked<'a>(
+        self,
+        marked: &'a CheckResult,
+        status: Status,
+        notes: &'a [Text],
+        progress: &mut dyn Progress,
+    ) -> Result<Document<'a>, TreeError> {
+        let (Submission { program, semantics, .. }, medium) = (&marked.submission, self.medium());
+        Ok(match self.format {
+            Format::Json => formats::limited([json::submission(marked, status, self.charset, progress)?].into_iter()),
+            Format::Outline if marked.is_a_sequence() => {
+                self.rows(sequence::sheet(marked, notes, medium, WHOLE), program, semantics)
+            }
+            Format::Outline => self.outline(WrittenTree::new(marked, notes, medium, WHOLE), program, semantics),
+            _ => self.sheet(sheet(marked, notes, self.page(), progress)?),
+        })
+    }
+}
+
+pub fn sheet<'a>(
+    marked: &'a CheckResult,
+    notes: &'a [Text],
+    page: Page,
+    progress: &mut dyn Progress,
+) -> Result<Sheet<'a>, TreeError> {
+    if marked.is_a_sequence() {
+        return Ok(sequence::sheet(marked, notes, page.medium, page.width));
+    }
+    let widths = [WHOLE, page.width.saturating_sub(20) * 2 / 5];
+    let trees = widths.map(|widest| WrittenTree::new(marked, notes, page.medium, widest));
+    let (sheet, _) = layout::lay_out(trees, page.width, Namesakes::LastResort, progress)?;
+    Ok(Sheet { title: marked.submission.source.name.clone(), ..sheet })
+}
+
+/// Prints the phrases and stores of a submission.
+struct SubmissionTypesetter<'a> {
     submission: &'a Submission,
-    pub notation: Notation,
+    notation: Notation,
     context: ParseContext,
     /// A phrase or a store that is wider gets a name of natsem's.
     widest: usize,
-    /// The place of each name in the paper's legend.
+    /// The place of each name in the author's legend.
     defined: HashMap<String, usize>,
-    /// Every word of the paper.
-    taken: HashSet<String>,
-    given: RefCell<UsedNames<'a>>,
-    legend: RefCell<Option<SubmissionLegend>>,
-}
-
-#[derive(Default)]
-struct UsedNames<'a> {
-    /// Each with the place where its text first stands.
-    names: HashMap<&'a str, (Span, Text)>,
-    /// Of stores, and of phrases.
-    counts: [usize; 2],
-}
-
-#[derive(Default)]
-struct SubmissionLegend {
-    used: HashSet<LegendEntry>,
-    new: Vec<LegendEntry>,
+    /// Where each text that natsem has named first stands.
+    first_spans: RefCell<HashMap<&'a str, Span>>,
+    table: Abbreviations<LegendEntry>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum LegendEntry {
-    /// By its place in the paper's legend.
-    Own(usize),
-    /// By where it is written, and whether it is a phrase.
-    Given(u32, u32, bool),
+    /// A name of the author's, by its place in their legend.
+    Written(usize),
+    /// A name of natsem's, by where its text first stands.
+    Generated { start: u32, end: u32, kind: Defined },
 }
 
 impl<'a> SubmissionTypesetter<'a> {
-    pub fn new(submission: &'a Submission, medium: Medium, widest: usize) -> SubmissionTypesetter<'a> {
+    fn new(submission: &'a Submission, medium: Medium, widest: usize) -> SubmissionTypesetter<'a> {
         let names = submission.legend.iter().map(|named| canonical(submission.source.slice(named.name)));
         let words = submission.source.text().split(|c| !continues_word(c)).filter(|_| widest != WHOLE);
         SubmissionTypesetter {
@@ -60,25 +91,18 @@ impl<'a> SubmissionTypesetter<'a> {
             context: ParseContext { dialect: submission.semantics.rules.dialect.clone(), ..ParseContext::default() },
             widest,
             defined: names.zip(0..).collect(),
-            taken: words.filter(|word| word.ends_with(char::is_numeric)).map(canonical).collect(),
-            given: RefCell::default(),
-            legend: RefCell::default(),
+            first_spans: RefCell::default(),
+            table: Abbreviations::avoiding(words.filter(|word| word.ends_with(char::is_numeric)).map(canonical)),
         }
     }
 
-    fn note_use(&self, entry: LegendEntry) {
-        if let Some(SubmissionLegend { used, new }) = self.legend.borrow_mut().as_mut() {
-            new.extend(used.insert(entry).then_some(entry));
-        }
-    }
-
-    pub fn name(&self, word: &str) -> Text {
+    fn name(&self, word: &str) -> Text {
         let name = canonical(word);
-        self.defined.get(&name).into_iter().for_each(|&place| self.note_use(LegendEntry::Own(place)));
+        self.defined.get(&name).into_iter().for_each(|&place| self.table.note_use(&LegendEntry::Written(place)));
         self.notation.metavariable(&name)
     }
 
-    pub fn phrase_in_full(&self, span: Span) -> Text {
+    fn phrase_in_full(&self, span: Span) -> Text {
         let lines = self.submission.source.slice(span).lines().map(str::trim);
         let is_a_phrase = |word: &str| {
             self.defined.get(&canonical(word)).is_some_and(|&place| self.submission.legend[place].phrase.is_some())
@@ -117,61 +141,45 @@ impl<'a> SubmissionTypesetter<'a> {
         if set.is_empty() { Text::of(Role::Math, "{}") } else { set }
     }
 
-    fn shortened(&self, span: Span, is_a_phrase: bool) -> Text {
-        let written = self.submission.source.slice(span);
+    fn in_full(&self, span: Span, kind: Defined) -> Text {
+        if kind == Defined::Phrase { self.phrase_in_full(span) } else { self.store_in_full(span) }
+    }
+
+    fn abbreviated(&self, span: Span, kind: Defined) -> Text {
+        let (written, is_a_phrase) = (self.submission.source.slice(span), kind == Defined::Phrase);
         let widest = if is_a_phrase || self.widest == WHOLE { self.widest } else { self.widest / 3 };
         if written.chars().count() <= widest || written.chars().all(continues_word) {
-            return if is_a_phrase { self.phrase_in_full(span) } else { self.store_in_full(span) };
+            return self.in_full(span, kind);
         }
-        let UsedNames { names, counts } = &mut *self.given.borrow_mut();
-        let (first, name) = names.entry(written).or_insert_with(|| {
-            let count = &mut counts[usize::from(is_a_phrase)];
-            loop {
-                *count += 1;
-                let name = format!("{}{count}", if is_a_phrase { "P" } else { "τ" });
-                if !self.taken.contains(&name) {
-                    return (span, self.notation.metavariable(&name));
-                }
-            }
-        });
-        self.note_use(LegendEntry::Given(first.start, first.end, is_a_phrase));
-        name.clone()
+        let Span { start, end } = *self.first_spans.borrow_mut().entry(written).or_insert(span);
+        self.table.name(&LegendEntry::Generated { start, end, kind }, if is_a_phrase { "P" } else { "τ" })
     }
 
-    pub fn phrase(&self, span: Span) -> Text {
-        self.shortened(span, true)
+    fn phrase(&self, span: Span) -> Text {
+        self.abbreviated(span, Defined::Phrase)
     }
 
-    pub fn store(&self, span: Span) -> Text {
-        self.shortened(span, false)
+    fn store(&self, span: Span) -> Text {
+        self.abbreviated(span, Defined::Formula)
     }
 
-    pub fn begin_legend(&self) {
-        *self.legend.borrow_mut() = Some(SubmissionLegend::default());
-    }
-
-    /// In the order of the paper. A definition brings those of the names in it.
-    pub fn new_definitions(&self) -> Vec<Definition> {
-        let mut definitions = Vec::new();
-        while let Some(entry) = { self.legend.borrow_mut().as_mut().and_then(|legend| legend.new.pop()) } {
-            let (name, span, is_a_phrase) = match entry {
-                LegendEntry::Own(place) => {
+    /// Phrases and then stores, each in the order of the submission.
+    fn new_definitions(&self) -> Vec<Definition> {
+        let mut definitions = self.table.define_new(|entry| {
+            let (name, span, kind) = match entry {
+                LegendEntry::Written(place) => {
                     let named = &self.submission.legend[place];
-                    (self.name(self.submission.source.slice(named.name)), named.meaning, named.phrase.is_some())
+                    let kind = if named.phrase.is_some() { Defined::Phrase } else { Defined::Formula };
+                    (self.name(self.submission.source.slice(named.name)), named.meaning, kind)
                 }
-                LegendEntry::Given(start, end, is_a_phrase) => {
-                    (self.shortened(Span { start, end }, is_a_phrase), Span { start, end }, is_a_phrase)
+                LegendEntry::Generated { start, end, kind } => {
+                    (self.table.get(&entry).unwrap_or_default(), Span { start, end }, kind)
                 }
             };
-            let (meaning, kind) = if is_a_phrase {
-                (self.phrase_in_full(span), Defined::Phrase)
-            } else {
-                (self.store_in_full(span), Defined::Formula)
-            };
-            definitions.push((!is_a_phrase, entry, Definition { name, meaning, kind }));
-        }
-        definitions.sort_by_key(|&(is_a_store, entry, _)| (is_a_store, entry));
-        definitions.into_iter().map(|(.., definition)| definition).collect()
+            (entry, Definition { name, meaning: self.in_full(span, kind), kind })
+        });
+        definitions.sort_by_key(|(entry, definition)| (definition.kind, *entry));
+        definitions.into_iter().map(|(_, definition)| definition).collect()
     }
 }
 

@@ -8,18 +8,15 @@ use crate::check::sequence::{link_of, names_in};
 use crate::check::submission::WrittenNode;
 use crate::notation::print::Line;
 use crate::notation::{Count, Medium, Notation, Role, Text, WHOLE};
-use crate::small_step::typeset::TEMPLATES;
-use crate::typeset::sheet::{SequenceRow, Sheet, SheetBlock};
+use crate::typeset::sheet::{SequenceRow, Sheet, SheetBlock, TRANSITION_TEMPLATES};
 
 pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
     let CheckResult { submission, nodes, mistakes, .. } = marked;
-    let (notation, culprits) = (
-        Notation::new(submission.semantics.rules.small_steps().course, medium),
-        mistakes.iter().map(|mistake| mistake.node).collect::<HashSet<_>>(),
-    );
+    let notation = Notation::new(submission.semantics.rules.small_steps().course, medium);
+    let culprits: HashSet<usize> = mistakes.iter().map(|mistake| mistake.node).collect();
     let blocks = |widest| {
         let setter = SubmissionTypesetter::new(submission, medium, widest);
-        setter.begin_legend();
+        setter.table.begin_legend();
         let row = |(index, node): (usize, &WrittenNode)| {
             let link = link_of(node)?;
             let store = if link.is_unknown { notation.unknown() } else { setter.store(node.places.store) };
@@ -40,5 +37,5 @@ pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width:
     };
     let (rows, legend) = Some(blocks(WHOLE)).filter(fits).unwrap_or_else(|| blocks(width.saturating_sub(14) * 2 / 3));
     let blocks = [SheetBlock::Rows(rows), SheetBlock::Legend(legend), SheetBlock::Notes(notes.to_vec())];
-    Sheet { templates: TEMPLATES, ..Sheet::of(notation, width, &submission.source.name, blocks) }
+    Sheet { templates: TRANSITION_TEMPLATES, ..Sheet::of(notation, width, &submission.source.name, blocks) }
 }

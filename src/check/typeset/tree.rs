@@ -26,19 +26,16 @@ pub struct WrittenTree<'a> {
 impl<'a> WrittenTree<'a> {
     pub fn new(marked: &'a CheckResult, notes: &'a [Text], medium: Medium, widest: usize) -> WrittenTree<'a> {
         let CheckResult { submission, nodes, mistakes, .. } = marked;
-        let (setter, culprits) =
-            (SubmissionTypesetter::new(submission, medium, widest), mistakes.iter().map(|own| own.culprit(nodes)));
-        let culprits: HashSet<usize> = culprits.collect();
+        let setter = SubmissionTypesetter::new(submission, medium, widest);
+        let culprits: HashSet<usize> = mistakes.iter().map(|mistake| mistake.culprit(nodes)).collect();
         let is_only_a_citation = |index: usize| {
             nodes[index].kind == NodeKind::Citing && nodes[index].part.is_none() && !culprits.contains(&index)
         };
         let cited = |&index: &usize| if is_only_a_citation(index) { nodes[index].premises[0] } else { index };
         let premises = nodes.iter().map(|node| node.premises.iter().map(cited).collect()).collect();
-        let named = nodes
-            .iter()
-            .enumerate()
-            .filter_map(|(index, node)| Some((index, setter.name(submission.source.slice(node.part?)))));
-        WrittenTree { marked, part_names: named.collect(), setter, notes, culprits, premises }
+        let part_name = |index: usize| Some((index, setter.name(submission.source.slice(nodes[index].part?))));
+        let part_names = (0..nodes.len()).filter_map(part_name).collect();
+        WrittenTree { marked, part_names, setter, notes, culprits, premises }
     }
 
     fn fact(&self, fact: &WrittenCondition) -> Text {
@@ -71,12 +68,12 @@ impl LayoutTree for WrittenTree<'_> {
     fn node(&self, index: usize) -> LayoutNode<'_> {
         let nodes = &self.marked.nodes;
         let comes_again = |last: &usize| nodes[*last].claim.phrase == nodes[index].claim.phrase;
-        let is_loop = self.premises[index].last().is_some_and(comes_again);
+        let (premises, name) = (&self.premises[index], self.part_names.get(&index));
         LayoutNode {
-            premises: &self.premises[index],
+            premises,
             site: nodes[index].claim.phrase,
-            is_loop,
-            name: self.part_names.get(&index),
+            is_loop: premises.last().is_some_and(comes_again),
+            name,
         }
     }
 
@@ -88,16 +85,10 @@ impl LayoutTree for WrittenTree<'_> {
             None => setter.notation.unknown(),
         };
         let sort = self.marked.submission.program[node.claim.phrase].sort();
-        Item {
-            mark: Text::of(Role::Bad, if self.culprits.contains(&index) { "✗ " } else { "" }),
-            conclusion: Line::judgment(
-                sort,
-                setter.phrase(node.places.phrase),
-                setter.store(node.places.store),
-                result,
-            ),
-            ..Item::default()
-        }
+        let mark = Text::of(Role::Bad, if self.culprits.contains(&index) { "✗ " } else { "" });
+        let conclusion =
+            Line::judgment(sort, setter.phrase(node.places.phrase), setter.store(node.places.store), result);
+        Item { mark, conclusion, ..Item::default() }
     }
 
     fn inference(&self, index: usize) -> InferenceText {
@@ -121,7 +112,7 @@ impl LayoutTree for WrittenTree<'_> {
     }
 
     fn begin_legend(&self) {
-        self.setter.begin_legend();
+        self.setter.table.begin_legend();
     }
 
     fn new_definitions(&self) -> Vec<Definition> {

@@ -4,12 +4,12 @@ use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
-use clap::{Args, Parser, Subcommand, ValueHint, value_parser};
+use clap::{Arg, Args, Command, Parser, Subcommand, ValueHint, value_parser};
 
 use crate::base::{Diagnostic, FrontEnd, Int};
 use crate::front::terminal::console::ColorChoice;
 use crate::machine::{Choices, Initial, Semantics, admit_input};
-use crate::notation::{self};
+use crate::notation;
 use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
 use crate::search::ValueRange;
 use crate::syntax;
@@ -314,12 +314,7 @@ struct CourseOrFile;
 impl TypedValueParser for CourseOrFile {
     type Value = RuleRequest;
 
-    fn parse_ref(
-        &self,
-        command: &clap::Command,
-        argument: Option<&clap::Arg>,
-        value: &OsStr,
-    ) -> Result<RuleRequest, clap::Error> {
+    fn parse_ref(&self, command: &Command, argument: Option<&Arg>, value: &OsStr) -> Result<RuleRequest, clap::Error> {
         let request = |value: OsString| {
             value.into_string().map_or_else(|path| Ok(RuleRequest::File(path.into())), |name| RuleRequest::named(&name))
         };
@@ -370,15 +365,42 @@ impl ProgramInput {
 }
 
 impl Options {
-    pub fn input(&self, semantics: &Semantics) -> Result<Vec<Int>, Diagnostic> {
-        let input = self.input.clone().map(|input| input.0).unwrap_or_default();
-        admit_input(&input, semantics).map(|()| input)
+    pub fn input(&self) -> Vec<Int> {
+        self.input.clone().map(|input| input.0).unwrap_or_default()
+    }
+
+    pub fn admitted_input(&self, semantics: &Semantics) -> Result<Vec<Int>, Diagnostic> {
+        admit_input(&self.input(), semantics).map(|()| self.input())
+    }
+}
+
+impl Subcommands {
+    /// Whether a script waits for JSON, also if the call fails.
+    pub fn wants_json(&self) -> bool {
+        let is_json = |output: &OutputArguments| output.format == Some(Writing::Drawn(Format::Json));
+        match self {
+            Subcommands::Run { json, .. } => *json,
+            Subcommands::Equiv { comparison, .. } | Subcommands::Grade(GradeArguments { comparison, .. }) => {
+                comparison.search.json
+            }
+            Subcommands::Check(check) => check.json || is_json(&check.output),
+            Subcommands::Hoare(hoare) => hoare.search.json,
+            Subcommands::Tree(tree) => is_json(&tree.output),
+            Subcommands::Sequence(sequence) => sequence.json || is_json(&sequence.tree.output),
+            _ => false,
+        }
     }
 }
 
 impl ProgramArgument {
     pub fn input(&self) -> ProgramInput {
         self.file.clone().map_or_else(|| ProgramInput::Text(self.text.clone().unwrap_or_default()), ProgramInput::at)
+    }
+}
+
+impl PathArgument {
+    pub fn or_left(&self) -> Choices {
+        self.choices.clone().unwrap_or_default()
     }
 }
 
@@ -392,6 +414,7 @@ impl OutputArguments {
     pub fn is_given(&self) -> bool {
         self.format.is_some() || self.output.is_some() || self.width.is_some() || self.standalone
     }
+
     /// `None` for standard output.
     pub fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")

@@ -5,21 +5,22 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::arguments::{CheckArguments, ProgramInput, Writing};
-use super::table::{self, FileRow};
+use super::table::{FileRow, FileTable, TableFormat, TableKind};
 use super::{Answer, CliContext, CliError, read};
 use crate::base::words::{count, quote};
 use crate::base::{Activity, Diagnostic, Flow, Progress, Severity, Source, Subtask};
 use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
 use crate::check::messages::{Feedback, FeedbackLevel};
+use crate::check::typeset::json;
 use crate::check::{self, AssignedGoal, CheckResult, Requirements, RuleNaming};
 use crate::front::terminal::files::Disk;
 use crate::front::terminal::interrupt::ProgressLine;
 use crate::machine::{self, Semantics};
-use crate::notation::Role;
-use crate::output::json;
+use crate::output::Status;
+use crate::output::json::Envelope;
 use crate::rules::{NamedBy, RuleRequest};
-use crate::search::messages::endings::{self, Audience, Status};
-use crate::session::Files;
+use crate::search::messages::endings::Audience;
+use crate::session::{Files, FirstLine, Setup, ignored_first_line};
 use crate::syntax::Errors;
 
 /// What every file of a call is marked against.
@@ -36,10 +37,6 @@ struct CheckSetup {
 impl CheckArguments {
     fn feedback_level(&self) -> FeedbackLevel {
         if self.hints { FeedbackLevel::Hints } else { FeedbackLevel::Everything }
-    }
-
-    fn typesets(&self) -> bool {
-        self.output.is_given()
     }
 }
 
@@ -70,10 +67,10 @@ fn own_rules_warning(whose: &str) -> Diagnostic {
 impl CliContext<'_> {
     fn exercise(&mut self, arguments: &CheckArguments) -> Result<CheckSetup, CliError> {
         let goal = arguments.goal.as_deref().map(goal_source).transpose()?;
-        let semantics = self.semantics(goal.as_slice())?;
-        let are_rules_fixed = !self.options.rules.is_empty() || self.requests(goal.as_slice())?.1 == NamedBy::File;
-        let input = self.options.input.as_ref().map(|_| self.options.input(&semantics)).transpose()?;
-        machine::admit_store(&self.initial().store(None), &semantics)?;
+        let Setup { semantics, rules_are_chosen, initial, .. } = self.setup(goal.as_slice())?;
+        let are_rules_fixed = rules_are_chosen || self.requests(goal.as_slice())?.1 == NamedBy::File;
+        let input = self.options.input.as_ref().map(|_| self.options.admitted_input(&semantics)).transpose()?;
+        machine::admit_store(&initial.store(None), &semantics)?;
         let naming = if arguments.require_names { RuleNaming::Required } else { RuleNaming::Optional };
         let is_for_others = goal.is_some() || arguments.kind.is_some() || arguments.files.len() > 1;
         let requirements =
@@ -112,9 +109,9 @@ impl CliContext<'_> {
         source: &Arc<Source>,
         exercise: &CheckSetup,
     ) -> Result<(Semantics, RulesChosenBy), Errors> {
-        let declared = if exercise.are_rules_fixed { Ok(Vec::new()) } else { RuleRequest::declared_in(source) };
-        let declared = declared.map_err(|error| vec![error])?;
-        if declared.is_empty() || declared == exercise.semantics.rules.requests {
+        let (first_line, usual) = (FirstLine::unless(exercise.are_rules_fixed), &exercise.semantics.rules.requests);
+        let (declared, _) = first_line.choose(std::slice::from_ref(source), || Ok(usual.clone()))?;
+        if declared == *usual {
             return Ok((exercise.semantics.clone(), RulesChosenBy::Marker));
         }
         if let Some(file) = declared.iter().find_map(RuleRequest::file).filter(|_| exercise.requirements.kind.is_some())
@@ -134,11 +131,11 @@ impl CliContext<'_> {
         exercise: &CheckSetup,
         progress: &mut dyn Progress,
     ) -> Result<(CheckResult, RulesChosenBy), Errors> {
-        let source = read(&ProgramInput::at(path.into())).map_err(|error| vec![check::unreadable(error)])?;
+        let source = read(&ProgramInput::at(path.into())).map_err(check::unreadable)?;
         let (semantics, chosen_by) = self.semantics_of_answer(&source, exercise)?;
         let mut marked = check::mark(&source, &semantics, &exercise.requirements, progress)?;
         let rules = &semantics.rules;
-        let unheeded = endings::unheeded_rules(&source, rules, Audience::CommandLine);
+        let unheeded = ignored_first_line(&source, rules, Audience::CommandLine);
         let about_rules = if Arc::ptr_eq(rules, &exercise.semantics.rules) { Vec::new() } else { rules.warnings() };
         marked.submission.warnings.splice(..0, unheeded.into_iter().chain(about_rules));
         Ok((marked, chosen_by))
@@ -148,8 +145,8 @@ impl CliContext<'_> {
         let output = &arguments.output;
         let refusal = match (&arguments.files[..], output.file()) {
             _ if output.format == Some(Writing::RuleFile) => Some("a derivation cannot be written as a rule file"),
-            ([_, _, ..], _) if arguments.typesets() => Some("only one file at a time can be typeset"),
-            (_, None) if arguments.typesets() && arguments.json => {
+            ([_, _, ..], _) if output.is_given() => Some("only one file at a time can be typeset"),
+            (_, None) if output.is_given() && arguments.json => {
                 Some("the tree and the JSON would both be printed; give the tree a file with `-o`")
             }
             _ => None,
@@ -157,83 +154,64 @@ impl CliContext<'_> {
         refusal.map_or(Ok(()), |refusal| Err(Diagnostic::error(refusal)))?;
         let exercise = &self.exercise(arguments)?;
         let [file] = &arguments.files[..] else { return self.check_all(arguments, exercise) };
-        let sources = Vec::from_iter(
-            exercise.requirements.goal.iter().filter_map(|goal| goal.file.clone()).chain([file.clone()]),
-        );
+        let goal_file = exercise.requirements.goal.as_ref().and_then(|goal| goal.file.clone());
+        let sources = Vec::from_iter(goal_file.into_iter().chain([file.clone()]));
         output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &sources))?;
         let (export, (marked, rules)) =
-            (self.export(output)?, self.mark(file, exercise, &mut ProgressLine::new("stops"))?);
+            (self.export(output)?, self.mark(file, exercise, &mut ProgressLine::stopping())?);
         let (marks, verdict) =
             (Feedback::new(&marked, arguments.feedback_level()), MarkSummary { marked: &marked, rules }.verdict());
         let own_rules = (rules == RulesChosenBy::Author).then(|| own_rules_warning("this file is"));
-        own_rules.into_iter().chain(marks.reports()).for_each(|report| self.console.report(&report));
-        if arguments.typesets() {
+        self.console.report_all(own_rules.into_iter().chain(marks.reports()));
+        if output.is_given() {
             super::trees::refuse_rule_files(&marked.submission.semantics.rules, output)?;
             let notes = marks.notes();
-            let document = export.marked(&marked, marked.status(), &notes, &mut ProgressLine::new("stops"));
-            self.deliver(document.map_err(|refusal| refusal.diagnostic())?, output)?;
+            let document = export.marked(&marked, marked.status(), &notes, &mut ProgressLine::stopping());
+            self.deliver(document?, output)?;
         }
-        match (arguments.json, arguments.typesets() && output.file().is_none()) {
-            (true, _) => self.print_json(json::marks(&marked, &marks))?,
+        match (arguments.json, output.is_given() && output.file().is_none()) {
+            (true, _) => return self.print_json(json::marks(&marked, &marks)),
             (_, true) => self.console.tell_aside(verdict)?,
             _ => self.console.print_all(self.console.screen().wrap(verdict, 2))?,
         }
         Ok(marked.status())
     }
 
-    fn row(
-        &self,
-        path: &Path,
-        arguments: &CheckArguments,
-        exercise: &CheckSetup,
-        progress: &mut dyn Progress,
-    ) -> (FileRow, RulesChosenBy) {
-        let file = path.display().to_string();
-        let marked =
-            Disk.refuse_endless(path).map_err(|error| vec![error]).and_then(|()| self.mark(path, exercise, progress));
-        let (marked, rules) = match marked {
-            Ok(marked) => marked,
-            Err(errors) => return (FileRow::refused(file, &errors), RulesChosenBy::Marker),
-        };
-        let (status, detail) = (marked.status(), MarkSummary { marked: &marked, rules }.detail());
-        let document =
-            arguments.json.then(|| json::marks(&marked, &Feedback::new(&marked, arguments.feedback_level())));
-        let (document, warnings) = (document.unwrap_or_default(), marked.submission.warnings);
-        (FileRow { file, status, counterexample: None, detail, command: None, document, warnings }, rules)
-    }
-
     fn check_all(&mut self, arguments: &CheckArguments, exercise: &CheckSetup) -> Answer {
-        let (screen, all) = (self.console.screen(), arguments.files.len());
-        let column = table::name_column(arguments.files.iter().map(|file| file.display().to_string()), screen);
-        let (mut progress_line, mut statuses, mut with_own_rules) = (ProgressLine::new("stops"), Vec::new(), 0);
+        let format = if arguments.json { TableFormat::Json } else { TableFormat::Text };
+        let mut table = FileTable::start(TableKind::Marks, format, &arguments.files, &mut self.console)?;
+        let (mut progress_line, mut with_own_rules) = (ProgressLine::stopping(), 0);
         for (done, path) in arguments.files.iter().enumerate() {
-            let mut subtask = Subtask::new(&mut progress_line, Activity::Files { done, all });
-            if subtask.poll(subtask.activity) == Flow::Pause {
-                statuses.push(Status::Interrupted);
+            let mut subtask = Subtask::new(&mut progress_line, Activity::Files { done, all: arguments.files.len() });
+            if table.statuses.last() == Some(&Status::Interrupted) || subtask.poll(subtask.activity) == Flow::Pause {
                 break;
             }
-            let (row, rules) = self.row(path, arguments, exercise, &mut subtask);
-            with_own_rules += usize::from(rules == RulesChosenBy::Author);
+            let is_finite = Disk.refuse_endless(path).map_err(Errors::from);
+            let row = match is_finite.and_then(|()| self.mark(path, exercise, &mut subtask)) {
+                Ok((marked, rules)) => {
+                    with_own_rules += usize::from(rules == RulesChosenBy::Author);
+                    let answer = match arguments.json {
+                        true => json::marks(&marked, &Feedback::new(&marked, arguments.feedback_level())),
+                        false => Envelope::new(marked.status(), None, None),
+                    };
+                    FileRow::new(
+                        path,
+                        answer,
+                        MarkSummary { marked: &marked, rules }.detail(),
+                        marked.submission.warnings,
+                    )
+                }
+                Err(errors) => FileRow::refused(path, &errors),
+            };
             progress_line.wipe();
-            match arguments.json {
-                true => self.print_json_line(json::for_file(&row))?,
-                false => self.console.print_all(row.lines(column, screen))?,
-            }
-            self.console.flush()?;
-            statuses.push(row.status);
-            if row.status == Status::Interrupted {
-                break;
-            }
+            table.print(row, &mut self.console)?;
         }
         drop(progress_line);
-        if !arguments.json {
-            self.say(Role::Dim, table::summary_of_marks(&statuses, all))?;
-        }
+        let status = table.finish(&mut self.console)?;
         if with_own_rules > 0 {
             let verb = if with_own_rules == 1 { "is" } else { "are" };
             self.console.report(&own_rules_warning(&format!("{} {verb}", count(with_own_rules, "file"))));
         }
-        let worst_first = [Status::Interrupted, Status::Error, Status::Incorrect, Status::Incomplete, Status::Limit];
-        Ok(worst_first.into_iter().find(|status| statuses.contains(status)).unwrap_or(Status::Correct))
+        Ok(status)
     }
 }

@@ -1,6 +1,5 @@
 //! `natsem equiv` and `natsem hoare`.
 
-use std::io;
 use std::sync::Arc;
 
 use super::arguments::{ComparisonArguments, HoareArguments, ProgramInput, SearchArguments};
@@ -9,16 +8,30 @@ use super::{Answer, CliContext, CliError, read};
 use crate::base::words::{count, list, quote};
 use crate::base::{Diagnostic, Source};
 use crate::front::terminal::interrupt::ProgressLine;
-use crate::machine::{Choices, Semantics, Store};
-use crate::notation::{Role, Text};
-use crate::output::json;
+use crate::machine::{Semantics, Store};
+use crate::notation::Text;
+use crate::output::refuse;
 use crate::rules::{RuleRequest, RuleSet};
-use crate::search::messages::answers;
-use crate::search::messages::endings::Status;
-use crate::search::{self, Doubt, Reference, StoreSpace, TestReport, Triple, Violation};
-use crate::syntax::{Assertion, Program};
+use crate::search::messages::answers::Answers;
+use crate::search::messages::json;
+use crate::search::messages::testing::Counterexample;
+use crate::search::{self, Doubt, Reference, StoreSpace, TestReport, Triple};
+use crate::session::Setup;
+use crate::syntax::{Assertion, Errors, Program};
+
+/// A program under test, with what a command needs to open it again.
+struct Tested<'a> {
+    input: &'a ProgramInput,
+    source: &'a Arc<Source>,
+    program: &'a Program,
+}
 
 impl<'a> CliContext<'a> {
+    /// Parses a program, and reports its warnings.
+    pub(super) fn parse(&mut self, source: &Arc<Source>, setup: &Setup) -> Result<Arc<Program>, Errors> {
+        setup.parse(source, &mut |warning| self.console.report(&warning))
+    }
+
     pub(super) fn search(
         &self,
         arguments: &SearchArguments,
@@ -32,50 +45,30 @@ impl<'a> CliContext<'a> {
 
     pub(super) fn equivalence(&mut self, inputs: &[ProgramInput], arguments: &ComparisonArguments) -> Answer {
         let [first, second] = inputs else {
-            let error = Diagnostic::error(format!("equiv compares two programs, not {}", inputs.len()));
-            return Err(error.help("each is a file, - for standard input, or -e TEXT").into());
+            let message = format!("equiv compares two programs, not {}", inputs.len());
+            return refuse(message, "each is a file, - for standard input, or -e TEXT");
         };
         if matches!((first, second), (ProgramInput::Stdin, ProgramInput::Stdin)) {
             return Err(Diagnostic::error("only one of the programs can come from standard input").into());
         }
         let sources = [read(first)?, read(second)?];
-        let semantics = self.semantics(&sources)?;
-        self.remark_on_first_lines(&sources, &semantics);
-        let (a, b) = (self.parse(&sources[0], &semantics)?, self.parse(&sources[1], &semantics)?);
-        let (programs, search) = ([&a, &b], self.search(&arguments.search, arguments.pre.as_deref(), &a, semantics)?);
+        let setup = self.setup(&sources)?;
+        self.remark_on_first_lines(&sources, &setup.semantics);
+        let (a, b) = (self.parse(&sources[0], &setup)?, self.parse(&sources[1], &setup)?);
+        let (programs, search) =
+            ([&a, &b], self.search(&arguments.search, arguments.pre.as_deref(), &a, setup.semantics)?);
         let on = searching::compared(&arguments.on, &programs)?;
         let space = search.space(&programs, None, search.fixed(&programs)?)?;
-        search.lack_of_input(&programs).inspect(|warning| self.console.report(warning));
+        self.console.report_all(search.lack_of_input(&programs));
         let (reference, inquiry) = (Reference::new(a.clone()), search.inquiry(&space));
-        let survey = search::equivalence(&reference, &b, on.as_deref(), inquiry, &mut ProgressLine::new("stops"));
-        self.warn_if_untested(&survey);
+        let report = search::equivalence(&reference, &b, on.as_deref(), inquiry, &mut ProgressLine::stopping());
+        self.console.report_all(report.warning_if_untested().into_iter().chain(report.warning_if_vacuous()));
         if arguments.search.json {
-            self.print_json(json::equivalence(&survey, &space))?;
-            return Ok(Status::of_survey(&survey));
+            return self.print_json(json::equivalence(&report, &space));
         }
-        let commands = |store: &Store, choices: [Option<&Choices>; 2]| {
-            [0, 1].map(|side| search.debug_command(&inputs[side], &sources[side], store, choices[side]))
-        };
-        if let Some((store, difference)) = &survey.counterexample {
-            self.say(Role::Bad, format!("The programs differ on {}:", search.answers(&a).store(&store.bindings())))?;
-            for (side, letter) in ["A", "B"].into_iter().enumerate() {
-                let did =
-                    search.answers(programs[side]).behaviour(&difference.sides[side], difference.outcome_of(side));
-                self.say(Role::Plain, format!("  {letter} {did}"))?;
-            }
-            if let Some(advice) = answers::advice_on(difference) {
-                self.say(Role::Changed, format!("Only a variable that one of them never mentions differs; {advice}."))?;
-            }
-            self.offer("them", &commands(store, [0, 1].map(|side| difference.path_of(side))))?;
-        }
-        self.conclude(&survey, &space, &search.answers(&a), answers::ONLY_ONE_ENDS)?;
-        if let Some(Doubt::Unseen(store)) = survey.doubt() {
-            self.offer("them", &commands(store, [None; 2]))?;
-        }
-        if search.pre.is_some() {
-            self.say(Role::Dim, format!("{} met the precondition.", count(survey.relevant(), "store")))?;
-        }
-        Ok(Status::of_survey(&survey))
+        let tested =
+            [0, 1].map(|side| Tested { input: &inputs[side], source: &sources[side], program: programs[side] });
+        self.print_report(&report, &space, &search, &tested, "")
     }
 
     fn remark_on_first_lines(&mut self, sources: &[Arc<Source>; 2], Semantics { rules, .. }: &Semantics) {
@@ -96,81 +89,58 @@ impl<'a> CliContext<'a> {
     pub(super) fn triple(&mut self, arguments: &HoareArguments) -> Answer {
         let input = arguments.program.input();
         let source = read(&input)?;
-        let semantics = self.semantics(std::slice::from_ref(&source))?;
-        let program = &self.parse(&source, &semantics)?;
-        let search = self.search(&arguments.search, Some(&arguments.pre), program, semantics)?;
+        let setup = self.setup(std::slice::from_ref(&source))?;
+        let program = &self.parse(&source, &setup)?;
+        let search = self.search(&arguments.search, Some(&arguments.pre), program, setup.semantics)?;
         let post = &searching::condition("--post", &arguments.post, program, &search.semantics)?;
         let space = search.space(&[program], Some(post), search.fixed(&[program])?)?;
-        let warnings = search.lack_of_input(&[program]).into_iter().chain(changed_constant(program, post, &search));
-        warnings.for_each(|warning| self.console.report(&warning));
+        self.console
+            .report_all(search.lack_of_input(&[program]).into_iter().chain(changed_constant(program, post, &search)));
         let triple = Triple { program, post, total: arguments.total };
-        let survey = search::triple(triple, search.inquiry(&space), &mut ProgressLine::new("stops"));
-        self.warn_if_untested(&survey);
+        let report = search::triple(triple, search.inquiry(&space), &mut ProgressLine::stopping());
+        self.console.report_all(report.warning_if_untested().into_iter().chain(report.warning_if_vacuous()));
         if arguments.search.json {
-            self.print_json(json::triple(&survey, &space))?;
-            return Ok(Status::of_survey(&survey));
+            return self.print_json(json::triple(&report, &space));
         }
-        let answers = search.answers(program);
-        if let Some((store, Violation { behaviour, outcome })) = &survey.counterexample {
-            let what = match outcome.map(|index| &behaviour.outcomes[index]) {
-                Some(outcome) => {
-                    format!("can end in {}, where the postcondition does not hold", answers.store(&outcome.store))
-                }
-                None => answers.behaviour(behaviour, None),
-            };
-            self.say(Role::Bad, format!("The triple fails on {}:", answers.store(&store.bindings())))?;
-            self.say(Role::Plain, format!("  the precondition holds, but the program {what}"))?;
-            self.offer("it", &[search.debug_command(&input, &source, store, behaviour.path_to(*outcome))])?;
-        }
-        self.conclude(&survey, &space, &answers, "a limit comes before the end")?;
-        if let Some(Doubt::Unseen(store)) = survey.doubt() {
-            self.offer("it", &[search.debug_command(&input, &source, store, None)])?;
-        }
-        let own = program.free_names();
+        let mentioned = program.free_names();
         let logical: Vec<&str> =
-            space.names.iter().filter(|name| !own.contains(name)).map(|name| name.as_str()).collect();
-        let logical = if logical.is_empty() {
-            String::new()
-        } else {
-            format!(" Logical, so never changed: {}.", list(&logical, "and"))
-        };
-        self.say(Role::Dim, format!("{} met the precondition.{logical}", count(survey.relevant(), "store")))?;
-        Ok(Status::of_survey(&survey))
+            space.names.iter().filter(|name| !mentioned.contains(name)).map(|name| name.as_str()).collect();
+        let remark = (!logical.is_empty()).then(|| format!(" Logical, so never changed: {}.", list(&logical, "and")));
+        let tested = [Tested { input: &input, source: &source, program }];
+        self.print_report(&report, &space, &search, &tested, &remark.unwrap_or_default())
     }
 
-    pub(super) fn say(&mut self, role: Role, sentence: impl AsRef<str>) -> io::Result<()> {
-        let indent = if sentence.as_ref().starts_with(' ') { 4 } else { 0 };
-        self.console.print_all(self.console.screen().wrap(Text::of(role, sentence), indent))
-    }
-
-    fn offer(&mut self, what: &str, commands: &[String]) -> io::Result<()> {
-        self.say(Role::Dim, format!("To step through {what}:"))?;
-        self.console.print_all(commands.iter().map(|command| Text::plain(format!("  {command}"))))
-    }
-
-    fn warn_if_untested<C>(&mut self, survey: &TestReport<C>) {
-        if let Some(Doubt::NothingTested) = survey.doubt() {
-            let warning = Diagnostic::warning("no store that was tried meets the precondition, so nothing was tested");
-            self.console.report(&warning.help("widen the values with `--range`, or fix some with `--store`"));
-        }
-        answers::vacuous(survey).inspect(|warning| self.console.report(warning));
-    }
-
-    /// `unseen` says what happens on a store where a result is missing.
-    fn conclude<C>(
+    /// `remark` follows what is said about the precondition.
+    fn print_report<C: Counterexample>(
         &mut self,
-        survey: &TestReport<C>,
+        report: &TestReport<C>,
         space: &StoreSpace,
-        answers: &answers::Answers,
-        unseen: &str,
-    ) -> io::Result<()> {
-        match (Status::of_survey(survey), survey.doubt()) {
-            (_, Some(doubt)) => self.say(Role::Changed, format!("Unknown: {}.", answers.doubt(&doubt, unseen)))?,
-            (Status::NoCounterexample, _) => self.say(Role::Good, "No counterexample found.")?,
-            (Status::Interrupted, _) => self.say(Role::Changed, "No counterexample so far.")?,
-            _ => {}
+        search: &SearchSetup,
+        tested: &[Tested],
+        remark: &str,
+    ) -> Answer {
+        let answers: Vec<Answers> = tested.iter().map(|tested| search.answers(tested.program)).collect();
+        let commands = |store: &Store, counterexample: Option<&C>| {
+            let heading = Text::dim(format!("To step through {}:", if tested.len() > 1 { "them" } else { "it" }));
+            let commands = tested.iter().enumerate().map(|(index, Tested { input, source, .. })| {
+                let choices = counterexample.and_then(|found| found.choices_of(index));
+                Text::plain(format!("  {}", search.debug_command(input, source, store, choices)))
+            });
+            Vec::from_iter(search.screen.wrap(heading, 0).into_iter().chain(commands))
+        };
+        if let Some((store, counterexample)) = &report.counterexample {
+            self.console.print_all(counterexample.explain(store, &answers))?;
+            self.console.print_all(commands(store, Some(counterexample)))?;
         }
-        self.say(Role::Dim, answers::coverage(survey, space))
+        self.console.print_all(report.conclusion(space, answers[0]))?;
+        if let Some(Doubt::Unseen(store)) = report.doubt() {
+            self.console.print_all(commands(store, None))?;
+        }
+        if search.pre.is_some() {
+            self.console
+                .say(Text::dim(format!("{} met the precondition.{remark}", count(report.relevant(), "store"))))?;
+        }
+        Ok(report.status())
     }
 }
 

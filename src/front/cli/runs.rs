@@ -1,7 +1,5 @@
 //! `natsem run` and `natsem trace`.
 
-use std::io;
-
 use super::arguments::ProgramInput;
 use super::{Answer, CliContext};
 use crate::base::{Activity, Diagnostic, Flow, Name, Progress, Subtask};
@@ -10,82 +8,84 @@ use crate::debugger::{Debugger, Forward, Timeline, listing};
 use crate::front::terminal::interrupt::ProgressLine;
 use crate::front::terminal::program_io::Shows;
 use crate::machine::{Choices, Machine};
-use crate::notation::{Notation, Text, WHOLE};
-use crate::output::json;
+use crate::notation::WHOLE;
+use crate::output::Status;
+use crate::rules::StepKind;
 use crate::search::messages::answers::Answers;
-use crate::search::messages::endings::{self, Audience, Status};
+use crate::search::messages::endings::{self, Audience};
+use crate::search::messages::json;
 use crate::search::{self, RunEnd, StepLimits, Verdict};
 
 const TRACE_STEPS: u64 = 1_000_000;
 
 impl CliContext<'_> {
     pub(super) fn run(&mut self, input: &ProgramInput, choices: Option<&Choices>, json: bool) -> Answer {
-        let start = self.start(input)?;
+        let start = self.start(input, StepKind::Big)?;
         let step_limits = StepLimits::new(self.options.max_steps, u64::MAX);
-        let mut audience = self.audience(if json { Shows::Nothing } else { Shows::Output });
-        let verdict = search::derive(&start, choices, step_limits, &mut audience);
-        audience.finish()?;
-        let (status, problem) = self.report_verdict(&verdict, choices.is_none());
+        let mut program_io = self.program_io(if json { Shows::Nothing } else { Shows::Output });
+        let verdict = search::derive(&start, choices, step_limits, &mut program_io);
+        program_io.finish()?;
+        let problem = self.report_verdict(&verdict, choices.is_none());
         if json {
-            self.print_json(json::run(&verdict, status, problem.as_ref()))?;
-        } else if matches!(status, Status::Done | Status::Interrupted) {
-            self.print_store(&verdict.machine)?;
+            self.print_json(json::run(&verdict, problem.as_ref()))
+        } else {
+            self.print_result(&verdict.machine, problem)
         }
-        Ok(status)
     }
 
-    /// Reports how a run ended. Returns its status, and the diagnostic if it failed.
-    pub(super) fn report_verdict(&mut self, verdict: &Verdict, has_searched: bool) -> (Status, Option<Diagnostic>) {
+    /// Reports how a run ended. Returns the diagnostic if it failed.
+    pub(super) fn report_verdict(&mut self, verdict: &Verdict, has_searched: bool) -> Option<Diagnostic> {
         let (machine, screen) = (&verdict.machine, self.console.screen());
         let mut problem = endings::verdict(verdict, Audience::CommandLine, screen);
         if matches!(verdict.ending, RunEnd::Fault | RunEnd::OutOfSteps) {
             let read: Vec<Name> =
                 machine.phrase().iter().flat_map(|phrase| machine.program().variables_in(phrase).take(50)).collect();
-            let notation = Notation::new(machine.rules().course, screen.medium());
+            let notation = machine.notation(screen.medium());
             let store = notation.store_favouring(&machine.store().bindings(), 56, &|name| read.contains(&name));
             problem = problem.map(|problem| problem.help(format!("the store there: {}", store.as_str())));
         }
         let below_zero = endings::below_zero(machine, screen).filter(|_| self.options.numbers.is_none());
         let others = endings::other_outcomes(verdict, Audience::CommandLine).filter(|_| has_searched);
         [&below_zero, &others, &problem].into_iter().flatten().for_each(|diagnostic| self.console.report(diagnostic));
-        (problem.as_ref().and_then(Status::of).unwrap_or(Status::Done), problem)
+        problem
     }
 
     /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
-    fn print_store(&mut self, machine: &Machine) -> io::Result<()> {
-        let screen = self.console.screen();
-        let (notation, bindings) = (Notation::new(machine.rules().course, screen.medium()), machine.store().bindings());
-        match machine.is_done() {
-            true => self.console.print(&notation.store(&bindings, WHOLE)),
-            false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),
+    fn print_result(&mut self, machine: &Machine, problem: Option<Diagnostic>) -> Answer {
+        let (screen, status) = (self.console.screen(), Status::of_run(problem.as_ref()));
+        let (notation, bindings) = (machine.notation(screen.medium()), || machine.store().bindings());
+        match status {
+            Status::Done | Status::Interrupted if machine.is_done() => {
+                self.console.print(&notation.store(&bindings(), WHOLE))?
+            }
+            Status::Done | Status::Interrupted => {
+                self.console.print_all(listing::wrapped_store(&bindings(), notation, screen))?
+            }
+            _ => {}
         }
+        Ok(status)
     }
 
     pub(super) fn all_outcomes(&mut self, input: &ProgramInput, json: bool) -> Answer {
-        let start = self.start(input)?;
+        let start = self.start(input, StepKind::Big)?;
         let step_limits = StepLimits::new(self.options.max_steps, search::OUTCOME_STEPS);
-        let behaviour = search::explore(&start, step_limits, &mut ProgressLine::new("stops")).explained(&start);
+        let behaviour = search::explore(&start, step_limits, &mut ProgressLine::stopping()).explained(&start);
         self.print_behaviour(&behaviour, &start, json)
     }
 
     pub(super) fn print_behaviour(&mut self, behaviour: &search::Behaviour, start: &Machine, json: bool) -> Answer {
         if json {
-            self.print_json(json::outcomes(behaviour))?;
-        } else {
-            let screen = self.console.screen();
-            let answers = Answers { program: start.program(), rules: start.rules(), screen };
-            self.console.print_all(answers.outcomes(behaviour))?;
-            self.console
-                .print_all(answers.summary(behaviour).into_iter().flat_map(|line| screen.wrap(Text::dim(line), 2)))?;
+            return self.print_json(json::outcomes(behaviour));
         }
-        Ok(Status::of_behaviour(behaviour))
+        self.console.print_all(Answers::new(start.program(), start.rules(), self.console.screen()).lines(behaviour))?;
+        Ok(behaviour.status())
     }
 
     pub(super) fn trace(&mut self, input: &ProgramInput, choices: Choices) -> Answer {
-        let start = self.start(input)?;
+        let start = self.start(input, StepKind::Big)?;
         // Running is far faster than printing, and says where a run that repeats itself should stop.
         let step_limits = StepLimits::new(self.options.max_steps, TRACE_STEPS);
-        let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.audience(Shows::Nothing));
+        let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.program_io(Shows::Nothing));
         let mut progress_line = ProgressLine::silent();
         let mut progress = Subtask::new(&mut progress_line, Activity::Step(1));
         let last = if matches!(verdict.ending, RunEnd::Interrupted) { 0 } else { verdict.machine.steps() };
@@ -108,10 +108,7 @@ impl CliContext<'_> {
                 .print_all(debugger.machine().output().lines_after(printed).into_iter().map(listing::printed_line))?;
             self.console.print_all(printer.lines(&moved.concluded, "judgment"))?;
         }
-        let (status, _) = self.report_verdict(&verdict, true);
-        if matches!(status, Status::Done | Status::Interrupted) {
-            self.print_store(&verdict.machine)?;
-        }
-        Ok(status)
+        let problem = self.report_verdict(&verdict, true);
+        self.print_result(&verdict.machine, problem)
     }
 }

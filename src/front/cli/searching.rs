@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use super::arguments::{Options, ProgramInput};
 use crate::base::words::{nearest, quote};
-use crate::base::{Diagnostic, Name, Source};
+use crate::base::{Diagnostic, Int, Name, Source};
 use crate::machine::{self, Choices, Semantics, Store};
-use crate::output::{Screen, Shell};
-use crate::rules::{Numbers, RuleRequest, Unset};
-use crate::search::messages::answers::{Answers, as_option};
+use crate::output::{Screen, Shell, refuse};
+use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
+use crate::search::messages::answers::Answers;
+use crate::search::messages::testing::as_option;
 use crate::search::{self, StoreSpace, TestSetup, ValueRange};
 use crate::syntax::{self, Assertion, Effect, Errors, Program};
 
@@ -23,13 +24,10 @@ pub struct SearchSetup<'a> {
 
 /// A condition about some programs, from the option with this name.
 pub fn condition(name: &str, text: &str, about: &Program, semantics: &Semantics) -> Result<Assertion, Errors> {
-    let (variables, dialect) = (Vec::from_iter(about.written_names()), semantics.rules.dialect.clone());
+    let context = semantics.rules.parse_context(Vec::from_iter(about.written_names()));
     // On paper a triple's conditions stand in braces.
     let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
-    syntax::parse_assertion(
-        &Source::new(name, text),
-        &syntax::ParseContext { variables, dialect, ..Default::default() },
-    )
+    syntax::parse_assertion(&Source::new(name, text), &context)
 }
 
 /// Those of `--on`. A slip there would let every pair of programs agree.
@@ -43,12 +41,8 @@ pub fn compared(words: &[String], programs: &[&Arc<Program>]) -> Result<Option<V
             Diagnostic::error(format!("--on has {}, which {whose}", quote(word))).suggest(nearest(word, known))
         })
     };
-    let names: Vec<Name> = words
-        .iter()
-        .flat_map(|list| list.split([',', ' ']))
-        .filter(|word| !word.is_empty())
-        .map(name)
-        .collect::<Result<_, _>>()?;
+    let listed = words.iter().flat_map(|list| list.split([',', ' '])).filter(|word| !word.is_empty());
+    let names: Vec<Name> = listed.map(name).collect::<Result<_, _>>()?;
     if names.is_empty() && !words.is_empty() {
         return Err(Diagnostic::error("--on has no variable").help("list them, as in `--on s,r`"));
     }
@@ -61,12 +55,10 @@ impl SearchSetup<'_> {
         let mut fixed = Store::default();
         for program in programs {
             let own = self.options.store.clone().unwrap_or_default().store(program.store.as_ref());
-            if let Some((name, _)) =
-                own.iter().find(|&(name, value)| fixed.get(name).is_some_and(|other| other != value))
-            {
-                let error =
-                    Diagnostic::error(format!("the configurations give {} different values", quote(name.as_str())));
-                return Err(error.help("both programs run on the same stores; `--store` outranks theirs"));
+            let conflict = own.iter().find(|&(name, value)| fixed.get(name).is_some_and(|other| other != value));
+            if let Some((name, _)) = conflict {
+                let message = format!("the configurations give {} different values", quote(name.as_str()));
+                return refuse(message, "both programs run on the same stores; `--store` outranks theirs");
             }
             fixed.take_in(&own);
         }
@@ -82,21 +74,18 @@ impl SearchSetup<'_> {
         let semantics = &self.semantics;
         let range = self.range.unwrap_or(ValueRange::default_for(semantics.numbers()));
         if range.low < 0 && semantics.numbers() == Numbers::Naturals {
-            return Err(Diagnostic::error(format!(
-                "the range {range} has negative values, which are not natural numbers"
-            )));
+            let message = format!("the range {range} has negative values, which are not natural numbers");
+            return Err(Diagnostic::error(message));
         }
         let conditions = || self.pre.iter().chain(post);
         let texts = || programs.iter().copied().chain(conditions().map(|condition| &condition.program));
         // Every variable gets a value here, so the warnings about unset ones do not apply.
-        texts().try_for_each(|text| {
-            machine::admit(text, semantics, &Store::default(), crate::rules::StepKind::Big).map(drop)
-        })?;
+        texts().try_for_each(|text| machine::admit(text, semantics, &Store::default(), StepKind::Big).map(drop))?;
         let mut names = HashSet::from_iter(semantics.rules.variables());
         names.extend(
             programs.iter().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)),
         );
-        let input = self.options.input(semantics)?;
+        let input = self.options.admitted_input(semantics)?;
         let space = StoreSpace::new(names, range, fixed, input).near(texts().flat_map(|text| text.numerals()));
         Ok(if self.range.is_none() { space.widened() } else { space })
     }
@@ -114,7 +103,7 @@ impl SearchSetup<'_> {
     }
 
     pub fn answers<'a>(&'a self, program: &'a Program) -> Answers<'a> {
-        Answers { program, rules: &self.semantics.rules, screen: self.screen }
+        Answers::new(program, &self.semantics.rules, self.screen)
     }
 
     /// On one line however long, so that it can be copied.
@@ -143,21 +132,13 @@ impl SearchSetup<'_> {
             RuleRequest::Addition(addition) => format!(" --rules {}", addition.id()),
             RuleRequest::File(path) => format!(" --rules {}", shell.path(path, charset)),
         }));
-        let input = self
-            .options
-            .input
-            .as_ref()
-            .map(|input| input.0.iter().map(|value| value.to_string()).collect::<Vec<_>>().join(" "));
+        let input =
+            self.options.input.as_ref().map(|input| Vec::from_iter(input.0.iter().map(Int::to_string)).join(" "));
+        let numbers = semantics.numbers.filter(|&numbers| numbers != semantics.rules.options.numbers);
         let options = [
             ("--input", input),
-            ("--unset", semantics.unset.map(|unset| if unset == Unset::Zero { "zero" } else { "error" }.into())),
-            (
-                "--numbers",
-                semantics
-                    .numbers
-                    .filter(|&own| own != semantics.rules.options.numbers)
-                    .map(|own| if own == Numbers::Naturals { "naturals" } else { "integers" }.to_string()),
-            ),
+            ("--unset", word_for(Unset::WORDS, semantics.unset)),
+            ("--numbers", word_for(Numbers::WORDS, numbers)),
             ("--choices", choices.filter(|choices| !choices.all_left()).map(Choices::to_string)),
         ];
         for (name, value) in options {
@@ -165,4 +146,9 @@ impl SearchSetup<'_> {
         }
         command
     }
+}
+
+/// The word of an option's value, from its table.
+fn word_for<T: PartialEq>(table: impl IntoIterator<Item = (&'static str, T)>, value: Option<T>) -> Option<String> {
+    table.into_iter().find(|(_, listed)| Some(listed) == value.as_ref()).map(|(word, _)| word.to_string())
 }

@@ -1,5 +1,8 @@
 //! `natsem tree` and `natsem rules`.
 
+use std::path::Path;
+use std::sync::Arc;
+
 use super::arguments::{OutputArguments, ProgramInput, TreeArguments, Writing};
 use super::{Answer, CliContext, CliError};
 use crate::base::Diagnostic;
@@ -10,15 +13,14 @@ use crate::front::terminal::interrupt::ProgressLine;
 use crate::front::terminal::program_io::Shows;
 use crate::machine::Machine;
 use crate::notation::Charset;
+use crate::output::{Status, refuse};
 use crate::rules::{NamedBy, RuleRequest, RuleSchema, RuleSet, Rules, StepKind};
 use crate::search;
-use crate::search::messages::endings::Status;
 use crate::session::Files;
 use crate::typeset::formats::{Document, Export, Format, plain};
-use crate::typeset::inferences::{self, Page};
+use crate::typeset::inferences::{self};
 use crate::typeset::rules;
-use crate::typeset::sheet::Sheet;
-use std::sync::Arc;
+use crate::typeset::sheet::Page;
 
 const TREE_STEPS: u64 = 100_000_000;
 
@@ -40,9 +42,7 @@ impl CliContext<'_> {
         step_kind: StepKind,
     ) -> Result<Machine, CliError> {
         if arguments.output.format == Some(Writing::RuleFile) {
-            return Err(Diagnostic::error("a derivation cannot be written as a rule file")
-                .help("`natsem rules` takes that format")
-                .into());
+            return refuse("a derivation cannot be written as a rule file", "`natsem rules` takes that format");
         }
         let input = arguments.program.input();
         match (&input, arguments.output.file()) {
@@ -53,7 +53,7 @@ impl CliContext<'_> {
             }
             _ => {}
         }
-        let start = self.start_in(step_kind, &input)?;
+        let start = self.start(&input, step_kind)?;
         refuse_rule_files(start.rules(), &arguments.output)?;
         Ok(start)
     }
@@ -66,44 +66,42 @@ impl CliContext<'_> {
             arguments.depth.map_or(if is_on_screen { Detail::SCREEN } else { Detail::Complete }, Detail::Depth);
 
         let step_limits = search::StepLimits::new(self.options.max_steps, TREE_STEPS);
-        let mut progress = self.audience(Shows::Nothing);
+        let mut progress = self.program_io(Shows::Nothing);
         let (verdict, timeline) = search::derive_timeline(&start, choices, step_limits, &mut progress);
         let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut progress);
         drop((progress, timeline));
-        let (status, problem) = self.report_verdict(&verdict, choices.is_none());
+        let problem = self.report_verdict(&verdict, choices.is_none());
+        let status = Status::of_run(problem.as_ref());
         // A run that was stopped has no tree to be too large, so its own status is the answer.
         let stopped = problem.filter(|_| matches!(status, Status::Limit | Status::Interrupted));
-        let refuse = |refusal: TreeError| {
+        let explain = |refusal: TreeError| {
             let is_too_large = matches!(refusal, TreeError::TooManyNodes | TreeError::TooManyBytes);
             match (refusal.diagnostic(), &stopped) {
                 (refusal, Some(stopped)) if is_too_large => Diagnostic { severity: stopped.severity, ..refusal },
                 (refusal, _) => refusal,
             }
         };
-        let derivation = built.map_err(refuse)?;
+        let derivation = built.map_err(explain)?;
         if is_on_screen || (self.is_text_on_stdout(&arguments.output) && self.console.has_colour()) {
             let page = Page { abridged: detail == Detail::SCREEN, ..export.page() };
-            let (sheet, _) = inferences::lay_out(&derivation, page, &mut ()).map_err(|stop| refuse(stop.into()))?;
+            let (sheet, _) = inferences::lay_out(&derivation, page, &mut ()).map_err(explain)?;
             self.console.print_all(plain::lines(sheet))?;
         } else {
-            let document = export.tree(&derivation, status, &mut ProgressLine::new("stops")).map_err(refuse)?;
+            let document = export.tree(&derivation, status, &mut ProgressLine::stopping()).map_err(explain)?;
             self.deliver(document, &arguments.output)?;
         }
         Ok(status)
     }
 
     pub(super) fn rules(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> Answer {
+        let is_a_rule_file = |path: &Path| path.extension().is_some_and(|end| end == "rules") || path.exists();
         let rules = match name.map(RuleRequest::named) {
             Some(Ok(course @ RuleRequest::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
                 self.semantics_of(&[course], NamedBy::User)?.rules
             }
-            Some(Ok(request))
-                if request
-                    .file()
-                    .is_none_or(|path| path.extension().is_some_and(|end| end == "rules") || path.exists()) =>
-            {
+            Some(Ok(request)) if request.file().is_none_or(is_a_rule_file) => {
                 let rules = self.semantics_of(&[self.requests(&[])?.0, vec![request]].concat(), NamedBy::User)?.rules;
-                rules.warnings().iter().for_each(|warning| self.console.report(warning));
+                self.console.report_all(rules.warnings());
                 rules
             }
             _ => return self.one_rule_or_all(name, step_kind, output),
@@ -112,7 +110,7 @@ impl CliContext<'_> {
     }
 
     fn one_rule_or_all(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> Answer {
-        let both = self.semantics(&[])?.rules;
+        let both = self.setup(&[])?.semantics.rules;
         let rules = both.in_step_kind(step_kind);
         let find = |name| {
             rules.find(name).map_err(|why| match RuleRequest::named(name) {
@@ -141,26 +139,16 @@ impl CliContext<'_> {
         }
         let export = self.export(output)?;
         if let Format::Json | Format::Outline = export.format {
-            let production = if export.format == Format::Json { "JSON form" } else { "outline" };
-            return Err(Diagnostic::error(format!("rules have no {production}"))
-                .help("choose text, latex, bussproofs, typst or html")
-                .into());
+            let format = if export.format == Format::Json { "JSON form" } else { "outline" };
+            return refuse(format!("rules have no {format}"), "choose text, latex, bussproofs, typst or html");
         }
         let rules = rules.in_step_kind(step_kind);
-        let sheet = rules::rules_sheet(
-            rules,
-            &only.map_or_else(|| rules.listed(), |rule| vec![rule]),
-            export.medium(),
-            export.width(),
-        );
-        self.show(sheet, export, output).map(|()| Status::Done)
-    }
-
-    fn show(&mut self, sheet: Sheet, export: Export, output: &OutputArguments) -> Result<(), CliError> {
+        let sheet = rules::rules_sheet(rules, &only.map_or_else(|| rules.listed(), |rule| vec![rule]), export.page());
         match self.is_text_on_stdout(output) {
-            true => Ok(self.console.print_all(plain::lines(sheet))?),
-            false => self.deliver(export.sheet(sheet), output),
+            true => self.console.print_all(plain::lines(sheet))?,
+            false => self.deliver(export.sheet(sheet), output)?,
         }
+        Ok(Status::Done)
     }
 
     fn is_text_on_stdout(&self, output: &OutputArguments) -> bool {
@@ -175,21 +163,15 @@ impl CliContext<'_> {
     }
 
     pub(super) fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), CliError> {
-        match output.file() {
-            Some(path) => {
-                Disk.write(path, document, &mut ProgressLine::new("stops"))?;
-                if output.writing().is_none() && path.extension().is_some() {
-                    let warning = Diagnostic::warning(format!(
-                        "{} holds plain text, since its extension names no format",
-                        path.display()
-                    ));
-                    self.console.report(&warning.help("use .tex, .typ, .html, .json or .tree, or `--format`"));
-                }
-                Ok(())
-            }
-            None => document.try_for_each(|piece| {
-                Ok(self.console.print_document(&piece.map_err(|refusal| refusal.diagnostic())?)?)
-            }),
+        let Some(path) = output.file() else {
+            return document.try_for_each(|piece| Ok(self.console.print_document(&piece?)?));
+        };
+        Disk.write(path, document, &mut ProgressLine::stopping())?;
+        if output.writing().is_none() && path.extension().is_some() {
+            let message = format!("{} holds plain text, since its extension names no format", path.display());
+            self.console
+                .report(&Diagnostic::warning(message).help("use .tex, .typ, .html, .json or .tree, or `--format`"));
         }
+        Ok(())
     }
 }

@@ -1,6 +1,7 @@
 //! Highlighting and completion of the line being typed.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustyline::completion::{Completer, FilenameCompleter, Pair};
@@ -11,9 +12,11 @@ use rustyline::{Context, Editor, hint, validate};
 use crate::base::Name;
 use crate::debugger::listing;
 use crate::front::terminal::console::style_of;
+use crate::machine::Machine;
 use crate::notation::{Role, Text, is_unprintable};
+use crate::practice::Practice;
 use crate::rules::{RuleRequest, Rules};
-use crate::session::{Argument, COMMANDS, Session, Wait, find_command, split_command};
+use crate::session::{Argument, COMMANDS, EntryBuffer, Session, Wait, find_command, split_command};
 use crate::syntax::{self, KEYWORDS, continues_word};
 
 pub type LineEditor = Editor<Helper, FileHistory>;
@@ -25,18 +28,20 @@ pub struct Helper {
     rules: Arc<Rules>,
     /// While a question is open.
     answers: Option<Vec<&'static str>>,
+    prompt_role: Role,
 }
 
 impl Helper {
-    pub fn new(session: &Session, wait: Wait) -> Helper {
+    pub fn new(session: &Session, entries: &EntryBuffer) -> Helper {
+        let shows_a_step =
+            session.paused().and_then(Machine::goal).is_some() && !session.is_asking() && !entries.is_waiting();
         Helper {
-            wait,
+            wait: entries.wait(),
             context: session.context(),
             procedures: session.procedures(),
             rules: session.semantics().rules.clone(),
-            answers: session
-                .is_asking()
-                .then(|| session.open_practice().map(|practice| practice.words()).unwrap_or_default()),
+            answers: session.open_practice().map(Practice::words),
+            prompt_role: if shows_a_step { Role::Changed } else { Role::Good },
         }
     }
 
@@ -59,23 +64,28 @@ impl Helper {
     }
 }
 
+fn candidate(word: &str) -> Pair {
+    Pair { display: word.to_string(), replacement: word.to_string() }
+}
+
+/// The words in order, each once.
+fn candidates<'a>(words: impl Iterator<Item = &'a str>) -> Vec<Pair> {
+    BTreeSet::from_iter(words).into_iter().map(candidate).collect()
+}
+
 impl Completer for Helper {
     type Candidate = Pair;
 
     fn complete(&self, line: &str, cursor: usize, _: &Context) -> rustyline::Result<(usize, Vec<Pair>)> {
-        let pair = |word: &str| Pair { display: word.to_string(), replacement: word.to_string() };
         let typed = &line[..cursor];
         if let Some(answers) = self.answers.as_ref().filter(|_| split_command(typed).is_none()) {
             let stem = typed.rsplit([' ', ',', '{']).next().unwrap_or_default();
-            let mut words: Vec<&str> =
-                answers.iter().copied().filter(|word| word.to_lowercase().starts_with(&stem.to_lowercase())).collect();
-            words.sort_unstable();
-            words.dedup();
-            return Ok((cursor - stem.len(), words.into_iter().map(pair).collect()));
+            let fits = |word: &&str| word.to_lowercase().starts_with(&stem.to_lowercase());
+            return Ok((cursor - stem.len(), candidates(answers.iter().copied().filter(fits))));
         }
         if typed.rsplit('\n').next().is_some_and(|line| line.trim().is_empty()) {
             // At the start of a line, Tab indents.
-            return Ok((cursor, vec![pair("    ")]));
+            return Ok((cursor, vec![candidate("    ")]));
         }
         let (argument, rest) = match split_command(typed) {
             Some((name, _)) if typed.trim_start().len() == name.len() + 1 => (Argument::Command, name),
@@ -90,12 +100,8 @@ impl Completer for Helper {
             // Rustyline would send such a name to the terminal as it is.
             found.retain(|file| !file.display.contains(is_unprintable) && !file.replacement.contains(is_unprintable));
             if argument == Argument::RuleSet {
-                let courses: Vec<Pair> = self
-                    .words(argument, "")
-                    .into_iter()
-                    .filter(|word| word.starts_with(&typed[start..]))
-                    .map(pair)
-                    .collect();
+                let courses = self.words(argument, "").into_iter().filter(|word| word.starts_with(&typed[start..]));
+                let courses: Vec<Pair> = courses.map(candidate).collect();
                 let is_a_folder =
                     |file: &Pair| file.replacement.ends_with(std::path::MAIN_SEPARATOR) && courses.is_empty();
                 found.retain(|file| file.display.ends_with(".rules") || is_a_folder(file));
@@ -106,11 +112,8 @@ impl Completer for Helper {
         let in_rule = argument == Argument::Rule || rest.trim_start().starts_with("rule ");
         let before = rest.trim_end_matches(|c| continues_word(c) || (in_rule && c == '-'));
         let stem = &rest[before.len()..];
-        let mut words = self.words(argument, before);
-        words.retain(|word| word.starts_with(stem));
-        words.sort_unstable();
-        words.dedup();
-        Ok((cursor - stem.len(), words.into_iter().map(pair).collect()))
+        let words = self.words(argument, before).into_iter().filter(|word| word.starts_with(stem));
+        Ok((cursor - stem.len(), candidates(words)))
     }
 }
 
@@ -119,16 +122,13 @@ impl Highlighter for Helper {
         let text = match split_command(line) {
             Some((name, _)) => {
                 let (command, rest) = line.split_at(line.len() - line.trim_start().len() + 1 + name.len());
-                let argument = find_command(name).map(|command| command.argument);
-                let has_code = matches!(
-                    argument,
-                    Ok(Argument::Program | Argument::Names | Argument::Store | Argument::Breakpoint)
-                );
-                Text::of(Role::Heading, command).then(&if has_code {
-                    listing::highlighted(rest, &self.context)
-                } else {
-                    Text::plain(rest)
-                })
+                let rest = match find_command(name).map(|command| command.argument) {
+                    Ok(Argument::Program | Argument::Names | Argument::Store | Argument::Breakpoint) => {
+                        listing::highlighted(rest, &self.context)
+                    }
+                    _ => Text::plain(rest),
+                };
+                Text::of(Role::Heading, command).then(&rest)
             }
             None if self.answers.is_some() => Text::plain(line),
             None => listing::highlighted(line, &self.context),
@@ -138,7 +138,7 @@ impl Highlighter for Helper {
     }
 
     fn highlight_prompt<'b, 's: 'b, 'p: 'b>(&'s self, prompt: &'p str, _: bool) -> Cow<'b, str> {
-        style_of(if prompt.starts_with("step") { Role::Changed } else { Role::Good }).apply(prompt).to_string().into()
+        style_of(self.prompt_role).apply(prompt).to_string().into()
     }
 
     fn highlight_hint<'h>(&self, hint: &'h str) -> Cow<'h, str> {

@@ -46,7 +46,7 @@ impl Keyboard {
         let prompt = session.prompt();
         // As wide as the first, so that lines stand on the screen as their layout is read.
         let prompt = if entries.is_waiting() { format!("{:>1$}", "...> ", prompt.len()) } else { prompt };
-        self.editor.set_helper(Some(Helper::new(session, entries.wait())));
+        self.editor.set_helper(Some(Helper::new(session, entries)));
         loop {
             match self.line(&prompt) {
                 Err(error) if error.kind() == io::ErrorKind::InvalidData => {

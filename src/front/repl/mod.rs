@@ -14,8 +14,7 @@ use super::view;
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, unify_line_ends};
 use crate::debugger::listing;
 use crate::notation::{Role, Text};
-use crate::output::Screen;
-use crate::search::messages::endings::Status;
+use crate::output::{Screen, Status};
 use crate::session::{
     Author, EntryBuffer, Expectation, FrontEndRequest, Listener, Reply, Session, SessionOutput, batches, split_command,
 };
@@ -47,10 +46,8 @@ impl<'a> Repl<'a> {
         if author() == Author::Person {
             let rules = &self.session.semantics().rules;
             let advice = if is_for_practice { "" } else { " Try x := 7, or :help. Ctrl-D leaves." };
-            self.console.tell(
-                Text::of(Role::Heading, concat!("natsem ", env!("CARGO_PKG_VERSION")))
-                    .and(Role::Dim, format!(", rule set {rules}.{advice}")),
-            )?;
+            let name = Text::of(Role::Heading, concat!("natsem ", env!("CARGO_PKG_VERSION")));
+            self.console.tell(name.and(Role::Dim, format!(", rule set {rules}.{advice}")))?;
             self.keyboard = Some(Keyboard::new(self.console)?);
         }
         self.handle(|_, _, listener| {
@@ -91,10 +88,9 @@ impl<'a> Repl<'a> {
     fn remember_and_enter(&mut self, entries: impl IntoIterator<Item = String>) -> io::Result<()> {
         entries.into_iter().try_for_each(|entry| {
             let is_answer = self.session.is_asking() && split_command(&entry).is_none();
-            self.keyboard
-                .iter_mut()
-                .filter(|_| !is_answer)
-                .for_each(|keyboard| keyboard.remember(&entry, self.console));
+            if let Some(keyboard) = self.keyboard.as_mut().filter(|_| !is_answer) {
+                keyboard.remember(&entry, self.console);
+            }
             self.enter(&entry)
         })
     }
@@ -116,19 +112,12 @@ impl<'a> Repl<'a> {
         match reply.request {
             Some(FrontEndRequest::Quit) => self.has_quit = true,
             Some(FrontEndRequest::View) => match view::show(&mut self.session, self.console) {
-                Ok(()) => return self.show_position(),
-                Err(refusal) => {
-                    self.failure = Some(Status::Error);
-                    self.console.report(&refusal);
-                }
+                Ok(()) => return self.handle(Session::position),
+                Err(refusal) => piped::Recipient::refuse(self, &refusal),
             },
             None => {}
         }
         Ok(())
-    }
-
-    fn show_position(&mut self) -> io::Result<()> {
-        self.handle(Session::position)
     }
 }
 

@@ -6,7 +6,8 @@ use crossterm::style::{ContentStyle, Stylize};
 
 use crate::base::{Diagnostic, Severity};
 use crate::notation::{Charset, Role, Text};
-use crate::output::{Screen, report};
+use crate::output::{Screen, json, report};
+use serde::Serialize;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum ColorChoice {
@@ -85,10 +86,7 @@ impl Console {
 
     /// For what is said to the person at the terminal, and is no result.
     pub fn tell(&mut self, text: Text) -> io::Result<()> {
-        if self.results.is_terminal {
-            return self.print_all(self.screen().wrap(text, 0));
-        }
-        self.tell_aside(text)
+        if self.results.is_terminal { self.say(text) } else { self.tell_aside(text) }
     }
 
     /// On standard error, since standard output has a document.
@@ -133,6 +131,19 @@ impl Console {
         let _ = self.flush();
         let drawn = report::draw(diagnostic, self.screen_of(self.diagnostics), self.diagnostics.colour);
         let _ = io::stderr().write_all(drawn.assemble(|text| self.styled(text, self.diagnostics)).as_bytes());
+    }
+
+    pub fn report_all(&mut self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
+        diagnostics.into_iter().for_each(|diagnostic| self.report(&diagnostic));
+    }
+
+    /// Prints prose, wrapped on a terminal.
+    pub fn say(&mut self, text: Text) -> io::Result<()> {
+        self.print_all(self.screen().wrap(text, 0))
+    }
+
+    pub fn print_json(&mut self, value: &impl Serialize) -> io::Result<()> {
+        self.print_document(&json::line(value, self.charset))
     }
 
     pub fn warnings(&self) -> &[Diagnostic] {

@@ -1,6 +1,7 @@
 //! Reading programs and writing exports.
 
 use std::ffi::OsStr;
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Component, Path, PathBuf, Prefix};
@@ -19,17 +20,31 @@ pub struct Disk;
 
 impl Files for Disk {
     fn refuse_endless(&self, path: &Path) -> Result<(), Diagnostic> {
-        match path.exists() && !path.is_file() && !path.is_dir() {
-            true => Err(Diagnostic::error(format!(
-                "cannot read {}: it is a pipe or a device, which may never end",
-                path.display()
-            ))),
-            false => Ok(()),
+        if path.exists() && !path.is_file() && !path.is_dir() {
+            return Err(unreadable(path.display(), "it is a pipe or a device, which may never end"));
         }
+        Ok(())
     }
 
     fn typed_path(&self, typed: &str) -> PathBuf {
-        typed_path(typed)
+        let quotes = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
+        let unquoted = quotes.iter().find_map(|&(open, close)| {
+            let rest = typed.strip_prefix(open)?;
+            // Completion on Windows opens a quote and does not close it.
+            rest.strip_suffix(close).or((!Path::new(typed).exists()).then_some(rest))
+        });
+        let path = match unquoted {
+            Some(path) => path.to_string(),
+            // Completion and a file dropped on the terminal put a backslash before special characters.
+            None if cfg!(unix) && !Path::new(typed).exists() => {
+                rustyline::completion::unescape(typed, Some('\\')).into_owned()
+            }
+            None => typed.to_string(),
+        };
+        match (Path::new(&path).strip_prefix("~"), dirs::home_dir()) {
+            (Ok(rest), Some(home)) => home.join(rest),
+            _ => path.into(),
+        }
     }
 
     fn exists(&self, path: &Path) -> bool {
@@ -42,7 +57,23 @@ impl Files for Disk {
     }
 
     fn read(&self, path: &Path, progress: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
-        read_file(path, progress)
+        let name = path.display().to_string();
+
+        if path.is_dir() {
+            return Err(unreadable(name, "it is a directory"));
+        }
+        let mut subtask = Subtask::new(progress, Activity::Waiting);
+        match Patient::open(path, &mut subtask).map(|file| read(file, &name)) {
+            _ if subtask.is_interrupted() => {
+                Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read")))
+            }
+            Ok(text) => Ok(Source::of_file(&name, path.canonicalize().ok(), &text?)),
+            Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename) => {
+                let advice = near_file(path).map(|near| format!("; did you mean {}?", near.display()));
+                Err(unreadable(&name, format!("there is no such file{}", advice.unwrap_or_default())))
+            }
+            Err(error) => Err(unreadable(&name, cause(&error))),
+        }
     }
 
     fn write(&self, path: &Path, document: Document, progress: &mut dyn Progress) -> Result<(), Diagnostic> {
@@ -54,27 +85,6 @@ impl Files for Disk {
             }
             Unwritten::Io(error) => Diagnostic::error(format!("cannot write {}: {}", path.display(), cause(&error))),
         })
-    }
-}
-
-fn typed_path(typed: &str) -> PathBuf {
-    let quotes = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’')];
-    let unquoted = quotes.iter().find_map(|&(open, close)| {
-        let rest = typed.strip_prefix(open)?;
-        // Completion on Windows opens a quote and does not close it.
-        rest.strip_suffix(close).or((!Path::new(typed).exists()).then_some(rest))
-    });
-    let path = match unquoted {
-        Some(path) => path.to_string(),
-        // Completion and a file dropped on the terminal put a backslash before special characters.
-        None if cfg!(unix) && !Path::new(typed).exists() => {
-            rustyline::completion::unescape(typed, Some('\\')).into_owned()
-        }
-        None => typed.to_string(),
-    };
-    match (Path::new(&path).strip_prefix("~"), dirs::home_dir()) {
-        (Ok(rest), Some(home)) => home.join(rest),
-        _ => path.into(),
     }
 }
 
@@ -91,11 +101,8 @@ pub fn matching(path: PathBuf) -> Vec<PathBuf> {
                 found.iter().flat_map(|folder| with_subfolders(folder)).collect()
             }
             Component::Normal(name) if let Some(pattern) = wildcard(name) => {
-                let options = MatchOptions {
-                    case_sensitive: !cfg!(windows),
-                    require_literal_leading_dot: true,
-                    ..MatchOptions::new()
-                };
+                let case_sensitive = !cfg!(windows);
+                let options = MatchOptions { case_sensitive, require_literal_leading_dot: true, ..MatchOptions::new() };
                 let is_wanted = |name: &OsStr| pattern.matches_with(&name.to_string_lossy(), options);
                 found.iter().flat_map(|folder| entries(folder, is_wanted)).collect()
             }
@@ -135,30 +142,18 @@ fn with_subfolders(folder: &Path) -> Vec<PathBuf> {
     [folder.into()].into_iter().chain(inner.flat_map(|own| with_subfolders(&own))).collect()
 }
 
-fn read_file(path: &Path, progress: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
-    let name = path.display().to_string();
-    let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
-    if path.is_dir() {
-        return Err(cannot("it is a directory".into()));
-    }
-    let mut subtask = Subtask::new(progress, Activity::Waiting);
-    match Patient::open(path, &mut subtask).map(|file| read(file, &name)) {
-        _ if subtask.is_interrupted() => Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read"))),
-        Ok(text) => Ok(Source::of_file(&name, path.canonicalize().ok(), &text?)),
-        Err(error) if matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::InvalidFilename) => {
-            let advice = near_file(path).map(|near| format!("; did you mean {}?", near.display()));
-            Err(cannot(format!("there is no such file{}", advice.unwrap_or_default())))
-        }
-        Err(error) => Err(cannot(cause(&error))),
-    }
-}
-
 /// Reads no further than the limit, so an endless stream is refused too.
 pub fn read(reader: impl Read, name: &str) -> Result<String, Diagnostic> {
-    let cannot = |why: String| Diagnostic::error(format!("cannot read {name}: {why}"));
     let mut bytes = Vec::new();
-    reader.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| cannot(cause(&error)))?;
-    base::decode(&bytes).map_err(|why| cannot(why.to_string()))
+    reader
+        .take(limits::SOURCE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| unreadable(name, cause(&error)))?;
+    base::decode(&bytes).map_err(|why| unreadable(name, why))
+}
+
+fn unreadable(name: impl Display, why: impl Display) -> Diagnostic {
+    Diagnostic::error(format!("cannot read {name}: {why}"))
 }
 
 fn near_file(path: &Path) -> Option<PathBuf> {

@@ -69,14 +69,14 @@ pub struct ProgressLine {
 }
 
 impl ProgressLine {
+    pub fn stopping() -> ProgressLine {
+        ProgressLine::new("stops")
+    }
+
     pub fn new(effect: &'static str) -> ProgressLine {
         let is_watched = io::stderr().is_terminal() && !is_dumb_terminal();
-        ProgressLine {
-            guard: Guard::new(),
-            effect,
-            next_draw: is_watched.then(|| Instant::now() + QUIET_FOR),
-            has_drawn: false,
-        }
+        let next_draw = is_watched.then(|| Instant::now() + QUIET_FOR);
+        ProgressLine { guard: Guard::new(), effect, next_draw, has_drawn: false }
     }
 
     /// For work that prints as it goes.
@@ -102,11 +102,8 @@ impl ProgressLine {
 impl Progress for ProgressLine {
     fn poll(&mut self, activity: Activity) -> Flow {
         if self.next_draw.is_some_and(|due| Instant::now() >= due) {
-            let effect = if matches!(activity, Activity::Drawing | Activity::Marking | Activity::Waiting) {
-                "stops"
-            } else {
-                self.effect
-            };
+            let cannot_pause = matches!(activity, Activity::Drawing | Activity::Marking | Activity::Waiting);
+            let effect = if cannot_pause { "stops" } else { self.effect };
             self.draw(&format!("{activity}  (Ctrl-C {effect})"));
             self.next_draw = Some(Instant::now() + REDRAW_EVERY);
         }

@@ -29,14 +29,8 @@ pub struct ProgramIo<'a> {
 
 impl<'a> ProgramIo<'a> {
     pub fn new(console: &'a mut Console, shows: Shows, can_answer: bool) -> ProgramIo<'a> {
-        ProgramIo {
-            console,
-            progress_line: ProgressLine::new("stops"),
-            shows,
-            can_answer,
-            is_interrupted: false,
-            result: Ok(()),
-        }
+        let progress_line = ProgressLine::stopping();
+        ProgramIo { console, progress_line, shows, can_answer, is_interrupted: false, result: Ok(()) }
     }
 
     pub fn finish(self) -> io::Result<()> {
@@ -52,10 +46,8 @@ impl Progress for ProgramIo<'_> {
     fn show_lines(&mut self, lines: &[&str]) -> bool {
         if self.shows == Shows::Output && self.result.is_ok() {
             self.progress_line.wipe();
-            self.result = self
-                .console
-                .print_all(lines.iter().copied().map(listing::printed_line))
-                .and_then(|()| self.console.flush());
+            let lines = lines.iter().copied().map(listing::printed_line);
+            self.result = self.console.print_all(lines).and_then(|()| self.console.flush());
         }
         true
     }

@@ -22,6 +22,7 @@ use crate::session::{Listener, Session, SessionOutput};
 use crate::syntax;
 use keys::{Action, KEYS};
 use panes::{Focus, Panes};
+use screen::Look;
 use terminal::FullScreen;
 
 pub fn refusal() -> Option<Diagnostic> {
@@ -33,7 +34,7 @@ pub fn refusal() -> Option<Diagnostic> {
 pub fn show(session: &mut Session, console: &Console) -> Result<(), Diagnostic> {
     refusal().map_or(Ok(()), Err)?;
     let charset = console.screen().charset;
-    let shown = FullScreen::enter(charset, console.has_colour())
+    let shown = FullScreen::enter(Look { charset, colour: console.has_colour() })
         .and_then(|mut screen| follow_keys(session, &mut screen, charset));
     shown.map_err(|error| Diagnostic::error(format!("the full-screen view failed: {}", files::cause(&error))))
 }
@@ -75,12 +76,7 @@ fn act(action: Action, focus: &mut Focus, panes: &Panes) -> Option<String> {
             (focus.cursor, focus.tree.offset) = (None, None);
             return Some(command.to_string());
         }
-        Action::ToggleBreakpoint if !focus.is_enlarged => {
-            return Some(match panes.breakpoint_at_cursor {
-                Some(number) => format!(":delete {number}"),
-                None => format!(":break {}", panes.cursor),
-            });
-        }
+        Action::ToggleBreakpoint if !focus.is_enlarged => return Some(panes.breakpoint_toggle.clone()),
         Action::Cursor(by) if focus.is_enlarged => focus.tree.offset = scrolled(by),
         Action::Cursor(by) => focus.cursor = Some(panes.cursor.saturating_add_signed(by).max(1)),
         Action::Scroll(by) => focus.tree.offset = scrolled(by * (panes.tree_rows as isize / 2).max(1)),

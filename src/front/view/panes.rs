@@ -5,10 +5,10 @@ use ratatui::layout::{Constraint, Layout, Rect};
 use super::tree::{self, PaneSize, TreeFocus};
 use crate::base::Fuel;
 use crate::base::words::{count, thousands};
-use crate::debugger::{Debugger, listing};
+use crate::debugger::Debugger;
+use crate::debugger::listing::{Listing, SourceLine};
 use crate::machine::Machine;
-use crate::notation::{Charset, Medium, Notation, Role, Text};
-use crate::output::Screen;
+use crate::notation::{Charset, Medium, Role, Text};
 use crate::session::Session;
 use crate::typeset::rules;
 
@@ -43,7 +43,8 @@ pub struct Panes {
     pub shows_help: bool,
     /// The source line that the cursor is on.
     pub cursor: usize,
-    pub breakpoint_at_cursor: Option<usize>,
+    /// The command that sets or removes a breakpoint there.
+    pub breakpoint_toggle: String,
     pub tree_offset: usize,
     pub tree_rows: usize,
 }
@@ -53,14 +54,10 @@ impl Panes {
         let is_usable = whole.width >= SMALLEST.0 && whole.height >= SMALLEST.1;
         let Some((debugger, mark)) = session.debugger().filter(|_| is_usable) else { return Panes::default() };
         let (machine, medium) = (debugger.machine(), Medium::Terminal(charset));
-        let room = |area: Rect| PaneSize {
-            medium,
-            width: area.width.into(),
-            rows: usize::from(area.height).saturating_sub(1),
-        };
-        let (program, node) = (machine.program(), machine.goal().map(|goal| goal.node));
-        let text = program.source_of(node.unwrap_or(program.root));
-        let current = node.map(|node| program.line_of(node));
+        let room =
+            |area: Rect| PaneSize { medium, width: area.width.into(), rows: area.height.saturating_sub(1).into() };
+        let listing = session.listing(machine.program(), machine.goal());
+        let (text, current) = (listing.source, listing.current_line());
         let cursor = focus.cursor.or(current).unwrap_or(usize::MAX).min(text.line_count().max(current.unwrap_or(1)));
 
         let most_top_rows = usize::from(whole.height) * 3 / 10;
@@ -81,7 +78,7 @@ impl Panes {
 
         let tree = tree::shown(debugger, mark, &focus.tree, room(middle));
         let shown = vec![
-            Pane { area: left, title: text.name.clone(), lines: source(session, machine, cursor, room(left), charset) },
+            Pane { area: left, title: text.name.clone(), lines: source(&listing, cursor, room(left)) },
             Pane { area: right, title: store_title, lines: store_lines },
             Pane { area: middle, title: tree.title, lines: tree.lines },
             Pane { area: low, title: "Rule".into(), lines: rule_lines },
@@ -91,27 +88,19 @@ impl Panes {
             message: focus.message.clone(),
             shows_help: focus.shows_help,
             cursor,
-            breakpoint_at_cursor: session.breakpoint_on(text, cursor),
+            breakpoint_toggle: session.breakpoint_toggle(cursor, |source| source.is_version_of(text)),
             tree_offset: tree.offset,
             tree_rows: room(middle).rows,
         }
     }
 }
 
-fn source(session: &Session, machine: &Machine, cursor: usize, room: PaneSize, charset: Charset) -> Vec<Text> {
-    let (program, node) = (machine.program(), machine.goal().map(|goal| goal.node));
-    let text = program.source_of(node.unwrap_or(program.root));
-    let (span, current) = node.map(|node| (program.span(node), program.line_of(node))).unzip();
-    let last = (cursor + room.rows / 2).max(room.rows).min(text.line_count().max(cursor));
-    let context = session.context();
+fn source(listing: &Listing, cursor: usize, room: PaneSize) -> Vec<Text> {
+    let last = (cursor + room.rows / 2).max(room.rows).min(listing.source.line_count().max(cursor));
     let line = |number| {
-        let margin =
-            listing::margin(number, last, session.breakpoint_on(text, number).is_some(), current == Some(number));
-        let width = room.width.saturating_sub(margin.width(room.medium));
-        let margin = if number == cursor && current != Some(number) { margin.cast_as(Role::Current) } else { margin };
-        margin.then(
-            &listing::source_line(text, number, span, width, Screen::terminal(charset, Some(width)), &context).text,
-        )
+        let SourceLine { margin, text, .. } = listing.line(number, last, room.width, room.medium);
+        let has_cursor = number == cursor && listing.current_line() != Some(number);
+        if has_cursor { margin.cast_as(Role::Current) } else { margin }.then(&text)
     };
     (last.saturating_sub(room.rows) + 1..=last).map(line).collect()
 }
@@ -124,7 +113,7 @@ fn store_title(machine: &Machine) -> String {
 }
 
 fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
-    let notation = Notation::new(machine.rules().course, room.medium);
+    let notation = machine.notation(room.medium);
     let changed = session.changes(machine.store());
     let mut bindings = machine.store().bindings();
     let total = bindings.len();
@@ -150,11 +139,10 @@ fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
 
 /// Empty once the run has ended.
 fn rule(debugger: &Debugger, room: PaneSize) -> Vec<Text> {
-    let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
     let mut fuel = Fuel(4);
-    let mut lines = match rules::at_work(machine, choices, room.medium, room.width, &mut fuel) {
-        Some(sheet) => tree::compact(sheet, room),
-        None if machine.is_done() => Vec::new(),
+    let mut lines = match rules::at_work(debugger.timeline(), room.page(), &mut fuel) {
+        Some(sheet) => tree::compact(sheet, room).lines,
+        None if debugger.machine().is_done() => Vec::new(),
         None if fuel.0 == 0 => vec![Text::dim("The rule depends on a value that takes long to find.")],
         None => vec![Text::of(Role::Bad, "No rule applies to this goal.")],
     };

@@ -15,11 +15,10 @@ use signal_hook::consts::{SIGINT, TERM_SIGNALS};
 use signal_hook::flag;
 
 use super::panes::Panes;
-use super::screen;
+use super::screen::Look;
 use crate::front::terminal::interrupt::REDRAW_EVERY;
 use crate::front::terminal::waiting;
-use crate::notation::Charset;
-use crate::search::messages::endings::Status;
+use crate::output::Status;
 
 /// A signal that ends the process is put off while the view is open, until the terminal is restored.
 /// SIGHUP is left alone: there is no terminal to restore then.
@@ -71,22 +70,16 @@ impl Drop for Takeover {
 
 pub struct FullScreen {
     terminal: Terminal<CrosstermBackend<Stdout>>,
-    charset: Charset,
-    colour: bool,
+    look: Look,
     _takeover: Takeover,
 }
 
 impl FullScreen {
-    pub fn enter(charset: Charset, colour: bool) -> io::Result<FullScreen> {
+    pub fn enter(look: Look) -> io::Result<FullScreen> {
         ENDINGS.view_is_closed.store(false, Ordering::SeqCst);
         let takeover = Takeover;
         take_over()?;
-        Ok(FullScreen {
-            terminal: Terminal::new(CrosstermBackend::new(io::stdout()))?,
-            charset,
-            colour,
-            _takeover: takeover,
-        })
+        Ok(FullScreen { terminal: Terminal::new(CrosstermBackend::new(io::stdout()))?, look, _takeover: takeover })
     }
 
     pub fn area(&self) -> io::Result<Rect> {
@@ -106,8 +99,7 @@ impl FullScreen {
     }
 
     pub fn draw(&mut self, panes: &Panes) -> io::Result<()> {
-        let look = screen::Look { charset: self.charset, colour: self.colour };
-        self.terminal.draw(|frame| look.draw(frame, panes)).map(drop)
+        self.terminal.draw(|frame| self.look.draw(frame, panes)).map(drop)
     }
 
     pub fn is_told_to_end(&self) -> bool {

@@ -6,8 +6,8 @@ use crate::debugger::Debugger;
 use crate::derivation::{self, Detail, OpenReason};
 use crate::notation::{Medium, Role, Text};
 use crate::typeset::formats::plain;
-use crate::typeset::inferences::{self, Page};
-use crate::typeset::sheet::{Sheet, SheetBlock};
+use crate::typeset::inferences::{self};
+use crate::typeset::sheet::{Page, Sheet, SheetBlock};
 
 /// A key must be answered soon, so a tree that takes longer than this many beats gives way to a smaller one.
 pub const FUEL: u32 = 4_000;
@@ -18,6 +18,12 @@ pub struct PaneSize {
     pub medium: Medium,
     pub width: usize,
     pub rows: usize,
+}
+
+impl PaneSize {
+    pub fn page(self) -> Page {
+        Page { medium: self.medium, width: self.width, abridged: true, unfold_command: None }
+    }
 }
 
 #[derive(Default)]
@@ -42,19 +48,18 @@ pub struct ShownTree {
 }
 
 pub fn shown(debugger: &Debugger, mark: OpenReason, focus: &TreeFocus, room: PaneSize) -> ShownTree {
-    let page = Page { medium: room.medium, width: room.width, abridged: true, opener: None };
-    let (mut root, mut lines, mut is_all) = (1, Vec::new(), false);
+    let (mut root, mut sheet_lines, mut is_all) = (1, CompactSheet::default(), false);
     for attempt in attempts(debugger, focus.unfolded, room.rows) {
         let progress = &mut Fuel(FUEL);
         let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, mark, progress) else {
             continue;
         };
-        let Ok((sheet, figures)) = inferences::lay_out(&tree, page, progress) else { continue };
+        let Ok((sheet, figures)) = inferences::lay_out(&tree, room.page(), progress) else { continue };
         let is_in_one_piece = figures == 1;
         is_all = attempt.root == 1 && tree.nodes.iter().all(|node| node.fold.is_none());
-        (root, lines) = (attempt.root, compact(sheet, room));
+        (root, sheet_lines) = (attempt.root, compact(sheet, room));
         if focus.unfolded > 0
-            || (lines.len() <= room.rows && (is_in_one_piece || is_all || debugger.machine().is_done()))
+            || (sheet_lines.lines.len() <= room.rows && (is_in_one_piece || is_all || debugger.machine().is_done()))
         {
             break;
         }
@@ -65,7 +70,7 @@ pub fn shown(debugger: &Debugger, mark: OpenReason, focus: &TreeFocus, room: Pan
         None => format!("done in {}", count(machine.steps(), "step")),
     };
     let part = if root > 1 { format!(" of #{root}") } else { String::new() };
-    let present = lines.iter().position(|line| line.as_str().contains(['▶', '✗']));
+    let CompactSheet { mut lines, present } = sheet_lines;
     let offset = focus.offset.unwrap_or(present.map_or(0, |row| row.saturating_sub(room.rows / 2)));
     let offset = offset.min(lines.len().saturating_sub(room.rows));
     let more = match lines.len() > room.rows {
@@ -111,13 +116,20 @@ fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<TreeAttempt> 
     attempts
 }
 
-/// The figures with no row between them, and the legend run together under them.
-pub fn compact(sheet: Sheet, room: PaneSize) -> Vec<Text> {
-    let (mut lines, mut legend): (Vec<Text>, _) = (Vec::new(), Vec::new());
+/// A sheet's figures with no row between them, and the legend run together under them.
+#[derive(Default)]
+pub struct CompactSheet {
+    pub lines: Vec<Text>,
+    /// The first line that has the present goal.
+    present: Option<usize>,
+}
+
+pub fn compact(sheet: Sheet, room: PaneSize) -> CompactSheet {
+    let (mut lines, mut legend, mut present) = (Vec::<Text>::new(), Vec::new(), None);
     for block in sheet.blocks {
         match block {
             SheetBlock::Figure(figure) => {
-                let mut rows: Vec<Text> = plain::figure(&figure, sheet.notation).collect();
+                let mut rows = plain::figure(&figure, sheet.notation);
                 // A figure's name goes on its first row, if that starts with enough space.
                 let indent = rows[0].as_str().len() - rows[0].as_str().trim_start().len();
                 match figure.name.map(|name| name.and(Role::Dim, ":")) {
@@ -127,6 +139,7 @@ pub fn compact(sheet: Sheet, room: PaneSize) -> Vec<Text> {
                     name => lines.extend(name),
                 }
                 lines.extend(rows);
+                present = present.or(plain::height_of_present(&figure.root).map(|height| lines.len() - 1 - height));
             }
             SheetBlock::Legend(definitions) => legend.extend(definitions),
             SheetBlock::Rows(_) | SheetBlock::Notes(_) => {}
@@ -134,12 +147,12 @@ pub fn compact(sheet: Sheet, room: PaneSize) -> Vec<Text> {
     }
     let figure_rows = lines.len();
     for definition in legend {
-        let entry = definition.start().then(&definition.meaning);
+        let entry = definition.text();
         let fits_beside = |line: &Text| line.width(room.medium) + 3 + entry.width(room.medium) <= room.width;
         match lines[figure_rows..].last_mut().filter(|line| fits_beside(line)) {
             Some(line) => line.append(&Text::plain("   ").then(&entry)),
             None => lines.extend(entry.hanging(room.width, 4, room.medium)),
         }
     }
-    lines
+    CompactSheet { lines, present }
 }

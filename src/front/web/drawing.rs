@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::Path;
+use std::rc::Rc;
 
 use super::Playground;
 use super::files::DERIVATION;
@@ -12,20 +13,22 @@ use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
 use crate::check::messages::{Feedback, FeedbackLevel};
 use crate::check::{self, CheckResult, Requirements};
 use crate::debugger::Timeline;
-use crate::derivation::{self, Detail, OpenReason, TreeError};
+use crate::derivation::{self, Derivation, Detail, OpenReason};
 use crate::machine::{Choices, Machine};
-use crate::notation::{Charset, Notation, Printer, Text, WHOLE};
-use crate::output::Screen;
+use crate::notation::{Printer, WHOLE};
+use crate::output::{Screen, Status};
 use crate::rules::StepKind;
+use crate::search::FinalStore;
 use crate::search::messages::answers::Answers;
-use crate::search::messages::endings::{Audience, Status};
+use crate::search::messages::endings::Audience;
 use crate::session::Session;
-use crate::small_step::typeset::{Excerpt, Presentation};
+use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};
 use crate::syntax::Errors;
 use crate::typeset::formats::{self, Document, Export, Format};
-use crate::typeset::inferences::{self, Page};
+use crate::typeset::inferences::{self};
 use crate::typeset::rules;
+use crate::typeset::sheet::{Page, Sheet};
 
 /// A sequence is drawn again after each edit, so it gets fewer steps than on the command line.
 const SEQUENCE_STEPS: u64 = 10_000;
@@ -35,36 +38,44 @@ const PANE: Detail = Detail::Folded { whole_up_to: 100, nodes: 60 };
 
 /// What a subject is made into.
 #[derive(Clone, Copy)]
-struct DrawingTarget {
-    export: Export,
-    /// For a pane, which takes what is large in part.
-    is_abridged: bool,
+enum Target {
+    /// HTML for a pane of so many columns, which takes what is large in part.
+    Pane(Option<usize>),
+    Download(Export),
 }
 
-impl DrawingTarget {
+impl Target {
     fn page(self) -> Page {
-        if self.is_abridged { Page { abridged: true, opener: None, ..self.export.page() } } else { self.export.page() }
+        match self {
+            Target::Pane(width) => {
+                Page { abridged: true, unfold_command: None, ..Export { width, ..Export::of(Format::Html) }.page() }
+            }
+            Target::Download(export) => export.page(),
+        }
     }
 
-    fn text_of(self, document: Document) -> Result<Option<String>, Errors> {
-        let pieces: Vec<String> = document.collect::<Result<_, _>>().map_err(refused)?;
-        Ok(Some(if self.is_abridged { formats::without_frame(&pieces) } else { &pieces }.concat()))
+    fn sheet(self, sheet: Sheet) -> Drawn {
+        text_of(if let Target::Download(export) = self { export.sheet(sheet) } else { formats::html_fragment(sheet) })
+    }
+
+    fn tree(self, tree: &Derivation, status: Status, builder: &mut ReplyBuilder) -> Drawn {
+        match self {
+            Target::Pane(_) => self.sheet(inferences::lay_out(tree, self.page(), builder)?.0),
+            Target::Download(export) => text_of(export.tree(tree, status, builder)?),
+        }
     }
 }
 
-fn refused(refusal: impl Into<TreeError>) -> Errors {
-    vec![refusal.into().diagnostic()]
+/// `None` if there is nothing to draw.
+type Drawn = Result<Option<String>, Errors>;
+
+fn text_of(document: Document) -> Drawn {
+    Ok(Some(document.collect::<Result<_, _>>()?))
 }
 
 impl Playground {
     pub(super) fn draw(&self, subject: &Subject, builder: &mut ReplyBuilder) -> Result<(), Errors> {
-        let export = Export {
-            format: Format::Html,
-            standalone: false,
-            charset: Charset::Unicode,
-            width: builder.screen.columns,
-        };
-        builder.reply.html = self.render(subject, DrawingTarget { export, is_abridged: true }, builder)?;
+        builder.reply.html = self.render(subject, Target::Pane(builder.screen.columns), builder)?;
         Ok(())
     }
 
@@ -82,72 +93,66 @@ impl Playground {
         };
         let name = format!("{stem}.{extension}");
         let format = Format::of_path(Path::new(&name)).unwrap_or(Format::Text);
-        let export = Export { format, standalone, charset: Charset::Unicode, width: None };
-        let text = self.render(subject, DrawingTarget { export, is_abridged: false }, builder)?;
+        let text = self.render(subject, Target::Download(Export { standalone, ..Export::of(format) }), builder)?;
         builder.reply.document = text.map(|text| Download { name, text });
         Ok(())
     }
 
-    /// `None` if there is nothing to draw.
-    fn render(
-        &self,
-        subject: &Subject,
-        medium: DrawingTarget,
-        builder: &mut ReplyBuilder,
-    ) -> Result<Option<String>, Errors> {
-        let (export, width) = (medium.export, medium.export.width());
+    fn render(&self, subject: &Subject, target: Target, builder: &mut ReplyBuilder) -> Drawn {
         match subject {
-            Subject::Tree { root } => tree(self.session.as_ref(), *root, medium, builder),
-            Subject::Practice => tree(self.lesson.as_ref(), 1, medium, builder),
+            Subject::Tree { root } => tree(self.session.as_ref(), *root, target, builder),
+            Subject::Practice => tree(self.lesson.as_ref(), 1, target, builder),
             Subject::RuleAtWork => {
-                let Some((debugger, _)) = self.session.as_ref().and_then(Session::debugger) else { return Ok(None) };
-                let (machine, choices) = (debugger.machine(), debugger.timeline().choices());
-                let sheet = rules::at_work(machine, choices, export.medium(), width, &mut Fuel(4));
-                sheet.map_or(Ok(None), |sheet| medium.text_of(export.sheet(sheet)))
+                let debugger = self.session.as_ref().and_then(Session::debugger);
+                let sheet =
+                    debugger.and_then(|(debugger, _)| rules::at_work(debugger.timeline(), target.page(), &mut Fuel(4)));
+                sheet.map_or(Ok(None), |sheet| target.sheet(sheet))
             }
             Subject::Goal => {
                 let timeline = Timeline::new(self.start(StepKind::Big)?, Choices::default());
-                let goal =
-                    derivation::build(&timeline, 1, Detail::Complete, OpenReason::Stopped, builder).map_err(refused)?;
-                let outline = medium.text_of(export.tree(&goal, Status::Limit, builder).map_err(refused)?)?;
-                // Its comments say where the run stopped, and fix rules that the page's menu should choose.
-                let lines = outline.iter().flat_map(|text| text.lines()).filter(|line| !line.starts_with("//"));
-                Ok(Some(format!("{}\n", Vec::from_iter(lines).join("\n").trim())))
+                let goal = derivation::build(&timeline, 1, Detail::Complete, OpenReason::Stopped, builder)?;
+                match target {
+                    Target::Download(Export { format: Format::Outline, .. }) => {
+                        Ok(Some(formats::blank_outline(&goal, target.page())))
+                    }
+                    _ => target.tree(&goal, Status::Limit, builder),
+                }
             }
             Subject::Sequence { trees, choices } => {
-                let choices = if choices.is_empty() { Ok(Choices::default()) } else { choices.parse() };
-                let (start, choices) = (
-                    StepContext::of(self.start(StepKind::Small)?),
-                    choices.map_err(|why| vec![Diagnostic::error(why)])?,
-                );
-                let all = Presentation::of(Sequence::of(start, choices, SEQUENCE_STEPS, builder));
-                if let Some(failure) = messages::failure(&all.sequence, Audience::Prompt, builder.screen) {
-                    builder.report(&failure);
-                }
+                let start = StepContext::of(self.start(StepKind::Small)?);
+                let choices =
+                    if choices.is_empty() { Choices::default() } else { choices.parse().map_err(Diagnostic::error)? };
+                let sequence = Rc::new(Sequence::of(start, choices, SEQUENCE_STEPS, builder));
+                messages::failure(&sequence, Audience::Prompt, builder.screen)
+                    .inspect(|failure| builder.report(failure));
                 let excerpt =
                     Excerpt { after: 0, until: u64::MAX, is_continued: false, trees: trees.then_some(usize::MAX) };
-                medium.text_of(export.sheet(all.sheet(excerpt, medium.page())))
+                target.sheet(sequence.sheet(excerpt, target.page()))
             }
             Subject::Derivation { text, .. } if text.trim().is_empty() => Ok(None),
             Subject::Derivation { text, hints } => {
                 let source = Source::new(DERIVATION, text);
                 let marked = check::mark(&source, &self.semantics_for(&source)?, &Requirements::default(), builder)?;
-                let marks =
+                let feedback =
                     Feedback::new(&marked, if *hints { FeedbackLevel::Hints } else { FeedbackLevel::Everything });
                 builder.remark(&MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());
                 if let Some(part) = self.start(marked.step_kind()).ok().and_then(|start| difference(&marked, &start)) {
                     builder.report(&Diagnostic::note(format!("this derivation is not about the page's {part}")));
                 }
-                marks.reports().iter().for_each(|report| builder.report(report));
-                let notes = if medium.is_abridged { Vec::new() } else { marks.notes() };
-                medium.text_of(export.marked(&marked, marked.status(), &notes, builder).map_err(refused)?)
+                feedback.reports().iter().for_each(|report| builder.report(report));
+                match target {
+                    Target::Pane(_) => target.sheet(check::typeset::sheet(&marked, &[], target.page(), builder)?),
+                    Target::Download(export) => {
+                        text_of(export.marked(&marked, marked.status(), &feedback.notes(), builder)?)
+                    }
+                }
             }
             Subject::Rules { small_steps } => {
                 let semantics = self.semantics_for(&self.program())?;
                 let rules = semantics.rules.in_step_kind(if *small_steps { StepKind::Small } else { StepKind::Big });
                 let mut listed = rules.listed();
                 listed.sort_by_key(|rule| rules.is_built_in(rule));
-                medium.text_of(export.sheet(rules::rules_sheet(rules, &listed, export.medium(), width)))
+                target.sheet(rules::rules_sheet(rules, &listed, target.page()))
             }
         }
     }
@@ -159,13 +164,13 @@ impl Playground {
         let start = StepContext::of(self.start(StepKind::Small)?);
         let (behaviour, machine, screen) =
             (start.behaviour(small_step::OUTCOME_STEPS, builder), &start.machine, builder.screen);
-        let notation = Notation::new(machine.rules().course, screen.medium());
-        let outcomes = behaviour.outcomes.iter().take(MOST);
-        builder.reply.options = outcomes
-            .map(|own| (notation.store(&own.store, STORE_WIDTH).as_str().into(), own.choices.to_string()))
-            .collect();
-        let answers = Answers { program: machine.program(), rules: machine.rules(), screen };
-        answers.summary(&behaviour).into_iter().for_each(|line| builder.remark(&Text::dim(line)));
+        let notation = machine.notation(screen.medium());
+        let option = |outcome: &FinalStore| {
+            (notation.store(&outcome.store, STORE_WIDTH).as_str().into(), outcome.choices.to_string())
+        };
+        builder.reply.options = behaviour.outcomes.iter().take(MOST).map(option).collect();
+        let summary = Answers::new(machine.program(), machine.rules(), screen).summary(&behaviour);
+        summary.iter().for_each(|line| builder.remark(line));
         Ok(())
     }
 }
@@ -173,7 +178,7 @@ impl Playground {
 /// What the root of a derivation does not have from the exercise.
 fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
     let (submission, root) = (&marked.submission, &marked.nodes[0].claim);
-    let notation = Notation::new(start.rules().course, Screen::PLAIN.medium());
+    let notation = start.notation(Screen::PLAIN.medium());
     let printed = |program, phrase| Printer { program, notation }.phrase(phrase, WHOLE);
     let declared = |program| {
         let printer = Printer { program, notation };
@@ -192,17 +197,8 @@ fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
     (!is_the_same).then_some("initial store")
 }
 
-fn tree(
-    session: Option<&Session>,
-    root: u64,
-    medium: DrawingTarget,
-    builder: &mut ReplyBuilder,
-) -> Result<Option<String>, Errors> {
-    let detail = if medium.is_abridged { PANE } else { Detail::Complete };
-    let Some(built) = session.and_then(|session| session.derivation(root, detail, builder)) else { return Ok(None) };
-    let (tree, status) = built.map_err(refused)?;
-    medium.text_of(match medium.is_abridged {
-        true => medium.export.sheet(inferences::lay_out(&tree, medium.page(), builder).map_err(refused)?.0),
-        false => medium.export.tree(&tree, status, builder).map_err(refused)?,
-    })
+fn tree(session: Option<&Session>, root: u64, target: Target, builder: &mut ReplyBuilder) -> Drawn {
+    let detail = if matches!(target, Target::Pane(_)) { PANE } else { Detail::Complete };
+    let built = session.and_then(|session| session.derivation(root, detail, builder)).transpose()?;
+    built.map_or(Ok(None), |(tree, status)| target.tree(&tree, status, builder))
 }

@@ -31,12 +31,8 @@ fn example_file(path: &Path) -> Option<&'static str> {
 /// Their ids are parts of links, so they stay.
 pub fn examples() -> Vec<Example> {
     let example = |id, title, rules: &str, program: &str, store: &str| {
-        let exercise = PageExercise {
-            program: program.into(),
-            store: store.into(),
-            rules: rules.into(),
-            ..PageExercise::default()
-        };
+        let (program, store, rules) = (program.into(), store.into(), rules.into());
+        let exercise = PageExercise { program, store, rules, ..PageExercise::default() };
         Example { id, title, tab: "tree", exercise, derivation: "" }
     };
     let text = |name: &str| example_file(name.as_ref()).unwrap_or_default();

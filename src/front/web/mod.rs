@@ -16,8 +16,8 @@ use crate::debugger::listing;
 use crate::machine::{self, Choices, Initial, Machine, Semantics};
 use crate::notation::{self, Charset};
 use crate::output::Screen;
-use crate::rules::{self, NamedBy, RuleSet, Rules, StepKind};
-use crate::session::{self, Author, Files, Listener, RunOrigin, Session, Setup};
+use crate::rules::{NamedBy, RuleRequest, RuleSet, Rules, StepKind};
+use crate::session::{self, Author, FirstLine, Listener, RunOrigin, Session, Setup, load_rules};
 use crate::syntax::{self, Errors};
 use files::{PROGRAM, RULE_FILE, VirtualFiles};
 use protocol::{PageExercise, PageRequest};
@@ -42,8 +42,12 @@ pub struct Playground {
     lesson: Option<Session>,
 }
 
+fn is_the_program(source: &Source) -> bool {
+    source.name == PROGRAM
+}
+
 fn declares_a_course(source: &Arc<Source>) -> bool {
-    rules::RuleRequest::declared_in(source).is_ok_and(|own| own.iter().any(rules::RuleRequest::is_a_course))
+    RuleRequest::declared_in(source).is_ok_and(|own| own.iter().any(RuleRequest::is_a_course))
 }
 
 impl Playground {
@@ -65,12 +69,8 @@ impl Playground {
             PageRequest::Load { exercise, breakpoints } => self.load(exercise, &breakpoints, builder)?,
             PageRequest::Enter { entry } => self.enter(&entry, builder)?,
             PageRequest::ToggleBreakpoint { line } => {
-                let there =
-                    self.session.iter().flat_map(|own| own.breakpoints_in(PROGRAM)).find(|&(own, _)| own == line);
-                self.enter(
-                    &there.map_or(format!(":break {line}"), |(_, number)| format!(":delete {number}")),
-                    builder,
-                )?;
+                let toggle = self.session.as_ref().map(|session| session.breakpoint_toggle(line, is_the_program));
+                self.enter(&toggle.unwrap_or(format!(":break {line}")), builder)?;
             }
             PageRequest::Outcomes => self.outcomes(builder)?,
             PageRequest::Practise { seed } => {
@@ -94,9 +94,8 @@ impl Playground {
 
     fn highlight(&self, text: &str, builder: &mut ReplyBuilder) {
         const MOST_BYTES: usize = 100_000;
-        let dialect = Rules::of(RuleSet::default()).dialect.clone();
-        let context =
-            self.session.as_ref().map_or(syntax::ParseContext { dialect, ..Default::default() }, Session::context);
+        let default = || Rules::of(RuleSet::default()).parse_context(Vec::new());
+        let context = self.session.as_ref().map_or_else(default, Session::context);
         let styled = listing::highlighted(&text[..text.floor_char_boundary(MOST_BYTES)], &context);
         let token = |(role, piece): (_, &str)| (protocol::class_of(role), piece.encode_utf16().count());
         builder.reply.tokens = styled.pieces().map(token).collect();
@@ -153,7 +152,7 @@ impl Playground {
 
     /// The rules that the prompt has chosen become the page's.
     fn hand_over(&self, rules: &Rules, builder: &mut ReplyBuilder) {
-        let names = rules.requests.iter().map(rules::RuleRequest::to_string).filter(|name| name != RULE_FILE);
+        let names = rules.requests.iter().map(RuleRequest::to_string).filter(|name| name != RULE_FILE);
         builder.reply.rules = Some(Vec::from_iter(names).join(" "));
         if declares_a_course(&self.program()) {
             builder.report(&Diagnostic::note("the program's first line outranks this"));
@@ -172,30 +171,27 @@ impl Playground {
         Source::new(PROGRAM, &self.virtual_files.exercise.program)
     }
 
-    /// A course in a first line outranks the page's, and anything else there goes on top of it.
-    fn requests_for(&self, source: &Arc<Source>) -> Result<Vec<rules::RuleRequest>, Diagnostic> {
-        let declared = rules::RuleRequest::declared_in(source)?;
-        let mut requests = match &*source.name {
-            _ if declared.iter().any(rules::RuleRequest::is_a_course) => Vec::new(),
-            PROGRAM => rules::RuleRequest::list(&self.virtual_files.exercise.rules).map_err(Diagnostic::error)?,
-            _ => self.requests_for(&self.program())?,
+    /// A derivation's rules rest on the program's, and those on the page's menu.
+    fn requests_for(&self, source: &Arc<Source>) -> Result<Vec<RuleRequest>, Diagnostic> {
+        let default = || match is_the_program(source) {
+            true => RuleRequest::list(&self.virtual_files.exercise.rules).map_err(Diagnostic::error),
+            false => self.requests_for(&self.program()),
         };
-        requests.retain(|request| !declared.contains(request));
-        Ok([requests, declared].concat())
+        Ok(FirstLine::Extends.choose(std::slice::from_ref(source), default)?.0)
     }
 
     /// The page's rule file goes on top of all.
     fn semantics_for(&self, source: &Arc<Source>) -> Result<Semantics, Errors> {
-        let mut requests = self.requests_for(source).map_err(|error| vec![error])?;
+        let mut requests = self.requests_for(source)?;
         let has_a_file = !self.virtual_files.exercise.rule_file.trim().is_empty();
-        requests.extend(has_a_file.then(|| rules::RuleRequest::File(RULE_FILE.into())));
-        Ok(Semantics::default()
-            .under(Rules::load(&requests, NamedBy::User, &mut |path, _| self.virtual_files.read(path, &mut ()))?))
+        requests.extend(has_a_file.then(|| RuleRequest::File(RULE_FILE.into())));
+        let rules = load_rules(&self.virtual_files, &requests, NamedBy::User, &mut Vec::new(), &mut ())?;
+        Ok(Semantics::default().under(rules))
     }
 
     /// As at the prompt, a configuration runs on its own store. The field may be left from another exercise.
     fn store_is_passed_over(&self, semantics: &Semantics) -> bool {
-        let context = syntax::ParseContext { dialect: semantics.rules.dialect.clone(), ..Default::default() };
+        let context = semantics.rules.parse_context(Vec::new());
         !self.virtual_files.exercise.store.trim().is_empty()
             && notation::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
     }
@@ -204,10 +200,10 @@ impl Playground {
         let (exercise, semantics) = (&self.virtual_files.exercise, self.semantics_for(&self.program())?);
         let store = if self.store_is_passed_over(&semantics) { "" } else { &exercise.store };
         let store = Source::new("the initial store", store);
-        let given = notation::parse_store(store.text()).map_err(|error| vec![error.within(&store)])?;
-        let input = syntax::parse_integers(&exercise.input)
-            .map_err(|why| vec![Diagnostic::error(format!("under Input, {why}"))])?;
-        machine::admit_input(&input, &semantics).map_err(|error| vec![error])?;
+        let given = notation::parse_store(store.text()).map_err(|error| error.within(&store))?;
+        let input =
+            syntax::parse_integers(&exercise.input).map_err(|why| Diagnostic::error(format!("under Input, {why}")))?;
+        machine::admit_input(&input, &semantics)?;
         let initial = Initial::given(&given);
         Ok(Setup { semantics, rules_are_chosen: true, initial, input, max_steps: None, author: Author::Person })
     }
@@ -218,13 +214,6 @@ impl Playground {
 
     /// The program of the editor, at its first step.
     fn start(&self, step_kind: StepKind) -> Result<Machine, Errors> {
-        let Setup { semantics, initial, input, .. } = self.setup()?;
-        let (variables, dialect) = (initial.store(None).names(), semantics.rules.dialect.clone());
-        let parsed = notation::parse_program(
-            &self.program(),
-            &syntax::ParseContext { variables, dialect, ..Default::default() },
-        )?;
-        let (machine, _) = initial.start(parsed.program, &semantics, step_kind).map_err(|error| vec![error])?;
-        Ok(machine.with_input(input))
+        self.setup()?.load(&self.program(), step_kind, &mut drop)
     }
 }

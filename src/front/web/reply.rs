@@ -48,11 +48,8 @@ impl<'a> ReplyBuilder<'a> {
         self.reply.remarks.extend(help.chain(example).map(|line| PageLine::from(&line)));
 
         let fields = [(PROGRAM, "program"), (RULE_FILE, "ruleFile"), (DERIVATION, "derivation")];
-        let Some((source, &(_, field))) =
-            source.zip(source.and_then(|own| fields.iter().find(|(name, _)| *name == own.name)))
-        else {
-            return;
-        };
+        let Some(source) = source else { return };
+        let Some((_, field)) = fields.into_iter().find(|(name, _)| *name == source.name) else { return };
         let severity = match diagnostic.severity {
             Severity::Warning => "warning",
             Severity::Note | Severity::Interrupted => "info",

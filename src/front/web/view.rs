@@ -1,11 +1,11 @@
 //! Where the run is, for the panes that follow it.
 
-use super::files::PROGRAM;
+use super::is_the_program;
 use super::protocol::{Binding, EditorRange, PageLine, View};
 use crate::base::words::{count, thousands};
 use crate::base::{Int, Name};
 use crate::debugger::listing;
-use crate::notation::{Charset, Notation, Text};
+use crate::notation::{Charset, Text};
 use crate::output::Screen;
 use crate::session::Session;
 
@@ -15,7 +15,7 @@ const VALUE_WIDTH: usize = 120;
 pub fn of(session: &Session, screen: Screen) -> Option<View> {
     let (debugger, _) = session.debugger()?;
     let (machine, program) = (debugger.machine(), debugger.machine().program());
-    let (notation, store) = (Notation::new(machine.rules().course, screen.medium()), machine.store());
+    let (notation, store) = (machine.notation(screen.medium()), machine.store());
     let number = |value: &Int| notation.number(value, VALUE_WIDTH).as_str().to_string();
     let (changed, mut bindings) = (session.changes(store), store.bindings());
     let left_out =
@@ -28,12 +28,12 @@ pub fn of(session: &Session, screen: Screen) -> Option<View> {
         Binding { name: name.as_str(), value: number(value), was: changed.contains(name).then(was) }
     };
     let goal = machine.goal().filter(|_| !machine.is_done());
-    let in_editor = goal.map(|goal| goal.node).filter(|&node| program.source_of(node).name == PROGRAM);
+    let in_editor = goal.map(|goal| goal.node).filter(|&node| is_the_program(program.source_of(node)));
     let (step, last) = (machine.steps() + 1, debugger.last_step());
     let hidden = listing::hidden(machine, &[], VALUE_WIDTH, screen).into_iter().chain(left_out);
     let output = machine.output().lines_after(machine.output().len().saturating_sub(MOST_ROWS));
     let origin = match program.source() {
-        source if source.name == PROGRAM => String::new(),
+        source if is_the_program(source) => String::new(),
         source if source.file.is_some() => format!("{}: ", Charset::Unicode.show(&source.name)),
         _ => "from the prompt: ".into(),
     };
@@ -52,7 +52,7 @@ pub fn of(session: &Session, screen: Screen) -> Option<View> {
             },
         prompt: session.prompt(),
         current: in_editor.map(|node| EditorRange::of(program.span(node), program.source_of(node))),
-        breakpoints: session.breakpoints_in(PROGRAM).map(|(line, _)| line).collect(),
+        breakpoints: session.line_breakpoints(is_the_program).map(|(line, _)| line).collect(),
         store: bindings.iter().take(MOST_ROWS).map(binding).collect(),
         hidden: hidden.map(|line| PageLine::from(&line)).collect(),
         output: output.into_iter().map(|line| Charset::Unicode.show(listing::printed_line(line).as_str())).collect(),

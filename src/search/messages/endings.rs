@@ -1,106 +1,16 @@
 //! How a run that gave no result is explained.
 
-use std::path::Path;
-use std::sync::Arc;
+pub use crate::output::Status;
 
 use crate::base::words::{count, list, quote, thousands};
-use crate::base::{Advice, Diagnostic, Name, Severity, Source};
+use crate::base::{Advice, Diagnostic, Name, Severity};
 use crate::debugger::stuck;
 use crate::machine::{Bound, Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
-use crate::notation::{Notation, Printer, Role};
+use crate::notation::Printer;
 use crate::output::{Screen, Shell};
-use crate::rules::{RuleRequest, RuleSet, Rules};
-use crate::search::{Behaviour, RunEnd, TestReport, Verdict};
+use crate::rules::RuleSet;
+use crate::search::{RunEnd, Verdict};
 use crate::syntax::Term;
-
-/// The answers that scripts can tell apart.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Status {
-    Done,
-    NoCounterexample,
-    Stuck,
-    Diverges,
-    Counterexample,
-    Correct,
-    Incorrect,
-    Incomplete,
-    Error,
-    Limit,
-    Interrupted,
-}
-
-impl serde::Serialize for Status {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.word())
-    }
-}
-
-impl Status {
-    pub fn word(self) -> &'static str {
-        match self {
-            Status::Done => "done",
-            Status::NoCounterexample => "no-counterexample",
-            Status::Stuck => "stuck",
-            Status::Diverges => "diverges",
-            Status::Counterexample => "counterexample",
-            Status::Correct => "correct",
-            Status::Incorrect => "incorrect",
-            Status::Incomplete => "incomplete",
-            Status::Error => "error",
-            Status::Limit => "limit",
-            Status::Interrupted => "interrupted",
-        }
-    }
-    pub fn role(self) -> Role {
-        match self {
-            _ if self.exit_code() == 0 => Role::Good,
-            Status::Limit | Status::Interrupted | Status::Incomplete => Role::Changed,
-            _ => Role::Bad,
-        }
-    }
-
-    pub fn exit_code(self) -> u8 {
-        match self {
-            Status::Done | Status::NoCounterexample | Status::Correct => 0,
-            Status::Stuck | Status::Diverges | Status::Counterexample | Status::Incorrect | Status::Incomplete => 1,
-            Status::Error => 2,
-            Status::Limit => 3,
-            Status::Interrupted => 130,
-        }
-    }
-
-    pub fn of_behaviour(behaviour: &Behaviour) -> Status {
-        match behaviour {
-            Behaviour { interrupted: true, .. } => Status::Interrupted,
-            Behaviour { complete: false, .. } => Status::Limit,
-            Behaviour { outcomes, .. } if !outcomes.is_empty() => Status::Done,
-            Behaviour { diverges: Some(_), .. } => Status::Diverges,
-            _ => Status::Stuck,
-        }
-    }
-
-    pub fn of_survey<C>(survey: &TestReport<C>) -> Status {
-        match survey {
-            TestReport { counterexample: Some(_), .. } => Status::Counterexample,
-            TestReport { interrupted: true, .. } => Status::Interrupted,
-            survey if survey.doubt().is_some() => Status::Limit,
-            _ => Status::NoCounterexample,
-        }
-    }
-
-    /// `None` for a diagnostic that is no failure.
-    pub fn of(diagnostic: &Diagnostic) -> Option<Status> {
-        match diagnostic.severity {
-            Severity::Error | Severity::Unfinished => Some(Status::Error),
-            Severity::Stuck => Some(Status::Stuck),
-            Severity::Diverges => Some(Status::Diverges),
-            Severity::Limit => Some(Status::Limit),
-            Severity::Interrupted => Some(Status::Interrupted),
-            Severity::Mistake => Some(Status::Incorrect),
-            Severity::Warning | Severity::Note => None,
-        }
-    }
-}
 
 /// Who reads the advice, since the way forward differs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,21 +22,15 @@ pub enum Audience {
 /// Of a fault in the machine's program and store.
 pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Screen) -> Diagnostic {
     const MOST_RULES: usize = 8;
-    let printer =
-        Printer { program: machine.program(), notation: Notation::new(machine.rules().course, screen.medium()) };
+    let printer = machine.printer(screen.medium());
     let mut diagnostic = fault.diagnostic(machine.program(), machine.store());
     if !matches!(fault.phrase, Term::Source(_)) && fault.place == fault.goal.node {
         diagnostic =
             diagnostic.help(format!("the rules for this have led to `{}`", printer.phrase(&fault.phrase, 50).as_str()));
     }
     diagnostic.help.extend(fault.unmet.iter().take(MOST_RULES).map(|own| stuck::explained(own, printer).into()));
-    diagnostic.help.extend(
-        fault
-            .unmet
-            .len()
-            .checked_sub(MOST_RULES + 1)
-            .map(|more| format!("and {}", count(more + 1, "more rule")).into()),
-    );
+    let more = fault.unmet.len().saturating_sub(MOST_RULES);
+    diagnostic.help.extend((more > 0).then(|| format!("and {}", count(more, "more rule")).into()));
     if let Cause::NoInput(_) = fault.cause {
         return diagnostic.help(Advice::or_on_a_page(
             "give integers with `--input '3 4'`; on a terminal, natsem asks for them",
@@ -191,15 +95,15 @@ pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) ->
 }
 
 pub fn repeat(machine: &Machine, repeat: &Repeat, paths: Paths, screen: Screen) -> Diagnostic {
-    let notation = Notation::new(machine.rules().course, screen.medium());
-    let store = notation.store(&repeat.store.bindings(), screen.line_width() / 2);
+    let printer = machine.printer(screen.medium());
+    let store = printer.notation.store(&repeat.store.bindings(), screen.line_width() / 2);
     let claim = if paths == Paths::All { "no finite derivation" } else { "this path through the choices never ends" };
     let kind = match &repeat.recurrence {
         Recurrence::Loop { .. } => "loop",
         Recurrence::Call => "call",
         Recurrence::Rule => "goal",
         Recurrence::Runaway { bounds, .. } => {
-            let reason = runaway(repeat, bounds, Printer { program: machine.program(), notation });
+            let reason = runaway(repeat, bounds, printer);
             let diagnostic = Diagnostic::new(Severity::Diverges, format!("{claim}: {reason}"));
             let diagnostic = diagnostic.help(format!("the store at step {}: {}", repeat.first, store.as_str()));
             return machine.program().point_at(repeat.node, diagnostic, "this loop never ends");
@@ -233,10 +137,11 @@ pub fn runaway(repeat: &Repeat, bounds: &[Bound], printer: Printer) -> String {
 
 pub fn out_of_steps(machine: &Machine) -> Diagnostic {
     let message = format!("stopped after {}; whether the program ends is unknown", count(machine.steps(), "step"));
-    at_goal(machine, Diagnostic::new(Severity::Limit, message).help("`--max-steps` sets the limit"), "the next goal")
+    at_goal(machine, Severity::Limit, &message, "the next goal").help("`--max-steps` sets the limit")
 }
 
-fn at_goal(machine: &Machine, diagnostic: Diagnostic, label: &str) -> Diagnostic {
+fn at_goal(machine: &Machine, severity: Severity, message: &str, label: &str) -> Diagnostic {
+    let diagnostic = Diagnostic::new(severity, message);
     match machine.goal() {
         Some(goal) => machine.program().point_at(goal.node, diagnostic, label),
         None => diagnostic,
@@ -253,23 +158,16 @@ pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<
         RunEnd::Repeats(found) => repeat(machine, found, paths, screen),
         RunEnd::Cycle => {
             let message = "no finite derivation: no way through the choices leads to a result";
-            return Some(at_goal(
-                machine,
-                Diagnostic::new(Severity::Diverges, message),
-                "this comes up again and again",
-            ));
+            return Some(at_goal(machine, Severity::Diverges, message, "this comes up again and again"));
         }
         RunEnd::OutOfSteps => out_of_steps(machine),
         RunEnd::Undecided => {
-            let unknown = Diagnostic::new(
-                Severity::Limit,
-                "no derivation was found within the search's limits; whether one exists is unknown",
-            );
-            at_goal(machine, unknown, "the path that always goes left fails here")
+            let message = "no derivation was found within the search's limits; whether one exists is unknown";
+            at_goal(machine, Severity::Limit, message, "the path that always goes left fails here")
         }
         RunEnd::Interrupted => {
             let message = format!("at step {}", thousands(machine.steps() + 1));
-            at_goal(machine, Diagnostic::new(Severity::Interrupted, message), "the next goal")
+            at_goal(machine, Severity::Interrupted, &message, "the next goal")
         }
     };
     let advice = match diagnostic.severity {
@@ -289,30 +187,10 @@ pub fn other_outcomes(verdict: &Verdict, audience: Audience) -> Option<Diagnosti
     applies.then(|| Diagnostic::note(format!("{taken}; other outcomes may exist, and {how} lists them")))
 }
 
-/// A first line that the user's own choice outranks may have statements that the program needs.
-pub fn unheeded_rules(source: &Arc<Source>, rules: &Rules, audience: Audience) -> Option<Diagnostic> {
-    let is_in_force = |request: &RuleRequest| match request {
-        RuleRequest::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),
-        RuleRequest::Addition(addition) => rules.has_addition(*addition),
-        RuleRequest::Course(_) => true,
-    };
-    let unheeded = RuleRequest::declared_in(source).ok()?.into_iter().find(|request| !is_in_force(request))?;
-    let (choice, how) = match audience {
-        Audience::CommandLine => ("`--rules`", format!("a further `--rules {unheeded}`")),
-        Audience::Prompt => ("your choice", format!("`:rules {unheeded}`")),
-    };
-    let message = format!(
-        "the first line of {} asks for {unheeded}, but you chose {rules}, and {choice} outranks it",
-        source.name
-    );
-    Some(Diagnostic::note(message).help(format!("{how} adds it")))
-}
-
 /// For a course whose book counts in naturals.
 pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
     let (program, id) = (machine.program(), machine.below_zero()?);
-    let printer = Printer { program, notation: Notation::new(machine.rules().course, screen.medium()) };
-    let (phrase, line) = (quote(printer.phrase(id, 30).as_str()), program.line_of(id));
+    let (phrase, line) = (quote(machine.printer(screen.medium()).phrase(id, 30).as_str()), program.line_of(id));
     let book = if machine.rules().base() == RuleSet::Sf { ", as in Software Foundations" } else { "" };
     let naturals = screen.front.words("`--numbers naturals`", "a line `numbers naturals` under Rules");
     Some(Diagnostic::note(format!(

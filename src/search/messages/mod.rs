@@ -1,4 +1,6 @@
-//! What runs and searches have found, in words.
+//! What runs and searches have found, in words and in JSON.
 
 pub mod answers;
 pub mod endings;
+pub mod json;
+pub mod testing;

@@ -7,11 +7,12 @@ use super::positive;
 use crate::base::words::{count, nearest, quote};
 use crate::base::{Diagnostic, Name, Severity, Source};
 use crate::debugger::{self, Breakpoint, Trigger};
-use crate::machine::{self, Cause};
-use crate::notation::{Printer, Role, Text};
-use crate::session::context::{CommandContext, Handled, Refused};
+use crate::machine::{Cause, Machine};
+use crate::notation::{Role, Text};
+use crate::output::refuse;
+use crate::session::context::{CommandContext, Handled};
 use crate::session::typed::TYPED;
-use crate::syntax::{self, Node, Program, Sort};
+use crate::syntax::{self, Errors, Node, ParseContext, Program, Sort};
 
 /// The rest of `text`, if its first word is `word`.
 fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
@@ -36,16 +37,14 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    fn line_trigger(&mut self, place: &str) -> Result<Trigger, Refused> {
+    fn line_trigger(&mut self, place: &str) -> Result<Trigger, Errors> {
         let (number, rest) = place.split_once(char::is_whitespace).unwrap_or((place, ""));
         let line = usize::try_from(positive(number, "the number of a line")?).unwrap_or(usize::MAX);
         let condition = match (rest.trim(), after_word(rest.trim(), "if")) {
             ("", _) => None,
             (_, Some(condition)) => Some(self.expression(condition, Some(Sort::Truth))?),
             _ => {
-                return Err(Diagnostic::error("only `if` and a condition can follow the line")
-                    .help("as in `:break 4 if n = 0`")
-                    .into());
+                return refuse("only `if` and a condition can follow the line", "as in `:break 4 if n = 0`");
             }
         };
         let (program, source) = self.source_with(line)?;
@@ -59,28 +58,22 @@ impl CommandContext<'_> {
         let closest = debugger::statement_lines(&program, &source)
             .map(|(_, at)| at)
             .min_by_key(|&at| (at.abs_diff(line), at < line));
-        Err(closest
-            .into_iter()
-            .fold(error, |error, at| error.help(format!("the nearest statement is on line {at}")))
-            .into())
+        let advice = closest.map(|at| format!("the nearest statement is on line {at}"));
+        Err(advice.into_iter().fold(error, Diagnostic::help).into())
     }
 
     /// The text that a line number means: the one paused in, else the loaded file, else the last program.
     fn source_with(&self, line: usize) -> Result<(Arc<Program>, Arc<Source>), Diagnostic> {
-        let paused = self
-            .session
-            .paused()
-            .and_then(|machine| Some((machine.program(), machine.program().source_of(machine.goal()?.node))));
-        let candidates: Vec<_> =
-            paused.into_iter().chain(self.programs().map(|program| (program, program.source()))).collect();
-        let (program, source) =
-            (candidates.iter().find(|(_, source)| line <= source.line_count()).or(candidates.first())).ok_or_else(
-                || {
-                    Diagnostic::error("there is no program yet, so there are no lines")
-                        .help("`:debug FILE` pauses at the start of one")
-                },
-            )?;
-        Ok(((*program).clone(), (*source).clone()))
+        let with_goal = |machine: &Machine| Some(machine.program().source_of(machine.goal()?.node).clone());
+        let paused = self.session.paused().and_then(|machine| Some((machine.program().clone(), with_goal(machine)?)));
+        let others = self.programs().map(|program| (program.clone(), program.source().clone()));
+        let candidates: Vec<_> = paused.into_iter().chain(others).collect();
+        match candidates.iter().find(|(_, source)| line <= source.line_count()).or(candidates.first()) {
+            Some(found) => Ok(found.clone()),
+            None => {
+                refuse("there is no program yet, so there are no lines", "`:debug FILE` pauses at the start of one")
+            }
+        }
     }
 
     /// The loaded file and the last program.
@@ -100,26 +93,15 @@ impl CommandContext<'_> {
     }
 
     /// Parses an expression that will be evaluated later, and warns of what looks wrong with it now.
-    fn expression(&mut self, text: &str, sort: Option<Sort>) -> Result<Arc<Program>, Refused> {
+    fn expression(&mut self, text: &str, sort: Option<Sort>) -> Result<Arc<Program>, Errors> {
         let program = syntax::parse_expression(&Source::new(TYPED, text), sort, &self.session.context())?;
         if program.free_names().is_empty()
-            && let Err(fault) = machine::evaluate(
-                &program,
-                program.root,
-                self.session.store(),
-                &self.session.semantics_here(),
-                self.listener,
-            )
+            && let Err(fault) = self.value_here(&program)
             && fault.cause == Cause::ZeroDivisor
         {
-            let why = fault.diagnostic(&program, self.session.store());
-            return Err(Diagnostic {
-                severity: Severity::Error,
-                message: "this divides by zero in every store".into(),
-                help: Vec::new(),
-                ..why
-            }
-            .into());
+            let (why, message) =
+                (fault.diagnostic(&program, self.session.store()), "this divides by zero in every store");
+            return Err(vec![Diagnostic { severity: Severity::Error, message: message.into(), help: vec![], ..why }]);
         }
         let mut known: HashSet<Name> = self.programs().flat_map(|program| program.written_names()).collect();
         let has_program = self.programs().next().is_some();
@@ -140,11 +122,8 @@ impl CommandContext<'_> {
     /// A variable's name, as a command's argument.
     pub(super) fn variable(&self, text: &str) -> Result<Name, Diagnostic> {
         let name = Name::new(&syntax::normal_form(text));
-        match syntax::parse_expression(
-            &Source::new(TYPED, text),
-            None,
-            &syntax::ParseContext { variables: vec![name], ..Default::default() },
-        ) {
+        let context = ParseContext { variables: vec![name], ..ParseContext::default() };
+        match syntax::parse_expression(&Source::new(TYPED, text), None, &context) {
             Ok(program) if matches!(program[program.root], Node::Var(read) if read == name) => Ok(name),
             _ => Err(Diagnostic::error(format!("{} is not the name of a variable", quote(text)))),
         }
@@ -176,10 +155,7 @@ impl CommandContext<'_> {
     }
 
     pub(super) fn delete(&mut self, argument: &str) -> Handled {
-        let number = Some(argument)
-            .filter(|text| !text.is_empty())
-            .map(|text| positive(text, "the number of a breakpoint"))
-            .transpose()?;
+        let number = (!argument.is_empty()).then(|| positive(argument, "the number of a breakpoint")).transpose()?;
         let stays = |own: usize| number.is_some_and(|number| number != own as u64);
         let state = &self.session.state;
         let numbers = state.breakpoints.iter().map(|breakpoint| breakpoint.number);
@@ -189,11 +165,7 @@ impl CommandContext<'_> {
             self.change().displays.retain(|(number, _)| stays(*number));
         }
         match (number, doomed) {
-            (Some(number), 0) => {
-                return Err(Diagnostic::error(format!("nothing has the number {number}"))
-                    .help("`:break` lists them")
-                    .into());
-            }
+            (Some(number), 0) => return refuse(format!("nothing has the number {number}"), "`:break` lists them"),
             (Some(number), _) => self.announce(Text::dim(format!("deleted number {number}"))),
             (None, 0) => self.note("there is nothing to delete"),
             (None, all) => self.announce(Text::dim(format!("deleted all {all}"))),
@@ -213,18 +185,13 @@ impl CommandContext<'_> {
 
     pub(in crate::session) fn describe(&self, breakpoint: &Breakpoint) -> Text {
         let phrase = |program: &Arc<Program>| {
-            let printer = Printer { program, notation: self.notation() };
-            Text::of(Role::Keyword, "if ").then(&printer.phrase(program.root, self.screen.line_width() / 2))
+            Text::of(Role::Keyword, "if ")
+                .then(&self.printer(program).phrase(program.root, self.screen.line_width() / 2))
         };
         let (kind, what) = match &breakpoint.trigger {
             Trigger::Line { source, line, condition } => {
                 let place = Text::plain(format!("line {line} of {}", source.name));
-                (
-                    "breakpoint",
-                    condition
-                        .iter()
-                        .fold(place, |place, condition| place.and(Role::Plain, " ").then(&phrase(condition))),
-                )
+                ("breakpoint", Text::joined([place].into_iter().chain(condition.iter().map(phrase)), Role::Plain, " "))
             }
             Trigger::Becomes(condition) => ("breakpoint", phrase(condition)),
             Trigger::Rule(rule) => ("breakpoint", Text::plain(format!("rule {}", rule.id()))),

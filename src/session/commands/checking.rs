@@ -3,7 +3,8 @@
 use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
 use crate::check::messages::{Feedback, FeedbackLevel};
 use crate::check::{self, Requirements};
-use crate::search::messages::endings::Status;
+use crate::machine::Semantics;
+use crate::output::Status;
 use crate::session::context::{CommandContext, Handled};
 
 impl CommandContext<'_> {
@@ -12,10 +13,10 @@ impl CommandContext<'_> {
         let source = self.session.files.read(&path, self.listener).map_err(check::unreadable)?;
         self.session.sources.push(path);
         let rules = self.rules_for(&source)?;
-        let semantics = crate::machine::Semantics { base: None, ..self.session.semantics().under(rules) };
+        let semantics = Semantics { base: None, ..self.session.semantics().under(rules) };
         let marked = check::mark(&source, &semantics, &Requirements::default(), self.listener)?;
         let marks = Feedback::new(&marked, FeedbackLevel::Everything);
-        marks.reports().into_iter().for_each(|report| self.report(report));
+        self.report_all(marks.reports());
         self.say(MarkSummary { marked: &marked, rules: RulesChosenBy::Marker }.verdict());
         self.reply.failure = Some(marked.status()).filter(|&status| status != Status::Correct);
         Ok(())

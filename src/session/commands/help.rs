@@ -96,13 +96,10 @@ impl CommandContext<'_> {
     fn syntax(&mut self) {
         let context = self.session.context();
         let rules = self.session.semantics().rules.clone();
-        let productions = rules
-            .added_productions()
-            .enumerate()
-            .map(|(index, production)| (if index == 0 { "rule files add" } else { "" }, production.to_string()));
-        for (title, example) in
-            EXAMPLES.map(|(title, example)| (title, example.to_string())).into_iter().chain(productions)
-        {
+        let added = rules.added_productions().map(|production| production.to_string());
+        let titles = ["rule files add"].into_iter().chain(std::iter::repeat(""));
+        let examples = EXAMPLES.map(|(title, example)| (title, example.to_string()));
+        for (title, example) in examples.into_iter().chain(titles.zip(added)) {
             self.print_row(Text::dim(format!("  {title}")), &listing::highlighted(&example, &context), 17);
         }
         self.say(Text::dim(

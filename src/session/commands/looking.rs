@@ -6,10 +6,10 @@ use crate::debugger::trace::StepPrinter;
 use crate::debugger::{self, ValueOrigin, WriteRecord, listing};
 use crate::machine::{Goal, Machine, Writer};
 use crate::notation::{Printer, Role, Text, WHOLE};
+use crate::output::refuse;
 use crate::rules::Unset;
 use crate::session::context::{CommandContext, Handled, no_run};
 use crate::syntax::Term;
-use crate::typeset::formats::plain;
 use crate::typeset::rules;
 
 impl CommandContext<'_> {
@@ -74,56 +74,40 @@ impl CommandContext<'_> {
             (None, Some(loaded)) => (loaded, None),
             (None, None) => (self.run()?.debugger.machine().program(), None),
         };
-        let source = goal.map_or(program.source(), |goal| program.source_of(goal.node));
-        let (span, current) = goal.map(|goal| (program.span(goal.node), program.line_of(goal.node))).unzip();
+        let listing = self.session.listing(program, goal);
+        let (source, current, medium) = (listing.source, listing.current_line(), self.screen.medium());
         let (first, last) =
             current.map_or((1, UNPAUSED_LINES), |line| (line.saturating_sub(AROUND).max(1), line + AROUND));
         let last = last.min(source.line_count()).max(current.unwrap_or(0));
-        let mut lines = vec![Text::dim(&source.name).cut(self.screen.line_width(), self.screen.medium())];
-        let context = self.session.context();
+        let mut lines = vec![Text::dim(&source.name).cut(self.screen.line_width(), medium)];
         for number in first..=last {
-            let margin = listing::margin(
-                number,
-                last,
-                self.session.breakpoint_on(source, number).is_some(),
-                current == Some(number),
-            );
-            let indent = margin.width(self.screen.medium());
-            let line =
-                listing::source_line(source, number, span, self.screen.line_width() - indent, self.screen, &context);
-            lines.push(margin.then(&line.text));
+            let line = listing.line(number, last, self.screen.line_width(), medium);
+            let indent = line.margin.width(medium);
+            lines.push(line.margin.then(&line.text));
             if let Some(marked) = line.marked.filter(|_| current == Some(number)) {
                 let under = Text::dim(format!("{:>1$}", "│ ", indent)).and(Role::Plain, " ".repeat(marked.start));
                 lines.push(under.and(Role::Changed, "^".repeat(marked.len())));
             }
         }
-        lines.extend(
-            (last < source.line_count())
-                .then(|| Text::dim(format!("… {}", count(source.line_count() - last, "more line")))),
-        );
+        let more = source.line_count().saturating_sub(last);
+        lines.extend((more > 0).then(|| Text::dim(format!("… {}", count(more, "more line")))));
         self.print_all(lines);
         Ok(())
     }
 
     pub(super) fn rule(&mut self, name: &str) -> Handled {
-        let (rules, medium, width) =
-            (self.session.state.semantics.rules.clone(), self.screen.medium(), self.screen.page_width());
-        let sheet = if name.is_empty() {
-            let nothing = || {
-                Diagnostic::error("no run is paused, so no rule is at work")
-                    .help("`:rule NAME` shows one rule, `:rules` all")
-            };
-            self.session.paused().ok_or_else(nothing)?;
-            let timeline = self.session.state.run.as_ref().ok_or_else(no_run)?.debugger.timeline();
-            let Some(sheet) = rules::at_work(timeline.now(), timeline.choices(), medium, width, self.listener) else {
-                self.note("no rule applies to this goal");
-                return Ok(());
-            };
-            sheet
-        } else {
-            rules::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], medium, width)
+        let (rules, page) = (self.session.semantics().rules.clone(), self.page());
+        let sheet = match (name, self.session.paused().and(self.session.debugger())) {
+            ("", None) => {
+                return refuse("no run is paused, so no rule is at work", "`:rule NAME` shows one rule, `:rules` all");
+            }
+            ("", Some((debugger, _))) => rules::at_work(debugger.timeline(), page, self.listener),
+            _ => Some(rules::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], page)),
         };
-        self.print_all(plain::lines(sheet));
+        match sheet {
+            Some(sheet) => self.draw(sheet),
+            None => self.note("no rule applies to this goal"),
+        }
         Ok(())
     }
 
@@ -132,14 +116,12 @@ impl CommandContext<'_> {
         let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
         let machine = &run.debugger.machine().clone();
         let is_abandoned = self.session.paused().is_none() && !machine.is_done();
+        let (notation, width) = (self.notation(), self.screen.line_width() / 3);
         if machine.is_done() && machine.store().get(name) != self.session.store().get(name) {
-            match self
-                .session
-                .store()
-                .get(name)
-                .map(|value| self.notation().binding(name, value, self.screen.line_width() / 3))
-            {
-                Some(value) => self.say(value.and(Role::Plain, " does not come from the last run")),
+            match self.session.store().get(name) {
+                Some(value) => {
+                    self.say(notation.binding(name, value, width).and(Role::Plain, " does not come from the last run"))
+                }
                 None => self.report(self.unset_note(name)),
             }
             return Ok(());
@@ -150,23 +132,23 @@ impl CommandContext<'_> {
             self.note("the last run had no result; this is about the point where it stopped");
         }
         let value = match (machine.store().get(name), &origin) {
-            (Some(value), _) => self.notation().binding(name, value, self.screen.line_width() / 3),
+            (Some(value), _) => notation.binding(name, value, width),
             (None, ValueOrigin::ZeroStore { .. }) => Text::of(Role::Variable, name.as_str()),
             (None, _) => {
                 self.report(self.unset_note(name));
                 return Ok(());
             }
         };
-        match origin {
-            ValueOrigin::Start => self.say(value.and(Role::Plain, " has been so since this run began")),
-            ValueOrigin::ZeroStore { call } => {
-                self.say(value.and(Role::Plain, format!(" is 0: the call at step {call} began in the all-zero store")));
+        let since = match origin {
+            ValueOrigin::Start => " has been so since this run began".to_string(),
+            ValueOrigin::ZeroStore { call } => format!(" is 0: the call at step {call} began in the all-zero store"),
+            ValueOrigin::Edit { step, text } => format!(" since your edit at step {step}: {}", quote(text)),
+            ValueOrigin::Written(written) => {
+                self.explain(value, &written, machine);
+                return Ok(());
             }
-            ValueOrigin::Edit { step, text } => {
-                self.say(value.and(Role::Plain, format!(" since your edit at step {step}: {}", quote(text))))
-            }
-            ValueOrigin::Written(written) => self.explain(value, &written, machine),
-        }
+        };
+        self.say(value.and(Role::Plain, since));
         Ok(())
     }
 
@@ -192,12 +174,8 @@ impl CommandContext<'_> {
             self.say(Text::dim("  which read ").then(&Text::joined(read, Role::Math, ", ")));
         }
         if let Some((parameter, goal)) = written.inside {
-            self.say(
-                Text::dim("  and whose ")
-                    .and(Role::Variable, parameter.as_str())
-                    .and(Role::Dim, " was last set at ")
-                    .then(&place(goal, &goal.node.into())),
-            );
+            let whose = Text::dim("  and whose ").and(Role::Variable, parameter.as_str());
+            self.say(whose.and(Role::Dim, " was last set at ").then(&place(goal, &goal.node.into())));
         }
     }
 }

@@ -14,6 +14,7 @@ use super::FrontEndRequest;
 use super::context::{CommandContext, Handled};
 use crate::base::Diagnostic;
 use crate::base::words::{list, nearest, quote};
+use crate::output::refuse;
 
 /// What follows a command's name, as far as reading and completion need to know.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -149,12 +150,8 @@ pub fn find_command(name: &str) -> Result<&'static Command, Diagnostic> {
         [only] => Ok(only),
         [] => {
             let near = nearest(full, COMMANDS.iter().map(|command| command.name));
-            let unknown = Diagnostic::error(format!("there is no command {typed}"));
-            Err(if near.is_some() {
-                unknown.suggest(near.map(|near| format!(":{near}")))
-            } else {
-                unknown.help("`:help all` lists them")
-            })
+            let advice = near.map_or("`:help all` lists them".into(), |near| format!("did you mean `:{near}`?"));
+            refuse(format!("there is no command {typed}"), advice)
         }
         _ => matching.iter().copied().find(|command| command.name == full).ok_or_else(|| {
             let names: Vec<String> = matching.iter().map(|command| format!("`:{}`", command.name)).collect();
@@ -168,15 +165,9 @@ impl Command {
     fn without_comment<'a>(&self, argument: &'a str) -> &'a str {
         let starts_comment =
             |&(at, _): &(usize, &str)| argument[..at].ends_with(' ') || (at == 0 && self.argument != Argument::Path);
-        match argument.match_indices("//").find(starts_comment).map(|(at, _)| argument[..at].trim_end()) {
-            Some(before)
-                if self.argument != Argument::Program
-                    || (is_count(before.trim_start_matches('#')) && !argument.contains('\n')) =>
-            {
-                before
-            }
-            _ => argument,
-        }
+        let before = argument.match_indices("//").find(starts_comment).map(|(at, _)| argument[..at].trim_end());
+        let is_a_number = |before: &str| is_count(before.trim_start_matches('#')) && !argument.contains('\n');
+        before.filter(|before| self.argument != Argument::Program || is_a_number(before)).unwrap_or(argument)
     }
 
     fn synopsis(&self) -> String {
@@ -204,17 +195,13 @@ impl CommandContext<'_> {
         let command = find_command(name)?;
         let argument = command.without_comment(argument);
         let misuse = |what: &str| {
-            Diagnostic::error(format!("`:{}` {what}", command.name)).help(format!(
-                "`{}`: {}",
-                command.synopsis(),
-                command.summary
-            ))
+            refuse(format!("`:{}` {what}", command.name), format!("`{}`: {}", command.synopsis(), command.summary))
         };
         if command.argument == Argument::Nothing && !argument.is_empty() {
-            return Err(misuse("takes no argument").into());
+            return misuse("takes no argument");
         }
         if argument.is_empty() && command.usage.starts_with(|first| first != '[') {
-            return Err(misuse("needs an argument").into());
+            return misuse("needs an argument");
         }
         (command.run)(self, argument)
     }

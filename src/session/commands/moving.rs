@@ -5,7 +5,8 @@ use crate::base::words::{count, thousands};
 use crate::base::{Activity, Diagnostic, Flow, Progress, Severity};
 use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
 use crate::machine::Choices;
-use crate::session::context::{CommandContext, Handled, Refused, no_run};
+use crate::output::refuse;
+use crate::session::context::{CommandContext, Handled, no_run};
 use crate::session::running::StartMode;
 use crate::session::state::{Again, Movement, Phase};
 
@@ -19,24 +20,23 @@ impl CommandContext<'_> {
         if !is_count(argument) {
             return self.derive_typed(argument, StartMode::Paused(Choices::default()));
         }
-        let movement = Movement::Forward(Forward::Steps(how_many(argument, "steps")?));
-        if self.has_started_again(movement)? && argument.is_empty() { Ok(()) } else { self.make(movement) }
+        self.step_or_restart(Forward::Steps(how_many(argument, "steps")?), argument)
     }
 
     pub(super) fn advance(&mut self, argument: &str) -> Handled {
-        let movement = Movement::Forward(Forward::Actions(how_many(argument, "statements")?));
-        if self.has_started_again(movement)? && argument.is_empty() { Ok(()) } else { self.make(movement) }
+        self.step_or_restart(Forward::Actions(how_many(argument, "statements")?), argument)
     }
 
-    /// To step a program that never paused is to start it again.
-    fn has_started_again(&mut self, movement: Movement) -> Result<bool, Refused> {
+    /// To step a program that never paused is to start it again. It then moves only if it was given a number.
+    fn step_or_restart(&mut self, forward: Forward, argument: &str) -> Handled {
+        let movement = Movement::Forward(forward);
         if self.run()?.phase != (Phase::Over { has_paused: false }) {
-            return Ok(false);
+            return self.make(movement);
         }
         self.note("no run is paused, so this starts the last program again, as `:debug` does");
         self.debug("")?;
         self.change().last_movement = Some(Again::Move(movement));
-        Ok(true)
+        if argument.is_empty() { Ok(()) } else { self.make(movement) }
     }
 
     pub(super) fn next(&mut self, _: &str) -> Handled {
@@ -168,7 +168,7 @@ impl CommandContext<'_> {
                 Some(choice) => format!("`:goto {}` goes back to the last one", choice.step),
                 None => "`:break rule choice-left` and `:continue` find the next one".to_string(),
             };
-            return Err(Diagnostic::error("the run is not paused at a choice").help(advice).into());
+            return refuse("the run is not paused at a choice", advice);
         }
         self.change();
         self.remember_store();

@@ -4,17 +4,16 @@ use super::is_count;
 use crate::base::words::{count, list, quote, thousands};
 use crate::base::{Diagnostic, FrontEnd, Severity, limits};
 use crate::debugger::stuck;
-use crate::derivation::{Concluded, Derivation, TreeError};
+use crate::derivation::{Concluded, Derivation};
 use crate::machine::Machine;
-use crate::notation::{Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{Role, Text, WHOLE};
 use crate::practice::{self, HintLevel, Practice, PracticeError, Question, WrongAnswer};
 use crate::search::messages::endings::{self, Audience};
 use crate::session::Author;
 use crate::session::context::{CommandContext, Handled};
 use crate::session::state::Lesson;
 use crate::syntax::{Constructor, Sort};
-use crate::typeset::formats::plain;
-use crate::typeset::inferences::{self, Page};
+use crate::typeset::inferences::{self};
 use crate::typeset::rules;
 
 impl CommandContext<'_> {
@@ -79,7 +78,7 @@ impl CommandContext<'_> {
             }
             PracticeError::Refused(refusal) => refusal,
         })?;
-        let printer = self.printer(&practice.tree);
+        let printer = practice.tree.printer(self.screen.medium());
         let (phrase, store) =
             (printer.phrase(program.root, WHOLE), printer.notation.store(&start.store().bindings(), WHOLE));
         let goal =
@@ -91,27 +90,21 @@ impl CommandContext<'_> {
         self.ask()
     }
 
-    fn printer<'a>(&self, tree: &'a Derivation) -> Printer<'a> {
-        Printer { program: &tree.program, notation: Notation::new(tree.semantics.rules.course, self.screen.medium()) }
-    }
-
     /// Draws the tree so far and puts the next question, or ends.
     pub(in crate::session) fn ask(&mut self) -> Handled {
         let Some(Lesson::Asking(practice)) = self.session.state.lesson.clone() else { return Ok(()) };
         let mut tree = practice.so_far(self.listener)?;
-        let page = Page { medium: self.screen.medium(), width: self.screen.page_width(), abridged: true, opener: None };
+        let page = self.page();
         // Of a tree in pieces, only the one around the question is of use.
-        while practice.question().is_some()
-            && inferences::lay_out(&tree, page, self.listener).map_err(TreeError::from)?.1 > 1
-        {
+        while practice.question().is_some() && inferences::lay_out(&tree, page, self.listener)?.1 > 1 {
             let Some(&inner) = tree.nodes[0].premises.last().filter(|_| tree.nodes[0].mark.is_none()) else { break };
             tree.nodes.drain(..inner);
             tree.nodes.iter_mut().flat_map(|node| &mut node.premises).for_each(|premise| *premise -= inner);
         }
         if tree.nodes.len() > 1 || practice.question().is_none() {
             self.print(Text::default());
-            let (sheet, _) = inferences::lay_out(&tree, page, self.listener).map_err(TreeError::from)?;
-            self.print_all(plain::lines(sheet));
+            let (sheet, _) = inferences::lay_out(&tree, page, self.listener)?;
+            self.draw(sheet);
         }
         self.print(Text::default());
         match practice.question() {
@@ -123,7 +116,8 @@ impl CommandContext<'_> {
 
     fn put(&mut self, question: Question, practice: &Practice) {
         let (tree, (number, all)) = (&*practice.tree, practice.question_number());
-        let (printer, node, width) = (self.printer(tree), &tree.nodes[question.node()], self.screen.line_width());
+        let (printer, node, width) =
+            (tree.printer(self.screen.medium()), &tree.nodes[question.node()], self.screen.line_width());
         let (sort, notation) = (tree.program.constructor(&node.phrase).sort(), printer.notation);
         let asked = match (question, sort) {
             (Question::Rule(_), _) => "Which rule? ",
@@ -176,7 +170,7 @@ impl CommandContext<'_> {
     }
 
     fn solution(&self, question: Question, tree: &Derivation) -> Text {
-        let (node, notation) = (&tree.nodes[question.node()], self.printer(tree).notation);
+        let (node, notation) = (&tree.nodes[question.node()], tree.printer(self.screen.medium()).notation);
         match (question, &node.result) {
             (Question::Result(_), Some(Concluded::Store(after))) => {
                 notation.store(&tree.stores.bindings(*after), self.screen.line_width())
@@ -194,12 +188,7 @@ impl CommandContext<'_> {
         let rules = plan.iter().flat_map(|plan| &plan.compiled_rules).map(|compiled| &compiled.rule);
         let rules: Vec<_> =
             rules.filter(|rule| matches!(question, Question::Rule(_)) || Some(rule.id) == node.rule).collect();
-        self.print_all(plain::lines(rules::rules_sheet(
-            &practice.tree.semantics.rules,
-            &rules,
-            self.screen.medium(),
-            self.screen.page_width(),
-        )));
+        self.draw(rules::rules_sheet(&practice.tree.semantics.rules, &rules, self.page()));
         self.say(Text::dim(match (question, &node.result) {
             (Question::Rule(_), _) => "It is one of these. Whose conditions hold here?",
             (_, Some(Concluded::Store(_))) => {
@@ -210,7 +199,7 @@ impl CommandContext<'_> {
     }
 
     fn object(&mut self, objection: WrongAnswer, question: Question, practice: &Practice) {
-        let (printer, node) = (self.printer(&practice.tree), &practice.tree.nodes[question.node()]);
+        let (printer, node) = (practice.tree.printer(self.screen.medium()), &practice.tree.nodes[question.node()]);
         let phrase = format!("`{}`", printer.phrase(&node.phrase, 40).as_str());
         let reason = match objection {
             // A slip of the hand is no failure of a script.

@@ -5,17 +5,18 @@ use std::path::PathBuf;
 use crate::base::words::{list, quote};
 use crate::base::{Diagnostic, Source};
 use crate::machine::{Choices, Initial, Machine, Store};
-use crate::notation::{self, Text};
+use crate::notation::{self};
+use crate::output::{Status, refuse};
 use crate::rules::RuleRequest;
 use crate::search;
 use crate::search::messages::answers::Answers;
-use crate::search::messages::endings::Status;
-use crate::session::context::{CommandContext, Handled, Refused};
+use crate::session::context::{CommandContext, Handled};
+use crate::session::load::reloaded;
 use crate::session::running::StartMode;
 use crate::session::state::{Phase, StuckEntry};
 use crate::session::typed::TYPED;
 use crate::session::{Author, RunOrigin};
-use crate::syntax::{Parsed, Sort};
+use crate::syntax::{Errors, Parsed, Sort};
 
 fn store_argument(text: &str) -> Result<Initial, Diagnostic> {
     let source = Source::new(TYPED, text);
@@ -33,9 +34,8 @@ impl CommandContext<'_> {
         const MOST_WORDS: usize = 64;
         let whole = self.session.files.typed_path(argument);
         let spaces = argument.match_indices(' ').take(if self.session.files.exists(&whole) { 0 } else { MOST_WORDS });
-        let splits: Vec<_> = spaces
-            .map(|(at, _)| (self.session.files.typed_path(argument[..at].trim_end()), argument[at..].trim()))
-            .collect();
+        let split = |at: usize| (self.session.files.typed_path(argument[..at].trim_end()), argument[at..].trim());
+        let splits: Vec<_> = spaces.map(|(at, _)| split(at)).collect();
         let on_a_file = splits.iter().rfind(|(path, _)| self.session.files.stamp(path).is_some());
         match on_a_file.or_else(|| splits.iter().find(|(_, store)| notation::parse_store(store).is_ok())) {
             Some((path, store)) => Ok((path.clone(), store_argument(store)?)),
@@ -59,10 +59,8 @@ impl CommandContext<'_> {
         let Some(loaded) = self.session.state.loaded.clone().filter(|_| !awaits_typed_entry) else {
             let nothing = || Diagnostic::error("no file has been loaded").help("`:load FILE` loads one");
             let mistake = self.session.state.mistake.clone().ok_or_else(nothing)?;
-            return self.retry(
-                StuckEntry { initial: given.unwrap_or(mistake.initial.clone()), ..mistake },
-                StartMode::Running,
-            );
+            let initial = given.unwrap_or(mistake.initial.clone());
+            return self.retry(StuckEntry { initial, ..mistake }, StartMode::Running);
         };
         if given.is_none() && !loaded.ignored.is_empty() {
             const MOST: usize = 5;
@@ -94,11 +92,8 @@ impl CommandContext<'_> {
     }
 
     /// Runs an entry that got stuck again, from its start.
-    pub(in crate::session) fn retry(
-        &mut self,
-        StuckEntry { source, initial, .. }: StuckEntry,
-        start: StartMode,
-    ) -> Handled {
+    pub(in crate::session) fn retry(&mut self, entry: StuckEntry, start: StartMode) -> Handled {
+        let StuckEntry { source, initial, .. } = entry;
         if let Some(loaded) = self.session.state.loaded_as(&source).cloned() {
             return self.open(RunOrigin::File(loaded.path), start, loaded.initial);
         }
@@ -122,15 +117,14 @@ impl CommandContext<'_> {
     }
 
     /// The last program at its first step, with the procedures as they are defined now.
-    fn last_start(&self) -> Result<Machine, Refused> {
+    fn last_start(&self) -> Result<Machine, Errors> {
         let start = self.run()?.debugger.timeline().start();
         let program = start.program();
         if program.own_procedures().count() == program.procedures.len() {
             return Ok(start.clone());
         }
         let parsed = notation::parse_program(program.source(), &self.context(start.store()))?;
-        Ok(Machine::new(parsed.program, start.semantics().clone(), start.store().clone())
-            .with_input(start.unread_input()))
+        Ok(reloaded(start, parsed.program, &start.semantics().rules))
     }
 
     /// Starts text that follows a command, which may be an expression where those have derivations.
@@ -138,9 +132,8 @@ impl CommandContext<'_> {
         let parsed = self.parse(text)?;
         let rules = &self.session.semantics().rules;
         if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.options.derives_expressions {
-            let error =
-                Diagnostic::error(format!("under {rules} an expression is a side condition, with no steps of its own"));
-            return Err(error.help("type it alone for its value, or change to `:rules simpl`").into());
+            let message = format!("under {rules} an expression is a side condition, with no steps of its own");
+            return refuse(message, "type it alone for its value, or change to `:rules simpl`");
         }
         self.run_typed(parsed, start)
     }
@@ -152,16 +145,12 @@ impl CommandContext<'_> {
         };
         let program = start.program();
         if program[program.root].sort() != Sort::Statement {
-            return Err(Diagnostic::error("an expression has a value, not outcomes")
-                .help("type it alone for its value")
-                .into());
+            return refuse("an expression has a value, not outcomes", "type it alone for its value");
         }
         let behaviour =
             search::explore(&start, self.session.step_limits(search::OUTCOME_STEPS), self.listener).explained(&start);
-        let answers = Answers { program, rules: start.rules(), screen: self.screen };
-        self.print_all(answers.outcomes(&behaviour));
-        answers.summary(&behaviour).into_iter().for_each(|line| self.say(Text::dim(line)));
-        self.reply.failure = Some(Status::of_behaviour(&behaviour)).filter(|&status| status != Status::Done);
+        self.print_all(Answers::new(program, start.rules(), self.screen).lines(&behaviour));
+        self.reply.failure = Some(behaviour.status()).filter(|&status| status != Status::Done);
         Ok(())
     }
 

@@ -6,21 +6,16 @@ use std::sync::Arc;
 use super::{is_count, positive};
 use crate::base::words::count;
 use crate::base::{Advice, Diagnostic, limits};
-use crate::derivation::{Derivation, Detail, TreeError};
-use crate::notation::{Printer, Text};
-use crate::output::Shell;
-use crate::search::messages::endings::Status;
-use crate::session::context::{CommandContext, Handled, Refused, no_run};
+use crate::derivation::{Derivation, Detail};
+use crate::notation::Text;
+use crate::output::{Shell, Status};
+use crate::session::context::{CommandContext, Handled, no_run};
 use crate::session::running::StartMode;
 use crate::session::state::Remark;
-use crate::typeset::formats::{Export, Format, plain};
-use crate::typeset::inferences::{self, Page};
-
-impl From<TreeError> for Refused {
-    fn from(refusal: TreeError) -> Refused {
-        refusal.diagnostic().into()
-    }
-}
+use crate::syntax::Errors;
+use crate::typeset::formats::{Export, Format};
+use crate::typeset::inferences::{self};
+use crate::typeset::sheet::Page;
 
 impl CommandContext<'_> {
     pub(super) fn tree(&mut self, argument: &str) -> Handled {
@@ -34,10 +29,9 @@ impl CommandContext<'_> {
             }
         };
         let (derivation, status) = self.derivation(from, Detail::SCREEN)?;
-        let (medium, width) = (self.screen.medium(), self.screen.page_width());
-        let page = Page { medium, width, abridged: true, opener: Some(":tree") };
-        let (sheet, _) = inferences::lay_out(&derivation, page, self.listener).map_err(TreeError::from)?;
-        self.print_all(plain::lines(sheet));
+        let page = Page { unfold_command: Some(":tree"), ..self.page() };
+        let (sheet, _) = inferences::lay_out(&derivation, page, self.listener)?;
+        self.draw(sheet);
         self.say_whose_tree(&derivation);
         if status == Status::Done {
             self.tip(Remark::HowToExport, "`:export tree.tex` writes it for LaTeX; also .typ, .html or .txt.");
@@ -50,11 +44,8 @@ impl CommandContext<'_> {
         const WIDTH: usize = 40;
         let program = &derivation.program;
         if self.session.state.stepped.as_ref().is_some_and(|own| !Arc::ptr_eq(own.start.program(), program)) {
-            let phrase = Printer { program, notation: self.notation() }.phrase(program.root, WIDTH);
-            let note = Diagnostic::note(format!(
-                "this is the tree of the last run, `{}`, not the last sequence",
-                phrase.as_str()
-            ));
+            let phrase = self.printer(program).phrase(program.root, WIDTH).as_str().to_string();
+            let note = Diagnostic::note(format!("this is the tree of the last run, `{phrase}`, not the last sequence"));
             self.report(note.help(Advice::or_on_a_page(
                 "in a shell, `natsem sequence -o FILE` writes a sequence",
                 "under Small steps, Copy and Download give a sequence",
@@ -62,7 +53,7 @@ impl CommandContext<'_> {
         }
     }
 
-    fn derivation(&mut self, from: u64, detail: Detail) -> Result<(Derivation, Status), Refused> {
+    fn derivation(&mut self, from: u64, detail: Detail) -> Result<(Derivation, Status), Errors> {
         Ok(self.session.derivation(from, detail, self.listener).ok_or_else(no_run)??)
     }
 

@@ -4,18 +4,19 @@ mod names;
 
 use std::rc::Rc;
 
-use super::{Sequence, SequenceEnd, StepDerivation};
+use super::{Configuration, Sequence, SequenceEnd, StepDerivation, json};
+use crate::base::Diagnostic;
 use crate::base::words::{count, thousands};
-use crate::base::{Activity, Subtask};
-use crate::derivation::StoreTable;
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{ConditionPlace, Count, Medium, Notation, Printer, Role, Template, Text, WHOLE};
+use crate::notation::{ConditionPlace, Count, Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::syntax::lexer::strings;
 use crate::syntax::{NodeId, Sort};
-use crate::typeset::abbreviations::Naming;
-use crate::typeset::inferences::Page;
+use crate::typeset::formats;
+use crate::typeset::formats::{Document, Export, Format};
 use crate::typeset::layout::{self, InferenceText, LayoutNode, LayoutTree, Namesakes};
-use crate::typeset::sheet::{Bar, Definition, Item, SequenceRow, Sheet, SheetBlock};
-use names::{NameLimits, Namer};
+use crate::typeset::phrase_names::Naming;
+use crate::typeset::sheet::{Bar, Definition, Item, Page, SequenceRow, Sheet, SheetBlock, TRANSITION_TEMPLATES};
+use names::{NameLimits, Namer, StoreText};
 
 /// The rows between two legends.
 const PARAGRAPH: usize = 40;
@@ -25,8 +26,6 @@ const SAMPLE: usize = 300;
 const MOST_NAMES: usize = 8;
 /// What an abridged sequence shows of its start and of its end.
 const ENDS: [u64; 2] = [24, 8];
-
-pub const TEMPLATES: &[Template] = &[Template::Configuration, Template::Arrow, Template::Step];
 
 /// Which steps of a sequence are shown, and how.
 #[derive(Clone, Copy)]
@@ -40,53 +39,63 @@ pub struct Excerpt {
     pub trees: Option<usize>,
 }
 
-/// A sequence, with what its rows borrow.
-pub struct Presentation {
-    pub sequence: Rc<Sequence>,
-    no_stores: StoreTable,
-}
-
-impl Presentation {
-    pub fn of(sequence: Sequence) -> Presentation {
-        Presentation {
-            no_stores: StoreTable::over(sequence.start.machine.semantics().base),
-            sequence: Rc::new(sequence),
+impl Export {
+    /// `problem` says how it ends, for the formats that record that.
+    pub fn sequence<'a>(
+        self,
+        sequence: &'a Rc<Sequence>,
+        excerpt: Excerpt,
+        problem: Option<&Diagnostic>,
+    ) -> Document<'a> {
+        let machine = &sequence.start.machine;
+        match self.format {
+            Format::Json => formats::limited(json::sequence(sequence, problem, self.charset)),
+            _ => self.rows(sequence.sheet(excerpt, self.page()), machine.program(), machine.semantics()),
         }
     }
+}
 
-    fn printer(&self, medium: Medium) -> Printer<'_> {
-        let machine = &self.sequence.start.machine;
+impl StepDerivation {
+    /// The names of its rules, in the order of a sequence's label.
+    pub fn rule_names(&self, Printer { program, notation }: Printer) -> Vec<Text> {
+        self.rules(program).into_iter().map(|(rule, constructor)| notation.rule_name(rule, constructor)).collect()
+    }
+}
+
+impl Sequence {
+    pub fn printer(&self, medium: Medium) -> Printer<'_> {
+        let machine = &self.start.machine;
         Printer { program: machine.program(), notation: Notation::new(machine.rules().small_steps().course, medium) }
     }
 
     /// The fewest names with which the first steps fit their lines.
-    fn room(&self, page: Page) -> NameLimits {
+    fn name_limits(self: &Rc<Self>, page: Page) -> NameLimits {
         let (printer, line) = (self.printer(page.medium), page.width.saturating_sub(6));
-        let sources = |longer_than| Naming::Sources { longer_than };
-        let tight = sources((page.width.saturating_sub(20) / 3).max(6));
-        let sample: Vec<Rc<StepDerivation>> = self.sequence.clone().steps().take(SAMPLE).collect();
+
+        let tight = Naming::SourcePhrases((page.width.saturating_sub(20) / 3).max(6));
+        let sample: Vec<Rc<StepDerivation>> = self.clone().steps().take(SAMPLE).collect();
         let fits = |&(phrases, store): &(Naming, usize)| {
-            let namer = Namer::new(printer, &self.no_stores, NameLimits { phrases, store, line: WHOLE }, page);
-            let mut all = [&self.sequence.start.first].into_iter().chain(sample.iter().map(|step| &step.to));
+            let namer = Namer::new(self, NameLimits { phrases, store, line: WHOLE }, page);
+            let mut all = [&self.start.first].into_iter().chain(sample.iter().map(|step| &step.to));
             all.all(|own| Line::configuration(namer.parts(own)).text(printer.notation).width(page.medium) <= line)
         };
         // A phrase that was not in the sample may be too long to be written out.
-        let is_all_seen = self.sequence.last.steps <= SAMPLE as u64;
+        let is_all_seen = self.last.steps <= SAMPLE as u64;
         let plain = is_all_seen.then_some((Naming::Nothing, line));
-        let mut ways = plain.into_iter().chain([(sources(page.width / 2), line / 2), (tight, line / 2)]);
+        let mut ways = plain.into_iter().chain([(Naming::SourcePhrases(page.width / 2), line / 2), (tight, line / 2)]);
         let (phrases, store) = ways.find(fits).unwrap_or((tight, line / 4));
         NameLimits { phrases, store, line }
     }
 
-    pub fn sheet(&self, excerpt: Excerpt, page: Page) -> Sheet<'_> {
-        let (printer, sequence) = (self.printer(page.medium), &self.sequence);
-        let namer = Rc::new(Namer::new(printer, &self.no_stores, self.room(page), page));
-        let until = excerpt.until.min(sequence.last.steps);
+    pub fn sheet<'a>(self: &'a Rc<Self>, excerpt: Excerpt, page: Page) -> Sheet<'a> {
+        let printer = self.printer(page.medium);
+        let namer = Rc::new(Namer::new(self, self.name_limits(page), page));
+        let until = excerpt.until.min(self.last.steps);
         let is_folded = page.abridged && until.saturating_sub(excerpt.after) > 2 * (ENDS[0] + ENDS[1]);
         let folded = if is_folded { excerpt.after + ENDS[0]..until - ENDS[1] } else { 0..0 };
         let mut rows = Rows { namer, page, excerpt, folded: folded.clone(), last: None, rows: Vec::new() };
-        let mut steps = (1..=until).zip(sequence.clone().steps());
-        let first = rows.row(None, &sequence.start.first, None);
+        let mut steps = (1..=until).zip(self.clone().steps());
+        let first = rows.row(None, &self.start.first, None);
         rows.keep(0, first);
         let blocks = std::iter::from_fn(move || {
             for (number, step) in steps.by_ref() {
@@ -98,39 +107,28 @@ impl Presentation {
             Some(rows.flush(true)).filter(|blocks| !blocks.is_empty())
         });
         let fold = is_folded.then(|| {
-            let opener =
-                page.opener.map(|opener| format!("; {opener} {} goes on there", folded.start + 1)).unwrap_or_default();
-            Text::dim(format!(
-                "One arrow folds steps {} to {}{opener}.",
-                thousands(folded.start + 1),
-                thousands(folded.end)
-            ))
+            let (first, last) = (folded.start + 1, folded.end);
+            let advice =
+                page.unfold_command.map(|command| format!("; {command} {first} goes on there")).unwrap_or_default();
+            Text::dim(format!("One arrow folds steps {} to {}{advice}.", thousands(first), thousands(last)))
         });
-        let notes = fold.into_iter().chain((until == sequence.last.steps).then(|| self.ending()).flatten());
+        let notes = fold.into_iter().chain((until == self.last.steps).then(|| self.ending()).flatten());
         let title = format!("Sequence of {}", printer.program.source().name);
-        let sheet = Sheet::of(
-            printer.notation,
-            page.width,
-            &title,
-            blocks.flatten().chain([SheetBlock::Notes(notes.collect())]),
-        );
-        Sheet { templates: TEMPLATES, ..sheet }
+        let blocks = blocks.flatten().chain([SheetBlock::Notes(notes.collect())]);
+        Sheet { templates: TRANSITION_TEMPLATES, ..Sheet::of(printer.notation, page.width, &title, blocks) }
     }
 
     fn ending(&self) -> Option<Text> {
-        let steps = count(self.sequence.last.steps, "step");
-        Some(Text::dim(match self.sequence.end {
+        let steps = count(self.last.steps, "step");
+        Some(Text::dim(match self.end {
             SequenceEnd::Final => return None,
             SequenceEnd::Stuck(_) => {
                 format!("✗ No rule applies to the last configuration: it is stuck, after {steps}.")
             }
-            SequenceEnd::Repeats(0) => {
-                "The last configuration is the first again, so the sequence has no end.".to_string()
+            SequenceEnd::Repeats(step) => {
+                let earlier = if step == 0 { "the first".into() } else { format!("that of step {}", thousands(step)) };
+                format!("The last configuration is {earlier} again, so the sequence has no end.")
             }
-            SequenceEnd::Repeats(first) => format!(
-                "The last configuration is that of step {} again, so the sequence has no end.",
-                thousands(first)
-            ),
             SequenceEnd::Endless => "✗ The next step has a premise that never ends.".to_string(),
             SequenceEnd::OutOfSteps | SequenceEnd::Halted(_) => {
                 format!("The sequence was stopped here, after {steps}.")
@@ -151,28 +149,19 @@ struct Rows<'a> {
 }
 
 impl Rows<'_> {
-    fn row(&mut self, arrow: Option<Count>, to: &super::Configuration, step: Option<&StepDerivation>) -> SequenceRow {
-        let Printer { program, notation } = self.namer.printer;
+    fn row(&mut self, arrow: Option<Count>, to: &Configuration, step: Option<&StepDerivation>) -> SequenceRow {
         let (mut phrase, mut store) = self.namer.parts(to);
-        let earlier = self
-            .last
-            .replace((phrase.clone(), store.clone()))
-            .filter(|_| matches!(self.page.medium, Medium::Terminal(_)));
-        if let Some((old_phrase, old_store)) = earlier {
+        let previous = self.last.replace((phrase.clone(), store.clone()));
+        if let (Some((old_phrase, old_store)), Medium::Terminal(_)) = (previous, self.page.medium) {
             phrase = phrase.map(|phrase| old_phrase.map_or(phrase.clone(), |old| phrase.marking_change_from(&old)));
             store = store.marking_change_from(&old_store);
         }
-        let names = step
-            .into_iter()
-            .flat_map(|step| step.rules(program))
-            .map(|(rule, constructor)| notation.rule_name(rule, constructor));
-        let mut rules: Vec<Text> = names.collect();
+        let mut rules = step.map(|step| step.rule_names(self.namer.printer)).unwrap_or_default();
         if rules.len() > MOST_NAMES {
             rules.dedup();
         }
         let lines = step.map(|step| step.to.output.lines_after(step.from.output.len())).unwrap_or_default();
-        let printed =
-            lines.into_iter().map(|line| Text::of(Role::Variable, crate::syntax::lexer::strings::quoted(line)));
+        let printed = lines.into_iter().map(|line| Text::of(Role::Variable, strings::quoted(line)));
         let remark = Text::joined(printed.take(PARAGRAPH), Role::Dim, ", ");
         let remark = if remark.is_empty() { remark } else { Text::dim("prints ").then(&remark) };
         SequenceRow { mark: Text::default(), arrow, configuration: Line::configuration((phrase, store)), rules, remark }
@@ -205,12 +194,7 @@ impl Rows<'_> {
             return if self.rows.len() >= PARAGRAPH && !self.page.abridged { self.flush(true) } else { Vec::new() };
         };
         let (tree, mut blocks) = (StepTree::of(step, self.namer.clone(), depth, self.page.width), self.flush(false));
-        let laid_out = layout::lay_out(
-            [tree],
-            self.page.width,
-            Namesakes::ToSaveASplit,
-            &mut Subtask::new(&mut (), Activity::Drawing),
-        );
+        let laid_out = layout::lay_out([tree], self.page.width, Namesakes::ToSaveASplit, &mut ());
         blocks.extend(laid_out.into_iter().flat_map(|(sheet, _)| sheet.blocks));
         blocks
     }
@@ -257,11 +241,8 @@ impl LayoutTree for StepTree<'_> {
         const LABEL: usize = 18;
         const NAME: usize = 3;
         let (proof, room, notation) = (&self.nodes[index].0, self.width.saturating_sub(LABEL), self.notation());
-        let sort = proof
-            .from
-            .phrase
-            .as_ref()
-            .map_or(Sort::Statement, |phrase| self.namer.printer.program.constructor(phrase).sort());
+        let program = self.namer.printer.program;
+        let sort = proof.from.phrase.as_ref().map_or(Sort::Statement, |phrase| program.constructor(phrase).sort());
         let count = if proof.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
         let ends = [&proof.from, &proof.to];
         let [from, to] = ends.map(|own| self.namer.store(&own.store, proof.is_in_call));
@@ -287,15 +268,14 @@ impl LayoutTree for StepTree<'_> {
         let notation = self.notation();
         let has_lookup = proof.sides.iter().any(|(side, _)| side.applies_a_store());
         let store = |slot| {
-            let store = proof
-                .stores
-                .iter()
-                .find(|(own, _)| *own == slot)
-                .map(|(_, store)| namer.store(store, proof.is_in_call));
-            // A store that is written out is not applied to a name.
-            store
-                .filter(|store| !has_lookup || !store.as_str().ends_with(['}', ']']))
-                .unwrap_or(notation.store_letter())
+            let Some((_, store)) = proof.stores.iter().find(|(held, _)| *held == slot) else {
+                return notation.store_letter();
+            };
+            match namer.store_text(store, proof.is_in_call) {
+                // A store that is written out is not applied to a name.
+                StoreText::WrittenOut(_) if has_lookup => notation.store_letter(),
+                StoreText::WrittenOut(text) | StoreText::Name(text) => text,
+            }
         };
         let formula = Formula {
             printer: namer.printer,

@@ -1,19 +1,19 @@
 //! The names in a sequence. None is kept for long, so a sequence of any length takes level memory.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::{HashSet, VecDeque};
 
 use crate::base::Name;
-use crate::derivation::StoreTable;
 use crate::machine::Store;
 use crate::notation::print::Line;
 use crate::notation::{Printer, Text, WHOLE};
 use crate::rules::Unset;
 use crate::small_step::Configuration;
+use crate::small_step::sequence::Sequence;
 use crate::syntax::Term;
-use crate::typeset::abbreviations::{Abbreviations, Naming};
-use crate::typeset::inferences::Page;
-use crate::typeset::sheet::{Defined, Definition};
+use crate::typeset::phrase_names::{Naming, PhraseNames};
+use crate::typeset::sheet::{Defined, Definition, Page};
+use crate::typeset::store_names::store_name;
 
 /// A store that comes again within so many keeps its name.
 const REMEMBERED: usize = 16;
@@ -29,31 +29,47 @@ pub struct NameLimits {
     pub line: usize,
 }
 
-pub struct Namer<'a> {
-    pub printer: Printer<'a>,
-    phrases: Abbreviations<'a>,
-    base: Option<Name>,
-    room: NameLimits,
-    page: Page,
-    given: RefCell<SequenceNames>,
+/// How a store is shown.
+pub enum StoreText {
+    Name(Text),
+    WrittenOut(Text),
 }
 
-#[derive(Default)]
-struct SequenceNames {
-    stores: VecDeque<(Store, bool, Text)>,
-    phrases: VecDeque<(Text, Text)>,
-    store_count: usize,
-    new: Vec<Definition>,
+/// The latest things that were given names, the newest first.
+type Recent<K> = RefCell<VecDeque<(K, Text)>>;
+
+/// Prints configurations, with names for what is too wide.
+pub struct Namer<'a> {
+    pub printer: Printer<'a>,
+    source_phrases: PhraseNames<'a>,
+    base: Option<Name>,
+    limits: NameLimits,
+    page: Page,
+    /// Each store comes with whether it is that of a call.
+    stores: Recent<(Store, bool)>,
+    phrases: Recent<Text>,
+    store_count: Cell<usize>,
+    undefined: RefCell<Vec<Definition>>,
 }
 
 impl<'a> Namer<'a> {
-    pub fn new(printer: Printer<'a>, no_stores: &'a StoreTable, room: NameLimits, page: Page) -> Namer<'a> {
-        let phrases = Abbreviations::new(printer, no_stores, HashSet::new(), room.phrases, page);
-        phrases.begin_legend();
-        Namer { printer, phrases, base: no_stores.base(), room, page, given: RefCell::default() }
+    pub fn new(sequence: &'a Sequence, limits: NameLimits, page: Page) -> Namer<'a> {
+        let (printer, base) = (sequence.printer(page.medium), sequence.start.machine.semantics().base);
+        let source_phrases = PhraseNames::new(printer, HashSet::new(), limits.phrases, page);
+        source_phrases.table.begin_legend();
+        let (stores, phrases, store_count, undefined) = Default::default();
+        Namer { printer, source_phrases, base, limits, page, stores, phrases, store_count, undefined }
     }
 
-    fn store_in_full(&self, store: &Store, is_in_call: bool, width: usize) -> Text {
+    fn define<K>(&self, recent: &Recent<K>, key: K, definition: Definition) -> Text {
+        let (mut recent, name) = (recent.borrow_mut(), definition.name.clone());
+        recent.truncate(REMEMBERED);
+        recent.push_front((key, name.clone()));
+        self.undefined.borrow_mut().push(definition);
+        name
+    }
+
+    fn written_out(&self, store: &Store, is_in_call: bool, width: usize) -> Text {
         let notation = self.printer.notation;
         match self.base.filter(|_| !is_in_call) {
             Some(base) => notation.update(notation.metavariable(base.as_str()), &store.bindings(), width),
@@ -62,67 +78,68 @@ impl<'a> Namer<'a> {
     }
 
     pub fn store(&self, store: &Store, is_in_call: bool) -> Text {
-        let (notation, could_fit) =
-            (self.printer.notation, 5 * store.len() + 2 * store.integer_bytes() <= self.room.store);
-        let whole = could_fit.then(|| self.store_in_full(store, is_in_call, WHOLE));
-        if let Some(whole) = whole.filter(|whole| whole.width(notation.medium) <= self.room.store) {
-            return whole;
+        let (StoreText::Name(text) | StoreText::WrittenOut(text)) = self.store_text(store, is_in_call);
+        text
+    }
+
+    pub fn store_text(&self, store: &Store, is_in_call: bool) -> StoreText {
+        let could_fit = 5 * store.len() + 2 * store.integer_bytes() <= self.limits.store;
+        let whole = could_fit.then(|| self.written_out(store, is_in_call, WHOLE));
+        match whole.filter(|whole| whole.width(self.page.medium) <= self.limits.store) {
+            Some(base) if store.len() == 0 && self.base.is_some() && !is_in_call => StoreText::Name(base),
+            Some(whole) => StoreText::WrittenOut(whole),
+            None => StoreText::Name(self.name_store(store, is_in_call)),
         }
-        let given = &mut *self.given.borrow_mut();
-        let alike = || given.stores.iter().filter(|(_, own, _)| *own == is_in_call);
-        if let Some((.., name)) =
-            alike().find(|(own, ..)| own.len() == store.len() && own.agrees_with(store, Unset::Error))
+    }
+
+    fn name_store(&self, store: &Store, is_in_call: bool) -> Text {
+        let recent = self.stores.borrow();
+        let alike = || recent.iter().filter(|(key, _)| key.1 == is_in_call).map(|((old, _), name)| (old, name));
+        if let Some((_, name)) =
+            alike().find(|(old, _)| old.len() == store.len() && old.agrees_with(store, Unset::Error))
         {
             return name.clone();
         }
-        let update = alike()
-            .next()
-            .filter(|(last, ..)| store.len() > SMALL_STORE && last.len() <= store.len())
-            .and_then(|(last, _, name)| {
-                let changed: HashSet<Name> = store.differences(last, Unset::Error).collect();
-                let bindings = changed.into_iter().map(|name| Some((name, store.get(name)?.clone())));
-                let mut bindings: Vec<_> = bindings.collect::<Option<_>>()?;
-                bindings.sort_by_cached_key(|(name, _)| name.as_str());
-                Some(notation.update(name.clone(), &bindings, self.page.legend_room()))
-            });
-        let meaning = update.unwrap_or_else(|| self.store_in_full(store, is_in_call, self.page.legend_room()));
-        let name = self.phrases.store_name(given.store_count);
-        given.store_count += 1;
-        given.new.push(Definition { name: name.clone(), meaning, kind: Defined::Formula });
-        given.stores.truncate(REMEMBERED);
-        given.stores.push_front((store.clone(), is_in_call, name.clone()));
-        name
+        let (notation, width) = (self.printer.notation, self.page.legend_width());
+        let latest = alike().next().filter(|(old, _)| store.len() > SMALL_STORE && old.len() <= store.len());
+        let update = latest.and_then(|(old, name)| {
+            let changed: HashSet<Name> = store.differences(old, Unset::Error).collect();
+            let bindings = changed.into_iter().map(|name| Some((name, store.get(name)?.clone())));
+            let mut bindings: Vec<_> = bindings.collect::<Option<_>>()?;
+            bindings.sort_by_cached_key(|(name, _)| name.as_str());
+            Some(notation.update(name.clone(), &bindings, width))
+        });
+        drop(recent);
+        let meaning = update.unwrap_or_else(|| self.written_out(store, is_in_call, width));
+        let name = store_name(notation, self.base, self.store_count.replace(self.store_count.get() + 1));
+        self.define(&self.stores, (store.clone(), is_in_call), Definition { name, meaning, kind: Defined::Formula })
     }
 
-    /// In at most `room` columns.
-    pub fn phrase(&self, phrase: &Term, room: usize) -> Text {
-        let text = self.phrases.phrase(phrase);
-        if text.width(self.printer.notation.medium) <= room.max(8) {
+    /// The phrase in at most `width` columns.
+    pub fn phrase(&self, phrase: &Term, width: usize) -> Text {
+        let text = self.source_phrases.phrase(phrase);
+        if text.width(self.page.medium) <= width.max(8) {
             return text;
         }
-        let given = &mut *self.given.borrow_mut();
-        if let Some((_, name)) = given.phrases.iter().find(|(own, _)| *own == text) {
+        if let Some((_, name)) = self.phrases.borrow().iter().find(|(old, _)| *old == text) {
             return name.clone();
         }
-        let name = self.phrases.fresh_name("P");
-        let meaning = text.clone().cut(self.page.legend_room(), self.printer.notation.medium);
-        given.new.push(Definition { name: name.clone(), meaning, kind: Defined::Phrase });
-        given.phrases.truncate(REMEMBERED);
-        given.phrases.push_front((text, name.clone()));
-        name
+        let name = self.source_phrases.table.fresh_name("P");
+        let meaning = text.clone().cut(self.page.legend_width(), self.page.medium);
+        self.define(&self.phrases, text, Definition { name, meaning, kind: Defined::Phrase })
     }
 
-    /// Its phrase, if it has one, and its store.
+    /// The phrase of a configuration, if it has one, and its store.
     pub fn parts(&self, configuration: &Configuration) -> (Option<Text>, Text) {
         let store = self.store(&configuration.store, false);
         let around = Line::configuration((Some(Text::default()), store.clone())).text(self.printer.notation);
-        let rest = self.room.line.saturating_sub(around.width(self.printer.notation.medium));
+        let rest = self.limits.line.saturating_sub(around.width(self.page.medium));
         (configuration.phrase.as_ref().map(|phrase| self.phrase(phrase, rest)), store)
     }
 
     pub fn new_definitions(&self) -> Vec<Definition> {
-        let mut all = self.phrases.new_definitions();
-        all.append(&mut self.given.borrow_mut().new);
+        let mut all = self.source_phrases.new_definitions();
+        all.extend(self.undefined.take());
         all.sort_by_key(|definition| definition.kind != Defined::Phrase);
         all
     }

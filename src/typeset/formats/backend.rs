@@ -54,29 +54,65 @@ fn holes(template: Template) -> &'static [&'static str] {
 /// The hole for a phrase.
 pub const CODE: &str = "code";
 
-/// Each once, with its holes.
-pub fn macros(
-    notation: Notation,
-    templates: &[Template],
-) -> impl Iterator<Item = (&'static str, &'static [&'static str], &'static [Stencil])> {
-    let name = move |template: &Template| macro_name(notation, *template);
-    let is_first =
-        move |&(index, own): &(usize, &Template)| templates[..index].iter().all(|other| name(other) != name(own));
-    templates
-        .iter()
-        .enumerate()
-        .filter(is_first)
-        .map(move |(_, own)| (name(own), holes(*own), notation.course.stencil(*own)))
+/// A macro of a document, which sets one template of the course.
+pub struct Macro {
+    pub name: &'static str,
+    pub holes: &'static [&'static str],
+    pub stencil: &'static [Stencil],
 }
 
-pub enum MarkupPart<'a> {
-    Piece(Role, &'a str),
-    /// `A⟦…⟧` or `B⟦…⟧`.
+/// The macros that a sheet needs, each once.
+pub fn macros(sheet: &Sheet) -> Vec<Macro> {
+    let (notation, mut macros) = (sheet.notation, Vec::<Macro>::new());
+    for &template in sheet.templates {
+        let name = macro_name(notation, template);
+        if macros.iter().all(|earlier| earlier.name != name) {
+            macros.push(Macro { name, holes: holes(template), stencil: notation.course.stencil(template) });
+        }
+    }
+    macros
+}
+
+/// A part of a formula, by how math mode sets it.
+pub enum MathPart<'a> {
+    /// `A⟦…⟧` or `B⟦…⟧`, by its letter and its phrase.
     Meaning(char, Text),
+    Keyword(&'a str),
+    /// A variable, or an operator that mathematics lacks.
+    Code(&'a str),
+    Symbols(&'a str),
+    Power(&'a str),
+    Metavariable {
+        letter: String,
+        subscript: String,
+        primes: String,
+    },
+    Prose(Role, &'a str),
 }
 
-/// Of a formula.
-pub fn parts_of(text: &Text) -> Vec<MarkupPart<'_>> {
+impl MathPart<'_> {
+    fn of(role: Role, piece: &str) -> MathPart<'_> {
+        let is_mathematical = matches!(piece.trim(), "+" | "-" | "*" | "<" | ">" | "=" | "≤" | "≥" | "≠");
+        match role {
+            Role::Keyword => MathPart::Keyword(piece),
+            Role::Code if is_mathematical => MathPart::Symbols(piece),
+            Role::Code | Role::Variable => MathPart::Code(piece),
+            Role::Math | Role::Number | Role::Current => MathPart::Symbols(piece),
+            Role::Power => MathPart::Power(piece),
+            Role::Meta if let Some(letter) = piece.strip_suffix("_zero") => {
+                MathPart::Metavariable { letter: letter.into(), subscript: "zero".into(), primes: String::new() }
+            }
+            Role::Meta => MathPart::Metavariable {
+                letter: piece.chars().filter(|&c| c != '\'' && lowered(c).is_none()).collect(),
+                subscript: piece.chars().filter_map(lowered).collect(),
+                primes: piece.matches('\'').collect(),
+            },
+            _ => MathPart::Prose(role, piece),
+        }
+    }
+}
+
+pub fn math_parts(text: &Text) -> Vec<MathPart<'_>> {
     let (mut parts, mut open): (_, Option<(char, Text)>) = (Vec::new(), None);
     for (role, mut piece) in text.pieces() {
         if let Some((letter, inside)) = open.take() {
@@ -84,21 +120,16 @@ pub fn parts_of(text: &Text) -> Vec<MarkupPart<'_>> {
                 open = Some((letter, inside.and(role, piece)));
                 continue;
             };
-            parts.push(MarkupPart::Meaning(letter, inside));
+            parts.push(MathPart::Meaning(letter, inside));
             piece = rest;
         }
         let opener = [('A', "A⟦"), ('B', "B⟦")].into_iter().find(|(_, own)| role == Role::Math && piece.ends_with(own));
-        parts.push(MarkupPart::Piece(role, &piece[..piece.len() - opener.map_or(0, |(_, own)| own.len())]));
+        parts.push(MathPart::of(role, &piece[..piece.len() - opener.map_or(0, |(_, own)| own.len())]));
         open = opener.map(|(letter, _)| (letter, Text::default()));
     }
     // A line can end inside one.
-    parts.extend(open.map(|(letter, inside)| MarkupPart::Meaning(letter, inside)));
+    parts.extend(open.map(|(letter, inside)| MathPart::Meaning(letter, inside)));
     parts
-}
-
-/// Whether an operator of the language is also one of mathematics.
-pub fn is_mathematical(operator: &str) -> bool {
-    matches!(operator.trim(), "+" | "-" | "*" | "<" | ">" | "=" | "≤" | "≥" | "≠")
 }
 
 /// A rule's name as its stem, superscript and subscript: `while_tt_ns` is `while`, `tt`, `ns`. `CS_Asgn` is one word.
@@ -109,13 +140,4 @@ pub fn scripts(name: &str) -> (&str, &str, &str) {
     }
     let (stem, superscript) = rest.split_once('_').unwrap_or((rest, ""));
     (stem, superscript, subscript)
-}
-
-/// A metavariable as its letter, subscript and primes.
-pub fn metavariable(text: &str) -> (String, String, usize) {
-    if let Some(letter) = text.strip_suffix("_zero") {
-        return (letter.into(), "zero".into(), 0);
-    }
-    let letter = text.chars().filter(|&c| c != '\'' && lowered(c).is_none()).collect();
-    (letter, text.chars().filter_map(lowered).collect(), text.matches('\'').count())
 }

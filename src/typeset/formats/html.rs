@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::backend::{Backend, scripts};
 use crate::base::Source;
+use crate::notation::print::lowered;
 use crate::notation::{Notation, Role, Text, is_unprintable};
 use crate::syntax::Program;
 use crate::typeset::sheet::{Bar, Defined, Item, Sheet, SheetBlock};
@@ -13,10 +14,10 @@ const STYLE: &str = concat!(include_str!("sheet.css"), include_str!("page.css"))
 const SCRIPT: &str = include_str!("page.js");
 
 pub struct Html<'a> {
-    pub notation: Notation,
-    pub program: Option<&'a Program>,
+    notation: Notation,
+    program: Option<&'a Program>,
     /// Those that some judgment points into.
-    pub sources: Vec<&'a Arc<Source>>,
+    sources: Vec<&'a Arc<Source>>,
 }
 
 impl Backend for Html<'_> {
@@ -49,10 +50,8 @@ impl Backend for Html<'_> {
                         row.arrow.map(|count| self.notation.arrow(count).text(self.notation)).unwrap_or_default();
                     let configuration = row.mark.clone().then(&row.configuration.text(self.notation));
                     let [arrow, configuration, label] = [arrow, configuration, row.label()].map(|text| spans(&text));
-                    let _ = writeln!(
-                        out,
-                        "<tr><td>{arrow}</td><td>{configuration}</td><td><small>{label}</small></td></tr>"
-                    );
+                    out +=
+                        &format!("<tr><td>{arrow}</td><td>{configuration}</td><td><small>{label}</small></td></tr>\n");
                 }
                 out.push_str("</table>\n");
             }
@@ -60,12 +59,8 @@ impl Backend for Html<'_> {
                 out.push_str("<dl>\n");
                 for definition in definitions {
                     let class = if definition.kind == Defined::Conditions { " class=\"note\"" } else { "" };
-                    let _ = writeln!(
-                        out,
-                        "<div><dt{class}>{}</dt><dd>{}</dd></div>",
-                        spans(&definition.name),
-                        spans(&definition.meaning)
-                    );
+                    let (name, meaning) = (spans(&definition.name), spans(&definition.meaning));
+                    let _ = writeln!(out, "<div><dt{class}>{name}</dt><dd>{meaning}</dd></div>");
                 }
                 out.push_str("</dl>\n");
             }
@@ -92,19 +87,18 @@ impl Backend for Html<'_> {
     }
 }
 
-impl Html<'_> {
+impl<'a> Html<'a> {
+    pub fn new(sheet: &Sheet<'a>) -> Html<'a> {
+        Html { notation: sheet.notation, program: sheet.program, sources: Vec::new() }
+    }
+
     fn inference(&mut self, item: &Item, out: &mut String) {
         let conclusion = spans(&item.text(self.notation));
         if let Some(figure) = item.refers_to {
             let _ = write!(out, "<a href=\"#d{figure}\">{conclusion}</a>");
             return;
         }
-        let bar = match item.bar {
-            Bar::None => "",
-            Bar::Solid => " solid",
-            Bar::Dotted => " dotted",
-        };
-        let _ = write!(out, "<div class=\"inference{bar}\">");
+        let _ = write!(out, "<div class=\"inference{}\">", item.bar.select("", " solid", " dotted"));
         let folds = item.bar != Bar::None && !item.premises.is_empty();
         match self.program.zip(item.goal) {
             Some((program, (step, node))) => {
@@ -150,7 +144,7 @@ fn spans(text: &Text) -> String {
 
 /// A word that reads from right to left must not reorder its neighbours.
 fn isolated(text: &str) -> String {
-    let is_foreign = |c: char| c >= '\u{590}' && c.is_alphabetic() && crate::notation::print::lowered(c).is_none();
+    let is_foreign = |c: char| c >= '\u{590}' && c.is_alphabetic() && lowered(c).is_none();
     let continues = |a: &char, b: &char| is_foreign(*a) == is_foreign(*b);
     let run = |run: &[char]| match escape(&String::from_iter(run)) {
         word if is_foreign(run[0]) => format!("<bdi>{word}</bdi>"),

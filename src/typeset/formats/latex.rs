@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::backend::{Backend, CODE, macros, metavariable, scripts};
+use super::backend::{Backend, CODE, Macro, MathPart, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
 use crate::notation::print::tex_letters::{code, letters, math, push_apart};
 use crate::notation::{Count, Notation, Role, Stencil, Template, Text};
@@ -45,31 +45,26 @@ const ROW: (&str, usize, &str) =
 impl Backend for Latex {
     fn start(&mut self, sheet: &Sheet) -> String {
         let package = if self.package == Package::Ebproof { "ebproof" } else { "bussproofs" };
-        let courses = macros(self.notation, sheet.templates).map(|(name, holes, stencil)| {
+        let (command, parameter) = if self.standalone { ("newcommand", "#") } else { ("providecommand", "\\p") };
+        let define = |name: &str, holes: usize, body: String| format!("\\{command}{{\\{name}}}[{holes}]{{{body}}}\n");
+        let of_course = macros(sheet).into_iter().map(|Macro { name, holes, stencil }| {
             let piece = |piece: &Stencil| match *piece {
                 Stencil::Symbols(symbols) => math(symbols).replace(" / ", "\\mathbin{/}"),
-                Stencil::Hole(0) if holes[0] == CODE => "\\nsphrase{#1}".to_string(),
-                Stencil::Hole(hole) => format!("#{}", hole + 1),
+                Stencil::Hole(0) if holes[0] == CODE => format!("\\nsphrase{{{parameter}1}}"),
+                Stencil::Hole(hole) => format!("{parameter}{}", hole + 1),
             };
-            (format!("ns{name}"), holes.len(), stencil.iter().map(piece).collect())
+            define(&format!("ns{name}"), holes.len(), stencil.iter().map(piece).collect())
         });
-        let own = MACROS.into_iter().chain(sheet.templates.contains(&Template::Arrow).then_some(ROW));
-        let all = courses.chain(own.map(|(name, holes, body)| (name.to_string(), holes, body.to_string())));
-        let command = if self.standalone { "newcommand" } else { "providecommand" };
-        let define = |(name, holes, body): (String, usize, String)| {
-            format!(
-                "\\{command}{{\\{name}}}[{holes}]{{{}}}\n",
-                if self.standalone { body } else { with_parameter(&body) }
-            )
-        };
-        let definitions: String = all.map(define).collect();
-        let submission = match self.width.checked_sub(PAGE + 1) {
+        let fixed = MACROS.into_iter().chain(sheet.templates.contains(&Template::Arrow).then_some(ROW));
+        let fixed = fixed.map(|(name, holes, body)| define(name, holes, body.replace('#', parameter)));
+        let definitions: String = of_course.chain(fixed).collect();
+        let paper = match self.width.checked_sub(PAGE + 1) {
             Some(_) => format!(",paperwidth={:.0}pt,paperheight=297mm", self.width as f64 * COLUMN + 115.0),
             None => String::new(),
         };
         let start = match self.standalone {
             true => format!(
-                "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm{submission}]{{geometry}}\n\
+                "\\documentclass[a4paper]{{article}}\n\\usepackage[margin=2cm{paper}]{{geometry}}\n\
                  \\usepackage{{{package}}}\n{definitions}\\begin{{document}}\n\\begingroup\n"
             ),
             false => format!(
@@ -123,10 +118,6 @@ impl Backend for Latex {
     }
 }
 
-fn with_parameter(body: &str) -> String {
-    body.split("\\#").map(|part| part.replace('#', "\\p")).collect::<Vec<_>>().join("\\#")
-}
-
 impl Latex {
     /// Short entries share a line.
     fn legend(&self, definitions: &[Definition]) -> String {
@@ -139,11 +130,8 @@ impl Latex {
             };
             let lines: Vec<String> = definition.lines(self.width, self.notation.medium).iter().map(set).collect();
             let joint = if definition.kind == Defined::Conditions { "\\enspace " } else { " = " };
-            let entry = format!(
-                "\\nsentry{{{}{joint}{}}}",
-                formula(&definition.name),
-                lines.join("}\\par\n\\nsentry{\\qquad ")
-            );
+            let (name, meaning) = (formula(&definition.name), lines.join("}\\par\n\\nsentry{\\qquad "));
+            let entry = format!("\\nsentry{{{name}{joint}{meaning}}}");
             if lines.len() > 1 { format!("\\par{entry}\\par\n") } else { entry + "\n" }
         };
         definitions.chunks(PARAGRAPH).map(|some| some.iter().map(entry).collect::<String>() + "\\par\n").collect()
@@ -152,12 +140,8 @@ impl Latex {
     fn row(&self, row: &SequenceRow) -> String {
         let arrow = self.line(&self.notation.arrow(row.arrow.unwrap_or(Count::ONE)));
         let arrow = if row.arrow.is_some() { arrow } else { format!("\\phantom{{{arrow}}}") };
-        format!(
-            "\\nsrow{{{arrow}}}{{{}{}}}{{{}}}\n",
-            mark(&row.mark),
-            self.line(&row.configuration),
-            prose(&row.label())
-        )
+        let configuration = mark(&row.mark) + &self.line(&row.configuration);
+        format!("\\nsrow{{{arrow}}}{{{configuration}}}{{{}}}\n", prose(&row.label()))
     }
 
     fn line(&self, line: &Line) -> String {
@@ -167,7 +151,7 @@ impl Latex {
             Line::Code(text) => format!("\\nsphrase{{{}}}", phrase(text)),
             Line::Filled(template, holes) => {
                 let holes: String = holes.iter().map(|hole| format!("{{{}}}", self.line(hole))).collect();
-                format!("\\ns{}{holes}", super::backend::macro_name(self.notation, *template))
+                format!("\\ns{}{holes}", macro_name(self.notation, *template))
             }
         }
     }
@@ -179,28 +163,17 @@ impl Latex {
             (mark(&item.mark) + &self.line(&item.conclusion), item.premises.len(), label(&item.label));
         let is_hypothesis = item.bar == Bar::None && count == 0;
         out.push_str(&"  ".repeat(depth));
-        let _ = match self.package {
-            Package::Ebproof if is_hypothesis => writeln!(out, "\\hypo{{{conclusion}}}"),
-            Package::Bussproofs if is_hypothesis => writeln!(out, "\\AxiomC{{${conclusion}$}}"),
-            Package::Ebproof => {
-                let style = match item.bar {
-                    Bar::None => "[no rule]",
-                    Bar::Solid => "",
-                    Bar::Dotted => "[dashed]",
-                };
-                let label = match label.contains(['[', ']']) {
-                    _ if label.is_empty() => label,
-                    true => format!("[{{{label}}}]"),
-                    false => format!("[{label}]"),
-                };
+        let _ = match (self.package, item.bar) {
+            (Package::Ebproof, _) if is_hypothesis => writeln!(out, "\\hypo{{{conclusion}}}"),
+            (Package::Bussproofs, _) if is_hypothesis => writeln!(out, "\\AxiomC{{${conclusion}$}}"),
+            (Package::Ebproof, bar) => {
+                let style = bar.select("[no rule]", "", "[dashed]");
+                let label = if label.contains(['[', ']']) { format!("{{{label}}}") } else { label };
+                let label = if label.is_empty() { label } else { format!("[{label}]") };
                 writeln!(out, "\\infer{style}{count}{label}{{{conclusion}}}")
             }
-            Package::Bussproofs => {
-                let style = match item.bar {
-                    Bar::None => "\\noLine",
-                    Bar::Solid => "",
-                    Bar::Dotted => "\\dashedLine",
-                };
+            (Package::Bussproofs, bar) => {
+                let style = bar.select("\\noLine", "", "\\dashedLine");
                 let axiom = if count == 0 { "\\AxiomC{}" } else { "" };
                 let label = if label.is_empty() { label } else { format!("\\RightLabel{{{label}}}") };
                 let arity = ["Unary", "Unary", "Binary", "Trinary", "Quaternary", "Quinary"][count];
@@ -241,11 +214,8 @@ fn prose(text: &Text) -> String {
             let script =
                 |sign, text: &str| Some(format!("{sign}{{\\mathrm{{{}}}}}", math(text))).filter(|_| !text.is_empty());
             let scripts: String = [script('^', above), script('_', below)].into_iter().flatten().collect();
-            format!(
-                "\\nsrule{{{}{}}}",
-                letters(stem),
-                if scripts.is_empty() { scripts } else { format!("${scripts}$") }
-            )
+            let scripts = if scripts.is_empty() { scripts } else { format!("${scripts}$") };
+            format!("\\nsrule{{{}{scripts}}}", letters(stem))
         }
         Role::Meta | Role::Math => format!("${}$", formula(&Text::of(role, piece))),
         _ => format!("\\nsphrase{{{}}}", phrase(&Text::of(role, piece))),
@@ -253,37 +223,28 @@ fn prose(text: &Text) -> String {
     text.pieces().map(piece).collect()
 }
 
-/// For math mode.
+/// Sets text for math mode.
 fn formula(text: &Text) -> String {
     let mut out = String::new();
-    for part in super::backend::parts_of(text) {
-        let set = match part {
-            super::backend::MarkupPart::Meaning(letter, inside) => {
-                format!("\\nsmeaning{{{letter}}}{{{}}}", phrase(&inside))
-            }
-            super::backend::MarkupPart::Piece(Role::Keyword, word) => format!("\\kw{{{}}}", letters(word)),
-            super::backend::MarkupPart::Piece(Role::Variable, name) => format!("\\nsphrase{{{}}}", code(name)),
-            super::backend::MarkupPart::Piece(Role::Code, symbols) if !super::backend::is_mathematical(symbols) => {
-                format!("\\nsphrase{{{}}}", code(symbols))
-            }
-            super::backend::MarkupPart::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => {
-                math(symbols)
-            }
-            super::backend::MarkupPart::Piece(Role::Power, sign) => format!("^{{{}}}", math(sign)),
-            super::backend::MarkupPart::Piece(Role::Meta, name) => {
-                let (letter, subscript, primes) = metavariable(name);
+    for part in math_parts(text) {
+        let markup = match part {
+            MathPart::Meaning(letter, inside) => format!("\\nsmeaning{{{letter}}}{{{}}}", phrase(&inside)),
+            MathPart::Keyword(word) => format!("\\kw{{{}}}", letters(word)),
+            MathPart::Code(symbols) => format!("\\nsphrase{{{}}}", code(symbols)),
+            MathPart::Symbols(symbols) => math(symbols),
+            MathPart::Power(sign) => format!("^{{{}}}", math(sign)),
+            MathPart::Metavariable { letter, subscript, primes } => {
                 let letter =
                     if letter.chars().count() > 1 { format!("\\mathit{{{}}}", math(&letter)) } else { math(&letter) };
-                let subscript = match subscript.len() {
-                    0 => subscript,
-                    1 => format!("_{subscript}"),
-                    _ => format!("_{{{subscript}}}"),
-                };
-                format!("{letter}{}{subscript}", "'".repeat(primes))
+                match subscript.len() {
+                    0 => letter + &primes,
+                    1 => format!("{letter}{primes}_{subscript}"),
+                    _ => format!("{letter}{primes}_{{{subscript}}}"),
+                }
             }
-            super::backend::MarkupPart::Piece(role, words) => format!("\\mbox{{{}}}", prose(&Text::of(role, words))),
+            MathPart::Prose(role, words) => format!("\\mbox{{{}}}", prose(&Text::of(role, words))),
         };
-        push_apart(&mut out, &set);
+        push_apart(&mut out, &markup);
     }
     out
 }

@@ -5,28 +5,24 @@ mod html;
 mod latex;
 mod outline;
 pub mod plain;
-pub mod tree_json;
+
 mod typst;
 
 use std::path::Path;
 
-use super::abbreviations::Naming;
-use super::inferences::{self, Drafts, Page};
-use super::layout::{self, Namesakes};
-use super::sheet::Sheet;
+use super::inferences::{self, Drafts};
+use super::json;
+use super::layout::LayoutTree;
+use super::phrase_names::Naming;
+use super::sheet::{Page, Sheet};
 use crate::base::words::thousands;
 use crate::base::{Activity, Diagnostic, Progress, Subtask, limits};
-use crate::check::CheckResult;
-use crate::check::typeset::sequence;
-use crate::check::typeset::tree::WrittenTree;
 use crate::derivation::{Derivation, TreeError};
 use crate::machine::Semantics;
-use crate::notation::{Charset, Medium, Notation, Printer, Text, WHOLE};
-use crate::output::json;
-use crate::search::messages::endings::Status;
-use crate::small_step;
-use crate::small_step::typeset::{Excerpt, Presentation};
+use crate::notation::{Charset, Medium, Text};
+use crate::output::Status;
 use crate::syntax::Program;
+use backend::Backend;
 
 /// How a derivation tree is written.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,6 +74,11 @@ pub struct Export {
 pub type Document<'a> = Box<dyn Iterator<Item = Result<String, TreeError>> + 'a>;
 
 impl Export {
+    /// A fragment at the format's usual width.
+    pub fn of(format: Format) -> Export {
+        Export { format, standalone: false, charset: Charset::Unicode, width: None }
+    }
+
     pub fn medium(self) -> Medium {
         match self.format {
             Format::Text | Format::Json | Format::Outline => Medium::Terminal(self.charset),
@@ -109,7 +110,7 @@ impl Export {
     }
 
     pub fn page(self) -> Page {
-        Page { medium: self.medium(), width: self.width(), abridged: false, opener: Some("--from") }
+        Page { medium: self.medium(), width: self.width(), abridged: false, unfold_command: Some("--from") }
     }
 
     /// `status` is that of the run, for the formats that record it.
@@ -121,88 +122,30 @@ impl Export {
     ) -> Result<Document<'a>, TreeError> {
         let subtask = &mut Subtask::new(progress, Activity::Drawing);
         Ok(match self.format {
-            Format::Json => {
-                let json = tree_json::tree(tree, status, self.charset, subtask)?;
-                limited([subtask.finished(json)?].into_iter())
-            }
+            Format::Json => limited([json::tree(tree, status, self.charset, subtask)?].into_iter()),
             Format::Outline => {
-                let drafts = Drafts::new(tree, Naming::Statements { longer_than: self.width() / 2 }, self.page());
-                self.lines(outline::lines(drafts, self.preamble(&tree.program, &tree.semantics)))
+                let drafts = Drafts::new(tree, Naming::Statements(self.width() / 2), self.page());
+                self.outline(drafts, &tree.program, &tree.semantics)
             }
             _ => self.sheet(inferences::lay_out(tree, self.page(), subtask)?.0),
         })
     }
 
-    /// A derivation as its author wrote it, with `notes` on its mistakes.
-    pub fn marked<'a>(
-        self,
-        marked: &'a CheckResult,
-        status: Status,
-        notes: &'a [Text],
-        progress: &mut dyn Progress,
-    ) -> Result<Document<'a>, TreeError> {
-        let (subtask, submission) = (&mut Subtask::new(progress, Activity::Drawing), &marked.submission);
-        let written = |widest| WrittenTree::new(marked, notes, self.medium(), widest);
-        Ok(match self.format {
-            Format::Json if marked.is_a_sequence() => {
-                limited([json::within(small_step::written_sequence(marked, status)?, self.charset)].into_iter())
-            }
-            _ if marked.is_a_sequence() => {
-                let width = if self.format == Format::Outline { WHOLE } else { self.width() };
-                self.rows(
-                    sequence::sheet(marked, notes, self.medium(), width),
-                    &submission.program,
-                    &submission.semantics,
-                )
-            }
-            Format::Json => {
-                limited([json::within(tree_json::written(marked, status, subtask)?, self.charset)].into_iter())
-            }
+    /// A tree from the top down, whatever the format. Its notes follow as comments.
+    pub fn outline<'a>(self, tree: impl LayoutTree + 'a, program: &Program, semantics: &Semantics) -> Document<'a> {
+        let notes: Vec<Text> = tree.notes().iter().map(outline::comment).collect();
+        let gap = (!notes.is_empty()).then(Text::default);
+        self.lines(outline::tree(tree, outline::preamble(program, semantics, self.medium())).chain(gap).chain(notes))
+    }
+
+    /// A sheet that has rows, which an outline can show too.
+    pub fn rows<'a>(self, sheet: Sheet<'a>, program: &Program, semantics: &Semantics) -> Document<'a> {
+        match self.format {
             Format::Outline => {
-                self.lines(outline::lines(written(WHOLE), self.preamble(&submission.program, &submission.semantics)))
+                self.lines(outline::sequence(sheet, outline::preamble(program, semantics, self.medium())))
             }
-            _ => {
-                let ways = [WHOLE, self.width().saturating_sub(20) * 2 / 5].map(written);
-                let (sheet, _) = layout::lay_out(ways, self.width(), Namesakes::LastResort, subtask)?;
-                self.sheet(Sheet { title: submission.source.name.clone(), ..sheet })
-            }
-        })
-    }
-
-    /// `status` and `problem` say how it ends, for the formats that record that.
-    pub fn sequence<'a>(
-        self,
-        all: &'a Presentation,
-        excerpt: Excerpt,
-        status: Status,
-        problem: Option<&Diagnostic>,
-    ) -> Document<'a> {
-        let machine = &all.sequence.start.machine;
-        match self.format {
-            Format::Json => limited(
-                small_step::sequence(&all.sequence, status, problem)
-                    .map(move |piece| json::within(piece, self.charset)),
-            ),
-            _ => self.rows(all.sheet(excerpt, self.page()), machine.program(), machine.semantics()),
-        }
-    }
-
-    fn rows<'a>(self, sheet: Sheet<'a>, program: &Program, semantics: &Semantics) -> Document<'a> {
-        match self.format {
-            Format::Outline => self.lines(outline::sequence(sheet, self.preamble(program, semantics))),
             _ => self.sheet(sheet),
         }
-    }
-
-    /// What `natsem check` must know before it reads an outline.
-    fn preamble(self, program: &Program, semantics: &Semantics) -> Vec<Text> {
-        let printer = Printer { program, notation: Notation::new(semantics.rules.course, self.medium()) };
-        let options = semantics.as_flags().map(|options| Text::dim(format!("// It holds with {options}")));
-        [Text::dim(format!("// rules: {}", semantics.rules))]
-            .into_iter()
-            .chain(options)
-            .chain(printer.procedures())
-            .collect()
     }
 
     fn lines<'a>(self, lines: impl Iterator<Item = Text> + 'a) -> Document<'a> {
@@ -211,27 +154,33 @@ impl Export {
 
     /// JSON and outlines have no layout, so they are drawn as text.
     pub fn sheet(self, sheet: Sheet) -> Document {
-        let (Export { standalone, charset, .. }, Sheet { notation, width, program, .. }) = (self, &sheet);
-        let (notation, width, program) = (*notation, *width, *program);
+        let (Export { standalone, charset, .. }, notation, width) = (self, sheet.notation, sheet.width);
         let latex = |package| latex::Latex { package, standalone, notation, width };
         match self.format {
             Format::Text | Format::Json | Format::Outline => self.lines(plain::lines(sheet)),
             Format::Latex => limited(backend::set(latex(latex::Package::Ebproof), sheet, charset)),
             Format::Bussproofs => limited(backend::set(latex(latex::Package::Bussproofs), sheet, charset)),
             Format::Typst => limited(backend::set(typst::Typst { standalone, notation, width }, sheet, charset)),
-            Format::Html => {
-                limited(backend::set(html::Html { notation, program, sources: Vec::new() }, sheet, charset))
-            }
+            Format::Html => limited(backend::set(html::Html::new(&sheet), sheet, charset)),
         }
     }
 }
 
-/// Of the pieces of a web page: those of its figures, to go into another page.
-pub fn without_frame(pieces: &[String]) -> &[String] {
-    if let [_start, blocks @ .., _end] = pieces { blocks } else { &[] }
+/// The figures of a sheet as HTML, to go into another page.
+pub fn html_fragment(sheet: Sheet) -> Document {
+    let mut html = html::Html::new(&sheet);
+    limited(sheet.blocks.map(move |block| html.block(&block)))
 }
 
-fn limited<'a>(pieces: impl Iterator<Item = String> + 'a) -> Document<'a> {
+/// The goal at the root of a derivation as the start of an outline, with no comment on the rules or the run.
+pub fn blank_outline(derivation: &Derivation, page: Page) -> String {
+    let drafts = Drafts::new(derivation, Naming::Statements(page.width / 2), page);
+    let lines = outline::tree(drafts, derivation.printer(page.medium).procedures().collect());
+    lines.skip_while(Text::is_empty).map(|line| line.shown(Charset::Unicode) + "\n").collect()
+}
+
+/// A document that ends in an error once it is past the limit on bytes.
+pub fn limited<'a>(pieces: impl Iterator<Item = String> + 'a) -> Document<'a> {
     let mut bytes = 0;
     Box::new(pieces.map(move |piece| {
         bytes += piece.len();

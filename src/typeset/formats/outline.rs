@@ -4,7 +4,9 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::plain;
-use crate::notation::{ConditionPlace, Role, Text, WHOLE};
+use crate::machine::Semantics;
+use crate::notation::{ConditionPlace, Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::syntax::Program;
 use crate::typeset::layout::LayoutTree;
 use crate::typeset::sheet::{Bar, Defined, Definition, Sheet, SheetBlock};
 
@@ -14,8 +16,20 @@ const DEEP: usize = 12;
 const WIDEST: usize = 60;
 const LONG: usize = 1_000;
 
-/// `preamble` has what a reader must know first: the rules, and the procedures.
-pub fn lines<T: LayoutTree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
+/// What `natsem check` must know before it reads an outline: the rules, and the procedures.
+pub fn preamble(program: &Program, semantics: &Semantics, medium: Medium) -> Vec<Text> {
+    let printer = Printer { program, notation: Notation::new(semantics.rules.course, medium) };
+    let options = semantics.as_flags().map(|options| format!("// It holds with {options}"));
+    let comments = [format!("// rules: {}", semantics.rules)].into_iter().chain(options);
+    comments.map(Text::dim).chain(printer.procedures()).collect()
+}
+
+pub fn comment(line: &Text) -> Text {
+    Text::dim("// ").then(line)
+}
+
+/// The preamble, the legend and the judgments.
+pub fn tree<T: LayoutTree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
     let (medium, tree) = (tree.notation().medium, Rc::new(tree));
     tree.begin_legend();
     // This first pass also finds the names that the legend must have.
@@ -25,38 +39,26 @@ pub fn lines<T: LayoutTree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item 
         |(count, most): (usize, usize), width| (count + 1, if width <= WIDEST { most.max(width) } else { most });
     let (count, column) = widths.fold((0, 0), widest);
     let column = if count > LONG { 0 } else { column };
-    let entry = |definition: Definition| definition.start().then(&definition.meaning);
-    let constructor: Vec<Text> = preamble.into_iter().chain(tree.new_definitions().into_iter().map(entry)).collect();
-    let notes = tree.notes().into_iter().map(|note| Text::dim("// ").then(&note)).collect::<Vec<_>>();
+    let header: Vec<Text> = preamble.into_iter().chain(tree.new_definitions().iter().map(Definition::text)).collect();
     let with_name = move |(line, name): (Text, Text)| match name.is_empty() {
         true => line,
         false => line.padded(column, medium).and(Role::Dim, "  by ").then(&name),
     };
-    let gap = (!notes.is_empty()).then(Text::default);
-    constructor
-        .into_iter()
-        .chain([Text::default()])
-        .chain(OutlineLines::new(tree).map(with_name))
-        .chain(gap)
-        .chain(notes)
+    header.into_iter().chain([Text::default()]).chain(OutlineLines::new(tree).map(with_name))
 }
 
 /// A sequence, with no line broken, and with all that `natsem check` does not read as comments.
 pub fn sequence(sheet: Sheet, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
-    let (notation, comment) = (sheet.notation, |line: Text| Text::dim("// ").then(&line));
+    let notation = sheet.notation;
+    let entry =
+        |entry: &Definition| if entry.kind == Defined::Conditions { comment(&entry.text()) } else { entry.text() };
     let lines = move |block| match block {
         SheetBlock::Rows(rows) => plain::rows(&rows, notation, WHOLE),
         SheetBlock::Figure(figure) => {
-            figure.name.clone().into_iter().chain(plain::figure(&figure, notation)).map(comment).collect()
+            figure.name.iter().chain(&plain::figure(&figure, notation)).map(comment).collect()
         }
-        SheetBlock::Legend(definitions) => {
-            let entry = |own: Definition| match own.start().then(&own.meaning) {
-                line if own.kind == Defined::Conditions => comment(line),
-                line => line,
-            };
-            definitions.into_iter().map(entry).collect()
-        }
-        SheetBlock::Notes(notes) => notes.into_iter().map(comment).collect(),
+        SheetBlock::Legend(definitions) => definitions.iter().map(entry).collect(),
+        SheetBlock::Notes(notes) => notes.iter().map(comment).collect(),
     };
     preamble.into_iter().chain(sheet.blocks.flat_map(move |block| [Text::default()].into_iter().chain(lines(block))))
 }
@@ -77,12 +79,8 @@ struct OutlineLines<T> {
 
 impl<T: LayoutTree> OutlineLines<T> {
     fn new(tree: Rc<T>) -> OutlineLines<T> {
-        OutlineLines {
-            tree,
-            pending: vec![PendingLine::Node { index: 0, depth: 0 }],
-            parts: VecDeque::new(),
-            unnamed: 0,
-        }
+        let pending = vec![PendingLine::Node { index: 0, depth: 0 }];
+        OutlineLines { tree, pending, parts: VecDeque::new(), unnamed: 0 }
     }
 }
 
@@ -115,15 +113,11 @@ impl<T: LayoutTree> Iterator for OutlineLines<T> {
             self.pending.push(below(&Text::of(Role::Math, "...")));
             return Some((line, Text::default()));
         }
-        let conditions = |is_last: bool| {
-            let there = inference
-                .conditions
-                .iter()
-                .filter(move |(place, _)| is_last == (*place == ConditionPlace::AfterPremises));
-            there.map(|(_, condition)| below(condition))
-        };
+        let (after, before): (Vec<_>, Vec<_>) =
+            inference.conditions.iter().partition(|(place, _)| *place == ConditionPlace::AfterPremises);
+        let [before, after] = [before, after].map(|conditions| conditions.into_iter().map(|(_, text)| below(text)));
         let premises = node.premises.iter().map(|&index| PendingLine::Node { index, depth: depth + 1 });
-        self.pending.extend(conditions(false).chain(premises).chain(conditions(true)).rev());
+        self.pending.extend(before.chain(premises).chain(after).rev());
         Some((line, inference.name))
     }
 }

@@ -4,7 +4,7 @@ use compact_str::CompactString;
 
 use crate::notation::{Count, Notation, Role, Text, WHOLE};
 use crate::typeset::layout::geometry::{Geometry, Shape, Starts, Step, columns};
-use crate::typeset::sheet::{self, Bar, Definition, Figure, Item, Sheet, SheetBlock};
+use crate::typeset::sheet::{Bar, Definition, Figure, Item, SequenceRow, Sheet, SheetBlock};
 
 pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
     let (Sheet { notation, width, blocks, .. }, mut follows_legend) = (sheet, None);
@@ -32,20 +32,16 @@ pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
 
 /// As `natsem check` reads them. The rules start in one column if all fit there. Otherwise they end at the right margin,
 /// on the next line if need be.
-pub fn rows(rows: &[sheet::SequenceRow], notation: Notation, width: usize) -> Vec<Text> {
+pub fn rows(rows: &[SequenceRow], notation: Notation, width: usize) -> Vec<Text> {
     const WIDEST: usize = 60;
     let (medium, gap) = (notation.medium, notation.arrow(Count::ONE).text(notation).width(notation.medium));
     let margin = rows.iter().map(|row| row.mark.width(medium)).max().unwrap_or(0);
-    let start = |row: &sheet::SequenceRow| {
+    let start = |row: &SequenceRow| {
         let arrow = row.arrow.map(|count| notation.arrow(count).text(notation)).unwrap_or_default().padded(gap, medium);
-        row.mark
-            .clone()
-            .padded(margin, medium)
-            .then(&arrow)
-            .and(Role::Plain, " ")
-            .then(&row.configuration.text(notation))
+        let start = row.mark.clone().padded(margin, medium).then(&arrow);
+        start.and(Role::Plain, " ").then(&row.configuration.text(notation))
     };
-    let label = |row: &sheet::SequenceRow| {
+    let label = |row: &SequenceRow| {
         let names = Text::joined(row.rules.iter().cloned(), Role::Dim, ", ");
         let names = if names.is_empty() { names } else { Text::dim("  by ").then(&names) };
         if row.remark.is_empty() { names } else { names.and(Role::Dim, "  // ").then(&row.remark) }
@@ -68,17 +64,23 @@ pub fn rows(rows: &[sheet::SequenceRow], notation: Notation, width: usize) -> Ve
     parts.into_iter().flat_map(lines).collect()
 }
 
-pub fn definition(definition: &Definition, notation: Notation, width: usize) -> impl Iterator<Item = Text> {
+fn definition(definition: &Definition, notation: Notation, width: usize) -> impl Iterator<Item = Text> {
     let start = |index| if index == 0 { definition.start() } else { Text::plain(" ".repeat(Definition::INDENT)) };
     definition.lines(width, notation.medium).into_iter().enumerate().map(move |(index, line)| start(index).then(&line))
 }
 
 /// From the top down, without its name.
-pub fn figure(figure: &Figure, notation: Notation) -> impl Iterator<Item = Text> + use<> {
+pub fn figure(figure: &Figure, notation: Notation) -> Vec<Text> {
     let mut rows = Vec::new();
     Placed::of(&figure.root, notation, Geometry { medium: notation.medium, squeeze: figure.squeeze })
         .paint(0, 0, &mut rows);
-    rows.into_iter().rev().map(|row| row.text)
+    rows.into_iter().rev().map(|row| row.text).collect()
+}
+
+/// How many rows over the conclusion of `item` the present goal is drawn, if it has that.
+pub fn height_of_present(item: &Item) -> Option<usize> {
+    let above = || Some(item.premises.iter().find_map(height_of_present)? + 1 + usize::from(item.bar != Bar::None));
+    if item.is_present { Some(0) } else { above() }
 }
 
 struct Placed {

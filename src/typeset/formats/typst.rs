@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use super::backend::{Backend, CODE, MarkupPart, is_mathematical, macro_name, macros, metavariable, parts_of, scripts};
+use super::backend::{Backend, CODE, Macro, MathPart, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
 use crate::notation::{Count, Notation, Role, Stencil, Template, Text, is_unprintable};
-use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
+use crate::typeset::sheet::{Aside, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 const STYLE: &str = include_str!("style.typ");
 const LAYOUT: &str = include_str!("layout.typ");
@@ -26,28 +26,24 @@ pub struct Typst {
 
 impl Backend for Typst {
     fn start(&mut self, sheet: &Sheet) -> String {
-        let submission = match self.width > PAGE {
+        let paper = match self.width > PAGE {
             true => format!("width: {:.0}pt + 4cm, height: 297mm", self.width as f64 * COLUMN),
             false => "paper: \"a4\"".to_string(),
         };
         let mut out = match self.standalone {
-            true => format!("#set page({submission}, margin: 2cm, numbering: \"1\")\n"),
+            true => format!("#set page({paper}, margin: 2cm, numbering: \"1\")\n"),
             false => "// Needs no package. The definitions are local to this block.\n".to_string(),
         };
         let _ = write!(out, "#{{\n{STYLE}");
-        for (name, holes, stencil) in macros(self.notation, sheet.templates) {
+        for Macro { name, holes, stencil } in macros(sheet) {
             let piece = |piece: &Stencil| match *piece {
                 Stencil::Symbols(symbols) => math(symbols).replace(" \\/ ", " class(\"binary\", \\/) "),
                 Stencil::Hole(hole) if holes[hole] == CODE => " phrase(code) ".to_string(),
                 Stencil::Hole(hole) => format!(" {} ", holes[hole]),
             };
             let body: String = stencil.iter().map(piece).collect();
-            let _ = writeln!(
-                out,
-                "  let {name}({}) = ${}$",
-                holes.join(", "),
-                body.split_whitespace().collect::<Vec<_>>().join(" ")
-            );
+            let body = body.split_whitespace().collect::<Vec<_>>().join(" ");
+            let _ = writeln!(out, "  let {name}({}) = ${body}$", holes.join(", "));
         }
         out + if sheet.templates.contains(&Template::Arrow) { ROW } else { "" } + LAYOUT
     }
@@ -66,11 +62,8 @@ impl Backend for Typst {
             SheetBlock::Legend(definitions) => {
                 for alike in definitions.chunk_by(|a, b| a.kind == b.kind) {
                     let entries = alike.iter().flat_map(|definition| self.entry(definition));
-                    let _ = writeln!(
-                        out,
-                        "  legend(\n{}  )",
-                        entries.map(|entry| format!("    {entry},\n")).collect::<String>()
-                    );
+                    let entries: String = entries.map(|entry| format!("    {entry},\n")).collect();
+                    let _ = writeln!(out, "  legend(\n{entries}  )");
                 }
             }
             SheetBlock::Notes(notes) => {
@@ -126,11 +119,7 @@ impl Typst {
     fn inference(&self, item: &Item, depth: usize, out: &mut String) {
         let indent = "  ".repeat(depth);
         let _ = write!(out, "{indent}infer({}{}", mark(&item.mark), self.line(&item.conclusion));
-        out.push_str(match item.bar {
-            Bar::None => ", bar: none",
-            Bar::Solid => "",
-            Bar::Dotted => ", bar: \"dashed\"",
-        });
+        out.push_str(item.bar.select(", bar: none", "", ", bar: \"dashed\""));
         if !item.label.text().is_empty() {
             let _ = write!(out, ", name: {}", label(&item.label));
         }
@@ -199,27 +188,23 @@ fn prose(text: &Text) -> String {
 /// For math mode.
 fn formula(text: &Text) -> String {
     let mut out = String::new();
-    for part in parts_of(text) {
+    for part in math_parts(text) {
         let set = match part {
-            MarkupPart::Meaning(letter, inside) => format!("meaning({letter}, #{})", phrase(&inside)),
-            MarkupPart::Piece(Role::Keyword, word) => format!("keyword({})", literal(word)),
-            MarkupPart::Piece(Role::Code, symbols) if !is_mathematical(symbols) => {
-                format!("name({})", literal(symbols))
-            }
-            MarkupPart::Piece(Role::Variable, name) => format!("name({})", literal(name)),
-            MarkupPart::Piece(Role::Code | Role::Math | Role::Number | Role::Current, symbols) => math(symbols),
-            MarkupPart::Piece(Role::Power, sign) => format!("\"\"^({})", math(sign)),
-            MarkupPart::Piece(Role::Meta, name) => {
-                let (letter, subscript, primes) = metavariable(name);
+            MathPart::Meaning(letter, inside) => format!("meaning({letter}, #{})", phrase(&inside)),
+            MathPart::Keyword(word) => format!("keyword({})", literal(word)),
+            MathPart::Code(symbols) => format!("name({})", literal(symbols)),
+            MathPart::Symbols(symbols) => math(symbols),
+            MathPart::Power(sign) => format!("\"\"^({})", math(sign)),
+            MathPart::Metavariable { letter, subscript, primes } => {
                 let is_a_letter = letter.chars().count() == 1
                     && letter.starts_with(|c: char| c.is_ascii_alphabetic() || ('Α'..='ω').contains(&c));
                 // A longer name would be looked up as Typst's own.
                 let letter = if is_a_letter { letter } else { format!("italic({})", literal(&letter)) };
                 let is_a_number = subscript.chars().all(|c| c.is_ascii_digit());
                 let subscript = if is_a_number || subscript.len() == 1 { subscript } else { literal(&subscript) };
-                format!("{letter}{}{}{subscript}", "'".repeat(primes), if subscript.is_empty() { "" } else { "_" })
+                format!("{letter}{primes}{}{subscript}", if subscript.is_empty() { "" } else { "_" })
             }
-            MarkupPart::Piece(_, words) => format!("#{};", literal(words)),
+            MathPart::Prose(_, words) => format!("#{};", literal(words)),
         };
         // Two letters in a row would be one name, and a bracket after a subscript would be part of it.
         let is_apart =

@@ -10,7 +10,7 @@ mod parts;
 mod split;
 
 use super::sheet::{Bar, Definition, Item, Sheet, Squeeze};
-use crate::base::{Interrupted, Subtask};
+use crate::base::{Activity, Interrupted, Progress, Subtask};
 use crate::notation::{ConditionPlace, Medium, Notation, Text};
 use crate::syntax::NodeId;
 use geometry::Geometry;
@@ -96,8 +96,9 @@ pub fn lay_out<'a, T: LayoutTree + 'a>(
     trees: impl IntoIterator<Item = T>,
     width: usize,
     more_names: Namesakes,
-    subtask: &mut Subtask,
+    progress: &mut dyn Progress,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
+    let subtask = &mut Subtask::new(progress, Activity::Drawing);
     let mut ways = Vec::new();
     for tree in trees {
         ways.push((MeasuredTree::measure(&tree, subtask)?, tree));
@@ -105,13 +106,9 @@ pub fn lay_out<'a, T: LayoutTree + 'a>(
     let medium = ways[0].1.notation().medium;
     let can_squeeze = matches!(medium, Medium::Terminal(_)) && ways[0].0.len() <= TINY_TREE;
     let squeezes = (0..=if can_squeeze { Squeeze::MOST.0 } else { 0 }).map(Squeeze);
-    let styles = squeezes.flat_map(|squeeze| {
-        [Conditions::InPlace, Conditions::InNotes].map(|conditions| Style {
-            geometry: Geometry { medium, squeeze },
-            conditions,
-            width,
-        })
-    });
+    let in_style = |squeeze, conditions| Style { geometry: Geometry { medium, squeeze }, conditions, width };
+    let styles =
+        squeezes.flat_map(|squeeze| [Conditions::InPlace, Conditions::InNotes].map(|at| in_style(squeeze, at)));
     let mut best: Option<(Penalty, Split, usize)> = None;
     for (style, way) in styles.flat_map(|style| (0..ways.len()).map(move |way| (style, way))) {
         let (parts, tree) = &ways[way];
