@@ -7,7 +7,6 @@ use crate::check::CheckResult;
 use crate::check::submission::{ClaimedResult, ConditionKind, NodeKind, Operand, WrittenCondition};
 use crate::notation::print::Line;
 use crate::notation::{ConditionPlace, Medium, Notation, Printer, Role, Text, WHOLE};
-use crate::syntax::Sort;
 use crate::syntax::lexer::strings;
 use crate::typeset::layout::{InferenceText, LayoutNode, LayoutTree};
 use crate::typeset::sheet::{Bar, Definition, Item};
@@ -50,9 +49,8 @@ impl<'a> WrittenTree<'a> {
         let side = |side: &Operand| match *side {
             Operand::Value(ref value) => notation.value(value, WHOLE),
             Operand::Meaning { phrase, written_store, .. } => {
-                let opener = Text::of(Role::Math, if program[phrase].sort() == Sort::Truth { "B⟦" } else { "A⟦" });
-                let phrase = Printer { program, notation }.phrase(phrase, 1_000);
-                opener.then(&phrase).and(Role::Math, "⟧").then(&self.setter.store(written_store))
+                let text = Printer { program, notation }.phrase(phrase, 1_000);
+                Text::meaning(program[phrase].sort(), &text).then(&self.setter.store(written_store))
             }
             Operand::Expression(_, span) => self.setter.phrase_in_full(span),
         };

@@ -36,7 +36,8 @@ pub struct Console {
 pub fn style_of(role: Role) -> ContentStyle {
     let style = ContentStyle::new();
     match role {
-        Role::Plain | Role::Power | Role::Variable | Role::Code | Role::Math => style,
+        Role::Plain | Role::Power | Role::Variable | Role::Code => style,
+        Role::Math | Role::MeaningOpen(_) | Role::MeaningClose => style,
         Role::Keyword => style.blue().bold(),
         Role::Number => style.dark_cyan(),
         Role::Meta => style.dark_magenta(),

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::{Source, Span};
-use crate::notation::{Charset, Text};
+use crate::notation::{Charset, Role, Text};
 
 #[derive(Clone, Default, Deserialize, Serialize)]
 #[serde(rename_all = "camelCase")]
@@ -145,8 +145,11 @@ pub struct Example {
 }
 
 /// The page has a style for each.
-pub fn class_of(role: crate::notation::Role) -> String {
-    format!("{role:?}").to_lowercase()
+pub fn class_of(role: Role) -> String {
+    match role {
+        Role::MeaningOpen(_) | Role::MeaningClose => "math".into(),
+        _ => format!("{role:?}").to_lowercase(),
+    }
 }
 
 impl From<&Text> for PageLine {

@@ -5,7 +5,7 @@ use super::{Printer, Role, Text};
 use crate::base::RelOp;
 use crate::notation::{SideCondition, Value};
 use crate::syntax::lexer::strings;
-use crate::syntax::{Constructor, Effect, LogicOp, Production, Schematic, Sort, Term};
+use crate::syntax::{Constructor, Effect, LogicOp, Production, Schematic, Term};
 
 /// How the leaves of a formula are to be written.
 pub struct Formula<'a> {
@@ -45,8 +45,7 @@ impl Formula<'_> {
         };
         match (app.constructor, &app.parts[..]) {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
-                let opener = Text::of(Role::Math, if sort == Sort::Truth { "B⟦" } else { "A⟦" });
-                opener.then(&(self.phrase)(phrase)).and(Role::Math, "⟧").then(&self.text(store))
+                Text::meaning(sort, &(self.phrase)(phrase)).then(&self.text(store))
             }
             (Constructor::Schematic(Schematic::Lookup(_)), [store, name]) => {
                 self.text(store).and(Role::Math, "(").then(&self.text(name)).and(Role::Math, ")")
@@ -104,22 +103,14 @@ impl Formula<'_> {
             later.push((name, value, self.printer.program.is_bracketed(store)));
             store = earlier;
         }
-        let mut text = self.text(store);
+        let (mut text, joint) = (self.text(store), format!(" {} ", self.printer.notation.course.update));
         for (index, (name, value, shares_brackets)) in later.into_iter().rev().enumerate() {
-            text.push(
-                Role::Math,
-                if index == 0 {
-                    "["
-                } else if shares_brackets {
-                    ", "
-                } else {
-                    "]["
-                },
-            );
-            text = text
-                .then(&self.text(name))
-                .and(Role::Math, format!(" {} ", self.printer.notation.course.update))
-                .then(&self.text(value));
+            let opener = match (index, shares_brackets) {
+                (0, _) => "[",
+                (_, true) => ", ",
+                (_, false) => "][",
+            };
+            text = text.and(Role::Math, opener).then(&self.text(name)).and(Role::Math, &joint).then(&self.text(value));
         }
         text.and(Role::Math, "]")
     }

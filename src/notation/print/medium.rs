@@ -4,9 +4,37 @@ use std::borrow::Cow;
 
 use unicode_width::UnicodeWidthChar;
 
-use super::Role;
 use super::tex_letters;
+use crate::syntax::Sort;
 
+/// What a piece of text is, which decides its style and its width.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    Keyword,
+    Variable,
+    Number,
+    /// The operators and punctuation of a program.
+    Code,
+    /// The symbols of a judgment.
+    Math,
+    /// The function and the opening bracket of `A⟦e⟧`, for a phrase of this sort.
+    MeaningOpen(Sort),
+    MeaningClose,
+    /// A metavariable or an abbreviation, such as `m₀` or `W`.
+    Meta,
+    RuleName,
+    /// What is raised after an arrow.
+    Power,
+    Dim,
+    Heading,
+    Changed,
+    Current,
+    Bad,
+    Good,
+}
+
+/// The characters that a terminal can show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Charset {
     Unicode,

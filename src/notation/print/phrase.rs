@@ -100,18 +100,15 @@ impl Printer<'_> {
         let (program, course, constructor) = (self.program, self.notation.course, self.program.constructor(term));
         let spelt = |kind| word(course.spelling(kind));
         let operand = |inner, tighter_by| {
-            child(
-                inner,
-                program.is_bracketed(inner) || binding(program.constructor(inner)) < binding(constructor) + tighter_by,
-            )
+            let is_looser = binding(program.constructor(inner)) < binding(constructor) + tighter_by;
+            child(inner, program.is_bracketed(inner) || is_looser)
         };
         match (constructor, &program.parts(term)[..]) {
             (Constructor::Num, _) => parts.extend(program.numeral(term).cloned().map(PrintItem::Numeral)),
-            (Constructor::Atom, _) => parts.extend(if let Term::Name(name) = term {
-                Some(PrintItem::Word(Role::Variable, name.as_str()))
-            } else {
-                None
-            }),
+            (Constructor::Atom, _) if let Term::Name(name) = term => {
+                parts.push(PrintItem::Word(Role::Variable, name.as_str()))
+            }
+            (Constructor::Atom, _) => {}
             (Constructor::Var, [name]) => parts.push(child(name, false)),
             (Constructor::Bool(holds), _) => parts.push(spelt(if holds { TokenKind::True } else { TokenKind::False })),
             // `-4` would be a numeral.
@@ -137,11 +134,8 @@ impl Printer<'_> {
             (Constructor::Seq, [first, second]) => {
                 let as_written = |inner| self.is_list(inner) && program.is_bracketed(inner);
                 let first_needs = program.constructor(first) == Constructor::Seq || self.ends_open(first);
-                parts.extend([
-                    child(first, first_needs || as_written(first)),
-                    word("; "),
-                    child(second, as_written(second)),
-                ]);
+                let first = child(first, first_needs || as_written(first));
+                parts.extend([first, word("; "), child(second, as_written(second))]);
             }
             (Constructor::Choice, [left, right]) => {
                 parts.extend(self.alternatives(left, spelt(TokenKind::Choice), right))
@@ -153,13 +147,10 @@ impl Printer<'_> {
                 parts.extend(closed(closer));
             }
             (Constructor::While, [guard, body]) => {
+                let closer = course.closers.repetition;
                 parts.extend([spelt(TokenKind::While), SPACE]);
-                parts.extend(infix(
-                    child(guard, false),
-                    spelt(TokenKind::Do),
-                    self.body(body, course.closers.repetition),
-                ));
-                parts.extend(closed(course.closers.repetition));
+                parts.extend(infix(child(guard, false), spelt(TokenKind::Do), self.body(body, closer)));
+                parts.extend(closed(closer));
             }
             (Constructor::Local, [name, initial, body]) => {
                 let (keyword, binder, closer) = course.local;
@@ -260,10 +251,12 @@ impl Printer<'_> {
         let mut lines: Vec<String> = self.procedures().map(|line| format!("{};", line.as_str())).collect();
         lines.push(self.phrase(self.program.root, WHOLE).as_str().to_string());
         let Some(store) = &self.program.store else { return lines.join("\n") };
-        let bindings = self.notation.store(&store.bindings, WHOLE);
-        let inside = &bindings.as_str()[1..bindings.as_str().len() - 1];
-        let store = store.base.map_or_else(|| bindings.as_str().to_string(), |base| format!("{base}[{inside}]"));
-        format!("({}, {store})", lines.join("\n"))
+        let bindings = store.bindings.iter().map(|(name, value)| self.notation.binding(*name, value, WHOLE));
+        let bindings = Text::joined(bindings, Role::Math, ", ");
+        match store.base {
+            Some(base) => format!("({}, {base}[{}])", lines.join("\n"), bindings.as_str()),
+            None => format!("({}, {{{}}})", lines.join("\n"), bindings.as_str()),
+        }
     }
 }
 

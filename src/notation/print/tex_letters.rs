@@ -41,7 +41,10 @@ fn with_spaces_and_hyphens(text: &str, one: impl Fn(char) -> String) -> String {
 }
 
 fn beyond_ascii(c: char) -> String {
-    accented(c).or_else(|| symbol(c).map(|symbol| format!("${symbol}$"))).unwrap_or_else(|| code_point(c))
+    accented(c)
+        .map(|letter| letter.markup)
+        .or_else(|| symbol(c).map(|symbol| format!("${symbol}$")))
+        .unwrap_or_else(|| code_point(c))
 }
 
 /// For math mode.
@@ -75,13 +78,7 @@ pub fn push_apart(out: &mut String, more: &str) {
 pub fn tenths_in_name(c: char) -> usize {
     match c {
         _ if c.is_ascii() => 10,
-        _ if let Some(letter) = accented(c) => {
-            if letter.starts_with(['$']) || letter.starts_with("\\textrm") {
-                18
-            } else {
-                10
-            }
-        }
+        _ if let Some(letter) = accented(c) => letter.tenths,
         _ if symbol(c).is_some() => 18,
         _ => 10 * format!("[U+{:04X}]", c as u32).len(),
     }
@@ -91,26 +88,34 @@ fn code_point(c: char) -> String {
     format!("\\texttt{{[U+{:04X}]}}", c as u32)
 }
 
+/// A letter as TeX sets it, and its width in tenths of a column.
+struct Letter {
+    markup: String,
+    tenths: usize,
+}
+
 /// The letters beyond ASCII that Computer Modern has. Where its typewriter type lacks one, the roman serves.
-fn accented(c: char) -> Option<String> {
+fn accented(c: char) -> Option<Letter> {
+    let typewriter = |markup| Letter { markup, tenths: 10 };
+    let roman = |markup| Letter { markup: format!("\\textrm{{{markup}}}"), tenths: 18 };
     let named = [('ß', "ss"), ('æ', "ae"), ('Æ', "AE"), ('œ', "oe"), ('Œ', "OE"), ('ø', "o"), ('Ø', "O"), ('ı', "i")];
     if let Some((_, name)) = named.iter().find(|(letter, _)| *letter == c) {
-        return Some(format!("{{\\{name}}}"));
+        return Some(typewriter(format!("{{\\{name}}}")));
     }
     if matches!(c, 'ł' | 'Ł') {
-        return Some(format!("\\textrm{{\\{}}}", if c == 'ł' { 'l' } else { 'L' }));
+        return Some(roman(format!("\\{}", if c == 'ł' { 'l' } else { 'L' })));
     }
     let [base, mark] = c.nfd().collect::<Vec<_>>()[..] else { return None };
     let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{308}\u{30a}\u{30c}\u{327}".chars();
     let accent = marks.zip("`'^~=u\"rvc".chars()).find(|&(known, _)| known == mark).map(|(_, accent)| accent);
     Some(match (base, mark) {
-        ('α'..='ω', '\u{301}') => format!("$\\acute{{{}}}$", symbol(base)?),
+        ('α'..='ω', '\u{301}') => Letter { markup: format!("$\\acute{{{}}}$", symbol(base)?), tenths: 18 },
         _ if !base.is_ascii_alphabetic() => return None,
-        (_, '\u{307}') => format!("\\textrm{{\\.{{{base}}}}}"),
-        (_, '\u{30b}') => format!("\\textrm{{\\H{{{base}}}}}"),
-        (_, '\u{326}') => format!("\\textcommabelow{{{base}}}"),
-        ('i', _) => format!("\\{}{{\\i}}", accent?),
-        _ => format!("\\{}{{{base}}}", accent?),
+        (_, '\u{307}') => roman(format!("\\.{{{base}}}")),
+        (_, '\u{30b}') => roman(format!("\\H{{{base}}}")),
+        (_, '\u{326}') => typewriter(format!("\\textcommabelow{{{base}}}")),
+        ('i', _) => typewriter(format!("\\{}{{\\i}}", accent?)),
+        _ => typewriter(format!("\\{}{{{base}}}", accent?)),
     })
 }
 
@@ -155,7 +160,7 @@ fn symbol(c: char) -> Option<String> {
         'Φ' => "Phi",
         'Ψ' => "Psi",
         'Ω' => "Omega",
-        _ if let Some(plain) = crate::notation::print::lowered(c) => return Some(format!("{{}}_{plain}")),
+        '₀'..='₉' | 'ᵢ' | 'ⱼ' => return Some(format!("{{}}_{}", c.nfkd().next()?)),
         '∅' => "emptyset",
         '⟦' => return Some("[\\![".into()),
         '⟧' => return Some("]\\!]".into()),

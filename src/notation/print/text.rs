@@ -3,31 +3,11 @@
 use compact_str::{CompactString, ToCompactString};
 use smallvec::SmallVec;
 
+pub use super::medium::Role;
+
 use super::{Charset, Medium};
 use crate::base::words::lowered_digit;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
-    Plain,
-    Keyword,
-    Variable,
-    Number,
-    /// The operators and punctuation of a program.
-    Code,
-    /// The symbols of a judgment.
-    Math,
-    /// A metavariable or an abbreviation, such as `m₀` or `W`.
-    Meta,
-    RuleName,
-    /// What is raised after an arrow.
-    Power,
-    Dim,
-    Heading,
-    Changed,
-    Current,
-    Bad,
-    Good,
-}
+use crate::syntax::Sort;
 
 /// A short one needs no allocation. A large tree has millions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -55,6 +35,12 @@ impl Text {
         let mut name = CompactString::new(letter);
         name.extend(index.to_compact_string().chars().map(lowered_digit));
         Text::of(Role::Meta, name)
+    }
+
+    /// `A⟦e⟧` or `B⟦b⟧`, by the sort of the phrase.
+    pub fn meaning(sort: Sort, phrase: &Text) -> Text {
+        let opener = Text::of(Role::MeaningOpen(sort), if sort == Sort::Truth { "B⟦" } else { "A⟦" });
+        opener.then(phrase).and(Role::MeaningClose, "⟧")
     }
 
     pub fn push(&mut self, role: Role, text: impl AsRef<str>) {

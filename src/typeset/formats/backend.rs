@@ -97,7 +97,7 @@ impl MathPart<'_> {
             Role::Keyword => MathPart::Keyword(piece),
             Role::Code if is_mathematical => MathPart::Symbols(piece),
             Role::Code | Role::Variable => MathPart::Code(piece),
-            Role::Math | Role::Number | Role::Current => MathPart::Symbols(piece),
+            Role::Math | Role::MeaningClose | Role::Number | Role::Current => MathPart::Symbols(piece),
             Role::Power => MathPart::Power(piece),
             Role::Meta if let Some(letter) = piece.strip_suffix("_zero") => {
                 MathPart::Metavariable { letter: letter.into(), subscript: "zero".into(), primes: String::new() }
@@ -113,22 +113,18 @@ impl MathPart<'_> {
 }
 
 pub fn math_parts(text: &Text) -> Vec<MathPart<'_>> {
-    let (mut parts, mut open): (_, Option<(char, Text)>) = (Vec::new(), None);
-    for (role, mut piece) in text.pieces() {
-        if let Some((letter, inside)) = open.take() {
-            let Some(rest) = piece.strip_prefix('⟧').filter(|_| role == Role::Math) else {
-                open = Some((letter, inside.and(role, piece)));
-                continue;
-            };
-            parts.push(MathPart::Meaning(letter, inside));
-            piece = rest;
-        }
-        let opener = [('A', "A⟦"), ('B', "B⟦")].into_iter().find(|(_, own)| role == Role::Math && piece.ends_with(own));
-        parts.push(MathPart::of(role, &piece[..piece.len() - opener.map_or(0, |(_, own)| own.len())]));
-        open = opener.map(|(letter, _)| (letter, Text::default()));
+    let (mut parts, mut pieces) = (Vec::new(), text.pieces());
+    while let Some((role, piece)) = pieces.next() {
+        parts.push(match role {
+            Role::MeaningOpen(sort) => {
+                // A line can end inside one.
+                let inside = pieces.by_ref().take_while(|&(role, _)| role != Role::MeaningClose);
+                let phrase = inside.fold(Text::default(), |phrase, (role, piece)| phrase.and(role, piece));
+                MathPart::Meaning(if sort == Sort::Truth { 'B' } else { 'A' }, phrase)
+            }
+            _ => MathPart::of(role, piece),
+        });
     }
-    // A line can end inside one.
-    parts.extend(open.map(|(letter, inside)| MathPart::Meaning(letter, inside)));
     parts
 }
 
