@@ -6,15 +6,18 @@ use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::base::{self, Activity, Diagnostic, Flow, Fuel, Progress, Source};
+use num_bigint::BigInt;
+
+use crate::base::{self, Activity, ArithOp, Diagnostic, Flow, Fuel, Int, Progress, Source};
 use crate::check::messages::{Feedback, FeedbackLevel};
 use crate::check::{self, Requirements};
 use crate::machine::Semantics;
+use crate::machine::divergence::interval::Interval;
 use crate::notation::{self, Charset, Notation, Printer};
 use crate::output::{Screen, Shell, report};
-use crate::rules::{NamedBy, RuleRequest, RuleSet, Rules};
+use crate::rules::{Division, NamedBy, RuleRequest, RuleSet, Rules};
 use crate::session::{Author, EntryBuffer, Files, Listener, Session, SessionOutput, Setup, Stamp};
-use crate::syntax::{self, Node, ParseContext, Program, Sort, Symbol};
+use crate::syntax::{self, Errors, Node, ParseContext, Parsed, Program, Sort, Symbol};
 use crate::typeset::formats::{Document, Export, Format};
 
 /// The screens on which output is checked: a pipe, a narrow terminal and a usual one.
@@ -34,18 +37,12 @@ pub fn decoder(bytes: &[u8]) {
 
 /// Asserts that a text has errors that can be drawn, or is a program that prints and parses back.
 pub fn parser(text: &str) {
-    let context = ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
-    let parse = |text: &str| notation::parse_program(&Source::new("fuzz", text), &context);
     let parsed = match parse(text) {
         Ok(parsed) => parsed,
         Err(errors) => return assert_all_drawable(&errors),
     };
     parsed.warnings.iter().for_each(|warning| assert_drawable(warning, Screen::PLAIN));
-    let print = |program, rules| {
-        Printer { program, notation: Notation::new(Rules::of(rules).course, Screen::PLAIN.medium()) }.whole_program()
-    };
-    for rules in RuleSet::ALL {
-        let printed = print(&parsed.program, rules);
+    for printed in in_each_notation(&parsed.program) {
         match parse(&printed) {
             Ok(again) => assert_eq!(structure(&again.program), structure(&parsed.program), "{printed}"),
             // Printing can add a bracket to each level.
@@ -54,8 +51,31 @@ pub fn parser(text: &str) {
     }
 }
 
+/// Asserts that a program prints in every course's notation as a text that has its structure and draws no warning.
+pub fn printer(text: &str) {
+    let mut program = parse(text).unwrap_or_else(|errors| panic!("{errors:?}")).program;
+    let (expected, with_brackets) = (structure(&program), in_each_notation(&program));
+    // Without the marks of written brackets, the printer must find the needed ones by itself.
+    Arc::get_mut(&mut program).expect("it has just been parsed").forget_brackets();
+    for printed in with_brackets.into_iter().chain(in_each_notation(&program)) {
+        let again = parse(&printed).unwrap_or_else(|errors| panic!("{printed}\n{}", errors[0].message));
+        assert_eq!(structure(&again.program), expected, "{printed}");
+        assert!(again.warnings.is_empty(), "{printed}");
+    }
+}
+
+fn parse(text: &str) -> Result<Parsed, Errors> {
+    let context = ParseContext { dialect: Rules::of(RuleSet::default()).dialect.clone(), ..ParseContext::default() };
+    notation::parse_program(&Source::new("fuzz", text), &context)
+}
+
+fn in_each_notation(program: &Program) -> [String; RuleSet::ALL.len()] {
+    let notation = |rules| Notation::new(Rules::of(rules).course, Screen::PLAIN.medium());
+    RuleSet::ALL.map(|rules| Printer { program, notation: notation(rules) }.whole_program())
+}
+
 /// A label for each node, in pre-order. That fixes the tree, since a label fixes the number of its children.
-pub(crate) fn structure(program: &Program) -> Vec<String> {
+fn structure(program: &Program) -> Vec<String> {
     let roots = program.procedures.iter().map(|procedure| procedure.body).chain([program.root]);
     let label = |id| match &program[id] {
         Node::Num(number) => number.to_string(),
@@ -166,6 +186,25 @@ pub fn derivations(text: &str) {
             (Export { format, standalone: false, charset: Charset::Ascii, width: Some(40) }, feedback.notes());
         let document = export.marked(&marked, marked.status(), &notes, &mut Fuel(200));
         document.into_iter().flatten().flatten().for_each(|piece| assert_printable(&piece, SCREENS[1]));
+    }
+}
+
+/// Asserts that the result of each operation on two integers lies in its result on intervals around them.
+pub fn intervals(a: BigInt, b: BigInt) {
+    let (a, b) = (&Int::from(a), &Int::from(b));
+    let around = |value: &Int| {
+        let point = Interval::of(value);
+        [point, point.upwards(), point.downwards(), point.join(point.shifted(3)), point.widen(point.shifted(-1))]
+    };
+    for (op, division) in ArithOp::ALL.into_iter().flat_map(|op| [(op, Division::Truncate), (op, Division::Floor)]) {
+        let result = if division == Division::Floor { op.apply_flooring(a, b) } else { op.apply(a, b) };
+        for (left, right) in around(a).into_iter().flat_map(|left| around(b).map(|right| (left, right))) {
+            let Some(claimed) = left.apply(op, right, division) else { continue };
+            let result = result.clone().expect("no divisor is zero");
+            let is_inside = claimed.low().is_none_or(|low| Int::Small(low) <= result)
+                && claimed.high().is_none_or(|high| result <= Int::Small(high));
+            assert!(is_inside, "{a} {op:?} {b} under {division:?}: {left:?}, {right:?} gave {claimed:?}");
+        }
     }
 }
 

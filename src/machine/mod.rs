@@ -3,7 +3,7 @@
 mod arithmetic;
 mod assertion;
 mod choices;
-mod divergence;
+pub mod divergence;
 mod evaluation;
 mod fast_path;
 mod fault;

@@ -68,17 +68,3 @@ fn with_character_codes(text: &str) -> String {
     };
     format!("\"{}\"", text.encode_utf16().map(one).collect::<String>())
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// The tests of the command line run the POSIX forms in a shell.
-    #[test]
-    fn words_for_powershell() {
-        let word = |text: &str, charset| Shell::PowerShell.word(text, charset);
-        assert_eq!(word("a.imp", Charset::Ascii), "a.imp");
-        assert_eq!(word("x' := y’; $z", Charset::Unicode), "'x'' := y’’; $z'");
-        assert_eq!(word("y ← \"$`\n\tx", Charset::Ascii), "\"y $([char]0x2190) `\"`$```n`tx\"");
-    }
-}

@@ -50,5 +50,3 @@ pub fn sequence<'a>(
     let envelope = Envelope::new(Status::of_run(problem), problem, Some(body));
     envelope.with_list("configurations", [first].into_iter().chain(later), charset)
 }
-
-pub use self::sequence as written_sequence;

@@ -9,7 +9,6 @@ pub mod typeset;
 use std::rc::Rc;
 
 pub use engine::Engine;
-pub use json::{sequence, written_sequence};
 pub use sequence::{Sequence, SequenceEnd};
 
 use crate::base::{Int, Progress};

@@ -1,7 +1,12 @@
 //! Private code, through `natsem::fuzzing`: a quick seeded run of each fuzz target, and the unit tests.
 
-use natsem::fuzzing::{commands, course_files, decoder, derivations, parser, powershell_word, rules};
+use natsem::fuzzing::{
+    commands, course_files, decoder, derivations, intervals, parser, powershell_word, printer, rules,
+};
+use num_bigint::BigInt;
+use proptest::prelude::*;
 
+use crate::model::programs;
 use crate::support::ROOT;
 
 /// The fuzzer's dictionary.
@@ -101,4 +106,23 @@ fn words_for_powershell() {
     assert_eq!(powershell_word("a.imp", true), "a.imp");
     assert_eq!(powershell_word("x' := y’; $z", false), "'x'' := y’’; $z'");
     assert_eq!(powershell_word("y ← \"$`\n\tx", true), "\"y $([char]0x2190) `\"`$```n`tx\"");
+}
+
+#[test]
+fn a_result_lies_in_the_interval_of_its_operands() {
+    let words = [0, 1, 2, 7, 1 << 62, (1 << 62) + 1, i64::MAX].map(BigInt::from);
+    let sizes = words.into_iter().chain([BigInt::from(i64::MAX).pow(2)]);
+    let values: Vec<BigInt> = sizes.flat_map(|size| [-&size, size]).collect();
+    for a in &values {
+        values.iter().for_each(|b| intervals(a.clone(), b.clone()));
+    }
+}
+
+proptest! {
+    #![proptest_config(programs::seeded(300))]
+
+    #[test]
+    fn printing_keeps_the_structure(model in prop_oneof![2 => programs::program(4), 1 => programs::program_with_additions()]) {
+        printer(&model.to_string());
+    }
 }

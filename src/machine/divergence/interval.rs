@@ -134,34 +134,3 @@ impl Interval {
         })
     }
 }
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_result_lies_in_the_interval_of_its_operands() {
-        let huge = ArithOp::Mul.apply(&Int::Small(i64::MAX), &Int::Small(i64::MAX)).unwrap();
-        let values: Vec<Int> =
-            [0, 1, 2, 7, 1 << 62, (1 << 62) + 1, i64::MAX].map(Int::Small).into_iter().chain([huge]).collect();
-        let values: Vec<Int> = values.iter().flat_map(|value| [value.clone(), value.negated()]).collect();
-        let around = |value: &Int| {
-            let point = Interval::of(value);
-            [point, point.upwards(), point.downwards(), point.join(point.shifted(3)), point.widen(point.shifted(-1))]
-        };
-        for (a, b) in values.iter().flat_map(|a| values.iter().map(move |b| (a, b))) {
-            for (op, division) in
-                ArithOp::ALL.into_iter().flat_map(|op| [(op, Division::Truncate), (op, Division::Floor)])
-            {
-                let result = if division == Division::Floor { op.apply_flooring(a, b) } else { op.apply(a, b) };
-                for (left, right) in around(a).into_iter().flat_map(|left| around(b).map(|right| (left, right))) {
-                    let Some(claimed) = left.apply(op, right, division) else { continue };
-                    let result = result.clone().expect("no divisor is zero");
-                    let is_inside = claimed.low().is_none_or(|low| Int::Small(low) <= result)
-                        && claimed.high().is_none_or(|high| result <= Int::Small(high));
-                    assert!(is_inside, "{a} {op:?} {b} under {division:?}: {left:?}, {right:?} gave {claimed:?}");
-                }
-            }
-        }
-    }
-}

@@ -8,7 +8,7 @@
 
 pub mod bounds;
 mod calls;
-mod interval;
+pub mod interval;
 mod loops;
 mod recursion;
 mod runaways;

@@ -4,8 +4,6 @@ mod formula;
 mod line;
 pub mod medium;
 pub mod phrase;
-#[cfg(test)]
-mod round_trip_tests;
 pub mod tex_letters;
 pub mod text;
 

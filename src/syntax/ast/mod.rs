@@ -205,7 +205,7 @@ impl Program {
         self.entries[id.index()].grouped = true;
     }
 
-    #[cfg(test)]
+    #[cfg(feature = "fuzzing")]
     pub fn forget_brackets(&mut self) {
         self.entries.iter_mut().for_each(|entry| entry.grouped = false);
     }
