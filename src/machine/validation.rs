@@ -95,7 +95,7 @@ impl SuspectVariable {
         program.point_at(self.place, warning.help(self.advice), label)
     }
 
-    pub fn as_in_a_search(self, program: &Program) -> Diagnostic {
+    pub fn warning_in_a_search(self, program: &Program) -> Diagnostic {
         self.warning(program, "it has whatever value it starts with")
     }
 }

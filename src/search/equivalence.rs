@@ -122,7 +122,6 @@ fn witness(sides: [(&Results, &[(Name, Int)]); 2], on: Option<&[Name]>, unset: U
     }
     // An outcome is only known to be missing from a search that is complete.
     [(0, 1), (1, 0)].into_iter().filter(|&(_, other)| sides[other].0.complete).find_map(|(side, other)| {
-        #[expect(clippy::mutable_key_type, reason = "an integer's cached digits are no part of its hash")]
         let theirs: HashSet<_> = seen[other].iter().collect();
         Some((side, seen[side].iter().position(|outcome| !theirs.contains(outcome))?))
     })

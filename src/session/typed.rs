@@ -25,7 +25,7 @@ impl CommandContext<'_> {
     }
 
     pub(super) fn parse(&self, text: &str) -> Result<Parsed, Errors> {
-        Ok(notation::parse_entry(&Source::new(TYPED, text), &self.session.context())?)
+        notation::parse_entry(&Source::new(TYPED, text), &self.session.context())
     }
 
     /// A machine for text that belongs to this point of a paused run, if there is one.
@@ -139,7 +139,7 @@ impl CommandContext<'_> {
                 let verdict = search::derive(start, None, self.session.step_limits(u64::MAX), self.listener);
                 match (verdict.machine.control(), endings::verdict(&verdict, Audience::Prompt, self.screen)) {
                     (Control::Done(Some(value)), _) => Ok(value.clone()),
-                    (_, failure) => return Err(Vec::from_iter(failure).into()),
+                    (_, failure) => return Err(Vec::from_iter(failure)),
                 }
             }
             false => start.value_of(program, program.root, self.listener),

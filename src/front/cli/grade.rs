@@ -74,7 +74,7 @@ impl Grader<'_> {
         let context = search.semantics.rules.parse_context(self.fixed.names());
         let Parsed { program, mut warnings } = notation::parse_program(source, &context)?;
         let slips = machine::slips(&program, &self.known, &search.semantics.with_unset(Unset::Zero));
-        warnings.extend(slips.into_iter().map(|slip| slip.as_in_a_search(&program)));
+        warnings.extend(slips.into_iter().map(|slip| slip.warning_in_a_search(&program)));
         let space = search.space(&[&reference.program, &program], None, self.fixed.clone())?;
         let report = search::equivalence(reference, &program, self.on.as_deref(), search.inquiry(&space), &mut &*self);
         warnings.extend(report.warning_if_vacuous());

@@ -62,14 +62,17 @@ pub struct Engine<'a> {
     failure: Option<Option<FailureCause>>,
 }
 
+/// What tells first premises apart: the number of the instruction, and whether it is a single step.
+type PremiseKey = (usize, bool);
+
 /// A goal whose rules are being tried.
 struct OpenStep<'a> {
     from: &'a Configuration,
     constructor: Constructor,
     origin: NodeId,
     depth: usize,
-    /// The steps of each first premise, by its instruction and whether it is a single step.
-    shared: Vec<((usize, bool), Rc<[Successor]>)>,
+    /// The steps of each first premise.
+    shared: Vec<(PremiseKey, Rc<[Successor]>)>,
     /// The derivations of the premises that the present rule has so far.
     premises: Vec<Rc<StepDerivation>>,
     unmet: Vec<Inapplicable>,
