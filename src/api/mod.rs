@@ -17,7 +17,7 @@ use crate::notation::{self, Notation, Printer};
 use crate::output;
 use crate::output::Screen;
 use crate::rules::{Numbers, RuleSet, Rules, StepKind, Unset};
-use crate::search::messages::endings::{self, Audience};
+use crate::search::messages::endings;
 use crate::search::messages::json;
 use crate::search::{self, Verdict};
 use crate::syntax::{self};
@@ -130,7 +130,7 @@ impl Program {
     pub fn tree(&self, store: &Store, settings: &Settings, format: Format) -> Result<String, Error> {
         let (verdict, timeline) =
             search::derive_timeline(&self.start(store, settings)?, None, settings.step_limits(), &mut ());
-        let problem = endings::verdict(&verdict, Audience::CommandLine, Screen::PLAIN);
+        let problem = endings::verdict(&verdict, Screen::PLAIN);
         let status = output::Status::of_run(problem.as_ref());
         derivation::build(&timeline, 1, Detail::Complete, verdict.mark(), &mut ())
             .and_then(|derivation| Export::of(format).tree(&derivation, status, &mut ())?.collect())
@@ -156,7 +156,7 @@ impl Settings {
 
 impl Outcome {
     fn of(verdict: &Verdict) -> Outcome {
-        let problem = endings::verdict(verdict, Audience::CommandLine, Screen::PLAIN);
+        let problem = endings::verdict(verdict, Screen::PLAIN);
         let status = match problem.as_ref().and_then(output::Status::of) {
             None => Status::Done,
             Some(output::Status::Stuck) => Status::Stuck,

@@ -1,23 +1,22 @@
 //! A way forward, in words that the reader can follow where they are.
 
-/// Where natsem is used.
+/// Where natsem is used, which decides how advice is worded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FrontEnd {
-    Terminal,
+    CommandLine,
+    /// The REPL or the full-screen view.
+    Prompt,
     /// The playground, which has fields and tabs in place of options.
     Page,
 }
 
 impl FrontEnd {
     pub fn words<'a>(self, usual: &'a str, on_a_page: &'a str) -> &'a str {
-        match self {
-            FrontEnd::Terminal => usual,
-            FrontEnd::Page => on_a_page,
-        }
+        if self == FrontEnd::Page { on_a_page } else { usual }
     }
 }
 
-/// For a diagnostic, which is made before its front is known.
+/// The help of a diagnostic, which is made before its front end is known.
 #[derive(Clone, Debug)]
 pub struct Advice {
     usual: String,

@@ -12,7 +12,7 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub const PLAIN: Screen = Screen { charset: Charset::Unicode, columns: None, front: FrontEnd::Terminal };
+    pub const PLAIN: Screen = Screen { charset: Charset::Unicode, columns: None, front: FrontEnd::CommandLine };
 
     pub const fn terminal(charset: Charset, columns: Option<usize>) -> Screen {
         Screen { charset, columns, ..Screen::PLAIN }

@@ -219,7 +219,7 @@ impl<'a> PreferredPath<'a> {
 fn no_derivation(start: &Machine, behaviour: Behaviour, leftmost: Option<(RunEnd, Machine)>) -> Verdict {
     let (ending, machine, choices) = match (leftmost, behaviour.diverges) {
         (Some((ending @ (RunEnd::Fault | RunEnd::Repeats(_)), machine)), _) => (ending, machine, Choices::default()),
-        (_, Some(failure)) => match failure.trouble {
+        (_, Some(failure)) => match failure.cause {
             FailureCause::Repeats(repeat) => {
                 let machine = replay(start, &failure.choices, repeat.again - 1);
                 (RunEnd::Repeats(repeat), machine, failure.choices)

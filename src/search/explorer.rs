@@ -69,7 +69,7 @@ pub struct Behaviour {
 impl Behaviour {
     /// Adds the bounds of a runaway, which are worth finding only if they are shown.
     pub fn explained(mut self, start: &Machine) -> Behaviour {
-        if let Some(FailedPath { trouble: FailureCause::Repeats(repeat), choices }) = &mut self.diverges
+        if let Some(FailedPath { cause: FailureCause::Repeats(repeat), choices }) = &mut self.diverges
             && repeat.is_runaway()
         {
             *repeat = repeat.clone().sharpened(start, |position| replay(start, choices, position));
@@ -187,7 +187,7 @@ impl Explorer {
                 let choices = self.graph.choices(task.edge);
                 let replay = |position| replay(&self.start, &choices, position);
                 let repeat = if repeat.is_runaway() { repeat } else { repeat.sharpened(machine, replay) };
-                self.found.diverges = Some(FailedPath { trouble: FailureCause::Repeats(repeat), choices });
+                self.found.diverges = Some(FailedPath { cause: FailureCause::Repeats(repeat), choices });
             }
         } else if machine.is_done() {
             self.record_outcome(&task);
@@ -196,7 +196,7 @@ impl Explorer {
             self.found.lacks_input |= matches!(fault.cause, Cause::NoInput(_));
             if fault.is_stuck() && self.found.stuck.is_none() {
                 let choices = self.graph.choices(task.edge);
-                self.found.stuck = Some(FailedPath { trouble: FailureCause::Stuck(fault.clone()), choices });
+                self.found.stuck = Some(FailedPath { cause: FailureCause::Stuck(fault.clone()), choices });
             }
         } else if machine.is_choosing() {
             self.fork(&task);

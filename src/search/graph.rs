@@ -22,7 +22,7 @@ pub enum FailureCause {
 
 /// A path with no derivation.
 pub struct FailedPath {
-    pub trouble: FailureCause,
+    pub cause: FailureCause,
     pub choices: Choices,
 }
 
@@ -146,7 +146,7 @@ impl<K: Eq + Hash, O: Eq + Hash> Graph<K, O> {
                 Visit::OnPath => {
                     let edges = path.iter().map(|&(vertex, tried)| self.vertices[vertex].successors[tried - 1].0);
                     return Some(FailedPath {
-                        trouble: FailureCause::Cycle,
+                        cause: FailureCause::Cycle,
                         choices: edges.flat_map(Edge::branches).collect(),
                     });
                 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::state::{Lesson, Phase, Remark, SessionRun, State};
 use super::{Author, Listener, Reply, Session, SessionOutput};
 use crate::base::words::{count, quote};
-use crate::base::{Diagnostic, Source};
+use crate::base::{Diagnostic, FrontEnd, Source};
 use crate::notation::{Notation, Printer, Text};
 use crate::output::{Screen, Status};
 use crate::syntax::{Errors, Program};
@@ -48,10 +48,13 @@ impl CommandContext<'_> {
     pub fn take(
         session: &mut Session,
         entry: &str,
-        screen: Screen,
+        mut screen: Screen,
         listener: &mut dyn Listener,
         work: impl FnOnce(&mut CommandContext) -> Handled,
     ) -> Reply {
+        if screen.front == FrontEnd::CommandLine {
+            screen.front = FrontEnd::Prompt;
+        }
         let mut turn = CommandContext { session, entry, screen, listener, reply: Reply::default(), edits_before: None };
         if let Err(errors) = work(&mut turn) {
             turn.report_all(errors);

@@ -4,11 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Author, Files};
-use crate::base::{Diagnostic, Int, Progress, Source};
+use crate::base::{Diagnostic, FrontEnd, Int, Progress, Source};
 use crate::machine::{Initial, Machine, Semantics, admit_input};
 use crate::notation;
 use crate::rules::{NamedBy, RuleRequest, Rules, StepKind};
-use crate::search::messages::endings::Audience;
 use crate::syntax::{Errors, Program};
 
 /// What a first line such as `// rules: eth` does to the rules that would hold without it.
@@ -65,16 +64,16 @@ pub fn load_rules(
 }
 
 /// A first line that the user's own choice outranks may have statements that the program needs.
-pub fn ignored_first_line(source: &Arc<Source>, rules: &Rules, audience: Audience) -> Option<Diagnostic> {
+pub fn ignored_first_line(source: &Arc<Source>, rules: &Rules, front: FrontEnd) -> Option<Diagnostic> {
     let is_in_force = |request: &RuleRequest| match request {
         RuleRequest::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),
         RuleRequest::Addition(addition) => rules.has_addition(*addition),
         RuleRequest::Course(_) => true,
     };
     let missing = RuleRequest::declared_in(source).ok()?.into_iter().find(|request| !is_in_force(request))?;
-    let (choice, how) = match audience {
-        Audience::CommandLine => ("`--rules`", format!("a further `--rules {missing}`")),
-        Audience::Prompt => ("your choice", format!("`:rules {missing}`")),
+    let (choice, how) = match front {
+        FrontEnd::CommandLine => ("`--rules`", format!("a further `--rules {missing}`")),
+        FrontEnd::Prompt | FrontEnd::Page => ("your choice", format!("`:rules {missing}`")),
     };
     let message = format!(
         "the first line of {} asks for {missing}, but you chose {rules}, and {choice} outranks it",

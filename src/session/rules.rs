@@ -14,7 +14,6 @@ use crate::machine::Machine;
 use crate::notation::{self, Text};
 use crate::rules::{NamedBy, RuleRequest, Rules};
 use crate::search;
-use crate::search::messages::endings::Audience;
 use crate::session::load::reloaded;
 use crate::syntax::{Errors, Program, Sort};
 use crate::typeset::rules;
@@ -45,7 +44,7 @@ impl CommandContext<'_> {
     pub(super) fn rules_for(&mut self, source: &Arc<Source>) -> Result<Arc<Rules>, Errors> {
         let current = self.session.semantics().rules.clone();
         let are_chosen = self.session.state.rules_are_chosen;
-        self.report_all(are_chosen.then(|| ignored_first_line(source, &current, Audience::Prompt)).flatten());
+        self.report_all(are_chosen.then(|| ignored_first_line(source, &current, self.screen.front)).flatten());
         match FirstLine::unless(are_chosen).choose(std::slice::from_ref(source), || Ok(Vec::new()))? {
             (requests, NamedBy::File) => self.load_rules(&requests, NamedBy::File),
             (_, NamedBy::User) => Ok(current),

@@ -11,7 +11,7 @@ use crate::derivation::OpenReason;
 use crate::machine::{Choices, Initial, Machine, Semantics};
 use crate::notation::{self, Role, Text};
 use crate::rules::StepKind;
-use crate::search::messages::endings::{self, Audience, Paths};
+use crate::search::messages::endings::{self, Paths};
 use crate::search::{self, RunEnd, Verdict};
 use crate::syntax::{Errors, ParseContext, Parsed};
 
@@ -159,15 +159,14 @@ impl CommandContext<'_> {
             RunEnd::Interrupted => Stop::Interrupted,
             RunEnd::Cycle | RunEnd::Undecided => {
                 self.mark_end(&verdict);
-                return endings::verdict(&verdict, Audience::Prompt, self.screen)
-                    .map_or(Ok(()), |failure| Err(failure.into()));
+                return endings::verdict(&verdict, self.screen).map_or(Ok(()), |failure| Err(failure.into()));
             }
         };
         self.settle_after(stop, if verdict.exhausted { Paths::All } else { Paths::followed_by(&verdict.machine) })?;
         if verdict.exhausted {
             self.note("every other way through the choices fails too");
         }
-        self.report_all(endings::other_outcomes(&verdict, Audience::Prompt));
+        self.report_all(endings::other_outcomes(&verdict, self.screen.front));
         Ok(())
     }
 }

@@ -12,7 +12,7 @@ use crate::debugger::{Forward, Hit, HitReason, Stop, listing};
 use crate::derivation::OpenReason;
 use crate::machine::{self, Cause, Control, Fault, Initial, Machine};
 use crate::notation::{Role, Text, Value};
-use crate::search::messages::endings::{self, Audience, Paths};
+use crate::search::messages::endings::{self, Paths};
 use crate::syntax::{Constructor, Node, Program};
 
 /// Up to this many moves at once are each reported; of more, only where they lead.
@@ -92,7 +92,7 @@ impl CommandContext<'_> {
         let is_over = machine.is_done() || (failure.is_some() && !waits);
         run.phase = if is_over { Phase::Over { has_paused } } else { Phase::Paused };
         run.mark = if failure.is_some() { mark } else { OpenReason::Current };
-        let advice = endings::other_branch(&machine, run.debugger.timeline().choices(), Audience::Prompt);
+        let advice = endings::other_branch(&machine, run.debugger.timeline().choices(), self.screen.front);
 
         match stop {
             Stop::Hit(hits) => hits.iter().for_each(|hit| self.report_hit(hit, &machine)),
@@ -145,10 +145,10 @@ impl CommandContext<'_> {
     fn explain_fault(&self, fault: &Fault, machine: &Machine) -> Result<Diagnostic, Diagnostic> {
         let (program, store) = (machine.program(), machine.store());
         let Cause::Unset(name) = fault.cause else {
-            return Ok(endings::fault(fault, machine, Audience::Prompt, self.screen));
+            return Ok(endings::fault(fault, machine, self.screen));
         };
         let diagnostic = match (self.session.author, self.run()?.phase) {
-            (Author::Script, _) => endings::fault(fault, machine, Audience::Prompt, self.screen),
+            (Author::Script, _) => endings::fault(fault, machine, self.screen),
             (Author::Person, Phase::Straight) => {
                 let advice =
                     format!("give it one, as in `{name} := 0`; `:continue` then runs this again from the start");

@@ -13,7 +13,7 @@ use crate::machine::{self, Cause, Choices, Control, Initial, Machine, Store};
 use crate::notation::{self, Role, Text, Value};
 use crate::rules::{RuleRequest, Unset};
 use crate::search;
-use crate::search::messages::endings::{self, Audience};
+use crate::search::messages::endings;
 use crate::syntax::{Errors, GivenStore, Node, ParseContext, Parsed, Program, Sort};
 
 /// What diagnostics call text that was typed.
@@ -137,7 +137,7 @@ impl CommandContext<'_> {
         let value = match start.has_written_expressions() {
             true => {
                 let verdict = search::derive(start, None, self.session.step_limits(u64::MAX), self.listener);
-                match (verdict.machine.control(), endings::verdict(&verdict, Audience::Prompt, self.screen)) {
+                match (verdict.machine.control(), endings::verdict(&verdict, self.screen)) {
                     (Control::Done(Some(value)), _) => Ok(value.clone()),
                     (_, failure) => return Err(Vec::from_iter(failure)),
                 }
@@ -154,7 +154,7 @@ impl CommandContext<'_> {
             (Err(fault), Some(advice)) if matches!(fault.cause, Cause::Unset(_)) => {
                 Err(fault.diagnostic(program, store).help(advice).into())
             }
-            (Err(fault), _) => Err(endings::fault(&fault, start, Audience::Prompt, self.screen).into()),
+            (Err(fault), _) => Err(endings::fault(&fault, start, self.screen).into()),
         }
     }
 
@@ -163,7 +163,7 @@ impl CommandContext<'_> {
         let store = self.run()?.debugger.machine_to_edit().store().clone();
         let start = self.start(parsed, &Initial::exactly(store), self.session.semantics_here())?;
         let verdict = search::derive(&start, None, self.session.step_limits(u64::MAX), self.listener);
-        if let Some(failure) = endings::verdict(&verdict, Audience::Prompt, self.screen) {
+        if let Some(failure) = endings::verdict(&verdict, self.screen) {
             return Err(failure.help("the paused store is as it was").into());
         }
         self.change().library.adopt(start.program());

@@ -4,16 +4,16 @@ use super::{Sequence, SequenceEnd};
 use crate::base::words::{count, thousands};
 use crate::base::{Advice, Diagnostic, Severity};
 use crate::output::Screen;
-use crate::search::messages::endings::{self, Audience};
+use crate::search::messages::endings;
 
-pub fn failure(sequence: &Sequence, audience: Audience, screen: Screen) -> Option<Diagnostic> {
+pub fn failure(sequence: &Sequence, screen: Screen) -> Option<Diagnostic> {
     let Sequence { start, last, end, .. } = sequence;
     let mut machine = start.machine.clone();
     machine.edit(last.at.store.clone());
     let diverges = |step, why: &str| Diagnostic::new(Severity::Diverges, format!("step {} {why}", thousands(step)));
     Some(match end {
         SequenceEnd::Final => return None,
-        SequenceEnd::Stuck(fault) | SequenceEnd::Halted(fault) => endings::fault(fault, &machine, audience, screen),
+        SequenceEnd::Stuck(fault) | SequenceEnd::Halted(fault) => endings::fault(fault, &machine, screen),
         SequenceEnd::Repeats(0) => diverges(last.steps, "comes back to the first configuration"),
         SequenceEnd::Repeats(first) => {
             diverges(last.steps, &format!("comes back to the configuration of step {}", thousands(first)))

@@ -168,7 +168,7 @@ impl StepContext {
             choices,
         };
         let (stuck, endless) =
-            ends.stuck.into_iter().partition::<Vec<_>, _>(|failure| matches!(failure.trouble, FailureCause::Stuck(_)));
+            ends.stuck.into_iter().partition::<Vec<_>, _>(|failure| matches!(failure.cause, FailureCause::Stuck(_)));
         Behaviour {
             outcomes: ends.finals.into_iter().map(outcome).collect(),
             complete: ends.is_complete,

@@ -5,7 +5,7 @@ use crate::check::CheckResult;
 use crate::check::sequence::link_of;
 use crate::check::submission::WrittenNode;
 use crate::notation::{Count, Role, Text};
-use crate::search::messages::endings::Status;
+use crate::output::Status;
 
 /// Whose choice the rules were, where that is worth saying.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

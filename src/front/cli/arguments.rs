@@ -335,7 +335,7 @@ fn integers(text: &str) -> Result<Integers, String> {
 
 fn initial_store(text: &str) -> Result<Initial, String> {
     let explained = |error: Diagnostic| {
-        error.help.iter().fold(error.message, |text, advice| text + "; " + advice.at(FrontEnd::Terminal))
+        error.help.iter().fold(error.message, |text, advice| text + "; " + advice.at(FrontEnd::CommandLine))
     };
     notation::parse_store(text).map(|store| Initial::given(&store)).map_err(explained)
 }

@@ -8,7 +8,7 @@ use super::arguments::{CheckArguments, ProgramInput, Writing};
 use super::table::{FileRow, FileTable, TableFormat, TableKind};
 use super::{Answer, CliContext, CliError, read};
 use crate::base::words::{count, quote};
-use crate::base::{Activity, Diagnostic, Flow, Progress, Severity, Source, Subtask};
+use crate::base::{Activity, Diagnostic, Flow, FrontEnd, Progress, Severity, Source, Subtask};
 use crate::check::messages::verdicts::{MarkSummary, RulesChosenBy};
 use crate::check::messages::{Feedback, FeedbackLevel};
 use crate::check::typeset::json;
@@ -19,7 +19,6 @@ use crate::machine::{self, Semantics};
 use crate::output::Status;
 use crate::output::json::Envelope;
 use crate::rules::{NamedBy, RuleRequest};
-use crate::search::messages::endings::Audience;
 use crate::session::{Files, FirstLine, Setup, ignored_first_line};
 use crate::syntax::Errors;
 
@@ -135,7 +134,7 @@ impl CliContext<'_> {
         let (semantics, chosen_by) = self.semantics_of_answer(&source, exercise)?;
         let mut marked = check::mark(&source, &semantics, &exercise.requirements, progress)?;
         let rules = &semantics.rules;
-        let unheeded = ignored_first_line(&source, rules, Audience::CommandLine);
+        let unheeded = ignored_first_line(&source, rules, FrontEnd::CommandLine);
         let about_rules = if Arc::ptr_eq(rules, &exercise.semantics.rules) { Vec::new() } else { rules.warnings() };
         marked.submission.warnings.splice(..0, unheeded.into_iter().chain(about_rules));
         Ok((marked, chosen_by))

@@ -24,14 +24,13 @@ use super::terminal::files::{self, Disk};
 use super::terminal::interrupt;
 use super::terminal::program_io::{ProgramIo, Shows};
 use super::view;
-use crate::base::{Diagnostic, Source};
+use crate::base::{Diagnostic, FrontEnd, Source};
 use crate::derivation::TreeError;
 use crate::machine::{self, Machine, Semantics};
 use crate::notation::Charset;
 use crate::output::Status;
 use crate::output::json::Envelope;
 use crate::rules::{NamedBy, RuleRequest, StepKind};
-use crate::search::messages::endings::Audience;
 use crate::session::{
     Author, Exercise, Files, FirstLine, FrontEndRequest, Reply, RunOrigin, Session, SessionOutput, Setup,
     ignored_first_line, load_rules,
@@ -200,7 +199,7 @@ impl CliContext<'_> {
         let ((requests, named_by), options) = (self.requests(sources)?, self.options);
         let (semantics, rules_are_chosen) = (self.semantics_of(&requests, named_by)?, !options.rules.is_empty());
         self.console.report_all(semantics.rules.warnings());
-        let ignored = |source| ignored_first_line(source, &semantics.rules, Audience::CommandLine);
+        let ignored = |source| ignored_first_line(source, &semantics.rules, FrontEnd::CommandLine);
         self.console.report_all(sources.iter().filter(|_| rules_are_chosen).filter_map(ignored));
         let (initial, input) = (options.store.clone().unwrap_or_default(), options.input());
         Ok(Setup { semantics, rules_are_chosen, initial, input, max_steps: options.max_steps, author: repl::author() })

@@ -12,7 +12,7 @@ use crate::notation::WHOLE;
 use crate::output::Status;
 use crate::rules::StepKind;
 use crate::search::messages::answers::Answers;
-use crate::search::messages::endings::{self, Audience};
+use crate::search::messages::endings;
 use crate::search::messages::json;
 use crate::search::{self, RunEnd, StepLimits, Verdict};
 
@@ -36,7 +36,7 @@ impl CliContext<'_> {
     /// Reports how a run ended. Returns the diagnostic if it failed.
     pub(super) fn report_verdict(&mut self, verdict: &Verdict, has_searched: bool) -> Option<Diagnostic> {
         let (machine, screen) = (&verdict.machine, self.console.screen());
-        let mut problem = endings::verdict(verdict, Audience::CommandLine, screen);
+        let mut problem = endings::verdict(verdict, screen);
         if matches!(verdict.ending, RunEnd::Fault | RunEnd::OutOfSteps) {
             let read: Vec<Name> =
                 machine.phrase().iter().flat_map(|phrase| machine.program().variables_in(phrase).take(50)).collect();
@@ -45,7 +45,7 @@ impl CliContext<'_> {
             problem = problem.map(|problem| problem.help(format!("the store there: {}", store.as_str())));
         }
         let below_zero = endings::below_zero(machine, screen).filter(|_| self.options.numbers.is_none());
-        let others = endings::other_outcomes(verdict, Audience::CommandLine).filter(|_| has_searched);
+        let others = endings::other_outcomes(verdict, screen.front).filter(|_| has_searched);
         [&below_zero, &others, &problem].into_iter().flatten().for_each(|diagnostic| self.console.report(diagnostic));
         problem
     }

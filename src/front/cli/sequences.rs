@@ -9,7 +9,6 @@ use crate::base::words::count;
 use crate::front::terminal::interrupt::ProgressLine;
 use crate::output::Status;
 use crate::rules::StepKind;
-use crate::search::messages::endings::Audience;
 use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};
 use crate::typeset::formats::{Export, Format, plain};
@@ -28,7 +27,7 @@ impl CliContext<'_> {
         let export = Export { format: if arguments.json { Format::Json } else { export.format }, ..export };
         let most_steps = self.options.max_steps.unwrap_or(small_step::DEFAULT_STEPS);
         let sequence = Rc::new(Sequence::of(start, tree.path.or_left(), most_steps, &mut ProgressLine::stopping()));
-        let problem = messages::failure(&sequence, Audience::CommandLine, self.console.screen());
+        let problem = messages::failure(&sequence, self.console.screen());
         let status = Status::of_run(problem.as_ref());
         if tree.from > sequence.last.steps.max(1) {
             return Err(Diagnostic::error(format!("the sequence has {}", count(sequence.last.steps, "step"))).into());

@@ -20,7 +20,6 @@ use crate::output::{Screen, Status};
 use crate::rules::StepKind;
 use crate::search::FinalStore;
 use crate::search::messages::answers::Answers;
-use crate::search::messages::endings::Audience;
 use crate::session::Session;
 use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};
@@ -123,8 +122,7 @@ impl Playground {
                 let choices =
                     if choices.is_empty() { Choices::default() } else { choices.parse().map_err(Diagnostic::error)? };
                 let sequence = Rc::new(Sequence::of(start, choices, SEQUENCE_STEPS, builder));
-                messages::failure(&sequence, Audience::Prompt, builder.screen)
-                    .inspect(|failure| builder.report(failure));
+                messages::failure(&sequence, builder.screen).inspect(|failure| builder.report(failure));
                 let excerpt =
                     Excerpt { after: 0, until: u64::MAX, is_continued: false, trees: trees.then_some(usize::MAX) };
                 target.sheet(sequence.sheet(excerpt, target.page()))

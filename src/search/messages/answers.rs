@@ -98,7 +98,7 @@ impl<'a> Answers<'a> {
 
     /// A predicate: "gets stuck …" or "diverges …".
     fn failure(&self, failure: &FailedPath) -> String {
-        let what = match &failure.trouble {
+        let what = match &failure.cause {
             FailureCause::Stuck(fault) => {
                 let message = fault.diagnostic(self.printer.program, &Store::default()).message;
                 format!("gets stuck on line {} ({message})", self.printer.program.line_of(fault.place))

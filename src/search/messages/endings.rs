@@ -1,9 +1,7 @@
 //! How a run that gave no result is explained.
 
-pub use crate::output::Status;
-
 use crate::base::words::{count, list, quote, thousands};
-use crate::base::{Advice, Diagnostic, Name, Severity};
+use crate::base::{Advice, Diagnostic, FrontEnd, Name, Severity};
 use crate::debugger::stuck;
 use crate::machine::{Bound, Branch, Cause, Choices, Fault, Machine, Recurrence, Repeat};
 use crate::notation::Printer;
@@ -12,15 +10,8 @@ use crate::rules::RuleSet;
 use crate::search::{RunEnd, Verdict};
 use crate::syntax::Term;
 
-/// Who reads the advice, since the way forward differs.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Audience {
-    CommandLine,
-    Prompt,
-}
-
 /// Of a fault in the machine's program and store.
-pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Screen) -> Diagnostic {
+pub fn fault(fault: &Fault, machine: &Machine, screen: Screen) -> Diagnostic {
     const MOST_RULES: usize = 8;
     let printer = machine.printer(screen.medium());
     let mut diagnostic = fault.diagnostic(machine.program(), machine.store());
@@ -43,12 +34,12 @@ pub fn fault(fault: &Fault, machine: &Machine, audience: Audience, screen: Scree
         return diagnostic
             .help(format!("nothing says what it is in `{base}`; give it a value, as in `{base}[{name} {update} 0]`"));
     }
-    let advice = match audience {
-        Audience::CommandLine => {
+    let advice = match screen.front {
+        FrontEnd::CommandLine => {
             let store = Shell::HERE.word(format!("{name}=0"), screen.charset);
             format!("give it one with `--store {store}`, or read unset variables as 0 with `--unset zero`")
         }
-        Audience::Prompt => {
+        FrontEnd::Prompt | FrontEnd::Page => {
             format!("give it one, as in `{name} := 0`; `natsem --unset zero` reads unset variables as 0")
         }
     };
@@ -74,7 +65,7 @@ impl Paths {
 }
 
 /// Names the last choice of a path that has failed, and how to take its other branch.
-pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) -> Option<String> {
+pub fn other_branch(machine: &Machine, choices: &Choices, front: FrontEnd) -> Option<String> {
     const MOST_DIGITS: u64 = 60;
     let (choice, ordinal) = (machine.last_choice()?, machine.choices_made() - 1);
     let (went, other) = match choices.branch(ordinal) {
@@ -83,12 +74,12 @@ pub fn other_branch(machine: &Machine, choices: &Choices, audience: Audience) ->
     };
     let mut changed = choices.clone();
     changed.decide(ordinal, other);
-    let how = match audience {
-        Audience::Prompt => {
+    let how = match front {
+        FrontEnd::Prompt | FrontEnd::Page => {
             format!("`:goto {}`, then `:choose {}`, takes the other branch", choice.step, other as u8 + 1)
         }
-        Audience::CommandLine if ordinal < MOST_DIGITS => format!("`--choices {changed}` takes the other branch"),
-        Audience::CommandLine => "`natsem run --all` tries the other paths".to_string(),
+        FrontEnd::CommandLine if ordinal < MOST_DIGITS => format!("`--choices {changed}` takes the other branch"),
+        FrontEnd::CommandLine => "`natsem run --all` tries the other paths".to_string(),
     };
     let line = machine.program().line_of(choice.node);
     Some(format!("the run made a choice on line {line}: {how}; this path went {went}"))
@@ -149,12 +140,12 @@ fn at_goal(machine: &Machine, severity: Severity, message: &str, label: &str) ->
 }
 
 /// `None` if the run has a result.
-pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<Diagnostic> {
+pub fn verdict(verdict: &Verdict, screen: Screen) -> Option<Diagnostic> {
     let machine = &verdict.machine;
     let paths = if verdict.exhausted { Paths::All } else { Paths::followed_by(machine) };
     let diagnostic = match &verdict.ending {
         RunEnd::Done => return None,
-        RunEnd::Fault => fault(machine.fault()?, machine, audience, screen),
+        RunEnd::Fault => fault(machine.fault()?, machine, screen),
         RunEnd::Repeats(found) => repeat(machine, found, paths, screen),
         RunEnd::Cycle => {
             let message = "no finite derivation: no way through the choices leads to a result";
@@ -172,15 +163,15 @@ pub fn verdict(verdict: &Verdict, audience: Audience, screen: Screen) -> Option<
     };
     let advice = match diagnostic.severity {
         _ if verdict.exhausted => Some("every other way through the choices fails too".to_string()),
-        Severity::Stuck | Severity::Diverges => other_branch(machine, &verdict.choices, audience),
+        Severity::Stuck | Severity::Diverges => other_branch(machine, &verdict.choices, screen.front),
         _ => None,
     };
     Some(advice.into_iter().fold(diagnostic, Diagnostic::help))
 }
 
 /// Said once a program with choices has given one result.
-pub fn other_outcomes(verdict: &Verdict, audience: Audience) -> Option<Diagnostic> {
-    let how = if audience == Audience::Prompt { "`:outcomes`" } else { "`natsem run --all`" };
+pub fn other_outcomes(verdict: &Verdict, front: FrontEnd) -> Option<Diagnostic> {
+    let how = if front == FrontEnd::CommandLine { "`natsem run --all`" } else { "`:outcomes`" };
     let taken =
         if verdict.choices.all_left() { "each choice went left" } else { "going left at each choice gave no result" };
     let applies = matches!(verdict.ending, RunEnd::Done) && verdict.machine.choices_made() > 0;

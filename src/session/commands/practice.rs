@@ -8,7 +8,7 @@ use crate::derivation::{Concluded, Derivation};
 use crate::machine::Machine;
 use crate::notation::{Role, Text, WHOLE};
 use crate::practice::{self, HintLevel, Practice, PracticeError, Question, WrongAnswer};
-use crate::search::messages::endings::{self, Audience};
+use crate::search::messages::endings;
 use crate::session::Author;
 use crate::session::context::{CommandContext, Handled};
 use crate::session::state::Lesson;
@@ -38,7 +38,7 @@ impl CommandContext<'_> {
         let (start, loaded) =
             (state.run.as_ref()?.debugger.timeline().start(), state.loaded.as_ref()?.program.as_ref()?);
         let is_fresh =
-            self.session.author == Author::Person && state.lesson.is_none() && self.screen.front == FrontEnd::Terminal;
+            self.session.author == Author::Person && state.lesson.is_none() && self.screen.front != FrontEnd::Page;
         let start = (is_fresh && loaded.source().is_version_of(start.program().source())).then(|| start.clone())?;
         self.say(Text::dim(format!(
             "This is {}; `:practice 1` or another number makes a program up.",
@@ -71,7 +71,7 @@ impl CommandContext<'_> {
                     .help("start from smaller numbers")
             }
             PracticeError::NoDerivation(verdict) => {
-                let failure = endings::verdict(&verdict, Audience::Prompt, self.screen);
+                let failure = endings::verdict(&verdict, self.screen);
                 failure
                     .unwrap_or(Diagnostic::error("this has no derivation"))
                     .help("practice needs a program that ends")

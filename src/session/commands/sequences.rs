@@ -6,7 +6,6 @@ use super::{is_count, positive};
 use crate::base::Diagnostic;
 use crate::machine::{Choices, Initial, Machine, admit};
 use crate::rules::StepKind;
-use crate::search::messages::endings::Audience;
 use crate::session::context::{CommandContext, Handled};
 use crate::session::load::reloaded;
 use crate::session::state::{Again, Remark, Stepped};
@@ -61,7 +60,7 @@ impl CommandContext<'_> {
             return Ok(());
         }
         self.report_all(messages::other_paths(&sequence, self.screen));
-        self.report_all(messages::failure(&sequence, Audience::Prompt, self.screen));
+        self.report_all(messages::failure(&sequence, self.screen));
         Ok(())
     }
 }

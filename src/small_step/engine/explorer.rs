@@ -73,8 +73,8 @@ impl StepSearch<'_, '_> {
             self.steps += self.engine.weight_of_last_step();
             taken += 1;
             if successors.is_empty() && self.ends.stuck.is_none() {
-                let trouble = self.engine.why_stuck(&at)?;
-                self.ends.stuck = Some(FailedPath { trouble, choices: self.graph.choices(path) });
+                let cause = self.engine.why_stuck(&at)?;
+                self.ends.stuck = Some(FailedPath { cause, choices: self.graph.choices(path) });
             }
             if successors.len() != 1 || taken == STRETCH {
                 return vertex.edges(successors.len()).zip(successors).try_for_each(|(edge, to)| self.arrive(edge, to));

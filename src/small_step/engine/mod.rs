@@ -290,7 +290,7 @@ impl<'a> Engine<'a> {
             return Err(halt(from, origin, Cause::TooLongAStep));
         }
         if let Some(failure) = ends.stuck.or(ends.cycle).filter(|_| ends.finals.is_empty()) {
-            self.note_failure(|| failure.trouble);
+            self.note_failure(|| failure.cause);
         }
         ends.finals.iter().try_for_each(|(last, _)| self.count_node(last.store.footprint(), from, origin))?;
         let successor = |(to, _): (Configuration, _)| {
