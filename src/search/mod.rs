@@ -6,7 +6,7 @@ mod equivalence;
 mod explorer;
 pub mod graph;
 pub mod messages;
-mod stores;
+mod store_space;
 mod testing;
 mod triple;
 
@@ -14,7 +14,7 @@ pub use derive::{RunEnd, Verdict, derive, derive_timeline};
 pub use equivalence::{Difference, Reference, equivalence};
 pub use explorer::{Behaviour, FinalStore, StepLimits, explore};
 pub use graph::{FailedPath, FailureCause};
-pub use stores::{StoreSpace, ValueRange};
+pub use store_space::{StoreSpace, ValueRange};
 pub use testing::{Doubt, Tally, TestReport, TestSetup};
 pub use triple::{Triple, Violation, triple};
 

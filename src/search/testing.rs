@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::explorer::{Behaviour, StepLimits, explore};
-use super::stores::{Ranks, StoreSpace, ValueRange};
+use super::store_space::{Ranks, StoreSpace, ValueRange};
 use crate::base::{Activity, Flow, Int, Progress, Subtask};
 use crate::machine::{AssertionEvaluator, AssertionResult, Machine, Proofs, Semantics, Store};
 use crate::syntax::{Assertion, Program};

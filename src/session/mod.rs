@@ -2,23 +2,23 @@
 
 mod commands;
 mod context;
-mod entries;
+mod entry_buffer;
 mod files;
-mod load;
+mod program_entry;
 mod rules;
-mod running;
+mod setup;
+mod start;
 mod state;
 mod stops;
-mod typed;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
-pub use entries::{EntryBuffer, Expectation, Wait, batches};
+pub use entry_buffer::{EntryBuffer, Expectation, Wait, batches};
 pub use files::{Files, Stamp};
-pub use load::{FirstLine, Setup, ignored_first_line, load_rules};
-pub use running::RunOrigin;
+pub use setup::{FirstLine, Setup, ignored_first_line, load_rules};
+pub use start::RunOrigin;
 
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, Source};
 use crate::debugger::listing::Listing;
@@ -31,7 +31,7 @@ use crate::practice::Practice;
 use crate::search::StepLimits;
 use crate::syntax::{ParseContext, Program};
 use context::CommandContext;
-use running::StartMode;
+use start::StartMode;
 use state::{Lesson, Past, State};
 
 pub enum SessionOutput {

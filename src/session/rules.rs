@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::context::{CommandContext, Handled};
-use super::load::{FirstLine, ignored_first_line, load_rules};
+use super::program_entry::TYPED;
+use super::setup::{FirstLine, ignored_first_line, load_rules};
 use super::state::Phase;
-use super::typed::TYPED;
 use super::{Author, Session};
 use crate::base::words::list;
 use crate::base::{Activity, Diagnostic, Flow, Progress, Severity, Source};
@@ -14,7 +14,7 @@ use crate::machine::Machine;
 use crate::notation::{self, Text};
 use crate::rules::{NamedBy, RuleRequest, Rules};
 use crate::search;
-use crate::session::load::reloaded;
+use crate::session::setup::reloaded;
 use crate::syntax::{Errors, Program, Sort};
 use crate::typeset::rules;
 

@@ -11,8 +11,8 @@ use std::time::Duration;
 use rayon::iter::{ParallelBridge, ParallelIterator};
 
 use super::arguments::{GradeArguments, ProgramInput};
-use super::searching::{self, SearchSetup};
 use super::table::{FileRow, FileTable, TableFormat, TableKind};
+use super::test_options::{self, SearchSetup};
 use super::{Answer, CliContext, read};
 use crate::base::{Activity, Flow, Name, Progress, Source};
 use crate::front::terminal::files::Disk;
@@ -108,7 +108,7 @@ impl CliContext<'_> {
         let setup = self.setup(&sources)?;
         let program = self.parse(&sources[0], &setup)?;
         let search = self.search(&comparison.search, comparison.pre.as_deref(), &program, setup.semantics)?;
-        let (on, fixed) = (searching::compared(&comparison.on, &[&program])?, search.fixed(&[&program])?);
+        let (on, fixed) = (test_options::compared(&comparison.on, &[&program])?, search.fixed(&[&program])?);
         // A fault of the call or of the reference is no submission's.
         search.space(&[&program], None, fixed.clone())?;
         self.console.report_all(search.lack_of_input(&[&program]));

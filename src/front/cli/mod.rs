@@ -1,14 +1,14 @@
 //! The `natsem` command: from arguments to an exit code.
 
 mod arguments;
-mod call;
 mod check;
+mod counterexamples;
 mod grade;
-mod questions;
+mod invocation;
 mod runs;
-mod searching;
-mod sequences;
+mod sequence;
 mod table;
+mod test_options;
 mod trees;
 
 use std::ffi::OsString;
@@ -22,7 +22,7 @@ use super::repl::{self, Repl};
 use super::terminal::console::{ColorChoice, Console};
 use super::terminal::files::{self, Disk};
 use super::terminal::interrupt;
-use super::terminal::program_io::{ProgramIo, Shows};
+use super::terminal::listener::{ProgramIo, Shows};
 use super::view;
 use crate::base::{Diagnostic, FrontEnd, Source};
 use crate::derivation::TreeError;
@@ -37,7 +37,7 @@ use crate::session::{
 };
 use crate::syntax::Errors;
 use arguments::{Arguments, Options, PathArgument, PracticeArguments, ProgramInput, Subcommands};
-use call::Invocation;
+use invocation::Invocation;
 use serde::Serialize;
 
 /// Why a command gave no answer.
@@ -82,7 +82,7 @@ pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let status = match Invocation::parse(words.clone()) {
         Ok(call) => answer(&call),
-        Err(error) => refuse_call(&error, call::asks_for_json(&words)),
+        Err(error) => refuse_call(&error, invocation::asks_for_json(&words)),
     };
     if status == Status::Interrupted {
         interrupt::end_by_ctrl_c();

@@ -10,7 +10,7 @@ use crate::base::words::nearest;
 use crate::derivation::{self, Detail, TreeError};
 use crate::front::terminal::files::Disk;
 use crate::front::terminal::interrupt::ProgressLine;
-use crate::front::terminal::program_io::Shows;
+use crate::front::terminal::listener::Shows;
 use crate::machine::Machine;
 use crate::notation::Charset;
 use crate::output::{Status, refuse};

@@ -1,15 +1,13 @@
 //! The REPL: lines from a terminal or a pipe, into a session, and its output back.
 
-mod helper;
-mod history;
-mod keyboard;
-mod piped;
+mod script;
 
 use std::io::{self, IsTerminal};
 
 use super::terminal::console::Console;
 use super::terminal::interrupt::ProgressLine;
-use super::terminal::program_io;
+use super::terminal::keyboard::{Keyboard, Typed};
+use super::terminal::listener;
 use super::view;
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, unify_line_ends};
 use crate::debugger::listing;
@@ -18,7 +16,6 @@ use crate::output::{Screen, Status};
 use crate::session::{
     Author, EntryBuffer, Expectation, FrontEndRequest, Listener, Reply, Session, SessionOutput, batches, split_command,
 };
-use keyboard::{Keyboard, Typed};
 
 pub struct Repl<'a> {
     session: Session,
@@ -57,7 +54,7 @@ impl<'a> Repl<'a> {
         if self.keyboard.is_some() {
             return self.converse(is_for_practice).map(|()| Status::Done);
         }
-        piped::read_script(&mut self)?;
+        script::read_script(&mut self)?;
         self.handle(Session::stop_asking)?;
         Ok(self.failure.unwrap_or(Status::Done))
     }
@@ -113,7 +110,7 @@ impl<'a> Repl<'a> {
             Some(FrontEndRequest::Quit) => self.has_quit = true,
             Some(FrontEndRequest::View) => match view::show(&mut self.session, self.console) {
                 Ok(()) => return self.handle(Session::position),
-                Err(refusal) => piped::Recipient::refuse(self, &refusal),
+                Err(refusal) => script::Recipient::refuse(self, &refusal),
             },
             None => {}
         }
@@ -121,7 +118,7 @@ impl<'a> Repl<'a> {
     }
 }
 
-impl piped::Recipient for Repl<'_> {
+impl script::Recipient for Repl<'_> {
     fn expectation(&self) -> Expectation {
         self.session.expectation()
     }
@@ -167,7 +164,7 @@ impl Progress for Printing<'_> {
     fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
         self.progress_line.wipe();
         let keyboard = self.keyboard.as_mut()?;
-        program_io::ask_for(variable, self.console, |prompt, console| keyboard.answer(prompt, console))
+        listener::ask_for(variable, self.console, |prompt, console| keyboard.answer(prompt, console))
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use glob::{MatchOptions, Pattern};
 
-use super::waiting::Patient;
+use super::polling::Patient;
 use crate::base::words::nearest;
 use crate::base::{self, Activity, Diagnostic, Progress, Severity, SharedProgress, Source, Subtask, limits};
 use crate::derivation::TreeError;

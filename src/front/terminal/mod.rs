@@ -3,5 +3,6 @@
 pub mod console;
 pub mod files;
 pub mod interrupt;
-pub mod program_io;
-pub mod waiting;
+pub mod keyboard;
+pub mod listener;
+pub mod polling;

@@ -1,8 +1,8 @@
 //! The full-screen view. Each key is a command to the same session that the prompt uses.
 
 mod keys;
+mod painter;
 mod panes;
-mod screen;
 mod terminal;
 mod tree;
 
@@ -21,8 +21,8 @@ use crate::output::{Screen, report};
 use crate::session::{Listener, Session, SessionOutput};
 use crate::syntax;
 use keys::{Action, KEYS};
+use painter::Look;
 use panes::{Focus, Panes};
-use screen::Look;
 use terminal::FullScreen;
 
 pub fn refusal() -> Option<Diagnostic> {

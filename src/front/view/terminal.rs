@@ -14,10 +14,10 @@ use ratatui::layout::Rect;
 use signal_hook::consts::{SIGINT, TERM_SIGNALS};
 use signal_hook::flag;
 
+use super::painter::Look;
 use super::panes::Panes;
-use super::screen::Look;
 use crate::front::terminal::interrupt::REDRAW_EVERY;
-use crate::front::terminal::waiting;
+use crate::front::terminal::polling;
 use crate::output::Status;
 
 /// A signal that ends the process is put off while the view is open, until the terminal is restored.
@@ -37,7 +37,7 @@ static ENDINGS: LazyLock<Endings> = LazyLock::new(|| {
     // Crossterm spins once the terminal is gone, inside a call that nothing can break off.
     let view_is_closed = endings.view_is_closed.clone();
     std::thread::spawn(move || {
-        if waiting::wait_until_closed(io::stdin()) && !view_is_closed.load(Ordering::SeqCst) {
+        if polling::wait_until_closed(io::stdin()) && !view_is_closed.load(Ordering::SeqCst) {
             std::process::exit(Status::Error.exit_code().into());
         }
     });

@@ -1,10 +1,10 @@
 //! The playground's back end: a request in, a reply out. The page only shows what it gets.
 
-mod drawing;
 #[cfg(target_family = "wasm")]
-mod exports;
+mod bindings;
 mod files;
 mod protocol;
+mod render;
 mod reply;
 mod view;
 

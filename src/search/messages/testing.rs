@@ -1,6 +1,6 @@
 //! What a test on many stores has found, in words. It never says "proved".
 
-use super::answers::Answers;
+use super::behaviour::Answers;
 use crate::base::Diagnostic;
 use crate::base::words::{count, list, thousands};
 use crate::machine::{Choices, Store};

@@ -11,7 +11,7 @@ use crate::machine::{Cause, Machine};
 use crate::notation::{Role, Text};
 use crate::output::refuse;
 use crate::session::context::{CommandContext, Handled};
-use crate::session::typed::TYPED;
+use crate::session::program_entry::TYPED;
 use crate::syntax::{self, Errors, Node, ParseContext, Program, Sort};
 
 /// The rest of `text`, if its first word is `word`.

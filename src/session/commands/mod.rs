@@ -1,13 +1,13 @@
 //! The one table of commands, which drives reading, help and completion.
 
 mod breakpoints;
-mod checking;
+mod check;
 mod help;
-mod looking;
-mod moving;
+mod inspection;
 mod practice;
 mod programs;
-mod sequences;
+mod sequence;
+mod stepping;
 mod trees;
 
 use super::FrontEndRequest;

@@ -9,12 +9,12 @@ use crate::notation::{self};
 use crate::output::{Status, refuse};
 use crate::rules::RuleRequest;
 use crate::search;
-use crate::search::messages::answers::Answers;
+use crate::search::messages::behaviour::Answers;
 use crate::session::context::{CommandContext, Handled};
-use crate::session::load::reloaded;
-use crate::session::running::StartMode;
+use crate::session::program_entry::TYPED;
+use crate::session::setup::reloaded;
+use crate::session::start::StartMode;
 use crate::session::state::{Phase, StuckEntry};
-use crate::session::typed::TYPED;
 use crate::session::{Author, RunOrigin};
 use crate::syntax::{Errors, Parsed, Sort};
 

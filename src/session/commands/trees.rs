@@ -10,7 +10,7 @@ use crate::derivation::{Derivation, Detail};
 use crate::notation::Text;
 use crate::output::{Shell, Status};
 use crate::session::context::{CommandContext, Handled, no_run};
-use crate::session::running::StartMode;
+use crate::session::start::StartMode;
 use crate::session::state::Remark;
 use crate::syntax::Errors;
 use crate::typeset::formats::{Export, Format};

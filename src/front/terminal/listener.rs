@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use super::console::Console;
 use super::interrupt::{Guard, ProgressLine, REDRAW_EVERY};
-use super::waiting::{self, WatchedInput};
+use super::polling::{self, WatchedInput};
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress};
 use crate::debugger::listing;
 use crate::syntax;
@@ -79,7 +79,7 @@ pub fn ask_for(
 fn answer(question: &str, console: &mut Console, is_interrupted: &mut bool) -> Option<String> {
     let (guard, mut line) = (Guard::new(), String::new());
     write!(io::stderr(), "{}", console.screen().charset.show(question)).ok()?;
-    while !*is_interrupted && waiting::wait_for(io::stdin(), REDRAW_EVERY) == WatchedInput::Quiet {
+    while !*is_interrupted && polling::wait_for(io::stdin(), REDRAW_EVERY) == WatchedInput::Quiet {
         *is_interrupted = guard.take_press();
     }
     if *is_interrupted || io::stdin().read_line(&mut line).ok()? == 0 {

@@ -7,7 +7,7 @@ use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
 use crate::machine::Choices;
 use crate::output::refuse;
 use crate::session::context::{CommandContext, Handled, no_run};
-use crate::session::running::StartMode;
+use crate::session::start::StartMode;
 use crate::session::state::{Again, Movement, Phase};
 
 /// The argument, or 1 if there is none.

@@ -9,7 +9,7 @@ use crate::base::{Diagnostic, Int, Name, Source};
 use crate::machine::{self, Choices, Semantics, Store};
 use crate::output::{Screen, Shell, refuse};
 use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
-use crate::search::messages::answers::Answers;
+use crate::search::messages::behaviour::Answers;
 use crate::search::messages::testing::as_option;
 use crate::search::{self, StoreSpace, TestSetup, ValueRange};
 use crate::syntax::{self, Assertion, Effect, Errors, Program};

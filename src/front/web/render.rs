@@ -19,7 +19,7 @@ use crate::notation::{Printer, WHOLE};
 use crate::output::{Screen, Status};
 use crate::rules::StepKind;
 use crate::search::FinalStore;
-use crate::search::messages::answers::Answers;
+use crate::search::messages::behaviour::Answers;
 use crate::session::Session;
 use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::arguments::{ComparisonArguments, HoareArguments, ProgramInput, SearchArguments};
-use super::searching::{self, SearchSetup};
+use super::test_options::{self, SearchSetup};
 use super::{Answer, CliContext, CliError, read};
 use crate::base::words::{count, list, quote};
 use crate::base::{Diagnostic, Source};
@@ -12,7 +12,7 @@ use crate::machine::{Semantics, Store};
 use crate::notation::Text;
 use crate::output::refuse;
 use crate::rules::{RuleRequest, RuleSet};
-use crate::search::messages::answers::Answers;
+use crate::search::messages::behaviour::Answers;
 use crate::search::messages::json;
 use crate::search::messages::testing::Counterexample;
 use crate::search::{self, Doubt, Reference, StoreSpace, TestReport, Triple};
@@ -39,7 +39,7 @@ impl<'a> CliContext<'a> {
         about: &Program,
         semantics: Semantics,
     ) -> Result<SearchSetup<'a>, CliError> {
-        let pre = pre.map(|text| searching::condition("--pre", text, about, &semantics)).transpose()?;
+        let pre = pre.map(|text| test_options::condition("--pre", text, about, &semantics)).transpose()?;
         Ok(SearchSetup { options: self.options, semantics, range: arguments.range, pre, screen: self.console.screen() })
     }
 
@@ -57,7 +57,7 @@ impl<'a> CliContext<'a> {
         let (a, b) = (self.parse(&sources[0], &setup)?, self.parse(&sources[1], &setup)?);
         let (programs, search) =
             ([&a, &b], self.search(&arguments.search, arguments.pre.as_deref(), &a, setup.semantics)?);
-        let on = searching::compared(&arguments.on, &programs)?;
+        let on = test_options::compared(&arguments.on, &programs)?;
         let space = search.space(&programs, None, search.fixed(&programs)?)?;
         self.console.report_all(search.lack_of_input(&programs));
         let (reference, inquiry) = (Reference::new(a.clone()), search.inquiry(&space));
@@ -92,7 +92,7 @@ impl<'a> CliContext<'a> {
         let setup = self.setup(std::slice::from_ref(&source))?;
         let program = &self.parse(&source, &setup)?;
         let search = self.search(&arguments.search, Some(&arguments.pre), program, setup.semantics)?;
-        let post = &searching::condition("--post", &arguments.post, program, &search.semantics)?;
+        let post = &test_options::condition("--post", &arguments.post, program, &search.semantics)?;
         let space = search.space(&[program], Some(post), search.fixed(&[program])?)?;
         self.console
             .report_all(search.lack_of_input(&[program]).into_iter().chain(changed_constant(program, post, &search)));

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::base::{Diagnostic, Flow, Source, limits};
 use crate::front::terminal::files;
-use crate::front::terminal::waiting::{self, WatchedInput};
+use crate::front::terminal::polling::{self, WatchedInput};
 use crate::session::{Author, EntryBuffer, Expectation, batches};
 
 /// How long a statement that could go on waits for its next line. Its writer may be waiting for the answer.
@@ -87,7 +87,7 @@ fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) ->
         }
         size += bytes.len();
         let comes_within =
-            |timeout| matches!(waiting::wait_for(input.get_ref(), timeout), WatchedInput::Ready | WatchedInput::Closed);
+            |timeout| matches!(polling::wait_for(input.get_ref(), timeout), WatchedInput::Ready | WatchedInput::Closed);
         let has_more = input.buffer().contains(&b'\n')
             || comes_within(Duration::ZERO)
             || (entries.could_go_on(&lines) && comes_within(FUEL));

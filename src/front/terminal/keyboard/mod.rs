@@ -1,18 +1,21 @@
 //! Lines from a terminal, with editing where the terminal can do it.
 
+mod helper;
+mod history;
+
 use std::io::{self, IsTerminal, Write};
 
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 
-use super::helper::{Helper, LineEditor};
-use super::history::History;
 use crate::base::Diagnostic;
 use crate::front::terminal::console::{Console, is_dumb_terminal};
 use crate::front::terminal::interrupt::{Guard, REDRAW_EVERY};
-use crate::front::terminal::waiting::{self, WatchedInput};
+use crate::front::terminal::polling::{self, WatchedInput};
 use crate::session::{EntryBuffer, Session};
 use crate::syntax::TAB_WIDTH;
+use helper::{Helper, LineEditor};
+use history::History;
 
 pub struct Keyboard {
     editor: LineEditor,
@@ -93,7 +96,7 @@ impl Keyboard {
             if io::stdout().is_terminal() { Box::new(io::stdout()) } else { Box::new(io::stderr()) };
         write!(screen, "{prompt}").and_then(|()| screen.flush())?;
         loop {
-            let input = waiting::wait_for(io::stdin(), REDRAW_EVERY);
+            let input = polling::wait_for(io::stdin(), REDRAW_EVERY);
             if self.guard.take_press() {
                 return writeln!(screen).map(|()| Typed::Interrupt);
             }

@@ -7,7 +7,7 @@ use crate::base::Diagnostic;
 use crate::machine::{Choices, Initial, Machine, admit};
 use crate::rules::StepKind;
 use crate::session::context::{CommandContext, Handled};
-use crate::session::load::reloaded;
+use crate::session::setup::reloaded;
 use crate::session::state::{Again, Remark, Stepped};
 use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Author;
 use super::context::{CommandContext, Handled, no_run};
-use super::running::StartMode;
+use super::start::StartMode;
 use super::state::StuckEntry;
 use crate::base::words::{nearest, quote};
 use crate::base::{Name, RelOp, Source};
