@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::budget::Budget;
 use super::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
-use super::submission::{Claim, ClaimedResult};
+use super::submission::Claim;
 use crate::base::Cost;
 pub use crate::machine::FailedCondition;
-use crate::machine::{Demand, Inapplicable, Machine, Obstacle, PremiseResult, Trial, TrialGoal};
-use crate::notation::{ConditionPlace, Value};
+use crate::machine::{Demand, Inapplicable, Machine, Obstacle, Trial, TrialGoal};
+use crate::notation::{ConditionPlace, Judgment, Mode, Object, Value};
 use crate::rules::compile::plan::{Base, CompiledRule, Plan, START, Slot};
 use crate::rules::{RuleSchema, Unset};
-use crate::syntax::{Sort, Term};
+use crate::syntax::Term;
 
 /// The time it takes to hold one premise of a rule against a node, apart from comparing the two.
 const STEPS_PER_PREMISE: u64 = 40;
@@ -28,20 +28,33 @@ pub struct RuleAttempt {
     pub stores: Vec<(Slot, ExpectedStore)>,
     /// The first condition of the rule that fails.
     pub unmet: Option<FailedCondition>,
-    /// The result that the rule gives. `None` if it depends on a premise that is open or missing.
-    pub result: Option<ExpectedResult>,
+    /// The result that the rule gives. It is unknown if it depends on a premise that is open or missing.
+    pub result: Object<ExpectedStore>,
     pub is_result_right: bool,
 }
 
 /// A premise that the rule has, and how the written one compares with it.
 pub struct ExpectedPremise {
-    pub sort: Sort,
-    pub phrase: Option<Term>,
-    pub store: Option<ExpectedStore>,
+    /// The goal that the rule asks for. Its outputs are unknown.
+    pub goal: Judgment<Object<ExpectedStore>>,
     /// The place of the written premise that stands for it.
     pub given: Option<usize>,
-    pub is_phrase_right: bool,
-    pub is_store_right: bool,
+    /// The first position at which that one differs.
+    pub mismatch: Option<usize>,
+}
+
+impl ExpectedPremise {
+    pub fn phrase(&self) -> Option<&Term> {
+        self.goal.subject().as_phrase()
+    }
+
+    pub fn store(&self) -> Option<&ExpectedStore> {
+        self.goal.store().as_store()
+    }
+
+    pub fn is_phrase_right(&self) -> bool {
+        self.mismatch != Some(self.goal.form.get().subject)
+    }
 }
 
 /// A store that a rule asks for, and where it has it from.
@@ -50,12 +63,6 @@ pub struct ExpectedStore {
     pub way: StoreUpdate,
     /// The place of the premise that ends in the store that it updates. Otherwise that is the conclusion's, or empty.
     pub giver: Option<usize>,
-}
-
-/// The result that the rule gives.
-pub enum ExpectedResult {
-    Store(ExpectedStore),
-    Value(Value),
 }
 
 /// Which written premise stands for each of the rule's.
@@ -80,7 +87,7 @@ pub struct NodeContext<'a, 'b> {
 impl NodeContext<'_, '_> {
     /// Holds a rule against the node. `None` if it is for a phrase of another shape, or the budget has stopped.
     pub fn attempt(&self, plan: &Plan, compiled: &CompiledRule, phrase: Term, pairing: Pairing) -> Option<RuleAttempt> {
-        let (store, origin) = (&self.stores.get(self.conclusion.store).store, self.conclusion.phrase);
+        let (store, origin) = (&self.stores.get(self.conclusion.store_id()).store, self.conclusion.phrase_id());
         let goal = TrialGoal { machine: self.machine, plan, phrase: &phrase, store, origin };
         let mut trial = goal.trial(compiled);
         let mut attempt = RuleAttempt {
@@ -88,9 +95,9 @@ impl NodeContext<'_, '_> {
             wanted: Vec::new(),
             extra: (0..self.premises.len()).collect(),
             conditions: Vec::new(),
-            stores: vec![(START, ExpectedStore { way: StoreUpdate::same_as(self.conclusion.store), giver: None })],
+            stores: vec![(START, ExpectedStore { way: StoreUpdate::same_as(self.conclusion.store_id()), giver: None })],
             unmet: None,
-            result: None,
+            result: Object::Unknown,
             is_result_right: true,
         };
         attempt.result = loop {
@@ -104,75 +111,72 @@ impl NodeContext<'_, '_> {
                 Some(failure) => attempt.unmet = Some(trial.failed_condition(failure)),
                 None => {}
             }
-            let store = attempt.expected_store(&trial);
+            let store = attempt.expected_store(&trial).map_or(Object::Unknown, Object::Store);
             match trial.demand() {
                 Demand::Premise { sort, phrase } => {
                     let unset = if trial.block().next.base == Base::Zero { Unset::Zero } else { self.unset };
-                    let mut wanted = ExpectedPremise {
-                        sort,
-                        phrase,
-                        store,
-                        given: None,
-                        is_phrase_right: true,
-                        is_store_right: true,
-                    };
-                    self.pair(&mut wanted, unset, pairing, &attempt.extra);
-                    self.give_result(wanted, &mut trial, &mut attempt);
+                    let phrase = phrase.map_or(Object::Unknown, Object::Phrase);
+                    let goal = Judgment::big_step(sort, phrase, store, Object::Unknown);
+                    self.give_result(self.pair(goal, unset, pairing, &attempt.extra), &mut trial, &mut attempt);
                 }
-                Demand::Store => break store.map(ExpectedResult::Store),
+                Demand::Store => break store,
                 Demand::Term(value) => {
-                    break value.and_then(|value| Value::of(self.machine.program(), &value)).map(ExpectedResult::Value);
+                    break value
+                        .and_then(|value| Value::of(self.machine.program(), &value))
+                        .map_or(Object::Unknown, Object::Value);
                 }
             }
         };
-        attempt.is_result_right = match (&self.conclusion.result, &attempt.result) {
-            (Some(ClaimedResult::Store(id)), Some(ExpectedResult::Store(expected))) => {
-                self.stores.is(*id, &expected.way, self.unset, self.budget)
-            }
-            (Some(ClaimedResult::Value(value)), Some(ExpectedResult::Value(expected))) => value == expected,
-            _ => true,
-        };
+        attempt.is_result_right = self.agrees(self.conclusion.result(), &attempt.result, self.unset);
         attempt.conditions = trial.sides();
         Some(attempt)
     }
 
-    /// Finds the written premise that stands for the `wanted` one, among those that are still `free`.
-    fn pair(&self, wanted: &mut ExpectedPremise, unset: Unset, pairing: Pairing, free: &[usize]) {
-        let (program, ExpectedPremise { sort, phrase, store, .. }) = (self.machine.program(), &*wanted);
-        let is_phrase_right = |&place: &usize| {
-            let written = self.premises[place].phrase;
-            phrase.as_ref().map_or(program[written].sort() == *sort, |phrase| {
-                self.budget.reads_alike(program, phrase, &written.into())
-            })
+    /// Whether a written part is the expected one.
+    fn agrees(&self, written: &Object<WrittenStoreId>, expected: &Object<ExpectedStore>, unset: Unset) -> bool {
+        let is_store = |&id: &_, expected: &ExpectedStore| self.stores.is(id, &expected.way, unset, self.budget);
+        self.budget.agree(self.machine.program(), written, expected, is_store)
+    }
+
+    /// Finds the written premise that stands for `goal`, among those that are still `free`.
+    fn pair(
+        &self,
+        goal: Judgment<Object<ExpectedStore>>,
+        unset: Unset,
+        pairing: Pairing,
+        free: &[usize],
+    ) -> ExpectedPremise {
+        let subject = goal.form.get().subject;
+        let mismatch = |written: &Claim| match written.form == goal.form {
+            true => written
+                .parts()
+                .iter()
+                .zip(goal.parts())
+                .position(|(written, expected)| !self.agrees(written, expected, unset)),
+            false => Some(subject),
         };
-        let is_store_right = |&place: &usize| {
-            store
-                .as_ref()
-                .is_none_or(|expected| self.stores.is(self.premises[place].store, &expected.way, unset, self.budget))
-        };
-        let mut free = free.iter().copied();
-        let given = match pairing {
-            Pairing::InOrder => free.next(),
+        let mut candidates = free.iter().map(|&place| (place, mismatch(self.premises[place])));
+        let found = match pairing {
+            Pairing::InOrder => candidates.next(),
             Pairing::ByPhrase => {
-                free.clone().filter(is_phrase_right).find(is_store_right).or_else(|| free.find(is_phrase_right))
+                let mut candidates = candidates.filter(|&(_, mismatch)| mismatch != Some(subject));
+                candidates.next().map(|first| {
+                    [first].into_iter().chain(candidates).find(|(_, mismatch)| mismatch.is_none()).unwrap_or(first)
+                })
             }
         };
-        (wanted.is_phrase_right, wanted.is_store_right, wanted.given) =
-            (given.as_ref().is_none_or(is_phrase_right), given.as_ref().is_none_or(is_store_right), given);
+        let (given, mismatch) = found.unzip();
+        ExpectedPremise { goal, given, mismatch: mismatch.flatten() }
     }
 
     /// Goes on with the result that is written for the `wanted` premise, right or wrong.
     fn give_result(&self, wanted: ExpectedPremise, trial: &mut Trial, attempt: &mut RuleAttempt) {
         attempt.extra.retain(|&place| Some(place) != wanted.given);
-        let claim = wanted.given.map(|place| self.premises[place]);
-        let claim = claim.filter(|claim| self.machine.program()[claim.phrase].sort() == wanted.sort);
-        match claim.and_then(|claim| claim.result.as_ref()) {
-            Some(&ClaimedResult::Store(id)) => {
-                let slot = trial.give(PremiseResult::Store(self.stores.get(id).store.clone()));
-                attempt.stores.push((slot, ExpectedStore { way: StoreUpdate::same_as(id), giver: wanted.given }));
-            }
-            Some(ClaimedResult::Value(value)) => _ = trial.give(PremiseResult::Value(value.clone())),
-            None => _ = trial.give(PremiseResult::Unknown),
+        let claim = wanted.given.map(|place| self.premises[place]).filter(|claim| claim.form == wanted.goal.form);
+        let outputs = claim.into_iter().flat_map(|claim| claim.parts_in(Mode::Out));
+        let slot = trial.give(outputs.map(|output| output.map_store(|&id| self.stores.get(id).store.clone())));
+        if let Some(&Object::Store(id)) = claim.map(Claim::result) {
+            attempt.stores.push((slot, ExpectedStore { way: StoreUpdate::same_as(id), giver: wanted.given }));
         }
         attempt.wanted.push(wanted);
     }
@@ -206,6 +210,6 @@ impl RuleAttempt {
 
     /// Whether each premise that it has is about the right phrase, in the right store.
     pub fn are_premises_right(&self) -> bool {
-        self.wanted.iter().all(|wanted| wanted.is_phrase_right && wanted.is_store_right)
+        self.wanted.iter().all(|wanted| wanted.mismatch.is_none())
     }
 }

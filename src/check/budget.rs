@@ -7,6 +7,7 @@ use std::cell::{Cell, OnceCell, RefCell};
 use crate::base::words::thousands;
 use crate::base::{Activity, Cost, Diagnostic, Flow, Progress, Severity, Source, Span, limits};
 use crate::machine::{Cause, SLICE};
+use crate::notation::Object;
 use crate::syntax::{Program, Term};
 
 /// Once it has stopped, every answer that is worked out under it is void.
@@ -81,6 +82,22 @@ impl<'a> Budget<'a> {
                 && program.size_of(first) == program.size_of(second)
                 && self.allows(Cost::steps(program.steps_to_compare(first, second)))
                 && program.reads_alike(first, second))
+    }
+
+    /// Whether two parts of judgments can be the same, counted. An unknown one can be any.
+    pub fn agree<S, R>(
+        &self,
+        program: &Program,
+        first: &Object<S>,
+        second: &Object<R>,
+        is_same_store: impl FnOnce(&S, &R) -> bool,
+    ) -> bool {
+        match (first, second) {
+            (Object::Phrase(first), Object::Phrase(second)) => self.reads_alike(program, second, first),
+            (Object::Store(first), Object::Store(second)) => is_same_store(first, second),
+            (Object::Value(first), Object::Value(second)) => first == second,
+            _ => !first.is_known() || !second.is_known(),
+        }
     }
 
     fn listen(&self) {

@@ -45,12 +45,13 @@ impl RuleAttempt {
 
 impl NodeContext<'_, '_> {
     pub fn misstated(&self, fact: &WrittenCondition, attempt: &RuleAttempt) -> Option<ConditionError> {
-        let effect =
-            if let Constructor::Production(production) = self.machine.program()[self.conclusion.phrase].constructor() {
-                production.effect()
-            } else {
-                None
-            };
+        let effect = if let Constructor::Production(production) =
+            self.machine.program()[self.conclusion.phrase_id()].constructor()
+        {
+            production.effect()
+        } else {
+            None
+        };
         match &fact.statement {
             ConditionKind::Reads(value) => {
                 Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(ConditionError::Input)
@@ -70,7 +71,8 @@ impl NodeContext<'_, '_> {
                 .or_else(|| {
                     let conditions: Vec<&Term> = attempt.conditions.iter().map(|(condition, _)| condition).collect();
                     let is_placed = sides.iter().any(|side| matches!(side, Operand::Meaning { .. }));
-                    let is_asked_for = is_placed || self.asks_for(fact, &[self.conclusion.phrase.into()], &conditions);
+                    let is_asked_for =
+                        is_placed || self.asks_for(fact, &[self.conclusion.phrase_id().into()], &conditions);
                     (!is_asked_for).then_some(ConditionError::Irrelevant)
                 }),
         }
@@ -122,9 +124,9 @@ impl NodeContext<'_, '_> {
                 due: first,
             });
         }
-        let own = &program[self.conclusion.phrase];
+        let own = &program[self.conclusion.phrase_id()];
         let expressions =
-            own.children().chain([self.conclusion.phrase]).filter(|&part| program[part].sort() != Sort::Statement);
+            own.children().chain([self.conclusion.phrase_id()]).filter(|&part| program[part].sort() != Sort::Statement);
         expressions
             .flat_map(|part| program.phrase(part))
             .all(|part| part != phrase && self.budget.allows(Cost::steps(1)))
@@ -133,7 +135,7 @@ impl NodeContext<'_, '_> {
 
     fn untrue(&self, sides: &[Operand], attempt: &RuleAttempt) -> Option<ConditionError> {
         let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
-        let bare = guard.map_or(Some(self.conclusion.store), |(.., slot)| attempt.store_id_in(slot));
+        let bare = guard.map_or(Some(self.conclusion.store_id()), |(.., slot)| attempt.store_id_in(slot));
         self.untrue_in(bare, sides)
     }
 

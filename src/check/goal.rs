@@ -7,11 +7,11 @@ use std::sync::Arc;
 use super::budget::Budget;
 use super::sequence::link_of;
 use super::stores::{SymbolicStore, WrittenStoreId};
-use super::submission::{ClaimedResult, NodeKind, Submission, WrittenNode};
+use super::submission::{NodeKind, Submission, WrittenNode};
 use super::{Mistake, MistakeKind};
 use crate::base::{Int, Name, Source};
 use crate::machine::Initial;
-use crate::notation::Count;
+use crate::notation::{Count, Object};
 use crate::rules::StepKind;
 use crate::syntax::{NodeId, Procedure};
 
@@ -41,7 +41,7 @@ pub struct Requirements {
 pub struct AssignedGoal {
     pub phrase: Option<NodeId>,
     pub store: Option<WrittenStoreId>,
-    pub result: Option<ClaimedResult>,
+    pub result: Object<WrittenStoreId>,
     /// As the goal declares them.
     pub procedures: Vec<Procedure>,
     /// The procedures that it calls and does not declare, so that an answer gives them its own bodies.
@@ -88,9 +88,9 @@ impl AssignedGoal {
             own.values != due.values || own.variables != due.variables || !reads_alike(own.body, due.body)
         };
         let part = match submission.program.procedures.iter().zip(&self.procedures).position(is_changed) {
-            _ if self.phrase.is_some_and(|due| !reads_alike(root.claim.phrase, due)) => GoalPart::Phrase,
+            _ if self.phrase.is_some_and(|due| !reads_alike(root.claim.phrase_id(), due)) => GoalPart::Phrase,
             Some(changed) => GoalPart::Procedure(changed),
-            None if self.store.is_some_and(|due| !is_same_store(root.claim.store, due, submission, budget)) => {
+            None if self.store.is_some_and(|due| !is_same_store(root.claim.store_id(), due, submission, budget)) => {
                 GoalPart::Store
             }
             None => return None,
@@ -102,19 +102,15 @@ impl AssignedGoal {
     pub fn wrong_result(&self, nodes: &[WrittenNode], submission: &Submission, budget: &Budget) -> Option<Mistake> {
         let last = nodes.len() - 1;
         let (index, own) = match link_of(&nodes[last]) {
-            None => (0, nodes[0].claim.result.clone()?),
+            None => (0, nodes[0].claim.result().clone()),
             Some(_) if nodes[last].is_open() => return None,
-            Some(_) => (last, ClaimedResult::Store(nodes[last].claim.store)),
+            Some(_) => (last, nodes[last].claim.store().clone()),
         };
         let has_ended = link_of(&nodes[index]).is_none_or(|link| {
-            !link.has_phrase || matches!(submission.program[nodes[index].claim.phrase], crate::syntax::Node::Skip)
+            !link.has_phrase || matches!(submission.program[nodes[index].claim.phrase_id()], crate::syntax::Node::Skip)
         });
-        let is_right = match (own, self.result.as_ref()?) {
-            (ClaimedResult::Store(own), &ClaimedResult::Store(due)) => {
-                has_ended && is_same_store(own, due, submission, budget)
-            }
-            (own, due) => own == *due,
-        };
+        let is_same = |&own: &_, &due: &_| has_ended && is_same_store(own, due, submission, budget);
+        let is_right = budget.agree(&submission.program, &own, &self.result, is_same);
         (!is_right && budget.goes_on()).then(|| mistake(index, GoalPart::Result))
     }
 }
@@ -135,12 +131,12 @@ pub fn wrong_input(input: &[Int], nodes: &[WrittenNode], submission: &Submission
         let node: &WrittenNode = &nodes[index];
         let read = match (first_read, node.kind) {
             (Some(first), _) => {
-                read_by_part.insert(node.places.whole.start, first..next);
+                read_by_part.insert(node.span.start, first..next);
                 continue;
             }
             // What is left out may read too, so nothing is known of what follows.
             _ if node.has_gap || (node.is_open() && node.premises.is_empty()) => return None,
-            (_, NodeKind::Again(_)) => input[read_by_part.get(&node.places.whole.start)?.clone()].to_vec(),
+            (_, NodeKind::Again(_)) => input[read_by_part.get(&node.span.start)?.clone()].to_vec(),
             (_, NodeKind::ByRule) => node.input(submission).unwrap_or_default(),
             _ => Vec::new(),
         };

@@ -198,7 +198,7 @@ pub fn mark(
     }
     let CheckResult { submission, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
     mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, submission, budget)).flatten());
-    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(nodes)].places.whole.start);
+    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(nodes)].span.start);
     let mut seen = HashSet::new();
     unknown_names.retain(|&name| requirements.naming == RuleNaming::Optional && seen.insert(source.slice(name)));
     match budget.reason_to_stop().map(|why| why.within(source)) {
@@ -216,7 +216,7 @@ impl CheckResult {
         self.mistakes.extend(mistakes);
         for mistake in &self.mistakes[known..] {
             // To find its column is to count the characters before it.
-            let start = self.nodes[mistake.node].places.whole.start;
+            let start = self.nodes[mistake.node].span.start;
             let column = u64::from(start - source.line(source.line_of(start)).start);
             budget.allows(Cost { steps: MISTAKE.steps + column / 32, ..MISTAKE });
         }
@@ -235,7 +235,7 @@ fn judge_tree(marked: &mut CheckResult, requirements: &Requirements, budget: &Bu
         let CheckResult { submission, nodes, .. } = &*marked;
         let (checker, node) =
             (DerivationChecker { submission, names: &names, naming: requirements.naming, budget }, &nodes[index]);
-        budget.move_to(node.places.whole);
+        budget.move_to(node.span);
         let (attempt, found) = match node.kind {
             NodeKind::ByRule => checker.judge(nodes, index),
             NodeKind::Citing if !checker.cites_rightly(node, &nodes[node.premises[0]].claim) => {
@@ -243,7 +243,7 @@ fn judge_tree(marked: &mut CheckResult, requirements: &Requirements, budget: &Bu
             }
             NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => (None, Vec::new()),
         };
-        let constructor = submission.program[node.claim.phrase].constructor();
+        let constructor = submission.program[node.claim.phrase_id()].constructor();
         let is_named =
             |rule| node.rule.is_some_and(|name| names.is_of(submission.source.slice(name), rule, constructor));
         let rule = attempt.map(|attempt| (attempt.rule.id, is_named(attempt.rule.id)));

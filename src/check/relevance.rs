@@ -4,10 +4,10 @@
 //! the rule reads, or else only of numbers that the rule works with.
 
 use super::attempt::NodeContext;
-use super::submission::{ClaimedResult, ConditionKind, Operand, WrittenCondition};
+use super::submission::{ConditionKind, Operand, WrittenCondition};
 use crate::base::{Cost, Int, Name};
 use crate::machine::{arithmetic, evaluate};
-use crate::notation::Value;
+use crate::notation::{Object, Value};
 use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 impl NodeContext<'_, '_> {
@@ -26,8 +26,8 @@ impl NodeContext<'_, '_> {
         let in_conditions = || conditions.iter().flat_map(|condition| condition.subterms());
         if variables.is_empty() {
             let results = self.premises.iter().copied().chain([self.conclusion]);
-            let results = results.filter_map(|claim| match &claim.result {
-                Some(ClaimedResult::Value(Value::Number(number))) => Some(number),
+            let results = results.filter_map(|claim| match claim.result() {
+                Object::Value(Value::Number(number)) => Some(number),
                 _ => None,
             });
             for known in in_conditions().filter_map(|part| program.numeral(part)).chain(results) {
@@ -77,7 +77,7 @@ impl NodeContext<'_, '_> {
 
     /// The value of an arithmetic phrase in the store of the conclusion, or of a formula over values.
     fn number_of(&self, term: &Term) -> Option<Int> {
-        let (program, known) = (self.machine.program(), self.stores.get(self.conclusion.store));
+        let (program, known) = (self.machine.program(), self.stores.get(self.conclusion.store_id()));
         match (term, program.constructor(term)) {
             (_, Constructor::Num) => program.numeral(term).cloned(),
             (&Term::Source(id), constructor) if constructor.sort() == Sort::Number => {

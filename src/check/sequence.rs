@@ -75,7 +75,7 @@ pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budge
     for index in 0..marked.nodes.len() {
         let CheckResult { submission, nodes, .. } = &*marked;
         let (mut follower, node) = (SequenceChecker { submission, names, requirements, budget, read }, &nodes[index]);
-        budget.move_to(node.places.whole);
+        budget.move_to(node.span);
         let first = || ArrowVerdict { read, ..ArrowVerdict::default() };
         let verdict = index.checked_sub(1).map_or_else(first, |before| follower.judge(&nodes[before], node));
         (read, follower.read) = (verdict.read, verdict.read);
@@ -93,8 +93,8 @@ pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budge
 
 impl SequenceChecker<'_, '_> {
     fn configuration(&self, node: &WrittenNode) -> Configuration {
-        let phrase = link_of(node).is_some_and(|link| link.has_phrase).then(|| node.claim.phrase.into());
-        let store = self.submission.stores.get(node.claim.store).store.clone();
+        let phrase = link_of(node).is_some_and(|link| link.has_phrase).then(|| node.claim.phrase_id().into());
+        let store = self.submission.stores.get(node.claim.store_id()).store.clone();
         Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store) }
     }
 
@@ -106,12 +106,12 @@ impl SequenceChecker<'_, '_> {
     /// With no input given, any integers may be read, so they are the ones that the next store has.
     fn start(&self, from: &WrittenNode, to: Option<&WrittenNode>, input: Option<&[Int]>) -> StepContext {
         let Submission { program, semantics, stores, .. } = self.submission;
-        let semantics = semantics.with_unset(stores.get(from.claim.store).unset(semantics.unset()));
+        let semantics = semantics.with_unset(stores.get(from.claim.store_id()).unset(semantics.unset()));
         let mut start = StepContext::of(Machine::new(program.clone(), semantics, Store::default()));
         self.budget.allows(Cost::steps(input.map_or(0, <[Int]>::len) as u64));
         start.input = match input {
             Some(input) => StepInput::Given(input.to_vec()),
-            None => StepInput::Like(to.map(|to| stores.get(to.claim.store).store.clone()).unwrap_or_default()),
+            None => StepInput::Like(to.map(|to| stores.get(to.claim.store_id()).store.clone()).unwrap_or_default()),
         };
         start
     }
@@ -137,9 +137,10 @@ impl SequenceChecker<'_, '_> {
     /// Whether a configuration that steps from `before` lead to is the one that `node` has.
     fn is_written(&self, found: &Configuration, before: &WrittenNode, node: &WrittenNode) -> bool {
         let Submission { stores, semantics, .. } = self.submission;
-        let found_store = || SymbolicStore { store: found.store.clone(), base: stores.get(before.claim.store).base };
+        let found_store =
+            || SymbolicStore { store: found.store.clone(), base: stores.get(before.claim.store_id()).base };
         self.is_phrase(found, &self.configuration(node))
-            && stores.get(node.claim.store).is_within(&found_store(), semantics.unset(), self.budget)
+            && stores.get(node.claim.store_id()).is_within(&found_store(), semantics.unset(), self.budget)
     }
 
     fn judge(&self, before: &WrittenNode, node: &WrittenNode) -> ArrowVerdict {
@@ -261,7 +262,7 @@ impl SequenceChecker<'_, '_> {
         let proofs = || ways.iter().flat_map(|step| step.nodes());
         let conditions = || proofs().flat_map(|proof| &proof.sides).map(|(condition, _)| condition);
         match &fact.statement {
-            ConditionKind::Equal(sides) => case.untrue_in(Some(before.claim.store), sides).or_else(|| {
+            ConditionKind::Equal(sides) => case.untrue_in(Some(before.claim.store_id()), sides).or_else(|| {
                 let phrases: Vec<Term> = proofs().filter_map(|proof| proof.from.phrase.clone()).collect();
                 let is_asked_for = ways.is_empty() || case.asks_for(fact, &phrases, &conditions().collect::<Vec<_>>());
                 (!is_asked_for).then_some(ConditionError::Irrelevant)
@@ -328,7 +329,7 @@ impl SequenceChecker<'_, '_> {
         }
         if search.steps().is_empty() {
             // A store that is only named has every variable. The sequence just does not say with what value.
-            return self.submission.stores.get(last.claim.store).base.is_some()
+            return self.submission.stores.get(last.claim.store_id()).base.is_some()
                 && matches!(self.why_stuck(search), Cause::Unset(_));
         }
         let has_been_here = earlier.iter().any(|node| self.is_written(from, last, node));

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use super::stores::{WrittenStoreId, WrittenStores};
 use crate::base::{Diagnostic, Int, Name, Source, Span};
 use crate::machine::Semantics;
-use crate::notation::{Count, Value};
-use crate::syntax::{self, Effect, NodeId, Program, Sort};
+use crate::notation::{Count, Judgment, Object, Value};
+use crate::syntax::{self, Effect, NodeId, Program, Sort, Term};
 
 /// The names and phrases of a file.
 pub struct Submission {
@@ -25,35 +25,27 @@ pub struct Abbreviation {
     pub phrase: Option<NodeId>,
 }
 
-/// What a judgment says.
-#[derive(Clone)]
-pub struct Claim {
-    pub phrase: NodeId,
-    pub store: WrittenStoreId,
-    /// `None` for `?`.
-    pub result: Option<ClaimedResult>,
-}
+/// What a written judgment says. Only its outputs can be unknown.
+pub type Claim = Judgment<Object<WrittenStoreId>>;
 
-#[derive(Clone, PartialEq)]
-pub enum ClaimedResult {
-    Store(WrittenStoreId),
-    Value(Value),
-}
+impl Claim {
+    pub fn phrase_id(&self) -> NodeId {
+        let &Term::Source(id) = self.phrase() else { unreachable!("a written phrase is in the program") };
+        id
+    }
 
-/// Where the parts of a judgment stand.
-#[derive(Clone, Copy)]
-pub struct Places {
-    pub whole: Span,
-    pub phrase: Span,
-    pub store: Span,
-    pub result: Span,
+    pub fn store_id(&self) -> WrittenStoreId {
+        *self.start()
+    }
 }
 
 /// In a list that has the root first, and each node before its premises.
 #[derive(Clone)]
 pub struct WrittenNode {
     pub claim: Claim,
-    pub places: Places,
+    /// Where the claim stands, and where each of its parts does.
+    pub span: Span,
+    pub places: Judgment<Span>,
     pub rule: Option<Span>,
     pub premises: Vec<usize>,
     pub facts: Vec<WrittenCondition>,
@@ -128,23 +120,19 @@ impl Operand {
 impl WrittenNode {
     /// What a `read` takes. Any integers may be the input, so they are the ones that the node says.
     pub fn input(&self, submission: &Submission) -> Option<Vec<Int>> {
-        let syntax::Node::Production(production) = &submission.program[self.claim.phrase] else { return None };
+        let syntax::Node::Production(production) = &submission.program[self.claim.phrase_id()] else { return None };
         let mut stated = self
             .facts
             .iter()
             .filter_map(|fact| if let ConditionKind::Reads(value) = &fact.statement { Some(value) } else { None });
-        let after = if let Some(ClaimedResult::Store(id)) = self.claim.result {
-            Some(&submission.stores.get(id).store)
-        } else {
-            None
-        };
+        let after = self.claim.result().as_store().map(|&id| &submission.stores.get(id).store);
         let value = |&name| stated.next().or(after.and_then(|after| after.get(name))).cloned().unwrap_or(Int::ZERO);
         (production.production.effect() == Some(Effect::Read)).then(|| production.names.iter().map(value).collect())
     }
 
     pub fn is_open(&self) -> bool {
         match self.kind {
-            NodeKind::ByRule | NodeKind::Citing => self.has_gap || self.claim.result.is_none(),
+            NodeKind::ByRule | NodeKind::Citing => self.has_gap || !self.claim.result().is_known(),
             NodeKind::InSequence(_) => self.has_gap,
             NodeKind::Again(_) => false,
         }

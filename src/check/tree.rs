@@ -6,7 +6,7 @@ use super::attempt::{NodeContext, Pairing, RuleAttempt};
 use super::budget::Budget;
 use super::names::RuleNames;
 use super::stores::StoreUpdate;
-use super::submission::{Claim, ClaimedResult, Submission, WrittenNode};
+use super::submission::{Claim, Submission, WrittenNode};
 use super::{Mistake, MistakeKind, RuleNaming};
 use crate::base::Cost;
 use crate::machine::{Cause, Machine, Store};
@@ -37,27 +37,26 @@ impl DerivationChecker<'_, '_> {
     /// Whether a node that cites a part says what that part concludes.
     pub fn cites_rightly(&self, node: &WrittenNode, cited: &Claim) -> bool {
         let Submission { program, stores, .. } = self.submission;
-        let is_same = |own, other| stores.is(own, &StoreUpdate::same_as(other), self.unset_at(node), self.budget);
-        let is_same_result = match (&node.claim.result, &cited.result) {
-            (&Some(ClaimedResult::Store(own)), &Some(ClaimedResult::Store(other))) => is_same(own, other),
-            (own, other) => own.is_none() || other.is_none() || own == other,
-        };
-        self.budget.reads_alike(program, &node.claim.phrase.into(), &cited.phrase.into())
-            && is_same(node.claim.store, cited.store)
-            && is_same_result
+        let is_same =
+            |&id: &_, &other: &_| stores.is(id, &StoreUpdate::same_as(other), self.unset_at(node), self.budget);
+        node.claim
+            .parts()
+            .iter()
+            .zip(cited.parts())
+            .all(|(part, other)| self.budget.agree(program, part, other, is_same))
     }
 
     /// Its mistakes, and the attempt of the rule that it is judged by.
     pub fn judge(&self, nodes: &[WrittenNode], index: usize) -> (Option<Rc<RuleAttempt>>, Vec<Mistake>) {
         let (Submission { program, semantics, stores, source, .. }, node) = (self.submission, &nodes[index]);
-        let (constructor, unset) = (program[node.claim.phrase].constructor(), self.unset_at(node));
+        let (constructor, unset) = (program[node.claim.phrase_id()].constructor(), self.unset_at(node));
         let Some(plan) = semantics.rules.plan(constructor) else {
             self.budget.stop_at(Cause::TooManyArguments);
             return (None, Vec::new());
         };
         let machine = Machine::new(
             program.clone(),
-            semantics.with_unset(stores.get(node.claim.store).unset(unset)),
+            semantics.with_unset(stores.get(node.claim.store_id()).unset(unset)),
             Store::default(),
         );
         let machine = if let Some(input) = node.input(self.submission) { machine.with_input(input) } else { machine };
@@ -72,7 +71,7 @@ impl DerivationChecker<'_, '_> {
         };
         let name = node.rule.map(|name| source.slice(name));
         let mut all = Vec::new();
-        for phrase in splittings(program, node.claim.phrase, &premises, self.budget) {
+        for phrase in splittings(program, node.claim.phrase_id(), &premises, self.budget) {
             for compiled in &plan.compiled_rules {
                 let attempt = |pairing| case.attempt(&plan, compiled, phrase.clone(), pairing);
                 let is_complete = compiled.blocks.len() == premises.len() + 1 && !node.has_gap;
@@ -83,7 +82,8 @@ impl DerivationChecker<'_, '_> {
                     let is_only_out_of_order = |other: &RuleAttempt| {
                         other.extra.is_empty()
                             && !other.is_in_order()
-                            && (other.are_premises_right() || best.wanted.iter().any(|own| !own.is_phrase_right))
+                            && (other.are_premises_right()
+                                || best.wanted.iter().any(|wanted| !wanted.is_phrase_right()))
                     };
                     best = attempt(Pairing::ByPhrase).filter(is_only_out_of_order).unwrap_or(best);
                 }
@@ -99,7 +99,7 @@ impl DerivationChecker<'_, '_> {
         let Some(meant) = (0..all.len()).min_by_key(|&place| rank(&all[place])) else {
             return (
                 None,
-                Vec::from_iter(node.claim.result.is_some().then(|| mistake(MistakeKind::NoRule, None, None))),
+                Vec::from_iter(node.claim.result().is_known().then(|| mistake(MistakeKind::NoRule, None, None))),
             );
         };
         let CheckedAttempt { attempt, mut kinds, has_name, .. } = all.swap_remove(meant);
@@ -128,16 +128,14 @@ impl CheckedAttempt {
             kinds.push(MistakeKind::Premises);
         } else {
             for (place, wanted) in attempt.wanted.iter().enumerate() {
-                kinds.extend(
-                    (!wanted.is_phrase_right)
-                        .then_some(MistakeKind::Phrase(place))
-                        .or((!wanted.is_store_right).then_some(MistakeKind::Store(place))),
-                );
+                let kind =
+                    if wanted.is_phrase_right() { MistakeKind::Store(place) } else { MistakeKind::Phrase(place) };
+                kinds.extend(wanted.mismatch.map(|_| kind));
             }
         }
         // A goal that is still open claims nothing, unless it names its rule or has begun on it.
         let is_claimed = |unmet: &super::attempt::FailedCondition| {
-            node.claim.result.is_some() || (unmet.but.is_ok() && (has_name || !node.premises.is_empty()))
+            node.claim.result().is_known() || (unmet.but.is_ok() && (has_name || !node.premises.is_empty()))
         };
         kinds.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| MistakeKind::Unmet));
         kinds.extend((!attempt.is_result_right).then_some(MistakeKind::Result));
@@ -155,7 +153,7 @@ impl CheckedAttempt {
 fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
     const STEPS_PER_STATEMENT: u64 = 8;
     let mut ways = vec![Term::Source(phrase)];
-    let size = |premise: &&&Claim| program.size(premise.phrase);
+    let size = |premise: &&&Claim| program.size(premise.phrase_id());
     let (syntax::Node::Seq(first, mut rest), Some(left), Some(right)) =
         (program[phrase].clone(), premises.first().as_ref().map(size), premises.last().as_ref().map(size))
     else {

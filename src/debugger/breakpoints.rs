@@ -162,7 +162,7 @@ impl BreakpointSet {
         }
         let at_rules = if set.rules.is_empty() { 0 } else { u64::MAX };
         set.nodes = set.places.iter().fold(at_rules, |all, (id, ..)| all | class_of_node(*id));
-        set.has_expression_rule = set.rules.iter().any(|(rule, _)| rule.conclusion.sort != Sort::Statement);
+        set.has_expression_rule = set.rules.iter().any(|(rule, _)| rule.conclusion.form.sort() != Sort::Statement);
         set
     }
 }

@@ -4,32 +4,25 @@ use std::collections::VecDeque;
 
 use crate::base::Flow;
 use crate::machine::{Conclusion, Goal, Machine, Observer, OpenGoal, Store};
-use crate::notation::{RuleId, SideCondition, Value};
-use crate::syntax::{Constructor, NodeId, Sort, Term};
+use crate::notation::{Judgment, Object, RuleId, SideCondition};
+use crate::syntax::{Constructor, NodeId, Sort};
 
-#[derive(Clone)]
-pub enum GoalResult {
-    Value(Value),
-    Store(Store),
-}
-
+/// One line of a trace: a goal that is open, or one that has just concluded.
 #[derive(Clone)]
 pub struct TraceEntry {
     pub goal: Goal,
-    pub phrase: Term,
+    pub judgment: Judgment<Object<Store>>,
     /// How far to indent it. Sequences and loops go on at the same level.
     pub level: usize,
-    pub store: Store,
     pub rule: Option<RuleId>,
-    pub result: Option<GoalResult>,
     pub sides: Vec<SideCondition>,
     /// How many nested goals of one loop it stands for.
     pub count: u64,
 }
 
 impl TraceEntry {
-    pub fn open(goal: Goal, phrase: Term, level: usize, store: Store) -> TraceEntry {
-        TraceEntry { goal, phrase, level, store, rule: None, result: None, sides: Vec::new(), count: 1 }
+    pub fn new(goal: Goal, judgment: Judgment<Object<Store>>, level: usize) -> TraceEntry {
+        TraceEntry { goal, judgment, level, rule: None, sides: Vec::new(), count: 1 }
     }
 }
 
@@ -124,13 +117,14 @@ impl ConclusionCollector {
     #[inline(never)]
     fn record(&mut self, machine: &Machine, conclusion: &Conclusion) {
         let store = machine.store().clone();
-        let result = conclusion.value.cloned().map_or_else(|| GoalResult::Store(store.clone()), GoalResult::Value);
+        let result = conclusion.value.cloned().map_or_else(|| Object::Store(store.clone()), Object::Value);
+        let judgment = Judgment::of(machine.program(), conclusion.phrase(), store, result);
         self.concluded.push(TraceEntry {
             rule: Some(conclusion.rule),
-            result: Some(result),
+
             sides: conclusion.sides(machine.program()),
             count: conclusion.count,
-            ..TraceEntry::open(conclusion.goal, conclusion.phrase(), level_in(machine), store)
+            ..TraceEntry::new(conclusion.goal, judgment, level_in(machine))
         });
     }
 }

@@ -13,12 +13,13 @@ use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 pub use breakpoints::{Breakpoint, Hit, HitReason, Trigger, statement_lines, statement_on};
-pub use judgments::{Abridged, GoalResult, TraceEntry};
+pub use judgments::{Abridged, TraceEntry};
 pub use timeline::{ReplayEnd, Timeline};
 pub use why::{ValueOrigin, WriteRecord, why};
 
 use crate::base::{Activity, Flow, Fuel, Progress, SharedProgress};
 use crate::machine::{Both, Choices, Machine, Proofs, Repeat, RepeatWatch, Store};
+use crate::notation::{Judgment, Object};
 use breakpoints::BreakpointObserver;
 use judgments::{ActionCounter, ConclusionCollector, NextChoice, indents, level_in};
 
@@ -169,7 +170,10 @@ impl Debugger {
             }
         };
         let (mut concluded, is_interrupted) = (reporter.concluded, shared.is_interrupted());
-        concluded.iter_mut().for_each(|judgment| self.fill_in(judgment, progress));
+        for entry in concluded.iter_mut() {
+            self.fill_in_store(entry);
+            entry.sides.extend(self.machine().core_sides(entry.judgment.phrase(), entry.judgment.start(), progress));
+        }
         let stop = if !lookout.hits.is_empty() {
             Stop::Hit(lookout.hits)
         } else if let Some(repeat) = watch.take(self.machine()) {
@@ -262,8 +266,9 @@ impl Debugger {
 
     /// The goal the run is paused or stopped at.
     pub fn current(&self) -> Option<TraceEntry> {
-        let goal = self.machine().goal()?;
-        Some(TraceEntry::open(goal, self.machine().phrase()?, level_in(self.machine()), self.store_at(goal.step)))
+        let (machine, goal) = (self.machine(), self.machine().goal()?);
+        let judgment = Judgment::of(machine.program(), machine.phrase()?, self.store_at(goal.step), Object::Unknown);
+        Some(TraceEntry::new(goal, judgment, level_in(machine)))
     }
 
     /// The open goals above the current one, from the root down.
@@ -271,11 +276,12 @@ impl Debugger {
         let machine = self.machine();
         let (mut goals, mut level) = (Abridged::default(), 0);
         for open in machine.open_goals().collect::<Vec<_>>().into_iter().rev() {
-            let judgment = TraceEntry::open(open.goal, open.phrase(), level, machine.store().clone());
-            goals.push(TraceEntry { rule: open.rule, count: open.stage.iterations().unwrap_or(1), ..judgment });
+            let judgment = Judgment::of(machine.program(), open.phrase(), machine.store().clone(), Object::Unknown);
+            let count = open.stage.iterations().unwrap_or(1);
+            goals.push(TraceEntry { rule: open.rule, count, ..TraceEntry::new(open.goal, judgment, level) });
             level += usize::from(indents(&open));
         }
-        goals.iter_mut().for_each(|judgment| judgment.store = self.store_at(judgment.goal.step));
+        goals.iter_mut().for_each(|entry| self.fill_in_store(entry));
         goals
     }
 
@@ -287,9 +293,9 @@ impl Debugger {
         }
     }
 
-    fn fill_in(&self, judgment: &mut TraceEntry, progress: &mut dyn Progress) {
-        judgment.store = self.store_at(judgment.goal.step);
-        judgment.sides.extend(self.machine().core_sides(&judgment.phrase, &judgment.store, progress));
+    /// Finding a goal's store may take a replay, so it is left until an entry is sure to be shown.
+    fn fill_in_store(&self, entry: &mut TraceEntry) {
+        *entry.judgment.store_mut() = Object::Store(self.store_at(entry.goal.step));
     }
 
     fn remember_store(&mut self) {

@@ -15,7 +15,7 @@ const VALUE_WIDTH: usize = 24;
 /// One sentence, with the rule's own words and names.
 pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printer: Printer) -> String {
     let id = quote(rule.id.id());
-    let span = premise.map_or(rule.conclusion.span, |premise| rule.premises[premise].span);
+    let span = premise.map_or(rule.conclusion_span, |premise| rule.premises[premise].span);
     let needs = format!("{id} needs `{}`", rule.source.slice(span));
     let name = |name: u32| Text::of(Role::Meta, &rule.metavariables[name as usize].name);
     let name_of = |part: &Term| if let Term::Meta(own) = part { Some(name(*own)) } else { None };
@@ -28,7 +28,7 @@ pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printe
         relations: Relations::Bracketed,
     };
     match obstacle {
-        Obstacle::OtherPhrase => format!("{id} is only for `{}`", phrase(&rule.conclusion.phrase).as_str()),
+        Obstacle::OtherPhrase => format!("{id} is only for `{}`", phrase(rule.conclusion.subject()).as_str()),
         Obstacle::PassedOver => format!("{id} was not the rule that the run chose"),
         Obstacle::Undefined(_, Cause::Unset(variable)) => {
             format!("{needs}, but {} has no value", quote(variable.as_str()))

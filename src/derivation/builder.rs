@@ -1,10 +1,10 @@
 //! Turns the machine's events into a tree, one step at a time.
 
-use super::{Concluded, Derivation, Fold, Inference, OpenReason, Owner, StoreTable, TreeError, jumps};
+use super::{Derivation, Fold, Inference, OpenReason, Owner, StoreTable, TreeError, jumps};
 use crate::base::{Activity, Flow, Progress, Subtask, limits};
 use crate::debugger::{Timeline, last_step_of};
 use crate::machine::{Application, Conclusion, Goal, Machine, Observer, Write};
-use crate::notation::{RuleId, Value};
+use crate::notation::{Object, RuleId, Value};
 use crate::syntax::Term;
 
 /// The iterations that a folded loop shows before its gap.
@@ -113,7 +113,7 @@ impl<'a> TreeBuilder<'a> {
             is_iteration,
             store,
             rule: None,
-            result: None,
+            result: Object::Unknown,
             sides,
             premises,
             fold: None,
@@ -178,7 +178,7 @@ impl<'a> TreeBuilder<'a> {
         let index = self.nodes.len() - 1;
         timeline.replay(machine, now.steps(), self, progress);
         self.skipping = None;
-        let is_open = self.nodes[index].result.is_none();
+        let is_open = !self.nodes[index].result.is_known();
         let last = if is_open { last_step_of(now) } else { machine.steps() };
         if is_open {
             // The present lies inside, so no goal of this tree comes after.
@@ -268,15 +268,15 @@ impl TreeBuilder<'_> {
             if node.goal == conclusion.goal && node.sides.is_empty() {
                 node.sides = conclusion.sides(machine.program());
             }
-            node.result = Some(match conclusion.value {
+            node.result = match conclusion.value {
                 Some(value) => {
                     if let Value::Number(number) = value {
                         self.value_bytes += number.heap_bytes();
                     }
-                    Concluded::Value(value.clone())
+                    Object::Value(value.clone())
                 }
-                None => Concluded::Store(self.stores.take_in(machine.store(), owner(machine))),
-            });
+                None => Object::Store(self.stores.take_in(machine.store(), owner(machine))),
+            };
         }
     }
 }

@@ -16,7 +16,7 @@ use crate::base::words::{count, thousands};
 use crate::base::{Advice, Diagnostic, Interrupted, Progress, Severity, limits};
 use crate::debugger::{Timeline, last_step_of};
 use crate::machine::{Fault, Goal, Machine, Repeat, Semantics};
-use crate::notation::{Medium, Notation, Printer, RuleId, SideCondition, Value};
+use crate::notation::{Judgment, Medium, Notation, Object, Printer, RuleId, SideCondition};
 use crate::syntax::{Program, Term};
 use builder::{Depth, TreeBuilder};
 
@@ -36,6 +36,7 @@ impl Derivation {
     }
 }
 
+/// One node of a tree. A tree has millions, so it keeps the parts of its [judgment](Inference::judgment) unpacked.
 pub struct Inference {
     pub goal: Goal,
     pub phrase: Term,
@@ -43,7 +44,7 @@ pub struct Inference {
     pub is_iteration: bool,
     pub store: StoreId,
     pub rule: Option<RuleId>,
-    pub result: Option<Concluded>,
+    pub result: Object<StoreId>,
     pub sides: Vec<SideCondition>,
     /// Indices into [`Derivation::nodes`].
     pub premises: Vec<usize>,
@@ -51,10 +52,10 @@ pub struct Inference {
     pub mark: Option<OpenReason>,
 }
 
-#[derive(Clone, PartialEq)]
-pub enum Concluded {
-    Value(Value),
-    Store(StoreId),
+impl Inference {
+    pub fn judgment(&self, program: &Program) -> Judgment<Object<StoreId>> {
+        Judgment::of(program, self.phrase.clone(), self.store, self.result.clone())
+    }
 }
 
 /// The steps after a node, up to `last`, are not shown. If the node has a premise all the same,

@@ -33,7 +33,7 @@ pub use fault::{Cause, Fault, Inapplicable, Obstacle};
 pub use frame::{Frame, Goal, OpenGoal, Scope, Stage};
 pub use initial::Initial;
 pub use interpreter::Application;
-pub use interpreter::trial::{Demand, FailedCondition, PremiseResult, Trial, TrialGoal, Updates};
+pub use interpreter::trial::{Demand, FailedCondition, Trial, TrialGoal, Updates};
 pub use io::Showing;
 pub use lookahead::{Lookahead, Preview};
 pub use observer::{Both, Conclusion, Observer, Write, Writer};

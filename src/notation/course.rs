@@ -1,6 +1,6 @@
 //! How a course writes its judgments, its phrases and the names of its rules.
 
-use super::RuleId;
+use super::{FormId, RuleId};
 use crate::base::interned::Interner;
 use crate::base::{ArithOp, RelOp};
 use crate::syntax::transition::unicode_arrow;
@@ -14,14 +14,13 @@ pub enum Stencil {
     Hole(usize),
 }
 
-/// What a course has a way of writing.
+/// What a course has a template for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Template {
-    Judgment(Sort),
+pub enum TemplateKey {
+    Judgment(FormId),
     Configuration,
-    /// That of a small step. Its only hole is what is raised after it.
+    /// The arrow of a small step. Its only hole is what is raised after it.
     Arrow,
-    Step,
 }
 
 /// How a course writes its small steps.
@@ -62,18 +61,18 @@ impl Course {
         COURSES.get(Box::new(self))
     }
 
-    pub fn stencil(&self, template: Template) -> &[Stencil] {
-        match template {
-            Template::Judgment(sort) => &self.judgments[sort as usize].0,
-            Template::Configuration => &self.steps.configuration,
-            Template::Arrow => &self.steps.arrow,
-            Template::Step => &self.steps.step,
+    pub fn stencil(&self, key: TemplateKey) -> &[Stencil] {
+        match key {
+            TemplateKey::Judgment(FormId::BigStep(sort)) => &self.judgments[sort as usize].0,
+            TemplateKey::Judgment(FormId::SmallStep(_) | FormId::StepToStore) => &self.steps.step,
+            TemplateKey::Configuration => &self.steps.configuration,
+            TemplateKey::Arrow => &self.steps.arrow,
         }
     }
 
     /// Whether its big steps of statements are written with this arrow.
     pub fn has_arrow(&self, arrow: char) -> bool {
-        let symbols = self.stencil(Template::Judgment(Sort::Statement)).iter();
+        let symbols = self.stencil(TemplateKey::Judgment(FormId::BigStep(Sort::Statement))).iter();
         let mut symbols =
             symbols.filter_map(|piece| if let Stencil::Symbols(text) = piece { Some(text) } else { None });
         symbols.any(|text| text.contains(['→', '⟶', '⇒', '⟹', '-', '=']) && unicode_arrow(text) == arrow)

@@ -1,11 +1,13 @@
 //! Judgments as courses write them: how they are parsed, and how they are printed.
 
 pub mod course;
+mod judgment;
 pub mod print;
 mod rule_id;
 mod value;
 
-pub use course::{Course, Stencil, Template};
+pub use course::{Course, Stencil, TemplateKey};
+pub use judgment::{FormId, Judgment, Mode, Object, Position, PositionSort};
 pub use print::medium::{Charset, Medium, is_unprintable};
 pub use print::phrase::Printer;
 pub use print::text::{Role, Text};

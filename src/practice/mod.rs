@@ -9,9 +9,9 @@ pub use generator::exercise;
 use crate::base::{Diagnostic, Name, Progress, limits};
 use crate::check::names::RuleNames;
 use crate::debugger::Timeline;
-use crate::derivation::{self, Concluded, Derivation, Detail, OpenReason};
-use crate::machine::{Branch, Choices, FailedCondition, Machine, PremiseResult, Store, TrialGoal, sort_by_name};
-use crate::notation::{self, RuleId, Value};
+use crate::derivation::{self, Derivation, Detail, OpenReason};
+use crate::machine::{Branch, Choices, FailedCondition, Machine, Store, TrialGoal, sort_by_name};
+use crate::notation::{self, Object, RuleId, Value};
 use crate::rules::compile::plan::{Base, CompiledRule, Operation, Plan, Slot};
 use crate::rules::{RuleSchema, Unset};
 use crate::search::{self, StepLimits, Verdict};
@@ -129,8 +129,8 @@ impl Practice {
                 names.dedup();
                 names
             }
-            (_, Some(Concluded::Value(Value::Truth(_)))) => rules.course.truths.to_vec(),
-            (_, Some(Concluded::Store(_))) => vec!["same"],
+            (_, Object::Value(Value::Truth(_))) => rules.course.truths.to_vec(),
+            (_, Object::Store(_)) => vec!["same"],
             _ => Vec::new(),
         }
     }
@@ -161,7 +161,7 @@ impl Practice {
         while let Some(index) = open {
             let node = &mut tree.nodes[index];
             node.premises.retain(|&premise| premise <= last);
-            (node.result, open) = (None, node.premises.last().copied().filter(|_| index != question.node()));
+            (node.result, open) = (Object::Unknown, node.premises.last().copied().filter(|_| index != question.node()));
             node.sides.retain(|side| index != question.node() && side.place == notation::ConditionPlace::Beside);
         }
         let present = &mut tree.nodes[question.node()];
@@ -238,10 +238,8 @@ impl Practice {
 
     fn why_not(&self, node: usize, plan: &Plan, compiled: &CompiledRule, progress: &mut dyn Progress) -> WrongAnswer {
         let (machine, Derivation { nodes, stores, .. }) = (self.machine_at(node), &*self.tree);
-        let mut results = nodes[node].premises.iter().filter_map(|&premise| match nodes[premise].result {
-            Some(Concluded::Store(id)) => Some(PremiseResult::Store(stores.bindings(id).into_iter().collect())),
-            _ => None,
-        });
+        let results = nodes[node].premises.iter().filter_map(|&premise| nodes[premise].result.as_store());
+        let mut results = results.map(|&id| Object::Store(stores.bindings(id).into_iter().collect()));
         let (phrase, origin) = (&nodes[node].phrase, nodes[node].goal.node);
         let goal = TrialGoal { machine: &machine, plan, phrase, store: machine.store(), origin };
         let mut trial = goal.trial(compiled.with_side_conditions());
@@ -249,7 +247,7 @@ impl Practice {
             let unmet = trial.check_all(progress).map(|failure| trial.failed_condition(failure));
             let has_premise = trial.block().result().is_some();
             if has_premise {
-                trial.give(results.next().unwrap_or(PremiseResult::Unknown));
+                trial.give(results.next());
             }
             if unmet.is_some() || !has_premise {
                 let unmet = unmet.map(|unmet| FailedCondition { is_about_a_node: false, ..unmet });
@@ -276,16 +274,15 @@ impl Practice {
         let (Derivation { nodes, stores, .. }, unset) = (&*self.tree, self.machine_at(node).unset());
         let store_of = |id| stores.bindings(id).into_iter().collect::<Store>();
         let (before, expected) = match &nodes[node].result {
-            Some(Concluded::Store(after)) => (store_of(nodes[node].store), store_of(*after)),
-            Some(Concluded::Value(expected)) => {
+            Object::Store(after) => (store_of(nodes[node].store), store_of(*after)),
+            Object::Value(expected) => {
                 let given = value_in(answer, expected).map_err(WrongAnswer::Unreadable)?;
                 return if given == *expected { Ok(()) } else { Err(WrongAnswer::Value(given)) };
             }
-            None => return Ok(()),
+            Object::Unknown | Object::Phrase(_) => return Ok(()),
         };
         // A change is one of the store that the goal starts in, or of the one that its last premise ends in.
-        let last = nodes[node].premises.last().and_then(|&last| nodes[last].result.as_ref());
-        let later = if let Some(&Concluded::Store(id)) = last { Some(store_of(id)) } else { None };
+        let later = nodes[node].premises.last().and_then(|&last| nodes[last].result.as_store()).copied().map(store_of);
         let readings = [Some(before.clone()), later].into_iter().flatten().map(|base| store_in(answer, base));
         let readings: Vec<Store> = readings.collect::<Result<_, _>>().map_err(WrongAnswer::Unreadable)?;
         if readings.iter().any(|given| given.agrees_with(&expected, unset)) {

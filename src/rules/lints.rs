@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::layers::LayerOrigin;
-use super::{Category, PremiseKind, Relation, RuleSchema, Rules, StepKind};
+use super::{Category, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
 use crate::base::words::quote;
 use crate::syntax::{Sort, Term};
@@ -28,14 +28,11 @@ impl Rules {
 
     /// The first rule for an expression, where no statement ever asks for one.
     fn dropped_rule(&self) -> Option<Diagnostic> {
-        let rule = self.own_schemas().find(|rule| rule.conclusion.sort != Sort::Statement)?;
+        let rule = self.own_schemas().find(|rule| rule.conclusion.form.sort() != Sort::Statement)?;
         let steps_an_expression = |rule: &&Arc<RuleSchema>| {
-            let mut judgments = rule.premises.iter().filter_map(|premise| match &premise.claim {
-                PremiseKind::Judgment(judgment) => Some(judgment),
-                PremiseKind::Condition(_) => None,
-            });
-            rule.conclusion.sort == Sort::Statement
-                && judgments.any(|own| own.sort != Sort::Statement && matches!(own.relation, Relation::Steps(_)))
+            let mut forms = rule.premises.iter().filter_map(|premise| Some(premise.claim.as_judgment()?.form));
+            rule.conclusion.form.sort() == Sort::Statement
+                && forms.any(|form| form.sort() != Sort::Statement && form.is_small_step())
         };
         let (why, advice) = match self.step_kind {
             StepKind::Big if !self.options.derives_expressions => {

@@ -17,5 +17,5 @@ mod set;
 pub use ids::{Addition, RuleSet, StepKind};
 pub use options::{Constructors, Division, Numbers, SemanticsOptions, Unset};
 pub use request::{NamedBy, RuleFileReader, RuleRequest};
-pub use schema::{Category, Judgment, Metavariable, PremiseKind, Relation, RuleSchema};
+pub use schema::{Category, Metavariable, PremiseKind, RuleSchema};
 pub use set::Rules;

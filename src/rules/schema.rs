@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::base::{RelOp, Source, Span};
-use crate::notation::{ConditionPlace, RuleId};
+use crate::notation::{ConditionPlace, Judgment, Mode, RuleId};
 use crate::syntax::{self, Constructor, LogicOp, Parts, Schematic, Sort, Term};
 
 #[derive(Clone, Debug)]
@@ -13,7 +13,8 @@ pub struct RuleSchema {
     pub metavariables: Vec<Metavariable>,
     /// As written: those above the bar, then those beside it.
     pub premises: Vec<Premise>,
-    pub conclusion: Judgment,
+    pub conclusion: Judgment<Term>,
+    pub conclusion_span: Span,
     /// In a rule for calls: what stands for the procedure's two lists of parameters, and for its body.
     pub declared: Parts,
     /// The premises that are judgments, in the order of their derivation.
@@ -59,27 +60,8 @@ pub struct Premise {
 
 #[derive(Clone, Debug)]
 pub enum PremiseKind {
-    Judgment(Judgment),
+    Judgment(Judgment<Term>),
     Condition(Term),
-}
-
-#[derive(Clone, Debug)]
-pub struct Judgment {
-    pub sort: Sort,
-    pub phrase: Term,
-    pub store: Term,
-    pub relation: Relation,
-    /// After a step it is a store, for an expression too.
-    pub result: Term,
-    pub span: Span,
-}
-
-#[derive(Clone, Debug)]
-pub enum Relation {
-    /// In a final store or a value: by a big step, or by all its small ones.
-    Ends,
-    /// Once, to this phrase or else to a final store.
-    Steps(Option<Term>),
 }
 
 /// What a condition does, once the names that it needs are known.
@@ -107,51 +89,36 @@ pub fn conjuncts(condition: &Term) -> Vec<Term> {
     parts.map_or_else(|| vec![condition.clone()], |parts| parts.iter().flat_map(conjuncts).collect())
 }
 
-impl Judgment {
-    /// That `found` is its result.
+impl Judgment<Term> {
+    /// The condition that `found` is its result.
     pub fn ends_in(&self, found: Term) -> Term {
-        match self.gives_a_store() {
-            true => Term::schematic(Schematic::Same, [found, self.result.clone()]),
-            false => Term::equation(found, self.result.clone()),
+        match self.form.gives_a_store() {
+            true => Term::schematic(Schematic::Same, [found, self.result().clone()]),
+            false => Term::equation(found, self.result().clone()),
         }
     }
 
-    pub fn gives_a_store(&self) -> bool {
-        self.sort == Sort::Statement || matches!(self.relation, Relation::Steps(_))
-    }
-
-    /// The phrase that it steps to.
-    pub fn next(&self) -> Option<&Term> {
-        if let Relation::Steps(next) = &self.relation { next.as_ref() } else { None }
-    }
-
-    /// Of an expression's: `A⟦a⟧σ`.
+    /// The meaning `A⟦a⟧σ` that stands for the judgment of an expression.
     pub fn meaning(&self) -> Term {
-        Term::schematic(Schematic::Meaning(self.sort), [self.phrase.clone(), self.store.clone()])
-    }
-
-    pub fn terms(&self) -> Vec<&Term> {
-        [&self.phrase, &self.store, &self.result].into_iter().chain(self.next()).collect()
-    }
-
-    pub fn rewritten(&self, rewrite: &mut impl FnMut(&Term) -> Term) -> Judgment {
-        let [phrase, store, result] = [&self.phrase, &self.store, &self.result].map(&mut *rewrite);
-        let relation = self.next().map_or(self.relation.clone(), |next| Relation::Steps(Some(rewrite(next))));
-        Judgment { phrase, store, relation, result, ..*self }
+        Term::schematic(Schematic::Meaning(self.form.sort()), self.parts_in(Mode::In).cloned())
     }
 }
 
 impl PremiseKind {
-    pub fn terms(&self) -> Vec<&Term> {
+    pub fn as_judgment(&self) -> Option<&Judgment<Term>> {
+        if let PremiseKind::Judgment(judgment) = self { Some(judgment) } else { None }
+    }
+
+    pub fn terms(&self) -> &[Term] {
         match self {
-            PremiseKind::Judgment(judgment) => judgment.terms(),
-            PremiseKind::Condition(condition) => vec![condition],
+            PremiseKind::Judgment(judgment) => judgment.parts(),
+            PremiseKind::Condition(condition) => std::slice::from_ref(condition),
         }
     }
 
-    pub fn rewritten(&self, rewrite: &mut impl FnMut(&Term) -> Term) -> PremiseKind {
+    pub fn map(&self, mut rewrite: impl FnMut(&Term) -> Term) -> PremiseKind {
         match self {
-            PremiseKind::Judgment(judgment) => PremiseKind::Judgment(judgment.rewritten(rewrite)),
+            PremiseKind::Judgment(judgment) => PremiseKind::Judgment(judgment.map(rewrite)),
             PremiseKind::Condition(condition) => PremiseKind::Condition(rewrite(condition)),
         }
     }
@@ -165,12 +132,12 @@ impl RuleSchema {
     /// Every term of the rule, with its parts.
     pub fn subterms(&self) -> impl Iterator<Item = &Term> {
         let premises = self.premises.iter().flat_map(|premise| premise.claim.terms());
-        premises.chain(self.conclusion.terms()).flat_map(Term::subterms)
+        premises.chain(self.conclusion.parts()).flat_map(Term::subterms)
     }
 
     /// The kinds of phrase that it concludes about. One call stands for all.
     pub fn constructors(&self) -> Vec<Constructor> {
-        match &self.conclusion.phrase {
+        match self.conclusion.subject() {
             Term::App(app) => match app.constructor {
                 Constructor::Schematic(Schematic::AnyArith) => {
                     crate::base::ArithOp::ALL.map(Constructor::Arith).to_vec()
@@ -179,13 +146,13 @@ impl RuleSchema {
                 constructor => vec![constructor],
             },
             &Term::Truth(holds) => vec![Constructor::Bool(holds)],
-            _ if self.conclusion.sort == Sort::Truth => vec![Constructor::Bool(false), Constructor::Bool(true)],
+            _ if self.conclusion.form.sort() == Sort::Truth => vec![Constructor::Bool(false), Constructor::Bool(true)],
             _ => vec![Constructor::Num],
         }
     }
 
     pub fn is_about(&self, constructor: Constructor) -> bool {
-        match (constructor, self.conclusion.phrase.as_app().map(|app| app.constructor)) {
+        match (constructor, self.conclusion.subject().as_app().map(|app| app.constructor)) {
             (Constructor::Production(production), Some(Constructor::Production(own)))
                 if let (Some(effect), Some(own)) = (production.effect(), own.effect()) =>
             {
@@ -202,7 +169,9 @@ impl RuleSchema {
     /// The premise as a side condition, with its place; `None` if it is a node of the tree.
     /// Where expressions are conditions, nothing but a judgment stands over a bar.
     pub fn as_side(&self, index: usize, derives_expressions: bool) -> Option<(Term, ConditionPlace)> {
-        let is_node = |premise: &Premise| matches!(&premise.claim, PremiseKind::Judgment(own) if derives_expressions || own.gives_a_store());
+        let is_node = |premise: &Premise| {
+            premise.claim.as_judgment().is_some_and(|judgment| derives_expressions || judgment.form.gives_a_store())
+        };
         let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
         let condition = match &premise.claim {
             PremiseKind::Judgment(judgment) => judgment.ends_in(judgment.meaning()),

@@ -6,11 +6,11 @@ use serde::Serialize;
 
 use super::{Configuration, Sequence, SequenceEnd};
 use crate::base::Diagnostic;
-use crate::notation::Charset;
+use crate::notation::{Charset, WHOLE};
 use crate::output::Status;
 use crate::output::json::{Envelope, StoreJson, store};
 use crate::search::messages::json::lines;
-use crate::typeset::json::{ConfigurationJson, MEDIUM, MOST_QUOTED, SHORTENED_PHRASE, StepJson};
+use crate::typeset::json::{MEDIUM, MOST_QUOTED, SHORTENED_PHRASE, StepJson, phrase_width};
 
 #[derive(Serialize)]
 struct SequenceJson {
@@ -39,13 +39,15 @@ pub fn sequence<'a>(
         repeats: if let SequenceEnd::Repeats(first) = end { Some([*first, last.steps]) } else { None },
         shortened,
     };
-    let configuration = move |at: &Configuration, is_shortened| {
-        ConfigurationJson::new(printer, at.phrase.as_ref(), is_shortened, &at.store.bindings())
+    let configuration = move |at: &Configuration, width, rules| StepJson {
+        phrase: at.phrase.as_ref().map(|phrase| printer.phrase(phrase, width).as_str().to_string()),
+        store: store(&at.store.bindings()),
+        rules,
     };
-    let first = StepJson { configuration: configuration(&start.first, false), rules: Vec::new() };
-    let later = sequence.clone().steps().map(move |step| StepJson {
-        configuration: configuration(&step.to, shortened),
-        rules: step.rule_names(printer).iter().map(|name| name.as_str().to_string()).collect(),
+    let first = configuration(&start.first, WHOLE, Vec::new());
+    let later = sequence.clone().steps().map(move |step| {
+        let rules = step.rule_names(printer).iter().map(|name| name.as_str().to_string()).collect();
+        configuration(&step.to, phrase_width(shortened), rules)
     });
     let envelope = Envelope::new(Status::of_run(problem), problem, Some(body));
     envelope.with_list("configurations", [first].into_iter().chain(later), charset)

@@ -9,15 +9,16 @@ pub mod typeset;
 use std::rc::Rc;
 
 pub use engine::Engine;
+
 pub use sequence::{Sequence, SequenceEnd};
 
 use crate::base::{Int, Progress};
 use crate::machine::{Bindings, Cause, Machine, Output, Store};
-use crate::notation::{ConditionPlace, RuleId};
+use crate::notation::{ConditionPlace, Judgment, Object, RuleId};
 use crate::rules::Unset;
 use crate::rules::compile::plan::Slot;
 use crate::search::{Behaviour, FailureCause, FinalStore};
-use crate::syntax::{App, Constructor, Program, Term};
+use crate::syntax::{App, Constructor, Program, Sort, Term};
 
 /// The default limit on the steps of one path.
 pub const DEFAULT_STEPS: u64 = 100_000;
@@ -102,6 +103,19 @@ impl ConfigurationKey {
 }
 
 impl StepDerivation {
+    pub fn judgment(&self, program: &Program) -> Judgment<Object<&Store>> {
+        let StepDerivation { from, to, .. } = self;
+        let sort = from.phrase.as_ref().map_or(Sort::Statement, |phrase| program.constructor(phrase).sort());
+        let [phrase, next] = [from, to].map(|end| end.phrase.clone().map(Object::Phrase));
+        Judgment::small_step(
+            sort,
+            phrase.unwrap_or(Object::Unknown),
+            Object::Store(&from.store),
+            Object::Store(&to.store),
+            next,
+        )
+    }
+
     /// It and its premises, from the root up.
     pub fn nodes(&self) -> impl Iterator<Item = &StepDerivation> {
         let mut pending = vec![self];

@@ -8,9 +8,9 @@ use super::sheet::{Bar, Definition, Item, Page, Sheet};
 use super::store_names::StoreNames;
 use crate::base::words::count;
 use crate::base::{Name, Progress};
-use crate::derivation::{Concluded, Derivation, Inference, OpenReason, TreeError};
+use crate::derivation::{Derivation, Inference, OpenReason, StoreId, TreeError};
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{ConditionPlace, Notation, Printer, Role, RuleId, SideCondition, Text};
+use crate::notation::{ConditionPlace, Notation, Object, Printer, Role, RuleId, SideCondition, Text};
 use crate::rules::Unset;
 use crate::syntax::{Constructor, Schematic, Term};
 
@@ -55,17 +55,19 @@ impl<'a> Drafts<'a> {
         Drafts { derivation, printer, phrases, stores, loops, naming, page }
     }
 
-    fn result(&self, node: &Inference) -> Text {
-        match &node.result {
-            None => self.printer.notation.unknown(),
-            Some(Concluded::Store(after)) => self.stores.store(*after),
-            Some(Concluded::Value(value)) => self.stores.value(value),
+    fn object(&self, object: &Object<StoreId>) -> Text {
+        match object {
+            Object::Unknown => self.printer.notation.unknown(),
+            Object::Phrase(phrase) => self.phrases.phrase(phrase),
+            Object::Store(store) => self.stores.store(*store),
+            Object::Value(value) => self.stores.value(value),
         }
     }
 
-    /// The premise whose result is this store of a side condition.
-    fn giver(&self, node: &Inference, store: u32) -> Option<&'a Inference> {
-        node.premises.get(store.checked_sub(1)? as usize).map(|&premise| &self.derivation.nodes[premise])
+    /// The store that has this number in a side condition of `node`.
+    fn store_of(&self, node: &Inference, number: u32) -> Object<StoreId> {
+        let premise = number.checked_sub(1).and_then(|place| node.premises.get(place as usize));
+        premise.map_or(Object::Store(node.store), |&premise| self.derivation.nodes[premise].result.clone())
     }
 
     /// The variables that side conditions read as 0 only because they are unset.
@@ -88,10 +90,7 @@ impl<'a> Drafts<'a> {
                     | (Constructor::Schematic(Schematic::Lookup(_)), [Term::Meta(store), phrase]) => (phrase, *store),
                     _ => continue,
                 };
-                let store = match self.giver(node, store).map(|premise| &premise.result) {
-                    Some(Some(Concluded::Store(after))) => *after,
-                    _ => node.store,
-                };
+                let store = self.store_of(node, store).as_store().copied().unwrap_or(node.store);
                 for name in program.variables_in(phrase) {
                     if names.len() < MOST && !names.contains(&name) && !stores.has(store, name) {
                         names.push(name);
@@ -122,10 +121,9 @@ impl LayoutTree for Drafts<'_> {
             Some(OpenReason::NoRule) => Text::of(Role::Bad, "✗ "),
             Some(_) => Text::of(Role::Changed, "▶ "),
         };
-        let (sort, phrase) = (self.printer.program.constructor(&node.phrase).sort(), self.phrases.phrase(&node.phrase));
         Item {
             mark: mark.and(Role::Changed, if is_edited { "† " } else { "" }),
-            conclusion: Line::judgment(sort, phrase, self.stores.store(node.store), self.result(node)),
+            conclusion: Line::judgment(node.judgment(self.printer.program).map(|part| self.object(part))),
             goal: Some((node.goal.step, node.goal.node)),
             is_present: node.mark.is_some(),
             ..Item::default()
@@ -146,9 +144,7 @@ impl LayoutTree for Drafts<'_> {
             printer: self.printer,
             phrase: &|phrase| self.phrases.phrase(phrase),
             value: &|value| self.stores.value(value),
-            name: &|store| {
-                self.giver(node, store).map_or_else(|| self.stores.store(node.store), |own| self.result(own))
-            },
+            name: &|number| self.object(&self.store_of(node, number)),
             relations: Relations::Bracketed,
         };
         let constructor = self.printer.program.constructor(&node.phrase);

@@ -4,13 +4,13 @@ use std::cell::RefCell;
 
 use serde::Serialize;
 
-use crate::base::{Int, Name, Subtask, limits};
-use crate::derivation::{Concluded, Derivation, Inference, TreeError};
+use crate::base::{Subtask, limits};
+use crate::derivation::{Derivation, Inference, TreeError};
+use crate::machine::Bindings;
 use crate::notation::print::Relations;
-use crate::notation::{Charset, Medium, Printer, Value, WHOLE};
+use crate::notation::{Charset, Judgment, Medium, Object, Printer, Value, WHOLE};
 use crate::output::Status;
 use crate::output::json::{self, Envelope, StoreJson};
-use crate::syntax::Term;
 
 /// JSON escapes for itself, so its phrases are printed as for a terminal that can show anything.
 pub const MEDIUM: Medium = Medium::Terminal(Charset::Unicode);
@@ -20,47 +20,44 @@ pub const MEDIUM: Medium = Medium::Terminal(Charset::Unicode);
 pub const MOST_QUOTED: u64 = 4_000_000;
 pub const SHORTENED_PHRASE: usize = 60;
 
-/// A phrase and a store: the left side of a judgment, or one line of a sequence. A final store has no phrase.
-#[derive(Serialize)]
-pub struct ConfigurationJson {
-    phrase: Option<String>,
-    store: StoreJson,
-}
-
-impl ConfigurationJson {
-    pub fn new(printer: Printer, phrase: Option<impl Into<Term>>, is_shortened: bool, store: &[(Name, Int)]) -> Self {
-        let phrase = phrase.map(|phrase| printer.phrase(phrase, phrase_width(is_shortened)).as_str().to_string());
-        ConfigurationJson { phrase, store: json::store(store) }
-    }
-}
-
-fn phrase_width(is_shortened: bool) -> usize {
+pub fn phrase_width(is_shortened: bool) -> usize {
     if is_shortened { SHORTENED_PHRASE } else { WHOLE }
 }
 
-/// The right side of a judgment.
+/// One part of a judgment or of a configuration.
 #[derive(Serialize)]
 #[serde(untagged)]
-pub enum ResultJson {
-    Store(StoreJson),
-    Number(String),
+pub enum ObjectJson {
+    Null,
+    Text(String),
     Truth(bool),
+    Store(StoreJson),
 }
 
-impl From<&Value> for ResultJson {
-    fn from(value: &Value) -> ResultJson {
-        match value {
-            Value::Number(number) => ResultJson::Number(number.to_string()),
-            Value::Truth(holds) => ResultJson::Truth(*holds),
+impl ObjectJson {
+    pub fn new(object: Object<Bindings>, printer: Printer, phrase_width: usize) -> ObjectJson {
+        match object {
+            Object::Unknown => ObjectJson::Null,
+            Object::Phrase(phrase) => ObjectJson::Text(printer.phrase(phrase, phrase_width).as_str().to_string()),
+            Object::Store(bindings) => ObjectJson::Store(json::store(&bindings)),
+            Object::Value(Value::Number(number)) => ObjectJson::Text(number.to_string()),
+            Object::Value(Value::Truth(holds)) => ObjectJson::Truth(holds),
         }
     }
 }
 
-/// A configuration of a sequence, with the rules of the step that leads to it.
+/// A judgment is an object with one key for each position.
+impl Serialize for Judgment<ObjectJson> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.iter().map(|(position, part)| (position.name, part)))
+    }
+}
+
+/// A configuration of a sequence, with the rules of the step that leads to it. A final store has no phrase.
 #[derive(Serialize)]
 pub struct StepJson {
-    #[serde(flatten)]
-    pub configuration: ConfigurationJson,
+    pub phrase: Option<String>,
+    pub store: StoreJson,
     pub rules: Vec<String>,
 }
 
@@ -70,8 +67,7 @@ pub struct NodeJson {
     pub rule: Option<&'static str>,
     pub name: Option<String>,
     #[serde(flatten)]
-    pub configuration: ConfigurationJson,
-    pub result: Option<ResultJson>,
+    pub judgment: Judgment<ObjectJson>,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub side: String,
     pub premises: Vec<u64>,
@@ -110,18 +106,19 @@ pub fn tree(
     subtask: &mut Subtask,
 ) -> Result<String, TreeError> {
     let Derivation { program, stores, nodes, semantics, .. } = derivation;
-    let result_size =
-        |node: &Inference| if let Some(Concluded::Store(id)) = node.result { stores.printed_size(id) } else { 0 };
-    check_size(nodes.iter().map(|node| stores.printed_size(node.store) + result_size(node)))?;
+    let sizes = |node: &Inference| node.judgment(program).stores().map(|&store| stores.printed_size(store)).sum();
+    check_size(nodes.iter().map(sizes))?;
     let shortened = nodes.iter().map(|node| program.size_of(&node.phrase)).sum::<u64>() > MOST_QUOTED;
     let nodes = (0..nodes.len()).take_while(|_| subtask.goes_on());
-    let nodes = LazyList(nodes.map(|index| node(derivation, &derivation.nodes[index], shortened && index > 0)).into());
+    let nodes = LazyList(
+        nodes.map(|index| node(derivation, &derivation.nodes[index], phrase_width(shortened && index > 0))).into(),
+    );
     let body = TreeJson { rules: semantics.rules.to_string(), shortened, nodes };
     let text = json::line(&Envelope::new(status, None, Some(body)), charset);
     Ok(subtask.finished(text)?)
 }
 
-fn node(derivation: &Derivation, node: &Inference, is_shortened: bool) -> NodeJson {
+fn node(derivation: &Derivation, node: &Inference, width: usize) -> NodeJson {
     let (Derivation { program, stores, nodes, edits, .. }, printer) = (derivation, derivation.printer(MEDIUM));
     let (constructor, step) = (program.constructor(&node.phrase), node.goal.step);
     let edits = edits.iter().filter(|(at, _)| *at == step).map(|(_, text)| text.clone());
@@ -129,12 +126,10 @@ fn node(derivation: &Derivation, node: &Inference, is_shortened: bool) -> NodeJs
         id: step,
         rule: node.rule.map(|rule| rule.id()),
         name: node.rule.map(|rule| printer.notation.rule_name(rule, constructor).as_str().to_string()),
-        configuration: ConfigurationJson::new(printer, Some(&node.phrase), is_shortened, &stores.bindings(node.store)),
-        result: node.result.as_ref().map(|result| match result {
-            Concluded::Store(after) => ResultJson::Store(json::store(&stores.bindings(*after))),
-            Concluded::Value(value) => value.into(),
-        }),
-        side: printer.sides(&node.sides, phrase_width(is_shortened), WHOLE, Relations::Bare).as_str().to_string(),
+        judgment: node
+            .judgment(program)
+            .map(|part| ObjectJson::new(part.map_store(|&id| stores.bindings(id)), printer, width)),
+        side: printer.sides(&node.sides, width, WHOLE, Relations::Bare).as_str().to_string(),
         premises: node.premises.iter().map(|&premise| nodes[premise].goal.step).collect(),
         folded: node.fold.map(|fold| fold.last - step),
         edit: edits.reduce(|all, edit| all + "; " + &edit),

@@ -4,14 +4,14 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::sheet::{
-    Aside, Bar, Defined, Definition, Figure, Item, Label, Page, Sheet, SheetBlock, TRANSITION_TEMPLATES,
+    Aside, Bar, Defined, Definition, Figure, Item, Label, Page, SMALL_STEP_TEMPLATES, Sheet, SheetBlock,
 };
 use crate::base::Progress;
 use crate::debugger::Timeline;
 use crate::machine::{Lookahead, Machine, Preview};
 use crate::notation::print::{Formula, Line, Relations, lowered};
-use crate::notation::{ConditionPlace, Count, Notation, Printer, Role, RuleId, Text, WHOLE};
-use crate::rules::{Category, Judgment, Metavariable, PremiseKind, Relation, RuleSchema, Rules, StepKind};
+use crate::notation::{ConditionPlace, Count, Judgment, Notation, Printer, Role, RuleId, Text, WHOLE};
+use crate::rules::{Category, Metavariable, PremiseKind, RuleSchema, Rules, StepKind};
 use crate::syntax::{Constructor, Missing, Program, Schematic, Term};
 
 /// The steps that are spent on finding out which rule is at work.
@@ -38,7 +38,7 @@ impl<'a> Drawing<'a> {
     }
 
     fn name(&self, name: u32) -> Text {
-        let store = self.store.as_ref().filter(|_| self.rule.conclusion.store == Term::Meta(name));
+        let store = self.store.as_ref().filter(|_| *self.rule.conclusion.store() == Term::Meta(name));
         store.unwrap_or(&self.names[name as usize]).clone()
     }
 
@@ -59,13 +59,13 @@ impl<'a> Drawing<'a> {
         let letter = self.names.len() as u32;
         let term = term.rewritten(&mut |part| match (part.as_app()?.constructor, &part.as_app()?.parts[..]) {
             (constructor @ Constructor::Schematic(Schematic::Lookup(_)), [store, name])
-                if *store == self.rule.conclusion.store =>
+                if store == self.rule.conclusion.store() =>
             {
                 Some(Term::new(constructor, [Term::Meta(letter), name.clone()]))
             }
             _ => None,
         });
-        let start = self.rule.conclusion.store.metavariables().next().unwrap_or(0);
+        let start = self.rule.conclusion.store().metavariables().next().unwrap_or(0);
         let formula = Formula {
             printer: self.printer,
             relations: Relations::Bracketed,
@@ -76,20 +76,26 @@ impl<'a> Drawing<'a> {
         formula.text(&term)
     }
 
-    fn judgment(&self, judgment: &Judgment) -> Item {
-        let phrase = self.phrase(&self.fill(&judgment.phrase, |_| true));
-        let [store, result] = [&judgment.store, &judgment.result].map(|term| self.formula(term, false));
-        let (sort, next) = (judgment.sort, judgment.next().map(|next| self.phrase(next)));
-        let conclusion = match (self.rules.step_kind, &judgment.relation) {
-            (StepKind::Big, _) => Line::judgment(sort, phrase, store, result),
-            (StepKind::Small, relation) => {
-                let count = if matches!(relation, Relation::Ends) { Count::AtLeast(0) } else { Count::ONE };
-                let last =
-                    self.rules.course.steps.is_skip_final.then(|| self.phrase(&Term::new(Constructor::Skip, [])));
-                self.printer.notation.step(sort, phrase, store, count, (next.or(last), result))
+    fn judgment(&self, judgment: &Judgment<Term>) -> Item {
+        let text = judgment.clone().map_at(|position, term| match position.is_phrase() {
+            true => self.phrase(&self.fill(&term, |_| true)),
+            false => self.formula(&term, false),
+        });
+        let conclusion = match self.rules.step_kind {
+            StepKind::Big => Line::judgment(text),
+            StepKind::Small => {
+                let count = if judgment.form.is_small_step() { Count::ONE } else { Count::AtLeast(0) };
+                self.printer.notation.step(&self.with_final_skip(text), count)
             }
         };
         Item { conclusion, ..Item::default() }
+    }
+
+    /// Some courses end in `skip` and a store, where a rule has the store alone.
+    fn with_final_skip(&self, step: Judgment<Text>) -> Judgment<Text> {
+        let skip = self.rules.course.steps.is_skip_final.then(|| self.phrase(&Term::new(Constructor::Skip, [])));
+        let [phrase, store, result] = [step.subject(), step.store(), step.result()].map(Text::clone);
+        Judgment::small_step(step.form.sort(), phrase, store, result, step.next().cloned().or(skip))
     }
 
     /// The rule on one row of premises, with its conditions beside its bar.
@@ -118,13 +124,14 @@ impl<'a> Drawing<'a> {
             };
             Text::plain("If ").then(&self.formula(&parts[1], true)).and(Role::Plain, consequence)
         });
-        let call = rule.conclusion.phrase.as_app().zip(rule.declared.split_last()).map(|(call, (body, parameters))| {
-            let header = Term::new(call.constructor, call.parts[..1].iter().chain(parameters).cloned());
-            let [header, body] = [&header, body].map(|phrase| self.phrase(&self.fill(phrase, |_| true)));
-            let zero = self.printer.notation.zero_store().and(Role::Plain, " maps every variable to 0.");
-            let call = Text::plain("In a call, ").then(&header).and(Role::Plain, " has the body ").then(&body);
-            call.and(Role::Plain, ", and ").then(&zero)
-        });
+        let call =
+            rule.conclusion.subject().as_app().zip(rule.declared.split_last()).map(|(call, (body, parameters))| {
+                let header = Term::new(call.constructor, call.parts[..1].iter().chain(parameters).cloned());
+                let [header, body] = [&header, body].map(|phrase| self.phrase(&self.fill(phrase, |_| true)));
+                let zero = self.printer.notation.zero_store().and(Role::Plain, " maps every variable to 0.");
+                let call = Text::plain("In a call, ").then(&header).and(Role::Plain, " has the body ").then(&body);
+                call.and(Role::Plain, ", and ").then(&zero)
+            });
         unset.into_iter().chain(call).collect()
     }
 }
@@ -227,7 +234,7 @@ pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], page: Page) -> S
         all.remarks.extend(drawing.notes());
     }
     let sheet = all.into_sheet();
-    if rules.step_kind == StepKind::Small { Sheet { templates: TRANSITION_TEMPLATES, ..sheet } } else { sheet }
+    if rules.step_kind == StepKind::Small { Sheet { templates: SMALL_STEP_TEMPLATES, ..sheet } } else { sheet }
 }
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.
@@ -264,7 +271,7 @@ fn fill_in(machine: &Machine, constructor: Constructor, Preview { rule, known }:
     let meaning = |name: u32| match drawing.filled.get(&Term::Meta(name)) {
         Some(value) if rule.category(name) == Category::Value => Some(drawing.formula(value, false)),
         Some(phrase) => Some(printer.phrase(phrase, room)),
-        None => (rule.conclusion.store == Term::Meta(name)).then(|| store.clone()),
+        None => (*rule.conclusion.store() == Term::Meta(name)).then(|| store.clone()),
     };
     let mut fillings: Vec<(u32, Text)> =
         (0..rule.metavariables.len() as u32).filter_map(|name| Some((name, meaning(name)?))).collect();

@@ -1,7 +1,7 @@
 //! What every format draws: figures that fit a width, each followed by what its names mean.
 
 use crate::notation::print::Line;
-use crate::notation::{Count, Medium, Notation, Role, Template, Text, WHOLE};
+use crate::notation::{Count, FormId, Medium, Notation, Role, TemplateKey, Text, WHOLE};
 use crate::output::Screen;
 use crate::syntax::{NodeId, Program, Sort};
 
@@ -29,8 +29,16 @@ impl Page {
     }
 }
 
-/// The templates of a sheet whose judgments are transitions between configurations.
-pub const TRANSITION_TEMPLATES: &[Template] = &[Template::Configuration, Template::Arrow, Template::Step];
+/// The templates of a sheet whose judgments are big steps.
+const BIG_STEP_TEMPLATES: &[TemplateKey] = &[
+    TemplateKey::Judgment(FormId::BigStep(Sort::Statement)),
+    TemplateKey::Judgment(FormId::BigStep(Sort::Number)),
+    TemplateKey::Judgment(FormId::BigStep(Sort::Truth)),
+];
+
+/// The templates of a sheet whose judgments are small steps.
+pub const SMALL_STEP_TEMPLATES: &[TemplateKey] =
+    &[TemplateKey::Configuration, TemplateKey::Arrow, TemplateKey::Judgment(FormId::StepToStore)];
 
 /// The blocks are made as they are drawn, so a large tree is never held as text.
 pub struct Sheet<'a> {
@@ -38,7 +46,7 @@ pub struct Sheet<'a> {
     pub width: usize,
     pub title: String,
     /// Those that its lines may have.
-    pub templates: &'static [Template],
+    pub templates: &'static [TemplateKey],
     /// The one that the items' goals are in.
     pub program: Option<&'a Program>,
     pub blocks: Box<dyn Iterator<Item = SheetBlock> + 'a>,
@@ -141,9 +149,7 @@ impl<'a> Sheet<'a> {
         blocks: impl IntoIterator<Item = SheetBlock> + 'a,
     ) -> Self {
         let blocks = Box::new(blocks.into_iter().filter(|block| !block.is_empty()));
-        let templates =
-            &[Template::Judgment(Sort::Statement), Template::Judgment(Sort::Number), Template::Judgment(Sort::Truth)];
-        Sheet { notation, width, title: title.to_string(), templates, program: None, blocks }
+        Sheet { notation, width, title: title.to_string(), templates: BIG_STEP_TEMPLATES, program: None, blocks }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::FeedbackLevel;
 use super::printer::{SubmissionPrinter, VALUE_WIDTH};
-use crate::check::submission::ClaimedResult;
+
 use crate::check::{CheckResult, GoalPart};
 use crate::notation::Text;
 
@@ -36,10 +36,7 @@ pub fn message(
             format!("{answer} has another result than the goal")
         }
         GoalPart::Result => {
-            let result = goal.result.as_ref().map(|result| match result {
-                ClaimedResult::Store(id) => store(*id),
-                ClaimedResult::Value(value) => notation.value(value, VALUE_WIDTH),
-            });
+            let result = Some(speech.printer.object(&goal.result, VALUE_WIDTH, |&id| store(id)));
             format!("{answer} has another result than the goal, {}", quoted(result))
         }
         GoalPart::Input(None) => "this reads more integers than the input has".into(),

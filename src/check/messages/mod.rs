@@ -5,17 +5,17 @@ mod printer;
 mod steps;
 pub mod verdicts;
 
-use super::attempt::{ExpectedPremise, ExpectedResult, ExpectedStore, RuleAttempt};
+use super::attempt::{ExpectedPremise, ExpectedStore, RuleAttempt};
 use super::conditions::ConditionError;
 use super::sequence::StepMistake;
-use super::submission::{ClaimedResult, WrittenNode};
+use super::submission::WrittenNode;
 use super::{CheckResult, GoalPart, Mistake, MistakeKind, typeset};
 use crate::base::words::{count, list, nearest, quote};
 use crate::base::{Advice, Diagnostic, Severity, Span};
 use crate::debugger::stuck;
 use crate::machine::Cause;
 use crate::notation::print::{Formula, Relations};
-use crate::notation::{ConditionPlace, Printer, RuleId, Text};
+use crate::notation::{ConditionPlace, Judgment, Mode, Object, Printer, RuleId, Text};
 use crate::rules::RuleSet;
 use crate::syntax::{NodeId, Sort, Term};
 use printer::{SubmissionPrinter, VALUE_WIDTH};
@@ -80,19 +80,21 @@ impl<'a> Feedback<'a> {
         let (node, culprit) =
             (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
         let place = match mistake.kind {
-            MistakeKind::Name | MistakeKind::NoName => culprit.rule.unwrap_or(culprit.places.whole),
-            MistakeKind::Phrase(_) | MistakeKind::Goal(GoalPart::Phrase) | MistakeKind::NoRule => culprit.places.phrase,
-            MistakeKind::Store(_) | MistakeKind::Goal(GoalPart::Store) => culprit.places.store,
-            MistakeKind::Result | MistakeKind::Goal(GoalPart::Result) => culprit.places.result,
+            MistakeKind::Name | MistakeKind::NoName => culprit.rule.unwrap_or(culprit.span),
+            MistakeKind::Phrase(_) | MistakeKind::Goal(GoalPart::Phrase) | MistakeKind::NoRule => {
+                *culprit.places.subject()
+            }
+            MistakeKind::Store(_) | MistakeKind::Goal(GoalPart::Store) => *culprit.places.store(),
+            MistakeKind::Result | MistakeKind::Goal(GoalPart::Result) => *culprit.places.result(),
             MistakeKind::Step(StepMistake::Name(Some(name), _)) => name,
-            MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => culprit.places.store,
+            MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => *culprit.places.store(),
             MistakeKind::Goal(GoalPart::Procedure(index)) => self.marked.submission.program.procedures[index].header,
             MistakeKind::Premises
             | MistakeKind::Unmet
             | MistakeKind::Fact(..)
             | MistakeKind::Citation
             | MistakeKind::Step(_)
-            | MistakeKind::Goal(_) => culprit.places.whole,
+            | MistakeKind::Goal(_) => culprit.span,
         };
         let report = Diagnostic::new(Severity::Mistake, self.message(mistake)).at(place, "here");
         let report = match (&mistake.kind, &mistake.attempt) {
@@ -100,7 +102,7 @@ impl<'a> Feedback<'a> {
                 Diagnostic { labels: vec![(place, "in this step".into())], ..report }.at(*fact, "this condition")
             }
             (&MistakeKind::Store(place), Some(attempt))
-                if let Some(start) = attempt.wanted[place].store.as_ref().filter(|start| start.way.from.is_some()) =>
+                if let Some(start) = attempt.wanted[place].store().filter(|start| start.way.from.is_some()) =>
             {
                 report.at(
                     self.origin(start, node),
@@ -134,11 +136,11 @@ impl<'a> Feedback<'a> {
             .printer
             .notation
             .course
-            .rule_name(rule, self.marked.submission.program[node.claim.phrase].constructor())
+            .rule_name(rule, self.marked.submission.program[node.claim.phrase_id()].constructor())
     }
 
     fn origin(&self, start: &ExpectedStore, node: &WrittenNode) -> Span {
-        start.giver.map_or(node.places.store, |premise| self.marked.nodes[node.premises[premise]].places.result)
+        start.giver.map_or(*node.places.store(), |premise| *self.marked.nodes[node.premises[premise]].places.result())
     }
 
     fn store(&self, start: &ExpectedStore, node: &WrittenNode) -> Text {
@@ -159,11 +161,7 @@ impl<'a> Feedback<'a> {
     }
 
     fn due(&self, attempt: &RuleAttempt, node: &WrittenNode) -> Text {
-        match &attempt.result {
-            Some(ExpectedResult::Store(start)) => self.store(start, node),
-            Some(ExpectedResult::Value(value)) => self.speech.printer.notation.value(value, VALUE_WIDTH),
-            None => self.speech.printer.notation.unknown(),
-        }
+        self.speech.printer.object(&attempt.result, VALUE_WIDTH, |start| self.store(start, node))
     }
 
     /// The rule as an outline, with what is right of the node as it is written.
@@ -171,25 +169,23 @@ impl<'a> Feedback<'a> {
         let (SubmissionPrinter { printer, .. }, nodes) = (&self.speech, &self.marked.nodes);
         let unknown = || printer.notation.unknown();
         let premise = |wanted: &ExpectedPremise| {
-            let given = wanted.given.filter(|_| wanted.is_phrase_right).map(|place| nodes[node.premises[place]].places);
+            let given =
+                wanted.given.filter(|_| wanted.is_phrase_right()).map(|place| &nodes[node.premises[place]].places);
             let phrase = given
-                .map(|given| self.speech.written(given.phrase))
-                .or_else(|| Some(self.speech.phrase(wanted.phrase.as_ref()?)));
-            let store = wanted.store.as_ref().map_or_else(unknown, |start| self.store(start, node));
-            let result =
-                given.filter(|_| wanted.is_store_right).map_or_else(unknown, |given| self.speech.written(given.result));
-            printer.notation.judgment(wanted.sort, &phrase.unwrap_or_else(unknown), &store, &result)
+                .map(|given| self.speech.written(*given.subject()))
+                .or_else(|| Some(self.speech.phrase(wanted.phrase()?)));
+            let store = wanted.store().map_or_else(unknown, |start| self.store(start, node));
+            let result = given
+                .filter(|_| wanted.mismatch.is_none())
+                .map_or_else(unknown, |given| self.speech.written(*given.result()));
+            printer.notation.judgment(Judgment::new(wanted.goal.form, [phrase.unwrap_or_else(unknown), store, result]))
         };
-        let is_settled = attempt.are_premises_right() && attempt.result.is_some();
-        let result = match (is_settled, attempt.is_result_right) {
-            (true, true) => self.speech.written(node.places.result),
-            (true, false) => self.due(attempt, node),
-            (false, _) => unknown(),
-        };
-        let ([phrase, store], sort) = (
-            [node.places.phrase, node.places.store].map(|own| self.speech.written(own)),
-            printer.program[node.claim.phrase].sort(),
-        );
+        let is_settled = attempt.are_premises_right() && attempt.result.is_known();
+        let conclusion = node.places.clone().map_at(|position, span| match position.mode {
+            Mode::Out if !is_settled => unknown(),
+            Mode::Out if !attempt.is_result_right => self.due(attempt, node),
+            Mode::In | Mode::Out => self.speech.written(span),
+        });
         let conditions = |is_last: bool| {
             let there = attempt.conditions.iter().filter(move |(_, place)| {
                 *place != ConditionPlace::InStore && is_last == (*place == ConditionPlace::AfterPremises)
@@ -199,16 +195,15 @@ impl<'a> Feedback<'a> {
                 .map(|(condition, _)| self.with_formula(attempt, node, |formula| formula.text(condition)))
         };
         let above = conditions(false).chain(attempt.wanted.iter().map(premise)).chain(conditions(true));
-        let lines = [printer.notation.judgment(sort, &phrase, &store, &result)]
-            .into_iter()
-            .chain(above.map(|line| Text::plain("  ").then(&line)));
+        let lines =
+            [printer.notation.judgment(conclusion)].into_iter().chain(above.map(|line| Text::plain("  ").then(&line)));
         lines.map(|line| line.as_str().to_string()).collect()
     }
 
     pub fn message(&self, mistake: &Mistake) -> String {
         let (node, culprit) =
             (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
-        let (speech, places) = (&self.speech, culprit.places);
+        let (speech, places) = (&self.speech, &culprit.places);
         let told = |hint: &str, all: &dyn Fn() -> String| {
             if self.feedback_level == FeedbackLevel::Hints { hint.to_string() } else { all() }
         };
@@ -224,9 +219,9 @@ impl<'a> Feedback<'a> {
                 }),
                 MistakeKind::Citation => format!(
                     "this is not what its part concludes, {}",
-                    speech.quoted(self.marked.nodes[node.premises[0]].places.whole)
+                    speech.quoted(self.marked.nodes[node.premises[0]].span)
                 ),
-                _ => format!("no rule derives {}", speech.quoted(places.phrase)),
+                _ => format!("no rule derives {}", speech.quoted(*places.subject())),
             };
         };
         let rule = self.name(attempt.rule.id, node);
@@ -244,13 +239,12 @@ impl<'a> Feedback<'a> {
             MistakeKind::Premises => self.about_premises(attempt, node, rule) + self.other_course(attempt),
             &MistakeKind::Phrase(place) => told("this premise is about the wrong phrase", &|| {
                 let due = attempt.wanted[place]
-                    .phrase
-                    .as_ref()
+                    .phrase()
                     .map_or("another kind of phrase".into(), |due| format!("`{}`", speech.phrase(due).as_str()));
-                format!("this premise is about {}, but {rule} needs {due} here", speech.quoted(places.phrase))
+                format!("this premise is about {}, but {rule} needs {due} here", speech.quoted(*places.subject()))
             }),
             &MistakeKind::Store(place) => told("this premise starts in the wrong store", &|| {
-                let Some(start) = &attempt.wanted[place].store else { return String::new() };
+                let Some(start) = attempt.wanted[place].store() else { return String::new() };
                 let source = match start.giver {
                     _ if !start.way.updates.is_empty() || start.way.from.is_none() => format!("{rule} starts it in"),
                     Some(giver) if Some(giver + 1) == attempt.wanted[place].given => {
@@ -259,10 +253,11 @@ impl<'a> Feedback<'a> {
                     Some(_) => "an earlier one ends in".to_string(),
                     None => format!("{rule} starts it where the conclusion starts, in"),
                 };
-                let (due, difference) = (self.store(start, node), speech.difference(culprit.claim.store, &start.way));
+                let (due, difference) =
+                    (self.store(start, node), speech.difference(culprit.claim.store_id(), &start.way));
                 format!(
                     "this premise starts in {}, but {source} `{}`, {difference}",
-                    speech.quoted(places.store),
+                    speech.quoted(*places.store()),
                     due.as_str()
                 )
             }),
@@ -276,9 +271,9 @@ impl<'a> Feedback<'a> {
                 told("a condition is stated wrongly", &|| self.about_fact(*span, misstated, attempt, node, rule))
             }
             _ => told("the result does not follow by the rule", &|| {
-                let (written, due) = (speech.quoted(places.result), self.due(attempt, node));
-                match (&attempt.result, &node.claim.result) {
-                    (Some(ExpectedResult::Store(start)), Some(ClaimedResult::Store(own))) => {
+                let (written, due) = (speech.quoted(*places.result()), self.due(attempt, node));
+                match (&attempt.result, node.claim.result()) {
+                    (Object::Store(start), Object::Store(own)) => {
                         let source = match (start.way.updates.is_empty(), start.giver) {
                             (true, Some(giver)) if giver + 1 == node.premises.len() => {
                                 "its last premise ends in".to_string()
@@ -293,12 +288,12 @@ impl<'a> Feedback<'a> {
                         )
                     }
                     _ if node.premises.is_empty() => {
-                        format!("the result is {}, not {}", due.as_str(), speech.written(places.result).as_str())
+                        format!("the result is {}, not {}", due.as_str(), speech.written(*places.result()).as_str())
                     }
                     _ => format!(
                         "from these premises {rule} gives {}, not {}",
                         due.as_str(),
-                        speech.written(places.result).as_str()
+                        speech.written(*places.result()).as_str()
                     ),
                 }
             }),
@@ -307,14 +302,14 @@ impl<'a> Feedback<'a> {
 
     fn about_premises(&self, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
         let about = |wanted: &ExpectedPremise| {
-            wanted.phrase.as_ref().map(|phrase| format!("`{}`", self.speech.phrase(phrase).as_str()))
+            wanted.phrase().map(|phrase| format!("`{}`", self.speech.phrase(phrase).as_str()))
         };
         let missing: Vec<String> = attempt.missing().filter_map(about).take(4).collect();
         let extra = attempt
             .extra
             .iter()
             .take(4)
-            .map(|&place| self.speech.quoted(self.marked.nodes[node.premises[place]].places.phrase));
+            .map(|&place| self.speech.quoted(*self.marked.nodes[node.premises[place]].places.subject()));
         let (extra, is_short) = (extra.collect::<Vec<_>>(), attempt.missing().next().is_some());
         let [lacking, surplus] = [&missing, &extra].map(|phrases| list(phrases, "and"));
         let premises = |number: usize| if number == 1 { "a premise" } else { "premises" };
@@ -353,10 +348,11 @@ impl<'a> Feedback<'a> {
     /// The book's own trees have no premises about expressions, unlike those of the course that `sf` follows.
     fn other_course(&self, attempt: &RuleAttempt) -> &'static str {
         let lacks_only_expressions =
-            attempt.missing().next().is_some() && attempt.missing().all(|own| own.sort != Sort::Statement);
+            attempt.missing().next().is_some() && attempt.missing().all(|own| own.goal.form.sort() != Sort::Statement);
         let program = &self.marked.submission.program;
-        let has_no_expression =
-            || self.marked.nodes.iter().take(1_000).all(|node| program[node.claim.phrase].sort() == Sort::Statement);
+        let has_no_expression = || {
+            self.marked.nodes.iter().take(1_000).all(|node| program[node.claim.phrase_id()].sort() == Sort::Statement)
+        };
         let is_of_the_book = self.marked.submission.semantics.rules.base() == RuleSet::Sf
             && lacks_only_expressions
             && has_no_expression();
@@ -366,11 +362,11 @@ impl<'a> Feedback<'a> {
     fn are_parts_of_missing(&self, attempt: &RuleAttempt, node: &WrittenNode) -> bool {
         let program = &self.marked.submission.program;
         let parts: Vec<Term> =
-            attempt.missing().flat_map(|wanted| &wanted.phrase).flat_map(|phrase| program.parts(phrase)).collect();
+            attempt.missing().flat_map(ExpectedPremise::phrase).flat_map(|phrase| program.parts(phrase)).collect();
         attempt.extra.iter().all(|&place| {
-            parts
-                .iter()
-                .any(|part| program.reads_alike(part, &self.marked.nodes[node.premises[place]].claim.phrase.into()))
+            parts.iter().any(|part| {
+                program.reads_alike(part, &self.marked.nodes[node.premises[place]].claim.phrase_id().into())
+            })
         })
     }
 

@@ -34,11 +34,11 @@ pub fn message(
             "and",
         )
     };
-    let start = submission.stores.get(before.claim.store);
+    let start = submission.stores.get(before.claim.store_id());
     let shown = |due: &Configuration| {
         let known = SymbolicStore { store: due.store.clone(), base: start.base };
         let store = if known.is(start, Unset::Error) {
-            speech.written(before.places.store)
+            speech.written(*before.places.store())
         } else {
             speech.store(&known, &|name| known.store.get(name) != start.store.get(name))
         };
@@ -87,7 +87,7 @@ pub fn message(
                 ([], _) => format!("the sequence ends before {}", count(steps, "step")),
                 ([first, ..], true) => {
                     let difference = speech.difference_from(
-                        node.claim.store,
+                        node.claim.store_id(),
                         &SymbolicStore { store: first.store.clone(), base: start.base },
                     );
                     format!("{leads}{by} to {}, {difference}", shown(first))

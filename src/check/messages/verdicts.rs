@@ -51,7 +51,7 @@ impl MarkSummary<'_> {
     }
 
     fn lines<'n>(&self, nodes: impl Iterator<Item = &'n WrittenNode>) -> String {
-        let line = |node: &WrittenNode| self.marked.submission.source.line_of(node.places.whole.start).to_string();
+        let line = |node: &WrittenNode| self.marked.submission.source.line_of(node.span.start).to_string();
         let mut lines: Vec<String> = nodes.take(100).map(line).collect();
         lines.dedup();
         let noun = if lines.len() == 1 { "line" } else { "lines" };

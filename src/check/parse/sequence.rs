@@ -5,11 +5,11 @@ use super::lines::{self, LineKind, OutlineLine, Stated};
 use crate::base::words::quote;
 use crate::base::{Cost, Diagnostic, Diagnostics, Span};
 use crate::check::stores::WrittenStoreId;
-use crate::check::submission::{Claim, NodeKind, Places, SequenceEntry, WrittenNode};
+use crate::check::submission::{Claim, NodeKind, SequenceEntry, WrittenNode};
 use crate::machine::Semantics;
-use crate::notation::Count;
+use crate::notation::{Count, Judgment, Object};
 use crate::rules::StepKind;
-use crate::syntax::NodeId;
+use crate::syntax::Sort;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::stores::StoreTerm;
 use crate::syntax::transition::{self, WrittenArrow, WrittenConfiguration};
@@ -81,7 +81,7 @@ impl Definitions<'_, '_> {
                 (_, true, Some(last)) if matches!(line.kind, LineKind::Gap) => last.has_gap = true,
                 (false, true, Some(_)) if let Some(label) = lines::label_alone(self.text, line.span) => {
                     let (label, condition) = lines::without_condition(self.text, label);
-                    let (last, start) = (nodes.len() - 1, nodes.iter().nth_back(1).map(|node| node.claim.store));
+                    let (last, start) = (nodes.len() - 1, nodes.iter().nth_back(1).map(|node| node.claim.store_id()));
                     let fact =
                         condition.and_then(|own| self.fact(own, start).map_err(|lack| lack.report(diagnostics)).ok());
                     nodes[last].rule = Some(label);
@@ -102,7 +102,7 @@ impl Definitions<'_, '_> {
                         after.into_iter().filter(|(_, piece)| !self.text[piece.range()].eq_ignore_ascii_case("stuck"));
                     let steps = after.map(|(arrow, piece)| (Some((arrow.span, arrow.count)), piece));
                     for (arrow, piece) in (!is_late).then_some((None, before)).into_iter().chain(steps) {
-                        self.configuration(arrow, piece, nodes.last().map(|node| node.claim.store))
+                        self.configuration(arrow, piece, nodes.last().map(|node| node.claim.store_id()))
                             .map_or_else(|lack| lack.report(diagnostics), |node| nodes.push(node));
                     }
                 }
@@ -131,15 +131,20 @@ impl Definitions<'_, '_> {
                 return Err(error.help("write `⟨S, σ⟩`, `<S, s>` or `c / st`; the last may be a store alone").into());
             }
         };
-        let phrase =
-            written.phrase.map(|phrase| self.phrase(phrase, Some(crate::syntax::Sort::Statement))).transpose()?;
+        let phrase = written.phrase.map(|phrase| self.phrase(phrase, Some(Sort::Statement))).transpose()?;
         self.subjects.extend(phrase);
         let store = if is_open { self.stores.add(Default::default(), None) } else { self.store(written.store)? };
         let link =
             SequenceEntry { count: arrow.map(|(_, count)| count), has_phrase: phrase.is_some(), is_unknown: is_open };
         Ok(WrittenNode {
-            claim: Claim { phrase: phrase.unwrap_or(NodeId::default()), store, result: None },
-            places: Places { whole, phrase: written.phrase.unwrap_or(span), store: written.store, result: span },
+            claim: Claim::big_step(
+                Sort::Statement,
+                Object::Phrase(phrase.unwrap_or_default().into()),
+                Object::Store(store),
+                Object::Unknown,
+            ),
+            span: whole,
+            places: Judgment::big_step(Sort::Statement, written.phrase.unwrap_or(span), written.store, span),
             rule,
             premises: Vec::new(),
             facts: Vec::from_iter(condition.map(|condition| self.fact(condition, start)).transpose()?),

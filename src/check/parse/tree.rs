@@ -8,10 +8,8 @@ use super::lines::{LineKind, OutlineLine, Stated};
 use crate::base::words::{nearest, quote};
 use crate::base::{Cost, Diagnostic, Diagnostics, Span};
 use crate::check::stores::{StoreUpdate, WrittenStoreId};
-use crate::check::submission::{
-    Claim, ClaimedResult, ConditionKind, NodeKind, Operand, Places, WrittenCondition, WrittenNode,
-};
-use crate::notation::Value;
+use crate::check::submission::{Claim, ConditionKind, NodeKind, Operand, WrittenCondition, WrittenNode};
+use crate::notation::{Judgment, Object, Value};
 use crate::syntax::stores::{StoreTerm, canonical};
 use crate::syntax::{Constructor, NodeId, Sort};
 
@@ -48,7 +46,7 @@ pub struct OutlineBuilder<'v, 'a, 'b> {
 }
 
 impl Definitions<'_, '_> {
-    pub fn claim(&mut self, stated: Stated) -> Result<(Claim, Places), ResolveError> {
+    pub fn claim(&mut self, stated: Stated) -> Result<(Claim, Judgment<Span>), ResolveError> {
         let result = stated.result.ok_or_else(|| {
             let error =
                 Diagnostic::error("this judgment has no result").at(stated.span, "an arrow and a result should follow");
@@ -64,8 +62,10 @@ impl Definitions<'_, '_> {
             phrase = self.phrase(stated.phrase, Some(Sort::Number)).unwrap_or(phrase);
         }
         self.subjects.push(phrase);
-        let places = Places { whole: stated.span, phrase: stated.phrase, store: stated.store, result };
-        Ok((Claim { phrase, store, result: self.ending(phrase, store, stated.phrase, result)? }, places))
+        let ending = self.ending(phrase, store, stated.phrase, result)?;
+        let claim = Claim::of(self.phrases.program(), phrase.into(), store, ending);
+        let places = Judgment::new(claim.form, [stated.phrase, stated.store, result]);
+        Ok((claim, places))
     }
 
     fn is_a_store(&self, result: Span) -> bool {
@@ -73,31 +73,29 @@ impl Definitions<'_, '_> {
             && !matches!(&self.text[result.range()], "tt" | "ff" | "true" | "false")
     }
 
-    /// The result of a judgment whose phrase stands at `place`; `None` for `?`.
+    /// The result of a judgment whose phrase stands at `place`.
     pub fn ending(
         &mut self,
         phrase: NodeId,
         store: WrittenStoreId,
         place: Span,
         result: Span,
-    ) -> Result<Option<ClaimedResult>, ResolveError> {
+    ) -> Result<Object<WrittenStoreId>, ResolveError> {
         let (text, constructor) = (self.text, self.phrases.program()[phrase].constructor());
         let refusal = |label: &str| {
             let wanted = if constructor.sort() == Sort::Truth { "a truth value" } else { "a number" };
             Diagnostic::error(format!("the result of {} is {wanted}", quote(&text[place.range()]))).at(result, label)
         };
         match constructor.sort() {
-            _ if &text[result.range()] == "?" => Ok(None),
-            Sort::Statement => Ok(Some(ClaimedResult::Store(self.store(result)?))),
+            _ if &text[result.range()] == "?" => Ok(Object::Unknown),
+            Sort::Statement => Ok(Object::Store(self.store(result)?)),
             _ if self.is_a_store(result) && constructor == Constructor::Var => {
                 let error = refusal("this is a store or a name").at(place, "this is not defined, so it is a variable");
                 Err(error.help("a statement's name needs a line such as `W = while 0 < n do n := n - 1 end`").into())
             }
             _ if self.is_a_store(result) => Err(refusal("this is a store or a name").into()),
             sort => match self.value(result, Variables::Of(&self.stores.get(store).clone()))? {
-                value if matches!(value, Value::Truth(_)) == (sort == Sort::Truth) => {
-                    Ok(Some(ClaimedResult::Value(value)))
-                }
+                value if matches!(value, Value::Truth(_)) == (sort == Sort::Truth) => Ok(Object::Value(value)),
                 _ => Err(refusal("this is not").into()),
             },
         }
@@ -165,7 +163,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             LineKind::Judgment(stated) => self.judgment(stated, holder),
             LineKind::Unreadable(error) => Err(error.into()),
             LineKind::Fact => {
-                let fact = self.definitions_.fact(span, owner.map(|owner| self.drafts[owner].node.claim.store))?;
+                let fact = self.definitions_.fact(span, owner.map(|owner| self.drafts[owner].node.claim.store_id()))?;
                 let owner = owner_or("this condition")?;
                 self.drafts[owner].node.facts.push(fact);
                 Ok(Holder::Fact(owner))
@@ -182,39 +180,36 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
     }
 
     fn judgment(&mut self, stated: Stated, holder: Option<Holder>) -> Result<Holder, ResolveError> {
-        let (claim, places) = self.definitions_.claim(stated)?;
+        let (span, (claim, places)) = (stated.span, self.definitions_.claim(stated)?);
         let facts = Vec::from_iter(
-            stated.condition.map(|condition| self.definitions_.fact(condition, Some(claim.store))).transpose()?,
+            stated.condition.map(|condition| self.definitions_.fact(condition, Some(claim.store_id()))).transpose()?,
         );
         let is_a_condition = !self.definitions_.semantics.rules.options.derives_expressions
-            && self.definitions_.phrases.program()[claim.phrase].sort() != Sort::Statement;
+            && self.definitions_.phrases.program()[claim.phrase_id()].sort() != Sort::Statement;
         let index = self.drafts.len();
         match holder {
             Some(Holder::Draft(owner) | Holder::Fact(owner)) if is_a_condition => {
-                let meaning =
-                    Operand::Meaning { phrase: claim.phrase, store: claim.store, written_store: places.store };
-                let stated = if let Some(ClaimedResult::Value(value)) = claim.result {
-                    Some(Operand::Value(value))
-                } else {
-                    None
+                let meaning = Operand::Meaning {
+                    phrase: claim.phrase_id(),
+                    store: claim.store_id(),
+                    written_store: *places.store(),
                 };
+                let stated =
+                    if let Object::Value(value) = claim.result() { Some(Operand::Value(value.clone())) } else { None };
                 let statement = stated.map(|value| ConditionKind::Equal(vec![meaning, value]));
-                let own = statement.map(|statement| WrittenCondition {
-                    span: places.whole,
-                    statement,
-                    looked_up: Vec::new(),
-                });
+                let own = statement.map(|statement| WrittenCondition { span, statement, looked_up: Vec::new() });
                 self.drafts[owner].node.facts.extend(own.into_iter().chain(facts));
                 return Ok(Holder::Fact(owner));
             }
             Some(Holder::Draft(owner) | Holder::Fact(owner)) => self.drafts[owner].children.push(Child::Draft(index)),
             Some(Holder::Leaf(_) | Holder::Unreadable) => {}
-            None => self.root(index, places.whole)?,
+            None => self.root(index, span)?,
         }
         let part = self.heading.take();
         let (premises, kind) = (Vec::new(), NodeKind::ByRule);
         let node = WrittenNode {
             claim,
+            span,
             places,
             rule: stated.rule,
             premises,
@@ -234,7 +229,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             (None, Some(&other)) => {
                 let error = Diagnostic::error("a derivation has one root, and this would be another")
                     .at(place, "this is not indented");
-                let error = error.at(self.drafts[other].node.places.whole, "this is the root");
+                let error = error.at(self.drafts[other].node.span, "this is the root");
                 return Err(error.help(
                     "the conclusion comes first, with its premises indented under it; a named part starts with `D1:`",
                 ));
@@ -280,8 +275,8 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         if let [(cited, Some(_))] = premises[..] {
             let (own, other, Definitions { phrases, stores, semantics, budget, .. }) =
                 (&node.claim, &self.drafts[cited].node.claim, &*self.definitions_);
-            let is_same_goal = budget.reads_alike(phrases.program(), &own.phrase.into(), &other.phrase.into())
-                && stores.is(own.store, &StoreUpdate::same_as(other.store), semantics.unset(), budget);
+            let is_same_goal = budget.reads_alike(phrases.program(), own.phrase(), other.phrase())
+                && stores.is(own.store_id(), &StoreUpdate::same_as(other.store_id()), semantics.unset(), budget);
             if by_part.is_some() || (is_same_goal && node.rule.is_none()) {
                 let node = &mut self.drafts[index].node;
                 (node.kind, node.rule) = (NodeKind::Citing, None);
@@ -318,7 +313,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             let mut node = WrittenNode { facts, ..self.drafts[index].node.clone() };
             if let Some(parent) = parent.map(|parent| &mut nodes[parent]) {
                 let sort_and_constructor =
-                    |node: &WrittenNode| self.definitions_.phrases.program()[node.claim.phrase].constructor();
+                    |node: &WrittenNode| self.definitions_.phrases.program()[node.claim.phrase_id()].constructor();
                 let is_body =
                     matches!(sort_and_constructor(parent), Constructor::Call { .. }) && parent.kind == NodeKind::ByRule;
                 node.is_in_call =

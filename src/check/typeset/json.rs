@@ -5,15 +5,13 @@ use serde::Serialize;
 use crate::base::{Activity, Position, Progress, Subtask};
 use crate::check::messages::Feedback;
 use crate::check::sequence::{link_of, names_in};
-use crate::check::submission::{ClaimedResult, Submission, WrittenNode};
+use crate::check::submission::{Submission, WrittenNode};
 use crate::check::{CheckResult, Mistake};
 use crate::derivation::TreeError;
-use crate::notation::{Charset, Notation, Printer};
+use crate::notation::{Charset, Notation, Printer, WHOLE};
 use crate::output::Status;
 use crate::output::json::{self, Envelope};
-use crate::typeset::json::{
-    ConfigurationJson, MEDIUM, MOST_QUOTED, NodeJson, ResultJson, StepJson, TreeJson, check_size,
-};
+use crate::typeset::json::{MEDIUM, MOST_QUOTED, NodeJson, ObjectJson, StepJson, TreeJson, check_size, phrase_width};
 
 #[derive(Serialize)]
 struct PlaceJson {
@@ -42,7 +40,7 @@ pub struct MarksJson {
 
 pub fn marks(marked: &CheckResult, feedback: &Feedback) -> Envelope<MarksJson> {
     let place = |node: &WrittenNode| {
-        let Position { line, column } = marked.submission.source.position(node.places.whole.start);
+        let Position { line, column } = marked.submission.source.position(node.span.start);
         PlaceJson { line, column }
     };
     let mistake = |mistake: &Mistake| MistakeJson {
@@ -83,40 +81,34 @@ pub fn submission(
     let printer = Printer { program, notation: Notation::new(semantics.rules.course, MEDIUM) };
     let bindings = |id| stores.get(id).store.bindings();
     let store_size = |id| 8 * stores.get(id).store.len() + 2 * stores.get(id).store.integer_bytes();
-    let phrase_size = |node: &WrittenNode| program.size(node.claim.phrase);
+    let phrase_size = |node: &WrittenNode| program.size(node.claim.phrase_id());
     let subtask = &mut Subtask::new(progress, Activity::Drawing);
     if marked.is_a_sequence() {
-        check_size(nodes.iter().map(|node| store_size(node.claim.store) + 8 * phrase_size(node) as usize))?;
+        check_size(nodes.iter().map(|node| store_size(node.claim.store_id()) + 8 * phrase_size(node) as usize))?;
         let configurations = with_marks(
             marked,
             |mistake| mistake.node,
             subtask,
             |_, node| {
-                let phrase = link_of(node).filter(|link| link.has_phrase).map(|_| node.claim.phrase);
+                let phrase = link_of(node).filter(|link| link.has_phrase).map(|_| node.claim.phrase_id());
                 let names = node.rule.into_iter().flat_map(|label| names_in(&marked.submission, label));
-                let configuration = ConfigurationJson::new(printer, phrase, false, &bindings(node.claim.store));
-                StepJson { configuration, rules: names.map(|name| source.slice(name).to_string()).collect() }
+                StepJson {
+                    phrase: phrase.map(|phrase| printer.phrase(phrase, WHOLE).as_str().to_string()),
+                    store: json::store(&bindings(node.claim.store_id())),
+                    rules: names.map(|name| source.slice(name).to_string()).collect(),
+                }
             },
         )?;
         return Ok(json::line(&Envelope::new(status, None, Some(WrittenSequenceJson { configurations })), charset));
     }
-    let result_size =
-        |node: &WrittenNode| if let Some(ClaimedResult::Store(id)) = node.claim.result { store_size(id) } else { 0 };
-    check_size(nodes.iter().map(|node| store_size(node.claim.store) + result_size(node)))?;
+    check_size(nodes.iter().flat_map(|node| node.claim.stores()).map(|&id| store_size(id)))?;
     let shortened = nodes.iter().map(|node| u64::from(phrase_size(node))).sum::<u64>() > MOST_QUOTED;
     let node = |index: usize, node @ WrittenNode { claim, .. }: &WrittenNode| NodeJson {
         id: index as u64 + 1,
         rule: marked.rules[index].map(|(rule, _)| rule.id()),
         name: node.rule.map(|name| source.slice(name).to_string()),
-        configuration: ConfigurationJson::new(
-            printer,
-            Some(claim.phrase),
-            shortened && index > 0,
-            &bindings(claim.store),
-        ),
-        result: claim.result.as_ref().map(|result| match result {
-            ClaimedResult::Store(after) => ResultJson::Store(json::store(&bindings(*after))),
-            ClaimedResult::Value(value) => value.into(),
+        judgment: claim.map(|part| {
+            ObjectJson::new(part.map_store(|&id| bindings(id)), printer, phrase_width(shortened && index > 0))
         }),
         side: node.facts.iter().map(|fact| source.slice(fact.span)).collect::<Vec<_>>().join(", "),
         premises: node.premises.iter().map(|&premise| premise as u64 + 1).collect(),
@@ -138,7 +130,7 @@ fn with_marks<T>(
     let mut kinds = vec![Vec::new(); marked.nodes.len()];
     marked.mistakes.iter().for_each(|mistake| kinds[node_of(mistake)].push(mistake.json_kind()));
     let nodes = marked.nodes.iter().enumerate().zip(kinds).take_while(|_| subtask.goes_on());
-    let line = |node: &WrittenNode| marked.submission.source.line_of(node.places.whole.start);
+    let line = |node: &WrittenNode| marked.submission.source.line_of(node.span.start);
     let nodes = nodes.map(|((index, node), mistakes)| MarkedJson {
         judgment: judgment(index, node),
         line: line(node),

@@ -8,7 +8,7 @@ use crate::check::sequence::{link_of, names_in};
 use crate::check::submission::WrittenNode;
 use crate::notation::print::Line;
 use crate::notation::{Count, Medium, Notation, Role, Text, WHOLE};
-use crate::typeset::sheet::{SequenceRow, Sheet, SheetBlock, TRANSITION_TEMPLATES};
+use crate::typeset::sheet::{SMALL_STEP_TEMPLATES, SequenceRow, Sheet, SheetBlock};
 
 pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
     let CheckResult { submission, nodes, mistakes, .. } = marked;
@@ -19,12 +19,15 @@ pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width:
         setter.table.begin_legend();
         let row = |(index, node): (usize, &WrittenNode)| {
             let link = link_of(node)?;
-            let store = if link.is_unknown { notation.unknown() } else { setter.store(node.places.store) };
+            let store = if link.is_unknown { notation.unknown() } else { setter.store(*node.places.store()) };
             let names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
             Some(SequenceRow {
                 mark: Text::of(Role::Bad, if culprits.contains(&index) { "✗ " } else { "" }),
                 arrow: link.count.map(|count| if nodes[index - 1].has_gap { Count::AtLeast(1) } else { count }),
-                configuration: Line::configuration((link.has_phrase.then(|| setter.phrase(node.places.phrase)), store)),
+                configuration: Line::configuration((
+                    link.has_phrase.then(|| setter.phrase(*node.places.subject())),
+                    store,
+                )),
                 rules: names.map(|name| Text::of(Role::RuleName, submission.source.slice(name))).collect(),
                 remark: Text::default(),
             })
@@ -37,5 +40,5 @@ pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width:
     };
     let (rows, legend) = Some(blocks(WHOLE)).filter(fits).unwrap_or_else(|| blocks(width.saturating_sub(14) * 2 / 3));
     let blocks = [SheetBlock::Rows(rows), SheetBlock::Legend(legend), SheetBlock::Notes(notes.to_vec())];
-    Sheet { templates: TRANSITION_TEMPLATES, ..Sheet::of(notation, width, &submission.source.name, blocks) }
+    Sheet { templates: SMALL_STEP_TEMPLATES, ..Sheet::of(notation, width, &submission.source.name, blocks) }
 }

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::SubmissionTypesetter;
 use crate::check::CheckResult;
-use crate::check::submission::{ClaimedResult, ConditionKind, NodeKind, Operand, WrittenCondition};
+use crate::check::submission::{ConditionKind, NodeKind, Operand, WrittenCondition};
 use crate::notation::print::Line;
-use crate::notation::{ConditionPlace, Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{ConditionPlace, Medium, Notation, Object, Printer, Role, Text, WHOLE};
 use crate::syntax::lexer::strings;
 use crate::typeset::layout::{InferenceText, LayoutNode, LayoutTree};
 use crate::typeset::sheet::{Bar, Definition, Item};
@@ -65,11 +65,11 @@ impl LayoutTree for WrittenTree<'_> {
 
     fn node(&self, index: usize) -> LayoutNode<'_> {
         let nodes = &self.marked.nodes;
-        let comes_again = |last: &usize| nodes[*last].claim.phrase == nodes[index].claim.phrase;
+        let comes_again = |last: &usize| nodes[*last].claim.phrase_id() == nodes[index].claim.phrase_id();
         let (premises, name) = (&self.premises[index], self.part_names.get(&index));
         LayoutNode {
             premises,
-            site: nodes[index].claim.phrase,
+            site: nodes[index].claim.phrase_id(),
             is_loop: premises.last().is_some_and(comes_again),
             name,
         }
@@ -77,21 +77,19 @@ impl LayoutTree for WrittenTree<'_> {
 
     fn conclusion(&self, index: usize) -> Item {
         let (node, setter) = (&self.marked.nodes[index], &self.setter);
-        let result = match &node.claim.result {
-            Some(ClaimedResult::Store(_)) => setter.store(node.places.result),
-            Some(ClaimedResult::Value(value)) => setter.notation.value(value, WHOLE),
-            None => setter.notation.unknown(),
-        };
-        let sort = self.marked.submission.program[node.claim.phrase].sort();
         let mark = Text::of(Role::Bad, if self.culprits.contains(&index) { "✗ " } else { "" });
-        let conclusion =
-            Line::judgment(sort, setter.phrase(node.places.phrase), setter.store(node.places.store), result);
+        let conclusion = Line::judgment(node.claim.zip(&node.places).map(|&(part, &span)| match part {
+            Object::Unknown => setter.notation.unknown(),
+            Object::Phrase(_) => setter.phrase(span),
+            Object::Store(_) => setter.store(span),
+            Object::Value(value) => setter.notation.value(value, WHOLE),
+        }));
         Item { mark, conclusion, ..Item::default() }
     }
 
     fn inference(&self, index: usize) -> InferenceText {
         let (CheckResult { submission, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
-        let constructor = submission.program[nodes[index].claim.phrase].constructor();
+        let constructor = submission.program[nodes[index].claim.phrase_id()].constructor();
         let name = match (node.kind, self.marked.rightly_named(index), node.rule) {
             (NodeKind::Again(part), ..) => self.setter.name(submission.source.slice(part)),
             (_, Some(rule), _) => self.setter.notation.rule_name(rule, constructor),
@@ -99,7 +97,9 @@ impl LayoutTree for WrittenTree<'_> {
         };
         let bar = match node.kind {
             NodeKind::ByRule if node.has_gap => Bar::Dotted,
-            NodeKind::ByRule if node.claim.result.is_none() && node.premises.is_empty() && name.is_empty() => Bar::None,
+            NodeKind::ByRule if !node.claim.result().is_known() && node.premises.is_empty() && name.is_empty() => {
+                Bar::None
+            }
             NodeKind::ByRule => Bar::Solid,
             NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => Bar::Dotted,
         };

@@ -187,11 +187,13 @@ fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
     let has_another_body =
         declared(&submission.program).iter().any(|(name, own)| due.get(name).is_some_and(|due| due != own));
     if has_another_body
-        || printed(&submission.program, root.phrase).as_str() != printed(start.program(), start.program().root).as_str()
+        || printed(&submission.program, root.phrase_id()).as_str()
+            != printed(start.program(), start.program().root).as_str()
     {
         return Some("program");
     }
-    let is_the_same = submission.stores.get(root.store).store.agrees_with(start.store(), submission.semantics.unset());
+    let is_the_same =
+        submission.stores.get(root.store_id()).store.agrees_with(start.store(), submission.semantics.unset());
     (!is_the_same).then_some("initial store")
 }
 

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::{Datum, Evaluator, Slots};
 use crate::base::{Cost, Flow, Int, Name, Progress};
 use crate::machine::{Cause, Inapplicable, Machine, Obstacle, Store};
-use crate::notation::{ConditionPlace, Value};
+use crate::notation::{ConditionPlace, Object, Value};
 use crate::rules::Category;
 use crate::rules::compile::plan::{Base, Block, Check, CompiledRule, Operation, Plan, START, Slot};
 use crate::syntax::{Constructor, NodeId, Schematic, Sort, Term};
@@ -52,16 +52,6 @@ pub enum Demand {
     Store,
     /// It concludes with the value of an expression, or with the phrase that a small step leads to.
     Term(Option<Term>),
-}
-
-/// What a premise has led to.
-pub enum PremiseResult {
-    /// The premise is open or missing. A check that needs its result passes.
-    Unknown,
-    Value(Value),
-    Store(Store),
-    /// A small step, and the phrase that is left after it.
-    Step(Store, Option<Term>),
 }
 
 /// A state of a [`Trial`] that it can go back to. A slot is filled only once, so the empty ones say it all.
@@ -157,19 +147,17 @@ impl<'a> Trial<'a> {
         Some(store)
     }
 
-    /// Takes the result of the demanded premise, and goes on to the next block. Returns the slot of that result.
-    pub fn give(&mut self, result: PremiseResult) -> Slot {
+    /// Takes the outputs of the demanded premise, and goes on to the next block. Returns the slot of its result.
+    /// A check that needs an unknown one passes.
+    pub fn give(&mut self, outputs: impl IntoIterator<Item = Object<Store>>) -> Slot {
         let block = self.block();
         let slot = block.result().expect("only a premise has a result to be given");
-        match result {
-            PremiseResult::Unknown => {}
-            PremiseResult::Value(value) => self.slots.put(slot, Datum::Term(value.into())),
-            PremiseResult::Store(store) => self.slots.put(slot, Datum::Store(Box::new(store))),
-            PremiseResult::Step(store, next) => {
-                self.slots.put(slot, Datum::Store(Box::new(store)));
-                if let Some((slot, next)) = block.next_phrase.zip(next) {
-                    self.slots.put(slot, Datum::Term(next));
-                }
+        for (slot, output) in [slot].into_iter().chain(block.next_phrase).zip(outputs) {
+            match output {
+                Object::Unknown => {}
+                Object::Phrase(phrase) => self.slots.put(slot, Datum::Term(phrase)),
+                Object::Store(store) => self.slots.put(slot, Datum::Store(Box::new(store))),
+                Object::Value(value) => self.slots.put(slot, Datum::Term(value.into())),
             }
         }
         self.premises += 1;

@@ -1,18 +1,18 @@
 //! A line that knows its judgment's parts, so that a document can set it with a macro.
 
 use super::{Notation, Role, Text};
-use crate::notation::course::{Stencil, Template};
-use crate::syntax::Sort;
+use crate::notation::{Judgment, Stencil, TemplateKey};
 
+/// A line of a figure, as a tree of the course's templates.
 #[derive(Clone)]
 pub enum Line {
     Text(Text),
-    /// One in a template's hole for a phrase.
+    /// A phrase in a template's hole for one.
     Phrase(Text),
     /// A phrase anywhere else.
     Code(Text),
-    /// With a line for each hole.
-    Filled(Template, Vec<Line>),
+    /// A template, with a line for each hole.
+    Filled(TemplateKey, Vec<Line>),
 }
 
 impl Default for Line {
@@ -22,14 +22,18 @@ impl Default for Line {
 }
 
 impl Line {
-    pub fn judgment(sort: Sort, phrase: Text, store: Text, result: Text) -> Line {
-        Line::Filled(Template::Judgment(sort), vec![Line::Phrase(phrase), Line::Text(store), Line::Text(result)])
+    /// A judgment whose template has one hole for each position.
+    pub fn judgment(judgment: Judgment<Text>) -> Line {
+        let key = TemplateKey::Judgment(judgment.form);
+        let holes =
+            judgment.map_at(|position, part| if position.is_phrase() { Line::Phrase(part) } else { Line::Text(part) });
+        Line::Filled(key, holes.into_parts())
     }
 
     /// Without a phrase it is a final store.
     pub fn configuration((phrase, store): (Option<Text>, Text)) -> Line {
         match phrase {
-            Some(phrase) => Line::Filled(Template::Configuration, vec![Line::Phrase(phrase), Line::Text(store)]),
+            Some(phrase) => Line::Filled(TemplateKey::Configuration, vec![Line::Phrase(phrase), Line::Text(store)]),
             None => Line::Text(store),
         }
     }
@@ -42,8 +46,8 @@ impl Line {
 
     fn append_to(&self, text: &mut Text, notation: Notation) {
         match self {
-            Line::Text(own) | Line::Phrase(own) | Line::Code(own) => text.append(own),
-            Line::Filled(template, holes) => notation.course.stencil(*template).iter().for_each(|piece| match *piece {
+            Line::Text(part) | Line::Phrase(part) | Line::Code(part) => text.append(part),
+            Line::Filled(key, holes) => notation.course.stencil(*key).iter().for_each(|piece| match *piece {
                 Stencil::Symbols(symbols) => text.push(Role::Math, symbols),
                 Stencil::Hole(hole) => holes[hole].append_to(text, notation),
             }),

@@ -13,10 +13,10 @@ pub use medium::{Charset, Medium, lowered};
 pub use phrase::Printer;
 pub use text::{Role, Text};
 
-use super::course::{Course, Template};
+use super::course::{Course, TemplateKey};
 use crate::base::words::{subscript, thousands};
 use crate::base::{Int, Name};
-use crate::notation::{Count, RuleId, Value};
+use crate::notation::{Count, Judgment, Object, RuleId, Value};
 use crate::syntax::{Constructor, Sort};
 
 /// As a width: leave nothing out.
@@ -134,8 +134,8 @@ impl Notation {
         Text::of(Role::Variable, name.as_str()).cut(room, self.medium).then(&value)
     }
 
-    pub fn judgment(&self, sort: Sort, phrase: &Text, store: &Text, result: &Text) -> Text {
-        Line::judgment(sort, phrase.clone(), store.clone(), result.clone()).text(*self)
+    pub fn judgment(&self, judgment: Judgment<Text>) -> Text {
+        Line::judgment(judgment).text(*self)
     }
 
     /// What follows the arrow of so many steps.
@@ -156,18 +156,18 @@ impl Notation {
     }
 
     pub fn arrow(&self, count: Count) -> Line {
-        Line::Filled(Template::Arrow, vec![self.power(count)])
+        Line::Filled(TemplateKey::Arrow, vec![self.power(count)])
     }
 
-    /// The judgment of a small-step rule.
-    pub fn step(&self, sort: Sort, phrase: Text, store: Text, count: Count, to: (Option<Text>, Text)) -> Line {
-        let to = match to {
-            (Some(phrase), _) if sort != Sort::Statement && self.course.steps.expressions_step_alone => {
-                Line::Code(phrase)
-            }
-            other => Line::configuration(other),
+    /// A judgment of small steps. Its outputs share one hole, as a configuration.
+    pub fn step(&self, step: &Judgment<Text>, count: Count) -> Line {
+        let is_alone = step.form.sort() != Sort::Statement && self.course.steps.expressions_step_alone;
+        let to = match step.next() {
+            Some(phrase) if is_alone => Line::Code(phrase.clone()),
+            next => Line::configuration((next.cloned(), step.result().clone())),
         };
-        Line::Filled(Template::Step, vec![Line::Phrase(phrase), Line::Text(store), to, self.power(count)])
+        let holes = vec![Line::Phrase(step.subject().clone()), Line::Text(step.store().clone()), to, self.power(count)];
+        Line::Filled(TemplateKey::Judgment(step.form), holes)
     }
 
     /// `σ[x ↦ 1, y ↦ 2]`.
@@ -205,5 +205,17 @@ impl Notation {
 
     pub fn rule_name(&self, rule: RuleId, constructor: Constructor) -> Text {
         Text::of(Role::RuleName, self.course.rule_name(rule, constructor))
+    }
+}
+
+impl Printer<'_> {
+    /// An object in at most `width` columns. The caller prints its store.
+    pub fn object<S>(&self, object: &Object<S>, width: usize, store: impl FnOnce(&S) -> Text) -> Text {
+        match object {
+            Object::Unknown => self.notation.unknown(),
+            Object::Phrase(phrase) => self.phrase(phrase, width),
+            Object::Store(kept) => store(kept),
+            Object::Value(value) => self.notation.value(value, width),
+        }
     }
 }

@@ -7,10 +7,8 @@ use super::plan::{
     Base, Block, Check, CompiledRule, FIRST_PART, GOAL, Instruction, Operation, Pattern, Plan, START, Slot, Test,
 };
 use crate::base::RelOp;
-use crate::notation::ConditionPlace;
-use crate::rules::schema::{
-    Category, ConditionEffect, Judgment, PremiseKind, Relation, RuleSchema, conjuncts, effect_of,
-};
+use crate::notation::{ConditionPlace, Judgment};
+use crate::rules::schema::{Category, ConditionEffect, PremiseKind, RuleSchema, conjuncts, effect_of};
 use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 /// What a slot after the goal's parts holds.
@@ -103,7 +101,7 @@ impl RuleCompiler<'_> {
     }
 
     fn take_goal(&mut self, rule: &RuleSchema) {
-        let phrase = rule.conclusion.phrase.with_operator(self.constructor);
+        let phrase = rule.conclusion.subject().with_operator(self.constructor);
         match phrase.as_app() {
             Some(app) => {
                 self.patterns.push((phrase.clone(), GOAL));
@@ -113,7 +111,7 @@ impl RuleCompiler<'_> {
             }
             None => self.matches(&phrase, GOAL),
         }
-        self.matches(&rule.conclusion.store, START);
+        self.matches(rule.conclusion.store(), START);
     }
 
     fn matches(&mut self, pattern: &Term, slot: Slot) {
@@ -191,17 +189,17 @@ impl RuleCompiler<'_> {
     }
 
     /// Ends a block with this premise. Returns the condition on its result.
-    fn derive(&mut self, premise: usize, judgment: &Judgment) -> Term {
+    fn derive(&mut self, premise: usize, judgment: &Judgment<Term>) -> Term {
         self.premise = Some(premise);
-        let is_store = judgment.sort == Sort::Statement;
+        let is_store = judgment.form.sort() == Sort::Statement;
         let statements = self.statements();
         let ordinal = if is_store { statements } else { self.compiled.blocks.len() - statements };
         let result = self.slot(Content::Result { is_store, ordinal });
-        let phrase = self.lower(&judgment.phrase.with_operator(self.constructor));
-        self.end_block(&judgment.store, Operation::Derive { phrase, sort: judgment.sort, result });
+        let phrase = self.lower(&judgment.subject().with_operator(self.constructor));
+        self.end_block(judgment.store(), Operation::Derive { phrase, sort: judgment.form.sort(), result });
         self.known_from.insert(result, self.compiled.blocks.len());
-        if let Relation::Steps(next) = &judgment.relation {
-            let slot = self.slot(Content::Part(result, 0));
+        if judgment.form.is_small_step() {
+            let (slot, next) = (self.slot(Content::Part(result, 0)), judgment.next());
             self.compiled.blocks.last_mut().into_iter().for_each(|block| block.next_phrase = Some(slot));
             self.checks.push(Check::Matches(slot, if next.is_some() { Pattern::Any } else { Pattern::Nothing }));
             next.iter().for_each(|next| self.matches(&next.with_operator(self.constructor), slot));
@@ -214,14 +212,14 @@ impl RuleCompiler<'_> {
         self.compiled.blocks.iter().filter(|block| block.is_for_a_statement()).count()
     }
 
-    fn conclude(&mut self, conclusion: &Judgment) {
+    fn conclude(&mut self, conclusion: &Judgment<Term>) {
         self.premise = None;
-        if conclusion.gives_a_store() {
+        if conclusion.form.gives_a_store() {
             let next = conclusion.next().map(|next| self.lower(&next.with_operator(self.constructor)));
-            return self.end_block(&conclusion.result, Operation::Conclude(next));
+            return self.end_block(conclusion.result(), Operation::Conclude(next));
         }
-        let value = self.defined(&conclusion.result.with_operator(self.constructor));
-        self.end_block(&conclusion.store, Operation::Conclude(Some(value)));
+        let value = self.defined(&conclusion.result().with_operator(self.constructor));
+        self.end_block(conclusion.store(), Operation::Conclude(Some(value)));
     }
 
     fn end_block(&mut self, store: &Term, operation: Operation) {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use crate::base::words::subscript;
 use crate::base::{Source, Span};
-use crate::notation::RuleId;
+use crate::notation::{FormId, Judgment, RuleId};
 use crate::rules::StepKind;
-use crate::rules::schema::{Category, Judgment, Metavariable, Premise, PremiseKind, Relation, RuleSchema};
+use crate::rules::schema::{Category, Metavariable, Premise, PremiseKind, RuleSchema};
 use crate::syntax::{Constructor, Effect, Parts, Production, Schematic, Sort, Term};
 
 pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> RuleSchema {
@@ -32,14 +32,7 @@ pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> 
             )));
             result = Term::schematic(Schematic::Update, [result, part, value]);
         } else {
-            claims.push(PremiseKind::Judgment(Judgment {
-                sort: Sort::Number,
-                phrase: part,
-                store: store.clone(),
-                relation: Relation::Ends,
-                result: value,
-                span,
-            }));
+            claims.push(PremiseKind::Judgment(Judgment::big_step(Sort::Number, part, store.clone(), value)));
         }
     }
     let order = if effect == Effect::Read { Vec::new() } else { (0..claims.len()).collect() };
@@ -50,19 +43,13 @@ pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> 
         }
         Effect::Read => None,
     });
-    let relation = if step_kind == StepKind::Small { Relation::Steps(None) } else { Relation::Ends };
+    let form = if step_kind == StepKind::Small { FormId::StepToStore } else { FormId::BigStep(Sort::Statement) };
     RuleSchema {
         id: RuleId::named(if effect == Effect::Read { "read" } else { "print" }),
         metavariables: metavariables.collect(),
         premises: claims.into_iter().map(|claim| Premise { claim, is_beside: false, span }).collect(),
-        conclusion: Judgment {
-            sort: Sort::Statement,
-            phrase: Term::new(Constructor::Production(production), parts),
-            store,
-            relation,
-            result,
-            span,
-        },
+        conclusion: Judgment::new(form, [Term::new(Constructor::Production(production), parts), store, result]),
+        conclusion_span: span,
         declared: Parts::new(),
         order,
         source: Source::new("natsem itself", ""),

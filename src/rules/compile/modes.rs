@@ -2,22 +2,21 @@
 
 use crate::base::words::quote;
 use crate::base::{Diagnostic, RelOp, Span};
-use crate::rules::schema::{
-    Category, ConditionEffect, Judgment, PremiseKind, Relation, RuleSchema, conjuncts, effect_of,
-};
+use crate::notation::{Judgment, Mode, PositionSort};
+use crate::rules::schema::{Category, ConditionEffect, PremiseKind, RuleSchema, conjuncts, effect_of};
 use crate::syntax::{Constructor, Schematic, Sort, Term, wanted_sort};
 
 /// The order in which the rule's judgments are derived: as written, except that one waits for the names it needs.
 pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
-    let mut checker = ModeChecker { rule, known: vec![None; rule.metavariables.len()], within: rule.conclusion.span };
-    checker.pattern(&rule.conclusion.phrase, rule.conclusion.sort)?;
-    for name in rule.declared.iter().chain([&rule.conclusion.store]).flat_map(Term::metavariables) {
+    let mut checker = ModeChecker { rule, known: vec![None; rule.metavariables.len()], within: rule.conclusion_span };
+    checker.pattern(rule.conclusion.subject(), rule.conclusion.form.sort())?;
+    for name in rule.declared.iter().chain([rule.conclusion.store()]).flat_map(Term::metavariables) {
         checker.known[name as usize] = Some(Sort::Statement);
     }
     let (mut conditions, mut judgments, mut order) = (Vec::new(), Vec::new(), Vec::new());
     for (index, premise) in rule.premises.iter().enumerate() {
         match &premise.claim {
-            PremiseKind::Judgment(judgment) => judgments.push((index, judgment)),
+            PremiseKind::Judgment(judgment) => judgments.push((index, judgment, premise.span)),
             PremiseKind::Condition(condition) => {
                 conditions.extend(conjuncts(condition).into_iter().map(|part| (part, premise.span)))
             }
@@ -27,31 +26,29 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
         if let Some(ready) = conditions.iter().position(|(condition, _)| checker.effect(condition).is_some()) {
             let (condition, span) = conditions.remove(ready);
             checker.condition(&condition, span)?;
-        } else if let Some(ready) = judgments.iter().position(|(_, judgment)| checker.can_start(judgment)) {
-            let (index, judgment) = judgments.remove(ready);
+        } else if let Some(ready) = judgments.iter().position(|(_, judgment, _)| checker.can_start(judgment)) {
+            let (index, judgment, span) = judgments.remove(ready);
             order.push(index);
-            conditions.push((checker.judgment(judgment)?, judgment.span));
+            conditions.push((checker.judgment(judgment, span)?, span));
         } else {
             break;
         }
     }
-    let waiting = judgments
-        .iter()
-        .flat_map(|(_, judgment)| [(&judgment.phrase, judgment.span), (&judgment.store, judgment.span)]);
+    let waiting =
+        judgments.iter().flat_map(|&(_, judgment, span)| judgment.parts_in(Mode::In).map(move |term| (term, span)));
     let waiting = waiting.chain(conditions.iter().map(|(condition, span)| (condition, *span)));
-    let Judgment { result, span, sort, .. } = &rule.conclusion;
-    checker
-        .refuse_unknown(waiting.chain(rule.conclusion.next().into_iter().chain([result]).map(|term| (term, *span))))?;
-    checker.within = *span;
-    rule.conclusion.next().map_or(Ok(()), |next| checker.phrase(next, *sort))?;
-    if rule.conclusion.gives_a_store() { checker.store(result) } else { checker.expect_value(result, *sort) }?;
+    // The phrase that a step leads to is written before its store.
+    let outputs = || rule.conclusion.iter().rev().filter(|(position, _)| position.mode == Mode::Out);
+    checker.refuse_unknown(waiting.chain(outputs().map(|(_, term)| (term, rule.conclusion_span))))?;
+    checker.within = rule.conclusion_span;
+    outputs().try_for_each(|(position, term)| checker.part(term, position.sort))?;
     Ok(order)
 }
 
 /// Checks the sorts in a phrase that a production is short for.
 pub fn meaning(rule: &RuleSchema) -> Checked {
     let known = vec![Some(Sort::Statement); rule.metavariables.len()];
-    ModeChecker { rule, known, within: rule.span }.phrase(&rule.conclusion.result, Sort::Statement)
+    ModeChecker { rule, known, within: rule.span }.phrase(rule.conclusion.result(), Sort::Statement)
 }
 
 type Checked = Result<(), Diagnostic>;
@@ -90,8 +87,8 @@ impl ModeChecker<'_> {
         })
     }
 
-    fn can_start(&self, judgment: &Judgment) -> bool {
-        judgment.phrase.metavariables().chain(judgment.store.metavariables()).all(|name| self.is_known(name))
+    fn can_start(&self, judgment: &Judgment<Term>) -> bool {
+        judgment.parts_in(Mode::In).flat_map(Term::metavariables).all(|name| self.is_known(name))
     }
 
     fn name_of(&self, name: u32) -> String {
@@ -132,6 +129,14 @@ impl ModeChecker<'_> {
         }
         learn(&mut self.known, self.rule, term, sort);
         self.phrase(term, sort)
+    }
+
+    fn part(&self, term: &Term, wanted: PositionSort) -> Checked {
+        match wanted {
+            PositionSort::Phrase(sort) => self.phrase(term, sort),
+            PositionSort::Store => self.store(term),
+            PositionSort::Value(sort) => self.expect_value(term, sort),
+        }
     }
 
     fn phrase(&self, term: &Term, wanted: Sort) -> Checked {
@@ -218,12 +223,8 @@ impl ModeChecker<'_> {
     }
 
     fn store_name(&self) -> &str {
-        self.rule
-            .conclusion
-            .store
-            .metavariables()
-            .next()
-            .map_or("σ", |name| &self.rule.metavariables[name as usize].name)
+        let name = self.rule.conclusion.store().metavariables().next();
+        name.map_or("σ", |name| &self.rule.metavariables[name as usize].name)
     }
 
     fn condition(&mut self, condition: &Term, span: Span) -> Checked {
@@ -238,11 +239,16 @@ impl ModeChecker<'_> {
     }
 
     /// Checks a premise. Returns the condition on its result.
-    fn judgment(&mut self, judgment: &Judgment) -> Result<Term, Diagnostic> {
-        self.within = judgment.span;
-        self.phrase(&judgment.phrase, judgment.sort).and(self.store(&judgment.store))?;
-        judgment.next().map_or(Ok(()), |next| self.pattern(next, judgment.sort))?;
-        Ok(judgment.ends_in(if judgment.gives_a_store() { judgment.store.clone() } else { judgment.meaning() }))
+    fn judgment(&mut self, judgment: &Judgment<Term>, span: Span) -> Result<Term, Diagnostic> {
+        self.within = span;
+        for (position, term) in judgment.iter() {
+            match (position.mode, position.sort) {
+                (Mode::In, sort) => self.part(term, sort)?,
+                (Mode::Out, PositionSort::Phrase(sort)) => self.pattern(term, sort)?,
+                (Mode::Out, PositionSort::Store | PositionSort::Value(_)) => {}
+            }
+        }
+        Ok(judgment.ends_in(if judgment.form.gives_a_store() { judgment.store().clone() } else { judgment.meaning() }))
     }
 
     fn refuse_unknown<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> Checked {
@@ -250,7 +256,7 @@ impl ModeChecker<'_> {
         let unknown: Vec<(u32, Span)> = unknown.filter(|&(name, _)| !self.is_known(name)).collect();
         let is_given = |name: u32| {
             self.rule.premises.iter().any(|premise| match &premise.claim {
-                PremiseKind::Judgment(judgment) => judgment.result == Term::Meta(name),
+                PremiseKind::Judgment(judgment) => *judgment.result() == Term::Meta(name),
                 PremiseKind::Condition(condition) => conjuncts(condition)
                     .iter()
                     .any(|part| matches!(effect_of(part, |other| other != name), Some(ConditionEffect::Defines(..)))),
@@ -279,13 +285,13 @@ impl ModeChecker<'_> {
                     self.store_name()
                 ),
             ),
-            Category::Phrase(_) if matches!(self.rule.conclusion.relation, Relation::Steps(_)) => (
+            Category::Phrase(_) if self.rule.conclusion.form.is_small_step() => (
                 format!("{written} comes from nowhere"),
                 "a phrase is a part of the conclusion's first one, or what a premise steps to".to_string(),
             ),
             Category::Phrase(_) | Category::Variable => {
                 let parts: Vec<String> =
-                    self.rule.conclusion.phrase.metavariables().map(|part| self.name_of(part)).collect();
+                    self.rule.conclusion.subject().metavariables().map(|part| self.name_of(part)).collect();
                 let parts = if parts.is_empty() { "none".to_string() } else { crate::base::words::list(&parts, "and") };
                 (
                     format!("the conclusion has no part {written}"),

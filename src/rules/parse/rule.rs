@@ -10,11 +10,11 @@ use super::steps::{self, Target};
 use super::terms::{Terms, Within};
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, limits};
-use crate::notation::{Count, RuleId};
+use crate::notation::{Count, Judgment, RuleId};
 use crate::rules::StepKind;
 use crate::rules::compile::calls::{self, ANY_CALL};
 use crate::rules::compile::modes;
-use crate::rules::schema::{Category, Judgment, List, Premise, PremiseKind, Relation, RuleSchema};
+use crate::rules::schema::{Category, List, Premise, PremiseKind, RuleSchema};
 use crate::syntax::judgment::{self, Arrow, WrittenJudgment};
 use crate::syntax::transition::WrittenConfiguration;
 use crate::syntax::{
@@ -76,16 +76,9 @@ pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -
             .help("a variable of the program needs a name of two letters or more"));
     }
     let nothing = Term::Truth(true);
-    let conclusion = Judgment {
-        sort: Sort::Statement,
-        phrase: nothing.clone(),
-        store: nothing,
-        relation: Relation::Ends,
-        result,
-        span: text,
-    };
-    let rule = terms.into_schema(RuleId::Skip, conclusion, text, text)?;
-    modes::meaning(&rule).map(|()| rule.conclusion.result)
+    let conclusion = Judgment::big_step(Sort::Statement, nothing.clone(), nothing, result);
+    let rule = terms.into_schema(RuleId::Skip, (conclusion, text), text, text)?;
+    modes::meaning(&rule).map(|()| rule.conclusion.result().clone())
 }
 
 /// A judgment whose phrase is parsed, and whose names are not yet looked at.
@@ -95,7 +88,6 @@ struct ParsedJudgment {
     program: Program,
     /// For one small step, with the phrase that it leads to. Then `result` is a store.
     step: Option<Option<Span>>,
-    span: Span,
 }
 
 impl ParsedJudgment {
@@ -162,7 +154,11 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     }
     let result = terms.result(&conclusion)?;
     let conclusion = terms.complete(&conclusion, pattern, result)?;
-    let mut schema = RuleSchema { premises, declared, ..terms.into_schema(rule.id, conclusion, rule.name, rule.span)? };
+    let mut schema = RuleSchema {
+        premises,
+        declared,
+        ..terms.into_schema(rule.id, (conclusion, rule.conclusion), rule.name, rule.span)?
+    };
     steps::keep_unset(&mut schema);
     let order = modes::order(&schema)?;
     if schema.constructors() == [ANY_CALL] {
@@ -175,7 +171,7 @@ impl Terms<'_> {
     fn judgment(&self, span: Span, step_kind: StepKind) -> Result<Option<ParsedJudgment>, Diagnostic> {
         self.refuse_too_long(span)?;
         match steps::step_in(&self.file.text, span) {
-            Ok(Some(step)) if step_kind == StepKind::Small => return self.step(step, span).map(Some),
+            Ok(Some(step)) if step_kind == StepKind::Small => return self.step(step).map(Some),
             Ok(Some(steps::WrittenStep { target: Target::Configuration(_), .. })) => {
                 let error = Diagnostic::error("this is a small step, but a big-step rule ends in a store or a value");
                 return Err(error.at(span, "here").help("small-step rules go below a line `small-step`"));
@@ -191,7 +187,7 @@ impl Terms<'_> {
                 .at(span, "an arrow and a result should follow")
                 .help("as in `⟨S, σ⟩ → σ'`")
         })?;
-        Ok(Some(ParsedJudgment { program: self.parse(written.phrase)?, written, result, step: None, span }))
+        Ok(Some(ParsedJudgment { program: self.parse(written.phrase)?, written, result, step: None }))
     }
 
     /// For a conclusion whose phrase cannot be read, but would be a form with a keyword of its own.
@@ -216,7 +212,7 @@ impl Terms<'_> {
         })
     }
 
-    fn step(&self, step: steps::WrittenStep, span: Span) -> Result<ParsedJudgment, Diagnostic> {
+    fn step(&self, step: steps::WrittenStep) -> Result<ParsedJudgment, Diagnostic> {
         let program = self.parse(step.phrase)?;
         let is_statement = program[program.root].sort() == Sort::Statement;
         let (result, next) = match (step.target, step.count) {
@@ -231,7 +227,7 @@ impl Terms<'_> {
             (Target::Alone(next), _) => (step.store.span, Some(Some(next))),
         };
         let written = WrittenJudgment { phrase: step.phrase, store: step.store, result: Some(result) };
-        Ok(ParsedJudgment { program, written, result, step: next, span })
+        Ok(ParsedJudgment { program, written, result, step: next })
     }
 
     /// The phrase of the conclusion.
@@ -305,7 +301,12 @@ impl Terms<'_> {
         if judgment.gives_a_store() { self.store(judgment.result) } else { self.value(judgment.result) }
     }
 
-    fn complete(&mut self, judgment: &ParsedJudgment, phrase: Term, result: Term) -> Result<Judgment, Diagnostic> {
+    fn complete(
+        &mut self,
+        judgment: &ParsedJudgment,
+        phrase: Term,
+        result: Term,
+    ) -> Result<Judgment<Term>, Diagnostic> {
         let is_truth = |name: u32| self.metavariables[name as usize].name.starts_with(['t', 'β', 'b', 'B']);
         let sort = match phrase {
             Term::Meta(name) if !judgment.is_statement() => {
@@ -317,25 +318,19 @@ impl Terms<'_> {
             }
             _ => judgment.program[judgment.program.root].sort(),
         };
-        let relation = match judgment.step {
-            Some(Some(next)) => Relation::Steps(Some(self.phrase(&self.parse(next)?, next, Within::Premise)?)),
-            Some(None) => Relation::Steps(None),
-            None => Relation::Ends,
-        };
-        Ok(Judgment {
-            sort,
-            phrase,
-            store: self.store(judgment.written.store.span)?,
-            relation,
-            result,
-            span: judgment.span,
+        let next =
+            judgment.step.flatten().map(|next| self.phrase(&self.parse(next)?, next, Within::Premise)).transpose()?;
+        let store = self.store(judgment.written.store.span)?;
+        Ok(match judgment.step {
+            Some(_) => Judgment::small_step(sort, phrase, store, result, next),
+            None => Judgment::big_step(sort, phrase, store, result),
         })
     }
 
     fn into_schema(
         self,
         id: RuleId,
-        conclusion: Judgment,
+        (conclusion, conclusion_span): (Judgment<Term>, Span),
         name_span: Span,
         span: Span,
     ) -> Result<RuleSchema, Diagnostic> {
@@ -346,6 +341,7 @@ impl Terms<'_> {
             metavariables: self.finish()?,
             premises,
             conclusion,
+            conclusion_span,
             declared,
             order,
             source,

@@ -4,9 +4,9 @@ use super::is_count;
 use crate::base::words::{count, list, quote, thousands};
 use crate::base::{Diagnostic, FrontEnd, Severity, limits};
 use crate::debugger::stuck;
-use crate::derivation::{Concluded, Derivation};
+use crate::derivation::Derivation;
 use crate::machine::Machine;
-use crate::notation::{Role, Text, WHOLE};
+use crate::notation::{Judgment, Object, Role, Text, WHOLE};
 use crate::practice::{self, HintLevel, Practice, PracticeError, Question, WrongAnswer};
 use crate::search::messages::endings;
 use crate::session::Author;
@@ -79,10 +79,10 @@ impl CommandContext<'_> {
             PracticeError::Refused(refusal) => refusal,
         })?;
         let printer = practice.tree.printer(self.screen.medium());
-        let (phrase, store) =
-            (printer.phrase(program.root, WHOLE), printer.notation.store(&start.store().bindings(), WHOLE));
-        let goal =
-            printer.notation.judgment(program[program.root].sort(), &phrase, &store, &printer.notation.unknown());
+        let goal = Judgment::of(program, program.root.into(), start.store().bindings(), Object::Unknown);
+        let goal = printer
+            .notation
+            .judgment(goal.map(|part| printer.object(part, WHOLE, |store| printer.notation.store(store, WHOLE))));
         self.say(Text::of(Role::Heading, "Derive ").then(&goal));
         let how_to_stop = self.screen.front.words("Ctrl-C or `:abort`", "`:abort`");
         self.say(Text::dim(format!("`?` gives a hint, and a second `?` the answer. {how_to_stop} stops.")));
@@ -124,10 +124,10 @@ impl CommandContext<'_> {
             (Question::Result(_), Sort::Statement) => "What store? ",
             (Question::Result(_), _) => "What value? ",
         };
-        let (phrase, store) =
-            (printer.phrase(&node.phrase, 2 * width), notation.store(&tree.stores.bindings(node.store), width));
+        let goal = Judgment::of(&tree.program, node.phrase.clone(), tree.stores.bindings(node.store), Object::Unknown);
+        let goal = goal.map(|part| printer.object(part, 2 * width, |store| notation.store(store, width)));
         let start = Text::dim(format!("{number}/{all} ")).and(Role::Heading, asked);
-        self.say(start.then(&notation.judgment(sort, &phrase, &store, &notation.unknown())));
+        self.say(start.then(&notation.judgment(goal)));
     }
 
     /// An entry that is no command, while a question is open.
@@ -170,13 +170,13 @@ impl CommandContext<'_> {
     }
 
     fn solution(&self, question: Question, tree: &Derivation) -> Text {
-        let (node, notation) = (&tree.nodes[question.node()], tree.printer(self.screen.medium()).notation);
-        match (question, &node.result) {
-            (Question::Result(_), Some(Concluded::Store(after))) => {
-                notation.store(&tree.stores.bindings(*after), self.screen.line_width())
+        let (node, printer) = (&tree.nodes[question.node()], tree.printer(self.screen.medium()));
+        let (notation, width) = (printer.notation, self.screen.line_width());
+        match question {
+            Question::Result(_) => {
+                printer.object(&node.result, width, |&id| notation.store(&tree.stores.bindings(id), width))
             }
-            (Question::Result(_), Some(Concluded::Value(value))) => notation.value(value, self.screen.line_width()),
-            _ => node
+            Question::Rule(_) => node
                 .rule
                 .map(|rule| notation.rule_name(rule, tree.program.constructor(&node.phrase)))
                 .unwrap_or_default(),
@@ -191,9 +191,7 @@ impl CommandContext<'_> {
         self.draw(rules::rules_sheet(&practice.tree.semantics.rules, &rules, self.page()));
         self.say(Text::dim(match (question, &node.result) {
             (Question::Rule(_), _) => "It is one of these. Whose conditions hold here?",
-            (_, Some(Concluded::Store(_))) => {
-                "Fill this rule in. Answer with the change, as in `x = 4`, or with `same`."
-            }
+            (_, Object::Store(_)) => "Fill this rule in. Answer with the change, as in `x = 4`, or with `same`.",
             _ => "Fill this rule in.",
         }));
     }

@@ -9,7 +9,8 @@ use std::rc::Rc;
 
 use super::{Configuration, StepContext, StepDerivation};
 use crate::base::{Activity, Cost, Flow, Progress, limits};
-use crate::machine::{Cause, Demand, Fault, Goal, Inapplicable, Obstacle, Output, PremiseResult, Trial, TrialGoal};
+use crate::machine::{Cause, Demand, Fault, Goal, Inapplicable, Obstacle, Output, Trial, TrialGoal};
+use crate::notation::Object;
 use crate::rules::Unset;
 use crate::rules::compile::plan::Base;
 use crate::search::FailureCause;
@@ -245,7 +246,7 @@ impl<'a> Engine<'a> {
         };
         let (before, earlier) = (trial.backtrack_point(), open.premises.len());
         for Successor { to, derivation } in self.premise(open, trial, &from)?.iter() {
-            trial.give(PremiseResult::Step(to.store.clone(), to.phrase.clone()));
+            trial.give([Object::Store(to.store.clone()), to.phrase.clone().map_or(Object::Unknown, Object::Phrase)]);
             open.premises.extend(derivation.clone());
             self.follow(open, trial, to)?;
             open.premises.truncate(earlier);

@@ -8,14 +8,14 @@ use super::{Configuration, Sequence, SequenceEnd, StepDerivation, json};
 use crate::base::Diagnostic;
 use crate::base::words::{count, thousands};
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{ConditionPlace, Count, Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{ConditionPlace, Count, Medium, Notation, Object, Printer, Role, Text, WHOLE};
+use crate::syntax::NodeId;
 use crate::syntax::lexer::strings;
-use crate::syntax::{NodeId, Sort};
 use crate::typeset::formats;
 use crate::typeset::formats::{Document, Export, Format};
 use crate::typeset::layout::{self, InferenceText, LayoutNode, LayoutTree, Namesakes};
 use crate::typeset::phrase_names::Naming;
-use crate::typeset::sheet::{Bar, Definition, Item, Page, SequenceRow, Sheet, SheetBlock, TRANSITION_TEMPLATES};
+use crate::typeset::sheet::{Bar, Definition, Item, Page, SMALL_STEP_TEMPLATES, SequenceRow, Sheet, SheetBlock};
 use names::{NameLimits, Namer, StoreText};
 
 /// The rows between two legends.
@@ -115,7 +115,7 @@ impl Sequence {
         let notes = fold.into_iter().chain((until == self.last.steps).then(|| self.ending()).flatten());
         let title = format!("Sequence of {}", printer.program.source().name);
         let blocks = blocks.flatten().chain([SheetBlock::Notes(notes.collect())]);
-        Sheet { templates: TRANSITION_TEMPLATES, ..Sheet::of(printer.notation, page.width, &title, blocks) }
+        Sheet { templates: SMALL_STEP_TEMPLATES, ..Sheet::of(printer.notation, page.width, &title, blocks) }
     }
 
     fn ending(&self) -> Option<Text> {
@@ -240,18 +240,20 @@ impl LayoutTree for StepTree<'_> {
     fn conclusion(&self, index: usize) -> Item {
         const LABEL: usize = 18;
         const NAME: usize = 3;
-        let (proof, room, notation) = (&self.nodes[index].0, self.width.saturating_sub(LABEL), self.notation());
-        let program = self.namer.printer.program;
-        let sort = proof.from.phrase.as_ref().map_or(Sort::Statement, |phrase| program.constructor(phrase).sort());
-        let count = if proof.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
-        let ends = [&proof.from, &proof.to];
-        let [from, to] = ends.map(|own| self.namer.store(&own.store, proof.is_in_call));
-        let line = |[phrase, next]: [Option<Text>; 2]| {
-            notation.step(sort, phrase.unwrap_or_default(), from.clone(), count, (next, to.clone()))
+        let (step, namer, notation) = (&self.nodes[index].0, &*self.namer, self.notation());
+        let count = if step.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
+        let judgment = step.judgment(namer.printer.program);
+        let text = |room| {
+            judgment.map(|part| match part {
+                Object::Phrase(phrase) => namer.phrase(phrase, room),
+                _ => namer.printer.object(part, room, |store| namer.store(store, step.is_in_call)),
+            })
         };
-        let phrases = |room| ends.map(|own| own.phrase.as_ref().map(|phrase| self.namer.phrase(phrase, room)));
-        let widths = phrases(WHOLE).map(|phrase| phrase.map_or(0, |phrase| phrase.width(notation.medium)));
-        let excess = line(phrases(WHOLE)).text(notation).width(notation.medium).saturating_sub(room);
+        let whole = text(WHOLE);
+        let widths = [Some(whole.subject()), whole.next()]
+            .map(|phrase| phrase.map_or(0, |phrase| phrase.width(notation.medium)));
+        let excess = (notation.step(&whole, count).text(notation).width(notation.medium))
+            .saturating_sub(self.width.saturating_sub(LABEL));
         // The longer phrase gets a name first.
         let (both, shorter) = ((widths[0] + widths[1]).saturating_sub(excess), widths[0].min(widths[1]));
         let each = if excess == 0 {
@@ -259,7 +261,7 @@ impl LayoutTree for StepTree<'_> {
         } else {
             shorter.max(both / 2).min(both.saturating_sub(NAME)).min(widths[0].max(widths[1]).saturating_sub(1))
         };
-        Item { conclusion: line(phrases(each)), ..Item::default() }
+        Item { conclusion: notation.step(&text(each), count), ..Item::default() }
     }
 
     fn inference(&self, index: usize) -> InferenceText {

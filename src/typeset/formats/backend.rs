@@ -1,7 +1,7 @@
 //! What the formats with markup have in common.
 
 use crate::notation::print::lowered;
-use crate::notation::{Charset, Notation, Role, Stencil, Template, Text};
+use crate::notation::{Charset, FormId, Notation, Position, Role, Stencil, TemplateKey, Text};
 use crate::syntax::Sort;
 use crate::typeset::sheet::{Sheet, SheetBlock};
 
@@ -29,25 +29,27 @@ pub fn set<'a>(mut setter: impl Backend + 'a, mut sheet: Sheet<'a>, charset: Cha
 }
 
 /// Judgments that a course writes alike share a macro.
-pub fn macro_name(notation: Notation, template: Template) -> &'static str {
-    let is_like = |sort| notation.course.stencil(Template::Judgment(sort)) == notation.course.stencil(template);
-    match template {
-        Template::Judgment(_) if is_like(Sort::Statement) => "judge",
-        Template::Judgment(_) if is_like(Sort::Number) => "value",
-        Template::Judgment(_) => "truth",
-        Template::Configuration => "config",
-        Template::Arrow => "leads",
-        Template::Step => "step",
+pub fn macro_name(notation: Notation, key: TemplateKey) -> &'static str {
+    let course = notation.course;
+    let is_like = |sort| course.stencil(TemplateKey::Judgment(FormId::BigStep(sort))) == course.stencil(key);
+    match key {
+        TemplateKey::Judgment(form) if form.is_small_step() => "step",
+        TemplateKey::Judgment(_) if is_like(Sort::Statement) => "judge",
+        TemplateKey::Judgment(_) if is_like(Sort::Number) => "value",
+        TemplateKey::Judgment(_) => "truth",
+        TemplateKey::Configuration => "config",
+        TemplateKey::Arrow => "leads",
     }
 }
 
-/// What the holes of a template are for.
-fn holes(template: Template) -> &'static [&'static str] {
-    match template {
-        Template::Judgment(_) => &[CODE, "store", "result"],
-        Template::Configuration => &[CODE, "store"],
-        Template::Arrow => &["power"],
-        Template::Step => &[CODE, "store", "result", "power"],
+/// The names of a template's holes.
+fn holes(key: TemplateKey) -> Vec<&'static str> {
+    let name = |position: &Position| if position.is_phrase() { CODE } else { position.name };
+    match key {
+        TemplateKey::Judgment(form) if form.is_small_step() => vec![CODE, "store", "result", "power"],
+        TemplateKey::Judgment(form) => form.get().positions.iter().map(name).collect(),
+        TemplateKey::Configuration => vec![CODE, "store"],
+        TemplateKey::Arrow => vec!["power"],
     }
 }
 
@@ -57,17 +59,17 @@ pub const CODE: &str = "code";
 /// A macro of a document, which sets one template of the course.
 pub struct Macro {
     pub name: &'static str,
-    pub holes: &'static [&'static str],
+    pub holes: Vec<&'static str>,
     pub stencil: &'static [Stencil],
 }
 
 /// The macros that a sheet needs, each once.
 pub fn macros(sheet: &Sheet) -> Vec<Macro> {
     let (notation, mut macros) = (sheet.notation, Vec::<Macro>::new());
-    for &template in sheet.templates {
-        let name = macro_name(notation, template);
+    for &key in sheet.templates {
+        let name = macro_name(notation, key);
         if macros.iter().all(|earlier| earlier.name != name) {
-            macros.push(Macro { name, holes: holes(template), stencil: notation.course.stencil(template) });
+            macros.push(Macro { name, holes: holes(key), stencil: notation.course.stencil(key) });
         }
     }
     macros

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::backend::{Backend, CODE, Macro, MathPart, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
 use crate::notation::print::tex_letters::{code, letters, math, push_apart};
-use crate::notation::{Count, Notation, Role, Stencil, Template, Text};
+use crate::notation::{Count, Notation, Role, Stencil, TemplateKey, Text};
 use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 /// Of a column, in points.
@@ -55,7 +55,7 @@ impl Backend for Latex {
             };
             define(&format!("ns{name}"), holes.len(), stencil.iter().map(piece).collect())
         });
-        let fixed = MACROS.into_iter().chain(sheet.templates.contains(&Template::Arrow).then_some(ROW));
+        let fixed = MACROS.into_iter().chain(sheet.templates.contains(&TemplateKey::Arrow).then_some(ROW));
         let fixed = fixed.map(|(name, holes, body)| define(name, holes, body.replace('#', parameter)));
         let definitions: String = of_course.chain(fixed).collect();
         let paper = match self.width.checked_sub(PAGE + 1) {
@@ -149,9 +149,9 @@ impl Latex {
             Line::Text(text) => formula(text),
             Line::Phrase(text) => phrase(text),
             Line::Code(text) => format!("\\nsphrase{{{}}}", phrase(text)),
-            Line::Filled(template, holes) => {
+            Line::Filled(key, holes) => {
                 let holes: String = holes.iter().map(|hole| format!("{{{}}}", self.line(hole))).collect();
-                format!("\\ns{}{holes}", macro_name(self.notation, *template))
+                format!("\\ns{}{holes}", macro_name(self.notation, *key))
             }
         }
     }

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::backend::{Backend, CODE, Macro, MathPart, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
-use crate::notation::{Count, Notation, Role, Stencil, Template, Text, is_unprintable};
+use crate::notation::{Count, Notation, Role, Stencil, TemplateKey, Text, is_unprintable};
 use crate::typeset::sheet::{Aside, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 const STYLE: &str = include_str!("style.typ");
@@ -45,7 +45,7 @@ impl Backend for Typst {
             let body = body.split_whitespace().collect::<Vec<_>>().join(" ");
             let _ = writeln!(out, "  let {name}({}) = ${body}$", holes.join(", "));
         }
-        out + if sheet.templates.contains(&Template::Arrow) { ROW } else { "" } + LAYOUT
+        out + if sheet.templates.contains(&TemplateKey::Arrow) { ROW } else { "" } + LAYOUT
     }
 
     fn block(&mut self, block: &SheetBlock) -> String {
@@ -109,9 +109,9 @@ impl Typst {
             Line::Text(text) => format!("${}$", formula(text)),
             Line::Phrase(text) => phrase(text),
             Line::Code(text) => format!("phrase({})", phrase(text)),
-            Line::Filled(template, holes) => {
+            Line::Filled(key, holes) => {
                 let holes: Vec<String> = holes.iter().map(|hole| self.line(hole)).collect();
-                format!("{}({})", macro_name(self.notation, *template), holes.join(", "))
+                format!("{}({})", macro_name(self.notation, *key), holes.join(", "))
             }
         }
     }
