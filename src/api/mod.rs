@@ -12,7 +12,7 @@ pub use store::{Integer, Store};
 
 use crate::base::Source;
 use crate::derivation::{self, Detail};
-use crate::machine::{Initial, Machine, Semantics, admit_input};
+use crate::machine::{Initial, Machine, Semantics, validate_input};
 use crate::notation::{self, Notation, Printer};
 use crate::output;
 use crate::output::Screen;
@@ -141,7 +141,7 @@ impl Program {
         let Settings { rules, unset, numbers, .. } = *settings;
         let semantics = Semantics { rules: Rules::of(rules), unset, numbers: Some(numbers), base: None };
         let input: Vec<_> = settings.input.iter().map(|integer| integer.0.clone()).collect();
-        admit_input(&input, &semantics).map_err(Error::of)?;
+        validate_input(&input, &semantics).map_err(Error::of)?;
         let (machine, _) =
             Initial::exactly(store.0.clone()).start(self.0.clone(), &semantics, StepKind::Big).map_err(Error::of)?;
         Ok(machine.with_input(input))

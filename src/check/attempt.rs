@@ -20,7 +20,7 @@ const STEPS_PER_PREMISE: u64 = 40;
 pub struct RuleAttempt {
     pub rule: Arc<RuleSchema>,
     /// The premises that the rule has.
-    pub wanted: Vec<ExpectedPremise>,
+    pub premises: Vec<ExpectedPremise>,
     /// The written ones that it has no use for, by their places.
     pub extra: Vec<usize>,
     /// The side conditions. In them a `Term::Meta` is one of `stores`, or a value that is not known.
@@ -38,7 +38,7 @@ pub struct ExpectedPremise {
     /// The goal that the rule asks for. Its outputs are unknown.
     pub goal: Judgment<Object<ExpectedStore>>,
     /// The place of the written premise that stands for it.
-    pub given: Option<usize>,
+    pub written: Option<usize>,
     /// The first position at which that one differs.
     pub mismatch: Option<usize>,
 }
@@ -60,9 +60,9 @@ impl ExpectedPremise {
 /// A store that a rule asks for, and where it has it from.
 #[derive(Clone)]
 pub struct ExpectedStore {
-    pub way: StoreUpdate,
+    pub update: StoreUpdate,
     /// The place of the premise that ends in the store that it updates. Otherwise that is the conclusion's, or empty.
-    pub giver: Option<usize>,
+    pub premise_index: Option<usize>,
 }
 
 /// Which written premise stands for each of the rule's.
@@ -92,10 +92,13 @@ impl NodeContext<'_, '_> {
         let mut trial = goal.trial(compiled);
         let mut attempt = RuleAttempt {
             rule: compiled.rule.clone(),
-            wanted: Vec::new(),
+            premises: Vec::new(),
             extra: (0..self.premises.len()).collect(),
             conditions: Vec::new(),
-            stores: vec![(START, ExpectedStore { way: StoreUpdate::same_as(self.conclusion.store_id()), giver: None })],
+            stores: vec![(
+                START,
+                ExpectedStore { update: StoreUpdate::same_as(self.conclusion.store_id()), premise_index: None },
+            )],
             unmet: None,
             result: Object::Unknown,
             is_result_right: true,
@@ -128,13 +131,13 @@ impl NodeContext<'_, '_> {
             }
         };
         attempt.is_result_right = self.agrees(self.conclusion.result(), &attempt.result, self.unset);
-        attempt.conditions = trial.sides();
+        attempt.conditions = trial.conditions();
         Some(attempt)
     }
 
     /// Whether a written part is the expected one.
     fn agrees(&self, written: &Object<WrittenStoreId>, expected: &Object<ExpectedStore>, unset: Unset) -> bool {
-        let is_store = |&id: &_, expected: &ExpectedStore| self.stores.is(id, &expected.way, unset, self.budget);
+        let is_store = |&id: &_, expected: &ExpectedStore| self.stores.is(id, &expected.update, unset, self.budget);
         self.budget.agree(self.machine.program(), written, expected, is_store)
     }
 
@@ -165,20 +168,22 @@ impl NodeContext<'_, '_> {
                 })
             }
         };
-        let (given, mismatch) = found.unzip();
-        ExpectedPremise { goal, given, mismatch: mismatch.flatten() }
+        let (written, mismatch) = found.unzip();
+        ExpectedPremise { goal, written, mismatch: mismatch.flatten() }
     }
 
-    /// Goes on with the result that is written for the `wanted` premise, right or wrong.
-    fn give_result(&self, wanted: ExpectedPremise, trial: &mut Trial, attempt: &mut RuleAttempt) {
-        attempt.extra.retain(|&place| Some(place) != wanted.given);
-        let claim = wanted.given.map(|place| self.premises[place]).filter(|claim| claim.form == wanted.goal.form);
+    /// Goes on with the result that is written for the `expected` premise, right or wrong.
+    fn give_result(&self, expected: ExpectedPremise, trial: &mut Trial, attempt: &mut RuleAttempt) {
+        attempt.extra.retain(|&place| Some(place) != expected.written);
+        let claim = expected.written.map(|place| self.premises[place]).filter(|claim| claim.form == expected.goal.form);
         let outputs = claim.into_iter().flat_map(|claim| claim.parts_in(Mode::Out));
         let slot = trial.give(outputs.map(|output| output.map_store(|&id| self.stores.get(id).store.clone())));
         if let Some(&Object::Store(id)) = claim.map(Claim::result) {
-            attempt.stores.push((slot, ExpectedStore { way: StoreUpdate::same_as(id), giver: wanted.given }));
+            attempt
+                .stores
+                .push((slot, ExpectedStore { update: StoreUpdate::same_as(id), premise_index: expected.written }));
         }
-        attempt.wanted.push(wanted);
+        attempt.premises.push(expected);
     }
 }
 
@@ -188,28 +193,28 @@ impl RuleAttempt {
     }
 
     pub fn store_id_in(&self, slot: Slot) -> Option<WrittenStoreId> {
-        self.store_in(slot)?.way.from
+        self.store_in(slot)?.update.from
     }
 
     /// The store of the trial's demand, as an update of a written one.
     fn expected_store(&self, trial: &Trial) -> Option<ExpectedStore> {
-        let (from, giver) = match trial.block().next.base {
-            Base::Slot(slot) => self.store_in(slot).map(|start| (start.way.from, start.giver))?,
+        let (from, premise_index) = match trial.block().next.base {
+            Base::Slot(slot) => self.store_in(slot).map(|start| (start.update.from, start.premise_index))?,
             Base::Empty | Base::Zero => (None, None),
         };
-        Some(ExpectedStore { way: StoreUpdate { from, updates: trial.updates()? }, giver })
+        Some(ExpectedStore { update: StoreUpdate { from, updates: trial.updates()? }, premise_index })
     }
 
     pub fn missing(&self) -> impl Iterator<Item = &ExpectedPremise> {
-        self.wanted.iter().filter(|wanted| wanted.given.is_none())
+        self.premises.iter().filter(|expected| expected.written.is_none())
     }
 
     pub fn is_in_order(&self) -> bool {
-        self.wanted.iter().filter_map(|wanted| wanted.given).is_sorted()
+        self.premises.iter().filter_map(|expected| expected.written).is_sorted()
     }
 
     /// Whether each premise that it has is about the right phrase, in the right store.
     pub fn are_premises_right(&self) -> bool {
-        self.wanted.iter().all(|wanted| wanted.mismatch.is_none())
+        self.premises.iter().all(|expected| expected.mismatch.is_none())
     }
 }

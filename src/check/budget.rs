@@ -53,7 +53,7 @@ impl<'a> Budget<'a> {
 
     /// Stops at a limit that is not the budget's own. The first reason to stop is the one that counts.
     pub fn stop_at(&self, limit: Cause) {
-        self.stop_with(|| limit.given_up().0);
+        self.stop_with(|| limit.limit_diagnostic().0);
     }
 
     pub fn stop_with(&self, reason: impl FnOnce() -> Diagnostic) {

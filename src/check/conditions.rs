@@ -44,7 +44,7 @@ impl RuleAttempt {
 }
 
 impl NodeContext<'_, '_> {
-    pub fn misstated(&self, fact: &WrittenCondition, attempt: &RuleAttempt) -> Option<ConditionError> {
+    pub fn error_in(&self, condition: &WrittenCondition, attempt: &RuleAttempt) -> Option<ConditionError> {
         let effect = if let Constructor::Production(production) =
             self.machine.program()[self.conclusion.phrase_id()].constructor()
         {
@@ -52,7 +52,7 @@ impl NodeContext<'_, '_> {
         } else {
             None
         };
-        match &fact.statement {
+        match &condition.kind {
             ConditionKind::Reads(value) => {
                 Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(ConditionError::Input)
             }
@@ -63,24 +63,24 @@ impl NodeContext<'_, '_> {
                 let due = self.printed(attempt).filter(|due| written.as_ref().is_some_and(|written| written != due))?;
                 Some(ConditionError::Output(Some(due)))
             }
-            ConditionKind::Equal(sides) if self.is_about_names(sides, attempt) => None,
-            ConditionKind::Equal(sides) => sides
+            ConditionKind::Equal(operands) if self.is_about_names(operands, attempt) => None,
+            ConditionKind::Equal(operands) => operands
                 .iter()
-                .find_map(|side| self.misplaced(side, attempt))
-                .or_else(|| self.untrue(sides, attempt))
+                .find_map(|operand| self.wrong_store(operand, attempt))
+                .or_else(|| self.falsehood(operands, attempt))
                 .or_else(|| {
                     let conditions: Vec<&Term> = attempt.conditions.iter().map(|(condition, _)| condition).collect();
-                    let is_placed = sides.iter().any(|side| matches!(side, Operand::Meaning { .. }));
+                    let is_placed = operands.iter().any(|operand| matches!(operand, Operand::Meaning { .. }));
                     let is_asked_for =
-                        is_placed || self.asks_for(fact, &[self.conclusion.phrase_id().into()], &conditions);
+                        is_placed || self.asks_for(condition, &[self.conclusion.phrase_id().into()], &conditions);
                     (!is_asked_for).then_some(ConditionError::Irrelevant)
                 }),
         }
     }
 
     /// Whether it is the rule's own `x ≠ y`, which is about the variables and not their values.
-    fn is_about_names(&self, sides: &[Operand], attempt: &RuleAttempt) -> bool {
-        let (program, &[Operand::Expression(phrase, _)]) = (self.machine.program(), sides) else { return false };
+    fn is_about_names(&self, operands: &[Operand], attempt: &RuleAttempt) -> bool {
+        let (program, &[Operand::Expression(phrase, _)]) = (self.machine.program(), operands) else { return false };
         let as_written = |condition: &Term| {
             let names = condition.parts_of(Constructor::Not)?[0].parts_of(Constructor::Schematic(Schematic::Same))?;
             Some(Term::new(
@@ -103,12 +103,12 @@ impl NodeContext<'_, '_> {
         attempt.conditions.iter().find_map(|(condition, _)| line(condition.as_app()?))
     }
 
-    fn misplaced(&self, side: &Operand, attempt: &RuleAttempt) -> Option<ConditionError> {
-        let &Operand::Meaning { phrase, store, written_store } = side else { return None };
+    fn wrong_store(&self, operand: &Operand, attempt: &RuleAttempt) -> Option<ConditionError> {
+        let &Operand::Meaning { phrase, store, written_store } = operand else { return None };
         let program = self.machine.program();
         let due: Vec<Slot> = attempt
             .meanings()
-            .filter(|(_, own, _)| self.budget.reads_alike(program, own, &phrase.into()))
+            .filter(|(_, meant, _)| self.budget.reads_alike(program, meant, &phrase.into()))
             .map(|(.., slot)| slot)
             .collect();
         let is_right = |&slot: &Slot| {
@@ -124,35 +124,37 @@ impl NodeContext<'_, '_> {
                 due: first,
             });
         }
-        let own = &program[self.conclusion.phrase_id()];
-        let expressions =
-            own.children().chain([self.conclusion.phrase_id()]).filter(|&part| program[part].sort() != Sort::Statement);
+        let subject = &program[self.conclusion.phrase_id()];
+        let expressions = subject
+            .children()
+            .chain([self.conclusion.phrase_id()])
+            .filter(|&part| program[part].sort() != Sort::Statement);
         expressions
             .flat_map(|part| program.phrase(part))
             .all(|part| part != phrase && self.budget.allows(Cost::steps(1)))
             .then_some(ConditionError::Phrase(phrase))
     }
 
-    fn untrue(&self, sides: &[Operand], attempt: &RuleAttempt) -> Option<ConditionError> {
+    fn falsehood(&self, operands: &[Operand], attempt: &RuleAttempt) -> Option<ConditionError> {
         let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
-        let bare = guard.map_or(Some(self.conclusion.store_id()), |(.., slot)| attempt.store_id_in(slot));
-        self.untrue_in(bare, sides)
+        let default_store = guard.map_or(Some(self.conclusion.store_id()), |(.., slot)| attempt.store_id_in(slot));
+        self.falsehood_in(default_store, operands)
     }
 
-    /// An expression that names no store is worked out in `bare`.
-    pub fn untrue_in(&self, bare: Option<WrittenStoreId>, sides: &[Operand]) -> Option<ConditionError> {
+    /// An expression that names no store is worked out in `default_store`.
+    pub fn falsehood_in(&self, default_store: Option<WrittenStoreId>, operands: &[Operand]) -> Option<ConditionError> {
         let mut values = Vec::new();
-        for side in sides {
-            let (phrase, known) = match side {
+        for operand in operands {
+            let (phrase, symbolic) = match operand {
                 Operand::Value(value) => {
                     values.push(value.clone());
                     continue;
                 }
                 Operand::Meaning { phrase, store, .. } => (*phrase, self.stores.get(*store)),
-                Operand::Expression(phrase, _) => (*phrase, self.stores.get(bare?)),
+                Operand::Expression(phrase, _) => (*phrase, self.stores.get(default_store?)),
             };
-            let semantics = self.machine.semantics().with_unset(known.unset(self.unset));
-            match evaluate(self.machine.program(), phrase, &known.store, &semantics, &mut { self.budget }) {
+            let semantics = self.machine.semantics().with_unset(symbolic.unset(self.unset));
+            match evaluate(self.machine.program(), phrase, &symbolic.store, &semantics, &mut { self.budget }) {
                 Ok(value) => values.push(value),
                 Err(fault) if fault.is_stuck() => return Some(ConditionError::Undefined(fault.cause)),
                 Err(fault) => {
@@ -166,7 +168,11 @@ impl NodeContext<'_, '_> {
             // As in `3 = 1 = false`.
             let runs = values.chunk_by(|a, b| !is_a_truth(a) && !is_a_truth(b));
             let truth = |run: &[Value]| {
-                if is_a_truth(&run[0]) { run[0].clone() } else { Value::Truth(run.iter().all(|own| *own == run[0])) }
+                if is_a_truth(&run[0]) {
+                    run[0].clone()
+                } else {
+                    Value::Truth(run.iter().all(|value| *value == run[0]))
+                }
             };
             values = runs.map(truth).collect();
         }

@@ -77,7 +77,7 @@ pub enum MistakeKind {
     Phrase(usize),
     Store(usize),
     Unmet,
-    Fact(Span, ConditionError),
+    Condition(Span, ConditionError),
     Result,
     /// The node is not what the part that it cites concludes.
     Citation,
@@ -91,9 +91,9 @@ impl MistakeKind {
     fn precedence(&self) -> Option<u8> {
         match self {
             MistakeKind::Premises => Some(0),
-            MistakeKind::Fact(_, ConditionError::Store { .. }) => Some(1),
+            MistakeKind::Condition(_, ConditionError::Store { .. }) => Some(1),
             MistakeKind::Unmet => Some(2),
-            MistakeKind::Fact(..) => Some(3),
+            MistakeKind::Condition(..) => Some(3),
             MistakeKind::Result => Some(4),
             MistakeKind::NoRule
             | MistakeKind::Name
@@ -113,15 +113,19 @@ impl Mistake {
     }
     /// As JSON has it.
     pub fn json_kind(&self) -> &'static str {
-        let has_no_result =
-            || self.attempt.as_ref().and_then(|own| own.unmet.as_ref()).is_some_and(|unmet| unmet.premise.is_none());
+        let has_no_result = || {
+            self.attempt
+                .as_ref()
+                .and_then(|attempt| attempt.unmet.as_ref())
+                .is_some_and(|unmet| unmet.premise.is_none())
+        };
         match self.kind {
             MistakeKind::NoRule | MistakeKind::Name | MistakeKind::NoName => "rule",
             MistakeKind::Premises => "premises",
             MistakeKind::Phrase(_) => "phrase",
             MistakeKind::Store(_) => "store",
             MistakeKind::Unmet if has_no_result() => "result",
-            MistakeKind::Unmet | MistakeKind::Fact(..) => "condition",
+            MistakeKind::Unmet | MistakeKind::Condition(..) => "condition",
             MistakeKind::Result | MistakeKind::Citation => "result",
             MistakeKind::Goal(_) => "goal",
             MistakeKind::Step(StepMistake::Name(..) | StepMistake::AfterEnd(_)) => "rule",
@@ -131,8 +135,8 @@ impl Mistake {
     }
 
     /// The node on whose line it is.
-    pub fn culprit(&self, nodes: &[WrittenNode]) -> usize {
-        let given = |place: usize| Some(nodes[self.node].premises[self.attempt.as_ref()?.wanted[place].given?]);
+    pub fn blamed_node(&self, nodes: &[WrittenNode]) -> usize {
+        let given = |place: usize| Some(nodes[self.node].premises[self.attempt.as_ref()?.premises[place].written?]);
         if let MistakeKind::Phrase(place) | MistakeKind::Store(place) = self.kind {
             given(place).unwrap_or(self.node)
         } else {
@@ -182,9 +186,9 @@ pub fn mark(
     progress: &mut dyn Progress,
 ) -> Result<CheckResult, Errors> {
     let budget = &Budget::of(source, progress);
-    let read = parse::read(source, requirements, semantics, budget);
+    let parsed = parse::read(source, requirements, semantics, budget);
     let ParsedSubmission { submission, nodes, goal } =
-        budget.reason_to_stop().map_or(read, |why| Err(vec![why.within(source)]))?;
+        budget.reason_to_stop().map_or(parsed, |why| Err(vec![why.within(source)]))?;
     let mut mistakes = Vec::from_iter(goal.wrong_start(&nodes[0], &submission, budget));
     let has_right_start = mistakes.is_empty();
     mistakes.extend(goal::wrong_kind(requirements.kind, &nodes));
@@ -198,7 +202,7 @@ pub fn mark(
     }
     let CheckResult { submission, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
     mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, submission, budget)).flatten());
-    mistakes.sort_by_key(|mistake| nodes[mistake.culprit(nodes)].span.start);
+    mistakes.sort_by_key(|mistake| nodes[mistake.blamed_node(nodes)].span.start);
     let mut seen = HashSet::new();
     unknown_names.retain(|&name| requirements.naming == RuleNaming::Optional && seen.insert(source.slice(name)));
     match budget.reason_to_stop().map(|why| why.within(source)) {
@@ -212,9 +216,9 @@ impl CheckResult {
     fn take_verdict(&mut self, mistakes: impl IntoIterator<Item = Mistake>, budget: &Budget) -> bool {
         /// What a mistake holds, and the time it takes to put it in words.
         const MISTAKE: Cost = Cost { steps: 500, bytes: 1_500 };
-        let (known, source) = (self.mistakes.len(), &self.submission.source);
+        let (earlier, source) = (self.mistakes.len(), &self.submission.source);
         self.mistakes.extend(mistakes);
-        for mistake in &self.mistakes[known..] {
+        for mistake in &self.mistakes[earlier..] {
             // To find its column is to count the characters before it.
             let start = self.nodes[mistake.node].span.start;
             let column = u64::from(start - source.line(source.line_of(start)).start);
@@ -223,7 +227,7 @@ impl CheckResult {
         if budget.goes_on() {
             self.judged += 1;
         } else {
-            self.mistakes.truncate(known);
+            self.mistakes.truncate(earlier);
         }
         budget.goes_on()
     }

@@ -40,8 +40,8 @@ impl RuleNames {
     }
 
     pub fn is_of(&self, name: &str, rule: RuleId, constructor: Constructor) -> bool {
-        self.find(name).is_some_and(|all| {
-            all.iter().any(|&(own, only)| own == rule && only.is_none_or(|only| only == constructor))
+        self.find(name).is_some_and(|rules| {
+            rules.iter().any(|&(named, only)| named == rule && only.is_none_or(|only| only == constructor))
         })
     }
 }

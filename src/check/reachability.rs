@@ -64,9 +64,9 @@ impl Reachability<'_, '_> {
     }
 
     /// Breadth first, so that an endless path hides no other. The answer is void if the budget has stopped.
-    pub fn find(&self, is_it: &dyn Fn(&Configuration) -> bool, distances: RangeInclusive<u64>) -> Reach {
+    pub fn find(&self, is_target: &dyn Fn(&Configuration) -> bool, distances: RangeInclusive<u64>) -> Reach {
         let mut reach = Reach::default();
-        if *distances.start() == 0 && is_it(self.from) {
+        if *distances.start() == 0 && is_target(self.from) {
             return Reach { found: Some((0, self.from.clone())), ..reach };
         }
         let (mut frontier, mut seen) = (vec![self.from.clone()], HashSet::new());
@@ -83,7 +83,7 @@ impl Reachability<'_, '_> {
                 for step in steps {
                     reach.rules.extend(step.rules(program));
                     reach.has_read |= step.to.read > self.from.read;
-                    if distances.contains(&distance) && is_it(&step.to) {
+                    if distances.contains(&distance) && is_target(&step.to) {
                         return Reach { found: Some((distance, step.to.clone())), ..reach };
                     }
                     let key = is_remembered.then(|| step.to.key(unset));

@@ -12,14 +12,14 @@ use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 impl NodeContext<'_, '_> {
     /// `phrases` are those that the rules are applied to, and `conditions` the rules' own, with their values.
-    pub fn asks_for(&self, fact: &WrittenCondition, phrases: &[Term], conditions: &[&Term]) -> bool {
-        let (program, ConditionKind::Equal(sides)) = (self.machine.program(), &fact.statement) else { return true };
-        let written = sides.iter().map(|side| match side {
+    pub fn asks_for(&self, written: &WrittenCondition, phrases: &[Term], conditions: &[&Term]) -> bool {
+        let (program, ConditionKind::Equal(operands)) = (self.machine.program(), &written.kind) else { return true };
+        let terms = operands.iter().map(|operand| match operand {
             Operand::Value(value) => Term::from(value.clone()),
             Operand::Meaning { phrase, .. } | Operand::Expression(phrase, _) => Term::Source(*phrase),
         });
-        let (mut variables, mut numbers) = (fact.looked_up.clone(), Vec::new());
-        for part in self.parts_of(written.collect()) {
+        let (mut variables, mut numbers) = (written.looked_up.clone(), Vec::new());
+        for part in self.parts_of(terms.collect()) {
             variables.extend(name_in(&part));
             numbers.extend(program.numeral(&part).cloned());
         }
@@ -30,25 +30,26 @@ impl NodeContext<'_, '_> {
                 Object::Value(Value::Number(number)) => Some(number),
                 _ => None,
             });
-            for known in in_conditions().filter_map(|part| program.numeral(part)).chain(results) {
-                numbers.retain(|number| number != known);
+            for used in in_conditions().filter_map(|part| program.numeral(part)).chain(results) {
+                numbers.retain(|number| number != used);
             }
             if numbers.is_empty() && !conditions.is_empty() {
                 return true;
             }
         }
         // Of a statement, the rule reads only the expressions and variables that stand directly in it.
-        let own = phrases.iter().flat_map(|phrase| match program.constructor(phrase).sort() {
+        let direct_parts = phrases.iter().flat_map(|phrase| match program.constructor(phrase).sort() {
             Sort::Statement => [program.parts(phrase), program.declared_parts(phrase)].concat(),
             Sort::Number | Sort::Truth => vec![phrase.clone()],
         });
         let is_read =
             |part: &Term| matches!(part, Term::Name(_)) || program.constructor(part).sort() != Sort::Statement;
-        let roots = own.filter(is_read).chain(conditions.iter().map(|&condition| condition.clone()));
+        let roots = direct_parts.filter(is_read).chain(conditions.iter().map(|&condition| condition.clone()));
         let parts = self.parts_of(roots.collect());
         if !variables.is_empty() {
             variables.sort_unstable_by_key(|name| name.serial());
-            let is_written = |name: Name| variables.binary_search_by_key(&name.serial(), |own| own.serial()).is_ok();
+            let is_written =
+                |name: Name| variables.binary_search_by_key(&name.serial(), |other| other.serial()).is_ok();
             return parts.iter().filter_map(name_in).any(is_written);
         }
         let mut values = parts.iter().filter_map(|part| self.number_of(part));
@@ -77,17 +78,17 @@ impl NodeContext<'_, '_> {
 
     /// The value of an arithmetic phrase in the store of the conclusion, or of a formula over values.
     fn number_of(&self, term: &Term) -> Option<Int> {
-        let (program, known) = (self.machine.program(), self.stores.get(self.conclusion.store_id()));
+        let (program, start) = (self.machine.program(), self.stores.get(self.conclusion.store_id()));
         match (term, program.constructor(term)) {
             (_, Constructor::Num) => program.numeral(term).cloned(),
             (&Term::Source(id), constructor) if constructor.sort() == Sort::Number => {
-                match evaluate(program, id, &known.store, self.machine.semantics(), &mut { self.budget }).ok()? {
+                match evaluate(program, id, &start.store, self.machine.semantics(), &mut { self.budget }).ok()? {
                     Value::Number(number) => Some(number),
                     Value::Truth(_) => None,
                 }
             }
             (Term::App(app), Constructor::Var) => {
-                known.store.read(name_in(&app.parts[0])?, self.machine.unset()).cloned()
+                start.store.read(name_in(&app.parts[0])?, self.machine.unset()).cloned()
             }
             (Term::App(app), Constructor::Schematic(Schematic::Meaning(_))) => self.number_of(&app.parts[0]),
             (Term::App(app), Constructor::Neg) => self.number_of(&app.parts[0]).map(|number| number.negated()),

@@ -172,9 +172,9 @@ impl SequenceChecker<'_, '_> {
         let ways: Vec<_> = ways.into_iter().filter(|step| is_it(&step.to)).collect();
         let misnamed = if is_single { self.misnamed(&names, &ways) } else { self.misnamed_leap(&names, &reach) };
         let misstated = |fact: &WrittenCondition| {
-            Some(MistakeKind::Fact(fact.span, self.misstated(fact, before, start, found, &ways)?))
+            Some(MistakeKind::Condition(fact.span, self.misstated(fact, before, start, found, &ways)?))
         };
-        let kind = misnamed.map(MistakeKind::Step).or_else(|| node.facts.iter().find_map(misstated));
+        let kind = misnamed.map(MistakeKind::Step).or_else(|| node.conditions.iter().find_map(misstated));
         ArrowVerdict { kind, steps: *steps, read: self.read.and(Some(found.read)) }
     }
 
@@ -260,9 +260,9 @@ impl SequenceChecker<'_, '_> {
         let (machine, unset) = (&start.machine, semantics.unset());
         let case = NodeContext { machine, stores, unset, conclusion: &before.claim, premises: &[], budget };
         let proofs = || ways.iter().flat_map(|step| step.nodes());
-        let conditions = || proofs().flat_map(|proof| &proof.sides).map(|(condition, _)| condition);
-        match &fact.statement {
-            ConditionKind::Equal(sides) => case.untrue_in(Some(before.claim.store_id()), sides).or_else(|| {
+        let conditions = || proofs().flat_map(|proof| &proof.conditions).map(|(condition, _)| condition);
+        match &fact.kind {
+            ConditionKind::Equal(sides) => case.falsehood_in(Some(before.claim.store_id()), sides).or_else(|| {
                 let phrases: Vec<Term> = proofs().filter_map(|proof| proof.from.phrase.clone()).collect();
                 let is_asked_for = ways.is_empty() || case.asks_for(fact, &phrases, &conditions().collect::<Vec<_>>());
                 (!is_asked_for).then_some(ConditionError::Irrelevant)

@@ -36,24 +36,24 @@ impl WrittenStores {
         &self.table[id.0 as usize].0
     }
 
-    pub fn add(&mut self, known: SymbolicStore, way: Option<StoreUpdate>) -> WrittenStoreId {
-        self.table.push((known, way));
+    pub fn add(&mut self, symbolic: SymbolicStore, update: Option<StoreUpdate>) -> WrittenStoreId {
+        self.table.push((symbolic, update));
         WrittenStoreId(self.table.len() as u32 - 1)
     }
 
     pub fn worked_out(&self, StoreUpdate { from, updates }: &StoreUpdate) -> SymbolicStore {
-        let mut known = from.map(|from| self.get(from).clone()).unwrap_or_default();
-        updates.iter().for_each(|(name, value)| drop(known.store.put(*name, value.clone())));
-        known
+        let mut symbolic = from.map(|from| self.get(from).clone()).unwrap_or_default();
+        updates.iter().for_each(|(name, value)| drop(symbolic.store.put(*name, value.clone())));
+        symbolic
     }
 
     /// `unset` is what the rule set says.
-    pub fn is(&self, id: WrittenStoreId, wanted: &StoreUpdate, unset: Unset, budget: &Budget) -> bool {
-        let (known, way) = &self.table[id.0 as usize];
-        (wanted.from == Some(id) && wanted.updates.is_empty())
-            || way.as_ref() == Some(wanted)
-            || (budget.allows(Cost::steps(STEPS_PER_UPDATE * wanted.updates.len() as u64))
-                && known.is_within(&self.worked_out(wanted), unset, budget))
+    pub fn is(&self, id: WrittenStoreId, expected: &StoreUpdate, unset: Unset, budget: &Budget) -> bool {
+        let (symbolic, update) = &self.table[id.0 as usize];
+        (expected.from == Some(id) && expected.updates.is_empty())
+            || update.as_ref() == Some(expected)
+            || (budget.allows(Cost::steps(STEPS_PER_UPDATE * expected.updates.len() as u64))
+                && symbolic.is_within(&self.worked_out(expected), unset, budget))
     }
 }
 

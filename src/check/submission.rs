@@ -48,7 +48,7 @@ pub struct WrittenNode {
     pub places: Judgment<Span>,
     pub rule: Option<Span>,
     pub premises: Vec<usize>,
-    pub facts: Vec<WrittenCondition>,
+    pub conditions: Vec<WrittenCondition>,
     /// `...` stands for some of its premises.
     pub has_gap: bool,
     /// It is the root of a part with this name.
@@ -81,7 +81,7 @@ pub struct SequenceEntry {
 #[derive(Clone)]
 pub struct WrittenCondition {
     pub span: Span,
-    pub statement: ConditionKind,
+    pub kind: ConditionKind,
     /// The variables of its look-ups and inner meanings. Only their values are left in the statement.
     pub looked_up: Vec<Name>,
 }
@@ -122,9 +122,9 @@ impl WrittenNode {
     pub fn input(&self, submission: &Submission) -> Option<Vec<Int>> {
         let syntax::Node::Production(production) = &submission.program[self.claim.phrase_id()] else { return None };
         let mut stated = self
-            .facts
+            .conditions
             .iter()
-            .filter_map(|fact| if let ConditionKind::Reads(value) = &fact.statement { Some(value) } else { None });
+            .filter_map(|condition| if let ConditionKind::Reads(value) = &condition.kind { Some(value) } else { None });
         let after = self.claim.result().as_store().map(|&id| &submission.stores.get(id).store);
         let value = |&name| stated.next().or(after.and_then(|after| after.get(name))).cloned().unwrap_or(Int::ZERO);
         (production.production.effect() == Some(Effect::Read)).then(|| production.names.iter().map(value).collect())

@@ -61,7 +61,7 @@ impl DerivationChecker<'_, '_> {
         );
         let machine = if let Some(input) = node.input(self.submission) { machine.with_input(input) } else { machine };
         let premises: Vec<&Claim> = node.premises.iter().map(|&premise| &nodes[premise].claim).collect();
-        let case = NodeContext {
+        let context = NodeContext {
             machine: &machine,
             stores,
             unset,
@@ -70,10 +70,10 @@ impl DerivationChecker<'_, '_> {
             budget: self.budget,
         };
         let name = node.rule.map(|name| source.slice(name));
-        let mut all = Vec::new();
-        for phrase in splittings(program, node.claim.phrase_id(), &premises, self.budget) {
+        let mut attempts = Vec::new();
+        for phrase in splittings_of(program, node.claim.phrase_id(), &premises, self.budget) {
             for compiled in &plan.compiled_rules {
-                let attempt = |pairing| case.attempt(&plan, compiled, phrase.clone(), pairing);
+                let attempt = |pairing| context.attempt(&plan, compiled, phrase.clone(), pairing);
                 let is_complete = compiled.blocks.len() == premises.len() + 1 && !node.has_gap;
                 let Some(mut best) = attempt(if is_complete { Pairing::InOrder } else { Pairing::ByPhrase }) else {
                     continue;
@@ -83,12 +83,12 @@ impl DerivationChecker<'_, '_> {
                         other.extra.is_empty()
                             && !other.is_in_order()
                             && (other.are_premises_right()
-                                || best.wanted.iter().any(|wanted| !wanted.is_phrase_right()))
+                                || best.premises.iter().any(|expected| !expected.is_phrase_right()))
                     };
                     best = attempt(Pairing::ByPhrase).filter(is_only_out_of_order).unwrap_or(best);
                 }
                 let has_name = name.is_some_and(|name| self.names.is_of(name, compiled.rule.id, constructor));
-                all.push(CheckedAttempt::of(best, node, has_name));
+                attempts.push(CheckedAttempt::of(best, node, has_name));
             }
         }
         let mistake = |kind, attempt, remedy| Mistake { node: index, kind, attempt, remedy };
@@ -96,16 +96,17 @@ impl DerivationChecker<'_, '_> {
         let rank = |judged: &CheckedAttempt| {
             (judged.distance > 0, judged.distance + if judged.has_name { 0 } else { 2 }, !judged.has_name)
         };
-        let Some(meant) = (0..all.len()).min_by_key(|&place| rank(&all[place])) else {
+        let Some(meant) = (0..attempts.len()).min_by_key(|&place| rank(&attempts[place])) else {
             return (
                 None,
                 Vec::from_iter(node.claim.result().is_known().then(|| mistake(MistakeKind::NoRule, None, None))),
             );
         };
-        let CheckedAttempt { attempt, mut kinds, has_name, .. } = all.swap_remove(meant);
-        let misstated = node.facts.iter().find_map(|fact| Some((fact.span, case.misstated(fact, &attempt)?)));
+        let CheckedAttempt { attempt, mut kinds, has_name, .. } = attempts.swap_remove(meant);
+        let misstated =
+            node.conditions.iter().find_map(|condition| Some((condition.span, context.error_in(condition, &attempt)?)));
         // The node itself has one mistake at most, since the others may only follow from that.
-        kinds.extend(misstated.map(|(span, misstated)| MistakeKind::Fact(span, misstated)));
+        kinds.extend(misstated.map(|(span, error)| MistakeKind::Condition(span, error)));
         let first = kinds.iter().filter_map(MistakeKind::precedence).min();
         kinds.retain(|kind| kind.precedence().is_none() || kind.precedence() == first);
         kinds.extend(match name {
@@ -113,7 +114,7 @@ impl DerivationChecker<'_, '_> {
             _ if !has_name && self.naming == RuleNaming::Required && !node.is_open() => Some(MistakeKind::NoName),
             _ => None,
         });
-        let remedy = all.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
+        let remedy = attempts.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
         let (attempt, remedy) = (Rc::new(attempt), remedy.map(|other| Rc::new(other.attempt)));
         let mistakes = kinds.into_iter().map(|kind| mistake(kind, Some(attempt.clone()), remedy.clone())).collect();
         (Some(attempt), mistakes)
@@ -127,15 +128,15 @@ impl CheckedAttempt {
         if is_short || !attempt.extra.is_empty() || !attempt.is_in_order() {
             kinds.push(MistakeKind::Premises);
         } else {
-            for (place, wanted) in attempt.wanted.iter().enumerate() {
+            for (place, expected) in attempt.premises.iter().enumerate() {
                 let kind =
-                    if wanted.is_phrase_right() { MistakeKind::Store(place) } else { MistakeKind::Phrase(place) };
-                kinds.extend(wanted.mismatch.map(|_| kind));
+                    if expected.is_phrase_right() { MistakeKind::Store(place) } else { MistakeKind::Phrase(place) };
+                kinds.extend(expected.mismatch.map(|_| kind));
             }
         }
         // A goal that is still open claims nothing, unless it names its rule or has begun on it.
         let is_claimed = |unmet: &super::attempt::FailedCondition| {
-            node.claim.result().is_known() || (unmet.but.is_ok() && (has_name || !node.premises.is_empty()))
+            node.claim.result().is_known() || (unmet.values.is_ok() && (has_name || !node.premises.is_empty()))
         };
         kinds.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| MistakeKind::Unmet));
         kinds.extend((!attempt.is_result_right).then_some(MistakeKind::Result));
@@ -150,14 +151,14 @@ impl CheckedAttempt {
 }
 
 /// The ways to see a phrase. `a; b; c` may be split at any `;` outside brackets, and the premises say where.
-fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
+fn splittings_of(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
     const STEPS_PER_STATEMENT: u64 = 8;
-    let mut ways = vec![Term::Source(phrase)];
+    let mut splittings = vec![Term::Source(phrase)];
     let size = |premise: &&&Claim| program.size(premise.phrase_id());
     let (syntax::Node::Seq(first, mut rest), Some(left), Some(right)) =
         (program[phrase].clone(), premises.first().as_ref().map(size), premises.last().as_ref().map(size))
     else {
-        return ways;
+        return splittings;
     };
     let mut before = vec![Term::Source(first)];
     let size_before = |rest: NodeId| program.size(phrase) - program.size(rest) - 1;
@@ -169,10 +170,10 @@ fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &B
         before.push(next.into());
         rest = later;
         if size_before(rest) == left || program.size(rest) == right {
-            ways.push(Term::new(Constructor::Seq, [joined(&before), rest.into()]));
+            splittings.push(Term::new(Constructor::Seq, [joined(&before), rest.into()]));
         }
     }
-    ways
+    splittings
 }
 
 /// A short sequence nests as it is read, and a long one so that its depth stays small.

@@ -253,7 +253,7 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
     }
 
     fn hit_rule(&mut self, machine: &Machine, rule: RuleId) {
-        for &(_, number) in self.set.rules.iter().filter(|(own, _)| own.id == rule) {
+        for &(_, number) in self.set.rules.iter().filter(|(schema, _)| schema.id == rule) {
             Self::hit(&mut self.hits, machine, number, HitReason::Reached);
         }
     }

@@ -2,8 +2,8 @@
 
 mod breakpoints;
 mod checkpoints;
-mod judgments;
 pub mod listing;
+mod observers;
 pub mod stuck;
 mod timeline;
 pub mod trace;
@@ -13,7 +13,7 @@ use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 pub use breakpoints::{Breakpoint, Hit, HitReason, Trigger, statement_lines, statement_on};
-pub use judgments::{Abridged, TraceEntry};
+pub use observers::{Abridged, TraceEntry};
 pub use timeline::{ReplayEnd, Timeline};
 pub use why::{ValueOrigin, WriteRecord, why};
 
@@ -21,7 +21,7 @@ use crate::base::{Activity, Flow, Fuel, Progress, SharedProgress};
 use crate::machine::{Both, Choices, Machine, Proofs, Repeat, RepeatWatch, Store};
 use crate::notation::{Judgment, Object};
 use breakpoints::BreakpointObserver;
-use judgments::{ActionCounter, ConclusionCollector, NextChoice, indents, level_in};
+use observers::{ActionCounter, ConclusionCollector, NextChoice, indents, level_in};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Forward {
@@ -108,10 +108,10 @@ impl Debugger {
         const IF_ENDLESS: u64 = 999;
         const IF_LONG: u64 = 9_999_999;
         *self.last_step.get_or_init(|| {
-            let (mut scout, mut watch) = (self.timeline.start().clone(), self.repeat_watch(Proofs::Repeats));
-            match self.timeline.replay(&mut scout, self.max_steps, &mut watch, &mut Fuel(SLICES)) {
-                ReplayEnd::Target => LastStep::Known(last_step_of(&scout)),
-                ReplayEnd::Pause => LastStep::Guessed(last_step_of(&scout).max(IF_ENDLESS)),
+            let (mut ahead, mut watch) = (self.timeline.start().clone(), self.repeat_watch(Proofs::Repeats));
+            match self.timeline.replay(&mut ahead, self.max_steps, &mut watch, &mut Fuel(SLICES)) {
+                ReplayEnd::Target => LastStep::Known(last_step_of(&ahead)),
+                ReplayEnd::Pause => LastStep::Guessed(last_step_of(&ahead).max(IF_ENDLESS)),
                 ReplayEnd::Interrupt => LastStep::Guessed(IF_LONG),
             }
         })
@@ -142,8 +142,8 @@ impl Debugger {
         let began_at = self.machine().steps() + 1;
         self.remember_store();
         let shared = SharedProgress::new(progress);
-        let (mut lookout, progress) = (BreakpointObserver::new(breakpoints, &self.timeline, &shared), &mut &shared);
-        lookout.start_at(self.machine());
+        let (mut observer, progress) = (BreakpointObserver::new(breakpoints, &self.timeline, &shared), &mut &shared);
+        observer.start_at(self.machine());
         let awaits_nothing =
             breakpoints.is_empty() && self.max_steps == u64::MAX && !matches!(movement, Forward::Actions(_));
         let mut watch = self.repeat_watch(if awaits_nothing { Proofs::Any } else { Proofs::Repeats });
@@ -154,30 +154,34 @@ impl Debugger {
             Forward::Actions(_) | Forward::Continue => (u64::MAX, None),
         };
         let until = if shared.is_interrupted() { 0 } else { until.min(self.max_steps) };
-        let mut reporter = ConclusionCollector { began_at, awaited, concluded: Abridged::default() };
+        let mut collector = ConclusionCollector { began_at, awaited, concluded: Abridged::default() };
         // Each set of observers is a machine of its own to the compiler, so unused ones cost nothing.
         let timeline = &mut self.timeline;
         let reached = match movement {
             Forward::Continue if breakpoints.is_empty() => timeline.advance(until, &mut watch, progress),
-            Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut lookout), progress),
+            Forward::Continue => timeline.advance(until, &mut Both(&mut watch, &mut observer), progress),
             Forward::Actions(count) => {
                 let mut counter = ActionCounter(count);
-                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut counter, &mut lookout)), progress)
+                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut counter, &mut observer)), progress)
             }
-            Forward::Steps(_) => timeline.advance(until, &mut Both(&mut reporter, &mut lookout), progress),
+            Forward::Steps(_) => timeline.advance(until, &mut Both(&mut collector, &mut observer), progress),
             Forward::Over | Forward::Out => {
-                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut reporter, &mut lookout)), progress)
+                timeline.advance(until, &mut Both(&mut watch, &mut Both(&mut collector, &mut observer)), progress)
             }
         };
-        let (mut concluded, is_interrupted) = (reporter.concluded, shared.is_interrupted());
+        let (mut concluded, is_interrupted) = (collector.concluded, shared.is_interrupted());
         for entry in concluded.iter_mut() {
             self.fill_in_store(entry);
-            entry.sides.extend(self.machine().core_sides(entry.judgment.phrase(), entry.judgment.start(), progress));
+            entry.conditions.extend(self.machine().core_conditions(
+                entry.judgment.phrase(),
+                entry.judgment.start(),
+                progress,
+            ));
         }
-        let stop = if !lookout.hits.is_empty() {
-            Stop::Hit(lookout.hits)
+        let stop = if !observer.hits.is_empty() {
+            Stop::Hit(observer.hits)
         } else if let Some(repeat) = watch.take(self.machine()) {
-            let repeat = repeat.sharpened(self.machine(), |position| self.timeline.machine_at(position));
+            let repeat = repeat.earliest(self.machine(), |position| self.timeline.machine_at(position));
             if repeat.again > began_at || (repeat.is_runaway() && repeat.again == began_at) {
                 self.seek(repeat.again - 1, &mut ());
             }
@@ -205,7 +209,7 @@ impl Debugger {
     pub fn reverse(&mut self, breakpoints: &[Breakpoint], progress: &mut dyn Progress) -> Stop {
         let now = self.machine().steps();
         let shared = SharedProgress::new(progress);
-        let (mut lookout, progress) = (BreakpointObserver::new(breakpoints, &self.timeline, &shared), &mut &shared);
+        let (mut observer, progress) = (BreakpointObserver::new(breakpoints, &self.timeline, &shared), &mut &shared);
         let mut latest: Vec<Hit> = Vec::new();
         let mut keep_latest = |hits: Vec<Hit>| {
             for hit in hits.into_iter().filter(|hit| hit.from_ahead < now) {
@@ -219,11 +223,11 @@ impl Debugger {
         let mut end = now;
         for checkpoint in self.timeline.checkpoints(now).iter().rev().filter(|_| !breakpoints.is_empty()) {
             let mut machine = checkpoint.clone();
-            let on_first_goal = lookout.start_at(&machine);
+            let on_first_goal = observer.start_at(&machine);
             let mut found = machine.steps() == 0 && keep_latest(on_first_goal);
             loop {
-                let reached = self.timeline.replay(&mut machine, end, &mut lookout, progress);
-                found |= keep_latest(std::mem::take(&mut lookout.hits));
+                let reached = self.timeline.replay(&mut machine, end, &mut observer, progress);
+                found |= keep_latest(std::mem::take(&mut observer.hits));
                 match reached {
                     ReplayEnd::Pause if !shared.is_interrupted() => {}
                     ReplayEnd::Target if progress.poll(Activity::Step(end)) == Flow::Continue => break,

@@ -18,7 +18,7 @@ pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printe
     let span = premise.map_or(rule.conclusion_span, |premise| rule.premises[premise].span);
     let needs = format!("{id} needs `{}`", rule.source.slice(span));
     let name = |name: u32| Text::of(Role::Meta, &rule.metavariables[name as usize].name);
-    let name_of = |part: &Term| if let Term::Meta(own) = part { Some(name(*own)) } else { None };
+    let name_of = |part: &Term| if let Term::Meta(index) = part { Some(name(*index)) } else { None };
     let phrase = |phrase: &Term| name_of(phrase).unwrap_or_else(|| printer.abbreviated(phrase, WHOLE, &name_of));
     let formula = Formula {
         printer,
@@ -40,24 +40,24 @@ pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printe
 
 /// What speaks against a condition.
 fn against(values: &[(Term, Value)], formula: &Formula) -> String {
-    let feedback_level = values.iter().filter(|(term, _)| Value::of(formula.printer.program, term).is_none());
-    let mut facts: Vec<String> = feedback_level
+    let computed = values.iter().filter(|(term, _)| Value::of(formula.printer.program, term).is_none());
+    let mut clauses: Vec<String> = computed
         .map(|(term, value)| format!("{} is {}", formula.text(term).as_str(), (formula.value)(value).as_str()))
         .collect();
-    facts.dedup();
-    if facts.is_empty() { "which does not hold".to_string() } else { format!("but {}", list(&facts, "and")) }
+    clauses.dedup();
+    if clauses.is_empty() { "which does not hold".to_string() } else { format!("but {}", list(&clauses, "and")) }
 }
 
 /// With the goal's own phrases and stores. `name` is the rule's.
 pub fn at_node(unmet: &attempt::FailedCondition, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
-    let values = match &unmet.but {
+    let values = match &unmet.values {
         Ok(values) => values,
         Err(Cause::Unset(variable)) => {
             return format!("{name} needs the value of `{variable}`, which the store does not give");
         }
         Err(_) => return format!("{name} would divide by zero here"),
     };
-    let Some(needs) = &unmet.needs else {
+    let Some(needs) = &unmet.condition else {
         let written = unmet.premise.map_or("", |premise| rule.source.slice(rule.premises[premise].span));
         return format!("{name} needs `{written}`, which does not hold");
     };
@@ -90,7 +90,10 @@ pub fn in_stores(
 ) -> String {
     let notation = printer.notation;
     let store = |slot| {
-        stores.iter().find(|(own, _)| *own == slot).map(|(_, store)| notation.store(&store.bindings(), 2 * VALUE_WIDTH))
+        stores
+            .iter()
+            .find(|(held, _)| *held == slot)
+            .map(|(_, store)| notation.store(&store.bindings(), 2 * VALUE_WIDTH))
     };
     let formula = Formula {
         printer,

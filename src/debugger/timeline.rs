@@ -54,7 +54,7 @@ impl RunDecisions {
             let stop = until.min(machine.steps() + SLICE).min(later.first().map_or(u64::MAX, |edit| edit.position));
             let flow = machine.run(stop, &self.choices, observer, progress);
             if between.is_some() {
-                machine.attend(Showing::All, progress);
+                machine.exchange_io(Showing::All, progress);
             }
             if machine.is_interrupted() {
                 return ReplayEnd::Interrupt;
@@ -79,7 +79,7 @@ impl RunDecisions {
 
 #[derive(Clone)]
 pub struct Timeline {
-    script: RunDecisions,
+    decisions: RunDecisions,
     checkpoints: Checkpoints,
     /// At most a slice before the present, so that a step back replays next to nothing.
     recent: Option<Machine>,
@@ -88,8 +88,8 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn new(start: Machine, choices: Choices) -> Timeline {
-        let script = RunDecisions { choices, edits: Vec::new() };
-        Timeline { script, checkpoints: Checkpoints::new(start.clone()), recent: None, now: start }
+        let decisions = RunDecisions { choices, edits: Vec::new() };
+        Timeline { decisions, checkpoints: Checkpoints::new(start.clone()), recent: None, now: start }
     }
 
     pub fn now(&self) -> &Machine {
@@ -101,11 +101,11 @@ impl Timeline {
     }
 
     pub fn choices(&self) -> &Choices {
-        &self.script.choices
+        &self.decisions.choices
     }
 
     pub fn edits(&self) -> &[Edit] {
-        &self.script.edits
+        &self.decisions.edits
     }
 
     /// The checkpoints up to `position`, in step order. Never empty.
@@ -125,7 +125,7 @@ impl Timeline {
 
     /// Moves the present forward.
     pub fn advance<O: Observer>(&mut self, until: u64, observer: &mut O, progress: &mut dyn Progress) -> ReplayEnd {
-        let Timeline { script, checkpoints, recent, now } = self;
+        let Timeline { decisions, checkpoints, recent, now } = self;
         let mut keep = |machine: &Machine| {
             checkpoints.offer(machine);
             let is_near =
@@ -134,7 +134,7 @@ impl Timeline {
                 *recent = Some(machine.clone());
             }
         };
-        let reached = script.play(now, until, observer, progress, Some(&mut keep));
+        let reached = decisions.play(now, until, observer, progress, Some(&mut keep));
         if self.now.is_interrupted() {
             // Half a step is of no use, so the present is the start of that step.
             self.seek(self.now.steps(), &mut ());
@@ -152,11 +152,11 @@ impl Timeline {
 
     /// The machine at a position, leaving the present where it is.
     pub fn machine_at(&self, position: u64) -> Machine {
-        self.machine_at_heeding(position, &mut ())
+        self.machine_at_polling(position, &mut ())
     }
 
     /// After an interrupt, the machine is somewhere before the position.
-    pub fn machine_at_heeding(&self, position: u64, progress: &mut dyn Progress) -> Machine {
+    pub fn machine_at_polling(&self, position: u64, progress: &mut dyn Progress) -> Machine {
         let mut machine = self.nearest(position).into_owned();
         self.replay(&mut machine, position, &mut (), progress);
         machine
@@ -170,7 +170,7 @@ impl Timeline {
         observer: &mut O,
         progress: &mut dyn Progress,
     ) -> ReplayEnd {
-        self.script.play(machine, until, observer, progress, None)
+        self.decisions.play(machine, until, observer, progress, None)
     }
 
     /// The best machine to reach `position` from; borrowed if that is the present.
@@ -193,23 +193,23 @@ impl Timeline {
         if position == 0 {
             let start = Machine::new(self.now.program().clone(), self.now.semantics().clone(), store)
                 .with_input(self.now.unread_input());
-            *self = Timeline::new(start, self.script.choices.clone());
+            *self = Timeline::new(start, self.decisions.choices.clone());
             return;
         }
         self.drop_future();
-        self.script.choices.forget_from(self.now.choices_made());
+        self.decisions.choices.forget_from(self.now.choices_made());
         let differences = store.differences(self.now.store(), Unset::Error);
         let changed = differences.map(|name| (name, self.now.owner_of(name))).collect();
-        self.script.edits.push(Edit { position, text: text.to_string(), store: store.clone(), changed });
+        self.decisions.edits.push(Edit { position, text: text.to_string(), store: store.clone(), changed });
         self.now.edit(store);
     }
 
     /// Settles the next choices. The old future is dropped if one went the other way.
     pub fn choose(&mut self, next: &Choices) {
         for (ordinal, index) in (self.now.choices_made()..).zip(0..next.len()) {
-            if self.script.choices.branch(ordinal) != next.branch(index) {
+            if self.decisions.choices.branch(ordinal) != next.branch(index) {
                 self.drop_future();
-                self.script.choices.decide(ordinal, next.branch(index));
+                self.decisions.choices.decide(ordinal, next.branch(index));
             }
         }
     }
@@ -219,6 +219,6 @@ impl Timeline {
         self.now.forget_later_output();
         self.checkpoints.forget_from(position);
         self.recent.take_if(|recent| recent.steps() >= position);
-        self.script.edits.retain(|edit| edit.position <= position);
+        self.decisions.edits.retain(|edit| edit.position <= position);
     }
 }

@@ -12,16 +12,16 @@ use crate::output::Screen;
 const RULE_COLUMN: usize = 40;
 const DEEPEST_LEVEL: usize = 8;
 
-pub struct StepPrinter<'a> {
+pub struct TracePrinter<'a> {
     printer: Printer<'a>,
     width: usize,
     step_digits: usize,
 }
 
-impl<'a> StepPrinter<'a> {
-    pub fn new(debugger: &'a Debugger, screen: Screen) -> StepPrinter<'a> {
+impl<'a> TracePrinter<'a> {
+    pub fn new(debugger: &'a Debugger, screen: Screen) -> TracePrinter<'a> {
         let printer = debugger.machine().printer(screen.medium());
-        StepPrinter { printer, width: screen.line_width(), step_digits: debugger.step_digits() }
+        TracePrinter { printer, width: screen.line_width(), step_digits: debugger.step_digits() }
     }
 
     pub fn lines(&self, entries: &Abridged<TraceEntry>, omitted_noun: &str) -> Vec<Text> {
@@ -38,8 +38,9 @@ impl<'a> StepPrinter<'a> {
         let room = self.width.saturating_sub(start.width(medium));
         let whole = self.judgment(&entry.judgment, room);
         // The side condition gives way before the judgment is shortened.
-        let (name, sides) = self.rule(entry);
-        let with_sides = if sides.is_empty() { name.clone() } else { name.clone().and(Role::Dim, ": ").then(&sides) };
+        let (name, conditions) = self.rule(entry);
+        let with_sides =
+            if conditions.is_empty() { name.clone() } else { name.clone().and(Role::Dim, ": ").then(&conditions) };
         let rule = if whole.width(medium) + 2 + with_sides.width(medium) <= room { with_sides } else { name };
         if rule.is_empty() {
             return start.then(&whole).cut(self.width, medium);
@@ -60,7 +61,7 @@ impl<'a> StepPrinter<'a> {
         if entry.count > 1 {
             return (name.and(Role::Dim, format!(" × {}", thousands(entry.count))), Text::default());
         }
-        (name, self.printer.sides(&entry.sides, self.width / 3, self.width / 4, Relations::Bracketed))
+        (name, self.printer.conditions(&entry.conditions, self.width / 3, self.width / 4, Relations::Bracketed))
     }
 
     /// The parts share `room`; what one does not need goes to the others.

@@ -63,7 +63,7 @@ impl<'a> TreeBuilder<'a> {
     pub fn build(mut self, from: u64, progress: &mut dyn Progress) -> Result<Derivation, TreeError> {
         let (timeline, now) = (self.timeline, self.timeline.now());
         let subtask = &mut Subtask::new(progress, Activity::Drawing);
-        let mut machine = timeline.machine_at_heeding(from - 1, subtask);
+        let mut machine = timeline.machine_at_polling(from - 1, subtask);
         while let Some(goal) = machine.next_goal().filter(|_| self.nodes.is_empty() || !self.open.is_empty()) {
             if self.nodes.len() >= self.most_nodes {
                 return Err(TreeError::TooManyNodes);
@@ -79,7 +79,7 @@ impl<'a> TreeBuilder<'a> {
                 break;
             }
             let index = self.nodes.len() - 1;
-            self.nodes[index].sides = machine.core_sides(&self.nodes[index].phrase, machine.store(), subtask);
+            self.nodes[index].conditions = machine.core_conditions(&self.nodes[index].phrase, machine.store(), subtask);
             if self.depth.folds(level) {
                 self.nodes[index].fold = self.jump_over(&mut machine, goal, subtask);
             } else if let Some(fold) = self.jump_iterations(&mut machine, subtask) {
@@ -104,9 +104,9 @@ impl<'a> TreeBuilder<'a> {
         if let Some(parent) = self.open.last() {
             self.nodes[parent.index].premises.push(index);
         }
-        let (phrase, store) = (machine.phrase_at(goal.node), self.stores.take_in(machine.store(), owner(machine)));
+        let (phrase, store) = (machine.phrase_at(goal.node), self.stores.intern(machine.store(), owner(machine)));
         self.value_bytes += size_of::<Term>() * phrase.app_size() as usize;
-        let (is_iteration, sides, premises) = (anchor < goal.step, Vec::new(), Vec::new());
+        let (is_iteration, conditions, premises) = (anchor < goal.step, Vec::new(), Vec::new());
         self.nodes.push(Inference {
             goal,
             phrase,
@@ -114,7 +114,7 @@ impl<'a> TreeBuilder<'a> {
             store,
             rule: None,
             result: Object::Unknown,
-            sides,
+            conditions,
             premises,
             fold: None,
             mark: None,
@@ -155,7 +155,7 @@ impl<'a> TreeBuilder<'a> {
             return None;
         }
         let iterations = jumps::to_last_iteration(self.timeline, machine, progress)?;
-        self.stores.lose_track();
+        self.stores.note_unknown_change();
         Some(Fold { last: machine.steps(), iterations: Some(iterations) })
     }
 
@@ -163,18 +163,18 @@ impl<'a> TreeBuilder<'a> {
     fn jump_over(&mut self, machine: &mut Machine, goal: Goal, progress: &mut dyn Progress) -> Option<Fold> {
         let (timeline, now) = (self.timeline, self.timeline.now());
         let anchor = jumps::lasting_anchor(machine);
-        self.stores.lose_track();
+        self.stores.note_unknown_change();
         if let Depth::Folding(levels) = self.depth
             && jumps::iterations_done(now, anchor).is_some()
         {
             let around = now.frames().filter(|frame| frame.stage.iterations().is_none());
             let around = around.take(LEVELS_AROUND_PRESENT.min(levels - 1)).map(|frame| frame.goal);
             let resume = around.take_while(|inner| inner.step > goal.step).last().or(now.goal())?;
-            *machine = timeline.machine_at_heeding(resume.step - 1, progress);
+            *machine = timeline.machine_at_polling(resume.step - 1, progress);
             return Some(Fold { last: resume.step - 1, iterations: None });
         }
         self.skipping = Some(goal.step);
-        jumps::leap(timeline, machine, |checkpoint| jumps::iterations_done(checkpoint, anchor).is_some());
+        jumps::skip_ahead(timeline, machine, |checkpoint| jumps::iterations_done(checkpoint, anchor).is_some());
         let index = self.nodes.len() - 1;
         timeline.replay(machine, now.steps(), self, progress);
         self.skipping = None;
@@ -196,7 +196,7 @@ impl<'a> TreeBuilder<'a> {
             while frames.next_if(|frame| frame.goal.step > node.goal.step).is_some() {}
             if now.goal() == Some(node.goal) {
                 node.mark = Some(self.mark);
-                (node.rule, node.sides) = (None, Vec::new());
+                (node.rule, node.conditions) = (None, Vec::new());
             } else if node.rule.is_none() {
                 // A later iteration has no frame of its own and finds that of the first.
                 node.rule = frames.peek().and_then(|frame| frame.rule);
@@ -225,13 +225,13 @@ impl Observer for TreeBuilder<'_> {
             && let Some(open) = self.open.last().filter(|open| self.nodes[open.index].goal == goal)
         {
             let node = &mut self.nodes[open.index];
-            (node.rule, node.sides) = (application.rule(), application.sides());
+            (node.rule, node.conditions) = (application.rule(), application.conditions());
         }
         Flow::Continue
     }
 
     fn switched(&mut self, _: &Machine) {
-        self.stores.lose_track();
+        self.stores.note_unknown_change();
     }
 
     #[inline(always)]
@@ -241,12 +241,12 @@ impl Observer for TreeBuilder<'_> {
     }
 
     fn called(&mut self, _: &Machine) -> Flow {
-        self.stores.lose_track();
+        self.stores.note_unknown_change();
         Flow::Continue
     }
 
     fn edited(&mut self, _: &Machine) {
-        self.stores.lose_track();
+        self.stores.note_unknown_change();
     }
 }
 
@@ -260,13 +260,13 @@ impl TreeBuilder<'_> {
     #[inline(never)]
     fn close(&mut self, machine: &Machine, conclusion: &Conclusion) {
         if conclusion.rule == RuleId::Call {
-            self.stores.lose_track();
+            self.stores.note_unknown_change();
         }
         while let Some(open) = self.open.pop_if(|open| self.nodes[open.index].goal.step >= conclusion.goal.step) {
             let node = &mut self.nodes[open.index];
             node.rule.get_or_insert(conclusion.rule);
-            if node.goal == conclusion.goal && node.sides.is_empty() {
-                node.sides = conclusion.sides(machine.program());
+            if node.goal == conclusion.goal && node.conditions.is_empty() {
+                node.conditions = conclusion.conditions(machine.program());
             }
             node.result = match conclusion.value {
                 Some(value) => {
@@ -275,7 +275,7 @@ impl TreeBuilder<'_> {
                     }
                     Object::Value(value.clone())
                 }
-                None => Object::Store(self.stores.take_in(machine.store(), owner(machine))),
+                None => Object::Store(self.stores.intern(machine.store(), owner(machine))),
             };
         }
     }

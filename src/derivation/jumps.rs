@@ -16,7 +16,7 @@ pub fn anchor(machine: &Machine) -> u64 {
 /// A step that has a frame for just as long as the goal that `machine` is at is open.
 /// The frame of a written rule's tail may give way to an outer one.
 pub fn lasting_anchor(machine: &Machine) -> u64 {
-    let tails = machine.frames().take_while(|frame| frame.stage.is_written_tail());
+    let tails = machine.frames().take_while(|frame| frame.stage.is_interpreted_tail());
     tails.take(limits::ROUND_TAILS).last().map_or_else(|| anchor(machine), |outermost| outermost.goal.step)
 }
 
@@ -27,7 +27,7 @@ pub fn iterations_done(machine: &Machine, anchor: u64) -> Option<u64> {
 }
 
 /// Moves `machine` to the last checkpoint of the past that still has `wanted`, if there is a later one.
-pub fn leap(timeline: &Timeline, machine: &mut Machine, wanted: impl Fn(&Machine) -> bool) {
+pub fn skip_ahead(timeline: &Timeline, machine: &mut Machine, wanted: impl Fn(&Machine) -> bool) {
     let checkpoints = timeline.checkpoints(timeline.now().steps());
     let later = &checkpoints[timeline.checkpoints(machine.steps()).len()..];
     if later.first().is_some_and(&wanted) {
@@ -41,11 +41,11 @@ pub fn to_last_iteration(timeline: &Timeline, machine: &mut Machine, progress: &
     let (first, end) = (anchor(machine), timeline.now().steps());
     let done = iterations_done(machine, first)?;
     let total = iterations_done(timeline.now(), first).unwrap_or_else(|| {
-        let mut scout = machine.clone();
-        leap(timeline, &mut scout, |checkpoint| iterations_done(checkpoint, first).is_some());
+        let mut ahead = machine.clone();
+        skip_ahead(timeline, &mut ahead, |checkpoint| iterations_done(checkpoint, first).is_some());
         let mut counter =
-            LoopCounter { first, stop_at: u64::MAX, count: iterations_done(&scout, first).unwrap_or(done) };
-        timeline.replay(&mut scout, end, &mut counter, progress);
+            LoopCounter { first, stop_at: u64::MAX, count: iterations_done(&ahead, first).unwrap_or(done) };
+        timeline.replay(&mut ahead, end, &mut counter, progress);
         counter.count
     });
     let target = total - 1;
@@ -64,7 +64,7 @@ pub fn start_of_iteration(timeline: &Timeline, first: u64, done: u64) -> u64 {
 }
 
 fn to_iteration(timeline: &Timeline, machine: &mut Machine, first: u64, done: u64, progress: &mut dyn Progress) {
-    leap(timeline, machine, |checkpoint| iterations_done(checkpoint, first).is_some_and(|count| count < done));
+    skip_ahead(timeline, machine, |checkpoint| iterations_done(checkpoint, first).is_some_and(|count| count < done));
     timeline.replay(machine, timeline.now().steps(), &mut LoopCounter { first, stop_at: done, count: 0 }, progress);
 }
 

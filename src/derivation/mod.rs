@@ -45,7 +45,7 @@ pub struct Inference {
     pub store: StoreId,
     pub rule: Option<RuleId>,
     pub result: Object<StoreId>,
-    pub sides: Vec<SideCondition>,
+    pub conditions: Vec<SideCondition>,
     /// Indices into [`Derivation::nodes`].
     pub premises: Vec<usize>,
     pub fold: Option<Fold>,

@@ -55,7 +55,7 @@ pub struct StoreTable {
     base: Option<Name>,
     table: Vec<(StoreEntry, Owner)>,
     printed_sizes: Vec<usize>,
-    known: HashMap<(StoreSnapshot, Option<Owner>), StoreId>,
+    ids: HashMap<(StoreSnapshot, Option<Owner>), StoreId>,
     /// By origin and variable.
     first_updates: HashMap<(StoreId, Name), StoreId>,
     last: Option<(Store, StoreId)>,
@@ -84,7 +84,7 @@ impl StoreTable {
     pub fn has(&self, id: StoreId, name: Name) -> bool {
         match self.get(id) {
             StoreEntry::Whole(bindings) => {
-                bindings.binary_search_by_key(&name.as_str(), |(own, _)| own.as_str()).is_ok()
+                bindings.binary_search_by_key(&name.as_str(), |(bound, _)| bound.as_str()).is_ok()
             }
             &StoreEntry::Update { origin, .. } => {
                 self.first_updates.get(&(origin, name)).is_some_and(|first| first.0 <= id.0) || self.has(origin, name)
@@ -131,11 +131,11 @@ impl StoreTable {
             if let StoreChange::Nothing = self.since { StoreChange::OneWrite(name) } else { StoreChange::Unknown };
     }
 
-    pub(super) fn lose_track(&mut self) {
+    pub(super) fn note_unknown_change(&mut self) {
         self.since = StoreChange::Unknown;
     }
 
-    pub fn take_in(&mut self, store: &Store, owner: Owner) -> StoreId {
+    pub fn intern(&mut self, store: &Store, owner: Owner) -> StoreId {
         let id = match (&self.last, self.since) {
             (Some((last, id)), _) if last.is_copy_of(store) => *id,
             (&Some((ref last, base)), StoreChange::OneWrite(name))
@@ -155,9 +155,9 @@ impl StoreTable {
             }
             _ => {
                 let key: (StoreSnapshot, _) = (store.bindings().into(), self.base.and(Some(owner)));
-                self.known.get(&key).copied().unwrap_or_else(|| {
+                self.ids.get(&key).copied().unwrap_or_else(|| {
                     let id = self.push(StoreEntry::Whole(key.0.clone()), owner, store);
-                    self.known.insert(key, id);
+                    self.ids.insert(key, id);
                     id
                 })
             }

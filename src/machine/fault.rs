@@ -80,7 +80,7 @@ impl Cause {
     }
 
     /// The limit or the interrupt that a cause is if it is not stuck, and a label for its place.
-    pub fn given_up(self) -> (Diagnostic, &'static str) {
+    pub fn limit_diagnostic(self) -> (Diagnostic, &'static str) {
         let limit = |what: String| Diagnostic::new(Severity::Limit, what);
         match self {
             Cause::TooMuchOutput => (
@@ -197,7 +197,7 @@ impl Fault {
                 (stuck(&format!("there is no input left for {}", quote(name.as_str()))), "read here")
             }
             Cause::NoRule => (stuck("each has a condition that fails"), "at this goal"),
-            other => other.given_up(),
+            other => other.limit_diagnostic(),
         };
         program.point_at(self.place, diagnostic, label)
     }

@@ -62,12 +62,12 @@ impl Stage {
         matches!(self, Stage::LastPremise(_) | Stage::Tail)
     }
 
-    pub fn is_written_tail(self) -> bool {
+    pub fn is_interpreted_tail(self) -> bool {
         matches!(self, Stage::Tail | Stage::Rounds { .. })
     }
 
     pub fn has_application(self) -> bool {
-        matches!(self, Stage::Applying) || self.is_written_tail()
+        matches!(self, Stage::Applying) || self.is_interpreted_tail()
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Machine, Semantics, Store, admit, admit_store};
+use super::{Machine, Semantics, Store, validate, validate_store};
 use crate::base::{Diagnostic, Name};
 use crate::rules::StepKind;
 use crate::syntax::{GivenStore, Program};
@@ -36,14 +36,14 @@ impl Initial {
     }
 
     pub fn overridden_by(&mut self, newer: &Store) {
-        self.given.take_in(newer);
+        self.given.override_with(newer);
     }
 
     /// The initial store, given the one that is `written` in a configuration.
     pub fn store(&self, written: Option<&GivenStore>) -> Store {
         let mut store =
             written.map_or_else(|| self.fallback.clone(), |written| written.bindings.iter().cloned().collect());
-        store.take_in(&self.given);
+        store.override_with(&self.given);
         store
     }
 
@@ -60,8 +60,8 @@ impl Initial {
     ) -> Result<(Machine, Vec<Diagnostic>), Diagnostic> {
         let (store, semantics) =
             (self.store(program.store.as_ref()), self.semantics(program.store.as_ref(), semantics));
-        admit_store(&store, &semantics)?;
-        let warnings = admit(&program, &semantics, &store, step_kind)?;
+        validate_store(&store, &semantics)?;
+        let warnings = validate(&program, &semantics, &store, step_kind)?;
         Ok((Machine::new(program, semantics, store), warnings))
     }
 }

@@ -48,7 +48,7 @@ impl Machine {
     }
 
     /// Shows the lines that are new, and asks for input if the run has stopped for want of it.
-    pub fn attend(&mut self, showing: Showing, progress: &mut dyn Progress) {
+    pub fn exchange_io(&mut self, showing: Showing, progress: &mut dyn Progress) {
         self.show_output(showing, progress);
         let wanted =
             self.fault().and_then(|fault| if let Cause::NoInput(name) = fault.cause { Some(name) } else { None });

@@ -23,7 +23,7 @@ pub enum Lookahead {
 pub struct Preview {
     pub rule: Arc<RuleSchema>,
     /// The metavariables, meanings and look-ups that are known before any statement is derived.
-    pub known: HashMap<Term, Term>,
+    pub instances: HashMap<Term, Term>,
 }
 
 /// Waits for the rule of a machine's first goal.
@@ -90,7 +90,7 @@ impl Machine {
         let previews = rules.map(|compiled| {
             let mut trial = goal.trial(compiled.with_side_conditions());
             trial.check_all(progress);
-            Preview { rule: compiled.rule.clone(), known: trial.instances(progress) }
+            Preview { rule: compiled.rule.clone(), instances: trial.instances(progress) }
         });
         Some(previews.collect())
     }
@@ -107,7 +107,7 @@ impl Machine {
     }
 
     /// The side conditions of a core statement that has begun in `store`.
-    pub fn core_sides(&self, phrase: &Term, store: &Store, progress: &mut dyn Progress) -> Vec<SideCondition> {
+    pub fn core_conditions(&self, phrase: &Term, store: &Store, progress: &mut dyn Progress) -> Vec<SideCondition> {
         let &Term::Source(node) = phrase else { return Vec::new() };
         let constructor = self.program[node].constructor();
         if self.options.derives_expressions
@@ -118,7 +118,7 @@ impl Machine {
         }
         // It has begun, so any unset variable in it was read as zero.
         let semantics = self.semantics.with_unset(Unset::Zero);
-        let side = |expression: NodeId| {
+        let condition = |expression: NodeId| {
             let (sort, value) = (
                 self.program[expression].sort(),
                 Machine::new(self.program.clone(), semantics.clone(), store.clone())
@@ -133,7 +133,7 @@ impl Machine {
         self.program[node]
             .children()
             .filter(|&child| self.program[child].sort() != Sort::Statement)
-            .map_while(side)
+            .map_while(condition)
             .collect()
     }
 }

@@ -42,7 +42,7 @@ pub use semantics::Semantics;
 pub use state::{Control, Machine};
 pub use state_key::StateKey;
 pub use store::{Bindings, Store, sort_by_name};
-pub use validation::{admit, admit_input, admit_store, slips};
+pub use validation::{suspect_variables, validate, validate_input, validate_store};
 
 /// How many steps a long run takes between two polls: a fraction of a millisecond.
 pub const SLICE: u64 = 1 << 16;

@@ -24,9 +24,9 @@ impl Conclusion<'_> {
     }
 
     /// The rule's side conditions, but for those of a core statement, which are known when it begins.
-    pub fn sides(&self, program: &Program) -> Vec<SideCondition> {
+    pub fn conditions(&self, program: &Program) -> Vec<SideCondition> {
         let Some(((left, right), value)) = self.operands.zip(self.value) else {
-            return self.application.map(Application::sides).unwrap_or_default();
+            return self.application.map(Application::conditions).unwrap_or_default();
         };
         let operation = Term::new(
             program[self.goal.node].constructor(),

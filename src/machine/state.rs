@@ -176,18 +176,18 @@ impl Machine {
             || self.options.replaced.contains(constructor)
     }
 
-    pub fn has_written_rules(&self) -> bool {
+    pub fn has_interpreted_rules(&self) -> bool {
         !self.options.replaced.is_empty() || self.program.has_productions()
     }
 
     /// Whether a user's rules derive the values of expressions.
-    pub fn has_written_expressions(&self) -> bool {
+    pub fn has_interpreted_expressions(&self) -> bool {
         self.options.derives_expressions && self.options.replaced.contains(Constructor::Num)
     }
 
     /// False only if no run of the program can make a choice.
     pub fn may_choose(&self) -> bool {
-        self.has_written_rules() || self.program.ids().any(|id| matches!(self.program[id], Node::Choice(..)))
+        self.has_interpreted_rules() || self.program.ids().any(|id| matches!(self.program[id], Node::Choice(..)))
     }
 
     pub fn fault(&self) -> Option<&Fault> {

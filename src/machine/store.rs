@@ -123,7 +123,7 @@ impl Store {
     }
 
     /// Sets each variable that `newer` has.
-    pub fn take_in(&mut self, newer: &Store) {
+    pub fn override_with(&mut self, newer: &Store) {
         self.apply(newer.iter().map(|(name, value)| (name, Some(value.clone()))));
     }
 

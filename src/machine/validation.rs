@@ -9,7 +9,7 @@ use crate::rules::{Numbers, Rules, StepKind, Unset};
 use crate::syntax::{Node, NodeId, Program, foreign_value};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
-pub fn admit(
+pub fn validate(
     program: &Program,
     semantics: &Semantics,
     store: &Store,
@@ -24,7 +24,10 @@ pub fn admit(
         }
     }
     let given: Vec<Name> = store.iter().map(|(name, _)| name).collect();
-    Ok(slips(program, &given, semantics).into_iter().map(|suspect| suspect.warning(program, "it is 0")).collect())
+    Ok(suspect_variables(program, &given, semantics)
+        .into_iter()
+        .map(|suspect| suspect.warning(program, "it is 0"))
+        .collect())
 }
 
 fn allow_integers() -> Advice {
@@ -61,7 +64,7 @@ fn refuse_other_step_kind(program: &Program, rules: &Rules, step_kind: StepKind)
     Err(program.point_at(id, error, "here"))
 }
 
-pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnostic> {
+pub fn validate_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnostic> {
     if semantics.numbers() == Numbers::Integers {
         return Ok(());
     }
@@ -74,7 +77,7 @@ pub fn admit_store(store: &Store, semantics: &Semantics) -> Result<(), Diagnosti
     }
 }
 
-pub fn admit_input(input: &[Int], semantics: &Semantics) -> Result<(), Diagnostic> {
+pub fn validate_input(input: &[Int], semantics: &Semantics) -> Result<(), Diagnostic> {
     if semantics.numbers() == Numbers::Naturals && input.iter().any(Int::is_negative) {
         return Err(Diagnostic::error("a negative input is not a natural number").help(allow_integers()));
     }
@@ -101,7 +104,7 @@ impl SuspectVariable {
 }
 
 /// The variables that look like a typo or a word of another dialect. Where unset means 0, they pass in silence.
-pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<SuspectVariable> {
+pub fn suspect_variables(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<SuspectVariable> {
     const SHORTEST: usize = 3;
     const MOST: usize = 5;
     let read_as_zero: Vec<NodeId> = match semantics.unset() {
@@ -111,13 +114,13 @@ pub fn slips(program: &Program, given: &[Name], semantics: &Semantics) -> Vec<Su
     if read_as_zero.is_empty() {
         return Vec::new();
     }
-    let mut known = program.written_names();
-    known.extend(given.iter().copied().chain(semantics.rules.variables()));
-    let mut candidates: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
+    let mut assigned = program.written_names();
+    assigned.extend(given.iter().copied().chain(semantics.rules.variables()));
+    let mut candidates: Vec<&str> = assigned.iter().map(|name| name.as_str()).collect();
     candidates.sort_unstable();
     let mut seen = HashSet::new();
     let unknown = read_as_zero.into_iter().filter_map(|id| match program[id] {
-        Node::Var(name) if !known.contains(&name) && seen.insert(name) => Some((id, name.as_str())),
+        Node::Var(name) if !assigned.contains(&name) && seen.insert(name) => Some((id, name.as_str())),
         _ => None,
     });
     // `sum1` and `sum2` are more likely two variables than a typo.

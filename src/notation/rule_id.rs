@@ -69,7 +69,10 @@ impl RuleId {
     ];
 
     pub fn named(id: &str) -> RuleId {
-        RuleId::IDS.iter().find(|(_, own)| *own == id).map_or_else(|| RuleId::Written(Name::new(id)), |&(rule, _)| rule)
+        RuleId::IDS
+            .iter()
+            .find(|(_, other)| *other == id)
+            .map_or_else(|| RuleId::Written(Name::new(id)), |&(rule, _)| rule)
     }
 
     pub fn id(self) -> &'static str {

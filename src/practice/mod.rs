@@ -162,7 +162,7 @@ impl Practice {
             let node = &mut tree.nodes[index];
             node.premises.retain(|&premise| premise <= last);
             (node.result, open) = (Object::Unknown, node.premises.last().copied().filter(|_| index != question.node()));
-            node.sides.retain(|side| index != question.node() && side.place == notation::ConditionPlace::Beside);
+            node.conditions.retain(|side| index != question.node() && side.place == notation::ConditionPlace::Beside);
         }
         let present = &mut tree.nodes[question.node()];
         present.mark = Some(OpenReason::Current);
@@ -323,7 +323,7 @@ fn store_in(answer: &str, mut base: Store) -> Result<Store, Diagnostic> {
     if given.base.is_none() && (answer.starts_with(['{', '[', '(', '∅']) || given.bindings.is_empty()) {
         base = Store::default();
     }
-    base.take_in(&given.bindings.into_iter().collect());
+    base.override_with(&given.bindings.into_iter().collect());
     Ok(base)
 }
 

@@ -15,22 +15,22 @@ impl Rules {
         if self.files().next().is_none() {
             return Vec::new();
         }
-        let of_part = |rules: &Rules| {
-            let unused = rules.own_schemas().filter_map(|rule| unused_result(rule));
-            rules.dropped_rule().into_iter().chain(unused.take(MOST_WARNINGS)).collect::<Vec<_>>()
+        let warnings_of = |rules: &Rules| {
+            let unused = rules.user_schemas().filter_map(|rule| unused_result(rule));
+            rules.unused_expression_rule().into_iter().chain(unused.take(MOST_WARNINGS)).collect::<Vec<_>>()
         };
-        [of_part(self), of_part(self.small_steps())].concat()
+        [warnings_of(self), warnings_of(self.small_steps())].concat()
     }
 
-    fn own_schemas(&self) -> impl Iterator<Item = &Arc<RuleSchema>> {
+    fn user_schemas(&self) -> impl Iterator<Item = &Arc<RuleSchema>> {
         self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).flat_map(|level| level.schemas())
     }
 
     /// The first rule for an expression, where no statement ever asks for one.
-    fn dropped_rule(&self) -> Option<Diagnostic> {
-        let rule = self.own_schemas().find(|rule| rule.conclusion.form.sort() != Sort::Statement)?;
+    fn unused_expression_rule(&self) -> Option<Diagnostic> {
+        let rule = self.user_schemas().find(|rule| rule.conclusion.form.sort() != Sort::Statement)?;
         let steps_an_expression = |rule: &&Arc<RuleSchema>| {
-            let mut forms = rule.premises.iter().filter_map(|premise| Some(premise.claim.as_judgment()?.form));
+            let mut forms = rule.premises.iter().filter_map(|premise| Some(premise.kind.as_judgment()?.form));
             rule.conclusion.form.sort() == Sort::Statement
                 && forms.any(|form| form.sort() != Sort::Statement && form.is_small_step())
         };
@@ -53,7 +53,7 @@ impl Rules {
 /// A value may well go unused, as the dividend does in a rule for a zero divisor.
 fn unused_result(rule: &RuleSchema) -> Option<Diagnostic> {
     let is_used_once = |&name: &u32| rule.subterms().filter(|&term| *term == Term::Meta(name)).count() == 1;
-    let found = rule.premises.iter().flat_map(|premise| premise.claim.terms()).flat_map(Term::metavariables);
+    let found = rule.premises.iter().flat_map(|premise| premise.kind.terms()).flat_map(Term::metavariables);
     let mut found = found.filter(|&name| rule.category(name) == Category::Store);
     let unused = &rule.metavariables[found.find(is_used_once)? as usize];
     let place = *unused.uses.first()?;

@@ -20,9 +20,9 @@ impl Rules {
             [RuleRequest::Addition(addition)] => return addition.text().to_string(),
             _ => {}
         }
-        let steps = Some(self.small_steps().additions()).filter(|steps| !steps.trim().is_empty());
+        let steps = Some(self.small_steps().added_text()).filter(|steps| !steps.trim().is_empty());
         let steps = steps.map(|steps| format!("\nsmall-step\n{steps}")).unwrap_or_default();
-        let text = format!("based on {}\n{}{steps}", self.base(), self.additions());
+        let text = format!("based on {}\n{}{steps}", self.base(), self.added_text());
         text.split_inclusive('\n')
             .fold(String::new(), |text, line| if line == "\n" && text.ends_with("\n\n") { text } else { text + line })
             .trim_end()
@@ -31,7 +31,7 @@ impl Rules {
     }
 
     /// What still holds of the files on top of the course, in this gait.
-    fn additions(&self) -> String {
+    fn added_text(&self) -> String {
         let held: Vec<&Arc<RuleSchema>> = self.listed();
         let last_course = self.levels.iter().rposition(|level| level.layer.course().is_some()).unwrap_or(0);
         let mut text = String::new();
@@ -61,8 +61,8 @@ impl Rules {
                 };
                 parts.extend(holds.then(|| (line.span.start, format!("{}\n", file.slice(line.span)))));
             }
-            let own = held.iter().filter(|rule| Arc::ptr_eq(&rule.source, &file.source));
-            parts.extend(own.map(|rule| (rule.span.start, format!("\n{}\n", rule.text()))));
+            let in_file = held.iter().filter(|rule| Arc::ptr_eq(&rule.source, &file.source));
+            parts.extend(in_file.map(|rule| (rule.span.start, format!("\n{}\n", rule.text()))));
             parts.sort();
             text.push('\n');
             text.extend(parts.into_iter().map(|(_, part)| part));

@@ -36,7 +36,7 @@ impl RuleRequest {
     }
 
     fn by_name(name: &str) -> Option<RuleRequest> {
-        RuleRequest::built_in().find(|(own, _)| own.eq_ignore_ascii_case(name)).map(|(_, request)| request)
+        RuleRequest::built_in().find(|(id, _)| id.eq_ignore_ascii_case(name)).map(|(_, request)| request)
     }
 
     pub fn named(name: &str) -> Result<RuleRequest, String> {
@@ -121,7 +121,7 @@ impl fmt::Display for RuleRequest {
 }
 
 fn unknown(name: &str) -> String {
-    let advice = match nearest(name, RuleRequest::built_in().map(|(own, _)| own)) {
+    let advice = match nearest(name, RuleRequest::built_in().map(|(id, _)| id)) {
         Some(near) => format!("did you mean `{near}`?"),
         None => format!("choose {}, or give a file whose name ends in `{EXTENSION}`", RuleSet::listed("or")),
     };

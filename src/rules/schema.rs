@@ -53,7 +53,7 @@ pub enum List {
 
 #[derive(Clone, Debug)]
 pub struct Premise {
-    pub claim: PremiseKind,
+    pub kind: PremiseKind,
     pub is_beside: bool,
     pub span: Span,
 }
@@ -71,8 +71,8 @@ pub enum ConditionEffect<'a> {
 }
 
 /// `None` while the condition waits for a name.
-pub fn effect_of(condition: &Term, is_known: impl Fn(u32) -> bool) -> Option<ConditionEffect<'_>> {
-    let is_ready = |term: &Term| term.metavariables().all(&is_known);
+pub fn effect_of(condition: &Term, is_bound: impl Fn(u32) -> bool) -> Option<ConditionEffect<'_>> {
+    let is_ready = |term: &Term| term.metavariables().all(&is_bound);
     let equated = [Constructor::Rel(RelOp::Eq), Constructor::Schematic(Schematic::Same)]
         .map(|constructor| condition.parts_of(constructor));
     match equated.into_iter().flatten().next() {
@@ -131,7 +131,7 @@ impl RuleSchema {
 
     /// Every term of the rule, with its parts.
     pub fn subterms(&self) -> impl Iterator<Item = &Term> {
-        let premises = self.premises.iter().flat_map(|premise| premise.claim.terms());
+        let premises = self.premises.iter().flat_map(|premise| premise.kind.terms());
         premises.chain(self.conclusion.parts()).flat_map(Term::subterms)
     }
 
@@ -153,27 +153,27 @@ impl RuleSchema {
 
     pub fn is_about(&self, constructor: Constructor) -> bool {
         match (constructor, self.conclusion.subject().as_app().map(|app| app.constructor)) {
-            (Constructor::Production(production), Some(Constructor::Production(own)))
-                if let (Some(effect), Some(own)) = (production.effect(), own.effect()) =>
+            (Constructor::Production(production), Some(Constructor::Production(other)))
+                if let (Some(effect), Some(other)) = (production.effect(), other.effect()) =>
             {
-                (effect == syntax::Effect::Read) == (own == syntax::Effect::Read)
+                (effect == syntax::Effect::Read) == (other == syntax::Effect::Read)
             }
-            (Constructor::Call { .. }, own) => matches!(own, Some(Constructor::Call { .. })),
+            (Constructor::Call { .. }, other) => matches!(other, Some(Constructor::Call { .. })),
             (Constructor::Arith(_) | Constructor::Rel(_), Some(Constructor::Schematic(_))) | (_, None) => {
                 self.constructors().contains(&constructor)
             }
-            (_, Some(own)) => own == constructor,
+            (_, Some(other)) => other == constructor,
         }
     }
 
     /// The premise as a side condition, with its place; `None` if it is a node of the tree.
     /// Where expressions are conditions, nothing but a judgment stands over a bar.
-    pub fn as_side(&self, index: usize, derives_expressions: bool) -> Option<(Term, ConditionPlace)> {
+    pub fn as_condition(&self, index: usize, derives_expressions: bool) -> Option<(Term, ConditionPlace)> {
         let is_node = |premise: &Premise| {
-            premise.claim.as_judgment().is_some_and(|judgment| derives_expressions || judgment.form.gives_a_store())
+            premise.kind.as_judgment().is_some_and(|judgment| derives_expressions || judgment.form.gives_a_store())
         };
         let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
-        let condition = match &premise.claim {
+        let condition = match &premise.kind {
             PremiseKind::Judgment(judgment) => judgment.ends_in(judgment.meaning()),
             PremiseKind::Condition(condition) => condition.clone(),
         };

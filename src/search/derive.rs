@@ -170,7 +170,7 @@ impl<'a> PreferredPath<'a> {
             let _ = self.machine.run(until, self.choices(), &mut self.watch, subtask);
             // Lines after the first repeat would belong to no step of the answer.
             if !self.watch.has_found() {
-                self.machine.attend(if self.given.is_some() { Showing::All } else { Showing::Common }, subtask);
+                self.machine.exchange_io(if self.given.is_some() { Showing::All } else { Showing::Common }, subtask);
             }
             self.ending = self.ending();
         }
@@ -190,7 +190,7 @@ impl<'a> PreferredPath<'a> {
             self.watch.stop_waiting();
         }
         if let Some(repeat) = self.watch.take(&self.machine) {
-            let repeat = repeat.sharpened(&self.machine, replay);
+            let repeat = repeat.earliest(&self.machine, replay);
             if self.machine.steps() != repeat.again - 1 {
                 self.machine = replay(repeat.again - 1);
             }

@@ -72,7 +72,7 @@ impl Behaviour {
         if let Some(FailedPath { cause: FailureCause::Repeats(repeat), choices }) = &mut self.diverges
             && repeat.is_runaway()
         {
-            *repeat = repeat.clone().sharpened(start, |position| replay(start, choices, position));
+            *repeat = repeat.clone().earliest(start, |position| replay(start, choices, position));
         }
         self
     }
@@ -186,7 +186,7 @@ impl Explorer {
             if self.found.diverges.is_none() {
                 let choices = self.graph.choices(task.edge);
                 let replay = |position| replay(&self.start, &choices, position);
-                let repeat = if repeat.is_runaway() { repeat } else { repeat.sharpened(machine, replay) };
+                let repeat = if repeat.is_runaway() { repeat } else { repeat.earliest(machine, replay) };
                 self.found.diverges = Some(FailedPath { cause: FailureCause::Repeats(repeat), choices });
             }
         } else if machine.is_done() {

@@ -112,7 +112,7 @@ impl CommandContext<'_> {
 
     fn set_store(&mut self, given: &GivenStore, text: &str) -> Handled {
         let store = Initial::given(given).store(None);
-        machine::admit_store(&store, self.session.semantics())?;
+        machine::validate_store(&store, self.session.semantics())?;
         if self.session.paused().is_some() {
             return self.replace_paused_store(store, text);
         }
@@ -134,7 +134,7 @@ impl CommandContext<'_> {
 
     fn evaluate(&mut self, start: &Machine) -> Handled {
         let (program, store) = (start.program(), start.store());
-        let value = match start.has_written_expressions() {
+        let value = match start.has_interpreted_expressions() {
             true => {
                 let verdict = search::derive(start, None, self.session.step_limits(u64::MAX), self.listener);
                 match (verdict.machine.control(), endings::verdict(&verdict, self.screen)) {

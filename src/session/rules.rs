@@ -147,7 +147,7 @@ impl CommandContext<'_> {
         }
         // A step under one course stands for at most one expression's steps under another.
         let enough = (old.now().steps() + 1).saturating_mul(start.program().ids().len() as u64);
-        let enough = if start.has_written_rules() { enough.saturating_add(SPARE_STEPS) } else { enough };
+        let enough = if start.has_interpreted_rules() { enough.saturating_add(SPARE_STEPS) } else { enough };
         let is_edited = old.now().is_done() && !old.edits().is_empty();
         let limit = self.session.max_steps.into_iter().chain((!is_edited).then_some(enough)).min();
         let limit = search::StepLimits::new(limit, u64::MAX);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Author, Files};
 use crate::base::{Diagnostic, FrontEnd, Int, Progress, Source};
-use crate::machine::{Initial, Machine, Semantics, admit_input};
+use crate::machine::{Initial, Machine, Semantics, validate_input};
 use crate::notation;
 use crate::rules::{NamedBy, RuleRequest, Rules, StepKind};
 use crate::syntax::{Errors, Program};
@@ -111,7 +111,7 @@ impl Setup {
     ) -> Result<Machine, Errors> {
         let (machine, warnings) = self.initial.start(self.parse(source, warn)?, &self.semantics, step_kind)?;
         warnings.into_iter().for_each(warn);
-        admit_input(&self.input, &self.semantics)?;
+        validate_input(&self.input, &self.semantics)?;
         Ok(machine.with_input(self.input.clone()))
     }
 }

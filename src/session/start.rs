@@ -45,8 +45,8 @@ impl CommandContext<'_> {
         initial: &Initial,
         semantics: &Semantics,
     ) -> Result<Machine, Errors> {
-        let (machine, slips) = initial.start(parsed.program, semantics, step_kind)?;
-        self.report_all(parsed.warnings.into_iter().chain(slips));
+        let (machine, suspect_variables) = initial.start(parsed.program, semantics, step_kind)?;
+        self.report_all(parsed.warnings.into_iter().chain(suspect_variables));
         Ok(machine.with_input(self.session.state.input.clone()))
     }
 

@@ -7,7 +7,7 @@ use super::context::{CommandContext, Handled, no_run};
 use super::state::{Phase, Remark, StuckEntry};
 use crate::base::words::thousands;
 use crate::base::{Diagnostic, Int, Severity};
-use crate::debugger::trace::StepPrinter;
+use crate::debugger::trace::TracePrinter;
 use crate::debugger::{Forward, Hit, HitReason, Stop, listing};
 use crate::derivation::OpenReason;
 use crate::machine::{self, Cause, Control, Fault, Initial, Machine};
@@ -35,7 +35,7 @@ impl CommandContext<'_> {
             if let Some(before) = before {
                 self.print_advance(&before, movement == Forward::Actions(1))?;
             } else if movement != Forward::Continue {
-                let printer = StepPrinter::new(debugger, self.screen);
+                let printer = TracePrinter::new(debugger, self.screen);
                 let mut lines = printer.lines(&moved.concluded, "judgment");
                 lines.extend(debugger.current().filter(|_| goes_on).map(|goal| printer.line(&goal)));
                 self.print_all(lines);
@@ -188,7 +188,7 @@ impl CommandContext<'_> {
 
     pub(super) fn print_goal(&mut self) -> Handled {
         let debugger = &self.run()?.debugger;
-        let line = debugger.current().map(|goal| StepPrinter::new(debugger, self.screen).line(&goal));
+        let line = debugger.current().map(|goal| TracePrinter::new(debugger, self.screen).line(&goal));
         let (machine, at_choice) = (debugger.machine(), debugger.machine().is_at_choice());
         let is_core = machine.next_goal().is_some_and(|goal| machine.constructor_at(goal.node) == Constructor::Choice);
         let branch = debugger.timeline().choices().branch(debugger.machine().choices_made());

@@ -47,7 +47,7 @@ pub struct StepDerivation {
     pub from: Configuration,
     pub to: Configuration,
     /// The side conditions. In them a `Term::Meta` is one of `stores`.
-    pub sides: Vec<(Term, ConditionPlace)>,
+    pub conditions: Vec<(Term, ConditionPlace)>,
     pub stores: Vec<(Slot, Store)>,
     pub premises: Vec<Rc<StepDerivation>>,
     pub is_in_call: bool,

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::layout::{self, InferenceText, LayoutNode, LayoutTree, Namesakes};
+use super::layout::{self, ExtraNames, InferenceText, LayoutNode, LayoutTree};
 use super::phrase_names::{Naming, PhraseNames};
 use super::sheet::{Bar, Definition, Item, Page, Sheet};
 use super::store_names::StoreNames;
@@ -14,7 +14,7 @@ use crate::notation::{ConditionPlace, Notation, Object, Printer, Role, RuleId, S
 use crate::rules::Unset;
 use crate::syntax::{Constructor, Schematic, Term};
 
-pub struct Drafts<'a> {
+pub struct DerivationTypesetter<'a> {
     derivation: &'a Derivation,
     printer: Printer<'a>,
     phrases: PhraseNames<'a>,
@@ -32,27 +32,27 @@ pub fn lay_out<'a>(
     progress: &mut dyn Progress,
 ) -> Result<(Sheet<'a>, usize), TreeError> {
     // A store that is written out is not applied to a name or updated.
-    let applies_a_store = |node: &Inference| shown_sides(node).any(|side| side.condition.applies_a_store());
+    let applies_a_store = |node: &Inference| shown_conditions(node).any(|side| side.condition.applies_a_store());
     let namings = Naming::candidates(page.width, derivation.nodes.len());
     let namings = namings.filter(|&naming| naming != Naming::Nothing || !derivation.nodes.iter().any(applies_a_store));
-    let drafts = namings.map(|naming| Drafts::new(derivation, naming, page));
-    let (sheet, figures) = layout::lay_out(drafts, page.width, Namesakes::ToSaveASplit, progress)?;
+    let typesetters = namings.map(|naming| DerivationTypesetter::new(derivation, naming, page));
+    let (sheet, figures) = layout::lay_out(typesetters, page.width, ExtraNames::ToSaveASplit, progress)?;
     let title = format!("Derivation of {}", derivation.program.source().name);
     Ok((Sheet { title, program: Some(&derivation.program), ..sheet }, figures))
 }
 
-fn shown_sides(node: &Inference) -> impl Iterator<Item = &SideCondition> {
-    node.sides.iter().filter(|side| side.place != ConditionPlace::InStore)
+fn shown_conditions(node: &Inference) -> impl Iterator<Item = &SideCondition> {
+    node.conditions.iter().filter(|side| side.place != ConditionPlace::InStore)
 }
 
-impl<'a> Drafts<'a> {
-    pub fn new(derivation: &'a Derivation, naming: Naming, page: Page) -> Drafts<'a> {
+impl<'a> DerivationTypesetter<'a> {
+    pub fn new(derivation: &'a Derivation, naming: Naming, page: Page) -> DerivationTypesetter<'a> {
         let (Derivation { program, nodes, stores, .. }, printer) = (derivation, derivation.printer(page.medium));
         let repeated = nodes.iter().filter(|node| node.is_iteration || node.rule == Some(RuleId::WhileTrue));
         let loops: HashSet<Constructor> = repeated.map(|node| program.constructor(&node.phrase)).collect();
         let phrases = PhraseNames::new(printer, loops.clone(), naming, page);
         let stores = StoreNames::new(printer, stores, naming, page);
-        Drafts { derivation, printer, phrases, stores, loops, naming, page }
+        DerivationTypesetter { derivation, printer, phrases, stores, loops, naming, page }
     }
 
     fn object(&self, object: &Object<StoreId>) -> Text {
@@ -82,8 +82,8 @@ impl<'a> Drafts<'a> {
             node.premises.iter().for_each(|&premise| is_in_call[premise] = is_inside);
         }
         let outside = nodes.iter().zip(is_in_call).filter(|(_, is_in_call)| !is_in_call).map(|(node, _)| node);
-        let sides = outside.flat_map(|node| node.sides.iter().map(move |side| (node, side)));
-        for (node, side) in sides.filter(|_| semantics.unset() == Unset::Zero) {
+        let conditions = outside.flat_map(|node| node.conditions.iter().map(move |side| (node, side)));
+        for (node, side) in conditions.filter(|_| semantics.unset() == Unset::Zero) {
             for app in side.condition.subterms().filter_map(Term::as_app) {
                 let (phrase, store) = match (app.constructor, &app.parts[..]) {
                     (Constructor::Schematic(Schematic::Meaning(_)), [phrase, Term::Meta(store)])
@@ -102,7 +102,7 @@ impl<'a> Drafts<'a> {
     }
 }
 
-impl LayoutTree for Drafts<'_> {
+impl LayoutTree for DerivationTypesetter<'_> {
     fn notation(&self) -> Notation {
         self.printer.notation
     }
@@ -151,7 +151,7 @@ impl LayoutTree for Drafts<'_> {
         InferenceText {
             bar: if node.rule.is_some() || !node.premises.is_empty() { Bar::Solid } else { Bar::None },
             name: node.rule.map(|rule| self.printer.notation.rule_name(rule, constructor)).unwrap_or_default(),
-            conditions: shown_sides(node).map(|side| (side.place, formula.text(&side.condition))).collect(),
+            conditions: shown_conditions(node).map(|side| (side.place, formula.text(&side.condition))).collect(),
         }
     }
 

@@ -129,7 +129,7 @@ fn node(derivation: &Derivation, node: &Inference, width: usize) -> NodeJson {
         judgment: node
             .judgment(program)
             .map(|part| ObjectJson::new(part.map_store(|&id| stores.bindings(id)), printer, width)),
-        side: printer.sides(&node.sides, width, WHOLE, Relations::Bare).as_str().to_string(),
+        side: printer.conditions(&node.conditions, width, WHOLE, Relations::Bare).as_str().to_string(),
         premises: node.premises.iter().map(|&premise| nodes[premise].goal.step).collect(),
         folded: node.fold.map(|fold| fold.last - step),
         edit: edits.reduce(|all, edit| all + "; " + &edit),

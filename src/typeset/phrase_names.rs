@@ -82,8 +82,8 @@ impl<'a> PhraseNames<'a> {
 
     pub fn phrase(&self, phrase: &Term) -> Text {
         let source = if let Term::Source(id) = phrase { Some(*id) } else { None };
-        if let Some(known) = source.and_then(|id| self.texts.borrow().get(&id).cloned()) {
-            return known;
+        if let Some(cached) = source.and_then(|id| self.texts.borrow().get(&id).cloned()) {
+            return cached;
         }
         let abbreviated = || self.printer.abbreviated(phrase, WHOLE, &|part| self.name_of(part));
         let text = match self.naming.widest_phrase() {
@@ -127,8 +127,8 @@ impl<'a> PhraseNames<'a> {
             Term::Source(id) => self.source_widths[id.index()],
             Term::Name(name) => Some(self.tenths(Role::Variable, name.as_str())),
             _ => {
-                let known = self.app_widths.borrow().get(phrase).copied();
-                known.unwrap_or_else(|| {
+                let cached = self.app_widths.borrow().get(phrase).copied();
+                cached.unwrap_or_else(|| {
                     let width = self.measure(phrase);
                     *self.app_widths.borrow_mut().entry(phrase.clone()).or_insert(width)
                 })

@@ -18,7 +18,7 @@ use crate::syntax::{Constructor, Missing, Program, Schematic, Term};
 const LOOK_AHEAD: u64 = 200_000;
 
 /// Draws one rule.
-struct Drawing<'a> {
+struct RuleTypesetter<'a> {
     rules: &'a Rules,
     rule: &'a RuleSchema,
     printer: Printer<'a>,
@@ -31,10 +31,19 @@ struct Drawing<'a> {
     width: usize,
 }
 
-impl<'a> Drawing<'a> {
-    fn new(rules: &'a Rules, rule: &'a RuleSchema, printer: Printer<'a>) -> Drawing<'a> {
+impl<'a> RuleTypesetter<'a> {
+    fn new(rules: &'a Rules, rule: &'a RuleSchema, printer: Printer<'a>) -> RuleTypesetter<'a> {
         let names = names_in_course(rules, rule).iter().map(|name| Text::of(Role::Meta, name)).collect();
-        Drawing { rules, rule, printer, names, operator: None, filled: HashMap::new(), store: None, width: WHOLE }
+        RuleTypesetter {
+            rules,
+            rule,
+            printer,
+            names,
+            operator: None,
+            filled: HashMap::new(),
+            store: None,
+            width: WHOLE,
+        }
     }
 
     fn name(&self, name: u32) -> Text {
@@ -102,7 +111,7 @@ impl<'a> Drawing<'a> {
     fn draw(&self, name: Text) -> Item {
         let (mut above, mut beside) = (Vec::new(), Vec::new());
         for (index, premise) in self.rule.premises.iter().enumerate() {
-            match (self.rule.as_side(index, self.rules.options.derives_expressions), &premise.claim) {
+            match (self.rule.as_condition(index, self.rules.options.derives_expressions), &premise.kind) {
                 (Some((condition, ConditionPlace::Beside)), _) => beside.push(self.formula(&condition, true)),
                 (Some((condition, _)), _) => above.push(Item::line(self.formula(&condition, true))),
                 (None, PremiseKind::Judgment(judgment)) => above.push(self.judgment(judgment)),
@@ -138,16 +147,16 @@ impl<'a> Drawing<'a> {
 
 /// A rule takes the course's letter for its stores, and a built-in one those for its phrases too, if no two then clash.
 fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
-    let mut names: Vec<String> = rule.metavariables.iter().map(|own| own.name.clone()).collect();
+    let mut names: Vec<String> = rule.metavariables.iter().map(|variable| variable.name.clone()).collect();
     let stem = |name: &str| name.trim_end_matches(|c: char| c == '\'' || lowered(c).is_some()).len();
-    for category in rule.metavariables.iter().map(|own| own.category) {
+    for category in rule.metavariables.iter().map(|variable| variable.category) {
         let letter = match category {
             Category::Store => Some(rules.course.store.to_string()),
             Category::Phrase(sort) if rules.is_built_in(rule) => rules.course.letter(sort).map(String::from),
             Category::Phrase(_) | Category::Variable | Category::Value => None,
         };
-        let renamed = |(name, own): (&String, &Metavariable)| match &letter {
-            Some(letter) if own.category == category => format!("{letter}{}", &name[stem(name)..]),
+        let renamed = |(name, variable): (&String, &Metavariable)| match &letter {
+            Some(letter) if variable.category == category => format!("{letter}{}", &name[stem(name)..]),
             _ => name.clone(),
         };
         let renamed: Vec<String> = names.iter().zip(&rule.metavariables).map(renamed).collect();
@@ -159,7 +168,7 @@ fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
 }
 
 /// Rules as they are added to a sheet.
-struct Collection {
+struct RuleSheet {
     notation: Notation,
     width: usize,
     blocks: Vec<SheetBlock>,
@@ -168,9 +177,9 @@ struct Collection {
     remarks: Vec<Text>,
 }
 
-impl Collection {
-    fn new(notation: Notation, width: usize) -> Collection {
-        Collection { notation, width, blocks: Vec::new(), notes_so_far: 0, legend: Vec::new(), remarks: Vec::new() }
+impl RuleSheet {
+    fn new(notation: Notation, width: usize) -> RuleSheet {
+        RuleSheet { notation, width, blocks: Vec::new(), notes_so_far: 0, legend: Vec::new(), remarks: Vec::new() }
     }
 
     fn fits(&self, rule: &Item) -> bool {
@@ -188,8 +197,8 @@ impl Collection {
             rule.label.aside = Aside::Note(self.notes_so_far);
         }
         if let Some(id) = name.as_mut().filter(|_| !self.fits(&self.in_rows(rule.clone()))) {
-            let own = std::mem::take(&mut rule.label.name);
-            id.append(&if own.as_str() == id.as_str() { Text::default() } else { Text::dim(", ").then(&own) });
+            let label = std::mem::take(&mut rule.label.name);
+            id.append(&if label.as_str() == id.as_str() { Text::default() } else { Text::dim(", ").then(&label) });
         }
         self.blocks.extend([SheetBlock::Figure(Figure::of(name, self.in_rows(rule))), SheetBlock::Legend(note)]);
     }
@@ -221,24 +230,24 @@ impl Collection {
 
 /// Some rules of a rule set, each under its id.
 pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], page: Page) -> Sheet<'static> {
-    let mut all = Collection::new(Notation::new(rules.course, page.medium), page.width);
+    let mut collected = RuleSheet::new(Notation::new(rules.course, page.medium), page.width);
     for rule in schemas {
         let program = Program::new(&rule.source);
-        let drawing = Drawing::new(rules, rule, Printer { program: &program, notation: all.notation });
+        let typesetter = RuleTypesetter::new(rules, rule, Printer { program: &program, notation: collected.notation });
         let (id, names) = (rule.id.id(), rules.course.rule_names(rule.id));
         let name = Text::of(Role::RuleName, names[0]).and(Role::Plain, if names.len() > 1 { ", …" } else { "" });
-        all.add(Some(Text::dim(id)), drawing.draw(name));
+        collected.add(Some(Text::dim(id)), typesetter.draw(name));
         if names.len() > 1 {
-            all.remarks.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
+            collected.remarks.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
         }
-        all.remarks.extend(drawing.notes());
+        collected.remarks.extend(typesetter.notes());
     }
-    let sheet = all.into_sheet();
+    let sheet = collected.into_sheet();
     if rules.step_kind == StepKind::Small { Sheet { templates: SMALL_STEP_TEMPLATES, ..sheet } } else { sheet }
 }
 
 /// The rule for the machine's next goal, filled in; `None` if no rule applies.
-pub fn at_work(timeline: &Timeline, page: Page, progress: &mut dyn Progress) -> Option<Sheet<'static>> {
+pub fn next_rule_sheet(timeline: &Timeline, page: Page, progress: &mut dyn Progress) -> Option<Sheet<'static>> {
     let machine = timeline.now();
     let node = machine.next_goal()?.node;
     let rule = match machine.rule_for(node, timeline.choices(), LOOK_AHEAD, progress) {
@@ -249,27 +258,32 @@ pub fn at_work(timeline: &Timeline, page: Page, progress: &mut dyn Progress) -> 
         Lookahead::Unsettled => None,
         Lookahead::NoRule => return None,
     };
-    let mut all = Collection::new(machine.notation(page.medium), page.width);
+    let mut collected = RuleSheet::new(machine.notation(page.medium), page.width);
     let previews = machine.previews(rule, progress).unwrap_or_else(|| {
         let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
-        schemas.map(|schema| Preview { rule: schema.clone(), known: HashMap::new() }).collect()
+        schemas.map(|schema| Preview { rule: schema.clone(), instances: HashMap::new() }).collect()
     });
     let is_unsettled = previews.len() > 1;
-    previews.into_iter().for_each(|preview| fill_in(machine, machine.constructor_at(node), preview, &mut all));
-    all.remarks.extend(is_unsettled.then(|| Text::dim("A premise will settle which of these applies.")));
-    Some(all.into_sheet())
+    previews.into_iter().for_each(|preview| fill_in(machine, machine.constructor_at(node), preview, &mut collected));
+    collected.remarks.extend(is_unsettled.then(|| Text::dim("A premise will settle which of these applies.")));
+    Some(collected.into_sheet())
 }
 
 /// What is too wide to write in stays a metavariable, and the legend gives its value.
-fn fill_in(machine: &Machine, constructor: Constructor, Preview { rule, known }: Preview, all: &mut Collection) {
-    let (notation, room) = (all.notation, all.width.saturating_sub(8));
+fn fill_in(
+    machine: &Machine,
+    constructor: Constructor,
+    Preview { rule, instances }: Preview,
+    collected: &mut RuleSheet,
+) {
+    let (notation, room) = (collected.notation, collected.width.saturating_sub(8));
     let printer = Printer { program: machine.program(), notation };
     let store = notation.store(&machine.store().bindings(), room);
-    let mut drawing = Drawing::new(machine.rules(), &rule, printer);
-    (drawing.operator, drawing.filled) = (Some(constructor), known);
-    (drawing.store, drawing.width) = (Some(store.clone()), room);
-    let meaning = |name: u32| match drawing.filled.get(&Term::Meta(name)) {
-        Some(value) if rule.category(name) == Category::Value => Some(drawing.formula(value, false)),
+    let mut typesetter = RuleTypesetter::new(machine.rules(), &rule, printer);
+    (typesetter.operator, typesetter.filled) = (Some(constructor), instances);
+    (typesetter.store, typesetter.width) = (Some(store.clone()), room);
+    let meaning = |name: u32| match typesetter.filled.get(&Term::Meta(name)) {
+        Some(value) if rule.category(name) == Category::Value => Some(typesetter.formula(value, false)),
         Some(phrase) => Some(printer.phrase(phrase, room)),
         None => (*rule.conclusion.store() == Term::Meta(name)).then(|| store.clone()),
     };
@@ -278,16 +292,16 @@ fn fill_in(machine: &Machine, constructor: Constructor, Preview { rule, known }:
     // The widest goes first.
     fillings.sort_by_key(|(_, text)| text.width(notation.medium));
     let name = notation.rule_name(rule.id, constructor);
-    let is_too_wide = |drawing: &Drawing| drawing.draw(name.clone()).width(notation) > all.width;
+    let is_too_wide = |typesetter: &RuleTypesetter| typesetter.draw(name.clone()).width(notation) > collected.width;
     let mut legend = Vec::new();
-    while let Some((widest, meaning)) = fillings.pop_if(|_| is_too_wide(&drawing)) {
-        if drawing.filled.remove(&Term::Meta(widest)).is_none() {
-            drawing.store = None;
+    while let Some((widest, meaning)) = fillings.pop_if(|_| is_too_wide(&typesetter)) {
+        if typesetter.filled.remove(&Term::Meta(widest)).is_none() {
+            typesetter.store = None;
         }
-        legend.push(Definition { name: drawing.name(widest), meaning, kind: Defined::Formula });
+        legend.push(Definition { name: typesetter.name(widest), meaning, kind: Defined::Formula });
     }
-    all.add(None, drawing.draw(name));
-    legend.retain(|new| all.legend.iter().all(|old| old.name != new.name));
-    all.legend.extend(legend);
-    all.remarks.extend(drawing.notes());
+    collected.add(None, typesetter.draw(name));
+    legend.retain(|new| collected.legend.iter().all(|old| old.name != new.name));
+    collected.legend.extend(legend);
+    collected.remarks.extend(typesetter.notes());
 }

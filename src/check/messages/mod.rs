@@ -78,7 +78,7 @@ impl<'a> Feedback<'a> {
 
     pub fn report(&self, mistake: &Mistake) -> Diagnostic {
         let (node, culprit) =
-            (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
+            (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.blamed_node(&self.marked.nodes)]);
         let place = match mistake.kind {
             MistakeKind::Name | MistakeKind::NoName => culprit.rule.unwrap_or(culprit.span),
             MistakeKind::Phrase(_) | MistakeKind::Goal(GoalPart::Phrase) | MistakeKind::NoRule => {
@@ -91,22 +91,26 @@ impl<'a> Feedback<'a> {
             MistakeKind::Goal(GoalPart::Procedure(index)) => self.marked.submission.program.procedures[index].header,
             MistakeKind::Premises
             | MistakeKind::Unmet
-            | MistakeKind::Fact(..)
+            | MistakeKind::Condition(..)
             | MistakeKind::Citation
             | MistakeKind::Step(_)
             | MistakeKind::Goal(_) => culprit.span,
         };
         let report = Diagnostic::new(Severity::Mistake, self.message(mistake)).at(place, "here");
         let report = match (&mistake.kind, &mistake.attempt) {
-            (MistakeKind::Fact(fact, _), _) => {
+            (MistakeKind::Condition(fact, _), _) => {
                 Diagnostic { labels: vec![(place, "in this step".into())], ..report }.at(*fact, "this condition")
             }
             (&MistakeKind::Store(place), Some(attempt))
-                if let Some(start) = attempt.wanted[place].store().filter(|start| start.way.from.is_some()) =>
+                if let Some(start) = attempt.premises[place].store().filter(|start| start.update.from.is_some()) =>
             {
                 report.at(
                     self.origin(start, node),
-                    if start.way.updates.is_empty() { "should go on from this" } else { "should be an update of this" },
+                    if start.update.updates.is_empty() {
+                        "should go on from this"
+                    } else {
+                        "should be an update of this"
+                    },
                 )
             }
             _ => report,
@@ -114,7 +118,7 @@ impl<'a> Feedback<'a> {
         let shown = mistake
             .remedy
             .as_ref()
-            .filter(|_| matches!(mistake.kind, MistakeKind::Unmet | MistakeKind::Fact(..)))
+            .filter(|_| matches!(mistake.kind, MistakeKind::Unmet | MistakeKind::Condition(..)))
             .or(mistake.attempt.as_ref());
         let is_worth_showing = |attempt: &&RuleAttempt| {
             self.feedback_level == FeedbackLevel::Everything
@@ -140,11 +144,13 @@ impl<'a> Feedback<'a> {
     }
 
     fn origin(&self, start: &ExpectedStore, node: &WrittenNode) -> Span {
-        start.giver.map_or(*node.places.store(), |premise| *self.marked.nodes[node.premises[premise]].places.result())
+        start
+            .premise_index
+            .map_or(*node.places.store(), |premise| *self.marked.nodes[node.premises[premise]].places.result())
     }
 
     fn store(&self, start: &ExpectedStore, node: &WrittenNode) -> Text {
-        self.speech.updated(start.way.from.map(|_| self.origin(start, node)), &start.way)
+        self.speech.updated(start.update.from.map(|_| self.origin(start, node)), &start.update)
     }
 
     fn with_formula<T>(&self, attempt: &RuleAttempt, node: &WrittenNode, work: impl FnOnce(&Formula) -> T) -> T {
@@ -170,7 +176,7 @@ impl<'a> Feedback<'a> {
         let unknown = || printer.notation.unknown();
         let premise = |wanted: &ExpectedPremise| {
             let given =
-                wanted.given.filter(|_| wanted.is_phrase_right()).map(|place| &nodes[node.premises[place]].places);
+                wanted.written.filter(|_| wanted.is_phrase_right()).map(|place| &nodes[node.premises[place]].places);
             let phrase = given
                 .map(|given| self.speech.written(*given.subject()))
                 .or_else(|| Some(self.speech.phrase(wanted.phrase()?)));
@@ -194,7 +200,7 @@ impl<'a> Feedback<'a> {
                 .filter(move |_| is_settled || !is_last)
                 .map(|(condition, _)| self.with_formula(attempt, node, |formula| formula.text(condition)))
         };
-        let above = conditions(false).chain(attempt.wanted.iter().map(premise)).chain(conditions(true));
+        let above = conditions(false).chain(attempt.premises.iter().map(premise)).chain(conditions(true));
         let lines =
             [printer.notation.judgment(conclusion)].into_iter().chain(above.map(|line| Text::plain("  ").then(&line)));
         lines.map(|line| line.as_str().to_string()).collect()
@@ -202,7 +208,7 @@ impl<'a> Feedback<'a> {
 
     pub fn message(&self, mistake: &Mistake) -> String {
         let (node, culprit) =
-            (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.culprit(&self.marked.nodes)]);
+            (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.blamed_node(&self.marked.nodes)]);
         let (speech, places) = (&self.speech, &culprit.places);
         let told = |hint: &str, all: &dyn Fn() -> String| {
             if self.feedback_level == FeedbackLevel::Hints { hint.to_string() } else { all() }
@@ -213,7 +219,7 @@ impl<'a> Feedback<'a> {
                     steps::message(misstep, &self.marked.nodes[mistake.node - 1], node, speech, self.feedback_level)
                 }
                 MistakeKind::Goal(part) => goals::message(part, self.marked, speech, self.feedback_level),
-                MistakeKind::Fact(span, misstated) => told("a condition is stated wrongly", &|| match misstated {
+                MistakeKind::Condition(span, misstated) => told("a condition is stated wrongly", &|| match misstated {
                     ConditionError::False(_) => format!("{} does not hold before this step", speech.quoted(*span)),
                     _ => self.about_any_fact(*span, misstated, "the rule of this step"),
                 }),
@@ -238,23 +244,25 @@ impl<'a> Feedback<'a> {
             }
             MistakeKind::Premises => self.about_premises(attempt, node, rule) + self.other_course(attempt),
             &MistakeKind::Phrase(place) => told("this premise is about the wrong phrase", &|| {
-                let due = attempt.wanted[place]
+                let due = attempt.premises[place]
                     .phrase()
                     .map_or("another kind of phrase".into(), |due| format!("`{}`", speech.phrase(due).as_str()));
                 format!("this premise is about {}, but {rule} needs {due} here", speech.quoted(*places.subject()))
             }),
             &MistakeKind::Store(place) => told("this premise starts in the wrong store", &|| {
-                let Some(start) = attempt.wanted[place].store() else { return String::new() };
-                let source = match start.giver {
-                    _ if !start.way.updates.is_empty() || start.way.from.is_none() => format!("{rule} starts it in"),
-                    Some(giver) if Some(giver + 1) == attempt.wanted[place].given => {
+                let Some(start) = attempt.premises[place].store() else { return String::new() };
+                let source = match start.premise_index {
+                    _ if !start.update.updates.is_empty() || start.update.from.is_none() => {
+                        format!("{rule} starts it in")
+                    }
+                    Some(premise_index) if Some(premise_index + 1) == attempt.premises[place].written => {
                         "the one before ends in".to_string()
                     }
                     Some(_) => "an earlier one ends in".to_string(),
                     None => format!("{rule} starts it where the conclusion starts, in"),
                 };
                 let (due, difference) =
-                    (self.store(start, node), speech.difference(culprit.claim.store_id(), &start.way));
+                    (self.store(start, node), speech.difference(culprit.claim.store_id(), &start.update));
                 format!(
                     "this premise starts in {}, but {source} `{}`, {difference}",
                     speech.quoted(*places.store()),
@@ -262,20 +270,20 @@ impl<'a> Feedback<'a> {
                 )
             }),
             MistakeKind::Unmet => match &attempt.unmet {
-                Some(own) if self.feedback_level == FeedbackLevel::Everything || own.but.is_err() => {
+                Some(own) if self.feedback_level == FeedbackLevel::Everything || own.values.is_err() => {
                     self.with_formula(attempt, node, |formula| stuck::at_node(own, &attempt.rule, rule, formula))
                 }
                 _ => "a condition of this step's rule does not hold".to_string(),
             },
-            MistakeKind::Fact(span, misstated) => {
+            MistakeKind::Condition(span, misstated) => {
                 told("a condition is stated wrongly", &|| self.about_fact(*span, misstated, attempt, node, rule))
             }
             _ => told("the result does not follow by the rule", &|| {
                 let (written, due) = (speech.quoted(*places.result()), self.due(attempt, node));
                 match (&attempt.result, node.claim.result()) {
                     (Object::Store(start), Object::Store(own)) => {
-                        let source = match (start.way.updates.is_empty(), start.giver) {
-                            (true, Some(giver)) if giver + 1 == node.premises.len() => {
+                        let source = match (start.update.updates.is_empty(), start.premise_index) {
+                            (true, Some(premise_index)) if premise_index + 1 == node.premises.len() => {
                                 "its last premise ends in".to_string()
                             }
                             (true, None) => format!("{rule} leaves the store as it is,"),
@@ -284,7 +292,7 @@ impl<'a> Feedback<'a> {
                         format!(
                             "this ends in {written}, but {source} `{}`, {}",
                             due.as_str(),
-                            speech.difference(*own, &start.way)
+                            speech.difference(*own, &start.update)
                         )
                     }
                     _ if node.premises.is_empty() => {
@@ -332,14 +340,14 @@ impl<'a> Feedback<'a> {
             (_, true, false) => {
                 format!("{rule} needs {} about {lacking}, not about {surplus}", premises(missing.len()))
             }
-            (_, false, false) if attempt.wanted.is_empty() => {
+            (_, false, false) if attempt.premises.is_empty() => {
                 format!("{rule} has no premises, so there is no place for {surplus}")
             }
             (_, false, false) => {
-                format!("{rule} has {}, so there is no place for {surplus}", count(attempt.wanted.len(), "premise"))
+                format!("{rule} has {}, so there is no place for {surplus}", count(attempt.premises.len(), "premise"))
             }
             (_, false, true) => {
-                let order: Vec<String> = attempt.wanted.iter().filter_map(about).collect();
+                let order: Vec<String> = attempt.premises.iter().filter_map(about).collect();
                 format!("the premises are out of order: {rule} has {}", order.join(", then "))
             }
         }
@@ -383,7 +391,7 @@ impl<'a> Feedback<'a> {
         match misstated {
             ConditionError::Store { phrase: own, written, id, due } => {
                 let Some(start) = attempt.store_in(*due) else { return String::new() };
-                let (due, difference) = (self.store(start, node), speech.difference(*id, &start.way));
+                let (due, difference) = (self.store(start, node), speech.difference(*id, &start.update));
                 format!(
                     "{} is worked out in {}, but {rule} does that in `{}`, {difference}",
                     phrase(own),

@@ -66,7 +66,7 @@ impl MarkSummary<'_> {
             (true, false) => "step",
             (true, true) => "arrow",
         };
-        let culprits = marked.mistakes.iter().map(|mistake| &marked.nodes[mistake.culprit(&marked.nodes)]);
+        let culprits = marked.mistakes.iter().map(|mistake| &marked.nodes[mistake.blamed_node(&marked.nodes)]);
         let mistakes = || format!("{}, on {}", count(marked.mistakes.len(), "mistake"), self.lines(culprits.clone()));
         let open = || self.lines(marked.open_goals());
         if let Some(limit) = &marked.limit {

@@ -254,7 +254,7 @@ impl Definitions<'_, '_> {
         self.looked_up.clear();
         let statement = self.with_own_store(store, |own| own.statement(span))?;
         self.spend(Cost::bytes(size_of_val(&self.looked_up[..])))?;
-        Ok(WrittenCondition { span, statement, looked_up: std::mem::take(&mut self.looked_up) })
+        Ok(WrittenCondition { span, kind: statement, looked_up: std::mem::take(&mut self.looked_up) })
     }
 
     fn statement(&mut self, span: Span) -> Result<ConditionKind, ResolveError> {

@@ -62,7 +62,7 @@ impl<'a> Definitions<'a, '_> {
         if let Some(initial) = &requirements.store {
             let own = goal.store.map(|id| self.stores.get(id).clone()).unwrap_or_default();
             let mut known = SymbolicStore { base: initial.base().or(own.base), ..own };
-            known.store.take_in(&initial.store(None));
+            known.store.override_with(&initial.store(None));
             goal.store = Some(self.stores.add(known, None));
         }
         Ok(goal)

@@ -85,7 +85,7 @@ impl Definitions<'_, '_> {
                     let fact =
                         condition.and_then(|own| self.fact(own, start).map_err(|lack| lack.report(diagnostics)).ok());
                     nodes[last].rule = Some(label);
-                    nodes[last].facts.extend(fact);
+                    nodes[last].conditions.extend(fact);
                 }
                 (true, false, _) => diagnostics.push(
                     Diagnostic::error("a sequence starts with a configuration")
@@ -147,7 +147,7 @@ impl Definitions<'_, '_> {
             places: Judgment::big_step(Sort::Statement, written.phrase.unwrap_or(span), written.store, span),
             rule,
             premises: Vec::new(),
-            facts: Vec::from_iter(condition.map(|condition| self.fact(condition, start)).transpose()?),
+            conditions: Vec::from_iter(condition.map(|condition| self.fact(condition, start)).transpose()?),
             has_gap: is_open,
             part: None,
             kind: NodeKind::InSequence(link),

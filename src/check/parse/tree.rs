@@ -165,7 +165,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             LineKind::Fact => {
                 let fact = self.definitions_.fact(span, owner.map(|owner| self.drafts[owner].node.claim.store_id()))?;
                 let owner = owner_or("this condition")?;
-                self.drafts[owner].node.facts.push(fact);
+                self.drafts[owner].node.conditions.push(fact);
                 Ok(Holder::Fact(owner))
             }
             LineKind::Gap => {
@@ -181,7 +181,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
 
     fn judgment(&mut self, stated: Stated, holder: Option<Holder>) -> Result<Holder, ResolveError> {
         let (span, (claim, places)) = (stated.span, self.definitions_.claim(stated)?);
-        let facts = Vec::from_iter(
+        let conditions = Vec::from_iter(
             stated.condition.map(|condition| self.definitions_.fact(condition, Some(claim.store_id()))).transpose()?,
         );
         let is_a_condition = !self.definitions_.semantics.rules.options.derives_expressions
@@ -197,8 +197,8 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                 let stated =
                     if let Object::Value(value) = claim.result() { Some(Operand::Value(value.clone())) } else { None };
                 let statement = stated.map(|value| ConditionKind::Equal(vec![meaning, value]));
-                let own = statement.map(|statement| WrittenCondition { span, statement, looked_up: Vec::new() });
-                self.drafts[owner].node.facts.extend(own.into_iter().chain(facts));
+                let own = statement.map(|statement| WrittenCondition { span, kind: statement, looked_up: Vec::new() });
+                self.drafts[owner].node.conditions.extend(own.into_iter().chain(conditions));
                 return Ok(Holder::Fact(owner));
             }
             Some(Holder::Draft(owner) | Holder::Fact(owner)) => self.drafts[owner].children.push(Child::Draft(index)),
@@ -213,7 +213,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             places,
             rule: stated.rule,
             premises,
-            facts,
+            conditions,
             has_gap: false,
             part,
             kind,
@@ -281,8 +281,8 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                 let node = &mut self.drafts[index].node;
                 (node.kind, node.rule) = (NodeKind::Citing, None);
                 // It applies no rule, so its conditions are marked with the node that does.
-                let facts = std::mem::take(&mut node.facts);
-                self.drafts[cited].node.facts.extend(facts);
+                let conditions = std::mem::take(&mut node.conditions);
+                self.drafts[cited].node.conditions.extend(conditions);
             }
         }
         Ok(premises)
@@ -309,8 +309,8 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                     continue;
                 }
             };
-            let (own, facts) = (nodes.len(), std::mem::take(&mut self.drafts[index].node.facts));
-            let mut node = WrittenNode { facts, ..self.drafts[index].node.clone() };
+            let (own, conditions) = (nodes.len(), std::mem::take(&mut self.drafts[index].node.conditions));
+            let mut node = WrittenNode { conditions, ..self.drafts[index].node.clone() };
             if let Some(parent) = parent.map(|parent| &mut nodes[parent]) {
                 let sort_and_constructor =
                     |node: &WrittenNode| self.definitions_.phrases.program()[node.claim.phrase_id()].constructor();

@@ -44,7 +44,7 @@ pub fn marks(marked: &CheckResult, feedback: &Feedback) -> Envelope<MarksJson> {
         PlaceJson { line, column }
     };
     let mistake = |mistake: &Mistake| MistakeJson {
-        place: place(&marked.nodes[mistake.culprit(&marked.nodes)]),
+        place: place(&marked.nodes[mistake.blamed_node(&marked.nodes)]),
         kind: mistake.json_kind(),
         message: Charset::Unicode.show(&feedback.message(mistake)),
     };
@@ -90,7 +90,7 @@ pub fn submission(
             |mistake| mistake.node,
             subtask,
             |_, node| {
-                let phrase = link_of(node).filter(|link| link.has_phrase).map(|_| node.claim.phrase_id());
+                let phrase = link_of(node).filter(|entry| entry.has_phrase).map(|_| node.claim.phrase_id());
                 let names = node.rule.into_iter().flat_map(|label| names_in(&marked.submission, label));
                 StepJson {
                     phrase: phrase.map(|phrase| printer.phrase(phrase, WHOLE).as_str().to_string()),
@@ -110,12 +110,12 @@ pub fn submission(
         judgment: claim.map(|part| {
             ObjectJson::new(part.map_store(|&id| bindings(id)), printer, phrase_width(shortened && index > 0))
         }),
-        side: node.facts.iter().map(|fact| source.slice(fact.span)).collect::<Vec<_>>().join(", "),
+        side: node.conditions.iter().map(|condition| source.slice(condition.span)).collect::<Vec<_>>().join(", "),
         premises: node.premises.iter().map(|&premise| premise as u64 + 1).collect(),
         folded: None,
         edit: None,
     };
-    let nodes = with_marks(marked, |mistake| mistake.culprit(nodes), subtask, node)?;
+    let nodes = with_marks(marked, |mistake| mistake.blamed_node(nodes), subtask, node)?;
     let body = TreeJson { rules: semantics.rules.to_string(), shortened, nodes };
     Ok(json::line(&Envelope::new(status, None, Some(body)), charset))
 }

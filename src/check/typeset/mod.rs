@@ -18,7 +18,7 @@ use crate::syntax::stores::{StoreTerm, bindings_in, canonical};
 use crate::syntax::{ParseContext, continues_word};
 use crate::typeset::abbreviations::Abbreviations;
 use crate::typeset::formats::{Document, Export, Format};
-use crate::typeset::layout::Namesakes;
+use crate::typeset::layout::ExtraNames;
 use crate::typeset::sheet::{Defined, Definition, Page, Sheet};
 use crate::typeset::{formats, layout};
 use tree::WrittenTree;
@@ -55,7 +55,7 @@ pub fn sheet<'a>(
     }
     let widths = [WHOLE, page.width.saturating_sub(20) * 2 / 5];
     let trees = widths.map(|widest| WrittenTree::new(marked, notes, page.medium, widest));
-    let (sheet, _) = layout::lay_out(trees, page.width, Namesakes::LastResort, progress)?;
+    let (sheet, _) = layout::lay_out(trees, page.width, ExtraNames::LastResort, progress)?;
     Ok(Sheet { title: marked.submission.source.name.clone(), ..sheet })
 }
 

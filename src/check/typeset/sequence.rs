@@ -13,19 +13,19 @@ use crate::typeset::sheet::{SMALL_STEP_TEMPLATES, SequenceRow, Sheet, SheetBlock
 pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
     let CheckResult { submission, nodes, mistakes, .. } = marked;
     let notation = Notation::new(submission.semantics.rules.small_steps().course, medium);
-    let culprits: HashSet<usize> = mistakes.iter().map(|mistake| mistake.node).collect();
+    let blamed: HashSet<usize> = mistakes.iter().map(|mistake| mistake.node).collect();
     let blocks = |widest| {
-        let setter = SubmissionTypesetter::new(submission, medium, widest);
-        setter.table.begin_legend();
+        let typesetter = SubmissionTypesetter::new(submission, medium, widest);
+        typesetter.table.begin_legend();
         let row = |(index, node): (usize, &WrittenNode)| {
-            let link = link_of(node)?;
-            let store = if link.is_unknown { notation.unknown() } else { setter.store(*node.places.store()) };
+            let entry = link_of(node)?;
+            let store = if entry.is_unknown { notation.unknown() } else { typesetter.store(*node.places.store()) };
             let names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
             Some(SequenceRow {
-                mark: Text::of(Role::Bad, if culprits.contains(&index) { "✗ " } else { "" }),
-                arrow: link.count.map(|count| if nodes[index - 1].has_gap { Count::AtLeast(1) } else { count }),
+                mark: Text::of(Role::Bad, if blamed.contains(&index) { "✗ " } else { "" }),
+                arrow: entry.count.map(|count| if nodes[index - 1].has_gap { Count::AtLeast(1) } else { count }),
                 configuration: Line::configuration((
-                    link.has_phrase.then(|| setter.phrase(*node.places.subject())),
+                    entry.has_phrase.then(|| typesetter.phrase(*node.places.subject())),
                     store,
                 )),
                 rules: names.map(|name| Text::of(Role::RuleName, submission.source.slice(name))).collect(),
@@ -33,7 +33,7 @@ pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width:
             })
         };
         let rows: Vec<SequenceRow> = nodes.iter().enumerate().filter_map(row).collect();
-        (rows, setter.new_definitions())
+        (rows, typesetter.new_definitions())
     };
     let fits = |(rows, _): &(Vec<SequenceRow>, _)| {
         rows.iter().all(|row| row.configuration.text(notation).width(medium) + 8 <= width)

@@ -13,10 +13,10 @@ use crate::typeset::sheet::{Bar, Definition, Item};
 
 pub struct WrittenTree<'a> {
     marked: &'a CheckResult,
-    setter: SubmissionTypesetter<'a>,
+    typesetter: SubmissionTypesetter<'a>,
     notes: &'a [Text],
     /// Those that a mistake is on.
-    culprits: HashSet<usize>,
+    blamed: HashSet<usize>,
     /// For each node. One that rightly cites a part is that part.
     premises: Vec<Vec<usize>>,
     part_names: HashMap<usize, Text>,
@@ -25,42 +25,42 @@ pub struct WrittenTree<'a> {
 impl<'a> WrittenTree<'a> {
     pub fn new(marked: &'a CheckResult, notes: &'a [Text], medium: Medium, widest: usize) -> WrittenTree<'a> {
         let CheckResult { submission, nodes, mistakes, .. } = marked;
-        let setter = SubmissionTypesetter::new(submission, medium, widest);
-        let culprits: HashSet<usize> = mistakes.iter().map(|mistake| mistake.culprit(nodes)).collect();
+        let typesetter = SubmissionTypesetter::new(submission, medium, widest);
+        let blamed: HashSet<usize> = mistakes.iter().map(|mistake| mistake.blamed_node(nodes)).collect();
         let is_only_a_citation = |index: usize| {
-            nodes[index].kind == NodeKind::Citing && nodes[index].part.is_none() && !culprits.contains(&index)
+            nodes[index].kind == NodeKind::Citing && nodes[index].part.is_none() && !blamed.contains(&index)
         };
         let cited = |&index: &usize| if is_only_a_citation(index) { nodes[index].premises[0] } else { index };
         let premises = nodes.iter().map(|node| node.premises.iter().map(cited).collect()).collect();
-        let part_name = |index: usize| Some((index, setter.name(submission.source.slice(nodes[index].part?))));
+        let part_name = |index: usize| Some((index, typesetter.name(submission.source.slice(nodes[index].part?))));
         let part_names = (0..nodes.len()).filter_map(part_name).collect();
-        WrittenTree { marked, part_names, setter, notes, culprits, premises }
+        WrittenTree { marked, part_names, typesetter, notes, blamed, premises }
     }
 
-    fn fact(&self, fact: &WrittenCondition) -> Text {
-        let (notation, program) = (self.setter.notation, &*self.marked.submission.program);
-        let sides = match &fact.statement {
-            ConditionKind::Equal(sides) => sides,
+    fn condition(&self, condition: &WrittenCondition) -> Text {
+        let (notation, program) = (self.typesetter.notation, &*self.marked.submission.program);
+        let operands = match &condition.kind {
+            ConditionKind::Equal(operands) => operands,
             ConditionKind::Reads(value) => return Text::plain("reads ").then(&notation.number(value, WHOLE)),
             ConditionKind::Prints(line) => {
                 return Text::plain("prints ").and(Role::Variable, strings::quoted(line.as_deref().unwrap_or("…")));
             }
         };
-        let side = |side: &Operand| match *side {
+        let operand = |operand: &Operand| match *operand {
             Operand::Value(ref value) => notation.value(value, WHOLE),
             Operand::Meaning { phrase, written_store, .. } => {
                 let text = Printer { program, notation }.phrase(phrase, 1_000);
-                Text::meaning(program[phrase].sort(), &text).then(&self.setter.store(written_store))
+                Text::meaning(program[phrase].sort(), &text).then(&self.typesetter.store(written_store))
             }
-            Operand::Expression(_, span) => self.setter.phrase_in_full(span),
+            Operand::Expression(_, span) => self.typesetter.phrase_in_full(span),
         };
-        Text::joined(sides.iter().map(side), Role::Math, " = ")
+        Text::joined(operands.iter().map(operand), Role::Math, " = ")
     }
 }
 
 impl LayoutTree for WrittenTree<'_> {
     fn notation(&self) -> Notation {
-        self.setter.notation
+        self.typesetter.notation
     }
 
     fn node(&self, index: usize) -> LayoutNode<'_> {
@@ -76,13 +76,13 @@ impl LayoutTree for WrittenTree<'_> {
     }
 
     fn conclusion(&self, index: usize) -> Item {
-        let (node, setter) = (&self.marked.nodes[index], &self.setter);
-        let mark = Text::of(Role::Bad, if self.culprits.contains(&index) { "✗ " } else { "" });
+        let (node, typesetter) = (&self.marked.nodes[index], &self.typesetter);
+        let mark = Text::of(Role::Bad, if self.blamed.contains(&index) { "✗ " } else { "" });
         let conclusion = Line::judgment(node.claim.zip(&node.places).map(|&(part, &span)| match part {
-            Object::Unknown => setter.notation.unknown(),
-            Object::Phrase(_) => setter.phrase(span),
-            Object::Store(_) => setter.store(span),
-            Object::Value(value) => setter.notation.value(value, WHOLE),
+            Object::Unknown => typesetter.notation.unknown(),
+            Object::Phrase(_) => typesetter.phrase(span),
+            Object::Store(_) => typesetter.store(span),
+            Object::Value(value) => typesetter.notation.value(value, WHOLE),
         }));
         Item { mark, conclusion, ..Item::default() }
     }
@@ -91,8 +91,8 @@ impl LayoutTree for WrittenTree<'_> {
         let (CheckResult { submission, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
         let constructor = submission.program[nodes[index].claim.phrase_id()].constructor();
         let name = match (node.kind, self.marked.rightly_named(index), node.rule) {
-            (NodeKind::Again(part), ..) => self.setter.name(submission.source.slice(part)),
-            (_, Some(rule), _) => self.setter.notation.rule_name(rule, constructor),
+            (NodeKind::Again(part), ..) => self.typesetter.name(submission.source.slice(part)),
+            (_, Some(rule), _) => self.typesetter.notation.rule_name(rule, constructor),
             (_, None, name) => Text::of(Role::RuleName, name.map_or("", |name| submission.source.slice(name))),
         };
         let bar = match node.kind {
@@ -105,16 +105,20 @@ impl LayoutTree for WrittenTree<'_> {
         };
         let is_over_bar = submission.semantics.rules.options.derives_expressions && !node.premises.is_empty();
         let place = if is_over_bar { ConditionPlace::AfterPremises } else { ConditionPlace::Beside };
-        let facts = node.facts.iter().filter(|_| bar != Bar::None);
-        InferenceText { bar, name, conditions: facts.map(|fact| (place, self.fact(fact))).collect() }
+        let conditions = node.conditions.iter().filter(|_| bar != Bar::None);
+        InferenceText {
+            bar,
+            name,
+            conditions: conditions.map(|condition| (place, self.condition(condition))).collect(),
+        }
     }
 
     fn begin_legend(&self) {
-        self.setter.table.begin_legend();
+        self.typesetter.table.begin_legend();
     }
 
     fn new_definitions(&self) -> Vec<Definition> {
-        self.setter.new_definitions()
+        self.typesetter.new_definitions()
     }
 
     fn notes(&self) -> Vec<Text> {

@@ -8,7 +8,7 @@ use clap::{Arg, Args, Command, Parser, Subcommand, ValueHint, value_parser};
 
 use crate::base::{Diagnostic, FrontEnd, Int};
 use crate::front::terminal::console::ColorChoice;
-use crate::machine::{Choices, Initial, Semantics, admit_input};
+use crate::machine::{Choices, Initial, Semantics, validate_input};
 use crate::notation;
 use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
 use crate::search::ValueRange;
@@ -370,7 +370,7 @@ impl Options {
     }
 
     pub fn admitted_input(&self, semantics: &Semantics) -> Result<Vec<Int>, Diagnostic> {
-        admit_input(&self.input(), semantics).map(|()| self.input())
+        validate_input(&self.input(), semantics).map(|()| self.input())
     }
 }
 

@@ -69,7 +69,7 @@ impl CliContext<'_> {
         let Setup { semantics, rules_are_chosen, initial, .. } = self.setup(goal.as_slice())?;
         let are_rules_fixed = rules_are_chosen || self.requests(goal.as_slice())?.1 == NamedBy::File;
         let input = self.options.input.as_ref().map(|_| self.options.admitted_input(&semantics)).transpose()?;
-        machine::admit_store(&initial.store(None), &semantics)?;
+        machine::validate_store(&initial.store(None), &semantics)?;
         let naming = if arguments.require_names { RuleNaming::Required } else { RuleNaming::Optional };
         let is_for_others = goal.is_some() || arguments.kind.is_some() || arguments.files.len() > 1;
         let requirements =

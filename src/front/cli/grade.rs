@@ -73,8 +73,9 @@ impl Grader<'_> {
         let Grader { search, reference, .. } = self;
         let context = search.semantics.rules.parse_context(self.fixed.names());
         let Parsed { program, mut warnings } = notation::parse_program(source, &context)?;
-        let slips = machine::slips(&program, &self.known, &search.semantics.with_unset(Unset::Zero));
-        warnings.extend(slips.into_iter().map(|slip| slip.warning_in_a_search(&program)));
+        let suspect_variables =
+            machine::suspect_variables(&program, &self.known, &search.semantics.with_unset(Unset::Zero));
+        warnings.extend(suspect_variables.into_iter().map(|slip| slip.warning_in_a_search(&program)));
         let space = search.space(&[&reference.program, &program], None, self.fixed.clone())?;
         let report = search::equivalence(reference, &program, self.on.as_deref(), search.inquiry(&space), &mut &*self);
         warnings.extend(report.warning_if_vacuous());

@@ -189,8 +189,8 @@ impl CliContext<'_> {
 
     fn session(&mut self) -> Result<Session, CliError> {
         let setup = self.setup(&[])?;
-        machine::admit_store(&setup.initial.store(None), &setup.semantics)?;
-        machine::admit_input(&setup.input, &setup.semantics)?;
+        machine::validate_store(&setup.initial.store(None), &setup.semantics)?;
+        machine::validate_input(&setup.input, &setup.semantics)?;
         Ok(Session::new(setup, Box::new(Disk)))
     }
 

@@ -3,7 +3,7 @@
 use super::arguments::ProgramInput;
 use super::{Answer, CliContext};
 use crate::base::{Activity, Diagnostic, Flow, Name, Progress, Subtask};
-use crate::debugger::trace::StepPrinter;
+use crate::debugger::trace::TracePrinter;
 use crate::debugger::{Debugger, Forward, Timeline, listing};
 use crate::front::terminal::interrupt::ProgressLine;
 use crate::front::terminal::listener::Shows;
@@ -91,7 +91,7 @@ impl CliContext<'_> {
         let last = if matches!(verdict.ending, RunEnd::Interrupted) { 0 } else { verdict.machine.steps() };
         let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
         let at_start = debugger.clone();
-        let printer = StepPrinter::new(&at_start, self.console.screen());
+        let printer = TracePrinter::new(&at_start, self.console.screen());
         while debugger.machine().next_goal().is_some() {
             self.console.print_all(debugger.current().map(|goal| printer.line(&goal)))?;
             let steps = debugger.machine().steps();

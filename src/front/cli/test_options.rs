@@ -60,9 +60,9 @@ impl SearchSetup<'_> {
                 let message = format!("the configurations give {} different values", quote(name.as_str()));
                 return refuse(message, "both programs run on the same stores; `--store` outranks theirs");
             }
-            fixed.take_in(&own);
+            fixed.override_with(&own);
         }
-        machine::admit_store(&fixed, &self.semantics).map(|()| fixed)
+        machine::validate_store(&fixed, &self.semantics).map(|()| fixed)
     }
 
     pub fn space(
@@ -80,7 +80,7 @@ impl SearchSetup<'_> {
         let conditions = || self.pre.iter().chain(post);
         let texts = || programs.iter().copied().chain(conditions().map(|condition| &condition.program));
         // Every variable gets a value here, so the warnings about unset ones do not apply.
-        texts().try_for_each(|text| machine::admit(text, semantics, &Store::default(), StepKind::Big).map(drop))?;
+        texts().try_for_each(|text| machine::validate(text, semantics, &Store::default(), StepKind::Big).map(drop))?;
         let mut names = HashSet::from_iter(semantics.rules.variables());
         names.extend(
             programs.iter().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)),

@@ -140,7 +140,7 @@ fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
 /// Empty once the run has ended.
 fn rule(debugger: &Debugger, room: PaneSize) -> Vec<Text> {
     let mut fuel = Fuel(4);
-    let mut lines = match rules::at_work(debugger.timeline(), room.page(), &mut fuel) {
+    let mut lines = match rules::next_rule_sheet(debugger.timeline(), room.page(), &mut fuel) {
         Some(sheet) => tree::compact(sheet, room).lines,
         None if debugger.machine().is_done() => Vec::new(),
         None if fuel.0 == 0 => vec![Text::dim("The rule depends on a value that takes long to find.")],

@@ -203,7 +203,7 @@ impl Playground {
         let given = notation::parse_store(store.text()).map_err(|error| error.within(&store))?;
         let input =
             syntax::parse_integers(&exercise.input).map_err(|why| Diagnostic::error(format!("under Input, {why}")))?;
-        machine::admit_input(&input, &semantics)?;
+        machine::validate_input(&input, &semantics)?;
         let initial = Initial::given(&given);
         Ok(Setup { semantics, rules_are_chosen: true, initial, input, max_steps: None, author: Author::Person })
     }

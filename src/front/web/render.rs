@@ -103,8 +103,8 @@ impl Playground {
             Subject::Practice => tree(self.lesson.as_ref(), 1, target, builder),
             Subject::RuleAtWork => {
                 let debugger = self.session.as_ref().and_then(Session::debugger);
-                let sheet =
-                    debugger.and_then(|(debugger, _)| rules::at_work(debugger.timeline(), target.page(), &mut Fuel(4)));
+                let sheet = debugger
+                    .and_then(|(debugger, _)| rules::next_rule_sheet(debugger.timeline(), target.page(), &mut Fuel(4)));
                 sheet.map_or(Ok(None), |sheet| target.sheet(sheet))
             }
             Subject::Goal => {

@@ -25,7 +25,7 @@ use runaways::RunawayWatch;
 /// A loop is looked at once in so many iterations, which keeps the cost to a few percent.
 const STRIDE: u64 = 16;
 /// Finding the very first repeat replays the run a few times, so only short runs get that.
-const SHARPEN_UP_TO: u64 = 1 << 22;
+const REPLAY_UP_TO: u64 = 1 << 22;
 
 /// A goal at step `first` that comes up `again` inside its own derivation, in this store.
 #[derive(Clone, Debug)]
@@ -142,7 +142,7 @@ impl RepeatWatch {
         let found = self.loops.compare(machine, first, self.last_edit);
         if self.proofs != Proofs::Repeats && self.runaway.is_none() && machine.steps() >= self.last_edit {
             self.runaway =
-                self.runaways.attempt(machine, first).map(|repeat| (repeat, machine.effort() + SHARPEN_UP_TO));
+                self.runaways.attempt(machine, first).map(|repeat| (repeat, machine.effort() + REPLAY_UP_TO));
         }
         let runaway = self.runaway.take_if(|_| self.proofs == Proofs::Any);
         self.note(found.or(runaway.map(|(repeat, _)| repeat)))
@@ -165,13 +165,13 @@ impl Repeat {
     /// The first repeat of the same goals, which makes the shortest story.
     ///
     /// `found_by` is the machine that paused for this repeat; `replay` gives it after any number of steps.
-    pub fn sharpened(self, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
+    pub fn earliest(self, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
         match self.recurrence {
             Recurrence::Runaway { start, since, .. } => {
-                let position = if self.again - since > SHARPEN_UP_TO { self.again - 1 } else { since };
+                let position = if self.again - since > REPLAY_UP_TO { self.again - 1 } else { since };
                 runaways::explained(&self, start, replay(position))
             }
-            _ if found_by.effort() > SHARPEN_UP_TO => self,
+            _ if found_by.effort() > REPLAY_UP_TO => self,
             Recurrence::Loop { start } => loops::first_repeat(self, start, found_by, replay),
             Recurrence::Rule => recursion::first_repeat(self, found_by, replay),
             Recurrence::Call => self,

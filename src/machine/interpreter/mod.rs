@@ -62,7 +62,7 @@ impl Application {
     }
 
     /// The rule's side conditions, as far as their values are known.
-    pub fn sides(&self) -> Vec<SideCondition> {
+    pub fn conditions(&self) -> Vec<SideCondition> {
         let Some(compiled) = self.rule().map(|_| self.compiled()) else { return Vec::new() };
         let store_number = |slot| {
             let premise =
@@ -73,11 +73,12 @@ impl Application {
                 premise.filter(|&premise| premise < self.block).map(|premise| premise as u32 + 1)
             }
         };
-        let known = |slot| store_number(slot).map(Term::Meta).or_else(|| self.slots.term(slot).cloned());
-        let sides = compiled.sides.iter().filter(|(side, _)| side.metavariables().all(|slot| known(slot).is_some()));
+        let held = |slot| store_number(slot).map(Term::Meta).or_else(|| self.slots.term(slot).cloned());
+        let conditions =
+            compiled.conditions.iter().filter(|(side, _)| side.metavariables().all(|slot| held(slot).is_some()));
         let filled =
-            |side: &Term| side.rewritten(&mut |part| if let Term::Meta(slot) = part { known(*slot) } else { None });
-        sides.map(|(side, place)| SideCondition { condition: filled(side), place: *place }).collect()
+            |side: &Term| side.rewritten(&mut |part| if let Term::Meta(slot) = part { held(*slot) } else { None });
+        conditions.map(|(side, place)| SideCondition { condition: filled(side), place: *place }).collect()
     }
 
     /// The candidates that have the same instruction as the preferred one.

@@ -97,13 +97,13 @@ impl Slots {
     }
 
     /// The same as [`Slots::phrase`], but `None` unless all of it is known.
-    pub fn known(&self, term: &Term) -> Option<Term> {
+    pub fn complete_phrase(&self, term: &Term) -> Option<Term> {
         match term {
             Term::Meta(slot) => self.held(*slot),
             Term::App(app) => {
                 let mut parts = Parts::new();
                 for part in &app.parts {
-                    parts.push(self.known(part)?);
+                    parts.push(self.complete_phrase(part)?);
                 }
                 Some(Term::make(app.constructor, parts, app.is_grouped))
             }

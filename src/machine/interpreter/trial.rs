@@ -64,9 +64,9 @@ pub struct Backtrack {
 pub struct FailedCondition {
     /// `None` where the result itself has no value.
     pub premise: Option<usize>,
-    pub needs: Option<Term>,
+    pub condition: Option<Term>,
     /// The values that make it false, or why it has none.
-    pub but: Result<Vec<(Term, Value)>, Cause>,
+    pub values: Result<Vec<(Term, Value)>, Cause>,
     /// It is about the result of a written premise.
     pub is_about_a_node: bool,
 }
@@ -119,9 +119,11 @@ impl<'a> Trial<'a> {
 
     pub fn demand(&self) -> Demand {
         match &self.block().next.operation {
-            Operation::Derive { phrase, sort, .. } => Demand::Premise { sort: *sort, phrase: self.slots.known(phrase) },
+            Operation::Derive { phrase, sort, .. } => {
+                Demand::Premise { sort: *sort, phrase: self.slots.complete_phrase(phrase) }
+            }
             Operation::Conclude(None) => Demand::Store,
-            Operation::Conclude(Some(term)) => Demand::Term(self.slots.known(term)),
+            Operation::Conclude(Some(term)) => Demand::Term(self.slots.complete_phrase(term)),
         }
     }
 
@@ -181,8 +183,8 @@ impl<'a> Trial<'a> {
     }
 
     /// The rule's side conditions. A `Term::Meta` in them is the slot of a store, or an unknown value.
-    pub fn sides(&self) -> Vec<(Term, ConditionPlace)> {
-        self.compiled.sides.iter().map(|(side, place)| (self.slots.phrase(side), *place)).collect()
+    pub fn conditions(&self) -> Vec<(Term, ConditionPlace)> {
+        self.compiled.conditions.iter().map(|(side, place)| (self.slots.phrase(side), *place)).collect()
     }
 
     /// What the rule's metavariables, meanings and look-ups stand for, as far as that is known.
@@ -211,7 +213,7 @@ impl<'a> Trial<'a> {
     pub fn failed_condition(&self, Inapplicable { rule, premise, obstacle }: Inapplicable) -> FailedCondition {
         let constructor = self.goal.plan.constructor;
         let filled = |term: &Term| Some(self.slots.phrase(&self.compiled.bound(&term.with_operator(constructor))?));
-        let but = match obstacle {
+        let values = match obstacle {
             Obstacle::Undefined(_, cause) => Err(cause),
             Obstacle::False(values) => {
                 Ok(values.into_iter().filter_map(|(term, value)| Some((filled(&term)?, value))).collect())
@@ -221,9 +223,9 @@ impl<'a> Trial<'a> {
         let derives_expressions = self.goal.machine.rules().options.derives_expressions;
         FailedCondition {
             premise,
-            needs: premise.and_then(|premise| filled(&rule.as_side(premise, false)?.0)),
-            but,
-            is_about_a_node: premise.is_some_and(|premise| rule.as_side(premise, derives_expressions).is_none()),
+            condition: premise.and_then(|premise| filled(&rule.as_condition(premise, false)?.0)),
+            values,
+            is_about_a_node: premise.is_some_and(|premise| rule.as_condition(premise, derives_expressions).is_none()),
         }
     }
 }

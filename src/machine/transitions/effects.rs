@@ -18,8 +18,8 @@ impl SharedExecution<'_> {
             self.machine.io.last_read = self.machine.steps;
             return Ok(());
         }
-        let sides = application.sides();
-        let values = Output::values(self.program, production, sides.iter().map(|side| &side.condition));
+        let conditions = application.conditions();
+        let values = Output::values(self.program, production, conditions.iter().map(|side| &side.condition));
         let printed = self.machine.io.output.print(production, &values, &self.machine.store);
         let length = printed.map_err(|cause| self.machine.fail(goal, goal.node, cause))?;
         self.charge(length as u64 / 4);

@@ -275,7 +275,7 @@ impl SharedExecution<'_> {
     fn round_begun_by(&self, node: NodeId, phrase: &Term) -> Option<usize> {
         let constructor = self.program.constructor(phrase);
         let tails =
-            self.machine.frames.iter().take(limits::ROUND_TAILS).take_while(|frame| frame.stage.is_written_tail());
+            self.machine.frames.iter().take(limits::ROUND_TAILS).take_while(|frame| frame.stage.is_interpreted_tail());
         let recurs = |(frame, application): &(&Frame, &Application)| {
             // A smaller phrase may just be a part of the open one.
             frame.goal.node == node

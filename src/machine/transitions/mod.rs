@@ -75,7 +75,7 @@ impl Machine {
         observer: &mut O,
         progress: &mut dyn Progress,
     ) -> Flow {
-        let (program, is_core) = (self.program.clone(), !self.has_written_rules() && !self.is_choosing());
+        let (program, is_core) = (self.program.clone(), !self.has_interpreted_rules() && !self.is_choosing());
         let mut execution = Execution::new(self, &program, choices, observer, Meter::new(progress));
         execution.pause_at = until;
         if is_core {
@@ -133,7 +133,7 @@ impl<'a, H> Execution<'a, H> {
     ) -> Self {
         let expressions = match machine.options.derives_expressions {
             false => Expressions::Conditions,
-            true if machine.has_written_expressions() => Expressions::Interpreted,
+            true if machine.has_interpreted_expressions() => Expressions::Interpreted,
             true => Expressions::Core,
         };
         Execution {

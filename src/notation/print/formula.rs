@@ -118,14 +118,14 @@ impl Formula<'_> {
 
 impl Printer<'_> {
     /// Side conditions on one line. The goal's store is the course's letter, and a premise's result has primes.
-    pub fn sides(
+    pub fn conditions(
         &self,
-        sides: &[SideCondition],
+        conditions: &[SideCondition],
         phrase_width: usize,
         value_width: usize,
         relations: Relations,
     ) -> Text {
-        let stores: Vec<u32> = sides.iter().flat_map(|side| side.condition.metavariables()).collect();
+        let stores: Vec<u32> = conditions.iter().flat_map(|side| side.condition.metavariables()).collect();
         let primes = |store: u32| (1..=store).filter(|earlier| stores.contains(earlier)).count();
         let formula = Formula {
             printer: *self,
@@ -134,6 +134,6 @@ impl Printer<'_> {
             value: &|value| self.notation.value(value, value_width),
             name: &|store| self.notation.store_letter().and(Role::Meta, "'".repeat(primes(store))),
         };
-        Text::joined(sides.iter().map(|side| formula.text(&side.condition)), Role::Math, ", ")
+        Text::joined(conditions.iter().map(|side| formula.text(&side.condition)), Role::Math, ", ")
     }
 }

@@ -188,7 +188,7 @@ impl Printer<'_> {
         let last_body = production.ending().map(|_| production.required_pieces().len() - 1);
         for (index, &piece) in pieces[..last_body.map_or(pieces.len(), |last| last + 1)].iter().enumerate() {
             parts.extend(production.has_space_before(index).then_some(SPACE));
-            let Symbol::Word(own) = piece else {
+            let Symbol::Word(keyword) = piece else {
                 parts.extend(holes.next().map(|hole| match piece {
                     BODY if Some(index) == last_body => self.body(hole, self.closer(production)),
                     BODY => child(hole, self.ends_open(hole) || self.program.is_bracketed(hole)),
@@ -196,17 +196,17 @@ impl Printer<'_> {
                 }));
                 continue;
             };
-            parts.push(word(own.text));
+            parts.push(word(keyword.text));
         }
         parts.extend(closed(self.closer(production)));
     }
 
     /// One text closes all its loops or none, so a form follows the course in that.
     fn closer(&self, production: Production) -> Option<&'static str> {
-        let (Some(BodyEnd::Closer(own)), closers) = (production.ending(), self.notation.course.closers) else {
+        let (Some(BodyEnd::Closer(closer)), closers) = (production.ending(), self.notation.course.closers) else {
             return None;
         };
-        if own.kind == Some(TokenKind::Fi) { closers.conditional } else { closers.repetition }.and(Some(own.text))
+        if closer.kind == Some(TokenKind::Fi) { closers.conditional } else { closers.repetition }.and(Some(closer.text))
     }
 
     fn alternatives(&self, left: &Term, joint: PrintItem, right: &Term) -> [PrintItem; 5] {

@@ -107,7 +107,7 @@ fn accented(c: char) -> Option<Letter> {
     }
     let [base, mark] = c.nfd().collect::<Vec<_>>()[..] else { return None };
     let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{308}\u{30a}\u{30c}\u{327}".chars();
-    let accent = marks.zip("`'^~=u\"rvc".chars()).find(|&(known, _)| known == mark).map(|(_, accent)| accent);
+    let accent = marks.zip("`'^~=u\"rvc".chars()).find(|&(other, _)| other == mark).map(|(_, accent)| accent);
     Some(match (base, mark) {
         ('α'..='ω', '\u{301}') => Letter { markup: format!("$\\acute{{{}}}$", symbol(base)?), tenths: 18 },
         _ if !base.is_ascii_alphabetic() => return None,

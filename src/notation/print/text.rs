@@ -136,13 +136,14 @@ impl Text {
 
     /// With the runs from the first to the last that differ from `earlier` marked.
     pub fn marking_change_from(&self, earlier: &Text) -> Text {
-        let (own, earlier): (Vec<_>, Vec<_>) = (self.pieces().collect(), earlier.pieces().collect());
-        let same_end = own.iter().rev().zip(earlier.iter().rev()).take_while(|(new, old)| new == old).count();
-        let changed = own.iter().zip(&earlier).take_while(|(new, old)| new == old).count()..own.len() - same_end;
+        let (pieces_now, earlier): (Vec<_>, Vec<_>) = (self.pieces().collect(), earlier.pieces().collect());
+        let same_end = pieces_now.iter().rev().zip(earlier.iter().rev()).take_while(|(new, old)| new == old).count();
+        let changed =
+            pieces_now.iter().zip(&earlier).take_while(|(new, old)| new == old).count()..pieces_now.len() - same_end;
         let marked = |text: Text, (index, (role, piece))| {
             text.and(if changed.contains(&index) { Role::Changed } else { role }, piece)
         };
-        own.into_iter().enumerate().fold(Text::default(), marked)
+        pieces_now.into_iter().enumerate().fold(Text::default(), marked)
     }
 
     /// Without the spaces at its start.

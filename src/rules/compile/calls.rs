@@ -16,13 +16,12 @@ pub fn written_out(rule: &RuleSchema, values: u32, variables: u32) -> Result<Rul
         CallExpander { metavariables: rule.metavariables.clone(), members: HashMap::new(), values, variables };
     let mut premises = Vec::new();
     for premise in &rule.premises {
-        let claim = premise.claim.map(|term| expander.with_lists_in_place(term));
-        let list = claim.terms().iter().find_map(|term| expander.list_in(term));
+        let kind = premise.kind.map(|term| expander.with_lists_in_place(term));
+        let list = kind.terms().iter().find_map(|term| expander.list_in(term));
         for member in list.map_or(vec![None], |list| expander.indices(list).map(|index| Some((list, index))).collect())
         {
-            let claim =
-                claim.map(|term| member.map_or(term.clone(), |(list, index)| expander.member(term, list, index)));
-            premises.push(Premise { claim, ..*premise });
+            let kind = kind.map(|term| member.map_or(term.clone(), |(list, index)| expander.member(term, list, index)));
+            premises.push(Premise { kind, ..*premise });
         }
     }
     let conclusion = rule.conclusion.map(|term| expander.with_lists_in_place(term));

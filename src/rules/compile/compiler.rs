@@ -55,7 +55,7 @@ struct RuleCompiler<'a> {
     /// The parts of the conclusion's phrase, so that a premise that repeats one does not make it anew.
     patterns: Vec<(Term, Slot)>,
     /// The first block that has each slot, unless that is the first of all.
-    known_from: HashMap<Slot, usize>,
+    available_from: HashMap<Slot, usize>,
     premise: Option<usize>,
 }
 
@@ -66,32 +66,33 @@ impl RuleCompiler<'_> {
         derives_expressions: bool,
         table: &mut SlotTable,
     ) -> CompiledRule {
-        let (blocks, last_uses, sides, bindings) =
+        let (blocks, last_uses, conditions, bindings) =
             (Vec::new(), Vec::new(), Vec::new(), vec![None; rule.metavariables.len()]);
-        let compiled = CompiledRule { rule: rule.clone(), blocks, bindings, lookahead: None, last_uses, sides };
-        let (checks, patterns, known_from) = Default::default();
-        let mut compiler = RuleCompiler { constructor, table, compiled, checks, patterns, known_from, premise: None };
-        compiler.take_goal(rule);
-        let sides =
-            (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_side(index, derives_expressions)?)));
-        let sides: Vec<(usize, (Term, ConditionPlace))> = sides.collect();
-        let mut waiting: Vec<(usize, Term)> = sides
+        let compiled = CompiledRule { rule: rule.clone(), blocks, bindings, lookahead: None, last_uses, conditions };
+        let (checks, patterns, available_from) = Default::default();
+        let mut compiler =
+            RuleCompiler { constructor, table, compiled, checks, patterns, available_from, premise: None };
+        compiler.match_goal(rule);
+        let conditions =
+            (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_condition(index, derives_expressions)?)));
+        let conditions: Vec<(usize, (Term, ConditionPlace))> = conditions.collect();
+        let mut waiting: Vec<(usize, Term)> = conditions
             .iter()
             .flat_map(|(index, (condition, _))| conjuncts(condition).into_iter().map(|part| (*index, part)))
             .collect();
-        for &index in rule.order.iter().filter(|index| sides.iter().all(|(side, _)| side != *index)) {
-            compiler.take_conditions(&mut waiting);
-            if let PremiseKind::Judgment(judgment) = &rule.premises[index].claim {
+        for &index in rule.order.iter().filter(|index| conditions.iter().all(|(other, _)| other != *index)) {
+            compiler.compile_conditions(&mut waiting);
+            if let PremiseKind::Judgment(judgment) = &rule.premises[index].kind {
                 waiting.push((index, compiler.derive(index, judgment)));
             }
         }
-        compiler.take_conditions(&mut waiting);
+        compiler.compile_conditions(&mut waiting);
         compiler.conclude(&rule.conclusion);
-        let written = sides
-            .into_iter()
-            .filter_map(|(_, (side, place))| Some((compiler.compiled.bound(&side.with_operator(constructor))?, place)));
+        let written = conditions.into_iter().filter_map(|(_, (condition, place))| {
+            Some((compiler.compiled.bound(&condition.with_operator(constructor))?, place))
+        });
         let written: Vec<_> = written.collect();
-        compiler.compiled.sides.extend(written);
+        compiler.compiled.conditions.extend(written);
         compiler.finish()
     }
 
@@ -100,7 +101,7 @@ impl RuleCompiler<'_> {
         *self.table.slots.entry(content).or_insert(fresh)
     }
 
-    fn take_goal(&mut self, rule: &RuleSchema) {
+    fn match_goal(&mut self, rule: &RuleSchema) {
         let phrase = rule.conclusion.subject().with_operator(self.constructor);
         match phrase.as_app() {
             Some(app) => {
@@ -115,7 +116,7 @@ impl RuleCompiler<'_> {
     }
 
     fn matches(&mut self, pattern: &Term, slot: Slot) {
-        self.known_from.insert(slot, self.compiled.blocks.len());
+        self.available_from.insert(slot, self.compiled.blocks.len());
         let lowered = match pattern {
             Term::Meta(name) => match self.compiled.bindings[*name as usize].replace(Term::Meta(slot)) {
                 Some(earlier) => Pattern::Phrase(earlier),
@@ -138,16 +139,16 @@ impl RuleCompiler<'_> {
     }
 
     /// Takes each condition that has the names it needs.
-    fn take_conditions(&mut self, waiting: &mut Vec<(usize, Term)>) {
-        let is_known =
+    fn compile_conditions(&mut self, waiting: &mut Vec<(usize, Term)>) {
+        let is_bound =
             |compiler: &Self, name: u32| compiler.compiled.bindings.get(name as usize).is_none_or(Option::is_some);
         while let Some(ready) =
-            waiting.iter().position(|(_, condition)| effect_of(condition, |name| is_known(self, name)).is_some())
+            waiting.iter().position(|(_, condition)| effect_of(condition, |name| is_bound(self, name)).is_some())
         {
             let (premise, condition) = waiting.remove(ready);
             let condition = condition.with_operator(self.constructor);
             self.premise = Some(premise);
-            if let Some(ConditionEffect::Defines(name, other)) = effect_of(&condition, |name| is_known(self, name)) {
+            if let Some(ConditionEffect::Defines(name, other)) = effect_of(&condition, |name| is_bound(self, name)) {
                 let is_store = self.compiled.rule.category(name) == Category::Store;
                 self.compiled.bindings[name as usize] =
                     Some(if is_store { self.store(other) } else { self.defined(other) });
@@ -178,7 +179,7 @@ impl RuleCompiler<'_> {
 
     /// An atom in the rule's terms. The result of an expression has no name there, so its meaning stands for it.
     fn as_written(&self, premise: usize, atom: &Term) -> Term {
-        match (&self.compiled.rule.premises[premise].claim, atom) {
+        match (&self.compiled.rule.premises[premise].kind, atom) {
             (PremiseKind::Judgment(judgment), Term::Meta(name))
                 if *name as usize >= self.compiled.rule.metavariables.len() =>
             {
@@ -197,7 +198,7 @@ impl RuleCompiler<'_> {
         let result = self.slot(Content::Result { is_store, ordinal });
         let phrase = self.lower(&judgment.subject().with_operator(self.constructor));
         self.end_block(judgment.store(), Operation::Derive { phrase, sort: judgment.form.sort(), result });
-        self.known_from.insert(result, self.compiled.blocks.len());
+        self.available_from.insert(result, self.compiled.blocks.len());
         if judgment.form.is_small_step() {
             let (slot, next) = (self.slot(Content::Part(result, 0)), judgment.next());
             self.compiled.blocks.last_mut().into_iter().for_each(|block| block.next_phrase = Some(slot));
@@ -263,7 +264,7 @@ impl RuleCompiler<'_> {
             .bound(value)
             .filter(|value| value.parts_of(Constructor::Schematic(Schematic::Meaning(Sort::Number))).is_some())
         {
-            self.compiled.sides.push((Term::equation(meaning, parts[2].clone()), ConditionPlace::InStore));
+            self.compiled.conditions.push((Term::equation(meaning, parts[2].clone()), ConditionPlace::InStore));
         }
         Term::schematic(Schematic::Update, parts)
     }
@@ -304,9 +305,9 @@ impl RuleCompiler<'_> {
 
     /// The slot of a term. It is worked out as early as can be, so that no store has to be kept for it.
     fn computed(&mut self, term: Term) -> Term {
-        let block = term.metavariables().filter_map(|slot| self.known_from.get(&slot).copied()).max().unwrap_or(0);
+        let block = term.metavariables().filter_map(|slot| self.available_from.get(&slot).copied()).max().unwrap_or(0);
         let slot = self.slot(Content::Computed(term.clone()));
-        if self.known_from.insert(slot, block).is_none() {
+        if self.available_from.insert(slot, block).is_none() {
             self.compiled
                 .blocks
                 .get_mut(block)

@@ -23,20 +23,20 @@ pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> 
     };
     let metavariables =
         [named("σ".into(), Category::Store)].into_iter().chain(each(part, category)).chain(each('n', Category::Value));
-    let (mut claims, mut result) = (Vec::new(), store.clone());
+    let (mut premises, mut result) = (Vec::new(), store.clone());
     for (index, (part, value)) in (0..).zip(parts.iter().cloned().zip(values.iter().cloned())) {
         if effect == Effect::Read {
-            claims.push(PremiseKind::Condition(Term::equation(
+            premises.push(PremiseKind::Condition(Term::equation(
                 value.clone(),
                 Term::schematic(Schematic::Input(index), [part.clone()]),
             )));
             result = Term::schematic(Schematic::Update, [result, part, value]);
         } else {
-            claims.push(PremiseKind::Judgment(Judgment::big_step(Sort::Number, part, store.clone(), value)));
+            premises.push(PremiseKind::Judgment(Judgment::big_step(Sort::Number, part, store.clone(), value)));
         }
     }
-    let order = if effect == Effect::Read { Vec::new() } else { (0..claims.len()).collect() };
-    claims.extend(match effect {
+    let order = if effect == Effect::Read { Vec::new() } else { (0..premises.len()).collect() };
+    premises.extend(match effect {
         Effect::Print => Some(PremiseKind::Condition(Term::schematic(Schematic::Output(production), values))),
         Effect::PrintStore => {
             Some(PremiseKind::Condition(Term::schematic(Schematic::Output(production), [store.clone()])))
@@ -47,7 +47,7 @@ pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> 
     RuleSchema {
         id: RuleId::named(if effect == Effect::Read { "read" } else { "print" }),
         metavariables: metavariables.collect(),
-        premises: claims.into_iter().map(|claim| Premise { claim, is_beside: false, span }).collect(),
+        premises: premises.into_iter().map(|kind| Premise { kind, is_beside: false, span }).collect(),
         conclusion: Judgment::new(form, [Term::new(Constructor::Production(production), parts), store, result]),
         conclusion_span: span,
         declared: Parts::new(),

@@ -8,14 +8,14 @@ use crate::syntax::{Constructor, Schematic, Sort, Term, wanted_sort};
 
 /// The order in which the rule's judgments are derived: as written, except that one waits for the names it needs.
 pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
-    let mut checker = ModeChecker { rule, known: vec![None; rule.metavariables.len()], within: rule.conclusion_span };
+    let mut checker = ModeChecker { rule, bound: vec![None; rule.metavariables.len()], within: rule.conclusion_span };
     checker.pattern(rule.conclusion.subject(), rule.conclusion.form.sort())?;
     for name in rule.declared.iter().chain([rule.conclusion.store()]).flat_map(Term::metavariables) {
-        checker.known[name as usize] = Some(Sort::Statement);
+        checker.bound[name as usize] = Some(Sort::Statement);
     }
     let (mut conditions, mut judgments, mut order) = (Vec::new(), Vec::new(), Vec::new());
     for (index, premise) in rule.premises.iter().enumerate() {
-        match &premise.claim {
+        match &premise.kind {
             PremiseKind::Judgment(judgment) => judgments.push((index, judgment, premise.span)),
             PremiseKind::Condition(condition) => {
                 conditions.extend(conjuncts(condition).into_iter().map(|part| (part, premise.span)))
@@ -39,7 +39,7 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
     let waiting = waiting.chain(conditions.iter().map(|(condition, span)| (condition, *span)));
     // The phrase that a step leads to is written before its store.
     let outputs = || rule.conclusion.iter().rev().filter(|(position, _)| position.mode == Mode::Out);
-    checker.refuse_unknown(waiting.chain(outputs().map(|(_, term)| (term, rule.conclusion_span))))?;
+    checker.refuse_unbound(waiting.chain(outputs().map(|(_, term)| (term, rule.conclusion_span))))?;
     checker.within = rule.conclusion_span;
     outputs().try_for_each(|(position, term)| checker.part(term, position.sort))?;
     Ok(order)
@@ -47,8 +47,8 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
 
 /// Checks the sorts in a phrase that a production is short for.
 pub fn meaning(rule: &RuleSchema) -> Checked {
-    let known = vec![Some(Sort::Statement); rule.metavariables.len()];
-    ModeChecker { rule, known, within: rule.span }.phrase(rule.conclusion.result(), Sort::Statement)
+    let bound = vec![Some(Sort::Statement); rule.metavariables.len()];
+    ModeChecker { rule, bound, within: rule.span }.phrase(rule.conclusion.result(), Sort::Statement)
 }
 
 type Checked = Result<(), Diagnostic>;
@@ -57,7 +57,7 @@ type Checked = Result<(), Diagnostic>;
 struct ModeChecker<'a> {
     rule: &'a RuleSchema,
     /// The metavariables that have a source so far, each with the sort of its value if it stands for one.
-    known: Vec<Option<Sort>>,
+    bound: Vec<Option<Sort>>,
     /// The premise or the conclusion at hand.
     within: Span,
 }
@@ -75,20 +75,20 @@ fn value_noun(sort: Sort) -> &'static str {
 }
 
 impl ModeChecker<'_> {
-    fn is_known(&self, name: u32) -> bool {
-        self.known[name as usize].is_some()
+    fn is_bound(&self, name: u32) -> bool {
+        self.bound[name as usize].is_some()
     }
 
     fn effect<'t>(&self, condition: &'t Term) -> Option<ConditionEffect<'t>> {
         // A phrase or a variable can only come from the conclusion.
-        effect_of(condition, |name| self.is_known(name)).filter(|effect| match *effect {
+        effect_of(condition, |name| self.is_bound(name)).filter(|effect| match *effect {
             ConditionEffect::Defines(name, _) => matches!(self.rule.category(name), Category::Value | Category::Store),
             ConditionEffect::Tests => true,
         })
     }
 
     fn can_start(&self, judgment: &Judgment<Term>) -> bool {
-        judgment.parts_in(Mode::In).flat_map(Term::metavariables).all(|name| self.is_known(name))
+        judgment.parts_in(Mode::In).flat_map(Term::metavariables).all(|name| self.is_bound(name))
     }
 
     fn name_of(&self, name: u32) -> String {
@@ -104,48 +104,48 @@ impl ModeChecker<'_> {
             .unwrap_or(self.within)
     }
 
-    fn mismatch(&self, term: &Term, is: &str, wanted: &str) -> Diagnostic {
+    fn mismatch(&self, term: &Term, is: &str, expected: &str) -> Diagnostic {
         let message = match term {
-            Term::Meta(name) => format!("{} is {is}, but {wanted} belongs here", self.name_of(*name)),
-            _ => format!("{is} stands where {wanted} belongs"),
+            Term::Meta(name) => format!("{} is {is}, but {expected} belongs here", self.name_of(*name)),
+            _ => format!("{is} stands where {expected} belongs"),
         };
         Diagnostic::error(message).at(self.place_of(term), "here")
     }
 
     /// Checks the conclusion's phrase, or one that a premise steps to, and binds its names.
     fn pattern(&mut self, term: &Term, sort: Sort) -> Checked {
-        fn learn(known: &mut [Option<Sort>], rule: &RuleSchema, term: &Term, sort: Sort) {
+        fn bind(bound: &mut [Option<Sort>], rule: &RuleSchema, term: &Term, sort: Sort) {
             match term {
-                Term::Meta(name) => known[*name as usize] = Some(sort),
+                Term::Meta(name) => bound[*name as usize] = Some(sort),
                 Term::App(app) => {
                     let mut child = 0;
                     for part in &app.parts {
-                        learn(known, rule, part, wanted_sort(app.constructor, child));
+                        bind(bound, rule, part, wanted_sort(app.constructor, child));
                         child += usize::from(!is_a_name(rule, part));
                     }
                 }
                 _ => {}
             }
         }
-        learn(&mut self.known, self.rule, term, sort);
+        bind(&mut self.bound, self.rule, term, sort);
         self.phrase(term, sort)
     }
 
-    fn part(&self, term: &Term, wanted: PositionSort) -> Checked {
-        match wanted {
+    fn part(&self, term: &Term, expected: PositionSort) -> Checked {
+        match expected {
             PositionSort::Phrase(sort) => self.phrase(term, sort),
             PositionSort::Store => self.store(term),
             PositionSort::Value(sort) => self.expect_value(term, sort),
         }
     }
 
-    fn phrase(&self, term: &Term, wanted: Sort) -> Checked {
+    fn phrase(&self, term: &Term, expected: Sort) -> Checked {
         let sort = match term {
             Term::Meta(name) => match self.rule.category(*name) {
                 Category::Phrase(sort) => sort,
-                Category::Value => self.known[*name as usize].unwrap_or(Sort::Number),
+                Category::Value => self.bound[*name as usize].unwrap_or(Sort::Number),
                 Category::Variable => Sort::Number,
-                Category::Store => return Err(self.mismatch(term, "a store", phrase_noun(wanted))),
+                Category::Store => return Err(self.mismatch(term, "a store", phrase_noun(expected))),
             },
             Term::App(app) => {
                 let mut children = app.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
@@ -155,10 +155,10 @@ impl ModeChecker<'_> {
             Term::Truth(_) => Sort::Truth,
             Term::Number(_) | Term::Name(_) | Term::Source(_) => Sort::Number,
         };
-        if sort == wanted {
+        if sort == expected {
             return Ok(());
         }
-        let error = self.mismatch(term, phrase_noun(sort), phrase_noun(wanted));
+        let error = self.mismatch(term, phrase_noun(sort), phrase_noun(expected));
         Err(error.help("`S s C c` are statements, `a e E` arithmetic, `b B` boolean and `x y z I` variables"))
     }
 
@@ -174,9 +174,9 @@ impl ModeChecker<'_> {
         updates.into_iter().try_for_each(|(_, value)| self.expect_value(value, Sort::Number))
     }
 
-    fn expect_value(&self, term: &Term, wanted: Sort) -> Checked {
+    fn expect_value(&self, term: &Term, expected: Sort) -> Checked {
         let sort = self.value(term)?;
-        if sort == wanted { Ok(()) } else { Err(self.mismatch(term, value_noun(sort), value_noun(wanted))) }
+        if sort == expected { Ok(()) } else { Err(self.mismatch(term, value_noun(sort), value_noun(expected))) }
     }
 
     fn value(&self, term: &Term) -> Result<Sort, Diagnostic> {
@@ -211,7 +211,7 @@ impl ModeChecker<'_> {
     fn value_of(&self, name: u32) -> Result<Sort, Diagnostic> {
         let (written, store) = (&self.rule.metavariables[name as usize].name, self.store_name());
         let (is, value) = match self.rule.category(name) {
-            Category::Value => return Ok(self.known[name as usize].unwrap_or(Sort::Number)),
+            Category::Value => return Ok(self.bound[name as usize].unwrap_or(Sort::Number)),
             Category::Phrase(Sort::Number) => ("a phrase", Some(format!("A⟦{written}⟧{store}"))),
             Category::Phrase(Sort::Truth) => ("a phrase", Some(format!("B⟦{written}⟧{store}"))),
             Category::Variable => ("a variable", Some(format!("{store}({written})"))),
@@ -230,7 +230,7 @@ impl ModeChecker<'_> {
     fn condition(&mut self, condition: &Term, span: Span) -> Checked {
         self.within = span;
         if let Some(ConditionEffect::Defines(name, other)) = self.effect(condition) {
-            self.known[name as usize] = Some(match self.rule.category(name) {
+            self.bound[name as usize] = Some(match self.rule.category(name) {
                 Category::Store => Sort::Statement,
                 _ => self.value(other)?,
             });
@@ -251,18 +251,18 @@ impl ModeChecker<'_> {
         Ok(judgment.ends_in(if judgment.form.gives_a_store() { judgment.store().clone() } else { judgment.meaning() }))
     }
 
-    fn refuse_unknown<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> Checked {
-        let unknown = waiting.flat_map(|(term, span)| term.metavariables().map(move |name| (name, span)));
-        let unknown: Vec<(u32, Span)> = unknown.filter(|&(name, _)| !self.is_known(name)).collect();
+    fn refuse_unbound<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> Checked {
+        let unbound = waiting.flat_map(|(term, span)| term.metavariables().map(move |name| (name, span)));
+        let unbound: Vec<(u32, Span)> = unbound.filter(|&(name, _)| !self.is_bound(name)).collect();
         let is_given = |name: u32| {
-            self.rule.premises.iter().any(|premise| match &premise.claim {
+            self.rule.premises.iter().any(|premise| match &premise.kind {
                 PremiseKind::Judgment(judgment) => *judgment.result() == Term::Meta(name),
                 PremiseKind::Condition(condition) => conjuncts(condition)
                     .iter()
                     .any(|part| matches!(effect_of(part, |other| other != name), Some(ConditionEffect::Defines(..)))),
             }) && matches!(self.rule.category(name), Category::Value | Category::Store)
         };
-        let Some(&(name, span)) = unknown.iter().find(|&&(name, _)| !is_given(name)).or(unknown.first()) else {
+        let Some(&(name, span)) = unbound.iter().find(|&&(name, _)| !is_given(name)).or(unbound.first()) else {
             return Ok(());
         };
         let written = self.name_of(name);

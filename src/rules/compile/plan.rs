@@ -40,7 +40,7 @@ pub struct CompiledRule {
     /// The last block that needs each slot.
     pub last_uses: Vec<u32>,
     /// The side conditions as they are shown. Unlike the checks, they still have their meanings in them.
-    pub sides: Vec<(Term, ConditionPlace)>,
+    pub conditions: Vec<(Term, ConditionPlace)>,
 }
 
 /// The checks that come before an instruction, and that instruction.

@@ -150,7 +150,7 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
             }
             None => PremiseKind::Condition(end),
         };
-        premises.push(Premise { claim, is_beside: *is_beside, span: *span });
+        premises.push(Premise { kind: claim, is_beside: *is_beside, span: *span });
     }
     let result = terms.result(&conclusion)?;
     let conclusion = terms.complete(&conclusion, pattern, result)?;

@@ -104,7 +104,7 @@ pub fn keep_unset(rule: &mut RuleSchema) {
     let only_kept: Vec<&Term> =
         kept.iter().filter(|&value| uses(value) == 1 + kept.iter().filter(|&own| own == value).count()).collect();
     for premise in &mut rule.premises {
-        let PremiseKind::Condition(condition) = &mut premise.claim else { continue };
+        let PremiseKind::Condition(condition) = &mut premise.kind else { continue };
         if condition
             .parts_of(Constructor::Rel(RelOp::Eq))
             .is_some_and(|sides| sides.iter().any(|side| only_kept.contains(&side)))

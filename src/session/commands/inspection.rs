@@ -2,7 +2,7 @@
 
 use crate::base::words::{count, nearest, quote};
 use crate::base::{Diagnostic, Interrupted, Name, Severity};
-use crate::debugger::trace::StepPrinter;
+use crate::debugger::trace::TracePrinter;
 use crate::debugger::{self, ValueOrigin, WriteRecord, listing};
 use crate::machine::{Goal, Machine, Writer};
 use crate::notation::{Printer, Role, Text, WHOLE};
@@ -58,7 +58,7 @@ impl CommandContext<'_> {
             self.note("the run has ended, so no goal is open; `:tree` shows its derivation");
             return Ok(());
         };
-        let printer = StepPrinter::new(debugger, self.screen);
+        let printer = TracePrinter::new(debugger, self.screen);
         let mut lines = printer.lines(&debugger.open_goals(), "open goal");
         lines.push(printer.line(&current));
         self.print_all(lines);
@@ -101,7 +101,7 @@ impl CommandContext<'_> {
             ("", None) => {
                 return refuse("no run is paused, so no rule is at work", "`:rule NAME` shows one rule, `:rules` all");
             }
-            ("", Some((debugger, _))) => rules::at_work(debugger.timeline(), page, self.listener),
+            ("", Some((debugger, _))) => rules::next_rule_sheet(debugger.timeline(), page, self.listener),
             _ => Some(rules::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], page)),
         };
         match sheet {

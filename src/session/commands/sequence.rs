@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::{is_count, positive};
 use crate::base::Diagnostic;
-use crate::machine::{Choices, Initial, Machine, admit};
+use crate::machine::{Choices, Initial, Machine, validate};
 use crate::rules::StepKind;
 use crate::session::context::{CommandContext, Handled};
 use crate::session::setup::reloaded;
@@ -28,7 +28,7 @@ impl CommandContext<'_> {
         if start.program()[start.program().root].sort() != Sort::Statement {
             return Err(Diagnostic::error("a sequence is that of a statement, and this is an expression").into());
         }
-        admit(start.program(), start.semantics(), start.store(), StepKind::Small)?;
+        validate(start.program(), start.semantics(), start.store(), StepKind::Small)?;
         self.session.state.stepped = Some(Stepped { start, choices, shown: 0 });
         self.show_steps(until, false)
     }

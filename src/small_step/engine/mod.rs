@@ -263,8 +263,8 @@ impl<'a> Engine<'a> {
     ) -> Result<Rc<[Successor]>, StepLimit> {
         let (block, is_first) = (trial.block(), trial.is_at_start());
         let key = (block.instruction_number, block.next_phrase.is_some());
-        if let Some((_, known)) = open.shared.iter().find(|(other, _)| is_first && *other == key) {
-            return Ok(known.clone());
+        if let Some((_, successors)) = open.shared.iter().find(|(other, _)| is_first && *other == key) {
+            return Ok(successors.clone());
         }
         let successors: Rc<[Successor]> = match block.next_phrase {
             Some(_) => self.derive(from, open.origin, open.depth + 1)?.into(),
@@ -296,9 +296,10 @@ impl<'a> Engine<'a> {
         ends.finals.iter().try_for_each(|(last, _)| self.count_node(last.store.footprint(), from, origin))?;
         let successor = |(to, _): (Configuration, _)| {
             let derivation = self.builds_derivations.then(|| {
-                let ((sides, stores, premises), is_in_call) = (Default::default(), is_a_call || self.open_calls > 0);
+                let ((conditions, stores, premises), is_in_call) =
+                    (Default::default(), is_a_call || self.open_calls > 0);
                 let (from, to) = (from.clone(), to.clone());
-                Rc::new(StepDerivation { rule: None, from, to, sides, stores, premises, is_in_call })
+                Rc::new(StepDerivation { rule: None, from, to, conditions, stores, premises, is_in_call })
             });
             Successor { to, derivation }
         };
@@ -314,9 +315,12 @@ impl<'a> Engine<'a> {
             match production.effect() {
                 Some(Effect::Read) => to.read += production.holes().count(),
                 Some(Effect::Print | Effect::PrintStore) => {
-                    let sides = trial.sides();
-                    let values =
-                        Output::values(self.context.machine.program(), production, sides.iter().map(|(side, _)| side));
+                    let conditions = trial.conditions();
+                    let values = Output::values(
+                        self.context.machine.program(),
+                        production,
+                        conditions.iter().map(|(side, _)| side),
+                    );
                     self.spend(Output::cost(production, values.iter().copied(), &from.store), from, origin)?;
                     to.output.print(production, &values, &from.store).map_err(|cause| open.halt(cause))?;
                 }
@@ -331,7 +335,7 @@ impl<'a> Engine<'a> {
                 rule: Some(trial.compiled.rule.id),
                 from: from.clone(),
                 to: to.clone(),
-                sides: trial.sides(),
+                conditions: trial.conditions(),
                 stores: trial.stores(),
                 premises: open.premises.clone(),
                 is_in_call: self.open_calls > 0,

@@ -13,7 +13,7 @@ use crate::syntax::NodeId;
 use crate::syntax::lexer::strings;
 use crate::typeset::formats;
 use crate::typeset::formats::{Document, Export, Format};
-use crate::typeset::layout::{self, InferenceText, LayoutNode, LayoutTree, Namesakes};
+use crate::typeset::layout::{self, ExtraNames, InferenceText, LayoutNode, LayoutTree};
 use crate::typeset::phrase_names::Naming;
 use crate::typeset::sheet::{Bar, Definition, Item, Page, SMALL_STEP_TEMPLATES, SequenceRow, Sheet, SheetBlock};
 use names::{NameLimits, Namer, StoreText};
@@ -77,13 +77,14 @@ impl Sequence {
         let fits = |&(phrases, store): &(Naming, usize)| {
             let namer = Namer::new(self, NameLimits { phrases, store, line: WHOLE }, page);
             let mut all = [&self.start.first].into_iter().chain(sample.iter().map(|step| &step.to));
-            all.all(|own| Line::configuration(namer.parts(own)).text(printer.notation).width(page.medium) <= line)
+            all.all(|at| Line::configuration(namer.parts(at)).text(printer.notation).width(page.medium) <= line)
         };
         // A phrase that was not in the sample may be too long to be written out.
         let is_all_seen = self.last.steps <= SAMPLE as u64;
         let plain = is_all_seen.then_some((Naming::Nothing, line));
-        let mut ways = plain.into_iter().chain([(Naming::SourcePhrases(page.width / 2), line / 2), (tight, line / 2)]);
-        let (phrases, store) = ways.find(fits).unwrap_or((tight, line / 4));
+        let mut candidates =
+            plain.into_iter().chain([(Naming::SourcePhrases(page.width / 2), line / 2), (tight, line / 2)]);
+        let (phrases, store) = candidates.find(fits).unwrap_or((tight, line / 4));
         NameLimits { phrases, store, line }
     }
 
@@ -93,7 +94,7 @@ impl Sequence {
         let until = excerpt.until.min(self.last.steps);
         let is_folded = page.abridged && until.saturating_sub(excerpt.after) > 2 * (ENDS[0] + ENDS[1]);
         let folded = if is_folded { excerpt.after + ENDS[0]..until - ENDS[1] } else { 0..0 };
-        let mut rows = Rows { namer, page, excerpt, folded: folded.clone(), last: None, rows: Vec::new() };
+        let mut rows = RowBuilder { namer, page, excerpt, folded: folded.clone(), last: None, rows: Vec::new() };
         let mut steps = (1..=until).zip(self.clone().steps());
         let first = rows.row(None, &self.start.first, None);
         rows.keep(0, first);
@@ -137,7 +138,7 @@ impl Sequence {
     }
 }
 
-struct Rows<'a> {
+struct RowBuilder<'a> {
     namer: Rc<Namer<'a>>,
     page: Page,
     excerpt: Excerpt,
@@ -148,7 +149,7 @@ struct Rows<'a> {
     rows: Vec<SequenceRow>,
 }
 
-impl Rows<'_> {
+impl RowBuilder<'_> {
     fn row(&mut self, arrow: Option<Count>, to: &Configuration, step: Option<&StepDerivation>) -> SequenceRow {
         let (mut phrase, mut store) = self.namer.parts(to);
         let previous = self.last.replace((phrase.clone(), store.clone()));
@@ -194,7 +195,7 @@ impl Rows<'_> {
             return if self.rows.len() >= PARAGRAPH && !self.page.abridged { self.flush(true) } else { Vec::new() };
         };
         let (tree, mut blocks) = (StepTree::of(step, self.namer.clone(), depth, self.page.width), self.flush(false));
-        let laid_out = layout::lay_out([tree], self.page.width, Namesakes::ToSaveASplit, &mut ());
+        let laid_out = layout::lay_out([tree], self.page.width, ExtraNames::ToSaveASplit, &mut ());
         blocks.extend(laid_out.into_iter().flat_map(|(sheet, _)| sheet.blocks));
         blocks
     }
@@ -218,10 +219,10 @@ impl<'a> StepTree<'a> {
         let (mut nodes, mut pending) = (vec![(step.clone(), Vec::new())], vec![(0, 0)]);
         while let Some((index, level)) = pending.pop() {
             for premise in nodes[index].0.premises.clone().into_iter().filter(|_| level < depth) {
-                let own = nodes.len();
+                let added = nodes.len();
                 nodes.push((premise, Vec::new()));
-                nodes[index].1.push(own);
-                pending.push((own, level + 1));
+                nodes[index].1.push(added);
+                pending.push((added, level + 1));
             }
         }
         StepTree { namer, nodes, width }
@@ -265,15 +266,15 @@ impl LayoutTree for StepTree<'_> {
     }
 
     fn inference(&self, index: usize) -> InferenceText {
-        let ((proof, premises), namer) = (&self.nodes[index], &*self.namer);
-        let (Some(rule), Some(phrase)) = (proof.rule, &proof.from.phrase) else { return InferenceText::default() };
+        let ((step, premises), namer) = (&self.nodes[index], &*self.namer);
+        let (Some(rule), Some(phrase)) = (step.rule, &step.from.phrase) else { return InferenceText::default() };
         let notation = self.notation();
-        let has_lookup = proof.sides.iter().any(|(side, _)| side.applies_a_store());
+        let has_lookup = step.conditions.iter().any(|(side, _)| side.applies_a_store());
         let store = |slot| {
-            let Some((_, store)) = proof.stores.iter().find(|(held, _)| *held == slot) else {
+            let Some((_, store)) = step.stores.iter().find(|(held, _)| *held == slot) else {
                 return notation.store_letter();
             };
-            match namer.store_text(store, proof.is_in_call) {
+            match namer.store_text(store, step.is_in_call) {
                 // A store that is written out is not applied to a name.
                 StoreText::WrittenOut(_) if has_lookup => notation.store_letter(),
                 StoreText::WrittenOut(text) | StoreText::Name(text) => text,
@@ -286,9 +287,9 @@ impl LayoutTree for StepTree<'_> {
             name: &store,
             relations: Relations::Bracketed,
         };
-        let shown = proof.sides.iter().filter(|(_, place)| *place != ConditionPlace::InStore);
+        let shown = step.conditions.iter().filter(|(_, place)| *place != ConditionPlace::InStore);
         InferenceText {
-            bar: if premises.len() < proof.premises.len() { Bar::Dotted } else { Bar::Solid },
+            bar: if premises.len() < step.premises.len() { Bar::Dotted } else { Bar::Solid },
             name: notation.rule_name(rule, namer.printer.program.constructor(phrase)),
             conditions: shown.map(|(side, place)| (*place, formula.text(side))).collect(),
         }

@@ -18,12 +18,16 @@ pub trait Backend {
     }
 }
 
-pub fn set<'a>(mut setter: impl Backend + 'a, mut sheet: Sheet<'a>, charset: Charset) -> impl Iterator<Item = String> {
-    let (mut start, mut has_ended) = (Some(setter.start(&sheet)), false);
+pub fn render<'a>(
+    mut backend: impl Backend + 'a,
+    mut sheet: Sheet<'a>,
+    charset: Charset,
+) -> impl Iterator<Item = String> {
+    let (mut start, mut has_ended) = (Some(backend.start(&sheet)), false);
     std::iter::from_fn(move || {
-        let piece = start.take().or_else(|| Some(setter.block(&sheet.blocks.next()?)));
-        let piece = piece.or_else(|| (!std::mem::replace(&mut has_ended, true)).then(|| setter.end()))?;
-        let within = |c: char| if c.is_ascii() { c.to_string() } else { setter.escaped(c) };
+        let piece = start.take().or_else(|| Some(backend.block(&sheet.blocks.next()?)));
+        let piece = piece.or_else(|| (!std::mem::replace(&mut has_ended, true)).then(|| backend.end()))?;
+        let within = |c: char| if c.is_ascii() { c.to_string() } else { backend.escaped(c) };
         Some(if charset == Charset::Ascii { piece.chars().map(within).collect() } else { piece })
     })
 }

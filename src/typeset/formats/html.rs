@@ -103,8 +103,8 @@ impl<'a> Html<'a> {
         match self.program.zip(item.goal) {
             Some((program, (step, node))) => {
                 let (source, span) = (program.source_of(node), program.span(node));
-                let known = self.sources.iter().position(|known| Arc::ptr_eq(known, source));
-                let number = known.unwrap_or_else(|| {
+                let listed = self.sources.iter().position(|other| Arc::ptr_eq(other, source));
+                let number = listed.unwrap_or_else(|| {
                     self.sources.push(source);
                     self.sources.len() - 1
                 });

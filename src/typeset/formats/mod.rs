@@ -10,7 +10,7 @@ mod typst;
 
 use std::path::Path;
 
-use super::inferences::{self, Drafts};
+use super::inferences::{self, DerivationTypesetter};
 use super::json;
 use super::layout::LayoutTree;
 use super::phrase_names::Naming;
@@ -57,7 +57,7 @@ impl Format {
 
     pub(crate) fn of_path(path: &Path) -> Option<Format> {
         let extension = path.extension()?.to_str()?;
-        Format::EXTENSIONS.iter().find(|(known, _)| known.eq_ignore_ascii_case(extension)).map(|&(_, format)| format)
+        Format::EXTENSIONS.iter().find(|(listed, _)| listed.eq_ignore_ascii_case(extension)).map(|&(_, format)| format)
     }
 }
 
@@ -124,8 +124,8 @@ impl Export {
         Ok(match self.format {
             Format::Json => limited([json::tree(tree, status, self.charset, subtask)?].into_iter()),
             Format::Outline => {
-                let drafts = Drafts::new(tree, Naming::Statements(self.width() / 2), self.page());
-                self.outline(drafts, &tree.program, &tree.semantics)
+                let typesetter = DerivationTypesetter::new(tree, Naming::Statements(self.width() / 2), self.page());
+                self.outline(typesetter, &tree.program, &tree.semantics)
             }
             _ => self.sheet(inferences::lay_out(tree, self.page(), subtask)?.0),
         })
@@ -158,10 +158,10 @@ impl Export {
         let latex = |package| latex::Latex { package, standalone, notation, width };
         match self.format {
             Format::Text | Format::Json | Format::Outline => self.lines(plain::lines(sheet)),
-            Format::Latex => limited(backend::set(latex(latex::Package::Ebproof), sheet, charset)),
-            Format::Bussproofs => limited(backend::set(latex(latex::Package::Bussproofs), sheet, charset)),
-            Format::Typst => limited(backend::set(typst::Typst { standalone, notation, width }, sheet, charset)),
-            Format::Html => limited(backend::set(html::Html::new(&sheet), sheet, charset)),
+            Format::Latex => limited(backend::render(latex(latex::Package::Ebproof), sheet, charset)),
+            Format::Bussproofs => limited(backend::render(latex(latex::Package::Bussproofs), sheet, charset)),
+            Format::Typst => limited(backend::render(typst::Typst { standalone, notation, width }, sheet, charset)),
+            Format::Html => limited(backend::render(html::Html::new(&sheet), sheet, charset)),
         }
     }
 }
@@ -174,8 +174,8 @@ pub fn html_fragment(sheet: Sheet) -> Document {
 
 /// The goal at the root of a derivation as the start of an outline, with no comment on the rules or the run.
 pub fn blank_outline(derivation: &Derivation, page: Page) -> String {
-    let drafts = Drafts::new(derivation, Naming::Statements(page.width / 2), page);
-    let lines = outline::tree(drafts, derivation.printer(page.medium).procedures().collect());
+    let typesetter = DerivationTypesetter::new(derivation, Naming::Statements(page.width / 2), page);
+    let lines = outline::tree(typesetter, derivation.printer(page.medium).procedures().collect());
     lines.skip_while(Text::is_empty).map(|line| line.shown(Charset::Unicode) + "\n").collect()
 }
 

@@ -3,7 +3,7 @@
 use compact_str::CompactString;
 
 use crate::notation::{Count, Notation, Role, Text, WHOLE};
-use crate::typeset::layout::geometry::{Geometry, Shape, Starts, Step, columns};
+use crate::typeset::layout::geometry::{Geometry, InferenceWidths, Shape, Starts, columns};
 use crate::typeset::sheet::{Bar, Definition, Figure, Item, SequenceRow, Sheet, SheetBlock};
 
 pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
@@ -14,13 +14,13 @@ pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
         let is_parted = earlier.is_some_and(|is_legend| !is_legend || !matches!(block, SheetBlock::Notes(_)));
         let mut lines = Vec::from_iter(is_parted.then(Text::default));
         match block {
-            SheetBlock::Figure(own) => {
-                lines.extend(own.name.as_ref().map(|name| name.clone().and(Role::Dim, ":")));
-                lines.extend(figure(&own, notation));
+            SheetBlock::Figure(drawn) => {
+                lines.extend(drawn.name.as_ref().map(|name| name.clone().and(Role::Dim, ":")));
+                lines.extend(figure(&drawn, notation));
             }
-            SheetBlock::Rows(own) => lines.extend(rows(&own, notation, width)),
+            SheetBlock::Rows(listed) => lines.extend(rows(&listed, notation, width)),
             SheetBlock::Legend(definitions) => {
-                lines.extend(definitions.iter().flat_map(|own| definition(own, notation, width)))
+                lines.extend(definitions.iter().flat_map(|entry| definition(entry, notation, width)))
             }
             SheetBlock::Notes(notes) => {
                 lines.extend(notes.iter().flat_map(|note| note.hanging(width, 2, notation.medium)))
@@ -49,7 +49,7 @@ pub fn rows(rows: &[SequenceRow], notation: Notation, width: usize) -> Vec<Text>
     let parts: Vec<(Text, Text)> = rows.iter().map(|row| (start(row), label(row))).collect();
     let longest = parts.iter().map(|(_, label)| label.width(medium)).max().unwrap_or(0);
     let starts = parts.iter().filter(|(_, label)| !label.is_empty()).map(|(start, _)| start.width(medium));
-    let column = starts.filter(|&own| own <= WIDEST || width != WHOLE).max().unwrap_or(0);
+    let column = starts.filter(|&start| start <= WIDEST || width != WHOLE).max().unwrap_or(0);
     let lines = |(start, label): (Text, Text)| {
         let column = if column + longest <= width { column } else { width.saturating_sub(label.width(medium)) };
         match start.width(medium) + label.width(medium) <= width {
@@ -72,7 +72,7 @@ fn definition(definition: &Definition, notation: Notation, width: usize) -> impl
 /// From the top down, without its name.
 pub fn figure(figure: &Figure, notation: Notation) -> Vec<Text> {
     let mut rows = Vec::new();
-    Placed::of(&figure.root, notation, Geometry { medium: notation.medium, squeeze: figure.squeeze })
+    PlacedItem::of(&figure.root, notation, Geometry { medium: notation.medium, squeeze: figure.squeeze })
         .paint(0, 0, &mut rows);
     rows.into_iter().rev().map(|row| row.text).collect()
 }
@@ -83,13 +83,13 @@ pub fn height_of_present(item: &Item) -> Option<usize> {
     if item.is_present { Some(0) } else { above() }
 }
 
-struct Placed {
+struct PlacedItem {
     conclusion: Text,
     label: Text,
-    step: Step,
+    widths: InferenceWidths,
     shape: Shape,
     starts: Starts,
-    premises: Vec<Placed>,
+    premises: Vec<PlacedItem>,
 }
 
 struct TextRow {
@@ -104,29 +104,30 @@ impl TextRow {
     }
 }
 
-impl Placed {
-    fn of(item: &Item, notation: Notation, geometry: Geometry) -> Placed {
-        let premises: Vec<Placed> = item.premises.iter().map(|own| Placed::of(own, notation, geometry)).collect();
+impl PlacedItem {
+    fn of(item: &Item, notation: Notation, geometry: Geometry) -> PlacedItem {
+        let premises: Vec<PlacedItem> =
+            item.premises.iter().map(|premise| PlacedItem::of(premise, notation, geometry)).collect();
         let (conclusion, label) = (item.text(notation), item.label.text());
         let width = |text: &Text| columns(text.width(notation.medium));
-        let step = Step { conclusion: width(&conclusion), label: width(&label), bar: item.bar };
-        let (shape, starts) = geometry.arrange(step, &Vec::from_iter(premises.iter().map(|premise| premise.shape)));
-        Placed { conclusion, label, step, shape, starts, premises }
+        let widths = InferenceWidths { conclusion: width(&conclusion), label: width(&label), bar: item.bar };
+        let (shape, starts) = geometry.arrange(widths, &Vec::from_iter(premises.iter().map(|premise| premise.shape)));
+        PlacedItem { conclusion, label, widths, shape, starts, premises }
     }
 
     /// Rows are counted up from the conclusion, and each is filled from the left.
     fn paint(&self, row: usize, column: i32, rows: &mut Vec<TextRow>) {
-        let above = row + 1 + usize::from(self.step.bar != Bar::None);
+        let above = row + 1 + usize::from(self.widths.bar != Bar::None);
         rows.resize_with(rows.len().max(above), || TextRow { text: Text::with_room_for(256), width: 0 });
         rows[row].pad_to(column + self.shape.conclusion.left).append(&self.conclusion);
         rows[row].width = column + self.shape.conclusion.right;
-        if self.step.bar != Bar::None {
-            let (bar, stroke) = (self.shape.bar, if self.step.bar == Bar::Solid { "─" } else { "┄" });
+        if self.widths.bar != Bar::None {
+            let (bar, stroke) = (self.shape.bar, if self.widths.bar == Bar::Solid { "─" } else { "┄" });
             let text = rows[row + 1].pad_to(column + bar.left);
             text.push(Role::Dim, stroke.repeat((bar.right - bar.left).max(0) as usize));
             text.push(Role::Plain, if self.label.is_empty() { "" } else { " " });
             text.append(&self.label);
-            rows[row + 1].width = column + bar.right + self.step.label + self.step.label.signum();
+            rows[row + 1].width = column + bar.right + self.widths.label + self.widths.label.signum();
         }
         self.premises.iter().zip(&self.starts).for_each(|(premise, start)| premise.paint(above, column + start, rows));
     }

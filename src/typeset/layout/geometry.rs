@@ -59,7 +59,7 @@ impl Shape {
 
 /// What an inference has besides its premises. The first two are widths.
 #[derive(Clone, Copy)]
-pub struct Step {
+pub struct InferenceWidths {
     pub conclusion: i32,
     pub label: i32,
     pub bar: Bar,
@@ -80,9 +80,9 @@ pub fn columns(width: usize) -> i32 {
 }
 
 impl Geometry {
-    pub fn arrange(self, step: Step, premises: &[Shape]) -> (Shape, Starts) {
-        if premises.is_empty() && step.bar == Bar::None {
-            return (Shape::line(step.conclusion), Starts::new());
+    pub fn arrange(self, widths: InferenceWidths, premises: &[Shape]) -> (Shape, Starts) {
+        if premises.is_empty() && widths.bar == Bar::None {
+            return (Shape::line(widths.conclusion), Starts::new());
         }
         let (mut starts, rows) = self.side_by_side(premises);
         let [conclusions, _, second, higher] = rows;
@@ -92,14 +92,14 @@ impl Geometry {
             Medium::Html => all,
             _ => conclusions,
         };
-        let length = step.conclusion.max(spanned.right - spanned.left);
+        let length = widths.conclusion.max(spanned.right - spanned.left);
         let left = spanned.left - (length - (spanned.right - spanned.left)) / 2;
-        let conclusion = ColumnRange::of(left + (length - step.conclusion) / 2, step.conclusion);
-        let given_up = if step.label > 0 { (self.squeeze.0 - 1).max(0) } else { 0 };
+        let conclusion = ColumnRange::of(left + (length - widths.conclusion) / 2, widths.conclusion);
+        let given_up = if widths.label > 0 { (self.squeeze.0 - 1).max(0) } else { 0 };
         let bar = ColumnRange::of(left, length - given_up);
-        let (second, higher) = match step.bar {
+        let (second, higher) = match widths.bar {
             Bar::None => (conclusions, second.with(higher)),
-            _ => (ColumnRange { right: bar.right + step.label + step.label.signum(), ..bar }, all),
+            _ => (ColumnRange { right: bar.right + widths.label + widths.label.signum(), ..bar }, all),
         };
         let shift = -all.left.min(left);
         starts.iter_mut().for_each(|start| *start += shift);
@@ -121,12 +121,12 @@ impl Geometry {
             let start = match self.medium {
                 _ if starts.is_empty() => 0,
                 Medium::Terminal(_) => {
-                    clearances.map(|((row, own), gap)| row.right + gap - own.left).max().unwrap_or(0)
+                    clearances.map(|((row, added), gap)| row.right + gap - added.left).max().unwrap_or(0)
                 }
                 Medium::Latex | Medium::Typst => end + 2,
                 Medium::Html => end + 3,
             };
-            rows.iter_mut().zip(premise.rows()).for_each(|(row, own)| *row = row.with(own.moved(start)));
+            rows.iter_mut().zip(premise.rows()).for_each(|(row, added)| *row = row.with(added.moved(start)));
             starts.push(start);
         }
         (starts, rows)
@@ -143,6 +143,6 @@ impl Item {
         let [conclusion, label] =
             [self.text(notation), self.label.text()].map(|text| columns(text.width(notation.medium)));
         let geometry = Geometry { medium: notation.medium, squeeze };
-        geometry.arrange(Step { conclusion, label, bar: self.bar }, &premises).0
+        geometry.arrange(InferenceWidths { conclusion, label, bar: self.bar }, &premises).0
     }
 }

@@ -6,7 +6,7 @@
 
 mod figures;
 pub mod geometry;
-mod parts;
+mod measure;
 mod split;
 
 use super::sheet::{Bar, Definition, Item, Sheet, Squeeze};
@@ -14,7 +14,7 @@ use crate::base::{Activity, Interrupted, Progress, Subtask};
 use crate::notation::{ConditionPlace, Medium, Notation, Text};
 use crate::syntax::NodeId;
 use geometry::Geometry;
-use parts::MeasuredTree;
+use measure::MeasuredTree;
 use split::{Conditions, Split, Style};
 
 /// Nodes by their numbers, put into words in one way. The root is 0.
@@ -66,14 +66,14 @@ pub struct InferenceText {
 impl InferenceText {
     /// Those in one place, or all, on one line.
     fn conditions_at(&self, place: Option<ConditionPlace>) -> Text {
-        let there = self.conditions.iter().filter(|(own, _)| place.is_none_or(|place| place == *own));
+        let there = self.conditions.iter().filter(|(at, _)| place.is_none_or(|place| place == *at));
         Text::joined(there.map(|(_, text)| text.clone()), crate::notation::Role::Math, ", ")
     }
 }
 
 /// When a way with more names than the first is taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Namesakes {
+pub enum ExtraNames {
     ToSaveASplit,
     /// Only if the first does not fit at all.
     LastResort,
@@ -95,42 +95,42 @@ const TINY_TREE: usize = 100;
 pub fn lay_out<'a, T: LayoutTree + 'a>(
     trees: impl IntoIterator<Item = T>,
     width: usize,
-    more_names: Namesakes,
+    extra_names: ExtraNames,
     progress: &mut dyn Progress,
 ) -> Result<(Sheet<'a>, usize), Interrupted> {
     let subtask = &mut Subtask::new(progress, Activity::Drawing);
-    let mut ways = Vec::new();
+    let mut candidates = Vec::new();
     for tree in trees {
-        ways.push((MeasuredTree::measure(&tree, subtask)?, tree));
+        candidates.push((MeasuredTree::measure(&tree, subtask)?, tree));
     }
-    let medium = ways[0].1.notation().medium;
-    let can_squeeze = matches!(medium, Medium::Terminal(_)) && ways[0].0.len() <= TINY_TREE;
+    let medium = candidates[0].1.notation().medium;
+    let can_squeeze = matches!(medium, Medium::Terminal(_)) && candidates[0].0.len() <= TINY_TREE;
     let squeezes = (0..=if can_squeeze { Squeeze::MOST.0 } else { 0 }).map(Squeeze);
     let in_style = |squeeze, conditions| Style { geometry: Geometry { medium, squeeze }, conditions, width };
     let styles =
         squeezes.flat_map(|squeeze| [Conditions::InPlace, Conditions::InNotes].map(|at| in_style(squeeze, at)));
     let mut best: Option<(Penalty, Split, usize)> = None;
-    for (style, way) in styles.flat_map(|style| (0..ways.len()).map(move |way| (style, way))) {
-        let (parts, tree) = &ways[way];
-        let split = Split::of(parts, style, subtask)?;
+    for (style, candidate) in styles.flat_map(|style| (0..candidates.len()).map(move |candidate| (style, candidate))) {
+        let (measured, tree) = &candidates[candidate];
+        let split = Split::of(measured, style, subtask)?;
         let pieces = split.pieces();
         let cost = Penalty {
             overflows: split.overflows,
-            has_unwanted_names: way > 0 && more_names == Namesakes::LastResort,
+            has_unwanted_names: candidate > 0 && extra_names == ExtraNames::LastResort,
             pieces: pieces + split.bare_names() + usize::from(pieces > 1 && tree.quotes_loops()),
-            cuts_inside_iterations: split.cuts_inside_iterations(parts),
+            cuts_inside_iterations: split.cuts_inside_iterations(measured),
         };
         let is_worth_it = style.geometry.squeeze != Squeeze::MOST || pieces == 1;
         // Of layouts that all overflow, the last leaves nothing out.
         if is_worth_it && best.as_ref().is_none_or(|(least, ..)| cost < *least || least.overflows) {
-            best = Some((cost, split, way));
+            best = Some((cost, split, candidate));
         }
         if cost == (Penalty { pieces: 1, ..Penalty::default() }) {
             break;
         }
     }
-    let (_, split, way) = best.expect("there is always a way to try");
-    let (parts, tree) = ways.swap_remove(way);
+    let (_, split, candidate) = best.expect("there is always a way to try");
+    let (measured, tree) = candidates.swap_remove(candidate);
     let (notation, pieces) = (tree.notation(), split.pieces());
-    Ok((Sheet::of(notation, width, "Derivation", figures::blocks(tree, parts, split)), pieces))
+    Ok((Sheet::of(notation, width, "Derivation", figures::blocks(tree, measured, split)), pieces))
 }

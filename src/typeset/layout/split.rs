@@ -7,8 +7,8 @@ use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
-use super::geometry::{Geometry, Shape, Step, columns};
-use super::parts::{Joint, MeasuredNode, MeasuredTree};
+use super::geometry::{Geometry, InferenceWidths, Shape, columns};
+use super::measure::{MeasuredNode, MeasuredTree, PieceKind};
 use crate::base::{Interrupted, Subtask};
 use crate::notation::{Medium, Text};
 use crate::syntax::NodeId;
@@ -46,38 +46,38 @@ pub struct Split {
 }
 
 /// A premise by its conclusion's site, the number of premises there, and its own place and site.
-type Seam = (NodeId, usize, usize, NodeId);
+type CutSite = (NodeId, usize, usize, NodeId);
 
 struct Splitter<'a> {
-    parts: &'a MeasuredTree,
+    nodes: &'a MeasuredTree,
     split: Split,
     shapes: Vec<Shape>,
-    seams: HashMap<Seam, PremiseStyle>,
+    cuts: HashMap<CutSite, PremiseStyle>,
     /// As wide as the name of a piece, and the mark of a note, can get.
     name: i32,
     mark: i32,
 }
 
 impl Split {
-    pub fn of(parts: &MeasuredTree, style: Style, subtask: &mut Subtask) -> Result<Split, Interrupted> {
+    pub fn of(nodes: &MeasuredTree, style: Style, subtask: &mut Subtask) -> Result<Split, Interrupted> {
         let width = |text: Text| columns(text.width(style.geometry.medium));
         let mut splitter = Splitter {
-            parts,
-            split: Split { style, shown: vec![PremiseStyle::Whole; parts.len()], overflows: false },
-            shapes: vec![Shape::NONE; parts.len()],
-            seams: HashMap::new(),
-            name: width(Text::indexed("D", parts.len())),
-            mark: width(note_mark(parts.conditioned)),
+            nodes,
+            split: Split { style, shown: vec![PremiseStyle::Whole; nodes.len()], overflows: false },
+            shapes: vec![Shape::NONE; nodes.len()],
+            cuts: HashMap::new(),
+            name: width(Text::indexed("D", nodes.len())),
+            mark: width(note_mark(nodes.nodes_with_conditions)),
         };
         // An iteration may need a cut that those after it did not.
         for _ in 0..2 {
-            let known = splitter.seams.clone();
-            (0..parts.len()).rev().take_while(|_| subtask.goes_on()).for_each(|index| splitter.fit(index));
-            if splitter.seams == known {
+            let earlier = splitter.cuts.clone();
+            (0..nodes.len()).rev().take_while(|_| subtask.goes_on()).for_each(|index| splitter.fit(index));
+            if splitter.cuts == earlier {
                 break;
             }
         }
-        let loops = (1..parts.len()).rev().filter(|&index| parts[index].role == Joint::Loop);
+        let loops = (1..nodes.len()).rev().filter(|&index| nodes[index].kind == PieceKind::Loop);
         loops.take_while(|_| subtask.goes_on()).for_each(|index| splitter.try_to_join(index));
         subtask.finished(splitter.split)
     }
@@ -86,9 +86,9 @@ impl Split {
         1 + self.shown.iter().filter(|&&shown| shown != PremiseStyle::Whole).count()
     }
 
-    pub fn cuts_inside_iterations(&self, parts: &MeasuredTree) -> usize {
-        let is_inside = |index: usize| parts[index].is_in_loop && parts[index].role == Joint::Plain;
-        (0..parts.len()).filter(|&index| self.shown[index] != PremiseStyle::Whole && is_inside(index)).count()
+    pub fn cuts_inside_iterations(&self, nodes: &MeasuredTree) -> usize {
+        let is_inside = |index: usize| nodes[index].is_in_loop && nodes[index].kind == PieceKind::Plain;
+        (0..nodes.len()).filter(|&index| self.shown[index] != PremiseStyle::Whole && is_inside(index)).count()
     }
 
     pub fn bare_names(&self) -> usize {
@@ -97,8 +97,8 @@ impl Split {
 }
 
 impl Style {
-    pub fn has_note(self, part: &MeasuredNode) -> bool {
-        self.conditions == Conditions::InNotes && part.has_conditions
+    pub fn has_note(self, node: &MeasuredNode) -> bool {
+        self.conditions == Conditions::InNotes && node.has_conditions
     }
 
     fn tallest(self) -> u32 {
@@ -115,7 +115,7 @@ impl Style {
 
 impl Splitter<'_> {
     fn as_premise(&self, index: usize, shown: PremiseStyle) -> Shape {
-        let under_name = Step { conclusion: self.parts[index].conclusion, label: 0, bar: Bar::None };
+        let under_name = InferenceWidths { conclusion: self.nodes[index].conclusion, label: 0, bar: Bar::None };
         match shown {
             PremiseStyle::Whole => self.shapes[index],
             PremiseStyle::Cut => self.split.style.geometry.arrange(under_name, &[Shape::line(self.name)]).0,
@@ -125,49 +125,50 @@ impl Splitter<'_> {
 
     /// Sets the shape of a part from those of its premises. Returns whether it fits.
     fn reshape(&mut self, index: usize) -> bool {
-        let (part, style) = (&self.parts[index], self.split.style);
-        let (label, over) = match style.has_note(part) {
-            true => (part.name + part.name.signum() + self.mark, [0, 0]),
-            false => (part.label, part.over),
+        let (node, style) = (&self.nodes[index], self.split.style);
+        let (label, over) = match style.has_note(node) {
+            true => (node.name + node.name.signum() + self.mark, [0, 0]),
+            false => (node.label, node.over),
         };
         let [before, after] = over.map(|width| (width > 0).then(|| Shape::line(width)));
-        let own = self.parts.premises(index).map(|premise| self.as_premise(premise, self.split.shown[premise]));
-        let premises: SmallVec<[Shape; Item::MOST_PREMISES]> = before.into_iter().chain(own).chain(after).collect();
-        let step = Step { conclusion: part.conclusion, label, bar: part.bar };
-        self.shapes[index] = style.geometry.arrange(step, &premises).0;
+        let shapes = self.nodes.premises(index).map(|premise| self.as_premise(premise, self.split.shown[premise]));
+        let premises: SmallVec<[Shape; Item::MOST_PREMISES]> = before.into_iter().chain(shapes).chain(after).collect();
+        let widths = InferenceWidths { conclusion: node.conclusion, label, bar: node.bar };
+        self.shapes[index] = style.geometry.arrange(widths, &premises).0;
         style.fits(self.shapes[index])
     }
 
-    fn seam(&self, premise: usize) -> Option<Seam> {
-        let parent = self.parts[premise].parent as usize;
-        let all = self.parts.premises(parent);
-        let seam = (self.parts[parent].site, all.len(), premise - all.start, self.parts[premise].site);
-        self.parts[parent].is_in_loop.then_some(seam)
+    fn cut_site(&self, premise: usize) -> Option<CutSite> {
+        let parent = self.nodes[premise].parent as usize;
+        let all = self.nodes.premises(parent);
+        let cut_site = (self.nodes[parent].site, all.len(), premise - all.start, self.nodes[premise].site);
+        self.nodes[parent].is_in_loop.then_some(cut_site)
     }
 
     fn fit(&mut self, index: usize) {
-        for premise in self.parts.premises(index) {
-            let least = if self.parts[premise].role == Joint::Plain { PremiseStyle::Whole } else { PremiseStyle::Cut };
-            let as_elsewhere = self.seam(premise).and_then(|seam| self.seams.get(&seam).copied());
+        for premise in self.nodes.premises(index) {
+            let least =
+                if self.nodes[premise].kind == PieceKind::Plain { PremiseStyle::Whole } else { PremiseStyle::Cut };
+            let as_elsewhere = self.cut_site(premise).and_then(|cut_site| self.cuts.get(&cut_site).copied());
             self.split.shown[premise] = as_elsewhere.unwrap_or(least);
         }
         while !self.reshape(index) {
-            let Some((premise, shown)) = self.remedy(index) else {
+            let Some((premise, shown)) = self.next_cut(index) else {
                 self.split.overflows = true;
                 return;
             };
             self.split.shown[premise] = shown;
-            self.seams.extend(self.seam(premise).map(|seam| (seam, shown)));
+            self.cuts.extend(self.cut_site(premise).map(|cut_site| (cut_site, shown)));
         }
     }
 
     /// The one that a reader minds least.
-    fn remedy(&self, index: usize) -> Option<(usize, PremiseStyle)> {
+    fn next_cut(&self, index: usize) -> Option<(usize, PremiseStyle)> {
         let is_too_tall = self.shapes[index].height > self.split.style.tallest();
-        let shown_as = |shown| self.parts.premises(index).filter(move |&premise| self.split.shown[premise] == shown);
+        let shown_as = |shown| self.nodes.premises(index).filter(move |&premise| self.split.shown[premise] == shown);
         let gain = |&premise: &usize| match is_too_tall {
             true => self.shapes[premise].height as usize,
-            false => self.shapes[premise].width() - self.parts[premise].conclusion as usize,
+            false => self.shapes[premise].width() - self.nodes[premise].conclusion as usize,
         };
         let tall = shown_as(PremiseStyle::Whole).filter(|&premise| self.shapes[premise].height > 1).max_by_key(gain);
         // The last is the one a reader misses least: it is the rest of a sequence, or the loop again.
@@ -189,7 +190,7 @@ impl Splitter<'_> {
     /// Down to the root of the piece. Returns whether that fits.
     fn reshape_under(&mut self, mut index: usize) -> bool {
         loop {
-            index = self.parts[index].parent as usize;
+            index = self.nodes[index].parent as usize;
             let fits = self.reshape(index);
             if index == 0 || self.split.shown[index] != PremiseStyle::Whole {
                 return fits;

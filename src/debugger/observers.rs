@@ -15,14 +15,14 @@ pub struct TraceEntry {
     /// How far to indent it. Sequences and loops go on at the same level.
     pub level: usize,
     pub rule: Option<RuleId>,
-    pub sides: Vec<SideCondition>,
+    pub conditions: Vec<SideCondition>,
     /// How many nested goals of one loop it stands for.
     pub count: u64,
 }
 
 impl TraceEntry {
     pub fn new(goal: Goal, judgment: Judgment<Object<Store>>, level: usize) -> TraceEntry {
-        TraceEntry { goal, judgment, level, rule: None, sides: Vec::new(), count: 1 }
+        TraceEntry { goal, judgment, level, rule: None, conditions: Vec::new(), count: 1 }
     }
 }
 
@@ -122,7 +122,7 @@ impl ConclusionCollector {
         self.concluded.push(TraceEntry {
             rule: Some(conclusion.rule),
 
-            sides: conclusion.sides(machine.program()),
+            conditions: conclusion.conditions(machine.program()),
             count: conclusion.count,
             ..TraceEntry::new(conclusion.goal, judgment, level_in(machine))
         });

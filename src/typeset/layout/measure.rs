@@ -13,7 +13,7 @@ use crate::typeset::sheet::{Aside, Bar, Item, Label};
 pub struct MeasuredTree {
     list: Vec<MeasuredNode>,
     /// Those that have conditions.
-    pub conditioned: usize,
+    pub nodes_with_conditions: usize,
 }
 
 #[derive(Clone, Default)]
@@ -23,7 +23,7 @@ pub struct MeasuredNode {
     pub parent: u32,
     pub premises: Range<u32>,
     pub site: NodeId,
-    pub role: Joint,
+    pub kind: PieceKind,
     pub is_in_loop: bool,
     pub bar: Bar,
     pub has_conditions: bool,
@@ -37,7 +37,7 @@ pub struct MeasuredNode {
 
 /// How readily a part becomes a piece of its own.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub enum Joint {
+pub enum PieceKind {
     #[default]
     Plain,
     Loop,
@@ -57,50 +57,53 @@ impl MeasuredTree {
     pub fn measure(tree: &impl LayoutTree, subtask: &mut Subtask) -> Result<MeasuredTree, Interrupted> {
         let notation = tree.notation();
         let width = |text: &Text| columns(text.width(notation.medium));
-        let mut parts =
-            MeasuredTree { list: vec![MeasuredNode { node: Some(0), ..MeasuredNode::default() }], conditioned: 0 };
+        let mut all = MeasuredTree {
+            list: vec![MeasuredNode { node: Some(0), ..MeasuredNode::default() }],
+            nodes_with_conditions: 0,
+        };
         // With the premises that a part of the other kind holds.
         let mut pending: Vec<(usize, &[usize])> = vec![(0, &[])];
         while let Some((index, held)) = pending.pop().filter(|_| subtask.goes_on()) {
-            let mut part = parts.list[index].clone();
+            let mut measured = all.list[index].clone();
             let mut premises = held;
-            if let Some(own) = part.node.map(|node| node as usize) {
-                let (node, conclusion, inference) = (tree.node(own), tree.conclusion(own), tree.inference(own));
-                (premises, part.site, part.bar) = (node.premises, node.site, inference.bar);
-                part.role = match node.name {
-                    Some(_) => Joint::Named,
-                    None if node.is_loop => Joint::Loop,
-                    None => Joint::Plain,
+            if let Some(source) = measured.node.map(|node| node as usize) {
+                let (node, conclusion, inference) =
+                    (tree.node(source), tree.conclusion(source), tree.inference(source));
+                (premises, measured.site, measured.bar) = (node.premises, node.site, inference.bar);
+                measured.kind = match node.name {
+                    Some(_) => PieceKind::Named,
+                    None if node.is_loop => PieceKind::Loop,
+                    None => PieceKind::Plain,
                 };
-                part.is_in_loop |= node.is_loop;
-                (part.conclusion, part.name) = (width(&conclusion.text(notation)), width(&inference.name));
-                part.label = part.name;
+                measured.is_in_loop |= node.is_loop;
+                (measured.conclusion, measured.name) = (width(&conclusion.text(notation)), width(&inference.name));
+                measured.label = measured.name;
                 if !inference.conditions.is_empty() {
-                    part.has_conditions = part.bar == Bar::Solid;
-                    part.over = PLACES_OVER.map(|place| width(&inference.conditions_at(Some(place))));
-                    part.label = width(&inference.label().text());
+                    measured.has_conditions = measured.bar == Bar::Solid;
+                    measured.over = PLACES_OVER.map(|place| width(&inference.conditions_at(Some(place))));
+                    measured.label = width(&inference.label().text());
                 }
             } else {
                 let item = more_premises();
-                (part.bar, part.conclusion) = (item.bar, width(&item.text(notation)));
-                (part.name, part.label) = (width(&item.label.name), width(&item.label.name));
+                (measured.bar, measured.conclusion) = (item.bar, width(&item.text(notation)));
+                (measured.name, measured.label) = (width(&item.label.name), width(&item.label.name));
             }
-            parts.conditioned += usize::from(part.has_conditions);
-            let room = Item::MOST_PREMISES - part.over.iter().filter(|&&width| width > 0).count();
-            let (own, surplus) = premises.split_at(if premises.len() > room { room - 1 } else { premises.len() });
-            let (first, nodes) = (parts.list.len(), own.iter().map(|&node| Some(node as u32)));
+            all.nodes_with_conditions += usize::from(measured.has_conditions);
+            let room = Item::MOST_PREMISES - measured.over.iter().filter(|&&width| width > 0).count();
+            let (direct, surplus) = premises.split_at(if premises.len() > room { room - 1 } else { premises.len() });
+            let (first, nodes) = (all.list.len(), direct.iter().map(|&node| Some(node as u32)));
             let premise = |node| MeasuredNode {
                 node,
                 parent: index as u32,
-                is_in_loop: part.is_in_loop,
+                is_in_loop: measured.is_in_loop,
                 ..MeasuredNode::default()
             };
-            parts.list.extend(nodes.chain((!surplus.is_empty()).then_some(None)).map(premise));
-            pending.extend((first..parts.list.len()).rev().map(|premise| (premise, surplus)));
-            parts.list[index] = MeasuredNode { premises: first as u32..parts.list.len() as u32, ..part };
+            all.list.extend(nodes.chain((!surplus.is_empty()).then_some(None)).map(premise));
+            pending.extend((first..all.list.len()).rev().map(|premise| (premise, surplus)));
+            all.list[index] = MeasuredNode { premises: first as u32..all.list.len() as u32, ..measured };
         }
-        parts.list.shrink_to_fit();
-        subtask.finished(parts)
+        all.list.shrink_to_fit();
+        subtask.finished(all)
     }
 
     pub fn len(&self) -> usize {
