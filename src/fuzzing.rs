@@ -1,9 +1,7 @@
 //! The entry points by which the fuzz targets in `tests/.fuzz` and the tests in `tests/suite/fuzzing.rs` reach private
 //! code. Each asserts a property of its input, and panics only if natsem has a fault.
 
-use std::convert::Infallible;
-use std::ops::ControlFlow;
-use std::path::{Path, PathBuf};
+use std::rc::Rc;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -11,14 +9,15 @@ use num_bigint::BigInt;
 use crate::base::{self, Activity, ArithOp, Diagnostic, Flow, Fuel, Int, Progress, Source};
 use crate::check::messages::{Feedback, FeedbackLevel};
 use crate::check::{self, Requirements};
+use crate::front::web::files::{RULE_FILE, VirtualFiles};
 use crate::machine::Semantics;
 use crate::machine::divergence::interval::Interval;
 use crate::notation::{self, Charset, Notation, Printer};
 use crate::output::{Screen, Shell, report};
 use crate::rules::{Division, NamedBy, RuleRequest, RuleSet, Rules};
-use crate::session::{Author, EntryBuffer, Files, Listener, Session, SessionOutput, Setup, Stamp};
+use crate::session::{Author, EntryBuffer, Listener, Session, SessionOutput, Setup, load_rules};
 use crate::syntax::{self, Errors, Node, ParseContext, Parsed, Program, Sort, Symbol};
-use crate::typeset::formats::{Document, Export, Format};
+use crate::typeset::formats::{Export, Format};
 
 /// The screens on which output is checked: a pipe, a narrow terminal and a usual one.
 const SCREENS: [Screen; 3] =
@@ -103,19 +102,20 @@ pub fn commands(text: &str) {
 fn run_session(text: &str, semantics: Semantics) {
     let screen = SCREENS[text.len() % SCREENS.len()];
     let author = if text.len().is_multiple_of(2) { Author::Person } else { Author::Script };
-    let mut session =
-        Session::new(Setup { semantics, max_steps: Some(300), author, ..Setup::default() }, Box::new(FixedFiles));
+    let mut session = Session::new(
+        Setup { semantics, max_steps: Some(300), author, ..Setup::default() },
+        Box::new(VirtualFiles::default()),
+    );
     let mut buffer = EntryBuffer::of(author);
     buffer.expected = session.expectation();
     let mut enter = |entry: &str| {
         session.enter(entry, screen, &mut OutputChecker { fuel: Fuel(20), screen });
-        ControlFlow::<Infallible, _>::Continue(session.expectation())
+        Some(session.expectation())
     };
     let entries = match text.strip_prefix('\x1b') {
         Some(pasted) => buffer.paste(pasted),
         None if author == Author::Script => {
-            let ControlFlow::Continue(()) =
-                buffer.script(&text.lines().map(String::from).collect::<Vec<_>>(), &mut enter);
+            buffer.script(&text.lines().map(String::from).collect::<Vec<_>>(), &mut enter);
             Vec::new()
         }
         None => text.lines().flat_map(|line| buffer.line(line)).collect(),
@@ -127,16 +127,7 @@ fn run_session(text: &str, semantics: Semantics) {
 /// applied. Lines after a `§` are typed at the prompt under it.
 pub fn rules(text: &str) {
     let (file, typed) = text.split_once('§').unwrap_or((text, ""));
-    let load = |file: &str| {
-        let mut read = |path: &Path, _| {
-            if path == "fuzz.rules" {
-                Ok(Source::of_file("fuzz.rules", Some(path.into()), file))
-            } else {
-                FixedFiles.read(path, &mut ())
-            }
-        };
-        Rules::load(&[RuleRequest::File("fuzz.rules".into())], NamedBy::User, &mut read)
-    };
+    let load = |file: &str| load_with(file, &[RuleRequest::File(RULE_FILE.into())]);
     let rules = match load(file) {
         Ok(rules) => rules,
         Err(errors) => return assert_all_drawable(&errors),
@@ -163,13 +154,18 @@ pub fn rules(text: &str) {
     run_session(&entries, Semantics::default().under(rules));
 }
 
+/// Loads rules from the playground's files, where its own rule file has this text.
+fn load_with(rule_file: &str, requests: &[RuleRequest]) -> Result<Arc<Rules>, Errors> {
+    let mut files = VirtualFiles::default();
+    Rc::make_mut(&mut files.exercise).rule_file = rule_file.into();
+    load_rules(&files, requests, NamedBy::User, &mut Vec::new(), &mut ())
+}
+
 /// Asserts that a derivation has errors or feedback that can be drawn, and that a marked one can be typeset.
 pub fn derivations(text: &str) {
     let source = Source::new("fuzz.tree", text);
     let course = RuleSet::ALL[text.len() % RuleSet::ALL.len()];
-    let rules = RuleRequest::declared_in(&source)
-        .ok()
-        .and_then(|requests| Rules::load(&requests, NamedBy::File, &mut |path, _| FixedFiles.read(path, &mut ())).ok());
+    let rules = RuleRequest::declared_in(&source).ok().and_then(|requests| load_with("", &requests).ok());
     let semantics = Semantics::default()
         .under(rules.filter(|_| RuleRequest::is_declared_by(text)).unwrap_or_else(|| Rules::of(course)));
     let marked = match check::mark(&source, &semantics, &Requirements::default(), &mut Fuel(200)) {
@@ -229,43 +225,6 @@ fn assert_drawable(diagnostic: &Diagnostic, screen: Screen) {
 fn assert_printable(shown: &str, screen: Screen) {
     assert!(!shown.contains(|c: char| c.is_control() && c != '\n'), "{shown:?}");
     assert!(screen.charset != Charset::Ascii || shown.is_ascii(), "{shown:?}");
-}
-
-/// A file system that holds only `FILES`, and drops whatever is written.
-struct FixedFiles;
-
-const FILES: [(&str, &str); 3] = [
-    ("p.imp", include_str!("../examples/factorial.imp")),
-    ("q.imp", include_str!("../examples/fibonacci.imp")),
-    ("r.rules", include_str!("../examples/rules/for.rules")),
-];
-
-impl Files for FixedFiles {
-    fn typed_path(&self, typed: &str) -> PathBuf {
-        typed.into()
-    }
-
-    fn exists(&self, path: &Path) -> bool {
-        self.stamp(path).is_some()
-    }
-
-    fn stamp(&self, path: &Path) -> Option<Stamp> {
-        FILES.iter().find(|(name, _)| path == Path::new(name)).map(|_| Stamp {
-            file: path.into(),
-            bytes: 0,
-            modified: None,
-        })
-    }
-
-    fn read(&self, path: &Path, _: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
-        let file = FILES.iter().find(|(name, _)| path == Path::new(name));
-        file.map(|&(name, text)| Source::of_file(name, Some(path.into()), text))
-            .ok_or(Diagnostic::error("no such file"))
-    }
-
-    fn write(&self, _: &Path, mut document: Document, _: &mut dyn Progress) -> Result<(), Diagnostic> {
-        document.try_for_each(|piece| piece.map(drop)).map_err(|refusal| refusal.diagnostic())
-    }
 }
 
 /// A listener that checks each output, and interrupts the session when its fuel is spent.

@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::explorer::{Behaviour, FinalStore, MOST_BYTES};
 use super::testing::{Runner, TestReport, TestResult, TestSetup, test_stores};
 use crate::base::{Int, Name, Progress};
-use crate::machine::{Bindings, Choices, Output, Semantics, Store, sort_by_name};
+use crate::machine::{Bindings, Output, Semantics, Store, sort_by_name};
 use crate::rules::Unset;
 use crate::syntax::{Effect, Program};
 
@@ -26,10 +26,6 @@ impl Difference {
     pub fn outcome_of(&self, side: usize) -> Option<usize> {
         let (owner, index) = self.witness;
         (side == owner && index < self.sides[side].outcomes.len()).then_some(index)
-    }
-
-    pub fn path_of(&self, side: usize) -> Option<&Choices> {
-        self.sides[side].path_to(self.outcome_of(side))
     }
 }
 

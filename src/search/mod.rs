@@ -16,7 +16,7 @@ pub use explorer::{Behaviour, FinalStore, StepLimits, explore};
 pub use graph::{FailedPath, FailureCause};
 pub use store_space::{StoreSpace, ValueRange};
 pub use testing::{Doubt, Tally, TestReport, TestSetup};
-pub use triple::{Triple, Violation, triple};
+pub use triple::{Violation, triple};
 
 /// The steps that a search for all outcomes may take, unless told otherwise.
 pub const OUTCOME_STEPS: u64 = 100_000_000;

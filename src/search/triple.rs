@@ -8,14 +8,6 @@ use crate::base::Progress;
 use crate::machine::AssertionResult;
 use crate::syntax::{Assertion, Program};
 
-/// A Hoare triple without its precondition, which picks the stores.
-pub struct Triple<'a> {
-    pub program: &'a Arc<Program>,
-    pub post: &'a Assertion,
-    /// Every path must also end in a store.
-    pub total: bool,
-}
-
 /// What a program does on a store that refutes a triple.
 pub struct Violation {
     pub behaviour: Behaviour,
@@ -23,8 +15,11 @@ pub struct Violation {
     pub outcome: Option<usize>,
 }
 
+/// Tests a triple, whose precondition picks the stores. If it is `total`, every path must also end in a store.
 pub fn triple(
-    Triple { program, post, total }: Triple,
+    program: &Arc<Program>,
+    post: &Assertion,
+    total: bool,
     setup: TestSetup,
     progress: &mut dyn Progress,
 ) -> TestReport<Violation> {

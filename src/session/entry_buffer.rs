@@ -1,7 +1,5 @@
 //! Lines to entries. The real parser decides whether an entry is finished.
 
-use std::ops::ControlFlow;
-
 use super::{Argument, Author, find_command, split_command};
 use crate::base::unify_line_ends;
 use crate::notation::{self};
@@ -92,13 +90,9 @@ impl EntryBuffer {
         (self.wait == Wait::Nothing).then(|| self.take().unwrap_or_default())
     }
 
-    /// Hands on the entries that some lines of a script complete, until `enter` stops it or gives the next context.
+    /// Hands on the entries that some lines of a script complete, for as long as `enter` says how to read the next.
     /// No entry ends inside a statement that the lines show to go on.
-    pub fn script<Stop>(
-        &mut self,
-        lines: &[String],
-        mut enter: impl FnMut(&str) -> ControlFlow<Stop, Expectation>,
-    ) -> ControlFlow<Stop> {
+    pub fn script(&mut self, lines: &[String], mut enter: impl FnMut(&str) -> Option<Expectation>) -> Option<()> {
         for chunk in lines.chunk_by(|_, next| split_command(next).is_none()) {
             let (outline, first) = self.outline_with(chunk);
             let mut continued = outline.continued_lines.into_iter().skip_while(|&line| line < first).peekable();
@@ -116,7 +110,7 @@ impl EntryBuffer {
                 }
             }
         }
-        ControlFlow::Continue(())
+        Some(())
     }
 
     /// Whether a line after these could still belong to a statement in them.

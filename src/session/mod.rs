@@ -17,7 +17,7 @@ use std::path::PathBuf;
 pub use commands::{Argument, COMMANDS, find_command, split_command};
 pub use entry_buffer::{EntryBuffer, Expectation, Wait, batches};
 pub use files::{Files, Stamp};
-pub use setup::{FirstLine, Setup, ignored_first_line, load_rules};
+pub use setup::{FirstLine, Setup, ignored_first_line, load_rules, rule_files};
 pub use start::RunOrigin;
 
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, Source};
@@ -86,10 +86,14 @@ pub enum Author {
     Script,
 }
 
-pub enum Exercise {
-    Given(Box<Machine>),
-    /// From this seed, or from any.
-    Made(Option<u64>),
+/// What a session can start with, in place of a first entry.
+pub enum Opening {
+    /// A pause at the first step of a program.
+    Debug(RunOrigin, Choices),
+    /// Practice on the program of this machine.
+    Practice(Box<Machine>),
+    /// Practice on the program of this seed, or of any.
+    Seed(Option<u64>),
 }
 
 pub struct Session {
@@ -110,7 +114,7 @@ impl Session {
     pub fn new(setup: Setup, files: Box<dyn Files>) -> Session {
         let Setup { semantics, rules_are_chosen, initial, input, max_steps, author } = setup;
         let (semantics, store) = (initial.semantics(None, &semantics), initial.store(None));
-        let sources = semantics.rules.files().filter_map(|source| source.file.clone()).collect();
+        let sources = rule_files(&semantics.rules);
         let state = State { semantics, rules_are_chosen, store, input, ..State::default() };
         Session { state, past: Past::default(), max_steps, author, files, has_begun: false, sources, exports: vec![] }
     }
@@ -125,19 +129,12 @@ impl Session {
         })
     }
 
-    /// Pauses at the first step of a program given on the command line.
-    pub fn debug(&mut self, origin: RunOrigin, choices: Choices, screen: Screen, listener: &mut dyn Listener) -> Reply {
+    pub fn open(&mut self, opening: Opening, screen: Screen, listener: &mut dyn Listener) -> Reply {
         let initial = Initial::exactly(self.state.store.clone());
-        CommandContext::take(self, "the start", screen, listener, |turn| {
-            turn.open(origin, StartMode::Paused(choices), initial)
-        })
-    }
-
-    /// Starts practice on a program given on the command line, or on the one of a seed.
-    pub fn practice(&mut self, exercise: Exercise, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        CommandContext::take(self, "the start", screen, listener, |turn| match exercise {
-            Exercise::Given(start) => turn.practise_on(&start),
-            Exercise::Made(seed) => turn.practise_on_seed(seed),
+        CommandContext::take(self, "the start", screen, listener, |turn| match opening {
+            Opening::Debug(origin, choices) => turn.open(origin, StartMode::Paused(choices), initial),
+            Opening::Practice(start) => turn.practise_on(&start),
+            Opening::Seed(seed) => turn.practise_on_seed(seed),
         })
     }
 

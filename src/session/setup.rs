@@ -63,6 +63,11 @@ pub fn load_rules(
     })
 }
 
+/// The paths of the files that some rules were read from.
+pub fn rule_files(rules: &Rules) -> Vec<PathBuf> {
+    rules.files().filter_map(|source| source.file.clone()).collect()
+}
+
 /// A first line that the user's own choice outranks may have statements that the program needs.
 pub fn ignored_first_line(source: &Arc<Source>, rules: &Rules, front: FrontEnd) -> Option<Diagnostic> {
     let is_in_force = |request: &RuleRequest| match request {

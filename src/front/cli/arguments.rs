@@ -1,18 +1,22 @@
 //! The command line's grammar. Names and flags here are a contract.
 
 use std::ffi::{OsStr, OsString};
+use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use clap::builder::{OsStringValueParser, PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Args, Command, Parser, Subcommand, ValueHint, value_parser};
 
-use crate::base::{Diagnostic, FrontEnd, Int};
+use crate::base::{Diagnostic, FrontEnd, Int, Source};
 use crate::front::terminal::console::ColorChoice;
-use crate::machine::{Choices, Initial, Semantics, validate_input};
+use crate::front::terminal::files::{self, Disk};
+use crate::machine::{Choices, Initial, Semantics};
 use crate::notation;
-use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
+use crate::rules::{NamedBy, Numbers, RuleRequest, StepKind, Unset};
 use crate::search::ValueRange;
-use crate::syntax;
+use crate::session::{Files, FirstLine, load_rules};
+use crate::syntax::{self, Errors};
 use crate::typeset::formats::Format;
 
 /// A REPL and step-through debugger for IMP, While and SIMPL under big-step semantics.
@@ -45,7 +49,7 @@ pub struct Options {
     #[arg(long, global = true, value_parser = initial_store)]
     pub store: Option<Initial>,
     /// The integers that `read` takes, as '3 4' [default: it asks on a terminal]
-    #[arg(long, global = true, value_name = "INTEGERS", allow_hyphen_values = true, value_parser = integers)]
+    #[arg(long, global = true, value_name = "INTEGERS", allow_hyphen_values = true, value_parser = syntax::parse_integers)]
     pub input: Option<Integers>,
     /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
     /// run --all; 1,000,000 for trace; 100,000 for sequence, and 2,000,000 with --all; 100,000 a store
@@ -326,12 +330,8 @@ impl TypedValueParser for CourseOrFile {
     }
 }
 
-#[derive(Clone)]
-pub struct Integers(pub Vec<Int>);
-
-fn integers(text: &str) -> Result<Integers, String> {
-    syntax::parse_integers(text).map(Integers)
-}
+/// One value of `--input`. Under its usual name, clap would take the type for several.
+type Integers = Vec<Int>;
 
 fn initial_store(text: &str) -> Result<Initial, String> {
     let explained = |error: Diagnostic| {
@@ -362,33 +362,30 @@ impl ProgramInput {
     pub fn at(path: PathBuf) -> ProgramInput {
         if path.as_os_str() == "-" { ProgramInput::Stdin } else { ProgramInput::File(path) }
     }
+
+    pub fn read(&self) -> Result<Arc<Source>, Diagnostic> {
+        match self {
+            ProgramInput::File(path) => Disk.read(path, &mut ()),
+            ProgramInput::Stdin => Ok(Source::new("<stdin>", &files::read(io::stdin().lock(), "<stdin>")?)),
+            ProgramInput::Text(text) => Ok(Source::new("<text>", text)),
+        }
+    }
 }
 
 impl Options {
-    pub fn input(&self) -> Vec<Int> {
-        self.input.clone().map(|input| input.0).unwrap_or_default()
+    /// The rules for some sources. They come from the flag, else a source's first line, else the environment.
+    pub fn rule_requests(&self, sources: &[Arc<Source>]) -> Result<(Vec<RuleRequest>, NamedBy), Diagnostic> {
+        let from_environment = || {
+            let listed = RuleRequest::list(&std::env::var_os("NATSEM_RULES").unwrap_or_default().to_string_lossy());
+            listed.map_err(|why| Diagnostic::error(format!("NATSEM_RULES: {why}")))
+        };
+        let default = || if self.rules.is_empty() { from_environment() } else { Ok(self.rules.clone()) };
+        FirstLine::unless(!self.rules.is_empty()).choose(sources, default)
     }
 
-    pub fn admitted_input(&self, semantics: &Semantics) -> Result<Vec<Int>, Diagnostic> {
-        validate_input(&self.input(), semantics).map(|()| self.input())
-    }
-}
-
-impl Subcommands {
-    /// Whether a script waits for JSON, also if the call fails.
-    pub fn wants_json(&self) -> bool {
-        let is_json = |output: &OutputArguments| output.format == Some(Writing::Drawn(Format::Json));
-        match self {
-            Subcommands::Run { json, .. } => *json,
-            Subcommands::Equiv { comparison, .. } | Subcommands::Grade(GradeArguments { comparison, .. }) => {
-                comparison.search.json
-            }
-            Subcommands::Check(check) => check.json || is_json(&check.output),
-            Subcommands::Hoare(hoare) => hoare.search.json,
-            Subcommands::Tree(tree) => is_json(&tree.output),
-            Subcommands::Sequence(sequence) => sequence.json || is_json(&sequence.tree.output),
-            _ => false,
-        }
+    pub fn semantics(&self, requests: &[RuleRequest], named_by: NamedBy) -> Result<Semantics, Errors> {
+        let rules = load_rules(&Disk, requests, named_by, &mut Vec::new(), &mut ())?;
+        Ok(Semantics { rules, unset: self.unset, numbers: self.numbers, base: None })
     }
 }
 
@@ -427,6 +424,10 @@ impl OutputArguments {
             _ => Format::of_path(path).map(Writing::Drawn),
         };
         self.format.or_else(|| by_extension(self.output.as_ref()?))
+    }
+
+    pub fn is_text_on_stdout(&self) -> bool {
+        self.format() == Format::Text && self.file().is_none()
     }
 
     pub fn format(&self) -> Format {

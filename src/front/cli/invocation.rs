@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
-use super::arguments::{Arguments, CheckArguments, GradeArguments, ProgramInput, Subcommands};
+use super::arguments::{Arguments, CheckArguments, GradeArguments, ProgramInput, Subcommands, Writing};
 use crate::base::words::nearest;
 use crate::front::terminal::files;
+use crate::typeset::formats::Format;
 
 pub struct Invocation {
     pub arguments: Arguments,
@@ -40,6 +41,14 @@ impl Invocation {
     fn may_mean_run(&self, words: &[OsString]) -> bool {
         matches!(&self.arguments.command, Some(Subcommands::Practice(own)) if own.input().is_none() && own.seed.is_none())
             && names_a_file(words)
+    }
+
+    /// Whether a script waits for JSON, also if the command fails. Rules have no JSON form.
+    pub fn wants_json(&self) -> bool {
+        self.matches.subcommand().is_some_and(|(name, matches)| {
+            matches!(matches.try_get_one("json"), Ok(Some(true)))
+                || (name != "rules" && matches!(matches.try_get_one("format"), Ok(Some(Writing::Drawn(Format::Json)))))
+        })
     }
 
     /// The programs of `equiv`, in the order written.

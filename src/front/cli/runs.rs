@@ -1,12 +1,11 @@
 //! `natsem run` and `natsem trace`.
 
 use super::arguments::ProgramInput;
-use super::{Answer, CliContext};
+use super::{CliContext, CommandResult};
 use crate::base::{Activity, Diagnostic, Flow, Name, Progress, Subtask};
 use crate::debugger::trace::TracePrinter;
 use crate::debugger::{Debugger, Forward, Timeline, listing};
 use crate::front::terminal::interrupt::ProgressLine;
-use crate::front::terminal::listener::Shows;
 use crate::machine::{Choices, Machine};
 use crate::notation::WHOLE;
 use crate::output::Status;
@@ -19,18 +18,16 @@ use crate::search::{self, RunEnd, StepLimits, Verdict};
 const TRACE_STEPS: u64 = 1_000_000;
 
 impl CliContext<'_> {
-    pub(super) fn run(&mut self, input: &ProgramInput, choices: Option<&Choices>, json: bool) -> Answer {
+    pub(super) fn run(&mut self, input: &ProgramInput, choices: Option<&Choices>, json: bool) -> CommandResult {
         let start = self.start(input, StepKind::Big)?;
         let step_limits = StepLimits::new(self.options.max_steps, u64::MAX);
-        let mut program_io = self.program_io(if json { Shows::Nothing } else { Shows::Output });
-        let verdict = search::derive(&start, choices, step_limits, &mut program_io);
-        program_io.finish()?;
+        let verdict = search::derive(&start, choices, step_limits, &mut self.listener().hiding_output(json));
         let problem = self.report_verdict(&verdict, choices.is_none());
-        if json {
+        Ok(if json {
             self.print_json(json::run(&verdict, problem.as_ref()))
         } else {
             self.print_result(&verdict.machine, problem)
-        }
+        })
     }
 
     /// Reports how a run ended. Returns the diagnostic if it failed.
@@ -51,51 +48,47 @@ impl CliContext<'_> {
     }
 
     /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
-    fn print_result(&mut self, machine: &Machine, problem: Option<Diagnostic>) -> Answer {
+    fn print_result(&mut self, machine: &Machine, problem: Option<Diagnostic>) -> Status {
         let (screen, status) = (self.console.screen(), Status::of_run(problem.as_ref()));
-        let (notation, bindings) = (machine.notation(screen.medium()), || machine.store().bindings());
-        match status {
-            Status::Done | Status::Interrupted if machine.is_done() => {
-                self.console.print(&notation.store(&bindings(), WHOLE))?
+        if matches!(status, Status::Done | Status::Interrupted) {
+            let (notation, bindings) = (machine.notation(screen.medium()), machine.store().bindings());
+            match machine.is_done() {
+                true => self.console.print_all([notation.store(&bindings, WHOLE)]),
+                false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),
             }
-            Status::Done | Status::Interrupted => {
-                self.console.print_all(listing::wrapped_store(&bindings(), notation, screen))?
-            }
-            _ => {}
         }
-        Ok(status)
+        status
     }
 
-    pub(super) fn all_outcomes(&mut self, input: &ProgramInput, json: bool) -> Answer {
+    pub(super) fn all_outcomes(&mut self, input: &ProgramInput, json: bool) -> CommandResult {
         let start = self.start(input, StepKind::Big)?;
         let step_limits = StepLimits::new(self.options.max_steps, search::OUTCOME_STEPS);
         let behaviour = search::explore(&start, step_limits, &mut ProgressLine::stopping()).explained(&start);
-        self.print_behaviour(&behaviour, &start, json)
+        Ok(self.print_behaviour(&behaviour, &start, json))
     }
 
-    pub(super) fn print_behaviour(&mut self, behaviour: &search::Behaviour, start: &Machine, json: bool) -> Answer {
+    pub(super) fn print_behaviour(&mut self, behaviour: &search::Behaviour, start: &Machine, json: bool) -> Status {
         if json {
             return self.print_json(json::outcomes(behaviour));
         }
-        self.console.print_all(Answers::new(start.program(), start.rules(), self.console.screen()).lines(behaviour))?;
-        Ok(behaviour.status())
+        self.console.print_all(Answers::new(start.program(), start.rules(), self.console.screen()).lines(behaviour));
+        behaviour.status()
     }
 
-    pub(super) fn trace(&mut self, input: &ProgramInput, choices: Choices) -> Answer {
+    pub(super) fn trace(&mut self, input: &ProgramInput, choices: Choices) -> CommandResult {
         let start = self.start(input, StepKind::Big)?;
         // Running is far faster than printing, and says where a run that repeats itself should stop.
         let step_limits = StepLimits::new(self.options.max_steps, TRACE_STEPS);
-        let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.program_io(Shows::Nothing));
+        let mut verdict = search::derive(&start, Some(&choices), step_limits, &mut self.listener().hiding_output(true));
         let mut progress_line = ProgressLine::silent();
         let mut progress = Subtask::new(&mut progress_line, Activity::Step(1));
         let last = if matches!(verdict.ending, RunEnd::Interrupted) { 0 } else { verdict.machine.steps() };
         let mut debugger = Debugger::new(Timeline::new(start, choices), self.options.max_steps.unwrap_or(u64::MAX));
         let at_start = debugger.clone();
         let printer = TracePrinter::new(&at_start, self.console.screen());
-        while debugger.machine().next_goal().is_some() {
-            self.console.print_all(debugger.current().map(|goal| printer.line(&goal)))?;
-            let steps = debugger.machine().steps();
-            if steps == last {
+        while debugger.machine().next_goal().is_some() && self.console.failure.is_none() {
+            self.console.print_all(debugger.current().map(|goal| printer.line(&goal)));
+            if debugger.machine().steps() == last {
                 break;
             }
             if progress.poll(progress.activity) == Flow::Pause {
@@ -105,10 +98,10 @@ impl CliContext<'_> {
             let printed = debugger.machine().output().len();
             let moved = debugger.forward(Forward::Steps(1), &[], &mut progress);
             self.console
-                .print_all(debugger.machine().output().lines_after(printed).into_iter().map(listing::printed_line))?;
-            self.console.print_all(printer.lines(&moved.concluded, "judgment"))?;
+                .print_all(debugger.machine().output().lines_after(printed).into_iter().map(listing::printed_line));
+            self.console.print_all(printer.lines(&moved.concluded, "judgment"));
         }
         let problem = self.report_verdict(&verdict, true);
-        self.print_result(&verdict.machine, problem)
+        Ok(self.print_result(&verdict.machine, problem))
     }
 }

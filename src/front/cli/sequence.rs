@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::arguments::SequenceArguments;
-use super::{Answer, CliContext};
+use super::{CliContext, CommandResult};
 use crate::base::Diagnostic;
 use crate::base::words::count;
 use crate::front::terminal::interrupt::ProgressLine;
@@ -15,13 +15,13 @@ use crate::typeset::formats::{Export, Format, plain};
 use crate::typeset::sheet::Page;
 
 impl CliContext<'_> {
-    pub(super) fn sequence(&mut self, arguments: &SequenceArguments) -> Answer {
+    pub(super) fn sequence(&mut self, arguments: &SequenceArguments) -> CommandResult {
         let (tree, output) = (&arguments.tree, &arguments.tree.output);
         let start = StepContext::of(self.start_for_output(tree, StepKind::Small)?);
         if arguments.all {
             let most_steps = self.options.max_steps.unwrap_or(small_step::OUTCOME_STEPS);
             let behaviour = start.behaviour(most_steps, &mut ProgressLine::stopping());
-            return self.print_behaviour(&behaviour, &start.machine, arguments.json);
+            return Ok(self.print_behaviour(&behaviour, &start.machine, arguments.json));
         }
         let export = self.export(output)?;
         let export = Export { format: if arguments.json { Format::Json } else { export.format }, ..export };
@@ -38,7 +38,7 @@ impl CliContext<'_> {
             // To show its steps is to take them again.
         } else if export.format == Format::Text && output.file().is_none() {
             let page = Page { abridged: self.console.screen().columns.is_some(), ..export.page() };
-            self.console.print_all(plain::lines(sequence.sheet(excerpt, page)))?;
+            self.console.print_all(plain::lines(sequence.sheet(excerpt, page)));
         } else {
             self.deliver(export.sequence(&sequence, excerpt, problem.as_ref()), output)?;
         }

@@ -1,17 +1,31 @@
 //! The tables of `natsem grade` and `natsem check`.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde::Serialize;
 
 use crate::base::words::{count, list, thousands};
-use crate::base::{Diagnostic, Severity};
+use crate::base::{Activity, Diagnostic, Flow, Progress, Severity};
 use crate::front::terminal::console::Console;
+use crate::front::terminal::files::{Disk, io_failure};
+use crate::front::terminal::interrupt::ProgressLine;
 use crate::notation::{Charset, Role, Text};
 use crate::output::json::Envelope;
 use crate::output::{Screen, Status};
-use serde::Serialize;
+use crate::session::Files;
+use crate::syntax::Errors;
 
 const LONGEST_DETAIL: usize = 1_000;
+const WIDEST_NAME: usize = 40;
+/// The stack of the main thread, which the limits on nesting are set for.
+const STACK_BYTES: usize = 8 << 20;
+const POLL_EVERY: Duration = Duration::from_millis(20);
 
 /// What a table is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,85 +41,92 @@ pub enum TableFormat {
     Json,
 }
 
-/// A table that is printed row by row.
-pub struct FileTable {
-    kind: TableKind,
-    format: TableFormat,
-    name_column: usize,
-    pub files: usize,
-    /// One for each row so far.
-    pub statuses: Vec<Status>,
+impl TableFormat {
+    pub fn json_if(is_json: bool) -> TableFormat {
+        if is_json { TableFormat::Json } else { TableFormat::Text }
+    }
 }
 
-impl FileTable {
-    pub fn start(
-        kind: TableKind,
-        format: TableFormat,
-        files: &[PathBuf],
-        console: &mut Console,
-    ) -> io::Result<FileTable> {
-        const WIDEST_NAME: usize = 40;
-        let medium = console.screen().medium();
-        let widths = files.iter().map(|file| Text::plain(file.display().to_string()).width(medium));
-        let name_column = widths.max().unwrap_or(0).min(WIDEST_NAME);
-        if format == TableFormat::Csv {
-            console.print_document(&record(["file", "status", "counterexample", "detail", "command"]))?;
-        }
-        Ok(FileTable { kind, format, name_column, files: files.len(), statuses: Vec::new() })
+/// Work on another thread goes on until the flag is set.
+impl Progress for &AtomicBool {
+    fn poll(&mut self, _: Activity) -> Flow {
+        Flow::pause_if(self.load(Ordering::Relaxed))
     }
+}
 
-    pub fn print(&mut self, row: FileRow<impl Serialize>, console: &mut Console) -> io::Result<()> {
-        self.statuses.push(row.answer.status);
-        match self.format {
-            TableFormat::Text => console.print_all(row.lines(self.name_column, console.screen()))?,
-            TableFormat::Csv => console.print_document(&row.csv(console.screen().charset))?,
-            TableFormat::Json => {
-                let command = (self.kind == TableKind::Grades).then_some(row.command);
-                console.print_json(&RowJson {
-                    file: row.file,
-                    command,
-                    answer: row.answer.with_warnings(&row.warnings),
-                })?
+/// Prints a row for each file, in their order, and gives the status of the whole. Other threads work the rows out.
+pub fn print<T: Serialize + Send>(
+    kind: TableKind,
+    format: TableFormat,
+    files: &[PathBuf],
+    console: &mut Console,
+    row_of: impl Fn(&Path, &mut dyn Progress) -> Result<FileRow<T>, Errors> + Sync,
+) -> Result<Status, Errors> {
+    // To mark one file may take a whole budget of memory, so that gets one thread. Zero is one for each core.
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(usize::from(kind == TableKind::Marks));
+    let pool = pool.stack_size(STACK_BYTES).build().map_err(|error| io_failure(io::Error::other(error)))?;
+    let widths = files.iter().map(|file| Text::plain(file.display().to_string()).width(console.screen().medium()));
+    let name_column = widths.max().unwrap_or(0).min(WIDEST_NAME);
+    if format == TableFormat::Csv {
+        console.print_document(&record(["file", "status", "counterexample", "detail", "command"]));
+    }
+    let (is_stopped, (sender, receiver)) = (&AtomicBool::new(false), mpsc::sync_channel(pool.current_num_threads()));
+    let row_of = |path| {
+        let row = Disk.refuse_endless(path).map_err(Errors::from).and_then(|()| row_of(path, &mut { is_stopped }));
+        row.unwrap_or_else(|errors| FileRow::refused(path, &errors))
+    };
+    let mut statuses = Vec::new();
+    pool.in_place_scope(|scope| {
+        let wanted = files.iter().enumerate().take_while(|_| !is_stopped.load(Ordering::Relaxed));
+        scope.spawn(move |_| wanted.par_bridge().for_each(|(number, file)| drop(sender.send((number, row_of(file))))));
+        let (mut progress_line, mut early) = (ProgressLine::stopping(), BTreeMap::new());
+        loop {
+            match receiver.recv_timeout(POLL_EVERY) {
+                Err(RecvTimeoutError::Disconnected) => break,
+                received => early.extend(received),
             }
+            while let Some(row) = early.remove(&statuses.len()) {
+                progress_line.wipe();
+                statuses.push(row.answer.status);
+                row.print(kind, format, name_column, console);
+            }
+            let flow = progress_line.poll(Activity::Files { done: statuses.len() + early.len(), all: files.len() });
+            is_stopped.fetch_or(flow == Flow::Pause || console.failure.is_some(), Ordering::Relaxed);
         }
-        console.flush()
+    });
+    statuses.resize(files.len(), Status::Interrupted);
+    let (summary, status) = summary(kind, &statuses);
+    if format == TableFormat::Text {
+        console.say(Text::dim(summary));
     }
+    Ok(status)
+}
 
-    /// Prints the summary of a table of text, and gives the status of the whole.
-    pub fn finish(mut self, console: &mut Console) -> io::Result<Status> {
-        self.statuses.resize(self.files, Status::Interrupted);
-        let (pass, passed, not_done) = match self.kind {
-            TableKind::Grades => (Status::NoCounterexample, "passed", "not graded"),
-            TableKind::Marks => (Status::Correct, "correct", "not marked"),
-        };
-        let failures = [
-            (Status::Counterexample, "with a counterexample"),
-            (Status::Incorrect, "incorrect"),
-            (Status::Incomplete, "incomplete"),
-            (Status::Error, "with an error"),
-            (Status::Limit, "undecided"),
-            (Status::Interrupted, not_done),
-        ];
-        let number = |status| self.statuses.iter().filter(|&&other| other == status).count();
-        if self.format == TableFormat::Text {
-            let found = failures.iter().filter(|&&(status, _)| number(status) > 0);
-            let others: Vec<String> =
-                found.map(|&(status, words)| format!("{} {words}", thousands(number(status)))).collect();
-            let others = if others.is_empty() { String::new() } else { format!("; {}", list(&others, "and")) };
-            console.say(Text::dim(format!(
-                "{} of {} {passed}{others}.",
-                thousands(number(pass)),
-                count(self.files, "file")
-            )))?;
-        }
-        let mut worst_first =
-            [Status::Interrupted, Status::Error].into_iter().chain(failures.map(|(status, _)| status));
-        Ok(match worst_first.find(|&status| number(status) > 0) {
-            // A submission that cannot be read has failed; the call has not.
-            Some(Status::Error) if self.kind == TableKind::Grades => Status::Counterexample,
-            worst => worst.unwrap_or(pass),
-        })
-    }
+/// The last line of a table, and the status of the whole.
+fn summary(kind: TableKind, statuses: &[Status]) -> (String, Status) {
+    let (pass, passed, not_done) = match kind {
+        TableKind::Grades => (Status::NoCounterexample, "passed", "not graded"),
+        TableKind::Marks => (Status::Correct, "correct", "not marked"),
+    };
+    let failures = [
+        (Status::Counterexample, "with a counterexample"),
+        (Status::Incorrect, "incorrect"),
+        (Status::Incomplete, "incomplete"),
+        (Status::Error, "with an error"),
+        (Status::Limit, "undecided"),
+        (Status::Interrupted, not_done),
+    ];
+    let number = |status| statuses.iter().filter(|&&other| other == status).count();
+    let found = failures.iter().filter(|&&(status, _)| number(status) > 0);
+    let others: Vec<String> = found.map(|&(status, words)| format!("{} {words}", thousands(number(status)))).collect();
+    let others = if others.is_empty() { String::new() } else { format!("; {}", list(&others, "and")) };
+    let mut worst_first = [Status::Interrupted, Status::Error].into_iter().chain(failures.map(|(status, _)| status));
+    let status = match worst_first.find(|&status| number(status) > 0) {
+        // A submission that cannot be read has failed; the command has not.
+        Some(Status::Error) if kind == TableKind::Grades => Status::Counterexample,
+        worst => worst.unwrap_or(pass),
+    };
+    (format!("{} of {} {passed}{others}.", thousands(number(pass)), count(statuses.len(), "file")), status)
 }
 
 #[derive(Serialize)]
@@ -139,6 +160,18 @@ impl<T: Serialize> FileRow<T> {
         let cause = errors.iter().find(|error| Status::of(error).is_some());
         let detail = cause.map(|error| placed(error, &path.display().to_string())).unwrap_or_default();
         FileRow::new(path, Envelope::refused(errors), detail, Vec::new())
+    }
+
+    fn print(self, kind: TableKind, format: TableFormat, name_column: usize, console: &mut Console) {
+        match format {
+            TableFormat::Text => console.print_all(self.lines(name_column, console.screen())),
+            TableFormat::Csv => console.print_document(&self.csv(console.screen().charset)),
+            TableFormat::Json => {
+                let (file, command) = (self.file, (kind == TableKind::Grades).then_some(self.command));
+                console.print_json(&RowJson { file, command, answer: self.answer.with_warnings(&self.warnings) })
+            }
+        }
+        console.flush();
     }
 
     /// The first warning may be the cause of a failure, or make a pass doubtful.

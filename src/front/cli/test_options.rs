@@ -3,7 +3,8 @@
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::arguments::{Options, ProgramInput};
+use super::CliContext;
+use super::arguments::{Options, ProgramInput, SearchArguments};
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Int, Name, Source};
 use crate::machine::{self, Choices, Semantics, Store};
@@ -12,65 +13,101 @@ use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
 use crate::search::messages::behaviour::Answers;
 use crate::search::messages::testing::as_option;
 use crate::search::{self, StoreSpace, TestSetup, ValueRange};
+use crate::session::Setup;
 use crate::syntax::{self, Assertion, Effect, Errors, Program};
 
-pub struct SearchSetup<'a> {
-    pub options: &'a Options,
+/// The programs of a test on many stores, and what the options say about it.
+pub struct TestOptions<'a> {
+    options: &'a Options,
+    pub inputs: Vec<ProgramInput>,
+    /// The program of each input.
+    pub programs: Vec<Arc<Program>>,
     pub semantics: Semantics,
-    pub range: Option<ValueRange>,
+    range: Option<ValueRange>,
     pub pre: Option<Assertion>,
+    /// The variables that `--store` and the configurations among the programs give a value.
+    pub fixed: Store,
     pub screen: Screen,
 }
 
-/// A condition about some programs, from the option with this name.
+impl<'a> CliContext<'a> {
+    /// Reads the programs of a test, and reports their warnings.
+    pub(super) fn test_options(
+        &mut self,
+        inputs: Vec<ProgramInput>,
+        arguments: &SearchArguments,
+        pre: Option<&str>,
+    ) -> Result<TestOptions<'a>, Errors> {
+        let sources: Vec<_> = inputs.iter().map(ProgramInput::read).collect::<Result<_, _>>()?;
+        let setup = self.setup(&sources)?;
+        self.console.report_all(conflict_of_first_lines(&sources, &setup));
+        let parse = |source| setup.parse(source, &mut |warning| self.console.report(&warning));
+        let programs: Vec<_> = sources.iter().map(parse).collect::<Result<_, _>>()?;
+        let pre = pre.map(|text| condition("--pre", text, &programs[0], &setup.semantics)).transpose()?;
+        let (fixed, screen) = (fixed_store(&programs, &setup)?, self.console.screen());
+        let (options, semantics, range) = (self.options, setup.semantics, arguments.range);
+        Ok(TestOptions { options, inputs, programs, semantics, range, pre, fixed, screen })
+    }
+}
+
+/// The remark on two programs whose first lines do not name the same rules.
+fn conflict_of_first_lines(sources: &[Arc<Source>], setup: &Setup) -> Option<Diagnostic> {
+    let declared = |index| Some(RuleRequest::declared_in(sources.get(index)?).unwrap_or_default());
+    let (first, second, rules) = (declared(0)?, declared(1)?, &setup.semantics.rules);
+    (!setup.rules_are_chosen && !second.is_empty() && first != second).then(|| match first.is_empty() {
+        true => Diagnostic::warning(format!("the first line of the second program decides the rules: {rules}"))
+            .help("choose them yourself with `--rules`; `natsem grade` never lets a submission choose"),
+        false => Diagnostic::note(format!(
+            "the programs name different rule sets; both run under {rules}, unless `--rules` says otherwise"
+        )),
+    })
+}
+
+/// Parses a condition about a program, from the option with this name.
 pub fn condition(name: &str, text: &str, about: &Program, semantics: &Semantics) -> Result<Assertion, Errors> {
     let context = semantics.rules.parse_context(Vec::from_iter(about.written_names()));
-    // On paper a triple's conditions stand in braces.
+    // A textbook puts a triple's conditions in braces.
     let text = text.trim().strip_prefix('{').and_then(|rest| rest.strip_suffix('}')).unwrap_or(text);
     syntax::parse_assertion(&Source::new(name, text), &context)
 }
 
-/// Those of `--on`. A slip there would let every pair of programs agree.
-pub fn compared(words: &[String], programs: &[&Arc<Program>]) -> Result<Option<Vec<Name>>, Diagnostic> {
-    let known: HashSet<Name> = programs.iter().flat_map(|program| program.free_names()).collect();
-    let name = |word: &str| {
-        Some(Name::new(&syntax::normal_form(word))).filter(|name| known.contains(name)).ok_or_else(|| {
-            let whose = if programs.len() == 1 { "the reference does not mention" } else { "neither program mentions" };
-            let mut known: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
-            known.sort();
-            Diagnostic::error(format!("--on has {}, which {whose}", quote(word))).suggest(nearest(word, known))
-        })
-    };
-    let listed = words.iter().flat_map(|list| list.split([',', ' '])).filter(|word| !word.is_empty());
-    let names: Vec<Name> = listed.map(name).collect::<Result<_, _>>()?;
-    if names.is_empty() && !words.is_empty() {
-        return Err(Diagnostic::error("--on has no variable").help("list them, as in `--on s,r`"));
+fn fixed_store(programs: &[Arc<Program>], setup: &Setup) -> Result<Store, Diagnostic> {
+    let mut fixed = Store::default();
+    for program in programs {
+        let store = setup.initial.store(program.store.as_ref());
+        let conflict = store.iter().find(|&(name, value)| fixed.get(name).is_some_and(|other| other != value));
+        if let Some((name, _)) = conflict {
+            let message = format!("the configurations give {} different values", quote(name.as_str()));
+            return refuse(message, "both programs run on the same stores; `--store` outranks theirs");
+        }
+        fixed.override_with(&store);
     }
-    Ok(Some(names).filter(|names| !names.is_empty()))
+    machine::validate_store(&fixed, &setup.semantics).map(|()| fixed)
 }
 
-impl SearchSetup<'_> {
-    /// The variables that `--store` and the configurations among `programs` give a value.
-    pub fn fixed(&self, programs: &[&Arc<Program>]) -> Result<Store, Diagnostic> {
-        let mut fixed = Store::default();
-        for program in programs {
-            let own = self.options.store.clone().unwrap_or_default().store(program.store.as_ref());
-            let conflict = own.iter().find(|&(name, value)| fixed.get(name).is_some_and(|other| other != value));
-            if let Some((name, _)) = conflict {
-                let message = format!("the configurations give {} different values", quote(name.as_str()));
-                return refuse(message, "both programs run on the same stores; `--store` outranks theirs");
-            }
-            fixed.override_with(&own);
+impl TestOptions<'_> {
+    /// The variables of `--on`. A typo there would let every pair of programs agree.
+    pub fn compared(&self, words: &[String]) -> Result<Option<Vec<Name>>, Diagnostic> {
+        let mut known: Vec<Name> = self.programs.iter().flat_map(|program| program.free_names()).collect();
+        machine::sort_by_name(&mut known);
+        let whose =
+            if self.programs.len() == 1 { "the reference does not mention" } else { "neither program mentions" };
+        let name = |word: &str| {
+            Some(Name::new(&syntax::normal_form(word))).filter(|name| known.contains(name)).ok_or_else(|| {
+                let error = Diagnostic::error(format!("--on has {}, which {whose}", quote(word)));
+                error.suggest(nearest(word, known.iter().map(|name| name.as_str())))
+            })
+        };
+        let listed = words.iter().flat_map(|list| list.split([',', ' '])).filter(|word| !word.is_empty());
+        let names: Vec<Name> = listed.map(name).collect::<Result<_, _>>()?;
+        if names.is_empty() && !words.is_empty() {
+            return refuse("--on has no variable", "list them, as in `--on s,r`");
         }
-        machine::validate_store(&fixed, &self.semantics).map(|()| fixed)
+        Ok(Some(names).filter(|names| !names.is_empty()))
     }
 
-    pub fn space(
-        &self,
-        programs: &[&Arc<Program>],
-        post: Option<&Assertion>,
-        fixed: Store,
-    ) -> Result<StoreSpace, Diagnostic> {
+    /// The stores to try on the programs, with a submission or a postcondition if there is one.
+    pub fn space(&self, submission: Option<&Arc<Program>>, post: Option<&Assertion>) -> Result<StoreSpace, Diagnostic> {
         let semantics = &self.semantics;
         let range = self.range.unwrap_or(ValueRange::default_for(semantics.numbers()));
         if range.low < 0 && semantics.numbers() == Numbers::Naturals {
@@ -78,35 +115,39 @@ impl SearchSetup<'_> {
             return Err(Diagnostic::error(message));
         }
         let conditions = || self.pre.iter().chain(post);
-        let texts = || programs.iter().copied().chain(conditions().map(|condition| &condition.program));
+        let programs = || self.programs.iter().chain(submission);
+        let texts = || programs().chain(conditions().map(|condition| &condition.program));
         // Every variable gets a value here, so the warnings about unset ones do not apply.
         texts().try_for_each(|text| machine::validate(text, semantics, &Store::default(), StepKind::Big).map(drop))?;
         let mut names = HashSet::from_iter(semantics.rules.variables());
-        names.extend(
-            programs.iter().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)),
-        );
-        let input = self.options.admitted_input(semantics)?;
-        let space = StoreSpace::new(names, range, fixed, input).near(texts().flat_map(|text| text.numerals()));
+        names
+            .extend(programs().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)));
+        let input = self.options.input.clone().unwrap_or_default();
+        machine::validate_input(&input, semantics)?;
+        let space =
+            StoreSpace::new(names, range, self.fixed.clone(), input).near(texts().flat_map(|text| text.numerals()));
         Ok(if self.range.is_none() { space.widened() } else { space })
     }
 
-    pub fn inquiry<'a>(&'a self, space: &'a StoreSpace) -> TestSetup<'a> {
+    pub fn setup<'a>(&'a self, space: &'a StoreSpace) -> TestSetup<'a> {
         let max_steps = self.options.max_steps.unwrap_or(search::STEPS_PER_STORE);
         TestSetup { space, pre: self.pre.as_ref(), semantics: &self.semantics, max_steps }
     }
 
-    pub fn lack_of_input(&self, programs: &[&Arc<Program>]) -> Option<Diagnostic> {
-        (self.options.input.is_none() && programs.iter().any(|program| program.has_effect(Effect::Read))).then(|| {
-            Diagnostic::warning("a run that reads is left undecided, since there is no input")
-                .help("give every run the same integers with `--input '3 4'`")
-        })
+    pub fn warning_if_no_input(&self) -> Option<Diagnostic> {
+        (self.options.input.is_none() && self.programs.iter().any(|program| program.has_effect(Effect::Read))).then(
+            || {
+                Diagnostic::warning("a run that reads is left undecided, since there is no input")
+                    .help("give every run the same integers with `--input '3 4'`")
+            },
+        )
     }
 
     pub fn answers<'a>(&'a self, program: &'a Program) -> Answers<'a> {
         Answers::new(program, &self.semantics.rules, self.screen)
     }
 
-    /// On one line however long, so that it can be copied.
+    /// The command that opens a run in the debugger. It is on one line however long, so that it can be copied.
     pub fn debug_command(
         &self,
         input: &ProgramInput,
@@ -132,8 +173,7 @@ impl SearchSetup<'_> {
             RuleRequest::Addition(addition) => format!(" --rules {}", addition.id()),
             RuleRequest::File(path) => format!(" --rules {}", shell.path(path, charset)),
         }));
-        let input =
-            self.options.input.as_ref().map(|input| Vec::from_iter(input.0.iter().map(Int::to_string)).join(" "));
+        let input = self.options.input.as_ref().map(|input| Vec::from_iter(input.iter().map(Int::to_string)).join(" "));
         let numbers = semantics.numbers.filter(|&numbers| numbers != semantics.rules.options.numbers);
         let options = [
             ("--input", input),

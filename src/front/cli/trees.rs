@@ -1,22 +1,22 @@
 //! `natsem tree` and `natsem rules`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::arguments::{OutputArguments, ProgramInput, TreeArguments, Writing};
-use super::{Answer, CliContext, CliError};
+use super::{CliContext, CommandResult};
 use crate::base::Diagnostic;
 use crate::base::words::nearest;
 use crate::derivation::{self, Detail, TreeError};
 use crate::front::terminal::files::Disk;
 use crate::front::terminal::interrupt::ProgressLine;
-use crate::front::terminal::listener::Shows;
 use crate::machine::Machine;
 use crate::notation::Charset;
 use crate::output::{Status, refuse};
 use crate::rules::{NamedBy, RuleRequest, RuleSchema, RuleSet, Rules, StepKind};
 use crate::search;
-use crate::session::Files;
+use crate::session::{Files, rule_files};
+use crate::syntax::Errors;
 use crate::typeset::formats::{Document, Export, Format, plain};
 use crate::typeset::inferences::{self};
 use crate::typeset::rules;
@@ -24,9 +24,11 @@ use crate::typeset::sheet::Page;
 
 const TREE_STEPS: u64 = 100_000_000;
 
-pub(super) fn refuse_rule_files(rules: &Rules, output: &OutputArguments) -> Result<(), Diagnostic> {
-    let files: Vec<_> = rules.files().filter_map(|source| source.file.clone()).collect();
-    output.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &files))
+impl OutputArguments {
+    /// Refuses an output file that is one of the files which are read.
+    pub(super) fn refuse_sources(&self, sources: impl IntoIterator<Item = PathBuf>) -> Result<(), Diagnostic> {
+        self.file().map_or(Ok(()), |path| Disk.refuse_sources(path, &Vec::from_iter(sources)))
+    }
 }
 
 /// A user's text must not drive a terminal.
@@ -40,33 +42,31 @@ impl CliContext<'_> {
         &mut self,
         arguments: &TreeArguments,
         step_kind: StepKind,
-    ) -> Result<Machine, CliError> {
+    ) -> Result<Machine, Errors> {
         if arguments.output.format == Some(Writing::RuleFile) {
             return refuse("a derivation cannot be written as a rule file", "`natsem rules` takes that format");
         }
         let input = arguments.program.input();
-        match (&input, arguments.output.file()) {
-            (ProgramInput::File(source), Some(output)) => Disk.refuse_sources(output, std::slice::from_ref(source))?,
+        arguments.output.refuse_sources(match &input {
+            ProgramInput::File(source) => Some(source.clone()),
             // Where the system has this name, it leads to a file that standard input was redirected from.
-            (ProgramInput::Stdin, Some(output)) if output.is_file() => {
-                Disk.refuse_sources(output, &["/dev/stdin".into()])?
-            }
-            _ => {}
-        }
+            ProgramInput::Stdin => Some("/dev/stdin".into()),
+            ProgramInput::Text(_) => None,
+        })?;
         let start = self.start(&input, step_kind)?;
-        refuse_rule_files(start.rules(), &arguments.output)?;
+        arguments.output.refuse_sources(rule_files(start.rules()))?;
         Ok(start)
     }
 
-    pub(super) fn tree(&mut self, arguments: &TreeArguments) -> Answer {
+    pub(super) fn tree(&mut self, arguments: &TreeArguments) -> CommandResult {
         let start = self.start_for_output(arguments, StepKind::Big)?;
         let (export, choices) = (self.export(&arguments.output)?, arguments.path.choices.as_ref());
-        let is_on_screen = self.is_text_on_stdout(&arguments.output) && self.console.screen().columns.is_some();
+        let is_on_screen = arguments.output.is_text_on_stdout() && self.console.screen().columns.is_some();
         let detail =
             arguments.depth.map_or(if is_on_screen { Detail::SCREEN } else { Detail::Complete }, Detail::Depth);
 
         let step_limits = search::StepLimits::new(self.options.max_steps, TREE_STEPS);
-        let mut progress = self.program_io(Shows::Nothing);
+        let mut progress = self.listener().hiding_output(true);
         let (verdict, timeline) = search::derive_timeline(&start, choices, step_limits, &mut progress);
         let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut progress);
         drop((progress, timeline));
@@ -82,10 +82,10 @@ impl CliContext<'_> {
             }
         };
         let derivation = built.map_err(explain)?;
-        if is_on_screen || (self.is_text_on_stdout(&arguments.output) && self.console.has_colour()) {
+        if is_on_screen || (arguments.output.is_text_on_stdout() && self.console.has_colour()) {
             let page = Page { abridged: detail == Detail::SCREEN, ..export.page() };
             let (sheet, _) = inferences::lay_out(&derivation, page, &mut ()).map_err(explain)?;
-            self.console.print_all(plain::lines(sheet))?;
+            self.console.print_all(plain::lines(sheet));
         } else {
             let document = export.tree(&derivation, status, &mut ProgressLine::stopping()).map_err(explain)?;
             self.deliver(document, &arguments.output)?;
@@ -93,14 +93,17 @@ impl CliContext<'_> {
         Ok(status)
     }
 
-    pub(super) fn rules(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> Answer {
+    pub(super) fn rules(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> CommandResult {
         let is_a_rule_file = |path: &Path| path.extension().is_some_and(|end| end == "rules") || path.exists();
         let rules = match name.map(RuleRequest::named) {
             Some(Ok(course @ RuleRequest::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
-                self.semantics_of(&[course], NamedBy::User)?.rules
+                self.options.semantics(&[course], NamedBy::User)?.rules
             }
             Some(Ok(request)) if request.file().is_none_or(is_a_rule_file) => {
-                let rules = self.semantics_of(&[self.requests(&[])?.0, vec![request]].concat(), NamedBy::User)?.rules;
+                let rules = self
+                    .options
+                    .semantics(&[self.options.rule_requests(&[])?.0, vec![request]].concat(), NamedBy::User)?
+                    .rules;
                 self.console.report_all(rules.warnings());
                 rules
             }
@@ -109,7 +112,7 @@ impl CliContext<'_> {
         self.write_rules(&rules, step_kind, None, output)
     }
 
-    fn one_rule_or_all(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> Answer {
+    fn one_rule_or_all(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> CommandResult {
         let both = self.setup(&[])?.semantics.rules;
         let rules = both.in_step_kind(step_kind);
         let find = |name| {
@@ -129,8 +132,8 @@ impl CliContext<'_> {
         step_kind: StepKind,
         only: Option<&Arc<RuleSchema>>,
         output: &OutputArguments,
-    ) -> Answer {
-        refuse_rule_files(rules, output)?;
+    ) -> CommandResult {
+        output.refuse_sources(rule_files(rules))?;
         if output.writing() == Some(Writing::RuleFile) {
             let text = only.map_or_else(|| rules.text(), |rule| rule.text());
             let text = rule_file_within(&text, self.console.screen().charset);
@@ -144,27 +147,29 @@ impl CliContext<'_> {
         }
         let rules = rules.in_step_kind(step_kind);
         let sheet = rules::rules_sheet(rules, &only.map_or_else(|| rules.listed(), |rule| vec![rule]), export.page());
-        match self.is_text_on_stdout(output) {
-            true => self.console.print_all(plain::lines(sheet))?,
+        match output.is_text_on_stdout() {
+            true => self.console.print_all(plain::lines(sheet)),
             false => self.deliver(export.sheet(sheet), output)?,
         }
         Ok(Status::Done)
     }
 
-    fn is_text_on_stdout(&self, output: &OutputArguments) -> bool {
-        output.format() == Format::Text && output.file().is_none()
-    }
-
     pub(super) fn export(&self, output: &OutputArguments) -> Result<Export, Diagnostic> {
         let screen = self.console.screen();
-        let width = output.width.map(usize::from).or(screen.columns.filter(|_| self.is_text_on_stdout(output)));
+        let width = output.width.map(usize::from).or(screen.columns.filter(|_| output.is_text_on_stdout()));
         let export = Export { format: output.format(), standalone: output.standalone, charset: screen.charset, width };
         export.refuse_width().map(|()| export)
     }
 
-    pub(super) fn deliver(&mut self, mut document: Document, output: &OutputArguments) -> Result<(), CliError> {
+    pub(super) fn deliver(&mut self, document: Document, output: &OutputArguments) -> Result<(), Errors> {
         let Some(path) = output.file() else {
-            return document.try_for_each(|piece| Ok(self.console.print_document(&piece?)?));
+            for piece in document {
+                self.console.print_document(&piece?);
+                if self.console.failure.is_some() {
+                    break;
+                }
+            }
+            return Ok(());
         };
         Disk.write(path, document, &mut ProgressLine::stopping())?;
         if output.writing().is_none() && path.extension().is_some() {

@@ -3,58 +3,47 @@
 //! A later line can show that a statement goes on, so lines are gathered for as long as they come without a wait.
 
 use std::io::{self, BufRead, BufReader, Read, Stdin};
-use std::ops::ControlFlow;
 use std::time::Duration;
 
-use crate::base::{Diagnostic, Flow, Source, limits};
+use super::Repl;
+use crate::base::{Diagnostic, Source, limits};
 use crate::front::terminal::files;
 use crate::front::terminal::polling::{self, WatchedInput};
-use crate::session::{Author, EntryBuffer, Expectation, batches};
+use crate::session::{Author, EntryBuffer, batches};
 
 /// How long a statement that could go on waits for its next line. Its writer may be waiting for the answer.
-const FUEL: Duration = Duration::from_millis(250);
+const NEXT_LINE_TIMEOUT: Duration = Duration::from_millis(250);
 /// Larger than the buffer of standard input, which is then passed by and hides nothing.
 const BUFFER: usize = 64 * 1024;
 
-pub trait Recipient {
-    fn expectation(&self) -> Expectation;
-
-    /// After a pause, nothing more is read.
-    fn take(&mut self, entry: &str) -> io::Result<Flow>;
-
-    /// Of a part of the input that is no text.
-    fn refuse(&mut self, refusal: &Diagnostic);
-}
-
-pub fn read_script(recipient: &mut impl Recipient) -> io::Result<()> {
-    let mut input = BufReader::with_capacity(BUFFER, io::stdin());
-    // Lines cannot be told apart in UTF-16 before it is decoded, so such input is read whole.
-    let is_wide = input.fill_buf()?.iter().take(2).any(|&byte| matches!(byte, 0 | 0xfe | 0xff));
-    let mut entries = EntryBuffer::of(Author::Script);
-    loop {
-        entries.expected = recipient.expectation();
-        let (lines, pause) = gather(&mut input, is_wide, &entries)?;
-        for batch in batches(&lines) {
-            let enter = |entry: &str| match recipient.take(entry) {
-                Ok(Flow::Continue) => ControlFlow::Continue(recipient.expectation()),
-                end => ControlFlow::Break(end.map(drop)),
+impl Repl<'_> {
+    pub(super) fn read_script(&mut self) -> io::Result<()> {
+        let mut input = BufReader::with_capacity(BUFFER, io::stdin());
+        // Lines cannot be told apart in UTF-16 before it is decoded, so such input is read whole.
+        let is_wide = !self.has_quit && input.fill_buf()?.iter().take(2).any(|&byte| matches!(byte, 0 | 0xfe | 0xff));
+        let mut entries = EntryBuffer::of(Author::Script);
+        while !self.has_quit {
+            entries.expected = self.session.expectation();
+            let (lines, pause) = gather(&mut input, is_wide, &entries)?;
+            let mut enter = |entry: &str| {
+                self.enter(entry);
+                (!self.has_quit).then(|| self.session.expectation())
             };
-            if let ControlFlow::Break(end) = entries.script(batch, enter) {
-                return end;
-            }
+            let Some(()) = batches(&lines).try_for_each(|batch| entries.script(batch, &mut enter)) else { break };
+            self.has_quit = match pause {
+                Pause::Quiet => false,
+                Pause::End => {
+                    entries.take().inspect(|entry| self.enter(entry));
+                    true
+                }
+                Pause::Refused { refusal, is_last } => {
+                    entries.take();
+                    self.refuse(&refusal);
+                    is_last
+                }
+            };
         }
-        match pause {
-            Pause::Quiet => {}
-            Pause::End => return entries.take().map_or(Ok(()), |entry| recipient.take(&entry).map(drop)),
-            Pause::TooLong(refusal) => {
-                entries.take();
-                recipient.refuse(&refusal);
-            }
-            Pause::NotText(refusal) => {
-                recipient.refuse(&refusal);
-                return Ok(());
-            }
-        }
+        Ok(())
     }
 }
 
@@ -62,9 +51,11 @@ pub fn read_script(recipient: &mut impl Recipient) -> io::Result<()> {
 enum Pause {
     Quiet,
     End,
-    /// One line is; the next can be read.
-    TooLong(Diagnostic),
-    NotText(Diagnostic),
+    /// Some input is no text, or one line is too long. Only after that can the next be read.
+    Refused {
+        refusal: Diagnostic,
+        is_last: bool,
+    },
 }
 
 fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) -> io::Result<(Vec<String>, Pause)> {
@@ -81,16 +72,16 @@ fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) ->
                 if bytes.last() != Some(&b'\n') {
                     input.skip_until(b'\n')?;
                 }
-                return Ok((lines, Pause::TooLong(refusal)));
+                return Ok((lines, Pause::Refused { refusal, is_last: false }));
             }
-            Err(refusal) => return Ok((lines, Pause::NotText(refusal))),
+            Err(refusal) => return Ok((lines, Pause::Refused { refusal, is_last: true })),
         }
         size += bytes.len();
         let comes_within =
             |timeout| matches!(polling::wait_for(input.get_ref(), timeout), WatchedInput::Ready | WatchedInput::Closed);
         let has_more = input.buffer().contains(&b'\n')
             || comes_within(Duration::ZERO)
-            || (entries.could_go_on(&lines) && comes_within(FUEL));
+            || (entries.could_go_on(&lines) && comes_within(NEXT_LINE_TIMEOUT));
         if !has_more || size > limits::SOURCE_BYTES {
             return Ok((lines, Pause::Quiet));
         }

@@ -3,15 +3,14 @@
 use std::io::{self, BufWriter, IsTerminal, Stdout, Write};
 
 use crossterm::style::{ContentStyle, Stylize};
+use serde::Serialize;
 
 use crate::base::{Diagnostic, Severity};
 use crate::notation::{Charset, Role, Text};
 use crate::output::{Screen, json, report};
-use serde::Serialize;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub enum ColorChoice {
-    #[default]
     Auto,
     Always,
     Never,
@@ -23,13 +22,16 @@ struct Stream {
     colour: bool,
 }
 
+/// The standard streams. Once a write has failed it prints nothing more, and long work should stop.
 pub struct Console {
     out: BufWriter<Stdout>,
     charset: Charset,
     results: Stream,
     diagnostics: Stream,
-    /// The first ones that were reported.
-    warnings: Vec<Diagnostic>,
+    /// The first warnings that were reported.
+    pub warnings: Vec<Diagnostic>,
+    /// The first write that failed.
+    pub failure: Option<io::Error>,
 }
 
 /// Only the sixteen colours, which a terminal's theme keeps readable.
@@ -73,7 +75,14 @@ impl Console {
         #[cfg(windows)]
         crossterm::ansi_support::supports_ansi();
         let (results, diagnostics) = (stream(io::stdout().is_terminal()), stream(io::stderr().is_terminal()));
-        Console { out: BufWriter::new(io::stdout()), charset, results, diagnostics, warnings: Vec::new() }
+        Console {
+            out: BufWriter::new(io::stdout()),
+            charset,
+            results,
+            diagnostics,
+            warnings: Vec::new(),
+            failure: None,
+        }
     }
 
     pub fn has_colour(&self) -> bool {
@@ -85,16 +94,17 @@ impl Console {
         if self.results.is_terminal { self.results.colour } else { self.diagnostics.colour }
     }
 
-    /// For what is said to the person at the terminal, and is no result.
-    pub fn tell(&mut self, text: Text) -> io::Result<()> {
+    /// Prints what is said to the person at the terminal, and is no result.
+    pub fn tell(&mut self, text: Text) {
         if self.results.is_terminal { self.say(text) } else { self.tell_aside(text) }
     }
 
-    /// On standard error, since standard output has a document.
-    pub fn tell_aside(&mut self, text: Text) -> io::Result<()> {
-        self.flush()?;
+    /// Prints prose on standard error, since standard output has a document.
+    pub fn tell_aside(&mut self, text: Text) {
+        self.flush();
         let lines = self.screen_of(self.diagnostics).wrap(text, 0);
-        lines.iter().try_for_each(|line| writeln!(io::stderr(), "{}", self.styled(line, self.diagnostics)))
+        let text: String = lines.iter().map(|line| self.styled(line, self.diagnostics) + "\n").collect();
+        self.attempt(|_| io::stderr().write_all(text.as_bytes()));
     }
 
     pub fn screen(&self) -> Screen {
@@ -106,30 +116,39 @@ impl Console {
         Screen::terminal(self.charset, stream.is_terminal.then(|| terminal_size().0.max(NARROWEST)))
     }
 
-    pub fn print(&mut self, text: &Text) -> io::Result<()> {
-        writeln!(self.out, "{}", self.styled(text, self.results))
+    fn attempt(&mut self, write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) {
+        if self.failure.is_none() {
+            self.failure = write(&mut self.out).err();
+        }
     }
 
-    pub fn print_all(&mut self, lines: impl IntoIterator<Item = Text>) -> io::Result<()> {
-        lines.into_iter().try_for_each(|line| self.print(&line))
+    pub fn print_all(&mut self, lines: impl IntoIterator<Item = Text>) {
+        let mut lines = lines.into_iter();
+        while let Some(line) = self.failure.is_none().then(|| lines.next()).flatten() {
+            let line = self.styled(&line, self.results);
+            self.attempt(|out| writeln!(out, "{line}"));
+        }
     }
 
-    /// For a document in some format, which has made its own text safe.
-    pub fn print_document(&mut self, document: &str) -> io::Result<()> {
-        self.out.write_all(document.as_bytes())
+    /// Prints a piece of a document in some format, which has made its own text safe.
+    pub fn print_document(&mut self, piece: &str) {
+        self.attempt(|out| out.write_all(piece.as_bytes()));
     }
 
-    pub fn flush(&mut self) -> io::Result<()> {
-        self.out.flush()
+    pub fn flush(&mut self) {
+        self.attempt(Write::flush);
     }
 
-    /// If standard error cannot be written there is nobody left to tell, so this does not fail.
+    /// Prints a diagnostic. If standard error cannot be written there is nobody left to tell, so that is no failure.
     pub fn report(&mut self, diagnostic: &Diagnostic) {
         const MOST_WARNINGS: usize = 100;
+        if self.failure.is_some() {
+            return;
+        }
         if diagnostic.severity == Severity::Warning && self.warnings.len() < MOST_WARNINGS {
             self.warnings.push(diagnostic.clone());
         }
-        let _ = self.flush();
+        let _ = self.out.flush();
         let drawn = report::draw(diagnostic, self.screen_of(self.diagnostics), self.diagnostics.colour);
         let _ = io::stderr().write_all(drawn.assemble(|text| self.styled(text, self.diagnostics)).as_bytes());
     }
@@ -139,16 +158,12 @@ impl Console {
     }
 
     /// Prints prose, wrapped on a terminal.
-    pub fn say(&mut self, text: Text) -> io::Result<()> {
+    pub fn say(&mut self, text: Text) {
         self.print_all(self.screen().wrap(text, 0))
     }
 
-    pub fn print_json(&mut self, value: &impl Serialize) -> io::Result<()> {
+    pub fn print_json(&mut self, value: &impl Serialize) {
         self.print_document(&json::line(value, self.charset))
-    }
-
-    pub fn warnings(&self) -> &[Diagnostic] {
-        &self.warnings
     }
 
     fn styled(&self, text: &Text, stream: Stream) -> String {

@@ -176,6 +176,10 @@ pub fn cause(error: &io::Error) -> String {
     message.split(" (os error").next().unwrap_or_default().to_lowercase()
 }
 
+pub fn io_failure(error: io::Error) -> Diagnostic {
+    Diagnostic::error(format!("input or output failed: {}", cause(&error)))
+}
+
 enum Unwritten {
     Refused(TreeError),
     Io(io::Error),

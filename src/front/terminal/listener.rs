@@ -1,89 +1,95 @@
-//! The user, while a command runs a program: they see what it prints, and give what it reads.
+//! The user at a terminal while work goes on: they see its output and progress, give its input, and can interrupt it.
 
-use std::io::{self, Write};
+use std::io;
 
 use super::console::Console;
-use super::interrupt::{Guard, ProgressLine, REDRAW_EVERY};
-use super::polling::{self, WatchedInput};
+use super::interrupt::{Guard, ProgressLine};
+use super::keyboard::{self, Keyboard, Typed};
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress};
 use crate::debugger::listing;
+use crate::session::{Listener, SessionOutput};
 use crate::syntax;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shows {
-    Output,
-    /// Standard output is for a document.
-    Nothing,
+/// Where the answers to a run's questions come from.
+pub enum AnswerSource<'a> {
+    Nobody,
+    /// Plain lines. The question goes to standard error, which is no part of a result.
+    Stdin,
+    Keyboard(&'a mut Keyboard),
 }
 
-pub struct ProgramIo<'a> {
+/// The listener of a command or of an entry at the prompt.
+pub struct ConsoleListener<'a> {
     console: &'a mut Console,
     progress_line: ProgressLine,
-    shows: Shows,
-    can_answer: bool,
-    /// Ctrl-C came in place of an answer.
+    answers: AnswerSource<'a>,
+    /// Whether what a program prints is left out, since standard output is for a document.
+    hides_output: bool,
+    /// Whether Ctrl-C came in place of an answer.
     is_interrupted: bool,
-    /// A failure to print stops the run.
-    result: io::Result<()>,
 }
 
-impl<'a> ProgramIo<'a> {
-    pub fn new(console: &'a mut Console, shows: Shows, can_answer: bool) -> ProgramIo<'a> {
-        let progress_line = ProgressLine::stopping();
-        ProgramIo { console, progress_line, shows, can_answer, is_interrupted: false, result: Ok(()) }
+impl<'a> ConsoleListener<'a> {
+    pub fn new(console: &'a mut Console, progress_line: ProgressLine, answers: AnswerSource<'a>) -> Self {
+        ConsoleListener { console, progress_line, answers, hides_output: false, is_interrupted: false }
     }
 
-    pub fn finish(self) -> io::Result<()> {
-        self.result
+    pub fn hiding_output(self, hides_output: bool) -> Self {
+        ConsoleListener { hides_output, ..self }
+    }
+
+    /// Asks a question. There is no answer after Ctrl-C or Ctrl-D.
+    fn answer(&mut self, question: &str) -> Option<String> {
+        self.progress_line.wipe();
+        self.console.flush();
+        let question = self.console.screen().charset.show(question);
+        let typed = match &mut self.answers {
+            _ if self.is_interrupted || self.console.failure.is_some() => return None,
+            AnswerSource::Nobody => return None,
+            AnswerSource::Keyboard(keyboard) => keyboard.answer(&question),
+            AnswerSource::Stdin => keyboard::unedited_line(&question, io::stderr(), &Guard::new())
+                .inspect(|typed| self.is_interrupted = matches!(typed, Typed::Interrupt)),
+        };
+        if let Ok(Typed::Text(text)) = typed { Some(text) } else { None }
     }
 }
 
-impl Progress for ProgramIo<'_> {
+impl Progress for ConsoleListener<'_> {
     fn poll(&mut self, activity: Activity) -> Flow {
-        if self.result.is_err() || self.is_interrupted { Flow::Pause } else { self.progress_line.poll(activity) }
+        self.console.flush();
+        Flow::pause_if(self.is_interrupted || self.console.failure.is_some()).or(self.progress_line.poll(activity))
     }
 
     fn show_lines(&mut self, lines: &[&str]) -> bool {
-        if self.shows == Shows::Output && self.result.is_ok() {
-            self.progress_line.wipe();
-            let lines = lines.iter().copied().map(listing::printed_line);
-            self.result = self.console.print_all(lines).and_then(|()| self.console.flush());
+        if !self.hides_output {
+            lines.iter().for_each(|line| self.show(SessionOutput::Line(listing::printed_line(line))));
         }
         true
     }
 
     fn ask_for(&mut self, variable: Name) -> Option<Vec<Int>> {
-        self.progress_line.wipe();
-        self.can_answer.then(|| {
-            ask_for(variable, self.console, |question, console| answer(question, console, &mut self.is_interrupted))
-        })?
-    }
-}
-
-/// Until an answer is integers, or `answer` gives none.
-pub fn ask_for(
-    variable: Name,
-    console: &mut Console,
-    mut answer: impl FnMut(&str, &mut Console) -> Option<String>,
-) -> Option<Vec<Int>> {
-    loop {
-        match syntax::parse_integers(&answer(&format!("{variable}? "), console)?) {
-            Ok(integers) if integers.is_empty() => {}
-            Ok(integers) => return Some(integers),
-            Err(why) => console.report(&Diagnostic::error(why).help("type an integer; Ctrl-D gives none")),
+        loop {
+            match syntax::parse_integers(&self.answer(&format!("{variable}? "))?) {
+                Ok(integers) if integers.is_empty() => {}
+                Ok(integers) => return Some(integers),
+                Err(why) => self.console.report(&Diagnostic::error(why).help("type an integer; Ctrl-D gives none")),
+            }
         }
     }
 }
 
-/// The question goes to standard error, which is no part of a result.
-fn answer(question: &str, console: &mut Console, is_interrupted: &mut bool) -> Option<String> {
-    let (guard, mut line) = (Guard::new(), String::new());
-    write!(io::stderr(), "{}", console.screen().charset.show(question)).ok()?;
-    while !*is_interrupted && polling::wait_for(io::stdin(), REDRAW_EVERY) == WatchedInput::Quiet {
-        *is_interrupted = guard.take_press();
+impl Listener for ConsoleListener<'_> {
+    fn show(&mut self, output: SessionOutput) {
+        self.progress_line.wipe();
+        match output {
+            SessionOutput::Line(text) | SessionOutput::Event(text) => self.console.print_all([text]),
+            SessionOutput::Diagnostic(diagnostic) => self.console.report(&diagnostic),
+        }
     }
-    if *is_interrupted || io::stdin().read_line(&mut line).ok()? == 0 {
-        return writeln!(io::stderr()).ok().and(None);
+
+    /// Anything but a yes is a no.
+    fn confirms(&mut self, question: &str) -> bool {
+        let is_yes = |text: String| ["y", "yes"].contains(&&*text.trim().to_lowercase());
+        matches!(self.answers, AnswerSource::Nobody) || self.answer(&format!("{question} [y/N] ")).is_some_and(is_yes)
     }
-    Some(line)
 }

@@ -2,7 +2,7 @@
 
 #[cfg(target_family = "wasm")]
 mod bindings;
-mod files;
+pub(crate) mod files;
 mod protocol;
 mod render;
 mod reply;
@@ -17,7 +17,7 @@ use crate::machine::{self, Choices, Initial, Machine, Semantics};
 use crate::notation::{self, Charset};
 use crate::output::Screen;
 use crate::rules::{NamedBy, RuleRequest, RuleSet, Rules, StepKind};
-use crate::session::{self, Author, FirstLine, Listener, RunOrigin, Session, Setup, load_rules};
+use crate::session::{Author, FirstLine, Listener, Opening, RunOrigin, Session, Setup, load_rules};
 use crate::syntax::{self, Errors};
 use files::{PROGRAM, RULE_FILE, VirtualFiles};
 use protocol::{PageExercise, PageRequest};
@@ -75,9 +75,12 @@ impl Playground {
             PageRequest::Outcomes => self.outcomes(builder)?,
             PageRequest::Practise { seed } => {
                 self.lesson = None;
-                let given = || self.start(StepKind::Big).map(|start| session::Exercise::Given(Box::new(start)));
-                let exercise = if seed.is_some() { session::Exercise::Made(seed) } else { given()? };
-                self.lesson.insert(self.new_session()?).practice(exercise, builder.screen, builder);
+                let opening = if seed.is_some() {
+                    Opening::Seed(seed)
+                } else {
+                    Opening::Practice(self.start(StepKind::Big)?.into())
+                };
+                self.lesson.insert(self.new_session()?).open(opening, builder.screen, builder);
                 self.offer_answers(builder);
             }
             PageRequest::Answer { entry } => {
@@ -114,10 +117,8 @@ impl Playground {
         let is_based = session.semantics().rules.is_based_by_a_file();
         builder.reply.course = Some((course.id(), is_declared || is_based));
         session.semantics().rules.warnings().iter().for_each(|warning| builder.report(warning));
-        let mut said = Vec::new();
-        let failure =
-            session.debug(RunOrigin::File(PROGRAM.into()), Choices::default(), builder.screen, &mut said).failure;
-        match failure {
+        let (opening, mut said) = (Opening::Debug(RunOrigin::File(PROGRAM.into()), Choices::default()), Vec::new());
+        match session.open(opening, builder.screen, &mut said).failure {
             Some(_) if self.virtual_files.exercise.program.trim().is_empty() => {}
             Some(_) if self.start(StepKind::Small).is_ok() => {
                 builder.report(&Diagnostic::note("this program has no big-step derivation, but it has small steps"));

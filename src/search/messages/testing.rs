@@ -37,7 +37,7 @@ impl Counterexample for Difference {
     }
 
     fn choices_of(&self, program: usize) -> Option<&Choices> {
-        self.path_of(program)
+        self.sides[program].path_to(self.outcome_of(program))
     }
 }
 

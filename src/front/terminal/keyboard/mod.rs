@@ -8,10 +8,10 @@ use std::io::{self, IsTerminal, Write};
 use rustyline::error::ReadlineError;
 use rustyline::{Behavior, ColorMode, CompletionType, Config, Editor};
 
+use super::console::{Console, is_dumb_terminal};
+use super::interrupt::{Guard, REDRAW_EVERY};
+use super::polling::{self, WatchedInput};
 use crate::base::Diagnostic;
-use crate::front::terminal::console::{Console, is_dumb_terminal};
-use crate::front::terminal::interrupt::{Guard, REDRAW_EVERY};
-use crate::front::terminal::polling::{self, WatchedInput};
 use crate::session::{EntryBuffer, Session};
 use crate::syntax::TAB_WIDTH;
 use helper::{Helper, LineEditor};
@@ -64,22 +64,17 @@ impl Keyboard {
         self.history.add(entry, &mut self.editor, console);
     }
 
-    /// Anything but a yes is a no.
-    pub fn confirms(&mut self, question: &str, console: &mut Console) -> bool {
-        let answer = self.answer(&format!("{question} [y/N] "), console);
-        answer.is_some_and(|text| ["y", "yes"].contains(&&*text.trim().to_lowercase()))
-    }
-
-    /// `None` after Ctrl-C or Ctrl-D.
-    pub fn answer(&mut self, question: &str, console: &mut Console) -> Option<String> {
+    /// Reads the answer to a question, with no highlighting or completion.
+    pub fn answer(&mut self, question: &str) -> io::Result<Typed> {
         self.editor.set_helper(None);
-        let prompt = console.screen().charset.show(question);
-        if let Ok(Typed::Text(text)) = console.flush().and_then(|()| self.line(&prompt)) { Some(text) } else { None }
+        self.line(question)
     }
 
     fn line(&mut self, prompt: &str) -> io::Result<Typed> {
+        // Rustyline's own way with such a terminal does not hear Ctrl-C.
         if is_dumb_terminal() {
-            return self.unedited_line(prompt);
+            let screen: &mut dyn Write = if io::stdout().is_terminal() { &mut io::stdout() } else { &mut io::stderr() };
+            return unedited_line(prompt, screen, &self.guard);
         }
         match self.editor.readline(prompt) {
             Ok(text) => Ok(Typed::Text(text)),
@@ -89,25 +84,22 @@ impl Keyboard {
             Err(other) => Err(io::Error::other(other)),
         }
     }
+}
 
-    /// Rustyline's own way with such a terminal does not hear Ctrl-C.
-    fn unedited_line(&mut self, prompt: &str) -> io::Result<Typed> {
-        let mut screen: Box<dyn Write> =
-            if io::stdout().is_terminal() { Box::new(io::stdout()) } else { Box::new(io::stderr()) };
-        write!(screen, "{prompt}").and_then(|()| screen.flush())?;
-        loop {
-            let input = polling::wait_for(io::stdin(), REDRAW_EVERY);
-            if self.guard.take_press() {
-                return writeln!(screen).map(|()| Typed::Interrupt);
-            }
-            if input != WatchedInput::Quiet {
-                break;
-            }
+/// Writes a prompt to `screen`, and reads a line with only the terminal's own editing.
+pub fn unedited_line(prompt: &str, mut screen: impl Write, guard: &Guard) -> io::Result<Typed> {
+    write!(screen, "{prompt}").and_then(|()| screen.flush())?;
+    loop {
+        let input = polling::wait_for(io::stdin(), REDRAW_EVERY);
+        if guard.take_press() {
+            return writeln!(screen).map(|()| Typed::Interrupt);
         }
-        let mut line = String::new();
-        Ok(match io::stdin().read_line(&mut line)? {
-            0 => Typed::End,
-            _ => Typed::Text(line.trim_end_matches(['\n', '\r']).to_string()),
-        })
+        if input != WatchedInput::Quiet {
+            break;
+        }
+    }
+    match io::stdin().lines().next().transpose()? {
+        Some(line) => Ok(Typed::Text(line)),
+        None => writeln!(screen).map(|()| Typed::End),
     }
 }
