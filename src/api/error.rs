@@ -10,15 +10,11 @@ use crate::output::{Screen, report};
 ///
 /// It displays as the full report that `natsem` prints, with every error found.
 #[derive(Clone, Debug)]
-pub struct Error(Vec<Diagnostic>);
+pub struct Error(pub(super) Vec<Diagnostic>);
 
 impl Error {
     pub(super) fn of(diagnostic: Diagnostic) -> Error {
         Error(vec![diagnostic])
-    }
-
-    pub(super) fn of_all(diagnostics: Vec<Diagnostic>) -> Error {
-        Error(diagnostics)
     }
 
     /// The first cause, in one line. Its wording may change between releases.

@@ -14,13 +14,12 @@ use crate::base::Source;
 use crate::derivation::{self, Detail};
 use crate::machine::{Initial, Machine, Semantics, validate_input};
 use crate::notation::{self, Notation, Printer};
-use crate::output;
-use crate::output::Screen;
+use crate::output::{self, Screen};
 use crate::rules::{Numbers, RuleSet, Rules, StepKind, Unset};
 use crate::search::messages::endings;
 use crate::search::messages::json;
 use crate::search::{self, Verdict};
-use crate::syntax::{self};
+use crate::syntax;
 use crate::typeset::formats::{Export, Format};
 
 /// Which semantics a run follows, and for how long.
@@ -90,7 +89,7 @@ impl Program {
     /// ```
     pub fn parse(text: &str) -> Result<Program, Error> {
         let context = Rules::of(RuleSet::default()).parse_context(Vec::new());
-        Ok(Program(notation::parse_program(&Source::new("<program>", text), &context).map_err(Error::of_all)?.program))
+        Ok(Program(notation::parse_program(&Source::new("<program>", text), &context).map_err(Error)?.program))
     }
 
     /// The program in a course's notation. Parsing this gives the same program.
@@ -114,7 +113,7 @@ impl Program {
 
     /// A run that is paused at its first goal.
     pub fn stepper(&self, store: &Store, settings: &Settings) -> Result<Stepper, Error> {
-        Ok(Stepper::new(self.start(store, settings)?, settings.max_steps.unwrap_or(u64::MAX)))
+        Ok(Stepper { machine: self.start(store, settings)?, max_steps: settings.max_steps.unwrap_or(u64::MAX) })
     }
 
     /// The derivation that [`Program::run`] finds, or as much of one as there is.

@@ -21,15 +21,11 @@ use crate::output::Screen;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Stepper {
-    machine: Machine,
-    max_steps: u64,
+    pub(super) machine: Machine,
+    pub(super) max_steps: u64,
 }
 
 impl Stepper {
-    pub(super) fn new(machine: Machine, max_steps: u64) -> Stepper {
-        Stepper { machine, max_steps }
-    }
-
     /// Applies up to `steps` rules. Returns how the run ended, if it has.
     pub fn advance(&mut self, steps: u64) -> Option<Status> {
         let position = self.machine.steps().saturating_add(steps).min(self.max_steps);

@@ -82,7 +82,7 @@ impl Reference {
         let matters = |(name, _): &(Name, Int)| self.names.as_ref().is_none_or(|names| names.contains(name));
         let (relevant, untouched): (Bindings, Bindings) = store.canonical(Unset::Error).into_iter().partition(matters);
         let (run, mut known) =
-            ((relevant.clone(), runner.max_steps), known.lock().unwrap_or_else(PoisonError::into_inner));
+            ((relevant.clone(), runner.setup.max_steps), known.lock().unwrap_or_else(PoisonError::into_inner));
         let cell = match self.bytes.load(Ordering::Relaxed) <= MOST_BYTES {
             true => known.entry(run).or_default().clone(),
             false => known.get(&run).cloned().unwrap_or_default(),
@@ -132,7 +132,7 @@ pub fn equivalence(
 ) -> TestReport<Difference> {
     let (programs, unset) = ([&reference.program, other], setup.semantics.unset());
     let efforts = Cell::new((0, 0));
-    let found = test_stores(setup, progress, |runner, store| {
+    let found = test_stores(setup, progress, &|runner, store| {
         let (first, untouched) = reference.results(runner, store);
         let (first, second) = (first.wait(), &Results::of(runner.explore(other, store)));
         efforts.update(|(of_first, of_second)| (of_first + first.effort, of_second + second.effort));

@@ -43,7 +43,7 @@ impl ValueRange {
     }
 
     /// The values by size: 0, 1, -1, 2, -2 and so on, as far as they are in the range.
-    pub(super) fn value(self, rank: u64) -> i64 {
+    fn value(self, rank: u64) -> i64 {
         let (low, high, rank) = (i128::from(self.low), i128::from(self.high), i128::from(rank));
         let paired = high.min(-low);
         let value = match () {
@@ -211,8 +211,8 @@ impl StoreSpace {
         self.stores_over(self.core_values()) + if self.is_sampled() { SAMPLE } else { 0 }
     }
 
-    pub fn store(&self, ranks: &[u64]) -> Store {
-        self.store_of(ranks.iter().map(|&rank| self.range.value(rank)))
+    pub fn store(&self, range: ValueRange, ranks: &[u64]) -> Store {
+        self.store_of(ranks.iter().map(|&rank| range.value(rank)))
     }
 
     pub fn store_of(&self, values: impl Iterator<Item = i64>) -> Store {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::explorer::{Behaviour, StepLimits, explore};
 use super::store_space::{Ranks, StoreSpace, ValueRange};
-use crate::base::{Activity, Flow, Int, Progress, Subtask};
+use crate::base::{Activity, Flow, Progress, Subtask};
 use crate::machine::{AssertionEvaluator, AssertionResult, Machine, Proofs, Semantics, Store};
 use crate::syntax::{Assertion, Program};
 
@@ -116,23 +116,47 @@ impl Tally {
     }
 }
 
-/// Runs programs for a search, keeping count of the time and passing interrupts on.
-pub struct Runner<'a> {
-    semantics: &'a Semantics,
-    input: &'a [Int],
+/// What every question is asked with.
+#[derive(Clone, Copy)]
+pub struct TestSetup<'a> {
+    pub space: &'a StoreSpace,
+    pub pre: Option<&'a Assertion>,
+    pub semantics: &'a Semantics,
     /// The steps that one program may take on one store.
     pub max_steps: u64,
+}
+
+/// The test of a claim on one store.
+type Test<'a, C> = &'a dyn Fn(&mut Runner, &Store) -> TestResult<C>;
+
+/// Runs programs for a search, keeping count of the time and passing interrupts on.
+pub struct Runner<'a> {
+    pub setup: TestSetup<'a>,
     subtask: Subtask<'a>,
     pub effort: u64,
 }
 
+pub fn test_stores<C>(setup: TestSetup, progress: &mut dyn Progress, test: Test<C>) -> TestReport<C> {
+    let planned = setup.space.planned();
+    let mut runner =
+        Runner { setup, subtask: Subtask::new(progress, Activity::Stores { tried: 0, planned }), effort: 0 };
+    let (mut range, mut numerals, mut sampled) = Default::default();
+    let counterexample = runner
+        .try_range(test, &mut range)
+        .or_else(|| runner.try_numerals(test, &mut numerals, range.relevant > 0))
+        .or_else(|| runner.try_larger_values(test, &mut sampled));
+    let (complete, interrupted) = (range.tried == planned, runner.subtask.is_interrupted());
+    TestReport { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
+}
+
 impl Runner<'_> {
     pub fn start(&self, program: &Arc<Program>, store: &Store) -> Machine {
-        Machine::new(program.clone(), self.semantics.clone(), store.clone()).with_input(self.input.to_vec())
+        let TestSetup { semantics, space, .. } = self.setup;
+        Machine::new(program.clone(), semantics.clone(), store.clone()).with_input(space.input.clone())
     }
 
     pub fn explore(&mut self, program: &Arc<Program>, store: &Store) -> Behaviour {
-        let step_limits = StepLimits { proofs: Proofs::Any, ..StepLimits::new(None, self.max_steps) };
+        let step_limits = StepLimits { proofs: Proofs::Any, ..StepLimits::new(None, self.setup.max_steps) };
         let mut behaviour = explore(&self.start(program, store), step_limits, &mut self.subtask);
         if behaviour.lacks_input {
             // With more input it might do anything.
@@ -144,84 +168,44 @@ impl Runner<'_> {
 
     /// Whether an assertion holds in `store`, for a run from the `initial` one.
     pub fn judge(&mut self, assertion: &Assertion, initial: &Store, store: &Store) -> AssertionResult {
-        let mut evaluator = AssertionEvaluator::new(assertion, self.semantics, &mut self.subtask);
+        let mut evaluator = AssertionEvaluator::new(assertion, self.setup.semantics, &mut self.subtask);
         let result = evaluator.judge(initial, store);
         self.effort += evaluator.effort();
         result
     }
 
-    fn may_continue(&mut self, most_effort: u64) -> bool {
-        self.effort <= most_effort && self.subtask.poll(self.subtask.activity) == Flow::Continue
-    }
-}
-
-/// What every question is asked with.
-#[derive(Clone, Copy)]
-pub struct TestSetup<'a> {
-    pub space: &'a StoreSpace,
-    pub pre: Option<&'a Assertion>,
-    pub semantics: &'a Semantics,
-    pub max_steps: u64,
-}
-
-/// A question, and the runs that it has taken so far.
-struct Tester<'a, F> {
-    space: &'a StoreSpace,
-    pre: Option<&'a Assertion>,
-    runner: Runner<'a>,
-    test: F,
-}
-
-pub fn test_stores<C>(
-    TestSetup { space, pre, semantics, max_steps }: TestSetup,
-    progress: &mut dyn Progress,
-    test: impl Fn(&mut Runner, &Store) -> TestResult<C>,
-) -> TestReport<C> {
-    let subtask = Subtask::new(progress, Activity::Stores { tried: 0, planned: space.planned() });
-    let runner = Runner { semantics, input: &space.input, max_steps, subtask, effort: 0 };
-    let mut tester = Tester { space, pre, runner, test };
-    let (mut range, mut numerals, mut sampled) = Default::default();
-    let counterexample = tester
-        .try_range(&mut range)
-        .or_else(|| tester.try_numerals(&mut numerals, range.relevant > 0))
-        .or_else(|| tester.try_larger_values(&mut sampled));
-    let (complete, interrupted) = (range.tried == space.planned(), tester.runner.subtask.is_interrupted());
-    TestReport { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
-}
-
-impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
-    /// Tests one store. `None` after an interrupt, or once the runs have taken more than this effort in all.
-    fn test(&mut self, store: &Store, most_effort: u64) -> Option<TestResult<C>> {
-        let runner = &mut self.runner;
-        runner.may_continue(most_effort).then_some(())?;
-        runner.effort += COST_OF_A_VARIABLE * self.space.names.len() as u64;
-        let result = match self.pre.map_or(AssertionResult::Met, |pre| runner.judge(pre, store, store)) {
-            AssertionResult::Met => (self.test)(runner, store),
+    /// Tests one store. Gives no result after an interrupt, or once the runs have taken more than this effort in all.
+    fn try_store<C>(&mut self, test: Test<C>, store: &Store, most_effort: u64) -> Option<TestResult<C>> {
+        if self.effort > most_effort || self.subtask.poll(self.subtask.activity) == Flow::Pause {
+            return None;
+        }
+        self.effort += COST_OF_A_VARIABLE * self.setup.space.names.len() as u64;
+        let result = match self.setup.pre.map_or(AssertionResult::Met, |pre| self.judge(pre, store, store)) {
+            AssertionResult::Met => test(self, store),
             AssertionResult::Unmet => TestResult::Irrelevant,
             AssertionResult::Unknown => TestResult::Undecided,
         };
-        runner.subtask.finished(result).ok()
+        self.subtask.finished(result).ok()
     }
 
     /// The effort in all, after so many more runs of full length.
     fn effort_after(&self, runs: u64) -> u64 {
-        self.runner.effort.saturating_add(self.runner.max_steps.max(super::STEPS_PER_STORE).saturating_mul(runs))
+        self.effort.saturating_add(self.setup.max_steps.max(super::STEPS_PER_STORE).saturating_mul(runs))
     }
 
-    fn try_range(&mut self, tally: &mut Tally) -> Option<(Store, C)> {
-        let (space, all) = (self.space, TOTAL_EFFORT.max(self.runner.max_steps.saturating_mul(100)));
+    fn try_range<C>(&mut self, test: Test<C>, tally: &mut Tally) -> Option<(Store, C)> {
+        let (space, all) = (self.setup.space, TOTAL_EFFORT.max(self.setup.max_steps.saturating_mul(100)));
         for ranks in space.ranks() {
-            self.runner.subtask.activity = Activity::Stores { tried: tally.tried, planned: space.planned() };
+            self.subtask.activity = Activity::Stores { tried: tally.tried, planned: space.planned() };
             // Where every run so far has met a limit, the rest will hardly do better.
             let is_all_undecided = tally.relevant > 0 && tally.undecided == tally.relevant;
-            let store = space.store(&ranks);
-            let result = self.test(&store, if is_all_undecided { all / 10 } else { all })?;
+            let store = space.store(space.range, &ranks);
+            let result = self.try_store(test, &store, if is_all_undecided { all / 10 } else { all })?;
             tally.count(&result, &store);
             if let TestResult::Fails(evidence) = result {
-                return Some(if space.is_sampled() {
-                    self.shrink(space.range, ranks, evidence, all)
-                } else {
-                    (store, evidence)
+                return Some(match space.is_sampled() {
+                    true => self.shrink(test, space.range, ranks, evidence, all),
+                    false => (store, evidence),
                 });
             }
         }
@@ -230,14 +214,14 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
 
     /// Tests the stores near numerals. A right loop may not finish counting to a large one, which is allowed
     /// if the range has been tested.
-    fn try_numerals(&mut self, tally: &mut Tally, has_tested_range: bool) -> Option<(Store, C)> {
-        let (most_effort, max_steps) = (self.effort_after(RUNS_WITH_NUMERALS), self.runner.max_steps);
-        for values in self.space.with_numerals() {
-            let store = self.space.store_of(values.iter().copied());
+    fn try_numerals<C>(&mut self, test: Test<C>, tally: &mut Tally, has_tested_range: bool) -> Option<(Store, C)> {
+        let (most_effort, max_steps) = (self.effort_after(RUNS_WITH_NUMERALS), self.setup.max_steps);
+        for values in self.setup.space.with_numerals() {
+            let store = self.setup.space.store_of(values.iter().copied());
             let is_small = values.iter().all(|value| value.unsigned_abs() <= SMALL_NUMERAL);
-            self.runner.max_steps = if is_small { max_steps.saturating_mul(10) } else { max_steps };
-            let result = self.test(&store, most_effort);
-            self.runner.max_steps = max_steps;
+            self.setup.max_steps = if is_small { max_steps.saturating_mul(10) } else { max_steps };
+            let result = self.try_store(test, &store, most_effort);
+            self.setup.max_steps = max_steps;
             let result = if !is_small && has_tested_range { result?.allowing_limit() } else { result? };
             tally.count(&result, &store);
             if let TestResult::Fails(evidence) = result {
@@ -247,37 +231,41 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
         None
     }
 
-    fn try_larger_values(&mut self, tally: &mut Tally) -> Option<(Store, C)> {
-        let (wider, most_effort) = (self.space.wider?, self.effort_after(RUNS_WITH_LARGER_VALUES));
-        for values in self.space.with_larger_values() {
-            let store = self.space.store_of(values.iter().copied());
-            let result = self.test(&store, most_effort)?.allowing_limit();
+    fn try_larger_values<C>(&mut self, test: Test<C>, tally: &mut Tally) -> Option<(Store, C)> {
+        let (wider, most_effort) = (self.setup.space.wider?, self.effort_after(RUNS_WITH_LARGER_VALUES));
+        for values in self.setup.space.with_larger_values() {
+            let store = self.setup.space.store_of(values.iter().copied());
+            let result = self.try_store(test, &store, most_effort)?.allowing_limit();
             tally.count(&result, &store);
-            tally.values = values.iter().fold(tally.values, |so_far, &value| {
-                Some(so_far.map_or(ValueRange { low: value, high: value }, |range| ValueRange {
-                    low: range.low.min(value),
-                    high: range.high.max(value),
-                }))
-            });
+            for &value in &values {
+                let range = tally.values.get_or_insert(ValueRange { low: value, high: value });
+                (range.low, range.high) = (range.low.min(value), range.high.max(value));
+            }
             if let TestResult::Fails(evidence) = result {
                 let (ranks, most_effort) =
                     (values.iter().map(|&value| wider.rank(value)), self.effort_after(RUNS_WITH_LARGER_VALUES));
-                return Some(self.shrink(wider, ranks.collect(), evidence, most_effort));
+                return Some(self.shrink(test, wider, ranks.collect(), evidence, most_effort));
             }
         }
         None
     }
 
     /// Makes a sampled counterexample as small as it will go, one variable at a time.
-    fn shrink(&mut self, range: ValueRange, mut ranks: Ranks, mut evidence: C, most_effort: u64) -> (Store, C) {
+    fn shrink<C>(
+        &mut self,
+        test: Test<C>,
+        range: ValueRange,
+        mut ranks: Ranks,
+        mut evidence: C,
+        most_effort: u64,
+    ) -> (Store, C) {
         const ROUNDS: usize = 4;
         /// Failures among the smallest values need not lie next to one another, so these are all tried.
         const SMALLEST_RANKS: u64 = 64;
-        let space = self.space;
-        let store = |ranks: &Ranks| space.store_of(ranks.iter().map(|&rank| range.value(rank)));
+        let space = self.setup.space;
         let mut fails_with = |ranks: &mut Ranks, index: usize, rank: u64| {
             let before = std::mem::replace(&mut ranks[index], rank);
-            let Some(TestResult::Fails(still)) = self.test(&store(ranks), most_effort) else {
+            let Some(TestResult::Fails(still)) = self.try_store(test, &space.store(range, ranks), most_effort) else {
                 ranks[index] = before;
                 return false;
             };
@@ -299,6 +287,6 @@ impl<C, F: Fn(&mut Runner, &Store) -> TestResult<C>> Tester<'_, F> {
                 (0..ranks[index].min(SMALLEST_RANKS)).find(|&rank| fails_with(&mut ranks, index, rank));
             }
         }
-        (store(&ranks), evidence)
+        (space.store(range, &ranks), evidence)
     }
 }

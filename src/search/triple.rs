@@ -23,7 +23,7 @@ pub fn triple(
     setup: TestSetup,
     progress: &mut dyn Progress,
 ) -> TestReport<Violation> {
-    test_stores(setup, progress, |runner, store| {
+    test_stores(setup, progress, &|runner, store| {
         let behaviour = runner.explore(program, store);
         let mut is_decided = behaviour.complete;
         let breaks = |outcome: &FinalStore| {

@@ -68,10 +68,21 @@ impl CommandContext<'_> {
     pub fn change(&mut self) -> &mut State {
         if self.edits_before.is_none() {
             self.edits_before = Some(Edits::of(&self.session.state));
-            self.session.past.remember(self.entry, &self.session.state);
+            self.save_for_undo();
             self.session.state.lesson.take_if(|lesson| matches!(lesson, Lesson::Over(_)));
         }
         &mut self.session.state
+    }
+
+    fn save_for_undo(&mut self) {
+        const LEVELS: usize = 100;
+        const LEVELS_WITH_ALL_CHECKPOINTS: usize = 2;
+        let stack = &mut self.session.undo_stack;
+        stack.push((self.entry.to_string(), self.session.state.clone()));
+        stack.drain(..stack.len().saturating_sub(LEVELS));
+        if let Some((_, State { run: Some(run), .. })) = stack.iter_mut().nth_back(LEVELS_WITH_ALL_CHECKPOINTS) {
+            run.debugger.thin_out();
+        }
     }
 
     /// The store as it is now is what the next marks of change compare with.
@@ -130,10 +141,7 @@ impl CommandContext<'_> {
     }
 
     pub fn is_first(&mut self, remark: Remark) -> bool {
-        let said = &mut self.session.state.said;
-        let is_first = !said.contains(&remark);
-        said.extend(is_first.then_some(remark));
-        is_first
+        self.session.state.remarks_made.insert(remark)
     }
 
     /// Tells a person, once, what could come next.
@@ -158,6 +166,11 @@ impl CommandContext<'_> {
     pub fn run(&self) -> Result<&SessionRun, Diagnostic> {
         self.session.state.run.as_ref().ok_or_else(no_run)
     }
+}
+
+/// Ends an entry that has nothing to do, which is no failure.
+pub fn decline(note: &str) -> Handled {
+    Err(Diagnostic::note(note).into())
 }
 
 pub fn no_run() -> Diagnostic {

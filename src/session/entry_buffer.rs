@@ -2,7 +2,7 @@
 
 use super::{Argument, Author, find_command, split_command};
 use crate::base::unify_line_ends;
-use crate::notation::{self};
+use crate::notation;
 use crate::rules::RuleRequest;
 use crate::syntax::{self, EntryShape, OpenEnd, ParseContext, TokenKind};
 

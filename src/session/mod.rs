@@ -17,7 +17,7 @@ use std::path::PathBuf;
 pub use commands::{Argument, COMMANDS, find_command, split_command};
 pub use entry_buffer::{EntryBuffer, Expectation, Wait, batches};
 pub use files::{Files, Stamp};
-pub use setup::{FirstLine, Setup, ignored_first_line, load_rules, rule_files};
+pub use setup::{FirstLine, Setup, ignored_first_line, load_rules, parse_initial, rule_files};
 pub use start::RunOrigin;
 
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress, Source};
@@ -32,7 +32,7 @@ use crate::search::StepLimits;
 use crate::syntax::{ParseContext, Program};
 use context::CommandContext;
 use start::StartMode;
-use state::{Lesson, Past, State};
+use state::{Lesson, State};
 
 pub enum SessionOutput {
     Line(Text),
@@ -98,7 +98,8 @@ pub enum Opening {
 
 pub struct Session {
     state: State,
-    past: Past,
+    /// The states that `:undo` can bring back, each with the entry that left it.
+    undo_stack: Vec<(String, State)>,
     max_steps: Option<u64>,
     author: Author,
     /// It has had an entry.
@@ -116,7 +117,7 @@ impl Session {
         let (semantics, store) = (initial.semantics(None, &semantics), initial.store(None));
         let sources = rule_files(&semantics.rules);
         let state = State { semantics, rules_are_chosen, store, input, ..State::default() };
-        Session { state, past: Past::default(), max_steps, author, files, has_begun: false, sources, exports: vec![] }
+        Session { state, undo_stack: vec![], max_steps, author, files, has_begun: false, sources, exports: vec![] }
     }
 
     /// Handles one whole entry: a command, some statements, an expression, a store, or an empty line.

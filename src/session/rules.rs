@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::context::{CommandContext, Handled};
 use super::program_entry::TYPED;
-use super::setup::{FirstLine, ignored_first_line, load_rules};
+use super::setup::{FirstLine, has_steps, ignored_first_line, load_rules, reloaded};
 use super::state::Phase;
 use super::{Author, Session};
 use crate::base::words::list;
@@ -14,8 +14,7 @@ use crate::machine::Machine;
 use crate::notation::{self, Text};
 use crate::rules::{NamedBy, RuleRequest, Rules};
 use crate::search;
-use crate::session::setup::reloaded;
-use crate::syntax::{Errors, Program, Sort};
+use crate::syntax::{Errors, Program};
 use crate::typeset::rules;
 
 /// What a run may take to get as far as before, when written rules make the two hard to compare.
@@ -129,10 +128,8 @@ impl CommandContext<'_> {
         let Some(run) = self.change().run.take() else { return Ok(()) };
         let old = run.debugger.timeline();
         let rules = self.session.semantics().rules.clone();
-        let has_steps =
-            |program: &Program| program[program.root].sort() == Sort::Statement || rules.options.derives_expressions;
         let program = match self.read_again(old.start()) {
-            Some(program) if has_steps(&program) => Ok(program),
+            Some(program) if has_steps(&program, &rules) => Ok(program),
             Some(_) => Err("an expression has no steps under it"),
             None => Err("it lacks a statement of that program"),
         };

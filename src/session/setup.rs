@@ -8,7 +8,7 @@ use crate::base::{Diagnostic, FrontEnd, Int, Progress, Source};
 use crate::machine::{Initial, Machine, Semantics, validate_input};
 use crate::notation;
 use crate::rules::{NamedBy, RuleRequest, Rules, StepKind};
-use crate::syntax::{Errors, Program};
+use crate::syntax::{Errors, Program, Sort};
 
 /// What a first line such as `// rules: eth` does to the rules that would hold without it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -87,6 +87,12 @@ pub fn ignored_first_line(source: &Arc<Source>, rules: &Rules, front: FrontEnd) 
     Some(Diagnostic::note(message).help(format!("{how} adds it")))
 }
 
+/// Parses an initial store, from a text that diagnostics call by this name.
+pub fn parse_initial(name: &str, text: &str) -> Result<Initial, Diagnostic> {
+    let source = Source::new(name, text);
+    Ok(Initial::given(&notation::parse_store(source.text()).map_err(|error| error.within(&source))?))
+}
+
 /// What the user has given for every run, by options or in the fields of a page.
 #[derive(Default)]
 pub struct Setup {
@@ -119,6 +125,11 @@ impl Setup {
         validate_input(&self.input, &self.semantics)?;
         Ok(machine.with_input(self.input.clone()))
     }
+}
+
+/// Whether a program has a derivation to step through. Under some rules an expression is only a side condition.
+pub(super) fn has_steps(program: &Program, rules: &Rules) -> bool {
+    program[program.root].sort() == Sort::Statement || rules.options.derives_expressions
 }
 
 /// A machine with the store and the input of `start`, for another reading of its program or for other rules.

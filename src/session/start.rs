@@ -33,7 +33,8 @@ impl CommandContext<'_> {
         self.start_in(StepKind::Big, parsed, initial, &semantics).inspect_err(|_| {
             // It may have only small steps, and then `:sequence` is what the message points to.
             if let Ok((start, _)) = initial.start(program, &semantics, StepKind::Small) {
-                self.session.state.stepped = Some(Stepped::of(start.with_input(self.session.state.input.clone())));
+                let start = start.with_input(self.session.state.input.clone());
+                self.session.state.stepped = Some(Stepped { start, choices: Choices::default(), shown: 0 });
             }
         })
     }

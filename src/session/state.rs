@@ -1,5 +1,6 @@
 //! All that a later answer can depend on, in one value, so that `:undo` takes all of it back.
 
+use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -31,7 +32,7 @@ pub struct State {
     pub displays: Vec<(usize, Arc<Program>)>,
     pub last_number: usize,
     pub last_movement: Option<Again>,
-    pub said: Vec<Remark>,
+    pub remarks_made: HashSet<Remark>,
     pub lesson: Option<Lesson>,
     /// The last program, if it was taken in small steps and not run.
     pub stepped: Option<Stepped>,
@@ -43,12 +44,6 @@ pub struct Stepped {
     pub choices: Choices,
     /// How many of its steps.
     pub shown: u64,
-}
-
-impl Stepped {
-    pub fn of(start: Machine) -> Stepped {
-        Stepped { start, choices: Choices::default(), shown: 0 }
-    }
 }
 
 #[derive(Clone)]
@@ -118,7 +113,7 @@ pub enum Movement {
 }
 
 /// What is said only once.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Remark {
     Naturals,
     HowToStep,
@@ -153,25 +148,5 @@ impl State {
             }
             None => {}
         }
-    }
-}
-
-/// The states that `:undo` can bring back, each with the entry that left it.
-#[derive(Default)]
-pub struct Past(Vec<(String, State)>);
-
-impl Past {
-    pub fn remember(&mut self, entry: &str, state: &State) {
-        const LEVELS: usize = 100;
-        const LEVELS_WITH_ALL_CHECKPOINTS: usize = 2;
-        self.0.push((entry.to_string(), state.clone()));
-        self.0.drain(..self.0.len().saturating_sub(LEVELS));
-        if let Some((_, State { run: Some(run), .. })) = self.0.iter_mut().nth_back(LEVELS_WITH_ALL_CHECKPOINTS) {
-            run.debugger.thin_out();
-        }
-    }
-
-    pub fn take_latest(&mut self) -> Option<(String, State)> {
-        self.0.pop()
     }
 }

@@ -18,7 +18,7 @@ use crate::search;
 use crate::session::{Files, rule_files};
 use crate::syntax::Errors;
 use crate::typeset::formats::{Document, Export, Format, plain};
-use crate::typeset::inferences::{self};
+use crate::typeset::inferences;
 use crate::typeset::rules;
 use crate::typeset::sheet::Page;
 

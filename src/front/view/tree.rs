@@ -6,7 +6,7 @@ use crate::debugger::Debugger;
 use crate::derivation::{self, Detail, OpenReason};
 use crate::notation::{Medium, Role, Text};
 use crate::typeset::formats::plain;
-use crate::typeset::inferences::{self};
+use crate::typeset::inferences;
 use crate::typeset::sheet::{Page, Sheet, SheetBlock};
 
 /// A key must be answered soon, so a tree that takes longer than this many beats gives way to a smaller one.

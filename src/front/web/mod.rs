@@ -13,14 +13,15 @@ use std::sync::Arc;
 
 use crate::base::{Diagnostic, FrontEnd, Source};
 use crate::debugger::listing;
-use crate::machine::{self, Choices, Initial, Machine, Semantics};
+use crate::machine::{self, Choices, Machine, Semantics};
 use crate::notation::{self, Charset};
 use crate::output::Screen;
 use crate::rules::{NamedBy, RuleRequest, RuleSet, Rules, StepKind};
-use crate::session::{Author, FirstLine, Listener, Opening, RunOrigin, Session, Setup, load_rules};
+use crate::session::{Author, FirstLine, Listener, Opening, RunOrigin, Session, Setup, load_rules, parse_initial};
 use crate::syntax::{self, Errors};
 use files::{PROGRAM, RULE_FILE, VirtualFiles};
-use protocol::{PageExercise, PageRequest};
+use protocol::{PageExercise, PageReply, PageRequest};
+use render::Target;
 use reply::ReplyBuilder;
 
 /// The page, while long work goes on.
@@ -54,7 +55,7 @@ impl Playground {
     /// Both are JSON. `columns` is the width of the pane that the reply is for.
     pub fn handle(&mut self, request: &str, columns: usize, host: &dyn Host) -> String {
         let screen = Screen { charset: Charset::Unicode, columns: Some(columns.clamp(30, 400)), front: FrontEnd::Page };
-        let mut builder = ReplyBuilder::new(host, screen);
+        let mut builder = ReplyBuilder { host, screen, reply: PageReply::default() };
         let request = serde_json::from_str(request).map_err(|why| vec![Diagnostic::error(why.to_string())]);
         if let Err(errors) = request.and_then(|request| self.answer(request, &mut builder)) {
             errors.iter().for_each(|error| builder.report(error));
@@ -87,7 +88,9 @@ impl Playground {
                 self.lesson.as_mut().map(|lesson| lesson.enter(&entry, builder.screen, builder));
                 self.offer_answers(builder);
             }
-            PageRequest::Draw { subject } => self.draw(&subject, builder)?,
+            PageRequest::Draw { subject } => {
+                builder.reply.html = self.render(&subject, Target::Pane(builder.screen.columns), builder)?
+            }
             PageRequest::Export { subject, extension, standalone } => {
                 self.export(&subject, &extension, standalone, builder)?
             }
@@ -200,12 +203,10 @@ impl Playground {
     fn setup(&self) -> Result<Setup, Errors> {
         let (exercise, semantics) = (&self.virtual_files.exercise, self.semantics_for(&self.program())?);
         let store = if self.store_is_passed_over(&semantics) { "" } else { &exercise.store };
-        let store = Source::new("the initial store", store);
-        let given = notation::parse_store(store.text()).map_err(|error| error.within(&store))?;
+        let initial = parse_initial("the initial store", store)?;
         let input =
             syntax::parse_integers(&exercise.input).map_err(|why| Diagnostic::error(format!("under Input, {why}")))?;
         machine::validate_input(&input, &semantics)?;
-        let initial = Initial::given(&given);
         Ok(Setup { semantics, rules_are_chosen: true, initial, input, max_steps: None, author: Author::Person })
     }
 

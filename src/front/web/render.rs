@@ -25,7 +25,7 @@ use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};
 use crate::syntax::Errors;
 use crate::typeset::formats::{self, Document, Export, Format};
-use crate::typeset::inferences::{self};
+use crate::typeset::inferences;
 use crate::typeset::rules;
 use crate::typeset::sheet::{Page, Sheet};
 
@@ -37,7 +37,7 @@ const PANE: Detail = Detail::Folded { whole_up_to: 100, nodes: 60 };
 
 /// What a subject is made into.
 #[derive(Clone, Copy)]
-enum Target {
+pub enum Target {
     /// HTML for a pane of so many columns, which takes what is large in part.
     Pane(Option<usize>),
     Download(Export),
@@ -73,11 +73,6 @@ fn text_of(document: Document) -> Drawn {
 }
 
 impl Playground {
-    pub(super) fn draw(&self, subject: &Subject, builder: &mut ReplyBuilder) -> Result<(), Errors> {
-        builder.reply.html = self.render(subject, Target::Pane(builder.screen.columns), builder)?;
-        Ok(())
-    }
-
     pub(super) fn export(
         &self,
         subject: &Subject,
@@ -97,7 +92,7 @@ impl Playground {
         Ok(())
     }
 
-    fn render(&self, subject: &Subject, target: Target, builder: &mut ReplyBuilder) -> Drawn {
+    pub(super) fn render(&self, subject: &Subject, target: Target, builder: &mut ReplyBuilder) -> Drawn {
         match subject {
             Subject::Tree { root } => tree(self.session.as_ref(), *root, target, builder),
             Subject::Practice => tree(self.lesson.as_ref(), 1, target, builder),

@@ -13,16 +13,12 @@ use crate::session::{Listener, SessionOutput};
 const MOST_LINES: usize = 2_000;
 
 pub struct ReplyBuilder<'a> {
-    host: &'a dyn Host,
+    pub host: &'a dyn Host,
     pub screen: Screen,
     pub reply: PageReply,
 }
 
-impl<'a> ReplyBuilder<'a> {
-    pub fn new(host: &'a dyn Host, screen: Screen) -> ReplyBuilder<'a> {
-        ReplyBuilder { host, screen, reply: PageReply::default() }
-    }
-
+impl ReplyBuilder<'_> {
     fn print(&mut self, line: &Text) {
         if self.reply.transcript.len() == 2 * MOST_LINES {
             self.reply.transcript.drain(..MOST_LINES);

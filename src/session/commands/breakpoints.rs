@@ -1,16 +1,15 @@
 //! Commands that set, list and remove breakpoints, watches and displays.
 
-use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::positive;
 use crate::base::words::{count, nearest, quote};
 use crate::base::{Diagnostic, Name, Severity, Source};
 use crate::debugger::{self, Breakpoint, Trigger};
-use crate::machine::{Cause, Machine};
+use crate::machine::{Cause, Machine, sort_by_name};
 use crate::notation::{Role, Text};
 use crate::output::refuse;
-use crate::session::context::{CommandContext, Handled};
+use crate::session::context::{CommandContext, Handled, decline};
 use crate::session::program_entry::TYPED;
 use crate::syntax::{self, Errors, Node, ParseContext, Program, Sort};
 
@@ -22,8 +21,7 @@ fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
 impl CommandContext<'_> {
     pub(super) fn set_breakpoint(&mut self, place: &str) -> Handled {
         let trigger = if place.is_empty() {
-            self.list_breakpoints();
-            return Ok(());
+            return self.list_breakpoints();
         } else if let Some(condition) = after_word(place, "if") {
             Trigger::Becomes(self.expression(condition, Some(Sort::Truth))?)
         } else if let Some(name) = after_word(place, "rule") {
@@ -103,20 +101,20 @@ impl CommandContext<'_> {
                 (fault.diagnostic(&program, self.session.store()), "this divides by zero in every store");
             return Err(vec![Diagnostic { severity: Severity::Error, message: message.into(), help: vec![], ..why }]);
         }
-        let mut known: HashSet<Name> = self.programs().flat_map(|program| program.written_names()).collect();
-        let has_program = self.programs().next().is_some();
-        known.extend(self.session.variables());
-        let mut candidates: Vec<&str> = known.iter().map(|name| name.as_str()).collect();
-        candidates.sort_unstable();
-        let unknown = program.ids().find_map(|id| {
-            if let Node::Var(name) = program[id] { Some(name).filter(|name| !known.contains(name)) } else { None }
-        });
-        if let Some(name) = unknown.filter(|_| has_program) {
+        self.warn_if_unknown(program.variables_in(&program.root.into()));
+        Ok(program)
+    }
+
+    /// Warns of the first of some variables that the program never gives a value, if there is a program.
+    fn warn_if_unknown(&mut self, mut names: impl Iterator<Item = Name>) {
+        let mut known = self.session.variables();
+        known.extend(self.programs().flat_map(|program| program.written_names()));
+        sort_by_name(&mut known);
+        if let Some(name) = names.find(|name| !known.contains(name)).filter(|_| self.programs().next().is_some()) {
             let warning =
                 Diagnostic::warning(format!("nothing in this program gives {} a value", quote(name.as_str())));
-            self.report(warning.suggest(nearest(name.as_str(), candidates)));
+            self.report(warning.suggest(nearest(name.as_str(), known.iter().map(|name| name.as_str()))));
         }
-        Ok(program)
     }
 
     /// A variable's name, as a command's argument.
@@ -132,8 +130,7 @@ impl CommandContext<'_> {
     pub(super) fn watch(&mut self, name: &str) -> Handled {
         let variable =
             self.variable(name).map_err(|error| error.help("`:break if B` stops when a condition turns true"))?;
-        // Only for its warning about a name that the program does not have.
-        let _ = self.expression(name, None);
+        self.warn_if_unknown(std::iter::once(variable));
         self.add(Trigger::Watch(variable));
         Ok(())
     }
@@ -173,14 +170,15 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    fn list_breakpoints(&mut self) {
+    fn list_breakpoints(&mut self) -> Handled {
         let lines: Vec<Text> =
             self.session.state.breakpoints.iter().map(|breakpoint| self.describe(breakpoint)).collect();
         if lines.is_empty() && self.session.state.displays.is_empty() {
-            self.note("there are no breakpoints; `:help break` shows how to set one");
+            return decline("there are no breakpoints; `:help break` shows how to set one");
         }
         lines.into_iter().for_each(|line| self.announce(line));
         self.print_displays();
+        Ok(())
     }
 
     pub(in crate::session) fn describe(&self, breakpoint: &Breakpoint) -> Text {

@@ -8,7 +8,7 @@ use crate::machine::{Goal, Machine, Writer};
 use crate::notation::{Printer, Role, Text, WHOLE};
 use crate::output::refuse;
 use crate::rules::Unset;
-use crate::session::context::{CommandContext, Handled, no_run};
+use crate::session::context::{CommandContext, Handled, decline, no_run};
 use crate::syntax::Term;
 use crate::typeset::rules;
 
@@ -55,8 +55,7 @@ impl CommandContext<'_> {
     pub(super) fn where_(&mut self, _: &str) -> Handled {
         let debugger = &self.run()?.debugger;
         let Some(current) = debugger.current() else {
-            self.note("the run has ended, so no goal is open; `:tree` shows its derivation");
-            return Ok(());
+            return decline("the run has ended, so no goal is open; `:tree` shows its derivation");
         };
         let printer = TracePrinter::new(debugger, self.screen);
         let mut lines = printer.lines(&debugger.open_goals(), "open goal");

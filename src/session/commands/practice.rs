@@ -11,9 +11,10 @@ use crate::practice::{self, HintLevel, Practice, PracticeError, Question, WrongA
 use crate::search::messages::endings;
 use crate::session::Author;
 use crate::session::context::{CommandContext, Handled};
+use crate::session::setup::has_steps;
 use crate::session::state::Lesson;
 use crate::syntax::{Constructor, Sort};
-use crate::typeset::inferences::{self};
+use crate::typeset::inferences;
 use crate::typeset::rules;
 
 impl CommandContext<'_> {
@@ -59,10 +60,9 @@ impl CommandContext<'_> {
 
     pub(in crate::session) fn practise_on(&mut self, start: &Machine) -> Handled {
         let (program, rules) = (start.program(), start.rules());
-        if program[program.root].sort() != Sort::Statement && !rules.options.derives_expressions {
-            return Err(
-                Diagnostic::error(format!("under {rules} an expression has no derivation to practise on")).into()
-            );
+        if !has_steps(program, rules) {
+            let message = format!("under {rules} an expression has no derivation to practise on");
+            return Err(Diagnostic::error(message).into());
         }
         let practice = Practice::new(start, self.listener).map_err(|unfit| match unfit {
             PracticeError::NoDerivation(verdict) if verdict.machine.steps() >= limits::PRACTICE_STEPS => {
@@ -92,7 +92,7 @@ impl CommandContext<'_> {
 
     /// Draws the tree so far and puts the next question, or ends.
     pub(in crate::session) fn ask(&mut self) -> Handled {
-        let Some(Lesson::Asking(practice)) = self.session.state.lesson.clone() else { return Ok(()) };
+        let Some(practice) = self.session.open_practice().cloned() else { return Ok(()) };
         let mut tree = practice.so_far(self.listener)?;
         let page = self.page();
         // Of a tree in pieces, only the one around the question is of use.
@@ -132,7 +132,7 @@ impl CommandContext<'_> {
 
     /// An entry that is no command, while a question is open.
     pub(in crate::session) fn answer(&mut self, answer: &str) -> Handled {
-        let Some(Lesson::Asking(mut practice)) = self.session.state.lesson.clone() else { return Ok(()) };
+        let Some(mut practice) = self.session.open_practice().cloned() else { return Ok(()) };
         let (Some(question), answer) = (practice.question(), answer.split("//").next().unwrap_or_default().trim())
         else {
             return Ok(());
@@ -222,20 +222,13 @@ impl CommandContext<'_> {
             ),
             WrongAnswer::Store(wrong) => {
                 let named = |keeps: bool| {
-                    wrong
-                        .iter()
-                        .filter(move |own| own.1 == keeps)
-                        .take(4)
-                        .map(|(name, _)| format!("`{name}`"))
-                        .collect::<Vec<_>>()
+                    let names = wrong.iter().filter(|&&(_, is_kept)| is_kept == keeps).take(4);
+                    let names: Vec<String> = names.map(|(name, _)| format!("`{name}`")).collect();
+                    (!names.is_empty()).then(|| list(&names, "and"))
                 };
-                let [changed, kept] =
-                    [false, true].map(|keeps| Some(list(&named(keeps), "and")).filter(|names| !names.is_empty()));
-                let reasons = [
-                    changed.map(|names| format!("gives {names} another value than that")),
-                    kept.map(|names| format!("leaves {names} as before")),
-                ];
-                format!("{phrase} {}", list(&Vec::from_iter(reasons.into_iter().flatten()), "and"))
+                let changed = named(false).map(|names| format!("gives {names} another value than that"));
+                let kept = named(true).map(|names| format!("leaves {names} as before"));
+                format!("{phrase} {}", list(&Vec::from_iter(changed.into_iter().chain(kept)), "and"))
             }
         };
         self.say(Text::of(Role::Bad, "No: ").and(Role::Plain, format!("{reason}. Try again.")));
@@ -243,7 +236,7 @@ impl CommandContext<'_> {
 
     /// Gives the tally. The tree stays for `:tree` and `:export`.
     pub(in crate::session) fn end_practice(&mut self) {
-        let Some(Lesson::Asking(practice)) = self.session.state.lesson.clone() else { return };
+        let Some(practice) = self.session.open_practice().cloned() else { return };
         let is_whole = practice.question().is_none();
         if !is_whole {
             self.change();

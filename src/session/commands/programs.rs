@@ -2,26 +2,21 @@
 
 use std::path::PathBuf;
 
+use crate::base::Diagnostic;
 use crate::base::words::{list, quote};
-use crate::base::{Diagnostic, Source};
 use crate::machine::{Choices, Initial, Machine, Store};
-use crate::notation::{self};
+use crate::notation;
 use crate::output::{Status, refuse};
 use crate::rules::RuleRequest;
 use crate::search;
 use crate::search::messages::behaviour::Answers;
-use crate::session::context::{CommandContext, Handled};
+use crate::session::context::{CommandContext, Handled, decline};
 use crate::session::program_entry::TYPED;
-use crate::session::setup::reloaded;
+use crate::session::setup::{has_steps, parse_initial, reloaded};
 use crate::session::start::StartMode;
 use crate::session::state::{Phase, StuckEntry};
 use crate::session::{Author, RunOrigin};
 use crate::syntax::{Errors, Parsed, Sort};
-
-fn store_argument(text: &str) -> Result<Initial, Diagnostic> {
-    let source = Source::new(TYPED, text);
-    Ok(Initial::given(&notation::parse_store(source.text()).map_err(|error| error.within(&source))?))
-}
 
 impl CommandContext<'_> {
     pub(super) fn load(&mut self, argument: &str) -> Handled {
@@ -38,13 +33,13 @@ impl CommandContext<'_> {
         let splits: Vec<_> = spaces.map(|(at, _)| split(at)).collect();
         let on_a_file = splits.iter().rfind(|(path, _)| self.session.files.stamp(path).is_some());
         match on_a_file.or_else(|| splits.iter().find(|(_, store)| notation::parse_store(store).is_ok())) {
-            Some((path, store)) => Ok((path.clone(), store_argument(store)?)),
+            Some((path, store)) => Ok((path.clone(), parse_initial(TYPED, store)?)),
             None => Ok((whole, Initial::falling_back_on(self.session.state.store.clone()))),
         }
     }
 
     pub(super) fn reload(&mut self, store: &str) -> Handled {
-        let given = (!store.is_empty()).then(|| store_argument(store)).transpose()?;
+        let given = (!store.is_empty()).then(|| parse_initial(TYPED, store)).transpose()?;
         let program = self.session.state.loaded.as_ref().and_then(|loaded| loaded.program.as_ref());
         let names_its_rules = !self.session.state.rules_are_chosen
             && program
@@ -52,7 +47,7 @@ impl CommandContext<'_> {
         let has_new_rules = !names_its_rules && self.read_rule_files_again()?;
         let has_rule_files = self.session.semantics().rules.files().next().is_some();
         if has_rule_files && self.session.state.loaded.is_none() && self.session.state.mistake.is_none() {
-            return self.rerun_typed(has_new_rules);
+            return if has_new_rules { self.rerun_typed() } else { decline("the rule files are as they were") };
         }
         let is_typed = |mistake: &StuckEntry| mistake.is_just_mended && mistake.source.file.is_none();
         let awaits_typed_entry = given.is_none() && self.session.state.mistake.as_ref().is_some_and(is_typed);
@@ -76,13 +71,8 @@ impl CommandContext<'_> {
     }
 
     /// With only rule files loaded, the last entry is what they are being tried on.
-    fn rerun_typed(&mut self, has_new_rules: bool) -> Handled {
-        let Some(run) = self.session.state.run.as_ref().filter(|_| has_new_rules) else {
-            if !has_new_rules {
-                self.note("the rule files are as they were");
-            }
-            return Ok(());
-        };
+    fn rerun_typed(&mut self) -> Handled {
+        let Some(run) = &self.session.state.run else { return Ok(()) };
         if run.phase == Phase::Paused {
             return self.restart_under_new_rules();
         }
@@ -131,7 +121,7 @@ impl CommandContext<'_> {
     pub(super) fn derive_typed(&mut self, text: &str, start: StartMode) -> Handled {
         let parsed = self.parse(text)?;
         let rules = &self.session.semantics().rules;
-        if parsed.program[parsed.program.root].sort() != Sort::Statement && !rules.options.derives_expressions {
+        if !has_steps(&parsed.program, rules) {
             let message = format!("under {rules} an expression is a side condition, with no steps of its own");
             return refuse(message, "type it alone for its value, or change to `:rules simpl`");
         }
@@ -160,8 +150,7 @@ impl CommandContext<'_> {
             return Ok(());
         }
         if self.session.paused().is_none() {
-            self.note("no run is paused");
-            return Ok(());
+            return decline("no run is paused");
         }
         let state = self.change();
         state.earlier_store = None;
@@ -174,9 +163,8 @@ impl CommandContext<'_> {
     }
 
     pub(super) fn undo(&mut self, _: &str) -> Handled {
-        let Some((entry, state)) = self.session.past.take_latest() else {
-            self.note("there is nothing to undo");
-            return Ok(());
+        let Some((entry, state)) = self.session.undo_stack.pop() else {
+            return decline("there is nothing to undo");
         };
         self.session.state = state;
         self.note(format!("took back {}", quote(entry.trim())));

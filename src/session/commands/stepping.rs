@@ -6,7 +6,7 @@ use crate::base::{Activity, Diagnostic, Flow, Progress, Severity};
 use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
 use crate::machine::Choices;
 use crate::output::refuse;
-use crate::session::context::{CommandContext, Handled, no_run};
+use crate::session::context::{CommandContext, Handled, decline, no_run};
 use crate::session::start::StartMode;
 use crate::session::state::{Again, Movement, Phase};
 
@@ -78,8 +78,7 @@ impl CommandContext<'_> {
         self.session.state.last_movement = Some(Again::Move(movement));
         match movement {
             Movement::Forward(_) | Movement::Continue(_) if is_over => {
-                self.note("the run is over; `:back` goes back into it, and `:debug` starts it again");
-                Ok(())
+                decline("the run is over; `:back` goes back into it, and `:debug` starts it again")
             }
             Movement::Forward(forward) => {
                 self.remember_store();
@@ -91,15 +90,12 @@ impl CommandContext<'_> {
                 })?;
                 self.settle(stop)
             }
-            _ if position == 0 && !is_over && !is_stuck => {
-                self.note("this is step 1, the start of the run");
-                Ok(())
-            }
+            _ if position == 0 && !is_over && !is_stuck => decline("this is step 1, the start of the run"),
             Movement::Back(steps) => {
                 if steps > position.max(1) {
                     self.note(format!("the run starts {} back, at step 1", count(position, "step")));
                 }
-                self.jump(|debugger, progress| debugger.seek(position.saturating_sub(steps), progress))
+                self.seek(position.saturating_sub(steps))
             }
             Movement::Reverse(stops) => {
                 let stop = self.pass_stops(stops, Debugger::reverse)?;
@@ -138,9 +134,9 @@ impl CommandContext<'_> {
         Ok(to_next(debugger, &state.breakpoints, self.listener))
     }
 
-    fn jump(&mut self, movement: impl FnOnce(&mut Debugger, &mut dyn Progress) -> Stop) -> Handled {
+    fn seek(&mut self, position: u64) -> Handled {
         self.remember_store();
-        let stop = movement(&mut self.session.state.run.as_mut().ok_or_else(no_run)?.debugger, self.listener);
+        let stop = self.session.state.run.as_mut().ok_or_else(no_run)?.debugger.seek(position, self.listener);
         self.jump_done(stop)
     }
 
@@ -151,7 +147,7 @@ impl CommandContext<'_> {
 
     pub(super) fn goto(&mut self, argument: &str) -> Handled {
         let step = positive(argument, "the number of a step")?;
-        self.jump(|debugger, progress| debugger.seek(step - 1, progress))?;
+        self.seek(step - 1)?;
         let machine = self.run()?.debugger.machine();
         if machine.is_done() {
             self.note(format!("the run ends after step {}", thousands(machine.steps())));

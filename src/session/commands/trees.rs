@@ -9,12 +9,12 @@ use crate::base::{Advice, Diagnostic, limits};
 use crate::derivation::{Derivation, Detail};
 use crate::notation::Text;
 use crate::output::{Shell, Status};
-use crate::session::context::{CommandContext, Handled, no_run};
+use crate::session::context::{CommandContext, Handled, decline, no_run};
 use crate::session::start::StartMode;
 use crate::session::state::Remark;
 use crate::syntax::Errors;
 use crate::typeset::formats::{Export, Format};
-use crate::typeset::inferences::{self};
+use crate::typeset::inferences;
 use crate::typeset::sheet::Page;
 
 impl CommandContext<'_> {
@@ -64,8 +64,7 @@ impl CommandContext<'_> {
         let (derivation, status) = self.derivation(1, Detail::Complete)?;
         let is_the_users = self.session.files.stamp(&path).is_some_and(|stamp| !self.session.exports.contains(&stamp));
         if is_the_users && !self.listener.confirms(&format!("{} exists. Replace it?", path.display())) {
-            self.note("nothing was written; `:export` takes another name");
-            return Ok(());
+            return decline("nothing was written; `:export` takes another name");
         }
         // Laying out a huge tree needs the memory more, and a run that has such a tree is quick to replay.
         if let Some(run) = self.session.state.run.as_mut().filter(|_| derivation.nodes.len() > limits::TREE_NODES / 10)
