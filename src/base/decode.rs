@@ -40,7 +40,7 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     Ok(text.into_owned())
 }
 
-/// Windows-1252 hardly ever forms UTF-8 by chance, so a stray byte does not outweigh what does.
+/// Whether bytes are mostly UTF-8. Windows-1252 hardly ever forms that by chance, so a stray byte counts for little.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let (mut sequences, mut strays) = (0, 0);
     for chunk in bytes.utf8_chunks() {
@@ -50,7 +50,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
     sequences >= strays
 }
 
-/// Programs are mostly ASCII, which in UTF-16 makes every other byte zero.
+/// The encoding of bytes with no mark. Programs are mostly ASCII, which in UTF-16 makes every other byte zero.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     let zeros = |parity| bytes.iter().skip(parity).step_by(2).take(512).filter(|&&byte| byte == 0).count();
     let most = (bytes.len() / 2).min(512) / 2;

@@ -14,18 +14,19 @@ pub enum Severity {
     Diverges,
     Limit,
     Interrupted,
-    /// In a derivation that someone has written.
+    /// A mistake in a derivation that someone has written.
     Mistake,
     Warning,
     Note,
 }
 
+/// A message about an input, with the places it points at and its help.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub severity: Severity,
     pub message: String,
     pub source: Option<Arc<Source>>,
-    /// The first label is the place of the diagnostic.
+    /// The places that it points at, each with its label. The first is the place of the diagnostic.
     pub labels: Vec<(Span, String)>,
     pub help: Vec<Advice>,
     /// Lines that follow the help as they are.

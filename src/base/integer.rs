@@ -11,7 +11,7 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::limits;
 
-/// `Big` never holds a value that fits `Small`, so derived equality and hashing are right.
+/// An integer of any size. `Big` never holds a value that fits `Small`, so derived equality and hashing are right.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 // With a wider tag the store's map packs its own into it, and each look-up must unpack that.
 #[repr(u8)]
@@ -23,7 +23,7 @@ pub enum Int {
 #[derive(Debug)]
 pub struct Big {
     value: BigInt,
-    /// Finding these can take seconds, and a tree prints one number many times.
+    /// The decimal digits. Finding them can take seconds, and a tree prints one number many times.
     digits: OnceLock<String>,
 }
 
@@ -106,7 +106,7 @@ impl ArithOp {
         Ok(result.into())
     }
 
-    /// As [`ArithOp::apply`], but a quotient is rounded down, so a remainder has the sign of the divisor.
+    /// Applies the operation with a quotient that is rounded down, so a remainder has the sign of the divisor.
     pub fn apply_flooring(self, left: &Int, right: &Int) -> Result<Int, Undefined> {
         let truncated = self.apply(left, right)?;
         let is_rounded_up =

@@ -4,9 +4,9 @@ pub const MIB: usize = 1 << 20;
 
 pub const SOURCE_BYTES: usize = 16 * MIB;
 pub const NESTING: usize = 1_000;
-/// Only forms that are short for larger phrases can reach this.
+/// The nodes of a program. Only productions that are short for larger phrases can reach this.
 pub const PROGRAM_NODES: usize = SOURCE_BYTES;
-/// Parsing a numeral takes quadratic time.
+/// The digits of a numeral, which takes quadratic time to parse.
 pub const NUMERAL_DIGITS: usize = 100_000;
 /// One multiplication cannot be interrupted, so its size is bounded.
 pub const INTEGER_BITS: u64 = 1 << 24;
@@ -14,7 +14,7 @@ pub const OPEN_CALLS: usize = 200_000;
 /// The large integers in a run's store, with those that its open calls and locals hide.
 pub const HELD_INTEGER_BYTES: usize = 1024 * MIB;
 pub const RULE_FILE_BYTES: usize = MIB;
-/// In one rule set, those that others are based on included.
+/// The files of one rule set, with those that others are based on.
 pub const RULE_FILES: usize = 32;
 /// The courses and files that one rule set names, each as often as it is named.
 pub const RULE_REQUESTS: usize = 100;
@@ -22,15 +22,15 @@ pub const RULE_REQUESTS: usize = 100;
 pub const RULE_FILE_SETTINGS: usize = 4_000;
 pub const PRODUCTIONS: usize = 500;
 pub const COMMENT_STARTS: usize = 64;
-/// For one kind of phrase. A machine keeps those still in question as the bits of a word.
+/// The rules for one kind of phrase. A machine keeps those still in question as the bits of a word.
 pub const RULES_OF_A_PHRASE: usize = 64;
-/// Premises and conditions of one rule; words and parts of one form.
+/// The premises and conditions of one rule, and the words and parts of one production.
 pub const RULE_PARTS: usize = 64;
 /// One premise, condition or conclusion. So its terms may be walked by recursion.
 pub const PREMISE_BYTES: usize = 500;
-/// Of a call whose rule is followed as written.
+/// The arguments of a call whose rule is interpreted.
 pub const WRITTEN_ARGUMENTS: u32 = 100;
-/// Of a phrase that rules have made, not counting what it takes from the source. Its depth is within `NESTING`.
+/// The nodes of a phrase that rules have built, apart from those of the source. Its depth is within `NESTING`.
 pub const MADE_NODES: u32 = 10_000;
 /// A loop of written rules takes constant space if no more tails than this lead from one round to the next.
 pub const ROUND_TAILS: usize = 64;
@@ -38,10 +38,10 @@ pub const ROUND_TAILS: usize = 64;
 pub const OPEN_APPLICATIONS: usize = 500_000;
 /// The stores, phrases and integers that they hold.
 pub const APPLICATION_BYTES: usize = 512 * MIB;
-/// All that a run has printed is kept, since going back and comparing outcomes need it.
+/// The lines that a run prints. All are kept, since going back and comparing outcomes need them.
 pub const OUTPUT_LINES: usize = 2_000_000;
 pub const OUTPUT_BYTES: usize = 64 * MIB;
-/// Of a written derivation.
+/// The lines of a written derivation.
 pub const MARKED_LINES: usize = 500_000;
 /// The nodes of one phrase, with its names written out.
 pub const MARKED_PHRASE: usize = 1_000_000;

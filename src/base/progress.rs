@@ -28,6 +28,7 @@ impl Flow {
     }
 }
 
+/// What long work is doing, as its progress line says it.
 #[derive(Clone, Copy, Debug)]
 pub enum Activity {
     Step(u64),
@@ -73,12 +74,12 @@ impl Cost {
         Cost { steps: 0, bytes: bytes as u64 }
     }
 
-    /// To find the digits of an integer is about as slow as to square it four times.
+    /// The cost of finding an integer's digits, which is about that of squaring it four times.
     pub fn of_digits(number: &Int) -> Cost {
         Cost { steps: 4 * ArithOp::Mul.cost(number, number), bytes: 5 * number.heap_bytes() as u64 }
     }
 
-    /// A result is never larger than its operands together.
+    /// The cost of an operation. Its result is never larger than its operands together.
     pub fn of_operation(op: ArithOp, left: &Int, right: &Int) -> Cost {
         Cost { steps: op.cost(left, right), bytes: (left.heap_bytes() + right.heap_bytes()) as u64 }
     }
@@ -92,7 +93,7 @@ impl std::ops::Add for Cost {
     }
 }
 
-/// Long work reports here between slices, and is told whether the user has interrupted it.
+/// What long work reports to between slices, and asks whether the user has interrupted it.
 pub trait Progress {
     fn poll(&mut self, activity: Activity) -> Flow;
 
@@ -106,7 +107,7 @@ pub trait Progress {
         false
     }
 
-    /// Integers for a `read`, the first of them for this variable. `None` if nobody gives any.
+    /// Asks for the integers of a `read`, the first of them for this variable. `None` if nobody gives any.
     fn ask_for(&mut self, _variable: Name) -> Option<Vec<Int>> {
         None
     }
@@ -114,14 +115,14 @@ pub trait Progress {
 
 pub struct Interrupted;
 
-/// For work that is known to be short, or that nobody can interrupt.
+/// No report, for work that is known to be short or that nobody can interrupt.
 impl Progress for () {
     fn poll(&mut self, _: Activity) -> Flow {
         Flow::Continue
     }
 }
 
-/// Interrupts after so many beats: for a look ahead that is not worth a wait.
+/// A progress that interrupts after so many polls, for a look ahead that is not worth a wait.
 pub struct Fuel(pub u32);
 
 impl Progress for Fuel {
@@ -131,7 +132,7 @@ impl Progress for Fuel {
     }
 }
 
-/// One pulse for two kinds of work that take turns, such as a machine and its observer. An interrupt reaches both.
+/// One progress for two kinds of work that alternate, such as a machine and its observer. An interrupt reaches both.
 pub struct SharedProgress<'a> {
     progress: RefCell<&'a mut dyn Progress>,
     is_interrupted: Cell<bool>,
@@ -166,7 +167,7 @@ impl Progress for &SharedProgress<'_> {
     }
 }
 
-/// For a part of some work: it reports the progress of the whole, and remembers an interrupt.
+/// A part of some work, which reports the activity of the whole and remembers an interrupt.
 pub struct Subtask<'a> {
     progress: &'a mut dyn Progress,
     pub activity: Activity,
@@ -179,7 +180,7 @@ impl<'a> Subtask<'a> {
         Subtask { progress, activity, items: 0, is_interrupted: false }
     }
 
-    /// Asked before each of many small items.
+    /// Whether to go on with the next of many small items.
     pub fn goes_on(&mut self) -> bool {
         self.items += 1;
         if self.items.is_multiple_of(64) {
@@ -188,7 +189,7 @@ impl<'a> Subtask<'a> {
         !self.is_interrupted
     }
 
-    /// `result`, unless an interrupt has cut the work short.
+    /// The `result`, unless an interrupt has cut the work short.
     pub fn finished<T>(&self, result: T) -> Result<T, Interrupted> {
         if self.is_interrupted { Err(Interrupted) } else { Ok(result) }
     }

@@ -24,7 +24,7 @@ impl Span {
         Span { start: self.start, end: last.end.max(self.end) }
     }
 
-    /// From a count within `whole` to one in the text that `whole` is part of.
+    /// Moves a span that counts from the start of `whole` into the text that `whole` is part of.
     pub fn inside(self, whole: Span) -> Span {
         let place = |offset: u32| (whole.start + offset).min(whole.end);
         Span { start: place(self.start), end: place(self.end) }
@@ -40,14 +40,14 @@ impl Span {
     }
 }
 
-/// Both count from 1; the column counts characters.
+/// A line and a column, both counted from 1. The column counts characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Position {
     pub line: usize,
     pub column: usize,
 }
 
-/// Text whose lines all end in `\n`.
+/// A named text whose lines all end in `\n`.
 #[derive(Debug)]
 pub struct Source {
     pub name: String,
@@ -74,7 +74,7 @@ impl Source {
         std::ptr::eq(self, other) || (self.file.is_some() && self.file == other.file)
     }
 
-    /// A path that this text gives. If it is a file, the path is relative to it.
+    /// Resolves a path that this text gives. If the text is a file, the path is relative to it.
     pub fn beside(&self, path: &Path) -> PathBuf {
         let is_named_by_path = !self.name.contains(char::REPLACEMENT_CHARACTER);
         let own = self.file.as_deref().map(|file| if is_named_by_path { Path::new(&self.name) } else { file });
@@ -101,7 +101,7 @@ impl Source {
         self.line_starts.partition_point(|&start| start <= offset)
     }
 
-    /// Line number `line`, without its line end.
+    /// The span of line number `line`, without its line end.
     pub fn line(&self, line: usize) -> Span {
         let end = self.line_starts.get(line).map_or(self.text.len() as u32, |next| next - 1);
         Span { start: self.line_starts[line - 1], end }

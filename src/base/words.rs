@@ -1,6 +1,6 @@
 //! Small helpers for the English of messages.
 
-/// `1234567` as `1,234,567`.
+/// A number with its digits grouped, as in `1,234,567`.
 pub fn thousands(number: impl ToString) -> String {
     let digits = number.to_string();
     let mut grouped = String::new();
@@ -13,14 +13,14 @@ pub fn thousands(number: impl ToString) -> String {
     grouped
 }
 
-/// `1 step`, `2,000 steps`.
+/// A number with its noun, as in `1 step` or `2,000 steps`.
 pub fn count(number: impl ToString, noun: &str) -> String {
     let number = thousands(number);
     let plural = if number == "1" { "" } else { "s" };
     format!("{number} {noun}{plural}")
 }
 
-/// `a, b or c`, with the given last joint.
+/// A list such as `a, b or c`, with the given last conjunction.
 pub fn list(items: &[impl AsRef<str>], joint: &str) -> String {
     let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
     match items.split_last() {
@@ -57,7 +57,7 @@ pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) ->
         .map(|(_, candidate)| candidate)
 }
 
-/// With its digits lowered: `a12` as `a₁₂`.
+/// A text with its digits lowered, as in `a₁₂`.
 pub fn subscript(text: &str) -> String {
     text.chars().map(lowered_digit).collect()
 }

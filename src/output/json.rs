@@ -12,7 +12,7 @@ use crate::notation::Charset;
 
 const VERSION: u32 = 1;
 
-/// Integers of the language are decimal strings, since JSON readers round large numbers.
+/// A store. Its integers are decimal strings, since JSON readers round large numbers.
 pub type StoreJson = BTreeMap<&'static str, String>;
 
 pub fn store(bindings: &[(Name, Int)]) -> StoreJson {
@@ -99,7 +99,7 @@ fn write(value: &impl Serialize, formatter: JsonFormatter) -> String {
     String::from_utf8(bytes).expect("JSON is UTF-8")
 }
 
-/// Writes compact JSON within a charset.
+/// A formatter of compact JSON within a charset.
 struct JsonFormatter {
     charset: Charset,
     /// How many objects are open.

@@ -27,13 +27,13 @@ pub fn refuse<T, E: From<Diagnostic>>(message: impl Into<String>, help: impl Int
 /// A diagnostic in three parts, so that the caller can style the first and last.
 pub struct Drawn {
     heading: Vec<Text>,
-    /// Already safe for a terminal, and coloured if that was asked for.
+    /// The source lines, already safe for a terminal and coloured if that was asked for.
     excerpt: String,
     help: Vec<Text>,
 }
 
 impl Drawn {
-    /// Of one that has no colour.
+    /// The lines of a diagnostic that was drawn with no colour.
     pub fn lines(self) -> impl Iterator<Item = Text> {
         let excerpt: Vec<Text> = self.excerpt.lines().map(Text::plain).collect();
         self.heading.into_iter().chain(excerpt).chain(self.help)
@@ -116,7 +116,7 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
 
 /// The part of one line that is shown.
 struct Window {
-    /// For each character shown and for the end: its offset in the source, and in the excerpt.
+    /// The offsets in the source and in the excerpt, of each character shown and of the end.
     offsets: Vec<(usize, usize)>,
     /// An underline stops at this character, so that its label has room on the screen.
     reach: usize,

@@ -6,7 +6,7 @@ use crate::notation::{Charset, Medium, Text, WHOLE};
 #[derive(Clone, Copy, Debug)]
 pub struct Screen {
     pub charset: Charset,
-    /// `None` for a pipe or a file, where results are never shortened.
+    /// The width of a terminal. A pipe or a file has none, and there results are never shortened.
     pub columns: Option<usize>,
     pub front: FrontEnd,
 }
@@ -22,7 +22,7 @@ impl Screen {
         Medium::Terminal(self.charset)
     }
 
-    /// Prose is wrapped on a terminal, and one line anywhere else.
+    /// Wraps prose on a terminal, and leaves it one line anywhere else.
     pub fn wrap(self, text: Text, indent: usize) -> Vec<Text> {
         match self.columns {
             Some(columns) => text.hanging(columns, indent, self.medium()),
@@ -30,17 +30,17 @@ impl Screen {
         }
     }
 
-    /// For trees and tables.
+    /// The width for trees and tables.
     pub fn page_width(self) -> usize {
         self.columns.unwrap_or(80)
     }
 
-    /// For a line that quotes a phrase, which can be as long as the program.
+    /// The width for a line that quotes a phrase, which can be as long as the program.
     pub fn line_width(self) -> usize {
         self.columns.unwrap_or(200)
     }
 
-    /// For a store or a value that is the answer.
+    /// The width for a store or a value that is the answer.
     pub fn result_width(self) -> usize {
         self.columns.unwrap_or(WHOLE)
     }

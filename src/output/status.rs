@@ -60,7 +60,7 @@ impl Status {
         }
     }
 
-    /// `None` for a diagnostic that is no failure.
+    /// The status that a diagnostic stands for, unless it is no failure.
     pub fn of(diagnostic: &Diagnostic) -> Option<Status> {
         match diagnostic.severity {
             Severity::Error | Severity::Unfinished => Some(Status::Error),

@@ -132,7 +132,7 @@ struct PreferredPath<'a> {
     machine: Machine,
     watch: RepeatWatch,
     ending: Option<RunEnd>,
-    /// It is offered a checkpoint in every slice.
+    /// The timeline that is offered a checkpoint in every slice.
     timeline: Option<&'a mut Timeline>,
 }
 
@@ -181,7 +181,7 @@ impl<'a> PreferredPath<'a> {
         self.ending.is_none()
     }
 
-    /// Moves a machine that has repeated a goal back to the first repeat.
+    /// How the path has ended, if it has. A machine that has repeated a goal is moved back to the first repeat.
     fn ending(&mut self) -> Option<RunEnd> {
         let (start, choices) = (self.start, self.choices());
         let replay = |position| replay(start, choices, position);

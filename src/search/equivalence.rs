@@ -74,7 +74,7 @@ impl Reference {
         Reference { names, known: Some(Mutex::default()), ..Reference::new(program) }
     }
 
-    /// Its results from a store, and the part of the store that it leaves alone and its outcomes lack.
+    /// The results from a store, and the part of the store that the program leaves alone and its outcomes omit.
     fn results(&self, runner: &mut Runner, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
         let Some(known) = &self.known else {
             return (Arc::new(Results::of(runner.explore(&self.program, store)).into()), Vec::new());

@@ -16,7 +16,7 @@ pub const FUEL: u64 = 20_000_000;
 const DEPTH_FIRST_VERTICES: usize = 20_000;
 /// The time it takes to copy a machine and look its state up, in steps.
 const COST_OF_A_FORK: u64 = 200;
-/// About what a vertex takes in the graph, apart from its key.
+/// The bytes that a vertex takes in the graph, apart from its key.
 const VERTEX_BYTES: usize = 96;
 
 /// How far a run or a search may go.
@@ -30,7 +30,7 @@ pub struct StepLimits {
 }
 
 impl StepLimits {
-    /// A user who gives a limit wants the run to go that far, so a runaway does not end it.
+    /// The limits of a user, or else the default. A user wants the run to go that far, so a runaway does not end it.
     pub fn new(given: Option<u64>, default: u64) -> StepLimits {
         let steps = given.unwrap_or(default);
         let proofs = if given.is_some() { Proofs::Repeats } else { Proofs::RepeatsFirst };
@@ -55,10 +55,10 @@ pub struct FinalStore {
 pub struct Behaviour {
     /// The distinct outcomes, in the order found.
     pub outcomes: Vec<FinalStore>,
-    /// Every path was followed to its end or to a proof that it has none.
+    /// Whether every path was followed to its end or to a proof that it has none.
     pub complete: bool,
     pub interrupted: bool,
-    /// Some path is stuck only because it wants more input.
+    /// Whether some path is stuck only because it wants more input.
     pub lacks_input: bool,
     pub stuck: Option<FailedPath>,
     pub diverges: Option<FailedPath>,
@@ -121,7 +121,7 @@ pub struct Explorer {
     found: Behaviour,
     steps: u64,
     bytes: usize,
-    /// Some path was given up.
+    /// Whether some path was given up.
     has_given_up: bool,
 }
 

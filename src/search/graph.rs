@@ -73,7 +73,7 @@ impl<K> Hash for Hashed<K> {
 
 /// A graph whose vertices have keys `K`, and whose outcomes have keys `O`. A path is named by its last edge, if any.
 pub struct Graph<K, O> {
-    /// The first is the root.
+    /// The vertices, of which the first is the root.
     vertices: Vec<Vertex>,
     ids: HashMap<Hashed<K>, VertexId>,
     outcomes: HashSet<O>,

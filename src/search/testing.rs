@@ -25,10 +25,10 @@ pub struct TestReport<C> {
     pub numerals: Tally,
     /// The stores with values beyond the range.
     pub sampled: Tally,
-    /// Every planned store of the range was tried.
+    /// Whether every planned store of the range was tried.
     pub complete: bool,
     pub interrupted: bool,
-    /// It is not complete, and the program that is graded has taken most of the time.
+    /// Whether it is not complete because the program that is graded has taken most of the time.
     pub is_too_slow: bool,
 }
 
@@ -36,11 +36,11 @@ pub struct TestReport<C> {
 #[derive(Default)]
 pub struct Tally {
     pub tried: u64,
-    /// Stores that meet the precondition.
+    /// The stores that meet the precondition.
     pub relevant: u64,
-    /// Stores on which a limit came first.
+    /// The stores on which a limit came first.
     pub undecided: u64,
-    /// Stores on which the claim holds only because no run has a result.
+    /// The stores on which the claim holds only because no run has a result.
     vacuous: u64,
     /// The lowest and the highest value, for the stores beyond the range.
     pub values: Option<ValueRange>,
@@ -92,7 +92,7 @@ pub enum TestResult<C> {
     /// It holds, but only because no run has a result.
     Vacuous,
     Undecided,
-    /// Undecided, where the claim needs a result.
+    /// A limit came first, and the claim needs a result.
     Unseen,
     Fails(C),
 }

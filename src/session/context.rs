@@ -15,6 +15,7 @@ use crate::typeset::sheet::{Page, Sheet};
 /// The errors say why an entry did nothing.
 pub type Handled = Result<(), Errors>;
 
+/// A session while it handles one entry, with the place where its output goes.
 pub struct CommandContext<'a> {
     pub session: &'a mut Session,
     entry: &'a str,
@@ -25,6 +26,7 @@ pub struct CommandContext<'a> {
     edits_before: Option<Edits>,
 }
 
+/// The user's edits to the store of a run.
 #[derive(Default)]
 struct Edits {
     /// Each with its step.

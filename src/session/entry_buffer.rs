@@ -6,10 +6,11 @@ use crate::notation;
 use crate::rules::RuleRequest;
 use crate::syntax::{self, EntryShape, OpenEnd, ParseContext, TokenKind};
 
+/// The lines of an entry that is not finished yet.
 #[derive(Default)]
 pub struct EntryBuffer {
     author: Author,
-    /// That of the session. It is set anew for each of the [`batches`], and in a script after each entry.
+    /// How the session reads the next entry. It is set anew for each of the [`batches`], and in a script after each entry.
     pub expected: Expectation,
     pending: String,
     /// What the pending text lacked when it was last parsed.
@@ -22,7 +23,7 @@ pub struct EntryBuffer {
 #[derive(Clone, Default)]
 pub struct Expectation {
     pub context: ParseContext,
-    /// Unless it is a command, it is one line, whatever that says.
+    /// Whether it is an answer in practice. Unless it is a command, it is then one line, whatever that says.
     pub is_answer: bool,
 }
 
@@ -39,7 +40,7 @@ pub enum Wait {
 }
 
 impl EntryBuffer {
-    /// Up to this length an unfinished entry is parsed after every line.
+    /// The length up to which an unfinished entry is parsed after every line.
     const SHORT: usize = 4_096;
 
     pub fn of(author: Author) -> EntryBuffer {
@@ -122,7 +123,7 @@ impl EntryBuffer {
             })
     }
 
-    /// Of the statements in the pending text and `chunk`, which has no command after its first line.
+    /// The shape of the statements in the pending text and `chunk`, which has no command after its first line.
     /// Also gives the number that the first line of `chunk` has there.
     fn outline_with(&self, chunk: &[String]) -> (EntryShape, usize) {
         let earlier = Some(&*self.pending).filter(|_| self.is_waiting() && split_command(&chunk[0]).is_none());
@@ -221,7 +222,7 @@ impl EntryBuffer {
     }
 }
 
-/// Parts lines after each that can change how the later ones are read.
+/// Splits lines after each that can change how the later ones are read.
 pub fn batches(lines: &[String]) -> impl Iterator<Item = &[String]> {
     let last = lines.iter().rposition(|line| !line.trim().is_empty()).unwrap_or(0);
     let mut index = 0;
@@ -237,7 +238,7 @@ pub fn batches(lines: &[String]) -> impl Iterator<Item = &[String]> {
     })
 }
 
-/// `None` for a command that takes no program.
+/// The program text of an entry, unless it is a command that takes none.
 fn program_in(entry: &str) -> Option<&str> {
     match split_command(entry) {
         Some((name, argument)) => {

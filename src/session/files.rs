@@ -14,21 +14,21 @@ pub trait Files {
 
     fn exists(&self, path: &Path) -> bool;
 
-    /// `None` unless there is a regular file.
+    /// The stamp of a regular file, if there is one.
     fn stamp(&self, path: &Path) -> Option<Stamp>;
 
-    /// `progress` is asked while a pipe or a device has nothing to read.
+    /// Reads a text. `progress` is polled while a pipe or a device has nothing to read.
     fn read(&self, path: &Path, progress: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic>;
 
     /// Writes all of `document` or nothing. `progress` is asked between its pieces, and while a pipe takes no more.
     fn write(&self, path: &Path, document: Document, progress: &mut dyn Progress) -> Result<(), Diagnostic>;
 
-    /// For a file that must not hold up other work.
+    /// Refuses a pipe or a device, where a file must not hold up other work.
     fn refuse_endless(&self, _path: &Path) -> Result<(), Diagnostic> {
         Ok(())
     }
 
-    /// Asked before the work of an export, so that a source is never overwritten.
+    /// Refuses to overwrite a source. It is asked before the work of an export.
     fn refuse_sources(&self, path: &Path, sources: &[PathBuf]) -> Result<(), Diagnostic> {
         let identity = |path| self.stamp(path).map(|stamp| stamp.file);
         if identity(path).is_some_and(|file| sources.iter().any(|source| identity(source).as_ref() == Some(&file))) {
@@ -41,10 +41,10 @@ pub trait Files {
     }
 }
 
-/// Tells one content of a file from another, as far as that is known without reading it.
+/// What tells one content of a file from another, as far as that is known without reading it.
 #[derive(PartialEq, Eq)]
 pub struct Stamp {
-    /// By its canonical path.
+    /// The canonical path.
     pub file: PathBuf,
     pub bytes: u64,
     pub modified: Option<SystemTime>,

@@ -45,7 +45,7 @@ pub enum SessionOutput {
 pub trait Listener: Progress {
     fn show(&mut self, output: SessionOutput);
 
-    /// With nobody to ask, the answer is yes.
+    /// Asks a question of yes or no. With nobody to ask, the answer is yes.
     fn confirms(&mut self, _question: &str) -> bool {
         true
     }
@@ -80,7 +80,7 @@ pub struct Reply {
 /// Who makes the entries.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Author {
-    /// At a terminal. A person gets tips, and is not left in the debugger by a mistake.
+    /// Someone at a terminal, who gets tips and is not left in the debugger by a mistake.
     Person,
     #[default]
     Script,
@@ -96,13 +96,14 @@ pub enum Opening {
     Seed(Option<u64>),
 }
 
+/// A conversation with one user: its state, what `:undo` can bring back, and its files.
 pub struct Session {
     state: State,
     /// The states that `:undo` can bring back, each with the entry that left it.
     undo_stack: Vec<(String, State)>,
     max_steps: Option<u64>,
     author: Author,
-    /// It has had an entry.
+    /// Whether it has had an entry.
     has_begun: bool,
     files: Box<dyn Files>,
     /// Every file read, which no export may overwrite. `:undo` cannot take this back.
@@ -151,7 +152,7 @@ impl Session {
         self.open_practice().is_some()
     }
 
-    /// While it has a question.
+    /// The practice, while it has a question.
     pub fn open_practice(&self) -> Option<&Practice> {
         if let Some(Lesson::Asking(practice)) = &self.state.lesson { Some(practice) } else { None }
     }
@@ -181,7 +182,7 @@ impl Session {
         ParseContext { library: self.state.library.clone(), ..self.semantics().rules.parse_context(self.variables()) }
     }
 
-    /// Of the paused run, or the last one; with the mark for its present goal.
+    /// The debugger of the paused run or the last one, with the reason why its present goal is open.
     pub fn debugger(&self) -> Option<(&Debugger, OpenReason)> {
         self.state.run.as_ref().map(|run| (&run.debugger, run.mark))
     }
@@ -207,7 +208,7 @@ impl Session {
         existing.map_or(format!(":break {line}"), |(_, number)| format!(":delete {number}"))
     }
 
-    /// That of the lesson, or else of the run, with its status. `None` if there is neither.
+    /// The derivation of the practice or else of the run, with its status. `None` if there is neither.
     pub fn derivation(
         &self,
         from: u64,

@@ -77,7 +77,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    /// `quit` for `:quit`, and the like.
+    /// The command that an entry names without its colon, such as `quit`.
     fn bare_command<'t>(&self, text: &'t str) -> Option<(&'t str, &'t str)> {
         let (word, rest) = text.trim().split_once(' ').unwrap_or((text.trim(), ""));
         let is_topic = rest.trim().trim_start_matches(':').chars().all(|c| c.is_ascii_alphabetic());
@@ -170,7 +170,7 @@ impl CommandContext<'_> {
         self.replace_paused_store(verdict.machine.store().clone(), text)
     }
 
-    /// Someone who only went back to look at a mistake means a missing value for the start, not for here.
+    /// The stuck entry that an edit mends. Someone who only went back to look at it means the value for the start.
     fn mistake_mended_by(&mut self, edited: &Store) -> Option<StuckEntry> {
         let (mistake, paused) = (self.session.state.mistake.as_ref()?, self.session.paused()?);
         let is_new = |&(name, _): &(Name, _)| paused.store().get(name).is_none();

@@ -20,7 +20,7 @@ use crate::typeset::rules;
 /// What a run may take to get as far as before, when written rules make the two hard to compare.
 const SPARE_STEPS: u64 = 1_000_000;
 
-/// For a run that is only made again: it neither prints nor asks.
+/// The progress of a run that is only made again, which neither prints nor asks.
 struct Unseen<'a>(&'a mut dyn Progress);
 
 impl Progress for Unseen<'_> {
@@ -39,7 +39,7 @@ impl CommandContext<'_> {
         Ok(rules)
     }
 
-    /// Those of its first line, unless the user has chosen.
+    /// The rules for a source: those of its first line, unless the user has chosen.
     pub(super) fn rules_for(&mut self, source: &Arc<Source>) -> Result<Arc<Rules>, Errors> {
         let current = self.session.semantics().rules.clone();
         let are_chosen = self.session.state.rules_are_chosen;
@@ -50,7 +50,7 @@ impl CommandContext<'_> {
         }
     }
 
-    /// A paste is read as a file is, and so is a script.
+    /// Applies the first line of a paste or a script, as that of a file is applied.
     pub(super) fn heed_first_line(&mut self, entry: &str) -> Handled {
         let source = Source::new(TYPED, entry);
         if self.session.author == Author::Script && self.session.has_begun {
@@ -123,7 +123,7 @@ impl CommandContext<'_> {
         notation::parse_entry(start.program().source(), &self.context(start.store())).ok().map(|parsed| parsed.program)
     }
 
-    /// Steps are numbered differently now, so the run is made again, without its edits.
+    /// Makes the run again without its edits, since its steps are numbered differently now.
     pub(super) fn restart_under_new_rules(&mut self) -> Handled {
         let Some(run) = self.change().run.take() else { return Ok(()) };
         let old = run.debugger.timeline();

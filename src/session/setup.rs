@@ -68,7 +68,7 @@ pub fn rule_files(rules: &Rules) -> Vec<PathBuf> {
     rules.files().filter_map(|source| source.file.clone()).collect()
 }
 
-/// A first line that the user's own choice outranks may have statements that the program needs.
+/// The note on a first line that the user's choice outranks, which may have statements that the program needs.
 pub fn ignored_first_line(source: &Arc<Source>, rules: &Rules, front: FrontEnd) -> Option<Diagnostic> {
     let is_in_force = |request: &RuleRequest| match request {
         RuleRequest::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),

@@ -21,7 +21,7 @@ pub enum RunOrigin {
 }
 
 pub enum StartMode {
-    /// Up to a breakpoint or the end.
+    /// The run goes on up to a breakpoint or the end.
     Running,
     Paused(Choices),
 }
@@ -83,7 +83,7 @@ impl CommandContext<'_> {
         self.begin(machine, start)
     }
 
-    /// The file counts as loaded before it is parsed, so that `:reload` works once a mistake in it is mended.
+    /// Reads a file. It counts as loaded before it is parsed, so that `:reload` works once a mistake in it is mended.
     fn read(&mut self, path: PathBuf, initial: &Initial) -> Result<Arc<Source>, Errors> {
         let source = self.session.files.read(&path, self.listener)?;
         self.session.sources.push(path.clone());

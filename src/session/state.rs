@@ -14,13 +14,13 @@ use crate::syntax::{Library, Program};
 #[derive(Clone, Default)]
 pub struct State {
     pub semantics: Semantics,
-    /// The user chose the rule set, so a file's first line does not.
+    /// Whether the user chose the rule set, so that a file's first line does not.
     pub rules_are_chosen: bool,
-    /// Changes only when a run has a result, so a failure never loses it.
+    /// The prompt's store. It changes only when a run has a result, so a failure never loses it.
     pub store: Store,
     /// The store before the latest entry that moved or changed it.
     pub earlier_store: Option<Store>,
-    /// Given at the start, and not yet read by a typed entry.
+    /// The integers that were given at the start, and that no typed entry has read yet.
     pub input: Vec<Int>,
     pub library: Library,
     /// The paused run, or the last one.
@@ -28,7 +28,7 @@ pub struct State {
     pub loaded: Option<Loaded>,
     pub mistake: Option<StuckEntry>,
     pub breakpoints: Vec<Breakpoint>,
-    /// Numbered in one series with the breakpoints.
+    /// The expressions of `:display`, numbered in one series with the breakpoints.
     pub displays: Vec<(usize, Arc<Program>)>,
     pub last_number: usize,
     pub last_movement: Option<Again>,
@@ -38,6 +38,7 @@ pub struct State {
     pub stepped: Option<Stepped>,
 }
 
+/// A program that `:sequence` takes in small steps.
 #[derive(Clone)]
 pub struct Stepped {
     pub start: Machine,
@@ -73,13 +74,14 @@ pub struct SessionRun {
     pub mark: OpenReason,
 }
 
+/// The file that `:reload` reads again.
 #[derive(Clone)]
 pub struct Loaded {
     pub path: PathBuf,
     pub initial: Initial,
     /// The last version that parsed.
     pub program: Option<Arc<Program>>,
-    /// It got stuck, so the values that are typed next are meant for it.
+    /// Whether it got stuck, so that the values that are typed next are meant for it.
     pub awaits_values: bool,
     /// The variables that were given values at the prompt since, which `initial` lacks.
     pub ignored: Vec<Name>,
@@ -106,7 +108,7 @@ pub enum Again {
 #[derive(Clone, Copy)]
 pub enum Movement {
     Forward(Forward),
-    /// To the last of so many stops.
+    /// A move to the last of so many stops.
     Continue(u64),
     Back(u64),
     Reverse(u64),

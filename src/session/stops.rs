@@ -15,7 +15,7 @@ use crate::notation::{Role, Text, Value};
 use crate::search::messages::endings::{self, Paths};
 use crate::syntax::{Constructor, Node, Program};
 
-/// Up to this many moves at once are each reported; of more, only where they lead.
+/// The most moves at once that are each reported. Of more, only where they lead is.
 const SHOWN_SINGLY: u64 = 50;
 
 impl CommandContext<'_> {
@@ -141,7 +141,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    /// The way forward depends on whether the prompt is about to come back.
+    /// Explains a fault. The way forward depends on whether the prompt is about to come back.
     fn explain_fault(&self, fault: &Fault, machine: &Machine) -> Result<Diagnostic, Diagnostic> {
         let (program, store) = (machine.program(), machine.store());
         let Cause::Unset(name) = fault.cause else {

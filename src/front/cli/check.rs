@@ -26,11 +26,11 @@ use crate::syntax::Errors;
 struct CheckSetup<'a> {
     options: &'a Options,
     requirements: Requirements,
-    /// For a file whose first line names no rules, or has no say.
+    /// The semantics of a file whose first line names no rules, or has no say.
     semantics: Semantics,
-    /// `--rules` or the goal's first line has chosen them.
+    /// Whether `--rules` or the goal's first line has chosen the rules.
     are_rules_fixed: bool,
-    /// The files are someone else's work, so it is worth saying where one has chosen its rules.
+    /// Whether the files are someone else's work, so that it is worth saying where one has chosen its rules.
     is_for_others: bool,
 }
 

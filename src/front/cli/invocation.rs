@@ -11,6 +11,7 @@ use crate::base::words::nearest;
 use crate::front::terminal::files;
 use crate::typeset::formats::Format;
 
+/// A command line that has been parsed.
 pub struct Invocation {
     pub arguments: Arguments,
     matches: ArgMatches,
@@ -37,7 +38,7 @@ impl Invocation {
         attempt(&words)
     }
 
-    /// `practice` needs no argument, so it parses where a file of that name is meant.
+    /// Whether a bare `practice`, which parses as a command, names a file.
     fn may_mean_run(&self, words: &[OsString]) -> bool {
         matches!(&self.arguments.command, Some(Subcommands::Practice(own)) if own.input().is_none() && own.seed.is_none())
             && names_a_file(words)
@@ -63,7 +64,7 @@ impl Invocation {
     }
 }
 
-/// Clap prints help before it has read the options that follow.
+/// What `--color` says. Clap prints help before it has read the options that follow.
 fn colour_of_help(words: &[OsString]) -> clap::ColorChoice {
     let asks_for = |when: &str| has_option(words, "--color", when);
     match (asks_for("never"), asks_for("always")) {
@@ -90,13 +91,13 @@ fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
     }
 }
 
-/// `natsem FILE` ran a file of one of these names before there was such a command, and still does.
+/// Whether a word is both a file and a newer command. `natsem FILE` ran such a file before there was the command.
 fn names_a_file(words: &[OsString]) -> bool {
     let is_in_call = |name: &&str| words.iter().any(|word| word == name);
     ["grade", "check", "practice", "sequence"].iter().copied().filter(is_in_call).any(|name| Path::new(name).is_file())
 }
 
-/// For a call that clap refused: whether a script is waiting for JSON all the same.
+/// Whether a script is waiting for JSON, though clap has refused the words.
 pub fn asks_for_json(words: &[OsString]) -> bool {
     words.iter().any(|word| word == "--json") || has_option(words, "--format", "json")
 }

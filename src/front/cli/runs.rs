@@ -47,7 +47,7 @@ impl CliContext<'_> {
         problem
     }
 
-    /// A result is printed whole even on a terminal, so that it can be pasted into `--store`.
+    /// Prints the store. A result is whole even on a terminal, so that it can be pasted into `--store`.
     fn print_result(&mut self, machine: &Machine, problem: Option<Diagnostic>) -> Status {
         let (screen, status) = (self.console.screen(), Status::of_run(problem.as_ref()));
         if matches!(status, Status::Done | Status::Interrupted) {

@@ -132,7 +132,7 @@ fn summary(kind: TableKind, statuses: &[Status]) -> (String, Status) {
 #[derive(Serialize)]
 struct RowJson<T> {
     file: String,
-    /// Only grades have the field, and there it may be null.
+    /// The row's command. Only grades have the field, and there it may be null.
     #[serde(skip_serializing_if = "Option::is_none")]
     command: Option<Option<String>>,
     #[serde(flatten)]
@@ -174,7 +174,7 @@ impl<T: Serialize> FileRow<T> {
         console.flush();
     }
 
-    /// The first warning may be the cause of a failure, or make a pass doubtful.
+    /// The detail with the first warning, which may be the cause of a failure or make a pass doubtful.
     fn detail_with_warning(&self) -> String {
         let Some(first) = self.warnings.first() else { return self.detail.clone() };
         let severity = if first.severity == Severity::Warning { "warning" } else { "note" };
@@ -226,7 +226,7 @@ fn placed(diagnostic: &Diagnostic, file: &str) -> String {
     }
 }
 
-/// A spreadsheet takes a cell that starts so for a formula. In some countries it also starts a cell at each `;`.
+/// Escapes a cell that a spreadsheet would take for a formula. In some countries it also starts a cell at each `;`.
 fn inert(cell: String) -> String {
     let is_formula =
         |part: &str| part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);

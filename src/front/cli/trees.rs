@@ -31,7 +31,7 @@ impl OutputArguments {
     }
 }
 
-/// A user's text must not drive a terminal.
+/// A rule file with only printable characters, since a user's text must not drive a terminal.
 fn rule_file_within(text: &str, charset: Charset) -> String {
     text.lines().map(|line| charset.show(&line.replace('\t', "  ")) + "\n").collect()
 }

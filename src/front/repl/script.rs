@@ -13,7 +13,7 @@ use crate::session::{Author, EntryBuffer, batches};
 
 /// How long a statement that could go on waits for its next line. Its writer may be waiting for the answer.
 const NEXT_LINE_TIMEOUT: Duration = Duration::from_millis(250);
-/// Larger than the buffer of standard input, which is then passed by and hides nothing.
+/// The bytes to read at once. They exceed the buffer of standard input, which is then passed by and hides nothing.
 const BUFFER: usize = 64 * 1024;
 
 impl Repl<'_> {

@@ -34,7 +34,7 @@ pub struct Console {
     pub failure: Option<io::Error>,
 }
 
-/// Only the sixteen colours, which a terminal's theme keeps readable.
+/// The style of a role. It has only the sixteen colours, which a terminal's theme keeps readable.
 pub fn style_of(role: Role) -> ContentStyle {
     let style = ContentStyle::new();
     match role {
@@ -57,7 +57,7 @@ pub fn is_dumb_terminal() -> bool {
         .is_some_and(|term| ["dumb", "cons25", "emacs"].iter().any(|name| term.eq_ignore_ascii_case(name)))
 }
 
-/// Columns and rows. Some terminals report a size of nothing.
+/// The columns and rows of the terminal. Some terminals report a size of nothing.
 pub fn terminal_size() -> (usize, usize) {
     let size = crossterm::terminal::size().ok().filter(|&(columns, rows)| columns > 0 && rows > 0);
     size.map_or((80, 24), |(columns, rows)| (columns.into(), rows.into()))

@@ -16,6 +16,7 @@ use crate::derivation::TreeError;
 use crate::session::{Files, Stamp};
 use crate::typeset::formats::Document;
 
+/// The operating system's files.
 pub struct Disk;
 
 impl Files for Disk {
@@ -121,7 +122,7 @@ fn wildcard(name: &OsStr) -> Option<Pattern> {
     Pattern::new(&name.replace('[', "[[]")).ok()
 }
 
-/// In order. `glob` has a walk of its own, but that cannot take a name that is not UTF-8.
+/// The wanted entries of a folder, sorted. The walk of `glob` cannot take a name that is not UTF-8.
 fn entries(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Vec<PathBuf> {
     match fs::read_dir(if folder.as_os_str().is_empty() { Path::new(".") } else { folder }) {
         Ok(entries) => {
@@ -135,7 +136,7 @@ fn entries(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Vec<PathBuf> {
     }
 }
 
-/// Hidden folders and links are left out.
+/// A folder with all those inside it, apart from hidden ones and links.
 fn with_subfolders(folder: &Path) -> Vec<PathBuf> {
     let inner = entries(folder, |name| !name.as_encoded_bytes().starts_with(b"."));
     let inner = inner.into_iter().filter(|own| own != folder && own.is_dir() && !own.is_symlink());
@@ -200,14 +201,14 @@ fn pour(document: Document, file: impl Write, mut progress: &SharedProgress) -> 
     Ok(file.flush()?)
 }
 
-/// Such as `NUL`, which has no metadata.
+/// Whether a path is a device such as `NUL`, which has no metadata.
 fn is_a_windows_device(path: &Path) -> bool {
     std::path::absolute(path).is_ok_and(|whole| {
         matches!(whole.components().next(), Some(Component::Prefix(prefix)) if matches!(prefix.kind(), Prefix::DeviceNS(_)))
     })
 }
 
-/// natsem's own output, where that is the file. To replace it would lose what else is written there.
+/// The standard stream that is redirected to this file, if any. To replace that would lose what else is written there.
 #[cfg(unix)]
 fn standard_stream(path: &Path) -> Option<File> {
     use std::os::fd::AsFd;

@@ -17,7 +17,7 @@ pub const REDRAW_EVERY: Duration = Duration::from_millis(100);
 
 struct Signals {
     pressed: Arc<AtomicBool>,
-    /// While nothing listens, Ctrl-C ends the process as usual.
+    /// Whether nothing listens, so that Ctrl-C ends the process as usual.
     unguarded: Arc<AtomicBool>,
 }
 
@@ -36,7 +36,7 @@ pub fn end_by_ctrl_c() {
     }
 }
 
-/// While one lives, Ctrl-C only asks for a pause.
+/// A scope in which Ctrl-C only asks for a pause.
 pub struct Guard {
     was_unguarded: bool,
 }
@@ -59,7 +59,7 @@ impl Drop for Guard {
     }
 }
 
-/// Passes Ctrl-C on to the work, and shows its progress on a terminal once it has taken a while.
+/// A progress that passes Ctrl-C on to the work, and shows its activity on a terminal once it has taken a while.
 pub struct ProgressLine {
     guard: Guard,
     /// What Ctrl-C does, as a verb.
@@ -79,7 +79,7 @@ impl ProgressLine {
         ProgressLine { guard: Guard::new(), effect, next_draw, has_drawn: false }
     }
 
-    /// For work that prints as it goes.
+    /// A line that is never drawn, for work that prints as it goes.
     pub fn silent() -> ProgressLine {
         ProgressLine { guard: Guard::new(), effect: "", next_draw: None, has_drawn: false }
     }

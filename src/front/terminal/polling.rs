@@ -55,14 +55,14 @@ pub fn wait_until_closed<T>(_: T) -> bool {
 pub struct Patient<'a> {
     file: File,
     progress: &'a mut dyn Progress,
-    /// Until then, a pipe that reads as empty is only waiting for one.
+    /// Whether a writer has come. Until then, a pipe that reads as empty is only waiting for one.
     has_had_a_writer: bool,
 }
 
-/// Between two tries at a pipe that has no reader, or no room.
+/// The time between two tries at a pipe that has no reader, or no room.
 const NAP: Duration = Duration::from_millis(2);
 
-/// Opening a named pipe would otherwise wait for its other end.
+/// Options with which opening a named pipe does not wait for its other end.
 fn without_waiting() -> OpenOptions {
     #[cfg_attr(not(unix), expect(unused_mut, reason = "only Unix has the flag"))]
     let mut options = File::options();

@@ -9,7 +9,7 @@ pub enum Action {
     ToggleBreakpoint,
     ToggleEnlarged,
     ToggleRule,
-    /// By so many half panes.
+    /// Scrolls the tree by so many half panes.
     Scroll(isize),
     Unfold(i8),
     Help,
@@ -19,7 +19,7 @@ pub enum Action {
 pub struct KeyBinding {
     pub codes: &'static [KeyCode],
     pub shown: &'static str,
-    /// For the line at the bottom; empty for a key that only the help lists.
+    /// The word for the line at the bottom. It is empty for a key that only the help lists.
     pub short: &'static str,
     pub help: &'static str,
     pub action: Action,

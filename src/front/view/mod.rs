@@ -104,7 +104,7 @@ fn about_choice(session: &Session) -> Option<Text> {
     Some(cause.and(Role::Plain, format!("; step {} was a choice", choice.step)))
 }
 
-/// During a move: shows the count of a long one, lets any key pause it, and keeps what the panes do not show anyway.
+/// The listener of a move. It shows the count of a long one, lets any key pause it, and keeps what no pane shows.
 struct Watcher<'a> {
     screen: &'a mut FullScreen,
     panes: &'a mut Panes,

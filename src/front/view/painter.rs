@@ -37,7 +37,7 @@ impl Look {
         self.paint(frame, Rect { y: whole.bottom() - height, height, ..whole }, &bottom);
     }
 
-    /// If it is too narrow for all, the keys for help and for leaving stay.
+    /// The line of keys. If it is too narrow for all, the keys for help and for leaving stay.
     fn key_line(&self, width: usize) -> Text {
         let listed = KEYS.iter().filter(|key| !key.short.is_empty());
         let mut keys: Vec<Text> =

@@ -12,7 +12,7 @@ use crate::notation::{Charset, Medium, Role, Text};
 use crate::session::Session;
 use crate::typeset::rules;
 
-/// Columns and rows.
+/// The fewest columns and rows that the view needs.
 pub const SMALLEST: (u16, u16) = (40, 14);
 
 /// What the user has done in the view, apart from moving the run.
@@ -28,7 +28,7 @@ pub struct Focus {
 }
 
 pub struct Pane {
-    /// It includes the line of the title.
+    /// The area, with the line of the title.
     pub area: Rect,
     pub title: String,
     pub lines: Vec<Text>,
@@ -36,9 +36,9 @@ pub struct Pane {
 
 #[derive(Default)]
 pub struct Panes {
-    /// Empty if the terminal is too small.
+    /// The panes, or none if the terminal is too small.
     pub shown: Vec<Pane>,
-    /// For the row above the keys, which the panes have while it is empty.
+    /// The text of the row above the keys. The panes have that row while it is empty.
     pub message: Text,
     pub shows_help: bool,
     /// The source line that the cursor is on.
@@ -137,7 +137,7 @@ fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
     lines
 }
 
-/// Empty once the run has ended.
+/// The lines of the rule at work. There are none once the run has ended.
 fn rule(debugger: &Debugger, room: PaneSize) -> Vec<Text> {
     let mut fuel = Fuel(4);
     let mut lines = match rules::next_rule_sheet(debugger.timeline(), room.page(), &mut fuel) {

@@ -20,7 +20,7 @@ use crate::front::terminal::interrupt::REDRAW_EVERY;
 use crate::front::terminal::polling;
 use crate::output::Status;
 
-/// A signal that ends the process is put off while the view is open, until the terminal is restored.
+/// The signals that end the process. They are put off while the view is open, until the terminal is restored.
 /// SIGHUP is left alone: there is no terminal to restore then.
 struct Endings {
     view_is_closed: Arc<AtomicBool>,
@@ -44,7 +44,7 @@ static ENDINGS: LazyLock<Endings> = LazyLock::new(|| {
     endings
 });
 
-/// Restores the terminal when dropped, so also on an error or a panic.
+/// A guard that restores the terminal when dropped, so also on an error or a panic.
 struct Takeover;
 
 fn take_over() -> io::Result<()> {
@@ -106,7 +106,7 @@ impl FullScreen {
         ENDINGS.received.load(Ordering::SeqCst) != 0
     }
 
-    /// `None` once the process is told to end.
+    /// The next event, or `None` once the process is told to end.
     pub fn wait_for_event(&self) -> io::Result<Option<Event>> {
         while !self.is_told_to_end() {
             if let Some(event) = self.event_within(REDRAW_EVERY)? {

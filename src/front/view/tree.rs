@@ -9,7 +9,7 @@ use crate::typeset::formats::plain;
 use crate::typeset::inferences;
 use crate::typeset::sheet::{Page, Sheet, SheetBlock};
 
-/// A key must be answered soon, so a tree that takes longer than this many beats gives way to a smaller one.
+/// The polls after which a tree gives way to a smaller one, since a key must be answered soon.
 pub const FUEL: u32 = 4_000;
 
 /// The room under a pane's title.
@@ -28,7 +28,7 @@ impl PaneSize {
 
 #[derive(Default)]
 pub struct TreeFocus {
-    /// 0 is the part that fits. From 1 on it is all of the tree, folded less and less.
+    /// How far it is unfolded. 0 is the part that fits; from 1 on it is all of the tree, folded less and less.
     unfolded: u8,
     /// The first row shown; otherwise the pane follows the current goal.
     pub offset: Option<usize>,
@@ -85,7 +85,7 @@ struct TreeAttempt {
     detail: Detail,
 }
 
-/// From the most of the tree to the least. The last is just the current goal.
+/// The parts to try, from the most of the tree to the least. The last is just the current goal.
 fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<TreeAttempt> {
     let (timeline, machine) = (debugger.timeline(), debugger.machine());
     let mut attempts = Vec::new();

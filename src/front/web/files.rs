@@ -28,7 +28,7 @@ fn example_file(path: &Path) -> Option<&'static str> {
     FILES.iter().find(|(name, _)| Path::new(name).file_name() == path.file_name()).map(|&(_, text)| text)
 }
 
-/// Their ids are parts of links, so they stay.
+/// The examples of the page's menu. Their ids are parts of links, so they stay.
 pub fn examples() -> Vec<Example> {
     let example = |id, title, rules: &str, program: &str, store: &str| {
         let (program, store, rules) = (program.into(), store.into(), rules.into());

@@ -37,9 +37,9 @@ pub trait Host {
 #[derive(Default)]
 pub struct Playground {
     virtual_files: VirtualFiles,
-    /// `None` while the rules or the store cannot be read.
+    /// The session of the run. There is none while the rules or the store cannot be read.
     session: Option<Session>,
-    /// Practice has its own, so that the run can go on beside it.
+    /// The session of practice, which is separate so that the run can go on beside it.
     lesson: Option<Session>,
 }
 
@@ -52,7 +52,7 @@ fn declares_a_course(source: &Arc<Source>) -> bool {
 }
 
 impl Playground {
-    /// Both are JSON. `columns` is the width of the pane that the reply is for.
+    /// Answers a request in JSON with a reply in JSON. `columns` is the width of the pane that the reply is for.
     pub fn handle(&mut self, request: &str, columns: usize, host: &dyn Host) -> String {
         let screen = Screen { charset: Charset::Unicode, columns: Some(columns.clamp(30, 400)), front: FrontEnd::Page };
         let mut builder = ReplyBuilder { host, screen, reply: PageReply::default() };
@@ -193,7 +193,7 @@ impl Playground {
         Ok(Semantics::default().under(rules))
     }
 
-    /// As at the prompt, a configuration runs on its own store. The field may be left from another exercise.
+    /// Whether the program is a configuration, whose store outranks a field that may be left from another exercise.
     fn store_is_passed_over(&self, semantics: &Semantics) -> bool {
         let context = semantics.rules.parse_context(Vec::new());
         !self.virtual_files.exercise.store.trim().is_empty()

@@ -56,7 +56,7 @@ pub enum PageRequest {
         line: usize,
     },
     Outcomes,
-    /// On the program, or on the one of a seed.
+    /// Starts practice on the program, or on the one of a seed.
     Practise {
         seed: Option<u64>,
     },
@@ -94,7 +94,7 @@ pub struct PageReply {
 #[derive(Clone, Serialize)]
 pub struct PageLine(Vec<(String, String)>);
 
-/// In UTF-16 units, as the editor counts.
+/// A range of an editor's text, in UTF-16 units.
 #[derive(Serialize)]
 pub struct EditorRange(usize, usize);
 
@@ -144,7 +144,7 @@ pub struct Example {
     pub derivation: &'static str,
 }
 
-/// The page has a style for each.
+/// The CSS class of a role. The page has a style for each.
 pub fn class_of(role: Role) -> String {
     match role {
         Role::MeaningOpen(_) | Role::MeaningClose => "math".into(),

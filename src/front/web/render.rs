@@ -29,10 +29,10 @@ use crate::typeset::inferences;
 use crate::typeset::rules;
 use crate::typeset::sheet::{Page, Sheet};
 
-/// A sequence is drawn again after each edit, so it gets fewer steps than on the command line.
+/// The steps of a sequence. It is drawn again after each edit, so it gets fewer than on the command line.
 const SEQUENCE_STEPS: u64 = 10_000;
 
-/// A tree is drawn again after each step, and a pane shows only a few of its pieces at a time.
+/// The detail of a tree. It is drawn again after each step, and a pane shows only a few of its pieces at a time.
 const PANE: Detail = Detail::Folded { whole_up_to: 100, nodes: 60 };
 
 /// What a subject is made into.
@@ -65,7 +65,7 @@ impl Target {
     }
 }
 
-/// `None` if there is nothing to draw.
+/// A rendered text, or `None` if there is nothing to draw.
 type Drawn = Result<Option<String>, Errors>;
 
 fn text_of(document: Document) -> Drawn {
@@ -150,7 +150,7 @@ impl Playground {
         }
     }
 
-    /// Of its small steps.
+    /// Lists the outcomes of the program's small steps.
     pub(super) fn outcomes(&self, builder: &mut ReplyBuilder) -> Result<(), Errors> {
         const MOST: usize = 100;
         const STORE_WIDTH: usize = 60;

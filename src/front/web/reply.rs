@@ -9,7 +9,7 @@ use crate::notation::{Role, Text};
 use crate::output::{Screen, report};
 use crate::session::{Listener, SessionOutput};
 
-/// Of a longer transcript, the page gets the end.
+/// The last lines of a long transcript that the page gets.
 const MOST_LINES: usize = 2_000;
 
 pub struct ReplyBuilder<'a> {

@@ -11,7 +11,7 @@ use crate::search::{Behaviour, FailedPath, FailureCause, FinalStore};
 use crate::syntax::Program;
 use crate::syntax::lexer::strings;
 
-/// On a terminal; a pipe gets every outcome.
+/// The outcomes that a terminal shows. A pipe gets every one.
 const MOST_OUTCOMES: usize = 250;
 
 impl Behaviour {
@@ -26,7 +26,7 @@ impl Behaviour {
     }
 }
 
-/// Puts the behaviours of one program into words.
+/// A printer that puts the behaviours of one program into words.
 #[derive(Clone, Copy)]
 pub struct Answers<'a> {
     printer: Printer<'a>,

@@ -10,7 +10,7 @@ use crate::rules::RuleSet;
 use crate::search::{RunEnd, Verdict};
 use crate::syntax::Term;
 
-/// Of a fault in the machine's program and store.
+/// Explains a fault in the machine's program and store.
 pub fn fault(fault: &Fault, machine: &Machine, screen: Screen) -> Diagnostic {
     const MOST_RULES: usize = 8;
     let printer = machine.printer(screen.medium());
@@ -46,7 +46,7 @@ pub fn fault(fault: &Fault, machine: &Machine, screen: Screen) -> Diagnostic {
     diagnostic.help(give_a_value(name, advice))
 }
 
-/// A page has a field for that.
+/// The advice for an unset variable. A page has a field for its value.
 pub fn give_a_value(name: Name, advice: String) -> Advice {
     Advice::or_on_a_page(advice, format!("give it one under Initial store, as in `{name} = 0`"))
 }
@@ -139,7 +139,7 @@ fn at_goal(machine: &Machine, severity: Severity, message: &str, label: &str) ->
     }
 }
 
-/// `None` if the run has a result.
+/// Explains a run that has no result.
 pub fn verdict(verdict: &Verdict, screen: Screen) -> Option<Diagnostic> {
     let machine = &verdict.machine;
     let paths = if verdict.exhausted { Paths::All } else { Paths::followed_by(machine) };
@@ -169,7 +169,7 @@ pub fn verdict(verdict: &Verdict, screen: Screen) -> Option<Diagnostic> {
     Some(advice.into_iter().fold(diagnostic, Diagnostic::help))
 }
 
-/// Said once a program with choices has given one result.
+/// The note for a program with choices that has given one result.
 pub fn other_outcomes(verdict: &Verdict, front: FrontEnd) -> Option<Diagnostic> {
     let how = if front == FrontEnd::CommandLine { "`natsem run --all`" } else { "`:outcomes`" };
     let taken =
@@ -178,7 +178,7 @@ pub fn other_outcomes(verdict: &Verdict, front: FrontEnd) -> Option<Diagnostic> 
     applies.then(|| Diagnostic::note(format!("{taken}; other outcomes may exist, and {how} lists them")))
 }
 
-/// For a course whose book counts in naturals.
+/// The note on a subtraction that went below zero, for a course whose book counts in naturals.
 pub fn below_zero(machine: &Machine, screen: Screen) -> Option<Diagnostic> {
     let (program, id) = (machine.program(), machine.below_zero()?);
     let (phrase, line) = (quote(machine.printer(screen.medium()).phrase(id, 30).as_str()), program.line_of(id));

@@ -41,7 +41,7 @@ pub fn run(verdict: &Verdict, problem: Option<&Diagnostic>) -> Envelope<RunJson>
 /// What one program did on one store.
 #[derive(Serialize)]
 pub struct BehaviourJson {
-    /// It is left out where the envelope has it.
+    /// The status, which is left out where the envelope has it.
     #[serde(skip_serializing_if = "Option::is_none")]
     status: Option<Status>,
     outcomes: Vec<StoreJson>,

@@ -13,7 +13,7 @@ pub trait Counterexample {
     /// What happens on a store where the test lacks a result.
     const NO_RESULT: &str;
 
-    /// `answers` has one for each program under test.
+    /// Says what went wrong. `printers` has one for each program under test.
     fn explain(&self, store: &Store, answers: &[Answers]) -> Vec<Text>;
 
     /// The choices with which the program of this number shows it.

@@ -139,7 +139,7 @@ pub fn split_command(entry: &str) -> Option<(&str, &str)> {
     Some((name, argument.trim()))
 }
 
-/// By its name, or by any prefix that no other command has.
+/// Finds a command by its name, or by any prefix that no other command has.
 pub fn find_command(name: &str) -> Result<&'static Command, Diagnostic> {
     let lower = name.to_lowercase();
     let full = SHORT_NAMES.iter().find(|(short, _)| *short == lower).map_or(&*lower, |(_, full)| full);
@@ -161,7 +161,7 @@ pub fn find_command(name: &str) -> Result<&'static Command, Diagnostic> {
 }
 
 impl Command {
-    /// A program keeps its comments, and a path may have `//` in it.
+    /// An argument without its comment. A program keeps its comments, and a path may have `//` in it.
     fn without_comment<'a>(&self, argument: &'a str) -> &'a str {
         let starts_comment =
             |&(at, _): &(usize, &str)| argument[..at].ends_with(' ') || (at == 0 && self.argument != Argument::Path);

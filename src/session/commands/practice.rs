@@ -33,7 +33,7 @@ impl CommandContext<'_> {
         self.practise_on(&start)
     }
 
-    /// A person who has just loaded a file means that one. A script keeps getting a program of natsem's.
+    /// The start of the file that a person has just loaded. A script keeps getting a program of natsem's.
     fn loaded_start(&mut self) -> Option<Machine> {
         let state = &self.session.state;
         let (start, loaded) =
@@ -130,7 +130,7 @@ impl CommandContext<'_> {
         self.say(start.then(&notation.judgment(goal)));
     }
 
-    /// An entry that is no command, while a question is open.
+    /// Handles an entry that is no command, while a question is open.
     pub(in crate::session) fn answer(&mut self, answer: &str) -> Handled {
         let Some(mut practice) = self.session.open_practice().cloned() else { return Ok(()) };
         let (Some(question), answer) = (practice.question(), answer.split("//").next().unwrap_or_default().trim())

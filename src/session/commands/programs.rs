@@ -24,7 +24,7 @@ impl CommandContext<'_> {
         self.open(RunOrigin::File(path), StartMode::Running, initial)
     }
 
-    /// A path may have spaces, so what follows it counts as a store only if the whole names no file.
+    /// Splits a path from its store. A path may have spaces, so there is a store only if the whole names no file.
     fn file_and_store(&self, argument: &str) -> Result<(PathBuf, Initial), Diagnostic> {
         const MOST_WORDS: usize = 64;
         let whole = self.session.files.typed_path(argument);
@@ -70,7 +70,7 @@ impl CommandContext<'_> {
         self.open(RunOrigin::File(loaded.path), StartMode::Running, given.unwrap_or(loaded.initial))
     }
 
-    /// With only rule files loaded, the last entry is what they are being tried on.
+    /// Runs the last entry again. With only rule files loaded, that is what they are being tried on.
     fn rerun_typed(&mut self) -> Handled {
         let Some(run) = &self.session.state.run else { return Ok(()) };
         if run.phase == Phase::Paused {

@@ -27,7 +27,7 @@ impl CommandContext<'_> {
         self.step_or_restart(Forward::Actions(how_many(argument, "statements")?), argument)
     }
 
-    /// To step a program that never paused is to start it again. It then moves only if it was given a number.
+    /// Moves forward, or starts a program again if it never paused. That then moves only if it was given a number.
     fn step_or_restart(&mut self, forward: Forward, argument: &str) -> Handled {
         let movement = Movement::Forward(forward);
         if self.run()?.phase != (Phase::Over { has_paused: false }) {

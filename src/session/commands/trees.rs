@@ -39,7 +39,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    /// After `:sequence` of another program, the last thing on the screen is not what the tree is about.
+    /// Says which run a tree belongs to, if `:sequence` has since shown another program.
     fn say_whose_tree(&mut self, derivation: &Derivation) {
         const WIDTH: usize = 40;
         let program = &derivation.program;

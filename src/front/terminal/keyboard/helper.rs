@@ -21,12 +21,13 @@ use crate::syntax::{self, KEYWORDS, continues_word};
 
 pub type LineEditor = Editor<Helper, FileHistory>;
 
+/// What the line editor knows of the session.
 pub struct Helper {
     wait: Wait,
     context: syntax::ParseContext,
     procedures: Vec<Name>,
     rules: Arc<Rules>,
-    /// While a question is open.
+    /// The words of an answer, while a question is open.
     answers: Option<Vec<&'static str>>,
     prompt_role: Role,
 }

@@ -11,7 +11,7 @@ use crate::front::terminal::console::Console;
 use crate::front::terminal::files;
 
 pub struct History {
-    /// `None` once the file has failed, so that one that cannot be read is never written over.
+    /// The file, until it fails. So one that cannot be read is never written over.
     path: Option<PathBuf>,
 }
 
