@@ -12,7 +12,7 @@ use crate::check::{self, Requirements};
 use crate::front::web::files::{RULE_FILE, VirtualFiles};
 use crate::machine::Semantics;
 use crate::machine::divergence::interval::Interval;
-use crate::notation::{self, Charset, Notation, Printer};
+use crate::notation::{self, Charset, Printer};
 use crate::output::{Screen, Shell, report};
 use crate::rules::{Division, NamedBy, RuleRequest, RuleSet, Rules};
 use crate::session::{Author, EntryBuffer, Listener, Session, SessionOutput, Setup, load_rules};
@@ -69,7 +69,7 @@ fn parse(text: &str) -> Result<Parsed, Errors> {
 }
 
 fn in_each_notation(program: &Program) -> [String; RuleSet::ALL.len()] {
-    let notation = |rules| Notation::new(Rules::of(rules).course, Screen::PLAIN.medium());
+    let notation = |rules| Rules::of(rules).notation(Screen::PLAIN.medium());
     RuleSet::ALL.map(|rules| Printer { program, notation: notation(rules) }.whole_program())
 }
 

@@ -13,7 +13,7 @@ pub use store::{Integer, Store};
 use crate::base::Source;
 use crate::derivation::{self, Detail};
 use crate::machine::{Initial, Machine, Semantics, validate_input};
-use crate::notation::{self, Notation, Printer};
+use crate::notation;
 use crate::output::{self, Screen};
 use crate::rules::{Numbers, RuleSet, Rules, StepKind, Unset};
 use crate::search::messages::endings;
@@ -100,8 +100,7 @@ impl Program {
     /// # Ok::<(), natsem::Error>(())
     /// ```
     pub fn to_text(&self, rules: RuleSet) -> String {
-        Printer { program: &self.0, notation: Notation::new(Rules::of(rules).course, Screen::PLAIN.medium()) }
-            .whole_program()
+        Rules::of(rules).printer(&self.0, Screen::PLAIN.medium()).whole_program()
     }
 
     /// Finds a derivation from `store`, preferring the left branch of each choice.

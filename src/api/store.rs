@@ -6,7 +6,7 @@ use std::str::FromStr;
 use super::Error;
 use crate::base::{Int, Name};
 use crate::machine;
-use crate::notation::{self, Notation, WHOLE};
+use crate::notation::{self, WHOLE};
 use crate::output::Screen;
 use crate::rules::{RuleSet, Rules, Unset};
 
@@ -83,7 +83,7 @@ impl FromStr for Store {
 
 impl fmt::Display for Store {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let notation = Notation::new(Rules::of(RuleSet::default()).course, Screen::PLAIN.medium());
+        let notation = Rules::of(RuleSet::default()).notation(Screen::PLAIN.medium());
         f.write_str(notation.store(&self.0.bindings(), WHOLE).as_str())
     }
 }

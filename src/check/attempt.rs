@@ -6,9 +6,9 @@ use super::budget::Budget;
 use super::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
 use super::submission::Claim;
 use crate::base::Cost;
-pub use crate::machine::FailedCondition;
-use crate::machine::{Demand, Inapplicable, Machine, Obstacle, Trial, TrialGoal};
-use crate::notation::{ConditionPlace, Judgment, Mode, Object, Value};
+
+use crate::machine::{Demand, FailedCondition, Inapplicable, Machine, Obstacle, Trial, TrialGoal};
+use crate::notation::{Judgment, Mode, Object, SideCondition, Value};
 use crate::rules::compile::plan::{Base, CompiledRule, Plan, START, Slot};
 use crate::rules::{RuleSchema, Unset};
 use crate::syntax::Term;
@@ -24,7 +24,7 @@ pub struct RuleAttempt {
     /// The written ones that it has no use for, by their places.
     pub extra: Vec<usize>,
     /// The side conditions. In them a `Term::Meta` is one of `stores`, or a value that is not known.
-    pub conditions: Vec<(Term, ConditionPlace)>,
+    pub conditions: Vec<SideCondition>,
     pub stores: Vec<(Slot, ExpectedStore)>,
     /// The first condition of the rule that fails.
     pub unmet: Option<FailedCondition>,

@@ -7,7 +7,7 @@ use crate::base::{Cost, Int, RelOp, Span};
 use crate::machine::{Cause, Output, evaluate};
 use crate::notation::Value;
 use crate::rules::compile::plan::Slot;
-use crate::syntax::{Constructor, Effect, NodeId, Schematic, Sort, Term};
+use crate::syntax::{App, Constructor, Effect, NodeId, Schematic, Sort, Term};
 
 pub enum ConditionError {
     /// The rule works this phrase out in another store.
@@ -33,7 +33,7 @@ pub enum ConditionError {
 impl RuleAttempt {
     /// Each phrase that a condition works out, with the slot of its store.
     fn meanings(&self) -> impl Iterator<Item = (Sort, &Term, Slot)> {
-        let parts = self.conditions.iter().flat_map(|(condition, _)| condition.subterms()).filter_map(Term::as_app);
+        let parts = self.conditions.iter().flat_map(|condition| condition.term.subterms()).filter_map(Term::as_app);
         parts.filter_map(|app| match (app.constructor, &app.parts[..]) {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, Term::Meta(slot)]) => {
                 Some((sort, phrase, *slot))
@@ -45,13 +45,7 @@ impl RuleAttempt {
 
 impl NodeContext<'_, '_> {
     pub fn error_in(&self, condition: &WrittenCondition, attempt: &RuleAttempt) -> Option<ConditionError> {
-        let effect = if let Constructor::Production(production) =
-            self.machine.program()[self.conclusion.phrase_id()].constructor()
-        {
-            production.effect()
-        } else {
-            None
-        };
+        let effect = self.machine.program().constructor(self.conclusion.phrase()).effect();
         match &condition.kind {
             ConditionKind::Reads(value) => {
                 Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(ConditionError::Input)
@@ -69,7 +63,7 @@ impl NodeContext<'_, '_> {
                 .find_map(|operand| self.wrong_store(operand, attempt))
                 .or_else(|| self.falsehood(operands, attempt))
                 .or_else(|| {
-                    let conditions: Vec<&Term> = attempt.conditions.iter().map(|(condition, _)| condition).collect();
+                    let conditions: Vec<&Term> = attempt.conditions.iter().map(|condition| &condition.term).collect();
                     let is_placed = operands.iter().any(|operand| matches!(operand, Operand::Meaning { .. }));
                     let is_asked_for =
                         is_placed || self.asks_for(condition, &[self.conclusion.phrase_id().into()], &conditions);
@@ -88,19 +82,19 @@ impl NodeContext<'_, '_> {
                 names.iter().map(|name| Term::new(Constructor::Var, [name.clone()])),
             ))
         };
-        let mut conditions = attempt.conditions.iter().filter_map(|(condition, _)| as_written(condition));
+        let mut conditions = attempt.conditions.iter().filter_map(|condition| as_written(&condition.term));
         conditions.any(|condition| program.is_same_phrase(&condition, &phrase.into()))
     }
 
     fn printed(&self, attempt: &RuleAttempt) -> Option<String> {
-        let line = |app: &crate::syntax::App| {
+        let line = |app: &App| {
             let Constructor::Schematic(Schematic::Output(production)) = app.constructor else { return None };
             let values = app.parts.iter().map(|part| self.machine.program().numeral(part));
             let (values, store) = (values.collect::<Option<Vec<_>>>()?, self.machine.store());
             let is_allowed = self.budget.allows(Output::cost(production, values.iter().copied(), store));
             is_allowed.then(|| production.printed(values.iter().map(ToString::to_string)))
         };
-        attempt.conditions.iter().find_map(|(condition, _)| line(condition.as_app()?))
+        attempt.conditions.iter().find_map(|condition| line(condition.term.as_app()?))
     }
 
     fn wrong_store(&self, operand: &Operand, attempt: &RuleAttempt) -> Option<ConditionError> {

@@ -5,7 +5,6 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::budget::Budget;
-use super::sequence::link_of;
 use super::stores::{SymbolicStore, WrittenStoreId};
 use super::submission::{NodeKind, Submission, WrittenNode};
 use super::{Mistake, MistakeKind};
@@ -68,8 +67,8 @@ fn mistake(node: usize, part: GoalPart) -> Mistake {
 
 pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mistake> {
     let is_a_leap =
-        |node: &WrittenNode| link_of(node).and_then(|link| link.count).is_some_and(|count| count != Count::ONE);
-    match (demanded, link_of(&nodes[0])) {
+        |node: &WrittenNode| node.sequence_entry().and_then(|link| link.count).is_some_and(|count| count != Count::ONE);
+    match (demanded, nodes[0].sequence_entry()) {
         (Some(StepKind::Big), Some(_)) | (Some(StepKind::Small), None) => vec![mistake(0, GoalPart::Kind)],
         (Some(StepKind::Small), Some(_)) => {
             let leaps = (0..nodes.len()).filter(|&index| is_a_leap(&nodes[index]));
@@ -101,12 +100,12 @@ impl AssignedGoal {
     /// The result of a tree is at its root, and that of a finished sequence in its last configuration.
     pub fn wrong_result(&self, nodes: &[WrittenNode], submission: &Submission, budget: &Budget) -> Option<Mistake> {
         let last = nodes.len() - 1;
-        let (index, own) = match link_of(&nodes[last]) {
+        let (index, own) = match nodes[last].sequence_entry() {
             None => (0, nodes[0].claim.result().clone()),
             Some(_) if nodes[last].is_open() => return None,
             Some(_) => (last, nodes[last].claim.store().clone()),
         };
-        let has_ended = link_of(&nodes[index]).is_none_or(|link| {
+        let has_ended = nodes[index].sequence_entry().is_none_or(|link| {
             !link.has_phrase || matches!(submission.program[nodes[index].claim.phrase_id()], crate::syntax::Node::Skip)
         });
         let is_same = |&own: &_, &due: &_| has_ended && is_same_store(own, due, submission, budget);

@@ -157,7 +157,7 @@ impl CheckResult {
     }
 
     pub fn step_kind(&self) -> StepKind {
-        if sequence::link_of(&self.nodes[0]).is_some() { StepKind::Small } else { StepKind::Big }
+        if self.nodes[0].sequence_entry().is_some() { StepKind::Small } else { StepKind::Big }
     }
 
     pub fn rightly_named(&self, index: usize) -> Option<RuleId> {
@@ -172,7 +172,7 @@ impl CheckResult {
     pub fn score(&self) -> (usize, usize) {
         let wrong: HashSet<usize> = self.mistakes.iter().map(|mistake| mistake.node).collect();
         let counted = (0..self.nodes.len()).filter(|index| self.is_counted(*index) || wrong.contains(index));
-        let is_open = |node: &WrittenNode| sequence::link_of(node).map_or(node.is_open(), |link| link.is_unknown);
+        let is_open = |node: &WrittenNode| node.sequence_entry().map_or(node.is_open(), |entry| entry.is_unknown);
         let is_right = |&index: &usize| index < self.judged && !wrong.contains(&index) && !is_open(&self.nodes[index]);
         (counted.clone().count(), counted.filter(is_right).count())
     }
@@ -234,7 +234,7 @@ impl CheckResult {
 }
 
 fn judge_tree(marked: &mut CheckResult, requirements: &Requirements, budget: &Budget) {
-    let names = RuleNames::all_of(&marked.submission.semantics.rules);
+    let names = RuleNames::of(&marked.submission.semantics.rules);
     for index in 0..marked.nodes.len() {
         let CheckResult { submission, nodes, .. } = &*marked;
         let (checker, node) =

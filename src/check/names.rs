@@ -13,13 +13,9 @@ pub const FILLERS: [&str; 7] = ["by", "the", "rule", "rules", "axiom", "using", 
 pub struct RuleNames(HashMap<String, Vec<(RuleId, Option<Constructor>)>>);
 
 impl RuleNames {
-    pub fn all_of(rules: &Rules) -> RuleNames {
-        RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id))
-    }
-
-    pub fn of(rules: &Rules, ids: impl IntoIterator<Item = RuleId>) -> RuleNames {
+    pub fn of(rules: &Rules) -> RuleNames {
         let mut names: HashMap<String, Vec<_>> = HashMap::new();
-        for rule in ids {
+        for rule in rules.schemas().iter().map(|schema| schema.id) {
             for (only, name) in rules.course.names_of(rule).chain([(None, rule.id())]) {
                 names.entry(bare(name)).or_default().push((rule, only));
             }

@@ -8,7 +8,7 @@ use super::conditions::ConditionError;
 use super::names::{FILLERS, RuleNames};
 use super::reachability::{Reach, Reachability};
 use super::stores::SymbolicStore;
-use super::submission::{ConditionKind, NodeKind, SequenceEntry, Submission, WrittenCondition, WrittenNode};
+use super::submission::{ConditionKind, SequenceEntry, Submission, WrittenCondition, WrittenNode};
 use super::{CheckResult, GoalPart, Mistake, MistakeKind, Requirements, RuleNaming};
 use crate::base::{Cost, Diagnostic, Int, Severity, Span};
 use crate::machine::{Cause, Machine, Store};
@@ -53,10 +53,6 @@ struct ArrowVerdict {
     read: Option<usize>,
 }
 
-pub fn link_of(node: &WrittenNode) -> Option<SequenceEntry> {
-    if let NodeKind::InSequence(link) = node.kind { Some(link) } else { None }
-}
-
 /// The names in a label.
 pub fn names_in(submission: &Submission, label: Span) -> impl Iterator<Item = Span> {
     let text = submission.source.slice(label);
@@ -71,7 +67,7 @@ pub fn names_in(submission: &Submission, label: Span) -> impl Iterator<Item = Sp
 
 /// The last configuration is left open if it has a step.
 pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budget: &Budget) {
-    let (names, mut read) = (&RuleNames::all_of(marked.submission.semantics.rules.small_steps()), Some(0));
+    let (names, mut read) = (&RuleNames::of(marked.submission.semantics.rules.small_steps()), Some(0));
     for index in 0..marked.nodes.len() {
         let CheckResult { submission, nodes, .. } = &*marked;
         let (mut follower, node) = (SequenceChecker { submission, names, requirements, budget, read }, &nodes[index]);
@@ -93,7 +89,7 @@ pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budge
 
 impl SequenceChecker<'_, '_> {
     fn configuration(&self, node: &WrittenNode) -> Configuration {
-        let phrase = link_of(node).is_some_and(|link| link.has_phrase).then(|| node.claim.phrase_id().into());
+        let phrase = node.sequence_entry().is_some_and(|link| link.has_phrase).then(|| node.claim.phrase_id().into());
         let store = self.submission.stores.get(node.claim.store_id()).store.clone();
         Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store) }
     }
@@ -145,7 +141,7 @@ impl SequenceChecker<'_, '_> {
 
     fn judge(&self, before: &WrittenNode, node: &WrittenNode) -> ArrowVerdict {
         let (Some(SequenceEntry { count: Some(count), is_unknown: false, .. }), false) =
-            (link_of(node), link_of(before).is_some_and(|link| link.is_unknown))
+            (node.sequence_entry(), before.sequence_entry().is_some_and(|link| link.is_unknown))
         else {
             return ArrowVerdict::default();
         };
@@ -260,7 +256,7 @@ impl SequenceChecker<'_, '_> {
         let (machine, unset) = (&start.machine, semantics.unset());
         let case = NodeContext { machine, stores, unset, conclusion: &before.claim, premises: &[], budget };
         let proofs = || ways.iter().flat_map(|step| step.nodes());
-        let conditions = || proofs().flat_map(|proof| &proof.conditions).map(|(condition, _)| condition);
+        let conditions = || proofs().flat_map(|proof| &proof.conditions).map(|condition| &condition.term);
         match &fact.kind {
             ConditionKind::Equal(sides) => case.falsehood_in(Some(before.claim.store_id()), sides).or_else(|| {
                 let phrases: Vec<Term> = proofs().filter_map(|proof| proof.from.phrase.clone()).collect();

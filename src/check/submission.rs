@@ -130,6 +130,11 @@ impl WrittenNode {
         (production.production.effect() == Some(Effect::Read)).then(|| production.names.iter().map(value).collect())
     }
 
+    /// Its place in a sequence. A node of a tree has none.
+    pub fn sequence_entry(&self) -> Option<SequenceEntry> {
+        if let NodeKind::InSequence(entry) = self.kind { Some(entry) } else { None }
+    }
+
     pub fn is_open(&self) -> bool {
         match self.kind {
             NodeKind::ByRule | NodeKind::Citing => self.has_gap || !self.claim.result().is_known(),

@@ -9,7 +9,7 @@ use super::stores::StoreUpdate;
 use super::submission::{Claim, Submission, WrittenNode};
 use super::{Mistake, MistakeKind, RuleNaming};
 use crate::base::Cost;
-use crate::machine::{Cause, Machine, Store};
+use crate::machine::{Cause, FailedCondition, Machine, Store};
 use crate::rules::Unset;
 use crate::syntax::{self, Constructor, NodeId, Program, Term};
 
@@ -135,7 +135,7 @@ impl CheckedAttempt {
             }
         }
         // A goal that is still open claims nothing, unless it names its rule or has begun on it.
-        let is_claimed = |unmet: &super::attempt::FailedCondition| {
+        let is_claimed = |unmet: &FailedCondition| {
             node.claim.result().is_known() || (unmet.values.is_ok() && (has_name || !node.premises.is_empty()))
         };
         kinds.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| MistakeKind::Unmet));

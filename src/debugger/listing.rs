@@ -5,28 +5,11 @@ use std::sync::Arc;
 use crate::base::words::count;
 use crate::base::{Int, Name, Source, Span};
 use crate::machine::{Machine, Scope};
-use crate::notation::{self, Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{self, Medium, Notation, Role, Text, WHOLE};
 use crate::output::Screen;
-use crate::rules::{Rules, Unset};
+use crate::rules::Unset;
 use crate::syntax::lexer::strings;
 use crate::syntax::{self, ParseContext, TAB_WIDTH, TokenKind};
-
-impl Machine {
-    pub fn notation(&self, medium: Medium) -> Notation {
-        Notation::new(self.rules().course, medium)
-    }
-
-    pub fn printer(&self, medium: Medium) -> Printer<'_> {
-        Printer { program: self.program(), notation: self.notation(medium) }
-    }
-}
-
-impl Rules {
-    /// What a text is read with under these rules, where the store has `variables`.
-    pub fn parse_context(&self, variables: Vec<Name>) -> ParseContext {
-        ParseContext { variables, dialect: self.dialect.clone(), ..ParseContext::default() }
-    }
-}
 
 /// `text` with every token in its role. All its bytes are kept, in order.
 pub fn highlighted(text: &str, context: &ParseContext) -> Text {
@@ -160,9 +143,7 @@ pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> 
         let place = if now.open_calls() < before.open_calls() { "back from the call: " } else { "in the call: " };
         return Some(Text::dim(place).then(&notation.store(&now.store().bindings(), width * 2 / 3)));
     }
-    let mut names: Vec<Name> = now.store().differences(before.store(), Unset::Error).collect();
-    names.sort_by_cached_key(|name| name.as_str());
-    names.dedup();
+    let names = now.store().changed_names(before.store(), Unset::Error);
     let change = |&name: &Name| {
         let new = match now.store().get(name) {
             Some(value) => notation.binding(name, value, width / 3).cast_as(Role::Changed),

@@ -13,7 +13,7 @@ use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 pub use breakpoints::{Breakpoint, Hit, HitReason, Trigger, statement_lines, statement_on};
-pub use observers::{Abridged, TraceEntry};
+
 pub use timeline::{ReplayEnd, Timeline};
 pub use why::{ValueOrigin, WriteRecord, why};
 
@@ -21,7 +21,8 @@ use crate::base::{Activity, Flow, Fuel, Progress, SharedProgress};
 use crate::machine::{Both, Choices, Machine, Proofs, Repeat, RepeatWatch, Store};
 use crate::notation::{Judgment, Object};
 use breakpoints::BreakpointObserver;
-use observers::{ActionCounter, ConclusionCollector, NextChoice, indents, level_in};
+use observers::{ActionCounter, ConclusionCollector, NextChoice};
+use trace::{Abridged, TraceEntry, indents, level_in};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Forward {

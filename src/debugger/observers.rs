@@ -1,72 +1,11 @@
-//! The judgments that a move reports.
+//! The observers that end a move, or collect what it concludes.
 
-use std::collections::VecDeque;
+use super::trace::{Abridged, TraceEntry, level_in};
 
 use crate::base::Flow;
-use crate::machine::{Conclusion, Goal, Machine, Observer, OpenGoal, Store};
-use crate::notation::{Judgment, Object, RuleId, SideCondition};
+use crate::machine::{Conclusion, Machine, Observer};
+use crate::notation::{Judgment, Object};
 use crate::syntax::{Constructor, NodeId, Sort};
-
-/// One line of a trace: a goal that is open, or one that has just concluded.
-#[derive(Clone)]
-pub struct TraceEntry {
-    pub goal: Goal,
-    pub judgment: Judgment<Object<Store>>,
-    /// How far to indent it. Sequences and loops go on at the same level.
-    pub level: usize,
-    pub rule: Option<RuleId>,
-    pub conditions: Vec<SideCondition>,
-    /// How many nested goals of one loop it stands for.
-    pub count: u64,
-}
-
-impl TraceEntry {
-    pub fn new(goal: Goal, judgment: Judgment<Object<Store>>, level: usize) -> TraceEntry {
-        TraceEntry { goal, judgment, level, rule: None, conditions: Vec::new(), count: 1 }
-    }
-}
-
-/// A list that may be very long, kept as its two ends.
-#[derive(Clone)]
-pub struct Abridged<T> {
-    pub first: Vec<T>,
-    pub omitted: usize,
-    pub last: VecDeque<T>,
-}
-
-impl<T> Default for Abridged<T> {
-    fn default() -> Self {
-        Abridged { first: Vec::new(), omitted: 0, last: VecDeque::new() }
-    }
-}
-
-impl<T> Abridged<T> {
-    const EACH_END: usize = 8;
-
-    pub fn push(&mut self, item: T) {
-        if self.first.len() < Self::EACH_END {
-            return self.first.push(item);
-        }
-        self.last.push_back(item);
-        if self.last.len() > Self::EACH_END {
-            self.last.pop_front();
-            self.omitted += 1;
-        }
-    }
-
-    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.first.iter_mut().chain(&mut self.last)
-    }
-}
-
-pub fn indents(open: &OpenGoal) -> bool {
-    open.stage.iterations().is_none() && !(open.stage.is_last_premise() && open.rule == Some(RuleId::Seq))
-}
-
-/// Only the innermost frames are counted, so that a line costs the same at any depth.
-pub fn level_in(machine: &Machine) -> usize {
-    machine.open_goals().take(64).filter(indents).count()
-}
 
 /// Pauses at the last of so many assignments, tests and calls.
 pub struct ActionCounter(pub u64);

@@ -2,13 +2,13 @@
 
 use crate::base::RelOp;
 use crate::base::words::{list, quote};
-use crate::check::attempt;
-use crate::machine::{Cause, Inapplicable, Obstacle, Store};
+
+use crate::machine::{Cause, FailedCondition, Inapplicable, Obstacle, Store};
 use crate::notation::print::{Formula, Relations};
 use crate::notation::{Printer, Role, Text, Value, WHOLE};
 use crate::rules::RuleSchema;
 use crate::rules::compile::plan::Slot;
-use crate::syntax::{Constructor, Schematic, Term};
+use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 const VALUE_WIDTH: usize = 24;
 
@@ -49,7 +49,7 @@ fn against(values: &[(Term, Value)], formula: &Formula) -> String {
 }
 
 /// With the goal's own phrases and stores. `name` is the rule's.
-pub fn at_node(unmet: &attempt::FailedCondition, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
+pub fn at_node(unmet: &FailedCondition, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
     let values = match &unmet.values {
         Ok(values) => values,
         Err(Cause::Unset(variable)) => {
@@ -62,8 +62,7 @@ pub fn at_node(unmet: &attempt::FailedCondition, rule: &RuleSchema, name: &str, 
         return format!("{name} needs `{written}`, which does not hold");
     };
     if let Some([meaning, Term::Truth(wanted)]) = needs.parts_of(Constructor::Rel(RelOp::Eq))
-        && let Some([guard, store]) =
-            meaning.parts_of(Constructor::Schematic(Schematic::Meaning(crate::syntax::Sort::Truth)))
+        && let Some([guard, store]) = meaning.parts_of(Constructor::Schematic(Schematic::Meaning(Sort::Truth)))
     {
         let [guard, store, wanted, other] = [
             (formula.phrase)(guard),
@@ -82,7 +81,7 @@ pub fn at_node(unmet: &attempt::FailedCondition, rule: &RuleSchema, name: &str, 
 
 /// As [`at_node`], with each store written out.
 pub fn in_stores(
-    unmet: &attempt::FailedCondition,
+    unmet: &FailedCondition,
     rule: &RuleSchema,
     name: &str,
     printer: Printer,

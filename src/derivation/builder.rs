@@ -14,7 +14,7 @@ const LEVELS_AROUND_PRESENT: usize = 4;
 
 #[derive(Clone, Copy)]
 pub enum Depth {
-    All,
+    /// This many levels of premises.
     Exact(usize),
     /// The open goals, and this many levels of the derivations that have concluded above them.
     OpenGoals(usize),
@@ -25,7 +25,6 @@ pub enum Depth {
 impl Depth {
     fn folds(self, level: usize) -> bool {
         match self {
-            Depth::All => false,
             Depth::Exact(levels) | Depth::Folding(levels) => level >= levels,
             Depth::OpenGoals(levels) => level > levels,
         }
@@ -135,7 +134,7 @@ impl<'a> TreeBuilder<'a> {
             }
             Depth::Folding(_) if follows_a_gap => 0,
             Depth::Folding(_) => self.iterations_of(anchor).next().map_or(parent.level + 1, |earlier| earlier.level),
-            Depth::All | Depth::Exact(_) | Depth::OpenGoals(_) => parent.level + 1,
+            Depth::Exact(_) | Depth::OpenGoals(_) => parent.level + 1,
         }
     }
 

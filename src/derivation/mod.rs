@@ -16,8 +16,8 @@ use crate::base::words::{count, thousands};
 use crate::base::{Advice, Diagnostic, Interrupted, Progress, Severity, limits};
 use crate::debugger::{Timeline, last_step_of};
 use crate::machine::{Fault, Goal, Machine, Repeat, Semantics};
-use crate::notation::{Judgment, Medium, Notation, Object, Printer, RuleId, SideCondition};
-use crate::syntax::{Program, Term};
+use crate::notation::{Judgment, Medium, Object, Printer, RuleId, SideCondition};
+use crate::syntax::{Constructor, Program, Term};
 use builder::{Depth, TreeBuilder};
 
 pub struct Derivation {
@@ -31,8 +31,16 @@ pub struct Derivation {
 }
 
 impl Derivation {
+    pub fn constructor(&self, node: &Inference) -> Constructor {
+        self.program.constructor(&node.phrase)
+    }
+
+    /// The name of a node's rule, if it has one yet.
+    pub fn rule_name(&self, node: &Inference) -> Option<&'static str> {
+        Some(self.semantics.rules.course.rule_name(node.rule?, self.constructor(node)))
+    }
     pub fn printer(&self, medium: Medium) -> Printer<'_> {
-        Printer { program: &self.program, notation: Notation::new(self.semantics.rules.course, medium) }
+        self.semantics.rules.printer(&self.program, medium)
     }
 }
 
@@ -45,6 +53,7 @@ pub struct Inference {
     pub store: StoreId,
     pub rule: Option<RuleId>,
     pub result: Object<StoreId>,
+    /// A `Term::Meta` in these is a store: 0 is the goal's, and `k` the result of premise `k`.
     pub conditions: Vec<SideCondition>,
     /// Indices into [`Derivation::nodes`].
     pub premises: Vec<usize>,
@@ -165,12 +174,12 @@ pub fn build(
     let mut attempt = |depth, most_nodes| TreeBuilder::new(timeline, depth, most_nodes, mark).build(from, progress);
     let (whole_up_to, nodes) = match detail {
         Detail::Complete if from == 1 && last > limits::TREE_NODES as u64 => return Err(TreeError::TooManyNodes),
-        Detail::Complete => return attempt(Depth::All, limits::TREE_NODES),
+        Detail::Complete => return attempt(Depth::Exact(usize::MAX), limits::TREE_NODES),
         Detail::Depth(levels) => return attempt(Depth::Exact(levels), limits::TREE_NODES),
         Detail::OpenGoals(levels) => return attempt(Depth::OpenGoals(levels), limits::TREE_NODES),
         Detail::Folded { whole_up_to, nodes } => (whole_up_to, nodes),
     };
-    let tries = [(Depth::All, whole_up_to), (Depth::Folding(usize::MAX), nodes)];
+    let tries = [(Depth::Exact(usize::MAX), whole_up_to), (Depth::Folding(usize::MAX), nodes)];
     let shallower = [32, 16, 12, 9, 7, 6, 5, 4, 3, 2].map(|levels| (Depth::Folding(levels), nodes));
     for (depth, most_nodes) in tries.into_iter().chain(shallower) {
         match attempt(depth, most_nodes) {

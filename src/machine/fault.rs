@@ -81,90 +81,67 @@ impl Cause {
 
     /// The limit or the interrupt that a cause is if it is not stuck, and a label for its place.
     pub fn limit_diagnostic(self) -> (Diagnostic, &'static str) {
-        let limit = |what: String| Diagnostic::new(Severity::Limit, what);
-        match self {
-            Cause::TooMuchOutput => (
-                limit(format!(
-                    "the output of a run is limited to {} lines and {} MiB",
-                    thousands(limits::OUTPUT_LINES),
-                    limits::OUTPUT_BYTES / limits::MIB
-                )),
-                "this would print more",
-            ),
-            Cause::TooManyApplications => (
-                limit(format!(
-                    "the open goals of written rules are limited to {} and {} MiB",
-                    thousands(limits::OPEN_APPLICATIONS),
-                    limits::APPLICATION_BYTES / limits::MIB
-                ))
-                .help(
-                    "check that the rules reach a base case; a last premise that gives the rule's result takes no room",
-                ),
-                "this would be one more",
-            ),
-            Cause::TooManyArguments => (
-                limit(format!("a written rule for calls is limited to {} arguments", limits::WRITTEN_ARGUMENTS)),
-                "this has more",
-            ),
-            Cause::TooLargeAPhrase => (
-                limit(format!(
-                    "a phrase that rules make is limited to {} nodes and {} levels",
-                    thousands(limits::MADE_NODES),
-                    thousands(limits::NESTING)
-                ))
-                .help("check that no rule makes a larger phrase each time round"),
-                "the rules for this would make a larger one",
-            ),
-            Cause::TooLarge => (
-                limit(format!("an integer is limited to 2^{} bits", limits::INTEGER_BITS.ilog2())),
-                "the result would be larger",
-            ),
-            Cause::TooManyCalls => (
-                limit(format!("open calls are limited to {}", thousands(limits::OPEN_CALLS)))
-                    .help("check that the recursion reaches its base case"),
-                "this would be one more",
-            ),
-            Cause::TooMuchHeld => (
-                limit(format!(
-                    "the integers of a run are limited to {} MiB in all",
-                    thousands(limits::HELD_INTEGER_BYTES / limits::MIB)
-                )),
-                "this would hold more",
-            ),
-            Cause::TooLongAStep => (
-                limit(format!(
-                    "one small step is limited to {} steps within it, and to {} outcomes",
-                    thousands(limits::INNER_STEPS),
-                    thousands(limits::STEPS_OF_A_GOAL)
-                ))
-                .help("a call is one step, in which its body takes all of its own"),
-                "this would take more",
-            ),
-            Cause::TooLargeAStep => (
-                limit(format!(
-                    "the derivation of one small step is limited to {} MiB",
-                    limits::STEP_BYTES / limits::MIB
-                ))
-                .help("check that no rule derives the same statement twice, at each level of its nesting"),
-                "this would need more",
-            ),
-            Cause::TooDeepAStep => (
-                limit(format!(
-                    "the premises of one small step are limited to {} levels",
-                    thousands(limits::STEP_LEVELS)
-                ))
-                .help("each operator of a chain such as `1 + 1 + …` is a level; in a browser, so is each open call"),
-                "this would be one more",
-            ),
-            Cause::TooManyCallsInAStep => (
-                limit(format!("open calls within one small step are limited to {}", thousands(limits::INNER_RUNS)))
-                    .help("check that the recursion reaches its base case"),
-                "this would be one more",
-            ),
-            Cause::Interrupted | Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_) => {
-                (Diagnostic::new(Severity::Interrupted, "no value was found"), "this was being worked out")
+        const ONE_MORE: &str = "this would be one more";
+        const BASE_CASE: Option<&str> = Some("check that the recursion reaches its base case");
+        let mebibytes = |bytes: usize| format!("{} MiB", thousands(bytes / limits::MIB));
+        let (message, label, help) = match self {
+            Cause::TooMuchOutput => {
+                let (lines, size) = (thousands(limits::OUTPUT_LINES), mebibytes(limits::OUTPUT_BYTES));
+                (format!("the output of a run is limited to {lines} lines and {size}"), "this would print more", None)
             }
-        }
+            Cause::TooManyApplications => {
+                let (goals, size) = (thousands(limits::OPEN_APPLICATIONS), mebibytes(limits::APPLICATION_BYTES));
+                let help =
+                    "check that the rules reach a base case; a last premise that gives the rule's result takes no room";
+                (format!("the open goals of written rules are limited to {goals} and {size}"), ONE_MORE, Some(help))
+            }
+            Cause::TooManyArguments => {
+                let arguments = limits::WRITTEN_ARGUMENTS;
+                (format!("a written rule for calls is limited to {arguments} arguments"), "this has more", None)
+            }
+            Cause::TooLargeAPhrase => {
+                let (nodes, levels) = (thousands(limits::MADE_NODES), thousands(limits::NESTING));
+                let message = format!("a phrase that rules make is limited to {nodes} nodes and {levels} levels");
+                let help = "check that no rule makes a larger phrase each time round";
+                (message, "the rules for this would make a larger one", Some(help))
+            }
+            Cause::TooLarge => {
+                let exponent = limits::INTEGER_BITS.ilog2();
+                (format!("an integer is limited to 2^{exponent} bits"), "the result would be larger", None)
+            }
+            Cause::TooManyCalls => {
+                (format!("open calls are limited to {}", thousands(limits::OPEN_CALLS)), ONE_MORE, BASE_CASE)
+            }
+            Cause::TooMuchHeld => {
+                let size = mebibytes(limits::HELD_INTEGER_BYTES);
+                (format!("the integers of a run are limited to {size} in all"), "this would hold more", None)
+            }
+            Cause::TooLongAStep => {
+                let (steps, outcomes) = (thousands(limits::INNER_STEPS), thousands(limits::STEPS_OF_A_GOAL));
+                let message =
+                    format!("one small step is limited to {steps} steps within it, and to {outcomes} outcomes");
+                (message, "this would take more", Some("a call is one step, in which its body takes all of its own"))
+            }
+            Cause::TooLargeAStep => {
+                let size = mebibytes(limits::STEP_BYTES);
+                let help = "check that no rule derives the same statement twice, at each level of its nesting";
+                (format!("the derivation of one small step is limited to {size}"), "this would need more", Some(help))
+            }
+            Cause::TooDeepAStep => {
+                let levels = thousands(limits::STEP_LEVELS);
+                let help =
+                    "each operator of a chain such as `1 + 1 + …` is a level; in a browser, so is each open call";
+                (format!("the premises of one small step are limited to {levels} levels"), ONE_MORE, Some(help))
+            }
+            Cause::TooManyCallsInAStep => {
+                let calls = thousands(limits::INNER_RUNS);
+                (format!("open calls within one small step are limited to {calls}"), ONE_MORE, BASE_CASE)
+            }
+            Cause::Interrupted | Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_) => {
+                return (Diagnostic::new(Severity::Interrupted, "no value was found"), "this was being worked out");
+            }
+        };
+        (help.into_iter().fold(Diagnostic::new(Severity::Limit, message), Diagnostic::help), label)
     }
 }
 

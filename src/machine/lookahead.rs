@@ -39,12 +39,11 @@ impl Observer for FirstRule {
 impl Machine {
     /// The rule that will derive the goal at `node`. It looks at most `steps` ahead.
     pub fn rule_for(&self, node: NodeId, choices: &Choices, steps: u64, progress: &mut dyn Progress) -> Lookahead {
-        if let Constructor::Production(production) = self.constructor_at(node)
-            && production.effect().is_some()
-        {
+        let constructor = self.constructor_at(node);
+        if constructor.effect().is_some() {
             return self
                 .rules()
-                .plan(Constructor::Production(production))
+                .plan(constructor)
                 .map_or(Lookahead::NoRule, |plan| Lookahead::Rule(plan.compiled_rules[0].rule.id));
         }
         if self.is_interpreted(node) {
@@ -119,16 +118,11 @@ impl Machine {
         // It has begun, so any unset variable in it was read as zero.
         let semantics = self.semantics.with_unset(Unset::Zero);
         let condition = |expression: NodeId| {
-            let (sort, value) = (
-                self.program[expression].sort(),
-                Machine::new(self.program.clone(), semantics.clone(), store.clone())
-                    .evaluate(expression, progress)
-                    .value
-                    .ok()?,
-            );
+            let machine = Machine::new(self.program.clone(), semantics.clone(), store.clone());
+            let (sort, value) = (self.program[expression].sort(), machine.evaluate(expression, progress).value.ok()?);
             let meaning = Term::schematic(Schematic::Meaning(sort), [expression.into(), Term::Meta(0)]);
             let place = if sort == Sort::Truth { ConditionPlace::Beside } else { ConditionPlace::InStore };
-            Some(SideCondition { condition: Term::equation(meaning, value.into()), place })
+            Some(SideCondition { term: Term::equation(meaning, value.into()), place })
         };
         self.program[node]
             .children()

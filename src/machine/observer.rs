@@ -19,6 +19,11 @@ pub struct Conclusion<'a> {
 }
 
 impl Conclusion<'_> {
+    /// The conclusion of one statement by a core rule.
+    #[inline(always)]
+    pub(super) fn of(goal: Goal, rule: RuleId) -> Self {
+        Conclusion { goal, rule, value: None, operands: None, count: 1, application: None }
+    }
     pub fn phrase(&self) -> Term {
         self.application.map_or(Term::Source(self.goal.node), |application| application.phrase().clone())
     }
@@ -28,14 +33,9 @@ impl Conclusion<'_> {
         let Some(((left, right), value)) = self.operands.zip(self.value) else {
             return self.application.map(Application::conditions).unwrap_or_default();
         };
-        let operation = Term::new(
-            program[self.goal.node].constructor(),
-            [left, right].map(|operand| Term::Number(operand.clone())),
-        );
-        vec![SideCondition {
-            condition: Term::equation(operation, value.clone().into()),
-            place: ConditionPlace::AfterPremises,
-        }]
+        let operands = [left, right].map(|operand| Term::Number(operand.clone()));
+        let term = Term::equation(Term::new(program[self.goal.node].constructor(), operands), value.clone().into());
+        vec![SideCondition { term, place: ConditionPlace::AfterPremises }]
     }
 }
 

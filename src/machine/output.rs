@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use super::{Cause, Store};
 use crate::base::{Cost, Int, limits};
-use crate::syntax::{Constructor, Effect, Production, Program, Schematic, Term};
+use crate::notation::SideCondition;
+use crate::syntax::{Constructor, Effect, Production, Program, Schematic};
 
 /// The lines that a run has printed. A copy costs a pointer.
 #[derive(Clone, Debug, Default)]
@@ -36,17 +37,10 @@ impl Output {
     }
 
     /// The values that a `print` shows, which are among the side conditions of its rule.
-    pub fn values<'a>(
-        program: &'a Program,
-        production: Production,
-        conditions: impl Iterator<Item = &'a Term>,
-    ) -> Vec<&'a Int> {
+    pub fn values<'a>(program: &'a Program, production: Production, conditions: &'a [SideCondition]) -> Vec<&'a Int> {
         let output = Constructor::Schematic(Schematic::Output(production));
-        conditions
-            .filter_map(|side| side.parts_of(output))
-            .flatten()
-            .filter_map(|value| program.numeral(value))
-            .collect()
+        let values = conditions.iter().filter_map(|condition| condition.term.parts_of(output)).flatten();
+        values.filter_map(|value| program.numeral(value)).collect()
     }
 
     /// The cost of [`Output::print`].

@@ -15,7 +15,7 @@ use super::stack::Stack;
 use super::tape::Io;
 use super::{Application, Cause, Fault, Frame, Goal, OpenGoal, Scope, Semantics, Stage, Store};
 use crate::base::Name;
-use crate::notation::{RuleId, Value};
+use crate::notation::{Medium, Notation, Printer, RuleId, Value};
 use crate::rules::{Rules, SemanticsOptions, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Program, Term};
 
@@ -114,6 +114,14 @@ impl Machine {
 
     pub fn rules(&self) -> &Rules {
         &self.semantics.rules
+    }
+
+    pub fn notation(&self, medium: Medium) -> Notation {
+        self.rules().notation(medium)
+    }
+
+    pub fn printer(&self, medium: Medium) -> Printer<'_> {
+        self.rules().printer(&self.program, medium)
     }
 
     pub fn control(&self) -> &Control {

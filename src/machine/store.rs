@@ -176,6 +176,13 @@ impl Store {
         names.filter(move |&name| self.read(name, unset) != other.read(name, unset))
     }
 
+    /// The [differences](Store::differences), sorted by name and each once.
+    pub fn changed_names(&self, other: &Store, unset: Unset) -> Vec<Name> {
+        let mut names: Vec<Name> = self.differences(other, unset).collect();
+        sort_by_name(&mut names);
+        names
+    }
+
     pub fn agrees_with(&self, other: &Store, unset: Unset) -> bool {
         self.differences(other, unset).next().is_none()
     }

@@ -30,11 +30,18 @@ impl From<Value> for Term {
     }
 }
 
-/// A side condition with its values. A `Term::Meta` is a store: 0 is the goal's, and `k` the result of premise `k`.
+/// A side condition of a rule's application. Whoever holds it says which store a `Term::Meta` in it stands for.
 #[derive(Clone, Debug)]
 pub struct SideCondition {
-    pub condition: Term,
+    pub term: Term,
     pub place: ConditionPlace,
+}
+
+impl SideCondition {
+    /// Whether a tree shows it.
+    pub fn is_shown(&self) -> bool {
+        self.place != ConditionPlace::InStore
+    }
 }
 
 /// Where a side condition stands in a tree.

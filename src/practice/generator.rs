@@ -4,8 +4,9 @@ use fastrand::Rng;
 
 use crate::base::{Fuel, Source};
 use crate::machine::{Choices, Initial, Machine, Semantics};
-use crate::notation::{self};
-use crate::syntax::{ParseContext, Production, Sort, Symbol};
+use crate::notation;
+use crate::rules::StepKind;
+use crate::syntax::{Production, Sort, Symbol};
 
 /// The size of an exercise's derivation.
 const NODES: std::ops::RangeInclusive<u64> = 5..=25;
@@ -21,7 +22,7 @@ struct ProgramGenerator {
 
 /// A machine at the start of a program that ends. `None` if the rules give none of the right size.
 pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
-    let context = ParseContext { dialect: semantics.rules.dialect.clone(), ..ParseContext::default() };
+    let context = semantics.rules.parse_context(Vec::new());
     let mut generator =
         ProgramGenerator { random: Rng::with_seed(seed), productions: semantics.rules.added_productions().collect() };
     (0..TRIES).find_map(|tried| {
@@ -29,7 +30,7 @@ pub fn exercise(seed: u64, semantics: &Semantics) -> Option<Machine> {
         generator.productions.truncate(if tried < TRIES / 2 { usize::MAX } else { 0 });
         let text = format!("({}, {{x -> {}, y -> {}}})", generator.program(), generator.below(5), generator.below(5));
         let program = notation::parse_program(&Source::new("the exercise", &text), &context).ok()?.program;
-        let (start, _) = Initial::default().start(program, semantics, crate::rules::StepKind::Big).ok()?;
+        let (start, _) = Initial::default().start(program, semantics, StepKind::Big).ok()?;
         let mut machine = start.clone();
         let _ = machine.run(NODES.end() + 1, Choices::ALL_LEFT, &mut (), &mut Fuel(4));
         let is_plain = machine.store().iter().all(|(_, value)| !value.is_negative()) && machine.below_zero().is_none();

@@ -1,19 +1,20 @@
 //! Going through a derivation as a lecturer does, but asking: which rule, and what result?
 
-pub mod generator;
+mod generator;
 
 use std::sync::Arc;
 
 pub use generator::exercise;
 
+use crate::base::words::quote;
 use crate::base::{Diagnostic, Name, Progress, limits};
 use crate::check::names::RuleNames;
 use crate::debugger::Timeline;
 use crate::derivation::{self, Derivation, Detail, OpenReason};
-use crate::machine::{Branch, Choices, FailedCondition, Machine, Store, TrialGoal, sort_by_name};
-use crate::notation::{self, Object, RuleId, Value};
+use crate::machine::{Branch, Choices, FailedCondition, Machine, Store, TrialGoal};
+use crate::notation::{self, ConditionPlace, Object, RuleId, Value};
+use crate::rules::RuleSchema;
 use crate::rules::compile::plan::{Base, CompiledRule, Operation, Plan, Slot};
-use crate::rules::{RuleSchema, Unset};
 use crate::search::{self, StepLimits, Verdict};
 use crate::syntax::{self, Constructor, Term};
 
@@ -63,8 +64,11 @@ pub enum WrongAnswer {
     /// The rule is for this kind, but does not apply. In the condition, a store is known by its slot.
     Inapplicable(Arc<RuleSchema>, Option<FailedCondition>, Vec<(Slot, Store)>),
     Value(Value),
-    /// The variables that the answer has wrong, each with whether it should have kept its value.
-    Store(Vec<(Name, bool)>),
+    /// The variables that the answer has wrong: those that the phrase changes, and those that it leaves as they were.
+    Store {
+        changed: Vec<Name>,
+        kept: Vec<Name>,
+    },
 }
 
 /// Why there is nothing to practise on.
@@ -162,7 +166,7 @@ impl Practice {
             let node = &mut tree.nodes[index];
             node.premises.retain(|&premise| premise <= last);
             (node.result, open) = (Object::Unknown, node.premises.last().copied().filter(|_| index != question.node()));
-            node.conditions.retain(|side| index != question.node() && side.place == notation::ConditionPlace::Beside);
+            node.conditions.retain(|condition| index != question.node() && condition.place == ConditionPlace::Beside);
         }
         let present = &mut tree.nodes[question.node()];
         present.mark = Some(OpenReason::Current);
@@ -178,8 +182,7 @@ impl Practice {
     /// Goes on to the next question.
     pub fn pass(&mut self) {
         let Some(node) = self.question().map(|question| &self.tree.nodes[question.node()]) else { return };
-        let (course, constructor) = (self.tree.semantics.rules.course, self.tree.program.constructor(&node.phrase));
-        let name = node.rule.map_or("", |rule| course.rule_name(rule, constructor));
+        let name = self.tree.rule_name(node).unwrap_or_default();
         let place = self.tally.iter().position(|(other, _)| *other == name).unwrap_or_else(|| {
             self.tally.push((name, Score::default()));
             self.tally.len() - 1
@@ -208,16 +211,15 @@ impl Practice {
 
     /// The rules for the kind of phrase at a node.
     pub fn plan(&self, node: usize) -> Option<Arc<Plan>> {
-        self.tree.semantics.rules.plan(self.tree.program.constructor(&self.tree.nodes[node].phrase))
+        self.tree.semantics.rules.plan(self.tree.constructor(&self.tree.nodes[node]))
     }
 
     fn judge_rule(&mut self, node: usize, answer: &str, progress: &mut dyn Progress) -> Result<(), WrongAnswer> {
-        let (rules, constructor) =
-            (&self.tree.semantics.rules, self.tree.program.constructor(&self.tree.nodes[node].phrase));
-        let names = RuleNames::of(rules, rules.schemas().iter().map(|rule| rule.id));
+        let (rules, constructor) = (&self.tree.semantics.rules, self.tree.constructor(&self.tree.nodes[node]));
+        let names = RuleNames::of(rules);
         let answer = answer.trim();
         if !names.has(answer) {
-            let error = Diagnostic::error(format!("{rules} has no rule {}", crate::base::words::quote(answer)));
+            let error = Diagnostic::error(format!("{rules} has no rule {}", quote(answer)));
             return Err(WrongAnswer::Unreadable(error.help("Tab completes the names; `?` gives a hint")));
         }
         let plan = self.plan(node).ok_or(WrongAnswer::OtherPhrase)?;
@@ -288,14 +290,9 @@ impl Practice {
         if readings.iter().any(|given| given.agrees_with(&expected, unset)) {
             return Ok(());
         }
-        let mut wrong: Vec<Name> = readings[0].differences(&expected, unset).collect();
-        sort_by_name(&mut wrong);
-        Err(WrongAnswer::Store(
-            wrong
-                .into_iter()
-                .map(|name| (name, before.read(name, Unset::Error) == expected.read(name, Unset::Error)))
-                .collect(),
-        ))
+        let wrong = readings[0].changed_names(&expected, unset).into_iter();
+        let (kept, changed) = wrong.partition(|&name| before.get(name) == expected.get(name));
+        Err(WrongAnswer::Store { changed, kept })
     }
 }
 
@@ -332,7 +329,7 @@ fn questions(tree: &Derivation) -> Vec<Question> {
     let (mut questions, mut pending) = (Vec::new(), vec![Question::Rule(0)]);
     while let Some(question) = pending.pop() {
         let node = &tree.nodes[question.node()];
-        let plan = tree.semantics.rules.plan(tree.program.constructor(&node.phrase));
+        let plan = tree.semantics.rules.plan(tree.constructor(node));
         let compiled_rules = plan.as_ref().map_or(&[][..], |plan| &plan.compiled_rules);
         let is_asked = match (question, compiled_rules.iter().find(|compiled| Some(compiled.rule.id) == node.rule)) {
             (Question::Rule(index), _) => {

@@ -9,10 +9,11 @@ mod layers;
 mod lints;
 mod options;
 mod parse;
-mod print;
+
 mod request;
 mod schema;
 mod set;
+mod text;
 
 pub use ids::{Addition, RuleSet, StepKind};
 pub use options::{Constructors, Division, Numbers, SemanticsOptions, Unset};

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::base::{RelOp, Source, Span};
-use crate::notation::{ConditionPlace, Judgment, Mode, RuleId};
-use crate::syntax::{self, Constructor, LogicOp, Parts, Schematic, Sort, Term};
+use crate::base::{ArithOp, RelOp, Source, Span};
+use crate::notation::{ConditionPlace, Judgment, Mode, RuleId, SideCondition};
+use crate::syntax::{Constructor, Effect, LogicOp, Parts, Schematic, Sort, Term};
 
 #[derive(Clone, Debug)]
 pub struct RuleSchema {
@@ -139,9 +139,7 @@ impl RuleSchema {
     pub fn constructors(&self) -> Vec<Constructor> {
         match self.conclusion.subject() {
             Term::App(app) => match app.constructor {
-                Constructor::Schematic(Schematic::AnyArith) => {
-                    crate::base::ArithOp::ALL.map(Constructor::Arith).to_vec()
-                }
+                Constructor::Schematic(Schematic::AnyArith) => ArithOp::ALL.map(Constructor::Arith).to_vec(),
                 Constructor::Schematic(Schematic::AnyRel) => RelOp::ALL.map(Constructor::Rel).to_vec(),
                 constructor => vec![constructor],
             },
@@ -153,10 +151,8 @@ impl RuleSchema {
 
     pub fn is_about(&self, constructor: Constructor) -> bool {
         match (constructor, self.conclusion.subject().as_app().map(|app| app.constructor)) {
-            (Constructor::Production(production), Some(Constructor::Production(other)))
-                if let (Some(effect), Some(other)) = (production.effect(), other.effect()) =>
-            {
-                (effect == syntax::Effect::Read) == (other == syntax::Effect::Read)
+            (_, Some(other)) if let Some((effect, other)) = constructor.effect().zip(other.effect()) => {
+                (effect == Effect::Read) == (other == Effect::Read)
             }
             (Constructor::Call { .. }, other) => matches!(other, Some(Constructor::Call { .. })),
             (Constructor::Arith(_) | Constructor::Rel(_), Some(Constructor::Schematic(_))) | (_, None) => {
@@ -166,14 +162,14 @@ impl RuleSchema {
         }
     }
 
-    /// The premise as a side condition, with its place; `None` if it is a node of the tree.
+    /// The premise as a side condition; `None` if it is a node of the tree.
     /// Where expressions are conditions, nothing but a judgment stands over a bar.
-    pub fn as_condition(&self, index: usize, derives_expressions: bool) -> Option<(Term, ConditionPlace)> {
+    pub fn as_condition(&self, index: usize, derives_expressions: bool) -> Option<SideCondition> {
         let is_node = |premise: &Premise| {
             premise.kind.as_judgment().is_some_and(|judgment| derives_expressions || judgment.form.gives_a_store())
         };
         let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
-        let condition = match &premise.kind {
+        let term = match &premise.kind {
             PremiseKind::Judgment(judgment) => judgment.ends_in(judgment.meaning()),
             PremiseKind::Condition(condition) => condition.clone(),
         };
@@ -182,6 +178,6 @@ impl RuleSchema {
             true => ConditionPlace::AfterPremises,
             false => ConditionPlace::BeforePremises,
         };
-        Some((condition, place))
+        Some(SideCondition { term, place })
     }
 }

@@ -154,7 +154,7 @@ impl CommandContext<'_> {
     }
 
     pub fn notation(&self) -> Notation {
-        Notation::new(self.session.state.semantics.rules.course, self.screen.medium())
+        self.session.state.semantics.rules.notation(self.screen.medium())
     }
 
     pub fn printer<'p>(&self, program: &'p Program) -> Printer<'p> {

@@ -14,7 +14,7 @@ pub use sequence::{Sequence, SequenceEnd};
 
 use crate::base::{Int, Progress};
 use crate::machine::{Bindings, Cause, Machine, Output, Store};
-use crate::notation::{ConditionPlace, Judgment, Object, RuleId};
+use crate::notation::{Judgment, Object, RuleId, SideCondition};
 use crate::rules::Unset;
 use crate::rules::compile::plan::Slot;
 use crate::search::{Behaviour, FailureCause, FinalStore};
@@ -47,7 +47,7 @@ pub struct StepDerivation {
     pub from: Configuration,
     pub to: Configuration,
     /// The side conditions. In them a `Term::Meta` is one of `stores`.
-    pub conditions: Vec<(Term, ConditionPlace)>,
+    pub conditions: Vec<SideCondition>,
     pub stores: Vec<(Slot, Store)>,
     pub premises: Vec<Rc<StepDerivation>>,
     pub is_in_call: bool,

@@ -10,7 +10,7 @@ use crate::base::words::count;
 use crate::base::{Name, Progress};
 use crate::derivation::{Derivation, Inference, OpenReason, StoreId, TreeError};
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{ConditionPlace, Notation, Object, Printer, Role, RuleId, SideCondition, Text};
+use crate::notation::{ConditionPlace, Notation, Object, Printer, Role, RuleId, Text};
 use crate::rules::Unset;
 use crate::syntax::{Constructor, Schematic, Term};
 
@@ -32,17 +32,15 @@ pub fn lay_out<'a>(
     progress: &mut dyn Progress,
 ) -> Result<(Sheet<'a>, usize), TreeError> {
     // A store that is written out is not applied to a name or updated.
-    let applies_a_store = |node: &Inference| shown_conditions(node).any(|side| side.condition.applies_a_store());
+    let applies_a_store = |node: &Inference| {
+        node.conditions.iter().any(|condition| condition.is_shown() && condition.term.applies_a_store())
+    };
     let namings = Naming::candidates(page.width, derivation.nodes.len());
     let namings = namings.filter(|&naming| naming != Naming::Nothing || !derivation.nodes.iter().any(applies_a_store));
     let typesetters = namings.map(|naming| DerivationTypesetter::new(derivation, naming, page));
     let (sheet, figures) = layout::lay_out(typesetters, page.width, ExtraNames::ToSaveASplit, progress)?;
     let title = format!("Derivation of {}", derivation.program.source().name);
     Ok((Sheet { title, program: Some(&derivation.program), ..sheet }, figures))
-}
-
-fn shown_conditions(node: &Inference) -> impl Iterator<Item = &SideCondition> {
-    node.conditions.iter().filter(|side| side.place != ConditionPlace::InStore)
 }
 
 impl<'a> DerivationTypesetter<'a> {
@@ -82,9 +80,9 @@ impl<'a> DerivationTypesetter<'a> {
             node.premises.iter().for_each(|&premise| is_in_call[premise] = is_inside);
         }
         let outside = nodes.iter().zip(is_in_call).filter(|(_, is_in_call)| !is_in_call).map(|(node, _)| node);
-        let conditions = outside.flat_map(|node| node.conditions.iter().map(move |side| (node, side)));
-        for (node, side) in conditions.filter(|_| semantics.unset() == Unset::Zero) {
-            for app in side.condition.subterms().filter_map(Term::as_app) {
+        let conditions = outside.flat_map(|node| node.conditions.iter().map(move |condition| (node, condition)));
+        for (node, condition) in conditions.filter(|_| semantics.unset() == Unset::Zero) {
+            for app in condition.term.subterms().filter_map(Term::as_app) {
                 let (phrase, store) = match (app.constructor, &app.parts[..]) {
                     (Constructor::Schematic(Schematic::Meaning(_)), [phrase, Term::Meta(store)])
                     | (Constructor::Schematic(Schematic::Lookup(_)), [Term::Meta(store), phrase]) => (phrase, *store),
@@ -109,7 +107,7 @@ impl LayoutTree for DerivationTypesetter<'_> {
 
     fn node(&self, index: usize) -> LayoutNode<'_> {
         let node = &self.derivation.nodes[index];
-        let is_loop = self.loops.contains(&self.printer.program.constructor(&node.phrase));
+        let is_loop = self.loops.contains(&self.derivation.constructor(node));
         LayoutNode { premises: &node.premises, site: node.goal.node, is_loop, name: None }
     }
 
@@ -147,11 +145,11 @@ impl LayoutTree for DerivationTypesetter<'_> {
             name: &|number| self.object(&self.store_of(node, number)),
             relations: Relations::Bracketed,
         };
-        let constructor = self.printer.program.constructor(&node.phrase);
+
         InferenceText {
             bar: if node.rule.is_some() || !node.premises.is_empty() { Bar::Solid } else { Bar::None },
-            name: node.rule.map(|rule| self.printer.notation.rule_name(rule, constructor)).unwrap_or_default(),
-            conditions: shown_conditions(node).map(|side| (side.place, formula.text(&side.condition))).collect(),
+            name: Text::of(Role::RuleName, self.derivation.rule_name(node).unwrap_or_default()),
+            conditions: formula.conditions(&node.conditions),
         }
     }
 

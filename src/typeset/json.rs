@@ -24,7 +24,7 @@ pub fn phrase_width(is_shortened: bool) -> usize {
     if is_shortened { SHORTENED_PHRASE } else { WHOLE }
 }
 
-/// One part of a judgment or of a configuration.
+/// One part of a judgment.
 #[derive(Serialize)]
 #[serde(untagged)]
 pub enum ObjectJson {
@@ -62,10 +62,10 @@ pub struct StepJson {
 }
 
 #[derive(Serialize)]
-pub struct NodeJson {
+pub struct NodeJson<'a> {
     pub id: u64,
     pub rule: Option<&'static str>,
-    pub name: Option<String>,
+    pub name: Option<&'a str>,
     #[serde(flatten)]
     pub judgment: Judgment<ObjectJson>,
     #[serde(skip_serializing_if = "String::is_empty")]
@@ -118,14 +118,14 @@ pub fn tree(
     Ok(subtask.finished(text)?)
 }
 
-fn node(derivation: &Derivation, node: &Inference, width: usize) -> NodeJson {
+fn node(derivation: &Derivation, node: &Inference, width: usize) -> NodeJson<'static> {
     let (Derivation { program, stores, nodes, edits, .. }, printer) = (derivation, derivation.printer(MEDIUM));
-    let (constructor, step) = (program.constructor(&node.phrase), node.goal.step);
+    let step = node.goal.step;
     let edits = edits.iter().filter(|(at, _)| *at == step).map(|(_, text)| text.clone());
     NodeJson {
         id: step,
         rule: node.rule.map(|rule| rule.id()),
-        name: node.rule.map(|rule| printer.notation.rule_name(rule, constructor).as_str().to_string()),
+        name: derivation.rule_name(node),
         judgment: node
             .judgment(program)
             .map(|part| ObjectJson::new(part.map_store(|&id| stores.bindings(id)), printer, width)),

@@ -10,8 +10,8 @@ use crate::base::Progress;
 use crate::debugger::Timeline;
 use crate::machine::{Lookahead, Machine, Preview};
 use crate::notation::print::{Formula, Line, Relations, lowered};
-use crate::notation::{ConditionPlace, Count, Judgment, Notation, Printer, Role, RuleId, Text, WHOLE};
-use crate::rules::{Category, Metavariable, PremiseKind, RuleSchema, Rules, StepKind};
+use crate::notation::{ConditionPlace, Count, Judgment, Notation, Printer, Role, RuleId, SideCondition, Text, WHOLE};
+use crate::rules::{Category, Metavariable, RuleSchema, Rules, StepKind};
 use crate::syntax::{Constructor, Missing, Program, Schematic, Term};
 
 /// The steps that are spent on finding out which rule is at work.
@@ -111,16 +111,14 @@ impl<'a> RuleTypesetter<'a> {
     fn draw(&self, name: Text) -> Item {
         let (mut above, mut beside) = (Vec::new(), Vec::new());
         for (index, premise) in self.rule.premises.iter().enumerate() {
-            match (self.rule.as_condition(index, self.rules.options.derives_expressions), &premise.kind) {
-                (Some((condition, ConditionPlace::Beside)), _) => beside.push(self.formula(&condition, true)),
-                (Some((condition, _)), _) => above.push(Item::line(self.formula(&condition, true))),
-                (None, PremiseKind::Judgment(judgment)) => above.push(self.judgment(judgment)),
-                (None, PremiseKind::Condition(_)) => {}
+            match self.rule.as_condition(index, self.rules.options.derives_expressions) {
+                Some(SideCondition { term, place: ConditionPlace::Beside }) => beside.push(self.formula(&term, true)),
+                Some(SideCondition { term, .. }) => above.push(Item::line(self.formula(&term, true))),
+                None => above.extend(premise.kind.as_judgment().map(|judgment| self.judgment(judgment))),
             }
         }
-        let aside =
-            if beside.is_empty() { Aside::Nothing } else { Aside::Conditions(Text::joined(beside, Role::Math, ", ")) };
-        Item { bar: Bar::Solid, label: Label { name, aside }, premises: above, ..self.judgment(&self.rule.conclusion) }
+        let label = Label::new(name, Text::joined(beside, Role::Math, ", "));
+        Item { bar: Bar::Solid, label, premises: above, ..self.judgment(&self.rule.conclusion) }
     }
 
     /// What the rule's notation leaves unsaid: about variables that stay unset, and about calls.
@@ -230,7 +228,7 @@ impl RuleSheet {
 
 /// Some rules of a rule set, each under its id.
 pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], page: Page) -> Sheet<'static> {
-    let mut collected = RuleSheet::new(Notation::new(rules.course, page.medium), page.width);
+    let mut collected = RuleSheet::new(rules.notation(page.medium), page.width);
     for rule in schemas {
         let program = Program::new(&rule.source);
         let typesetter = RuleTypesetter::new(rules, rule, Printer { program: &program, notation: collected.notation });
@@ -277,7 +275,7 @@ fn fill_in(
     collected: &mut RuleSheet,
 ) {
     let (notation, room) = (collected.notation, collected.width.saturating_sub(8));
-    let printer = Printer { program: machine.program(), notation };
+    let printer = machine.printer(notation.medium);
     let store = notation.store(&machine.store().bindings(), room);
     let mut typesetter = RuleTypesetter::new(machine.rules(), &rule, printer);
     (typesetter.operator, typesetter.filled) = (Some(constructor), instances);

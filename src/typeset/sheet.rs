@@ -209,6 +209,10 @@ impl Item {
 }
 
 impl Label {
+    /// A rule's name, with the conditions beside it if there are any.
+    pub fn new(name: Text, conditions: Text) -> Label {
+        Label { name, aside: if conditions.is_empty() { Aside::Nothing } else { Aside::Conditions(conditions) } }
+    }
     pub fn text(&self) -> Text {
         let start = |gap: &str| self.name.clone().and(Role::Plain, if self.name.is_empty() { "" } else { gap });
         match &self.aside {

@@ -193,12 +193,12 @@ impl<'a> Feedback<'a> {
             Mode::In | Mode::Out => self.speech.written(span),
         });
         let conditions = |is_last: bool| {
-            let there = attempt.conditions.iter().filter(move |(_, place)| {
-                *place != ConditionPlace::InStore && is_last == (*place == ConditionPlace::AfterPremises)
+            let there = attempt.conditions.iter().filter(move |condition| {
+                condition.is_shown() && is_last == (condition.place == ConditionPlace::AfterPremises)
             });
             there
                 .filter(move |_| is_settled || !is_last)
-                .map(|(condition, _)| self.with_formula(attempt, node, |formula| formula.text(condition)))
+                .map(|condition| self.with_formula(attempt, node, |formula| formula.text(&condition.term)))
         };
         let above = conditions(false).chain(attempt.premises.iter().map(premise)).chain(conditions(true));
         let lines =

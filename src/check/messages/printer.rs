@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use crate::base::{Name, Span};
 use crate::check::stores::{StoreUpdate, SymbolicStore, WrittenStoreId};
 use crate::check::submission::Submission;
-use crate::notation::{Charset, Medium, Notation, Printer, Role, Text};
+use crate::notation::{Charset, Medium, Printer, Role, Text};
 use crate::syntax::{NodeId, Term};
 
 const PHRASE_WIDTH: usize = 48;
@@ -19,7 +19,7 @@ pub struct SubmissionPrinter<'a> {
 
 impl<'a> SubmissionPrinter<'a> {
     pub fn new(submission: &'a Submission) -> SubmissionPrinter<'a> {
-        let notation = Notation::new(submission.semantics.rules.course, Medium::Terminal(Charset::Unicode));
+        let notation = submission.semantics.rules.notation(Medium::Terminal(Charset::Unicode));
         let named = submission
             .legend
             .iter()
@@ -63,9 +63,7 @@ impl<'a> SubmissionPrinter<'a> {
             _ => {}
         }
         let unset = own.unset(self.submission.semantics.unset());
-        let mut names: Vec<_> = own.store.differences(&due.store, unset).collect();
-        names.sort_by_cached_key(|name| name.as_str());
-        names.dedup();
+        let names = own.store.changed_names(&due.store, unset);
         let one = |&name| {
             let [is, is_not] = [due, own].map(|known| {
                 known.store.read(name, unset).map(|value| self.printer.notation.number(value, VALUE_WIDTH))

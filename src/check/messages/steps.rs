@@ -3,12 +3,12 @@
 use super::FeedbackLevel;
 use super::printer::SubmissionPrinter;
 use crate::base::words::{count, list};
-use crate::check::sequence::{StepMistake, link_of};
+use crate::check::sequence::StepMistake;
 use crate::check::stores::SymbolicStore;
 use crate::check::submission::WrittenNode;
 use crate::machine::Cause;
 use crate::notation::print::Line;
-use crate::notation::{Count, Notation, RuleId};
+use crate::notation::{Count, RuleId};
 use crate::rules::Unset;
 use crate::small_step::Configuration;
 use crate::syntax::Constructor;
@@ -23,7 +23,7 @@ pub fn message(
     feedback_level: FeedbackLevel,
 ) -> String {
     let submission = speech.submission;
-    let notation = Notation::new(submission.semantics.rules.small_steps().course, speech.printer.notation.medium);
+    let notation = submission.semantics.rules.small_steps().notation(speech.printer.notation.medium);
     let names = |rules: &[(RuleId, Constructor)]| {
         list(
             &rules
@@ -45,7 +45,7 @@ pub fn message(
         let phrase = due.phrase.as_ref().map(|phrase| speech.phrase_within(phrase, PHRASE_WIDTH));
         format!("`{}`", Line::configuration((phrase, store)).text(notation).as_str())
     };
-    let steps = match link_of(node).and_then(|link| link.count) {
+    let steps = match node.sequence_entry().and_then(|link| link.count) {
         Some(Count::Exactly(steps)) => steps,
         _ => 1,
     };

@@ -2,7 +2,6 @@
 
 use crate::base::words::{count, list};
 use crate::check::CheckResult;
-use crate::check::sequence::link_of;
 use crate::check::submission::WrittenNode;
 use crate::notation::{Count, Role, Text};
 use crate::output::Status;
@@ -46,7 +45,7 @@ impl MarkSummary<'_> {
     }
 
     fn has_leaps(&self) -> bool {
-        let mut counts = self.marked.nodes.iter().filter_map(|node| link_of(node)?.count);
+        let mut counts = self.marked.nodes.iter().filter_map(|node| node.sequence_entry()?.count);
         self.marked.skipped > 0 || counts.any(|count| count != Count::ONE)
     }
 

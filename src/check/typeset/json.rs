@@ -4,11 +4,11 @@ use serde::Serialize;
 
 use crate::base::{Activity, Position, Progress, Subtask};
 use crate::check::messages::Feedback;
-use crate::check::sequence::{link_of, names_in};
+use crate::check::sequence::names_in;
 use crate::check::submission::{Submission, WrittenNode};
 use crate::check::{CheckResult, Mistake};
 use crate::derivation::TreeError;
-use crate::notation::{Charset, Notation, Printer, WHOLE};
+use crate::notation::{Charset, WHOLE};
 use crate::output::Status;
 use crate::output::json::{self, Envelope};
 use crate::typeset::json::{MEDIUM, MOST_QUOTED, NodeJson, ObjectJson, StepJson, TreeJson, check_size, phrase_width};
@@ -78,7 +78,7 @@ pub fn submission(
     progress: &mut dyn Progress,
 ) -> Result<String, TreeError> {
     let (Submission { program, semantics, stores, source, .. }, nodes) = (&marked.submission, &marked.nodes);
-    let printer = Printer { program, notation: Notation::new(semantics.rules.course, MEDIUM) };
+    let printer = semantics.rules.printer(program, MEDIUM);
     let bindings = |id| stores.get(id).store.bindings();
     let store_size = |id| 8 * stores.get(id).store.len() + 2 * stores.get(id).store.integer_bytes();
     let phrase_size = |node: &WrittenNode| program.size(node.claim.phrase_id());
@@ -90,7 +90,7 @@ pub fn submission(
             |mistake| mistake.node,
             subtask,
             |_, node| {
-                let phrase = link_of(node).filter(|entry| entry.has_phrase).map(|_| node.claim.phrase_id());
+                let phrase = node.sequence_entry().filter(|entry| entry.has_phrase).map(|_| node.claim.phrase_id());
                 let names = node.rule.into_iter().flat_map(|label| names_in(&marked.submission, label));
                 StepJson {
                     phrase: phrase.map(|phrase| printer.phrase(phrase, WHOLE).as_str().to_string()),
@@ -106,7 +106,7 @@ pub fn submission(
     let node = |index: usize, node @ WrittenNode { claim, .. }: &WrittenNode| NodeJson {
         id: index as u64 + 1,
         rule: marked.rules[index].map(|(rule, _)| rule.id()),
-        name: node.rule.map(|name| source.slice(name).to_string()),
+        name: node.rule.map(|name| source.slice(name)),
         judgment: claim.map(|part| {
             ObjectJson::new(part.map_store(|&id| bindings(id)), printer, phrase_width(shortened && index > 0))
         }),

@@ -87,7 +87,7 @@ impl<'a> SubmissionTypesetter<'a> {
         let words = submission.source.text().split(|c| !continues_word(c)).filter(|_| widest != WHOLE);
         SubmissionTypesetter {
             submission,
-            notation: Notation::new(submission.semantics.rules.course, medium),
+            notation: submission.semantics.rules.notation(medium),
             context: ParseContext { dialect: submission.semantics.rules.dialect.clone(), ..ParseContext::default() },
             widest,
             defined: names.zip(0..).collect(),

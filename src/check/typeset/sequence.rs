@@ -4,21 +4,21 @@ use std::collections::HashSet;
 
 use super::SubmissionTypesetter;
 use crate::check::CheckResult;
-use crate::check::sequence::{link_of, names_in};
+use crate::check::sequence::names_in;
 use crate::check::submission::WrittenNode;
 use crate::notation::print::Line;
-use crate::notation::{Count, Medium, Notation, Role, Text, WHOLE};
+use crate::notation::{Count, Medium, Role, Text, WHOLE};
 use crate::typeset::sheet::{SMALL_STEP_TEMPLATES, SequenceRow, Sheet, SheetBlock};
 
 pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width: usize) -> Sheet<'a> {
     let CheckResult { submission, nodes, mistakes, .. } = marked;
-    let notation = Notation::new(submission.semantics.rules.small_steps().course, medium);
+    let notation = submission.semantics.rules.small_steps().notation(medium);
     let blamed: HashSet<usize> = mistakes.iter().map(|mistake| mistake.node).collect();
     let blocks = |widest| {
         let typesetter = SubmissionTypesetter::new(submission, medium, widest);
         typesetter.table.begin_legend();
         let row = |(index, node): (usize, &WrittenNode)| {
-            let entry = link_of(node)?;
+            let entry = node.sequence_entry()?;
             let store = if entry.is_unknown { notation.unknown() } else { typesetter.store(*node.places.store()) };
             let names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
             Some(SequenceRow {

@@ -19,12 +19,8 @@ struct RecursionWitness {
 
 impl RecursionWitness {
     fn of(machine: &Machine, goal: Goal, phrase: &Term) -> RecursionWitness {
-        RecursionWitness {
-            goal,
-            depth: machine.applications.len(),
-            phrase: phrase.clone(),
-            store: machine.store().clone(),
-        }
+        let (depth, store) = (machine.applications.len(), machine.store().clone());
+        RecursionWitness { goal, depth, phrase: phrase.clone(), store }
     }
 
     fn repeated_by(&self, machine: &Machine, goal: Goal, phrase: &Term) -> Option<Repeat> {
@@ -77,11 +73,7 @@ impl Observer for FirstRepeat<'_> {
 
 pub fn first_repeat(repeat: Repeat, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
     let mut first = FirstRepeat { repeat: &repeat, open: Vec::new(), found: None };
-    let _ = replay(found_by.last_intervention().min(repeat.first)).run_shared(
-        repeat.again,
-        Choices::ALL_LEFT,
-        &mut first,
-        &mut (),
-    );
+    let mut machine = replay(found_by.last_intervention().min(repeat.first));
+    let _ = machine.run_shared(repeat.again, Choices::ALL_LEFT, &mut first, &mut ());
     first.found.unwrap_or(repeat)
 }

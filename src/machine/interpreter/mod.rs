@@ -61,7 +61,8 @@ impl Application {
         self.candidates.is_power_of_two().then(|| self.compiled().rule.id)
     }
 
-    /// The rule's side conditions, as far as their values are known.
+    /// The rule's side conditions, as far as their values are known. A `Term::Meta` in them is a store: 0 is the
+    /// goal's, and `k` the result of premise `k`.
     pub fn conditions(&self) -> Vec<SideCondition> {
         let Some(compiled) = self.rule().map(|_| self.compiled()) else { return Vec::new() };
         let store_number = |slot| {
@@ -74,11 +75,12 @@ impl Application {
             }
         };
         let held = |slot| store_number(slot).map(Term::Meta).or_else(|| self.slots.term(slot).cloned());
-        let conditions =
-            compiled.conditions.iter().filter(|(side, _)| side.metavariables().all(|slot| held(slot).is_some()));
-        let filled =
-            |side: &Term| side.rewritten(&mut |part| if let Term::Meta(slot) = part { held(*slot) } else { None });
-        conditions.map(|(side, place)| SideCondition { condition: filled(side), place: *place }).collect()
+        let filled = |SideCondition { term, place }: &SideCondition| {
+            term.metavariables().all(|slot| held(slot).is_some()).then_some(())?;
+            let term = term.rewritten(&mut |part| if let Term::Meta(slot) = part { held(*slot) } else { None });
+            Some(SideCondition { term, place: *place })
+        };
+        compiled.conditions.iter().filter_map(filled).collect()
     }
 
     /// The candidates that have the same instruction as the preferred one.

@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::{Datum, Evaluator, Slots};
 use crate::base::{Cost, Flow, Int, Name, Progress};
 use crate::machine::{Cause, Inapplicable, Machine, Obstacle, Store};
-use crate::notation::{ConditionPlace, Object, Value};
+use crate::notation::{Object, SideCondition, Value};
 use crate::rules::Category;
 use crate::rules::compile::plan::{Base, Block, Check, CompiledRule, Operation, Plan, START, Slot};
 use crate::syntax::{Constructor, NodeId, Schematic, Sort, Term};
@@ -183,8 +183,10 @@ impl<'a> Trial<'a> {
     }
 
     /// The rule's side conditions. A `Term::Meta` in them is the slot of a store, or an unknown value.
-    pub fn conditions(&self) -> Vec<(Term, ConditionPlace)> {
-        self.compiled.conditions.iter().map(|(side, place)| (self.slots.phrase(side), *place)).collect()
+    pub fn conditions(&self) -> Vec<SideCondition> {
+        let filled =
+            |condition: &SideCondition| SideCondition { term: self.slots.phrase(&condition.term), ..*condition };
+        self.compiled.conditions.iter().map(filled).collect()
     }
 
     /// What the rule's metavariables, meanings and look-ups stand for, as far as that is known.
@@ -223,7 +225,7 @@ impl<'a> Trial<'a> {
         let derives_expressions = self.goal.machine.rules().options.derives_expressions;
         FailedCondition {
             premise,
-            condition: premise.and_then(|premise| filled(&rule.as_condition(premise, false)?.0)),
+            condition: premise.and_then(|premise| filled(&rule.as_condition(premise, false)?.term)),
             values,
             is_about_a_node: premise.is_some_and(|premise| rule.as_condition(premise, derives_expressions).is_none()),
         }

@@ -19,7 +19,7 @@ impl SharedExecution<'_> {
             return Ok(());
         }
         let conditions = application.conditions();
-        let values = Output::values(self.program, production, conditions.iter().map(|side| &side.condition));
+        let values = Output::values(self.program, production, &conditions);
         let printed = self.machine.io.output.print(production, &values, &self.machine.store);
         let length = printed.map_err(|cause| self.machine.fail(goal, goal.node, cause))?;
         self.charge(length as u64 / 4);

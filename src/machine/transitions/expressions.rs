@@ -95,14 +95,7 @@ impl SharedExecution<'_> {
             }
             _ => unreachable!("the parser has checked sorts"),
         };
-        self.report(&Conclusion {
-            goal,
-            rule,
-            value: Some(&value),
-            operands: Some((&left, &right)),
-            count: 1,
-            application: None,
-        });
+        self.report(&Conclusion { value: Some(&value), operands: Some((&left, &right)), ..Conclusion::of(goal, rule) });
         Ok(value)
     }
 
@@ -123,7 +116,7 @@ impl SharedExecution<'_> {
     }
 
     fn conclude_with(&mut self, goal: Goal, rule: RuleId, value: Value) -> Value {
-        self.report(&Conclusion { goal, rule, value: Some(&value), operands: None, count: 1, application: None });
+        self.report(&Conclusion { value: Some(&value), ..Conclusion::of(goal, rule) });
         value
     }
 }

@@ -4,7 +4,7 @@ use super::hooks::SharedExecution;
 use super::{Halt, Next, Transition};
 use crate::base::{Int, limits};
 use crate::machine::interpreter::{Application, Datum, Evaluator, Slots};
-use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Stage, Store, Writer, sort_by_name};
+use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Stage, Store, Writer};
 use crate::notation::Value;
 use crate::rules::Unset;
 use crate::rules::compile::plan::{Base, Block, Operation};
@@ -29,11 +29,8 @@ impl SharedExecution<'_> {
         let is_full = self.machine.applications.len() >= limits::OPEN_APPLICATIONS
             || self.machine.application_bytes > limits::APPLICATION_BYTES;
         let Some(mut application) = self.application_for(constructor).filter(|_| !is_full) else {
-            let halt = self.machine.fail(
-                goal,
-                goal.node,
-                if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments },
-            );
+            let cause = if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments };
+            let halt = self.machine.fail(goal, goal.node, cause);
             return Err(self.set_fault_phrase(halt, &phrase));
         };
         let flow = self.observer.applying(self.machine, goal, &phrase);
@@ -232,11 +229,8 @@ impl SharedExecution<'_> {
             };
             self.switch_store(goal, if let Datum::Store(store) = kept { store } else { Box::default() });
         }
-        let writer = if let (Constructor::Call { .. }, Operation::Conclude(_)) = (constructor, &next.operation) {
-            Writer::Return
-        } else {
-            Writer::Rule
-        };
+        let is_return = matches!((constructor, &next.operation), (Constructor::Call { .. }, Operation::Conclude(_)));
+        let writer = if is_return { Writer::Return } else { Writer::Rule };
         for (name, value) in next.updates.iter().map(|pair| update(slots, pair)) {
             self.check_memory(goal, value.as_ref().unwrap_or(&Int::ZERO))?;
             let old = match value {
@@ -252,9 +246,9 @@ impl SharedExecution<'_> {
         let old = std::mem::replace(&mut self.machine.store, store);
         self.observer.switched(self.machine);
         if self.observer.follows_writes() {
-            let mut changed: Vec<_> = old.differences(&self.machine.store, Unset::Error).collect();
-            sort_by_name(&mut changed);
-            changed.into_iter().for_each(|name| self.report_write(goal, Writer::Rule, name, old.get(name)));
+            for name in old.changed_names(&self.machine.store, Unset::Error) {
+                self.report_write(goal, Writer::Rule, name, old.get(name));
+            }
         }
     }
 
@@ -311,15 +305,8 @@ impl SharedExecution<'_> {
         value: Option<Value>,
         count: u64,
     ) -> BlockEnd {
-        let rule = application.compiled().rule.id;
-        self.report(&Conclusion {
-            goal,
-            rule,
-            value: value.as_ref(),
-            operands: None,
-            count,
-            application: Some(&application),
-        });
+        let conclusion = Conclusion::of(goal, application.compiled().rule.id);
+        self.report(&Conclusion { value: value.as_ref(), count, application: Some(&application), ..conclusion });
         self.recycle(application);
         value.map_or(BlockEnd::Next(Next::Resume), BlockEnd::Value)
     }

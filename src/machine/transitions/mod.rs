@@ -227,7 +227,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
 
     #[inline(always)]
     fn conclude(&mut self, goal: Goal, rule: RuleId) -> Transition {
-        self.report(&Conclusion { goal, rule, value: None, operands: None, count: 1, application: None });
+        self.report(&Conclusion::of(goal, rule));
         Ok(Next::Resume)
     }
 

@@ -82,14 +82,7 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
         match stage {
             Stage::LoopBody => self.loop_again(goal),
             Stage::Iterations { count } => {
-                self.report(&Conclusion {
-                    goal,
-                    rule: RuleId::WhileTrue,
-                    value: None,
-                    operands: None,
-                    count,
-                    application: None,
-                });
+                self.report(&Conclusion { count, ..Conclusion::of(goal, RuleId::WhileTrue) });
                 Ok(Next::Resume)
             }
             Stage::LocalBody => self.leave_local(goal),

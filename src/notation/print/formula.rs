@@ -3,7 +3,7 @@
 use super::phrase::{PrintItem, binding};
 use super::{Printer, Role, Text};
 use crate::base::RelOp;
-use crate::notation::{SideCondition, Value};
+use crate::notation::{ConditionPlace, SideCondition, Value};
 use crate::syntax::lexer::strings;
 use crate::syntax::{Constructor, Effect, LogicOp, Production, Schematic, Term};
 
@@ -77,6 +77,12 @@ impl Formula<'_> {
         }
     }
 
+    /// The side conditions that a tree shows, each with its place.
+    pub fn conditions(&self, conditions: &[SideCondition]) -> Vec<(ConditionPlace, Text)> {
+        let shown = conditions.iter().filter(|condition| condition.is_shown());
+        shown.map(|condition| (condition.place, self.text(&condition.term))).collect()
+    }
+
     /// The line in quotes, if its values are known.
     fn output(&self, production: Production, parts: &[Term]) -> Text {
         if production.effect() == Some(Effect::Print) && parts.iter().all(|part| matches!(part, Term::Number(_))) {
@@ -125,7 +131,7 @@ impl Printer<'_> {
         value_width: usize,
         relations: Relations,
     ) -> Text {
-        let stores: Vec<u32> = conditions.iter().flat_map(|side| side.condition.metavariables()).collect();
+        let stores: Vec<u32> = conditions.iter().flat_map(|condition| condition.term.metavariables()).collect();
         let primes = |store: u32| (1..=store).filter(|earlier| stores.contains(earlier)).count();
         let formula = Formula {
             printer: *self,
@@ -134,6 +140,6 @@ impl Printer<'_> {
             value: &|value| self.notation.value(value, value_width),
             name: &|store| self.notation.store_letter().and(Role::Meta, "'".repeat(primes(store))),
         };
-        Text::joined(conditions.iter().map(|side| formula.text(&side.condition)), Role::Math, ", ")
+        Text::joined(conditions.iter().map(|condition| formula.text(&condition.term)), Role::Math, ", ")
     }
 }

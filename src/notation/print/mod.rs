@@ -32,10 +32,6 @@ pub struct Notation {
 }
 
 impl Notation {
-    pub fn new(course: &'static Course, medium: Medium) -> Notation {
-        Notation { course, medium }
-    }
-
     /// A long number keeps its two ends and says how long it is.
     pub fn number(&self, number: &Int, width: usize) -> Text {
         const SHORTEST: usize = 9;

@@ -7,7 +7,7 @@ use super::plan::{
     Base, Block, Check, CompiledRule, FIRST_PART, GOAL, Instruction, Operation, Pattern, Plan, START, Slot, Test,
 };
 use crate::base::RelOp;
-use crate::notation::{ConditionPlace, Judgment};
+use crate::notation::{ConditionPlace, Judgment, SideCondition};
 use crate::rules::schema::{Category, ConditionEffect, PremiseKind, RuleSchema, conjuncts, effect_of};
 use crate::syntax::{Constructor, Schematic, Sort, Term};
 
@@ -73,26 +73,24 @@ impl RuleCompiler<'_> {
         let mut compiler =
             RuleCompiler { constructor, table, compiled, checks, patterns, available_from, premise: None };
         compiler.match_goal(rule);
-        let conditions =
-            (0..rule.premises.len()).filter_map(|index| Some((index, rule.as_condition(index, derives_expressions)?)));
-        let conditions: Vec<(usize, (Term, ConditionPlace))> = conditions.collect();
-        let mut waiting: Vec<(usize, Term)> = conditions
-            .iter()
-            .flat_map(|(index, (condition, _))| conjuncts(condition).into_iter().map(|part| (*index, part)))
-            .collect();
-        for &index in rule.order.iter().filter(|index| conditions.iter().all(|(other, _)| other != *index)) {
+        let conditions: Vec<_> =
+            (0..rule.premises.len()).map(|index| rule.as_condition(index, derives_expressions)).collect();
+        let mut waiting = Vec::new();
+        for (index, condition) in conditions.iter().enumerate() {
+            waiting.extend(condition.iter().flat_map(|condition| conjuncts(&condition.term)).map(|part| (index, part)));
+        }
+        for &index in rule.order.iter().filter(|&&index| conditions[index].is_none()) {
             compiler.compile_conditions(&mut waiting);
-            if let PremiseKind::Judgment(judgment) = &rule.premises[index].kind {
-                waiting.push((index, compiler.derive(index, judgment)));
-            }
+            waiting.extend(
+                rule.premises[index].kind.as_judgment().map(|judgment| (index, compiler.derive(index, judgment))),
+            );
         }
         compiler.compile_conditions(&mut waiting);
         compiler.conclude(&rule.conclusion);
-        let written = conditions.into_iter().filter_map(|(_, (condition, place))| {
-            Some((compiler.compiled.bound(&condition.with_operator(constructor))?, place))
-        });
-        let written: Vec<_> = written.collect();
-        compiler.compiled.conditions.extend(written);
+        for SideCondition { term, place } in conditions.into_iter().flatten() {
+            let bound = compiler.compiled.bound(&term.with_operator(constructor));
+            compiler.compiled.conditions.extend(bound.map(|term| SideCondition { term, place }));
+        }
         compiler.finish()
     }
 
@@ -264,7 +262,8 @@ impl RuleCompiler<'_> {
             .bound(value)
             .filter(|value| value.parts_of(Constructor::Schematic(Schematic::Meaning(Sort::Number))).is_some())
         {
-            self.compiled.conditions.push((Term::equation(meaning, parts[2].clone()), ConditionPlace::InStore));
+            let term = Term::equation(meaning, parts[2].clone());
+            self.compiled.conditions.push(SideCondition { term, place: ConditionPlace::InStore });
         }
         Term::schematic(Schematic::Update, parts)
     }

@@ -6,7 +6,7 @@
 
 use std::sync::Arc;
 
-use crate::notation::ConditionPlace;
+use crate::notation::SideCondition;
 use crate::rules::schema::RuleSchema;
 use crate::syntax::{Constructor, Sort, Term};
 
@@ -40,7 +40,7 @@ pub struct CompiledRule {
     /// The last block that needs each slot.
     pub last_uses: Vec<u32>,
     /// The side conditions as they are shown. Unlike the checks, they still have their meanings in them.
-    pub conditions: Vec<(Term, ConditionPlace)>,
+    pub conditions: Vec<SideCondition>,
 }
 
 /// The checks that come before an instruction, and that instruction.

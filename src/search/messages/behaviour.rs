@@ -4,7 +4,7 @@ use super::endings;
 use crate::base::words::{count, list, thousands};
 use crate::debugger::listing;
 use crate::machine::{Bindings, Choices, Recurrence, Store};
-use crate::notation::{Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{Printer, Role, Text, WHOLE};
 use crate::output::{Screen, Status};
 use crate::rules::Rules;
 use crate::search::{Behaviour, FailedPath, FailureCause, FinalStore};
@@ -35,7 +35,7 @@ pub struct Answers<'a> {
 
 impl<'a> Answers<'a> {
     pub fn new(program: &'a Program, rules: &Rules, screen: Screen) -> Answers<'a> {
-        Answers { printer: Printer { program, notation: Notation::new(rules.course, screen.medium()) }, screen }
+        Answers { printer: rules.printer(program, screen.medium()), screen }
     }
 
     fn choices(&self, choices: &Choices) -> Text {

@@ -2,7 +2,7 @@
 
 use super::is_count;
 use crate::base::words::{count, list, quote, thousands};
-use crate::base::{Diagnostic, FrontEnd, Severity, limits};
+use crate::base::{Diagnostic, FrontEnd, Name, Severity, limits};
 use crate::debugger::stuck;
 use crate::derivation::Derivation;
 use crate::machine::Machine;
@@ -176,10 +176,7 @@ impl CommandContext<'_> {
             Question::Result(_) => {
                 printer.object(&node.result, width, |&id| notation.store(&tree.stores.bindings(id), width))
             }
-            Question::Rule(_) => node
-                .rule
-                .map(|rule| notation.rule_name(rule, tree.program.constructor(&node.phrase)))
-                .unwrap_or_default(),
+            Question::Rule(_) => Text::of(Role::RuleName, tree.rule_name(node).unwrap_or_default()),
         }
     }
 
@@ -220,14 +217,13 @@ impl CommandContext<'_> {
                 "the values of the premises do not make {phrase} come to {}",
                 printer.notation.value(&value, 24).as_str()
             ),
-            WrongAnswer::Store(wrong) => {
-                let named = |keeps: bool| {
-                    let names = wrong.iter().filter(|&&(_, is_kept)| is_kept == keeps).take(4);
-                    let names: Vec<String> = names.map(|(name, _)| format!("`{name}`")).collect();
+            WrongAnswer::Store { changed, kept } => {
+                let named = |names: Vec<Name>| {
+                    let names: Vec<String> = names.iter().take(4).map(|name| format!("`{name}`")).collect();
                     (!names.is_empty()).then(|| list(&names, "and"))
                 };
-                let changed = named(false).map(|names| format!("gives {names} another value than that"));
-                let kept = named(true).map(|names| format!("leaves {names} as before"));
+                let changed = named(changed).map(|names| format!("gives {names} another value than that"));
+                let kept = named(kept).map(|names| format!("leaves {names} as before"));
                 format!("{phrase} {}", list(&Vec::from_iter(changed.into_iter().chain(kept)), "and"))
             }
         };

@@ -197,8 +197,7 @@ impl<'a> Engine<'a> {
         let plan = context.machine.rules().small_steps().plan(constructor);
         let plan = plan.ok_or_else(|| open.halt(Cause::TooManyArguments))?;
         let machine = if self.open_calls > 0 { &context.in_call } else { &context.machine };
-        let reads =
-            matches!(constructor, Constructor::Production(production) if production.effect() == Some(Effect::Read));
+        let reads = constructor.effect() == Some(Effect::Read);
         let reader = reads.then(|| Box::new(machine.clone().with_input(context.input_for(phrase, from.read))));
         let machine = reader.as_deref().unwrap_or(machine);
         let goal = TrialGoal { machine, plan: &plan, phrase, store: &from.store, origin };
@@ -316,11 +315,7 @@ impl<'a> Engine<'a> {
                 Some(Effect::Read) => to.read += production.holes().count(),
                 Some(Effect::Print | Effect::PrintStore) => {
                     let conditions = trial.conditions();
-                    let values = Output::values(
-                        self.context.machine.program(),
-                        production,
-                        conditions.iter().map(|(side, _)| side),
-                    );
+                    let values = Output::values(self.context.machine.program(), production, &conditions);
                     self.spend(Output::cost(production, values.iter().copied(), &from.store), from, origin)?;
                     to.output.print(production, &values, &from.store).map_err(|cause| open.halt(cause))?;
                 }

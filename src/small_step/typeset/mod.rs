@@ -8,7 +8,7 @@ use super::{Configuration, Sequence, SequenceEnd, StepDerivation, json};
 use crate::base::Diagnostic;
 use crate::base::words::{count, thousands};
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{ConditionPlace, Count, Medium, Notation, Object, Printer, Role, Text, WHOLE};
+use crate::notation::{Count, Medium, Notation, Object, Printer, Role, Text, WHOLE};
 use crate::syntax::NodeId;
 use crate::syntax::lexer::strings;
 use crate::typeset::formats;
@@ -65,7 +65,7 @@ impl StepDerivation {
 impl Sequence {
     pub fn printer(&self, medium: Medium) -> Printer<'_> {
         let machine = &self.start.machine;
-        Printer { program: machine.program(), notation: Notation::new(machine.rules().small_steps().course, medium) }
+        machine.rules().small_steps().printer(machine.program(), medium)
     }
 
     /// The fewest names with which the first steps fit their lines.
@@ -269,7 +269,7 @@ impl LayoutTree for StepTree<'_> {
         let ((step, premises), namer) = (&self.nodes[index], &*self.namer);
         let (Some(rule), Some(phrase)) = (step.rule, &step.from.phrase) else { return InferenceText::default() };
         let notation = self.notation();
-        let has_lookup = step.conditions.iter().any(|(side, _)| side.applies_a_store());
+        let has_lookup = step.conditions.iter().any(|condition| condition.term.applies_a_store());
         let store = |slot| {
             let Some((_, store)) = step.stores.iter().find(|(held, _)| *held == slot) else {
                 return notation.store_letter();
@@ -287,21 +287,14 @@ impl LayoutTree for StepTree<'_> {
             name: &store,
             relations: Relations::Bracketed,
         };
-        let shown = step.conditions.iter().filter(|(_, place)| *place != ConditionPlace::InStore);
         InferenceText {
             bar: if premises.len() < step.premises.len() { Bar::Dotted } else { Bar::Solid },
             name: notation.rule_name(rule, namer.printer.program.constructor(phrase)),
-            conditions: shown.map(|(side, place)| (*place, formula.text(side))).collect(),
+            conditions: formula.conditions(&step.conditions),
         }
     }
 
-    fn begin_legend(&self) {}
-
     fn new_definitions(&self) -> Vec<Definition> {
         self.namer.new_definitions()
-    }
-
-    fn notes(&self) -> Vec<Text> {
-        Vec::new()
     }
 }

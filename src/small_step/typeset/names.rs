@@ -103,11 +103,9 @@ impl<'a> Namer<'a> {
         let (notation, width) = (self.printer.notation, self.page.legend_width());
         let latest = alike().next().filter(|(old, _)| store.len() > SMALL_STORE && old.len() <= store.len());
         let update = latest.and_then(|(old, name)| {
-            let changed: HashSet<Name> = store.differences(old, Unset::Error).collect();
-            let bindings = changed.into_iter().map(|name| Some((name, store.get(name)?.clone())));
-            let mut bindings: Vec<_> = bindings.collect::<Option<_>>()?;
-            bindings.sort_by_cached_key(|(name, _)| name.as_str());
-            Some(notation.update(name.clone(), &bindings, width))
+            let binding = |name| Some((name, store.get(name)?.clone()));
+            let bindings: Option<Vec<_>> = store.changed_names(old, Unset::Error).into_iter().map(binding).collect();
+            Some(notation.update(name.clone(), &bindings?, width))
         });
         drop(recent);
         let meaning = update.unwrap_or_else(|| self.written_out(store, is_in_call, width));

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::production::{Production, Symbol};
-use super::{LogicOp, Node, NodeId, ProductionNode, Program, Sort};
+use super::{Effect, LogicOp, Node, NodeId, ProductionNode, Program, Sort};
 use crate::base::{ArithOp, Int, Name, RelOp};
 
 /// Equality is by structure, except that a phrase of a source equals only itself.
@@ -142,6 +142,11 @@ impl Constructor {
                 Sort::Statement
             }
         }
+    }
+
+    /// What a `print` or a `read` does outside the store.
+    pub fn effect(self) -> Option<Effect> {
+        if let Constructor::Production(production) = self { production.effect() } else { None }
     }
 
     /// The parts that are written.

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::plain;
 use crate::machine::Semantics;
-use crate::notation::{ConditionPlace, Medium, Notation, Printer, Role, Text, WHOLE};
+use crate::notation::{ConditionPlace, Medium, Role, Text, WHOLE};
 use crate::syntax::Program;
 use crate::typeset::layout::LayoutTree;
 use crate::typeset::sheet::{Bar, Defined, Definition, Sheet, SheetBlock};
@@ -18,7 +18,7 @@ const LONG: usize = 1_000;
 
 /// What `natsem check` must know before it reads an outline: the rules, and the procedures.
 pub fn preamble(program: &Program, semantics: &Semantics, medium: Medium) -> Vec<Text> {
-    let printer = Printer { program, notation: Notation::new(semantics.rules.course, medium) };
+    let printer = semantics.rules.printer(program, medium);
     let options = semantics.as_flags().map(|options| format!("// It holds with {options}"));
     let comments = [format!("// rules: {}", semantics.rules)].into_iter().chain(options);
     comments.map(Text::dim).chain(printer.procedures()).collect()

@@ -123,12 +123,3 @@ impl std::ops::Index<usize> for MeasuredTree {
         &self.list[index]
     }
 }
-
-impl super::InferenceText {
-    /// With its conditions in their places.
-    pub(super) fn label(&self) -> Label {
-        let beside = self.conditions_at(Some(ConditionPlace::Beside));
-        let aside = if beside.is_empty() { Aside::Nothing } else { Aside::Conditions(beside) };
-        Label { name: self.name.clone(), aside }
-    }
-}

@@ -9,9 +9,9 @@ pub mod geometry;
 mod measure;
 mod split;
 
-use super::sheet::{Bar, Definition, Item, Sheet, Squeeze};
+use super::sheet::{Bar, Definition, Item, Label, Sheet, Squeeze};
 use crate::base::{Activity, Interrupted, Progress, Subtask};
-use crate::notation::{ConditionPlace, Medium, Notation, Text};
+use crate::notation::{ConditionPlace, Medium, Notation, Role, Text};
 use crate::syntax::NodeId;
 use geometry::Geometry;
 use measure::MeasuredTree;
@@ -29,12 +29,15 @@ pub trait LayoutTree {
     fn inference(&self, index: usize) -> InferenceText;
 
     /// From here on, a name that is used needs a definition.
-    fn begin_legend(&self);
+    fn begin_legend(&self) {}
 
     /// Of the names that were first used since this was last asked.
     fn new_definitions(&self) -> Vec<Definition>;
 
-    fn notes(&self) -> Vec<Text>;
+    /// The remarks under the last figure.
+    fn notes(&self) -> Vec<Text> {
+        Vec::new()
+    }
 
     /// Whether pieces would each quote a whole loop.
     fn quotes_loops(&self) -> bool {
@@ -67,7 +70,12 @@ impl InferenceText {
     /// Those in one place, or all, on one line.
     fn conditions_at(&self, place: Option<ConditionPlace>) -> Text {
         let there = self.conditions.iter().filter(|(at, _)| place.is_none_or(|place| place == *at));
-        Text::joined(there.map(|(_, text)| text.clone()), crate::notation::Role::Math, ", ")
+        Text::joined(there.map(|(_, text)| text.clone()), Role::Math, ", ")
+    }
+
+    /// The rule's name, with the conditions that stand beside the bar.
+    fn label(&self) -> Label {
+        Label::new(self.name.clone(), self.conditions_at(Some(ConditionPlace::Beside)))
     }
 }
 

@@ -1,9 +1,12 @@
-//! A rule set as one file, to copy and edit.
+//! How a rule set reads and prints phrases, and the rule set itself as one file, to copy and edit.
 
 use std::sync::Arc;
 
 use super::parse::Directive;
 use super::{RuleRequest, RuleSchema, Rules};
+use crate::base::Name;
+use crate::notation::{Medium, Notation, Printer};
+use crate::syntax::{ParseContext, Program};
 
 impl RuleSchema {
     /// As it stands in its file.
@@ -13,6 +16,18 @@ impl RuleSchema {
 }
 
 impl Rules {
+    /// What a text is parsed with under these rules, where the store has `variables`.
+    pub fn parse_context(&self, variables: Vec<Name>) -> ParseContext {
+        ParseContext { variables, dialect: self.dialect.clone(), ..ParseContext::default() }
+    }
+
+    pub fn notation(&self, medium: Medium) -> Notation {
+        Notation { course: self.course, medium }
+    }
+
+    pub fn printer<'a>(&self, program: &'a Program, medium: Medium) -> Printer<'a> {
+        Printer { program, notation: self.notation(medium) }
+    }
     /// Read as a user's file, this gives the same rules.
     pub fn text(&self) -> String {
         match self.requests[..] {
