@@ -10,7 +10,7 @@ use crate::machine::{Cause, SLICE};
 use crate::notation::Object;
 use crate::syntax::{Program, Term};
 
-/// Once it has stopped, every answer that is worked out under it is void.
+/// What is left for one file. Once it has stopped, every answer that is worked out under it is void.
 pub struct Budget<'a> {
     progress: RefCell<&'a mut dyn Progress>,
     most_steps: u64,
@@ -60,7 +60,7 @@ impl<'a> Budget<'a> {
         self.stop.get_or_init(|| reason().at(self.place.get(), "marking stopped here"));
     }
 
-    /// For work that only makes a message better. It gets a small part of the budget, and gives `None` past that.
+    /// Does work that only makes a message better. It gets a small part of the budget, and gives `None` past that.
     pub fn for_a_hint<T>(&self, work: impl FnOnce(&Budget) -> Option<T>) -> Option<T> {
         const MOST_STEPS: u64 = 1_000_000;
         let ((spent, place, stop), mut progress) = (Default::default(), self);
@@ -75,7 +75,7 @@ impl<'a> Budget<'a> {
         self.stop.get().cloned()
     }
 
-    /// [`Program::reads_alike`], counted.
+    /// The same as [`Program::reads_alike`], but charged to the budget.
     pub fn reads_alike(&self, program: &Program, first: &Term, second: &Term) -> bool {
         first == second
             || (self.allows(Cost::steps(u64::from(first.app_size() + second.app_size())))

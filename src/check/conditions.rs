@@ -9,6 +9,7 @@ use crate::notation::Value;
 use crate::rules::compile::plan::Slot;
 use crate::syntax::{App, Constructor, Effect, NodeId, Schematic, Sort, Term};
 
+/// What is wrong with a written side condition.
 pub enum ConditionError {
     /// The rule works this phrase out in another store.
     Store {
@@ -19,12 +20,12 @@ pub enum ConditionError {
     },
     /// The rule has no use for the meaning of this phrase.
     Phrase(NodeId),
-    /// With the value that its first side has.
+    /// It is false, and its first operand has this value.
     False(Value),
     Undefined(Cause),
-    /// With the line that the rule prints, if it prints one.
+    /// The rule prints this line instead, or none.
     Output(Option<String>),
-    /// With the integers that the rule reads.
+    /// The rule reads these integers instead.
     Input(Vec<Int>),
     /// It may be true, but the rule has no use for it.
     Irrelevant,
@@ -135,7 +136,7 @@ impl NodeContext<'_, '_> {
         self.falsehood_in(default_store, operands)
     }
 
-    /// An expression that names no store is worked out in `default_store`.
+    /// Why operands are not all equal, if they are not. An expression that names no store is worked out in the default.
     pub fn falsehood_in(&self, default_store: Option<WrittenStoreId>, operands: &[Operand]) -> Option<ConditionError> {
         let mut values = Vec::new();
         for operand in operands {

@@ -1,4 +1,4 @@
-//! Judging a derivation that someone has written, and asking for one step by step.
+//! Judging a derivation that someone has written.
 //!
 //! Each node is held against the rules of `rules/` with its premises as they are written. So a slip is reported
 //! once, where it was made, and no tree of natsem's own is compared with.
@@ -40,12 +40,13 @@ use sequence::StepMistake;
 use submission::{NodeKind, Submission, WrittenNode};
 use tree::DerivationChecker;
 
+/// A submission with its marks.
 pub struct CheckResult {
     pub submission: Submission,
     pub nodes: Vec<WrittenNode>,
-    /// For each node: the rule that it was judged by, and whether it names that.
+    /// The rule that each node was judged by, and whether the node names it.
     pub rules: Vec<Option<(RuleId, bool)>>,
-    /// In the order of the text.
+    /// The mistakes in the order of the text.
     pub mistakes: Vec<Mistake>,
     /// The first use of each name that the rule set lacks.
     pub unknown_names: Vec<Span>,
@@ -58,22 +59,24 @@ pub struct CheckResult {
     pub limit: Option<Diagnostic>,
 }
 
+/// A mistake in the node with this index.
 pub struct Mistake {
     pub node: usize,
     pub kind: MistakeKind,
-    /// Of the rule that the node seems to mean.
+    /// The attempt at the rule that the node seems to mean.
     pub attempt: Option<Rc<RuleAttempt>>,
-    /// Of the rule that applies, if that one does not.
+    /// The attempt at the rule that applies, if that one does not.
     pub remedy: Option<Rc<RuleAttempt>>,
 }
 
+/// What is wrong with a node.
 pub enum MistakeKind {
     NoRule,
-    /// It belongs to another rule.
+    /// Its name is that of another rule.
     Name,
     NoName,
     Premises,
-    /// These two are of the premise that stands for this one of the rule's.
+    /// The written premise for this one of the rule's has the wrong phrase or, in the next variant, the wrong store.
     Phrase(usize),
     Store(usize),
     Unmet,
@@ -82,12 +85,12 @@ pub enum MistakeKind {
     /// The node is not what the part that it cites concludes.
     Citation,
     Goal(GoalPart),
-    /// Of a configuration in a sequence.
+    /// A configuration of a sequence does not follow from the one before.
     Step(StepMistake),
 }
 
 impl MistakeKind {
-    /// Of those that one node can have only one of: the lowest is reported.
+    /// The rank among the mistakes that may follow from one another. Only the lowest is reported.
     fn precedence(&self) -> Option<u8> {
         match self {
             MistakeKind::Premises => Some(0),
@@ -111,7 +114,7 @@ impl Mistake {
     fn plain(node: usize, kind: MistakeKind) -> Mistake {
         Mistake { node, kind, attempt: None, remedy: None }
     }
-    /// As JSON has it.
+    /// The name of its kind in JSON.
     pub fn json_kind(&self) -> &'static str {
         let has_no_result = || {
             self.attempt
@@ -146,7 +149,7 @@ impl Mistake {
 }
 
 impl CheckResult {
-    /// Those that apply a rule, or fail to. The mere name of a part is none.
+    /// Whether a node applies a rule, or fails to. The mere name of a part does not.
     pub fn is_counted(&self, index: usize) -> bool {
         let node = &self.nodes[index];
         node.kind == NodeKind::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
@@ -178,7 +181,7 @@ impl CheckResult {
     }
 }
 
-/// An error is one of the text or of the goal, an interrupt, or a limit that came before the text was read.
+/// Marks a submission. An error is one of the text or of the goal, an interrupt, or a limit before the text was read.
 pub fn mark(
     source: &Arc<Source>,
     semantics: &Semantics,

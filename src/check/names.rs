@@ -9,7 +9,7 @@ use crate::syntax::Constructor;
 /// The words that people put around a name.
 pub const FILLERS: [&str; 7] = ["by", "the", "rule", "rules", "axiom", "using", "via"];
 
-/// With a head, the name is that for one operator.
+/// The rules that each name belongs to. With a constructor, the name is that for one operator.
 pub struct RuleNames(HashMap<String, Vec<(RuleId, Option<Constructor>)>>);
 
 impl RuleNames {

@@ -15,19 +15,21 @@ use crate::syntax::{Constructor, Term};
 /// A path with no choice on it is remembered once in so many steps. That is enough to see it come back.
 const STRETCH: u64 = 64;
 
+/// A search from one configuration, under a budget.
 pub struct Reachability<'a, 'b> {
     pub start: &'a StepContext,
     pub from: &'a Configuration,
     pub budget: &'a Budget<'b>,
 }
 
+/// What a search has found.
 #[derive(Default)]
 pub struct Reach {
-    /// With the number of steps to it.
+    /// The configuration that was looked for, with the number of steps to it.
     pub found: Option<(u64, Configuration)>,
     /// If it is not found, the configurations at the last distance.
     pub last: Vec<Configuration>,
-    /// Those of the steps on the way, on any path.
+    /// The rules of all steps that were taken, on any path.
     pub rules: HashSet<(RuleId, Constructor)>,
     /// Some path has read an integer.
     pub has_read: bool,
@@ -63,7 +65,7 @@ impl Reachability<'_, '_> {
         self.budget.allows(Cost::steps(effort)) && complete && outcomes.is_empty() && stuck.is_none()
     }
 
-    /// Breadth first, so that an endless path hides no other. The answer is void if the budget has stopped.
+    /// Searches breadth first, so that an endless path hides no other. The answer is void if the budget has stopped.
     pub fn find(&self, is_target: &dyn Fn(&Configuration) -> bool, distances: RangeInclusive<u64>) -> Reach {
         let mut reach = Reach::default();
         if *distances.start() == 0 && is_target(self.from) {

@@ -11,7 +11,8 @@ use crate::notation::{Object, Value};
 use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 impl NodeContext<'_, '_> {
-    /// `phrases` are those that the rules are applied to, and `conditions` the rules' own, with their values.
+    /// Whether the rules have a use for a written condition. `phrases` are what they are applied to, and `conditions`
+    /// are their own, with the values filled in.
     pub fn asks_for(&self, written: &WrittenCondition, phrases: &[Term], conditions: &[&Term]) -> bool {
         let (program, ConditionKind::Equal(operands)) = (self.machine.program(), &written.kind) else { return true };
         let terms = operands.iter().map(|operand| match operand {

@@ -8,9 +8,11 @@ use crate::rules::Unset;
 /// The time it takes to set a variable in a copy of a store.
 pub const STEPS_PER_UPDATE: u64 = 40;
 
+/// The index of a store in [`WrittenStores`].
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct WrittenStoreId(u32);
 
+/// A store that may be an update of one that is only named.
 #[derive(Clone, Default)]
 pub struct SymbolicStore {
     pub store: Store,
@@ -18,16 +20,18 @@ pub struct SymbolicStore {
     pub base: Option<Name>,
 }
 
-/// A store by the way to it. Without `from`, the updates are of the empty store.
+/// A store as an update of a written one or, without `from`, of the empty store.
 #[derive(Clone, PartialEq)]
 pub struct StoreUpdate {
     pub from: Option<WrittenStoreId>,
     pub updates: Updates,
 }
 
+/// The stores of one submission.
 #[derive(Default)]
 pub struct WrittenStores {
-    /// Each with the way that it was written. A large store is then compared with its rule's in no time.
+    /// The stores, each with the update that it was written as. A large one is then compared with its rule's in no
+    /// time.
     table: Vec<(SymbolicStore, Option<StoreUpdate>)>,
 }
 
@@ -47,7 +51,7 @@ impl WrittenStores {
         symbolic
     }
 
-    /// `unset` is what the rule set says.
+    /// Whether a written store is the expected one. `unset` is what the rule set says.
     pub fn is(&self, id: WrittenStoreId, expected: &StoreUpdate, unset: Unset, budget: &Budget) -> bool {
         let (symbolic, update) = &self.table[id.0 as usize];
         (expected.from == Some(id) && expected.updates.is_empty())
@@ -64,12 +68,12 @@ impl StoreUpdate {
 }
 
 impl SymbolicStore {
-    /// Of a store that is only named, no variable is known to be 0.
+    /// How an unset variable reads here. In a store that is only named, none is known to be 0.
     pub fn unset(&self, otherwise: Unset) -> Unset {
         if self.base.is_some() { Unset::Error } else { otherwise }
     }
 
-    /// [`SymbolicStore::is`], counted.
+    /// The same as [`SymbolicStore::is`], but charged to the budget.
     pub fn is_within(&self, other: &SymbolicStore, unset: Unset, budget: &Budget) -> bool {
         let steps = if self.store.is_copy_of(&other.store) { 1 } else { self.store.steps_to_compare(&other.store) };
         budget.allows(Cost::steps(steps)) && self.is(other, unset)

@@ -18,10 +18,11 @@ pub struct Submission {
     pub warnings: Vec<Diagnostic>,
 }
 
+/// A name that the author has defined.
 pub struct Abbreviation {
     pub name: Span,
     pub meaning: Span,
-    /// Otherwise it is a store.
+    /// The phrase that it stands for; `None` for a store.
     pub phrase: Option<NodeId>,
 }
 
@@ -39,7 +40,7 @@ impl Claim {
     }
 }
 
-/// In a list that has the root first, and each node before its premises.
+/// A judgment or a configuration as it is written. In their list, each node comes before its premises.
 #[derive(Clone)]
 pub struct WrittenNode {
     pub claim: Claim,
@@ -51,12 +52,13 @@ pub struct WrittenNode {
     pub conditions: Vec<WrittenCondition>,
     /// `...` stands for some of its premises.
     pub has_gap: bool,
-    /// It is the root of a part with this name.
+    /// The name of the part that it is the root of.
     pub part: Option<Span>,
     pub kind: NodeKind,
     pub is_in_call: bool,
 }
 
+/// What justifies a node.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NodeKind {
     ByRule,
@@ -68,33 +70,36 @@ pub enum NodeKind {
     InSequence(SequenceEntry),
 }
 
+/// What a node has as a configuration of a sequence.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct SequenceEntry {
-    /// Of the arrow before it.
+    /// The steps of the arrow before it.
     pub count: Option<Count>,
-    /// Otherwise it is a final store, and its claim's phrase says nothing.
+    /// Whether it has a phrase. If not, it is a final store, and its claim's phrase says nothing.
     pub has_phrase: bool,
     /// It is `?`.
     pub is_unknown: bool,
 }
 
+/// A side condition as it is written.
 #[derive(Clone)]
 pub struct WrittenCondition {
     pub span: Span,
     pub kind: ConditionKind,
-    /// The variables of its look-ups and inner meanings. Only their values are left in the statement.
+    /// The variables of its look-ups and inner meanings. Only their values are left in its operands.
     pub looked_up: Vec<Name>,
 }
 
 #[derive(Clone)]
 pub enum ConditionKind {
-    /// One alone says that it is true.
+    /// The operands are all equal. One alone says that it is true.
     Equal(Vec<Operand>),
     Reads(Int),
-    /// With the line, if it is in quotes or a number.
+    /// The statement prints. The line is there if it is in quotes or a number.
     Prints(Option<String>),
 }
 
+/// One side of a written equation.
 #[derive(Clone)]
 pub enum Operand {
     Value(Value),

@@ -13,6 +13,7 @@ use crate::machine::{Cause, FailedCondition, Machine, Store};
 use crate::rules::Unset;
 use crate::syntax::{self, Constructor, NodeId, Program, Term};
 
+/// Judges the nodes of a written tree.
 pub struct DerivationChecker<'a, 'b> {
     pub submission: &'a Submission,
     pub names: &'a RuleNames,
@@ -46,7 +47,7 @@ impl DerivationChecker<'_, '_> {
             .all(|(part, other)| self.budget.agree(program, part, other, is_same))
     }
 
-    /// Its mistakes, and the attempt of the rule that it is judged by.
+    /// The attempt at the rule that a node is judged by, and the node's mistakes.
     pub fn judge(&self, nodes: &[WrittenNode], index: usize) -> (Option<Rc<RuleAttempt>>, Vec<Mistake>) {
         let (Submission { program, semantics, stores, source, .. }, node) = (self.submission, &nodes[index]);
         let (constructor, unset) = (program[node.claim.phrase_id()].constructor(), self.unset_at(node));
@@ -150,7 +151,7 @@ impl CheckedAttempt {
     }
 }
 
-/// The ways to see a phrase. `a; b; c` may be split at any `;` outside brackets, and the premises say where.
+/// The readings of a phrase. `a; b; c` may be split at any `;` outside brackets, and the premises say where.
 fn splittings_of(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
     const STEPS_PER_STATEMENT: u64 = 8;
     let mut splittings = vec![Term::Source(phrase)];

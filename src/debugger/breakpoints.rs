@@ -17,6 +17,7 @@ const LOOK_AHEAD: u64 = 2_000;
 /// A boolean expression, parsed as a program of its own.
 pub type Condition = Arc<Program>;
 
+/// What a breakpoint waits for.
 #[derive(Clone)]
 pub enum Trigger {
     /// The first statement that starts on a line.
@@ -25,7 +26,7 @@ pub enum Trigger {
         line: usize,
         condition: Option<Condition>,
     },
-    /// Where the condition turns true. Stopping wherever it holds would stop at every step.
+    /// A condition that turns true. Stopping wherever it holds would stop at every step.
     Becomes(Condition),
     Rule(RuleId),
     /// The body of a procedure.
@@ -33,12 +34,14 @@ pub enum Trigger {
     Watch(Name),
 }
 
+/// A breakpoint or a watch, with the number that the user knows it by.
 #[derive(Clone)]
 pub struct Breakpoint {
     pub number: usize,
     pub trigger: Trigger,
 }
 
+/// A stop at the breakpoint with this number.
 #[derive(Clone)]
 pub struct Hit {
     pub number: usize,
@@ -86,6 +89,7 @@ enum ConditionState {
     Undefined,
 }
 
+/// The condition of a [`Trigger::Becomes`], with the state that it was last seen in.
 struct TrackedCondition {
     number: usize,
     condition: Condition,

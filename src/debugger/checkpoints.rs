@@ -9,7 +9,7 @@ const MOST_BYTES: usize = 384 * MIB;
 
 #[derive(Clone)]
 pub struct Checkpoints {
-    /// In step order. The first is the start of the run.
+    /// The copies in step order. The first is the start of the run.
     machines: Vec<Machine>,
     /// The least effort between two.
     spacing: u64,
@@ -25,7 +25,7 @@ impl Checkpoints {
         &self.machines[0]
     }
 
-    /// Those with at most `position` steps done. Never empty.
+    /// The copies with at most `position` steps done. There is always one.
     pub fn up_to(&self, position: u64) -> &[Machine] {
         &self.machines[..self.machines.partition_point(|machine| machine.steps() <= position)]
     }
@@ -44,7 +44,7 @@ impl Checkpoints {
         self.keep_within(MOST, MOST_BYTES);
     }
 
-    /// For a run that is only kept for `:undo`.
+    /// Drops most copies, for a run that is only kept for `:undo`.
     pub fn thin_out(&mut self) {
         self.keep_within(MOST / 8, MIB);
     }

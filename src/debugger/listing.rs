@@ -107,7 +107,7 @@ pub fn whole_store(bindings: &[(Name, Int)], digits: usize, notation: Notation, 
     packed_store(bindings.iter().map(|(name, value)| notation.binding(*name, value, digits)).collect(), screen)
 }
 
-/// As [`whole_store`], with no number longer than a line.
+/// The same as [`whole_store`], with no number longer than a line.
 pub fn wrapped_store(bindings: &[(Name, Int)], notation: Notation, screen: Screen) -> Vec<Text> {
     whole_store(bindings, screen.columns.map_or(WHOLE, |columns| columns - 4), notation, screen)
 }

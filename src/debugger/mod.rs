@@ -24,16 +24,17 @@ use breakpoints::BreakpointObserver;
 use observers::{ActionCounter, ConclusionCollector, NextChoice};
 use trace::{Abridged, TraceEntry, indents, level_in};
 
+/// How far a move goes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Forward {
     Steps(u64),
-    /// Past so many assignments, tests and calls, less one.
+    /// Up to the last of so many assignments, tests and calls.
     Actions(u64),
     /// Until the current goal concludes.
     Over,
     /// Until the goal around it concludes.
     Out,
-    /// To a breakpoint or the end.
+    /// Until a breakpoint or the end.
     Continue,
 }
 
@@ -48,11 +49,13 @@ pub enum Stop {
     Interrupted,
 }
 
+/// What a move has concluded, and why it has stopped.
 pub struct Moved {
     pub concluded: Abridged<TraceEntry>,
     pub stop: Stop,
 }
 
+/// A timeline, and the moves that a user makes along it.
 #[derive(Clone)]
 pub struct Debugger {
     timeline: Timeline,
@@ -103,7 +106,7 @@ impl Debugger {
         self.last_step().or_guess().max(last_step_of(self.machine())).ilog10() as usize + 1
     }
 
-    /// It takes a short look ahead.
+    /// The run's last step, as far as a short look ahead tells.
     pub fn last_step(&self) -> LastStep {
         const SLICES: u32 = 16;
         const IF_ENDLESS: u64 = 999;

@@ -12,7 +12,7 @@ use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 const VALUE_WIDTH: usize = 24;
 
-/// One sentence, with the rule's own words and names.
+/// Why a rule does not apply, in one sentence with the rule's own names.
 pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printer: Printer) -> String {
     let id = quote(rule.id.id());
     let span = premise.map_or(rule.conclusion_span, |premise| rule.premises[premise].span);
@@ -48,7 +48,7 @@ fn against(values: &[(Term, Value)], formula: &Formula) -> String {
     if clauses.is_empty() { "which does not hold".to_string() } else { format!("but {}", list(&clauses, "and")) }
 }
 
-/// With the goal's own phrases and stores. `name` is the rule's.
+/// Why the rule called `name` does not apply, with the goal's own phrases and stores.
 pub fn at_node(unmet: &FailedCondition, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
     let values = match &unmet.values {
         Ok(values) => values,
@@ -79,7 +79,7 @@ pub fn at_node(unmet: &FailedCondition, rule: &RuleSchema, name: &str, formula: 
     format!("{name} needs `{}`, {}", formula.text(needs).as_str(), against(values, formula))
 }
 
-/// As [`at_node`], with each store written out.
+/// The same as [`at_node`], with each store written out.
 pub fn in_stores(
     unmet: &FailedCondition,
     rule: &RuleSchema,

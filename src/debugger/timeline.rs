@@ -11,10 +11,11 @@ use crate::base::{Activity, Flow, Name, Progress};
 use crate::machine::{Choices, Machine, Observer, SLICE, Showing, Store};
 use crate::rules::Unset;
 
+/// A change that the user has made to the store.
 #[derive(Clone)]
 pub struct Edit {
     pub position: u64,
-    /// As the user typed it.
+    /// The edit as the user typed it.
     pub text: String,
     pub store: Store,
     /// The variables it changed, each with its [`Machine::owner_of`].
@@ -34,7 +35,7 @@ pub enum ReplayEnd {
 #[derive(Clone, Default)]
 struct RunDecisions {
     choices: Choices,
-    /// In order of position.
+    /// The edits in order of position.
     edits: Vec<Edit>,
 }
 
@@ -77,11 +78,12 @@ impl RunDecisions {
     }
 }
 
+/// A run with its present, from which any earlier machine can be had again.
 #[derive(Clone)]
 pub struct Timeline {
     decisions: RunDecisions,
     checkpoints: Checkpoints,
-    /// At most a slice before the present, so that a step back replays next to nothing.
+    /// A machine at most a slice before the present, so that a step back replays next to nothing.
     recent: Option<Machine>,
     now: Machine,
 }
@@ -155,7 +157,7 @@ impl Timeline {
         self.machine_at_polling(position, &mut ())
     }
 
-    /// After an interrupt, the machine is somewhere before the position.
+    /// The same as [`Timeline::machine_at`], but an interrupt leaves the machine somewhere before the position.
     pub fn machine_at_polling(&self, position: u64, progress: &mut dyn Progress) -> Machine {
         let mut machine = self.nearest(position).into_owned();
         self.replay(&mut machine, position, &mut (), progress);

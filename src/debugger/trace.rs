@@ -66,15 +66,17 @@ impl<T> Abridged<T> {
     }
 }
 
+/// Whether the premises of an open goal stand one level further in.
 pub fn indents(open: &OpenGoal) -> bool {
     open.stage.iterations().is_none() && !(open.stage.is_last_premise() && open.rule == Some(RuleId::Seq))
 }
 
-/// Only the innermost frames are counted, so that a line costs the same at any depth.
+/// The level of the machine's goal. Only the innermost frames count, so that a line costs the same at any depth.
 pub fn level_in(machine: &Machine) -> usize {
     machine.open_goals().take(64).filter(indents).count()
 }
 
+/// Prints the entries of a trace, each within one line.
 pub struct TracePrinter<'a> {
     printer: Printer<'a>,
     width: usize,

@@ -5,6 +5,7 @@ use crate::base::{Activity, Flow, Int, Interrupted, Name, Progress};
 use crate::machine::{Goal, Machine, Observer, Write, Writer};
 use crate::syntax::{Constructor, Node, NodeId, Term};
 
+/// What gave a variable its value.
 pub enum ValueOrigin {
     /// It has had this value, or none, since the run began.
     Start,
@@ -19,17 +20,18 @@ pub enum ValueOrigin {
     Written(WriteRecord),
 }
 
+/// The last write to a variable.
 pub struct WriteRecord {
     pub goal: Goal,
     pub phrase: Term,
     pub writer: Writer,
     /// The variables that the write depends on, as they were read. `None` for one read as 0.
     pub read: Vec<(Name, Option<Int>)>,
-    /// For the result of a call: the parameter that carried it, and the step that last set that.
+    /// The parameter that carried the result of a call, and the step that last set that parameter.
     pub inside: Option<(Name, Goal)>,
 }
 
-/// Locals and calls make several variables of one name; `owner` tells them apart.
+/// Finds the last write to a variable. Locals and calls make several of one name, which `owner` tells apart.
 struct LastWrite {
     name: Name,
     owner: u64,
@@ -96,7 +98,7 @@ fn last_write(
     Ok(observer.found)
 }
 
-/// `machine` is at `goal`.
+/// The variables that a write to `name` has read. `machine` is at `goal`.
 fn values_read(
     timeline: &Timeline,
     machine: &Machine,

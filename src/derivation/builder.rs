@@ -12,6 +12,7 @@ const FIRST_ITERATIONS: usize = 2;
 /// The open goals shown around the present when the path to it is folded.
 const LEVELS_AROUND_PRESENT: usize = 4;
 
+/// Which goals of a tree are folded.
 #[derive(Clone, Copy)]
 pub enum Depth {
     /// This many levels of premises.
@@ -31,18 +32,20 @@ impl Depth {
     }
 }
 
+/// A node whose goal has not concluded yet.
 struct OpenNode {
     index: usize,
     level: usize,
-    /// The same for all goals of one loop.
+    /// A step that all goals of one loop share.
     anchor: u64,
 }
 
+/// The observer that adds a node for each goal of a replay.
 pub struct TreeBuilder<'a> {
     timeline: &'a Timeline,
     depth: Depth,
     most_nodes: usize,
-    /// For the goal at the present.
+    /// The mark for the goal at the present.
     mark: OpenReason,
     nodes: Vec<Inference>,
     stores: StoreTable,
@@ -122,7 +125,7 @@ impl<'a> TreeBuilder<'a> {
         level
     }
 
-    /// Of the goal that `machine` is at. It is what [`Depth`] counts.
+    /// The level, as [`Depth`] counts it, of the goal that `machine` is at.
     fn level_of(&self, machine: &Machine, anchor: u64) -> usize {
         let Some(parent) = self.open.last() else { return 0 };
         let follows_a_gap = matches!(self.nodes[parent.index].fold, Some(Fold { iterations: None, .. }));

@@ -13,8 +13,8 @@ pub fn anchor(machine: &Machine) -> u64 {
     }
 }
 
-/// A step that has a frame for just as long as the goal that `machine` is at is open.
-/// The frame of a written rule's tail may give way to an outer one.
+/// A step that has a frame for just as long as the goal that `machine` is at is open. The frame of an interpreted
+/// rule's tail may be dropped for an outer one.
 pub fn lasting_anchor(machine: &Machine) -> u64 {
     let tails = machine.frames().take_while(|frame| frame.stage.is_interpreted_tail());
     tails.take(limits::ROUND_TAILS).last().map_or_else(|| anchor(machine), |outermost| outermost.goal.step)

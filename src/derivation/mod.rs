@@ -20,10 +20,11 @@ use crate::notation::{Judgment, Medium, Object, Printer, RuleId, SideCondition};
 use crate::syntax::{Constructor, Program, Term};
 use builder::{Depth, TreeBuilder};
 
+/// The tree of a run, or of a part of one.
 pub struct Derivation {
     pub program: Arc<Program>,
     pub semantics: Semantics,
-    /// In step order; the first is the root.
+    /// The nodes in step order. The first is the root.
     pub nodes: Vec<Inference>,
     pub stores: StoreTable,
     /// The user's edits within the tree: the step, and the text.
@@ -89,7 +90,7 @@ pub enum OpenReason {
 }
 
 impl OpenReason {
-    /// For a run that has ended without a result, in `machine`, or on finding `repeat`.
+    /// The reason for a run that has ended without a result, in `machine`, or on finding `repeat`.
     pub fn at_end(machine: &Machine, repeat: Option<&Repeat>) -> OpenReason {
         match repeat {
             Some(repeat) if repeat.again == machine.steps() + 1 && repeat.is_runaway() => OpenReason::RunsAway,
@@ -100,6 +101,7 @@ impl OpenReason {
     }
 }
 
+/// How much of a tree is built.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Detail {
     Complete,
@@ -116,10 +118,11 @@ pub enum Detail {
 }
 
 impl Detail {
-    /// For a tree that is printed to a terminal.
+    /// The detail of a tree that is printed to a terminal.
     pub const SCREEN: Detail = Detail::Folded { whole_up_to: 400, nodes: 120 };
 }
 
+/// Why a tree was not built or drawn.
 pub enum TreeError {
     NoSuchStep { last: u64 },
     TooManyNodes,

@@ -9,6 +9,7 @@ use crate::machine::{Bindings, Store};
 /// With more variables than this, a copy for each assignment would make a tree quadratic.
 const SMALL: usize = 24;
 
+/// The index of a store in a [`StoreTable`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct StoreId(u32);
 
@@ -19,6 +20,7 @@ impl StoreId {
     }
 }
 
+/// How a table keeps one store.
 pub enum StoreEntry {
     Whole(StoreSnapshot),
     /// `origin` is the whole store at the start of its chain.
@@ -49,6 +51,7 @@ pub enum Owner {
 
 type StoreSnapshot = Arc<[(Name, Int)]>;
 
+/// The stores of one tree.
 #[derive(Default)]
 pub struct StoreTable {
     /// The store, known only by this name, that the program's are updates of.
@@ -56,7 +59,7 @@ pub struct StoreTable {
     table: Vec<(StoreEntry, Owner)>,
     printed_sizes: Vec<usize>,
     ids: HashMap<(StoreSnapshot, Option<Owner>), StoreId>,
-    /// By origin and variable.
+    /// The first update of each variable, for each origin.
     first_updates: HashMap<(StoreId, Name), StoreId>,
     last: Option<(Store, StoreId)>,
     since: StoreChange,
@@ -76,7 +79,7 @@ impl StoreTable {
         &self.table[id.index()].0
     }
 
-    /// Without a base, equal stores are one, and this speaks of the first of them.
+    /// Whether a store is a procedure's. Without a base, equal stores are one, and the first of them decides.
     pub fn is_in_call(&self, id: StoreId) -> bool {
         self.table[id.index()].1 == Owner::Call
     }

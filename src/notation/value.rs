@@ -11,7 +11,7 @@ pub enum Value {
 }
 
 impl Value {
-    /// Of a numeral or a truth value.
+    /// The value of a numeral or a truth value.
     pub fn of(program: &Program, term: &Term) -> Option<Value> {
         if let Constructor::Bool(holds) = program.constructor(term) {
             Some(Value::Truth(holds))

@@ -37,7 +37,7 @@ impl RuleSet {
         if self == RuleSet::SfBook { RuleSet::Sf } else { self }
     }
 
-    /// As in `simpl, eth, while, sf or sf-book`.
+    /// The ids of all courses, as in `simpl, eth, while, sf or sf-book`.
     pub(crate) fn listed(joint: &str) -> String {
         crate::base::words::list(&RuleSet::ALL.map(RuleSet::id), joint)
     }
@@ -87,7 +87,7 @@ impl StepKind {
 /// A built-in file that goes on top of any course.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Addition {
-    /// It is always there.
+    /// The statements that every rule set has.
     Common,
     ForInclusive,
     ForExclusive,

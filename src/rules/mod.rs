@@ -1,7 +1,7 @@
 //! Rule files: reading them, checking them, and preparing their rules to be matched.
 //!
-//! The `.rules` files here are the built-in courses and what can go on top of them. They are the specification; the machine's own
-//! transitions are a fast way to follow them.
+//! The files in `builtin/` are the courses and what can go on top of them. They are the specification; the machine's
+//! own transitions are a fast way to follow them.
 
 pub mod compile;
 mod ids;

@@ -23,6 +23,7 @@ pub enum Numbers {
     Naturals,
 }
 
+/// How a quotient is rounded.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Division {
     Truncate,
@@ -37,6 +38,7 @@ impl Numbers {
     pub(crate) const WORDS: [(&str, Numbers); 2] = [("integers", Numbers::Integers), ("naturals", Numbers::Naturals)];
 }
 
+/// The settings of a rule set that the machine follows.
 #[derive(Clone, Copy, Debug)]
 pub struct SemanticsOptions {
     pub unset: Unset,
@@ -52,7 +54,7 @@ pub struct SemanticsOptions {
 }
 
 impl SemanticsOptions {
-    /// Before any file has spoken.
+    /// The options before any file has set one.
     pub(super) const BLANK: SemanticsOptions = SemanticsOptions {
         unset: Unset::Error,
         numbers: Numbers::Integers,

@@ -10,6 +10,7 @@ use crate::base::{Diagnostic, Source, limits};
 
 pub(super) const EXTENSION: &str = ".rules";
 
+/// A course, an addition or a file that a user has asked for.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum RuleRequest {
     Course(RuleSet),
@@ -21,7 +22,7 @@ pub enum RuleRequest {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NamedBy {
     User,
-    /// By its first line, or after `based on`.
+    /// A file names it in its first line, or after `based on`.
     File,
 }
 
@@ -29,7 +30,7 @@ pub enum NamedBy {
 pub type RuleFileReader<'a> = &'a mut dyn FnMut(&Path, NamedBy) -> Result<Arc<Source>, Diagnostic>;
 
 impl RuleRequest {
-    /// Each with its name.
+    /// The courses and the additions, each with its name.
     pub fn built_in() -> impl Iterator<Item = (&'static str, RuleRequest)> {
         let courses = RuleSet::ALL.map(|course| (course.id(), RuleRequest::Course(course)));
         courses.into_iter().chain(Addition::ALL.map(|addition| (addition.id(), RuleRequest::Addition(addition))))
@@ -47,14 +48,14 @@ impl RuleRequest {
         }
     }
 
-    /// Several, one after another. A path may have spaces.
+    /// Parses several requests in a row. A path may have spaces.
     pub fn list(text: &str) -> Result<Vec<RuleRequest>, String> {
         let (mut requests, rest) = RuleRequest::leading(text);
         requests.extend((!rest.is_empty()).then(|| RuleRequest::named(rest)).transpose()?);
         Ok(requests)
     }
 
-    /// Those at the start of `text`, and the rest of it.
+    /// The requests at the start of `text`, and the rest of it.
     fn leading(text: &str) -> (Vec<RuleRequest>, &str) {
         let is_gap = |c: char| c.is_whitespace() || matches!(c, ',' | '+');
         let is_quote = |c: char| "\"'“”‘’".contains(c);
@@ -109,7 +110,7 @@ impl RuleRequest {
     }
 }
 
-/// As a user would name it.
+/// A request is shown as a user would name it.
 impl fmt::Display for RuleRequest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {

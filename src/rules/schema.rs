@@ -6,28 +6,29 @@ use crate::base::{ArithOp, RelOp, Source, Span};
 use crate::notation::{ConditionPlace, Judgment, Mode, RuleId, SideCondition};
 use crate::syntax::{Constructor, Effect, LogicOp, Parts, Schematic, Sort, Term};
 
+/// An inference rule.
 #[derive(Clone, Debug)]
 pub struct RuleSchema {
     pub id: RuleId,
-    /// A `Term::Meta` is an index into these.
+    /// The table that a `Term::Meta` is an index into.
     pub metavariables: Vec<Metavariable>,
-    /// As written: those above the bar, then those beside it.
+    /// The premises above the bar, and then those beside it.
     pub premises: Vec<Premise>,
     pub conclusion: Judgment<Term>,
     pub conclusion_span: Span,
-    /// In a rule for calls: what stands for the procedure's two lists of parameters, and for its body.
+    /// What stands for a procedure's two lists of parameters and for its body, in a rule for calls.
     pub declared: Parts,
     /// The premises that are judgments, in the order of their derivation.
     pub order: Vec<usize>,
     pub source: Arc<Source>,
-    /// Of its name, and of all of it.
     pub name_span: Span,
     pub span: Span,
 }
 
+/// A name in a rule that stands for a phrase, a variable, a value or a store.
 #[derive(Clone, Debug)]
 pub struct Metavariable {
-    /// With subscripts.
+    /// The name, with its digits as subscripts.
     pub name: String,
     pub category: Category,
     pub list: Option<List>,
@@ -35,6 +36,7 @@ pub struct Metavariable {
     pub uses: Vec<Span>,
 }
 
+/// What a metavariable stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Category {
     Phrase(Sort),
@@ -44,13 +46,14 @@ pub enum Category {
     Store,
 }
 
-/// In a rule for calls, `aᵢ` stands for each value argument and `zⱼ` for each variable argument.
+/// A list in a rule for calls. `aᵢ` stands for each value argument, and `zⱼ` for each variable argument.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum List {
     Values,
     Variables,
 }
 
+/// A judgment or a condition, above the bar or beside it.
 #[derive(Clone, Debug)]
 pub struct Premise {
     pub kind: PremiseKind,
@@ -70,7 +73,7 @@ pub enum ConditionEffect<'a> {
     Defines(u32, &'a Term),
 }
 
-/// `None` while the condition waits for a name.
+/// What a condition does; `None` while it waits for a name.
 pub fn effect_of(condition: &Term, is_bound: impl Fn(u32) -> bool) -> Option<ConditionEffect<'_>> {
     let is_ready = |term: &Term| term.metavariables().all(&is_bound);
     let equated = [Constructor::Rel(RelOp::Eq), Constructor::Schematic(Schematic::Same)]

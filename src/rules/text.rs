@@ -9,7 +9,7 @@ use crate::notation::{Medium, Notation, Printer};
 use crate::syntax::{ParseContext, Program};
 
 impl RuleSchema {
-    /// As it stands in its file.
+    /// The rule as it stands in its file.
     pub fn text(&self) -> String {
         format!("{}\n", self.source.slice(self.span))
     }
@@ -28,7 +28,7 @@ impl Rules {
     pub fn printer<'a>(&self, program: &'a Program, medium: Medium) -> Printer<'a> {
         Printer { program, notation: self.notation(medium) }
     }
-    /// Read as a user's file, this gives the same rules.
+    /// The text of a file that gives the same rules.
     pub fn text(&self) -> String {
         match self.requests[..] {
             [RuleRequest::Course(course)] => return course.text().to_string(),
@@ -45,7 +45,7 @@ impl Rules {
             + "\n"
     }
 
-    /// What still holds of the files on top of the course, in this gait.
+    /// What still holds of the files on top of the course, for this kind of step.
     fn added_text(&self) -> String {
         let held: Vec<&Arc<RuleSchema>> = self.listed();
         let last_course = self.levels.iter().rposition(|level| level.layer.course().is_some()).unwrap_or(0);

@@ -26,7 +26,7 @@ pub fn failure(sequence: &Sequence, screen: Screen) -> Option<Diagnostic> {
     })
 }
 
-/// For a path that nobody has chosen.
+/// A note that there are other paths, if the user has not chosen this one.
 pub fn other_paths(sequence: &Sequence, screen: Screen) -> Option<Diagnostic> {
     let how = screen.front.words(
         "`natsem sequence --all` lists their outcomes, and `--choices` picks one",

@@ -116,7 +116,7 @@ impl StepDerivation {
         )
     }
 
-    /// It and its premises, from the root up.
+    /// The derivation and all those above it, from the root up.
     pub fn nodes(&self) -> impl Iterator<Item = &StepDerivation> {
         let mut pending = vec![self];
         std::iter::from_fn(move || {

@@ -17,7 +17,7 @@ pub struct Abbreviations<K> {
     names: RefCell<HashMap<K, Text>>,
     /// How many names each letter has so far.
     counts: RefCell<HashMap<&'static str, usize>>,
-    /// `None` while layouts are only measured.
+    /// The legend; `None` while layouts are only measured.
     legend: RefCell<Option<Legend<K>>>,
 }
 

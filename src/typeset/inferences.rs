@@ -14,6 +14,7 @@ use crate::notation::{ConditionPlace, Notation, Object, Printer, Role, RuleId, T
 use crate::rules::Unset;
 use crate::syntax::{Constructor, Schematic, Term};
 
+/// Puts the nodes of a derivation into words, with one choice of what goes by a name.
 pub struct DerivationTypesetter<'a> {
     derivation: &'a Derivation,
     printer: Printer<'a>,

@@ -49,7 +49,7 @@ pub fn too_wide(page: Page) -> Text {
     Text::plain(" ".repeat(2 * page.width))
 }
 
-/// In tenths of a column, with its long parts named. `None` for a phrase that is long, and so goes by a name.
+/// The width of a phrase in tenths of a column, with its long parts named; `None` if it goes by a name itself.
 type Width = Option<usize>;
 
 /// Prints phrases, with names for their long parts.
@@ -58,9 +58,9 @@ pub struct PhraseNames<'a> {
     pub table: Abbreviations<Term>,
     naming: Naming,
     page: Page,
-    /// A loop is in every goal of its iterations, so it always gets a name.
+    /// The kinds of loop. A loop is in every goal of its iterations, so it always gets a name.
     loops: HashSet<Constructor>,
-    /// It is filled children first, so that nothing recurses over the source.
+    /// The width of each node. It is filled children first, so that nothing recurses over the source.
     source_widths: Vec<Width>,
     app_widths: RefCell<HashMap<Term, Width>>,
     /// The phrases of the source that have no name in them, since a loop has each many times.
@@ -96,7 +96,7 @@ impl<'a> PhraseNames<'a> {
         text
     }
 
-    /// A part that no judgment names is written out, unless a sequence is bound to name it later.
+    /// The legend's new entries. A part that no judgment names is written out, unless a sequence will name it later.
     pub fn new_definitions(&self) -> Vec<Definition> {
         let names_all = matches!(self.naming, Naming::SourcePhrases(_)) && !self.page.abridged;
         let name_of = |part: &Term| (names_all || self.table.get(part).is_some()).then(|| self.name_of(part))?;

@@ -22,9 +22,9 @@ struct RuleTypesetter<'a> {
     rules: &'a Rules,
     rule: &'a RuleSchema,
     printer: Printer<'a>,
-    /// For each metavariable.
+    /// The text of each metavariable.
     names: Vec<Text>,
-    /// At a goal: its head, and what is filled in.
+    /// The constructor of the goal that the rule is filled in for. The next two fields are what is filled in.
     operator: Option<Constructor>,
     filled: HashMap<Term, Term>,
     store: Option<Text>,
@@ -165,7 +165,7 @@ fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
     names
 }
 
-/// Rules as they are added to a sheet.
+/// A sheet that rules are being added to.
 struct RuleSheet {
     notation: Notation,
     width: usize,

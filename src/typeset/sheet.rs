@@ -40,14 +40,14 @@ const BIG_STEP_TEMPLATES: &[TemplateKey] = &[
 pub const SMALL_STEP_TEMPLATES: &[TemplateKey] =
     &[TemplateKey::Configuration, TemplateKey::Arrow, TemplateKey::Judgment(FormId::StepToStore)];
 
-/// The blocks are made as they are drawn, so a large tree is never held as text.
+/// A document's content. The blocks are made as they are drawn, so a large tree is never held as text.
 pub struct Sheet<'a> {
     pub notation: Notation,
     pub width: usize,
     pub title: String,
-    /// Those that its lines may have.
+    /// The templates that its lines may use.
     pub templates: &'static [TemplateKey],
-    /// The one that the items' goals are in.
+    /// The program that the items' goals are in.
     pub program: Option<&'a Program>,
     pub blocks: Box<dyn Iterator<Item = SheetBlock> + 'a>,
 }
@@ -69,6 +69,7 @@ pub struct SequenceRow {
     pub remark: Text,
 }
 
+/// A tree or a rule that fits the width of its sheet.
 pub struct Figure {
     pub name: Option<Text>,
     /// What an item refers to it by.
@@ -81,15 +82,15 @@ pub struct Figure {
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Squeeze(pub i32);
 
-/// A figure's height is bounded, so formats may recurse over it.
+/// One inference of a figure, with those above it. A figure's height is bounded, so formats may recurse over it.
 #[derive(Clone, Default)]
 pub struct Item {
-    /// Before the conclusion.
+    /// The sign before the conclusion.
     pub mark: Text,
     pub conclusion: Line,
     pub bar: Bar,
     pub label: Label,
-    /// At most [`Item::MOST_PREMISES`].
+    /// There are at most [`Item::MOST_PREMISES`].
     pub premises: Vec<Item>,
     /// The judgment's step and phrase.
     pub goal: Option<(u64, NodeId)>,
@@ -99,6 +100,7 @@ pub struct Item {
     pub refers_to: Option<usize>,
 }
 
+/// The line between an item's premises and its conclusion.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum Bar {
     /// A goal without a rule, a condition, or a judgment under the name of its derivation.
@@ -116,6 +118,7 @@ pub struct Label {
     pub aside: Aside,
 }
 
+/// What follows the name of a rule.
 #[derive(Clone, Default)]
 pub enum Aside {
     #[default]
@@ -125,6 +128,7 @@ pub enum Aside {
     Note(usize),
 }
 
+/// One entry of a legend.
 #[derive(PartialEq)]
 pub struct Definition {
     pub name: Text,
@@ -132,6 +136,7 @@ pub struct Definition {
     pub kind: Defined,
 }
 
+/// What a name in a legend stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Defined {
     Phrase,
@@ -165,7 +170,7 @@ impl SheetBlock {
 }
 
 impl SequenceRow {
-    /// Its rules and its remark.
+    /// The row's rules and its remark.
     pub fn label(&self) -> Text {
         let remark = Some(&self.remark).filter(|remark| !remark.is_empty());
         Text::joined(self.rules.iter().chain(remark).cloned(), Role::Dim, ", ")
@@ -245,7 +250,7 @@ impl Definition {
         self.start().then(&self.meaning)
     }
 
-    /// Of the meaning. The first has room for the start, and the others for their indentation.
+    /// The lines of the meaning. The first has room for the start, and the others for their indentation.
     pub fn lines(&self, width: usize, medium: Medium) -> Vec<Text> {
         self.meaning
             .wrapped_in([self.start().width(medium), Self::INDENT].map(|used| width.saturating_sub(used)), medium)

@@ -16,6 +16,7 @@ pub fn store_name(notation: Notation, base: Option<Name>, index: usize) -> Text 
     Text::indexed(letter, index + taken.map_or(0, |taken| taken as usize + 1))
 }
 
+/// Prints stores and values, with names for the long ones.
 pub struct StoreNames<'a> {
     notation: Notation,
     table: &'a StoreTable,

@@ -11,13 +11,14 @@ use crate::syntax::lexer::strings;
 use crate::typeset::layout::{InferenceText, LayoutNode, LayoutTree};
 use crate::typeset::sheet::{Bar, Definition, Item};
 
+/// Puts the nodes of a submission into words.
 pub struct WrittenTree<'a> {
     marked: &'a CheckResult,
     typesetter: SubmissionTypesetter<'a>,
     notes: &'a [Text],
-    /// Those that a mistake is on.
+    /// The nodes that a mistake is on.
     blamed: HashSet<usize>,
-    /// For each node. One that rightly cites a part is that part.
+    /// The premises of each node. One that rightly cites a part is that part.
     premises: Vec<Vec<usize>>,
     part_names: HashMap<usize, Text>,
 }

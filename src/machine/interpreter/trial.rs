@@ -23,7 +23,7 @@ pub type Updates = Vec<(Name, Option<Int>)>;
 
 /// A goal at which the rules of a plan can be tried.
 pub struct TrialGoal<'a> {
-    /// It gives the program, the semantics and the input.
+    /// The machine that gives the program, the semantics and the input.
     pub machine: &'a Machine,
     pub plan: &'a Plan,
     pub phrase: &'a Term,
@@ -62,7 +62,7 @@ pub struct Backtrack {
 
 /// A condition that fails, with the goal's own phrases. A `Term::Meta` is the slot of a store, or an unknown value.
 pub struct FailedCondition {
-    /// `None` where the result itself has no value.
+    /// The premise that fails; `None` where the result itself has no value.
     pub premise: Option<usize>,
     pub condition: Option<Term>,
     /// The values that make it false, or why it has none.

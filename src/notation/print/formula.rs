@@ -7,12 +7,12 @@ use crate::notation::{ConditionPlace, SideCondition, Value};
 use crate::syntax::lexer::strings;
 use crate::syntax::{Constructor, Effect, LogicOp, Production, Schematic, Term};
 
-/// How the leaves of a formula are to be written.
+/// A printer of conditions, values and stores. Its closures print the leaves.
 pub struct Formula<'a> {
     pub printer: Printer<'a>,
     pub phrase: &'a dyn Fn(&Term) -> Text,
     pub value: &'a dyn Fn(&Value) -> Text,
-    /// For a `Term::Meta`.
+    /// Prints a `Term::Meta`.
     pub name: &'a dyn Fn(u32) -> Text,
     pub relations: Relations,
 }
@@ -92,7 +92,7 @@ impl Formula<'_> {
         Text::joined(parts.iter().map(|part| self.text(part)), Role::Math, ", ")
     }
 
-    /// With its spaces.
+    /// An operator with the spaces around it.
     fn operator(&self, constructor: Constructor) -> Text {
         let (role, spelling) = match (constructor, self.printer.operator(constructor)) {
             (Constructor::Rel(RelOp::Eq) | Constructor::Schematic(Schematic::Same), _) => (Role::Math, "="),

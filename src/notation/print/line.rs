@@ -30,7 +30,7 @@ impl Line {
         Line::Filled(key, holes.into_parts())
     }
 
-    /// Without a phrase it is a final store.
+    /// A phrase with its store, or a final store alone.
     pub fn configuration((phrase, store): (Option<Text>, Text)) -> Line {
         match phrase {
             Some(phrase) => Line::Filled(TemplateKey::Configuration, vec![Line::Phrase(phrase), Line::Text(store)]),

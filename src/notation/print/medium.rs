@@ -41,6 +41,7 @@ pub enum Charset {
     Ascii,
 }
 
+/// The kind of output that text is measured for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Medium {
     Terminal(Charset),
@@ -141,7 +142,7 @@ impl Charset {
 }
 
 impl Medium {
-    /// In tenths of a column. On a page a column is one typewriter character, and the widths of
+    /// A character's width in tenths of a column. On a page a column is one typewriter character, and the widths of
     /// other type are estimates that err on the wide side.
     #[inline]
     pub fn tenths(self, c: char, role: Role) -> usize {

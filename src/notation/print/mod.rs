@@ -19,12 +19,13 @@ use crate::base::{Int, Name};
 use crate::notation::{Count, Judgment, Object, RuleId, Value};
 use crate::syntax::{Constructor, Sort};
 
-/// As a width: leave nothing out.
+/// The width at which nothing is left out.
 pub const WHOLE: usize = usize::MAX;
 
 /// Past this, finding a number's leading digits takes longer than a user should wait for a summary.
 const QUICK_BITS: u64 = 1 << 19;
 
+/// A course's way of writing, in one medium.
 #[derive(Clone, Copy)]
 pub struct Notation {
     pub course: &'static Course,
@@ -121,7 +122,7 @@ impl Notation {
         braced(shown.into_iter().map(|(_, text)| text).chain((kept < bindings.len()).then_some(ellipsis)).collect())
     }
 
-    /// The name gives way before the value.
+    /// A binding in at most `width` columns. The name is shortened before the value.
     pub fn cut_binding(&self, (name, value): &(Name, Int), width: usize) -> Text {
         const SHORTEST_NAME: usize = 3;
         let beside_name = width.saturating_sub(Text::of(Role::Variable, name.as_str()).width(self.medium) + 3);
@@ -166,7 +167,7 @@ impl Notation {
         Line::Filled(TemplateKey::Judgment(step.form), holes)
     }
 
-    /// `σ[x ↦ 1, y ↦ 2]`.
+    /// A store as an update of `base`, as in `σ[x ↦ 1, y ↦ 2]`.
     pub fn update(&self, base: Text, bindings: &[(Name, Int)], width: usize) -> Text {
         let joint = format!(" {} ", self.course.update);
         let binding = |(name, value): &(Name, Int)| {
@@ -178,13 +179,13 @@ impl Notation {
         }
     }
 
-    /// With its last digits lowered.
+    /// A metavariable, with its last digits lowered.
     pub fn metavariable(&self, name: &str) -> Text {
         let stem = name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'');
         Text::of(Role::Meta, stem).and(Role::Meta, subscript(&name[stem.len()..]))
     }
 
-    /// In place of a result that is not known.
+    /// The sign for a result that is not known.
     pub fn unknown(&self) -> Text {
         Text::of(Role::Math, "?")
     }

@@ -10,12 +10,14 @@ use crate::syntax::{BODY, BodyEnd, Constructor, LogicOp, Production, Program, Sc
 /// A shortened phrase does not climb down a left operand larger than this to find its first word.
 const DEEP: u64 = 200;
 
+/// Prints the phrases of one program.
 #[derive(Clone, Copy)]
 pub struct Printer<'a> {
     pub program: &'a Program,
     pub notation: Notation,
 }
 
+/// A word of a phrase, or a child that is still to be printed.
 #[derive(Clone)]
 pub enum PrintItem {
     Word(Role, &'static str),
@@ -51,7 +53,7 @@ fn closed(closer: Option<&'static str>) -> impl Iterator<Item = PrintItem> {
 }
 
 impl Printer<'_> {
-    /// At most `width` columns.
+    /// The phrase in at most `width` columns.
     pub fn phrase(&self, phrase: impl Into<Term>, width: usize) -> Text {
         self.abbreviated(&phrase.into(), width, &|_| None)
     }
@@ -201,7 +203,7 @@ impl Printer<'_> {
         parts.extend(closed(self.closer(production)));
     }
 
-    /// One text closes all its loops or none, so a form follows the course in that.
+    /// The word that closes a production. One text closes all its loops or none, so this follows the course.
     fn closer(&self, production: Production) -> Option<&'static str> {
         let (Some(BodyEnd::Closer(closer)), closers) = (production.ending(), self.notation.course.closers) else {
             return None;
@@ -238,7 +240,7 @@ impl Printer<'_> {
         }
     }
 
-    /// One to a line.
+    /// The program's procedures, one to a line.
     pub fn procedures(&self) -> impl Iterator<Item = Text> {
         self.program.procedures.iter().map(|procedure| {
             let header = Text::of(Role::Keyword, "procedure ").and(Role::Variable, procedure.signature());

@@ -5,7 +5,7 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-/// For typewriter type, which has all of ASCII.
+/// Escapes text for typewriter type, which has all of ASCII.
 pub fn code(text: &str) -> String {
     with_spaces_and_hyphens(text, |c| match c {
         '#' | '%' | '&' | '$' => format!("\\{c}"),
@@ -16,7 +16,7 @@ pub fn code(text: &str) -> String {
     })
 }
 
-/// For any other text.
+/// Escapes text for any other type.
 pub fn letters(text: &str) -> String {
     with_spaces_and_hyphens(text, |c| match c {
         '_' | '"' | '\\' | '{' | '}' | '^' | '~' | '`' => format!("\\texttt{{{}}}", code(&c.to_string())),
@@ -47,7 +47,7 @@ fn beyond_ascii(c: char) -> String {
         .unwrap_or_else(|| code_point(c))
 }
 
-/// For math mode.
+/// Escapes text for math mode.
 pub fn math(text: &str) -> String {
     let mut out = String::new();
     let mut rest = text;
@@ -119,7 +119,7 @@ fn accented(c: char) -> Option<Letter> {
     })
 }
 
-/// For math mode.
+/// The command that sets a character in math mode.
 fn symbol(c: char) -> Option<String> {
     const GREEK: [&str; 25] = [
         "alpha",

@@ -9,7 +9,7 @@ use super::{Charset, Medium};
 use crate::base::words::lowered_digit;
 use crate::syntax::Sort;
 
-/// A short one needs no allocation. A large tree has millions.
+/// A string in which each run has a role. A short one needs no allocation, since a large tree has millions.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Text {
     string: CompactString,
@@ -103,7 +103,7 @@ impl Text {
         self.pieces().flat_map(|(role, text)| text.chars().map(move |c| (c, role)))
     }
 
-    /// In columns.
+    /// The width in columns.
     pub fn width(&self, medium: Medium) -> usize {
         let tenths: usize = match medium {
             // Here the roles make no difference.
@@ -113,7 +113,7 @@ impl Text {
         tenths.div_ceil(10)
     }
 
-    /// With spaces added up to `width`.
+    /// The text with spaces added up to `width`.
     pub fn padded(self, width: usize, medium: Medium) -> Text {
         let missing = width.saturating_sub(self.width(medium));
         self.and(Role::Plain, " ".repeat(missing))
@@ -134,7 +134,7 @@ impl Text {
         part
     }
 
-    /// With the runs from the first to the last that differ from `earlier` marked.
+    /// The text with the runs marked from the first to the last that differ from `earlier`.
     pub fn marking_change_from(&self, earlier: &Text) -> Text {
         let (pieces_now, earlier): (Vec<_>, Vec<_>) = (self.pieces().collect(), earlier.pieces().collect());
         let same_end = pieces_now.iter().rev().zip(earlier.iter().rev()).take_while(|(new, old)| new == old).count();
@@ -146,12 +146,12 @@ impl Text {
         pieces_now.into_iter().enumerate().fold(Text::default(), marked)
     }
 
-    /// Without the spaces at its start.
+    /// The text without the spaces at its start.
     pub fn trimmed(&self) -> Text {
         self.slice(self.string.len() - self.string.trim_start().len()..self.string.len())
     }
 
-    /// At most `width` columns, ending in `…` if anything is left out.
+    /// The text in at most `width` columns. It ends in `…` if anything is left out.
     pub fn cut(self, width: usize, medium: Medium) -> Text {
         let fitting = |room: usize| {
             let (mut used, mut end) = (0, 0);
@@ -205,7 +205,7 @@ impl Text {
         lines.map(|(index, line)| Text::plain(" ".repeat(if index == 0 { 0 } else { indent })).then(&line)).collect()
     }
 
-    /// Without any styling.
+    /// The characters without any styling.
     pub fn shown(&self, charset: Charset) -> String {
         let mut out = String::with_capacity(self.string.len() + 1);
         match charset {

@@ -32,7 +32,7 @@ const NODES_OF_A_FURTHER_STEP: u64 = 4;
 /// One step of a goal.
 struct Successor {
     to: Configuration,
-    /// It is built only if it is asked for, since a search needs none.
+    /// The derivation, if it is asked for. A search needs none.
     derivation: Option<Rc<StepDerivation>>,
 }
 
@@ -141,7 +141,7 @@ impl<'a> Engine<'a> {
         Ok(self.step(from, true)?.into_iter().filter_map(|step| step.derivation).collect())
     }
 
-    /// Where those steps lead.
+    /// The configurations that those steps lead to.
     pub fn successors(&mut self, from: &Configuration) -> Result<Vec<Configuration>, StepLimit> {
         Ok(self.step(from, false)?.into_iter().map(|step| step.to).collect())
     }

@@ -33,14 +33,14 @@ pub struct Excerpt {
     /// The steps before the first that is shown.
     pub after: u64,
     pub until: u64,
-    /// Those before have been shown, with their names.
+    /// Whether the earlier steps have been shown, with their names.
     pub is_continued: bool,
     /// How many levels of each step's derivation are drawn, if any are.
     pub trees: Option<usize>,
 }
 
 impl Export {
-    /// `problem` says how it ends, for the formats that record that.
+    /// Writes a sequence. `problem` says how it ends, for the formats that record that.
     pub fn sequence<'a>(
         self,
         sequence: &'a Rc<Sequence>,
@@ -138,6 +138,7 @@ impl Sequence {
     }
 }
 
+/// Turns steps into rows, and collects those into blocks.
 struct RowBuilder<'a> {
     namer: Rc<Namer<'a>>,
     page: Page,
@@ -207,9 +208,10 @@ impl RowBuilder<'_> {
     }
 }
 
+/// The derivation of one step, down to some depth.
 struct StepTree<'a> {
     namer: Rc<Namer<'a>>,
-    /// Each with its premises. One that has some, but lists none, is folded.
+    /// The nodes with their premises. One that has some, but lists none, is folded.
     nodes: Vec<(Rc<StepDerivation>, Vec<usize>)>,
     width: usize,
 }

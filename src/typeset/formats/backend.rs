@@ -5,6 +5,7 @@ use crate::notation::{Charset, FormId, Notation, Position, Role, Stencil, Templa
 use crate::syntax::Sort;
 use crate::typeset::sheet::{Sheet, SheetBlock};
 
+/// A format with markup, which writes a sheet block by block.
 pub trait Backend {
     fn start(&mut self, sheet: &Sheet) -> String;
 
@@ -32,7 +33,7 @@ pub fn render<'a>(
     })
 }
 
-/// Judgments that a course writes alike share a macro.
+/// The name of a template's macro. Judgments that a course writes alike share one.
 pub fn macro_name(notation: Notation, key: TemplateKey) -> &'static str {
     let course = notation.course;
     let is_like = |sort| course.stencil(TemplateKey::Judgment(FormId::BigStep(sort))) == course.stencil(key);

@@ -16,7 +16,7 @@ const SCRIPT: &str = include_str!("page.js");
 pub struct Html<'a> {
     notation: Notation,
     program: Option<&'a Program>,
-    /// Those that some judgment points into.
+    /// The sources that some judgment points into.
     sources: Vec<&'a Arc<Source>>,
 }
 

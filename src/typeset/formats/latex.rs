@@ -8,9 +8,9 @@ use crate::notation::print::tex_letters::{code, letters, math, push_apart};
 use crate::notation::{Count, Notation, Role, Stencil, TemplateKey, Text};
 use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
-/// Of a column, in points.
+/// The width of a column, in points.
 const COLUMN: f64 = 4.725;
-/// On A4 with margins of 2 cm.
+/// The columns of A4 with margins of 2 cm.
 pub const PAGE: usize = 102;
 /// TeX's largest length is 16,383 points.
 pub const WIDEST: usize = 3_000;
@@ -28,7 +28,7 @@ pub struct Latex {
     pub width: usize,
 }
 
-/// Each with its number of arguments.
+/// The macros that every course has, each with its number of arguments.
 const MACROS: [(&str, usize, &str); 6] = [
     ("nsphrase", 1, r"\mbox{\ttfamily\frenchspacing #1}"),
     ("kw", 1, r"\mbox{\rmfamily\bfseries #1}"),
@@ -38,7 +38,7 @@ const MACROS: [(&str, usize, &str); 6] = [
     ("nsentry", 1, r"\mbox{$#1$}\qquad\ignorespaces"),
 ];
 
-/// An arrow, a configuration, and its rules at the right margin.
+/// The macro for an arrow, a configuration, and its rules at the right margin.
 const ROW: (&str, usize, &str) =
     ("nsrow", 3, r"\mbox{$#1$\enspace$#2$}\hfill\allowbreak\hspace*{\fill}\quad#3\par\smallskip");
 
@@ -195,7 +195,7 @@ fn label(label: &Label) -> String {
     }
 }
 
-/// Inside `\nsphrase`.
+/// Sets text for the inside of `\nsphrase`.
 fn phrase(text: &Text) -> String {
     let piece = |(role, piece): (Role, &str)| match role {
         Role::Keyword => format!("\\kw{{{}}}", letters(piece)),
@@ -205,7 +205,7 @@ fn phrase(text: &Text) -> String {
     text.pieces().map(piece).collect()
 }
 
-/// For text mode.
+/// Sets text for text mode.
 fn prose(text: &Text) -> String {
     let piece = |(role, piece): (Role, &str)| match role {
         Role::Plain | Role::Dim | Role::Heading | Role::Bad | Role::Good | Role::Changed => letters(piece),

@@ -61,6 +61,7 @@ impl Format {
     }
 }
 
+/// A format, with the options that a document is written with.
 #[derive(Clone, Copy)]
 pub struct Export {
     pub format: Format,
@@ -70,7 +71,7 @@ pub struct Export {
     pub width: Option<usize>,
 }
 
-/// It is made piece by piece, as it is written.
+/// The text of an export. It is made piece by piece, as it is written.
 pub type Document<'a> = Box<dyn Iterator<Item = Result<String, TreeError>> + 'a>;
 
 impl Export {
@@ -88,8 +89,8 @@ impl Export {
         }
     }
 
-    /// In columns of 9-point typewriter type for a page: A4 with the margins that natsem sets,
-    /// or for a fragment the text width of a default LaTeX article or Typst document.
+    /// The width, which for a page is in columns of 9-point typewriter type. The default is A4 with the margins that
+    /// natsem sets, or for a fragment the text width of a default LaTeX article or Typst document.
     pub fn width(self) -> usize {
         self.width.unwrap_or(match (self.medium(), self.standalone) {
             (Medium::Terminal(_), _) => 80,
@@ -113,7 +114,7 @@ impl Export {
         Page { medium: self.medium(), width: self.width(), abridged: false, unfold_command: Some("--from") }
     }
 
-    /// `status` is that of the run, for the formats that record it.
+    /// Writes a tree. `status` is that of the run, for the formats that record it.
     pub fn tree<'a>(
         self,
         tree: &'a Derivation,
@@ -152,7 +153,7 @@ impl Export {
         limited(lines.map(move |line| line.shown(self.charset) + "\n"))
     }
 
-    /// JSON and outlines have no layout, so they are drawn as text.
+    /// Writes a sheet. JSON and outlines have no layout, so they are drawn as text.
     pub fn sheet(self, sheet: Sheet) -> Document {
         let (Export { standalone, charset, .. }, notation, width) = (self, sheet.notation, sheet.width);
         let latex = |package| latex::Latex { package, standalone, notation, width };

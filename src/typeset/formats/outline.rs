@@ -68,11 +68,11 @@ enum PendingLine {
     Line(Text),
 }
 
-/// Each line with the name of its rule.
+/// The lines of an outline, each with the name of its rule.
 struct OutlineLines<T> {
     tree: Rc<T>,
     pending: Vec<PendingLine>,
-    /// Those that are named and not yet written.
+    /// The parts that are named and not yet written.
     parts: VecDeque<(usize, Text)>,
     unnamed: usize,
 }

@@ -30,8 +30,8 @@ pub fn lines(sheet: Sheet) -> impl Iterator<Item = Text> {
     })
 }
 
-/// As `natsem check` reads them. The rules start in one column if all fit there. Otherwise they end at the right margin,
-/// on the next line if need be.
+/// The rows of a sequence, as `natsem check` reads them. The rules start in one column if all fit there. Otherwise they
+/// end at the right margin, on the next line if need be.
 pub fn rows(rows: &[SequenceRow], notation: Notation, width: usize) -> Vec<Text> {
     const WIDEST: usize = 60;
     let (medium, gap) = (notation.medium, notation.arrow(Count::ONE).text(notation).width(notation.medium));
@@ -69,7 +69,7 @@ fn definition(definition: &Definition, notation: Notation, width: usize) -> impl
     definition.lines(width, notation.medium).into_iter().enumerate().map(move |(index, line)| start(index).then(&line))
 }
 
-/// From the top down, without its name.
+/// The lines of a figure from the top down, without its name.
 pub fn figure(figure: &Figure, notation: Notation) -> Vec<Text> {
     let mut rows = Vec::new();
     PlacedItem::of(&figure.root, notation, Geometry { medium: notation.medium, squeeze: figure.squeeze })
@@ -83,6 +83,7 @@ pub fn height_of_present(item: &Item) -> Option<usize> {
     if item.is_present { Some(0) } else { above() }
 }
 
+/// An item with the columns that it and its premises start in.
 struct PlacedItem {
     conclusion: Text,
     label: Text,

@@ -13,9 +13,9 @@ const LAYOUT: &str = include_str!("layout.typ");
 const ROW: &str = "  let row(arrow, configuration, rules) = block(above: 0.5em, below: 0.5em, \
                    box(arrow + h(0.5em) + configuration) + h(1em) + h(1fr) + box(text(size: 8pt, rules)))\n";
 
-/// Of a column, in points.
+/// The width of a column, in points.
 const COLUMN: f64 = 4.8;
-/// On A4 with margins of 2 cm.
+/// The columns of A4 with margins of 2 cm.
 pub const PAGE: usize = 100;
 
 pub struct Typst {
@@ -143,7 +143,7 @@ fn label(label: &Label) -> String {
     }
 }
 
-/// As a block of content.
+/// Sets a phrase as a block of content.
 fn phrase(text: &Text) -> String {
     let (mut out, mut code) = (String::from("["), String::new());
     let end_code = |out: &mut String, code: &mut String| {
@@ -167,7 +167,7 @@ fn phrase(text: &Text) -> String {
     out + "]"
 }
 
-/// As an expression.
+/// Sets text as an expression.
 fn prose(text: &Text) -> String {
     let piece = |(role, piece): (Role, &str)| match role {
         Role::Plain | Role::Dim | Role::Heading | Role::Bad | Role::Good | Role::Changed => literal(piece),
@@ -185,7 +185,7 @@ fn prose(text: &Text) -> String {
     if pieces.is_empty() { "[]".into() } else { pieces.join(" + ") }
 }
 
-/// For math mode.
+/// Sets text for math mode.
 fn formula(text: &Text) -> String {
     let mut out = String::new();
     for part in math_parts(text) {

@@ -8,14 +8,15 @@ use super::split::{PremiseStyle, Split};
 use crate::notation::Text;
 use crate::typeset::sheet::{Aside, Definition, Figure, Item, Label, SheetBlock, Squeeze};
 
+/// Makes the figure of each piece.
 struct FigureBuilder<T> {
     tree: T,
     nodes: MeasuredTree,
     split: Split,
-    /// For the part at the root of each piece: its place in reading order, and the number in its name.
+    /// Each piece's place in reading order and the number in its name, by the node at its root.
     numbers: HashMap<usize, (usize, usize)>,
     notes_so_far: usize,
-    /// Of the figure at hand.
+    /// The notes of the figure at hand.
     notes: Vec<Definition>,
 }
 

@@ -27,16 +27,16 @@ impl ColumnRange {
     }
 }
 
-/// It starts at column 0.
+/// The columns that an inference and all above it take, from column 0.
 #[derive(Clone, Copy)]
 pub struct Shape {
     pub conclusion: ColumnRange,
-    /// Of a bare line: the line.
+    /// The bar or, of a bare line, that line.
     pub bar: ColumnRange,
     /// The row over the conclusion, and all the rows over that. In text a neighbour can stand under an overhang.
     second: ColumnRange,
     higher: ColumnRange,
-    /// In inferences; 0 for a bare line.
+    /// The height in inferences. A bare line has 0.
     pub height: u32,
 }
 
@@ -57,7 +57,7 @@ impl Shape {
     }
 }
 
-/// What an inference has besides its premises. The first two are widths.
+/// The widths of an inference, apart from its premises.
 #[derive(Clone, Copy)]
 pub struct InferenceWidths {
     pub conclusion: i32,
@@ -68,6 +68,7 @@ pub struct InferenceWidths {
 /// Where each premise starts.
 pub type Starts = SmallVec<[i32; Item::MOST_PREMISES]>;
 
+/// The spacing of inferences in one medium.
 #[derive(Clone, Copy)]
 pub struct Geometry {
     pub medium: Medium,
@@ -108,7 +109,7 @@ impl Geometry {
         (Shape { conclusion, bar, second, higher, height }, starts)
     }
 
-    /// Also gives the rows of all of them together.
+    /// Places premises next to one another. Also gives the rows of all of them together.
     fn side_by_side(self, premises: &[Shape]) -> (Starts, [ColumnRange; 4]) {
         let (mut starts, mut rows) = (Starts::new(), [ColumnRange::EMPTY; 4]);
         for premise in premises {

@@ -9,16 +9,16 @@ use crate::notation::{ConditionPlace, Role, Text};
 use crate::syntax::NodeId;
 use crate::typeset::sheet::{Aside, Bar, Item, Label};
 
-/// The premises of a part are together, and later than it.
+/// The widths of a tree's nodes. The premises of a node are together, and later than it.
 pub struct MeasuredTree {
     list: Vec<MeasuredNode>,
-    /// Those that have conditions.
     pub nodes_with_conditions: usize,
 }
 
+/// The widths of one inference, in columns.
 #[derive(Clone, Default)]
 pub struct MeasuredNode {
-    /// `None` for a bar that only holds more premises of the one under it.
+    /// The index in the tree; `None` for a bar that only holds more premises of the one under it.
     pub node: Option<u32>,
     pub parent: u32,
     pub premises: Range<u32>,
@@ -29,13 +29,13 @@ pub struct MeasuredNode {
     pub has_conditions: bool,
     pub conclusion: i32,
     pub name: i32,
-    /// With the conditions that stand beside the bar.
+    /// The width of the name and of the conditions beside the bar.
     pub label: i32,
     /// The conditions over the bar, before and after the premises; 0 for none.
     pub over: [i32; 2],
 }
 
-/// How readily a part becomes a piece of its own.
+/// How readily a node becomes a piece of its own.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum PieceKind {
     #[default]
@@ -53,7 +53,7 @@ pub fn more_premises() -> Item {
 }
 
 impl MeasuredTree {
-    /// In reading order, which is how names get their numbers.
+    /// Measures the nodes in reading order, which is how names get their numbers.
     pub fn measure(tree: &impl LayoutTree, subtask: &mut Subtask) -> Result<MeasuredTree, Interrupted> {
         let notation = tree.notation();
         let width = |text: &Text| columns(text.width(notation.medium));
@@ -61,7 +61,7 @@ impl MeasuredTree {
             list: vec![MeasuredNode { node: Some(0), ..MeasuredNode::default() }],
             nodes_with_conditions: 0,
         };
-        // With the premises that a part of the other kind holds.
+        // Each comes with the premises that it holds if it is only a bar for more premises.
         let mut pending: Vec<(usize, &[usize])> = vec![(0, &[])];
         while let Some((index, held)) = pending.pop().filter(|_| subtask.goes_on()) {
             let mut measured = all.list[index].clone();

@@ -1,7 +1,7 @@
 //! The one layout step: a tree becomes figures that fit a width.
 //!
 //! As in a textbook, a tree that is too wide first names its stores, then its long phrases, then puts its side
-//! conditions into notes, and only then is split into named derivations. Of all those ways the plainest one with
+//! conditions into notes, and only then is split into named derivations. Of all those layouts the plainest one with
 //! the fewest pieces is taken. The search works on widths alone.
 
 mod figures;
@@ -17,13 +17,13 @@ use geometry::Geometry;
 use measure::MeasuredTree;
 use split::{Conditions, Split, Style};
 
-/// Nodes by their numbers, put into words in one way. The root is 0.
+/// A tree whose nodes can be put into words. They are known by their indices, and the root is 0.
 pub trait LayoutTree {
     fn notation(&self) -> Notation;
 
     fn node(&self, index: usize) -> LayoutNode<'_>;
 
-    /// With no bar.
+    /// The node's judgment, as an item with no bar.
     fn conclusion(&self, index: usize) -> Item;
 
     fn inference(&self, index: usize) -> InferenceText;
@@ -31,7 +31,7 @@ pub trait LayoutTree {
     /// From here on, a name that is used needs a definition.
     fn begin_legend(&self) {}
 
-    /// Of the names that were first used since this was last asked.
+    /// The definitions of the names that were first used since the last call.
     fn new_definitions(&self) -> Vec<Definition>;
 
     /// The remarks under the last figure.
@@ -44,21 +44,23 @@ pub trait LayoutTree {
         false
     }
 
-    /// For the pieces that have no names of their own.
+    /// The letter for pieces that have no names of their own.
     fn letter(&self) -> &'static str {
         "D"
     }
 }
 
+/// What the layout needs to know of a node, apart from its text.
 pub struct LayoutNode<'a> {
     pub premises: &'a [usize],
-    /// The same for the same place in each iteration.
+    /// A phrase that is the same for the same place in each iteration.
     pub site: NodeId,
     pub is_loop: bool,
-    /// Its author has made it a piece with this name.
+    /// The name of the piece, if its author has made it one.
     pub name: Option<&'a Text>,
 }
 
+/// What a node has besides its judgment and its premises.
 #[derive(Default)]
 pub struct InferenceText {
     pub bar: Bar,
@@ -67,7 +69,7 @@ pub struct InferenceText {
 }
 
 impl InferenceText {
-    /// Those in one place, or all, on one line.
+    /// The conditions in one place, or all of them, on one line.
     fn conditions_at(&self, place: Option<ConditionPlace>) -> Text {
         let there = self.conditions.iter().filter(|(at, _)| place.is_none_or(|place| place == *at));
         Text::joined(there.map(|(_, text)| text.clone()), Role::Math, ", ")
@@ -79,11 +81,11 @@ impl InferenceText {
     }
 }
 
-/// When a way with more names than the first is taken.
+/// When a candidate with more names than the first is taken.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ExtraNames {
     ToSaveASplit,
-    /// Only if the first does not fit at all.
+    /// It is taken only if the first does not fit at all.
     LastResort,
 }
 
@@ -99,7 +101,7 @@ struct Penalty {
 /// A tree with more nodes is never squeezed.
 const TINY_TREE: usize = 100;
 
-/// `trees` are one tree in several ways, the plainest first. Also returns the number of figures.
+/// Lays out the best of `trees`, which are one tree with ever more names. Also returns the number of figures.
 pub fn lay_out<'a, T: LayoutTree + 'a>(
     trees: impl IntoIterator<Item = T>,
     width: usize,

@@ -14,6 +14,7 @@ use crate::notation::{Medium, Text};
 use crate::syntax::NodeId;
 use crate::typeset::sheet::{Bar, Item, note_mark};
 
+/// The choices that all pieces of a tree share.
 #[derive(Clone, Copy)]
 pub struct Style {
     pub geometry: Geometry,
@@ -21,6 +22,7 @@ pub struct Style {
     pub width: usize,
 }
 
+/// Where side conditions stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Conditions {
     InPlace,
@@ -37,15 +39,16 @@ pub enum PremiseStyle {
     Named,
 }
 
+/// The places at which a tree is cut.
 pub struct Split {
     pub style: Style,
-    /// For each part.
+    /// How each node stands over its bar.
     pub shown: Vec<PremiseStyle>,
     /// Some inference is too wide even alone.
     pub overflows: bool,
 }
 
-/// A premise by its conclusion's site, the number of premises there, and its own place and site.
+/// A premise, known by its conclusion's site, the number of premises there, and its own place and site.
 type CutSite = (NodeId, usize, usize, NodeId);
 
 struct Splitter<'a> {
@@ -53,7 +56,7 @@ struct Splitter<'a> {
     split: Split,
     shapes: Vec<Shape>,
     cuts: HashMap<CutSite, PremiseStyle>,
-    /// As wide as the name of a piece, and the mark of a note, can get.
+    /// The greatest widths of a piece's name and of a note's mark.
     name: i32,
     mark: i32,
 }
@@ -123,7 +126,7 @@ impl Splitter<'_> {
         }
     }
 
-    /// Sets the shape of a part from those of its premises. Returns whether it fits.
+    /// Sets the shape of a node from those of its premises. Returns whether it fits.
     fn reshape(&mut self, index: usize) -> bool {
         let (node, style) = (&self.nodes[index], self.split.style);
         let (label, over) = match style.has_note(node) {
@@ -162,7 +165,7 @@ impl Splitter<'_> {
         }
     }
 
-    /// The one that a reader minds least.
+    /// The cut that a reader minds least.
     fn next_cut(&self, index: usize) -> Option<(usize, PremiseStyle)> {
         let is_too_tall = self.shapes[index].height > self.split.style.tallest();
         let shown_as = |shown| self.nodes.premises(index).filter(move |&premise| self.split.shown[premise] == shown);
@@ -187,7 +190,7 @@ impl Splitter<'_> {
         }
     }
 
-    /// Down to the root of the piece. Returns whether that fits.
+    /// Reshapes the nodes down to the root of the piece. Returns whether that fits.
     fn reshape_under(&mut self, mut index: usize) -> bool {
         loop {
             index = self.nodes[index].parent as usize;
