@@ -28,7 +28,7 @@ pub enum PositionSort {
 /// One position of a form.
 #[derive(Clone, Copy, Debug)]
 pub struct Position {
-    /// Its key in JSON.
+    /// The position's key in JSON, and its parameter in a document's macro.
     pub name: &'static str,
     pub sort: PositionSort,
     pub mode: Mode,
@@ -86,6 +86,7 @@ impl JudgmentForm {
 }
 
 impl FormId {
+    /// The table of forms.
     #[inline]
     pub fn get(self) -> JudgmentForm {
         use PositionSort::{Store, Value};
@@ -150,8 +151,9 @@ impl<T> Judgment<T> {
         &self.parts
     }
 
-    pub fn into_parts(self) -> Vec<T> {
-        self.parts.into_vec()
+    /// Gives up the parts, each with its position.
+    pub fn into_parts(self) -> impl Iterator<Item = (Position, T)> {
+        self.form.get().positions.iter().copied().zip(self.parts)
     }
 
     /// Each part with its position.
@@ -173,10 +175,9 @@ impl<T> Judgment<T> {
         Judgment::new(self.form, self.parts.iter().zip(&other.parts))
     }
 
-    /// The same judgment with each part replaced, given its position.
-    pub fn map_at<U>(self, mut convert: impl FnMut(Position, T) -> U) -> Judgment<U> {
-        let parts = self.form.get().positions.iter().zip(self.parts);
-        Judgment::new(self.form, parts.map(|(&position, part)| convert(position, part)))
+    /// The same as [`Judgment::map`], for a conversion that depends on the position.
+    pub fn map_at<U>(&self, mut convert: impl FnMut(Position, &T) -> U) -> Judgment<U> {
+        Judgment::new(self.form, self.iter().map(|(position, part)| convert(position, part)))
     }
 
     /// The phrase that it is about.

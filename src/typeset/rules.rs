@@ -86,9 +86,9 @@ impl<'a> RuleTypesetter<'a> {
     }
 
     fn judgment(&self, judgment: &Judgment<Term>) -> Item {
-        let text = judgment.clone().map_at(|position, term| match position.is_phrase() {
-            true => self.phrase(&self.fill(&term, |_| true)),
-            false => self.formula(&term, false),
+        let text = judgment.map_at(|position, term| match position.is_phrase() {
+            true => self.phrase(&self.fill(term, |_| true)),
+            false => self.formula(term, false),
         });
         let conclusion = match self.rules.step_kind {
             StepKind::Big => Line::judgment(text),

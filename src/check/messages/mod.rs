@@ -187,7 +187,7 @@ impl<'a> Feedback<'a> {
             printer.notation.judgment(Judgment::new(wanted.goal.form, [phrase.unwrap_or_else(unknown), store, result]))
         };
         let is_settled = attempt.are_premises_right() && attempt.result.is_known();
-        let conclusion = node.places.clone().map_at(|position, span| match position.mode {
+        let conclusion = node.places.map_at(|position, &span| match position.mode {
             Mode::Out if !is_settled => unknown(),
             Mode::Out if !attempt.is_result_right => self.due(attempt, node),
             Mode::In | Mode::Out => self.speech.written(span),

@@ -1,7 +1,7 @@
 //! A line that knows its judgment's parts, so that a document can set it with a macro.
 
 use super::{Notation, Role, Text};
-use crate::notation::{Judgment, Stencil, TemplateKey};
+use crate::notation::{Judgment, Position, Stencil, TemplateKey};
 
 /// A line of a figure, as a tree of the course's templates.
 #[derive(Clone)]
@@ -24,10 +24,10 @@ impl Default for Line {
 impl Line {
     /// A judgment whose template has one hole for each position.
     pub fn judgment(judgment: Judgment<Text>) -> Line {
-        let key = TemplateKey::Judgment(judgment.form);
-        let holes =
-            judgment.map_at(|position, part| if position.is_phrase() { Line::Phrase(part) } else { Line::Text(part) });
-        Line::Filled(key, holes.into_parts())
+        let hole = |(position, part): (Position, Text)| {
+            if position.is_phrase() { Line::Phrase(part) } else { Line::Text(part) }
+        };
+        Line::Filled(TemplateKey::Judgment(judgment.form), judgment.into_parts().map(hole).collect())
     }
 
     /// A phrase with its store, or a final store alone.
