@@ -130,7 +130,7 @@ impl Program {
             search::derive_timeline(&self.start(store, settings)?, None, settings.step_limits(), &mut ());
         let problem = endings::verdict(&verdict, Screen::PLAIN);
         let status = output::Status::of_run(problem.as_ref());
-        derivation::build(&timeline, 1, Detail::Complete, verdict.mark(), &mut ())
+        derivation::build(&timeline, 1, Detail::Complete, verdict.open_reason(), &mut ())
             .and_then(|derivation| Export::of(format).tree(&derivation, status, &mut ())?.collect())
             .map_err(|refusal| Error::of(refusal.diagnostic()))
     }

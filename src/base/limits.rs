@@ -54,7 +54,7 @@ pub const INNER_STEPS: u64 = 10_000_000;
 pub const INNER_RUNS: usize = 10_000;
 /// The derivations of one small step, with those of the steps within it that are under way.
 pub const STEP_BYTES: usize = 256 * MIB;
-/// How deep the premises of one small step nest. A browser's stack cannot grow, so there the count goes on through calls.
+/// How deep the premises of one small step nest. A browser's stack cannot grow, so there calls count too.
 pub const STEP_LEVELS: usize = if cfg!(target_family = "wasm") { 200 } else { NESTING };
 /// The ways in which one configuration can step.
 pub const STEPS_OF_A_GOAL: usize = 10_000;

@@ -1,4 +1,4 @@
-//! How long work tells its progress, and learns that the user has interrupted it.
+//! The way in which long work reports its progress, and learns that the user has interrupted it.
 
 use std::cell::{Cell, RefCell};
 use std::fmt;

@@ -77,8 +77,8 @@ impl Source {
     /// Resolves a path that this text gives. If the text is a file, the path is relative to it.
     pub fn beside(&self, path: &Path) -> PathBuf {
         let is_named_by_path = !self.name.contains(char::REPLACEMENT_CHARACTER);
-        let own = self.file.as_deref().map(|file| if is_named_by_path { Path::new(&self.name) } else { file });
-        own.and_then(Path::parent).unwrap_or(Path::new("")).join(path)
+        let base = self.file.as_deref().map(|file| if is_named_by_path { Path::new(&self.name) } else { file });
+        base.and_then(Path::parent).unwrap_or(Path::new("")).join(path)
     }
 
     pub fn text(&self) -> &str {

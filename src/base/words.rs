@@ -21,12 +21,12 @@ pub fn count(number: impl ToString, noun: &str) -> String {
 }
 
 /// A list such as `a, b or c`, with the given last conjunction.
-pub fn list(items: &[impl AsRef<str>], joint: &str) -> String {
+pub fn list(items: &[impl AsRef<str>], conjunction: &str) -> String {
     let items: Vec<&str> = items.iter().map(AsRef::as_ref).collect();
     match items.split_last() {
         None => String::new(),
         Some((last, [])) => last.to_string(),
-        Some((last, rest)) => format!("{} {joint} {last}", rest.join(", ")),
+        Some((last, rest)) => format!("{} {conjunction} {last}", rest.join(", ")),
     }
 }
 
@@ -39,7 +39,7 @@ pub fn quote(text: impl AsRef<str>) -> String {
     format!("`{shown}{rest}`")
 }
 
-/// The candidate that `word` is most likely a slip for. Ties go to the earlier candidate.
+/// The candidate that `word` is most likely a typo of. Ties go to the earlier candidate.
 pub fn nearest<'a>(word: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     let lower = word.to_lowercase();
     let allowed = match word.chars().count() {

@@ -25,14 +25,14 @@ pub fn refuse<T, E: From<Diagnostic>>(message: impl Into<String>, help: impl Int
 }
 
 /// A diagnostic in three parts, so that the caller can style the first and last.
-pub struct Drawn {
+pub struct DrawnDiagnostic {
     heading: Vec<Text>,
     /// The source lines, already safe for a terminal and coloured if that was asked for.
     excerpt: String,
     help: Vec<Text>,
 }
 
-impl Drawn {
+impl DrawnDiagnostic {
     /// The lines of a diagnostic that was drawn with no colour.
     pub fn lines(self) -> impl Iterator<Item = Text> {
         let excerpt: Vec<Text> = self.excerpt.lines().map(Text::plain).collect();
@@ -62,12 +62,12 @@ pub fn heading(diagnostic: &Diagnostic) -> Text {
     Text::of(role, format!("{word}:")).and(Role::Plain, " ").and(Role::Plain, &diagnostic.message)
 }
 
-pub fn draw(diagnostic: &Diagnostic, screen: Screen, colour: bool) -> Drawn {
+pub fn draw(diagnostic: &Diagnostic, screen: Screen, colour: bool) -> DrawnDiagnostic {
     let source = diagnostic.source.as_ref().filter(|_| !diagnostic.labels.is_empty());
     let help = help(diagnostic, screen).flat_map(|help| screen.wrap(help, 6));
     let excerpt = source.map(|source| excerpt(diagnostic, source, screen, colour)).unwrap_or_default();
     let example = diagnostic.example.iter().flat_map(|line| screen.wrap(Text::plain(format!("      {line}")), 12));
-    Drawn { heading: screen.wrap(heading(diagnostic), 2), excerpt, help: help.chain(example).collect() }
+    DrawnDiagnostic { heading: screen.wrap(heading(diagnostic), 2), excerpt, help: help.chain(example).collect() }
 }
 
 fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: bool) -> String {
@@ -88,12 +88,13 @@ fn excerpt(diagnostic: &Diagnostic, source: &Source, screen: Screen, colour: boo
                 continue;
             }
             let window = window.get_or_insert_with(|| Window::append(source, *span, longest_label, screen, &mut text));
-            let tint = match order {
+            let colour_of_label = match order {
                 0 if is_bad => Color::Red,
                 0 => Color::Yellow,
                 _ => Color::Blue,
             };
-            let label = |range| Label::new(("", range)).with_message(screen.charset.show(message)).with_color(tint);
+            let label =
+                |range| Label::new(("", range)).with_message(screen.charset.show(message)).with_color(colour_of_label);
             labels.extend(window.place(*span).map(|range| ((line, Reverse(range.start)), label(range))));
         }
     }

@@ -1,4 +1,4 @@
-//! How a call or an entry ended, as a word and as an exit code.
+//! How a command or an entry ended, as a word and as an exit code.
 
 use crate::base::{Diagnostic, Severity};
 use crate::notation::Role;

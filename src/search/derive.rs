@@ -4,7 +4,7 @@
 //! If it fails or takes long, a search of the other paths runs beside it, a slice each in turn.
 
 use super::OUTCOME_STEPS;
-use super::explorer::{Behaviour, Explorer, FUEL, Order, StepLimits, replay};
+use super::explorer::{Behaviour, Explorer, HEAD_START, Order, StepLimits, replay};
 use super::graph::FailureCause;
 use crate::base::{Activity, Flow, Progress, Subtask};
 use crate::debugger::{ReplayEnd, Timeline};
@@ -38,7 +38,7 @@ pub struct Verdict {
 
 impl Verdict {
     /// What a tree shows at the goal where the path ended.
-    pub fn mark(&self) -> OpenReason {
+    pub fn open_reason(&self) -> OpenReason {
         OpenReason::at_end(&self.machine, self.repeat())
     }
 
@@ -153,7 +153,7 @@ impl<'a> PreferredPath<'a> {
         let mut alone_until = None;
         while self.advance(subtask) && alone_until.is_none_or(|effort| self.machine.effort() < effort) {
             if has_alternatives(&self) {
-                alone_until.get_or_insert(self.machine.effort() + FUEL);
+                alone_until.get_or_insert(self.machine.effort() + HEAD_START);
             }
         }
         let is_the_answer = self.is_settled() || !has_alternatives(&self);

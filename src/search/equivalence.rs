@@ -30,16 +30,16 @@ impl Difference {
 }
 
 /// The part of a behaviour that a comparison needs.
-struct Results {
+struct Outcomes {
     outcomes: Vec<(Bindings, Output)>,
     complete: bool,
     effort: u64,
 }
 
-impl Results {
-    fn of(Behaviour { outcomes, complete, effort, .. }: Behaviour) -> Results {
+impl Outcomes {
+    fn of(Behaviour { outcomes, complete, effort, .. }: Behaviour) -> Outcomes {
         let outcomes = outcomes.into_iter().map(|FinalStore { store, output, .. }| (store, output)).collect();
-        Results { outcomes, complete, effort }
+        Outcomes { outcomes, complete, effort }
     }
 
     fn bytes(&self) -> usize {
@@ -58,7 +58,7 @@ pub struct Reference {
     /// The variables that can matter to it; `None` if any can.
     names: Option<HashSet<Name>>,
     /// The results so far; `None` if it is compared only once.
-    known: Option<Mutex<HashMap<RunKey, Arc<OnceLock<Results>>>>>,
+    known: Option<Mutex<HashMap<RunKey, Arc<OnceLock<Outcomes>>>>>,
     bytes: AtomicUsize,
 }
 
@@ -75,9 +75,9 @@ impl Reference {
     }
 
     /// The results from a store, and the part of the store that the program leaves alone and its outcomes omit.
-    fn results(&self, runner: &mut Runner, store: &Store) -> (Arc<OnceLock<Results>>, Bindings) {
+    fn results(&self, runner: &mut Runner, store: &Store) -> (Arc<OnceLock<Outcomes>>, Bindings) {
         let Some(known) = &self.known else {
-            return (Arc::new(Results::of(runner.explore(&self.program, store)).into()), Vec::new());
+            return (Arc::new(Outcomes::of(runner.explore(&self.program, store)).into()), Vec::new());
         };
         let matters = |(name, _): &(Name, Int)| self.names.as_ref().is_none_or(|names| names.contains(name));
         let (relevant, untouched): (Bindings, Bindings) = store.canonical(Unset::Error).into_iter().partition(matters);
@@ -90,7 +90,7 @@ impl Reference {
         drop(known);
         let before = runner.effort;
         let results = cell.get_or_init(|| {
-            let results = Results::of(runner.explore(&self.program, &relevant.into_iter().collect()));
+            let results = Outcomes::of(runner.explore(&self.program, &relevant.into_iter().collect()));
             self.bytes.fetch_add(results.bytes(), Ordering::Relaxed);
             results
         });
@@ -101,7 +101,7 @@ impl Reference {
 }
 
 /// A side, and the index of an outcome of it that the other side lacks in the variables `on`, or in any.
-fn witness(sides: [(&Results, &[(Name, Int)]); 2], on: Option<&[Name]>, unset: Unset) -> Option<(usize, usize)> {
+fn witness(sides: [(&Outcomes, &[(Name, Int)]); 2], on: Option<&[Name]>, unset: Unset) -> Option<(usize, usize)> {
     let counts = |(name, value): &&(Name, Int)| {
         on.is_none_or(|on| on.contains(name)) && (unset == Unset::Error || *value != Int::ZERO)
     };
@@ -134,7 +134,7 @@ pub fn equivalence(
     let efforts = Cell::new((0, 0));
     let found = test_stores(setup, progress, &|runner, store| {
         let (first, untouched) = reference.results(runner, store);
-        let (first, second) = (first.wait(), &Results::of(runner.explore(other, store)));
+        let (first, second) = (first.wait(), &Outcomes::of(runner.explore(other, store)));
         efforts.update(|(of_first, of_second)| (of_first + first.effort, of_second + second.effort));
         let results = [(first, &untouched[..]), (second, &[])];
         if let Some(found) = witness(results, on, unset) {
@@ -145,9 +145,9 @@ pub fn equivalence(
             let sides = programs.map(|program| runner.explore(program, store).explained(&runner.start(program, store)));
             return TestResult::Fails(Difference { sides, witness: found, agreed: is_agreed.then_some(shared) });
         }
-        let is_behind = |side: &Results, other: &Results| !side.complete && !other.outcomes.is_empty();
+        let is_behind = |side: &Outcomes, other: &Outcomes| !side.complete && !other.outcomes.is_empty();
         if is_behind(first, second) || is_behind(second, first) {
-            TestResult::Unseen
+            TestResult::NoResult
         } else if first.complete && second.complete {
             if first.outcomes.is_empty() { TestResult::Vacuous } else { TestResult::Holds }
         } else {

@@ -11,7 +11,7 @@ use crate::machine::{Bindings, Cause, Choices, Machine, Output, Proofs, RepeatWa
 
 pub const MOST_BYTES: usize = 256 * MIB;
 /// How long one path may keep the others waiting.
-pub const FUEL: u64 = 20_000_000;
+pub const HEAD_START: u64 = 20_000_000;
 /// How many vertices one side of a choice may fill the search with before the others get a turn.
 const DEPTH_FIRST_VERTICES: usize = 20_000;
 /// The time it takes to copy a machine and look its state up, in steps.
@@ -158,7 +158,7 @@ impl Explorer {
         while self.steps < self.step_limits.total_steps && self.bytes <= MOST_BYTES {
             let Some(task) = self.tasks.pop_front() else { break };
             self.work_on(task, progress);
-            let is_slow = self.found.effort > FUEL || self.graph.vertex_count() > DEPTH_FIRST_VERTICES;
+            let is_slow = self.found.effort > HEAD_START || self.graph.vertex_count() > DEPTH_FIRST_VERTICES;
             if self.order == Order::LeftFirst && is_slow {
                 self.order = Order::Fair;
                 self.tasks.make_contiguous().reverse();

@@ -108,7 +108,7 @@ impl StoreSpace {
 
     /// Adds these numerals and their neighbours. Small values and the sign are left to the range, since a user
     /// who has narrowed it means to keep them out.
-    pub fn near(self, numerals: impl Iterator<Item = i64>) -> StoreSpace {
+    pub fn near_numerals(self, numerals: impl Iterator<Item = i64>) -> StoreSpace {
         let ValueRange { low, high } = self.range;
         let is_wanted = |value: &i64| {
             let is_tried = (low..=high).contains(value) && !self.is_sampled();

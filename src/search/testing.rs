@@ -52,7 +52,7 @@ pub struct Tally {
 pub enum Doubt<'a> {
     NothingTested,
     /// The claim needs a result on this store, and a limit came first.
-    Unseen(&'a Store),
+    NoResult(&'a Store),
     NothingDecided,
     /// The budget was spent after so many stores.
     TooSlow(u64),
@@ -77,7 +77,7 @@ impl<C> TestReport<C> {
         let main = [&self.range, &self.numerals].into_iter().find(|tally| tally.relevant > 0).unwrap_or(&self.sampled);
         match self.range.unseen.as_ref().or(self.numerals.unseen.as_ref()) {
             _ if self.counterexample.is_some() || self.interrupted => None,
-            Some(store) => Some(Doubt::Unseen(store)),
+            Some(store) => Some(Doubt::NoResult(store)),
             None if self.is_too_slow => Some(Doubt::TooSlow(self.range.tried)),
             None if main.relevant == 0 => Some(Doubt::NothingTested),
             None => (main.undecided == main.relevant).then_some(Doubt::NothingDecided),
@@ -93,14 +93,14 @@ pub enum TestResult<C> {
     Vacuous,
     Undecided,
     /// A limit came first, and the claim needs a result.
-    Unseen,
+    NoResult,
     Fails(C),
 }
 
 impl<C> TestResult<C> {
     /// The result for a store on which a right program may well run into a limit.
     fn allowing_limit(self) -> TestResult<C> {
-        if let TestResult::Unseen = self { TestResult::Undecided } else { self }
+        if let TestResult::NoResult = self { TestResult::Undecided } else { self }
     }
 }
 
@@ -108,9 +108,9 @@ impl Tally {
     fn count<C>(&mut self, result: &TestResult<C>, store: &Store) {
         self.tried += 1;
         self.relevant += u64::from(!matches!(result, TestResult::Irrelevant));
-        self.undecided += u64::from(matches!(result, TestResult::Undecided | TestResult::Unseen));
+        self.undecided += u64::from(matches!(result, TestResult::Undecided | TestResult::NoResult));
         self.vacuous += u64::from(matches!(result, TestResult::Vacuous));
-        if matches!(result, TestResult::Unseen) {
+        if matches!(result, TestResult::NoResult) {
             self.unseen.get_or_insert_with(|| store.clone());
         }
     }

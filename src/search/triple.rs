@@ -39,7 +39,7 @@ pub fn triple(
         } else if is_decided {
             TestResult::Holds
         } else if total {
-            TestResult::Unseen
+            TestResult::NoResult
         } else {
             TestResult::Undecided
         }

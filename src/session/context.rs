@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::state::{Lesson, Phase, Remark, SessionRun, State};
+use super::state::{Phase, PracticeState, Remark, SessionRun, State};
 use super::{Author, Listener, Reply, Session, SessionOutput};
 use crate::base::words::{count, quote};
 use crate::base::{Diagnostic, FrontEnd, Source};
@@ -13,7 +13,7 @@ use crate::typeset::formats::plain;
 use crate::typeset::sheet::{Page, Sheet};
 
 /// The errors say why an entry did nothing.
-pub type Handled = Result<(), Errors>;
+pub type EntryResult = Result<(), Errors>;
 
 /// A session while it handles one entry, with the place where its output goes.
 pub struct CommandContext<'a> {
@@ -29,10 +29,10 @@ pub struct CommandContext<'a> {
 /// The user's edits to the store of a run.
 #[derive(Default)]
 struct Edits {
-    /// Each with its step.
+    /// The text of each edit, with its step.
     texts: Vec<(u64, String)>,
     /// The program, if its run had ended with them in its result.
-    spent_on: Option<Arc<Source>>,
+    ended_program: Option<Arc<Source>>,
 }
 
 impl Edits {
@@ -41,29 +41,30 @@ impl Edits {
         let Some(SessionRun { debugger, .. }) = state.run.as_ref().filter(is_in_force) else { return Edits::default() };
         Edits {
             texts: debugger.timeline().edits().iter().map(|edit| (edit.position + 1, edit.text.clone())).collect(),
-            spent_on: debugger.machine().is_done().then(|| debugger.machine().program().source().clone()),
+            ended_program: debugger.machine().is_done().then(|| debugger.machine().program().source().clone()),
         }
     }
 }
 
 impl CommandContext<'_> {
-    pub fn take(
+    pub fn handle(
         session: &mut Session,
         entry: &str,
         mut screen: Screen,
         listener: &mut dyn Listener,
-        work: impl FnOnce(&mut CommandContext) -> Handled,
+        work: impl FnOnce(&mut CommandContext) -> EntryResult,
     ) -> Reply {
         if screen.front == FrontEnd::CommandLine {
             screen.front = FrontEnd::Prompt;
         }
-        let mut turn = CommandContext { session, entry, screen, listener, reply: Reply::default(), edits_before: None };
-        if let Err(errors) = work(&mut turn) {
-            turn.report_all(errors);
+        let mut context =
+            CommandContext { session, entry, screen, listener, reply: Reply::default(), edits_before: None };
+        if let Err(errors) = work(&mut context) {
+            context.report_all(errors);
         }
-        turn.announce_dropped_edits();
-        turn.session.has_begun = true;
-        turn.reply
+        context.announce_dropped_edits();
+        context.session.has_had_an_entry = true;
+        context.reply
     }
 
     /// The state, for an entry that does more than look or move. `:undo` will take all of it back.
@@ -71,7 +72,7 @@ impl CommandContext<'_> {
         if self.edits_before.is_none() {
             self.edits_before = Some(Edits::of(&self.session.state));
             self.save_for_undo();
-            self.session.state.lesson.take_if(|lesson| matches!(lesson, Lesson::Over(_)));
+            self.session.state.practice.take_if(|practice| matches!(practice, PracticeState::Over(_)));
         }
         &mut self.session.state
     }
@@ -90,13 +91,13 @@ impl CommandContext<'_> {
     /// The store as it is now is what the next marks of change compare with.
     pub fn remember_store(&mut self) {
         self.session.state.earlier_store = Some(self.session.store().clone());
-        self.session.state.lesson.take_if(|lesson| matches!(lesson, Lesson::Over(_)));
+        self.session.state.practice.take_if(|practice| matches!(practice, PracticeState::Over(_)));
     }
 
     fn announce_dropped_edits(&mut self) {
-        let Some(Edits { mut texts, spent_on }) = self.edits_before.take() else { return };
+        let Some(Edits { mut texts, ended_program }) = self.edits_before.take() else { return };
         let source = self.session.debugger().map(|(debugger, _)| debugger.machine().program().source());
-        if spent_on.is_some_and(|old| source.is_none_or(|new| !new.is_version_of(&old))) {
+        if ended_program.is_some_and(|old| source.is_none_or(|new| !new.is_version_of(&old))) {
             return;
         }
         let kept = Edits::of(&self.session.state).texts;
@@ -142,13 +143,13 @@ impl CommandContext<'_> {
         self.report(Diagnostic::note(message));
     }
 
-    pub fn is_first(&mut self, remark: Remark) -> bool {
+    pub fn is_first_time(&mut self, remark: Remark) -> bool {
         self.session.state.remarks_made.insert(remark)
     }
 
     /// Tells a person, once, what could come next.
     pub fn tip(&mut self, remark: Remark, tip: &str) {
-        if self.session.author == Author::Person && self.is_first(remark) {
+        if self.session.author == Author::Person && self.is_first_time(remark) {
             self.say(Text::dim(tip));
         }
     }
@@ -171,7 +172,7 @@ impl CommandContext<'_> {
 }
 
 /// Ends an entry that has nothing to do, which is no failure.
-pub fn decline(note: &str) -> Handled {
+pub fn decline(note: &str) -> EntryResult {
     Err(Diagnostic::note(note).into())
 }
 

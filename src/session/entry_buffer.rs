@@ -10,10 +10,10 @@ use crate::syntax::{self, EntryShape, OpenEnd, ParseContext, TokenKind};
 #[derive(Default)]
 pub struct EntryBuffer {
     author: Author,
-    /// How the session reads the next entry. It is set anew for each of the [`batches`], and in a script after each entry.
+    /// How the next entry is read. It is set anew for each of the [`batches`], and in a script after each entry.
     pub expected: Expectation,
     pending: String,
-    /// What the pending text lacked when it was last parsed.
+    /// What the pending text waited for when it was last parsed.
     wait: Wait,
     /// The length at which a long unfinished entry is next parsed for no other reason.
     parse_again_at: usize,
@@ -66,14 +66,14 @@ impl EntryBuffer {
         if self.is_waiting() && line.trim().is_empty() {
             // A person gives up on an entry so. In a file, it is just an empty line.
             let is_short = self.pending.len() < 8 * Self::SHORT;
-            if self.author == Author::Script && is_short && self.lack() == Wait::Completion {
+            if self.author == Author::Script && is_short && self.pending_wait() == Wait::Completion {
                 self.append(line);
                 return Vec::new();
             }
             return self.take().into_iter().collect();
         }
         let mut entries = Vec::new();
-        if split_command(line).is_some() || (self.wait == Wait::Else && self.is_a_question(line)) {
+        if split_command(line).is_some() || (self.wait == Wait::Else && self.is_an_expression(line)) {
             entries.extend(self.take());
         }
         self.append(line);
@@ -87,7 +87,7 @@ impl EntryBuffer {
     }
 
     fn take_if_finished(&mut self) -> Option<String> {
-        self.wait = self.lack();
+        self.wait = self.pending_wait();
         (self.wait == Wait::Nothing).then(|| self.take().unwrap_or_default())
     }
 
@@ -95,8 +95,8 @@ impl EntryBuffer {
     /// No entry ends inside a statement that the lines show to go on.
     pub fn script(&mut self, lines: &[String], mut enter: impl FnMut(&str) -> Option<Expectation>) -> Option<()> {
         for chunk in lines.chunk_by(|_, next| split_command(next).is_none()) {
-            let (outline, first) = self.outline_with(chunk);
-            let mut continued = outline.continued_lines.into_iter().skip_while(|&line| line < first).peekable();
+            let (shape, first) = self.shape_with(chunk);
+            let mut continued = shape.continued_lines.into_iter().skip_while(|&line| line < first).peekable();
             if let Some(entry) = split_command(&chunk[0]).and_then(|_| self.take()) {
                 self.expected = enter(&entry)?;
             }
@@ -118,14 +118,14 @@ impl EntryBuffer {
     pub fn could_go_on(&self, lines: &[String]) -> bool {
         !self.expected.is_answer
             && lines.chunk_by(|_, next| split_command(next).is_none()).next_back().is_some_and(|chunk| {
-                let (outline, _) = self.outline_with(chunk);
-                outline.is_unfinished || outline.open_end != OpenEnd::Closed
+                let (shape, _) = self.shape_with(chunk);
+                shape.is_unfinished || shape.open_end != OpenEnd::Closed
             })
     }
 
     /// The shape of the statements in the pending text and `chunk`, which has no command after its first line.
     /// Also gives the number that the first line of `chunk` has there.
-    fn outline_with(&self, chunk: &[String]) -> (EntryShape, usize) {
+    fn shape_with(&self, chunk: &[String]) -> (EntryShape, usize) {
         let earlier = Some(&*self.pending).filter(|_| self.is_waiting() && split_command(&chunk[0]).is_none());
         let mut lines: Vec<&str> = earlier.into_iter().flat_map(|pending| pending.split('\n')).collect();
         let first = lines.len();
@@ -197,7 +197,7 @@ impl EntryBuffer {
     }
 
     /// An expression at the margin, which no statement can take in.
-    fn is_a_question(&self, line: &str) -> bool {
+    fn is_an_expression(&self, line: &str) -> bool {
         let kinds: Vec<TokenKind> =
             syntax::tokens(line, &self.expected.context).iter().map(|token| token.kind).collect();
         let could_belong = matches!(kinds[..], [TokenKind::Minus, ..] | [TokenKind::Name, TokenKind::Equals, ..]);
@@ -207,16 +207,16 @@ impl EntryBuffer {
     }
 
     /// What the pending text waits for.
-    fn lack(&self) -> Wait {
+    fn pending_wait(&self) -> Wait {
         let is_answer = self.expected.is_answer && split_command(&self.pending).is_none();
         let Some(text) = program_in(&self.pending).filter(|_| !is_answer) else { return Wait::Nothing };
         // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
-        let outline = notation::entry_shape(text, &self.expected.context);
-        match outline.open_end {
-            _ if outline.is_unfinished => Wait::Completion,
+        let shape = notation::entry_shape(text, &self.expected.context);
+        match shape.open_end {
+            _ if shape.is_unfinished => Wait::Completion,
             OpenEnd::TrailingSeparator => Wait::MoreBody,
             OpenEnd::OpenBody if text.contains('\n') => Wait::MoreBody,
-            _ if outline.awaits_else && outline.is_grammatical && self.author == Author::Person => Wait::Else,
+            _ if shape.awaits_else && shape.is_grammatical && self.author == Author::Person => Wait::Else,
             OpenEnd::OpenBody | OpenEnd::Closed => Wait::Nothing,
         }
     }

@@ -32,7 +32,7 @@ use crate::search::StepLimits;
 use crate::syntax::{ParseContext, Program};
 use context::CommandContext;
 use start::StartMode;
-use state::{Lesson, State};
+use state::{PracticeState, State};
 
 pub enum SessionOutput {
     Line(Text),
@@ -104,7 +104,7 @@ pub struct Session {
     max_steps: Option<u64>,
     author: Author,
     /// Whether it has had an entry.
-    has_begun: bool,
+    has_had_an_entry: bool,
     files: Box<dyn Files>,
     /// Every file read, which no export may overwrite. `:undo` cannot take this back.
     sources: Vec<PathBuf>,
@@ -118,32 +118,41 @@ impl Session {
         let (semantics, store) = (initial.semantics(None, &semantics), initial.store(None));
         let sources = rule_files(&semantics.rules);
         let state = State { semantics, rules_are_chosen, store, input, ..State::default() };
-        Session { state, undo_stack: vec![], max_steps, author, files, has_begun: false, sources, exports: vec![] }
+        Session {
+            state,
+            undo_stack: vec![],
+            max_steps,
+            author,
+            files,
+            has_had_an_entry: false,
+            sources,
+            exports: vec![],
+        }
     }
 
     /// Handles one whole entry: a command, some statements, an expression, a store, or an empty line.
     pub fn enter(&mut self, entry: &str, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        CommandContext::take(self, entry, screen, listener, |turn| match split_command(entry) {
-            Some((name, argument)) => turn.command(name, argument),
-            None if turn.session.is_asking() => turn.answer(entry),
-            None if entry.trim().is_empty() => turn.repeat_movement(),
-            None => turn.typed(entry),
+        CommandContext::handle(self, entry, screen, listener, |context| match split_command(entry) {
+            Some((name, argument)) => context.command(name, argument),
+            None if context.session.is_asking() => context.answer(entry),
+            None if entry.trim().is_empty() => context.repeat_movement(),
+            None => context.program_entry(entry),
         })
     }
 
     pub fn open(&mut self, opening: Opening, screen: Screen, listener: &mut dyn Listener) -> Reply {
         let initial = Initial::exactly(self.state.store.clone());
-        CommandContext::take(self, "the start", screen, listener, |turn| match opening {
-            Opening::Debug(origin, choices) => turn.open(origin, StartMode::Paused(choices), initial),
-            Opening::Practice(start) => turn.practise_on(&start),
-            Opening::Seed(seed) => turn.practise_on_seed(seed),
+        CommandContext::handle(self, "the start", screen, listener, |context| match opening {
+            Opening::Debug(origin, choices) => context.open(origin, StartMode::Paused(choices), initial),
+            Opening::Practice(start) => context.practise_on(&start),
+            Opening::Seed(seed) => context.practise_on_seed(seed),
         })
     }
 
     /// Ends practice, if a question is open.
     pub fn stop_asking(&mut self, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        CommandContext::take(self, "Ctrl-C", screen, listener, |turn| {
-            turn.end_practice();
+        CommandContext::handle(self, "Ctrl-C", screen, listener, |context| {
+            context.end_practice();
             Ok(())
         })
     }
@@ -154,16 +163,16 @@ impl Session {
 
     /// The practice, while it has a question.
     pub fn open_practice(&self) -> Option<&Practice> {
-        if let Some(Lesson::Asking(practice)) = &self.state.lesson { Some(practice) } else { None }
+        if let Some(PracticeState::Asking(practice)) = &self.state.practice { Some(practice) } else { None }
     }
 
     pub fn expectation(&self) -> Expectation {
-        Expectation { context: self.context(), is_answer: self.is_asking() }
+        Expectation { context: self.parse_context(), is_answer: self.is_asking() }
     }
 
     /// The goal the run is paused at, or else the store.
     pub fn position(&mut self, screen: Screen, listener: &mut dyn Listener) -> Reply {
-        CommandContext::take(self, "", screen, listener, |turn| turn.print_position())
+        CommandContext::handle(self, "", screen, listener, |context| context.print_position())
     }
 
     pub fn prompt(&self) -> String {
@@ -178,20 +187,25 @@ impl Session {
     }
 
     /// What the next entry is read with.
-    pub fn context(&self) -> ParseContext {
+    pub fn parse_context(&self) -> ParseContext {
         ParseContext { library: self.state.library.clone(), ..self.semantics().rules.parse_context(self.variables()) }
     }
 
     /// The debugger of the paused run or the last one, with the reason why its present goal is open.
     pub fn debugger(&self) -> Option<(&Debugger, OpenReason)> {
-        self.state.run.as_ref().map(|run| (&run.debugger, run.mark))
+        self.state.run.as_ref().map(|run| (&run.debugger, run.open_reason))
     }
 
     /// The source that has `goal`, or else that of the program, with its breakpoints.
     pub fn listing<'a>(&self, program: &'a Program, goal: Option<Goal>) -> Listing<'a> {
         let source = goal.map_or(program.source(), |goal| program.source_of(goal.node));
         let breakpoints = self.line_breakpoints(|other| other.is_version_of(source)).map(|(line, _)| line).collect();
-        Listing { source, current: goal.map(|goal| program.span(goal.node)), breakpoints, context: self.context() }
+        Listing {
+            source,
+            current: goal.map(|goal| program.span(goal.node)),
+            breakpoints,
+            context: self.parse_context(),
+        }
     }
 
     /// The breakpoints on the lines of some sources: each line, with the number of its breakpoint.
@@ -215,18 +229,22 @@ impl Session {
         detail: Detail,
         progress: &mut dyn Progress,
     ) -> Option<Result<(Derivation, Status), TreeError>> {
-        if let (Some(Lesson::Asking(practice) | Lesson::Over(practice)), 1) = (&self.state.lesson, from) {
+        if let (Some(PracticeState::Asking(practice) | PracticeState::Over(practice)), 1) = (&self.state.practice, from)
+        {
             let status = if practice.question().is_none() { Status::Done } else { Status::Limit };
             return Some(practice.so_far(progress).map(|tree| (tree, status)));
         }
         let run = self.state.run.as_ref()?;
-        let status = match run.mark {
+        let status = match run.open_reason {
             _ if run.debugger.machine().is_done() => Status::Done,
             OpenReason::NoRule => Status::Stuck,
             OpenReason::Repeats(_) | OpenReason::RunsAway => Status::Diverges,
             OpenReason::Current | OpenReason::Stopped => Status::Limit,
         };
-        Some(derivation::build(run.debugger.timeline(), from, detail, run.mark, progress).map(|tree| (tree, status)))
+        Some(
+            derivation::build(run.debugger.timeline(), from, detail, run.open_reason, progress)
+                .map(|tree| (tree, status)),
+        )
     }
 
     fn step_limits(&self, default: u64) -> StepLimits {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Author;
-use super::context::{CommandContext, Handled, no_run};
+use super::context::{CommandContext, EntryResult, no_run};
 use super::start::StartMode;
 use super::state::StuckEntry;
 use crate::base::words::{nearest, quote};
@@ -17,15 +17,15 @@ use crate::search::messages::endings;
 use crate::syntax::{Errors, GivenStore, Node, ParseContext, Parsed, Program, Sort};
 
 /// What diagnostics call text that was typed.
-pub const TYPED: &str = "<input>";
+pub const INPUT_NAME: &str = "<input>";
 
 impl CommandContext<'_> {
-    pub(super) fn context(&self, store: &Store) -> ParseContext {
-        ParseContext { variables: store.iter().map(|(name, _)| name).collect(), ..self.session.context() }
+    pub(super) fn parse_context(&self, store: &Store) -> ParseContext {
+        ParseContext { variables: store.iter().map(|(name, _)| name).collect(), ..self.session.parse_context() }
     }
 
     pub(super) fn parse(&self, text: &str) -> Result<Parsed, Errors> {
-        notation::parse_entry(&Source::new(TYPED, text), &self.session.context())
+        notation::parse_entry(&Source::new(INPUT_NAME, text), &self.session.parse_context())
     }
 
     /// A machine for text that belongs to this point of a paused run, if there is one.
@@ -36,12 +36,12 @@ impl CommandContext<'_> {
         self.start(parsed, &Initial::falling_back_on(self.session.store().clone()), semantics)
     }
 
-    pub(super) fn typed(&mut self, text: &str) -> Handled {
+    pub(super) fn program_entry(&mut self, text: &str) -> EntryResult {
         if let Some((name, argument)) = self.bare_command(text) {
             return self.command(name, argument);
         }
         if RuleRequest::is_declared_by(text) {
-            self.heed_first_line(text)?;
+            self.apply_first_line(text)?;
         }
         let parsed = self.parse(text);
         let is_a_program = match text.trim() {
@@ -50,7 +50,7 @@ impl CommandContext<'_> {
             "{}" => self.session.author == Author::Script,
             _ => parsed.is_ok(),
         };
-        let store = notation::store_in_entry(&Source::new(TYPED, text), &self.context(&Store::default()));
+        let store = notation::store_in_entry(&Source::new(INPUT_NAME, text), &self.parse_context(&Store::default()));
         let also_a_store = match store {
             Some(store) if !is_a_program => return self.set_store(&store?, text),
             other => other.and_then(Result::ok),
@@ -92,12 +92,12 @@ impl CommandContext<'_> {
     }
 
     /// Runs a typed program from the prompt's store, or from its own.
-    pub(super) fn run_typed(&mut self, parsed: Parsed, start: StartMode) -> Handled {
+    pub(super) fn run_typed(&mut self, parsed: Parsed, start: StartMode) -> EntryResult {
         let program = parsed.program.clone();
         let initial = Initial::falling_back_on(self.session.state.store.clone());
         let machine = self.start(parsed, &initial, self.session.semantics().clone())?;
         if program.store.is_some() || matches!(start, StartMode::Paused(_)) {
-            self.change().mistake = None;
+            self.change().stuck_entry = None;
         }
         self.begin(machine, start)?;
         if program.store.is_none() && program.has_main() && self.run()?.debugger.machine().is_done() {
@@ -105,18 +105,18 @@ impl CommandContext<'_> {
             let assigned =
                 self.session.store().iter().filter(|(name, _)| written.contains(name) && free.contains(name));
             let assigned = assigned.map(|(name, value)| (name, value.clone())).collect();
-            self.change().take_note_of(&assigned);
+            self.change().pass_on_values(&assigned);
         }
         Ok(())
     }
 
-    fn set_store(&mut self, given: &GivenStore, text: &str) -> Handled {
+    fn set_store(&mut self, given: &GivenStore, text: &str) -> EntryResult {
         let store = Initial::given(given).store(None);
         machine::validate_store(&store, self.session.semantics())?;
         if self.session.paused().is_some() {
             return self.replace_paused_store(store, text);
         }
-        self.change().take_note_of(&store);
+        self.change().pass_on_values(&store);
         self.remember_store();
         let state = self.change();
         (state.store, state.semantics.base) = (store, given.base);
@@ -132,7 +132,7 @@ impl CommandContext<'_> {
         }
     }
 
-    fn evaluate(&mut self, start: &Machine) -> Handled {
+    fn evaluate(&mut self, start: &Machine) -> EntryResult {
         let (program, store) = (start.program(), start.store());
         let value = match start.has_interpreted_expressions() {
             true => {
@@ -159,7 +159,7 @@ impl CommandContext<'_> {
     }
 
     /// Runs a statement on the paused store. If it has no result, nothing changes.
-    fn edit(&mut self, parsed: Parsed, text: &str) -> Handled {
+    fn edit(&mut self, parsed: Parsed, text: &str) -> EntryResult {
         let store = self.run()?.debugger.machine_to_edit().store().clone();
         let start = self.start(parsed, &Initial::exactly(store), self.session.semantics_here())?;
         let verdict = search::derive(&start, None, self.session.step_limits(u64::MAX), self.listener);
@@ -171,20 +171,20 @@ impl CommandContext<'_> {
     }
 
     /// The stuck entry that an edit mends. Someone who only went back to look at it means the value for the start.
-    fn mistake_mended_by(&mut self, edited: &Store) -> Option<StuckEntry> {
-        let (mistake, paused) = (self.session.state.mistake.as_ref()?, self.session.paused()?);
+    fn stuck_entry_mended_by(&mut self, edited: &Store) -> Option<StuckEntry> {
+        let (stuck_entry, paused) = (self.session.state.stuck_entry.as_ref()?, self.session.paused()?);
         let is_new = |&(name, _): &(Name, _)| paused.store().get(name).is_none();
         let added: Store = edited.iter().filter(is_new).map(|(name, value)| (name, value.clone())).collect();
-        let is_mended = mistake.source.is_version_of(paused.program().source())
-            && mistake.blamed.iter().any(|&name| added.get(name).is_some());
-        is_mended.then(|| self.change().take_note_of(&added))?;
-        self.session.state.mistake.clone()
+        let is_mended = stuck_entry.source.is_version_of(paused.program().source())
+            && stuck_entry.blamed.iter().any(|&name| added.get(name).is_some());
+        is_mended.then(|| self.change().pass_on_values(&added))?;
+        self.session.state.stuck_entry.clone()
     }
 
-    fn replace_paused_store(&mut self, store: Store, text: &str) -> Handled {
-        if let Some(mistake) = self.mistake_mended_by(&store) {
+    fn replace_paused_store(&mut self, store: Store, text: &str) -> EntryResult {
+        if let Some(stuck_entry) = self.stuck_entry_mended_by(&store) {
             self.note("the entry that got stuck starts again with this value; `:continue` runs it");
-            return self.retry(mistake, StartMode::Paused(Choices::default()));
+            return self.retry(stuck_entry, StartMode::Paused(Choices::default()));
         }
         self.change();
         self.remember_store();
@@ -200,7 +200,7 @@ impl CommandContext<'_> {
             true => "this set the store that the paused run starts from; `:continue` runs it, `:abort` drops it",
             false => "this edited the paused run's store; `:continue` goes on from here, `:abort` drops the run",
         });
-        self.settle(Stop::Arrived)
+        self.finish_move(Stop::Arrived)
     }
 }
 

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::context::{CommandContext, Handled};
-use super::program_entry::TYPED;
+use super::context::{CommandContext, EntryResult};
+use super::program_entry::INPUT_NAME;
 use super::setup::{FirstLine, has_steps, ignored_first_line, load_rules, reloaded};
 use super::state::Phase;
 use super::{Author, Session};
@@ -21,9 +21,9 @@ use crate::typeset::rules;
 const SPARE_STEPS: u64 = 1_000_000;
 
 /// The progress of a run that is only made again, which neither prints nor asks.
-struct Unseen<'a>(&'a mut dyn Progress);
+struct SilentProgress<'a>(&'a mut dyn Progress);
 
-impl Progress for Unseen<'_> {
+impl Progress for SilentProgress<'_> {
     fn poll(&mut self, activity: Activity) -> Flow {
         self.0.poll(activity)
     }
@@ -51,9 +51,9 @@ impl CommandContext<'_> {
     }
 
     /// Applies the first line of a paste or a script, as that of a file is applied.
-    pub(super) fn heed_first_line(&mut self, entry: &str) -> Handled {
-        let source = Source::new(TYPED, entry);
-        if self.session.author == Author::Script && self.session.has_begun {
+    pub(super) fn apply_first_line(&mut self, entry: &str) -> EntryResult {
+        let source = Source::new(INPUT_NAME, entry);
+        if self.session.author == Author::Script && self.session.has_had_an_entry {
             return Ok(());
         }
         if let Err(error) = RuleRequest::declared_in(&source) {
@@ -70,7 +70,7 @@ impl CommandContext<'_> {
         self.change_rules(rules)
     }
 
-    pub(super) fn rules(&mut self, argument: &str) -> Handled {
+    pub(super) fn rules(&mut self, argument: &str) -> EntryResult {
         let current = self.session.semantics().rules.clone();
         if argument.is_empty() {
             self.draw(rules::rules_sheet(&current, &current.listed(), self.page()));
@@ -109,7 +109,7 @@ impl CommandContext<'_> {
         Ok(true)
     }
 
-    fn change_rules(&mut self, rules: Arc<Rules>) -> Handled {
+    fn change_rules(&mut self, rules: Arc<Rules>) -> EntryResult {
         let old = std::mem::replace(&mut self.change().semantics.rules, rules.clone());
         if rules.is_like(&old) { Ok(()) } else { self.restart_under_new_rules() }
     }
@@ -120,11 +120,13 @@ impl CommandContext<'_> {
         if old.productions == new.productions && old.meanings == new.meanings {
             return Some(start.program().clone());
         }
-        notation::parse_entry(start.program().source(), &self.context(start.store())).ok().map(|parsed| parsed.program)
+        notation::parse_entry(start.program().source(), &self.parse_context(start.store()))
+            .ok()
+            .map(|parsed| parsed.program)
     }
 
     /// Makes the run again without its edits, since its steps are numbered differently now.
-    pub(super) fn restart_under_new_rules(&mut self) -> Handled {
+    pub(super) fn restart_under_new_rules(&mut self) -> EntryResult {
         let Some(run) = self.change().run.take() else { return Ok(()) };
         let old = run.debugger.timeline();
         let rules = self.session.semantics().rules.clone();
@@ -149,9 +151,9 @@ impl CommandContext<'_> {
         let limit = self.session.max_steps.into_iter().chain((!is_edited).then_some(enough)).min();
         let limit = search::StepLimits::new(limit, u64::MAX);
         let (verdict, timeline) =
-            search::derive_timeline(&start, Some(old.choices()), limit, &mut Unseen(self.listener));
+            search::derive_timeline(&start, Some(old.choices()), limit, &mut SilentProgress(self.listener));
         self.set_run(timeline, run.phase);
-        self.mark_end(&verdict);
+        self.set_open_reason(&verdict);
         if is_edited && verdict.machine.is_done() {
             self.remember_store();
             self.change().store = verdict.machine.store().clone();

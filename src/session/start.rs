@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::context::{CommandContext, Handled};
-use super::state::{Loaded, Phase, SessionRun, Stepped};
+use super::context::{CommandContext, EntryResult};
+use super::state::{LoadedFile, Phase, SessionRun, SmallStepRun};
 use crate::base::Source;
 use crate::debugger::{Debugger, Forward, Stop, Timeline};
 use crate::derivation::OpenReason;
@@ -34,7 +34,7 @@ impl CommandContext<'_> {
             // It may have only small steps, and then `:sequence` is what the message points to.
             if let Ok((start, _)) = initial.start(program, &semantics, StepKind::Small) {
                 let start = start.with_input(self.session.state.input.clone());
-                self.session.state.stepped = Some(Stepped { start, choices: Choices::default(), shown: 0 });
+                self.session.state.small_step_run = Some(SmallStepRun { start, choices: Choices::default(), shown: 0 });
             }
         })
     }
@@ -52,21 +52,21 @@ impl CommandContext<'_> {
     }
 
     /// Reads a whole program and runs it.
-    pub(super) fn open(&mut self, origin: RunOrigin, start: StartMode, initial: Initial) -> Handled {
+    pub(super) fn open(&mut self, origin: RunOrigin, start: StartMode, initial: Initial) -> EntryResult {
         let is_file = matches!(origin, RunOrigin::File(_));
         let source = match origin {
             RunOrigin::Text(source) => source,
             RunOrigin::File(path) => self.read(path, &initial)?,
         };
         let (current, rules) = (self.session.semantics().clone(), self.rules_for(&source)?);
-        let mut context = ParseContext { dialect: rules.dialect.clone(), ..self.context(&initial.store(None)) };
+        let mut context = ParseContext { dialect: rules.dialect.clone(), ..self.parse_context(&initial.store(None)) };
         context.library.forget(&source);
         let machine =
             self.start(notation::parse_program(&source, &context)?, &initial, current.under(rules.clone()))?;
         let program = machine.program().clone();
         let state = self.change();
         (state.library, state.semantics.rules) = (context.library, rules.clone());
-        state.mistake.take_if(|_| program.has_main());
+        state.stuck_entry.take_if(|_| program.has_main());
         if let Some(loaded) = state.loaded.as_mut().filter(|_| is_file) {
             loaded.program = Some(program.clone());
             self.carry_breakpoints(&program);
@@ -90,11 +90,11 @@ impl CommandContext<'_> {
         let state = self.change();
         let program = state.loaded_as(&source).and_then(|loaded| loaded.program.take());
         state.loaded =
-            Some(Loaded { path, initial: initial.clone(), program, awaits_values: false, ignored: Vec::new() });
+            Some(LoadedFile { path, initial: initial.clone(), program, awaits_values: false, ignored: Vec::new() });
         Ok(source)
     }
 
-    pub(super) fn begin(&mut self, machine: Machine, start: StartMode) -> Handled {
+    pub(super) fn begin(&mut self, machine: Machine, start: StartMode) -> EntryResult {
         let program = machine.program().clone();
         self.change().library.adopt(&program);
         self.remember_store();
@@ -110,17 +110,17 @@ impl CommandContext<'_> {
 
         let state = self.change();
         state.last_movement = None;
-        state.mistake.iter_mut().for_each(|mistake| mistake.is_just_mended = false);
+        state.stuck_entry.iter_mut().for_each(|stuck_entry| stuck_entry.is_just_mended = false);
         match start {
             StartMode::Paused(choices) => self.restart(machine, choices),
             StartMode::Running if machine.may_choose() && self.session.state.breakpoints.is_empty() => {
                 self.derive(&machine)
             }
             StartMode::Running => {
-                self.set_run(Timeline::new(machine, Choices::default()), Phase::Straight);
+                self.set_run(Timeline::new(machine, Choices::default()), Phase::NeverPaused);
                 let state = &self.session.state;
                 match state.run.as_ref().and_then(|run| run.debugger.stop_at_start(&state.breakpoints, self.listener)) {
-                    Some(stop) => self.settle(stop),
+                    Some(stop) => self.finish_move(stop),
                     None => self.go_forward(Forward::Continue),
                 }
             }
@@ -128,42 +128,43 @@ impl CommandContext<'_> {
     }
 
     /// Pauses at the first step of a program that has run before.
-    pub(super) fn restart(&mut self, machine: Machine, choices: Choices) -> Handled {
+    pub(super) fn restart(&mut self, machine: Machine, choices: Choices) -> EntryResult {
         self.change().earlier_store = None;
         let input = machine.unread_input();
         self.set_run(Timeline::new(machine.with_input(input), choices), Phase::Paused);
-        self.settle(Stop::Arrived)
+        self.finish_move(Stop::Arrived)
     }
 
     pub(super) fn set_run(&mut self, timeline: Timeline, phase: Phase) {
         let debugger = Debugger::new(timeline, self.session.max_steps.unwrap_or(u64::MAX));
         let state = self.change();
-        (state.run, state.stepped) = (Some(SessionRun { debugger, phase, mark: OpenReason::Current }), None);
+        (state.run, state.small_step_run) =
+            (Some(SessionRun { debugger, phase, open_reason: OpenReason::Current }), None);
     }
 
-    pub(super) fn mark_end(&mut self, verdict: &Verdict) {
+    pub(super) fn set_open_reason(&mut self, verdict: &Verdict) {
         if let Some(run) = &mut self.change().run {
-            run.mark = verdict.mark();
+            run.open_reason = verdict.open_reason();
         }
     }
 
     /// A program with choices has a result if any of its paths has one.
-    fn derive(&mut self, start: &Machine) -> Handled {
+    fn derive(&mut self, start: &Machine) -> EntryResult {
         let (verdict, timeline) =
             search::derive_timeline(start, None, self.session.step_limits(u64::MAX), self.listener);
         let is_settled = matches!(verdict.ending, RunEnd::Cycle | RunEnd::Undecided);
-        self.set_run(timeline, if is_settled { Phase::Over { has_paused: false } } else { Phase::Straight });
+        self.set_run(timeline, if is_settled { Phase::Over { has_paused: false } } else { Phase::NeverPaused });
         let stop = match verdict.ending {
             RunEnd::Done | RunEnd::Fault => Stop::Arrived,
             RunEnd::Repeats(ref repeat) => Stop::Repeats(repeat.clone()),
             RunEnd::OutOfSteps => Stop::OutOfSteps,
             RunEnd::Interrupted => Stop::Interrupted,
             RunEnd::Cycle | RunEnd::Undecided => {
-                self.mark_end(&verdict);
+                self.set_open_reason(&verdict);
                 return endings::verdict(&verdict, self.screen).map_or(Ok(()), |failure| Err(failure.into()));
             }
         };
-        self.settle_after(stop, if verdict.exhausted { Paths::All } else { Paths::followed_by(&verdict.machine) })?;
+        self.finish_move_on(stop, if verdict.exhausted { Paths::All } else { Paths::followed_by(&verdict.machine) })?;
         if verdict.exhausted {
             self.note("every other way through the choices fails too");
         }

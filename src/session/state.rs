@@ -25,22 +25,22 @@ pub struct State {
     pub library: Library,
     /// The paused run, or the last one.
     pub run: Option<SessionRun>,
-    pub loaded: Option<Loaded>,
-    pub mistake: Option<StuckEntry>,
+    pub loaded: Option<LoadedFile>,
+    pub stuck_entry: Option<StuckEntry>,
     pub breakpoints: Vec<Breakpoint>,
     /// The expressions of `:display`, numbered in one series with the breakpoints.
     pub displays: Vec<(usize, Arc<Program>)>,
     pub last_number: usize,
-    pub last_movement: Option<Again>,
+    pub last_movement: Option<Repetition>,
     pub remarks_made: HashSet<Remark>,
-    pub lesson: Option<Lesson>,
+    pub practice: Option<PracticeState>,
     /// The last program, if it was taken in small steps and not run.
-    pub stepped: Option<Stepped>,
+    pub small_step_run: Option<SmallStepRun>,
 }
 
 /// A program that `:sequence` takes in small steps.
 #[derive(Clone)]
-pub struct Stepped {
+pub struct SmallStepRun {
     pub start: Machine,
     pub choices: Choices,
     /// How many of its steps.
@@ -48,7 +48,7 @@ pub struct Stepped {
 }
 
 #[derive(Clone)]
-pub enum Lesson {
+pub enum PracticeState {
     /// An entry that is no command is an answer.
     Asking(Practice),
     /// Until something else is run, its tree is the one to draw.
@@ -58,7 +58,7 @@ pub enum Lesson {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Phase {
     /// It has not paused yet, and perhaps never will.
-    Straight,
+    NeverPaused,
     Paused,
     /// It has ended, and the prompt is back. One can still go back into it.
     Over {
@@ -71,12 +71,12 @@ pub struct SessionRun {
     pub debugger: Debugger,
     pub phase: Phase,
     /// What a tree shows at the present goal.
-    pub mark: OpenReason,
+    pub open_reason: OpenReason,
 }
 
 /// The file that `:reload` reads again.
 #[derive(Clone)]
-pub struct Loaded {
+pub struct LoadedFile {
     pub path: PathBuf,
     pub initial: Initial,
     /// The last version that parsed.
@@ -100,7 +100,7 @@ pub struct StuckEntry {
 
 /// What Enter alone does.
 #[derive(Clone, Copy)]
-pub enum Again {
+pub enum Repetition {
     Move(Movement),
     SmallStep,
 }
@@ -130,17 +130,18 @@ impl State {
     }
 
     /// The loaded file, if `source` is a reading of it.
-    pub fn loaded_as(&mut self, source: &Source) -> Option<&mut Loaded> {
-        let is_it =
-            |loaded: &&mut Loaded| loaded.program.as_ref().is_some_and(|own| own.source().is_version_of(source));
+    pub fn loaded_as(&mut self, source: &Source) -> Option<&mut LoadedFile> {
+        let is_it = |loaded: &&mut LoadedFile| {
+            loaded.program.as_ref().is_some_and(|program| program.source().is_version_of(source))
+        };
         self.loaded.as_mut().filter(is_it)
     }
 
     /// Passes values that were typed at the prompt on to whatever waits for them.
-    pub fn take_note_of(&mut self, typed: &Store) {
-        if let Some(mistake) = &mut self.mistake {
-            mistake.initial.overridden_by(typed);
-            mistake.is_just_mended = mistake.blamed.iter().any(|&name| typed.get(name).is_some());
+    pub fn pass_on_values(&mut self, typed: &Store) {
+        if let Some(stuck_entry) = &mut self.stuck_entry {
+            stuck_entry.initial.overridden_by(typed);
+            stuck_entry.is_just_mended = stuck_entry.blamed.iter().any(|&name| typed.get(name).is_some());
         }
         match &mut self.loaded {
             Some(loaded) if loaded.awaits_values => loaded.initial.overridden_by(typed),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Author;
-use super::context::{CommandContext, Handled, no_run};
+use super::context::{CommandContext, EntryResult, no_run};
 use super::state::{Phase, Remark, StuckEntry};
 use crate::base::words::thousands;
 use crate::base::{Diagnostic, Int, Severity};
@@ -19,7 +19,7 @@ use crate::syntax::{Constructor, Node, Program};
 const SHOWN_SINGLY: u64 = 50;
 
 impl CommandContext<'_> {
-    pub(super) fn go_forward(&mut self, movement: Forward) -> Handled {
+    pub(super) fn go_forward(&mut self, movement: Forward) -> EntryResult {
         let (movement, mut times) = match movement {
             Forward::Steps(count @ ..=SHOWN_SINGLY) => (Forward::Steps(1), count),
             Forward::Actions(count @ ..=SHOWN_SINGLY) => (Forward::Actions(1), count),
@@ -41,13 +41,13 @@ impl CommandContext<'_> {
                 self.print_all(lines);
             }
             if !goes_on {
-                return self.settle(moved.stop);
+                return self.finish_move(moved.stop);
             }
         }
     }
 
     /// What has happened since `before`, and the source line that comes next.
-    fn print_advance(&mut self, before: &Machine, is_one_statement: bool) -> Handled {
+    fn print_advance(&mut self, before: &Machine, is_one_statement: bool) -> EntryResult {
         let now = self.run()?.debugger.machine().clone();
         let (program, width) = (now.program(), self.screen.line_width());
         let mut events = Vec::new();
@@ -72,13 +72,14 @@ impl CommandContext<'_> {
     }
 
     /// Reports where the run is now, and pauses or ends it.
-    pub(super) fn settle(&mut self, stop: Stop) -> Handled {
-        self.settle_after(stop, Paths::followed_by(self.run()?.debugger.machine()))
+    pub(super) fn finish_move(&mut self, stop: Stop) -> EntryResult {
+        self.finish_move_on(stop, Paths::followed_by(self.run()?.debugger.machine()))
     }
 
-    pub(super) fn settle_after(&mut self, stop: Stop, paths: Paths) -> Handled {
+    pub(super) fn finish_move_on(&mut self, stop: Stop, paths: Paths) -> EntryResult {
         let machine = self.run()?.debugger.machine().clone();
-        let mark = OpenReason::at_end(&machine, if let Stop::Repeats(repeat) = &stop { Some(repeat) } else { None });
+        let open_reason =
+            OpenReason::at_end(&machine, if let Stop::Repeats(repeat) = &stop { Some(repeat) } else { None });
         let failure = match (&stop, machine.fault()) {
             (Stop::Repeats(repeat), _) => Some(endings::repeat(&machine, repeat, paths, self.screen)),
             (_, Some(fault)) => Some(self.explain_fault(fault, &machine)?),
@@ -86,12 +87,12 @@ impl CommandContext<'_> {
             _ => None,
         };
         let run = self.session.state.run.as_mut().ok_or_else(no_run)?;
-        let has_paused = run.phase != Phase::Straight;
+        let has_paused = run.phase != Phase::NeverPaused;
         // For a script, a stuck run waits for an edit that mends it.
-        let waits = has_paused || (mark == OpenReason::NoRule && self.session.author == Author::Script);
+        let waits = has_paused || (open_reason == OpenReason::NoRule && self.session.author == Author::Script);
         let is_over = machine.is_done() || (failure.is_some() && !waits);
         run.phase = if is_over { Phase::Over { has_paused } } else { Phase::Paused };
-        run.mark = if failure.is_some() { mark } else { OpenReason::Current };
+        run.open_reason = if failure.is_some() { open_reason } else { OpenReason::Current };
         let advice = endings::other_branch(&machine, run.debugger.timeline().choices(), self.screen.front);
 
         match stop {
@@ -106,7 +107,7 @@ impl CommandContext<'_> {
         if let Some(failure) = failure {
             self.report(advice.filter(|_| paths == Paths::One).into_iter().fold(failure, Diagnostic::help));
         }
-        let below_zero = endings::below_zero(&machine, self.screen).filter(|_| self.is_first(Remark::Naturals));
+        let below_zero = endings::below_zero(&machine, self.screen).filter(|_| self.is_first_time(Remark::Naturals));
         self.report_all(below_zero);
         match machine.control() {
             Control::Done(Some(value)) => self.print(self.value_text(value, self.screen.result_width())),
@@ -124,14 +125,14 @@ impl CommandContext<'_> {
             self.print_displays();
         }
         match machine.fault() {
-            Some(fault) if is_over && fault.is_stuck() => self.remember_mistake(fault)?,
-            None if !is_over && mark == OpenReason::Stopped => self.tip(
+            Some(fault) if is_over && fault.is_stuck() => self.remember_stuck_entry(fault)?,
+            None if !is_over && open_reason == OpenReason::Stopped => self.tip(
                 Remark::HowToStep,
                 "`:step` applies one rule; `:advance` goes to the next assignment, test or call.",
             ),
             None if machine.is_done() => {
                 let source = machine.program().source();
-                self.session.state.mistake.take_if(|mistake| mistake.source.is_version_of(source));
+                self.session.state.stuck_entry.take_if(|stuck_entry| stuck_entry.source.is_version_of(source));
                 if machine.program().store.is_some() && !has_paused {
                     self.tip(Remark::HowToDraw, "`:tree` draws the derivation; `:step` goes through it rule by rule.");
                 }
@@ -149,7 +150,7 @@ impl CommandContext<'_> {
         };
         let diagnostic = match (self.session.author, self.run()?.phase) {
             (Author::Script, _) => endings::fault(fault, machine, self.screen),
-            (Author::Person, Phase::Straight) => {
+            (Author::Person, Phase::NeverPaused) => {
                 let advice =
                     format!("give it one, as in `{name} := 0`; `:continue` then runs this again from the start");
                 return Ok(fault.diagnostic(program, store).help(advice));
@@ -167,18 +168,19 @@ impl CommandContext<'_> {
         })
     }
 
-    fn remember_mistake(&mut self, fault: &Fault) -> Handled {
+    fn remember_stuck_entry(&mut self, fault: &Fault) -> EntryResult {
         let start = self.run()?.debugger.timeline().start().clone();
         let (program, initial) = (start.program(), Initial::exactly(start.store().clone()));
         let unset = if let Cause::Unset(name) = fault.cause { Some(name) } else { None };
         let blamed = program.variables_in(&fault.place.into()).chain(unset).collect();
         let state = self.change();
         state.loaded_as(program.source()).into_iter().for_each(|loaded| loaded.awaits_values = true);
-        state.mistake = Some(StuckEntry { source: program.source().clone(), initial, blamed, is_just_mended: false });
+        state.stuck_entry =
+            Some(StuckEntry { source: program.source().clone(), initial, blamed, is_just_mended: false });
         Ok(())
     }
 
-    pub(super) fn print_position(&mut self) -> Handled {
+    pub(super) fn print_position(&mut self) -> EntryResult {
         if self.session.paused().is_some() {
             return self.print_goal();
         }
@@ -186,7 +188,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    pub(super) fn print_goal(&mut self) -> Handled {
+    pub(super) fn print_goal(&mut self) -> EntryResult {
         let debugger = &self.run()?.debugger;
         let line = debugger.current().map(|goal| TracePrinter::new(debugger, self.screen).line(&goal));
         let (machine, at_choice) = (debugger.machine(), debugger.machine().is_at_choice());

@@ -1,4 +1,4 @@
-// What wasm-bindgen makes of `src/front/web/exports.rs`.
+// What wasm-bindgen makes of `src/front/web/bindings.rs`.
 declare module "natsem" {
   export interface Host {
     isDue(): boolean;

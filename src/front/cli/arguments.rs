@@ -189,7 +189,7 @@ pub struct SequenceArguments {
 pub struct OutputArguments {
     /// [default: by the extension of -o, else text]
     #[arg(long, value_parser = one_of(FORMATS))]
-    pub format: Option<Writing>,
+    pub format: Option<OutputFormat>,
     /// Write to this file
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
@@ -294,21 +294,21 @@ pub struct SearchArguments {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Writing {
-    Drawn(Format),
+pub enum OutputFormat {
+    Document(Format),
     /// Rules as a file that natsem reads.
     RuleFile,
 }
 
-const FORMATS: [(&str, Writing); 8] = [
-    ("text", Writing::Drawn(Format::Text)),
-    ("latex", Writing::Drawn(Format::Latex)),
-    ("bussproofs", Writing::Drawn(Format::Bussproofs)),
-    ("typst", Writing::Drawn(Format::Typst)),
-    ("html", Writing::Drawn(Format::Html)),
-    ("json", Writing::Drawn(Format::Json)),
-    ("outline", Writing::Drawn(Format::Outline)),
-    ("rules", Writing::RuleFile),
+const FORMATS: [(&str, OutputFormat); 8] = [
+    ("text", OutputFormat::Document(Format::Text)),
+    ("latex", OutputFormat::Document(Format::Latex)),
+    ("bussproofs", OutputFormat::Document(Format::Bussproofs)),
+    ("typst", OutputFormat::Document(Format::Typst)),
+    ("html", OutputFormat::Document(Format::Html)),
+    ("json", OutputFormat::Document(Format::Json)),
+    ("outline", OutputFormat::Document(Format::Outline)),
+    ("rules", OutputFormat::RuleFile),
 ];
 
 /// Help and completion offer the courses.
@@ -418,10 +418,10 @@ impl OutputArguments {
     }
 
     /// `None` if neither the option nor the file's name says.
-    pub fn writing(&self) -> Option<Writing> {
+    pub fn output_format(&self) -> Option<OutputFormat> {
         let by_extension = |path: &PathBuf| match path.extension() {
-            Some(extension) if extension == "rules" => Some(Writing::RuleFile),
-            _ => Format::of_path(path).map(Writing::Drawn),
+            Some(extension) if extension == "rules" => Some(OutputFormat::RuleFile),
+            _ => Format::of_path(path).map(OutputFormat::Document),
         };
         self.format.or_else(|| by_extension(self.output.as_ref()?))
     }
@@ -431,6 +431,6 @@ impl OutputArguments {
     }
 
     pub fn format(&self) -> Format {
-        if let Some(Writing::Drawn(format)) = self.writing() { format } else { Format::Text }
+        if let Some(OutputFormat::Document(format)) = self.output_format() { format } else { Format::Text }
     }
 }

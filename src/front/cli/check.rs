@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use super::arguments::{CheckArguments, Options, ProgramInput, Writing};
+use super::arguments::{CheckArguments, Options, OutputFormat, ProgramInput};
 use super::table::{self, FileRow, TableFormat, TableKind};
 use super::{CliContext, CommandResult};
 use crate::base::words::{count, quote};
@@ -22,7 +22,7 @@ use crate::rules::{NamedBy, RuleRequest};
 use crate::session::{Files, FirstLine, Setup, ignored_first_line, rule_files};
 use crate::syntax::Errors;
 
-/// What every file of a call is marked against.
+/// What every file of one command is marked against.
 struct CheckSetup<'a> {
     options: &'a Options,
     requirements: Requirements,
@@ -56,10 +56,12 @@ fn goal_source(argument: &OsStr) -> Result<Arc<Source>, Diagnostic> {
 /// Whether its first line may add statements.
 fn adds_rules(path: &Path) -> bool {
     let source = Disk.refuse_endless(path).and_then(|()| Disk.read(path, &mut ()));
-    source.and_then(|own| RuleRequest::declared_in(&own)).is_ok_and(|all| !all.iter().all(RuleRequest::is_a_course))
+    source
+        .and_then(|source| RuleRequest::declared_in(&source))
+        .is_ok_and(|all| !all.iter().all(RuleRequest::is_a_course))
 }
 
-fn own_rules_warning(whose: &str) -> Diagnostic {
+fn chosen_rules_warning(whose: &str) -> Diagnostic {
     Diagnostic::warning(format!("{whose} marked by rules that the first line chooses"))
         .help("a student can choose any rules so; give yours with `--rules`, which outranks that line")
 }
@@ -86,9 +88,9 @@ impl CheckSetup<'_> {
         let (semantics, chosen_by) = self.semantics_of_answer(&source)?;
         let mut marked = check::mark(&source, &semantics, &self.requirements, progress)?;
         let rules = &semantics.rules;
-        let unheeded = ignored_first_line(&source, rules, FrontEnd::CommandLine);
+        let ignored = ignored_first_line(&source, rules, FrontEnd::CommandLine);
         let about_rules = if Arc::ptr_eq(rules, &self.semantics.rules) { Vec::new() } else { rules.warnings() };
-        marked.submission.warnings.splice(..0, unheeded.into_iter().chain(about_rules));
+        marked.submission.warnings.splice(..0, ignored.into_iter().chain(about_rules));
         Ok((marked, chosen_by))
     }
 }
@@ -105,7 +107,7 @@ impl<'a> CliContext<'a> {
         let (store, input) = (self.options.store.clone(), self.options.input.clone());
         let requirements = Requirements { goal, store, input, kind: arguments.kind, naming };
         match check::read_goal(&requirements, &semantics) {
-            Ok(goal) => self.warn_of_freedom(&goal, &requirements)?,
+            Ok(goal) => self.warn_of_free_choices(&goal, &requirements)?,
             // It may have a statement that only the files' own rules know. Each that lacks it then gets its row.
             Err(_) if !are_rules_fixed && arguments.files.iter().any(|path| path == "-" || adds_rules(path)) => {}
             Err(error) => return Err(error.into()),
@@ -114,7 +116,7 @@ impl<'a> CliContext<'a> {
     }
 
     /// What a goal leaves to the answers, they can choose so as to make the exercise trivial.
-    fn warn_of_freedom(&mut self, goal: &AssignedGoal, requirements: &Requirements) -> Result<(), Diagnostic> {
+    fn warn_of_free_choices(&mut self, goal: &AssignedGoal, requirements: &Requirements) -> Result<(), Diagnostic> {
         if let Some(name) = goal.undeclared.first() {
             let message =
                 format!("the goal does not declare {}, so an answer could give it any body", quote(name.as_str()));
@@ -136,7 +138,7 @@ impl<'a> CliContext<'a> {
     pub(super) fn check(&mut self, arguments: &CheckArguments) -> CommandResult {
         let output = &arguments.output;
         let refusal = match (&arguments.files[..], output.file()) {
-            _ if output.format == Some(Writing::RuleFile) => Some("a derivation cannot be written as a rule file"),
+            _ if output.format == Some(OutputFormat::RuleFile) => Some("a derivation cannot be written as a rule file"),
             ([_, _, ..], _) if output.is_given() => Some("only one file at a time can be typeset"),
             (_, None) if output.is_given() && arguments.json => {
                 Some("the tree and the JSON would both be printed; give the tree a file with `-o`")
@@ -150,13 +152,13 @@ impl<'a> CliContext<'a> {
         output.refuse_sources(goal_file.into_iter().chain([file.clone()]))?;
         let (export, (marked, rules)) = (self.export(output)?, setup.mark(file, &mut ProgressLine::stopping())?);
         let feedback = Feedback::new(&marked, arguments.feedback_level());
-        let warning = (rules == RulesChosenBy::Author).then(|| own_rules_warning("this file is"));
+        let warning = (rules == RulesChosenBy::Author).then(|| chosen_rules_warning("this file is"));
         self.console.report_all(warning.into_iter().chain(feedback.reports()));
         if output.is_given() {
             output.refuse_sources(rule_files(&marked.submission.semantics.rules))?;
             let notes = feedback.notes();
             let document = export.marked(&marked, marked.status(), &notes, &mut ProgressLine::stopping());
-            self.deliver(document?, output)?;
+            self.write_document(document?, output)?;
         }
         let verdict = MarkSummary { marked: &marked, rules }.verdict();
         match (arguments.json, output.is_given() && output.file().is_none()) {
@@ -181,7 +183,7 @@ impl<'a> CliContext<'a> {
         })?;
         if let files @ 1.. = choosing_rules.into_inner() {
             let verb = if files == 1 { "is" } else { "are" };
-            self.console.report(&own_rules_warning(&format!("{} {verb}", count(files, "file"))));
+            self.console.report(&chosen_rules_warning(&format!("{} {verb}", count(files, "file"))));
         }
         Ok(status)
     }

@@ -13,7 +13,7 @@ use crate::notation::Text;
 use crate::output::json::Envelope;
 use crate::output::{Status, refuse};
 use crate::rules::RuleSet;
-use crate::search::messages::behaviour::Answers;
+use crate::search::messages::behaviour::BehaviourPrinter;
 use crate::search::messages::json;
 use crate::search::messages::testing::Counterexample;
 use crate::search::{self, Doubt, Reference, StoreSpace, TestReport};
@@ -66,9 +66,9 @@ impl CliContext<'_> {
         if let Some(json) = json {
             return self.print_json(json);
         }
-        let answers: Vec<Answers> = test.programs.iter().map(|program| test.answers(program)).collect();
+        let printers: Vec<BehaviourPrinter> = test.programs.iter().map(|program| test.printer(program)).collect();
         let commands = |store: &Store, counterexample: Option<&C>| {
-            let heading = Text::dim(format!("To step through {}:", if answers.len() > 1 { "them" } else { "it" }));
+            let heading = Text::dim(format!("To step through {}:", if printers.len() > 1 { "them" } else { "it" }));
             let commands = test.inputs.iter().zip(&test.programs).enumerate().map(|(index, (input, program))| {
                 let choices = counterexample.and_then(|found| found.choices_of(index));
                 Text::plain(format!("  {}", test.debug_command(input, program.source(), store, choices)))
@@ -76,11 +76,11 @@ impl CliContext<'_> {
             Vec::from_iter(test.screen.wrap(heading, 0).into_iter().chain(commands))
         };
         if let Some((store, counterexample)) = &report.counterexample {
-            self.console.print_all(counterexample.explain(store, &answers));
+            self.console.print_all(counterexample.explain(store, &printers));
             self.console.print_all(commands(store, Some(counterexample)));
         }
-        self.console.print_all(report.conclusion(space, answers[0]));
-        if let Some(Doubt::Unseen(store)) = report.doubt() {
+        self.console.print_all(report.conclusion(space, printers[0]));
+        if let Some(Doubt::NoResult(store)) = report.doubt() {
             self.console.print_all(commands(store, None));
         }
         if test.pre.is_some() {

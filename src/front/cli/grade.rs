@@ -52,17 +52,17 @@ impl Grader<'_> {
         let Grader { test, reference, .. } = self;
         let context = test.semantics.rules.parse_context(test.fixed.names());
         let Parsed { program, mut warnings } = notation::parse_program(source, &context)?;
-        let slips = machine::suspect_variables(&program, &self.known, &test.semantics.with_unset(Unset::Zero));
-        warnings.extend(slips.into_iter().map(|slip| slip.warning_in_a_search(&program)));
+        let suspects = machine::suspect_variables(&program, &self.known, &test.semantics.with_unset(Unset::Zero));
+        warnings.extend(suspects.into_iter().map(|suspect| suspect.warning_in_a_search(&program)));
         let space = test.space(Some(&program), None)?;
         let report = search::equivalence(reference, &program, self.on.as_deref(), test.setup(&space), progress);
         warnings.extend(report.warning_if_vacuous());
         let command = match (&report.counterexample, report.doubt()) {
             (Some((store, difference)), _) => Some(command(store, difference.choices_of(1))),
-            (_, Some(Doubt::Unseen(store))) => Some(command(store, None)),
+            (_, Some(Doubt::NoResult(store))) => Some(command(store, None)),
             _ => None,
         };
-        let detail = report.detail(&space, &[&reference.program, &program].map(|program| test.answers(program)));
+        let detail = report.detail(&space, &[&reference.program, &program].map(|program| test.printer(program)));
         let counterexample = report.counterexample.as_ref().map(|(store, _)| as_option(store));
         let row = FileRow::new(path, json::equivalence(&report, &space), detail, warnings);
         Ok(FileRow { counterexample, command, ..row })

@@ -1,4 +1,4 @@
-//! From the words of a call to its arguments. A call with no command is `run`.
+//! From the words of a command line to its arguments. With no command, it means `run`.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use clap::error::{ContextKind, ErrorKind};
 use clap::{ArgMatches, CommandFactory, FromArgMatches};
 
-use super::arguments::{Arguments, CheckArguments, GradeArguments, ProgramInput, Subcommands, Writing};
+use super::arguments::{Arguments, CheckArguments, GradeArguments, OutputFormat, ProgramInput, Subcommands};
 use crate::base::words::nearest;
 use crate::front::terminal::files;
 use crate::typeset::formats::Format;
@@ -32,7 +32,7 @@ impl Invocation {
         };
         match attempt(&words) {
             Err(error) if !means_run(&error, &words) => return Err(error),
-            Ok(call) if !call.may_mean_run(&words) => return Ok(call),
+            Ok(invocation) if !invocation.may_mean_run(&words) => return Ok(invocation),
             _ => words.insert(1, "run".into()),
         }
         attempt(&words)
@@ -40,7 +40,7 @@ impl Invocation {
 
     /// Whether a bare `practice`, which parses as a command, names a file.
     fn may_mean_run(&self, words: &[OsString]) -> bool {
-        matches!(&self.arguments.command, Some(Subcommands::Practice(own)) if own.input().is_none() && own.seed.is_none())
+        matches!(&self.arguments.command, Some(Subcommands::Practice(practice)) if practice.input().is_none() && practice.seed.is_none())
             && names_a_file(words)
     }
 
@@ -48,7 +48,8 @@ impl Invocation {
     pub fn wants_json(&self) -> bool {
         self.matches.subcommand().is_some_and(|(name, matches)| {
             matches!(matches.try_get_one("json"), Ok(Some(true)))
-                || (name != "rules" && matches!(matches.try_get_one("format"), Ok(Some(Writing::Drawn(Format::Json)))))
+                || (name != "rules"
+                    && matches!(matches.try_get_one("format"), Ok(Some(OutputFormat::Document(Format::Json)))))
         })
     }
 
@@ -78,7 +79,7 @@ fn has_option(words: &[OsString], name: &str, value: &str) -> bool {
     words.iter().any(|word| *word == *format!("{name}={value}")) || words.windows(2).any(|pair| pair == [name, value])
 }
 
-/// Whether the call has no command and is not just a misspelt one.
+/// Whether the line has no command and is not just a misspelt one.
 fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
     let command = Arguments::command();
     let names = || command.get_subcommands().map(clap::Command::get_name);
@@ -93,8 +94,8 @@ fn means_run(error: &clap::Error, words: &[OsString]) -> bool {
 
 /// Whether a word is both a file and a newer command. `natsem FILE` ran such a file before there was the command.
 fn names_a_file(words: &[OsString]) -> bool {
-    let is_in_call = |name: &&str| words.iter().any(|word| word == name);
-    ["grade", "check", "practice", "sequence"].iter().copied().filter(is_in_call).any(|name| Path::new(name).is_file())
+    let is_given = |name: &&str| words.iter().any(|word| word == name);
+    ["grade", "check", "practice", "sequence"].iter().copied().filter(is_given).any(|name| Path::new(name).is_file())
 }
 
 /// Whether a script is waiting for JSON, though clap has refused the words.

@@ -49,7 +49,7 @@ pub fn main() -> ExitCode {
     let words: Vec<OsString> = std::env::args_os().collect();
     let status = match Invocation::parse(words.clone()) {
         Ok(invocation) => execute(&invocation),
-        Err(error) => refuse_call(&error, invocation::asks_for_json(&words)),
+        Err(error) => refuse_invocation(&error, invocation::asks_for_json(&words)),
     };
     if status == Status::Interrupted {
         interrupt::end_by_ctrl_c();
@@ -57,7 +57,7 @@ pub fn main() -> ExitCode {
     ExitCode::from(status.exit_code())
 }
 
-fn refuse_call(error: &clap::Error, json: bool) -> Status {
+fn refuse_invocation(error: &clap::Error, json: bool) -> Status {
     if !error.use_stderr() {
         // Help or the version, which a closed pipe may cut short.
         let _ = error.print();

@@ -10,7 +10,7 @@ use crate::machine::{Choices, Machine};
 use crate::notation::WHOLE;
 use crate::output::Status;
 use crate::rules::StepKind;
-use crate::search::messages::behaviour::Answers;
+use crate::search::messages::behaviour::BehaviourPrinter;
 use crate::search::messages::endings;
 use crate::search::messages::json;
 use crate::search::{self, RunEnd, StepLimits, Verdict};
@@ -71,7 +71,8 @@ impl CliContext<'_> {
         if json {
             return self.print_json(json::outcomes(behaviour));
         }
-        self.console.print_all(Answers::new(start.program(), start.rules(), self.console.screen()).lines(behaviour));
+        self.console
+            .print_all(BehaviourPrinter::new(start.program(), start.rules(), self.console.screen()).lines(behaviour));
         behaviour.status()
     }
 

@@ -40,7 +40,7 @@ impl CliContext<'_> {
             let page = Page { abridged: self.console.screen().columns.is_some(), ..export.page() };
             self.console.print_all(plain::lines(sequence.sheet(excerpt, page)));
         } else {
-            self.deliver(export.sequence(&sequence, excerpt, problem.as_ref()), output)?;
+            self.write_document(export.sequence(&sequence, excerpt, problem.as_ref()), output)?;
         }
         self.console.report_all(messages::other_paths(&sequence, self.console.screen()).into_iter().chain(problem));
         Ok(status)

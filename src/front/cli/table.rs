@@ -86,7 +86,7 @@ pub fn print<T: Serialize + Send>(
                 received => early.extend(received),
             }
             while let Some(row) = early.remove(&statuses.len()) {
-                progress_line.wipe();
+                progress_line.clear();
                 statuses.push(row.answer.status);
                 row.print(kind, format, name_column, console);
             }
@@ -158,7 +158,7 @@ impl<T: Serialize> FileRow<T> {
 
     pub fn refused(path: &Path, errors: &[Diagnostic]) -> FileRow<T> {
         let cause = errors.iter().find(|error| Status::of(error).is_some());
-        let detail = cause.map(|error| placed(error, &path.display().to_string())).unwrap_or_default();
+        let detail = cause.map(|error| with_position(error, &path.display().to_string())).unwrap_or_default();
         FileRow::new(path, Envelope::refused(errors), detail, Vec::new())
     }
 
@@ -180,7 +180,7 @@ impl<T: Serialize> FileRow<T> {
         let severity = if first.severity == Severity::Warning { "warning" } else { "note" };
         let more =
             if self.warnings.len() > 1 { format!(" (and {} more)", self.warnings.len() - 1) } else { String::new() };
-        format!("{}; {severity}: {}{more}", self.detail, placed(first, &self.file))
+        format!("{}; {severity}: {}{more}", self.detail, with_position(first, &self.file))
     }
 
     /// One line for a pipe. A terminal gets the details of a failure under it.
@@ -210,12 +210,12 @@ impl<T: Serialize> FileRow<T> {
             detail.as_str(),
             command.unwrap_or(""),
         ];
-        record(cells.map(|cell| inert(charset.show(cell))))
+        record(cells.map(|cell| escape_formula(charset.show(cell))))
     }
 }
 
 /// A message with its place, which may be in another file than that of the row.
-fn placed(diagnostic: &Diagnostic, file: &str) -> String {
+fn with_position(diagnostic: &Diagnostic, file: &str) -> String {
     let other =
         diagnostic.source.as_ref().filter(|source| source.name != file).map(|source| format!("{}, ", source.name));
     match diagnostic.position() {
@@ -227,7 +227,7 @@ fn placed(diagnostic: &Diagnostic, file: &str) -> String {
 }
 
 /// Escapes a cell that a spreadsheet would take for a formula. In some countries it also starts a cell at each `;`.
-fn inert(cell: String) -> String {
+fn escape_formula(cell: String) -> String {
     let is_formula =
         |part: &str| part.trim_start_matches([' ', '"']).starts_with(['=', '+', '-', '@', '＝', '＋', '－', '＠']);
     let parts = cell.split(';').map(|part| if is_formula(part) { format!("'{part}") } else { part.into() });

@@ -10,7 +10,7 @@ use crate::base::{Diagnostic, Int, Name, Source};
 use crate::machine::{self, Choices, Semantics, Store};
 use crate::output::{Screen, Shell, refuse};
 use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
-use crate::search::messages::behaviour::Answers;
+use crate::search::messages::behaviour::BehaviourPrinter;
 use crate::search::messages::testing::as_option;
 use crate::search::{self, StoreSpace, TestSetup, ValueRange};
 use crate::session::Setup;
@@ -124,8 +124,8 @@ impl TestOptions<'_> {
             .extend(programs().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)));
         let input = self.options.input.clone().unwrap_or_default();
         machine::validate_input(&input, semantics)?;
-        let space =
-            StoreSpace::new(names, range, self.fixed.clone(), input).near(texts().flat_map(|text| text.numerals()));
+        let space = StoreSpace::new(names, range, self.fixed.clone(), input)
+            .near_numerals(texts().flat_map(|text| text.numerals()));
         Ok(if self.range.is_none() { space.widened() } else { space })
     }
 
@@ -143,8 +143,8 @@ impl TestOptions<'_> {
         )
     }
 
-    pub fn answers<'a>(&'a self, program: &'a Program) -> Answers<'a> {
-        Answers::new(program, &self.semantics.rules, self.screen)
+    pub fn printer<'a>(&'a self, program: &'a Program) -> BehaviourPrinter<'a> {
+        BehaviourPrinter::new(program, &self.semantics.rules, self.screen)
     }
 
     /// The command that opens a run in the debugger. It is on one line however long, so that it can be copied.

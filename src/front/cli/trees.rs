@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::arguments::{OutputArguments, ProgramInput, TreeArguments, Writing};
+use super::arguments::{OutputArguments, OutputFormat, ProgramInput, TreeArguments};
 use super::{CliContext, CommandResult};
 use crate::base::Diagnostic;
 use crate::base::words::nearest;
@@ -43,7 +43,7 @@ impl CliContext<'_> {
         arguments: &TreeArguments,
         step_kind: StepKind,
     ) -> Result<Machine, Errors> {
-        if arguments.output.format == Some(Writing::RuleFile) {
+        if arguments.output.format == Some(OutputFormat::RuleFile) {
             return refuse("a derivation cannot be written as a rule file", "`natsem rules` takes that format");
         }
         let input = arguments.program.input();
@@ -68,7 +68,7 @@ impl CliContext<'_> {
         let step_limits = search::StepLimits::new(self.options.max_steps, TREE_STEPS);
         let mut progress = self.listener().hiding_output(true);
         let (verdict, timeline) = search::derive_timeline(&start, choices, step_limits, &mut progress);
-        let built = derivation::build(&timeline, arguments.from, detail, verdict.mark(), &mut progress);
+        let built = derivation::build(&timeline, arguments.from, detail, verdict.open_reason(), &mut progress);
         drop((progress, timeline));
         let problem = self.report_verdict(&verdict, choices.is_none());
         let status = Status::of_run(problem.as_ref());
@@ -88,7 +88,7 @@ impl CliContext<'_> {
             self.console.print_all(plain::lines(sheet));
         } else {
             let document = export.tree(&derivation, status, &mut ProgressLine::stopping()).map_err(explain)?;
-            self.deliver(document, &arguments.output)?;
+            self.write_document(document, &arguments.output)?;
         }
         Ok(status)
     }
@@ -96,7 +96,9 @@ impl CliContext<'_> {
     pub(super) fn rules(&mut self, name: Option<&str>, step_kind: StepKind, output: &OutputArguments) -> CommandResult {
         let is_a_rule_file = |path: &Path| path.extension().is_some_and(|end| end == "rules") || path.exists();
         let rules = match name.map(RuleRequest::named) {
-            Some(Ok(course @ RuleRequest::Course(_))) if self.options.rules.iter().all(|own| own.file().is_none()) => {
+            Some(Ok(course @ RuleRequest::Course(_)))
+                if self.options.rules.iter().all(|request| request.file().is_none()) =>
+            {
                 self.options.semantics(&[course], NamedBy::User)?.rules
             }
             Some(Ok(request)) if request.file().is_none_or(is_a_rule_file) => {
@@ -134,10 +136,10 @@ impl CliContext<'_> {
         output: &OutputArguments,
     ) -> CommandResult {
         output.refuse_sources(rule_files(rules))?;
-        if output.writing() == Some(Writing::RuleFile) {
+        if output.output_format() == Some(OutputFormat::RuleFile) {
             let text = only.map_or_else(|| rules.text(), |rule| rule.text());
             let text = rule_file_within(&text, self.console.screen().charset);
-            self.deliver(Box::new(std::iter::once(Ok(text))), output)?;
+            self.write_document(Box::new(std::iter::once(Ok(text))), output)?;
             return Ok(Status::Done);
         }
         let export = self.export(output)?;
@@ -149,7 +151,7 @@ impl CliContext<'_> {
         let sheet = rules::rules_sheet(rules, &only.map_or_else(|| rules.listed(), |rule| vec![rule]), export.page());
         match output.is_text_on_stdout() {
             true => self.console.print_all(plain::lines(sheet)),
-            false => self.deliver(export.sheet(sheet), output)?,
+            false => self.write_document(export.sheet(sheet), output)?,
         }
         Ok(Status::Done)
     }
@@ -161,7 +163,7 @@ impl CliContext<'_> {
         export.refuse_width().map(|()| export)
     }
 
-    pub(super) fn deliver(&mut self, document: Document, output: &OutputArguments) -> Result<(), Errors> {
+    pub(super) fn write_document(&mut self, document: Document, output: &OutputArguments) -> Result<(), Errors> {
         let Some(path) = output.file() else {
             for piece in document {
                 self.console.print_document(&piece?);
@@ -172,7 +174,7 @@ impl CliContext<'_> {
             return Ok(());
         };
         Disk.write(path, document, &mut ProgressLine::stopping())?;
-        if output.writing().is_none() && path.extension().is_some() {
+        if output.output_format().is_none() && path.extension().is_some() {
             let message = format!("{} holds plain text, since its extension names no format", path.display());
             self.console
                 .report(&Diagnostic::warning(message).help("use .tex, .typ, .html, .json or .tree, or `--format`"));

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal};
 
 use super::terminal::console::Console;
 use super::terminal::interrupt::ProgressLine;
-use super::terminal::keyboard::{Keyboard, Typed};
+use super::terminal::keyboard::{Keyboard, KeyboardInput};
 use super::terminal::listener::{AnswerSource, ConsoleListener};
 use super::view;
 use crate::base::{Diagnostic, unify_line_ends};
@@ -64,19 +64,19 @@ impl<'a> Repl<'a> {
         let mut entries = EntryBuffer::of(Author::Person);
         while let Some(keyboard) = self.keyboard.as_mut().filter(|_| !self.has_quit) {
             match keyboard.entry_line(&self.session, &entries, self.console)? {
-                Typed::Text(text) => {
+                KeyboardInput::Text(text) => {
                     for batch in batches(&unify_line_ends(&text).split('\n').map(String::from).collect::<Vec<_>>()) {
                         entries.expected = self.session.expectation();
                         entries.paste(&batch.join("\n")).iter().for_each(|entry| self.enter(entry));
                     }
                 }
-                Typed::Interrupt | Typed::End if self.session.is_asking() && !entries.is_waiting() => {
+                KeyboardInput::Interrupt | KeyboardInput::End if self.session.is_asking() && !entries.is_waiting() => {
                     self.handle(Session::stop_asking);
                     self.has_quit |= is_for_practice;
                 }
-                Typed::Interrupt => drop(entries.take()),
-                Typed::End if let Some(entry) = entries.take() => self.enter(&entry),
-                Typed::End => break,
+                KeyboardInput::Interrupt => drop(entries.take()),
+                KeyboardInput::End if let Some(entry) = entries.take() => self.enter(&entry),
+                KeyboardInput::End => break,
             }
         }
         Ok(())

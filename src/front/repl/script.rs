@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::Repl;
 use crate::base::{Diagnostic, Source, limits};
 use crate::front::terminal::files;
-use crate::front::terminal::polling::{self, WatchedInput};
+use crate::front::terminal::polling::{self, Readiness};
 use crate::session::{Author, EntryBuffer, batches};
 
 /// How long a statement that could go on waits for its next line. Its writer may be waiting for the answer.
@@ -24,19 +24,19 @@ impl Repl<'_> {
         let mut entries = EntryBuffer::of(Author::Script);
         while !self.has_quit {
             entries.expected = self.session.expectation();
-            let (lines, pause) = gather(&mut input, is_wide, &entries)?;
+            let (lines, end) = gather(&mut input, is_wide, &entries)?;
             let mut enter = |entry: &str| {
                 self.enter(entry);
                 (!self.has_quit).then(|| self.session.expectation())
             };
             let Some(()) = batches(&lines).try_for_each(|batch| entries.script(batch, &mut enter)) else { break };
-            self.has_quit = match pause {
-                Pause::Quiet => false,
-                Pause::End => {
+            self.has_quit = match end {
+                GatherEnd::Quiet => false,
+                GatherEnd::End => {
                     entries.take().inspect(|entry| self.enter(entry));
                     true
                 }
-                Pause::Refused { refusal, is_last } => {
+                GatherEnd::Refused { refusal, is_last } => {
                     entries.take();
                     self.refuse(&refusal);
                     is_last
@@ -48,7 +48,7 @@ impl Repl<'_> {
 }
 
 /// Why no more lines were gathered.
-enum Pause {
+enum GatherEnd {
     Quiet,
     End,
     /// Some input is no text, or one line is too long. Only after that can the next be read.
@@ -58,13 +58,13 @@ enum Pause {
     },
 }
 
-fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) -> io::Result<(Vec<String>, Pause)> {
+fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) -> io::Result<(Vec<String>, GatherEnd)> {
     let (mut lines, mut size, mut bytes) = (Vec::new(), 0, Vec::new());
     loop {
         bytes.clear();
         let mut bounded = input.by_ref().take(limits::SOURCE_BYTES as u64 + 1);
         if 0 == if is_wide { bounded.read_to_end(&mut bytes)? } else { bounded.read_until(b'\n', &mut bytes)? } {
-            return Ok((lines, Pause::End));
+            return Ok((lines, GatherEnd::End));
         }
         match files::read(&bytes[..], "standard input") {
             Ok(text) => lines.extend(Source::new("", &text).text().lines().map(String::from)),
@@ -72,18 +72,18 @@ fn gather(input: &mut BufReader<Stdin>, is_wide: bool, entries: &EntryBuffer) ->
                 if bytes.last() != Some(&b'\n') {
                     input.skip_until(b'\n')?;
                 }
-                return Ok((lines, Pause::Refused { refusal, is_last: false }));
+                return Ok((lines, GatherEnd::Refused { refusal, is_last: false }));
             }
-            Err(refusal) => return Ok((lines, Pause::Refused { refusal, is_last: true })),
+            Err(refusal) => return Ok((lines, GatherEnd::Refused { refusal, is_last: true })),
         }
         size += bytes.len();
         let comes_within =
-            |timeout| matches!(polling::wait_for(input.get_ref(), timeout), WatchedInput::Ready | WatchedInput::Closed);
+            |timeout| matches!(polling::wait_for(input.get_ref(), timeout), Readiness::Ready | Readiness::Closed);
         let has_more = input.buffer().contains(&b'\n')
             || comes_within(Duration::ZERO)
             || (entries.could_go_on(&lines) && comes_within(NEXT_LINE_TIMEOUT));
         if !has_more || size > limits::SOURCE_BYTES {
-            return Ok((lines, Pause::Quiet));
+            return Ok((lines, GatherEnd::Quiet));
         }
     }
 }

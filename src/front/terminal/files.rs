@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use glob::{MatchOptions, Pattern};
 
-use super::polling::Patient;
+use super::polling::InterruptibleFile;
 use crate::base::words::nearest;
 use crate::base::{self, Activity, Diagnostic, Progress, Severity, SharedProgress, Source, Subtask, limits};
 use crate::derivation::TreeError;
@@ -53,8 +53,8 @@ impl Files for Disk {
     }
 
     fn stamp(&self, path: &Path) -> Option<Stamp> {
-        let facts = fs::metadata(path).ok().filter(|facts| facts.is_file())?;
-        Some(Stamp { file: path.canonicalize().ok()?, bytes: facts.len(), modified: facts.modified().ok() })
+        let metadata = fs::metadata(path).ok().filter(|metadata| metadata.is_file())?;
+        Some(Stamp { file: path.canonicalize().ok()?, bytes: metadata.len(), modified: metadata.modified().ok() })
     }
 
     fn read(&self, path: &Path, progress: &mut dyn Progress) -> Result<Arc<Source>, Diagnostic> {
@@ -64,7 +64,7 @@ impl Files for Disk {
             return Err(unreadable(name, "it is a directory"));
         }
         let mut subtask = Subtask::new(progress, Activity::Waiting);
-        match Patient::open(path, &mut subtask).map(|file| read(file, &name)) {
+        match InterruptibleFile::open(path, &mut subtask).map(|file| read(file, &name)) {
             _ if subtask.is_interrupted() => {
                 Err(Diagnostic::new(Severity::Interrupted, format!("{name} was not read")))
             }
@@ -80,11 +80,11 @@ impl Files for Disk {
     fn write(&self, path: &Path, document: Document, progress: &mut dyn Progress) -> Result<(), Diagnostic> {
         let shared = SharedProgress::new(progress);
         replace(path, document, &shared).map_err(|failure| match failure {
-            Unwritten::Refused(refusal) => refusal.diagnostic(),
-            Unwritten::Io(_) if shared.is_interrupted() => {
+            WriteError::Refused(refusal) => refusal.diagnostic(),
+            WriteError::Io(_) if shared.is_interrupted() => {
                 Diagnostic::new(Severity::Interrupted, format!("{} was not written", path.display()))
             }
-            Unwritten::Io(error) => Diagnostic::error(format!("cannot write {}: {}", path.display(), cause(&error))),
+            WriteError::Io(error) => Diagnostic::error(format!("cannot write {}: {}", path.display(), cause(&error))),
         })
     }
 }
@@ -139,8 +139,8 @@ fn entries(folder: &Path, is_wanted: impl Fn(&OsStr) -> bool) -> Vec<PathBuf> {
 /// A folder with all those inside it, apart from hidden ones and links.
 fn with_subfolders(folder: &Path) -> Vec<PathBuf> {
     let inner = entries(folder, |name| !name.as_encoded_bytes().starts_with(b"."));
-    let inner = inner.into_iter().filter(|own| own != folder && own.is_dir() && !own.is_symlink());
-    [folder.into()].into_iter().chain(inner.flat_map(|own| with_subfolders(&own))).collect()
+    let inner = inner.into_iter().filter(|path| path != folder && path.is_dir() && !path.is_symlink());
+    [folder.into()].into_iter().chain(inner.flat_map(|path| with_subfolders(&path))).collect()
 }
 
 /// Reads no further than the limit, so an endless stream is refused too.
@@ -181,22 +181,22 @@ pub fn io_failure(error: io::Error) -> Diagnostic {
     Diagnostic::error(format!("input or output failed: {}", cause(&error)))
 }
 
-enum Unwritten {
+enum WriteError {
     Refused(TreeError),
     Io(io::Error),
 }
 
-impl From<io::Error> for Unwritten {
-    fn from(error: io::Error) -> Unwritten {
-        Unwritten::Io(error)
+impl From<io::Error> for WriteError {
+    fn from(error: io::Error) -> WriteError {
+        WriteError::Io(error)
     }
 }
 
-fn pour(document: Document, file: impl Write, mut progress: &SharedProgress) -> Result<(), Unwritten> {
+fn write_pieces(document: Document, file: impl Write, mut progress: &SharedProgress) -> Result<(), WriteError> {
     let (mut file, mut subtask) = (BufWriter::new(file), Subtask::new(&mut progress, Activity::Drawing));
     for piece in document {
         let piece = if subtask.goes_on() { piece } else { Err(TreeError::Interrupted) };
-        file.write_all(piece.map_err(Unwritten::Refused)?.as_bytes())?;
+        file.write_all(piece.map_err(WriteError::Refused)?.as_bytes())?;
     }
     Ok(file.flush()?)
 }
@@ -213,10 +213,10 @@ fn is_a_windows_device(path: &Path) -> bool {
 fn standard_stream(path: &Path) -> Option<File> {
     use std::os::fd::AsFd;
     use std::os::unix::fs::MetadataExt;
-    let wanted = fs::metadata(path).ok().filter(|facts| facts.is_file())?;
+    let wanted = fs::metadata(path).ok().filter(|metadata| metadata.is_file())?;
     let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
     let is_it =
-        |stream: &File| stream.metadata().is_ok_and(|own| (own.dev(), own.ino()) == (wanted.dev(), wanted.ino()));
+        |stream: &File| stream.metadata().is_ok_and(|file| (file.dev(), file.ino()) == (wanted.dev(), wanted.ino()));
     streams.into_iter().flatten().map(File::from).find(is_it)
 }
 
@@ -233,14 +233,14 @@ fn link_target(path: &Path) -> io::Result<PathBuf> {
     last.filter(|last| !last.is_symlink()).ok_or_else(|| io::Error::other("its links go round in a circle"))
 }
 
-fn replace(path: &Path, document: Document, progress: &SharedProgress) -> Result<(), Unwritten> {
+fn replace(path: &Path, document: Document, progress: &SharedProgress) -> Result<(), WriteError> {
     let existing = fs::metadata(path).ok();
     if let Some(stream) = standard_stream(path) {
-        return pour(document, stream, progress);
+        return write_pieces(document, stream, progress);
     }
     if is_a_windows_device(path) || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe cannot be replaced, and a directory gives the right error.
-        return pour(document, Patient::open_to_write(path, &mut { progress })?, progress);
+        return write_pieces(document, InterruptibleFile::open_to_write(path, &mut { progress })?, progress);
     }
     if existing.as_ref().is_some_and(|existing| existing.permissions().readonly()) {
         return Err(io::Error::other("it is read-only").into());
@@ -248,7 +248,7 @@ fn replace(path: &Path, document: Document, progress: &SharedProgress) -> Result
     let target = link_target(path)?;
     let create = |draft: &Path| File::create_new(draft);
     let mut draft = tempfile::Builder::new().prefix(".natsem").make_in(directory_of(&target), create)?;
-    pour(document, draft.as_file_mut(), progress)?;
+    write_pieces(document, draft.as_file_mut(), progress)?;
     draft.as_file().sync_all()?;
     if let Some(existing) = existing {
         draft.as_file().set_permissions(existing.permissions())?;

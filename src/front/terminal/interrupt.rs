@@ -37,14 +37,14 @@ pub fn end_by_ctrl_c() {
 }
 
 /// A scope in which Ctrl-C only asks for a pause.
-pub struct Guard {
+pub struct InterruptGuard {
     was_unguarded: bool,
 }
 
-impl Guard {
-    pub fn new() -> Guard {
+impl InterruptGuard {
+    pub fn new() -> InterruptGuard {
         SIGNALS.pressed.store(false, Ordering::Relaxed);
-        Guard { was_unguarded: SIGNALS.unguarded.swap(false, Ordering::Relaxed) }
+        InterruptGuard { was_unguarded: SIGNALS.unguarded.swap(false, Ordering::Relaxed) }
     }
 
     /// Whether Ctrl-C was pressed since this was last asked.
@@ -53,7 +53,7 @@ impl Guard {
     }
 }
 
-impl Drop for Guard {
+impl Drop for InterruptGuard {
     fn drop(&mut self) {
         SIGNALS.unguarded.store(self.was_unguarded, Ordering::Relaxed);
     }
@@ -61,7 +61,7 @@ impl Drop for Guard {
 
 /// A progress that passes Ctrl-C on to the work, and shows its activity on a terminal once it has taken a while.
 pub struct ProgressLine {
-    guard: Guard,
+    guard: InterruptGuard,
     /// What Ctrl-C does, as a verb.
     effect: &'static str,
     next_draw: Option<Instant>,
@@ -76,16 +76,16 @@ impl ProgressLine {
     pub fn new(effect: &'static str) -> ProgressLine {
         let is_watched = io::stderr().is_terminal() && !is_dumb_terminal();
         let next_draw = is_watched.then(|| Instant::now() + QUIET_FOR);
-        ProgressLine { guard: Guard::new(), effect, next_draw, has_drawn: false }
+        ProgressLine { guard: InterruptGuard::new(), effect, next_draw, has_drawn: false }
     }
 
     /// A line that is never drawn, for work that prints as it goes.
     pub fn silent() -> ProgressLine {
-        ProgressLine { guard: Guard::new(), effect: "", next_draw: None, has_drawn: false }
+        ProgressLine { guard: InterruptGuard::new(), effect: "", next_draw: None, has_drawn: false }
     }
 
     /// Clears the line for other output.
-    pub fn wipe(&mut self) {
+    pub fn clear(&mut self) {
         if self.has_drawn {
             self.draw("");
             self.has_drawn = false;
@@ -116,6 +116,6 @@ impl Progress for ProgressLine {
 
 impl Drop for ProgressLine {
     fn drop(&mut self) {
-        self.wipe();
+        self.clear();
     }
 }

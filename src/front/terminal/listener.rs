@@ -3,8 +3,8 @@
 use std::io;
 
 use super::console::Console;
-use super::interrupt::{Guard, ProgressLine};
-use super::keyboard::{self, Keyboard, Typed};
+use super::interrupt::{InterruptGuard, ProgressLine};
+use super::keyboard::{self, Keyboard, KeyboardInput};
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress};
 use crate::debugger::listing;
 use crate::session::{Listener, SessionOutput};
@@ -40,17 +40,17 @@ impl<'a> ConsoleListener<'a> {
 
     /// Asks a question. There is no answer after Ctrl-C or Ctrl-D.
     fn answer(&mut self, question: &str) -> Option<String> {
-        self.progress_line.wipe();
+        self.progress_line.clear();
         self.console.flush();
         let question = self.console.screen().charset.show(question);
         let typed = match &mut self.answers {
             _ if self.is_interrupted || self.console.failure.is_some() => return None,
             AnswerSource::Nobody => return None,
             AnswerSource::Keyboard(keyboard) => keyboard.answer(&question),
-            AnswerSource::Stdin => keyboard::unedited_line(&question, io::stderr(), &Guard::new())
-                .inspect(|typed| self.is_interrupted = matches!(typed, Typed::Interrupt)),
+            AnswerSource::Stdin => keyboard::unedited_line(&question, io::stderr(), &InterruptGuard::new())
+                .inspect(|typed| self.is_interrupted = matches!(typed, KeyboardInput::Interrupt)),
         };
-        if let Ok(Typed::Text(text)) = typed { Some(text) } else { None }
+        if let Ok(KeyboardInput::Text(text)) = typed { Some(text) } else { None }
     }
 }
 
@@ -80,7 +80,7 @@ impl Progress for ConsoleListener<'_> {
 
 impl Listener for ConsoleListener<'_> {
     fn show(&mut self, output: SessionOutput) {
-        self.progress_line.wipe();
+        self.progress_line.clear();
         match output {
             SessionOutput::Line(text) | SessionOutput::Event(text) => self.console.print_all([text]),
             SessionOutput::Diagnostic(diagnostic) => self.console.report(&diagnostic),

@@ -1,4 +1,4 @@
-//! The front ends for a terminal, and what they share: standard streams, files and signals.
+//! What the front ends for a terminal share: standard streams, the keyboard, files and signals.
 
 pub mod console;
 pub mod files;

@@ -13,7 +13,7 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 
 use super::terminal::console::{Console, is_dumb_terminal};
 use super::terminal::files;
-use super::terminal::interrupt::{Guard, REDRAW_EVERY};
+use super::terminal::interrupt::{InterruptGuard, REDRAW_EVERY};
 use crate::base::{Activity, Diagnostic, Flow, Int, Name, Progress};
 use crate::debugger::listing;
 use crate::notation::{Charset, Role, Text};
@@ -21,7 +21,7 @@ use crate::output::{Screen, report};
 use crate::session::{Listener, Session, SessionOutput};
 use crate::syntax;
 use keys::{Action, KEYS};
-use painter::Look;
+use painter::Painter;
 use panes::{Focus, Panes};
 use terminal::FullScreen;
 
@@ -34,7 +34,7 @@ pub fn refusal() -> Option<Diagnostic> {
 pub fn show(session: &mut Session, console: &Console) -> Result<(), Diagnostic> {
     refusal().map_or(Ok(()), Err)?;
     let charset = console.screen().charset;
-    let shown = FullScreen::enter(Look { charset, colour: console.has_colour() })
+    let shown = FullScreen::enter(Painter { charset, colour: console.has_colour() })
         .and_then(|mut screen| follow_keys(session, &mut screen, charset));
     shown.map_err(|error| Diagnostic::error(format!("the full-screen view failed: {}", files::cause(&error))))
 }
@@ -60,11 +60,11 @@ fn follow_keys(session: &mut Session, screen: &mut FullScreen, charset: Charset)
         }
         let Some(command) = act(key.action, &mut focus, &panes) else { continue };
         let columns = Some(usize::from(screen.area()?.width).max(20));
-        let (guard, due) = (Guard::new(), Instant::now() + REDRAW_EVERY);
-        let mut watcher = Watcher { screen, panes: &mut panes, guard, due, remarks: Vec::new(), printed: None };
-        session.enter(&command, Screen::terminal(charset, columns), &mut watcher);
+        let (guard, due) = (InterruptGuard::new(), Instant::now() + REDRAW_EVERY);
+        let mut listener = ViewListener { screen, panes: &mut panes, guard, due, remarks: Vec::new(), printed: None };
+        session.enter(&command, Screen::terminal(charset, columns), &mut listener);
         focus.message = about_choice(session)
-            .unwrap_or_else(|| Text::joined(watcher.printed.into_iter().chain(watcher.remarks), Role::Dim, "; "));
+            .unwrap_or_else(|| Text::joined(listener.printed.into_iter().chain(listener.remarks), Role::Dim, "; "));
     }
 }
 
@@ -105,16 +105,16 @@ fn about_choice(session: &Session) -> Option<Text> {
 }
 
 /// The listener of a move. It shows the count of a long one, lets any key pause it, and keeps what no pane shows.
-struct Watcher<'a> {
+struct ViewListener<'a> {
     screen: &'a mut FullScreen,
     panes: &'a mut Panes,
-    guard: Guard,
+    guard: InterruptGuard,
     due: Instant,
     remarks: Vec<Text>,
     printed: Option<Text>,
 }
 
-impl Watcher<'_> {
+impl ViewListener<'_> {
     fn was_key_pressed(&mut self, activity: Activity) -> io::Result<bool> {
         self.panes.message = Text::of(Role::Changed, activity.to_string()).and(Role::Plain, "  (any key pauses)");
         self.screen.draw(self.panes)?;
@@ -155,7 +155,7 @@ impl Watcher<'_> {
     }
 }
 
-impl Progress for Watcher<'_> {
+impl Progress for ViewListener<'_> {
     fn poll(&mut self, activity: Activity) -> Flow {
         if Instant::now() < self.due {
             return Flow::Continue;
@@ -177,7 +177,7 @@ impl Progress for Watcher<'_> {
     }
 }
 
-impl Listener for Watcher<'_> {
+impl Listener for ViewListener<'_> {
     fn show(&mut self, output: SessionOutput) {
         match output {
             SessionOutput::Line(_) => {}

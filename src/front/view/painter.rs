@@ -12,12 +12,12 @@ use super::panes::{Pane, Panes, SMALLEST};
 use crate::front::terminal::console::style_of;
 use crate::notation::{Charset, Medium, Role, Text};
 
-pub struct Look {
+pub struct Painter {
     pub charset: Charset,
     pub colour: bool,
 }
 
-impl Look {
+impl Painter {
     pub fn draw(&self, frame: &mut Frame, panes: &Panes) {
         let (whole, width) = (frame.area(), usize::from(frame.area().width));
         if panes.shown.is_empty() {

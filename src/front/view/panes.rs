@@ -52,9 +52,9 @@ pub struct Panes {
 impl Panes {
     pub fn of(session: &Session, focus: &Focus, whole: Rect, charset: Charset) -> Panes {
         let is_usable = whole.width >= SMALLEST.0 && whole.height >= SMALLEST.1;
-        let Some((debugger, mark)) = session.debugger().filter(|_| is_usable) else { return Panes::default() };
+        let Some((debugger, open_reason)) = session.debugger().filter(|_| is_usable) else { return Panes::default() };
         let (machine, medium) = (debugger.machine(), Medium::Terminal(charset));
-        let room =
+        let size =
             |area: Rect| PaneSize { medium, width: area.width.into(), rows: area.height.saturating_sub(1).into() };
         let listing = session.listing(machine.program(), machine.goal());
         let (text, current) = (listing.source, listing.current_line());
@@ -65,7 +65,7 @@ impl Panes {
         let (store_title, store_lines) = (store_title(machine), store(session, machine, most_store));
         let store_width = store_lines.iter().map(|line| line.width(medium)).fold(store_title.len() + 6, usize::max);
         let top_rows = text.line_count().max(store_lines.len()).min(most_top_rows);
-        let most_rule = PaneSize { rows: (usize::from(whole.height) / 5).clamp(3, 6), ..room(whole) };
+        let most_rule = PaneSize { rows: (usize::from(whole.height) / 5).clamp(3, 6), ..size(whole) };
         let rule_lines = if focus.hides_rule || focus.is_enlarged { Vec::new() } else { rule(debugger, most_rule) };
 
         let titled = |rows: usize| Constraint::Length(if rows == 0 { 0 } else { rows as u16 + 1 });
@@ -76,9 +76,9 @@ impl Panes {
         let columns = [Constraint::Fill(1), Constraint::Length(store_width.min(most_store.width) as u16)];
         let [left, right] = Layout::horizontal(columns).spacing(1).areas(top);
 
-        let tree = tree::shown(debugger, mark, &focus.tree, room(middle));
+        let tree = tree::shown(debugger, open_reason, &focus.tree, size(middle));
         let shown = vec![
-            Pane { area: left, title: text.name.clone(), lines: source(&listing, cursor, room(left)) },
+            Pane { area: left, title: text.name.clone(), lines: source(&listing, cursor, size(left)) },
             Pane { area: right, title: store_title, lines: store_lines },
             Pane { area: middle, title: tree.title, lines: tree.lines },
             Pane { area: low, title: "Rule".into(), lines: rule_lines },
@@ -90,19 +90,19 @@ impl Panes {
             cursor,
             breakpoint_toggle: session.breakpoint_toggle(cursor, |source| source.is_version_of(text)),
             tree_offset: tree.offset,
-            tree_rows: room(middle).rows,
+            tree_rows: size(middle).rows,
         }
     }
 }
 
-fn source(listing: &Listing, cursor: usize, room: PaneSize) -> Vec<Text> {
-    let last = (cursor + room.rows / 2).max(room.rows).min(listing.source.line_count().max(cursor));
+fn source(listing: &Listing, cursor: usize, size: PaneSize) -> Vec<Text> {
+    let last = (cursor + size.rows / 2).max(size.rows).min(listing.source.line_count().max(cursor));
     let line = |number| {
-        let SourceLine { margin, text, .. } = listing.line(number, last, room.width, room.medium);
+        let SourceLine { margin, text, .. } = listing.line(number, last, size.width, size.medium);
         let has_cursor = number == cursor && listing.current_line() != Some(number);
         if has_cursor { margin.cast_as(Role::Current) } else { margin }.then(&text)
     };
-    (last.saturating_sub(room.rows) + 1..=last).map(line).collect()
+    (last.saturating_sub(size.rows) + 1..=last).map(line).collect()
 }
 
 fn store_title(machine: &Machine) -> String {
@@ -112,18 +112,18 @@ fn store_title(machine: &Machine) -> String {
     }
 }
 
-fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
-    let notation = machine.notation(room.medium);
+fn store(session: &Session, machine: &Machine, size: PaneSize) -> Vec<Text> {
+    let notation = machine.notation(size.medium);
     let changed = session.changes(machine.store());
     let mut bindings = machine.store().bindings();
     let total = bindings.len();
-    if total > room.rows {
+    if total > size.rows {
         bindings.sort_by_key(|(name, _)| !changed.contains(name));
-        bindings.truncate(room.rows.saturating_sub(1));
+        bindings.truncate(size.rows.saturating_sub(1));
         bindings.sort_by_key(|(name, _)| name.as_str());
     }
     let line = |binding: &(_, _)| {
-        let text = notation.cut_binding(binding, room.width.saturating_sub(2));
+        let text = notation.cut_binding(binding, size.width.saturating_sub(2));
         if changed.contains(&binding.0) {
             Text::of(Role::Changed, "* ").then(&text.cast_as(Role::Changed))
         } else {
@@ -138,14 +138,14 @@ fn store(session: &Session, machine: &Machine, room: PaneSize) -> Vec<Text> {
 }
 
 /// The lines of the rule at work. There are none once the run has ended.
-fn rule(debugger: &Debugger, room: PaneSize) -> Vec<Text> {
+fn rule(debugger: &Debugger, size: PaneSize) -> Vec<Text> {
     let mut fuel = Fuel(4);
-    let mut lines = match rules::next_rule_sheet(debugger.timeline(), room.page(), &mut fuel) {
-        Some(sheet) => tree::compact(sheet, room).lines,
+    let mut lines = match rules::next_rule_sheet(debugger.timeline(), size.page(), &mut fuel) {
+        Some(sheet) => tree::compact(sheet, size).lines,
         None if debugger.machine().is_done() => Vec::new(),
         None if fuel.0 == 0 => vec![Text::dim("The rule depends on a value that takes long to find.")],
         None => vec![Text::of(Role::Bad, "No rule applies to this goal.")],
     };
-    lines.truncate(room.rows);
+    lines.truncate(size.rows);
     lines
 }

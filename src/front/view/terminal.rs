@@ -14,7 +14,7 @@ use ratatui::layout::Rect;
 use signal_hook::consts::{SIGINT, TERM_SIGNALS};
 use signal_hook::flag;
 
-use super::painter::Look;
+use super::painter::Painter;
 use super::panes::Panes;
 use crate::front::terminal::interrupt::REDRAW_EVERY;
 use crate::front::terminal::polling;
@@ -22,30 +22,30 @@ use crate::output::Status;
 
 /// The signals that end the process. They are put off while the view is open, until the terminal is restored.
 /// SIGHUP is left alone: there is no terminal to restore then.
-struct Endings {
+struct TerminationSignals {
     view_is_closed: Arc<AtomicBool>,
     received: Arc<AtomicUsize>,
 }
 
-static ENDINGS: LazyLock<Endings> = LazyLock::new(|| {
-    let endings = Endings { view_is_closed: Arc::new(AtomicBool::new(true)), received: Arc::default() };
+static TERMINATION: LazyLock<TerminationSignals> = LazyLock::new(|| {
+    let signals = TerminationSignals { view_is_closed: Arc::new(AtomicBool::new(true)), received: Arc::default() };
     for &signal in TERM_SIGNALS.iter().filter(|&&signal| signal != SIGINT) {
         // If a handler cannot be installed, the signal keeps its usual effect.
-        let _ = flag::register_conditional_default(signal, endings.view_is_closed.clone())
-            .and_then(|_| flag::register_usize(signal, endings.received.clone(), signal as usize));
+        let _ = flag::register_conditional_default(signal, signals.view_is_closed.clone())
+            .and_then(|_| flag::register_usize(signal, signals.received.clone(), signal as usize));
     }
     // Crossterm spins once the terminal is gone, inside a call that nothing can break off.
-    let view_is_closed = endings.view_is_closed.clone();
+    let view_is_closed = signals.view_is_closed.clone();
     std::thread::spawn(move || {
         if polling::wait_until_closed(io::stdin()) && !view_is_closed.load(Ordering::SeqCst) {
             std::process::exit(Status::Error.exit_code().into());
         }
     });
-    endings
+    signals
 });
 
 /// A guard that restores the terminal when dropped, so also on an error or a panic.
-struct Takeover;
+struct RestoreGuard;
 
 fn take_over() -> io::Result<()> {
     terminal::enable_raw_mode()?;
@@ -57,11 +57,11 @@ fn give_back() {
     let _ = terminal::disable_raw_mode();
 }
 
-impl Drop for Takeover {
+impl Drop for RestoreGuard {
     fn drop(&mut self) {
         give_back();
-        ENDINGS.view_is_closed.store(true, Ordering::SeqCst);
-        let signal = ENDINGS.received.load(Ordering::SeqCst);
+        TERMINATION.view_is_closed.store(true, Ordering::SeqCst);
+        let signal = TERMINATION.received.load(Ordering::SeqCst);
         if signal != 0 {
             let _ = signal_hook::low_level::emulate_default_handler(signal as i32);
         }
@@ -70,16 +70,16 @@ impl Drop for Takeover {
 
 pub struct FullScreen {
     terminal: Terminal<CrosstermBackend<Stdout>>,
-    look: Look,
-    _takeover: Takeover,
+    painter: Painter,
+    _guard: RestoreGuard,
 }
 
 impl FullScreen {
-    pub fn enter(look: Look) -> io::Result<FullScreen> {
-        ENDINGS.view_is_closed.store(false, Ordering::SeqCst);
-        let takeover = Takeover;
+    pub fn enter(painter: Painter) -> io::Result<FullScreen> {
+        TERMINATION.view_is_closed.store(false, Ordering::SeqCst);
+        let guard = RestoreGuard;
         take_over()?;
-        Ok(FullScreen { terminal: Terminal::new(CrosstermBackend::new(io::stdout()))?, look, _takeover: takeover })
+        Ok(FullScreen { terminal: Terminal::new(CrosstermBackend::new(io::stdout()))?, painter, _guard: guard })
     }
 
     pub fn area(&self) -> io::Result<Rect> {
@@ -99,11 +99,11 @@ impl FullScreen {
     }
 
     pub fn draw(&mut self, panes: &Panes) -> io::Result<()> {
-        self.terminal.draw(|frame| self.look.draw(frame, panes)).map(drop)
+        self.terminal.draw(|frame| self.painter.draw(frame, panes)).map(drop)
     }
 
     pub fn is_told_to_end(&self) -> bool {
-        ENDINGS.received.load(Ordering::SeqCst) != 0
+        TERMINATION.received.load(Ordering::SeqCst) != 0
     }
 
     /// The next event, or `None` once the process is told to end.

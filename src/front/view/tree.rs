@@ -10,7 +10,7 @@ use crate::typeset::inferences;
 use crate::typeset::sheet::{Page, Sheet, SheetBlock};
 
 /// The polls after which a tree gives way to a smaller one, since a key must be answered soon.
-pub const FUEL: u32 = 4_000;
+pub const MOST_POLLS: u32 = 4_000;
 
 /// The room under a pane's title.
 #[derive(Clone, Copy)]
@@ -47,19 +47,20 @@ pub struct ShownTree {
     pub offset: usize,
 }
 
-pub fn shown(debugger: &Debugger, mark: OpenReason, focus: &TreeFocus, room: PaneSize) -> ShownTree {
+pub fn shown(debugger: &Debugger, open_reason: OpenReason, focus: &TreeFocus, size: PaneSize) -> ShownTree {
     let (mut root, mut sheet_lines, mut is_all) = (1, CompactSheet::default(), false);
-    for attempt in attempts(debugger, focus.unfolded, room.rows) {
-        let progress = &mut Fuel(FUEL);
-        let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, mark, progress) else {
+    for attempt in attempts(debugger, focus.unfolded, size.rows) {
+        let progress = &mut Fuel(MOST_POLLS);
+        let Ok(tree) = derivation::build(debugger.timeline(), attempt.root, attempt.detail, open_reason, progress)
+        else {
             continue;
         };
-        let Ok((sheet, figures)) = inferences::lay_out(&tree, room.page(), progress) else { continue };
+        let Ok((sheet, figures)) = inferences::lay_out(&tree, size.page(), progress) else { continue };
         let is_in_one_piece = figures == 1;
         is_all = attempt.root == 1 && tree.nodes.iter().all(|node| node.fold.is_none());
-        (root, sheet_lines) = (attempt.root, compact(sheet, room));
+        (root, sheet_lines) = (attempt.root, compact(sheet, size));
         if focus.unfolded > 0
-            || (sheet_lines.lines.len() <= room.rows && (is_in_one_piece || is_all || debugger.machine().is_done()))
+            || (sheet_lines.lines.len() <= size.rows && (is_in_one_piece || is_all || debugger.machine().is_done()))
         {
             break;
         }
@@ -71,10 +72,10 @@ pub fn shown(debugger: &Debugger, mark: OpenReason, focus: &TreeFocus, room: Pan
     };
     let part = if root > 1 { format!(" of #{root}") } else { String::new() };
     let CompactSheet { mut lines, present } = sheet_lines;
-    let offset = focus.offset.unwrap_or(present.map_or(0, |row| row.saturating_sub(room.rows / 2)));
-    let offset = offset.min(lines.len().saturating_sub(room.rows));
-    let more = match lines.len() > room.rows {
-        true => format!("; rows {}-{} of {}, J and K scroll", offset + 1, offset + room.rows, lines.len()),
+    let offset = focus.offset.unwrap_or(present.map_or(0, |row| row.saturating_sub(size.rows / 2)));
+    let offset = offset.min(lines.len().saturating_sub(size.rows));
+    let more = match lines.len() > size.rows {
+        true => format!("; rows {}-{} of {}, J and K scroll", offset + 1, offset + size.rows, lines.len()),
         false => if is_all { "" } else { "; + unfolds" }.to_string(),
     };
     ShownTree { title: format!("Derivation{part}, {state}{more}"), lines: lines.split_off(offset), offset }
@@ -124,7 +125,7 @@ pub struct CompactSheet {
     present: Option<usize>,
 }
 
-pub fn compact(sheet: Sheet, room: PaneSize) -> CompactSheet {
+pub fn compact(sheet: Sheet, size: PaneSize) -> CompactSheet {
     let (mut lines, mut legend, mut present) = (Vec::<Text>::new(), Vec::new(), None);
     for block in sheet.blocks {
         match block {
@@ -133,8 +134,8 @@ pub fn compact(sheet: Sheet, room: PaneSize) -> CompactSheet {
                 // A figure's name goes on its first row, if that starts with enough space.
                 let indent = rows[0].as_str().len() - rows[0].as_str().trim_start().len();
                 match figure.name.map(|name| name.and(Role::Dim, ":")) {
-                    Some(name) if name.width(room.medium) < indent => {
-                        rows[0] = name.padded(indent, room.medium).then(&rows[0].trimmed());
+                    Some(name) if name.width(size.medium) < indent => {
+                        rows[0] = name.padded(indent, size.medium).then(&rows[0].trimmed());
                     }
                     name => lines.extend(name),
                 }
@@ -148,10 +149,10 @@ pub fn compact(sheet: Sheet, room: PaneSize) -> CompactSheet {
     let figure_rows = lines.len();
     for definition in legend {
         let entry = definition.text();
-        let fits_beside = |line: &Text| line.width(room.medium) + 3 + entry.width(room.medium) <= room.width;
+        let fits_beside = |line: &Text| line.width(size.medium) + 3 + entry.width(size.medium) <= size.width;
         match lines[figure_rows..].last_mut().filter(|line| fits_beside(line)) {
             Some(line) => line.append(&Text::plain("   ").then(&entry)),
-            None => lines.extend(entry.hanging(room.width, 4, room.medium)),
+            None => lines.extend(entry.hanging(size.width, 4, size.medium)),
         }
     }
     CompactSheet { lines, present }

@@ -40,7 +40,7 @@ pub struct Playground {
     /// The session of the run. There is none while the rules or the store cannot be read.
     session: Option<Session>,
     /// The session of practice, which is separate so that the run can go on beside it.
-    lesson: Option<Session>,
+    practice_session: Option<Session>,
 }
 
 fn is_the_program(source: &Source) -> bool {
@@ -48,7 +48,7 @@ fn is_the_program(source: &Source) -> bool {
 }
 
 fn declares_a_course(source: &Arc<Source>) -> bool {
-    RuleRequest::declared_in(source).is_ok_and(|own| own.iter().any(RuleRequest::is_a_course))
+    RuleRequest::declared_in(source).is_ok_and(|requests| requests.iter().any(RuleRequest::is_a_course))
 }
 
 impl Playground {
@@ -75,17 +75,19 @@ impl Playground {
             }
             PageRequest::Outcomes => self.outcomes(builder)?,
             PageRequest::Practise { seed } => {
-                self.lesson = None;
+                self.practice_session = None;
                 let opening = if seed.is_some() {
                     Opening::Seed(seed)
                 } else {
                     Opening::Practice(self.start(StepKind::Big)?.into())
                 };
-                self.lesson.insert(self.new_session()?).open(opening, builder.screen, builder);
+                self.practice_session.insert(self.new_session()?).open(opening, builder.screen, builder);
                 self.offer_answers(builder);
             }
             PageRequest::Answer { entry } => {
-                self.lesson.as_mut().map(|lesson| lesson.enter(&entry, builder.screen, builder));
+                self.practice_session
+                    .as_mut()
+                    .map(|practice_session| practice_session.enter(&entry, builder.screen, builder));
                 self.offer_answers(builder);
             }
             PageRequest::Draw { subject } => {
@@ -101,7 +103,7 @@ impl Playground {
     fn highlight(&self, text: &str, builder: &mut ReplyBuilder) {
         const MOST_BYTES: usize = 100_000;
         let default = || Rules::of(RuleSet::default()).parse_context(Vec::new());
-        let context = self.session.as_ref().map_or_else(default, Session::context);
+        let context = self.session.as_ref().map_or_else(default, Session::parse_context);
         let styled = listing::highlighted(&text[..text.floor_char_boundary(MOST_BYTES)], &context);
         let token = |(role, piece): (_, &str)| (protocol::class_of(role), piece.encode_utf16().count());
         builder.reply.tokens = styled.pieces().map(token).collect();
@@ -120,15 +122,15 @@ impl Playground {
         let is_based = session.semantics().rules.is_based_by_a_file();
         builder.reply.course = Some((course.id(), is_declared || is_based));
         session.semantics().rules.warnings().iter().for_each(|warning| builder.report(warning));
-        let (opening, mut said) = (Opening::Debug(RunOrigin::File(PROGRAM.into()), Choices::default()), Vec::new());
-        match session.open(opening, builder.screen, &mut said).failure {
+        let (opening, mut outputs) = (Opening::Debug(RunOrigin::File(PROGRAM.into()), Choices::default()), Vec::new());
+        match session.open(opening, builder.screen, &mut outputs).failure {
             Some(_) if self.virtual_files.exercise.program.trim().is_empty() => {}
             Some(_) if self.start(StepKind::Small).is_ok() => {
                 builder.report(&Diagnostic::note("this program has no big-step derivation, but it has small steps"));
             }
-            _ => said.into_iter().for_each(|output| builder.show(output)),
+            _ => outputs.into_iter().for_each(|output| builder.show(output)),
         }
-        if self.store_is_passed_over(session.semantics()) {
+        if self.is_store_field_ignored(session.semantics()) {
             builder.report(&Diagnostic::note("this program has its own store, so Initial store is not used"));
         }
         // One whose line has lost its statement just goes.
@@ -147,7 +149,7 @@ impl Playground {
         }
         let rules = &session.semantics().rules;
         if !rules.is_like(&rules_before) {
-            self.hand_over(rules, builder);
+            self.send_rules_to_page(rules, builder);
         }
         builder.reply.view = view::of(self.session.insert(session), builder.screen);
         builder.reply.document = self.virtual_files.written.take();
@@ -155,7 +157,7 @@ impl Playground {
     }
 
     /// The rules that the prompt has chosen become the page's.
-    fn hand_over(&self, rules: &Rules, builder: &mut ReplyBuilder) {
+    fn send_rules_to_page(&self, rules: &Rules, builder: &mut ReplyBuilder) {
         let names = rules.requests.iter().map(RuleRequest::to_string).filter(|name| name != RULE_FILE);
         builder.reply.rules = Some(Vec::from_iter(names).join(" "));
         if declares_a_course(&self.program()) {
@@ -165,7 +167,7 @@ impl Playground {
 
     fn offer_answers(&self, builder: &mut ReplyBuilder) {
         builder.reply.document = self.virtual_files.written.take();
-        let Some(practice) = self.lesson.as_ref().and_then(Session::open_practice) else { return };
+        let Some(practice) = self.practice_session.as_ref().and_then(Session::open_practice) else { return };
         let words = practice.answers().into_iter().map(|word| (word, word));
         let all = words.chain([("Hint", "?"), ("Stop", ":abort")]);
         builder.reply.options = all.map(|(label, entry)| (label.into(), entry.into())).collect();
@@ -194,7 +196,7 @@ impl Playground {
     }
 
     /// Whether the program is a configuration, whose store outranks a field that may be left from another exercise.
-    fn store_is_passed_over(&self, semantics: &Semantics) -> bool {
+    fn is_store_field_ignored(&self, semantics: &Semantics) -> bool {
         let context = semantics.rules.parse_context(Vec::new());
         !self.virtual_files.exercise.store.trim().is_empty()
             && notation::parse_program(&self.program(), &context).is_ok_and(|parsed| parsed.program.store.is_some())
@@ -202,7 +204,7 @@ impl Playground {
 
     fn setup(&self) -> Result<Setup, Errors> {
         let (exercise, semantics) = (&self.virtual_files.exercise, self.semantics_for(&self.program())?);
-        let store = if self.store_is_passed_over(&semantics) { "" } else { &exercise.store };
+        let store = if self.is_store_field_ignored(&semantics) { "" } else { &exercise.store };
         let initial = parse_initial("the initial store", store)?;
         let input =
             syntax::parse_integers(&exercise.input).map_err(|why| Diagnostic::error(format!("under Input, {why}")))?;

@@ -19,7 +19,7 @@ use crate::notation::{Printer, WHOLE};
 use crate::output::{Screen, Status};
 use crate::rules::StepKind;
 use crate::search::FinalStore;
-use crate::search::messages::behaviour::Answers;
+use crate::search::messages::behaviour::BehaviourPrinter;
 use crate::session::Session;
 use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};
@@ -53,11 +53,11 @@ impl Target {
         }
     }
 
-    fn sheet(self, sheet: Sheet) -> Drawn {
+    fn sheet(self, sheet: Sheet) -> Rendered {
         text_of(if let Target::Download(export) = self { export.sheet(sheet) } else { formats::html_fragment(sheet) })
     }
 
-    fn tree(self, tree: &Derivation, status: Status, builder: &mut ReplyBuilder) -> Drawn {
+    fn tree(self, tree: &Derivation, status: Status, builder: &mut ReplyBuilder) -> Rendered {
         match self {
             Target::Pane(_) => self.sheet(inferences::lay_out(tree, self.page(), builder)?.0),
             Target::Download(export) => text_of(export.tree(tree, status, builder)?),
@@ -66,9 +66,9 @@ impl Target {
 }
 
 /// A rendered text, or `None` if there is nothing to draw.
-type Drawn = Result<Option<String>, Errors>;
+type Rendered = Result<Option<String>, Errors>;
 
-fn text_of(document: Document) -> Drawn {
+fn text_of(document: Document) -> Rendered {
     Ok(Some(document.collect::<Result<_, _>>()?))
 }
 
@@ -92,10 +92,10 @@ impl Playground {
         Ok(())
     }
 
-    pub(super) fn render(&self, subject: &Subject, target: Target, builder: &mut ReplyBuilder) -> Drawn {
+    pub(super) fn render(&self, subject: &Subject, target: Target, builder: &mut ReplyBuilder) -> Rendered {
         match subject {
             Subject::Tree { root } => tree(self.session.as_ref(), *root, target, builder),
-            Subject::Practice => tree(self.lesson.as_ref(), 1, target, builder),
+            Subject::Practice => tree(self.practice_session.as_ref(), 1, target, builder),
             Subject::RuleAtWork => {
                 let debugger = self.session.as_ref().and_then(Session::debugger);
                 let sheet = debugger
@@ -162,7 +162,7 @@ impl Playground {
             (notation.store(&outcome.store, STORE_WIDTH).as_str().into(), outcome.choices.to_string())
         };
         builder.reply.options = behaviour.outcomes.iter().take(MOST).map(option).collect();
-        let summary = Answers::new(machine.program(), machine.rules(), screen).summary(&behaviour);
+        let summary = BehaviourPrinter::new(machine.program(), machine.rules(), screen).summary(&behaviour);
         summary.iter().for_each(|line| builder.remark(line));
         Ok(())
     }
@@ -178,9 +178,10 @@ fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
         let lines = printer.procedures().map(|line| line.as_str().to_string());
         program.procedures.iter().map(|procedure| procedure.name).zip(lines).collect::<HashMap<_, _>>()
     };
-    let due = declared(start.program());
-    let has_another_body =
-        declared(&submission.program).iter().any(|(name, own)| due.get(name).is_some_and(|due| due != own));
+    let expected = declared(start.program());
+    let has_another_body = declared(&submission.program)
+        .iter()
+        .any(|(name, body)| expected.get(name).is_some_and(|expected| expected != body));
     if has_another_body
         || printed(&submission.program, root.phrase_id()).as_str()
             != printed(start.program(), start.program().root).as_str()
@@ -192,7 +193,7 @@ fn difference(marked: &CheckResult, start: &Machine) -> Option<&'static str> {
     (!is_the_same).then_some("initial store")
 }
 
-fn tree(session: Option<&Session>, root: u64, target: Target, builder: &mut ReplyBuilder) -> Drawn {
+fn tree(session: Option<&Session>, root: u64, target: Target, builder: &mut ReplyBuilder) -> Rendered {
     let detail = if matches!(target, Target::Pane(_)) { PANE } else { Detail::Complete };
     let built = session.and_then(|session| session.derivation(root, detail, builder)).transpose()?;
     built.map_or(Ok(None), |(tree, status)| target.tree(&tree, status, builder))

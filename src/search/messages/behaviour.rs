@@ -28,14 +28,14 @@ impl Behaviour {
 
 /// A printer that puts the behaviours of one program into words.
 #[derive(Clone, Copy)]
-pub struct Answers<'a> {
+pub struct BehaviourPrinter<'a> {
     printer: Printer<'a>,
     pub screen: Screen,
 }
 
-impl<'a> Answers<'a> {
-    pub fn new(program: &'a Program, rules: &Rules, screen: Screen) -> Answers<'a> {
-        Answers { printer: rules.printer(program, screen.medium()), screen }
+impl<'a> BehaviourPrinter<'a> {
+    pub fn new(program: &'a Program, rules: &Rules, screen: Screen) -> BehaviourPrinter<'a> {
+        BehaviourPrinter { printer: rules.printer(program, screen.medium()), screen }
     }
 
     fn choices(&self, choices: &Choices) -> Text {

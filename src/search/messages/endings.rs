@@ -19,7 +19,7 @@ pub fn fault(fault: &Fault, machine: &Machine, screen: Screen) -> Diagnostic {
         diagnostic =
             diagnostic.help(format!("the rules for this have led to `{}`", printer.phrase(&fault.phrase, 50).as_str()));
     }
-    diagnostic.help.extend(fault.unmet.iter().take(MOST_RULES).map(|own| stuck::explained(own, printer).into()));
+    diagnostic.help.extend(fault.unmet.iter().take(MOST_RULES).map(|unmet| stuck::explained(unmet, printer).into()));
     let more = fault.unmet.len().saturating_sub(MOST_RULES);
     diagnostic.help.extend((more > 0).then(|| format!("and {}", count(more, "more rule")).into()));
     if let Cause::NoInput(_) = fault.cause {

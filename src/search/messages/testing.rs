@@ -1,6 +1,6 @@
 //! What a test on many stores has found, in words. It never says "proved".
 
-use super::behaviour::Answers;
+use super::behaviour::BehaviourPrinter;
 use crate::base::Diagnostic;
 use crate::base::words::{count, list, thousands};
 use crate::machine::{Choices, Store};
@@ -14,7 +14,7 @@ pub trait Counterexample {
     const NO_RESULT: &str;
 
     /// Says what went wrong. `printers` has one for each program under test.
-    fn explain(&self, store: &Store, answers: &[Answers]) -> Vec<Text>;
+    fn explain(&self, store: &Store, printers: &[BehaviourPrinter]) -> Vec<Text>;
 
     /// The choices with which the program of this number shows it.
     fn choices_of(&self, program: usize) -> Option<&Choices>;
@@ -23,11 +23,11 @@ pub trait Counterexample {
 impl Counterexample for Difference {
     const NO_RESULT: &str = "one program ends and the other runs into a limit";
 
-    fn explain(&self, store: &Store, answers: &[Answers]) -> Vec<Text> {
-        let (screen, store) = (answers[0].screen, answers[0].store(&store.bindings()));
+    fn explain(&self, store: &Store, printers: &[BehaviourPrinter]) -> Vec<Text> {
+        let (screen, store) = (printers[0].screen, printers[0].store(&store.bindings()));
         let mut lines = screen.wrap(Text::of(Role::Bad, format!("The programs differ on {store}:")), 0);
         for (side, letter) in ["A", "B"].into_iter().enumerate() {
-            lines.extend(screen.wrap(Text::plain(format!("  {letter} {}", self.behaviour(side, answers))), 4));
+            lines.extend(screen.wrap(Text::plain(format!("  {letter} {}", self.behaviour(side, printers))), 4));
         }
         if let Some(advice) = self.advice() {
             let remark = format!("Only a variable that one of them never mentions differs; {advice}.");
@@ -42,8 +42,8 @@ impl Counterexample for Difference {
 }
 
 impl Difference {
-    fn behaviour(&self, side: usize, answers: &[Answers]) -> String {
-        answers[side].behaviour(&self.sides[side], self.outcome_of(side))
+    fn behaviour(&self, side: usize, printers: &[BehaviourPrinter]) -> String {
+        printers[side].behaviour(&self.sides[side], self.outcome_of(side))
     }
 
     /// What to do if the programs differ only in a variable that one of them never mentions.
@@ -57,13 +57,13 @@ impl Difference {
 impl Counterexample for Violation {
     const NO_RESULT: &str = "a limit comes before the end";
 
-    fn explain(&self, store: &Store, answers: &[Answers]) -> Vec<Text> {
-        let (answers, screen) = (answers[0], answers[0].screen);
-        let behaviour = match self.outcome.map(|index| answers.store(&self.behaviour.outcomes[index].store)) {
+    fn explain(&self, store: &Store, printers: &[BehaviourPrinter]) -> Vec<Text> {
+        let (printer, screen) = (printers[0], printers[0].screen);
+        let behaviour = match self.outcome.map(|index| printer.store(&self.behaviour.outcomes[index].store)) {
             Some(result) => format!("can end in {result}, where the postcondition does not hold"),
-            None => answers.behaviour(&self.behaviour, None),
+            None => printer.behaviour(&self.behaviour, None),
         };
-        let heading = Text::of(Role::Bad, format!("The triple fails on {}:", answers.store(&store.bindings())));
+        let heading = Text::of(Role::Bad, format!("The triple fails on {}:", printer.store(&store.bindings())));
         let detail = Text::plain(format!("  the precondition holds, but the program {behaviour}"));
         [screen.wrap(heading, 0), screen.wrap(detail, 4)].concat()
     }
@@ -75,33 +75,33 @@ impl Counterexample for Violation {
 
 impl TestReport<Difference> {
     /// One sentence for a row of a table. The first program is the reference.
-    pub fn detail(&self, space: &StoreSpace, answers: &[Answers]) -> String {
+    pub fn detail(&self, space: &StoreSpace, printers: &[BehaviourPrinter]) -> String {
         let Some((store, difference)) = &self.counterexample else {
-            return self.doubt_in_words(answers[1]).unwrap_or_else(|| self.short_coverage(space));
+            return self.doubt_in_words(printers[1]).unwrap_or_else(|| self.short_coverage(space));
         };
-        let [reference, submission] = [0, 1].map(|side| difference.behaviour(side, answers));
+        let [reference, submission] = [0, 1].map(|side| difference.behaviour(side, printers));
         let advice = difference.advice().map(|advice| format!("; {advice}")).unwrap_or_default();
-        format!("on {} it {submission}, but the reference {reference}{advice}", answers[1].store(&store.bindings()))
+        format!("on {} it {submission}, but the reference {reference}{advice}", printers[1].store(&store.bindings()))
     }
 }
 
 impl<C: Counterexample> TestReport<C> {
     /// The verdict, unless there is a counterexample, and the stores that were tried.
-    pub fn conclusion(&self, space: &StoreSpace, answers: Answers) -> Vec<Text> {
-        let verdict = match (self.status(), self.doubt_in_words(answers)) {
+    pub fn conclusion(&self, space: &StoreSpace, printer: BehaviourPrinter) -> Vec<Text> {
+        let verdict = match (self.status(), self.doubt_in_words(printer)) {
             (_, Some(doubt)) => Some(Text::of(Role::Changed, format!("Unknown: {doubt}."))),
             (Status::NoCounterexample, _) => Some(Text::of(Role::Good, "No counterexample found.")),
             (Status::Interrupted, _) => Some(Text::of(Role::Changed, "No counterexample so far.")),
             _ => None,
         };
         let lines = verdict.into_iter().chain([Text::dim(self.coverage(space))]);
-        lines.flat_map(|line| answers.screen.wrap(line, 0)).collect()
+        lines.flat_map(|line| printer.screen.wrap(line, 0)).collect()
     }
 
-    fn doubt_in_words(&self, answers: Answers) -> Option<String> {
+    fn doubt_in_words(&self, printer: BehaviourPrinter) -> Option<String> {
         Some(match self.doubt()? {
             Doubt::NothingTested => "no store met the precondition".to_string(),
-            Doubt::Unseen(store) => format!("on {} {}", answers.store(&store.bindings()), C::NO_RESULT),
+            Doubt::NoResult(store) => format!("on {} {}", printer.store(&store.bindings()), C::NO_RESULT),
             Doubt::NothingDecided => "a limit stopped every run".to_string(),
             Doubt::TooSlow(tried) => format!("its runs spent the whole budget on the first {}", count(tried, "store")),
         })
@@ -133,10 +133,10 @@ impl<C> TestReport<C> {
 
     /// The stores beyond the range, each kind as in `400 more with values in -4980..4992`.
     fn beyond_range(&self) -> Vec<String> {
-        let near = (self.numerals.tried > 0)
+        let near_numerals = (self.numerals.tried > 0)
             .then(|| format!("{} more with values near the numerals", thousands(self.numerals.tried)));
         let larger = |values: ValueRange| format!("{} more with values in {values}", thousands(self.sampled.tried));
-        near.into_iter().chain(self.sampled.values.map(larger)).collect()
+        near_numerals.into_iter().chain(self.sampled.values.map(larger)).collect()
     }
 
     /// Which variables took which values, for a row of a table.

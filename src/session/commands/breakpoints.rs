@@ -9,8 +9,8 @@ use crate::debugger::{self, Breakpoint, Trigger};
 use crate::machine::{Cause, Machine, sort_by_name};
 use crate::notation::{Role, Text};
 use crate::output::refuse;
-use crate::session::context::{CommandContext, Handled, decline};
-use crate::session::program_entry::TYPED;
+use crate::session::context::{CommandContext, EntryResult, decline};
+use crate::session::program_entry::INPUT_NAME;
 use crate::syntax::{self, Errors, Node, ParseContext, Program, Sort};
 
 /// The rest of `text`, if its first word is `word`.
@@ -19,7 +19,7 @@ fn after_word<'a>(text: &'a str, word: &str) -> Option<&'a str> {
 }
 
 impl CommandContext<'_> {
-    pub(super) fn set_breakpoint(&mut self, place: &str) -> Handled {
+    pub(super) fn set_breakpoint(&mut self, place: &str) -> EntryResult {
         let trigger = if place.is_empty() {
             return self.list_breakpoints();
         } else if let Some(condition) = after_word(place, "if") {
@@ -92,7 +92,7 @@ impl CommandContext<'_> {
 
     /// Parses an expression that will be evaluated later, and warns of what looks wrong with it now.
     fn expression(&mut self, text: &str, sort: Option<Sort>) -> Result<Arc<Program>, Errors> {
-        let program = syntax::parse_expression(&Source::new(TYPED, text), sort, &self.session.context())?;
+        let program = syntax::parse_expression(&Source::new(INPUT_NAME, text), sort, &self.session.parse_context())?;
         if program.free_names().is_empty()
             && let Err(fault) = self.value_here(&program)
             && fault.cause == Cause::ZeroDivisor
@@ -121,13 +121,13 @@ impl CommandContext<'_> {
     pub(super) fn variable(&self, text: &str) -> Result<Name, Diagnostic> {
         let name = Name::new(&syntax::normal_form(text));
         let context = ParseContext { variables: vec![name], ..ParseContext::default() };
-        match syntax::parse_expression(&Source::new(TYPED, text), None, &context) {
+        match syntax::parse_expression(&Source::new(INPUT_NAME, text), None, &context) {
             Ok(program) if matches!(program[program.root], Node::Var(read) if read == name) => Ok(name),
             _ => Err(Diagnostic::error(format!("{} is not the name of a variable", quote(text)))),
         }
     }
 
-    pub(super) fn watch(&mut self, name: &str) -> Handled {
+    pub(super) fn watch(&mut self, name: &str) -> EntryResult {
         let variable =
             self.variable(name).map_err(|error| error.help("`:break if B` stops when a condition turns true"))?;
         self.warn_if_unknown(std::iter::once(variable));
@@ -135,7 +135,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    pub(super) fn display(&mut self, text: &str) -> Handled {
+    pub(super) fn display(&mut self, text: &str) -> EntryResult {
         let program = self.expression(text, None)?;
         let state = self.change();
         state.last_number += 1;
@@ -151,17 +151,18 @@ impl CommandContext<'_> {
         self.change().breakpoints.push(breakpoint);
     }
 
-    pub(super) fn delete(&mut self, argument: &str) -> Handled {
+    pub(super) fn delete(&mut self, argument: &str) -> EntryResult {
         let number = (!argument.is_empty()).then(|| positive(argument, "the number of a breakpoint")).transpose()?;
-        let stays = |own: usize| number.is_some_and(|number| number != own as u64);
+        let stays = |other: usize| number.is_some_and(|number| number != other as u64);
         let state = &self.session.state;
         let numbers = state.breakpoints.iter().map(|breakpoint| breakpoint.number);
-        let doomed = numbers.chain(state.displays.iter().map(|&(number, _)| number)).filter(|&own| !stays(own)).count();
-        if doomed > 0 {
+        let deleted =
+            numbers.chain(state.displays.iter().map(|&(number, _)| number)).filter(|&other| !stays(other)).count();
+        if deleted > 0 {
             self.change().breakpoints.retain(|breakpoint| stays(breakpoint.number));
             self.change().displays.retain(|(number, _)| stays(*number));
         }
-        match (number, doomed) {
+        match (number, deleted) {
             (Some(number), 0) => return refuse(format!("nothing has the number {number}"), "`:break` lists them"),
             (Some(number), _) => self.announce(Text::dim(format!("deleted number {number}"))),
             (None, 0) => self.note("there is nothing to delete"),
@@ -170,7 +171,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    fn list_breakpoints(&mut self) -> Handled {
+    fn list_breakpoints(&mut self) -> EntryResult {
         let lines: Vec<Text> =
             self.session.state.breakpoints.iter().map(|breakpoint| self.describe(breakpoint)).collect();
         if lines.is_empty() && self.session.state.displays.is_empty() {

@@ -5,10 +5,10 @@ use crate::check::messages::{Feedback, FeedbackLevel};
 use crate::check::{self, Requirements};
 use crate::machine::Semantics;
 use crate::output::Status;
-use crate::session::context::{CommandContext, Handled};
+use crate::session::context::{CommandContext, EntryResult};
 
 impl CommandContext<'_> {
-    pub(super) fn check(&mut self, path: &str) -> Handled {
+    pub(super) fn check(&mut self, path: &str) -> EntryResult {
         let path = self.session.files.typed_path(path);
         let source = self.session.files.read(&path, self.listener).map_err(check::unreadable)?;
         self.session.sources.push(path);

@@ -4,7 +4,7 @@ use super::{COMMANDS, Command, find_command};
 use crate::base::FrontEnd;
 use crate::debugger::listing;
 use crate::notation::{Role, Text};
-use crate::session::context::{CommandContext, Handled};
+use crate::session::context::{CommandContext, EntryResult};
 
 const SUMMARY_COLUMN: usize = 25;
 
@@ -41,7 +41,7 @@ const EXAMPLES: [(&str, &str); 18] = [
 ];
 
 impl CommandContext<'_> {
-    pub(super) fn help(&mut self, topic: &str) -> Handled {
+    pub(super) fn help(&mut self, topic: &str) -> EntryResult {
         match topic {
             "" => self.first_page()?,
             "all" => self.all_commands(),
@@ -59,7 +59,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    fn first_page(&mut self) -> Handled {
+    fn first_page(&mut self) -> EntryResult {
         for name in MAIN {
             self.list_command(find_command(name)?);
         }
@@ -94,7 +94,7 @@ impl CommandContext<'_> {
     }
 
     fn syntax(&mut self) {
-        let context = self.session.context();
+        let context = self.session.parse_context();
         let rules = self.session.semantics().rules.clone();
         let added = rules.added_productions().map(|production| production.to_string());
         let titles = ["rule files add"].into_iter().chain(std::iter::repeat(""));

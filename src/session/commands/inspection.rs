@@ -8,12 +8,12 @@ use crate::machine::{Goal, Machine, Writer};
 use crate::notation::{Printer, Role, Text, WHOLE};
 use crate::output::refuse;
 use crate::rules::Unset;
-use crate::session::context::{CommandContext, Handled, decline, no_run};
+use crate::session::context::{CommandContext, EntryResult, decline, no_run};
 use crate::syntax::Term;
 use crate::typeset::rules;
 
 impl CommandContext<'_> {
-    pub(super) fn store(&mut self, names: &str) -> Handled {
+    pub(super) fn store(&mut self, names: &str) -> EntryResult {
         let words = names.split(|c: char| c == ',' || c.is_whitespace()).filter(|word| !word.is_empty());
         let names: Vec<Name> = words.map(|word| self.variable(word)).collect::<Result<_, _>>()?;
         let (store, notation, medium) = (self.session.store().clone(), self.notation(), self.screen.medium());
@@ -52,7 +52,7 @@ impl CommandContext<'_> {
             .suggest(nearest(name.as_str(), known.iter().map(|name| name.as_str())))
     }
 
-    pub(super) fn where_(&mut self, _: &str) -> Handled {
+    pub(super) fn where_(&mut self, _: &str) -> EntryResult {
         let debugger = &self.run()?.debugger;
         let Some(current) = debugger.current() else {
             return decline("the run has ended, so no goal is open; `:tree` shows its derivation");
@@ -64,7 +64,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    pub(super) fn list(&mut self, _: &str) -> Handled {
+    pub(super) fn list(&mut self, _: &str) -> EntryResult {
         const AROUND: usize = 7;
         const UNPAUSED_LINES: usize = 40;
         let loaded = self.session.state.loaded.as_ref().and_then(|loaded| loaded.program.as_ref());
@@ -94,7 +94,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    pub(super) fn rule(&mut self, name: &str) -> Handled {
+    pub(super) fn rule(&mut self, name: &str) -> EntryResult {
         let (rules, page) = (self.session.semantics().rules.clone(), self.page());
         let sheet = match (name, self.session.paused().and(self.session.debugger())) {
             ("", None) => {
@@ -110,7 +110,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    pub(super) fn why(&mut self, name: &str) -> Handled {
+    pub(super) fn why(&mut self, name: &str) -> EntryResult {
         let name = self.variable(name)?;
         let run = self.session.state.run.as_ref().ok_or_else(no_run)?;
         let machine = &run.debugger.machine().clone();

@@ -11,7 +11,7 @@ mod stepping;
 mod trees;
 
 use super::FrontEndRequest;
-use super::context::{CommandContext, Handled};
+use super::context::{CommandContext, EntryResult};
 use crate::base::Diagnostic;
 use crate::base::words::{list, nearest, quote};
 use crate::output::refuse;
@@ -40,7 +40,7 @@ pub struct Command {
     usage: &'static str,
     summary: &'static str,
     details: &'static str,
-    run: fn(&mut CommandContext, &str) -> Handled,
+    run: fn(&mut CommandContext, &str) -> EntryResult,
 }
 
 /// Other names, and prefixes that would be ambiguous: each goes to the command that is typed most, or had it first.
@@ -63,7 +63,7 @@ macro_rules! commands {
             usage: $usage,
             summary: $summary,
             details: $details,
-            run: |turn, argument| turn.$method(argument),
+            run: |context, argument| context.$method(argument),
         }),*]
     };
 }
@@ -191,7 +191,7 @@ fn positive(text: &str, what: &str) -> Result<u64, Diagnostic> {
 }
 
 impl CommandContext<'_> {
-    pub(super) fn command(&mut self, name: &str, argument: &str) -> Handled {
+    pub(super) fn command(&mut self, name: &str, argument: &str) -> EntryResult {
         let command = find_command(name)?;
         let argument = command.without_comment(argument);
         let misuse = |what: &str| {
@@ -206,13 +206,13 @@ impl CommandContext<'_> {
         (command.run)(self, argument)
     }
 
-    fn view(&mut self, _: &str) -> Handled {
+    fn view(&mut self, _: &str) -> EntryResult {
         self.run()?;
         self.reply.request = Some(FrontEndRequest::View);
         Ok(())
     }
 
-    fn quit(&mut self, _: &str) -> Handled {
+    fn quit(&mut self, _: &str) -> EntryResult {
         self.end_practice();
         self.reply.request = Some(FrontEndRequest::Quit);
         Ok(())

@@ -10,15 +10,15 @@ use crate::notation::{Judgment, Object, Role, Text, WHOLE};
 use crate::practice::{self, HintLevel, Practice, PracticeError, Question, WrongAnswer};
 use crate::search::messages::endings;
 use crate::session::Author;
-use crate::session::context::{CommandContext, Handled};
+use crate::session::context::{CommandContext, EntryResult};
 use crate::session::setup::has_steps;
-use crate::session::state::Lesson;
+use crate::session::state::PracticeState;
 use crate::syntax::{Constructor, Sort};
 use crate::typeset::inferences;
 use crate::typeset::rules;
 
 impl CommandContext<'_> {
-    pub(super) fn practice(&mut self, argument: &str) -> Handled {
+    pub(super) fn practice(&mut self, argument: &str) -> EntryResult {
         if let Some(start) = argument.is_empty().then(|| self.loaded_start()).flatten() {
             return self.practise_on(&start);
         }
@@ -39,7 +39,7 @@ impl CommandContext<'_> {
         let (start, loaded) =
             (state.run.as_ref()?.debugger.timeline().start(), state.loaded.as_ref()?.program.as_ref()?);
         let is_fresh =
-            self.session.author == Author::Person && state.lesson.is_none() && self.screen.front != FrontEnd::Page;
+            self.session.author == Author::Person && state.practice.is_none() && self.screen.front != FrontEnd::Page;
         let start = (is_fresh && loaded.source().is_version_of(start.program().source())).then(|| start.clone())?;
         self.say(Text::dim(format!(
             "This is {}; `:practice 1` or another number makes a program up.",
@@ -48,7 +48,7 @@ impl CommandContext<'_> {
         Some(start.clone().with_input(start.unread_input()))
     }
 
-    pub(in crate::session) fn practise_on_seed(&mut self, seed: Option<u64>) -> Handled {
+    pub(in crate::session) fn practise_on_seed(&mut self, seed: Option<u64>) -> EntryResult {
         let (seed, semantics) = (seed.unwrap_or_else(|| fastrand::u64(1..10_000)), self.session.semantics().clone());
         let start = practice::exercise(seed, &semantics).ok_or_else(|| {
             Diagnostic::error(format!("under {}, no small program of natsem's has a derivation", semantics.rules))
@@ -58,13 +58,13 @@ impl CommandContext<'_> {
         self.practise_on(&start)
     }
 
-    pub(in crate::session) fn practise_on(&mut self, start: &Machine) -> Handled {
+    pub(in crate::session) fn practise_on(&mut self, start: &Machine) -> EntryResult {
         let (program, rules) = (start.program(), start.rules());
         if !has_steps(program, rules) {
             let message = format!("under {rules} an expression has no derivation to practise on");
             return Err(Diagnostic::error(message).into());
         }
-        let practice = Practice::new(start, self.listener).map_err(|unfit| match unfit {
+        let practice = Practice::new(start, self.listener).map_err(|error| match error {
             PracticeError::NoDerivation(verdict) if verdict.machine.steps() >= limits::PRACTICE_STEPS => {
                 let limit = thousands(limits::PRACTICE_STEPS);
                 Diagnostic::error(format!("practice is limited to derivations of {limit} nodes"))
@@ -86,12 +86,12 @@ impl CommandContext<'_> {
         self.say(Text::of(Role::Heading, "Derive ").then(&goal));
         let how_to_stop = self.screen.front.words("Ctrl-C or `:abort`", "`:abort`");
         self.say(Text::dim(format!("`?` gives a hint, and a second `?` the answer. {how_to_stop} stops.")));
-        self.change().lesson = Some(Lesson::Asking(practice));
+        self.change().practice = Some(PracticeState::Asking(practice));
         self.ask()
     }
 
     /// Draws the tree so far and puts the next question, or ends.
-    pub(in crate::session) fn ask(&mut self) -> Handled {
+    pub(in crate::session) fn ask(&mut self) -> EntryResult {
         let Some(practice) = self.session.open_practice().cloned() else { return Ok(()) };
         let mut tree = practice.so_far(self.listener)?;
         let page = self.page();
@@ -108,13 +108,13 @@ impl CommandContext<'_> {
         }
         self.print(Text::default());
         match practice.question() {
-            Some(question) => self.put(question, &practice),
+            Some(question) => self.print_question(question, &practice),
             None => self.end_practice(),
         }
         Ok(())
     }
 
-    fn put(&mut self, question: Question, practice: &Practice) {
+    fn print_question(&mut self, question: Question, practice: &Practice) {
         let (tree, (number, all)) = (&*practice.tree, practice.question_number());
         let (printer, node, width) =
             (tree.printer(self.screen.medium()), &tree.nodes[question.node()], self.screen.line_width());
@@ -131,7 +131,7 @@ impl CommandContext<'_> {
     }
 
     /// Handles an entry that is no command, while a question is open.
-    pub(in crate::session) fn answer(&mut self, answer: &str) -> Handled {
+    pub(in crate::session) fn answer(&mut self, answer: &str) -> EntryResult {
         let Some(mut practice) = self.session.open_practice().cloned() else { return Ok(()) };
         let (Some(question), answer) = (practice.question(), answer.split("//").next().unwrap_or_default().trim())
         else {
@@ -159,13 +159,13 @@ impl CommandContext<'_> {
                     self.print(Text::of(Role::Good, "Right."));
                     true
                 }
-                Err(objection) => {
-                    self.object(objection, question, &practice);
+                Err(wrong_answer) => {
+                    self.explain_wrong_answer(wrong_answer, question, &practice);
                     false
                 }
             },
         };
-        self.session.state.lesson = Some(Lesson::Asking(practice));
+        self.session.state.practice = Some(PracticeState::Asking(practice));
         if goes_on { self.ask() } else { Ok(()) }
     }
 
@@ -193,18 +193,18 @@ impl CommandContext<'_> {
         }));
     }
 
-    fn object(&mut self, objection: WrongAnswer, question: Question, practice: &Practice) {
+    fn explain_wrong_answer(&mut self, wrong_answer: WrongAnswer, question: Question, practice: &Practice) {
         let (printer, node) = (practice.tree.printer(self.screen.medium()), &practice.tree.nodes[question.node()]);
         let phrase = format!("`{}`", printer.phrase(&node.phrase, 40).as_str());
-        let reason = match objection {
-            // A slip of the hand is no failure of a script.
+        let reason = match wrong_answer {
+            // A typo is no failure of a script.
             WrongAnswer::Unreadable(error) => return self.report(Diagnostic { severity: Severity::Note, ..error }),
             WrongAnswer::OtherPhrase => format!("that rule is for another kind of phrase than {phrase}"),
-            WrongAnswer::Inapplicable(rule, own, stores) => {
+            WrongAnswer::Inapplicable(rule, unmet, stores) => {
                 let name =
                     practice.tree.semantics.rules.course.rule_name(rule.id, printer.program.constructor(&node.phrase));
-                own.map_or(format!("{name} leads to no derivation here"), |own| {
-                    stuck::in_stores(&own, &rule, name, printer, &stores)
+                unmet.map_or(format!("{name} leads to no derivation here"), |unmet| {
+                    stuck::in_stores(&unmet, &rule, name, printer, &stores)
                 })
             }
             WrongAnswer::Value(_)
@@ -240,7 +240,7 @@ impl CommandContext<'_> {
         let (right, asked) = practice
             .tally
             .iter()
-            .fold((0, 0), |(right, asked), (_, own)| (right + own.at_first_try, asked + own.asked));
+            .fold((0, 0), |(right, asked), (_, score)| (right + score.at_first_try, asked + score.asked));
         let start = if is_whole {
             "Done.".to_string()
         } else {
@@ -257,7 +257,7 @@ impl CommandContext<'_> {
                 name.and(Role::Plain, format!("{} of {}", score.at_first_try, score.asked)).and(Role::Dim, told),
             );
         }
-        self.session.state.lesson = Some(Lesson::Over(practice));
+        self.session.state.practice = Some(PracticeState::Over(practice));
         if self.session.author == Author::Person && is_whole {
             let next = self.screen.front.words(
                 "`:export tree.tex` writes the tree, and `:practice` makes another exercise.",

@@ -6,9 +6,9 @@ use crate::base::{Activity, Diagnostic, Flow, Progress, Severity};
 use crate::debugger::{Breakpoint, Debugger, Forward, Stop};
 use crate::machine::Choices;
 use crate::output::refuse;
-use crate::session::context::{CommandContext, Handled, decline, no_run};
+use crate::session::context::{CommandContext, EntryResult, decline, no_run};
 use crate::session::start::StartMode;
-use crate::session::state::{Again, Movement, Phase};
+use crate::session::state::{Movement, Phase, Repetition};
 
 /// The argument, or 1 if there is none.
 fn how_many(argument: &str, what: &str) -> Result<u64, Diagnostic> {
@@ -16,66 +16,66 @@ fn how_many(argument: &str, what: &str) -> Result<u64, Diagnostic> {
 }
 
 impl CommandContext<'_> {
-    pub(super) fn step(&mut self, argument: &str) -> Handled {
+    pub(super) fn step(&mut self, argument: &str) -> EntryResult {
         if !is_count(argument) {
             return self.derive_typed(argument, StartMode::Paused(Choices::default()));
         }
         self.step_or_restart(Forward::Steps(how_many(argument, "steps")?), argument)
     }
 
-    pub(super) fn advance(&mut self, argument: &str) -> Handled {
+    pub(super) fn advance(&mut self, argument: &str) -> EntryResult {
         self.step_or_restart(Forward::Actions(how_many(argument, "statements")?), argument)
     }
 
     /// Moves forward, or starts a program again if it never paused. That then moves only if it was given a number.
-    fn step_or_restart(&mut self, forward: Forward, argument: &str) -> Handled {
+    fn step_or_restart(&mut self, forward: Forward, argument: &str) -> EntryResult {
         let movement = Movement::Forward(forward);
         if self.run()?.phase != (Phase::Over { has_paused: false }) {
-            return self.make(movement);
+            return self.perform(movement);
         }
         self.note("no run is paused, so this starts the last program again, as `:debug` does");
         self.debug("")?;
-        self.change().last_movement = Some(Again::Move(movement));
-        if argument.is_empty() { Ok(()) } else { self.make(movement) }
+        self.change().last_movement = Some(Repetition::Move(movement));
+        if argument.is_empty() { Ok(()) } else { self.perform(movement) }
     }
 
-    pub(super) fn next(&mut self, _: &str) -> Handled {
-        self.make(Movement::Forward(Forward::Over))
+    pub(super) fn next(&mut self, _: &str) -> EntryResult {
+        self.perform(Movement::Forward(Forward::Over))
     }
 
-    pub(super) fn finish(&mut self, _: &str) -> Handled {
-        self.make(Movement::Forward(Forward::Out))
+    pub(super) fn finish(&mut self, _: &str) -> EntryResult {
+        self.perform(Movement::Forward(Forward::Out))
     }
 
-    pub(super) fn resume(&mut self, argument: &str) -> Handled {
+    pub(super) fn resume(&mut self, argument: &str) -> EntryResult {
         let stops = how_many(argument, "stops")?;
-        match self.session.state.mistake.clone().filter(|_| self.session.paused().is_none()) {
-            Some(mistake) => self.retry(mistake, StartMode::Running),
-            None => self.make(Movement::Continue(stops)),
+        match self.session.state.stuck_entry.clone().filter(|_| self.session.paused().is_none()) {
+            Some(stuck_entry) => self.retry(stuck_entry, StartMode::Running),
+            None => self.perform(Movement::Continue(stops)),
         }
     }
 
-    pub(super) fn back(&mut self, argument: &str) -> Handled {
-        self.make(Movement::Back(how_many(argument, "steps")?))
+    pub(super) fn back(&mut self, argument: &str) -> EntryResult {
+        self.perform(Movement::Back(how_many(argument, "steps")?))
     }
 
-    pub(super) fn reverse(&mut self, argument: &str) -> Handled {
-        self.make(Movement::Reverse(how_many(argument, "stops")?))
+    pub(super) fn reverse(&mut self, argument: &str) -> EntryResult {
+        self.perform(Movement::Reverse(how_many(argument, "stops")?))
     }
 
-    pub(in crate::session) fn repeat_movement(&mut self) -> Handled {
+    pub(in crate::session) fn repeat_movement(&mut self) -> EntryResult {
         match self.session.state.last_movement {
-            Some(Again::SmallStep) => self.next_small_step(),
-            Some(Again::Move(movement)) if self.session.paused().is_some() => self.make(movement),
+            Some(Repetition::SmallStep) => self.next_small_step(),
+            Some(Repetition::Move(movement)) if self.session.paused().is_some() => self.perform(movement),
             _ => Ok(()),
         }
     }
 
-    fn make(&mut self, movement: Movement) -> Handled {
+    fn perform(&mut self, movement: Movement) -> EntryResult {
         let run = self.run()?;
         let (position, is_over) = (run.debugger.machine().steps(), run.phase != Phase::Paused);
         let is_stuck = run.debugger.machine().fault().is_some();
-        self.session.state.last_movement = Some(Again::Move(movement));
+        self.session.state.last_movement = Some(Repetition::Move(movement));
         match movement {
             Movement::Forward(_) | Movement::Continue(_) if is_over => {
                 decline("the run is over; `:back` goes back into it, and `:debug` starts it again")
@@ -88,7 +88,7 @@ impl CommandContext<'_> {
                 let stop = self.pass_stops(stops, |debugger, breakpoints, progress| {
                     debugger.forward(Forward::Continue, breakpoints, progress).stop
                 })?;
-                self.settle(stop)
+                self.finish_move(stop)
             }
             _ if position == 0 && !is_over && !is_stuck => decline("this is step 1, the start of the run"),
             Movement::Back(steps) => {
@@ -108,7 +108,7 @@ impl CommandContext<'_> {
                     }
                     _ => {}
                 }
-                self.jump_done(stop)
+                self.pause_after(stop)
             }
         }
     }
@@ -134,18 +134,18 @@ impl CommandContext<'_> {
         Ok(to_next(debugger, &state.breakpoints, self.listener))
     }
 
-    fn seek(&mut self, position: u64) -> Handled {
+    fn seek(&mut self, position: u64) -> EntryResult {
         self.remember_store();
         let stop = self.session.state.run.as_mut().ok_or_else(no_run)?.debugger.seek(position, self.listener);
-        self.jump_done(stop)
+        self.pause_after(stop)
     }
 
-    fn jump_done(&mut self, stop: Stop) -> Handled {
+    fn pause_after(&mut self, stop: Stop) -> EntryResult {
         self.session.state.run.as_mut().ok_or_else(no_run)?.phase = Phase::Paused;
-        self.settle(stop)
+        self.finish_move(stop)
     }
 
-    pub(super) fn goto(&mut self, argument: &str) -> Handled {
+    pub(super) fn goto(&mut self, argument: &str) -> EntryResult {
         let step = positive(argument, "the number of a step")?;
         self.seek(step - 1)?;
         let machine = self.run()?.debugger.machine();
@@ -155,7 +155,7 @@ impl CommandContext<'_> {
         Ok(())
     }
 
-    pub(super) fn choose(&mut self, digits: &str) -> Handled {
+    pub(super) fn choose(&mut self, digits: &str) -> EntryResult {
         let choices: Choices = digits.parse().map_err(Diagnostic::error)?;
         let is_at_choice = self.session.paused().is_some_and(|machine| machine.is_at_choice());
         let machine = self.run()?.debugger.machine();
@@ -172,6 +172,6 @@ impl CommandContext<'_> {
         if met < choices.len() {
             self.note(format!("the run met only {} of those", count(met, "choice")));
         }
-        self.settle(Stop::Arrived)
+        self.finish_move(Stop::Arrived)
     }
 }

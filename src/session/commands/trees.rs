@@ -9,7 +9,7 @@ use crate::base::{Advice, Diagnostic, limits};
 use crate::derivation::{Derivation, Detail};
 use crate::notation::Text;
 use crate::output::{Shell, Status};
-use crate::session::context::{CommandContext, Handled, decline, no_run};
+use crate::session::context::{CommandContext, EntryResult, decline, no_run};
 use crate::session::start::StartMode;
 use crate::session::state::Remark;
 use crate::syntax::Errors;
@@ -18,12 +18,12 @@ use crate::typeset::inferences;
 use crate::typeset::sheet::Page;
 
 impl CommandContext<'_> {
-    pub(super) fn tree(&mut self, argument: &str) -> Handled {
+    pub(super) fn tree(&mut self, argument: &str) -> EntryResult {
         let from = match argument {
             "" => 1,
             _ if is_count(argument.trim_start_matches('#')) => positive(argument, "the number of a step")?,
             program => {
-                self.is_first(Remark::HowToDraw);
+                self.is_first_time(Remark::HowToDraw);
                 self.derive_typed(program, StartMode::Running)?;
                 1
             }
@@ -43,7 +43,7 @@ impl CommandContext<'_> {
     fn say_whose_tree(&mut self, derivation: &Derivation) {
         const WIDTH: usize = 40;
         let program = &derivation.program;
-        if self.session.state.stepped.as_ref().is_some_and(|own| !Arc::ptr_eq(own.start.program(), program)) {
+        if self.session.state.small_step_run.as_ref().is_some_and(|run| !Arc::ptr_eq(run.start.program(), program)) {
             let phrase = self.printer(program).phrase(program.root, WIDTH).as_str().to_string();
             let note = Diagnostic::note(format!("this is the tree of the last run, `{phrase}`, not the last sequence"));
             self.report(note.help(Advice::or_on_a_page(
@@ -57,7 +57,7 @@ impl CommandContext<'_> {
         Ok(self.session.derivation(from, detail, self.listener).ok_or_else(no_run)??)
     }
 
-    pub(super) fn export(&mut self, path: &str) -> Handled {
+    pub(super) fn export(&mut self, path: &str) -> EntryResult {
         let path = self.session.files.typed_path(path);
         self.session.files.refuse_sources(&path, &self.session.sources)?;
         let format = Format::of_path(&path).ok_or_else(|| self.unknown_format(&path))?;

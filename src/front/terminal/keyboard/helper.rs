@@ -38,7 +38,7 @@ impl Helper {
             session.paused().and_then(Machine::goal).is_some() && !session.is_asking() && !entries.is_waiting();
         Helper {
             wait: entries.wait(),
-            context: session.context(),
+            context: session.parse_context(),
             procedures: session.procedures(),
             rules: session.semantics().rules.clone(),
             answers: session.open_practice().map(Practice::words),
