@@ -8,7 +8,7 @@ use super::limits;
 pub enum DecodeError {
     #[error("it is larger than {} MiB, the limit for a source text", limits::SOURCE_BYTES / limits::MIB)]
     TooLarge,
-    #[error("it is {0}, not plain text; copy the program into a text file")]
+    #[error("it is {0}, not plain text; copy its text into a text file")]
     Format(&'static str),
 }
 

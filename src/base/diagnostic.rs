@@ -31,6 +31,8 @@ pub struct Diagnostic {
     pub help: Vec<Advice>,
     /// Lines that follow the help as they are.
     pub example: Vec<String>,
+    /// It says that a file is no plain text.
+    pub is_about_format: bool,
 }
 
 impl Diagnostic {
@@ -42,6 +44,7 @@ impl Diagnostic {
             labels: Vec::new(),
             help: Vec::new(),
             example: Vec::new(),
+            is_about_format: false,
         }
     }
 

@@ -30,6 +30,17 @@ impl Span {
         Span { start: place(self.start), end: place(self.end) }
     }
 
+    /// The span without the characters at its start that `is_dropped` is true of.
+    pub fn trimmed_start(self, text: &str, is_dropped: impl Fn(char) -> bool) -> Span {
+        Span { start: self.end - text[self.range()].trim_start_matches(is_dropped).len() as u32, ..self }
+    }
+
+    /// The span without the characters at its two ends that `is_dropped` is true of.
+    pub fn trimmed(self, text: &str, is_dropped: fn(char) -> bool) -> Span {
+        let rest = self.trimmed_start(text, is_dropped);
+        Span { end: rest.start + text[rest.range()].trim_end_matches(is_dropped).len() as u32, ..rest }
+    }
+
     pub fn contains(self, inner: Span) -> bool {
         self.start <= inner.start && inner.end <= self.end
     }

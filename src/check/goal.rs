@@ -66,8 +66,7 @@ fn mistake(node: usize, part: GoalPart) -> Mistake {
 }
 
 pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mistake> {
-    let is_a_leap =
-        |node: &WrittenNode| node.sequence_entry().and_then(|link| link.count).is_some_and(|count| count != Count::ONE);
+    let is_a_leap = |node: &WrittenNode| node.sequence_entry().and_then(|entry| entry.count).is_some_and(Count::is_a_leap);
     match (demanded, nodes[0].sequence_entry()) {
         (Some(StepKind::Big), Some(_)) | (Some(StepKind::Small), None) => vec![mistake(0, GoalPart::Kind)],
         (Some(StepKind::Small), Some(_)) => {
@@ -105,8 +104,8 @@ impl AssignedGoal {
             Some(_) if nodes[last].is_open() => return None,
             Some(_) => (last, nodes[last].claim.store().clone()),
         };
-        let has_ended = nodes[index].sequence_entry().is_none_or(|link| {
-            !link.has_phrase || matches!(submission.program[nodes[index].claim.phrase_id()], crate::syntax::Node::Skip)
+        let has_ended = nodes[index].sequence_entry().is_none_or(|entry| {
+            !entry.has_phrase || matches!(submission.program[nodes[index].claim.phrase_id()], crate::syntax::Node::Skip)
         });
         let is_same = |&own: &_, &due: &_| has_ended && is_same_store(own, due, submission, budget);
         let is_right = budget.agree(&submission.program, &own, &self.result, is_same);

@@ -5,6 +5,7 @@
 
 pub mod attempt;
 mod budget;
+mod causes;
 mod conditions;
 mod goal;
 pub mod messages;
@@ -18,17 +19,18 @@ pub mod submission;
 mod tree;
 pub mod typeset;
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::rc::Rc;
 use std::sync::Arc;
 
 pub use goal::{AssignedGoal, GoalPart, Requirements, RuleNaming};
-pub use parse::goal::read_goal;
-pub use parse::unreadable;
+pub use parse::{read_goal, unreadable};
 
 use crate::base::{Cost, Diagnostic, Progress, Severity, Source, Span};
 use crate::machine::Semantics;
-use crate::notation::RuleId;
+use crate::notation::parse::unescaped;
+use crate::notation::{Count, RuleId};
 use crate::rules::StepKind;
 use crate::syntax::Errors;
 use attempt::RuleAttempt;
@@ -46,7 +48,7 @@ pub struct CheckResult {
     pub nodes: Vec<WrittenNode>,
     /// The rule that each node was judged by, and whether the node names it.
     pub rules: Vec<Option<(RuleId, bool)>>,
-    /// The mistakes in the order of the text.
+    /// The mistakes in the order of the text, but each after the one that it follows from.
     pub mistakes: Vec<Mistake>,
     /// The first use of each name that the rule set lacks.
     pub unknown_names: Vec<Span>,
@@ -76,6 +78,8 @@ pub enum MistakeKind {
     Name,
     NoName,
     Premises,
+    /// It is indented one column too far, and so has become a premise of its sibling.
+    Indentation,
     /// The written premise for this one of the rule's has the wrong phrase or, in the next variant, the wrong store.
     Phrase(usize),
     Store(usize),
@@ -101,6 +105,7 @@ impl MistakeKind {
             MistakeKind::NoRule
             | MistakeKind::Name
             | MistakeKind::NoName
+            | MistakeKind::Indentation
             | MistakeKind::Phrase(_)
             | MistakeKind::Store(_)
             | MistakeKind::Citation
@@ -124,7 +129,7 @@ impl Mistake {
         };
         match self.kind {
             MistakeKind::NoRule | MistakeKind::Name | MistakeKind::NoName => "rule",
-            MistakeKind::Premises => "premises",
+            MistakeKind::Premises | MistakeKind::Indentation => "premises",
             MistakeKind::Phrase(_) => "phrase",
             MistakeKind::Store(_) => "store",
             MistakeKind::Unmet if has_no_result() => "result",
@@ -152,7 +157,11 @@ impl CheckResult {
     /// Whether a node applies a rule, or fails to. The mere name of a part does not.
     pub fn is_counted(&self, index: usize) -> bool {
         let node = &self.nodes[index];
-        node.kind == NodeKind::ByRule || if self.is_a_sequence() { index > 0 } else { node.is_open() }
+        match node.kind {
+            NodeKind::ByRule => true,
+            NodeKind::InSequence(entry) => entry.count.is_some_and(|count| count != Count::NONE),
+            NodeKind::Citing | NodeKind::Again(_) => node.is_open(),
+        }
     }
 
     pub fn is_a_sequence(&self) -> bool {
@@ -188,6 +197,10 @@ pub fn mark(
     requirements: &Requirements,
     progress: &mut dyn Progress,
 ) -> Result<CheckResult, Errors> {
+    let source = &match unescaped(source.text()) {
+        Cow::Borrowed(_) => source.clone(),
+        Cow::Owned(text) => Source::of_file(source.name.clone(), source.file.clone(), &text),
+    };
     let budget = &Budget::of(source, progress);
     let parsed = parse::read(source, requirements, semantics, budget);
     let ParsedSubmission { submission, nodes, goal } =
@@ -205,7 +218,8 @@ pub fn mark(
     }
     let CheckResult { submission, nodes, mistakes, unknown_names, goal, .. } = &mut marked;
     mistakes.splice(..0, has_right_start.then(|| goal.wrong_result(nodes, submission, budget)).flatten());
-    mistakes.sort_by_key(|mistake| nodes[mistake.blamed_node(nodes)].span.start);
+    causes::blame_indentation(mistakes, nodes);
+    causes::sort(mistakes, nodes);
     let mut seen = HashSet::new();
     unknown_names.retain(|&name| requirements.naming == RuleNaming::Optional && seen.insert(source.slice(name)));
     match budget.reason_to_stop().map(|why| why.within(source)) {

@@ -8,7 +8,7 @@ use super::conditions::ConditionError;
 use super::names::{FILLERS, RuleNames};
 use super::reachability::{Reach, Reachability};
 use super::stores::SymbolicStore;
-use super::submission::{ConditionKind, SequenceEntry, Submission, WrittenCondition, WrittenNode};
+use super::submission::{ConditionKind, Submission, WrittenCondition, WrittenNode};
 use super::{CheckResult, GoalPart, Mistake, MistakeKind, Requirements, RuleNaming};
 use crate::base::{Cost, Diagnostic, Int, Severity, Span};
 use crate::machine::{Cause, Machine, Store};
@@ -26,6 +26,8 @@ pub enum StepMistake {
     AfterEnd(Option<Cause>),
     /// With what follows in so many steps, the likeliest first; and the steps that it does take, if it is near.
     Elsewhere { due: Vec<Configuration>, rules: Vec<(RuleId, Constructor)>, is_phrase_right: bool, takes: Option<u64> },
+    /// It follows `=`, and is not the configuration before it.
+    NotEqual,
     /// It is not among all that follow.
     Unreached,
     /// It is final, and the configuration before it never ends.
@@ -89,7 +91,7 @@ pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budge
 
 impl SequenceChecker<'_, '_> {
     fn configuration(&self, node: &WrittenNode) -> Configuration {
-        let phrase = node.sequence_entry().is_some_and(|link| link.has_phrase).then(|| node.claim.phrase_id().into());
+        let phrase = node.sequence_entry().is_some_and(|entry| entry.has_phrase).then(|| node.claim.phrase_id().into());
         let store = self.submission.stores.get(node.claim.store_id()).store.clone();
         Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store) }
     }
@@ -136,12 +138,15 @@ impl SequenceChecker<'_, '_> {
         let found_store =
             || SymbolicStore { store: found.store.clone(), base: stores.get(before.claim.store_id()).base };
         self.is_phrase(found, &self.configuration(node))
-            && stores.get(node.claim.store_id()).is_within(&found_store(), semantics.unset(), self.budget)
+            && (node.sequence_entry().is_some_and(|entry| entry.is_unknown)
+                || stores.get(node.claim.store_id()).is_within(&found_store(), semantics.unset(), self.budget))
     }
 
     fn judge(&self, before: &WrittenNode, node: &WrittenNode) -> ArrowVerdict {
-        let (Some(SequenceEntry { count: Some(count), is_unknown: false, .. }), false) =
-            (node.sequence_entry(), before.sequence_entry().is_some_and(|link| link.is_unknown))
+        // Of `⟨S, ?⟩` the phrase can be judged, but no step from it.
+        let written = node.sequence_entry().filter(|entry| entry.has_phrase || !entry.is_unknown);
+        let (Some(count), false) =
+            (written.and_then(|entry| entry.count), before.sequence_entry().is_some_and(|entry| entry.is_unknown))
         else {
             return ArrowVerdict::default();
         };
@@ -171,7 +176,11 @@ impl SequenceChecker<'_, '_> {
             Some(MistakeKind::Condition(fact.span, self.misstated(fact, before, start, found, &ways)?))
         };
         let kind = misnamed.map(MistakeKind::Step).or_else(|| node.conditions.iter().find_map(misstated));
-        ArrowVerdict { kind, steps: *steps, read: self.read.and(Some(found.read)) }
+        ArrowVerdict {
+            kind,
+            steps: *steps,
+            read: self.read.and(Some(found.read)).filter(|_| written.is_some_and(|entry| !entry.is_unknown)),
+        }
     }
 
     /// For an arrow that is wrong with the input of the exercise, and right with another.
@@ -196,6 +205,9 @@ impl SequenceChecker<'_, '_> {
         is_it: &dyn Fn(&Configuration) -> bool,
         most_steps: u64,
     ) -> StepMistake {
+        if most_steps == 0 {
+            return StepMistake::NotEqual;
+        }
         let (steps, written) = (search.steps(), self.configuration(node));
         let has_a_call = |step: &Rc<StepDerivation>| {
             step.rules(&self.submission.program)
@@ -328,7 +340,9 @@ impl SequenceChecker<'_, '_> {
             return self.submission.stores.get(last.claim.store_id()).base.is_some()
                 && matches!(self.why_stuck(search), Cause::Unset(_));
         }
-        let has_been_here = earlier.iter().any(|node| self.is_written(from, last, node));
+        let has_been_here = earlier
+            .iter()
+            .any(|node| node.sequence_entry().is_some_and(|entry| !entry.is_unknown) && self.is_written(from, last, node));
         // `⇒*` may stand for no step at all, and with an input the same configuration has less of it left.
         let is_back = |found: &Configuration| {
             self.is_written(found, last, last) && (found.read == from.read || self.given_input().is_none())

@@ -21,7 +21,10 @@ pub struct Submission {
 /// A name that the author has defined.
 pub struct Abbreviation {
     pub name: Span,
-    pub meaning: Span,
+    /// A store that is given by facts has none.
+    pub meaning: Option<Span>,
+    /// The variable and the value of each fact such as `σ(x) = 1`.
+    pub facts: Vec<(Span, Span)>,
     /// The phrase that it stands for; `None` for a store.
     pub phrase: Option<NodeId>,
 }
@@ -56,6 +59,8 @@ pub struct WrittenNode {
     pub part: Option<Span>,
     pub kind: NodeKind,
     pub is_in_call: bool,
+    /// It stands only one column deeper than its conclusion, in a file that indents by more.
+    pub is_barely_indented: bool,
 }
 
 /// What justifies a node.
@@ -77,7 +82,7 @@ pub struct SequenceEntry {
     pub count: Option<Count>,
     /// Whether it has a phrase. If not, it is a final store, and its claim's phrase says nothing.
     pub has_phrase: bool,
-    /// It is `?`.
+    /// Its store is `?`.
     pub is_unknown: bool,
 }
 
@@ -135,7 +140,6 @@ impl WrittenNode {
         (production.production.effect() == Some(Effect::Read)).then(|| production.names.iter().map(value).collect())
     }
 
-    /// Its place in a sequence. A node of a tree has none.
     pub fn sequence_entry(&self) -> Option<SequenceEntry> {
         if let NodeKind::InSequence(entry) = self.kind { Some(entry) } else { None }
     }

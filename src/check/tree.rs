@@ -72,7 +72,7 @@ impl DerivationChecker<'_, '_> {
         };
         let name = node.rule.map(|name| source.slice(name));
         let mut attempts = Vec::new();
-        for phrase in splittings_of(program, node.claim.phrase_id(), &premises, self.budget) {
+        for phrase in splittings(program, node.claim.phrase_id(), &premises, self.budget) {
             for compiled in &plan.compiled_rules {
                 let attempt = |pairing| context.attempt(&plan, compiled, phrase.clone(), pairing);
                 let is_complete = compiled.blocks.len() == premises.len() + 1 && !node.has_gap;
@@ -152,7 +152,7 @@ impl CheckedAttempt {
 }
 
 /// The readings of a phrase. `a; b; c` may be split at any `;` outside brackets, and the premises say where.
-fn splittings_of(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
+pub fn splittings(program: &Program, phrase: NodeId, premises: &[&Claim], budget: &Budget) -> Vec<Term> {
     const STEPS_PER_STATEMENT: u64 = 8;
     let mut splittings = vec![Term::Source(phrase)];
     let size = |premise: &&&Claim| program.size(premise.phrase_id());

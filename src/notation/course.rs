@@ -1,9 +1,9 @@
 //! How a course writes its judgments, its phrases and the names of its rules.
 
+use super::parse::unicode_arrow;
 use super::{FormId, RuleId};
 use crate::base::interned::Interner;
 use crate::base::{ArithOp, RelOp};
-use crate::syntax::transition::unicode_arrow;
 use crate::syntax::{Closers, Constructor, LogicOp, Sort, TokenKind};
 
 /// A piece of a judgment.
@@ -76,6 +76,16 @@ impl Course {
         let mut symbols =
             symbols.filter_map(|piece| if let Stencil::Symbols(text) = piece { Some(text) } else { None });
         symbols.any(|text| text.contains(['→', '⟶', '⇒', '⟹', '-', '=']) && unicode_arrow(text) == arrow)
+    }
+
+    /// The big step of any statement, as the course writes it.
+    pub fn example(&self) -> String {
+        let piece = |piece: &Stencil| match *piece {
+            Stencil::Symbols(symbols) => symbols.to_string(),
+            Stencil::Hole(0) => "S".to_string(),
+            Stencil::Hole(hole) => self.store.to_string() + &"'".repeat(hole - 1),
+        };
+        self.stencil(TemplateKey::Judgment(FormId::BigStep(Sort::Statement))).iter().map(piece).collect()
     }
 
     pub fn letter(&self, sort: Sort) -> Option<char> {

@@ -1,7 +1,10 @@
 //! Judgments as courses write them: how they are parsed, and how they are printed.
 
+mod count;
 pub mod course;
+mod input;
 mod judgment;
+pub mod parse;
 pub mod print;
 mod rule_id;
 mod value;
@@ -15,7 +18,6 @@ pub use print::{Notation, WHOLE};
 pub use rule_id::{RuleId, bare};
 pub use value::{ConditionPlace, SideCondition, Value};
 
-pub use crate::syntax::transition::Count;
-pub use crate::syntax::{
-    is_judgment_symbol, outline as entry_shape, parse_entry, parse_program, parse_store, store_in_entry,
-};
+pub use count::Count;
+pub use input::{configuration_in, entry_shape, parse_entry, parse_program, parse_store, store_in_entry};
+pub use parse::{canonical, is_judgment_symbol};

@@ -17,6 +17,29 @@ pub struct Dialect {
     /// Each starts a comment that goes to the end of its line.
     pub comments: Vec<&'static str>,
     pub closers: Closers,
+    pub templates: Templates,
+}
+
+/// The ways to write a judgment that `judgment` lines add to the built-in ones.
+#[derive(Clone, Default)]
+pub struct Templates {
+    /// The big step of each sort.
+    pub big_steps: [Option<Vec<TemplateItem>>; 3],
+    /// The configuration of a small step.
+    pub configuration: Option<Vec<TemplateItem>>,
+    /// The tokens of a small step's arrow.
+    pub arrow: Vec<&'static str>,
+    /// The letter of the store, if that comes first in a pair.
+    pub first_store: Option<&'static str>,
+}
+
+#[derive(Clone, PartialEq, Eq)]
+pub enum TemplateItem {
+    Token(&'static str),
+    /// Brackets, by the opening one, with the items between them.
+    Group(&'static str, Vec<TemplateItem>),
+    /// A part of the judgment, by its position.
+    Hole(usize),
 }
 
 /// The words that a course ends its bodies with.

@@ -1,108 +1,93 @@
-//! A phrase or a condition inside a rule or a written derivation, in which some words stand for phrases.
+//! A phrase or a formula inside a rule or a written derivation, in which some words stand for phrases.
 
-use std::sync::Arc;
+use super::lexer::{self, LexerInput, LexerState};
+use super::pipeline::Pipeline;
+use super::{Comments, Framing, ParseContext, Program, StartSymbol, Token, TokenKind, without_comments};
+use crate::base::{Diagnostic, Diagnostics, Severity, Source, Span};
 
-use super::configuration::Framing;
-use super::grammar::StartSymbol;
-use super::lexer::token::{Token, TokenKind};
-use super::lexer::{self, LexerState};
-use super::pipeline::{ParseAttempt, Pipeline};
-use super::{ParseContext, Program};
-use crate::base::diagnostic::Diagnostics;
-use crate::base::{Diagnostic, Severity, Source, Span};
-
-/// Stands for each arithmetic operator in turn. It is read as `+`.
+/// Stands in a rule for each arithmetic operator in turn. It is read as `+`.
 pub const ANY_OPERATOR: &str = "op";
-/// Stands for each relation in turn. It is read as `<`.
+/// Stands in a rule for each relation in turn. It is read as `<`.
 pub const ANY_RELATION: &str = "rel";
+
+/// A part of a larger text.
+#[derive(Clone, Copy)]
+pub struct Fragment<'a> {
+    pub text: &'a str,
+    pub span: Span,
+    pub comments: Comments<'a>,
+    /// The places in it that are each read as one variable, in their order.
+    pub operands: &'a [Span],
+}
 
 pub struct FragmentParser<'a> {
     pub context: &'a ParseContext,
-    /// Such a word is read as `skip`. Any other metavariable is read as a variable.
+    /// Such a word is read as `skip`. Any other name is read as a variable.
     pub is_statement: &'a dyn Fn(&str) -> bool,
 }
 
-impl FragmentParser<'_> {
-    /// The program's spans, and the error's, are counted in `text`. Sorts and calls are not checked.
-    pub fn phrase(&self, text: &str) -> Result<Program, Diagnostic> {
-        let source = Source::new("", text);
-        self.read(&source, text, None)
-    }
-
-    /// As [`FragmentParser::phrase`], but with no `op` or `rel`, and with its warnings.
-    pub(super) fn written(
-        &self,
-        text: &str,
-        goal: Option<StartSymbol>,
-    ) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
-        let source = Source::new("", text);
-        let is_kept = |_: &[Token], _: &str| None;
-        self.reading(&source, source.text(), goal, &is_kept).into_phrase()
-    }
-
-    pub(super) fn tokens(&self, text: &str) -> Vec<Token> {
-        let all = Span::new(0..text.len());
-        lexer::lex(text, &[all], LexerState::Condition, &[], &self.context.dialect, &mut Diagnostics::default())
-    }
-
-    /// The keywords and symbols of a phrase.
-    pub fn words<'t>(&self, text: &'t str) -> Vec<(TokenKind, &'t str)> {
-        let tokens = self.tokens(text).into_iter();
+impl Fragment<'_> {
+    /// Its tokens, without comments. Their places, and those of the errors, count from its start.
+    pub fn tokens(&self, context: &ParseContext, diagnostics: &mut Diagnostics) -> Vec<Token> {
+        let (text, start) = (&self.text[self.span.range()], self.span.start);
+        let relative = |span: &Span| Span { start: span.start - start, end: span.end - start };
+        let operands: Vec<Span> = self.operands.iter().map(relative).collect();
+        let whole = Span::new(0..text.len());
+        let parts = if text.contains('\n') { without_comments(text, whole, self.comments) } else { vec![whole] };
+        let input =
+            LexerInput { operands: &operands, ..LexerInput::new(text, LexerState::Condition, &context.dialect) };
+        let mut tokens = lexer::lex(input, &parts, &[], diagnostics);
+        tokens.retain(|token| token.kind != TokenKind::Comment);
         tokens
-            .filter(|token| token.kind != TokenKind::Name)
-            .map(|token| (token.kind, &text[token.span.range()]))
-            .collect()
     }
 
-    /// Each of the `atoms` is read as one variable.
-    pub fn condition(&self, text: &str, atoms: &[Span]) -> Result<Program, Diagnostic> {
-        let mut masked = text.to_string();
-        atoms.iter().for_each(|atom| masked.replace_range(atom.range(), &"_".repeat(atom.range().len())));
-        self.read(&Source::new("", text), &masked, Some(StartSymbol::Expression))
+    /// Moves a diagnostic about the fragment to its place in the larger text.
+    pub fn placed(&self, mut diagnostic: Diagnostic) -> Diagnostic {
+        diagnostic.labels.iter_mut().for_each(|(span, _)| *span = span.inside(self.span));
+        diagnostic.source = None;
+        if diagnostic.labels.is_empty() { diagnostic.at(self.span, "here") } else { diagnostic }
     }
+}
 
-    fn read(&self, source: &Arc<Source>, masked: &str, goal: Option<StartSymbol>) -> Result<Program, Diagnostic> {
-        if source.text().len() != masked.len() {
-            return Err(Diagnostic::error("a rule cannot hold this character").at(Span::default(), "here"));
-        }
-        let operator = |before: &[Token], word: &str| match word {
-            _ if before.last().is_none_or(|before| !before.kind.ends_operand()) => None,
-            ANY_OPERATOR => Some(TokenKind::Plus),
-            ANY_RELATION => Some(TokenKind::Less),
-            _ => None,
-        };
-        // A rule must have one reading, so here a warning is an error too.
-        let (program, warnings) = self.reading(source, masked, goal, &operator).into_phrase()?;
+impl FragmentParser<'_> {
+    /// A rule must have one reading, so there a warning is an error too.
+    pub fn parse_strictly(&self, fragment: Fragment, start: Option<StartSymbol>) -> Result<Program, Diagnostic> {
+        let (program, warnings) = self.parse(fragment, start)?;
         warnings.into_iter().next().map_or(Ok(program), |first| Err(Diagnostic { severity: Severity::Error, ..first }))
     }
 
-    /// `operator` says which names are one, given the tokens before them.
-    fn reading(
+    /// The phrase and its warnings, or its first error. With no `start`, it is an expression if it can be one.
+    /// The phrase's spans count from the start of the fragment. Its sorts and its calls are not checked.
+    pub fn parse(
         &self,
-        source: &Arc<Source>,
-        masked: &str,
-        goal: Option<StartSymbol>,
-        operator: &dyn Fn(&[Token], &str) -> Option<TokenKind>,
-    ) -> ParseAttempt {
-        let (framing, mut diagnostics) = (Framing::none(source), Diagnostics::default());
-        let mut tokens =
-            lexer::lex(masked, &framing.parts, LexerState::Condition, &[], &self.context.dialect, &mut diagnostics);
-        tokens.retain(|token| token.kind != TokenKind::Comment);
+        fragment: Fragment,
+        start: Option<StartSymbol>,
+    ) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
+        let (text, mut diagnostics) = (&fragment.text[fragment.span.range()], Diagnostics::default());
+        let source = Source::new("", text);
+        if source.text().len() != text.len() {
+            return Err(Diagnostic::error("a phrase cannot hold this character").at(fragment.span, "here"));
+        }
+        let mut tokens = fragment.tokens(self.context, &mut diagnostics);
         for index in 0..tokens.len() {
-            tokens[index].kind = match (tokens[index].kind, &masked[tokens[index].span.range()]) {
-                (TokenKind::Name, word) if let Some(kind) = operator(&tokens[..index], word) => kind,
-                (TokenKind::Name, word) if goal != Some(StartSymbol::Expression) && (self.is_statement)(word) => {
+            let is_in_a_rule = matches!(fragment.comments, Comments::RuleFile);
+            let is_an_operator = is_in_a_rule && index > 0 && tokens[index - 1].kind.ends_operand();
+            tokens[index].kind = match (tokens[index].kind, source.slice(tokens[index].span)) {
+                (TokenKind::Name, ANY_OPERATOR) if is_an_operator => TokenKind::Plus,
+                (TokenKind::Name, ANY_RELATION) if is_an_operator => TokenKind::Less,
+                (TokenKind::Name, word) if start != Some(StartSymbol::Expression) && (self.is_statement)(word) => {
                     TokenKind::Skip
                 }
                 (kind, _) => kind,
             };
         }
-        let reader = Pipeline::new(source, &framing, self.context);
-        let goal = goal.unwrap_or(if reader.could_be_expression(&tokens) {
-            StartSymbol::Expression
-        } else {
-            StartSymbol::Statements
-        });
-        reader.parse(tokens, diagnostics, goal)
+        let framing = Framing::none(&source);
+        let pipeline = Pipeline::new(&source, &framing, self.context);
+        let by_look =
+            || if pipeline.could_be_expression(&tokens) { StartSymbol::Expression } else { StartSymbol::Statements };
+        let start = start.unwrap_or_else(by_look);
+        let (program, warnings) =
+            pipeline.parse(tokens, diagnostics, start).into_phrase().map_err(|error| fragment.placed(error))?;
+        Ok((program, warnings.into_iter().map(|warning| fragment.placed(warning)).collect()))
     }
 }

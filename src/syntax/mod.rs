@@ -1,21 +1,16 @@
 //! Text to [`Program`]: decode, lex, mend spelling, lay out, parse, check, link.
 
 mod ast;
-mod configuration;
-pub mod cursor;
 mod dialect;
 pub mod fragment;
+mod given;
 mod grammar;
-pub mod interner;
-pub mod judgment;
 mod layout;
 pub mod lexer;
 mod link;
 mod lints;
 mod pipeline;
 mod productions;
-pub mod stores;
-pub mod transition;
 
 use std::sync::Arc;
 
@@ -23,30 +18,30 @@ pub use ast::assertion::{Assertion, Function};
 pub use ast::production::{BODY, BodyEnd, Effect, Production, Symbol, Word};
 pub use ast::term::{App, Constructor, Missing, Parts, Schematic, Term};
 pub use ast::{Call, Link, LogicOp, Node, NodeId, Procedure, Program, Sort};
-pub use configuration::{start_of_configuration, without_comments};
-pub use dialect::{Closers, Dialect};
-pub use judgment::is_judgment_symbol;
+pub use dialect::{Closers, Dialect, TemplateItem, Templates};
+pub use fragment::{Fragment, FragmentParser};
+pub use given::{GivenStore, parse_integers};
+pub use grammar::StartSymbol;
 pub use layout::OpenEnd;
 pub use lexer::token::{KEYWORDS, Token, TokenKind};
+pub use lexer::trees::{Comments, Gap, TokenTree, TreeKind, token_trees, without_comments};
+pub use lexer::{LexerInput, LexerState, first_token, is_a_name, starts_word};
 pub use lexer::{TAB_WIDTH, continues_word, is_blank, normal_form};
 pub use link::Library;
-pub use lints::sorts::wanted_sort;
+pub use lints::sorts::{wanted_sort, wrong_sort};
 pub use lints::spelling::foreign_value;
-pub use stores::{GivenStore, canonical, parse_integers, parse_store};
+pub use pipeline::Framing;
 
 use crate::base::decode::{self};
-use crate::base::diagnostic::{Diagnostic, Diagnostics, Severity};
+use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::limits;
 use crate::base::name::Name;
 use crate::base::source::{Source, Span};
-use configuration::Framing;
-use grammar::StartSymbol;
 use layout::preamble;
-use lexer::{LexerState, token};
+use lexer::token;
 use link::Calls;
 use lints::sorts;
 use pipeline::{ParseAttempt, Pipeline};
-use stores::StoreTerm;
 
 /// What reading a text depends on, besides the text.
 #[derive(Clone, Default)]
@@ -73,17 +68,16 @@ pub struct Parsed {
 /// Never empty, and in the order of the text.
 pub type Errors = Vec<Diagnostic>;
 
-/// A file, or any other text that is a whole program or a configuration.
-pub fn parse_program(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
-    let framing = framing(source, context)?;
-    with_capitals(Pipeline::new(source, &framing, context), |reader| {
+/// A whole program: a file, or the phrase of a configuration.
+pub fn parse_program(source: &Arc<Source>, framing: &Framing, context: &ParseContext) -> Result<Parsed, Errors> {
+    with_capitals(Pipeline::new(source, framing, context), |reader| {
         let reading = reader.read(StartSymbol::Statements, LexerState::Statement);
         if framing.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
             let error = Diagnostic::error("a program is a statement, but this is an expression");
             let error = error.at(framing.parts[1], "this has a value, not a final store").within(source);
             return Err(vec![error.help("at natsem's prompt, `:tree` and this configuration draws its derivation")]);
         }
-        reading.finish(&framing, context, Calls::All)
+        reading.finish(framing, context, Calls::All)
     })
 }
 
@@ -126,33 +120,17 @@ fn parse_alone(
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
-pub fn parse_entry(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
-    let framing = framing(source, context)?;
-    with_capitals(Pipeline::new(source, &framing, context), |reader| {
-        reader.entry().finish(&framing, context, Calls::Reachable)
+pub fn parse_entry(source: &Arc<Source>, framing: &Framing, context: &ParseContext) -> Result<Parsed, Errors> {
+    with_capitals(Pipeline::new(source, framing, context), |reader| {
+        reader.entry().finish(framing, context, Calls::Reachable)
     })
 }
 
-/// The store that an entry is, if it has that shape. `{x = 1}` is a program too.
-pub fn store_in_entry(source: &Arc<Source>, context: &ParseContext) -> Option<Result<GivenStore, Diagnostic>> {
-    let start = lexer::first_token(source.text(), &context.dialect)?.span.start;
-    StoreTerm::read(&mut cursor::Cursor::new(source.text(), Span { start, ..source.whole() }), source.text())?;
-    let text = lexer::without_comments(source.text(), LexerState::Statement, &context.dialect);
-    let term = StoreTerm::whole(&text, source.whole()).filter(|term| term.base.is_none() || !term.lists.is_empty())?;
-    let store = term.given(&text).map_err(|error| error.within(source));
-    (store.is_ok() || stores::has_store_arrow(&text)).then_some(store)
-}
-
-fn refuse_too_large(source: &Source) -> Result<(), Errors> {
+pub fn refuse_too_large(source: &Source) -> Result<(), Errors> {
     if source.text().len() > limits::SOURCE_BYTES {
         return Err(vec![Diagnostic::error(format!("cannot read {}: {}", source.name, decode::DecodeError::TooLarge))]);
     }
     Ok(())
-}
-
-fn framing(source: &Arc<Source>, context: &ParseContext) -> Result<Framing, Errors> {
-    refuse_too_large(source)?;
-    Framing::of(source, &context.dialect).map_err(|error| vec![error.within(source)])
 }
 
 /// The variables of the store outrank keywords in capitals only if nothing else parses.
@@ -177,21 +155,11 @@ pub struct EntryShape {
     pub continued_lines: Vec<usize>,
 }
 
-pub fn outline(text: &str, context: &ParseContext) -> EntryShape {
-    let source = Source::new("", text);
-    let framing = match framing(&source, context) {
-        Ok(framing) => framing,
-        Err(errors) => {
-            return EntryShape { is_unfinished: errors[0].severity == Severity::Unfinished, ..EntryShape::default() };
-        }
-    };
-    if store_in_entry(&source, context).is_some() {
-        return EntryShape { is_grammatical: true, ..EntryShape::default() };
-    }
-    let reading = Pipeline::new(&source, &framing, context).entry();
+pub fn entry_shape(source: &Arc<Source>, framing: &Framing, context: &ParseContext) -> EntryShape {
+    let reading = Pipeline::new(source, framing, context).entry();
     let is_expression = reading.is_expression();
     let ParseAttempt { is_grammatical, diagnostics, skeleton, .. } = reading;
-    if framing.store.is_some() && framing.parts[1].end as usize != text.trim_end().len() {
+    if framing.store.is_some() && framing.parts[1].end as usize != source.text().trim_end().len() {
         // What follows the phrase has ended it.
         return EntryShape { is_grammatical, ..EntryShape::default() };
     }
@@ -209,8 +177,8 @@ pub fn outline(text: &str, context: &ParseContext) -> EntryShape {
 /// The tokens of any text, right or wrong. Those that are a word of one of the dialect's forms say so.
 pub fn tokens(text: &str, context: &ParseContext) -> Vec<Token> {
     let diagnostics = &mut Diagnostics::default();
-    let mut tokens =
-        lexer::lex(text, &[Span::new(0..text.len())], LexerState::Statement, &[], &context.dialect, diagnostics);
+    let input = LexerInput::new(text, LexerState::Statement, &context.dialect);
+    let mut tokens = lexer::lex(input, &[Span::new(0..text.len())], &[], diagnostics);
     let source = (!context.dialect.productions.is_empty()).then(|| Source::new("", text));
     if let Some(source) = source.filter(|source| source.text().len() == text.len()) {
         let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != TokenKind::Comment).collect();

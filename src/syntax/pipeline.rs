@@ -2,17 +2,32 @@
 
 use std::sync::Arc;
 
-use super::configuration::{self, Framing};
 use super::grammar::{self, StartSymbol};
 use super::layout::{self, Skeleton, preamble};
 use super::lexer::token::{self, Token, TokenKind};
-use super::lexer::{self, LexerState};
+use super::lexer::{self, LexerInput, LexerState};
 use super::link::{self, Calls};
 use super::lints::{ambiguities, sorts, spelling, unsupported};
 use super::productions::{self, Marks};
-use super::{Errors, ParseContext, Parsed, Program, Sort};
+use super::{Errors, GivenStore, ParseContext, Parsed, Program, Sort};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{Diagnostic, Name, Severity, Source, Span};
+
+/// Where the program of an input stands, and what the notation around it gives.
+pub struct Framing {
+    /// In the order of the text.
+    pub parts: Vec<Span>,
+    pub store: Option<GivenStore>,
+    /// A result that is written after the arrow.
+    pub claim: Option<Span>,
+}
+
+impl Framing {
+    /// That of an input which is all program.
+    pub fn none(source: &Source) -> Framing {
+        Framing { parts: vec![source.whole()], store: None, claim: None }
+    }
+}
 
 pub struct Pipeline<'a> {
     source: &'a Arc<Source>,
@@ -62,7 +77,8 @@ impl<'a> Pipeline<'a> {
     }
 
     fn lex(&self, place: LexerState, diagnostics: &mut Diagnostics) -> Vec<Token> {
-        lexer::lex(self.source.text(), &self.framing.parts, place, &self.capitals, &self.context.dialect, diagnostics)
+        let input = LexerInput::new(self.source.text(), place, &self.context.dialect);
+        lexer::lex(input, &self.framing.parts, &self.capitals, diagnostics)
     }
 
     /// As an expression if it can be one, else as statements.
@@ -194,12 +210,6 @@ impl ParseAttempt {
             self.diagnostics.push(warning.at(claim, "write `?` here"));
         }
         let (failed, source) = (self.diagnostics.has_errors(), self.program.source());
-        if failed
-            && framing.store.is_none()
-            && let Some(error) = configuration::misshapen(source, &context.dialect)
-        {
-            return Err(vec![error.within(source)]);
-        }
         if let Some(error) = self.outside.filter(|_| failed) {
             return Err(vec![error.within(source)]);
         }

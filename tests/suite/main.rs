@@ -8,6 +8,7 @@ mod front;
 mod fuzzing;
 mod machine;
 mod model;
+mod notation;
 mod practice;
 #[cfg(unix)]
 mod pty;

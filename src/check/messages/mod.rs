@@ -21,6 +21,8 @@ use crate::syntax::{NodeId, Sort, Term};
 use printer::{SubmissionPrinter, VALUE_WIDTH};
 
 const MOST_REPORTS: usize = 20;
+/// A phrase that is there to be copied is cut only past this width.
+const WHOLE_WIDTH: usize = 2_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum FeedbackLevel {
@@ -33,11 +35,17 @@ pub struct Feedback<'a> {
     marked: &'a CheckResult,
     speech: SubmissionPrinter<'a>,
     feedback_level: FeedbackLevel,
+    /// Every mistake is a node that has no premises under it.
+    is_only_unfinished: bool,
 }
 
 impl<'a> Feedback<'a> {
     pub fn new(marked: &'a CheckResult, feedback_level: FeedbackLevel) -> Feedback<'a> {
-        Feedback { marked, speech: SubmissionPrinter::new(&marked.submission), feedback_level }
+        let is_unfinished = |mistake: &Mistake| {
+            matches!(mistake.kind, MistakeKind::Premises) && marked.nodes[mistake.node].premises.is_empty()
+        };
+        let is_only_unfinished = marked.mistakes.iter().all(is_unfinished);
+        Feedback { marked, speech: SubmissionPrinter::new(&marked.submission), feedback_level, is_only_unfinished }
     }
 
     /// The first mistakes, for under a typeset tree.
@@ -90,6 +98,7 @@ impl<'a> Feedback<'a> {
             MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => *culprit.places.store(),
             MistakeKind::Goal(GoalPart::Procedure(index)) => self.marked.submission.program.procedures[index].header,
             MistakeKind::Premises
+            | MistakeKind::Indentation
             | MistakeKind::Unmet
             | MistakeKind::Condition(..)
             | MistakeKind::Citation
@@ -223,6 +232,9 @@ impl<'a> Feedback<'a> {
                     ConditionError::False(_) => format!("{} does not hold before this step", speech.quoted(*span)),
                     _ => self.about_any_fact(*span, misstated, "the rule of this step"),
                 }),
+                MistakeKind::Indentation => {
+                    "this line is indented by one space too many, so it counts as a premise of the one above".into()
+                }
                 MistakeKind::Citation => format!(
                     "this is not what its part concludes, {}",
                     speech.quoted(self.marked.nodes[node.premises[0]].span)
@@ -322,6 +334,20 @@ impl<'a> Feedback<'a> {
         let [lacking, surplus] = [&missing, &extra].map(|phrases| list(phrases, "and"));
         let premises = |number: usize| if number == 1 { "a premise" } else { "premises" };
         match (self.feedback_level, is_short, extra.is_empty()) {
+            (FeedbackLevel::Hints, true, _) if self.is_only_unfinished => {
+                "the premises of this step are still to be written".into()
+            }
+            (_, true, _) if self.is_only_unfinished && !missing.is_empty() => {
+                let whole = |wanted: &ExpectedPremise| {
+                    Some(format!("`{}`", self.speech.phrase_within(wanted.phrase()?, WHOLE_WIDTH).as_str()))
+                };
+                let phrases = Vec::from_iter(attempt.missing().filter_map(whole));
+                format!(
+                    "the premises of this step are still to be written: {rule} needs {} about {}",
+                    premises(phrases.len()),
+                    list(&phrases, "and")
+                )
+            }
             (FeedbackLevel::Hints, true, _) => "a premise is missing".to_string(),
             (FeedbackLevel::Hints, false, false) => "there is a premise too many".to_string(),
             (FeedbackLevel::Hints, false, true) => "the premises are out of order".to_string(),

@@ -45,7 +45,7 @@ pub fn message(
         let phrase = due.phrase.as_ref().map(|phrase| speech.phrase_within(phrase, PHRASE_WIDTH));
         format!("`{}`", Line::configuration((phrase, store)).text(notation).as_str())
     };
-    let steps = match node.sequence_entry().and_then(|link| link.count) {
+    let steps = match node.sequence_entry().and_then(|entry| entry.count) {
         Some(Count::Exactly(steps)) => steps,
         _ => 1,
     };
@@ -59,6 +59,7 @@ pub fn message(
         StepMistake::AfterEnd(None) => "the configuration before this is final, so nothing follows it".to_string(),
         StepMistake::AfterEnd(_) => "the configuration before this is stuck: no rule applies to it".to_string(),
         StepMistake::Endless => "no number of steps leads to this: the configuration before it never ends".to_string(),
+        StepMistake::NotEqual => "this is not the configuration before it: a step needs an arrow, not `=`".to_string(),
         StepMistake::Unreached => "no number of steps leads to this".to_string(),
         StepMistake::Name(Some(name), rules) if rules.is_empty() => {
             format!("{} is not a rule of any of these steps", speech.quoted(*name))

@@ -4,20 +4,18 @@ use std::collections::HashSet;
 
 use super::definitions::{Definitions, ResolveError};
 use crate::base::words::quote;
-use crate::base::{Cost, Diagnostic, Int, Name, Span};
+use crate::base::{Cost, Diagnostic, Name, Span};
 use crate::check::stores::{SymbolicStore, WrittenStoreId};
 use crate::check::submission::{ConditionKind, Operand, WrittenCondition};
 use crate::machine::{Cause, evaluate};
 use crate::notation::Value;
+use crate::notation::parse::{AtomSyntax, NameKind, Run, canonical, has_arrow, stem};
 use crate::rules::Unset;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::interner::Quoted;
 use crate::syntax::lexer::strings;
-use crate::syntax::stores::{StoreTerm, variable};
-use crate::syntax::{Node, NodeId, Sort, Term, Word, parse_integers};
+use crate::syntax::{Node, NodeId, Sort, Term};
 
 /// Reading a store can read the stores in its values. This bounds that recursion.
-const DEEPEST: usize = 16;
+const DEEPEST: usize = 18;
 
 /// Where the variables of a value are read.
 #[derive(Clone, Copy)]
@@ -38,73 +36,40 @@ fn no_value(name: Name, base: Option<Name>, place: Span) -> Diagnostic {
     })
 }
 
-enum Atom {
-    Meaning { phrase: Span, store: Span },
-    Lookup { store: Span, name: Span },
-}
-
 fn truth(word: &str) -> Option<bool> {
-    [["ff", "false"], ["tt", "true"]]
-        .iter()
-        .position(|own| own.iter().any(|own| own.eq_ignore_ascii_case(word)))
-        .map(|at| at == 1)
+    let spellings = [["ff", "false", "⊥"], ["tt", "true", "⊤"]];
+    spellings.iter().position(|all| all.iter().any(|known| known.eq_ignore_ascii_case(word))).map(|at| at == 1)
 }
 
-fn literal(written: &str) -> Option<Value> {
-    let number = || {
-        parse_integers(written)
-            .ok()
-            .and_then(|all| <[Int; 1]>::try_from(all).ok())
-            .map(|[number]| Value::Number(number))
-    };
-    truth(written).map(Value::Truth).or_else(|| (!written.contains([',', '+'])).then(number)?)
-}
-
-/// The meaning or the look-up at the cursor, which then moves past it.
-fn atom(text: &str, cursor: &mut Cursor) -> Option<Atom> {
-    let mut ahead = *cursor;
-    let has_letter = ahead.eat(&["A", "B", "𝒜", "ℬ", "𝓐", "𝓑"]).is_some();
-    let is_doubled = has_letter && ahead.rest().starts_with("[[");
-    if ahead.rest().starts_with('⟦') || is_doubled {
-        let outer = ahead.group()?;
-        let phrase = Cursor::new(text, if is_doubled { Cursor::new(text, outer).group()? } else { outer }).to_end();
-        let store = match StoreTerm::read(&mut ahead, text) {
-            Some(store) => store.span,
-            None => Cursor::new(text, ahead.group()?).to_end(),
-        };
-        *cursor = ahead;
-        return Some(Atom::Meaning { phrase, store });
-    }
-    ahead = *cursor;
-    let store = StoreTerm::read(&mut ahead, text)
-        .filter(|store| store.base.is_none_or(|base| Word::new(&text[base.range()]).kind.is_none()))?;
-    let name = Cursor::new(text, ahead.rest().starts_with('(').then(|| ahead.group())??).to_end();
-    *cursor = ahead;
-    Some(Atom::Lookup { store: store.span, name })
-}
-
-fn whole_atom(text: &str, span: Span) -> Option<Atom> {
-    let mut cursor = Cursor::new(text, span);
-    atom(text, &mut cursor).filter(|_| cursor.is_at_end())
-}
-
-/// What the plain `=` signs outside brackets separate.
-fn sides_of(text: &str, span: Span) -> Vec<Span> {
-    let (mut sides, mut start) = (Vec::new(), Cursor::new(text, span));
-    let mut cursor = start;
-    loop {
-        let end = cursor;
-        if cursor.eat(&["<=", ">=", "!=", "==", "/=", "~=", "=<", "=>"]).is_none() && cursor.eat(&["="]).is_some() {
-            sides.push(start.up_to(&end));
-            start = cursor;
-        } else if end.rest().len() == cursor.rest().len() && !cursor.pass_item() {
-            sides.push(start.to_end());
-            return sides;
+impl<'a> Definitions<'a, '_> {
+    /// The truth value that a result is. `T` and `F` are ones too, unless they are defined.
+    pub fn truth(&self, run: Run) -> Option<bool> {
+        match self.grammar.written(run) {
+            letter @ ("T" | "F") if self.kind_of(letter) == NameKind::Unknown => Some(letter == "T"),
+            word => truth(word),
         }
     }
-}
 
-impl Definitions<'_, '_> {
+    fn literal(&self, run: Run<'a>) -> Option<Value> {
+        self.grammar.integer(run).map(Value::Number).or_else(|| truth(self.grammar.written(run)).map(Value::Truth))
+    }
+
+    /// What `read` makes of a part of a formula.
+    pub fn nested<T>(
+        &mut self,
+        run: Run,
+        read: impl FnOnce(&mut Self) -> Result<T, ResolveError>,
+    ) -> Result<T, ResolveError> {
+        if self.nesting == DEEPEST {
+            let error = Diagnostic::error("too many stores stand inside one another").at(run.span(), "here");
+            return Err(error.help("give some a name").into());
+        }
+        self.nesting += 1;
+        let result = read(self);
+        self.nesting -= 1;
+        result
+    }
+
     fn evaluated(
         &mut self,
         phrase: NodeId,
@@ -150,69 +115,70 @@ impl Definitions<'_, '_> {
         first.map_or(Ok(()), |(name, place)| Err(no_value(name, None, place).into()))
     }
 
-    fn expression(&mut self, span: Span) -> Result<NodeId, ResolveError> {
-        let id = self.phrase(span, None)?;
-        match self.phrases.program()[id].sort() {
-            Sort::Statement => {
-                Err(Diagnostic::error("an expression belongs here").at(span, "this is a statement").into())
+    fn expression(&mut self, run: Run<'a>, whole: Span) -> Result<NodeId, ResolveError> {
+        let error = |place, label| Err(Diagnostic::error("an expression belongs here").at(place, label).into());
+        if run.is_empty() {
+            return error(whole, "these brackets are empty");
+        }
+        let id = self.phrase(run, None)?;
+        if self.phrases.program()[id].sort() == Sort::Statement {
+            error(run.span(), "this is a statement")
+        } else {
+            Ok(id)
+        }
+    }
+
+    /// Whether something that has the shape of an atom is one in a derivation.
+    pub fn is_an_atom(&self, atom: &AtomSyntax<'a>) -> bool {
+        match *atom {
+            AtomSyntax::Application { store, .. } => {
+                let name = self.grammar.slice(store[0].span);
+                let is_a_letter = ["σ", "s", self.semantics.rules.course.store].contains(&stem(&canonical(name)));
+                is_a_letter || self.kind_of(name) == NameKind::Store
             }
-            Sort::Number | Sort::Truth => Ok(id),
+            AtomSyntax::Store(word) => truth(self.grammar.written(word)).is_some(),
+            AtomSyntax::Meaning { store, .. } => !store.is_empty(),
+            AtomSyntax::MeaningWithoutStore | AtomSyntax::Lookup { .. } | AtomSyntax::Truth(_) => true,
         }
     }
 
     /// An expression in which each meaning and each look-up has become its value.
-    fn formula(&mut self, span: Span) -> Result<NodeId, ResolveError> {
-        let text = self.text;
-        let mut brackets = text[span.range()].chars().scan(0, |depth: &mut usize, c| {
-            *depth = (*depth + usize::from("[{⟦".contains(c))).saturating_sub(usize::from("]}⟧".contains(c)));
-            Some(*depth)
-        });
-        if brackets.any(|depth| depth > DEEPEST) {
-            return Err(Diagnostic::error("too many stores stand inside one another")
-                .at(span, "here")
-                .help("give some a name")
-                .into());
+    fn formula(&mut self, run: Run<'a>) -> Result<NodeId, ResolveError> {
+        let atoms = self.grammar.atoms(run, &|atom| self.is_an_atom(atom));
+        if atoms.is_empty() {
+            return self.phrase(run, Some(Sort::Number));
         }
-        // The space marks the text as rewritten.
-        let (mut cursor, mut plain, mut copied) = (Cursor::new(text, span), String::from(" "), span.range().start);
-        while let Some(first) = cursor.rest().chars().next() {
-            let start = cursor;
-            let value = match atom(text, &mut cursor) {
-                Some(atom) => Some(self.value_of_atom(atom, start.up_to(&cursor))?),
-                None => truth(&text[cursor.word().unwrap_or_else(|| cursor.pass(first.len_utf8())).range()])
-                    .map(Value::Truth),
-            };
-            let written = match value {
-                Some(Value::Number(number)) => {
-                    self.spend(Cost::of_digits(&number))?;
-                    format!("({number})")
-                }
-                Some(Value::Truth(holds)) => holds.to_string(),
-                None => continue,
-            };
-            let place = start.up_to(&cursor).range();
-            plain.extend([&text[copied..place.start], &written]);
-            copied = place.end;
-        }
-        if copied == span.range().start {
-            return self.phrase(span, Some(Sort::Number));
-        }
-        plain.push_str(&text[copied..span.range().end]);
-        self.rewritten_phrase(Quoted { text: &plain, place: span }, Some(Sort::Number))
+        let operands =
+            atoms.into_iter().map(|(atom, span)| Ok((span, self.nested(run, |this| this.value_of_atom(atom, span))?)));
+        let operands = operands.collect::<Result<_, ResolveError>>()?;
+        self.phrase_with(run.span(), Some(Sort::Number), operands)
     }
 
-    fn value_of_atom(&mut self, atom: Atom, place: Span) -> Result<Value, ResolveError> {
-        let (Atom::Meaning { phrase, store } | Atom::Lookup { name: phrase, store }) = atom;
-        let (store, phrase) = (self.store(store)?, self.expression(phrase)?);
+    fn value_of_atom(&mut self, atom: AtomSyntax<'a>, place: Span) -> Result<Value, ResolveError> {
+        let (phrase, store) = match atom {
+            AtomSyntax::Truth(holds) => return Ok(Value::Truth(holds)),
+            AtomSyntax::Store(word) => return Ok(Value::Truth(truth(self.grammar.written(word)) == Some(true))),
+            AtomSyntax::MeaningWithoutStore => {
+                let error = Diagnostic::error("this meaning has no store").at(place, "one should follow this");
+                return Err(error.help("as in `A⟦x + 1⟧σ0`, or `A[[x + 1]]s0` in ASCII").into());
+            }
+            AtomSyntax::Meaning { phrase, store, .. } => (phrase, store),
+            AtomSyntax::Lookup { store, name } | AtomSyntax::Application { store, name } => (name, store),
+        };
+        let (store, phrase) = (self.store(store)?, self.expression(phrase, place)?);
         self.looked_up.extend(self.variables_in(phrase)?);
-        self.evaluated(phrase, &self.stores.get(store).clone(), self.semantics.unset(), place)
+        let value = self.evaluated(phrase, &self.stores.get(store).clone(), self.semantics.unset(), place)?;
+        if let Value::Number(number) = &value {
+            self.spend(Cost::of_digits(number))?;
+        }
+        Ok(value)
     }
 
-    pub fn value(&mut self, span: Span, variables: Variables) -> Result<Value, ResolveError> {
-        if let Some(value) = literal(&self.text[span.range()]) {
+    pub fn value(&mut self, run: Run<'a>, variables: Variables) -> Result<Value, ResolveError> {
+        if let Some(value) = self.literal(run) {
             return Ok(value);
         }
-        let formula = self.formula(span)?;
+        let (formula, span) = (self.formula(run)?, run.span());
         let Variables::Of(known) = variables else {
             return self.evaluated(formula, &SymbolicStore::default(), Unset::Error, span);
         };
@@ -225,69 +191,67 @@ impl Definitions<'_, '_> {
         Ok(value)
     }
 
-    /// For `σ'[x ↦ σ(x)]`: the value that `name` gets back, which may be none.
-    pub fn kept_value(
-        &mut self,
-        span: Span,
-        name: Name,
-        updated: &SymbolicStore,
-    ) -> Result<Option<Option<Int>>, ResolveError> {
-        let Some(Atom::Lookup { store, name: read }) = whole_atom(self.text, span) else { return Ok(None) };
-        let store = self.store(store)?;
-        let known = self.stores.get(store);
-        Ok((variable(self.text, read).ok() == Some(name) && known.base == updated.base)
-            .then(|| known.store.get(name).cloned()))
-    }
-
-    fn side(&mut self, span: Span) -> Result<Operand, ResolveError> {
-        Ok(match (literal(&self.text[span.range()]), whole_atom(self.text, span)) {
-            (Some(value), _) => Operand::Value(value),
-            (_, Some(Atom::Meaning { phrase, store })) => {
-                Operand::Meaning { phrase: self.expression(phrase)?, store: self.store(store)?, written_store: store }
+    /// One side of an equation. `follows_a_truth` says that `T` or `F` is a truth value here.
+    fn side(&mut self, run: Run<'a>, follows_a_truth: bool) -> Result<Operand, ResolveError> {
+        let letter = self.truth(run).filter(|_| follows_a_truth).map(Value::Truth);
+        Ok(match letter.or_else(|| self.literal(run)) {
+            Some(value) => Operand::Value(value),
+            None if let Some(AtomSyntax::Meaning { phrase, store, .. }) = self.grammar.atom(run)
+                && !store.is_empty() =>
+            {
+                let phrase = self.expression(phrase, run.span())?;
+                Operand::Meaning { phrase, store: self.store(store)?, written_store: store.span() }
             }
-            _ => Operand::Expression(self.formula(span)?, span),
+            None => Operand::Expression(self.formula(run)?, run.span()),
         })
     }
 
-    /// Of a judgment that starts in `store`.
-    pub fn fact(&mut self, span: Span, store: Option<WrittenStoreId>) -> Result<WrittenCondition, ResolveError> {
+    /// A condition of a judgment that starts in `store`.
+    pub fn condition(&mut self, run: Run<'a>, store: Option<WrittenStoreId>) -> Result<WrittenCondition, ResolveError> {
         self.looked_up.clear();
-        let statement = self.with_own_store(store, |own| own.statement(span))?;
+        let statement = self.with_own_store(store, |this| this.statement(run))?;
         self.spend(Cost::bytes(size_of_val(&self.looked_up[..])))?;
-        Ok(WrittenCondition { span, kind: statement, looked_up: std::mem::take(&mut self.looked_up) })
+        Ok(WrittenCondition { span: run.span(), kind: statement, looked_up: std::mem::take(&mut self.looked_up) })
     }
 
-    fn statement(&mut self, span: Span) -> Result<ConditionKind, ResolveError> {
-        let written = &self.text[span.range()];
-        if let Some(Value::Number(number)) = written.strip_prefix("reads ").and_then(|rest| literal(rest.trim())) {
+    fn equation(&mut self, sides: &[Run<'a>]) -> Result<Vec<Operand>, ResolveError> {
+        let mut operands: Vec<Operand> = Vec::new();
+        for &side in sides {
+            let follows_a_truth = operands.last().is_some_and(|last| last.sort(self.phrases.program()) == Sort::Truth);
+            operands.push(self.side(side, follows_a_truth)?);
+        }
+        Ok(operands)
+    }
+
+    fn statement(&mut self, run: Run<'a>) -> Result<ConditionKind, ResolveError> {
+        let (span, written, after_word) = (run.span(), self.grammar.written(run), run.skip(1));
+        if written.starts_with("reads ")
+            && let Some(number) = self.grammar.integer(after_word)
+        {
             return Ok(ConditionKind::Reads(number));
         }
         if let Some(line) = written.strip_prefix("prints ").map(str::trim) {
-            let number = || matches!(literal(line), Some(Value::Number(_))).then(|| line.to_string());
+            let number = || self.grammar.integer(after_word).map(|_| line.to_string());
             let line = (strings::length(line) == Some(line.len())).then(|| strings::unquoted(line)).or_else(number);
             return Ok(ConditionKind::Prints(line));
         }
         // `=` also stands inside a condition, as in `not x = 1 = ff`.
-        let sides = sides_of(self.text, span);
-        let verdict =
-            sides.split_last().filter(|(last, rest)| truth(&self.text[last.range()]).is_some() && rest.len() > 1);
-        let before_verdict = verdict.map(|(last, rest)| vec![rest[0].to(rest[rest.len() - 1]), *last]);
-        let mut first_lack = None;
-        for sides in [Some(sides.clone()), before_verdict, Some(vec![span])].into_iter().flatten() {
-            match sides.into_iter().map(|side| self.side(side)).collect::<Result<Vec<_>, _>>() {
+        let sides = self.grammar.sides(run);
+        let verdict = sides.split_last().filter(|&(&last, rest)| self.truth(last).is_some() && rest.len() > 1);
+        let before_verdict =
+            verdict.map(|(&last, rest)| vec![run.within(Span { end: rest[rest.len() - 1].span().end, ..span }), last]);
+        let mut first_error = None;
+        let readings = [Some(sides.clone()), before_verdict, Some(vec![run])].into_iter().flatten();
+        for sides in readings.filter(|sides| sides.iter().all(|side| !side.is_empty())) {
+            match self.equation(&sides) {
                 Ok(sides) if self.is_an_equation(&sides) => return Ok(ConditionKind::Equal(sides)),
                 Ok(_) => {}
-                Err(lack) => first_lack = first_lack.or(Some(lack)),
+                Err(error) => first_error = first_error.or(Some(error)),
             }
         }
         let looks_like_one = written.contains(['⟦', '=']) || written.contains("[[");
-        Err(match first_lack {
-            Some(lack)
-                if matches!(lack, ResolveError::Reported)
-                    || (looks_like_one && !crate::syntax::judgment::has_arrow(written)) =>
-            {
-                lack
-            }
+        Err(match first_error {
+            Some(error) if matches!(error, ResolveError::Reported) || (looks_like_one && !has_arrow(written)) => error,
             _ => Diagnostic::error(format!("{} is neither a judgment nor a condition", quote(written)))
                 .at(span, "this line cannot be read")
                 .help("a judgment is written `⟨S, σ⟩ → σ'` or `<S, s> -> s'`, and a comment starts with `//`")

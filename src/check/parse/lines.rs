@@ -1,33 +1,33 @@
-//! What each line of an outline is, and how deep it stands. Nothing in a line is read yet.
+//! What each line of a derivation is: a judgment, a definition, a condition. Its names have no meaning yet.
 
-use std::collections::HashSet;
-
-use crate::base::{Cost, Diagnostic, Source, Span};
+use super::indentation::{IndentedLine, indented_lines};
+use crate::base::{Cost, Diagnostic, Span};
 use crate::check::budget::Budget;
-use crate::syntax::cursor::{self, Cursor};
-use crate::syntax::judgment::{self, Arrow};
-use crate::syntax::lexer::strings;
-use crate::syntax::stores::{StoreTerm, bindings_in};
-use crate::syntax::{TAB_WIDTH, Word, continues_word, is_blank, transition};
+use crate::notation::parse::{
+    DefinitionSyntax, Expecting, Grammar, JudgmentSyntax, Run, Shape, StepSyntax, StoreFactSyntax, Target, arrow_in,
+    has_arrow, is_reserved,
+};
+use crate::rules::Rules;
+use crate::syntax::{TokenTree, TreeKind};
 
 /// The time it takes to find out what a line is, and to take it apart.
 const STEPS_PER_BYTE: u64 = 40;
-const BRANCHES: [char; 9] = ['│', '├', '└', '─', '┣', '┗', '━', '┃', '╰'];
-const BULLETS: [&str; 13] = ["- ", "* ", "+ ", "• ", "◦ ", "‣ ", "· ", "▪ ", "– ", "| ", "|-- ", "`-- ", "+-- "];
-const GAPS: [&str; 4] = ["...", "…", "⋮", "⋯"];
-const BEFORE_CONDITION: [&str; 3] = ["if", "since", "because"];
-const DEFINES: [&str; 3] = ["=", "≡", "≜"];
+const GAPS: [&str; 5] = ["...", "…", "⋮", "⋯", "?"];
 
-pub struct OutlineLine {
+pub struct OutlineLine<'a> {
     pub depth: usize,
+    /// A definition or a procedure has the lines that go on with it too.
     pub span: Span,
-    pub kind: LineKind,
+    pub tokens: Run<'a>,
+    pub kind: LineKind<'a>,
 }
 
-pub enum LineKind {
-    Judgment(Stated),
+pub enum LineKind<'a> {
+    Judgment(JudgmentSyntax<'a>),
     /// One line may have several.
-    Definitions(Vec<WrittenDefinition>),
+    Definitions(Vec<DefinitionSyntax<'a>>),
+    /// `σ(x) = 1, σ(y) = 5`.
+    StoreFacts(Vec<StoreFactSyntax<'a>>),
     Procedure,
     /// `D1:`.
     Heading,
@@ -35,333 +35,206 @@ pub enum LineKind {
     Reference,
     /// `...`.
     Gap,
-    Fact,
-    /// Of a sequence: it starts with an arrow, or is the first.
+    Condition,
+    /// It can only be a line of a sequence.
     Step,
     Unreadable(Diagnostic),
 }
 
-#[derive(Clone, Copy)]
-pub struct Stated {
-    /// Without the name of its rule.
-    pub span: Span,
-    pub phrase: Span,
-    pub store: Span,
-    pub result: Option<Span>,
-    pub rule: Option<Span>,
-    /// After `if`.
-    pub condition: Option<Span>,
-}
-
-#[derive(Clone)]
-pub struct WrittenDefinition {
-    pub name: Span,
-    /// `σ1 = σ0[x ↦ 1] = {x ↦ 1}` has two.
-    pub meanings: Vec<Span>,
-}
-
-/// The source with spaces in place of its comments and of Markdown's marks.
-pub fn without_comments(source: &Source) -> String {
-    let blanked = |line: &str| {
-        let is_markup = line.trim_start().starts_with(['#', '%']) || line.trim_start().starts_with("```");
-        if is_markup { " ".repeat(line.len()) } else { strings::without_comment(line) }
-    };
-    source.text().split('\n').map(blanked).collect::<Vec<_>>().join("\n")
-}
-
-/// What the text is, if it is a derivation in some other form, with the line that shows it.
-pub fn other_form(source: &Source) -> Option<(&'static str, Span)> {
-    const LATEX: [&str; 7] = ["\\infer", "\\begin{", "\\frac", "\\dfrac", "\\AxiomC", "\\documentclass", "\\langle"];
-    (1..=source.line_count()).find_map(|number| {
-        let (line, next) =
-            (source.slice(source.line(number)).trim(), source.line((number + 1).min(source.line_count())));
-        let is_a_bar = ["────", "----", "━━━━", "____", "┄┄┄┄"].iter().any(|bar| line.starts_with(bar));
-        let production = match line {
-            _ if line.starts_with("//") => return None,
-            _ if LATEX.iter().any(|command| line.split('"').step_by(2).any(|code| code.contains(command))) => "LaTeX",
-            _ if line.starts_with("<!DOCTYPE") => "a web page",
-            _ if line.starts_with("#set page") || line == "#{" => "Typst",
-            _ if is_a_bar && judgment::has_arrow(source.slice(next)) && !judgment::has_arrow(line) => "a drawn tree",
-            _ => return None,
-        };
-        Some((production, source.line(number)))
-    })
-}
-
-/// The column of what follows a line's indentation, the number before it, and the rest.
-fn indentation(text: &str, line: Span) -> (usize, Option<usize>, Span) {
-    let (mut rest, mut column, mut number) = (&text[line.range()], 0, None);
-    loop {
-        let digits = rest.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(rest.len());
-        let label = rest[..digits].trim_end_matches('.');
-        let is_numbered = number.is_none() && rest.starts_with(|c: char| c.is_ascii_digit());
-        let mark = [")", ":"].iter().find(|mark| rest[digits..].starts_with(**mark)).map_or(0, |mark| mark.len());
-        let length = match rest.chars().next() {
-            Some(c) if is_blank(c) || BRANCHES.contains(&c) => c.len_utf8(),
-            _ if let Some(bullet) = BULLETS.iter().find(|bullet| rest.starts_with(**bullet)) => bullet.len(),
-            _ if is_numbered
-                && (mark > 0 || rest[..digits].contains('.'))
-                && rest[digits + mark..].starts_with(is_blank) =>
-            {
-                // `1.2.1` is as deep as it has parts.
-                number = if label.contains('.') { Some(label.split('.').count()) } else { label.parse().ok() };
-                rest = &rest[digits + mark..];
-                continue;
-            }
-            _ => break,
-        };
-        let tab = TAB_WIDTH as usize;
-        column += if rest.starts_with('\t') { tab - column % tab } else { rest[..length].chars().count() };
-        rest = &rest[length..];
+impl LineKind<'_> {
+    /// Whether it says what a name stands for, wherever it stands.
+    pub fn is_a_declaration(&self) -> bool {
+        matches!(self, LineKind::Definitions(_) | LineKind::StoreFacts(_) | LineKind::Procedure)
     }
-    (column, number, Cursor::new(text, Span { start: line.end - rest.len() as u32, ..line }).to_end())
 }
 
-/// Those that are not empty. `text` has no comments.
-pub fn lines(source: &Source, text: &str, budget: &Budget) -> Vec<OutlineLine> {
-    let all = (1..=source.line_count()).map(|number| indentation(text, source.line(number)));
-    let is_a_rule =
-        |span: &Span| text[span.range()].len() > 2 && text[span.range()].chars().all(|c| matches!(c, '-' | '='));
-    let all: Vec<_> = all.filter(|(.., span)| !span.range().is_empty() && !is_a_rule(span)).collect();
-    // Numbers that only count the lines of an indented outline are no depths.
-    let numbered = || all.iter().filter_map(|&(column, number, _)| Some((column, number?)));
-    let columns: HashSet<usize> = numbered().map(|(column, _)| column).collect();
-    let only_count =
-        columns.len() > 1 && numbered().zip(numbered().skip(1)).all(|((_, before), (_, number))| number > before);
-    let (mut lines, mut last_number): (Vec<OutlineLine>, _) = (Vec::new(), None);
-    // The depth of the root, while its premises may follow.
-    let mut root_depth = None;
-    let starts_with_arrow = |span: Span| transition::arrow(&mut Cursor::new(text, span)).is_some();
-    let first_arrow = all.iter().position(|&(.., span)| starts_with_arrow(span));
-    for (index, (column, number, mut span)) in all.into_iter().enumerate() {
-        budget.move_to(span);
-        // A line may turn out to go on with the one before it, which is then looked at again.
-        let before = lines.last().filter(|last| matches!(last.kind, LineKind::Definitions(_)) && column > last.depth);
-        let again = before.map_or(0, |last| last.span.range().len() as u64 / 2);
-        let scans = cursor::bytes_in_brackets(&text[span.range()]);
-        if !budget.allows(Cost::steps(STEPS_PER_BYTE * span.range().len() as u64 + scans + again)) {
+struct LineReader<'g, 'a> {
+    grammar: &'g Grammar<'a>,
+    rules: &'g Rules,
+    lines: Vec<OutlineLine<'a>>,
+    /// The depth of the root, while its premises may follow.
+    root_depth: Option<usize>,
+    /// Whether a line so far is more than a heading.
+    has_begun: bool,
+    /// The brackets that the last line leaves open.
+    open_brackets: isize,
+}
+
+/// The lines that say something. The answer is void if the budget has stopped.
+pub fn lines<'a>(grammar: &Grammar<'a>, rules: &Rules, budget: &Budget) -> Vec<OutlineLine<'a>> {
+    let tokenized = |line: IndentedLine| {
+        budget.move_to(line.span);
+        let tokens = grammar.tokens(line.span);
+        let (steps, bytes) =
+            (STEPS_PER_BYTE * line.span.range().len() as u64, tokens.flattened().count() * size_of::<TokenTree>());
+        budget.allows(Cost { steps, bytes: bytes as u64 }).then_some((line, tokens))
+    };
+    let all: Vec<(IndentedLine, Run)> = indented_lines(grammar.text).into_iter().map_while(tokenized).collect();
+    let has_a_phrase = |step: &StepSyntax| matches!(step.target, Target::Configuration(_));
+    let starts_with_arrow = |tokens: Run<'a>| {
+        let restates = || tokens[0].is_symbol('=') && grammar.steps(tokens).first().is_some_and(has_a_phrase);
+        !tokens.is_empty() && (grammar.starts_with_small_arrow(tokens) || restates())
+    };
+    let first_arrow = all.iter().position(|&(_, tokens)| starts_with_arrow(tokens));
+    let last_arrow = all.iter().rposition(|(line, _)| has_arrow(grammar.slice(line.span)));
+    let mut reader =
+        LineReader { grammar, rules, lines: Vec::new(), root_depth: None, has_begun: false, open_brackets: 0 };
+    for (index, (IndentedLine { depth, .. }, whole)) in all.into_iter().enumerate() {
+        if !budget.allows(Cost::steps(whole.span().range().len() as u64)) {
             break;
         }
-        last_number = number.filter(|_| !only_count).or(last_number);
-        let depth = match (number.filter(|_| !only_count), last_number) {
-            (Some(number), _) => number.saturating_mul(2),
-            // A condition without a number belongs to the judgment before it.
-            (None, Some(last)) => last.saturating_mul(2).saturating_add(1),
-            (None, None) => column,
-        };
-        if let Some((name, rest)) = heading(text, span) {
-            lines.push(OutlineLine { depth, span: name, kind: LineKind::Heading });
-            (span, root_depth) = (rest, None);
-        }
-        if span.range().is_empty() || matches!(&*text[span.range()].to_lowercase(), "where" | "where:") {
-            continue;
-        }
-        let is_under_root = root_depth.is_some_and(|root| depth > root);
-        let kind = match kind_of(text, span, is_under_root) {
-            _ if first_arrow.is_some() && starts_with_arrow(span) => LineKind::Step,
-            LineKind::Definitions(_) if first_arrow == Some(index + 1) && is_a_configuration(text, span) => {
-                LineKind::Step
+        let (heading, tokens) = reader.heading(whole).map_or((None, whole), |(name, rest)| (Some(name), rest));
+        let is_under_root = heading.is_none() && reader.root_depth.is_some_and(|root| depth > root);
+        let steps = || grammar.steps(tokens);
+        let is_before_arrow = first_arrow == Some(index + 1);
+        let kind = match reader.kind_of(tokens, is_under_root) {
+            _ if tokens.is_empty()
+                || matches!(grammar.written(tokens), "where" | "where:" | "Where" | "Where:" | "WHERE" | "WHERE:") =>
+            {
+                None
             }
-            LineKind::Fact if first_arrow == Some(index + 1) || (root_depth.is_none() && is_a_chain(text, span)) => {
-                LineKind::Step
+            _ if first_arrow.is_some() && starts_with_arrow(tokens) => Some(LineKind::Step),
+            LineKind::Definitions(_) if is_before_arrow && grammar.configuration(tokens).is_some() => {
+                Some(LineKind::Step)
             }
-            kind => kind,
+            LineKind::Condition if is_before_arrow => Some(LineKind::Step),
+            LineKind::Condition
+                if reader.root_depth.is_none() && matches!(&steps()[..], [first, _, ..] if has_a_phrase(first)) =>
+            {
+                Some(LineKind::Step)
+            }
+            // With no arrow after it, `c / st` is a sequence of no steps.
+            LineKind::Condition | LineKind::Reference
+                if !reader.has_begun
+                    && is_prose(tokens)
+                    && (last_arrow.is_some() || !steps().first().is_some_and(has_a_phrase)) =>
+            {
+                continue;
+            }
+            kind => Some(kind),
         };
-        match (lines.last_mut(), &kind) {
-            (Some(last), _) if goes_on(text, last, depth, &kind, is_under_root) => last.extend_to(span),
-            _ => {
-                if let LineKind::Judgment(_) = kind {
-                    root_depth.get_or_insert(depth);
+        if let Some(span) = heading {
+            reader.lines.push(OutlineLine { depth, span, tokens: whole, kind: LineKind::Heading });
+            reader.root_depth = None;
+        }
+        if let Some(kind) = kind {
+            reader.take(OutlineLine { depth, span: tokens.span(), tokens, kind }, is_under_root);
+        }
+    }
+    reader.finish()
+}
+
+/// Whether a line could be a title or a student's name, such as `Exercise 2(b)`.
+fn is_prose(line: Run) -> bool {
+    let is_notation = |token: &TokenTree| match token.kind {
+        TreeKind::Symbol(symbol) => "=≡≜↦⊢".contains(symbol) || (token.is_unmatched() && symbol != ')'),
+        TreeKind::Group(opener) => opener != '(',
+        _ => false,
+    };
+    arrow_in(line).is_none() && !line.flattened().any(is_notation)
+}
+
+impl<'a> LineReader<'_, 'a> {
+    /// The name in `D1:` and the rest of the line, unless the colon belongs to the course's judgment.
+    fn heading(&self, line: Run<'a>) -> Option<(Span, Run<'a>)> {
+        let by_template = |run| matches!(self.grammar.big_step(run, Expecting::Judgment), Some(Ok(found)) if found.from.shape == Shape::Template);
+        self.grammar.heading(line).filter(|&(_, rest)| by_template(rest) || !by_template(line))
+    }
+
+    fn kind_of(&self, line: Run<'a>, is_under_root: bool) -> LineKind<'a> {
+        let (grammar, written) = (self.grammar, self.grammar.written(line));
+        if GAPS.contains(&written) {
+            return LineKind::Gap;
+        }
+        if written.starts_with("procedure ") {
+            return LineKind::Procedure;
+        }
+        let judgment = grammar.big_step(line, Expecting::Judgment);
+        if let Some(Ok(judgment)) = judgment {
+            return LineKind::Judgment(judgment);
+        }
+        // Under a judgment, `x = 1` is a condition.
+        let is_meant = |definition: &DefinitionSyntax<'a>| {
+            !is_under_root || grammar.written(definition.meanings[0]).contains(":=")
+        };
+        let definitions = grammar
+            .store_definitions(line)
+            .or_else(|| grammar.definition(line).filter(is_meant).map(|only| vec![only]));
+        let is_a_name = |word: Span| written.starts_with(char::is_alphabetic) && !is_reserved(grammar.slice(word));
+        match judgment {
+            _ if let Some(definitions) = definitions => LineKind::Definitions(definitions),
+            Some(Err(error)) => LineKind::Unreadable(error),
+            _ if line.word().is_some_and(is_a_name) => LineKind::Reference,
+            _ if !is_under_root && let Some(facts) = grammar.store_facts(line) => LineKind::StoreFacts(facts),
+            _ => LineKind::Condition,
+        }
+    }
+
+    fn take(&mut self, mut line: OutlineLine<'a>, is_under_root: bool) {
+        let balance = |token: &TokenTree| match token.kind {
+            TreeKind::Symbol(symbol) if token.is_unmatched() => {
+                if "([{⟨⟦".contains(symbol) {
+                    1
+                } else {
+                    -1
                 }
-                lines.push(OutlineLine { depth, span, kind });
             }
-        }
-    }
-    lines
-}
-
-/// Whether a line has steps from a first configuration such as `c / st`.
-fn is_a_chain(text: &str, line: Span) -> bool {
-    let (first, steps) = transition::chain(text, line);
-    !steps.is_empty() && is_a_configuration(text, first)
-}
-
-/// One with a phrase.
-pub fn is_a_configuration(text: &str, span: Span) -> bool {
-    matches!(transition::configuration(text, span), Some(Ok(own)) if own.phrase.is_some())
-}
-
-impl OutlineLine {
-    fn extend_to(&mut self, more: Span) {
-        self.span = self.span.to(more);
-        if let LineKind::Definitions(definitions) = &mut self.kind {
-            definitions
-                .iter_mut()
-                .last()
-                .and_then(|last| last.meanings.last_mut())
-                .into_iter()
-                .for_each(|last| *last = last.to(more));
-        }
-    }
-}
-
-/// Whether a line belongs to the definition or the procedure before it.
-fn goes_on(text: &str, last: &OutlineLine, depth: usize, kind: &LineKind, is_under_root: bool) -> bool {
-    let is_open = matches!(last.kind, LineKind::Definitions(_) | LineKind::Procedure);
-    let is_of_store = |definitions: &[WrittenDefinition]| StoreTerm::whole(text, definitions[0].meanings[0]).is_some();
-    is_open
-        && match kind {
-            LineKind::Fact | LineKind::Reference => !is_under_root || depth > last.depth,
-            LineKind::Definitions(definitions) => {
-                depth > last.depth && !is_of_store(definitions) && !is_of_own_line(text, last)
-            }
-            LineKind::Judgment(_)
-            | LineKind::Procedure
-            | LineKind::Heading
-            | LineKind::Gap
-            | LineKind::Step
-            | LineKind::Unreadable(_) => false,
-        }
-}
-
-/// A line that starts with `where` or `let` has more definitions indented under it.
-fn is_of_own_line(text: &str, line: &OutlineLine) -> bool {
-    matches!(&line.kind, LineKind::Definitions(definitions) if definitions[0].name.start > line.span.start || StoreTerm::whole(text, definitions[0].meanings[0]).is_some())
-}
-
-/// The name and the rest of the line.
-fn heading(text: &str, line: Span) -> Option<(Span, Span)> {
-    let mut cursor = Cursor::new(text, line);
-    let name = cursor.word().filter(|name| !matches!(&*text[name.range()].to_lowercase(), "where" | "else"))?;
-    cursor.eat(&[":"]).filter(|_| !cursor.rest().starts_with(['=', ':'])).map(|_| (name, cursor.to_end()))
-}
-
-fn kind_of(text: &str, line: Span, is_under_root: bool) -> LineKind {
-    let written = &text[line.range()];
-    if GAPS.contains(&written) {
-        return LineKind::Gap;
-    }
-    if written.starts_with("procedure ") {
-        return LineKind::Procedure;
-    }
-    if let Some(definitions) = definitions(text, line, is_under_root) {
-        return LineKind::Definitions(definitions);
-    }
-    match judgment::read(text, line, Arrow::Expected) {
-        Some(Ok(judgment)) => LineKind::Judgment(stated(text, line, judgment)),
-        Some(Err(error)) => LineKind::Unreadable(error),
-        None if written.chars().all(continues_word)
-            && written.starts_with(char::is_alphabetic)
-            && !is_known_word(written) =>
-        {
-            LineKind::Reference
-        }
-        None => LineKind::Fact,
-    }
-}
-
-fn is_known_word(word: &str) -> bool {
-    Word::new(word).kind.is_some() || matches!(word, "tt" | "ff")
-}
-
-/// Under a judgment, `x = 1` is a fact.
-fn definitions(text: &str, line: Span, is_under_root: bool) -> Option<Vec<WrittenDefinition>> {
-    let mut cursor = Cursor::new(text, line);
-    cursor.eat(&["where ", "let ", "Let ", "Where "]);
-    let is_a_store = |span: &Span| {
-        StoreTerm::whole(text, *span).is_some_and(|store| store.base.is_none() || !store.lists.is_empty())
-    };
-    let one = |span: Span| {
-        let mut cursor = Cursor::new(text, span);
-        let name = cursor.word().filter(|name| !is_known_word(&text[name.range()]))?;
-        (!cursor.rest().starts_with("=[") || !cursor.rest().contains("]=>")).then(|| cursor.eat(&DEFINES))??;
-        let chain = cursor.split(&DEFINES);
-        let meanings = if chain.iter().any(is_a_store) && chain.iter().all(|own| StoreTerm::whole(text, *own).is_some())
-        {
-            chain
-        } else {
-            vec![cursor.to_end()]
+            _ => 0,
         };
-        (!cursor.is_at_end() && !cursor.rest().starts_with(['=', '>'])).then_some(WrittenDefinition { name, meanings })
-    };
-    let first = one(cursor.to_end())?;
-    let several: Option<Vec<WrittenDefinition>> = cursor.split(&[",", ";"]).into_iter().map(one).collect();
-    let stores = several.filter(|all| !all.is_empty() && all.iter().all(|own| own.meanings.iter().any(is_a_store)));
-    stores.or_else(|| (!is_under_root || text[first.meanings[0].range()].contains(":=")).then(|| vec![first]))
-}
-
-/// Parts the result from what follows it.
-fn stated(text: &str, line: Span, judgment: judgment::WrittenJudgment) -> Stated {
-    let (phrase, store) = (Cursor::new(text, judgment.phrase).to_end(), judgment.store.span);
-    let Some(rest) = judgment.result else {
-        return Stated { span: line, phrase, store, result: None, rule: None, condition: None };
-    };
-    let (rest, condition) = without_condition(text, rest);
-    let (result, rule) = labelled(text, rest);
-    Stated { span: Span { end: result.end, ..line }, phrase, store, result: Some(result), rule, condition }
-}
-
-pub fn without_condition(text: &str, span: Span) -> (Span, Option<Span>) {
-    split_at_word(text, span, &BEFORE_CONDITION)
-}
-
-/// Whether a rule's name or a condition follows this word.
-pub fn starts_a_remark(word: &str) -> bool {
-    word == "by" || BEFORE_CONDITION.contains(&word)
-}
-
-/// What stands before a last `(…)` or `[…]`, and what in it.
-fn last_group(text: &str, span: Span) -> Option<(Span, Span)> {
-    let start = Cursor::new(text, span);
-    let (mut last, mut cursor) = (start, start);
-    while cursor.pass_item() && !cursor.is_at_end() {
-        last = cursor;
-    }
-    let before = start.up_to(&last);
-    last.rest().starts_with(['(', '[']).then(|| last.group())?.map(|inside| (before, inside))
-}
-
-/// The names on a line that has nothing else.
-pub fn label_alone(text: &str, line: Span) -> Option<Span> {
-    let mut cursor = Cursor::new(text, line);
-    let in_brackets = || {
-        last_group(text, line).filter(|(before, _)| before.range().is_empty() && text[line.range()].starts_with('['))
-    };
-    cursor.eat(&["by "]).map(|_| cursor.to_end()).or_else(|| in_brackets().map(|(_, inside)| inside))
-}
-
-/// Parts a result or a configuration from the name of its rule.
-pub fn labelled(text: &str, span: Span) -> (Span, Option<Span>) {
-    let (mut result, mut rule) = split_at_word(text, span, &["by"]);
-    if let Some((before, inside)) = last_group(text, rule.unwrap_or(result)) {
-        let is_a_name =
-            text[inside.range()].trim().starts_with(char::is_alphabetic) && bindings_in(text, inside).is_err();
-        let is_apart = before.end + 1 < inside.start || text[inside.range().end..].starts_with(']');
-        match (rule, before.range().is_empty()) {
-            (Some(_), true) => rule = Some(inside),
-            (None, false) if is_a_name && is_apart => (result, rule) = (before, Some(inside)),
+        let brackets: isize = line.tokens.iter().map(balance).sum();
+        self.has_begun = true;
+        if self.goes_on(&line, is_under_root)
+            && let Some(last) = self.lines.last_mut()
+        {
+            (last.span, self.open_brackets) = (last.span.to(line.span), self.open_brackets + brackets);
+            return;
+        }
+        match line.kind {
+            LineKind::Judgment(_) => _ = self.root_depth.get_or_insert(line.depth),
+            LineKind::Condition if let Some(error) = self.grammar.broken_judgment(line.tokens, self.rules.course) => {
+                // Its premises are no definitions, whatever is wrong with it.
+                self.root_depth.get_or_insert(line.depth);
+                line.kind = LineKind::Unreadable(error);
+            }
             _ => {}
         }
+        self.open_brackets = brackets;
+        self.lines.push(line);
     }
-    let trimmed = |span: Span| {
-        Cursor::new(
-            text,
-            Span::new(span.range().start..span.range().start + text[span.range()].trim_end_matches([',', '.']).len()),
-        )
-        .to_end()
-    };
-    (trimmed(result), rule.map(trimmed).filter(|rule| !rule.range().is_empty()))
-}
 
-/// What stands before the first of some words outside brackets, and what after it.
-fn split_at_word(text: &str, span: Span, words: &[&str]) -> (Span, Option<Span>) {
-    let start = Cursor::new(text, span);
-    let mut cursor = start;
-    while cursor.pass_item() {
-        let mut after = cursor;
-        if after.word().is_some_and(|word| words.contains(&&text[word.range()])) {
-            return (start.up_to(&cursor), Some(after.to_end()));
+    /// Whether a line belongs to the definition or the procedure before it.
+    fn goes_on(&self, line: &OutlineLine<'a>, is_under_root: bool) -> bool {
+        let is_of_a_store = |line: &OutlineLine<'a>| matches!(&line.kind, LineKind::Definitions(all) if self.grammar.store(all[0].meanings[0]).is_some());
+        let Some(last @ OutlineLine { kind: LineKind::Definitions(_) | LineKind::Procedure, .. }) = self.lines.last()
+        else {
+            return false;
+        };
+        let is_deeper = line.depth > last.depth;
+        let has_arrows =
+            || self.rules.dialect.productions.iter().any(|form| form.words().any(|word| has_arrow(word.text)));
+        match &line.kind {
+            LineKind::Condition if arrow_in(line.tokens).is_some() && self.open_brackets <= 0 && !has_arrows() => false,
+            LineKind::Condition | LineKind::Reference => !is_under_root || is_deeper,
+            LineKind::Definitions(_) => {
+                // A line that starts with `where` or `let` has more definitions indented under it.
+                let is_introduced =
+                    matches!(&last.kind, LineKind::Definitions(all) if all[0].name.start > last.span.start);
+                is_deeper && !is_introduced && !is_of_a_store(last) && !is_of_a_store(line)
+            }
+            _ => false,
         }
     }
-    (span, None)
+
+    /// A definition of several lines is taken apart once it is whole.
+    fn finish(mut self) -> Vec<OutlineLine<'a>> {
+        for line in self.lines.iter_mut().filter(|line| line.span != line.tokens.span()) {
+            if let LineKind::Definitions(all) = &mut line.kind {
+                let (grammar, whole) = (self.grammar, self.grammar.tokens(line.span));
+                let read =
+                    grammar.store_definitions(whole).or_else(|| grammar.definition(whole).map(|only| vec![only]));
+                *all = read.unwrap_or_else(|| all.clone());
+            }
+        }
+        self.lines
+    }
 }

@@ -1,35 +1,40 @@
 //! From the text of a derivation to its nodes. Each line that cannot be read gets an error of its own.
 
+mod claims;
 mod definitions;
+mod ellipses;
 mod formulas;
-pub mod goal;
+mod goal;
+mod indentation;
+mod interner;
 mod lines;
+mod other_formats;
 mod sequence;
+mod stores;
 mod tree;
 
+use std::rc::Rc;
 use std::sync::Arc;
+
+use bumpalo::Bump;
+
+pub use goal::read_goal;
+pub use other_formats::unreadable;
 
 use super::budget::Budget;
 use super::submission::{Abbreviation, Submission, WrittenNode};
 use super::{AssignedGoal, Requirements};
 use crate::base::words::thousands;
-use crate::base::{Advice, Diagnostic, Diagnostics, Source, Span, limits};
+use crate::base::{Diagnostic, Diagnostics, Source, limits};
 use crate::machine::Semantics;
+use crate::notation::parse::Grammar;
 use crate::rules::StepKind;
-use crate::syntax::Errors;
-use crate::syntax::interner::TermInterner;
-use definitions::{Definitions, Meaning};
-use goal::GoalText;
+use crate::syntax::{Comments, Errors};
+use definitions::{Definitions, Meaning, NamedTerm, ResolveError};
+use interner::TermInterner;
 use lines::{LineKind, OutlineLine};
+use sequence::SequenceBuilder;
 use tree::OutlineBuilder;
-
-fn how_to_write() -> Advice {
-    let production = "write one judgment a line, the root first, premises indented";
-    Advice::or_on_a_page(
-        format!("{production}: `natsem tree --format outline -e 'x := 1; skip'` shows how"),
-        format!("{production}: the example \"A derivation with a slip\" shows how"),
-    )
-}
 
 pub struct ParsedSubmission {
     pub submission: Submission,
@@ -52,76 +57,72 @@ pub fn read(
             source.name
         ))));
     }
-    if let Some((production, line)) = lines::other_form(source) {
-        let line = source.position(line.start).line;
-        let error =
-            Diagnostic::error(format!("{} is {production} (line {line}), but natsem marks an outline", source.name));
-        return Err(refuse(error.help(how_to_write())));
+    if let Some(error) = other_formats::other_format(source) {
+        return Err(refuse(error));
     }
-    let text = lines::without_comments(source);
-    let (lines, mut diagnostics) = (lines::lines(source, &text, budget), Diagnostics::default());
-    let step_kind = sequence::kind_of(&text, &lines, requirements.kind, semantics);
-    let phrases = TermInterner::new(source, semantics.rules.in_step_kind(step_kind).dialect.clone());
-    let goal = requirements.goal.as_ref().map(|goal| GoalText::of(goal, semantics));
-    let mut definitions_ = Definitions::new(&text, semantics, phrases, budget);
-    let goal = definitions_.goal(goal.as_ref(), requirements).map_err(|error| vec![error])?;
-    definitions_.turn_to(&text);
-
-    let procedures: Vec<Span> =
-        lines.iter().filter(|line| matches!(line.kind, LineKind::Procedure)).map(|line| line.span).collect();
-    for step in [TermInterner::declare, TermInterner::define] {
-        for &span in &procedures {
-            budget.move_to(span);
-            let quoted = definitions_.quoted(span);
-            definitions_
-                .parsed(quoted, |phrases| step(phrases, quoted))
-                .unwrap_or_else(|lack| lack.report(&mut diagnostics));
-            if diagnostics.has_errors() {
-                return Err(diagnostics.finish(source));
-            }
-        }
-        definitions_.phrases.link_calls();
+    // The small-step rules have the templates of both kinds of step.
+    let (rules, arena, mut diagnostics) = (&semantics.rules, Bump::new(), Diagnostics::default());
+    let grammar =
+        Rc::new(Grammar::new(source.text(), Comments::Derivation, &rules.small_steps().dialect.templates, &arena));
+    let lines = lines::lines(&grammar, rules, budget);
+    let step_kind = sequence::kind_of(&grammar, &lines, requirements.kind, rules.course);
+    let phrases = TermInterner::new(source, rules.in_step_kind(step_kind).dialect.clone());
+    let mut definitions =
+        Definitions::new(goal::grammar_of_goal(requirements, semantics, &arena), semantics, phrases, budget);
+    let goal = definitions.goal(requirements)?;
+    definitions.turn_to(grammar);
+    if let Err(error) = definitions.declare(&lines) {
+        error.report(&mut diagnostics);
+        return Err(diagnostics.finish(source));
     }
-    let definitions =
-        |line: &OutlineLine| if let LineKind::Definitions(all) = &line.kind { all.clone() } else { Vec::new() };
-    definitions_.define(lines.iter().flat_map(definitions).collect(), &mut diagnostics);
+    definitions.resolve(&mut diagnostics);
 
     let lines = lines.into_iter().take_while(|line| {
         budget.move_to(line.span);
         budget.goes_on()
     });
     let nodes = if step_kind == StepKind::Small {
-        definitions_.configurations(lines, &mut diagnostics)
+        let mut builder = SequenceBuilder::new(&mut definitions, &mut diagnostics);
+        lines.for_each(|line| builder.take(line));
+        builder.finish()
     } else {
-        let mut assembly = OutlineBuilder::new(&mut definitions_, &mut diagnostics);
-        for line in lines {
-            if !assembly.is_hopeless() {
-                assembly.take(line);
-            }
-        }
-        assembly.finish()
+        let mut builder = OutlineBuilder::new(&mut definitions, &mut diagnostics);
+        lines.for_each(|line| builder.take(line));
+        builder.finish()
     };
-    definitions_.refuse_unknown_names().unwrap_or_else(|lack| lack.report(&mut diagnostics));
+    definitions.refuse_unknown_names().unwrap_or_else(|error| error.report(&mut diagnostics));
     if diagnostics.has_errors() {
         return Err(diagnostics.finish(source));
     }
-    Ok(ParsedSubmission { submission: definitions_.into_submission(source, diagnostics), nodes, goal })
+    Ok(ParsedSubmission { submission: definitions.into_submission(source, diagnostics), nodes, goal })
 }
 
-/// A file that is no text at all may be a derivation in some other form.
-pub fn unreadable(mut error: Diagnostic) -> Diagnostic {
-    if let Some((cause, _)) = error.message.split_once("; copy the program") {
-        error.message = format!("{cause}, and natsem marks an outline");
-        error.help.push(how_to_write());
+impl<'a> Definitions<'a, '_> {
+    /// Takes in the procedures and the names of some lines. It stops at the first procedure that has an error.
+    fn declare(&mut self, lines: &[OutlineLine<'a>]) -> Result<(), ResolveError> {
+        for pass in [TermInterner::declare, TermInterner::define] {
+            for line in lines.iter().filter(|line| matches!(line.kind, LineKind::Procedure)) {
+                self.budget.move_to(line.span);
+                let fragment = self.fragment(line.span);
+                self.parsed(line.span, |phrases| pass(phrases, fragment))?;
+            }
+            self.phrases.link_calls();
+        }
+        for line in lines {
+            match &line.kind {
+                LineKind::Definitions(all) => all.iter().for_each(|definition| self.add_definition(definition)),
+                LineKind::StoreFacts(all) => all.iter().for_each(|fact| self.add_fact(fact)),
+                _ => {}
+            }
+        }
+        Ok(())
     }
-    error
-}
 
-impl Definitions<'_, '_> {
     fn into_submission(self, source: &Arc<Source>, mut diagnostics: Diagnostics) -> Submission {
-        let named = |entry: &definitions::NamedTerm| Abbreviation {
-            name: entry.definition.name,
-            meaning: entry.definition.meanings[0],
+        let named = |entry: &NamedTerm| Abbreviation {
+            name: entry.name,
+            meaning: entry.written.first().map(|first| first.span()),
+            facts: entry.facts.iter().map(|fact| (fact.variable, fact.value.span())).collect(),
             phrase: if let Meaning::Phrase(id) = entry.meaning { Some(id) } else { None },
         };
         let (legend, program) = (self.entries.iter().map(named).collect(), self.phrases.program().clone());

@@ -7,15 +7,17 @@ mod tree;
 use std::cell::RefCell;
 use std::collections::HashMap;
 
+use bumpalo::Bump;
+
 use super::CheckResult;
 use super::submission::Submission;
 use crate::base::{Diagnostic, Progress, Span};
 use crate::debugger::listing;
 use crate::derivation::TreeError;
+use crate::notation::parse::{Grammar, canonical};
 use crate::notation::{Medium, Notation, Role, Text, WHOLE};
 use crate::output::Status;
-use crate::syntax::stores::{StoreTerm, bindings_in, canonical};
-use crate::syntax::{ParseContext, continues_word};
+use crate::syntax::{Comments, ParseContext, continues_word};
 use crate::typeset::abbreviations::Abbreviations;
 use crate::typeset::formats::{Document, Export, Format};
 use crate::typeset::layout::ExtraNames;
@@ -120,25 +122,30 @@ impl<'a> SubmissionTypesetter<'a> {
         set
     }
 
-    fn store_in_full(&self, span: Span) -> Text {
+    fn bindings(&self, bindings: impl IntoIterator<Item = (Span, Span)>, joint: &str) -> Text {
         let source = &self.submission.source;
-        let Some(StoreTerm { base, lists, .. }) = StoreTerm::whole(source.text(), span) else {
-            return self.phrase_in_full(span);
+        let binding = |(name, value): (Span, Span)| {
+            let is_a_numeral = source.slice(value).trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
+            let value =
+                if is_a_numeral { Text::of(Role::Number, source.slice(value)) } else { self.phrase_in_full(value) };
+            Text::of(Role::Variable, source.slice(name)).and(Role::Math, format!(" {joint} ")).then(&value)
         };
-        let mut set = base.map(|base| self.name(source.slice(base))).unwrap_or_default();
-        for list in lists {
+        Text::joined(bindings.into_iter().map(binding), Role::Math, ", ")
+    }
+
+    fn store_in_full(&self, span: Span) -> Text {
+        let (source, arena) = (&self.submission.source, Bump::new());
+        let grammar = Grammar::new(source.text(), Comments::Derivation, &self.context.dialect.templates, &arena);
+        let Some(store) = grammar.store(grammar.tokens(span)) else { return self.phrase_in_full(span) };
+        let mut text = store.base.map(|base| self.name(source.slice(base))).unwrap_or_default();
+        for list in store.lists {
             let (opener, joint, closer) =
-                if set.is_empty() { ("{", "↦", "}") } else { ("[", self.notation.course.update, "]") };
-            let bindings = bindings_in(source.text(), list).unwrap_or_default().into_iter().map(|binding| {
-                let value = source.slice(binding.value);
-                let is_a_numeral = value.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
-                let value =
-                    if is_a_numeral { Text::of(Role::Number, value) } else { self.phrase_in_full(binding.value) };
-                Text::of(Role::Variable, source.slice(binding.name)).and(Role::Math, format!(" {joint} ")).then(&value)
-            });
-            set = set.and(Role::Math, opener).then(&Text::joined(bindings, Role::Math, ", ")).and(Role::Math, closer);
+                if text.is_empty() { ("{", "↦", "}") } else { ("[", self.notation.course.update, "]") };
+            let bindings =
+                grammar.bindings(list).into_iter().flatten().map(|binding| (binding.name, binding.value.span()));
+            text = text.and(Role::Math, opener).then(&self.bindings(bindings, joint)).and(Role::Math, closer);
         }
-        if set.is_empty() { Text::of(Role::Math, "{}") } else { set }
+        if text.is_empty() { Text::of(Role::Math, "{}") } else { text }
     }
 
     fn in_full(&self, span: Span, kind: Defined) -> Text {
@@ -166,17 +173,26 @@ impl<'a> SubmissionTypesetter<'a> {
     /// Phrases and then stores, each in the order of the submission.
     fn new_definitions(&self) -> Vec<Definition> {
         let mut definitions = self.table.define_new(|entry| {
-            let (name, span, kind) = match entry {
+            let definition = match entry {
                 LegendEntry::Written(place) => {
                     let named = &self.submission.legend[place];
                     let kind = if named.phrase.is_some() { Defined::Phrase } else { Defined::Formula };
-                    (self.name(self.submission.source.slice(named.name)), named.meaning, kind)
+                    let by_facts = || {
+                        Text::of(Role::Math, "{").then(&self.bindings(named.facts.clone(), "↦")).and(Role::Math, ", …}")
+                    };
+                    let name = self.name(self.submission.source.slice(named.name));
+                    Definition {
+                        name,
+                        meaning: named.meaning.map_or_else(by_facts, |span| self.in_full(span, kind)),
+                        kind,
+                    }
                 }
                 LegendEntry::Generated { start, end, kind } => {
-                    (self.table.get(&entry).unwrap_or_default(), Span { start, end }, kind)
+                    let name = self.table.get(&entry).unwrap_or_default();
+                    Definition { name, meaning: self.in_full(Span { start, end }, kind), kind }
                 }
             };
-            (entry, Definition { name, meaning: self.in_full(span, kind), kind })
+            (entry, definition)
         });
         definitions.sort_by_key(|(entry, definition)| (definition.kind, *entry));
         definitions.into_iter().map(|(_, definition)| definition).collect()

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use glob::{MatchOptions, Pattern};
 
 use super::polling::InterruptibleFile;
+use crate::base::decode::DecodeError;
 use crate::base::words::nearest;
 use crate::base::{self, Activity, Diagnostic, Progress, Severity, SharedProgress, Source, Subtask, limits};
 use crate::derivation::TreeError;
@@ -150,7 +151,10 @@ pub fn read(reader: impl Read, name: &str) -> Result<String, Diagnostic> {
         .take(limits::SOURCE_BYTES as u64 + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| unreadable(name, cause(&error)))?;
-    base::decode(&bytes).map_err(|why| unreadable(name, why))
+    base::decode(&bytes).map_err(|why| {
+        let is_about_format = matches!(why, DecodeError::Format(_));
+        Diagnostic { is_about_format, ..unreadable(name, why) }
+    })
 }
 
 fn unreadable(name: impl Display, why: impl Display) -> Diagnostic {

@@ -1,12 +1,13 @@
-//! What the letter of a metavariable says about it.
+//! What the name of a metavariable says about it.
 
+use crate::notation::parse::{canonical, stem};
 use crate::rules::schema::{Category, List};
-use crate::syntax::Sort;
-use crate::syntax::stores::canonical;
+use crate::syntax::{Sort, Word, is_a_name};
 
-/// Without its digits and primes.
-pub fn stem(name: &str) -> &str {
-    name.trim_end_matches(|c: char| c.is_ascii_digit() || c == '\'')
+/// The letters of one rule file: the built-in ones, and those of its `letters` lines.
+#[derive(Default)]
+pub struct Letters {
+    declared: Vec<(String, Category)>,
 }
 
 /// The letter of a name that is only a letter, digits and primes.
@@ -15,7 +16,7 @@ pub fn letter(name: &str) -> Option<char> {
     letters.next().filter(|_| letters.next().is_none())
 }
 
-/// `ai` and `zj`, with their letter.
+/// The letter of `ai` or `zj`, and the list that it stands for.
 pub fn listed(name: &str) -> Option<(char, List)> {
     match name.trim_end_matches('\'').chars().collect::<Vec<_>>()[..] {
         [letter, 'i'] => Some((letter, List::Values)),
@@ -24,21 +25,46 @@ pub fn listed(name: &str) -> Option<(char, List)> {
     }
 }
 
-/// `None` for a letter that stands for no part of a phrase.
-pub fn category(letter: char) -> Option<Category> {
-    match letter {
-        'S' | 's' | 'C' | 'c' => Some(Category::Phrase(Sort::Statement)),
-        'a' | 'e' | 'E' => Some(Category::Phrase(Sort::Number)),
-        'b' | 'B' => Some(Category::Phrase(Sort::Truth)),
-        'x' | 'y' | 'z' | 'I' => Some(Category::Variable),
-        _ => None,
+impl Letters {
+    /// What a word stands for, if its letter says so.
+    pub fn category(&self, word: &str) -> Option<Category> {
+        let name = canonical(word);
+        match stem(&name) {
+            stem if let Some(&(_, category)) = self.declared.iter().rfind(|(letter, _)| letter == stem) => {
+                Some(category)
+            }
+            "S" | "s" | "C" | "c" => Some(Category::Phrase(Sort::Statement)),
+            "a" | "e" | "E" => Some(Category::Phrase(Sort::Number)),
+            "b" | "B" => Some(Category::Phrase(Sort::Truth)),
+            "x" | "y" | "z" | "I" => Some(Category::Variable),
+            _ => None,
+        }
     }
-}
 
-pub fn category_of(word: &str) -> Option<Category> {
-    category(letter(&canonical(word))?)
-}
+    pub fn sort(&self, word: &str) -> Option<Sort> {
+        if let Some(Category::Phrase(sort)) = self.category(word) { Some(sort) } else { None }
+    }
 
-pub fn is_statement(word: &str) -> bool {
-    category_of(word) == Some(Category::Phrase(Sort::Statement))
+    pub fn is_statement(&self, word: &str) -> bool {
+        self.sort(word) == Some(Sort::Statement)
+    }
+
+    /// Takes in the words of `letters v w for x`.
+    pub fn declare(&mut self, words: &[&str]) -> Result<(), &'static str> {
+        let [letters @ .., "for", model] = words else {
+            return Err("this needs new letters, `for`, and a letter that natsem knows");
+        };
+        let category = match &*canonical(model) {
+            "σ" | "sigma" | "st" => Category::Store,
+            "n" => Category::Value,
+            model => self.category(model).ok_or("after `for` stands one of `S`, `a`, `b`, `x`, `n` and `σ`")?,
+        };
+        let letters: Vec<String> = letters.iter().map(|letter| canonical(letter.trim_end_matches(','))).collect();
+        let is_free = |letter: &String| is_a_name(letter) && stem(letter) == letter && Word::kind_of(letter).is_none();
+        if letters.is_empty() || !letters.iter().all(is_free) {
+            return Err("a new letter is a name that is no keyword, with no digit or prime after it");
+        }
+        self.declared.extend(letters.into_iter().map(|letter| (letter, category)));
+        Ok(())
+    }
 }

@@ -1,16 +1,16 @@
-//! Parts a rule file into its lines of settings and the pieces of its rules. Nothing in those is read yet.
+//! Parts a rule file into its directives and the lines of its rules. Nothing in those is read yet.
 
 use std::sync::Arc;
 
-use super::steps::step_in;
+use bumpalo::Bump;
+
+use super::letters::Letters;
 use crate::base::words::{nearest, quote, thousands};
 use crate::base::{Diagnostic, Diagnostics, Source, Span, limits};
 use crate::notation::RuleId;
+use crate::notation::parse::{Expecting, Grammar, Run, has_arrow};
 use crate::rules::StepKind;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::judgment::is_beside_arrow;
-use crate::syntax::lexer::strings;
-use crate::syntax::{Errors, is_blank, normal_form};
+use crate::syntax::{self, Comments, Errors, Fragment, Templates, is_blank, normal_form};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Directive {
@@ -32,10 +32,11 @@ pub enum Directive {
     SmallStep,
     Final,
     Auxiliary,
+    Letters,
 }
 
-/// Each with an example of what follows it.
-const KEYWORDS: [(&str, Directive, &str); 18] = [
+/// The keyword of each directive, and an example of what follows it.
+const KEYWORDS: [(&str, Directive, &str); 19] = [
     ("based on", Directive::BasedOn, "eth"),
     ("syntax", Directive::Syntax, "repeat S until b"),
     ("means", Directive::Means, "x := x * 2"),
@@ -54,6 +55,7 @@ const KEYWORDS: [(&str, Directive, &str); 18] = [
     ("small-step", Directive::SmallStep, ""),
     ("final", Directive::Final, "skip"),
     ("auxiliary", Directive::Auxiliary, "restore(x, a)"),
+    ("letters", Directive::Letters, "v w for x"),
 ];
 
 const STROKES: [char; 5] = ['-', '─', '—', '–', '━'];
@@ -61,11 +63,10 @@ const LONGEST_NAME: usize = 60;
 
 pub struct RuleFile {
     pub source: Arc<Source>,
-    /// The source with spaces in place of its comments.
-    pub text: String,
+    pub letters: Letters,
     pub lines: Vec<DirectiveLine>,
     rules: Vec<WrittenRule>,
-    /// That of the part that is being read.
+    /// The kind of the part that is being read.
     step_kind: StepKind,
 }
 
@@ -81,8 +82,10 @@ pub struct WrittenRule {
     pub id: RuleId,
     pub step_kind: StepKind,
     pub name: Span,
+    /// The lines of its premises.
     pub above: Vec<Span>,
-    pub beside: Vec<Span>,
+    /// The conditions after its name.
+    pub beside: Option<Span>,
     pub conclusion: Span,
     /// Its whole lines.
     pub span: Span,
@@ -92,7 +95,21 @@ fn starts_with_a_bar(line: &str) -> bool {
     line.chars().take_while(|c| STROKES.contains(c)).count() >= 3
 }
 
+fn words(text: &str) -> Vec<&str> {
+    text.split(is_blank).filter(|word| !word.is_empty()).collect()
+}
+
 impl DirectiveLine {
+    /// Only the directives that give a phrase or a judgment have an arrow after a configuration.
+    fn is_a_premise(&self, grammar: &Grammar) -> bool {
+        let is_a_judgment = |run| {
+            grammar.small_step(run).is_some() || matches!(grammar.big_step(run, Expecting::Judgment), Some(Ok(_)))
+        };
+        !matches!(self.keyword, Directive::Judgment | Directive::Syntax | Directive::Auxiliary | Directive::Means)
+            && has_arrow(grammar.slice(self.span))
+            && grammar.premises(grammar.tokens(self.span)).into_iter().next().is_some_and(is_a_judgment)
+    }
+
     /// An error in its argument, with an example of a good one.
     pub fn refuse(&self, message: impl Into<String>) -> Diagnostic {
         let example =
@@ -113,31 +130,38 @@ impl RuleFile {
                 source.name
             ))]);
         }
-        let text = source.text().split('\n').map(strings::without_comment).collect::<Vec<_>>().join("\n");
-        let mut file = RuleFile { source, text, lines: Vec::new(), rules: Vec::new(), step_kind: StepKind::Big };
+        let (arena, templates) = (Bump::new(), Templates::default());
+        let grammar = &Grammar::new(source.text(), Comments::RuleFile, &templates, &arena);
+        let (letters, lines, rules) = Default::default();
+        let mut file = RuleFile { source: source.clone(), letters, lines, rules, step_kind: StepKind::Big };
         let (mut diagnostics, mut paragraph) = (Diagnostics::default(), Vec::new());
-        for number in 1..=file.source.line_count() {
-            let whole = file.source.line(number);
-            let span = Cursor::new(&file.text, whole).to_end();
+        for code in syntax::without_comments(source.text(), source.whole(), Comments::RuleFile) {
+            let (whole, span) = (source.line(source.line_of(code.start)), file.trimmed(code));
             // A form may start with the word of a setting, as in `update x / st --> skip / st`.
             let is_a_conclusion = paragraph.last().is_some_and(|&before| file.is_bar(before));
-            let setting = file.setting(span).filter(|line| !is_a_conclusion && !file.is_a_premise(line));
+            let setting = file.directive(span).filter(|line| !is_a_conclusion && !line.is_a_premise(grammar));
             if setting.is_some() && file.lines.len() == limits::RULE_FILE_SETTINGS {
                 let limit = thousands(limits::RULE_FILE_SETTINGS);
                 let error = Diagnostic::error(format!("a rule file is limited to {limit} lines beside its rules"));
                 return Err(vec![error.at(span, "this is one more").within(&file.source)]);
             }
             if setting.is_some() || file.source.slice(whole).chars().all(is_blank) {
-                file.take_rules(&std::mem::take(&mut paragraph)).unwrap_or_else(|error| diagnostics.push(error));
+                file.take_rules(grammar, &std::mem::take(&mut paragraph))
+                    .unwrap_or_else(|error| diagnostics.push(error));
             } else if !span.range().is_empty() {
                 paragraph.push(span);
             }
-            if setting.as_ref().is_some_and(|line| line.keyword == Directive::SmallStep) {
-                file.step_kind = StepKind::Small;
+            match &setting {
+                Some(DirectiveLine { keyword: Directive::SmallStep, .. }) => file.step_kind = StepKind::Small,
+                Some(line @ DirectiveLine { keyword: Directive::Letters, .. }) => {
+                    let words = words(source.slice(line.argument));
+                    file.letters.declare(&words).unwrap_or_else(|why| diagnostics.push(line.refuse(why)));
+                }
+                _ => {}
             }
             file.lines.extend(setting);
         }
-        file.take_rules(&paragraph).unwrap_or_else(|error| diagnostics.push(error));
+        file.take_rules(grammar, &paragraph).unwrap_or_else(|error| diagnostics.push(error));
         if diagnostics.has_errors() { Err(diagnostics.finish(&file.source)) } else { Ok(file) }
     }
 
@@ -148,48 +172,52 @@ impl RuleFile {
         source.text().lines().map(str::trim_start).any(|line| is_a_setting(line) || starts_with_a_bar(line))
     }
 
-    /// Only the lines that give a phrase or a judgment have an arrow between two configurations.
-    fn is_a_premise(&self, line: &DirectiveLine) -> bool {
-        !matches!(line.keyword, Directive::Judgment | Directive::Syntax | Directive::Auxiliary | Directive::Means)
-            && self.step_kind == StepKind::Small
-            && line.span.range().len() <= limits::RULE_PARTS * limits::PREMISE_BYTES
-            && self.pieces(line.span).first().is_some_and(|&first| matches!(step_in(&self.text, first), Ok(Some(_))))
-    }
-
     pub fn rules(&self, step_kind: StepKind) -> impl Iterator<Item = &WrittenRule> {
         self.rules.iter().filter(move |rule| rule.step_kind == step_kind)
     }
 
     pub fn slice(&self, span: Span) -> &str {
-        &self.text[span.range()]
+        self.source.slice(span)
+    }
+
+    pub fn fragment(&self, span: Span) -> Fragment<'_> {
+        Fragment { text: self.source.text(), span, comments: Comments::RuleFile, operands: &[] }
     }
 
     /// What blanks separate in `span`.
     pub fn words(&self, span: Span) -> Vec<&str> {
-        self.slice(span).split(is_blank).filter(|word| !word.is_empty()).collect()
+        words(self.slice(span))
     }
 
-    fn setting(&self, span: Span) -> Option<DirectiveLine> {
+    fn trimmed(&self, span: Span) -> Span {
+        span.trimmed(self.source.text(), is_blank)
+    }
+
+    /// What stands before the first blank of a trimmed `span`, and what after the blanks there.
+    fn split_first_word(&self, span: Span) -> (Span, Span) {
+        let end = self.slice(span).find(is_blank).map_or(span.end, |length| span.start + length as u32);
+        (Span { end, ..span }, self.trimmed(Span { start: end, ..span }))
+    }
+
+    fn directive(&self, span: Span) -> Option<DirectiveLine> {
         let keywords =
             KEYWORDS.iter().map(|&(word, keyword, _)| (word, keyword)).chain([("judgement", Directive::Judgment)]);
-        let first = normal_form(self.slice(span).split(is_blank).next().unwrap_or_default());
+        let first = normal_form(self.slice(self.split_first_word(span).0));
         keywords.filter(|(words, _)| words.starts_with(&*first)).find_map(|(words, keyword)| {
-            let mut cursor = Cursor::new(&self.text, span);
-            for word in words.split(' ') {
-                let length = cursor.rest().find(is_blank).unwrap_or(cursor.rest().len());
-                (normal_form(&cursor.rest()[..length]) == word).then(|| cursor.pass(length))?;
-            }
+            let argument = words.split(' ').try_fold(span, |rest, word| {
+                let (written, rest) = self.split_first_word(rest);
+                (normal_form(self.slice(written)) == word).then_some(rest)
+            })?;
             let step_kind = match keyword {
                 Directive::Final | Directive::Auxiliary => StepKind::Small,
                 Directive::Judgment | Directive::Name => self.step_kind,
                 _ => StepKind::Big,
             };
-            (!cursor.rest().starts_with("= ")).then(|| DirectiveLine {
-                keyword,
-                step_kind,
-                span,
-                argument: cursor.to_end(),
-            })
+            // A condition may start with a value of that name.
+            let follows_a_value = |c: char| keyword == Directive::Letters && !syntax::starts_word(c);
+            let is_a_condition =
+                self.slice(argument).starts_with("= ") || self.slice(argument).starts_with(follows_a_value);
+            (!is_a_condition).then_some(DirectiveLine { keyword, step_kind, span, argument })
         })
     }
 
@@ -197,8 +225,8 @@ impl RuleFile {
         starts_with_a_bar(self.slice(line))
     }
 
-    /// Lines with no empty one between them.
-    fn take_rules(&mut self, mut lines: &[Span]) -> Result<(), Diagnostic> {
+    /// Takes the rules of some lines that have no empty one between them.
+    fn take_rules(&mut self, grammar: &Grammar, mut lines: &[Span]) -> Result<(), Diagnostic> {
         while !lines.is_empty() {
             let bar = lines.iter().position(|&line| self.is_bar(line)).ok_or_else(|| self.no_bar(lines))?;
             let conclusion = lines.get(bar + 1).filter(|&&line| !self.is_bar(line)).ok_or_else(|| {
@@ -206,13 +234,7 @@ impl RuleFile {
                     Diagnostic::error("this rule has no conclusion").at(lines[bar], "nothing stands under this bar");
                 error.help("write it on the next line, as in `⟨skip, σ⟩ → σ`")
             })?;
-            let (name, beside) = self.label(lines[bar])?;
-            let above: Vec<Span> = lines[..bar].iter().flat_map(|&line| self.pieces(line)).collect();
-            if let Some(&surplus) = above.iter().chain(&beside).nth(limits::RULE_PARTS) {
-                let error =
-                    Diagnostic::error(format!("a rule is limited to {} premises and conditions", limits::RULE_PARTS));
-                return Err(error.at(surplus, "this is one more"));
-            }
+            let ((name, beside), above) = (self.label(grammar, lines[bar])?, lines[..bar].to_vec());
             let span = self
                 .source
                 .line(self.source.line_of(lines[0].start))
@@ -240,12 +262,13 @@ impl RuleFile {
     }
 
     /// The rule's name, and its conditions.
-    fn label(&self, bar: Span) -> Result<(Span, Vec<Span>), Diagnostic> {
-        let mut cursor = Cursor::new(&self.text, bar);
-        cursor.pass(cursor.rest().find(|c| !STROKES.contains(&c)).unwrap_or(cursor.rest().len()));
-        let bracketed = cursor.rest().starts_with(['[', '(']).then(|| cursor.group()).flatten();
-        let name = bracketed.map(|name| Cursor::new(&self.text, name).to_end());
-        let name = name.unwrap_or_else(|| cursor.pass(cursor.rest().find(is_blank).unwrap_or(cursor.rest().len())));
+    fn label(&self, grammar: &Grammar, bar: Span) -> Result<(Span, Option<Span>), Diagnostic> {
+        let label = bar.trimmed_start(self.source.text(), |c| STROKES.contains(&c));
+        let bracketed = self.slice(label).trim_start().starts_with(['[', '(']).then(|| grammar.tokens(label));
+        let (name, rest) = match bracketed.filter(|tokens| !tokens[0].inside.is_empty()) {
+            Some(tokens) => (Run(tokens[0].inside).span(), self.trimmed(Span { start: tokens[0].span.end, ..bar })),
+            None => self.split_first_word(self.trimmed(label)),
+        };
         let written = self.slice(name);
         if matches!(written, "" | "if") {
             return Err(Diagnostic::error("this rule has no name")
@@ -256,33 +279,13 @@ impl RuleFile {
             return Err(Diagnostic::error(format!("a rule's name is one word of at most {LONGEST_NAME} characters"))
                 .at(name, "this is not"));
         }
-        let rest = cursor.to_end();
-        if cursor.is_at_end() {
-            return Ok((name, Vec::new()));
-        }
-        match cursor.word().map(|word| self.slice(word)) {
-            Some("if" | "where") if !cursor.is_at_end() => {
-                Ok((name, cursor.split(&[","]).into_iter().flat_map(|piece| self.pieces(piece)).collect()))
-            }
+        let keyword = ["if", "where"].into_iter().find_map(|keyword| self.slice(rest).strip_prefix(keyword));
+        match keyword.filter(|after| !after.is_empty() && !after.starts_with(syntax::continues_word)) {
+            _ if rest.range().is_empty() => Ok((name, None)),
+            Some(conditions) => Ok((name, Some(Span { start: rest.end - conditions.len() as u32, ..rest }))),
             _ => Err(Diagnostic::error(format!("only `if` and a condition can follow the name {}", quote(written)))
                 .at(rest, "this is something else")
                 .help("a name is one word, and each rule has lines of its own")),
         }
-    }
-
-    /// What two spaces or a tab separate, outside brackets and away from an arrow.
-    fn pieces(&self, line: Span) -> Vec<Span> {
-        let (mut pieces, mut start) = (Vec::new(), Cursor::new(&self.text, line));
-        let mut cursor = start;
-        while cursor.pass_item() && !cursor.is_at_end() {
-            let piece = start.up_to(&cursor);
-            let gap = &self.text[piece.range().end..cursor.to_end().range().start];
-            if (gap.chars().count() > 1 || gap == "\t") && !is_beside_arrow(self.slice(piece), cursor.rest()) {
-                pieces.push(piece);
-                start = cursor;
-            }
-        }
-        pieces.push(start.to_end());
-        pieces
     }
 }

@@ -1,68 +1,23 @@
 //! The lines that say how a course prints things. Each is an example of what it should look like.
 
-use super::letters;
 use super::lines::{DirectiveLine, RuleFile};
 use crate::base::words::quote;
-use crate::base::{Diagnostic, Span, interned};
+use crate::base::{Diagnostic, interned};
 use crate::notation::course::OPERATORS;
-use crate::notation::{Course, RuleId, Stencil};
-use crate::rules::Category;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::judgment::{self, Arrow};
-use crate::syntax::stores::{StoreTerm, bindings_in};
-use crate::syntax::{self, Sort, TokenKind, Word, is_blank};
+use crate::notation::parse::Grammar;
+use crate::notation::{Course, RuleId};
+use crate::syntax::{TokenKind, Word};
 
 /// Longer symbols would crowd out what a judgment says.
 pub(super) const LONGEST: usize = 60;
 
 pub(super) type Set = Result<(), Diagnostic>;
 
-/// The symbols of an example around its holes, which are numbered as they are given.
-pub(super) fn stencil<const N: usize>(file: &RuleFile, example: Span, holes: [Span; N]) -> Vec<Stencil> {
-    let mut holes: Vec<(usize, Span)> = holes.into_iter().enumerate().collect();
-    holes.sort_by_key(|(_, span)| span.start);
-    let symbols =
-        |start, end| Stencil::Symbols(interned::text(&file.slice(Span { start, end }).replace(is_blank, " ")));
-    let (mut stencil, mut at) = (Vec::new(), example.start);
-    for (hole, span) in holes {
-        stencil.extend([symbols(at, span.start), Stencil::Hole(hole)]);
-        at = span.end;
-    }
-    stencil.extend((at < example.end).then(|| symbols(at, example.end)));
-    stencil
-}
-
 impl Course {
-    /// A statement's judgment also serves expressions, and an arithmetic one booleans, until a later line says otherwise.
-    pub(super) fn set_judgment(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
-        let written = judgment::read(&file.text, line.argument, Arrow::Expected).transpose()?;
-        let (written, result) = (written.and_then(|written| written.result.map(|result| (written, result))))
-            .filter(|_| line.argument.range().len() <= LONGEST)
-            .ok_or_else(|| line.refuse("this is not a judgment"))?;
-        let phrase = Cursor::new(&file.text, written.phrase).to_end();
-        let Some(Category::Phrase(sort)) = letters::category_of(file.slice(phrase)) else {
-            return Err(line.refuse("the phrase of this judgment should be one letter: `S`, `a` or `b`"));
-        };
-        let store = written.store.base.filter(|_| written.store.lists.is_empty());
-        let store = store.ok_or_else(|| line.refuse("the store of this judgment should be a name"))?;
-        let stencil = stencil(file, line.argument, [phrase, store, result]);
-        let served: &[Sort] = match sort {
-            Sort::Statement => &[Sort::Statement, Sort::Number, Sort::Truth],
-            Sort::Number => &[Sort::Number, Sort::Truth],
-            Sort::Truth => &[Sort::Truth],
-        };
-        served.iter().for_each(|&sort| self.judgments[sort as usize].0 = stencil.clone());
-        self.judgments[sort as usize].1 = letters::letter(&syntax::canonical(file.slice(phrase)));
-        if sort == Sort::Statement {
-            self.store = interned::text(letters::stem(&syntax::canonical(file.slice(store))));
-        }
-        Ok(())
-    }
-
-    pub(super) fn set_update(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
-        let list = StoreTerm::whole(&file.text, line.argument).and_then(|store| store.lists.first().copied());
-        let binding = list.and_then(|list| bindings_in(&file.text, list).ok()?.into_iter().next());
-        self.update = interned::text(file.slice(binding.ok_or_else(|| line.refuse("this is not an update"))?.joint));
+    pub(super) fn set_update(&mut self, grammar: &Grammar, line: &DirectiveLine) -> Set {
+        let list = grammar.store(grammar.tokens(line.argument)).and_then(|store| store.lists.first().copied());
+        let binding = list.and_then(|list| grammar.bindings(list).ok()?.into_iter().next());
+        self.update = interned::text(grammar.slice(binding.ok_or_else(|| line.refuse("this is not an update"))?.joint));
         Ok(())
     }
 
@@ -75,7 +30,7 @@ impl Course {
         Ok(())
     }
 
-    /// From the keywords and symbols of an example.
+    /// Takes its spellings from the keywords and symbols of an example.
     pub(super) fn set_spellings(&mut self, words: &[(TokenKind, &str)]) {
         let words: Vec<(TokenKind, &'static str)> =
             words.iter().map(|&(kind, text)| (kind, interned::text(text))).collect();

@@ -1,22 +1,24 @@
 //! The line `syntax repeat S until b`.
 
-use super::letters;
 use super::lines::RuleFile;
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Span, limits};
+use crate::notation::canonical;
 use crate::rules::Category;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::{self, BODY, Production, Symbol, TokenKind, Word, continues_word, is_blank, normal_form};
+use crate::syntax::{
+    BODY, Production, Sort, Symbol, TokenKind, Word, continues_word, is_blank, normal_form, starts_word,
+};
 
 /// Each of these is a symbol of its own, whatever stands next to it.
 const ALONE: &str = "()[]{},;";
 
 /// The form, and the names of its holes.
 pub fn production_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Span>), Diagnostic> {
-    let mut cursor = Cursor::new(&file.text, text);
+    let mut rest = text.trimmed(file.source.text(), is_blank);
     let (mut pieces, mut spans): (Vec<Symbol>, Vec<Span>) = (Vec::new(), Vec::new());
-    while !cursor.is_at_end() {
-        let span = cursor.word().unwrap_or_else(|| cursor.pass(symbol_length(cursor.rest())));
+    while !rest.range().is_empty() {
+        let span = Span { end: rest.start + piece_length(file.slice(rest)) as u32, ..rest };
+        rest = Span { start: span.end, ..rest }.trimmed_start(file.source.text(), is_blank);
         let written = file.slice(span);
         if pieces.len() == limits::RULE_PARTS || written.len() > limits::RULE_PARTS {
             let error = format!("a form is limited to {0} words and parts, each of {0} bytes", limits::RULE_PARTS);
@@ -26,10 +28,11 @@ pub fn production_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Spa
             let error = Diagnostic::error(format!("{} cannot be part of a form", quote(written))).at(span, "here");
             return Err(error.help("a form has keywords and symbols, and parts such as `S`, `a`, `b` and `x`"));
         }
-        pieces.push(match letters::category_of(written) {
+        pieces.push(match file.letters.category(written) {
             Some(Category::Phrase(sort)) => Symbol::Phrase(sort),
-            Some(_) => Symbol::Variable,
-            None => Symbol::Word(Word::new(&normal_form(written))),
+            Some(Category::Variable) => Symbol::Variable,
+            Some(Category::Value) => Symbol::Phrase(Sort::Number),
+            Some(Category::Store) | None => Symbol::Word(Word::new(&normal_form(written))),
         });
         spans.push(span);
     }
@@ -39,7 +42,7 @@ pub fn production_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Spa
         .filter(|(piece, _)| !matches!(piece, Symbol::Word(_)))
         .map(|(_, &span)| span)
         .collect();
-    let name = |&span: &Span| syntax::canonical(file.slice(span));
+    let name = |&span: &Span| canonical(file.slice(span));
     if let Some((_, &again)) =
         holes.iter().enumerate().find(|(index, hole)| holes[..*index].iter().any(|other| name(other) == name(hole)))
     {
@@ -56,9 +59,10 @@ pub fn production_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Spa
     }
 }
 
-fn symbol_length(text: &str) -> usize {
+fn piece_length(text: &str) -> usize {
     match text.chars().next() {
         _ if text.starts_with("[]") => 2,
+        Some(first) if starts_word(first) => text.find(|c| !continues_word(c)).unwrap_or(text.len()),
         Some(first) if ALONE.contains(first) || continues_word(first) => first.len_utf8(),
         _ => text.find(|c| ALONE.contains(c) || is_blank(c) || continues_word(c)).unwrap_or(text.len()),
     }

@@ -1,26 +1,32 @@
-//! What the lines of rule files have set so far: forms, notation and switches.
+//! What the lines of rule files have set so far: forms, notation and options.
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
+use bumpalo::Bump;
+
 use super::lines::{Directive, DirectiveLine, RuleFile};
 use super::notation::Set;
 use super::productions::production_in;
-use super::{letters, rule};
+use super::rule;
+use super::templates::JudgmentLine;
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, interned, limits};
+use crate::notation::parse::Grammar;
 use crate::notation::{Course, RuleId};
 use crate::rules::layers::{Layer, LayerOrigin};
 use crate::rules::{Division, Numbers, RuleSet, SemanticsOptions, StepKind, Unset};
-use crate::syntax::fragment::FragmentParser;
-use crate::syntax::{self, Dialect, Errors, Node, ParseContext, Production, Sort, Symbol, TokenKind, Word};
+use crate::syntax::{
+    self, Comments, Dialect, Errors, FragmentParser, Node, ParseContext, Production, Program, Sort, Symbol, Templates,
+    TokenKind, Word,
+};
 
 pub struct Declarations {
     pub course: Course,
     pub options: SemanticsOptions,
     pub dialect: Dialect,
     step_kind: StepKind,
-    /// Of all its rules so far.
+    /// The ids of all the rules so far.
     ids: HashSet<RuleId>,
 }
 
@@ -65,11 +71,13 @@ impl Declarations {
             self.declare(layer, line, &mut declared).unwrap_or_else(|error| diagnostics.push(error));
         }
         if !diagnostics.has_errors() {
+            let (arena, templates) = (Bump::new(), Templates::default());
+            let grammar = Grammar::new(file.source.text(), Comments::RuleFile, &templates, &arena);
             for line in lines {
                 if diagnostics.is_full() {
                     break;
                 }
-                self.set(layer, line, &declared).unwrap_or_else(|error| diagnostics.push(error));
+                self.set(layer, &grammar, line, &declared).unwrap_or_else(|error| diagnostics.push(error));
             }
         }
         if layer.course().is_some() {
@@ -82,23 +90,30 @@ impl Declarations {
         Ok(declared.into_iter().filter_map(|declared| Some(declared.production?.0)).collect())
     }
 
-    fn set(&mut self, layer: &Layer, line: &DirectiveLine, declared: &[Declared]) -> Set {
+    fn set(&mut self, layer: &Layer, grammar: &Grammar, line: &DirectiveLine, declared: &[Declared]) -> Set {
         let (file, options) = (&*layer.file, &mut self.options);
+        let judgment = JudgmentLine { grammar, letters: &file.letters, line };
         match line.keyword {
             Directive::BasedOn if line.argument.range().is_empty() => return Err(line.refuse("this names no rule set")),
             Directive::SmallStep if !line.argument.range().is_empty() => {
                 return Err(line.refuse("`small-step` stands alone on its line"));
             }
-            Directive::BasedOn | Directive::Syntax | Directive::Auxiliary | Directive::SmallStep => {}
+            Directive::BasedOn
+            | Directive::Syntax
+            | Directive::Auxiliary
+            | Directive::SmallStep
+            | Directive::Letters => {}
             Directive::Final => {
                 self.course.steps.is_skip_final = one_of(file, line, [("skip", true), ("store", false)])?
             }
-            Directive::Judgment if line.step_kind == StepKind::Small => self.course.set_step(file, line)?,
+            Directive::Judgment if line.step_kind == StepKind::Small => {
+                judgment.set_small_step(&mut self.course, &mut self.dialect.templates)?
+            }
             Directive::Means => self.set_meaning(file, line, declared)?,
-            Directive::Judgment => self.course.set_judgment(file, line)?,
-            Directive::Update => self.course.set_update(file, line)?,
+            Directive::Judgment => judgment.set_big_step(&mut self.course, &mut self.dialect.templates)?,
+            Directive::Update => self.course.set_update(grammar, line)?,
             Directive::Truths => self.course.set_truths(file, line)?,
-            Directive::Prints if layer.course().is_some() => self.print_like(file.slice(line.argument)),
+            Directive::Prints if layer.course().is_some() => self.course.set_spellings(&self.words(file, line)),
             Directive::Prints => self.set_printing(file, line)?,
             Directive::Name => self.set_name(file, line)?,
             Directive::Expressions => {
@@ -118,29 +133,35 @@ impl Declarations {
         Ok(())
     }
 
-    /// For reading the core alone, with the further spellings.
+    /// The context that reads the core alone, with the further spellings.
     fn core(&self) -> ParseContext {
         let dialect = Dialect { spellings: self.dialect.spellings.clone(), ..Dialect::default() };
         ParseContext { dialect: Arc::new(dialect), ..ParseContext::default() }
     }
 
-    fn print_like(&mut self, example: &str) {
-        self.course.set_spellings(
-            &FragmentParser { context: &self.core(), is_statement: &letters::is_statement }.words(example),
-        );
+    /// The keywords and symbols of the example on a line.
+    fn words<'a>(&self, file: &'a RuleFile, line: &DirectiveLine) -> Vec<(TokenKind, &'a str)> {
+        let tokens = file.fragment(line.argument).tokens(&self.core(), &mut Diagnostics::default());
+        let words = tokens.into_iter().filter(|token| token.kind != TokenKind::Name);
+        words.map(|token| (token.kind, file.slice(token.span.inside(line.argument)))).collect()
+    }
+
+    /// The example on a line, if it is a phrase of the core.
+    fn core_phrase(&self, file: &RuleFile, line: &DirectiveLine) -> Option<Program> {
+        let parser = FragmentParser { context: &self.core(), is_statement: &|word| file.letters.is_statement(word) };
+        let is_short = line.argument.range().len() <= limits::PREMISE_BYTES;
+        is_short.then(|| parser.parse_strictly(file.fragment(line.argument), None).ok())?
     }
 
     fn set_printing(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
-        let (context, example) = (self.core(), file.slice(line.argument));
-        let schema = FragmentParser { context: &context, is_statement: &letters::is_statement };
-        if example.len() > limits::PREMISE_BYTES || schema.phrase(example).is_err() {
+        if self.core_phrase(file, line).is_none() {
             return Err(line.refuse("this is not a built-in phrase in a notation that natsem reads"));
         }
-        if schema.words(example).iter().any(|(kind, _)| kind.group_closer().is_some() && *kind != TokenKind::LeftParen)
-        {
+        let words = self.words(file, line);
+        if words.iter().any(|(kind, _)| kind.group_closer().is_some() && *kind != TokenKind::LeftParen) {
             return Err(line.refuse("natsem prints a body with a closing word or with none, but not in braces"));
         }
-        self.print_like(example);
+        self.course.set_spellings(&words);
         Ok(())
     }
 
@@ -148,22 +169,16 @@ impl Declarations {
         let file = &*layer.file;
         let (production, holes) = production_in(file, line.argument)?;
         let production = if line.keyword == Directive::Auxiliary { production.as_auxiliary() } else { production };
-        let example = file.slice(line.argument);
-        let as_core = (layer.origin == LayerOrigin::User)
-            .then(|| {
-                FragmentParser { context: &self.core(), is_statement: &letters::is_statement }.phrase(example).ok()
-            })
-            .flatten();
-        let is_statement = |core: &syntax::Program| {
-            core[core.root].sort() == Sort::Statement && !matches!(core[core.root], Node::Call(_))
-        };
+        let as_core = (layer.origin == LayerOrigin::User).then(|| self.core_phrase(file, line)).flatten();
+        let is_statement =
+            |core: &Program| core[core.root].sort() == Sort::Statement && !matches!(core[core.root], Node::Call(_));
         if let Some(core) = as_core.filter(is_statement) {
             let written = core.phrase(core.root).skip(1).filter(|&id| !core.span(id).range().is_empty());
             if written.count() != production.holes().filter(|&hole| hole != Symbol::Variable).count() {
                 let error = Diagnostic::error("this form cannot be told from built-in statements");
                 return Err(error.at(line.argument, "they can be written so too").help("give it a keyword of its own"));
             }
-            self.print_like(example);
+            self.course.set_spellings(&self.words(file, line));
             declared.push(Declared { span: line.span, production: None });
             return Ok(());
         }
@@ -249,7 +264,7 @@ impl Declarations {
         }
         let is_a_word = new.is_keyword() && new.text.chars().all(syntax::continues_word);
         let is_a_symbol = !new.text.contains(|c: char| syntax::continues_word(c) || c.is_control());
-        if new.kind.is_some() || letters::category_of(new.text).is_some() {
+        if new.kind.is_some() || file.letters.category(new.text).is_some() {
             return Err(line.refuse(format!("{} has a meaning already", quote(new.text))));
         }
         if !(is_a_word || (is_a_symbol && old.kind.is_none())) || self.dialect.spellings.len() == limits::PRODUCTIONS {

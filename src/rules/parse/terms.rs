@@ -1,21 +1,19 @@
-//! The phrases, values and stores inside one rule, as terms over its metavariables.
+//! The phrases inside one rule, as terms over its metavariables.
 
 use std::collections::HashMap;
+use std::rc::Rc;
 
 use super::letters;
 use super::lines::RuleFile;
-use crate::base::words::{quote, subscript, thousands};
-use crate::base::{Diagnostic, Name, RelOp, Span, limits};
-use crate::rules::schema::{Category, List, Metavariable};
-use crate::syntax::cursor::Cursor;
-use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION, FragmentParser};
-use crate::syntax::stores::{StoreTerm, bindings_in};
+use crate::base::words::{nearest, quote, subscript, thousands};
+use crate::base::{Diagnostic, Name, Span, limits};
+use crate::notation::parse::{AtomSyntax, Grammar, Run, canonical, stem};
+use crate::rules::schema::{Category, List, Metavariable, Premise, PremiseKind};
+use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION};
 use crate::syntax::{
-    self, Constructor, Dialect, Missing, Node, NodeId, ParseContext, Parts, Program, Schematic, Sort, Term,
+    self, Constructor, Dialect, Fragment, FragmentParser, Node, NodeId, ParseContext, Parts, Program, Schematic, Sort,
+    StartSymbol, Term, TreeKind, Word,
 };
-
-/// After a store's letter, this names the store in which a procedure's body starts.
-const ZERO: &str = "_zero";
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Within {
@@ -24,8 +22,10 @@ pub enum Within {
     Premise,
 }
 
+/// What is known while one rule is read.
 pub struct Terms<'a> {
     pub file: &'a RuleFile,
+    pub grammar: Rc<Grammar<'a>>,
     context: &'a ParseContext,
     pub dialect: &'a Dialect,
     pub metavariables: Vec<Metavariable>,
@@ -35,27 +35,38 @@ pub struct Terms<'a> {
     /// Any name with this stem is a store.
     pub store_stem: String,
     pub is_for_calls: bool,
-    /// The head of the conclusion's phrase, which alone can introduce `op` or `rel`.
+    /// The constructor of the conclusion's phrase, which alone can introduce `op` or `rel`.
     pub any_operator: Option<Constructor>,
+    /// The words of the rule, each as often as it is written.
+    pub words: Vec<String>,
+    /// Those of `T` and `F` that are truth values where one stands.
+    pub truth_letters: Vec<&'static str>,
+    /// The conditions that name the values which the rule has put in its phrases.
+    pub named_values: Vec<Premise>,
 }
 
-type Read = Result<Term, Diagnostic>;
+pub type Read = Result<Term, Diagnostic>;
 
-/// A piece of the file, parsed.
-struct ParsedPiece<'a> {
-    program: &'a Program,
-    span: Span,
+/// A phrase or a formula that is parsed, and whose names are not yet looked at.
+pub struct ParsedFragment<'a> {
+    pub program: Program,
+    pub span: Span,
+    /// Each is a variable in the program.
+    pub atoms: Vec<(AtomSyntax<'a>, Span)>,
 }
 
-impl ParsedPiece<'_> {
-    fn span_of(&self, id: NodeId) -> Span {
+impl<'a> ParsedFragment<'a> {
+    pub fn span_of(&self, id: NodeId) -> Span {
         self.program.span(id).inside(self.span)
     }
-}
 
-fn placed(mut error: Diagnostic, piece: Span) -> Diagnostic {
-    error.labels.iter_mut().for_each(|(span, _)| *span = span.inside(piece));
-    if error.labels.is_empty() { error.at(piece, "here") } else { error }
+    pub fn atom_at(&self, span: Span) -> Option<AtomSyntax<'a>> {
+        self.atoms.iter().find(|(_, place)| *place == span).map(|&(atom, _)| atom)
+    }
+
+    pub fn sort(&self) -> Sort {
+        self.program[self.program.root].sort()
+    }
 }
 
 fn noun(category: Category) -> &'static str {
@@ -69,18 +80,21 @@ fn noun(category: Category) -> &'static str {
 }
 
 impl<'a> Terms<'a> {
-    pub fn new(file: &'a RuleFile, context: &'a ParseContext, dialect: &'a Dialect) -> Terms<'a> {
-        let (metavariables, numbers, literals, store_stem) = Default::default();
+    pub fn new(file: &'a RuleFile, grammar: Rc<Grammar<'a>>, context: &'a ParseContext, dialect: &'a Dialect) -> Self {
         Terms {
             file,
+            grammar,
             context,
             dialect,
-            metavariables,
-            numbers,
-            literals,
-            store_stem,
+            metavariables: Vec::new(),
+            numbers: HashMap::new(),
+            literals: Vec::new(),
+            store_stem: String::new(),
             is_for_calls: false,
             any_operator: None,
+            words: Vec::new(),
+            truth_letters: Vec::new(),
+            named_values: Vec::new(),
         }
     }
 
@@ -105,28 +119,40 @@ impl<'a> Terms<'a> {
             .at(span, "this is longer"))
     }
 
-    fn schema(&self) -> FragmentParser<'_> {
-        FragmentParser { context: self.context, is_statement: &letters::is_statement }
+    pub fn parse_fragment(
+        &self,
+        run: Run<'a>,
+        atoms: Vec<(AtomSyntax<'a>, Span)>,
+        start: Option<StartSymbol>,
+    ) -> Result<ParsedFragment<'a>, Diagnostic> {
+        let (span, operands) = (run.span(), &Vec::from_iter(atoms.iter().map(|&(_, span)| span)));
+        let parser =
+            FragmentParser { context: self.context, is_statement: &|word| self.file.letters.is_statement(word) };
+        let program = parser.parse_strictly(Fragment { operands, ..self.file.fragment(span) }, start)?;
+        Ok(ParsedFragment { program, span, atoms })
     }
 
-    pub fn parse(&self, span: Span) -> Result<Program, Diagnostic> {
+    /// Parses a phrase of the judgment at `judgment`. Outside the conclusion's, `σ(x)` stands for its numeral.
+    pub fn parse(&self, run: Run<'a>, judgment: Span, within: Within) -> Result<ParsedFragment<'a>, Diagnostic> {
+        let span = run.span();
         self.refuse_too_long(span)?;
-        if self.file.slice(span).trim().is_empty() {
-            return Err(Diagnostic::error("a phrase is missing").at(span, "here"));
-        }
-        self.schema().phrase(self.file.slice(span)).map_err(|error| {
-            let first = Cursor::new(&self.file.text, span).word().map_or("", |word| self.file.slice(word));
-            let is_known = syntax::Word::new(first).kind.is_some() || self.dialect.keywords().any(|word| word == first);
-            if first.chars().count() < 2
-                || letters::letter(&syntax::canonical(first)).is_some()
-                || is_known
-                || error.offset() > first.len() as u32 + 1
-            {
-                return placed(error, span);
+        let first = run.first().ok_or_else(|| Diagnostic::error("a phrase is missing").at(judgment, "here"))?;
+        let is_a_value = |atom: &AtomSyntax<'a>| match *atom {
+            AtomSyntax::Lookup { store, .. } => within == Within::Premise && self.is_a_store(store),
+            AtomSyntax::Meaning { .. } => within == Within::Premise,
+            AtomSyntax::Truth(_) => true,
+            _ => false,
+        };
+        self.parse_fragment(run, self.grammar.atoms(run, &is_a_value), None).map_err(|error| {
+            let word = self.file.slice(first.span);
+            let is_known = Word::kind_of(word).is_some() || self.dialect.keywords().any(|keyword| keyword == word);
+            let is_a_name = first.kind == TreeKind::Word && self.category_by_name(word).is_none();
+            if !is_a_name || is_known || error.offset() > first.span.end + 1 {
+                return error;
             }
             let error =
-                Diagnostic::error(format!("no statement starts with {}", quote(first))).at(span, "this has no form");
-            let error = error.suggest(crate::base::words::nearest(first, self.dialect.keywords()));
+                Diagnostic::error(format!("no statement starts with {}", quote(word))).at(span, "this has no form");
+            let error = error.suggest(nearest(word, self.dialect.keywords()));
             error.help("a new statement needs a line such as `syntax repeat S until b`")
         })
     }
@@ -135,14 +161,16 @@ impl<'a> Terms<'a> {
         if let Term::Meta(name) = term { Some(self.metavariables[*name as usize].category) } else { None }
     }
 
-    fn known(&self, word: &str) -> Option<Category> {
-        self.numbers.get(&syntax::canonical(word)).map(|&name| self.metavariables[name as usize].category)
+    pub fn known(&self, word: &str) -> Option<Category> {
+        self.numbers.get(&canonical(word)).map(|&name| self.metavariables[name as usize].category)
     }
 
-    /// The letter of a name that has the shape of a metavariable.
-    fn letter(&self, word: &str) -> Option<char> {
-        let name = syntax::canonical(word);
-        letters::letter(&name).or(letters::listed(&name).filter(|_| self.is_for_calls).map(|(letter, _)| letter))
+    /// What a name stands for by its letter, if it has the shape of a metavariable.
+    fn category_by_name(&self, word: &str) -> Option<Category> {
+        let (name, letters) = (canonical(word), &self.file.letters);
+        let listed = || letters::listed(&name).filter(|_| self.is_for_calls).map(|(letter, _)| letter);
+        let by_letter = |letter: char| letters.category(&letter.to_string()).unwrap_or(Category::Value);
+        letters.category(word).or_else(|| letters::letter(&name).or_else(listed).map(by_letter))
     }
 
     pub fn metavariable(&mut self, span: Span, category: Category) -> Read {
@@ -150,14 +178,14 @@ impl<'a> Terms<'a> {
     }
 
     pub fn named(&mut self, word: &str, span: Span, category: Category) -> Read {
-        let key = syntax::canonical(word);
+        let key = canonical(word);
         let number = *self.numbers.entry(key.clone()).or_insert_with(|| {
             let list = letters::listed(&key).filter(|_| self.is_for_calls);
             let name = match list {
                 Some((letter, list)) => {
                     format!("{letter}{}{}", if list == List::Values { 'ᵢ' } else { 'ⱼ' }, &key[letter.len_utf8() + 1..])
                 }
-                None => format!("{}{}", letters::stem(&key), subscript(&key[letters::stem(&key).len()..])),
+                None => format!("{}{}", stem(&key), subscript(&key[stem(&key).len()..])),
             };
             self.metavariables.push(Metavariable {
                 name,
@@ -184,9 +212,9 @@ impl<'a> Terms<'a> {
         Ok(Term::Meta(number))
     }
 
-    /// Where only a variable can stand.
-    fn variable(&mut self, word: &str, span: Span) -> Read {
-        if self.letter(word).is_some() {
+    /// A word where only a variable can stand.
+    pub fn variable(&mut self, word: &str, span: Span) -> Read {
+        if self.category_by_name(word).is_some() {
             return self.named(word, span, Category::Variable);
         }
         let name = Name::new(&syntax::normal_form(word));
@@ -194,31 +222,39 @@ impl<'a> Terms<'a> {
         Ok(Term::Name(name))
     }
 
-    fn variable_at(&mut self, span: Span) -> Read {
-        let mut cursor = Cursor::new(&self.file.text, span);
-        match cursor.word().filter(|_| cursor.is_at_end()) {
-            Some(word) => self.variable(self.file.slice(word), word),
-            None => Err(Diagnostic::error("a variable belongs here")
-                .at(span, "this is not one")
-                .help("`x y z I` stand for variables")),
+    pub fn phrase(&mut self, parsed: &ParsedFragment<'a>, within: Within) -> Read {
+        if !parsed.program.procedures.is_empty() {
+            return Err(Diagnostic::error("a rule cannot declare a procedure").at(parsed.span, "here"));
         }
+        self.part(parsed, parsed.program.root, within)
     }
 
-    pub fn phrase(&mut self, program: &Program, span: Span, within: Within) -> Read {
-        if !program.procedures.is_empty() {
-            return Err(Diagnostic::error("a rule cannot declare a procedure").at(span, "here"));
+    /// A value in a phrase gets a name of its own, and a condition that defines that.
+    fn named_value(&mut self, atom: AtomSyntax<'a>, span: Span) -> Read {
+        let value = self.atom(atom, span)?;
+        if let Term::Truth(_) = value {
+            return Ok(value);
         }
-        self.part(&ParsedPiece { program, span }, program.root, within)
+        let letter =
+            if value.parts_of(Constructor::Schematic(Schematic::Meaning(Sort::Truth))).is_some() { "t" } else { "v" };
+        let names = (0..).map(|index| if index == 0 { letter.to_string() } else { format!("{letter}{index}") });
+        let name = { names }.find(|name| !self.words.contains(name)).unwrap_or_default();
+        let named = self.named(&name, span, Category::Value)?;
+        self.words.push(name);
+        let claim = PremiseKind::Condition(Term::equation(value, named.clone()));
+        self.named_values.push(Premise { kind: claim, is_beside: true, span });
+        Ok(named)
     }
 
-    fn part(&mut self, piece: &ParsedPiece, id: NodeId, within: Within) -> Read {
-        let (program, span) = (piece.program, piece.span_of(id));
+    fn part(&mut self, parsed: &ParsedFragment<'a>, id: NodeId, within: Within) -> Read {
+        let (program, span) = (&parsed.program, parsed.span_of(id));
         match &program[id] {
             Node::Num(number) => return Ok(Term::Number(number.clone())),
             Node::Bool(holds) => return Ok(Term::Truth(*holds)),
-            Node::Skip if letters::is_statement(self.file.slice(span)) => {
+            Node::Skip if self.file.letters.is_statement(self.file.slice(span)) => {
                 return self.metavariable(span, Category::Phrase(Sort::Statement));
             }
+            Node::Var(_) if let Some(atom) = parsed.atom_at(span) => return self.named_value(atom, span),
             Node::Var(name) => return self.operand(name.as_str(), span, within),
             Node::Call(_) if within == Within::Premise || id != program.root => {
                 let error = Diagnostic::error("a rule cannot call a procedure").at(span, "this is a call");
@@ -226,9 +262,9 @@ impl<'a> Terms<'a> {
             }
             _ => {}
         }
-        let constructor = self.constructor(piece, id, within == Within::Conclusion && id == program.root)?;
+        let constructor = self.constructor(parsed, id, within == Within::Conclusion && id == program.root)?;
         let parts = program.parts(&Term::Source(id)).into_iter().map(|part| match part {
-            Term::Source(child) => self.part(piece, child, within),
+            Term::Source(child) => self.part(parsed, child, within),
             Term::Name(name) => self.variable(name.as_str(), span),
             other => Ok(other),
         });
@@ -253,175 +289,32 @@ impl<'a> Terms<'a> {
 
     /// A word where an expression stands in a phrase.
     fn operand(&mut self, word: &str, span: Span, within: Within) -> Read {
-        let by_letter = self.letter(word).map(|letter| letters::category(letter).unwrap_or(Category::Value));
-        match self.known(word).or(by_letter) {
+        match self.known(word).or_else(|| self.category_by_name(word)) {
             None if within == Within::Premise && matches!(word, "tt" | "ff") => Ok(Term::Truth(word == "tt")),
             None | Some(Category::Variable) => Ok(Term::new(Constructor::Var, [self.variable(word, span)?])),
             Some(category) => self.named(word, span, category),
         }
     }
 
-    fn constructor(&self, piece: &ParsedPiece, id: NodeId, is_pattern: bool) -> Result<Constructor, Diagnostic> {
-        let (Node::Arith(_, left, right) | Node::Rel(_, left, right)) = piece.program[id] else {
-            return Ok(piece.program[id].constructor());
+    pub fn constructor(
+        &self,
+        parsed: &ParsedFragment<'a>,
+        id: NodeId,
+        is_pattern: bool,
+    ) -> Result<Constructor, Diagnostic> {
+        let (Node::Arith(_, left, right) | Node::Rel(_, left, right)) = parsed.program[id] else {
+            return Ok(parsed.program[id].constructor());
         };
-        let between = Span { start: piece.span_of(left).end, end: piece.span_of(right).start };
+        let between = Span { start: parsed.span_of(left).end, end: parsed.span_of(right).start };
         let any = match self.file.slice(between).trim_matches(|c| !syntax::continues_word(c)) {
             ANY_OPERATOR => Constructor::Schematic(Schematic::AnyArith),
             ANY_RELATION => Constructor::Schematic(Schematic::AnyRel),
-            _ => return Ok(piece.program[id].constructor()),
+            _ => return Ok(parsed.program[id].constructor()),
         };
         if is_pattern || self.any_operator == Some(any) {
             return Ok(any);
         }
         Err(Diagnostic::error("this stands for the operator of the conclusion, which has none so named")
             .at(between, "here"))
-    }
-
-    /// Takes note of the name of a store, so that a condition knows it.
-    pub fn note_store(&mut self, span: Span) -> Result<(), Diagnostic> {
-        let base = StoreTerm::whole(&self.file.text, span).and_then(|store| store.base);
-        base.map_or(Ok(()), |base| self.store(base).map(drop))
-    }
-
-    pub fn store(&mut self, span: Span) -> Read {
-        let Some(written) = StoreTerm::whole(&self.file.text, span) else {
-            let error = Diagnostic::error("a store belongs here").at(span, "this is not one");
-            return Err(
-                error.help("a store is a name or an update, as in `σ'` or `σ[x ↦ 1]`; two spaces part premises")
-            );
-        };
-        let mut store = match written.base {
-            None => Term::schematic(Schematic::EmptyStore, []),
-            Some(base) if self.is_for_calls && self.file.slice(base).ends_with(ZERO) => {
-                Term::schematic(Schematic::ZeroStore, [])
-            }
-            Some(base) if matches!(self.file.slice(base), "tt" | "ff" | "true" | "false") => {
-                return Err(Diagnostic::error("a statement ends in a store, not in a truth value").at(base, "here"));
-            }
-            Some(base) => self.metavariable(base, Category::Store)?,
-        };
-        for list in written.lists {
-            for (index, binding) in bindings_in(&self.file.text, list)?.into_iter().enumerate() {
-                let (name, mut value) = (self.variable_at(binding.name)?, self.value(binding.value)?);
-                if let Some([from, read]) = value.parts_of(Constructor::Schematic(Schematic::Lookup(Missing::AsRead)))
-                    && *read == name
-                {
-                    value = Term::schematic(Schematic::Lookup(Missing::StaysUnset), [from.clone(), name.clone()]);
-                }
-                store = Term::make(
-                    Constructor::Schematic(Schematic::Update),
-                    [store, name, value].into_iter().collect(),
-                    index > 0,
-                );
-            }
-        }
-        Ok(store)
-    }
-
-    /// A condition, or an expression over values.
-    pub fn value(&mut self, span: Span) -> Read {
-        self.refuse_too_long(span)?;
-        let (mut cursor, mut atoms) = (Cursor::new(&self.file.text, span), Vec::new());
-        while let Some(first) = cursor.rest().chars().next() {
-            let start = cursor;
-            match self.atom(&mut cursor)? {
-                Some(atom) => atoms.push((start.up_to(&cursor), atom)),
-                None => drop(cursor.word().unwrap_or_else(|| cursor.pass(first.len_utf8()))),
-            }
-        }
-        if let [(whole, atom)] = &atoms[..]
-            && *whole == span
-        {
-            return Ok(atom.clone());
-        }
-        let masks: Vec<Span> =
-            atoms.iter().map(|(atom, _)| Span { start: atom.start - span.start, end: atom.end - span.start }).collect();
-        let program = self.schema().condition(self.file.slice(span), &masks).map_err(|error| {
-            placed(error, span)
-                .help("a premise is a judgment, such as `⟨S, σ⟩ → σ'`, or a condition; two spaces part premises")
-        })?;
-        self.formula(&ParsedPiece { program: &program, span }, program.root, &atoms)
-    }
-
-    /// A meaning, a look-up or a store, if one stands at the cursor.
-    fn atom(&mut self, cursor: &mut Cursor) -> Result<Option<Term>, Diagnostic> {
-        let (text, mut ahead) = (&self.file.text, *cursor);
-        let word = ahead.word().map(|word| self.file.slice(word));
-        let sort = match word.map(syntax::normal_form).as_deref() {
-            Some("A") => Some(Sort::Number),
-            Some("B") => Some(Sort::Truth),
-            _ => None,
-        };
-        if ahead.rest().starts_with('⟦') || (ahead.rest().starts_with("[[") && sort.is_some()) {
-            let atom = self.meaning(sort, &mut ahead, cursor.to_end())?;
-            *cursor = ahead;
-            return Ok(Some(atom));
-        }
-        let is_store = |word: &str| match self.known(word) {
-            Some(category) => category == Category::Store,
-            None => {
-                letters::stem(&syntax::canonical(word)) == self.store_stem
-                    || word.ends_with(ZERO)
-                    || ahead.rest().starts_with('[')
-            }
-        };
-        let is_a_name = |word: &&str| syntax::Word::new(word).kind.is_none();
-        let Some(written) =
-            word.filter(is_a_name).is_some_and(is_store).then(|| StoreTerm::read(cursor, text)).flatten()
-        else {
-            return Ok(None);
-        };
-        let store = self.store(written.span)?;
-        let Some(name) = cursor.rest().starts_with('(').then(|| cursor.group()).flatten() else {
-            return Ok(Some(store));
-        };
-        let missing = if self.is_for_calls { Missing::Zero } else { Missing::AsRead };
-        Ok(Some(Term::schematic(Schematic::Lookup(missing), [store, self.variable_at(name)?])))
-    }
-
-    /// `cursor` is at the bracket.
-    fn meaning(&mut self, sort: Option<Sort>, cursor: &mut Cursor, whole: Span) -> Read {
-        let (text, is_doubled) = (&self.file.text, cursor.rest().starts_with('['));
-        let inner = |outer| if is_doubled { Cursor::new(text, outer).group() } else { Some(outer) };
-        let phrase = cursor.group().and_then(inner).map(|phrase| Cursor::new(text, phrase).to_end());
-        let store = match cursor.rest().starts_with('(') {
-            true => cursor.group(),
-            false => StoreTerm::read(cursor, text).map(|store| store.span),
-        };
-        let (Some(sort), Some(phrase), Some(store)) = (sort, phrase, store) else {
-            let error = Diagnostic::error("this is not quite a meaning").at(whole, "here");
-            return Err(error.help("write `A⟦a⟧σ` for a number and `B⟦b⟧σ` for a truth value; `A[[a]]s` works too"));
-        };
-        let program = self.parse(phrase)?;
-        Ok(Term::schematic(
-            Schematic::Meaning(sort),
-            [self.phrase(&program, phrase, Within::Premise)?, self.store(store)?],
-        ))
-    }
-
-    fn formula(&mut self, piece: &ParsedPiece, id: NodeId, atoms: &[(Span, Term)]) -> Read {
-        let span = piece.span_of(id);
-        match &piece.program[id] {
-            Node::Num(number) => Ok(Term::Number(number.clone())),
-            Node::Bool(holds) => Ok(Term::Truth(*holds)),
-            Node::Var(_) if let Some((_, atom)) = atoms.iter().find(|(own, _)| *own == span) => Ok(atom.clone()),
-            Node::Var(name) if matches!(name.as_str(), "tt" | "ff") => Ok(Term::Truth(name.as_str() == "tt")),
-            Node::Var(name) => self.metavariable(span, self.known(name.as_str()).unwrap_or(Category::Value)),
-            node => {
-                let parts: Parts =
-                    node.children().map(|child| self.formula(piece, child, atoms)).collect::<Result<_, _>>()?;
-                let is_store = |part: &Term| self.category(part.updates().0) == Some(Category::Store);
-                let are_no_values = parts.iter().any(is_store)
-                    || parts.iter().all(|part| self.category(part) == Some(Category::Variable));
-                Ok(match self.constructor(piece, id, false)? {
-                    Constructor::Rel(RelOp::Eq) if are_no_values => Term::schematic(Schematic::Same, parts),
-                    Constructor::Rel(RelOp::Ne) if are_no_values => {
-                        Term::new(Constructor::Not, [Term::schematic(Schematic::Same, parts)])
-                    }
-                    constructor => Term::make(constructor, parts, piece.program.is_grouped(id)),
-                })
-            }
-        }
     }
 }

@@ -5,6 +5,7 @@
 pub mod assertion;
 mod expansion;
 pub mod production;
+mod sequences;
 pub mod term;
 
 use std::collections::{HashMap, HashSet};
@@ -193,7 +194,7 @@ impl Program {
         }
     }
 
-    pub(super) fn add(&mut self, node: Node, span: Span) -> NodeId {
+    pub fn add(&mut self, node: Node, span: Span) -> NodeId {
         let size = 1 + node.children().map(|child| self.size(child)).sum::<u32>();
         self.has_productions |= matches!(node, Node::Production(_));
         self.entries.push(ArenaEntry { node, size, grouped: false });
@@ -201,7 +202,7 @@ impl Program {
         NodeId(self.entries.len() as u32 - 1)
     }
 
-    pub(super) fn mark_grouped(&mut self, id: NodeId) {
+    pub fn mark_grouped(&mut self, id: NodeId) {
         self.entries[id.index()].grouped = true;
     }
 
@@ -210,7 +211,7 @@ impl Program {
         self.entries.iter_mut().for_each(|entry| entry.grouped = false);
     }
 
-    pub(super) fn bind_call(&mut self, id: NodeId, procedure: usize) {
+    pub fn bind_call(&mut self, id: NodeId, procedure: usize) {
         if let Node::Call(call) = &mut self.entries[id.index()].node {
             let Procedure { values, variables, body, .. } = &self.procedures[procedure];
             let values = values.iter().copied().zip(call.values.iter().copied()).collect();

@@ -17,8 +17,12 @@ pub struct Word {
 
 impl Word {
     pub fn new(text: &str) -> Word {
-        let symbol = || SYMBOLS.iter().find(|(own, _)| *own == text).map(|&(_, kind)| kind);
-        Word { text: interned::text(text), kind: token::keyword(text).or_else(symbol) }
+        Word { text: interned::text(text), kind: Word::kind_of(text) }
+    }
+
+    /// The token of the core that a keyword or a symbol is.
+    pub fn kind_of(text: &str) -> Option<TokenKind> {
+        token::keyword(text).or_else(|| SYMBOLS.iter().find(|(symbol, _)| *symbol == text).map(|&(_, kind)| kind))
     }
 
     pub fn is_keyword(self) -> bool {

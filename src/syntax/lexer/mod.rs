@@ -3,6 +3,7 @@
 mod comments;
 pub mod strings;
 pub mod token;
+pub mod trees;
 
 use std::borrow::Cow;
 use std::collections::HashSet;
@@ -21,28 +22,38 @@ pub const TAB_WIDTH: u32 = 4;
 
 const BLOCK_COMMENTS: [(&str, &str); 3] = [("/*", "*/"), ("(*", "*)"), ("{-", "-}")];
 
-/// Where the text begins, which decides whether `#` is not-equal or a comment.
+/// What the lexer is in, which decides whether `#` is not-equal or a comment.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum LexerState {
     Statement,
     Condition,
 }
 
-/// The tokens of some `parts` of `text`, comments included. `variables` are names that outrank a keyword in capitals.
-pub fn lex(
-    text: &str,
-    parts: &[Span],
-    place: LexerState,
-    variables: &[Name],
-    dialect: &Dialect,
-    diagnostics: &mut Diagnostics,
-) -> Vec<Token> {
+/// A text, and how to read it.
+#[derive(Clone, Copy)]
+pub struct LexerInput<'a> {
+    pub text: &'a str,
+    /// The state at its start.
+    pub state: LexerState,
+    pub dialect: &'a Dialect,
+    /// Places that the grammar of notation has read already, such as `σ(x)`, in their order. Each is one name.
+    pub operands: &'a [Span],
+}
+
+impl<'a> LexerInput<'a> {
+    pub fn new(text: &'a str, state: LexerState, dialect: &'a Dialect) -> LexerInput<'a> {
+        LexerInput { text, state, dialect, operands: &[] }
+    }
+}
+
+/// The tokens of some `parts` of the input, comments included. `variables` are names that outrank a keyword in capitals.
+pub fn lex(input: LexerInput, parts: &[Span], variables: &[Name], diagnostics: &mut Diagnostics) -> Vec<Token> {
     let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
-    let (mut tokens, mut errors) = Lexer::new(text, place, &variables, dialect).run(parts);
+    let (mut tokens, mut errors) = Lexer::new(input, &variables).run(parts);
     let known = variables.len();
-    variables.extend(bound_capitals(text, &tokens, dialect));
+    variables.extend(bound_capitals(input.text, &tokens, input.dialect));
     if variables.len() > known {
-        (tokens, errors) = Lexer::new(text, place, &variables, dialect).run(parts);
+        (tokens, errors) = Lexer::new(input, &variables).run(parts);
     }
     errors.into_iter().for_each(|error| diagnostics.push(error));
     tokens
@@ -51,20 +62,8 @@ pub fn lex(
 /// The first token that is no comment.
 pub fn first_token(text: &str, dialect: &Dialect) -> Option<Token> {
     let variables = HashSet::new();
-    let mut lexer = Lexer::new(text, LexerState::Statement, &variables, dialect);
+    let mut lexer = Lexer::new(LexerInput::new(text, LexerState::Statement, dialect), &variables);
     std::iter::from_fn(|| lexer.next_token()).find(|token| token.kind != TokenKind::Comment)
-}
-
-/// The text with spaces in place of its comments, so that offsets stay as they are.
-pub fn without_comments(text: &str, place: LexerState, dialect: &Dialect) -> String {
-    let variables = HashSet::new();
-    let (mut lexer, mut kept) = (Lexer::new(text, place, &variables, dialect), String::new());
-    for comment in std::iter::from_fn(|| lexer.next_token()).filter(|token| token.kind == TokenKind::Comment) {
-        kept.push_str(&text[kept.len()..comment.span.range().start]);
-        kept.extend(comment.span.range().map(|_| ' '));
-    }
-    kept.push_str(&text[kept.len()..]);
-    kept
 }
 
 /// Keywords in capitals or in a dialect's spelling that stand where only a variable can: assigned, declared or in a list.
@@ -115,6 +114,11 @@ pub fn normal_form(word: &str) -> Cow<'_, str> {
     plain.nfkc().flat_map(|c| if is_prime(c) { Some('\'') } else { (c != ' ').then_some(c) }).collect()
 }
 
+/// Whether a word in normal form can be the name of a variable.
+pub fn is_a_name(word: &str) -> bool {
+    word.starts_with(starts_word) && word.chars().all(continues_word) && token::keyword(word).is_none()
+}
+
 fn is_prime(c: char) -> bool {
     matches!(c, '\'' | '’' | '‘' | '′' | '″' | '‴' | '´' | 'ʼ' | 'ʹ')
 }
@@ -161,14 +165,17 @@ struct Lexer<'a> {
     starts_line: bool,
     /// Where the comments that come before the first token of this line begin.
     indentation: Option<u32>,
-    place: LexerState,
+    state: LexerState,
+    /// The operands that are still to come.
+    operands: &'a [Span],
     /// Of the last token that is no comment.
     previous: TokenKind,
     errors: Vec<Diagnostic>,
 }
 
 impl<'a> Lexer<'a> {
-    fn new(text: &'a str, place: LexerState, variables: &'a HashSet<Cow<'a, str>>, dialect: &'a Dialect) -> Lexer<'a> {
+    fn new(input: LexerInput<'a>, variables: &'a HashSet<Cow<'a, str>>) -> Lexer<'a> {
+        let LexerInput { text, state, dialect, operands } = input;
         Lexer {
             text,
             variables,
@@ -178,7 +185,8 @@ impl<'a> Lexer<'a> {
             column: 0,
             starts_line: true,
             indentation: None,
-            place,
+            state,
+            operands,
             previous: TokenKind::Semicolon,
             errors: Vec::new(),
         }
@@ -219,7 +227,12 @@ impl<'a> Lexer<'a> {
         }
         self.advance(space);
         let first = self.rest().chars().next()?;
-        let (kind, length) = if self.dialect.comments.iter().any(|start| self.rest().starts_with(start)) {
+        let (kind, length) = if let [operand, later @ ..] = self.operands
+            && operand.range().start == self.at
+        {
+            self.operands = later;
+            (TokenKind::Name, operand.range().len())
+        } else if self.dialect.comments.iter().any(|start| self.rest().starts_with(start)) {
             (TokenKind::Comment, self.length_while(|c| c != '\n'))
         } else if starts_word(first) {
             self.word()
@@ -252,9 +265,9 @@ impl<'a> Lexer<'a> {
             } else {
                 kind
             };
-            self.place = match self.previous {
+            self.state = match self.previous {
                 TokenKind::If | TokenKind::While => LexerState::Condition,
-                _ if kind.in_expression() || matches!(kind, TokenKind::Invalid | TokenKind::Comma) => self.place,
+                _ if kind.in_expression() || matches!(kind, TokenKind::Invalid | TokenKind::Comma) => self.state,
                 _ => LexerState::Statement,
             };
         }
@@ -309,7 +322,7 @@ impl<'a> Lexer<'a> {
         }
         let spaced = |c: Option<char>| c.is_none_or(char::is_whitespace);
         let to_line_end = rest.starts_with("//")
-            || (rest.starts_with('#') && !(self.place == LexerState::Condition && self.previous.ends_operand()))
+            || (rest.starts_with('#') && !(self.state == LexerState::Condition && self.previous.ends_operand()))
             || (rest.starts_with("--")
                 && spaced(self.text[..self.at].chars().next_back())
                 && spaced(rest[2..].chars().next()))
@@ -392,7 +405,7 @@ impl<'a> Lexer<'a> {
         }
         let mut length = self.length_while(|c| c == first);
         let help = match first {
-            ':' if self.place == LexerState::Condition
+            ':' if self.state == LexerState::Condition
                 && after.lines().next().is_none_or(|line| line.trim().is_empty()) =>
             {
                 "a condition ends with `then` or `do`"

@@ -1,11 +1,13 @@
 //! Text in quotes, which only `print` has.
 
-use super::continues_word;
-
 const QUOTES: [(char, char); 5] = [('"', '"'), ('\'', '\''), ('“', '”'), ('‘', '’'), ('„', '“')];
 
+pub fn is_quote(c: char) -> bool {
+    QUOTES.iter().any(|&(opener, _)| c == opener)
+}
+
 pub fn starts_text(rest: &str) -> bool {
-    QUOTES.iter().any(|&(opener, _)| rest.starts_with(opener))
+    rest.starts_with(is_quote)
 }
 
 /// Of the text that `rest` starts with, with its quotes. `None` if its line ends first.
@@ -38,27 +40,4 @@ pub fn unquoted(written: &str) -> String {
 
 pub fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\t', "\\t"))
-}
-
-/// Where the `//` that starts a line's comment stands. Inside quotes it is text; straight after a word, a quote is a prime.
-fn comment_in(line: &str) -> Option<usize> {
-    // The quotes that are known to have no partner in the rest of the line.
-    let (mut at, mut unclosed) = (0, Vec::new());
-    while let Some(found) = line[at..].find(|c| c == '/' || QUOTES.iter().any(|&(opener, _)| c == opener)) {
-        let (before, rest) = line.split_at(at + found);
-        let first = rest.chars().next()?;
-        if rest.starts_with("//") {
-            return Some(before.len());
-        }
-        let is_a_prime = first == '\'' && before.ends_with(|c| continues_word(c) || ")]}⟩".contains(c));
-        let text = (first != '/' && !is_a_prime && !unclosed.contains(&first)).then(|| length(rest));
-        unclosed.extend((text == Some(None)).then_some(first));
-        at = before.len() + text.flatten().unwrap_or(first.len_utf8());
-    }
-    None
-}
-
-/// A line with spaces in place of its comment.
-pub fn without_comment(line: &str) -> String {
-    comment_in(line).map_or(line.to_string(), |at| line[..at].to_string() + &" ".repeat(line.len() - at))
 }

@@ -15,7 +15,7 @@ pub use effects::{PRINTING, READING};
 
 use super::ast::production::{Production, Symbol, Word};
 use super::lexer::strings;
-use super::lexer::token::{Token, TokenKind};
+use super::lexer::token::{self, Token, TokenKind};
 use super::lints::spelling;
 use super::{ParseContext, Sort};
 use crate::base::Source;
@@ -111,7 +111,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, di
             marker.after_brackets == Some(marker.at) && matches!(token.kind, TokenKind::Name | TokenKind::LeftParen);
         marker.is_in_condition &= !follows_brackets;
         let starts_statement = follows_brackets || marker.starts_statement(token);
-        if !(marker.goes_on() || marker.joins() || (starts_statement && marker.begins(token))) {
+        if !(marker.goes_on() || marker.joins(starts_statement) || (starts_statement && marker.begins(token))) {
             marker.pass(token, starts_statement);
         }
     }
@@ -288,7 +288,7 @@ impl Marker<'_> {
     }
 
     /// A form that stands between two statements.
-    fn joins(&mut self) -> bool {
+    fn joins(&mut self, starts_statement: bool) -> bool {
         if self.infixes.is_empty()
             || !self.is_among_statements()
             || self.follows_an_operator()
@@ -301,11 +301,28 @@ impl Marker<'_> {
         let Some((production, end)) = self.infixes.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
             return false;
         };
+        if starts_statement && self.starts_other_form() {
+            return false;
+        }
         let token = self.tokens[self.at];
         self.marks.productions.insert(self.marked.len(), production);
         self.marked.push(Token { kind: TokenKind::Choice, span: token.span.to(self.tokens[end - 1].span), ..token });
         self.at = end;
         true
+    }
+
+    /// Whether an infix word is also the first of a form, as in `PAR c1 WITH c2 END`, whose next word the input has.
+    fn starts_other_form(&self) -> bool {
+        let is_used = |word: Word| {
+            let is_a_name = |text: &str| self.names().contains_key(text);
+            token::capital_keyword(word.text).is_some() || is_a_name(word.text) || is_a_name(&word.text.to_uppercase())
+        };
+        self.context.dialect.productions.iter().any(|production| match production.pieces() {
+            [Symbol::Word(first), ..] if self.word_at(self.at, *first).is_some() => {
+                production.words().skip(1).filter(|word| word.kind.is_none() && word.is_keyword()).all(is_used)
+            }
+            _ => false,
+        })
     }
 
     /// A mark that has no text of its own. Messages point at the token before it.

@@ -33,7 +33,23 @@ impl SegmentMatch {
     }
 }
 
-impl Marker<'_> {
+fn is_infix(&Token { kind, starts_line, .. }: &Token) -> bool {
+    kind.in_expression() && kind.awaits_operand() && kind != TokenKind::Not && !starts_line
+}
+
+impl<'a> Marker<'a> {
+    /// Each name of the input, and whether it is seen to be a variable.
+    pub(super) fn names(&self) -> &HashMap<&'a str, bool> {
+        self.names.get_or_init(|| {
+            let mut names = HashMap::new();
+            for pair in self.tokens.windows(2).filter(|pair| pair[0].kind == TokenKind::Name) {
+                let is_variable = is_infix(&pair[1]) || matches!(pair[1].kind, TokenKind::Assign | TokenKind::Invalid);
+                *names.entry(self.source.slice(pair[0].span)).or_default() |= is_variable;
+            }
+            names
+        })
+    }
+
     /// The index after the word, if it stands at `index`.
     pub(super) fn word_at(&self, index: usize, word: Word) -> Option<usize> {
         let token = self.tokens.get(index)?;
@@ -136,20 +152,9 @@ impl Marker<'_> {
         let [Symbol::Word(keyword), BODY, Symbol::Word(awaited), ..] = *attempt.production.pieces() else {
             return false;
         };
-        let is_infix = |&Token { kind, starts_line, .. }: &Token| {
-            kind.in_expression() && kind.awaits_operand() && kind != TokenKind::Not && !starts_line
-        };
         let word = self.source.slice(self.tokens[self.at].span);
         let is_a_lone_variable = || {
-            let names = self.names.get_or_init(|| {
-                let mut names = HashMap::new();
-                for pair in self.tokens.windows(2).filter(|pair| pair[0].kind == TokenKind::Name) {
-                    let is_variable =
-                        is_infix(&pair[1]) || matches!(pair[1].kind, TokenKind::Assign | TokenKind::Invalid);
-                    *names.entry(self.source.slice(pair[0].span)).or_default() |= is_variable;
-                }
-                names
-            });
+            let names = self.names();
             let is_in_store = || self.context.variables.iter().any(|name| name.as_str() == word);
             awaited.kind.is_none()
                 && !names.contains_key(awaited.text)

@@ -74,7 +74,7 @@ fn mistakes_before_a_limit_are_kept() {
 #[test]
 fn arithmetic_in_definitions_is_counted() {
     let updates = lines(1_500, |n| format!("t{n} = s23[x -> x + {n}]"));
-    assert_eq!(line_of_limit(&format!("{}{updates}{RIGHT}", squares()), "1,024 MiB"), 1_045);
+    assert_eq!(line_of_limit(&format!("{}{updates}{RIGHT}", squares()), "1,024 MiB"), 1_044);
     assert_eq!(line_of_limit(&format!("{}s24 = s23[x -> x * x]\n{RIGHT}", squares()), "2^24 bits"), 25);
     let doubling = lines(17, |n| format!("E{} = E{n} + E{n}", n + 1));
     let values = lines(3_000, |n| format!("s{n} = {{x -> E17 + {n}}}"));
@@ -88,13 +88,25 @@ fn stores_are_counted() {
 }
 
 #[test]
-fn reading_is_counted() {
-    for long in ["s(".repeat(200_000), "“ ".repeat(200_000), "(".repeat(100_000) + &")".repeat(100_000)] {
-        assert_eq!(line_of_limit(&format!("{RIGHT}\n  {long}"), "steps of work"), 2);
+fn long_lines_are_read_within_the_budget() {
+    const LONG: usize = 100_000;
+    let nested = "(".repeat(LONG) + &")".repeat(LONG);
+    for long in
+        ["s(".repeat(LONG), "s(".repeat(LONG) + &")".repeat(LONG), "“ ".repeat(LONG), "x ↦ ".repeat(LONG), nested]
+    {
+        let row = row(&format!("{RIGHT}\n  {long}"));
+        assert_eq!(
+            (&row["status"], &row["line"]),
+            (&"error".into(), &2.into()),
+            "{}",
+            String::from_iter(long.chars().take(20))
+        );
     }
+    let updates = "[x -> 1]".repeat(20_000);
+    assert_eq!(row(&format!("<skip, s{updates}> -> s[x -> 1]"))["status"], "correct");
     let later = lines(5_000, |n| format!("t{n} = {{x -> 1}}"));
     let values = lines(5_000, |n| format!("x{n} -> t{n}(x),")).replace('\n', " ");
-    line_of_limit(&format!("s = {{{values}}}\n{later}{RIGHT}"), "steps of work");
+    assert_eq!(row(&format!("s = {{{values}}}\n{later}{RIGHT}"))["status"], "correct");
 }
 
 #[test]

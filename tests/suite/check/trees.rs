@@ -257,7 +257,7 @@ fn several_files_give_a_row_each() {
     expect![[r#"
         a.tree  correct  all 3 nodes follow their rules (a tree, by the rules it names, eth)
         b.tree  incorrect  1 mistake, on line 8; 2 of 3 nodes right (a tree, by the rules it names, eth)
-        c.tree  error  line 1, column 1: this name stands under no judgment
+        c.tree  error  there is no judgment in this file
         1 of 3 files correct; 1 incorrect and 1 with an error.
     "#]]
     .assert_eq(&ran.out);

@@ -33,7 +33,7 @@ fn a_wrong_rule() {
         "⟨S, S⟩ → σ'",
         "⟨thrice S end, σ⟩ → σ'",
         "⟨p(1), σ⟩ → σ'",
-        "⟨S, σ⟩ → σ'  ⟦1⟧σ = 1",
+        "⟨S, σ⟩ → σ'  A⟦1⟧ = 1",
     ];
     let whole = [
         "⟨b, σ⟩ ⇓ 1\n--- r\n⟨if b then S1 else S2 fi, σ⟩ → σ",
@@ -104,7 +104,7 @@ fn a_wrong_rule() {
         ⟨p(1), σ⟩ → σ' / --- r / ⟨twice S end, σ⟩ → σ'
           2:2 a rule cannot call a procedure
             if it is a new statement, it needs a `syntax` line
-        ⟨S, σ⟩ → σ'  ⟦1⟧σ = 1 / --- r / ⟨twice S end, σ⟩ → σ'
+        ⟨S, σ⟩ → σ'  A⟦1⟧ = 1 / --- r / ⟨twice S end, σ⟩ → σ'
           2:14 this is not quite a meaning
             write `A⟦a⟧σ` for a number and `B⟦b⟧σ` for a truth value; `A[[a]]s` works too
         ⟨b, σ⟩ ⇓ 1 / --- r / ⟨if b then S1 else S2 fi, σ⟩ → σ
@@ -174,7 +174,7 @@ fn a_wrong_setting() {
         "syntax one\nmeans two\nsyntax two\nmeans one",
         "syntax nop\nmeans skip\n--- r\n⟨nop, σ⟩ → σ",
         "syntax while b do S end\nmeans skip",
-        "judgment S, σ ⇓ σ'",
+        "judgment S ⇓ σ'",
         "name while-ture W",
         "unset 0",
         "spelling wend for loop",
@@ -232,9 +232,10 @@ fn a_wrong_setting() {
         syntax while b do S end / means skip
           2:1 a built-in statement cannot be short for another
             give it a rule whose premise is that phrase
-        judgment S, σ ⇓ σ'
+        judgment S ⇓ σ'
           1:10 this is not a judgment
             an example: `judgment ⟨S, σ⟩ ⇓ σ'`
+            it needs a letter for the phrase, a store and a result, as in `judgment c takes σ to σ'`
         name while-ture W
           1:6 there is no rule `while-ture`
             did you mean `while-true`?

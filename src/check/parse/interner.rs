@@ -4,14 +4,13 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::ast::{Call, Link, Node, NodeId, Procedure, Program};
-use super::fragment::FragmentParser;
-use super::grammar::StartSymbol;
-use super::lints::sorts;
-use super::stores::{canonical, unescaped};
-use super::{Constructor, Dialect, ParseContext, Parts, Sort, Term, TokenKind};
 use crate::base::words::{count, quote, thousands};
-use crate::base::{Diagnostic, Int, Name, RelOp, Source, Span, limits};
+use crate::base::{Diagnostic, Diagnostics, Int, Name, RelOp, Source, Span, limits};
+use crate::notation::{Value, canonical};
+use crate::syntax::{
+    self, Call, Constructor, Dialect, Fragment, FragmentParser, Link, Node, NodeId, ParseContext, Parts, Procedure,
+    Program, Sort, StartSymbol, Term, Token, TokenKind,
+};
 
 pub struct TermInterner {
     /// It is shared only for as long as an expression is worked out.
@@ -34,29 +33,18 @@ enum TermKey {
     Phrase { constructor: Constructor, parts: Parts, is_grouped: bool },
 }
 
-/// Gives the phrase that a name stands for, by its canonical spelling.
-pub type Names<'a> = &'a dyn Fn(&str) -> Option<NodeId>;
-
-/// A text, and its place in the source. The two differ if it was rewritten.
-#[derive(Clone, Copy)]
-pub struct Quoted<'a> {
-    pub text: &'a str,
-    pub place: Span,
+/// What some of the words and operands of a fragment stand for.
+#[derive(Default)]
+pub struct Substitution {
+    /// The phrase of each name, by its canonical spelling.
+    pub names: HashMap<String, NodeId>,
+    /// The value of each of the fragment's operands.
+    pub operands: Vec<Value>,
 }
 
-impl Quoted<'_> {
-    fn span_of(self, inner: Span) -> Span {
-        if self.text.len() == self.place.range().len() && !self.text.starts_with(' ') {
-            inner.inside(self.place)
-        } else {
-            self.place
-        }
-    }
-
-    fn placed(self, mut found: Diagnostic) -> Diagnostic {
-        found.labels.iter_mut().for_each(|(span, _)| *span = self.span_of(*span));
-        found.source = None;
-        if found.labels.is_empty() { found.at(self.place, "here") } else { found }
+impl Substitution {
+    fn phrase(&self, word: &str) -> Option<NodeId> {
+        if self.names.is_empty() { None } else { self.names.get(&canonical(word)).copied() }
     }
 }
 
@@ -85,26 +73,33 @@ impl TermInterner {
         Arc::get_mut(&mut self.program).expect("no machine outlives its expression")
     }
 
-    /// The words of a text that are no keywords of the core, in their canonical spelling.
-    pub fn names_in(&self, text: &str) -> Vec<String> {
-        let text = &unescaped(text);
-        let tokens = FragmentParser { context: &self.context, is_statement: &|_| false }.tokens(text).into_iter();
-        tokens.filter(|token| token.kind == TokenKind::Name).map(|token| canonical(&text[token.span.range()])).collect()
+    pub fn tokens(&self, fragment: Fragment) -> Vec<Token> {
+        fragment.tokens(&self.context, &mut Diagnostics::default())
     }
 
-    fn parse(&mut self, quoted: Quoted, goal: Option<StartSymbol>, names: Names) -> Result<Program, Diagnostic> {
-        let is_statement =
-            |word: &str| names(&canonical(word)).is_some_and(|id| self.program[id].sort() == Sort::Statement);
-        let schema = FragmentParser { context: &self.context, is_statement: &is_statement };
-        let (program, warnings) = schema.written(quoted.text, goal).map_err(|error| quoted.placed(error))?;
-        self.warnings.extend(warnings.into_iter().map(|warning| quoted.placed(warning)));
+    /// The words of a fragment that are no keywords of the core, in their canonical spelling.
+    pub fn names_in(&self, fragment: Fragment) -> Vec<String> {
+        let names = self.tokens(fragment).into_iter().filter(|token| token.kind == TokenKind::Name);
+        names.map(|name| canonical(&fragment.text[name.span.inside(fragment.span).range()])).collect()
+    }
+
+    fn parse(
+        &mut self,
+        fragment: Fragment,
+        start: Option<StartSymbol>,
+        known: &Substitution,
+    ) -> Result<Program, Diagnostic> {
+        let is_statement = |word: &str| known.phrase(word).is_some_and(|id| self.program[id].sort() == Sort::Statement);
+        let (program, warnings) =
+            FragmentParser { context: &self.context, is_statement: &is_statement }.parse(fragment, start)?;
+        self.warnings.extend(warnings);
         Ok(program)
     }
 
     /// The procedures that a text declares. Their bodies are read later, since they may call one another.
-    pub fn declare(&mut self, quoted: Quoted) -> Result<(), Diagnostic> {
-        for procedure in self.parse(quoted, Some(StartSymbol::Statements), &|_| None)?.procedures {
-            let (header, name) = (quoted.span_of(procedure.header), procedure.name);
+    pub fn declare(&mut self, fragment: Fragment) -> Result<(), Diagnostic> {
+        for procedure in self.parse(fragment, Some(StartSymbol::Statements), &Substitution::default())?.procedures {
+            let (header, name) = (procedure.header.inside(fragment.span), procedure.name);
             let procedure = Procedure { header, body: NodeId::default(), ..procedure };
             match self.procedures.get(&name).copied() {
                 Some(index) if self.given.remove(&name) => self.arena().procedures[index] = procedure,
@@ -122,11 +117,13 @@ impl TermInterner {
     }
 
     /// The bodies of the procedures in a text that was declared.
-    pub fn define(&mut self, quoted: Quoted) -> Result<(), Diagnostic> {
-        let parsed = self.parse(quoted, Some(StartSymbol::Statements), &|_| None)?;
+    pub fn define(&mut self, fragment: Fragment) -> Result<(), Diagnostic> {
+        let parsed = self.parse(fragment, Some(StartSymbol::Statements), &Substitution::default())?;
         for procedure in &parsed.procedures {
-            let (body, index) =
-                (self.take_in(&parsed, procedure.body, quoted, &|_| None)?, self.procedures[&procedure.name]);
+            let (body, index) = (
+                self.take_in(&parsed, procedure.body, fragment, &Substitution::default())?,
+                self.procedures[&procedure.name],
+            );
             self.arena().procedures[index].body = body;
         }
         Ok(())
@@ -134,13 +131,16 @@ impl TermInterner {
 
     /// The program of a goal, with the procedures that it declares there or in the text before it. It comes before
     /// all other phrases. Also returns the procedures that it calls and does not declare.
-    pub fn read_goal(&mut self, before: Quoted, program: Quoted) -> Result<(NodeId, Vec<Name>), Diagnostic> {
-        let texts =
-            Vec::from_iter([before, program].into_iter().filter(|own| own.text.to_lowercase().contains("procedure ")));
+    pub fn read_goal(&mut self, before: Fragment, program: Fragment) -> Result<(NodeId, Vec<Name>), Diagnostic> {
+        let texts = Vec::from_iter(
+            [before, program]
+                .into_iter()
+                .filter(|part| part.text[part.span.range()].to_lowercase().contains("procedure ")),
+        );
         self.undeclared = Some(Vec::new());
         texts.iter().try_for_each(|&text| self.declare(text))?;
         texts.iter().try_for_each(|&text| self.define(text))?;
-        let root = self.read(program, None, &|_| None)?;
+        let root = self.read(program, None, &Substitution::default())?;
         self.given = self.procedures.keys().copied().collect();
         Ok((root, self.undeclared.take().unwrap_or_default()))
     }
@@ -157,27 +157,45 @@ impl TermInterner {
     }
 
     /// With `sort` a statement's, `x = 1` is an assignment.
-    pub fn read(&mut self, quoted: Quoted, sort: Option<Sort>, names: Names) -> Result<NodeId, Diagnostic> {
-        if let Some(number) = Int::from_digits(quoted.text) {
-            return Ok(self.numeral(number, quoted.place));
+    pub fn read(&mut self, fragment: Fragment, sort: Option<Sort>, known: &Substitution) -> Result<NodeId, Diagnostic> {
+        if let Some(number) = Int::from_digits(&fragment.text[fragment.span.range()]) {
+            return Ok(self.numeral(number, fragment.span));
         }
-        let plain = quoted.text.contains("\\u{").then(|| format!(" {}", unescaped(quoted.text)));
-        let quoted = Quoted { text: plain.as_deref().unwrap_or(quoted.text), ..quoted };
         let mut parsed =
-            self.parse(quoted, sort.filter(|&sort| sort != Sort::Statement).map(|_| StartSymbol::Expression), names);
+            self.parse(fragment, sort.filter(|&sort| sort != Sort::Statement).map(|_| StartSymbol::Expression), known);
         if sort.is_none() {
             // A variable may be named like a statement, as in `print * 2`.
-            parsed = parsed.or_else(|error| self.parse(quoted, Some(StartSymbol::Expression), names).or(Err(error)));
+            parsed = parsed.or_else(|error| self.parse(fragment, Some(StartSymbol::Expression), known).or(Err(error)));
         }
         let mut parsed = parsed?;
         if sort == Some(Sort::Statement) && matches!(parsed[parsed.root], Node::Rel(RelOp::Eq, ..)) {
-            parsed = self.parse(quoted, Some(StartSymbol::Statements), names).unwrap_or(parsed);
+            parsed = self.parse(fragment, Some(StartSymbol::Statements), known).unwrap_or(parsed);
         }
         if (!parsed.procedures.is_empty() && self.undeclared.is_none()) || parsed.span(parsed.root).range().is_empty() {
-            let error = Diagnostic::error("a phrase belongs here").at(quoted.place, "this is not one");
+            let error = Diagnostic::error("a phrase belongs here").at(fragment.span, "this is not one");
             return Err(error.help("a procedure is declared on lines of its own"));
         }
-        self.take_in(&parsed, parsed.root, quoted, names)
+        self.take_in(&parsed, parsed.root, fragment, known)
+    }
+
+    /// A phrase that a rule has put together, as if it were written at `span`.
+    pub fn term(&mut self, term: &Term, span: Span) -> Result<NodeId, Diagnostic> {
+        let (constructor, mut parts) = match term {
+            &Term::Source(id) => return Ok(id),
+            Term::Number(number) => return Ok(self.numeral(number.clone(), span)),
+            _ => (self.program.constructor(term), self.program.parts(term)),
+        };
+        for part in parts.iter_mut().filter(|part| !matches!(part, Term::Name(_))) {
+            let id = self.term(part, span)?;
+            *part = if constructor == Constructor::Seq { self.grouped(id) } else { id }.into();
+        }
+        let node = if let Constructor::Bool(holds) = constructor {
+            Some(Node::Bool(holds))
+        } else {
+            Node::of(constructor, &parts)
+        };
+        let node = node.ok_or_else(|| Diagnostic::error("this is not a phrase").at(span, "here"))?;
+        self.compound(&node, parts, span, &Substitution::default())
     }
 
     fn numeral(&mut self, number: Int, span: Span) -> NodeId {
@@ -210,15 +228,25 @@ impl TermInterner {
         }
     }
 
-    fn take_in(&mut self, parsed: &Program, root: NodeId, quoted: Quoted, names: Names) -> Result<NodeId, Diagnostic> {
+    fn take_in(
+        &mut self,
+        parsed: &Program,
+        root: NodeId,
+        fragment: Fragment,
+        known: &Substitution,
+    ) -> Result<NodeId, Diagnostic> {
         let mut ids: Vec<NodeId> = parsed.phrase(root).collect();
         ids.sort();
         let mut copies: HashMap<NodeId, NodeId> = HashMap::new();
         for id in ids {
-            let (span, written) = (quoted.span_of(parsed.span(id)), parsed.source().slice(parsed.span(id)));
+            let span = parsed.span(id).inside(fragment.span);
+            let operand = fragment.operands.binary_search_by_key(&span.start, |operand| operand.start);
             let named = match parsed[id] {
-                Node::Var(name) => names(&canonical(name.as_str())),
-                Node::Skip => names(&canonical(written)),
+                Node::Var(_) if let Ok(index) = operand => {
+                    Some(self.term(&known.operands[index].clone().into(), span)?)
+                }
+                Node::Var(name) => known.phrase(name.as_str()),
+                Node::Skip => known.phrase(&fragment.text[span.range()]),
                 _ => None,
             };
             let copy = match (&parsed[id], named) {
@@ -228,9 +256,9 @@ impl TermInterner {
                     let mut parts = parsed.parts(&id.into());
                     for (index, part) in parts.iter_mut().filter(|part| matches!(part, Term::Source(_))).enumerate() {
                         let &mut Term::Source(child) = part else { continue };
-                        let (mut copy, wanted) = (copies[&child], sorts::wanted_sort(node.constructor(), index));
+                        let (mut copy, wanted) = (copies[&child], syntax::wanted_sort(node.constructor(), index));
                         if self.program[copy].sort() != wanted {
-                            return Err(quoted.placed(sorts::wrong_sort(parsed, child, wanted)));
+                            return Err(fragment.placed(syntax::wrong_sort(parsed, child, wanted)));
                         }
                         if node.constructor() == Constructor::Seq
                             && (parsed.is_grouped(child) || parsed[child].constructor() != Constructor::Seq)
@@ -239,7 +267,7 @@ impl TermInterner {
                         }
                         *part = copy.into();
                     }
-                    self.compound(node, parts, span, names)?
+                    self.compound(node, parts, span, known)?
                 }
             };
             copies.insert(id, copy);
@@ -247,7 +275,7 @@ impl TermInterner {
         Ok(copies[&root])
     }
 
-    fn compound(&mut self, like: &Node, parts: Parts, span: Span, names: Names) -> Result<NodeId, Diagnostic> {
+    fn compound(&mut self, like: &Node, parts: Parts, span: Span, known: &Substitution) -> Result<NodeId, Diagnostic> {
         let refuse = |message: String| Diagnostic::error(message).at(span, "here");
         let child = |part: &Term| if let Term::Source(id) = part { Some(*id) } else { None };
         if parts.iter().filter_map(child).map(|id| self.program.size(id) as usize).sum::<usize>()
@@ -258,7 +286,7 @@ impl TermInterner {
         }
         let node = match like {
             Node::Bool(_) => like.clone(),
-            Node::Assign(name, _) if names(&canonical(name.as_str())).is_some() => {
+            Node::Assign(name, _) if known.phrase(name.as_str()).is_some() => {
                 let error = refuse(format!("{} is both a variable and the name of a phrase", quote(name.as_str())));
                 return Err(
                     error.help("a store is defined as `σ0 = {x ↦ 3}`; give a phrase a name that no variable has")
@@ -290,62 +318,4 @@ impl TermInterner {
             }
         }
     }
-}
-
-impl Program {
-    /// As [`Program::is_same_phrase`], but a sequence may be nested in any way that no brackets speak against.
-    pub fn reads_alike(&self, first: &Term, second: &Term) -> bool {
-        let mut pending = vec![(first.clone(), second.clone())];
-        while let Some((first, second)) = pending.pop() {
-            if first == second {
-                continue;
-            }
-            let (constructor, mut parts) =
-                (self.constructor(&first), [&first, &second].map(|own| self.parts(own).into_vec()));
-            if constructor != self.constructor(&second)
-                || constructor == Constructor::Atom
-                || self.numeral(&first) != self.numeral(&second)
-            {
-                return false;
-            }
-            let size = |term: &Term| self.size_of(term);
-            if constructor == Constructor::Seq && size(&parts[0][0]) != size(&parts[1][0]) {
-                let mut groups = Vec::new();
-                parts = [&first, &second].map(|own| self.statements_of(own, &mut groups));
-                if parts[0].len() != parts[1].len() || do_cross(groups) {
-                    return false;
-                }
-            }
-            let [left, right] = parts;
-            pending.extend(left.into_iter().zip(right));
-        }
-        true
-    }
-
-    /// Of a sequence, however it is nested. Each bracketed part adds its range to `groups`.
-    fn statements_of(&self, sequence: &Term, groups: &mut Vec<(usize, usize)>) -> Vec<Term> {
-        let (mut statements, mut pending) = (Vec::new(), vec![Ok(sequence.clone())]);
-        while let Some(next) = pending.pop() {
-            match next {
-                Ok(term) if self.constructor(&term) == Constructor::Seq => {
-                    pending.extend(self.is_bracketed(&term).then_some(Err(statements.len())));
-                    pending.extend(self.parts(&term).into_iter().rev().map(Ok));
-                }
-                Ok(statement) => statements.push(statement),
-                Err(start) => groups.push((start, statements.len())),
-            }
-        }
-        statements
-    }
-}
-
-fn do_cross(mut ranges: Vec<(usize, usize)>) -> bool {
-    ranges.sort_by_key(|&(start, end)| (start, std::cmp::Reverse(end)));
-    let mut open_ends: Vec<usize> = Vec::new();
-    ranges.into_iter().any(|(start, end)| {
-        while open_ends.pop_if(|open| *open <= start).is_some() {}
-        let crosses = open_ends.last().is_some_and(|&open| open < end);
-        open_ends.push(end);
-        crosses
-    })
 }

@@ -1,0 +1,170 @@
+//! An input as a user gives it: a program, or a configuration such as `(S, {x ↦ 7}) ⇓ ?`, or a store.
+
+use std::sync::Arc;
+
+use bumpalo::Bump;
+
+use super::parse::{Expecting, Grammar, JudgmentSyntax, NameKind, Run, Shape, StoreSyntax, has_store_joint};
+use crate::base::words::quote;
+use crate::base::{Diagnostic, Severity, Source, Span};
+use crate::syntax::{
+    self, Comments, Dialect, EntryShape, Errors, Framing, GivenStore, LexerState, ParseContext, Parsed, Templates,
+    TokenKind,
+};
+
+/// A file, or any other text that is a whole program or a configuration.
+pub fn parse_program(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
+    parse_framed(source, context, |framing| syntax::parse_program(source, framing, context))
+}
+
+/// An entry at the prompt: an expression if it can be read as one, else statements. Either may have a store.
+pub fn parse_entry(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
+    parse_framed(source, context, |framing| syntax::parse_entry(source, framing, context))
+}
+
+/// What the REPL needs to know of an entry before it runs it.
+pub fn entry_shape(text: &str, context: &ParseContext) -> EntryShape {
+    let source = &Source::new("", text);
+    let shape_of = |framing: Result<Framing, Diagnostic>| match framing {
+        Ok(framing) => syntax::entry_shape(source, &framing, context),
+        Err(error) => EntryShape { is_unfinished: error.severity == Severity::Unfinished, ..EntryShape::default() },
+    };
+    if syntax::refuse_too_large(source).is_err() {
+        return EntryShape::default();
+    }
+    if let Some(framing) = framing(source, context, Spellings::Pairs) {
+        return shape_of(framing);
+    }
+    if store_in_entry(source, context).is_some() {
+        return EntryShape { is_grammatical: true, ..EntryShape::default() };
+    }
+    let plain = shape_of(Ok(Framing::none(source)));
+    (!plain.is_grammatical).then(|| framing(source, context, Spellings::All)).flatten().map_or(plain, shape_of)
+}
+
+/// Which configurations to look for. Only a pair is looked for in a text that may be a program, since a user's statement
+/// can have an arrow in it, and since a long program should be read only once.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Spellings {
+    Pairs,
+    All,
+}
+
+fn parse_framed(
+    source: &Arc<Source>,
+    context: &ParseContext,
+    parse: impl Fn(&Framing) -> Result<Parsed, Errors>,
+) -> Result<Parsed, Errors> {
+    syntax::refuse_too_large(source)?;
+    let framed = |spellings| {
+        Some(
+            framing(source, context, spellings)?
+                .map_err(|error| vec![error.within(source)])
+                .and_then(|found| parse(&found)),
+        )
+    };
+    let explained = |errors| {
+        let arena = Bump::new();
+        let grammar = Grammar::new(
+            source.text(),
+            Comments::Program(LexerState::Statement, &context.dialect),
+            &context.dialect.templates,
+            &arena,
+        );
+        grammar.broken_configuration(grammar.tokens(source.whole())).map_or(errors, |error| vec![error.within(source)])
+    };
+    framed(Spellings::Pairs).unwrap_or_else(|| {
+        parse(&Framing::none(source)).or_else(|errors| framed(Spellings::All).unwrap_or_else(|| Err(explained(errors))))
+    })
+}
+
+/// A configuration is the first thing in its input or, after procedures, the last that starts at the margin with a bracket.
+fn start_of_configuration(text: &str, dialect: &Dialect) -> Option<u32> {
+    let first = syntax::first_token(text, dialect)?;
+    match first.kind {
+        TokenKind::Procedure => {
+            Some(["\n(", "\n⟨", "\n<"].iter().filter_map(|line| text.rfind(line)).max()? as u32 + 1)
+        }
+        _ => Some(first.span.start),
+    }
+}
+
+/// The configuration of an input, perhaps with a result. Procedures may stand before it.
+pub fn configuration_in<'a>(
+    grammar: &Grammar<'a>,
+    dialect: &Dialect,
+) -> Option<Result<JudgmentSyntax<'a>, Diagnostic>> {
+    let tokens =
+        grammar.tokens(Span { start: start_of_configuration(grammar.text, dialect)?, end: grammar.text.len() as u32 });
+    let judgment = match grammar.big_step(tokens, Expecting::Configuration)? {
+        Ok(judgment) => judgment,
+        Err(error) => return Some(Err(error)),
+    };
+    let (from, no_names) = (judgment.from, &|_: &str| NameKind::Unknown);
+    // `(x, y := 1, 2)` is a statement.
+    let is_a_statement = from.shape == Shape::StoreFirst
+        && judgment.arrow.is_none()
+        && grammar.kind_of_part(from.store, true, no_names) != NameKind::Store;
+    let has_a_value = !judgment.result.is_empty() && grammar.integer(judgment.result).is_some();
+    (!is_a_statement).then(|| Ok(JudgmentSyntax { from: grammar.oriented(from, has_a_value, no_names), ..judgment }))
+}
+
+fn framing(source: &Source, context: &ParseContext, spellings: Spellings) -> Option<Result<Framing, Diagnostic>> {
+    let (text, dialect) = (source.text(), &*context.dialect);
+    let start = start_of_configuration(text, dialect)?;
+    if spellings == Spellings::Pairs && !text[start as usize..].starts_with(['(', '⟨', '<', '\u{2329}', '\u{3008}']) {
+        return None;
+    }
+    let arena = Bump::new();
+    let in_state = |state| {
+        let grammar = Grammar::new(text, Comments::Program(state, dialect), &context.dialect.templates, &arena);
+        let is_wanted = |found: &JudgmentSyntax| {
+            spellings == Spellings::All || matches!(found.from.shape, Shape::Pair | Shape::StoreFirst)
+        };
+        let found = configuration_in(&grammar, dialect).filter(|found| found.as_ref().map_or(true, is_wanted))?;
+        Some(found.map(|judgment| framing_of(&grammar, start, judgment)))
+    };
+    // A `#` is a comment after a statement, but not-equal in `(x # 0, {x ↦ 1})`.
+    let first = in_state(LexerState::Statement);
+    let second =
+        (!matches!(first, Some(Ok(_))) && text.contains('#')).then(|| in_state(LexerState::Condition)).flatten();
+    second.filter(Result::is_ok).or(first).map(Result::flatten)
+}
+
+fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a>) -> Result<Framing, Diagnostic> {
+    let JudgmentSyntax { from, result, .. } = judgment;
+    let store = grammar.store(from.store).ok_or_else(|| {
+        Diagnostic::error("a run needs its first store").at(from.store.span(), "write one here, such as `{x -> 7}`")
+    })?;
+    let phrase = if from.phrase.is_empty() { Span { start, end: start } } else { from.phrase.span() };
+    let is_claimed = !result.is_empty() && grammar.written(result) != "?" && result.word().is_none();
+    let claim = is_claimed.then(|| result.span());
+    Ok(Framing { parts: vec![Span { start: 0, end: start }, phrase], store: Some(grammar.given_store(&store)?), claim })
+}
+
+/// The store that an entry is, if it has that shape. `{x = 1}` is a program too.
+pub fn store_in_entry(source: &Arc<Source>, context: &ParseContext) -> Option<Result<GivenStore, Diagnostic>> {
+    let (text, comments, arena) =
+        (source.text(), Comments::Program(LexerState::Statement, &context.dialect), Bump::new());
+    if !text.contains(['{', '[', '!', '∅', '⌀', '_']) {
+        return None;
+    }
+    let tokens = Run(syntax::token_trees(&arena, text, &syntax::without_comments(text, source.whole(), comments)));
+    // A store needs its brackets here, since `x -> 1` may be a user's statement.
+    tokens.iter().skip(1).all(|update| update.is_group('[')).then_some(())?;
+    let grammar = Grammar::new(text, comments, &context.dialect.templates, &arena);
+    let store = grammar.given_store(&grammar.written_out_store(tokens)?).map_err(|error| error.within(source));
+    (store.is_ok() || has_store_joint(grammar.written(tokens))).then_some(store)
+}
+
+/// A store on its own, as an option or an argument gives it. It needs no brackets: `x=7, y=-2`.
+pub fn parse_store(text: &str) -> Result<GivenStore, Diagnostic> {
+    let (arena, templates) = (Bump::new(), Templates::default());
+    let grammar = Grammar::new(text, Comments::RuleFile, &templates, &arena);
+    let tokens = grammar.tokens(Span::new(0..text.len()));
+    if let Some(bracket) = tokens.first().filter(|first| first.is_symbol('{') || first.is_symbol('[')) {
+        let error = Diagnostic::error(format!("this {} is never closed", quote(grammar.slice(bracket.span))));
+        return Err(error.at(bracket.span, "the store starts here"));
+    }
+    grammar.given_store(&grammar.written_out_store(tokens).unwrap_or(StoreSyntax { base: None, lists: vec![tokens] }))
+}

@@ -1,0 +1,90 @@
+//! What a derivation has after a result: the name of the rule, and a condition.
+
+use chumsky::prelude::*;
+
+use super::symbols::JOINTS;
+use super::tokens::{Rule, Run, group, rest, symbol, token, until, word};
+use crate::base::Span;
+use crate::syntax::{Gap, TokenTree, TreeKind, Word};
+
+const BEFORE_CONDITION: [&str; 3] = ["if", "since", "because"];
+
+/// `by While-True if 0 < n`, `(While-True)`, or a name after a wide gap.
+#[derive(Clone, Copy, Default)]
+pub struct Remark<'a> {
+    pub label: Option<Span>,
+    pub condition: Option<Run<'a>>,
+}
+
+/// The parsers of remarks.
+#[derive(Clone)]
+pub(super) struct RemarkRules<'a> {
+    /// It takes all that is left of the line, and may be empty.
+    pub remark: Rule<'a, Remark<'a>>,
+    /// The start of a remark or the end of the line, which is where a result ends. It takes nothing.
+    pub start: Rule<'a, ()>,
+}
+
+pub(super) fn starts_remark(word: &str) -> bool {
+    word == "by" || BEFORE_CONDITION.contains(&word)
+}
+
+/// Whether a word stands between operands or statements, so that it is neither a name nor a label.
+pub(super) fn is_a_connective(word: &str) -> bool {
+    Word::kind_of(word).is_some() || matches!(word, "mod" | "div" | "op" | "rel")
+}
+
+/// Whether the contents of a bracket are a rule's name, as in `σ [skip]`, and no bindings.
+pub(super) fn is_a_label(contents: Run) -> bool {
+    contents.first().is_some_and(|first| first.kind == TreeKind::Word) && !contents.has_symbol(JOINTS)
+}
+
+impl<'a> RemarkRules<'a> {
+    /// The rules for a text that has no remarks.
+    pub fn none() -> RemarkRules<'a> {
+        RemarkRules { remark: empty().to(Remark::default()).boxed(), start: end().boxed() }
+    }
+
+    pub fn new(text: &'a str) -> RemarkRules<'a> {
+        let line_end = symbol(&[",", "."]).or_not().ignore_then(end()).boxed();
+        let before_condition = word(text, |word| BEFORE_CONDITION.contains(&word));
+        let before_condition = symbol(&[","]).or_not().then(before_condition).ignored().boxed();
+        let after_label = line_end.clone().or(before_condition.clone()).rewind().boxed();
+
+        let by = word(text, |word| word == "by").ignored();
+        let bracketed = token(|token| {
+            let is_apart = token.is_group('[') || (token.is_group('(') && token.gap != Gap::None);
+            (is_apart && is_a_label(Run(token.inside))).then_some(Run(token.inside))
+        });
+        let bracketed = bracketed.then_ignore(after_label.clone()).boxed();
+        let is_bare = move |token: &TokenTree| {
+            let word = &text[token.span.range()];
+            token.kind == TreeKind::Word && token.gap == Gap::Wide && !is_a_connective(word) && !starts_remark(word)
+        };
+        let bare = token(move |token| is_bare(token).then_some(())).rewind();
+        let names = group("([").then_ignore(after_label.clone()).or(until(after_label.clone()));
+        let label = by.clone().or(bare.clone()).ignore_then(names).or(bracketed.clone());
+
+        let remark = label.or_not().then(before_condition.ignore_then(rest()).or_not()).then_ignore(line_end);
+        let remark = remark.map(|(label, condition)| Remark {
+            label: label.filter(|label| !label.is_empty()).map(Run::span),
+            condition: condition.filter(|condition| !condition.is_empty()),
+        });
+        let start = choice((after_label, by, bracketed.ignored(), bare)).rewind();
+        RemarkRules { remark: remark.boxed(), start: start.boxed() }
+    }
+
+    /// A store or a value, up to its remark. Whatever follows an operator is a part of it.
+    pub fn result(&self, text: &'a str) -> Rule<'a, Run<'a>> {
+        let operator = token(move |token| {
+            let awaits_operand = match token.kind {
+                TreeKind::Symbol(c) => !"?∅⌀⊤⊥".contains(c),
+                TreeKind::Word => matches!(&text[token.span.range()], "not" | "and" | "or" | "mod" | "div"),
+                kind => kind == TreeKind::Group('⟦'),
+            };
+            awaits_operand.then_some(())
+        });
+        let operand = operator.repeated().then(any().or_not()).ignored().boxed();
+        operand.clone().then(self.start.clone().not().then(operand).repeated()).to_slice().map(Run).boxed()
+    }
+}
