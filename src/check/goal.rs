@@ -66,7 +66,8 @@ fn mistake(node: usize, part: GoalPart) -> Mistake {
 }
 
 pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mistake> {
-    let is_a_leap = |node: &WrittenNode| node.sequence_entry().and_then(|entry| entry.count).is_some_and(Count::is_a_leap);
+    let is_a_leap =
+        |node: &WrittenNode| node.sequence_entry().and_then(|entry| entry.count).is_some_and(Count::is_a_leap);
     match (demanded, nodes[0].sequence_entry()) {
         (Some(StepKind::Big), Some(_)) | (Some(StepKind::Small), None) => vec![mistake(0, GoalPart::Kind)],
         (Some(StepKind::Small), Some(_)) => {

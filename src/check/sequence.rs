@@ -340,9 +340,9 @@ impl SequenceChecker<'_, '_> {
             return self.submission.stores.get(last.claim.store_id()).base.is_some()
                 && matches!(self.why_stuck(search), Cause::Unset(_));
         }
-        let has_been_here = earlier
-            .iter()
-            .any(|node| node.sequence_entry().is_some_and(|entry| !entry.is_unknown) && self.is_written(from, last, node));
+        let has_been_here = earlier.iter().any(|node| {
+            node.sequence_entry().is_some_and(|entry| !entry.is_unknown) && self.is_written(from, last, node)
+        });
         // `⇒*` may stand for no step at all, and with an input the same configuration has less of it left.
         let is_back = |found: &Configuration| {
             self.is_written(found, last, last) && (found.read == from.read || self.given_input().is_none())

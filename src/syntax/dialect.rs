@@ -56,7 +56,7 @@ impl Dialect {
             self.productions.iter().flat_map(|production| production.words()).filter(|word| word.kind.is_none());
         let texts = words.map(|word| word.text).chain(self.spellings.iter().map(|&(text, _)| text));
         let effects = PRINTING.into_iter().chain(READING).filter(|_| !self.productions.is_empty());
-        texts.filter(|text| text.starts_with(super::lexer::starts_word)).chain(effects)
+        texts.filter(|text| text.starts_with(super::lexer::characters::starts_word)).chain(effects)
     }
 
     /// The token of the core that `word` is one more spelling of.

@@ -22,5 +22,8 @@ pub fn parse_integers(text: &str) -> Result<Vec<Int>, String> {
             .map(|value| if digits.is_some() { value.negated() } else { value })
             .ok_or(format!("{} is not an integer", quote(word)))
     };
-    text.split(|c: char| c == ',' || lexer::is_blank(c)).filter(|word| !word.is_empty()).map(integer).collect()
+    text.split(|c: char| c == ',' || lexer::characters::is_blank(c))
+        .filter(|word| !word.is_empty())
+        .map(integer)
+        .collect()
 }

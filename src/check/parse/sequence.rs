@@ -83,7 +83,8 @@ impl<'v, 'a, 'b> SequenceBuilder<'v, 'a, 'b> {
             }
             if let Some(Remark { label, condition }) = grammar.remark_line(line.tokens) {
                 last.rule = label;
-                last.conditions.extend(condition.map(|condition| self.definitions.condition(condition, start)).transpose()?);
+                last.conditions
+                    .extend(condition.map(|condition| self.definitions.condition(condition, start)).transpose()?);
                 return Ok(());
             }
         }

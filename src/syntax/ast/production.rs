@@ -26,7 +26,7 @@ impl Word {
     }
 
     pub fn is_keyword(self) -> bool {
-        self.text.starts_with(crate::syntax::lexer::starts_word)
+        self.text.starts_with(crate::syntax::lexer::characters::starts_word)
     }
 
     fn is_like(self, other: Word) -> bool {

@@ -160,7 +160,7 @@ impl<'a> AstBuilder<'a> {
     }
 
     fn name(&'a self) -> impl Parser<'a, Tokens<'a>, Name, Extra> + Copy {
-        self.token(TokenKind::Name).map(move |span| Name::new(&lexer::normal_form(self.source.slice(span))))
+        self.token(TokenKind::Name).map(move |span| Name::new(&lexer::characters::normal_form(self.source.slice(span))))
     }
 }
 

@@ -6,8 +6,9 @@
 
 use bumpalo::Bump;
 
+use super::characters::{continues_word, is_blank, starts_word};
 use super::strings;
-use super::{Lexer, LexerInput, LexerState, continues_word, is_blank, starts_word};
+use super::{Lexer, LexerInput, LexerState};
 use crate::base::Span;
 use crate::syntax::{Dialect, TokenKind};
 

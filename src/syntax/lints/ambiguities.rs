@@ -7,7 +7,7 @@ use crate::base::words::quote;
 use crate::base::{Name, Source};
 use crate::syntax::ParseContext;
 use crate::syntax::layout::Skeleton;
-use crate::syntax::lexer::normal_form;
+use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{Token, TokenKind};
 
 /// `tokens` still has its comments.

@@ -27,8 +27,9 @@ pub fn is_foreign(word: &str) -> bool {
 /// Mends `tokens`. Returns the offset from which further errors would only be noise, if there is one.
 pub fn mend(source: &Source, tokens: &mut [Token], diagnostics: &mut Diagnostics) -> Option<u32> {
     free_keywords(source, tokens, diagnostics);
-    let word = |token: Token| lexer::normal_form(source.slice(token.span));
-    let procedures: HashSet<_> = declared_procedures(source.text(), tokens).map(lexer::normal_form).collect();
+    let word = |token: Token| lexer::characters::normal_form(source.slice(token.span));
+    let procedures: HashSet<_> =
+        declared_procedures(source.text(), tokens).map(lexer::characters::normal_form).collect();
     let mut untrusted_from = None;
     // The keyword that will end the head being read.
     let mut awaited = None;

@@ -4,7 +4,7 @@
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Source, Span};
 use crate::syntax::ParseContext;
-use crate::syntax::lexer::normal_form;
+use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{Token, TokenKind};
 
 const EXCEPTIONS: &str = "there are no exceptions; test with `if`, or stop the run with `assert b`";

@@ -6,7 +6,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::words::quote;
 use crate::syntax::lexer::token::{self, Token, TokenKind};
-use crate::syntax::lexer::{normal_form, strings};
+use crate::syntax::lexer::{characters::normal_form, strings};
 use crate::syntax::{Effect, Production, Sort, Symbol, Word};
 
 pub const PRINTING: [&str; 3] = ["print", "write", "output"];

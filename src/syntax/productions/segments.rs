@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use smallvec::SmallVec;
 
 use super::Marker;
-use crate::syntax::lexer::normal_form;
+use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{self, Token, TokenKind};
 use crate::syntax::{BODY, Production, Sort, Symbol, Word};
 
