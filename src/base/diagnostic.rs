@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::advice::Advice;
-use super::source::{Position, Source, Span};
+use super::source::{LineColumn, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -98,7 +98,7 @@ impl Diagnostic {
         self.labels.first().map_or(0, |(span, _)| span.start)
     }
 
-    pub fn position(&self) -> Option<Position> {
+    pub fn position(&self) -> Option<LineColumn> {
         Some(self.source.as_ref()?.position(self.labels.first()?.0.start))
     }
 }

@@ -17,4 +17,4 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity};
 pub use integer::{ArithOp, Int, RelOp, Undefined};
 pub use name::Name;
 pub use progress::{Activity, Cost, Flow, Fuel, Interrupted, Progress, SharedProgress, Subtask};
-pub use source::{Position, Source, Span, unify_line_ends};
+pub use source::{LineColumn, Source, Span, unify_line_ends};

@@ -53,7 +53,7 @@ impl Span {
 
 /// A line and a column, both counted from 1. The column counts characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Position {
+pub struct LineColumn {
     pub line: usize,
     pub column: usize,
 }
@@ -118,10 +118,10 @@ impl Source {
         Span { start: self.line_starts[line - 1], end }
     }
 
-    pub fn position(&self, offset: u32) -> Position {
+    pub fn position(&self, offset: u32) -> LineColumn {
         let line = self.line_of(offset);
         let before = Span { start: self.line(line).start, end: offset };
-        Position { line, column: self.slice(before).chars().count() + 1 }
+        LineColumn { line, column: self.slice(before).chars().count() + 1 }
     }
 }
 

@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 
-use super::parse::{Expecting, Grammar, JudgmentSyntax, NameKind, Run, Shape, StoreSyntax, has_store_joint};
+use super::parse::{
+    ConfigurationShape, Expecting, Grammar, JudgmentSyntax, NameKind, StoreSyntax, TokenRun, has_store_joint,
+};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Severity, Source, Span};
 use crate::syntax::{
@@ -102,7 +104,7 @@ pub fn configuration_in<'a>(
     };
     let (from, no_names) = (judgment.from, &|_: &str| NameKind::Unknown);
     // `(x, y := 1, 2)` is a statement.
-    let is_a_statement = from.shape == Shape::StoreFirst
+    let is_a_statement = from.shape == ConfigurationShape::StoreFirst
         && judgment.arrow.is_none()
         && grammar.kind_of_part(from.store, true, no_names) != NameKind::Store;
     let has_a_value = !judgment.result.is_empty() && grammar.integer(judgment.result).is_some();
@@ -119,7 +121,8 @@ fn framing(source: &Source, context: &ParseContext, spellings: Spellings) -> Opt
     let in_state = |state| {
         let grammar = Grammar::new(text, Comments::Program(state, dialect), &context.dialect.templates, &arena);
         let is_wanted = |found: &JudgmentSyntax| {
-            spellings == Spellings::All || matches!(found.from.shape, Shape::Pair | Shape::StoreFirst)
+            spellings == Spellings::All
+                || matches!(found.from.shape, ConfigurationShape::Pair | ConfigurationShape::StoreFirst)
         };
         let found = configuration_in(&grammar, dialect).filter(|found| found.as_ref().map_or(true, is_wanted))?;
         Some(found.map(|judgment| framing_of(&grammar, start, judgment)))
@@ -149,7 +152,7 @@ pub fn store_in_entry(source: &Arc<Source>, context: &ParseContext) -> Option<Re
     if !text.contains(['{', '[', '!', '∅', '⌀', '_']) {
         return None;
     }
-    let tokens = Run(syntax::token_trees(&arena, text, &syntax::without_comments(text, source.whole(), comments)));
+    let tokens = TokenRun(syntax::token_trees(&arena, text, &syntax::without_comments(text, source.whole(), comments)));
     // A store needs its brackets here, since `x -> 1` may be a user's statement.
     tokens.iter().skip(1).all(|update| update.is_group('[')).then_some(())?;
     let grammar = Grammar::new(text, comments, &context.dialect.templates, &arena);

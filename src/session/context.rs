@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::state::{Phase, PracticeState, Remark, SessionRun, State};
+use super::state::{Hint, Phase, PracticeState, SessionRun, State};
 use super::{Author, Listener, Reply, Session, SessionOutput};
 use crate::base::words::{count, quote};
 use crate::base::{Diagnostic, FrontEnd, Source};
@@ -143,13 +143,13 @@ impl CommandContext<'_> {
         self.report(Diagnostic::note(message));
     }
 
-    pub fn is_first_time(&mut self, remark: Remark) -> bool {
-        self.session.state.remarks_made.insert(remark)
+    pub fn is_first_time(&mut self, hint: Hint) -> bool {
+        self.session.state.hints_given.insert(hint)
     }
 
     /// Tells a person, once, what could come next.
-    pub fn tip(&mut self, remark: Remark, tip: &str) {
-        if self.session.author == Author::Person && self.is_first_time(remark) {
+    pub fn tip(&mut self, hint: Hint, tip: &str) {
+        if self.session.author == Author::Person && self.is_first_time(hint) {
             self.say(Text::dim(tip));
         }
     }

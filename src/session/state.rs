@@ -32,7 +32,7 @@ pub struct State {
     pub displays: Vec<(usize, Arc<Program>)>,
     pub last_number: usize,
     pub last_movement: Option<Repetition>,
-    pub remarks_made: HashSet<Remark>,
+    pub hints_given: HashSet<Hint>,
     pub practice: Option<PracticeState>,
     /// The last program, if it was taken in small steps and not run.
     pub small_step_run: Option<SmallStepRun>,
@@ -116,7 +116,7 @@ pub enum Movement {
 
 /// What is said only once.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Remark {
+pub enum Hint {
     Naturals,
     HowToStep,
     HowToDraw,

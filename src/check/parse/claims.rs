@@ -6,7 +6,7 @@ use crate::base::words::quote;
 use crate::base::{Cost, Diagnostic, Int, Span};
 use crate::check::stores::WrittenStoreId;
 use crate::check::submission::{Claim, WrittenNode};
-use crate::notation::parse::{JudgmentSyntax, Run};
+use crate::notation::parse::{JudgmentSyntax, TokenRun};
 use crate::notation::{Judgment, Object, Value};
 use crate::syntax::{Constructor, NodeId, Sort, Term};
 
@@ -15,7 +15,7 @@ pub struct WrittenClaim<'a> {
     pub places: Judgment<Span>,
     /// The phrase as it is written, if that is cut short. The claim then has another of its sort, until
     /// [`Definitions::complete_premises`] has found the right one.
-    pub cut_short: Option<Run<'a>>,
+    pub cut_short: Option<TokenRun<'a>>,
 }
 
 impl<'a> Definitions<'a, '_> {
@@ -52,12 +52,12 @@ impl<'a> Definitions<'a, '_> {
         self.subjects.push(phrase);
         let outcome = self.result(phrase, store, from.phrase.span(), result)?;
         let claim = Claim::of(self.phrases.program(), phrase.into(), store, outcome);
-        let places = Judgment::new(claim.form, [from.phrase, from.store, result].map(Run::span));
+        let places = Judgment::new(claim.form, [from.phrase, from.store, result].map(TokenRun::span));
         Ok(WrittenClaim { claim, places, cut_short })
     }
 
     /// Some phrase that could have this result.
-    fn phrase_for(&mut self, result: Run<'a>, has_a_value: bool) -> Result<NodeId, Diagnostic> {
+    fn phrase_for(&mut self, result: TokenRun<'a>, has_a_value: bool) -> Result<NodeId, Diagnostic> {
         let term = match self.truth(result) {
             Some(holds) => Term::Truth(holds),
             None if has_a_value => Term::Number(Int::ZERO),
@@ -66,7 +66,7 @@ impl<'a> Definitions<'a, '_> {
         self.phrases.term(&term, result.span())
     }
 
-    fn is_a_store(&self, result: Run<'a>) -> bool {
+    fn is_a_store(&self, result: TokenRun<'a>) -> bool {
         self.truth(result).is_none() && self.grammar.store(result).is_some()
     }
 
@@ -76,7 +76,7 @@ impl<'a> Definitions<'a, '_> {
         phrase: NodeId,
         store: WrittenStoreId,
         place: Span,
-        result: Run<'a>,
+        result: TokenRun<'a>,
     ) -> Result<Object<WrittenStoreId>, ResolveError> {
         let (written, constructor) = (self.grammar.slice(place), self.phrases.program()[phrase].constructor());
         let refusal = |label: &str| {

@@ -10,7 +10,7 @@ use crate::check::budget::Budget;
 use crate::check::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
 use crate::machine::Semantics;
 use crate::notation::Value;
-use crate::notation::parse::{DefinitionSyntax, Grammar, NameKind, Run, StoreFactSyntax, canonical};
+use crate::notation::parse::{DefinitionSyntax, Grammar, NameKind, StoreFactSyntax, TokenRun, canonical};
 use crate::syntax::{Fragment, NodeId, Sort, TreeKind, Word};
 
 /// The time it takes to start the parser, and to read one byte of a phrase or a store.
@@ -46,7 +46,7 @@ pub struct Definitions<'a, 'b> {
 /// A name, with all that the derivation says about it.
 pub struct NamedTerm<'a> {
     pub name: Span,
-    pub written: Vec<Run<'a>>,
+    pub written: Vec<TokenRun<'a>>,
     pub facts: Vec<StoreFactSyntax<'a>>,
     pub meaning: Meaning,
     /// Otherwise it is a store, and a variable may have its name.
@@ -203,7 +203,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
     fn mentioned_by(&self, index: usize) -> impl Iterator<Item = usize> {
         let NamedTerm { written, facts, .. } = &self.entries[index];
         let tokens =
-            written.iter().copied().take(1).chain(facts.iter().map(|fact| fact.value)).flat_map(Run::flattened);
+            written.iter().copied().take(1).chain(facts.iter().map(|fact| fact.value)).flat_map(TokenRun::flattened);
         let words = tokens.filter(|token| token.kind == TreeKind::Word);
         words.filter_map(|word| self.by_name.get(&canonical(self.grammar.slice(word.span))).copied())
     }
@@ -236,7 +236,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
         Err(error.at(other, "this is not the same").at(first, "as this").into())
     }
 
-    fn meaning_of(&mut self, run: Run<'a>) -> Result<Meaning, ResolveError> {
+    fn meaning_of(&mut self, run: TokenRun<'a>) -> Result<Meaning, ResolveError> {
         let written = self.grammar.written(run);
         self.budget.move_to(run.span());
         self.spend(Cost::steps(written.len() as u64))?;
@@ -264,7 +264,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
         }
     }
 
-    pub fn phrase(&mut self, run: Run<'a>, sort: Option<Sort>) -> Result<NodeId, ResolveError> {
+    pub fn phrase(&mut self, run: TokenRun<'a>, sort: Option<Sort>) -> Result<NodeId, ResolveError> {
         let key = (self.grammar.written(run), sort);
         if let Some(&id) = self.read_phrases.get(&key) {
             return Ok(id);

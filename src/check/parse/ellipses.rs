@@ -8,7 +8,7 @@ use crate::check::attempt::{NodeContext, Pairing};
 use crate::check::submission::Claim;
 use crate::check::tree::splittings;
 use crate::machine::{Machine, Store};
-use crate::notation::parse::Run;
+use crate::notation::parse::TokenRun;
 use crate::notation::{Charset, Judgment, Medium, Printer, WHOLE};
 use crate::syntax::{Comments, Fragment, Term, TokenKind};
 
@@ -30,7 +30,7 @@ fn has_pieces(whole: &[Landmark], pieces: &[Vec<Landmark>]) -> bool {
 
 impl<'a> Definitions<'a, '_> {
     /// The places of the `...` in a phrase.
-    pub fn ellipses(&self, phrase: Run<'a>) -> Vec<Span> {
+    pub fn ellipses(&self, phrase: TokenRun<'a>) -> Vec<Span> {
         let mut ellipses: Vec<Span> = Vec::new();
         if self.grammar.written(phrase).contains(['.', '…', '⋯']) {
             for dot in phrase.flattened().filter(|token| ['.', '…', '⋯'].iter().any(|&dot| token.is_symbol(dot))) {
@@ -76,7 +76,7 @@ impl<'a> Definitions<'a, '_> {
     }
 
     /// Whether the phrase that is `written` cuts `whole` short.
-    fn cuts_short(&self, written: Run<'a>, whole: &Term) -> Result<bool, ResolveError> {
+    fn cuts_short(&self, written: TokenRun<'a>, whole: &Term) -> Result<bool, ResolveError> {
         let (mut pieces, mut start) = (Vec::new(), written.span().start);
         for dots in self.ellipses(written).into_iter().chain([written.span().after()]) {
             let mut piece = Vec::new();

@@ -9,7 +9,7 @@ use crate::check::stores::{SymbolicStore, WrittenStoreId};
 use crate::check::submission::{ConditionKind, Operand, WrittenCondition};
 use crate::machine::{Cause, evaluate};
 use crate::notation::Value;
-use crate::notation::parse::{AtomSyntax, NameKind, Run, canonical, has_arrow, stem};
+use crate::notation::parse::{AtomSyntax, NameKind, TokenRun, canonical, has_arrow, stem};
 use crate::rules::Unset;
 use crate::syntax::lexer::strings;
 use crate::syntax::{Node, NodeId, Sort, Term};
@@ -43,21 +43,21 @@ fn truth(word: &str) -> Option<bool> {
 
 impl<'a> Definitions<'a, '_> {
     /// The truth value that a result is. `T` and `F` are ones too, unless they are defined.
-    pub fn truth(&self, run: Run) -> Option<bool> {
+    pub fn truth(&self, run: TokenRun) -> Option<bool> {
         match self.grammar.written(run) {
             letter @ ("T" | "F") if self.kind_of(letter) == NameKind::Unknown => Some(letter == "T"),
             word => truth(word),
         }
     }
 
-    fn literal(&self, run: Run<'a>) -> Option<Value> {
+    fn literal(&self, run: TokenRun<'a>) -> Option<Value> {
         self.grammar.integer(run).map(Value::Number).or_else(|| truth(self.grammar.written(run)).map(Value::Truth))
     }
 
     /// What `read` makes of a part of a formula.
     pub fn nested<T>(
         &mut self,
-        run: Run,
+        run: TokenRun,
         read: impl FnOnce(&mut Self) -> Result<T, ResolveError>,
     ) -> Result<T, ResolveError> {
         if self.nesting == DEEPEST {
@@ -115,7 +115,7 @@ impl<'a> Definitions<'a, '_> {
         first.map_or(Ok(()), |(name, place)| Err(no_value(name, None, place).into()))
     }
 
-    fn expression(&mut self, run: Run<'a>, whole: Span) -> Result<NodeId, ResolveError> {
+    fn expression(&mut self, run: TokenRun<'a>, whole: Span) -> Result<NodeId, ResolveError> {
         let error = |place, label| Err(Diagnostic::error("an expression belongs here").at(place, label).into());
         if run.is_empty() {
             return error(whole, "these brackets are empty");
@@ -143,7 +143,7 @@ impl<'a> Definitions<'a, '_> {
     }
 
     /// An expression in which each meaning and each look-up has become its value.
-    fn formula(&mut self, run: Run<'a>) -> Result<NodeId, ResolveError> {
+    fn formula(&mut self, run: TokenRun<'a>) -> Result<NodeId, ResolveError> {
         let atoms = self.grammar.atoms(run, &|atom| self.is_an_atom(atom));
         if atoms.is_empty() {
             return self.phrase(run, Some(Sort::Number));
@@ -174,7 +174,7 @@ impl<'a> Definitions<'a, '_> {
         Ok(value)
     }
 
-    pub fn value(&mut self, run: Run<'a>, variables: Variables) -> Result<Value, ResolveError> {
+    pub fn value(&mut self, run: TokenRun<'a>, variables: Variables) -> Result<Value, ResolveError> {
         if let Some(value) = self.literal(run) {
             return Ok(value);
         }
@@ -192,7 +192,7 @@ impl<'a> Definitions<'a, '_> {
     }
 
     /// One side of an equation. `follows_a_truth` says that `T` or `F` is a truth value here.
-    fn side(&mut self, run: Run<'a>, follows_a_truth: bool) -> Result<Operand, ResolveError> {
+    fn side(&mut self, run: TokenRun<'a>, follows_a_truth: bool) -> Result<Operand, ResolveError> {
         let letter = self.truth(run).filter(|_| follows_a_truth).map(Value::Truth);
         Ok(match letter.or_else(|| self.literal(run)) {
             Some(value) => Operand::Value(value),
@@ -207,14 +207,18 @@ impl<'a> Definitions<'a, '_> {
     }
 
     /// A condition of a judgment that starts in `store`.
-    pub fn condition(&mut self, run: Run<'a>, store: Option<WrittenStoreId>) -> Result<WrittenCondition, ResolveError> {
+    pub fn condition(
+        &mut self,
+        run: TokenRun<'a>,
+        store: Option<WrittenStoreId>,
+    ) -> Result<WrittenCondition, ResolveError> {
         self.looked_up.clear();
         let statement = self.with_own_store(store, |this| this.statement(run))?;
         self.spend(Cost::bytes(size_of_val(&self.looked_up[..])))?;
         Ok(WrittenCondition { span: run.span(), kind: statement, looked_up: std::mem::take(&mut self.looked_up) })
     }
 
-    fn equation(&mut self, sides: &[Run<'a>]) -> Result<Vec<Operand>, ResolveError> {
+    fn equation(&mut self, sides: &[TokenRun<'a>]) -> Result<Vec<Operand>, ResolveError> {
         let mut operands: Vec<Operand> = Vec::new();
         for &side in sides {
             let follows_a_truth = operands.last().is_some_and(|last| last.sort(self.phrases.program()) == Sort::Truth);
@@ -223,7 +227,7 @@ impl<'a> Definitions<'a, '_> {
         Ok(operands)
     }
 
-    fn statement(&mut self, run: Run<'a>) -> Result<ConditionKind, ResolveError> {
+    fn statement(&mut self, run: TokenRun<'a>) -> Result<ConditionKind, ResolveError> {
         let (span, written, after_word) = (run.span(), self.grammar.written(run), run.skip(1));
         if written.starts_with("reads ")
             && let Some(number) = self.grammar.integer(after_word)

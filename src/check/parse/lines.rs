@@ -4,8 +4,8 @@ use super::indentation::{IndentedLine, indented_lines};
 use crate::base::{Cost, Diagnostic, Span};
 use crate::check::budget::Budget;
 use crate::notation::parse::{
-    DefinitionSyntax, Expecting, Grammar, JudgmentSyntax, Run, Shape, StepSyntax, StoreFactSyntax, Target, arrow_in,
-    has_arrow, is_reserved,
+    ConfigurationShape, DefinitionSyntax, Expecting, Grammar, JudgmentSyntax, StepSyntax, StepTarget, StoreFactSyntax,
+    TokenRun, arrow_in, has_arrow, is_reserved,
 };
 use crate::rules::Rules;
 use crate::syntax::{TokenTree, TreeKind};
@@ -18,7 +18,7 @@ pub struct OutlineLine<'a> {
     pub depth: usize,
     /// A definition or a procedure has the lines that go on with it too.
     pub span: Span,
-    pub tokens: Run<'a>,
+    pub tokens: TokenRun<'a>,
     pub kind: LineKind<'a>,
 }
 
@@ -69,9 +69,9 @@ pub fn lines<'a>(grammar: &Grammar<'a>, rules: &Rules, budget: &Budget) -> Vec<O
             (STEPS_PER_BYTE * line.span.range().len() as u64, tokens.flattened().count() * size_of::<TokenTree>());
         budget.allows(Cost { steps, bytes: bytes as u64 }).then_some((line, tokens))
     };
-    let all: Vec<(IndentedLine, Run)> = indented_lines(grammar.text).into_iter().map_while(tokenized).collect();
-    let has_a_phrase = |step: &StepSyntax| matches!(step.target, Target::Configuration(_));
-    let starts_with_arrow = |tokens: Run<'a>| {
+    let all: Vec<(IndentedLine, TokenRun)> = indented_lines(grammar.text).into_iter().map_while(tokenized).collect();
+    let has_a_phrase = |step: &StepSyntax| matches!(step.target, StepTarget::Configuration(_));
+    let starts_with_arrow = |tokens: TokenRun<'a>| {
         let restates = || tokens[0].is_symbol('=') && grammar.steps(tokens).first().is_some_and(has_a_phrase);
         !tokens.is_empty() && (grammar.starts_with_small_arrow(tokens) || restates())
     };
@@ -125,7 +125,7 @@ pub fn lines<'a>(grammar: &Grammar<'a>, rules: &Rules, budget: &Budget) -> Vec<O
 }
 
 /// Whether a line could be a title or a student's name, such as `Exercise 2(b)`.
-fn is_prose(line: Run) -> bool {
+fn is_prose(line: TokenRun) -> bool {
     let is_notation = |token: &TokenTree| match token.kind {
         TreeKind::Symbol(symbol) => "=≡≜↦⊢".contains(symbol) || (token.is_unmatched() && symbol != ')'),
         TreeKind::Group(opener) => opener != '(',
@@ -136,12 +136,12 @@ fn is_prose(line: Run) -> bool {
 
 impl<'a> LineReader<'_, 'a> {
     /// The name in `D1:` and the rest of the line, unless the colon belongs to the course's judgment.
-    fn heading(&self, line: Run<'a>) -> Option<(Span, Run<'a>)> {
-        let by_template = |run| matches!(self.grammar.big_step(run, Expecting::Judgment), Some(Ok(found)) if found.from.shape == Shape::Template);
+    fn heading(&self, line: TokenRun<'a>) -> Option<(Span, TokenRun<'a>)> {
+        let by_template = |run| matches!(self.grammar.big_step(run, Expecting::Judgment), Some(Ok(found)) if found.from.shape == ConfigurationShape::Template);
         self.grammar.heading(line).filter(|&(_, rest)| by_template(rest) || !by_template(line))
     }
 
-    fn kind_of(&self, line: Run<'a>, is_under_root: bool) -> LineKind<'a> {
+    fn kind_of(&self, line: TokenRun<'a>, is_under_root: bool) -> LineKind<'a> {
         let (grammar, written) = (self.grammar, self.grammar.written(line));
         if GAPS.contains(&written) {
             return LineKind::Gap;

@@ -6,7 +6,7 @@ use crate::base::words::quote;
 use crate::base::{Cost, Diagnostic, Diagnostics};
 use crate::check::stores::WrittenStoreId;
 use crate::check::submission::{Claim, NodeKind, SequenceEntry, WrittenNode};
-use crate::notation::parse::{Arrow, Expecting, Grammar, Remark, StepSyntax, Target, unicode_arrow};
+use crate::notation::parse::{Arrow, Expecting, Grammar, Remark, StepSyntax, StepTarget, unicode_arrow};
 use crate::notation::{Course, Judgment, Object};
 use crate::rules::StepKind;
 use crate::syntax::Sort;
@@ -28,13 +28,13 @@ pub fn kind_of<'a>(
         arrow.is_marked_small || (second.is_none() && demanded == Some(StepKind::Small) && !is_of_big_steps)
     };
     let starts_a_sequence = |first: &OutlineLine<'a>| match grammar.steps(first.tokens)[..] {
-        [StepSyntax { target: Target::Configuration(_), .. }, ref later @ ..] => match later.first() {
+        [StepSyntax { target: StepTarget::Configuration(_), .. }, ref later @ ..] => match later.first() {
             None => second.is_none() && !has_a_result(first),
             Some(next) if next.arrow.is_some_and(is_small) => true,
-            Some(StepSyntax { target: Target::OnNextLine, .. }) => {
+            Some(StepSyntax { target: StepTarget::OnNextLine, .. }) => {
                 second.is_some_and(|second| second.depth <= first.depth || !has_a_result(second))
             }
-            Some(next) => matches!(next.target, Target::Configuration(_)),
+            Some(next) => matches!(next.target, StepTarget::Configuration(_)),
         },
         _ => false,
     };
@@ -109,8 +109,8 @@ impl<'v, 'a, 'b> SequenceBuilder<'v, 'a, 'b> {
         for step in steps {
             match step.target {
                 // That a sequence is stuck shows in its having no further step.
-                Target::Stuck if step.arrow.is_some() => {}
-                Target::OnNextLine => self.pending = Some(step),
+                StepTarget::Stuck if step.arrow.is_some() => {}
+                StepTarget::OnNextLine => self.pending = Some(step),
                 _ => match self.definitions.configuration(step, self.nodes.last().map(|node| node.claim.store_id())) {
                     Ok(node) => self.nodes.push(node),
                     Err(error) => error.report(self.diagnostics),
@@ -133,14 +133,14 @@ impl<'a> Definitions<'a, '_> {
         let is_on_one_line = |arrow: &Arrow| !self.grammar.slice(arrow.span.to(span)).contains('\n');
         let whole = arrow.filter(is_on_one_line).map_or(span, |arrow| arrow.span.to(span));
         let (phrase, store) = match (target, arrow) {
-            (Target::Configuration(written), _) if !written.phrase.is_empty() => {
+            (StepTarget::Configuration(written), _) if !written.phrase.is_empty() => {
                 let written = self.grammar.oriented(written, false, &|name| self.kind_of(name));
                 let is_unknown = arrow.is_some() && self.grammar.written(written.store) == "?";
                 (Some(written.phrase), (!is_unknown).then_some(written.store))
             }
-            (Target::Store(store), Some(_)) => (None, Some(store)),
-            (Target::Unknown, Some(_)) => (None, None),
-            (Target::Unreadable(run), _)
+            (StepTarget::Store(store), Some(_)) => (None, Some(store)),
+            (StepTarget::Unknown, Some(_)) => (None, None),
+            (StepTarget::Unreadable(run), _)
                 if let Some(Err(error)) = self.grammar.big_step(run, Expecting::Configuration) =>
             {
                 return Err(error.into());

@@ -9,10 +9,10 @@ use crate::base::{Cost, Diagnostic, Int, Name, Span};
 use crate::check::stores::{STEPS_PER_UPDATE, StoreUpdate, SymbolicStore, WrittenStoreId};
 use crate::machine::Updates;
 use crate::notation::Value;
-use crate::notation::parse::{AtomSyntax, Run, ZERO_STORE, canonical, is_reserved};
+use crate::notation::parse::{AtomSyntax, TokenRun, ZERO_STORE, canonical, is_reserved};
 
 impl<'a> Definitions<'a, '_> {
-    pub fn store(&mut self, run: Run<'a>) -> Result<WrittenStoreId, ResolveError> {
+    pub fn store(&mut self, run: TokenRun<'a>) -> Result<WrittenStoreId, ResolveError> {
         let written = self.grammar.written(run);
         if let Some(&id) = self.read_stores.get(written) {
             return Ok(id);
@@ -92,7 +92,7 @@ impl<'a> Definitions<'a, '_> {
     fn updated(
         &mut self,
         from: Option<WrittenStoreId>,
-        assignments: Vec<(Name, Run<'a>)>,
+        assignments: Vec<(Name, TokenRun<'a>)>,
     ) -> Result<WrittenStoreId, ResolveError> {
         let (start, mut updates) = (from.map(|from| self.stores.get(from).clone()).unwrap_or_default(), Updates::new());
         let variables = if from.is_some() { Variables::Of(&start) } else { Variables::None };
@@ -119,7 +119,7 @@ impl<'a> Definitions<'a, '_> {
     /// The value that `name` gets back in `σ'[x ↦ σ(x)]`, which may be none.
     fn kept_value(
         &mut self,
-        value: Run<'a>,
+        value: TokenRun<'a>,
         name: Name,
         updated: &SymbolicStore,
     ) -> Result<Option<Option<Int>>, ResolveError> {

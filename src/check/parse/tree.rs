@@ -11,7 +11,7 @@ use crate::base::{Diagnostic, Diagnostics, Span};
 use crate::check::stores::StoreUpdate;
 use crate::check::submission::{ConditionKind, NodeKind, Operand, WrittenCondition, WrittenNode};
 use crate::notation::Object;
-use crate::notation::parse::{JudgmentSyntax, Run, canonical};
+use crate::notation::parse::{JudgmentSyntax, TokenRun, canonical};
 use crate::syntax::{Constructor, Sort};
 
 enum Child {
@@ -23,7 +23,7 @@ enum Child {
 struct Draft<'a> {
     node: WrittenNode,
     /// Its phrase as it is written, while that is cut short.
-    cut_short: Option<Run<'a>>,
+    cut_short: Option<TokenRun<'a>>,
     children: Vec<Child>,
 }
 
@@ -88,7 +88,12 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         self.holders.push((depth, holder));
     }
 
-    fn line(&mut self, holder: Option<Holder>, tokens: Run<'a>, kind: LineKind<'a>) -> Result<Holder, ResolveError> {
+    fn line(
+        &mut self,
+        holder: Option<Holder>,
+        tokens: TokenRun<'a>,
+        kind: LineKind<'a>,
+    ) -> Result<Holder, ResolveError> {
         let span = tokens.span();
         let stray = |what: &str| {
             Diagnostic::error(format!("{what} stands under no judgment"))

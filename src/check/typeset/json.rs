@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::base::{Activity, Position, Progress, Subtask};
+use crate::base::{Activity, LineColumn, Progress, Subtask};
 use crate::check::messages::Feedback;
 use crate::check::sequence::names_in;
 use crate::check::submission::{Submission, WrittenNode};
@@ -40,7 +40,7 @@ pub struct MarksJson {
 
 pub fn marks(marked: &CheckResult, feedback: &Feedback) -> Envelope<MarksJson> {
     let place = |node: &WrittenNode| {
-        let Position { line, column } = marked.submission.source.position(node.span.start);
+        let LineColumn { line, column } = marked.submission.source.position(node.span.start);
         PlaceJson { line, column }
     };
     let mistake = |mistake: &Mistake| MistakeJson {

@@ -2,7 +2,7 @@
 
 use super::remarks::{is_a_connective, starts_remark};
 use super::symbols::{ARROWS, BIG_STEP_ARROWS, DOUBLE_BAR};
-use super::tokens::{Rule, Run, prefix};
+use super::tokens::{BoxedParser, TokenRun, prefix};
 use crate::base::Span;
 use crate::notation::Count;
 use crate::syntax::{Gap, TokenTree, TreeKind};
@@ -17,7 +17,7 @@ pub struct Arrow {
 }
 
 /// An arrow of a big step, but for a bare `||`. A digit after it is a value.
-pub(super) fn big_step<'a>(text: &'a str) -> Rule<'a, Arrow> {
+pub(super) fn big_step<'a>(text: &'a str) -> BoxedParser<'a, Arrow> {
     prefix(move |run| {
         let bars = run.starts_with_symbol(DOUBLE_BAR);
         let stem = run.starts_with_symbol(ARROWS).or(run.starts_with_symbol(BIG_STEP_ARROWS)).or(bars)?;
@@ -33,12 +33,12 @@ pub(super) fn big_step<'a>(text: &'a str) -> Rule<'a, Arrow> {
 }
 
 /// One of these arrows, with nothing on it.
-pub(super) fn plain<'a>(spellings: &'static [&'static str]) -> Rule<'a, Arrow> {
+pub(super) fn plain<'a>(spellings: &'static [&'static str]) -> BoxedParser<'a, Arrow> {
     prefix(move |run| Some(arrow(run, run.starts_with_symbol(spellings)?, None)))
 }
 
 /// An arrow of small steps. `of_course` has the tokens of the course's, if that is none of the usual ones.
-pub(super) fn small_step<'a>(text: &'a str, of_course: Vec<&'static str>) -> Rule<'a, Arrow> {
+pub(super) fn small_step<'a>(text: &'a str, of_course: Vec<&'static str>) -> BoxedParser<'a, Arrow> {
     prefix(move |run| {
         let written = run.iter().take(of_course.len()).map(|token| &text[token.span.range()]);
         let is_of_course = !of_course.is_empty() && written.eq(of_course.iter().copied());
@@ -52,19 +52,19 @@ pub(super) fn small_step<'a>(text: &'a str, of_course: Vec<&'static str>) -> Rul
 }
 
 /// `=` between two configurations: no step at all.
-pub(super) fn equals<'a>() -> Rule<'a, Arrow> {
-    let is_alone = |run: Run| run.starts_with_symbol(&["=>", "==", "="]) == Some(1);
+pub(super) fn equals<'a>() -> BoxedParser<'a, Arrow> {
+    let is_alone = |run: TokenRun| run.starts_with_symbol(&["=>", "==", "="]) == Some(1);
     prefix(move |run| is_alone(run).then(|| arrow(run, 1, Some((0, Count::NONE)))))
 }
 
-fn arrow(run: Run, tagged: usize, count: Option<(usize, Count)>) -> (usize, Arrow) {
+fn arrow(run: TokenRun, tagged: usize, count: Option<(usize, Count)>) -> (usize, Arrow) {
     let (length, count) = count.map_or((tagged, Count::ONE), |(length, count)| (tagged + length, count));
     let is_marked_small = count != Count::ONE || run[tagged - 1].is_symbol('₁');
-    (length, Arrow { span: Run(&run.0[..length]).span(), count, is_marked_small })
+    (length, Arrow { span: TokenRun(&run.0[..length]).span(), count, is_marked_small })
 }
 
 /// Whether an arrow can end before these tokens.
-fn ends_arrow(after: Run) -> bool {
+fn ends_arrow(after: TokenRun) -> bool {
     after.first().is_none_or(|next| match next.kind {
         TreeKind::Symbol(c) if "*^+<?".contains(c) || Count::raised_digit(c).is_some() => true,
         TreeKind::Group('⟨' | '(') => true,
@@ -73,7 +73,7 @@ fn ends_arrow(after: Run) -> bool {
 }
 
 /// The tokens of the tag that touches an arrow: `₁`, a letter, `_com` or `_{com}`. A result must follow it.
-fn tag_length(text: &str, after: Run) -> usize {
+fn tag_length(text: &str, after: TokenRun) -> usize {
     let Some(first) = after.first().filter(|first| first.gap == Gap::None) else { return 0 };
     let (tag, rest) = (&text[first.span.range()], after.skip(1));
     let is_taken = match first.kind {
@@ -89,25 +89,25 @@ fn tag_length(text: &str, after: Run) -> usize {
 }
 
 /// Whether a result starts here, so that the letter before it is not itself the result.
-fn starts_result(text: &str, run: Run) -> bool {
+fn starts_result(text: &str, run: TokenRun) -> bool {
     let Some(first) = run.first() else { return false };
     let written = &text[first.span.range()];
     match first.kind {
         TreeKind::Word if matches!(written, "true" | "false" | "skip") => true,
         TreeKind::Word => first.gap != Gap::Wide && !is_a_connective(written) && !starts_remark(written),
         TreeKind::Numeral | TreeKind::Group('{' | '⟨') | TreeKind::Symbol('<' | '?' | '∅' | '⊤' | '⊥') => true,
-        TreeKind::Group(_) => first.gap != Gap::None && Run(first.inside).has_symbol(&[",", "↦", "!->", "->"]),
+        TreeKind::Group(_) => first.gap != Gap::None && TokenRun(first.inside).has_symbol(&[",", "↦", "!->", "->"]),
         TreeKind::Symbol('-') => run.get(1).is_some_and(|next| next.kind == TreeKind::Numeral && next.gap == Gap::None),
         TreeKind::Symbol(_) | TreeKind::Text => false,
     }
 }
 
 /// The count that touches an arrow, and its tokens: `*`, `⁺`, `³`, `^3` or `^{3}`.
-fn count(text: &str, after: Run) -> Option<(usize, Count)> {
+fn count(text: &str, after: TokenRun) -> Option<(usize, Count)> {
     let first = after.first().filter(|first| first.gap == Gap::None)?;
     let carets = usize::from(first.is_symbol('^'));
     let braced = after.get(carets).filter(|group| carets == 1 && group.is_group('{'));
-    let power = braced.map_or(after.skip(carets), |group| Run(group.inside));
+    let power = braced.map_or(after.skip(carets), |group| TokenRun(group.inside));
     let (length, count) = match power.first()?.kind {
         TreeKind::Symbol('*' | '∗' | '⋆') => (1, Count::AtLeast(0)),
         TreeKind::Symbol('+' | '⁺') => (1, Count::AtLeast(1)),

@@ -4,25 +4,25 @@ use chumsky::prelude::*;
 
 use super::Grammar;
 use super::arrows::{self, Arrow};
-use super::remarks::RemarkRules;
-use super::stores::{StoreRules, canonical, stem};
+use super::remarks::RemarkParsers;
+use super::stores::{StoreParsers, canonical, stem};
 use super::symbols::{MAPS_TO, STORE_JOINTS, TURNSTILES};
 use super::templates::template_parser;
-use super::tokens::{Rule, Run, group, inside, one_until, parse, symbol, token, until, word};
+use super::tokens::{BoxedParser, TokenRun, group, inside, one_until, parse, symbol, token, until, word};
 use crate::syntax::{Templates, Word};
 
 #[derive(Clone, Copy)]
 pub struct ConfigurationSyntax<'a> {
-    pub phrase: Run<'a>,
-    pub store: Run<'a>,
-    pub shape: Shape,
+    pub phrase: TokenRun<'a>,
+    pub store: TokenRun<'a>,
+    pub shape: ConfigurationShape,
     /// The phrase and the store, if the store may also be the first part, as in `⟨s, W⟩`. See [`Grammar::oriented`].
-    reversed: Option<(Run<'a>, Run<'a>)>,
+    reversed: Option<(TokenRun<'a>, TokenRun<'a>)>,
 }
 
 /// How a configuration is written.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Shape {
+pub enum ConfigurationShape {
     /// `⟨S, σ⟩`.
     Pair,
     /// `⟨σ, S⟩`.
@@ -46,29 +46,32 @@ pub enum NameKind {
 }
 
 /// The parsers of configurations, and of what ends one.
-pub(super) struct ConfigurationRules<'a> {
-    pub big_arrow: Rule<'a, Arrow>,
-    pub small_arrow: Rule<'a, Arrow>,
+pub(super) struct ConfigurationParsers<'a> {
+    pub big_arrow: BoxedParser<'a, Arrow>,
+    pub small_arrow: BoxedParser<'a, Arrow>,
     /// A store, or `?` in place of one.
-    pub store: Rule<'a, Run<'a>>,
+    pub store: BoxedParser<'a, TokenRun<'a>>,
     /// An arrow, a remark or the end of the line. It takes nothing.
-    pub follow: Rule<'a, ()>,
-    pub pair: Rule<'a, ConfigurationSyntax<'a>>,
-    pub unbracketed: Rule<'a, ConfigurationSyntax<'a>>,
+    pub follow: BoxedParser<'a, ()>,
+    pub pair: BoxedParser<'a, ConfigurationSyntax<'a>>,
+    pub unbracketed: BoxedParser<'a, ConfigurationSyntax<'a>>,
     /// Any of the spellings that a small step has.
-    pub configuration: Rule<'a, ConfigurationSyntax<'a>>,
+    pub configuration: BoxedParser<'a, ConfigurationSyntax<'a>>,
     /// The contents of `⟨3⟩` or `⟨x ↦ 3⟩`, as K writes a result.
-    pub bracketed_result: Rule<'a, Run<'a>>,
+    pub bracketed_result: BoxedParser<'a, TokenRun<'a>>,
 }
 
 impl<'a> ConfigurationSyntax<'a> {
-    pub(super) fn new(phrase: Run<'a>, store: Run<'a>, shape: Shape) -> ConfigurationSyntax<'a> {
+    pub(super) fn new(phrase: TokenRun<'a>, store: TokenRun<'a>, shape: ConfigurationShape) -> ConfigurationSyntax<'a> {
         ConfigurationSyntax { phrase, store, shape, reversed: None }
     }
 }
 
 /// The two parts of a pair, and then `closer`. The phrase may have commas of its own.
-fn parts_of_pair<'a>(stores: &StoreRules<'a>, closer: Rule<'a, ()>) -> Rule<'a, ConfigurationSyntax<'a>> {
+fn parts_of_pair<'a>(
+    stores: &StoreParsers<'a>,
+    closer: BoxedParser<'a, ()>,
+) -> BoxedParser<'a, ConfigurationSyntax<'a>> {
     let (comma, store) = (symbol(&[","]), store_or_unknown(stores.enclosed.clone()));
     let last_store = comma.clone().ignore_then(store.clone()).then_ignore(closer.clone()).boxed();
     let end_of_phrase = comma.clone().ignore_then(stores.binding_start.clone()).or(last_store.clone().ignored());
@@ -77,17 +80,22 @@ fn parts_of_pair<'a>(stores: &StoreRules<'a>, closer: Rule<'a, ()>) -> Rule<'a, 
     let phrase_first = store_first.clone().or_not().rewind().then(until(end_of_phrase)).then(last_store);
     phrase_first
         .filter(|((_, phrase), _)| !phrase.has_symbol(MAPS_TO))
-        .map(|((reversed, phrase), store)| ConfigurationSyntax { phrase, store, shape: Shape::Pair, reversed })
-        .or(store_first.map(|(phrase, store)| ConfigurationSyntax::new(phrase, store, Shape::StoreFirst)))
+        .map(|((reversed, phrase), store)| ConfigurationSyntax {
+            phrase,
+            store,
+            shape: ConfigurationShape::Pair,
+            reversed,
+        })
+        .or(store_first.map(|(phrase, store)| ConfigurationSyntax::new(phrase, store, ConfigurationShape::StoreFirst)))
         .boxed()
 }
 
-fn store_or_unknown<'a, T: 'a>(store: Rule<'a, T>) -> Rule<'a, Run<'a>> {
-    store.ignored().or(symbol(&["?"]).ignored()).to_slice().map(Run).boxed()
+fn store_or_unknown<'a, T: 'a>(store: BoxedParser<'a, T>) -> BoxedParser<'a, TokenRun<'a>> {
+    store.ignored().or(symbol(&["?"]).ignored()).to_slice().map(TokenRun).boxed()
 }
 
-impl<'a> ConfigurationRules<'a> {
-    pub fn new(text: &'a str, templates: &Templates, stores: &StoreRules<'a>, remarks: &RemarkRules<'a>) -> Self {
+impl<'a> ConfigurationParsers<'a> {
+    pub fn new(text: &'a str, templates: &Templates, stores: &StoreParsers<'a>, remarks: &RemarkParsers<'a>) -> Self {
         let (big_arrow, small_arrow) = (arrows::big_step(text), arrows::small_step(text, templates.arrow.clone()));
         let arrow = big_arrow.clone().or(small_arrow.clone()).ignored().rewind().boxed();
         let (store, follow) = (store_or_unknown(stores.store.clone()), arrow.clone().or(remarks.start.clone()).boxed());
@@ -98,7 +106,7 @@ impl<'a> ConfigurationRules<'a> {
         let pair = inside("(⟨", parts_of_pair(stores, end().boxed())).then_ignore(after_pair.clone());
         let pair = pair.or(opener.clone().ignore_then(parts_of_pair(stores, closer.clone()))).boxed();
 
-        let joint = symbol(&["/"]).to(Shape::Slash).or(symbol(&[","]).to(Shape::Comma));
+        let joint = symbol(&["/"]).to(ConfigurationShape::Slash).or(symbol(&[","]).to(ConfigurationShape::Comma));
         let last_store = joint.then(store.clone()).then_ignore(follow.clone()).boxed();
         // A line that goes on with a store of the line before has a bracket with no partner, or a binding.
         let no_phrase = token(|token| token.is_unmatched().then_some(())).or(symbol(STORE_JOINTS).ignored());
@@ -108,20 +116,23 @@ impl<'a> ConfigurationRules<'a> {
 
         let phrase = until(arrow.clone().or(word(text, |word| word == "by").ignored()));
         let turnstile = store.clone().then_ignore(symbol(TURNSTILES)).then(phrase);
-        let turnstile = turnstile.map(|(store, phrase)| ConfigurationSyntax::new(phrase, store, Shape::Turnstile));
+        let turnstile =
+            turnstile.map(|(store, phrase)| ConfigurationSyntax::new(phrase, store, ConfigurationShape::Turnstile));
 
         let mut spellings = vec![pair.clone(), turnstile.boxed(), unbracketed.clone().boxed()];
         if let Some(template) = &templates.configuration {
             let parts = template_parser(text, template, stores, arrow, remarks);
-            spellings
-                .insert(0, parts.map(|parts| ConfigurationSyntax::new(parts[0], parts[1], Shape::Template)).boxed());
+            spellings.insert(
+                0,
+                parts.map(|parts| ConfigurationSyntax::new(parts[0], parts[1], ConfigurationShape::Template)).boxed(),
+            );
         }
 
         let enclosed = stores.enclosed.clone();
         let bracketed_result =
             group("⟨").then_ignore(after_pair).or(opener.ignore_then(until(closer.clone())).then_ignore(closer));
-        let is_a_result = move |&run: &Run<'a>| !run.has_symbol(&[","]) || parse(&enclosed, run).is_some();
-        ConfigurationRules {
+        let is_a_result = move |&run: &TokenRun<'a>| !run.has_symbol(&[","]) || parse(&enclosed, run).is_some();
+        ConfigurationParsers {
             big_arrow,
             small_arrow,
             store,
@@ -136,13 +147,13 @@ impl<'a> ConfigurationRules<'a> {
 
 impl<'a> Grammar<'a> {
     /// The configuration that is all of `run`.
-    pub fn configuration(&self, run: Run<'a>) -> Option<ConfigurationSyntax<'a>> {
-        parse(&self.step_rules().configurations.configuration, run)
+    pub fn configuration(&self, run: TokenRun<'a>) -> Option<ConfigurationSyntax<'a>> {
+        parse(&self.step_parsers().configurations.configuration, run)
     }
 
     /// A result without the brackets that K puts around it.
-    pub fn without_brackets(&self, result: Run<'a>) -> Run<'a> {
-        parse(&self.step_rules().configurations.bracketed_result, result).unwrap_or(result)
+    pub fn without_brackets(&self, result: TokenRun<'a>) -> TokenRun<'a> {
+        parse(&self.step_parsers().configurations.bracketed_result, result).unwrap_or(result)
     }
 
     /// Settles which part of a pair is the store: the one that looks more like a store, or else the one that the
@@ -161,14 +172,14 @@ impl<'a> Grammar<'a> {
             _ => self.kind_of_part(configuration.store, has_a_value, kind_of),
         };
         if first_kind > last_kind || (first_kind == last_kind && is_store_first) {
-            ConfigurationSyntax::new(phrase, first, Shape::StoreFirst)
+            ConfigurationSyntax::new(phrase, first, ConfigurationShape::StoreFirst)
         } else {
             configuration
         }
     }
 
     /// What a part of a pair that has the shape of a store looks like. `{x := 1}` is a store only where one is expected.
-    pub fn kind_of_part(&self, part: Run<'a>, is_expected: bool, kind_of: &dyn Fn(&str) -> NameKind) -> NameKind {
+    pub fn kind_of_part(&self, part: TokenRun<'a>, is_expected: bool, kind_of: &dyn Fn(&str) -> NameKind) -> NameKind {
         let Some(store) = self.store(part) else { return NameKind::Store };
         if let Some(name) = store.name().map(|name| self.slice(name)) {
             return match kind_of(name) {

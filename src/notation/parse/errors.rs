@@ -1,9 +1,9 @@
 //! The one error for a text that is nearly a configuration or a judgment, at the place where it stops being one.
 
-use super::configurations::Shape;
+use super::configurations::ConfigurationShape;
 use super::judgments::JudgmentSyntax;
 use super::symbols::{ARROWS, BIG_STEP_ARROWS, STORE_JOINTS};
-use super::{Grammar, Run};
+use super::{Grammar, TokenRun};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Span};
 use crate::notation::Course;
@@ -14,7 +14,7 @@ fn is_a_brace(token: &TokenTree) -> bool {
 }
 
 /// The place of the first arrow outside brackets.
-pub fn arrow_in(run: Run) -> Option<usize> {
+pub fn arrow_in(run: TokenRun) -> Option<usize> {
     (0..run.len())
         .find(|&at| [ARROWS, BIG_STEP_ARROWS].iter().any(|all| run.skip(at).starts_with_symbol(all).is_some()))
 }
@@ -26,7 +26,7 @@ fn first_character(token: &TokenTree, text: &str) -> Span {
 
 impl<'a> Grammar<'a> {
     /// The error for a text that starts as a pair does, and that no program could be.
-    pub(super) fn broken_pair(&self, run: Run<'a>) -> Option<Diagnostic> {
+    pub(super) fn broken_pair(&self, run: TokenRun<'a>) -> Option<Diagnostic> {
         let first = run.0.first()?;
         let (opener, is_a_group) = (first_character(first, self.text), matches!(first.kind, TreeKind::Group(_)));
         let closer = match self.slice(opener) {
@@ -40,22 +40,23 @@ impl<'a> Grammar<'a> {
                 .at(opener, format!("its `{closer}` is missing"))
                 .help(format!("a configuration is written `{}S, {{x -> 7}}{closer}`", self.slice(opener)))
         };
-        let misplaced = |place: Run| {
+        let misplaced = |place: TokenRun| {
             Diagnostic::error(format!("only `{closer}`, an arrow and `?` can follow the store"))
                 .at(place.span(), "this is something else")
         };
-        let contents = if is_a_group { Run(first.inside) } else { run.skip(1) };
+        let contents = if is_a_group { TokenRun(first.inside) } else { run.skip(1) };
         // No program has a comma before a brace.
         let comma = contents.windows(2).rposition(|pair| pair[0].is_symbol(',') && is_a_brace(&pair[1]));
-        if is_a_group && self.configuration(Run(&run.0[..1])).is_some() {
+        if is_a_group && self.configuration(TokenRun(&run.0[..1])).is_some() {
             return (closer == "⟩" || comma.is_some()).then(|| misplaced(run.skip(1)));
         }
         // The pair's closing bracket has gone to an inner one that lacks its own.
-        let has_taken_closer = |at: &usize| contents[*at].is_group('(') && self.is_a_pair(Run(&contents.0[*at..=*at]));
+        let has_taken_closer =
+            |at: &usize| contents[*at].is_group('(') && self.is_a_pair(TokenRun(&contents.0[*at..=*at]));
         let last = arrow_in(contents).unwrap_or(contents.len()).checked_sub(1);
         if let Some(inner) = last.filter(|_| first.is_symbol('(') && comma.is_none()).filter(has_taken_closer) {
             let error = Diagnostic::error("this `(` is never closed");
-            let has_store = Run(contents[inner].inside).last().is_some_and(is_a_brace);
+            let has_store = TokenRun(contents[inner].inside).last().is_some_and(is_a_brace);
             return has_store.then(|| error.at(first_character(&contents[inner], self.text), "its `)` is missing"));
         }
         let Some(comma) = comma else {
@@ -81,26 +82,28 @@ impl<'a> Grammar<'a> {
     /// The error for `env ⊢ ⟨S, s⟩ → s'`.
     pub(super) fn further_input(&self, judgment: &JudgmentSyntax<'a>) -> Option<Diagnostic> {
         let (from, first) = (judgment.from, judgment.from.phrase.first()?);
-        let has_pair = from.shape == Shape::Turnstile && !first.is_group('(') && self.is_a_pair(from.phrase);
+        let has_pair =
+            from.shape == ConfigurationShape::Turnstile && !first.is_group('(') && self.is_a_pair(from.phrase);
         has_pair.then(|| self.before_pair(Span { end: first.span.start, ..from.store.span() }, from.phrase))
     }
 
-    fn is_a_pair(&self, run: Run<'a>) -> bool {
-        self.configuration(run).is_some_and(|found| matches!(found.shape, Shape::Pair | Shape::StoreFirst))
+    fn is_a_pair(&self, run: TokenRun<'a>) -> bool {
+        self.configuration(run)
+            .is_some_and(|found| matches!(found.shape, ConfigurationShape::Pair | ConfigurationShape::StoreFirst))
     }
 
-    fn before_pair(&self, surplus: Span, pair: Run<'a>) -> Diagnostic {
+    fn before_pair(&self, surplus: Span, pair: TokenRun<'a>) -> Diagnostic {
         Diagnostic::error("a judgment of these rules has only a phrase, a store and a result")
             .at(self.trimmed(surplus), "this is a further part")
             .help(format!("start it with {}", quote(self.slice(pair.span()))))
     }
 
     /// The error for a line that has an arrow and is no judgment.
-    pub fn broken_judgment(&self, line: Run<'a>, course: &Course) -> Option<Diagnostic> {
-        let before = Run(&line.0[..arrow_in(line)?]);
+    pub fn broken_judgment(&self, line: TokenRun<'a>, course: &Course) -> Option<Diagnostic> {
+        let before = TokenRun(&line.0[..arrow_in(line)?]);
         let last = before.skip(before.len().saturating_sub(1));
         if before.len() > 1 && self.is_a_pair(last) {
-            return Some(self.before_pair(Run(&before.0[..before.len() - 1]).span(), last));
+            return Some(self.before_pair(TokenRun(&before.0[..before.len() - 1]).span(), last));
         }
         let error = Diagnostic::error("no phrase with a store stands before this arrow");
         let error = match before.iter().find(|token| token.is_unmatched()) {
@@ -112,15 +115,15 @@ impl<'a> Grammar<'a> {
     }
 
     /// The error for a text that is no program, and has a piece of a configuration in it.
-    pub fn broken_configuration(&self, run: Run<'a>) -> Option<Diagnostic> {
-        let starts_binding = |run: Run| {
+    pub fn broken_configuration(&self, run: TokenRun<'a>) -> Option<Diagnostic> {
+        let starts_binding = |run: TokenRun| {
             run.first().is_some_and(|name| name.kind == TreeKind::Word)
                 && run.skip(1).starts_with_symbol(STORE_JOINTS).is_some()
         };
-        let runs = || [run].into_iter().chain(run.flattened().map(|token| Run(token.inside)));
-        let label_at = |run: Run<'a>, at: usize| {
+        let runs = || [run].into_iter().chain(run.flattened().map(|token| TokenRun(token.inside)));
+        let label_at = |run: TokenRun<'a>, at: usize| {
             let (token, follows_comma) = (&run.0[at], at > 0 && run[at - 1].is_symbol(','));
-            let next = if token.is_group('{') { Run(token.inside) } else { run.skip(at + 1) };
+            let next = if token.is_group('{') { TokenRun(token.inside) } else { run.skip(at + 1) };
             let label = match (is_a_brace(token), follows_comma) {
                 (true, true) => "the program and this store need a pair of brackets around them",
                 (true, false) => "a comma should come before this store",

@@ -4,9 +4,9 @@ use chumsky::prelude::*;
 
 use super::Grammar;
 use super::remarks::is_a_connective;
-use super::stores::StoreRules;
+use super::stores::StoreParsers;
 use super::symbols::STORE_JOINTS;
-use super::tokens::{Rule, Run, group, inside, parse, parse_start, spanned, symbol, token, word};
+use super::tokens::{BoxedParser, TokenRun, group, inside, parse, parse_start, spanned, symbol, token, word};
 use crate::base::Span;
 use crate::syntax::{self, Sort, TreeKind};
 
@@ -22,27 +22,27 @@ const FUNCTIONS: [(&str, Sort, bool); 4] = [
 #[derive(Clone, Copy)]
 pub enum AtomSyntax<'a> {
     /// The value of a phrase in a store. With no letter, as in `⟦b⟧σ`, the phrase says its sort.
-    Meaning { sort: Option<Sort>, phrase: Run<'a>, store: Run<'a> },
+    Meaning { sort: Option<Sort>, phrase: TokenRun<'a>, store: TokenRun<'a> },
     /// `A⟦a⟧`, with no store after it.
     MeaningWithoutStore,
     /// `σ(x)`.
-    Lookup { store: Run<'a>, name: Run<'a> },
+    Lookup { store: TokenRun<'a>, name: TokenRun<'a> },
     /// `s x`.
-    Application { store: Run<'a>, name: Run<'a> },
+    Application { store: TokenRun<'a>, name: TokenRun<'a> },
     /// A name, perhaps with updates. Only the caller knows whether it is a store.
-    Store(Run<'a>),
+    Store(TokenRun<'a>),
     /// `⊤` or `⊥`.
     Truth(bool),
 }
 
 /// The parsers of formulas.
-pub(super) struct FormulaRules<'a> {
+pub(super) struct FormulaParsers<'a> {
     /// The atom at the start of some tokens.
-    atom: Rule<'a, (AtomSyntax<'a>, Span)>,
-    sides: Rule<'a, Vec<Run<'a>>>,
+    atom: BoxedParser<'a, (AtomSyntax<'a>, Span)>,
+    sides: BoxedParser<'a, Vec<TokenRun<'a>>>,
 }
 
-fn meaning<'a>(text: &'a str, store: Rule<'a, Run<'a>>) -> Rule<'a, AtomSyntax<'a>> {
+fn meaning<'a>(text: &'a str, store: BoxedParser<'a, TokenRun<'a>>) -> BoxedParser<'a, AtomSyntax<'a>> {
     let letter = token(move |token| match syntax::normal_form(&text[token.span.range()]).trim_start_matches('_') {
         "A" => Some(Sort::Number),
         "B" => Some(Sort::Truth),
@@ -59,7 +59,7 @@ fn meaning<'a>(text: &'a str, store: Rule<'a, Run<'a>>) -> Rule<'a, AtomSyntax<'
     let quoted = symbol(&["<"]).ignore_then(group("{")).then_ignore(symbol(&[">"]));
     let numeral = token(|token| (token.kind == TreeKind::Numeral).then_some(token.span));
     let leaf = word(text, |word| !is_a_connective(word) || matches!(word, "true" | "false")).or(numeral);
-    let operand = choice((quoted, group("("), leaf.to_slice().map(Run))).boxed();
+    let operand = choice((quoted, group("("), leaf.to_slice().map(TokenRun))).boxed();
     let function = move |is_store_first: bool| {
         token(move |token| {
             let name = &text[token.span.range()];
@@ -77,11 +77,11 @@ fn meaning<'a>(text: &'a str, store: Rule<'a, Run<'a>>) -> Rule<'a, AtomSyntax<'
         .boxed()
 }
 
-impl<'a> FormulaRules<'a> {
-    pub fn new(text: &'a str, stores: &StoreRules<'a>) -> FormulaRules<'a> {
+impl<'a> FormulaParsers<'a> {
+    pub fn new(text: &'a str, stores: &StoreParsers<'a>) -> FormulaParsers<'a> {
         let connective = word(text, is_a_connective);
-        let store = connective.clone().not().then(stores.bracketed.clone()).to_slice().map(Run).boxed();
-        let name = connective.not().then(word(text, |_| true)).to_slice().map(Run);
+        let store = connective.clone().not().then(stores.bracketed.clone()).to_slice().map(TokenRun).boxed();
+        let name = connective.not().then(word(text, |_| true)).to_slice().map(TokenRun);
         let named_store = name.clone().rewind().ignore_then(store.clone()).boxed();
         let atom = choice((
             meaning(text, store.clone()),
@@ -92,20 +92,26 @@ impl<'a> FormulaRules<'a> {
             symbol(&["⊥"]).to(AtomSyntax::Truth(false)),
         ));
         let (equals, relation) = (symbol(&["="]), symbol(&["<=", ">=", "!=", "==", "/=", "~=", "=<", "=>"]));
-        let side = relation.ignored().or(equals.clone().not().then(any()).ignored()).repeated().to_slice().map(Run);
-        FormulaRules { atom: spanned(atom), sides: side.separated_by(equals).collect().boxed() }
+        let side =
+            relation.ignored().or(equals.clone().not().then(any()).ignored()).repeated().to_slice().map(TokenRun);
+        FormulaParsers { atom: spanned(atom), sides: side.separated_by(equals).collect().boxed() }
     }
 }
 
 impl<'a> Grammar<'a> {
     /// The atoms of a formula that the caller `accepts`, in their order and each with its place.
-    pub fn atoms(&self, formula: Run<'a>, accepts: &dyn Fn(&AtomSyntax<'a>) -> bool) -> Vec<(AtomSyntax<'a>, Span)> {
+    pub fn atoms(
+        &self,
+        formula: TokenRun<'a>,
+        accepts: &dyn Fn(&AtomSyntax<'a>) -> bool,
+    ) -> Vec<(AtomSyntax<'a>, Span)> {
         let (mut atoms, mut pending) = (Vec::new(), vec![formula]);
         while let Some(run) = pending.pop() {
             if run.is_empty() {
                 continue;
             }
-            if let Some((atom, span)) = parse_start(&self.formula_rules().atom, run).filter(|(atom, _)| accepts(atom)) {
+            if let Some((atom, span)) = parse_start(&self.formula_parsers().atom, run).filter(|(atom, _)| accepts(atom))
+            {
                 atoms.push((atom, span));
                 pending.push(run.skip(run.within(span).len()));
                 continue;
@@ -113,18 +119,18 @@ impl<'a> Grammar<'a> {
             // No atom starts within a chain of square brackets, and to look for one at each would take quadratic time.
             let passed = run.iter().take_while(|token| token.is_group('[')).count().max(1);
             pending.push(run.skip(passed));
-            pending.extend(run.0[..passed].iter().rev().map(|token| Run(token.inside)));
+            pending.extend(run.0[..passed].iter().rev().map(|token| TokenRun(token.inside)));
         }
         atoms
     }
 
     /// The atom that is all of `run`.
-    pub fn atom(&self, run: Run<'a>) -> Option<AtomSyntax<'a>> {
-        parse_start(&self.formula_rules().atom, run).filter(|&(_, span)| span == run.span()).map(|(atom, _)| atom)
+    pub fn atom(&self, run: TokenRun<'a>) -> Option<AtomSyntax<'a>> {
+        parse_start(&self.formula_parsers().atom, run).filter(|&(_, span)| span == run.span()).map(|(atom, _)| atom)
     }
 
     /// What the plain `=` signs outside brackets separate.
-    pub fn sides(&self, condition: Run<'a>) -> Vec<Run<'a>> {
-        parse(&self.formula_rules().sides, condition).unwrap_or_default()
+    pub fn sides(&self, condition: TokenRun<'a>) -> Vec<TokenRun<'a>> {
+        parse(&self.formula_parsers().sides, condition).unwrap_or_default()
     }
 }

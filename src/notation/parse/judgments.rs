@@ -4,12 +4,12 @@ use chumsky::prelude::*;
 
 use super::Grammar;
 use super::arrows::{self, Arrow};
-use super::configurations::{ConfigurationRules, ConfigurationSyntax, Shape};
-use super::remarks::{Remark, RemarkRules};
-use super::stores::StoreRules;
+use super::configurations::{ConfigurationParsers, ConfigurationShape, ConfigurationSyntax};
+use super::remarks::{Remark, RemarkParsers};
+use super::stores::StoreParsers;
 use super::symbols::{DOUBLE_BAR, TURNSTILES};
 use super::templates::template_parser;
-use super::tokens::{Rule, Run, group, parse, rest, spanned, symbol, until};
+use super::tokens::{BoxedParser, TokenRun, group, parse, rest, spanned, symbol, until};
 use crate::base::{Diagnostic, Span};
 use crate::syntax::{TemplateItem, Templates};
 
@@ -19,7 +19,7 @@ pub struct JudgmentSyntax<'a> {
     /// A configuration alone has none, and neither has a judgment that a template reads.
     pub arrow: Option<Arrow>,
     /// It is empty if nothing follows the arrow.
-    pub result: Run<'a>,
+    pub result: TokenRun<'a>,
     pub remark: Remark<'a>,
     /// All of it but the remark.
     pub span: Span,
@@ -33,26 +33,26 @@ pub enum Expecting {
 }
 
 /// The parsers of judgments.
-pub(super) struct JudgmentRules<'a> {
+pub(super) struct JudgmentParsers<'a> {
     /// By what is expected.
-    big_step: [Rule<'a, JudgmentSyntax<'a>>; 2],
-    small_step: Rule<'a, JudgmentSyntax<'a>>,
+    big_step: [BoxedParser<'a, JudgmentSyntax<'a>>; 2],
+    small_step: BoxedParser<'a, JudgmentSyntax<'a>>,
 }
 
 /// The tokens before the last arrow, since a user's statement may have one in it; and that arrow.
-fn up_to_last<'a>(arrow: Rule<'a, Arrow>) -> Rule<'a, (Run<'a>, Option<Arrow>)> {
+fn up_to_last<'a>(arrow: BoxedParser<'a, Arrow>) -> BoxedParser<'a, (TokenRun<'a>, Option<Arrow>)> {
     let further = arrow.clone().then(until(arrow.clone())).then(arrow.clone().rewind());
-    until(arrow.clone()).then(further.repeated()).to_slice().map(Run).then(arrow.map(Some)).boxed()
+    until(arrow.clone()).then(further.repeated()).to_slice().map(TokenRun).then(arrow.map(Some)).boxed()
 }
 
 /// A configuration and the arrow of its big step, in any of the built-in spellings.
 fn up_to_result<'a>(
-    configurations: &ConfigurationRules<'a>,
+    configurations: &ConfigurationParsers<'a>,
     expecting: Expecting,
-) -> Rule<'a, (ConfigurationSyntax<'a>, Option<Arrow>)> {
-    let ConfigurationRules { big_arrow, store, pair, unbracketed, .. } = configurations;
+) -> BoxedParser<'a, (ConfigurationSyntax<'a>, Option<Arrow>)> {
+    let ConfigurationParsers { big_arrow, store, pair, unbracketed, .. } = configurations;
     let (bars, after_store) = (arrows::plain(DOUBLE_BAR), |store, (phrase, arrow)| {
-        (ConfigurationSyntax::new(phrase, store, Shape::Turnstile), arrow)
+        (ConfigurationSyntax::new(phrase, store, ConfigurationShape::Turnstile), arrow)
     });
     let phrase = choice((
         up_to_last(big_arrow.clone()),
@@ -72,17 +72,17 @@ fn up_to_result<'a>(
     .boxed()
 }
 
-impl<'a> JudgmentRules<'a> {
+impl<'a> JudgmentParsers<'a> {
     pub fn new(
         text: &'a str,
         templates: &Templates,
-        stores: &StoreRules<'a>,
-        remarks: &RemarkRules<'a>,
-        configurations: &ConfigurationRules<'a>,
-    ) -> JudgmentRules<'a> {
+        stores: &StoreParsers<'a>,
+        remarks: &RemarkParsers<'a>,
+        configurations: &ConfigurationParsers<'a>,
+    ) -> JudgmentParsers<'a> {
         let bracketed = configurations.bracketed_result.clone().then_ignore(remarks.start.clone());
         let result = bracketed.or(remarks.result(text)).boxed();
-        let with_remark = |judgment: Rule<'a, ((ConfigurationSyntax<'a>, Option<Arrow>), Run<'a>)>| {
+        let with_remark = |judgment: BoxedParser<'a, ((ConfigurationSyntax<'a>, Option<Arrow>), TokenRun<'a>)>| {
             let judgment = spanned(judgment).then(remarks.remark.clone());
             judgment
                 .map(|((((from, arrow), result), span), remark)| JudgmentSyntax { from, arrow, result, remark, span })
@@ -90,8 +90,9 @@ impl<'a> JudgmentRules<'a> {
         };
         let by_template = |template: &Vec<TemplateItem>| {
             let parts = template_parser(text, template, stores, end().boxed(), remarks);
-            let parts =
-                parts.map(|parts| ((ConfigurationSyntax::new(parts[0], parts[1], Shape::Template), None), parts[2]));
+            let parts = parts.map(|parts| {
+                ((ConfigurationSyntax::new(parts[0], parts[1], ConfigurationShape::Template), None), parts[2])
+            });
             with_remark(parts.boxed())
         };
         let mut distinct = Vec::from_iter(templates.big_steps.iter().flatten());
@@ -102,21 +103,21 @@ impl<'a> JudgmentRules<'a> {
             choice([templates.clone(), vec![built_in]].concat()).boxed()
         });
         let start = configurations.configuration.clone().then(configurations.small_arrow.clone().map(Some));
-        JudgmentRules { big_step, small_step: with_remark(start.then(rest()).boxed()) }
+        JudgmentParsers { big_step, small_step: with_remark(start.then(rest()).boxed()) }
     }
 }
 
 impl<'a> Grammar<'a> {
     /// The big step or the configuration that is all of `run`. `None` if it is not even nearly one.
-    pub fn big_step(&self, run: Run<'a>, expecting: Expecting) -> Option<Result<JudgmentSyntax<'a>, Diagnostic>> {
-        match parse(&self.step_rules().judgments.big_step[expecting as usize], run) {
+    pub fn big_step(&self, run: TokenRun<'a>, expecting: Expecting) -> Option<Result<JudgmentSyntax<'a>, Diagnostic>> {
+        match parse(&self.step_parsers().judgments.big_step[expecting as usize], run) {
             Some(judgment) => Some(self.further_input(&judgment).map_or(Ok(judgment), Err)),
             None => self.broken_pair(run).map(Err),
         }
     }
 
     /// The small step that is all of `run`. Its result is whatever follows the arrow.
-    pub fn small_step(&self, run: Run<'a>) -> Option<JudgmentSyntax<'a>> {
-        parse(&self.step_rules().judgments.small_step, run)
+    pub fn small_step(&self, run: TokenRun<'a>) -> Option<JudgmentSyntax<'a>> {
+        parse(&self.step_parsers().judgments.small_step, run)
     }
 }

@@ -3,9 +3,9 @@
 use chumsky::prelude::*;
 
 use super::Grammar;
-use super::stores::StoreRules;
+use super::stores::StoreParsers;
 use super::symbols::{ARROWS, BIG_STEP_ARROWS, DOUBLE_BAR, TURNSTILES};
-use super::tokens::{Rule, Run, inside, parse, rest, separated, symbol, token, until, word};
+use super::tokens::{BoxedParser, TokenRun, inside, parse, rest, separated, symbol, token, until, word};
 use crate::base::Span;
 use crate::syntax::{Gap, Word};
 
@@ -15,7 +15,7 @@ const DEFINES: &[&str] = &["=", "≡", "≜"];
 #[derive(Clone)]
 pub struct DefinitionSyntax<'a> {
     pub name: Span,
-    pub meanings: Vec<Run<'a>>,
+    pub meanings: Vec<TokenRun<'a>>,
 }
 
 /// `σ(x) = 1`, which says what one variable of a store is.
@@ -23,19 +23,19 @@ pub struct DefinitionSyntax<'a> {
 pub struct StoreFactSyntax<'a> {
     pub store: Span,
     pub variable: Span,
-    pub value: Run<'a>,
+    pub value: TokenRun<'a>,
 }
 
 /// The parsers of these lines.
-pub(super) struct LineRules<'a> {
+pub(super) struct LineParsers<'a> {
     /// A name, `=`, and the rest of the line.
-    definition: Rule<'a, DefinitionSyntax<'a>>,
+    definition: BoxedParser<'a, DefinitionSyntax<'a>>,
     /// Definitions of stores, with commas between them.
-    store_definitions: Rule<'a, Vec<DefinitionSyntax<'a>>>,
-    store_facts: Rule<'a, Vec<StoreFactSyntax<'a>>>,
-    heading: Rule<'a, (Span, Run<'a>)>,
-    listed: Rule<'a, Vec<Run<'a>>>,
-    premises: Rule<'a, Vec<Run<'a>>>,
+    store_definitions: BoxedParser<'a, Vec<DefinitionSyntax<'a>>>,
+    store_facts: BoxedParser<'a, Vec<StoreFactSyntax<'a>>>,
+    heading: BoxedParser<'a, (Span, TokenRun<'a>)>,
+    listed: BoxedParser<'a, Vec<TokenRun<'a>>>,
+    premises: BoxedParser<'a, Vec<TokenRun<'a>>>,
 }
 
 /// Whether a word is a keyword or a truth value, and so cannot be given a meaning.
@@ -43,8 +43,8 @@ pub fn is_reserved(word: &str) -> bool {
     Word::kind_of(word).is_some() || matches!(word, "tt" | "ff")
 }
 
-impl<'a> LineRules<'a> {
-    pub fn new(text: &'a str, stores: &StoreRules<'a>) -> LineRules<'a> {
+impl<'a> LineParsers<'a> {
+    pub fn new(text: &'a str, stores: &StoreParsers<'a>) -> LineParsers<'a> {
         let name = word(text, |word| !is_reserved(word));
         let introduction =
             word(text, |word| matches!(word, "where" | "let" | "Where" | "Let")).then(name.clone().rewind());
@@ -52,7 +52,7 @@ impl<'a> LineRules<'a> {
         let definition = defined.clone().then(rest().filter(|meaning| !meaning.is_empty()));
         let definition = definition.map(|(name, meaning)| DefinitionSyntax { name, meanings: vec![meaning] });
 
-        let store = stores.store.clone().to_slice().map(Run);
+        let store = stores.store.clone().to_slice().map(TokenRun);
         let chain = store.separated_by(symbol(DEFINES)).at_least(1).collect::<Vec<_>>();
         let store_definitions = defined.then(chain).map(|(name, meanings)| DefinitionSyntax { name, meanings });
         let comma = symbol(&[",", ";"]);
@@ -71,8 +71,8 @@ impl<'a> LineRules<'a> {
         let arrow = choice([ARROWS, BIG_STEP_ARROWS, DOUBLE_BAR, TURNSTILES].map(symbol)).boxed();
         let item = arrow.clone().repeated().then(any().or_not()).boxed();
         let is_near = arrow.ignored().or(token(|token| (token.gap != Gap::Wide).then_some(()))).rewind();
-        let premise = any().rewind().then(item.clone()).then(is_near.then(item).repeated()).to_slice().map(Run);
-        LineRules {
+        let premise = any().rewind().then(item.clone()).then(is_near.then(item).repeated()).to_slice().map(TokenRun);
+        LineParsers {
             definition: introduction.clone().or_not().ignore_then(definition).boxed(),
             store_definitions: introduction.clone().or_not().ignore_then(store_definitions).boxed(),
             store_facts: introduction.or_not().ignore_then(store_facts).boxed(),
@@ -85,34 +85,34 @@ impl<'a> LineRules<'a> {
 
 impl<'a> Grammar<'a> {
     /// The one definition that is all of a line. Its meaning may be anything.
-    pub fn definition(&self, line: Run<'a>) -> Option<DefinitionSyntax<'a>> {
-        parse(&self.line_rules().definition, line)
+    pub fn definition(&self, line: TokenRun<'a>) -> Option<DefinitionSyntax<'a>> {
+        parse(&self.line_parsers().definition, line)
     }
 
     /// The definitions that are all of a line, if each gives a store that is written out.
-    pub fn store_definitions(&self, line: Run<'a>) -> Option<Vec<DefinitionSyntax<'a>>> {
+    pub fn store_definitions(&self, line: TokenRun<'a>) -> Option<Vec<DefinitionSyntax<'a>>> {
         let is_written_out = |definition: &DefinitionSyntax<'a>| {
             definition.meanings.iter().any(|&meaning| self.written_out_store(meaning).is_some())
         };
-        parse(&self.line_rules().store_definitions, line).filter(|all| all.iter().all(is_written_out))
+        parse(&self.line_parsers().store_definitions, line).filter(|all| all.iter().all(is_written_out))
     }
 
-    pub fn store_facts(&self, line: Run<'a>) -> Option<Vec<StoreFactSyntax<'a>>> {
-        parse(&self.line_rules().store_facts, line)
+    pub fn store_facts(&self, line: TokenRun<'a>) -> Option<Vec<StoreFactSyntax<'a>>> {
+        parse(&self.line_parsers().store_facts, line)
     }
 
     /// The name in `D1:`, and the rest of the line.
-    pub fn heading(&self, line: Run<'a>) -> Option<(Span, Run<'a>)> {
-        parse(&self.line_rules().heading, line)
+    pub fn heading(&self, line: TokenRun<'a>) -> Option<(Span, TokenRun<'a>)> {
+        parse(&self.line_parsers().heading, line)
     }
 
     /// The premises on a line of a rule. Two spaces or a tab part them.
-    pub fn premises(&self, line: Run<'a>) -> Vec<Run<'a>> {
-        parse(&self.line_rules().premises, line).unwrap_or_default()
+    pub fn premises(&self, line: TokenRun<'a>) -> Vec<TokenRun<'a>> {
+        parse(&self.line_parsers().premises, line).unwrap_or_default()
     }
 
     /// The conditions beside the bar of a rule. Commas part them too.
-    pub fn side_conditions(&self, listed: Run<'a>) -> Vec<Run<'a>> {
-        parse(&self.line_rules().listed, listed).into_iter().flatten().flat_map(|item| self.premises(item)).collect()
+    pub fn side_conditions(&self, listed: TokenRun<'a>) -> Vec<TokenRun<'a>> {
+        parse(&self.line_parsers().listed, listed).into_iter().flatten().flat_map(|item| self.premises(item)).collect()
     }
 }

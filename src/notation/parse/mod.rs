@@ -1,4 +1,4 @@
-//! The one grammar for notation. Rule files, derivations, goals and the prompt all use it.
+//! The one grammar for notation. BoxedParser files, derivations, goals and the prompt all use it.
 //!
 //! ```text
 //! judgment      = configuration arrow result remark | store "=[" phrase "]=>" result remark | a course's template
@@ -16,8 +16,8 @@
 //! definition    = [ "let" | "where" ] name "=" ( phrase | store { "=" store } ) | name "(" variable ")" "=" formula
 //! ```
 //!
-//! A `phrase` is a balanced [`Run`] of tokens, which the parser of programs reads. The grammar only finds the parts. What
-//! the names in them stand for is for the caller to say: a rule file takes them as metavariables, a derivation as its
+//! A `phrase` is a balanced [`TokenRun`], which the parser of programs reads. The grammar only finds the parts. What the
+//! names in them stand for is for the caller to say: a rule file takes them as metavariables, a derivation as its
 //! author's definitions, and the prompt as nothing.
 
 mod arrows;
@@ -38,26 +38,26 @@ use std::cell::OnceCell;
 use bumpalo::Bump;
 
 pub use arrows::Arrow;
-pub use configurations::{ConfigurationSyntax, NameKind, Shape};
+pub use configurations::{ConfigurationShape, ConfigurationSyntax, NameKind};
 pub use errors::arrow_in;
 pub use formulas::AtomSyntax;
 pub use judgments::{Expecting, JudgmentSyntax};
 pub use lines::{DefinitionSyntax, StoreFactSyntax, is_reserved};
 pub use remarks::Remark;
-pub use sequences::{StepSyntax, Target};
+pub use sequences::{StepSyntax, StepTarget};
 pub use stores::{StoreSyntax, ZERO_STORE, canonical, stem, unescaped};
 pub use symbols::{has_arrow, has_store_joint, is_judgment_symbol, unicode_arrow};
-pub use tokens::Run;
+pub use tokens::TokenRun;
 
 use crate::base::Span;
 use crate::syntax::{self, Comments, Templates};
-use configurations::ConfigurationRules;
-use formulas::FormulaRules;
-use judgments::JudgmentRules;
-use lines::LineRules;
-use remarks::RemarkRules;
-use sequences::SequenceRules;
-use stores::StoreRules;
+use configurations::ConfigurationParsers;
+use formulas::FormulaParsers;
+use judgments::JudgmentParsers;
+use lines::LineParsers;
+use remarks::RemarkParsers;
+use sequences::SequenceParsers;
+use stores::StoreParsers;
 
 /// The parsers for one text. Its tokens live in an arena of the caller's.
 pub struct Grammar<'a> {
@@ -65,52 +65,52 @@ pub struct Grammar<'a> {
     pub comments: Comments<'a>,
     arena: &'a Bump,
     templates: &'a Templates,
-    stores: StoreRules<'a>,
+    stores: StoreParsers<'a>,
     /// These are built when they are first needed, since most texts need only some.
-    steps: OnceCell<StepRules<'a>>,
-    formulas: OnceCell<FormulaRules<'a>>,
-    lines: OnceCell<LineRules<'a>>,
+    steps: OnceCell<StepParsers<'a>>,
+    formulas: OnceCell<FormulaParsers<'a>>,
+    lines: OnceCell<LineParsers<'a>>,
 }
 
 /// The parsers of all that has a configuration in it.
-struct StepRules<'a> {
-    configurations: ConfigurationRules<'a>,
-    judgments: JudgmentRules<'a>,
-    sequences: SequenceRules<'a>,
+struct StepParsers<'a> {
+    configurations: ConfigurationParsers<'a>,
+    judgments: JudgmentParsers<'a>,
+    sequences: SequenceParsers<'a>,
 }
 
 impl<'a> Grammar<'a> {
     /// It reads the built-in spellings, and `templates`.
     pub fn new(text: &'a str, comments: Comments<'a>, templates: &'a Templates, arena: &'a Bump) -> Grammar<'a> {
         let (steps, formulas, lines) = Default::default();
-        Grammar { text, comments, arena, templates, stores: StoreRules::new(text), steps, formulas, lines }
+        Grammar { text, comments, arena, templates, stores: StoreParsers::new(text), steps, formulas, lines }
     }
 
-    fn step_rules(&self) -> &StepRules<'a> {
+    fn step_parsers(&self) -> &StepParsers<'a> {
         self.steps.get_or_init(|| {
             let Grammar { text, templates, ref stores, .. } = *self;
             let remarks =
-                if let Comments::Derivation = self.comments { RemarkRules::new(text) } else { RemarkRules::none() };
-            let configurations = ConfigurationRules::new(text, templates, stores, &remarks);
-            StepRules {
-                judgments: JudgmentRules::new(text, templates, stores, &remarks, &configurations),
-                sequences: SequenceRules::new(text, &remarks, &configurations),
+                if let Comments::Derivation = self.comments { RemarkParsers::new(text) } else { RemarkParsers::none() };
+            let configurations = ConfigurationParsers::new(text, templates, stores, &remarks);
+            StepParsers {
+                judgments: JudgmentParsers::new(text, templates, stores, &remarks, &configurations),
+                sequences: SequenceParsers::new(text, &remarks, &configurations),
                 configurations,
             }
         })
     }
 
-    fn formula_rules(&self) -> &FormulaRules<'a> {
-        self.formulas.get_or_init(|| FormulaRules::new(self.text, &self.stores))
+    fn formula_parsers(&self) -> &FormulaParsers<'a> {
+        self.formulas.get_or_init(|| FormulaParsers::new(self.text, &self.stores))
     }
 
-    fn line_rules(&self) -> &LineRules<'a> {
-        self.lines.get_or_init(|| LineRules::new(self.text, &self.stores))
+    fn line_parsers(&self) -> &LineParsers<'a> {
+        self.lines.get_or_init(|| LineParsers::new(self.text, &self.stores))
     }
 
     /// The tokens of a part of the text, without its comments.
-    pub fn tokens(&self, span: Span) -> Run<'a> {
-        Run(syntax::token_trees(self.arena, self.text, &syntax::without_comments(self.text, span, self.comments)))
+    pub fn tokens(&self, span: Span) -> TokenRun<'a> {
+        TokenRun(syntax::token_trees(self.arena, self.text, &syntax::without_comments(self.text, span, self.comments)))
     }
 
     pub fn slice(&self, span: Span) -> &'a str {
@@ -118,7 +118,7 @@ impl<'a> Grammar<'a> {
     }
 
     /// The text of some tokens.
-    pub fn written(&self, run: Run) -> &'a str {
+    pub fn written(&self, run: TokenRun) -> &'a str {
         self.slice(run.span())
     }
 

@@ -3,7 +3,7 @@
 use chumsky::prelude::*;
 
 use super::symbols::JOINTS;
-use super::tokens::{Rule, Run, group, rest, symbol, token, until, word};
+use super::tokens::{BoxedParser, TokenRun, group, rest, symbol, token, until, word};
 use crate::base::Span;
 use crate::syntax::{Gap, TokenTree, TreeKind, Word};
 
@@ -13,16 +13,16 @@ const BEFORE_CONDITION: [&str; 3] = ["if", "since", "because"];
 #[derive(Clone, Copy, Default)]
 pub struct Remark<'a> {
     pub label: Option<Span>,
-    pub condition: Option<Run<'a>>,
+    pub condition: Option<TokenRun<'a>>,
 }
 
 /// The parsers of remarks.
 #[derive(Clone)]
-pub(super) struct RemarkRules<'a> {
+pub(super) struct RemarkParsers<'a> {
     /// It takes all that is left of the line, and may be empty.
-    pub remark: Rule<'a, Remark<'a>>,
+    pub remark: BoxedParser<'a, Remark<'a>>,
     /// The start of a remark or the end of the line, which is where a result ends. It takes nothing.
-    pub start: Rule<'a, ()>,
+    pub start: BoxedParser<'a, ()>,
 }
 
 pub(super) fn starts_remark(word: &str) -> bool {
@@ -35,17 +35,17 @@ pub(super) fn is_a_connective(word: &str) -> bool {
 }
 
 /// Whether the contents of a bracket are a rule's name, as in `σ [skip]`, and no bindings.
-pub(super) fn is_a_label(contents: Run) -> bool {
+pub(super) fn is_a_label(contents: TokenRun) -> bool {
     contents.first().is_some_and(|first| first.kind == TreeKind::Word) && !contents.has_symbol(JOINTS)
 }
 
-impl<'a> RemarkRules<'a> {
-    /// The rules for a text that has no remarks.
-    pub fn none() -> RemarkRules<'a> {
-        RemarkRules { remark: empty().to(Remark::default()).boxed(), start: end().boxed() }
+impl<'a> RemarkParsers<'a> {
+    /// The parsers for a text that has no remarks.
+    pub fn none() -> RemarkParsers<'a> {
+        RemarkParsers { remark: empty().to(Remark::default()).boxed(), start: end().boxed() }
     }
 
-    pub fn new(text: &'a str) -> RemarkRules<'a> {
+    pub fn new(text: &'a str) -> RemarkParsers<'a> {
         let line_end = symbol(&[",", "."]).or_not().ignore_then(end()).boxed();
         let before_condition = word(text, |word| BEFORE_CONDITION.contains(&word));
         let before_condition = symbol(&[","]).or_not().then(before_condition).ignored().boxed();
@@ -54,7 +54,7 @@ impl<'a> RemarkRules<'a> {
         let by = word(text, |word| word == "by").ignored();
         let bracketed = token(|token| {
             let is_apart = token.is_group('[') || (token.is_group('(') && token.gap != Gap::None);
-            (is_apart && is_a_label(Run(token.inside))).then_some(Run(token.inside))
+            (is_apart && is_a_label(TokenRun(token.inside))).then_some(TokenRun(token.inside))
         });
         let bracketed = bracketed.then_ignore(after_label.clone()).boxed();
         let is_bare = move |token: &TokenTree| {
@@ -67,15 +67,15 @@ impl<'a> RemarkRules<'a> {
 
         let remark = label.or_not().then(before_condition.ignore_then(rest()).or_not()).then_ignore(line_end);
         let remark = remark.map(|(label, condition)| Remark {
-            label: label.filter(|label| !label.is_empty()).map(Run::span),
+            label: label.filter(|label| !label.is_empty()).map(TokenRun::span),
             condition: condition.filter(|condition| !condition.is_empty()),
         });
         let start = choice((after_label, by, bracketed.ignored(), bare)).rewind();
-        RemarkRules { remark: remark.boxed(), start: start.boxed() }
+        RemarkParsers { remark: remark.boxed(), start: start.boxed() }
     }
 
     /// A store or a value, up to its remark. Whatever follows an operator is a part of it.
-    pub fn result(&self, text: &'a str) -> Rule<'a, Run<'a>> {
+    pub fn result(&self, text: &'a str) -> BoxedParser<'a, TokenRun<'a>> {
         let operator = token(move |token| {
             let awaits_operand = match token.kind {
                 TreeKind::Symbol(c) => !"?∅⌀⊤⊥".contains(c),
@@ -85,6 +85,6 @@ impl<'a> RemarkRules<'a> {
             awaits_operand.then_some(())
         });
         let operand = operator.repeated().then(any().or_not()).ignored().boxed();
-        operand.clone().then(self.start.clone().not().then(operand).repeated()).to_slice().map(Run).boxed()
+        operand.clone().then(self.start.clone().not().then(operand).repeated()).to_slice().map(TokenRun).boxed()
     }
 }

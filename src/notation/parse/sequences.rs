@@ -4,16 +4,16 @@ use chumsky::prelude::*;
 
 use super::Grammar;
 use super::arrows::{self, Arrow};
-use super::configurations::{ConfigurationRules, ConfigurationSyntax, Shape};
-use super::remarks::{Remark, RemarkRules};
-use super::tokens::{Rule, Run, group, parse, parse_start, rest, spanned, symbol, until, word};
+use super::configurations::{ConfigurationParsers, ConfigurationShape, ConfigurationSyntax};
+use super::remarks::{Remark, RemarkParsers};
+use super::tokens::{BoxedParser, TokenRun, group, parse, parse_start, rest, spanned, symbol, until, word};
 use crate::base::Span;
 
 /// A configuration of a sequence, with the arrow before it.
 #[derive(Clone, Copy)]
 pub struct StepSyntax<'a> {
     pub arrow: Option<Arrow>,
-    pub target: Target<'a>,
+    pub target: StepTarget<'a>,
     /// The place of the target.
     pub span: Span,
     pub remark: Remark<'a>,
@@ -21,9 +21,9 @@ pub struct StepSyntax<'a> {
 
 /// What an arrow of a sequence leads to.
 #[derive(Clone, Copy)]
-pub enum Target<'a> {
+pub enum StepTarget<'a> {
     Configuration(ConfigurationSyntax<'a>),
-    Store(Run<'a>),
+    Store(TokenRun<'a>),
     /// `?` or `...`.
     Unknown,
     /// The word `stuck`.
@@ -31,43 +31,50 @@ pub enum Target<'a> {
     /// The line ends with the arrow, or with the arrow and its remark.
     OnNextLine,
     /// The rest of the line, which is none of these.
-    Unreadable(Run<'a>),
+    Unreadable(TokenRun<'a>),
 }
 
 /// The parsers of sequences.
-pub(super) struct SequenceRules<'a> {
-    steps: Rule<'a, Vec<StepSyntax<'a>>>,
-    remark_line: Rule<'a, Remark<'a>>,
+pub(super) struct SequenceParsers<'a> {
+    steps: BoxedParser<'a, Vec<StepSyntax<'a>>>,
+    remark_line: BoxedParser<'a, Remark<'a>>,
 }
 
-fn target<'a>(text: &'a str, configurations: &ConfigurationRules<'a>) -> Rule<'a, Target<'a>> {
-    let ConfigurationRules { small_arrow, store, follow, configuration, bracketed_result, .. } = configurations;
+fn target<'a>(text: &'a str, configurations: &ConfigurationParsers<'a>) -> BoxedParser<'a, StepTarget<'a>> {
+    let ConfigurationParsers { small_arrow, store, follow, configuration, bracketed_result, .. } = configurations;
     let is_last = small_arrow.clone().ignored().or(end()).rewind().boxed();
-    let store = store.clone().or(bracketed_result.clone()).map(Target::Store).boxed();
+    let store = store.clone().or(bracketed_result.clone()).map(StepTarget::Store).boxed();
     let configuration = configuration.clone();
     choice((
-        end().to(Target::OnNextLine),
-        word(text, |word| word.eq_ignore_ascii_case("stuck")).then(is_last.clone()).to(Target::Stuck),
-        symbol(&["?", "...", "…"]).then(is_last.clone()).to(Target::Unknown),
+        end().to(StepTarget::OnNextLine),
+        word(text, |word| word.eq_ignore_ascii_case("stuck")).then(is_last.clone()).to(StepTarget::Stuck),
+        symbol(&["?", "...", "…"]).then(is_last.clone()).to(StepTarget::Unknown),
         // A template may look like a store, as `{C | σ}` does.
-        configuration.clone().filter(|found| found.shape == Shape::Template).map(Target::Configuration),
+        configuration
+            .clone()
+            .filter(|found| found.shape == ConfigurationShape::Template)
+            .map(StepTarget::Configuration),
         store.clone().then_ignore(is_last),
         // In `σ by Seq, Ass` the comma is between two names.
-        configuration.clone().filter(|found| found.shape != Shape::Comma).map(Target::Configuration),
+        configuration.clone().filter(|found| found.shape != ConfigurationShape::Comma).map(StepTarget::Configuration),
         store.clone().then_ignore(follow.clone()),
-        configuration.map(Target::Configuration),
+        configuration.map(StepTarget::Configuration),
         store.clone().then_ignore(arrows::equals().then(store).then(follow.clone()).rewind()),
     ))
     .boxed()
 }
 
-impl<'a> SequenceRules<'a> {
-    pub fn new(text: &'a str, remarks: &RemarkRules<'a>, configurations: &ConfigurationRules<'a>) -> SequenceRules<'a> {
+impl<'a> SequenceParsers<'a> {
+    pub fn new(
+        text: &'a str,
+        remarks: &RemarkParsers<'a>,
+        configurations: &ConfigurationParsers<'a>,
+    ) -> SequenceParsers<'a> {
         let (small_arrow, remark) = (configurations.small_arrow.clone(), remarks.remark.clone());
         let up_to_arrow =
             until(small_arrow.clone()).try_map(move |run, _| parse(&remark, run).ok_or(EmptyErr::default()));
         let remark = arrows::equals().rewind().to(Remark::default()).or(up_to_arrow);
-        let unreadable = spanned(rest().map(Target::Unreadable)).map(|target| (target, Remark::default()));
+        let unreadable = spanned(rest().map(StepTarget::Unreadable)).map(|target| (target, Remark::default()));
         let step = |(arrow, ((target, span), remark))| StepSyntax { arrow, target, span, remark };
         let (arrow, entry) = (small_arrow.or(arrows::equals()), spanned(target(text, configurations)).then(remark));
         let entry = entry.or(unreadable).boxed();
@@ -75,22 +82,25 @@ impl<'a> SequenceRules<'a> {
         let later = arrow.map(Some).then(entry).map(step).repeated().collect::<Vec<_>>();
         let steps = first.or_not().then(later).map(|(first, later)| first.into_iter().chain(later).collect());
         let label = word(text, |word| word == "by").ignored().or(group("[").then(end()).ignored());
-        SequenceRules { steps: steps.boxed(), remark_line: label.rewind().ignore_then(remarks.remark.clone()).boxed() }
+        SequenceParsers {
+            steps: steps.boxed(),
+            remark_line: label.rewind().ignore_then(remarks.remark.clone()).boxed(),
+        }
     }
 }
 
 impl<'a> Grammar<'a> {
     /// What a line of a sequence has. Only the first may lack an arrow, and only the last may be unreadable.
-    pub fn steps(&self, line: Run<'a>) -> Vec<StepSyntax<'a>> {
-        parse(&self.step_rules().sequences.steps, line).unwrap_or_default()
+    pub fn steps(&self, line: TokenRun<'a>) -> Vec<StepSyntax<'a>> {
+        parse(&self.step_parsers().sequences.steps, line).unwrap_or_default()
     }
 
     /// The remark that is all of a line, and belongs to the step above it.
-    pub fn remark_line(&self, line: Run<'a>) -> Option<Remark<'a>> {
-        parse(&self.step_rules().sequences.remark_line, line)
+    pub fn remark_line(&self, line: TokenRun<'a>) -> Option<Remark<'a>> {
+        parse(&self.step_parsers().sequences.remark_line, line)
     }
 
-    pub fn starts_with_small_arrow(&self, line: Run<'a>) -> bool {
-        parse_start(&self.step_rules().configurations.small_arrow, line).is_some()
+    pub fn starts_with_small_arrow(&self, line: TokenRun<'a>) -> bool {
+        parse_start(&self.step_parsers().configurations.small_arrow, line).is_some()
     }
 }

@@ -8,7 +8,7 @@ use chumsky::prelude::*;
 use super::Grammar;
 use super::remarks::{is_a_label, starts_remark};
 use super::symbols::{ARROWS, BIG_STEP_ARROWS, JOINTS, MAPS_TO, STORE_JOINTS};
-use super::tokens::{Rule, Run, group, one_until, parse, rest, separated, symbol, token, word};
+use super::tokens::{BoxedParser, TokenRun, group, one_until, parse, rest, separated, symbol, token, word};
 use crate::base::words::{quote, thousands};
 use crate::base::{Diagnostic, Int, Name, Span, limits};
 use crate::syntax::{self, Gap, GivenStore, TokenKind, TreeKind, Word};
@@ -25,7 +25,7 @@ pub struct StoreSyntax<'a> {
     /// The name of the store that it is or updates, unless that is the empty one.
     pub base: Option<Span>,
     /// What stands in each pair of brackets. Later lists override earlier ones.
-    pub lists: Vec<Run<'a>>,
+    pub lists: Vec<TokenRun<'a>>,
 }
 
 /// `x ↦ 7`.
@@ -33,21 +33,21 @@ pub struct StoreSyntax<'a> {
 pub struct BindingSyntax<'a> {
     pub name: Span,
     pub joint: Span,
-    pub value: Run<'a>,
+    pub value: TokenRun<'a>,
 }
 
 /// The parsers of stores.
-pub(super) struct StoreRules<'a> {
+pub(super) struct StoreParsers<'a> {
     /// A name, or bindings in brackets, with any updates.
-    pub bracketed: Rule<'a, StoreSyntax<'a>>,
+    pub bracketed: BoxedParser<'a, StoreSyntax<'a>>,
     /// A store where an arrow may follow it.
-    pub store: Rule<'a, StoreSyntax<'a>>,
+    pub store: BoxedParser<'a, StoreSyntax<'a>>,
     /// A store inside brackets, where `x -> 7` needs none of its own.
-    pub enclosed: Rule<'a, StoreSyntax<'a>>,
+    pub enclosed: BoxedParser<'a, StoreSyntax<'a>>,
     /// `x ->`, which no phrase has.
-    pub binding_start: Rule<'a, ()>,
-    items: Rule<'a, Vec<Run<'a>>>,
-    binding: Rule<'a, BindingSyntax<'a>>,
+    pub binding_start: BoxedParser<'a, ()>,
+    items: BoxedParser<'a, Vec<TokenRun<'a>>>,
+    binding: BoxedParser<'a, BindingSyntax<'a>>,
 }
 
 impl StoreSyntax<'_> {
@@ -57,15 +57,15 @@ impl StoreSyntax<'_> {
     }
 }
 
-impl<'a> StoreRules<'a> {
-    pub fn new(text: &'a str) -> StoreRules<'a> {
+impl<'a> StoreParsers<'a> {
+    pub fn new(text: &'a str) -> StoreParsers<'a> {
         let name = word(text, |word| !EMPTY.contains(&word));
         let empty = token(move |token| EMPTY.contains(&&text[token.span.range()]).then(StoreSyntax::default));
-        let listed = move |list: Run<'a>| match list.0 {
+        let listed = move |list: TokenRun<'a>| match list.0 {
             // `(X !-> 2; st)` is an update of `st`.
             [bindings @ .., semicolon, last] if semicolon.is_symbol(';') && last.kind == TreeKind::Word => {
                 let base = Some(last.span).filter(|last| !EMPTY.contains(&&text[last.range()]));
-                StoreSyntax { base, lists: vec![Run(bindings)] }
+                StoreSyntax { base, lists: vec![TokenRun(bindings)] }
             }
             _ => StoreSyntax { base: None, lists: vec![list] },
         };
@@ -84,16 +84,16 @@ impl<'a> StoreRules<'a> {
             let remark = token(move |token| {
                 let is_a_remark = token.kind == TreeKind::Word
                     && (token.gap == Gap::Wide || starts_remark(&text[token.span.range()]));
-                (is_a_remark || (token.gap != Gap::None && is_a_label(Run(token.inside)))).then_some(token.span)
+                (is_a_remark || (token.gap != Gap::None && is_a_label(TokenRun(token.inside)))).then_some(token.span)
             });
             let value = one_until(choice((symbol(&[",", ";", ">"]), symbol(ARROWS), symbol(BIG_STEP_ARROWS), remark)));
             let binding = name.clone().then(symbol(joints)).then(value);
             let base = symbol(&[";"]).then(word(text, |_| true));
             let bare = binding.separated_by(symbol(&[",", ";"])).at_least(1).then(base.or_not());
-            bare.to_slice().map(Run).map(listed).or(bracketed.clone()).boxed()
+            bare.to_slice().map(TokenRun).map(listed).or(bracketed.clone()).boxed()
         };
         let binding = one_until(symbol(JOINTS)).then(symbol(JOINTS)).then(rest().filter(|value| !value.is_empty()));
-        StoreRules {
+        StoreParsers {
             store: or_bare(MAPS_TO),
             enclosed: or_bare(STORE_JOINTS),
             bracketed,
@@ -106,7 +106,7 @@ impl<'a> StoreRules<'a> {
 
 impl<'a> Grammar<'a> {
     /// The store that is all of `run`.
-    pub fn store(&self, run: Run<'a>) -> Option<StoreSyntax<'a>> {
+    pub fn store(&self, run: TokenRun<'a>) -> Option<StoreSyntax<'a>> {
         match run.word().filter(|&word| !EMPTY.contains(&self.slice(word))) {
             // Most are only a name, which needs no parser.
             Some(name) => Some(StoreSyntax { base: Some(name), lists: Vec::new() }),
@@ -115,12 +115,12 @@ impl<'a> Grammar<'a> {
     }
 
     /// The store that is all of `run`, unless it is only a name.
-    pub fn written_out_store(&self, run: Run<'a>) -> Option<StoreSyntax<'a>> {
+    pub fn written_out_store(&self, run: TokenRun<'a>) -> Option<StoreSyntax<'a>> {
         self.store(run).filter(|store| store.name().is_none())
     }
 
     /// The bindings of one list, as they are written.
-    pub fn bindings(&self, list: Run<'a>) -> Result<Vec<BindingSyntax<'a>>, Diagnostic> {
+    pub fn bindings(&self, list: TokenRun<'a>) -> Result<Vec<BindingSyntax<'a>>, Diagnostic> {
         let items = parse(&self.stores.items, list).unwrap_or_default().into_iter();
         let items = items.filter(|item| !item.is_empty() && !EMPTY.contains(&self.slice(item.span())));
         items.map(|item| parse(&self.stores.binding, item).ok_or_else(|| self.no_binding(item.span()))).collect()
@@ -132,7 +132,7 @@ impl<'a> Grammar<'a> {
     }
 
     /// The bindings of one list that count, each with its variable.
-    pub fn assignments(&self, list: Run<'a>) -> Result<Vec<(Name, BindingSyntax<'a>)>, Diagnostic> {
+    pub fn assignments(&self, list: TokenRun<'a>) -> Result<Vec<(Name, BindingSyntax<'a>)>, Diagnostic> {
         let (mut assignments, mut seen) = (Vec::new(), HashSet::new());
         for binding in self.bindings(list)? {
             let name = self.variable(binding.name)?;
@@ -156,7 +156,7 @@ impl<'a> Grammar<'a> {
     }
 
     /// The integer that is all of `run`.
-    pub fn integer(&self, run: Run<'a>) -> Option<Int> {
+    pub fn integer(&self, run: TokenRun<'a>) -> Option<Int> {
         let (digits, sign) = run.split_last().filter(|(digits, _)| digits.kind == TreeKind::Numeral)?;
         let number = Int::from_digits(self.slice(digits.span))?;
         match sign {

@@ -2,16 +2,16 @@
 
 use chumsky::prelude::*;
 
-use super::remarks::RemarkRules;
-use super::stores::StoreRules;
-use super::tokens::{Rule, Run, group, inside, one_until, parse, symbol, token, word};
+use super::remarks::RemarkParsers;
+use super::stores::StoreParsers;
+use super::tokens::{BoxedParser, TokenRun, group, inside, one_until, parse, symbol, token, word};
 use crate::syntax::{Gap, TemplateItem, TreeKind};
 
 /// The most tokens in a value that is worked out, such as `n1 + n2`. With no bound, a long line would take quadratic time.
 const LONGEST_VALUE: usize = 256;
 
 /// The phrase, the store and the result, by their holes.
-type Parts<'a> = [Run<'a>; 3];
+type HoleContents<'a> = [TokenRun<'a>; 3];
 
 /// How a result may be written. Simple ones are tried first, so that `a - 1 - 3` under `a - n` has the value 3.
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ enum ResultShape {
 
 struct TemplateParser<'a, 'b> {
     text: &'a str,
-    stores: &'b StoreRules<'a>,
+    stores: &'b StoreParsers<'a>,
     result: ResultShape,
 }
 
@@ -30,10 +30,10 @@ struct TemplateParser<'a, 'b> {
 pub(super) fn template_parser<'a>(
     text: &'a str,
     template: &[TemplateItem],
-    stores: &StoreRules<'a>,
-    follow: Rule<'a, ()>,
-    remarks: &RemarkRules<'a>,
-) -> Rule<'a, Parts<'a>> {
+    stores: &StoreParsers<'a>,
+    follow: BoxedParser<'a, ()>,
+    remarks: &RemarkParsers<'a>,
+) -> BoxedParser<'a, HoleContents<'a>> {
     let remark = match template.last() {
         // A phrase has an `if` of its own, so after one a remark must stand apart or be `by` and a name.
         Some(TemplateItem::Hole(0)) => {
@@ -50,20 +50,20 @@ pub(super) fn template_parser<'a>(
 }
 
 impl<'a> TemplateParser<'a, '_> {
-    fn items(&self, items: &[TemplateItem], follow: Rule<'a, ()>) -> Rule<'a, Parts<'a>> {
-        items.iter().rfold(follow.to(Parts::default()).boxed(), |rest, item| match *item {
+    fn items(&self, items: &[TemplateItem], follow: BoxedParser<'a, ()>) -> BoxedParser<'a, HoleContents<'a>> {
+        items.iter().rfold(follow.to(HoleContents::default()).boxed(), |rest, item| match *item {
             TemplateItem::Token(written) => {
                 let text = self.text;
                 token(move |token| (&text[token.span.range()] == written).then_some(())).ignore_then(rest).boxed()
             }
             TemplateItem::Group(opener, ref items) => {
-                let merged = |(inner, outer): (Parts<'a>, Parts<'a>)| {
+                let merged = |(inner, outer): (HoleContents<'a>, HoleContents<'a>)| {
                     std::array::from_fn(|hole| if inner[hole].is_empty() { outer[hole] } else { inner[hole] })
                 };
                 inside(opener, self.items(items, end().boxed())).then(rest).map(merged).boxed()
             }
             TemplateItem::Hole(hole) => {
-                let filled = move |(run, mut parts): (Run<'a>, Parts<'a>)| {
+                let filled = move |(run, mut parts): (TokenRun<'a>, HoleContents<'a>)| {
                     parts[hole] = run;
                     parts
                 };
@@ -73,19 +73,19 @@ impl<'a> TemplateParser<'a, '_> {
     }
 
     /// A hole takes as little as lets the `rest` of the template match.
-    fn hole(&self, hole: usize, rest: Rule<'a, Parts<'a>>) -> Rule<'a, Run<'a>> {
+    fn hole(&self, hole: usize, rest: BoxedParser<'a, HoleContents<'a>>) -> BoxedParser<'a, TokenRun<'a>> {
         let (goes_on, is_a_store) = (rest.clone().not(), self.stores.store.clone());
-        let store = any().then(goes_on.clone().then(group("[")).repeated()).to_slice().map(Run);
+        let store = any().then(goes_on.clone().then(group("[")).repeated()).to_slice().map(TokenRun);
         let store = store.filter(move |&run| run[0].is_symbol('?') || parse(&is_a_store, run).is_some());
         match (hole, self.result) {
             (0, _) => one_until(rest),
             (1, _) => store.boxed(),
             (_, ResultShape::Simple) => {
                 let numeral = token(|token| (token.kind == TreeKind::Numeral).then_some(()));
-                store.or(symbol(&["-"]).or_not().then(numeral).to_slice().map(Run)).boxed()
+                store.or(symbol(&["-"]).or_not().then(numeral).to_slice().map(TokenRun)).boxed()
             }
             (_, ResultShape::Any) => {
-                any().then(goes_on.then(any()).repeated().at_most(LONGEST_VALUE)).to_slice().map(Run).boxed()
+                any().then(goes_on.then(any()).repeated().at_most(LONGEST_VALUE)).to_slice().map(TokenRun).boxed()
             }
         }
     }

@@ -8,16 +8,16 @@ use chumsky::prelude::*;
 use crate::base::Span;
 use crate::syntax::{Gap, TokenTree, TreeKind};
 
-pub(super) type Tokens<'a> = &'a [TokenTree<'a>];
+pub(super) type TokenSlice<'a> = &'a [TokenTree<'a>];
 
 /// A parser of the grammar. All are boxed, which keeps the build quick.
-pub(super) type Rule<'a, T> = Boxed<'a, 'a, Tokens<'a>, T>;
+pub(super) type BoxedParser<'a, T> = Boxed<'a, 'a, TokenSlice<'a>, T>;
 
-/// Tokens that follow one another, with their brackets balanced.
+/// TokenSlice that follow one another, with their brackets balanced.
 #[derive(Clone, Copy, Default)]
-pub struct Run<'a>(pub Tokens<'a>);
+pub struct TokenRun<'a>(pub TokenSlice<'a>);
 
-impl<'a> Deref for Run<'a> {
+impl<'a> Deref for TokenRun<'a> {
     type Target = [TokenTree<'a>];
 
     fn deref(&self) -> &Self::Target {
@@ -25,20 +25,20 @@ impl<'a> Deref for Run<'a> {
     }
 }
 
-impl<'a> Run<'a> {
+impl<'a> TokenRun<'a> {
     /// From its first token to its last. An empty run has no place, and gets the start of the text.
     pub fn span(self) -> Span {
         self.first().zip(self.last()).map(|(first, last)| first.span.to(last.span)).unwrap_or_default()
     }
 
     /// The tokens that lie within `span`.
-    pub fn within(self, span: Span) -> Run<'a> {
+    pub fn within(self, span: Span) -> TokenRun<'a> {
         let start = self.partition_point(|token| token.span.start < span.start);
-        Run(&self.0[start..self.partition_point(|token| token.span.end <= span.end).max(start)])
+        TokenRun(&self.0[start..self.partition_point(|token| token.span.end <= span.end).max(start)])
     }
 
-    pub fn skip(self, tokens: usize) -> Run<'a> {
-        Run(&self.0[tokens..])
+    pub fn skip(self, tokens: usize) -> TokenRun<'a> {
+        TokenRun(&self.0[tokens..])
     }
 
     /// The token that is all of it.
@@ -79,10 +79,10 @@ impl<'a> Run<'a> {
 }
 
 /// The tokens that `measure` counts at the start of what is left, with what it makes of them.
-pub(super) fn prefix<'a, T: 'a>(measure: impl Fn(Run<'a>) -> Option<(usize, T)> + 'a) -> Rule<'a, T> {
+pub(super) fn prefix<'a, T: 'a>(measure: impl Fn(TokenRun<'a>) -> Option<(usize, T)> + 'a) -> BoxedParser<'a, T> {
     custom(move |input| {
-        let rest: Tokens = input.slice_from(&input.cursor()..);
-        let (length, output) = measure(Run(rest)).ok_or(EmptyErr::default())?;
+        let rest: TokenSlice = input.slice_from(&input.cursor()..);
+        let (length, output) = measure(TokenRun(rest)).ok_or(EmptyErr::default())?;
         (0..length).for_each(|_| input.skip());
         Ok(output)
     })
@@ -90,62 +90,64 @@ pub(super) fn prefix<'a, T: 'a>(measure: impl Fn(Run<'a>) -> Option<(usize, T)> 
 }
 
 /// One token, of which `select` makes something.
-pub(super) fn token<'a, T: 'a>(select: impl Fn(&'a TokenTree<'a>) -> Option<T> + 'a) -> Rule<'a, T> {
+pub(super) fn token<'a, T: 'a>(select: impl Fn(&'a TokenTree<'a>) -> Option<T> + 'a) -> BoxedParser<'a, T> {
     prefix(move |rest| Some((1, select(rest.0.first()?)?)))
 }
 
-pub(super) fn symbol<'a>(spellings: &'static [&'static str]) -> Rule<'a, Span> {
-    prefix(move |rest| rest.starts_with_symbol(spellings).map(|length| (length, Run(&rest.0[..length]).span())))
+pub(super) fn symbol<'a>(spellings: &'static [&'static str]) -> BoxedParser<'a, Span> {
+    prefix(move |rest| rest.starts_with_symbol(spellings).map(|length| (length, TokenRun(&rest.0[..length]).span())))
 }
 
 /// A word that `accepts` is true of.
-pub(super) fn word<'a>(text: &'a str, accepts: impl Fn(&str) -> bool + 'a) -> Rule<'a, Span> {
+pub(super) fn word<'a>(text: &'a str, accepts: impl Fn(&str) -> bool + 'a) -> BoxedParser<'a, Span> {
     token(move |token| (token.kind == TreeKind::Word && accepts(&text[token.span.range()])).then_some(token.span))
 }
 
 /// A group that opens with one of `openers`, and gives its contents.
-pub(super) fn group<'a>(openers: &'static str) -> Rule<'a, Run<'a>> {
-    token(move |token| matches!(token.kind, TreeKind::Group(c) if openers.contains(c)).then_some(Run(token.inside)))
+pub(super) fn group<'a>(openers: &'static str) -> BoxedParser<'a, TokenRun<'a>> {
+    token(move |token| {
+        matches!(token.kind, TreeKind::Group(c) if openers.contains(c)).then_some(TokenRun(token.inside))
+    })
 }
 
 /// A group whose contents are all taken by `contents`.
-pub(super) fn inside<'a, T: 'a>(openers: &'static str, contents: Rule<'a, T>) -> Rule<'a, T> {
+pub(super) fn inside<'a, T: 'a>(openers: &'static str, contents: BoxedParser<'a, T>) -> BoxedParser<'a, T> {
     group(openers).try_map(move |run, _| parse(&contents, run).ok_or(EmptyErr::default())).boxed()
 }
 
 /// The tokens up to the first place where `stop` matches, or to the end. It does not take what `stop` matches.
-pub(super) fn until<'a, T: 'a>(stop: impl Parser<'a, Tokens<'a>, T> + 'a) -> Rule<'a, Run<'a>> {
-    stop.not().ignore_then(any()).repeated().to_slice().map(Run).boxed()
+pub(super) fn until<'a, T: 'a>(stop: impl Parser<'a, TokenSlice<'a>, T> + 'a) -> BoxedParser<'a, TokenRun<'a>> {
+    stop.not().ignore_then(any()).repeated().to_slice().map(TokenRun).boxed()
 }
 
 /// As [`until`], but it takes the first token whatever that is.
-pub(super) fn one_until<'a, T: 'a>(stop: impl Parser<'a, Tokens<'a>, T> + 'a) -> Rule<'a, Run<'a>> {
-    any().then(until(stop)).to_slice().map(Run).boxed()
+pub(super) fn one_until<'a, T: 'a>(stop: impl Parser<'a, TokenSlice<'a>, T> + 'a) -> BoxedParser<'a, TokenRun<'a>> {
+    any().then(until(stop)).to_slice().map(TokenRun).boxed()
 }
 
 /// The runs between the places where `separator` matches. Some may be empty.
-pub(super) fn separated<'a, T: 'a>(separator: Rule<'a, T>) -> Rule<'a, Vec<Run<'a>>> {
+pub(super) fn separated<'a, T: 'a>(separator: BoxedParser<'a, T>) -> BoxedParser<'a, Vec<TokenRun<'a>>> {
     until(separator.clone()).separated_by(separator).collect().boxed()
 }
 
 /// What `parser` makes, and the place of the tokens that it takes.
-pub(super) fn spanned<'a, T: 'a>(parser: impl Parser<'a, Tokens<'a>, T> + 'a) -> Rule<'a, (T, Span)> {
-    parser.map_with(|output, taken| (output, Run(taken.slice()).span())).boxed()
+pub(super) fn spanned<'a, T: 'a>(parser: impl Parser<'a, TokenSlice<'a>, T> + 'a) -> BoxedParser<'a, (T, Span)> {
+    parser.map_with(|output, taken| (output, TokenRun(taken.slice()).span())).boxed()
 }
 
 /// All that is left.
-pub(super) fn rest<'a>() -> Rule<'a, Run<'a>> {
+pub(super) fn rest<'a>() -> BoxedParser<'a, TokenRun<'a>> {
     prefix(|rest| Some((rest.len(), rest)))
 }
 
-/// What `rule` makes of the whole of `run`.
-pub(super) fn parse<'a, T>(rule: &Rule<'a, T>, run: Run<'a>) -> Option<T> {
-    rule.parse(run.0).into_output()
+/// What `parser` makes of the whole of `run`.
+pub(super) fn parse<'a, T>(parser: &BoxedParser<'a, T>, run: TokenRun<'a>) -> Option<T> {
+    parser.parse(run.0).into_output()
 }
 
-/// What `rule` makes of the start of `run`. Unlike chumsky's `lazy`, it takes no time for the tokens after that.
-pub(super) fn parse_start<'a, T>(rule: &Rule<'a, T>, run: Run<'a>) -> Option<T> {
+/// What `parser` makes of the start of `run`. Unlike chumsky's `lazy`, it takes no time for the tokens after that.
+pub(super) fn parse_start<'a, T>(parser: &BoxedParser<'a, T>, run: TokenRun<'a>) -> Option<T> {
     let found = Cell::new(None);
-    rule.clone().map(|output| found.set(Some(output))).parse(run.0);
+    parser.clone().map(|output| found.set(Some(output))).parse(run.0);
     found.take()
 }

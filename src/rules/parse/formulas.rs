@@ -2,13 +2,13 @@
 
 use super::terms::{ParsedFragment, Read, Terms, Within};
 use crate::base::{Diagnostic, RelOp, Span};
-use crate::notation::parse::{AtomSyntax, Run, ZERO_STORE, canonical, stem};
+use crate::notation::parse::{AtomSyntax, TokenRun, ZERO_STORE, canonical, stem};
 use crate::rules::schema::Category;
 use crate::syntax::{Constructor, Missing, Node, NodeId, Parts, Schematic, Sort, StartSymbol, Term, Word};
 
 impl<'a> Terms<'a> {
     /// Whether some tokens that have the shape of a store are one.
-    pub fn is_a_store(&self, run: Run<'a>) -> bool {
+    pub fn is_a_store(&self, run: TokenRun<'a>) -> bool {
         let Some(base) = self.grammar.store(run).and_then(|store| store.base) else { return false };
         let word = self.file.slice(base);
         match self.known(word) {
@@ -24,7 +24,7 @@ impl<'a> Terms<'a> {
     }
 
     /// Takes note of the name of a store, so that a condition knows it.
-    pub fn note_store(&mut self, run: Run<'a>) -> Result<(), Diagnostic> {
+    pub fn note_store(&mut self, run: TokenRun<'a>) -> Result<(), Diagnostic> {
         let base = self.grammar.store(run).and_then(|store| store.base);
         base.map_or(Ok(()), |base| self.named_store(base).map(drop))
     }
@@ -39,7 +39,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    pub fn store(&mut self, run: Run<'a>) -> Read {
+    pub fn store(&mut self, run: TokenRun<'a>) -> Read {
         let Some(written) = self.grammar.store(run) else {
             let error = Diagnostic::error("a store belongs here").at(run.span(), "this is not one");
             return Err(
@@ -66,7 +66,7 @@ impl<'a> Terms<'a> {
         Ok(store)
     }
 
-    fn variable_at(&mut self, run: Run<'a>) -> Read {
+    fn variable_at(&mut self, run: TokenRun<'a>) -> Read {
         let error = || Diagnostic::error("a variable belongs here").at(run.span(), "this is not one");
         let word = run.word().ok_or_else(|| error().help("`x y z I` stand for variables"))?;
         self.variable(self.file.slice(word), word)
@@ -79,7 +79,7 @@ impl<'a> Terms<'a> {
     }
 
     /// A condition, or an expression over values.
-    pub fn value(&mut self, run: Run<'a>) -> Read {
+    pub fn value(&mut self, run: TokenRun<'a>) -> Read {
         self.refuse_too_long(run.span())?;
         let is_an_atom = |atom: &AtomSyntax<'a>| match *atom {
             AtomSyntax::Lookup { store, .. } | AtomSyntax::Application { store, .. } | AtomSyntax::Store(store) => {

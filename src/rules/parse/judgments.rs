@@ -2,7 +2,9 @@
 
 use super::terms::{ParsedFragment, Read, Terms, Within};
 use crate::base::{Diagnostic, Span};
-use crate::notation::parse::{ConfigurationSyntax, Expecting, JudgmentSyntax, NameKind, Run, Shape, canonical, stem};
+use crate::notation::parse::{
+    ConfigurationShape, ConfigurationSyntax, Expecting, JudgmentSyntax, NameKind, TokenRun, canonical, stem,
+};
 use crate::notation::{Count, Judgment};
 use crate::rules::StepKind;
 use crate::rules::schema::Category;
@@ -11,9 +13,9 @@ use crate::syntax::{Sort, Term};
 /// A judgment whose phrase is parsed, and whose names are not yet looked at.
 pub struct ParsedJudgment<'a> {
     pub phrase: ParsedFragment<'a>,
-    pub store: Run<'a>,
+    pub store: TokenRun<'a>,
     /// After a small step it is a store.
-    pub result: Run<'a>,
+    pub result: TokenRun<'a>,
     pub step: Step<'a>,
     span: Span,
 }
@@ -23,7 +25,7 @@ pub struct ParsedJudgment<'a> {
 pub enum Step<'a> {
     ToTheEnd,
     ToAStore,
-    ToPhrase(Run<'a>),
+    ToPhrase(TokenRun<'a>),
 }
 
 impl ParsedJudgment<'_> {
@@ -44,12 +46,12 @@ impl<'a> Terms<'a> {
     }
 
     /// The stem of the name that a store starts with.
-    pub fn stem_of(&self, store: Run<'a>) -> Option<String> {
+    pub fn stem_of(&self, store: TokenRun<'a>) -> Option<String> {
         Some(stem(&canonical(self.file.slice(self.grammar.store(store)?.base?))).to_string())
     }
 
     /// What a judgment of either kind starts from.
-    pub fn start_of(&self, run: Run<'a>) -> Option<ConfigurationSyntax<'a>> {
+    pub fn start_of(&self, run: TokenRun<'a>) -> Option<ConfigurationSyntax<'a>> {
         let judgment = self.grammar.big_step(run, Expecting::Judgment).and_then(Result::ok);
         Some(self.oriented(judgment.or_else(|| self.grammar.small_step(run))?.from))
     }
@@ -57,18 +59,21 @@ impl<'a> Terms<'a> {
     /// The configuration after the arrow of a small step, if it has a phrase.
     fn target(&self, step: &JudgmentSyntax<'a>) -> Option<ConfigurationSyntax<'a>> {
         let target = self.oriented(self.grammar.configuration(step.result)?);
-        if target.shape != Shape::Template && self.grammar.store(self.grammar.without_brackets(step.result)).is_some() {
+        if target.shape != ConfigurationShape::Template
+            && self.grammar.store(self.grammar.without_brackets(step.result)).is_some()
+        {
             return None;
         }
         // `c / st` is a configuration, and `n / m` a quotient.
-        let is_a_quotient = target.shape == Shape::Slash && self.stem_of(target.store) != self.stem_of(step.from.store);
+        let is_a_quotient =
+            target.shape == ConfigurationShape::Slash && self.stem_of(target.store) != self.stem_of(step.from.store);
         (!is_a_quotient).then_some(target)
     }
 
     /// The judgment that is all of `run`, unless that is a condition.
     pub fn judgment(
         &self,
-        run: Run<'a>,
+        run: TokenRun<'a>,
         step_kind: StepKind,
         within: Within,
     ) -> Result<Option<ParsedJudgment<'a>>, Diagnostic> {

@@ -8,7 +8,7 @@ use super::letters::Letters;
 use crate::base::words::{nearest, quote, thousands};
 use crate::base::{Diagnostic, Diagnostics, Source, Span, limits};
 use crate::notation::RuleId;
-use crate::notation::parse::{Expecting, Grammar, Run, has_arrow};
+use crate::notation::parse::{Expecting, Grammar, TokenRun, has_arrow};
 use crate::rules::StepKind;
 use crate::syntax::{self, Comments, Errors, Fragment, Templates, is_blank, normal_form};
 
@@ -266,7 +266,9 @@ impl RuleFile {
         let label = bar.trimmed_start(self.source.text(), |c| STROKES.contains(&c));
         let bracketed = self.slice(label).trim_start().starts_with(['[', '(']).then(|| grammar.tokens(label));
         let (name, rest) = match bracketed.filter(|tokens| !tokens[0].inside.is_empty()) {
-            Some(tokens) => (Run(tokens[0].inside).span(), self.trimmed(Span { start: tokens[0].span.end, ..bar })),
+            Some(tokens) => {
+                (TokenRun(tokens[0].inside).span(), self.trimmed(Span { start: tokens[0].span.end, ..bar }))
+            }
             None => self.split_first_word(self.trimmed(label)),
         };
         let written = self.slice(name);

@@ -14,7 +14,7 @@ use super::terms::{Terms, Within};
 use super::unset;
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, limits};
-use crate::notation::parse::{Grammar, Run, canonical};
+use crate::notation::parse::{Grammar, TokenRun, canonical};
 use crate::notation::{Judgment, RuleId};
 use crate::rules::StepKind;
 use crate::rules::compile::calls::{self, ANY_CALL};
@@ -144,7 +144,7 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     let (grammar, written) = (terms.grammar.clone(), terms.grammar.tokens(rule.conclusion));
     let above = rule.above.iter().flat_map(|&line| grammar.premises(grammar.tokens(line))).map(|run| (run, false));
     let beside = rule.beside.into_iter().flat_map(|listed| grammar.side_conditions(grammar.tokens(listed)));
-    let pieces: Vec<(Run, bool)> = above.chain(beside.map(|run| (run, true))).collect();
+    let pieces: Vec<(TokenRun, bool)> = above.chain(beside.map(|run| (run, true))).collect();
     if let Some((surplus, _)) = pieces.get(limits::RULE_PARTS) {
         let error = Diagnostic::error(format!("a rule is limited to {} premises and conditions", limits::RULE_PARTS));
         return Err(error.at(surplus.span(), "this is one more"));
@@ -207,7 +207,7 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
 
 impl<'a> Terms<'a> {
     /// The error for a conclusion whose phrase cannot be read, but would be a form with a keyword of its own.
-    fn lacking_production(&self, conclusion: Run<'a>) -> Option<Diagnostic> {
+    fn lacking_production(&self, conclusion: TokenRun<'a>) -> Option<Diagnostic> {
         let run = self.start_of(conclusion)?.phrase;
         let (phrase, is_unread) = (run.span(), self.parse(run, conclusion.span(), Within::Conclusion).is_err());
         let (production, _) = production_in(self.file, phrase).ok().filter(|_| is_unread)?;
@@ -267,7 +267,7 @@ impl<'a> Terms<'a> {
     }
 
     /// `procedure p(xᵢ; yⱼ) begin S end`: the parameters and the body.
-    fn declaration(&mut self, run: Run<'a>, pattern: &Term) -> Result<Parts, Diagnostic> {
+    fn declaration(&mut self, run: TokenRun<'a>, pattern: &Term) -> Result<Parts, Diagnostic> {
         let (span, program) = (run.span(), self.parse(run, run.span(), Within::Conclusion)?.program);
         let mut declared = Parts::new();
         for procedure in program.procedures.iter().filter(|_| pattern.parts_of(ANY_CALL).is_some()) {

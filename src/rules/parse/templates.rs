@@ -4,7 +4,9 @@ use super::letters::{self, Letters};
 use super::lines::DirectiveLine;
 use super::notation::{LONGEST, Set};
 use crate::base::{Diagnostic, Span, interned};
-use crate::notation::parse::{ConfigurationSyntax, Expecting, Grammar, NameKind, Run, Shape, canonical, stem};
+use crate::notation::parse::{
+    ConfigurationShape, ConfigurationSyntax, Expecting, Grammar, NameKind, TokenRun, canonical, stem,
+};
 use crate::notation::{Count, Course, Stencil};
 use crate::rules::Category;
 use crate::syntax::{Sort, TemplateItem, Templates, TokenTree, TreeKind, is_blank};
@@ -17,11 +19,11 @@ pub struct JudgmentLine<'g, 'a> {
 }
 
 /// An example whose names have been found.
-struct Example<'a> {
-    tokens: Run<'a>,
+struct TemplateExample<'a> {
+    tokens: TokenRun<'a>,
     /// The places of the phrase, the store and the result, as far as it has them.
     holes: Vec<Span>,
-    shape: Shape,
+    shape: ConfigurationShape,
 }
 
 impl<'a> JudgmentLine<'_, 'a> {
@@ -33,7 +35,7 @@ impl<'a> JudgmentLine<'_, 'a> {
         self.letters.sort(self.grammar.slice(name))
     }
 
-    fn tokens(&self) -> Option<Run<'a>> {
+    fn tokens(&self) -> Option<TokenRun<'a>> {
         (self.line.argument.range().len() <= LONGEST).then(|| self.grammar.tokens(self.line.argument))
     }
 
@@ -43,9 +45,11 @@ impl<'a> JudgmentLine<'_, 'a> {
             self.tokens().ok_or_else(|| self.line.refuse(format!("a judgment is limited to {LONGEST} bytes")))?;
         let example = match self.built_in(tokens) {
             Ok(example) => example,
-            Err(error) => {
-                Example { tokens, holes: self.holes_by_name(tokens, course).ok_or(error)?, shape: Shape::Template }
-            }
+            Err(error) => TemplateExample {
+                tokens,
+                holes: self.holes_by_name(tokens, course).ok_or(error)?,
+                shape: ConfigurationShape::Template,
+            },
         };
         let (phrase, store, template) = (example.holes[0], example.holes[1], self.template(&example)?);
         let sort = self.sort(phrase).unwrap_or(Sort::Statement);
@@ -58,13 +62,14 @@ impl<'a> JudgmentLine<'_, 'a> {
         if sort == Sort::Statement {
             course.store = interned::text(&self.stem(store));
         }
-        if sort == Sort::Statement || example.shape == Shape::StoreFirst {
-            templates.first_store = (example.shape == Shape::StoreFirst).then(|| interned::text(&self.stem(store)));
+        if sort == Sort::Statement || example.shape == ConfigurationShape::StoreFirst {
+            templates.first_store =
+                (example.shape == ConfigurationShape::StoreFirst).then(|| interned::text(&self.stem(store)));
         }
         Ok(())
     }
 
-    fn built_in(&self, tokens: Run<'a>) -> Result<Example<'a>, Diagnostic> {
+    fn built_in(&self, tokens: TokenRun<'a>) -> Result<TemplateExample<'a>, Diagnostic> {
         let judgment = self.grammar.big_step(tokens, Expecting::Judgment).transpose()?;
         let judgment = judgment.filter(|judgment| !judgment.result.is_empty()).ok_or_else(|| {
             let error = self.line.refuse("this is not a judgment");
@@ -75,7 +80,7 @@ impl<'a> JudgmentLine<'_, 'a> {
         let phrase = phrase
             .ok_or_else(|| self.line.refuse("the phrase of this judgment should be one letter: `S`, `a` or `b`"))?;
         let store = from.store.word().ok_or_else(|| self.line.refuse("the store of this judgment should be a name"))?;
-        Ok(Example { tokens, holes: vec![phrase, store, judgment.result.span()], shape: from.shape })
+        Ok(TemplateExample { tokens, holes: vec![phrase, store, judgment.result.span()], shape: from.shape })
     }
 
     /// The store of a pair is the part that is no letter of a phrase, or that has the letter of the last store.
@@ -92,7 +97,7 @@ impl<'a> JudgmentLine<'_, 'a> {
     }
 
     /// The phrase, the store and the result of any other example. Two names with one letter are a statement's stores.
-    fn holes_by_name(&self, tokens: Run<'a>, course: &Course) -> Option<Vec<Span>> {
+    fn holes_by_name(&self, tokens: TokenRun<'a>, course: &Course) -> Option<Vec<Span>> {
         let mut names: Vec<Span> =
             tokens.flattened().filter(|token| token.kind == TreeKind::Word).map(|token| token.span).collect();
         names.sort_by_cached_key(|&name| canonical(self.grammar.slice(name)));
@@ -147,14 +152,15 @@ impl<'a> JudgmentLine<'_, 'a> {
         course.steps.expressions_step_alone = false;
         course.store = interned::text(&self.stem(example.holes[1]));
         templates.configuration = self.template(&example)?;
-        templates.first_store = (example.shape == Shape::StoreFirst).then_some(course.store).or(templates.first_store);
+        templates.first_store =
+            (example.shape == ConfigurationShape::StoreFirst).then_some(course.store).or(templates.first_store);
         let texts = arrow.iter().map(|token| interned::text(self.grammar.slice(token.span)));
         templates.arrow = if self.grammar.starts_with_small_arrow(arrow) { Vec::new() } else { texts.collect() };
         Ok(())
     }
 
     /// The first configuration and the arrow of a step in a built-in spelling.
-    fn built_in_step(&self, tokens: Run<'a>) -> Option<(Example<'a>, Run<'a>)> {
+    fn built_in_step(&self, tokens: TokenRun<'a>) -> Option<(TemplateExample<'a>, TokenRun<'a>)> {
         let step = self.grammar.small_step(tokens)?;
         let arrow = step.arrow.filter(|arrow| arrow.count == Count::ONE)?.span;
         let before = tokens.within(Span { end: arrow.start, ..tokens.span() });
@@ -162,25 +168,25 @@ impl<'a> JudgmentLine<'_, 'a> {
     }
 
     /// The same of any other step: two configurations of one shape, with the arrow between them.
-    fn step_by_shape(&self, tokens: Run<'a>) -> Option<(Example<'a>, Run<'a>)> {
-        let shape_of = |run: Run| -> Vec<(TreeKind, String)> {
+    fn step_by_shape(&self, tokens: TokenRun<'a>) -> Option<(TemplateExample<'a>, TokenRun<'a>)> {
+        let shape_of = |run: TokenRun| -> Vec<(TreeKind, String)> {
             let text =
                 |token: &TokenTree| if token.kind == TreeKind::Word { self.stem(token.span) } else { String::new() };
             run.flattened().map(|token| (token.kind, text(token))).collect()
         };
         (1..tokens.len().div_ceil(2)).rev().find_map(|length| {
-            let (first, arrow) = (Run(&tokens.0[..length]), Run(&tokens.0[length..tokens.len() - length]));
+            let (first, arrow) = (TokenRun(&tokens.0[..length]), TokenRun(&tokens.0[length..tokens.len() - length]));
             let is_plain = arrow.iter().all(|token| !matches!(token.kind, TreeKind::Group(_)));
             (is_plain && shape_of(first) == shape_of(tokens.skip(tokens.len() - length))).then_some(())?;
             Some((self.configuration(first)?, arrow))
         })
     }
 
-    fn configuration(&self, tokens: Run<'a>) -> Option<Example<'a>> {
+    fn configuration(&self, tokens: TokenRun<'a>) -> Option<TemplateExample<'a>> {
         let found = self.grammar.configuration(tokens).map(|found| self.oriented(found, None));
         // In `σ / C` the parts are not where the built-in spelling has them.
         if let Some(found) = found.filter(|found| found.phrase.word().is_none_or(|name| self.sort(name).is_some())) {
-            return Some(Example {
+            return Some(TemplateExample {
                 tokens,
                 holes: vec![found.phrase.word()?, found.store.word()?],
                 shape: found.shape,
@@ -193,11 +199,11 @@ impl<'a> JudgmentLine<'_, 'a> {
                 || self.letters.category(self.grammar.slice(name)).is_some()
         }));
         holes.sort_by_key(|&name| (self.sort(name).is_none(), self.stem(name) == "s"));
-        (holes.len() == 2).then_some(Example { tokens, holes, shape: Shape::Template })
+        (holes.len() == 2).then_some(TemplateExample { tokens, holes, shape: ConfigurationShape::Template })
     }
 
     /// The symbols of an example around its holes.
-    fn stencil(&self, example: &Example) -> Vec<Stencil> {
+    fn stencil(&self, example: &TemplateExample) -> Vec<Stencil> {
         let symbols = |start, end| {
             Stencil::Symbols(interned::text(&self.grammar.slice(Span { start, end }).replace(is_blank, " ")))
         };
@@ -213,8 +219,8 @@ impl<'a> JudgmentLine<'_, 'a> {
     }
 
     /// What to read an example by, unless a built-in spelling reads it.
-    fn template(&self, example: &Example) -> Result<Option<Vec<TemplateItem>>, Diagnostic> {
-        if example.shape != Shape::Template {
+    fn template(&self, example: &TemplateExample) -> Result<Option<Vec<TemplateItem>>, Diagnostic> {
+        if example.shape != ConfigurationShape::Template {
             return Ok(None);
         }
         let first = example.tokens[0];
@@ -225,7 +231,7 @@ impl<'a> JudgmentLine<'_, 'a> {
         self.items(example.tokens, &example.holes).map(Some)
     }
 
-    fn items(&self, tokens: Run, holes: &[Span]) -> Result<Vec<TemplateItem>, Diagnostic> {
+    fn items(&self, tokens: TokenRun, holes: &[Span]) -> Result<Vec<TemplateItem>, Diagnostic> {
         let hole_at = |token: &TokenTree| holes.iter().position(|&hole| hole == token.span);
         if tokens.windows(2).any(|pair| pair.iter().all(|token| hole_at(token).is_some())) {
             return Err(self.line.refuse("a word or a symbol must stand between two parts of a judgment"));
@@ -233,7 +239,7 @@ impl<'a> JudgmentLine<'_, 'a> {
         let item = |token: &TokenTree| match (token.kind, hole_at(token)) {
             (_, Some(hole)) => Ok(TemplateItem::Hole(hole)),
             (TreeKind::Group(opener), _) => {
-                Ok(TemplateItem::Group(interned::text(&opener.to_string()), self.items(Run(token.inside), holes)?))
+                Ok(TemplateItem::Group(interned::text(&opener.to_string()), self.items(TokenRun(token.inside), holes)?))
             }
             _ if token.is_unmatched() => Err(self.line.refuse("a bracket of this judgment has no partner")),
             _ => Ok(TemplateItem::Token(interned::text(self.grammar.slice(token.span)))),

@@ -7,7 +7,7 @@ use super::letters;
 use super::lines::RuleFile;
 use crate::base::words::{nearest, quote, subscript, thousands};
 use crate::base::{Diagnostic, Name, Span, limits};
-use crate::notation::parse::{AtomSyntax, Grammar, Run, canonical, stem};
+use crate::notation::parse::{AtomSyntax, Grammar, TokenRun, canonical, stem};
 use crate::rules::schema::{Category, List, Metavariable, Premise, PremiseKind};
 use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION};
 use crate::syntax::{
@@ -121,7 +121,7 @@ impl<'a> Terms<'a> {
 
     pub fn parse_fragment(
         &self,
-        run: Run<'a>,
+        run: TokenRun<'a>,
         atoms: Vec<(AtomSyntax<'a>, Span)>,
         start: Option<StartSymbol>,
     ) -> Result<ParsedFragment<'a>, Diagnostic> {
@@ -133,7 +133,7 @@ impl<'a> Terms<'a> {
     }
 
     /// Parses a phrase of the judgment at `judgment`. Outside the conclusion's, `σ(x)` stands for its numeral.
-    pub fn parse(&self, run: Run<'a>, judgment: Span, within: Within) -> Result<ParsedFragment<'a>, Diagnostic> {
+    pub fn parse(&self, run: TokenRun<'a>, judgment: Span, within: Within) -> Result<ParsedFragment<'a>, Diagnostic> {
         let span = run.span();
         self.refuse_too_long(span)?;
         let first = run.first().ok_or_else(|| Diagnostic::error("a phrase is missing").at(judgment, "here"))?;
