@@ -1,5 +1,6 @@
 //! natsem as its users meet it: through the binary, a terminal and the public library. The folders follow `src/`.
 
+mod architecture;
 mod check;
 #[cfg(unix)]
 mod docs;
