@@ -1,4 +1,4 @@
-//! The one grammar for notation. BoxedParser files, derivations, goals and the prompt all use it.
+//! The one grammar for notation. Rule files, derivations, goals and the prompt all use it.
 //!
 //! ```text
 //! judgment      = configuration arrow result remark | store "=[" phrase "]=>" result remark | a course's template

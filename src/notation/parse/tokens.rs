@@ -13,7 +13,7 @@ pub(super) type TokenSlice<'a> = &'a [TokenTree<'a>];
 /// A parser of the grammar. All are boxed, which keeps the build quick.
 pub(super) type BoxedParser<'a, T> = Boxed<'a, 'a, TokenSlice<'a>, T>;
 
-/// TokenSlice that follow one another, with their brackets balanced.
+/// Tokens that follow one another, with their brackets balanced.
 #[derive(Clone, Copy, Default)]
 pub struct TokenRun<'a>(pub TokenSlice<'a>);
 

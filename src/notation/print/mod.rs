@@ -153,7 +153,10 @@ impl Notation {
     }
 
     pub fn arrow(&self, count: Count) -> Line {
-        Line::Filled(TemplateKey::Arrow, vec![self.power(count)])
+        match count {
+            Count::NONE => Line::Text(Text::of(Role::Math, "=")),
+            _ => Line::Filled(TemplateKey::Arrow, vec![self.power(count)]),
+        }
     }
 
     /// A judgment of small steps. Its outputs share one hole, as a configuration.

@@ -10,7 +10,7 @@
 //! ```
 //!
 //! Numbers and truth values share one grammar, since two with a common prefix take exponential
-//! time; `check` tells them apart.
+//! time; `lints/sorts.rs` tells them apart.
 
 use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;

@@ -8,7 +8,7 @@
 //!           | "while" expression "do" sequence Close
 //!           | "let" name assign expression "in" sequence Close
 //!           | "procedure" name parameters group | group
-//!           | Form { Word | NamePart name | Part expression | Open sequence Close }
+//!           | Production { Word | NamePart name | Part expression | Open sequence Close }
 //! group     = Open sequence Close
 //! ```
 //!

@@ -80,6 +80,14 @@ pub fn macros(sheet: &Sheet) -> Vec<Macro> {
     macros
 }
 
+/// Sets the text between two holes of a template. Math mode would take its words for products of letters.
+pub fn between_holes(text: &str, symbols: impl Fn(&str) -> String, words: impl Fn(&str) -> String) -> String {
+    let is_a_word = |item: &str| !item.is_empty() && item.chars().all(char::is_alphabetic);
+    let items: Vec<&str> = text.split(' ').collect();
+    let set = |alike: &[&str]| if is_a_word(alike[0]) { words(&alike.join(" ")) } else { symbols(&alike.join(" ")) };
+    items.chunk_by(|a, b| is_a_word(a) == is_a_word(b)).map(set).collect()
+}
+
 /// A part of a formula, by how math mode sets it.
 pub enum MathPart<'a> {
     /// `A⟦…⟧` or `B⟦…⟧`, by its letter and its phrase.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::backend::{Backend, CODE, Macro, MathPart, macro_name, macros, math_parts, scripts};
+use super::backend::{Backend, CODE, Macro, MathPart, between_holes, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
 use crate::notation::print::tex_letters::{code, letters, math, push_apart};
 use crate::notation::{Count, Notation, Role, Stencil, TemplateKey, Text};
@@ -49,7 +49,7 @@ impl Backend for Latex {
         let define = |name: &str, holes: usize, body: String| format!("\\{command}{{\\{name}}}[{holes}]{{{body}}}\n");
         let of_course = macros(sheet).into_iter().map(|Macro { name, holes, stencil }| {
             let piece = |piece: &Stencil| match *piece {
-                Stencil::Symbols(symbols) => math(symbols).replace(" / ", "\\mathbin{/}"),
+                Stencil::Symbols(symbols) => between_holes(symbols, |symbols| math(symbols).replace(" / ", "\\mathbin{/}"), |words| format!("\\mbox{{ {} }}", letters(words))),
                 Stencil::Hole(0) if holes[0] == CODE => format!("\\nsphrase{{{parameter}1}}"),
                 Stencil::Hole(hole) => format!("{parameter}{}", hole + 1),
             };

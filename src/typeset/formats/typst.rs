@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::backend::{Backend, CODE, Macro, MathPart, macro_name, macros, math_parts, scripts};
+use super::backend::{Backend, CODE, Macro, MathPart, between_holes, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
 use crate::notation::{Count, Notation, Role, Stencil, TemplateKey, Text, is_unprintable};
 use crate::typeset::sheet::{Aside, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
@@ -37,7 +37,7 @@ impl Backend for Typst {
         let _ = write!(out, "#{{\n{STYLE}");
         for Macro { name, holes, stencil } in macros(sheet) {
             let piece = |piece: &Stencil| match *piece {
-                Stencil::Symbols(symbols) => math(symbols).replace(" \\/ ", " class(\"binary\", \\/) "),
+                Stencil::Symbols(symbols) => between_holes(symbols, |symbols| math(symbols).replace(" \\/ ", " class(\"binary\", \\/) "), |words| format!(" {} ", literal(words))),
                 Stencil::Hole(hole) if holes[hole] == CODE => " phrase(code) ".to_string(),
                 Stencil::Hole(hole) => format!(" {} ", holes[hole]),
             };

@@ -1,7 +1,7 @@
 //! What a derivation has around its judgments.
 
 use super::{assert_status, marked};
-use crate::support::assert_has;
+use crate::support::{Folder, assert_has};
 
 const LOOP: &str = "while 0 < n do n := n - 1";
 
@@ -114,6 +114,12 @@ fn sequences() {
         assert_status("eth", &sequence, status);
     }
     assert_has(&mistakes("eth", &format!("{first}\n= {second}\n⇒ {last}"))[0].2, "a step needs an arrow");
+}
+
+#[test]
+fn an_equation_in_a_sequence_is_typeset_as_one() {
+    let folder = Folder::with(&[("a.tree", "P = skip\n⟨P, s⟩\n= ⟨skip, s⟩\n⇒ s")]);
+    assert_has(&folder.natsem(&["check", "--rules", "eth", "--format", "text", "a.tree"]).out, "\n=  ⟨skip, s⟩");
 }
 
 #[test]

@@ -120,3 +120,11 @@ fn a_template_that_could_not_be_read_back_is_refused() {
         assert_has(&ran.err, why);
     }
 }
+
+#[test]
+fn its_words_are_typeset_as_words() {
+    let folder = Folder::with(&[("my.rules", "judgment c takes us from σ to σ'")]);
+    for (format, words) in [("latex", "\\mbox{ takes us from }"), ("typst", "phrase(code) \"takes us from\" store")] {
+        assert_has(&folder.natsem(&["tree", "--rules", "my.rules", "--format", format, "-e", "skip"]).out, words);
+    }
+}
