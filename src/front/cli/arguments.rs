@@ -188,7 +188,7 @@ pub struct SequenceArguments {
 #[derive(Args)]
 pub struct OutputArguments {
     /// [default: by the extension of -o, else text]
-    #[arg(long, value_parser = one_of(FORMATS))]
+    #[arg(long, value_parser = one_of(formats()))]
     pub format: Option<OutputFormat>,
     /// Write to this file
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -300,16 +300,10 @@ pub enum OutputFormat {
     RuleFile,
 }
 
-const FORMATS: [(&str, OutputFormat); 8] = [
-    ("text", OutputFormat::Document(Format::Text)),
-    ("latex", OutputFormat::Document(Format::Latex)),
-    ("bussproofs", OutputFormat::Document(Format::Bussproofs)),
-    ("typst", OutputFormat::Document(Format::Typst)),
-    ("html", OutputFormat::Document(Format::Html)),
-    ("json", OutputFormat::Document(Format::Json)),
-    ("outline", OutputFormat::Document(Format::Outline)),
-    ("rules", OutputFormat::RuleFile),
-];
+fn formats() -> impl Iterator<Item = (&'static str, OutputFormat)> {
+    let documents = Format::TABLE.into_iter().map(|(format, name, _)| (name, OutputFormat::Document(format)));
+    documents.chain([("rules", OutputFormat::RuleFile)])
+}
 
 /// Help and completion offer the courses.
 #[derive(Clone)]
@@ -341,13 +335,14 @@ fn initial_store(text: &str) -> Result<Initial, String> {
 }
 
 /// Keeps clap's traits off the library's public types.
-fn one_of<T: Copy + Send + Sync + 'static, const N: usize>(
-    table: [(&'static str, T); N],
+fn one_of<T: Copy + Send + Sync + 'static>(
+    table: impl IntoIterator<Item = (&'static str, T)>,
 ) -> impl TypedValueParser<Value = T> {
-    let value_of = move |word: String| {
+    let table = Vec::from_iter(table);
+    let names = PossibleValuesParser::new(table.iter().map(|&(name, _)| name));
+    names.try_map(move |word| {
         table.iter().find(|(name, _)| *name == word).map(|&(_, value)| value).ok_or("unknown value")
-    };
-    PossibleValuesParser::new(table.map(|(name, _)| name)).try_map(value_of)
+    })
 }
 
 /// Where a program comes from.

@@ -177,7 +177,7 @@ impl CliContext<'_> {
         if output.output_format().is_none() && path.extension().is_some() {
             let message = format!("{} holds plain text, since its extension names no format", path.display());
             self.console
-                .report(&Diagnostic::warning(message).help("use .tex, .typ, .html, .json or .tree, or `--format`"));
+                .report(&Diagnostic::warning(message).help(format!("use {}, or `--format`", Format::extensions())));
         }
         Ok(())
     }

@@ -110,7 +110,7 @@ impl CommandContext<'_> {
                     .help("with no LaTeX, export .html and print that from a browser")
             }
             _ => Diagnostic::error(format!("the name {} does not say which format to write", path.display()))
-                .help("end it with .txt, .tex, .typ, .html, .json or .tree"),
+                .help(format!("end it with {}", Format::extensions())),
         }
     }
 }

@@ -49,7 +49,11 @@ impl Backend for Latex {
         let define = |name: &str, holes: usize, body: String| format!("\\{command}{{\\{name}}}[{holes}]{{{body}}}\n");
         let of_course = macros(sheet).into_iter().map(|Macro { name, holes, stencil }| {
             let piece = |piece: &Stencil| match *piece {
-                Stencil::Symbols(symbols) => between_holes(symbols, |symbols| math(symbols).replace(" / ", "\\mathbin{/}"), |words| format!("\\mbox{{ {} }}", letters(words))),
+                Stencil::Symbols(symbols) => between_holes(
+                    symbols,
+                    |symbols| math(symbols).replace(" / ", "\\mathbin{/}"),
+                    |words| format!("\\mbox{{ {} }}", letters(words)),
+                ),
                 Stencil::Hole(0) if holes[0] == CODE => format!("\\nsphrase{{{parameter}1}}"),
                 Stencil::Hole(hole) => format!("{parameter}{}", hole + 1),
             };

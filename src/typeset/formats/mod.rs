@@ -5,7 +5,6 @@ mod html;
 mod latex;
 mod outline;
 pub mod plain;
-
 mod typst;
 
 use std::path::Path;
@@ -15,7 +14,7 @@ use super::json;
 use super::layout::LayoutTree;
 use super::phrase_names::Naming;
 use super::sheet::{Page, Sheet};
-use crate::base::words::thousands;
+use crate::base::words::{list, thousands};
 use crate::base::{Activity, Diagnostic, Progress, Subtask, limits};
 use crate::derivation::{Derivation, TreeError};
 use crate::machine::Semantics;
@@ -45,19 +44,27 @@ pub enum Format {
 }
 
 impl Format {
-    const EXTENSIONS: [(&str, Format); 7] = [
-        ("txt", Format::Text),
-        ("tex", Format::Latex),
-        ("typ", Format::Typst),
-        ("html", Format::Html),
-        ("htm", Format::Html),
-        ("json", Format::Json),
-        ("tree", Format::Outline),
+    /// Each format with its name and its extensions, of which the first is the usual one.
+    pub(crate) const TABLE: [(Format, &str, &[&str]); 7] = [
+        (Format::Text, "text", &["txt"]),
+        (Format::Latex, "latex", &["tex"]),
+        (Format::Bussproofs, "bussproofs", &[]),
+        (Format::Typst, "typst", &["typ"]),
+        (Format::Html, "html", &["html", "htm"]),
+        (Format::Json, "json", &["json"]),
+        (Format::Outline, "outline", &["tree"]),
     ];
 
     pub(crate) fn of_path(path: &Path) -> Option<Format> {
         let extension = path.extension()?.to_str()?;
-        Format::EXTENSIONS.iter().find(|(listed, _)| listed.eq_ignore_ascii_case(extension)).map(|&(_, format)| format)
+        let has_it = |extensions: &[&str]| extensions.iter().any(|listed| listed.eq_ignore_ascii_case(extension));
+        Format::TABLE.into_iter().find_map(|(format, _, extensions)| has_it(extensions).then_some(format))
+    }
+
+    /// The usual extensions, as a list for a message.
+    pub(crate) fn extensions() -> String {
+        let usual = Format::TABLE.into_iter().filter_map(|(_, _, extensions)| extensions.first());
+        list(&Vec::from_iter(usual.map(|extension| format!(".{extension}"))), "or")
     }
 }
 

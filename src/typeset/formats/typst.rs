@@ -37,7 +37,11 @@ impl Backend for Typst {
         let _ = write!(out, "#{{\n{STYLE}");
         for Macro { name, holes, stencil } in macros(sheet) {
             let piece = |piece: &Stencil| match *piece {
-                Stencil::Symbols(symbols) => between_holes(symbols, |symbols| math(symbols).replace(" \\/ ", " class(\"binary\", \\/) "), |words| format!(" {} ", literal(words))),
+                Stencil::Symbols(symbols) => between_holes(
+                    symbols,
+                    |symbols| math(symbols).replace(" \\/ ", " class(\"binary\", \\/) "),
+                    |words| format!(" {} ", literal(words)),
+                ),
                 Stencil::Hole(hole) if holes[hole] == CODE => " phrase(code) ".to_string(),
                 Stencil::Hole(hole) => format!(" {} ", holes[hole]),
             };
