@@ -75,13 +75,13 @@ impl<'a> Budget<'a> {
         self.stop.get().cloned()
     }
 
-    /// The same as [`Program::reads_alike`], but charged to the budget.
-    pub fn reads_alike(&self, program: &Program, first: &Term, second: &Term) -> bool {
+    /// The same as [`Program::equal_up_to_grouping`], but charged to the budget.
+    pub fn equal_up_to_grouping(&self, program: &Program, first: &Term, second: &Term) -> bool {
         first == second
             || (self.allows(Cost::steps(u64::from(first.app_size() + second.app_size())))
                 && program.size_of(first) == program.size_of(second)
                 && self.allows(Cost::steps(program.steps_to_compare(first, second)))
-                && program.reads_alike(first, second))
+                && program.equal_up_to_grouping(first, second))
     }
 
     /// Whether two parts of judgments can be the same, counted. An unknown one can be any.
@@ -93,7 +93,7 @@ impl<'a> Budget<'a> {
         is_same_store: impl FnOnce(&S, &R) -> bool,
     ) -> bool {
         match (first, second) {
-            (Object::Phrase(first), Object::Phrase(second)) => self.reads_alike(program, second, first),
+            (Object::Phrase(first), Object::Phrase(second)) => self.equal_up_to_grouping(program, second, first),
             (Object::Store(first), Object::Store(second)) => is_same_store(first, second),
             (Object::Value(first), Object::Value(second)) => first == second,
             _ => !first.is_known() || !second.is_known(),

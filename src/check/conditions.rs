@@ -16,7 +16,7 @@ pub enum ConditionError {
         phrase: NodeId,
         written: Span,
         id: WrittenStoreId,
-        due: Slot,
+        expected: Slot,
     },
     /// The rule has no use for the meaning of this phrase.
     Phrase(NodeId),
@@ -55,14 +55,16 @@ impl NodeContext<'_, '_> {
                 Some(ConditionError::Output(None))
             }
             ConditionKind::Prints(written) => {
-                let due = self.printed(attempt).filter(|due| written.as_ref().is_some_and(|written| written != due))?;
-                Some(ConditionError::Output(Some(due)))
+                let expected = self
+                    .printed(attempt)
+                    .filter(|expected| written.as_ref().is_some_and(|written| written != expected))?;
+                Some(ConditionError::Output(Some(expected)))
             }
             ConditionKind::Equal(operands) if self.is_about_names(operands, attempt) => None,
             ConditionKind::Equal(operands) => operands
                 .iter()
                 .find_map(|operand| self.wrong_store(operand, attempt))
-                .or_else(|| self.falsehood(operands, attempt))
+                .or_else(|| self.why_false(operands, attempt))
                 .or_else(|| {
                     let conditions: Vec<&Term> = attempt.conditions.iter().map(|condition| &condition.term).collect();
                     let is_placed = operands.iter().any(|operand| matches!(operand, Operand::Meaning { .. }));
@@ -101,9 +103,9 @@ impl NodeContext<'_, '_> {
     fn wrong_store(&self, operand: &Operand, attempt: &RuleAttempt) -> Option<ConditionError> {
         let &Operand::Meaning { phrase, store, written_store } = operand else { return None };
         let program = self.machine.program();
-        let due: Vec<Slot> = attempt
+        let expected: Vec<Slot> = attempt
             .meanings()
-            .filter(|(_, meant, _)| self.budget.reads_alike(program, meant, &phrase.into()))
+            .filter(|(_, meant, _)| self.budget.equal_up_to_grouping(program, meant, &phrase.into()))
             .map(|(.., slot)| slot)
             .collect();
         let is_right = |&slot: &Slot| {
@@ -111,12 +113,12 @@ impl NodeContext<'_, '_> {
                 .store_id_in(slot)
                 .is_none_or(|id| self.stores.is(store, &StoreUpdate::same_as(id), self.unset, self.budget))
         };
-        if let Some(&first) = due.first() {
-            return (!due.iter().any(is_right)).then_some(ConditionError::Store {
+        if let Some(&first) = expected.first() {
+            return (!expected.iter().any(is_right)).then_some(ConditionError::Store {
                 phrase,
                 written: written_store,
                 id: store,
-                due: first,
+                expected: first,
             });
         }
         let subject = &program[self.conclusion.phrase_id()];
@@ -130,7 +132,7 @@ impl NodeContext<'_, '_> {
             .then_some(ConditionError::Phrase(phrase))
     }
 
-    fn falsehood(&self, operands: &[Operand], attempt: &RuleAttempt) -> Option<ConditionError> {
+    fn why_false(&self, operands: &[Operand], attempt: &RuleAttempt) -> Option<ConditionError> {
         let guard = attempt.meanings().find(|(sort, ..)| *sort == Sort::Truth);
         let default_store = guard.map_or(Some(self.conclusion.store_id()), |(.., slot)| attempt.store_id_in(slot));
         self.falsehood_in(default_store, operands)

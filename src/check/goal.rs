@@ -66,12 +66,12 @@ fn mistake(node: usize, part: GoalPart) -> Mistake {
 }
 
 pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mistake> {
-    let is_a_leap =
-        |node: &WrittenNode| node.sequence_entry().and_then(|entry| entry.count).is_some_and(Count::is_a_leap);
+    let is_multi_step =
+        |node: &WrittenNode| node.sequence_entry().and_then(|entry| entry.count).is_some_and(Count::is_multi_step);
     match (demanded, nodes[0].sequence_entry()) {
         (Some(StepKind::Big), Some(_)) | (Some(StepKind::Small), None) => vec![mistake(0, GoalPart::Kind)],
         (Some(StepKind::Small), Some(_)) => {
-            let leaps = (0..nodes.len()).filter(|&index| is_a_leap(&nodes[index]));
+            let leaps = (0..nodes.len()).filter(|&index| is_multi_step(&nodes[index]));
             leaps.map(|index| mistake(index, GoalPart::SingleSteps)).collect()
         }
         _ => Vec::new(),
@@ -81,15 +81,24 @@ pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mist
 impl AssignedGoal {
     /// Where the procedures, the phrase or the first store differ from the goal's.
     pub fn wrong_start(&self, root: &WrittenNode, submission: &Submission, budget: &Budget) -> Option<Mistake> {
-        let reads_alike = |own: NodeId, due: NodeId| budget.reads_alike(&submission.program, &own.into(), &due.into());
+        let equal_up_to_grouping = |written: NodeId, expected: NodeId| {
+            budget.equal_up_to_grouping(&submission.program, &written.into(), &expected.into())
+        };
         // The goal's procedures come first in the program, and an answer's declaration takes the place of one.
-        let is_changed = |(own, due): (&Procedure, &Procedure)| {
-            own.values != due.values || own.variables != due.variables || !reads_alike(own.body, due.body)
+        let is_changed = |(written, expected): (&Procedure, &Procedure)| {
+            written.values != expected.values
+                || written.variables != expected.variables
+                || !equal_up_to_grouping(written.body, expected.body)
         };
         let part = match submission.program.procedures.iter().zip(&self.procedures).position(is_changed) {
-            _ if self.phrase.is_some_and(|due| !reads_alike(root.claim.phrase_id(), due)) => GoalPart::Phrase,
+            _ if self.phrase.is_some_and(|expected| !equal_up_to_grouping(root.claim.phrase_id(), expected)) => {
+                GoalPart::Phrase
+            }
             Some(changed) => GoalPart::Procedure(changed),
-            None if self.store.is_some_and(|due| !is_same_store(root.claim.store_id(), due, submission, budget)) => {
+            None if self
+                .store
+                .is_some_and(|expected| !is_same_store(root.claim.store_id(), expected, submission, budget)) =>
+            {
                 GoalPart::Store
             }
             None => return None,
@@ -100,7 +109,7 @@ impl AssignedGoal {
     /// The result of a tree is at its root, and that of a finished sequence in its last configuration.
     pub fn wrong_result(&self, nodes: &[WrittenNode], submission: &Submission, budget: &Budget) -> Option<Mistake> {
         let last = nodes.len() - 1;
-        let (index, own) = match nodes[last].sequence_entry() {
+        let (index, written) = match nodes[last].sequence_entry() {
             None => (0, nodes[0].claim.result().clone()),
             Some(_) if nodes[last].is_open() => return None,
             Some(_) => (last, nodes[last].claim.store().clone()),
@@ -108,17 +117,18 @@ impl AssignedGoal {
         let has_ended = nodes[index].sequence_entry().is_none_or(|entry| {
             !entry.has_phrase || matches!(submission.program[nodes[index].claim.phrase_id()], crate::syntax::Node::Skip)
         });
-        let is_same = |&own: &_, &due: &_| has_ended && is_same_store(own, due, submission, budget);
-        let is_right = budget.agree(&submission.program, &own, &self.result, is_same);
+        let is_same = |&written: &_, &expected: &_| has_ended && is_same_store(written, expected, submission, budget);
+        let is_right = budget.agree(&submission.program, &written, &self.result, is_same);
         (!is_right && budget.goes_on()).then(|| mistake(index, GoalPart::Result))
     }
 }
 
 /// A store that is only named may go by another name than the goal's.
-fn is_same_store(own: WrittenStoreId, due: WrittenStoreId, submission: &Submission, budget: &Budget) -> bool {
-    let (own, due) = (submission.stores.get(own), submission.stores.get(due));
-    let due = SymbolicStore { base: due.base.and(own.base.or(due.base)), store: due.store.clone() };
-    own.is_within(&due, submission.semantics.unset(), budget)
+fn is_same_store(written: WrittenStoreId, expected: WrittenStoreId, submission: &Submission, budget: &Budget) -> bool {
+    let (written, expected) = (submission.stores.get(written), submission.stores.get(expected));
+    let expected =
+        SymbolicStore { base: expected.base.and(written.base.or(expected.base)), store: expected.store.clone() };
+    written.is_within(&expected, submission.semantics.unset(), budget)
 }
 
 /// The first node of a tree that reads another integer than the input has next.
@@ -135,7 +145,7 @@ pub fn wrong_input(input: &[Int], nodes: &[WrittenNode], submission: &Submission
             }
             // What is left out may read too, so nothing is known of what follows.
             _ if node.has_gap || (node.is_open() && node.premises.is_empty()) => return None,
-            (_, NodeKind::Again(_)) => input[read_by_part.get(&node.span.start)?.clone()].to_vec(),
+            (_, NodeKind::Repeated(_)) => input[read_by_part.get(&node.span.start)?.clone()].to_vec(),
             (_, NodeKind::ByRule) => node.input(submission).unwrap_or_default(),
             _ => Vec::new(),
         };

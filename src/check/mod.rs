@@ -68,7 +68,7 @@ pub struct Mistake {
     /// The attempt at the rule that the node seems to mean.
     pub attempt: Option<Rc<RuleAttempt>>,
     /// The attempt at the rule that applies, if that one does not.
-    pub remedy: Option<Rc<RuleAttempt>>,
+    pub applicable: Option<Rc<RuleAttempt>>,
 }
 
 /// What is wrong with a node.
@@ -117,7 +117,7 @@ impl MistakeKind {
 
 impl Mistake {
     fn plain(node: usize, kind: MistakeKind) -> Mistake {
-        Mistake { node, kind, attempt: None, remedy: None }
+        Mistake { node, kind, attempt: None, applicable: None }
     }
     /// The name of its kind in JSON.
     pub fn json_kind(&self) -> &'static str {
@@ -160,7 +160,7 @@ impl CheckResult {
         match node.kind {
             NodeKind::ByRule => true,
             NodeKind::InSequence(entry) => entry.count.is_some_and(|count| count != Count::NONE),
-            NodeKind::Citing | NodeKind::Again(_) => node.is_open(),
+            NodeKind::Citing | NodeKind::Repeated(_) => node.is_open(),
         }
     }
 
@@ -262,7 +262,7 @@ fn judge_tree(marked: &mut CheckResult, requirements: &Requirements, budget: &Bu
             NodeKind::Citing if !checker.cites_rightly(node, &nodes[node.premises[0]].claim) => {
                 (None, vec![Mistake::plain(index, MistakeKind::Citation)])
             }
-            NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => (None, Vec::new()),
+            NodeKind::Citing | NodeKind::Repeated(_) | NodeKind::InSequence(_) => (None, Vec::new()),
         };
         let constructor = submission.program[node.claim.phrase_id()].constructor();
         let is_named =

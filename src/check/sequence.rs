@@ -25,7 +25,12 @@ pub enum StepMistake {
     /// The configuration before it is final, or else stuck for this cause.
     AfterEnd(Option<Cause>),
     /// With what follows in so many steps, the likeliest first; and the steps that it does take, if it is near.
-    Elsewhere { due: Vec<Configuration>, rules: Vec<(RuleId, Constructor)>, is_phrase_right: bool, takes: Option<u64> },
+    Elsewhere {
+        expected: Vec<Configuration>,
+        rules: Vec<(RuleId, Constructor)>,
+        is_phrase_right: bool,
+        takes: Option<u64>,
+    },
     /// It follows `=`, and is not the configuration before it.
     NotEqual,
     /// It is not among all that follow.
@@ -77,7 +82,7 @@ pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budge
         let first = || ArrowVerdict { read, ..ArrowVerdict::default() };
         let verdict = index.checked_sub(1).map_or_else(first, |before| follower.judge(&nodes[before], node));
         (read, follower.read) = (verdict.read, verdict.read);
-        let is_open = node.has_gap || (index + 1 == nodes.len() && follower.goes_on(nodes));
+        let is_open = node.has_gap || (index + 1 == nodes.len() && follower.can_step(nodes));
         let written_names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
         let unknown: Vec<Span> = written_names.filter(|&name| !names.has(submission.source.slice(name))).collect();
         if !marked.take_verdict(verdict.kind.map(|kind| Mistake::plain(index, kind)), budget) {
@@ -115,7 +120,8 @@ impl SequenceChecker<'_, '_> {
     }
 
     fn is_phrase(&self, found: &Configuration, written: &Configuration) -> bool {
-        let reads_alike = |found: &Term, written| self.budget.reads_alike(&self.submission.program, found, written);
+        let equal_up_to_grouping =
+            |found: &Term, written| self.budget.equal_up_to_grouping(&self.submission.program, found, written);
         // An auxiliary form's `unset` may be written as the 0 that it reads as.
         let as_zero = |phrase: &Term| {
             let unset = Term::unset();
@@ -124,9 +130,9 @@ impl SequenceChecker<'_, '_> {
         };
         match (&found.phrase, &written.phrase) {
             (Some(found), Some(written)) => {
-                reads_alike(found, written)
+                equal_up_to_grouping(found, written)
                     || (self.submission.semantics.unset() == Unset::Zero
-                        && as_zero(found).is_some_and(|found| reads_alike(&found, written)))
+                        && as_zero(found).is_some_and(|found| equal_up_to_grouping(&found, written)))
             }
             (found, written) => found.is_none() && written.is_none(),
         }
@@ -152,7 +158,7 @@ impl SequenceChecker<'_, '_> {
         };
         let (start, from) = (&self.start(before, Some(node), self.given_input()), &self.configuration(before));
         let (search, is_it) =
-            (&Reachability { start, from, budget: self.budget }, &|own: &_| self.is_written(own, before, node));
+            (&Reachability { start, from, budget: self.budget }, &|reached: &_| self.is_written(reached, before, node));
         let distances = match count {
             // After `...`, a single arrow stands for the rest of several.
             _ if before.has_gap => 1..=u64::MAX,
@@ -166,16 +172,16 @@ impl SequenceChecker<'_, '_> {
         let Some((steps, found)) = &reach.found else {
             let kind = self
                 .wrong_input(before, node, distances.clone())
-                .unwrap_or_else(|| MistakeKind::Step(self.misstep(search, node, reach, is_it, *distances.end())));
+                .unwrap_or_else(|| MistakeKind::Step(self.step_mistake(search, node, reach, is_it, *distances.end())));
             return ArrowVerdict { kind: Some(kind), ..ArrowVerdict::default() };
         };
         let (ways, names) = (if is_single { search.steps() } else { Vec::new() }, self.names_of(node));
         let ways: Vec<_> = ways.into_iter().filter(|step| is_it(&step.to)).collect();
         let misnamed = if is_single { self.misnamed(&names, &ways) } else { self.misnamed_leap(&names, &reach) };
-        let misstated = |fact: &WrittenCondition| {
-            Some(MistakeKind::Condition(fact.span, self.misstated(fact, before, start, found, &ways)?))
+        let condition_error = |fact: &WrittenCondition| {
+            Some(MistakeKind::Condition(fact.span, self.condition_error(fact, before, start, found, &ways)?))
         };
-        let kind = misnamed.map(MistakeKind::Step).or_else(|| node.conditions.iter().find_map(misstated));
+        let kind = misnamed.map(MistakeKind::Step).or_else(|| node.conditions.iter().find_map(condition_error));
         ArrowVerdict {
             kind,
             steps: *steps,
@@ -197,7 +203,7 @@ impl SequenceChecker<'_, '_> {
     }
 
     /// Why no path of at most so many steps leads to `node`.
-    fn misstep(
+    fn step_mistake(
         &self,
         search: &Reachability,
         node: &WrittenNode,
@@ -229,13 +235,13 @@ impl SequenceChecker<'_, '_> {
         if most_steps == u64::MAX {
             return StepMistake::Unreached;
         }
-        last.sort_by_cached_key(|due| !self.is_phrase(due, &written));
+        last.sort_by_cached_key(|expected| !self.is_phrase(expected, &written));
         last.truncate(3);
         let likeliest = steps.iter().filter(|_| most_steps == 1).min_by_key(|step| !self.is_phrase(&step.to, &written));
         StepMistake::Elsewhere {
-            is_phrase_right: last.first().is_some_and(|due| self.is_phrase(due, &written)),
+            is_phrase_right: last.first().is_some_and(|expected| self.is_phrase(expected, &written)),
             rules: likeliest.map(|step| step.rules(&self.submission.program)).unwrap_or_default(),
-            due: last,
+            expected: last,
             takes: self.budget.for_a_hint(|budget| {
                 let near = Reachability { budget, ..*search }.find(is_it, 0..=most_steps.saturating_add(NEAR));
                 near.found.map(|(steps, _)| steps)
@@ -256,7 +262,7 @@ impl SequenceChecker<'_, '_> {
     }
 
     /// `ways` are the steps that lead to `found`, unless the arrow stands for several.
-    fn misstated(
+    fn condition_error(
         &self,
         fact: &WrittenCondition,
         before: &WrittenNode,
@@ -299,7 +305,7 @@ impl SequenceChecker<'_, '_> {
     }
 
     /// The first name that is of none of these rules. One that no rule has is a remark, unless names are required.
-    fn stranger(&self, names: &[Span], rules: &[(RuleId, Constructor)]) -> Option<Span> {
+    fn wrong_name(&self, names: &[Span], rules: &[(RuleId, Constructor)]) -> Option<Span> {
         let is_right = |name: &str| {
             rules.iter().any(|&(rule, constructor)| self.names.is_of(name, rule, constructor))
                 || (self.requirements.naming == RuleNaming::Optional && !self.names.has(name))
@@ -314,21 +320,21 @@ impl SequenceChecker<'_, '_> {
         let rules = |step: &Rc<StepDerivation>| step.rules(&self.submission.program);
         let is_right = match names {
             [] => self.requirements.naming == RuleNaming::Optional,
-            _ => ways.iter().any(|step| self.stranger(names, &rules(step)).is_none()),
+            _ => ways.iter().any(|step| self.wrong_name(names, &rules(step)).is_none()),
         };
         let first = rules(ways.first().filter(|_| !is_right)?);
-        Some(StepMistake::Name(self.stranger(names, &first), first))
+        Some(StepMistake::Name(self.wrong_name(names, &first), first))
     }
 
     fn misnamed_leap(&self, names: &[Span], reach: &Reach) -> Option<StepMistake> {
         let rules = Vec::from_iter(reach.rules.iter().copied());
         let lacks_a_name = names.is_empty() && !rules.is_empty() && self.requirements.naming == RuleNaming::Required;
-        let stranger = self.stranger(names, &rules);
-        (lacks_a_name || stranger.is_some()).then(|| StepMistake::Name(stranger, Vec::new()))
+        let wrong_name = self.wrong_name(names, &rules);
+        (lacks_a_name || wrong_name.is_some()).then(|| StepMistake::Name(wrong_name, Vec::new()))
     }
 
     /// Whether the last configuration may have a step, and is not an earlier one again.
-    fn goes_on(&self, nodes: &[WrittenNode]) -> bool {
+    fn can_step(&self, nodes: &[WrittenNode]) -> bool {
         let Some((last, earlier)) = nodes.split_last() else { return false };
         let (start, from) = (&self.start(last, None, self.given_input()), &self.configuration(last));
         let search = &Reachability { start, from, budget: self.budget };

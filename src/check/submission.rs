@@ -70,7 +70,7 @@ pub enum NodeKind {
     /// It only repeats the conclusion of the part that is its premise.
     Citing,
     /// It stands for the part with this name, which is marked where it is first used.
-    Again(Span),
+    Repeated(Span),
     /// A configuration, in a list that has them in order.
     InSequence(SequenceEntry),
 }
@@ -148,7 +148,7 @@ impl WrittenNode {
         match self.kind {
             NodeKind::ByRule | NodeKind::Citing => self.has_gap || !self.claim.result().is_known(),
             NodeKind::InSequence(_) => self.has_gap,
-            NodeKind::Again(_) => false,
+            NodeKind::Repeated(_) => false,
         }
     }
 }

@@ -92,7 +92,7 @@ impl DerivationChecker<'_, '_> {
                 attempts.push(CheckedAttempt::of(best, node, has_name));
             }
         }
-        let mistake = |kind, attempt, remedy| Mistake { node: index, kind, attempt, remedy };
+        let mistake = |kind, attempt, applicable| Mistake { node: index, kind, attempt, applicable };
         // A rule that is named is the one that is meant, unless another fits far better.
         let rank = |judged: &CheckedAttempt| {
             (judged.distance > 0, judged.distance + if judged.has_name { 0 } else { 2 }, !judged.has_name)
@@ -104,10 +104,10 @@ impl DerivationChecker<'_, '_> {
             );
         };
         let CheckedAttempt { attempt, mut kinds, has_name, .. } = attempts.swap_remove(meant);
-        let misstated =
+        let condition_error =
             node.conditions.iter().find_map(|condition| Some((condition.span, context.error_in(condition, &attempt)?)));
         // The node itself has one mistake at most, since the others may only follow from that.
-        kinds.extend(misstated.map(|(span, error)| MistakeKind::Condition(span, error)));
+        kinds.extend(condition_error.map(|(span, error)| MistakeKind::Condition(span, error)));
         let first = kinds.iter().filter_map(MistakeKind::precedence).min();
         kinds.retain(|kind| kind.precedence().is_none() || kind.precedence() == first);
         kinds.extend(match name {
@@ -115,9 +115,9 @@ impl DerivationChecker<'_, '_> {
             _ if !has_name && self.naming == RuleNaming::Required && !node.is_open() => Some(MistakeKind::NoName),
             _ => None,
         });
-        let remedy = attempts.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
-        let (attempt, remedy) = (Rc::new(attempt), remedy.map(|other| Rc::new(other.attempt)));
-        let mistakes = kinds.into_iter().map(|kind| mistake(kind, Some(attempt.clone()), remedy.clone())).collect();
+        let applicable = attempts.into_iter().find(|other| attempt.unmet.is_some() && other.attempt.unmet.is_none());
+        let (attempt, applicable) = (Rc::new(attempt), applicable.map(|other| Rc::new(other.attempt)));
+        let mistakes = kinds.into_iter().map(|kind| mistake(kind, Some(attempt.clone()), applicable.clone())).collect();
         (Some(attempt), mistakes)
     }
 }

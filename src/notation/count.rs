@@ -15,7 +15,7 @@ impl Count {
     pub const ONE: Count = Count::Exactly(1);
 
     /// Whether it may stand for several steps.
-    pub fn is_a_leap(self) -> bool {
+    pub fn is_multi_step(self) -> bool {
         self != Count::NONE && self != Count::ONE
     }
 

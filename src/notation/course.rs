@@ -8,7 +8,7 @@ use crate::syntax::{Closers, Constructor, LogicOp, Sort, TokenKind};
 
 /// A piece of a judgment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Stencil {
+pub enum TemplatePiece {
     Symbols(&'static str),
     /// The phrase, the store and the result are 0, 1 and 2. What is raised after a step's arrow is 3.
     Hole(usize),
@@ -26,9 +26,9 @@ pub enum TemplateKey {
 /// How a course writes its small steps.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct StepNotation {
-    pub configuration: Vec<Stencil>,
-    pub arrow: Vec<Stencil>,
-    pub step: Vec<Stencil>,
+    pub configuration: Vec<TemplatePiece>,
+    pub arrow: Vec<TemplatePiece>,
+    pub step: Vec<TemplatePiece>,
     /// An expression steps to an expression, with no store after it.
     pub expressions_step_alone: bool,
     /// A sequence ends in `skip` with a store, and not in a store alone.
@@ -38,7 +38,7 @@ pub struct StepNotation {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Course {
     /// By sort: the judgment, and the letter for its phrase if the course has given one.
-    pub judgments: [(Vec<Stencil>, Option<char>); 3],
+    pub judgments: [(Vec<TemplatePiece>, Option<char>); 3],
     pub steps: StepNotation,
     /// The letter for a store.
     pub store: &'static str,
@@ -61,7 +61,7 @@ impl Course {
         COURSES.get(Box::new(self))
     }
 
-    pub fn stencil(&self, key: TemplateKey) -> &[Stencil] {
+    pub fn template(&self, key: TemplateKey) -> &[TemplatePiece] {
         match key {
             TemplateKey::Judgment(FormId::BigStep(sort)) => &self.judgments[sort as usize].0,
             TemplateKey::Judgment(FormId::SmallStep(_) | FormId::StepToStore) => &self.steps.step,
@@ -71,21 +71,21 @@ impl Course {
     }
 
     /// Whether its big steps of statements are written with this arrow.
-    pub fn has_arrow(&self, arrow: char) -> bool {
-        let symbols = self.stencil(TemplateKey::Judgment(FormId::BigStep(Sort::Statement))).iter();
+    pub fn has_big_step_arrow(&self, arrow: char) -> bool {
+        let symbols = self.template(TemplateKey::Judgment(FormId::BigStep(Sort::Statement))).iter();
         let mut symbols =
-            symbols.filter_map(|piece| if let Stencil::Symbols(text) = piece { Some(text) } else { None });
+            symbols.filter_map(|piece| if let TemplatePiece::Symbols(text) = piece { Some(text) } else { None });
         symbols.any(|text| text.contains(['→', '⟶', '⇒', '⟹', '-', '=']) && unicode_arrow(text) == arrow)
     }
 
     /// The big step of any statement, as the course writes it.
     pub fn example(&self) -> String {
-        let piece = |piece: &Stencil| match *piece {
-            Stencil::Symbols(symbols) => symbols.to_string(),
-            Stencil::Hole(0) => "S".to_string(),
-            Stencil::Hole(hole) => self.store.to_string() + &"'".repeat(hole - 1),
+        let piece = |piece: &TemplatePiece| match *piece {
+            TemplatePiece::Symbols(symbols) => symbols.to_string(),
+            TemplatePiece::Hole(0) => "S".to_string(),
+            TemplatePiece::Hole(hole) => self.store.to_string() + &"'".repeat(hole - 1),
         };
-        self.stencil(TemplateKey::Judgment(FormId::BigStep(Sort::Statement))).iter().map(piece).collect()
+        self.template(TemplateKey::Judgment(FormId::BigStep(Sort::Statement))).iter().map(piece).collect()
     }
 
     pub fn letter(&self, sort: Sort) -> Option<char> {
@@ -94,14 +94,16 @@ impl Course {
 
     /// The name of `rule` as applied to a phrase with this head.
     pub fn rule_name(&self, rule: RuleId, constructor: Constructor) -> &'static str {
-        let named =
-            self.names.iter().rfind(|&&(own, only, _)| own == rule && only.is_none_or(|only| only == constructor));
+        let named = self
+            .names
+            .iter()
+            .rfind(|&&(listed, only, _)| listed == rule && only.is_none_or(|only| only == constructor));
         named.map_or_else(|| rule.id(), |(.., name)| name)
     }
 
     /// Its display names. With a head, one is for that operator.
     pub fn names_of(&self, rule: RuleId) -> impl Iterator<Item = (Option<Constructor>, &'static str)> {
-        self.names.iter().filter(move |(own, ..)| *own == rule).map(|&(_, only, name)| (only, name))
+        self.names.iter().filter(move |(listed, ..)| *listed == rule).map(|&(_, only, name)| (only, name))
     }
 
     /// Every name that `rule` goes by. Never empty.
@@ -111,12 +113,12 @@ impl Course {
     }
 
     pub fn spelling(&self, kind: TokenKind) -> &'static str {
-        self.spellings.iter().rfind(|(own, _)| *own == kind).map_or_else(|| kind.spelling(), |(_, text)| text)
+        self.spellings.iter().rfind(|(listed, _)| *listed == kind).map_or_else(|| kind.spelling(), |(_, text)| text)
     }
 
     /// Of an operator, a relation or a connective.
     pub fn operator(&self, constructor: Constructor) -> Option<&'static str> {
-        OPERATORS.iter().find(|(own, _)| *own == constructor).map(|&(_, kind)| self.spelling(kind))
+        OPERATORS.iter().find(|(listed, _)| *listed == constructor).map(|&(_, kind)| self.spelling(kind))
     }
 }
 

@@ -5,43 +5,43 @@ use std::sync::Arc;
 use bumpalo::Bump;
 
 use super::parse::{
-    ConfigurationShape, Expecting, Grammar, JudgmentSyntax, NameKind, StoreSyntax, TokenRun, has_store_joint,
+    ConfigurationShape, Expecting, Grammar, JudgmentSyntax, NameKind, StoreSyntax, TokenRun, has_store_only_symbol,
 };
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Severity, Source, Span};
 use crate::syntax::{
-    self, Comments, Dialect, EntryShape, Errors, Framing, GivenStore, LexerState, ParseContext, Parsed, Templates,
+    self, Comments, Dialect, EntryShape, Errors, GivenStore, LexerState, ParseContext, Parsed, ProgramSite, Templates,
     TokenKind,
 };
 
 /// A file, or any other text that is a whole program or a configuration.
 pub fn parse_program(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
-    parse_framed(source, context, |framing| syntax::parse_program(source, framing, context))
+    parse_framed(source, context, |site| syntax::parse_program(source, site, context))
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements. Either may have a store.
 pub fn parse_entry(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
-    parse_framed(source, context, |framing| syntax::parse_entry(source, framing, context))
+    parse_framed(source, context, |site| syntax::parse_entry(source, site, context))
 }
 
 /// What the REPL needs to know of an entry before it runs it.
 pub fn entry_shape(text: &str, context: &ParseContext) -> EntryShape {
     let source = &Source::new("", text);
-    let shape_of = |framing: Result<Framing, Diagnostic>| match framing {
-        Ok(framing) => syntax::entry_shape(source, &framing, context),
+    let shape_of = |site: Result<ProgramSite, Diagnostic>| match site {
+        Ok(site) => syntax::entry_shape(source, &site, context),
         Err(error) => EntryShape { is_unfinished: error.severity == Severity::Unfinished, ..EntryShape::default() },
     };
     if syntax::refuse_too_large(source).is_err() {
         return EntryShape::default();
     }
-    if let Some(framing) = framing(source, context, Spellings::Pairs) {
-        return shape_of(framing);
+    if let Some(site) = site(source, context, Spellings::Pairs) {
+        return shape_of(site);
     }
     if store_in_entry(source, context).is_some() {
         return EntryShape { is_grammatical: true, ..EntryShape::default() };
     }
-    let plain = shape_of(Ok(Framing::none(source)));
-    (!plain.is_grammatical).then(|| framing(source, context, Spellings::All)).flatten().map_or(plain, shape_of)
+    let plain = shape_of(Ok(ProgramSite::none(source)));
+    (!plain.is_grammatical).then(|| site(source, context, Spellings::All)).flatten().map_or(plain, shape_of)
 }
 
 /// Which configurations to look for. Only a pair is looked for in a text that may be a program, since a user's statement
@@ -55,12 +55,12 @@ enum Spellings {
 fn parse_framed(
     source: &Arc<Source>,
     context: &ParseContext,
-    parse: impl Fn(&Framing) -> Result<Parsed, Errors>,
+    parse: impl Fn(&ProgramSite) -> Result<Parsed, Errors>,
 ) -> Result<Parsed, Errors> {
     syntax::refuse_too_large(source)?;
     let framed = |spellings| {
         Some(
-            framing(source, context, spellings)?
+            site(source, context, spellings)?
                 .map_err(|error| vec![error.within(source)])
                 .and_then(|found| parse(&found)),
         )
@@ -76,7 +76,8 @@ fn parse_framed(
         grammar.broken_configuration(grammar.tokens(source.whole())).map_or(errors, |error| vec![error.within(source)])
     };
     framed(Spellings::Pairs).unwrap_or_else(|| {
-        parse(&Framing::none(source)).or_else(|errors| framed(Spellings::All).unwrap_or_else(|| Err(explained(errors))))
+        parse(&ProgramSite::none(source))
+            .or_else(|errors| framed(Spellings::All).unwrap_or_else(|| Err(explained(errors))))
     })
 }
 
@@ -108,10 +109,11 @@ pub fn configuration_in<'a>(
         && judgment.arrow.is_none()
         && grammar.kind_of_part(from.store, true, no_names) != NameKind::Store;
     let has_a_value = !judgment.result.is_empty() && grammar.integer(judgment.result).is_some();
-    (!is_a_statement).then(|| Ok(JudgmentSyntax { from: grammar.oriented(from, has_a_value, no_names), ..judgment }))
+    (!is_a_statement)
+        .then(|| Ok(JudgmentSyntax { from: grammar.settle_order(from, has_a_value, no_names), ..judgment }))
 }
 
-fn framing(source: &Source, context: &ParseContext, spellings: Spellings) -> Option<Result<Framing, Diagnostic>> {
+fn site(source: &Source, context: &ParseContext, spellings: Spellings) -> Option<Result<ProgramSite, Diagnostic>> {
     let (text, dialect) = (source.text(), &*context.dialect);
     let start = start_of_configuration(text, dialect)?;
     if spellings == Spellings::Pairs && !text[start as usize..].starts_with(['(', '⟨', '<', '\u{2329}', '\u{3008}']) {
@@ -134,7 +136,7 @@ fn framing(source: &Source, context: &ParseContext, spellings: Spellings) -> Opt
     second.filter(Result::is_ok).or(first).map(Result::flatten)
 }
 
-fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a>) -> Result<Framing, Diagnostic> {
+fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a>) -> Result<ProgramSite, Diagnostic> {
     let JudgmentSyntax { from, result, .. } = judgment;
     let store = grammar.store(from.store).ok_or_else(|| {
         Diagnostic::error("a run needs its first store").at(from.store.span(), "write one here, such as `{x -> 7}`")
@@ -142,7 +144,11 @@ fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a
     let phrase = if from.phrase.is_empty() { Span { start, end: start } } else { from.phrase.span() };
     let is_claimed = !result.is_empty() && grammar.written(result) != "?" && result.word().is_none();
     let claim = is_claimed.then(|| result.span());
-    Ok(Framing { parts: vec![Span { start: 0, end: start }, phrase], store: Some(grammar.given_store(&store)?), claim })
+    Ok(ProgramSite {
+        parts: vec![Span { start: 0, end: start }, phrase],
+        store: Some(grammar.given_store(&store)?),
+        claim,
+    })
 }
 
 /// The store that an entry is, if it has that shape. `{x = 1}` is a program too.
@@ -157,7 +163,7 @@ pub fn store_in_entry(source: &Arc<Source>, context: &ParseContext) -> Option<Re
     tokens.iter().skip(1).all(|update| update.is_group('[')).then_some(())?;
     let grammar = Grammar::new(text, comments, &context.dialect.templates, &arena);
     let store = grammar.given_store(&grammar.written_out_store(tokens)?).map_err(|error| error.within(source));
-    (store.is_ok() || has_store_joint(grammar.written(tokens))).then_some(store)
+    (store.is_ok() || has_store_only_symbol(grammar.written(tokens))).then_some(store)
 }
 
 /// A store on its own, as an option or an argument gives it. It needs no brackets: `x=7, y=-2`.

@@ -9,7 +9,7 @@ pub mod print;
 mod rule_id;
 mod value;
 
-pub use course::{Course, Stencil, TemplateKey};
+pub use course::{Course, TemplateKey, TemplatePiece};
 pub use judgment::{FormId, Judgment, Mode, Object, Position, PositionSort};
 pub use print::medium::{Charset, Medium, is_unprintable};
 pub use print::phrase::Printer;

@@ -139,7 +139,7 @@ impl Window {
         }
         let (mut offsets, mut used, mut end) = (Vec::new(), 0, from);
         for c in text[from..line.end].chars() {
-            used += screen.medium().tenths(c, Role::Plain).max(1);
+            used += screen.medium().width_in_tenths(c, Role::Plain).max(1);
             if used > 10 * width && !fits && end > focus {
                 break;
             }

@@ -38,8 +38,8 @@ impl RuleSet {
     }
 
     /// The ids of all courses, as in `simpl, eth, while, sf or sf-book`.
-    pub(crate) fn listed(joint: &str) -> String {
-        crate::base::words::list(&RuleSet::ALL.map(RuleSet::id), joint)
+    pub(crate) fn listed(conjunction: &str) -> String {
+        crate::base::words::list(&RuleSet::ALL.map(RuleSet::id), conjunction)
     }
 
     pub(crate) fn id(self) -> &'static str {

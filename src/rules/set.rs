@@ -24,7 +24,7 @@ pub struct Rules {
     pub course: &'static Course,
     pub options: SemanticsOptions,
     pub dialect: Arc<Dialect>,
-    pub(super) levels: Vec<Level>,
+    pub(super) levels: Vec<LoadedLayer>,
     /// Stand for the rules of all `print`s and `read`s.
     effects: OnceLock<Vec<Arc<RuleSchema>>>,
     plans: Mutex<HashMap<Constructor, Arc<Plan>>>,
@@ -32,7 +32,7 @@ pub struct Rules {
 }
 
 /// A file in its place.
-pub(super) struct Level {
+pub(super) struct LoadedLayer {
     pub layer: Layer,
     /// Those that it declares. Earlier rules for them no longer hold.
     pub productions: Vec<Production>,
@@ -45,7 +45,7 @@ pub(super) struct Level {
     schemas: OnceLock<Vec<Arc<RuleSchema>>>,
 }
 
-impl Level {
+impl LoadedLayer {
     pub fn schemas(&self) -> &[Arc<RuleSchema>] {
         let read = || {
             parse::schemas(&self.layer.file, self.step_kind, &self.dialect).expect("the tests read the built-in files")
@@ -102,15 +102,15 @@ impl Rules {
     }
 
     fn of_layers(requests: &[RuleRequest], layers: Vec<Layer>, step_kind: StepKind) -> Result<Rules, Errors> {
-        let (mut settings, mut levels) = (Declarations::new(step_kind), Vec::<Level>::new());
+        let (mut settings, mut levels) = (Declarations::new(step_kind), Vec::<LoadedLayer>::new());
         for layer in layers {
-            let productions = settings.take_in(&layer)?;
+            let productions = settings.apply_layer(&layer)?;
             let schemas = OnceLock::new();
             if layer.course().is_some() {
                 settings.options.replaced = Constructors::NONE;
             } else if layer.origin == LayerOrigin::User {
-                let own = parse::schemas(&layer.file, step_kind, &settings.dialect)?;
-                let constructors = schemas.get_or_init(|| own).iter().flat_map(|schema| schema.constructors());
+                let parsed = parse::schemas(&layer.file, step_kind, &settings.dialect)?;
+                let constructors = schemas.get_or_init(|| parsed).iter().flat_map(|schema| schema.constructors());
                 settings.options.replaced = constructors.fold(settings.options.replaced, Constructors::with);
             }
             let dialect = match (layer.course(), step_kind) {
@@ -118,7 +118,7 @@ impl Rules {
                 (Some(_), StepKind::Small) => levels[0].dialect.clone(),
                 (None, _) => settings.dialect.clone(),
             };
-            levels.push(Level {
+            levels.push(LoadedLayer {
                 step_kind,
                 layer,
                 productions,
@@ -139,8 +139,8 @@ impl Rules {
     }
 
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
-        let is_a_course = |level: &&Level| level.layer.origin != LayerOrigin::User;
-        let ids = |level: &Level| level.layer.file.rules(self.step_kind).map(|rule| rule.id).collect::<Vec<_>>();
+        let is_a_course = |level: &&LoadedLayer| level.layer.origin != LayerOrigin::User;
+        let ids = |level: &LoadedLayer| level.layer.file.rules(self.step_kind).map(|rule| rule.id).collect::<Vec<_>>();
         let mut seen: HashSet<RuleId> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
         if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
             return Ok(());
@@ -149,10 +149,10 @@ impl Rules {
         // A user's rule may have the name of one that they never asked for.
         for schema in self.listed() {
             if let Some(earlier) = named.insert(schema.id, schema) {
-                let (own, other) = if self.is_built_in(schema) { (earlier, schema) } else { (schema, earlier) };
-                let error = Diagnostic::error(format!("two rules are named {}", quote(own.id.id())));
+                let (blamed, other) = if self.is_built_in(schema) { (earlier, schema) } else { (schema, earlier) };
+                let error = Diagnostic::error(format!("two rules are named {}", quote(blamed.id.id())));
                 let place = format!("line {} of {}", other.source.line_of(other.name_span.start), other.source.name);
-                let error = error.at(own.name_span, "this is one").within(&own.source);
+                let error = error.at(blamed.name_span, "this is one").within(&blamed.source);
                 return Err(error.help(format!("the other is on {place}; give each a name of its own")));
             }
         }
@@ -198,13 +198,13 @@ impl Rules {
     pub fn is_like(&self, other: &Rules) -> bool {
         let texts =
             |rules: &'_ Rules| rules.levels.iter().map(|level| level.layer.file.source.clone()).collect::<Vec<_>>();
-        let (own, other) = (texts(self), texts(other));
-        own.len() == other.len() && own.iter().zip(&other).all(|(own, other)| own.text() == other.text())
+        let (one, other) = (texts(self), texts(other));
+        one.len() == other.len() && one.iter().zip(&other).all(|(one, other)| one.text() == other.text())
     }
 
     /// The level whose rules hold for a phrase with this head.
-    fn level_for(&self, constructor: Constructor) -> Option<&Level> {
-        let is_passed_over = |level: &Level| {
+    fn level_for(&self, constructor: Constructor) -> Option<&LoadedLayer> {
+        let is_passed_over = |level: &LoadedLayer| {
             let is_for_other_phrases = matches!(constructor, Constructor::Production(_))
                 || (self.options.derives_expressions && !level.derives_expressions);
             match level.layer.origin {
@@ -243,9 +243,9 @@ impl Rules {
         self.held_in(&self.levels[1..]).into_iter().chain(common).collect()
     }
 
-    fn held_in<'a>(&'a self, some: &'a [Level]) -> Vec<&'a Arc<RuleSchema>> {
+    fn held_in<'a>(&'a self, some: &'a [LoadedLayer]) -> Vec<&'a Arc<RuleSchema>> {
         let mut levels = HashMap::new();
-        let mut holds = |level: &Level, constructor: Constructor| match constructor {
+        let mut holds = |level: &LoadedLayer, constructor: Constructor| match constructor {
             Constructor::Production(production) if !self.dialect.productions.contains(&production) => false,
             _ if constructor.sort() != Sort::Statement
                 && !self.options.derives_expressions
@@ -256,7 +256,7 @@ impl Rules {
             _ => levels
                 .entry(constructor)
                 .or_insert_with(|| self.level_for(constructor))
-                .is_some_and(|own| std::ptr::eq(own, level)),
+                .is_some_and(|topmost| std::ptr::eq(topmost, level)),
         };
         let all = some.iter().flat_map(|level| level.schemas().iter().map(move |schema| (level, schema)));
         let held = all
@@ -288,7 +288,7 @@ impl Rules {
     /// The variables that the user's rules name themselves, whatever the program.
     pub fn variables(&self) -> Vec<Name> {
         let schemas =
-            self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).flat_map(Level::schemas);
+            self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).flat_map(LoadedLayer::schemas);
         schemas
             .flat_map(|schema| schema.subterms())
             .filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
@@ -305,7 +305,7 @@ impl Rules {
         if let Some(plan) = plans.get(&constructor) {
             return Some(plan.clone());
         }
-        let schemas = self.level_for(constructor).into_iter().flat_map(Level::schemas);
+        let schemas = self.level_for(constructor).into_iter().flat_map(LoadedLayer::schemas);
         let schemas = schemas.filter(|schema| schema.is_about(constructor)).map(|schema| match constructor {
             Constructor::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
             Constructor::Call { values, variables } => calls::written_out(schema, values, variables).ok().map(Arc::new),

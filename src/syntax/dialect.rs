@@ -24,9 +24,9 @@ pub struct Dialect {
 #[derive(Clone, Default)]
 pub struct Templates {
     /// The big step of each sort.
-    pub big_steps: [Option<Vec<TemplateItem>>; 3],
+    pub big_steps: [Option<Vec<TemplateToken>>; 3],
     /// The configuration of a small step.
-    pub configuration: Option<Vec<TemplateItem>>,
+    pub configuration: Option<Vec<TemplateToken>>,
     /// The tokens of a small step's arrow.
     pub arrow: Vec<&'static str>,
     /// The letter of the store, if that comes first in a pair.
@@ -34,10 +34,10 @@ pub struct Templates {
 }
 
 #[derive(Clone, PartialEq, Eq)]
-pub enum TemplateItem {
+pub enum TemplateToken {
     Token(&'static str),
     /// Brackets, by the opening one, with the items between them.
-    Group(&'static str, Vec<TemplateItem>),
+    Group(&'static str, Vec<TemplateToken>),
     /// A part of the judgment, by its position.
     Hole(usize),
 }
@@ -67,7 +67,8 @@ impl Dialect {
     /// The form that has `symbol` in one of its own symbols.
     pub(super) fn production_with(&self, symbol: &str) -> Option<Production> {
         let has_it = |word: Word| word.kind.is_none() && !word.is_keyword() && word.text.contains(symbol);
-        let is_spelt_so = |word: Word| self.spellings.iter().any(|&(text, own)| own == word && text.contains(symbol));
+        let is_spelt_so =
+            |word: Word| self.spellings.iter().any(|&(text, meant)| meant == word && text.contains(symbol));
         self.productions
             .iter()
             .copied()

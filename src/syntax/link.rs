@@ -89,7 +89,7 @@ impl Linker<'_> {
                 };
                 self.program.bind_call(id, index);
                 let procedure = &self.program.procedures[index];
-                if let Some(error) = disagreement(&call, procedure) {
+                if let Some(error) = signature_mismatch(&call, procedure) {
                     let foreign = !Arc::ptr_eq(self.program.source_of(id), self.program.source());
                     // A half of a mutual recursion that is about to be redefined in its turn.
                     if !(foreign && calls == Calls::Reachable) {
@@ -130,7 +130,7 @@ impl Linker<'_> {
     }
 }
 
-fn disagreement(call: &Call, procedure: &Procedure) -> Option<Diagnostic> {
+fn signature_mismatch(call: &Call, procedure: &Procedure) -> Option<Diagnostic> {
     if (call.values.len(), call.variables.len()) != (procedure.values.len(), procedure.variables.len()) {
         let lists = |values, variables| format!("{} and {}", count(values, "value"), count(variables, "variable"));
         let wanted = lists(procedure.values.len(), procedure.variables.len());

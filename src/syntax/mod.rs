@@ -18,7 +18,7 @@ pub use ast::assertion::{Assertion, Function};
 pub use ast::production::{BODY, BodyEnd, Effect, Production, Symbol, Word};
 pub use ast::term::{App, Constructor, Missing, Parts, Schematic, Term};
 pub use ast::{Call, Link, LogicOp, Node, NodeId, Procedure, Program, Sort};
-pub use dialect::{Closers, Dialect, TemplateItem, Templates};
+pub use dialect::{Closers, Dialect, TemplateToken, Templates};
 pub use fragment::{Fragment, FragmentParser};
 pub use given::{GivenStore, parse_integers};
 pub use grammar::StartSymbol;
@@ -30,7 +30,7 @@ pub use lexer::{LexerInput, LexerState, TAB_WIDTH, first_token};
 pub use link::Library;
 pub use lints::sorts::{wanted_sort, wrong_sort};
 pub use lints::spelling::foreign_value;
-pub use pipeline::Framing;
+pub use pipeline::ProgramSite;
 
 use crate::base::decode::{self};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
@@ -69,15 +69,15 @@ pub struct Parsed {
 pub type Errors = Vec<Diagnostic>;
 
 /// A whole program: a file, or the phrase of a configuration.
-pub fn parse_program(source: &Arc<Source>, framing: &Framing, context: &ParseContext) -> Result<Parsed, Errors> {
-    with_capitals(Pipeline::new(source, framing, context), |reader| {
+pub fn parse_program(source: &Arc<Source>, site: &ProgramSite, context: &ParseContext) -> Result<Parsed, Errors> {
+    with_capitals(Pipeline::new(source, site, context), |reader| {
         let reading = reader.read(StartSymbol::Statements, LexerState::Statement);
-        if framing.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
+        if site.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
             let error = Diagnostic::error("a program is a statement, but this is an expression");
-            let error = error.at(framing.parts[1], "this has a value, not a final store").within(source);
+            let error = error.at(site.parts[1], "this has a value, not a final store").within(source);
             return Err(vec![error.help("at natsem's prompt, `:tree` and this configuration draws its derivation")]);
         }
-        reading.finish(framing, context, Calls::All)
+        reading.finish(site, context, Calls::All)
     })
 }
 
@@ -107,10 +107,10 @@ fn parse_alone(
     context: &ParseContext,
 ) -> Result<Arc<Program>, Errors> {
     refuse_too_large(source)?;
-    let framing = Framing::none(source);
-    let reading = Pipeline::new(source, &framing, context).with_capitals().read(goal, LexerState::Condition);
+    let site = ProgramSite::none(source);
+    let reading = Pipeline::new(source, &site, context).with_capitals().read(goal, LexerState::Condition);
     let calls = if goal == StartSymbol::Assertion { Calls::OfFunctions } else { Calls::All };
-    let program = reading.finish(&framing, context, calls)?.program;
+    let program = reading.finish(&site, context, calls)?.program;
     match sort {
         Some(sort) if sorts::sort_of(&program, goal, program.root) != sort => {
             Err(vec![sorts::wrong_sort(&program, program.root, sort).within(source)])
@@ -120,10 +120,8 @@ fn parse_alone(
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
-pub fn parse_entry(source: &Arc<Source>, framing: &Framing, context: &ParseContext) -> Result<Parsed, Errors> {
-    with_capitals(Pipeline::new(source, framing, context), |reader| {
-        reader.entry().finish(framing, context, Calls::Reachable)
-    })
+pub fn parse_entry(source: &Arc<Source>, site: &ProgramSite, context: &ParseContext) -> Result<Parsed, Errors> {
+    with_capitals(Pipeline::new(source, site, context), |reader| reader.entry().finish(site, context, Calls::Reachable))
 }
 
 pub fn refuse_too_large(source: &Source) -> Result<(), Errors> {
@@ -155,11 +153,11 @@ pub struct EntryShape {
     pub continued_lines: Vec<usize>,
 }
 
-pub fn entry_shape(source: &Arc<Source>, framing: &Framing, context: &ParseContext) -> EntryShape {
-    let reading = Pipeline::new(source, framing, context).entry();
+pub fn entry_shape(source: &Arc<Source>, site: &ProgramSite, context: &ParseContext) -> EntryShape {
+    let reading = Pipeline::new(source, site, context).entry();
     let is_expression = reading.is_expression();
     let ParseAttempt { is_grammatical, diagnostics, skeleton, .. } = reading;
-    if framing.store.is_some() && framing.parts[1].end as usize != source.text().trim_end().len() {
+    if site.store.is_some() && site.parts[1].end as usize != source.text().trim_end().len() {
         // What follows the phrase has ended it.
         return EntryShape { is_grammatical, ..EntryShape::default() };
     }

@@ -14,7 +14,7 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::{Diagnostic, Name, Severity, Source, Span};
 
 /// Where the program of an input stands, and what the notation around it gives.
-pub struct Framing {
+pub struct ProgramSite {
     /// In the order of the text.
     pub parts: Vec<Span>,
     pub store: Option<GivenStore>,
@@ -22,16 +22,16 @@ pub struct Framing {
     pub claim: Option<Span>,
 }
 
-impl Framing {
+impl ProgramSite {
     /// That of an input which is all program.
-    pub fn none(source: &Source) -> Framing {
-        Framing { parts: vec![source.whole()], store: None, claim: None }
+    pub fn none(source: &Source) -> ProgramSite {
+        ProgramSite { parts: vec![source.whole()], store: None, claim: None }
     }
 }
 
 pub struct Pipeline<'a> {
     source: &'a Arc<Source>,
-    framing: &'a Framing,
+    site: &'a ProgramSite,
     context: &'a ParseContext,
     /// Those of the store, also of a configuration's.
     variables: Vec<Name>,
@@ -56,10 +56,10 @@ pub struct ParseAttempt {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(source: &'a Arc<Source>, framing: &'a Framing, context: &'a ParseContext) -> Pipeline<'a> {
-        let given = framing.store.iter().flat_map(|store| &store.bindings).map(|&(name, _)| name);
+    pub fn new(source: &'a Arc<Source>, site: &'a ProgramSite, context: &'a ParseContext) -> Pipeline<'a> {
+        let given = site.store.iter().flat_map(|store| &store.bindings).map(|&(name, _)| name);
         let variables = context.variables.iter().copied().chain(given).collect();
-        Pipeline { source, framing, context, variables, capitals: Vec::new() }
+        Pipeline { source, site, context, variables, capitals: Vec::new() }
     }
 
     pub fn with_capitals(self) -> Pipeline<'a> {
@@ -78,7 +78,7 @@ impl<'a> Pipeline<'a> {
 
     fn lex(&self, place: LexerState, diagnostics: &mut Diagnostics) -> Vec<Token> {
         let input = LexerInput::new(self.source.text(), place, &self.context.dialect);
-        lexer::lex(input, &self.framing.parts, &self.capitals, diagnostics)
+        lexer::lex(input, &self.site.parts, &self.capitals, diagnostics)
     }
 
     /// As an expression if it can be one, else as statements.
@@ -135,7 +135,7 @@ impl<'a> Pipeline<'a> {
         tokens.retain(|token| token.kind != TokenKind::Comment);
         let mut reading = self.parse(tokens, diagnostics, goal);
         sorts::sorts(&reading.program, goal, &reading.misread, &mut reading.diagnostics);
-        reading.drop_noise();
+        reading.drop_cascading_errors();
         reading
     }
 
@@ -153,7 +153,7 @@ impl<'a> Pipeline<'a> {
         if goal == StartSymbol::Statements {
             ambiguities::about_assertions(source, &mut tokens, &mut diagnostics);
             untrusted_from =
-                untrusted_from.into_iter().chain(spelling::mend(source, &mut tokens, &mut diagnostics)).min();
+                untrusted_from.into_iter().chain(spelling::correct(source, &mut tokens, &mut diagnostics)).min();
         }
         let word_errors = diagnostics.error_count();
         let skeleton = match goal {
@@ -179,7 +179,7 @@ impl<'a> Pipeline<'a> {
 }
 
 impl ParseAttempt {
-    fn drop_noise(&mut self) {
+    fn drop_cascading_errors(&mut self) {
         if let Some((kept, offset)) = self.untrusted {
             self.diagnostics.drop_later(kept, offset);
         }
@@ -187,10 +187,10 @@ impl ParseAttempt {
 
     /// For a piece of a larger text: its first error, or else its warnings. They have no source yet.
     pub fn into_phrase(mut self) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
-        self.drop_noise();
+        self.drop_cascading_errors();
         let has_failed = self.diagnostics.has_errors();
         let mut found =
-            self.diagnostics.finish(self.program.source()).into_iter().map(|own| Diagnostic { source: None, ..own });
+            self.diagnostics.finish(self.program.source()).into_iter().map(|each| Diagnostic { source: None, ..each });
         match has_failed.then(|| found.next()).flatten() {
             Some(first) => Err(Diagnostic { severity: Severity::Error, ..first }),
             None => Ok((self.program, found.collect())),
@@ -200,12 +200,12 @@ impl ParseAttempt {
         self.is_grammatical && self.program[self.program.root].sort() != Sort::Statement
     }
 
-    pub fn finish(mut self, framing: &Framing, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {
+    pub fn finish(mut self, site: &ProgramSite, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {
         // After a syntax error a declaration may be missing, which would make its calls look wrong.
         if self.is_grammatical && calls != Calls::OfFunctions {
             link::link(&mut self.program, &context.library, calls, &mut self.diagnostics);
         }
-        if let Some(claim) = framing.claim {
+        if let Some(claim) = site.claim {
             let warning = Diagnostic::warning("natsem derives its own result, and does not compare it with this one");
             self.diagnostics.push(warning.at(claim, "write `?` here"));
         }
@@ -217,7 +217,7 @@ impl ParseAttempt {
         if failed {
             return Err(diagnostics);
         }
-        self.program.store = framing.store.clone();
+        self.program.store = site.store.clone();
         Ok(Parsed { program: Arc::new(self.program), warnings: diagnostics })
     }
 }

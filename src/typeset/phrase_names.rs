@@ -125,7 +125,7 @@ impl<'a> PhraseNames<'a> {
     fn width(&self, phrase: &Term) -> Width {
         match phrase {
             Term::Source(id) => self.source_widths[id.index()],
-            Term::Name(name) => Some(self.tenths(Role::Variable, name.as_str())),
+            Term::Name(name) => Some(self.width_in_tenths(Role::Variable, name.as_str())),
             _ => {
                 let cached = self.app_widths.borrow().get(phrase).copied();
                 cached.unwrap_or_else(|| {
@@ -136,8 +136,8 @@ impl<'a> PhraseNames<'a> {
         }
     }
 
-    fn tenths(&self, role: Role, word: &str) -> usize {
-        word.chars().map(|c| self.printer.notation.medium.tenths(c, role)).sum()
+    fn width_in_tenths(&self, role: Role, word: &str) -> usize {
+        word.chars().map(|c| self.printer.notation.medium.width_in_tenths(c, role)).sum()
     }
 
     fn measure(&self, phrase: &Term) -> Width {
@@ -145,7 +145,7 @@ impl<'a> PhraseNames<'a> {
         let mut parts = Vec::new();
         self.printer.parts(phrase, &mut parts);
         let width = |part| match part {
-            PrintItem::Word(role, word) => self.tenths(role, word),
+            PrintItem::Word(role, word) => self.width_in_tenths(role, word),
             PrintItem::Numeral(Int::Small(word)) => 10 * word.to_string().len(),
             PrintItem::Numeral(big) => 3 * big.bits() as usize + 20,
             PrintItem::Child { term, bracketed } => self.width(&term).unwrap_or(NAME) + if bracketed { 20 } else { 0 },

@@ -11,56 +11,66 @@ use crate::machine::Cause;
 use crate::syntax::NodeId;
 
 impl Feedback<'_> {
-    pub(super) fn about_fact(
+    pub(super) fn about_condition(
         &self,
         span: Span,
-        misstated: &ConditionError,
+        condition_error: &ConditionError,
         attempt: &RuleAttempt,
         node: &WrittenNode,
         rule: &str,
     ) -> String {
-        let speech = &self.speech;
-        let phrase = |id: &NodeId| format!("`{}`", speech.phrase(&(*id).into()).as_str());
-        match misstated {
-            ConditionError::Store { phrase: own, written, id, due } => {
-                let Some(start) = attempt.store_in(*due) else { return String::new() };
-                let (due, difference) = (self.store(start, node), speech.difference(*id, &start.update));
+        let submission_printer = &self.submission_printer;
+        let phrase = |id: &NodeId| format!("`{}`", submission_printer.phrase(&(*id).into()).as_str());
+        match condition_error {
+            ConditionError::Store { phrase: subject, written, id, expected } => {
+                let Some(start) = attempt.store_in(*expected) else { return String::new() };
+                let (expected, difference) =
+                    (self.store(start, node), submission_printer.difference(*id, &start.update));
                 format!(
                     "{} is worked out in {}, but {rule} does that in `{}`, {difference}",
-                    phrase(own),
-                    speech.quoted(*written),
-                    due.as_str()
+                    phrase(subject),
+                    submission_printer.quoted(*written),
+                    expected.as_str()
                 )
             }
-            ConditionError::Phrase(own) => format!("{rule} has no condition about {}", phrase(own)),
-            _ => self.about_any_fact(span, misstated, rule),
+            ConditionError::Phrase(subject) => format!("{rule} has no condition about {}", phrase(subject)),
+            _ => self.about_condition_of_any_step(span, condition_error, rule),
         }
     }
 
     /// What can be wrong with a condition in a sequence too.
-    pub(super) fn about_any_fact(&self, span: Span, misstated: &ConditionError, rule: &str) -> String {
-        let speech = &self.speech;
-        match misstated {
+    pub(super) fn about_condition_of_any_step(
+        &self,
+        span: Span,
+        condition_error: &ConditionError,
+        rule: &str,
+    ) -> String {
+        let submission_printer = &self.submission_printer;
+        match condition_error {
             ConditionError::Irrelevant | ConditionError::Store { .. } | ConditionError::Phrase(_) => {
-                format!("{rule} does not ask for {}", speech.quoted(span))
+                format!("{rule} does not ask for {}", submission_printer.quoted(span))
             }
-            ConditionError::False(value) => match speech.submission.source.slice(span).contains('=') {
+            ConditionError::False(value) => match submission_printer.submission.source.slice(span).contains('=') {
                 true => format!(
                     "{} does not hold: it comes to {}",
-                    speech.quoted(span),
-                    speech.printer.notation.value(value, VALUE_WIDTH).as_str()
+                    submission_printer.quoted(span),
+                    submission_printer.printer.notation.value(value, VALUE_WIDTH).as_str()
                 ),
-                false => format!("{} does not hold", speech.quoted(span)),
+                false => format!("{} does not hold", submission_printer.quoted(span)),
             },
             ConditionError::Undefined(Cause::Unset(name)) => {
-                format!("{} needs the value of `{name}`, which its store does not give", speech.quoted(span))
+                format!(
+                    "{} needs the value of `{name}`, which its store does not give",
+                    submission_printer.quoted(span)
+                )
             }
-            ConditionError::Undefined(_) => format!("{} divides by zero", speech.quoted(span)),
+            ConditionError::Undefined(_) => format!("{} divides by zero", submission_printer.quoted(span)),
             ConditionError::Output(Some(line)) => format!("this statement prints {}", quote(line)),
             ConditionError::Output(None) => "this statement prints nothing".to_string(),
             ConditionError::Input(read) if read.is_empty() => "this statement reads nothing".to_string(),
             ConditionError::Input(read) => {
-                let number = |value| speech.printer.notation.number(value, VALUE_WIDTH).as_str().to_string();
+                let number =
+                    |value| submission_printer.printer.notation.number(value, VALUE_WIDTH).as_str().to_string();
                 format!("this statement reads {}", list(&read.iter().map(number).collect::<Vec<_>>(), "and"))
             }
         }

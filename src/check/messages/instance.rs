@@ -16,7 +16,7 @@ impl Feedback<'_> {
     }
 
     pub(super) fn store(&self, start: &ExpectedStore, node: &WrittenNode) -> Text {
-        self.speech.updated(start.update.from.map(|_| self.origin(start, node)), &start.update)
+        self.submission_printer.updated(start.update.from.map(|_| self.origin(start, node)), &start.update)
     }
 
     pub(super) fn with_formula<T>(
@@ -25,11 +25,15 @@ impl Feedback<'_> {
         node: &WrittenNode,
         work: impl FnOnce(&Formula) -> T,
     ) -> T {
-        let Printer { notation, .. } = self.speech.printer;
+        let Printer { notation, .. } = self.submission_printer.printer;
         work(&Formula {
-            printer: self.speech.printer,
+            printer: self.submission_printer.printer,
             phrase: &|phrase| {
-                if phrase.metavariables().next().is_some() { notation.unknown() } else { self.speech.phrase(phrase) }
+                if phrase.metavariables().next().is_some() {
+                    notation.unknown()
+                } else {
+                    self.submission_printer.phrase(phrase)
+                }
             },
             value: &|value| notation.value(value, VALUE_WIDTH),
             name: &|slot| attempt.store_in(slot).map_or(notation.unknown(), |start| self.store(start, node)),
@@ -37,31 +41,35 @@ impl Feedback<'_> {
         })
     }
 
-    pub(super) fn due(&self, attempt: &RuleAttempt, node: &WrittenNode) -> Text {
-        self.speech.printer.object(&attempt.result, VALUE_WIDTH, |start| self.store(start, node))
+    pub(super) fn expected_result(&self, attempt: &RuleAttempt, node: &WrittenNode) -> Text {
+        self.submission_printer.printer.object(&attempt.result, VALUE_WIDTH, |start| self.store(start, node))
     }
 
     /// The rule as an outline, with what is right of the node as it is written.
-    pub(super) fn filled(&self, attempt: &RuleAttempt, node: &WrittenNode) -> Vec<String> {
-        let (SubmissionPrinter { printer, .. }, nodes) = (&self.speech, &self.marked.nodes);
+    pub(super) fn instance_of_rule(&self, attempt: &RuleAttempt, node: &WrittenNode) -> Vec<String> {
+        let (SubmissionPrinter { printer, .. }, nodes) = (&self.submission_printer, &self.marked.nodes);
         let unknown = || printer.notation.unknown();
-        let premise = |wanted: &ExpectedPremise| {
-            let given =
-                wanted.written.filter(|_| wanted.is_phrase_right()).map(|place| &nodes[node.premises[place]].places);
+        let premise = |expected: &ExpectedPremise| {
+            let given = expected
+                .written
+                .filter(|_| expected.is_phrase_right())
+                .map(|place| &nodes[node.premises[place]].places);
             let phrase = given
-                .map(|given| self.speech.written(*given.subject()))
-                .or_else(|| Some(self.speech.phrase(wanted.phrase()?)));
-            let store = wanted.store().map_or_else(unknown, |start| self.store(start, node));
+                .map(|given| self.submission_printer.written(*given.subject()))
+                .or_else(|| Some(self.submission_printer.phrase(expected.phrase()?)));
+            let store = expected.store().map_or_else(unknown, |start| self.store(start, node));
             let result = given
-                .filter(|_| wanted.mismatch.is_none())
-                .map_or_else(unknown, |given| self.speech.written(*given.result()));
-            printer.notation.judgment(Judgment::new(wanted.goal.form, [phrase.unwrap_or_else(unknown), store, result]))
+                .filter(|_| expected.mismatch.is_none())
+                .map_or_else(unknown, |given| self.submission_printer.written(*given.result()));
+            printer
+                .notation
+                .judgment(Judgment::new(expected.goal.form, [phrase.unwrap_or_else(unknown), store, result]))
         };
         let is_settled = attempt.are_premises_right() && attempt.result.is_known();
         let conclusion = node.places.map_at(|position, &span| match position.mode {
             Mode::Out if !is_settled => unknown(),
-            Mode::Out if !attempt.is_result_right => self.due(attempt, node),
-            Mode::In | Mode::Out => self.speech.written(span),
+            Mode::Out if !attempt.is_result_right => self.expected_result(attempt, node),
+            Mode::In | Mode::Out => self.submission_printer.written(span),
         });
         let conditions = |is_last: bool| {
             let there = attempt.conditions.iter().filter(move |condition| {

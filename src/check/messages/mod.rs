@@ -30,7 +30,7 @@ pub enum FeedbackLevel {
 
 pub struct Feedback<'a> {
     marked: &'a CheckResult,
-    speech: SubmissionPrinter<'a>,
+    submission_printer: SubmissionPrinter<'a>,
     feedback_level: FeedbackLevel,
     /// Every mistake is a node that has no premises under it.
     is_only_unfinished: bool,
@@ -42,7 +42,12 @@ impl<'a> Feedback<'a> {
             matches!(mistake.kind, MistakeKind::Premises) && marked.nodes[mistake.node].premises.is_empty()
         };
         let is_only_unfinished = marked.mistakes.iter().all(is_unfinished);
-        Feedback { marked, speech: SubmissionPrinter::new(&marked.submission), feedback_level, is_only_unfinished }
+        Feedback {
+            marked,
+            submission_printer: SubmissionPrinter::new(&marked.submission),
+            feedback_level,
+            is_only_unfinished,
+        }
     }
 
     /// The first mistakes, for under a typeset tree.
@@ -55,7 +60,8 @@ impl<'a> Feedback<'a> {
         let CheckResult { submission, mistakes, unknown_names, limit, .. } = self.marked;
         let rules = submission.semantics.rules.in_step_kind(self.marked.step_kind());
         let unknown = unknown_names.first().map(|&first| {
-            let names: Vec<String> = unknown_names.iter().take(5).map(|&name| self.speech.quoted(name)).collect();
+            let names: Vec<String> =
+                unknown_names.iter().take(5).map(|&name| self.submission_printer.quoted(name)).collect();
             let (kind, option) = if self.marked.is_a_sequence() { ("small-step ", " --small-step") } else { ("", "") };
             let known = rules.schemas().into_iter().flat_map(|rule| rules.course.rule_names(rule.id));
             let note = Diagnostic::note(format!(
@@ -82,17 +88,17 @@ impl<'a> Feedback<'a> {
     }
 
     pub fn report(&self, mistake: &Mistake) -> Diagnostic {
-        let (node, culprit) =
+        let (node, blamed) =
             (&self.marked.nodes[mistake.node], &self.marked.nodes[mistake.blamed_node(&self.marked.nodes)]);
         let place = match mistake.kind {
-            MistakeKind::Name | MistakeKind::NoName => culprit.rule.unwrap_or(culprit.span),
+            MistakeKind::Name | MistakeKind::NoName => blamed.rule.unwrap_or(blamed.span),
             MistakeKind::Phrase(_) | MistakeKind::Goal(GoalPart::Phrase) | MistakeKind::NoRule => {
-                *culprit.places.subject()
+                *blamed.places.subject()
             }
-            MistakeKind::Store(_) | MistakeKind::Goal(GoalPart::Store) => *culprit.places.store(),
-            MistakeKind::Result | MistakeKind::Goal(GoalPart::Result) => *culprit.places.result(),
+            MistakeKind::Store(_) | MistakeKind::Goal(GoalPart::Store) => *blamed.places.store(),
+            MistakeKind::Result | MistakeKind::Goal(GoalPart::Result) => *blamed.places.result(),
             MistakeKind::Step(StepMistake::Name(Some(name), _)) => name,
-            MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => *culprit.places.store(),
+            MistakeKind::Step(StepMistake::Elsewhere { is_phrase_right: true, .. }) => *blamed.places.store(),
             MistakeKind::Goal(GoalPart::Procedure(index)) => self.marked.submission.program.procedures[index].header,
             MistakeKind::Premises
             | MistakeKind::Indentation
@@ -100,12 +106,12 @@ impl<'a> Feedback<'a> {
             | MistakeKind::Condition(..)
             | MistakeKind::Citation
             | MistakeKind::Step(_)
-            | MistakeKind::Goal(_) => culprit.span,
+            | MistakeKind::Goal(_) => blamed.span,
         };
         let report = Diagnostic::new(Severity::Mistake, self.message(mistake)).at(place, "here");
         let report = match (&mistake.kind, &mistake.attempt) {
-            (MistakeKind::Condition(fact, _), _) => {
-                Diagnostic { labels: vec![(place, "in this step".into())], ..report }.at(*fact, "this condition")
+            (MistakeKind::Condition(condition, _), _) => {
+                Diagnostic { labels: vec![(place, "in this step".into())], ..report }.at(*condition, "this condition")
             }
             (&MistakeKind::Store(place), Some(attempt))
                 if let Some(start) = attempt.premises[place].store().filter(|start| start.update.from.is_some()) =>
@@ -122,7 +128,7 @@ impl<'a> Feedback<'a> {
             _ => report,
         };
         let shown = mistake
-            .remedy
+            .applicable
             .as_ref()
             .filter(|_| matches!(mistake.kind, MistakeKind::Unmet | MistakeKind::Condition(..)))
             .or(mistake.attempt.as_ref());
@@ -133,7 +139,7 @@ impl<'a> Feedback<'a> {
         };
         match shown.map(|attempt| &**attempt).filter(is_worth_showing) {
             Some(attempt) => Diagnostic {
-                example: self.filled(attempt, node),
+                example: self.instance_of_rule(attempt, node),
                 ..report.help(format!("by {}, this step should read:", self.name(attempt.rule.id, node)))
             },
             None => report,
@@ -142,7 +148,7 @@ impl<'a> Feedback<'a> {
     }
 
     fn name(&self, rule: RuleId, node: &WrittenNode) -> &'static str {
-        self.speech
+        self.submission_printer
             .printer
             .notation
             .course
@@ -150,7 +156,7 @@ impl<'a> Feedback<'a> {
     }
 
     pub fn message(&self, mistake: &Mistake) -> String {
-        let (nodes, printer) = (&self.marked.nodes, &self.speech);
+        let (nodes, printer) = (&self.marked.nodes, &self.submission_printer);
         let (node, blamed) = (&nodes[mistake.node], &nodes[mistake.blamed_node(nodes)]);
         let attempt = || mistake.attempt.as_deref().expect("this kind of mistake is found by trying a rule");
         let rule = || self.name(attempt().rule.id, node);
@@ -185,11 +191,11 @@ impl<'a> Feedback<'a> {
             },
             &MistakeKind::Condition(span, ref error) => {
                 hint_or("a condition is stated wrongly", &|| match (&mistake.attempt, error) {
-                    (Some(attempt), _) => self.about_fact(span, error, attempt, node, rule()),
+                    (Some(attempt), _) => self.about_condition(span, error, attempt, node, rule()),
                     (None, ConditionError::False(_)) => {
                         format!("{} does not hold before this step", printer.quoted(span))
                     }
-                    (None, _) => self.about_any_fact(span, error, "the rule of this step"),
+                    (None, _) => self.about_condition_of_any_step(span, error, "the rule of this step"),
                 })
             }
             MistakeKind::Result => {
@@ -206,8 +212,8 @@ impl<'a> Feedback<'a> {
     }
 
     fn about_result(&self, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
-        let (place, expected) = (*node.places.result(), self.due(attempt, node));
-        let (written, expected) = (self.speech.written(place), expected.as_str());
+        let (place, expected) = (*node.places.result(), self.expected_result(attempt, node));
+        let (written, expected) = (self.submission_printer.written(place), expected.as_str());
         match (&attempt.result, node.claim.result()) {
             (Object::Store(store), &Object::Store(written)) => {
                 let source = match (store.update.updates.is_empty(), store.premise_index) {
@@ -215,8 +221,11 @@ impl<'a> Feedback<'a> {
                     (true, None) => format!("{rule} leaves the store as it is,"),
                     _ => format!("{rule} gives"),
                 };
-                let difference = self.speech.difference(written, &store.update);
-                format!("this ends in {}, but {source} `{expected}`, {difference}", self.speech.quoted(place))
+                let difference = self.submission_printer.difference(written, &store.update);
+                format!(
+                    "this ends in {}, but {source} `{expected}`, {difference}",
+                    self.submission_printer.quoted(place)
+                )
             }
             _ if node.premises.is_empty() => format!("the result is {expected}, not {}", written.as_str()),
             _ => format!("from these premises {rule} gives {expected}, not {}", written.as_str()),

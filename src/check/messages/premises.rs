@@ -12,9 +12,9 @@ const WHOLE_WIDTH: usize = 2_000;
 
 impl Feedback<'_> {
     pub(super) fn about_phrase(&self, expected: &ExpectedPremise, written: &WrittenNode, rule: &str) -> String {
-        let quoted = |phrase| format!("`{}`", self.speech.phrase(phrase).as_str());
+        let quoted = |phrase| format!("`{}`", self.submission_printer.phrase(phrase).as_str());
         let expected = expected.phrase().map_or("another kind of phrase".into(), quoted);
-        let written = self.speech.quoted(*written.places.subject());
+        let written = self.submission_printer.quoted(*written.places.subject());
         format!("this premise is about {written}, but {rule} needs {expected} here")
     }
 
@@ -33,21 +33,20 @@ impl Feedback<'_> {
             Some(_) => "an earlier one ends in".to_string(),
             None => format!("{rule} starts it where the conclusion starts, in"),
         };
-        let difference = self.speech.difference(written.claim.store_id(), &start.update);
-        let (written, expected) = (self.speech.quoted(*written.places.store()), self.store(start, node));
+        let difference = self.submission_printer.difference(written.claim.store_id(), &start.update);
+        let (written, expected) = (self.submission_printer.quoted(*written.places.store()), self.store(start, node));
         format!("this premise starts in {written}, but {source} `{}`, {difference}", expected.as_str())
     }
 
     pub(super) fn about_premises(&self, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
-        let about = |wanted: &ExpectedPremise| {
-            wanted.phrase().map(|phrase| format!("`{}`", self.speech.phrase(phrase).as_str()))
+        let about = |expected: &ExpectedPremise| {
+            expected.phrase().map(|phrase| format!("`{}`", self.submission_printer.phrase(phrase).as_str()))
         };
         let missing: Vec<String> = attempt.missing().filter_map(about).take(4).collect();
-        let extra = attempt
-            .extra
-            .iter()
-            .take(4)
-            .map(|&place| self.speech.quoted(*self.marked.nodes[node.premises[place]].places.subject()));
+        let extra =
+            attempt.extra.iter().take(4).map(|&place| {
+                self.submission_printer.quoted(*self.marked.nodes[node.premises[place]].places.subject())
+            });
         let (extra, is_short) = (extra.collect::<Vec<_>>(), attempt.missing().next().is_some());
         let [lacking, surplus] = [&missing, &extra].map(|phrases| list(phrases, "and"));
         let premises = |number: usize| if number == 1 { "a premise" } else { "premises" };
@@ -56,8 +55,11 @@ impl Feedback<'_> {
                 "the premises of this step are still to be written".into()
             }
             (_, true, _) if self.is_only_unfinished && !missing.is_empty() => {
-                let whole = |wanted: &ExpectedPremise| {
-                    Some(format!("`{}`", self.speech.phrase_within(wanted.phrase()?, WHOLE_WIDTH).as_str()))
+                let whole = |expected: &ExpectedPremise| {
+                    Some(format!(
+                        "`{}`",
+                        self.submission_printer.phrase_within(expected.phrase()?, WHOLE_WIDTH).as_str()
+                    ))
                 };
                 let phrases = Vec::from_iter(attempt.missing().filter_map(whole));
                 format!(
@@ -99,8 +101,8 @@ impl Feedback<'_> {
 
     /// The book's own trees have no premises about expressions, unlike those of the course that `sf` follows.
     pub(super) fn other_course(&self, attempt: &RuleAttempt) -> &'static str {
-        let lacks_only_expressions =
-            attempt.missing().next().is_some() && attempt.missing().all(|own| own.goal.form.sort() != Sort::Statement);
+        let lacks_only_expressions = attempt.missing().next().is_some()
+            && attempt.missing().all(|premise| premise.goal.form.sort() != Sort::Statement);
         let program = &self.marked.submission.program;
         let has_no_expression = || {
             self.marked.nodes.iter().take(1_000).all(|node| program[node.claim.phrase_id()].sort() == Sort::Statement)
@@ -117,7 +119,7 @@ impl Feedback<'_> {
             attempt.missing().flat_map(ExpectedPremise::phrase).flat_map(|phrase| program.parts(phrase)).collect();
         attempt.extra.iter().all(|&place| {
             parts.iter().any(|part| {
-                program.reads_alike(part, &self.marked.nodes[node.premises[place]].claim.phrase_id().into())
+                program.equal_up_to_grouping(part, &self.marked.nodes[node.premises[place]].claim.phrase_id().into())
             })
         })
     }

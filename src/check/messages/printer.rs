@@ -48,27 +48,27 @@ impl<'a> SubmissionPrinter<'a> {
     }
 
     /// As in "where `x` is 2, not 3".
-    pub fn difference(&self, written: WrittenStoreId, due: &StoreUpdate) -> String {
-        self.difference_from(written, &self.submission.stores.worked_out(due))
+    pub fn difference(&self, written: WrittenStoreId, expected: &StoreUpdate) -> String {
+        self.difference_from(written, &self.submission.stores.worked_out(expected))
     }
 
-    pub fn difference_from(&self, written: WrittenStoreId, due: &SymbolicStore) -> String {
+    pub fn difference_from(&self, written: WrittenStoreId, expected: &SymbolicStore) -> String {
         const MOST: usize = 3;
-        let own = self.submission.stores.get(written);
-        match (own.base, due.base) {
-            (Some(base), other) if other != own.base => {
+        let actual = self.submission.stores.get(written);
+        match (actual.base, expected.base) {
+            (Some(base), other) if other != actual.base => {
                 return format!("and `{base}` is never defined, so it could be any store");
             }
             (None, Some(base)) => return format!("which keeps the other variables of `{base}`"),
             _ => {}
         }
-        let unset = own.unset(self.submission.semantics.unset());
-        let names = own.store.changed_names(&due.store, unset);
+        let unset = actual.unset(self.submission.semantics.unset());
+        let names = actual.store.changed_names(&expected.store, unset);
         let one = |&name| {
-            let [is, is_not] = [due, own].map(|known| {
+            let [is, is_not] = [expected, actual].map(|known| {
                 known.store.read(name, unset).map(|value| self.printer.notation.number(value, VALUE_WIDTH))
             });
-            let lacking = if own.base.is_some() { "not given" } else { "unset" };
+            let lacking = if actual.base.is_some() { "not given" } else { "unset" };
             match (is, is_not) {
                 (Some(is), None) => format!("`{name}` is {}", is.as_str()),
                 (is, is_not) => format!(
@@ -92,7 +92,7 @@ impl<'a> SubmissionPrinter<'a> {
             Some(from) if is_a_name(&from) && set.len() == way.updates.len() => {
                 notation.update(self.written(from), &set, PHRASE_WIDTH)
             }
-            _ => self.store(&worked_out(), &|name| set.iter().any(|(own, _)| *own == name)),
+            _ => self.store(&worked_out(), &|name| set.iter().any(|(updated, _)| *updated == name)),
         }
     }
 

@@ -16,14 +16,14 @@ use crate::syntax::Constructor;
 const PHRASE_WIDTH: usize = 160;
 
 pub fn message(
-    misstep: &StepMistake,
+    step_mistake: &StepMistake,
     before: &WrittenNode,
     node: &WrittenNode,
-    speech: &SubmissionPrinter,
+    submission_printer: &SubmissionPrinter,
     feedback_level: FeedbackLevel,
 ) -> String {
-    let submission = speech.submission;
-    let notation = submission.semantics.rules.small_steps().notation(speech.printer.notation.medium);
+    let submission = submission_printer.submission;
+    let notation = submission.semantics.rules.small_steps().notation(submission_printer.printer.notation.medium);
     let names = |rules: &[(RuleId, Constructor)]| {
         list(
             &rules
@@ -35,21 +35,21 @@ pub fn message(
         )
     };
     let start = submission.stores.get(before.claim.store_id());
-    let shown = |due: &Configuration| {
-        let known = SymbolicStore { store: due.store.clone(), base: start.base };
+    let shown = |expected: &Configuration| {
+        let known = SymbolicStore { store: expected.store.clone(), base: start.base };
         let store = if known.is(start, Unset::Error) {
-            speech.written(*before.places.store())
+            submission_printer.written(*before.places.store())
         } else {
-            speech.store(&known, &|name| known.store.get(name) != start.store.get(name))
+            submission_printer.store(&known, &|name| known.store.get(name) != start.store.get(name))
         };
-        let phrase = due.phrase.as_ref().map(|phrase| speech.phrase_within(phrase, PHRASE_WIDTH));
+        let phrase = expected.phrase.as_ref().map(|phrase| submission_printer.phrase_within(phrase, PHRASE_WIDTH));
         format!("`{}`", Line::configuration((phrase, store)).text(notation).as_str())
     };
     let steps = match node.sequence_entry().and_then(|entry| entry.count) {
         Some(Count::Exactly(steps)) => steps,
         _ => 1,
     };
-    match misstep {
+    match step_mistake {
         StepMistake::AfterEnd(Some(Cause::Unset(name))) => {
             format!("this step needs the value of `{name}`, which the store before it does not give")
         }
@@ -62,12 +62,12 @@ pub fn message(
         StepMistake::NotEqual => "this is not the configuration before it: a step needs an arrow, not `=`".to_string(),
         StepMistake::Unreached => "no number of steps leads to this".to_string(),
         StepMistake::Name(Some(name), rules) if rules.is_empty() => {
-            format!("{} is not a rule of any of these steps", speech.quoted(*name))
+            format!("{} is not a rule of any of these steps", submission_printer.quoted(*name))
         }
         StepMistake::Name(None, rules) if rules.is_empty() => "these steps do not name their rules".to_string(),
         StepMistake::Name(name, rules) => {
             let what = name.map_or("this step does not name its rule".to_string(), |name| {
-                format!("{} is not a rule of this step", speech.quoted(name))
+                format!("{} is not a rule of this step", submission_printer.quoted(name))
             });
             if feedback_level == FeedbackLevel::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
         }
@@ -77,23 +77,23 @@ pub fn message(
         StepMistake::Elsewhere { .. } if feedback_level == FeedbackLevel::Hints => {
             "this configuration does not follow from the one before".to_string()
         }
-        StepMistake::Elsewhere { due, rules, is_phrase_right, takes } => {
-            let by = if rules.is_empty() || (due.len() > 1 && !is_phrase_right) {
+        StepMistake::Elsewhere { expected, rules, is_phrase_right, takes } => {
+            let by = if rules.is_empty() || (expected.len() > 1 && !is_phrase_right) {
                 String::new()
             } else {
                 format!(" by {}", names(rules))
             };
             let leads = if steps == 1 { "one step leads".to_string() } else { format!("{steps} steps lead") };
-            let instead = match (&due[..], is_phrase_right) {
+            let instead = match (&expected[..], is_phrase_right) {
                 ([], _) => format!("the sequence ends before {}", count(steps, "step")),
                 ([first, ..], true) => {
-                    let difference = speech.difference_from(
+                    let difference = submission_printer.difference_from(
                         node.claim.store_id(),
                         &SymbolicStore { store: first.store.clone(), base: start.base },
                     );
                     format!("{leads}{by} to {}, {difference}", shown(first))
                 }
-                _ => format!("{leads}{by} to {}", list(&due.iter().map(shown).collect::<Vec<_>>(), "or")),
+                _ => format!("{leads}{by} to {}", list(&expected.iter().map(shown).collect::<Vec<_>>(), "or")),
             };
             match takes.filter(|_| !is_phrase_right) {
                 Some(takes) => format!("this takes {}, not {steps}: {instead}", count(takes, "step")),

@@ -10,7 +10,7 @@ use crate::output::Status;
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum RulesChosenBy {
     #[default]
-    Marker,
+    ProductionMatcher,
     /// By the first line of the file that is marked.
     Author,
 }

@@ -35,7 +35,7 @@ impl<'a> Definitions<'a, '_> {
         self.spend(Cost::bytes(3 * size_of::<WrittenNode>()))?;
         let (gives_a_store, is_open) = (self.is_a_store(result), self.grammar.written(result) == "?");
         let has_a_value = !gives_a_store && !is_open;
-        let from = self.grammar.oriented(judgment.from, has_a_value, &|name| self.kind_of(name));
+        let from = self.grammar.settle_order(judgment.from, has_a_value, &|name| self.kind_of(name));
         if from.phrase.is_empty() {
             return Err(Diagnostic::error("a phrase belongs here").at(span, "this judgment has none").into());
         }

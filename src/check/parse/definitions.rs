@@ -129,7 +129,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
     }
 
     /// Goes on with another text, in which no name is defined yet.
-    pub fn turn_to(&mut self, grammar: Rc<Grammar<'a>>) {
+    pub fn switch_source(&mut self, grammar: Rc<Grammar<'a>>) {
         (self.grammar, self.read_phrases, self.read_stores) = (grammar, HashMap::new(), HashMap::new());
     }
 

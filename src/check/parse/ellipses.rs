@@ -16,12 +16,12 @@ use crate::syntax::{Comments, Fragment, Term, TokenKind};
 const STEPS_PER_NODE: u64 = 100;
 
 /// A token that every spelling of a phrase has. Only a name or a numeral keeps its text.
-type Landmark = (TokenKind, String);
+type SignificantToken = (TokenKind, String);
 
 /// Whether `whole` is the `pieces` in their order, with anything between them.
-fn has_pieces(whole: &[Landmark], pieces: &[Vec<Landmark>]) -> bool {
+fn has_pieces(whole: &[SignificantToken], pieces: &[Vec<SignificantToken>]) -> bool {
     let [first, middle @ .., last] = pieces else { return false };
-    let after = |rest: &'_ [Landmark], piece: &Vec<Landmark>| {
+    let after = |rest: &'_ [SignificantToken], piece: &Vec<SignificantToken>| {
         (0..=rest.len()).find(|&start| rest[start..].starts_with(piece)).map(|start| start + piece.len())
     };
     let inner = whole.strip_prefix(&first[..]).and_then(|rest| rest.strip_suffix(&last[..]));
@@ -44,7 +44,11 @@ impl<'a> Definitions<'a, '_> {
         ellipses
     }
 
-    fn landmarks(&self, fragment: Fragment, landmarks: &mut Vec<Landmark>) -> Result<(), ResolveError> {
+    fn add_significant_tokens(
+        &self,
+        fragment: Fragment,
+        significant: &mut Vec<SignificantToken>,
+    ) -> Result<(), ResolveError> {
         use TokenKind::*;
         for token in self.phrases.tokens(fragment) {
             let written = &fragment.text[token.span.inside(fragment.span).range()];
@@ -52,27 +56,30 @@ impl<'a> Definitions<'a, '_> {
             let is_written = matches!(fragment.comments, Comments::Derivation);
             match token.kind {
                 Name if is_written && let Ok(Some(Meaning::Phrase(id))) = self.defined(written) => {
-                    landmarks.extend(self.landmarks_of(&id.into())?);
+                    significant.extend(self.significant_tokens_of(&id.into())?);
                 }
-                Name | Numeral => landmarks.push((token.kind, written.to_lowercase())),
-                Assign | DoubleEquals => landmarks.push((Equals, String::new())),
-                OrWord => landmarks.push((Or, String::new())),
+                Name | Numeral => significant.push((token.kind, written.to_lowercase())),
+                Assign | DoubleEquals => significant.push((Equals, String::new())),
+                OrWord => significant.push((Or, String::new())),
                 Semicolon | Then | Do | In | Var | Let => {}
                 kind if kind.is_closer() || kind.group_closer().is_some() => {}
-                kind => landmarks.push((kind, String::new())),
+                kind => significant.push((kind, String::new())),
             }
         }
         Ok(())
     }
 
-    fn landmarks_of(&self, phrase: &Term) -> Result<Vec<Landmark>, ResolveError> {
-        let (program, mut landmarks) = (&**self.phrases.program(), Vec::new());
+    fn significant_tokens_of(&self, phrase: &Term) -> Result<Vec<SignificantToken>, ResolveError> {
+        let (program, mut significant) = (&**self.phrases.program(), Vec::new());
         self.spend(Cost::steps(STEPS_PER_NODE * program.size_of(phrase)))?;
         let notation = self.semantics.rules.notation(Medium::Terminal(Charset::Unicode));
         let printed = Printer { program, notation }.phrase(phrase.clone(), WHOLE);
         let (text, comments) = (printed.as_str(), Comments::RuleFile);
-        self.landmarks(Fragment { text, span: Span::new(0..text.len()), comments, operands: &[] }, &mut landmarks)?;
-        Ok(landmarks)
+        self.add_significant_tokens(
+            Fragment { text, span: Span::new(0..text.len()), comments, operands: &[] },
+            &mut significant,
+        )?;
+        Ok(significant)
     }
 
     /// Whether the phrase that is `written` cuts `whole` short.
@@ -80,11 +87,11 @@ impl<'a> Definitions<'a, '_> {
         let (mut pieces, mut start) = (Vec::new(), written.span().start);
         for dots in self.ellipses(written).into_iter().chain([written.span().after()]) {
             let mut piece = Vec::new();
-            self.landmarks(self.fragment(Span { start, end: dots.start }), &mut piece)?;
+            self.add_significant_tokens(self.fragment(Span { start, end: dots.start }), &mut piece)?;
             pieces.push(piece);
             start = dots.end;
         }
-        let whole = self.landmarks_of(whole)?;
+        let whole = self.significant_tokens_of(whole)?;
         self.spend(Cost::steps((whole.len() * pieces[1..].iter().map(Vec::len).sum::<usize>()) as u64))?;
         Ok(has_pieces(&whole, &pieces))
     }

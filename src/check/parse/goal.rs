@@ -54,8 +54,8 @@ impl Definitions<'_, '_> {
         });
         let mut goal = written.transpose()?.unwrap_or_default();
         if let Some(initial) = &requirements.store {
-            let own = goal.store.map(|id| self.stores.get(id).clone()).unwrap_or_default();
-            let mut known = SymbolicStore { base: initial.base().or(own.base), ..own };
+            let given = goal.store.map(|id| self.stores.get(id).clone()).unwrap_or_default();
+            let mut known = SymbolicStore { base: initial.base().or(given.base), ..given };
             known.store.override_with(&initial.store(None));
             goal.store = Some(self.stores.add(known, None));
         }

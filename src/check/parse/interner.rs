@@ -121,7 +121,7 @@ impl TermInterner {
         let parsed = self.parse(fragment, Some(StartSymbol::Statements), &Substitution::default())?;
         for procedure in &parsed.procedures {
             let (body, index) = (
-                self.take_in(&parsed, procedure.body, fragment, &Substitution::default())?,
+                self.apply_layer(&parsed, procedure.body, fragment, &Substitution::default())?,
                 self.procedures[&procedure.name],
             );
             self.arena().procedures[index].body = body;
@@ -175,7 +175,7 @@ impl TermInterner {
             let error = Diagnostic::error("a phrase belongs here").at(fragment.span, "this is not one");
             return Err(error.help("a procedure is declared on lines of its own"));
         }
-        self.take_in(&parsed, parsed.root, fragment, known)
+        self.apply_layer(&parsed, parsed.root, fragment, known)
     }
 
     /// A phrase that a rule has put together, as if it were written at `span`.
@@ -228,7 +228,7 @@ impl TermInterner {
         }
     }
 
-    fn take_in(
+    fn apply_layer(
         &mut self,
         parsed: &Program,
         root: NodeId,
@@ -295,7 +295,7 @@ impl TermInterner {
             Node::Call(call) => {
                 match &mut self.undeclared {
                     Some(undeclared) if !self.procedures.contains_key(&call.name) => undeclared.push(call.name),
-                    _ => self.refuse_misfit(call).map_err(|why| {
+                    _ => self.check_signature(call).map_err(|why| {
                         refuse(why).help("declare it above the derivation: `procedure p(x; r) begin … end`")
                     })?,
                 }
@@ -307,7 +307,7 @@ impl TermInterner {
         Ok(self.intern(TermKey::Phrase { constructor: node.constructor(), parts, is_grouped: false }, node, span))
     }
 
-    fn refuse_misfit(&self, call: &Call) -> Result<(), String> {
+    fn check_signature(&self, call: &Call) -> Result<(), String> {
         let name = quote(call.name.as_str());
         let index = self.procedures.get(&call.name).ok_or_else(|| format!("there is no procedure {name}"))?;
         let Procedure { values, variables, .. } = &self.program.procedures[*index];

@@ -183,7 +183,7 @@ impl<'a> LineReader<'_, 'a> {
         };
         let brackets: isize = line.tokens.iter().map(balance).sum();
         self.has_begun = true;
-        if self.goes_on(&line, is_under_root)
+        if self.is_continuation(&line, is_under_root)
             && let Some(last) = self.lines.last_mut()
         {
             (last.span, self.open_brackets) = (last.span.to(line.span), self.open_brackets + brackets);
@@ -203,7 +203,7 @@ impl<'a> LineReader<'_, 'a> {
     }
 
     /// Whether a line belongs to the definition or the procedure before it.
-    fn goes_on(&self, line: &OutlineLine<'a>, is_under_root: bool) -> bool {
+    fn is_continuation(&self, line: &OutlineLine<'a>, is_under_root: bool) -> bool {
         let is_of_a_store = |line: &OutlineLine<'a>| matches!(&line.kind, LineKind::Definitions(all) if self.grammar.store(all[0].meanings[0]).is_some());
         let Some(last @ OutlineLine { kind: LineKind::Definitions(_) | LineKind::Procedure, .. }) = self.lines.last()
         else {

@@ -70,7 +70,7 @@ pub fn read(
     let mut definitions =
         Definitions::new(goal::grammar_of_goal(requirements, semantics, &arena), semantics, phrases, budget);
     let goal = definitions.goal(requirements)?;
-    definitions.turn_to(grammar);
+    definitions.switch_source(grammar);
     if let Err(error) = definitions.declare(&lines) {
         error.report(&mut diagnostics);
         return Err(diagnostics.finish(source));

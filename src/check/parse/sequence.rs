@@ -6,7 +6,7 @@ use crate::base::words::quote;
 use crate::base::{Cost, Diagnostic, Diagnostics};
 use crate::check::stores::WrittenStoreId;
 use crate::check::submission::{Claim, NodeKind, SequenceEntry, WrittenNode};
-use crate::notation::parse::{Arrow, Expecting, Grammar, Remark, StepSyntax, StepTarget, unicode_arrow};
+use crate::notation::parse::{Arrow, Expecting, Grammar, Justification, StepSyntax, StepTarget, unicode_arrow};
 use crate::notation::{Course, Judgment, Object};
 use crate::rules::StepKind;
 use crate::syntax::Sort;
@@ -24,7 +24,7 @@ pub fn kind_of<'a>(
         |line: &OutlineLine| matches!(&line.kind, LineKind::Judgment(judgment) if !judgment.result.is_empty());
     let is_small = |arrow: Arrow| {
         // One line can be either. Only the course's own arrow for big steps says that it is not what was asked for.
-        let is_of_big_steps = course.has_arrow(unicode_arrow(grammar.slice(arrow.span)));
+        let is_of_big_steps = course.has_big_step_arrow(unicode_arrow(grammar.slice(arrow.span)));
         arrow.is_marked_small || (second.is_none() && demanded == Some(StepKind::Small) && !is_of_big_steps)
     };
     let starts_a_sequence = |first: &OutlineLine<'a>| match grammar.steps(first.tokens)[..] {
@@ -47,7 +47,7 @@ pub struct SequenceBuilder<'v, 'a, 'b> {
     diagnostics: &'v mut Diagnostics,
     nodes: Vec<WrittenNode>,
     has_begun: bool,
-    /// The arrow that the last line ends with, and its remark.
+    /// The arrow that the last line ends with, and its justification.
     pending: Option<StepSyntax<'a>>,
 }
 
@@ -81,7 +81,7 @@ impl<'v, 'a, 'b> SequenceBuilder<'v, 'a, 'b> {
                 last.has_gap = true;
                 return Ok(());
             }
-            if let Some(Remark { label, condition }) = grammar.remark_line(line.tokens) {
+            if let Some(Justification { label, condition }) = grammar.justification_line(line.tokens) {
                 last.rule = label;
                 last.conditions
                     .extend(condition.map(|condition| self.definitions.condition(condition, start)).transpose()?);
@@ -127,14 +127,14 @@ impl<'a> Definitions<'a, '_> {
         step: StepSyntax<'a>,
         start: Option<WrittenStoreId>,
     ) -> Result<WrittenNode, ResolveError> {
-        let StepSyntax { arrow, target, span, remark } = step;
+        let StepSyntax { arrow, target, span, justification } = step;
         self.budget.move_to(span);
         self.spend(Cost::bytes(3 * size_of::<WrittenNode>()))?;
         let is_on_one_line = |arrow: &Arrow| !self.grammar.slice(arrow.span.to(span)).contains('\n');
         let whole = arrow.filter(is_on_one_line).map_or(span, |arrow| arrow.span.to(span));
         let (phrase, store) = match (target, arrow) {
             (StepTarget::Configuration(written), _) if !written.phrase.is_empty() => {
-                let written = self.grammar.oriented(written, false, &|name| self.kind_of(name));
+                let written = self.grammar.settle_order(written, false, &|name| self.kind_of(name));
                 let is_unknown = arrow.is_some() && self.grammar.written(written.store) == "?";
                 (Some(written.phrase), (!is_unknown).then_some(written.store))
             }
@@ -172,9 +172,11 @@ impl<'a> Definitions<'a, '_> {
             ),
             span: whole,
             places: Judgment::big_step(Sort::Statement, phrase_span, store_span, span),
-            rule: remark.label,
+            rule: justification.label,
             premises: Vec::new(),
-            conditions: Vec::from_iter(remark.condition.map(|condition| self.condition(condition, start)).transpose()?),
+            conditions: Vec::from_iter(
+                justification.condition.map(|condition| self.condition(condition, start)).transpose()?,
+            ),
             has_gap: entry.is_unknown,
             part: None,
             kind: NodeKind::InSequence(entry),

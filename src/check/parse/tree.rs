@@ -15,12 +15,12 @@ use crate::notation::parse::{JudgmentSyntax, TokenRun, canonical};
 use crate::syntax::{Constructor, Sort};
 
 enum Child {
-    Draft(usize),
+    Node(usize),
     Part(Span),
 }
 
 /// A node whose premises are not yet linked.
-struct Draft<'a> {
+struct UnlinkedNode<'a> {
     node: WrittenNode,
     /// Its phrase as it is written, while that is cut short.
     cut_short: Option<TokenRun<'a>>,
@@ -29,8 +29,8 @@ struct Draft<'a> {
 
 /// What a line is, for the lines under it.
 #[derive(Clone, Copy)]
-enum Holder {
-    Draft(usize),
+enum Parent {
+    Node(usize),
     /// A condition of this draft. What stands under it is one more.
     Condition(usize),
     Leaf(Span),
@@ -40,19 +40,19 @@ enum Holder {
 pub struct OutlineBuilder<'v, 'a, 'b> {
     definitions: &'v mut Definitions<'a, 'b>,
     diagnostics: &'v mut Diagnostics,
-    drafts: Vec<Draft<'a>>,
+    unlinked: Vec<UnlinkedNode<'a>>,
     /// The roots, in the order of the text. At most one has no heading.
     roots: Vec<usize>,
     parts: HashMap<String, Option<usize>>,
     heading: Option<Span>,
     /// Each with its depth, outermost first.
-    holders: Vec<(usize, Holder)>,
+    parent_lines: Vec<(usize, Parent)>,
 }
 
 impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
     pub fn new(definitions: &'v mut Definitions<'a, 'b>, diagnostics: &'v mut Diagnostics) -> Self {
-        let (drafts, roots, parts, heading, holders) = Default::default();
-        OutlineBuilder { definitions, diagnostics, drafts, roots, parts, heading, holders }
+        let (unlinked, roots, parts, heading, parent_lines) = Default::default();
+        OutlineBuilder { definitions, diagnostics, unlinked, roots, parts, heading, parent_lines }
     }
 
     fn name(&self, span: Span) -> String {
@@ -70,95 +70,100 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                     ));
                     self.diagnostics.push(error.at(span, "again here"));
                 }
-                (self.heading, self.holders) = (Some(span), Vec::new());
+                (self.heading, self.parent_lines) = (Some(span), Vec::new());
                 return;
             }
             _ => {}
         }
-        while self.holders.pop_if(|(own, _)| *own >= depth).is_some() {}
-        let is_barely_indented = matches!(self.holders[..], [.., (outer, Holder::Draft(_)), (inner, Holder::Draft(_))] if depth == inner + 1 && inner > outer + 1);
-        let holder = self.line(self.holders.last().map(|&(_, holder)| holder), tokens, kind).unwrap_or_else(|error| {
-            error.report(self.diagnostics);
-            self.heading = None;
-            Holder::Unreadable
-        });
-        if let Holder::Draft(index) = holder {
-            self.drafts[index].node.is_barely_indented = is_barely_indented;
+        while self.parent_lines.pop_if(|(outer_depth, _)| *outer_depth >= depth).is_some() {}
+        let is_barely_indented = matches!(self.parent_lines[..], [.., (outer, Parent::Node(_)), (inner, Parent::Node(_))] if depth == inner + 1 && inner > outer + 1);
+        let parent_line = self
+            .line(self.parent_lines.last().map(|&(_, parent_line)| parent_line), tokens, kind)
+            .unwrap_or_else(|error| {
+                error.report(self.diagnostics);
+                self.heading = None;
+                Parent::Unreadable
+            });
+        if let Parent::Node(index) = parent_line {
+            self.unlinked[index].node.is_barely_indented = is_barely_indented;
         }
-        self.holders.push((depth, holder));
+        self.parent_lines.push((depth, parent_line));
     }
 
     fn line(
         &mut self,
-        holder: Option<Holder>,
+        parent_line: Option<Parent>,
         tokens: TokenRun<'a>,
         kind: LineKind<'a>,
-    ) -> Result<Holder, ResolveError> {
+    ) -> Result<Parent, ResolveError> {
         let span = tokens.span();
         let stray = |what: &str| {
             Diagnostic::error(format!("{what} stands under no judgment"))
                 .at(span, "here")
                 .help("indent it under its conclusion, which comes first")
         };
-        let owner = match holder {
-            Some(Holder::Draft(owner) | Holder::Condition(owner)) => Some(owner),
-            Some(Holder::Leaf(leaf)) => {
+        let owner = match parent_line {
+            Some(Parent::Node(owner) | Parent::Condition(owner)) => Some(owner),
+            Some(Parent::Leaf(leaf)) => {
                 let error = Diagnostic::error("only a judgment has premises")
                     .at(span, "this is indented under")
                     .at(leaf, "this");
                 return Err(error.into());
             }
-            Some(Holder::Unreadable) | None => None,
+            Some(Parent::Unreadable) | None => None,
         };
         let owner_or =
-            |what| owner.ok_or_else(|| if holder.is_some() { ResolveError::Reported } else { stray(what).into() });
+            |what| owner.ok_or_else(|| if parent_line.is_some() { ResolveError::Reported } else { stray(what).into() });
         match kind {
-            LineKind::Judgment(judgment) => self.judgment(judgment, holder),
+            LineKind::Judgment(judgment) => self.judgment(judgment, parent_line),
             LineKind::Unreadable(error) => Err(error.into()),
             LineKind::Condition | LineKind::Step => {
-                let condition =
-                    self.definitions.condition(tokens, owner.map(|owner| self.drafts[owner].node.claim.store_id()))?;
+                let condition = self
+                    .definitions
+                    .condition(tokens, owner.map(|owner| self.unlinked[owner].node.claim.store_id()))?;
                 let owner = owner_or("this condition")?;
-                self.drafts[owner].node.conditions.push(condition);
-                Ok(Holder::Condition(owner))
+                self.unlinked[owner].node.conditions.push(condition);
+                Ok(Parent::Condition(owner))
             }
             LineKind::Gap => {
-                self.drafts[owner_or("`...`")?].node.has_gap |= matches!(holder, Some(Holder::Draft(_)));
-                Ok(Holder::Leaf(span))
+                self.unlinked[owner_or("`...`")?].node.has_gap |= matches!(parent_line, Some(Parent::Node(_)));
+                Ok(Parent::Leaf(span))
             }
             _ => {
-                self.drafts[owner_or("this name")?].children.push(Child::Part(span));
-                Ok(Holder::Leaf(span))
+                self.unlinked[owner_or("this name")?].children.push(Child::Part(span));
+                Ok(Parent::Leaf(span))
             }
         }
     }
 
-    fn judgment(&mut self, judgment: JudgmentSyntax<'a>, holder: Option<Holder>) -> Result<Holder, ResolveError> {
-        let WrittenClaim { claim, places, cut_short } = self.definitions.claim(judgment, holder.is_some())?;
-        let condition =
-            judgment.remark.condition.map(|condition| self.definitions.condition(condition, Some(claim.store_id())));
+    fn judgment(&mut self, judgment: JudgmentSyntax<'a>, parent_line: Option<Parent>) -> Result<Parent, ResolveError> {
+        let WrittenClaim { claim, places, cut_short } = self.definitions.claim(judgment, parent_line.is_some())?;
+        let condition = judgment
+            .justification
+            .condition
+            .map(|condition| self.definitions.condition(condition, Some(claim.store_id())));
         let conditions = Vec::from_iter(condition.transpose()?);
         let is_a_condition = !self.definitions.semantics.rules.options.derives_expressions
             && self.definitions.phrases.program()[claim.phrase_id()].sort() != Sort::Statement;
-        let index = self.drafts.len();
-        match holder {
-            Some(Holder::Draft(owner) | Holder::Condition(owner)) if is_a_condition => {
+        let index = self.unlinked.len();
+        match parent_line {
+            Some(Parent::Node(owner) | Parent::Condition(owner)) if is_a_condition => {
                 // It is no premise, so no rule supplies the rest of its phrase.
                 cut_short.map(|phrase| self.definitions.phrase(phrase, None)).transpose()?;
                 let (phrase, store, written_store) = (claim.phrase_id(), claim.store_id(), *places.store());
-                let node = &mut self.drafts[owner].node;
+                let node = &mut self.unlinked[owner].node;
                 if let Object::Value(value) = claim.result() {
                     let sides = vec![Operand::Meaning { phrase, store, written_store }, Operand::Value(value.clone())];
                     let kind = ConditionKind::Equal(sides);
                     node.conditions.push(WrittenCondition { span: judgment.span, kind, looked_up: Vec::new() });
                 }
                 node.conditions.extend(conditions);
-                return Ok(Holder::Condition(owner));
+                return Ok(Parent::Condition(owner));
             }
-            Some(Holder::Draft(owner) | Holder::Condition(owner)) => {
-                self.drafts[owner].children.push(Child::Draft(index))
+            Some(Parent::Node(owner) | Parent::Condition(owner)) => {
+                self.unlinked[owner].children.push(Child::Node(index))
             }
-            Some(Holder::Leaf(_) | Holder::Unreadable) => {}
+            Some(Parent::Leaf(_) | Parent::Unreadable) => {}
             None => self.root(index, judgment.span)?,
         }
         let part = self.heading.take();
@@ -167,7 +172,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             claim,
             span: judgment.span,
             places,
-            rule: judgment.remark.label,
+            rule: judgment.justification.label,
             premises,
             conditions,
             has_gap: false,
@@ -176,8 +181,8 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             is_in_call: false,
             is_barely_indented: false,
         };
-        self.drafts.push(Draft { node, cut_short, children: Vec::new() });
-        Ok(Holder::Draft(index))
+        self.unlinked.push(UnlinkedNode { node, cut_short, children: Vec::new() });
+        Ok(Parent::Node(index))
     }
 
     fn root(&mut self, index: usize, place: Span) -> Result<(), Diagnostic> {
@@ -186,7 +191,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             (None, Some(&other)) => {
                 let error = Diagnostic::error("a derivation has one root, and this would be another")
                     .at(place, "this is not indented");
-                let error = error.at(self.drafts[other].node.span, "this is the root");
+                let error = error.at(self.unlinked[other].node.span, "this is the root");
                 return Err(error.help(
                     "the conclusion comes first, with its premises indented under it; a named part starts with `D1:`",
                 ));
@@ -222,36 +227,36 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
 
     /// The premises of a draft, each with the name that it is cited by.
     fn premises(&mut self, index: usize) -> Result<Vec<(usize, Option<Span>)>, ResolveError> {
-        let Draft { node, children, .. } = &self.drafts[index];
+        let UnlinkedNode { node, children, .. } = &self.unlinked[index];
         let by_part = node.rule.filter(|&name| children.is_empty() && self.parts.contains_key(&self.name(name)));
         let child = |child: &Child| match *child {
-            Child::Draft(index) => Ok((index, None)),
+            Child::Node(index) => Ok((index, None)),
             Child::Part(name) => Ok((self.part(name)?, Some(name))),
         };
         let premises: Vec<_> =
             children.iter().chain(&by_part.map(Child::Part)).map(child).collect::<Result<_, Diagnostic>>()?;
         if let [(cited, Some(_))] = premises[..] {
-            let (own, other, Definitions { phrases, stores, semantics, budget, .. }) =
-                (&node.claim, &self.drafts[cited].node.claim, &*self.definitions);
-            let is_same_goal = budget.reads_alike(phrases.program(), own.phrase(), other.phrase())
-                && stores.is(own.store_id(), &StoreUpdate::same_as(other.store_id()), semantics.unset(), budget);
+            let (one, other, Definitions { phrases, stores, semantics, budget, .. }) =
+                (&node.claim, &self.unlinked[cited].node.claim, &*self.definitions);
+            let is_same_goal = budget.equal_up_to_grouping(phrases.program(), one.phrase(), other.phrase())
+                && stores.is(one.store_id(), &StoreUpdate::same_as(other.store_id()), semantics.unset(), budget);
             if by_part.is_some() || (is_same_goal && node.rule.is_none()) {
-                let node = &mut self.drafts[index].node;
+                let node = &mut self.unlinked[index].node;
                 (node.kind, node.rule) = (NodeKind::Citing, None);
                 // It applies no rule, so its conditions are marked with the node that does.
                 let conditions = std::mem::take(&mut node.conditions);
-                self.drafts[cited].node.conditions.extend(conditions);
+                self.unlinked[cited].node.conditions.extend(conditions);
             }
         }
-        if premises.iter().any(|&(premise, _)| self.drafts[premise].cut_short.is_some()) {
+        if premises.iter().any(|&(premise, _)| self.unlinked[premise].cut_short.is_some()) {
             let written = |&(premise, _): &(usize, _)| {
-                let Draft { node, cut_short, .. } = &self.drafts[premise];
+                let UnlinkedNode { node, cut_short, .. } = &self.unlinked[premise];
                 WrittenClaim { claim: node.claim.clone(), places: node.places.clone(), cut_short: *cut_short }
             };
             let mut written = Vec::from_iter(premises.iter().map(written));
-            self.definitions.complete_premises(&self.drafts[index].node.claim, &mut written)?;
+            self.definitions.complete_premises(&self.unlinked[index].node.claim, &mut written)?;
             for (&(premise, _), WrittenClaim { claim, places, .. }) in premises.iter().zip(written) {
-                (self.drafts[premise].node.claim, self.drafts[premise].node.places) = (claim, places);
+                (self.unlinked[premise].node.claim, self.unlinked[premise].node.places) = (claim, places);
             }
         }
         Ok(premises)
@@ -259,17 +264,18 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
 
     /// A draft comes before its premises, so its phrase is whole by the time that theirs are completed.
     fn link(&mut self) -> Result<Vec<WrittenNode>, ResolveError> {
-        let premises: Vec<_> = (0..self.drafts.len()).map(|index| self.premises(index)).collect::<Result<_, _>>()?;
-        let mut is_cited = vec![false; self.drafts.len()];
+        let premises: Vec<_> = (0..self.unlinked.len()).map(|index| self.premises(index)).collect::<Result<_, _>>()?;
+        let mut is_cited = vec![false; self.unlinked.len()];
         premises.iter().flatten().for_each(|&(index, _)| is_cited[index] = true);
-        let is_main = |&&root: &&usize| self.drafts[root].node.part.is_none() || !is_cited[root];
+        let is_main = |&&root: &&usize| self.unlinked[root].node.part.is_none() || !is_cited[root];
         let &root = self
             .roots
             .iter()
             .find(is_main)
             .or(self.roots.first())
             .ok_or_else(|| Diagnostic::error("there is no judgment in this file").help(how_to_write()))?;
-        let (mut nodes, mut visits): (Vec<WrittenNode>, _) = (Vec::new(), vec![VisitState::NotYet; self.drafts.len()]);
+        let (mut nodes, mut visits): (Vec<WrittenNode>, _) =
+            (Vec::new(), vec![VisitState::NotYet; self.unlinked.len()]);
         let mut pending = vec![Ok((root, None, None))];
         while let Some(next) = pending.pop() {
             let (index, name, parent): (usize, Option<Span>, Option<usize>) = match next {
@@ -279,8 +285,8 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                     continue;
                 }
             };
-            let (own, conditions) = (nodes.len(), std::mem::take(&mut self.drafts[index].node.conditions));
-            let mut node = WrittenNode { conditions, ..self.drafts[index].node.clone() };
+            let (position, conditions) = (nodes.len(), std::mem::take(&mut self.unlinked[index].node.conditions));
+            let mut node = WrittenNode { conditions, ..self.unlinked[index].node.clone() };
             if let Some(parent) = parent.map(|parent| &mut nodes[parent]) {
                 let sort_and_constructor =
                     |node: &WrittenNode| self.definitions.phrases.program()[node.claim.phrase_id()].constructor();
@@ -288,7 +294,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                     matches!(sort_and_constructor(parent), Constructor::Call { .. }) && parent.kind == NodeKind::ByRule;
                 node.is_in_call =
                     parent.is_in_call || (is_body && sort_and_constructor(&node).sort() == Sort::Statement);
-                parent.premises.push(own);
+                parent.premises.push(position);
             }
             match (std::mem::replace(&mut visits[index], VisitState::Open), name) {
                 (VisitState::Open, Some(name)) => {
@@ -302,11 +308,13 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                         .into());
                 }
                 (VisitState::Over, Some(name)) => {
-                    (node.kind, node.part, visits[index]) = (NodeKind::Again(name), None, VisitState::Over);
+                    (node.kind, node.part, visits[index]) = (NodeKind::Repeated(name), None, VisitState::Over);
                 }
                 _ => {
                     pending.push(Err(index));
-                    pending.extend(premises[index].iter().rev().map(|&(premise, name)| Ok((premise, name, Some(own)))));
+                    pending.extend(
+                        premises[index].iter().rev().map(|&(premise, name)| Ok((premise, name, Some(position)))),
+                    );
                 }
             }
             nodes.push(node);
@@ -315,7 +323,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             .roots
             .iter()
             .filter(|&&root| visits[root] == VisitState::NotYet)
-            .filter_map(|&root| self.drafts[root].node.part)
+            .filter_map(|&root| self.unlinked[root].node.part)
         {
             let warning = Diagnostic::warning(format!(
                 "{} is no premise of anything, so it is not marked",

@@ -122,13 +122,13 @@ impl<'a> SubmissionTypesetter<'a> {
         set
     }
 
-    fn bindings(&self, bindings: impl IntoIterator<Item = (Span, Span)>, joint: &str) -> Text {
+    fn bindings(&self, bindings: impl IntoIterator<Item = (Span, Span)>, maps_to: &str) -> Text {
         let source = &self.submission.source;
         let binding = |(name, value): (Span, Span)| {
             let is_a_numeral = source.slice(value).trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
             let value =
                 if is_a_numeral { Text::of(Role::Number, source.slice(value)) } else { self.phrase_in_full(value) };
-            Text::of(Role::Variable, source.slice(name)).and(Role::Math, format!(" {joint} ")).then(&value)
+            Text::of(Role::Variable, source.slice(name)).and(Role::Math, format!(" {maps_to} ")).then(&value)
         };
         Text::joined(bindings.into_iter().map(binding), Role::Math, ", ")
     }
@@ -139,11 +139,11 @@ impl<'a> SubmissionTypesetter<'a> {
         let Some(store) = grammar.store(grammar.tokens(span)) else { return self.phrase_in_full(span) };
         let mut text = store.base.map(|base| self.name(source.slice(base))).unwrap_or_default();
         for list in store.lists {
-            let (opener, joint, closer) =
+            let (opener, maps_to, closer) =
                 if text.is_empty() { ("{", "↦", "}") } else { ("[", self.notation.course.update, "]") };
             let bindings =
                 grammar.bindings(list).into_iter().flatten().map(|binding| (binding.name, binding.value.span()));
-            text = text.and(Role::Math, opener).then(&self.bindings(bindings, joint)).and(Role::Math, closer);
+            text = text.and(Role::Math, opener).then(&self.bindings(bindings, maps_to)).and(Role::Math, closer);
         }
         if text.is_empty() { Text::of(Role::Math, "{}") } else { text }
     }

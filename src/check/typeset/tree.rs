@@ -92,7 +92,7 @@ impl LayoutTree for WrittenTree<'_> {
         let (CheckResult { submission, nodes, .. }, node) = (self.marked, &self.marked.nodes[index]);
         let constructor = submission.program[nodes[index].claim.phrase_id()].constructor();
         let name = match (node.kind, self.marked.rightly_named(index), node.rule) {
-            (NodeKind::Again(part), ..) => self.typesetter.name(submission.source.slice(part)),
+            (NodeKind::Repeated(part), ..) => self.typesetter.name(submission.source.slice(part)),
             (_, Some(rule), _) => self.typesetter.notation.rule_name(rule, constructor),
             (_, None, name) => Text::of(Role::RuleName, name.map_or("", |name| submission.source.slice(name))),
         };
@@ -102,7 +102,7 @@ impl LayoutTree for WrittenTree<'_> {
                 Bar::None
             }
             NodeKind::ByRule => Bar::Solid,
-            NodeKind::Citing | NodeKind::Again(_) | NodeKind::InSequence(_) => Bar::Dotted,
+            NodeKind::Citing | NodeKind::Repeated(_) | NodeKind::InSequence(_) => Bar::Dotted,
         };
         let is_over_bar = submission.semantics.rules.options.derives_expressions && !node.premises.is_empty();
         let place = if is_over_bar { ConditionPlace::AfterPremises } else { ConditionPlace::Beside };

@@ -1,6 +1,6 @@
 //! Arrows, with the tags and the counts that courses put on them.
 
-use super::remarks::{is_a_connective, starts_remark};
+use super::justifications::{is_a_connective, starts_justification};
 use super::symbols::{ARROWS, BIG_STEP_ARROWS, DOUBLE_BAR};
 use super::tokens::{BoxedParser, TokenRun, prefix};
 use crate::base::Span;
@@ -94,7 +94,7 @@ fn starts_result(text: &str, run: TokenRun) -> bool {
     let written = &text[first.span.range()];
     match first.kind {
         TreeKind::Word if matches!(written, "true" | "false" | "skip") => true,
-        TreeKind::Word => first.gap != Gap::Wide && !is_a_connective(written) && !starts_remark(written),
+        TreeKind::Word => first.gap != Gap::Wide && !is_a_connective(written) && !starts_justification(written),
         TreeKind::Numeral | TreeKind::Group('{' | '⟨') | TreeKind::Symbol('<' | '?' | '∅' | '⊤' | '⊥') => true,
         TreeKind::Group(_) => first.gap != Gap::None && TokenRun(first.inside).has_symbol(&[",", "↦", "!->", "->"]),
         TreeKind::Symbol('-') => run.get(1).is_some_and(|next| next.kind == TreeKind::Numeral && next.gap == Gap::None),

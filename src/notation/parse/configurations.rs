@@ -4,9 +4,9 @@ use chumsky::prelude::*;
 
 use super::Grammar;
 use super::arrows::{self, Arrow};
-use super::remarks::RemarkParsers;
+use super::justifications::JustificationParsers;
 use super::stores::{StoreParsers, canonical, stem};
-use super::symbols::{MAPS_TO, STORE_JOINTS, TURNSTILES};
+use super::symbols::{MAPS_TO, STORE_ONLY_SYMBOLS, TURNSTILES};
 use super::templates::template_parser;
 use super::tokens::{BoxedParser, TokenRun, group, inside, one_until, parse, symbol, token, until, word};
 use crate::syntax::{Templates, Word};
@@ -16,7 +16,7 @@ pub struct ConfigurationSyntax<'a> {
     pub phrase: TokenRun<'a>,
     pub store: TokenRun<'a>,
     pub shape: ConfigurationShape,
-    /// The phrase and the store, if the store may also be the first part, as in `⟨s, W⟩`. See [`Grammar::oriented`].
+    /// The phrase and the store, if the store may also be the first part, as in `⟨s, W⟩`. See [`Grammar::settle_order`].
     reversed: Option<(TokenRun<'a>, TokenRun<'a>)>,
 }
 
@@ -51,7 +51,7 @@ pub(super) struct ConfigurationParsers<'a> {
     pub small_arrow: BoxedParser<'a, Arrow>,
     /// A store, or `?` in place of one.
     pub store: BoxedParser<'a, TokenRun<'a>>,
-    /// An arrow, a remark or the end of the line. It takes nothing.
+    /// An arrow, a justification or the end of the line. It takes nothing.
     pub follow: BoxedParser<'a, ()>,
     pub pair: BoxedParser<'a, ConfigurationSyntax<'a>>,
     pub unbracketed: BoxedParser<'a, ConfigurationSyntax<'a>>,
@@ -95,10 +95,16 @@ fn store_or_unknown<'a, T: 'a>(store: BoxedParser<'a, T>) -> BoxedParser<'a, Tok
 }
 
 impl<'a> ConfigurationParsers<'a> {
-    pub fn new(text: &'a str, templates: &Templates, stores: &StoreParsers<'a>, remarks: &RemarkParsers<'a>) -> Self {
+    pub fn new(
+        text: &'a str,
+        templates: &Templates,
+        stores: &StoreParsers<'a>,
+        justifications: &JustificationParsers<'a>,
+    ) -> Self {
         let (big_arrow, small_arrow) = (arrows::big_step(text), arrows::small_step(text, templates.arrow.clone()));
         let arrow = big_arrow.clone().or(small_arrow.clone()).ignored().rewind().boxed();
-        let (store, follow) = (store_or_unknown(stores.store.clone()), arrow.clone().or(remarks.start.clone()).boxed());
+        let (store, follow) =
+            (store_or_unknown(stores.store.clone()), arrow.clone().or(justifications.start.clone()).boxed());
 
         let after_pair = follow.clone().or(symbol(&["||", "?", "="]).ignored().rewind()).boxed();
         // `<` and `>` are relations too, so they are no group.
@@ -106,10 +112,10 @@ impl<'a> ConfigurationParsers<'a> {
         let pair = inside("(⟨", parts_of_pair(stores, end().boxed())).then_ignore(after_pair.clone());
         let pair = pair.or(opener.clone().ignore_then(parts_of_pair(stores, closer.clone()))).boxed();
 
-        let joint = symbol(&["/"]).to(ConfigurationShape::Slash).or(symbol(&[","]).to(ConfigurationShape::Comma));
-        let last_store = joint.then(store.clone()).then_ignore(follow.clone()).boxed();
+        let maps_to = symbol(&["/"]).to(ConfigurationShape::Slash).or(symbol(&[","]).to(ConfigurationShape::Comma));
+        let last_store = maps_to.then(store.clone()).then_ignore(follow.clone()).boxed();
         // A line that goes on with a store of the line before has a bracket with no partner, or a binding.
-        let no_phrase = token(|token| token.is_unmatched().then_some(())).or(symbol(STORE_JOINTS).ignored());
+        let no_phrase = token(|token| token.is_unmatched().then_some(())).or(symbol(STORE_ONLY_SYMBOLS).ignored());
         let phrase = until(choice((last_store.clone().ignored(), no_phrase, arrow.clone())));
         let unbracketed = phrase.filter(|phrase| !phrase.is_empty()).then(last_store);
         let unbracketed = unbracketed.map(|(phrase, (shape, store))| ConfigurationSyntax::new(phrase, store, shape));
@@ -121,7 +127,7 @@ impl<'a> ConfigurationParsers<'a> {
 
         let mut spellings = vec![pair.clone(), turnstile.boxed(), unbracketed.clone().boxed()];
         if let Some(template) = &templates.configuration {
-            let parts = template_parser(text, template, stores, arrow, remarks);
+            let parts = template_parser(text, template, stores, arrow, justifications);
             spellings.insert(
                 0,
                 parts.map(|parts| ConfigurationSyntax::new(parts[0], parts[1], ConfigurationShape::Template)).boxed(),
@@ -158,7 +164,7 @@ impl<'a> Grammar<'a> {
 
     /// Settles which part of a pair is the store: the one that looks more like a store, or else the one that the
     /// course has there. `has_a_value` says that the phrase is an expression, so `{}` is no empty block.
-    pub fn oriented(
+    pub fn settle_order(
         &self,
         configuration: ConfigurationSyntax<'a>,
         has_a_value: bool,
@@ -196,7 +202,7 @@ impl<'a> Grammar<'a> {
         // `[x = 1]` and `[x <- 1]` are also conditions, which have a value too.
         let is_a_condition = only.is_group('[') && !list.is_empty() && !list.has_symbol(&[":", "←"]);
         match () {
-            _ if list.has_symbol(STORE_JOINTS) => NameKind::Store,
+            _ if list.has_symbol(STORE_ONLY_SYMBOLS) => NameKind::Store,
             _ if is_a_condition => NameKind::Unknown,
             _ if is_expected || only.is_group('[') => NameKind::Store,
             _ => NameKind::Unknown,

@@ -2,7 +2,7 @@
 
 use super::configurations::ConfigurationShape;
 use super::judgments::JudgmentSyntax;
-use super::symbols::{ARROWS, BIG_STEP_ARROWS, STORE_JOINTS};
+use super::symbols::{ARROWS, BIG_STEP_ARROWS, STORE_ONLY_SYMBOLS};
 use super::{Grammar, TokenRun};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Span};
@@ -118,7 +118,7 @@ impl<'a> Grammar<'a> {
     pub fn broken_configuration(&self, run: TokenRun<'a>) -> Option<Diagnostic> {
         let starts_binding = |run: TokenRun| {
             run.first().is_some_and(|name| name.kind == TreeKind::Word)
-                && run.skip(1).starts_with_symbol(STORE_JOINTS).is_some()
+                && run.skip(1).starts_with_symbol(STORE_ONLY_SYMBOLS).is_some()
         };
         let runs = || [run].into_iter().chain(run.flattened().map(|token| TokenRun(token.inside)));
         let label_at = |run: TokenRun<'a>, at: usize| {

@@ -3,9 +3,9 @@
 use chumsky::prelude::*;
 
 use super::Grammar;
-use super::remarks::is_a_connective;
+use super::justifications::is_a_connective;
 use super::stores::StoreParsers;
-use super::symbols::STORE_JOINTS;
+use super::symbols::STORE_ONLY_SYMBOLS;
 use super::tokens::{BoxedParser, TokenRun, group, inside, parse, parse_start, spanned, symbol, token, word};
 use crate::base::Span;
 use crate::syntax::{self, Sort, TreeKind};
@@ -50,7 +50,7 @@ fn meaning<'a>(text: &'a str, store: BoxedParser<'a, TokenRun<'a>>) -> BoxedPars
     });
     let argument = store.clone().or(group("(")).boxed();
     let doubled = inside("[", group("["));
-    let single = group("[").filter(|phrase| !phrase.has_symbol(STORE_JOINTS));
+    let single = group("[").filter(|phrase| !phrase.has_symbol(STORE_ONLY_SYMBOLS));
     let lettered = letter.clone().map(Some).then(choice((group("⟦"), doubled.clone(), single))).then(argument.clone());
     let after_brackets =
         letter.clone().map(Some).then(argument.clone()).or(argument.clone().map(|store| (None, store)));

@@ -5,13 +5,13 @@ use chumsky::prelude::*;
 use super::Grammar;
 use super::arrows::{self, Arrow};
 use super::configurations::{ConfigurationParsers, ConfigurationShape, ConfigurationSyntax};
-use super::remarks::{Remark, RemarkParsers};
+use super::justifications::{Justification, JustificationParsers};
 use super::stores::StoreParsers;
 use super::symbols::{DOUBLE_BAR, TURNSTILES};
 use super::templates::template_parser;
 use super::tokens::{BoxedParser, TokenRun, group, parse, rest, spanned, symbol, until};
 use crate::base::{Diagnostic, Span};
-use crate::syntax::{TemplateItem, Templates};
+use crate::syntax::{TemplateToken, Templates};
 
 #[derive(Clone, Copy)]
 pub struct JudgmentSyntax<'a> {
@@ -20,8 +20,8 @@ pub struct JudgmentSyntax<'a> {
     pub arrow: Option<Arrow>,
     /// It is empty if nothing follows the arrow.
     pub result: TokenRun<'a>,
-    pub remark: Remark<'a>,
-    /// All of it but the remark.
+    pub justification: Justification<'a>,
+    /// All of it but the justification.
     pub span: Span,
 }
 
@@ -77,33 +77,40 @@ impl<'a> JudgmentParsers<'a> {
         text: &'a str,
         templates: &Templates,
         stores: &StoreParsers<'a>,
-        remarks: &RemarkParsers<'a>,
+        justifications: &JustificationParsers<'a>,
         configurations: &ConfigurationParsers<'a>,
     ) -> JudgmentParsers<'a> {
-        let bracketed = configurations.bracketed_result.clone().then_ignore(remarks.start.clone());
-        let result = bracketed.or(remarks.result(text)).boxed();
-        let with_remark = |judgment: BoxedParser<'a, ((ConfigurationSyntax<'a>, Option<Arrow>), TokenRun<'a>)>| {
-            let judgment = spanned(judgment).then(remarks.remark.clone());
-            judgment
-                .map(|((((from, arrow), result), span), remark)| JudgmentSyntax { from, arrow, result, remark, span })
-                .boxed()
-        };
-        let by_template = |template: &Vec<TemplateItem>| {
-            let parts = template_parser(text, template, stores, end().boxed(), remarks);
+        let bracketed = configurations.bracketed_result.clone().then_ignore(justifications.start.clone());
+        let result = bracketed.or(justifications.result(text)).boxed();
+        let with_justification =
+            |judgment: BoxedParser<'a, ((ConfigurationSyntax<'a>, Option<Arrow>), TokenRun<'a>)>| {
+                let judgment = spanned(judgment).then(justifications.justification.clone());
+                judgment
+                    .map(|((((from, arrow), result), span), justification)| JudgmentSyntax {
+                        from,
+                        arrow,
+                        result,
+                        justification,
+                        span,
+                    })
+                    .boxed()
+            };
+        let by_template = |template: &Vec<TemplateToken>| {
+            let parts = template_parser(text, template, stores, end().boxed(), justifications);
             let parts = parts.map(|parts| {
                 ((ConfigurationSyntax::new(parts[0], parts[1], ConfigurationShape::Template), None), parts[2])
             });
-            with_remark(parts.boxed())
+            with_justification(parts.boxed())
         };
         let mut distinct = Vec::from_iter(templates.big_steps.iter().flatten());
         distinct.dedup();
         let templates: Vec<_> = distinct.into_iter().map(by_template).collect();
         let big_step = [Expecting::Configuration, Expecting::Judgment].map(|expecting| {
-            let built_in = with_remark(up_to_result(configurations, expecting).then(result.clone()).boxed());
+            let built_in = with_justification(up_to_result(configurations, expecting).then(result.clone()).boxed());
             choice([templates.clone(), vec![built_in]].concat()).boxed()
         });
         let start = configurations.configuration.clone().then(configurations.small_arrow.clone().map(Some));
-        JudgmentParsers { big_step, small_step: with_remark(start.then(rest()).boxed()) }
+        JudgmentParsers { big_step, small_step: with_justification(start.then(rest()).boxed()) }
     }
 }
 

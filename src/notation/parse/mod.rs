@@ -1,13 +1,13 @@
 //! The one grammar for notation. Rule files, derivations, goals and the prompt all use it.
 //!
 //! ```text
-//! judgment      = configuration arrow result remark | store "=[" phrase "]=>" result remark | a course's template
+//! judgment      = configuration arrow result justification | store "=[" phrase "]=>" result justification | a course's template
 //! configuration = "⟨" phrase "," store "⟩" | "⟨" store "," phrase "⟩"        also with ( ) and < >
 //!               | store "⊢" phrase | phrase "/" store | phrase "," store
 //! arrow         = ( "→" | "⇒" | "⇓" | … ) [ tag ] [ count ]
 //! result        = store | formula | "⟨" result "⟩" | "?"
-//! remark        = [ "by" names | "(" name ")" | wide gap, name ] [ "if" formula ]
-//! sequence      = [ target remark ] { ( arrow | "=" ) target remark }
+//! justification        = [ "by" names | "(" name ")" | wide gap, name ] [ "if" formula ]
+//! sequence      = [ target justification ] { ( arrow | "=" ) target justification }
 //! target        = configuration | store | "?" | "stuck"
 //! store         = ( name | "∅" | "{" bindings "}" | "[" bindings "]" | "(" bindings ")" ) { "[" bindings "]" } | bindings
 //! bindings      = variable "↦" formula { "," variable "↦" formula } [ ";" name ]
@@ -25,8 +25,8 @@ mod configurations;
 mod errors;
 mod formulas;
 mod judgments;
+mod justifications;
 mod lines;
-mod remarks;
 mod sequences;
 mod stores;
 mod symbols;
@@ -42,11 +42,11 @@ pub use configurations::{ConfigurationShape, ConfigurationSyntax, NameKind};
 pub use errors::arrow_in;
 pub use formulas::AtomSyntax;
 pub use judgments::{Expecting, JudgmentSyntax};
+pub use justifications::Justification;
 pub use lines::{DefinitionSyntax, StoreFactSyntax, is_reserved};
-pub use remarks::Remark;
 pub use sequences::{StepSyntax, StepTarget};
 pub use stores::{StoreSyntax, ZERO_STORE, canonical, stem, unescaped};
-pub use symbols::{has_arrow, has_store_joint, is_judgment_symbol, unicode_arrow};
+pub use symbols::{has_arrow, has_store_only_symbol, is_judgment_symbol, unicode_arrow};
 pub use tokens::TokenRun;
 
 use crate::base::Span;
@@ -54,8 +54,8 @@ use crate::syntax::{self, Comments, Templates};
 use configurations::ConfigurationParsers;
 use formulas::FormulaParsers;
 use judgments::JudgmentParsers;
+use justifications::JustificationParsers;
 use lines::LineParsers;
-use remarks::RemarkParsers;
 use sequences::SequenceParsers;
 use stores::StoreParsers;
 
@@ -89,12 +89,15 @@ impl<'a> Grammar<'a> {
     fn step_parsers(&self) -> &StepParsers<'a> {
         self.steps.get_or_init(|| {
             let Grammar { text, templates, ref stores, .. } = *self;
-            let remarks =
-                if let Comments::Derivation = self.comments { RemarkParsers::new(text) } else { RemarkParsers::none() };
-            let configurations = ConfigurationParsers::new(text, templates, stores, &remarks);
+            let justifications = if let Comments::Derivation = self.comments {
+                JustificationParsers::new(text)
+            } else {
+                JustificationParsers::none()
+            };
+            let configurations = ConfigurationParsers::new(text, templates, stores, &justifications);
             StepParsers {
-                judgments: JudgmentParsers::new(text, templates, stores, &remarks, &configurations),
-                sequences: SequenceParsers::new(text, &remarks, &configurations),
+                judgments: JudgmentParsers::new(text, templates, stores, &justifications, &configurations),
+                sequences: SequenceParsers::new(text, &justifications, &configurations),
                 configurations,
             }
         })

@@ -5,7 +5,7 @@ use chumsky::prelude::*;
 use super::Grammar;
 use super::arrows::{self, Arrow};
 use super::configurations::{ConfigurationParsers, ConfigurationShape, ConfigurationSyntax};
-use super::remarks::{Remark, RemarkParsers};
+use super::justifications::{Justification, JustificationParsers};
 use super::tokens::{BoxedParser, TokenRun, group, parse, parse_start, rest, spanned, symbol, until, word};
 use crate::base::Span;
 
@@ -16,7 +16,7 @@ pub struct StepSyntax<'a> {
     pub target: StepTarget<'a>,
     /// The place of the target.
     pub span: Span,
-    pub remark: Remark<'a>,
+    pub justification: Justification<'a>,
 }
 
 /// What an arrow of a sequence leads to.
@@ -28,7 +28,7 @@ pub enum StepTarget<'a> {
     Unknown,
     /// The word `stuck`.
     Stuck,
-    /// The line ends with the arrow, or with the arrow and its remark.
+    /// The line ends with the arrow, or with the arrow and its justification.
     OnNextLine,
     /// The rest of the line, which is none of these.
     Unreadable(TokenRun<'a>),
@@ -37,7 +37,7 @@ pub enum StepTarget<'a> {
 /// The parsers of sequences.
 pub(super) struct SequenceParsers<'a> {
     steps: BoxedParser<'a, Vec<StepSyntax<'a>>>,
-    remark_line: BoxedParser<'a, Remark<'a>>,
+    justification_line: BoxedParser<'a, Justification<'a>>,
 }
 
 fn target<'a>(text: &'a str, configurations: &ConfigurationParsers<'a>) -> BoxedParser<'a, StepTarget<'a>> {
@@ -67,16 +67,17 @@ fn target<'a>(text: &'a str, configurations: &ConfigurationParsers<'a>) -> Boxed
 impl<'a> SequenceParsers<'a> {
     pub fn new(
         text: &'a str,
-        remarks: &RemarkParsers<'a>,
+        justifications: &JustificationParsers<'a>,
         configurations: &ConfigurationParsers<'a>,
     ) -> SequenceParsers<'a> {
-        let (small_arrow, remark) = (configurations.small_arrow.clone(), remarks.remark.clone());
+        let (small_arrow, justification) = (configurations.small_arrow.clone(), justifications.justification.clone());
         let up_to_arrow =
-            until(small_arrow.clone()).try_map(move |run, _| parse(&remark, run).ok_or(EmptyErr::default()));
-        let remark = arrows::equals().rewind().to(Remark::default()).or(up_to_arrow);
-        let unreadable = spanned(rest().map(StepTarget::Unreadable)).map(|target| (target, Remark::default()));
-        let step = |(arrow, ((target, span), remark))| StepSyntax { arrow, target, span, remark };
-        let (arrow, entry) = (small_arrow.or(arrows::equals()), spanned(target(text, configurations)).then(remark));
+            until(small_arrow.clone()).try_map(move |run, _| parse(&justification, run).ok_or(EmptyErr::default()));
+        let justification = arrows::equals().rewind().to(Justification::default()).or(up_to_arrow);
+        let unreadable = spanned(rest().map(StepTarget::Unreadable)).map(|target| (target, Justification::default()));
+        let step = |(arrow, ((target, span), justification))| StepSyntax { arrow, target, span, justification };
+        let (arrow, entry) =
+            (small_arrow.or(arrows::equals()), spanned(target(text, configurations)).then(justification));
         let entry = entry.or(unreadable).boxed();
         let first = arrow.clone().not().to(None).then(entry.clone()).map(step);
         let later = arrow.map(Some).then(entry).map(step).repeated().collect::<Vec<_>>();
@@ -84,7 +85,7 @@ impl<'a> SequenceParsers<'a> {
         let label = word(text, |word| word == "by").ignored().or(group("[").then(end()).ignored());
         SequenceParsers {
             steps: steps.boxed(),
-            remark_line: label.rewind().ignore_then(remarks.remark.clone()).boxed(),
+            justification_line: label.rewind().ignore_then(justifications.justification.clone()).boxed(),
         }
     }
 }
@@ -95,9 +96,9 @@ impl<'a> Grammar<'a> {
         parse(&self.step_parsers().sequences.steps, line).unwrap_or_default()
     }
 
-    /// The remark that is all of a line, and belongs to the step above it.
-    pub fn remark_line(&self, line: TokenRun<'a>) -> Option<Remark<'a>> {
-        parse(&self.step_parsers().sequences.remark_line, line)
+    /// The justification that is all of a line, and belongs to the step above it.
+    pub fn justification_line(&self, line: TokenRun<'a>) -> Option<Justification<'a>> {
+        parse(&self.step_parsers().sequences.justification_line, line)
     }
 
     pub fn starts_with_small_arrow(&self, line: TokenRun<'a>) -> bool {

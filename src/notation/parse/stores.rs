@@ -6,14 +6,14 @@ use std::collections::{HashMap, HashSet};
 use chumsky::prelude::*;
 
 use super::Grammar;
-use super::remarks::{is_a_label, starts_remark};
-use super::symbols::{ARROWS, BIG_STEP_ARROWS, JOINTS, MAPS_TO, STORE_JOINTS};
+use super::justifications::{is_a_label, starts_justification};
+use super::symbols::{ARROWS, BIG_STEP_ARROWS, BINDING_SYMBOLS, MAPS_TO, STORE_ONLY_SYMBOLS};
 use super::tokens::{BoxedParser, TokenRun, group, one_until, parse, rest, separated, symbol, token, word};
 use crate::base::words::{quote, thousands};
 use crate::base::{Diagnostic, Int, Name, Span, limits};
 use crate::syntax::{self, Gap, GivenStore, TokenKind, TreeKind, Word};
 
-/// The joint of Software Foundations, whose newest binding stands first.
+/// The symbol of Software Foundations, whose newest binding stands first.
 const PREPENDS: &[&str] = &["!->"];
 /// After a store's letter, this names the store in which a procedure's body starts.
 pub const ZERO_STORE: &str = "_zero";
@@ -32,7 +32,7 @@ pub struct StoreSyntax<'a> {
 #[derive(Clone, Copy)]
 pub struct BindingSyntax<'a> {
     pub name: Span,
-    pub joint: Span,
+    pub maps_to: Span,
     pub value: TokenRun<'a>,
 }
 
@@ -80,26 +80,32 @@ impl<'a> StoreParsers<'a> {
             store
         });
         let bracketed = bracketed.boxed();
-        let or_bare = |joints: &'static [&'static str]| {
-            let remark = token(move |token| {
-                let is_a_remark = token.kind == TreeKind::Word
-                    && (token.gap == Gap::Wide || starts_remark(&text[token.span.range()]));
-                (is_a_remark || (token.gap != Gap::None && is_a_label(TokenRun(token.inside)))).then_some(token.span)
+        let or_bare = |symbols: &'static [&'static str]| {
+            let justification = token(move |token| {
+                let is_a_justification = token.kind == TreeKind::Word
+                    && (token.gap == Gap::Wide || starts_justification(&text[token.span.range()]));
+                (is_a_justification || (token.gap != Gap::None && is_a_label(TokenRun(token.inside))))
+                    .then_some(token.span)
             });
-            let value = one_until(choice((symbol(&[",", ";", ">"]), symbol(ARROWS), symbol(BIG_STEP_ARROWS), remark)));
-            let binding = name.clone().then(symbol(joints)).then(value);
+            let value =
+                one_until(choice((symbol(&[",", ";", ">"]), symbol(ARROWS), symbol(BIG_STEP_ARROWS), justification)));
+            let binding = name.clone().then(symbol(symbols)).then(value);
             let base = symbol(&[";"]).then(word(text, |_| true));
             let bare = binding.separated_by(symbol(&[",", ";"])).at_least(1).then(base.or_not());
             bare.to_slice().map(TokenRun).map(listed).or(bracketed.clone()).boxed()
         };
-        let binding = one_until(symbol(JOINTS)).then(symbol(JOINTS)).then(rest().filter(|value| !value.is_empty()));
+        let binding = one_until(symbol(BINDING_SYMBOLS))
+            .then(symbol(BINDING_SYMBOLS))
+            .then(rest().filter(|value| !value.is_empty()));
         StoreParsers {
             store: or_bare(MAPS_TO),
-            enclosed: or_bare(STORE_JOINTS),
+            enclosed: or_bare(STORE_ONLY_SYMBOLS),
             bracketed,
-            binding_start: name.then(symbol(STORE_JOINTS)).ignored().boxed(),
+            binding_start: name.then(symbol(STORE_ONLY_SYMBOLS)).ignored().boxed(),
             items: separated(symbol(&[",", ";"])),
-            binding: binding.map(|((name, joint), value)| BindingSyntax { name: name.span(), joint, value }).boxed(),
+            binding: binding
+                .map(|((name, maps_to), value)| BindingSyntax { name: name.span(), maps_to, value })
+                .boxed(),
         }
     }
 }
@@ -128,7 +134,7 @@ impl<'a> Grammar<'a> {
 
     /// Whether a binding updates those to its right, as in Software Foundations' `(X !-> 2; X !-> 1)`.
     fn prepends(&self, binding: &BindingSyntax) -> bool {
-        PREPENDS.contains(&self.slice(binding.joint))
+        PREPENDS.contains(&self.slice(binding.maps_to))
     }
 
     /// The bindings of one list that count, each with its variable.

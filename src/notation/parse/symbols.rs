@@ -9,11 +9,11 @@ pub(super) const DOUBLE_BAR: &[&str] = &["||"];
 pub(super) const TURNSTILES: &[&str] = &["⊢", "|-"];
 
 /// What joins a variable and its value.
-pub(super) const JOINTS: &[&str] =
+pub(super) const BINDING_SYMBOLS: &[&str] =
     &["↦", "⟼", "|->", "!->", "→", "->", "←", "<--", "<-", "::=", ":=", "∶=", "≔", "⩴", "=", ":"];
-/// The joints that no program has, and those of them that are no arrow either.
-pub(super) const STORE_JOINTS: &[&str] = JOINTS.split_at(6).0;
-pub(super) const MAPS_TO: &[&str] = JOINTS.split_at(4).0;
+/// The symbols that no program has, and those of them that are no arrow either.
+pub(super) const STORE_ONLY_SYMBOLS: &[&str] = BINDING_SYMBOLS.split_at(6).0;
+pub(super) const MAPS_TO: &[&str] = BINDING_SYMBOLS.split_at(4).0;
 
 /// Whether a character that no program has belongs to the notation around one.
 pub fn is_judgment_symbol(c: char) -> bool {
@@ -32,6 +32,6 @@ pub fn unicode_arrow(written: &str) -> char {
 }
 
 /// Whether a text that is no program was surely meant as a store.
-pub fn has_store_joint(text: &str) -> bool {
-    STORE_JOINTS.iter().any(|joint| text.contains(joint))
+pub fn has_store_only_symbol(text: &str) -> bool {
+    STORE_ONLY_SYMBOLS.iter().any(|maps_to| text.contains(maps_to))
 }

@@ -2,10 +2,10 @@
 
 use chumsky::prelude::*;
 
-use super::remarks::RemarkParsers;
+use super::justifications::JustificationParsers;
 use super::stores::StoreParsers;
 use super::tokens::{BoxedParser, TokenRun, group, inside, one_until, parse, symbol, token, word};
-use crate::syntax::{Gap, TemplateItem, TreeKind};
+use crate::syntax::{Gap, TemplateToken, TreeKind};
 
 /// The most tokens in a value that is worked out, such as `n1 + n2`. With no bound, a long line would take quadratic time.
 const LONGEST_VALUE: usize = 256;
@@ -26,43 +26,43 @@ struct TemplateParser<'a, 'b> {
     result: ResultShape,
 }
 
-/// `follow` or a remark comes after the last item, and is not taken.
+/// `follow` or a justification comes after the last item, and is not taken.
 pub(super) fn template_parser<'a>(
     text: &'a str,
-    template: &[TemplateItem],
+    template: &[TemplateToken],
     stores: &StoreParsers<'a>,
     follow: BoxedParser<'a, ()>,
-    remarks: &RemarkParsers<'a>,
+    justifications: &JustificationParsers<'a>,
 ) -> BoxedParser<'a, HoleContents<'a>> {
-    let remark = match template.last() {
-        // A phrase has an `if` of its own, so after one a remark must stand apart or be `by` and a name.
-        Some(TemplateItem::Hole(0)) => {
+    let justification = match template.last() {
+        // A phrase has an `if` of its own, so after one a justification must stand apart or be `by` and a name.
+        Some(TemplateToken::Hole(0)) => {
             let is_apart = token(|token| (token.gap == Gap::Wide).then_some(()));
             let by = word(text, |word| word == "by").ignore_then(word(text, |_| true)).ignored();
-            choice((end(), is_apart, by)).rewind().ignore_then(remarks.start.clone()).boxed()
+            choice((end(), is_apart, by)).rewind().ignore_then(justifications.start.clone()).boxed()
         }
-        _ => remarks.start.clone(),
+        _ => justifications.start.clone(),
     };
-    let follow = follow.or(remark).boxed();
+    let follow = follow.or(justification).boxed();
     let [simple, any] = [ResultShape::Simple, ResultShape::Any]
         .map(|result| TemplateParser { text, stores, result }.items(template, follow.clone()));
     simple.or(any).boxed()
 }
 
 impl<'a> TemplateParser<'a, '_> {
-    fn items(&self, items: &[TemplateItem], follow: BoxedParser<'a, ()>) -> BoxedParser<'a, HoleContents<'a>> {
+    fn items(&self, items: &[TemplateToken], follow: BoxedParser<'a, ()>) -> BoxedParser<'a, HoleContents<'a>> {
         items.iter().rfold(follow.to(HoleContents::default()).boxed(), |rest, item| match *item {
-            TemplateItem::Token(written) => {
+            TemplateToken::Token(written) => {
                 let text = self.text;
                 token(move |token| (&text[token.span.range()] == written).then_some(())).ignore_then(rest).boxed()
             }
-            TemplateItem::Group(opener, ref items) => {
+            TemplateToken::Group(opener, ref items) => {
                 let merged = |(inner, outer): (HoleContents<'a>, HoleContents<'a>)| {
                     std::array::from_fn(|hole| if inner[hole].is_empty() { outer[hole] } else { inner[hole] })
                 };
                 inside(opener, self.items(items, end().boxed())).then(rest).map(merged).boxed()
             }
-            TemplateItem::Hole(hole) => {
+            TemplateToken::Hole(hole) => {
                 let filled = move |(run, mut parts): (TokenRun<'a>, HoleContents<'a>)| {
                     parts[hole] = run;
                     parts

@@ -109,14 +109,15 @@ impl Formula<'_> {
             later.push((name, value, self.printer.program.is_bracketed(store)));
             store = earlier;
         }
-        let (mut text, joint) = (self.text(store), format!(" {} ", self.printer.notation.course.update));
+        let (mut text, maps_to) = (self.text(store), format!(" {} ", self.printer.notation.course.update));
         for (index, (name, value, shares_brackets)) in later.into_iter().rev().enumerate() {
             let opener = match (index, shares_brackets) {
                 (0, _) => "[",
                 (_, true) => ", ",
                 (_, false) => "][",
             };
-            text = text.and(Role::Math, opener).then(&self.text(name)).and(Role::Math, &joint).then(&self.text(value));
+            text =
+                text.and(Role::Math, opener).then(&self.text(name)).and(Role::Math, &maps_to).then(&self.text(value));
         }
         text.and(Role::Math, "]")
     }

@@ -1,7 +1,7 @@
 //! A line that knows its judgment's parts, so that a document can set it with a macro.
 
 use super::{Notation, Role, Text};
-use crate::notation::{Judgment, Position, Stencil, TemplateKey};
+use crate::notation::{Judgment, Position, TemplateKey, TemplatePiece};
 
 /// A line of a figure, as a tree of the course's templates.
 #[derive(Clone)]
@@ -47,9 +47,9 @@ impl Line {
     fn append_to(&self, text: &mut Text, notation: Notation) {
         match self {
             Line::Text(part) | Line::Phrase(part) | Line::Code(part) => text.append(part),
-            Line::Filled(key, holes) => notation.course.stencil(*key).iter().for_each(|piece| match *piece {
-                Stencil::Symbols(symbols) => text.push(Role::Math, symbols),
-                Stencil::Hole(hole) => holes[hole].append_to(text, notation),
+            Line::Filled(key, holes) => notation.course.template(*key).iter().for_each(|piece| match *piece {
+                TemplatePiece::Symbols(symbols) => text.push(Role::Math, symbols),
+                TemplatePiece::Hole(hole) => holes[hole].append_to(text, notation),
             }),
         }
     }

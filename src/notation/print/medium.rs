@@ -145,7 +145,7 @@ impl Medium {
     /// A character's width in tenths of a column. On a page a column is one typewriter character, and the widths of
     /// other type are estimates that err on the wide side.
     #[inline]
-    pub fn tenths(self, c: char, role: Role) -> usize {
+    pub fn width_in_tenths(self, c: char, role: Role) -> usize {
         if matches!((self, c), (Medium::Terminal(_), ' '..='~') | (Medium::Terminal(Charset::Unicode), '₀'..='₉')) {
             10
         } else {

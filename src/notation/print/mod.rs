@@ -172,9 +172,9 @@ impl Notation {
 
     /// A store as an update of `base`, as in `σ[x ↦ 1, y ↦ 2]`.
     pub fn update(&self, base: Text, bindings: &[(Name, Int)], width: usize) -> Text {
-        let joint = format!(" {} ", self.course.update);
+        let maps_to = format!(" {} ", self.course.update);
         let binding = |(name, value): &(Name, Int)| {
-            Text::of(Role::Variable, name.as_str()).and(Role::Math, &joint).then(&self.number(value, width))
+            Text::of(Role::Variable, name.as_str()).and(Role::Math, &maps_to).then(&self.number(value, width))
         };
         match Text::joined(bindings.iter().take(width).map(binding), Role::Math, ", ") {
             all if all.is_empty() => base,

@@ -169,8 +169,8 @@ impl Printer<'_> {
                 parts.extend(second.iter().take(variables as usize).enumerate().flat_map(listed));
                 parts.push(word(")"));
             }
-            (Constructor::Production(production), [left, right]) if let Some(joint) = production.infix() => {
-                parts.extend(self.alternatives(left, word(joint.text), right));
+            (Constructor::Production(production), [left, right]) if let Some(maps_to) = production.infix() => {
+                parts.extend(self.alternatives(left, word(maps_to.text), right));
             }
             (Constructor::Production(production), holes) => self.production(production, holes, parts),
             _ => unreachable!("a phrase has the parts that its head says"),
@@ -211,10 +211,10 @@ impl Printer<'_> {
         if closer.kind == Some(TokenKind::Fi) { closers.conditional } else { closers.repetition }.and(Some(closer.text))
     }
 
-    fn alternatives(&self, left: &Term, joint: PrintItem, right: &Term) -> [PrintItem; 5] {
+    fn alternatives(&self, left: &Term, maps_to: PrintItem, right: &Term) -> [PrintItem; 5] {
         let is_grouped = self.is_list(right) && self.program.is_bracketed(right);
         let right_needs = self.ends_open(right) || is_grouped || self.program.constructor(right) == Constructor::Seq;
-        infix(child(left, self.is_list(left) || self.ends_open(left)), joint, child(right, right_needs))
+        infix(child(left, self.is_list(left) || self.ends_open(left)), maps_to, child(right, right_needs))
     }
 
     fn body(&self, body: &Term, closer: Option<&str>) -> PrintItem {

@@ -52,7 +52,7 @@ pub fn math(text: &str) -> String {
     let mut out = String::new();
     let mut rest = text;
     while let Some(c) = rest.chars().next() {
-        let arrow = ARROWS.iter().find(|(written, _)| rest.starts_with(written));
+        let arrow = ASCII_SYMBOLS.iter().find(|(written, _)| rest.starts_with(written));
         let set = match (arrow, symbol(c)) {
             (Some((_, arrow)), _) => arrow.to_string(),
             _ if c.is_ascii_alphanumeric() || " ()+-*=<>/,;:?![]|.".contains(c) => c.to_string(),
@@ -65,7 +65,7 @@ pub fn math(text: &str) -> String {
     out
 }
 
-const ARROWS: [(&str, &str); 5] =
+const ASCII_SYMBOLS: [(&str, &str); 5] =
     [("-->", "\\longrightarrow"), ("->", "\\rightarrow"), ("=>", "\\Rightarrow"), ("|-", "\\vdash"), ("₁", "_1")];
 
 /// Keeps a letter from becoming part of the command before it.
@@ -78,7 +78,7 @@ pub fn push_apart(out: &mut String, more: &str) {
 pub fn tenths_in_name(c: char) -> usize {
     match c {
         _ if c.is_ascii() => 10,
-        _ if let Some(letter) = accented(c) => letter.tenths,
+        _ if let Some(letter) = accented(c) => letter.width_in_tenths,
         _ if symbol(c).is_some() => 18,
         _ => 10 * format!("[U+{:04X}]", c as u32).len(),
     }
@@ -91,13 +91,13 @@ fn code_point(c: char) -> String {
 /// A letter as TeX sets it, and its width in tenths of a column.
 struct Letter {
     markup: String,
-    tenths: usize,
+    width_in_tenths: usize,
 }
 
 /// The letters beyond ASCII that Computer Modern has. Where its typewriter type lacks one, the roman serves.
 fn accented(c: char) -> Option<Letter> {
-    let typewriter = |markup| Letter { markup, tenths: 10 };
-    let roman = |markup| Letter { markup: format!("\\textrm{{{markup}}}"), tenths: 18 };
+    let typewriter = |markup| Letter { markup, width_in_tenths: 10 };
+    let roman = |markup| Letter { markup: format!("\\textrm{{{markup}}}"), width_in_tenths: 18 };
     let named = [('ß', "ss"), ('æ', "ae"), ('Æ', "AE"), ('œ', "oe"), ('Œ', "OE"), ('ø', "o"), ('Ø', "O"), ('ı', "i")];
     if let Some((_, name)) = named.iter().find(|(letter, _)| *letter == c) {
         return Some(typewriter(format!("{{\\{name}}}")));
@@ -109,7 +109,7 @@ fn accented(c: char) -> Option<Letter> {
     let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{308}\u{30a}\u{30c}\u{327}".chars();
     let accent = marks.zip("`'^~=u\"rvc".chars()).find(|&(other, _)| other == mark).map(|(_, accent)| accent);
     Some(match (base, mark) {
-        ('α'..='ω', '\u{301}') => Letter { markup: format!("$\\acute{{{}}}$", symbol(base)?), tenths: 18 },
+        ('α'..='ω', '\u{301}') => Letter { markup: format!("$\\acute{{{}}}$", symbol(base)?), width_in_tenths: 18 },
         _ if !base.is_ascii_alphabetic() => return None,
         (_, '\u{307}') => roman(format!("\\.{{{base}}}")),
         (_, '\u{30b}') => roman(format!("\\H{{{base}}}")),

@@ -105,12 +105,14 @@ impl Text {
 
     /// The width in columns.
     pub fn width(&self, medium: Medium) -> usize {
-        let tenths: usize = match medium {
+        let width_in_tenths: usize = match medium {
             // Here the roles make no difference.
-            Medium::Terminal(Charset::Unicode) => self.string.chars().map(|c| medium.tenths(c, Role::Plain)).sum(),
-            _ => self.characters().map(|(c, role)| medium.tenths(c, role)).sum(),
+            Medium::Terminal(Charset::Unicode) => {
+                self.string.chars().map(|c| medium.width_in_tenths(c, Role::Plain)).sum()
+            }
+            _ => self.characters().map(|(c, role)| medium.width_in_tenths(c, role)).sum(),
         };
-        tenths.div_ceil(10)
+        width_in_tenths.div_ceil(10)
     }
 
     /// The text with spaces added up to `width`.
@@ -156,7 +158,7 @@ impl Text {
         let fitting = |room: usize| {
             let (mut used, mut end) = (0, 0);
             for (c, role) in self.characters() {
-                used += medium.tenths(c, role);
+                used += medium.width_in_tenths(c, role);
                 if used > room {
                     break;
                 }
@@ -168,7 +170,7 @@ impl Text {
         if fitting(room) == self.string.len() {
             return self;
         }
-        self.slice(0..fitting(room.saturating_sub(medium.tenths('…', Role::Math)))).and(Role::Math, "…")
+        self.slice(0..fitting(room.saturating_sub(medium.width_in_tenths('…', Role::Math)))).and(Role::Math, "…")
     }
 
     /// Lines broken at spaces where there are any: one width is for the first, and one for the others.
@@ -181,19 +183,19 @@ impl Text {
         let is_in_binding = |at: usize| self.string[..at].ends_with('↦') || self.string[at + 1..].starts_with('↦');
         for (c, role) in self.characters() {
             let room = |lines: &[Text]| widths[lines.len().min(1)].max(4).saturating_mul(10);
-            let tenths = medium.tenths(c, role);
+            let width_in_tenths = medium.width_in_tenths(c, role);
             in_backticks ^= c == '`';
             if c == ' ' {
                 // Something to type stays in one piece if it can, and so does a short binding.
                 let stays = |&(_, spent): &(usize, usize)| in_backticks || (is_in_binding(at) && used - spent < 200);
-                space = space.filter(stays).or(Some((at, used + tenths)));
+                space = space.filter(stays).or(Some((at, used + width_in_tenths)));
             }
-            while c != ' ' && used + tenths > room(&lines) && at > start {
+            while c != ' ' && used + width_in_tenths > room(&lines) && at > start {
                 let (end, next, spent) = space.take().map_or((at, at, used), |(end, spent)| (end, end + 1, spent));
                 lines.push(self.slice(start..end));
                 (start, used) = (next, used - spent);
             }
-            (at, used) = (at + c.len_utf8(), used + tenths);
+            (at, used) = (at + c.len_utf8(), used + width_in_tenths);
         }
         lines.push(self.slice(start..self.string.len()));
         lines

@@ -39,10 +39,11 @@ impl ParsedJudgment<'_> {
 }
 
 impl<'a> Terms<'a> {
-    fn oriented(&self, configuration: ConfigurationSyntax<'a>) -> ConfigurationSyntax<'a> {
+    fn settle_order(&self, configuration: ConfigurationSyntax<'a>) -> ConfigurationSyntax<'a> {
         let is_a_store = |name: &str| self.file.letters.category(name) == Some(Category::Store);
-        self.grammar
-            .oriented(configuration, false, &|name| if is_a_store(name) { NameKind::Store } else { NameKind::Unknown })
+        self.grammar.settle_order(configuration, false, &|name| {
+            if is_a_store(name) { NameKind::Store } else { NameKind::Unknown }
+        })
     }
 
     /// The stem of the name that a store starts with.
@@ -53,12 +54,12 @@ impl<'a> Terms<'a> {
     /// What a judgment of either kind starts from.
     pub fn start_of(&self, run: TokenRun<'a>) -> Option<ConfigurationSyntax<'a>> {
         let judgment = self.grammar.big_step(run, Expecting::Judgment).and_then(Result::ok);
-        Some(self.oriented(judgment.or_else(|| self.grammar.small_step(run))?.from))
+        Some(self.settle_order(judgment.or_else(|| self.grammar.small_step(run))?.from))
     }
 
     /// The configuration after the arrow of a small step, if it has a phrase.
     fn target(&self, step: &JudgmentSyntax<'a>) -> Option<ConfigurationSyntax<'a>> {
-        let target = self.oriented(self.grammar.configuration(step.result)?);
+        let target = self.settle_order(self.grammar.configuration(step.result)?);
         if target.shape != ConfigurationShape::Template
             && self.grammar.store(self.grammar.without_brackets(step.result)).is_some()
         {
@@ -80,7 +81,7 @@ impl<'a> Terms<'a> {
         let span = run.span();
         self.refuse_too_long(span)?;
         let step = self.grammar.small_step(run).filter(|step| !step.result.is_empty());
-        match step.map(|step| JudgmentSyntax { from: self.oriented(step.from), ..step }) {
+        match step.map(|step| JudgmentSyntax { from: self.settle_order(step.from), ..step }) {
             Some(step) if step_kind == StepKind::Small => return self.small_step(step, within).map(Some),
             Some(step) if self.target(&step).is_some() => {
                 let error = Diagnostic::error("this is a small step, but a big-step rule ends in a store or a value");
@@ -94,7 +95,7 @@ impl<'a> Terms<'a> {
                 Diagnostic::error("this judgment has no result").at(span, "an arrow and a result should follow");
             return Err(error.help("as in `⟨S, σ⟩ → σ'`"));
         }
-        let ConfigurationSyntax { phrase, store, .. } = self.oriented(written.from);
+        let ConfigurationSyntax { phrase, store, .. } = self.settle_order(written.from);
         let phrase = self.parse(phrase, span, within)?;
         Ok(Some(ParsedJudgment { phrase, store, result: written.result, step: Step::ToTheEnd, span }))
     }

@@ -112,8 +112,10 @@ impl DirectiveLine {
 
     /// An error in its argument, with an example of a good one.
     pub fn refuse(&self, message: impl Into<String>) -> Diagnostic {
-        let example =
-            KEYWORDS.iter().find(|(_, own, _)| *own == self.keyword).map(|(word, _, rest)| format!("{word} {rest}"));
+        let example = KEYWORDS
+            .iter()
+            .find(|(_, candidate, _)| *candidate == self.keyword)
+            .map(|(word, _, rest)| format!("{word} {rest}"));
         let place = if self.argument.range().is_empty() { self.span } else { self.argument };
         Diagnostic::error(message)
             .at(place, "here")

@@ -17,7 +17,8 @@ impl Course {
     pub(super) fn set_update(&mut self, grammar: &Grammar, line: &DirectiveLine) -> Set {
         let list = grammar.store(grammar.tokens(line.argument)).and_then(|store| store.lists.first().copied());
         let binding = list.and_then(|list| grammar.bindings(list).ok()?.into_iter().next());
-        self.update = interned::text(grammar.slice(binding.ok_or_else(|| line.refuse("this is not an update"))?.joint));
+        self.update =
+            interned::text(grammar.slice(binding.ok_or_else(|| line.refuse("this is not an update"))?.maps_to));
         Ok(())
     }
 
@@ -66,7 +67,7 @@ impl Course {
         if name.chars().count() > LONGEST || name.contains(char::is_control) {
             return Err(line.refuse(format!("{} is not a name of at most {LONGEST} characters", quote(name))));
         }
-        self.names.retain(|&(own, own_only, _)| own != rule || (only.is_some() && own_only != only));
+        self.names.retain(|&(earlier, earlier_only, _)| earlier != rule || (only.is_some() && earlier_only != only));
         self.names.push((rule, only, interned::text(&name)));
         Ok(rule)
     }

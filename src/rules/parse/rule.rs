@@ -212,7 +212,7 @@ impl<'a> Terms<'a> {
         let (phrase, is_unread) = (run.span(), self.parse(run, conclusion.span(), Within::Conclusion).is_err());
         let (production, _) = production_in(self.file, phrase).ok().filter(|_| is_unread)?;
         let first = production.words().next()?;
-        let starts_alike = |other: &Production| other.words().next().is_some_and(|own| own.text == first.text);
+        let starts_alike = |other: &Production| other.words().next().is_some_and(|start| start.text == first.text);
         let is_a_slip = nearest(first.text, self.dialect.keywords().chain(KEYWORDS.map(|(word, _)| word))).is_some();
         let is_new =
             matches!(first.kind, None | Some(TokenKind::Do)) && !self.dialect.productions.iter().any(starts_alike);

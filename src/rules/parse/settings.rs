@@ -49,18 +49,18 @@ impl Declarations {
     }
 
     /// Returns the forms that the file declares.
-    pub fn take_in(&mut self, layer: &Layer) -> Result<Vec<Production>, Errors> {
+    pub fn apply_layer(&mut self, layer: &Layer) -> Result<Vec<Production>, Errors> {
         let (file, mut diagnostics, mut declared) = (&*layer.file, Diagnostics::default(), Vec::new());
         if layer.course() == Some(RuleSet::Simpl) {
             self.course.spellings.clear();
             self.course.steps = Default::default();
         }
-        let own: HashSet<RuleId> = file.rules(self.step_kind).map(|rule| rule.id).collect();
-        self.course.names.retain(|(rule, ..)| !own.contains(rule));
-        if own.contains(&RuleId::And) || own.contains(&RuleId::AndTrue) {
-            self.options.short_circuits = !own.contains(&RuleId::And);
+        let given: HashSet<RuleId> = file.rules(self.step_kind).map(|rule| rule.id).collect();
+        self.course.names.retain(|(rule, ..)| !given.contains(rule));
+        if given.contains(&RuleId::And) || given.contains(&RuleId::AndTrue) {
+            self.options.short_circuits = !given.contains(&RuleId::And);
         }
-        self.ids.extend(own);
+        self.ids.extend(given);
         // A form may be used above its line.
         let step_kind = self.step_kind;
         let lines = file.lines.iter().filter(|line| match line.keyword {
@@ -183,7 +183,7 @@ impl Declarations {
             return Ok(());
         }
         if let Some(other) =
-            declared.iter().find(|other| other.production.as_ref().is_some_and(|(own, _)| own.is_like(production)))
+            declared.iter().find(|other| other.production.as_ref().is_some_and(|(known, _)| known.is_like(production)))
         {
             let error = Diagnostic::error("this form cannot be told from an earlier one").at(line.span, "this one");
             return Err(error
@@ -192,7 +192,7 @@ impl Declarations {
         }
         self.dialect.productions.retain(|earlier| !earlier.is_like(production));
         self.dialect.meanings.retain(|earlier, _| !earlier.is_like(production));
-        if self.dialect.productions.iter().filter(|own| own.is_auxiliary() == production.is_auxiliary()).count()
+        if self.dialect.productions.iter().filter(|known| known.is_auxiliary() == production.is_auxiliary()).count()
             == limits::PRODUCTIONS
         {
             return Err(Diagnostic::error(format!("a rule set is limited to {} forms", limits::PRODUCTIONS))
@@ -282,7 +282,7 @@ impl Declarations {
                 Err(line.refuse(format!("a rule set is limited to {} kinds of comment", limits::COMMENT_STARTS)))
             }
             [start] if start.len() <= 8 && !start.contains(syntax::continues_word) => {
-                self.dialect.comments.retain(|own| *own != start);
+                self.dialect.comments.retain(|known| *known != start);
                 self.dialect.comments.push(interned::text(start));
                 Ok(())
             }

@@ -7,9 +7,9 @@ use crate::base::{Diagnostic, Span, interned};
 use crate::notation::parse::{
     ConfigurationShape, ConfigurationSyntax, Expecting, Grammar, NameKind, TokenRun, canonical, stem,
 };
-use crate::notation::{Count, Course, Stencil};
+use crate::notation::{Count, Course, TemplatePiece};
 use crate::rules::Category;
-use crate::syntax::{Sort, TemplateItem, Templates, TokenTree, TreeKind, is_blank};
+use crate::syntax::{Sort, TemplateToken, Templates, TokenTree, TreeKind, is_blank};
 
 /// One `judgment` line. Its grammar has no templates, so it reads only the built-in spellings.
 pub struct JudgmentLine<'g, 'a> {
@@ -51,12 +51,12 @@ impl<'a> JudgmentLine<'_, 'a> {
                 shape: ConfigurationShape::Template,
             },
         };
-        let (phrase, store, template) = (example.holes[0], example.holes[1], self.template(&example)?);
+        let (phrase, store, tokens_to_read) = (example.holes[0], example.holes[1], self.tokens_to_read(&example)?);
         let sort = self.sort(phrase).unwrap_or(Sort::Statement);
         let served = [Sort::Statement, Sort::Number, Sort::Truth].into_iter().skip_while(|&other| other != sort);
         for sort in served {
-            course.judgments[sort as usize].0 = self.stencil(&example);
-            templates.big_steps[sort as usize] = template.clone();
+            course.judgments[sort as usize].0 = self.pieces_to_print(&example);
+            templates.big_steps[sort as usize] = tokens_to_read.clone();
         }
         course.judgments[sort as usize].1 = letters::letter(&canonical(self.grammar.slice(phrase)));
         if sort == Sort::Statement {
@@ -75,7 +75,7 @@ impl<'a> JudgmentLine<'_, 'a> {
             let error = self.line.refuse("this is not a judgment");
             error.help("it needs a letter for the phrase, a store and a result, as in `judgment c takes σ to σ'`")
         })?;
-        let from = self.oriented(judgment.from, judgment.result.word());
+        let from = self.settle_order(judgment.from, judgment.result.word());
         let phrase = from.phrase.word().filter(|&phrase| self.sort(phrase).is_some());
         let phrase = phrase
             .ok_or_else(|| self.line.refuse("the phrase of this judgment should be one letter: `S`, `a` or `b`"))?;
@@ -84,7 +84,7 @@ impl<'a> JudgmentLine<'_, 'a> {
     }
 
     /// The store of a pair is the part that is no letter of a phrase, or that has the letter of the last store.
-    fn oriented(&self, pair: ConfigurationSyntax<'a>, last_store: Option<Span>) -> ConfigurationSyntax<'a> {
+    fn settle_order(&self, pair: ConfigurationSyntax<'a>, last_store: Option<Span>) -> ConfigurationSyntax<'a> {
         let kind_of = |name: &str| match self.letters.sort(name) {
             None => NameKind::Store,
             _ if last_store.is_some_and(|store| self.stem(store) == stem(&canonical(name))) => NameKind::Unknown,
@@ -93,7 +93,7 @@ impl<'a> JudgmentLine<'_, 'a> {
         };
         let has_statement_first = pair.phrase.word().is_some_and(|name| self.sort(name) == Some(Sort::Statement));
         let has_statement_last = pair.store.word().is_some_and(|name| self.sort(name).is_some());
-        if has_statement_first && !has_statement_last { pair } else { self.grammar.oriented(pair, false, &kind_of) }
+        if has_statement_first && !has_statement_last { pair } else { self.grammar.settle_order(pair, false, &kind_of) }
     }
 
     /// The phrase, the store and the result of any other example. Two names with one letter are a statement's stores.
@@ -145,13 +145,14 @@ impl<'a> JudgmentLine<'_, 'a> {
                 return Ok(());
             }
         };
-        let (configuration, gap) = (self.stencil(&example), Stencil::Symbols(" "));
-        let symbols = Stencil::Symbols(interned::text(self.grammar.written(arrow)));
-        course.steps.step = [&configuration[..], &[gap, symbols, Stencil::Hole(3), gap, Stencil::Hole(2)]].concat();
-        (course.steps.configuration, course.steps.arrow) = (configuration, vec![symbols, Stencil::Hole(0)]);
+        let (configuration, gap) = (self.pieces_to_print(&example), TemplatePiece::Symbols(" "));
+        let symbols = TemplatePiece::Symbols(interned::text(self.grammar.written(arrow)));
+        course.steps.step =
+            [&configuration[..], &[gap, symbols, TemplatePiece::Hole(3), gap, TemplatePiece::Hole(2)]].concat();
+        (course.steps.configuration, course.steps.arrow) = (configuration, vec![symbols, TemplatePiece::Hole(0)]);
         course.steps.expressions_step_alone = false;
         course.store = interned::text(&self.stem(example.holes[1]));
-        templates.configuration = self.template(&example)?;
+        templates.configuration = self.tokens_to_read(&example)?;
         templates.first_store =
             (example.shape == ConfigurationShape::StoreFirst).then_some(course.store).or(templates.first_store);
         let texts = arrow.iter().map(|token| interned::text(self.grammar.slice(token.span)));
@@ -183,7 +184,7 @@ impl<'a> JudgmentLine<'_, 'a> {
     }
 
     fn configuration(&self, tokens: TokenRun<'a>) -> Option<TemplateExample<'a>> {
-        let found = self.grammar.configuration(tokens).map(|found| self.oriented(found, None));
+        let found = self.grammar.configuration(tokens).map(|found| self.settle_order(found, None));
         // In `σ / C` the parts are not where the built-in spelling has them.
         if let Some(found) = found.filter(|found| found.phrase.word().is_none_or(|name| self.sort(name).is_some())) {
             return Some(TemplateExample {
@@ -203,23 +204,23 @@ impl<'a> JudgmentLine<'_, 'a> {
     }
 
     /// The symbols of an example around its holes.
-    fn stencil(&self, example: &TemplateExample) -> Vec<Stencil> {
+    fn pieces_to_print(&self, example: &TemplateExample) -> Vec<TemplatePiece> {
         let symbols = |start, end| {
-            Stencil::Symbols(interned::text(&self.grammar.slice(Span { start, end }).replace(is_blank, " ")))
+            TemplatePiece::Symbols(interned::text(&self.grammar.slice(Span { start, end }).replace(is_blank, " ")))
         };
         let mut holes: Vec<(usize, Span)> = example.holes.iter().copied().enumerate().collect();
         holes.sort_by_key(|(_, span)| span.start);
-        let (mut stencil, Span { mut start, end }) = (Vec::new(), example.tokens.span());
+        let (mut pieces_to_print, Span { mut start, end }) = (Vec::new(), example.tokens.span());
         for (hole, span) in holes {
-            stencil.extend([symbols(start, span.start), Stencil::Hole(hole)]);
+            pieces_to_print.extend([symbols(start, span.start), TemplatePiece::Hole(hole)]);
             start = span.end;
         }
-        stencil.extend((start < end).then(|| symbols(start, end)));
-        stencil
+        pieces_to_print.extend((start < end).then(|| symbols(start, end)));
+        pieces_to_print
     }
 
     /// What to read an example by, unless a built-in spelling reads it.
-    fn template(&self, example: &TemplateExample) -> Result<Option<Vec<TemplateItem>>, Diagnostic> {
+    fn tokens_to_read(&self, example: &TemplateExample) -> Result<Option<Vec<TemplateToken>>, Diagnostic> {
         if example.shape != ConfigurationShape::Template {
             return Ok(None);
         }
@@ -231,18 +232,19 @@ impl<'a> JudgmentLine<'_, 'a> {
         self.items(example.tokens, &example.holes).map(Some)
     }
 
-    fn items(&self, tokens: TokenRun, holes: &[Span]) -> Result<Vec<TemplateItem>, Diagnostic> {
+    fn items(&self, tokens: TokenRun, holes: &[Span]) -> Result<Vec<TemplateToken>, Diagnostic> {
         let hole_at = |token: &TokenTree| holes.iter().position(|&hole| hole == token.span);
         if tokens.windows(2).any(|pair| pair.iter().all(|token| hole_at(token).is_some())) {
             return Err(self.line.refuse("a word or a symbol must stand between two parts of a judgment"));
         }
         let item = |token: &TokenTree| match (token.kind, hole_at(token)) {
-            (_, Some(hole)) => Ok(TemplateItem::Hole(hole)),
-            (TreeKind::Group(opener), _) => {
-                Ok(TemplateItem::Group(interned::text(&opener.to_string()), self.items(TokenRun(token.inside), holes)?))
-            }
+            (_, Some(hole)) => Ok(TemplateToken::Hole(hole)),
+            (TreeKind::Group(opener), _) => Ok(TemplateToken::Group(
+                interned::text(&opener.to_string()),
+                self.items(TokenRun(token.inside), holes)?,
+            )),
             _ if token.is_unmatched() => Err(self.line.refuse("a bracket of this judgment has no partner")),
-            _ => Ok(TemplateItem::Token(interned::text(self.grammar.slice(token.span)))),
+            _ => Ok(TemplateToken::Token(interned::text(self.grammar.slice(token.span)))),
         };
         tokens.iter().map(item).collect()
     }

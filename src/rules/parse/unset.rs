@@ -13,7 +13,7 @@ pub fn keep_unset(rule: &mut RuleSchema) {
     let kept: Vec<Term> = productions.flat_map(|app| app.parts.iter().cloned()).collect();
     let uses = |value: &Term| rule.subterms().filter(|&term| term == value).count();
     let only_kept: Vec<&Term> =
-        kept.iter().filter(|&value| uses(value) == 1 + kept.iter().filter(|&own| own == value).count()).collect();
+        kept.iter().filter(|&value| uses(value) == 1 + kept.iter().filter(|&other| other == value).count()).collect();
     for premise in &mut rule.premises {
         let PremiseKind::Condition(condition) = &mut premise.kind else { continue };
         if condition

@@ -47,7 +47,7 @@ impl Symbol {
     /// Whether some text could be either.
     pub fn is_like(self, other: Symbol) -> bool {
         match (self, other) {
-            (Symbol::Word(own), Symbol::Word(other)) => own.is_like(other),
+            (Symbol::Word(one), Symbol::Word(other)) => one.is_like(other),
             (Symbol::Word(_), _) | (_, Symbol::Word(_)) => false,
             _ => (self == BODY) == (other == BODY),
         }
@@ -197,8 +197,8 @@ impl Production {
 
     /// Whether some text could be of either form.
     pub fn is_like(self, other: Production) -> bool {
-        let (own, other) = (self.required_pieces(), other.required_pieces());
-        own.len() == other.len() && own.iter().zip(other).all(|(own, other)| own.is_like(*other))
+        let (one, other) = (self.required_pieces(), other.required_pieces());
+        one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.is_like(*other))
     }
 
     /// With these names for its holes.

@@ -5,14 +5,14 @@ use super::term::{Constructor, Term};
 
 impl Program {
     /// As [`Program::is_same_phrase`], but a sequence may be nested in any way that no brackets speak against.
-    pub fn reads_alike(&self, first: &Term, second: &Term) -> bool {
+    pub fn equal_up_to_grouping(&self, first: &Term, second: &Term) -> bool {
         let mut pending = vec![(first.clone(), second.clone())];
         while let Some((first, second)) = pending.pop() {
             if first == second {
                 continue;
             }
             let (constructor, mut parts) =
-                (self.constructor(&first), [&first, &second].map(|own| self.parts(own).into_vec()));
+                (self.constructor(&first), [&first, &second].map(|side| self.parts(side).into_vec()));
             if constructor != self.constructor(&second)
                 || constructor == Constructor::Atom
                 || self.numeral(&first) != self.numeral(&second)
@@ -22,8 +22,8 @@ impl Program {
             let size = |term: &Term| self.size_of(term);
             if constructor == Constructor::Seq && size(&parts[0][0]) != size(&parts[1][0]) {
                 let mut groups = Vec::new();
-                parts = [&first, &second].map(|own| self.statements_of(own, &mut groups));
-                if parts[0].len() != parts[1].len() || do_cross(groups) {
+                parts = [&first, &second].map(|side| self.statements_of(side, &mut groups));
+                if parts[0].len() != parts[1].len() || ranges_cross(groups) {
                     return false;
                 }
             }
@@ -50,7 +50,7 @@ impl Program {
     }
 }
 
-fn do_cross(mut ranges: Vec<(usize, usize)>) -> bool {
+fn ranges_cross(mut ranges: Vec<(usize, usize)>) -> bool {
     ranges.sort_by_key(|&(start, end)| (start, std::cmp::Reverse(end)));
     let mut open_ends: Vec<usize> = Vec::new();
     ranges.into_iter().any(|(start, end)| {

@@ -452,7 +452,7 @@ impl Program {
             if first == second {
                 continue;
             }
-            let differ_in_size = matches!((&first, &second), (&Term::Source(own), &Term::Source(other)) if self.size(own) != self.size(other));
+            let differ_in_size = matches!((&first, &second), (&Term::Source(one), &Term::Source(other)) if self.size(one) != self.size(other));
             if differ_in_size
                 || constructor != self.constructor(&second)
                 || constructor == Constructor::Atom

@@ -54,7 +54,7 @@ pub struct Body {
 
 impl Body {
     fn spelling_of(&self, closer: TokenKind) -> &'static str {
-        self.usual_closer.filter(|_| closer == TokenKind::Joint).unwrap_or(closer.spelling())
+        self.usual_closer.filter(|_| closer == TokenKind::InnerBodyEnd).unwrap_or(closer.spelling())
     }
     pub fn could_get_else(&self) -> bool {
         self.construct == Construct::Then && self.extent == BodyExtent::Layout
@@ -206,7 +206,7 @@ impl Layout<'_> {
             BodyExtent::Closer(wanted) => Some((index, wanted)),
             _ => None,
         });
-        let is_word = |kind: TokenKind| kind.is_keyword() || kind == TokenKind::Joint;
+        let is_word = |kind: TokenKind| kind.is_keyword() || kind == TokenKind::InnerBodyEnd;
         let Some((index, wanted)) = innermost.filter(|&(_, wanted)| is_word(wanted) == is_word(token.kind)) else {
             let help = match self.bodies.last().map(|body| body.construct) {
                 Some(Construct::Loop) if token.kind == TokenKind::Fi => "a loop ends with `od`",

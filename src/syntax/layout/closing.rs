@@ -71,7 +71,7 @@ fn match_elses(tokens: &[Token], is_closed: impl Fn(usize) -> bool) -> HashSet<u
             TokenKind::Var | TokenKind::Body => pending.push(OpenConstruct::Enclosure),
             TokenKind::While | TokenKind::LastBody if is_closed(index) => pending.push(OpenConstruct::Enclosure),
             kind if kind.group_closer().is_some() => pending.push(OpenConstruct::Enclosure),
-            kind if kind.is_closer() || kind == TokenKind::Joint => {
+            kind if kind.is_closer() || kind == TokenKind::InnerBodyEnd => {
                 while let Some(OpenConstruct::If(_)) = pending.pop() {}
             }
             _ => {}

@@ -187,7 +187,7 @@ impl<'a> Layout<'a> {
                 TokenKind::Choice | TokenKind::OrWord => self.choice(token),
                 TokenKind::Else => self.otherwise(token),
                 TokenKind::Then | TokenKind::Do | TokenKind::In => self.stray_joint(token),
-                TokenKind::Joint => self.joint_of_production(token)?,
+                TokenKind::InnerBodyEnd => self.end_of_inner_body(token)?,
                 // What is left of a form with an error in it.
                 TokenKind::Word
                 | TokenKind::NamePart
@@ -273,15 +273,15 @@ impl<'a> Layout<'a> {
                 self.take_as(token.kind);
                 let first = self.at;
                 self.phrase(PhraseKind::Condition)?;
-                let (joint, construct) = if token.kind == TokenKind::If {
+                let (body_keyword, construct) = if token.kind == TokenKind::If {
                     (TokenKind::Then, Construct::Then)
                 } else {
                     (TokenKind::Do, Construct::Loop)
                 };
                 if self.needs_no_joint(first) {
-                    self.insert(joint)
+                    self.insert(body_keyword)
                 } else {
-                    self.joint(joint, token)
+                    self.body_keyword(body_keyword, token)
                 }
                 self.open(construct, keyword)?;
             }
@@ -295,7 +295,7 @@ impl<'a> Layout<'a> {
             TokenKind::Var | TokenKind::Let => {
                 self.take_as(TokenKind::Let);
                 self.phrase(PhraseKind::Simple)?;
-                self.joint(TokenKind::In, token);
+                self.body_keyword(TokenKind::In, token);
                 self.open(if token.kind == TokenKind::Var { Construct::Var } else { Construct::Let }, keyword)?;
             }
             TokenKind::Production => {
@@ -358,37 +358,43 @@ impl<'a> Layout<'a> {
     }
 
     /// The `then`, `do` or `in` that follows the head of `opener`.
-    fn joint(&mut self, joint: TokenKind, opener: Token) {
+    fn body_keyword(&mut self, body_keyword: TokenKind, opener: Token) {
         let next = self.peek();
-        let (wanted, opener_text) = (joint.spelling(), self.quoted(opener));
+        let (wanted, opener_text) = (body_keyword.spelling(), self.quoted(opener));
         match next {
-            Some(next) if next.kind == joint => self.take_as(joint),
-            Some(next) if next.kind == TokenKind::LeftBrace && joint != TokenKind::In => self.insert(joint),
+            Some(next) if next.kind == body_keyword => self.take_as(body_keyword),
+            Some(next) if next.kind == TokenKind::LeftBrace && body_keyword != TokenKind::In => {
+                self.insert(body_keyword)
+            }
             Some(next) if matches!(next.kind, TokenKind::Then | TokenKind::Do | TokenKind::In) => {
                 let error = Diagnostic::error(format!("{opener_text} goes with `{wanted}`, not {}", self.quoted(next)));
                 self.diagnostics.push(error.at(next.span, format!("write `{wanted}` here")));
-                self.take_as(joint);
+                self.take_as(body_keyword);
             }
-            Some(next) if next.kind == TokenKind::Choice && joint != TokenKind::In => {
+            Some(next) if next.kind == TokenKind::Choice && body_keyword != TokenKind::In => {
                 let error = Diagnostic::error(format!("{} chooses between statements", self.quoted(next)));
                 self.diagnostics.push(error.at(next.span, "this is inside a condition").help("write `or` or `||`"));
                 while self.peek().is_some_and(|token| token.kind == TokenKind::Choice || token.kind.in_expression()) {
                     self.pass_over();
                 }
-                if self.kind_at(self.at) == Some(joint) { self.take_as(joint) } else { self.insert(joint) }
+                if self.kind_at(self.at) == Some(body_keyword) {
+                    self.take_as(body_keyword)
+                } else {
+                    self.insert(body_keyword)
+                }
             }
             _ => {
                 if self.skeleton.kinds.last() != Some(&TokenKind::Invalid) {
                     let error = Diagnostic::error(format!("this {opener_text} has no `{wanted}`"))
                         .at(self.previous_span(), format!("`{wanted}` should follow this"));
-                    let error = if joint == TokenKind::In {
+                    let error = if body_keyword == TokenKind::In {
                         error.help("a plain variable needs no declaration: `x := 5`")
                     } else {
                         error
                     };
                     self.diagnostics.push(error.unfinished_if(next.is_none()));
                 }
-                self.insert(joint);
+                self.insert(body_keyword);
             }
         }
     }

@@ -28,7 +28,7 @@ impl Layout<'_> {
                 TokenKind::Body => {
                     let awaited = self.marks.awaited.get(&self.at).map(|word| word.text);
                     self.take_as(TokenKind::Open);
-                    return self.open_until(Construct::Part, keyword, Some(TokenKind::Joint), awaited);
+                    return self.open_until(Construct::Part, keyword, Some(TokenKind::InnerBodyEnd), awaited);
                 }
                 TokenKind::LastBody => {
                     let closer = match self.marks.productions.get(&self.at).and_then(|production| production.ending()) {
@@ -53,7 +53,7 @@ impl Layout<'_> {
     }
 
     /// The word that ends one body of a form, and what follows it.
-    pub(super) fn joint_of_production(&mut self, token: Token) -> Result<(), TooDeep> {
+    pub(super) fn end_of_inner_body(&mut self, token: Token) -> Result<(), TooDeep> {
         self.note_inner_break(token);
         let keyword = self.keyword();
         // Without its body, an error has been reported.

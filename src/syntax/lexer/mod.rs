@@ -211,7 +211,7 @@ impl<'a> Lexer<'a> {
             (self.starts_line, self.indentation) = (false, None);
             let text = &self.text[span.range()];
             let starts_condition = |word: &Word| {
-                word.kind.map_or(token::is_spelt(text, word.text), |own| own == kind && word.is_keyword())
+                word.kind.map_or(token::is_spelt(text, word.text), |candidate| candidate == kind && word.is_keyword())
             };
             let is_keyword = !self.previous.awaits_operand() && self.condition_starters.iter().any(starts_condition);
             let is_factorial = text == "!" && self.previous.ends_operand() && !token.starts_line;
@@ -314,7 +314,7 @@ impl<'a> Lexer<'a> {
         let word = rest.split(|c| !continues_word(c)).next()?;
         ["int", "integer", "nat", "natural"]
             .iter()
-            .any(|own| token::is_spelt(word, own))
+            .any(|candidate| token::is_spelt(word, candidate))
             .then(|| self.rest().len() - rest.len() + word.len())
     }
 
@@ -325,7 +325,7 @@ impl<'a> Lexer<'a> {
             self.dialect.spellings.iter().filter(|(text, word)| word.kind.is_some() && rest.starts_with(text));
         let core = SYMBOLS.iter().find(|(text, _)| text.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(text));
         if let Some(&(text, Word { kind: Some(kind), .. })) = spellings.max_by_key(|(text, _)| text.len())
-            && core.is_none_or(|(own, _)| own.len() <= text.len())
+            && core.is_none_or(|(candidate, _)| candidate.len() <= text.len())
         {
             return (kind, text.len());
         }

@@ -31,7 +31,7 @@ pub fn unquoted(written: &str) -> String {
         match (c, (c == '\\').then(|| inside.next()).flatten()) {
             (_, Some('n')) => text.push('\n'),
             (_, Some('t')) => text.push('\t'),
-            (_, Some(own @ ('\\' | '"' | '\''))) => text.push(own),
+            (_, Some(escaped @ ('\\' | '"' | '\''))) => text.push(escaped),
             (_, other) => text.extend([c].into_iter().chain(other)),
         }
     }

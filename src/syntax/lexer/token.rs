@@ -65,10 +65,10 @@ pub enum TokenKind {
     Word,
     NamePart,
     Part,
-    /// The start of a body that ends at a `Joint`, and of one that ends as a loop's does.
+    /// The start of a body that ends at a `InnerBodyEnd`, and of one that ends as a loop's does.
     Body,
     LastBody,
-    Joint,
+    InnerBodyEnd,
     ProductionEnd,
     /// From the layout pass: the start of a group of statements, or of a form's body.
     Open,
@@ -261,7 +261,7 @@ pub const SYMBOLS: &[(&str, TokenKind)] = &[
 ];
 
 pub fn spellings(kind: TokenKind) -> impl Iterator<Item = &'static str> {
-    SYMBOLS.iter().filter(move |(_, own)| *own == kind).map(|&(text, _)| text)
+    SYMBOLS.iter().filter(move |(_, candidate)| *candidate == kind).map(|&(text, _)| text)
 }
 
 pub fn keyword(word: &str) -> Option<TokenKind> {

@@ -14,8 +14,9 @@ use crate::syntax::lexer::token::{Token, TokenKind};
 pub fn about_comments(source: &Source, tokens: &[Token], variables: &[Name], diagnostics: &mut Diagnostics) {
     let mut names = None;
     let mut is_variable = |word: &str| {
-        let own = || tokens.iter().filter(|token| token.kind == TokenKind::Name).map(|token| source.slice(token.span));
-        let all = || own().chain(variables.iter().map(|name| name.as_str())).collect::<HashSet<&str>>();
+        let in_text =
+            || tokens.iter().filter(|token| token.kind == TokenKind::Name).map(|token| source.slice(token.span));
+        let all = || in_text().chain(variables.iter().map(|name| name.as_str())).collect::<HashSet<&str>>();
         word.chars().count() == 1 || names.get_or_insert_with(all).contains(word)
     };
     for (index, pair) in tokens.windows(2).enumerate() {
@@ -140,7 +141,7 @@ pub fn about_declarations(source: &Source, skeleton: &Skeleton, diagnostics: &mu
             }
             TokenKind::Name => {
                 let word = normal_form(source.slice(span));
-                let Some((own, outer)) = blocks.split_last_mut() else { continue };
+                let Some((innermost, outer)) = blocks.split_last_mut() else { continue };
                 let is_declared = skeleton.kinds[..index].last() == Some(&TokenKind::Declare);
                 if is_declared && outer.iter().any(|names| names.contains(&word)) {
                     let keyword = quote(source.slice(skeleton.spans[index - 1]));
@@ -151,7 +152,7 @@ pub fn about_declarations(source: &Source, skeleton: &Skeleton, diagnostics: &mu
                     let local = format!("for a local, write {}", quote(format!("var {word} := 0 in … end")));
                     diagnostics.push(Diagnostic::warning(warning).at(span, "this is used outside too").help(local));
                 }
-                own.insert(word);
+                innermost.insert(word);
             }
             _ => {}
         }

@@ -25,7 +25,7 @@ pub fn is_foreign(word: &str) -> bool {
 }
 
 /// Mends `tokens`. Returns the offset from which further errors would only be noise, if there is one.
-pub fn mend(source: &Source, tokens: &mut [Token], diagnostics: &mut Diagnostics) -> Option<u32> {
+pub fn correct(source: &Source, tokens: &mut [Token], diagnostics: &mut Diagnostics) -> Option<u32> {
     free_keywords(source, tokens, diagnostics);
     let word = |token: Token| lexer::characters::normal_form(source.slice(token.span));
     let procedures: HashSet<_> =

@@ -86,8 +86,8 @@ pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Optio
             (TokenKind::Name, Some(TokenKind::Name))
                 if text(token) == "def" && after.is_some_and(|after| text(after) == "with") =>
             {
-                let rest = tokens[index..].iter().take_while(|own| own.span == token.span || !own.starts_line);
-                let end = rest.clone().find(|own| text(own) == "as").or(rest.last())?;
+                let rest = tokens[index..].iter().take_while(|later| later.span == token.span || !later.starts_line);
+                let end = rest.clone().find(|later| text(later) == "as").or(rest.last())?;
                 refuse("headers such as `def … with input … output … as` are", token.span.to(end.span), HEADERS)
             }
             (TokenKind::Procedure, Some(TokenKind::Name)) if after.is_some_and(|after| text(after) == "is") => {

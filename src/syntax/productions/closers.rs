@@ -31,7 +31,9 @@ impl Closed {
         let count = |kind| tokens.iter().filter(|token| token.kind == kind).count();
         let spare = |closer| {
             let takes_it = |token: &&Token| {
-                starts.iter().any(|&(word, own)| own == closer && token::is_spelt(source.slice(token.span), word))
+                starts
+                    .iter()
+                    .any(|&(word, required)| required == closer && token::is_spelt(source.slice(token.span), word))
             };
             count(closer).saturating_sub(tokens.iter().filter(takes_it).count())
         };

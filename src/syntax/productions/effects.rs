@@ -1,6 +1,6 @@
 //! `print` and `read`. They take lists, so each statement gets a form that is made for it.
 
-use super::Marker;
+use super::ProductionMatcher;
 use super::segments::SegmentMatch;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
@@ -17,7 +17,7 @@ fn mark() -> Symbol {
     Symbol::Word(Word { text: "", kind: None })
 }
 
-impl Marker<'_> {
+impl ProductionMatcher<'_> {
     fn keyword_at(&self, index: usize, keywords: &[&'static str]) -> Option<&'static str> {
         let word =
             normal_form(self.source.slice(self.tokens.get(index).filter(|token| token.kind == TokenKind::Name)?.span));
@@ -38,7 +38,7 @@ impl Marker<'_> {
         })
     }
 
-    pub(super) fn begins_effect(&mut self, token: Token) -> bool {
+    pub(super) fn takes_effect(&mut self, token: Token) -> bool {
         let attempt = match (self.keyword_at(self.at, &PRINTING), self.keyword_at(self.at, &READING)) {
             _ if self.is_a_name() => self.assigned_input(),
             (Some(keyword), _) => Some(self.list(keyword, Effect::Print)),

@@ -49,7 +49,7 @@ struct Unfinished {
     open_bodies: usize,
 }
 
-struct Marker<'a> {
+struct ProductionMatcher<'a> {
     source: &'a Source,
     context: &'a ParseContext,
     tokens: &'a [Token],
@@ -85,7 +85,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, di
     let procedures = context.procedures(source, tokens).collect();
     let productions = &context.dialect.productions;
     let balance = |token: &Token| isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
-    let mut marker = Marker {
+    let mut matcher = ProductionMatcher {
         after_brackets: None,
         infixes: productions.iter().copied().filter(|production| production.infix().is_some()).collect(),
         shares_assignment: productions.iter().any(|production| matches!(production.pieces(), [Symbol::Variable, Symbol::Word(word), ..] if word.kind.is_some_and(TokenKind::assigns))),
@@ -106,16 +106,19 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, di
         brackets: Vec::new(),
         is_in_condition: false,
     };
-    while let Some(&token) = marker.tokens.get(marker.at) {
+    while let Some(&token) = matcher.tokens.get(matcher.at) {
         let follows_brackets =
-            marker.after_brackets == Some(marker.at) && matches!(token.kind, TokenKind::Name | TokenKind::LeftParen);
-        marker.is_in_condition &= !follows_brackets;
-        let starts_statement = follows_brackets || marker.starts_statement(token);
-        if !(marker.goes_on() || marker.joins(starts_statement) || (starts_statement && marker.begins(token))) {
-            marker.pass(token, starts_statement);
+            matcher.after_brackets == Some(matcher.at) && matches!(token.kind, TokenKind::Name | TokenKind::LeftParen);
+        matcher.is_in_condition &= !follows_brackets;
+        let starts_statement = follows_brackets || matcher.starts_statement(token);
+        if !(matcher.takes_later_segment()
+            || matcher.takes_infix(starts_statement)
+            || (starts_statement && matcher.takes_first_segment(token)))
+        {
+            matcher.pass(token, starts_statement);
         }
     }
-    let Marker { marked, marks, .. } = marker;
+    let ProductionMatcher { marked, marks, .. } = matcher;
     *tokens = marked;
     marks
 }
@@ -137,7 +140,7 @@ pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &ParseCont
     }
 }
 
-impl Marker<'_> {
+impl ProductionMatcher<'_> {
     fn kind_at(&self, index: usize) -> Option<TokenKind> {
         self.tokens.get(index).map(|token| token.kind)
     }
@@ -152,12 +155,12 @@ impl Marker<'_> {
 
     fn starts_statement(&self, token: Token) -> bool {
         use TokenKind::*;
-        let follows_a_joint = self.marked.last().is_none_or(|before| {
+        let follows_a_separator = self.marked.last().is_none_or(|before| {
             matches!(before.kind, Semicolon | Then | Do | Else | In | Choice | OrWord | Body | LastBody)
                 || matches!(before.kind, RightBrace | RightQuote)
                 || before.kind.group_closer().is_some()
         });
-        self.is_among_statements() && (follows_a_joint || (token.starts_line && !self.follows_an_operator()))
+        self.is_among_statements() && (follows_a_separator || (token.starts_line && !self.follows_an_operator()))
     }
 
     /// A token of the core.
@@ -196,7 +199,7 @@ impl Marker<'_> {
     }
 
     /// Reports the name here if it is a slip for one of `words`, and reads it as that.
-    fn mends(&mut self, words: impl Iterator<Item = Word>) -> bool {
+    fn corrects_spelling(&mut self, words: impl Iterator<Item = Word>) -> bool {
         let token = self.tokens[self.at];
         let could_be_right = self
             .kind_at(self.at + 1)
@@ -214,13 +217,13 @@ impl Marker<'_> {
     }
 
     /// The first segment of a form.
-    fn begins(&mut self, token: Token) -> bool {
+    fn takes_first_segment(&mut self, token: Token) -> bool {
         let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(TokenKind::LeftParen);
         let is_an_assignment = self.kind_at(self.at + 1) == Some(TokenKind::Assign) && !self.shares_assignment;
         let productions = if is_a_call || is_an_assignment { &[] } else { &self.context.dialect.productions[..] };
         let productions = productions.iter().copied().filter(|production| production.infix().is_none());
         let best = self.best(productions.clone(), 0);
-        if !best.first().is_some_and(|attempt| attempt.is_whole) && self.meant.is_none() && self.begins_effect(token) {
+        if !best.first().is_some_and(|attempt| attempt.is_whole) && self.meant.is_none() && self.takes_effect(token) {
             return true;
         }
         let Some(attempt) = best.first() else {
@@ -228,7 +231,7 @@ impl Marker<'_> {
                 productions.filter_map(
                     |production| if let Symbol::Word(word) = production.pieces()[0] { Some(word) } else { None },
                 );
-            return self.mends(keywords) && self.begins(token);
+            return self.corrects_spelling(keywords) && self.takes_first_segment(token);
         };
         if !attempt.is_whole {
             let could_be_core = match token.kind {
@@ -256,7 +259,7 @@ impl Marker<'_> {
     }
 
     /// A later segment, after a body.
-    fn goes_on(&mut self) -> bool {
+    fn takes_later_segment(&mut self) -> bool {
         let Some(production) = self.unfinished.last().filter(|production| production.brackets == self.brackets.len())
         else {
             return false;
@@ -272,13 +275,13 @@ impl Marker<'_> {
             let words = candidates.iter().filter_map(|production| {
                 if let Symbol::Word(word) = production.pieces()[next_piece] { Some(word) } else { None }
             });
-            return self.mends(words) && self.goes_on();
+            return self.corrects_spelling(words) && self.takes_later_segment();
         };
         if !attempt.is_whole && (self.kind_at(self.at) != Some(TokenKind::Name) || self.is_a_name()) {
             return false;
         }
         self.unfinished.pop();
-        self.marked.push(Token { kind: TokenKind::Joint, ..self.tokens[self.at] });
+        self.marked.push(Token { kind: TokenKind::InnerBodyEnd, ..self.tokens[self.at] });
         if attempt.is_whole {
             self.take(best, start);
             return true;
@@ -288,7 +291,7 @@ impl Marker<'_> {
     }
 
     /// A form that stands between two statements.
-    fn joins(&mut self, starts_statement: bool) -> bool {
+    fn takes_infix(&mut self, starts_statement: bool) -> bool {
         if self.infixes.is_empty()
             || !self.is_among_statements()
             || self.follows_an_operator()

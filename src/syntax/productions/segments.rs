@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
-use super::Marker;
+use super::ProductionMatcher;
 use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{self, Token, TokenKind};
 use crate::syntax::{BODY, Production, Sort, Symbol, Word};
@@ -37,7 +37,7 @@ fn is_infix(&Token { kind, starts_line, .. }: &Token) -> bool {
     kind.in_expression() && kind.awaits_operand() && kind != TokenKind::Not && !starts_line
 }
 
-impl<'a> Marker<'a> {
+impl<'a> ProductionMatcher<'a> {
     /// Each name of the input, and whether it is seen to be a variable.
     pub(super) fn names(&self) -> &HashMap<&'a str, bool> {
         self.names.get_or_init(|| {
@@ -59,7 +59,7 @@ impl<'a> Marker<'a> {
         if self.meant == Some(word.text) && index == self.at {
             return Some(index + 1);
         }
-        let others = self.context.dialect.spellings.iter().filter(|(_, own)| *own == word).map(|&(text, _)| text);
+        let others = self.context.dialect.spellings.iter().filter(|(_, spelt)| *spelt == word).map(|&(text, _)| text);
         std::iter::once(word.text).chain(others).find_map(|text| match token.kind {
             TokenKind::Name => token::is_spelt(&normal_form(self.source.slice(token.span)), text).then_some(index + 1),
             // A new symbol may be several of the core's.

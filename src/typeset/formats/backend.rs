@@ -1,7 +1,7 @@
 //! What the formats with markup have in common.
 
 use crate::notation::print::lowered;
-use crate::notation::{Charset, FormId, Notation, Position, Role, Stencil, TemplateKey, Text};
+use crate::notation::{Charset, FormId, Notation, Position, Role, TemplateKey, TemplatePiece, Text};
 use crate::syntax::Sort;
 use crate::typeset::sheet::{Sheet, SheetBlock};
 
@@ -36,7 +36,7 @@ pub fn render<'a>(
 /// The name of a template's macro. Judgments that a course writes alike share one.
 pub fn macro_name(notation: Notation, key: TemplateKey) -> &'static str {
     let course = notation.course;
-    let is_like = |sort| course.stencil(TemplateKey::Judgment(FormId::BigStep(sort))) == course.stencil(key);
+    let is_like = |sort| course.template(TemplateKey::Judgment(FormId::BigStep(sort))) == course.template(key);
     match key {
         TemplateKey::Judgment(form) if form.is_small_step() => "step",
         TemplateKey::Judgment(_) if is_like(Sort::Statement) => "judge",
@@ -65,7 +65,7 @@ pub const CODE: &str = "code";
 pub struct Macro {
     pub name: &'static str,
     pub holes: Vec<&'static str>,
-    pub stencil: &'static [Stencil],
+    pub template: &'static [TemplatePiece],
 }
 
 /// The macros that a sheet needs, each once.
@@ -74,7 +74,7 @@ pub fn macros(sheet: &Sheet) -> Vec<Macro> {
     for &key in sheet.templates {
         let name = macro_name(notation, key);
         if macros.iter().all(|earlier| earlier.name != name) {
-            macros.push(Macro { name, holes: holes(key), stencil: notation.course.stencil(key) });
+            macros.push(Macro { name, holes: holes(key), template: notation.course.template(key) });
         }
     }
     macros

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::backend::{Backend, CODE, Macro, MathPart, between_holes, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
 use crate::notation::print::tex_letters::{code, letters, math, push_apart};
-use crate::notation::{Count, Notation, Role, Stencil, TemplateKey, Text};
+use crate::notation::{Count, Notation, Role, TemplateKey, TemplatePiece, Text};
 use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 /// The width of a column, in points.
@@ -47,17 +47,17 @@ impl Backend for Latex {
         let package = if self.package == Package::Ebproof { "ebproof" } else { "bussproofs" };
         let (command, parameter) = if self.standalone { ("newcommand", "#") } else { ("providecommand", "\\p") };
         let define = |name: &str, holes: usize, body: String| format!("\\{command}{{\\{name}}}[{holes}]{{{body}}}\n");
-        let of_course = macros(sheet).into_iter().map(|Macro { name, holes, stencil }| {
-            let piece = |piece: &Stencil| match *piece {
-                Stencil::Symbols(symbols) => between_holes(
+        let of_course = macros(sheet).into_iter().map(|Macro { name, holes, template }| {
+            let piece = |piece: &TemplatePiece| match *piece {
+                TemplatePiece::Symbols(symbols) => between_holes(
                     symbols,
                     |symbols| math(symbols).replace(" / ", "\\mathbin{/}"),
                     |words| format!("\\mbox{{ {} }}", letters(words)),
                 ),
-                Stencil::Hole(0) if holes[0] == CODE => format!("\\nsphrase{{{parameter}1}}"),
-                Stencil::Hole(hole) => format!("{parameter}{}", hole + 1),
+                TemplatePiece::Hole(0) if holes[0] == CODE => format!("\\nsphrase{{{parameter}1}}"),
+                TemplatePiece::Hole(hole) => format!("{parameter}{}", hole + 1),
             };
-            define(&format!("ns{name}"), holes.len(), stencil.iter().map(piece).collect())
+            define(&format!("ns{name}"), holes.len(), template.iter().map(piece).collect())
         });
         let fixed = MACROS.into_iter().chain(sheet.templates.contains(&TemplateKey::Arrow).then_some(ROW));
         let fixed = fixed.map(|(name, holes, body)| define(name, holes, body.replace('#', parameter)));
@@ -133,9 +133,9 @@ impl Latex {
                 Defined::Formula | Defined::Conditions => formula(line),
             };
             let lines: Vec<String> = definition.lines(self.width, self.notation.medium).iter().map(set).collect();
-            let joint = if definition.kind == Defined::Conditions { "\\enspace " } else { " = " };
+            let separator = if definition.kind == Defined::Conditions { "\\enspace " } else { " = " };
             let (name, meaning) = (formula(&definition.name), lines.join("}\\par\n\\nsentry{\\qquad "));
-            let entry = format!("\\nsentry{{{name}{joint}{meaning}}}");
+            let entry = format!("\\nsentry{{{name}{separator}{meaning}}}");
             if lines.len() > 1 { format!("\\par{entry}\\par\n") } else { entry + "\n" }
         };
         definitions.chunks(PARAGRAPH).map(|some| some.iter().map(entry).collect::<String>() + "\\par\n").collect()

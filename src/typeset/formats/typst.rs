@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::backend::{Backend, CODE, Macro, MathPart, between_holes, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
-use crate::notation::{Count, Notation, Role, Stencil, TemplateKey, Text, is_unprintable};
+use crate::notation::{Count, Notation, Role, TemplateKey, TemplatePiece, Text, is_unprintable};
 use crate::typeset::sheet::{Aside, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
 
 const STYLE: &str = include_str!("style.typ");
@@ -35,17 +35,17 @@ impl Backend for Typst {
             false => "// Needs no package. The definitions are local to this block.\n".to_string(),
         };
         let _ = write!(out, "#{{\n{STYLE}");
-        for Macro { name, holes, stencil } in macros(sheet) {
-            let piece = |piece: &Stencil| match *piece {
-                Stencil::Symbols(symbols) => between_holes(
+        for Macro { name, holes, template } in macros(sheet) {
+            let piece = |piece: &TemplatePiece| match *piece {
+                TemplatePiece::Symbols(symbols) => between_holes(
                     symbols,
                     |symbols| math(symbols).replace(" \\/ ", " class(\"binary\", \\/) "),
                     |words| format!(" {} ", literal(words)),
                 ),
-                Stencil::Hole(hole) if holes[hole] == CODE => " phrase(code) ".to_string(),
-                Stencil::Hole(hole) => format!(" {} ", holes[hole]),
+                TemplatePiece::Hole(hole) if holes[hole] == CODE => " phrase(code) ".to_string(),
+                TemplatePiece::Hole(hole) => format!(" {} ", holes[hole]),
             };
-            let body: String = stencil.iter().map(piece).collect();
+            let body: String = template.iter().map(piece).collect();
             let body = body.split_whitespace().collect::<Vec<_>>().join(" ");
             let _ = writeln!(out, "  let {name}({}) = ${body}$", holes.join(", "));
         }
@@ -92,12 +92,12 @@ impl Typst {
         let lines = definition.lines(self.width, self.notation.medium);
         let line = |(index, line): (usize, &Text)| {
             let start = if index == 0 { formula(&definition.name) } else { "wide".to_string() };
-            let (joint, meaning) = match definition.kind {
+            let (separator, meaning) = match definition.kind {
                 Defined::Phrase => (" = ", format!("phrase(#{})", phrase(line))),
                 Defined::Formula => (" = ", formula(line)),
                 Defined::Conditions => (" space ", formula(line)),
             };
-            format!("${start}{}{meaning}$", if index == 0 { joint } else { " " })
+            format!("${start}{}{meaning}$", if index == 0 { separator } else { " " })
         };
         lines.iter().enumerate().map(line).collect()
     }

@@ -2,7 +2,7 @@
 
 use chumsky::prelude::*;
 
-use super::symbols::JOINTS;
+use super::symbols::BINDING_SYMBOLS;
 use super::tokens::{BoxedParser, TokenRun, group, rest, symbol, token, until, word};
 use crate::base::Span;
 use crate::syntax::{Gap, TokenTree, TreeKind, Word};
@@ -11,21 +11,21 @@ const BEFORE_CONDITION: [&str; 3] = ["if", "since", "because"];
 
 /// `by While-True if 0 < n`, `(While-True)`, or a name after a wide gap.
 #[derive(Clone, Copy, Default)]
-pub struct Remark<'a> {
+pub struct Justification<'a> {
     pub label: Option<Span>,
     pub condition: Option<TokenRun<'a>>,
 }
 
-/// The parsers of remarks.
+/// The parsers of justifications.
 #[derive(Clone)]
-pub(super) struct RemarkParsers<'a> {
+pub(super) struct JustificationParsers<'a> {
     /// It takes all that is left of the line, and may be empty.
-    pub remark: BoxedParser<'a, Remark<'a>>,
-    /// The start of a remark or the end of the line, which is where a result ends. It takes nothing.
+    pub justification: BoxedParser<'a, Justification<'a>>,
+    /// The start of a justification or the end of the line, which is where a result ends. It takes nothing.
     pub start: BoxedParser<'a, ()>,
 }
 
-pub(super) fn starts_remark(word: &str) -> bool {
+pub(super) fn starts_justification(word: &str) -> bool {
     word == "by" || BEFORE_CONDITION.contains(&word)
 }
 
@@ -36,16 +36,16 @@ pub(super) fn is_a_connective(word: &str) -> bool {
 
 /// Whether the contents of a bracket are a rule's name, as in `σ [skip]`, and no bindings.
 pub(super) fn is_a_label(contents: TokenRun) -> bool {
-    contents.first().is_some_and(|first| first.kind == TreeKind::Word) && !contents.has_symbol(JOINTS)
+    contents.first().is_some_and(|first| first.kind == TreeKind::Word) && !contents.has_symbol(BINDING_SYMBOLS)
 }
 
-impl<'a> RemarkParsers<'a> {
-    /// The parsers for a text that has no remarks.
-    pub fn none() -> RemarkParsers<'a> {
-        RemarkParsers { remark: empty().to(Remark::default()).boxed(), start: end().boxed() }
+impl<'a> JustificationParsers<'a> {
+    /// The parsers for a text that has no justifications.
+    pub fn none() -> JustificationParsers<'a> {
+        JustificationParsers { justification: empty().to(Justification::default()).boxed(), start: end().boxed() }
     }
 
-    pub fn new(text: &'a str) -> RemarkParsers<'a> {
+    pub fn new(text: &'a str) -> JustificationParsers<'a> {
         let line_end = symbol(&[",", "."]).or_not().ignore_then(end()).boxed();
         let before_condition = word(text, |word| BEFORE_CONDITION.contains(&word));
         let before_condition = symbol(&[","]).or_not().then(before_condition).ignored().boxed();
@@ -59,22 +59,25 @@ impl<'a> RemarkParsers<'a> {
         let bracketed = bracketed.then_ignore(after_label.clone()).boxed();
         let is_bare = move |token: &TokenTree| {
             let word = &text[token.span.range()];
-            token.kind == TreeKind::Word && token.gap == Gap::Wide && !is_a_connective(word) && !starts_remark(word)
+            token.kind == TreeKind::Word
+                && token.gap == Gap::Wide
+                && !is_a_connective(word)
+                && !starts_justification(word)
         };
         let bare = token(move |token| is_bare(token).then_some(())).rewind();
         let names = group("([").then_ignore(after_label.clone()).or(until(after_label.clone()));
         let label = by.clone().or(bare.clone()).ignore_then(names).or(bracketed.clone());
 
-        let remark = label.or_not().then(before_condition.ignore_then(rest()).or_not()).then_ignore(line_end);
-        let remark = remark.map(|(label, condition)| Remark {
+        let justification = label.or_not().then(before_condition.ignore_then(rest()).or_not()).then_ignore(line_end);
+        let justification = justification.map(|(label, condition)| Justification {
             label: label.filter(|label| !label.is_empty()).map(TokenRun::span),
             condition: condition.filter(|condition| !condition.is_empty()),
         });
         let start = choice((after_label, by, bracketed.ignored(), bare)).rewind();
-        RemarkParsers { remark: remark.boxed(), start: start.boxed() }
+        JustificationParsers { justification: justification.boxed(), start: start.boxed() }
     }
 
-    /// A store or a value, up to its remark. Whatever follows an operator is a part of it.
+    /// A store or a value, up to its justification. Whatever follows an operator is a part of it.
     pub fn result(&self, text: &'a str) -> BoxedParser<'a, TokenRun<'a>> {
         let operator = token(move |token| {
             let awaits_operand = match token.kind {
