@@ -46,9 +46,11 @@ impl<'a> JustificationParsers<'a> {
     }
 
     pub fn new(text: &'a str) -> JustificationParsers<'a> {
-        let line_end = symbol(&[",", "."]).or_not().ignore_then(end()).boxed();
+        // A judgment may end as a sentence does. The bound keeps a long row of dots from taking quadratic time.
+        let punctuation = symbol(&[",", "."]).repeated().at_most(4).boxed();
+        let line_end = punctuation.clone().ignore_then(end()).boxed();
         let before_condition = word(text, |word| BEFORE_CONDITION.contains(&word));
-        let before_condition = symbol(&[","]).or_not().then(before_condition).ignored().boxed();
+        let before_condition = punctuation.clone().then(before_condition).ignored().boxed();
         let after_label = line_end.clone().or(before_condition.clone()).rewind().boxed();
 
         let by = word(text, |word| word == "by").ignored();
@@ -67,13 +69,14 @@ impl<'a> JustificationParsers<'a> {
         let bare = token(move |token| is_bare(token).then_some(())).rewind();
         let names = group("([").then_ignore(after_label.clone()).or(until(after_label.clone()));
         let label = by.clone().or(bare.clone()).ignore_then(names).or(bracketed.clone());
+        let label = punctuation.clone().ignore_then(label);
 
         let justification = label.or_not().then(before_condition.ignore_then(rest()).or_not()).then_ignore(line_end);
         let justification = justification.map(|(label, condition)| Justification {
             label: label.filter(|label| !label.is_empty()).map(TokenRun::span),
             condition: condition.filter(|condition| !condition.is_empty()),
         });
-        let start = choice((after_label, by, bracketed.ignored(), bare)).rewind();
+        let start = after_label.or(punctuation.ignore_then(choice((by, bracketed.ignored(), bare)))).rewind();
         JustificationParsers { justification: justification.boxed(), start: start.boxed() }
     }
 

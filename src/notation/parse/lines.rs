@@ -53,7 +53,7 @@ impl<'a> LineParsers<'a> {
         let definition = definition.map(|(name, meaning)| DefinitionSyntax { name, meanings: vec![meaning] });
 
         let store = stores.store.clone().to_slice().map(TokenRun);
-        let chain = store.separated_by(symbol(DEFINES)).at_least(1).collect::<Vec<_>>();
+        let chain = store.separated_by(symbol(DEFINES)).allow_trailing().at_least(1).collect::<Vec<_>>();
         let store_definitions = defined.then(chain).map(|(name, meanings)| DefinitionSyntax { name, meanings });
         let comma = symbol(&[",", ";"]);
         let store_definitions = store_definitions.separated_by(comma.clone()).allow_trailing().at_least(1).collect();
