@@ -33,7 +33,9 @@ pub fn decode(bytes: &[u8]) -> Result<String, DecodeError> {
     }
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (text, _) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let controls = text.bytes().filter(|byte| matches!(byte, 1..=8 | 14..=31)).count();
+    // A count that fits a byte is taken many bytes at a time.
+    let controls_in = |chunk: &[u8]| chunk.iter().map(|byte| u8::from(matches!(byte, 1..=8 | 14..=31))).sum::<u8>();
+    let controls: usize = text.as_bytes().chunks(128).map(|chunk| usize::from(controls_in(chunk))).sum();
     if text.contains('\0') || (controls > 16 && controls > text.len() / 20) {
         return Err(DecodeError::Format("a binary file"));
     }
@@ -57,7 +59,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     match (zeros(0) > most, zeros(1) > most) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if is_mostly_utf8(bytes) => UTF_8,
+        _ if bytes.is_ascii() || is_mostly_utf8(bytes) => UTF_8,
         _ => WINDOWS_1252,
     }
 }

@@ -148,12 +148,12 @@ impl Int {
 
     /// Reads decimal digits. `None` for anything else, or for more digits than the limit.
     pub fn from_digits(digits: &str) -> Option<Int> {
-        if digits.len() > limits::NUMERAL_DIGITS || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            return None;
-        }
-        match digits.parse() {
-            Ok(word) => Some(Int::Small(word)),
-            Err(_) => digits.parse::<BigInt>().ok().map(Int::from),
+        match digits.len() {
+            _ if !digits.bytes().all(|byte| byte.is_ascii_digit()) => None,
+            // So few digits always fit a word.
+            1..=18 => Some(Int::Small(digits.bytes().fold(0, |word, digit| word * 10 + i64::from(digit - b'0')))),
+            ..=limits::NUMERAL_DIGITS => digits.parse::<BigInt>().ok().map(Int::from),
+            _ => None,
         }
     }
 

@@ -127,7 +127,7 @@ impl Source {
 
 pub fn unify_line_ends(text: &str) -> String {
     const OTHERS: [char; 4] = ['\r', '\u{85}', '\u{2028}', '\u{2029}'];
-    if text.is_ascii() && !text.contains('\r') {
+    if !OTHERS.iter().any(|&other| text.contains(other)) {
         return text.to_string();
     }
     // `\r\r\n` is what converting a Windows file to Windows line ends once more leaves.

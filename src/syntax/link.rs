@@ -59,6 +59,9 @@ pub fn link(program: &mut Program, library: &Library, calls: Calls, diagnostics:
             diagnostics.push(error.at(procedure.header, "each parameter needs a name of its own"));
         }
     }
+    if !program.ids().any(|id| matches!(program[id], Node::Call(_))) {
+        return;
+    }
     let own_bodies: Vec<NodeId> = program.procedures.iter().map(|procedure| procedure.body).collect();
     let mut linker = Linker { program, library, indices, diagnostics, visited: HashSet::new() };
     linker.follow(linker.program.root, Calls::All);

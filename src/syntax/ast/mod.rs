@@ -113,21 +113,22 @@ impl Node {
 
     /// The parts of the phrase, left to right.
     pub fn children(&self) -> impl DoubleEndedIterator<Item = NodeId> {
-        let (fixed, listed): ([Option<NodeId>; 3], &[NodeId]) = match *self {
-            Node::Num(_) | Node::Var(_) | Node::Bool(_) | Node::Skip => ([None; 3], &[]),
-            Node::Neg(a) | Node::Not(a) | Node::Assign(_, a) => ([Some(a), None, None], &[]),
+        let none = NodeId(0);
+        let (fixed, listed, count): ([NodeId; 3], &[NodeId], usize) = match *self {
+            Node::Num(_) | Node::Var(_) | Node::Bool(_) | Node::Skip => ([none; 3], &[], 0),
+            Node::Neg(a) | Node::Not(a) | Node::Assign(_, a) => ([a, none, none], &[], 1),
             Node::Arith(_, a, b)
             | Node::Rel(_, a, b)
             | Node::Logic(_, a, b)
             | Node::Seq(a, b)
             | Node::Choice(a, b)
             | Node::While { guard: a, body: b }
-            | Node::Local { initial: a, body: b, .. } => ([Some(a), Some(b), None], &[]),
-            Node::If { guard, then, otherwise } => ([Some(guard), Some(then), Some(otherwise)], &[]),
-            Node::Call(ref call) => ([None; 3], &call.values),
-            Node::Production(ref node) => ([None; 3], &node.phrases),
+            | Node::Local { initial: a, body: b, .. } => ([a, b, none], &[], 2),
+            Node::If { guard, then, otherwise } => ([guard, then, otherwise], &[], 3),
+            Node::Call(ref call) => ([none; 3], &call.values, call.values.len()),
+            Node::Production(ref node) => ([none; 3], &node.phrases, node.phrases.len()),
         };
-        fixed.into_iter().flatten().chain(listed.iter().copied())
+        (0..count).map(move |index| listed.get(index).copied().unwrap_or_else(|| fixed[index]))
     }
 
     fn children_mut(&mut self) -> Vec<&mut NodeId> {
@@ -195,7 +196,11 @@ impl Program {
     }
 
     pub fn add(&mut self, node: Node, span: Span) -> NodeId {
-        let size = 1 + node.children().map(|child| self.size(child)).sum::<u32>();
+        let size = match node {
+            Node::Num(_) | Node::Var(_) => 1,
+            Node::Arith(_, left, right) => 1 + self.size(left) + self.size(right),
+            _ => 1 + node.children().map(|child| self.size(child)).sum::<u32>(),
+        };
         self.has_productions |= matches!(node, Node::Production(_));
         self.entries.push(ArenaEntry { node, size, grouped: false });
         self.spans.push(span);

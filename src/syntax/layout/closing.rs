@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use crate::syntax::ast::production::BodyEnd;
-use crate::syntax::lexer::token::{Token, TokenKind};
+use crate::syntax::lexer::token::{self, Token, TokenKind};
 use crate::syntax::productions::Marks;
 
 pub struct Closing {
@@ -18,7 +18,7 @@ pub struct Closing {
 
 impl Closing {
     pub fn of(tokens: &[Token], marks: &Marks) -> Closing {
-        let count = |kind| tokens.iter().filter(|token| token.kind == kind).count();
+        let count = token::counts(tokens);
         let (ends, needed) = (count(TokenKind::End), count(TokenKind::Begin) + count(TokenKind::Var));
         let closer_of = |index: usize| match marks.productions.get(&index)?.ending()? {
             BodyEnd::Closer(word) => word.kind.filter(|_| tokens[index].kind == TokenKind::LastBody),
@@ -41,7 +41,8 @@ impl Closing {
                 if closer == TokenKind::Fi { conditional_productions } else { loop_productions }.is_some()
             }),
         };
-        let with_else = if conditionals.is_none() { match_elses(tokens, is_closed) } else { HashSet::new() };
+        let is_open = conditionals.is_none() && count(TokenKind::Else) > 0;
+        let with_else = if is_open { match_elses(tokens, is_closed) } else { HashSet::new() };
         Closing { loops, conditionals, loop_productions, conditional_productions, with_else }
     }
 

@@ -16,6 +16,13 @@ pub fn rewrite(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext)
     let mut is_at_start_of_block = false;
     for index in 0..tokens.len() {
         let (token, next) = (tokens[index], tokens.get(index + 1).copied());
+        let may_matter = match token.kind {
+            TokenKind::Name => matches!(source.text().as_bytes()[token.span.start as usize], b'i' | b'e' | b'E'),
+            kind => matches!(kind, TokenKind::Var | TokenKind::Begin),
+        };
+        if !may_matter && !is_at_start_of_block {
+            continue;
+        }
         let names_something = next.is_some_and(|next| next.kind == TokenKind::Name && !next.starts_line);
         match token.kind {
             TokenKind::Var if next.is_some_and(|next| next.kind == TokenKind::Name) => {

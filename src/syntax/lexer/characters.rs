@@ -8,10 +8,12 @@ use unicode_normalization::char::is_combining_mark;
 use super::token;
 
 /// A word as typed: ligatures, italic letters and curly primes from slides become plain.
+#[inline]
 pub fn normal_form(word: &str) -> Cow<'_, str> {
-    if word.is_ascii() {
-        return word.into();
-    }
+    if word.is_ascii() { word.into() } else { normalized(word).into() }
+}
+
+fn normalized(word: &str) -> String {
     let word = word.replace('″', "''").replace('‴', "'''");
     let plain = word.chars().filter(|&c| !is_invisible(c)).map(|c| if is_prime(c) { '\'' } else { c });
     plain.nfkc().flat_map(|c| if is_prime(c) { Some('\'') } else { (c != ' ').then_some(c) }).collect()
@@ -38,6 +40,7 @@ pub fn starts_word(c: char) -> bool {
     (c.is_alphabetic() && !is_prime(c)) || c == '_'
 }
 
+#[inline]
 pub fn continues_word(c: char) -> bool {
     c.is_ascii_alphanumeric()
         || c == '_'

@@ -68,7 +68,16 @@ pub fn first_token(text: &str, dialect: &Dialect) -> Option<Token> {
 
 /// Keywords in capitals or in a dialect's spelling that stand where only a variable can: assigned, declared or in a list.
 fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec<Cow<'a, str>> {
+    let is_soft = |token: &Token| {
+        let first = text.as_bytes()[token.span.start as usize];
+        (first.is_ascii_uppercase() || (first >= b'_' && !dialect.spellings.is_empty()))
+            && token.kind != TokenKind::Name
+            && text[token.span.range()].starts_with(starts_word)
+    };
     let mut bound = Vec::new();
+    if !tokens.iter().any(is_soft) {
+        return bound;
+    }
     // The open brackets inside the lists of a call or of a procedure.
     let mut in_lists = 0;
     let (procedures, mut is_in_call): (HashSet<&str>, _) = (token::declared_procedures(text, tokens).collect(), false);
@@ -85,8 +94,7 @@ fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec
             _ if token.starts_line && token.kind.is_keyword() => 0,
             _ => in_lists,
         };
-        let is_soft = text.as_bytes()[token.span.range()][0].is_ascii_uppercase() || !dialect.spellings.is_empty();
-        if !is_soft || token.kind == TokenKind::Name || !text[token.span.range()].starts_with(starts_word) {
+        if !is_soft(token) {
             continue;
         }
         let assigned = tokens.get(index + 1).is_some_and(|next| next.kind.assigns());
@@ -117,6 +125,8 @@ struct Lexer<'a> {
     variables: &'a HashSet<Cow<'a, str>>,
     dialect: &'a Dialect,
     condition_starters: Vec<Word>,
+    /// The dialect's spellings of the core's tokens that are no words.
+    spelt_symbols: Vec<(&'static str, TokenKind)>,
     at: usize,
     column: u32,
     starts_line: bool,
@@ -133,11 +143,13 @@ struct Lexer<'a> {
 impl<'a> Lexer<'a> {
     fn new(input: LexerInput<'a>, variables: &'a HashSet<Cow<'a, str>>) -> Lexer<'a> {
         let LexerInput { text, state, dialect, operands } = input;
+        let symbols = dialect.spellings.iter().filter(|(text, _)| !text.starts_with(starts_word));
         Lexer {
             text,
             variables,
             dialect,
             condition_starters: dialect.condition_starters(),
+            spelt_symbols: symbols.filter_map(|&(text, word)| Some((text, word.kind?))).collect(),
             at: 0,
             column: 0,
             starts_line: true,
@@ -164,13 +176,29 @@ impl<'a> Lexer<'a> {
     }
 
     fn length_while(&self, accept: impl Fn(char) -> bool) -> usize {
-        self.rest().find(|c| !accept(c)).unwrap_or(self.rest().len())
+        // Nearly all text is ASCII, which needs no decoding.
+        let bytes = &self.text.as_bytes()[self.at..];
+        let ascii = bytes.iter().take_while(|&&byte| byte.is_ascii() && accept(byte.into())).count();
+        match bytes.get(ascii) {
+            Some(128..) => self.rest().find(|c| !accept(c)).unwrap_or(bytes.len()),
+            _ => ascii,
+        }
     }
 
+    #[inline(always)]
     fn advance(&mut self, length: usize) {
+        if self.text.as_bytes()[self.at..self.at + length].iter().all(|byte| matches!(byte, b' '..=b'~')) {
+            (self.at, self.column) = (self.at + length, self.column + length as u32);
+        } else {
+            self.advance_by_characters(length);
+        }
+    }
+
+    #[inline(never)]
+    fn advance_by_characters(&mut self, length: usize) {
         for c in self.rest()[..length].chars() {
             match c {
-                '\n' => (self.column, self.starts_line) = (0, true),
+                '\n' => (self.column, self.starts_line, self.indentation) = (0, true, None),
                 _ => self.column = column_after(self.column, c),
             }
         }
@@ -178,11 +206,13 @@ impl<'a> Lexer<'a> {
     }
 
     fn next_token(&mut self) -> Option<Token> {
-        let space = self.length_while(is_blank);
-        if self.rest()[..space].contains('\n') {
-            self.indentation = None;
+        let bytes = self.text.as_bytes();
+        while bytes.get(self.at) == Some(&b' ') {
+            (self.at, self.column) = (self.at + 1, self.column + 1);
         }
-        self.advance(space);
+        if !bytes.get(self.at)?.is_ascii_graphic() {
+            self.advance(self.length_while(is_blank));
+        }
         let first = self.rest().chars().next()?;
         let (kind, length) = if let [operand, later @ ..] = self.operands
             && operand.range().start == self.at
@@ -209,12 +239,14 @@ impl<'a> Lexer<'a> {
             self.indentation = if token.starts_line { Some(column) } else { last_line() };
         } else {
             (self.starts_line, self.indentation) = (false, None);
-            let text = &self.text[span.range()];
-            let starts_condition = |word: &Word| {
-                word.kind.map_or(token::is_spelt(text, word.text), |candidate| candidate == kind && word.is_keyword())
+            let starts_condition = |word: &Word| match word.kind {
+                Some(starter) => starter == kind && word.is_keyword(),
+                None => token::is_spelt(&self.text[span.range()], word.text),
             };
-            let is_keyword = !self.previous.awaits_operand() && self.condition_starters.iter().any(starts_condition);
-            let is_factorial = text == "!" && self.previous.ends_operand() && !token.starts_line;
+            let is_keyword = (starts_word(first) || !kind.in_expression())
+                && !self.previous.awaits_operand()
+                && self.condition_starters.iter().any(starts_condition);
+            let is_factorial = (first, length) == ('!', 1) && self.previous.ends_operand() && !token.starts_line;
             self.previous = if is_keyword {
                 TokenKind::If
             } else if is_factorial {
@@ -233,7 +265,7 @@ impl<'a> Lexer<'a> {
 
     fn word(&self) -> (TokenKind, usize) {
         let length = self.length_while(continues_word);
-        let word = normal_form(&self.rest()[..length]);
+        let word = normal_form(&self.text[self.at..self.at + length]);
         let fits_here = |kind: &TokenKind| match kind {
             TokenKind::True | TokenKind::False | TokenKind::Not => true,
             _ if kind.in_expression() || *kind == TokenKind::Assign => {
@@ -270,6 +302,9 @@ impl<'a> Lexer<'a> {
 
     fn comment(&mut self) -> Option<(TokenKind, usize)> {
         let rest = self.rest();
+        if !matches!(rest.as_bytes(), [b'/' | b'#' | b'-' | b'%' | b':', ..] | [_, b'*' | b'-', ..]) {
+            return None;
+        }
         if let Some((opener, closer)) = BLOCK_COMMENTS.iter().find(|(opener, _)| rest.starts_with(opener)) {
             return Some(rest[2..].find(closer).map(|at| (TokenKind::Comment, at + 4)).unwrap_or_else(|| {
                 let error = Diagnostic::error(format!("this `{opener}` comment is never closed"));
@@ -310,7 +345,8 @@ impl<'a> Lexer<'a> {
     /// Of `: int` or `: nat` after a name. It is passed over, since the rule set says what variables range over.
     fn type_length(&self) -> Option<usize> {
         let rest =
-            self.rest().strip_prefix(':').filter(|_| self.previous == TokenKind::Name)?.trim_start_matches([' ', '\t']);
+            self.rest().strip_prefix(':').filter(|rest| self.previous == TokenKind::Name && !rest.starts_with('='))?;
+        let rest = rest.trim_start_matches([' ', '\t']);
         let word = rest.split(|c| !continues_word(c)).next()?;
         ["int", "integer", "nat", "natural"]
             .iter()
@@ -320,23 +356,22 @@ impl<'a> Lexer<'a> {
 
     fn symbol(&mut self, first: char) -> (TokenKind, usize) {
         let rest = self.rest();
-        let (sign, after) = rest.split_at(first.len_utf8());
-        let spellings =
-            self.dialect.spellings.iter().filter(|(text, word)| word.kind.is_some() && rest.starts_with(text));
-        let core = SYMBOLS.iter().find(|(text, _)| text.as_bytes()[0] == rest.as_bytes()[0] && rest.starts_with(text));
-        if let Some(&(text, Word { kind: Some(kind), .. })) = spellings.max_by_key(|(text, _)| text.len())
+        let core = token::symbol_at_start(rest);
+        if let Some(&(text, kind)) =
+            self.spelt_symbols.iter().filter(|(text, _)| rest.starts_with(text)).max_by_key(|(text, _)| text.len())
             && core.is_none_or(|(candidate, _)| candidate.len() <= text.len())
         {
             return (kind, text.len());
         }
-        if let Some(length) = strings::length(rest) {
+        let (sign, after) = rest.split_at(first.len_utf8());
+        if let Some(length) = strings::is_quote(first).then(|| strings::length(rest)).flatten() {
             return (TokenKind::Symbol, length);
         }
         // Pascal's last word.
         if first == '.' && self.previous == TokenKind::End && after.trim().is_empty() {
             return (TokenKind::Semicolon, 1);
         }
-        if "+-*/%".contains(first) && after.starts_with('=') {
+        if matches!(first, '+' | '-' | '*' | '/' | '%') && after.starts_with('=') {
             if self.dialect.production_with(&rest[..2]).is_some() {
                 return (TokenKind::Symbol, 2);
             }
@@ -354,7 +389,7 @@ impl<'a> Lexer<'a> {
                 length,
             );
         }
-        if let Some(&(text, kind)) = core {
+        if let Some((text, kind)) = core {
             return (kind, text.len());
         }
         if self.dialect.production_with(sign).is_some() {

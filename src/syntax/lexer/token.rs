@@ -65,7 +65,7 @@ pub enum TokenKind {
     Word,
     NamePart,
     Part,
-    /// The start of a body that ends at a `InnerBodyEnd`, and of one that ends as a loop's does.
+    /// The start of a body that ends at an `InnerBodyEnd`, and of one that ends as a loop's does.
     Body,
     LastBody,
     InnerBodyEnd,
@@ -166,6 +166,13 @@ impl TokenKind {
     }
 }
 
+/// Counts the tokens of each kind, in one pass.
+pub fn counts(tokens: &[Token]) -> impl Fn(TokenKind) -> usize + use<> {
+    let mut counts = [0_u32; 1 << u8::BITS];
+    tokens.iter().for_each(|token| counts[token.kind as usize] += 1);
+    move |kind| counts[kind as usize] as usize
+}
+
 /// The name after each `procedure`, as it is written.
 pub fn declared_procedures<'a>(text: &'a str, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
     tokens.windows(2).filter(|pair| pair[0].kind == TokenKind::Procedure).map(|pair| &text[pair[1].span.range()])
@@ -260,6 +267,25 @@ pub const SYMBOLS: &[(&str, TokenKind)] = &[
     ("}", TokenKind::RightBrace),
 ];
 
+/// The symbol that a text starts with.
+pub fn symbol_at_start(text: &str) -> Option<(&'static str, TokenKind)> {
+    /// For each byte, the index of the first symbol that starts with it.
+    const FIRST: [u8; 256] = {
+        let (mut first, mut index) = ([SYMBOLS.len() as u8; 256], SYMBOLS.len());
+        while index > 0 {
+            index -= 1;
+            first[SYMBOLS[index].0.as_bytes()[0] as usize] = index as u8;
+        }
+        first
+    };
+    let starts_text =
+        |symbol: &str| symbol.len() <= text.len() && symbol.bytes().zip(text.bytes()).all(|(a, b)| a == b);
+    SYMBOLS[FIRST[usize::from(*text.as_bytes().first()?)].into()..]
+        .iter()
+        .copied()
+        .find(|(symbol, _)| starts_text(symbol))
+}
+
 pub fn spellings(kind: TokenKind) -> impl Iterator<Item = &'static str> {
     SYMBOLS.iter().filter(move |(_, candidate)| *candidate == kind).map(|&(text, _)| text)
 }
@@ -280,8 +306,8 @@ pub fn capital_keyword(word: &str) -> Option<TokenKind> {
 }
 
 /// Whether `word` is `keyword`: as it is, with a capital, or all in capitals.
+#[inline]
 pub fn is_spelt(word: &str, keyword: &str) -> bool {
-    word == keyword
-        || (word.eq_ignore_ascii_case(keyword)
-            && (word.get(1..) == keyword.get(1..) || !word.bytes().any(|byte| byte.is_ascii_lowercase())))
+    word.eq_ignore_ascii_case(keyword)
+        && (word.get(1..) == keyword.get(1..) || !word.bytes().any(|byte| byte.is_ascii_lowercase()))
 }

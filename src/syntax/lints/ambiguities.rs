@@ -78,7 +78,8 @@ fn two_minus_signs(source: &Source, first: Token, name: Token) -> Diagnostic {
 
 /// The conditions of a Hoare outline. One that is also a statement runs; the others get one error, and go.
 pub fn about_assertions(source: &Source, tokens: &mut [Token], diagnostics: &mut Diagnostics) {
-    if !tokens.iter().any(|token| token.kind == TokenKind::Assign) {
+    let has = |kind| tokens.iter().any(|token| token.kind == kind);
+    if !has(TokenKind::LeftBrace) || !has(TokenKind::Assign) {
         return;
     }
     let (mut is_in_constructor, mut is_refused) = (false, false);

@@ -21,11 +21,13 @@ pub fn sorts(program: &Program, goal: StartSymbol, misread: &[Span], diagnostics
     }
     for id in program.ids() {
         let node = &program[id];
-        if goal == StartSymbol::Assertion && matches!(node, Node::Call(call) if is_old(call)) {
+        if matches!(node, Node::Num(_) | Node::Var(_))
+            || (goal == StartSymbol::Assertion && matches!(node, Node::Call(call) if is_old(call)))
+        {
             continue;
         }
-        let mut children =
-            node.children().enumerate().map(|(index, child)| (child, wanted_sort(node.constructor(), index)));
+        let constructor = node.constructor();
+        let mut children = node.children().enumerate().map(|(index, child)| (child, wanted_sort(constructor, index)));
         if let Some((wrong, wanted)) = children.find(|&(child, wanted)| {
             sort_of(program, goal, child) != wanted && !diagnostics.is_full() && !is_misread(child)
         }) {
@@ -46,12 +48,15 @@ pub fn sorts(program: &Program, goal: StartSymbol, misread: &[Span], diagnostics
 
 /// The sort of a node. In an assertion a call applies a function, which gives a number; `old(e)` has the sort of `e`.
 pub fn sort_of(program: &Program, goal: StartSymbol, id: NodeId) -> Sort {
+    if goal != StartSymbol::Assertion {
+        return program[id].sort();
+    }
     let old_of = |&id: &NodeId| match &program[id] {
-        Node::Call(call) if goal == StartSymbol::Assertion && is_old(call) => call.values.first().copied(),
+        Node::Call(call) if is_old(call) => call.values.first().copied(),
         _ => None,
     };
     match &program[std::iter::successors(Some(id), old_of).last().unwrap_or(id)] {
-        Node::Call(_) if goal == StartSymbol::Assertion => Sort::Number,
+        Node::Call(_) => Sort::Number,
         node => node.sort(),
     }
 }

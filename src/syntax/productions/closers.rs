@@ -28,7 +28,7 @@ impl Closed {
         if starts.is_empty() {
             return Closed::default();
         }
-        let count = |kind| tokens.iter().filter(|token| token.kind == kind).count();
+        let count = token::counts(tokens);
         let spare = |closer| {
             let takes_it = |token: &&Token| {
                 starts

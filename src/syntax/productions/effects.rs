@@ -39,11 +39,10 @@ impl ProductionMatcher<'_> {
     }
 
     pub(super) fn takes_effect(&mut self, token: Token) -> bool {
-        let attempt = match (self.keyword_at(self.at, &PRINTING), self.keyword_at(self.at, &READING)) {
-            _ if self.is_a_name() => self.assigned_input(),
-            (Some(keyword), _) => Some(self.list(keyword, Effect::Print)),
-            (_, Some(keyword)) => Some(self.list(keyword, Effect::Read)),
-            (None, None) => None,
+        let list = |keywords, effect| Some(self.list(self.keyword_at(self.at, keywords)?, effect));
+        let attempt = match self.is_a_name() {
+            true => self.assigned_input(),
+            false => list(&PRINTING, Effect::Print).or_else(|| list(&READING, Effect::Read)),
         };
         match attempt {
             None => return false,
@@ -55,10 +54,11 @@ impl ProductionMatcher<'_> {
 
     /// `x := read()`.
     fn assigned_input(&self) -> Option<Result<SegmentMatch, (Diagnostic, usize)>> {
-        let (at, keyword) = (self.at, self.keyword_at(self.at + 2, &READING)?);
+        let at = self.at;
         let is_a_call =
             [3, 4].map(|ahead| self.kind_at(at + ahead)) == [Some(TokenKind::LeftParen), Some(TokenKind::RightParen)];
-        (is_a_call && self.kind_at(at + 1)?.assigns() && self.ends_statement(at + 5)).then(|| {
+        let keyword = is_a_call.then(|| self.keyword_at(at + 2, &READING))??;
+        (self.kind_at(at + 1)?.assigns() && self.ends_statement(at + 5)).then(|| {
             let production = Production::with_effect(Effect::Read, keyword, &[Symbol::Variable]);
             Ok(SegmentMatch::whole(production, [(Symbol::Variable, at + 1), (mark(), at + 5)].into_iter().collect()))
         })

@@ -107,6 +107,11 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, di
         is_in_condition: false,
     };
     while let Some(&token) = matcher.tokens.get(matcher.at) {
+        // Nothing of a production starts where an operand belongs.
+        if matcher.follows_an_operator() {
+            matcher.pass(token, false);
+            continue;
+        }
         let follows_brackets =
             matcher.after_brackets == Some(matcher.at) && matches!(token.kind, TokenKind::Name | TokenKind::LeftParen);
         matcher.is_in_condition &= !follows_brackets;
