@@ -110,13 +110,7 @@ struct JsonFormatter {
 
 impl Formatter for JsonFormatter {
     fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
-        if self.charset == Charset::Unicode {
-            return out.write_all(text.as_bytes());
-        }
-        text.encode_utf16().try_for_each(|unit| match unit {
-            ..128 => out.write_all(&[unit as u8]),
-            _ => write!(out, "\\u{unit:04x}"),
-        })
+        if self.charset == Charset::Unicode { out.write_all(text.as_bytes()) } else { write_in_ascii(out, text) }
     }
 
     fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
@@ -128,4 +122,12 @@ impl Formatter for JsonFormatter {
         self.depth -= 1;
         if self.leaves_open && self.depth == 0 { Ok(()) } else { out.write_all(b"}") }
     }
+}
+
+#[cold]
+fn write_in_ascii(out: &mut (impl ?Sized + Write), text: &str) -> io::Result<()> {
+    text.encode_utf16().try_for_each(|unit| match unit {
+        ..128 => out.write_all(&[unit as u8]),
+        _ => write!(out, "\\u{unit:04x}"),
+    })
 }

@@ -53,6 +53,7 @@ pub type SharedExecution<'a> = Execution<'a, dyn Hooks + 'a>;
 /// The hooks of an execution: those of one observer, or the trait object.
 pub trait Dispatch: Hooks {
     const FOLLOWS_STATEMENTS: bool;
+    const IS_SHARED: bool = false;
 
     fn shared<'e, 'a>(execution: &'e mut Execution<'a, Self>) -> &'e mut SharedExecution<'a>
     where
@@ -72,6 +73,7 @@ impl<O: Observer> Dispatch for &mut O {
 
 impl Dispatch for dyn Hooks + '_ {
     const FOLLOWS_STATEMENTS: bool = true;
+    const IS_SHARED: bool = true;
 
     fn shared<'e, 'a>(execution: &'e mut Execution<'a, Self>) -> &'e mut SharedExecution<'a>
     where

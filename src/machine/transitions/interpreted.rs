@@ -142,7 +142,7 @@ impl SharedExecution<'_> {
             needed.live = false;
             application.candidates &= application.candidates.wrapping_neg();
         }
-        if application.candidates.is_power_of_two() {
+        if self.reports_conclusions && application.candidates.is_power_of_two() {
             let flow = self.observer.applied(self.machine, goal, &application);
             self.pause_on(flow);
         }

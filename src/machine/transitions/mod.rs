@@ -60,6 +60,8 @@ pub struct Execution<'a, H: ?Sized> {
     /// Empty stores from finished calls, for the next ones.
     #[expect(clippy::vec_box, reason = "the boxes are what is reused")]
     spare_stores: Vec<Box<Store>>,
+    /// Whether the observer needs conclusions. The shared transitions ask this to save a call through the trait object.
+    reports_conclusions: bool,
     observer: H,
 }
 
@@ -123,7 +125,7 @@ impl Machine {
     }
 }
 
-impl<'a, H> Execution<'a, H> {
+impl<'a, H: Dispatch> Execution<'a, H> {
     fn new(
         machine: &'a mut Machine,
         program: &'a Program,
@@ -146,6 +148,7 @@ impl<'a, H> Execution<'a, H> {
             expressions,
             spare_applications: Vec::new(),
             spare_stores: Vec::new(),
+            reports_conclusions: H::FOLLOWS_STATEMENTS || observer.follows_expressions(),
             observer,
         }
     }
@@ -233,8 +236,10 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
 
     #[inline(always)]
     fn report(&mut self, conclusion: &Conclusion) {
-        let flow = self.observer.concluded(self.machine, conclusion);
-        self.pause_on(flow);
+        if !H::IS_SHARED || self.reports_conclusions {
+            let flow = self.observer.concluded(self.machine, conclusion);
+            self.pause_on(flow);
+        }
     }
 
     #[inline(always)]

@@ -202,6 +202,9 @@ impl RuleFile {
     }
 
     fn directive(&self, span: Span) -> Option<DirectiveLine> {
+        if self.is_bar(span) {
+            return None;
+        }
         let keywords =
             KEYWORDS.iter().map(|&(word, keyword, _)| (word, keyword)).chain([("judgement", Directive::Judgment)]);
         let first = normal_form(self.slice(self.split_first_word(span).0));
