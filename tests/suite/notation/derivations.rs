@@ -33,9 +33,15 @@ fn lines_above_the_work_are_passed_over() {
 
 #[test]
 fn names_and_remarks_after_a_result() {
-    for (remark, status) in
-        [("  Var", "correct"), ("\tVar", "correct"), ("  Num", "incorrect"), (" (read from the store)", "correct"), (",  by Var", "correct"), (". by Num", "incorrect"), ("...", "correct")]
-    {
+    for (remark, status) in [
+        ("  Var", "correct"),
+        ("\tVar", "correct"),
+        ("  Num", "incorrect"),
+        (" (read from the store)", "correct"),
+        (",  by Var", "correct"),
+        (". by Num", "incorrect"),
+        ("...", "correct"),
+    ] {
         assert_status("simpl", &format!("⟨x, {{x ↦ 10}}⟩ ⇓e 10{remark}"), status);
     }
 }

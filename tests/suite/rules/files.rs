@@ -20,6 +20,7 @@ fn every_example_has_its_result_under_every_course() {
         ("repeat-wrong", COUNTDOWN, "{n ↦ -1}"),
         ("swap", "a := 1; b := 2; swap a, b", "{a ↦ 2, b ↦ 1}"),
         ("while-by-if", "x := 0; while x < 3 do x := x + 1 od", "{x ↦ 3}"),
+        ("words", "x := x + 1 changes {x ↦ 1} to ?", "{x ↦ 2}"),
     ];
     let files = std::fs::read_dir(format!("{ROOT}/examples/rules")).unwrap().map(|entry| entry.unwrap().file_name());
     let found: BTreeSet<String> =
