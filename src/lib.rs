@@ -18,9 +18,11 @@
 //! - A [`Program`] is a statement with its procedures, parsed from any course's notation. A statement or an expression
 //!   in it is a *phrase*.
 //! - A [`Store`], which some courses call a state, maps variables to values. Each value is an [`Integer`] of any size.
-//! - A *configuration* is a phrase with the store that it starts in. A *judgment* such as `⟨S, σ⟩ → σ'` says what result
+//! - A *configuration* is a phrase with the store that it starts in. A *judgment* such as `⟨S, σ⟩ → σ'` says what
+//!   result
 //!   a configuration has, and a *goal* is a judgment whose result is not known yet.
-//! - A *rule* derives one judgment, its conclusion, from others, its premises. A [`RuleSet`] is one course's rules, with
+//! - A *rule* derives one judgment, its conclusion, from others, its premises. A [`RuleSet`] is one course's rules,
+//!   with
 //!   their names and notation. [`Settings`] choose one, and also what an [`Unset`] variable reads as and which
 //!   [`Numbers`] variables range over.
 //! - A *derivation* is a tree of rule applications with the program's judgment at its root. [`Program::tree`] draws it

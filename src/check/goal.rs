@@ -41,7 +41,7 @@ pub struct AssignedGoal {
     pub phrase: Option<NodeId>,
     pub store: Option<WrittenStoreId>,
     pub result: Object<WrittenStoreId>,
-    /// As the goal declares them.
+    /// The procedures that the goal declares.
     pub procedures: Vec<Procedure>,
     /// The procedures that it calls and does not declare, so that an answer gives them its own bodies.
     pub undeclared: Vec<Name>,
@@ -52,12 +52,12 @@ pub enum GoalPart {
     Kind,
     /// An arrow stands for several steps, where single ones are asked for.
     SingleSteps,
-    /// With its place among the goal's procedures.
+    /// A procedure differs from the goal's procedure with this index.
     Procedure(usize),
     Phrase,
     Store,
     Result,
-    /// With the integer that is next in the input, if one is left.
+    /// Another integer is read than this one, which is next in the input if any is left.
     Input(Option<Int>),
 }
 

@@ -1,4 +1,5 @@
-//! Whether a rule asks for a side condition at all. `0 < 1` is true, but says nothing of the guard `0 < n` where `n` is 3.
+//! Whether a rule asks for a side condition at all. `0 < 1` is true, but says nothing of the guard `0 < n` where `n` is
+//! 3.
 //!
 //! People turn a condition round and put its values in, so its shape is left free. It must speak of a variable that
 //! the rule reads, or else only of numbers that the rule works with.

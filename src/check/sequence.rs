@@ -24,7 +24,7 @@ const NEAR: u64 = 50;
 pub enum StepMistake {
     /// The configuration before it is final, or else stuck for this cause.
     AfterEnd(Option<Cause>),
-    /// With what follows in so many steps, the likeliest first; and the steps that it does take, if it is near.
+    /// The steps lead elsewhere. It has what they lead to, the likeliest first, and the steps it takes if it is near.
     Elsewhere {
         expected: Vec<Configuration>,
         rules: Vec<(RuleId, Constructor)>,
@@ -37,7 +37,7 @@ pub enum StepMistake {
     Unreached,
     /// It is final, and the configuration before it never ends.
     Endless,
-    /// With the rules of the step, unless the arrow stands for several.
+    /// A rule's name is wrong or missing. It has the rules of the step, unless the arrow stands for several.
     Name(Option<Span>, Vec<(RuleId, Constructor)>),
 }
 
@@ -106,7 +106,7 @@ impl SequenceChecker<'_, '_> {
         self.requirements.input.as_deref().filter(|_| self.read.is_some())
     }
 
-    /// With no input given, any integers may be read, so they are the ones that the next store has.
+    /// The configuration that a step starts from. With no input given, it reads the integers that the next store has.
     fn start(&self, from: &WrittenNode, to: Option<&WrittenNode>, input: Option<&[Int]>) -> StepContext {
         let Submission { program, semantics, stores, .. } = self.submission;
         let semantics = semantics.with_unset(stores.get(from.claim.store_id()).unset(semantics.unset()));
@@ -189,7 +189,7 @@ impl SequenceChecker<'_, '_> {
         }
     }
 
-    /// For an arrow that is wrong with the input of the exercise, and right with another.
+    /// The mistake of an arrow that is wrong with the input of the exercise, and right with another.
     fn wrong_input(
         &self,
         before: &WrittenNode,
@@ -249,7 +249,7 @@ impl SequenceChecker<'_, '_> {
         }
     }
 
-    /// For a configuration that is not final and has no step.
+    /// Why a configuration that is not final has no step.
     fn why_stuck(&self, search: &Reachability) -> Cause {
         match search.with_engine(|engine| engine.why_stuck(search.from)) {
             Ok(FailureCause::Stuck(fault)) => fault.cause,

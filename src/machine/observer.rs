@@ -69,7 +69,8 @@ pub trait Observer {
     /// Whether [`Observer::wrote`] needs the parameters of a call, and the changes of a switched store.
     const FOLLOWS_WRITES: bool = false;
 
-    /// Whether it needs every statement. If not, any rule may be applied and conclude unreported, with its steps counted.
+    /// Whether it needs every statement. If not, any rule may be applied and conclude unreported, with its steps
+    /// counted.
     const FOLLOWS_STATEMENTS: bool = true;
 
     /// Whether it needs every expression. If not, whole ones may pass unreported, with their steps counted.

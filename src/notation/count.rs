@@ -10,7 +10,7 @@ pub enum Count {
 }
 
 impl Count {
-    /// That of `=`, between two ways to write one configuration.
+    /// The count of `=`, between two ways to write one configuration.
     pub const NONE: Count = Count::Exactly(0);
     pub const ONE: Count = Count::Exactly(1);
 

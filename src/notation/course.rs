@@ -37,12 +37,12 @@ pub struct StepNotation {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Course {
-    /// By sort: the judgment, and the letter for its phrase if the course has given one.
+    /// The template of each sort's big step, and the letter for its phrase if the course has given one.
     pub judgments: [(Vec<TemplatePiece>, Option<char>); 3],
     pub steps: StepNotation,
     /// The letter for a store.
     pub store: &'static str,
-    /// As in `m[x ← 1]`.
+    /// The symbol of an update, such as the `←` of `m[x ← 1]`.
     pub update: &'static str,
     /// False and true, as values.
     pub truths: [&'static str; 2],
@@ -51,7 +51,7 @@ pub struct Course {
     pub local: (&'static str, &'static str, Option<&'static str>),
     /// Where the course's is not the usual one. Later entries outrank earlier ones, here and in `names`.
     pub spellings: Vec<(TokenKind, &'static str)>,
-    /// With a head, the name is that for one operator.
+    /// The display names of rules. One that has a constructor is the name for that operator only.
     pub names: Vec<(RuleId, Option<Constructor>, &'static str)>,
 }
 
@@ -116,7 +116,7 @@ impl Course {
         self.spellings.iter().rfind(|(listed, _)| *listed == kind).map_or_else(|| kind.spelling(), |(_, text)| text)
     }
 
-    /// Of an operator, a relation or a connective.
+    /// The spelling of an operator, a relation or a connective.
     pub fn operator(&self, constructor: Constructor) -> Option<&'static str> {
         OPERATORS.iter().find(|(listed, _)| *listed == constructor).map(|&(_, kind)| self.spelling(kind))
     }

@@ -10,57 +10,57 @@ use super::parse::{
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Severity, Source, Span};
 use crate::syntax::{
-    self, Comments, Dialect, EntryShape, Errors, GivenStore, LexerState, ParseContext, Parsed, ProgramSite, Templates,
+    self, Comments, Dialect, Embedding, EntryShape, Errors, GivenStore, LexerState, ParseContext, Parsed, Templates,
     TokenKind,
 };
 
 /// A file, or any other text that is a whole program or a configuration.
 pub fn parse_program(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
-    parse_framed(source, context, |site| syntax::parse_program(source, site, context))
+    parse_embedded(source, context, |embedding| syntax::parse_program(source, embedding, context))
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements. Either may have a store.
 pub fn parse_entry(source: &Arc<Source>, context: &ParseContext) -> Result<Parsed, Errors> {
-    parse_framed(source, context, |site| syntax::parse_entry(source, site, context))
+    parse_embedded(source, context, |embedding| syntax::parse_entry(source, embedding, context))
 }
 
 /// What the REPL needs to know of an entry before it runs it.
 pub fn entry_shape(text: &str, context: &ParseContext) -> EntryShape {
     let source = &Source::new("", text);
-    let shape_of = |site: Result<ProgramSite, Diagnostic>| match site {
-        Ok(site) => syntax::entry_shape(source, &site, context),
+    let shape_of = |embedding: Result<Embedding, Diagnostic>| match embedding {
+        Ok(embedding) => syntax::entry_shape(source, &embedding, context),
         Err(error) => EntryShape { is_unfinished: error.severity == Severity::Unfinished, ..EntryShape::default() },
     };
     if syntax::refuse_too_large(source).is_err() {
         return EntryShape::default();
     }
-    if let Some(site) = site(source, context, Spellings::Pairs) {
-        return shape_of(site);
+    if let Some(embedding) = embedding(source, context, Spellings::Pairs) {
+        return shape_of(embedding);
     }
     if store_in_entry(source, context).is_some() {
         return EntryShape { is_grammatical: true, ..EntryShape::default() };
     }
-    let plain = shape_of(Ok(ProgramSite::none(source)));
-    (!plain.is_grammatical).then(|| site(source, context, Spellings::All)).flatten().map_or(plain, shape_of)
+    let plain = shape_of(Ok(Embedding::none(source)));
+    (!plain.is_grammatical).then(|| embedding(source, context, Spellings::All)).flatten().map_or(plain, shape_of)
 }
 
-/// Which configurations to look for. Only a pair is looked for in a text that may be a program, since a user's statement
-/// can have an arrow in it, and since a long program should be read only once.
+/// Which configurations to look for. Only a pair is looked for in a text that may be a program, since a user's
+/// statement can have an arrow in it, and since a long program should be read only once.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Spellings {
     Pairs,
     All,
 }
 
-fn parse_framed(
+fn parse_embedded(
     source: &Arc<Source>,
     context: &ParseContext,
-    parse: impl Fn(&ProgramSite) -> Result<Parsed, Errors>,
+    parse: impl Fn(&Embedding) -> Result<Parsed, Errors>,
 ) -> Result<Parsed, Errors> {
     syntax::refuse_too_large(source)?;
     let framed = |spellings| {
         Some(
-            site(source, context, spellings)?
+            embedding(source, context, spellings)?
                 .map_err(|error| vec![error.within(source)])
                 .and_then(|found| parse(&found)),
         )
@@ -76,12 +76,13 @@ fn parse_framed(
         grammar.broken_configuration(grammar.tokens(source.whole())).map_or(errors, |error| vec![error.within(source)])
     };
     framed(Spellings::Pairs).unwrap_or_else(|| {
-        parse(&ProgramSite::none(source))
+        parse(&Embedding::none(source))
             .or_else(|errors| framed(Spellings::All).unwrap_or_else(|| Err(explained(errors))))
     })
 }
 
-/// A configuration is the first thing in its input or, after procedures, the last that starts at the margin with a bracket.
+/// A configuration is the first thing in its input or, after procedures, the last that starts at the margin with a
+/// bracket.
 fn start_of_configuration(text: &str, dialect: &Dialect) -> Option<u32> {
     let first = syntax::first_token(text, dialect)?;
     match first.kind {
@@ -113,7 +114,7 @@ pub fn configuration_in<'a>(
         .then(|| Ok(JudgmentSyntax { from: grammar.settle_order(from, has_a_value, no_names), ..judgment }))
 }
 
-fn site(source: &Source, context: &ParseContext, spellings: Spellings) -> Option<Result<ProgramSite, Diagnostic>> {
+fn embedding(source: &Source, context: &ParseContext, spellings: Spellings) -> Option<Result<Embedding, Diagnostic>> {
     let (text, dialect) = (source.text(), &*context.dialect);
     let start = start_of_configuration(text, dialect)?;
     if spellings == Spellings::Pairs && !text[start as usize..].starts_with(['(', '⟨', '<', '\u{2329}', '\u{3008}']) {
@@ -136,7 +137,7 @@ fn site(source: &Source, context: &ParseContext, spellings: Spellings) -> Option
     second.filter(Result::is_ok).or(first).map(Result::flatten)
 }
 
-fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a>) -> Result<ProgramSite, Diagnostic> {
+fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a>) -> Result<Embedding, Diagnostic> {
     let JudgmentSyntax { from, result, .. } = judgment;
     let store = grammar.store(from.store).ok_or_else(|| {
         Diagnostic::error("a run needs its first store").at(from.store.span(), "write one here, such as `{x -> 7}`")
@@ -144,7 +145,7 @@ fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a
     let phrase = if from.phrase.is_empty() { Span { start, end: start } } else { from.phrase.span() };
     let is_claimed = !result.is_empty() && grammar.written(result) != "?" && result.word().is_none();
     let claim = is_claimed.then(|| result.span());
-    Ok(ProgramSite {
+    Ok(Embedding {
         parts: vec![Span { start: 0, end: start }, phrase],
         store: Some(grammar.given_store(&store)?),
         claim,

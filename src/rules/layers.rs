@@ -28,7 +28,7 @@ impl Layer {
         if let LayerOrigin::Course(course) = self.origin { Some(course) } else { None }
     }
 
-    /// With its small-step part.
+    /// The same layer with its small-step part.
     pub fn whole(&self) -> Layer {
         match self.origin {
             LayerOrigin::Course(set) => Layer::read(self.origin, set.id(), set.text()),
@@ -37,7 +37,7 @@ impl Layer {
         }
     }
 
-    /// Without its small-step part, which most runs never need.
+    /// The layer of a built-in file, without its small-step part, which most runs never need.
     fn built_in(origin: LayerOrigin, name: &str, text: &str) -> Layer {
         Layer::read(origin, name, text.split_once("\nsmall-step").map_or(text, |(big, _)| big))
     }
@@ -72,7 +72,7 @@ pub fn layers(requests: &[RuleRequest], named_by: NamedBy, read: RuleFileReader)
     Ok(stack.layers)
 }
 
-/// With those that it is based on.
+/// The layers of a course: those that it is based on, and its own.
 fn course(set: RuleSet) -> Vec<Layer> {
     let sets = Vec::from_iter(std::iter::successors(Some(set), |set| set.base()));
     sets.into_iter().rev().map(|set| Layer::built_in(LayerOrigin::Course(set), set.id(), set.text())).collect()

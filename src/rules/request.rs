@@ -18,7 +18,8 @@ pub enum RuleRequest {
     File(PathBuf),
 }
 
-/// Who has asked for a rule file. A file may be someone else's, so it cannot make natsem wait for a pipe or show a secret.
+/// Who has asked for a rule file. A file may be someone else's, so it cannot make natsem wait for a pipe or show a
+/// secret.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum NamedBy {
     User,

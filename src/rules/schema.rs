@@ -41,7 +41,7 @@ pub struct Metavariable {
 pub enum Category {
     Phrase(Sort),
     Variable,
-    /// In a phrase it stands for its numeral.
+    /// An integer or a truth value. In a phrase it stands for its numeral.
     Value,
     Store,
 }

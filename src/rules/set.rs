@@ -34,7 +34,7 @@ pub struct Rules {
 /// A file in its place.
 pub(super) struct LoadedLayer {
     pub layer: Layer,
-    /// Those that it declares. Earlier rules for them no longer hold.
+    /// The productions that it declares. Earlier rules for them no longer hold.
     pub productions: Vec<Production>,
     /// A course whose rules have `A⟦ ⟧` for premises is passed over where expressions are derived.
     derives_expressions: bool,
@@ -187,7 +187,7 @@ impl Rules {
         !self.files().any(|file| Arc::ptr_eq(file, &schema.source))
     }
 
-    /// The forms that a user's file declares, or an addition that the user asked for.
+    /// The productions that a user's file declares, or an addition that the user asked for.
     pub fn added_productions(&self) -> impl Iterator<Item = Production> {
         let is_added =
             |production: &Production| self.levels[1..].iter().any(|level| level.productions.contains(production));
@@ -225,7 +225,7 @@ impl Rules {
         })
     }
 
-    /// Those that are drawn as the rule set: the common ones only if they were asked for.
+    /// The rules that are drawn as the rule set. The common ones are among them only if they were asked for.
     pub fn listed(&self) -> Vec<&Arc<RuleSchema>> {
         if self.requests.contains(&RuleRequest::Addition(Addition::Common)) {
             self.schemas()

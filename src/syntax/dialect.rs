@@ -10,7 +10,7 @@ use super::{Sort, Term};
 #[derive(Clone, Default)]
 pub struct Dialect {
     pub productions: Vec<Production>,
-    /// The forms that are short for another phrase. Its metavariables are numbered as the form's holes.
+    /// The productions that are short for another phrase. Its metavariables are numbered as the production's holes.
     pub meanings: HashMap<Production, Term>,
     /// Each further spelling, with the word that it stands for.
     pub spellings: Vec<(&'static str, Word)>,
@@ -50,7 +50,7 @@ pub struct Closers {
 }
 
 impl Dialect {
-    /// Those that the core lacks.
+    /// The keywords that the dialect adds to the core's.
     pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
         let words =
             self.productions.iter().flat_map(|production| production.words()).filter(|word| word.kind.is_none());
@@ -64,7 +64,7 @@ impl Dialect {
         self.spellings.iter().rfind(|(text, _)| *text == word)?.1.kind
     }
 
-    /// The form that has `symbol` in one of its own symbols.
+    /// The production that has `symbol` in one of its own symbols.
     pub(super) fn production_with(&self, symbol: &str) -> Option<Production> {
         let has_it = |word: Word| word.kind.is_none() && !word.is_keyword() && word.text.contains(symbol);
         let is_spelt_so =

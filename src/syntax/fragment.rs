@@ -2,7 +2,7 @@
 
 use super::lexer::{self, LexerInput, LexerState};
 use super::pipeline::Pipeline;
-use super::{Comments, ParseContext, Program, ProgramSite, StartSymbol, Token, TokenKind, without_comments};
+use super::{Comments, Embedding, ParseContext, Program, StartSymbol, Token, TokenKind, without_comments};
 use crate::base::{Diagnostic, Diagnostics, Severity, Source, Span};
 
 /// Stands in a rule for each arithmetic operator in turn. It is read as `+`.
@@ -81,8 +81,8 @@ impl FragmentParser<'_> {
                 (kind, _) => kind,
             };
         }
-        let site = ProgramSite::none(&source);
-        let pipeline = Pipeline::new(&source, &site, self.context);
+        let embedding = Embedding::none(&source);
+        let pipeline = Pipeline::new(&source, &embedding, self.context);
         let by_look =
             || if pipeline.could_be_expression(&tokens) { StartSymbol::Expression } else { StartSymbol::Statements };
         let start = start.unwrap_or_else(by_look);

@@ -40,7 +40,7 @@ impl Program {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Calls {
     All,
-    /// Those the input can reach. At the prompt, mutual recursion is typed one half at a time.
+    /// The calls that the input can reach. At the prompt, mutual recursion is typed one half at a time.
     Reachable,
     /// None: those of an assertion apply functions.
     OfFunctions,

@@ -30,7 +30,7 @@ pub use lexer::{LexerInput, LexerState, TAB_WIDTH, first_token};
 pub use link::Library;
 pub use lints::sorts::{wanted_sort, wrong_sort};
 pub use lints::spelling::foreign_value;
-pub use pipeline::ProgramSite;
+pub use pipeline::Embedding;
 
 use crate::base::decode::{self};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
@@ -47,13 +47,13 @@ use pipeline::{ParseAttempt, Pipeline};
 #[derive(Clone, Default)]
 pub struct ParseContext {
     pub library: Library,
-    /// Those of the store.
+    /// The variables of the store.
     pub variables: Vec<Name>,
     pub dialect: Arc<Dialect>,
 }
 
 impl ParseContext {
-    /// Those that `tokens` could call.
+    /// The names of the procedures that `tokens` could call.
     fn procedures<'a>(&self, source: &'a Source, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
         let known = self.library.names().map(|name| -> &str { name.as_str() });
         known.chain(token::declared_procedures(source.text(), tokens))
@@ -65,19 +65,19 @@ pub struct Parsed {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Never empty, and in the order of the text.
+/// The errors of a text, in their order there. There is at least one.
 pub type Errors = Vec<Diagnostic>;
 
 /// A whole program: a file, or the phrase of a configuration.
-pub fn parse_program(source: &Arc<Source>, site: &ProgramSite, context: &ParseContext) -> Result<Parsed, Errors> {
-    with_capitals(Pipeline::new(source, site, context), |reader| {
+pub fn parse_program(source: &Arc<Source>, embedding: &Embedding, context: &ParseContext) -> Result<Parsed, Errors> {
+    with_capitals(Pipeline::new(source, embedding, context), |reader| {
         let reading = reader.read(StartSymbol::Statements, LexerState::Statement);
-        if site.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
+        if embedding.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
             let error = Diagnostic::error("a program is a statement, but this is an expression");
-            let error = error.at(site.parts[1], "this has a value, not a final store").within(source);
+            let error = error.at(embedding.parts[1], "this has a value, not a final store").within(source);
             return Err(vec![error.help("at natsem's prompt, `:tree` and this configuration draws its derivation")]);
         }
-        reading.finish(site, context, Calls::All)
+        reading.finish(embedding, context, Calls::All)
     })
 }
 
@@ -107,10 +107,10 @@ fn parse_alone(
     context: &ParseContext,
 ) -> Result<Arc<Program>, Errors> {
     refuse_too_large(source)?;
-    let site = ProgramSite::none(source);
-    let reading = Pipeline::new(source, &site, context).with_capitals().read(goal, LexerState::Condition);
+    let embedding = Embedding::none(source);
+    let reading = Pipeline::new(source, &embedding, context).with_capitals().read(goal, LexerState::Condition);
     let calls = if goal == StartSymbol::Assertion { Calls::OfFunctions } else { Calls::All };
-    let program = reading.finish(&site, context, calls)?.program;
+    let program = reading.finish(&embedding, context, calls)?.program;
     match sort {
         Some(sort) if sorts::sort_of(&program, goal, program.root) != sort => {
             Err(vec![sorts::wrong_sort(&program, program.root, sort).within(source)])
@@ -120,8 +120,10 @@ fn parse_alone(
 }
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
-pub fn parse_entry(source: &Arc<Source>, site: &ProgramSite, context: &ParseContext) -> Result<Parsed, Errors> {
-    with_capitals(Pipeline::new(source, site, context), |reader| reader.entry().finish(site, context, Calls::Reachable))
+pub fn parse_entry(source: &Arc<Source>, embedding: &Embedding, context: &ParseContext) -> Result<Parsed, Errors> {
+    with_capitals(Pipeline::new(source, embedding, context), |reader| {
+        reader.entry().finish(embedding, context, Calls::Reachable)
+    })
 }
 
 pub fn refuse_too_large(source: &Source) -> Result<(), Errors> {
@@ -153,11 +155,11 @@ pub struct EntryShape {
     pub continued_lines: Vec<usize>,
 }
 
-pub fn entry_shape(source: &Arc<Source>, site: &ProgramSite, context: &ParseContext) -> EntryShape {
-    let reading = Pipeline::new(source, site, context).entry();
+pub fn entry_shape(source: &Arc<Source>, embedding: &Embedding, context: &ParseContext) -> EntryShape {
+    let reading = Pipeline::new(source, embedding, context).entry();
     let is_expression = reading.is_expression();
     let ParseAttempt { is_grammatical, diagnostics, skeleton, .. } = reading;
-    if site.store.is_some() && site.parts[1].end as usize != source.text().trim_end().len() {
+    if embedding.store.is_some() && embedding.parts[1].end as usize != source.text().trim_end().len() {
         // What follows the phrase has ended it.
         return EntryShape { is_grammatical, ..EntryShape::default() };
     }
@@ -172,7 +174,7 @@ pub fn entry_shape(source: &Arc<Source>, site: &ProgramSite, context: &ParseCont
     }
 }
 
-/// The tokens of any text, right or wrong. Those that are a word of one of the dialect's forms say so.
+/// The tokens of any text, right or wrong. Those that are a word of one of the dialect's productions say so.
 pub fn tokens(text: &str, context: &ParseContext) -> Vec<Token> {
     let diagnostics = &mut Diagnostics::default();
     let input = LexerInput::new(text, LexerState::Statement, &context.dialect);

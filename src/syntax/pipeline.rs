@@ -14,26 +14,26 @@ use crate::base::diagnostic::Diagnostics;
 use crate::base::{Diagnostic, Name, Severity, Source, Span};
 
 /// Where the program of an input stands, and what the notation around it gives.
-pub struct ProgramSite {
-    /// In the order of the text.
+pub struct Embedding {
+    /// The places of the procedures and of the phrase, in the order of the text.
     pub parts: Vec<Span>,
     pub store: Option<GivenStore>,
     /// A result that is written after the arrow.
     pub claim: Option<Span>,
 }
 
-impl ProgramSite {
-    /// That of an input which is all program.
-    pub fn none(source: &Source) -> ProgramSite {
-        ProgramSite { parts: vec![source.whole()], store: None, claim: None }
+impl Embedding {
+    /// The embedding of an input that is all program.
+    pub fn none(source: &Source) -> Embedding {
+        Embedding { parts: vec![source.whole()], store: None, claim: None }
     }
 }
 
 pub struct Pipeline<'a> {
     source: &'a Arc<Source>,
-    site: &'a ProgramSite,
+    embedding: &'a Embedding,
     context: &'a ParseContext,
-    /// Those of the store, also of a configuration's.
+    /// The variables of the store, and those of a configuration's.
     variables: Vec<Name>,
     /// The variables that outrank a keyword in capitals.
     capitals: Vec<Name>,
@@ -47,7 +47,7 @@ pub struct ParseAttempt {
     pub is_grammatical: bool,
     /// The phrases that have a syntax error in them.
     misread: Vec<Span>,
-    /// From this place on, the errors after the first so many would only be noise.
+    /// The number of errors to keep, and the offset past which any further ones only follow from those.
     untrusted: Option<(usize, u32)>,
     /// A keyword is misspelt or foreign, so statements were meant.
     has_wrong_word: bool,
@@ -56,10 +56,10 @@ pub struct ParseAttempt {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(source: &'a Arc<Source>, site: &'a ProgramSite, context: &'a ParseContext) -> Pipeline<'a> {
-        let given = site.store.iter().flat_map(|store| &store.bindings).map(|&(name, _)| name);
+    pub fn new(source: &'a Arc<Source>, embedding: &'a Embedding, context: &'a ParseContext) -> Pipeline<'a> {
+        let given = embedding.store.iter().flat_map(|store| &store.bindings).map(|&(name, _)| name);
         let variables = context.variables.iter().copied().chain(given).collect();
-        Pipeline { source, site, context, variables, capitals: Vec::new() }
+        Pipeline { source, embedding, context, variables, capitals: Vec::new() }
     }
 
     pub fn with_capitals(self) -> Pipeline<'a> {
@@ -78,10 +78,10 @@ impl<'a> Pipeline<'a> {
 
     fn lex(&self, place: LexerState, diagnostics: &mut Diagnostics) -> Vec<Token> {
         let input = LexerInput::new(self.source.text(), place, &self.context.dialect);
-        lexer::lex(input, &self.site.parts, &self.capitals, diagnostics)
+        lexer::lex(input, &self.embedding.parts, &self.capitals, diagnostics)
     }
 
-    /// As an expression if it can be one, else as statements.
+    /// Reads the text as an expression if it can be one, else as statements.
     pub fn entry(&self) -> ParseAttempt {
         let mut as_expression = None;
         if self.looks_like_expression() {
@@ -105,7 +105,7 @@ impl<'a> Pipeline<'a> {
         self.could_be_expression(&tokens)
     }
 
-    /// A call is none, and neither is a form, unless the store has a variable of its keyword's name.
+    /// A call is none, and neither is a production, unless the store has a variable of its keyword's name.
     pub fn could_be_expression(&self, tokens: &[Token]) -> bool {
         let starts_production = || {
             let mut marked = tokens.to_vec();
@@ -185,7 +185,7 @@ impl ParseAttempt {
         }
     }
 
-    /// For a piece of a larger text: its first error, or else its warnings. They have no source yet.
+    /// The phrase of a piece of a larger text with its warnings, or its first error. They have no source yet.
     pub fn into_phrase(mut self) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
         self.drop_cascading_errors();
         let has_failed = self.diagnostics.has_errors();
@@ -200,12 +200,12 @@ impl ParseAttempt {
         self.is_grammatical && self.program[self.program.root].sort() != Sort::Statement
     }
 
-    pub fn finish(mut self, site: &ProgramSite, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {
+    pub fn finish(mut self, embedding: &Embedding, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {
         // After a syntax error a declaration may be missing, which would make its calls look wrong.
         if self.is_grammatical && calls != Calls::OfFunctions {
             link::link(&mut self.program, &context.library, calls, &mut self.diagnostics);
         }
-        if let Some(claim) = site.claim {
+        if let Some(claim) = embedding.claim {
             let warning = Diagnostic::warning("natsem derives its own result, and does not compare it with this one");
             self.diagnostics.push(warning.at(claim, "write `?` here"));
         }
@@ -217,7 +217,7 @@ impl ParseAttempt {
         if failed {
             return Err(diagnostics);
         }
-        self.program.store = site.store.clone();
+        self.program.store = embedding.store.clone();
         Ok(Parsed { program: Arc::new(self.program), warnings: diagnostics })
     }
 }

@@ -47,7 +47,7 @@ impl<'a> SubmissionPrinter<'a> {
         name(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, width, &name))
     }
 
-    /// As in "where `x` is 2, not 3".
+    /// The first difference between two stores, as in "where `x` is 2, not 3".
     pub fn difference(&self, written: WrittenStoreId, expected: &StoreUpdate) -> String {
         self.difference_from(written, &self.submission.stores.worked_out(expected))
     }

@@ -10,8 +10,8 @@ use crate::output::Status;
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum RulesChosenBy {
     #[default]
-    ProductionMatcher,
-    /// By the first line of the file that is marked.
+    User,
+    /// The first line of the file that is marked chose them.
     Author,
 }
 

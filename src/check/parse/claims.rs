@@ -19,7 +19,7 @@ pub struct WrittenClaim<'a> {
 }
 
 impl<'a> Definitions<'a, '_> {
-    /// Only a premise may cut its phrase short.
+    /// Resolves the parts of a judgment. Only a premise may cut its phrase short.
     pub fn claim(
         &mut self,
         judgment: JudgmentSyntax<'a>,

@@ -49,7 +49,7 @@ pub struct NamedTerm<'a> {
     pub written: Vec<TokenRun<'a>>,
     pub facts: Vec<StoreFactSyntax<'a>>,
     pub meaning: Meaning,
-    /// Otherwise it is a store, and a variable may have its name.
+    /// Whether it may name a phrase. If not, it is a store, and a variable may have its name.
     could_be_a_phrase: bool,
 }
 

@@ -96,7 +96,7 @@ impl<'a> Definitions<'a, '_> {
         Ok(has_pieces(&whole, &pieces))
     }
 
-    /// For each rule that could conclude a node, the phrases of its premises. The rules that fit best come first.
+    /// The phrases of the premises of each rule that could conclude a node. The rules that fit best come first.
     fn expected_phrases(&self, conclusion: &Claim, premises: &[WrittenClaim]) -> Vec<Vec<Option<Term>>> {
         let (program, unset) = (self.phrases.program(), self.semantics.unset());
         let semantics = self.semantics.with_unset(self.stores.get(conclusion.store_id()).unset(unset));

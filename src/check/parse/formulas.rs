@@ -20,7 +20,7 @@ const DEEPEST: usize = 18;
 /// Where the variables of a value are read.
 #[derive(Clone, Copy)]
 pub enum Variables<'a> {
-    /// In `{x ↦ n}` there is no store to read `n` in.
+    /// There is no store to read a variable in, as for the `n` of `{x ↦ n}`.
     None,
     Of(&'a SymbolicStore),
 }

@@ -17,7 +17,7 @@ pub struct TermInterner {
     program: Arc<Program>,
     context: ParseContext,
     known: HashMap<TermKey, NodeId>,
-    /// For each procedure: its place among the program's.
+    /// The index of each procedure among the program's.
     procedures: HashMap<Name, usize>,
     /// The goal's procedures, until the derivation declares them once more.
     given: HashSet<Name>,
@@ -156,7 +156,7 @@ impl TermInterner {
         }
     }
 
-    /// With `sort` a statement's, `x = 1` is an assignment.
+    /// Parses a phrase into the arena. Where `sort` is a statement's, `x = 1` is an assignment.
     pub fn read(&mut self, fragment: Fragment, sort: Option<Sort>, known: &Substitution) -> Result<NodeId, Diagnostic> {
         if let Some(number) = Int::from_digits(&fragment.text[fragment.span.range()]) {
             return Ok(self.numeral(number, fragment.span));

@@ -71,7 +71,7 @@ impl CheckSetup<'_> {
         let (first_line, usual) = (FirstLine::unless(self.are_rules_fixed), &self.semantics.rules.requests);
         let (declared, _) = first_line.choose(std::slice::from_ref(source), || Ok(usual.clone()))?;
         if declared == *usual {
-            return Ok((self.semantics.clone(), RulesChosenBy::ProductionMatcher));
+            return Ok((self.semantics.clone(), RulesChosenBy::User));
         }
         if let Some(file) = declared.iter().find_map(RuleRequest::file).filter(|_| self.requirements.kind.is_some()) {
             let error =
@@ -79,7 +79,7 @@ impl CheckSetup<'_> {
             let error = error.at(source.line(1), "named here").within(source);
             return Err(vec![error.help("if those are the rules of the exercise, give them with `--rules`")]);
         }
-        let chosen_by = if self.is_for_others { RulesChosenBy::Author } else { RulesChosenBy::ProductionMatcher };
+        let chosen_by = if self.is_for_others { RulesChosenBy::Author } else { RulesChosenBy::User };
         Ok((self.options.semantics(&declared, NamedBy::File)?, chosen_by))
     }
 

@@ -128,7 +128,7 @@ impl Playground {
                 let marked = check::mark(&source, &self.semantics_for(&source)?, &Requirements::default(), builder)?;
                 let feedback =
                     Feedback::new(&marked, if *hints { FeedbackLevel::Hints } else { FeedbackLevel::Everything });
-                builder.remark(&MarkSummary { marked: &marked, rules: RulesChosenBy::ProductionMatcher }.verdict());
+                builder.remark(&MarkSummary { marked: &marked, rules: RulesChosenBy::User }.verdict());
                 if let Some(part) = self.start(marked.step_kind()).ok().and_then(|start| difference(&marked, &start)) {
                     builder.report(&Diagnostic::note(format!("this derivation is not about the page's {part}")));
                 }

@@ -9,7 +9,7 @@ use crate::syntax::{Gap, TokenTree, TreeKind};
 
 #[derive(Clone, Copy)]
 pub struct Arrow {
-    /// With its tag and its count.
+    /// The place of the arrow, with its tag and its count.
     pub span: Span,
     pub count: Count,
     /// It has a count or the tag `₁`, which no big step has.

@@ -16,7 +16,8 @@ pub struct ConfigurationSyntax<'a> {
     pub phrase: TokenRun<'a>,
     pub store: TokenRun<'a>,
     pub shape: ConfigurationShape,
-    /// The phrase and the store, if the store may also be the first part, as in `⟨s, W⟩`. See [`Grammar::settle_order`].
+    /// The phrase and the store, if the store may also be the first part, as in `⟨s, W⟩`. See
+    /// [`Grammar::settle_order`].
     reversed: Option<(TokenRun<'a>, TokenRun<'a>)>,
 }
 
@@ -33,7 +34,7 @@ pub enum ConfigurationShape {
     Slash,
     /// `S, σ`.
     Comma,
-    /// As a `judgment` line has it, and none of the above.
+    /// The shape of a `judgment` line that is none of the above.
     Template,
 }
 
@@ -184,7 +185,8 @@ impl<'a> Grammar<'a> {
         }
     }
 
-    /// What a part of a pair that has the shape of a store looks like. `{x := 1}` is a store only where one is expected.
+    /// What a part of a pair that has the shape of a store looks like. `{x := 1}` is a store only where one is
+    /// expected.
     pub fn kind_of_part(&self, part: TokenRun<'a>, is_expected: bool, kind_of: &dyn Fn(&str) -> NameKind) -> NameKind {
         let Some(store) = self.store(part) else { return NameKind::Store };
         if let Some(name) = store.name().map(|name| self.slice(name)) {

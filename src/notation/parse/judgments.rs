@@ -34,7 +34,7 @@ pub enum Expecting {
 
 /// The parsers of judgments.
 pub(super) struct JudgmentParsers<'a> {
-    /// By what is expected.
+    /// The parsers of big steps, one for each [`Expecting`].
     big_step: [BoxedParser<'a, JudgmentSyntax<'a>>; 2],
     small_step: BoxedParser<'a, JudgmentSyntax<'a>>,
 }

@@ -1,23 +1,25 @@
 //! The one grammar for notation. Rule files, derivations, goals and the prompt all use it.
 //!
 //! ```text
-//! judgment      = configuration arrow result justification | store "=[" phrase "]=>" result justification | a course's template
+//! judgment      = ( configuration arrow result | store "=[" phrase "]=>" result | a course's template ) justification
 //! configuration = "⟨" phrase "," store "⟩" | "⟨" store "," phrase "⟩"        also with ( ) and < >
 //!               | store "⊢" phrase | phrase "/" store | phrase "," store
 //! arrow         = ( "→" | "⇒" | "⇓" | … ) [ tag ] [ count ]
 //! result        = store | formula | "⟨" result "⟩" | "?"
-//! justification        = [ "by" names | "(" name ")" | wide gap, name ] [ "if" formula ]
+//! justification = [ "by" names | "(" name ")" | wide gap, name ] [ "if" formula ]
 //! sequence      = [ target justification ] { ( arrow | "=" ) target justification }
 //! target        = configuration | store | "?" | "stuck"
-//! store         = ( name | "∅" | "{" bindings "}" | "[" bindings "]" | "(" bindings ")" ) { "[" bindings "]" } | bindings
+//! store         = ( name | "∅" | "{" bindings "}" | "[" bindings "]" | "(" bindings ")" ) { "[" bindings "]" }
+//!               | bindings
 //! bindings      = variable "↦" formula { "," variable "↦" formula } [ ";" name ]
 //! formula       = an expression whose operands may be atoms
-//! atom          = "A⟦" phrase "⟧" store | "aeval" store phrase | "aval" phrase store | store "(" variable ")" | "⊤" | "⊥"
+//! atom          = "A⟦" phrase "⟧" store | "aeval" store phrase | "aval" phrase store | store "(" variable ")"
+//!               | "⊤" | "⊥"
 //! definition    = [ "let" | "where" ] name "=" ( phrase | store { "=" store } ) | name "(" variable ")" "=" formula
 //! ```
 //!
-//! A `phrase` is a balanced [`TokenRun`], which the parser of programs reads. The grammar only finds the parts. What the
-//! names in them stand for is for the caller to say: a rule file takes them as metavariables, a derivation as its
+//! A `phrase` is a balanced [`TokenRun`], which the parser of programs reads. The grammar only finds the parts. What
+//! the names in them stand for is for the caller to say: a rule file takes them as metavariables, a derivation as its
 //! author's definitions, and the prompt as nothing.
 
 mod arrows;

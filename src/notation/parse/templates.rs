@@ -7,7 +7,8 @@ use super::stores::StoreParsers;
 use super::tokens::{BoxedParser, TokenRun, group, inside, one_until, parse, symbol, token, word};
 use crate::syntax::{Gap, TemplateToken, TreeKind};
 
-/// The most tokens in a value that is worked out, such as `n1 + n2`. With no bound, a long line would take quadratic time.
+/// The most tokens in a value that is worked out, such as `n1 + n2`. With no bound, a long line would take quadratic
+/// time.
 const LONGEST_VALUE: usize = 256;
 
 /// The phrase, the store and the result, by their holes.

@@ -26,7 +26,7 @@ impl<'a> Deref for TokenRun<'a> {
 }
 
 impl<'a> TokenRun<'a> {
-    /// From its first token to its last. An empty run has no place, and gets the start of the text.
+    /// The place from its first token to its last. An empty run gets the start of the text.
     pub fn span(self) -> Span {
         self.first().zip(self.last()).map(|(first, last)| first.span.to(last.span)).unwrap_or_default()
     }
@@ -120,7 +120,7 @@ pub(super) fn until<'a, T: 'a>(stop: impl Parser<'a, TokenSlice<'a>, T> + 'a) ->
     stop.not().ignore_then(any()).repeated().to_slice().map(TokenRun).boxed()
 }
 
-/// As [`until`], but it takes the first token whatever that is.
+/// The first token, whatever it is, and then what [`until`] takes.
 pub(super) fn one_until<'a, T: 'a>(stop: impl Parser<'a, TokenSlice<'a>, T> + 'a) -> BoxedParser<'a, TokenRun<'a>> {
     any().then(until(stop)).to_slice().map(TokenRun).boxed()
 }

@@ -198,7 +198,8 @@ impl Notation {
         Text::of(Role::Meta, self.course.store)
     }
 
-    /// The store in which a procedure's body starts, as rule files and derivations write it. `σ₀` is a tree's first store.
+    /// The store in which a procedure's body starts, as rule files and derivations write it. `σ₀` is a tree's first
+    /// store.
     pub fn zero_store(&self) -> Text {
         Text::of(Role::Meta, format!("{}_zero", self.course.store))
     }

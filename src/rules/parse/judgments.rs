@@ -14,7 +14,7 @@ use crate::syntax::{Sort, Term};
 pub struct ParsedJudgment<'a> {
     pub phrase: ParsedFragment<'a>,
     pub store: TokenRun<'a>,
-    /// After a small step it is a store.
+    /// The store or the value that it ends in. After a small step it is a store.
     pub result: TokenRun<'a>,
     pub step: Step<'a>,
     span: Span,

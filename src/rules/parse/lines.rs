@@ -100,7 +100,7 @@ fn words(text: &str) -> Vec<&str> {
 }
 
 impl DirectiveLine {
-    /// Only the directives that give a phrase or a judgment have an arrow after a configuration.
+    /// Whether the line is a judgment after all. Only some directives have an arrow after a configuration.
     fn is_a_premise(&self, grammar: &Grammar) -> bool {
         let is_a_judgment = |run| {
             grammar.small_step(run).is_some() || matches!(grammar.big_step(run, Expecting::Judgment), Some(Ok(_)))
@@ -139,7 +139,7 @@ impl RuleFile {
         let (mut diagnostics, mut paragraph) = (Diagnostics::default(), Vec::new());
         for code in syntax::without_comments(source.text(), source.whole(), Comments::RuleFile) {
             let (whole, span) = (source.line(source.line_of(code.start)), file.trimmed(code));
-            // A form may start with the word of a setting, as in `update x / st --> skip / st`.
+            // A production may start with the word of a setting, as in `update x / st --> skip / st`.
             let is_a_conclusion = paragraph.last().is_some_and(|&before| file.is_bar(before));
             let setting = file.directive(span).filter(|line| !is_a_conclusion && !line.is_a_premise(grammar));
             if setting.is_some() && file.lines.len() == limits::RULE_FILE_SETTINGS {

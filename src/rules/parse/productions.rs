@@ -12,7 +12,7 @@ use crate::syntax::{
 /// Each of these is a symbol of its own, whatever stands next to it.
 const ALONE: &str = "()[]{},;";
 
-/// The form, and the names of its holes.
+/// The production, and the names of its holes.
 pub fn production_in(file: &RuleFile, text: Span) -> Result<(Production, Vec<Span>), Diagnostic> {
     let mut rest = text.trimmed(file.source.text(), is_blank);
     let (mut pieces, mut spans): (Vec<Symbol>, Vec<Span>) = (Vec::new(), Vec::new());
@@ -68,7 +68,7 @@ fn piece_length(text: &str) -> usize {
     }
 }
 
-/// Why no program could be read by the form: the piece to blame, the cause, and a way forward.
+/// Why no program could be read by the production: the piece to blame, the cause, and a way forward.
 fn defect(production: Production) -> Option<(usize, &'static str, &'static str)> {
     const ADD_A_WORD: &str = "give it a keyword, as in `repeat S until b`";
     let pieces = production.pieces();

@@ -25,7 +25,7 @@ use crate::syntax::{
     TreeKind,
 };
 
-/// A rule has its short forms written out as terms, and no comments but the file's own.
+/// A rule has its short productions written out as terms, and no comments but the file's own.
 fn context_for(dialect: &Dialect) -> ParseContext {
     let dialect = Dialect {
         productions: dialect.productions.clone(),
@@ -86,7 +86,7 @@ pub fn schemas(file: &RuleFile, step_kind: StepKind, dialect: &Dialect) -> Resul
     if diagnostics.has_errors() { Err(diagnostics.finish(&file.source)) } else { Ok(schemas) }
 }
 
-/// Adds advice to the error of a rule, if that is about a form with a lone letter for a keyword.
+/// Adds advice to the error of a rule, if that is about a production with a lone letter for a keyword.
 fn offer_letters(mut error: Diagnostic, words: &[String], dialect: &Dialect) -> Diagnostic {
     let is_used = |production: &&Production| {
         production
@@ -109,7 +109,7 @@ fn offer_letters(mut error: Diagnostic, words: &[String], dialect: &Dialect) -> 
     error
 }
 
-/// The phrase of a `means` line. Its metavariables are numbered as the form's holes.
+/// The phrase of a `means` line. Its metavariables are numbered as the production's holes.
 pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -> Result<Term, Diagnostic> {
     let (context, arena) = (context_for(dialect), Bump::new());
     let grammar = Rc::new(Grammar::new(file.source.text(), Comments::RuleFile, &dialect.templates, &arena));
@@ -206,7 +206,7 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
 }
 
 impl<'a> Terms<'a> {
-    /// The error for a conclusion whose phrase cannot be read, but would be a form with a keyword of its own.
+    /// The error for a conclusion whose phrase cannot be read, but would be a production with a keyword of its own.
     fn lacking_production(&self, conclusion: TokenRun<'a>) -> Option<Diagnostic> {
         let run = self.start_of(conclusion)?.phrase;
         let (phrase, is_unread) = (run.span(), self.parse(run, conclusion.span(), Within::Conclusion).is_err());

@@ -1,4 +1,4 @@
-//! What the lines of rule files have set so far: forms, notation and options.
+//! What the lines of rule files have set so far: productions, notation and options.
 
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -48,7 +48,7 @@ impl Declarations {
         }
     }
 
-    /// Returns the forms that the file declares.
+    /// Returns the productions that the file declares.
     pub fn apply_layer(&mut self, layer: &Layer) -> Result<Vec<Production>, Errors> {
         let (file, mut diagnostics, mut declared) = (&*layer.file, Diagnostics::default(), Vec::new());
         if layer.course() == Some(RuleSet::Simpl) {
@@ -61,7 +61,7 @@ impl Declarations {
             self.options.short_circuits = !given.contains(&RuleId::And);
         }
         self.ids.extend(given);
-        // A form may be used above its line.
+        // A production may be used above its line.
         let step_kind = self.step_kind;
         let lines = file.lines.iter().filter(|line| match line.keyword {
             Directive::Name => line.step_kind == step_kind,

@@ -39,7 +39,8 @@ impl<'a> JudgmentLine<'_, 'a> {
         (self.line.argument.range().len() <= LONGEST).then(|| self.grammar.tokens(self.line.argument))
     }
 
-    /// A statement's judgment also serves expressions, and an arithmetic one booleans, until a later line says otherwise.
+    /// A statement's judgment also serves expressions, and an arithmetic one booleans, until a later line says
+    /// otherwise.
     pub fn set_big_step(&self, course: &mut Course, templates: &mut Templates) -> Set {
         let tokens =
             self.tokens().ok_or_else(|| self.line.refuse(format!("a judgment is limited to {LONGEST} bytes")))?;

@@ -39,7 +39,7 @@ pub struct Terms<'a> {
     pub any_operator: Option<Constructor>,
     /// The words of the rule, each as often as it is written.
     pub words: Vec<String>,
-    /// Those of `T` and `F` that are truth values where one stands.
+    /// The letters among `T` and `F` that the rule uses as truth values.
     pub truth_letters: Vec<&'static str>,
     /// The conditions that name the values which the rule has put in its phrases.
     pub named_values: Vec<Premise>,

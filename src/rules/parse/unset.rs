@@ -4,7 +4,8 @@ use crate::base::RelOp;
 use crate::rules::{PremiseKind, RuleSchema};
 use crate::syntax::{App, Constructor, Missing, Schematic, Term};
 
-/// After `σ(x) = v`, a `v` that only goes into an auxiliary form may stand for no value, so that it can unset `x` again.
+/// Lets the `v` of `σ(x) = v` stand for no value if it only goes into an auxiliary production, so that can unset `x`
+/// again.
 pub fn keep_unset(rule: &mut RuleSchema) {
     let is_auxiliary =
         |app: &&App| matches!(app.constructor, Constructor::Production(production) if production.is_auxiliary());

@@ -17,7 +17,7 @@ impl CommandContext<'_> {
         let marked = check::mark(&source, &semantics, &Requirements::default(), self.listener)?;
         let marks = Feedback::new(&marked, FeedbackLevel::Everything);
         self.report_all(marks.reports());
-        self.say(MarkSummary { marked: &marked, rules: RulesChosenBy::ProductionMatcher }.verdict());
+        self.say(MarkSummary { marked: &marked, rules: RulesChosenBy::User }.verdict());
         self.reply.failure = Some(marked.status()).filter(|&status| status != Status::Correct);
         Ok(())
     }

@@ -1,4 +1,4 @@
-//! Puts the phrase that a form is short for in its place.
+//! Puts the phrase that a production is short for in its place.
 
 use super::term::{Constructor, Parts, Term};
 use super::{Node, NodeId, Program};
@@ -9,7 +9,8 @@ use crate::syntax::{Dialect, Production};
 pub struct TooLarge;
 
 impl Program {
-    /// A statement of `production`, or what it is short for. `None` if the parts do not fit, which only an error causes.
+    /// A statement of `production`, or what it is short for. `None` if the parts do not fit, which only an error
+    /// causes.
     pub fn add_production(
         &mut self,
         production: Production,
@@ -39,7 +40,8 @@ impl Expansion<'_> {
             Term::Number(number) => Some(Node::Num(number.clone())),
             Term::Truth(holds) => Some(Node::Bool(*holds)),
             Term::App(app) => {
-                // Last first: of statements in one place, a breakpoint takes the newest, which is then the first to run.
+                // Last first: of statements in one place, a breakpoint takes the newest, which is then the first to
+                // run.
                 let parts = app.parts.iter().rev().map(|part| self.add(part)).collect::<Result<Option<Parts>, _>>()?;
                 parts.and_then(|mut parts| {
                     parts.reverse();

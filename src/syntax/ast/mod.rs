@@ -52,7 +52,7 @@ pub enum Node {
     Production(Box<ProductionNode>),
 }
 
-/// A statement beyond the core. Each list is in the order of the form's holes.
+/// A statement beyond the core. Each list is in the order of the production's holes.
 #[derive(Clone, Debug)]
 pub struct ProductionNode {
     pub production: Production,
@@ -161,7 +161,7 @@ pub struct Program {
     spans: Vec<Span>,
     /// Each source with its first node. The input's own comes first.
     sources: Vec<(NodeId, Arc<Source>)>,
-    /// Each statement that a short form has repeated, with the one it is a copy of.
+    /// Each statement that a short production has repeated, with the one it is a copy of.
     originals: HashMap<NodeId, NodeId>,
     has_productions: bool,
     pub procedures: Vec<Procedure>,
@@ -314,7 +314,7 @@ impl Program {
             .any(|entry| matches!(&entry.node, Node::Production(node) if node.production.effect() == Some(effect)))
     }
 
-    /// Those that fit a word.
+    /// The numerals of the program that fit a word.
     pub fn numerals(&self) -> impl Iterator<Item = i64> {
         self.entries
             .iter()

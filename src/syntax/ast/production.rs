@@ -54,19 +54,19 @@ impl Symbol {
     }
 }
 
-/// How the last body of a form ends.
+/// How the last body of a production ends.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum BodyEnd {
-    /// By layout, as that of `let` does.
+    /// The body ends by layout, as that of `let` does.
     Open,
-    /// As that of `while` or `if` does: by this closer or another, or by layout if the input has none.
+    /// The body ends as that of `while` or `if` does: by this closer or another, or by layout if the input has none.
     Closer(Word),
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct ProductionData {
     pieces: Vec<Symbol>,
-    /// For each piece: whether a space is printed before it.
+    /// Whether a space is printed before each piece.
     spaces: Vec<bool>,
     effect: Option<Effect>,
     /// Only small steps make it, so no program has it.
@@ -81,7 +81,8 @@ pub enum Effect {
     Read,
 }
 
-/// Equal shapes are one form for the life of the process, so a program can outlive the rule file that it was read by.
+/// Equal shapes are one production for the life of the process, so a program can outlive the rule file that it was read
+/// by.
 #[derive(Clone, Copy, Debug)]
 pub struct Production(&'static ProductionData);
 
@@ -162,7 +163,7 @@ impl Production {
         self.0.spaces[piece]
     }
 
-    /// The pieces that a statement of this form fills in.
+    /// The pieces that a statement of this production fills in.
     pub fn holes(self) -> impl Iterator<Item = Symbol> {
         self.pieces().iter().copied().filter(|piece| !matches!(piece, Symbol::Word(_)))
     }
@@ -171,12 +172,12 @@ impl Production {
         self.pieces().iter().filter_map(|piece| if let Symbol::Word(word) = piece { Some(*word) } else { None })
     }
 
-    /// The word of a form that stands between two statements, as `[]` does.
+    /// The word of a production that stands between two statements, as `[]` does.
     pub fn infix(self) -> Option<Word> {
         if let [BODY, Symbol::Word(word), BODY] = *self.pieces() { Some(word) } else { None }
     }
 
-    /// `None` unless the form ends with a body, or with a body and a closer of the core.
+    /// `None` unless the production ends with a body, or with a body and a closer of the core.
     pub fn ending(self) -> Option<BodyEnd> {
         match *self.pieces() {
             _ if self.infix().is_some() => None,
@@ -190,18 +191,18 @@ impl Production {
         }
     }
 
-    /// Without the closer that an input may leave out.
+    /// Its pieces, without the closer that an input may leave out.
     pub fn required_pieces(self) -> &'static [Symbol] {
         &self.pieces()[..self.pieces().len() - usize::from(matches!(self.ending(), Some(BodyEnd::Closer(_))))]
     }
 
-    /// Whether some text could be of either form.
+    /// Whether some text could be of either production.
     pub fn is_like(self, other: Production) -> bool {
         let (one, other) = (self.required_pieces(), other.required_pieces());
         one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.is_like(*other))
     }
 
-    /// With these names for its holes.
+    /// The production as text, with these names for its holes.
     pub fn written(self, mut name: impl FnMut(Symbol) -> String) -> String {
         let piece = |(index, &piece): (usize, &Symbol)| {
             let space = if self.has_space_before(index) { " " } else { "" };

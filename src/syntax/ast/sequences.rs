@@ -4,7 +4,7 @@ use super::Program;
 use super::term::{Constructor, Term};
 
 impl Program {
-    /// As [`Program::is_same_phrase`], but a sequence may be nested in any way that no brackets speak against.
+    /// Whether two phrases are the same, if a sequence may be nested in any way that no brackets speak against.
     pub fn equal_up_to_grouping(&self, first: &Term, second: &Term) -> bool {
         let mut pending = vec![(first.clone(), second.clone())];
         while let Some((first, second)) = pending.pop() {

@@ -18,7 +18,7 @@ pub enum Term {
     App(Arc<App>),
     Number(Int),
     Truth(bool),
-    /// Of a variable or a procedure.
+    /// The name of a variable or a procedure.
     Name(Name),
     /// A metavariable, by its number in whatever holds the term.
     Meta(u32),
@@ -64,7 +64,7 @@ pub enum Constructor {
         variables: u32,
     },
     Production(Production),
-    /// Only in rules.
+    /// A constructor that only rules have.
     Schematic(Schematic),
     /// A name or a metavariable.
     Atom,
@@ -89,7 +89,7 @@ pub enum Schematic {
     Same,
     /// The integer so far ahead in the input. Its part is the variable that it is for.
     Input(u32),
-    /// That a `print` of this form gives its line: the values, or the store.
+    /// The condition that a `print` of this production gives its line: the values, or the store.
     Output(Production),
 }
 
@@ -99,7 +99,7 @@ pub enum Missing {
     /// What the rule set says.
     AsRead,
     Zero,
-    /// In `σ'[x ↦ σ(x)]`, which unsets it again.
+    /// The look-up is in `σ'[x ↦ σ(x)]`, which unsets the variable again.
     StaysUnset,
 }
 
@@ -118,7 +118,7 @@ impl Hash for App {
 }
 
 impl Constructor {
-    /// That of the phrases with this head. Of anything else it says nothing.
+    /// The sort of the phrases with this constructor. For anything but a phrase it means nothing.
     pub fn sort(self) -> Sort {
         match self {
             Constructor::Num
@@ -203,7 +203,7 @@ impl Term {
         Term::new(Constructor::Rel(RelOp::Eq), [left, right])
     }
 
-    /// Stands in an auxiliary form for the value of a variable that has none.
+    /// Stands in an auxiliary production for the value of a variable that has none.
     pub fn unset() -> Term {
         Term::new(Constructor::Var, [Term::Name(Name::new("unset"))])
     }
@@ -219,7 +219,7 @@ impl Term {
         Term::new(Constructor::Schematic(constructor), parts)
     }
 
-    /// Of a store: the one that it updates, and each update's name and value in their order.
+    /// The store that this one updates, and each update's name and value in their order.
     pub fn updates(&self) -> (&Term, Vec<(&Term, &Term)>) {
         let (mut base, mut updates) = (self, Vec::new());
         while let Some([earlier, name, value]) = base.parts_of(Constructor::Schematic(Schematic::Update)) {
@@ -230,7 +230,7 @@ impl Term {
         (base, updates)
     }
 
-    /// With this operator for each `op` and `rel`.
+    /// The same term, with this operator for each `op` and `rel`.
     pub fn with_operator(&self, operator: Constructor) -> Term {
         self.rewritten(&mut |part| {
             let app = part.as_app().filter(|app| {

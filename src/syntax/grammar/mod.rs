@@ -116,7 +116,7 @@ impl<'a> AstBuilder<'a> {
         Some(SpannedNode { id, span })
     }
 
-    /// Statements with `[]` or an infix form before each but the first.
+    /// Statements with `[]` or an infix production before each but the first.
     fn join_alternatives(
         &self,
         first: Option<SpannedNode>,
@@ -134,7 +134,7 @@ impl<'a> AstBuilder<'a> {
         parts.rev().reduce(join).map(|(_, whole)| whole)
     }
 
-    /// A token that may stand for a form.
+    /// A token that may stand for a production.
     fn mark(&'a self, kind: TokenKind) -> impl Parser<'a, Tokens<'a>, Option<Production>, Extra> + Copy {
         just(kind).map_with(move |_, matched| {
             let tokens: SimpleSpan = matched.span();

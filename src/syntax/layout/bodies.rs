@@ -6,14 +6,14 @@ use crate::syntax::lexer::token::{Token, TokenKind};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Construct {
-    /// With the bracket that starts it.
+    /// A group of statements, with the bracket that starts it.
     Group(TokenKind),
     Then,
     Else,
     Loop,
     Var,
     Let,
-    /// A body in the middle of a form.
+    /// A body in the middle of a production.
     Part,
 }
 
@@ -34,7 +34,7 @@ pub enum BodyExtent {
 #[derive(Clone, Copy)]
 pub struct BodyKeyword {
     index: usize,
-    /// Of the token's line.
+    /// The indentation of the token's line.
     indentation: u32,
 }
 
@@ -177,7 +177,7 @@ impl Layout<'_> {
         self.diagnostics.push(error.unfinished_if(self.peek().is_none()));
     }
 
-    /// Ends the innermost body in the middle of a form, if there is one.
+    /// Ends the innermost body in the middle of a production, if there is one.
     pub(super) fn close_part(&mut self) -> bool {
         let index = self.bodies.iter().rposition(|body| body.construct == Construct::Part);
         index.inspect(|index| self.close_down_to(index + 1)).map(|_| self.pop()).is_some()

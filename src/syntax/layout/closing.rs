@@ -10,7 +10,7 @@ pub struct Closing {
     /// The closer that makes the input's loops closed, if they are.
     pub loops: Option<TokenKind>,
     pub conditionals: Option<TokenKind>,
-    /// The same for the last bodies of forms that end as loops do, and as conditionals do.
+    /// The same for the last bodies of productions that end as loops do, and as conditionals do.
     pub loop_productions: Option<TokenKind>,
     pub conditional_productions: Option<TokenKind>,
     with_else: HashSet<usize>,
@@ -25,7 +25,7 @@ impl Closing {
             BodyEnd::Open => None,
         };
         let productions = |closer| marks.productions.keys().filter(|&&index| closer_of(index) == Some(closer)).count();
-        // A form's own closer says nothing about `while` and `if`.
+        // A production's own closer says nothing about `while` and `if`.
         let closed_by_od = count(TokenKind::Od).saturating_sub(count(TokenKind::While) + productions(TokenKind::Od));
         let spare_end =
             (ends > needed + productions(TokenKind::End).saturating_sub(closed_by_od)).then_some(TokenKind::End);

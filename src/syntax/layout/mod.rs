@@ -27,7 +27,7 @@ use phrases::PhraseKind;
 pub struct Skeleton {
     pub kinds: Vec<TokenKind>,
     pub spans: Vec<Span>,
-    /// For each `Production`, and each `Choice` that is a form, by its index.
+    /// The production of each `Production` token and of each `Choice` that is a production, by the token's index.
     pub productions: HashMap<usize, Production>,
     /// The last token of the text.
     pub last: Span,
@@ -188,7 +188,7 @@ impl<'a> Layout<'a> {
                 TokenKind::Else => self.otherwise(token),
                 TokenKind::Then | TokenKind::Do | TokenKind::In => self.stray_joint(token),
                 TokenKind::InnerBodyEnd => self.end_of_inner_body(token)?,
-                // What is left of a form with an error in it.
+                // What is left of a production with an error in it.
                 TokenKind::Word
                 | TokenKind::NamePart
                 | TokenKind::Part

@@ -61,7 +61,7 @@ pub fn rewrite(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext)
     }
 }
 
-/// Of `program`, `program F;` or `program F(x, y);`.
+/// The number of tokens in a header `program`, `program F;` or `program F(x, y);`.
 fn header_length(source: &Source, tokens: &[Token]) -> usize {
     let [keyword, name, rest @ ..] = tokens else { return 0 };
     if keyword.kind != TokenKind::Name || !token::is_spelt(source.slice(keyword.span), "program") {

@@ -1,4 +1,4 @@
-//! The statements of a dialect's forms, whose words and parts are marked already.
+//! The statements of a dialect's productions, whose words and parts are marked already.
 
 use super::bodies::{BodyKeyword, Construct};
 use super::phrases::PhraseKind;
@@ -7,7 +7,7 @@ use crate::syntax::ast::production::BodyEnd;
 use crate::syntax::lexer::token::{Token, TokenKind};
 
 impl Layout<'_> {
-    /// Passes on a mark, with the form that it stands for if it has one.
+    /// Passes on a mark, with the production that it stands for if it has one.
     pub(super) fn take_with_production(&mut self, kind: TokenKind) {
         self.skeleton
             .productions
@@ -15,7 +15,7 @@ impl Layout<'_> {
         self.take_as(kind);
     }
 
-    /// Words and parts up to the end of the form, or to its next body.
+    /// Words and parts up to the end of the production, or to its next body.
     pub(super) fn segment(&mut self, keyword: BodyKeyword) -> Result<(), TooDeep> {
         while let Some(token) = self.peek() {
             self.note_inner_break(token);
@@ -52,7 +52,7 @@ impl Layout<'_> {
         Ok(())
     }
 
-    /// The word that ends one body of a form, and what follows it.
+    /// The word that ends one body of a production, and what follows it.
     pub(super) fn end_of_inner_body(&mut self, token: Token) -> Result<(), TooDeep> {
         self.note_inner_break(token);
         let keyword = self.keyword();

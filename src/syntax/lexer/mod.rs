@@ -46,7 +46,8 @@ impl<'a> LexerInput<'a> {
     }
 }
 
-/// The tokens of some `parts` of the input, comments included. `variables` are names that outrank a keyword in capitals.
+/// The tokens of some `parts` of the input, comments included. `variables` are names that outrank a keyword in
+/// capitals.
 pub fn lex(input: LexerInput, parts: &[Span], variables: &[Name], diagnostics: &mut Diagnostics) -> Vec<Token> {
     let mut variables: HashSet<Cow<str>> = variables.iter().map(|name| name.as_str().into()).collect();
     let (mut tokens, mut errors) = Lexer::new(input, &variables).run(parts);
@@ -66,7 +67,8 @@ pub fn first_token(text: &str, dialect: &Dialect) -> Option<Token> {
     std::iter::from_fn(|| lexer.next_token()).find(|token| token.kind != TokenKind::Comment)
 }
 
-/// Keywords in capitals or in a dialect's spelling that stand where only a variable can: assigned, declared or in a list.
+/// Keywords in capitals or in a dialect's spelling that stand where only a variable can: assigned, declared or in a
+/// list.
 fn bound_capitals<'a>(text: &'a str, tokens: &[Token], dialect: &Dialect) -> Vec<Cow<'a, str>> {
     let is_soft = |token: &Token| {
         let first = text.as_bytes()[token.span.start as usize];
@@ -135,7 +137,7 @@ struct Lexer<'a> {
     state: LexerState,
     /// The operands that are still to come.
     operands: &'a [Span],
-    /// Of the last token that is no comment.
+    /// The kind of the last token that is no comment.
     previous: TokenKind,
     errors: Vec<Diagnostic>,
 }
@@ -342,7 +344,7 @@ impl<'a> Lexer<'a> {
         }
     }
 
-    /// Of `: int` or `: nat` after a name. It is passed over, since the rule set says what variables range over.
+    /// The length of `: int` or `: nat` after a name. It is passed over, since the rule set chooses the numbers.
     fn type_length(&self) -> Option<usize> {
         let rest =
             self.rest().strip_prefix(':').filter(|rest| self.previous == TokenKind::Name && !rest.starts_with('='))?;

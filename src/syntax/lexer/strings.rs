@@ -10,7 +10,7 @@ pub fn starts_text(rest: &str) -> bool {
     rest.starts_with(is_quote)
 }
 
-/// Of the text that `rest` starts with, with its quotes. `None` if its line ends first.
+/// The length of the text that `rest` starts with, quotes included. `None` if its line ends first.
 pub fn length(rest: &str) -> Option<usize> {
     let &(opener, closer) = QUOTES.iter().find(|&&(opener, _)| rest.starts_with(opener))?;
     let mut is_escaped = false;

@@ -58,9 +58,9 @@ pub enum TokenKind {
     Comment,
     /// Stands for text whose error is already reported.
     Invalid,
-    /// Only a form of the dialect has this, or has a symbol with this in it. Also a text in quotes.
+    /// A symbol that only a production of the dialect has, or a piece of one. A text in quotes is one too.
     Symbol,
-    /// The marks of a form: its start, one of its words, the start of a variable and of an expression.
+    /// The marks of a production: its start, one of its words, the start of a variable and of an expression.
     Production,
     Word,
     NamePart,
@@ -70,7 +70,7 @@ pub enum TokenKind {
     LastBody,
     InnerBodyEnd,
     ProductionEnd,
-    /// From the layout pass: the start of a group of statements, or of a form's body.
+    /// From the layout pass: the start of a group of statements, or of a production's body.
     Open,
     /// From the layout pass: the end of a group or of a body, written or not.
     Close,

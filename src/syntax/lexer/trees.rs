@@ -52,7 +52,7 @@ pub enum Gap {
 pub enum Comments<'a> {
     /// All those of a program, which starts in this state.
     Program(LexerState, &'a Dialect),
-    /// Only `//`, since a rule file can give any other symbol a meaning.
+    /// A rule file has only `//`, since it can give any other symbol a meaning.
     RuleFile,
     /// `//`, and the lines that Markdown and LaTeX put around a derivation.
     Derivation,

@@ -61,7 +61,7 @@ pub fn sort_of(program: &Program, goal: StartSymbol, id: NodeId) -> Sort {
     }
 }
 
-/// Of a phrase's child with this number. Names are no children.
+/// The sort that a phrase's child with this number must have. Names are no children.
 pub fn wanted_sort(constructor: Constructor, child: usize) -> Sort {
     match constructor {
         Constructor::Not | Constructor::Logic(_) => Sort::Truth,

@@ -25,7 +25,7 @@ const WORDS: [(&[&str], &[&str], &str); 6] = [
     (&[], &["array"], ARRAYS),
 ];
 
-/// `tokens` have their forms marked, so a rule file can add any of these.
+/// `tokens` have their productions marked, so a rule file can add any of these.
 pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Option<Diagnostic> {
     let text = |token: &Token| source.slice(token.span);
     let refuse = |what: &str, span: Span, help: &str| {

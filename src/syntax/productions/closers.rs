@@ -1,5 +1,5 @@
-//! A form in capitals, such as `IF1 b THEN c FI`, always needs its last word. So may the `IFB` or `WHILE` in its body.
-//! This finds out which of the built-in statements an input closes, so that each gets its own closer first.
+//! A production in capitals, such as `IF1 b THEN c FI`, always needs its last word. So may the `IFB` or `WHILE` in its
+//! body. This finds out which of the built-in statements an input closes, so that each gets its own closer first.
 
 use crate::base::Source;
 use crate::syntax::lexer::token::{self, Token, TokenKind};
@@ -12,14 +12,14 @@ pub struct Closed {
     loops: bool,
 }
 
-/// The closer of the core that a form needs as its last word.
+/// The closer of the core that a production needs as its last word.
 fn required_closer(production: Production) -> Option<TokenKind> {
     let [.., BODY, Symbol::Word(last)] = *production.required_pieces() else { return None };
     token::capital_keyword(last.text).filter(|kind| kind.closes_body())
 }
 
 impl Closed {
-    /// By the closers that are left when each such form has taken its own.
+    /// Finds them by the closers that are left when each production in capitals has taken its own.
     pub fn in_input(source: &Source, tokens: &[Token], productions: &[Production]) -> Closed {
         let starts = productions
             .iter()

@@ -1,4 +1,4 @@
-//! `print` and `read`. They take lists, so each statement gets a form that is made for it.
+//! `print` and `read`. They take lists, so each statement gets a production that is made for it.
 
 use super::ProductionMatcher;
 use super::segments::SegmentMatch;
@@ -98,7 +98,7 @@ impl ProductionMatcher<'_> {
         Ok(SegmentMatch::whole(Production::with_effect(effect, keyword, &items), found))
     }
 
-    /// Whether the word at `index` goes on with the form around this statement, as `until` does.
+    /// Whether the word at `index` goes on with the production around this statement, as `until` does.
     fn starts_segment(&self, index: usize) -> bool {
         let awaits = |production: &Production, piece: usize| matches!(production.pieces()[piece], Symbol::Word(word) if self.word_at(index, word).is_some());
         self.unfinished
@@ -106,7 +106,7 @@ impl ProductionMatcher<'_> {
             .is_some_and(|outer| outer.candidates.iter().any(|production| awaits(production, outer.next_piece)))
     }
 
-    /// With the index after it.
+    /// The item of a list that starts at `at`, and the index after it.
     fn item(&self, at: usize, effect: Effect) -> Option<(Symbol, usize)> {
         let (token, written) = self.tokens.get(at).map(|token| (token, self.source.slice(token.span)))?;
         match effect {

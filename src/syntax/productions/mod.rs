@@ -1,7 +1,7 @@
-//! Finds the statements of a dialect's forms among the tokens, and marks their words and parts.
+//! Finds the statements of a dialect's productions among the tokens, and marks their words and parts.
 //!
-//! A form is a series of *segments* with bodies between them. A segment has only words, variables and
-//! expressions, so it is matched by looking ahead once. Later passes see one notation for every form,
+//! A production is a series of *segments* with bodies between them. A segment has only words, variables and
+//! expressions, so it is matched by looking ahead once. Later passes see one notation for every production,
 //! and the grammar has no alternatives that a rule file could make slow.
 
 mod closers;
@@ -27,7 +27,7 @@ use segments::SegmentMatch;
 /// What the marks among the tokens stand for, by their index.
 #[derive(Default)]
 pub struct Marks {
-    /// For `Production`, `LastBody` and an infix `Choice`.
+    /// The production of each `Production`, `LastBody` and infix `Choice`.
     pub productions: HashMap<usize, Production>,
     /// For `Body`: the word that ends it.
     pub awaited: HashMap<usize, Word>,
@@ -35,7 +35,7 @@ pub struct Marks {
     pub untrusted_from: Option<u32>,
 }
 
-/// A form whose body is being read.
+/// A production whose body is being read.
 struct Unfinished {
     /// They agree up to here.
     candidates: Vec<Production>,
@@ -63,13 +63,13 @@ struct ProductionMatcher<'a> {
     marked: Vec<Token>,
     marks: Marks,
     unfinished: Vec<Unfinished>,
-    /// For each open bracket: whether it groups statements.
+    /// Whether each open bracket groups statements.
     brackets: Vec<bool>,
     is_in_condition: bool,
     /// The index after a condition that is all in brackets. A body may start there with no `then` or `do`.
     after_brackets: Option<usize>,
     infixes: Vec<Production>,
-    /// Whether some form starts as an assignment does.
+    /// Whether some production starts as an assignment does.
     shares_assignment: bool,
     /// The loops, conditionals and blocks so far, less the closers.
     unclosed: isize,
@@ -128,7 +128,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, di
     marks
 }
 
-/// Reports the symbols of forms that stand where no form has them.
+/// Reports the symbols of productions that stand where no production has them.
 pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &ParseContext, diagnostics: &mut Diagnostics) {
     for token in tokens.iter_mut().filter(|token| token.kind == TokenKind::Symbol) {
         let symbol = source.slice(token.span);
@@ -221,7 +221,7 @@ impl ProductionMatcher<'_> {
         self.meant.is_some()
     }
 
-    /// The first segment of a form.
+    /// The first segment of a production.
     fn takes_first_segment(&mut self, token: Token) -> bool {
         let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(TokenKind::LeftParen);
         let is_an_assignment = self.kind_at(self.at + 1) == Some(TokenKind::Assign) && !self.shares_assignment;
@@ -295,7 +295,7 @@ impl ProductionMatcher<'_> {
         self.refuse(attempt)
     }
 
-    /// A form that stands between two statements.
+    /// A production that stands between two statements.
     fn takes_infix(&mut self, starts_statement: bool) -> bool {
         if self.infixes.is_empty()
             || !self.is_among_statements()
@@ -319,7 +319,8 @@ impl ProductionMatcher<'_> {
         true
     }
 
-    /// Whether an infix word is also the first of a form, as in `PAR c1 WITH c2 END`, whose next word the input has.
+    /// Whether an infix word is also the first of a production, as in `PAR c1 WITH c2 END`, whose next word the input
+    /// has.
     fn starts_other_form(&self) -> bool {
         let is_used = |word: Word| {
             let is_a_name = |text: &str| self.names().contains_key(text);
@@ -339,7 +340,7 @@ impl ProductionMatcher<'_> {
         self.marked.push(Token { kind, starts_line: false, ..before });
     }
 
-    /// Passes on a whole segment of the form whose mark is at `start`.
+    /// Passes on a whole segment of the production whose mark is at `start`.
     fn take(&mut self, attempts: Vec<SegmentMatch>, start: usize) {
         let first = self.at;
         let has_inner_body =

@@ -1,4 +1,4 @@
-//! Looking ahead: how far the next segment of a form matches the tokens.
+//! Looking ahead: how far the next segment of a production matches the tokens.
 
 use std::collections::HashMap;
 
@@ -21,7 +21,7 @@ pub struct SegmentMatch {
 }
 
 impl SegmentMatch {
-    /// Of a form that has no body.
+    /// The complete match of a production that has no body.
     pub fn whole(production: Production, found: SmallVec<[(Symbol, usize); 8]>) -> SegmentMatch {
         SegmentMatch {
             production,
@@ -167,14 +167,14 @@ impl<'a> ProductionMatcher<'a> {
             && (next.is_some_and(is_infix) || (ends_line && is_a_lone_variable()))
     }
 
-    /// Those of the attempts that get furthest, whole ones first.
+    /// The matches that get furthest. A whole one outranks any other.
     pub(super) fn best(&self, productions: impl Iterator<Item = Production>, first: usize) -> Vec<SegmentMatch> {
         let mut best: Vec<SegmentMatch> = Vec::new();
         let rank = |attempt: &SegmentMatch| (attempt.is_whole, attempt.end, attempt.next_piece);
         for attempt in productions.map(|production| self.attempt(production, first)) {
             let has_a_word = attempt.found.iter().any(|(piece, _)| matches!(piece, Symbol::Word(_)));
             if has_a_word && best.first().is_none_or(|best| rank(&attempt) >= rank(best)) {
-                // Of a form with an `end` and the same without, the first has it only if nothing else can.
+                // Of a production with an `end` and the same without, the first has it only if nothing else can.
                 let takes_an_end = attempt.end > self.at && self.kind_at(attempt.end - 1) == Some(TokenKind::End);
                 let is_optional = best.first().is_some_and(|best| best.is_whole && best.end + 1 == attempt.end);
                 if takes_an_end && is_optional && self.unclosed > 0 && !self.has_spare_end {
