@@ -150,7 +150,7 @@ impl<'a> Definitions<'a, '_> {
                     format!("no rule for its conclusion has a premise about {}", quote(self.grammar.written(written)));
                 Diagnostic::error(message)
                     .at(written.span(), "so natsem cannot fill in the rest")
-                    .help("write this phrase whole")
+                    .help("see that its line is indented under the right conclusion, or write the phrase whole")
             })?;
             let phrase = self.parsed(written.span(), |phrases| phrases.term(phrase, written.span()))?;
             let claim = Claim::of(self.phrases.program(), phrase.into(), claim.store_id(), claim.result().clone());

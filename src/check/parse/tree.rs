@@ -31,7 +31,7 @@ struct UnlinkedNode<'a> {
 #[derive(Clone, Copy)]
 enum Parent {
     Node(usize),
-    /// A condition of this draft. What stands under it is one more.
+    /// A condition of this node. What stands under it is one more.
     Condition(usize),
     Leaf(Span),
     Unreadable,
@@ -225,7 +225,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         })
     }
 
-    /// The premises of a draft, each with the name that it is cited by.
+    /// The premises of a node, each with the name that it is cited by.
     fn premises(&mut self, index: usize) -> Result<Vec<(usize, Option<Span>)>, ResolveError> {
         let UnlinkedNode { node, children, .. } = &self.unlinked[index];
         let by_part = node.rule.filter(|&name| children.is_empty() && self.parts.contains_key(&self.name(name)));
@@ -262,7 +262,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         Ok(premises)
     }
 
-    /// A draft comes before its premises, so its phrase is whole by the time that theirs are completed.
+    /// A node comes before its premises, so its phrase is whole by the time that theirs are completed.
     fn link(&mut self) -> Result<Vec<WrittenNode>, ResolveError> {
         let premises: Vec<_> = (0..self.unlinked.len()).map(|index| self.premises(index)).collect::<Result<_, _>>()?;
         let mut is_cited = vec![false; self.unlinked.len()];
