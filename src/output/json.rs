@@ -78,7 +78,7 @@ impl<T: Serialize> Envelope<T> {
         items: I,
         charset: Charset,
     ) -> impl Iterator<Item = String> + use<T, I> {
-        let fields = write(&self, JsonFormatter { charset, depth: 0, leaves_open: true });
+        let fields = write(&self, JsonFormatter { depth: 0, leaves_open: true }, charset);
         let item = move |(index, item)| String::from(if index > 0 { "," } else { "" }) + &text(&item, charset);
         [format!("{fields},\"{key}\":[")].into_iter().chain(items.enumerate().map(item)).chain(["]}\n".into()])
     }
@@ -90,18 +90,33 @@ pub fn line(value: &impl Serialize, charset: Charset) -> String {
 }
 
 fn text(value: &impl Serialize, charset: Charset) -> String {
-    write(value, JsonFormatter { charset, depth: 0, leaves_open: false })
+    write(value, JsonFormatter { depth: 0, leaves_open: false }, charset)
 }
 
-fn write(value: &impl Serialize, formatter: JsonFormatter) -> String {
+fn write(value: &impl Serialize, formatter: JsonFormatter, charset: Charset) -> String {
     let mut bytes = Vec::new();
     value.serialize(&mut Serializer::with_formatter(&mut bytes, formatter)).expect("every key is a string");
-    String::from_utf8(bytes).expect("JSON is UTF-8")
+    escaped(String::from_utf8(bytes).expect("JSON is UTF-8"), charset)
 }
 
-/// A formatter of compact JSON within a charset.
+/// Escapes what the charset lacks, and the control characters that JSON allows but a terminal would obey.
+fn escaped(json: String, charset: Charset) -> String {
+    let is_ascii = charset == Charset::Ascii;
+    // Each such control character has one of these bytes.
+    if !is_ascii && !json.bytes().fold(false, |any, byte| any | matches!(byte, 0x7f | 0xc2)) {
+        return json;
+    }
+    json.chars().fold(String::with_capacity(json.len()), |mut out, c| {
+        match c.is_control() || (is_ascii && !c.is_ascii()) {
+            true => out.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}"))),
+            false => out.push(c),
+        }
+        out
+    })
+}
+
+/// A formatter of compact JSON.
 struct JsonFormatter {
-    charset: Charset,
     /// How many objects are open.
     depth: usize,
     /// Whether the outermost object is left open, for one more field.
@@ -109,10 +124,6 @@ struct JsonFormatter {
 }
 
 impl Formatter for JsonFormatter {
-    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, text: &str) -> io::Result<()> {
-        if self.charset == Charset::Unicode { out.write_all(text.as_bytes()) } else { write_in_ascii(out, text) }
-    }
-
     fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
         self.depth += 1;
         out.write_all(b"{")
@@ -122,12 +133,4 @@ impl Formatter for JsonFormatter {
         self.depth -= 1;
         if self.leaves_open && self.depth == 0 { Ok(()) } else { out.write_all(b"}") }
     }
-}
-
-#[cold]
-fn write_in_ascii(out: &mut (impl ?Sized + Write), text: &str) -> io::Result<()> {
-    text.encode_utf16().try_for_each(|unit| match unit {
-        ..128 => out.write_all(&[unit as u8]),
-        _ => write!(out, "\\u{unit:04x}"),
-    })
 }

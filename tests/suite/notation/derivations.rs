@@ -158,3 +158,12 @@ fn the_cause_comes_first() {
     let tree = "⟨skip; x := 1, s⟩ → s[x ↦ 1]\n  ⟨skip, s⟩ → s\n  ⟨x := 1, s⟩ → s[x ↦ 2]";
     assert_eq!(Vec::from_iter(mistakes("eth", tree).iter().map(|mistake| mistake.0)), [3, 1]);
 }
+
+#[test]
+fn a_control_character_in_a_name_is_escaped_in_json() {
+    let folder = Folder::with(&[("a.tree", "⟨skip, s⟩ → s  by a\u{7f}\u{9b}2Jé")]);
+    for (charset, name) in [(None, "a\\u007f\\u009b2Jé"), (Some("--ascii"), "a\\u007f\\u009b2J\\u00e9")] {
+        let arguments = Vec::from_iter(["check", "--format", "json", "a.tree"].into_iter().chain(charset));
+        assert_has(&folder.natsem(&arguments).out, name);
+    }
+}
