@@ -19,7 +19,7 @@ pub const RULE_FILES: usize = 32;
 /// The courses and files that one rule set names, each as often as it is named.
 pub const RULE_REQUESTS: usize = 100;
 /// The lines of one rule file that are no part of a rule.
-pub const RULE_FILE_SETTINGS: usize = 4_000;
+pub const RULE_FILE_DIRECTIVES: usize = 4_000;
 pub const PRODUCTIONS: usize = 500;
 pub const COMMENT_STARTS: usize = 64;
 /// The rules for one kind of phrase. A machine keeps those still in question as the bits of a word.

@@ -71,8 +71,8 @@ pub fn wrong_kind(demanded: Option<StepKind>, nodes: &[WrittenNode]) -> Vec<Mist
     match (demanded, nodes[0].sequence_entry()) {
         (Some(StepKind::Big), Some(_)) | (Some(StepKind::Small), None) => vec![mistake(0, GoalPart::Kind)],
         (Some(StepKind::Small), Some(_)) => {
-            let leaps = (0..nodes.len()).filter(|&index| is_multi_step(&nodes[index]));
-            leaps.map(|index| mistake(index, GoalPart::SingleSteps)).collect()
+            let multi_steps = (0..nodes.len()).filter(|&index| is_multi_step(&nodes[index]));
+            multi_steps.map(|index| mistake(index, GoalPart::SingleSteps)).collect()
         }
         _ => Vec::new(),
     }

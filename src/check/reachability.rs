@@ -17,7 +17,7 @@ const STRETCH: u64 = 64;
 
 /// A search from one configuration, under a budget.
 pub struct Reachability<'a, 'b> {
-    pub start: &'a StepContext,
+    pub context: &'a StepContext,
     pub from: &'a Configuration,
     pub budget: &'a Budget<'b>,
 }
@@ -45,7 +45,7 @@ impl Reachability<'_, '_> {
 
     pub fn with_engine<T>(&self, work: impl FnOnce(&mut Engine) -> T) -> T {
         let mut progress = self.budget;
-        let mut engine = Engine::new(self.start, &mut progress);
+        let mut engine = Engine::new(self.context, &mut progress);
         engine.activity = Activity::Marking;
         work(&mut engine)
     }
@@ -53,7 +53,7 @@ impl Reachability<'_, '_> {
     /// Whether big steps prove that no path ends, as they can for a loop whose store keeps changing.
     /// Only the built-in rules are known to end in the same stores by big steps as by small ones.
     pub fn never_ends(&self) -> bool {
-        let machine = &self.start.machine;
+        let machine = &self.context.machine;
         let (Some(Term::Source(phrase)), None) = (&self.from.phrase, machine.rules().files().next()) else {
             return false;
         };
@@ -72,7 +72,7 @@ impl Reachability<'_, '_> {
             return Reach { found: Some((0, self.from.clone())), ..reach };
         }
         let (mut frontier, mut seen) = (vec![self.from.clone()], HashSet::new());
-        let (program, unset) = (self.start.machine.program(), self.start.machine.unset());
+        let (program, unset) = (self.context.machine.program(), self.context.machine.unset());
         for distance in 1..=*distances.end() {
             if distances.start() == distances.end() {
                 // Here the number of steps counts, so a configuration that comes again is worth a second look.

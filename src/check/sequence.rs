@@ -77,12 +77,12 @@ pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budge
     let (names, mut read) = (&RuleNames::of(marked.submission.semantics.rules.small_steps()), Some(0));
     for index in 0..marked.nodes.len() {
         let CheckResult { submission, nodes, .. } = &*marked;
-        let (mut follower, node) = (SequenceChecker { submission, names, requirements, budget, read }, &nodes[index]);
+        let (mut checker, node) = (SequenceChecker { submission, names, requirements, budget, read }, &nodes[index]);
         budget.move_to(node.span);
         let first = || ArrowVerdict { read, ..ArrowVerdict::default() };
-        let verdict = index.checked_sub(1).map_or_else(first, |before| follower.judge(&nodes[before], node));
-        (read, follower.read) = (verdict.read, verdict.read);
-        let is_open = node.has_gap || (index + 1 == nodes.len() && follower.can_step(nodes));
+        let verdict = index.checked_sub(1).map_or_else(first, |before| checker.judge(&nodes[before], node));
+        (read, checker.read) = (verdict.read, verdict.read);
+        let is_open = node.has_gap || (index + 1 == nodes.len() && checker.can_step(nodes));
         let written_names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
         let unknown: Vec<Span> = written_names.filter(|&name| !names.has(submission.source.slice(name))).collect();
         if !marked.take_verdict(verdict.kind.map(|kind| Mistake::plain(index, kind)), budget) {
@@ -107,16 +107,16 @@ impl SequenceChecker<'_, '_> {
     }
 
     /// The configuration that a step starts from. With no input given, it reads the integers that the next store has.
-    fn start(&self, from: &WrittenNode, to: Option<&WrittenNode>, input: Option<&[Int]>) -> StepContext {
+    fn context(&self, from: &WrittenNode, to: Option<&WrittenNode>, input: Option<&[Int]>) -> StepContext {
         let Submission { program, semantics, stores, .. } = self.submission;
         let semantics = semantics.with_unset(stores.get(from.claim.store_id()).unset(semantics.unset()));
-        let mut start = StepContext::of(Machine::new(program.clone(), semantics, Store::default()));
+        let mut context = StepContext::of(Machine::new(program.clone(), semantics, Store::default()));
         self.budget.allows(Cost::steps(input.map_or(0, <[Int]>::len) as u64));
-        start.input = match input {
+        context.input = match input {
             Some(input) => StepInput::Given(input.to_vec()),
             None => StepInput::Like(to.map(|to| stores.get(to.claim.store_id()).store.clone()).unwrap_or_default()),
         };
-        start
+        context
     }
 
     fn is_phrase(&self, found: &Configuration, written: &Configuration) -> bool {
@@ -156,16 +156,17 @@ impl SequenceChecker<'_, '_> {
         else {
             return ArrowVerdict::default();
         };
-        let (start, from) = (&self.start(before, Some(node), self.given_input()), &self.configuration(before));
-        let (search, is_it) =
-            (&Reachability { start, from, budget: self.budget }, &|reached: &_| self.is_written(reached, before, node));
+        let (context, from) = (&self.context(before, Some(node), self.given_input()), &self.configuration(before));
+        let (search, is_it) = (&Reachability { context, from, budget: self.budget }, &|reached: &_| {
+            self.is_written(reached, before, node)
+        });
         let distances = match count {
             // After `...`, a single arrow stands for the rest of several.
             _ if before.has_gap => 1..=u64::MAX,
             Count::Exactly(steps) => steps..=steps,
             Count::AtLeast(steps) => steps..=u64::MAX,
         };
-        if *distances.end() == u64::MAX && start.is_final(&self.configuration(node)) && search.never_ends() {
+        if *distances.end() == u64::MAX && context.is_final(&self.configuration(node)) && search.never_ends() {
             return ArrowVerdict { kind: Some(MistakeKind::Step(StepMistake::Endless)), ..ArrowVerdict::default() };
         }
         let (is_single, reach) = (distances == (1..=1), search.find(is_it, distances.clone()));
@@ -175,11 +176,15 @@ impl SequenceChecker<'_, '_> {
                 .unwrap_or_else(|| MistakeKind::Step(self.step_mistake(search, node, reach, is_it, *distances.end())));
             return ArrowVerdict { kind: Some(kind), ..ArrowVerdict::default() };
         };
-        let (ways, names) = (if is_single { search.steps() } else { Vec::new() }, self.names_of(node));
-        let ways: Vec<_> = ways.into_iter().filter(|step| is_it(&step.to)).collect();
-        let misnamed = if is_single { self.misnamed(&names, &ways) } else { self.misnamed_leap(&names, &reach) };
-        let condition_error = |fact: &WrittenCondition| {
-            Some(MistakeKind::Condition(fact.span, self.condition_error(fact, before, start, found, &ways)?))
+        let (derivations, names) = (if is_single { search.steps() } else { Vec::new() }, self.names_of(node));
+        let derivations: Vec<_> = derivations.into_iter().filter(|step| is_it(&step.to)).collect();
+        let misnamed =
+            if is_single { self.misnamed(&names, &derivations) } else { self.misnamed_multi_step(&names, &reach) };
+        let condition_error = |condition: &WrittenCondition| {
+            Some(MistakeKind::Condition(
+                condition.span,
+                self.condition_error(condition, before, context, found, &derivations)?,
+            ))
         };
         let kind = misnamed.map(MistakeKind::Step).or_else(|| node.conditions.iter().find_map(condition_error));
         ArrowVerdict {
@@ -197,7 +202,7 @@ impl SequenceChecker<'_, '_> {
         distances: std::ops::RangeInclusive<u64>,
     ) -> Option<MistakeKind> {
         let (input, from) = (self.given_input().filter(|_| distances == (1..=1))?, &self.configuration(before));
-        let search = Reachability { start: &self.start(before, Some(node), None), from, budget: self.budget };
+        let search = Reachability { context: &self.context(before, Some(node), None), from, budget: self.budget };
         search.find(&|found| self.is_written(found, before, node), distances).found?;
         Some(MistakeKind::Goal(GoalPart::Input(input.get(from.read).cloned())))
     }
@@ -221,7 +226,7 @@ impl SequenceChecker<'_, '_> {
                 .any(|(_, constructor)| matches!(constructor, Constructor::Call { .. }))
         };
         if has_read
-            && matches!(search.start.input, StepInput::Like(_))
+            && matches!(search.context.input, StepInput::Like(_))
             && (most_steps > 1 || steps.iter().any(has_a_call))
         {
             self.budget.stop_with(|| {
@@ -230,7 +235,7 @@ impl SequenceChecker<'_, '_> {
             });
         }
         if steps.is_empty() {
-            return StepMistake::AfterEnd((!search.start.is_final(search.from)).then(|| self.why_stuck(search)));
+            return StepMistake::AfterEnd((!search.context.is_final(search.from)).then(|| self.why_stuck(search)));
         }
         if most_steps == u64::MAX {
             return StepMistake::Unreached;
@@ -261,24 +266,25 @@ impl SequenceChecker<'_, '_> {
         }
     }
 
-    /// `ways` are the steps that lead to `found`, unless the arrow stands for several.
+    /// `derivations` are the steps that lead to `found`, unless the arrow stands for several.
     fn condition_error(
         &self,
-        fact: &WrittenCondition,
+        condition: &WrittenCondition,
         before: &WrittenNode,
-        start: &StepContext,
+        context: &StepContext,
         found: &Configuration,
-        ways: &[Rc<StepDerivation>],
+        derivations: &[Rc<StepDerivation>],
     ) -> Option<ConditionError> {
         let (Submission { program, stores, semantics, .. }, budget) = (self.submission, self.budget);
-        let (machine, unset) = (&start.machine, semantics.unset());
-        let case = NodeContext { machine, stores, unset, conclusion: &before.claim, premises: &[], budget };
-        let proofs = || ways.iter().flat_map(|step| step.nodes());
-        let conditions = || proofs().flat_map(|proof| &proof.conditions).map(|condition| &condition.term);
-        match &fact.kind {
-            ConditionKind::Equal(sides) => case.falsehood_in(Some(before.claim.store_id()), sides).or_else(|| {
-                let phrases: Vec<Term> = proofs().filter_map(|proof| proof.from.phrase.clone()).collect();
-                let is_asked_for = ways.is_empty() || case.asks_for(fact, &phrases, &conditions().collect::<Vec<_>>());
+        let (machine, unset) = (&context.machine, semantics.unset());
+        let node = NodeContext { machine, stores, unset, conclusion: &before.claim, premises: &[], budget };
+        let steps = || derivations.iter().flat_map(|step| step.nodes());
+        let conditions = || steps().flat_map(|step| &step.conditions).map(|condition| &condition.term);
+        match &condition.kind {
+            ConditionKind::Equal(sides) => node.falsehood_in(Some(before.claim.store_id()), sides).or_else(|| {
+                let phrases: Vec<Term> = steps().filter_map(|step| step.from.phrase.clone()).collect();
+                let is_asked_for =
+                    derivations.is_empty() || node.asks_for(condition, &phrases, &conditions().collect::<Vec<_>>());
                 (!is_asked_for).then_some(ConditionError::Irrelevant)
             }),
             ConditionKind::Prints(line) => {
@@ -316,17 +322,17 @@ impl SequenceChecker<'_, '_> {
     }
 
     /// Each name must be that of one of the rules of a step that leads there.
-    fn misnamed(&self, names: &[Span], ways: &[Rc<StepDerivation>]) -> Option<StepMistake> {
+    fn misnamed(&self, names: &[Span], derivations: &[Rc<StepDerivation>]) -> Option<StepMistake> {
         let rules = |step: &Rc<StepDerivation>| step.rules(&self.submission.program);
         let is_right = match names {
             [] => self.requirements.naming == RuleNaming::Optional,
-            _ => ways.iter().any(|step| self.wrong_name(names, &rules(step)).is_none()),
+            _ => derivations.iter().any(|step| self.wrong_name(names, &rules(step)).is_none()),
         };
-        let first = rules(ways.first().filter(|_| !is_right)?);
+        let first = rules(derivations.first().filter(|_| !is_right)?);
         Some(StepMistake::Name(self.wrong_name(names, &first), first))
     }
 
-    fn misnamed_leap(&self, names: &[Span], reach: &Reach) -> Option<StepMistake> {
+    fn misnamed_multi_step(&self, names: &[Span], reach: &Reach) -> Option<StepMistake> {
         let rules = Vec::from_iter(reach.rules.iter().copied());
         let lacks_a_name = names.is_empty() && !rules.is_empty() && self.requirements.naming == RuleNaming::Required;
         let wrong_name = self.wrong_name(names, &rules);
@@ -336,9 +342,9 @@ impl SequenceChecker<'_, '_> {
     /// Whether the last configuration may have a step, and is not an earlier one again.
     fn can_step(&self, nodes: &[WrittenNode]) -> bool {
         let Some((last, earlier)) = nodes.split_last() else { return false };
-        let (start, from) = (&self.start(last, None, self.given_input()), &self.configuration(last));
-        let search = &Reachability { start, from, budget: self.budget };
-        if start.is_final(from) {
+        let (context, from) = (&self.context(last, None, self.given_input()), &self.configuration(last));
+        let search = &Reachability { context, from, budget: self.budget };
+        if context.is_final(from) {
             return false;
         }
         if search.steps().is_empty() {

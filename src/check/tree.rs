@@ -94,8 +94,8 @@ impl DerivationChecker<'_, '_> {
         }
         let mistake = |kind, attempt, applicable| Mistake { node: index, kind, attempt, applicable };
         // A rule that is named is the one that is meant, unless another fits far better.
-        let rank = |judged: &CheckedAttempt| {
-            (judged.distance > 0, judged.distance + if judged.has_name { 0 } else { 2 }, !judged.has_name)
+        let rank = |checked: &CheckedAttempt| {
+            (checked.distance > 0, checked.distance + if checked.has_name { 0 } else { 2 }, !checked.has_name)
         };
         let Some(meant) = (0..attempts.len()).min_by_key(|&place| rank(&attempts[place])) else {
             return (

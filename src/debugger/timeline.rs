@@ -189,7 +189,7 @@ impl Timeline {
         }
     }
 
-    /// Replaces the store at the present goal. The old future is dropped.
+    /// Replaces the store at the current goal. The old future is dropped.
     pub fn edit(&mut self, store: Store, text: &str) {
         let position = self.now.steps();
         if position == 0 {

@@ -92,7 +92,7 @@ impl Course {
         self.judgments[sort as usize].1
     }
 
-    /// The name of `rule` as applied to a phrase with this head.
+    /// The name of `rule` as applied to a phrase with this constructor.
     pub fn rule_name(&self, rule: RuleId, constructor: Constructor) -> &'static str {
         let named = self
             .names
@@ -101,7 +101,7 @@ impl Course {
         named.map_or_else(|| rule.id(), |(.., name)| name)
     }
 
-    /// Its display names. With a head, one is for that operator.
+    /// Its display names. With a constructor, one is for that operator.
     pub fn names_of(&self, rule: RuleId) -> impl Iterator<Item = (Option<Constructor>, &'static str)> {
         self.names.iter().filter(move |(listed, ..)| *listed == rule).map(|&(_, only, name)| (only, name))
     }

@@ -82,7 +82,7 @@ fn course(set: RuleSet) -> Vec<Layer> {
 fn read_file(source: &Arc<Source>, named_by: NamedBy) -> Result<RuleFile, Option<Errors>> {
     let name = source.file.as_ref().map_or(source.name.clone(), |file| file.display().to_string());
     let may_quote =
-        || named_by == NamedBy::User || (name.ends_with(EXTENSION) && RuleFile::has_a_setting_or_bar(source));
+        || named_by == NamedBy::User || (name.ends_with(EXTENSION) && RuleFile::has_a_directive_or_bar(source));
     RuleFile::read(source.clone()).map_err(|errors| may_quote().then_some(errors))
 }
 

@@ -23,7 +23,7 @@ impl Rules {
     }
 
     fn user_schemas(&self) -> impl Iterator<Item = &Arc<RuleSchema>> {
-        self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).flat_map(|level| level.schemas())
+        self.layers.iter().filter(|loaded| loaded.layer.origin == LayerOrigin::User).flat_map(|loaded| loaded.schemas())
     }
 
     /// The first rule for an expression, where no statement ever asks for one.

@@ -24,7 +24,7 @@ pub struct Rules {
     pub course: &'static Course,
     pub options: SemanticsOptions,
     pub dialect: Arc<Dialect>,
-    pub(super) levels: Vec<LoadedLayer>,
+    pub(super) layers: Vec<LoadedLayer>,
     /// Stand for the rules of all `print`s and `read`s.
     effects: OnceLock<Vec<Arc<RuleSchema>>>,
     plans: Mutex<HashMap<Constructor, Arc<Plan>>>,
@@ -83,7 +83,7 @@ impl Rules {
     }
 
     fn read_small_steps(&self) -> Result<Box<Rules>, Errors> {
-        let layers = self.levels.iter().map(|level| level.layer.whole()).collect();
+        let layers = self.layers.iter().map(|loaded| loaded.layer.whole()).collect();
         Rules::of_layers(&self.requests, layers, StepKind::Small).map(Box::new)
     }
 
@@ -101,48 +101,49 @@ impl Rules {
         if step_kind == StepKind::Small { self.small_steps() } else { self }
     }
 
-    fn of_layers(requests: &[RuleRequest], layers: Vec<Layer>, step_kind: StepKind) -> Result<Rules, Errors> {
-        let (mut settings, mut levels) = (Declarations::new(step_kind), Vec::<LoadedLayer>::new());
-        for layer in layers {
-            let productions = settings.apply_layer(&layer)?;
+    fn of_layers(requests: &[RuleRequest], unloaded: Vec<Layer>, step_kind: StepKind) -> Result<Rules, Errors> {
+        let (mut declarations, mut layers) = (Declarations::new(step_kind), Vec::<LoadedLayer>::new());
+        for layer in unloaded {
+            let productions = declarations.apply_layer(&layer)?;
             let schemas = OnceLock::new();
             if layer.course().is_some() {
-                settings.options.replaced = Constructors::NONE;
+                declarations.options.replaced = Constructors::NONE;
             } else if layer.origin == LayerOrigin::User {
-                let parsed = parse::schemas(&layer.file, step_kind, &settings.dialect)?;
+                let parsed = parse::schemas(&layer.file, step_kind, &declarations.dialect)?;
                 let constructors = schemas.get_or_init(|| parsed).iter().flat_map(|schema| schema.constructors());
-                settings.options.replaced = constructors.fold(settings.options.replaced, Constructors::with);
+                declarations.options.replaced = constructors.fold(declarations.options.replaced, Constructors::with);
             }
             let dialect = match (layer.course(), step_kind) {
                 (Some(_), StepKind::Big) => Dialect::default(),
-                (Some(_), StepKind::Small) => levels[0].dialect.clone(),
-                (None, _) => settings.dialect.clone(),
+                (Some(_), StepKind::Small) => layers[0].dialect.clone(),
+                (None, _) => declarations.dialect.clone(),
             };
-            levels.push(LoadedLayer {
+            layers.push(LoadedLayer {
                 step_kind,
                 layer,
                 productions,
                 dialect,
-                derives_expressions: settings.options.derives_expressions,
+                derives_expressions: declarations.options.derives_expressions,
                 schemas,
             });
         }
-        let Declarations { course, mut options, mut dialect, .. } = settings;
+        let Declarations { course, mut options, mut dialect, .. } = declarations;
         // In a small-step rule, an expression that is taken whole is always a condition.
         options.derives_expressions &= step_kind == StepKind::Big;
         dialect.closers = course.closers;
         let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
         let (effects, plans, small_steps) = Default::default();
-        let rules = Rules { requests, step_kind, course, options, dialect, levels, effects, plans, small_steps };
+        let rules = Rules { requests, step_kind, course, options, dialect, layers, effects, plans, small_steps };
         rules.refuse_clashes().map_err(|error| vec![error])?;
         Ok(rules)
     }
 
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
-        let is_a_course = |level: &&LoadedLayer| level.layer.origin != LayerOrigin::User;
-        let ids = |level: &LoadedLayer| level.layer.file.rules(self.step_kind).map(|rule| rule.id).collect::<Vec<_>>();
-        let mut seen: HashSet<RuleId> = self.levels.iter().filter(is_a_course).flat_map(ids).collect();
-        if self.levels.iter().filter(|level| !is_a_course(level)).flat_map(ids).all(|id| seen.insert(id)) {
+        let is_a_course = |loaded: &&LoadedLayer| loaded.layer.origin != LayerOrigin::User;
+        let ids =
+            |loaded: &LoadedLayer| loaded.layer.file.rules(self.step_kind).map(|rule| rule.id).collect::<Vec<_>>();
+        let mut seen: HashSet<RuleId> = self.layers.iter().filter(is_a_course).flat_map(ids).collect();
+        if self.layers.iter().filter(|loaded| !is_a_course(loaded)).flat_map(ids).all(|id| seen.insert(id)) {
             return Ok(());
         }
         let mut named = HashMap::new();
@@ -161,26 +162,29 @@ impl Rules {
 
     /// The course under all its files.
     pub fn base(&self) -> RuleSet {
-        self.levels.iter().rev().find_map(|level| level.layer.course()).unwrap_or_default()
+        self.layers.iter().rev().find_map(|loaded| loaded.layer.course()).unwrap_or_default()
     }
 
     /// Whether a file says which course it goes on.
     pub fn is_based_by_a_file(&self) -> bool {
         let lines = self
-            .levels
+            .layers
             .iter()
-            .filter(|level| level.layer.origin == LayerOrigin::User)
-            .flat_map(|level| &level.layer.file.lines);
+            .filter(|loaded| loaded.layer.origin == LayerOrigin::User)
+            .flat_map(|loaded| &loaded.layer.file.lines);
         lines.into_iter().any(|line| line.keyword == parse::Directive::BasedOn)
     }
 
     pub fn has_addition(&self, addition: Addition) -> bool {
-        self.levels.iter().any(|level| level.layer.origin == LayerOrigin::Addition(addition))
+        self.layers.iter().any(|loaded| loaded.layer.origin == LayerOrigin::Addition(addition))
     }
 
     /// The user's.
     pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
-        self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).map(|level| &level.layer.file.source)
+        self.layers
+            .iter()
+            .filter(|loaded| loaded.layer.origin == LayerOrigin::User)
+            .map(|loaded| &loaded.layer.file.source)
     }
 
     pub fn is_built_in(&self, schema: &RuleSchema) -> bool {
@@ -190,38 +194,38 @@ impl Rules {
     /// The productions that a user's file declares, or an addition that the user asked for.
     pub fn added_productions(&self) -> impl Iterator<Item = Production> {
         let is_added =
-            |production: &Production| self.levels[1..].iter().any(|level| level.productions.contains(production));
+            |production: &Production| self.layers[1..].iter().any(|loaded| loaded.productions.contains(production));
         self.dialect.productions.iter().copied().filter(is_added)
     }
 
     /// Whether the two were read from the same texts.
     pub fn is_like(&self, other: &Rules) -> bool {
         let texts =
-            |rules: &'_ Rules| rules.levels.iter().map(|level| level.layer.file.source.clone()).collect::<Vec<_>>();
+            |rules: &'_ Rules| rules.layers.iter().map(|loaded| loaded.layer.file.source.clone()).collect::<Vec<_>>();
         let (one, other) = (texts(self), texts(other));
         one.len() == other.len() && one.iter().zip(&other).all(|(one, other)| one.text() == other.text())
     }
 
-    /// The level whose rules hold for a phrase with this head.
-    fn level_for(&self, constructor: Constructor) -> Option<&LoadedLayer> {
-        let is_passed_over = |level: &LoadedLayer| {
+    /// The layer whose rules hold for a phrase with this constructor.
+    fn layer_for(&self, constructor: Constructor) -> Option<&LoadedLayer> {
+        let is_passed_over = |loaded: &LoadedLayer| {
             let is_for_other_phrases = matches!(constructor, Constructor::Production(_))
-                || (self.options.derives_expressions && !level.derives_expressions);
-            match level.layer.origin {
+                || (self.options.derives_expressions && !loaded.derives_expressions);
+            match loaded.layer.origin {
                 LayerOrigin::Course(course) if self.step_kind == StepKind::Small => {
                     course != self.base().with_small_steps()
                 }
                 LayerOrigin::Course(_) => is_for_other_phrases,
                 LayerOrigin::Addition(_) if self.step_kind == StepKind::Small => false,
                 LayerOrigin::Addition(_) => {
-                    !matches!(constructor, Constructor::Production(production) if level.productions.contains(&production))
+                    !matches!(constructor, Constructor::Production(production) if loaded.productions.contains(&production))
                 }
                 LayerOrigin::User => false,
             }
         };
-        self.levels.iter().rev().filter(|level| !is_passed_over(level)).find(|level| {
-            matches!(constructor, Constructor::Production(production) if level.productions.contains(&production))
-                || level.schemas().iter().any(|schema| schema.is_about(constructor))
+        self.layers.iter().rev().filter(|loaded| !is_passed_over(loaded)).find(|loaded| {
+            matches!(constructor, Constructor::Production(production) if loaded.productions.contains(&production))
+                || loaded.schemas().iter().any(|schema| schema.is_about(constructor))
         })
     }
 
@@ -230,22 +234,22 @@ impl Rules {
         if self.requests.contains(&RuleRequest::Addition(Addition::Common)) {
             self.schemas()
         } else {
-            self.held_in(&self.levels[1..])
+            self.held_in(&self.layers[1..])
         }
     }
 
     /// The rules that hold, in the order of their files, and then the common ones.
     pub fn schemas(&self) -> Vec<&Arc<RuleSchema>> {
         let common = self
-            .held_in(&self.levels[..1])
+            .held_in(&self.layers[..1])
             .into_iter()
             .chain(self.effects.get_or_init(|| effects::samples(self.step_kind)));
-        self.held_in(&self.levels[1..]).into_iter().chain(common).collect()
+        self.held_in(&self.layers[1..]).into_iter().chain(common).collect()
     }
 
     fn held_in<'a>(&'a self, some: &'a [LoadedLayer]) -> Vec<&'a Arc<RuleSchema>> {
-        let mut levels = HashMap::new();
-        let mut holds = |level: &LoadedLayer, constructor: Constructor| match constructor {
+        let mut layers = HashMap::new();
+        let mut holds = |loaded: &LoadedLayer, constructor: Constructor| match constructor {
             Constructor::Production(production) if !self.dialect.productions.contains(&production) => false,
             _ if constructor.sort() != Sort::Statement
                 && !self.options.derives_expressions
@@ -253,14 +257,14 @@ impl Rules {
             {
                 false
             }
-            _ => levels
+            _ => layers
                 .entry(constructor)
-                .or_insert_with(|| self.level_for(constructor))
-                .is_some_and(|topmost| std::ptr::eq(topmost, level)),
+                .or_insert_with(|| self.layer_for(constructor))
+                .is_some_and(|topmost| std::ptr::eq(topmost, loaded)),
         };
-        let all = some.iter().flat_map(|level| level.schemas().iter().map(move |schema| (level, schema)));
+        let all = some.iter().flat_map(|loaded| loaded.schemas().iter().map(move |schema| (loaded, schema)));
         let held = all
-            .filter(|(level, schema)| schema.constructors().into_iter().any(|constructor| holds(level, constructor)));
+            .filter(|(loaded, schema)| schema.constructors().into_iter().any(|constructor| holds(loaded, constructor)));
         held.map(|(_, schema)| schema).collect()
     }
 
@@ -288,7 +292,7 @@ impl Rules {
     /// The variables that the user's rules name themselves, whatever the program.
     pub fn variables(&self) -> Vec<Name> {
         let schemas =
-            self.levels.iter().filter(|level| level.layer.origin == LayerOrigin::User).flat_map(LoadedLayer::schemas);
+            self.layers.iter().filter(|loaded| loaded.layer.origin == LayerOrigin::User).flat_map(LoadedLayer::schemas);
         schemas
             .flat_map(|schema| schema.subterms())
             .filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
@@ -299,13 +303,13 @@ impl Rules {
         self.plan(Constructor::Production(production)).is_some_and(|plan| !plan.compiled_rules.is_empty())
     }
 
-    /// How to apply the rules for a phrase with this head. `None` for a call with too many arguments.
+    /// How to apply the rules for a phrase with this constructor. `None` for a call with too many arguments.
     pub fn plan(&self, constructor: Constructor) -> Option<Arc<Plan>> {
         let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(plan) = plans.get(&constructor) {
             return Some(plan.clone());
         }
-        let schemas = self.level_for(constructor).into_iter().flat_map(LoadedLayer::schemas);
+        let schemas = self.layer_for(constructor).into_iter().flat_map(LoadedLayer::schemas);
         let schemas = schemas.filter(|schema| schema.is_about(constructor)).map(|schema| match constructor {
             Constructor::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
             Constructor::Call { values, variables } => calls::written_out(schema, values, variables).ok().map(Arc::new),
@@ -326,10 +330,10 @@ impl Rules {
 impl fmt::Display for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.base().fmt(f)?;
-        self.levels[1..].iter().try_for_each(|level| match level.layer.origin {
+        self.layers[1..].iter().try_for_each(|loaded| match loaded.layer.origin {
             LayerOrigin::Course(_) => Ok(()),
             LayerOrigin::Addition(addition) => write!(f, " + {}", addition.id()),
-            LayerOrigin::User => write!(f, " + {}", level.layer.file.source.name),
+            LayerOrigin::User => write!(f, " + {}", loaded.layer.file.source.name),
         })
     }
 }

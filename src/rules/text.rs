@@ -48,15 +48,16 @@ impl Rules {
     /// What still holds of the files on top of the course, for this kind of step.
     fn added_text(&self) -> String {
         let held: Vec<&Arc<RuleSchema>> = self.listed();
-        let last_course = self.levels.iter().rposition(|level| level.layer.course().is_some()).unwrap_or(0);
+        let last_course = self.layers.iter().rposition(|loaded| loaded.layer.course().is_some()).unwrap_or(0);
         let mut text = String::new();
-        for (index, level) in self.levels.iter().enumerate().skip(1).filter(|(_, level)| level.layer.course().is_none())
+        for (index, loaded) in
+            self.layers.iter().enumerate().skip(1).filter(|(_, loaded)| loaded.layer.course().is_none())
         {
-            let (file, later) = (&level.layer.file, &self.levels[index + 1..]);
+            let (file, later) = (&loaded.layer.file, &self.layers[index + 1..]);
             let is_replaced =
-                |production| later.iter().flat_map(|level| &level.productions).any(|other| other.is_like(production));
+                |production| later.iter().flat_map(|loaded| &loaded.productions).any(|other| other.is_like(production));
             let is_redefined = |id| {
-                later.iter().flat_map(|level| level.layer.file.rules(self.step_kind)).any(|rule| rule.id.id() == id)
+                later.iter().flat_map(|loaded| loaded.layer.file.rules(self.step_kind)).any(|rule| rule.id.id() == id)
             };
             let mut parts: Vec<(u32, String)> = Vec::new();
             let mut production_holds = true;

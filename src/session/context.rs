@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::state::{Hint, Phase, PracticeState, SessionRun, State};
+use super::state::{Phase, PracticeState, SessionRun, State, Tip};
 use super::{Author, Listener, Reply, Session, SessionOutput};
 use crate::base::words::{count, quote};
 use crate::base::{Diagnostic, FrontEnd, Source};
@@ -143,14 +143,14 @@ impl CommandContext<'_> {
         self.report(Diagnostic::note(message));
     }
 
-    pub fn is_first_time(&mut self, hint: Hint) -> bool {
-        self.session.state.hints_given.insert(hint)
+    pub fn is_first_time(&mut self, tip: Tip) -> bool {
+        self.session.state.tips_given.insert(tip)
     }
 
     /// Tells a person, once, what could come next.
-    pub fn tip(&mut self, hint: Hint, tip: &str) {
-        if self.session.author == Author::Person && self.is_first_time(hint) {
-            self.say(Text::dim(tip));
+    pub fn tip(&mut self, tip: Tip, text: &str) {
+        if self.session.author == Author::Person && self.is_first_time(tip) {
+            self.say(Text::dim(text));
         }
     }
 

@@ -191,7 +191,7 @@ impl Session {
         ParseContext { library: self.state.library.clone(), ..self.semantics().rules.parse_context(self.variables()) }
     }
 
-    /// The debugger of the paused run or the last one, with the reason why its present goal is open.
+    /// The debugger of the paused run or the last one, with the reason why its current goal is open.
     pub fn debugger(&self) -> Option<(&Debugger, OpenReason)> {
         self.state.run.as_ref().map(|run| (&run.debugger, run.open_reason))
     }

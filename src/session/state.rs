@@ -32,7 +32,7 @@ pub struct State {
     pub displays: Vec<(usize, Arc<Program>)>,
     pub last_number: usize,
     pub last_movement: Option<Repetition>,
-    pub hints_given: HashSet<Hint>,
+    pub tips_given: HashSet<Tip>,
     pub practice: Option<PracticeState>,
     /// The last program, if it was taken in small steps and not run.
     pub small_step_run: Option<SmallStepRun>,
@@ -70,7 +70,7 @@ pub enum Phase {
 pub struct SessionRun {
     pub debugger: Debugger,
     pub phase: Phase,
-    /// What a tree shows at the present goal.
+    /// What a tree shows at the current goal.
     pub open_reason: OpenReason,
 }
 
@@ -116,7 +116,7 @@ pub enum Movement {
 
 /// What is said only once.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Hint {
+pub enum Tip {
     Naturals,
     HowToStep,
     HowToDraw,

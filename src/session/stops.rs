@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Author;
 use super::context::{CommandContext, EntryResult, no_run};
-use super::state::{Hint, Phase, StuckEntry};
+use super::state::{Phase, StuckEntry, Tip};
 use crate::base::words::thousands;
 use crate::base::{Diagnostic, Int, Severity};
 use crate::debugger::trace::TracePrinter;
@@ -107,7 +107,7 @@ impl CommandContext<'_> {
         if let Some(failure) = failure {
             self.report(advice.filter(|_| paths == Paths::One).into_iter().fold(failure, Diagnostic::help));
         }
-        let below_zero = endings::below_zero(&machine, self.screen).filter(|_| self.is_first_time(Hint::Naturals));
+        let below_zero = endings::below_zero(&machine, self.screen).filter(|_| self.is_first_time(Tip::Naturals));
         self.report_all(below_zero);
         match machine.control() {
             Control::Done(Some(value)) => self.print(self.value_text(value, self.screen.result_width())),
@@ -126,15 +126,13 @@ impl CommandContext<'_> {
         }
         match machine.fault() {
             Some(fault) if is_over && fault.is_stuck() => self.remember_stuck_entry(fault)?,
-            None if !is_over && open_reason == OpenReason::Stopped => self.tip(
-                Hint::HowToStep,
-                "`:step` applies one rule; `:advance` goes to the next assignment, test or call.",
-            ),
+            None if !is_over && open_reason == OpenReason::Stopped => self
+                .tip(Tip::HowToStep, "`:step` applies one rule; `:advance` goes to the next assignment, test or call."),
             None if machine.is_done() => {
                 let source = machine.program().source();
                 self.session.state.stuck_entry.take_if(|stuck_entry| stuck_entry.source.is_version_of(source));
                 if machine.program().store.is_some() && !has_paused {
-                    self.tip(Hint::HowToDraw, "`:tree` draws the derivation; `:step` goes through it rule by rule.");
+                    self.tip(Tip::HowToDraw, "`:tree` draws the derivation; `:step` goes through it rule by rule.");
                 }
             }
             _ => {}

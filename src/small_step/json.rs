@@ -28,7 +28,7 @@ pub fn sequence<'a>(
     problem: Option<&Diagnostic>,
     charset: Charset,
 ) -> impl Iterator<Item = String> + use<'a> {
-    let (Sequence { start, last, end, .. }, printer) = (&**sequence, sequence.printer(MEDIUM));
+    let (Sequence { context, last, end, .. }, printer) = (&**sequence, sequence.printer(MEDIUM));
     // Every configuration quotes the rest of the program.
     let size = u64::from(printer.program.size(printer.program.root));
     let shortened = size > SHORTENED_PHRASE as u64 && size.saturating_mul(last.steps) > 8 * MOST_QUOTED;
@@ -44,7 +44,7 @@ pub fn sequence<'a>(
         store: store(&at.store.bindings()),
         rules,
     };
-    let first = configuration(&start.first, WHOLE, Vec::new());
+    let first = configuration(&context.first, WHOLE, Vec::new());
     let later = sequence.clone().steps().map(move |step| {
         let rules = step.rule_names(printer).iter().map(|name| name.as_str().to_string()).collect();
         configuration(&step.to, phrase_width(shortened), rules)

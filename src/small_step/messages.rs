@@ -7,8 +7,8 @@ use crate::output::Screen;
 use crate::search::messages::endings;
 
 pub fn failure(sequence: &Sequence, screen: Screen) -> Option<Diagnostic> {
-    let Sequence { start, last, end, .. } = sequence;
-    let mut machine = start.machine.clone();
+    let Sequence { context, last, end, .. } = sequence;
+    let mut machine = context.machine.clone();
     machine.edit(last.at.store.clone());
     let diverges = |step, why: &str| Diagnostic::new(Severity::Diverges, format!("step {} {why}", thousands(step)));
     Some(match end {

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::engine::{Engine, StepLimit};
+use super::engine::{Engine, StepError};
 use super::{Configuration, StepContext, StepDerivation};
 use crate::base::{Activity, Progress};
 use crate::machine::{Branch, Cause, Choices, Fault};
@@ -26,20 +26,20 @@ pub enum SequenceEnd {
     Endless,
     OutOfSteps,
     /// A limit, or an interrupt.
-    Halted(StepLimit),
+    Halted(StepError),
 }
 
 /// A path with its end known. Its steps are taken again when they are shown.
 pub struct Sequence {
-    pub start: StepContext,
+    pub context: StepContext,
     pub choices: Choices,
     pub last: PathPosition,
     pub end: SequenceEnd,
 }
 
 impl PathPosition {
-    fn first(start: &StepContext) -> PathPosition {
-        PathPosition { at: start.first.clone(), steps: 0, choices_made: 0 }
+    fn first(context: &StepContext) -> PathPosition {
+        PathPosition { at: context.first.clone(), steps: 0, choices_made: 0 }
     }
 
     /// Counts the step that the choices pick: `1` takes the first, `21` the second, and so on.
@@ -56,7 +56,7 @@ impl PathPosition {
     }
 
     /// Takes a step. Returns whether there is one.
-    fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<bool, StepLimit> {
+    fn advance(&mut self, engine: &mut Engine, choices: &Choices) -> Result<bool, StepError> {
         engine.activity = Activity::Step(self.steps + 1);
         let successors = engine.successors(&self.at)?;
         Ok(self.choose(successors, choices).map(|to| self.at = to).is_some())
@@ -64,40 +64,43 @@ impl PathPosition {
 }
 
 impl Sequence {
-    pub fn of(start: StepContext, choices: Choices, most_steps: u64, progress: &mut dyn Progress) -> Sequence {
-        let mut path =
-            StepPath { engine: Engine::new(&start, progress), choices: &choices, last: PathPosition::first(&start) };
+    pub fn of(context: StepContext, choices: Choices, most_steps: u64, progress: &mut dyn Progress) -> Sequence {
+        let mut path = EndSearch {
+            engine: Engine::new(&context, progress),
+            choices: &choices,
+            last: PathPosition::first(&context),
+        };
         let end = path.end(most_steps).unwrap_or_else(SequenceEnd::Halted);
         let last = path.last;
-        Sequence { start, choices, last, end }
+        Sequence { context, choices, last, end }
     }
 
     pub fn steps(self: Rc<Self>) -> impl Iterator<Item = Rc<StepDerivation>> {
-        let mut position = PathPosition::first(&self.start);
+        let mut position = PathPosition::first(&self.context);
         std::iter::from_fn(move || {
             (position.steps < self.last.steps).then_some(())?;
-            let steps = Engine::new(&self.start, &mut ()).steps(&position.at).ok()?;
+            let steps = Engine::new(&self.context, &mut ()).steps(&position.at).ok()?;
             position.choose(steps, &self.choices).inspect(|step| position.at = step.to.clone())
         })
     }
 }
 
 /// The search for the end of a path.
-struct StepPath<'a> {
+struct EndSearch<'a> {
     engine: Engine<'a>,
     choices: &'a Choices,
     /// The last position that is within the limit.
     last: PathPosition,
 }
 
-impl StepPath<'_> {
+impl EndSearch<'_> {
     /// Whether two positions go on alike. Past the choices that are given, all go left.
     fn is_same(&self, earlier: &PathPosition, later: &PathPosition) -> bool {
         let pending = |position: &PathPosition| position.choices_made.min(self.choices.len());
         pending(earlier) == pending(later) && self.engine.context.is_same(&earlier.at, &later.at)
     }
 
-    fn end(&mut self, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
+    fn end(&mut self, most_steps: u64) -> Result<SequenceEnd, StepError> {
         // After Brent: one witness, which is replaced ever more rarely. A repeat within the limit shows by thrice that.
         let (mut ahead, mut witness) = (self.last.clone(), self.last.clone());
         while ahead.steps <= most_steps.saturating_mul(3) {
@@ -121,7 +124,7 @@ impl StepPath<'_> {
         Ok(SequenceEnd::OutOfSteps)
     }
 
-    fn stop(&mut self) -> Result<SequenceEnd, StepLimit> {
+    fn stop(&mut self) -> Result<SequenceEnd, StepError> {
         if self.engine.context.is_final(&self.last.at) {
             return Ok(SequenceEnd::Final);
         }
@@ -132,7 +135,7 @@ impl StepPath<'_> {
     }
 
     /// Finds the first repeat. Two positions go on side by side, a period apart, until they meet.
-    fn first_repeat(&mut self, period: u64, most_steps: u64) -> Result<SequenceEnd, StepLimit> {
+    fn first_repeat(&mut self, period: u64, most_steps: u64) -> Result<SequenceEnd, StepError> {
         let mut earlier = PathPosition::first(self.engine.context);
         self.last = earlier.clone();
         while self.last.steps < period || !self.is_same(&earlier, &self.last) {

@@ -77,7 +77,7 @@ impl Dialect {
 
     /// The words that a condition follows, so that a `#` after them is not-equal.
     pub(super) fn condition_starters(&self) -> Vec<Word> {
-        let pairs = self.productions.iter().flat_map(|production| production.pieces().windows(2));
+        let pairs = self.productions.iter().flat_map(|production| production.symbols().windows(2));
         let mut words: Vec<Word> = pairs
             .filter_map(
                 |pair| if let [Symbol::Word(word), Symbol::Phrase(Sort::Truth)] = *pair { Some(word) } else { None },

@@ -124,7 +124,7 @@ impl LayoutTree for DerivationTypesetter<'_> {
             mark: mark.and(Role::Changed, if is_edited { "† " } else { "" }),
             conclusion: Line::judgment(node.judgment(self.printer.program).map(|part| self.object(part))),
             goal: Some((node.goal.step, node.goal.node)),
-            is_present: node.mark.is_some(),
+            is_current: node.mark.is_some(),
             ..Item::default()
         }
     }

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::hash::Hash;
 
 use super::abbreviations::{Abbreviations, LOOP_LETTER};
-use super::sheet::{Defined, Definition, Page};
+use super::sheet::{Definition, DefinitionKind, Page};
 use crate::base::{Int, Name};
 use crate::notation::print::phrase::PrintItem;
 use crate::notation::{Printer, Role, Text, WHOLE};
@@ -103,7 +103,7 @@ impl<'a> PhraseNames<'a> {
         self.table.define_new(|phrase| Definition {
             name: self.table.get(&phrase).unwrap_or_default(),
             meaning: self.printer.abbreviated(&phrase, self.page.legend_width(), &name_of),
-            kind: Defined::Phrase,
+            kind: DefinitionKind::Phrase,
         })
     }
 

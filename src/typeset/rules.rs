@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
 use super::sheet::{
-    Aside, Bar, Defined, Definition, Figure, Item, Label, Page, SMALL_STEP_TEMPLATES, Sheet, SheetBlock,
+    Bar, Definition, DefinitionKind, Figure, Item, Label, LabelSuffix, Page, SMALL_STEP_TEMPLATES, Sheet, SheetBlock,
 };
 use crate::base::Progress;
 use crate::debugger::Timeline;
@@ -187,12 +187,12 @@ impl RuleSheet {
     /// A rule that is too wide has its premises in several rows, then its conditions in a note, then its name above it.
     fn add(&mut self, mut name: Option<Text>, mut rule: Item) {
         let mut note = Vec::new();
-        if let Aside::Conditions(conditions) = &rule.label.aside
+        if let LabelSuffix::Conditions(conditions) = &rule.label.suffix
             && !self.fits(&self.in_rows(rule.clone()))
         {
             self.notes_so_far += 1;
             note.push(Definition::note(self.notes_so_far, conditions.clone()));
-            rule.label.aside = Aside::Note(self.notes_so_far);
+            rule.label.suffix = LabelSuffix::Note(self.notes_so_far);
         }
         if let Some(id) = name.as_mut().filter(|_| !self.fits(&self.in_rows(rule.clone()))) {
             let label = std::mem::take(&mut rule.label.name);
@@ -228,19 +228,19 @@ impl RuleSheet {
 
 /// Some rules of a rule set, each under its id.
 pub fn rules_sheet(rules: &Rules, schemas: &[&Arc<RuleSchema>], page: Page) -> Sheet<'static> {
-    let mut collected = RuleSheet::new(rules.notation(page.medium), page.width);
+    let mut rule_sheet = RuleSheet::new(rules.notation(page.medium), page.width);
     for rule in schemas {
         let program = Program::new(&rule.source);
-        let typesetter = RuleTypesetter::new(rules, rule, Printer { program: &program, notation: collected.notation });
+        let typesetter = RuleTypesetter::new(rules, rule, Printer { program: &program, notation: rule_sheet.notation });
         let (id, names) = (rule.id.id(), rules.course.rule_names(rule.id));
         let name = Text::of(Role::RuleName, names[0]).and(Role::Plain, if names.len() > 1 { ", …" } else { "" });
-        collected.add(Some(Text::dim(id)), typesetter.draw(name));
+        rule_sheet.add(Some(Text::dim(id)), typesetter.draw(name));
         if names.len() > 1 {
-            collected.remarks.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
+            rule_sheet.remarks.push(Text::plain(format!("Each operator has a name for {id}: {}.", names.join(", "))));
         }
-        collected.remarks.extend(typesetter.notes());
+        rule_sheet.remarks.extend(typesetter.notes());
     }
-    let sheet = collected.into_sheet();
+    let sheet = rule_sheet.into_sheet();
     if rules.step_kind == StepKind::Small { Sheet { templates: SMALL_STEP_TEMPLATES, ..sheet } } else { sheet }
 }
 
@@ -256,15 +256,15 @@ pub fn next_rule_sheet(timeline: &Timeline, page: Page, progress: &mut dyn Progr
         Lookahead::Unsettled => None,
         Lookahead::NoRule => return None,
     };
-    let mut collected = RuleSheet::new(machine.notation(page.medium), page.width);
+    let mut rule_sheet = RuleSheet::new(machine.notation(page.medium), page.width);
     let previews = machine.previews(rule, progress).unwrap_or_else(|| {
         let schemas = machine.rules().schemas().into_iter().filter(|schema| Some(schema.id) == rule);
         schemas.map(|schema| Preview { rule: schema.clone(), instances: HashMap::new() }).collect()
     });
     let is_unsettled = previews.len() > 1;
-    previews.into_iter().for_each(|preview| fill_in(machine, machine.constructor_at(node), preview, &mut collected));
-    collected.remarks.extend(is_unsettled.then(|| Text::dim("A premise will settle which of these applies.")));
-    Some(collected.into_sheet())
+    previews.into_iter().for_each(|preview| fill_in(machine, machine.constructor_at(node), preview, &mut rule_sheet));
+    rule_sheet.remarks.extend(is_unsettled.then(|| Text::dim("A premise will settle which of these applies.")));
+    Some(rule_sheet.into_sheet())
 }
 
 /// What is too wide to write in stays a metavariable, and the legend gives its value.
@@ -272,9 +272,9 @@ fn fill_in(
     machine: &Machine,
     constructor: Constructor,
     Preview { rule, instances }: Preview,
-    collected: &mut RuleSheet,
+    rule_sheet: &mut RuleSheet,
 ) {
-    let (notation, room) = (collected.notation, collected.width.saturating_sub(8));
+    let (notation, room) = (rule_sheet.notation, rule_sheet.width.saturating_sub(8));
     let printer = machine.printer(notation.medium);
     let store = notation.store(&machine.store().bindings(), room);
     let mut typesetter = RuleTypesetter::new(machine.rules(), &rule, printer);
@@ -290,16 +290,16 @@ fn fill_in(
     // The widest goes first.
     fillings.sort_by_key(|(_, text)| text.width(notation.medium));
     let name = notation.rule_name(rule.id, constructor);
-    let is_too_wide = |typesetter: &RuleTypesetter| typesetter.draw(name.clone()).width(notation) > collected.width;
+    let is_too_wide = |typesetter: &RuleTypesetter| typesetter.draw(name.clone()).width(notation) > rule_sheet.width;
     let mut legend = Vec::new();
     while let Some((widest, meaning)) = fillings.pop_if(|_| is_too_wide(&typesetter)) {
         if typesetter.filled.remove(&Term::Meta(widest)).is_none() {
             typesetter.store = None;
         }
-        legend.push(Definition { name: typesetter.name(widest), meaning, kind: Defined::Formula });
+        legend.push(Definition { name: typesetter.name(widest), meaning, kind: DefinitionKind::Formula });
     }
-    collected.add(None, typesetter.draw(name));
-    legend.retain(|new| collected.legend.iter().all(|old| old.name != new.name));
-    collected.legend.extend(legend);
-    collected.remarks.extend(typesetter.notes());
+    rule_sheet.add(None, typesetter.draw(name));
+    legend.retain(|new| rule_sheet.legend.iter().all(|old| old.name != new.name));
+    rule_sheet.legend.extend(legend);
+    rule_sheet.remarks.extend(typesetter.notes());
 }

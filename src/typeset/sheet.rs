@@ -95,7 +95,7 @@ pub struct Item {
     /// The judgment's step and phrase.
     pub goal: Option<(u64, NodeId)>,
     /// It is the goal at which an unfinished run stands.
-    pub is_present: bool,
+    pub is_current: bool,
     /// The figure that this item is the name of.
     pub refers_to: Option<usize>,
 }
@@ -115,12 +115,12 @@ pub enum Bar {
 #[derive(Clone, Default)]
 pub struct Label {
     pub name: Text,
-    pub aside: Aside,
+    pub suffix: LabelSuffix,
 }
 
 /// What follows the name of a rule.
 #[derive(Clone, Default)]
-pub enum Aside {
+pub enum LabelSuffix {
     #[default]
     Nothing,
     Conditions(Text),
@@ -133,12 +133,12 @@ pub enum Aside {
 pub struct Definition {
     pub name: Text,
     pub meaning: Text,
-    pub kind: Defined,
+    pub kind: DefinitionKind,
 }
 
 /// What a name in a legend stands for.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Defined {
+pub enum DefinitionKind {
     Phrase,
     /// A store, a value or a metavariable.
     Formula,
@@ -216,14 +216,17 @@ impl Item {
 impl Label {
     /// A rule's name, with the conditions beside it if there are any.
     pub fn new(name: Text, conditions: Text) -> Label {
-        Label { name, aside: if conditions.is_empty() { Aside::Nothing } else { Aside::Conditions(conditions) } }
+        Label {
+            name,
+            suffix: if conditions.is_empty() { LabelSuffix::Nothing } else { LabelSuffix::Conditions(conditions) },
+        }
     }
     pub fn text(&self) -> Text {
         let start = |gap: &str| self.name.clone().and(Role::Plain, if self.name.is_empty() { "" } else { gap });
-        match &self.aside {
-            Aside::Nothing => self.name.clone(),
-            Aside::Conditions(conditions) => start("  ").and(Role::Plain, "if ").then(conditions),
-            Aside::Note(number) => start(" ").then(&note_mark(*number)),
+        match &self.suffix {
+            LabelSuffix::Nothing => self.name.clone(),
+            LabelSuffix::Conditions(conditions) => start("  ").and(Role::Plain, "if ").then(conditions),
+            LabelSuffix::Note(number) => start(" ").then(&note_mark(*number)),
         }
     }
 }
@@ -237,12 +240,12 @@ impl Definition {
     pub const INDENT: usize = 4;
 
     pub fn note(number: usize, conditions: Text) -> Definition {
-        Definition { name: note_mark(number), meaning: conditions, kind: Defined::Conditions }
+        Definition { name: note_mark(number), meaning: conditions, kind: DefinitionKind::Conditions }
     }
 
     /// The name, and what joins it to the meaning.
     pub fn start(&self) -> Text {
-        self.name.clone().and(Role::Math, if self.kind == Defined::Conditions { " " } else { " = " })
+        self.name.clone().and(Role::Math, if self.kind == DefinitionKind::Conditions { " " } else { " = " })
     }
 
     /// The whole entry on one line.

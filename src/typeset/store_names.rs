@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::abbreviations::Abbreviations;
 use super::phrase_names::{Naming, table_for, too_wide};
-use super::sheet::{Defined, Definition, Page};
+use super::sheet::{Definition, DefinitionKind, Page};
 use crate::base::{Int, Name};
 use crate::derivation::{StoreEntry, StoreId, StoreTable};
 use crate::notation::{Notation, Printer, Text, Value, WHOLE};
@@ -84,7 +84,7 @@ impl<'a> StoreNames<'a> {
     pub fn new_definitions(&self) -> Vec<Definition> {
         let mut stores = self.stores.define_new(|id| id);
         stores.sort_by_key(|id| id.index());
-        let define = |name, meaning| Definition { name, meaning, kind: Defined::Formula };
+        let define = |name, meaning| Definition { name, meaning, kind: DefinitionKind::Formula };
         let numbers = self.numbers.define_new(|number| {
             define(self.numbers.name(&number, "N"), self.notation.number(&number, self.page.legend_width()))
         });

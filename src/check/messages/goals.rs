@@ -8,14 +8,9 @@ use crate::notation::Text;
 
 const PHRASE_WIDTH: usize = 120;
 
-pub fn message(
-    part: &GoalPart,
-    marked: &CheckResult,
-    submission_printer: &SubmissionPrinter,
-    feedback_level: FeedbackLevel,
-) -> String {
-    let (CheckResult { goal, submission, .. }, notation) = (marked, submission_printer.printer.notation);
-    let store = |id| submission_printer.store(submission.stores.get(id), &|_| false);
+pub fn message(part: &GoalPart, marked: &CheckResult, printer: &SubmissionPrinter, level: FeedbackLevel) -> String {
+    let (CheckResult { goal, submission, .. }, notation) = (marked, printer.plain.notation);
+    let store = |id| printer.store(submission.stores.get(id), &|_| false);
     let quoted = |text: Option<Text>| format!("`{}`", text.unwrap_or_default().as_str());
     let answer = if marked.is_a_sequence() { "the sequence" } else { "the root" };
     match part {
@@ -28,15 +23,15 @@ pub fn message(
             format!("procedure `{}` is not the one that the goal declares", goal.procedures[index].name)
         }
         GoalPart::Phrase => {
-            let phrase = goal.phrase.map(|phrase| submission_printer.printer.phrase(phrase, PHRASE_WIDTH));
+            let phrase = goal.phrase.map(|phrase| printer.plain.phrase(phrase, PHRASE_WIDTH));
             format!("{answer} is about another phrase than the goal, {}", quoted(phrase))
         }
         GoalPart::Store => format!("{answer} starts in another store than the goal, {}", quoted(goal.store.map(store))),
-        GoalPart::Result if feedback_level == FeedbackLevel::Hints => {
+        GoalPart::Result if level == FeedbackLevel::Hints => {
             format!("{answer} has another result than the goal")
         }
         GoalPart::Result => {
-            let result = Some(submission_printer.printer.object(&goal.result, VALUE_WIDTH, |&id| store(id)));
+            let result = Some(printer.plain.object(&goal.result, VALUE_WIDTH, |&id| store(id)));
             format!("{answer} has another result than the goal, {}", quoted(result))
         }
         GoalPart::Input(None) => "this reads more integers than the input has".into(),

@@ -30,24 +30,19 @@ pub enum FeedbackLevel {
 
 pub struct Feedback<'a> {
     marked: &'a CheckResult,
-    submission_printer: SubmissionPrinter<'a>,
-    feedback_level: FeedbackLevel,
+    printer: SubmissionPrinter<'a>,
+    level: FeedbackLevel,
     /// Every mistake is a node that has no premises under it.
     is_only_unfinished: bool,
 }
 
 impl<'a> Feedback<'a> {
-    pub fn new(marked: &'a CheckResult, feedback_level: FeedbackLevel) -> Feedback<'a> {
+    pub fn new(marked: &'a CheckResult, level: FeedbackLevel) -> Feedback<'a> {
         let is_unfinished = |mistake: &Mistake| {
             matches!(mistake.kind, MistakeKind::Premises) && marked.nodes[mistake.node].premises.is_empty()
         };
         let is_only_unfinished = marked.mistakes.iter().all(is_unfinished);
-        Feedback {
-            marked,
-            submission_printer: SubmissionPrinter::new(&marked.submission),
-            feedback_level,
-            is_only_unfinished,
-        }
+        Feedback { marked, printer: SubmissionPrinter::new(&marked.submission), level, is_only_unfinished }
     }
 
     /// The first mistakes, for under a typeset tree.
@@ -60,8 +55,7 @@ impl<'a> Feedback<'a> {
         let CheckResult { submission, mistakes, unknown_names, limit, .. } = self.marked;
         let rules = submission.semantics.rules.in_step_kind(self.marked.step_kind());
         let unknown = unknown_names.first().map(|&first| {
-            let names: Vec<String> =
-                unknown_names.iter().take(5).map(|&name| self.submission_printer.quoted(name)).collect();
+            let names: Vec<String> = unknown_names.iter().take(5).map(|&name| self.printer.quoted(name)).collect();
             let (kind, option) = if self.marked.is_a_sequence() { ("small-step ", " --small-step") } else { ("", "") };
             let known = rules.schemas().into_iter().flat_map(|rule| rules.course.rule_names(rule.id));
             let note = Diagnostic::note(format!(
@@ -133,7 +127,7 @@ impl<'a> Feedback<'a> {
             .filter(|_| matches!(mistake.kind, MistakeKind::Unmet | MistakeKind::Condition(..)))
             .or(mistake.attempt.as_ref());
         let is_worth_showing = |attempt: &&RuleAttempt| {
-            self.feedback_level == FeedbackLevel::Everything
+            self.level == FeedbackLevel::Everything
                 && !matches!(mistake.kind, MistakeKind::Name | MistakeKind::NoName)
                 && attempt.unmet.is_none()
         };
@@ -148,19 +142,19 @@ impl<'a> Feedback<'a> {
     }
 
     fn name(&self, rule: RuleId, node: &WrittenNode) -> &'static str {
-        self.submission_printer
-            .printer
+        self.printer
+            .plain
             .notation
             .course
             .rule_name(rule, self.marked.submission.program[node.claim.phrase_id()].constructor())
     }
 
     pub fn message(&self, mistake: &Mistake) -> String {
-        let (nodes, printer) = (&self.marked.nodes, &self.submission_printer);
+        let (nodes, printer) = (&self.marked.nodes, &self.printer);
         let (node, blamed) = (&nodes[mistake.node], &nodes[mistake.blamed_node(nodes)]);
         let attempt = || mistake.attempt.as_deref().expect("this kind of mistake is found by trying a rule");
         let rule = || self.name(attempt().rule.id, node);
-        let hint_or = |hint: &str, everything: &dyn Fn() -> String| match self.feedback_level {
+        let hint_or = |hint: &str, everything: &dyn Fn() -> String| match self.level {
             FeedbackLevel::Hints => hint.to_string(),
             FeedbackLevel::Everything => everything(),
         };
@@ -185,8 +179,11 @@ impl<'a> Feedback<'a> {
                 self.about_store(&attempt().premises[index], node, blamed, rule())
             }),
             MistakeKind::Unmet => match &attempt().unmet {
-                Some(unmet) if self.feedback_level == FeedbackLevel::Everything || unmet.values.is_err() => self
-                    .with_formula(attempt(), node, |formula| stuck::at_node(unmet, &attempt().rule, rule(), formula)),
+                Some(unmet) if self.level == FeedbackLevel::Everything || unmet.values.is_err() => {
+                    self.with_formula(attempt(), node, |formula| {
+                        stuck::at_node(unmet, &attempt().rule, rule(), formula)
+                    })
+                }
                 _ => "a condition of this step's rule does not hold".to_string(),
             },
             &MistakeKind::Condition(span, ref error) => {
@@ -204,16 +201,14 @@ impl<'a> Feedback<'a> {
             MistakeKind::Citation => {
                 format!("this is not what its part concludes, {}", printer.quoted(nodes[node.premises[0]].span))
             }
-            MistakeKind::Goal(part) => goals::message(part, self.marked, printer, self.feedback_level),
-            MistakeKind::Step(step) => {
-                steps::message(step, &nodes[mistake.node - 1], node, printer, self.feedback_level)
-            }
+            MistakeKind::Goal(part) => goals::message(part, self.marked, printer, self.level),
+            MistakeKind::Step(step) => steps::message(step, &nodes[mistake.node - 1], node, printer, self.level),
         }
     }
 
     fn about_result(&self, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
         let (place, expected) = (*node.places.result(), self.expected_result(attempt, node));
-        let (written, expected) = (self.submission_printer.written(place), expected.as_str());
+        let (written, expected) = (self.printer.written(place), expected.as_str());
         match (&attempt.result, node.claim.result()) {
             (Object::Store(store), &Object::Store(written)) => {
                 let source = match (store.update.updates.is_empty(), store.premise_index) {
@@ -221,11 +216,8 @@ impl<'a> Feedback<'a> {
                     (true, None) => format!("{rule} leaves the store as it is,"),
                     _ => format!("{rule} gives"),
                 };
-                let difference = self.submission_printer.difference(written, &store.update);
-                format!(
-                    "this ends in {}, but {source} `{expected}`, {difference}",
-                    self.submission_printer.quoted(place)
-                )
+                let difference = self.printer.difference(written, &store.update);
+                format!("this ends in {}, but {source} `{expected}`, {difference}", self.printer.quoted(place))
             }
             _ if node.premises.is_empty() => format!("the result is {expected}, not {}", written.as_str()),
             _ => format!("from these premises {rule} gives {expected}, not {}", written.as_str()),

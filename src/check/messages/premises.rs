@@ -12,9 +12,9 @@ const WHOLE_WIDTH: usize = 2_000;
 
 impl Feedback<'_> {
     pub(super) fn about_phrase(&self, expected: &ExpectedPremise, written: &WrittenNode, rule: &str) -> String {
-        let quoted = |phrase| format!("`{}`", self.submission_printer.phrase(phrase).as_str());
+        let quoted = |phrase| format!("`{}`", self.printer.phrase(phrase).as_str());
         let expected = expected.phrase().map_or("another kind of phrase".into(), quoted);
-        let written = self.submission_printer.quoted(*written.places.subject());
+        let written = self.printer.quoted(*written.places.subject());
         format!("this premise is about {written}, but {rule} needs {expected} here")
     }
 
@@ -33,33 +33,31 @@ impl Feedback<'_> {
             Some(_) => "an earlier one ends in".to_string(),
             None => format!("{rule} starts it where the conclusion starts, in"),
         };
-        let difference = self.submission_printer.difference(written.claim.store_id(), &start.update);
-        let (written, expected) = (self.submission_printer.quoted(*written.places.store()), self.store(start, node));
+        let difference = self.printer.difference(written.claim.store_id(), &start.update);
+        let (written, expected) = (self.printer.quoted(*written.places.store()), self.store(start, node));
         format!("this premise starts in {written}, but {source} `{}`, {difference}", expected.as_str())
     }
 
     pub(super) fn about_premises(&self, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
         let about = |expected: &ExpectedPremise| {
-            expected.phrase().map(|phrase| format!("`{}`", self.submission_printer.phrase(phrase).as_str()))
+            expected.phrase().map(|phrase| format!("`{}`", self.printer.phrase(phrase).as_str()))
         };
         let missing: Vec<String> = attempt.missing().filter_map(about).take(4).collect();
-        let extra =
-            attempt.extra.iter().take(4).map(|&place| {
-                self.submission_printer.quoted(*self.marked.nodes[node.premises[place]].places.subject())
-            });
+        let extra = attempt
+            .extra
+            .iter()
+            .take(4)
+            .map(|&place| self.printer.quoted(*self.marked.nodes[node.premises[place]].places.subject()));
         let (extra, is_short) = (extra.collect::<Vec<_>>(), attempt.missing().next().is_some());
         let [lacking, surplus] = [&missing, &extra].map(|phrases| list(phrases, "and"));
         let premises = |number: usize| if number == 1 { "a premise" } else { "premises" };
-        match (self.feedback_level, is_short, extra.is_empty()) {
+        match (self.level, is_short, extra.is_empty()) {
             (FeedbackLevel::Hints, true, _) if self.is_only_unfinished => {
                 "the premises of this step are still to be written".into()
             }
             (_, true, _) if self.is_only_unfinished && !missing.is_empty() => {
                 let whole = |expected: &ExpectedPremise| {
-                    Some(format!(
-                        "`{}`",
-                        self.submission_printer.phrase_within(expected.phrase()?, WHOLE_WIDTH).as_str()
-                    ))
+                    Some(format!("`{}`", self.printer.phrase_within(expected.phrase()?, WHOLE_WIDTH).as_str()))
                 };
                 let phrases = Vec::from_iter(attempt.missing().filter_map(whole));
                 format!(

@@ -11,27 +11,29 @@ use crate::syntax::{NodeId, Term};
 const PHRASE_WIDTH: usize = 48;
 pub const VALUE_WIDTH: usize = 24;
 
+/// Prints phrases and stores with the names that a submission defines.
 pub struct SubmissionPrinter<'a> {
     pub submission: &'a Submission,
-    pub printer: Printer<'a>,
+    /// The printer that knows none of those names.
+    pub plain: Printer<'a>,
     names: HashMap<NodeId, &'a str>,
 }
 
 impl<'a> SubmissionPrinter<'a> {
     pub fn new(submission: &'a Submission) -> SubmissionPrinter<'a> {
         let notation = submission.semantics.rules.notation(Medium::Terminal(Charset::Unicode));
-        let named = submission
+        let abbreviations = submission
             .legend
             .iter()
             .rev()
-            .filter_map(|named| Some((named.phrase?, submission.source.slice(named.name))));
+            .filter_map(|entry| Some((entry.phrase?, submission.source.slice(entry.name))));
         // A name for `skip` or `0` would stand for each.
-        let names = named.filter(|(id, _)| submission.program.size(*id) > 1).collect();
-        SubmissionPrinter { submission, printer: Printer { program: &submission.program, notation }, names }
+        let names = abbreviations.filter(|(id, _)| submission.program.size(*id) > 1).collect();
+        SubmissionPrinter { submission, plain: Printer { program: &submission.program, notation }, names }
     }
 
     pub fn written(&self, span: Span) -> Text {
-        Text::plain(self.submission.source.slice(span)).cut(PHRASE_WIDTH, self.printer.notation.medium)
+        Text::plain(self.submission.source.slice(span)).cut(PHRASE_WIDTH, self.plain.notation.medium)
     }
 
     pub fn quoted(&self, span: Span) -> String {
@@ -44,7 +46,7 @@ impl<'a> SubmissionPrinter<'a> {
 
     pub fn phrase_within(&self, phrase: &Term, width: usize) -> Text {
         let name = |part: &Term| if let Term::Source(id) = part { self.names.get(id).map(Text::plain) } else { None };
-        name(phrase).unwrap_or_else(|| self.printer.abbreviated(phrase, width, &name))
+        name(phrase).unwrap_or_else(|| self.plain.abbreviated(phrase, width, &name))
     }
 
     /// The first difference between two stores, as in "where `x` is 2, not 3".
@@ -65,8 +67,8 @@ impl<'a> SubmissionPrinter<'a> {
         let unset = actual.unset(self.submission.semantics.unset());
         let names = actual.store.changed_names(&expected.store, unset);
         let one = |&name| {
-            let [is, is_not] = [expected, actual].map(|known| {
-                known.store.read(name, unset).map(|value| self.printer.notation.number(value, VALUE_WIDTH))
+            let [is, is_not] = [expected, actual].map(|symbolic| {
+                symbolic.store.read(name, unset).map(|value| self.plain.notation.number(value, VALUE_WIDTH))
             });
             let lacking = if actual.base.is_some() { "not given" } else { "unset" };
             match (is, is_not) {
@@ -83,13 +85,13 @@ impl<'a> SubmissionPrinter<'a> {
     }
 
     /// `from` is where the store that is updated is written.
-    pub fn updated(&self, from: Option<Span>, way: &StoreUpdate) -> Text {
-        let (notation, worked_out) = (self.printer.notation, || self.submission.stores.worked_out(way));
-        let set: Vec<_> = way.updates.iter().filter_map(|(name, value)| Some((*name, value.clone()?))).collect();
+    pub fn updated(&self, from: Option<Span>, update: &StoreUpdate) -> Text {
+        let (notation, worked_out) = (self.plain.notation, || self.submission.stores.worked_out(update));
+        let set: Vec<_> = update.updates.iter().filter_map(|(name, value)| Some((*name, value.clone()?))).collect();
         let is_a_name = |from: &Span| self.submission.source.slice(*from).chars().all(crate::syntax::continues_word);
         match from {
-            Some(from) if way.updates.is_empty() => self.written(from),
-            Some(from) if is_a_name(&from) && set.len() == way.updates.len() => {
+            Some(from) if update.updates.is_empty() => self.written(from),
+            Some(from) if is_a_name(&from) && set.len() == update.updates.len() => {
                 notation.update(self.written(from), &set, PHRASE_WIDTH)
             }
             _ => self.store(&worked_out(), &|name| set.iter().any(|(updated, _)| *updated == name)),
@@ -97,9 +99,9 @@ impl<'a> SubmissionPrinter<'a> {
     }
 
     /// A large one keeps the variables that are `favoured`.
-    pub fn store(&self, known: &SymbolicStore, favoured: &dyn Fn(Name) -> bool) -> Text {
-        let (notation, bindings) = (self.printer.notation, known.store.bindings());
-        match known.base {
+    pub fn store(&self, symbolic: &SymbolicStore, favoured: &dyn Fn(Name) -> bool) -> Text {
+        let (notation, bindings) = (self.plain.notation, symbolic.store.bindings());
+        match symbolic.base {
             Some(base) => notation.update(Text::of(Role::Plain, base.as_str()), &bindings, PHRASE_WIDTH),
             None => notation.store_favouring(&bindings, PHRASE_WIDTH, favoured),
         }

@@ -16,14 +16,14 @@ use crate::syntax::Constructor;
 const PHRASE_WIDTH: usize = 160;
 
 pub fn message(
-    step_mistake: &StepMistake,
+    mistake: &StepMistake,
     before: &WrittenNode,
     node: &WrittenNode,
-    submission_printer: &SubmissionPrinter,
-    feedback_level: FeedbackLevel,
+    printer: &SubmissionPrinter,
+    level: FeedbackLevel,
 ) -> String {
-    let submission = submission_printer.submission;
-    let notation = submission.semantics.rules.small_steps().notation(submission_printer.printer.notation.medium);
+    let submission = printer.submission;
+    let notation = submission.semantics.rules.small_steps().notation(printer.plain.notation.medium);
     let names = |rules: &[(RuleId, Constructor)]| {
         list(
             &rules
@@ -36,20 +36,20 @@ pub fn message(
     };
     let start = submission.stores.get(before.claim.store_id());
     let shown = |expected: &Configuration| {
-        let known = SymbolicStore { store: expected.store.clone(), base: start.base };
-        let store = if known.is(start, Unset::Error) {
-            submission_printer.written(*before.places.store())
+        let symbolic = SymbolicStore { store: expected.store.clone(), base: start.base };
+        let store = if symbolic.is(start, Unset::Error) {
+            printer.written(*before.places.store())
         } else {
-            submission_printer.store(&known, &|name| known.store.get(name) != start.store.get(name))
+            printer.store(&symbolic, &|name| symbolic.store.get(name) != start.store.get(name))
         };
-        let phrase = expected.phrase.as_ref().map(|phrase| submission_printer.phrase_within(phrase, PHRASE_WIDTH));
+        let phrase = expected.phrase.as_ref().map(|phrase| printer.phrase_within(phrase, PHRASE_WIDTH));
         format!("`{}`", Line::configuration((phrase, store)).text(notation).as_str())
     };
     let steps = match node.sequence_entry().and_then(|entry| entry.count) {
         Some(Count::Exactly(steps)) => steps,
         _ => 1,
     };
-    match step_mistake {
+    match mistake {
         StepMistake::AfterEnd(Some(Cause::Unset(name))) => {
             format!("this step needs the value of `{name}`, which the store before it does not give")
         }
@@ -62,19 +62,19 @@ pub fn message(
         StepMistake::NotEqual => "this is not the configuration before it: a step needs an arrow, not `=`".to_string(),
         StepMistake::Unreached => "no number of steps leads to this".to_string(),
         StepMistake::Name(Some(name), rules) if rules.is_empty() => {
-            format!("{} is not a rule of any of these steps", submission_printer.quoted(*name))
+            format!("{} is not a rule of any of these steps", printer.quoted(*name))
         }
         StepMistake::Name(None, rules) if rules.is_empty() => "these steps do not name their rules".to_string(),
         StepMistake::Name(name, rules) => {
             let what = name.map_or("this step does not name its rule".to_string(), |name| {
-                format!("{} is not a rule of this step", submission_printer.quoted(name))
+                format!("{} is not a rule of this step", printer.quoted(name))
             });
-            if feedback_level == FeedbackLevel::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
+            if level == FeedbackLevel::Hints { what } else { format!("{what}; it is by {}", names(rules)) }
         }
-        StepMistake::Elsewhere { is_phrase_right: true, .. } if feedback_level == FeedbackLevel::Hints => {
+        StepMistake::Elsewhere { is_phrase_right: true, .. } if level == FeedbackLevel::Hints => {
             "this step ends in the wrong store".to_string()
         }
-        StepMistake::Elsewhere { .. } if feedback_level == FeedbackLevel::Hints => {
+        StepMistake::Elsewhere { .. } if level == FeedbackLevel::Hints => {
             "this configuration does not follow from the one before".to_string()
         }
         StepMistake::Elsewhere { expected, rules, is_phrase_right, takes } => {
@@ -87,7 +87,7 @@ pub fn message(
             let instead = match (&expected[..], is_phrase_right) {
                 ([], _) => format!("the sequence ends before {}", count(steps, "step")),
                 ([first, ..], true) => {
-                    let difference = submission_printer.difference_from(
+                    let difference = printer.difference_from(
                         node.claim.store_id(),
                         &SymbolicStore { store: first.store.clone(), base: start.base },
                     );

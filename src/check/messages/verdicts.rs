@@ -44,7 +44,7 @@ impl MarkSummary<'_> {
         format!("{} ({})", self.score(), self.subject())
     }
 
-    fn has_leaps(&self) -> bool {
+    fn has_multi_steps(&self) -> bool {
         let mut counts = self.marked.nodes.iter().filter_map(|node| node.sequence_entry()?.count);
         self.marked.skipped > 0 || counts.any(|count| count != Count::ONE)
     }
@@ -60,13 +60,13 @@ impl MarkSummary<'_> {
 
     fn score(&self) -> String {
         let (marked, (nodes, right)) = (self.marked, self.marked.score());
-        let noun = match (marked.is_a_sequence(), self.has_leaps()) {
+        let noun = match (marked.is_a_sequence(), self.has_multi_steps()) {
             (false, _) => "node",
             (true, false) => "step",
             (true, true) => "arrow",
         };
-        let culprits = marked.mistakes.iter().map(|mistake| &marked.nodes[mistake.blamed_node(&marked.nodes)]);
-        let mistakes = || format!("{}, on {}", count(marked.mistakes.len(), "mistake"), self.lines(culprits.clone()));
+        let blamed = marked.mistakes.iter().map(|mistake| &marked.nodes[mistake.blamed_node(&marked.nodes)]);
+        let mistakes = || format!("{}, on {}", count(marked.mistakes.len(), "mistake"), self.lines(blamed.clone()));
         let open = || self.lines(marked.open_goals());
         if let Some(limit) = &marked.limit {
             let stopped = format!("stopped on line {}: {}", limit.position().map_or(1, |at| at.line), limit.message);
@@ -81,8 +81,8 @@ impl MarkSummary<'_> {
                 format!("no mistake so far; {} open, on {}", count(marked.open_goals().count(), "goal"), open())
             }
             _ if nodes == 0 => "its one configuration has no step".to_string(),
-            _ if self.has_leaps() && nodes == 1 => "its one arrow is true".to_string(),
-            _ if self.has_leaps() => format!("all {} are true", count(nodes, noun)),
+            _ if self.has_multi_steps() && nodes == 1 => "its one arrow is true".to_string(),
+            _ if self.has_multi_steps() => format!("all {} are true", count(nodes, noun)),
             _ if nodes == 1 => format!("its one {noun} follows its rule"),
             _ => format!("all {} follow their rules", count(nodes, noun)),
         }

@@ -34,7 +34,7 @@ pub struct Definitions<'a, 'b> {
     pub subjects: Vec<NodeId>,
     /// How many formulas the one that is being read stands in.
     pub nesting: usize,
-    pub entries: Vec<NamedTerm<'a>>,
+    pub entries: Vec<NameEntry<'a>>,
     by_name: HashMap<String, usize>,
     /// Phrases and stores are kept by their text, since most come many times.
     read_phrases: HashMap<(&'a str, Option<Sort>), NodeId>,
@@ -44,7 +44,7 @@ pub struct Definitions<'a, 'b> {
 }
 
 /// A name, with all that the derivation says about it.
-pub struct NamedTerm<'a> {
+pub struct NameEntry<'a> {
     pub name: Span,
     pub written: Vec<TokenRun<'a>>,
     pub facts: Vec<StoreFactSyntax<'a>>,
@@ -137,11 +137,11 @@ impl<'a, 'b> Definitions<'a, 'b> {
         Fragment { text: self.grammar.text, span, comments: self.grammar.comments, operands: &[] }
     }
 
-    fn entry(&mut self, name: Span, could_be_a_phrase: bool) -> &mut NamedTerm<'a> {
+    fn entry(&mut self, name: Span, could_be_a_phrase: bool) -> &mut NameEntry<'a> {
         let index = *self.by_name.entry(canonical(self.grammar.slice(name))).or_insert(self.entries.len());
         if index == self.entries.len() {
             let (written, facts) = Default::default();
-            self.entries.push(NamedTerm { name, written, facts, meaning: Meaning::Unread, could_be_a_phrase });
+            self.entries.push(NameEntry { name, written, facts, meaning: Meaning::Unread, could_be_a_phrase });
         }
         &mut self.entries[index]
     }
@@ -201,7 +201,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
 
     /// The entries whose names are words of this one's definition.
     fn mentioned_by(&self, index: usize) -> impl Iterator<Item = usize> {
-        let NamedTerm { written, facts, .. } = &self.entries[index];
+        let NameEntry { written, facts, .. } = &self.entries[index];
         let tokens =
             written.iter().copied().take(1).chain(facts.iter().map(|fact| fact.value)).flat_map(TokenRun::flattened);
         let words = tokens.filter(|token| token.kind == TreeKind::Word);
@@ -210,7 +210,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
 
     /// All that is said about one name must agree.
     fn compare_meanings(&mut self, index: usize) -> Result<(), ResolveError> {
-        let NamedTerm { name, ref written, ref facts, meaning, .. } = self.entries[index];
+        let NameEntry { name, ref written, ref facts, meaning, .. } = self.entries[index];
         let (Some((first, later)), fact) =
             (written.split_first(), facts.first().map(|fact| fact.store.to(fact.value.span())))
         else {
@@ -259,7 +259,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
     pub fn kind_of(&self, word: &str) -> NameKind {
         match self.by_name.get(&canonical(word)).map(|&index| &self.entries[index]) {
             None => NameKind::Unknown,
-            Some(NamedTerm { meaning: Meaning::Phrase(_), .. }) => NameKind::Phrase,
+            Some(NameEntry { meaning: Meaning::Phrase(_), .. }) => NameKind::Phrase,
             Some(_) => NameKind::Store,
         }
     }
@@ -292,7 +292,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
         let fragment = Fragment { operands: &places, ..self.fragment(span) };
         let has_words = !self.entries.is_empty() && self.grammar.slice(span).contains(char::is_alphabetic);
         self.spend(Cost::steps(span.range().len() as u64))?;
-        let (mut known, mut needed) = (Substitution { names: HashMap::new(), operands }, Vec::new());
+        let (mut substitution, mut needed) = (Substitution { names: HashMap::new(), operands }, Vec::new());
         for name in if has_words { self.phrases.names_in(fragment) } else { Vec::new() } {
             let Some(&index) = self.by_name.get(&name).filter(|&&index| self.entries[index].could_be_a_phrase) else {
                 continue;
@@ -300,13 +300,13 @@ impl<'a, 'b> Definitions<'a, 'b> {
             match self.entries[index].meaning {
                 Meaning::Broken => return Err(ResolveError::Reported),
                 Meaning::Unread | Meaning::Open => needed.push(index),
-                Meaning::Phrase(id) => _ = known.names.insert(name, id),
+                Meaning::Phrase(id) => _ = substitution.names.insert(name, id),
                 Meaning::Store(_) => {}
             }
         }
         if !needed.is_empty() {
             return Err(ResolveError::Entries(needed));
         }
-        self.parsed(span, |phrases| phrases.read(fragment, sort, &known))
+        self.parsed(span, |phrases| phrases.read(fragment, sort, &substitution))
     }
 }

@@ -38,7 +38,7 @@ fn no_value(name: Name, base: Option<Name>, place: Span) -> Diagnostic {
 
 fn truth(word: &str) -> Option<bool> {
     let spellings = [["ff", "false", "⊥"], ["tt", "true", "⊤"]];
-    spellings.iter().position(|all| all.iter().any(|known| known.eq_ignore_ascii_case(word))).map(|at| at == 1)
+    spellings.iter().position(|all| all.iter().any(|spelling| spelling.eq_ignore_ascii_case(word))).map(|at| at == 1)
 }
 
 impl<'a> Definitions<'a, '_> {
@@ -73,17 +73,19 @@ impl<'a> Definitions<'a, '_> {
     fn evaluated(
         &mut self,
         phrase: NodeId,
-        known: &SymbolicStore,
+        symbolic: &SymbolicStore,
         unset: Unset,
         place: Span,
     ) -> Result<Value, ResolveError> {
-        let (program, semantics) = (self.phrases.program(), self.semantics.with_unset(known.unset(unset)));
-        evaluate(program, phrase, &known.store, &semantics, &mut { self.budget }).map_err(|fault| match fault.cause {
-            Cause::Unset(name) => no_value(name, known.base, place).into(),
-            Cause::ZeroDivisor => Diagnostic::error("this has no value: division by zero").at(place, "here").into(),
-            limit => {
-                self.budget.stop_at(limit);
-                ResolveError::Reported
+        let (program, semantics) = (self.phrases.program(), self.semantics.with_unset(symbolic.unset(unset)));
+        evaluate(program, phrase, &symbolic.store, &semantics, &mut { self.budget }).map_err(|fault| {
+            match fault.cause {
+                Cause::Unset(name) => no_value(name, symbolic.base, place).into(),
+                Cause::ZeroDivisor => Diagnostic::error("this has no value: division by zero").at(place, "here").into(),
+                limit => {
+                    self.budget.stop_at(limit);
+                    ResolveError::Reported
+                }
             }
         })
     }
@@ -179,12 +181,12 @@ impl<'a> Definitions<'a, '_> {
             return Ok(value);
         }
         let (formula, span) = (self.formula(run)?, run.span());
-        let Variables::Of(known) = variables else {
+        let Variables::Of(symbolic) = variables else {
             return self.evaluated(formula, &SymbolicStore::default(), Unset::Error, span);
         };
-        let value = self.evaluated(formula, known, self.semantics.unset(), span)?;
-        if known.unset(self.semantics.unset()) == Unset::Zero {
-            for name in self.variables_in(formula)?.into_iter().filter(|&name| known.store.get(name).is_none()) {
+        let value = self.evaluated(formula, symbolic, self.semantics.unset(), span)?;
+        if symbolic.unset(self.semantics.unset()) == Unset::Zero {
+            for name in self.variables_in(formula)?.into_iter().filter(|&name| symbolic.store.get(name).is_none()) {
                 self.read_as_zero.entry(name).or_insert(span);
             }
         }
@@ -213,9 +215,9 @@ impl<'a> Definitions<'a, '_> {
         store: Option<WrittenStoreId>,
     ) -> Result<WrittenCondition, ResolveError> {
         self.looked_up.clear();
-        let statement = self.with_own_store(store, |this| this.statement(run))?;
+        let kind = self.with_own_store(store, |this| this.condition_kind(run))?;
         self.spend(Cost::bytes(size_of_val(&self.looked_up[..])))?;
-        Ok(WrittenCondition { span: run.span(), kind: statement, looked_up: std::mem::take(&mut self.looked_up) })
+        Ok(WrittenCondition { span: run.span(), kind, looked_up: std::mem::take(&mut self.looked_up) })
     }
 
     fn equation(&mut self, sides: &[TokenRun<'a>]) -> Result<Vec<Operand>, ResolveError> {
@@ -227,7 +229,7 @@ impl<'a> Definitions<'a, '_> {
         Ok(operands)
     }
 
-    fn statement(&mut self, run: TokenRun<'a>) -> Result<ConditionKind, ResolveError> {
+    fn condition_kind(&mut self, run: TokenRun<'a>) -> Result<ConditionKind, ResolveError> {
         let (span, written, after_word) = (run.span(), self.grammar.written(run), run.skip(1));
         if written.starts_with("reads ")
             && let Some(number) = self.grammar.integer(after_word)

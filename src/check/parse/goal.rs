@@ -55,9 +55,9 @@ impl Definitions<'_, '_> {
         let mut goal = written.transpose()?.unwrap_or_default();
         if let Some(initial) = &requirements.store {
             let given = goal.store.map(|id| self.stores.get(id).clone()).unwrap_or_default();
-            let mut known = SymbolicStore { base: initial.base().or(given.base), ..given };
-            known.store.override_with(&initial.store(None));
-            goal.store = Some(self.stores.add(known, None));
+            let mut symbolic = SymbolicStore { base: initial.base().or(given.base), ..given };
+            symbolic.store.override_with(&initial.store(None));
+            goal.store = Some(self.stores.add(symbolic, None));
         }
         Ok(goal)
     }

@@ -16,7 +16,7 @@ pub struct TermInterner {
     /// It is shared only for as long as an expression is worked out.
     program: Arc<Program>,
     context: ParseContext,
-    known: HashMap<TermKey, NodeId>,
+    ids: HashMap<TermKey, NodeId>,
     /// The index of each procedure among the program's.
     procedures: HashMap<Name, usize>,
     /// The goal's procedures, until the derivation declares them once more.
@@ -57,7 +57,7 @@ impl TermInterner {
         TermInterner {
             program: Arc::new(program),
             context,
-            known: HashMap::new(),
+            ids: HashMap::new(),
             procedures: HashMap::new(),
             given: HashSet::new(),
             undeclared: None,
@@ -87,9 +87,10 @@ impl TermInterner {
         &mut self,
         fragment: Fragment,
         start: Option<StartSymbol>,
-        known: &Substitution,
+        substitution: &Substitution,
     ) -> Result<Program, Diagnostic> {
-        let is_statement = |word: &str| known.phrase(word).is_some_and(|id| self.program[id].sort() == Sort::Statement);
+        let is_statement =
+            |word: &str| substitution.phrase(word).is_some_and(|id| self.program[id].sort() == Sort::Statement);
         let (program, warnings) =
             FragmentParser { context: &self.context, is_statement: &is_statement }.parse(fragment, start)?;
         self.warnings.extend(warnings);
@@ -121,7 +122,7 @@ impl TermInterner {
         let parsed = self.parse(fragment, Some(StartSymbol::Statements), &Substitution::default())?;
         for procedure in &parsed.procedures {
             let (body, index) = (
-                self.apply_layer(&parsed, procedure.body, fragment, &Substitution::default())?,
+                self.intern_phrase(&parsed, procedure.body, fragment, &Substitution::default())?,
                 self.procedures[&procedure.name],
             );
             self.arena().procedures[index].body = body;
@@ -157,25 +158,34 @@ impl TermInterner {
     }
 
     /// Parses a phrase into the arena. Where `sort` is a statement's, `x = 1` is an assignment.
-    pub fn read(&mut self, fragment: Fragment, sort: Option<Sort>, known: &Substitution) -> Result<NodeId, Diagnostic> {
+    pub fn read(
+        &mut self,
+        fragment: Fragment,
+        sort: Option<Sort>,
+        substitution: &Substitution,
+    ) -> Result<NodeId, Diagnostic> {
         if let Some(number) = Int::from_digits(&fragment.text[fragment.span.range()]) {
             return Ok(self.numeral(number, fragment.span));
         }
-        let mut parsed =
-            self.parse(fragment, sort.filter(|&sort| sort != Sort::Statement).map(|_| StartSymbol::Expression), known);
+        let mut parsed = self.parse(
+            fragment,
+            sort.filter(|&sort| sort != Sort::Statement).map(|_| StartSymbol::Expression),
+            substitution,
+        );
         if sort.is_none() {
             // A variable may be named like a statement, as in `print * 2`.
-            parsed = parsed.or_else(|error| self.parse(fragment, Some(StartSymbol::Expression), known).or(Err(error)));
+            parsed = parsed
+                .or_else(|error| self.parse(fragment, Some(StartSymbol::Expression), substitution).or(Err(error)));
         }
         let mut parsed = parsed?;
         if sort == Some(Sort::Statement) && matches!(parsed[parsed.root], Node::Rel(RelOp::Eq, ..)) {
-            parsed = self.parse(fragment, Some(StartSymbol::Statements), known).unwrap_or(parsed);
+            parsed = self.parse(fragment, Some(StartSymbol::Statements), substitution).unwrap_or(parsed);
         }
         if (!parsed.procedures.is_empty() && self.undeclared.is_none()) || parsed.span(parsed.root).range().is_empty() {
             let error = Diagnostic::error("a phrase belongs here").at(fragment.span, "this is not one");
             return Err(error.help("a procedure is declared on lines of its own"));
         }
-        self.apply_layer(&parsed, parsed.root, fragment, known)
+        self.intern_phrase(&parsed, parsed.root, fragment, substitution)
     }
 
     /// A phrase that a rule has put together, as if it were written at `span`.
@@ -195,7 +205,7 @@ impl TermInterner {
             Node::of(constructor, &parts)
         };
         let node = node.ok_or_else(|| Diagnostic::error("this is not a phrase").at(span, "here"))?;
-        self.compound(&node, parts, span, &Substitution::default())
+        self.intern_compound(&node, parts, span, &Substitution::default())
     }
 
     fn numeral(&mut self, number: Int, span: Span) -> NodeId {
@@ -203,7 +213,7 @@ impl TermInterner {
     }
 
     fn intern(&mut self, key: TermKey, node: Node, span: Span) -> NodeId {
-        if let Some(&id) = self.known.get(&key) {
+        if let Some(&id) = self.ids.get(&key) {
             return id;
         }
         let procedure = if let Node::Call(call) = &node { self.procedures.get(&call.name).copied() } else { None };
@@ -213,7 +223,7 @@ impl TermInterner {
         if let TermKey::Phrase { is_grouped: true, .. } = key {
             arena.mark_grouped(id);
         }
-        self.known.insert(key, id);
+        self.ids.insert(key, id);
         id
     }
 
@@ -228,12 +238,12 @@ impl TermInterner {
         }
     }
 
-    fn apply_layer(
+    fn intern_phrase(
         &mut self,
         parsed: &Program,
         root: NodeId,
         fragment: Fragment,
-        known: &Substitution,
+        substitution: &Substitution,
     ) -> Result<NodeId, Diagnostic> {
         let mut ids: Vec<NodeId> = parsed.phrase(root).collect();
         ids.sort();
@@ -243,10 +253,10 @@ impl TermInterner {
             let operand = fragment.operands.binary_search_by_key(&span.start, |operand| operand.start);
             let named = match parsed[id] {
                 Node::Var(_) if let Ok(index) = operand => {
-                    Some(self.term(&known.operands[index].clone().into(), span)?)
+                    Some(self.term(&substitution.operands[index].clone().into(), span)?)
                 }
-                Node::Var(name) => known.phrase(name.as_str()),
-                Node::Skip => known.phrase(&fragment.text[span.range()]),
+                Node::Var(name) => substitution.phrase(name.as_str()),
+                Node::Skip => substitution.phrase(&fragment.text[span.range()]),
                 _ => None,
             };
             let copy = match (&parsed[id], named) {
@@ -267,7 +277,7 @@ impl TermInterner {
                         }
                         *part = copy.into();
                     }
-                    self.compound(node, parts, span, known)?
+                    self.intern_compound(node, parts, span, substitution)?
                 }
             };
             copies.insert(id, copy);
@@ -275,7 +285,13 @@ impl TermInterner {
         Ok(copies[&root])
     }
 
-    fn compound(&mut self, like: &Node, parts: Parts, span: Span, known: &Substitution) -> Result<NodeId, Diagnostic> {
+    fn intern_compound(
+        &mut self,
+        like: &Node,
+        parts: Parts,
+        span: Span,
+        substitution: &Substitution,
+    ) -> Result<NodeId, Diagnostic> {
         let refuse = |message: String| Diagnostic::error(message).at(span, "here");
         let child = |part: &Term| if let Term::Source(id) = part { Some(*id) } else { None };
         if parts.iter().filter_map(child).map(|id| self.program.size(id) as usize).sum::<usize>()
@@ -286,7 +302,7 @@ impl TermInterner {
         }
         let node = match like {
             Node::Bool(_) => like.clone(),
-            Node::Assign(name, _) if known.phrase(name.as_str()).is_some() => {
+            Node::Assign(name, _) if substitution.phrase(name.as_str()).is_some() => {
                 let error = refuse(format!("{} is both a variable and the name of a phrase", quote(name.as_str())));
                 return Err(
                     error.help("a store is defined as `σ0 = {x ↦ 3}`; give a phrase a name that no variable has")

@@ -30,7 +30,7 @@ use crate::machine::Semantics;
 use crate::notation::parse::Grammar;
 use crate::rules::StepKind;
 use crate::syntax::{Comments, Errors};
-use definitions::{Definitions, Meaning, NamedTerm, ResolveError};
+use definitions::{Definitions, Meaning, NameEntry, ResolveError};
 use interner::TermInterner;
 use lines::{LineKind, OutlineLine};
 use sequence::SequenceBuilder;
@@ -119,7 +119,7 @@ impl<'a> Definitions<'a, '_> {
     }
 
     fn into_submission(self, source: &Arc<Source>, mut diagnostics: Diagnostics) -> Submission {
-        let named = |entry: &NamedTerm| Abbreviation {
+        let named = |entry: &NameEntry| Abbreviation {
             name: entry.name,
             meaning: entry.written.first().map(|first| first.span()),
             facts: entry.facts.iter().map(|fact| (fact.variable, fact.value.span())).collect(),

@@ -112,8 +112,8 @@ impl<'a> Definitions<'a, '_> {
         }
         let bytes = start.store.footprint_of_updates(updates.len()) + size_of_val(&updates[..]);
         self.spend(Cost { steps: STEPS_PER_UPDATE * updates.len() as u64, bytes: bytes as u64 })?;
-        let way = StoreUpdate { from, updates };
-        Ok(self.stores.add(self.stores.worked_out(&way), from.and(Some(way))))
+        let update = StoreUpdate { from, updates };
+        Ok(self.stores.add(self.stores.worked_out(&update), from.and(Some(update))))
     }
 
     /// The value that `name` gets back in `σ'[x ↦ σ(x)]`, which may be none.
@@ -132,8 +132,8 @@ impl<'a> Definitions<'a, '_> {
             _ => return Ok(None),
         };
         let store = self.nested(value, |this| this.store(store))?;
-        let known = self.stores.get(store);
-        Ok((self.grammar.variable(read.span()).ok() == Some(name) && known.base == updated.base)
-            .then(|| known.store.get(name).cloned()))
+        let symbolic = self.stores.get(store);
+        Ok((self.grammar.variable(read.span()).ok() == Some(name) && symbolic.base == updated.base)
+            .then(|| symbolic.store.get(name).cloned()))
     }
 }

@@ -46,13 +46,13 @@ pub struct OutlineBuilder<'v, 'a, 'b> {
     parts: HashMap<String, Option<usize>>,
     heading: Option<Span>,
     /// Each with its depth, outermost first.
-    parent_lines: Vec<(usize, Parent)>,
+    parents: Vec<(usize, Parent)>,
 }
 
 impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
     pub fn new(definitions: &'v mut Definitions<'a, 'b>, diagnostics: &'v mut Diagnostics) -> Self {
-        let (unlinked, roots, parts, heading, parent_lines) = Default::default();
-        OutlineBuilder { definitions, diagnostics, unlinked, roots, parts, heading, parent_lines }
+        let (unlinked, roots, parts, heading, parents) = Default::default();
+        OutlineBuilder { definitions, diagnostics, unlinked, roots, parts, heading, parents }
     }
 
     fn name(&self, span: Span) -> String {
@@ -70,29 +70,27 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                     ));
                     self.diagnostics.push(error.at(span, "again here"));
                 }
-                (self.heading, self.parent_lines) = (Some(span), Vec::new());
+                (self.heading, self.parents) = (Some(span), Vec::new());
                 return;
             }
             _ => {}
         }
-        while self.parent_lines.pop_if(|(outer_depth, _)| *outer_depth >= depth).is_some() {}
-        let is_barely_indented = matches!(self.parent_lines[..], [.., (outer, Parent::Node(_)), (inner, Parent::Node(_))] if depth == inner + 1 && inner > outer + 1);
-        let parent_line = self
-            .line(self.parent_lines.last().map(|&(_, parent_line)| parent_line), tokens, kind)
-            .unwrap_or_else(|error| {
-                error.report(self.diagnostics);
-                self.heading = None;
-                Parent::Unreadable
-            });
-        if let Parent::Node(index) = parent_line {
+        while self.parents.pop_if(|(outer_depth, _)| *outer_depth >= depth).is_some() {}
+        let is_barely_indented = matches!(self.parents[..], [.., (outer, Parent::Node(_)), (inner, Parent::Node(_))] if depth == inner + 1 && inner > outer + 1);
+        let parent = self.line(self.parents.last().map(|&(_, parent)| parent), tokens, kind).unwrap_or_else(|error| {
+            error.report(self.diagnostics);
+            self.heading = None;
+            Parent::Unreadable
+        });
+        if let Parent::Node(index) = parent {
             self.unlinked[index].node.is_barely_indented = is_barely_indented;
         }
-        self.parent_lines.push((depth, parent_line));
+        self.parents.push((depth, parent));
     }
 
     fn line(
         &mut self,
-        parent_line: Option<Parent>,
+        parent: Option<Parent>,
         tokens: TokenRun<'a>,
         kind: LineKind<'a>,
     ) -> Result<Parent, ResolveError> {
@@ -102,7 +100,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                 .at(span, "here")
                 .help("indent it under its conclusion, which comes first")
         };
-        let owner = match parent_line {
+        let owner = match parent {
             Some(Parent::Node(owner) | Parent::Condition(owner)) => Some(owner),
             Some(Parent::Leaf(leaf)) => {
                 let error = Diagnostic::error("only a judgment has premises")
@@ -113,9 +111,9 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             Some(Parent::Unreadable) | None => None,
         };
         let owner_or =
-            |what| owner.ok_or_else(|| if parent_line.is_some() { ResolveError::Reported } else { stray(what).into() });
+            |what| owner.ok_or_else(|| if parent.is_some() { ResolveError::Reported } else { stray(what).into() });
         match kind {
-            LineKind::Judgment(judgment) => self.judgment(judgment, parent_line),
+            LineKind::Judgment(judgment) => self.judgment(judgment, parent),
             LineKind::Unreadable(error) => Err(error.into()),
             LineKind::Condition | LineKind::Step => {
                 let condition = self
@@ -126,7 +124,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                 Ok(Parent::Condition(owner))
             }
             LineKind::Gap => {
-                self.unlinked[owner_or("`...`")?].node.has_gap |= matches!(parent_line, Some(Parent::Node(_)));
+                self.unlinked[owner_or("`...`")?].node.has_gap |= matches!(parent, Some(Parent::Node(_)));
                 Ok(Parent::Leaf(span))
             }
             _ => {
@@ -136,8 +134,8 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         }
     }
 
-    fn judgment(&mut self, judgment: JudgmentSyntax<'a>, parent_line: Option<Parent>) -> Result<Parent, ResolveError> {
-        let WrittenClaim { claim, places, cut_short } = self.definitions.claim(judgment, parent_line.is_some())?;
+    fn judgment(&mut self, judgment: JudgmentSyntax<'a>, parent: Option<Parent>) -> Result<Parent, ResolveError> {
+        let WrittenClaim { claim, places, cut_short } = self.definitions.claim(judgment, parent.is_some())?;
         let condition = judgment
             .justification
             .condition
@@ -146,7 +144,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
         let is_a_condition = !self.definitions.semantics.rules.options.derives_expressions
             && self.definitions.phrases.program()[claim.phrase_id()].sort() != Sort::Statement;
         let index = self.unlinked.len();
-        match parent_line {
+        match parent {
             Some(Parent::Node(owner) | Parent::Condition(owner)) if is_a_condition => {
                 // It is no premise, so no rule supplies the rest of its phrase.
                 cut_short.map(|phrase| self.definitions.phrase(phrase, None)).transpose()?;
@@ -288,12 +286,11 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             let (position, conditions) = (nodes.len(), std::mem::take(&mut self.unlinked[index].node.conditions));
             let mut node = WrittenNode { conditions, ..self.unlinked[index].node.clone() };
             if let Some(parent) = parent.map(|parent| &mut nodes[parent]) {
-                let sort_and_constructor =
+                let constructor_of =
                     |node: &WrittenNode| self.definitions.phrases.program()[node.claim.phrase_id()].constructor();
                 let is_body =
-                    matches!(sort_and_constructor(parent), Constructor::Call { .. }) && parent.kind == NodeKind::ByRule;
-                node.is_in_call =
-                    parent.is_in_call || (is_body && sort_and_constructor(&node).sort() == Sort::Statement);
+                    matches!(constructor_of(parent), Constructor::Call { .. }) && parent.kind == NodeKind::ByRule;
+                node.is_in_call = parent.is_in_call || (is_body && constructor_of(&node).sort() == Sort::Statement);
                 parent.premises.push(position);
             }
             match (std::mem::replace(&mut visits[index], VisitState::Open), name) {

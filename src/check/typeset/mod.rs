@@ -1,4 +1,4 @@
-//! The phrases and stores of a paper as their author wrote them, each piece set as what it is.
+//! The phrases and stores of a submission as their author wrote them, each piece set as what it is.
 
 pub mod json;
 mod sequence;
@@ -21,7 +21,7 @@ use crate::syntax::{Comments, ParseContext, continues_word};
 use crate::typeset::abbreviations::Abbreviations;
 use crate::typeset::formats::{Document, Export, Format};
 use crate::typeset::layout::ExtraNames;
-use crate::typeset::sheet::{Defined, Definition, Page, Sheet};
+use crate::typeset::sheet::{Definition, DefinitionKind, Page, Sheet};
 use crate::typeset::{formats, layout};
 use tree::WrittenTree;
 
@@ -80,7 +80,7 @@ enum LegendEntry {
     /// A name of the author's, by its place in their legend.
     Written(usize),
     /// A name of natsem's, by where its text first stands.
-    Generated { start: u32, end: u32, kind: Defined },
+    Generated { start: u32, end: u32, kind: DefinitionKind },
 }
 
 impl<'a> SubmissionTypesetter<'a> {
@@ -148,12 +148,12 @@ impl<'a> SubmissionTypesetter<'a> {
         if text.is_empty() { Text::of(Role::Math, "{}") } else { text }
     }
 
-    fn in_full(&self, span: Span, kind: Defined) -> Text {
-        if kind == Defined::Phrase { self.phrase_in_full(span) } else { self.store_in_full(span) }
+    fn in_full(&self, span: Span, kind: DefinitionKind) -> Text {
+        if kind == DefinitionKind::Phrase { self.phrase_in_full(span) } else { self.store_in_full(span) }
     }
 
-    fn abbreviated(&self, span: Span, kind: Defined) -> Text {
-        let (written, is_a_phrase) = (self.submission.source.slice(span), kind == Defined::Phrase);
+    fn abbreviated(&self, span: Span, kind: DefinitionKind) -> Text {
+        let (written, is_a_phrase) = (self.submission.source.slice(span), kind == DefinitionKind::Phrase);
         let widest = if is_a_phrase || self.widest == WHOLE { self.widest } else { self.widest / 3 };
         if written.chars().count() <= widest || written.chars().all(continues_word) {
             return self.in_full(span, kind);
@@ -163,11 +163,11 @@ impl<'a> SubmissionTypesetter<'a> {
     }
 
     fn phrase(&self, span: Span) -> Text {
-        self.abbreviated(span, Defined::Phrase)
+        self.abbreviated(span, DefinitionKind::Phrase)
     }
 
     fn store(&self, span: Span) -> Text {
-        self.abbreviated(span, Defined::Formula)
+        self.abbreviated(span, DefinitionKind::Formula)
     }
 
     /// Phrases and then stores, each in the order of the submission.
@@ -176,7 +176,7 @@ impl<'a> SubmissionTypesetter<'a> {
             let definition = match entry {
                 LegendEntry::Written(place) => {
                     let named = &self.submission.legend[place];
-                    let kind = if named.phrase.is_some() { Defined::Phrase } else { Defined::Formula };
+                    let kind = if named.phrase.is_some() { DefinitionKind::Phrase } else { DefinitionKind::Formula };
                     let by_facts = || {
                         Text::of(Role::Math, "{").then(&self.bindings(named.facts.clone(), "↦")).and(Role::Math, ", …}")
                     };

@@ -17,16 +17,16 @@ use crate::typeset::sheet::Page;
 impl CliContext<'_> {
     pub(super) fn sequence(&mut self, arguments: &SequenceArguments) -> CommandResult {
         let (tree, output) = (&arguments.tree, &arguments.tree.output);
-        let start = StepContext::of(self.start_for_output(tree, StepKind::Small)?);
+        let context = StepContext::of(self.start_for_output(tree, StepKind::Small)?);
         if arguments.all {
             let most_steps = self.options.max_steps.unwrap_or(small_step::OUTCOME_STEPS);
-            let behaviour = start.behaviour(most_steps, &mut ProgressLine::stopping());
-            return Ok(self.print_behaviour(&behaviour, &start.machine, arguments.json));
+            let behaviour = context.behaviour(most_steps, &mut ProgressLine::stopping());
+            return Ok(self.print_behaviour(&behaviour, &context.machine, arguments.json));
         }
         let export = self.export(output)?;
         let export = Export { format: if arguments.json { Format::Json } else { export.format }, ..export };
         let most_steps = self.options.max_steps.unwrap_or(small_step::DEFAULT_STEPS);
-        let sequence = Rc::new(Sequence::of(start, tree.path.or_left(), most_steps, &mut ProgressLine::stopping()));
+        let sequence = Rc::new(Sequence::of(context, tree.path.or_left(), most_steps, &mut ProgressLine::stopping()));
         let problem = messages::failure(&sequence, self.console.screen());
         let status = Status::of_run(problem.as_ref());
         if tree.from > sequence.last.steps.max(1) {

@@ -71,8 +71,8 @@ pub fn shown(debugger: &Debugger, open_reason: OpenReason, focus: &TreeFocus, si
         None => format!("done in {}", count(machine.steps(), "step")),
     };
     let part = if root > 1 { format!(" of #{root}") } else { String::new() };
-    let CompactSheet { mut lines, present } = sheet_lines;
-    let offset = focus.offset.unwrap_or(present.map_or(0, |row| row.saturating_sub(size.rows / 2)));
+    let CompactSheet { mut lines, current } = sheet_lines;
+    let offset = focus.offset.unwrap_or(current.map_or(0, |row| row.saturating_sub(size.rows / 2)));
     let offset = offset.min(lines.len().saturating_sub(size.rows));
     let more = match lines.len() > size.rows {
         true => format!("; rows {}-{} of {}, J and K scroll", offset + 1, offset + size.rows, lines.len()),
@@ -121,12 +121,12 @@ fn attempts(debugger: &Debugger, unfolded: u8, rows: usize) -> Vec<TreeAttempt> 
 #[derive(Default)]
 pub struct CompactSheet {
     pub lines: Vec<Text>,
-    /// The first line that has the present goal.
-    present: Option<usize>,
+    /// The first line that has the current goal.
+    current: Option<usize>,
 }
 
 pub fn compact(sheet: Sheet, size: PaneSize) -> CompactSheet {
-    let (mut lines, mut legend, mut present) = (Vec::<Text>::new(), Vec::new(), None);
+    let (mut lines, mut legend, mut current) = (Vec::<Text>::new(), Vec::new(), None);
     for block in sheet.blocks {
         match block {
             SheetBlock::Figure(figure) => {
@@ -140,7 +140,7 @@ pub fn compact(sheet: Sheet, size: PaneSize) -> CompactSheet {
                     name => lines.extend(name),
                 }
                 lines.extend(rows);
-                present = present.or(plain::height_of_present(&figure.root).map(|height| lines.len() - 1 - height));
+                current = current.or(plain::height_of_current(&figure.root).map(|height| lines.len() - 1 - height));
             }
             SheetBlock::Legend(definitions) => legend.extend(definitions),
             SheetBlock::Rows(_) | SheetBlock::Notes(_) => {}
@@ -155,5 +155,5 @@ pub fn compact(sheet: Sheet, size: PaneSize) -> CompactSheet {
             None => lines.extend(entry.hanging(size.width, 4, size.medium)),
         }
     }
-    CompactSheet { lines, present }
+    CompactSheet { lines, current }
 }

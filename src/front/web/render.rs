@@ -113,10 +113,10 @@ impl Playground {
                 }
             }
             Subject::Sequence { trees, choices } => {
-                let start = StepContext::of(self.start(StepKind::Small)?);
+                let context = StepContext::of(self.start(StepKind::Small)?);
                 let choices =
                     if choices.is_empty() { Choices::default() } else { choices.parse().map_err(Diagnostic::error)? };
-                let sequence = Rc::new(Sequence::of(start, choices, SEQUENCE_STEPS, builder));
+                let sequence = Rc::new(Sequence::of(context, choices, SEQUENCE_STEPS, builder));
                 messages::failure(&sequence, builder.screen).inspect(|failure| builder.report(failure));
                 let excerpt =
                     Excerpt { after: 0, until: u64::MAX, is_continued: false, trees: trees.then_some(usize::MAX) };
@@ -154,9 +154,9 @@ impl Playground {
     pub(super) fn outcomes(&self, builder: &mut ReplyBuilder) -> Result<(), Errors> {
         const MOST: usize = 100;
         const STORE_WIDTH: usize = 60;
-        let start = StepContext::of(self.start(StepKind::Small)?);
+        let context = StepContext::of(self.start(StepKind::Small)?);
         let (behaviour, machine, screen) =
-            (start.behaviour(small_step::OUTCOME_STEPS, builder), &start.machine, builder.screen);
+            (context.behaviour(small_step::OUTCOME_STEPS, builder), &context.machine, builder.screen);
         let notation = machine.notation(screen.medium());
         let option = |outcome: &FinalStore| {
             (notation.store(&outcome.store, STORE_WIDTH).as_str().into(), outcome.choices.to_string())

@@ -186,12 +186,12 @@ impl Printer<'_> {
     }
 
     fn production(&self, production: Production, holes: &[Term], parts: &mut Vec<PrintItem>) {
-        let (pieces, mut holes) = (production.pieces(), holes.iter());
-        let last_body = production.ending().map(|_| production.required_pieces().len() - 1);
-        for (index, &piece) in pieces[..last_body.map_or(pieces.len(), |last| last + 1)].iter().enumerate() {
+        let (symbols, mut holes) = (production.symbols(), holes.iter());
+        let last_body = production.ending().map(|_| production.required_symbols().len() - 1);
+        for (index, &symbol) in symbols[..last_body.map_or(symbols.len(), |last| last + 1)].iter().enumerate() {
             parts.extend(production.has_space_before(index).then_some(SPACE));
-            let Symbol::Word(keyword) = piece else {
-                parts.extend(holes.next().map(|hole| match piece {
+            let Symbol::Word(keyword) = symbol else {
+                parts.extend(holes.next().map(|hole| match symbol {
                     BODY if Some(index) == last_body => self.body(hole, self.closer(production)),
                     BODY => child(hole, self.ends_open(hole) || self.program.is_bracketed(hole)),
                     _ => child(hole, self.program.is_bracketed(hole)),

@@ -46,12 +46,12 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
 }
 
 /// Checks the sorts in a phrase that a production is short for.
-pub fn meaning(rule: &RuleSchema) -> Checked {
+pub fn meaning(rule: &RuleSchema) -> ModeResult {
     let bound = vec![Some(Sort::Statement); rule.metavariables.len()];
     ModeChecker { rule, bound, within: rule.span }.phrase(rule.conclusion.result(), Sort::Statement)
 }
 
-type Checked = Result<(), Diagnostic>;
+type ModeResult = Result<(), Diagnostic>;
 
 /// Follows the flow of names through one rule.
 struct ModeChecker<'a> {
@@ -113,7 +113,7 @@ impl ModeChecker<'_> {
     }
 
     /// Checks the conclusion's phrase, or one that a premise steps to, and binds its names.
-    fn pattern(&mut self, term: &Term, sort: Sort) -> Checked {
+    fn pattern(&mut self, term: &Term, sort: Sort) -> ModeResult {
         fn bind(bound: &mut [Option<Sort>], rule: &RuleSchema, term: &Term, sort: Sort) {
             match term {
                 Term::Meta(name) => bound[*name as usize] = Some(sort),
@@ -131,7 +131,7 @@ impl ModeChecker<'_> {
         self.phrase(term, sort)
     }
 
-    fn part(&self, term: &Term, expected: PositionSort) -> Checked {
+    fn part(&self, term: &Term, expected: PositionSort) -> ModeResult {
         match expected {
             PositionSort::Phrase(sort) => self.phrase(term, sort),
             PositionSort::Store => self.store(term),
@@ -139,7 +139,7 @@ impl ModeChecker<'_> {
         }
     }
 
-    fn phrase(&self, term: &Term, expected: Sort) -> Checked {
+    fn phrase(&self, term: &Term, expected: Sort) -> ModeResult {
         let sort = match term {
             Term::Meta(name) => match self.rule.category(*name) {
                 Category::Phrase(sort) => sort,
@@ -162,7 +162,7 @@ impl ModeChecker<'_> {
         Err(error.help("`S s C c` are statements, `a e E` arithmetic, `b B` boolean and `x y z I` variables"))
     }
 
-    fn store(&self, term: &Term) -> Checked {
+    fn store(&self, term: &Term) -> ModeResult {
         let (base, updates) = term.updates();
         let is_a_store = match base {
             Term::Meta(name) => self.rule.category(*name) == Category::Store,
@@ -174,7 +174,7 @@ impl ModeChecker<'_> {
         updates.into_iter().try_for_each(|(_, value)| self.expect_value(value, Sort::Number))
     }
 
-    fn expect_value(&self, term: &Term, expected: Sort) -> Checked {
+    fn expect_value(&self, term: &Term, expected: Sort) -> ModeResult {
         let sort = self.value(term)?;
         if sort == expected { Ok(()) } else { Err(self.mismatch(term, value_noun(sort), value_noun(expected))) }
     }
@@ -227,7 +227,7 @@ impl ModeChecker<'_> {
         name.map_or("σ", |name| &self.rule.metavariables[name as usize].name)
     }
 
-    fn condition(&mut self, condition: &Term, span: Span) -> Checked {
+    fn condition(&mut self, condition: &Term, span: Span) -> ModeResult {
         self.within = span;
         if let Some(ConditionEffect::Defines(name, other)) = self.effect(condition) {
             self.bound[name as usize] = Some(match self.rule.category(name) {
@@ -251,7 +251,7 @@ impl ModeChecker<'_> {
         Ok(judgment.ends_in(if judgment.form.gives_a_store() { judgment.store().clone() } else { judgment.meaning() }))
     }
 
-    fn refuse_unbound<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> Checked {
+    fn refuse_unbound<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> ModeResult {
         let unbound = waiting.flat_map(|(term, span)| term.metavariables().map(move |name| (name, span)));
         let unbound: Vec<(u32, Span)> = unbound.filter(|&(name, _)| !self.is_bound(name)).collect();
         let is_given = |name: u32| {

@@ -1,12 +1,12 @@
 //! The stores, values and conditions inside one rule, as terms over its metavariables.
 
-use super::terms::{ParsedFragment, Read, Terms, Within};
+use super::reader::{ParsedFragment, RulePart, TermReader, TermResult};
 use crate::base::{Diagnostic, RelOp, Span};
 use crate::notation::parse::{AtomSyntax, TokenRun, ZERO_STORE, canonical, stem};
 use crate::rules::schema::Category;
 use crate::syntax::{Constructor, Missing, Node, NodeId, Parts, Schematic, Sort, StartSymbol, Term, Word};
 
-impl<'a> Terms<'a> {
+impl<'a> TermReader<'a> {
     /// Whether some tokens that have the shape of a store are one.
     pub fn is_a_store(&self, run: TokenRun<'a>) -> bool {
         let Some(base) = self.grammar.store(run).and_then(|store| store.base) else { return false };
@@ -29,7 +29,7 @@ impl<'a> Terms<'a> {
         base.map_or(Ok(()), |base| self.named_store(base).map(drop))
     }
 
-    fn named_store(&mut self, name: Span) -> Read {
+    fn named_store(&mut self, name: Span) -> TermResult {
         match self.file.slice(name) {
             word if self.is_for_calls && word.ends_with(ZERO_STORE) => Ok(Term::schematic(Schematic::ZeroStore, [])),
             "tt" | "ff" | "true" | "false" => {
@@ -39,7 +39,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    pub fn store(&mut self, run: TokenRun<'a>) -> Read {
+    pub fn store(&mut self, run: TokenRun<'a>) -> TermResult {
         let Some(written) = self.grammar.store(run) else {
             let error = Diagnostic::error("a store belongs here").at(run.span(), "this is not one");
             return Err(
@@ -66,7 +66,7 @@ impl<'a> Terms<'a> {
         Ok(store)
     }
 
-    fn variable_at(&mut self, run: TokenRun<'a>) -> Read {
+    fn variable_at(&mut self, run: TokenRun<'a>) -> TermResult {
         let error = || Diagnostic::error("a variable belongs here").at(run.span(), "this is not one");
         let word = run.word().ok_or_else(|| error().help("`x y z I` stand for variables"))?;
         self.variable(self.file.slice(word), word)
@@ -79,7 +79,7 @@ impl<'a> Terms<'a> {
     }
 
     /// A condition, or an expression over values.
-    pub fn value(&mut self, run: TokenRun<'a>) -> Read {
+    pub fn value(&mut self, run: TokenRun<'a>) -> TermResult {
         self.refuse_too_long(run.span())?;
         let is_an_atom = |atom: &AtomSyntax<'a>| match *atom {
             AtomSyntax::Lookup { store, .. } | AtomSyntax::Application { store, .. } | AtomSyntax::Store(store) => {
@@ -99,7 +99,7 @@ impl<'a> Terms<'a> {
         self.formula(&parsed, parsed.program.root)
     }
 
-    pub fn atom(&mut self, atom: AtomSyntax<'a>, span: Span) -> Read {
+    pub fn atom(&mut self, atom: AtomSyntax<'a>, span: Span) -> TermResult {
         match atom {
             AtomSyntax::Truth(holds) => Ok(Term::Truth(holds)),
             AtomSyntax::Store(store) => self.store(store),
@@ -111,8 +111,8 @@ impl<'a> Terms<'a> {
                 Err(Diagnostic::error("a variable belongs here").at(span, "these brackets are empty"))
             }
             AtomSyntax::Meaning { sort, phrase, store } if !store.is_empty() => {
-                let parsed = self.parse(phrase, span, Within::Premise)?;
-                let phrase = self.phrase(&parsed, Within::Premise)?;
+                let parsed = self.parse(phrase, span, RulePart::Premise)?;
+                let phrase = self.phrase(&parsed, RulePart::Premise)?;
                 let sort = sort.unwrap_or_else(|| self.sort_of(&parsed, &phrase));
                 Ok(Term::schematic(Schematic::Meaning(sort), [phrase, self.store(store)?]))
             }
@@ -136,7 +136,7 @@ impl<'a> Terms<'a> {
         }
     }
 
-    fn formula(&mut self, parsed: &ParsedFragment<'a>, id: NodeId) -> Read {
+    fn formula(&mut self, parsed: &ParsedFragment<'a>, id: NodeId) -> TermResult {
         let span = parsed.span_of(id);
         match &parsed.program[id] {
             Node::Num(number) => Ok(Term::Number(number.clone())),

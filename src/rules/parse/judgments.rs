@@ -1,6 +1,6 @@
 //! The judgments of one rule: big steps, single small steps, and small steps to the end.
 
-use super::terms::{ParsedFragment, Read, Terms, Within};
+use super::reader::{ParsedFragment, RulePart, TermReader, TermResult};
 use crate::base::{Diagnostic, Span};
 use crate::notation::parse::{
     ConfigurationShape, ConfigurationSyntax, Expecting, JudgmentSyntax, NameKind, TokenRun, canonical, stem,
@@ -16,21 +16,21 @@ pub struct ParsedJudgment<'a> {
     pub store: TokenRun<'a>,
     /// The store or the value that it ends in. After a small step it is a store.
     pub result: TokenRun<'a>,
-    pub step: Step<'a>,
+    pub step: StepExtent<'a>,
     span: Span,
 }
 
 /// How far a judgment goes.
 #[derive(Clone, Copy)]
-pub enum Step<'a> {
-    ToTheEnd,
-    ToAStore,
-    ToPhrase(TokenRun<'a>),
+pub enum StepExtent<'a> {
+    AllSteps,
+    StepToStore,
+    StepToPhrase(TokenRun<'a>),
 }
 
 impl ParsedJudgment<'_> {
     pub fn step_kind(&self) -> StepKind {
-        if let Step::ToTheEnd = self.step { StepKind::Big } else { StepKind::Small }
+        if let StepExtent::AllSteps = self.step { StepKind::Big } else { StepKind::Small }
     }
 
     pub fn gives_a_store(&self) -> bool {
@@ -38,7 +38,7 @@ impl ParsedJudgment<'_> {
     }
 }
 
-impl<'a> Terms<'a> {
+impl<'a> TermReader<'a> {
     fn settle_order(&self, configuration: ConfigurationSyntax<'a>) -> ConfigurationSyntax<'a> {
         let is_a_store = |name: &str| self.file.letters.category(name) == Some(Category::Store);
         self.grammar.settle_order(configuration, false, &|name| {
@@ -76,13 +76,13 @@ impl<'a> Terms<'a> {
         &self,
         run: TokenRun<'a>,
         step_kind: StepKind,
-        within: Within,
+        rule_part: RulePart,
     ) -> Result<Option<ParsedJudgment<'a>>, Diagnostic> {
         let span = run.span();
         self.refuse_too_long(span)?;
         let step = self.grammar.small_step(run).filter(|step| !step.result.is_empty());
         match step.map(|step| JudgmentSyntax { from: self.settle_order(step.from), ..step }) {
-            Some(step) if step_kind == StepKind::Small => return self.small_step(step, within).map(Some),
+            Some(step) if step_kind == StepKind::Small => return self.small_step(step, rule_part).map(Some),
             Some(step) if self.target(&step).is_some() => {
                 let error = Diagnostic::error("this is a small step, but a big-step rule ends in a store or a value");
                 return Err(error.at(span, "here").help("small-step rules go below a line `small-step`"));
@@ -96,23 +96,23 @@ impl<'a> Terms<'a> {
             return Err(error.help("as in `⟨S, σ⟩ → σ'`"));
         }
         let ConfigurationSyntax { phrase, store, .. } = self.settle_order(written.from);
-        let phrase = self.parse(phrase, span, within)?;
-        Ok(Some(ParsedJudgment { phrase, store, result: written.result, step: Step::ToTheEnd, span }))
+        let phrase = self.parse(phrase, span, rule_part)?;
+        Ok(Some(ParsedJudgment { phrase, store, result: written.result, step: StepExtent::AllSteps, span }))
     }
 
-    fn small_step(&self, written: JudgmentSyntax<'a>, within: Within) -> Result<ParsedJudgment<'a>, Diagnostic> {
+    fn small_step(&self, written: JudgmentSyntax<'a>, rule_part: RulePart) -> Result<ParsedJudgment<'a>, Diagnostic> {
         let (JudgmentSyntax { from, span, .. }, alone) = (written, self.grammar.without_brackets(written.result));
         let (count, arrow) = written.arrow.map_or((Count::ONE, span), |arrow| (arrow.count, arrow.span));
-        let phrase = self.parse(from.phrase, span, within)?;
+        let phrase = self.parse(from.phrase, span, rule_part)?;
         let (result, step) = match (self.target(&written), count) {
-            (None, Count::AtLeast(0)) => (alone, Step::ToTheEnd),
+            (None, Count::AtLeast(0)) => (alone, StepExtent::AllSteps),
             (Some(_), Count::AtLeast(0)) => {
                 let error = Diagnostic::error("a premise with `*` goes on to its end");
                 return Err(error.at(arrow, "so only a store or a value can follow this").help("as in `⟨S, σ⟩ →* σ'`"));
             }
-            (Some(target), Count::ONE) => (target.store, Step::ToPhrase(target.phrase)),
-            (None, Count::ONE) if phrase.sort() == Sort::Statement => (alone, Step::ToAStore),
-            (None, Count::ONE) => (from.store, Step::ToPhrase(alone)),
+            (Some(target), Count::ONE) => (target.store, StepExtent::StepToPhrase(target.phrase)),
+            (None, Count::ONE) if phrase.sort() == Sort::Statement => (alone, StepExtent::StepToStore),
+            (None, Count::ONE) => (from.store, StepExtent::StepToPhrase(alone)),
             _ => {
                 let error = Diagnostic::error("a rule speaks of one step, or with `*` of all to the end");
                 return Err(error.at(arrow, "this is neither"));
@@ -121,7 +121,7 @@ impl<'a> Terms<'a> {
         Ok(ParsedJudgment { phrase, store: from.store, result, step, span })
     }
 
-    pub fn result(&mut self, judgment: &ParsedJudgment<'a>) -> Read {
+    pub fn result(&mut self, judgment: &ParsedJudgment<'a>) -> TermResult {
         let is_of_a_truth = judgment.phrase.sort() == Sort::Truth
             || self.file.letters.sort(self.file.slice(judgment.phrase.span)) == Some(Sort::Truth);
         match self.truth_letter(judgment.result.span()) {
@@ -140,9 +140,11 @@ impl<'a> Terms<'a> {
     ) -> Result<Judgment<Term>, Diagnostic> {
         let (sort, span) = (self.sort_of(&judgment.phrase, &phrase), judgment.span);
         let next = match judgment.step {
-            Step::ToTheEnd => return Ok(Judgment::big_step(sort, phrase, self.store(judgment.store)?, result)),
-            Step::ToAStore => None,
-            Step::ToPhrase(next) => Some(self.phrase(&self.parse(next, span, Within::Premise)?, Within::Premise)?),
+            StepExtent::AllSteps => return Ok(Judgment::big_step(sort, phrase, self.store(judgment.store)?, result)),
+            StepExtent::StepToStore => None,
+            StepExtent::StepToPhrase(next) => {
+                Some(self.phrase(&self.parse(next, span, RulePart::Premise)?, RulePart::Premise)?)
+            }
         };
         Ok(Judgment::small_step(sort, phrase, self.store(judgment.store)?, result, next))
     }

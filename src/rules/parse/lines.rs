@@ -139,21 +139,21 @@ impl RuleFile {
         let (mut diagnostics, mut paragraph) = (Diagnostics::default(), Vec::new());
         for code in syntax::without_comments(source.text(), source.whole(), Comments::RuleFile) {
             let (whole, span) = (source.line(source.line_of(code.start)), file.trimmed(code));
-            // A production may start with the word of a setting, as in `update x / st --> skip / st`.
+            // A production may start with the word of a directive, as in `update x / st --> skip / st`.
             let is_a_conclusion = paragraph.last().is_some_and(|&before| file.is_bar(before));
-            let setting = file.directive(span).filter(|line| !is_a_conclusion && !line.is_a_premise(grammar));
-            if setting.is_some() && file.lines.len() == limits::RULE_FILE_SETTINGS {
-                let limit = thousands(limits::RULE_FILE_SETTINGS);
+            let directive = file.directive(span).filter(|line| !is_a_conclusion && !line.is_a_premise(grammar));
+            if directive.is_some() && file.lines.len() == limits::RULE_FILE_DIRECTIVES {
+                let limit = thousands(limits::RULE_FILE_DIRECTIVES);
                 let error = Diagnostic::error(format!("a rule file is limited to {limit} lines beside its rules"));
                 return Err(vec![error.at(span, "this is one more").within(&file.source)]);
             }
-            if setting.is_some() || file.source.slice(whole).chars().all(is_blank) {
+            if directive.is_some() || file.source.slice(whole).chars().all(is_blank) {
                 file.take_rules(grammar, &std::mem::take(&mut paragraph))
                     .unwrap_or_else(|error| diagnostics.push(error));
             } else if !span.range().is_empty() {
                 paragraph.push(span);
             }
-            match &setting {
+            match &directive {
                 Some(DirectiveLine { keyword: Directive::SmallStep, .. }) => file.step_kind = StepKind::Small,
                 Some(line @ DirectiveLine { keyword: Directive::Letters, .. }) => {
                     let words = words(source.slice(line.argument));
@@ -161,17 +161,17 @@ impl RuleFile {
                 }
                 _ => {}
             }
-            file.lines.extend(setting);
+            file.lines.extend(directive);
         }
         file.take_rules(grammar, &paragraph).unwrap_or_else(|error| diagnostics.push(error));
         if diagnostics.has_errors() { Err(diagnostics.finish(&file.source)) } else { Ok(file) }
     }
 
     /// Whether a text that cannot be read has at least some of the look of a rule file.
-    pub fn has_a_setting_or_bar(source: &Source) -> bool {
-        let is_a_setting =
+    pub fn has_a_directive_or_bar(source: &Source) -> bool {
+        let is_a_directive =
             |line: &str| KEYWORDS.iter().any(|(words, ..)| line.split(is_blank).next() == words.split(' ').next());
-        source.text().lines().map(str::trim_start).any(|line| is_a_setting(line) || starts_with_a_bar(line))
+        source.text().lines().map(str::trim_start).any(|line| is_a_directive(line) || starts_with_a_bar(line))
     }
 
     pub fn rules(&self, step_kind: StepKind) -> impl Iterator<Item = &WrittenRule> {

@@ -11,10 +11,10 @@ use crate::syntax::{TokenKind, Word};
 /// Longer symbols would crowd out what a judgment says.
 pub(super) const LONGEST: usize = 60;
 
-pub(super) type Set = Result<(), Diagnostic>;
+pub(super) type DirectiveResult = Result<(), Diagnostic>;
 
 impl Course {
-    pub(super) fn set_update(&mut self, grammar: &Grammar, line: &DirectiveLine) -> Set {
+    pub(super) fn set_update(&mut self, grammar: &Grammar, line: &DirectiveLine) -> DirectiveResult {
         let list = grammar.store(grammar.tokens(line.argument)).and_then(|store| store.lists.first().copied());
         let binding = list.and_then(|list| grammar.bindings(list).ok()?.into_iter().next());
         self.update =
@@ -22,7 +22,7 @@ impl Course {
         Ok(())
     }
 
-    pub(super) fn set_truths(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
+    pub(super) fn set_truths(&mut self, file: &RuleFile, line: &DirectiveLine) -> DirectiveResult {
         self.truths = match file.words(line.argument)[..] {
             ["tt", "ff"] | ["ff", "tt"] => ["ff", "tt"],
             ["true", "false"] | ["false", "true"] => ["false", "true"],

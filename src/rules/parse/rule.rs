@@ -10,7 +10,7 @@ use super::judgments::ParsedJudgment;
 use super::letters;
 use super::lines::{RuleFile, WrittenRule};
 use super::productions::production_in;
-use super::terms::{Terms, Within};
+use super::reader::{RulePart, TermReader};
 use super::unset;
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, limits};
@@ -56,9 +56,9 @@ pub fn schemas(file: &RuleFile, step_kind: StepKind, dialect: &Dialect) -> Resul
         };
         let truth_letters = Vec::from_iter(["T", "F"].into_iter().filter(is_a_truth));
         let read = |truth_letters: &[&'static str]| {
-            let mut terms = Terms::new(file, grammar.clone(), &context, dialect);
-            (terms.words, terms.truth_letters) = (words.clone(), truth_letters.to_vec());
-            schema(terms, written)
+            let mut reader = TermReader::new(file, grammar.clone(), &context, dialect);
+            (reader.words, reader.truth_letters) = (words.clone(), truth_letters.to_vec());
+            schema(reader, written)
         };
         let as_names = |error| if truth_letters.is_empty() { Err(error) } else { read(&[]).or(Err(error)) };
         if let Some(first) = names.insert(written.id, written.name) {
@@ -113,13 +113,13 @@ fn offer_letters(mut error: Diagnostic, words: &[String], dialect: &Dialect) -> 
 pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -> Result<Term, Diagnostic> {
     let (context, arena) = (context_for(dialect), Bump::new());
     let grammar = Rc::new(Grammar::new(file.source.text(), Comments::RuleFile, &dialect.templates, &arena));
-    let mut terms = Terms::new(file, grammar.clone(), &context, dialect);
+    let mut reader = TermReader::new(file, grammar.clone(), &context, dialect);
     for &hole in holes {
-        terms.metavariable(hole, file.letters.category(file.slice(hole)).unwrap_or(Category::Variable))?;
+        reader.metavariable(hole, file.letters.category(file.slice(hole)).unwrap_or(Category::Variable))?;
     }
-    let parsed = terms.parse(grammar.tokens(text), text, Within::Conclusion)?;
-    let result = terms.phrase(&parsed, Within::Premise)?;
-    if let Some(unknown) = terms.metavariables.get(holes.len()) {
+    let parsed = reader.parse(grammar.tokens(text), text, RulePart::Conclusion)?;
+    let result = reader.phrase(&parsed, RulePart::Premise)?;
+    if let Some(unknown) = reader.metavariables.get(holes.len()) {
         let error = Diagnostic::error(format!("the form has no part {}", quote(&unknown.name)));
         return Err(error
             .at(unknown.uses[0], "used here")
@@ -136,12 +136,12 @@ pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -
         conclusion: text,
         span: text,
     };
-    let rule = terms.into_schema(&written, conclusion)?;
+    let rule = reader.into_schema(&written, conclusion)?;
     modes::meaning(&rule).map(|()| rule.conclusion.result().clone())
 }
 
-fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic> {
-    let (grammar, written) = (terms.grammar.clone(), terms.grammar.tokens(rule.conclusion));
+fn schema(mut reader: TermReader, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic> {
+    let (grammar, written) = (reader.grammar.clone(), reader.grammar.tokens(rule.conclusion));
     let above = rule.above.iter().flat_map(|&line| grammar.premises(grammar.tokens(line))).map(|run| (run, false));
     let beside = rule.beside.into_iter().flat_map(|listed| grammar.side_conditions(grammar.tokens(listed)));
     let pieces: Vec<(TokenRun, bool)> = above.chain(beside.map(|run| (run, true))).collect();
@@ -149,9 +149,9 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
         let error = Diagnostic::error(format!("a rule is limited to {} premises and conditions", limits::RULE_PARTS));
         return Err(error.at(surplus.span(), "this is one more"));
     }
-    let conclusion = terms
-        .judgment(written, rule.step_kind, Within::Conclusion)
-        .map_err(|error| terms.lacking_production(written).unwrap_or(error))?;
+    let conclusion = reader
+        .judgment(written, rule.step_kind, RulePart::Conclusion)
+        .map_err(|error| reader.lacking_production(written).unwrap_or(error))?;
     let conclusion = conclusion.filter(|conclusion| conclusion.step_kind() == rule.step_kind).ok_or_else(|| {
         let (what, advice) = match rule.step_kind {
             StepKind::Big => {
@@ -164,39 +164,39 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
         };
         Diagnostic::error(what).at(rule.conclusion, "this is not one").help(advice)
     })?;
-    let pattern = terms.pattern(&conclusion)?;
+    let pattern = reader.pattern(&conclusion)?;
     let (mut parsed, mut declared) = (Vec::new(), Parts::new());
     for (run, is_beside) in pieces {
         match grammar.written(run).starts_with("procedure ") {
-            true => declared = terms.declaration(run, &pattern)?,
-            false => parsed.push((terms.judgment(run, rule.step_kind, Within::Premise)?, run, is_beside)),
+            true => declared = reader.declaration(run, &pattern)?,
+            false => parsed.push((reader.judgment(run, rule.step_kind, RulePart::Premise)?, run, is_beside)),
         }
     }
     // Position says what is a store, and conditions need to know.
     for judgment in parsed.iter().filter_map(|(judgment, ..)| judgment.as_ref()).chain([&conclusion]) {
-        terms.note_store(judgment.store)?;
-        judgment.gives_a_store().then(|| terms.note_store(judgment.result)).transpose()?;
+        reader.note_store(judgment.store)?;
+        judgment.gives_a_store().then(|| reader.note_store(judgment.result)).transpose()?;
     }
     // Values are named before the phrases that use them are read.
     let mut ends = Vec::new();
     for (judgment, run, _) in &parsed {
-        ends.push(if let Some(judgment) = judgment { terms.result(judgment) } else { terms.value(*run) }?);
+        ends.push(if let Some(judgment) = judgment { reader.result(judgment) } else { reader.value(*run) }?);
     }
     let mut premises = Vec::new();
     for ((judgment, run, is_beside), end) in parsed.iter().zip(ends) {
-        let claim = match judgment {
+        let kind = match judgment {
             Some(judgment) => {
-                let phrase = terms.phrase(&judgment.phrase, Within::Premise)?;
-                PremiseKind::Judgment(terms.complete(judgment, phrase, end)?)
+                let phrase = reader.phrase(&judgment.phrase, RulePart::Premise)?;
+                PremiseKind::Judgment(reader.complete(judgment, phrase, end)?)
             }
             None => PremiseKind::Condition(end),
         };
-        premises.push(Premise { kind: claim, is_beside: *is_beside, span: run.span() });
+        premises.push(Premise { kind, is_beside: *is_beside, span: run.span() });
     }
-    let result = terms.result(&conclusion)?;
-    let conclusion = terms.complete(&conclusion, pattern, result)?;
-    premises.append(&mut terms.named_values);
-    let mut schema = RuleSchema { premises, declared, ..terms.into_schema(rule, conclusion)? };
+    let result = reader.result(&conclusion)?;
+    let conclusion = reader.complete(&conclusion, pattern, result)?;
+    premises.append(&mut reader.named_values);
+    let mut schema = RuleSchema { premises, declared, ..reader.into_schema(rule, conclusion)? };
     unset::keep_unset(&mut schema);
     let order = modes::order(&schema)?;
     if schema.constructors() == [ANY_CALL] {
@@ -205,11 +205,11 @@ fn schema(mut terms: Terms, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic
     Ok(RuleSchema { order, ..schema })
 }
 
-impl<'a> Terms<'a> {
+impl<'a> TermReader<'a> {
     /// The error for a conclusion whose phrase cannot be read, but would be a production with a keyword of its own.
     fn lacking_production(&self, conclusion: TokenRun<'a>) -> Option<Diagnostic> {
         let run = self.start_of(conclusion)?.phrase;
-        let (phrase, is_unread) = (run.span(), self.parse(run, conclusion.span(), Within::Conclusion).is_err());
+        let (phrase, is_unread) = (run.span(), self.parse(run, conclusion.span(), RulePart::Conclusion).is_err());
         let (production, _) = production_in(self.file, phrase).ok().filter(|_| is_unread)?;
         let first = production.words().next()?;
         let starts_alike = |other: &Production| other.words().next().is_some_and(|start| start.text == first.text);
@@ -237,7 +237,7 @@ impl<'a> Terms<'a> {
                 "drop its `means` line, or this rule",
             );
         }
-        let pattern = self.phrase(&conclusion.phrase, Within::Conclusion)?;
+        let pattern = self.phrase(&conclusion.phrase, RulePart::Conclusion)?;
         if self.category(&pattern).is_some_and(|category| category != Category::Value) {
             return refuse(
                 "a rule concludes about one kind of phrase, not about any",
@@ -268,7 +268,7 @@ impl<'a> Terms<'a> {
 
     /// `procedure p(xᵢ; yⱼ) begin S end`: the parameters and the body.
     fn declaration(&mut self, run: TokenRun<'a>, pattern: &Term) -> Result<Parts, Diagnostic> {
-        let (span, program) = (run.span(), self.parse(run, run.span(), Within::Conclusion)?.program);
+        let (span, program) = (run.span(), self.parse(run, run.span(), RulePart::Conclusion)?.program);
         let mut declared = Parts::new();
         for procedure in program.procedures.iter().filter(|_| pattern.parts_of(ANY_CALL).is_some()) {
             for name in procedure.values.iter().chain(&procedure.variables) {

@@ -2,7 +2,7 @@
 
 use super::letters::{self, Letters};
 use super::lines::DirectiveLine;
-use super::notation::{LONGEST, Set};
+use super::notation::{DirectiveResult, LONGEST};
 use crate::base::{Diagnostic, Span, interned};
 use crate::notation::parse::{
     ConfigurationShape, ConfigurationSyntax, Expecting, Grammar, NameKind, TokenRun, canonical, stem,
@@ -41,7 +41,7 @@ impl<'a> JudgmentLine<'_, 'a> {
 
     /// A statement's judgment also serves expressions, and an arithmetic one booleans, until a later line says
     /// otherwise.
-    pub fn set_big_step(&self, course: &mut Course, templates: &mut Templates) -> Set {
+    pub fn set_big_step(&self, course: &mut Course, templates: &mut Templates) -> DirectiveResult {
         let tokens =
             self.tokens().ok_or_else(|| self.line.refuse(format!("a judgment is limited to {LONGEST} bytes")))?;
         let example = match self.built_in(tokens) {
@@ -127,7 +127,7 @@ impl<'a> JudgmentLine<'_, 'a> {
     }
 
     /// A statement's line gives the configuration and the arrow. An expression's only says whether a store follows.
-    pub fn set_small_step(&self, course: &mut Course, templates: &mut Templates) -> Set {
+    pub fn set_small_step(&self, course: &mut Course, templates: &mut Templates) -> DirectiveResult {
         let refuse = || {
             let error = Diagnostic::error("this is not a small step between names").at(self.line.argument, "here");
             error.help("an example: `judgment ⟨S, σ⟩ ⇒ ⟨S', σ'⟩`")
@@ -230,23 +230,23 @@ impl<'a> JudgmentLine<'_, 'a> {
         {
             return Err(self.line.refuse("in a derivation, a line that starts so has a comment, a bullet or a number"));
         }
-        self.items(example.tokens, &example.holes).map(Some)
+        self.template_tokens(example.tokens, &example.holes).map(Some)
     }
 
-    fn items(&self, tokens: TokenRun, holes: &[Span]) -> Result<Vec<TemplateToken>, Diagnostic> {
+    fn template_tokens(&self, tokens: TokenRun, holes: &[Span]) -> Result<Vec<TemplateToken>, Diagnostic> {
         let hole_at = |token: &TokenTree| holes.iter().position(|&hole| hole == token.span);
         if tokens.windows(2).any(|pair| pair.iter().all(|token| hole_at(token).is_some())) {
             return Err(self.line.refuse("a word or a symbol must stand between two parts of a judgment"));
         }
-        let item = |token: &TokenTree| match (token.kind, hole_at(token)) {
+        let template_token = |token: &TokenTree| match (token.kind, hole_at(token)) {
             (_, Some(hole)) => Ok(TemplateToken::Hole(hole)),
             (TreeKind::Group(opener), _) => Ok(TemplateToken::Group(
                 interned::text(&opener.to_string()),
-                self.items(TokenRun(token.inside), holes)?,
+                self.template_tokens(TokenRun(token.inside), holes)?,
             )),
             _ if token.is_unmatched() => Err(self.line.refuse("a bracket of this judgment has no partner")),
             _ => Ok(TemplateToken::Token(interned::text(self.grammar.slice(token.span)))),
         };
-        tokens.iter().map(item).collect()
+        tokens.iter().map(template_token).collect()
     }
 }

@@ -15,8 +15,8 @@ impl CommandContext<'_> {
         let rules = self.rules_for(&source)?;
         let semantics = Semantics { base: None, ..self.session.semantics().under(rules) };
         let marked = check::mark(&source, &semantics, &Requirements::default(), self.listener)?;
-        let marks = Feedback::new(&marked, FeedbackLevel::Everything);
-        self.report_all(marks.reports());
+        let feedback = Feedback::new(&marked, FeedbackLevel::Everything);
+        self.report_all(feedback.reports());
         self.say(MarkSummary { marked: &marked, rules: RulesChosenBy::User }.verdict());
         self.reply.failure = Some(marked.status()).filter(|&status| status != Status::Correct);
         Ok(())

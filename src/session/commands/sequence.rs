@@ -8,7 +8,7 @@ use crate::machine::{Choices, Initial, Machine, validate};
 use crate::rules::StepKind;
 use crate::session::context::{CommandContext, EntryResult};
 use crate::session::setup::reloaded;
-use crate::session::state::{Hint, Repetition, SmallStepRun};
+use crate::session::state::{Repetition, SmallStepRun, Tip};
 use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};
 use crate::syntax::{Errors, Sort};
@@ -58,7 +58,7 @@ impl CommandContext<'_> {
         self.session.state.small_step_run.iter_mut().for_each(|small_step_run| small_step_run.shown = until);
         self.session.state.last_movement = has_more.then_some(Repetition::SmallStep);
         if has_more {
-            self.tip(Hint::HowToGoOn, "Enter gives one more step.");
+            self.tip(Tip::HowToGoOn, "Enter gives one more step.");
             return Ok(());
         }
         self.report_all(messages::other_paths(&sequence, self.screen));

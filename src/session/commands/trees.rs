@@ -11,7 +11,7 @@ use crate::notation::Text;
 use crate::output::{Shell, Status};
 use crate::session::context::{CommandContext, EntryResult, decline, no_run};
 use crate::session::start::StartMode;
-use crate::session::state::Hint;
+use crate::session::state::Tip;
 use crate::syntax::Errors;
 use crate::typeset::formats::{Export, Format};
 use crate::typeset::inferences;
@@ -23,7 +23,7 @@ impl CommandContext<'_> {
             "" => 1,
             _ if is_count(argument.trim_start_matches('#')) => positive(argument, "the number of a step")?,
             program => {
-                self.is_first_time(Hint::HowToDraw);
+                self.is_first_time(Tip::HowToDraw);
                 self.derive_typed(program, StartMode::Running)?;
                 1
             }
@@ -34,7 +34,7 @@ impl CommandContext<'_> {
         self.draw(sheet);
         self.say_whose_tree(&derivation);
         if status == Status::Done {
-            self.tip(Hint::HowToExport, "`:export tree.tex` writes it for LaTeX; also .typ, .html or .txt.");
+            self.tip(Tip::HowToExport, "`:export tree.tex` writes it for LaTeX; also .typ, .html or .txt.");
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::{Engine, StepLimit};
+use super::{Engine, StepError};
 use crate::base::{Activity, Cost, limits};
 use crate::machine::Choices;
 use crate::search::FailedPath;
@@ -20,13 +20,13 @@ const EDGE_BYTES: usize = 24;
 
 /// How the paths from a configuration end.
 #[derive(Default)]
-pub struct Ends {
+pub struct PathEnds {
     /// The distinct final configurations, each with the choices that reach it.
     pub finals: Vec<(Configuration, Choices)>,
     pub stuck: Option<FailedPath>,
     pub cycle: Option<FailedPath>,
     pub is_complete: bool,
-    pub halt: Option<StepLimit>,
+    pub halt: Option<StepError>,
 }
 
 /// The state of one search.
@@ -35,24 +35,24 @@ struct StepSearch<'e, 'a> {
     graph: Graph<ConfigurationKey, ConfigurationKey>,
     queue: VecDeque<(VertexId, Configuration)>,
     steps: u64,
-    ends: Ends,
+    ends: PathEnds,
 }
 
 impl Engine<'_> {
     /// Follows every path, for about `most_steps` in all.
-    pub fn explore(&mut self, from: Configuration, most_steps: u64) -> Ends {
+    pub fn explore(&mut self, from: Configuration, most_steps: u64) -> PathEnds {
         let (mut graph, outer_bytes) = (Graph::new(), self.search_bytes);
         let queue = [(graph.add_vertex(None), from)].into();
-        let mut search = StepSearch { engine: self, graph, queue, steps: 0, ends: Ends::default() };
+        let mut search = StepSearch { engine: self, graph, queue, steps: 0, ends: PathEnds::default() };
         search.ends.halt = search.run(most_steps).err();
         let StepSearch { graph, queue, ends, .. } = search;
         self.search_bytes = outer_bytes;
-        Ends { is_complete: queue.is_empty() && ends.halt.is_none(), cycle: graph.cycle(), ..ends }
+        PathEnds { is_complete: queue.is_empty() && ends.halt.is_none(), cycle: graph.cycle(), ..ends }
     }
 }
 
 impl StepSearch<'_, '_> {
-    fn run(&mut self, most_steps: u64) -> Result<(), StepLimit> {
+    fn run(&mut self, most_steps: u64) -> Result<(), StepError> {
         while self.steps < most_steps && self.engine.search_bytes < limits::SEARCH_BYTES {
             let Some((vertex, configuration)) = self.queue.pop_front() else { break };
             // The root was never counted.
@@ -62,7 +62,7 @@ impl StepSearch<'_, '_> {
         Ok(())
     }
 
-    fn expand(&mut self, vertex: VertexId, mut at: Configuration) -> Result<(), StepLimit> {
+    fn expand(&mut self, vertex: VertexId, mut at: Configuration) -> Result<(), StepError> {
         if self.engine.is_at_top() {
             self.engine.activity =
                 Activity::Outcomes { found: self.ends.finals.len(), configurations: self.graph.vertex_count() };
@@ -84,12 +84,12 @@ impl StepSearch<'_, '_> {
         self.end(path, at)
     }
 
-    fn key(&mut self, configuration: &Configuration) -> Result<ConfigurationKey, StepLimit> {
+    fn key(&mut self, configuration: &Configuration) -> Result<ConfigurationKey, StepError> {
         let (key, root) = (configuration.key(self.engine.unset()), self.engine.context.machine.program().root);
         self.engine.spend(Cost::steps(key.steps_to_look_up()), configuration, root).map(|()| key)
     }
 
-    fn arrive(&mut self, edge: Edge, to: Configuration) -> Result<(), StepLimit> {
+    fn arrive(&mut self, edge: Edge, to: Configuration) -> Result<(), StepError> {
         let key = self.key(&to)?;
         let bytes = key.footprint() + VERTEX_BYTES + to.footprint();
         if let Some(vertex) = self.graph.arrive(Some(edge), key) {
@@ -100,7 +100,7 @@ impl StepSearch<'_, '_> {
         Ok(())
     }
 
-    fn end(&mut self, path: Option<Edge>, last: Configuration) -> Result<(), StepLimit> {
+    fn end(&mut self, path: Option<Edge>, last: Configuration) -> Result<(), StepError> {
         // What is left of the input is no part of an outcome, unless more steps come after it.
         let read = if self.engine.is_at_top() { 0 } else { last.read };
         let key = self.key(&Configuration { read, ..last.clone() })?;

@@ -37,7 +37,7 @@ struct Successor {
 }
 
 /// Why no more can be found out: a limit, or an interrupt.
-pub type StepLimit = Box<Fault>;
+pub type StepError = Box<Fault>;
 
 /// Finds the steps of configurations, and counts that work against the limits.
 pub struct Engine<'a> {
@@ -81,7 +81,7 @@ struct OpenStep<'a> {
 }
 
 impl OpenStep<'_> {
-    fn halt(&self, cause: Cause) -> StepLimit {
+    fn halt(&self, cause: Cause) -> StepError {
         halt(self.from, self.origin, cause)
     }
 }
@@ -111,12 +111,12 @@ impl<'a> Engine<'a> {
     }
 
     /// Tells the budget, if there is one.
-    fn spend(&mut self, cost: Cost, from: &Configuration, place: NodeId) -> Result<(), StepLimit> {
+    fn spend(&mut self, cost: Cost, from: &Configuration, place: NodeId) -> Result<(), StepError> {
         if self.progress.spend(cost) == Flow::Pause { Err(halt(from, place, Cause::Interrupted)) } else { Ok(()) }
     }
 
     /// Counts a goal or a derivation, which holds so many bytes beside its own.
-    fn count_node(&mut self, bytes: usize, from: &Configuration, place: NodeId) -> Result<(), StepLimit> {
+    fn count_node(&mut self, bytes: usize, from: &Configuration, place: NodeId) -> Result<(), StepError> {
         (self.nodes, self.nodes_of_step) = (self.nodes + 1, self.nodes_of_step + 1);
         self.bytes += NODE.bytes as usize + bytes;
         if self.bytes > limits::STEP_BYTES {
@@ -137,16 +137,16 @@ impl<'a> Engine<'a> {
     }
 
     /// The derivation of every step that a configuration can take.
-    pub fn steps(&mut self, from: &Configuration) -> Result<Vec<Rc<StepDerivation>>, StepLimit> {
+    pub fn steps(&mut self, from: &Configuration) -> Result<Vec<Rc<StepDerivation>>, StepError> {
         Ok(self.step(from, true)?.into_iter().filter_map(|step| step.derivation).collect())
     }
 
     /// The configurations that those steps lead to.
-    pub fn successors(&mut self, from: &Configuration) -> Result<Vec<Configuration>, StepLimit> {
+    pub fn successors(&mut self, from: &Configuration) -> Result<Vec<Configuration>, StepError> {
         Ok(self.step(from, false)?.into_iter().map(|step| step.to).collect())
     }
 
-    fn step(&mut self, from: &Configuration, builds_derivations: bool) -> Result<Vec<Successor>, StepLimit> {
+    fn step(&mut self, from: &Configuration, builds_derivations: bool) -> Result<Vec<Successor>, StepError> {
         let root = self.context.machine.program().root;
         if self.is_at_top() {
             self.fuel = limits::INNER_STEPS;
@@ -165,7 +165,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Why a configuration that is not final has no step.
-    pub fn why_stuck(&mut self, from: &Configuration) -> Result<FailureCause, StepLimit> {
+    pub fn why_stuck(&mut self, from: &Configuration) -> Result<FailureCause, StepError> {
         let outer = self.failure.replace(None);
         let tried = self.successors(from);
         let failure = std::mem::replace(&mut self.failure, outer).flatten();
@@ -182,7 +182,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Tries every rule at a goal. `outer` is the origin of the goal that it is a premise of.
-    fn derive(&mut self, from: &Configuration, outer: NodeId, depth: usize) -> Result<Vec<Successor>, StepLimit> {
+    fn derive(&mut self, from: &Configuration, outer: NodeId, depth: usize) -> Result<Vec<Successor>, StepError> {
         let context = self.context;
         let Some(phrase) = from.phrase.as_ref().filter(|_| !context.is_final(from)) else { return Ok(Vec::new()) };
         let source = |part: &Term| if let Term::Source(id) = part { Some(*id) } else { None };
@@ -216,7 +216,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Walks the rest of a rule, once for each step of each premise. `latest` has what was read and printed so far.
-    fn follow(&mut self, open: &mut OpenStep, trial: &mut Trial, latest: &Configuration) -> Result<(), StepLimit> {
+    fn follow(&mut self, open: &mut OpenStep, trial: &mut Trial, latest: &Configuration) -> Result<(), StepError> {
         self.spend(Cost::steps(BLOCK_STEPS), open.from, open.origin)?;
         let failure = trial.check(self.progress);
         if let Some((place, cause)) = trial.limit() {
@@ -259,7 +259,7 @@ impl<'a> Engine<'a> {
         open: &mut OpenStep,
         trial: &Trial,
         from: &Configuration,
-    ) -> Result<Rc<[Successor]>, StepLimit> {
+    ) -> Result<Rc<[Successor]>, StepError> {
         let (block, is_first) = (trial.block(), trial.is_at_start());
         let key = (block.instruction_number, block.next_phrase.is_some());
         if let Some((_, successors)) = open.shared.iter().find(|(other, _)| is_first && *other == key) {
@@ -274,7 +274,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Derives a premise with `*`, which has one result for each final configuration.
-    fn run(&mut self, from: &Configuration, origin: NodeId, is_a_call: bool) -> Result<Vec<Successor>, StepLimit> {
+    fn run(&mut self, from: &Configuration, origin: NodeId, is_a_call: bool) -> Result<Vec<Successor>, StepError> {
         if self.open_runs >= limits::INNER_RUNS {
             return Err(halt(from, origin, Cause::TooManyCallsInAStep));
         }
@@ -306,7 +306,7 @@ impl<'a> Engine<'a> {
     }
 
     /// Adds the step that a rule has found, with its effect.
-    fn conclude(&mut self, open: &mut OpenStep, trial: &Trial, mut to: Configuration) -> Result<(), StepLimit> {
+    fn conclude(&mut self, open: &mut OpenStep, trial: &Trial, mut to: Configuration) -> Result<(), StepError> {
         let OpenStep { from, origin, .. } = *open;
         to.phrase.iter().try_for_each(Cause::limit_phrase).map_err(|cause| open.halt(cause))?;
         self.count_node(to.store.footprint_of_updates(trial.block().next.updates.len()), from, origin)?;
@@ -342,7 +342,7 @@ impl<'a> Engine<'a> {
 }
 
 #[cold]
-fn halt(from: &Configuration, place: NodeId, cause: Cause) -> StepLimit {
+fn halt(from: &Configuration, place: NodeId, cause: Cause) -> StepError {
     let phrase = from.phrase.clone().unwrap_or(place.into());
     Box::new(Fault::new(Goal { step: 0, node: place }, phrase, place, cause))
 }

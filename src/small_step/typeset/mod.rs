@@ -16,7 +16,7 @@ use crate::typeset::formats::{Document, Export, Format};
 use crate::typeset::layout::{self, ExtraNames, InferenceText, LayoutNode, LayoutTree};
 use crate::typeset::phrase_names::Naming;
 use crate::typeset::sheet::{Bar, Definition, Item, Page, SMALL_STEP_TEMPLATES, SequenceRow, Sheet, SheetBlock};
-use names::{NameLimits, Namer, StoreText};
+use names::{NameLimits, SequenceNames, StoreText};
 
 /// The rows between two legends.
 const PARAGRAPH: usize = 40;
@@ -47,7 +47,7 @@ impl Export {
         excerpt: Excerpt,
         problem: Option<&Diagnostic>,
     ) -> Document<'a> {
-        let machine = &sequence.start.machine;
+        let machine = &sequence.context.machine;
         match self.format {
             Format::Json => formats::limited(json::sequence(sequence, problem, self.charset)),
             _ => self.rows(sequence.sheet(excerpt, self.page()), machine.program(), machine.semantics()),
@@ -64,7 +64,7 @@ impl StepDerivation {
 
 impl Sequence {
     pub fn printer(&self, medium: Medium) -> Printer<'_> {
-        let machine = &self.start.machine;
+        let machine = &self.context.machine;
         machine.rules().small_steps().printer(machine.program(), medium)
     }
 
@@ -75,9 +75,9 @@ impl Sequence {
         let tight = Naming::SourcePhrases((page.width.saturating_sub(20) / 3).max(6));
         let sample: Vec<Rc<StepDerivation>> = self.clone().steps().take(SAMPLE).collect();
         let fits = |&(phrases, store): &(Naming, usize)| {
-            let namer = Namer::new(self, NameLimits { phrases, store, line: WHOLE }, page);
-            let mut all = [&self.start.first].into_iter().chain(sample.iter().map(|step| &step.to));
-            all.all(|at| Line::configuration(namer.parts(at)).text(printer.notation).width(page.medium) <= line)
+            let names = SequenceNames::new(self, NameLimits { phrases, store, line: WHOLE }, page);
+            let mut all = [&self.context.first].into_iter().chain(sample.iter().map(|step| &step.to));
+            all.all(|at| Line::configuration(names.parts(at)).text(printer.notation).width(page.medium) <= line)
         };
         // A phrase that was not in the sample may be too long to be written out.
         let is_all_seen = self.last.steps <= SAMPLE as u64;
@@ -90,13 +90,13 @@ impl Sequence {
 
     pub fn sheet<'a>(self: &'a Rc<Self>, excerpt: Excerpt, page: Page) -> Sheet<'a> {
         let printer = self.printer(page.medium);
-        let namer = Rc::new(Namer::new(self, self.name_limits(page), page));
+        let names = Rc::new(SequenceNames::new(self, self.name_limits(page), page));
         let until = excerpt.until.min(self.last.steps);
         let is_folded = page.abridged && until.saturating_sub(excerpt.after) > 2 * (ENDS[0] + ENDS[1]);
         let folded = if is_folded { excerpt.after + ENDS[0]..until - ENDS[1] } else { 0..0 };
-        let mut rows = RowBuilder { namer, page, excerpt, folded: folded.clone(), last: None, rows: Vec::new() };
+        let mut rows = RowBuilder { names, page, excerpt, folded: folded.clone(), last: None, rows: Vec::new() };
         let mut steps = (1..=until).zip(self.clone().steps());
-        let first = rows.row(None, &self.start.first, None);
+        let first = rows.row(None, &self.context.first, None);
         rows.keep(0, first);
         let blocks = std::iter::from_fn(move || {
             for (number, step) in steps.by_ref() {
@@ -140,7 +140,7 @@ impl Sequence {
 
 /// Turns steps into rows, and collects those into blocks.
 struct RowBuilder<'a> {
-    namer: Rc<Namer<'a>>,
+    names: Rc<SequenceNames<'a>>,
     page: Page,
     excerpt: Excerpt,
     /// One arrow stands for the steps after the start of this, up to its end.
@@ -152,13 +152,13 @@ struct RowBuilder<'a> {
 
 impl RowBuilder<'_> {
     fn row(&mut self, arrow: Option<Count>, to: &Configuration, step: Option<&StepDerivation>) -> SequenceRow {
-        let (mut phrase, mut store) = self.namer.parts(to);
+        let (mut phrase, mut store) = self.names.parts(to);
         let previous = self.last.replace((phrase.clone(), store.clone()));
         if let (Some((old_phrase, old_store)), Medium::Terminal(_)) = (previous, self.page.medium) {
             phrase = phrase.map(|phrase| old_phrase.map_or(phrase.clone(), |old| phrase.marking_change_from(&old)));
             store = store.marking_change_from(&old_store);
         }
-        let mut rules = step.map(|step| step.rule_names(self.namer.printer)).unwrap_or_default();
+        let mut rules = step.map(|step| step.rule_names(self.names.printer)).unwrap_or_default();
         if rules.len() > MOST_NAMES {
             rules.dedup();
         }
@@ -175,7 +175,7 @@ impl RowBuilder<'_> {
             std::cmp::Ordering::Equal if !self.excerpt.is_continued => {
                 self.rows.push(SequenceRow { arrow: None, rules: Vec::new(), remark: Text::default(), ..row })
             }
-            _ if self.excerpt.is_continued => drop(self.namer.new_definitions()),
+            _ if self.excerpt.is_continued => drop(self.names.new_definitions()),
             _ => {}
         }
     }
@@ -195,7 +195,7 @@ impl RowBuilder<'_> {
         else {
             return if self.rows.len() >= PARAGRAPH && !self.page.abridged { self.flush(true) } else { Vec::new() };
         };
-        let (tree, mut blocks) = (StepTree::of(step, self.namer.clone(), depth, self.page.width), self.flush(false));
+        let (tree, mut blocks) = (StepTree::of(step, self.names.clone(), depth, self.page.width), self.flush(false));
         let laid_out = layout::lay_out([tree], self.page.width, ExtraNames::ToSaveASplit, &mut ());
         blocks.extend(laid_out.into_iter().flat_map(|(sheet, _)| sheet.blocks));
         blocks
@@ -203,21 +203,21 @@ impl RowBuilder<'_> {
 
     fn flush(&mut self, has_legend: bool) -> Vec<SheetBlock> {
         let rows = std::mem::take(&mut self.rows);
-        let legend = (has_legend && !rows.is_empty()).then(|| SheetBlock::Legend(self.namer.new_definitions()));
+        let legend = (has_legend && !rows.is_empty()).then(|| SheetBlock::Legend(self.names.new_definitions()));
         (!rows.is_empty()).then_some(SheetBlock::Rows(rows)).into_iter().chain(legend).collect()
     }
 }
 
 /// The derivation of one step, down to some depth.
 struct StepTree<'a> {
-    namer: Rc<Namer<'a>>,
+    names: Rc<SequenceNames<'a>>,
     /// The nodes with their premises. One that has some, but lists none, is folded.
     nodes: Vec<(Rc<StepDerivation>, Vec<usize>)>,
     width: usize,
 }
 
 impl<'a> StepTree<'a> {
-    fn of(step: &Rc<StepDerivation>, namer: Rc<Namer<'a>>, depth: usize, width: usize) -> StepTree<'a> {
+    fn of(step: &Rc<StepDerivation>, names: Rc<SequenceNames<'a>>, depth: usize, width: usize) -> StepTree<'a> {
         let (mut nodes, mut pending) = (vec![(step.clone(), Vec::new())], vec![(0, 0)]);
         while let Some((index, level)) = pending.pop() {
             for premise in nodes[index].0.premises.clone().into_iter().filter(|_| level < depth) {
@@ -227,13 +227,13 @@ impl<'a> StepTree<'a> {
                 pending.push((added, level + 1));
             }
         }
-        StepTree { namer, nodes, width }
+        StepTree { names, nodes, width }
     }
 }
 
 impl LayoutTree for StepTree<'_> {
     fn notation(&self) -> Notation {
-        self.namer.printer.notation
+        self.names.printer.notation
     }
 
     fn node(&self, index: usize) -> LayoutNode<'_> {
@@ -243,13 +243,13 @@ impl LayoutTree for StepTree<'_> {
     fn conclusion(&self, index: usize) -> Item {
         const LABEL: usize = 18;
         const NAME: usize = 3;
-        let (step, namer, notation) = (&self.nodes[index].0, &*self.namer, self.notation());
+        let (step, names, notation) = (&self.nodes[index].0, &*self.names, self.notation());
         let count = if step.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
-        let judgment = step.judgment(namer.printer.program);
+        let judgment = step.judgment(names.printer.program);
         let text = |room| {
             judgment.map(|part| match part {
-                Object::Phrase(phrase) => namer.phrase(phrase, room),
-                _ => namer.printer.object(part, room, |store| namer.store(store, step.is_in_call)),
+                Object::Phrase(phrase) => names.phrase(phrase, room),
+                _ => names.printer.object(part, room, |store| names.store(store, step.is_in_call)),
             })
         };
         let whole = text(WHOLE);
@@ -268,7 +268,7 @@ impl LayoutTree for StepTree<'_> {
     }
 
     fn inference(&self, index: usize) -> InferenceText {
-        let ((step, premises), namer) = (&self.nodes[index], &*self.namer);
+        let ((step, premises), names) = (&self.nodes[index], &*self.names);
         let (Some(rule), Some(phrase)) = (step.rule, &step.from.phrase) else { return InferenceText::default() };
         let notation = self.notation();
         let has_lookup = step.conditions.iter().any(|condition| condition.term.applies_a_store());
@@ -276,27 +276,27 @@ impl LayoutTree for StepTree<'_> {
             let Some((_, store)) = step.stores.iter().find(|(held, _)| *held == slot) else {
                 return notation.store_letter();
             };
-            match namer.store_text(store, step.is_in_call) {
+            match names.store_text(store, step.is_in_call) {
                 // A store that is written out is not applied to a name.
                 StoreText::WrittenOut(_) if has_lookup => notation.store_letter(),
                 StoreText::WrittenOut(text) | StoreText::Name(text) => text,
             }
         };
         let formula = Formula {
-            printer: namer.printer,
-            phrase: &|phrase| namer.phrase(phrase, self.width / 2),
+            printer: names.printer,
+            phrase: &|phrase| names.phrase(phrase, self.width / 2),
             value: &|value| notation.value(value, self.width / 2),
             name: &store,
             relations: Relations::Bracketed,
         };
         InferenceText {
             bar: if premises.len() < step.premises.len() { Bar::Dotted } else { Bar::Solid },
-            name: notation.rule_name(rule, namer.printer.program.constructor(phrase)),
+            name: notation.rule_name(rule, names.printer.program.constructor(phrase)),
             conditions: formula.conditions(&step.conditions),
         }
     }
 
     fn new_definitions(&self) -> Vec<Definition> {
-        self.namer.new_definitions()
+        self.names.new_definitions()
     }
 }

@@ -12,7 +12,7 @@ use crate::small_step::Configuration;
 use crate::small_step::sequence::Sequence;
 use crate::syntax::Term;
 use crate::typeset::phrase_names::{Naming, PhraseNames};
-use crate::typeset::sheet::{Defined, Definition, Page};
+use crate::typeset::sheet::{Definition, DefinitionKind, Page};
 use crate::typeset::store_names::store_name;
 
 /// A store that comes again within so many keeps its name.
@@ -39,7 +39,7 @@ pub enum StoreText {
 type Recent<K> = RefCell<VecDeque<(K, Text)>>;
 
 /// Prints configurations, with names for what is too wide.
-pub struct Namer<'a> {
+pub struct SequenceNames<'a> {
     pub printer: Printer<'a>,
     source_phrases: PhraseNames<'a>,
     base: Option<Name>,
@@ -52,13 +52,13 @@ pub struct Namer<'a> {
     undefined: RefCell<Vec<Definition>>,
 }
 
-impl<'a> Namer<'a> {
-    pub fn new(sequence: &'a Sequence, limits: NameLimits, page: Page) -> Namer<'a> {
-        let (printer, base) = (sequence.printer(page.medium), sequence.start.machine.semantics().base);
+impl<'a> SequenceNames<'a> {
+    pub fn new(sequence: &'a Sequence, limits: NameLimits, page: Page) -> SequenceNames<'a> {
+        let (printer, base) = (sequence.printer(page.medium), sequence.context.machine.semantics().base);
         let source_phrases = PhraseNames::new(printer, HashSet::new(), limits.phrases, page);
         source_phrases.table.begin_legend();
         let (stores, phrases, store_count, undefined) = Default::default();
-        Namer { printer, source_phrases, base, limits, page, stores, phrases, store_count, undefined }
+        SequenceNames { printer, source_phrases, base, limits, page, stores, phrases, store_count, undefined }
     }
 
     fn define<K>(&self, recent: &Recent<K>, key: K, definition: Definition) -> Text {
@@ -110,7 +110,11 @@ impl<'a> Namer<'a> {
         drop(recent);
         let meaning = update.unwrap_or_else(|| self.written_out(store, is_in_call, width));
         let name = store_name(notation, self.base, self.store_count.replace(self.store_count.get() + 1));
-        self.define(&self.stores, (store.clone(), is_in_call), Definition { name, meaning, kind: Defined::Formula })
+        self.define(
+            &self.stores,
+            (store.clone(), is_in_call),
+            Definition { name, meaning, kind: DefinitionKind::Formula },
+        )
     }
 
     /// The phrase in at most `width` columns.
@@ -124,7 +128,7 @@ impl<'a> Namer<'a> {
         }
         let name = self.source_phrases.table.fresh_name("P");
         let meaning = text.clone().cut(self.page.legend_width(), self.page.medium);
-        self.define(&self.phrases, text, Definition { name, meaning, kind: Defined::Phrase })
+        self.define(&self.phrases, text, Definition { name, meaning, kind: DefinitionKind::Phrase })
     }
 
     /// The phrase of a configuration, if it has one, and its store.
@@ -138,7 +142,7 @@ impl<'a> Namer<'a> {
     pub fn new_definitions(&self) -> Vec<Definition> {
         let mut all = self.source_phrases.new_definitions();
         all.extend(self.undefined.take());
-        all.sort_by_key(|definition| definition.kind != Defined::Phrase);
+        all.sort_by_key(|definition| definition.kind != DefinitionKind::Phrase);
         all
     }
 }

@@ -65,8 +65,8 @@ pub enum BodyEnd {
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 struct ProductionData {
-    pieces: Vec<Symbol>,
-    /// Whether a space is printed before each piece.
+    symbols: Vec<Symbol>,
+    /// Whether a space is printed before each symbol.
     spaces: Vec<bool>,
     effect: Option<Effect>,
     /// Only small steps make it, so no program has it.
@@ -103,13 +103,13 @@ impl Hash for Production {
 }
 
 impl Production {
-    pub fn new(pieces: Vec<Symbol>, spaces: Vec<bool>) -> Production {
-        Production(SHAPES.get(Box::new(ProductionData { pieces, spaces, effect: None, is_auxiliary: false })))
+    pub fn new(symbols: Vec<Symbol>, spaces: Vec<bool>) -> Production {
+        Production(SHAPES.get(Box::new(ProductionData { symbols, spaces, effect: None, is_auxiliary: false })))
     }
 
     pub fn as_auxiliary(self) -> Production {
-        let (pieces, spaces) = (self.0.pieces.clone(), self.0.spaces.clone());
-        Production(SHAPES.get(Box::new(ProductionData { pieces, spaces, effect: None, is_auxiliary: true })))
+        let (symbols, spaces) = (self.0.symbols.clone(), self.0.spaces.clone());
+        Production(SHAPES.get(Box::new(ProductionData { symbols, spaces, effect: None, is_auxiliary: true })))
     }
 
     pub fn is_auxiliary(self) -> bool {
@@ -121,8 +121,8 @@ impl Production {
         let word = |text| (Symbol::Word(Word::new(text)), false);
         let listed = items.iter().flat_map(|&item| [word(","), (item, true)]).skip(1);
         let brackets = [word("("), word(")")].into_iter().filter(|_| items.is_empty() && effect == Effect::Print);
-        let (pieces, spaces) = [word(keyword)].into_iter().chain(listed).chain(brackets).unzip();
-        Production(SHAPES.get(Box::new(ProductionData { pieces, spaces, effect: Some(effect), is_auxiliary: false })))
+        let (symbols, spaces) = [word(keyword)].into_iter().chain(listed).chain(brackets).unzip();
+        Production(SHAPES.get(Box::new(ProductionData { symbols, spaces, effect: Some(effect), is_auxiliary: false })))
     }
 
     pub fn sample_of(effect: Effect) -> Production {
@@ -139,7 +139,7 @@ impl Production {
 
     /// The line of a `print`, from the values of its expressions. A space parts two items, unless a text has one there.
     pub fn printed(self, mut values: impl Iterator<Item = String>) -> String {
-        let items = self.pieces().iter().filter_map(|piece| match piece {
+        let items = self.symbols().iter().filter_map(|symbol| match symbol {
             Symbol::Word(word) => {
                 word.text.starts_with('"').then(|| crate::syntax::lexer::strings::unquoted(word.text))
             }
@@ -155,31 +155,31 @@ impl Production {
         items.fold(String::new(), join)
     }
 
-    pub fn pieces(self) -> &'static [Symbol] {
-        &self.0.pieces
+    pub fn symbols(self) -> &'static [Symbol] {
+        &self.0.symbols
     }
 
-    pub fn has_space_before(self, piece: usize) -> bool {
-        self.0.spaces[piece]
+    pub fn has_space_before(self, symbol: usize) -> bool {
+        self.0.spaces[symbol]
     }
 
-    /// The pieces that a statement of this production fills in.
+    /// The symbols that a statement of this production fills in.
     pub fn holes(self) -> impl Iterator<Item = Symbol> {
-        self.pieces().iter().copied().filter(|piece| !matches!(piece, Symbol::Word(_)))
+        self.symbols().iter().copied().filter(|symbol| !matches!(symbol, Symbol::Word(_)))
     }
 
     pub fn words(self) -> impl Iterator<Item = Word> {
-        self.pieces().iter().filter_map(|piece| if let Symbol::Word(word) = piece { Some(*word) } else { None })
+        self.symbols().iter().filter_map(|symbol| if let Symbol::Word(word) = symbol { Some(*word) } else { None })
     }
 
     /// The word of a production that stands between two statements, as `[]` does.
     pub fn infix(self) -> Option<Word> {
-        if let [BODY, Symbol::Word(word), BODY] = *self.pieces() { Some(word) } else { None }
+        if let [BODY, Symbol::Word(word), BODY] = *self.symbols() { Some(word) } else { None }
     }
 
     /// `None` unless the production ends with a body, or with a body and a closer of the core.
     pub fn ending(self) -> Option<BodyEnd> {
-        match *self.pieces() {
+        match *self.symbols() {
             _ if self.infix().is_some() => None,
             [.., BODY] => Some(BodyEnd::Open),
             [.., BODY, Symbol::Word(word)]
@@ -191,24 +191,24 @@ impl Production {
         }
     }
 
-    /// Its pieces, without the closer that an input may leave out.
-    pub fn required_pieces(self) -> &'static [Symbol] {
-        &self.pieces()[..self.pieces().len() - usize::from(matches!(self.ending(), Some(BodyEnd::Closer(_))))]
+    /// Its symbols, without the closer that an input may leave out.
+    pub fn required_symbols(self) -> &'static [Symbol] {
+        &self.symbols()[..self.symbols().len() - usize::from(matches!(self.ending(), Some(BodyEnd::Closer(_))))]
     }
 
     /// Whether some text could be of either production.
     pub fn is_like(self, other: Production) -> bool {
-        let (one, other) = (self.required_pieces(), other.required_pieces());
+        let (one, other) = (self.required_symbols(), other.required_symbols());
         one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.is_like(*other))
     }
 
     /// The production as text, with these names for its holes.
     pub fn written(self, mut name: impl FnMut(Symbol) -> String) -> String {
-        let piece = |(index, &piece): (usize, &Symbol)| {
+        let symbol = |(index, &symbol): (usize, &Symbol)| {
             let space = if self.has_space_before(index) { " " } else { "" };
-            space.to_string() + &if let Symbol::Word(word) = piece { word.text.to_string() } else { name(piece) }
+            space.to_string() + &if let Symbol::Word(word) = symbol { word.text.to_string() } else { name(symbol) }
         };
-        self.pieces().iter().enumerate().map(piece).collect()
+        self.symbols().iter().enumerate().map(symbol).collect()
     }
 }
 

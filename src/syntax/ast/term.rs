@@ -1,6 +1,6 @@
 //! Phrases seen alike: those of a source, those made while a run goes on, and the patterns of rules.
 //!
-//! A term is a head with parts. A made one shares its parts and is freed with its last user.
+//! A term is a constructor with parts. A made one shares its parts and is freed with its last user.
 
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
@@ -194,7 +194,7 @@ impl Term {
         }
     }
 
-    /// The parts of a made term with this head.
+    /// The parts of a made term with this constructor.
     pub fn parts_of(&self, constructor: Constructor) -> Option<&[Term]> {
         self.as_app().filter(|app| app.constructor == constructor).map(|app| &app.parts[..])
     }
@@ -313,7 +313,7 @@ impl Node {
         }
     }
 
-    /// The node with this head, over names and phrases of its program. `None` if they do not fit, and for a call.
+    /// The node with this constructor, over names and phrases of its program. `None` if they do not fit, and for a call.
     pub fn of(constructor: Constructor, parts: &[Term]) -> Option<Node> {
         use Term::{Name, Source};
         Some(match (constructor, parts) {

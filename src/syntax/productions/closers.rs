@@ -14,7 +14,7 @@ pub struct Closed {
 
 /// The closer of the core that a production needs as its last word.
 fn required_closer(production: Production) -> Option<TokenKind> {
-    let [.., BODY, Symbol::Word(last)] = *production.required_pieces() else { return None };
+    let [.., BODY, Symbol::Word(last)] = *production.required_symbols() else { return None };
     token::capital_keyword(last.text).filter(|kind| kind.closes_body())
 }
 

@@ -100,10 +100,10 @@ impl ProductionMatcher<'_> {
 
     /// Whether the word at `index` goes on with the production around this statement, as `until` does.
     fn starts_segment(&self, index: usize) -> bool {
-        let awaits = |production: &Production, piece: usize| matches!(production.pieces()[piece], Symbol::Word(word) if self.word_at(index, word).is_some());
+        let awaits = |production: &Production, symbol: usize| matches!(production.symbols()[symbol], Symbol::Word(word) if self.word_at(index, word).is_some());
         self.unfinished
             .last()
-            .is_some_and(|outer| outer.candidates.iter().any(|production| awaits(production, outer.next_piece)))
+            .is_some_and(|outer| outer.candidates.iter().any(|production| awaits(production, outer.next_symbol)))
     }
 
     /// The item of a list that starts at `at`, and the index after it.

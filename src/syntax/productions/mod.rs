@@ -39,7 +39,7 @@ pub struct Marks {
 struct Unfinished {
     /// They agree up to here.
     candidates: Vec<Production>,
-    next_piece: usize,
+    next_symbol: usize,
     /// The index of its `Production` token.
     start: usize,
     brackets: usize,
@@ -88,7 +88,7 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, di
     let mut matcher = ProductionMatcher {
         after_brackets: None,
         infixes: productions.iter().copied().filter(|production| production.infix().is_some()).collect(),
-        shares_assignment: productions.iter().any(|production| matches!(production.pieces(), [Symbol::Variable, Symbol::Word(word), ..] if word.kind.is_some_and(TokenKind::assigns))),
+        shares_assignment: productions.iter().any(|production| matches!(production.symbols(), [Symbol::Variable, Symbol::Word(word), ..] if word.kind.is_some_and(TokenKind::assigns))),
         unclosed: 0,
         has_spare_end: tokens.iter().map(balance).sum::<isize>() < 0,
         closed: Closed::in_input(source, tokens, productions),
@@ -232,10 +232,9 @@ impl ProductionMatcher<'_> {
             return true;
         }
         let Some(attempt) = best.first() else {
-            let keywords =
-                productions.filter_map(
-                    |production| if let Symbol::Word(word) = production.pieces()[0] { Some(word) } else { None },
-                );
+            let keywords = productions.filter_map(|production| {
+                if let Symbol::Word(word) = production.symbols()[0] { Some(word) } else { None }
+            });
             return self.corrects_spelling(keywords) && self.takes_first_segment(token);
         };
         if !attempt.is_whole {
@@ -274,11 +273,12 @@ impl ProductionMatcher<'_> {
         if self.is_in_condition || self.follows_an_operator() || is_for_a_conditional || closes_inner_body {
             return false;
         }
-        let (candidates, next_piece, start) = (production.candidates.clone(), production.next_piece, production.start);
-        let best = self.best(candidates.iter().copied(), next_piece);
+        let (candidates, next_symbol, start) =
+            (production.candidates.clone(), production.next_symbol, production.start);
+        let best = self.best(candidates.iter().copied(), next_symbol);
         let Some(attempt) = best.first() else {
             let words = candidates.iter().filter_map(|production| {
-                if let Symbol::Word(word) = production.pieces()[next_piece] { Some(word) } else { None }
+                if let Symbol::Word(word) = production.symbols()[next_symbol] { Some(word) } else { None }
             });
             return self.corrects_spelling(words) && self.takes_later_segment();
         };
@@ -309,7 +309,7 @@ impl ProductionMatcher<'_> {
         let Some((production, end)) = self.infixes.iter().filter_map(found).max_by_key(|&(_, end)| end) else {
             return false;
         };
-        if starts_statement && self.starts_other_form() {
+        if starts_statement && self.starts_other_production() {
             return false;
         }
         let token = self.tokens[self.at];
@@ -321,12 +321,12 @@ impl ProductionMatcher<'_> {
 
     /// Whether an infix word is also the first of a production, as in `PAR c1 WITH c2 END`, whose next word the input
     /// has.
-    fn starts_other_form(&self) -> bool {
+    fn starts_other_production(&self) -> bool {
         let is_used = |word: Word| {
             let is_a_name = |text: &str| self.names().contains_key(text);
             token::capital_keyword(word.text).is_some() || is_a_name(word.text) || is_a_name(&word.text.to_uppercase())
         };
-        self.context.dialect.productions.iter().any(|production| match production.pieces() {
+        self.context.dialect.productions.iter().any(|production| match production.symbols() {
             [Symbol::Word(first), ..] if self.word_at(self.at, *first).is_some() => {
                 production.words().skip(1).filter(|word| word.kind.is_none() && word.is_keyword()).all(is_used)
             }
@@ -344,16 +344,16 @@ impl ProductionMatcher<'_> {
     fn take(&mut self, attempts: Vec<SegmentMatch>, start: usize) {
         let first = self.at;
         let has_inner_body =
-            |attempt: &SegmentMatch| attempt.next_piece + 1 < attempt.production.required_pieces().len();
+            |attempt: &SegmentMatch| attempt.next_symbol + 1 < attempt.production.required_symbols().len();
         let attempt = attempts.iter().find(|attempt| has_inner_body(attempt)).unwrap_or(&attempts[0]);
-        for &(piece, end) in &attempt.found {
+        for &(symbol, end) in &attempt.found {
             let tokens = &self.tokens[self.at..end];
             let in_place = |(index, token): (usize, &Token)| Token {
                 starts_line: token.starts_line && self.at + index > first,
                 ..*token
             };
             let mut tokens: Vec<Token> = tokens.iter().enumerate().map(in_place).collect();
-            match (piece, &mut tokens[..]) {
+            match (symbol, &mut tokens[..]) {
                 (Symbol::Word(_), []) => {}
                 (Symbol::Word(_), [word, rest @ ..]) => {
                     (word.kind, word.span) =
@@ -366,10 +366,10 @@ impl ProductionMatcher<'_> {
             self.marked.extend(tokens);
             self.at = end;
         }
-        let (production, next_piece) = (attempt.production, attempt.next_piece + 1);
+        let (production, next_symbol) = (attempt.production, attempt.next_symbol + 1);
         self.marks.productions.insert(start, production);
         self.meant = None;
-        match production.required_pieces().get(attempt.next_piece..) {
+        match production.required_symbols().get(attempt.next_symbol..) {
             Some([_, Symbol::Word(word), ..]) => {
                 self.marks.awaited.insert(self.marked.len(), *word);
                 self.push_mark(TokenKind::Body);
@@ -380,7 +380,7 @@ impl ProductionMatcher<'_> {
                     .collect();
                 self.unfinished.push(Unfinished {
                     candidates,
-                    next_piece,
+                    next_symbol,
                     start,
                     brackets: self.brackets.len(),
                     conditionals: 0,
@@ -390,16 +390,16 @@ impl ProductionMatcher<'_> {
             Some([_]) => {
                 self.marks.productions.insert(self.marked.len(), production);
                 self.push_mark(TokenKind::LastBody);
-                self.unclosed += isize::from(production.required_pieces().len() < production.pieces().len());
+                self.unclosed += isize::from(production.required_symbols().len() < production.symbols().len());
             }
             _ => self.push_mark(TokenKind::ProductionEnd),
         }
     }
 
-    /// Reports the piece at which a segment broke off. Always true.
+    /// Reports the symbol at which a segment broke off. Always true.
     fn refuse(&mut self, attempt: &SegmentMatch) -> bool {
         let (token, last) = (self.tokens[self.at], self.tokens[attempt.end - 1]);
-        let wanted = match attempt.production.pieces().get(attempt.next_piece) {
+        let wanted = match attempt.production.symbols().get(attempt.next_symbol) {
             Some(Symbol::Word(word)) => quote(word.text),
             Some(Symbol::Variable) => "a variable".to_string(),
             Some(Symbol::Phrase(Sort::Truth)) => "a condition".to_string(),

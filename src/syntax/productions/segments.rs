@@ -12,10 +12,10 @@ use crate::syntax::{BODY, Production, Sort, Symbol, Word};
 /// How far a segment got.
 pub struct SegmentMatch {
     pub production: Production,
-    /// Each piece that was found, with the index after its last token.
+    /// Each symbol that was found, with the index after its last token.
     pub found: SmallVec<[(Symbol, usize); 8]>,
-    /// The piece after those.
-    pub next_piece: usize,
+    /// The symbol after those.
+    pub next_symbol: usize,
     pub end: usize,
     pub is_whole: bool,
 }
@@ -25,7 +25,7 @@ impl SegmentMatch {
     pub fn whole(production: Production, found: SmallVec<[(Symbol, usize); 8]>) -> SegmentMatch {
         SegmentMatch {
             production,
-            next_piece: production.pieces().len(),
+            next_symbol: production.symbols().len(),
             end: found.last().map_or(0, |&(_, end)| end),
             found,
             is_whole: true,
@@ -107,14 +107,14 @@ impl<'a> ProductionMatcher<'a> {
         self.tokens.len()
     }
 
-    /// The segment of `production` that starts with piece number `first`.
+    /// The segment of `production` that starts with symbol number `first`.
     fn attempt(&self, production: Production, first: usize) -> SegmentMatch {
-        let pieces = production.required_pieces();
+        let symbols = production.required_symbols();
         let mut attempt =
-            SegmentMatch { production, found: SmallVec::new(), next_piece: first, end: self.at, is_whole: false };
-        while let Some(&piece) = pieces.get(attempt.next_piece).filter(|&&piece| piece != BODY) {
-            let (at, next) = (attempt.end, pieces.get(attempt.next_piece + 1).copied());
-            let end = match piece {
+            SegmentMatch { production, found: SmallVec::new(), next_symbol: first, end: self.at, is_whole: false };
+        while let Some(&symbol) = symbols.get(attempt.next_symbol).filter(|&&symbol| symbol != BODY) {
+            let (at, next) = (attempt.end, symbols.get(attempt.next_symbol + 1).copied());
+            let end = match symbol {
                 Symbol::Word(word) => self.word_at(at, word).or_else(|| {
                     let may_go = matches!(word.kind, Some(TokenKind::Do | TokenKind::Then))
                         && next == Some(BODY)
@@ -125,13 +125,13 @@ impl<'a> ProductionMatcher<'a> {
                 Symbol::Phrase(sort) => Some(self.expression_end(at, sort, next)).filter(|&end| end > at),
             };
             let Some(end) = end else { return attempt };
-            attempt.found.push((piece, end));
-            (attempt.next_piece, attempt.end) = (attempt.next_piece + 1, end);
+            attempt.found.push((symbol, end));
+            (attempt.next_symbol, attempt.end) = (attempt.next_symbol + 1, end);
         }
         // A new keyword stays free as a name, and the `while` of `do S while b` may start a loop after all.
         attempt.is_whole = match (self.kind_at(self.at), self.kind_at(attempt.end)) {
             (Some(TokenKind::While | TokenKind::If), Some(TokenKind::Do | TokenKind::Then | TokenKind::LeftBrace)) => {
-                pieces.len() > attempt.next_piece
+                symbols.len() > attempt.next_symbol
             }
             _ => !(self.is_a_name() && attempt.end == self.at + 1),
         };
@@ -149,7 +149,7 @@ impl<'a> ProductionMatcher<'a> {
 
     /// Whether a keyword that is a whole segment, as `repeat` is, stands for a variable after all.
     pub(super) fn is_an_operand(&self, attempt: &SegmentMatch) -> bool {
-        let [Symbol::Word(keyword), BODY, Symbol::Word(awaited), ..] = *attempt.production.pieces() else {
+        let [Symbol::Word(keyword), BODY, Symbol::Word(awaited), ..] = *attempt.production.symbols() else {
             return false;
         };
         let word = self.source.slice(self.tokens[self.at].span);
@@ -170,9 +170,9 @@ impl<'a> ProductionMatcher<'a> {
     /// The matches that get furthest. A whole one outranks any other.
     pub(super) fn best(&self, productions: impl Iterator<Item = Production>, first: usize) -> Vec<SegmentMatch> {
         let mut best: Vec<SegmentMatch> = Vec::new();
-        let rank = |attempt: &SegmentMatch| (attempt.is_whole, attempt.end, attempt.next_piece);
+        let rank = |attempt: &SegmentMatch| (attempt.is_whole, attempt.end, attempt.next_symbol);
         for attempt in productions.map(|production| self.attempt(production, first)) {
-            let has_a_word = attempt.found.iter().any(|(piece, _)| matches!(piece, Symbol::Word(_)));
+            let has_a_word = attempt.found.iter().any(|(symbol, _)| matches!(symbol, Symbol::Word(_)));
             if has_a_word && best.first().is_none_or(|best| rank(&attempt) >= rank(best)) {
                 // Of a production with an `end` and the same without, the first has it only if nothing else can.
                 let takes_an_end = attempt.end > self.at && self.kind_at(attempt.end - 1) == Some(TokenKind::End);

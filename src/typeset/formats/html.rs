@@ -8,7 +8,7 @@ use crate::base::Source;
 use crate::notation::print::lowered;
 use crate::notation::{Notation, Role, Text, is_unprintable};
 use crate::syntax::Program;
-use crate::typeset::sheet::{Bar, Defined, Item, Sheet, SheetBlock};
+use crate::typeset::sheet::{Bar, DefinitionKind, Item, Sheet, SheetBlock};
 
 const STYLE: &str = concat!(include_str!("sheet.css"), include_str!("page.css"));
 const SCRIPT: &str = include_str!("page.js");
@@ -58,7 +58,7 @@ impl Backend for Html<'_> {
             SheetBlock::Legend(definitions) => {
                 out.push_str("<dl>\n");
                 for definition in definitions {
-                    let class = if definition.kind == Defined::Conditions { " class=\"note\"" } else { "" };
+                    let class = if definition.kind == DefinitionKind::Conditions { " class=\"note\"" } else { "" };
                     let (name, meaning) = (spans(&definition.name), spans(&definition.meaning));
                     let _ = writeln!(out, "<div><dt{class}>{name}</dt><dd>{meaning}</dd></div>");
                 }

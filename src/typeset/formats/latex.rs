@@ -6,7 +6,9 @@ use super::backend::{Backend, CODE, Macro, MathPart, between_holes, macro_name, 
 use crate::notation::print::Line;
 use crate::notation::print::tex_letters::{code, letters, math, push_apart};
 use crate::notation::{Count, Notation, Role, TemplateKey, TemplatePiece, Text};
-use crate::typeset::sheet::{Aside, Bar, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
+use crate::typeset::sheet::{
+    Bar, Definition, DefinitionKind, Item, Label, LabelSuffix, SequenceRow, Sheet, SheetBlock,
+};
 
 /// The width of a column, in points.
 const COLUMN: f64 = 4.725;
@@ -129,11 +131,11 @@ impl Latex {
         const PARAGRAPH: usize = 200;
         let entry = |definition: &Definition| {
             let set = |line: &Text| match definition.kind {
-                Defined::Phrase => format!("\\nsphrase{{{}}}", phrase(line)),
-                Defined::Formula | Defined::Conditions => formula(line),
+                DefinitionKind::Phrase => format!("\\nsphrase{{{}}}", phrase(line)),
+                DefinitionKind::Formula | DefinitionKind::Conditions => formula(line),
             };
             let lines: Vec<String> = definition.lines(self.width, self.notation.medium).iter().map(set).collect();
-            let separator = if definition.kind == Defined::Conditions { "\\enspace " } else { " = " };
+            let separator = if definition.kind == DefinitionKind::Conditions { "\\enspace " } else { " = " };
             let (name, meaning) = (formula(&definition.name), lines.join("}\\par\n\\nsentry{\\qquad "));
             let entry = format!("\\nsentry{{{name}{separator}{meaning}}}");
             if lines.len() > 1 { format!("\\par{entry}\\par\n") } else { entry + "\n" }
@@ -192,10 +194,10 @@ fn mark(mark: &Text) -> String {
 }
 
 fn label(label: &Label) -> String {
-    match &label.aside {
-        Aside::Nothing => prose(&label.name),
-        Aside::Conditions(conditions) => format!("{}\\nsif{{{}}}", prose(&label.name), formula(conditions)),
-        Aside::Note(number) => format!("{}\\nsrule{{ ({number})}}", prose(&label.name)),
+    match &label.suffix {
+        LabelSuffix::Nothing => prose(&label.name),
+        LabelSuffix::Conditions(conditions) => format!("{}\\nsif{{{}}}", prose(&label.name), formula(conditions)),
+        LabelSuffix::Note(number) => format!("{}\\nsrule{{ ({number})}}", prose(&label.name)),
     }
 }
 

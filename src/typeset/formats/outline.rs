@@ -8,7 +8,7 @@ use crate::machine::Semantics;
 use crate::notation::{ConditionPlace, Medium, Role, Text, WHOLE};
 use crate::syntax::Program;
 use crate::typeset::layout::LayoutTree;
-use crate::typeset::sheet::{Bar, Defined, Definition, Sheet, SheetBlock};
+use crate::typeset::sheet::{Bar, Definition, DefinitionKind, Sheet, SheetBlock};
 
 /// A loop's goal from this depth on, and any other from twice this, starts a part of its own.
 const DEEP: usize = 12;
@@ -50,8 +50,9 @@ pub fn tree<T: LayoutTree>(tree: T, preamble: Vec<Text>) -> impl Iterator<Item =
 /// A sequence, with no line broken, and with all that `natsem check` does not read as comments.
 pub fn sequence(sheet: Sheet, preamble: Vec<Text>) -> impl Iterator<Item = Text> {
     let notation = sheet.notation;
-    let entry =
-        |entry: &Definition| if entry.kind == Defined::Conditions { comment(&entry.text()) } else { entry.text() };
+    let entry = |entry: &Definition| {
+        if entry.kind == DefinitionKind::Conditions { comment(&entry.text()) } else { entry.text() }
+    };
     let lines = move |block| match block {
         SheetBlock::Rows(rows) => plain::rows(&rows, notation, WHOLE),
         SheetBlock::Figure(figure) => {

@@ -77,10 +77,10 @@ pub fn figure(figure: &Figure, notation: Notation) -> Vec<Text> {
     rows.into_iter().rev().map(|row| row.text).collect()
 }
 
-/// How many rows over the conclusion of `item` the present goal is drawn, if it has that.
-pub fn height_of_present(item: &Item) -> Option<usize> {
-    let above = || Some(item.premises.iter().find_map(height_of_present)? + 1 + usize::from(item.bar != Bar::None));
-    if item.is_present { Some(0) } else { above() }
+/// How many rows over the conclusion of `item` the current goal is drawn, if it has that.
+pub fn height_of_current(item: &Item) -> Option<usize> {
+    let above = || Some(item.premises.iter().find_map(height_of_current)? + 1 + usize::from(item.bar != Bar::None));
+    if item.is_current { Some(0) } else { above() }
 }
 
 /// An item with the columns that it and its premises start in.

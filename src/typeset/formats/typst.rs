@@ -5,7 +5,7 @@ use std::fmt::Write;
 use super::backend::{Backend, CODE, Macro, MathPart, between_holes, macro_name, macros, math_parts, scripts};
 use crate::notation::print::Line;
 use crate::notation::{Count, Notation, Role, TemplateKey, TemplatePiece, Text, is_unprintable};
-use crate::typeset::sheet::{Aside, Defined, Definition, Item, Label, SequenceRow, Sheet, SheetBlock};
+use crate::typeset::sheet::{Definition, DefinitionKind, Item, Label, LabelSuffix, SequenceRow, Sheet, SheetBlock};
 
 const STYLE: &str = include_str!("style.typ");
 const LAYOUT: &str = include_str!("layout.typ");
@@ -93,9 +93,9 @@ impl Typst {
         let line = |(index, line): (usize, &Text)| {
             let start = if index == 0 { formula(&definition.name) } else { "wide".to_string() };
             let (separator, meaning) = match definition.kind {
-                Defined::Phrase => (" = ", format!("phrase(#{})", phrase(line))),
-                Defined::Formula => (" = ", formula(line)),
-                Defined::Conditions => (" space ", formula(line)),
+                DefinitionKind::Phrase => (" = ", format!("phrase(#{})", phrase(line))),
+                DefinitionKind::Formula => (" = ", formula(line)),
+                DefinitionKind::Conditions => (" space ", formula(line)),
             };
             format!("${start}{}{meaning}$", if index == 0 { separator } else { " " })
         };
@@ -141,9 +141,9 @@ fn mark(mark: &Text) -> String {
 }
 
 fn label(label: &Label) -> String {
-    match &label.aside {
-        Aside::Conditions(conditions) => format!("{} + provided(${}$)", prose(&label.name), formula(conditions)),
-        Aside::Nothing | Aside::Note(_) => prose(&label.text()),
+    match &label.suffix {
+        LabelSuffix::Conditions(conditions) => format!("{} + provided(${}$)", prose(&label.name), formula(conditions)),
+        LabelSuffix::Nothing | LabelSuffix::Note(_) => prose(&label.text()),
     }
 }
 

@@ -6,7 +6,7 @@ use super::LayoutTree;
 use super::measure::{MeasuredTree, PLACES_OVER, PieceKind, more_premises};
 use super::split::{PremiseStyle, Split};
 use crate::notation::Text;
-use crate::typeset::sheet::{Aside, Definition, Figure, Item, Label, SheetBlock, Squeeze};
+use crate::typeset::sheet::{Definition, Figure, Item, Label, LabelSuffix, SheetBlock, Squeeze};
 
 /// Makes the figure of each piece.
 struct FigureBuilder<T> {
@@ -80,7 +80,7 @@ impl<T: LayoutTree> FigureBuilder<T> {
         let (label, [before, after]) = if self.split.style.has_note(&self.nodes[index]) {
             self.notes_so_far += 1;
             self.notes.push(Definition::note(self.notes_so_far, inference.conditions_at(None)));
-            (Label { name: inference.name, aside: Aside::Note(self.notes_so_far) }, [None, None])
+            (Label { name: inference.name, suffix: LabelSuffix::Note(self.notes_so_far) }, [None, None])
         } else {
             let over = PLACES_OVER.map(|place| inference.conditions_at(Some(place)));
             (inference.label(), over.map(|line| (!line.is_empty()).then(|| Item::line(line))))

@@ -7,7 +7,7 @@ use super::geometry::columns;
 use crate::base::{Interrupted, Subtask};
 use crate::notation::{ConditionPlace, Role, Text};
 use crate::syntax::NodeId;
-use crate::typeset::sheet::{Aside, Bar, Item, Label};
+use crate::typeset::sheet::{Bar, Item, Label, LabelSuffix};
 
 /// The widths of a tree's nodes. The premises of a node are together, and later than it.
 pub struct MeasuredTree {
@@ -48,7 +48,7 @@ pub enum PieceKind {
 pub const PLACES_OVER: [ConditionPlace; 2] = [ConditionPlace::BeforePremises, ConditionPlace::AfterPremises];
 
 pub fn more_premises() -> Item {
-    let label = Label { name: Text::dim("more premises"), aside: Aside::Nothing };
+    let label = Label { name: Text::dim("more premises"), suffix: LabelSuffix::Nothing };
     Item { bar: Bar::Solid, label, ..Item::line(Text::of(Role::Math, "…")) }
 }
 

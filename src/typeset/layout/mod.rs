@@ -15,7 +15,7 @@ use crate::notation::{ConditionPlace, Medium, Notation, Role, Text};
 use crate::syntax::NodeId;
 use geometry::Geometry;
 use measure::MeasuredTree;
-use split::{Conditions, Split, Style};
+use split::{ConditionStyle, LayoutStyle, Split};
 
 /// A tree whose nodes can be put into words. They are known by their indices, and the root is 0.
 pub trait LayoutTree {
@@ -116,15 +116,15 @@ pub fn lay_out<'a, T: LayoutTree + 'a>(
     let medium = candidates[0].1.notation().medium;
     let can_squeeze = matches!(medium, Medium::Terminal(_)) && candidates[0].0.len() <= TINY_TREE;
     let squeezes = (0..=if can_squeeze { Squeeze::MOST.0 } else { 0 }).map(Squeeze);
-    let in_style = |squeeze, conditions| Style { geometry: Geometry { medium, squeeze }, conditions, width };
+    let in_style = |squeeze, conditions| LayoutStyle { geometry: Geometry { medium, squeeze }, conditions, width };
     let styles =
-        squeezes.flat_map(|squeeze| [Conditions::InPlace, Conditions::InNotes].map(|at| in_style(squeeze, at)));
+        squeezes.flat_map(|squeeze| [ConditionStyle::InPlace, ConditionStyle::InNotes].map(|at| in_style(squeeze, at)));
     let mut best: Option<(Penalty, Split, usize)> = None;
     for (style, candidate) in styles.flat_map(|style| (0..candidates.len()).map(move |candidate| (style, candidate))) {
         let (measured, tree) = &candidates[candidate];
         let split = Split::of(measured, style, subtask)?;
         let pieces = split.pieces();
-        let cost = Penalty {
+        let penalty = Penalty {
             overflows: split.overflows,
             has_unwanted_names: candidate > 0 && extra_names == ExtraNames::LastResort,
             pieces: pieces + split.bare_names() + usize::from(pieces > 1 && tree.quotes_loops()),
@@ -132,10 +132,10 @@ pub fn lay_out<'a, T: LayoutTree + 'a>(
         };
         let is_worth_it = style.geometry.squeeze != Squeeze::MOST || pieces == 1;
         // Of layouts that all overflow, the last leaves nothing out.
-        if is_worth_it && best.as_ref().is_none_or(|(least, ..)| cost < *least || least.overflows) {
-            best = Some((cost, split, candidate));
+        if is_worth_it && best.as_ref().is_none_or(|(least, ..)| penalty < *least || least.overflows) {
+            best = Some((penalty, split, candidate));
         }
-        if cost == (Penalty { pieces: 1, ..Penalty::default() }) {
+        if penalty == (Penalty { pieces: 1, ..Penalty::default() }) {
             break;
         }
     }

@@ -16,15 +16,15 @@ use crate::typeset::sheet::{Bar, Item, note_mark};
 
 /// The choices that all pieces of a tree share.
 #[derive(Clone, Copy)]
-pub struct Style {
+pub struct LayoutStyle {
     pub geometry: Geometry,
-    pub conditions: Conditions,
+    pub conditions: ConditionStyle,
     pub width: usize,
 }
 
 /// Where side conditions stand.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Conditions {
+pub enum ConditionStyle {
     InPlace,
     InNotes,
 }
@@ -41,7 +41,7 @@ pub enum PremiseStyle {
 
 /// The places at which a tree is cut.
 pub struct Split {
-    pub style: Style,
+    pub style: LayoutStyle,
     /// How each node stands over its bar.
     pub shown: Vec<PremiseStyle>,
     /// Some inference is too wide even alone.
@@ -62,7 +62,7 @@ struct Splitter<'a> {
 }
 
 impl Split {
-    pub fn of(nodes: &MeasuredTree, style: Style, subtask: &mut Subtask) -> Result<Split, Interrupted> {
+    pub fn of(nodes: &MeasuredTree, style: LayoutStyle, subtask: &mut Subtask) -> Result<Split, Interrupted> {
         let width = |text: Text| columns(text.width(style.geometry.medium));
         let mut splitter = Splitter {
             nodes,
@@ -99,9 +99,9 @@ impl Split {
     }
 }
 
-impl Style {
+impl LayoutStyle {
     pub fn has_note(self, node: &MeasuredNode) -> bool {
-        self.conditions == Conditions::InNotes && node.has_conditions
+        self.conditions == ConditionStyle::InNotes && node.has_conditions
     }
 
     fn tallest(self) -> u32 {

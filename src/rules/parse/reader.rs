@@ -16,14 +16,14 @@ use crate::syntax::{
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Within {
+pub enum RulePart {
     /// Here a new name is a part of the phrase.
     Conclusion,
     Premise,
 }
 
 /// What is known while one rule is read.
-pub struct Terms<'a> {
+pub struct TermReader<'a> {
     pub file: &'a RuleFile,
     pub grammar: Rc<Grammar<'a>>,
     context: &'a ParseContext,
@@ -45,7 +45,7 @@ pub struct Terms<'a> {
     pub named_values: Vec<Premise>,
 }
 
-pub type Read = Result<Term, Diagnostic>;
+pub type TermResult = Result<Term, Diagnostic>;
 
 /// A phrase or a formula that is parsed, and whose names are not yet looked at.
 pub struct ParsedFragment<'a> {
@@ -79,9 +79,9 @@ fn noun(category: Category) -> &'static str {
     }
 }
 
-impl<'a> Terms<'a> {
+impl<'a> TermReader<'a> {
     pub fn new(file: &'a RuleFile, grammar: Rc<Grammar<'a>>, context: &'a ParseContext, dialect: &'a Dialect) -> Self {
-        Terms {
+        TermReader {
             file,
             grammar,
             context,
@@ -133,13 +133,18 @@ impl<'a> Terms<'a> {
     }
 
     /// Parses a phrase of the judgment at `judgment`. Outside the conclusion's, `σ(x)` stands for its numeral.
-    pub fn parse(&self, run: TokenRun<'a>, judgment: Span, within: Within) -> Result<ParsedFragment<'a>, Diagnostic> {
+    pub fn parse(
+        &self,
+        run: TokenRun<'a>,
+        judgment: Span,
+        rule_part: RulePart,
+    ) -> Result<ParsedFragment<'a>, Diagnostic> {
         let span = run.span();
         self.refuse_too_long(span)?;
         let first = run.first().ok_or_else(|| Diagnostic::error("a phrase is missing").at(judgment, "here"))?;
         let is_a_value = |atom: &AtomSyntax<'a>| match *atom {
-            AtomSyntax::Lookup { store, .. } => within == Within::Premise && self.is_a_store(store),
-            AtomSyntax::Meaning { .. } => within == Within::Premise,
+            AtomSyntax::Lookup { store, .. } => rule_part == RulePart::Premise && self.is_a_store(store),
+            AtomSyntax::Meaning { .. } => rule_part == RulePart::Premise,
             AtomSyntax::Truth(_) => true,
             _ => false,
         };
@@ -173,11 +178,11 @@ impl<'a> Terms<'a> {
         letters.category(word).or_else(|| letters::letter(&name).or_else(listed).map(by_letter))
     }
 
-    pub fn metavariable(&mut self, span: Span, category: Category) -> Read {
+    pub fn metavariable(&mut self, span: Span, category: Category) -> TermResult {
         self.named(self.file.slice(span), span, category)
     }
 
-    pub fn named(&mut self, word: &str, span: Span, category: Category) -> Read {
+    pub fn named(&mut self, word: &str, span: Span, category: Category) -> TermResult {
         let key = canonical(word);
         let number = *self.numbers.entry(key.clone()).or_insert_with(|| {
             let list = letters::listed(&key).filter(|_| self.is_for_calls);
@@ -213,7 +218,7 @@ impl<'a> Terms<'a> {
     }
 
     /// A word where only a variable can stand.
-    pub fn variable(&mut self, word: &str, span: Span) -> Read {
+    pub fn variable(&mut self, word: &str, span: Span) -> TermResult {
         if self.category_by_name(word).is_some() {
             return self.named(word, span, Category::Variable);
         }
@@ -222,15 +227,15 @@ impl<'a> Terms<'a> {
         Ok(Term::Name(name))
     }
 
-    pub fn phrase(&mut self, parsed: &ParsedFragment<'a>, within: Within) -> Read {
+    pub fn phrase(&mut self, parsed: &ParsedFragment<'a>, rule_part: RulePart) -> TermResult {
         if !parsed.program.procedures.is_empty() {
             return Err(Diagnostic::error("a rule cannot declare a procedure").at(parsed.span, "here"));
         }
-        self.part(parsed, parsed.program.root, within)
+        self.part(parsed, parsed.program.root, rule_part)
     }
 
     /// A value in a phrase gets a name of its own, and a condition that defines that.
-    fn named_value(&mut self, atom: AtomSyntax<'a>, span: Span) -> Read {
+    fn named_value(&mut self, atom: AtomSyntax<'a>, span: Span) -> TermResult {
         let value = self.atom(atom, span)?;
         if let Term::Truth(_) = value {
             return Ok(value);
@@ -241,12 +246,12 @@ impl<'a> Terms<'a> {
         let name = { names }.find(|name| !self.words.contains(name)).unwrap_or_default();
         let named = self.named(&name, span, Category::Value)?;
         self.words.push(name);
-        let claim = PremiseKind::Condition(Term::equation(value, named.clone()));
-        self.named_values.push(Premise { kind: claim, is_beside: true, span });
+        let kind = PremiseKind::Condition(Term::equation(value, named.clone()));
+        self.named_values.push(Premise { kind, is_beside: true, span });
         Ok(named)
     }
 
-    fn part(&mut self, parsed: &ParsedFragment<'a>, id: NodeId, within: Within) -> Read {
+    fn part(&mut self, parsed: &ParsedFragment<'a>, id: NodeId, rule_part: RulePart) -> TermResult {
         let (program, span) = (&parsed.program, parsed.span_of(id));
         match &program[id] {
             Node::Num(number) => return Ok(Term::Number(number.clone())),
@@ -255,16 +260,16 @@ impl<'a> Terms<'a> {
                 return self.metavariable(span, Category::Phrase(Sort::Statement));
             }
             Node::Var(_) if let Some(atom) = parsed.atom_at(span) => return self.named_value(atom, span),
-            Node::Var(name) => return self.operand(name.as_str(), span, within),
-            Node::Call(_) if within == Within::Premise || id != program.root => {
+            Node::Var(name) => return self.operand(name.as_str(), span, rule_part),
+            Node::Call(_) if rule_part == RulePart::Premise || id != program.root => {
                 let error = Diagnostic::error("a rule cannot call a procedure").at(span, "this is a call");
                 return Err(error.help("if it is a new statement, it needs a `syntax` line"));
             }
             _ => {}
         }
-        let constructor = self.constructor(parsed, id, within == Within::Conclusion && id == program.root)?;
+        let constructor = self.constructor(parsed, id, rule_part == RulePart::Conclusion && id == program.root)?;
         let parts = program.parts(&Term::Source(id)).into_iter().map(|part| match part {
-            Term::Source(child) => self.part(parsed, child, within),
+            Term::Source(child) => self.part(parsed, child, rule_part),
             Term::Name(name) => self.variable(name.as_str(), span),
             other => Ok(other),
         });
@@ -288,9 +293,9 @@ impl<'a> Terms<'a> {
     }
 
     /// A word where an expression stands in a phrase.
-    fn operand(&mut self, word: &str, span: Span, within: Within) -> Read {
+    fn operand(&mut self, word: &str, span: Span, rule_part: RulePart) -> TermResult {
         match self.known(word).or_else(|| self.category_by_name(word)) {
-            None if within == Within::Premise && matches!(word, "tt" | "ff") => Ok(Term::Truth(word == "tt")),
+            None if rule_part == RulePart::Premise && matches!(word, "tt" | "ff") => Ok(Term::Truth(word == "tt")),
             None | Some(Category::Variable) => Ok(Term::new(Constructor::Var, [self.variable(word, span)?])),
             Some(category) => self.named(word, span, category),
         }

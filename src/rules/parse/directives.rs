@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bumpalo::Bump;
 
 use super::lines::{Directive, DirectiveLine, RuleFile};
-use super::notation::Set;
+use super::notation::DirectiveResult;
 use super::productions::production_in;
 use super::rule;
 use super::templates::JudgmentLine;
@@ -31,7 +31,7 @@ pub struct Declarations {
 }
 
 /// A `syntax` line.
-struct Declared {
+struct SyntaxLine {
     span: Span,
     /// `None` for a built-in statement.
     production: Option<(Production, Vec<Span>)>,
@@ -90,7 +90,13 @@ impl Declarations {
         Ok(declared.into_iter().filter_map(|declared| Some(declared.production?.0)).collect())
     }
 
-    fn set(&mut self, layer: &Layer, grammar: &Grammar, line: &DirectiveLine, declared: &[Declared]) -> Set {
+    fn set(
+        &mut self,
+        layer: &Layer,
+        grammar: &Grammar,
+        line: &DirectiveLine,
+        declared: &[SyntaxLine],
+    ) -> DirectiveResult {
         let (file, options) = (&*layer.file, &mut self.options);
         let judgment = JudgmentLine { grammar, letters: &file.letters, line };
         match line.keyword {
@@ -153,7 +159,7 @@ impl Declarations {
         is_short.then(|| parser.parse_strictly(file.fragment(line.argument), None).ok())?
     }
 
-    fn set_printing(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
+    fn set_printing(&mut self, file: &RuleFile, line: &DirectiveLine) -> DirectiveResult {
         if self.core_phrase(file, line).is_none() {
             return Err(line.refuse("this is not a built-in phrase in a notation that natsem reads"));
         }
@@ -165,7 +171,7 @@ impl Declarations {
         Ok(())
     }
 
-    fn declare(&mut self, layer: &Layer, line: &DirectiveLine, declared: &mut Vec<Declared>) -> Set {
+    fn declare(&mut self, layer: &Layer, line: &DirectiveLine, declared: &mut Vec<SyntaxLine>) -> DirectiveResult {
         let file = &*layer.file;
         let (production, holes) = production_in(file, line.argument)?;
         let production = if line.keyword == Directive::Auxiliary { production.as_auxiliary() } else { production };
@@ -179,7 +185,7 @@ impl Declarations {
                 return Err(error.at(line.argument, "they can be written so too").help("give it a keyword of its own"));
             }
             self.course.set_spellings(&self.words(file, line));
-            declared.push(Declared { span: line.span, production: None });
+            declared.push(SyntaxLine { span: line.span, production: None });
             return Ok(());
         }
         if let Some(other) =
@@ -199,19 +205,19 @@ impl Declarations {
                 .at(line.span, "this is one more"));
         }
         self.dialect.productions.push(production);
-        declared.push(Declared { span: line.span, production: Some((production, holes)) });
+        declared.push(SyntaxLine { span: line.span, production: Some((production, holes)) });
         Ok(())
     }
 
-    fn set_meaning(&mut self, file: &RuleFile, line: &DirectiveLine, declared: &[Declared]) -> Set {
+    fn set_meaning(&mut self, file: &RuleFile, line: &DirectiveLine, declared: &[SyntaxLine]) -> DirectiveResult {
         let refuse = |why: &str, advice: &str| Diagnostic::error(why).at(line.span, "here").help(advice);
         let (production, holes) = match declared.iter().rfind(|above| above.span.start < line.span.start) {
-            Some(Declared { production: Some((production, _)), .. })
+            Some(SyntaxLine { production: Some((production, _)), .. })
                 if self.dialect.meanings.contains_key(production) =>
             {
                 return Err(refuse("the form above has a meaning already", "a form has one `means` line"));
             }
-            Some(Declared { production: Some(production), .. }) => production,
+            Some(SyntaxLine { production: Some(production), .. }) => production,
             Some(_) => {
                 return Err(refuse(
                     "a built-in statement cannot be short for another",
@@ -241,7 +247,7 @@ impl Declarations {
         Ok(())
     }
 
-    fn set_name(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
+    fn set_name(&mut self, file: &RuleFile, line: &DirectiveLine) -> DirectiveResult {
         let id = self.course.set_name(file, line)?;
         if self.ids.contains(&id) {
             return Ok(());
@@ -252,7 +258,7 @@ impl Declarations {
         Err(error.suggest(nearest(id.id(), ids)).help("the id comes first; `natsem rules` shows each above its rule"))
     }
 
-    fn add_spelling(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
+    fn add_spelling(&mut self, file: &RuleFile, line: &DirectiveLine) -> DirectiveResult {
         let [new, "for", old] = file.words(line.argument)[..] else {
             return Err(line.refuse("this needs a new word, `for`, and a keyword"));
         };
@@ -276,7 +282,7 @@ impl Declarations {
         Ok(())
     }
 
-    fn add_comment(&mut self, file: &RuleFile, line: &DirectiveLine) -> Set {
+    fn add_comment(&mut self, file: &RuleFile, line: &DirectiveLine) -> DirectiveResult {
         match file.words(line.argument)[..] {
             [_] if self.dialect.comments.len() == limits::COMMENT_STARTS => {
                 Err(line.refuse(format!("a rule set is limited to {} kinds of comment", limits::COMMENT_STARTS)))
