@@ -1,7 +1,7 @@
 //! The side conditions that are written under a node.
 
 use super::attempt::{NodeContext, RuleAttempt};
-use super::stores::{StoreUpdate, WrittenStoreId};
+use super::stores::WrittenStoreId;
 use super::submission::{ConditionKind, Operand, WrittenCondition};
 use crate::base::{Cost, Int, RelOp, Span};
 use crate::machine::{Cause, Output, evaluate};
@@ -109,9 +109,7 @@ impl NodeContext<'_, '_> {
             .map(|(.., slot)| slot)
             .collect();
         let is_right = |&slot: &Slot| {
-            attempt
-                .store_id_in(slot)
-                .is_none_or(|id| self.stores.is(store, &StoreUpdate::same_as(id), self.unset, self.budget))
+            attempt.store_id_in(slot).is_none_or(|id| self.stores.are_equal(store, id, self.unset, self.budget))
         };
         if let Some(&first) = expected.first() {
             return (!expected.iter().any(is_right)).then_some(ConditionError::Store {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::attempt::NodeContext;
 use super::budget::Budget;
 use super::conditions::ConditionError;
-use super::names::{FILLERS, RuleNames};
+use super::names::RuleNames;
 use super::reachability::{Reach, Reachability};
 use super::stores::SymbolicStore;
 use super::submission::{ConditionKind, Submission, WrittenCondition, WrittenNode};
@@ -60,18 +60,6 @@ struct ArrowVerdict {
     read: Option<usize>,
 }
 
-/// The names in a label.
-pub fn names_in(submission: &Submission, label: Span) -> impl Iterator<Item = Span> {
-    let text = submission.source.slice(label);
-    let words = text
-        .split([',', '+', '/', ';', ' ', '\n', '[', ']', '(', ')'])
-        .filter(|word| !matches!(*word, "" | "and") && !FILLERS.contains(word));
-    words.map(move |word| {
-        let start = label.range().start + (word.as_ptr() as usize - text.as_ptr() as usize);
-        Span::new(start..start + word.len())
-    })
-}
-
 /// The last configuration is left open if it has a step.
 pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budget: &Budget) {
     let (names, mut read) = (&RuleNames::of(marked.submission.semantics.rules.small_steps()), Some(0));
@@ -83,7 +71,7 @@ pub(super) fn judge(marked: &mut CheckResult, requirements: &Requirements, budge
         let verdict = index.checked_sub(1).map_or_else(first, |before| checker.judge(&nodes[before], node));
         (read, checker.read) = (verdict.read, verdict.read);
         let is_open = node.has_gap || (index + 1 == nodes.len() && checker.can_step(nodes));
-        let written_names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
+        let written_names = node.rule_names(submission);
         let unknown: Vec<Span> = written_names.filter(|&name| !names.has(submission.source.slice(name))).collect();
         if !marked.take_verdict(verdict.kind.map(|kind| Mistake::plain(index, kind)), budget) {
             break;
@@ -176,7 +164,8 @@ impl SequenceChecker<'_, '_> {
                 .unwrap_or_else(|| MistakeKind::Step(self.step_mistake(search, node, reach, is_it, *distances.end())));
             return ArrowVerdict { kind: Some(kind), ..ArrowVerdict::default() };
         };
-        let (derivations, names) = (if is_single { search.steps() } else { Vec::new() }, self.names_of(node));
+        let (derivations, names) =
+            (if is_single { search.steps() } else { Vec::new() }, Vec::from_iter(node.rule_names(self.submission)));
         let derivations: Vec<_> = derivations.into_iter().filter(|step| is_it(&step.to)).collect();
         let misnamed =
             if is_single { self.misnamed(&names, &derivations) } else { self.misnamed_multi_step(&names, &reach) };
@@ -304,10 +293,6 @@ impl SequenceChecker<'_, '_> {
                 (!read.is_empty() && !read.contains(value)).then_some(ConditionError::Input(read))
             }
         }
-    }
-
-    fn names_of(&self, node: &WrittenNode) -> Vec<Span> {
-        node.rule.into_iter().flat_map(|label| names_in(self.submission, label)).collect()
     }
 
     /// The first name that is of none of these rules. One that no rule has is a remark, unless names are required.

@@ -59,6 +59,10 @@ impl WrittenStores {
             || (budget.allows(Cost::steps(STEPS_PER_UPDATE * expected.updates.len() as u64))
                 && symbolic.is_within(&self.worked_out(expected), unset, budget))
     }
+
+    pub fn are_equal(&self, first: WrittenStoreId, second: WrittenStoreId, unset: Unset, budget: &Budget) -> bool {
+        self.is(first, &StoreUpdate::same_as(second), unset, budget)
+    }
 }
 
 impl StoreUpdate {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::names::FILLERS;
 use super::stores::{WrittenStoreId, WrittenStores};
 use crate::base::{Diagnostic, Int, Name, Source, Span};
 use crate::machine::Semantics;
@@ -138,6 +139,17 @@ impl WrittenNode {
         let after = self.claim.result().as_store().map(|&id| &submission.stores.get(id).store);
         let value = |&name| stated.next().or(after.and_then(|after| after.get(name))).cloned().unwrap_or(Int::ZERO);
         (production.production.effect() == Some(Effect::Read)).then(|| production.names.iter().map(value).collect())
+    }
+
+    /// The names in its label. A small step may list the rules of its whole derivation there.
+    pub fn rule_names(&self, submission: &Submission) -> impl Iterator<Item = Span> {
+        let label = self.rule.unwrap_or_default();
+        let text = submission.source.slice(label);
+        let words = text.split([',', '+', '/', ';', ' ', '\n', '[', ']', '(', ')']);
+        words.filter(|word| !matches!(*word, "" | "and") && !FILLERS.contains(word)).map(move |word| {
+            let start = label.range().start + (word.as_ptr() as usize - text.as_ptr() as usize);
+            Span::new(start..start + word.len())
+        })
     }
 
     pub fn sequence_entry(&self) -> Option<SequenceEntry> {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::attempt::{NodeContext, Pairing, RuleAttempt};
 use super::budget::Budget;
 use super::names::RuleNames;
-use super::stores::StoreUpdate;
+
 use super::submission::{Claim, Submission, WrittenNode};
 use super::{Mistake, MistakeKind, RuleNaming};
 use crate::base::Cost;
@@ -38,8 +38,7 @@ impl DerivationChecker<'_, '_> {
     /// Whether a node that cites a part says what that part concludes.
     pub fn cites_rightly(&self, node: &WrittenNode, cited: &Claim) -> bool {
         let Submission { program, stores, .. } = self.submission;
-        let is_same =
-            |&id: &_, &other: &_| stores.is(id, &StoreUpdate::same_as(other), self.unset_at(node), self.budget);
+        let is_same = |&id: &_, &other: &_| stores.are_equal(id, other, self.unset_at(node), self.budget);
         node.claim
             .parts()
             .iter()

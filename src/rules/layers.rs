@@ -90,7 +90,7 @@ struct Layers<'a> {
     layers: Vec<Layer>,
     /// The files whose bases are being read, outermost first.
     open: Vec<Arc<Source>>,
-    /// How many it has met.
+    /// How many courses and files have been named so far.
     requests: usize,
     read: RuleFileReader<'a>,
 }

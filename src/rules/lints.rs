@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use super::layers::LayerOrigin;
 use super::{Category, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
 use crate::base::words::quote;
@@ -20,10 +19,6 @@ impl Rules {
             rules.unused_expression_rule().into_iter().chain(unused.take(MOST_WARNINGS)).collect::<Vec<_>>()
         };
         [warnings_of(self), warnings_of(self.small_steps())].concat()
-    }
-
-    fn user_schemas(&self) -> impl Iterator<Item = &Arc<RuleSchema>> {
-        self.layers.iter().filter(|loaded| loaded.layer.origin == LayerOrigin::User).flat_map(|loaded| loaded.schemas())
     }
 
     /// The first rule for an expression, where no statement ever asks for one.

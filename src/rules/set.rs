@@ -25,13 +25,13 @@ pub struct Rules {
     pub options: SemanticsOptions,
     pub dialect: Arc<Dialect>,
     pub(super) layers: Vec<LoadedLayer>,
-    /// Stand for the rules of all `print`s and `read`s.
+    /// The rules of `print a` and `read x`, which stand for those of every `print` and `read`.
     effects: OnceLock<Vec<Arc<RuleSchema>>>,
     plans: Mutex<HashMap<Constructor, Arc<Plan>>>,
     small_steps: OnceLock<Box<Rules>>,
 }
 
-/// A file in its place.
+/// A layer with what has been read from it.
 pub(super) struct LoadedLayer {
     pub layer: Layer,
     /// The productions that it declares. Earlier rules for them no longer hold.
@@ -41,7 +41,7 @@ pub(super) struct LoadedLayer {
     step_kind: StepKind,
     /// What its rules are read with.
     dialect: Dialect,
-    /// A built-in file's are read only when they are needed, which most runs never do.
+    /// Its rules. Those of a built-in file are read only when they are needed, which most runs never do.
     schemas: OnceLock<Vec<Arc<RuleSchema>>>,
 }
 
@@ -139,11 +139,11 @@ impl Rules {
     }
 
     fn refuse_clashes(&self) -> Result<(), Diagnostic> {
-        let is_a_course = |loaded: &&LoadedLayer| loaded.layer.origin != LayerOrigin::User;
+        let is_built_in = |loaded: &&LoadedLayer| loaded.layer.origin != LayerOrigin::User;
         let ids =
             |loaded: &LoadedLayer| loaded.layer.file.rules(self.step_kind).map(|rule| rule.id).collect::<Vec<_>>();
-        let mut seen: HashSet<RuleId> = self.layers.iter().filter(is_a_course).flat_map(ids).collect();
-        if self.layers.iter().filter(|loaded| !is_a_course(loaded)).flat_map(ids).all(|id| seen.insert(id)) {
+        let mut seen: HashSet<RuleId> = self.layers.iter().filter(is_built_in).flat_map(ids).collect();
+        if self.user_layers().flat_map(ids).all(|id| seen.insert(id)) {
             return Ok(());
         }
         let mut named = HashMap::new();
@@ -167,24 +167,26 @@ impl Rules {
 
     /// Whether a file says which course it goes on.
     pub fn is_based_by_a_file(&self) -> bool {
-        let lines = self
-            .layers
-            .iter()
-            .filter(|loaded| loaded.layer.origin == LayerOrigin::User)
-            .flat_map(|loaded| &loaded.layer.file.lines);
-        lines.into_iter().any(|line| line.keyword == parse::Directive::BasedOn)
+        self.user_layers()
+            .flat_map(|loaded| &loaded.layer.file.lines)
+            .any(|line| line.keyword == parse::Directive::BasedOn)
     }
 
     pub fn has_addition(&self, addition: Addition) -> bool {
         self.layers.iter().any(|loaded| loaded.layer.origin == LayerOrigin::Addition(addition))
     }
 
-    /// The user's.
+    pub(super) fn user_layers(&self) -> impl Iterator<Item = &LoadedLayer> {
+        self.layers.iter().filter(|loaded| loaded.layer.origin == LayerOrigin::User)
+    }
+
+    /// The user's rule files.
     pub fn files(&self) -> impl Iterator<Item = &Arc<Source>> {
-        self.layers
-            .iter()
-            .filter(|loaded| loaded.layer.origin == LayerOrigin::User)
-            .map(|loaded| &loaded.layer.file.source)
+        self.user_layers().map(|loaded| &loaded.layer.file.source)
+    }
+
+    pub(super) fn user_schemas(&self) -> impl Iterator<Item = &Arc<RuleSchema>> {
+        self.user_layers().flat_map(LoadedLayer::schemas)
     }
 
     pub fn is_built_in(&self, schema: &RuleSchema) -> bool {
@@ -291,9 +293,7 @@ impl Rules {
 
     /// The variables that the user's rules name themselves, whatever the program.
     pub fn variables(&self) -> Vec<Name> {
-        let schemas =
-            self.layers.iter().filter(|loaded| loaded.layer.origin == LayerOrigin::User).flat_map(LoadedLayer::schemas);
-        schemas
+        self.user_schemas()
             .flat_map(|schema| schema.subterms())
             .filter_map(|term| if let Term::Name(name) = term { Some(*name) } else { None })
             .collect()

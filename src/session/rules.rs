@@ -95,7 +95,7 @@ impl CommandContext<'_> {
         self.change_rules(rules)
     }
 
-    /// Returns whether any has changed.
+    /// Reads the rule files again. Returns whether any has changed.
     pub(super) fn read_rule_files_again(&mut self) -> Result<bool, Errors> {
         let current = self.session.semantics().rules.clone();
         let rules = self.load_rules(&current.requests, NamedBy::User)?;

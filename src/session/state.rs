@@ -43,7 +43,7 @@ pub struct State {
 pub struct SmallStepRun {
     pub start: Machine,
     pub choices: Choices,
-    /// How many of its steps.
+    /// How many of its steps have been shown.
     pub shown: u64,
 }
 

@@ -20,7 +20,7 @@ impl Feedback<'_> {
         rule: &str,
     ) -> String {
         let printer = &self.printer;
-        let phrase = |id: &NodeId| format!("`{}`", printer.phrase(&(*id).into()).as_str());
+        let phrase = |id: &NodeId| printer.phrase(&(*id).into()).quoted();
         match error {
             ConditionError::Store { phrase: subject, written, id, expected } => {
                 let Some(start) = attempt.store_in(*expected) else { return String::new() };

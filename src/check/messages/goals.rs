@@ -11,7 +11,7 @@ const PHRASE_WIDTH: usize = 120;
 pub fn message(part: &GoalPart, marked: &CheckResult, printer: &SubmissionPrinter, level: FeedbackLevel) -> String {
     let (CheckResult { goal, submission, .. }, notation) = (marked, printer.plain.notation);
     let store = |id| printer.store(submission.stores.get(id), &|_| false);
-    let quoted = |text: Option<Text>| format!("`{}`", text.unwrap_or_default().as_str());
+    let quoted = |text: Option<Text>| text.unwrap_or_default().quoted();
     let answer = if marked.is_a_sequence() { "the sequence" } else { "the root" };
     match part {
         GoalPart::Kind if marked.is_a_sequence() => {

@@ -11,9 +11,12 @@ use crate::syntax::{Sort, Term};
 const WHOLE_WIDTH: usize = 2_000;
 
 impl Feedback<'_> {
+    fn quoted_phrase(&self, premise: &ExpectedPremise) -> Option<String> {
+        Some(self.printer.phrase(premise.phrase()?).quoted())
+    }
+
     pub(super) fn about_phrase(&self, expected: &ExpectedPremise, written: &WrittenNode, rule: &str) -> String {
-        let quoted = |phrase| format!("`{}`", self.printer.phrase(phrase).as_str());
-        let expected = expected.phrase().map_or("another kind of phrase".into(), quoted);
+        let expected = self.quoted_phrase(expected).unwrap_or("another kind of phrase".into());
         let written = self.printer.quoted(*written.places.subject());
         format!("this premise is about {written}, but {rule} needs {expected} here")
     }
@@ -39,9 +42,7 @@ impl Feedback<'_> {
     }
 
     pub(super) fn about_premises(&self, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
-        let about = |expected: &ExpectedPremise| {
-            expected.phrase().map(|phrase| format!("`{}`", self.printer.phrase(phrase).as_str()))
-        };
+        let about = |expected| self.quoted_phrase(expected);
         let missing: Vec<String> = attempt.missing().filter_map(about).take(4).collect();
         let extra = attempt
             .extra
@@ -57,7 +58,7 @@ impl Feedback<'_> {
             }
             (_, true, _) if self.is_only_unfinished && !missing.is_empty() => {
                 let whole = |expected: &ExpectedPremise| {
-                    Some(format!("`{}`", self.printer.phrase_within(expected.phrase()?, WHOLE_WIDTH).as_str()))
+                    Some(self.printer.phrase_within(expected.phrase()?, WHOLE_WIDTH).quoted())
                 };
                 let phrases = Vec::from_iter(attempt.missing().filter_map(whole));
                 format!(

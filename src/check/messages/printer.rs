@@ -37,7 +37,7 @@ impl<'a> SubmissionPrinter<'a> {
     }
 
     pub fn quoted(&self, span: Span) -> String {
-        format!("`{}`", self.written(span).as_str())
+        self.written(span).quoted()
     }
 
     pub fn phrase(&self, phrase: &Term) -> Text {

@@ -43,7 +43,7 @@ pub fn message(
             printer.store(&symbolic, &|name| symbolic.store.get(name) != start.store.get(name))
         };
         let phrase = expected.phrase.as_ref().map(|phrase| printer.phrase_within(phrase, PHRASE_WIDTH));
-        format!("`{}`", Line::configuration((phrase, store)).text(notation).as_str())
+        Line::configuration((phrase, store)).text(notation).quoted()
     };
     let steps = match node.sequence_entry().and_then(|entry| entry.count) {
         Some(Count::Exactly(steps)) => steps,

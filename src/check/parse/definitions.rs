@@ -7,7 +7,7 @@ use super::interner::{Substitution, TermInterner};
 use crate::base::words::quote;
 use crate::base::{Cost, Diagnostic, Diagnostics, Name, Span};
 use crate::check::budget::Budget;
-use crate::check::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
+use crate::check::stores::{WrittenStoreId, WrittenStores};
 use crate::machine::Semantics;
 use crate::notation::Value;
 use crate::notation::parse::{DefinitionSyntax, Grammar, NameKind, StoreFactSyntax, TokenRun, canonical};
@@ -227,7 +227,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
         }
         let differs = |&(_, other): &(Span, Meaning)| match (meaning, other) {
             (Meaning::Store(first), Meaning::Store(second)) => {
-                !self.stores.is(first, &StoreUpdate::same_as(second), self.semantics.unset(), self.budget)
+                !self.stores.are_equal(first, second, self.semantics.unset(), self.budget)
             }
             _ => meaning != other && meaning != Meaning::Broken,
         };

@@ -8,7 +8,7 @@ use super::lines::{LineKind, OutlineLine};
 use super::other_formats::how_to_write;
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span};
-use crate::check::stores::StoreUpdate;
+
 use crate::check::submission::{ConditionKind, NodeKind, Operand, WrittenCondition, WrittenNode};
 use crate::notation::Object;
 use crate::notation::parse::{JudgmentSyntax, TokenRun, canonical};
@@ -237,7 +237,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
             let (one, other, Definitions { phrases, stores, semantics, budget, .. }) =
                 (&node.claim, &self.unlinked[cited].node.claim, &*self.definitions);
             let is_same_goal = budget.equal_up_to_grouping(phrases.program(), one.phrase(), other.phrase())
-                && stores.is(one.store_id(), &StoreUpdate::same_as(other.store_id()), semantics.unset(), budget);
+                && stores.are_equal(one.store_id(), other.store_id(), semantics.unset(), budget);
             if by_part.is_some() || (is_same_goal && node.rule.is_none()) {
                 let node = &mut self.unlinked[index].node;
                 (node.kind, node.rule) = (NodeKind::Citing, None);

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::base::{Activity, LineColumn, Progress, Subtask};
 use crate::check::messages::Feedback;
-use crate::check::sequence::names_in;
+
 use crate::check::submission::{Submission, WrittenNode};
 use crate::check::{CheckResult, Mistake};
 use crate::derivation::TreeError;
@@ -91,7 +91,7 @@ pub fn submission(
             subtask,
             |_, node| {
                 let phrase = node.sequence_entry().filter(|entry| entry.has_phrase).map(|_| node.claim.phrase_id());
-                let names = node.rule.into_iter().flat_map(|label| names_in(&marked.submission, label));
+                let names = node.rule_names(&marked.submission);
                 StepJson {
                     phrase: phrase.map(|phrase| printer.phrase(phrase, WHOLE).as_str().to_string()),
                     store: json::store(&bindings(node.claim.store_id())),

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::SubmissionTypesetter;
 use crate::check::CheckResult;
-use crate::check::sequence::names_in;
+
 use crate::check::submission::WrittenNode;
 use crate::notation::print::Line;
 use crate::notation::{Count, Medium, Role, Text, WHOLE};
@@ -20,7 +20,7 @@ pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width:
         let row = |(index, node): (usize, &WrittenNode)| {
             let entry = node.sequence_entry()?;
             let store = if entry.is_unknown { notation.unknown() } else { typesetter.store(*node.places.store()) };
-            let names = node.rule.into_iter().flat_map(|label| names_in(submission, label));
+            let names = node.rule_names(submission);
             Some(SequenceRow {
                 mark: Text::of(Role::Bad, if blamed.contains(&index) { "✗ " } else { "" }),
                 arrow: entry.count.map(|count| if nodes[index - 1].has_gap { Count::AtLeast(1) } else { count }),

@@ -90,6 +90,11 @@ impl Text {
         &self.string
     }
 
+    /// The text in backticks, for a message. Unlike a user's raw text, it has been cut to its width already.
+    pub fn quoted(&self) -> String {
+        format!("`{}`", self.string)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.string.is_empty()
     }

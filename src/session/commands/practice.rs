@@ -195,7 +195,7 @@ impl CommandContext<'_> {
 
     fn explain_wrong_answer(&mut self, wrong_answer: WrongAnswer, question: Question, practice: &Practice) {
         let (printer, node) = (practice.tree.printer(self.screen.medium()), &practice.tree.nodes[question.node()]);
-        let phrase = format!("`{}`", printer.phrase(&node.phrase, 40).as_str());
+        let phrase = printer.phrase(&node.phrase, 40).quoted();
         let reason = match wrong_answer {
             // A typo is no failure of a script.
             WrongAnswer::Unreadable(error) => return self.report(Diagnostic { severity: Severity::Note, ..error }),
