@@ -22,7 +22,7 @@ pub struct Submission {
 /// A name that the author has defined.
 pub struct Abbreviation {
     pub name: Span,
-    /// A store that is given by facts has none.
+    /// The text that defines it. A store that is given by facts has none.
     pub meaning: Option<Span>,
     /// The variable and the value of each fact such as `σ(x) = 1`.
     pub facts: Vec<(Span, Span)>,

@@ -11,7 +11,7 @@ const MOST_BYTES: usize = 384 * MIB;
 pub struct Checkpoints {
     /// The copies in step order. The first is the start of the run.
     machines: Vec<Machine>,
-    /// The least effort between two.
+    /// The least effort between two checkpoints.
     spacing: u64,
     bytes: usize,
 }

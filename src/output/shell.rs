@@ -14,7 +14,7 @@ pub enum Shell {
 impl Shell {
     pub const HERE: Shell = if cfg!(windows) { Shell::PowerShell } else { Shell::Posix };
 
-    /// One argument.
+    /// A text as one argument of a command, quoted if it needs that.
     pub fn word(self, word: impl AsRef<OsStr>, charset: Charset) -> String {
         let shows = |c: char| !is_unprintable(c) && (charset == Charset::Unicode || c.is_ascii());
         let is_plain = |c: char| c.is_alphanumeric() || "-_./=".contains(c);

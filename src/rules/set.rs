@@ -326,7 +326,7 @@ impl Rules {
     }
 }
 
-/// `eth`, or `eth + loops.rules`.
+/// A rule set is shown as its course and its files: `eth`, or `eth + loops.rules`.
 impl fmt::Display for Rules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.base().fmt(f)?;

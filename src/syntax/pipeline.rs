@@ -139,7 +139,7 @@ impl<'a> Pipeline<'a> {
         reading
     }
 
-    /// `tokens` has no comments.
+    /// Takes tokens, without their comments, through the passes to a program.
     pub fn parse(&self, mut tokens: Vec<Token>, mut diagnostics: Diagnostics, goal: StartSymbol) -> ParseAttempt {
         let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, diagnostics.error_count());
         let mut marks = Marks::default();

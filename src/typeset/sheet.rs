@@ -90,7 +90,7 @@ pub struct Item {
     pub conclusion: Line,
     pub bar: Bar,
     pub label: Label,
-    /// There are at most [`Item::MOST_PREMISES`].
+    /// The items over its bar, at most [`Item::MOST_PREMISES`].
     pub premises: Vec<Item>,
     /// The judgment's step and phrase.
     pub goal: Option<(u64, NodeId)>,
@@ -200,7 +200,7 @@ impl Figure {
 }
 
 impl Item {
-    /// All that bussproofs can set.
+    /// The most premises over one bar, which is all that bussproofs can set.
     pub const MOST_PREMISES: usize = 5;
 
     pub fn line(text: Text) -> Item {

@@ -24,16 +24,16 @@ pub struct OutlineLine<'a> {
 
 pub enum LineKind<'a> {
     Judgment(JudgmentSyntax<'a>),
-    /// One line may have several.
+    /// `σ1 = σ0[x ↦ 1]`. One line may have several.
     Definitions(Vec<DefinitionSyntax<'a>>),
     /// `σ(x) = 1, σ(y) = 5`.
     StoreFacts(Vec<StoreFactSyntax<'a>>),
     Procedure,
-    /// `D1:`.
+    /// The heading of a part, such as `D1:`.
     Heading,
-    /// `D1`.
+    /// The name of a part, such as `D1`.
     Reference,
-    /// `...`.
+    /// `...`, for what is left out.
     Gap,
     Condition,
     /// It can only be a line of a sequence.

@@ -407,12 +407,12 @@ impl OutputArguments {
         self.format.is_some() || self.output.is_some() || self.width.is_some() || self.standalone
     }
 
-    /// `None` for standard output.
+    /// The file to write to; `None` for standard output.
     pub fn file(&self) -> Option<&Path> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-")
     }
 
-    /// `None` if neither the option nor the file's name says.
+    /// The format that the option or the file's name asks for, if either does.
     pub fn output_format(&self) -> Option<OutputFormat> {
         let by_extension = |path: &PathBuf| match path.extension() {
             Some(extension) if extension == "rules" => Some(OutputFormat::RuleFile),

@@ -33,7 +33,7 @@ pub trait Host {
     fn report(&self, activity: &str) -> bool;
 }
 
-/// One page.
+/// The state of one open page.
 #[derive(Default)]
 pub struct Playground {
     virtual_files: VirtualFiles,

@@ -11,7 +11,7 @@ const SHALLOWEST: usize = 64;
 /// An open goal that later ones are compared with.
 struct RecursionWitness {
     goal: Goal,
-    /// The applications around it.
+    /// How many rule applications are open around it.
     depth: usize,
     phrase: Term,
     store: Store,

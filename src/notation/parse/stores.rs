@@ -28,7 +28,7 @@ pub struct StoreSyntax<'a> {
     pub lists: Vec<TokenRun<'a>>,
 }
 
-/// `x ↦ 7`.
+/// One binding of a store, such as `x ↦ 7`.
 #[derive(Clone, Copy)]
 pub struct BindingSyntax<'a> {
     pub name: Span,

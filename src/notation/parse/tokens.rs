@@ -135,7 +135,7 @@ pub(super) fn spanned<'a, T: 'a>(parser: impl Parser<'a, TokenSlice<'a>, T> + 'a
     parser.map_with(|output, taken| (output, TokenRun(taken.slice()).span())).boxed()
 }
 
-/// All that is left.
+/// The parser that takes all the remaining tokens.
 pub(super) fn rest<'a>() -> BoxedParser<'a, TokenRun<'a>> {
     prefix(|rest| Some((rest.len(), rest)))
 }

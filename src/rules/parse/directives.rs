@@ -33,7 +33,7 @@ pub struct Declarations {
 /// A `syntax` line.
 struct SyntaxLine {
     span: Span,
-    /// `None` for a built-in statement.
+    /// The production with the names of its holes; `None` for a built-in statement.
     production: Option<(Production, Vec<Span>)>,
 }
 

@@ -90,7 +90,7 @@ pub struct Procedure {
 }
 
 impl Procedure {
-    /// `p(a, b; r)`.
+    /// Its name with its parameters, as in `p(a, b; r)`.
     pub fn signature(&self) -> String {
         let list = |names: &[Name]| names.iter().map(|name| name.as_str()).collect::<Vec<_>>().join(", ");
         let space = if self.variables.is_empty() { "" } else { " " };

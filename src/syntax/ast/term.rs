@@ -32,7 +32,7 @@ pub struct App {
     pub parts: Parts,
     /// Written in brackets of its own. For an update: in the brackets of the update before it.
     pub is_grouped: bool,
-    /// Both count made terms only.
+    /// The number of its nodes and their depth. A phrase of the source counts for neither.
     size: u32,
     depth: u32,
 }

@@ -175,7 +175,7 @@ fn whole<'a, T: Clone + 'a>(
         .boxed()
 }
 
-/// `(a, b; x, y)`.
+/// The parser of arguments or parameters, as in `(a, b; x, y)`.
 fn two_lists<'a, T: 'a>(
     b: &'a AstBuilder<'a>,
     first: impl Parser<'a, Tokens<'a>, T, Extra> + Clone + 'a,

@@ -10,7 +10,7 @@ use crate::syntax::layout::Skeleton;
 use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{Token, TokenKind};
 
-/// `tokens` still has its comments.
+/// Reports comments that could be read as operators. `tokens` still has its comments.
 pub fn about_comments(source: &Source, tokens: &[Token], variables: &[Name], diagnostics: &mut Diagnostics) {
     let mut names = None;
     let mut is_variable = |word: &str| {

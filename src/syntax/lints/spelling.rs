@@ -92,7 +92,7 @@ impl Typo {
     }
 }
 
-/// `end if` or `end while`.
+/// The typo of a keyword after `end`, as in `end if` or `end while`.
 fn after_end(tokens: &[Token], index: usize) -> Option<Typo> {
     let token = tokens[index];
     let ends_its_line = tokens.get(index + 1).is_none_or(|next| next.starts_line || next.kind == TokenKind::Semicolon);

@@ -52,7 +52,7 @@ impl ProductionMatcher<'_> {
         true
     }
 
-    /// `x := read()`.
+    /// Matches `x := read()`, if that starts here.
     fn assigned_input(&self) -> Option<Result<SegmentMatch, (Diagnostic, usize)>> {
         let at = self.at;
         let is_a_call =

@@ -37,7 +37,7 @@ pub struct Marks {
 
 /// A production whose body is being read.
 struct Unfinished {
-    /// They agree up to here.
+    /// The productions that it could be. They agree up to here.
     candidates: Vec<Production>,
     next_symbol: usize,
     /// The index of its `Production` token.
@@ -168,7 +168,7 @@ impl ProductionMatcher<'_> {
         self.is_among_statements() && (follows_a_separator || (token.starts_line && !self.follows_an_operator()))
     }
 
-    /// A token of the core.
+    /// Passes a token of the core on, and follows its brackets and bodies.
     fn pass(&mut self, token: Token, starts_statement: bool) {
         let depth = self.brackets.len();
         match token.kind {

@@ -125,7 +125,7 @@ impl Backend for Latex {
 }
 
 impl Latex {
-    /// Short entries share a line.
+    /// Sets a legend. Short entries share a line.
     fn legend(&self, definitions: &[Definition]) -> String {
         /// TeX holds a paragraph in memory.
         const PARAGRAPH: usize = 200;

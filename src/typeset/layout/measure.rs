@@ -41,7 +41,7 @@ pub enum PieceKind {
     #[default]
     Plain,
     Loop,
-    /// It always is one.
+    /// Its author has named it, so it always is a piece.
     Named,
 }
 
