@@ -182,7 +182,13 @@ impl CheckResult {
 
     /// The number of nodes, and of those that are closed and have no mistake.
     pub fn score(&self) -> (usize, usize) {
-        let wrong: HashSet<usize> = self.mistakes.iter().map(|mistake| mistake.node).collect();
+        // A sequence is scored by its arrows, so a wrong first configuration counts against the first of those.
+        let first = (0..self.nodes.len()).find(|&index| self.is_counted(index)).filter(|_| self.is_a_sequence());
+        let wrong: HashSet<usize> = self
+            .mistakes
+            .iter()
+            .map(|mistake| if mistake.node == 0 { first.unwrap_or(0) } else { mistake.node })
+            .collect();
         let counted = (0..self.nodes.len()).filter(|index| self.is_counted(*index) || wrong.contains(index));
         let is_open = |node: &WrittenNode| node.sequence_entry().map_or(node.is_open(), |entry| entry.is_unknown);
         let is_right = |&index: &usize| index < self.judged && !wrong.contains(&index) && !is_open(&self.nodes[index]);

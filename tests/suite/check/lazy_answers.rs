@@ -40,6 +40,17 @@ fn a_leap_is_true_but_no_derivation() {
 }
 
 #[test]
+fn a_wrong_first_configuration_counts_against_the_first_arrow() {
+    let score = |text: &str| {
+        let json = check(text, &["--rules", "eth", "--goal", "<x := 2; y := 2, {}>", "--json"]).json();
+        [json["correct"].clone(), json["nodes"].clone()]
+    };
+    assert_eq!(score("<x := 1; y := 2, {}>\n=> <y := 2, {x -> 1}>\n=> {x -> 1, y -> 2}"), [1, 2]);
+    assert_eq!(score("<x := 1; y := 2, {}>\n=> <y := 2, {x -> 3}>\n=> {x -> 3, y -> 2}"), [1, 2]);
+    assert_eq!(score("<x := 1; y := 2, {}> =>* {x -> 1, y -> 2}"), [0, 1]);
+}
+
+#[test]
 fn the_goal_has_the_procedures() {
     let answer = |body: &str, y: u32| {
         format!(
