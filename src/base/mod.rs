@@ -9,6 +9,7 @@ pub mod limits;
 pub mod name;
 mod progress;
 pub mod source;
+pub mod unicode;
 pub mod words;
 
 pub use advice::{Advice, FrontEnd};

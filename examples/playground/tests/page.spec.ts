@@ -285,6 +285,14 @@ test("it is dark when asked, and no wider than a phone", async ({ page }) => {
   await expect(page.locator("body")).toHaveCSS("background-color", "rgb(255, 255, 255)");
 });
 
+test("letters from slides are read and exported as on the command line", async ({ page }) => {
+  await open(page, { program: "𝑥 := 1; ﬁve := x + 4; café := five", rules: "eth" });
+  await press(page, "Run");
+  await expect(page.locator("#bindings")).toHaveText(/café5.*five5.*x1/);
+  const [file] = await Promise.all([page.waitForEvent("download"), type(page, "#prompt-entry", ":export hw.tex")]);
+  expect(readFileSync(await file.path(), "utf8")).toContain("\\'{e}");
+});
+
 test("all of it is at most 1 MB gzipped", () => {
   const folder = new URL("../../../target/playground/", import.meta.url);
   const sizes = readdirSync(folder).map((name) => gzipSync(readFileSync(new URL(name, folder))).length);

@@ -3,7 +3,7 @@
 //! A user's text reaches the output one known character at a time, and a character that cannot be set is written as
 //! its code point.
 
-use unicode_normalization::UnicodeNormalization;
+use crate::base::unicode;
 
 /// Escapes text for typewriter type, which has all of ASCII.
 pub fn code(text: &str) -> String {
@@ -105,7 +105,7 @@ fn accented(c: char) -> Option<Letter> {
     if matches!(c, 'ł' | 'Ł') {
         return Some(roman(format!("\\{}", if c == 'ł' { 'l' } else { 'L' })));
     }
-    let [base, mark] = c.nfd().collect::<Vec<_>>()[..] else { return None };
+    let [base, mark] = Vec::from_iter(unicode::decomposed(&c.to_string()).chars())[..] else { return None };
     let marks = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{308}\u{30a}\u{30c}\u{327}".chars();
     let accent = marks.zip("`'^~=u\"rvc".chars()).find(|&(other, _)| other == mark).map(|(_, accent)| accent);
     Some(match (base, mark) {
@@ -160,7 +160,7 @@ fn symbol(c: char) -> Option<String> {
         'Φ' => "Phi",
         'Ψ' => "Psi",
         'Ω' => "Omega",
-        '₀'..='₉' | 'ᵢ' | 'ⱼ' => return Some(format!("{{}}_{}", c.nfkd().next()?)),
+        '₀'..='₉' | 'ᵢ' | 'ⱼ' => return Some(format!("{{}}_{}", unicode::compatibility_form(&c.to_string()))),
         '∅' => "emptyset",
         '⟦' => return Some("[\\![".into()),
         '⟧' => return Some("]\\!]".into()),

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::token;
+use crate::base::unicode;
 
 /// A word as typed: ligatures, italic letters and curly primes from slides become plain.
 #[inline]
@@ -16,7 +16,8 @@ pub fn normal_form(word: &str) -> Cow<'_, str> {
 fn normalized(word: &str) -> String {
     let word = word.replace('″', "''").replace('‴', "'''");
     let plain = word.chars().filter(|&c| !is_invisible(c)).map(|c| if is_prime(c) { '\'' } else { c });
-    plain.nfkc().flat_map(|c| if is_prime(c) { Some('\'') } else { (c != ' ').then_some(c) }).collect()
+    let plain = unicode::compatibility_form(&String::from_iter(plain));
+    plain.chars().flat_map(|c| if is_prime(c) { Some('\'') } else { (c != ' ').then_some(c) }).collect()
 }
 
 /// Whether a word in normal form can be the name of a variable.
