@@ -1,5 +1,6 @@
 //! The entry points by which the fuzz targets in `tests/.fuzz` and the tests in `tests/suite/fuzzing.rs` reach private
-//! code. Each asserts a property of its input, and panics only if natsem has a fault.
+//! code. Each asserts a property of its input, and panics only if natsem has a fault. Not part of the library's
+//! interface.
 
 use std::rc::Rc;
 use std::sync::Arc;

@@ -44,7 +44,7 @@ mod check;
 mod debugger;
 mod derivation;
 mod front;
-#[cfg(feature = "fuzzing")]
+// It is always compiled, since a feature would have `cargo test` build the whole library a second time.
 #[doc(hidden)]
 pub mod fuzzing;
 mod machine;

@@ -5,7 +5,6 @@ mod check;
 #[cfg(unix)]
 mod docs;
 mod front;
-#[cfg(feature = "fuzzing")]
 mod fuzzing;
 mod machine;
 mod model;

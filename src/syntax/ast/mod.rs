@@ -211,7 +211,6 @@ impl Program {
         self.entries[id.index()].grouped = true;
     }
 
-    #[cfg(feature = "fuzzing")]
     pub fn forget_brackets(&mut self) {
         self.entries.iter_mut().for_each(|entry| entry.grouped = false);
     }
