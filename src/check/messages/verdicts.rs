@@ -1,5 +1,7 @@
 //! What a marked derivation comes to, in one line.
 
+use std::collections::BTreeSet;
+
 use crate::base::words::{count, list};
 use crate::check::CheckResult;
 use crate::check::submission::WrittenNode;
@@ -50,9 +52,9 @@ impl MarkSummary<'_> {
     }
 
     fn lines<'n>(&self, nodes: impl Iterator<Item = &'n WrittenNode>) -> String {
-        let line = |node: &WrittenNode| self.marked.submission.source.line_of(node.span.start).to_string();
-        let mut lines: Vec<String> = nodes.take(100).map(line).collect();
-        lines.dedup();
+        let line = |node: &WrittenNode| self.marked.submission.source.line_of(node.span.start);
+        let lines: BTreeSet<_> = nodes.take(100).map(line).collect();
+        let mut lines: Vec<String> = lines.iter().map(ToString::to_string).collect();
         let noun = if lines.len() == 1 { "line" } else { "lines" };
         lines.splice(lines.len().min(5).., (lines.len() > 5).then(|| "more".to_string()));
         format!("{noun} {}", list(&lines, "and"))

@@ -160,6 +160,12 @@ fn the_cause_comes_first() {
 }
 
 #[test]
+fn the_verdict_lists_lines_in_ascending_order() {
+    let folder = Folder::with(&[("a.tree", "⟨skip; x := 1, s⟩ → s[x ↦ 1]\n  ⟨skip, s⟩ → s\n  ⟨x := 1, s⟩ → s[x ↦ 2]")]);
+    assert_has(&folder.natsem(&["check", "--rules", "eth", "a.tree"]).out, "2 mistakes, on lines 1 and 3;");
+}
+
+#[test]
 fn a_control_character_in_a_name_is_escaped_in_json() {
     let folder = Folder::with(&[("a.tree", "⟨skip, s⟩ → s  by a\u{7f}\u{9b}2Jé")]);
     for (charset, name) in [(None, "a\\u007f\\u009b2Jé"), (Some("--ascii"), "a\\u007f\\u009b2J\\u00e9")] {
