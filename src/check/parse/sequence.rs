@@ -138,7 +138,7 @@ impl<'a> Definitions<'a, '_> {
                 let is_unknown = arrow.is_some() && self.grammar.written(written.store) == "?";
                 (Some(written.phrase), (!is_unknown).then_some(written.store))
             }
-            (StepTarget::Store(store), Some(_)) => (None, Some(store)),
+            (StepTarget::Store(store), Some(_)) if self.grammar.store(store).is_some() => (None, Some(store)),
             (StepTarget::Unknown, Some(_)) => (None, None),
             (StepTarget::Unreadable(run), _)
                 if let Some(Err(error)) = self.grammar.big_step(run, Expecting::Configuration) =>

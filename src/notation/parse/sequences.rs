@@ -6,7 +6,7 @@ use super::Grammar;
 use super::arrows::{self, Arrow};
 use super::configurations::{ConfigurationParsers, ConfigurationShape, ConfigurationSyntax};
 use super::justifications::{Justification, JustificationParsers};
-use super::tokens::{BoxedParser, TokenRun, group, parse, parse_start, rest, spanned, symbol, until, word};
+use super::tokens::{BoxedParser, TokenRun, group, one_until, parse, parse_start, rest, spanned, symbol, until, word};
 use crate::base::Span;
 
 /// A configuration of a sequence, with the arrow before it.
@@ -74,7 +74,11 @@ impl<'a> SequenceParsers<'a> {
         let up_to_arrow =
             until(small_arrow.clone()).try_map(move |run, _| parse(&justification, run).ok_or(EmptyErr::default()));
         let justification = arrows::equals().rewind().to(Justification::default()).or(up_to_arrow);
-        let unreadable = spanned(rest().map(StepTarget::Unreadable)).map(|target| (target, Justification::default()));
+        let by = word(text, |word| word == "by").ignored().boxed();
+        let unreadable = spanned(one_until(by.clone()))
+            .rewind()
+            .then(rest())
+            .map(|((_, span), run)| ((StepTarget::Unreadable(run), span), Justification::default()));
         let step = |(arrow, ((target, span), justification))| StepSyntax { arrow, target, span, justification };
         let (arrow, entry) =
             (small_arrow.or(arrows::equals()), spanned(target(text, configurations)).then(justification));
@@ -82,7 +86,7 @@ impl<'a> SequenceParsers<'a> {
         let first = arrow.clone().not().to(None).then(entry.clone()).map(step);
         let later = arrow.map(Some).then(entry).map(step).repeated().collect::<Vec<_>>();
         let steps = first.or_not().then(later).map(|(first, later)| first.into_iter().chain(later).collect());
-        let label = word(text, |word| word == "by").ignored().or(group("[").then(end()).ignored());
+        let label = by.or(group("[").then(end()).ignored());
         SequenceParsers {
             steps: steps.boxed(),
             justification_line: label.rewind().ignore_then(justifications.justification.clone()).boxed(),

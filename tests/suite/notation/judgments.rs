@@ -129,6 +129,8 @@ fn a_line_that_cannot_be_read_gets_one_error_at_its_place() {
         ("σ1 = σ0[z ↦ 1]\nz := 1 σ0 ⇓ σ1", (2, 1), "no phrase with a store stands before this arrow"),
         ("env ⊢ ⟨skip, s⟩ → s", (1, 1), "has only a phrase, a store and a result"),
         ("⟨skip, s → s", (1, 1), "never closed"),
+        ("⟨skip; skip, {}⟩\n⇒ (skip {})  by Seq1", (2, 1), "`(skip {})` is not a configuration"),
+        ("⟨skip; skip, {}⟩\n⇒ ⟨skip {}⟩  by Seq1", (2, 1), "`⟨skip {}⟩` is not a configuration"),
         ("⟨skip, s⟩ → s\n  B⟦true⟧ = tt", (2, 3), "this meaning has no store"),
     ] {
         let row = marked("eth", derivation);
