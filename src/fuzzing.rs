@@ -140,6 +140,7 @@ pub fn rules(text: &str) {
         production.written(|hole| match hole {
             Symbol::Phrase(Sort::Statement) => "x := x + 1".into(),
             Symbol::Phrase(Sort::Truth) => "x > 1".into(),
+            Symbol::Phrase(Sort::Declared(_)) => String::new(),
             Symbol::Phrase(Sort::Number) => "y + 1".into(),
             Symbol::Variable | Symbol::Word(_) => "y".into(),
         })

@@ -13,14 +13,12 @@ pub use store::{Integer, Store};
 use crate::base::Source;
 use crate::derivation::{self, Detail};
 use crate::machine::{Initial, Machine, Semantics, validate_input};
-use crate::notation;
 use crate::output::{self, Screen};
 use crate::rules::{Numbers, RuleSet, Rules, StepKind, Unset};
-use crate::search::messages::endings;
-use crate::search::messages::json;
+use crate::search::messages::{endings, json};
 use crate::search::{self, Verdict};
-use crate::syntax;
 use crate::typeset::formats::{Export, Format};
+use crate::{notation, syntax};
 
 /// Which semantics a run follows, and for how long.
 ///
@@ -137,7 +135,7 @@ impl Program {
 
     fn start(&self, store: &Store, settings: &Settings) -> Result<Machine, Error> {
         let Settings { rules, unset, numbers, .. } = *settings;
-        let semantics = Semantics { rules: Rules::of(rules), unset, numbers: Some(numbers), base: None };
+        let semantics = Semantics { rules: Rules::of(rules), unset, numbers: Some(numbers), base: None, range: None };
         let input: Vec<_> = settings.input.iter().map(|integer| integer.0.clone()).collect();
         validate_input(&input, &semantics).map_err(Error::of)?;
         let (machine, _) =

@@ -32,6 +32,16 @@ pub const PREMISE_BYTES: usize = 500;
 pub const WRITTEN_ARGUMENTS: u32 = 100;
 /// The nodes of a phrase that rules have built, apart from those of the source. Its depth is within `NESTING`.
 pub const MADE_NODES: u32 = 10_000;
+/// The nodes of a value of a rule file's own, with each shared part as often as it is used.
+pub const VALUE_NODES: u32 = 100_000;
+/// The contexts, the states and the further parts of the judgments of declared sorts.
+pub const COMPONENTS: usize = 12;
+/// The parts that one judgment shows. A macro of TeX has no more parameters.
+pub const JUDGMENT_PARTS: usize = 9;
+/// The variables and cells of a store that rules update.
+pub const CELLS: usize = 1_000_000;
+/// How deep one meaning `A⟦a⟧σ` may lie in the rules for another. Each takes the native stack.
+pub const NESTED_MEANINGS: u32 = if cfg!(target_family = "wasm") { 40 } else { 1_000 };
 /// A loop of written rules takes constant space if no more tails than this lead from one round to the next.
 pub const ROUND_TAILS: usize = 64;
 /// The open goals whose rules are followed as written.

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::budget::Budget;
 use super::stores::{StoreUpdate, WrittenStoreId, WrittenStores};
 use super::submission::Claim;
-use crate::base::Cost;
+use crate::base::{Cost, Int};
+use crate::notation::{Extra, Judgment, Object, SideCondition, Value};
+use crate::syntax::{Sort, Term};
 
 use crate::machine::{Demand, FailedCondition, Inapplicable, Machine, Obstacle, Trial, TrialGoal};
-use crate::notation::{Judgment, Mode, Object, SideCondition, Value};
 use crate::rules::compile::plan::{Base, CompiledRule, Plan, START, Slot};
 use crate::rules::{RuleSchema, Unset};
-use crate::syntax::Term;
 
 /// The time it takes to hold one premise of a rule against a node, apart from comparing the two.
 const STEPS_PER_PREMISE: u64 = 40;
@@ -30,7 +30,13 @@ pub struct RuleAttempt {
     pub unmet: Option<FailedCondition>,
     /// The result that the rule gives. It is unknown if it depends on a premise that is open or missing.
     pub result: Object<ExpectedStore>,
+    /// The further outputs that it gives.
+    pub outputs: Vec<(Extra, Object<ExpectedStore>)>,
     pub is_result_right: bool,
+    /// The first further output that is written otherwise.
+    pub wrong_output: Option<Extra>,
+    /// The integers that it has taken for `any n`.
+    pub chosen: Vec<Int>,
 }
 
 /// A premise that the rule has, and how the written one compares with it.
@@ -86,9 +92,19 @@ pub struct NodeContext<'a, 'b> {
 
 impl NodeContext<'_, '_> {
     /// Holds a rule against the node. `None` if it is for a phrase of another shape, or the budget has stopped.
-    pub fn attempt(&self, plan: &Plan, compiled: &CompiledRule, phrase: Term, pairing: Pairing) -> Option<RuleAttempt> {
+    /// Each `any n` takes the next of the `integers`, or the last.
+    pub fn attempt(
+        &self,
+        plan: &Plan,
+        compiled: &CompiledRule,
+        phrase: Term,
+        pairing: Pairing,
+        integers: &[Int],
+    ) -> Option<RuleAttempt> {
+        let course = self.machine.rules().course;
+        let inputs = &self.conclusion.inputs(course.signature.components.len());
         let (store, origin) = (&self.stores.get(self.conclusion.store_id()).store, self.conclusion.phrase_id());
-        let goal = TrialGoal { machine: self.machine, plan, phrase: &phrase, store, origin };
+        let goal = TrialGoal { machine: self.machine, plan, phrase: &phrase, store, inputs, origin };
         let mut trial = goal.trial(compiled);
         let mut attempt = RuleAttempt {
             rule: compiled.rule.clone(),
@@ -101,9 +117,18 @@ impl NodeContext<'_, '_> {
             )],
             unmet: None,
             result: Object::Unknown,
+            outputs: Vec::new(),
             is_result_right: true,
+            wrong_output: None,
+            chosen: Vec::new(),
         };
         attempt.result = loop {
+            while let Some((slot, integer)) =
+                trial.unchosen().zip(integers.get(attempt.chosen.len()).or(integers.last()))
+            {
+                trial.choose(slot, integer.clone());
+                attempt.chosen.push(integer.clone());
+            }
             let failure = trial.check_all(&mut { self.budget });
             if let Some((_, limit)) = trial.limit() {
                 self.budget.stop_at(limit);
@@ -115,24 +140,45 @@ impl NodeContext<'_, '_> {
                 None => {}
             }
             let store = attempt.expected_store(&trial).map_or(Object::Unknown, Object::Store);
+            let extras = Vec::from_iter(
+                trial.extras().map(|(extra, value)| (extra, value.map_or(Object::Unknown, Object::Phrase))),
+            );
+            if trial.block().result().is_none() {
+                attempt.outputs = extras
+                    .iter()
+                    .cloned()
+                    .chain(self.conclusion.get(Extra::Store).map(|_| (Extra::Store, store.clone())))
+                    .collect();
+            }
             match trial.demand() {
                 Demand::Premise { sort, phrase } => {
                     let unset = if trial.block().next.base == Base::Zero { Unset::Zero } else { self.unset };
                     let phrase = phrase.map_or(Object::Unknown, Object::Phrase);
-                    let goal = Judgment::big_step(sort, phrase, store, Object::Unknown);
+                    let mut goal = Judgment::big_step(sort, phrase, store, Object::Unknown);
+                    course.extras(sort).iter().for_each(|extra| goal.set(extra, Object::Unknown));
+                    extras.into_iter().for_each(|(extra, input)| goal.set(extra, input));
                     self.give_result(self.pair(goal, unset, pairing, &attempt.extra), &mut trial, &mut attempt);
                 }
                 Demand::Store => break store,
-                Demand::Term(value) => {
-                    break value
-                        .and_then(|value| Value::of(self.machine.program(), &value))
-                        .map_or(Object::Unknown, Object::Value);
+                Demand::Term(None) => break Object::Unknown,
+                Demand::Term(Some(result)) => {
+                    break Value::of(self.machine.program(), &result).map_or(Object::Phrase(result), Object::Value);
                 }
             }
         };
-        attempt.is_result_right = self.agrees(self.conclusion.result(), &attempt.result, self.unset);
+        let is_wrong = |(extra, expected): &&(Extra, _)| {
+            self.conclusion.get(*extra).is_some_and(|written| !self.agrees(written, expected, self.unset))
+        };
+        attempt.wrong_output = attempt.outputs.iter().find(is_wrong).map(|&(extra, _)| extra);
+        attempt.is_result_right =
+            !self.is_shown(self.conclusion, 2) || self.agrees(self.conclusion.result(), &attempt.result, self.unset);
         attempt.conditions = trial.conditions();
         Some(attempt)
+    }
+
+    /// Only the judgment of a declared sort may lack a store or a result.
+    fn is_shown(&self, claim: &Claim, index: usize) -> bool {
+        !matches!(claim.form.sort(), Sort::Declared(_)) || self.machine.rules().course.shows(claim, index)
     }
 
     /// Whether a written part is the expected one.
@@ -151,11 +197,9 @@ impl NodeContext<'_, '_> {
     ) -> ExpectedPremise {
         let subject = goal.form.get().subject;
         let mismatch = |written: &Claim| match written.form == goal.form {
-            true => written
-                .parts()
-                .iter()
-                .zip(goal.parts())
-                .position(|(written, expected)| !self.agrees(written, expected, unset)),
+            true => written.parts().iter().zip(goal.parts()).enumerate().position(|(index, (part, expected))| {
+                self.is_shown(written, index) && !self.agrees(part, expected, unset)
+            }),
             false => Some(subject),
         };
         let mut candidates = free.iter().map(|&place| (place, mismatch(self.premises[place])));
@@ -176,9 +220,14 @@ impl NodeContext<'_, '_> {
     fn give_result(&self, expected: ExpectedPremise, trial: &mut Trial, attempt: &mut RuleAttempt) {
         attempt.extra.retain(|&place| Some(place) != expected.written);
         let claim = expected.written.map(|place| self.premises[place]).filter(|claim| claim.form == expected.goal.form);
-        let outputs = claim.into_iter().flat_map(|claim| claim.parts_in(Mode::Out));
-        let slot = trial.give(outputs.map(|output| output.map_store(|&id| self.stores.get(id).store.clone())));
-        if let Some(&Object::Store(id)) = claim.map(Claim::result) {
+        let (slot, worked_out) = (trial.block().store_slot(), |output: &Object<_>| {
+            output.map_store(|&id| self.stores.get(id).store.clone())
+        });
+        let extra = |extra| claim.and_then(|claim| claim.get(extra)).map_or(Object::Unknown, worked_out);
+        trial.give(claim.map(|claim| worked_out(claim.result())), extra);
+        if let Some((slot, &Object::Store(id))) =
+            slot.zip(claim.map(|claim| claim.get(Extra::Store).unwrap_or(claim.result())))
+        {
             attempt
                 .stores
                 .push((slot, ExpectedStore { update: StoreUpdate::same_as(id), premise_index: expected.written }));

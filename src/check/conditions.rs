@@ -51,6 +51,8 @@ impl NodeContext<'_, '_> {
             ConditionKind::Reads(value) => {
                 Some(self.machine.unread_input()).filter(|read| !read.contains(value)).map(ConditionError::Input)
             }
+            ConditionKind::Any(_) => attempt.chosen.is_empty().then_some(ConditionError::Irrelevant),
+            ConditionKind::Data { holds } => (!holds).then_some(ConditionError::False(Value::Truth(false))),
             ConditionKind::Prints(_) if !matches!(effect, Some(Effect::Print | Effect::PrintStore)) => {
                 Some(ConditionError::Output(None))
             }
@@ -123,7 +125,7 @@ impl NodeContext<'_, '_> {
         let expressions = subject
             .children()
             .chain([self.conclusion.phrase_id()])
-            .filter(|&part| program[part].sort() != Sort::Statement);
+            .filter(|&part| program[part].sort().is_expression());
         expressions
             .flat_map(|part| program.phrase(part))
             .all(|part| part != phrase && self.budget.allows(Cost::steps(1)))

@@ -10,9 +10,9 @@ use super::submission::{NodeKind, Submission, WrittenNode};
 use super::{Mistake, MistakeKind};
 use crate::base::{Int, Name, Source};
 use crate::machine::Initial;
-use crate::notation::{Count, Object};
+use crate::notation::{Count, Extra, Mode, Object};
 use crate::rules::StepKind;
-use crate::syntax::{NodeId, Procedure};
+use crate::syntax::{NodeId, Procedure, Term};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub enum RuleNaming {
@@ -41,6 +41,8 @@ pub struct AssignedGoal {
     pub phrase: Option<NodeId>,
     pub store: Option<WrittenStoreId>,
     pub result: Object<WrittenStoreId>,
+    /// The further parts that it gives. An input that it does not give has its first value.
+    pub extras: Vec<(Extra, Term)>,
     /// The procedures that the goal declares.
     pub procedures: Vec<Procedure>,
     /// The procedures that it calls and does not declare, so that an answer gives them its own bodies.
@@ -57,6 +59,8 @@ pub enum GoalPart {
     Phrase,
     Store,
     Result,
+    /// A further part is not this one.
+    Extra(Extra, Term),
     /// Another integer is read than this one, which is next in the input if any is left.
     Input(Option<Int>),
 }
@@ -101,9 +105,29 @@ impl AssignedGoal {
             {
                 GoalPart::Store
             }
-            None => return None,
+            None => self.wrong_extra(Mode::In, root, submission, budget)?,
         };
         budget.goes_on().then(|| mistake(0, part))
+    }
+
+    fn wrong_extra(
+        &self,
+        mode: Mode,
+        root: &WrittenNode,
+        submission: &Submission,
+        budget: &Budget,
+    ) -> Option<GoalPart> {
+        let components = &submission.semantics.rules.course.signature.components;
+        root.claim.extras().filter(|(extra, _)| extra.mode() == mode).find_map(|(extra, written)| {
+            let given = self.extras.iter().find(|(other, _)| *other == extra).map(|(_, value)| value);
+            let first = extra
+                .component()
+                .filter(|_| mode == Mode::In && self.phrase.is_some())
+                .map(|index| &components[index].first);
+            let expected = given.or(first)?;
+            (!budget.equal_up_to_grouping(&submission.program, written.as_phrase()?, expected))
+                .then(|| GoalPart::Extra(extra, expected.clone()))
+        })
     }
 
     /// The result of a tree is at its root, and that of a finished sequence in its last configuration.
@@ -119,7 +143,9 @@ impl AssignedGoal {
         });
         let is_same = |&written: &_, &expected: &_| has_ended && is_same_store(written, expected, submission, budget);
         let is_right = budget.agree(&submission.program, &written, &self.result, is_same);
-        (!is_right && budget.goes_on()).then(|| mistake(index, GoalPart::Result))
+        let part =
+            if is_right { self.wrong_extra(Mode::Out, &nodes[index], submission, budget)? } else { GoalPart::Result };
+        budget.goes_on().then(|| mistake(index, part))
     }
 }
 

@@ -25,7 +25,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 pub use goal::{AssignedGoal, GoalPart, Requirements, RuleNaming};
-pub use parse::{read_goal, unreadable};
+pub use parse::unreadable;
 
 use crate::base::{Cost, Diagnostic, Progress, Severity, Source, Span};
 use crate::machine::Semantics;
@@ -208,7 +208,9 @@ pub fn mark(
         Cow::Owned(text) => Source::of_file(source.name.clone(), source.file.clone(), &text),
     };
     let budget = &Budget::of(source, progress);
-    let parsed = parse::read(source, requirements, semantics, budget);
+    let parsed = with_additions(&[Some(source), requirements.goal.as_ref()], semantics, |semantics| {
+        parse::read(source, requirements, semantics, budget)
+    });
     let ParsedSubmission { submission, nodes, goal } =
         budget.reason_to_stop().map_or(parsed, |why| Err(vec![why.within(source)]))?;
     let mut mistakes = Vec::from_iter(goal.wrong_start(&nodes[0], &submission, budget));
@@ -232,6 +234,23 @@ pub fn mark(
         Some(why) if why.severity == Severity::Interrupted => Err(vec![why]),
         limit => Ok(CheckResult { limit, ..marked }),
     }
+}
+
+/// What `read` makes of some texts under the rules or, failing that, with the additions whose words they have.
+fn with_additions<T, E>(
+    texts: &[Option<&Arc<Source>>],
+    semantics: &Semantics,
+    read: impl Fn(&Semantics) -> Result<T, E>,
+) -> Result<T, E> {
+    read(semantics).or_else(|error| {
+        let texts = Vec::from_iter(texts.iter().flatten().map(|source| source.text()));
+        semantics.rules.extender.for_derivation(&texts).map_or(Err(error), |rules| read(&semantics.under(rules)))
+    })
+}
+
+/// The goal on its own, so that a fault in it is found before any answer is blamed for it.
+pub fn read_goal(requirements: &Requirements, semantics: &Semantics) -> Result<AssignedGoal, Diagnostic> {
+    with_additions(&[requirements.goal.as_ref()], semantics, |semantics| parse::read_goal(requirements, semantics))
 }
 
 impl CheckResult {

@@ -15,10 +15,17 @@ pub struct RuleNames(HashMap<String, Vec<(RuleId, Option<Constructor>)>>);
 impl RuleNames {
     pub fn of(rules: &Rules) -> RuleNames {
         let mut names: HashMap<String, Vec<_>> = HashMap::new();
-        for rule in rules.schemas().iter().map(|schema| schema.id) {
+        for rule in rules.with_abrupt_schemas().iter().map(|schema| schema.id) {
             for (only, name) in rules.course.names_of(rule).chain([(None, rule.id())]) {
                 names.entry(bare(name)).or_default().push((rule, only));
             }
+        }
+        // Of several rules that would pass a signal on, any may be named.
+        let schemas = if rules.course.signature.signals.is_empty() { Vec::new() } else { rules.schemas() };
+        for rule in &schemas {
+            let siblings = schemas.iter().filter(|other| other.constructors() == rule.constructors());
+            let ids = Vec::from_iter(siblings.map(|other| (other.id.abrupt(), None)));
+            names.entry(bare(rule.id.abrupt().id())).or_default().extend(ids);
         }
         RuleNames(names)
     }

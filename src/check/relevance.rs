@@ -41,11 +41,10 @@ impl NodeContext<'_, '_> {
         }
         // Of a statement, the rule reads only the expressions and variables that stand directly in it.
         let direct_parts = phrases.iter().flat_map(|phrase| match program.constructor(phrase).sort() {
-            Sort::Statement => [program.parts(phrase), program.declared_parts(phrase)].concat(),
+            Sort::Statement | Sort::Declared(_) => [program.parts(phrase), program.declared_parts(phrase)].concat(),
             Sort::Number | Sort::Truth => vec![phrase.clone()],
         });
-        let is_read =
-            |part: &Term| matches!(part, Term::Name(_)) || program.constructor(part).sort() != Sort::Statement;
+        let is_read = |part: &Term| matches!(part, Term::Name(_)) || program.constructor(part).sort().is_expression();
         let roots = direct_parts.filter(is_read).chain(conditions.iter().map(|&condition| condition.clone()));
         let parts = self.parts_of(roots.collect());
         if !variables.is_empty() {

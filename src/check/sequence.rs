@@ -12,7 +12,7 @@ use super::submission::{ConditionKind, Submission, WrittenCondition, WrittenNode
 use super::{CheckResult, GoalPart, Mistake, MistakeKind, Requirements, RuleNaming};
 use crate::base::{Cost, Diagnostic, Int, Severity, Span};
 use crate::machine::{Cause, Machine, Store};
-use crate::notation::{Count, RuleId};
+use crate::notation::{Count, RuleId, Value};
 use crate::rules::Unset;
 use crate::search::FailureCause;
 use crate::small_step::{Configuration, StepContext, StepDerivation, StepInput};
@@ -86,7 +86,8 @@ impl SequenceChecker<'_, '_> {
     fn configuration(&self, node: &WrittenNode) -> Configuration {
         let phrase = node.sequence_entry().is_some_and(|entry| entry.has_phrase).then(|| node.claim.phrase_id().into());
         let store = self.submission.stores.get(node.claim.store_id()).store.clone();
-        Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store) }
+        let components = self.submission.semantics.rules.course.signature.first_values();
+        Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store, components) }
     }
 
     /// The input of the exercise, as long as it is known how much of it is left.
@@ -276,6 +277,8 @@ impl SequenceChecker<'_, '_> {
                     derivations.is_empty() || node.asks_for(condition, &phrases, &conditions().collect::<Vec<_>>());
                 (!is_asked_for).then_some(ConditionError::Irrelevant)
             }),
+            ConditionKind::Any(_) => None,
+            ConditionKind::Data { holds } => (!holds).then_some(ConditionError::False(Value::Truth(false))),
             ConditionKind::Prints(line) => {
                 let (printed, cost) = (found.output.lines_after(0), Cost::steps(found.output.bytes() as u64));
                 let is_it = |line: &str| printed.contains(&line) || printed.join("\n") == line.trim_end_matches('\n');

@@ -6,7 +6,7 @@ use super::names::FILLERS;
 use super::stores::{WrittenStoreId, WrittenStores};
 use crate::base::{Diagnostic, Int, Name, Source, Span};
 use crate::machine::Semantics;
-use crate::notation::{Count, Judgment, Object, Value};
+use crate::notation::{Count, Extra, Judgment, Object, Value};
 use crate::syntax::{self, Effect, NodeId, Program, Sort, Term};
 
 /// The names and phrases of a file.
@@ -41,6 +41,11 @@ impl Claim {
 
     pub fn store_id(&self) -> WrittenStoreId {
         *self.start()
+    }
+
+    /// The value of each of so many components, as far as it is known.
+    pub fn inputs(&self, components: usize) -> Vec<Option<Term>> {
+        (0..components as u8).map(|index| self.get(Extra::Input(index))?.as_phrase().cloned()).collect()
     }
 }
 
@@ -101,6 +106,12 @@ pub enum ConditionKind {
     /// The operands are all equal. One alone says that it is true.
     Equal(Vec<Operand>),
     Reads(Int),
+    /// The integer that a rule has chosen.
+    Any(Int),
+    /// It is about the rule set's own values, and has been worked out as it was read.
+    Data {
+        holds: bool,
+    },
     /// The statement prints. The line is there if it is in quotes or a number.
     Prints(Option<String>),
 }

@@ -5,11 +5,12 @@ use std::rc::Rc;
 use super::attempt::{NodeContext, Pairing, RuleAttempt};
 use super::budget::Budget;
 use super::names::RuleNames;
+use super::submission::{Claim, ConditionKind, Submission, WrittenNode};
+use crate::base::{Cost, Int};
+use crate::machine::{Cause, FailedCondition, Machine, Store, ValueRange};
+use crate::notation::{ComponentValues, Object, Value};
 
-use super::submission::{Claim, Submission, WrittenNode};
 use super::{Mistake, MistakeKind, RuleNaming};
-use crate::base::Cost;
-use crate::machine::{Cause, FailedCondition, Machine, Store};
 use crate::rules::Unset;
 use crate::syntax::{self, Constructor, NodeId, Program, Term};
 
@@ -46,12 +47,57 @@ impl DerivationChecker<'_, '_> {
             .all(|(part, other)| self.budget.agree(program, part, other, is_same))
     }
 
+    /// What a node may have taken for `any n`: what it says, or else each integer that is new in it, and the small ones.
+    fn integers_for(&self, node: &WrittenNode, premises: &[&Claim]) -> Vec<Vec<Int>> {
+        const MOST: usize = 20;
+        let stated = Vec::from_iter(node.conditions.iter().filter_map(|condition| {
+            if let ConditionKind::Any(value) = &condition.kind { Some(value.clone()) } else { None }
+        }));
+        if !stated.is_empty() {
+            return vec![stated];
+        }
+        let (stores, mut new) = (&self.submission.stores, Vec::new());
+        let start = &stores.get(node.claim.store_id()).store;
+        for part in [&node.claim].into_iter().chain(premises.iter().copied()).flat_map(|claim| claim.parts()) {
+            match part {
+                Object::Value(Value::Number(number)) => new.push(number.clone()),
+                Object::Store(id) => new.extend(
+                    stores
+                        .get(*id)
+                        .store
+                        .bindings()
+                        .into_iter()
+                        .filter(|(name, value)| start.get(*name) != Some(value))
+                        .map(|(_, value)| value),
+                ),
+                Object::Phrase(value) => new.extend(
+                    value
+                        .subterms()
+                        .filter_map(|part| if let Term::Number(number) = part { Some(number.clone()) } else { None })
+                        .take(MOST),
+                ),
+                _ => {}
+            }
+        }
+        new.truncate(MOST);
+        let subject = self.submission.program.variables_in(node.claim.phrase()).take(MOST);
+        let range = ValueRange::default_for(self.submission.semantics.numbers());
+        let small = (0..range.len()).map(|rank| Int::Small(range.value(rank)));
+        let is_allowed = |integer: &Int| range.low < 0 || !integer.is_negative();
+        new.into_iter()
+            .chain(subject.filter_map(|name| start.get(name).cloned()))
+            .chain(small)
+            .filter(is_allowed)
+            .map(|integer| vec![integer])
+            .collect()
+    }
+
     /// The attempt at the rule that a node is judged by, and the node's mistakes.
     pub fn judge(&self, nodes: &[WrittenNode], index: usize) -> (Option<Rc<RuleAttempt>>, Vec<Mistake>) {
         let (Submission { program, semantics, stores, source, .. }, node) = (self.submission, &nodes[index]);
         let (constructor, unset) = (program[node.claim.phrase_id()].constructor(), self.unset_at(node));
         let Some(plan) = semantics.rules.plan(constructor) else {
-            self.budget.stop_at(Cause::TooManyArguments);
+            self.budget.stop_at(Cause::no_plan(constructor));
             return (None, Vec::new());
         };
         let machine = Machine::new(
@@ -60,6 +106,12 @@ impl DerivationChecker<'_, '_> {
             Store::default(),
         );
         let machine = if let Some(input) = node.input(self.submission) { machine.with_input(input) } else { machine };
+        let first_values = machine.components().values.clone();
+        let inputs = node.claim.inputs(first_values.len()).into_iter().zip(first_values);
+        let machine = machine.with_components(ComponentValues {
+            values: inputs.map(|(written, first)| written.unwrap_or(first)).collect(),
+            signal: None,
+        });
         let premises: Vec<&Claim> = node.premises.iter().map(|&premise| &nodes[premise].claim).collect();
         let context = NodeContext {
             machine: &machine,
@@ -70,10 +122,13 @@ impl DerivationChecker<'_, '_> {
             budget: self.budget,
         };
         let name = node.rule.map(|name| source.slice(name));
-        let mut attempts = Vec::new();
+        let (mut attempts, choices) =
+            (Vec::new(), if plan.chooses_integers { self.integers_for(node, &premises) } else { vec![Vec::new()] });
         for phrase in splittings(program, node.claim.phrase_id(), &premises, self.budget) {
-            for compiled in &plan.compiled_rules {
-                let attempt = |pairing| context.attempt(&plan, compiled, phrase.clone(), pairing);
+            for (compiled, integers) in
+                plan.compiled_rules.iter().flat_map(|compiled| choices.iter().map(move |integers| (compiled, integers)))
+            {
+                let attempt = |pairing| context.attempt(&plan, compiled, phrase.clone(), pairing, integers);
                 let is_complete = compiled.blocks.len() == premises.len() + 1 && !node.has_gap;
                 let Some(mut best) = attempt(if is_complete { Pairing::InOrder } else { Pairing::ByPhrase }) else {
                     continue;
@@ -139,7 +194,7 @@ impl CheckedAttempt {
             node.claim.result().is_known() || (unmet.values.is_ok() && (has_name || !node.premises.is_empty()))
         };
         kinds.extend(attempt.unmet.as_ref().filter(|unmet| is_claimed(unmet)).map(|_| MistakeKind::Unmet));
-        kinds.extend((!attempt.is_result_right).then_some(MistakeKind::Result));
+        kinds.extend((!attempt.is_result_right || attempt.wrong_output.is_some()).then_some(MistakeKind::Result));
         let distance = |kind: &MistakeKind| match kind {
             MistakeKind::Unmet if attempt.unmet.as_ref().is_some_and(|unmet| unmet.is_about_a_node) => 4,
             MistakeKind::Premises => 3 + attempt.extra.len().saturating_sub(1).min(1),

@@ -9,7 +9,7 @@ use crate::machine::{
 };
 use crate::notation::{RuleId, Value};
 use crate::rules::{RuleSchema, Unset};
-use crate::syntax::{Node, NodeId, Program, Sort};
+use crate::syntax::{Node, NodeId, Program};
 
 /// How far ahead a goal's rule is looked for. If it takes longer to settle, the run stops where it does.
 const LOOK_AHEAD: u64 = 2_000;
@@ -54,6 +54,8 @@ pub struct Hit {
 pub enum HitReason {
     Reached,
     Changed {
+        /// The variable that is watched, or a cell of it.
+        name: Name,
         old: Option<Int>,
         new: Option<Int>,
         by: Goal,
@@ -68,7 +70,7 @@ pub fn statement_lines<'a>(
     source: &'a Arc<Source>,
 ) -> impl Iterator<Item = (NodeId, usize)> + 'a {
     let is_written = move |&id: &NodeId| {
-        program[id].sort() == Sort::Statement
+        !program[id].sort().is_expression()
             && !matches!(program[id], Node::Seq(..))
             && !program.span(id).range().is_empty()
             && program.source_of(id).is_version_of(source)
@@ -136,7 +138,7 @@ fn class_of_node(id: NodeId) -> u64 {
 impl BreakpointSet {
     fn resolve(breakpoints: &[Breakpoint], machine: &Machine) -> BreakpointSet {
         let program = machine.program();
-        let mut set = BreakpointSet::default();
+        let (mut set, has_cells) = (BreakpointSet::default(), machine.rules().has_cells());
         for &Breakpoint { number, ref trigger } in breakpoints {
             match trigger {
                 Trigger::Line { source, line, condition } => {
@@ -150,23 +152,25 @@ impl BreakpointSet {
                     set.places.extend(procedure.map(|procedure| (procedure.body, number, None)));
                 }
                 Trigger::Becomes(condition) => {
+                    set.names |= if condition.has_productions() { u64::MAX } else { 0 };
                     set.names |= condition.free_names().into_iter().fold(0, |all, name| all | class_of(name));
                     let (condition, was) = (condition.clone(), ConditionState::Fails);
                     set.conditions.push(TrackedCondition { number, condition, was });
                 }
                 Trigger::Rule(rule) => {
-                    let schemas = machine.rules().schemas().into_iter().filter(|schema| schema.id == *rule);
-                    set.rules.extend(schemas.map(|schema| (schema.clone(), number)));
+                    let schemas = machine.rules().with_abrupt_schemas().into_iter().filter(|schema| schema.id == *rule);
+                    set.rules.extend(schemas.map(|schema| (schema, number)));
                 }
                 Trigger::Watch(name) => {
-                    set.names |= class_of(*name);
+                    // Each cell of an array is a name of its own.
+                    set.names |= if has_cells { u64::MAX } else { class_of(*name) };
                     set.watches.push((*name, number));
                 }
             }
         }
         let at_rules = if set.rules.is_empty() { 0 } else { u64::MAX };
         set.nodes = set.places.iter().fold(at_rules, |all, (id, ..)| all | class_of_node(*id));
-        set.has_expression_rule = set.rules.iter().any(|(rule, _)| rule.conclusion.form.sort() != Sort::Statement);
+        set.has_expression_rule = set.rules.iter().any(|(rule, _)| rule.conclusion.form.sort().is_expression());
         set
     }
 }
@@ -256,6 +260,15 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
         }
     }
 
+    /// Stops at a rule that the look ahead could not tell.
+    #[inline(never)]
+    fn settle(&mut self, machine: &Machine, goal: Goal, rule: Option<RuleId>) {
+        while self.unsettled.pop_if(|step| *step > goal.step).is_some() {}
+        if let Some(rule) = self.unsettled.pop_if(|step| *step == goal.step).and(rule) {
+            self.hit_rule(machine, rule);
+        }
+    }
+
     fn hit_rule(&mut self, machine: &Machine, rule: RuleId) {
         for &(_, number) in self.set.rules.iter().filter(|(schema, _)| schema.id == rule) {
             Self::hit(&mut self.hits, machine, number, HitReason::Reached);
@@ -274,8 +287,8 @@ impl<'a, 'p> BreakpointObserver<'a, 'p> {
             Writer::Assignment | Writer::Local | Writer::Parameter => goal.step - 1,
             Writer::Restore | Writer::Return | Writer::Rule => machine.steps() - 1,
         };
-        for &(_, number) in self.set.watches.iter().filter(|(watched, _)| *watched == name) {
-            let reason = HitReason::Changed { old: old.cloned(), new: new.cloned(), by: goal };
+        for &(_, number) in self.set.watches.iter().filter(|&&(watched, _)| name.is_part_of(watched)) {
+            let reason = HitReason::Changed { name, old: old.cloned(), new: new.cloned(), by: goal };
             self.hits.push(Hit { number, reason, from_ahead });
         }
     }
@@ -322,7 +335,10 @@ impl Observer for BreakpointObserver<'_, '_> {
     }
 
     #[inline(always)]
-    fn concluded(&mut self, _: &Machine, conclusion: &Conclusion) -> Flow {
+    fn concluded(&mut self, machine: &Machine, conclusion: &Conclusion) -> Flow {
+        if !self.unsettled.is_empty() {
+            self.settle(machine, conclusion.goal, Some(conclusion.rule));
+        }
         if conclusion.rule == RuleId::Call {
             self.stale = true;
         }
@@ -330,9 +346,8 @@ impl Observer for BreakpointObserver<'_, '_> {
     }
 
     fn applied(&mut self, machine: &Machine, goal: Goal, application: &Application) -> Flow {
-        if let Some(rule) = self.unsettled.pop_if(|step| *step == goal.step).and(application.rule()) {
-            self.hit_rule(machine, rule);
-        }
+        self.stale |= !machine.components().values.is_empty();
+        self.settle(machine, goal, application.rule());
         Flow::Continue
     }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::base::words::count;
 use crate::base::{Int, Name, Source, Span};
 use crate::machine::{Machine, Scope};
-use crate::notation::{self, Medium, Notation, Role, Text, WHOLE};
+use crate::notation::{self, Component, Ending, Medium, Notation, Role, Text, WHOLE};
 use crate::output::Screen;
 use crate::rules::Unset;
 use crate::syntax::lexer::strings;
@@ -130,6 +130,26 @@ pub fn packed_store(bindings: Vec<Text>, screen: Screen) -> Vec<Text> {
     }
     lines.push(line.and(Role::Math, "}"));
     lines
+}
+
+/// The lines of a store, with the states and the signal after it.
+pub fn with_ending(mut lines: Vec<Text>, ending: &Ending, screen: Screen) -> Vec<Text> {
+    if *ending != Ending::default()
+        && let Some(last) = lines.pop()
+    {
+        lines.extend(screen.wrap(last.then(&ending.after_store()), 1));
+    }
+    lines
+}
+
+/// Each context and each state, as in `out = cons 1 nil`.
+pub fn components(machine: &Machine, width: usize, medium: Medium) -> Vec<Text> {
+    let line = |(index, component): (u8, &Component)| {
+        let name = Text::of(Role::Meta, component.name.as_str()).and(Role::Math, " = ");
+        let room = width.saturating_sub(name.width(medium));
+        name.then(&machine.printer(medium).phrase(&machine.components().values[usize::from(index)], room))
+    };
+    machine.rules().course.signature.declared().map(line).collect()
 }
 
 /// How the store has changed from one machine to a later one: `n ↦ 4 (was 5)`.

@@ -19,7 +19,7 @@ pub use why::{ValueOrigin, WriteRecord, why};
 
 use crate::base::{Activity, Flow, Fuel, Progress, SharedProgress};
 use crate::machine::{Both, Choices, Machine, Proofs, Repeat, RepeatWatch, Store};
-use crate::notation::{Judgment, Object};
+use crate::notation::{ComponentValues, Extra, Judgment, Object};
 use breakpoints::BreakpointObserver;
 use observers::{ActionCounter, ConclusionCollector, NextChoice};
 use trace::{Abridged, TraceEntry, indents, level_in};
@@ -61,8 +61,8 @@ pub struct Debugger {
     timeline: Timeline,
     /// No move goes past this many steps.
     max_steps: u64,
-    /// The stores of open goals that were paused at lately, in step order. Any other takes a replay.
-    seen: VecDeque<(u64, Store)>,
+    /// What the open goals that were paused at lately start in, in step order. Any other takes a replay.
+    seen: VecDeque<(u64, (Store, ComponentValues))>,
     last_step: OnceCell<LastStep>,
 }
 
@@ -88,6 +88,10 @@ impl LastStep {
 /// The highest step number that a machine has shown.
 pub fn last_step_of(machine: &Machine) -> u64 {
     machine.steps().max(machine.goal().map_or(1, |goal| goal.step))
+}
+
+fn inputs_of(machine: &Machine) -> (Store, ComponentValues) {
+    (machine.store().clone(), machine.components().clone())
 }
 
 impl Debugger {
@@ -175,10 +179,11 @@ impl Debugger {
         };
         let (mut concluded, is_interrupted) = (collector.concluded, shared.is_interrupted());
         for entry in concluded.iter_mut() {
-            self.fill_in_store(entry);
+            let components = self.fill_in_inputs(entry);
             entry.conditions.extend(self.machine().core_conditions(
                 entry.judgment.phrase(),
                 entry.judgment.start(),
+                &components,
                 progress,
             ));
         }
@@ -275,7 +280,12 @@ impl Debugger {
     /// The goal the run is paused or stopped at.
     pub fn current(&self) -> Option<TraceEntry> {
         let (machine, goal) = (self.machine(), self.machine().goal()?);
-        let judgment = Judgment::of(machine.program(), machine.phrase()?, self.store_at(goal.step), Object::Unknown);
+        let (store, components) = self.inputs_at(goal.step);
+        let judgment = Judgment::of(machine.program(), machine.phrase()?, store, Object::Unknown).with_components(
+            machine.rules().course,
+            &components,
+            None,
+        );
         Some(TraceEntry::new(goal, judgment, level_in(machine)))
     }
 
@@ -285,30 +295,38 @@ impl Debugger {
         let (mut goals, mut level) = (Abridged::default(), 0);
         for open in machine.open_goals().collect::<Vec<_>>().into_iter().rev() {
             let judgment = Judgment::of(machine.program(), open.phrase(), machine.store().clone(), Object::Unknown);
+            let judgment = judgment.with_components(machine.rules().course, machine.components(), None);
             let count = open.stage.iterations().unwrap_or(1);
             goals.push(TraceEntry { rule: open.rule, count, ..TraceEntry::new(open.goal, judgment, level) });
             level += usize::from(indents(&open));
         }
-        goals.iter_mut().for_each(|entry| self.fill_in_store(entry));
+        goals.iter_mut().for_each(|entry| drop(self.fill_in_inputs(entry)));
         goals
     }
 
-    pub fn store_at(&self, step: u64) -> Store {
+    fn inputs_at(&self, step: u64) -> (Store, ComponentValues) {
         match self.seen.binary_search_by_key(&step, |(step, _)| *step) {
             Ok(index) => self.seen[index].1.clone(),
-            Err(_) if step == self.machine().steps() + 1 => self.machine().store().clone(),
-            Err(_) => self.timeline.machine_at(step - 1).store().clone(),
+            Err(_) if step == self.machine().steps() + 1 => inputs_of(self.machine()),
+            Err(_) => inputs_of(&self.timeline.machine_at(step - 1)),
         }
     }
 
-    /// Finding a goal's store may take a replay, so it is left until an entry is sure to be shown.
-    fn fill_in_store(&self, entry: &mut TraceEntry) {
-        *entry.judgment.store_mut() = Object::Store(self.store_at(entry.goal.step));
+    /// Finding a goal's inputs may take a replay, so it is left until an entry is sure to be shown.
+    fn fill_in_inputs(&self, entry: &mut TraceEntry) -> ComponentValues {
+        let (store, components) = self.inputs_at(entry.goal.step);
+        *entry.judgment.store_mut() = Object::Store(store);
+        for (input, value) in (0..).map(Extra::Input).zip(&components.values) {
+            if entry.judgment.get(input).is_some() {
+                entry.judgment.set(input, Object::Phrase(value.clone()));
+            }
+        }
+        components
     }
 
     fn remember_store(&mut self) {
         self.forget_stores_after(self.machine().steps());
-        self.seen.push_back((self.machine().steps() + 1, self.machine().store().clone()));
+        self.seen.push_back((self.machine().steps() + 1, inputs_of(self.machine())));
         if self.seen.len() > Self::SEEN {
             self.seen.pop_front();
         }

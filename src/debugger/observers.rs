@@ -4,7 +4,7 @@ use super::trace::{Abridged, TraceEntry, level_in};
 
 use crate::base::Flow;
 use crate::machine::{Conclusion, Machine, Observer};
-use crate::notation::{Judgment, Object};
+use crate::notation::Judgment;
 use crate::syntax::{Constructor, NodeId, Sort};
 
 /// Pauses at the last of so many assignments, tests and calls.
@@ -56,8 +56,9 @@ impl ConclusionCollector {
     #[inline(never)]
     fn record(&mut self, machine: &Machine, conclusion: &Conclusion) {
         let store = machine.store().clone();
-        let result = conclusion.value.cloned().map_or_else(|| Object::Store(store.clone()), Object::Value);
-        let judgment = Judgment::of(machine.program(), conclusion.phrase(), store, result);
+        let (result, components) = (conclusion.result(machine, || store.clone()), machine.components());
+        let judgment = Judgment::of(machine.program(), conclusion.phrase(), store.clone(), result);
+        let judgment = judgment.with_components(machine.rules().course, components, Some((components, store)));
         self.concluded.push(TraceEntry {
             rule: Some(conclusion.rule),
 

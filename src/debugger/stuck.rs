@@ -30,11 +30,35 @@ pub fn explained(Inapplicable { rule, premise, obstacle }: &Inapplicable, printe
     match obstacle {
         Obstacle::OtherPhrase => format!("{id} is only for `{}`", phrase(rule.conclusion.subject()).as_str()),
         Obstacle::PassedOver => format!("{id} was not the rule that the run chose"),
+        Obstacle::OtherValue(value) => format!("{needs}, but {}", other_value(value, printer)),
+        Obstacle::Undefined(_, cause) if let Some(why) = lacking(*cause) => format!("{needs}, but {why}"),
         Obstacle::Undefined(_, Cause::Unset(variable)) => {
             format!("{needs}, but {} has no value", quote(variable.as_str()))
         }
         Obstacle::Undefined(..) => format!("{needs}, but that divides by zero"),
         Obstacle::False(values) => format!("{needs}, {}", against(values, &formula)),
+    }
+}
+
+fn other_value(value: &Term, printer: Printer) -> String {
+    let signature = &printer.notation.course.signature;
+    let verb = if signature.is_a_signal(value) || signature.normal.as_ref() == Some(value) {
+        "that ends in"
+    } else {
+        "the value there is"
+    };
+    format!("{verb} {}", printer.phrase(value, 2 * VALUE_WIDTH).quoted())
+}
+
+/// Why a condition about a rule file's own values cannot be worked out.
+fn lacking(cause: Cause) -> Option<String> {
+    match cause {
+        Cause::NoKey(Some(key)) => Some(format!("the map has no entry for {}", quote(key.as_str()))),
+        Cause::NoKey(None) => Some("the map has no such entry".into()),
+        Cause::WrongKind => Some("a value there is of another kind".into()),
+        Cause::Signal => Some("an expression there ends in a signal".into()),
+        Cause::NoRule => Some("no rule gives an expression there its value".into()),
+        _ => None,
     }
 }
 
@@ -50,6 +74,11 @@ fn against(values: &[(Term, Value)], formula: &Formula) -> String {
 
 /// Why the rule called `name` does not apply, with the goal's own phrases and stores.
 pub fn at_node(unmet: &FailedCondition, rule: &RuleSchema, name: &str, formula: &Formula) -> String {
+    let written = unmet.premise.map_or(rule.conclusion_span, |premise| rule.premises[premise].span);
+    let other = unmet.other_value.as_ref().map(|value| other_value(value, formula.printer));
+    if let Some(why) = other.or_else(|| lacking(*unmet.values.as_ref().err()?)) {
+        return format!("{name} needs `{}`, but {why}", rule.source.slice(written));
+    }
     let values = match &unmet.values {
         Ok(values) => values,
         Err(Cause::Unset(variable)) => {

@@ -137,7 +137,7 @@ impl<'a> TracePrinter<'a> {
         let has_change = before.iter().any(|(name, _)| differs(name));
         let bindings = judgment.map(|part| part.map_store(Store::bindings));
         let part = |index: usize, width: usize| {
-            let shows_change = has_change || judgment.form.get().positions[index].mode == Mode::Out;
+            let shows_change = has_change || judgment.position(index).mode == Mode::Out;
             let is_favoured = |name| if shows_change { differs(name) } else { mentioned.contains(&name) };
             self.printer
                 .object(&bindings.parts()[index], width, |store| notation.store_favouring(store, width, &is_favoured))
@@ -154,6 +154,6 @@ impl<'a> TracePrinter<'a> {
             }
             room = room.saturating_sub(parts[index].width(notation.medium));
         }
-        notation.judgment(Judgment::new(judgment.form, parts))
+        notation.judgment(judgment.with_parts(parts))
     }
 }

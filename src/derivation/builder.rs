@@ -1,6 +1,6 @@
 //! Turns the machine's events into a tree, one step at a time.
 
-use super::{Derivation, Fold, Inference, OpenReason, Owner, StoreTable, TreeError, jumps};
+use super::{Derivation, Fold, Inference, NodeComponents, OpenReason, Owner, StoreTable, TreeError, jumps};
 use crate::base::{Activity, Flow, Progress, Subtask, limits};
 use crate::debugger::{Timeline, last_step_of};
 use crate::machine::{Application, Conclusion, Goal, Machine, Observer, Write};
@@ -81,7 +81,8 @@ impl<'a> TreeBuilder<'a> {
                 break;
             }
             let index = self.nodes.len() - 1;
-            self.nodes[index].conditions = machine.core_conditions(&self.nodes[index].phrase, machine.store(), subtask);
+            self.nodes[index].conditions =
+                machine.core_conditions(&self.nodes[index].phrase, machine.store(), machine.components(), subtask);
             if self.depth.folds(level) {
                 self.nodes[index].fold = self.jump_over(&mut machine, goal, subtask);
             } else if let Some(fold) = self.jump_iterations(&mut machine, subtask) {
@@ -108,6 +109,11 @@ impl<'a> TreeBuilder<'a> {
         }
         let (phrase, store) = (machine.phrase_at(goal.node), self.stores.intern(machine.store(), owner(machine)));
         self.value_bytes += size_of::<Term>() * phrase.app_size() as usize;
+        let has_components = !machine.rules().course.signature.is_plain();
+        let components =
+            has_components.then(|| Box::new(NodeComponents { before: machine.components().clone(), after: None }));
+        self.value_bytes +=
+            if has_components { 2 * size_of::<NodeComponents>() + machine.components().footprint() / 8 } else { 0 };
         let (is_iteration, conditions, premises) = (anchor < goal.step, Vec::new(), Vec::new());
         self.nodes.push(Inference {
             goal,
@@ -116,6 +122,7 @@ impl<'a> TreeBuilder<'a> {
             store,
             rule: None,
             result: Object::Unknown,
+            components,
             conditions,
             premises,
             fold: None,
@@ -270,15 +277,14 @@ impl TreeBuilder<'_> {
             if node.goal == conclusion.goal && node.conditions.is_empty() {
                 node.conditions = conclusion.conditions(machine.program());
             }
-            node.result = match conclusion.value {
-                Some(value) => {
-                    if let Value::Number(number) = value {
-                        self.value_bytes += number.heap_bytes();
-                    }
-                    Object::Value(value.clone())
-                }
-                None => Object::Store(self.stores.intern(machine.store(), owner(machine))),
-            };
+            if let Some(Value::Number(number)) = conclusion.value {
+                self.value_bytes += number.heap_bytes();
+            }
+            node.result = conclusion.result(machine, || self.stores.intern(machine.store(), owner(machine)));
+            if let Some(components) = &mut node.components {
+                components.after =
+                    Some((machine.components().clone(), self.stores.intern(machine.store(), owner(machine))));
+            }
         }
     }
 }

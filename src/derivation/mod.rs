@@ -16,7 +16,7 @@ use crate::base::words::{count, thousands};
 use crate::base::{Advice, Diagnostic, Interrupted, Progress, Severity, limits};
 use crate::debugger::{Timeline, last_step_of};
 use crate::machine::{Fault, Goal, Machine, Repeat, Semantics};
-use crate::notation::{Judgment, Medium, Object, Printer, RuleId, SideCondition};
+use crate::notation::{ComponentValues, Judgment, Medium, Object, Printer, RuleId, SideCondition};
 use crate::syntax::{Constructor, Program, Term};
 use builder::{Depth, TreeBuilder};
 
@@ -36,6 +36,13 @@ impl Derivation {
         self.program.constructor(&node.phrase)
     }
 
+    pub fn judgment(&self, node: &Inference) -> Judgment<Object<StoreId>> {
+        let judgment = Judgment::of(&self.program, node.phrase.clone(), node.store, node.result.clone());
+        let Some(NodeComponents { before, after }) = node.components.as_deref() else { return judgment };
+        let ended = after.as_ref().filter(|_| node.result.is_known()).map(|(components, store)| (components, *store));
+        judgment.with_components(self.semantics.rules.course, before, ended)
+    }
+
     /// The name of a node's rule, if it has one yet.
     pub fn rule_name(&self, node: &Inference) -> Option<&'static str> {
         Some(self.semantics.rules.course.rule_name(node.rule?, self.constructor(node)))
@@ -45,7 +52,7 @@ impl Derivation {
     }
 }
 
-/// One node of a tree. A tree has millions, so it keeps the parts of its [judgment](Inference::judgment) unpacked.
+/// One node of a tree. A tree has millions, so it keeps the parts of its [judgment](Derivation::judgment) unpacked.
 pub struct Inference {
     pub goal: Goal,
     pub phrase: Term,
@@ -54,6 +61,8 @@ pub struct Inference {
     pub store: StoreId,
     pub rule: Option<RuleId>,
     pub result: Object<StoreId>,
+    /// It is `None` under rules whose judgments have no further parts.
+    pub components: Option<Box<NodeComponents>>,
     /// A `Term::Meta` in these is a store: 0 is the goal's, and `k` the result of premise `k`.
     pub conditions: Vec<SideCondition>,
     /// Indices into [`Derivation::nodes`].
@@ -62,9 +71,16 @@ pub struct Inference {
     pub mark: Option<OpenReason>,
 }
 
+/// The components that a goal starts with, and those and the store that it ends with.
+pub struct NodeComponents {
+    pub before: ComponentValues,
+    pub after: Option<(ComponentValues, StoreId)>,
+}
+
 impl Inference {
-    pub fn judgment(&self, program: &Program) -> Judgment<Object<StoreId>> {
-        Judgment::of(program, self.phrase.clone(), self.store, self.result.clone())
+    /// The store that it ends in. An expression has one only if expressions change the store.
+    pub fn last_store(&self) -> Option<StoreId> {
+        self.result.as_store().copied().or_else(|| Some(self.components.as_ref()?.after.as_ref()?.1))
     }
 }
 

@@ -87,7 +87,7 @@ impl StoreTable {
     pub fn has(&self, id: StoreId, name: Name) -> bool {
         match self.get(id) {
             StoreEntry::Whole(bindings) => {
-                bindings.binary_search_by_key(&name.as_str(), |(bound, _)| bound.as_str()).is_ok()
+                bindings.binary_search_by_key(&name.sort_key(), |(bound, _)| bound.sort_key()).is_ok()
             }
             &StoreEntry::Update { origin, .. } => {
                 self.first_updates.get(&(origin, name)).is_some_and(|first| first.0 <= id.0) || self.has(origin, name)
@@ -121,7 +121,7 @@ impl StoreTable {
         };
         let kept = whole.iter().filter(|(name, _)| !updates.contains_key(name)).cloned();
         let mut bindings: Bindings = kept.chain(updates.iter().map(|(&name, &value)| (name, value.clone()))).collect();
-        bindings.sort_by_cached_key(|(name, _)| name.as_str());
+        bindings.sort_by_cached_key(|(name, _)| name.sort_key());
         bindings
     }
 

@@ -7,7 +7,7 @@ use crate::base::words::{nearest, quote, thousands};
 use crate::base::{Diagnostic, Name, Severity, limits};
 use crate::notation::Value;
 use crate::rules::RuleSchema;
-use crate::syntax::{NodeId, Program, Term};
+use crate::syntax::{Constructor, Data, NodeId, Program, Sort, Term};
 
 /// A goal that a run cannot get past.
 #[derive(Clone, Debug)]
@@ -17,6 +17,8 @@ pub struct Fault {
     pub phrase: Term,
     /// Why each of its rules does not apply, if the cause is [`Cause::NoRule`].
     pub unmet: Vec<Inapplicable>,
+    /// The signal that a premise has ended in, if that is what no rule has a case for.
+    pub unhandled_signal: Option<Data>,
     /// The phrase to blame: the goal's own, or a part of its side condition.
     pub place: NodeId,
     pub cause: Cause,
@@ -31,6 +33,18 @@ pub enum Cause {
     NoRule,
     /// There is no integer left for a `read` of this variable.
     NoInput(Name),
+    /// A map lacks this key, which is a name unless it is `None`.
+    NoKey(Option<Name>),
+    /// A value is of another kind than a rule has a use for.
+    WrongKind,
+    /// An expression ends in a signal where only its value is asked for.
+    Signal,
+    /// The rules for an expression make a choice where only its value is asked for.
+    ChoiceInMeaning,
+    TooLongAMeaning,
+    TooManyRules,
+    TooLargeAValue,
+    TooManyCells,
     TooMuchOutput,
     TooLarge,
     TooManyCalls,
@@ -63,6 +77,8 @@ pub enum Obstacle {
     /// A condition is false. These are the values that it depends on, each under its term in the rule.
     False(Vec<(Term, Value)>),
     Undefined(NodeId, Cause),
+    /// This value has another shape than the rule asks for.
+    OtherValue(Term),
     /// It may apply, but the run chose another.
     PassedOver,
 }
@@ -74,9 +90,20 @@ impl Cause {
         if is_too_large { Err(Cause::TooLargeAPhrase) } else { Ok(()) }
     }
 
+    /// Why a phrase with this constructor has no plan.
+    pub fn no_plan(constructor: Constructor) -> Cause {
+        if let Constructor::Call { .. } = constructor { Cause::TooManyArguments } else { Cause::TooManyRules }
+    }
+
+    /// Whether it only says that one condition of a rule fails.
+    pub fn fails_a_condition(self) -> bool {
+        matches!(self, Cause::NoKey(_) | Cause::WrongKind)
+    }
+
     /// Whether the rules give no derivation, as opposed to natsem giving up.
     pub fn is_stuck(self) -> bool {
-        matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_))
+        matches!(self, Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_) | Cause::Signal)
+            || self.fails_a_condition()
     }
 
     /// The limit or the interrupt that a cause is if it is not stuck, and a label for its place.
@@ -94,6 +121,37 @@ impl Cause {
                 let help =
                     "check that the rules reach a base case; a last premise that gives the rule's result takes no room";
                 (format!("the open goals of written rules are limited to {goals} and {size}"), ONE_MORE, Some(help))
+            }
+            Cause::ChoiceInMeaning => {
+                let help = "a line `expressions premises` lets a run choose among the rules of an expression";
+                ("a meaning `A⟦a⟧σ` is limited to one value".to_string(), "several rules apply in this", Some(help))
+            }
+            Cause::TooLongAMeaning => {
+                let (steps, levels) = (thousands(limits::INNER_STEPS), thousands(limits::NESTED_MEANINGS));
+                (
+                    format!("a meaning `A⟦a⟧σ` is limited to {steps} steps, and to {levels} others inside it"),
+                    "this would take more",
+                    Some("check that the rules reach a base case"),
+                )
+            }
+            Cause::TooManyRules => (
+                format!(
+                    "one kind of phrase is limited to {} rules, with those that pass signals on",
+                    limits::RULES_OF_A_PHRASE
+                ),
+                "this has more",
+                None,
+            ),
+            Cause::TooLargeAValue => {
+                let (nodes, levels) = (thousands(limits::VALUE_NODES), thousands(limits::NESTING));
+                (
+                    format!("a value of a rule file's own is limited to {nodes} nodes and {levels} levels"),
+                    "the rules for this would make a larger one",
+                    None,
+                )
+            }
+            Cause::TooManyCells => {
+                (format!("a store is limited to {} variables and cells", thousands(limits::CELLS)), ONE_MORE, None)
             }
             Cause::TooManyArguments => {
                 let arguments = limits::WRITTEN_ARGUMENTS;
@@ -137,7 +195,14 @@ impl Cause {
                 let calls = thousands(limits::INNER_RUNS);
                 (format!("open calls within one small step are limited to {calls}"), ONE_MORE, BASE_CASE)
             }
-            Cause::Interrupted | Cause::Unset(_) | Cause::ZeroDivisor | Cause::NoRule | Cause::NoInput(_) => {
+            Cause::Interrupted
+            | Cause::Unset(_)
+            | Cause::ZeroDivisor
+            | Cause::NoRule
+            | Cause::NoInput(_)
+            | Cause::NoKey(_)
+            | Cause::WrongKind
+            | Cause::Signal => {
                 return (Diagnostic::new(Severity::Interrupted, "no value was found"), "this was being worked out");
             }
         };
@@ -147,7 +212,7 @@ impl Cause {
 
 impl Fault {
     pub fn new(goal: Goal, phrase: Term, place: NodeId, cause: Cause) -> Fault {
-        Fault { goal, phrase, unmet: Vec::new(), place, cause }
+        Fault { goal, phrase, unmet: Vec::new(), unhandled_signal: None, place, cause }
     }
 
     pub fn is_stuck(&self) -> bool {
@@ -166,7 +231,19 @@ impl Fault {
             Cause::ZeroDivisor => {
                 (stuck("division by zero").help("test the divisor first, with `if`"), "the divisor is 0")
             }
-            Cause::NoRule if self.unmet.is_empty() => (stuck("this statement has none"), "a run cannot get past this"),
+            Cause::NoRule if self.unmet.is_empty() => {
+                let noun =
+                    if program.constructor(&self.phrase).sort() == Sort::Statement { "statement" } else { "phrase" };
+                (stuck(&format!("this {noun} has none")), "a run cannot get past this")
+            }
+            Cause::NoRule if let Some(Data::Named(signal, _)) = self.unhandled_signal => (
+                stuck(&format!("none has a case for {}", quote(signal.as_str()))),
+                "a premise of this ends in that signal",
+            ),
+            Cause::Signal => (stuck("an expression ends in a signal where its value is needed"), "this has no value"),
+            Cause::NoKey(_) | Cause::WrongKind => {
+                (stuck("a value is not of the kind that a rule needs"), "at this goal")
+            }
             Cause::NoRule if let [Inapplicable { rule, obstacle: Obstacle::False(_), .. }] = &self.unmet[..] => {
                 (stuck(&format!("the condition of {} is false", quote(rule.id.id()))), "at this goal")
             }

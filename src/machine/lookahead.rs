@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::frame::core_rule;
-use super::{Application, Branch, Choices, Control, Goal, Machine, Observer, Store, TrialGoal};
+use super::{Application, Branch, Choices, Conclusion, Control, Goal, Machine, Observer, Store, TrialGoal};
 use crate::base::{Flow, Fuel, Progress};
-use crate::notation::{ConditionPlace, RuleId, SideCondition, Value};
+use crate::notation::{ComponentValues, ConditionPlace, RuleId, SideCondition, Value};
 use crate::rules::{RuleSchema, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Schematic, Sort, Term};
 
@@ -34,6 +34,18 @@ impl Observer for FirstRule {
         self.0 = self.0.or(application.rule().filter(|_| goal.step == 1));
         Flow::pause_if(self.0.is_some())
     }
+
+    fn concluded(&mut self, _: &Machine, conclusion: &Conclusion) -> Flow {
+        self.0 = self.0.or((conclusion.goal.step == 1).then_some(conclusion.rule));
+        Flow::pause_if(self.0.is_some())
+    }
+
+    fn arrived(&mut self, machine: &Machine, _: NodeId) -> Flow {
+        // The goal of a core rule is at its last premise.
+        let outermost = (machine.depth() == 1).then(|| machine.open_goals().next()).flatten();
+        self.0 = self.0.or(outermost.filter(|open| open.application.is_none()).and_then(|open| open.rule));
+        Flow::pause_if(self.0.is_some())
+    }
 }
 
 impl Machine {
@@ -46,7 +58,7 @@ impl Machine {
                 .plan(constructor)
                 .map_or(Lookahead::NoRule, |plan| Lookahead::Rule(plan.compiled_rules[0].rule.id));
         }
-        if self.is_interpreted(node) {
+        if self.is_interpreted(node) || self.may_signal(node) || self.has_effects_in(node) {
             let mut ahead = Machine {
                 control: Control::At(node),
                 built_phrase: self.built_phrase.clone(),
@@ -74,16 +86,23 @@ impl Machine {
         rule.map_or(Lookahead::NoRule, Lookahead::Rule)
     }
 
+    /// Whether the value of a guard may be another than its meaning, since expressions change the store.
+    fn has_effects_in(&self, node: NodeId) -> bool {
+        self.rules().course.signature.expressions_change_store
+            && core_rule(&self.program[node], self.options.short_circuits, None).is_none()
+    }
+
     fn is_in_expression(&self) -> bool {
-        self.phrase().is_some_and(|phrase| self.program.constructor(&phrase).sort() != Sort::Statement)
+        self.phrase().is_some_and(|phrase| self.program.constructor(&phrase).sort().is_expression())
     }
 
     /// A preview of each rule for the next goal, or of only the `wanted` one.
     pub fn previews(&self, wanted: Option<RuleId>, progress: &mut dyn Progress) -> Option<Vec<Preview>> {
         let phrase = self.phrase()?;
         let plan = self.semantics.rules.plan(self.program.constructor(&phrase))?;
-        let origin = self.next_goal()?.node;
-        let goal = TrialGoal { machine: self, plan: &plan, phrase: &phrase, store: self.store(), origin };
+        let (origin, inputs) = (self.next_goal()?.node, self.components.known());
+        let goal =
+            TrialGoal { machine: self, plan: &plan, phrase: &phrase, store: self.store(), inputs: &inputs, origin };
         let rules =
             plan.compiled_rules.iter().filter(|compiled| wanted.is_none_or(|wanted| compiled.rule.id == wanted));
         let previews = rules.map(|compiled| {
@@ -106,7 +125,13 @@ impl Machine {
     }
 
     /// The side conditions of a core statement that has begun in `store`.
-    pub fn core_conditions(&self, phrase: &Term, store: &Store, progress: &mut dyn Progress) -> Vec<SideCondition> {
+    pub fn core_conditions(
+        &self,
+        phrase: &Term,
+        store: &Store,
+        components: &ComponentValues,
+        progress: &mut dyn Progress,
+    ) -> Vec<SideCondition> {
         let &Term::Source(node) = phrase else { return Vec::new() };
         let constructor = self.program[node].constructor();
         if self.options.derives_expressions
@@ -118,7 +143,8 @@ impl Machine {
         // It has begun, so any unset variable in it was read as zero.
         let semantics = self.semantics.with_unset(Unset::Zero);
         let condition = |expression: NodeId| {
-            let machine = Machine::new(self.program.clone(), semantics.clone(), store.clone());
+            let machine = Machine::new(self.program.clone(), semantics.clone(), store.clone())
+                .with_components(components.clone());
             let (sort, value) = (self.program[expression].sort(), machine.evaluate(expression, progress).value.ok()?);
             let meaning = Term::schematic(Schematic::Meaning(sort), [expression.into(), Term::Meta(0)]);
             let place = if sort == Sort::Truth { ConditionPlace::Beside } else { ConditionPlace::InStore };
@@ -126,7 +152,7 @@ impl Machine {
         };
         self.program[node]
             .children()
-            .filter(|&child| self.program[child].sort() != Sort::Statement)
+            .filter(|&child| self.program[child].sort().is_expression())
             .map_while(condition)
             .collect()
     }

@@ -2,7 +2,7 @@
 
 use super::{Application, Goal, Machine};
 use crate::base::{Flow, Int, Name};
-use crate::notation::{ConditionPlace, RuleId, SideCondition, Value};
+use crate::notation::{ConditionPlace, Object, RuleId, SideCondition, Value};
 use crate::syntax::{NodeId, Program, Term};
 
 /// A goal has concluded. A statement's result is the machine's store.
@@ -26,6 +26,17 @@ impl Conclusion<'_> {
     }
     pub fn phrase(&self) -> Term {
         self.application.map_or(Term::Source(self.goal.node), |application| application.phrase().clone())
+    }
+
+    /// Its value, its signal in place of a value, or else the machine's store as `store` keeps it.
+    pub fn result<S>(&self, machine: &Machine, store: impl FnOnce() -> S) -> Object<S> {
+        match (self.value, &machine.components().signal) {
+            (Some(value), _) => Object::Value(value.clone()),
+            (None, Some(signal)) if machine.program().constructor(&self.phrase()).sort().is_expression() => {
+                Object::Phrase(signal.clone())
+            }
+            (None, _) => Object::Store(store()),
+        }
     }
 
     /// The rule's side conditions, but for those of a core statement, which are known when it begins.

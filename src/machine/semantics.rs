@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::ValueRange;
 use crate::base::Name;
 use crate::rules::{Numbers, RuleSet, Rules, SemanticsOptions, Unset};
 
@@ -13,11 +14,13 @@ pub struct Semantics {
     pub numbers: Option<Numbers>,
     /// The name of an unknown store that the initial one updates. No other variable then reads as 0.
     pub base: Option<Name>,
+    /// The integers that a search tries for `any n`, if the user has chosen them.
+    pub range: Option<ValueRange>,
 }
 
 impl Default for Semantics {
     fn default() -> Semantics {
-        Semantics { rules: Rules::of(RuleSet::default()), unset: None, numbers: None, base: None }
+        Semantics { rules: Rules::of(RuleSet::default()), unset: None, numbers: None, base: None, range: None }
     }
 }
 
@@ -28,6 +31,10 @@ impl Semantics {
 
     pub fn numbers(&self) -> Numbers {
         self.numbers.unwrap_or(self.rules.options.numbers)
+    }
+
+    pub fn range(&self) -> ValueRange {
+        self.range.unwrap_or(ValueRange::default_for(self.numbers()))
     }
 
     pub fn options(&self) -> SemanticsOptions {

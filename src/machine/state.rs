@@ -15,7 +15,7 @@ use super::stack::Stack;
 use super::tape::Io;
 use super::{Application, Cause, Fault, Frame, Goal, OpenGoal, Scope, Semantics, Stage, Store};
 use crate::base::Name;
-use crate::notation::{Medium, Notation, Printer, RuleId, Value};
+use crate::notation::{ComponentValues, Ending, Medium, Notation, Printer, RuleId, Value};
 use crate::rules::{Rules, SemanticsOptions, Unset};
 use crate::syntax::{Constructor, Node, NodeId, Program, Term};
 
@@ -47,7 +47,13 @@ pub struct Machine {
     pub(super) scopes: Stack<Scope>,
     /// The store. It is boxed, so that a call and its return each move one word.
     pub store: Box<Store>,
+    /// The contexts and the states, and the signal while it is passed on.
+    pub(super) components: ComponentValues,
     pub(super) io: Io,
+    /// How many meanings are being worked out around this machine.
+    pub(super) nesting: u32,
+    /// Whether it has taken some integer for `any n`.
+    pub(super) has_chosen_integer: bool,
     pub(super) steps: u64,
     /// The time that large integers have taken, in steps.
     pub(super) extra_effort: u64,
@@ -63,8 +69,14 @@ pub struct Machine {
 }
 
 impl Machine {
-    pub fn new(program: Arc<Program>, semantics: Semantics, store: Store) -> Machine {
+    pub fn new(program: Arc<Program>, mut semantics: Semantics, store: Store) -> Machine {
+        if program.has_productions() {
+            semantics.rules = semantics.rules.for_program(&program);
+        }
         Machine {
+            components: semantics.rules.course.signature.first_values(),
+            nesting: 0,
+            has_chosen_integer: false,
             control: Control::At(program.root),
             program,
             options: semantics.options(),
@@ -95,7 +107,31 @@ impl Machine {
 
     /// A machine at the start of the same program, which reads `store` as this one reads its own.
     pub(super) fn restarted_in(&self, store: &Store) -> Machine {
-        Machine::new(self.program.clone(), self.semantics.with_unset(self.unset()), store.clone())
+        let fresh = Machine::new(self.program.clone(), self.semantics.with_unset(self.unset()), store.clone());
+        Machine {
+            components: ComponentValues { values: self.components.values.clone(), signal: None },
+            nesting: self.nesting,
+            ..fresh
+        }
+    }
+
+    /// Gives a machine at its start other values for its components.
+    pub fn with_components(self, components: ComponentValues) -> Machine {
+        Machine { components, ..self }
+    }
+
+    pub fn components(&self) -> &ComponentValues {
+        &self.components
+    }
+
+    /// The signal and the states at this point.
+    pub fn ending(&self) -> Ending {
+        Ending::of(&self.components, &self.program, self.rules().course)
+    }
+
+    /// Whether some `any n` has had its integer, so that no search can try all paths.
+    pub fn has_chosen_integer(&self) -> bool {
+        self.has_chosen_integer
     }
 
     /// Replaces the store at the current goal.
@@ -227,11 +263,33 @@ impl Machine {
             let rule = match (stage, application) {
                 (_, Some(application)) => application.rule(),
                 (Stage::LastPremise(rule), _) => Some(rule),
+                // A signal may yet end the goal by another rule.
+                (
+                    Stage::SeqFirst { .. }
+                    | Stage::LoopBody
+                    | Stage::FirstValue
+                    | Stage::SecondValue
+                    | Stage::Argument { .. },
+                    _,
+                ) if self.may_signal(goal.node) => None,
                 (Stage::LoopBody | Stage::Iterations { .. }, _) => Some(RuleId::WhileTrue),
                 _ => core_rule(&self.program[goal.node], self.options.short_circuits, None),
             };
             OpenGoal { goal, stage, rule, application }
         })
+    }
+
+    /// False only if no part of this phrase can end in a signal.
+    pub(super) fn may_signal(&self, node: NodeId) -> bool {
+        const MOST_NODES: usize = 200;
+        let (signature, replaced) = (&self.rules().course.signature, self.options.replaced);
+        let may_be_interpreted = |(index, id): (usize, NodeId)| {
+            let constructor = self.program[id].constructor();
+            index == MOST_NODES
+                || matches!(constructor, Constructor::Production(_) | Constructor::Call { .. })
+                || replaced.contains(constructor)
+        };
+        !signature.signals.is_empty() && self.program.phrase(node).enumerate().any(may_be_interpreted)
     }
 
     pub fn depth(&self) -> usize {
@@ -286,6 +344,6 @@ impl Machine {
         let applications = self.applications.unshared(&other.applications);
         let applications: usize =
             applications.map(|application| size_of::<Application>() + application.slots.bytes).sum();
-        size_of::<Machine>() + frames + scopes + applications + self.store.footprint()
+        size_of::<Machine>() + frames + scopes + applications + self.store.footprint() + self.components.footprint()
     }
 }

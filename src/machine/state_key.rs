@@ -21,8 +21,9 @@ enum KeyPart {
         node: NodeId,
         block: u32,
         candidates: u64,
+        rank: u64,
     },
-    /// The next slot of an application. The bindings of a store follow it.
+    /// The next component, or the next slot of an application. The bindings of a store follow it.
     Slot(Option<Term>),
 }
 
@@ -37,6 +38,7 @@ impl Machine {
         let mut calls = self.open_calls;
         let mut parts: Vec<KeyPart> = self.goal().map(|goal| KeyPart::Inside(goal.node)).into_iter().collect();
         parts.extend(bindings(&self.store, unset_at(calls)));
+        parts.extend(self.components.terms().map(|term| KeyPart::Slot(Some(term.clone()))));
         if self.io.read > 0 || !self.output().is_empty() {
             parts.push(KeyPart::Io(self.io.read, self.output().clone()));
         }
@@ -54,6 +56,8 @@ impl Machine {
                 }
             }
         }
+        // Only the rules of a file let an expression make a choice, while the operands before it wait.
+        parts.extend(self.operands.iter().map(|operand| KeyPart::Slot(Some(operand.clone().into()))));
         for open in self.open_goals().take(if self.applications.len() == 0 { 0 } else { usize::MAX }) {
             match (open.stage, open.application) {
                 (Stage::Applying, Some(application)) => {
@@ -61,6 +65,15 @@ impl Machine {
                 }
                 // So that it is known which call each application belongs to.
                 (Stage::CallBody, _) => parts.push(KeyPart::Inside(open.goal.node)),
+                // A phrase that is kept in a value can be run from anywhere, so the frames no longer follow from it.
+                (
+                    Stage::SeqFirst { .. }
+                    | Stage::LoopBody
+                    | Stage::FirstValue
+                    | Stage::SecondValue
+                    | Stage::Argument { .. },
+                    _,
+                ) if !self.components.values.is_empty() => parts.push(KeyPart::Inside(open.goal.node)),
                 _ => {}
             }
         }
@@ -70,7 +83,8 @@ impl Machine {
 
 impl Application {
     fn parts(&self, node: NodeId, unset: Unset) -> Vec<KeyPart> {
-        let mut parts = vec![KeyPart::Applying { node, block: self.block as u32, candidates: self.candidates }];
+        let mut parts =
+            vec![KeyPart::Applying { node, block: self.block as u32, candidates: self.candidates, rank: self.rank }];
         for datum in &self.slots.data {
             parts.push(KeyPart::Slot(if let Datum::Term(term) = datum { Some(term.clone()) } else { None }));
             if let Datum::Store(store) = datum {

@@ -153,7 +153,7 @@ impl Store {
 
     pub fn bindings(&self) -> Bindings {
         let mut bindings: Bindings = self.iter().map(|(name, value)| (name, value.clone())).collect();
-        bindings.sort_by_cached_key(|(name, _)| name.as_str());
+        bindings.sort_by_cached_key(|(name, _)| name.sort_key());
         bindings
     }
 
@@ -212,7 +212,7 @@ impl Store {
 
 /// Sorts names as they are shown, and drops those that come twice.
 pub fn sort_by_name(names: &mut Vec<Name>) {
-    names.sort_by_cached_key(|name| name.as_str());
+    names.sort_by_cached_key(|name| name.sort_key());
     names.dedup();
 }
 

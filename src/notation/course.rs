@@ -1,16 +1,16 @@
 //! How a course writes its judgments, its phrases and the names of its rules.
 
 use super::parse::unicode_arrow;
-use super::{FormId, RuleId};
+use super::{ComponentKind, ComponentValues, Extra, Extras, FormId, Judgment, Object, PositionSort, RuleId, Signature};
 use crate::base::interned::Interner;
-use crate::base::{ArithOp, RelOp};
-use crate::syntax::{Closers, Constructor, LogicOp, Sort, TokenKind};
+use crate::syntax::{Closers, Constructor, OPERATORS, Sort, TokenKind};
 
 /// A piece of a judgment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum TemplatePiece {
     Symbols(&'static str),
-    /// The phrase, the store and the result are 0, 1 and 2. What is raised after a step's arrow is 3.
+    /// The phrase, the store and the result are 0, 1 and 2. The further positions that a big step shows come next, and
+    /// for a small step what is raised after its arrow.
     Hole(usize),
 }
 
@@ -33,12 +33,25 @@ pub struct StepNotation {
     pub expressions_step_alone: bool,
     /// A sequence ends in `skip` with a store, and not in a store alone.
     pub is_skip_final: bool,
+    /// The other phrases that are ends, each with the places of the parts that must be values.
+    pub final_phrases: Vec<(Constructor, Vec<usize>)>,
+}
+
+/// How a course writes the big steps of one sort.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct JudgmentNotation {
+    pub sort: Sort,
+    pub template: Vec<TemplatePiece>,
+    /// The further positions that the template has holes for, in the order of those.
+    pub placed: Vec<Extra>,
+    /// The letter for its phrase, if the course has given one.
+    pub letter: Option<char>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Course {
-    /// The template of each sort's big step, and the letter for its phrase if the course has given one.
-    pub judgments: [(Vec<TemplatePiece>, Option<char>); 3],
+    pub judgments: Vec<JudgmentNotation>,
+    pub signature: Signature,
     pub steps: StepNotation,
     /// The letter for a store.
     pub store: &'static str,
@@ -61,9 +74,52 @@ impl Course {
         COURSES.get(Box::new(self))
     }
 
+    /// The judgment of a sort. A declared sort that is only matched has none.
+    pub fn judgment(&self, sort: Sort) -> Option<&JudgmentNotation> {
+        self.judgments.iter().find(|judgment| judgment.sort == sort)
+    }
+
+    /// Drops what only big steps have. A small step ends in a phrase where a big one has a signal, and always in a store.
+    pub fn keep_only_components(&mut self) {
+        let signature = &mut self.signature;
+        (signature.normal, signature.signals, signature.expressions_change_store) = (None, Vec::new(), false);
+        self.judgments.iter_mut().for_each(|judgment| judgment.placed.retain(|extra| extra.component().is_some()));
+    }
+
+    /// The further positions of a sort's big step, shown or not.
+    #[inline]
+    pub fn extras(&self, sort: Sort) -> Extras {
+        let signature = &self.signature;
+        if signature.is_plain() {
+            return Extras::default();
+        }
+        let threaded = signature.declared().flat_map(|(index, component)| {
+            let is_state = component.kind == ComponentKind::State;
+            [
+                (!is_state || !sort.is_expression()).then_some(Extra::Input(index)),
+                (is_state && !sort.is_expression()).then_some(Extra::Output(index)),
+            ]
+        });
+        let signal = (signature.normal.is_some() && !sort.is_expression()).then_some(Extra::Signal);
+        let store = (signature.expressions_change_store && sort.is_expression()).then_some(Extra::Store);
+        let placed = self.judgment(sort).into_iter().flat_map(|judgment| judgment.placed.iter().copied());
+        threaded.chain([signal, store]).flatten().chain(placed).collect()
+    }
+
+    /// Whether a big step of this sort shows the part with this index. The normal signal need not be written.
+    pub fn shows<T>(&self, judgment: &Judgment<T>, index: usize) -> bool {
+        let Some(notation) = self.judgment(judgment.form.sort()) else { return true };
+        match judgment.position(index).sort {
+            PositionSort::Extra(extra) => extra == Extra::Signal || notation.placed.contains(&extra),
+            _ => notation.template.contains(&TemplatePiece::Hole(index)),
+        }
+    }
+
     pub fn template(&self, key: TemplateKey) -> &[TemplatePiece] {
         match key {
-            TemplateKey::Judgment(FormId::BigStep(sort)) => &self.judgments[sort as usize].0,
+            TemplateKey::Judgment(FormId::BigStep(sort)) => {
+                self.judgment(sort).map_or(&[], |judgment| &judgment.template)
+            }
             TemplateKey::Judgment(FormId::SmallStep(_) | FormId::StepToStore) => &self.steps.step,
             TemplateKey::Configuration => &self.steps.configuration,
             TemplateKey::Arrow => &self.steps.arrow,
@@ -78,18 +134,36 @@ impl Course {
         symbols.any(|text| text.contains(['→', '⟶', '⇒', '⟹', '-', '=']) && unicode_arrow(text) == arrow)
     }
 
-    /// The big step of any statement, as the course writes it.
-    pub fn example(&self) -> String {
-        let piece = |piece: &TemplatePiece| match *piece {
-            TemplatePiece::Symbols(symbols) => symbols.to_string(),
-            TemplatePiece::Hole(0) => "S".to_string(),
-            TemplatePiece::Hole(hole) => self.store.to_string() + &"'".repeat(hole - 1),
+    /// The big step of any phrase of a sort, as the course writes it.
+    pub fn example(&self, sort: Sort) -> String {
+        let Some(judgment) = self.judgment(sort) else { return String::new() };
+        let piece = |piece: &TemplatePiece| match (*piece, sort) {
+            (TemplatePiece::Symbols(symbols), _) => symbols.to_string(),
+            (TemplatePiece::Hole(0), Sort::Statement) => "S".into(),
+            (TemplatePiece::Hole(0), Sort::Number) => "a".into(),
+            (TemplatePiece::Hole(0), Sort::Truth) => "b".into(),
+            (TemplatePiece::Hole(0), Sort::Declared(letter)) => letter.to_string(),
+            (TemplatePiece::Hole(2), Sort::Number) => "n".into(),
+            (TemplatePiece::Hole(2), Sort::Truth) => "t".into(),
+            (TemplatePiece::Hole(hole @ (1 | 2)), _) => self.store.to_string() + &"'".repeat(hole - 1),
+            (TemplatePiece::Hole(hole), _) => self.letter_of(judgment.placed[hole - 3]),
         };
-        self.template(TemplateKey::Judgment(FormId::BigStep(Sort::Statement))).iter().map(piece).collect()
+        judgment.template.iter().map(piece).collect()
+    }
+
+    /// The usual name of the part at a further position.
+    pub fn letter_of(&self, extra: Extra) -> String {
+        let component = |index: u8| self.signature.components[usize::from(index)].name;
+        match extra {
+            Extra::Signal => self.signature.signal_letters.first().map(ToString::to_string).unwrap_or_default(),
+            Extra::Store => format!("{}'", self.store),
+            Extra::Input(index) => component(index).to_string(),
+            Extra::Output(index) => format!("{}'", component(index)),
+        }
     }
 
     pub fn letter(&self, sort: Sort) -> Option<char> {
-        self.judgments[sort as usize].1
+        self.judgment(sort)?.letter
     }
 
     /// The name of `rule` as applied to a phrase with this constructor.
@@ -122,18 +196,27 @@ impl Course {
     }
 }
 
-pub const OPERATORS: [(Constructor, TokenKind); 13] = [
-    (Constructor::Arith(ArithOp::Add), TokenKind::Plus),
-    (Constructor::Arith(ArithOp::Sub), TokenKind::Minus),
-    (Constructor::Arith(ArithOp::Mul), TokenKind::Times),
-    (Constructor::Arith(ArithOp::Div), TokenKind::Divide),
-    (Constructor::Arith(ArithOp::Rem), TokenKind::Remainder),
-    (Constructor::Rel(RelOp::Eq), TokenKind::Equals),
-    (Constructor::Rel(RelOp::Ne), TokenKind::NotEqual),
-    (Constructor::Rel(RelOp::Lt), TokenKind::Less),
-    (Constructor::Rel(RelOp::Le), TokenKind::LessEqual),
-    (Constructor::Rel(RelOp::Gt), TokenKind::Greater),
-    (Constructor::Rel(RelOp::Ge), TokenKind::GreaterEqual),
-    (Constructor::Logic(LogicOp::And), TokenKind::And),
-    (Constructor::Logic(LogicOp::Or), TokenKind::Or),
-];
+impl<S> Judgment<Object<S>> {
+    /// Adds the further positions that `course` has for its sort. Until it has `ended`, its outputs are unknown.
+    pub fn with_components(
+        mut self,
+        course: &Course,
+        before: &ComponentValues,
+        ended: Option<(&ComponentValues, S)>,
+    ) -> Self {
+        let (after, mut store) = ended.unzip();
+        for extra in course.extras(self.form.sort()).iter() {
+            let term = match extra {
+                Extra::Input(index) => before.values.get(usize::from(index)),
+                Extra::Output(index) => after.and_then(|after| after.values.get(usize::from(index))),
+                Extra::Signal => after.and_then(|after| after.signal.as_ref().or(course.signature.normal.as_ref())),
+                Extra::Store => {
+                    self.set(extra, store.take().map_or(Object::Unknown, Object::Store));
+                    continue;
+                }
+            };
+            self.set(extra, term.cloned().map_or(Object::Unknown, Object::Phrase));
+        }
+        self
+    }
+}

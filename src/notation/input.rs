@@ -8,7 +8,7 @@ use super::parse::{
     ConfigurationShape, Expecting, Grammar, JudgmentSyntax, NameKind, StoreSyntax, TokenRun, has_store_only_symbol,
 };
 use crate::base::words::quote;
-use crate::base::{Diagnostic, Severity, Source, Span};
+use crate::base::{Diagnostic, Name, Severity, Source, Span};
 use crate::syntax::{
     self, Comments, Dialect, Embedding, EntryShape, Errors, GivenStore, LexerState, ParseContext, Parsed, Templates,
     TokenKind,
@@ -165,6 +165,13 @@ pub fn store_in_entry(source: &Arc<Source>, context: &ParseContext) -> Option<Re
     let grammar = Grammar::new(text, comments, &context.dialect.templates, &arena);
     let store = grammar.given_store(&grammar.written_out_store(tokens)?).map_err(|error| error.within(source));
     (store.is_ok() || has_store_only_symbol(grammar.written(tokens))).then_some(store)
+}
+
+/// A variable or a cell on its own, as a command names it.
+pub fn parse_location(text: &str) -> Option<Name> {
+    let (arena, templates) = (Bump::new(), Templates::default());
+    let grammar = Grammar::new(text, Comments::RuleFile, &templates, &arena);
+    grammar.location(grammar.tokens(Span::new(0..text.len()))).ok()
 }
 
 /// A store on its own, as an option or an argument gives it. It needs no brackets: `x=7, y=-2`.

@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::Value;
+use super::{Extra, Extras, Value};
 use crate::syntax::{Program, Sort, Term};
 
 /// Whether a position is given with the goal, or found by its derivation.
@@ -23,6 +23,8 @@ pub enum PositionSort {
     Store,
     /// The value of an expression of this sort.
     Value(Sort),
+    /// A position that a rule file adds.
+    Extra(Extra),
 }
 
 /// One position of a form.
@@ -43,6 +45,9 @@ pub struct JudgmentForm {
     pub subject: usize,
 }
 
+/// The index of the first output, in every form.
+const RESULT: usize = 2;
+
 /// The name of a [`JudgmentForm`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum FormId {
@@ -54,10 +59,11 @@ pub enum FormId {
     StepToStore,
 }
 
-/// A form, with a part for each of its positions.
+/// A form, with a part for each of its positions, and then for each further one that it has.
 #[derive(Clone, Debug)]
 pub struct Judgment<T> {
     pub form: FormId,
+    extras: Extras,
     parts: SmallVec<[T; 3]>,
 }
 
@@ -67,6 +73,7 @@ pub enum Object<S> {
     /// It is not known yet, and is written `?`.
     #[default]
     Unknown,
+    /// A phrase, or a value of a rule file's own, which is a term too.
     Phrase(Term),
     Store(S),
     Value(Value),
@@ -90,7 +97,7 @@ impl FormId {
     #[inline]
     pub fn get(self) -> JudgmentForm {
         use PositionSort::{Store, Value};
-        use Sort::{Number, Statement, Truth};
+        use Sort::{Declared, Number, Statement, Truth};
         const STORE: Position = Position { name: "store", sort: Store, mode: Mode::In };
         const fn phrase(sort: Sort) -> Position {
             Position { name: "phrase", sort: PositionSort::Phrase(sort), mode: Mode::In }
@@ -104,10 +111,15 @@ impl FormId {
         let positions: &[Position] = match self {
             FormId::BigStep(Number) => &const { [phrase(Number), STORE, result(Value(Number))] },
             FormId::BigStep(Truth) => &const { [phrase(Truth), STORE, result(Value(Truth))] },
-            FormId::BigStep(Statement) | FormId::StepToStore => &const { [phrase(Statement), STORE, result(Store)] },
+            // The subject's sort is the form's own, which a constant cannot name.
+            FormId::BigStep(Statement | Declared(_)) | FormId::StepToStore => {
+                &const { [phrase(Statement), STORE, result(Store)] }
+            }
             FormId::SmallStep(Number) => &const { [phrase(Number), STORE, result(Store), next(Number)] },
             FormId::SmallStep(Truth) => &const { [phrase(Truth), STORE, result(Store), next(Truth)] },
-            FormId::SmallStep(Statement) => &const { [phrase(Statement), STORE, result(Store), next(Statement)] },
+            FormId::SmallStep(Statement | Declared(_)) => {
+                &const { [phrase(Statement), STORE, result(Store), next(Statement)] }
+            }
         };
         JudgmentForm { positions, subject: 0 }
     }
@@ -134,11 +146,45 @@ impl<T> Judgment<T> {
     pub fn new(form: FormId, parts: impl IntoIterator<Item = T>) -> Judgment<T> {
         let parts = SmallVec::from_iter(parts);
         debug_assert_eq!(parts.len(), form.get().positions.len());
-        Judgment { form, parts }
+        Judgment { form, extras: Extras::default(), parts }
+    }
+
+    /// Adds a further position, or replaces its part.
+    pub fn set(&mut self, extra: Extra, part: T) {
+        let place = self.form.get().positions.len() + self.extras.place_of(extra);
+        if self.extras.contains(extra) {
+            self.parts[place] = part
+        } else {
+            self.parts.insert(place, part)
+        }
+        self.extras = self.extras.with(extra);
+    }
+
+    pub fn get(&self, extra: Extra) -> Option<&T> {
+        self.extras.contains(extra).then(|| &self.parts[self.form.get().positions.len() + self.extras.place_of(extra)])
+    }
+
+    /// The further positions that it has, with their parts.
+    pub fn extras(&self) -> impl Iterator<Item = (Extra, &T)> {
+        self.extras.iter().zip(&self.parts[self.form.get().positions.len()..])
+    }
+
+    /// The position of the part with this index.
+    pub fn position(&self, index: usize) -> Position {
+        let positions = self.form.get().positions;
+        positions.get(index).copied().unwrap_or_else(|| {
+            let extra = self.extras.iter().nth(index - positions.len()).expect("each part has a position");
+            Position { name: "", sort: PositionSort::Extra(extra), mode: extra.mode() }
+        })
+    }
+
+    /// A judgment with the same positions, and these parts.
+    pub fn with_parts<U>(&self, parts: impl IntoIterator<Item = U>) -> Judgment<U> {
+        Judgment { form: self.form, extras: self.extras, parts: parts.into_iter().collect() }
     }
 
     pub fn big_step(sort: Sort, phrase: T, store: T, result: T) -> Judgment<T> {
-        Judgment { form: FormId::BigStep(sort), parts: [phrase, store, result].into() }
+        Judgment { form: FormId::BigStep(sort), extras: Extras::default(), parts: [phrase, store, result].into() }
     }
 
     /// A step to the phrase `next` or, without one, to a final store.
@@ -151,14 +197,13 @@ impl<T> Judgment<T> {
         &self.parts
     }
 
-    /// Gives up the parts, each with its position.
-    pub fn into_parts(self) -> impl Iterator<Item = (Position, T)> {
-        self.form.get().positions.iter().copied().zip(self.parts)
+    pub fn into_parts(self) -> impl Iterator<Item = T> {
+        self.parts.into_iter()
     }
 
     /// Each part with its position.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (Position, &T)> {
-        self.form.get().positions.iter().copied().zip(&self.parts)
+        self.parts.iter().enumerate().map(|(index, part)| (self.position(index), part))
     }
 
     /// The inputs or the outputs.
@@ -167,17 +212,17 @@ impl<T> Judgment<T> {
     }
 
     pub fn map<'a, U>(&'a self, convert: impl FnMut(&'a T) -> U) -> Judgment<U> {
-        Judgment::new(self.form, self.parts.iter().map(convert))
+        self.with_parts(self.parts.iter().map(convert))
     }
 
-    /// Pairs the parts of two judgments of one form.
+    /// Pairs the parts of two judgments with the same positions.
     pub fn zip<'a, U>(&'a self, other: &'a Judgment<U>) -> Judgment<(&'a T, &'a U)> {
-        Judgment::new(self.form, self.parts.iter().zip(&other.parts))
+        self.with_parts(self.parts.iter().zip(&other.parts))
     }
 
     /// The same as [`Judgment::map`], for a conversion that depends on the position.
     pub fn map_at<U>(&self, mut convert: impl FnMut(Position, &T) -> U) -> Judgment<U> {
-        Judgment::new(self.form, self.iter().map(|(position, part)| convert(position, part)))
+        self.with_parts(self.iter().map(|(position, part)| convert(position, part)))
     }
 
     /// The phrase that it is about.
@@ -196,7 +241,11 @@ impl<T> Judgment<T> {
 
     /// The store or the value that it ends in.
     pub fn result(&self) -> &T {
-        self.parts_in(Mode::Out).next().expect("every form has an output")
+        &self.parts[RESULT]
+    }
+
+    pub fn result_mut(&mut self) -> &mut T {
+        &mut self.parts[RESULT]
     }
 
     /// The phrase that a small step leads to.
@@ -248,5 +297,11 @@ impl<S> Object<S> {
             Object::Store(store) => Object::Store(convert(store)),
             Object::Value(value) => Object::Value(value.clone()),
         }
+    }
+}
+
+impl Extra {
+    pub fn mode(self) -> Mode {
+        if let Extra::Input(_) = self { Mode::In } else { Mode::Out }
     }
 }

@@ -36,6 +36,8 @@ pub enum RuleId {
     Written(Name),
 }
 
+const ABRUPT: &str = "-abrupt";
+
 impl RuleId {
     /// The ids are part of the JSON format.
     const IDS: [(RuleId, &str); 27] = [
@@ -73,6 +75,16 @@ impl RuleId {
             .iter()
             .find(|(_, other)| *other == id)
             .map_or_else(|| RuleId::Written(Name::new(id)), |&(rule, _)| rule)
+    }
+
+    /// The id of this rule where it passes on a signal, and leaves its later premises out.
+    pub fn abrupt(self) -> RuleId {
+        RuleId::Written(Name::new(&format!("{}{ABRUPT}", self.id())))
+    }
+
+    /// The rule whose [abrupt](RuleId::abrupt) id this has the look of.
+    pub fn without_abrupt(self) -> Option<RuleId> {
+        self.id().strip_suffix(ABRUPT).map(RuleId::named)
     }
 
     pub fn id(self) -> &'static str {

@@ -10,6 +10,7 @@ use crate::syntax::{Production, Sort, Symbol};
 
 /// The size of an exercise's derivation.
 const NODES: std::ops::RangeInclusive<u64> = 5..=25;
+const DEEPEST: usize = 3;
 const TRIES: usize = 2_000;
 const VARIABLES: [&str; 2] = ["x", "y"];
 
@@ -68,8 +69,35 @@ impl ProgramGenerator {
         }
     }
 
+    /// A statement with a production of the rule set's own in it.
     fn production(&mut self) -> String {
-        self.pick(&self.productions.clone()).written(|hole| match hole {
+        let choices = Vec::from_iter(
+            self.productions.iter().copied().filter(|production| !matches!(production.sort(), Sort::Declared(_))),
+        );
+        if choices.is_empty() {
+            return self.branching();
+        }
+        let production = self.pick(&choices);
+        let phrase = self.phrase(production, DEEPEST);
+        match production.sort() {
+            Sort::Number => format!("{} := {phrase}", self.pick(&VARIABLES)),
+            Sort::Truth => format!("if {phrase} then {} else {} fi", self.assignment(), self.assignment()),
+            _ => phrase,
+        }
+    }
+
+    /// A phrase of a production. Its parts of declared sorts nest at most `depth` deep.
+    fn phrase(&mut self, production: Production, depth: usize) -> String {
+        production.written(|hole| match hole {
+            Symbol::Phrase(sort @ Sort::Declared(_)) => {
+                let alternatives =
+                    Vec::from_iter(self.productions.iter().copied().filter(|other| other.sort() == sort));
+                let alternative = (depth > 0 && !alternatives.is_empty()).then(|| self.pick(&alternatives));
+                alternative
+                    .filter(|other| !other.symbols().is_empty())
+                    .map(|other| self.phrase(other, depth - 1))
+                    .unwrap_or_default()
+            }
             Symbol::Phrase(Sort::Statement) => self.assignment(),
             Symbol::Phrase(Sort::Truth) => self.condition(),
             Symbol::Phrase(Sort::Number) => self.operand(),

@@ -128,7 +128,10 @@ impl Practice {
                     Constructor::Production(_) => *constructor == program.constructor(&node.phrase),
                     _ => constructor.sort() == program.constructor(&node.phrase).sort(),
                 };
-                let schemas = rules.schemas().into_iter().filter(|rule| rule.constructors().iter().any(is_in_question));
+                let schemas = rules
+                    .with_abrupt_schemas()
+                    .into_iter()
+                    .filter(|rule| rule.constructors().iter().any(is_in_question));
                 let mut names: Vec<_> = schemas.flat_map(|rule| rules.course.rule_names(rule.id)).collect();
                 names.dedup();
                 names
@@ -240,16 +243,28 @@ impl Practice {
 
     fn why_not(&self, node: usize, plan: &Plan, compiled: &CompiledRule, progress: &mut dyn Progress) -> WrongAnswer {
         let (machine, Derivation { nodes, stores, .. }) = (self.machine_at(node), &*self.tree);
-        let results = nodes[node].premises.iter().filter_map(|&premise| nodes[premise].result.as_store());
-        let mut results = results.map(|&id| Object::Store(stores.bindings(id).into_iter().collect()));
+        let premises = nodes[node].premises.iter().map(|&premise| self.tree.judgment(&nodes[premise]));
+        // A rule that has no form with side conditions takes the results of its expressions too.
+        let mut premises = premises.filter(|judgment| compiled.lookahead.is_none() || judgment.form.gives_a_store());
+        let worked_out = |part: &Object<_>| part.map_store(|&id| stores.bindings(id).into_iter().collect());
         let (phrase, origin) = (&nodes[node].phrase, nodes[node].goal.node);
-        let goal = TrialGoal { machine: &machine, plan, phrase, store: machine.store(), origin };
+        let goal = TrialGoal {
+            machine: &machine,
+            plan,
+            phrase,
+            store: machine.store(),
+            inputs: &machine.components().known(),
+            origin,
+        };
         let mut trial = goal.trial(compiled.with_side_conditions());
         loop {
             let unmet = trial.check_all(progress).map(|failure| trial.failed_condition(failure));
             let has_premise = trial.block().result().is_some();
             if has_premise {
-                trial.give(results.next());
+                let premise = premises.next();
+                let extra =
+                    |extra| premise.as_ref().and_then(|premise| premise.get(extra)).map_or(Object::Unknown, worked_out);
+                trial.give(premise.as_ref().map(|premise| worked_out(premise.result())), extra);
             }
             if unmet.is_some() || !has_premise {
                 let unmet = unmet.map(|unmet| FailedCondition { is_about_a_node: false, ..unmet });
@@ -335,7 +350,13 @@ fn questions(tree: &Derivation) -> Vec<Question> {
             (Question::Rule(index), _) => {
                 pending.push(Question::Result(index));
                 pending.extend(node.premises.iter().rev().map(|&premise| Question::Rule(premise)));
-                compiled_rules.len() > 1
+                compiled_rules.iter().any(|other| Some(other.rule.id) != node.rule && other.rule.passes_on.is_none())
+            }
+            // The rule says which signal an expression ends in, and a declared sort may have no store to ask for.
+            (Question::Result(_), _)
+                if node.result.as_phrase().is_some() || !tree.semantics.rules.course.shows(&tree.judgment(node), 2) =>
+            {
+                false
             }
             (Question::Result(_), Some(compiled)) => {
                 let is_of_premise = |slot| compiled.premise_giving(slot).is_some();

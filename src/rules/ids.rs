@@ -85,26 +85,53 @@ impl StepKind {
 }
 
 /// A built-in file that goes on top of any course.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Addition {
     /// The statements that every rule set has.
     Common,
     ForInclusive,
     ForExclusive,
+    Break,
+    Exceptions,
+    Arrays,
+    Increments,
+    Havoc,
+    ScopeDynamic,
+    ScopeMixed,
+    ScopeStatic,
 }
 
+/// Each addition with its id and its text, in the order of the variants.
+const ADDITIONS: [(Addition, &str, &str); 11] = [
+    (Addition::Common, "common", include_str!("builtin/common.rules")),
+    (Addition::ForInclusive, "for-inclusive", include_str!("builtin/for-inclusive.rules")),
+    (Addition::ForExclusive, "for-exclusive", include_str!("builtin/for-exclusive.rules")),
+    (Addition::Break, "break", include_str!("builtin/break.rules")),
+    (Addition::Exceptions, "exceptions", include_str!("builtin/exceptions.rules")),
+    (Addition::Arrays, "arrays", include_str!("builtin/arrays.rules")),
+    (Addition::Increments, "increments", include_str!("builtin/increments.rules")),
+    (Addition::Havoc, "havoc", include_str!("builtin/havoc.rules")),
+    (Addition::ScopeDynamic, "scope-dynamic", include_str!("builtin/scope-dynamic.rules")),
+    (Addition::ScopeMixed, "scope-mixed", include_str!("builtin/scope-mixed.rules")),
+    (Addition::ScopeStatic, "scope-static", include_str!("builtin/scope-static.rules")),
+];
+
 impl Addition {
-    pub const ALL: [Addition; 3] = [Addition::Common, Addition::ForInclusive, Addition::ForExclusive];
+    /// The additions that have one common meaning, so that a program which needs one gets it unasked.
+    pub const AUTOMATIC: [Addition; 5] =
+        [Addition::Break, Addition::Exceptions, Addition::Arrays, Addition::Increments, Addition::Havoc];
+    /// Each of these takes the place of the others.
+    pub(super) const SCOPES: [Addition; 3] = [Addition::ScopeDynamic, Addition::ScopeMixed, Addition::ScopeStatic];
+
+    pub fn all() -> impl Iterator<Item = Addition> {
+        ADDITIONS.iter().map(|&(addition, ..)| addition)
+    }
 
     pub fn id(self) -> &'static str {
-        ["common", "for-inclusive", "for-exclusive"][self as usize]
+        ADDITIONS[self as usize].1
     }
 
     pub(super) fn text(self) -> &'static str {
-        [
-            include_str!("builtin/common.rules"),
-            include_str!("builtin/for-inclusive.rules"),
-            include_str!("builtin/for-exclusive.rules"),
-        ][self as usize]
+        ADDITIONS[self as usize].2
     }
 }

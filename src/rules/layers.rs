@@ -28,6 +28,18 @@ impl Layer {
         if let LayerOrigin::Course(course) = self.origin { Some(course) } else { None }
     }
 
+    /// The addition that it is, if a copy of its lines in another file would not mean the same.
+    pub fn named_addition(&self) -> Option<Addition> {
+        let is_named = |addition| Addition::AUTOMATIC.contains(&addition) || Addition::SCOPES.contains(&addition);
+        if let LayerOrigin::Addition(addition) = self.origin
+            && is_named(addition)
+        {
+            Some(addition)
+        } else {
+            None
+        }
+    }
+
     /// The same layer with its small-step part.
     pub fn whole(&self) -> Layer {
         match self.origin {
@@ -48,7 +60,7 @@ impl Layer {
         Layer { file: Arc::new(file), origin }
     }
 
-    fn of(addition: Addition) -> Layer {
+    pub fn of(addition: Addition) -> Layer {
         Layer::built_in(LayerOrigin::Addition(addition), addition.id(), addition.text())
     }
 }
@@ -69,7 +81,24 @@ pub fn layers(requests: &[RuleRequest], named_by: NamedBy, read: RuleFileReader)
             RuleRequest::File(path) => stack.add(path, named_by, &|error| error)?,
         }
     }
-    Ok(stack.layers)
+    Ok(with_additions(stack.layers, &[]))
+}
+
+/// Puts the automatic additions right on the course, and `more` with them. So a later file may use their signals, and
+/// its forms take the place of theirs.
+pub fn with_additions(mut layers: Vec<Layer>, more: &[Addition]) -> Vec<Layer> {
+    let taken = Addition::AUTOMATIC.map(|addition| {
+        let place = layers.iter().position(|layer| layer.origin == LayerOrigin::Addition(addition));
+        place.map(|place| layers.remove(place)).or_else(|| more.contains(&addition).then(|| Layer::of(addition)))
+    });
+    let course = layers.iter().rposition(|layer| layer.course().is_some()).unwrap_or(0);
+    let scope = layers[..course].iter().position(
+        |layer| matches!(layer.origin, LayerOrigin::Addition(addition) if Addition::SCOPES.contains(&addition)),
+    );
+    let scope = scope.map(|place| layers.remove(place));
+    let above = course + usize::from(scope.is_none());
+    layers.splice(above..above, taken.into_iter().flatten().chain(scope));
+    layers
 }
 
 /// The layers of a course: those that it is based on, and its own.
@@ -124,7 +153,7 @@ impl Layers<'_> {
             let error = Diagnostic::error(format!("{} is not a rule file", source.name));
             refuse(error.help("if it is meant for one, choose it yourself as the rule set, to see what is wrong in it"))
         };
-        let file = read_file(&source, named_by).map_err(|errors| errors.unwrap_or_else(no_rule_file))?;
+        let mut file = read_file(&source, named_by).map_err(|errors| errors.unwrap_or_else(no_rule_file))?;
         self.open.push(source.clone());
         for line in file.lines.iter().filter(|line| line.keyword == Directive::BasedOn) {
             let placed = |error: Diagnostic| error.at(line.argument, "named here").within(&source);
@@ -140,13 +169,16 @@ impl Layers<'_> {
             }
         }
         self.open.pop();
+        self.layers.iter().for_each(|below| file.letters.inherit_sorts(&below.file.letters));
         self.layers.push(Layer { file: Arc::new(file), origin: LayerOrigin::User });
         Ok(())
     }
 
     fn add_built_in(&mut self, addition: Addition) {
         if addition != Addition::Common {
-            self.layers.retain(|layer| layer.origin != LayerOrigin::Addition(addition));
+            let gives_way =
+                |other| other == addition || [other, addition].iter().all(|scope| Addition::SCOPES.contains(scope));
+            self.layers.retain(|layer| !matches!(layer.origin, LayerOrigin::Addition(other) if gives_way(other)));
             self.layers.push(Layer::of(addition));
         }
     }

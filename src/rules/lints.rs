@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
+use crate::syntax::Constructor;
 use super::{Category, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
 use crate::base::words::quote;
-use crate::syntax::{Sort, Term};
+use crate::syntax::Term;
 
 const MOST_WARNINGS: usize = 20;
 
@@ -23,11 +24,15 @@ impl Rules {
 
     /// The first rule for an expression, where no statement ever asks for one.
     fn unused_expression_rule(&self) -> Option<Diagnostic> {
-        let rule = self.user_schemas().find(|rule| rule.conclusion.form.sort() != Sort::Statement)?;
+        // The meaning of a new expression follows its big-step rules.
+let is_a_meaning = |rule: &RuleSchema| {
+self.step_kind == StepKind::Big && matches!(rule.constructors()[..], [Constructor::Production(_)])
+};
+let rule = self.user_schemas().find(|rule| rule.conclusion.form.sort().is_expression() && !is_a_meaning(rule))?;
         let steps_an_expression = |rule: &&Arc<RuleSchema>| {
             let mut forms = rule.premises.iter().filter_map(|premise| Some(premise.kind.as_judgment()?.form));
-            rule.conclusion.form.sort() == Sort::Statement
-                && forms.any(|form| form.sort() != Sort::Statement && form.is_small_step())
+            !rule.conclusion.form.sort().is_expression()
+                && forms.any(|form| form.sort().is_expression() && form.is_small_step())
         };
         let (why, advice) = match self.step_kind {
             StepKind::Big if !self.options.derives_expressions => {

@@ -18,5 +18,5 @@ mod text;
 pub use ids::{Addition, RuleSet, StepKind};
 pub use options::{Constructors, Division, Numbers, SemanticsOptions, Unset};
 pub use request::{NamedBy, RuleFileReader, RuleRequest};
-pub use schema::{Category, Metavariable, PremiseKind, RuleSchema};
+pub use schema::{Category, Metavariable, Premise, PremiseKind, RuleSchema};
 pub use set::Rules;

@@ -93,7 +93,9 @@ impl Constructors {
             Constructor::Local => 6,
             Constructor::Call { .. } => 7,
             Constructor::Choice => 8,
-            Constructor::Production(_) | Constructor::Schematic(_) | Constructor::Atom => return self,
+            Constructor::Production(_) | Constructor::Data(_) | Constructor::Schematic(_) | Constructor::Atom => {
+                return self;
+            }
         };
         Constructors(self.0 | 1 << bit)
     }

@@ -34,7 +34,7 @@ impl RuleRequest {
     /// The courses and the additions, each with its name.
     pub fn built_in() -> impl Iterator<Item = (&'static str, RuleRequest)> {
         let courses = RuleSet::ALL.map(|course| (course.id(), RuleRequest::Course(course)));
-        courses.into_iter().chain(Addition::ALL.map(|addition| (addition.id(), RuleRequest::Addition(addition))))
+        courses.into_iter().chain(Addition::all().map(|addition| (addition.id(), RuleRequest::Addition(addition))))
     }
 
     fn by_name(name: &str) -> Option<RuleRequest> {

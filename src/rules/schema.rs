@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::base::{ArithOp, RelOp, Source, Span};
-use crate::notation::{ConditionPlace, Judgment, Mode, RuleId, SideCondition};
-use crate::syntax::{Constructor, Effect, LogicOp, Parts, Schematic, Sort, Term};
+use crate::notation::{ConditionPlace, Extra, Judgment, RuleId, SideCondition};
+use crate::syntax::{Constructor, Data, Effect, LogicOp, Parts, Schematic, Sort, Term};
 
 /// An inference rule.
 #[derive(Clone, Debug)]
@@ -20,6 +20,10 @@ pub struct RuleSchema {
     pub declared: Parts,
     /// The premises that are judgments, in the order of their derivation.
     pub order: Vec<usize>,
+    /// The signals that its own file declares.
+    pub own_signals: Vec<Data>,
+    /// If natsem has made this rule to pass signals on: the premise that ends in one of them, and which they are.
+    pub passes_on: Option<(usize, Vec<Data>)>,
     pub source: Arc<Source>,
     pub name_span: Span,
     pub span: Span,
@@ -44,6 +48,15 @@ pub enum Category {
     /// An integer or a truth value. In a phrase it stands for its numeral.
     Value,
     Store,
+    /// A value of any kind, which the rule only passes around or takes apart.
+    Data,
+}
+
+impl Metavariable {
+    /// The sort of the value that it stands for, where only its letter can tell.
+    pub fn value_sort(&self) -> Sort {
+        if self.name.starts_with(['t', 'β']) { Sort::Truth } else { Sort::Number }
+    }
 }
 
 /// A list in a rule for calls. `aᵢ` stands for each value argument, and `zⱼ` for each variable argument.
@@ -71,11 +84,39 @@ pub enum PremiseKind {
 pub enum ConditionEffect<'a> {
     Tests,
     Defines(u32, &'a Term),
+    /// The value is known, and the pattern takes it apart.
+    Matches {
+        value: &'a Term,
+        pattern: &'a Term,
+    },
+    /// `any n`.
+    Chooses(u32),
+}
+
+/// Whether each name in a term that is not yet known can be read off a value.
+fn is_a_pattern(term: &Term, is_bound: &dyn Fn(u32) -> bool) -> bool {
+    match term.as_app().map(|app| (app.constructor, &app.parts[..])) {
+        None | Some((Constructor::Schematic(Schematic::StoreAsMap), [Term::Meta(_)])) => true,
+        Some((Constructor::Data(Data::Named(..) | Data::Tuple(_)), parts)) => {
+            parts.iter().all(|part| is_a_pattern(part, is_bound))
+        }
+        Some(_) => term.metavariables().all(is_bound),
+    }
 }
 
 /// What a condition does; `None` while it waits for a name.
 pub fn effect_of(condition: &Term, is_bound: impl Fn(u32) -> bool) -> Option<ConditionEffect<'_>> {
     let is_ready = |term: &Term| term.metavariables().all(&is_bound);
+    if let Some([left, right]) = condition.parts_of(Constructor::Schematic(Schematic::Equal)) {
+        let mut readings = [(left, right), (right, left)].into_iter();
+        let (value, pattern) = readings.find(|(value, pattern)| is_ready(value) && is_a_pattern(pattern, &is_bound))?;
+        return Some(ConditionEffect::Matches { value, pattern });
+    }
+    if let Some(&[Term::Meta(name)]) = condition.parts_of(Constructor::Schematic(Schematic::Any))
+        && !is_bound(name)
+    {
+        return Some(ConditionEffect::Chooses(name));
+    }
     let equated = [Constructor::Rel(RelOp::Eq), Constructor::Schematic(Schematic::Same)]
         .map(|constructor| condition.parts_of(constructor));
     match equated.into_iter().flatten().next() {
@@ -101,9 +142,15 @@ impl Judgment<Term> {
         }
     }
 
+    /// The condition that `found` is its part at a further position.
+    pub fn has_at(&self, extra: Extra, found: Term) -> Option<Term> {
+        let relation = if extra == Extra::Store { Schematic::Same } else { Schematic::Equal };
+        Some(Term::schematic(relation, [found, self.get(extra)?.clone()]))
+    }
+
     /// The meaning `A⟦a⟧σ` that stands for the judgment of an expression.
     pub fn meaning(&self) -> Term {
-        Term::schematic(Schematic::Meaning(self.form.sort()), self.parts_in(Mode::In).cloned())
+        Term::schematic(Schematic::Meaning(self.form.sort()), [self.subject().clone(), self.store().clone()])
     }
 }
 
@@ -130,6 +177,22 @@ impl PremiseKind {
 impl RuleSchema {
     pub fn category(&self, metavariable: u32) -> Category {
         self.metavariables[metavariable as usize].category
+    }
+
+    /// The premises that are judgments, and the conclusion.
+    pub fn judgments(&self) -> impl Iterator<Item = &Judgment<Term>> {
+        self.premises.iter().filter_map(|premise| premise.kind.as_judgment()).chain([&self.conclusion])
+    }
+
+    /// Whether a judgment of an expression has a signal in place of its value.
+    pub fn gives_a_signal(&self, judgment: &Judgment<Term>) -> bool {
+        !judgment.form.gives_a_store()
+            && match judgment.result() {
+                &Term::Meta(name) => {
+                    self.metavariables.get(name as usize).is_some_and(|name| name.category == Category::Data)
+                }
+                result => result.as_data().is_some(),
+            }
     }
 
     /// Every term of the rule, with its parts.
@@ -168,8 +231,13 @@ impl RuleSchema {
     /// The premise as a side condition; `None` if it is a node of the tree.
     /// Where expressions are conditions, nothing but a judgment stands over a bar.
     pub fn as_condition(&self, index: usize, derives_expressions: bool) -> Option<SideCondition> {
+        // A new expression has no meaning but by its rules, so those are followed like a statement's.
+        let is_new = matches!(self.conclusion.subject().as_app(), Some(app) if matches!(app.constructor, Constructor::Production(_)));
+        let derives_expressions = derives_expressions || (is_new && !self.conclusion.form.gives_a_store());
         let is_node = |premise: &Premise| {
-            premise.kind.as_judgment().is_some_and(|judgment| derives_expressions || judgment.form.gives_a_store())
+            premise.kind.as_judgment().is_some_and(|judgment| {
+                derives_expressions || judgment.form.gives_a_store() || self.gives_a_signal(judgment)
+            })
         };
         let premise = Some(&self.premises[index]).filter(|premise| !is_node(premise))?;
         let term = match &premise.kind {

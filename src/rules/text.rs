@@ -6,7 +6,7 @@ use super::parse::Directive;
 use super::{RuleRequest, RuleSchema, Rules};
 use crate::base::Name;
 use crate::notation::{Medium, Notation, Printer};
-use crate::syntax::{ParseContext, Program};
+use crate::syntax::{Constructor, ParseContext, Program, Schematic, Term};
 
 impl RuleSchema {
     /// The rule as it stands in its file.
@@ -18,7 +18,34 @@ impl RuleSchema {
 impl Rules {
     /// What a text is parsed with under these rules, where the store has `variables`.
     pub fn parse_context(&self, variables: Vec<Name>) -> ParseContext {
-        ParseContext { variables, dialect: self.dialect.clone(), ..ParseContext::default() }
+        let extender = self.extender.clone();
+        let extend = Arc::new(move |text: &str| Some(extender.for_text(text)?.dialect.clone()));
+        ParseContext { variables, dialect: self.dialect.clone(), extend: Some(extend), ..ParseContext::default() }
+    }
+
+    /// The variables of a program that the rules take for arrays.
+    pub fn arrays_in(&self, program: &Program) -> Vec<Name> {
+        let is_an_array = |constructor, place: usize| {
+            self.schemas_for(constructor).any(|schema| {
+                let part = schema.conclusion.subject().as_app().and_then(|app| app.parts.get(place));
+                schema.subterms().any(|term| {
+                    term.parts_of(Constructor::Schematic(Schematic::Cell)).is_some_and(|cell| Some(&cell[0]) == part)
+                })
+            })
+        };
+        let places = program
+            .productions()
+            .map(Constructor::Production)
+            .flat_map(|constructor| (0..constructor.arity()).map(move |place| (constructor, place)));
+        let places = Vec::from_iter(places.filter(|&(constructor, place)| is_an_array(constructor, place)));
+        let arrays =
+            program.ids().flat_map(|id| {
+                let places = places.iter().filter(move |(constructor, _)| program[id].constructor() == *constructor);
+                places.filter_map(move |&(_, place)| {
+                    if let Term::Name(name) = program.parts(&id.into())[place] { Some(name) } else { None }
+                })
+            });
+        arrays.collect()
     }
 
     pub fn notation(&self, medium: Medium) -> Notation {
@@ -37,7 +64,9 @@ impl Rules {
         }
         let steps = Some(self.small_steps().added_text()).filter(|steps| !steps.trim().is_empty());
         let steps = steps.map(|steps| format!("\nsmall-step\n{steps}")).unwrap_or_default();
-        let text = format!("based on {}\n{}{steps}", self.base(), self.added_text());
+        let additions = self.layers.iter().filter_map(|loaded| loaded.layer.named_addition());
+        let additions: String = additions.map(|addition| format!(" {}", addition.id())).collect();
+        let text = format!("based on {}{additions}\n{}{steps}", self.base(), self.added_text());
         text.split_inclusive('\n')
             .fold(String::new(), |text, line| if line == "\n" && text.ends_with("\n\n") { text } else { text + line })
             .trim_end()
@@ -50,8 +79,12 @@ impl Rules {
         let held: Vec<&Arc<RuleSchema>> = self.listed();
         let last_course = self.layers.iter().rposition(|loaded| loaded.layer.course().is_some()).unwrap_or(0);
         let mut text = String::new();
-        for (index, loaded) in
-            self.layers.iter().enumerate().skip(1).filter(|(_, loaded)| loaded.layer.course().is_none())
+        for (index, loaded) in self
+            .layers
+            .iter()
+            .enumerate()
+            .skip(1)
+            .filter(|(_, loaded)| loaded.layer.course().is_none() && loaded.layer.named_addition().is_none())
         {
             let (file, later) = (&loaded.layer.file, &self.layers[index + 1..]);
             let is_replaced =
@@ -64,14 +97,21 @@ impl Rules {
             for line in file.lines.iter().filter(|line| line.step_kind == self.step_kind) {
                 let first_word = file.slice(line.argument).split_whitespace().next().unwrap_or_default();
                 let holds = match line.keyword {
-                    Directive::BasedOn | Directive::SmallStep => false,
+                    Directive::BasedOn | Directive::SmallStep | Directive::With => false,
                     Directive::Syntax | Directive::Auxiliary => {
-                        let production = super::parse::production_in(file, line.argument);
-                        production_holds = production.is_ok_and(|(production, _)| !is_replaced(production));
+                        let (sort, alternatives) = super::parse::alternatives_in(file, line.argument);
+                        let mut productions =
+                            alternatives.into_iter().flat_map(|text| super::parse::production_in(file, sort, text));
+                        production_holds = productions.any(|(production, _)| !is_replaced(production));
                         production_holds
                     }
                     Directive::Means => production_holds,
-                    Directive::Spelling | Directive::Comment => true,
+                    Directive::Spelling
+                    | Directive::Comment
+                    | Directive::Signal
+                    | Directive::Values
+                    | Directive::Context
+                    | Directive::State => true,
                     Directive::Name => !is_redefined(first_word) && self.find(first_word).is_ok(),
                     _ => index > last_course,
                 };

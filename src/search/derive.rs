@@ -106,7 +106,7 @@ fn search_beside(mut path: PreferredPath, subtask: &mut Subtask) -> Verdict {
             choices: behaviour.outcomes.swap_remove(0).choices,
             exhausted: false,
         },
-        None if behaviour.complete => {
+        None if behaviour.is_exhaustive() => {
             no_derivation(path.start, behaviour.explained(path.start), path.ending.map(|ending| (ending, path.machine)))
         }
         None => finish_alone(path, subtask),

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::collections::{HashMap, HashSet};
+use std::hash::Hash;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
@@ -9,6 +10,7 @@ use super::explorer::{Behaviour, FinalStore, MOST_BYTES};
 use super::testing::{Runner, TestReport, TestResult, TestSetup, test_stores};
 use crate::base::{Int, Name, Progress};
 use crate::machine::{Bindings, Output, Semantics, Store, sort_by_name};
+use crate::notation::Ending;
 use crate::rules::Unset;
 use crate::syntax::{Effect, Program};
 
@@ -31,21 +33,29 @@ impl Difference {
 
 /// The part of a behaviour that a comparison needs.
 struct Outcomes {
-    outcomes: Vec<(Bindings, Output)>,
+    outcomes: Vec<(Bindings, Ending, Output)>,
     complete: bool,
+    /// Whether it has tried only some integers for `any n`.
+    is_sampled: bool,
     effort: u64,
 }
 
 impl Outcomes {
-    fn of(Behaviour { outcomes, complete, effort, .. }: Behaviour) -> Outcomes {
-        let outcomes = outcomes.into_iter().map(|FinalStore { store, output, .. }| (store, output)).collect();
-        Outcomes { outcomes, complete, effort }
+    fn of(Behaviour { outcomes, complete, any_range, effort, .. }: Behaviour) -> Outcomes {
+        let outcomes =
+            outcomes.into_iter().map(|FinalStore { store, ending, output, .. }| (store, ending, output)).collect();
+        Outcomes { outcomes, complete, is_sampled: any_range.is_some(), effort }
     }
 
     fn bytes(&self) -> usize {
         const OVERHEAD: usize = 400;
         let values = |store: &Bindings| store.iter().map(|(_, value)| 64 + value.heap_bytes()).sum::<usize>();
-        OVERHEAD + self.outcomes.iter().map(|(store, output)| values(store) + output.bytes()).sum::<usize>()
+        OVERHEAD
+            + self
+                .outcomes
+                .iter()
+                .map(|(store, ending, output)| values(store) + ending.bytes() + output.bytes())
+                .sum::<usize>()
     }
 }
 
@@ -69,7 +79,8 @@ impl Reference {
 
     /// A reference that keeps its results, for comparisons that all have these semantics and the same input.
     pub fn shared(program: Arc<Program>, semantics: &Semantics) -> Reference {
-        let sees_whole_store = semantics.rules.files().next().is_some() || program.has_effect(Effect::PrintStore);
+        let sees_whole_store =
+            semantics.rules.for_program(&program).is_extended() || program.has_effect(Effect::PrintStore);
         let names = (!sees_whole_store).then(|| program.free_names());
         Reference { names, known: Some(Mutex::default()), ..Reference::new(program) }
     }
@@ -100,27 +111,38 @@ impl Reference {
     }
 }
 
+/// What is compared of each outcome: the variables `on` or else all and the states, the signal, and the output.
+fn seen<'a>(
+    side: &'a Outcomes,
+    untouched: &'a [(Name, Int)],
+    on: Option<&[Name]>,
+    unset: Unset,
+) -> Vec<impl Eq + Hash + use<'a>> {
+    let counts = |(name, value): &&(Name, Int)| {
+        on.is_none_or(|on| on.iter().any(|&compared| name.is_part_of(compared)))
+            && (unset == Unset::Error || *value != Int::ZERO)
+    };
+    let seen = side.outcomes.iter().map(|(store, ending, output)| {
+        let mut bindings: Vec<&(Name, Int)> = store.iter().chain(untouched).filter(counts).collect();
+        bindings.sort_unstable_by_key(|(name, _)| name.serial());
+        (bindings, &ending.signal, on.is_none().then_some(&ending.states), output)
+    });
+    seen.collect()
+}
+
 /// A side, and the index of an outcome of it that the other side lacks in the variables `on`, or in any.
 fn witness(sides: [(&Outcomes, &[(Name, Int)]); 2], on: Option<&[Name]>, unset: Unset) -> Option<(usize, usize)> {
-    let counts = |(name, value): &&(Name, Int)| {
-        on.is_none_or(|on| on.contains(name)) && (unset == Unset::Error || *value != Int::ZERO)
-    };
-    let seen = sides.map(|(results, untouched)| {
-        let seen = results.outcomes.iter().map(|(store, output)| {
-            let mut bindings: Vec<&(Name, Int)> = store.iter().chain(untouched).filter(counts).collect();
-            bindings.sort_unstable_by_key(|(name, _)| name.serial());
-            (bindings, output)
-        });
-        seen.collect::<Vec<_>>()
-    });
+    let seen = sides.map(|(side, untouched)| seen(side, untouched, on, unset));
     if seen[0] == seen[1] {
         return None;
     }
     // An outcome is only known to be missing from a search that is complete.
-    [(0, 1), (1, 0)].into_iter().filter(|&(_, other)| sides[other].0.complete).find_map(|(side, other)| {
-        let theirs: HashSet<_> = seen[other].iter().collect();
-        Some((side, seen[side].iter().position(|outcome| !theirs.contains(outcome))?))
-    })
+    [(0, 1), (1, 0)].into_iter().filter(|&(_, other)| sides[other].0.complete && !sides[other].0.is_sampled).find_map(
+        |(side, other)| {
+            let theirs: HashSet<_> = seen[other].iter().collect();
+            Some((side, seen[side].iter().position(|outcome| !theirs.contains(outcome))?))
+        },
+    )
 }
 
 pub fn equivalence(
@@ -146,7 +168,16 @@ pub fn equivalence(
             return TestResult::Fails(Difference { sides, witness: found, agreed: is_agreed.then_some(shared) });
         }
         let is_behind = |side: &Outcomes, other: &Outcomes| !side.complete && !other.outcomes.is_empty();
-        if is_behind(first, second) || is_behind(second, first) {
+        // Where only some integers were tried, an outcome that one side lacks may come from another.
+        let has_more = || {
+            let [first, second] =
+                results.map(|(side, untouched)| HashSet::<_>::from_iter(seen(side, untouched, on, unset)));
+            first != second
+        };
+        if is_behind(first, second)
+            || is_behind(second, first)
+            || ((first.is_sampled || second.is_sampled) && has_more())
+        {
             TestResult::NoResult
         } else if first.complete && second.complete {
             if first.outcomes.is_empty() { TestResult::Vacuous } else { TestResult::Holds }

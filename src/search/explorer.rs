@@ -7,7 +7,8 @@ use std::collections::VecDeque;
 use super::graph::{Edge, FailedPath, FailureCause, Graph};
 use crate::base::limits::MIB;
 use crate::base::{Activity, Flow, Progress, Subtask};
-use crate::machine::{Bindings, Cause, Choices, Machine, Output, Proofs, RepeatWatch, SLICE, StateKey};
+use crate::machine::{Bindings, Cause, Choices, Machine, Output, Proofs, RepeatWatch, SLICE, StateKey, ValueRange};
+use crate::notation::Ending;
 
 pub const MOST_BYTES: usize = 256 * MIB;
 /// How long one path may keep the others waiting.
@@ -46,6 +47,7 @@ impl StepLimits {
 /// One outcome, with the choices that reach it.
 pub struct FinalStore {
     pub store: Bindings,
+    pub ending: Ending,
     pub output: Output,
     pub choices: Choices,
 }
@@ -57,6 +59,8 @@ pub struct Behaviour {
     pub outcomes: Vec<FinalStore>,
     /// Whether every path was followed to its end or to a proof that it has none.
     pub complete: bool,
+    /// The integers that were tried for `any n`, if some path has met that. The paths of all others were not followed.
+    pub any_range: Option<ValueRange>,
     pub interrupted: bool,
     /// Whether some path is stuck only because it wants more input.
     pub lacks_input: bool,
@@ -67,6 +71,11 @@ pub struct Behaviour {
 }
 
 impl Behaviour {
+    /// Whether it has every outcome that there is.
+    pub fn is_exhaustive(&self) -> bool {
+        self.complete && self.any_range.is_none()
+    }
+
     /// Adds the bounds of a runaway, which are worth finding only if they are shown.
     pub fn explained(mut self, start: &Machine) -> Behaviour {
         if let Some(FailedPath { cause: FailureCause::Repeats(repeat), choices }) = &mut self.diverges
@@ -86,8 +95,8 @@ impl Behaviour {
     pub fn sorted_outcomes(&self) -> Vec<&FinalStore> {
         let mut sorted: Vec<&FinalStore> = self.outcomes.iter().collect();
         sorted.sort_by_cached_key(|outcome| {
-            let bindings: Vec<_> = outcome.store.iter().map(|(name, value)| (name.as_str(), value.clone())).collect();
-            (bindings, outcome.output.lines_after(0).join("\n"))
+            let bindings: Vec<_> = outcome.store.iter().map(|(name, value)| (name.sort_key(), value.clone())).collect();
+            (bindings, outcome.ending.clone(), outcome.output.lines_after(0).join("\n"))
         });
         sorted
     }
@@ -115,7 +124,7 @@ pub struct Explorer {
     step_limits: StepLimits,
     order: Order,
     tasks: VecDeque<Task>,
-    graph: Graph<StateKey, (Bindings, Output)>,
+    graph: Graph<StateKey, (Bindings, Ending, Output)>,
     /// The machine that found the first outcome.
     pub first_done: Option<Machine>,
     found: Behaviour,
@@ -182,6 +191,9 @@ impl Explorer {
         self.found.effort += task.machine.effort() - effort;
         self.bytes += task.machine.output().bytes() - printed;
         let machine = &task.machine;
+        if machine.has_chosen_integer() {
+            self.found.any_range = Some(machine.semantics().range());
+        }
         if let Some(repeat) = task.watch.take(machine) {
             if self.found.diverges.is_none() {
                 let choices = self.graph.choices(task.edge);
@@ -231,11 +243,13 @@ impl Explorer {
     }
 
     fn record_outcome(&mut self, task: &Task) {
-        let (store, output) = (task.machine.store(), task.machine.output().clone());
-        if let Some(choices) = self.graph.end(task.edge, (store.canonical(task.machine.unset()), output.clone())) {
+        let (store, ending, output) = (task.machine.store(), task.machine.ending(), task.machine.output().clone());
+        if let Some(choices) =
+            self.graph.end(task.edge, (store.canonical(task.machine.unset()), ending.clone(), output.clone()))
+        {
             // Long lists of choices count for more than they take here, since they are printed too.
-            self.bytes += store.footprint() + output.bytes() + 32 * choices.len() as usize;
-            self.found.outcomes.push(FinalStore { store: store.bindings(), output, choices });
+            self.bytes += store.footprint() + 2 * ending.bytes() + output.bytes() + 32 * choices.len() as usize;
+            self.found.outcomes.push(FinalStore { store: store.bindings(), ending, output, choices });
             self.first_done.get_or_insert_with(|| task.machine.clone());
         }
     }

@@ -14,7 +14,7 @@ pub use derive::{RunEnd, Verdict, derive, derive_timeline};
 pub use equivalence::{Difference, Reference, equivalence};
 pub use explorer::{Behaviour, FinalStore, StepLimits, explore};
 pub use graph::{FailedPath, FailureCause};
-pub use store_space::{StoreSpace, ValueRange};
+pub use store_space::StoreSpace;
 pub use testing::{Doubt, Tally, TestReport, TestSetup};
 pub use triple::{Violation, triple};
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::explorer::{Behaviour, StepLimits, explore};
-use super::store_space::{Ranks, StoreSpace, ValueRange};
+use super::store_space::{Ranks, StoreSpace};
 use crate::base::{Activity, Flow, Progress, Subtask};
-use crate::machine::{AssertionEvaluator, AssertionResult, Machine, Proofs, Semantics, Store};
+use crate::machine::{AssertionEvaluator, AssertionResult, Machine, Proofs, Semantics, Store, ValueRange};
 use crate::syntax::{Assertion, Program};
 
 /// The time that the stores of the range may take in all, in steps: some seconds.
@@ -30,6 +30,8 @@ pub struct TestReport<C> {
     pub interrupted: bool,
     /// Whether it is not complete because the program that is graded has taken most of the time.
     pub is_too_slow: bool,
+    /// The integers that were tried for `any n`, if some run has met that.
+    pub any_range: Option<ValueRange>,
 }
 
 /// The counts for one group of stores.
@@ -134,19 +136,33 @@ pub struct Runner<'a> {
     pub setup: TestSetup<'a>,
     subtask: Subtask<'a>,
     pub effort: u64,
+    any_range: Option<ValueRange>,
 }
 
 pub fn test_stores<C>(setup: TestSetup, progress: &mut dyn Progress, test: Test<C>) -> TestReport<C> {
     let planned = setup.space.planned();
-    let mut runner =
-        Runner { setup, subtask: Subtask::new(progress, Activity::Stores { tried: 0, planned }), effort: 0 };
+    let mut runner = Runner {
+        setup,
+        subtask: Subtask::new(progress, Activity::Stores { tried: 0, planned }),
+        effort: 0,
+        any_range: None,
+    };
     let (mut range, mut numerals, mut sampled) = Default::default();
     let counterexample = runner
         .try_range(test, &mut range)
         .or_else(|| runner.try_numerals(test, &mut numerals, range.relevant > 0))
         .or_else(|| runner.try_larger_values(test, &mut sampled));
     let (complete, interrupted) = (range.tried == planned, runner.subtask.is_interrupted());
-    TestReport { counterexample, range, numerals, sampled, complete, interrupted, is_too_slow: false }
+    TestReport {
+        counterexample,
+        range,
+        numerals,
+        sampled,
+        complete,
+        interrupted,
+        is_too_slow: false,
+        any_range: runner.any_range,
+    }
 }
 
 impl Runner<'_> {
@@ -163,6 +179,7 @@ impl Runner<'_> {
             (behaviour.complete, behaviour.stuck) = (false, None);
         }
         self.effort += behaviour.effort;
+        self.any_range = self.any_range.or(behaviour.any_range);
         behaviour
     }
 

@@ -13,6 +13,7 @@ mod stops;
 
 use std::collections::HashSet;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 pub use commands::{Argument, COMMANDS, find_command, split_command};
 pub use entry_buffer::{EntryBuffer, Expectation, Wait, batches};
@@ -28,6 +29,7 @@ use crate::machine::{Choices, Goal, Initial, Machine, Semantics, Store};
 use crate::notation::Text;
 use crate::output::{Screen, Status};
 use crate::practice::Practice;
+use crate::rules::Rules;
 use crate::search::StepLimits;
 use crate::syntax::{ParseContext, Program};
 use context::CommandContext;
@@ -184,6 +186,12 @@ impl Session {
 
     pub fn semantics(&self) -> &Semantics {
         &self.state.semantics
+    }
+
+    /// The rules of the latest run, which may have needed an addition, or else those in force.
+    fn rules_at_work(&self) -> Arc<Rules> {
+        let rules = &self.semantics().rules;
+        self.debugger().map_or_else(|| rules.clone(), |(debugger, _)| rules.for_program(debugger.machine().program()))
     }
 
     /// What the next entry is read with.

@@ -14,7 +14,7 @@ use crate::notation::{self, Role, Text, Value};
 use crate::rules::{RuleRequest, Unset};
 use crate::search;
 use crate::search::messages::endings;
-use crate::syntax::{Errors, GivenStore, Node, ParseContext, Parsed, Program, Sort};
+use crate::syntax::{Errors, GivenStore, Node, ParseContext, Parsed, Program};
 
 /// What diagnostics call text that was typed.
 pub const INPUT_NAME: &str = "<input>";
@@ -58,7 +58,7 @@ impl CommandContext<'_> {
         let parsed = parsed?;
         let program = parsed.program.clone();
         let is_an_exercise = program.store.is_some() && self.session.semantics().rules.options.derives_expressions;
-        if program[program.root].sort() != Sort::Statement && !is_an_exercise {
+        if program[program.root].sort().is_expression() && !is_an_exercise {
             let start = self.start_here(parsed)?;
             return self.evaluate(&start);
         }
@@ -139,6 +139,10 @@ impl CommandContext<'_> {
                 let verdict = search::derive(start, None, self.session.step_limits(u64::MAX), self.listener);
                 match (verdict.machine.control(), endings::verdict(&verdict, self.screen)) {
                     (Control::Done(Some(value)), _) => Ok(value.clone()),
+                    (Control::Done(None), _) => {
+                        self.print_signal(&verdict.machine);
+                        return Ok(());
+                    }
                     (_, failure) => return Err(Vec::from_iter(failure)),
                 }
             }

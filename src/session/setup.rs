@@ -8,7 +8,7 @@ use crate::base::{Diagnostic, FrontEnd, Int, Progress, Source};
 use crate::machine::{Initial, Machine, Semantics, validate_input};
 use crate::notation;
 use crate::rules::{NamedBy, RuleRequest, Rules, StepKind};
-use crate::syntax::{Errors, Program, Sort};
+use crate::syntax::{Errors, Program};
 
 /// What a first line such as `// rules: eth` does to the rules that would hold without it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -129,7 +129,7 @@ impl Setup {
 
 /// Whether a program has a derivation to step through. Under some rules an expression is only a side condition.
 pub(super) fn has_steps(program: &Program, rules: &Rules) -> bool {
-    program[program.root].sort() == Sort::Statement || rules.options.derives_expressions
+    !program[program.root].sort().is_expression() || rules.options.derives_expressions
 }
 
 /// A machine with the store and the input of `start`, for another reading of its program or for other rules.

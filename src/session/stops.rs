@@ -8,7 +8,7 @@ use super::state::{Phase, StuckEntry, Tip};
 use crate::base::words::thousands;
 use crate::base::{Diagnostic, Int, Severity};
 use crate::debugger::trace::TracePrinter;
-use crate::debugger::{Forward, Hit, HitReason, Stop, listing};
+use crate::debugger::{Forward, Hit, HitReason, Stop, Trigger, listing};
 use crate::derivation::OpenReason;
 use crate::machine::{self, Cause, Control, Fault, Initial, Machine};
 use crate::notation::{Role, Text, Value};
@@ -111,12 +111,16 @@ impl CommandContext<'_> {
         self.report_all(below_zero);
         match machine.control() {
             Control::Done(Some(value)) => self.print(self.value_text(value, self.screen.result_width())),
+            Control::Done(None) if machine.program()[machine.program().root].sort().is_expression() => {
+                self.print_signal(&machine)
+            }
             Control::Done(None) => {
                 self.session.state.store = machine.store().clone();
                 if machine.program().source().file.is_none() {
                     self.session.state.input = machine.unread_input();
                 }
-                self.print_store();
+                let lines = listing::wrapped_store(&machine.store().bindings(), self.notation(), self.screen);
+                self.print_all(listing::with_ending(lines, &machine.ending(), self.screen));
             }
             _ if is_over => self.note("the store is as it was; `:where`, `:tree` and `:back` look into the run"),
             _ => self.print_goal()?,
@@ -204,12 +208,20 @@ impl CommandContext<'_> {
         Ok(())
     }
 
+    /// Prints the signal that an expression has ended in.
+    pub(super) fn print_signal(&mut self, machine: &Machine) {
+        self.print(Text::of(Role::Keyword, machine.ending().signal.unwrap_or_default()));
+    }
+
     pub(super) fn print_store(&mut self) {
         self.print_all(listing::wrapped_store(&self.session.store().bindings(), self.notation(), self.screen));
     }
 
     /// The value of an expression in the store at this point.
     pub(super) fn value_here(&mut self, expression: &Arc<Program>) -> Result<Value, Box<Fault>> {
+        if let Some(machine) = self.session.paused().filter(|machine| !machine.components().values.is_empty()) {
+            return machine.value_of(expression, expression.root, self.listener);
+        }
         let (store, semantics) = (self.session.store(), self.session.semantics_here());
         machine::evaluate(expression, expression.root, store, &semantics, self.listener)
     }
@@ -231,7 +243,12 @@ impl CommandContext<'_> {
         let title = breakpoint.map(|breakpoint| self.describe(breakpoint)).unwrap_or_default();
         match &hit.reason {
             HitReason::Reached => self.announce(title),
-            HitReason::Changed { old, new, by } => {
+            HitReason::Changed { name, old, new, by } => {
+                let is_a_cell = breakpoint.is_some_and(
+                    |breakpoint| !matches!(breakpoint.trigger, Trigger::Watch(watched) if watched == *name),
+                );
+                let title =
+                    if is_a_cell { title.and(Role::Plain, ": ").and(Role::Variable, name.as_str()) } else { title };
                 let value = |value: &Option<Int>| match value {
                     Some(number) => self.notation().number(number, self.screen.line_width() / 5),
                     None => Text::plain("unset"),

@@ -9,13 +9,15 @@ use crate::base::Diagnostic;
 use crate::notation::{Charset, WHOLE};
 use crate::output::Status;
 use crate::output::json::{Envelope, StoreJson, store};
-use crate::search::messages::json::lines;
+use crate::search::messages::json::{EndingJson, lines};
 use crate::typeset::json::{MEDIUM, MOST_QUOTED, SHORTENED_PHRASE, StepJson, phrase_width};
 
 #[derive(Serialize)]
 struct SequenceJson {
     steps: u64,
     store: StoreJson,
+    #[serde(flatten)]
+    ending: EndingJson,
     output: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     repeats: Option<[u64; 2]>,
@@ -35,6 +37,7 @@ pub fn sequence<'a>(
     let body = SequenceJson {
         steps: last.steps,
         store: store(&last.at.store.bindings()),
+        ending: EndingJson::of(context.ending(&last.at)),
         output: lines(&last.at.output),
         repeats: if let SequenceEnd::Repeats(first) = end { Some([*first, last.steps]) } else { None },
         shortened,

@@ -14,7 +14,7 @@ pub use sequence::{Sequence, SequenceEnd};
 
 use crate::base::{Int, Progress};
 use crate::machine::{Bindings, Cause, Machine, Output, Store};
-use crate::notation::{Judgment, Object, RuleId, SideCondition};
+use crate::notation::{ComponentValues, Ending, Judgment, Object, RuleId, SideCondition, Value};
 use crate::rules::Unset;
 use crate::rules::compile::plan::Slot;
 use crate::search::{Behaviour, FailureCause, FinalStore};
@@ -31,6 +31,7 @@ pub struct Configuration {
     /// What is left to run; `None` for a final store.
     pub phrase: Option<Term>,
     pub store: Store,
+    pub components: ComponentValues,
     /// How many integers of the input have been read.
     pub read: usize,
     pub output: Output,
@@ -38,7 +39,7 @@ pub struct Configuration {
 
 /// A key that is equal only for configurations that go on alike.
 #[derive(PartialEq, Eq, Hash)]
-pub struct ConfigurationKey(Option<Term>, Bindings, usize, Output);
+pub struct ConfigurationKey(Option<Term>, Bindings, usize, Output, ComponentValues);
 
 /// The derivation of one step.
 pub struct StepDerivation {
@@ -75,12 +76,18 @@ pub enum StepInput {
 }
 
 impl Configuration {
-    pub fn of(phrase: Option<Term>, store: Store) -> Configuration {
-        Configuration { phrase, store, read: 0, output: Output::default() }
+    pub fn of(phrase: Option<Term>, store: Store, components: ComponentValues) -> Configuration {
+        Configuration { phrase, store, components, read: 0, output: Output::default() }
     }
 
     pub fn key(&self, unset: Unset) -> ConfigurationKey {
-        ConfigurationKey(self.phrase.clone(), self.store.canonical(unset), self.read, self.output.clone())
+        ConfigurationKey(
+            self.phrase.clone(),
+            self.store.canonical(unset),
+            self.read,
+            self.output.clone(),
+            self.components.clone(),
+        )
     }
 
     /// About how much memory it does not share with the configuration before it.
@@ -139,7 +146,7 @@ impl StepContext {
     pub fn of(machine: Machine) -> StepContext {
         let (program, rules) = (machine.program().clone(), machine.rules());
         StepContext {
-            first: Configuration::of(Some(program.root.into()), machine.store().clone()),
+            first: Configuration::of(Some(program.root.into()), machine.store().clone(), machine.components().clone()),
             last_phrase: rules.small_steps().course.steps.is_skip_final.then(|| Term::new(Constructor::Skip, [])),
             in_call: Machine::new(program, machine.semantics().with_unset(Unset::Zero), Store::default()),
             input: StepInput::Given(machine.unread_input()),
@@ -150,8 +157,28 @@ impl StepContext {
     pub fn is_final(&self, configuration: &Configuration) -> bool {
         configuration.phrase.as_ref().is_none_or(|phrase| match self.machine.program().constructor(phrase) {
             Constructor::Skip => self.last_phrase.is_some(),
+            Constructor::Production(_) => self.ends_in(phrase),
             constructor => matches!(constructor, Constructor::Num | Constructor::Bool(_)),
         })
+    }
+
+    /// Whether a `final` line makes this phrase an end. Where that has a value, the phrase must have a numeral.
+    fn ends_in(&self, phrase: &Term) -> bool {
+        let (program, ends) = (self.machine.program(), &self.machine.rules().small_steps().course.steps.final_phrases);
+        ends.iter().any(|(constructor, values)| {
+            let is_a_value = |&place: &usize| Value::of(program, &program.parts(phrase)[place]).is_some();
+            *constructor == program.constructor(phrase) && values.iter().all(is_a_value)
+        })
+    }
+
+    /// The states of a configuration and, as its signal, the phrase that it ends in if that is not `skip`.
+    pub fn ending(&self, at: &Configuration) -> Ending {
+        let signal = at.phrase.clone().filter(|phrase| self.ends_in(phrase));
+        Ending::of(
+            &ComponentValues { signal, ..at.components.clone() },
+            self.machine.program(),
+            self.machine.rules().small_steps().course,
+        )
     }
 
     /// The integers that a `read` takes, after so many have been read.
@@ -170,14 +197,19 @@ impl StepContext {
             .as_ref()
             .zip(second.phrase.as_ref())
             .is_some_and(|(phrase, other)| self.machine.program().is_same_phrase(phrase, other));
-        first.read == second.read && are_phrases_same && first.store.agrees_with(&second.store, self.machine.unset())
+        first.read == second.read
+            && first.components == second.components
+            && are_phrases_same
+            && first.store.agrees_with(&second.store, self.machine.unset())
     }
 
     /// What every path does.
     pub fn behaviour(&self, most_steps: u64, progress: &mut dyn Progress) -> Behaviour {
-        let ends = Engine::new(self, progress).explore(self.first.clone(), most_steps);
+        let mut engine = Engine::new(self, progress);
+        let ends = engine.explore(self.first.clone(), most_steps);
         let outcome = |(last, choices): (Configuration, _)| FinalStore {
             store: last.store.bindings(),
+            ending: self.ending(&last),
             output: last.output,
             choices,
         };
@@ -186,6 +218,7 @@ impl StepContext {
         Behaviour {
             outcomes: ends.finals.into_iter().map(outcome).collect(),
             complete: ends.is_complete,
+            any_range: engine.has_chosen_integer.then(|| self.machine.semantics().range()),
             interrupted: ends.halt.is_some_and(|halt| halt.cause == Cause::Interrupted),
             stuck: stuck.into_iter().next(),
             diverges: ends.cycle.or(endless.into_iter().next()),

@@ -6,6 +6,7 @@ use super::ast::production::{Production, Symbol, Word};
 use super::lexer::token::TokenKind;
 use super::productions::{PRINTING, READING};
 use super::{Sort, Term};
+use crate::base::Name;
 
 #[derive(Clone, Default)]
 pub struct Dialect {
@@ -23,8 +24,10 @@ pub struct Dialect {
 /// The ways to write a judgment that `judgment` lines add to the built-in ones.
 #[derive(Clone, Default)]
 pub struct Templates {
-    /// The big step of each sort.
-    pub big_steps: [Option<Vec<TemplateToken>>; 3],
+    /// The big step of each sort that no built-in spelling reads.
+    pub big_steps: Vec<(Sort, Vec<TemplateToken>)>,
+    /// The big steps that have further parts, or lack a store. Two sorts may have one shape, and differ in its parts.
+    pub extended: Vec<(Sort, Vec<TemplateToken>)>,
     /// The configuration of a small step.
     pub configuration: Option<Vec<TemplateToken>>,
     /// The tokens of a small step's arrow.
@@ -38,8 +41,22 @@ pub enum TemplateToken {
     Token(&'static str),
     /// Brackets, by the opening one, with the items between them.
     Group(&'static str, Vec<TemplateToken>),
-    /// A part of the judgment, by its position.
+    /// The phrase, the store or the result, as 0, 1 and 2.
     Hole(usize),
+    /// The further part with this number. It does not start with one of the words, which belong to other parts.
+    Extra(usize, Vec<&'static str>),
+    /// A further part with its separator, which a rule may leave out.
+    Optional(Vec<TemplateToken>),
+    /// Items in `⟨ ⟩`, `( )` or `< >`. Around outputs, the brackets may be left out.
+    Pair {
+        items: Vec<TemplateToken>,
+        needs_brackets: bool,
+    },
+    /// Any spelling of an arrow, and of `⊢`.
+    Arrow,
+    Turnstile,
+    /// What stands between the parts before a turnstile. After the last one that is written, it is left out.
+    Separator(&'static str),
 }
 
 /// The words that a course ends its bodies with.
@@ -50,6 +67,19 @@ pub struct Closers {
 }
 
 impl Dialect {
+    /// The letters of the sorts that it declares.
+    pub fn declared_sorts(&self) -> Vec<Name> {
+        let mut letters = Vec::new();
+        for production in &self.productions {
+            if let Sort::Declared(letter) = production.sort()
+                && !letters.contains(&letter)
+            {
+                letters.push(letter);
+            }
+        }
+        letters
+    }
+
     /// The keywords that the dialect adds to the core's.
     pub fn keywords(&self) -> impl Iterator<Item = &'static str> {
         let words =

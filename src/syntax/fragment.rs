@@ -2,7 +2,9 @@
 
 use super::lexer::{self, LexerInput, LexerState};
 use super::pipeline::Pipeline;
-use super::{Comments, Embedding, ParseContext, Program, StartSymbol, Token, TokenKind, without_comments};
+use super::{
+    Comments, Embedding, Node, NodeId, ParseContext, Program, Sort, StartSymbol, Token, TokenKind, without_comments,
+};
 use crate::base::{Diagnostic, Diagnostics, Severity, Source, Span};
 
 /// Stands in a rule for each arithmetic operator in turn. It is read as `+`.
@@ -22,8 +24,8 @@ pub struct Fragment<'a> {
 
 pub struct FragmentParser<'a> {
     pub context: &'a ParseContext,
-    /// Such a word is read as `skip`. Any other name is read as a variable.
-    pub is_statement: &'a dyn Fn(&str) -> bool,
+    /// The sort of each word that stands for a phrase. It is read as a variable if that is an expression, or as `skip`.
+    pub sort_of: &'a dyn Fn(&str) -> Option<Sort>,
 }
 
 impl Fragment<'_> {
@@ -50,19 +52,32 @@ impl Fragment<'_> {
 }
 
 impl FragmentParser<'_> {
+    /// The sort of a node of a parsed fragment, which may be a name for a phrase.
+    pub fn sort(&self, program: &Program, id: NodeId) -> Sort {
+        let named = matches!(program[id], Node::Skip).then(|| (self.sort_of)(program.source().slice(program.span(id))));
+        named.flatten().unwrap_or(program[id].sort())
+    }
+
     /// A rule must have one reading, so there a warning is an error too.
     pub fn parse_strictly(&self, fragment: Fragment, start: Option<StartSymbol>) -> Result<Program, Diagnostic> {
         let (program, warnings) = self.parse(fragment, start)?;
         warnings.into_iter().next().map_or(Ok(program), |first| Err(Diagnostic { severity: Severity::Error, ..first }))
     }
 
-    /// The phrase and its warnings, or its first error. With no `start`, it is an expression if it can be one.
+    /// The phrase and its warnings, or its first error. With no `start`, it is of a declared sort if it can be, or else
+    /// an expression if it can be.
     /// The phrase's spans count from the start of the fragment. Its sorts and its calls are not checked.
     pub fn parse(
         &self,
         fragment: Fragment,
         start: Option<StartSymbol>,
     ) -> Result<(Program, Vec<Diagnostic>), Diagnostic> {
+        for letter in self.context.dialect.declared_sorts().into_iter().filter(|_| start.is_none()) {
+            let is_whole = |(program, _): &(Program, _)| self.sort(program, program.root) == Sort::Declared(letter);
+            if let Some(parsed) = self.parse(fragment, Some(StartSymbol::Declared(letter))).ok().filter(is_whole) {
+                return Ok(parsed);
+            }
+        }
         let (text, mut diagnostics) = (&fragment.text[fragment.span.range()], Diagnostics::default());
         let source = Source::new("", text);
         if source.text().len() != text.len() {
@@ -75,14 +90,18 @@ impl FragmentParser<'_> {
             tokens[index].kind = match (tokens[index].kind, source.slice(tokens[index].span)) {
                 (TokenKind::Name, ANY_OPERATOR) if is_an_operator => TokenKind::Plus,
                 (TokenKind::Name, ANY_RELATION) if is_an_operator => TokenKind::Less,
-                (TokenKind::Name, word) if start != Some(StartSymbol::Expression) && (self.is_statement)(word) => {
+                (TokenKind::Name, word)
+                    if start != Some(StartSymbol::Expression)
+                        && (self.sort_of)(word).is_some_and(|sort| !sort.is_expression()) =>
+                {
                     TokenKind::Skip
                 }
                 (kind, _) => kind,
             };
         }
         let embedding = Embedding::none(&source);
-        let pipeline = Pipeline::new(&source, &embedding, self.context);
+        let mut pipeline = Pipeline::new(&source, &embedding, self.context);
+        pipeline.sort_of = Some(self.sort_of);
         let by_look =
             || if pipeline.could_be_expression(&tokens) { StartSymbol::Expression } else { StartSymbol::Statements };
         let start = start.unwrap_or_else(by_look);

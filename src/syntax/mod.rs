@@ -15,8 +15,9 @@ mod productions;
 use std::sync::Arc;
 
 pub use ast::assertion::{Assertion, Function};
-pub use ast::production::{BODY, BodyEnd, Effect, Production, Symbol, Word};
-pub use ast::term::{App, Constructor, Missing, Parts, Schematic, Term};
+pub use ast::constructor::{Constructor, Data, Missing, OPERATORS, Schematic};
+pub use ast::production::{BODY, BodyEnd, EMPTY_PHRASE, Effect, Precedence, Production, Symbol, Word};
+pub use ast::term::{App, Parts, Term};
 pub use ast::{Call, Link, LogicOp, Node, NodeId, Procedure, Program, Sort};
 pub use dialect::{Closers, Dialect, TemplateToken, Templates};
 pub use fragment::{Fragment, FragmentParser};
@@ -32,16 +33,16 @@ pub use lints::sorts::{wanted_sort, wrong_sort};
 pub use lints::spelling::foreign_value;
 pub use pipeline::Embedding;
 
-use crate::base::decode::{self};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
-use crate::base::limits;
 use crate::base::name::Name;
 use crate::base::source::{Source, Span};
+use crate::base::{decode, limits};
 use layout::preamble;
 use lexer::token;
 use link::Calls;
 use lints::sorts;
 use pipeline::{ParseAttempt, Pipeline};
+use productions::Marking;
 
 /// What reading a text depends on, besides the text.
 #[derive(Clone, Default)]
@@ -50,9 +51,20 @@ pub struct ParseContext {
     /// The variables of the store.
     pub variables: Vec<Name>,
     pub dialect: Arc<Dialect>,
+    /// Gives a larger dialect for a text that this one cannot read, if the text has words of one.
+    pub extend: Option<Arc<dyn Fn(&str) -> Option<Arc<Dialect>> + Send + Sync>>,
 }
 
 impl ParseContext {
+    fn extended_for(&self, text: &str) -> Option<ParseContext> {
+        Some(ParseContext { dialect: self.extend.as_ref()?(text)?, extend: None, ..self.clone() })
+    }
+
+    /// What `parse` makes of a text in this context or, failing that, in the extended one.
+    fn or_extended<T>(&self, source: &Source, parse: impl Fn(&ParseContext) -> Result<T, Errors>) -> Result<T, Errors> {
+        parse(self).or_else(|errors| self.extended_for(source.text()).map_or(Err(errors), |extended| parse(&extended)))
+    }
+
     /// The names of the procedures that `tokens` could call.
     fn procedures<'a>(&self, source: &'a Source, tokens: &[Token]) -> impl Iterator<Item = &'a str> {
         let known = self.library.names().map(|name| -> &str { name.as_str() });
@@ -70,14 +82,18 @@ pub type Errors = Vec<Diagnostic>;
 
 /// A whole program: a file, or the phrase of a configuration.
 pub fn parse_program(source: &Arc<Source>, embedding: &Embedding, context: &ParseContext) -> Result<Parsed, Errors> {
-    with_capitals(Pipeline::new(source, embedding, context), |reader| {
-        let reading = reader.read(StartSymbol::Statements, LexerState::Statement);
-        if embedding.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
-            let error = Diagnostic::error("a program is a statement, but this is an expression");
-            let error = error.at(embedding.parts[1], "this has a value, not a final store").within(source);
-            return Err(vec![error.help("at natsem's prompt, `:tree` and this configuration draws its derivation")]);
-        }
-        reading.finish(embedding, context, Calls::All)
+    context.or_extended(source, |context| {
+        with_capitals(Pipeline::new(source, embedding, context), |reader| {
+            let reading = reader.read(StartSymbol::Statements, LexerState::Statement);
+            if embedding.store.is_some() && !reading.is_grammatical && reader.entry().is_expression() {
+                let error = Diagnostic::error("a program is a statement, but this is an expression");
+                let error = error.at(embedding.parts[1], "this has a value, not a final store").within(source);
+                return Err(vec![
+                    error.help("at natsem's prompt, `:tree` and this configuration draws its derivation"),
+                ]);
+            }
+            reading.finish(embedding, context, Calls::All)
+        })
     })
 }
 
@@ -87,7 +103,7 @@ pub fn parse_expression(
     sort: Option<Sort>,
     context: &ParseContext,
 ) -> Result<Arc<Program>, Errors> {
-    parse_alone(source, StartSymbol::Expression, sort, context)
+    context.or_extended(source, |context| parse_alone(source, StartSymbol::Expression, sort, context))
 }
 
 /// A condition of a triple.
@@ -121,8 +137,10 @@ fn parse_alone(
 
 /// An entry at the prompt: an expression if it can be read as one, else statements.
 pub fn parse_entry(source: &Arc<Source>, embedding: &Embedding, context: &ParseContext) -> Result<Parsed, Errors> {
-    with_capitals(Pipeline::new(source, embedding, context), |reader| {
-        reader.entry().finish(embedding, context, Calls::Reachable)
+    context.or_extended(source, |context| {
+        with_capitals(Pipeline::new(source, embedding, context), |reader| {
+            reader.entry().finish(embedding, context, Calls::Reachable)
+        })
     })
 }
 
@@ -157,6 +175,9 @@ pub struct EntryShape {
 
 pub fn entry_shape(source: &Arc<Source>, embedding: &Embedding, context: &ParseContext) -> EntryShape {
     let reading = Pipeline::new(source, embedding, context).entry();
+    if let Some(extended) = (!reading.is_grammatical).then(|| context.extended_for(source.text())).flatten() {
+        return entry_shape(source, embedding, &extended);
+    }
     let is_expression = reading.is_expression();
     let ParseAttempt { is_grammatical, diagnostics, skeleton, .. } = reading;
     if embedding.store.is_some() && embedding.parts[1].end as usize != source.text().trim_end().len() {
@@ -176,16 +197,24 @@ pub fn entry_shape(source: &Arc<Source>, embedding: &Embedding, context: &ParseC
 
 /// The tokens of any text, right or wrong. Those that are a word of one of the dialect's productions say so.
 pub fn tokens(text: &str, context: &ParseContext) -> Vec<Token> {
-    let diagnostics = &mut Diagnostics::default();
+    let (diagnostics, extended) = (&mut Diagnostics::default(), context.extended_for(text));
+    let context = extended.as_ref().unwrap_or(context);
     let input = LexerInput::new(text, LexerState::Statement, &context.dialect);
     let mut tokens = lexer::lex(input, &[Span::new(0..text.len())], &[], diagnostics);
     let source = (!context.dialect.productions.is_empty()).then(|| Source::new("", text));
     if let Some(source) = source.filter(|source| source.text().len() == text.len()) {
         let mut marked: Vec<Token> = tokens.iter().copied().filter(|token| token.kind != TokenKind::Comment).collect();
         preamble::rewrite(&source, &mut marked, context);
-        productions::mark(&source, &mut marked, context, diagnostics);
+        productions::mark(
+            Marking { source: &source, context, start: StartSymbol::Statements, sort_of: None },
+            &mut marked,
+            diagnostics,
+        );
         for word in marked.iter().filter(|token| {
-            matches!(token.kind, TokenKind::Word | TokenKind::Choice | TokenKind::Else | TokenKind::Declare)
+            matches!(
+                token.kind,
+                TokenKind::Word | TokenKind::Choice | TokenKind::Else | TokenKind::Declare | TokenKind::FormInfix
+            )
         }) {
             let index = tokens.partition_point(|token| token.span.start < word.span.start);
             if tokens[index].kind == TokenKind::Name {

@@ -1,5 +1,6 @@
 //! The passes that take a text to a program, in their order.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use super::grammar::{self, StartSymbol};
@@ -8,7 +9,7 @@ use super::lexer::token::{self, Token, TokenKind};
 use super::lexer::{self, LexerInput, LexerState};
 use super::link::{self, Calls};
 use super::lints::{ambiguities, sorts, spelling, unsupported};
-use super::productions::{self, Marks};
+use super::productions::{self, Marking, Marks};
 use super::{Errors, GivenStore, ParseContext, Parsed, Program, Sort};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{Diagnostic, Name, Severity, Source, Span};
@@ -37,6 +38,8 @@ pub struct Pipeline<'a> {
     variables: Vec<Name>,
     /// The variables that outrank a keyword in capitals.
     capitals: Vec<Name>,
+    /// The sort of each name that stands for a phrase, in a text that has such names.
+    pub sort_of: Option<&'a dyn Fn(&str) -> Option<Sort>>,
 }
 
 /// One way to read a source, up to and including the grammar.
@@ -59,7 +62,12 @@ impl<'a> Pipeline<'a> {
     pub fn new(source: &'a Arc<Source>, embedding: &'a Embedding, context: &'a ParseContext) -> Pipeline<'a> {
         let given = embedding.store.iter().flat_map(|store| &store.bindings).map(|&(name, _)| name);
         let variables = context.variables.iter().copied().chain(given).collect();
-        Pipeline { source, embedding, context, variables, capitals: Vec::new() }
+        Pipeline { source, embedding, context, variables, capitals: Vec::new(), sort_of: None }
+    }
+
+    fn mark(&self, tokens: &mut Vec<Token>, start: StartSymbol, diagnostics: &mut Diagnostics) -> Marks {
+        let Pipeline { source, context, sort_of, .. } = *self;
+        productions::mark(Marking { source, context, start, sort_of }, tokens, diagnostics)
     }
 
     pub fn with_capitals(self) -> Pipeline<'a> {
@@ -110,7 +118,7 @@ impl<'a> Pipeline<'a> {
         let starts_production = || {
             let mut marked = tokens.to_vec();
             let mut diagnostics = Diagnostics::default();
-            productions::mark(self.source, &mut marked, self.context, &mut diagnostics);
+            self.mark(&mut marked, StartSymbol::Statements, &mut diagnostics);
             let is_variable = self.variables.iter().any(|name| name.as_str() == self.source.slice(tokens[0].span));
             // `x <- 1` and `x--1` are expressions too, and `x--` is not.
             let is_meant = match marked.get(1).map(|second| second.kind) {
@@ -122,9 +130,16 @@ impl<'a> Pipeline<'a> {
             };
             marked[0].kind == TokenKind::Production && is_meant && !diagnostics.has_errors()
         };
+        let mut marked = Cow::from(tokens);
+        if self.context.dialect.productions.iter().any(|production| production.sort().is_expression()) {
+            self.mark(marked.to_mut(), StartSymbol::Expression, &mut Diagnostics::default());
+        }
         !tokens.is_empty()
-            && tokens.iter().all(|token| token.kind.in_expression() || token.kind == TokenKind::Invalid)
-            && !matches!(tokens, [Token { kind: TokenKind::Name, .. }, Token { kind: TokenKind::LeftParen, .. }, ..])
+            && marked.iter().all(|token| token.kind.in_expression() || token.kind == TokenKind::Invalid)
+            && !matches!(
+                marked[..],
+                [Token { kind: TokenKind::Name, .. }, Token { kind: TokenKind::LeftParen, .. }, ..]
+            )
             && !starts_production()
     }
 
@@ -142,11 +157,10 @@ impl<'a> Pipeline<'a> {
     /// Takes tokens, without their comments, through the passes to a program.
     pub fn parse(&self, mut tokens: Vec<Token>, mut diagnostics: Diagnostics, goal: StartSymbol) -> ParseAttempt {
         let (source, dialect, lexical_errors) = (self.source, &self.context.dialect, diagnostics.error_count());
-        let mut marks = Marks::default();
         if goal == StartSymbol::Statements {
             preamble::rewrite(source, &mut tokens, self.context);
-            marks = productions::mark(source, &mut tokens, self.context, &mut diagnostics);
         }
+        let marks = self.mark(&mut tokens, goal, &mut diagnostics);
         let outside = unsupported::first(source, &tokens, self.context);
         productions::refuse_symbols(source, &mut tokens, self.context, &mut diagnostics);
         let mut untrusted_from = marks.untrusted_from;
@@ -156,11 +170,14 @@ impl<'a> Pipeline<'a> {
                 untrusted_from.into_iter().chain(spelling::correct(source, &mut tokens, &mut diagnostics)).min();
         }
         let word_errors = diagnostics.error_count();
-        let skeleton = match goal {
-            StartSymbol::Statements => layout::statements(source, &tokens, &marks, dialect.closers, &mut diagnostics),
+        let mut skeleton = match goal {
+            StartSymbol::Statements | StartSymbol::Declared(_) => {
+                layout::statements(source, &tokens, &marks, dialect.closers, &mut diagnostics)
+            }
             StartSymbol::Expression | StartSymbol::Assertion => layout::expression(source, &tokens, &mut diagnostics),
         };
         drop(tokens);
+        skeleton.operators = marks.operators;
         ambiguities::about_declarations(source, &skeleton, &mut diagnostics);
         let (program, mismatches, too_large) = grammar::parse(source, &skeleton, dialect, goal);
         too_large.into_iter().for_each(|error| diagnostics.push(error));
@@ -197,7 +214,7 @@ impl ParseAttempt {
         }
     }
     pub fn is_expression(&self) -> bool {
-        self.is_grammatical && self.program[self.program.root].sort() != Sort::Statement
+        self.is_grammatical && self.program[self.program.root].sort().is_expression()
     }
 
     pub fn finish(mut self, embedding: &Embedding, context: &ParseContext, calls: Calls) -> Result<Parsed, Errors> {

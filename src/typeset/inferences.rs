@@ -10,9 +10,9 @@ use crate::base::words::count;
 use crate::base::{Name, Progress};
 use crate::derivation::{Derivation, Inference, OpenReason, StoreId, TreeError};
 use crate::notation::print::{Formula, Line, Relations};
-use crate::notation::{ConditionPlace, Notation, Object, Printer, Role, RuleId, Text};
+use crate::notation::{ConditionPlace, Judgment, Notation, Object, Printer, Role, RuleId, Text};
 use crate::rules::Unset;
-use crate::syntax::{Constructor, Schematic, Term};
+use crate::syntax::{Constructor, Schematic, Sort, Term};
 
 /// Puts the nodes of a derivation into words, with one choice of what goes by a name.
 pub struct DerivationTypesetter<'a> {
@@ -63,10 +63,22 @@ impl<'a> DerivationTypesetter<'a> {
         }
     }
 
+    /// A part that the course does not show gets no name, which the legend would have to define.
+    fn shown(&self, judgment: &Judgment<Object<StoreId>>) -> Judgment<Text> {
+        let course = self.printer.notation.course;
+        let is_all_shown = course.signature.is_plain() && !matches!(judgment.form.sort(), Sort::Declared(_));
+        let part = |(index, part)| {
+            if is_all_shown || course.shows(judgment, index) { self.object(part) } else { Text::default() }
+        };
+        judgment.with_parts(judgment.parts().iter().enumerate().map(part))
+    }
+
     /// The store that has this number in a side condition of `node`.
     fn store_of(&self, node: &Inference, number: u32) -> Object<StoreId> {
         let premise = number.checked_sub(1).and_then(|place| node.premises.get(place as usize));
-        premise.map_or(Object::Store(node.store), |&premise| self.derivation.nodes[premise].result.clone())
+        premise.map_or(Object::Store(node.store), |&premise| {
+            self.derivation.nodes[premise].last_store().map_or(Object::Unknown, Object::Store)
+        })
     }
 
     /// The variables that side conditions read as 0 only because they are unset.
@@ -122,7 +134,7 @@ impl LayoutTree for DerivationTypesetter<'_> {
         };
         Item {
             mark: mark.and(Role::Changed, if is_edited { "† " } else { "" }),
-            conclusion: Line::judgment(node.judgment(self.printer.program).map(|part| self.object(part))),
+            conclusion: Line::judgment(self.shown(&self.derivation.judgment(node)), self.printer.notation.course),
             goal: Some((node.goal.step, node.goal.node)),
             is_current: node.mark.is_some(),
             ..Item::default()

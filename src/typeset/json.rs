@@ -1,14 +1,15 @@
 //! Judgments as JSON, for every kind of tree and sequence, and a derivation as a flat list of them.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 use serde::Serialize;
 
 use crate::base::{Subtask, limits};
-use crate::derivation::{Derivation, Inference, TreeError};
+use crate::derivation::{Derivation, Inference, StoreId, TreeError};
 use crate::machine::Bindings;
 use crate::notation::print::Relations;
-use crate::notation::{Charset, Judgment, Medium, Object, Printer, Value, WHOLE};
+use crate::notation::{Charset, Course, Extra, Judgment, Medium, Object, Printer, Value, WHOLE};
 use crate::output::Status;
 use crate::output::json::{self, Envelope, StoreJson};
 
@@ -25,7 +26,7 @@ pub fn phrase_width(is_shortened: bool) -> usize {
 }
 
 /// One part of a judgment.
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 #[serde(untagged)]
 pub enum ObjectJson {
     Null,
@@ -49,7 +50,41 @@ impl ObjectJson {
 /// A judgment is an object with one key for each position.
 impl Serialize for Judgment<ObjectJson> {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.iter().map(|(position, part)| (position.name, part)))
+        serializer.collect_map(
+            self.iter().take(self.form.get().positions.len()).map(|(position, part)| (position.name, part)),
+        )
+    }
+}
+
+/// The further parts of a judgment. The names of components are the user's, so they are keys of inner objects.
+#[derive(Default, Serialize)]
+pub struct ExtrasJson {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    signal: Option<ObjectJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    result_store: Option<ObjectJson>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    inputs: BTreeMap<&'static str, ObjectJson>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    outputs: BTreeMap<&'static str, ObjectJson>,
+}
+
+impl ExtrasJson {
+    pub fn of<S>(judgment: &Judgment<Object<S>>, json: &Judgment<ObjectJson>, course: &Course) -> ExtrasJson {
+        let (mut extras, signature) = (ExtrasJson::default(), &course.signature);
+        let name = |index: u8| signature.components[usize::from(index)].name.as_str();
+        for (extra, part) in json.extras() {
+            match extra {
+                Extra::Signal => {}
+                Extra::Store => extras.result_store = Some(part.clone()),
+                Extra::Input(index) => drop(extras.inputs.insert(name(index), part.clone())),
+                Extra::Output(index) => drop(extras.outputs.insert(name(index), part.clone())),
+            }
+        }
+        let (ending, written) =
+            judgment.get(Extra::Signal).zip(json.get(Extra::Signal)).unwrap_or((judgment.result(), json.result()));
+        extras.signal = ending.as_phrase().filter(|&term| signature.is_a_signal(term)).map(|_| written.clone());
+        extras
     }
 }
 
@@ -68,6 +103,8 @@ pub struct NodeJson<'a> {
     pub name: Option<&'a str>,
     #[serde(flatten)]
     pub judgment: Judgment<ObjectJson>,
+    #[serde(flatten)]
+    pub extras: ExtrasJson,
     #[serde(skip_serializing_if = "String::is_empty")]
     pub side: String,
     pub premises: Vec<u64>,
@@ -106,7 +143,12 @@ pub fn tree(
     subtask: &mut Subtask,
 ) -> Result<String, TreeError> {
     let Derivation { program, stores, nodes, semantics, .. } = derivation;
-    let sizes = |node: &Inference| node.judgment(program).stores().map(|&store| stores.printed_size(store)).sum();
+    let size = |part: &Object<StoreId>| match part {
+        Object::Store(store) => stores.printed_size(*store),
+        Object::Phrase(value) if value.as_data().is_some() => 2 * value.app_size() as usize,
+        _ => 0,
+    };
+    let sizes = |node: &Inference| derivation.judgment(node).parts().iter().map(size).sum();
     check_size(nodes.iter().map(sizes))?;
     let shortened = nodes.iter().map(|node| program.size_of(&node.phrase)).sum::<u64>() > MOST_QUOTED;
     let nodes = (0..nodes.len()).take_while(|_| subtask.goes_on());
@@ -119,16 +161,17 @@ pub fn tree(
 }
 
 fn node(derivation: &Derivation, node: &Inference, width: usize) -> NodeJson<'static> {
-    let (Derivation { program, stores, nodes, edits, .. }, printer) = (derivation, derivation.printer(MEDIUM));
+    let (Derivation { stores, nodes, edits, .. }, printer) = (derivation, derivation.printer(MEDIUM));
     let step = node.goal.step;
     let edits = edits.iter().filter(|(at, _)| *at == step).map(|(_, text)| text.clone());
+    let judgment = derivation.judgment(node);
+    let json = judgment.map(|part| ObjectJson::new(part.map_store(|&id| stores.bindings(id)), printer, width));
     NodeJson {
         id: step,
         rule: node.rule.map(|rule| rule.id()),
         name: derivation.rule_name(node),
-        judgment: node
-            .judgment(program)
-            .map(|part| ObjectJson::new(part.map_store(|&id| stores.bindings(id)), printer, width)),
+        extras: ExtrasJson::of(&judgment, &json, printer.notation.course),
+        judgment: json,
         side: printer.conditions(&node.conditions, width, WHOLE, Relations::Bare).as_str().to_string(),
         premises: node.premises.iter().map(|&premise| nodes[premise].goal.step).collect(),
         folded: node.fold.map(|fold| fold.last - step),

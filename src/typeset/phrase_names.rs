@@ -9,7 +9,7 @@ use super::sheet::{Definition, DefinitionKind, Page};
 use crate::base::{Int, Name};
 use crate::notation::print::phrase::PrintItem;
 use crate::notation::{Printer, Role, Text, WHOLE};
-use crate::syntax::{Constructor, NodeId, Sort, Term};
+use crate::syntax::{Constructor, Data, NodeId, Sort, Term};
 
 /// What a layout abbreviates. Each number is the most columns that are written out.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -114,12 +114,27 @@ impl<'a> PhraseNames<'a> {
         }
         let constructor = self.printer.program.constructor(phrase);
         let letter = match constructor.sort() {
+            _ if constructor == Constructor::Data(Data::Map) => self.map_letter(),
+            _ if phrase.as_data().is_some() => "V",
+            Sort::Declared(letter) => letter.as_str(),
             Sort::Statement if self.loops.contains(&constructor) => LOOP_LETTER,
             Sort::Statement => "S",
             Sort::Truth => "B",
             Sort::Number => "E",
         };
         Some(self.table.name(phrase, letter))
+    }
+
+    /// The name of the one component that starts as a map, if there is just one.
+    fn map_letter(&self) -> &'static str {
+        let mut maps = self
+            .printer
+            .notation
+            .course
+            .signature
+            .declared()
+            .filter(|(_, component)| component.first.entries().is_some());
+        maps.next().filter(|_| maps.next().is_none()).map_or("M", |(_, component)| component.name.as_str())
     }
 
     fn width(&self, phrase: &Term) -> Width {
@@ -152,8 +167,12 @@ impl<'a> PhraseNames<'a> {
         };
         let width: usize = parts.into_iter().map(width).sum();
         let constructor = self.printer.program.constructor(phrase);
-        let may_be_named = !matches!(self.naming, Naming::Statements(_)) || constructor.sort() == Sort::Statement;
-        let is_too_long = may_be_named && self.naming.widest_phrase().is_some_and(|widest| width > 10 * widest);
+        let may_be_named = !matches!(self.naming, Naming::Statements(_)) || !constructor.sort().is_expression();
+        // A signal says what has happened, so it is always written out.
+        let is_a_signal = self.printer.notation.course.signature.is_a_signal(phrase)
+            || matches!(constructor, Constructor::Data(Data::Named(_, 0)));
+        let is_too_long =
+            may_be_named && !is_a_signal && self.naming.widest_phrase().is_some_and(|widest| width > 10 * widest);
         (!is_too_long && !self.loops.contains(&constructor)).then_some(width)
     }
 }

@@ -91,7 +91,7 @@ impl<'a> RuleTypesetter<'a> {
             false => self.formula(term, false),
         });
         let conclusion = match self.rules.step_kind {
-            StepKind::Big => Line::judgment(text),
+            StepKind::Big => Line::judgment(text, self.rules.course),
             StepKind::Small => {
                 let count = if judgment.form.is_small_step() { Count::ONE } else { Count::AtLeast(0) };
                 self.printer.notation.step(&self.with_final_skip(text), count)
@@ -151,7 +151,7 @@ fn names_in_course(rules: &Rules, rule: &RuleSchema) -> Vec<String> {
         let letter = match category {
             Category::Store => Some(rules.course.store.to_string()),
             Category::Phrase(sort) if rules.is_built_in(rule) => rules.course.letter(sort).map(String::from),
-            Category::Phrase(_) | Category::Variable | Category::Value => None,
+            Category::Phrase(_) | Category::Variable | Category::Value | Category::Data => None,
         };
         let renamed = |(name, variable): (&String, &Metavariable)| match &letter {
             Some(letter) if variable.category == category => format!("{letter}{}", &name[stem(name)..]),

@@ -57,7 +57,7 @@ impl<'a> StoreNames<'a> {
         }
         let before = previous.filter(|_| width != WHOLE).map(|id| self.table.bindings(id)).unwrap_or_default();
         let value_in = |store: &[(Name, Int)], name: Name| {
-            let place = store.binary_search_by_key(&name.as_str(), |(bound, _)| bound.as_str());
+            let place = store.binary_search_by_key(&name.sort_key(), |(bound, _)| bound.sort_key());
             place.ok().map(|place| store[place].1.clone())
         };
         notation.store_favouring(bindings, width, &|name| value_in(&before, name) != value_in(bindings, name))

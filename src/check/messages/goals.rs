@@ -2,9 +2,9 @@
 
 use super::FeedbackLevel;
 use super::printer::{SubmissionPrinter, VALUE_WIDTH};
+use crate::notation::{Mode, Text};
 
 use crate::check::{CheckResult, GoalPart};
-use crate::notation::Text;
 
 const PHRASE_WIDTH: usize = 120;
 
@@ -33,6 +33,11 @@ pub fn message(part: &GoalPart, marked: &CheckResult, printer: &SubmissionPrinte
         GoalPart::Result => {
             let result = Some(printer.plain.object(&goal.result, VALUE_WIDTH, |&id| store(id)));
             format!("{answer} has another result than the goal, {}", quoted(result))
+        }
+        GoalPart::Extra(extra, expected) => {
+            let other = format!("{answer} has another {} than the goal", notation.course.signature.name_of(*extra));
+            let is_told = level == FeedbackLevel::Everything || extra.mode() == Mode::In;
+            if is_told { format!("{other}, {}", printer.plain.phrase(expected, PHRASE_WIDTH).quoted()) } else { other }
         }
         GoalPart::Input(None) => "this reads more integers than the input has".into(),
         GoalPart::Input(Some(expected)) => {

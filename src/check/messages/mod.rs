@@ -16,7 +16,7 @@ use super::{CheckResult, GoalPart, Mistake, MistakeKind, typeset};
 use crate::base::words::{list, nearest};
 use crate::base::{Advice, Diagnostic, Severity};
 use crate::debugger::stuck;
-use crate::notation::{Object, RuleId, Text};
+use crate::notation::{Extra, Object, PositionSort, RuleId, Text};
 use printer::SubmissionPrinter;
 
 const MOST_REPORTS: usize = 20;
@@ -34,6 +34,25 @@ pub struct Feedback<'a> {
     level: FeedbackLevel,
     /// Every mistake is a node that has no premises under it.
     is_only_unfinished: bool,
+}
+
+impl Mistake {
+    /// The further part that is wrong, if the phrase, the store and the result are right.
+    fn wrong_extra(&self) -> Option<Extra> {
+        match (&self.kind, self.attempt.as_ref()) {
+            (MistakeKind::Goal(GoalPart::Extra(extra, _)), _) => Some(*extra),
+            (MistakeKind::Result, Some(attempt)) if attempt.is_result_right => attempt.wrong_output,
+            (&MistakeKind::Store(place), Some(attempt)) => {
+                let premise = &attempt.premises[place];
+                if let PositionSort::Extra(extra) = premise.goal.position(premise.mismatch?).sort {
+                    Some(extra)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        }
+    }
 }
 
 impl<'a> Feedback<'a> {
@@ -89,6 +108,9 @@ impl<'a> Feedback<'a> {
             MistakeKind::Phrase(_) | MistakeKind::Goal(GoalPart::Phrase) | MistakeKind::NoRule => {
                 *blamed.places.subject()
             }
+            _ if let Some(&place) = mistake.wrong_extra().and_then(|extra| blamed.places.get(extra)) => {
+                if place.range().is_empty() { blamed.span } else { place }
+            }
             MistakeKind::Store(_) | MistakeKind::Goal(GoalPart::Store) => *blamed.places.store(),
             MistakeKind::Result | MistakeKind::Goal(GoalPart::Result) => *blamed.places.result(),
             MistakeKind::Step(StepMistake::Name(Some(name), _)) => name,
@@ -108,7 +130,9 @@ impl<'a> Feedback<'a> {
                 Diagnostic { labels: vec![(place, "in this step".into())], ..report }.at(*condition, "this condition")
             }
             (&MistakeKind::Store(place), Some(attempt))
-                if let Some(start) = attempt.premises[place].store().filter(|start| start.update.from.is_some()) =>
+                if mistake.wrong_extra().is_none()
+                    && let Some(start) =
+                        attempt.premises[place].store().filter(|start| start.update.from.is_some()) =>
             {
                 report.at(
                     self.origin(start, node),
@@ -175,6 +199,18 @@ impl<'a> Feedback<'a> {
             &MistakeKind::Phrase(index) => hint_or("this premise is about the wrong phrase", &|| {
                 self.about_phrase(&attempt().premises[index], blamed, rule())
             }),
+            &MistakeKind::Store(index) if let Some(extra) = mistake.wrong_extra() => {
+                let part = printer.plain.notation.course.signature.name_of(extra);
+                hint_or(&format!("this premise starts with the wrong {part}"), &|| {
+                    let [written, expected] =
+                        [self.part(blamed.claim.get(extra)), self.part(attempt().premises[index].goal.get(extra))];
+                    format!("this premise starts with {written} for {part}, but {} gives it {expected}", rule())
+                })
+            }
+            MistakeKind::Result if let Some(extra) = mistake.wrong_extra() => hint_or(
+                &format!("the {} does not follow by the rule", printer.plain.notation.course.signature.name_of(extra)),
+                &|| self.about_output(extra, attempt(), node, rule()),
+            ),
             &MistakeKind::Store(index) => hint_or("this premise starts in the wrong store", &|| {
                 self.about_store(&attempt().premises[index], node, blamed, rule())
             }),
@@ -203,6 +239,31 @@ impl<'a> Feedback<'a> {
             }
             MistakeKind::Goal(part) => goals::message(part, self.marked, printer, self.level),
             MistakeKind::Step(step) => steps::message(step, &nodes[mistake.node - 1], node, printer, self.level),
+        }
+    }
+
+    /// A value of the rule set's own, in backticks.
+    fn part<S>(&self, part: Option<&Object<S>>) -> String {
+        part.and_then(Object::as_phrase).map_or("`?`".into(), |value| self.printer.phrase(value).quoted())
+    }
+
+    fn about_output(&self, extra: Extra, attempt: &RuleAttempt, node: &WrittenNode, rule: &str) -> String {
+        let expected = attempt.outputs.iter().find(|(other, _)| *other == extra).map(|(_, expected)| expected);
+        match (node.claim.get(extra), expected) {
+            (Some(&Object::Store(written)), Some(Object::Store(store))) => {
+                format!(
+                    "{rule} ends in the store `{}`, {}",
+                    self.store(store, node).as_str(),
+                    self.printer.difference(written, &store.update)
+                )
+            }
+            (written, _) if extra == Extra::Signal => {
+                format!("this ends in {}, but {rule} gives {}", self.part(written), self.part(expected))
+            }
+            (written, _) => {
+                let part = self.printer.plain.notation.course.signature.name_of(extra);
+                format!("this ends with {} for {part}, but {rule} gives {}", self.part(written), self.part(expected))
+            }
         }
     }
 

@@ -5,7 +5,7 @@ use crate::base::words::{count, list};
 use crate::check::attempt::{ExpectedPremise, RuleAttempt};
 use crate::check::submission::WrittenNode;
 use crate::rules::RuleSet;
-use crate::syntax::{Sort, Term};
+use crate::syntax::Term;
 
 /// A phrase that is there to be copied is cut only past this width.
 const WHOLE_WIDTH: usize = 2_000;
@@ -101,11 +101,10 @@ impl Feedback<'_> {
     /// The book's own trees have no premises about expressions, unlike those of the course that `sf` follows.
     pub(super) fn other_course(&self, attempt: &RuleAttempt) -> &'static str {
         let lacks_only_expressions = attempt.missing().next().is_some()
-            && attempt.missing().all(|premise| premise.goal.form.sort() != Sort::Statement);
+            && attempt.missing().all(|premise| premise.goal.form.sort().is_expression());
         let program = &self.marked.submission.program;
-        let has_no_expression = || {
-            self.marked.nodes.iter().take(1_000).all(|node| program[node.claim.phrase_id()].sort() == Sort::Statement)
-        };
+        let has_no_expression =
+            || self.marked.nodes.iter().take(1_000).all(|node| !program[node.claim.phrase_id()].sort().is_expression());
         let is_of_the_book = self.marked.submission.semantics.rules.base() == RuleSet::Sf
             && lacks_only_expressions
             && has_no_expression();

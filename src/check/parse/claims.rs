@@ -6,8 +6,8 @@ use crate::base::words::quote;
 use crate::base::{Cost, Diagnostic, Int, Span};
 use crate::check::stores::WrittenStoreId;
 use crate::check::submission::{Claim, WrittenNode};
-use crate::notation::parse::{JudgmentSyntax, TokenRun};
-use crate::notation::{Judgment, Object, Value};
+use crate::notation::parse::{Expecting, JudgmentSyntax, TokenRun};
+use crate::notation::{Extra, Judgment, Mode, Object, Value};
 use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 pub struct WrittenClaim<'a> {
@@ -19,13 +19,95 @@ pub struct WrittenClaim<'a> {
 }
 
 impl<'a> Definitions<'a, '_> {
-    /// Resolves the parts of a judgment. Only a premise may cut its phrase short.
+    /// Resolves the parts of a judgment. Only a premise may cut its phrase short. A component that it leaves out is
+    /// what its `conclusion` starts with, or else has its first value.
     pub fn claim(
+        &mut self,
+        judgment: JudgmentSyntax<'a>,
+        is_a_premise: bool,
+        conclusion: Option<&Claim>,
+    ) -> Result<WrittenClaim<'a>, ResolveError> {
+        let judgment = self.reading_by_sort(judgment)?;
+        let mut written = self.plain_claim(judgment, is_a_premise)?;
+        let (course, claim) = (self.semantics.rules.course, &mut written.claim);
+        let is_open = !claim.result().is_known()
+            || judgment
+                .extras
+                .iter()
+                .any(|&(extra, run)| extra.mode() == Mode::Out && self.grammar.written(run) == "?");
+        for extra in course.extras(claim.form.sort()).iter() {
+            let run = judgment.extras.iter().find(|(other, _)| *other == extra).map(|&(_, run)| run);
+            let is_shown = course.judgment(claim.form.sort()).is_some_and(|notation| notation.placed.contains(&extra));
+            let part = match (run, extra) {
+                (Some(run), _) if self.grammar.written(run) == "?" && extra.mode() == Mode::Out => Object::Unknown,
+                (Some(run), Extra::Store) => Object::Store(self.store(run)?),
+                (Some(run), _) => Object::Phrase(self.data(run)?),
+                (None, _) if is_open && extra.mode() == Mode::Out => Object::Unknown,
+                (None, Extra::Signal) => self.signature().normal.clone().map_or(Object::Unknown, Object::Phrase),
+                (None, Extra::Store) => claim.store().clone(),
+                (None, _) if !is_shown => Object::Unknown,
+                (None, Extra::Output(index)) => claim.get(Extra::Input(index)).cloned().unwrap_or_default(),
+                (None, Extra::Input(index)) => {
+                    let inherited =
+                        conclusion.and_then(|conclusion| conclusion.get(extra)).filter(|part| part.is_known());
+                    inherited.cloned().unwrap_or_else(|| {
+                        Object::Phrase(self.signature().components[usize::from(index)].first.clone())
+                    })
+                }
+            };
+            claim.set(extra, part);
+            written.places.set(extra, run.map_or(judgment.span.after(), TokenRun::span));
+        }
+        if is_open && judgment.result.is_empty() {
+            *claim.result_mut() = Object::Unknown;
+        }
+        Ok(written)
+    }
+
+    /// The reading of a line whose template is the one for the sort of its phrase.
+    fn reading_by_sort(&mut self, judgment: JudgmentSyntax<'a>) -> Result<JudgmentSyntax<'a>, ResolveError> {
+        let grammar = self.grammar.clone();
+        let mut first_error = None;
+        for (sort, reading) in grammar.extended_big_steps(judgment.line) {
+            let is_cut_short = !self.ellipses(reading.from.phrase).is_empty();
+            match is_cut_short.then_some(Ok(sort)).unwrap_or_else(|| {
+                self.phrase(reading.from.phrase, Some(sort)).map(|id| self.phrases.program()[id].sort())
+            }) {
+                Ok(found) if found == sort => return Ok(JudgmentSyntax { sort: Some(sort), ..reading }),
+                Ok(_) => {}
+                Err(error) => first_error = first_error.or(Some(error)),
+            }
+        }
+        match (judgment.sort.and_then(|_| grammar.plain_big_step(judgment.line, Expecting::Judgment)), first_error) {
+            _ if judgment.sort.is_none() => Ok(judgment),
+            (Some(Ok(plain)), error) if error.is_none() || judgment.extras.len() < 2 => Ok(plain),
+            (_, Some(error)) => Err(error),
+            _ => Err(Diagnostic::error("this is not the judgment of its phrase")
+                .at(judgment.span, "here")
+                .help(format!("a statement's is written `{}`", self.semantics.rules.course.example(Sort::Statement)))
+                .into()),
+        }
+    }
+
+    /// The phrase, the store and the result.
+    fn plain_claim(
         &mut self,
         judgment: JudgmentSyntax<'a>,
         is_a_premise: bool,
     ) -> Result<WrittenClaim<'a>, ResolveError> {
         let JudgmentSyntax { result, span, .. } = judgment;
+        if let Some(sort @ Sort::Declared(_)) = judgment.sort {
+            let (phrase, runs) =
+                (self.phrase(judgment.from.phrase, Some(sort))?, [judgment.from.phrase, judgment.from.store, result]);
+            let store = if runs[1].is_empty() { self.unwritten_store() } else { self.store(runs[1])? };
+            let outcome =
+                if result.is_empty() { Object::Store(store) } else { self.result(phrase, store, span, result)? };
+            self.subjects.push(phrase);
+            let claim = Claim::of(self.phrases.program(), phrase.into(), store, outcome);
+            let places =
+                Judgment::new(claim.form, runs.map(|run| if run.is_empty() { span.after() } else { run.span() }));
+            return Ok(WrittenClaim { claim, places, cut_short: None });
+        }
         if result.is_empty() {
             let error =
                 Diagnostic::error("this judgment has no result").at(span, "an arrow and a result should follow");
@@ -42,9 +124,11 @@ impl<'a> Definitions<'a, '_> {
         let cut_short = Some(from.phrase).filter(|&phrase| is_a_premise && !self.ellipses(phrase).is_empty());
         let mut phrase = match cut_short {
             Some(_) => self.phrase_for(result, has_a_value)?,
-            None => self.phrase(from.phrase, gives_a_store.then_some(Sort::Statement))?,
+            None => self.phrase(from.phrase, judgment.sort.or(gives_a_store.then_some(Sort::Statement)))?,
         };
-        if has_a_value && matches!(self.phrases.program()[phrase].constructor(), Constructor::Production(_)) {
+        if has_a_value
+            && matches!(self.phrases.program()[phrase].constructor(), Constructor::Production(production) if !production.sort().is_expression())
+        {
             // A variable may be named like a statement, as in `(print - 1, m) ⇓ 0`.
             phrase = self.phrase(from.phrase, Some(Sort::Number)).unwrap_or(phrase);
         }
@@ -67,7 +151,7 @@ impl<'a> Definitions<'a, '_> {
     }
 
     fn is_a_store(&self, result: TokenRun<'a>) -> bool {
-        self.truth(result).is_none() && self.grammar.store(result).is_some()
+        self.truth(result).is_none() && !self.is_data(result) && self.grammar.store(result).is_some()
     }
 
     /// The result of a judgment whose phrase stands at `place`.
@@ -85,7 +169,8 @@ impl<'a> Definitions<'a, '_> {
         };
         match constructor.sort() {
             _ if self.grammar.written(result) == "?" => Ok(Object::Unknown),
-            Sort::Statement => Ok(Object::Store(self.store(result)?)),
+            Sort::Statement | Sort::Declared(_) => Ok(Object::Store(self.store(result)?)),
+            _ if self.is_data(result) => Ok(Object::Phrase(self.data(result)?)),
             Sort::Truth if let Some(holds) = self.truth(result) => Ok(Object::Value(Value::Truth(holds))),
             _ if self.is_a_store(result) && constructor == Constructor::Var => {
                 let error = refusal("this is a store or a name").at(place, "this is not defined, so it is a variable");

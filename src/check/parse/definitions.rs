@@ -11,7 +11,7 @@ use crate::check::stores::{WrittenStoreId, WrittenStores};
 use crate::machine::Semantics;
 use crate::notation::Value;
 use crate::notation::parse::{DefinitionSyntax, Grammar, NameKind, StoreFactSyntax, TokenRun, canonical};
-use crate::syntax::{Fragment, NodeId, Sort, TreeKind, Word};
+use crate::syntax::{Fragment, NodeId, Sort, Term, TreeKind, Word};
 
 /// The time it takes to start the parser, and to read one byte of a phrase or a store.
 const STEPS_PER_PHRASE: u64 = 500;
@@ -34,6 +34,8 @@ pub struct Definitions<'a, 'b> {
     pub subjects: Vec<NodeId>,
     /// How many formulas the one that is being read stands in.
     pub nesting: usize,
+    /// How many values the one that is being read stands in.
+    pub open_values: usize,
     pub entries: Vec<NameEntry<'a>>,
     by_name: HashMap<String, usize>,
     /// Phrases and stores are kept by their text, since most come many times.
@@ -41,6 +43,8 @@ pub struct Definitions<'a, 'b> {
     pub read_stores: HashMap<&'a str, WrittenStoreId>,
     /// The stores that are named and never defined.
     pub bases: HashMap<Name, WrittenStoreId>,
+    /// The values of the rule set's own that have names.
+    pub values: Vec<Term>,
 }
 
 /// A name, with all that the derivation says about it.
@@ -60,6 +64,8 @@ pub enum Meaning {
     Open,
     Store(WrittenStoreId),
     Phrase(NodeId),
+    /// An index into [`Definitions::values`].
+    Data(usize),
     Broken,
 }
 
@@ -103,11 +109,13 @@ impl<'a, 'b> Definitions<'a, 'b> {
             read_as_zero: HashMap::new(),
             subjects: Vec::new(),
             nesting: 0,
+            open_values: 0,
             entries: Vec::new(),
             by_name: HashMap::new(),
             read_phrases: HashMap::new(),
             read_stores: HashMap::new(),
             bases: HashMap::new(),
+            values: Vec::new(),
         }
     }
 
@@ -229,6 +237,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
             (Meaning::Store(first), Meaning::Store(second)) => {
                 !self.stores.are_equal(first, second, self.semantics.unset(), self.budget)
             }
+            (Meaning::Data(first), Meaning::Data(second)) => self.values[first] != self.values[second],
             _ => meaning != other && meaning != Meaning::Broken,
         };
         let Some((other, _)) = others.into_iter().find(differs) else { return Ok(()) };
@@ -240,11 +249,24 @@ impl<'a, 'b> Definitions<'a, 'b> {
         let written = self.grammar.written(run);
         self.budget.move_to(run.span());
         self.spend(Cost::steps(written.len() as u64))?;
-        match self.grammar.store(run) {
-            Some(_) if let Some(meaning) = self.defined(written)? => Ok(meaning),
-            Some(_) if Word::kind_of(written).is_none() => self.store(run).map(Meaning::Store),
-            _ => self.phrase(run, None).map(Meaning::Phrase),
+        let meaning = match self.grammar.store(run) {
+            _ if self.is_data(run) && !self.is_a_phrase_too(run) => None,
+            Some(_) if let Some(meaning) = self.defined(written)? => return Ok(meaning),
+            Some(_) if Word::kind_of(written).is_none() => Some(self.store(run).map(Meaning::Store)),
+            _ => Some(self.phrase(run, None).map(Meaning::Phrase)),
+        };
+        // A map has the shape of a store.
+        let error = match meaning {
+            Some(Err(ResolveError::Error(error))) if self.has_data() => Some(error),
+            Some(meaning) => return meaning,
+            None => None,
+        };
+        match (self.data(run), error) {
+            (Ok(value), _) => self.values.push(value),
+            (Err(ResolveError::Error(_)), Some(first)) => return Err(first.into()),
+            (Err(error), _) => return Err(error),
         }
+        Ok(Meaning::Data(self.values.len() - 1))
     }
 
     pub fn defined(&self, word: &str) -> Result<Option<Meaning>, ResolveError> {
@@ -301,7 +323,7 @@ impl<'a, 'b> Definitions<'a, 'b> {
                 Meaning::Broken => return Err(ResolveError::Reported),
                 Meaning::Unread | Meaning::Open => needed.push(index),
                 Meaning::Phrase(id) => _ = substitution.names.insert(name, id),
-                Meaning::Store(_) => {}
+                Meaning::Store(_) | Meaning::Data(_) => {}
             }
         }
         if !needed.is_empty() {

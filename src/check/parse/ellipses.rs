@@ -9,7 +9,7 @@ use crate::check::submission::Claim;
 use crate::check::tree::splittings;
 use crate::machine::{Machine, Store};
 use crate::notation::parse::TokenRun;
-use crate::notation::{Charset, Judgment, Medium, Printer, WHOLE};
+use crate::notation::{Charset, Medium, Printer, WHOLE};
 use crate::syntax::{Comments, Fragment, Term, TokenKind};
 
 /// The time it takes to spell out one node of a phrase.
@@ -112,7 +112,7 @@ impl<'a> Definitions<'a, '_> {
             attempts.extend(
                 plan.compiled_rules
                     .iter()
-                    .filter_map(|rule| node.attempt(&plan, rule, phrase.clone(), Pairing::InOrder)),
+                    .filter_map(|rule| node.attempt(&plan, rule, phrase.clone(), Pairing::InOrder, &[])),
             );
         }
         attempts.sort_by_key(|attempt| {
@@ -153,8 +153,10 @@ impl<'a> Definitions<'a, '_> {
                     .help("see that its line is indented under the right conclusion, or write the phrase whole")
             })?;
             let phrase = self.parsed(written.span(), |phrases| phrases.term(phrase, written.span()))?;
-            let claim = Claim::of(self.phrases.program(), phrase.into(), claim.store_id(), claim.result().clone());
-            let places = Judgment::new(claim.form, premises[place].places.parts().iter().copied());
+            let (written, mut claim) =
+                (claim, Claim::of(self.phrases.program(), phrase.into(), claim.store_id(), claim.result().clone()));
+            written.extras().for_each(|(extra, part)| claim.set(extra, part.clone()));
+            let places = claim.with_parts(premises[place].places.parts().iter().copied());
             premises[place] = WrittenClaim { claim, places, cut_short: None };
         }
         Ok(())

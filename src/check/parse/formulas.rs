@@ -50,7 +50,7 @@ impl<'a> Definitions<'a, '_> {
         }
     }
 
-    fn literal(&self, run: TokenRun<'a>) -> Option<Value> {
+    pub fn literal(&self, run: TokenRun<'a>) -> Option<Value> {
         self.grammar.integer(run).map(Value::Number).or_else(|| truth(self.grammar.written(run)).map(Value::Truth))
     }
 
@@ -123,7 +123,7 @@ impl<'a> Definitions<'a, '_> {
             return error(whole, "these brackets are empty");
         }
         let id = self.phrase(run, None)?;
-        if self.phrases.program()[id].sort() == Sort::Statement {
+        if !self.phrases.program()[id].sort().is_expression() {
             error(run.span(), "this is a statement")
         } else {
             Ok(id)
@@ -165,6 +165,16 @@ impl<'a> Definitions<'a, '_> {
                 return Err(error.help("as in `A⟦x + 1⟧σ0`, or `A[[x + 1]]s0` in ASCII").into());
             }
             AtomSyntax::Meaning { phrase, store, .. } => (phrase, store),
+            AtomSyntax::Lookup { store, name }
+                if name.len() == 2
+                    && let Ok(cell) = self.grammar.location(name) =>
+            {
+                let store = self.store(store)?;
+                let symbolic = self.stores.get(store);
+                let value = symbolic.store.read(cell, symbolic.unset(self.semantics.unset())).cloned();
+                self.looked_up.push(Name::new(cell.sort_key().0));
+                return value.map(Value::Number).ok_or_else(|| no_value(cell, symbolic.base, place).into());
+            }
             AtomSyntax::Lookup { store, name } | AtomSyntax::Application { store, name } => (name, store),
         };
         let (store, phrase) = (self.store(store)?, self.expression(phrase, place)?);
@@ -215,7 +225,12 @@ impl<'a> Definitions<'a, '_> {
         store: Option<WrittenStoreId>,
     ) -> Result<WrittenCondition, ResolveError> {
         self.looked_up.clear();
-        let kind = self.with_own_store(store, |this| this.condition_kind(run))?;
+        let kind = match self.data_condition(run, false)? {
+            Some(kind) => kind,
+            None => self
+                .with_own_store(store, |this| this.condition_kind(run))
+                .or_else(|error| self.data_condition(run, true).ok().flatten().ok_or(error))?,
+        };
         self.spend(Cost::bytes(size_of_val(&self.looked_up[..])))?;
         Ok(WrittenCondition { span: run.span(), kind, looked_up: std::mem::take(&mut self.looked_up) })
     }

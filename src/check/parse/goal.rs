@@ -11,8 +11,8 @@ use crate::check::budget::Budget;
 use crate::check::stores::SymbolicStore;
 use crate::check::{AssignedGoal, Requirements};
 use crate::machine::Semantics;
-use crate::notation::configuration_in;
 use crate::notation::parse::{Grammar, JudgmentSyntax};
+use crate::notation::{Extra, Mode, configuration_in};
 use crate::syntax::{Comments, LexerState};
 
 /// The grammar of the goal's text, which is empty if the exercise has no goal.
@@ -33,7 +33,6 @@ pub fn grammar_of_goal<'a>(
     Rc::new(Grammar::new(text, comments, &dialect.templates, arena))
 }
 
-/// The goal on its own, so that a fault in it is found before any answer is blamed for it.
 pub fn read_goal(requirements: &Requirements, semantics: &Semantics) -> Result<AssignedGoal, Diagnostic> {
     let (source, mut nobody, arena) =
         (requirements.goal.clone().unwrap_or_else(|| Source::new("", "")), (), Bump::new());
@@ -71,8 +70,14 @@ impl Definitions<'_, '_> {
             self.phrases.read_goal(self.fragment(grammar.tokens(before).span()), self.fragment(program))?;
         let procedures = self.phrases.program().procedures.clone();
         let mut goal = AssignedGoal { phrase: Some(phrase), procedures, undeclared, ..AssignedGoal::default() };
-        let Some(JudgmentSyntax { from, result, .. }) = judgment else { return Ok(goal) };
+        let Some(JudgmentSyntax { from, result, extras, .. }) = judgment else { return Ok(goal) };
         let store = self.store(from.store)?;
+        for &(extra, run) in extras.iter().filter(|&&(_, run)| grammar.written(run) != "?") {
+            // As for a store, a name says nothing of an output.
+            if extra != Extra::Store && (extra.mode() == Mode::In || run.word().is_none() || self.is_data(run)) {
+                goal.extras.push((extra, self.data(run)?));
+            }
+        }
         let is_a_name =
             grammar.store(result).is_some_and(|store| store.name().is_some()) && self.truth(result).is_none();
         if !result.is_empty() && !is_a_name {

@@ -89,10 +89,9 @@ impl TermInterner {
         start: Option<StartSymbol>,
         substitution: &Substitution,
     ) -> Result<Program, Diagnostic> {
-        let is_statement =
-            |word: &str| substitution.phrase(word).is_some_and(|id| self.program[id].sort() == Sort::Statement);
+        let sort_of = |word: &str| substitution.phrase(word).map(|id| self.program[id].sort());
         let (program, warnings) =
-            FragmentParser { context: &self.context, is_statement: &is_statement }.parse(fragment, start)?;
+            FragmentParser { context: &self.context, sort_of: &sort_of }.parse(fragment, start)?;
         self.warnings.extend(warnings);
         Ok(program)
     }
@@ -169,7 +168,11 @@ impl TermInterner {
         }
         let mut parsed = self.parse(
             fragment,
-            sort.filter(|&sort| sort != Sort::Statement).map(|_| StartSymbol::Expression),
+            sort.and_then(|sort| match sort {
+                Sort::Statement => None,
+                Sort::Declared(letter) => Some(StartSymbol::Declared(letter)),
+                Sort::Number | Sort::Truth => Some(StartSymbol::Expression),
+            }),
             substitution,
         );
         if sort.is_none() {
@@ -178,7 +181,9 @@ impl TermInterner {
                 .or_else(|error| self.parse(fragment, Some(StartSymbol::Expression), substitution).or(Err(error)));
         }
         let mut parsed = parsed?;
-        if sort == Some(Sort::Statement) && matches!(parsed[parsed.root], Node::Rel(RelOp::Eq, ..)) {
+        let is_a_statement_too = matches!(&parsed[parsed.root], Node::Rel(RelOp::Eq, ..))
+            || matches!(&parsed[parsed.root], Node::Production(node) if node.production.sort() != Sort::Statement);
+        if sort == Some(Sort::Statement) && is_a_statement_too {
             parsed = self.parse(fragment, Some(StartSymbol::Statements), substitution).unwrap_or(parsed);
         }
         if (!parsed.procedures.is_empty() && self.undeclared.is_none()) || parsed.span(parsed.root).range().is_empty() {

@@ -1,6 +1,7 @@
 //! From the text of a derivation to its nodes. Each line that cannot be read gets an error of its own.
 
 mod claims;
+mod data;
 mod definitions;
 mod ellipses;
 mod formulas;

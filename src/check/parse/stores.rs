@@ -83,6 +83,11 @@ impl<'a> Definitions<'a, '_> {
         }
     }
 
+    /// The store of a judgment that shows none.
+    pub fn unwritten_store(&mut self) -> WrittenStoreId {
+        *self.read_stores.entry("").or_insert_with(|| self.stores.add(SymbolicStore::default(), None))
+    }
+
     fn any_store(&mut self, word: &str) -> WrittenStoreId {
         let base = Name::new(&canonical(word));
         let any = SymbolicStore { base: Some(base), ..SymbolicStore::default() };
@@ -133,7 +138,7 @@ impl<'a> Definitions<'a, '_> {
         };
         let store = self.nested(value, |this| this.store(store))?;
         let symbolic = self.stores.get(store);
-        Ok((self.grammar.variable(read.span()).ok() == Some(name) && symbolic.base == updated.base)
+        Ok((self.grammar.location(read).ok() == Some(name) && symbolic.base == updated.base)
             .then(|| symbolic.store.get(name).cloned()))
     }
 }

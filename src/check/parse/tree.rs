@@ -12,7 +12,7 @@ use crate::base::{Diagnostic, Diagnostics, Span};
 use crate::check::submission::{ConditionKind, NodeKind, Operand, WrittenCondition, WrittenNode};
 use crate::notation::Object;
 use crate::notation::parse::{JudgmentSyntax, TokenRun, canonical};
-use crate::syntax::{Constructor, Sort};
+use crate::syntax::Constructor;
 
 enum Child {
     Node(usize),
@@ -135,14 +135,20 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
     }
 
     fn judgment(&mut self, judgment: JudgmentSyntax<'a>, parent: Option<Parent>) -> Result<Parent, ResolveError> {
-        let WrittenClaim { claim, places, cut_short } = self.definitions.claim(judgment, parent.is_some())?;
+        let conclusion = if let Some(Parent::Node(owner) | Parent::Condition(owner)) = parent {
+            Some(&self.unlinked[owner].node.claim)
+        } else {
+            None
+        };
+        let WrittenClaim { claim, places, cut_short } =
+            self.definitions.claim(judgment, parent.is_some(), conclusion)?;
         let condition = judgment
             .justification
             .condition
             .map(|condition| self.definitions.condition(condition, Some(claim.store_id())));
         let conditions = Vec::from_iter(condition.transpose()?);
         let is_a_condition = !self.definitions.semantics.rules.options.derives_expressions
-            && self.definitions.phrases.program()[claim.phrase_id()].sort() != Sort::Statement;
+            && self.definitions.phrases.program()[claim.phrase_id()].sort().is_expression();
         let index = self.unlinked.len();
         match parent {
             Some(Parent::Node(owner) | Parent::Condition(owner)) if is_a_condition => {
@@ -290,7 +296,7 @@ impl<'v, 'a, 'b> OutlineBuilder<'v, 'a, 'b> {
                     |node: &WrittenNode| self.definitions.phrases.program()[node.claim.phrase_id()].constructor();
                 let is_body =
                     matches!(constructor_of(parent), Constructor::Call { .. }) && parent.kind == NodeKind::ByRule;
-                node.is_in_call = parent.is_in_call || (is_body && constructor_of(&node).sort() == Sort::Statement);
+                node.is_in_call = parent.is_in_call || (is_body && !constructor_of(&node).sort().is_expression());
                 parent.premises.push(position);
             }
             match (std::mem::replace(&mut visits[index], VisitState::Open), name) {

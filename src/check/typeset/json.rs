@@ -4,14 +4,16 @@ use serde::Serialize;
 
 use crate::base::{Activity, LineColumn, Progress, Subtask};
 use crate::check::messages::Feedback;
+use crate::check::submission::{Claim, Submission, WrittenNode};
+use crate::typeset::json::{
+    ExtrasJson, MEDIUM, MOST_QUOTED, NodeJson, ObjectJson, StepJson, TreeJson, check_size, phrase_width,
+};
 
-use crate::check::submission::{Submission, WrittenNode};
 use crate::check::{CheckResult, Mistake};
 use crate::derivation::TreeError;
 use crate::notation::{Charset, WHOLE};
 use crate::output::Status;
 use crate::output::json::{self, Envelope};
-use crate::typeset::json::{MEDIUM, MOST_QUOTED, NodeJson, ObjectJson, StepJson, TreeJson, check_size, phrase_width};
 
 #[derive(Serialize)]
 struct PlaceJson {
@@ -103,13 +105,21 @@ pub fn submission(
     }
     check_size(nodes.iter().flat_map(|node| node.claim.stores()).map(|&id| store_size(id)))?;
     let shortened = nodes.iter().map(|node| u64::from(phrase_size(node))).sum::<u64>() > MOST_QUOTED;
+    let json = |index: usize, claim: &Claim| {
+        claim.map(|part| {
+            ObjectJson::new(part.map_store(|&id| bindings(id)), printer, phrase_width(shortened && index > 0))
+        })
+    };
     let node = |index: usize, node @ WrittenNode { claim, .. }: &WrittenNode| NodeJson {
         id: index as u64 + 1,
         rule: marked.rules[index].map(|(rule, _)| rule.id()),
         name: node.rule.map(|name| source.slice(name)),
-        judgment: claim.map(|part| {
-            ObjectJson::new(part.map_store(|&id| bindings(id)), printer, phrase_width(shortened && index > 0))
-        }),
+        judgment: json(index, claim),
+        extras: if claim.extras().next().is_some() {
+            ExtrasJson::of(claim, &json(index, claim), printer.notation.course)
+        } else {
+            ExtrasJson::default()
+        },
         side: node.conditions.iter().map(|condition| source.slice(condition.span)).collect::<Vec<_>>().join(", "),
         premises: node.premises.iter().map(|&premise| premise as u64 + 1).collect(),
         folded: None,

@@ -7,6 +7,7 @@ use crate::check::CheckResult;
 use crate::check::submission::{ConditionKind, NodeKind, Operand, WrittenCondition};
 use crate::notation::print::Line;
 use crate::notation::{ConditionPlace, Medium, Notation, Object, Printer, Role, Text, WHOLE};
+use crate::syntax::Data;
 use crate::syntax::lexer::strings;
 use crate::typeset::layout::{InferenceText, LayoutNode, LayoutTree};
 use crate::typeset::sheet::{Bar, Definition, Item};
@@ -43,6 +44,8 @@ impl<'a> WrittenTree<'a> {
         let operands = match &condition.kind {
             ConditionKind::Equal(operands) => operands,
             ConditionKind::Reads(value) => return Text::plain("reads ").then(&notation.number(value, WHOLE)),
+            ConditionKind::Any(value) => return Text::plain("any ").then(&notation.number(value, WHOLE)),
+            ConditionKind::Data { .. } => return self.typesetter.phrase_in_full(condition.span),
             ConditionKind::Prints(line) => {
                 return Text::plain("prints ").and(Role::Variable, strings::quoted(line.as_deref().unwrap_or("…")));
             }
@@ -79,13 +82,21 @@ impl LayoutTree for WrittenTree<'_> {
     fn conclusion(&self, index: usize) -> Item {
         let (node, typesetter) = (&self.marked.nodes[index], &self.typesetter);
         let mark = Text::of(Role::Bad, if self.blamed.contains(&index) { "✗ " } else { "" });
-        let conclusion = Line::judgment(node.claim.zip(&node.places).map(|&(part, &span)| match part {
+        let printer = Printer { program: &self.marked.submission.program, notation: typesetter.notation };
+        let parts = node.claim.zip(&node.places).map(|&(part, &span)| match part {
             Object::Unknown => typesetter.notation.unknown(),
+            // The author has left it out, or it is a signal.
+            Object::Phrase(value)
+                if span.range().is_empty() || value.as_data().is_some_and(|data| data != Data::Map) =>
+            {
+                printer.phrase(value, 1_000)
+            }
+            Object::Store(_) if span.range().is_empty() => typesetter.notation.store_letter(),
             Object::Phrase(_) => typesetter.phrase(span),
             Object::Store(_) => typesetter.store(span),
             Object::Value(value) => typesetter.notation.value(value, WHOLE),
-        }));
-        Item { mark, conclusion, ..Item::default() }
+        });
+        Item { mark, conclusion: Line::judgment(parts, typesetter.notation.course), ..Item::default() }
     }
 
     fn inference(&self, index: usize) -> InferenceText {

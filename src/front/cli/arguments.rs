@@ -11,10 +11,9 @@ use clap::{Arg, Args, Command, Parser, Subcommand, ValueHint, value_parser};
 use crate::base::{Diagnostic, FrontEnd, Int, Source};
 use crate::front::terminal::console::ColorChoice;
 use crate::front::terminal::files::{self, Disk};
-use crate::machine::{Choices, Initial, Semantics};
+use crate::machine::{Choices, Initial, Semantics, ValueRange};
 use crate::notation;
 use crate::rules::{NamedBy, Numbers, RuleRequest, StepKind, Unset};
-use crate::search::ValueRange;
 use crate::session::{Files, FirstLine, load_rules};
 use crate::syntax::{self, Errors};
 use crate::typeset::formats::Format;
@@ -51,6 +50,10 @@ pub struct Options {
     /// The integers that `read` takes, as '3 4' [default: it asks on a terminal]
     #[arg(long, global = true, value_name = "INTEGERS", allow_hyphen_values = true, value_parser = syntax::parse_integers)]
     pub input: Option<Integers>,
+    /// The values that a search tries, for each variable of a test and for `havoc`; both ends are included
+    /// [default: -8..8]
+    #[arg(long, global = true, value_name = "LO..HI", allow_hyphen_values = true)]
+    pub range: Option<ValueRange>,
     /// Stop after this many steps [default: none for run and the REPL; 100,000,000 for tree and
     /// run --all; 1,000,000 for trace; 100,000 for sequence, and 2,000,000 with --all; 100,000 a store
     /// for equiv, grade and hoare]
@@ -252,8 +255,9 @@ pub struct HoareArguments {
     /// The program must also end, on every path
     #[arg(long)]
     pub total: bool,
-    #[command(flatten)]
-    pub search: SearchArguments,
+    /// Print one JSON object for each answer, on failure too
+    #[arg(long)]
+    pub json: bool,
 }
 
 #[derive(Args)]
@@ -279,15 +283,6 @@ pub struct ComparisonArguments {
     /// Try only stores that meet this condition
     #[arg(long, value_name = "B", allow_hyphen_values = true)]
     pub pre: Option<String>,
-    #[command(flatten)]
-    pub search: SearchArguments,
-}
-
-#[derive(Args)]
-pub struct SearchArguments {
-    /// The values of each variable, both ends included [default: -8..8]
-    #[arg(long, value_name = "LO..HI", allow_hyphen_values = true)]
-    pub range: Option<ValueRange>,
     /// Print one JSON object for each answer, on failure too
     #[arg(long)]
     pub json: bool,
@@ -380,7 +375,7 @@ impl Options {
 
     pub fn semantics(&self, requests: &[RuleRequest], named_by: NamedBy) -> Result<Semantics, Errors> {
         let rules = load_rules(&Disk, requests, named_by, &mut Vec::new(), &mut ())?;
-        Ok(Semantics { rules, unset: self.unset, numbers: self.numbers, base: None })
+        Ok(Semantics { rules, unset: self.unset, numbers: self.numbers, base: None, range: self.range })
     }
 }
 

@@ -28,18 +28,18 @@ impl CliContext<'_> {
         if matches!(inputs[..], [ProgramInput::Stdin, ProgramInput::Stdin]) {
             return Err(Diagnostic::error("only one of the programs can come from standard input").into());
         }
-        let test = self.test_options(inputs, &arguments.search, arguments.pre.as_deref())?;
+        let test = self.test_options(inputs, arguments.pre.as_deref())?;
         let (on, space) = (test.compared(&arguments.on)?, test.space(None, None)?);
         self.console.report_all(test.warning_if_no_input());
         let (reference, other) = (Reference::new(test.programs[0].clone()), &test.programs[1]);
         let report =
             search::equivalence(&reference, other, on.as_deref(), test.setup(&space), &mut ProgressLine::stopping());
-        let json = arguments.search.json.then(|| json::equivalence(&report, &space));
+        let json = arguments.json.then(|| json::equivalence(&report, &space));
         Ok(self.print_report(&report, &space, &test, json, ""))
     }
 
     pub(super) fn triple(&mut self, arguments: &HoareArguments) -> CommandResult {
-        let test = self.test_options(vec![arguments.program.input()], &arguments.search, Some(&arguments.pre))?;
+        let test = self.test_options(vec![arguments.program.input()], Some(&arguments.pre))?;
         let program = &test.programs[0];
         let post = &test_options::condition("--post", &arguments.post, program, &test.semantics)?;
         let space = test.space(None, Some(post))?;
@@ -49,7 +49,7 @@ impl CliContext<'_> {
         let logical: Vec<&str> =
             space.names.iter().filter(|name| !mentioned.contains(name)).map(|name| name.as_str()).collect();
         let remark = (!logical.is_empty()).then(|| format!(" Logical, so never changed: {}.", list(&logical, "and")));
-        let json = arguments.search.json.then(|| json::triple(&report, &space));
+        let json = arguments.json.then(|| json::triple(&report, &space));
         Ok(self.print_report(&report, &space, &test, json, &remark.unwrap_or_default()))
     }
 

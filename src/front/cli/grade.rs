@@ -73,7 +73,7 @@ impl CliContext<'_> {
     pub(super) fn grade(&mut self, arguments: &GradeArguments) -> CommandResult {
         let GradeArguments { reference, comparison, files, csv } = arguments;
         let inputs = vec![ProgramInput::at(reference.clone())];
-        let test = self.test_options(inputs, &comparison.search, comparison.pre.as_deref())?;
+        let test = self.test_options(inputs, comparison.pre.as_deref())?;
         let on = test.compared(&comparison.on)?;
         // A fault of the options or of the reference is no submission's.
         test.space(None, None)?;
@@ -81,7 +81,7 @@ impl CliContext<'_> {
         let known = test.programs[0].free_names().into_iter().chain(test.fixed.names()).collect();
         let grader =
             Grader { reference: Reference::shared(test.programs[0].clone(), &test.semantics), test, on, known };
-        let format = if *csv { TableFormat::Csv } else { TableFormat::json_if(comparison.search.json) };
+        let format = if *csv { TableFormat::Csv } else { TableFormat::json_if(comparison.json) };
         table::print(TableKind::Grades, format, files, &mut self.console, |path, progress| grader.row(path, progress))
     }
 }

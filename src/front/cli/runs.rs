@@ -11,8 +11,7 @@ use crate::notation::WHOLE;
 use crate::output::Status;
 use crate::rules::StepKind;
 use crate::search::messages::behaviour::BehaviourPrinter;
-use crate::search::messages::endings;
-use crate::search::messages::json;
+use crate::search::messages::{endings, json};
 use crate::search::{self, RunEnd, StepLimits, Verdict};
 
 const TRACE_STEPS: u64 = 1_000_000;
@@ -53,7 +52,9 @@ impl CliContext<'_> {
         if matches!(status, Status::Done | Status::Interrupted) {
             let (notation, bindings) = (machine.notation(screen.medium()), machine.store().bindings());
             match machine.is_done() {
-                true => self.console.print_all([notation.store(&bindings, WHOLE)]),
+                true => {
+                    self.console.print_all([notation.store(&bindings, WHOLE).then(&machine.ending().after_store())])
+                }
                 false => self.console.print_all(listing::wrapped_store(&bindings, notation, screen)),
             }
         }

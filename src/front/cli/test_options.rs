@@ -4,17 +4,21 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::CliContext;
-use super::arguments::{Options, ProgramInput, SearchArguments};
+use super::arguments::{Options, ProgramInput};
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Int, Name, Source};
-use crate::machine::{self, Choices, Semantics, Store};
+use crate::machine::{self, Choices, Semantics, Store, ValueRange};
+use crate::notation;
 use crate::output::{Screen, Shell, refuse};
 use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
 use crate::search::messages::behaviour::BehaviourPrinter;
 use crate::search::messages::testing::as_option;
-use crate::search::{self, StoreSpace, TestSetup, ValueRange};
+use crate::search::{self, StoreSpace, TestSetup};
 use crate::session::Setup;
 use crate::syntax::{self, Assertion, Effect, Errors, Program};
+
+/// How many cells of each array vary, from index 0 up.
+const VARIED_CELLS: i64 = 3;
 
 /// The programs of a test on many stores, and what the options say about it.
 pub struct TestOptions<'a> {
@@ -23,7 +27,7 @@ pub struct TestOptions<'a> {
     /// The program of each input.
     pub programs: Vec<Arc<Program>>,
     pub semantics: Semantics,
-    range: Option<ValueRange>,
+
     pub pre: Option<Assertion>,
     /// The variables that `--store` and the configurations among the programs give a value.
     pub fixed: Store,
@@ -35,7 +39,7 @@ impl<'a> CliContext<'a> {
     pub(super) fn test_options(
         &mut self,
         inputs: Vec<ProgramInput>,
-        arguments: &SearchArguments,
+
         pre: Option<&str>,
     ) -> Result<TestOptions<'a>, Errors> {
         let sources: Vec<_> = inputs.iter().map(ProgramInput::read).collect::<Result<_, _>>()?;
@@ -45,8 +49,7 @@ impl<'a> CliContext<'a> {
         let programs: Vec<_> = sources.iter().map(parse).collect::<Result<_, _>>()?;
         let pre = pre.map(|text| condition("--pre", text, &programs[0], &setup.semantics)).transpose()?;
         let (fixed, screen) = (fixed_store(&programs, &setup)?, self.console.screen());
-        let (options, semantics, range) = (self.options, setup.semantics, arguments.range);
-        Ok(TestOptions { options, inputs, programs, semantics, range, pre, fixed, screen })
+        Ok(TestOptions { options: self.options, inputs, programs, semantics: setup.semantics, pre, fixed, screen })
     }
 }
 
@@ -93,7 +96,8 @@ impl TestOptions<'_> {
         let whose =
             if self.programs.len() == 1 { "the reference does not mention" } else { "neither program mentions" };
         let name = |word: &str| {
-            Some(Name::new(&syntax::normal_form(word))).filter(|name| known.contains(name)).ok_or_else(|| {
+            let name = notation::parse_location(word).unwrap_or_else(|| Name::new(&syntax::normal_form(word)));
+            Some(name).filter(|name| known.iter().any(|&known| name.is_part_of(known))).ok_or_else(|| {
                 let error = Diagnostic::error(format!("--on has {}, which {whose}", quote(word)));
                 error.suggest(nearest(word, known.iter().map(|name| name.as_str())))
             })
@@ -109,7 +113,7 @@ impl TestOptions<'_> {
     /// The stores to try on the programs, with a submission or a postcondition if there is one.
     pub fn space(&self, submission: Option<&Arc<Program>>, post: Option<&Assertion>) -> Result<StoreSpace, Diagnostic> {
         let semantics = &self.semantics;
-        let range = self.range.unwrap_or(ValueRange::default_for(semantics.numbers()));
+        let range = self.options.range.unwrap_or(ValueRange::default_for(semantics.numbers()));
         if range.low < 0 && semantics.numbers() == Numbers::Naturals {
             let message = format!("the range {range} has negative values, which are not natural numbers");
             return Err(Diagnostic::error(message));
@@ -122,11 +126,15 @@ impl TestOptions<'_> {
         let mut names = HashSet::from_iter(semantics.rules.variables());
         names
             .extend(programs().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)));
+        for array in programs().flat_map(|program| semantics.rules.for_program(program).arrays_in(program)) {
+            names.remove(&array);
+            names.extend((0..VARIED_CELLS).map(|index| Name::cell(array, &Int::Small(index))));
+        }
         let input = self.options.input.clone().unwrap_or_default();
         machine::validate_input(&input, semantics)?;
         let space = StoreSpace::new(names, range, self.fixed.clone(), input)
             .near_numerals(texts().flat_map(|text| text.numerals()));
-        Ok(if self.range.is_none() { space.widened() } else { space })
+        Ok(if self.options.range.is_none() { space.widened() } else { space })
     }
 
     pub fn setup<'a>(&'a self, space: &'a StoreSpace) -> TestSetup<'a> {
@@ -179,6 +187,16 @@ impl TestOptions<'_> {
             ("--input", input),
             ("--unset", word_for(Unset::WORDS, semantics.unset)),
             ("--numbers", word_for(Numbers::WORDS, numbers)),
+            (
+                "--range",
+                self.options
+                    .range
+                    .filter(|_| {
+                        choices.is_some_and(|choices| !choices.all_left())
+                            && self.programs.iter().any(|program| program.has_productions())
+                    })
+                    .map(|range| range.to_string()),
+            ),
             ("--choices", choices.filter(|choices| !choices.all_left()).map(Choices::to_string)),
         ];
         for (name, value) in options {

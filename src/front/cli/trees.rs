@@ -18,9 +18,8 @@ use crate::search;
 use crate::session::{Files, rule_files};
 use crate::syntax::Errors;
 use crate::typeset::formats::{Document, Export, Format, plain};
-use crate::typeset::inferences;
-use crate::typeset::rules;
 use crate::typeset::sheet::Page;
+use crate::typeset::{inferences, rules};
 
 const TREE_STEPS: u64 = 100_000_000;
 
@@ -125,7 +124,7 @@ impl CliContext<'_> {
                 _ => Diagnostic::error(why).help(format!("the rule sets are {}", RuleSet::listed("and"))),
             })
         };
-        self.write_rules(&both, step_kind, name.map(find).transpose()?, output)
+        self.write_rules(&both, step_kind, name.map(find).transpose()?.as_ref(), output)
     }
 
     fn write_rules(

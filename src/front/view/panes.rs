@@ -120,7 +120,7 @@ fn store(session: &Session, machine: &Machine, size: PaneSize) -> Vec<Text> {
     if total > size.rows {
         bindings.sort_by_key(|(name, _)| !changed.contains(name));
         bindings.truncate(size.rows.saturating_sub(1));
-        bindings.sort_by_key(|(name, _)| name.as_str());
+        bindings.sort_by_key(|(name, _)| name.sort_key());
     }
     let line = |binding: &(_, _)| {
         let text = notation.cut_binding(binding, size.width.saturating_sub(2));

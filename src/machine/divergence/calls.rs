@@ -6,6 +6,10 @@ use crate::rules::Unset;
 
 /// Compares the open call half way up with those inside it, then looks for the first such pair.
 pub fn repeated(machine: &Machine) -> Option<Repeat> {
+    // A call keeps only its caller's store, which with components is not all of its goal.
+    if !machine.components.values.is_empty() {
+        return None;
+    }
     let calls = || {
         let calls = machine.scopes().filter_map(|scope| match scope {
             Scope::Caller { goal, store } => Some((*goal, &**store)),

@@ -3,6 +3,7 @@
 use super::{Recurrence, Repeat};
 use crate::base::{Flow, Name};
 use crate::machine::{Choices, Goal, Machine, Observer, Store};
+use crate::notation::ComponentValues;
 use crate::syntax::Term;
 
 const FIRST_FUEL: u64 = 64;
@@ -23,6 +24,7 @@ struct LoopWitness {
     depth: usize,
     built_phrase: Option<Term>,
     store: Store,
+    components: ComponentValues,
     /// The variable that differed last time, and so probably will again.
     last_difference: Option<Name>,
 }
@@ -33,7 +35,9 @@ impl LoopWitness {
         if self.last_difference.is_none_or(|name| store.read(name, unset) == self.store.read(name, unset)) {
             self.last_difference = store.differences(&self.store, unset).next();
         }
-        self.last_difference.is_none() && self.built_phrase == machine.built_phrase
+        self.last_difference.is_none()
+            && self.built_phrase == machine.built_phrase
+            && self.components == machine.components
     }
 }
 
@@ -59,8 +63,15 @@ impl LoopWatch {
         }
         if is_time || is_outer {
             let (depth, built_phrase, store) = (machine.depth(), machine.built_phrase.clone(), store.clone());
-            self.witness =
-                Some(LoopWitness { loop_start: first.step, step, depth, built_phrase, store, last_difference: None });
+            self.witness = Some(LoopWitness {
+                loop_start: first.step,
+                step,
+                depth,
+                built_phrase,
+                store,
+                components: machine.components.clone(),
+                last_difference: None,
+            });
         }
         None
     }
@@ -69,7 +80,9 @@ impl LoopWatch {
 /// The first repeat of a loop. Two machines go round it, one period apart, until they meet.
 pub fn first_repeat(repeat: Repeat, start: u64, found_by: &Machine, replay: impl FnOnce(u64) -> Machine) -> Repeat {
     let same = |a: &Machine, b: &Machine| {
-        a.built_phrase == b.built_phrase && a.store().agrees_with(b.store(), found_by.unset())
+        a.built_phrase == b.built_phrase
+            && a.components == b.components
+            && a.store().agrees_with(b.store(), found_by.unset())
     };
     let mut tortoise = replay((start - 1).max(found_by.last_intervention()));
     if tortoise.steps() >= start {

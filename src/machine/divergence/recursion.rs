@@ -3,6 +3,7 @@
 use super::{Recurrence, Repeat};
 use crate::base::Flow;
 use crate::machine::{Choices, Goal, Machine, Observer, Store};
+use crate::notation::ComponentValues;
 use crate::syntax::Term;
 
 /// A copy of the store slows the run down, so none is made until so many applications are open.
@@ -15,17 +16,19 @@ struct RecursionWitness {
     depth: usize,
     phrase: Term,
     store: Store,
+    components: ComponentValues,
 }
 
 impl RecursionWitness {
     fn of(machine: &Machine, goal: Goal, phrase: &Term) -> RecursionWitness {
         let (depth, store) = (machine.applications.len(), machine.store().clone());
-        RecursionWitness { goal, depth, phrase: phrase.clone(), store }
+        RecursionWitness { goal, depth, phrase: phrase.clone(), store, components: machine.components.clone() }
     }
 
     fn repeated_by(&self, machine: &Machine, goal: Goal, phrase: &Term) -> Option<Repeat> {
         let is_same = self.goal.node == goal.node
             && self.phrase == *phrase
+            && self.components == machine.components
             && self.store.agrees_with(machine.store(), machine.unset());
         let (first, again, recurrence) = (self.goal.step, goal.step, Recurrence::Rule);
         is_same.then(|| Repeat { node: goal.node, first, again, store: self.store.clone(), recurrence })

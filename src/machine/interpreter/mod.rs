@@ -2,16 +2,19 @@
 //!
 //! An application has the slots of a [`Plan`], the rules that are still in question, and the block that they are at.
 
+mod checks;
+mod evaluator;
 mod slots;
 pub mod trial;
 
 use std::sync::Arc;
 
-pub use slots::{Datum, EvalError, Evaluator, Slots};
+pub use evaluator::Evaluator;
+pub use slots::{Datum, EvalError, Slots};
 
 use super::{Cause, Inapplicable, Obstacle};
-use crate::notation::{RuleId, SideCondition};
-use crate::rules::compile::plan::{Check, CompiledRule, GOAL, Instruction, Plan, START};
+use crate::notation::{ComponentValues, RuleId, SideCondition};
+use crate::rules::compile::plan::{CompiledRule, GOAL, Instruction, Plan, START, Slot};
 use crate::syntax::{NodeId, Program, Term};
 
 /// The interpreter's state for one open goal.
@@ -22,6 +25,8 @@ pub struct Application {
     /// The rules that are still in question, one bit for each.
     pub(super) candidates: u64,
     pub(super) block: usize,
+    /// How many integers the `any n` at hand has passed over.
+    pub(super) rank: u64,
 }
 
 fn set_bits(set: u64) -> impl Iterator<Item = usize> {
@@ -31,12 +36,18 @@ fn set_bits(set: u64) -> impl Iterator<Item = usize> {
 
 impl Application {
     pub(super) fn new(plan: Arc<Plan>) -> Application {
-        Application { slots: Slots::new(plan.slots), plan, candidates: 0, block: 0 }
+        Application { slots: Slots::new(plan.slots), plan, candidates: 0, block: 0, rank: 0 }
     }
 
     /// Begins a goal. The slots must be empty.
-    pub(super) fn start(&mut self, program: &Program, phrase: Term) {
+    pub(super) fn start(&mut self, program: &Program, phrase: Term, components: &ComponentValues) {
         self.slots.take_goal(program, self.plan.constructor, phrase);
+        for &(input, slot) in &self.plan.inputs {
+            self.slots.put(
+                slot,
+                input.component().map_or(Datum::Empty, |index| Datum::Term(components.values[index].clone())),
+            );
+        }
         (self.candidates, self.block) =
             (u64::MAX.checked_shr(64 - self.plan.compiled_rules.len() as u32).unwrap_or(0), 0);
     }
@@ -67,7 +78,7 @@ impl Application {
         let Some(compiled) = self.rule().map(|_| self.compiled()) else { return Vec::new() };
         let store_number = |slot| {
             let premise =
-                compiled.premise_giving(slot).filter(|&premise| compiled.blocks[premise].is_for_a_statement());
+                compiled.premise_giving(slot).filter(|&premise| compiled.blocks[premise].store_slot() == Some(slot));
             if slot == START {
                 Some(0)
             } else {
@@ -100,6 +111,11 @@ impl Application {
         set_bits(self.candidates).map(|compiled| &self.plan.compiled_rules[compiled])
     }
 
+    /// A slot of this block that is still to get any integer.
+    pub(super) fn unchosen(&self) -> Option<Slot> {
+        self.compiled_rules().find_map(|compiled| self.slots.unchosen(&compiled.blocks[self.block].checks))
+    }
+
     /// Drops the candidates whose checks fail in this block. If none is left, it says why for each rule.
     pub(super) fn narrow(&mut self, evaluator: &mut Evaluator) -> Result<(), (NodeId, Cause, Vec<Inapplicable>)> {
         let before = self.candidates;
@@ -111,6 +127,16 @@ impl Application {
             {
                 self.candidates &= !(1 << compiled);
             }
+        }
+        // A signal is passed on only if no rule has a case for it, and then by one rule.
+        if !self.candidates.is_power_of_two() && self.block > 0 {
+            let passes_on = |&compiled: &usize| {
+                let compiled = &self.plan.compiled_rules[compiled];
+                compiled.rule.passes_on.is_some() && compiled.blocks.len() == self.block + 1
+            };
+            let passing = set_bits(self.candidates).filter(passes_on).fold(0, |all, compiled| all | 1 << compiled);
+            self.candidates =
+                if passing == self.candidates { passing & passing.wrapping_neg() } else { self.candidates & !passing };
         }
         // An expression's judgment is settled by its value, unless a user's rules derive it.
         if self.candidates != 0 && self.preferred_group() != self.candidates && evaluator.knows_expressions() {
@@ -147,40 +173,23 @@ impl Application {
             };
             Inapplicable { rule: compiled.rule.clone(), premise, obstacle }
         });
-        let unmet: Vec<Inapplicable> = unmet.collect();
+        let mut unmet: Vec<Inapplicable> = unmet.collect();
         let undefined = |compiled: usize| {
-            if let Obstacle::Undefined(place, cause) = unmet[compiled].obstacle { Some((place, cause)) } else { None }
+            if let Obstacle::Undefined(place, cause) = unmet[compiled].obstacle
+                && !cause.fails_a_condition()
+            {
+                Some((place, cause))
+            } else {
+                None
+            }
         };
-        match set_bits(last).map(undefined).collect::<Option<Vec<_>>>().as_deref() {
+        // A rule that natsem has made says nothing that the one it was made from does not.
+        let is_written = |compiled: &usize| compiled_rules[*compiled].rule.passes_on.is_none();
+        let undefined = set_bits(last).filter(is_written).map(undefined).collect::<Option<Vec<_>>>();
+        unmet.retain(|unmet| unmet.rule.passes_on.is_none());
+        match undefined.as_deref() {
             Some(&[(place, cause), ..]) => (place, cause, Vec::new()),
             _ => (evaluator.origin, Cause::NoRule, unmet),
         }
-    }
-}
-
-impl Slots {
-    fn lookahead_failure<'p>(
-        &mut self,
-        compiled: &'p CompiledRule,
-        block: usize,
-        evaluator: &mut Evaluator,
-    ) -> Option<&'p Check> {
-        let blocks = &compiled.lookahead.as_ref()?.blocks[..=compiled.blocks[block].statements_before];
-        blocks.iter().find_map(|block| self.first_failure(&block.checks, evaluator))
-    }
-
-    fn obstacle(&self, check: &Check, evaluator: &mut Evaluator) -> (Option<usize>, Obstacle) {
-        let (premise, term, atoms) = match check {
-            Check::Holds(test) => (Some(test.premise), test.condition.clone(), &test.atoms[..]),
-            Check::Defined(slot, premise) => (*premise, Term::Meta(*slot), &[][..]),
-            Check::Matches(..) | Check::Compute(..) => return (None, Obstacle::OtherPhrase),
-        };
-        if let Err(EvalError::Undefined(place, cause)) = evaluator.value(self, &term, None) {
-            return (premise, Obstacle::Undefined(place, cause));
-        }
-        let values = atoms
-            .iter()
-            .filter_map(|(written, lowered)| Some((written.clone(), evaluator.value(self, lowered, None).ok()?)));
-        (premise, Obstacle::False(values.collect()))
     }
 }

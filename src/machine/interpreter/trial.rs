@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::{Datum, Evaluator, Slots};
 use crate::base::{Cost, Flow, Int, Name, Progress};
 use crate::machine::{Cause, Inapplicable, Machine, Obstacle, Store};
-use crate::notation::{Object, SideCondition, Value};
+use crate::notation::{Extra, Object, SideCondition, Value};
 use crate::rules::Category;
 use crate::rules::compile::plan::{Base, Block, Check, CompiledRule, Operation, Plan, START, Slot};
 use crate::syntax::{Constructor, NodeId, Schematic, Sort, Term};
@@ -28,6 +28,8 @@ pub struct TrialGoal<'a> {
     pub plan: &'a Plan,
     pub phrase: &'a Term,
     pub store: &'a Store,
+    /// The value of each component, as far as it is known.
+    pub inputs: &'a [Option<Term>],
     /// The node to blame for a phrase that has no place in the source.
     pub origin: NodeId,
 }
@@ -69,6 +71,8 @@ pub struct FailedCondition {
     pub values: Result<Vec<(Term, Value)>, Cause>,
     /// It is about the result of a written premise.
     pub is_about_a_node: bool,
+    /// The value that has another shape than the rule asks for.
+    pub other_value: Option<Term>,
 }
 
 impl<'a> TrialGoal<'a> {
@@ -78,6 +82,13 @@ impl<'a> TrialGoal<'a> {
         slots.take_goal(self.machine.program(), self.plan.constructor, self.phrase.clone());
         slots.live = None;
         slots.put(START, Datum::Store(Box::new(self.store.clone())));
+        for &(input, slot) in &self.plan.inputs {
+            input
+                .component()
+                .and_then(|index| self.inputs.get(index)?.clone())
+                .into_iter()
+                .for_each(|value| slots.put(slot, Datum::Term(value)));
+        }
         Trial { goal: self, compiled, premises: 0, slots, limit: None }
     }
 }
@@ -127,6 +138,20 @@ impl<'a> Trial<'a> {
         }
     }
 
+    /// The further inputs of the demanded premise, or the further outputs of the conclusion, as far as they are known.
+    pub fn extras(&self) -> impl Iterator<Item = (Extra, Option<Term>)> {
+        self.block().next.extras.iter().map(|(extra, term)| (*extra, self.slots.leaf(term).cloned()))
+    }
+
+    /// A slot of this block that is still to get any integer.
+    pub fn unchosen(&self) -> Option<Slot> {
+        self.slots.unchosen(&self.block().checks)
+    }
+
+    pub fn choose(&mut self, slot: Slot, integer: Int) {
+        self.slots.put(slot, Datum::Term(Term::Number(integer)));
+    }
+
     /// The updates that lead from the block's base to the store of its demand, if they are known.
     pub fn updates(&self) -> Option<Updates> {
         let update = |(name, value): &(Term, Term)| {
@@ -134,7 +159,7 @@ impl<'a> Trial<'a> {
                 Term::Meta(slot) if matches!(self.slots.data[*slot as usize], Datum::Unset) => None,
                 _ => Some(self.goal.machine.program().numeral(self.slots.leaf(value)?)?.clone()),
             };
-            Some((self.slots.name(name), value))
+            Some((self.slots.name(name)?, value))
         };
         self.block().next.updates.iter().map(update).collect()
     }
@@ -149,12 +174,11 @@ impl<'a> Trial<'a> {
         Some(store)
     }
 
-    /// Takes the outputs of the demanded premise, and goes on to the next block. Returns the slot of its result.
-    /// A check that needs an unknown one passes.
-    pub fn give(&mut self, outputs: impl IntoIterator<Item = Object<Store>>) -> Slot {
+    /// Takes the outputs of the demanded premise, and goes on to the next block. A check that needs an unknown one passes.
+    pub fn give(&mut self, outputs: impl IntoIterator<Item = Object<Store>>, extra: impl Fn(Extra) -> Object<Store>) {
         let block = self.block();
-        let slot = block.result().expect("only a premise has a result to be given");
-        for (slot, output) in [slot].into_iter().chain(block.next_phrase).zip(outputs) {
+        let extras = block.outputs.iter().map(|&(position, slot)| (slot, extra(position)));
+        for (slot, output) in block.result().into_iter().chain(block.next_phrase).zip(outputs).chain(extras) {
             match output {
                 Object::Unknown => {}
                 Object::Phrase(phrase) => self.slots.put(slot, Datum::Term(phrase)),
@@ -163,7 +187,6 @@ impl<'a> Trial<'a> {
             }
         }
         self.premises += 1;
-        slot
     }
 
     /// The present state, for a premise that has several results.
@@ -215,18 +238,20 @@ impl<'a> Trial<'a> {
     pub fn failed_condition(&self, Inapplicable { rule, premise, obstacle }: Inapplicable) -> FailedCondition {
         let constructor = self.goal.plan.constructor;
         let filled = |term: &Term| Some(self.slots.phrase(&self.compiled.bound(&term.with_operator(constructor))?));
+        let other_value = if let Obstacle::OtherValue(value) = &obstacle { Some(value.clone()) } else { None };
         let values = match obstacle {
             Obstacle::Undefined(_, cause) => Err(cause),
             Obstacle::False(values) => {
                 Ok(values.into_iter().filter_map(|(term, value)| Some((filled(&term)?, value))).collect())
             }
-            Obstacle::OtherPhrase | Obstacle::PassedOver => Ok(Vec::new()),
+            Obstacle::OtherPhrase | Obstacle::OtherValue(_) | Obstacle::PassedOver => Ok(Vec::new()),
         };
         let derives_expressions = self.goal.machine.rules().options.derives_expressions;
         FailedCondition {
             premise,
             condition: premise.and_then(|premise| filled(&rule.as_condition(premise, false)?.term)),
             values,
+            other_value,
             is_about_a_node: premise.is_some_and(|premise| rule.as_condition(premise, derives_expressions).is_none()),
         }
     }

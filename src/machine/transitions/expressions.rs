@@ -8,7 +8,7 @@ use crate::machine::arithmetic::{arithmetic, negation};
 use crate::machine::frame::core_rule;
 use crate::machine::{Cause, Conclusion, Control, Frame, Goal, Stage};
 use crate::notation::{RuleId, Value};
-use crate::syntax::{LogicOp, Node, NodeId, Sort};
+use crate::syntax::{LogicOp, Node, NodeId};
 
 impl SharedExecution<'_> {
     #[inline(never)]
@@ -52,7 +52,7 @@ impl SharedExecution<'_> {
                     self.machine.operands.push(value);
                     return self.arguments_from(goal, call, index as usize + 1);
                 }
-                (_, _, value) if node.sort() == Sort::Statement => return self.with_first_value(goal, value),
+                (_, _, value) if !node.sort().is_expression() => return self.with_first_value(goal, value),
                 (_, Stage::SecondValue, second) => self.combine(goal, second)?,
                 (Node::Neg(_), _, Value::Number(number)) => {
                     self.charge_operation(goal, Cost::of_operation(ArithOp::Sub, &Int::ZERO, &number))?;

@@ -4,11 +4,11 @@ use super::hooks::SharedExecution;
 use super::{Halt, Next, Transition};
 use crate::base::{Int, limits};
 use crate::machine::interpreter::{Application, Datum, Evaluator, Slots};
-use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Stage, Store, Writer};
-use crate::notation::Value;
+use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Inapplicable, Obstacle, Stage, Store, Writer};
+use crate::notation::{ComponentKind, ComponentValues, Extra, Value};
 use crate::rules::Unset;
-use crate::rules::compile::plan::{Base, Block, Operation};
-use crate::syntax::{Constructor, NodeId, Sort, Term};
+use crate::rules::compile::plan::{Base, Block, Operation, Plan};
+use crate::syntax::{Constructor, NodeId, Term};
 
 const MOST_SPARES: usize = 16;
 
@@ -29,13 +29,13 @@ impl SharedExecution<'_> {
         let is_full = self.machine.applications.len() >= limits::OPEN_APPLICATIONS
             || self.machine.application_bytes > limits::APPLICATION_BYTES;
         let Some(mut application) = self.application_for(constructor).filter(|_| !is_full) else {
-            let cause = if is_full { Cause::TooManyApplications } else { Cause::TooManyArguments };
+            let cause = if is_full { Cause::TooManyApplications } else { Cause::no_plan(constructor) };
             let halt = self.machine.fail(goal, goal.node, cause);
             return Err(self.set_fault_phrase(halt, &phrase));
         };
         let flow = self.observer.applying(self.machine, goal, &phrase);
         self.pause_on(flow);
-        application.start(self.program, phrase);
+        application.start(self.program, phrase, &self.machine.components);
         let end = self.run_block(goal, application)?;
         self.follow(end)
     }
@@ -47,18 +47,72 @@ impl SharedExecution<'_> {
         if !matches!(stage, Stage::Applying) {
             return Ok(self.conclude_interpreted(goal, application, value, stage.iterations().unwrap_or(1)));
         }
-        let premise = &application.compiled().blocks[application.block - 1];
-        let (result, base) = (premise.result().expect("a premise was under way"), premise.next.base);
-        let slots = &mut application.slots;
+        let Application { plan, slots, candidates, block, .. } = &mut *application;
+        let premise = &plan.compiled_rules[candidates.trailing_zeros() as usize].blocks[*block - 1];
+        let result = premise.result().expect("a premise was under way");
         match value {
             Some(value) => slots.put(result, Datum::Term(value.into())),
-            None if base == Base::Zero => {
+            None if !premise.is_for_a_statement() => {
+                slots.put(result, self.machine.components.signal.take().map_or(Datum::Empty, Datum::Term))
+            }
+            None if premise.next.base == Base::Zero => {
                 slots.put(result, Datum::Store(self.pop_caller()));
                 self.observer.switched(self.machine);
             }
             None => slots.live = Some(result),
         }
+        if !premise.outputs.is_empty() || !plan.inputs.is_empty() {
+            self.take_outputs(plan, premise, slots);
+        }
         self.run_block(goal, application)
+    }
+
+    /// Moves a premise's further outputs to their slots, and gives the machine the goal's own components again.
+    fn take_outputs(&mut self, plan: &Plan, premise: &Block, slots: &mut Slots) {
+        let ComponentValues { values, signal } = &mut self.machine.components;
+        for &(extra, slot) in &premise.outputs {
+            let normal = || self.machine.semantics.rules.course.signature.normal.clone();
+            match extra.component() {
+                Some(index) => slots.put(slot, Datum::Term(values[index].clone())),
+                None if extra == Extra::Signal => {
+                    slots.data[slot as usize] = signal.take().or_else(normal).map_or(Datum::Empty, Datum::Term)
+                }
+                None => slots.live = Some(slot),
+            }
+        }
+        let components = &self.machine.semantics.rules.course.signature.components;
+        for &(input, slot) in &plan.inputs {
+            if let Some((index, value)) = input.component().zip(slots.term(slot))
+                && components[index].kind == ComponentKind::Context
+            {
+                values[index] = value.clone();
+            }
+        }
+    }
+
+    /// Gives the machine the further inputs of a premise, or the further outputs of a conclusion.
+    fn give_extras(&mut self, extras: &[(Extra, Term)], slots: &Slots) {
+        let (machine, signature) = (&mut self.machine.components, &self.machine.semantics.rules.course.signature);
+        for (extra, value) in extras.iter().filter_map(|(extra, term)| Some((extra, slots.leaf(term)?))) {
+            match extra.component() {
+                Some(index) => machine.values[index] = value.clone(),
+                None => machine.signal = signature.is_a_signal(value).then(|| value.clone()),
+            }
+        }
+    }
+
+    /// Gives each `any n` of the block an integer. Each choice takes the next of the range, or passes it over.
+    fn choose_integers(&mut self, goal: Goal, application: &mut Application) -> Result<(), Halt> {
+        let range = self.machine.semantics.range();
+        while let Some(slot) = application.unchosen() {
+            self.machine.has_chosen_integer = true;
+            while application.rank + 1 < range.len() && self.decide(goal)? == Branch::Right {
+                application.rank += 1;
+            }
+            let integer = Int::Small(range.value(std::mem::take(&mut application.rank)));
+            application.slots.put(slot, Datum::Term(Term::Number(integer)));
+        }
+        Ok(())
     }
 
     /// Goes on with the innermost application, whose choice is now decided.
@@ -113,6 +167,12 @@ impl SharedExecution<'_> {
 
     /// Runs one block: its checks, a choice if the rules that are left disagree, and their instruction.
     fn run_block(&mut self, goal: Goal, mut application: Box<Application>) -> Applied {
+        if application.plan.chooses_integers
+            && let Err(halt) = self.choose_integers(goal, &mut application)
+        {
+            self.suspend(goal, Stage::Applying, application);
+            return Err(halt);
+        }
         if !application.candidates.is_power_of_two()
             || !application.compiled().blocks[application.block].checks.is_empty()
         {
@@ -150,9 +210,16 @@ impl SharedExecution<'_> {
             .map_err(|halt| self.set_fault_phrase(halt, application.phrase()))?;
         let constructor = application.plan.constructor;
         let (next, slots) = application.instruction();
+        if !next.extras.is_empty() {
+            self.give_extras(&next.extras, slots);
+        }
         match &next.operation {
-            Operation::Conclude(value) => {
-                let value = value.as_ref().and_then(|value| Value::of(self.program, slots.leaf(value)?));
+            Operation::Conclude(result) => {
+                let result = result.as_ref().and_then(|result| slots.leaf(result));
+                let value = result.and_then(|result| Value::of(self.program, result));
+                if value.is_none() && result.is_some() {
+                    self.machine.components.signal = result.cloned();
+                }
                 if let Constructor::Production(production) = constructor
                     && let Some(effect) = production.effect()
                 {
@@ -185,8 +252,18 @@ impl SharedExecution<'_> {
         }
         narrowed.map_err(|(place, cause, unmet)| {
             let halt = self.machine.fail(goal, place, cause);
+            let signature = &self.machine.semantics.rules.course.signature;
             if let Control::Stopped(fault) = &mut self.machine.control {
-                fault.unmet = unmet;
+                let signal = |unmet: &Inapplicable| {
+                    if let Obstacle::OtherValue(value) = &unmet.obstacle
+                        && signature.is_a_signal(value)
+                    {
+                        value.as_data()
+                    } else {
+                        None
+                    }
+                };
+                (fault.unhandled_signal, fault.unmet) = (unmet.iter().find_map(signal), unmet);
             }
             halt
         })
@@ -196,8 +273,8 @@ impl SharedExecution<'_> {
     fn prepare_store(&mut self, goal: Goal, application: &mut Application, needed: NeededStores) -> Result<(), Halt> {
         let (next, slots) = application.instruction();
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
-        let is_changed =
-            !next.updates.is_empty() || matches!(next.operation, Operation::Derive { sort: Sort::Statement, .. });
+        let is_changed = !next.updates.is_empty()
+            || matches!(next.operation, Operation::Derive { sort, .. } if !sort.is_expression() || self.machine.rules().course.signature.expressions_change_store);
         if is_live && next.updates.is_empty() && !(is_changed && needed.live) {
             slots.live.take_if(|_| is_changed);
             return Ok(());
@@ -210,12 +287,15 @@ impl SharedExecution<'_> {
         let (program, constructor) = (self.program, application.plan.constructor);
         let (next, slots) = application.instruction();
         let update = |slots: &Slots, (name, value): &(Term, Term)| {
-            (slots.name(name), slots.leaf(value).and_then(|value| program.numeral(value)).cloned())
+            (
+                slots.name(name).expect("a run knows each name"),
+                slots.leaf(value).and_then(|value| program.numeral(value)).cloned(),
+            )
         };
         if next.base == Base::Zero {
             let mut callee = self.spare_stores.pop().unwrap_or_default();
             callee.apply(next.updates.iter().map(|pair| update(slots, pair)));
-            return self.push_caller(goal, callee, next.updates.iter().map(|(name, _)| slots.name(name)));
+            return self.push_caller(goal, callee, next.updates.iter().filter_map(|(name, _)| slots.name(name)));
         }
         let is_live = slots.live.is_some_and(|live| next.base == Base::Slot(live));
         if let Some(live) = slots.live.take().filter(|_| needed.live) {
@@ -237,6 +317,9 @@ impl SharedExecution<'_> {
                 Some(value) => self.machine.store.set(name, value),
                 None => self.machine.store.put(name, None),
             };
+            if old.is_none() && self.machine.store.len() > limits::CELLS {
+                return Err(self.machine.fail(goal, goal.node, Cause::TooManyCells));
+            }
             self.report_write(goal, writer, name, old.as_ref());
         }
         Ok(())

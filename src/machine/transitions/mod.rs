@@ -9,6 +9,7 @@ mod expressions;
 mod hooks;
 mod interpreted;
 mod scopes;
+mod signals;
 mod statements;
 
 use std::hint::cold_path;

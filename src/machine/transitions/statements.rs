@@ -59,6 +59,12 @@ impl<'a, H: Dispatch + ?Sized + 'a> Execution<'a, H> {
     #[inline(always)]
     pub(super) fn resume<const INTERPRETS: bool>(&mut self) -> Transition {
         let Frame { goal, stage } = loop {
+            if INTERPRETS
+                && self.machine.components.signal.is_some()
+                && let Some(abrupt) = self.shared().leave_out_premises()
+            {
+                return abrupt;
+            }
             let Some(frame) = self.machine.frames.last_mut() else {
                 cold_path();
                 self.machine.control = Control::Done(None);

@@ -2,12 +2,12 @@
 
 use super::configurations::ConfigurationShape;
 use super::judgments::JudgmentSyntax;
-use super::symbols::{ARROWS, BIG_STEP_ARROWS, STORE_ONLY_SYMBOLS};
+use super::symbols::{STORE_ONLY_SYMBOLS, arrow_length};
 use super::{Grammar, TokenRun};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Span};
 use crate::notation::Course;
-use crate::syntax::{TokenTree, TreeKind};
+use crate::syntax::{Sort, TokenTree, TreeKind};
 
 fn is_a_brace(token: &TokenTree) -> bool {
     token.is_group('{') || token.is_symbol('{')
@@ -15,8 +15,7 @@ fn is_a_brace(token: &TokenTree) -> bool {
 
 /// The place of the first arrow outside brackets.
 pub fn arrow_in(run: TokenRun) -> Option<usize> {
-    (0..run.len())
-        .find(|&at| [ARROWS, BIG_STEP_ARROWS].iter().any(|all| run.skip(at).starts_with_symbol(all).is_some()))
+    (0..run.len()).find(|&at| arrow_length(run.skip(at)).is_some())
 }
 
 fn first_character(token: &TokenTree, text: &str) -> Span {
@@ -111,7 +110,7 @@ impl<'a> Grammar<'a> {
             None if before.is_empty() => error.at(line[0].span, "nothing does"),
             None => error.at(before.span(), "this is not one"),
         };
-        Some(error.help(format!("write `{}`, or `<S, s> -> s'` in ASCII", course.example())))
+        Some(error.help(format!("write `{}`, or `<S, s> -> s'` in ASCII", course.example(Sort::Statement))))
     }
 
     /// The error for a text that is no program, and has a piece of a configuration in it.

@@ -8,10 +8,11 @@ use super::configurations::{ConfigurationParsers, ConfigurationShape, Configurat
 use super::justifications::{Justification, JustificationParsers};
 use super::stores::StoreParsers;
 use super::symbols::{DOUBLE_BAR, TURNSTILES};
-use super::templates::template_parser;
+use super::templates::{FIRST_EXTRA, HoleContents, template_parser};
 use super::tokens::{BoxedParser, TokenRun, group, parse, rest, spanned, symbol, until};
 use crate::base::{Diagnostic, Span};
-use crate::syntax::{TemplateToken, Templates};
+use crate::notation::Extra;
+use crate::syntax::{Sort, TemplateToken, Templates};
 
 #[derive(Clone, Copy)]
 pub struct JudgmentSyntax<'a> {
@@ -23,6 +24,12 @@ pub struct JudgmentSyntax<'a> {
     pub justification: Justification<'a>,
     /// All of it but the justification.
     pub span: Span,
+    /// All of it with the justification.
+    pub line: TokenRun<'a>,
+    /// The further parts that it has.
+    pub extras: &'a [(Extra, TokenRun<'a>)],
+    /// The sort that its phrase must have, if only the template of that sort reads it so.
+    pub sort: Option<Sort>,
 }
 
 /// Whether a configuration alone will do. If not, the last `||` after a turnstile is an arrow, whatever follows it.
@@ -37,6 +44,7 @@ pub(super) struct JudgmentParsers<'a> {
     /// The parsers of big steps, one for each [`Expecting`].
     big_step: [BoxedParser<'a, JudgmentSyntax<'a>>; 2],
     small_step: BoxedParser<'a, JudgmentSyntax<'a>>,
+    extended: Vec<(Sort, BoxedParser<'a, ((HoleContents<'a>, Span), Justification<'a>)>)>,
 }
 
 /// The tokens before the last arrow, since a user's statement may have one in it; and that arrow.
@@ -92,9 +100,17 @@ impl<'a> JudgmentParsers<'a> {
                         result,
                         justification,
                         span,
+                        line: TokenRun::default(),
+                        extras: &[],
+                        sort: None,
                     })
                     .boxed()
             };
+        let extended = templates.extended.iter().map(|(sort, template)| {
+            let parts = spanned(template_parser(text, template, stores, end().boxed(), justifications));
+            (*sort, parts.then(justifications.justification.clone()).boxed())
+        });
+        let extended = extended.collect();
         let by_template = |template: &Vec<TemplateToken>| {
             let parts = template_parser(text, template, stores, end().boxed(), justifications);
             let parts = parts.map(|parts| {
@@ -102,7 +118,7 @@ impl<'a> JudgmentParsers<'a> {
             });
             with_justification(parts.boxed())
         };
-        let mut distinct = Vec::from_iter(templates.big_steps.iter().flatten());
+        let mut distinct = Vec::from_iter(templates.big_steps.iter().map(|(_, template)| template));
         distinct.dedup();
         let templates: Vec<_> = distinct.into_iter().map(by_template).collect();
         let big_step = [Expecting::Configuration, Expecting::Judgment].map(|expecting| {
@@ -110,15 +126,61 @@ impl<'a> JudgmentParsers<'a> {
             choice([templates.clone(), vec![built_in]].concat()).boxed()
         });
         let start = configurations.configuration.clone().then(configurations.small_arrow.clone().map(Some));
-        JudgmentParsers { big_step, small_step: with_justification(start.then(rest()).boxed()) }
+        JudgmentParsers { big_step, extended, small_step: with_justification(start.then(rest()).boxed()) }
     }
 }
 
 impl<'a> Grammar<'a> {
     /// The big step or the configuration that is all of `run`. `None` if it is not even nearly one.
     pub fn big_step(&self, run: TokenRun<'a>, expecting: Expecting) -> Option<Result<JudgmentSyntax<'a>, Diagnostic>> {
+        self.extended_big_steps(run)
+            .next()
+            .map(|(_, judgment)| Ok(judgment))
+            .or_else(|| self.plain_big_step(run, expecting))
+    }
+
+    /// Each reading of `run` as a big step with further parts, with the sort that its phrase must then have.
+    pub fn extended_big_steps(&self, run: TokenRun<'a>) -> impl Iterator<Item = (Sort, JudgmentSyntax<'a>)> {
+        self.step_parsers().judgments.extended.iter().filter_map(move |(sort, parser)| {
+            let ((parts, span), justification) = parse(parser, run)?;
+            let extras = parts[FIRST_EXTRA..].iter().enumerate().filter(|(_, part)| !part.is_empty());
+            let extras = Vec::from_iter(extras.map(|(number, &part)| (Extra::numbered(number), part)));
+            let from = ConfigurationSyntax::new(parts[0], parts[1], ConfigurationShape::Template);
+            let extras = &*self.arena.alloc_slice_copy(&extras);
+            let judgment = JudgmentSyntax {
+                from,
+                arrow: None,
+                result: parts[2],
+                justification,
+                span,
+                line: run,
+                extras,
+                sort: Some(*sort),
+            };
+            let is_meant = match sort {
+                // With no store, its template would take a whole configuration for the phrase.
+                Sort::Declared(_) if parts[1].is_empty() => {
+                    let has_inputs = extras.iter().any(|(extra, _)| matches!(extra, Extra::Input(_)));
+                    self.configuration(parts[0]).is_none_or(|from| from.shape == ConfigurationShape::Comma)
+                        && (has_inputs || !matches!(self.plain_big_step(run, Expecting::Judgment), Some(Ok(_))))
+                }
+                Sort::Declared(_) => true,
+                _ => !extras.is_empty(),
+            };
+            is_meant.then_some((*sort, judgment))
+        })
+    }
+
+    /// The same as [`Grammar::big_step`], for one that has only a phrase, a store and a result.
+    pub fn plain_big_step(
+        &self,
+        run: TokenRun<'a>,
+        expecting: Expecting,
+    ) -> Option<Result<JudgmentSyntax<'a>, Diagnostic>> {
         match parse(&self.step_parsers().judgments.big_step[expecting as usize], run) {
-            Some(judgment) => Some(self.further_input(&judgment).map_or(Ok(judgment), Err)),
+            Some(judgment) => {
+                Some(self.further_input(&judgment).map_or(Ok(JudgmentSyntax { line: run, ..judgment }), Err))
+            }
             None => self.broken_pair(run).map(Err),
         }
     }

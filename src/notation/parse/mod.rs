@@ -15,6 +15,9 @@
 //! formula       = an expression whose operands may be atoms
 //! atom          = "A⟦" phrase "⟧" store | "aeval" store phrase | "aval" phrase store | store "(" variable ")"
 //!               | "⊤" | "⊥"
+//! value         = constructor { value } | "(" value "," value { "," value } ")" | formula | phrase
+//!               | ( name | "{" entries "}" ) { "[" entries "]" }
+//! relation      = value ( "=" | "≠" | "∈" | "∉" ) value | "any" value
 //! definition    = [ "let" | "where" ] name "=" ( phrase | store { "=" store } ) | name "(" variable ")" "=" formula
 //! ```
 //!
@@ -24,6 +27,7 @@
 
 mod arrows;
 mod configurations;
+mod data;
 mod errors;
 mod formulas;
 mod judgments;
@@ -41,6 +45,7 @@ use bumpalo::Bump;
 
 pub use arrows::Arrow;
 pub use configurations::{ConfigurationShape, ConfigurationSyntax, NameKind};
+pub use data::{DataSyntax, RelationSyntax};
 pub use errors::arrow_in;
 pub use formulas::AtomSyntax;
 pub use judgments::{Expecting, JudgmentSyntax};
@@ -48,7 +53,9 @@ pub use justifications::Justification;
 pub use lines::{DefinitionSyntax, StoreFactSyntax, is_reserved};
 pub use sequences::{StepSyntax, StepTarget};
 pub use stores::{StoreSyntax, ZERO_STORE, canonical, stem, unescaped};
-pub use symbols::{has_arrow, has_store_only_symbol, is_judgment_symbol, unicode_arrow};
+pub use symbols::{
+    arrow_length, has_arrow, has_store_only_symbol, is_judgment_symbol, turnstile_length, unicode_arrow,
+};
 pub use tokens::TokenRun;
 
 use crate::base::Span;

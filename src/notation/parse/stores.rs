@@ -89,7 +89,7 @@ impl<'a> StoreParsers<'a> {
             });
             let value =
                 one_until(choice((symbol(&[",", ";", ">"]), symbol(ARROWS), symbol(BIG_STEP_ARROWS), justification)));
-            let binding = name.clone().then(symbol(symbols)).then(value);
+            let binding = name.clone().then(group("[").or_not()).then(symbol(symbols)).then(value);
             let base = symbol(&[";"]).then(word(text, |_| true));
             let bare = binding.separated_by(symbol(&[",", ";"])).at_least(1).then(base.or_not());
             bare.to_slice().map(TokenRun).map(listed).or(bracketed.clone()).boxed()
@@ -141,15 +141,48 @@ impl<'a> Grammar<'a> {
     pub fn assignments(&self, list: TokenRun<'a>) -> Result<Vec<(Name, BindingSyntax<'a>)>, Diagnostic> {
         let (mut assignments, mut seen) = (Vec::new(), HashSet::new());
         for binding in self.bindings(list)? {
-            let name = self.variable(binding.name)?;
-            if seen.insert(name) {
-                assignments.push((name, binding));
-            } else if !self.prepends(&binding) {
-                let error = Diagnostic::error(format!("{} is given a value twice", quote(name.as_str())));
-                return Err(error.at(binding.name, "again here"));
+            for (name, binding) in self.cells(list, binding)? {
+                if seen.insert(name) {
+                    assignments.push((name, binding));
+                } else if !self.prepends(&binding) {
+                    let error = Diagnostic::error(format!("{} is given a value twice", quote(name.as_str())));
+                    return Err(error.at(binding.name, "again here"));
+                }
             }
         }
         Ok(assignments)
+    }
+
+    /// What one binding sets. `a = [5, 3, 8]` sets three cells.
+    fn cells(
+        &self,
+        list: TokenRun<'a>,
+        binding: BindingSyntax<'a>,
+    ) -> Result<Vec<(Name, BindingSyntax<'a>)>, Diagnostic> {
+        let name = self.location(list.within(binding.name))?;
+        let Some(values) = binding.value.single().filter(|only| only.is_group('[') && name.sort_key().1.is_none())
+        else {
+            return Ok(vec![(name, binding)]);
+        };
+        let values = TokenRun(values.inside).items().into_iter().filter(|value| !value.is_empty());
+        Ok((0..)
+            .zip(values)
+            .map(|(index, value)| (Name::cell(name, &Int::Small(index)), BindingSyntax { value, ..binding }))
+            .collect())
+    }
+
+    /// A variable, or a cell such as `a[3]`.
+    pub fn location(&self, run: TokenRun<'a>) -> Result<Name, Diagnostic> {
+        match run.0 {
+            [array, index] if index.is_group('[') => {
+                match self.integer(TokenRun(index.inside)) {
+                    Some(index) => Ok(Name::cell(self.variable(array.span)?, &index)),
+                    None => Err(Diagnostic::error("the index of a cell is an integer, as in `a[3]`")
+                        .at(index.span, "this is none")),
+                }
+            }
+            _ => self.variable(run.span()),
+        }
     }
 
     pub fn variable(&self, written: Span) -> Result<Name, Diagnostic> {

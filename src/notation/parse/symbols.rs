@@ -1,5 +1,7 @@
 //! The spellings of the notation's symbols. In each table, a spelling comes before its prefixes.
 
+use super::TokenRun;
+
 /// The arrows of either kind of step.
 pub(super) const ARROWS: &[&str] = &["→", "⟶", "-->", "->", "⇒", "⟹", "==>", "=>"];
 /// The arrows that only big steps have.
@@ -34,4 +36,13 @@ pub fn unicode_arrow(written: &str) -> char {
 /// Whether a text that is no program was surely meant as a store.
 pub fn has_store_only_symbol(text: &str) -> bool {
     STORE_ONLY_SYMBOLS.iter().any(|maps_to| text.contains(maps_to))
+}
+
+/// How many tokens the arrow that `run` starts with takes.
+pub fn arrow_length(run: TokenRun) -> Option<usize> {
+    [ARROWS, BIG_STEP_ARROWS].iter().find_map(|spellings| run.starts_with_symbol(spellings))
+}
+
+pub fn turnstile_length(run: TokenRun) -> Option<usize> {
+    run.starts_with_symbol(TURNSTILES)
 }

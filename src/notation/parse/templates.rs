@@ -4,15 +4,35 @@ use chumsky::prelude::*;
 
 use super::justifications::JustificationParsers;
 use super::stores::StoreParsers;
+use super::symbols::TURNSTILES;
 use super::tokens::{BoxedParser, TokenRun, group, inside, one_until, parse, symbol, token, word};
+use super::{arrows, canonical, stem};
+use crate::base::limits;
 use crate::syntax::{Gap, TemplateToken, TreeKind};
 
 /// The most tokens in a value that is worked out, such as `n1 + n2`. With no bound, a long line would take quadratic
 /// time.
 const LONGEST_VALUE: usize = 256;
 
-/// The phrase, the store and the result, by their holes.
-type HoleContents<'a> = [TokenRun<'a>; 3];
+/// The phrase, the store and the result, and then the further parts by their numbers.
+pub(super) type HoleContents<'a> = [TokenRun<'a>; FIRST_EXTRA + 2 + 2 * limits::COMPONENTS];
+pub(super) const FIRST_EXTRA: usize = 3;
+
+fn merged<'a>((inner, outer): (HoleContents<'a>, HoleContents<'a>)) -> HoleContents<'a> {
+    std::array::from_fn(|hole| if inner[hole].is_empty() { outer[hole] } else { inner[hole] })
+}
+
+fn filled<'a>(
+    hole: usize,
+    parser: BoxedParser<'a, TokenRun<'a>>,
+    rest: BoxedParser<'a, HoleContents<'a>>,
+) -> BoxedParser<'a, HoleContents<'a>> {
+    let fill = move |(run, mut parts): (TokenRun<'a>, HoleContents<'a>)| {
+        parts[hole] = run;
+        parts
+    };
+    parser.then(rest).map(fill).boxed()
+}
 
 /// How a result may be written. Simple ones are tried first, so that `a - 1 - 3` under `a - n` has the value 3.
 #[derive(Clone, Copy)]
@@ -52,25 +72,55 @@ pub(super) fn template_parser<'a>(
 
 impl<'a> TemplateParser<'a, '_> {
     fn items(&self, items: &[TemplateToken], follow: BoxedParser<'a, ()>) -> BoxedParser<'a, HoleContents<'a>> {
-        items.iter().rfold(follow.to(HoleContents::default()).boxed(), |rest, item| match *item {
+        self.before(items, follow.map(|()| HoleContents::default()).boxed())
+    }
+
+    /// The items, and then the rest of a template.
+    fn before(
+        &self,
+        items: &[TemplateToken],
+        rest: BoxedParser<'a, HoleContents<'a>>,
+    ) -> BoxedParser<'a, HoleContents<'a>> {
+        items.iter().rfold(rest, |rest, item| match *item {
+            TemplateToken::Arrow => arrows::big_step(self.text).ignore_then(rest).boxed(),
+            TemplateToken::Turnstile => symbol(TURNSTILES).ignore_then(rest).boxed(),
+            TemplateToken::Separator(written) => {
+                let text = self.text;
+                let separator = token(move |token| (&text[token.span.range()] == written).then_some(()));
+                separator.or(symbol(TURNSTILES).ignored().rewind()).ignore_then(rest).boxed()
+            }
+            TemplateToken::Optional(ref items) => self.before(items, rest.clone()).or(rest).boxed(),
+            TemplateToken::Pair { ref items, needs_brackets } => {
+                let grouped = inside("(⟨", self.items(items, end().boxed())).then(rest.clone()).map(merged);
+                let angled =
+                    symbol(&["<"]).ignore_then(self.before(items, symbol(&[">"]).ignore_then(rest.clone()).boxed()));
+                let bracketed = grouped.or(angled).boxed();
+                if needs_brackets { bracketed } else { bracketed.or(self.before(items, rest)).boxed() }
+            }
+            TemplateToken::Extra(number, ref others) => {
+                filled(FIRST_EXTRA + number, self.extra(others.clone(), rest.clone()), rest)
+            }
             TemplateToken::Token(written) => {
                 let text = self.text;
                 token(move |token| (&text[token.span.range()] == written).then_some(())).ignore_then(rest).boxed()
             }
             TemplateToken::Group(opener, ref items) => {
-                let merged = |(inner, outer): (HoleContents<'a>, HoleContents<'a>)| {
-                    std::array::from_fn(|hole| if inner[hole].is_empty() { outer[hole] } else { inner[hole] })
-                };
                 inside(opener, self.items(items, end().boxed())).then(rest).map(merged).boxed()
             }
-            TemplateToken::Hole(hole) => {
-                let filled = move |(run, mut parts): (TokenRun<'a>, HoleContents<'a>)| {
-                    parts[hole] = run;
-                    parts
-                };
-                self.hole(hole, rest.clone()).then(rest).map(filled).boxed()
-            }
+            TemplateToken::Hole(hole) => filled(hole, self.hole(hole, rest.clone()), rest),
         })
+    }
+
+    /// A further part has no comma outside brackets.
+    fn extra(
+        &self,
+        others: Vec<&'static str>,
+        rest: BoxedParser<'a, HoleContents<'a>>,
+    ) -> BoxedParser<'a, TokenRun<'a>> {
+        let text = self.text;
+        let is_of_another = word(text, move |word| others.contains(&stem(&canonical(word))));
+        let later = rest.not().then(symbol(&[","]).not()).then(any()).repeated().at_most(LONGEST_VALUE);
+        is_of_another.then(group("(").not()).not().then(any()).then(later).to_slice().map(TokenRun).boxed()
     }
 
     /// A hole takes as little as lets the `rest` of the template match.

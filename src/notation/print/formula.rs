@@ -1,11 +1,11 @@
 //! What stands around the phrases of a rule or a tree: conditions, values and stores.
 
-use super::phrase::{PrintItem, binding};
+use super::phrase::PrintItem;
 use super::{Printer, Role, Text};
 use crate::base::RelOp;
 use crate::notation::{ConditionPlace, SideCondition, Value};
 use crate::syntax::lexer::strings;
-use crate::syntax::{Constructor, Effect, LogicOp, Production, Schematic, Term};
+use crate::syntax::{Constructor, Data, Effect, LogicOp, Precedence, Production, Schematic, Term};
 
 /// A printer of conditions, values and stores. Its closures print the leaves.
 pub struct Formula<'a> {
@@ -26,6 +26,12 @@ pub enum Relations {
     Bare,
 }
 
+/// Whether a term still has to be worked out, so that it cannot be printed as a phrase is.
+fn is_schematic(term: &Term) -> bool {
+    matches!(term, Term::Meta(_))
+        || term.as_app().is_some_and(|app| matches!(app.constructor, Constructor::Schematic(_)))
+}
+
 impl Formula<'_> {
     pub fn text(&self, term: &Term) -> Text {
         let app = match term {
@@ -37,17 +43,44 @@ impl Formula<'_> {
                     .map_or_else(|| (self.phrase)(term), |value| (self.value)(&value));
             }
         };
-        let operand = |inner: &Term, tighter_by| match binding(self.printer.program.constructor(inner))
-            < binding(app.constructor) + tighter_by
-        {
+        let bracketed_if = |is_needed: bool, inner: &Term| match is_needed {
             true => Text::of(Role::Math, "(").then(&self.text(inner)).and(Role::Math, ")"),
             false => self.text(inner),
+        };
+        let (outer, precedence) =
+            (app.constructor.precedence(), |inner| self.printer.program.constructor(inner).precedence());
+        let operand = |inner, must_be_tighter: bool| {
+            bracketed_if(precedence(inner) < outer || (must_be_tighter && precedence(inner) == outer), inner)
         };
         match (app.constructor, &app.parts[..]) {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
                 Text::meaning(sort, &(self.phrase)(phrase)).then(&self.text(store))
             }
-            (Constructor::Schematic(Schematic::Lookup(_)), [store, name]) => {
+            (Constructor::Data(_), _) if term.subterms().all(|part| !is_schematic(part)) => (self.phrase)(term),
+            (Constructor::Data(Data::Named(name, _)), arguments) => {
+                arguments.iter().fold(Text::of(Role::Keyword, name.as_str()), |text, argument| {
+                    text.and(Role::Code, " ").then(&bracketed_if(!self.printer.is_one_word(argument), argument))
+                })
+            }
+            (Constructor::Data(_), parts) => Text::of(Role::Math, "(")
+                .then(&Text::joined(parts.iter().map(|part| self.text(part)), Role::Math, ", "))
+                .and(Role::Math, ")"),
+            (Constructor::Schematic(Schematic::Cell), [array, index]) => {
+                self.text(array).and(Role::Math, "[").then(&self.text(index)).and(Role::Math, "]")
+            }
+            (Constructor::Schematic(Schematic::WithEntry), [map, key, value]) => {
+                let maps_to = format!(" {} ", self.printer.notation.course.update);
+                let entry = self.text(key).and(Role::Math, maps_to).then(&self.text(value));
+                self.text(map).and(Role::Math, "[").then(&entry).and(Role::Math, "]")
+            }
+            (Constructor::Schematic(Schematic::StoreAsMap | Schematic::MapAsStore), [inner]) => self.text(inner),
+            (Constructor::Schematic(Schematic::Any), [value]) => Text::plain("any ").then(&self.text(value)),
+            (Constructor::Not, [inner])
+                if let Some([key, map]) = inner.parts_of(Constructor::Schematic(Schematic::HasKey)) =>
+            {
+                self.text(key).and(Role::Math, " ∉ ").then(&self.text(map))
+            }
+            (Constructor::Schematic(Schematic::Lookup(_) | Schematic::Entry), [store, name]) => {
                 self.text(store).and(Role::Math, "(").then(&self.text(name)).and(Role::Math, ")")
             }
             (Constructor::Schematic(Schematic::Update), _) => self.updates(term),
@@ -62,18 +95,28 @@ impl Formula<'_> {
             }
             (Constructor::Schematic(Schematic::ZeroStore), _) => self.printer.notation.zero_store(),
             (Constructor::Not, [inner])
-                if let Some([left, right]) = inner.parts_of(Constructor::Schematic(Schematic::Same)) =>
+                if let Some([left, right]) = [Schematic::Same, Schematic::Equal]
+                    .into_iter()
+                    .find_map(|same| inner.parts_of(Constructor::Schematic(same))) =>
             {
                 self.text(left).and(Role::Math, " ≠ ").then(&self.text(right))
             }
-            (Constructor::Not, [inner]) => Text::of(Role::Math, "¬").then(&operand(inner, 4)),
-            (Constructor::Neg, [inner]) => Text::of(Role::Math, "-").then(&operand(inner, 0)),
-            (constructor, [left, right]) => {
-                let is_a_relation = binding(constructor) == binding(Constructor::Rel(RelOp::Eq))
-                    && self.relations == Relations::Bracketed;
-                operand(left, u8::from(is_a_relation)).then(&self.operator(constructor)).then(&operand(right, 1))
+            (Constructor::Not, [inner]) => {
+                Text::of(Role::Math, "¬").then(&bracketed_if(precedence(inner) < Precedence::Operand, inner))
             }
-            _ => Text::of(Role::Math, "{}"),
+            (Constructor::Neg, [inner]) => Text::of(Role::Math, "-").then(&operand(inner, false)),
+            (Constructor::Schematic(Schematic::EmptyStore), _) => Text::of(Role::Math, "{}"),
+            (
+                constructor @ (Constructor::Arith(_)
+                | Constructor::Rel(_)
+                | Constructor::Logic(_)
+                | Constructor::Schematic(_)),
+                [left, right],
+            ) => {
+                let is_a_relation = outer == Precedence::Relation && self.relations == Relations::Bracketed;
+                operand(left, is_a_relation).then(&self.operator(constructor)).then(&operand(right, true))
+            }
+            _ => (self.phrase)(term),
         }
     }
 
@@ -95,7 +138,10 @@ impl Formula<'_> {
     /// An operator with the spaces around it.
     fn operator(&self, constructor: Constructor) -> Text {
         let (role, spelling) = match (constructor, self.printer.operator(constructor)) {
-            (Constructor::Rel(RelOp::Eq) | Constructor::Schematic(Schematic::Same), _) => (Role::Math, "="),
+            (Constructor::Rel(RelOp::Eq) | Constructor::Schematic(Schematic::Same | Schematic::Equal), _) => {
+                (Role::Math, "=")
+            }
+            (Constructor::Schematic(Schematic::HasKey), _) => (Role::Math, "∈"),
             (Constructor::Logic(op), _) => (Role::Math, if op == LogicOp::And { "∧" } else { "∨" }),
             (_, PrintItem::Word(role, spelling)) => (role, spelling),
             (_, PrintItem::Numeral(_) | PrintItem::Child { .. }) => (Role::Math, ""),

@@ -17,7 +17,7 @@ use super::course::{Course, TemplateKey};
 use crate::base::words::{subscript, thousands};
 use crate::base::{Int, Name};
 use crate::notation::{Count, Judgment, Object, RuleId, Value};
-use crate::syntax::{Constructor, Sort};
+use crate::syntax::Constructor;
 
 /// The width at which nothing is left out.
 pub const WHOLE: usize = usize::MAX;
@@ -132,7 +132,7 @@ impl Notation {
     }
 
     pub fn judgment(&self, judgment: Judgment<Text>) -> Text {
-        Line::judgment(judgment).text(*self)
+        Line::judgment(judgment, self.course).text(*self)
     }
 
     /// What follows the arrow of so many steps.
@@ -161,7 +161,7 @@ impl Notation {
 
     /// A judgment of small steps. Its outputs share one hole, as a configuration.
     pub fn step(&self, step: &Judgment<Text>, count: Count) -> Line {
-        let is_alone = step.form.sort() != Sort::Statement && self.course.steps.expressions_step_alone;
+        let is_alone = step.form.sort().is_expression() && self.course.steps.expressions_step_alone;
         let to = match step.next() {
             Some(phrase) if is_alone => Line::Code(phrase.clone()),
             next => Line::configuration((next.cloned(), step.result().clone())),

@@ -3,9 +3,12 @@
 //! What is printed parses back to the same structure, with no warning.
 
 use super::{Notation, Role, Text, WHOLE};
-use crate::base::{ArithOp, Int};
+use crate::base::Int;
 use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION};
-use crate::syntax::{BODY, BodyEnd, Constructor, LogicOp, Production, Program, Schematic, Symbol, Term, TokenKind};
+use crate::syntax::{
+    BODY, BodyEnd, Constructor, Data, EMPTY_PHRASE, Precedence, Production, Program, Schematic, Sort, Symbol, Term,
+    TokenKind,
+};
 
 /// A shortened phrase does not climb down a left operand larger than this to find its first word.
 const DEEP: u64 = 200;
@@ -101,10 +104,7 @@ impl Printer<'_> {
     pub fn parts(&self, term: &Term, parts: &mut Vec<PrintItem>) {
         let (program, course, constructor) = (self.program, self.notation.course, self.program.constructor(term));
         let spelt = |kind| word(course.spelling(kind));
-        let operand = |inner, tighter_by| {
-            let is_looser = binding(program.constructor(inner)) < binding(constructor) + tighter_by;
-            child(inner, program.is_bracketed(inner) || is_looser)
-        };
+        let operand = |inner, is_on_the_right| self.operand(inner, constructor.precedence(), is_on_the_right);
         match (constructor, &program.parts(term)[..]) {
             (Constructor::Num, _) => parts.extend(program.numeral(term).cloned().map(PrintItem::Numeral)),
             (Constructor::Atom, _) if let Term::Name(name) = term => {
@@ -127,7 +127,7 @@ impl Printer<'_> {
                 Constructor::Arith(_) | Constructor::Rel(_) | Constructor::Logic(_) | Constructor::Schematic(_),
                 [left, right],
             ) => {
-                parts.extend(infix(operand(left, 0), self.operator(constructor), operand(right, 1)));
+                parts.extend(infix(operand(left, false), self.operator(constructor), operand(right, true)));
             }
             (Constructor::Skip, _) => parts.push(spelt(TokenKind::Skip)),
             (Constructor::Assign, [name, value]) => {
@@ -173,6 +173,7 @@ impl Printer<'_> {
                 parts.extend(self.alternatives(left, word(maps_to.text), right));
             }
             (Constructor::Production(production), holes) => self.production(production, holes, parts),
+            (Constructor::Data(data), arguments) => self.data(data, arguments, parts),
             _ => unreachable!("a phrase has the parts that its head says"),
         }
     }
@@ -185,14 +186,72 @@ impl Printer<'_> {
         }
     }
 
+    /// An operand of an operator with this precedence, in brackets if it needs or has them.
+    fn operand(&self, inner: &Term, outer: Precedence, is_on_the_right: bool) -> PrintItem {
+        let precedence = self.program.constructor(inner).precedence();
+        let groups_inwards = is_on_the_right == (outer == Precedence::Loosest);
+        child(inner, self.program.is_bracketed(inner) || precedence < outer || (precedence == outer && !groups_inwards))
+    }
+
+    fn data(&self, data: Data, arguments: &[Term], parts: &mut Vec<PrintItem>) {
+        let math = |symbol| PrintItem::Word(Role::Math, symbol);
+        let Data::Named(name, _) = data else {
+            let [opener, closer] = if data == Data::Map { ["{", "}"] } else { ["(", ")"] };
+            parts.push(math(opener));
+            for (index, argument) in arguments.iter().enumerate() {
+                let is_a_value = data == Data::Map && index % 2 == 1;
+                parts.extend((index > 0).then(|| math(if is_a_value { " ↦ " } else { ", " })));
+                parts.push(child(argument, false));
+            }
+            return parts.push(math(closer));
+        };
+        parts.push(PrintItem::Word(Role::Keyword, name.as_str()));
+        parts.extend(arguments.iter().flat_map(|argument| [SPACE, child(argument, !self.is_one_word(argument))]));
+    }
+
+    /// Whether a term needs no brackets as the argument of a constructor.
+    pub(super) fn is_one_word(&self, term: &Term) -> bool {
+        match self.program.constructor(term) {
+            Constructor::Data(Data::Named(_, arguments)) => arguments == 0,
+            Constructor::Schematic(schematic) => !matches!(schematic, Schematic::AnyArith | Schematic::AnyRel),
+            constructor => matches!(
+                constructor,
+                Constructor::Num
+                    | Constructor::Bool(_)
+                    | Constructor::Var
+                    | Constructor::Skip
+                    | Constructor::Atom
+                    | Constructor::Data(_)
+            ),
+        }
+    }
+
+    fn is_empty(&self, term: &Term) -> bool {
+        matches!(self.program.constructor(term), Constructor::Production(production) if production.symbols().is_empty())
+    }
+
     fn production(&self, production: Production, holes: &[Term], parts: &mut Vec<PrintItem>) {
+        parts.extend(production.symbols().is_empty().then(|| word(EMPTY_PHRASE)));
         let (symbols, mut holes) = (production.symbols(), holes.iter());
         let last_body = production.ending().map(|_| production.required_symbols().len() - 1);
         for (index, &symbol) in symbols[..last_body.map_or(symbols.len(), |last| last + 1)].iter().enumerate() {
+            if symbol.is_body() && holes.as_slice().first().is_some_and(|hole| self.is_empty(hole)) {
+                holes.next();
+                continue;
+            }
             parts.extend(production.has_space_before(index).then_some(SPACE));
             let Symbol::Word(keyword) = symbol else {
                 parts.extend(holes.next().map(|hole| match symbol {
                     BODY if Some(index) == last_body => self.body(hole, self.closer(production)),
+                    // A `;` may end a statement in a declaration, or the one before it.
+                    BODY if production.sort() != Sort::Statement => {
+                        child(hole, self.is_list(hole) || self.ends_open(hole) || self.program.is_bracketed(hole))
+                    }
+                    Symbol::Phrase(_)
+                        if production.sort().is_expression() && (index == 0 || index + 1 == symbols.len()) =>
+                    {
+                        self.operand(hole, production.precedence(), index > 0)
+                    }
                     BODY => child(hole, self.ends_open(hole) || self.program.is_bracketed(hole)),
                     _ => child(hole, self.program.is_bracketed(hole)),
                 }));
@@ -259,18 +318,5 @@ impl Printer<'_> {
             Some(base) => format!("({}, {base}[{}])", lines.join("\n"), bindings.as_str()),
             None => format!("({}, {{{}}})", lines.join("\n"), bindings.as_str()),
         }
-    }
-}
-
-/// How tightly an expression's operator binds.
-pub fn binding(constructor: Constructor) -> u8 {
-    match constructor {
-        Constructor::Logic(LogicOp::Or) => 1,
-        Constructor::Logic(LogicOp::And) => 2,
-        Constructor::Not => 3,
-        Constructor::Rel(_) | Constructor::Schematic(Schematic::AnyRel | Schematic::Same) => 4,
-        Constructor::Arith(ArithOp::Add | ArithOp::Sub) | Constructor::Schematic(Schematic::AnyArith) => 5,
-        Constructor::Arith(_) => 6,
-        _ => 7,
     }
 }

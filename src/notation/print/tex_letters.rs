@@ -162,6 +162,8 @@ fn symbol(c: char) -> Option<String> {
         'Ω' => "Omega",
         '₀'..='₉' | 'ᵢ' | 'ⱼ' => return Some(format!("{{}}_{}", unicode::compatibility_form(&c.to_string()))),
         '∅' => "emptyset",
+        '∈' => "in",
+        '∉' => "notin",
         '⟦' => return Some("[\\![".into()),
         '⟧' => return Some("]\\!]".into()),
         '⇓' => "Downarrow",

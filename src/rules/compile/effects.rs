@@ -52,6 +52,8 @@ pub fn rule_for(production: Production, effect: Effect, step_kind: StepKind) -> 
         conclusion_span: span,
         declared: Parts::new(),
         order,
+        own_signals: Vec::new(),
+        passes_on: None,
         source: Source::new("natsem itself", ""),
         name_span: span,
         span,

@@ -4,4 +4,8 @@ pub mod calls;
 mod compiler;
 pub mod effects;
 pub mod modes;
+mod patterns;
 pub mod plan;
+pub mod signals;
+
+pub use plan::Setting;

@@ -2,7 +2,7 @@
 
 use crate::base::words::quote;
 use crate::base::{Diagnostic, RelOp, Span};
-use crate::notation::{Judgment, Mode, PositionSort};
+use crate::notation::{Extra, Judgment, Mode, PositionSort};
 use crate::rules::schema::{Category, ConditionEffect, PremiseKind, RuleSchema, conjuncts, effect_of};
 use crate::syntax::{Constructor, Schematic, Sort, Term, wanted_sort};
 
@@ -14,6 +14,9 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
         checker.bound[name as usize] = Some(Sort::Statement);
     }
     let (mut conditions, mut judgments, mut order) = (Vec::new(), Vec::new(), Vec::new());
+    for (extra, _) in rule.conclusion.extras().filter(|(extra, _)| extra.mode() == Mode::In) {
+        conditions.extend(rule.conclusion.has_at(extra, UNKNOWN).map(|condition| (condition, rule.conclusion_span)));
+    }
     for (index, premise) in rule.premises.iter().enumerate() {
         match &premise.kind {
             PremiseKind::Judgment(judgment) => judgments.push((index, judgment, premise.span)),
@@ -29,7 +32,7 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
         } else if let Some(ready) = judgments.iter().position(|(_, judgment, _)| checker.can_start(judgment)) {
             let (index, judgment, span) = judgments.remove(ready);
             order.push(index);
-            conditions.push((checker.judgment(judgment, span)?, span));
+            conditions.extend(checker.judgment(judgment, span)?.into_iter().map(|condition| (condition, span)));
         } else {
             break;
         }
@@ -41,15 +44,18 @@ pub fn order(rule: &RuleSchema) -> Result<Vec<usize>, Diagnostic> {
     let outputs = || rule.conclusion.iter().rev().filter(|(position, _)| position.mode == Mode::Out);
     checker.refuse_unbound(waiting.chain(outputs().map(|(_, term)| (term, rule.conclusion_span))))?;
     checker.within = rule.conclusion_span;
-    outputs().try_for_each(|(position, term)| checker.part(term, position.sort))?;
+    outputs().try_for_each(|(position, term)| checker.part(&rule.conclusion, term, position.sort))?;
     Ok(order)
 }
 
 /// Checks the sorts in a phrase that a production is short for.
 pub fn meaning(rule: &RuleSchema) -> ModeResult {
     let bound = vec![Some(Sort::Statement); rule.metavariables.len()];
-    ModeChecker { rule, bound, within: rule.span }.phrase(rule.conclusion.result(), Sort::Statement)
+    ModeChecker { rule, bound, within: rule.span }.phrase(rule.conclusion.result(), rule.conclusion.form.sort())
 }
+
+/// Stands for the value that a judgment finds at a further position.
+const UNKNOWN: Term = Term::Truth(false);
 
 type ModeResult = Result<(), Diagnostic>;
 
@@ -60,14 +66,6 @@ struct ModeChecker<'a> {
     bound: Vec<Option<Sort>>,
     /// The premise or the conclusion at hand.
     within: Span,
-}
-
-fn phrase_noun(sort: Sort) -> &'static str {
-    match sort {
-        Sort::Statement => "a statement",
-        Sort::Number => "an arithmetic expression",
-        Sort::Truth => "a boolean expression",
-    }
 }
 
 fn value_noun(sort: Sort) -> &'static str {
@@ -83,7 +81,7 @@ impl ModeChecker<'_> {
         // A phrase or a variable can only come from the conclusion.
         effect_of(condition, |name| self.is_bound(name)).filter(|effect| match *effect {
             ConditionEffect::Defines(name, _) => matches!(self.rule.category(name), Category::Value | Category::Store),
-            ConditionEffect::Tests => true,
+            ConditionEffect::Tests | ConditionEffect::Matches { .. } | ConditionEffect::Chooses(_) => true,
         })
     }
 
@@ -131,12 +129,35 @@ impl ModeChecker<'_> {
         self.phrase(term, sort)
     }
 
-    fn part(&self, term: &Term, expected: PositionSort) -> ModeResult {
+    fn part(&self, judgment: &Judgment<Term>, term: &Term, expected: PositionSort) -> ModeResult {
         match expected {
-            PositionSort::Phrase(sort) => self.phrase(term, sort),
-            PositionSort::Store => self.store(term),
+            PositionSort::Phrase(_) => self.phrase(term, judgment.form.sort()),
+            PositionSort::Store | PositionSort::Extra(Extra::Store) => self.store(term),
+            PositionSort::Extra(_) => self.data(term),
+            PositionSort::Value(_) if self.rule.gives_a_signal(judgment) => self.data(term),
             PositionSort::Value(sort) => self.expect_value(term, sort),
         }
+    }
+
+    /// Checks the parts of a value of any kind.
+    fn data(&self, term: &Term) -> ModeResult {
+        let Some(app) = term.as_app() else { return Ok(()) };
+        match app.constructor {
+            Constructor::Data(_)
+            | Constructor::Schematic(Schematic::Entry | Schematic::WithEntry | Schematic::HasKey | Schematic::Equal) => {
+                app.parts.iter().try_for_each(|part| self.data(part))
+            }
+            Constructor::Schematic(Schematic::StoreAsMap) => self.store(&app.parts[0]),
+            Constructor::Schematic(_) => self.value(term).map(drop),
+            constructor if constructor.sort().is_expression() => self.value(term).map(drop),
+            constructor => self.phrase(term, constructor.sort()),
+        }
+    }
+
+    /// Checks what stands where a variable belongs.
+    fn location(&self, term: &Term) -> ModeResult {
+        term.parts_of(Constructor::Schematic(Schematic::Cell))
+            .map_or(Ok(()), |parts| self.expect_value(&parts[1], Sort::Number))
     }
 
     fn phrase(&self, term: &Term, expected: Sort) -> ModeResult {
@@ -145,7 +166,8 @@ impl ModeChecker<'_> {
                 Category::Phrase(sort) => sort,
                 Category::Value => self.bound[*name as usize].unwrap_or(Sort::Number),
                 Category::Variable => Sort::Number,
-                Category::Store => return Err(self.mismatch(term, "a store", phrase_noun(expected))),
+                Category::Store => return Err(self.mismatch(term, "a store", &expected.noun())),
+                Category::Data => return Err(self.mismatch(term, "a value", &expected.noun())),
             },
             Term::App(app) => {
                 let mut children = app.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
@@ -158,7 +180,7 @@ impl ModeChecker<'_> {
         if sort == expected {
             return Ok(());
         }
-        let error = self.mismatch(term, phrase_noun(sort), phrase_noun(expected));
+        let error = self.mismatch(term, &sort.noun(), &expected.noun());
         Err(error.help("`S s C c` are statements, `a e E` arithmetic, `b B` boolean and `x y z I` variables"))
     }
 
@@ -166,12 +188,16 @@ impl ModeChecker<'_> {
         let (base, updates) = term.updates();
         let is_a_store = match base {
             Term::Meta(name) => self.rule.category(*name) == Category::Store,
-            _ => base.as_app().is_some_and(|app| app.parts.is_empty()),
+            _ => base.as_app().is_some_and(|app| {
+                matches!(app.constructor, Constructor::Schematic(Schematic::ZeroStore | Schematic::EmptyStore))
+            }),
         };
         if !is_a_store {
             return Err(self.mismatch(base, "a value", "a store"));
         }
-        updates.into_iter().try_for_each(|(_, value)| self.expect_value(value, Sort::Number))
+        updates
+            .into_iter()
+            .try_for_each(|(name, value)| self.location(name).and(self.expect_value(value, Sort::Number)))
     }
 
     fn expect_value(&self, term: &Term, expected: Sort) -> ModeResult {
@@ -190,7 +216,15 @@ impl ModeChecker<'_> {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
                 self.phrase(phrase, sort).and(self.store(store)).map(|()| sort)
             }
-            (Constructor::Schematic(Schematic::Lookup(_)), [store, _]) => self.store(store).map(|()| Sort::Number),
+            (Constructor::Schematic(Schematic::Lookup(_)), [store, name]) => {
+                self.store(store).and(self.location(name)).map(|()| Sort::Number)
+            }
+            (Constructor::Schematic(Schematic::Entry), _) => self.data(term).map(|()| Sort::Number),
+            (Constructor::Schematic(Schematic::HasKey | Schematic::Equal), _) => self.data(term).map(|()| Sort::Truth),
+            (Constructor::Schematic(Schematic::Any), _) => Ok(Sort::Truth),
+            (Constructor::Data(_) | Constructor::Schematic(Schematic::WithEntry), _) => {
+                Err(self.mismatch(term, "a constructor, a tuple or a map", "a number"))
+            }
             (Constructor::Schematic(Schematic::Same), [first, second]) => {
                 let are_names = is_a_name(self.rule, first) && is_a_name(self.rule, second);
                 if are_names { Ok(()) } else { self.store(first).and(self.store(second)) }.map(|()| Sort::Truth)
@@ -216,6 +250,7 @@ impl ModeChecker<'_> {
             Category::Phrase(Sort::Truth) => ("a phrase", Some(format!("B⟦{written}⟧{store}"))),
             Category::Variable => ("a variable", Some(format!("{store}({written})"))),
             Category::Phrase(Sort::Statement) => ("a statement", None),
+            Category::Phrase(Sort::Declared(_)) | Category::Data => ("no number", None),
             Category::Store => ("a store", None),
         };
         let error = self.mismatch(&Term::Meta(name), is, "a value");
@@ -229,26 +264,46 @@ impl ModeChecker<'_> {
 
     fn condition(&mut self, condition: &Term, span: Span) -> ModeResult {
         self.within = span;
-        if let Some(ConditionEffect::Defines(name, other)) = self.effect(condition) {
-            self.bound[name as usize] = Some(match self.rule.category(name) {
-                Category::Store => Sort::Statement,
-                _ => self.value(other)?,
-            });
+        match self.effect(condition) {
+            Some(ConditionEffect::Defines(name, other)) => {
+                self.bound[name as usize] = Some(match self.rule.category(name) {
+                    Category::Store => Sort::Statement,
+                    _ => self.value(other)?,
+                });
+            }
+            Some(ConditionEffect::Matches { pattern, .. }) => {
+                for name in pattern.metavariables() {
+                    self.bound[name as usize].get_or_insert(self.rule.metavariables[name as usize].value_sort());
+                }
+            }
+            Some(ConditionEffect::Chooses(name)) => self.bound[name as usize] = Some(Sort::Number),
+            Some(ConditionEffect::Tests) | None => {}
         }
         self.expect_value(condition, Sort::Truth)
     }
 
-    /// Checks a premise. Returns the condition on its result.
-    fn judgment(&mut self, judgment: &Judgment<Term>, span: Span) -> Result<Term, Diagnostic> {
+    /// Checks a premise. Returns the conditions on its outputs.
+    fn judgment(&mut self, judgment: &Judgment<Term>, span: Span) -> Result<Vec<Term>, Diagnostic> {
         self.within = span;
+        let mut conditions = vec![match judgment.form.gives_a_store() {
+            true => judgment.ends_in(judgment.store().clone()),
+            false if self.rule.gives_a_signal(judgment) => {
+                Term::schematic(Schematic::Equal, [UNKNOWN, judgment.result().clone()])
+            }
+            false => judgment.ends_in(judgment.meaning()),
+        }];
         for (position, term) in judgment.iter() {
             match (position.mode, position.sort) {
-                (Mode::In, sort) => self.part(term, sort)?,
-                (Mode::Out, PositionSort::Phrase(sort)) => self.pattern(term, sort)?,
+                (Mode::In, sort) => self.part(judgment, term, sort)?,
+                (Mode::Out, PositionSort::Phrase(_)) => self.pattern(term, judgment.form.sort())?,
+                (Mode::Out, PositionSort::Extra(Extra::Store)) => {
+                    conditions.extend(judgment.has_at(Extra::Store, judgment.store().clone()))
+                }
+                (Mode::Out, PositionSort::Extra(extra)) => conditions.extend(judgment.has_at(extra, UNKNOWN)),
                 (Mode::Out, PositionSort::Store | PositionSort::Value(_)) => {}
             }
         }
-        Ok(judgment.ends_in(if judgment.form.gives_a_store() { judgment.store().clone() } else { judgment.meaning() }))
+        Ok(conditions)
     }
 
     fn refuse_unbound<'t>(&mut self, waiting: impl Iterator<Item = (&'t Term, Span)>) -> ModeResult {
@@ -256,11 +311,14 @@ impl ModeChecker<'_> {
         let unbound: Vec<(u32, Span)> = unbound.filter(|&(name, _)| !self.is_bound(name)).collect();
         let is_given = |name: u32| {
             self.rule.premises.iter().any(|premise| match &premise.kind {
-                PremiseKind::Judgment(judgment) => *judgment.result() == Term::Meta(name),
+                PremiseKind::Judgment(judgment) => judgment.parts_in(Mode::Out).any(|output| {
+                    *output == Term::Meta(name)
+                        || (output.as_data().is_some() && output.metavariables().any(|other| other == name))
+                }),
                 PremiseKind::Condition(condition) => conjuncts(condition)
                     .iter()
                     .any(|part| matches!(effect_of(part, |other| other != name), Some(ConditionEffect::Defines(..)))),
-            }) && matches!(self.rule.category(name), Category::Value | Category::Store)
+            }) && matches!(self.rule.category(name), Category::Value | Category::Store | Category::Data)
         };
         let Some(&(name, span)) = unbound.iter().find(|&&(name, _)| !is_given(name)).or(unbound.first()) else {
             return Ok(());
@@ -285,7 +343,11 @@ impl ModeChecker<'_> {
                     self.store_name()
                 ),
             ),
-            Category::Phrase(_) if self.rule.conclusion.form.is_small_step() => (
+            Category::Data => (
+format!("{written} comes from nowhere"),
+"a value comes from the conclusion's inputs or a premise's outputs; a constructor needs a `values` line".to_string(),
+),
+Category::Phrase(_) if self.rule.conclusion.form.is_small_step() => (
                 format!("{written} comes from nowhere"),
                 "a phrase is a part of the conclusion's first one, or what a premise steps to".to_string(),
             ),

@@ -6,9 +6,10 @@
 
 use std::sync::Arc;
 
-use crate::notation::SideCondition;
+use crate::notation::{Course, Extra, SideCondition};
+use crate::rules::Category;
 use crate::rules::schema::RuleSchema;
-use crate::syntax::{Constructor, Sort, Term};
+use crate::syntax::{Constructor, Data, Sort, Term};
 
 /// The number of a slot. In the terms of a plan, a `Term::Meta` is one.
 pub type Slot = u32;
@@ -24,6 +25,10 @@ pub(super) const FIRST_PART: Slot = 2;
 pub struct Plan {
     pub constructor: Constructor,
     pub slots: usize,
+    /// The slot of each component that the goal has as an input.
+    pub inputs: Vec<(Extra, Slot)>,
+    /// Whether some rule has the condition `any n`.
+    pub chooses_integers: bool,
     /// The rules, in the order of preference.
     pub compiled_rules: Vec<CompiledRule>,
 }
@@ -41,6 +46,8 @@ pub struct CompiledRule {
     pub last_uses: Vec<u32>,
     /// The side conditions as they are shown. Unlike the checks, they still have their meanings in them.
     pub conditions: Vec<SideCondition>,
+    /// For each premise and condition, the last block that works on it.
+    pub last_blocks: Vec<usize>,
 }
 
 /// The checks that come before an instruction, and that instruction.
@@ -50,6 +57,8 @@ pub struct Block {
     pub next: Instruction,
     /// The slot for the phrase that the premise leads to, if that is one small step.
     pub next_phrase: Option<Slot>,
+    /// The slots for the premise's further outputs.
+    pub outputs: Vec<(Extra, Slot)>,
     /// A number that is equal for equal instructions.
     pub instruction_number: usize,
     /// Whether the rule ends with this premise's result.
@@ -63,14 +72,19 @@ pub struct Block {
 pub enum Check {
     /// Fills a slot. That its term is undefined only matters once it is read.
     Compute(Slot, Term),
+    /// A part of the goal's phrase, or of one that a premise steps to.
     Matches(Slot, Pattern),
+    /// A value, which passes if it is not known. The premise is the one that asks for it, if one does.
+    MatchesValue(Slot, Pattern, Option<usize>),
+    /// The slot is to have any integer.
+    Any(Slot),
     /// The slot has a value. The premise is the one that asks for it, if one does.
     Defined(Slot, Option<usize>),
     Holds(Test),
 }
 
-/// What the phrase in a slot must be.
-#[derive(Debug)]
+/// What the term in a slot must be.
+#[derive(Debug, PartialEq)]
 pub enum Pattern {
     /// A phrase with this constructor, and the slots for its parts.
     Constructor(Constructor, Vec<Slot>),
@@ -79,6 +93,10 @@ pub enum Pattern {
     /// A value or `unset`, in an auxiliary production that may have to unset a variable again.
     ValueOrUnset,
     Phrase(Term),
+    /// What a metavariable of this category stands for. An integer or a truth value has this sort.
+    Category(Category, Sort),
+    /// One of these signals.
+    Signal(Vec<Data>),
     /// A step has left a phrase.
     Any,
     /// A step has left only a store.
@@ -103,6 +121,8 @@ pub struct Instruction {
     pub base: Base,
     pub updates: Vec<(Term, Term)>,
     pub operation: Operation,
+    /// The further inputs of the premise, or the further outputs of the conclusion, but for a store.
+    pub extras: Vec<(Extra, Term)>,
 }
 
 /// The store that an instruction updates.
@@ -126,6 +146,13 @@ pub enum Operation {
     Conclude(Option<Term>),
 }
 
+impl Check {
+    /// Whether it can rule a rule out. That a value is defined is mostly taken for granted.
+    pub fn can_fail(&self) -> bool {
+        matches!(self, Check::Holds(_) | Check::Matches(..) | Check::MatchesValue(..))
+    }
+}
+
 impl Block {
     /// The slot for the result of its premise. The last block has none.
     pub fn result(&self) -> Option<Slot> {
@@ -133,14 +160,24 @@ impl Block {
     }
 
     pub fn is_for_a_statement(&self) -> bool {
-        matches!(self.next.operation, Operation::Derive { sort: Sort::Statement, .. })
+        matches!(self.next.operation, Operation::Derive { sort, .. } if !sort.is_expression())
+    }
+
+    /// The slot for the store that its premise ends in, if that has one.
+    #[inline]
+    pub fn store_slot(&self) -> Option<Slot> {
+        if self.is_for_a_statement() { self.result() } else { self.output(Extra::Store) }
+    }
+
+    pub fn output(&self, wanted: Extra) -> Option<Slot> {
+        self.outputs.iter().find(|&&(extra, _)| extra == wanted).map(|&(_, slot)| slot)
     }
 }
 
 impl CompiledRule {
-    /// The premise whose result has this slot.
+    /// The premise whose result or store has this slot.
     pub fn premise_giving(&self, slot: Slot) -> Option<usize> {
-        self.blocks.iter().position(|block| block.result() == Some(slot))
+        self.blocks.iter().position(|block| block.result() == Some(slot) || block.store_slot() == Some(slot))
     }
 
     /// The same rule with no premises about expressions.
@@ -159,4 +196,12 @@ impl CompiledRule {
             .all(|name| binding(name).is_some())
             .then(|| term.rewritten(&mut |part| if let Term::Meta(name) = part { binding(*name) } else { None }))
     }
+}
+
+/// What the rules of a rule set are compiled for.
+pub struct Setting {
+    pub course: &'static Course,
+    pub derives_expressions: bool,
+    /// The signals that some rule gives in place of a value.
+    pub expression_signals: Vec<Data>,
 }

@@ -7,18 +7,19 @@ use bumpalo::Bump;
 
 use super::lines::{Directive, DirectiveLine, RuleFile};
 use super::notation::DirectiveResult;
-use super::productions::production_in;
-use super::rule;
+use super::productions::{alternatives_in, production_in};
 use super::templates::JudgmentLine;
+use super::vocabulary::Vocabulary;
+use super::{rule, signature};
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, interned, limits};
 use crate::notation::parse::Grammar;
-use crate::notation::{Course, RuleId};
+use crate::notation::{Course, JudgmentNotation, RuleId};
 use crate::rules::layers::{Layer, LayerOrigin};
 use crate::rules::{Division, Numbers, RuleSet, SemanticsOptions, StepKind, Unset};
 use crate::syntax::{
-    self, Comments, Dialect, Errors, FragmentParser, Node, ParseContext, Production, Program, Sort, Symbol, Templates,
-    TokenKind, Word,
+    self, Comments, Data, Dialect, Errors, FragmentParser, Node, ParseContext, Production, Program, Sort, Symbol,
+    Templates, TokenKind, Word,
 };
 
 pub struct Declarations {
@@ -26,6 +27,10 @@ pub struct Declarations {
     pub options: SemanticsOptions,
     pub dialect: Dialect,
     step_kind: StepKind,
+    /// The judgments as their lines have them, before any further part is given a place.
+    judgments: Vec<JudgmentNotation>,
+    /// The signals that the latest file declares.
+    own_signals: Vec<Data>,
     /// The ids of all the rules so far.
     ids: HashSet<RuleId>,
 }
@@ -45,6 +50,18 @@ impl Declarations {
             options: SemanticsOptions::BLANK,
             dialect: Dialect::default(),
             ids: HashSet::new(),
+            judgments: Vec::new(),
+            own_signals: Vec::new(),
+        }
+    }
+
+    /// What the rules of the latest file are read with.
+    pub fn vocabulary(&self) -> Vocabulary {
+        Vocabulary {
+            dialect: self.dialect.clone(),
+            signature: self.course.signature.clone(),
+            own_signals: self.own_signals.clone(),
+            judgments: self.course.judgments.clone(),
         }
     }
 
@@ -68,11 +85,23 @@ impl Declarations {
             _ => line.step_kind == step_kind || line.step_kind == StepKind::Big,
         });
         for line in lines.clone().filter(|line| matches!(line.keyword, Directive::Syntax | Directive::Auxiliary)) {
-            self.declare(layer, line, &mut declared).unwrap_or_else(|error| diagnostics.push(error));
+            let (sort, alternatives) = alternatives_in(file, line.argument);
+            for argument in alternatives {
+                self.declare(layer, sort, &DirectiveLine { argument, ..*line }, &mut declared)
+                    .unwrap_or_else(|error| diagnostics.push(error));
+            }
         }
         if !diagnostics.has_errors() {
             let (arena, templates) = (Bump::new(), Templates::default());
             let grammar = Grammar::new(file.source.text(), Comments::RuleFile, &templates, &arena);
+            self.own_signals.clear();
+            // A value or a component may be used above its line too.
+            let mut lines = Vec::from_iter(lines);
+            lines.sort_by_key(|line| match line.keyword {
+                Directive::Signal | Directive::Values => 0,
+                Directive::Context | Directive::State => 1,
+                _ => 2,
+            });
             for line in lines {
                 if diagnostics.is_full() {
                     break;
@@ -82,7 +111,14 @@ impl Declarations {
         }
         if layer.course().is_some() {
             // The rules that a course leaves to `simpl` keep their own letters.
-            self.course.judgments.iter_mut().for_each(|(_, letter)| *letter = None);
+            self.judgments.iter_mut().for_each(|judgment| judgment.letter = None);
+        }
+        self.options.derives_expressions |= self.course.signature.expressions_change_store;
+        if !diagnostics.has_errors() {
+            match self.course.place_extras(&self.judgments) {
+                Ok(templates) => self.dialect.templates.extended = templates,
+                Err(error) => diagnostics.push(error),
+            }
         }
         if diagnostics.has_errors() {
             return Err(diagnostics.finish(&file.source));
@@ -104,19 +140,37 @@ impl Declarations {
             Directive::SmallStep if !line.argument.range().is_empty() => {
                 return Err(line.refuse("`small-step` stands alone on its line"));
             }
+            Directive::Extends if !line.argument.range().is_empty() => {
+                return Err(line.refuse("`extends` stands alone on its line"));
+            }
             Directive::BasedOn
             | Directive::Syntax
             | Directive::Auxiliary
             | Directive::SmallStep
-            | Directive::Letters => {}
-            Directive::Final => {
-                self.course.steps.is_skip_final = one_of(file, line, [("skip", true), ("store", false)])?
+            | Directive::Letters
+            | Directive::Extends => {}
+            Directive::With => signature::check_needed_signal(file, line)?,
+            Directive::Signal | Directive::Values => {
+                self.own_signals.extend(self.course.signature.declare_constructors(file, grammar, line)?)
             }
+            Directive::Context | Directive::State => {
+                let component = signature::component(file, line, &self.vocabulary())?;
+                self.course.signature.add_component(component, line)?;
+            }
+            Directive::Final => match one_of(file, line, [("skip", true), ("store", false)]) {
+                Ok(is_skip_final) => self.course.steps.is_skip_final = is_skip_final,
+                Err(error) => self.course.steps.final_phrases.extend(
+                    rule::final_phrases(file, &self.vocabulary(), line.argument)
+                        .ok_or_else(|| error.help("or it takes a form, as in `final throw n`"))?,
+                ),
+            },
             Directive::Judgment if line.step_kind == StepKind::Small => {
                 judgment.set_small_step(&mut self.course, &mut self.dialect.templates)?
             }
             Directive::Means => self.set_meaning(file, line, declared)?,
-            Directive::Judgment => judgment.set_big_step(&mut self.course, &mut self.dialect.templates)?,
+            Directive::Judgment => {
+                judgment.set_big_step(&mut self.course, &mut self.judgments, &mut self.dialect.templates)?
+            }
             Directive::Update => self.course.set_update(grammar, line)?,
             Directive::Truths => self.course.set_truths(file, line)?,
             Directive::Prints if layer.course().is_some() => self.course.set_spellings(&self.words(file, line)),
@@ -154,7 +208,7 @@ impl Declarations {
 
     /// The example on a line, if it is a phrase of the core.
     fn core_phrase(&self, file: &RuleFile, line: &DirectiveLine) -> Option<Program> {
-        let parser = FragmentParser { context: &self.core(), is_statement: &|word| file.letters.is_statement(word) };
+        let parser = FragmentParser { context: &self.core(), sort_of: &|word| file.letters.sort(word) };
         let is_short = line.argument.range().len() <= limits::PREMISE_BYTES;
         is_short.then(|| parser.parse_strictly(file.fragment(line.argument), None).ok())?
     }
@@ -171,17 +225,32 @@ impl Declarations {
         Ok(())
     }
 
-    fn declare(&mut self, layer: &Layer, line: &DirectiveLine, declared: &mut Vec<SyntaxLine>) -> DirectiveResult {
+    /// Declares the production that is the argument of `line`.
+    fn declare(
+        &mut self,
+        layer: &Layer,
+        sort: Sort,
+        line: &DirectiveLine,
+        declared: &mut Vec<SyntaxLine>,
+    ) -> DirectiveResult {
         let file = &*layer.file;
-        let (production, holes) = production_in(file, line.argument)?;
-        let production = if line.keyword == Directive::Auxiliary { production.as_auxiliary() } else { production };
         let as_core = (layer.origin == LayerOrigin::User).then(|| self.core_phrase(file, line)).flatten();
-        let is_statement =
-            |core: &Program| core[core.root].sort() == Sort::Statement && !matches!(core[core.root], Node::Call(_));
-        if let Some(core) = as_core.filter(is_statement) {
+        let as_core =
+            as_core.filter(|core| core[core.root].sort() == sort && !matches!(core[core.root], Node::Call(_)));
+        // A grammar may list the built-in expressions beside the new ones.
+        if as_core.as_ref().is_some_and(|core| sort.is_expression() && core.size(core.root) == 1) {
+            return Ok(());
+        }
+        let (production, holes) = production_in(file, sort, line.argument)?;
+        let production = if line.keyword == Directive::Auxiliary { production.as_auxiliary() } else { production };
+        let has_declared_part = production.holes().any(|hole| matches!(hole, Symbol::Phrase(Sort::Declared(_))));
+        if let Some(core) = as_core.filter(|_| !has_declared_part) {
             let written = core.phrase(core.root).skip(1).filter(|&id| !core.span(id).range().is_empty());
             if written.count() != production.holes().filter(|&hole| hole != Symbol::Variable).count() {
-                let error = Diagnostic::error("this form cannot be told from built-in statements");
+                let error = Diagnostic::error(format!(
+                    "this form cannot be told from built-in {}",
+                    if sort.is_expression() { "expressions" } else { "statements" }
+                ));
                 return Err(error.at(line.argument, "they can be written so too").help("give it a keyword of its own"));
             }
             self.course.set_spellings(&self.words(file, line));
@@ -228,7 +297,7 @@ impl Declarations {
                 return Err(refuse("no form stands above this `means`", "declare one first, as in `syntax double x`"));
             }
         };
-        let meaning = rule::meaning(file, &self.dialect, holes, line.argument)?;
+        let meaning = rule::meaning(file, &self.vocabulary(), production.sort(), holes, line.argument)?;
         let is_in = |term: &syntax::Term| {
             term.subterms().any(|part| {
                 part.as_app().is_some_and(|app| app.constructor == syntax::Constructor::Production(*production))
@@ -249,7 +318,7 @@ impl Declarations {
 
     fn set_name(&mut self, file: &RuleFile, line: &DirectiveLine) -> DirectiveResult {
         let id = self.course.set_name(file, line)?;
-        if self.ids.contains(&id) {
+        if self.ids.contains(&id.without_abrupt().filter(|_| !self.ids.contains(&id)).unwrap_or(id)) {
             return Ok(());
         }
         let mut ids: Vec<&str> = self.ids.iter().map(|id| id.id()).collect();

@@ -4,7 +4,7 @@ use super::reader::{ParsedFragment, RulePart, TermReader, TermResult};
 use crate::base::{Diagnostic, RelOp, Span};
 use crate::notation::parse::{AtomSyntax, TokenRun, ZERO_STORE, canonical, stem};
 use crate::rules::schema::Category;
-use crate::syntax::{Constructor, Missing, Node, NodeId, Parts, Schematic, Sort, StartSymbol, Term, Word};
+use crate::syntax::{Constructor, Data, Missing, Node, NodeId, Parts, Schematic, Sort, StartSymbol, Term, Word};
 
 impl<'a> TermReader<'a> {
     /// Whether some tokens that have the shape of a store are one.
@@ -14,6 +14,7 @@ impl<'a> TermReader<'a> {
         match self.known(word) {
             _ if Word::kind_of(word).is_some() => false,
             Some(category) => category == Category::Store,
+            None if self.starts_with_data(run) => false,
             None => {
                 stem(&canonical(word)) == self.store_stem
                     || self.file.letters.category(word) == Some(Category::Store)
@@ -67,6 +68,13 @@ impl<'a> TermReader<'a> {
     }
 
     fn variable_at(&mut self, run: TokenRun<'a>) -> TermResult {
+        if let [array, index] = run.0
+            && index.is_group('[')
+            && !index.inside.is_empty()
+        {
+            let array = self.variable_at(run.within(array.span))?;
+            return Ok(Term::schematic(Schematic::Cell, [array, self.value(TokenRun(index.inside))?]));
+        }
         let error = || Diagnostic::error("a variable belongs here").at(run.span(), "this is not one");
         let word = run.word().ok_or_else(|| error().help("`x y z I` stand for variables"))?;
         self.variable(self.file.slice(word), word)
@@ -82,6 +90,7 @@ impl<'a> TermReader<'a> {
     pub fn value(&mut self, run: TokenRun<'a>) -> TermResult {
         self.refuse_too_long(run.span())?;
         let is_an_atom = |atom: &AtomSyntax<'a>| match *atom {
+            AtomSyntax::Lookup { store, .. } if self.starts_with_data(store) => true,
             AtomSyntax::Lookup { store, .. } | AtomSyntax::Application { store, .. } | AtomSyntax::Store(store) => {
                 self.is_a_store(store)
             }
@@ -103,6 +112,9 @@ impl<'a> TermReader<'a> {
         match atom {
             AtomSyntax::Truth(holds) => Ok(Term::Truth(holds)),
             AtomSyntax::Store(store) => self.store(store),
+            AtomSyntax::Lookup { store, name } if !name.is_empty() && !self.is_a_store(store) => {
+                Ok(Term::schematic(Schematic::Entry, [self.data(store)?, self.key(name)?]))
+            }
             AtomSyntax::Lookup { store, name } | AtomSyntax::Application { store, name } if !name.is_empty() => {
                 let missing = if self.is_for_calls { Missing::Zero } else { Missing::AsRead };
                 Ok(Term::schematic(Schematic::Lookup(missing), [self.store(store)?, self.variable_at(name)?]))
@@ -126,7 +138,7 @@ impl<'a> TermReader<'a> {
     /// The sort of a phrase. One that is only a name has the sort of its letter.
     pub fn sort_of(&self, parsed: &ParsedFragment, phrase: &Term) -> Sort {
         match *phrase {
-            Term::Meta(name) if parsed.sort() != Sort::Statement => {
+            Term::Meta(name) if parsed.sort().is_expression() => {
                 let name = &self.metavariables[name as usize].name;
                 let by_start = if name.starts_with(['t', 'β', 'b', 'B']) { Sort::Truth } else { Sort::Number };
                 self.file.letters.sort(name).unwrap_or(by_start)
@@ -143,6 +155,20 @@ impl<'a> TermReader<'a> {
             Node::Bool(holds) => Ok(Term::Truth(*holds)),
             Node::Var(_) if let Some(atom) = parsed.atom_at(span) => self.atom(atom, span),
             Node::Var(name) if matches!(name.as_str(), "tt" | "ff") => Ok(Term::Truth(name.as_str() == "tt")),
+            Node::Var(name)
+                if let Some(data @ Data::Named(_, 0)) = self.vocabulary.signature.constructor(name.as_str()) =>
+            {
+                Ok(Term::data(data, []))
+            }
+            Node::Production(node) => {
+                let error = Diagnostic::error(format!(
+                    "`{}` is a phrase, so it cannot be worked out on values",
+                    node.production
+                ));
+                Err(error
+                    .at(span, "here")
+                    .help("a condition has only the built-in operators, and `A⟦a⟧σ` for the value of a phrase"))
+            }
             Node::Var(name) => self.metavariable(span, self.known(name.as_str()).unwrap_or(Category::Value)),
             node => {
                 let mut parts = Parts::new();
@@ -155,7 +181,12 @@ impl<'a> TermReader<'a> {
                 let is_store = |part: &Term| self.category(part.updates().0) == Some(Category::Store);
                 let are_no_values = parts.iter().any(is_store)
                     || parts.iter().all(|part| self.category(part) == Some(Category::Variable));
+                let has_data = parts.iter().any(|part| part.as_data().is_some());
                 Ok(match self.constructor(parsed, id, false)? {
+                    Constructor::Rel(RelOp::Eq) if has_data => Term::schematic(Schematic::Equal, parts),
+                    Constructor::Rel(RelOp::Ne) if has_data => {
+                        Term::new(Constructor::Not, [Term::schematic(Schematic::Equal, parts)])
+                    }
                     Constructor::Rel(RelOp::Eq) if are_no_values => Term::schematic(Schematic::Same, parts),
                     Constructor::Rel(RelOp::Ne) if are_no_values => {
                         Term::new(Constructor::Not, [Term::schematic(Schematic::Same, parts)])

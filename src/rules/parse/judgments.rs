@@ -1,14 +1,15 @@
 //! The judgments of one rule: big steps, single small steps, and small steps to the end.
 
 use super::reader::{ParsedFragment, RulePart, TermReader, TermResult};
+use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Span};
 use crate::notation::parse::{
     ConfigurationShape, ConfigurationSyntax, Expecting, JudgmentSyntax, NameKind, TokenRun, canonical, stem,
 };
-use crate::notation::{Count, Judgment};
+use crate::notation::{Count, Extra, Judgment};
 use crate::rules::StepKind;
 use crate::rules::schema::Category;
-use crate::syntax::{Sort, Term};
+use crate::syntax::{Data, Node, Sort, StartSymbol, Term};
 
 /// A judgment whose phrase is parsed, and whose names are not yet looked at.
 pub struct ParsedJudgment<'a> {
@@ -17,6 +18,7 @@ pub struct ParsedJudgment<'a> {
     /// The store or the value that it ends in. After a small step it is a store.
     pub result: TokenRun<'a>,
     pub step: StepExtent<'a>,
+    pub extras: &'a [(Extra, TokenRun<'a>)],
     span: Span,
 }
 
@@ -34,7 +36,7 @@ impl ParsedJudgment<'_> {
     }
 
     pub fn gives_a_store(&self) -> bool {
-        self.step_kind() == StepKind::Small || self.phrase.sort() == Sort::Statement
+        self.step_kind() == StepKind::Small || !self.phrase.sort().is_expression()
     }
 }
 
@@ -80,6 +82,25 @@ impl<'a> TermReader<'a> {
     ) -> Result<Option<ParsedJudgment<'a>>, Diagnostic> {
         let span = run.span();
         self.refuse_too_long(span)?;
+        for (sort, written) in self.grammar.extended_big_steps(run).take_while(|_| step_kind == StepKind::Big) {
+            let JudgmentSyntax { from, result, extras, .. } = written;
+            let phrase = self.parse_as(
+                from.phrase,
+                span,
+                rule_part,
+                Some(StartSymbol::of(sort)).filter(|_| sort != Sort::Statement),
+            );
+            if let Some(phrase) = phrase.ok().filter(|phrase| self.sort_by_letter(phrase) == sort) {
+                return Ok(Some(ParsedJudgment {
+                    phrase,
+                    store: from.store,
+                    result,
+                    step: StepExtent::AllSteps,
+                    extras,
+                    span,
+                }));
+            }
+        }
         let step = self.grammar.small_step(run).filter(|step| !step.result.is_empty());
         match step.map(|step| JudgmentSyntax { from: self.settle_order(step.from), ..step }) {
             Some(step) if step_kind == StepKind::Small => return self.small_step(step, rule_part).map(Some),
@@ -89,7 +110,20 @@ impl<'a> TermReader<'a> {
             }
             _ => {}
         }
-        let Some(written) = self.grammar.big_step(run, Expecting::Judgment).transpose()? else { return Ok(None) };
+        // If only an extended template reads it, then its phrase is what is wrong.
+        let is_extended = || self.grammar.extended_big_steps(run).next();
+        if let Some((sort, written)) =
+            is_extended().filter(|(_, written)| !written.extras.is_empty() && step_kind == StepKind::Big)
+        {
+            let found = self.sort_by_letter(&self.parse(written.from.phrase, span, rule_part)?);
+            if self.grammar.plain_big_step(run, Expecting::Judgment).is_none_or(|plain| plain.is_err()) {
+                let error = Diagnostic::error(format!("this is {}, in the judgment for {}", found.noun(), sort.noun()));
+                return Err(error
+                    .at(written.from.phrase.span(), "here")
+                    .help("a `judgment` line with its letter gives it these parts"));
+            }
+        }
+        let Some(written) = self.grammar.plain_big_step(run, Expecting::Judgment).transpose()? else { return Ok(None) };
         if written.result.is_empty() {
             let error =
                 Diagnostic::error("this judgment has no result").at(span, "an arrow and a result should follow");
@@ -97,7 +131,57 @@ impl<'a> TermReader<'a> {
         }
         let ConfigurationSyntax { phrase, store, .. } = self.settle_order(written.from);
         let phrase = self.parse(phrase, span, rule_part)?;
-        Ok(Some(ParsedJudgment { phrase, store, result: written.result, step: StepExtent::AllSteps, span }))
+        if let Sort::Declared(letter) = phrase.sort() {
+            let error = match self.vocabulary.judgments.iter().any(|judgment| judgment.sort == phrase.sort()) {
+                true => Diagnostic::error(format!("this is not the judgment of the sort {}", quote(letter.as_str())))
+                    .help("write it as its `judgment` line does"),
+                false => Diagnostic::error(format!("the sort {} has no judgment", quote(letter.as_str())))
+                    .help(format!("give it one, as in `judgment ⟨{letter}, σ⟩ → σ'`")),
+            };
+            return Err(error.at(span, "here"));
+        }
+        Ok(Some(ParsedJudgment {
+            phrase,
+            store,
+            result: written.result,
+            step: StepExtent::AllSteps,
+            extras: &[],
+            span,
+        }))
+    }
+
+    /// The sort of a phrase that is not yet read. One that is only a name has the sort of its letter.
+    fn sort_by_letter(&self, phrase: &ParsedFragment) -> Sort {
+        let word = self.file.slice(phrase.span);
+        let is_a_truth = matches!(phrase.program[phrase.program.root], Node::Var(_)) && word.starts_with(['t', 'β']);
+        self.file.letters.sort(word).unwrap_or(if is_a_truth { Sort::Truth } else { phrase.sort() })
+    }
+
+    /// Takes note of the names at a judgment's positions, so that a condition knows what they are.
+    pub fn note_names(&mut self, judgment: &ParsedJudgment<'a>) -> Result<(), Diagnostic> {
+        let changed = judgment.extras.iter().filter(|(extra, _)| *extra == Extra::Store).map(|&(_, run)| run);
+        let stores =
+            [judgment.store].into_iter().chain(judgment.gives_a_store().then_some(judgment.result)).chain(changed);
+        stores.filter(|run| !run.is_empty()).try_for_each(|run| self.note_store(run))?;
+        let names =
+            judgment.extras.iter().filter_map(|(_, run)| run.word()).map(|word| canonical(self.file.slice(word)));
+        self.data_names.extend(names.filter(|name| stem(name) != self.store_stem));
+        Ok(())
+    }
+
+    /// Whether the result of an expression is a signal. Another file's letter for signals may be a value here.
+    fn is_a_signal(&self, result: TokenRun<'a>) -> bool {
+        let signature = &self.vocabulary.signature;
+        let is_a_letter = |word| {
+            !self.vocabulary.own_signals.is_empty()
+                && signature.is_a_signal_letter(stem(&canonical(self.file.slice(word))))
+        };
+        self.grammar.constructor_in(result, signature).is_some() || result.word().is_some_and(is_a_letter)
+    }
+
+    /// A store that the judgment of a declared sort leaves unwritten. The rule starts and ends in the first.
+    pub fn unwritten_store(&mut self, number: u32, span: Span) -> TermResult {
+        self.named(&format!("σ_unwritten{number}"), span, Category::Store)
     }
 
     fn small_step(&self, written: JudgmentSyntax<'a>, rule_part: RulePart) -> Result<ParsedJudgment<'a>, Diagnostic> {
@@ -111,21 +195,27 @@ impl<'a> TermReader<'a> {
                 return Err(error.at(arrow, "so only a store or a value can follow this").help("as in `⟨S, σ⟩ →* σ'`"));
             }
             (Some(target), Count::ONE) => (target.store, StepExtent::StepToPhrase(target.phrase)),
-            (None, Count::ONE) if phrase.sort() == Sort::Statement => (alone, StepExtent::StepToStore),
+            (None, Count::ONE) if !phrase.sort().is_expression() => (alone, StepExtent::StepToStore),
             (None, Count::ONE) => (from.store, StepExtent::StepToPhrase(alone)),
             _ => {
                 let error = Diagnostic::error("a rule speaks of one step, or with `*` of all to the end");
                 return Err(error.at(arrow, "this is neither"));
             }
         };
-        Ok(ParsedJudgment { phrase, store: from.store, result, step, span })
+        Ok(ParsedJudgment { phrase, store: from.store, result, step, extras: &[], span })
     }
 
     pub fn result(&mut self, judgment: &ParsedJudgment<'a>) -> TermResult {
         let is_of_a_truth = judgment.phrase.sort() == Sort::Truth
             || self.file.letters.sort(self.file.slice(judgment.phrase.span)) == Some(Sort::Truth);
         match self.truth_letter(judgment.result.span()) {
+            _ if judgment.result.is_empty() => self.unwritten_store(judgment.span.start, judgment.span),
             _ if judgment.gives_a_store() => self.store(judgment.result),
+            _ if self.is_a_signal(judgment.result) => {
+                let signal = self.data(judgment.result)?;
+                self.signal_results.push(signal.clone());
+                Ok(signal)
+            }
             Some(truth) if is_of_a_truth => Ok(truth),
             _ => self.value(judgment.result),
         }
@@ -139,13 +229,40 @@ impl<'a> TermReader<'a> {
         result: Term,
     ) -> Result<Judgment<Term>, Diagnostic> {
         let (sort, span) = (self.sort_of(&judgment.phrase, &phrase), judgment.span);
-        let next = match judgment.step {
-            StepExtent::AllSteps => return Ok(Judgment::big_step(sort, phrase, self.store(judgment.store)?, result)),
-            StepExtent::StepToStore => None,
+        let store = if judgment.store.is_empty() { self.first_store } else { judgment.store };
+        let store = if store.is_empty() { self.unwritten_store(0, span) } else { self.store(store) }?;
+        let mut complete = match judgment.step {
+            StepExtent::AllSteps => Judgment::big_step(sort, phrase, store, result),
+            StepExtent::StepToStore => Judgment::small_step(sort, phrase, store, result, None),
             StepExtent::StepToPhrase(next) => {
-                Some(self.phrase(&self.parse(next, span, RulePart::Premise)?, RulePart::Premise)?)
+                let next = self.phrase(&self.parse(next, span, RulePart::Premise)?, RulePart::Premise)?;
+                Judgment::small_step(sort, phrase, store, result, Some(next))
             }
         };
-        Ok(Judgment::small_step(sort, phrase, self.store(judgment.store)?, result, next))
+        for &(extra, run) in judgment.extras {
+            let part = if extra == Extra::Store { self.store(run) } else { self.data(run) }?;
+            let signature = &self.vocabulary.signature;
+            if extra == Extra::Signal
+                && !matches!(part, Term::Meta(_))
+                && !signature.is_a_signal(&part)
+                && signature.normal.as_ref() != Some(&part)
+            {
+                return Err(self.no_signal(run.span()));
+            }
+            complete.set(extra, part);
+        }
+        Ok(complete)
+    }
+
+    pub fn no_signal(&self, place: Span) -> Diagnostic {
+        let signature = &self.vocabulary.signature;
+        let signals = signature
+            .signals
+            .iter()
+            .filter_map(|signal| if let Data::Named(name, _) = signal { Some(name) } else { None });
+        let names = Vec::from_iter(signature.normal_names.iter().take(1).chain(signals).map(|name| name.as_str()));
+        let error = Diagnostic::error(format!("{} is no signal", quote(self.file.slice(place)))).at(place, "here");
+        let quoted = Vec::from_iter(names.iter().map(quote));
+        error.suggest(nearest(self.file.slice(place), names)).help(format!("the signals are {}", list(&quoted, "and")))
     }
 }

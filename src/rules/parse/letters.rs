@@ -1,5 +1,6 @@
 //! What the name of a metavariable says about it.
 
+use crate::base::Name;
 use crate::notation::parse::{canonical, stem};
 use crate::rules::schema::{Category, List};
 use crate::syntax::{Sort, Word, is_a_name};
@@ -45,8 +46,20 @@ impl Letters {
         if let Some(Category::Phrase(sort)) = self.category(word) { Some(sort) } else { None }
     }
 
-    pub fn is_statement(&self, word: &str) -> bool {
-        self.sort(word) == Some(Sort::Statement)
+    /// Takes in the `D` of `syntax D ::= …`, unless it is the letter of a sort already.
+    pub fn declare_sort(&mut self, word: &str) {
+        if self.sort(word).is_none() {
+            let letter = stem(&canonical(word)).to_string();
+            let category = Category::Phrase(Sort::Declared(Name::new(&letter)));
+            self.declared.push((letter, category));
+        }
+    }
+
+    /// Takes in the sorts that a file under this one declares. Its own letters outrank those.
+    pub fn inherit_sorts(&mut self, below: &Letters) {
+        let is_a_sort = |(letter, category): &&(String, Category)| matches!(category, Category::Phrase(Sort::Declared(name)) if name.as_str() == letter);
+        let inherited = below.declared.iter().filter(is_a_sort).filter(|entry| !self.declared.contains(entry));
+        self.declared.splice(..0, inherited.cloned().collect::<Vec<_>>());
     }
 
     /// Takes in the words of `letters v w for x`.

@@ -9,7 +9,7 @@ use crate::base::words::{nearest, quote, thousands};
 use crate::base::{Diagnostic, Diagnostics, Source, Span, limits};
 use crate::notation::RuleId;
 use crate::notation::parse::{Expecting, Grammar, TokenRun, has_arrow};
-use crate::rules::StepKind;
+use crate::rules::{Category, StepKind};
 use crate::syntax::{self, Comments, Errors, Fragment, Templates, is_blank, normal_form};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,10 +33,16 @@ pub enum Directive {
     Final,
     Auxiliary,
     Letters,
+    Signal,
+    Context,
+    State,
+    Values,
+    Extends,
+    With,
 }
 
 /// The keyword of each directive, and an example of what follows it.
-const KEYWORDS: [(&str, Directive, &str); 19] = [
+const KEYWORDS: [(&str, Directive, &str); 25] = [
     ("based on", Directive::BasedOn, "eth"),
     ("syntax", Directive::Syntax, "repeat S until b"),
     ("means", Directive::Means, "x := x * 2"),
@@ -56,6 +62,12 @@ const KEYWORDS: [(&str, Directive, &str); 19] = [
     ("final", Directive::Final, "skip"),
     ("auxiliary", Directive::Auxiliary, "restore(x, a)"),
     ("letters", Directive::Letters, "v w for x"),
+    ("signal", Directive::Signal, "r ::= ok | exc n"),
+    ("context", Directive::Context, "env = {}"),
+    ("state", Directive::State, "out = nil"),
+    ("values", Directive::Values, "l ::= nil | cons n l"),
+    ("extends", Directive::Extends, ""),
+    ("with signal", Directive::With, "break"),
 ];
 
 const STROKES: [char; 5] = ['-', '─', '—', '–', '━'];
@@ -68,8 +80,11 @@ pub struct RuleFile {
     rules: Vec<WrittenRule>,
     /// The kind of the part that is being read.
     step_kind: StepKind,
+    /// The signal that the rules which are being read need.
+    needed_signal: Option<Span>,
 }
 
+#[derive(Clone, Copy)]
 pub struct DirectiveLine {
     pub keyword: Directive,
     /// A line that holds for both parts counts as one of the first.
@@ -82,6 +97,8 @@ pub struct WrittenRule {
     pub id: RuleId,
     pub step_kind: StepKind,
     pub name: Span,
+    /// It holds only where some file declares this signal.
+    pub needed_signal: Option<Span>,
     /// The lines of its premises.
     pub above: Vec<Span>,
     /// The conditions after its name.
@@ -135,7 +152,8 @@ impl RuleFile {
         let (arena, templates) = (Bump::new(), Templates::default());
         let grammar = &Grammar::new(source.text(), Comments::RuleFile, &templates, &arena);
         let (letters, lines, rules) = Default::default();
-        let mut file = RuleFile { source: source.clone(), letters, lines, rules, step_kind: StepKind::Big };
+        let mut file =
+            RuleFile { source: source.clone(), letters, lines, rules, step_kind: StepKind::Big, needed_signal: None };
         let (mut diagnostics, mut paragraph) = (Diagnostics::default(), Vec::new());
         for code in syntax::without_comments(source.text(), source.whole(), Comments::RuleFile) {
             let (whole, span) = (source.line(source.line_of(code.start)), file.trimmed(code));
@@ -154,7 +172,15 @@ impl RuleFile {
                 paragraph.push(span);
             }
             match &directive {
-                Some(DirectiveLine { keyword: Directive::SmallStep, .. }) => file.step_kind = StepKind::Small,
+                Some(DirectiveLine { keyword: Directive::SmallStep, .. }) => {
+                    (file.step_kind, file.needed_signal) = (StepKind::Small, None)
+                }
+                Some(line @ DirectiveLine { keyword: Directive::With, .. }) => file.needed_signal = Some(line.argument),
+                Some(line @ DirectiveLine { keyword: Directive::Syntax | Directive::Auxiliary, .. }) => {
+                    if let Some((letter, _)) = file.defined_letter(line.argument) {
+                        file.letters.declare_sort(source.slice(letter));
+                    }
+                }
                 Some(line @ DirectiveLine { keyword: Directive::Letters, .. }) => {
                     let words = words(source.slice(line.argument));
                     file.letters.declare(&words).unwrap_or_else(|why| diagnostics.push(line.refuse(why)));
@@ -178,6 +204,34 @@ impl RuleFile {
         self.rules.iter().filter(move |rule| rule.step_kind == step_kind)
     }
 
+    /// Whether its rules for a phrase are added to those that the phrase has, and do not replace them.
+    pub fn extends(&self, step_kind: StepKind) -> bool {
+        self.lines.iter().any(|line| (line.keyword, line.step_kind) == (Directive::Extends, step_kind))
+    }
+
+    /// The letter and the rest of `D ::= …`. A variable before `::=` is being assigned to.
+    pub fn defined_letter(&self, text: Span) -> Option<(Span, Span)> {
+        let at = text.start + self.slice(text).find("::=")? as u32;
+        let letter = self.trimmed(Span { end: at, ..text });
+        let is_a_letter = syntax::is_a_name(&normal_form(self.slice(letter)))
+            && self.letters.category(self.slice(letter)) != Some(Category::Variable);
+        is_a_letter.then(|| (letter, self.trimmed(Span { start: at + 3, ..text })))
+    }
+
+    /// The parts of a text between its bars. A bar in quotes, or one of two, parts nothing.
+    pub fn alternatives(&self, text: Span) -> Vec<Span> {
+        let written = self.slice(text);
+        let is_alone = |&at: &usize| {
+            !written[..at].ends_with(['|', '"', '\'']) && !written[at + 1..].starts_with(['|', '"', '>'])
+                || written[..at].ends_with('\'') && !written[at + 1..].starts_with('\'')
+        };
+        let bars = written.match_indices('|').map(|(at, _)| at).filter(is_alone).map(|at| text.start + at as u32);
+        let mut start = text.start;
+        bars.chain([text.end])
+            .map(|end| self.trimmed(Span { start: std::mem::replace(&mut start, end + 1), end }))
+            .collect()
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         self.source.slice(span)
     }
@@ -196,7 +250,7 @@ impl RuleFile {
     }
 
     /// What stands before the first blank of a trimmed `span`, and what after the blanks there.
-    fn split_first_word(&self, span: Span) -> (Span, Span) {
+    pub(super) fn split_first_word(&self, span: Span) -> (Span, Span) {
         let end = self.slice(span).find(is_blank).map_or(span.end, |length| span.start + length as u32);
         (Span { end, ..span }, self.trimmed(Span { start: end, ..span }))
     }
@@ -215,13 +269,26 @@ impl RuleFile {
             })?;
             let step_kind = match keyword {
                 Directive::Final | Directive::Auxiliary => StepKind::Small,
-                Directive::Judgment | Directive::Name => self.step_kind,
+                Directive::Judgment | Directive::Name | Directive::Extends | Directive::With => self.step_kind,
                 _ => StepKind::Big,
             };
             // A condition may start with a value of that name.
-            let follows_a_value = |c: char| keyword == Directive::Letters && !syntax::starts_word(c);
-            let is_a_condition =
-                self.slice(argument).starts_with("= ") || self.slice(argument).starts_with(follows_a_value);
+            let takes_a_name = matches!(
+                keyword,
+                Directive::Letters
+                    | Directive::Signal
+                    | Directive::Context
+                    | Directive::State
+                    | Directive::Values
+                    | Directive::Extends
+            );
+            let follows_a_value = |c: char| takes_a_name && !syntax::starts_word(c);
+            // A store may be called `state`, and `state x = 0` then looks `x` up in it.
+            let name = self.slice(self.split_first_word(argument).0);
+            let is_a_lookup = keyword == Directive::State && self.letters.category(name) == Some(Category::Variable);
+            let is_a_condition = is_a_lookup
+                || self.slice(argument).starts_with("= ")
+                || self.slice(argument).starts_with(follows_a_value);
             (!is_a_condition).then_some(DirectiveLine { keyword, step_kind, span, argument })
         })
     }
@@ -245,7 +312,16 @@ impl RuleFile {
                 .line(self.source.line_of(lines[0].start))
                 .to(self.source.line(self.source.line_of(conclusion.start)));
             let (id, step_kind) = (RuleId::named(self.slice(name)), self.step_kind);
-            self.rules.push(WrittenRule { id, step_kind, name, above, beside, conclusion: *conclusion, span });
+            self.rules.push(WrittenRule {
+                id,
+                step_kind,
+                name,
+                needed_signal: self.needed_signal,
+                above,
+                beside,
+                conclusion: *conclusion,
+                span,
+            });
             lines = &lines[bar + 2..];
         }
         Ok(())

@@ -1,6 +1,8 @@
 //! The text of one rule file: its lines, what they set, and its rules.
 
+mod data;
 mod directives;
+mod extended;
 mod formulas;
 mod judgments;
 mod letters;
@@ -9,10 +11,14 @@ mod notation;
 mod productions;
 mod reader;
 mod rule;
+mod signature;
+mod template_tokens;
 mod templates;
 mod unset;
+mod vocabulary;
 
 pub use directives::Declarations;
 pub use lines::{Directive, RuleFile};
-pub use productions::production_in;
+pub use productions::{alternatives_in, production_in};
 pub use rule::schemas;
+pub use vocabulary::Vocabulary;

@@ -3,13 +3,14 @@
 use super::lines::{DirectiveLine, RuleFile};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, interned};
-use crate::notation::course::OPERATORS;
 use crate::notation::parse::Grammar;
 use crate::notation::{Course, RuleId};
-use crate::syntax::{TokenKind, Word};
+use crate::syntax::{OPERATORS, TokenKind, Word};
 
 /// Longer symbols would crowd out what a judgment says.
 pub(super) const LONGEST: usize = 60;
+/// A `judgment` line has more room, since a symbol takes three bytes and there may be nine parts.
+pub(super) const LONGEST_JUDGMENT: usize = 120;
 
 pub(super) type DirectiveResult = Result<(), Diagnostic>;
 

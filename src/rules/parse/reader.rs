@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use super::letters;
 use super::lines::RuleFile;
+use super::vocabulary::Vocabulary;
 use crate::base::words::{nearest, quote, subscript, thousands};
 use crate::base::{Diagnostic, Name, Span, limits};
 use crate::notation::parse::{AtomSyntax, Grammar, TokenRun, canonical, stem};
@@ -28,12 +29,17 @@ pub struct TermReader<'a> {
     pub grammar: Rc<Grammar<'a>>,
     context: &'a ParseContext,
     pub dialect: &'a Dialect,
+    pub vocabulary: &'a Vocabulary,
+    /// The names that stand at a further position, or inside a value. They are no stores.
+    pub data_names: Vec<String>,
     pub metavariables: Vec<Metavariable>,
     numbers: HashMap<String, u32>,
     /// The variables of the program that the rule names.
     literals: Vec<(Name, Span)>,
     /// Any name with this stem is a store.
     pub store_stem: String,
+    /// The store that the conclusion starts in. A judgment that has none written is about that one.
+    pub first_store: TokenRun<'a>,
     pub is_for_calls: bool,
     /// The constructor of the conclusion's phrase, which alone can introduce `op` or `rel`.
     pub any_operator: Option<Constructor>,
@@ -43,6 +49,8 @@ pub struct TermReader<'a> {
     pub truth_letters: Vec<&'static str>,
     /// The conditions that name the values which the rule has put in its phrases.
     pub named_values: Vec<Premise>,
+    /// The results of expressions that are signals.
+    pub signal_results: Vec<Term>,
 }
 
 pub type TermResult = Result<Term, Diagnostic>;
@@ -53,6 +61,7 @@ pub struct ParsedFragment<'a> {
     pub span: Span,
     /// Each is a variable in the program.
     pub atoms: Vec<(AtomSyntax<'a>, Span)>,
+    sort: Sort,
 }
 
 impl<'a> ParsedFragment<'a> {
@@ -65,36 +74,46 @@ impl<'a> ParsedFragment<'a> {
     }
 
     pub fn sort(&self) -> Sort {
-        self.program[self.program.root].sort()
+        self.sort
     }
 }
 
 fn noun(category: Category) -> &'static str {
     match category {
         Category::Phrase(Sort::Statement) => "a statement",
+        Category::Phrase(Sort::Declared(_)) => "a phrase",
         Category::Phrase(_) => "an expression",
         Category::Variable => "a variable",
-        Category::Value => "a value",
+        Category::Value | Category::Data => "a value",
         Category::Store => "a store",
     }
 }
 
 impl<'a> TermReader<'a> {
-    pub fn new(file: &'a RuleFile, grammar: Rc<Grammar<'a>>, context: &'a ParseContext, dialect: &'a Dialect) -> Self {
+    pub fn new(
+        file: &'a RuleFile,
+        grammar: Rc<Grammar<'a>>,
+        context: &'a ParseContext,
+        vocabulary: &'a Vocabulary,
+    ) -> Self {
         TermReader {
             file,
             grammar,
             context,
-            dialect,
+            dialect: &vocabulary.dialect,
+            vocabulary,
+            data_names: Vec::new(),
             metavariables: Vec::new(),
             numbers: HashMap::new(),
             literals: Vec::new(),
             store_stem: String::new(),
+            first_store: TokenRun::default(),
             is_for_calls: false,
             any_operator: None,
             words: Vec::new(),
             truth_letters: Vec::new(),
             named_values: Vec::new(),
+            signal_results: Vec::new(),
         }
     }
 
@@ -126,10 +145,9 @@ impl<'a> TermReader<'a> {
         start: Option<StartSymbol>,
     ) -> Result<ParsedFragment<'a>, Diagnostic> {
         let (span, operands) = (run.span(), &Vec::from_iter(atoms.iter().map(|&(_, span)| span)));
-        let parser =
-            FragmentParser { context: self.context, is_statement: &|word| self.file.letters.is_statement(word) };
+        let parser = FragmentParser { context: self.context, sort_of: &|word| self.file.letters.sort(word) };
         let program = parser.parse_strictly(Fragment { operands, ..self.file.fragment(span) }, start)?;
-        Ok(ParsedFragment { program, span, atoms })
+        Ok(ParsedFragment { sort: parser.sort(&program, program.root), program, span, atoms })
     }
 
     /// Parses a phrase of the judgment at `judgment`. Outside the conclusion's, `σ(x)` stands for its numeral.
@@ -138,6 +156,17 @@ impl<'a> TermReader<'a> {
         run: TokenRun<'a>,
         judgment: Span,
         rule_part: RulePart,
+    ) -> Result<ParsedFragment<'a>, Diagnostic> {
+        self.parse_as(run, judgment, rule_part, None)
+    }
+
+    /// The same, where the judgment says what kind of phrase it is.
+    pub fn parse_as(
+        &self,
+        run: TokenRun<'a>,
+        judgment: Span,
+        rule_part: RulePart,
+        start: Option<StartSymbol>,
     ) -> Result<ParsedFragment<'a>, Diagnostic> {
         let span = run.span();
         self.refuse_too_long(span)?;
@@ -148,7 +177,7 @@ impl<'a> TermReader<'a> {
             AtomSyntax::Truth(_) => true,
             _ => false,
         };
-        self.parse_fragment(run, self.grammar.atoms(run, &is_a_value), None).map_err(|error| {
+        self.parse_fragment(run, self.grammar.atoms(run, &is_a_value), start).map_err(|error| {
             let word = self.file.slice(first.span);
             let is_known = Word::kind_of(word).is_some() || self.dialect.keywords().any(|keyword| keyword == word);
             let is_a_name = first.kind == TreeKind::Word && self.category_by_name(word).is_none();
@@ -171,7 +200,7 @@ impl<'a> TermReader<'a> {
     }
 
     /// What a name stands for by its letter, if it has the shape of a metavariable.
-    fn category_by_name(&self, word: &str) -> Option<Category> {
+    pub fn category_by_name(&self, word: &str) -> Option<Category> {
         let (name, letters) = (canonical(word), &self.file.letters);
         let listed = || letters::listed(&name).filter(|_| self.is_for_calls).map(|(letter, _)| letter);
         let by_letter = |letter: char| letters.category(&letter.to_string()).unwrap_or(Category::Value);
@@ -256,8 +285,8 @@ impl<'a> TermReader<'a> {
         match &program[id] {
             Node::Num(number) => return Ok(Term::Number(number.clone())),
             Node::Bool(holds) => return Ok(Term::Truth(*holds)),
-            Node::Skip if self.file.letters.is_statement(self.file.slice(span)) => {
-                return self.metavariable(span, Category::Phrase(Sort::Statement));
+            Node::Skip if let Some(sort) = self.file.letters.sort(self.file.slice(span)) => {
+                return self.metavariable(span, Category::Phrase(sort));
             }
             Node::Var(_) if let Some(atom) = parsed.atom_at(span) => return self.named_value(atom, span),
             Node::Var(name) => return self.operand(name.as_str(), span, rule_part),
@@ -296,6 +325,9 @@ impl<'a> TermReader<'a> {
     fn operand(&mut self, word: &str, span: Span, rule_part: RulePart) -> TermResult {
         match self.known(word).or_else(|| self.category_by_name(word)) {
             None if rule_part == RulePart::Premise && matches!(word, "tt" | "ff") => Ok(Term::Truth(word == "tt")),
+            None if self.vocabulary.signature.is_a_letter(stem(&canonical(word))) => {
+                self.named(word, span, Category::Value)
+            }
             None | Some(Category::Variable) => Ok(Term::new(Constructor::Var, [self.variable(word, span)?])),
             Some(category) => self.named(word, span, category),
         }

@@ -7,35 +7,25 @@ use std::sync::Arc;
 use bumpalo::Bump;
 
 use super::judgments::ParsedJudgment;
-use super::letters;
 use super::lines::{RuleFile, WrittenRule};
 use super::productions::production_in;
 use super::reader::{RulePart, TermReader};
-use super::unset;
+use super::vocabulary::{Vocabulary, context_for};
+use super::{data, letters, unset};
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, limits};
-use crate::notation::parse::{Grammar, TokenRun, canonical};
-use crate::notation::{Judgment, RuleId};
+use crate::notation::parse::{Grammar, TokenRun, canonical, stem};
+use crate::notation::{ComponentKind, Extra, Judgment, RuleId};
 use crate::rules::StepKind;
 use crate::rules::compile::calls::{self, ANY_CALL};
 use crate::rules::compile::modes;
 use crate::rules::schema::{Category, List, Premise, PremiseKind, RuleSchema};
 use crate::syntax::{
-    Comments, Constructor, Dialect, Errors, KEYWORDS, Node, ParseContext, Parts, Production, Sort, Term, TokenKind,
-    TreeKind,
+    Comments, Constructor, Dialect, Errors, KEYWORDS, Node, Parts, Production, Sort, Term, TokenKind, TreeKind,
 };
 
-/// A rule has its short productions written out as terms, and no comments but the file's own.
-fn context_for(dialect: &Dialect) -> ParseContext {
-    let dialect = Dialect {
-        productions: dialect.productions.clone(),
-        spellings: dialect.spellings.clone(),
-        ..Dialect::default()
-    };
-    ParseContext { dialect: Arc::new(dialect), ..ParseContext::default() }
-}
-
-pub fn schemas(file: &RuleFile, step_kind: StepKind, dialect: &Dialect) -> Result<Vec<Arc<RuleSchema>>, Errors> {
+pub fn schemas(file: &RuleFile, step_kind: StepKind, vocabulary: &Vocabulary) -> Result<Vec<Arc<RuleSchema>>, Errors> {
+    let dialect = &vocabulary.dialect;
     let (context, mut diagnostics, mut schemas) = (context_for(dialect), Diagnostics::default(), Vec::new());
     let (mut names, mut counts) = (HashMap::new(), HashMap::<Constructor, usize>::new());
     let arena = Bump::new();
@@ -48,7 +38,10 @@ pub fn schemas(file: &RuleFile, step_kind: StepKind, dialect: &Dialect) -> Resul
     };
     let words: Vec<Vec<String>> = file.rules(step_kind).map(words_of).collect();
     let has_truth_letters = ["T", "F"].iter().all(|letter| words.iter().flatten().any(|word| word == letter));
-    for (written, words) in file.rules(step_kind).zip(words) {
+    let holds = |rule: &WrittenRule| {
+        rule.needed_signal.is_none_or(|signal| vocabulary.signature.constructor(file.slice(signal)).is_some())
+    };
+    for (written, words) in file.rules(step_kind).zip(words).filter(|(rule, _)| holds(rule)) {
         // A `T` that is written once, or in a file that has `F` too, is a truth value where one stands.
         let is_a_truth = |letter: &&str| {
             let uses = words.iter().filter(|word| word == letter).count();
@@ -56,7 +49,7 @@ pub fn schemas(file: &RuleFile, step_kind: StepKind, dialect: &Dialect) -> Resul
         };
         let truth_letters = Vec::from_iter(["T", "F"].into_iter().filter(is_a_truth));
         let read = |truth_letters: &[&'static str]| {
-            let mut reader = TermReader::new(file, grammar.clone(), &context, dialect);
+            let mut reader = TermReader::new(file, grammar.clone(), &context, vocabulary);
             (reader.words, reader.truth_letters) = (words.clone(), truth_letters.to_vec());
             schema(reader, written)
         };
@@ -69,7 +62,7 @@ pub fn schemas(file: &RuleFile, step_kind: StepKind, dialect: &Dialect) -> Resul
         match read(&truth_letters).or_else(as_names) {
             Ok(schema) => schemas.push(Arc::new(schema)),
             Err(error) => {
-                diagnostics.push(offer_letters(error, &words, dialect));
+                diagnostics.push(offer_letters(error, &words, dialect).at(written.name, "in this rule"));
                 continue;
             }
         }
@@ -110,10 +103,17 @@ fn offer_letters(mut error: Diagnostic, words: &[String], dialect: &Dialect) -> 
 }
 
 /// The phrase of a `means` line. Its metavariables are numbered as the production's holes.
-pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -> Result<Term, Diagnostic> {
+pub fn meaning(
+    file: &RuleFile,
+    vocabulary: &Vocabulary,
+    sort: Sort,
+    holes: &[Span],
+    text: Span,
+) -> Result<Term, Diagnostic> {
+    let dialect = &vocabulary.dialect;
     let (context, arena) = (context_for(dialect), Bump::new());
     let grammar = Rc::new(Grammar::new(file.source.text(), Comments::RuleFile, &dialect.templates, &arena));
-    let mut reader = TermReader::new(file, grammar.clone(), &context, dialect);
+    let mut reader = TermReader::new(file, grammar.clone(), &context, vocabulary);
     for &hole in holes {
         reader.metavariable(hole, file.letters.category(file.slice(hole)).unwrap_or(Category::Variable))?;
     }
@@ -126,11 +126,12 @@ pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -
             .help("a variable of the program needs a name of two letters or more"));
     }
     let nothing = Term::Truth(true);
-    let conclusion = Judgment::big_step(Sort::Statement, nothing.clone(), nothing, result);
+    let conclusion = Judgment::big_step(sort, nothing.clone(), nothing, result);
     let written = WrittenRule {
         id: RuleId::Skip,
         step_kind: StepKind::Big,
         name: text,
+        needed_signal: None,
         above: Vec::new(),
         beside: None,
         conclusion: text,
@@ -138,6 +139,31 @@ pub fn meaning(file: &RuleFile, dialect: &Dialect, holes: &[Span], text: Span) -
     };
     let rule = reader.into_schema(&written, conclusion)?;
     modes::meaning(&rule).map(|()| rule.conclusion.result().clone())
+}
+
+/// The phrase of a line `final throw n`, with the places of its values. A keyword alone stands for each form that it starts.
+pub fn final_phrases(file: &RuleFile, vocabulary: &Vocabulary, text: Span) -> Option<Vec<(Constructor, Vec<usize>)>> {
+    let (context, arena, dialect) = (context_for(&vocabulary.dialect), Bump::new(), &vocabulary.dialect);
+    let grammar = Rc::new(Grammar::new(file.source.text(), Comments::RuleFile, &dialect.templates, &arena));
+    let mut reader = TermReader::new(file, grammar.clone(), &context, vocabulary);
+    let parsed = reader.parse(grammar.tokens(text), text, RulePart::Conclusion).ok();
+    let phrase = parsed.and_then(|parsed| reader.phrase(&parsed, RulePart::Conclusion).ok());
+    if let Some(app) =
+        phrase.as_ref().and_then(Term::as_app).filter(|app| matches!(app.constructor, Constructor::Production(_)))
+    {
+        let values = (0..app.parts.len()).filter(|&place| reader.category(&app.parts[place]) == Some(Category::Value));
+        return Some(vec![(app.constructor, values.collect())]);
+    }
+    let starts_so =
+        |production: &&Production| production.words().next().is_some_and(|first| first.text == file.slice(text));
+    let all = Vec::from_iter(
+        dialect
+            .productions
+            .iter()
+            .filter(starts_so)
+            .map(|&production| (Constructor::Production(production), Vec::new())),
+    );
+    (!all.is_empty()).then_some(all)
 }
 
 fn schema(mut reader: TermReader, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic> {
@@ -174,13 +200,12 @@ fn schema(mut reader: TermReader, rule: &WrittenRule) -> Result<RuleSchema, Diag
     }
     // Position says what is a store, and conditions need to know.
     for judgment in parsed.iter().filter_map(|(judgment, ..)| judgment.as_ref()).chain([&conclusion]) {
-        reader.note_store(judgment.store)?;
-        judgment.gives_a_store().then(|| reader.note_store(judgment.result)).transpose()?;
+        reader.note_names(judgment)?;
     }
     // Values are named before the phrases that use them are read.
     let mut ends = Vec::new();
     for (judgment, run, _) in &parsed {
-        ends.push(if let Some(judgment) = judgment { reader.result(judgment) } else { reader.value(*run) }?);
+        ends.push(if let Some(judgment) = judgment { reader.result(judgment) } else { reader.condition(*run) }?);
     }
     let mut premises = Vec::new();
     for ((judgment, run, is_beside), end) in parsed.iter().zip(ends) {
@@ -193,11 +218,24 @@ fn schema(mut reader: TermReader, rule: &WrittenRule) -> Result<RuleSchema, Diag
         };
         premises.push(Premise { kind, is_beside: *is_beside, span: run.span() });
     }
-    let result = reader.result(&conclusion)?;
+    let result = match (conclusion.store.is_empty(), conclusion.result.is_empty()) {
+        (true, true) => reader.unwritten_store(0, rule.conclusion),
+        (false, true) => reader.store(conclusion.store),
+        _ => reader.result(&conclusion),
+    }?;
     let conclusion = reader.complete(&conclusion, pattern, result)?;
     premises.append(&mut reader.named_values);
+    for (judgment, span) in premises
+        .iter()
+        .filter_map(|premise| Some((premise.kind.as_judgment()?, premise.span)))
+        .chain([(&conclusion, rule.conclusion)])
+    {
+        reader.check_further_parts(judgment, span)?;
+    }
+    let signal_results = std::mem::take(&mut reader.signal_results);
     let mut schema = RuleSchema { premises, declared, ..reader.into_schema(rule, conclusion)? };
     unset::keep_unset(&mut schema);
+    data::widen_values(&mut schema, |result| signal_results.contains(result));
     let order = modes::order(&schema)?;
     if schema.constructors() == [ANY_CALL] {
         [0, 2].into_iter().try_for_each(|length| calls::written_out(&schema, length, length).map(drop))?;
@@ -210,7 +248,7 @@ impl<'a> TermReader<'a> {
     fn lacking_production(&self, conclusion: TokenRun<'a>) -> Option<Diagnostic> {
         let run = self.start_of(conclusion)?.phrase;
         let (phrase, is_unread) = (run.span(), self.parse(run, conclusion.span(), RulePart::Conclusion).is_err());
-        let (production, _) = production_in(self.file, phrase).ok().filter(|_| is_unread)?;
+        let (production, _) = production_in(self.file, Sort::Statement, phrase).ok().filter(|_| is_unread)?;
         let first = production.words().next()?;
         let starts_alike = |other: &Production| other.words().next().is_some_and(|start| start.text == first.text);
         let is_a_slip = nearest(first.text, self.dialect.keywords().chain(KEYWORDS.map(|(word, _)| word))).is_some();
@@ -250,12 +288,14 @@ impl<'a> TermReader<'a> {
                 "write the call as `p(aᵢ; zⱼ)`; for a new statement, add a `syntax` line",
             );
         }
-        let Some(stem) = self.stem_of(store).filter(|_| store.word().is_some()) else {
+        let Some(stem) =
+            self.stem_of(store).filter(|_| store.word().is_some()).or(store.is_empty().then(|| "σ".into()))
+        else {
             let error = Diagnostic::error("a conclusion starts in any store, so that is just a name")
                 .at(store.span(), "this is more");
             return Err(error.help("say what it must hold in a condition, as in `if σ(x) = 0`"));
         };
-        self.store_stem = stem;
+        (self.store_stem, self.first_store) = (stem, store);
         self.any_operator = pattern.as_app().map(|app| app.constructor);
         Ok(pattern)
     }
@@ -277,9 +317,7 @@ impl<'a> TermReader<'a> {
             let body = program.span(procedure.body).inside(span);
             let name = self.file.slice(body).trim_start_matches("begin").trim_end_matches("end").trim();
             declared.extend(
-                self.file
-                    .letters
-                    .is_statement(name)
+                (self.file.letters.sort(name) == Some(Sort::Statement))
                     .then(|| self.named(name, span, Category::Phrase(Sort::Statement)))
                     .transpose()?,
             );
@@ -293,19 +331,48 @@ impl<'a> TermReader<'a> {
         }
     }
 
+    /// A part of a declared sort's judgment is not passed on by itself, and a signal that is a new name is a slip.
+    fn check_further_parts(&self, judgment: &Judgment<Term>, span: Span) -> Result<(), Diagnostic> {
+        let signature = &self.vocabulary.signature;
+        if let Some(&Term::Meta(name)) = judgment.get(Extra::Signal)
+            && let name = &self.metavariables[name as usize]
+            && stem(&canonical(&name.name)).chars().count() > 1
+            && !signature.is_a_signal_letter(stem(&canonical(&name.name)))
+        {
+            return Err(self.no_signal(name.uses[0]));
+        }
+        let placed = self
+            .vocabulary
+            .judgments
+            .iter()
+            .filter(|notation| notation.sort == judgment.form.sort())
+            .flat_map(|notation| &notation.placed);
+        let is_a_parameter = |extra: &&Extra| {
+            extra.component().is_some_and(|index| signature.components[index].kind == ComponentKind::Parameter)
+        };
+        match placed.filter(is_a_parameter).find(|&&extra| judgment.get(extra).is_none()) {
+            Some(&extra) => Err(Diagnostic::error(format!("this judgment lacks its {}", signature.name_of(extra)))
+                .at(span, "here")
+                .help("write it as its `judgment` line does")),
+            None => Ok(()),
+        }
+    }
+
     /// The rule with no premises yet.
     fn into_schema(self, rule: &WrittenRule, conclusion: Judgment<Term>) -> Result<RuleSchema, Diagnostic> {
         Ok(RuleSchema {
             id: rule.id,
             source: self.file.source.clone(),
-            metavariables: self.finish()?,
             premises: Vec::new(),
             conclusion,
             conclusion_span: rule.conclusion,
             declared: Parts::new(),
             order: Vec::new(),
+            own_signals: self.vocabulary.own_signals.clone(),
+            passes_on: None,
             name_span: rule.name,
             span: rule.span,
+            metavariables: self.finish()?,
         })
     }
 }

@@ -2,12 +2,13 @@
 
 use super::letters::{self, Letters};
 use super::lines::DirectiveLine;
-use super::notation::{DirectiveResult, LONGEST};
+use super::notation::{DirectiveResult, LONGEST_JUDGMENT};
+use super::template_tokens::{extended_tokens, tokens_of};
 use crate::base::{Diagnostic, Span, interned};
 use crate::notation::parse::{
     ConfigurationShape, ConfigurationSyntax, Expecting, Grammar, NameKind, TokenRun, canonical, stem,
 };
-use crate::notation::{Count, Course, TemplatePiece};
+use crate::notation::{ComponentKind, Count, Course, Extra, JudgmentNotation, TemplatePiece};
 use crate::rules::Category;
 use crate::syntax::{Sort, TemplateToken, Templates, TokenTree, TreeKind, is_blank};
 
@@ -27,23 +28,43 @@ struct TemplateExample<'a> {
 }
 
 impl<'a> JudgmentLine<'_, 'a> {
-    fn stem(&self, name: Span) -> String {
+    pub(super) fn stem(&self, name: Span) -> String {
         stem(&canonical(self.grammar.slice(name))).to_string()
     }
 
-    fn sort(&self, name: Span) -> Option<Sort> {
+    pub(super) fn sort(&self, name: Span) -> Option<Sort> {
         self.letters.sort(self.grammar.slice(name))
     }
 
     fn tokens(&self) -> Option<TokenRun<'a>> {
-        (self.line.argument.range().len() <= LONGEST).then(|| self.grammar.tokens(self.line.argument))
+        (self.line.argument.range().len() <= LONGEST_JUDGMENT).then(|| self.grammar.tokens(self.line.argument))
     }
 
     /// A statement's judgment also serves expressions, and an arithmetic one booleans, until a later line says
     /// otherwise.
-    pub fn set_big_step(&self, course: &mut Course, templates: &mut Templates) -> DirectiveResult {
-        let tokens =
-            self.tokens().ok_or_else(|| self.line.refuse(format!("a judgment is limited to {LONGEST} bytes")))?;
+    pub fn set_big_step(
+        &self,
+        course: &mut Course,
+        written: &mut Vec<JudgmentNotation>,
+        templates: &mut Templates,
+    ) -> DirectiveResult {
+        let tokens = self
+            .tokens()
+            .ok_or_else(|| self.line.refuse(format!("a judgment is limited to {LONGEST_JUDGMENT} bytes")))?;
+        if let Some(example) = self.extended_example(tokens, course)? {
+            let holes = example.holes.iter().enumerate().filter_map(|(hole, span)| Some((hole, (*span)?)));
+            let holes = holes.chain((3..).zip(example.extras.iter().map(|&(_, span)| span))).collect();
+            let placed = Vec::from_iter(example.extras.iter().map(|&(extra, _)| extra));
+            course.signature.expressions_change_store |= placed.contains(&Extra::Store);
+            let judgment =
+                self.notation(example.holes[0].unwrap_or_default(), self.pieces_around(tokens, holes), placed);
+            extended_tokens(&judgment, course).map_err(|why| self.line.refuse(why))?;
+            if let Some(store) = example.holes[1].filter(|_| judgment.sort == Sort::Statement) {
+                course.store = interned::text(&self.stem(store));
+            }
+            set_served(judgment, None, course, written, templates);
+            return Ok(());
+        }
         let example = match self.built_in(tokens) {
             Ok(example) => example,
             Err(error) => TemplateExample {
@@ -54,12 +75,13 @@ impl<'a> JudgmentLine<'_, 'a> {
         };
         let (phrase, store, tokens_to_read) = (example.holes[0], example.holes[1], self.tokens_to_read(&example)?);
         let sort = self.sort(phrase).unwrap_or(Sort::Statement);
-        let served = [Sort::Statement, Sort::Number, Sort::Truth].into_iter().skip_while(|&other| other != sort);
-        for sort in served {
-            course.judgments[sort as usize].0 = self.pieces_to_print(&example);
-            templates.big_steps[sort as usize] = tokens_to_read.clone();
-        }
-        course.judgments[sort as usize].1 = letters::letter(&canonical(self.grammar.slice(phrase)));
+        set_served(
+            self.notation(phrase, self.pieces_to_print(&example), Vec::new()),
+            tokens_to_read,
+            course,
+            written,
+            templates,
+        );
         if sort == Sort::Statement {
             course.store = interned::text(&self.stem(store));
         }
@@ -70,8 +92,15 @@ impl<'a> JudgmentLine<'_, 'a> {
         Ok(())
     }
 
+    fn notation(&self, phrase: Span, template: Vec<TemplatePiece>, placed: Vec<Extra>) -> JudgmentNotation {
+        let letter = letters::letter(&canonical(self.grammar.slice(phrase)));
+        JudgmentNotation { sort: self.sort(phrase).unwrap_or(Sort::Statement), template, placed, letter }
+    }
+
     fn built_in(&self, tokens: TokenRun<'a>) -> Result<TemplateExample<'a>, Diagnostic> {
-        let judgment = self.grammar.big_step(tokens, Expecting::Judgment).transpose()?;
+        let advice = "a further part needs a line of its own, such as `context env = {}` or `state out = nil`";
+        let judgment =
+            self.grammar.big_step(tokens, Expecting::Judgment).transpose().map_err(|error| error.help(advice))?;
         let judgment = judgment.filter(|judgment| !judgment.result.is_empty()).ok_or_else(|| {
             let error = self.line.refuse("this is not a judgment");
             error.help("it needs a letter for the phrase, a store and a result, as in `judgment c takes σ to σ'`")
@@ -204,14 +233,18 @@ impl<'a> JudgmentLine<'_, 'a> {
         (holes.len() == 2).then_some(TemplateExample { tokens, holes, shape: ConfigurationShape::Template })
     }
 
-    /// The symbols of an example around its holes.
     fn pieces_to_print(&self, example: &TemplateExample) -> Vec<TemplatePiece> {
+        self.pieces_around(example.tokens, example.holes.iter().copied().enumerate().collect())
+    }
+
+    /// The symbols of an example around its holes.
+    fn pieces_around(&self, tokens: TokenRun, mut holes: Vec<(usize, Span)>) -> Vec<TemplatePiece> {
         let symbols = |start, end| {
             TemplatePiece::Symbols(interned::text(&self.grammar.slice(Span { start, end }).replace(is_blank, " ")))
         };
-        let mut holes: Vec<(usize, Span)> = example.holes.iter().copied().enumerate().collect();
+
         holes.sort_by_key(|(_, span)| span.start);
-        let (mut pieces_to_print, Span { mut start, end }) = (Vec::new(), example.tokens.span());
+        let (mut pieces_to_print, Span { mut start, end }) = (Vec::new(), tokens.span());
         for (hole, span) in holes {
             pieces_to_print.extend([symbols(start, span.start), TemplatePiece::Hole(hole)]);
             start = span.end;
@@ -230,23 +263,32 @@ impl<'a> JudgmentLine<'_, 'a> {
         {
             return Err(self.line.refuse("in a derivation, a line that starts so has a comment, a bullet or a number"));
         }
-        self.template_tokens(example.tokens, &example.holes).map(Some)
+        tokens_of(&self.pieces_to_print(example), false).map(Some).map_err(|why| self.line.refuse(why))
     }
+}
 
-    fn template_tokens(&self, tokens: TokenRun, holes: &[Span]) -> Result<Vec<TemplateToken>, Diagnostic> {
-        let hole_at = |token: &TokenTree| holes.iter().position(|&hole| hole == token.span);
-        if tokens.windows(2).any(|pair| pair.iter().all(|token| hole_at(token).is_some())) {
-            return Err(self.line.refuse("a word or a symbol must stand between two parts of a judgment"));
-        }
-        let template_token = |token: &TokenTree| match (token.kind, hole_at(token)) {
-            (_, Some(hole)) => Ok(TemplateToken::Hole(hole)),
-            (TreeKind::Group(opener), _) => Ok(TemplateToken::Group(
-                interned::text(&opener.to_string()),
-                self.template_tokens(TokenRun(token.inside), holes)?,
-            )),
-            _ if token.is_unmatched() => Err(self.line.refuse("a bracket of this judgment has no partner")),
-            _ => Ok(TemplateToken::Token(interned::text(self.grammar.slice(token.span)))),
-        };
-        tokens.iter().map(template_token).collect()
+/// Sets the judgment of its own sort, and of those that it serves. An expression has no place for a statement's outputs.
+fn set_served(
+    judgment: JudgmentNotation,
+    tokens: Option<Vec<TemplateToken>>,
+    course: &Course,
+    written: &mut Vec<JudgmentNotation>,
+    templates: &mut Templates,
+) {
+    let is_a_context = |extra: &Extra| {
+        extra.component().is_some_and(|index| course.signature.components[index].kind == ComponentKind::Context)
+    };
+    let others: &[Sort] = match judgment.sort {
+        Sort::Statement if judgment.placed.iter().all(is_a_context) => &[Sort::Number, Sort::Truth],
+        Sort::Number => &[Sort::Truth],
+        _ => &[],
+    };
+    for &sort in [judgment.sort].iter().chain(others) {
+        let earlier = written.iter().position(|other| other.sort == sort).map(|place| written.remove(place));
+        let letter = if sort == judgment.sort { judgment.letter } else { earlier.and_then(|earlier| earlier.letter) };
+        written.push(JudgmentNotation { sort, letter, ..judgment.clone() });
+        templates.big_steps.retain(|(other, _)| *other != sort);
+        templates.big_steps.extend(tokens.clone().map(|tokens| (sort, tokens)));
     }
+    templates.big_steps.sort_by_key(|(sort, _)| Sort::BUILT_IN.iter().position(|other| other == sort));
 }

@@ -18,7 +18,7 @@ impl Behaviour {
     pub fn status(&self) -> Status {
         match self {
             Behaviour { interrupted: true, .. } => Status::Interrupted,
-            Behaviour { complete: false, .. } => Status::Limit,
+            _ if !self.is_exhaustive() => Status::Limit,
             Behaviour { outcomes, .. } if !outcomes.is_empty() => Status::Done,
             Behaviour { diverges: Some(_), .. } => Status::Diverges,
             _ => Status::Stuck,
@@ -50,7 +50,8 @@ impl<'a> BehaviourPrinter<'a> {
         let shown = &sorted[..self.screen.columns.map_or(sorted.len(), |_| MOST_OUTCOMES.min(sorted.len()))];
         let wrapped = |outcome: &&FinalStore| {
             let printed = outcome.output.lines_after(0).into_iter().map(listing::printed_line);
-            printed.chain(listing::whole_store(&outcome.store, WHOLE, self.printer.notation, self.screen)).collect()
+            let store = listing::whole_store(&outcome.store, WHOLE, self.printer.notation, self.screen);
+            printed.chain(listing::with_ending(store, &outcome.ending, self.screen)).collect()
         };
         let stores: Vec<Vec<Text>> = shown.iter().map(wrapped).collect();
         let column =
@@ -76,7 +77,11 @@ impl<'a> BehaviourPrinter<'a> {
     /// Whether the search was complete, and which paths have no outcome.
     pub fn summary(&self, behaviour: &Behaviour) -> Vec<Text> {
         let found = count(behaviour.outcomes.len(), "outcome");
+        let in_range = behaviour
+            .any_range
+            .map(|range| format!(" with any integer in {range}; the search was not complete, since there are others"));
         let extent = match behaviour {
+            Behaviour { complete: true, .. } if let Some(in_range) = &in_range => in_range,
             Behaviour { complete: true, .. } => "; the search was complete",
             Behaviour { interrupted: true, .. } => " so far; the search was interrupted, so there may be more",
             _ => " so far; a limit stopped the search, so there may be more",
@@ -125,8 +130,8 @@ impl<'a> BehaviourPrinter<'a> {
             sorted.swap(MOST - 1, place);
         }
         let ending = |outcome: &&FinalStore| match outcome.output.is_empty() {
-            true => self.store(&outcome.store),
-            false => format!("{} after printing {}", self.store(&outcome.store), self.output(outcome)),
+            true => self.outcome(outcome),
+            false => format!("{} after printing {}", self.outcome(outcome), self.output(outcome)),
         };
         let mut stores: Vec<String> = sorted.iter().take(MOST).map(ending).collect();
         stores.extend((sorted.len() > MOST).then(|| count(sorted.len() - MOST, "other store")));
@@ -140,6 +145,11 @@ impl<'a> BehaviourPrinter<'a> {
         const LONGEST: usize = 200;
         let all = Text::plain(strings::quoted(&outcome.output.lines_after(0).join("\n")));
         all.cut(LONGEST, self.screen.medium()).as_str().to_string()
+    }
+
+    /// A final store, with the states and the signal.
+    pub fn outcome(&self, outcome: &FinalStore) -> String {
+        self.store(&outcome.store) + outcome.ending.after_store().as_str()
     }
 
     pub fn store(&self, bindings: &Bindings) -> String {

@@ -1,9 +1,11 @@
 //! The JSON of runs and searches.
 
 use serde::Serialize;
+use std::collections::BTreeMap;
 
 use crate::base::Diagnostic;
 use crate::machine::{Cause, Output};
+use crate::notation::Ending;
 use crate::output::Status;
 use crate::output::json::{Envelope, StoreJson, store};
 use crate::search::{Behaviour, Difference, StoreSpace, Tally, TestReport, Verdict, Violation};
@@ -12,10 +14,27 @@ pub fn lines(output: &Output) -> Vec<String> {
     output.lines_after(0).into_iter().map(String::from).collect()
 }
 
+/// The signal and the states of a run, where it has any.
+#[derive(Serialize)]
+pub struct EndingJson {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    signal: Option<String>,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    state: BTreeMap<&'static str, String>,
+}
+
+impl EndingJson {
+    pub fn of(Ending { signal, states }: Ending) -> EndingJson {
+        EndingJson { signal, state: states.into_iter().collect() }
+    }
+}
+
 #[derive(Serialize)]
 pub struct RunJson {
     #[serde(skip_serializing_if = "Option::is_none")]
     store: Option<StoreJson>,
+    #[serde(flatten)]
+    ending: EndingJson,
     steps: u64,
     output: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -30,6 +49,7 @@ pub fn run(verdict: &Verdict, problem: Option<&Diagnostic>) -> Envelope<RunJson>
     let is_too_large = machine.fault().is_some_and(|fault| matches!(fault.cause, Cause::TooLarge | Cause::TooMuchHeld));
     let body = RunJson {
         store: (!is_too_large).then(|| store(&machine.store().bindings())),
+        ending: EndingJson::of(machine.ending()),
         steps: machine.steps(),
         output: lines(machine.output()),
         repeats: verdict.repeat().filter(|repeat| !repeat.is_runaway()).map(|repeat| [repeat.first, repeat.again]),
@@ -45,6 +65,9 @@ pub struct BehaviourJson {
     #[serde(skip_serializing_if = "Option::is_none")]
     status: Option<Status>,
     outcomes: Vec<StoreJson>,
+    /// One for each outcome, if any of them has a signal or a state.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    endings: Vec<EndingJson>,
     output: Vec<Vec<String>>,
     complete: bool,
     may_diverge: bool,
@@ -55,11 +78,17 @@ pub struct BehaviourJson {
 impl BehaviourJson {
     fn of(behaviour: &Behaviour) -> BehaviourJson {
         let sorted = behaviour.sorted_outcomes();
+        let has_endings = sorted.iter().any(|outcome| outcome.ending != Ending::default());
         BehaviourJson {
             status: Some(behaviour.status()),
             outcomes: sorted.iter().map(|outcome| store(&outcome.store)).collect(),
             output: sorted.iter().map(|outcome| lines(&outcome.output)).collect(),
-            complete: behaviour.complete,
+            endings: sorted
+                .iter()
+                .filter(|_| has_endings)
+                .map(|outcome| EndingJson::of(outcome.ending.clone()))
+                .collect(),
+            complete: behaviour.is_exhaustive(),
             may_diverge: behaviour.diverges.is_some(),
             may_get_stuck: behaviour.stuck.is_some(),
             choices: sorted.iter().map(|outcome| outcome.choices.to_string()).collect(),
@@ -102,7 +131,7 @@ fn test<C, T: Serialize>(report: &TestReport<C>, space: &StoreSpace, details: T)
         details,
         tried: report.range.tried,
         undecided: report.range.undecided,
-        exhaustive: report.complete && !space.is_sampled(),
+        exhaustive: report.complete && !space.is_sampled() && report.any_range.is_none(),
         variables: space.names.iter().map(|name| name.as_str()).collect(),
         range: [space.range.low.to_string(), space.range.high.to_string()],
         numerals: tally(&report.numerals),

@@ -3,10 +3,10 @@
 use super::behaviour::BehaviourPrinter;
 use crate::base::Diagnostic;
 use crate::base::words::{count, list, thousands};
-use crate::machine::{Choices, Store};
+use crate::machine::{Choices, Store, ValueRange};
 use crate::notation::{Charset, Role, Text};
 use crate::output::{Shell, Status};
-use crate::search::{Difference, Doubt, StoreSpace, TestReport, ValueRange, Violation};
+use crate::search::{Difference, Doubt, StoreSpace, TestReport, Violation};
 
 /// What went wrong on one store.
 pub trait Counterexample {
@@ -59,7 +59,7 @@ impl Counterexample for Violation {
 
     fn explain(&self, store: &Store, printers: &[BehaviourPrinter]) -> Vec<Text> {
         let (printer, screen) = (printers[0], printers[0].screen);
-        let behaviour = match self.outcome.map(|index| printer.store(&self.behaviour.outcomes[index].store)) {
+        let behaviour = match self.outcome.map(|index| printer.outcome(&self.behaviour.outcomes[index])) {
             Some(result) => format!("can end in {result}, where the postcondition does not hold"),
             None => printer.behaviour(&self.behaviour, None),
         };
@@ -172,7 +172,11 @@ impl<C> TestReport<C> {
         let undecided = self.total(|tally| tally.undecided);
         let advice = if undecided > 0 { " (a limit came first; see `--max-steps`)" } else { "" };
         let more: String = self.beyond_range().iter().map(|stores| format!(", and {stores}")).collect();
-        format!("{which}{more}. {} left undecided{advice}.{stopped}", thousands(undecided))
+        let any = self
+            .any_range
+            .map(|range| format!(" For any integer it tried those in {range}, so it was not complete."))
+            .unwrap_or_default();
+        format!("{which}{more}. {} left undecided{advice}.{any}{stopped}", thousands(undecided))
     }
 }
 

@@ -7,6 +7,7 @@ use crate::base::words::{count, nearest, quote};
 use crate::base::{Diagnostic, Name, Severity, Source};
 use crate::debugger::{self, Breakpoint, Trigger};
 use crate::machine::{Cause, Machine, sort_by_name};
+use crate::notation;
 use crate::notation::{Role, Text};
 use crate::output::refuse;
 use crate::session::context::{CommandContext, EntryResult, decline};
@@ -25,7 +26,7 @@ impl CommandContext<'_> {
         } else if let Some(condition) = after_word(place, "if") {
             Trigger::Becomes(self.expression(condition, Some(Sort::Truth))?)
         } else if let Some(name) = after_word(place, "rule") {
-            Trigger::Rule(self.session.semantics().rules.find(name).map_err(Diagnostic::error)?.id)
+            Trigger::Rule(self.session.rules_at_work().find(name).map_err(Diagnostic::error)?.id)
         } else if place.starts_with(|first: char| first.is_ascii_digit() || first == '-') {
             self.line_trigger(place)?
         } else {
@@ -110,7 +111,10 @@ impl CommandContext<'_> {
         let mut known = self.session.variables();
         known.extend(self.programs().flat_map(|program| program.written_names()));
         sort_by_name(&mut known);
-        if let Some(name) = names.find(|name| !known.contains(name)).filter(|_| self.programs().next().is_some()) {
+        if let Some(name) = names
+            .find(|name| !known.iter().any(|&known| name.is_part_of(known) || known.is_part_of(*name)))
+            .filter(|_| self.programs().next().is_some())
+        {
             let warning =
                 Diagnostic::warning(format!("nothing in this program gives {} a value", quote(name.as_str())));
             self.report(warning.suggest(nearest(name.as_str(), known.iter().map(|name| name.as_str()))));
@@ -119,6 +123,9 @@ impl CommandContext<'_> {
 
     /// A variable's name, as a command's argument.
     pub(super) fn variable(&self, text: &str) -> Result<Name, Diagnostic> {
+        if let Some(cell) = notation::parse_location(text).filter(|_| text.contains('[')) {
+            return Ok(cell);
+        }
         let name = Name::new(&syntax::normal_form(text));
         let context = ParseContext { variables: vec![name], ..ParseContext::default() };
         match syntax::parse_expression(&Source::new(INPUT_NAME, text), None, &context) {

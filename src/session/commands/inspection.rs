@@ -19,7 +19,7 @@ impl CommandContext<'_> {
         let (store, notation, medium) = (self.session.store().clone(), self.notation(), self.screen.medium());
         let changed = self.session.changes(&store);
         let mut bindings = store.bindings();
-        bindings.retain(|(name, _)| names.is_empty() || names.contains(name));
+        bindings.retain(|(name, _)| names.is_empty() || names.iter().any(|&wanted| name.is_part_of(wanted)));
         let width = if names.is_empty() { self.screen.result_width() } else { WHOLE };
         let binding = |(name, value): &(Name, _)| {
             let text = notation.binding(*name, value, if width == WHOLE { WHOLE } else { width - 4 });
@@ -29,7 +29,11 @@ impl CommandContext<'_> {
             let lines = listing::packed_store(bindings.iter().map(binding).collect(), self.screen);
             self.print_all(lines);
         }
-        for name in names.iter().filter(|&&name| store.get(name).is_none()) {
+        if let Some((debugger, _)) = self.session.debugger().filter(|_| names.is_empty()) {
+            let lines = listing::components(debugger.machine(), 3 * self.screen.line_width(), medium);
+            self.print_all(Vec::from_iter(lines.into_iter().flat_map(|line| self.screen.wrap(line, 2))));
+        }
+        for name in names.iter().filter(|&&name| bindings.iter().all(|(bound, _)| !bound.is_part_of(name))) {
             self.report(self.unset_note(*name));
         }
         if let Some(machine) = self.session.paused() {
@@ -95,13 +99,13 @@ impl CommandContext<'_> {
     }
 
     pub(super) fn rule(&mut self, name: &str) -> EntryResult {
-        let (rules, page) = (self.session.semantics().rules.clone(), self.page());
+        let (rules, page) = (self.session.rules_at_work(), self.page());
         let sheet = match (name, self.session.paused().and(self.session.debugger())) {
             ("", None) => {
                 return refuse("no run is paused, so no rule is at work", "`:rule NAME` shows one rule, `:rules` all");
             }
             ("", Some((debugger, _))) => rules::next_rule_sheet(debugger.timeline(), page, self.listener),
-            _ => Some(rules::rules_sheet(&rules, &[rules.find(name).map_err(Diagnostic::error)?], page)),
+            _ => Some(rules::rules_sheet(&rules, &[&rules.find(name).map_err(Diagnostic::error)?], page)),
         };
         match sheet {
             Some(sheet) => self.draw(sheet),

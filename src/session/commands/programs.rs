@@ -5,10 +5,8 @@ use std::path::PathBuf;
 use crate::base::Diagnostic;
 use crate::base::words::{list, quote};
 use crate::machine::{Choices, Initial, Machine, Store};
-use crate::notation;
 use crate::output::{Status, refuse};
 use crate::rules::RuleRequest;
-use crate::search;
 use crate::search::messages::behaviour::BehaviourPrinter;
 use crate::session::context::{CommandContext, EntryResult, decline};
 use crate::session::program_entry::INPUT_NAME;
@@ -16,7 +14,8 @@ use crate::session::setup::{has_steps, parse_initial, reloaded};
 use crate::session::start::StartMode;
 use crate::session::state::{Phase, StuckEntry};
 use crate::session::{Author, RunOrigin};
-use crate::syntax::{Errors, Parsed, Sort};
+use crate::syntax::{Errors, Parsed};
+use crate::{notation, search};
 
 impl CommandContext<'_> {
     pub(super) fn load(&mut self, argument: &str) -> EntryResult {
@@ -137,7 +136,7 @@ impl CommandContext<'_> {
             _ => self.start_here(self.parse(text)?)?,
         };
         let program = start.program();
-        if program[program.root].sort() != Sort::Statement {
+        if program[program.root].sort().is_expression() {
             return refuse("an expression has a value, not outcomes", "type it alone for its value");
         }
         let behaviour =

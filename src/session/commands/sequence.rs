@@ -11,7 +11,7 @@ use crate::session::setup::reloaded;
 use crate::session::state::{Repetition, SmallStepRun, Tip};
 use crate::small_step::typeset::Excerpt;
 use crate::small_step::{self, Sequence, StepContext, messages};
-use crate::syntax::{Errors, Sort};
+use crate::syntax::Errors;
 
 impl CommandContext<'_> {
     pub(super) fn sequence(&mut self, argument: &str) -> EntryResult {
@@ -25,7 +25,7 @@ impl CommandContext<'_> {
                 (u64::MAX, (start, Choices::default()))
             }
         };
-        if start.program()[start.program().root].sort() != Sort::Statement {
+        if start.program()[start.program().root].sort().is_expression() {
             return Err(Diagnostic::error("a sequence is that of a statement, and this is an expression").into());
         }
         validate(start.program(), start.semantics(), start.store(), StepKind::Small)?;

@@ -8,9 +8,9 @@ mod explorer;
 use std::rc::Rc;
 
 use super::{Configuration, StepContext, StepDerivation};
-use crate::base::{Activity, Cost, Flow, Progress, limits};
+use crate::base::{Activity, Cost, Flow, Int, Progress, limits};
 use crate::machine::{Cause, Demand, Fault, Goal, Inapplicable, Obstacle, Output, Trial, TrialGoal};
-use crate::notation::Object;
+use crate::notation::{Extra, Object};
 use crate::rules::Unset;
 use crate::rules::compile::plan::Base;
 use crate::search::FailureCause;
@@ -59,6 +59,10 @@ pub struct Engine<'a> {
     /// The goals that are open, through all calls.
     open_goals: usize,
     pub activity: Activity,
+    /// Whether some `any n` has had the integers of the range, and not all.
+    pub has_chosen_integer: bool,
+    /// The integers to try for `any n` in place of the range.
+    pub integers: Option<&'a [Int]>,
     /// The innermost reason for a goal to have no step. It is looked for only while this is `Some`.
     failure: Option<Option<FailureCause>>,
 }
@@ -101,6 +105,8 @@ impl<'a> Engine<'a> {
             search_bytes: 0,
             open_goals: 0,
             activity: Activity::Step(1),
+            has_chosen_integer: false,
+            integers: None,
             failure: None,
         }
     }
@@ -195,12 +201,16 @@ impl<'a> Engine<'a> {
             return Err(open.halt(Cause::TooDeepAStep));
         }
         let plan = context.machine.rules().small_steps().plan(constructor);
-        let plan = plan.ok_or_else(|| open.halt(Cause::TooManyArguments))?;
+        let plan = plan.ok_or_else(|| open.halt(Cause::no_plan(constructor)))?;
         let machine = if self.open_calls > 0 { &context.in_call } else { &context.machine };
         let reads = constructor.effect() == Some(Effect::Read);
-        let reader = reads.then(|| Box::new(machine.clone().with_input(context.input_for(phrase, from.read))));
+        let reader = (reads || !from.components.is_empty()).then(|| {
+            let input = if reads { context.input_for(phrase, from.read) } else { Vec::new() };
+            Box::new(machine.clone().with_input(input).with_components(from.components.clone()))
+        });
         let machine = reader.as_deref().unwrap_or(machine);
-        let goal = TrialGoal { machine, plan: &plan, phrase, store: &from.store, origin };
+        let goal =
+            TrialGoal { machine, plan: &plan, phrase, store: &from.store, inputs: &from.components.known(), origin };
         self.open_goals += 1;
         let followed = stacker::maybe_grow(RED_ZONE, MORE_STACK, || {
             plan.compiled_rules.iter().try_for_each(|compiled| self.follow(&mut open, &mut goal.trial(compiled), from))
@@ -218,6 +228,19 @@ impl<'a> Engine<'a> {
     /// Walks the rest of a rule, once for each step of each premise. `latest` has what was read and printed so far.
     fn follow(&mut self, open: &mut OpenStep, trial: &mut Trial, latest: &Configuration) -> Result<(), StepError> {
         self.spend(Cost::steps(BLOCK_STEPS), open.from, open.origin)?;
+        if let Some(slot) = trial.unchosen() {
+            let (before, range) = (trial.backtrack_point(), self.context.machine.semantics().range());
+            let in_range =
+                (0..range.len()).take_while(|_| self.integers.is_none()).map(|rank| Int::Small(range.value(rank)));
+            let integers = Vec::from_iter(
+                in_range.take(limits::STEPS_OF_A_GOAL + 1).chain(self.integers.into_iter().flatten().cloned()),
+            );
+            self.has_chosen_integer = true;
+            return integers.into_iter().try_for_each(|integer| {
+                trial.choose(slot, integer);
+                self.follow(open, trial, latest).map(|()| trial.backtrack(&before))
+            });
+        }
         let failure = trial.check(self.progress);
         if let Some((place, cause)) = trial.limit() {
             return Err(halt(open.from, place, cause));
@@ -227,13 +250,18 @@ impl<'a> Engine<'a> {
                 Obstacle::Undefined(place, cause) => {
                     self.note_failure(|| FailureCause::Stuck(*halt(open.from, place, cause)))
                 }
-                Obstacle::False(_) => open.unmet.push(failure),
+                Obstacle::False(_) | Obstacle::OtherValue(_) => open.unmet.push(failure),
                 Obstacle::OtherPhrase | Obstacle::PassedOver => {}
             }
             return Ok(());
         }
         let Some(store) = trial.store() else { return Ok(()) };
-        let with = |phrase| Configuration { phrase, store, read: latest.read, output: latest.output.clone() };
+        let mut components = open.from.components.clone();
+        for (index, value) in trial.extras().filter_map(|(extra, value)| extra.component().zip(value)) {
+            components.values[index] = value;
+        }
+        let with =
+            |phrase| Configuration { phrase, store, components, read: latest.read, output: latest.output.clone() };
         let from = match trial.demand() {
             Demand::Premise { phrase: None, .. } | Demand::Term(None) => return Ok(()),
             Demand::Premise { phrase, .. } => with(phrase),
@@ -245,7 +273,14 @@ impl<'a> Engine<'a> {
         };
         let (before, earlier) = (trial.backtrack_point(), open.premises.len());
         for Successor { to, derivation } in self.premise(open, trial, &from)?.iter() {
-            trial.give([Object::Store(to.store.clone()), to.phrase.clone().map_or(Object::Unknown, Object::Phrase)]);
+            trial.give(
+                [Object::Store(to.store.clone()), to.phrase.clone().map_or(Object::Unknown, Object::Phrase)],
+                |extra: Extra| {
+                    extra
+                        .component()
+                        .map_or(Object::Unknown, |index| Object::Phrase(to.components.values[index].clone()))
+                },
+            );
             open.premises.extend(derivation.clone());
             self.follow(open, trial, to)?;
             open.premises.truncate(earlier);

@@ -247,10 +247,13 @@ impl LayoutTree for StepTree<'_> {
         let count = if step.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
         let judgment = step.judgment(names.printer.program);
         let text = |room| {
-            judgment.map(|part| match part {
+            let mut text = judgment.map(|part| match part {
                 Object::Phrase(phrase) => names.phrase(phrase, room),
                 _ => names.printer.object(part, room, |store| names.store(store, step.is_in_call)),
-            })
+            });
+            text.store_mut().append(&names.components(&step.from));
+            text.result_mut().append(&names.components(&step.to));
+            text
         };
         let whole = text(WHOLE);
         let widths = [Some(whole.subject()), whole.next()]

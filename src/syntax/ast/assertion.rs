@@ -117,6 +117,7 @@ impl Assertion {
     /// The dialect of assertions about programs of this dialect.
     pub fn dialect(programs: &Dialect) -> Dialect {
         let mut dialect = programs.clone();
+        dialect.productions.retain(|production| !production.sort().is_expression());
         dialect.spellings.extend(SYMBOLS.map(|(text, kind)| (text, Word { text, kind: Some(kind) })));
         dialect
     }

@@ -1,6 +1,7 @@
 //! Puts the phrase that a production is short for in its place.
 
-use super::term::{Constructor, Parts, Term};
+use super::constructor::Constructor;
+use super::term::{Parts, Term};
 use super::{Node, NodeId, Program};
 use crate::base::{Span, limits};
 use crate::syntax::{Dialect, Production};

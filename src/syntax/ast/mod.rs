@@ -3,6 +3,7 @@
 //! A node's children come before it, so a pass over the arena sees them first and nothing recurses.
 
 pub mod assertion;
+pub mod constructor;
 mod expansion;
 pub mod production;
 mod sequences;
@@ -52,7 +53,7 @@ pub enum Node {
     Production(Box<ProductionNode>),
 }
 
-/// A statement beyond the core. Each list is in the order of the production's holes.
+/// A phrase beyond the core. Each list is in the order of the production's holes.
 #[derive(Clone, Debug)]
 pub struct ProductionNode {
     pub production: Production,
@@ -104,6 +105,27 @@ pub enum Sort {
     Number,
     Truth,
     Statement,
+    /// A sort that a rule file declares, by its letter.
+    Declared(Name),
+}
+
+impl Sort {
+    pub const BUILT_IN: [Sort; 3] = [Sort::Number, Sort::Truth, Sort::Statement];
+
+    /// Whether its phrases have values. The others end in stores.
+    pub fn is_expression(self) -> bool {
+        matches!(self, Sort::Number | Sort::Truth)
+    }
+
+    /// A phrase of this sort, for a message.
+    pub fn noun(self) -> String {
+        match self {
+            Sort::Statement => "a statement".into(),
+            Sort::Number => "an arithmetic expression".into(),
+            Sort::Truth => "a boolean expression".into(),
+            Sort::Declared(letter) => format!("a phrase of the sort `{letter}`"),
+        }
+    }
 }
 
 impl Node {
@@ -163,7 +185,7 @@ pub struct Program {
     sources: Vec<(NodeId, Arc<Source>)>,
     /// Each statement that a short production has repeated, with the one it is a copy of.
     originals: HashMap<NodeId, NodeId>,
-    has_productions: bool,
+    productions: HashSet<Production>,
     pub procedures: Vec<Procedure>,
     pub root: NodeId,
     /// The input is a configuration, with this initial store.
@@ -188,7 +210,7 @@ impl Program {
             spans: Vec::new(),
             sources,
             originals: HashMap::new(),
-            has_productions: false,
+            productions: HashSet::new(),
             procedures: Vec::new(),
             root: first,
             store: None,
@@ -201,7 +223,9 @@ impl Program {
             Node::Arith(_, left, right) => 1 + self.size(left) + self.size(right),
             _ => 1 + node.children().map(|child| self.size(child)).sum::<u32>(),
         };
-        self.has_productions |= matches!(node, Node::Production(_));
+        if let Node::Production(node) = &node {
+            self.productions.insert(node.production);
+        }
         self.entries.push(ArenaEntry { node, size, grouped: false });
         self.spans.push(span);
         NodeId(self.entries.len() as u32 - 1)
@@ -241,10 +265,12 @@ impl Program {
             let (mut entry, span) = (home.entries[id.index()].clone(), home.span(id));
             entry.node.children_mut().into_iter().for_each(|child| *child = copies[&*child]);
             let copy = NodeId(self.entries.len() as u32);
-            if from.is_none() && entry.node.sort() == Sort::Statement {
+            if from.is_none() && !entry.node.sort().is_expression() {
                 self.originals.insert(copy, self.original_of(id));
             }
-            self.has_productions |= matches!(entry.node, Node::Production(_));
+            if let Node::Production(node) = &entry.node {
+                self.productions.insert(node.production);
+            }
             self.entries.push(entry);
             self.spans.push(span);
             copies.insert(id, copy);
@@ -302,15 +328,18 @@ impl Program {
         diagnostic.within(self.source_of(id)).at(self.span(id), label)
     }
 
-    /// Whether it has a statement beyond the core.
+    /// Whether it has a phrase beyond the core.
     pub fn has_productions(&self) -> bool {
-        self.has_productions
+        !self.productions.is_empty()
+    }
+
+    /// The productions of its phrases, each once and in no order.
+    pub fn productions(&self) -> impl Iterator<Item = Production> {
+        self.productions.iter().copied()
     }
 
     pub fn has_effect(&self, effect: Effect) -> bool {
-        self.entries
-            .iter()
-            .any(|entry| matches!(&entry.node, Node::Production(node) if node.production.effect() == Some(effect)))
+        self.productions().any(|production| production.effect() == Some(effect))
     }
 
     /// The numerals of the program that fit a word.

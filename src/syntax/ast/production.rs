@@ -1,4 +1,4 @@
-//! The shape of a statement beyond the core, such as `repeat S until b`. What it means is not known here.
+//! The shape of a phrase beyond the core, such as `repeat S until b`. What it means is not known here.
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
@@ -42,14 +42,21 @@ pub enum Symbol {
 }
 
 pub const BODY: Symbol = Symbol::Phrase(Sort::Statement);
+/// How the alternative with no symbols is written where it stands alone.
+pub const EMPTY_PHRASE: &str = "ε";
 
 impl Symbol {
+    /// Whether it is a statement or a phrase of a declared sort. Such a part ends a segment.
+    pub fn is_body(self) -> bool {
+        matches!(self, Symbol::Phrase(sort) if !sort.is_expression())
+    }
+
     /// Whether some text could be either.
     pub fn is_like(self, other: Symbol) -> bool {
         match (self, other) {
             (Symbol::Word(one), Symbol::Word(other)) => one.is_like(other),
             (Symbol::Word(_), _) | (_, Symbol::Word(_)) => false,
-            _ => (self == BODY) == (other == BODY),
+            _ => (!self.is_body() && !other.is_body()) || self == other,
         }
     }
 }
@@ -63,8 +70,27 @@ pub enum BodyEnd {
     Closer(Word),
 }
 
-#[derive(Debug, PartialEq, Eq, Hash)]
+/// How tightly an operator binds, from the loosest up.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Precedence {
+    /// That of a form with a boolean expression at one of its ends.
+    Loosest,
+    Or,
+    And,
+    Not,
+    Relation,
+    /// That of an arithmetic form with only arithmetic expressions at its ends.
+    LoosestArithmetic,
+    Sum,
+    Product,
+    Operand,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct ProductionData {
+    sort: Sort,
+    /// The precedence of the operator that it is declared to be like.
+    like: Option<Precedence>,
     symbols: Vec<Symbol>,
     /// Whether a space is printed before each symbol.
     spaces: Vec<bool>,
@@ -103,13 +129,36 @@ impl Hash for Production {
 }
 
 impl Production {
-    pub fn new(symbols: Vec<Symbol>, spaces: Vec<bool>) -> Production {
-        Production(SHAPES.get(Box::new(ProductionData { symbols, spaces, effect: None, is_auxiliary: false })))
+    pub fn new(sort: Sort, symbols: Vec<Symbol>, spaces: Vec<bool>) -> Production {
+        Production::of(ProductionData { sort, like: None, symbols, spaces, effect: None, is_auxiliary: false })
+    }
+
+    fn of(data: ProductionData) -> Production {
+        Production(SHAPES.get(Box::new(data)))
     }
 
     pub fn as_auxiliary(self) -> Production {
-        let (symbols, spaces) = (self.0.symbols.clone(), self.0.spaces.clone());
-        Production(SHAPES.get(Box::new(ProductionData { symbols, spaces, effect: None, is_auxiliary: true })))
+        Production::of(ProductionData { is_auxiliary: true, ..self.0.clone() })
+    }
+
+    pub fn like(self, precedence: Precedence) -> Production {
+        Production::of(ProductionData { like: Some(precedence), ..self.0.clone() })
+    }
+
+    pub fn sort(self) -> Sort {
+        self.0.sort
+    }
+
+    /// How tightly the production of an expression binds.
+    pub fn precedence(self) -> Precedence {
+        let has_end = |sort| [self.symbols().first(), self.symbols().last()].contains(&Some(&Symbol::Phrase(sort)));
+        match (has_end(Sort::Truth), has_end(Sort::Number), self.0.like) {
+            (false, false, _) => Precedence::Operand,
+            (_, _, Some(like)) => like,
+            (true, ..) => Precedence::Loosest,
+            _ if self.sort() == Sort::Truth => Precedence::Relation,
+            _ => Precedence::LoosestArithmetic,
+        }
     }
 
     pub fn is_auxiliary(self) -> bool {
@@ -122,7 +171,8 @@ impl Production {
         let listed = items.iter().flat_map(|&item| [word(","), (item, true)]).skip(1);
         let brackets = [word("("), word(")")].into_iter().filter(|_| items.is_empty() && effect == Effect::Print);
         let (symbols, spaces) = [word(keyword)].into_iter().chain(listed).chain(brackets).unzip();
-        Production(SHAPES.get(Box::new(ProductionData { symbols, spaces, effect: Some(effect), is_auxiliary: false })))
+        let (sort, effect) = (Sort::Statement, Some(effect));
+        Production::of(ProductionData { sort, like: None, symbols, spaces, effect, is_auxiliary: false })
     }
 
     pub fn sample_of(effect: Effect) -> Production {
@@ -180,7 +230,7 @@ impl Production {
     /// `None` unless the production ends with a body, or with a body and a closer of the core.
     pub fn ending(self) -> Option<BodyEnd> {
         match *self.symbols() {
-            _ if self.infix().is_some() => None,
+            _ if self.infix().is_some() || self.sort() != Sort::Statement => None,
             [.., BODY] => Some(BodyEnd::Open),
             [.., BODY, Symbol::Word(word)]
                 if matches!(word.kind, Some(TokenKind::Od | TokenKind::Fi | TokenKind::End)) =>
@@ -198,8 +248,9 @@ impl Production {
 
     /// Whether some text could be of either production.
     pub fn is_like(self, other: Production) -> bool {
+        let share_sort = self.sort() == other.sort() || (self.sort().is_expression() && other.sort().is_expression());
         let (one, other) = (self.required_symbols(), other.required_symbols());
-        one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.is_like(*other))
+        share_sort && one.len() == other.len() && one.iter().zip(other).all(|(one, other)| one.is_like(*other))
     }
 
     /// The production as text, with these names for its holes.
@@ -208,7 +259,11 @@ impl Production {
             let space = if self.has_space_before(index) { " " } else { "" };
             space.to_string() + &if let Symbol::Word(word) = symbol { word.text.to_string() } else { name(symbol) }
         };
-        self.symbols().iter().enumerate().map(symbol).collect()
+        if self.symbols().is_empty() {
+            EMPTY_PHRASE.into()
+        } else {
+            self.symbols().iter().enumerate().map(symbol).collect()
+        }
     }
 }
 
@@ -220,6 +275,7 @@ impl fmt::Display for Production {
                 Symbol::Phrase(Sort::Statement) => "S",
                 Symbol::Phrase(Sort::Number) => "a",
                 Symbol::Phrase(Sort::Truth) => "b",
+                Symbol::Phrase(Sort::Declared(letter)) => letter.as_str(),
                 Symbol::Variable | Symbol::Word(_) => "x",
             };
             seen.push(hole);

@@ -1,7 +1,8 @@
 //! Comparing phrases whose sequences may be nested differently.
 
 use super::Program;
-use super::term::{Constructor, Term};
+use super::constructor::Constructor;
+use super::term::Term;
 
 impl Program {
     /// Whether two phrases are the same, if a sequence may be nested in any way that no brackets speak against.
@@ -28,6 +29,9 @@ impl Program {
                 }
             }
             let [left, right] = parts;
+            if left.len() != right.len() {
+                return false;
+            }
             pending.extend(left.into_iter().zip(right));
         }
         true

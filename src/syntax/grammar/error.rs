@@ -15,11 +15,11 @@ use crate::syntax::lints::sorts;
 #[derive(Clone, Copy)]
 pub struct ParseError {
     token: usize,
-    /// One bit for each [`TokenKind`] that would have fitted.
+    /// One bit for each [`TokenKind`] that would have fitted. The marks of later passes have none, and need none.
     expected: u64,
 }
 
-const _: () = assert!((TokenKind::ListSeparator as u32) < u64::BITS, "each kind needs a bit, and this is the last");
+const _: () = assert!((TokenKind::Procedure as u32) < u64::BITS, "each kind that a text can have needs a bit");
 
 impl<'a> Error<'a, &'a [TokenKind]> for ParseError {
     fn merge(self, other: Self) -> Self {
@@ -33,7 +33,7 @@ impl<'a> LabelError<'a, &'a [TokenKind], DefaultExpected<'a, TokenKind>> for Par
         E: IntoIterator<Item = DefaultExpected<'a, TokenKind>>,
     {
         let bit = |expected| match expected {
-            DefaultExpected::<TokenKind>::Token(kind) => 1 << *kind as u8,
+            DefaultExpected::<TokenKind>::Token(kind) => 1_u64.unbounded_shl(*kind as u32),
             _ => 0,
         };
         ParseError { token: span.start, expected: expected.into_iter().map(bit).fold(0, |all, bit| all | bit) }
@@ -89,8 +89,10 @@ impl ParseError {
                 (TokenKind::If | TokenKind::While, _) if !found_kind.is_some_and(TokenKind::in_expression) => {
                     error(format!("this {before_text} has no condition")).at(before, "a condition should follow")
                 }
-                (_, Some(TokenKind::Not)) => error(format!("{found_text} binds less tightly than {before_text}"))
-                    .at(place, "put this and its operand in brackets"),
+                (_, Some(TokenKind::Not | TokenKind::FormPrefix)) => {
+                    error(format!("{found_text} binds less tightly than {before_text}"))
+                        .at(place, "put this and its operand in brackets")
+                }
                 (TokenKind::Equals, Some(TokenKind::Less)) => {
                     error("the `=` comes second in `<=`".into()).at(before.to(place), "here")
                 }

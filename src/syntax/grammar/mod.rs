@@ -30,6 +30,7 @@ use super::lexer::token::TokenKind;
 use super::{Dialect, Production, Term, lexer};
 use crate::base::words::thousands;
 use crate::base::{Diagnostic, Int, Name, Source, Span, limits};
+use crate::syntax::Sort;
 use error::ParseError;
 use expressions::{assertion, expression};
 
@@ -41,6 +42,18 @@ pub enum StartSymbol {
     Statements,
     Expression,
     Assertion,
+    /// One phrase of a sort that a rule file declares, by its letter.
+    Declared(Name),
+}
+
+impl StartSymbol {
+    pub fn of(sort: Sort) -> StartSymbol {
+        match sort {
+            Sort::Statement => StartSymbol::Statements,
+            Sort::Number | Sort::Truth => StartSymbol::Expression,
+            Sort::Declared(letter) => StartSymbol::Declared(letter),
+        }
+    }
 }
 
 /// The program as far as it could be read, the tokens that did not fit, and why it is too large if it is.
@@ -59,7 +72,7 @@ pub fn parse(
     };
     let tokens = &skeleton.kinds[..];
     let (root, mismatches) = match goal {
-        StartSymbol::Statements => sequence(&builder).parse(tokens),
+        StartSymbol::Statements | StartSymbol::Declared(_) => sequence(&builder).parse(tokens),
         StartSymbol::Expression => expression(&builder).map(Some).or(just(TokenKind::Invalid).to(None)).parse(tokens),
         StartSymbol::Assertion => assertion(&builder).map(Some).or(just(TokenKind::Invalid).to(None)).parse(tokens),
     }

@@ -14,7 +14,7 @@ mod productions;
 use std::collections::HashMap;
 
 use super::lexer::token::{Token, TokenKind};
-use super::productions::Marks;
+use super::productions::{Marks, Operators};
 use super::{Closers, Production};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::{quote, thousands};
@@ -29,6 +29,8 @@ pub struct Skeleton {
     pub spans: Vec<Span>,
     /// The production of each `Production` token and of each `Choice` that is a production, by the token's index.
     pub productions: HashMap<usize, Production>,
+    /// What the tokens of the productions of expressions stand for.
+    pub operators: Operators,
     /// The last token of the text.
     pub last: Span,
     pub open_end: OpenEnd,

@@ -23,6 +23,8 @@ impl Layout<'_> {
         let has_lists = phrase == PhraseKind::Header
             || (phrase == PhraseKind::Simple && self.kind_at(first + 1) == Some(TokenKind::LeftParen));
         let mut brackets: Vec<Token> = Vec::new();
+        // An operator of a rule file may nest its operands with no brackets.
+        let mut open_forms = 0_usize;
         let (mut invalid, margin) = (false, self.tokens.get(self.line_start).map_or(0, |first| first.column));
         while let Some(token) = self.peek() {
             let belongs = match token.kind {
@@ -53,9 +55,11 @@ impl Layout<'_> {
                 TokenKind::LeftParen | TokenKind::LeftSquare => brackets.push(token),
                 TokenKind::RightParen | TokenKind::RightSquare => drop(brackets.pop()),
                 TokenKind::Invalid => invalid = true,
+                TokenKind::FormPrefix | TokenKind::FormInfix => open_forms += 1,
+                TokenKind::FormSuffix => open_forms = open_forms.saturating_sub(1),
                 _ => {}
             }
-            if self.depth() + brackets.len() > limits::NESTING {
+            if self.depth() + brackets.len() + open_forms > limits::NESTING {
                 return Err(TooDeep);
             }
         }

@@ -16,6 +16,12 @@ pub enum TokenKind {
     /// Only the condition of a triple has these two.
     Power,
     Implies,
+    /// The words and variables of an expression's production, from one of its phrases to the next: with no phrase on
+    /// either side, with one after them, with one on each side, and with one before them.
+    FormOperand,
+    FormPrefix,
+    FormInfix,
+    FormSuffix,
     /// A single `=`: a relation, or an assignment at the start of a statement.
     Equals,
     DoubleEquals,
@@ -91,12 +97,22 @@ pub struct Token {
 
 impl TokenKind {
     pub fn ends_operand(self) -> bool {
-        matches!(self, Self::Numeral | Self::Name | Self::True | Self::False | Self::RightParen | Self::RightSquare)
+        matches!(
+            self,
+            Self::Numeral
+                | Self::Name
+                | Self::True
+                | Self::False
+                | Self::RightParen
+                | Self::RightSquare
+                | Self::FormOperand
+                | Self::FormSuffix
+        )
     }
 
     pub fn starts_operand(self) -> bool {
         use TokenKind::*;
-        matches!(self, Numeral | Name | True | False | LeftParen | LeftSquare | Minus | Not)
+        matches!(self, Numeral | Name | True | False | LeftParen | LeftSquare | Minus | Not | FormOperand | FormPrefix)
     }
 
     /// Whether the token can be part of an expression.

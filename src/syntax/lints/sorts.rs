@@ -80,6 +80,7 @@ pub fn wanted_sort(constructor: Constructor, child: usize) -> Sort {
         | Constructor::Rel(_)
         | Constructor::Assign
         | Constructor::Call { .. }
+        | Constructor::Data(_)
         | Constructor::Schematic(_) => Sort::Number,
         Constructor::Num | Constructor::Var | Constructor::Bool(_) | Constructor::Skip | Constructor::Atom => {
             Sort::Number
@@ -99,7 +100,10 @@ pub fn hash_is_no_comment(after_hash: Span) -> Diagnostic {
 
 pub fn wrong_sort(program: &Program, id: NodeId, wanted: Sort) -> Diagnostic {
     let span = program.span(id);
-    if wanted == Sort::Truth {
+    if !wanted.is_expression() || !program[id].sort().is_expression() && !matches!(program[id], Node::Call(_)) {
+        let (is, wanted) = (program[id].sort().noun(), wanted.noun());
+        Diagnostic::error(format!("{is} stands where {wanted} belongs")).at(span, "here")
+    } else if wanted == Sort::Truth {
         let compared = quote(format!("{} != 0", program.source().slice(span)));
         Diagnostic::error("a number stands where a truth value belongs")
             .at(span, "this is an arithmetic expression")

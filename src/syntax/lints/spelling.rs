@@ -128,7 +128,7 @@ pub fn foreign_value(word: &str) -> Option<&'static str> {
     if is_one_of(&["read", "input", "readint", "read_int", "readln", "getint", "scan"]) {
         Some("to read an integer, write `read x` or `x := read()`")
     } else if is_one_of(&["random", "rand", "nondet", "havoc"]) {
-        Some("`x := 1 [] x := 2` chooses between values")
+        Some("`havoc x` gives a variable any integer, and `x := 1 [] x := 2` chooses between values")
     } else {
         is_one_of(&["null", "nil", "none", "undefined", "tt", "ff"]).then_some("a variable holds an integer")
     }

@@ -1,25 +1,23 @@
 //! Constructs that the language does not have. A program with one gets a single error that names it,
 //! since whatever else could be said would only follow from that.
 
+use crate::base::Advice;
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Source, Span};
 use crate::syntax::ParseContext;
 use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{Token, TokenKind};
 
-const EXCEPTIONS: &str = "there are no exceptions; test with `if`, or stop the run with `assert b`";
-const JUMPS: &str = "a body always runs to its end; put the test in the loop's condition";
 const PROCEDURES: &str = "declare `procedure p(x; y) begin S end`, and call it by its name alone: `p(1; x)`";
 const FUNCTIONS: &str = "a procedure gives its result in a variable argument: `procedure f(x; r) begin r := x end`";
 const HEADERS: &str = "remove it: the inputs are variables of the initial store, and the outputs are in the final one";
 pub const BOOLEANS: &str = "variables hold only numbers: use `if b then x := 1 else x := 0`";
-const ARRAYS: &str = "a variable holds one integer";
+const DECLARED_ARRAYS: &str = "declarations of arrays are";
+const ARRAYS: &str = "remove it: an array needs none, and `a := [5, 3, 8]` or `a[0] := 5` sets its cells";
 
 /// Each is a construct where it starts a statement. The second of each row must have a name after it.
-const WORDS: [(&[&str], &[&str], &str); 6] = [
-    (&["try", "catch", "throw", "raise"], &[], EXCEPTIONS),
-    (&["break", "continue"], &[], JUMPS),
-    (&[], &["proc", "call"], PROCEDURES),
+const WORDS: [(&[&str], &[&str], &str); 4] = [
+    (&[], &["call"], PROCEDURES),
     (&["return"], &["function", "func", "fun", "def"], FUNCTIONS),
     (&[], &["bool", "boolean"], BOOLEANS),
     (&[], &["array"], ARRAYS),
@@ -45,14 +43,16 @@ pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Optio
         let touches = next.filter(|next| next.span.start == token.span.end);
         let after = tokens.get(index + 2);
         match (token.kind, next.map(|next| next.kind)) {
-            (TokenKind::Name, Some(TokenKind::LeftSquare)) => refuse("arrays are", token.span.to(next?.span), ARRAYS),
-            (TokenKind::Name, Some(TokenKind::Choice)) if text(token) == "int" => {
-                refuse("arrays are", token.span.to(next?.span), ARRAYS)
-            }
-            (TokenKind::Assign, Some(TokenKind::LeftSquare))
-                if tokens.get(index + 3).is_some_and(|comma| comma.kind == TokenKind::Comma) =>
+            (TokenKind::Name, Some(TokenKind::LeftSquare))
+                if matches!(before, Some(TokenKind::Declare | TokenKind::Var)) =>
             {
-                refuse("arrays are", next?.span, ARRAYS)
+                refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
+            }
+            (TokenKind::Name, Some(TokenKind::Choice)) if text(token) == "int" => {
+                refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
+            }
+            (TokenKind::Name, Some(TokenKind::Name)) if text(token) == "proc" && !is_declared("proc") => {
+                Some(which_scope(token.span))
             }
             (TokenKind::Invalid, Some(TokenKind::Name))
                 if text(token) == ":" && matches!(text(next?), "bool" | "boolean") =>
@@ -113,7 +113,7 @@ pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Optio
                 })?;
                 let what = match *help {
                     BOOLEANS => "boolean variables are".to_string(),
-                    ARRAYS => "arrays are".to_string(),
+                    ARRAYS => DECLARED_ARRAYS.to_string(),
                     FUNCTIONS => "functions with `return` are".to_string(),
                     _ => format!("{} is", quote(&word)),
                 };
@@ -122,6 +122,18 @@ pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Optio
             _ => None,
         }
     })
+}
+
+fn which_scope(place: Span) -> Diagnostic {
+    let error = Diagnostic::error("`proc` needs a rule for scope, since courses differ")
+        .at(place, "which names does its body see?");
+    error
+        .help("`scope-dynamic`: those at the call; `scope-static`: those at the declaration")
+        .help("`scope-mixed`: the variables at the call, and the procedures at the declaration")
+        .help(Advice::or_on_a_page(
+"choose one, as with `--rules scope-static`, `:rules scope-static` or a first line `// rules: scope-static`",
+"choose one with a first line such as `// rules: scope-static`",
+))
 }
 
 fn is_a_label(source: &Source) -> impl Fn(&Token) -> bool {

@@ -1,9 +1,10 @@
 //! A production in capitals, such as `IF1 b THEN c FI`, always needs its last word. So may the `IFB` or `WHILE` in its
-//! body. This finds out which of the built-in statements an input closes, so that each gets its own closer first.
+//! body. This finds out which of the built-in statements an input closes, so that each gets its own closer first, and
+//! so that a `;` inside one does not end the declaration around it.
 
 use crate::base::Source;
 use crate::syntax::lexer::token::{self, Token, TokenKind};
-use crate::syntax::{BODY, Production, Symbol};
+use crate::syntax::{BODY, Production, Sort, Symbol};
 
 /// The built-in statements that have closers in one input.
 #[derive(Clone, Copy, Default)]
@@ -25,7 +26,7 @@ impl Closed {
             .iter()
             .filter_map(|&production| Some((production.words().next()?.text, required_closer(production)?)));
         let starts: Vec<(&str, TokenKind)> = starts.collect();
-        if starts.is_empty() {
+        if starts.is_empty() && !productions.iter().any(|production| matches!(production.sort(), Sort::Declared(_))) {
             return Closed::default();
         }
         let count = token::counts(tokens);
@@ -37,7 +38,17 @@ impl Closed {
             };
             count(closer).saturating_sub(tokens.iter().filter(takes_it).count())
         };
-        let ends = spare(TokenKind::End).saturating_sub(count(TokenKind::Begin));
+        let ends_in_end =
+            |production: &&Production| production.words().last().is_some_and(|last| last.kind == Some(TokenKind::End));
+        let with_lists = productions.iter().filter(ends_in_end).filter(|production| production.ending().is_none());
+        let keywords = with_lists.filter(|production| production.holes().any(|hole| hole.is_body() && hole != BODY));
+        let keywords = Vec::from_iter(
+            keywords.filter_map(|production| production.words().next()).filter(|word| word.kind.is_none()),
+        );
+        let with_lists = tokens
+            .iter()
+            .filter(|token| keywords.iter().any(|word| token::is_spelt(source.slice(token.span), word.text)));
+        let ends = spare(TokenKind::End).saturating_sub(count(TokenKind::Begin) + with_lists.count());
         let ends_of_loops = if spare(TokenKind::Od) > 0 { 0 } else { count(TokenKind::While) };
         Closed {
             conditionals: spare(TokenKind::Fi) > 0 || ends > ends_of_loops,

@@ -1,28 +1,33 @@
-//! Finds the statements of a dialect's productions among the tokens, and marks their words and parts.
+//! Finds the phrases of a dialect's productions among the tokens, and marks their words and parts.
 //!
 //! A production is a series of *segments* with bodies between them. A segment has only words, variables and
 //! expressions, so it is matched by looking ahead once. Later passes see one notation for every production,
 //! and the grammar has no alternatives that a rule file could make slow.
 
 mod closers;
+mod declared;
 mod effects;
+mod expressions;
 mod segments;
 
 use std::cell::OnceCell;
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 pub use effects::{PRINTING, READING};
+pub use expressions::{OperatorToken, Operators};
 
 use super::ast::production::{Production, Symbol, Word};
 use super::lexer::strings;
 use super::lexer::token::{self, Token, TokenKind};
 use super::lints::spelling;
 use super::{ParseContext, Sort};
-use crate::base::Source;
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::{nearest, quote};
+use crate::base::{Source, limits};
+use crate::syntax::{BODY, StartSymbol};
 use closers::Closed;
-use segments::SegmentMatch;
+use expressions::OperatorMatch;
+use segments::{NameUses, SegmentMatch};
 
 /// What the marks among the tokens stand for, by their index.
 #[derive(Default)]
@@ -31,6 +36,7 @@ pub struct Marks {
     pub productions: HashMap<usize, Production>,
     /// For `Body`: the word that ends it.
     pub awaited: HashMap<usize, Word>,
+    pub operators: Operators,
     /// From here on, further errors would only be noise.
     pub untrusted_from: Option<u32>,
 }
@@ -47,16 +53,50 @@ struct Unfinished {
     conditionals: usize,
     /// The built-in statements in the body that still wait for their closers.
     open_bodies: usize,
+    /// The indentation of the line on which the segment before the body starts.
+    indentation: u32,
+    /// The index of the mark that starts the body.
+    body_start: usize,
+}
+
+impl Unfinished {
+    /// The symbol of the body.
+    fn body(&self) -> Symbol {
+        self.candidates[0].symbols()[self.next_symbol - 1]
+    }
+
+    /// Whether a phrase of a declared sort has the body in it, or comes right after it.
+    fn is_in_declared(&self) -> bool {
+        self.candidates[0].sort() != Sort::Statement
+            || self.candidates[0].symbols().get(self.next_symbol).is_none_or(|next| next.is_body())
+    }
+}
+
+/// What is marked, and what the names in it stand for.
+#[derive(Clone, Copy)]
+pub struct Marking<'a> {
+    pub source: &'a Source,
+    pub context: &'a ParseContext,
+    pub start: StartSymbol,
+    /// The sort of a name that stands for a phrase. Only a rule or a written derivation has such names.
+    pub sort_of: Option<&'a dyn Fn(&str) -> Option<Sort>>,
 }
 
 struct ProductionMatcher<'a> {
+    sort_of: &'a dyn Fn(&str) -> Option<Sort>,
+    has_metavariables: bool,
+    /// The productions of statements, but for the infix ones, and those of expressions.
+    statement_productions: Vec<Production>,
+    operator_productions: Vec<Production>,
+    /// The index up to which expressions have been looked at, and their operator tokens that are still to come.
+    scanned: usize,
+    upcoming: VecDeque<OperatorMatch>,
     source: &'a Source,
     context: &'a ParseContext,
     tokens: &'a [Token],
     diagnostics: &'a mut Diagnostics,
     procedures: HashSet<&'a str>,
-    /// Each name of the input, and whether it is seen to be a variable.
-    names: OnceCell<HashMap<&'a str, bool>>,
+    names: OnceCell<HashMap<&'a str, NameUses>>,
     at: usize,
     /// The token `at` is a slip for this word, and is reported.
     meant: Option<&'static str>,
@@ -78,17 +118,35 @@ struct ProductionMatcher<'a> {
     closed: Closed,
 }
 
-pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, diagnostics: &mut Diagnostics) -> Marks {
-    if context.dialect.productions.is_empty() {
+pub fn mark(marking: Marking, tokens: &mut Vec<Token>, diagnostics: &mut Diagnostics) -> Marks {
+    let Marking { source, context, start, sort_of } = marking;
+    let of_sort = |accepts: fn(Production) -> bool| {
+        Vec::from_iter(context.dialect.productions.iter().copied().filter(|&production| accepts(production)))
+    };
+    let operator_productions = of_sort(|production| production.sort().is_expression());
+    let is_an_expression = matches!(start, StartSymbol::Expression | StartSymbol::Assertion);
+    if context.dialect.productions.is_empty() || (is_an_expression && operator_productions.is_empty()) {
         return Marks::default();
     }
     let procedures = context.procedures(source, tokens).collect();
     let productions = &context.dialect.productions;
     let balance = |token: &Token| isize::from(token.kind.opens_body()) - isize::from(token.kind.closes_body());
+    let starts_as_assignment = |production: &Production| match production.symbols() {
+        [Symbol::Variable, Symbol::Word(word), ..] => word.kind.is_some_and(TokenKind::assigns),
+        _ => false,
+    };
     let mut matcher = ProductionMatcher {
+        sort_of: sort_of.unwrap_or(&|_| None),
+        has_metavariables: sort_of.is_some(),
+        statement_productions: of_sort(|production| {
+            production.sort() == Sort::Statement && production.infix().is_none()
+        }),
+        operator_productions,
+        scanned: 0,
+        upcoming: VecDeque::new(),
         after_brackets: None,
         infixes: productions.iter().copied().filter(|production| production.infix().is_some()).collect(),
-        shares_assignment: productions.iter().any(|production| matches!(production.symbols(), [Symbol::Variable, Symbol::Word(word), ..] if word.kind.is_some_and(TokenKind::assigns))),
+        shares_assignment: productions.iter().any(starts_as_assignment),
         unclosed: 0,
         has_spare_end: tokens.iter().map(balance).sum::<isize>() < 0,
         closed: Closed::in_input(source, tokens, productions),
@@ -106,23 +164,12 @@ pub fn mark(source: &Source, tokens: &mut Vec<Token>, context: &ParseContext, di
         brackets: Vec::new(),
         is_in_condition: false,
     };
-    while let Some(&token) = matcher.tokens.get(matcher.at) {
-        // Nothing of a production starts where an operand belongs.
-        if matcher.follows_an_operator() {
-            matcher.pass(token, false);
-            continue;
-        }
-        let follows_brackets =
-            matcher.after_brackets == Some(matcher.at) && matches!(token.kind, TokenKind::Name | TokenKind::LeftParen);
-        matcher.is_in_condition &= !follows_brackets;
-        let starts_statement = follows_brackets || matcher.starts_statement(token);
-        if !(matcher.takes_later_segment()
-            || matcher.takes_infix(starts_statement)
-            || (starts_statement && matcher.takes_first_segment(token)))
-        {
-            matcher.pass(token, starts_statement);
-        }
+    match start {
+        StartSymbol::Expression | StartSymbol::Assertion => matcher.take_expression(tokens.len(), Sort::Truth, None),
+        StartSymbol::Declared(letter) => matcher.take_phrase_of(Sort::Declared(letter)),
+        StartSymbol::Statements => {}
     }
+    matcher.take_statements();
     let ProductionMatcher { marked, marks, .. } = matcher;
     *tokens = marked;
     marks
@@ -146,6 +193,51 @@ pub fn refuse_symbols(source: &Source, tokens: &mut [Token], context: &ParseCont
 }
 
 impl ProductionMatcher<'_> {
+    fn take_statements(&mut self) {
+        while let Some(&token) = self.tokens.get(self.at) {
+            // Nothing of a statement's production starts where an operand belongs.
+            if self.follows_an_operator() {
+                self.note_operators(Sort::Number, None);
+                if !self.takes_operator() {
+                    self.pass(token, false);
+                }
+                continue;
+            }
+            let follows_brackets =
+                self.after_brackets == Some(self.at) && matches!(token.kind, TokenKind::Name | TokenKind::LeftParen);
+            self.is_in_condition &= !follows_brackets;
+            let starts_statement = follows_brackets || self.starts_statement(token);
+            if !starts_statement
+                && self
+                    .marked
+                    .last()
+                    .is_some_and(|before| matches!(before.kind, TokenKind::LeftParen | TokenKind::OrWord))
+            {
+                self.note_operators(Sort::Number, None);
+            }
+            if !(self.takes_operator()
+                || self.takes_later_segment()
+                || self.takes_infix(starts_statement)
+                || (starts_statement && self.takes_first_segment(token)))
+            {
+                self.pass(token, starts_statement);
+            }
+        }
+        self.end_inner_statements();
+    }
+
+    /// Passes on the tokens of an expression, up to `end`.
+    fn take_expression(&mut self, end: usize, sort: Sort, next: Option<Symbol>) {
+        self.scanned = 0;
+        while self.at < end {
+            self.note_operators(sort, next);
+            if !self.takes_operator() {
+                self.marked.push(self.tokens[self.at]);
+                self.at += 1;
+            }
+        }
+    }
+
     fn kind_at(&self, index: usize) -> Option<TokenKind> {
         self.tokens.get(index).map(|token| token.kind)
     }
@@ -162,7 +254,7 @@ impl ProductionMatcher<'_> {
         use TokenKind::*;
         let follows_a_separator = self.marked.last().is_none_or(|before| {
             matches!(before.kind, Semicolon | Then | Do | Else | In | Choice | OrWord | Body | LastBody)
-                || matches!(before.kind, RightBrace | RightQuote)
+                || matches!(before.kind, RightBrace | RightQuote | InnerBodyEnd)
                 || before.kind.group_closer().is_some()
         });
         self.is_among_statements() && (follows_a_separator || (token.starts_line && !self.follows_an_operator()))
@@ -225,17 +317,17 @@ impl ProductionMatcher<'_> {
     fn takes_first_segment(&mut self, token: Token) -> bool {
         let is_a_call = self.is_a_name() && self.kind_at(self.at + 1) == Some(TokenKind::LeftParen);
         let is_an_assignment = self.kind_at(self.at + 1) == Some(TokenKind::Assign) && !self.shares_assignment;
-        let productions = if is_a_call || is_an_assignment { &[] } else { &self.context.dialect.productions[..] };
-        let productions = productions.iter().copied().filter(|production| production.infix().is_none());
-        let best = self.best(productions.clone(), 0);
+        let productions = if is_a_call || is_an_assignment { &[] } else { &self.statement_productions[..] };
+        let (best, tried) = (self.best(productions.iter().copied(), 0), productions.len());
         if !best.first().is_some_and(|attempt| attempt.is_whole) && self.meant.is_none() && self.takes_effect(token) {
             return true;
         }
         let Some(attempt) = best.first() else {
-            let keywords = productions.filter_map(|production| {
+            let keywords = self.statement_productions[..tried].iter().filter_map(|production| {
                 if let Symbol::Word(word) = production.symbols()[0] { Some(word) } else { None }
             });
-            return self.corrects_spelling(keywords) && self.takes_first_segment(token);
+            let keywords = Vec::from_iter(keywords.filter(|_| token.kind == TokenKind::Name));
+            return self.corrects_spelling(keywords.into_iter()) && self.takes_first_segment(token);
         };
         if !attempt.is_whole {
             let could_be_core = match token.kind {
@@ -268,10 +360,27 @@ impl ProductionMatcher<'_> {
         else {
             return false;
         };
+        let is_in_declared = production.is_in_declared();
         let is_for_a_conditional = self.kind_at(self.at) == Some(TokenKind::Else) && production.conditionals > 0;
         let closes_inner_body = self.kind_at(self.at).is_some_and(TokenKind::closes_body) && production.open_bodies > 0;
         if self.is_in_condition || self.follows_an_operator() || is_for_a_conditional || closes_inner_body {
             return false;
+        }
+        if is_in_declared {
+            let follows_its_body = self.marked.len() > production.body_start + 1 && production.open_bodies == 0;
+            let is_followed_by_separator = matches!(production.candidates[0].symbols().get(production.next_symbol), Some(Symbol::Word(word)) if word.kind == Some(TokenKind::Semicolon));
+            let goes_on = matches!(
+                self.marked[self.marked.len() - 1].kind,
+                TokenKind::Then | TokenKind::Do | TokenKind::Else | TokenKind::In | TokenKind::LastBody
+            );
+            let has_ended =
+                || if is_followed_by_separator { self.is_after_statement() } else { self.is_after_inner_statement() };
+            if !follows_its_body || goes_on || !has_ended() {
+                return false;
+            }
+            let has_ended = self.end_body();
+            self.follow_declared(has_ended);
+            return true;
         }
         let (candidates, next_symbol, start) =
             (production.candidates.clone(), production.next_symbol, production.start);
@@ -340,42 +449,69 @@ impl ProductionMatcher<'_> {
         self.marked.push(Token { kind, starts_line: false, ..before });
     }
 
-    /// Passes on a whole segment of the production whose mark is at `start`.
+    /// Passes on a whole segment of the production whose mark is at `start`, and any declared phrases after it.
     fn take(&mut self, attempts: Vec<SegmentMatch>, start: usize) {
-        let first = self.at;
+        let open = self.unfinished.len();
+        self.take_segment(attempts, start);
+        if self.unfinished.len() > open {
+            self.follow_declared(false);
+        }
+    }
+
+    /// Passes on one segment. Returns whether it ends its production.
+    fn take_segment(&mut self, attempts: Vec<SegmentMatch>, start: usize) -> bool {
+        let (first, first_mark) = (self.at, self.marked.len());
         let has_inner_body =
-            |attempt: &SegmentMatch| attempt.next_symbol + 1 < attempt.production.required_symbols().len();
-        let attempt = attempts.iter().find(|attempt| has_inner_body(attempt)).unwrap_or(&attempts[0]);
-        for &(symbol, end) in &attempt.found {
-            let tokens = &self.tokens[self.at..end];
-            let in_place = |(index, token): (usize, &Token)| Token {
-                starts_line: token.starts_line && self.at + index > first,
-                ..*token
+            |attempt: &SegmentMatch| match attempt.production.required_symbols().get(attempt.next_symbol..) {
+                Some([BODY]) => attempt.production.ending().is_none(),
+                rest => rest.is_some_and(|rest| !rest.is_empty()),
             };
-            let mut tokens: Vec<Token> = tokens.iter().enumerate().map(in_place).collect();
-            match (symbol, &mut tokens[..]) {
-                (Symbol::Word(_), []) => {}
-                (Symbol::Word(_), [word, rest @ ..]) => {
-                    (word.kind, word.span) =
-                        (TokenKind::Word, rest.last().map_or(word.span, |last| word.span.to(last.span)));
-                    tokens.truncate(1);
+        let attempt = attempts.iter().find(|attempt| has_inner_body(attempt)).unwrap_or(&attempts[0]);
+        for (index, &(symbol, end)) in attempt.found.iter().enumerate() {
+            match symbol {
+                Symbol::Word(_) if end > self.at => {
+                    let (word, last) = (self.tokens[self.at], self.tokens[end - 1]);
+                    self.marked.push(Token { kind: TokenKind::Word, span: word.span.to(last.span), ..word });
                 }
-                (Symbol::Variable, _) => self.push_mark(TokenKind::NamePart),
-                (Symbol::Phrase(_), _) => self.push_mark(TokenKind::Part),
+                Symbol::Word(_) => {}
+                Symbol::Variable => {
+                    self.push_mark(TokenKind::NamePart);
+                    self.marked.push(self.tokens[self.at]);
+                }
+                Symbol::Phrase(sort) => {
+                    self.push_mark(TokenKind::Part);
+                    self.take_expression(end, sort, attempt.found.get(index + 1).map(|&(next, _)| next));
+                }
             }
-            self.marked.extend(tokens);
             self.at = end;
         }
+        // The mark before the segment has the place of its first token.
+        let first_token = self.marked[first_mark..].iter_mut().find(|token| token.starts_line);
+        first_token
+            .filter(|token| token.span.start == self.tokens[first].span.start)
+            .into_iter()
+            .for_each(|token| token.starts_line = false);
         let (production, next_symbol) = (attempt.production, attempt.next_symbol + 1);
         self.marks.productions.insert(start, production);
         self.meant = None;
         match production.required_symbols().get(attempt.next_symbol..) {
-            Some([_, Symbol::Word(word), ..]) => {
-                self.marks.awaited.insert(self.marked.len(), *word);
+            Some([_, rest @ ..]) if has_inner_body(attempt) => {
+                if let [Symbol::Word(word), ..] = rest {
+                    self.marks.awaited.insert(self.marked.len(), *word);
+                }
+                let line = self.tokens[..self.at.min(first + 1)]
+                    .iter()
+                    .rev()
+                    .take(limits::NESTING)
+                    .find(|token| token.starts_line);
                 self.push_mark(TokenKind::Body);
                 let candidates = attempts
                     .iter()
-                    .filter(|attempt| has_inner_body(attempt))
+                    .filter(|other| {
+                        has_inner_body(other)
+                            && other.production.symbols()[other.next_symbol]
+                                == production.symbols()[attempt.next_symbol]
+                    })
                     .map(|attempt| attempt.production)
                     .collect();
                 self.unfinished.push(Unfinished {
@@ -385,7 +521,10 @@ impl ProductionMatcher<'_> {
                     brackets: self.brackets.len(),
                     conditionals: 0,
                     open_bodies: 0,
+                    indentation: line.map_or(0, |token| token.column),
+                    body_start: self.marked.len() - 1,
                 });
+                return false;
             }
             Some([_]) => {
                 self.marks.productions.insert(self.marked.len(), production);
@@ -394,22 +533,28 @@ impl ProductionMatcher<'_> {
             }
             _ => self.push_mark(TokenKind::ProductionEnd),
         }
+        true
     }
 
     /// Reports the symbol at which a segment broke off. Always true.
     fn refuse(&mut self, attempt: &SegmentMatch) -> bool {
-        let (token, last) = (self.tokens[self.at], self.tokens[attempt.end - 1]);
+        self.give_up(self.lack(attempt, self.tokens[self.at], self.tokens[attempt.end - 1]), attempt.end);
+        true
+    }
+
+    /// The error for a production that starts with `token`, and breaks off after `last`.
+    fn lack(&self, attempt: &SegmentMatch, token: Token, last: Token) -> Diagnostic {
         let wanted = match attempt.production.symbols().get(attempt.next_symbol) {
             Some(Symbol::Word(word)) => quote(word.text),
             Some(Symbol::Variable) => "a variable".to_string(),
             Some(Symbol::Phrase(Sort::Truth)) => "a condition".to_string(),
+            Some(Symbol::Phrase(sort)) if !sort.is_expression() => sort.noun(),
             _ => "an expression".to_string(),
         };
-        let error = Diagnostic::error(format!("this {} lacks {wanted}", quote(self.source.slice(token.span))))
+        Diagnostic::error(format!("this {} lacks {wanted}", quote(self.source.slice(token.span))))
             .at(last.span, format!("{wanted} should follow this"))
-            .help(format!("it is written `{}`", attempt.production));
-        self.give_up(error.unfinished_if(attempt.end == self.tokens.len()), attempt.end);
-        true
+            .help(format!("it is written `{}`", attempt.production))
+            .unfinished_if(attempt.end == self.tokens.len())
     }
 
     /// The tokens up to `end` are a statement with this error in it.

@@ -33,18 +33,27 @@ impl SegmentMatch {
     }
 }
 
+/// What the tokens after a name say of it.
+#[derive(Default)]
+pub struct NameUses {
+    pub is_variable: bool,
+    pub is_assigned: bool,
+}
+
 fn is_infix(&Token { kind, starts_line, .. }: &Token) -> bool {
     kind.in_expression() && kind.awaits_operand() && kind != TokenKind::Not && !starts_line
 }
 
 impl<'a> ProductionMatcher<'a> {
-    /// Each name of the input, and whether it is seen to be a variable.
-    pub(super) fn names(&self) -> &HashMap<&'a str, bool> {
+    /// How each name of the input is used.
+    pub(super) fn names(&self) -> &HashMap<&'a str, NameUses> {
         self.names.get_or_init(|| {
-            let mut names = HashMap::new();
+            let mut names = HashMap::<_, NameUses>::new();
             for pair in self.tokens.windows(2).filter(|pair| pair[0].kind == TokenKind::Name) {
-                let is_variable = is_infix(&pair[1]) || matches!(pair[1].kind, TokenKind::Assign | TokenKind::Invalid);
-                *names.entry(self.source.slice(pair[0].span)).or_default() |= is_variable;
+                let uses = names.entry(self.source.slice(pair[0].span)).or_default();
+                uses.is_variable |=
+                    is_infix(&pair[1]) || matches!(pair[1].kind, TokenKind::Assign | TokenKind::Invalid);
+                uses.is_assigned |= pair[1].kind == TokenKind::Assign;
             }
             names
         })
@@ -54,7 +63,9 @@ impl<'a> ProductionMatcher<'a> {
     pub(super) fn word_at(&self, index: usize, word: Word) -> Option<usize> {
         let token = self.tokens.get(index)?;
         if let Some(kind) = word.kind {
-            return (token.kind == kind || (kind.assigns() && token.kind.assigns())).then_some(index + 1);
+            // An earlier pass has told the meanings of `var` apart, which a production has no use for.
+            let is_var = kind == TokenKind::Var && token::is_spelt(self.source.slice(token.span), "var");
+            return (token.kind == kind || is_var || (kind.assigns() && token.kind.assigns())).then_some(index + 1);
         }
         if self.meant == Some(word.text) && index == self.at {
             return Some(index + 1);
@@ -71,50 +82,22 @@ impl<'a> ProductionMatcher<'a> {
         })
     }
 
-    /// The index after the expression that starts at `start`.
-    pub(super) fn expression_end(&self, start: usize, sort: Sort, next: Option<Symbol>) -> usize {
-        let (mut depth, mut is_complete) = (0, false);
-        let starts_assignment =
-            |index| self.kind_at(index) == Some(TokenKind::Name) && self.kind_at(index + 1) == Some(TokenKind::Assign);
-        for (index, token) in self.tokens.iter().enumerate().skip(start) {
-            let is_after_it = depth == 0 && is_complete;
-            let ends = match token.kind {
-                _ if is_after_it && matches!(next, Some(Symbol::Word(word)) if self.word_at(index, word).is_some()) => {
-                    true
-                }
-                _ if token.starts_line && starts_assignment(index) => true,
-                TokenKind::Equals => index == start,
-                TokenKind::RightParen | TokenKind::RightSquare => depth == 0,
-                TokenKind::Name
-                | TokenKind::Numeral
-                | TokenKind::True
-                | TokenKind::False
-                | TokenKind::Not
-                | TokenKind::LeftParen => is_after_it,
-                TokenKind::OrWord if is_after_it => {
-                    let operand_follows = self.kind_at(index + 1).is_some_and(TokenKind::in_expression);
-                    sort == Sort::Number || !operand_follows || starts_assignment(index + 1)
-                }
-                kind => !kind.in_expression() && kind != TokenKind::Invalid,
-            };
-            if ends {
-                return index;
-            }
-            depth += i32::from(matches!(token.kind, TokenKind::LeftParen | TokenKind::LeftSquare));
-            depth -= i32::from(matches!(token.kind, TokenKind::RightParen | TokenKind::RightSquare));
-            is_complete = token.kind.ends_operand();
-        }
-        self.tokens.len()
-    }
-
     /// The segment of `production` that starts with symbol number `first`.
-    fn attempt(&self, production: Production, first: usize) -> SegmentMatch {
+    pub(super) fn attempt(&self, production: Production, first: usize) -> SegmentMatch {
         let symbols = production.required_symbols();
         let mut attempt =
             SegmentMatch { production, found: SmallVec::new(), next_symbol: first, end: self.at, is_whole: false };
-        while let Some(&symbol) = symbols.get(attempt.next_symbol).filter(|&&symbol| symbol != BODY) {
+        while let Some(&symbol) = symbols.get(attempt.next_symbol).filter(|symbol| !symbol.is_body()) {
             let (at, next) = (attempt.end, symbols.get(attempt.next_symbol + 1).copied());
             let end = match symbol {
+                // In a list of declarations, as between statements, a line end does for a `;`.
+                Symbol::Word(word)
+                    if word.kind == Some(TokenKind::Semicolon) && production.sort() != Sort::Statement =>
+                {
+                    let is_implied = self.tokens.get(at).is_none_or(|next| next.starts_line || next.kind.is_closer())
+                        || self.kind_at(at.max(1) - 1) == Some(TokenKind::RightBrace);
+                    self.word_at(at, word).or(is_implied.then_some(at))
+                }
                 Symbol::Word(word) => self.word_at(at, word).or_else(|| {
                     let may_go = matches!(word.kind, Some(TokenKind::Do | TokenKind::Then))
                         && next == Some(BODY)
@@ -133,9 +116,38 @@ impl<'a> ProductionMatcher<'a> {
             (Some(TokenKind::While | TokenKind::If), Some(TokenKind::Do | TokenKind::Then | TokenKind::LeftBrace)) => {
                 symbols.len() > attempt.next_symbol
             }
+            // In `catch x := 1` the variable starts the body, and in `x := [1] * 2` the brackets group an operand.
+            _ if self.goes_on_after(&attempt) => false,
             _ => !(self.is_a_name() && attempt.end == self.at + 1),
         };
         attempt
+    }
+
+    /// Whether the last symbol of a match has been taken from a phrase that goes on.
+    fn goes_on_after(&self, attempt: &SegmentMatch) -> bool {
+        let next = self.tokens.get(attempt.end);
+        match (attempt.found.last(), attempt.production.symbols().get(attempt.next_symbol)) {
+            (Some((Symbol::Variable, _)), Some(&BODY)) => next.is_none_or(|next| {
+                let touches = next.span.start == self.tokens[attempt.end - 1].span.end;
+                let is_a_call = self.procedures.contains(self.source.slice(self.tokens[attempt.end - 1].span));
+                match next.kind {
+                    TokenKind::Name | TokenKind::Skip => false,
+                    TokenKind::LeftParen => touches && is_a_call,
+                    TokenKind::Symbol
+                    | TokenKind::Assign
+                    | TokenKind::Comma
+                    | TokenKind::Semicolon
+                    | TokenKind::Else => true,
+                    kind => kind.in_expression() || kind.is_closer(),
+                }
+            }),
+            (Some((Symbol::Word(word), _)), None) => {
+                word.kind == Some(TokenKind::RightSquare)
+                    && next.is_some_and(is_infix)
+                    && attempt.production.symbols()[0] == Symbol::Variable
+            }
+            _ => false,
+        }
     }
 
     /// Whether the token here is being assigned to or called.
@@ -158,7 +170,7 @@ impl<'a> ProductionMatcher<'a> {
             let is_in_store = || self.context.variables.iter().any(|name| name.as_str() == word);
             awaited.kind.is_none()
                 && !names.contains_key(awaited.text)
-                && (names.get(word) == Some(&true) || is_in_store())
+                && (names.get(word).is_some_and(|uses| uses.is_variable) || is_in_store())
         };
         let next = self.tokens.get(self.at + 1);
         let ends_line = next.is_none_or(|next| next.starts_line);

@@ -1,5 +1,6 @@
 //! What the formats with markup have in common.
 
+use crate::base::interned;
 use crate::notation::print::lowered;
 use crate::notation::{Charset, FormId, Notation, Position, Role, TemplateKey, TemplatePiece, Text};
 use crate::syntax::Sort;
@@ -40,6 +41,12 @@ pub fn macro_name(notation: Notation, key: TemplateKey) -> &'static str {
     match key {
         TemplateKey::Judgment(form) if form.is_small_step() => "step",
         TemplateKey::Judgment(_) if is_like(Sort::Statement) => "judge",
+        // The name of a macro has only the letters of ASCII.
+        TemplateKey::Judgment(FormId::BigStep(sort @ Sort::Declared(_))) => {
+            let place = declared_sorts(notation).position(|other| other == sort).unwrap_or(0);
+            let letters: String = place.to_string().bytes().map(|digit| char::from(digit - b'0' + b'A')).collect();
+            interned::text(&format!("judge{letters}"))
+        }
         TemplateKey::Judgment(_) if is_like(Sort::Number) => "value",
         TemplateKey::Judgment(_) => "truth",
         TemplateKey::Configuration => "config",
@@ -47,12 +54,19 @@ pub fn macro_name(notation: Notation, key: TemplateKey) -> &'static str {
     }
 }
 
+fn declared_sorts(notation: Notation) -> impl Iterator<Item = Sort> {
+    notation.course.judgments.iter().map(|judgment| judgment.sort).filter(|sort| matches!(sort, Sort::Declared(_)))
+}
+
 /// The names of a template's holes.
-fn holes(key: TemplateKey) -> Vec<&'static str> {
+fn holes(notation: Notation, key: TemplateKey) -> Vec<&'static str> {
+    const FURTHER: [&str; 6] = ["fourth", "fifth", "sixth", "seventh", "eighth", "ninth"];
+    let further =
+        |sort| FURTHER.into_iter().take(notation.course.judgment(sort).map_or(0, |judgment| judgment.placed.len()));
     let name = |position: &Position| if position.is_phrase() { CODE } else { position.name };
     match key {
         TemplateKey::Judgment(form) if form.is_small_step() => vec![CODE, "store", "result", "power"],
-        TemplateKey::Judgment(form) => form.get().positions.iter().map(name).collect(),
+        TemplateKey::Judgment(form) => form.get().positions.iter().map(name).chain(further(form.sort())).collect(),
         TemplateKey::Configuration => vec![CODE, "store"],
         TemplateKey::Arrow => vec!["power"],
     }
@@ -71,10 +85,13 @@ pub struct Macro {
 /// The macros that a sheet needs, each once.
 pub fn macros(sheet: &Sheet) -> Vec<Macro> {
     let (notation, mut macros) = (sheet.notation, Vec::<Macro>::new());
-    for &key in sheet.templates {
+    let has_big_steps = sheet.templates.contains(&TemplateKey::Judgment(FormId::BigStep(Sort::Statement)));
+    let declared =
+        declared_sorts(notation).filter(|_| has_big_steps).map(|sort| TemplateKey::Judgment(FormId::BigStep(sort)));
+    for key in sheet.templates.iter().copied().chain(declared) {
         let name = macro_name(notation, key);
         if macros.iter().all(|earlier| earlier.name != name) {
-            macros.push(Macro { name, holes: holes(key), template: notation.course.template(key) });
+            macros.push(Macro { name, holes: holes(notation, key), template: notation.course.template(key) });
         }
     }
     macros

@@ -137,17 +137,15 @@ fn headers_and_declarations() {
 #[test]
 fn what_stays_outside_gets_one_error_that_names_it() {
     for (program, name) in [
-        ("x := 1; try { throw 1; x := 2 } catch e { x := e }", "`try`"),
-        ("while true do if x > 1 then break end; x := x + 1 end", "`break`"),
-        ("int a[3]; a[0] := 1; x := a[0] + a[1]", "arrays"),
-        ("a := [1, 2, 3]", "arrays"),
+        
+        ("int a[3]; a[0] := 1; x := a[0] + a[1]", "declarations of arrays"),
         ("begin var x := 1; proc p is x := x * 2; call p end", "`proc`"),
         ("function f(n) { if (n < 1) return 1; return n * f(n - 1) }\nx = f(3)", "functions with `return`"),
         ("procedure f(n) begin return n end", "functions with `return`"),
         ("done_ := false; while not done_ do done_ := x > 3 od", "boolean variables"),
         ("bool b; b = true; if (b) skip", "boolean variables"),
         ("var b : bool; b := x < 1", "boolean variables"),
-        ("x := y++ + 1; z := y--", "`++` inside an expression"),
+        ("x := y++ + 1; z := y--", "`--` inside an expression"),
         ("x := 1;\n--x;", "`--` before a variable"),
         ("[x := 1]^1; while [x > 0]^2 do [x := x - 1]^3", "labels"),
         ("x := read() + 1", "`read` cannot be part of an expression"),
@@ -162,7 +160,7 @@ fn what_stays_outside_gets_one_error_that_names_it() {
 #[test]
 fn every_new_word_stays_free_as_a_name() {
     let words = "print write output read input repeat until for to assert assume abort halt endif endwhile endw endwh wend endfor \
-                 mod div elif elsif program int integer try break call proc return bool function";
+                 mod div elif elsif program int integer try catch throw raise endc endtry break continue havoc call proc return bool function";
     for word in words.split_whitespace() {
         let as_variable =
             format!("{word} := 1\nv := {word} + 1\n{word} = v * {word}\nif ({word} > 0) then v := ({word}) fi");

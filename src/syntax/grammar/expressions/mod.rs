@@ -12,6 +12,8 @@
 //! Numbers and truth values share one grammar, since two with a common prefix take exponential
 //! time; `lints/sorts.rs` tells them apart.
 
+mod forms;
+
 use chumsky::pratt::{infix, left};
 use chumsky::prelude::*;
 
@@ -25,7 +27,11 @@ pub(super) trait PhraseParser<'a>: Parser<'a, Tokens<'a>, SpannedNode, Extra> + 
 impl<'a, P: Parser<'a, Tokens<'a>, SpannedNode, Extra> + Clone + 'a> PhraseParser<'a> for P {}
 
 pub(super) fn expression<'a>(b: &'a AstBuilder<'a>) -> impl PhraseParser<'a> {
-    recursive(move |expression| operators(b, atom(b, expression)))
+    if b.skeleton.operators.is_empty() {
+        recursive(move |expression| operators(b, atom(b, expression))).boxed()
+    } else {
+        forms::expression(b)
+    }
 }
 
 fn atom<'a>(b: &'a AstBuilder<'a>, expression: impl PhraseParser<'a>) -> impl PhraseParser<'a> {
@@ -47,11 +53,12 @@ fn atom<'a>(b: &'a AstBuilder<'a>, expression: impl PhraseParser<'a>) -> impl Ph
     leaf.or(bracketed)
 }
 
-fn operators<'a>(b: &'a AstBuilder<'a>, operand: impl PhraseParser<'a>) -> impl PhraseParser<'a> {
+fn signed<'a>(b: &'a AstBuilder<'a>, operand: impl PhraseParser<'a>) -> impl PhraseParser<'a> {
     let minus = b.token(TokenKind::Minus).then_ignore(just(TokenKind::Numeral).not());
-    let signed =
-        minus.repeated().foldr(operand, move |minus, operand| b.add(Node::Neg(operand.id), minus.to(operand.span)));
+    minus.repeated().foldr(operand, move |minus, operand| b.add(Node::Neg(operand.id), minus.to(operand.span)))
+}
 
+fn operators<'a>(b: &'a AstBuilder<'a>, operand: impl PhraseParser<'a>) -> impl PhraseParser<'a> {
     let arith = move |l, op, r| b.join(l, r, |l, r| Node::Arith(op, l, r));
     let product = select! { TokenKind::Times => ArithOp::Mul, TokenKind::Divide => ArithOp::Div, TokenKind::Remainder => ArithOp::Rem };
     let sum = select! { TokenKind::Plus => ArithOp::Add, TokenKind::Minus => ArithOp::Sub };
@@ -64,7 +71,7 @@ fn operators<'a>(b: &'a AstBuilder<'a>, operand: impl PhraseParser<'a>) -> impl 
         TokenKind::Greater => RelOp::Gt,
         TokenKind::GreaterEqual => RelOp::Ge,
     };
-    let compared = signed
+    let compared = signed(b, operand)
         .pratt((
             infix(left(3), product, move |l, op, r, _| arith(l, op, r)),
             infix(left(2), sum, move |l, op, r, _| arith(l, op, r)),

@@ -1,20 +1,24 @@
 //! A rule set: files on top of one another, of which the later ones have the last word.
 
+mod automatic;
+mod in_force;
+
 use std::collections::{HashMap, HashSet};
 use std::fmt;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
+use super::compile::Setting;
 use super::compile::plan::Plan;
-use super::compile::{calls, effects};
 use super::layers::{self, Layer, LayerOrigin};
-use super::parse::{self, Declarations};
+use super::parse::{self, Declarations, Vocabulary};
 use super::{
     Addition, Constructors, NamedBy, RuleFileReader, RuleRequest, RuleSchema, RuleSet, SemanticsOptions, StepKind,
 };
-use crate::base::words::{nearest, quote};
-use crate::base::{Diagnostic, Name, Source, limits};
+use crate::base::words::quote;
+use crate::base::{Diagnostic, Name, Source};
 use crate::notation::{Course, RuleId};
-use crate::syntax::{Constructor, Dialect, Errors, Production, Sort, Term};
+use crate::syntax::{Constructor, Data, Dialect, Errors, Production, Schematic, Term};
+use automatic::Extender;
 
 pub struct Rules {
     /// What it was made from, to make it again.
@@ -27,7 +31,9 @@ pub struct Rules {
     pub(super) layers: Vec<LoadedLayer>,
     /// The rules of `print a` and `read x`, which stand for those of every `print` and `read`.
     effects: OnceLock<Vec<Arc<RuleSchema>>>,
+    pub(super) setting: Setting,
     plans: Mutex<HashMap<Constructor, Arc<Plan>>>,
+    pub extender: Arc<Extender>,
     small_steps: OnceLock<Box<Rules>>,
 }
 
@@ -39,8 +45,7 @@ pub(super) struct LoadedLayer {
     /// A course whose rules have `A⟦ ⟧` for premises is passed over where expressions are derived.
     derives_expressions: bool,
     step_kind: StepKind,
-    /// What its rules are read with.
-    dialect: Dialect,
+    vocabulary: Vocabulary,
     /// Its rules. Those of a built-in file are read only when they are needed, which most runs never do.
     schemas: OnceLock<Vec<Arc<RuleSchema>>>,
 }
@@ -48,7 +53,8 @@ pub(super) struct LoadedLayer {
 impl LoadedLayer {
     pub fn schemas(&self) -> &[Arc<RuleSchema>] {
         let read = || {
-            parse::schemas(&self.layer.file, self.step_kind, &self.dialect).expect("the tests read the built-in files")
+            parse::schemas(&self.layer.file, self.step_kind, &self.vocabulary)
+                .expect("the tests read the built-in files")
         };
         self.schemas.get_or_init(read)
     }
@@ -74,12 +80,16 @@ impl Rules {
     }
 
     fn build(requests: &[RuleRequest], named_by: NamedBy, read: RuleFileReader) -> Result<Rules, Errors> {
-        let rules = Rules::of_layers(requests, layers::layers(requests, named_by, read)?, StepKind::Big)?;
-        if rules.files().next().is_some() {
-            let steps = rules.read_small_steps()?;
-            rules.small_steps.get_or_init(|| steps);
+        Rules::of_layers(requests, layers::layers(requests, named_by, read)?, StepKind::Big)?.with_small_steps()
+    }
+
+    /// Reads the small-step parts now, if a user's file has one that may be wrong.
+    pub(super) fn with_small_steps(self) -> Result<Rules, Errors> {
+        if self.files().next().is_some() {
+            let steps = self.read_small_steps()?;
+            self.small_steps.get_or_init(|| steps);
         }
-        Ok(rules)
+        Ok(self)
     }
 
     fn read_small_steps(&self) -> Result<Box<Rules>, Errors> {
@@ -101,39 +111,70 @@ impl Rules {
         if step_kind == StepKind::Small { self.small_steps() } else { self }
     }
 
-    fn of_layers(requests: &[RuleRequest], unloaded: Vec<Layer>, step_kind: StepKind) -> Result<Rules, Errors> {
+    pub(super) fn of_layers(
+        requests: &[RuleRequest],
+        unloaded: Vec<Layer>,
+        step_kind: StepKind,
+    ) -> Result<Rules, Errors> {
         let (mut declarations, mut layers) = (Declarations::new(step_kind), Vec::<LoadedLayer>::new());
+        let (extender, mut expression_signals) = (Arc::new(Extender::new(requests, &unloaded)), Vec::<Data>::new());
         for layer in unloaded {
             let productions = declarations.apply_layer(&layer)?;
             let schemas = OnceLock::new();
             if layer.course().is_some() {
                 declarations.options.replaced = Constructors::NONE;
-            } else if layer.origin == LayerOrigin::User {
-                let parsed = parse::schemas(&layer.file, step_kind, &declarations.dialect)?;
-                let constructors = schemas.get_or_init(|| parsed).iter().flat_map(|schema| schema.constructors());
+            } else if layer.origin == LayerOrigin::User || layer.named_addition().is_some() {
+                let parsed = parse::schemas(&layer.file, step_kind, &declarations.vocabulary())?;
+                let parsed = schemas.get_or_init(|| parsed);
+                let constructors = parsed.iter().flat_map(|schema| schema.constructors());
                 declarations.options.replaced = constructors.fold(declarations.options.replaced, Constructors::with);
+                for schema in parsed.iter().filter(|schema| schema.gives_a_signal(&schema.conclusion)) {
+                    let (given, all) = (schema.conclusion.result().as_data(), &declarations.course.signature.signals);
+                    let new = Vec::from_iter(all.iter().filter(|&signal| {
+                        given.is_none_or(|given| given == *signal) && !expression_signals.contains(signal)
+                    }));
+                    expression_signals.extend(new);
+                    // A side condition cannot end in a signal.
+                    declarations.options.derives_expressions = true;
+                }
             }
-            let dialect = match (layer.course(), step_kind) {
-                (Some(_), StepKind::Big) => Dialect::default(),
-                (Some(_), StepKind::Small) => layers[0].dialect.clone(),
-                (None, _) => declarations.dialect.clone(),
+            let vocabulary = match (layer.course(), step_kind) {
+                (Some(_), StepKind::Big) => Vocabulary::default(),
+                (Some(_), StepKind::Small) => layers[0].vocabulary.clone(),
+                (None, _) => declarations.vocabulary(),
             };
             layers.push(LoadedLayer {
                 step_kind,
                 layer,
                 productions,
-                dialect,
+                vocabulary,
                 derives_expressions: declarations.options.derives_expressions,
                 schemas,
             });
         }
-        let Declarations { course, mut options, mut dialect, .. } = declarations;
+        let Declarations { mut course, mut options, mut dialect, .. } = declarations;
         // In a small-step rule, an expression that is taken whole is always a condition.
         options.derives_expressions &= step_kind == StepKind::Big;
         dialect.closers = course.closers;
+        if step_kind == StepKind::Small {
+            course.keep_only_components();
+        }
         let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
         let (effects, plans, small_steps) = Default::default();
-        let rules = Rules { requests, step_kind, course, options, dialect, layers, effects, plans, small_steps };
+        let setting = Setting { course, derives_expressions: options.derives_expressions, expression_signals };
+        let rules = Rules {
+            requests,
+            step_kind,
+            course,
+            options,
+            dialect,
+            layers,
+            effects,
+            setting,
+            plans,
+            extender,
+            small_steps,
+        };
         rules.refuse_clashes().map_err(|error| vec![error])?;
         Ok(rules)
     }
@@ -208,87 +249,11 @@ impl Rules {
         one.len() == other.len() && one.iter().zip(&other).all(|(one, other)| one.text() == other.text())
     }
 
-    /// The layer whose rules hold for a phrase with this constructor.
-    fn layer_for(&self, constructor: Constructor) -> Option<&LoadedLayer> {
-        let is_passed_over = |loaded: &LoadedLayer| {
-            let is_for_other_phrases = matches!(constructor, Constructor::Production(_))
-                || (self.options.derives_expressions && !loaded.derives_expressions);
-            match loaded.layer.origin {
-                LayerOrigin::Course(course) if self.step_kind == StepKind::Small => {
-                    course != self.base().with_small_steps()
-                }
-                LayerOrigin::Course(_) => is_for_other_phrases,
-                LayerOrigin::Addition(_) if self.step_kind == StepKind::Small => false,
-                LayerOrigin::Addition(_) => {
-                    !matches!(constructor, Constructor::Production(production) if loaded.productions.contains(&production))
-                }
-                LayerOrigin::User => false,
-            }
-        };
-        self.layers.iter().rev().filter(|loaded| !is_passed_over(loaded)).find(|loaded| {
-            matches!(constructor, Constructor::Production(production) if loaded.productions.contains(&production))
-                || loaded.schemas().iter().any(|schema| schema.is_about(constructor))
-        })
-    }
-
-    /// The rules that are drawn as the rule set. The common ones are among them only if they were asked for.
-    pub fn listed(&self) -> Vec<&Arc<RuleSchema>> {
-        if self.requests.contains(&RuleRequest::Addition(Addition::Common)) {
-            self.schemas()
-        } else {
-            self.held_in(&self.layers[1..])
-        }
-    }
-
-    /// The rules that hold, in the order of their files, and then the common ones.
-    pub fn schemas(&self) -> Vec<&Arc<RuleSchema>> {
-        let common = self
-            .held_in(&self.layers[..1])
-            .into_iter()
-            .chain(self.effects.get_or_init(|| effects::samples(self.step_kind)));
-        self.held_in(&self.layers[1..]).into_iter().chain(common).collect()
-    }
-
-    fn held_in<'a>(&'a self, some: &'a [LoadedLayer]) -> Vec<&'a Arc<RuleSchema>> {
-        let mut layers = HashMap::new();
-        let mut holds = |loaded: &LoadedLayer, constructor: Constructor| match constructor {
-            Constructor::Production(production) if !self.dialect.productions.contains(&production) => false,
-            _ if constructor.sort() != Sort::Statement
-                && !self.options.derives_expressions
-                && self.step_kind == StepKind::Big =>
-            {
-                false
-            }
-            _ => layers
-                .entry(constructor)
-                .or_insert_with(|| self.layer_for(constructor))
-                .is_some_and(|topmost| std::ptr::eq(topmost, loaded)),
-        };
-        let all = some.iter().flat_map(|loaded| loaded.schemas().iter().map(move |schema| (loaded, schema)));
-        let held = all
-            .filter(|(loaded, schema)| schema.constructors().into_iter().any(|constructor| holds(loaded, constructor)));
-        held.map(|(_, schema)| schema).collect()
-    }
-
-    /// The rule with this id or display name.
-    pub fn find(&self, wanted: &str) -> Result<&Arc<RuleSchema>, String> {
-        let schemas = self.schemas();
-        let ids = || schemas.iter().map(|&schema| (schema.id.id(), schema));
-        let names_of = |(_, schema): (_, &'_ Arc<RuleSchema>)| self.course.rule_names(schema.id);
-        let names: Vec<_> =
-            ids().chain(ids().flat_map(|id| names_of(id).into_iter().map(move |name| (name, id.1)))).collect();
-        let found = names.iter().find(|(name, _)| *name == wanted);
-        found
-            .or(names.iter().find(|(name, _)| name.eq_ignore_ascii_case(wanted)))
-            .or_else(|| names.iter().find(|(name, _)| crate::notation::bare(name) == crate::notation::bare(wanted)))
-            .map(|&(_, schema)| schema)
-            .ok_or_else(|| {
-                let advice = match nearest(wanted, names.iter().map(|&(name, _)| name)) {
-                    Some(near) => format!("did you mean `{near}`?"),
-                    None => format!("its rules are {}", ids().map(|(id, _)| id).collect::<Vec<_>>().join(", ")),
-                };
-                format!("{self} has no rule {}; {advice}", quote(wanted))
-            })
+    /// Whether a phrase may mean more than the built-in rules and the counting loops make of its own variables.
+    pub fn is_extended(&self) -> bool {
+        self.layers
+            .iter()
+            .any(|loaded| loaded.layer.origin == LayerOrigin::User || loaded.layer.named_addition().is_some())
     }
 
     /// The variables that the user's rules name themselves, whatever the program.
@@ -299,30 +264,14 @@ impl Rules {
             .collect()
     }
 
-    pub fn has_rules_for(&self, production: Production) -> bool {
-        self.plan(Constructor::Production(production)).is_some_and(|plan| !plan.compiled_rules.is_empty())
-    }
-
-    /// How to apply the rules for a phrase with this constructor. `None` for a call with too many arguments.
-    pub fn plan(&self, constructor: Constructor) -> Option<Arc<Plan>> {
-        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(plan) = plans.get(&constructor) {
-            return Some(plan.clone());
-        }
-        let schemas = self.layer_for(constructor).into_iter().flat_map(LoadedLayer::schemas);
-        let schemas = schemas.filter(|schema| schema.is_about(constructor)).map(|schema| match constructor {
-            Constructor::Call { values, variables } if values + variables > limits::WRITTEN_ARGUMENTS => None,
-            Constructor::Call { values, variables } => calls::written_out(schema, values, variables).ok().map(Arc::new),
-            _ => Some(schema.clone()),
-        });
-        let schemas = match constructor {
-            Constructor::Production(production) if let Some(effect) = production.effect() => {
-                vec![Arc::new(effects::rule_for(production, effect, self.step_kind))]
-            }
-            _ => schemas.collect::<Option<Vec<_>>>()?,
-        };
-        let plan = Plan::new(constructor, &schemas, self.options.derives_expressions);
-        Some(plans.entry(constructor).or_insert(Arc::new(plan)).clone())
+    /// Whether some rule reads or writes a cell.
+    pub fn has_cells(&self) -> bool {
+        let added = self
+            .layers
+            .iter()
+            .filter(|loaded| loaded.layer.origin == LayerOrigin::User || loaded.layer.named_addition().is_some());
+        let mut terms = added.flat_map(LoadedLayer::schemas).flat_map(|schema| schema.subterms());
+        terms.any(|term| term.parts_of(Constructor::Schematic(Schematic::Cell)).is_some())
     }
 }
 

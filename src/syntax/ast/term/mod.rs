@@ -2,14 +2,17 @@
 //!
 //! A term is a constructor with parts. A made one shares its parts and is freed with its last user.
 
-use std::hash::{Hash, Hasher};
+mod data;
+
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::production::{Production, Symbol};
-use super::{Effect, LogicOp, Node, NodeId, ProductionNode, Program, Sort};
-use crate::base::{ArithOp, Int, Name, RelOp};
+use super::constructor::{Constructor, Schematic};
+use super::production::Symbol;
+use super::{Node, NodeId, ProductionNode, Program};
+use crate::base::{Int, Name, RelOp};
 
 /// Equality is by structure, except that a phrase of a source equals only itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -35,77 +38,14 @@ pub struct App {
     /// The number of its nodes and their depth. A phrase of the source counts for neither.
     size: u32,
     depth: u32,
-}
-
-/// What a term is, apart from its parts. The comments name those.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Constructor {
-    Num,
-    /// A name.
-    Var,
-    Neg,
-    Arith(ArithOp),
-    Bool(bool),
-    Rel(RelOp),
-    Not,
-    Logic(LogicOp),
-    Skip,
-    /// A name and an expression.
-    Assign,
-    Seq,
-    Choice,
-    If,
-    While,
-    /// A name, an expression and a statement.
-    Local,
-    /// The procedure's name and the arguments. A source's call also has the parameters and the body.
-    Call {
-        values: u32,
-        variables: u32,
-    },
-    Production(Production),
-    /// A constructor that only rules have.
-    Schematic(Schematic),
-    /// A name or a metavariable.
-    Atom,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Schematic {
-    /// `a op a'`: each arithmetic operator in turn.
-    AnyArith,
-    /// `a rel a'`.
-    AnyRel,
-    /// `A⟦a⟧σ` or `B⟦b⟧σ`: a phrase and a store.
-    Meaning(Sort),
-    /// `σ(x)`: a store and a name.
-    Lookup(Missing),
-    /// `σ[x ↦ n]`: a store, a name and a value.
-    Update,
-    /// The store in which a procedure's body starts.
-    ZeroStore,
-    EmptyStore,
-    /// Whether two stores agree, or two variables are one.
-    Same,
-    /// The integer so far ahead in the input. Its part is the variable that it is for.
-    Input(u32),
-    /// The condition that a `print` of this production gives its line: the values, or the store.
-    Output(Production),
-}
-
-/// What looking up an unset variable gives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Missing {
-    /// What the rule set says.
-    AsRead,
-    Zero,
-    /// The look-up is in `σ'[x ↦ σ(x)]`, which unsets the variable again.
-    StaysUnset,
+    /// The hash of a value. A value may share its parts many times over, so it is not walked for that.
+    hash: u32,
 }
 
 impl PartialEq for App {
     fn eq(&self, other: &App) -> bool {
-        (self.constructor, self.size) == (other.constructor, other.size) && self.parts == other.parts
+        (self.constructor, self.size, self.hash) == (other.constructor, other.size, other.hash)
+            && self.parts == other.parts
     }
 }
 
@@ -113,59 +53,10 @@ impl Eq for App {}
 
 impl Hash for App {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        (self.constructor, &self.parts).hash(state);
-    }
-}
-
-impl Constructor {
-    /// The sort of the phrases with this constructor. For anything but a phrase it means nothing.
-    pub fn sort(self) -> Sort {
-        match self {
-            Constructor::Num
-            | Constructor::Var
-            | Constructor::Neg
-            | Constructor::Arith(_)
-            | Constructor::Schematic(Schematic::AnyArith) => Sort::Number,
-            Constructor::Bool(_)
-            | Constructor::Rel(_)
-            | Constructor::Not
-            | Constructor::Logic(_)
-            | Constructor::Schematic(Schematic::AnyRel) => Sort::Truth,
-            Constructor::Skip
-            | Constructor::Assign
-            | Constructor::Seq
-            | Constructor::Choice
-            | Constructor::If
-            | Constructor::While
-            | Constructor::Local => Sort::Statement,
-            Constructor::Call { .. } | Constructor::Production(_) | Constructor::Schematic(_) | Constructor::Atom => {
-                Sort::Statement
-            }
-        }
-    }
-
-    /// What a `print` or a `read` does outside the store.
-    pub fn effect(self) -> Option<Effect> {
-        if let Constructor::Production(production) = self { production.effect() } else { None }
-    }
-
-    /// The parts that are written.
-    pub fn arity(self) -> usize {
-        match self {
-            Constructor::Num | Constructor::Bool(_) | Constructor::Skip | Constructor::Atom => 0,
-            Constructor::Var | Constructor::Neg | Constructor::Not => 1,
-            Constructor::Arith(_)
-            | Constructor::Rel(_)
-            | Constructor::Logic(_)
-            | Constructor::Assign
-            | Constructor::Seq
-            | Constructor::Choice
-            | Constructor::While => 2,
-            Constructor::If | Constructor::Local | Constructor::Schematic(Schematic::Update) => 3,
-            Constructor::Call { values, variables } => 1 + (values + variables) as usize,
-            Constructor::Production(production) => production.holes().count(),
-            Constructor::Schematic(Schematic::ZeroStore | Schematic::EmptyStore) => 0,
-            Constructor::Schematic(_) => 2,
+        if let Constructor::Data(_) = self.constructor {
+            self.hash.hash(state)
+        } else {
+            (self.constructor, &self.parts).hash(state)
         }
     }
 }
@@ -178,7 +69,13 @@ impl Term {
     pub fn make(constructor: Constructor, parts: Parts, is_grouped: bool) -> Term {
         let size = parts.iter().fold(1, |size: u32, part| size.saturating_add(part.app_size()));
         let depth = 1 + parts.iter().map(Term::app_depth).max().unwrap_or(0);
-        Term::App(Arc::new(App { constructor, parts, is_grouped, size, depth }))
+        let mut hash = 0;
+        if let Constructor::Data(data) = constructor {
+            let mut hasher = DefaultHasher::new();
+            (data, &parts).hash(&mut hasher);
+            hash = hasher.finish() as u32;
+        }
+        Term::App(Arc::new(App { constructor, parts, is_grouped, size, depth, hash }))
     }
 
     pub fn as_app(&self) -> Option<&App> {
@@ -460,7 +357,11 @@ impl Program {
             {
                 return false;
             }
-            pending.extend(self.parts(&first).into_iter().zip(self.parts(&second)));
+            let (first, second) = (self.parts(&first), self.parts(&second));
+            if first.len() != second.len() {
+                return false;
+            }
+            pending.extend(first.into_iter().zip(second));
         }
         true
     }
