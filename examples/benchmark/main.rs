@@ -1,7 +1,7 @@
 //! The figures in `docs/performance.md`: `cargo run --release --example benchmark`.
 //!
 //! Given the path of another build of natsem, it also compares the two.
-//! Needs python3, lua5.4, swipl and GNU time. It fails if one is missing or if any results disagree.
+//! Needs python3, lua5.4, swipl, maude and GNU time. It fails if one is missing or if any results disagree.
 
 mod measure;
 
@@ -33,6 +33,7 @@ fn main() -> Result<()> {
     std::env::args().nth(1).map_or(Ok(()), |other| bench.against_build(&other))?;
     bench.against_rules()?;
     bench.written_rules()?;
+    bench.against_maude()?;
     bench.grading()?;
     bench.start_up()?;
     bench.growth()?;
@@ -153,9 +154,42 @@ impl Bench {
             let times = best_times(&calls, ROUNDS)?;
             println!("| a loop by a user's rules, under `{course}` | {:.1} × the core's |", times[0] / times[1]);
         }
-        let [short, long] =
-            [10_000, 30_000_000].map(|rounds| with_peak_memory(&self.natsem("run", "sum-written", rounds)));
-        println!("| its memory at 10,000 and at 30,000,000 rounds | {:.1} and {:.1} MiB |", short?.1, long?.1);
+        let calls = ["sum-break", "sum"].map(|name| self.natsem("run", name, 2_000_000));
+        let result = |call: &Call| -> Result<_> {
+            Ok(serde_json::from_str::<serde_json::Value>(&output(call)?.0)?["store"].take())
+        };
+        if result(&calls[0])? != result(&calls[1])? {
+            return Err("the loop with `break` and the core disagree".into());
+        }
+        let times = best_times(&calls, ROUNDS)?;
+        println!("| a loop that ends by `break` | {:.1} × the core's |", times[0] / times[1]);
+        for name in ["sum-written", "sum-break"] {
+            let [short, long] = [10_000, 30_000_000].map(|rounds| with_peak_memory(&self.natsem("run", name, rounds)));
+            println!(
+                "| the memory of {name} at 10,000 and at 30,000,000 rounds | {:.1} and {:.1} MiB |",
+                short?.1, long?.1
+            );
+        }
+        Ok(())
+    }
+
+    fn against_maude(&self) -> Result<()> {
+        const SIZE: u64 = 2_000_000;
+        let script = self.folder.path().join("sum.maude");
+        std::fs::write(&script, format!("{}reduce sum({SIZE}) .\nquit\n", include_str!("programs/rules.maude")))?;
+        let calls =
+            [self.natsem("run", "sum-written", SIZE), call(&["maude", "-no-banner", &script.display().to_string()])];
+        let sum = (SIZE * (SIZE - 1) / 2).to_string();
+        if !output(&calls[0])?.0.contains(&format!("\"result\":\"{sum}\""))
+            || !output(&calls[1])?.0.contains(&format!("result NzNat: {sum}\n"))
+        {
+            return Err("natsem and Maude disagree".into());
+        }
+        let times = best_times(&calls, 3)?;
+        println!(
+            "| the same rules in Maude, against a loop by a user's rules | natsem is {:.1} × faster |",
+            times[1] / times[0]
+        );
         Ok(())
     }
 

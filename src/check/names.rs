@@ -21,7 +21,8 @@ impl RuleNames {
             }
         }
         // Of several rules that would pass a signal on, any may be named.
-        let schemas = if rules.course.signature.signals.is_empty() { Vec::new() } else { rules.schemas() };
+        let has_signals = !rules.course.signature.signals.is_empty() || !rules.course.steps.final_forms.is_empty();
+        let schemas = if has_signals { rules.schemas() } else { Vec::new() };
         for rule in &schemas {
             let siblings = schemas.iter().filter(|other| other.constructors() == rule.constructors());
             let ids = Vec::from_iter(siblings.map(|other| (other.id.abrupt(), None)));

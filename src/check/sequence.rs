@@ -16,7 +16,7 @@ use crate::notation::{Count, RuleId, Value};
 use crate::rules::Unset;
 use crate::search::FailureCause;
 use crate::small_step::{Configuration, StepContext, StepDerivation, StepInput};
-use crate::syntax::{Constructor, Term};
+use crate::syntax::{Constructor, Schematic, Term};
 
 /// How far a configuration that is not the next is looked for.
 const NEAR: u64 = 50;
@@ -86,7 +86,11 @@ impl SequenceChecker<'_, '_> {
     fn configuration(&self, node: &WrittenNode) -> Configuration {
         let phrase = node.sequence_entry().is_some_and(|entry| entry.has_phrase).then(|| node.claim.phrase_id().into());
         let store = self.submission.stores.get(node.claim.store_id()).store.clone();
-        let components = self.submission.semantics.rules.course.signature.first_values();
+        let mut components = self.submission.semantics.rules.course.signature.first_values();
+        for (index, state) in node.claim.extras().filter_map(|(extra, state)| extra.component().zip(state.as_phrase()))
+        {
+            components.values[index] = state.clone();
+        }
         Configuration { read: self.read.unwrap_or(0), ..Configuration::of(phrase, store, components) }
     }
 
@@ -101,6 +105,8 @@ impl SequenceChecker<'_, '_> {
         let semantics = semantics.with_unset(stores.get(from.claim.store_id()).unset(semantics.unset()));
         let mut context = StepContext::of(Machine::new(program.clone(), semantics, Store::default()));
         self.budget.allows(Cost::steps(input.map_or(0, <[Int]>::len) as u64));
+        let written = to.into_iter().flat_map(|to| stores.get(to.claim.store_id()).store.iter());
+        context.further_integers = written.map(|(_, value)| value.clone()).collect();
         context.input = match input {
             Some(input) => StepInput::Given(input.to_vec()),
             None => StepInput::Like(to.map(|to| stores.get(to.claim.store_id()).store.clone()).unwrap_or_default()),
@@ -127,14 +133,21 @@ impl SequenceChecker<'_, '_> {
         }
     }
 
+    fn has_states(&self, found: &Configuration, written: &Configuration) -> bool {
+        let mut pairs = found.components.values.iter().zip(&written.components.values);
+        pairs.all(|(found, written)| self.budget.equal_up_to_grouping(&self.submission.program, found, written))
+    }
+
     /// Whether a configuration that steps from `before` lead to is the one that `node` has.
     fn is_written(&self, found: &Configuration, before: &WrittenNode, node: &WrittenNode) -> bool {
         let Submission { stores, semantics, .. } = self.submission;
         let found_store =
             || SymbolicStore { store: found.store.clone(), base: stores.get(before.claim.store_id()).base };
-        self.is_phrase(found, &self.configuration(node))
+        let written = self.configuration(node);
+        self.is_phrase(found, &written)
             && (node.sequence_entry().is_some_and(|entry| entry.is_unknown)
-                || stores.get(node.claim.store_id()).is_within(&found_store(), semantics.unset(), self.budget))
+                || (stores.get(node.claim.store_id()).is_within(&found_store(), semantics.unset(), self.budget)
+                    && self.has_states(found, &written)))
     }
 
     fn judge(&self, before: &WrittenNode, node: &WrittenNode) -> ArrowVerdict {
@@ -234,7 +247,9 @@ impl SequenceChecker<'_, '_> {
         last.truncate(3);
         let likeliest = steps.iter().filter(|_| most_steps == 1).min_by_key(|step| !self.is_phrase(&step.to, &written));
         StepMistake::Elsewhere {
-            is_phrase_right: last.first().is_some_and(|expected| self.is_phrase(expected, &written)),
+            is_phrase_right: last
+                .first()
+                .is_some_and(|expected| self.is_phrase(expected, &written) && self.has_states(expected, &written)),
             rules: likeliest.map(|step| step.rules(&self.submission.program)).unwrap_or_default(),
             expected: last,
             takes: self.budget.for_a_hint(|budget| {
@@ -277,7 +292,12 @@ impl SequenceChecker<'_, '_> {
                     derivations.is_empty() || node.asks_for(condition, &phrases, &conditions().collect::<Vec<_>>());
                 (!is_asked_for).then_some(ConditionError::Irrelevant)
             }),
-            ConditionKind::Any(_) => None,
+            ConditionKind::Any(value) => {
+                let chosen =
+                    conditions().filter_map(|condition| condition.parts_of(Constructor::Schematic(Schematic::Any)));
+                let is_chosen = { chosen }.any(|parts| program.numeral(&parts[0]) == Some(value));
+                (!is_chosen && !derivations.is_empty()).then_some(ConditionError::Irrelevant)
+            }
             ConditionKind::Data { holds } => (!holds).then_some(ConditionError::False(Value::Truth(false))),
             ConditionKind::Prints(line) => {
                 let (printed, cost) = (found.output.lines_after(0), Cost::steps(found.output.bytes() as u64));
@@ -287,9 +307,8 @@ impl SequenceChecker<'_, '_> {
             }
             ConditionKind::Reads(_) if found.read == self.read.unwrap_or(0) => Some(ConditionError::Input(Vec::new())),
             ConditionKind::Reads(value) => {
-                let is_input = |part: &&Term| {
-                    matches!(program.constructor(part), Constructor::Schematic(crate::syntax::Schematic::Input(_)))
-                };
+                let is_input =
+                    |part: &&Term| matches!(program.constructor(part), Constructor::Schematic(Schematic::Input(_)));
                 let equations = conditions().filter(|condition| condition.subterms().any(|part| is_input(&part)));
                 let read: Vec<Int> =
                     equations.flat_map(Term::subterms).filter_map(|part| program.numeral(part)).cloned().collect();

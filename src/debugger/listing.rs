@@ -152,6 +152,12 @@ pub fn components(machine: &Machine, width: usize, medium: Medium) -> Vec<Text> 
     machine.rules().course.signature.declared().map(line).collect()
 }
 
+/// The contexts and the states, and the signal that a run has ended in.
+pub fn beside_store(machine: &Machine, width: usize, medium: Medium) -> Vec<Text> {
+    let signal = machine.components().signal.iter().map(|signal| machine.printer(medium).phrase(signal, width));
+    components(machine, width, medium).into_iter().chain(signal).collect()
+}
+
 /// How the store has changed from one machine to a later one: `n ↦ 4 (was 5)`.
 pub fn changes(before: &Machine, now: &Machine, screen: Screen) -> Option<Text> {
     const MOST: usize = 20;

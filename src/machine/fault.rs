@@ -41,6 +41,8 @@ pub enum Cause {
     Signal,
     /// The rules for an expression make a choice where only its value is asked for.
     ChoiceInMeaning,
+    /// An expression changes the store where only its value is asked for.
+    EffectInMeaning,
     TooLongAMeaning,
     TooManyRules,
     TooLargeAValue,
@@ -125,6 +127,10 @@ impl Cause {
             Cause::ChoiceInMeaning => {
                 let help = "a line `expressions premises` lets a run choose among the rules of an expression";
                 ("a meaning `A⟦a⟧σ` is limited to one value".to_string(), "several rules apply in this", Some(help))
+            }
+            Cause::EffectInMeaning => {
+                let help = "assign it to a variable first, or give this statement a rule that derives it as a premise";
+                ("a meaning `A⟦a⟧σ` is limited to a value".to_string(), "this changes the store too", Some(help))
             }
             Cause::TooLongAMeaning => {
                 let (steps, levels) = (thousands(limits::INNER_STEPS), thousands(limits::NESTED_MEANINGS));

@@ -6,7 +6,7 @@ use super::{Semantics, Store};
 use crate::base::words::{nearest, quote};
 use crate::base::{Advice, Diagnostic, Int, Name};
 use crate::rules::{Numbers, Rules, StepKind, Unset};
-use crate::syntax::{Node, NodeId, Program, foreign_value};
+use crate::syntax::{Node, NodeId, Program, Sort, foreign_value};
 
 /// The warnings about running `program` from `store`, or why it cannot run.
 pub fn validate(
@@ -15,7 +15,7 @@ pub fn validate(
     store: &Store,
     step_kind: StepKind,
 ) -> Result<Vec<Diagnostic>, Diagnostic> {
-    refuse_other_step_kind(program, &semantics.rules, step_kind)?;
+    refuse_other_step_kind(program, &semantics.rules.for_program(program), step_kind)?;
     if semantics.numbers() == Numbers::Naturals {
         let negative = |&id: &_| matches!(&program[id], Node::Num(number) if number.is_negative());
         if let Some(id) = program.ids().find(negative) {
@@ -38,7 +38,10 @@ fn allow_integers() -> Advice {
 fn refuse_other_step_kind(program: &Program, rules: &Rules, step_kind: StepKind) -> Result<(), Diagnostic> {
     let (mut seen, other) = (HashSet::new(), if step_kind == StepKind::Big { StepKind::Small } else { StepKind::Big });
     let first_uses = program.ids().take_while(|_| program.has_productions()).filter_map(|id| match &program[id] {
-        Node::Production(node) if seen.insert(node.production) => Some((id, node.production)),
+        // An expression can always be taken whole, and a declared sort is a part of some statement.
+        Node::Production(node) if node.production.sort() == Sort::Statement && seen.insert(node.production) => {
+            Some((id, node.production))
+        }
         _ => None,
     });
     let is_foreign = |&(_, production): &_| {

@@ -3,7 +3,7 @@
 use super::parse::unicode_arrow;
 use super::{ComponentKind, ComponentValues, Extra, Extras, FormId, Judgment, Object, PositionSort, RuleId, Signature};
 use crate::base::interned::Interner;
-use crate::syntax::{Closers, Constructor, OPERATORS, Sort, TokenKind};
+use crate::syntax::{Closers, Constructor, Data, OPERATORS, Sort, TokenKind};
 
 /// A piece of a judgment.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,8 +33,18 @@ pub struct StepNotation {
     pub expressions_step_alone: bool,
     /// A sequence ends in `skip` with a store, and not in a store alone.
     pub is_skip_final: bool,
-    /// The other phrases that are ends, each with the places of the parts that must be values.
-    pub final_phrases: Vec<(Constructor, Vec<usize>)>,
+    /// The other phrases that are ends.
+    pub final_forms: Vec<FinalForm>,
+}
+
+/// A form that a `final` line makes an end.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub struct FinalForm {
+    pub constructor: Constructor,
+    /// The places of the parts that must be values.
+    pub values: Vec<usize>,
+    /// The signal of big steps that it stands for, which has the same parts.
+    pub signal: Option<Data>,
 }
 
 /// How a course writes the big steps of one sort.
@@ -79,7 +89,7 @@ impl Course {
         self.judgments.iter().find(|judgment| judgment.sort == sort)
     }
 
-    /// Drops what only big steps have. A small step ends in a phrase where a big one has a signal, and always in a store.
+    /// Drops what only big steps have. Where a big step has a signal, a small one ends in a phrase.
     pub fn keep_only_components(&mut self) {
         let signature = &mut self.signature;
         (signature.normal, signature.signals, signature.expressions_change_store) = (None, Vec::new(), false);

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 
+use super::Extra;
 use super::parse::{
     ConfigurationShape, Expecting, Grammar, JudgmentSyntax, NameKind, StoreSyntax, TokenRun, has_store_only_symbol,
 };
@@ -139,6 +140,12 @@ fn embedding(source: &Source, context: &ParseContext, spellings: Spellings) -> O
 
 fn framing_of<'a>(grammar: &Grammar<'a>, start: u32, judgment: JudgmentSyntax<'a>) -> Result<Embedding, Diagnostic> {
     let JudgmentSyntax { from, result, .. } = judgment;
+    let input = judgment.extras.iter().find(|(extra, _)| matches!(extra, Extra::Input(_))).map(|&(_, run)| run);
+    if let Some(value) = input.or(grammar.store_and_states(from.store).1.first().copied()) {
+        let error = Diagnostic::error("a run takes its contexts and states from the rule file")
+            .at(value.span(), "so leave this out");
+        return Err(error.help("the `context` or `state` line there gives the first value"));
+    }
     let store = grammar.store(from.store).ok_or_else(|| {
         Diagnostic::error("a run needs its first store").at(from.store.span(), "write one here, such as `{x -> 7}`")
     })?;

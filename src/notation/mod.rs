@@ -11,7 +11,7 @@ mod rule_id;
 mod signature;
 mod value;
 
-pub use course::{Course, JudgmentNotation, TemplateKey, TemplatePiece};
+pub use course::{Course, FinalForm, JudgmentNotation, TemplateKey, TemplatePiece};
 pub use judgment::{FormId, Judgment, Mode, Object, Position, PositionSort};
 pub use print::medium::{Charset, Medium, is_unprintable};
 pub use print::phrase::Printer;

@@ -150,6 +150,11 @@ impl Signature {
         (0..).zip(&self.components).filter(|(_, component)| component.kind != ComponentKind::Parameter)
     }
 
+    /// The indices of the components of one kind.
+    pub fn of_kind(&self, kind: ComponentKind) -> impl Iterator<Item = u8> {
+        (0..).zip(&self.components).filter(move |(_, component)| component.kind == kind).map(|(index, _)| index)
+    }
+
     pub fn first_values(&self) -> ComponentValues {
         ComponentValues {
             values: self.components.iter().map(|component| component.first.clone()).collect(),

@@ -121,7 +121,7 @@ impl Addition {
     pub const AUTOMATIC: [Addition; 5] =
         [Addition::Break, Addition::Exceptions, Addition::Arrays, Addition::Increments, Addition::Havoc];
     /// Each of these takes the place of the others.
-    pub(super) const SCOPES: [Addition; 3] = [Addition::ScopeDynamic, Addition::ScopeMixed, Addition::ScopeStatic];
+    pub const SCOPES: [Addition; 3] = [Addition::ScopeDynamic, Addition::ScopeMixed, Addition::ScopeStatic];
 
     pub fn all() -> impl Iterator<Item = Addition> {
         ADDITIONS.iter().map(|&(addition, ..)| addition)

@@ -1,12 +1,15 @@
 //! Warnings about a user's rules that can be run, but will not do what they seem to say.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use crate::syntax::Constructor;
+use super::compile::plan::{Check, CompiledRule, Plan};
+use super::compile::signals::PremiseSite;
 use super::{Category, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
-use crate::base::words::quote;
-use crate::syntax::Term;
+use crate::base::words::{list, quote};
+use crate::notation::Extra;
+use crate::syntax::{Constructor, Data, Term};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -19,16 +22,90 @@ impl Rules {
             let unused = rules.user_schemas().filter_map(|rule| unused_result(rule));
             rules.unused_expression_rule().into_iter().chain(unused.take(MOST_WARNINGS)).collect::<Vec<_>>()
         };
-        [warnings_of(self), warnings_of(self.small_steps())].concat()
+        [warnings_of(self), self.warnings_of_plans(), warnings_of(self.small_steps())].concat()
+    }
+
+    /// What shows only when the big-step rules for one phrase are seen together.
+    fn warnings_of_plans(&self) -> Vec<Diagnostic> {
+        let mut seen = HashSet::new();
+        let constructors = self.user_schemas().filter_map(|rule| rule.constructors().pop());
+        let warnings = constructors
+            .filter(|&constructor| !matches!(constructor, Constructor::Call { .. }) && seen.insert(constructor))
+            .flat_map(|constructor| {
+                let plan = Plan::of_written(
+                    constructor,
+                    &Vec::from_iter(self.schemas_for(constructor).cloned()),
+                    &self.setting,
+                );
+                [self.missing_case(&plan), self.overlap(&plan)]
+            });
+        warnings.flatten().take(MOST_WARNINGS).collect()
+    }
+
+    /// The first part of a phrase that may end in a signal of the rule's own file, for which no rule has a case.
+    fn missing_case(&self, plan: &Plan) -> Option<Diagnostic> {
+        let sites = Vec::from_iter(
+            plan.compiled_rules
+                .iter()
+                .flat_map(|compiled| PremiseSite::all(compiled, self.setting.derives_expressions)),
+        );
+        sites.iter().filter(|site| matches!(site.judgment.subject(), Term::Meta(_))).find_map(|site| {
+            let (rule, unhandled) = (&site.compiled.rule, site.unhandled(&sites, &self.setting));
+            let own = unhandled.iter().filter(|signal| rule.own_signals.contains(signal) && !self.is_built_in(rule));
+            let names = Vec::from_iter(own.filter_map(|signal| {
+                if let Data::Named(name, _) = signal { Some(quote(name.as_str())) } else { None }
+            }));
+            let letter = self.course.letter_of(Extra::Signal);
+            (!names.is_empty()).then(|| {
+Diagnostic::warning(format!("no rule has a case for {} at this premise of {}", list(&names, "or"), quote(rule.id.id())))
+.at(rule.premises[site.premise].span, "a run is stuck if this ends so")
+.within(&rule.source)
+.help(format!("a file passes on its own signals itself: add a rule whose premise ends so, or in any signal `{letter}`"))
+})
+        })
+    }
+
+    /// The first rule that demands nothing but what another does. Two that demand nothing are surely meant as a choice.
+    fn overlap(&self, plan: &Plan) -> Option<Diagnostic> {
+        let is_a_condition = |compiled: &CompiledRule, block: usize, check: &Check| match check {
+            Check::MatchesValue(slot, ..) => {
+                block == 0 || compiled.blocks[block - 1].output(Extra::Signal) != Some(*slot)
+            }
+            _ => matches!(check, Check::Holds(_)),
+        };
+        let includes = |wider: &CompiledRule, narrower: &CompiledRule| {
+            let [wider, narrower] = [wider, narrower].map(CompiledRule::with_side_conditions);
+            let shared = wider
+                .blocks
+                .iter()
+                .zip(&narrower.blocks)
+                .take_while(|(one, other)| one.instruction_number == other.instruction_number)
+                .count();
+            narrower.demands().any(|(block, check)| is_a_condition(narrower, block, check))
+                && wider
+                    .demands()
+                    .all(|(block, check)| block <= shared && narrower.demands().any(|(_, other)| check.is_like(other)))
+        };
+        let all = &plan.compiled_rules;
+        let pairs = all.iter().flat_map(|wider| all.iter().map(move |narrower| (wider, narrower)));
+        let (wider, narrower) = pairs
+            .filter(|(wider, narrower)| wider.rule.id != narrower.rule.id && !self.is_built_in(&wider.rule))
+            .find(|(wider, narrower)| includes(wider, narrower))?;
+        let (rule, [id, other]) = (&wider.rule, [wider, narrower].map(|compiled| quote(compiled.rule.id.id())));
+        let warning = Diagnostic::warning(format!("rules {id} and {other} overlap"));
+        let warning =
+            warning.at(rule.name_span, format!("this has no condition that {other} lacks")).within(&rule.source);
+        Some(warning.help("where both apply, a run makes a choice; if only one should, give them opposite conditions"))
     }
 
     /// The first rule for an expression, where no statement ever asks for one.
     fn unused_expression_rule(&self) -> Option<Diagnostic> {
         // The meaning of a new expression follows its big-step rules.
-let is_a_meaning = |rule: &RuleSchema| {
-self.step_kind == StepKind::Big && matches!(rule.constructors()[..], [Constructor::Production(_)])
-};
-let rule = self.user_schemas().find(|rule| rule.conclusion.form.sort().is_expression() && !is_a_meaning(rule))?;
+        let is_a_meaning = |rule: &RuleSchema| {
+            self.step_kind == StepKind::Big && matches!(rule.constructors()[..], [Constructor::Production(_)])
+        };
+        let rule =
+            self.user_schemas().find(|rule| rule.conclusion.form.sort().is_expression() && !is_a_meaning(rule))?;
         let steps_an_expression = |rule: &&Arc<RuleSchema>| {
             let mut forms = rule.premises.iter().filter_map(|premise| Some(premise.kind.as_judgment()?.form));
             !rule.conclusion.form.sort().is_expression()

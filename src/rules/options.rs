@@ -51,6 +51,8 @@ pub struct SemanticsOptions {
     pub warns_below_zero: bool,
     /// The core phrases whose rules a user's file gives.
     pub replaced: Constructors,
+    /// Whether files only add cases for signals to `while`. The core then runs a loop until its body ends in one.
+    pub has_loop_cases: bool,
 }
 
 impl SemanticsOptions {
@@ -63,6 +65,7 @@ impl SemanticsOptions {
         short_circuits: true,
         warns_below_zero: false,
         replaced: Constructors::NONE,
+        has_loop_cases: false,
     };
 }
 
@@ -79,6 +82,10 @@ impl Constructors {
 
     pub fn is_empty(self) -> bool {
         self == Constructors::NONE
+    }
+
+    pub fn without(self, constructor: Constructor) -> Constructors {
+        Constructors(self.0 & !Constructors::NONE.with(constructor).0)
     }
 
     pub fn with(self, constructor: Constructor) -> Constructors {

@@ -97,7 +97,7 @@ impl Rules {
             for line in file.lines.iter().filter(|line| line.step_kind == self.step_kind) {
                 let first_word = file.slice(line.argument).split_whitespace().next().unwrap_or_default();
                 let holds = match line.keyword {
-                    Directive::BasedOn | Directive::SmallStep | Directive::With => false,
+                    Directive::BasedOn | Directive::SmallStep | Directive::With(_) => false,
                     Directive::Syntax | Directive::Auxiliary => {
                         let (sort, alternatives) = super::parse::alternatives_in(file, line.argument);
                         let mut productions =

@@ -7,7 +7,7 @@ use super::{Author, Files};
 use crate::base::{Diagnostic, FrontEnd, Int, Progress, Source};
 use crate::machine::{Initial, Machine, Semantics, validate_input};
 use crate::notation;
-use crate::rules::{NamedBy, RuleRequest, Rules, StepKind};
+use crate::rules::{Addition, NamedBy, RuleRequest, Rules, StepKind};
 use crate::syntax::{Errors, Program};
 
 /// What a first line such as `// rules: eth` does to the rules that would hold without it.
@@ -72,7 +72,12 @@ pub fn rule_files(rules: &Rules) -> Vec<PathBuf> {
 pub fn ignored_first_line(source: &Arc<Source>, rules: &Rules, front: FrontEnd) -> Option<Diagnostic> {
     let is_in_force = |request: &RuleRequest| match request {
         RuleRequest::File(path) => rules.files().any(|file| Path::new(&file.name).file_name() == path.file_name()),
-        RuleRequest::Addition(addition) => rules.has_addition(*addition),
+        RuleRequest::Addition(addition) => {
+            let has_a_scope = || Addition::SCOPES.iter().any(|&scope| rules.has_addition(scope));
+            rules.has_addition(*addition)
+                || Addition::AUTOMATIC.contains(addition)
+                || (Addition::SCOPES.contains(addition) && has_a_scope())
+        }
         RuleRequest::Course(_) => true,
     };
     let missing = RuleRequest::declared_in(source).ok()?.into_iter().find(|request| !is_in_force(request))?;

@@ -14,7 +14,9 @@ pub use sequence::{Sequence, SequenceEnd};
 
 use crate::base::{Int, Progress};
 use crate::machine::{Bindings, Cause, Machine, Output, Store};
-use crate::notation::{ComponentValues, Ending, Judgment, Object, RuleId, SideCondition, Value};
+use crate::notation::{
+    ComponentValues, Course, Ending, FinalForm, Judgment, Mode, Object, RuleId, SideCondition, Value,
+};
 use crate::rules::Unset;
 use crate::rules::compile::plan::Slot;
 use crate::search::{Behaviour, FailureCause, FinalStore};
@@ -62,6 +64,8 @@ pub struct StepContext {
     /// The same for a procedure's body, where an unset variable is 0.
     in_call: Machine,
     pub input: StepInput,
+    /// The integers that `any n` takes beside those of the range, since a written step may have any.
+    pub further_integers: Vec<Int>,
     /// `skip`, in a course whose sequences end in that and not in a store.
     last_phrase: Option<Term>,
     pub first: Configuration,
@@ -110,17 +114,23 @@ impl ConfigurationKey {
 }
 
 impl StepDerivation {
-    pub fn judgment(&self, program: &Program) -> Judgment<Object<&Store>> {
+    /// One with no premises and no conditions.
+    fn leaf(rule: Option<RuleId>, from: &Configuration, to: &Configuration, is_in_call: bool) -> Rc<StepDerivation> {
+        let ((conditions, stores, premises), from, to) = (Default::default(), from.clone(), to.clone());
+        Rc::new(StepDerivation { rule, from, to, conditions, stores, premises, is_in_call })
+    }
+
+    pub fn judgment(&self, program: &Program, course: &Course) -> Judgment<Object<&Store>> {
         let StepDerivation { from, to, .. } = self;
         let sort = from.phrase.as_ref().map_or(Sort::Statement, |phrase| program.constructor(phrase).sort());
         let [phrase, next] = [from, to].map(|end| end.phrase.clone().map(Object::Phrase));
-        Judgment::small_step(
-            sort,
-            phrase.unwrap_or(Object::Unknown),
-            Object::Store(&from.store),
-            Object::Store(&to.store),
-            next,
-        )
+        let [store, result] = [from, to].map(|end| Object::Store(&end.store));
+        let mut judgment = Judgment::small_step(sort, phrase.unwrap_or(Object::Unknown), store, result, next);
+        for extra in course.extras(sort).iter() {
+            let values = &if extra.mode() == Mode::In { from } else { to }.components.values;
+            extra.component().into_iter().for_each(|index| judgment.set(extra, Object::Phrase(values[index].clone())));
+        }
+        judgment
     }
 
     /// The derivation and all those above it, from the root up.
@@ -150,6 +160,7 @@ impl StepContext {
             last_phrase: rules.small_steps().course.steps.is_skip_final.then(|| Term::new(Constructor::Skip, [])),
             in_call: Machine::new(program, machine.semantics().with_unset(Unset::Zero), Store::default()),
             input: StepInput::Given(machine.unread_input()),
+            further_integers: Vec::new(),
             machine,
         }
     }
@@ -157,23 +168,30 @@ impl StepContext {
     pub fn is_final(&self, configuration: &Configuration) -> bool {
         configuration.phrase.as_ref().is_none_or(|phrase| match self.machine.program().constructor(phrase) {
             Constructor::Skip => self.last_phrase.is_some(),
-            Constructor::Production(_) => self.ends_in(phrase),
+            Constructor::Production(_) => self.final_form(phrase).is_some(),
             constructor => matches!(constructor, Constructor::Num | Constructor::Bool(_)),
         })
     }
 
-    /// Whether a `final` line makes this phrase an end. Where that has a value, the phrase must have a numeral.
-    fn ends_in(&self, phrase: &Term) -> bool {
-        let (program, ends) = (self.machine.program(), &self.machine.rules().small_steps().course.steps.final_phrases);
-        ends.iter().any(|(constructor, values)| {
-            let is_a_value = |&place: &usize| Value::of(program, &program.parts(phrase)[place]).is_some();
-            *constructor == program.constructor(phrase) && values.iter().all(is_a_value)
-        })
+    fn final_forms(&self) -> &[FinalForm] {
+        &self.machine.rules().small_steps().course.steps.final_forms
+    }
+
+    /// The form by which a phrase is an end. Where that has a value, the phrase must have a numeral.
+    fn final_form(&self, phrase: &Term) -> Option<&FinalForm> {
+        let program = self.machine.program();
+        let is_a_value = |&place: &usize| Value::of(program, &program.parts(phrase)[place]).is_some();
+        self.final_forms()
+            .iter()
+            .find(|form| form.constructor == program.constructor(phrase) && form.values.iter().all(is_a_value))
     }
 
     /// The states of a configuration and, as its signal, the phrase that it ends in if that is not `skip`.
     pub fn ending(&self, at: &Configuration) -> Ending {
-        let signal = at.phrase.clone().filter(|phrase| self.ends_in(phrase));
+        let signal = at.phrase.as_ref().and_then(|phrase| {
+            let as_signal = |signal| Term::data(signal, self.machine.program().parts(phrase));
+            Some(self.final_form(phrase)?.signal.map_or_else(|| phrase.clone(), as_signal))
+        });
         Ending::of(
             &ComponentValues { signal, ..at.components.clone() },
             self.machine.program(),

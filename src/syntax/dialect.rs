@@ -34,6 +34,8 @@ pub struct Templates {
     pub arrow: Vec<&'static str>,
     /// The letter of the store, if that comes first in a pair.
     pub first_store: Option<&'static str>,
+    /// How many states follow the store of a small step, and the letter of that store.
+    pub states: (usize, &'static str),
 }
 
 #[derive(Clone, PartialEq, Eq)]

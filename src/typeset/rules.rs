@@ -104,7 +104,9 @@ impl<'a> RuleTypesetter<'a> {
     fn with_final_skip(&self, step: Judgment<Text>) -> Judgment<Text> {
         let skip = self.rules.course.steps.is_skip_final.then(|| self.phrase(&Term::new(Constructor::Skip, [])));
         let [phrase, store, result] = [step.subject(), step.store(), step.result()].map(Text::clone);
-        Judgment::small_step(step.form.sort(), phrase, store, result, step.next().cloned().or(skip))
+        let mut shown = Judgment::small_step(step.form.sort(), phrase, store, result, step.next().cloned().or(skip));
+        step.extras().for_each(|(extra, part)| shown.set(extra, part.clone()));
+        shown
     }
 
     /// The rule on one row of premises, with its conditions beside its bar.

@@ -8,7 +8,7 @@ use crate::check::stores::SymbolicStore;
 use crate::check::submission::WrittenNode;
 use crate::machine::Cause;
 use crate::notation::print::Line;
-use crate::notation::{Count, RuleId};
+use crate::notation::{Count, Role, RuleId, Text};
 use crate::rules::Unset;
 use crate::small_step::Configuration;
 use crate::syntax::Constructor;
@@ -42,6 +42,12 @@ pub fn message(
         } else {
             printer.store(&symbolic, &|name| symbolic.store.get(name) != start.store.get(name))
         };
+        let states = notation
+            .course
+            .signature
+            .states(&expected.components)
+            .map(|(_, value)| printer.phrase_within(value, PHRASE_WIDTH));
+        let store = Text::joined([store].into_iter().chain(states), Role::Math, ", ");
         let phrase = expected.phrase.as_ref().map(|phrase| printer.phrase_within(phrase, PHRASE_WIDTH));
         Line::configuration((phrase, store)).text(notation).quoted()
     };

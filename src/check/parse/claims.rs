@@ -68,7 +68,11 @@ impl<'a> Definitions<'a, '_> {
     fn reading_by_sort(&mut self, judgment: JudgmentSyntax<'a>) -> Result<JudgmentSyntax<'a>, ResolveError> {
         let grammar = self.grammar.clone();
         let mut first_error = None;
-        for (sort, reading) in grammar.extended_big_steps(judgment.line) {
+        let mut readings = Vec::from_iter(grammar.extended_big_steps(judgment.line));
+        // `⟨x++, σ⟩ ⇓ ⟨1, σ'⟩` has the shape of a statement's judgment too, with a store for its signal.
+        let is_doubtful = |&(extra, run): &(Extra, TokenRun<'a>)| extra == Extra::Signal && !self.is_data(run);
+        readings.sort_by_key(|(_, reading)| reading.extras.iter().any(is_doubtful));
+        for (sort, reading) in readings {
             let is_cut_short = !self.ellipses(reading.from.phrase).is_empty();
             match is_cut_short.then_some(Ok(sort)).unwrap_or_else(|| {
                 self.phrase(reading.from.phrase, Some(sort)).map(|id| self.phrases.program()[id].sort())

@@ -7,7 +7,7 @@ use crate::base::{Cost, Diagnostic, Diagnostics};
 use crate::check::stores::WrittenStoreId;
 use crate::check::submission::{Claim, NodeKind, SequenceEntry, WrittenNode};
 use crate::notation::parse::{Arrow, Expecting, Grammar, Justification, StepSyntax, StepTarget, unicode_arrow};
-use crate::notation::{Course, Judgment, Object};
+use crate::notation::{ComponentKind, Course, Extra, Judgment, Object};
 use crate::rules::StepKind;
 use crate::syntax::Sort;
 
@@ -22,6 +22,10 @@ pub fn kind_of<'a>(
     let (first, second) = (work.next(), work.next());
     let has_a_result =
         |line: &OutlineLine| matches!(&line.kind, LineKind::Judgment(judgment) if !judgment.result.is_empty());
+    let has_a_signal = |line: &OutlineLine<'a>| {
+        let mut extras = grammar.extended_big_steps(line.tokens).flat_map(|(_, judgment)| judgment.extras);
+        extras.any(|&(extra, run)| extra == Extra::Signal && grammar.constructor_in(run, &course.signature).is_some())
+    };
     let is_small = |arrow: Arrow| {
         // One line can be either. Only the course's own arrow for big steps says that it is not what was asked for.
         let is_of_big_steps = course.has_big_step_arrow(unicode_arrow(grammar.slice(arrow.span)));
@@ -34,7 +38,7 @@ pub fn kind_of<'a>(
             Some(StepSyntax { target: StepTarget::OnNextLine, .. }) => {
                 second.is_some_and(|second| second.depth <= first.depth || !has_a_result(second))
             }
-            Some(next) => matches!(next.target, StepTarget::Configuration(_)),
+            Some(next) => matches!(next.target, StepTarget::Configuration(_)) && !has_a_signal(first),
         },
         _ => false,
     };
@@ -138,7 +142,11 @@ impl<'a> Definitions<'a, '_> {
                 let is_unknown = arrow.is_some() && self.grammar.written(written.store) == "?";
                 (Some(written.phrase), (!is_unknown).then_some(written.store))
             }
-            (StepTarget::Store(store), Some(_)) if self.grammar.store(store).is_some() => (None, Some(store)),
+            (StepTarget::Store(store), Some(_))
+                if self.grammar.store(self.grammar.store_and_states(store).0).is_some() =>
+            {
+                (None, Some(store))
+            }
             (StepTarget::Unknown, Some(_)) => (None, None),
             (StepTarget::Unreadable(run), _)
                 if let Some(Err(error)) = self.grammar.big_step(run, Expecting::Configuration) =>
@@ -153,6 +161,7 @@ impl<'a> Definitions<'a, '_> {
                     .into());
             }
         };
+        let (store, states) = store.map(|store| self.grammar.store_and_states(store)).unzip();
         let [phrase_span, store_span] = [phrase, store].map(|part| part.map_or(span, |part| part.span()));
         let phrase = phrase.map(|phrase| self.phrase(phrase, Some(Sort::Statement))).transpose()?;
         self.subjects.extend(phrase);
@@ -163,15 +172,17 @@ impl<'a> Definitions<'a, '_> {
         };
         let store =
             if let Some(store) = store { self.store(store)? } else { self.stores.add(Default::default(), None) };
+        let subject = Object::Phrase(phrase.unwrap_or_default().into());
+        let mut claim = Claim::big_step(Sort::Statement, subject, Object::Store(store), Object::Unknown);
+        let mut places = Judgment::big_step(Sort::Statement, phrase_span, store_span, span);
+        for (index, state) in self.signature().of_kind(ComponentKind::State).zip(states.unwrap_or_default()) {
+            claim.set(Extra::Input(index), Object::Phrase(self.data(state)?));
+            places.set(Extra::Input(index), state.span());
+        }
         Ok(WrittenNode {
-            claim: Claim::big_step(
-                Sort::Statement,
-                Object::Phrase(phrase.unwrap_or_default().into()),
-                Object::Store(store),
-                Object::Unknown,
-            ),
+            claim,
             span: whole,
-            places: Judgment::big_step(Sort::Statement, phrase_span, store_span, span),
+            places,
             rule: justification.label,
             premises: Vec::new(),
             conditions: Vec::from_iter(

@@ -20,6 +20,8 @@ pub fn sheet<'a>(marked: &'a CheckResult, notes: &[Text], medium: Medium, width:
         let row = |(index, node): (usize, &WrittenNode)| {
             let entry = node.sequence_entry()?;
             let store = if entry.is_unknown { notation.unknown() } else { typesetter.store(*node.places.store()) };
+            let states = node.places.extras().map(|(_, &state)| Text::plain(submission.source.slice(state)));
+            let store = Text::joined([store].into_iter().chain(states), Role::Math, ", ");
             let names = node.rule_names(submission);
             Some(SequenceRow {
                 mark: Text::of(Role::Bad, if blamed.contains(&index) { "✗ " } else { "" }),

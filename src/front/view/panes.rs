@@ -6,7 +6,7 @@ use super::tree::{self, PaneSize, TreeFocus};
 use crate::base::Fuel;
 use crate::base::words::{count, thousands};
 use crate::debugger::Debugger;
-use crate::debugger::listing::{Listing, SourceLine};
+use crate::debugger::listing::{self, Listing, SourceLine};
 use crate::machine::Machine;
 use crate::notation::{Charset, Medium, Role, Text};
 use crate::session::Session;
@@ -115,6 +115,9 @@ fn store_title(machine: &Machine) -> String {
 fn store(session: &Session, machine: &Machine, size: PaneSize) -> Vec<Text> {
     let notation = machine.notation(size.medium);
     let changed = session.changes(machine.store());
+    let beside = listing::beside_store(machine, size.width.saturating_sub(2), size.medium);
+    let beside = Vec::from_iter(beside.iter().take(size.rows / 2).map(|line| Text::plain("  ").then(line)));
+    let size = PaneSize { rows: size.rows - beside.len(), ..size };
     let mut bindings = machine.store().bindings();
     let total = bindings.len();
     if total > size.rows {
@@ -134,6 +137,7 @@ fn store(session: &Session, machine: &Machine, size: PaneSize) -> Vec<Text> {
     lines.extend((total == 0).then(|| Text::dim("  (empty)")));
     lines
         .extend((bindings.len() < total).then(|| Text::dim(format!("  … {} more", thousands(total - bindings.len())))));
+    lines.extend(beside);
     lines
 }
 

@@ -30,7 +30,8 @@ pub fn of(session: &Session, screen: Screen) -> Option<View> {
     let goal = machine.goal().filter(|_| !machine.is_done());
     let in_editor = goal.map(|goal| goal.node).filter(|&node| is_the_program(program.source_of(node)));
     let (step, last) = (machine.steps() + 1, debugger.last_step());
-    let hidden = listing::hidden(machine, &[], VALUE_WIDTH, screen).into_iter().chain(left_out);
+    let beside = left_out.into_iter().chain(listing::beside_store(machine, VALUE_WIDTH, screen.medium()));
+    let hidden = beside.chain(listing::hidden(machine, &[], VALUE_WIDTH, screen));
     let output = machine.output().lines_after(machine.output().len().saturating_sub(MOST_ROWS));
     let origin = match program.source() {
         source if is_the_program(source) => String::new(),

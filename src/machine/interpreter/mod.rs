@@ -39,9 +39,12 @@ impl Application {
         Application { slots: Slots::new(plan.slots), plan, candidates: 0, block: 0, rank: 0 }
     }
 
-    /// Begins a goal. The slots must be empty.
+    /// Begins a goal. The slots must have been cleared.
     pub(super) fn start(&mut self, program: &Program, phrase: Term, components: &ComponentValues) {
-        self.slots.take_goal(program, self.plan.constructor, phrase);
+        match (self.slots.term(GOAL), phrase) {
+            (Some(&Term::Source(last)), Term::Source(id)) if last == id => self.slots.restart(),
+            (_, phrase) => self.slots.take_goal(program, self.plan.constructor, phrase),
+        }
         for &(input, slot) in &self.plan.inputs {
             self.slots.put(
                 slot,
@@ -50,6 +53,27 @@ impl Application {
         }
         (self.candidates, self.block) =
             (u64::MAX.checked_shr(64 - self.plan.compiled_rules.len() as u32).unwrap_or(0), 0);
+    }
+
+    /// Moves a loop that has just started past its body, with the rules that come there as `while-true` does.
+    pub(super) fn skip_to_end_of_body(&mut self) {
+        let Some((core, body)) = self.plan.loop_body() else { return };
+        for guard in core.blocks[..body].iter().filter_map(|block| block.result()) {
+            self.slots.put(guard, Datum::Term(Term::Truth(true)));
+        }
+        self.candidates &= core.blocks[body].group;
+        (self.block, self.slots.live) = (body + 1, None);
+    }
+
+    /// Empties the slots for the next goal. A phrase of the source stays with its parts, since a loop comes back to it.
+    pub(super) fn clear(&mut self) {
+        let kept = if let Term::Source(_) = self.phrase() { self.plan.goal_slots } else { 0 };
+        for datum in self.slots.data[kept..].iter_mut().filter(|datum| !matches!(datum, Datum::Empty)) {
+            *datum = Datum::Empty;
+        }
+        if let Datum::Store(_) = self.slots.data[START as usize] {
+            self.slots.data[START as usize] = Datum::Empty;
+        }
     }
 
     pub fn phrase(&self) -> &Term {
@@ -97,14 +121,7 @@ impl Application {
     /// The candidates that have the same instruction as the preferred one.
     #[inline]
     pub(super) fn preferred_group(&self) -> u64 {
-        if self.candidates.is_power_of_two() {
-            return self.candidates;
-        }
-        let instruction_of = |compiled: usize| self.plan.compiled_rules[compiled].blocks[self.block].instruction_number;
-        let first = instruction_of(self.candidates.trailing_zeros() as usize);
-        set_bits(self.candidates)
-            .filter(|&compiled| instruction_of(compiled) == first)
-            .fold(0, |group, compiled| group | 1 << compiled)
+        self.candidates & self.compiled().blocks[self.block].group
     }
 
     pub(super) fn compiled_rules(&self) -> impl Iterator<Item = &CompiledRule> {

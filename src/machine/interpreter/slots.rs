@@ -42,10 +42,6 @@ impl Slots {
         Slots { data: vec![Datum::Empty; count], live: None, bytes: 0, has_stores: false }
     }
 
-    pub fn clear(&mut self) {
-        self.data.fill_with(Datum::default);
-    }
-
     pub fn drop_stores(&mut self) {
         self.data.iter_mut().filter(|datum| matches!(datum, Datum::Store(_))).for_each(|store| *store = Datum::Empty);
     }
@@ -62,6 +58,11 @@ impl Slots {
             program.declared_parts(&phrase).into_iter().for_each(take);
         }
         self.data[GOAL as usize] = Datum::Term(phrase);
+        self.restart();
+    }
+
+    /// Begins the goal that the slots have.
+    pub fn restart(&mut self) {
         (self.live, self.bytes, self.has_stores) = (Some(START), size_of_val(&self.data[..]), false);
     }
 

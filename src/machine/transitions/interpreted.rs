@@ -1,14 +1,14 @@
 //! The one kind of frame for any rule that is interpreted.
 
 use super::hooks::SharedExecution;
-use super::{Halt, Next, Transition};
+use super::{Expressions, Halt, Next, Transition};
 use crate::base::{Int, limits};
 use crate::machine::interpreter::{Application, Datum, Evaluator, Slots};
 use crate::machine::{Branch, Cause, Conclusion, Control, Frame, Goal, Inapplicable, Obstacle, Stage, Store, Writer};
 use crate::notation::{ComponentKind, ComponentValues, Extra, Value};
 use crate::rules::Unset;
 use crate::rules::compile::plan::{Base, Block, Operation, Plan};
-use crate::syntax::{Constructor, NodeId, Term};
+use crate::syntax::{Constructor, NodeId, Sort, Term};
 
 const MOST_SPARES: usize = 16;
 
@@ -37,6 +37,20 @@ impl SharedExecution<'_> {
         self.pause_on(flow);
         application.start(self.program, phrase, &self.machine.components);
         let end = self.run_block(goal, application)?;
+        self.follow(end)
+    }
+
+    /// Takes over the core's innermost goal, a loop whose body has ended in a signal, since a file has cases for that.
+    pub(super) fn interpret_loop(&mut self, goal: Goal) -> Transition {
+        self.machine.frames.pop();
+        let Some(mut application) = self.application_for(Constructor::While) else {
+            return Err(self.machine.fail(goal, goal.node, Cause::TooManyRules));
+        };
+        application.start(self.program, goal.node.into(), &self.machine.components);
+        application.skip_to_end_of_body();
+        self.machine.application_bytes += application.slots.bytes;
+        self.machine.applications.push(application);
+        let end = self.resume_interpreted(Frame { goal, stage: Stage::Applying }, None)?;
         self.follow(end)
     }
 
@@ -151,7 +165,7 @@ impl SharedExecution<'_> {
 
     fn recycle(&mut self, mut application: Box<Application>) {
         if self.spare_applications.len() < MOST_SPARES {
-            application.slots.clear();
+            application.clear();
             self.spare_applications.push(application);
         }
     }
@@ -209,7 +223,9 @@ impl SharedExecution<'_> {
         self.prepare_store(goal, &mut application, needed)
             .map_err(|halt| self.set_fault_phrase(halt, application.phrase()))?;
         let constructor = application.plan.constructor;
+        let has_outputs = !application.compiled().blocks[block].outputs.is_empty();
         let (next, slots) = application.instruction();
+        let is_plain = next.extras.is_empty() && !has_outputs;
         if !next.extras.is_empty() {
             self.give_extras(&next.extras, slots);
         }
@@ -228,6 +244,16 @@ impl SharedExecution<'_> {
                 }
                 Ok(self.conclude_interpreted(goal, application, value, 1))
             }
+            &Operation::Derive { ref phrase, sort, result }
+                if sort.is_expression()
+                    && !is_settled
+                    && is_plain
+                    && let Some(value) = self.fast_value(slots.leaf(phrase), sort) =>
+            {
+                slots.data[result as usize] = Datum::Term(value);
+                application.block += 1;
+                self.run_block(goal, application)
+            }
             Operation::Derive { phrase, .. } => {
                 const NODE_BYTES: usize = 128;
                 slots.bytes += NODE_BYTES * phrase.app_size() as usize;
@@ -240,6 +266,17 @@ impl SharedExecution<'_> {
                 Ok(BlockEnd::Next(Next::Premise(self.open_premise(goal, application, phrase, is_settled))))
             }
         }
+    }
+
+    /// The value of a premise that is a small expression of the source, whose steps are then taken at once.
+    #[inline]
+    fn fast_value(&mut self, phrase: Option<&Term>, sort: Sort) -> Option<Term> {
+        let (Some(&Term::Source(id)), Expressions::Core) = (phrase, self.expressions) else { return None };
+        let fast_path = self.machine.fast_path(self.program);
+        self.skip_steps(match sort {
+            Sort::Truth => fast_path.truth(id).map(|(holds, steps)| (Term::Truth(holds), steps)),
+            _ => fast_path.number(id).map(|(word, steps)| (Term::Number(Int::Small(word)), steps)),
+        })
     }
 
     fn narrow(&mut self, goal: Goal, application: &mut Application) -> Result<(), Halt> {
@@ -338,14 +375,34 @@ impl SharedExecution<'_> {
     /// Suspends the application, and returns the premise's node. A built phrase has that of the goal that built it.
     fn open_premise(&mut self, goal: Goal, mut application: Box<Application>, phrase: Term, is_tail: bool) -> NodeId {
         let node = if let Term::Source(node) = phrase { node } else { goal.node };
-        if is_tail && application.slots.has_stores {
-            application.slots.drop_stores();
-        }
-        self.suspend(goal, if is_tail { Stage::Tail } else { Stage::Applying }, application);
-        let round = is_tail.then(|| self.round_begun_by(node, &phrase)).flatten();
-        self.machine.built_phrase = Some(phrase).filter(|phrase| !matches!(phrase, Term::Source(_)));
+        // A loop that the interpreter has taken over stays with it, so that its rounds share one frame.
+        let is_taken_over = self.machine.options.has_loop_cases && is_tail && node == goal.node;
+        let round = if is_tail && self.is_a_later_round(&phrase, &application) {
+            self.recycle(application);
+            Some(0)
+        } else {
+            if is_tail && application.slots.has_stores {
+                application.slots.drop_stores();
+            }
+            self.suspend(goal, if is_tail { Stage::Tail } else { Stage::Applying }, application);
+            is_tail.then(|| self.round_begun_by(node, &phrase)).flatten()
+        };
+        self.machine.built_phrase = Some(phrase).filter(|phrase| is_taken_over || !matches!(phrase, Term::Source(_)));
         round.into_iter().for_each(|inner| self.begin_round(inner));
         node
+    }
+
+    /// Whether a tail is its own goal again, and the frame below counts that goal's rounds. It then needs no frame.
+    #[inline]
+    fn is_a_later_round(&self, phrase: &Term, application: &Application) -> bool {
+        let (&Term::Source(id), &Term::Source(own)) = (phrase, application.phrase()) else { return false };
+        id == own
+            && matches!(self.machine.frames.last(), Some(Frame { goal, stage: Stage::Rounds { .. } }) if goal.node == id)
+            && self
+                .machine
+                .applications
+                .last()
+                .is_some_and(|first| matches!(*first.phrase(), Term::Source(first) if first == id))
     }
 
     /// The number of open tails inside the one that the next goal repeats, if it repeats one.

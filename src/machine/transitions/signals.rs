@@ -1,4 +1,4 @@
-//! How the core's rules pass a signal on. They have no case for any, so each ends where its premise does.
+//! What the core's rules do with a signal. They have no case for any, so each ends where its premise does.
 
 use super::hooks::SharedExecution;
 use super::{Next, Transition};
@@ -13,6 +13,7 @@ impl SharedExecution<'_> {
         let node = &self.program[goal.node];
         let (rule, waiting_operands) = match stage {
             Stage::LastPremise(rule) if node.sort().is_expression() => (Some(rule), 0),
+            Stage::LoopBody if self.machine.options.has_loop_cases => return Some(self.interpret_loop(goal)),
             Stage::SeqFirst { .. } | Stage::LoopBody | Stage::FirstValue => (None, 0),
             Stage::SecondValue => (None, 1),
             Stage::Argument { index } => (None, index),

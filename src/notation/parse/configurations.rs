@@ -9,7 +9,7 @@ use super::stores::{StoreParsers, canonical, stem};
 use super::symbols::{MAPS_TO, STORE_ONLY_SYMBOLS, TURNSTILES};
 use super::templates::template_parser;
 use super::tokens::{BoxedParser, TokenRun, group, inside, one_until, parse, symbol, token, until, word};
-use crate::syntax::{Templates, Word};
+use crate::syntax::{Templates, TreeKind, Word};
 
 #[derive(Clone, Copy)]
 pub struct ConfigurationSyntax<'a> {
@@ -71,9 +71,10 @@ impl<'a> ConfigurationSyntax<'a> {
 /// The two parts of a pair, and then `closer`. The phrase may have commas of its own.
 fn parts_of_pair<'a>(
     stores: &StoreParsers<'a>,
+    enclosed: BoxedParser<'a, ()>,
     closer: BoxedParser<'a, ()>,
 ) -> BoxedParser<'a, ConfigurationSyntax<'a>> {
-    let (comma, store) = (symbol(&[","]), store_or_unknown(stores.enclosed.clone()));
+    let (comma, store) = (symbol(&[","]), store_or_unknown(enclosed));
     let last_store = comma.clone().ignore_then(store.clone()).then_ignore(closer.clone()).boxed();
     let end_of_phrase = comma.clone().ignore_then(stores.binding_start.clone()).or(last_store.clone().ignored());
     let store_first = store.then_ignore(comma).then(one_until(closer.clone())).then_ignore(closer);
@@ -95,6 +96,24 @@ fn store_or_unknown<'a, T: 'a>(store: BoxedParser<'a, T>) -> BoxedParser<'a, Tok
     store.ignored().or(symbol(&["?"]).ignored()).to_slice().map(TokenRun).boxed()
 }
 
+/// A store, and the values of all states if they follow it. Only then must the store have a store's letter.
+fn with_states<'a, T: 'a>(
+    text: &'a str,
+    templates: &Templates,
+    store: BoxedParser<'a, T>,
+    follow: BoxedParser<'a, ()>,
+) -> BoxedParser<'a, ()> {
+    let ((count, letter), store) = (templates.states, store.ignored().boxed());
+    if count == 0 {
+        return store;
+    }
+    let named = word(text, move |word| ["σ", "s", "st", letter].contains(&stem(&canonical(word)))).ignored().boxed();
+    let start = named.clone().or(token(|token| (token.kind != TreeKind::Word).then_some(())));
+    let value = named.not().then(one_until(symbol(&[",", ">"]).ignored().or(follow).boxed()));
+    let states = symbol(&[","]).then(value).repeated().exactly(count);
+    start.rewind().then(store.clone()).then(states).ignored().or(store).boxed()
+}
+
 impl<'a> ConfigurationParsers<'a> {
     pub fn new(
         text: &'a str,
@@ -104,14 +123,15 @@ impl<'a> ConfigurationParsers<'a> {
     ) -> Self {
         let (big_arrow, small_arrow) = (arrows::big_step(text), arrows::small_step(text, templates.arrow.clone()));
         let arrow = big_arrow.clone().or(small_arrow.clone()).ignored().rewind().boxed();
-        let (store, follow) =
-            (store_or_unknown(stores.store.clone()), arrow.clone().or(justifications.start.clone()).boxed());
+        let follow = arrow.clone().or(justifications.start.clone()).boxed();
+        let store = store_or_unknown(with_states(text, templates, stores.store.clone(), follow.clone()));
+        let enclosed = with_states(text, templates, stores.enclosed.clone(), end().boxed());
 
         let after_pair = follow.clone().or(symbol(&["||", "?", "="]).ignored().rewind()).boxed();
         // `<` and `>` are relations too, so they are no group.
         let (opener, closer) = (symbol(&["<"]), symbol(&[">"]).ignore_then(after_pair.clone()).boxed());
-        let pair = inside("(⟨", parts_of_pair(stores, end().boxed())).then_ignore(after_pair.clone());
-        let pair = pair.or(opener.clone().ignore_then(parts_of_pair(stores, closer.clone()))).boxed();
+        let pair = inside("(⟨", parts_of_pair(stores, enclosed.clone(), end().boxed())).then_ignore(after_pair.clone());
+        let pair = pair.or(opener.clone().ignore_then(parts_of_pair(stores, enclosed.clone(), closer.clone()))).boxed();
 
         let maps_to = symbol(&["/"]).to(ConfigurationShape::Slash).or(symbol(&[","]).to(ConfigurationShape::Comma));
         let last_store = maps_to.then(store.clone()).then_ignore(follow.clone()).boxed();
@@ -135,7 +155,6 @@ impl<'a> ConfigurationParsers<'a> {
             );
         }
 
-        let enclosed = stores.enclosed.clone();
         let bracketed_result =
             group("⟨").then_ignore(after_pair).or(opener.ignore_then(until(closer.clone())).then_ignore(closer));
         let is_a_result = move |&run: &TokenRun<'a>| !run.has_symbol(&[","]) || parse(&enclosed, run).is_some();
@@ -156,6 +175,14 @@ impl<'a> Grammar<'a> {
     /// The configuration that is all of `run`.
     pub fn configuration(&self, run: TokenRun<'a>) -> Option<ConfigurationSyntax<'a>> {
         parse(&self.step_parsers().configurations.configuration, run)
+    }
+
+    /// The store of a small step's configuration, and the states that are written after it.
+    pub fn store_and_states(&self, run: TokenRun<'a>) -> (TokenRun<'a>, Vec<TokenRun<'a>>) {
+        let mut items = run.items();
+        let store = &self.step_parsers().configurations.store;
+        let has_states = items.len() > 1 && items.len() == self.templates.states.0 + 1 && parse(store, run).is_some();
+        if has_states && self.store(items[0]).is_some() { (items.remove(0), items) } else { (run, Vec::new()) }
     }
 
     /// A result without the brackets that K puts around it.

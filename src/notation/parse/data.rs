@@ -81,9 +81,11 @@ impl<'a> Grammar<'a> {
                 return Ok(DataSyntax::Built(data, given));
             }
             let message = format!("{} takes {}, not {}", quote(name.as_str()), count(wanted, "value"), given.len());
-            return Err(Diagnostic::error(message)
-                .at(run.span(), "here")
-                .help("put a value of several words in brackets"));
+            let advice = match wanted {
+                1.. if given.len() > wanted => "put a value of several words in brackets",
+                _ => "its `signal` or `values` line has a letter for each value",
+            };
+            return Err(Diagnostic::error(message).at(run.span(), "here").help(advice));
         }
         let Some(first) = run.first().filter(|_| run.skip(1).iter().all(|update| update.is_group('['))) else {
             return Ok(DataSyntax::Other(run));

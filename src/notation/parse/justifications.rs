@@ -67,7 +67,13 @@ impl<'a> JustificationParsers<'a> {
                 && !starts_justification(word)
         };
         let bare = token(move |token| is_bare(token).then_some(())).rewind();
-        let names = group("([").then_ignore(after_label.clone()).or(until(after_label.clone()));
+        // The `if` of `if-true` starts no condition.
+        let hyphen = token(|token| (token.is_symbol('-') && token.gap == Gap::None).then_some(()));
+        let in_a_name =
+            before_condition.clone().then(hyphen).then(token(|token| (token.kind == TreeKind::Word).then_some(())));
+        let names = group("([")
+            .then_ignore(after_label.clone())
+            .or(until(in_a_name.not().ignore_then(after_label.clone()).boxed()));
         let label = by.clone().or(bare.clone()).ignore_then(names).or(bracketed.clone());
         let label = punctuation.clone().ignore_then(label);
 

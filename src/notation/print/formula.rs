@@ -50,7 +50,8 @@ impl Formula<'_> {
         let (outer, precedence) =
             (app.constructor.precedence(), |inner| self.printer.program.constructor(inner).precedence());
         let operand = |inner, must_be_tighter: bool| {
-            bracketed_if(precedence(inner) < outer || (must_be_tighter && precedence(inner) == outer), inner)
+            let is_looser = precedence(inner) < outer || (must_be_tighter && precedence(inner) == outer);
+            bracketed_if(is_looser || self.is_a_written_statement(inner), inner)
         };
         match (app.constructor, &app.parts[..]) {
             (Constructor::Schematic(Schematic::Meaning(sort)), [phrase, store]) => {
@@ -118,6 +119,15 @@ impl Formula<'_> {
             }
             _ => (self.phrase)(term),
         }
+    }
+
+    /// Whether a value is a statement that is printed in more than a word.
+    fn is_a_written_statement(&self, term: &Term) -> bool {
+        let is_a_statement = || match self.printer.program.constructor(term) {
+            Constructor::Atom | Constructor::Data(_) | Constructor::Schematic(_) => false,
+            constructor => !constructor.sort().is_expression(),
+        };
+        !matches!(term, Term::Meta(_)) && is_a_statement() && (self.phrase)(term).as_str().contains(' ')
     }
 
     /// The side conditions that a tree shows, each with its place.

@@ -16,7 +16,7 @@ pub use text::{Role, Text};
 use super::course::{Course, TemplateKey};
 use crate::base::words::{subscript, thousands};
 use crate::base::{Int, Name};
-use crate::notation::{Count, Judgment, Object, RuleId, Value};
+use crate::notation::{ComponentKind, Count, Extra, Judgment, Object, RuleId, Value};
 use crate::syntax::Constructor;
 
 /// The width at which nothing is left out.
@@ -162,12 +162,25 @@ impl Notation {
     /// A judgment of small steps. Its outputs share one hole, as a configuration.
     pub fn step(&self, step: &Judgment<Text>, count: Count) -> Line {
         let is_alone = step.form.sort().is_expression() && self.course.steps.expressions_step_alone;
+        let parts = |kind, side: fn(u8) -> Extra| {
+            self.course.signature.of_kind(kind).filter_map(move |index| step.get(side(index)))
+        };
+        let with_states = |store: &Text, side| {
+            parts(ComponentKind::State, side).fold(store.clone(), |all, state| all.and(Role::Math, ", ").then(state))
+        };
         let to = match step.next() {
             Some(phrase) if is_alone => Line::Code(phrase.clone()),
-            next => Line::configuration((next.cloned(), step.result().clone())),
+            next => Line::configuration((next.cloned(), with_states(step.result(), Extra::Output))),
         };
-        let holes = vec![Line::Phrase(step.subject().clone()), Line::Text(step.store().clone()), to, self.power(count)];
-        Line::Filled(TemplateKey::Judgment(step.form), holes)
+        let from = Line::Text(with_states(step.store(), Extra::Input));
+        let line = Line::Filled(
+            TemplateKey::Judgment(step.form),
+            vec![Line::Phrase(step.subject().clone()), from, to, self.power(count)],
+        );
+        match Text::joined(parts(ComponentKind::Context, Extra::Input).cloned(), Role::Math, ", ") {
+            contexts if contexts.is_empty() => line,
+            contexts => Line::Text(contexts.and(Role::Math, " ⊢ ").then(&line.text(*self))),
+        }
     }
 
     /// A store as an update of `base`, as in `σ[x ↦ 1, y ↦ 2]`.

@@ -7,7 +7,7 @@ use crate::base::Int;
 use crate::syntax::fragment::{ANY_OPERATOR, ANY_RELATION};
 use crate::syntax::{
     BODY, BodyEnd, Constructor, Data, EMPTY_PHRASE, Precedence, Production, Program, Schematic, Sort, Symbol, Term,
-    TokenKind,
+    TokenKind, Word,
 };
 
 /// A shortened phrase does not climb down a left operand larger than this to find its first word.
@@ -226,6 +226,11 @@ impl Printer<'_> {
         }
     }
 
+    fn starts_with_separator(&self, term: &Term) -> bool {
+        let Constructor::Production(production) = self.program.constructor(term) else { return false };
+        matches!(production.symbols(), [Symbol::Word(Word { text: "," | ";", .. }), ..])
+    }
+
     fn is_empty(&self, term: &Term) -> bool {
         matches!(self.program.constructor(term), Constructor::Production(production) if production.symbols().is_empty())
     }
@@ -239,7 +244,9 @@ impl Printer<'_> {
                 holes.next();
                 continue;
             }
-            parts.extend(production.has_space_before(index).then_some(SPACE));
+            let is_joined =
+                symbol.is_body() && holes.as_slice().first().is_some_and(|hole| self.starts_with_separator(hole));
+            parts.extend((production.has_space_before(index) && !is_joined).then_some(SPACE));
             let Symbol::Word(keyword) = symbol else {
                 parts.extend(holes.next().map(|hole| match symbol {
                     BODY if Some(index) == last_body => self.body(hole, self.closer(production)),

@@ -53,14 +53,29 @@ impl Plan {
             let lookahead = (derives && has_meanings).then(|| Box::new(compiled(false)));
             CompiledRule { lookahead, ..compiled(derives) }
         };
-        let compiled_rules: Vec<CompiledRule> = rules.iter().map(compiled).collect();
+        let mut compiled_rules: Vec<CompiledRule> = rules.iter().map(compiled).collect();
+        let mut groups = HashMap::<(usize, usize), u64>::new();
+        for (compiled, bit) in compiled_rules.iter().zip(0..u64::BITS) {
+            let keys = compiled.blocks.iter().map(|block| block.instruction_number).enumerate();
+            keys.for_each(|key| *groups.entry(key).or_default() |= 1 << bit);
+        }
+        for (index, block) in compiled_rules.iter_mut().flat_map(|compiled| compiled.blocks.iter_mut().enumerate()) {
+            block.group = groups.get(&(index, block.instruction_number)).copied().unwrap_or(0);
+        }
         let input = |(content, &slot): (&Content, &Slot)| {
             if let Content::Input(index) = *content { Some((Extra::Input(index), slot)) } else { None }
         };
         let mut inputs = Vec::from_iter(table.slots.iter().filter_map(input));
         inputs.sort_unstable_by_key(|&(_, slot)| slot);
         let chooses_integers = table.slots.keys().any(|content| matches!(content, Content::Any(..)));
-        Plan { constructor, slots: first as usize + table.slots.len(), inputs, chooses_integers, compiled_rules }
+        Plan {
+            constructor,
+            slots: first as usize + table.slots.len(),
+            goal_slots: first as usize,
+            inputs,
+            chooses_integers,
+            compiled_rules,
+        }
     }
 
     /// The same with the rules that pass signals on. `None` if those make too many.
@@ -333,6 +348,7 @@ impl RuleCompiler<'_> {
             next_phrase: None,
             outputs: Vec::new(),
             instruction_number,
+            group: 0,
             is_tail: false,
             statements_before,
         });

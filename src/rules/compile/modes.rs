@@ -344,10 +344,11 @@ impl ModeChecker<'_> {
                 ),
             ),
             Category::Data => (
-format!("{written} comes from nowhere"),
-"a value comes from the conclusion's inputs or a premise's outputs; a constructor needs a `values` line".to_string(),
-),
-Category::Phrase(_) if self.rule.conclusion.form.is_small_step() => (
+                format!("{written} comes from nowhere"),
+                "take it from an input of the conclusion or an output of a premise, or write a value in its place"
+                    .to_string(),
+            ),
+            Category::Phrase(_) if self.rule.conclusion.form.is_small_step() => (
                 format!("{written} comes from nowhere"),
                 "a phrase is a part of the conclusion's first one, or what a premise steps to".to_string(),
             ),

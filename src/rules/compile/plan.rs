@@ -25,6 +25,8 @@ pub(super) const FIRST_PART: Slot = 2;
 pub struct Plan {
     pub constructor: Constructor,
     pub slots: usize,
+    /// How many of them have the goal, its store and its parts.
+    pub goal_slots: usize,
     /// The slot of each component that the goal has as an input.
     pub inputs: Vec<(Extra, Slot)>,
     /// Whether some rule has the condition `any n`.
@@ -61,6 +63,8 @@ pub struct Block {
     pub outputs: Vec<(Extra, Slot)>,
     /// A number that is equal for equal instructions.
     pub instruction_number: usize,
+    /// The rules of the plan that have the same instruction in this block, one bit for each.
+    pub group: u64,
     /// Whether the rule ends with this premise's result.
     pub is_tail: bool,
     /// The number of statements among the premises of earlier blocks.
@@ -151,6 +155,18 @@ impl Check {
     pub fn can_fail(&self) -> bool {
         matches!(self, Check::Holds(_) | Check::Matches(..) | Check::MatchesValue(..))
     }
+
+    /// Whether two checks that can fail demand the same.
+    pub fn is_like(&self, other: &Check) -> bool {
+        match (self, other) {
+            (Check::Holds(first), Check::Holds(second)) => first.condition == second.condition,
+            (
+                Check::Matches(slot, pattern) | Check::MatchesValue(slot, pattern, _),
+                Check::Matches(other_slot, other) | Check::MatchesValue(other_slot, other, _),
+            ) => (slot, pattern) == (other_slot, other),
+            _ => false,
+        }
+    }
 }
 
 impl Block {
@@ -178,6 +194,16 @@ impl CompiledRule {
     /// The premise whose result or store has this slot.
     pub fn premise_giving(&self, slot: Slot) -> Option<usize> {
         self.blocks.iter().position(|block| block.result() == Some(slot) || block.store_slot() == Some(slot))
+    }
+
+    /// The checks that can rule it out, each with its block.
+    pub fn demands(&self) -> impl Iterator<Item = (usize, &Check)> {
+        let all = self
+            .blocks
+            .iter()
+            .enumerate()
+            .flat_map(|(index, block)| block.checks.iter().map(move |check| (index, check)));
+        all.filter(|(_, check)| check.can_fail())
     }
 
     /// The same rule with no premises about expressions.

@@ -5,8 +5,8 @@
 
 use std::sync::Arc;
 
-use super::plan::{Check, CompiledRule, Setting};
-use crate::notation::{Extra, Judgment, Mode};
+use super::plan::{Check, CompiledRule, Plan, START, Setting};
+use crate::notation::{Extra, Judgment, Mode, RuleId};
 use crate::rules::{Category, Metavariable, Premise, PremiseKind, RuleSchema};
 use crate::syntax::{Data, Term};
 
@@ -17,7 +17,7 @@ pub struct PremiseSite<'a> {
     pub block: usize,
     /// Its index among the rule's premises.
     pub premise: usize,
-    judgment: &'a Judgment<Term>,
+    pub judgment: &'a Judgment<Term>,
 }
 
 impl<'a> PremiseSite<'a> {
@@ -51,24 +51,11 @@ impl<'a> PremiseSite<'a> {
     }
 
     /// Whether both rules demand the same before this premise.
-    pub fn has_same_conditions(&self, other: &PremiseSite) -> bool {
-        let are_same = |pair: (&Check, &Check)| match pair {
-            (Check::Holds(first), Check::Holds(second)) => first.condition == second.condition,
-            (
-                Check::Matches(slot, pattern) | Check::MatchesValue(slot, pattern, _),
-                Check::Matches(other_slot, other) | Check::MatchesValue(other_slot, other, _),
-            ) => (slot, pattern) == (other_slot, other),
-            _ => false,
-        };
-        let [first, second] = [self, other].map(|site| {
-            Vec::from_iter(
-                site.compiled.blocks[..=site.block]
-                    .iter()
-                    .flat_map(|block| &block.checks)
-                    .filter(|check| check.can_fail()),
-            )
-        });
-        first.len() == second.len() && first.into_iter().zip(second).all(are_same)
+    fn has_same_conditions(&self, other: &PremiseSite) -> bool {
+        let [first, second] =
+            [self, other].map(|site| Vec::from_iter(site.compiled.demands().filter(|&(block, _)| block <= site.block)));
+        first.len() == second.len()
+            && first.into_iter().zip(second).all(|((_, check), (_, other))| check.is_like(other))
     }
 
     /// Whether the rule demands nothing after this premise, apart from how that ends.
@@ -147,6 +134,30 @@ impl<'a> PremiseSite<'a> {
             ..rule
         }
     }
+}
+
+impl Plan {
+    /// The rule `while-true`, and its block that derives the body.
+    pub fn loop_body(&self) -> Option<(&CompiledRule, usize)> {
+        let core = self.compiled_rules.iter().find(|compiled| compiled.rule.id == RuleId::WhileTrue)?;
+        Some((core, core.blocks.iter().position(|block| block.is_for_a_statement())?))
+    }
+}
+
+/// Whether a rule for `while` is `while-true` up to the body, wants a signal of that, and needs no earlier store.
+pub fn is_a_loop_case(plan: &Plan, compiled: &CompiledRule, setting: &Setting) -> bool {
+    let Some((core, body)) = plan.loop_body() else { return false };
+    let sites = [core, compiled].map(|rule| PremiseSite::all(rule, setting.derives_expressions).nth(body));
+    let [Some(core), Some(case)] = sites else { return false };
+    let checks =
+        |site: &PremiseSite| site.compiled.blocks[..=body].iter().map(|block| block.checks.len()).sum::<usize>();
+    case.is_shared_with(&core)
+        && case.has_same_conditions(&core)
+        && checks(&case) == checks(&core)
+        && case.signal(setting).is_some_and(|signal| signal.as_data().is_some())
+        && !compiled.needs_after(START, body)
+        && !setting.course.signature.expressions_change_store
+        && setting.course.signature.components.is_empty()
 }
 
 /// A metavariable that the rule lacks, with as many primes as that takes.

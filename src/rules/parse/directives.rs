@@ -5,7 +5,8 @@ use std::sync::Arc;
 
 use bumpalo::Bump;
 
-use super::lines::{Directive, DirectiveLine, RuleFile};
+use super::final_forms::final_forms;
+use super::lines::{Directive, DirectiveLine, Need, RuleFile};
 use super::notation::DirectiveResult;
 use super::productions::{alternatives_in, production_in};
 use super::templates::JudgmentLine;
@@ -14,7 +15,7 @@ use super::{rule, signature};
 use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Diagnostics, Span, interned, limits};
 use crate::notation::parse::Grammar;
-use crate::notation::{Course, JudgmentNotation, RuleId};
+use crate::notation::{ComponentKind, Course, JudgmentNotation, RuleId};
 use crate::rules::layers::{Layer, LayerOrigin};
 use crate::rules::{Division, Numbers, RuleSet, SemanticsOptions, StepKind, Unset};
 use crate::syntax::{
@@ -62,6 +63,7 @@ impl Declarations {
             signature: self.course.signature.clone(),
             own_signals: self.own_signals.clone(),
             judgments: self.course.judgments.clone(),
+            is_skip_final: self.course.steps.is_skip_final,
         }
     }
 
@@ -114,6 +116,8 @@ impl Declarations {
             self.judgments.iter_mut().for_each(|judgment| judgment.letter = None);
         }
         self.options.derives_expressions |= self.course.signature.expressions_change_store;
+        self.dialect.templates.states =
+            (self.course.signature.of_kind(ComponentKind::State).count(), self.course.store);
         if !diagnostics.has_errors() {
             match self.course.place_extras(&self.judgments) {
                 Ok(templates) => self.dialect.templates.extended = templates,
@@ -149,7 +153,9 @@ impl Declarations {
             | Directive::SmallStep
             | Directive::Letters
             | Directive::Extends => {}
-            Directive::With => signature::check_needed_signal(file, line)?,
+            Directive::With(Need::Final) => one_of(file, line, [("skip", ()), ("store", ())])?,
+            Directive::With(_) if syntax::is_a_name(file.slice(line.argument)) => {}
+            Directive::With(_) => return Err(line.refuse("this takes one word")),
             Directive::Signal | Directive::Values => {
                 self.own_signals.extend(self.course.signature.declare_constructors(file, grammar, line)?)
             }
@@ -159,9 +165,10 @@ impl Declarations {
             }
             Directive::Final => match one_of(file, line, [("skip", true), ("store", false)]) {
                 Ok(is_skip_final) => self.course.steps.is_skip_final = is_skip_final,
-                Err(error) => self.course.steps.final_phrases.extend(
-                    rule::final_phrases(file, &self.vocabulary(), line.argument)
-                        .ok_or_else(|| error.help("or it takes a form, as in `final throw n`"))?,
+                Err(error) => self.course.steps.final_forms.extend(
+                    final_forms(file, &self.vocabulary(), line.argument).ok_or_else(|| {
+                        error.help("or it takes a form, as in `final throw n` or `final throw n for exc n`")
+                    })?,
                 ),
             },
             Directive::Judgment if line.step_kind == StepKind::Small => {

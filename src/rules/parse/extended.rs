@@ -142,12 +142,14 @@ impl JudgmentNotation {
         let shown =
             course.extras(self.sort).iter().filter(|&extra| extra != Extra::Signal && !self.placed.contains(&extra));
         let is_a_context = |extra: Extra| {
-extra.component().is_some_and(|index| course.signature.components[index].kind == ComponentKind::Context)
-};
-// A line that gives expressions some contexts says that they have no use for the others.
-let has_its_contexts = self.sort.is_expression() && self.placed.iter().copied().any(is_a_context);
-let is_wanted = |&extra: &Extra| !matches!(self.sort, Sort::Declared(_)) && !(has_its_contexts && is_a_context(extra));
-let (contexts, others): (Vec<Extra>, Vec<Extra>) = shown.filter(is_wanted).partition(|&extra| is_a_context(extra));
+            extra.component().is_some_and(|index| course.signature.components[index].kind == ComponentKind::Context)
+        };
+        // A line that gives expressions some contexts says that they have no use for the others.
+        let has_its_contexts = self.sort.is_expression() && self.placed.iter().copied().any(is_a_context);
+        let is_wanted =
+            |&extra: &Extra| !matches!(self.sort, Sort::Declared(_)) && !(has_its_contexts && is_a_context(extra));
+        let (contexts, others): (Vec<Extra>, Vec<Extra>) =
+            shown.filter(is_wanted).partition(|&extra| is_a_context(extra));
         for extra in contexts.into_iter().rev().chain(others) {
             let hole = TemplatePiece::Hole(3 + self.placed.len());
             self.placed.push(extra);
@@ -163,7 +165,9 @@ let (contexts, others): (Vec<Extra>, Vec<Extra>) = shown.filter(is_wanted).parti
                 |piece| matches!(piece, TemplatePiece::Symbols(text) if text.contains('⊢') || text.contains("|-")),
             );
             let (at, pieces) = match extra {
-                _ if is_a_context(extra) => (0, [hole, TemplatePiece::Symbols(if has_turnstile { ", " } else { " ⊢ " })]),
+                _ if is_a_context(extra) => {
+                    (0, [hole, TemplatePiece::Symbols(if has_turnstile { ", " } else { " ⊢ " })])
+                }
                 Extra::Input(_) => (end_of(&self.template, 1), [TemplatePiece::Symbols(", "), hole]),
                 _ => (end_of(&self.template, 2), [TemplatePiece::Symbols(", "), hole]),
             };

@@ -5,8 +5,9 @@ use crate::base::words::{list, nearest, quote};
 use crate::base::{Diagnostic, Span};
 use crate::notation::parse::{
     ConfigurationShape, ConfigurationSyntax, Expecting, JudgmentSyntax, NameKind, TokenRun, canonical, stem,
+    turnstile_length,
 };
-use crate::notation::{Count, Extra, Judgment};
+use crate::notation::{ComponentKind, Count, Extra, Judgment};
 use crate::rules::StepKind;
 use crate::rules::schema::Category;
 use crate::syntax::{Data, Node, Sort, StartSymbol, Term};
@@ -18,7 +19,7 @@ pub struct ParsedJudgment<'a> {
     /// The store or the value that it ends in. After a small step it is a store.
     pub result: TokenRun<'a>,
     pub step: StepExtent<'a>,
-    pub extras: &'a [(Extra, TokenRun<'a>)],
+    pub extras: Vec<(Extra, TokenRun<'a>)>,
     span: Span,
 }
 
@@ -50,7 +51,8 @@ impl<'a> TermReader<'a> {
 
     /// The stem of the name that a store starts with.
     pub fn stem_of(&self, store: TokenRun<'a>) -> Option<String> {
-        Some(stem(&canonical(self.file.slice(self.grammar.store(store)?.base?))).to_string())
+        let store = self.grammar.store(self.grammar.store_and_states(store).0)?;
+        Some(stem(&canonical(self.file.slice(store.base?))).to_string())
     }
 
     /// What a judgment of either kind starts from.
@@ -63,7 +65,7 @@ impl<'a> TermReader<'a> {
     fn target(&self, step: &JudgmentSyntax<'a>) -> Option<ConfigurationSyntax<'a>> {
         let target = self.settle_order(self.grammar.configuration(step.result)?);
         if target.shape != ConfigurationShape::Template
-            && self.grammar.store(self.grammar.without_brackets(step.result)).is_some()
+            && self.grammar.store(self.grammar.store_and_states(self.grammar.without_brackets(step.result)).0).is_some()
         {
             return None;
         }
@@ -96,14 +98,15 @@ impl<'a> TermReader<'a> {
                     store: from.store,
                     result,
                     step: StepExtent::AllSteps,
-                    extras,
+                    extras: extras.to_vec(),
                     span,
                 }));
             }
         }
-        let step = self.grammar.small_step(run).filter(|step| !step.result.is_empty());
+        let (contexts, step) = if step_kind == StepKind::Small { self.contexts_before(run) } else { (Vec::new(), run) };
+        let step = self.grammar.small_step(step).filter(|step| !step.result.is_empty());
         match step.map(|step| JudgmentSyntax { from: self.settle_order(step.from), ..step }) {
-            Some(step) if step_kind == StepKind::Small => return self.small_step(step, rule_part).map(Some),
+            Some(step) if step_kind == StepKind::Small => return self.small_step(step, contexts, rule_part).map(Some),
             Some(step) if self.target(&step).is_some() => {
                 let error = Diagnostic::error("this is a small step, but a big-step rule ends in a store or a value");
                 return Err(error.at(span, "here").help("small-step rules go below a line `small-step`"));
@@ -145,7 +148,7 @@ impl<'a> TermReader<'a> {
             store,
             result: written.result,
             step: StepExtent::AllSteps,
-            extras: &[],
+            extras: Vec::new(),
             span,
         }))
     }
@@ -184,7 +187,24 @@ impl<'a> TermReader<'a> {
         self.named(&format!("σ_unwritten{number}"), span, Category::Store)
     }
 
-    fn small_step(&self, written: JudgmentSyntax<'a>, rule_part: RulePart) -> Result<ParsedJudgment<'a>, Diagnostic> {
+    /// The contexts of `env ⊢ ⟨S, σ⟩ → σ'`, which has all of them or none, and the step after them.
+    fn contexts_before(&self, run: TokenRun<'a>) -> (Vec<(Extra, TokenRun<'a>)>, TokenRun<'a>) {
+        let contexts = Vec::from_iter(self.vocabulary.signature.of_kind(ComponentKind::Context).map(Extra::Input));
+        match (1..run.len()).find_map(|at| Some((TokenRun(&run.0[..at]).items(), at + turnstile_length(run.skip(at))?)))
+        {
+            Some((items, end)) if items.len() == contexts.len() => {
+                (contexts.into_iter().zip(items).collect(), run.skip(end))
+            }
+            _ => (Vec::new(), run),
+        }
+    }
+
+    fn small_step(
+        &self,
+        written: JudgmentSyntax<'a>,
+        mut extras: Vec<(Extra, TokenRun<'a>)>,
+        rule_part: RulePart,
+    ) -> Result<ParsedJudgment<'a>, Diagnostic> {
         let (JudgmentSyntax { from, span, .. }, alone) = (written, self.grammar.without_brackets(written.result));
         let (count, arrow) = written.arrow.map_or((Count::ONE, span), |arrow| (arrow.count, arrow.span));
         let phrase = self.parse(from.phrase, span, rule_part)?;
@@ -202,7 +222,15 @@ impl<'a> TermReader<'a> {
                 return Err(error.at(arrow, "this is neither"));
             }
         };
-        Ok(ParsedJudgment { phrase, store: from.store, result, step, extras: &[], span })
+        let [(store, before), (result, after)] = [from.store, result].map(|run| self.grammar.store_and_states(run));
+        let states = || self.vocabulary.signature.of_kind(ComponentKind::State);
+        if phrase.sort().is_expression() && !before.is_empty() {
+            return Err(Diagnostic::error("an expression has no states")
+                .at(span, "this step has")
+                .help("leave them out"));
+        }
+        extras.extend(states().map(Extra::Input).zip(before).chain(states().map(Extra::Output).zip(after)));
+        Ok(ParsedJudgment { phrase, store, result, step, extras, span })
     }
 
     pub fn result(&mut self, judgment: &ParsedJudgment<'a>) -> TermResult {
@@ -239,7 +267,7 @@ impl<'a> TermReader<'a> {
                 Judgment::small_step(sort, phrase, store, result, Some(next))
             }
         };
-        for &(extra, run) in judgment.extras {
+        for &(extra, run) in &judgment.extras {
             let part = if extra == Extra::Store { self.store(run) } else { self.data(run) }?;
             let signature = &self.vocabulary.signature;
             if extra == Extra::Signal

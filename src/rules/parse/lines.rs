@@ -38,11 +38,21 @@ pub enum Directive {
     State,
     Values,
     Extends,
-    With,
+    With(Need),
+}
+
+/// What a rule set must have for the rules below a `with` line to hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Need {
+    Signal,
+    /// A form with this keyword.
+    Form,
+    /// Sequences that end in `skip`, or in a `store`.
+    Final,
 }
 
 /// The keyword of each directive, and an example of what follows it.
-const KEYWORDS: [(&str, Directive, &str); 25] = [
+const KEYWORDS: [(&str, Directive, &str); 27] = [
     ("based on", Directive::BasedOn, "eth"),
     ("syntax", Directive::Syntax, "repeat S until b"),
     ("means", Directive::Means, "x := x * 2"),
@@ -67,7 +77,9 @@ const KEYWORDS: [(&str, Directive, &str); 25] = [
     ("state", Directive::State, "out = nil"),
     ("values", Directive::Values, "l ::= nil | cons n l"),
     ("extends", Directive::Extends, ""),
-    ("with signal", Directive::With, "break"),
+    ("with signal", Directive::With(Need::Signal), "break"),
+    ("with form", Directive::With(Need::Form), "repeat"),
+    ("with final", Directive::With(Need::Final), "skip"),
 ];
 
 const STROKES: [char; 5] = ['-', '─', '—', '–', '━'];
@@ -80,8 +92,8 @@ pub struct RuleFile {
     rules: Vec<WrittenRule>,
     /// The kind of the part that is being read.
     step_kind: StepKind,
-    /// The signal that the rules which are being read need.
-    needed_signal: Option<Span>,
+    /// What the rules which are being read need.
+    need: Option<(Need, Span)>,
 }
 
 #[derive(Clone, Copy)]
@@ -97,8 +109,8 @@ pub struct WrittenRule {
     pub id: RuleId,
     pub step_kind: StepKind,
     pub name: Span,
-    /// It holds only where some file declares this signal.
-    pub needed_signal: Option<Span>,
+    /// The `with` line above it. Where that holds, it takes the place of an earlier rule with its id.
+    pub need: Option<(Need, Span)>,
     /// The lines of its premises.
     pub above: Vec<Span>,
     /// The conditions after its name.
@@ -152,8 +164,7 @@ impl RuleFile {
         let (arena, templates) = (Bump::new(), Templates::default());
         let grammar = &Grammar::new(source.text(), Comments::RuleFile, &templates, &arena);
         let (letters, lines, rules) = Default::default();
-        let mut file =
-            RuleFile { source: source.clone(), letters, lines, rules, step_kind: StepKind::Big, needed_signal: None };
+        let mut file = RuleFile { source: source.clone(), letters, lines, rules, step_kind: StepKind::Big, need: None };
         let (mut diagnostics, mut paragraph) = (Diagnostics::default(), Vec::new());
         for code in syntax::without_comments(source.text(), source.whole(), Comments::RuleFile) {
             let (whole, span) = (source.line(source.line_of(code.start)), file.trimmed(code));
@@ -173,9 +184,11 @@ impl RuleFile {
             }
             match &directive {
                 Some(DirectiveLine { keyword: Directive::SmallStep, .. }) => {
-                    (file.step_kind, file.needed_signal) = (StepKind::Small, None)
+                    (file.step_kind, file.need) = (StepKind::Small, None)
                 }
-                Some(line @ DirectiveLine { keyword: Directive::With, .. }) => file.needed_signal = Some(line.argument),
+                &Some(DirectiveLine { keyword: Directive::With(need), argument, .. }) => {
+                    file.need = Some((need, argument))
+                }
                 Some(line @ DirectiveLine { keyword: Directive::Syntax | Directive::Auxiliary, .. }) => {
                     if let Some((letter, _)) = file.defined_letter(line.argument) {
                         file.letters.declare_sort(source.slice(letter));
@@ -204,9 +217,10 @@ impl RuleFile {
         self.rules.iter().filter(move |rule| rule.step_kind == step_kind)
     }
 
-    /// Whether its rules for a phrase are added to those that the phrase has, and do not replace them.
-    pub fn extends(&self, step_kind: StepKind) -> bool {
-        self.lines.iter().any(|line| (line.keyword, line.step_kind) == (Directive::Extends, step_kind))
+    /// Whether the rule at this place is added to those that its phrase has, and does not replace them.
+    pub fn extends_at(&self, place: Span, step_kind: StepKind) -> bool {
+        let mut above = self.lines.iter().filter(|line| line.span.start < place.start);
+        above.any(|line| (line.keyword, line.step_kind) == (Directive::Extends, step_kind))
     }
 
     /// The letter and the rest of `D ::= …`. A variable before `::=` is being assigned to.
@@ -269,7 +283,7 @@ impl RuleFile {
             })?;
             let step_kind = match keyword {
                 Directive::Final | Directive::Auxiliary => StepKind::Small,
-                Directive::Judgment | Directive::Name | Directive::Extends | Directive::With => self.step_kind,
+                Directive::Judgment | Directive::Name | Directive::Extends | Directive::With(_) => self.step_kind,
                 _ => StepKind::Big,
             };
             // A condition may start with a value of that name.
@@ -316,7 +330,7 @@ impl RuleFile {
                 id,
                 step_kind,
                 name,
-                needed_signal: self.needed_signal,
+                need: self.need,
                 above,
                 beside,
                 conclusion: *conclusion,

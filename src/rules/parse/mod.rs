@@ -3,6 +3,7 @@
 mod data;
 mod directives;
 mod extended;
+mod final_forms;
 mod formulas;
 mod judgments;
 mod letters;

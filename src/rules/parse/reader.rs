@@ -157,7 +157,13 @@ impl<'a> TermReader<'a> {
         judgment: Span,
         rule_part: RulePart,
     ) -> Result<ParsedFragment<'a>, Diagnostic> {
-        self.parse_as(run, judgment, rule_part, None)
+        let parsed = self.parse_as(run, judgment, rule_part, None)?;
+        // The statement `x++` is short for another, so a judgment is about the expression if there is one.
+        let is_short = matches!(&parsed.program[parsed.program.root], Node::Production(node) if self.dialect.meanings.contains_key(&node.production));
+        let expression =
+            is_short.then(|| self.parse_as(run, judgment, rule_part, Some(StartSymbol::Expression)).ok()).flatten();
+        let is_a_form = |parsed: &ParsedFragment| matches!(parsed.program[parsed.program.root], Node::Production(_));
+        Ok(expression.filter(is_a_form).unwrap_or(parsed))
     }
 
     /// The same, where the judgment says what kind of phrase it is.

@@ -1,6 +1,6 @@
 //! From the pieces of a written rule to its schema.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -38,9 +38,10 @@ pub fn schemas(file: &RuleFile, step_kind: StepKind, vocabulary: &Vocabulary) ->
     };
     let words: Vec<Vec<String>> = file.rules(step_kind).map(words_of).collect();
     let has_truth_letters = ["T", "F"].iter().all(|letter| words.iter().flatten().any(|word| word == letter));
-    let holds = |rule: &WrittenRule| {
-        rule.needed_signal.is_none_or(|signal| vocabulary.signature.constructor(file.slice(signal)).is_some())
-    };
+    let is_met = |rule: &WrittenRule| rule.need.map(|(need, word)| vocabulary.has(need, file.slice(word)));
+    let replacing =
+        HashSet::<_>::from_iter(file.rules(step_kind).filter(|rule| is_met(rule) == Some(true)).map(|rule| rule.id));
+    let holds = |rule: &WrittenRule| is_met(rule).unwrap_or(!replacing.contains(&rule.id));
     for (written, words) in file.rules(step_kind).zip(words).filter(|(rule, _)| holds(rule)) {
         // A `T` that is written once, or in a file that has `F` too, is a truth value where one stands.
         let is_a_truth = |letter: &&str| {
@@ -131,7 +132,7 @@ pub fn meaning(
         id: RuleId::Skip,
         step_kind: StepKind::Big,
         name: text,
-        needed_signal: None,
+        need: None,
         above: Vec::new(),
         beside: None,
         conclusion: text,
@@ -139,31 +140,6 @@ pub fn meaning(
     };
     let rule = reader.into_schema(&written, conclusion)?;
     modes::meaning(&rule).map(|()| rule.conclusion.result().clone())
-}
-
-/// The phrase of a line `final throw n`, with the places of its values. A keyword alone stands for each form that it starts.
-pub fn final_phrases(file: &RuleFile, vocabulary: &Vocabulary, text: Span) -> Option<Vec<(Constructor, Vec<usize>)>> {
-    let (context, arena, dialect) = (context_for(&vocabulary.dialect), Bump::new(), &vocabulary.dialect);
-    let grammar = Rc::new(Grammar::new(file.source.text(), Comments::RuleFile, &dialect.templates, &arena));
-    let mut reader = TermReader::new(file, grammar.clone(), &context, vocabulary);
-    let parsed = reader.parse(grammar.tokens(text), text, RulePart::Conclusion).ok();
-    let phrase = parsed.and_then(|parsed| reader.phrase(&parsed, RulePart::Conclusion).ok());
-    if let Some(app) =
-        phrase.as_ref().and_then(Term::as_app).filter(|app| matches!(app.constructor, Constructor::Production(_)))
-    {
-        let values = (0..app.parts.len()).filter(|&place| reader.category(&app.parts[place]) == Some(Category::Value));
-        return Some(vec![(app.constructor, values.collect())]);
-    }
-    let starts_so =
-        |production: &&Production| production.words().next().is_some_and(|first| first.text == file.slice(text));
-    let all = Vec::from_iter(
-        dialect
-            .productions
-            .iter()
-            .filter(starts_so)
-            .map(|&production| (Constructor::Production(production), Vec::new())),
-    );
-    (!all.is_empty()).then_some(all)
 }
 
 fn schema(mut reader: TermReader, rule: &WrittenRule) -> Result<RuleSchema, Diagnostic> {

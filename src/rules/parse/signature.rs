@@ -5,7 +5,6 @@ use std::rc::Rc;
 use bumpalo::Bump;
 
 use super::lines::{Directive, DirectiveLine, RuleFile};
-use super::notation::DirectiveResult;
 use super::reader::TermReader;
 use super::vocabulary::{Vocabulary, context_for};
 use crate::base::words::quote;
@@ -130,14 +129,9 @@ pub(super) fn component(
     };
     if first.subterms().any(is_open) {
         let error = Diagnostic::error("a first value is written out in full")
-            .at(value.span(), "this has a name or a sum in it");
-        return Err(error.help("it is a numeral, `{}`, a tuple, or made of the constructors of a `values` line"));
+            .at(value.span(), "this has an unknown name or a sum in it");
+        return Err(error.help("it is a numeral, `{}`, a tuple, or made of constructors, which a line such as `values l ::= nil | cons n l` declares"));
     }
     let kind = if line.keyword == Directive::Context { ComponentKind::Context } else { ComponentKind::State };
     Ok(Component { name: Name::new(&name), kind, first })
-}
-
-/// Checks the argument of `with signal`.
-pub(super) fn check_needed_signal(file: &RuleFile, line: &DirectiveLine) -> DirectiveResult {
-    if syntax::is_a_name(file.slice(line.argument)) { Ok(()) } else { Err(line.refuse("this names one signal")) }
 }

@@ -126,6 +126,7 @@ pub fn with_optional_parts(mut tokens: Vec<TemplateToken>, placed: &[Extra], cou
                 let part = part(hole);
                 match result.pop_if(|before| is_a_separator(before)) {
                     Some(before) => TemplateToken::Optional(vec![before, part]),
+                    None if matches!(tokens.clone().nth(1), Some(TemplateToken::Hole(3..))) => part,
                     None => match tokens.next_if(|after| is_a_separator(after) || *after == TemplateToken::Turnstile) {
                         Some(after) => TemplateToken::Optional(vec![part, after]),
                         None => part,
@@ -157,7 +158,7 @@ fn words_of_others(extra: Extra, course: &Course) -> Vec<&'static str> {
             .filter_map(|signal| if let syntax::Data::Named(name, _) = signal { Some(name) } else { None });
         words.extend(signals.chain(&signature.normal_names).chain(&signature.signal_letters).map(|name| name.as_str()));
     }
-    if extra.mode() == Mode::In {
+    if extra.mode() == Mode::In || extra == Extra::Signal {
         words.extend(["σ", course.store]);
     }
     words

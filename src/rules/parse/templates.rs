@@ -6,7 +6,7 @@ use super::notation::{DirectiveResult, LONGEST_JUDGMENT};
 use super::template_tokens::{extended_tokens, tokens_of};
 use crate::base::{Diagnostic, Span, interned};
 use crate::notation::parse::{
-    ConfigurationShape, ConfigurationSyntax, Expecting, Grammar, NameKind, TokenRun, canonical, stem,
+    ConfigurationShape, ConfigurationSyntax, Expecting, Grammar, NameKind, TokenRun, arrow_in, canonical, stem,
 };
 use crate::notation::{ComponentKind, Count, Course, Extra, JudgmentNotation, TemplatePiece};
 use crate::rules::Category;
@@ -163,6 +163,12 @@ impl<'a> JudgmentLine<'_, 'a> {
         };
         let tokens = self.tokens().ok_or_else(refuse)?;
         let words = || tokens.flattened().filter(|token| token.kind == TreeKind::Word).map(|token| token.span);
+        let is_a_component =
+            |name| course.signature.declared().any(|(_, component)| component.name.as_str() == self.stem(name));
+        if words().any(is_a_component) {
+            // Their places in a small step are fixed, so the line only shows them.
+            return arrow_in(tokens).map(drop).ok_or_else(refuse);
+        }
         let (example, arrow) = match self.built_in_step(tokens).or_else(|| self.step_by_shape(tokens)) {
             Some(step) if self.sort(step.0.holes[0]) == Some(Sort::Statement) => step,
             _ => {

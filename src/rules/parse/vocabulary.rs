@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::lines::Need;
 use crate::notation::{JudgmentNotation, Signature};
 use crate::syntax::{Data, Dialect, ParseContext};
 
@@ -13,6 +14,17 @@ pub struct Vocabulary {
     /// The signals that the file itself declares. Its rules pass on only the others.
     pub own_signals: Vec<Data>,
     pub judgments: Vec<JudgmentNotation>,
+    pub is_skip_final: bool,
+}
+
+impl Vocabulary {
+    pub(super) fn has(&self, need: Need, word: &str) -> bool {
+        match need {
+            Need::Signal => self.signature.constructor(word).is_some(),
+            Need::Form => self.dialect.keywords().any(|keyword| keyword == word),
+            Need::Final => self.is_skip_final == (word == "skip"),
+        }
+    }
 }
 
 /// A rule has its short productions written out as terms, and no comments but the file's own.

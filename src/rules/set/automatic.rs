@@ -93,7 +93,19 @@ impl Extender {
         let is_telling =
             |word: &Word| word.kind.is_none_or(|kind| kind == syntax::TokenKind::LeftSquare) && word.text != "for";
         let is_first = |production: &Production| production.words().next().filter(is_telling).is_some_and(&is_written);
-        self.with(|forms| forms.productions.iter().any(is_first) || forms.spellings.iter().copied().any(&is_written))
+        let is_needed = |forms: &AdditionSyntax| {
+            forms.productions.iter().any(is_first) || forms.spellings.iter().copied().any(&is_written)
+        };
+        // A user's file may give the same words a meaning that does not go with the addition's.
+        let has_users_word = |production: &Production| {
+            production.words().next().is_some_and(|word| {
+                self.layers
+                    .iter()
+                    .any(|layer| layer.origin == LayerOrigin::User && has_word(layer.file.source.text(), word))
+            })
+        };
+        self.with(is_needed)
+            .or_else(|| self.with(|forms| is_needed(forms) && !forms.productions.iter().any(has_users_word)))
     }
 }
 

@@ -4,7 +4,7 @@ use super::{LoadedLayer, Rules};
 use crate::base::limits;
 use crate::base::words::{nearest, quote};
 use crate::rules::compile::plan::Plan;
-use crate::rules::compile::{calls, effects};
+use crate::rules::compile::{calls, effects, signals};
 use crate::rules::layers::LayerOrigin;
 use crate::rules::{Addition, RuleRequest, RuleSchema, StepKind};
 use crate::syntax::{Constructor, Production};
@@ -37,9 +37,12 @@ impl Rules {
         let has_rules = |loaded: &LoadedLayer| {
             !is_passed_over(loaded) && loaded.schemas().iter().any(|schema| schema.is_about(constructor))
         };
-        let extends = |loaded: &LoadedLayer| loaded.layer.file.extends(self.step_kind);
+        let extends = |loaded: &LoadedLayer| {
+            let mut schemas = loaded.schemas().iter().filter(|schema| schema.is_about(constructor));
+            schemas.next().is_some_and(|first| loaded.layer.file.extends_at(first.span, self.step_kind))
+        };
         let is_base = |loaded: &LoadedLayer| {
-            !is_passed_over(loaded) && (declares(loaded) || (!extends(loaded) && has_rules(loaded)))
+            !is_passed_over(loaded) && (declares(loaded) || (has_rules(loaded) && !extends(loaded)))
         };
         let base = self.layers.iter().rposition(is_base).unwrap_or(0);
         // An addition's cases for its signals hold under any rules for the phrase that do not know those signals.
@@ -52,7 +55,7 @@ impl Rules {
                 && !signals.iter().any(|signal| self.layers[base].vocabulary.own_signals.contains(signal))
         };
         let extensions = self.layers.iter().enumerate().filter(|&(index, loaded)| {
-            index != base && extends(loaded) && (index > base || is_for_a_signal(loaded)) && has_rules(loaded)
+            index != base && (index > base || is_for_a_signal(loaded)) && has_rules(loaded) && extends(loaded)
         });
         Some(&self.layers[base])
             .filter(|base| is_base(base))
@@ -123,8 +126,37 @@ impl Rules {
             })
     }
 
+    /// Whether `while` has the course's rules, and beside them only cases for a signal of its body.
+    pub(super) fn only_adds_loop_cases(&self) -> bool {
+        if !self.options.replaced.contains(Constructor::While) || self.course.signature.signals.is_empty() {
+            return false;
+        }
+        let [course, ..] = self.layers_for(Constructor::While)[..] else { return false };
+        let plan = Plan::of_written(
+            Constructor::While,
+            &Vec::from_iter(self.schemas_for(Constructor::While).cloned()),
+            &self.setting,
+        );
+        let mut added = plan
+            .compiled_rules
+            .iter()
+            .filter(|compiled| !Arc::ptr_eq(&compiled.rule.source, &course.layer.file.source));
+        course.layer.course().is_some() && added.all(|compiled| signals::is_a_loop_case(&plan, compiled, &self.setting))
+    }
+
+    /// Whether a rule is from the file that declares a form.
+    pub fn is_declared_beside(&self, constructor: Constructor, rule: &RuleSchema) -> bool {
+        let mut beside = self.layers.iter().filter(|loaded| Arc::ptr_eq(&loaded.layer.file.source, &rule.source));
+        beside.any(|loaded| {
+            loaded.productions.iter().any(|&production| constructor == Constructor::Production(production))
+        })
+    }
+
+    /// Whether a form has rules, or needs none since it is an end.
     pub fn has_rules_for(&self, production: Production) -> bool {
-        self.plan(Constructor::Production(production)).is_none_or(|plan| !plan.compiled_rules.is_empty())
+        let constructor = Constructor::Production(production);
+        self.course.steps.final_forms.iter().any(|form| form.constructor == constructor)
+            || self.plan(constructor).is_none_or(|plan| !plan.compiled_rules.is_empty())
     }
 
     /// The rules for a phrase with this constructor, as they are written.

@@ -162,7 +162,7 @@ impl Rules {
         let (requests, course, dialect) = (requests.to_vec(), course.interned(), Arc::new(dialect));
         let (effects, plans, small_steps) = Default::default();
         let setting = Setting { course, derives_expressions: options.derives_expressions, expression_signals };
-        let rules = Rules {
+        let mut rules = Rules {
             requests,
             step_kind,
             course,
@@ -176,6 +176,10 @@ impl Rules {
             small_steps,
         };
         rules.refuse_clashes().map_err(|error| vec![error])?;
+        if step_kind == StepKind::Big && rules.only_adds_loop_cases() {
+            (rules.options.replaced, rules.options.has_loop_cases) =
+                (options.replaced.without(Constructor::While), true);
+        }
         Ok(rules)
     }
 
@@ -189,7 +193,13 @@ impl Rules {
         }
         let mut named = HashMap::new();
         // A user's rule may have the name of one that they never asked for.
-        for schema in self.listed() {
+        let is_automatic = |loaded: &&LoadedLayer| {
+            loaded.layer.named_addition().is_some_and(|addition| Addition::AUTOMATIC.contains(&addition))
+        };
+        let unasked = Vec::from_iter(self.layers.iter().filter(is_automatic).map(|loaded| &loaded.layer.file.source));
+        for schema in
+            self.listed().into_iter().filter(|schema| !unasked.iter().any(|file| Arc::ptr_eq(file, &schema.source)))
+        {
             if let Some(earlier) = named.insert(schema.id, schema) {
                 let (blamed, other) = if self.is_built_in(schema) { (earlier, schema) } else { (schema, earlier) };
                 let error = Diagnostic::error(format!("two rules are named {}", quote(blamed.id.id())));

@@ -4,13 +4,15 @@
 //! that rules share are derived once.
 
 mod explorer;
+mod passing;
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use super::{Configuration, StepContext, StepDerivation};
 use crate::base::{Activity, Cost, Flow, Int, Progress, limits};
 use crate::machine::{Cause, Demand, Fault, Goal, Inapplicable, Obstacle, Output, Trial, TrialGoal};
-use crate::notation::{Extra, Object};
+use crate::notation::{Extra, Object, RuleId};
 use crate::rules::Unset;
 use crate::rules::compile::plan::Base;
 use crate::search::FailureCause;
@@ -61,8 +63,7 @@ pub struct Engine<'a> {
     pub activity: Activity,
     /// Whether some `any n` has had the integers of the range, and not all.
     pub has_chosen_integer: bool,
-    /// The integers to try for `any n` in place of the range.
-    pub integers: Option<&'a [Int]>,
+
     /// The innermost reason for a goal to have no step. It is looked for only while this is `Some`.
     failure: Option<Option<FailureCause>>,
 }
@@ -82,6 +83,10 @@ struct OpenStep<'a> {
     premises: Vec<Rc<StepDerivation>>,
     unmet: Vec<Inapplicable>,
     found: Vec<Successor>,
+    /// The first rule that has asked for a step of a final phrase of another file, with that phrase.
+    met_an_end: Option<(RuleId, Term)>,
+    /// Such a phrase, if the latest premise with `*` has ended in one. Its rule then ends in it too.
+    passed_end: Option<Term>,
 }
 
 impl OpenStep<'_> {
@@ -106,7 +111,7 @@ impl<'a> Engine<'a> {
             open_goals: 0,
             activity: Activity::Step(1),
             has_chosen_integer: false,
-            integers: None,
+
             failure: None,
         }
     }
@@ -196,7 +201,18 @@ impl<'a> Engine<'a> {
         self.count_node(0, from, origin)?;
         let constructor = context.machine.program().constructor(phrase);
         let (shared, premises, unmet, found) = Default::default();
-        let mut open = OpenStep { from, constructor, origin, depth, shared, premises, unmet, found };
+        let mut open = OpenStep {
+            from,
+            constructor,
+            origin,
+            depth,
+            shared,
+            premises,
+            unmet,
+            found,
+            met_an_end: None,
+            passed_end: None,
+        };
         if if cfg!(target_family = "wasm") { self.open_goals } else { depth } > limits::STEP_LEVELS {
             return Err(open.halt(Cause::TooDeepAStep));
         }
@@ -217,6 +233,19 @@ impl<'a> Engine<'a> {
         });
         self.open_goals -= 1;
         followed?;
+        if plan.compiled_rules.is_empty()
+            && matches!(constructor, Constructor::Production(form) if form.sort().is_expression())
+        {
+            // A new expression with no rules for small steps is taken whole.
+            match machine.meaning_of(origin, phrase, &from.store, self.progress) {
+                Ok(value) => self.add_step(&mut open, None, value.into()),
+                Err(fault) if fault.cause.is_stuck() => self.note_failure(|| FailureCause::Stuck(*fault)),
+                Err(fault) => return Err(fault),
+            }
+        }
+        if open.found.is_empty() && !context.final_forms().is_empty() {
+            self.pass_on(&mut open, &plan, machine)?;
+        }
         if open.found.is_empty() {
             self.note_failure(|| {
                 FailureCause::Stuck(Fault { unmet: open.unmet, ..*halt(from, origin, Cause::NoRule) })
@@ -230,11 +259,10 @@ impl<'a> Engine<'a> {
         self.spend(Cost::steps(BLOCK_STEPS), open.from, open.origin)?;
         if let Some(slot) = trial.unchosen() {
             let (before, range) = (trial.backtrack_point(), self.context.machine.semantics().range());
-            let in_range =
-                (0..range.len()).take_while(|_| self.integers.is_none()).map(|rank| Int::Small(range.value(rank)));
-            let integers = Vec::from_iter(
-                in_range.take(limits::STEPS_OF_A_GOAL + 1).chain(self.integers.into_iter().flatten().cloned()),
-            );
+            let in_range = (0..range.len()).take(limits::STEPS_OF_A_GOAL + 1).map(|rank| Int::Small(range.value(rank)));
+            let mut integers = Vec::from_iter(in_range.chain(self.context.further_integers.iter().cloned()));
+            let mut seen = HashSet::new();
+            integers.retain(|integer| seen.insert(integer.clone()));
             self.has_chosen_integer = true;
             return integers.into_iter().try_for_each(|integer| {
                 trial.choose(slot, integer);
@@ -263,6 +291,10 @@ impl<'a> Engine<'a> {
         let with =
             |phrase| Configuration { phrase, store, components, read: latest.read, output: latest.output.clone() };
         let from = match trial.demand() {
+            Demand::Store if let Some(end) = open.passed_end.clone() => {
+                return self.conclude(open, trial, with(Some(end)));
+            }
+            _ if open.passed_end.is_some() => return self.conclude(open, trial, latest.clone()),
             Demand::Premise { phrase: None, .. } | Demand::Term(None) => return Ok(()),
             Demand::Premise { phrase, .. } => with(phrase),
             Demand::Term(next) => return self.conclude(open, trial, with(next)),
@@ -271,6 +303,10 @@ impl<'a> Engine<'a> {
                 return self.conclude(open, trial, with(last));
             }
         };
+        let is_a_run = trial.block().next_phrase.is_none();
+        if let Some(end) = from.phrase.as_ref().filter(|_| trial.is_at_start() && !is_a_run) {
+            self.note_an_end(open, &trial.compiled.rule, end);
+        }
         let (before, earlier) = (trial.backtrack_point(), open.premises.len());
         for Successor { to, derivation } in self.premise(open, trial, &from)?.iter() {
             trial.give(
@@ -282,7 +318,9 @@ impl<'a> Engine<'a> {
                 },
             );
             open.premises.extend(derivation.clone());
+            open.passed_end = to.phrase.clone().filter(|end| is_a_run && self.is_passed_on(&trial.compiled.rule, end));
             self.follow(open, trial, to)?;
+            open.passed_end = None;
             open.premises.truncate(earlier);
             trial.backtrack(&before);
         }
@@ -329,15 +367,19 @@ impl<'a> Engine<'a> {
         }
         ends.finals.iter().try_for_each(|(last, _)| self.count_node(last.store.footprint(), from, origin))?;
         let successor = |(to, _): (Configuration, _)| {
-            let derivation = self.builds_derivations.then(|| {
-                let ((conditions, stores, premises), is_in_call) =
-                    (Default::default(), is_a_call || self.open_calls > 0);
-                let (from, to) = (from.clone(), to.clone());
-                Rc::new(StepDerivation { rule: None, from, to, conditions, stores, premises, is_in_call })
-            });
+            let is_in_call = is_a_call || self.open_calls > 0;
+            let derivation = self.builds_derivations.then(|| StepDerivation::leaf(None, from, &to, is_in_call));
             Successor { to, derivation }
         };
         Ok(ends.finals.into_iter().map(successor).collect())
+    }
+
+    /// Adds a step that has no premises, and changes only the phrase.
+    fn add_step(&self, open: &mut OpenStep, rule: Option<RuleId>, next: Term) {
+        let to = Configuration { phrase: Some(next), ..open.from.clone() };
+        let derivation =
+            self.builds_derivations.then(|| StepDerivation::leaf(rule, open.from, &to, self.open_calls > 0));
+        open.found.push(Successor { to, derivation });
     }
 
     /// Adds the step that a rule has found, with its effect.

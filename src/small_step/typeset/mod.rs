@@ -245,15 +245,12 @@ impl LayoutTree for StepTree<'_> {
         const NAME: usize = 3;
         let (step, names, notation) = (&self.nodes[index].0, &*self.names, self.notation());
         let count = if step.rule.is_some() { Count::ONE } else { Count::AtLeast(0) };
-        let judgment = step.judgment(names.printer.program);
+        let judgment = step.judgment(names.printer.program, notation.course);
         let text = |room| {
-            let mut text = judgment.map(|part| match part {
+            judgment.map(|part| match part {
                 Object::Phrase(phrase) => names.phrase(phrase, room),
                 _ => names.printer.object(part, room, |store| names.store(store, step.is_in_call)),
-            });
-            text.store_mut().append(&names.components(&step.from));
-            text.result_mut().append(&names.components(&step.to));
-            text
+            })
         };
         let whole = text(WHOLE);
         let widths = [Some(whole.subject()), whole.next()]

@@ -6,7 +6,7 @@ use std::collections::{HashSet, VecDeque};
 use crate::base::Name;
 use crate::machine::Store;
 use crate::notation::print::Line;
-use crate::notation::{Printer, Role, Text, WHOLE};
+use crate::notation::{ComponentKind, Printer, Role, Text, WHOLE};
 use crate::rules::Unset;
 use crate::small_step::Configuration;
 use crate::small_step::sequence::Sequence;
@@ -131,17 +131,17 @@ impl<'a> SequenceNames<'a> {
         self.define(&self.phrases, text, Definition { name, meaning, kind: DefinitionKind::Phrase })
     }
 
-    /// The contexts and the states, each after a comma. In a configuration they follow the store.
-    pub fn components(&self, configuration: &Configuration) -> Text {
-        let declared = self.printer.notation.course.signature.declared();
-        let values = declared
-            .map(|(index, _)| self.phrase(&configuration.components.values[usize::from(index)], self.limits.store));
+    /// The states, each after a comma. In a configuration they follow the store.
+    fn states(&self, configuration: &Configuration) -> Text {
+        let states = self.printer.notation.course.signature.of_kind(ComponentKind::State);
+        let values =
+            states.map(|index| self.phrase(&configuration.components.values[usize::from(index)], self.limits.store));
         values.fold(Text::default(), |all, value| all.and(Role::Math, ", ").then(&value))
     }
 
     /// The phrase of a configuration, if it has one, and its store.
     pub fn parts(&self, configuration: &Configuration) -> (Option<Text>, Text) {
-        let store = self.store(&configuration.store, false).then(&self.components(configuration));
+        let store = self.store(&configuration.store, false).then(&self.states(configuration));
         let around = Line::configuration((Some(Text::default()), store.clone())).text(self.printer.notation);
         let rest = self.limits.line.saturating_sub(around.width(self.page.medium));
         (configuration.phrase.as_ref().map(|phrase| self.phrase(phrase, rest)), store)

@@ -43,11 +43,9 @@ pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Optio
         let touches = next.filter(|next| next.span.start == token.span.end);
         let after = tokens.get(index + 2);
         match (token.kind, next.map(|next| next.kind)) {
-            (TokenKind::Name, Some(TokenKind::LeftSquare))
-                if matches!(before, Some(TokenKind::Declare | TokenKind::Var)) =>
-            {
-                refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
-            }
+            (TokenKind::Declare | TokenKind::Var, Some(_)) if text(next?).ends_with('[') || after.is_some_and(|after| after.kind == TokenKind::LeftSquare) => {
+refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
+}
             (TokenKind::Name, Some(TokenKind::Choice)) if text(token) == "int" => {
                 refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
             }

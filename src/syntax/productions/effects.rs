@@ -1,5 +1,6 @@
 //! `print` and `read`. They take lists, so each statement gets a production that is made for it.
 
+use super::{PRINTING, READING};
 use super::ProductionMatcher;
 use super::segments::SegmentMatch;
 use crate::base::diagnostic::Diagnostic;
@@ -9,8 +10,7 @@ use crate::syntax::lexer::token::{self, Token, TokenKind};
 use crate::syntax::lexer::{characters::normal_form, strings};
 use crate::syntax::{Effect, Production, Sort, Symbol, Word};
 
-pub const PRINTING: [&str; 3] = ["print", "write", "output"];
-pub const READING: [&str; 2] = ["read", "input"];
+
 
 /// Any token that is passed as it stands.
 fn mark() -> Symbol {

@@ -13,7 +13,7 @@ mod segments;
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet, VecDeque};
 
-pub use effects::{PRINTING, READING};
+
 pub use expressions::{OperatorToken, Operators};
 
 use super::ast::production::{Production, Symbol, Word};
@@ -28,6 +28,9 @@ use crate::syntax::{BODY, StartSymbol};
 use closers::Closed;
 use expressions::OperatorMatch;
 use segments::{NameUses, SegmentMatch};
+
+pub const PRINTING: [&str; 3] = ["print", "write", "output"];
+pub const READING: [&str; 2] = ["read", "input"];
 
 /// What the marks among the tokens stand for, by their index.
 #[derive(Default)]

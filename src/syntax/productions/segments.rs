@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use smallvec::SmallVec;
 
-use super::ProductionMatcher;
+use super::{PRINTING, ProductionMatcher, READING};
 use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{self, Token, TokenKind};
 use crate::syntax::{BODY, Production, Sort, Symbol, Word};
@@ -129,10 +129,11 @@ impl<'a> ProductionMatcher<'a> {
         match (attempt.found.last(), attempt.production.symbols().get(attempt.next_symbol)) {
             (Some((Symbol::Variable, _)), Some(&BODY)) => next.is_none_or(|next| {
                 let touches = next.span.start == self.tokens[attempt.end - 1].span.end;
-                let is_a_call = self.procedures.contains(self.source.slice(self.tokens[attempt.end - 1].span));
+
                 match next.kind {
+                    _ if self.is_a_first_keyword(attempt.end - 1) => true,
                     TokenKind::Name | TokenKind::Skip => false,
-                    TokenKind::LeftParen => touches && is_a_call,
+                    TokenKind::LeftParen => touches,
                     TokenKind::Symbol
                     | TokenKind::Assign
                     | TokenKind::Comma
@@ -141,6 +142,9 @@ impl<'a> ProductionMatcher<'a> {
                     kind => kind.in_expression() || kind.is_closer(),
                 }
             }),
+            (Some((Symbol::Word(Word { kind: Some(TokenKind::RightParen), .. }), _)), Some(&BODY)) => {
+                matches!(attempt.found[..], [.., (Symbol::Variable, end), _] if self.is_a_first_keyword(end - 1))
+            }
             (Some((Symbol::Word(word), _)), None) => {
                 word.kind == Some(TokenKind::RightSquare)
                     && next.is_some_and(is_infix)
@@ -148,6 +152,15 @@ impl<'a> ProductionMatcher<'a> {
             }
             _ => false,
         }
+    }
+
+    /// Whether the word at `index` starts a statement, and is not assigned to anywhere.
+    fn is_a_first_keyword(&self, index: usize) -> bool {
+        let word = self.source.slice(self.tokens[index].span);
+        let starts = |production: &Production| matches!(production.symbols()[0], Symbol::Word(first) if self.word_at(index, first).is_some());
+        (self.statement_productions.iter().any(starts)
+            || PRINTING.iter().chain(&READING).any(|keyword| token::is_spelt(word, keyword)))
+            && !self.names().get(word).is_some_and(|uses| uses.is_assigned)
     }
 
     /// Whether the token here is being assigned to or called.

@@ -32,6 +32,7 @@ fn every_case_gives_its_status_store_and_steps() {
 #[test]
 fn every_example_does_what_it_says() {
     let expected = [
+        ("blocks", "{y ↦ 5}"),
         ("choice", "{heads ↦ 3}"),
         ("collatz", "{N ↦ 1, Steps ↦ 111}"),
         ("conditional", "{a ↦ 3, max ↦ 8}"),
@@ -44,6 +45,11 @@ fn every_example_does_what_it_says() {
         ("power", "{b ↦ 6561, e ↦ 0, r ↦ 59049}"),
         ("primes", "{count ↦ 15, d ↦ 8, n ↦ 50, prime ↦ 0}"),
         ("scopes", "{x ↦ 1, y ↦ 22, z ↦ 1}"),
+        (
+            "search",
+            "{a[0] ↦ 1, a[1] ↦ 3, a[2] ↦ 4, a[3] ↦ 5, a[4] ↦ 8, high ↦ 4, low ↦ 3, middle ↦ 3, place ↦ 3, v ↦ 5}",
+        ),
+        ("sort", "{a[0] ↦ 1, a[1] ↦ 3, a[2] ↦ 4, a[3] ↦ 5, a[4] ↦ 8, i ↦ 5, j ↦ 2, n ↦ 5, v ↦ 4}"),
         ("square-root", "{R ↦ 4, X ↦ 40, Z ↦ 6}"),
         ("stuck", "stuck"),
     ];

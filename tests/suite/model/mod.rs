@@ -1,5 +1,6 @@
 //! A second account of the language, which shares no code with natsem.
 
+pub mod additions;
 pub mod oracle;
 pub mod programs;
 

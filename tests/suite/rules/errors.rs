@@ -200,8 +200,8 @@ fn a_wrong_setting() {
           1:16 nothing shows where the statement before this ends
             put a keyword between the two
         syntax a times S end
-          1:8 a form cannot start with a phrase, unless it is like `S1 par S2`
-            give it a keyword, as in `repeat S until b`
+          1:8 a statement cannot start with an expression
+            give it a keyword, as in `repeat S until b`; a new expression is declared by `syntax a ::= …`
         syntax x := 1
           1:13 `1` cannot be part of a form
             a form has keywords and symbols, and parts such as `S`, `a`, `b` and `x`

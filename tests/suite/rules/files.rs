@@ -25,7 +25,8 @@ fn every_example_has_its_result_under_every_course() {
     let files = std::fs::read_dir(format!("{ROOT}/examples/rules")).unwrap().map(|entry| entry.unwrap().file_name());
     let found: BTreeSet<String> =
         files.filter_map(|name| Some(name.to_str()?.strip_suffix(".rules")?.to_string())).collect();
-    assert_eq!(found, examples.iter().map(|(name, ..)| name.to_string()).collect());
+    let names = examples.iter().chain(&super::judgments::EXAMPLES).map(|(name, ..)| name.to_string());
+    assert_eq!(found, names.collect());
     for (name, program, result) in examples {
         for course in crate::support::RULE_SETS {
             let options = ["--rules", course, "--rules", &format!("examples/rules/{name}.rules")];

@@ -1,7 +1,10 @@
 //! Rule files.
 
+mod additions;
 mod errors;
 mod files;
 mod interpreter;
+mod judgments;
 mod meanings;
+mod properties;
 mod sf_book;

@@ -137,7 +137,6 @@ fn headers_and_declarations() {
 #[test]
 fn what_stays_outside_gets_one_error_that_names_it() {
     for (program, name) in [
-        
         ("int a[3]; a[0] := 1; x := a[0] + a[1]", "declarations of arrays"),
         ("begin var x := 1; proc p is x := x * 2; call p end", "`proc`"),
         ("function f(n) { if (n < 1) return 1; return n * f(n - 1) }\nx = f(3)", "functions with `return`"),

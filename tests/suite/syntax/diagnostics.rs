@@ -80,7 +80,6 @@ fn one_mistake_gives_one_error() {
         ("(x := 1) ⇓ ?", "1:10 this is not quite a configuration", "`(S, {x -> 7})`"),
         ("⟨x := 1⟩ → ?", "1:1 this configuration has no store", "after a comma"),
         ("(x + 1, {x -> 1}) ⇓ ?", "1:2 a program is a statement, but this is an expression", "`:tree`"),
-        ("try skip catch skip end", "1:1 `try` is not part of the language", "exceptions"),
         ("x := 1 /* note", "1:8 this `/*` comment is never closed", "`*/`"),
         ("skip []", "1:6 a choice needs a statement on each side", "follows"),
         ("x := f(1)", "1:6 a call has no value", "variable arguments"),
