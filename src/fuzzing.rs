@@ -127,39 +127,47 @@ fn run_session(text: &str, semantics: Semantics) {
 /// Asserts that a rule file has errors that can be drawn, or rules that can be drawn, written out, read back and
 /// applied. Lines after a `§` are typed at the prompt under it.
 pub fn rules(text: &str) {
-    const TASKS: [&str; 6] = [":rule\n:step 3\n:rule\n:where", ":continue\n:why x\n:tree", ":continue\n:export t.tex", ":outcomes", ":sequence 9", ":rules"];
-let (file, typed) = text.split_once('§').unwrap_or((text, ""));
+    const TASKS: [&str; 6] = [
+        ":rule\n:step 3\n:rule\n:where",
+        ":continue\n:why x\n:tree",
+        ":continue\n:export t.tex",
+        ":outcomes",
+        ":sequence 9",
+        ":rules",
+    ];
+    let (file, typed) = text.split_once('§').unwrap_or((text, ""));
     let load = |file: &str| load_with(file, &[RuleRequest::File(RULE_FILE.into())]);
     let rules = match load(file) {
         Ok(rules) => rules,
         Err(errors) => return assert_all_drawable(&errors),
     };
     rules.warnings().iter().for_each(|warning| assert_drawable(warning, Screen::PLAIN));
-// The length of the text picks one task, so that a run is short and a fuzzer still varies them all.
-let (task, choice) = (text.len() % (TASKS.len() + 1), text.len() / (TASKS.len() + 1));
-let Some(task) = TASKS.get(task) else {
-let ids = |rules: &Rules| rules.schemas().iter().map(|rule| rule.id).collect::<Vec<_>>();
-let again = load(&rules.text()).unwrap_or_else(|errors| panic!("{}\n{}", rules.text(), errors[0].message));
-return assert_eq!(ids(&again), ids(&rules));
-};
-let productions = rules.added_productions().filter(|production| !matches!(production.sort(), Sort::Declared(_)));
-let programs = productions.map(|production| {
-let phrase = production.written(|hole| match hole {
+    // The length of the text picks one task, so that a run is short and a fuzzer still varies them all.
+    let (task, choice) = (text.len() % (TASKS.len() + 1), text.len() / (TASKS.len() + 1));
+    let Some(task) = TASKS.get(task) else {
+        let ids = |rules: &Rules| rules.schemas().iter().map(|rule| rule.id).collect::<Vec<_>>();
+        let again = load(&rules.text()).unwrap_or_else(|errors| panic!("{}\n{}", rules.text(), errors[0].message));
+        return assert_eq!(ids(&again), ids(&rules));
+    };
+    let productions = rules.added_productions().filter(|production| !matches!(production.sort(), Sort::Declared(_)));
+    let programs = productions.map(|production| {
+        let phrase = production.written(|hole| match hole {
             Symbol::Phrase(Sort::Statement) => "x := x + 1".into(),
             Symbol::Phrase(Sort::Truth) => "x > 1".into(),
             Symbol::Phrase(Sort::Declared(_)) => String::new(),
             Symbol::Phrase(Sort::Number) => "y + 1".into(),
-            Symbol::Variable | Symbol::Word(_) => "y".into(), });
-match production.sort() {
-Sort::Number => format!("x := {phrase}"),
-Sort::Truth => format!("if {phrase} then x := 1 fi"),
-_ => phrase,
-}
-});
+            Symbol::Variable | Symbol::Word(_) => "y".into(),
+        });
+        match production.sort() {
+            Sort::Number => format!("x := {phrase}"),
+            Sort::Truth => format!("if {phrase} then x := 1 fi"),
+            _ => phrase,
+        }
+    });
     const CORE: &str = "while x < 2 & true do let y = -x in if y = 0 then x := 1 else (x := 2 [] p(x; y)) fi od";
     let programs = Vec::from_iter(programs.chain([CORE.into()]));
-let program = &programs[choice % programs.len()];
-let entries = format!("procedure p(n; r) begin r := n end\n{{x -> 0, y -> 1}}\n:step {program}\n\n{task}\n{typed}");
+    let program = &programs[choice % programs.len()];
+    let entries = format!("procedure p(n; r) begin r := n end\n{{x -> 0, y -> 1}}\n:step {program}\n\n{task}\n{typed}");
     run_session(&entries, Semantics::default().under(rules));
 }
 

@@ -12,7 +12,7 @@ use crate::check::names::RuleNames;
 use crate::debugger::Timeline;
 use crate::derivation::{self, Derivation, Detail, OpenReason};
 use crate::machine::{Branch, Choices, FailedCondition, Machine, Store, TrialGoal};
-use crate::notation::{self, ConditionPlace, Object, RuleId, Value};
+use crate::notation::{self, Charset, ConditionPlace, Extra, Medium, Object, RuleId, Value, WHOLE};
 use crate::rules::RuleSchema;
 use crate::rules::compile::plan::{Base, CompiledRule, Operation, Plan, Slot};
 use crate::search::{self, StepLimits, Verdict};
@@ -36,6 +36,8 @@ pub struct Practice {
 pub enum Question {
     Rule(usize),
     Result(usize),
+    /// A signal, a state or another output that its rule works out.
+    Output(usize, Extra),
 }
 
 /// The most help that a question has needed.
@@ -64,6 +66,7 @@ pub enum WrongAnswer {
     /// The rule is for this kind, but does not apply. In the condition, a store is known by its slot.
     Inapplicable(Arc<RuleSchema>, Option<FailedCondition>, Vec<(Slot, Store)>),
     Value(Value),
+    Output,
     /// The variables that the answer has wrong: those that the phrase changes, and those that it leaves as they were.
     Store {
         changed: Vec<Name>,
@@ -79,7 +82,7 @@ pub enum PracticeError {
 
 impl Question {
     pub fn node(self) -> usize {
-        let (Question::Rule(node) | Question::Result(node)) = self;
+        let (Question::Rule(node) | Question::Result(node) | Question::Output(node, _)) = self;
         node
     }
 }
@@ -136,6 +139,7 @@ impl Practice {
                 names.dedup();
                 names
             }
+            (Question::Output(..), _) => Vec::new(),
             (_, Object::Value(Value::Truth(_))) => rules.course.truths.to_vec(),
             (_, Object::Store(_)) => vec!["same"],
             _ => Vec::new(),
@@ -159,7 +163,9 @@ impl Practice {
         let mut tree = derivation::build(&self.timeline, 1, Detail::Complete, OpenReason::Current, progress)?;
         let Some(question) = self.question() else { return Ok(tree) };
         let mut last = question.node();
-        while let (Question::Result(_), Some(&later)) = (question, tree.nodes[last].premises.last()) {
+        while let (Question::Result(_) | Question::Output(..), Some(&later)) =
+            (question, tree.nodes[last].premises.last())
+        {
             last = later;
         }
         tree.nodes.truncate(last + 1);
@@ -202,6 +208,9 @@ impl Practice {
         let judged = match self.question() {
             Some(Question::Rule(node)) => self.judge_rule(node, answer, progress),
             Some(Question::Result(node)) => self.judge_result(node, answer),
+            Some(Question::Output(node, extra)) => {
+                self.is_output(node, extra, answer).then_some(()).ok_or(WrongAnswer::Output)
+            }
             None => Ok(()),
         };
         match &judged {
@@ -287,7 +296,22 @@ impl Practice {
         })
     }
 
+    /// Whether an answer is the value at a further position as a tree shows it, apart from blanks and round brackets.
+    fn is_output(&self, node: usize, extra: Extra, answer: &str) -> bool {
+        let judgment = self.tree.judgment(&self.tree.nodes[node]);
+        let Some(Object::Phrase(value)) = judgment.get(extra) else { return false };
+        let text = self.tree.printer(Medium::Terminal(Charset::Unicode)).phrase(value, WHOLE);
+        let tokens = |text: &str| {
+            let spaced = text.replace(['(', ')'], " ").replace(',', " , ");
+            Vec::from_iter(spaced.split_whitespace().map(String::from))
+        };
+        [Charset::Unicode, Charset::Ascii].into_iter().any(|charset| tokens(&text.shown(charset)) == tokens(answer))
+    }
+
     fn judge_result(&self, node: usize, answer: &str) -> Result<(), WrongAnswer> {
+        // The signal may follow the store, as it does in a tree.
+        let with_signal = answer.rsplit_once(',').filter(|(_, signal)| self.is_output(node, Extra::Signal, signal));
+        let answer = with_signal.map_or(answer, |(store, _)| store.trim());
         let (Derivation { nodes, stores, .. }, unset) = (&*self.tree, self.machine_at(node).unset());
         let store_of = |id| stores.bindings(id).into_iter().collect::<Store>();
         let (before, expected) = match &nodes[node].result {
@@ -348,6 +372,10 @@ fn questions(tree: &Derivation) -> Vec<Question> {
         let compiled_rules = plan.as_ref().map_or(&[][..], |plan| &plan.compiled_rules);
         let is_asked = match (question, compiled_rules.iter().find(|compiled| Some(compiled.rule.id) == node.rule)) {
             (Question::Rule(index), _) => {
+                let rule = compiled_rules.iter().find(|compiled| Some(compiled.rule.id) == node.rule);
+                let outputs =
+                    rule.into_iter().flat_map(CompiledRule::new_outputs).map(|extra| Question::Output(index, extra));
+                pending.extend(Vec::from_iter(outputs).into_iter().rev());
                 pending.push(Question::Result(index));
                 pending.extend(node.premises.iter().rev().map(|&premise| Question::Rule(premise)));
                 compiled_rules.iter().any(|other| Some(other.rule.id) != node.rule && other.rule.passes_on.is_none())
@@ -369,7 +397,7 @@ fn questions(tree: &Derivation) -> Vec<Question> {
                     _ => true,
                 }
             }
-            (Question::Result(_), None) => true,
+            (Question::Result(_), None) | (Question::Output(..), _) => true,
         };
         questions.extend(is_asked.then_some(question));
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::compile::plan::{Check, CompiledRule, Plan};
 use super::compile::signals::PremiseSite;
-use super::{Category, RuleSchema, Rules, StepKind};
+use super::{Category, Premise, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
 use crate::base::words::{list, quote};
 use crate::notation::Extra;
@@ -130,7 +130,15 @@ Diagnostic::warning(format!("no rule has a case for {} at this premise of {}", l
 /// A value may well go unused, as the dividend does in a rule for a zero divisor.
 fn unused_result(rule: &RuleSchema) -> Option<Diagnostic> {
     let is_used_once = |&name: &u32| rule.subterms().filter(|&term| *term == Term::Meta(name)).count() == 1;
-    let found = rule.premises.iter().flat_map(|premise| premise.kind.terms()).flat_map(Term::metavariables);
+    // After a signal, a rule may well go back to an earlier store.
+    let has_no_signal =
+        |premise: &&Premise| premise.kind.as_judgment().is_none_or(|judgment| judgment.get(Extra::Signal).is_none());
+    let found = rule
+        .premises
+        .iter()
+        .filter(has_no_signal)
+        .flat_map(|premise| premise.kind.terms())
+        .flat_map(Term::metavariables);
     let mut found = found.filter(|&name| rule.category(name) == Category::Store);
     let unused = &rule.metavariables[found.find(is_used_once)? as usize];
     let place = *unused.uses.first()?;

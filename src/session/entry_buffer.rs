@@ -206,10 +206,22 @@ impl EntryBuffer {
             && notation::entry_shape(line, &self.expected.context).is_expression
     }
 
+    /// Whether a text is a word such as `try`, which would be a variable but for the lines that are to follow.
+    fn is_a_lone_opener(&self, text: &str) -> bool {
+        let context = &self.expected.context;
+        syntax::is_a_name(text)
+            && context.variables.iter().all(|name| name.as_str() != text)
+            && context.extended_for(text).is_some()
+            && notation::entry_shape(&format!("{text} skip"), context).is_unfinished
+    }
+
     /// What the pending text waits for.
     fn pending_wait(&self) -> Wait {
         let is_answer = self.expected.is_answer && split_command(&self.pending).is_none();
         let Some(text) = program_in(&self.pending).filter(|_| !is_answer) else { return Wait::Nothing };
+        if self.author == Author::Person && self.is_a_lone_opener(text.trim()) {
+            return Wait::Completion;
+        }
         // An entry with a mistake in it is still read to its end, so that its later lines do not run alone.
         let shape = notation::entry_shape(text, &self.expected.context);
         match shape.open_end {

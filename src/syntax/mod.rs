@@ -51,12 +51,17 @@ pub struct ParseContext {
     /// The variables of the store.
     pub variables: Vec<Name>,
     pub dialect: Arc<Dialect>,
-    /// Gives a larger dialect for a text that this one cannot read, if the text has words of one.
-    pub extend: Option<Arc<dyn Fn(&str) -> Option<Arc<Dialect>> + Send + Sync>>,
+    pub extend: Option<Extend>,
 }
 
+/// Gives a larger dialect for a text that the usual one cannot read, if the text has words of one.
+type Extend = Arc<dyn Fn(&str) -> Option<Arc<Dialect>> + Send + Sync>;
+
+/// Gives the sort of a name that stands for a phrase.
+type SortOf<'a> = &'a dyn Fn(&str) -> Option<Sort>;
+
 impl ParseContext {
-    fn extended_for(&self, text: &str) -> Option<ParseContext> {
+    pub fn extended_for(&self, text: &str) -> Option<ParseContext> {
         Some(ParseContext { dialect: self.extend.as_ref()?(text)?, extend: None, ..self.clone() })
     }
 

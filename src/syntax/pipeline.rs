@@ -10,7 +10,7 @@ use super::lexer::{self, LexerInput, LexerState};
 use super::link::{self, Calls};
 use super::lints::{ambiguities, sorts, spelling, unsupported};
 use super::productions::{self, Marking, Marks};
-use super::{Errors, GivenStore, ParseContext, Parsed, Program, Sort};
+use super::{Errors, GivenStore, ParseContext, Parsed, Program, SortOf};
 use crate::base::diagnostic::Diagnostics;
 use crate::base::{Diagnostic, Name, Severity, Source, Span};
 
@@ -39,7 +39,7 @@ pub struct Pipeline<'a> {
     /// The variables that outrank a keyword in capitals.
     capitals: Vec<Name>,
     /// The sort of each name that stands for a phrase, in a text that has such names.
-    pub sort_of: Option<&'a dyn Fn(&str) -> Option<Sort>>,
+    pub sort_of: Option<SortOf<'a>>,
 }
 
 /// One way to read a source, up to and including the grammar.

@@ -73,10 +73,11 @@ impl<'a> Definitions<'a, '_> {
         let is_doubtful = |&(extra, run): &(Extra, TokenRun<'a>)| extra == Extra::Signal && !self.is_data(run);
         readings.sort_by_key(|(_, reading)| reading.extras.iter().any(is_doubtful));
         for (sort, reading) in readings {
-            let is_cut_short = !self.ellipses(reading.from.phrase).is_empty();
-            match is_cut_short.then_some(Ok(sort)).unwrap_or_else(|| {
-                self.phrase(reading.from.phrase, Some(sort)).map(|id| self.phrases.program()[id].sort())
-            }) {
+            let found = match self.ellipses(reading.from.phrase).is_empty() {
+                true => self.phrase(reading.from.phrase, Some(sort)).map(|id| self.phrases.program()[id].sort()),
+                false => Ok(sort),
+            };
+            match found {
                 Ok(found) if found == sort => return Ok(JudgmentSyntax { sort: Some(sort), ..reading }),
                 Ok(_) => {}
                 Err(error) => first_error = first_error.or(Some(error)),

@@ -44,8 +44,10 @@ pub(super) struct JudgmentParsers<'a> {
     /// The parsers of big steps, one for each [`Expecting`].
     big_step: [BoxedParser<'a, JudgmentSyntax<'a>>; 2],
     small_step: BoxedParser<'a, JudgmentSyntax<'a>>,
-    extended: Vec<(Sort, BoxedParser<'a, ((HoleContents<'a>, Span), Justification<'a>)>)>,
+    extended: Vec<(Sort, ExtendedParser<'a>)>,
 }
+
+type ExtendedParser<'a> = BoxedParser<'a, ((HoleContents<'a>, Span), Justification<'a>)>;
 
 /// The tokens before the last arrow, since a user's statement may have one in it; and that arrow.
 fn up_to_last<'a>(arrow: BoxedParser<'a, Arrow>) -> BoxedParser<'a, (TokenRun<'a>, Option<Arrow>)> {

@@ -196,6 +196,15 @@ impl CompiledRule {
         self.blocks.iter().position(|block| block.result() == Some(slot) || block.store_slot() == Some(slot))
     }
 
+    /// The further outputs that it works out itself, and does not take from a premise, its goal or its own text.
+    pub fn new_outputs(&self) -> impl Iterator<Item = Extra> {
+        let checks = || self.blocks.iter().flat_map(|block| &block.checks);
+        let is_computed =
+            move |slot| checks().any(|check| matches!(*check, Check::Compute(computed, _) if computed == slot));
+        let outputs = self.blocks.last().into_iter().flat_map(|end| &end.next.extras);
+        outputs.filter(move |(_, term)| matches!(*term, Term::Meta(slot) if is_computed(slot))).map(|&(extra, _)| extra)
+    }
+
     /// The checks that can rule it out, each with its block.
     pub fn demands(&self) -> impl Iterator<Item = (usize, &Check)> {
         let all = self

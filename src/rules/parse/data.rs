@@ -54,9 +54,7 @@ impl<'a> TermReader<'a> {
         }
         self.data_names.extend(run.word().map(|word| canonical(self.file.slice(word))));
         match self.parse(run, run.span(), RulePart::Premise) {
-            Ok(parsed)
-                if !parsed.sort().is_expression() && run.iter().nth(1).is_some_and(|second| !second.is_group('(')) =>
-            {
+            Ok(parsed) if !parsed.sort().is_expression() && run.get(1).is_some_and(|second| !second.is_group('(')) => {
                 self.phrase(&parsed, RulePart::Premise)
             }
             _ => self.value(run),

@@ -258,7 +258,14 @@ impl Declarations {
                     "this form cannot be told from built-in {}",
                     if sort.is_expression() { "expressions" } else { "statements" }
                 ));
-                return Err(error.at(line.argument, "they can be written so too").help("give it a keyword of its own"));
+                let mut error =
+                    error.at(line.argument, "they can be written so too").help("give it a keyword of its own");
+                let is_an_assignment = matches!(core[core.root], Node::Assign(..));
+                error.help.extend(
+                    is_an_assignment
+                        .then(|| "or make its right side an expression, as in `syntax a ::= random`".into()),
+                );
+                return Err(error);
             }
             self.course.set_spellings(&self.words(file, line));
             declared.push(SyntaxLine { span: line.span, production: None });

@@ -147,7 +147,7 @@ impl JudgmentNotation {
         // A line that gives expressions some contexts says that they have no use for the others.
         let has_its_contexts = self.sort.is_expression() && self.placed.iter().copied().any(is_a_context);
         let is_wanted =
-            |&extra: &Extra| !matches!(self.sort, Sort::Declared(_)) && !(has_its_contexts && is_a_context(extra));
+            |&extra: &Extra| !(matches!(self.sort, Sort::Declared(_)) || (has_its_contexts && is_a_context(extra)));
         let (contexts, others): (Vec<Extra>, Vec<Extra>) =
             shown.filter(is_wanted).partition(|&extra| is_a_context(extra));
         for extra in contexts.into_iter().rev().chain(others) {

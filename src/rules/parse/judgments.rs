@@ -169,7 +169,11 @@ impl<'a> TermReader<'a> {
         let names =
             judgment.extras.iter().filter_map(|(_, run)| run.word()).map(|word| canonical(self.file.slice(word)));
         self.data_names.extend(names.filter(|name| stem(name) != self.store_stem));
-        Ok(())
+        let words = judgment.extras.iter().flat_map(|(_, run)| run.flattened()).map(|token| token.span);
+        let variables = Vec::from_iter(
+            words.filter(|&word| self.file.letters.category(self.file.slice(word)) == Some(Category::Variable)),
+        );
+        variables.into_iter().try_for_each(|word| self.metavariable(word, Category::Variable).map(drop))
     }
 
     /// Whether the result of an expression is a signal. Another file's letter for signals may be a value here.

@@ -133,7 +133,11 @@ fn defect_of_expression(symbols: &[Symbol]) -> Defect {
         .map(|(index, _)| index);
     let wordless = wordless.or((!symbols.iter().any(is_word)).then_some(0));
     wordless.map(|index| {
-        (index, "a form needs a keyword or a symbol between any two expressions", "as in `a ::= b ? a1 : a2`")
+        (
+            index,
+            "a form needs a keyword or a symbol between any two expressions",
+            "as in `a ::= b ? a1 : a2`; a `|` of the language goes in quotes",
+        )
     })
 }
 

@@ -6,7 +6,7 @@ use crate::base::{Diagnostic, FrontEnd, Name, Severity, limits};
 use crate::debugger::stuck;
 use crate::derivation::Derivation;
 use crate::machine::Machine;
-use crate::notation::{Judgment, Object, Role, Text, WHOLE};
+use crate::notation::{Judgment, Mode, Object, Role, Text, WHOLE};
 use crate::practice::{self, HintLevel, Practice, PracticeError, Question, WrongAnswer};
 use crate::search::messages::endings;
 use crate::session::Author;
@@ -14,8 +14,7 @@ use crate::session::context::{CommandContext, EntryResult};
 use crate::session::setup::has_steps;
 use crate::session::state::PracticeState;
 use crate::syntax::{Constructor, Sort};
-use crate::typeset::inferences;
-use crate::typeset::rules;
+use crate::typeset::{inferences, rules};
 
 impl CommandContext<'_> {
     pub(super) fn practice(&mut self, argument: &str) -> EntryResult {
@@ -120,12 +119,15 @@ impl CommandContext<'_> {
             (tree.printer(self.screen.medium()), &tree.nodes[question.node()], self.screen.line_width());
         let (sort, notation) = (tree.program.constructor(&node.phrase).sort(), printer.notation);
         let asked = match (question, sort) {
-            (Question::Rule(_), _) => "Which rule? ",
-            (Question::Result(_), Sort::Statement) => "What store? ",
-            (Question::Result(_), _) => "What value? ",
+            (Question::Rule(_), _) => "Which rule? ".into(),
+            (Question::Result(_), Sort::Number | Sort::Truth) => "What value? ".into(),
+            (Question::Result(_), _) => "What store? ".into(),
+            (Question::Output(_, extra), _) => format!("What {}? ", notation.course.signature.name_of(extra)),
         };
-        let goal = Judgment::of(&tree.program, node.phrase.clone(), tree.stores.bindings(node.store), Object::Unknown);
-        let goal = goal.map(|part| printer.object(part, 2 * width, |store| notation.store(store, width)));
+        let goal = tree.judgment(node).map_at(|position, part| {
+            let part = if position.mode == Mode::In { part } else { &Object::Unknown };
+            printer.object(part, 2 * width, |&id| notation.store(&tree.stores.bindings(id), width))
+        });
         let start = Text::dim(format!("{number}/{all} ")).and(Role::Heading, asked);
         self.say(start.then(&notation.judgment(goal)));
     }
@@ -176,6 +178,10 @@ impl CommandContext<'_> {
             Question::Result(_) => {
                 printer.object(&node.result, width, |&id| notation.store(&tree.stores.bindings(id), width))
             }
+            Question::Output(_, extra) => {
+                printer
+                    .object(tree.judgment(node).get(extra).unwrap_or(&Object::Unknown), width, |_| notation.unknown())
+            }
             Question::Rule(_) => Text::of(Role::RuleName, tree.rule_name(node).unwrap_or_default()),
         }
     }
@@ -188,7 +194,9 @@ impl CommandContext<'_> {
         self.draw(rules::rules_sheet(&practice.tree.semantics.rules, &rules, self.page()));
         self.say(Text::dim(match (question, &node.result) {
             (Question::Rule(_), _) => "It is one of these. Whose conditions hold here?",
-            (_, Object::Store(_)) => "Fill this rule in. Answer with the change, as in `x = 4`, or with `same`.",
+            (Question::Result(_), Object::Store(_)) => {
+                "Fill this rule in. Answer with the change, as in `x = 4`, or with `same`."
+            }
             _ => "Fill this rule in.",
         }));
     }
@@ -199,6 +207,7 @@ impl CommandContext<'_> {
         let reason = match wrong_answer {
             // A typo is no failure of a script.
             WrongAnswer::Unreadable(error) => return self.report(Diagnostic { severity: Severity::Note, ..error }),
+            WrongAnswer::Output => format!("the rule for {phrase} gives another"),
             WrongAnswer::OtherPhrase => format!("that rule is for another kind of phrase than {phrase}"),
             WrongAnswer::Inapplicable(rule, unmet, stores) => {
                 let name =

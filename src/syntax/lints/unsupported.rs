@@ -1,9 +1,8 @@
 //! Constructs that the language does not have. A program with one gets a single error that names it,
 //! since whatever else could be said would only follow from that.
 
-use crate::base::Advice;
 use crate::base::words::quote;
-use crate::base::{Diagnostic, Source, Span};
+use crate::base::{Advice, Diagnostic, Source, Span};
 use crate::syntax::ParseContext;
 use crate::syntax::lexer::characters::normal_form;
 use crate::syntax::lexer::token::{Token, TokenKind};
@@ -43,9 +42,11 @@ pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Optio
         let touches = next.filter(|next| next.span.start == token.span.end);
         let after = tokens.get(index + 2);
         match (token.kind, next.map(|next| next.kind)) {
-            (TokenKind::Declare | TokenKind::Var, Some(_)) if text(next?).ends_with('[') || after.is_some_and(|after| after.kind == TokenKind::LeftSquare) => {
-refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
-}
+            (TokenKind::Declare | TokenKind::Var, Some(_))
+                if text(next?).ends_with('[') || after.is_some_and(|after| after.kind == TokenKind::LeftSquare) =>
+            {
+                refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
+            }
             (TokenKind::Name, Some(TokenKind::Choice)) if text(token) == "int" => {
                 refuse(DECLARED_ARRAYS, token.span.to(next?.span), ARRAYS)
             }

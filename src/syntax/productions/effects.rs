@@ -1,16 +1,13 @@
 //! `print` and `read`. They take lists, so each statement gets a production that is made for it.
 
-use super::{PRINTING, READING};
-use super::ProductionMatcher;
 use super::segments::SegmentMatch;
+use super::{PRINTING, ProductionMatcher, READING};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::words::quote;
 use crate::syntax::lexer::token::{self, Token, TokenKind};
 use crate::syntax::lexer::{characters::normal_form, strings};
 use crate::syntax::{Effect, Production, Sort, Symbol, Word};
-
-
 
 /// Any token that is passed as it stands.
 fn mark() -> Symbol {

@@ -13,14 +13,13 @@ mod segments;
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet, VecDeque};
 
-
 pub use expressions::{OperatorToken, Operators};
 
 use super::ast::production::{Production, Symbol, Word};
 use super::lexer::strings;
 use super::lexer::token::{self, Token, TokenKind};
 use super::lints::spelling;
-use super::{ParseContext, Sort};
+use super::{ParseContext, Sort, SortOf};
 use crate::base::diagnostic::{Diagnostic, Diagnostics};
 use crate::base::words::{nearest, quote};
 use crate::base::{Source, limits};
@@ -82,11 +81,11 @@ pub struct Marking<'a> {
     pub context: &'a ParseContext,
     pub start: StartSymbol,
     /// The sort of a name that stands for a phrase. Only a rule or a written derivation has such names.
-    pub sort_of: Option<&'a dyn Fn(&str) -> Option<Sort>>,
+    pub sort_of: Option<SortOf<'a>>,
 }
 
 struct ProductionMatcher<'a> {
-    sort_of: &'a dyn Fn(&str) -> Option<Sort>,
+    sort_of: SortOf<'a>,
     has_metavariables: bool,
     /// The productions of statements, but for the infix ones, and those of expressions.
     statement_productions: Vec<Production>,

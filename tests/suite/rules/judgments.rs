@@ -56,6 +56,17 @@ fn a_wrong_signal_or_state_is_a_mistake() {
 }
 
 #[test]
+fn practice_asks_for_a_signal_and_a_state() {
+    let session = |name, entries: &str| crate::support::piped(&["--rules", &example(name)], entries).out;
+    let thrown = session("throw", ":practice throw 1 + 1\n{}, exc 2\nexc 1\nexc 2");
+    assert_has(&thrown, "2/2 What signal?");
+    assert_has(&thrown, "Right at the first try: 1 of 2.");
+    let emitted = session("output", ":practice emit 1; emit 2\nsame\ncons 1 nil\nsame\ncons 2 (cons 1 nil)");
+    assert_has(&emitted, "What `out`? ⟨emit 2, {}, cons 1 nil⟩");
+    assert_has(&emitted, "Right at the first try: 4 of 4.");
+}
+
+#[test]
 fn a_state_goes_through_small_steps() {
     let (rules, (_, program, _)) = (example("output"), EXAMPLES[3]);
     for command in ["run", "sequence"] {
@@ -92,6 +103,17 @@ fn a_store_can_be_kept_in_a_state() {
         --- save\n⟨save, σ, saved⟩ → ⟨σ, σ⟩\n
         --- rollback if saved = σ0\n⟨rollback, σ, saved⟩ → ⟨σ0, saved⟩";
     assert_eq!(run_json(rules, "run", "x := 1; save; x := 2; y := 3; rollback")["store"], json!({"x": "1"}));
+}
+
+#[test]
+fn a_signal_can_carry_a_name_and_undo_a_store() {
+    let rules = "signal r ::= ok | exn x\nsyntax raise x\nsyntax try S unless x end\n
+        --- raise\n⟨raise x, σ⟩ → σ, exn x\n
+        ⟨S, σ⟩ → σ'\n--- ok\n⟨try S unless x end, σ⟩ → σ'\n
+        ⟨S, σ⟩ → σ', exn x\n--- undo\n⟨try S unless x end, σ⟩ → σ\n
+        ⟨S, σ⟩ → σ', exn y\n--- other if x != y\n⟨try S unless x end, σ⟩ → σ', exn y";
+    let ran = run_json(rules, "run", "try n := 1; raise one unless one end; try m := 1; raise two unless one end");
+    assert_eq!((&ran["store"], &ran["signal"]), (&json!({"m": "1"}), &json!("exn two")));
 }
 
 #[test]
