@@ -8,6 +8,7 @@ mod effects;
 mod expressions;
 mod hooks;
 mod interpreted;
+mod rule_stores;
 mod scopes;
 mod signals;
 mod statements;
