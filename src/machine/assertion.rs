@@ -2,9 +2,9 @@
 
 use super::arithmetic::{Meter, arithmetic, negation};
 use super::{Semantics, Store};
-use crate::base::{ArithOp, Cost, Int, Progress};
+use crate::base::{ArithOp, Cost, Int, Name, Progress};
 use crate::notation::Value;
-use crate::rules::SemanticsOptions;
+use crate::rules::{SemanticsOptions, Unset};
 use crate::syntax::{Assertion, Function, LogicOp};
 
 /// The time that the functions of one condition may take on one store, in steps.
@@ -64,6 +64,11 @@ impl<'a> AssertionEvaluator<'a> {
                 Function::Num(ref number) => Some(Value::Number(number.clone())),
                 Function::Bool(holds) => Some(Value::Truth(holds)),
                 Function::Var(name) => store.get(name).cloned().map(Value::Number),
+                Function::Cell(array) => argument(0).and_then(|index| {
+                    let Value::Number(index) = index else { return None };
+                    let value = Name::known_cell(array, &index).and_then(|cell| store.get(cell).cloned());
+                    value.or((self.options.unset == Unset::Zero).then_some(Int::ZERO)).map(Value::Number)
+                }),
                 Function::Old => old.unwrap_or(&values)[term.arguments[0]].clone(),
                 Function::Not => argument(0).map(|value| Value::Truth(value == Value::Truth(false))),
                 // The first operand may settle it under every rule set, so that `n >= 0 => r = n!` has a value.

@@ -126,7 +126,8 @@ impl TestOptions<'_> {
         let mut names = HashSet::from_iter(semantics.rules.variables());
         names
             .extend(programs().flat_map(|program| program.free_names()).chain(conditions().flat_map(Assertion::names)));
-        for array in programs().flat_map(|program| semantics.rules.for_program(program).arrays_in(program)) {
+        let arrays = programs().flat_map(|program| semantics.rules.for_program(program).arrays_in(program));
+        for array in arrays.chain(conditions().flat_map(Assertion::arrays)) {
             names.remove(&array);
             names.extend((0..VARIED_CELLS).map(|index| Name::cell(array, &Int::Small(index))));
         }

@@ -18,6 +18,8 @@ pub enum Function {
     Num(Int),
     Bool(bool),
     Var(Name),
+    /// The cell of this array that its argument is the index of.
+    Cell(Name),
     Neg,
     Arith(ArithOp),
     Rel(RelOp),
@@ -32,6 +34,9 @@ pub enum Function {
     Min,
     Max,
 }
+
+/// What follows the name of an array in the name of the call that indexes it.
+pub const INDEXING: &str = "[]";
 
 /// The functions that a program does not have.
 const FUNCTIONS: [(&str, Function); 7] = [
@@ -64,6 +69,7 @@ impl Function {
     fn called_by(call: &Call) -> Result<Function, Diagnostic> {
         let (name, given) = (quote(call.name.as_str()), call.values.len());
         match Function::named(call.name) {
+            None if let Some(array) = call.name.as_str().strip_suffix(INDEXING) => Ok(Function::Cell(Name::new(array))),
             None => Err(Diagnostic::error(format!("there is no function {name}"))
                 .suggest(nearest(call.name.as_str(), FUNCTIONS.map(|(text, _)| text)))
                 .help("a condition has `old`, `gcd`, `abs`, `min`, `max`, `a ^ b` and `a!`")),
@@ -133,6 +139,11 @@ impl Assertion {
     /// The index of the whole assertion among its terms.
     pub fn root(&self) -> usize {
         self.program.root.index()
+    }
+
+    /// The arrays that it reads.
+    pub fn arrays(&self) -> impl Iterator<Item = Name> {
+        self.terms.iter().filter_map(|term| if let Function::Cell(array) = term.function { Some(array) } else { None })
     }
 
     /// The variables that it reads, in either store.

@@ -64,7 +64,8 @@ pub fn first(source: &Source, tokens: &[Token], context: &ParseContext) -> Optio
                 refuse_label(token.span.to(next?.span))
             }
             (TokenKind::LeftSquare, Some(kind))
-                if kind == TokenKind::Skip || after.is_some_and(|after| after.kind == TokenKind::Assign) =>
+                if before != Some(TokenKind::Name)
+                    && (kind == TokenKind::Skip || after.is_some_and(|after| after.kind == TokenKind::Assign)) =>
             {
                 refuse_label(token.span)
             }

@@ -11,6 +11,8 @@ use crate::syntax::{BODY, Production, Sort, Symbol};
 pub struct Closed {
     conditionals: bool,
     loops: bool,
+    /// Whether there is an `end` that no `begin` takes.
+    has_spare_end: bool,
 }
 
 /// The closer of the core that a production needs as its last word.
@@ -53,7 +55,14 @@ impl Closed {
         Closed {
             conditionals: spare(TokenKind::Fi) > 0 || ends > ends_of_loops,
             loops: spare(TokenKind::Od) > 0 || ends >= ends_of_loops.max(1),
+            has_spare_end: ends > 0,
         }
+    }
+
+    /// Whether the last body of a production will take the closer that it may have.
+    pub fn awaits_last_word(self, production: Production) -> bool {
+        let is_a_block = production.words().next().is_some_and(|first| first.kind == Some(TokenKind::Begin));
+        production.required_symbols().len() < production.symbols().len() && (is_a_block || self.has_spare_end)
     }
 
     /// Whether the statement that starts with this token will take a closer.

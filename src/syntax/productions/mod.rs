@@ -383,6 +383,12 @@ impl ProductionMatcher<'_> {
             Some([_]) => {
                 self.marks.productions.insert(self.marked.len(), production);
                 self.push_mark(TokenKind::LastBody);
+                let is_around = |open: &&mut Unfinished| {
+                    open.brackets == self.brackets.len() && open.body() == BODY && open.is_in_declared()
+                };
+                if let Some(open) = self.unfinished.last_mut().filter(is_around) {
+                    open.open_bodies += usize::from(self.closed.awaits_last_word(production));
+                }
                 self.unclosed += isize::from(production.required_symbols().len() < production.symbols().len());
             }
             _ => self.push_mark(TokenKind::ProductionEnd),

@@ -19,6 +19,10 @@ fn each_addition_gives_its_known_result_by_big_and_by_small_steps() {
         ("x := 1; y := ++x / (++x / x)", json!({"x": "3", "y": "2"})),
         ("x := 1; y := x++ + --x", json!({"x": "2", "y": "3"})),
         ("a := [5, 3]; a := [a[1], a[0]]; a[a[0]] := 1", json!({"a[0]": "3", "a[1]": "5", "a[3]": "1"})),
+        (
+            "i := 0; a := [5, 3]; a[i]++; a[0] *= 2; a[1] -= 1; a[1]--; a[1] += i",
+            json!({"a[0]": "12", "a[1]": "1", "i": "0"}),
+        ),
         ("havoc x", json!({"x": "0"})),
     ];
     for (program, store) in cases {
@@ -57,6 +61,13 @@ fn the_three_scopes_differ_on_one_program() {
         let folder = Folder::with(&[]);
         folder.natsem(&["tree", "--rules", scope, "-e", SCOPES, "-o", "a.tree"]);
         assert_has(&folder.natsem(&["check", "a.tree"]).out, "correct: all");
+    }
+    for body in
+        ["begin var y := 2; x := y end", "begin x := 2 end", "try throw 2 catch x skip end", "x := 1; proc q is x += 2"]
+    {
+        let program = format!("begin proc p is {body}; x := 0; call p; z := 1 end");
+        let ran = natsem(&["--json", "--rules", "scope-static", "-e", &program]).json();
+        assert_eq!(ran["store"], json!({"x": if body.contains("proc") { "1" } else { "2" }, "z": "1"}), "{program}");
     }
     assert_has(&natsem(&["-e", SCOPES]).err, "`proc` needs a rule for scope");
 }
@@ -122,6 +133,8 @@ fn a_cell_is_named_as_a_variable_is() {
     let session = repl(":step i := 1; a[i] := 5; a[0] := 1\n:watch a[1]\n:continue\n:why a[1]");
     assert_eq!(session.code, 0, "{session:?}");
     assert_has(&session.out, "a[i] := 5");
+    let hoare = |program| natsem(&["hoare", "--pre", "a[0] # a[1]", "--post", "a[0] < a[0 + 1]", "-e", program]).code;
+    assert_eq!(["if a[1] < a[0] then t := a[0]; a[0] := a[1]; a[1] := t fi", "a[0] := a[2]"].map(hoare), [0, 1]);
     assert_eq!(natsem(&["equiv", "--on", "a", "-e", "a[0] := a[1]; x := 1", "-e", "a[0] := a[1]"]).code, 0);
     assert_eq!(natsem(&["equiv", "--on", "a", "-e", "a[0] := a[1]", "-e", "a[1] := a[0]"]).code, 1);
 }

@@ -6,7 +6,8 @@
 //! atom       = numeral | name | "true" | "false" | "(" expression ")" | "[" expression "]"
 //!
 //! assertion  = expression, joined by "=>" to the right, with power in place of atom
-//! power      = ( atom | name "(" assertion { "," assertion } ")" ) { "!" }, joined by "^" to the right
+//! power      = operand { "!" }, joined by "^" to the right
+//! operand    = atom | name "(" assertion { "," assertion } ")" | name "[" assertion "]"
 //! ```
 //!
 //! Numbers and truth values share one grammar, since two with a common prefix take exponential
@@ -19,6 +20,7 @@ use chumsky::prelude::*;
 
 use super::{AstBuilder, Extra, SpannedNode, Tokens};
 use crate::base::{ArithOp, Name, RelOp, Span};
+use crate::syntax::ast::assertion::INDEXING;
 use crate::syntax::{Call, LogicOp, Node, TokenKind};
 
 /// A parser that adds a phrase to the arena.
@@ -103,8 +105,13 @@ pub(super) fn assertion<'a>(b: &'a AstBuilder<'a>) -> impl PhraseParser<'a> {
             .name()
             .then(arguments.delimited_by(just(TokenKind::LeftParen), just(TokenKind::RightParen)))
             .map_with(move |(name, arguments), matched| apply(name, &arguments, b.span(matched)));
+        let index = assertion.clone().delimited_by(just(TokenKind::LeftSquare), just(TokenKind::RightSquare));
+        let cell = b.name().then(index).map_with(move |(array, index), matched| {
+            apply(Name::new(&format!("{array}{INDEXING}")), &[index], b.span(matched))
+        });
         let bang = b.token(TokenKind::Not).filter(move |&span| b.source.slice(span) == "!");
         let factorial = application
+            .or(cell)
             .or(atom(b, assertion))
             .foldl(bang.repeated(), move |operand, bang| apply(Name::new("!"), &[operand], operand.span.to(bang)));
         let power = joined_to_the_right(factorial, TokenKind::Power, move |base, exponent| {
