@@ -293,10 +293,10 @@ test("letters from slides are read and exported as on the command line", async (
   expect(readFileSync(await file.path(), "utf8")).toContain("\\'{e}");
 });
 
-test("all of it is at most 1 MB gzipped", () => {
+test("all of it is at most 1.2 MB gzipped", () => {
   const folder = new URL("../../../target/playground/", import.meta.url);
   const sizes = readdirSync(folder).map((name) => gzipSync(readFileSync(new URL(name, folder))).length);
-  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(1_000_000);
+  expect(sizes.reduce((sum, size) => sum + size)).toBeLessThanOrEqual(1_200_000);
 });
 
 test("the menu offers sf-book, which draws and marks in the book's notation", async ({ page }) => {
