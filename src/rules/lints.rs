@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::compile::plan::{Check, CompiledRule, Plan};
 use super::compile::signals::PremiseSite;
-use super::{Category, Premise, RuleSchema, Rules, StepKind};
+use super::{Category, Premise, PremiseKind, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
 use crate::base::words::{list, quote};
 use crate::notation::Extra;
-use crate::syntax::{Constructor, Data, Term};
+use crate::syntax::{Constructor, Data, Schematic, Term};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -130,13 +130,15 @@ Diagnostic::warning(format!("no rule has a case for {} at this premise of {}", l
 /// A value may well go unused, as the dividend does in a rule for a zero divisor.
 fn unused_result(rule: &RuleSchema) -> Option<Diagnostic> {
     let is_used_once = |&name: &u32| rule.subterms().filter(|&term| *term == Term::Meta(name)).count() == 1;
-    // After a signal, a rule may well go back to an earlier store.
-    let has_no_signal =
-        |premise: &&Premise| premise.kind.as_judgment().is_none_or(|judgment| judgment.get(Extra::Signal).is_none());
+    // After a signal, a rule may well go back to an earlier store; and a pattern must name each part.
+    let is_to_be_used = |premise: &&Premise| match &premise.kind {
+        PremiseKind::Judgment(judgment) => judgment.get(Extra::Signal).is_none(),
+        PremiseKind::Condition(term) => term.parts_of(Constructor::Schematic(Schematic::Equal)).is_none(),
+    };
     let found = rule
         .premises
         .iter()
-        .filter(has_no_signal)
+        .filter(is_to_be_used)
         .flat_map(|premise| premise.kind.terms())
         .flat_map(Term::metavariables);
     let mut found = found.filter(|&name| rule.category(name) == Category::Store);

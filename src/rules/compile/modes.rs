@@ -170,8 +170,15 @@ impl ModeChecker<'_> {
                 Category::Data => return Err(self.mismatch(term, "a value", &expected.noun())),
             },
             Term::App(app) => {
-                let mut children = app.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
-                children.try_for_each(|(index, child)| self.phrase(child, wanted_sort(app.constructor, index)))?;
+                let is_auxiliary =
+                    matches!(app.constructor, Constructor::Production(production) if production.is_auxiliary());
+                let is_kept = |part: &Term| {
+                    is_auxiliary && matches!(*part, Term::Meta(name) if self.rule.category(name) == Category::Data)
+                };
+                let children = app.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
+                children
+                    .filter(|(_, child)| !is_kept(child))
+                    .try_for_each(|(index, child)| self.phrase(child, wanted_sort(app.constructor, index)))?;
                 app.constructor.sort()
             }
             Term::Truth(_) => Sort::Truth,

@@ -53,6 +53,7 @@ impl<'a> TermReader<'a> {
             return self.metavariable(word, category);
         }
         self.data_names.extend(run.word().map(|word| canonical(self.file.slice(word))));
+
         match self.parse(run, run.span(), RulePart::Premise) {
             Ok(parsed) if !parsed.sort().is_expression() && run.get(1).is_some_and(|second| !second.is_group('(')) => {
                 self.phrase(&parsed, RulePart::Premise)

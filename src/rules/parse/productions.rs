@@ -1,6 +1,6 @@
 //! The lines `syntax repeat S until b` and `syntax a ::= a1 ** a2  like *`.
 
-use super::lines::RuleFile;
+use super::lines::{Directive, RuleFile};
 use crate::base::words::quote;
 use crate::base::{Diagnostic, Span, limits};
 use crate::notation::canonical;
@@ -28,6 +28,7 @@ pub fn alternatives_in(file: &RuleFile, text: Span) -> (Sort, Vec<Span>) {
 
 /// The production, and the names of its holes.
 pub fn production_in(file: &RuleFile, sort: Sort, text: Span) -> Result<(Production, Vec<Span>), Diagnostic> {
+    let is_auxiliary = file.lines.iter().any(|line| line.keyword == Directive::Auxiliary && line.span.contains(text));
     if let [_, _, .., "like", operator] = file.words(text)[..]
         && sort.is_expression()
         && file.letters.category(operator).is_none()
@@ -63,6 +64,10 @@ pub fn production_in(file: &RuleFile, sort: Sort, text: Span) -> Result<(Product
             Some(Category::Value | Category::Data) => Symbol::Phrase(Sort::Number),
             // An alternative may start with a numeral, as the branches of a `case` do.
             None if matches!(sort, Sort::Declared(_)) && stem(&canonical(written)) == "n" => {
+                Symbol::Phrase(Sort::Number)
+            }
+            // A store is kept where a value is.
+            category if is_auxiliary && (category.is_some() || stem(&canonical(written)) == "σ") => {
                 Symbol::Phrase(Sort::Number)
             }
             Some(Category::Store) | None => Symbol::Word(Word::new(&normal_form(written))),

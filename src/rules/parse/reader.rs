@@ -277,10 +277,8 @@ impl<'a> TermReader<'a> {
         }
         let letter =
             if value.parts_of(Constructor::Schematic(Schematic::Meaning(Sort::Truth))).is_some() { "t" } else { "v" };
-        let names = (0..).map(|index| if index == 0 { letter.to_string() } else { format!("{letter}{index}") });
-        let name = { names }.find(|name| !self.words.contains(name)).unwrap_or_default();
+        let name = self.unused_name(letter);
         let named = self.named(&name, span, Category::Value)?;
-        self.words.push(name);
         let kind = PremiseKind::Condition(Term::equation(value, named.clone()));
         self.named_values.push(Premise { kind, is_beside: true, span });
         Ok(named)
@@ -303,7 +301,9 @@ impl<'a> TermReader<'a> {
             _ => {}
         }
         let constructor = self.constructor(parsed, id, rule_part == RulePart::Conclusion && id == program.root)?;
+        let is_auxiliary = matches!(constructor, Constructor::Production(production) if production.is_auxiliary());
         let parts = program.parts(&Term::Source(id)).into_iter().map(|part| match part {
+            Term::Source(child) if is_auxiliary && let Some(kept) = self.kept_value(parsed, child) => kept,
             Term::Source(child) => self.part(parsed, child, rule_part),
             Term::Name(name) => self.variable(name.as_str(), span),
             other => Ok(other),
@@ -325,6 +325,33 @@ impl<'a> TermReader<'a> {
             .at(span, "this has more"));
         }
         Ok(term)
+    }
+
+    /// A part of an auxiliary form that is a store, a context or a state. A store gets a name as a value too.
+    fn kept_value(&mut self, parsed: &ParsedFragment<'a>, id: NodeId) -> Option<TermResult> {
+        let span = parsed.span_of(id);
+        let run = self.grammar.tokens(span);
+        let word = self.file.slice(run.word()?);
+        if self.vocabulary.signature.declared().any(|(_, component)| component.name.as_str() == stem(&canonical(word)))
+        {
+            return Some(self.metavariable(span, Category::Data));
+        }
+        (self.is_a_store(run) || stem(&canonical(word)) == "σ").then(|| {
+            let store = Term::schematic(Schematic::StoreAsMap, [self.metavariable(span, Category::Store)?]);
+            let name = self.unused_name("v");
+            let kept = self.named(&name, span, Category::Data)?;
+            let kind = PremiseKind::Condition(Term::schematic(Schematic::Equal, [kept.clone(), store]));
+            self.named_values.push(Premise { kind, is_beside: true, span });
+            Ok(kept)
+        })
+    }
+
+    /// A name with this letter that the rule has not had so far.
+    fn unused_name(&mut self, letter: &str) -> String {
+        let names = (0..).map(|index| if index == 0 { letter.to_string() } else { format!("{letter}{index}") });
+        let name = { names }.find(|name| !self.words.contains(name)).unwrap_or_default();
+        self.words.push(name.clone());
+        name
     }
 
     /// A word where an expression stands in a phrase.

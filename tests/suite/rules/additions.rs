@@ -85,6 +85,23 @@ fn all_additions_go_together_under_every_course_and_scope() {
 }
 
 #[test]
+fn a_users_file_goes_on_top_of_all_that_a_program_needs() {
+    let needs_all = "a[0] := 1; while true do try throw a[0] catch z break end end; havoc w; y := z++";
+    for (name, program, changed) in [
+        ("for", "for i := 1 to 2 do y := y + 1 od", "y ↦ 3"),
+        ("swap", "swap y, w", "w ↦ 1"),
+        ("do-while", "do y := y + 1 while y < 4 od", "y ↦ 4"),
+        ("conditional", "y := y > 0 ? a[0] + 4 : 0", "y ↦ 5"),
+        ("output", "emit y", "cons 1 nil"),
+        ("case", "case y of 1: y := 6 end", "y ↦ 6"),
+    ] {
+        let ran =
+            natsem(&["--rules", &format!("examples/rules/{name}.rules"), "-e", &format!("{needs_all}; {program}")]);
+        assert!(ran.out.contains(changed), "{name}: {ran:?}");
+    }
+}
+
+#[test]
 fn every_spelling_of_the_core_works_in_them() {
     for program in [
         "try throw 4 catch x y := x",

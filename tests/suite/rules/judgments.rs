@@ -106,6 +106,23 @@ fn a_store_can_be_kept_in_a_state() {
 }
 
 #[test]
+fn small_steps_keep_a_store_in_a_form_and_take_a_context() {
+    let revert = "based on eth\nsyntax revert S if b\nsmall-step\nauxiliary undo(σ, b)\n
+        --- revert\n⟨revert S if b, σ⟩ → ⟨S; undo(σ, b), σ⟩\n
+        --- undo if B⟦b⟧σ = tt\n⟨undo(σ0, b), σ⟩ → σ0\n
+        --- keep if B⟦b⟧σ = ff\n⟨undo(σ0, b), σ⟩ → σ";
+    let program = "x := 1; revert x := 2; z := 2 if x = 2; revert y := 3 if y = 0";
+    assert_eq!(run_json(revert, "sequence", program)["store"], json!({"x": "1", "y": "3"}));
+    let depth = "based on eth\ncontext k = 0\nsyntax inside S done\nsyntax depth x\nsmall-step\n
+        k + 1 ⊢ ⟨S, σ⟩ → σ'\n--- inside\nk ⊢ ⟨inside S done, σ⟩ → σ'\n
+        --- depth\nk ⊢ ⟨depth x, σ⟩ → σ[x ↦ k]";
+    assert_eq!(
+        run_json(depth, "sequence", "inside inside depth x done done; depth y")["store"],
+        json!({"x": "2", "y": "0"})
+    );
+}
+
+#[test]
 fn a_signal_can_carry_a_name_and_undo_a_store() {
     let rules = "signal r ::= ok | exn x\nsyntax raise x\nsyntax try S unless x end\n
         --- raise\n⟨raise x, σ⟩ → σ, exn x\n
