@@ -121,10 +121,7 @@ fn searches_end_at_a_limit() {
     let calls: [(&[&str], &str); 4] = [
         (&["sequence", "--rules", "both.rules", "-e", &deep], "the derivation of one small step is limited to 256 MiB"),
         (&["sequence", "--rules", "eth", "--all", "-e", &wide.replace('\n', " ")], "a limit stopped the search"),
-        (
-            &["equiv", "--rules", "grow.rules", "-e", "grow", "-e", "grow; y := z"],
-            "The search reached its limit on steps",
-        ),
+        (&["equiv", "--rules", "grow.rules", "-e", "grow", "-e", "grow; y := z"], "Tried 24 stores of 289"),
         (&["sequence", "-e", &sum], "the premises of one small step are limited to 1,000 levels"),
     ];
     for (arguments, expected) in calls {
