@@ -8,7 +8,7 @@ use std::hint::cold_path;
 use super::Machine;
 use crate::base::{ArithOp, Int};
 use crate::rules::{Division, Numbers, Unset};
-use crate::syntax::{LogicOp, Node, NodeId, Program};
+use crate::syntax::{LogicOp, Node, NodeId, Program, Sort, Term};
 
 /// The size of the largest expression. It bounds the depth of recursion here, and the steps of one short cut.
 const LARGEST: u32 = 64;
@@ -28,6 +28,15 @@ impl Machine {
 }
 
 impl FastPath<'_> {
+    /// The value of an expression of this sort as a term, and its steps.
+    #[inline(always)]
+    pub fn term(self, id: NodeId, sort: Sort) -> Option<(Term, u32)> {
+        match sort {
+            Sort::Truth => self.truth(id).map(|(holds, steps)| (Term::Truth(holds), steps)),
+            _ => self.number(id).map(|(word, steps)| (Term::Number(Int::Small(word)), steps)),
+        }
+    }
+
     /// The value, and the steps that its derivation has.
     #[inline(always)]
     pub fn number(self, id: NodeId) -> Option<(i64, u32)> {

@@ -92,6 +92,12 @@ impl Cause {
         if is_too_large { Err(Cause::TooLargeAPhrase) } else { Ok(()) }
     }
 
+    /// The same for a value of a rule file's own.
+    pub fn limit_value(value: &Term) -> Result<(), Cause> {
+        let is_too_large = value.app_size() > limits::VALUE_NODES || value.app_depth() as usize > limits::NESTING;
+        if is_too_large { Err(Cause::TooLargeAValue) } else { Ok(()) }
+    }
+
     /// Why a phrase with this constructor has no plan.
     pub fn no_plan(constructor: Constructor) -> Cause {
         if let Constructor::Call { .. } = constructor { Cause::TooManyArguments } else { Cause::TooManyRules }

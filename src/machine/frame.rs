@@ -66,6 +66,14 @@ impl Stage {
         matches!(self, Stage::Tail | Stage::Rounds { .. })
     }
 
+    /// Whether a core rule has more to derive after this premise, which a signal would leave out.
+    pub fn has_premises_left(self) -> bool {
+        matches!(
+            self,
+            Stage::SeqFirst { .. } | Stage::LoopBody | Stage::FirstValue | Stage::SecondValue | Stage::Argument { .. }
+        )
+    }
+
     pub fn has_application(self) -> bool {
         matches!(self, Stage::Applying) || self.is_interpreted_tail()
     }

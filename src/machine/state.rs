@@ -73,6 +73,11 @@ impl Machine {
         if program.has_productions() {
             semantics.rules = semantics.rules.for_program(&program);
         }
+        Machine::under(program, semantics, store)
+    }
+
+    /// The same, by rules that already have the additions that the program needs.
+    fn under(program: Arc<Program>, semantics: Semantics, store: Store) -> Machine {
         Machine {
             components: semantics.rules.course.signature.first_values(),
             nesting: 0,
@@ -107,7 +112,7 @@ impl Machine {
 
     /// A machine at the start of the same program, which reads `store` as this one reads its own.
     pub(super) fn restarted_in(&self, store: &Store) -> Machine {
-        let fresh = Machine::new(self.program.clone(), self.semantics.with_unset(self.unset()), store.clone());
+        let fresh = Machine::under(self.program.clone(), self.semantics.with_unset(self.unset()), store.clone());
         Machine {
             components: ComponentValues { values: self.components.values.clone(), signal: None },
             nesting: self.nesting,
@@ -264,14 +269,7 @@ impl Machine {
                 (_, Some(application)) => application.rule(),
                 (Stage::LastPremise(rule), _) => Some(rule),
                 // A signal may yet end the goal by another rule.
-                (
-                    Stage::SeqFirst { .. }
-                    | Stage::LoopBody
-                    | Stage::FirstValue
-                    | Stage::SecondValue
-                    | Stage::Argument { .. },
-                    _,
-                ) if self.may_signal(goal.node) => None,
+                (stage, _) if stage.has_premises_left() && self.may_signal(goal.node) => None,
                 (Stage::LoopBody | Stage::Iterations { .. }, _) => Some(RuleId::WhileTrue),
                 _ => core_rule(&self.program[goal.node], self.options.short_circuits, None),
             };

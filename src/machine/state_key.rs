@@ -66,14 +66,9 @@ impl Machine {
                 // So that it is known which call each application belongs to.
                 (Stage::CallBody, _) => parts.push(KeyPart::Inside(open.goal.node)),
                 // A phrase that is kept in a value can be run from anywhere, so the frames no longer follow from it.
-                (
-                    Stage::SeqFirst { .. }
-                    | Stage::LoopBody
-                    | Stage::FirstValue
-                    | Stage::SecondValue
-                    | Stage::Argument { .. },
-                    _,
-                ) if !self.components.values.is_empty() => parts.push(KeyPart::Inside(open.goal.node)),
+                (stage, _) if stage.has_premises_left() && !self.components.values.is_empty() => {
+                    parts.push(KeyPart::Inside(open.goal.node))
+                }
                 _ => {}
             }
         }

@@ -150,6 +150,10 @@ impl Signature {
         (0..).zip(&self.components).filter(|(_, component)| component.kind != ComponentKind::Parameter)
     }
 
+    pub fn is_a_context(&self, extra: Extra) -> bool {
+        extra.component().is_some_and(|index| self.components[index].kind == ComponentKind::Context)
+    }
+
     /// The indices of the components of one kind.
     pub fn of_kind(&self, kind: ComponentKind) -> impl Iterator<Item = u8> {
         (0..).zip(&self.components).filter(move |(_, component)| component.kind == kind).map(|(index, _)| index)

@@ -40,6 +40,11 @@ impl Layer {
         }
     }
 
+    /// Whether its rules may be about the core's phrases, so that they must be read before a run.
+    pub fn may_replace_rules(&self) -> bool {
+        self.origin == LayerOrigin::User || self.named_addition().is_some()
+    }
+
     /// The same layer with its small-step part.
     pub fn whole(&self) -> Layer {
         match self.origin {

@@ -9,7 +9,7 @@ use super::{Category, Premise, PremiseKind, RuleSchema, Rules, StepKind};
 use crate::base::Diagnostic;
 use crate::base::words::{list, quote};
 use crate::notation::Extra;
-use crate::syntax::{Constructor, Data, Schematic, Term};
+use crate::syntax::{Constructor, Schematic, Term};
 
 const MOST_WARNINGS: usize = 20;
 
@@ -32,11 +32,7 @@ impl Rules {
         let warnings = constructors
             .filter(|&constructor| !matches!(constructor, Constructor::Call { .. }) && seen.insert(constructor))
             .flat_map(|constructor| {
-                let plan = Plan::of_written(
-                    constructor,
-                    &Vec::from_iter(self.schemas_for(constructor).cloned()),
-                    &self.setting,
-                );
+                let plan = self.written_plan(constructor);
                 [self.missing_case(&plan), self.overlap(&plan)]
             });
         warnings.flatten().take(MOST_WARNINGS).collect()
@@ -52,9 +48,7 @@ impl Rules {
         sites.iter().filter(|site| matches!(site.judgment.subject(), Term::Meta(_))).find_map(|site| {
             let (rule, unhandled) = (&site.compiled.rule, site.unhandled(&sites, &self.setting));
             let own = unhandled.iter().filter(|signal| rule.own_signals.contains(signal) && !self.is_built_in(rule));
-            let names = Vec::from_iter(own.filter_map(|signal| {
-                if let Data::Named(name, _) = signal { Some(quote(name.as_str())) } else { None }
-            }));
+            let names = Vec::from_iter(own.filter_map(|signal| Some(quote(signal.name()?.as_str()))));
             let letter = self.course.letter_of(Extra::Signal);
             (!names.is_empty()).then(|| {
 Diagnostic::warning(format!("no rule has a case for {} at this premise of {}", list(&names, "or"), quote(rule.id.id())))

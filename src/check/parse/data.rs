@@ -54,8 +54,8 @@ impl<'a> Definitions<'a, '_> {
             Ok(DataSyntax::Other(run)) => self.other_data(run)?,
             Err(error) => return self.phrase(run, None).map(Term::Source).map_err(|_| error.into()),
         };
-        if value.app_size() > limits::VALUE_NODES || value.app_depth() as usize > limits::NESTING {
-            self.budget.stop_at(Cause::TooLargeAValue);
+        if let Err(cause) = Cause::limit_value(&value) {
+            self.budget.stop_at(cause);
         }
         self.spend(Cost::bytes(value.as_app().map_or(0, |app| size_of_val(app) + size_of_val(&app.parts[..]))))?;
         Ok(value)

@@ -166,15 +166,7 @@ impl TermInterner {
         if let Some(number) = Int::from_digits(&fragment.text[fragment.span.range()]) {
             return Ok(self.numeral(number, fragment.span));
         }
-        let mut parsed = self.parse(
-            fragment,
-            sort.and_then(|sort| match sort {
-                Sort::Statement => None,
-                Sort::Declared(letter) => Some(StartSymbol::Declared(letter)),
-                Sort::Number | Sort::Truth => Some(StartSymbol::Expression),
-            }),
-            substitution,
-        );
+        let mut parsed = self.parse(fragment, sort.and_then(StartSymbol::of), substitution);
         if sort.is_none() {
             // A variable may be named like a statement, as in `print * 2`.
             parsed = parsed

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use crate::base::{Activity, LineColumn, Progress, Subtask};
 use crate::check::messages::Feedback;
-use crate::check::submission::{Claim, Submission, WrittenNode};
+use crate::check::submission::{Submission, WrittenNode};
 use crate::typeset::json::{
     ExtrasJson, MEDIUM, MOST_QUOTED, NodeJson, ObjectJson, StepJson, TreeJson, check_size, phrase_width,
 };
@@ -105,25 +105,20 @@ pub fn submission(
     }
     check_size(nodes.iter().flat_map(|node| node.claim.stores()).map(|&id| store_size(id)))?;
     let shortened = nodes.iter().map(|node| u64::from(phrase_size(node))).sum::<u64>() > MOST_QUOTED;
-    let json = |index: usize, claim: &Claim| {
-        claim.map(|part| {
-            ObjectJson::new(part.map_store(|&id| bindings(id)), printer, phrase_width(shortened && index > 0))
-        })
-    };
-    let node = |index: usize, node @ WrittenNode { claim, .. }: &WrittenNode| NodeJson {
-        id: index as u64 + 1,
-        rule: marked.rules[index].map(|(rule, _)| rule.id()),
-        name: node.rule.map(|name| source.slice(name)),
-        judgment: json(index, claim),
-        extras: if claim.extras().next().is_some() {
-            ExtrasJson::of(claim, &json(index, claim), printer.notation.course)
-        } else {
-            ExtrasJson::default()
-        },
-        side: node.conditions.iter().map(|condition| source.slice(condition.span)).collect::<Vec<_>>().join(", "),
-        premises: node.premises.iter().map(|&premise| premise as u64 + 1).collect(),
-        folded: None,
-        edit: None,
+    let node = |index: usize, node @ WrittenNode { claim, .. }: &WrittenNode| {
+        let width = phrase_width(shortened && index > 0);
+        let judgment = claim.map(|part| ObjectJson::new(part.map_store(|&id| bindings(id)), printer, width));
+        NodeJson {
+            id: index as u64 + 1,
+            rule: marked.rules[index].map(|(rule, _)| rule.id()),
+            name: node.rule.map(|name| source.slice(name)),
+            extras: ExtrasJson::of(claim, &judgment, printer.notation.course),
+            judgment,
+            side: node.conditions.iter().map(|condition| source.slice(condition.span)).collect::<Vec<_>>().join(", "),
+            premises: node.premises.iter().map(|&premise| premise as u64 + 1).collect(),
+            folded: None,
+            edit: None,
+        }
     };
     let nodes = with_marks(marked, |mistake| mistake.blamed_node(nodes), subtask, node)?;
     let body = TreeJson { rules: semantics.rules.to_string(), shortened, nodes };

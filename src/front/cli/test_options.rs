@@ -7,7 +7,7 @@ use super::CliContext;
 use super::arguments::{Options, ProgramInput};
 use crate::base::words::{nearest, quote};
 use crate::base::{Diagnostic, Int, Name, Source};
-use crate::machine::{self, Choices, Semantics, Store, ValueRange};
+use crate::machine::{self, Choices, Semantics, Store};
 use crate::notation;
 use crate::output::{Screen, Shell, refuse};
 use crate::rules::{Numbers, RuleRequest, StepKind, Unset};
@@ -113,7 +113,7 @@ impl TestOptions<'_> {
     /// The stores to try on the programs, with a submission or a postcondition if there is one.
     pub fn space(&self, submission: Option<&Arc<Program>>, post: Option<&Assertion>) -> Result<StoreSpace, Diagnostic> {
         let semantics = &self.semantics;
-        let range = self.options.range.unwrap_or(ValueRange::default_for(semantics.numbers()));
+        let range = semantics.range();
         if range.low < 0 && semantics.numbers() == Numbers::Naturals {
             let message = format!("the range {range} has negative values, which are not natural numbers");
             return Err(Diagnostic::error(message));

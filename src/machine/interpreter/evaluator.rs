@@ -1,7 +1,7 @@
 //! How an application works out the terms of its plan.
 
 use super::{Datum, EvalError, Slots};
-use crate::base::{ArithOp, Cost, Int, Name, Progress, RelOp, limits};
+use crate::base::{ArithOp, Cost, Int, Name, Progress, RelOp};
 use crate::machine::arithmetic::{Meter, arithmetic, negation};
 use crate::machine::{Cause, Machine, Store};
 use crate::notation::Value;
@@ -52,12 +52,8 @@ impl<'a> Evaluator<'a> {
         else {
             return None;
         };
-        let fast_path = self.machine.fast_path(&self.machine.program);
-        match (slots.term(phrase).filter(|_| slots.live == Some(store))?, sort) {
-            (&Term::Source(id), Sort::Truth) => fast_path.truth(id).map(|(holds, _)| Term::Truth(holds)),
-            (&Term::Source(id), _) => fast_path.number(id).map(|(word, _)| Term::Number(Int::Small(word))),
-            _ => None,
-        }
+        let &Term::Source(id) = slots.term(phrase).filter(|_| slots.live == Some(store))? else { return None };
+        self.machine.fast_path(&self.machine.program).term(id, sort).map(|(value, _)| value)
     }
 
     #[inline(never)]
@@ -139,8 +135,7 @@ impl<'a> Evaluator<'a> {
             _ => slots.complete_phrase(term).ok_or(EvalError::Unknown)?,
         };
         self.cost += made.as_app().map_or(0, |app| app.parts.len() as u64 / 2);
-        let is_too_large = made.app_size() > limits::VALUE_NODES || made.app_depth() as usize > limits::NESTING;
-        if is_too_large { Err(self.undefined(Cause::TooLargeAValue)) } else { Ok(made) }
+        Cause::limit_value(&made).map(|()| made).map_err(|cause| self.undefined(cause))
     }
 
     /// A variable or a cell.

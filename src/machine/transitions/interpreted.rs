@@ -272,11 +272,8 @@ impl SharedExecution<'_> {
     #[inline]
     fn fast_value(&mut self, phrase: Option<&Term>, sort: Sort) -> Option<Term> {
         let (Some(&Term::Source(id)), Expressions::Core) = (phrase, self.expressions) else { return None };
-        let fast_path = self.machine.fast_path(self.program);
-        self.skip_steps(match sort {
-            Sort::Truth => fast_path.truth(id).map(|(holds, steps)| (Term::Truth(holds), steps)),
-            _ => fast_path.number(id).map(|(word, steps)| (Term::Number(Int::Small(word)), steps)),
-        })
+        let found = self.machine.fast_path(self.program).term(id, sort);
+        self.skip_steps(found)
     }
 
     fn narrow(&mut self, goal: Goal, application: &mut Application) -> Result<(), Halt> {

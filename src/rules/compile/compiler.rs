@@ -9,7 +9,7 @@ use super::plan::{
 };
 use super::signals;
 use crate::base::{RelOp, limits};
-use crate::notation::{ComponentKind, ConditionPlace, Extra, Judgment, Mode, SideCondition};
+use crate::notation::{ConditionPlace, Extra, Judgment, Mode, SideCondition};
 use crate::rules::schema::{Category, ConditionEffect, PremiseKind, RuleSchema, conjuncts, effect_of};
 use crate::syntax::{Constructor, Schematic, Sort, Term};
 
@@ -187,9 +187,7 @@ impl RuleCompiler<'_> {
             Term::Meta(name) => match self.compiled.bindings[*name as usize].replace(Term::Meta(slot)) {
                 Some(earlier) => Pattern::Phrase(earlier),
                 None if self.compiled.rule.category(*name) != Category::Value => return,
-                None if matches!(self.constructor, Constructor::Production(production) if production.is_auxiliary()) => {
-                    Pattern::ValueOrUnset
-                }
+                None if self.constructor.is_auxiliary() => Pattern::ValueOrUnset,
                 None => Pattern::Value,
             },
             Term::App(app) => {
@@ -448,18 +446,14 @@ impl RuleCompiler<'_> {
                 _ => !sort.is_expression() && end.next.base == Base::Slot(result) && premise.next.base != Base::Zero,
             };
             // Nothing puts a context back after a tail.
-            let is_context = |extra: Extra| {
-                extra
-                    .component()
-                    .is_some_and(|index| self.setting.course.signature.components[index].kind == ComponentKind::Context)
-            };
+            let signature = &self.setting.course.signature;
             let input =
                 |extra: Extra| self.table.slots.get(&Content::Input(extra.component()? as u8)).copied().map(Term::Meta);
             let keeps_contexts = premise
                 .next
                 .extras
                 .iter()
-                .all(|(extra, term)| !is_context(*extra) || input(*extra).as_ref() == Some(term));
+                .all(|(extra, term)| !signature.is_a_context(*extra) || input(*extra).as_ref() == Some(term));
             let passes_outputs_on = end
                 .next
                 .extras

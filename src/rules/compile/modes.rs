@@ -170,10 +170,9 @@ impl ModeChecker<'_> {
                 Category::Data => return Err(self.mismatch(term, "a value", &expected.noun())),
             },
             Term::App(app) => {
-                let is_auxiliary =
-                    matches!(app.constructor, Constructor::Production(production) if production.is_auxiliary());
                 let is_kept = |part: &Term| {
-                    is_auxiliary && matches!(*part, Term::Meta(name) if self.rule.category(name) == Category::Data)
+                    app.constructor.is_auxiliary()
+                        && matches!(*part, Term::Meta(name) if self.rule.category(name) == Category::Data)
                 };
                 let children = app.parts.iter().filter(|part| !is_a_name(self.rule, part)).enumerate();
                 children

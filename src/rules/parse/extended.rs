@@ -141,9 +141,7 @@ impl JudgmentNotation {
     fn completed(mut self, course: &Course) -> JudgmentNotation {
         let shown =
             course.extras(self.sort).iter().filter(|&extra| extra != Extra::Signal && !self.placed.contains(&extra));
-        let is_a_context = |extra: Extra| {
-            extra.component().is_some_and(|index| course.signature.components[index].kind == ComponentKind::Context)
-        };
+        let is_a_context = |extra| course.signature.is_a_context(extra);
         // A line that gives expressions some contexts says that they have no use for the others.
         let has_its_contexts = self.sort.is_expression() && self.placed.iter().copied().any(is_a_context);
         let is_wanted =

@@ -10,7 +10,7 @@ use crate::notation::parse::{
 use crate::notation::{ComponentKind, Count, Extra, Judgment};
 use crate::rules::StepKind;
 use crate::rules::schema::Category;
-use crate::syntax::{Data, Node, Sort, StartSymbol, Term};
+use crate::syntax::{Node, Sort, StartSymbol, Term};
 
 /// A judgment whose phrase is parsed, and whose names are not yet looked at.
 pub struct ParsedJudgment<'a> {
@@ -86,12 +86,7 @@ impl<'a> TermReader<'a> {
         self.refuse_too_long(span)?;
         for (sort, written) in self.grammar.extended_big_steps(run).take_while(|_| step_kind == StepKind::Big) {
             let JudgmentSyntax { from, result, extras, .. } = written;
-            let phrase = self.parse_as(
-                from.phrase,
-                span,
-                rule_part,
-                Some(StartSymbol::of(sort)).filter(|_| sort != Sort::Statement),
-            );
+            let phrase = self.parse_as(from.phrase, span, rule_part, StartSymbol::of(sort));
             if let Some(phrase) = phrase.ok().filter(|phrase| self.sort_by_letter(phrase) == sort) {
                 return Ok(Some(ParsedJudgment {
                     phrase,
@@ -288,11 +283,9 @@ impl<'a> TermReader<'a> {
 
     pub fn no_signal(&self, place: Span) -> Diagnostic {
         let signature = &self.vocabulary.signature;
-        let signals = signature
-            .signals
-            .iter()
-            .filter_map(|signal| if let Data::Named(name, _) = signal { Some(name) } else { None });
-        let names = Vec::from_iter(signature.normal_names.iter().take(1).chain(signals).map(|name| name.as_str()));
+        let signals = signature.signals.iter().filter_map(|signal| signal.name());
+        let names =
+            Vec::from_iter(signature.normal_names.iter().copied().take(1).chain(signals).map(|name| name.as_str()));
         let error = Diagnostic::error(format!("{} is no signal", quote(self.file.slice(place)))).at(place, "here");
         let quoted = Vec::from_iter(names.iter().map(quote));
         error.suggest(nearest(self.file.slice(place), names)).help(format!("the signals are {}", list(&quoted, "and")))

@@ -301,9 +301,14 @@ impl<'a> TermReader<'a> {
             _ => {}
         }
         let constructor = self.constructor(parsed, id, rule_part == RulePart::Conclusion && id == program.root)?;
-        let is_auxiliary = matches!(constructor, Constructor::Production(production) if production.is_auxiliary());
+
         let parts = program.parts(&Term::Source(id)).into_iter().map(|part| match part {
-            Term::Source(child) if is_auxiliary && let Some(kept) = self.kept_value(parsed, child) => kept,
+            Term::Source(child)
+                if constructor.is_auxiliary()
+                    && let Some(kept) = self.kept_value(parsed, child) =>
+            {
+                kept
+            }
             Term::Source(child) => self.part(parsed, child, rule_part),
             Term::Name(name) => self.variable(name.as_str(), span),
             other => Ok(other),

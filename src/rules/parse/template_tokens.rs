@@ -152,11 +152,12 @@ fn words_of_others(extra: Extra, course: &Course) -> Vec<&'static str> {
     let others = signature.declared().filter(|&(index, _)| Some(usize::from(index)) != extra.component());
     let mut words = Vec::from_iter(others.map(|(_, component)| component.name.as_str()));
     if extra != Extra::Signal {
-        let signals = signature
-            .signals
-            .iter()
-            .filter_map(|signal| if let syntax::Data::Named(name, _) = signal { Some(name) } else { None });
-        words.extend(signals.chain(&signature.normal_names).chain(&signature.signal_letters).map(|name| name.as_str()));
+        let signals = signature.signals.iter().filter_map(|signal| signal.name());
+        words.extend(
+            signals
+                .chain(signature.normal_names.iter().chain(&signature.signal_letters).copied())
+                .map(|name| name.as_str()),
+        );
     }
     if extra.mode() == Mode::In || extra == Extra::Signal {
         words.extend(["σ", course.store]);

@@ -7,8 +7,7 @@ use crate::syntax::{App, Constructor, Missing, Schematic, Term};
 /// Lets the `v` of `σ(x) = v` stand for no value if it only goes into an auxiliary production, so that can unset `x`
 /// again.
 pub fn keep_unset(rule: &mut RuleSchema) {
-    let is_auxiliary =
-        |app: &&App| matches!(app.constructor, Constructor::Production(production) if production.is_auxiliary());
+    let is_auxiliary = |app: &&App| app.constructor.is_auxiliary();
     let productions =
         rule.conclusion.next().into_iter().flat_map(Term::subterms).filter_map(Term::as_app).filter(is_auxiliary);
     let kept: Vec<Term> = productions.flat_map(|app| app.parts.iter().cloned()).collect();

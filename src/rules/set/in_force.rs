@@ -126,17 +126,18 @@ impl Rules {
             })
     }
 
+    /// The plan of the rules for a phrase, without those that pass signals on.
+    pub(in crate::rules) fn written_plan(&self, constructor: Constructor) -> Plan {
+        Plan::of_written(constructor, &Vec::from_iter(self.schemas_for(constructor).cloned()), &self.setting)
+    }
+
     /// Whether `while` has the course's rules, and beside them only cases for a signal of its body.
     pub(super) fn only_adds_loop_cases(&self) -> bool {
         if !self.options.replaced.contains(Constructor::While) || self.course.signature.signals.is_empty() {
             return false;
         }
         let [course, ..] = self.layers_for(Constructor::While)[..] else { return false };
-        let plan = Plan::of_written(
-            Constructor::While,
-            &Vec::from_iter(self.schemas_for(Constructor::While).cloned()),
-            &self.setting,
-        );
+        let plan = self.written_plan(Constructor::While);
         let mut added = plan
             .compiled_rules
             .iter()

@@ -123,7 +123,7 @@ impl Rules {
             let schemas = OnceLock::new();
             if layer.course().is_some() {
                 declarations.options.replaced = Constructors::NONE;
-            } else if layer.origin == LayerOrigin::User || layer.named_addition().is_some() {
+            } else if layer.may_replace_rules() {
                 let parsed = parse::schemas(&layer.file, step_kind, &declarations.vocabulary())?;
                 let parsed = schemas.get_or_init(|| parsed);
                 let constructors = parsed.iter().flat_map(|schema| schema.constructors());
@@ -261,9 +261,7 @@ impl Rules {
 
     /// Whether a phrase may mean more than the built-in rules and the counting loops make of its own variables.
     pub fn is_extended(&self) -> bool {
-        self.layers
-            .iter()
-            .any(|loaded| loaded.layer.origin == LayerOrigin::User || loaded.layer.named_addition().is_some())
+        self.layers.iter().any(|loaded| loaded.layer.may_replace_rules())
     }
 
     /// The variables that the user's rules name themselves, whatever the program.
@@ -276,10 +274,7 @@ impl Rules {
 
     /// Whether some rule reads or writes a cell.
     pub fn has_cells(&self) -> bool {
-        let added = self
-            .layers
-            .iter()
-            .filter(|loaded| loaded.layer.origin == LayerOrigin::User || loaded.layer.named_addition().is_some());
+        let added = self.layers.iter().filter(|loaded| loaded.layer.may_replace_rules());
         let mut terms = added.flat_map(LoadedLayer::schemas).flat_map(|schema| schema.subterms());
         terms.any(|term| term.parts_of(Constructor::Schematic(Schematic::Cell)).is_some())
     }

@@ -30,8 +30,7 @@ impl Engine<'_> {
             return Ok(());
         };
         let parts = program.parts(phrase);
-        let is_auxiliary =
-            |part| matches!(program.constructor(part), Constructor::Production(form) if form.is_auxiliary());
+        let is_auxiliary = |part| program.constructor(part).is_auxiliary();
         let (rule, next) = match (open.met_an_end.take(), open.constructor) {
             // What is left of a local is still run, so that its variable is restored.
             (Some((rule, end)), Constructor::Seq) if is_auxiliary(&parts[1]) => {

@@ -89,7 +89,17 @@ pub enum Missing {
     StaysUnset,
 }
 
+impl Data {
+    pub fn name(self) -> Option<Name> {
+        if let Data::Named(name, _) = self { Some(name) } else { None }
+    }
+}
+
 impl Constructor {
+    pub fn is_auxiliary(self) -> bool {
+        matches!(self, Constructor::Production(production) if production.is_auxiliary())
+    }
+
     /// The sort of the phrases with this constructor. For anything but a phrase it means nothing.
     pub fn sort(self) -> Sort {
         match self {

@@ -47,11 +47,12 @@ pub enum StartSymbol {
 }
 
 impl StartSymbol {
-    pub fn of(sort: Sort) -> StartSymbol {
+    /// What a fragment of this sort is read as. A statement is left to its look, so that a wrong sort can be named.
+    pub fn of(sort: Sort) -> Option<StartSymbol> {
         match sort {
-            Sort::Statement => StartSymbol::Statements,
-            Sort::Number | Sort::Truth => StartSymbol::Expression,
-            Sort::Declared(letter) => StartSymbol::Declared(letter),
+            Sort::Statement => None,
+            Sort::Number | Sort::Truth => Some(StartSymbol::Expression),
+            Sort::Declared(letter) => Some(StartSymbol::Declared(letter)),
         }
     }
 }
